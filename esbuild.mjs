@@ -1,0 +1,39 @@
+// Usage: node esbuild.mjs [--watch] [BUNDLE...]     A bundle is `extension`, `binlens`, or a tool such as `cov`.
+import { chmodSync, existsSync, readdirSync, rmSync } from 'node:fs';
+import * as esbuild from 'esbuild';
+
+process.chdir(import.meta.dirname);
+const watch = process.argv.includes('--watch');
+const chosen = process.argv.slice(2).filter((argument) => !argument.startsWith('--'));
+
+// Each tool is a bundle of its own, so that starting one parses none of the others.
+const tools = readdirSync('server/src/cli').filter((name) => existsSync(`server/src/cli/${name}/main.ts`));
+const bundles = [
+  { name: 'binlens', in: 'server/src/cli/binlens.ts', out: 'binlens' },
+  ...tools.map((name) => ({ name, in: `server/src/cli/${name}/main.ts`, out: `tools/${name}` })),
+];
+
+if (chosen.length === 0) rmSync('dist', { recursive: true, force: true });
+const options = {
+  entryPoints: bundles
+    .filter(({ name }) => chosen.length === 0 || chosen.includes(name))
+    .map((bundle) => ({ in: bundle.in, out: bundle.out })),
+  outdir: 'dist',
+  bundle: true,
+  platform: 'node',
+  target: 'node20',
+  format: 'cjs',
+  external: ['vscode'],
+  minifySyntax: true,
+  minifyWhitespace: true,
+  sourcemap: 'linked',
+  sourcesContent: false,
+  logLevel: watch ? 'info' : 'warning',
+};
+
+if (watch) {
+  await (await esbuild.context(options)).watch();
+} else {
+  await esbuild.build(options);
+  if (existsSync('dist/binlens.js')) chmodSync('dist/binlens.js', 0o755);
+}

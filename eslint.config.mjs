@@ -1,0 +1,27 @@
+import js from '@eslint/js';
+import { defineConfig } from 'eslint/config';
+import globals from 'globals';
+import typescript from 'typescript-eslint';
+import importDirection from './scripts/import-direction.mjs';
+
+export default defineConfig(
+  { ignores: ['dist/', '.vscode-test/', 'test-output/'] },
+  js.configs.recommended,
+  typescript.configs.recommended,
+  {
+    languageOptions: { globals: globals.node },
+    rules: {
+      eqeqeq: 'error',
+      '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_', varsIgnorePattern: '^_' }],
+    },
+  },
+  {
+    files: ['client/src/**/*.ts', 'server/src/**/*.ts', 'media/**/*.ts'],
+    plugins: { binlens: { rules: { 'import-direction': importDirection } } },
+    rules: {
+      'binlens/import-direction': 'error',
+      '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
+    },
+  },
+  { files: ['test/**'], languageOptions: { globals: globals.mocha } },
+);

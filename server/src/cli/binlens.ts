@@ -1,0 +1,41 @@
+#!/usr/bin/env node
+// The `binlens` command: picks a tool, and loads that tool's bundle alone.
+import * as path from 'node:path';
+import { version } from '../../../package.json';
+import type { ToolMain } from './core/tool';
+import { type ToolEntry, TOOLS } from './tools';
+
+function main(program: string, args: string[]): void {
+  const linked = toolOfLink(program);
+  if (linked) return start(linked, path.basename(program), args);
+
+  const [first, ...rest] = args;
+  const tool = TOOLS.find(({ name }) => name === first);
+  if (tool) return start(tool, `binlens ${tool.name}`, rest);
+
+  if (/^(--?version|-V)$/.test(first)) return console.log(`binlens ${version}`);
+  if (/^(--?help|-h|help)$/.test(first)) return console.log(usage());
+  console.error(first === undefined ? usage() : `binlens: error: there is no tool named '${first}'\n\n${usage()}`);
+  process.exitCode = 1;
+}
+
+/** Under a link such as `nm`, `llvm-nm-22` or `arm-none-eabi-nm.exe`, the command is that tool. */
+function toolOfLink(program: string): ToolEntry | undefined {
+  const name = /([a-z\d+]+?)(-[\d.]+)?(\.exe|\.js)?$/.exec(path.basename(program).toLowerCase())?.[1];
+  return TOOLS.find((tool) => tool.name === name?.replace('++', 'xx'));
+}
+
+function start(tool: ToolEntry, program: string, args: string[]): void {
+  // eslint-disable-next-line @typescript-eslint/no-require-imports -- a bundle of its own, found at run time
+  const bundle = require(path.join(__dirname, 'tools', `${tool.bundle ?? tool.name}.js`)) as { main: ToolMain };
+  void bundle.main({ tool: tool.name, program, args });
+}
+
+function usage(): string {
+  const rows = TOOLS.map(({ name, summary }) => `  ${name.padEnd(12)}${summary}`);
+  return ['USAGE: binlens TOOL [arguments]', '', ...rows, '', "'binlens TOOL --help' lists a tool's options."].join(
+    '\n',
+  );
+}
+
+main(process.argv[1], process.argv.slice(2));

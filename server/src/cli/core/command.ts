@@ -1,0 +1,63 @@
+import { version } from '../../../../package.json';
+import { type Options, type OptionSpec, type OptionTable, parseOptions, spelling } from './options';
+import type { ToolContext } from './tool';
+
+/** A tool or a subcommand, as its help presents it. */
+export interface Command<Name extends string> {
+  readonly overview: string;
+  /** What follows the program's name. */
+  readonly usage: string;
+  /** It may define `help` or `version` itself, to give them letters. */
+  readonly options: OptionTable<Name>;
+  readonly epilogue?: string;
+}
+
+const STANDARD_OPTIONS: OptionTable<'help' | 'version'> = {
+  help: { help: 'Print this help' },
+  version: { help: 'Print the version' },
+};
+const HELP_COLUMN = 36;
+
+/** Parses the arguments and passes them to `run`, unless they ask for the help or the version. */
+export function runCommand<Name extends string, Status>(
+  context: ToolContext,
+  command: Command<Name>,
+  run: (options: Options<Name>) => Status,
+  args: readonly string[] = context.args,
+): Status | 0 {
+  const table = { ...STANDARD_OPTIONS, ...command.options };
+  const options = parseOptions<Name | 'help' | 'version'>(table, args);
+  if (options.flag('help')) context.out.text(helpText(context.program, { ...command, options: table }));
+  else if (options.flag('version')) context.out.text(versionText(context));
+  else return run(options as Options<Name>);
+  return 0;
+}
+
+export function versionText(context: ToolContext): string {
+  return `binlens ${context.tool} ${version}, compatible with LLVM version 22\n`;
+}
+
+export function helpText(program: string, command: Command<string>): string {
+  const rows = Object.entries(command.options).map(([name, spec]) => helpRow(name, spec));
+  const parts = [
+    `OVERVIEW: ${command.overview}`,
+    `USAGE: ${program} ${command.usage}`,
+    `OPTIONS:\n${rows.join('\n')}`,
+    ...(command.epilogue ? [command.epilogue] : []),
+    'Pass @FILE to read more arguments from FILE.',
+  ];
+  return `${parts.join('\n\n')}\n`;
+}
+
+function helpRow(name: string, spec: OptionSpec): string {
+  const spellings = [name, ...(spec.aliases ?? [])].sort((a, b) => Number(b.length === 1) - Number(a.length === 1));
+  const left = `  ${spellings.map(spelling).join(', ')}${valueHint(spec, spellings.at(-1)!)}`;
+  const help = spec.choices ? `${spec.help}: ${spec.choices.join(', ')}` : spec.help;
+  return left.length < HELP_COLUMN ? left.padEnd(HELP_COLUMN) + help : `${left}\n${' '.repeat(HELP_COLUMN)}${help}`;
+}
+
+function valueHint({ value, implied, arity = 1 }: OptionSpec, lastSpelling: string): string {
+  if (value === undefined) return '';
+  if (implied !== undefined) return `[=${value}]`;
+  return lastSpelling.length === 1 || arity > 1 ? ` ${value}` : `=${value}`;
+}

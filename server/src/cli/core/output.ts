@@ -1,0 +1,76 @@
+import type { ByteString } from '../../engine/bytes/byte-string';
+import type { ByteSink } from '../../engine/bytes/file-system';
+
+const CAPACITY = 1 << 16;
+/** Below this, a loop beats the cost of calling into Node. */
+const SHORT = 48;
+const SPACE = 0x20;
+const ZERO = 0x30;
+
+/** A buffered printer of bytes. */
+export class Output implements ByteSink {
+  private readonly buffer = Buffer.allocUnsafe(CAPACITY);
+  private length = 0;
+
+  constructor(private readonly sink: ByteSink) {}
+
+  /** Prints names from files and ASCII text. Paths and other Unicode text go through `text`. */
+  print(bytes: ByteString): this {
+    const count = bytes.length;
+    if (count > CAPACITY) return this.write(Buffer.from(bytes, 'latin1'));
+    const start = this.reserve(count);
+    if (count > SHORT) this.buffer.write(bytes, start, 'latin1');
+    else for (let i = 0; i < count; i++) this.buffer[start + i] = bytes.charCodeAt(i);
+    return this;
+  }
+
+  /** Prints Unicode text as UTF-8. */
+  text(text: string): this {
+    return this.write(Buffer.from(text, 'utf8'));
+  }
+
+  write(bytes: Uint8Array, start = 0, end: number = bytes.length): this {
+    const count = end - start;
+    if (count > CAPACITY) {
+      this.flush();
+      this.sink.write(bytes.subarray(start, end));
+      return this;
+    }
+    const at = this.reserve(count);
+    if (count > SHORT) this.buffer.set(bytes.subarray(start, end), at);
+    else for (let i = 0; i < count; i++) this.buffer[at + i] = bytes[start + i];
+    return this;
+  }
+
+  byte(value: number): this {
+    this.buffer[this.reserve(1)] = value;
+    return this;
+  }
+
+  spaces(count: number): this {
+    for (let i = 0; i < count; i++) this.byte(SPACE);
+    return this;
+  }
+
+  /** Prints a whole number that is not negative. */
+  decimal(value: number): this {
+    if (value > 0x7fffffff) return this.print(BigInt(value).toString());
+    let digits = 1;
+    for (let rest = value; rest >= 10; rest = (rest / 10) | 0) digits++;
+    const start = this.reserve(digits);
+    for (let rest = value; digits > 0; rest = (rest / 10) | 0) this.buffer[start + --digits] = ZERO + (rest % 10);
+    return this;
+  }
+
+  flush(): void {
+    const length = this.length;
+    this.length = 0;
+    if (length > 0) this.sink.write(this.buffer.subarray(0, length));
+  }
+
+  private reserve(count: number): number {
+    if (this.length + count > CAPACITY) this.flush();
+    this.length += count;
+    return this.length - count;
+  }
+}

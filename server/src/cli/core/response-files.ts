@@ -1,0 +1,50 @@
+import { toText } from '../../engine/bytes/byte-string';
+import type { FileSystem } from '../../engine/bytes/file-system';
+import { readText } from '../../engine/bytes/text';
+import { UsageError } from './usage-error';
+
+export type Quoting = 'posix' | 'windows';
+
+const DEEPEST_NESTING = 32;
+
+/** Replaces each `@FILE` with the arguments in FILE. Where there is no such file, the word stays as it is. */
+export function expandResponseFiles(args: readonly string[], files: FileSystem, quoting: Quoting, depth = 0): string[] {
+  return args.flatMap((argument) => {
+    const path = argument.slice(1);
+    if (!argument.startsWith('@') || !files.stat(path)) return [argument];
+    if (depth === DEEPEST_NESTING) throw new UsageError(`${path}: the response file includes itself`);
+    const text = toText(readText(files.open(path)));
+    return expandResponseFiles(quoting === 'posix' ? splitPosix(text) : splitWindows(text), files, quoting, depth + 1);
+  });
+}
+
+/** Either kind of quote groups, and a backslash escapes any character. */
+function splitPosix(text: string): string[] {
+  const unescape = (part: string): string => part.replace(/\\(.)/gs, '$1');
+  const piece = /\\.|"((?:\\.|[^"\\])*)"?|'((?:\\.|[^'\\])*)'?/gs;
+  const words = text.match(/(?:\\.?|"(?:\\.|[^"\\])*"?|'(?:\\.|[^'\\])*'?|[^ \t\r\n"'\\]+)+/gs) ?? [];
+  return words.map((word) =>
+    word.replace(piece, (whole, double?: string, single?: string) => unescape(double ?? single ?? whole)),
+  );
+}
+
+/** Only double quotes group, and backslashes are special only in front of one. */
+function splitWindows(text: string): string[] {
+  const words: string[] = [];
+  let word: string | undefined;
+  let quoted = false;
+  for (const [piece, slashes, quotes] of text.matchAll(/(\\*)(""?)|\\+|[ \t\r\n]|[^\\" \t\r\n]+/g)) {
+    if (!quoted && /^[ \t\r\n]$/.test(piece)) {
+      if (word !== undefined) words.push(word);
+      word = undefined;
+    } else if (quotes === undefined) {
+      word = (word ?? '') + piece;
+    } else {
+      const escaped = slashes.length % 2;
+      const unescaped = quotes.length - escaped;
+      word = (word ?? '') + '\\'.repeat(slashes.length >> 1) + (escaped || (quoted && unescaped === 2) ? '"' : '');
+      if (unescaped === 1) quoted = !quoted;
+    }
+  }
+  return word === undefined ? words : [...words, word];
+}

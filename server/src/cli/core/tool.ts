@@ -1,0 +1,106 @@
+import { InputError } from '../../engine/bytes/error';
+import type { FileSystem } from '../../engine/bytes/file-system';
+import { type ByteSource, MemorySource } from '../../engine/bytes/source';
+import { readStandardInput, writeAll } from '../../host/descriptors';
+import { disk } from '../../host/disk';
+import { errorCode, onFile } from '../../host/system-error';
+import { Output } from './output';
+import { expandResponseFiles, type Quoting } from './response-files';
+import { UsageError } from './usage-error';
+
+export interface Invocation {
+  /** The tool's name in `TOOLS`. */
+  readonly tool: string;
+  /** What the user typed to start it, for messages. */
+  readonly program: string;
+  readonly args: readonly string[];
+}
+
+export type ToolMain = (invocation: Invocation) => Promise<void>;
+
+/** Makes the `main` that a tool's bundle exports. `run` returns the exit status. */
+export function defineTool(run: (context: ToolContext) => number | Promise<number>): ToolMain {
+  return async (invocation) => {
+    const context = new ToolContext(invocation, disk);
+    try {
+      process.exitCode = await statusOf(context, run);
+    } catch (error) {
+      if (!(error instanceof ClosedPipe)) throw error;
+      process.exitCode = CLOSED_PIPE_STATUS;
+    }
+  };
+}
+
+/** What a running tool has to work with. */
+export class ToolContext {
+  readonly tool: string;
+  readonly program: string;
+  readonly out = new Output({ write: (bytes) => writeStandard(1, bytes) });
+  private expandedArgs: string[] | undefined;
+
+  constructor(
+    readonly invocation: Invocation,
+    readonly files: FileSystem,
+  ) {
+    this.tool = invocation.tool;
+    this.program = invocation.program;
+  }
+
+  /** The arguments, with response files expanded. */
+  get args(): readonly string[] {
+    const quoting: Quoting = process.platform === 'win32' ? 'windows' : 'posix';
+    return (this.expandedArgs ??= expandResponseFiles(this.invocation.args, this.files, quoting));
+  }
+
+  /** Opens a file, or standard input for `-`. */
+  open(path: string): ByteSource {
+    if (path !== '-') return this.files.open(path);
+    const chunks: Buffer[] = [];
+    for (let chunk; (chunk = onFile('<stdin>', readStandardInput));) chunks.push(chunk);
+    return new MemorySource('<stdin>', Buffer.concat(chunks));
+  }
+
+  error(message: string): void {
+    this.printError(`${this.program}: error: ${message}\n`);
+  }
+
+  warn(message: string): void {
+    this.printError(`${this.program}: warning: ${message}\n`);
+  }
+
+  /** Writes to standard error, after what has been printed so far. */
+  printError(text: string): void {
+    this.out.flush();
+    writeStandard(2, Buffer.from(text));
+  }
+}
+
+/** What a shell reports for a tool that SIGPIPE ended, as it ends LLVM's. */
+const CLOSED_PIPE_STATUS = 141;
+
+class ClosedPipe extends Error {}
+
+async function statusOf(
+  context: ToolContext,
+  run: (context: ToolContext) => number | Promise<number>,
+): Promise<number> {
+  try {
+    const status = await run(context);
+    context.out.flush();
+    return status;
+  } catch (error) {
+    if (!(error instanceof InputError || error instanceof UsageError)) throw error;
+    context.error(error.message);
+    return 1;
+  }
+}
+
+function writeStandard(descriptor: 1 | 2, bytes: Uint8Array): void {
+  onFile(descriptor === 1 ? '<stdout>' : '<stderr>', () => {
+    try {
+      writeAll(descriptor, bytes);
+    } catch (error) {
+      throw errorCode(error) === 'EPIPE' ? new ClosedPipe() : error;
+    }
+  });
+}

@@ -1,0 +1,8 @@
+export interface ToolEntry {
+  readonly name: string;
+  /** The folder under `cli/` whose `main.ts` runs it, where that differs from the name. */
+  readonly bundle?: string;
+  readonly summary: string;
+}
+
+export const TOOLS: readonly ToolEntry[] = [{ name: 'cov', summary: 'report and export code coverage' }];

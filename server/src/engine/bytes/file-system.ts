@@ -1,0 +1,50 @@
+import type { ByteSource } from './source';
+
+/** How files reach the engine. Each failure is an `InputError` that names the path and the cause. */
+export interface FileSystem {
+  open(path: string): ByteSource;
+  /** Follows symbolic links. Undefined where there is nothing, or nothing that may be looked at. */
+  stat(path: string): FileStatus | undefined;
+  /** The names in a folder, sorted. */
+  list(folder: string): string[];
+  /**
+   * Replaces the file whole or not at all: if `produce` throws or the process dies, the old file stays.
+   * It follows symbolic links, and keeps the old file's mode unless one is given.
+   */
+  write(path: string, produce: (sink: ByteSink) => void, options?: WriteOptions): void;
+}
+
+export interface FileStatus {
+  readonly kind: 'file' | 'folder' | 'other';
+  readonly size: number;
+  /** Milliseconds since 1970. */
+  readonly modified: number;
+  readonly mode: number;
+  readonly uid: number;
+  readonly gid: number;
+  /** Differs whenever the file has been replaced or written to. */
+  readonly version: string;
+}
+
+export interface WriteOptions {
+  readonly mode?: number;
+  /** Milliseconds since 1970. */
+  readonly modified?: number;
+}
+
+export interface ByteSink {
+  /** The bytes are consumed before this returns, so the caller may reuse them. */
+  write(bytes: Uint8Array): void;
+}
+
+const COPY_CHUNK = 1 << 20;
+
+/** Copies a source of any size in constant memory. */
+export function copyInto(sink: ByteSink, source: ByteSource): void {
+  const chunk = Buffer.allocUnsafe(Math.min(source.size, COPY_CHUNK));
+  for (let offset = 0; offset < source.size; offset += chunk.length) {
+    const part = chunk.subarray(0, Math.min(chunk.length, source.size - offset));
+    source.readInto(part, offset);
+    sink.write(part);
+  }
+}

@@ -1,0 +1,45 @@
+import { constants } from 'node:buffer';
+import { type ByteString, toByteString } from './byte-string';
+import { InputError } from './error';
+import type { ByteSource } from './source';
+
+const UTF8_MARK = Buffer.from([0xef, 0xbb, 0xbf]);
+const SNIFFED_BYTES = 256;
+
+/** The lines of a text file as people save it, with LF, CRLF or CR. The last line needs no ending. */
+export function readLines(source: ByteSource): ByteString[] {
+  const lines = readText(source).split(/\r\n?|\n/);
+  if (lines.at(-1) === '') lines.pop();
+  return lines;
+}
+
+/** A text file's bytes without a byte-order mark, UTF-16 turned into UTF-8. */
+export function readText(source: ByteSource): ByteString {
+  if (source.size > constants.MAX_STRING_LENGTH) {
+    throw new InputError({ file: source.name }, `at ${source.size} bytes it is too large for a text file`);
+  }
+  return decodeText(source.read(0, source.size));
+}
+
+/** As `readText`, for bytes at hand, such as the head of a file. */
+export function decodeText(bytes: Buffer): ByteString {
+  const order = utf16Order(bytes);
+  if (!order) return bytes.toString('latin1', bytes.subarray(0, 3).equals(UTF8_MARK) ? 3 : 0);
+  const units = bytes.subarray(0, bytes.length - (bytes.length % 2));
+  const text = (order === 'little' ? units : Buffer.from(units).swap16()).toString('utf16le');
+  return toByteString(text.replace(/^\uFEFF/, ''));
+}
+
+function utf16Order(bytes: Buffer): 'little' | 'big' | undefined {
+  if (bytes[0] === 0xff && bytes[1] === 0xfe) return 'little';
+  if (bytes[0] === 0xfe && bytes[1] === 0xff) return 'big';
+  // Without a mark, mostly-ASCII UTF-16 shows as a NUL in every other byte.
+  const pairs = Math.min(bytes.length, SNIFFED_BYTES) >> 1;
+  let little = 0;
+  let big = 0;
+  for (let pair = 0; pair < pairs; pair++) {
+    if (bytes[2 * pair] !== 0 && bytes[2 * pair + 1] === 0) little++;
+    if (bytes[2 * pair] === 0 && bytes[2 * pair + 1] !== 0) big++;
+  }
+  return little > pairs * 0.6 ? 'little' : big > pairs * 0.6 ? 'big' : undefined;
+}

@@ -1,0 +1,24 @@
+import { constants } from 'node:buffer';
+import { inflateSync } from 'node:zlib';
+import { type ErrorPlace, InputError } from './error';
+
+/** Deflate cannot shrink data further than this, so a larger stated size is false. */
+const BEST_RATIO = 1032;
+const SMALLEST_CHUNK = 64;
+
+/** Inflates a zlib stream whose size is stated beside it, and never allocates more than that. */
+export function inflateExactly(compressed: Uint8Array, size: number, place: ErrorPlace): Buffer {
+  if (size > compressed.length * BEST_RATIO || size >= constants.MAX_LENGTH) {
+    throw new InputError(place, `${compressed.length} compressed bytes cannot hold the stated ${size}`);
+  }
+  let bytes: Buffer;
+  try {
+    // One spare byte lets zlib finish within a single chunk, which saves a copy.
+    bytes = inflateSync(compressed, { maxOutputLength: size + 1, chunkSize: Math.max(size + 1, SMALLEST_CHUNK) });
+  } catch (error) {
+    throw new InputError(place, `damaged zlib data: ${(error as Error).message}`);
+  }
+  if (bytes.length !== size)
+    throw new InputError(place, `zlib data holds ${bytes.length} bytes, not the stated ${size}`);
+  return bytes;
+}

@@ -1,0 +1,69 @@
+import type { ByteString } from '../bytes/byte-string';
+
+export const SymbolFlag = {
+  Undefined: 1 << 0,
+  Global: 1 << 1,
+  Weak: 1 << 2,
+  Absolute: 1 << 3,
+  Common: 1 << 4,
+  Indirect: 1 << 5,
+  Hidden: 1 << 6,
+  /** Bookkeeping that nm hides and an archive's index leaves out: null, file, section, stab and mapping symbols. */
+  FormatSpecific: 1 << 7,
+  /** An ARM function in Thumb code. Its address has the low bit cleared. */
+  Thumb: 1 << 8,
+} as const;
+
+export const SymbolKind = { Other: 0, Function: 1, Data: 2, ThreadLocal: 3, Section: 4, File: 5, Debug: 6 } as const;
+
+export const NO_SECTION = -1;
+
+/** A file's symbols in file order, as columns. A format's reader allocates the table and fills the rows. */
+export class SymbolTable {
+  /** Each name is a range of `names`. */
+  readonly nameStarts: Uint32Array;
+  readonly nameLengths: Uint32Array;
+  /** Addresses as nm prints them. */
+  readonly addresses: BigUint64Array;
+  /** As recorded: 0 where the format records none. */
+  readonly sizes: BigUint64Array;
+  /** Indexes into `ObjectFile.sections()`, or `NO_SECTION`. */
+  readonly sections: Int32Array;
+  /** `SymbolFlag` bits. */
+  readonly flags: Uint16Array;
+  /** `SymbolKind` values. */
+  readonly kinds: Uint8Array;
+  /** The character code of nm's type letter. */
+  readonly letters: Uint8Array;
+
+  constructor(
+    readonly count: number,
+    readonly names: Buffer,
+  ) {
+    this.nameStarts = new Uint32Array(count);
+    this.nameLengths = new Uint32Array(count);
+    this.addresses = new BigUint64Array(count);
+    this.sizes = new BigUint64Array(count);
+    this.sections = new Int32Array(count).fill(NO_SECTION);
+    this.flags = new Uint16Array(count);
+    this.kinds = new Uint8Array(count);
+    this.letters = new Uint8Array(count);
+  }
+
+  /** A table whose names do not stand in one string table. */
+  static named(names: readonly ByteString[]): SymbolTable {
+    const table = new SymbolTable(names.length, Buffer.from(names.join(''), 'latin1'));
+    let start = 0;
+    names.forEach((name, row) => {
+      table.nameStarts[row] = start;
+      table.nameLengths[row] = name.length;
+      start += name.length;
+    });
+    return table;
+  }
+
+  name(row: number): ByteString {
+    const start = this.nameStarts[row];
+    return this.names.toString('latin1', start, start + this.nameLengths[row]);
+  }
+}

@@ -1,0 +1,35 @@
+import { readSync, writeSync } from 'node:fs';
+import { errorCode } from './system-error';
+
+const LONGEST_WRITE = 1 << 30;
+
+/** Writes every byte, also to a pipe that another process has made non-blocking. */
+export function writeAll(descriptor: number, bytes: Uint8Array): void {
+  for (let done = 0; done < bytes.length;) {
+    done += whenReady(() => writeSync(descriptor, bytes, done, Math.min(bytes.length - done, LONGEST_WRITE)));
+  }
+}
+
+/** What standard input holds now, waiting for at least a byte. Undefined at its end. */
+export function readStandardInput(): Buffer | undefined {
+  const chunk = Buffer.allocUnsafe(1 << 16);
+  try {
+    const count = whenReady(() => readSync(0, chunk));
+    return count > 0 ? chunk.subarray(0, count) : undefined;
+  } catch (error) {
+    // Windows reports the end of a pipe as an error.
+    if (errorCode(error) === 'EOF') return undefined;
+    throw error;
+  }
+}
+
+function whenReady(call: () => number): number {
+  for (;;) {
+    try {
+      return call();
+    } catch (error) {
+      if (errorCode(error) !== 'EAGAIN') throw error;
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1);
+    }
+  }
+}

@@ -1,0 +1,25 @@
+import { readdirSync, statSync } from 'node:fs';
+import type { FileStatus, FileSystem } from '../engine/bytes/file-system';
+import { writeAtomically } from './atomic-write';
+import { openFile, versionOf } from './file-source';
+import { onFile } from './system-error';
+
+/** The real file system. */
+export const disk: FileSystem = {
+  open: openFile,
+  stat,
+  list: (folder) => onFile(folder, () => readdirSync(folder).sort()),
+  write: writeAtomically,
+};
+
+function stat(path: string): FileStatus | undefined {
+  try {
+    const stats = statSync(path, { throwIfNoEntry: false });
+    if (!stats) return undefined;
+    const { size, mode, uid, gid } = stats;
+    const kind = stats.isFile() ? 'file' : stats.isDirectory() ? 'folder' : 'other';
+    return { kind, size, modified: stats.mtimeMs, mode, uid, gid, version: versionOf(stats) };
+  } catch {
+    return undefined;
+  }
+}

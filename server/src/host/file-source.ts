@@ -1,0 +1,86 @@
+import { closeSync, fstatSync, openSync, readFileSync, readSync, type Stats } from 'node:fs';
+import { InputError, TruncatedError } from '../engine/bytes/error';
+import { ByteSource, MemorySource } from '../engine/bytes/source';
+import { onFile } from './system-error';
+
+const MOST_OPEN_FILES = 32;
+const LONGEST_READ = 1 << 30;
+const CHANGED = 'the file changed while it was being read';
+
+/** Files stay open only until the current work ends: on Windows an open file blocks the user's linker. */
+const descriptors = new Map<FileSource, number>();
+let closeIsScheduled = false;
+
+export function openFile(path: string): ByteSource {
+  return onFile(path, () => {
+    const descriptor = openSync(path, 'r');
+    const stats = fstatSync(descriptor);
+    if (stats.isFile()) {
+      const source = new FileSource(path, stats);
+      keepOpen(source, descriptor);
+      return source;
+    }
+    try {
+      // A pipe or a device has no positions.
+      return new MemorySource(path, readFileSync(descriptor));
+    } finally {
+      closeSync(descriptor);
+    }
+  });
+}
+
+export function closeOpenFiles(): void {
+  for (const descriptor of descriptors.values()) closeSync(descriptor);
+  descriptors.clear();
+}
+
+export function versionOf(stats: Stats): string {
+  return `${stats.ino}:${stats.size}:${stats.mtimeMs}:${stats.ctimeMs}`;
+}
+
+class FileSource extends ByteSource {
+  private readonly modified: number;
+
+  constructor(path: string, stats: Stats) {
+    super(path, stats.size);
+    this.modified = stats.mtimeMs;
+  }
+
+  protected fill(target: Uint8Array, offset: number): void {
+    onFile(this.name, () => {
+      const descriptor = descriptors.get(this) ?? this.reopen();
+      for (let done = 0; done < target.length;) {
+        const count = readSync(descriptor, target, done, Math.min(target.length - done, LONGEST_READ), offset + done);
+        if (count === 0) throw new TruncatedError({ file: this.name }, CHANGED);
+        done += count;
+      }
+    });
+  }
+
+  protected override load(offset: number, length: number): Buffer {
+    if (length >= 2 ** 32) throw new InputError({ file: this.name, offset }, `${length} bytes are too many to hold`);
+    return super.load(offset, length);
+  }
+
+  private reopen(): number {
+    const descriptor = openSync(this.name, 'r');
+    const stats = fstatSync(descriptor);
+    if (stats.size !== this.size || stats.mtimeMs !== this.modified) {
+      closeSync(descriptor);
+      throw new TruncatedError({ file: this.name }, CHANGED);
+    }
+    keepOpen(this, descriptor);
+    return descriptor;
+  }
+}
+
+function keepOpen(source: FileSource, descriptor: number): void {
+  if (descriptors.size >= MOST_OPEN_FILES) closeOpenFiles();
+  descriptors.set(source, descriptor);
+  if (closeIsScheduled) return;
+  closeIsScheduled = true;
+  setImmediate(() => {
+    closeIsScheduled = false;
+    closeOpenFiles();
+  });
+}

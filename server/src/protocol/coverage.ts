@@ -1,0 +1,84 @@
+import type { NoParams, Notification, Range, Request } from './message';
+
+/**
+ * One file's coverage, or null where no paired binary covers it. For an open document, positions are those of its
+ * current text. Counts above 2^53 are rounded here; the hover prints them exactly.
+ */
+export const fileCoverageRequest: Request<{ uri: string; names?: boolean }, FileCoverage | null> = {
+  method: 'binlens/fileCoverage',
+};
+
+/** Totals for every covered file in the workspace. It is slow on a large build, so it yields and can be cancelled. */
+export const coverageSummaryRequest: Request<NoParams, CoverageSummary> = { method: 'binlens/coverageSummary' };
+
+/** From the server: artifacts, problems or counts have changed, so ask again for whatever is shown. */
+export const coverageChangedNotification: Notification<NoParams> = { method: 'binlens/coverageChanged' };
+
+/** From the client: while hidden, the server offers no coverage hovers, inlay hints or code lenses. */
+export const coverageVisibilityNotification: Notification<{ visible: boolean }> = {
+  method: 'binlens/coverageVisibility',
+};
+
+export interface FileCoverage {
+  /** Lines that hold code, in order. Those edited since the build are in `editedLines` instead. */
+  readonly lines: readonly LineCoverage[];
+  /** Whether the text differs from what was built. */
+  readonly stale: boolean;
+  /** Why it is stale, and the step that mends it. */
+  readonly staleReason?: string;
+  /**
+   * False where the built text is unknown, as when the file changed before it was first opened. The marks then stand
+   * on the recorded line numbers, which may have moved.
+   */
+  readonly aligned: boolean;
+  /** The version of the open document that the positions refer to. */
+  readonly version?: number;
+  readonly editedLines: readonly number[];
+  /** The exact stretches of code that never ran, in order. */
+  readonly uncovered: readonly Range[];
+  readonly branches: readonly BranchCoverage[];
+  readonly functions: readonly FunctionCoverage[];
+  /** As built: edits do not change them. */
+  readonly totals: CoverageTotals;
+}
+
+export interface LineCoverage {
+  readonly line: number;
+  readonly count: number;
+  /** `partial`: the line ran, but some code on it, or some outcome of a branch on it, did not. */
+  readonly state: 'covered' | 'partial' | 'uncovered';
+  /** A count on this line came out negative and was clamped to 0. */
+  readonly unreliable?: true;
+}
+
+export interface BranchCoverage {
+  /** The condition, or the use of the macro that holds it. */
+  readonly range: Range;
+  /** Null for an outcome that the compiler ruled out. */
+  readonly trueCount: number | null;
+  readonly falseCount: number | null;
+}
+
+/** A function as written, with its instantiations added together. */
+export interface FunctionCoverage {
+  readonly range: Range;
+  readonly count: number;
+  readonly instantiations: number;
+  /** Readable. Present only where the request has `names: true`, since finding names takes time. */
+  readonly name?: string;
+}
+
+export interface Tally {
+  readonly covered: number;
+  readonly total: number;
+}
+
+export interface CoverageTotals {
+  readonly lines: Tally;
+  readonly branches: Tally;
+  readonly functions: Tally;
+}
+
+export interface CoverageSummary {
+  readonly files: readonly { readonly uri: string; readonly totals: CoverageTotals }[];
+}
