@@ -1,0 +1,184 @@
+import type { ByteString } from '../../bytes/byte-string';
+import { Cursor, type Encoding } from '../../bytes/cursor';
+import type { ByteSource } from '../../bytes/source';
+import type {
+  Export,
+  HeaderField,
+  Import,
+  ObjectFile,
+  ObjectKind,
+  RelocationTable,
+  Section,
+  Segment,
+} from '../object-file';
+import { decompress, decompressGnu } from './compression';
+import { DF_1_PIE, DT, ELF_MAGIC, ET, NT_GNU_BUILD_ID, PN_XNUM, PT, SHF, SHT } from './constants';
+import { DynamicSection, type Extent } from './dynamic';
+import { readGroups, type SectionGroup } from './groups';
+import { type ElfHeader, headerFields, readHeader } from './header';
+import { readExports, readImports } from './linkage';
+import { targetOf } from './machines';
+import { type Note, readNotes } from './notes';
+import { readRelocations } from './relocations';
+import { describeSection, readSectionHeaders, readSectionNames, type SectionHeader } from './sections';
+import { describeSegment, type ProgramHeader, readProgramHeaders } from './segments';
+import { ElfSymbolTable, readLoaderSymbols, readSymbolSection } from './symbols';
+import { SymbolVersions } from './versions';
+
+export function isElf(head: Buffer): boolean {
+  return head.length >= 4 && head.readUInt32BE(0) === ELF_MAGIC;
+}
+
+/** Sections and symbols keep ELF's own numbers, so each table starts with its null entry. */
+export class ElfFile implements ObjectFile {
+  readonly format = 'elf';
+  readonly header: ElfHeader;
+  readonly encoding: Encoding;
+  private readonly decoded: {
+    sectionHeaders?: SectionHeader[];
+    sectionNames?: Buffer;
+    sections?: Section[];
+    programHeaders?: ProgramHeader[];
+    dynamic?: DynamicSection;
+    symbols?: ElfSymbolTable;
+    dynamicSymbols?: ElfSymbolTable;
+    versions?: SymbolVersions;
+    relocations?: RelocationTable[];
+  } = {};
+
+  constructor(readonly source: ByteSource) {
+    this.header = readHeader(source);
+    this.encoding = this.header.encoding;
+  }
+
+  get formatName(): string {
+    return targetOf(this.header).formatName;
+  }
+
+  get architecture(): string {
+    return targetOf(this.header).architecture;
+  }
+
+  get kind(): ObjectKind {
+    const { type } = this.header;
+    if (type === ET.REL) return 'relocatable';
+    if (type === ET.CORE) return 'core';
+    if (type !== ET.EXEC && type !== ET.DYN) return 'other';
+    const code = this.sectionHeaders().filter(({ flags, size }) => flags & SHF.EXECINSTR && size > 0n);
+    if (code.length > 0 && code.every((header) => header.type === SHT.NOBITS)) return 'debug';
+    return type === ET.EXEC || this.isPositionIndependentExecutable() ? 'executable' : 'library';
+  }
+
+  headers(): HeaderField[] {
+    return headerFields(this.header);
+  }
+
+  entry(): bigint | undefined {
+    // Firmware may start at address 0.
+    return this.header.type === ET.EXEC || this.header.entry !== 0n ? this.header.entry : undefined;
+  }
+
+  buildId(): Buffer | undefined {
+    return this.notes().find(({ owner, type }) => owner === 'GNU' && type === NT_GNU_BUILD_ID)?.description;
+  }
+
+  segments(): Segment[] {
+    return this.programHeaders().map((header) => describeSegment(header, this.header.machine));
+  }
+
+  sections(): readonly Section[] {
+    return (this.decoded.sections ??= this.sectionHeaders().map((header, index) =>
+      describeSection(header, index, this.sectionNames(), this.header.machine),
+    ));
+  }
+
+  contents(section: Section): ByteSource {
+    const { source } = this;
+    if (section.fileSize === 0) return source.slice(0, 0);
+    const structure = `section ${section.name}`;
+    const stored = source.slice(section.fileOffset, section.fileSize, source.name, structure);
+    if (this.sectionHeaders()[section.index].flags & SHF.COMPRESSED)
+      return decompress(stored, structure, this.encoding);
+    return section.compressed ? decompressGnu(stored, structure) : stored;
+  }
+
+  symbols(): ElfSymbolTable {
+    return (this.decoded.symbols ??= this.symbolsOfType(SHT.SYMTAB) ?? new ElfSymbolTable(0, Buffer.alloc(0)));
+  }
+
+  dynamicSymbols(): ElfSymbolTable | undefined {
+    return (this.decoded.dynamicSymbols ??=
+      this.sectionHeaders().length > 0 ? this.symbolsOfType(SHT.DYNSYM) : readLoaderSymbols(this));
+  }
+
+  relocations(): readonly RelocationTable[] {
+    return (this.decoded.relocations ??= readRelocations(this));
+  }
+
+  neededLibraries(): ByteString[] {
+    return this.dynamic().names(DT.NEEDED);
+  }
+
+  imports(): Import[] {
+    return readImports(this);
+  }
+
+  exports(): Export[] {
+    return readExports(this);
+  }
+
+  sectionHeaders(): readonly SectionHeader[] {
+    return (this.decoded.sectionHeaders ??= readSectionHeaders(this.source, this.header));
+  }
+
+  /** The section name string table. */
+  sectionNames(): Buffer {
+    return (this.decoded.sectionNames ??= readSectionNames(this.source, this.header, this.sectionHeaders()));
+  }
+
+  programHeaders(): readonly ProgramHeader[] {
+    const { phnum } = this.header;
+    const count = phnum === PN_XNUM ? (this.sectionHeaders()[0]?.info ?? phnum) : phnum;
+    return (this.decoded.programHeaders ??= readProgramHeaders(this.source, this.header, count));
+  }
+
+  dynamic(): DynamicSection {
+    return (this.decoded.dynamic ??= new DynamicSection(this));
+  }
+
+  versions(): SymbolVersions {
+    return (this.decoded.versions ??= new SymbolVersions(this, this.dynamicSymbols()?.count ?? 0));
+  }
+
+  groups(): SectionGroup[] {
+    return readGroups(this);
+  }
+
+  notes(): Note[] {
+    const sections = this.sectionHeaders().filter(({ type }) => type === SHT.NOTE);
+    const holders =
+      sections.length > 0
+        ? sections
+        : this.programHeaders().flatMap((header) =>
+            header.type === PT.NOTE ? { ...header, size: header.fileSize } : [],
+          );
+    return holders.flatMap((holder) => readNotes(this.cursorOver(holder, 'notes'), holder.alignment));
+  }
+
+  /** A cursor over bytes as they are stored. */
+  cursorOver({ offset, size }: Extent, structure: string): Cursor {
+    return Cursor.over(this.source, offset, Number(size), structure, this.encoding);
+  }
+
+  private symbolsOfType(type: number): ElfSymbolTable | undefined {
+    const index = this.sectionHeaders().findIndex((header) => header.type === type);
+    return index < 0 ? undefined : readSymbolSection(this, index);
+  }
+
+  /** Older linkers set no flag, and some libraries can be run, so an interpreter counts only without a SONAME. */
+  private isPositionIndependentExecutable(): boolean {
+    const dynamic = this.dynamic();
+    if ((dynamic.value(DT.FLAGS_1) ?? 0n) & BigInt(DF_1_PIE)) return true;
+    return dynamic.value(DT.SONAME) === undefined && this.programHeaders().some(({ type }) => type === PT.INTERP);
+  }
+}

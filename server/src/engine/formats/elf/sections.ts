@@ -1,0 +1,114 @@
+import { type ByteString, nameAt } from '../../bytes/byte-string';
+import { Cursor } from '../../bytes/cursor';
+import { InputError } from '../../bytes/error';
+import type { ByteSource } from '../../bytes/source';
+import { constantName } from '../constant-names';
+import type { Section, SectionKind } from '../object-file';
+import { MACHINE_SHT, SHF, SHN, SHT } from './constants';
+import type { ElfHeader } from './header';
+
+export interface SectionHeader {
+  readonly nameOffset: number;
+  readonly type: number;
+  /** The low half of `sh_flags`, which holds every flag that has been assigned. */
+  readonly flags: number;
+  readonly highFlags: number;
+  readonly address: bigint;
+  readonly offset: number;
+  readonly size: bigint;
+  readonly link: number;
+  readonly info: number;
+  readonly alignment: bigint;
+  readonly entrySize: number;
+}
+
+const ENTRY_SIZE = { 4: 40, 8: 64 };
+const STRUCTURE = 'section header table';
+const DEBUG_NAME = /^\.(z?debug|gdb_index$|stab(str)?$)/;
+const TYPE_NAMES = new Map<number, string>(Object.entries(SHT).map(([name, type]) => [type, name]));
+
+/** Every header, the null one included, so that a position is ELF's own section number. */
+export function readSectionHeaders(source: ByteSource, header: ElfHeader): SectionHeader[] {
+  if (header.shoff === 0) return [];
+  const entrySize = ENTRY_SIZE[header.encoding.wordSize];
+  if (header.shentsize !== entrySize) {
+    const reason = `a section header takes ${entrySize} bytes, not ${header.shentsize}`;
+    throw new InputError({ file: source.name, structure: 'ELF header' }, reason);
+  }
+  const table = (count: number): Cursor =>
+    Cursor.over(source, header.shoff, count * entrySize, STRUCTURE, header.encoding);
+  const count = header.shnum || Number(readSectionHeader(table(1)).size);
+  const cursor = table(count);
+  return Array.from({ length: count }, () => readSectionHeader(cursor));
+}
+
+export function readSectionNames(source: ByteSource, header: ElfHeader, headers: readonly SectionHeader[]): Buffer {
+  const index = header.shstrndx === SHN.XINDEX ? headers[0]?.link : header.shstrndx;
+  if (headers.length === 0 || index === SHN.UNDEF) return Buffer.alloc(0);
+  const { offset, size } = linkedHeader(source, headers, index, 'section name table');
+  return source.read(offset, Number(size), 'section name table');
+}
+
+/** The header of the section that a link field names as its `role`. */
+export function linkedHeader(
+  source: ByteSource,
+  headers: readonly SectionHeader[],
+  index: number,
+  role: string,
+): SectionHeader {
+  if (index < headers.length) return headers[index];
+  const reason = `the ${role} is said to be section ${index}, but there are only ${headers.length} sections`;
+  throw new InputError({ file: source.name, structure: STRUCTURE }, reason);
+}
+
+export function describeSection(header: SectionHeader, index: number, names: Buffer, machine: number): Section {
+  const name = header.nameOffset < names.length ? nameAt(names, header.nameOffset) : '';
+  const allocated = (header.flags & SHF.ALLOC) !== 0;
+  // Section 0 lends its size field to extended numbering.
+  const size = header.type === SHT.NULL ? 0n : header.size;
+  return {
+    index,
+    name,
+    type: TYPE_NAMES.get(header.type) ?? constantName(MACHINE_SHT[machine] ?? {}, header.type),
+    kind: kindOf(header, name),
+    allocated,
+    compressed: (header.flags & SHF.COMPRESSED) !== 0 || name.startsWith('.zdebug'),
+    readable: allocated,
+    writable: (header.flags & SHF.WRITE) !== 0,
+    executable: (header.flags & SHF.EXECINSTR) !== 0,
+    address: header.address,
+    size,
+    alignment: Number(header.alignment) || 1,
+    fileOffset: header.offset,
+    fileSize: header.type === SHT.NOBITS ? 0 : Number(size),
+  };
+}
+
+function kindOf({ type, flags }: SectionHeader, name: ByteString): SectionKind {
+  if (!(flags & SHF.ALLOC)) return DEBUG_NAME.test(name) ? 'debug' : 'metadata';
+  if (flags & SHF.EXECINSTR) return 'code';
+  if (!(flags & SHF.WRITE)) return 'read-only';
+  return type === SHT.NOBITS ? 'zero-fill' : 'data';
+}
+
+function readSectionHeader(cursor: Cursor): SectionHeader {
+  const nameOffset = cursor.u32();
+  const type = cursor.u32();
+  const first = cursor.u32();
+  const wide = cursor.encoding.wordSize === 8;
+  const second = wide ? cursor.u32() : 0;
+  const highFirst = wide && !cursor.littleEndian;
+  return {
+    nameOffset,
+    type,
+    flags: highFirst ? second : first,
+    highFlags: highFirst ? first : second,
+    address: cursor.word(),
+    offset: cursor.sizeWord(),
+    size: cursor.word(),
+    link: cursor.u32(),
+    info: cursor.u32(),
+    alignment: cursor.word(),
+    entrySize: cursor.sizeWord(),
+  };
+}

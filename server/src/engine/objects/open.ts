@@ -1,0 +1,38 @@
+import { InputError } from '../bytes/error';
+import type { ByteSource } from '../bytes/source';
+import { ElfFile, isElf } from '../formats/elf/file';
+import type { ObjectFile, ObjectFormat } from '../formats/object-file';
+
+export type FileFormat = ObjectFormat | 'archive' | 'universal';
+
+interface Reader {
+  readonly format: FileFormat;
+  /** `head` is the file's first 64 bytes, or all of a shorter file. */
+  readonly matches: (head: Buffer, source: ByteSource) => boolean;
+  /** Undefined for a file that holds objects without being one. */
+  readonly open?: (source: ByteSource) => ObjectFile;
+}
+
+const HEAD_SIZE = 64;
+
+/** The first that matches wins, so a format with a weak signature goes last. */
+const READERS: readonly Reader[] = [{ format: 'elf', matches: isElf, open: (source) => new ElfFile(source) }];
+
+/** What a file is, by its content. */
+export function identify(source: ByteSource): FileFormat | undefined {
+  return readerOf(source)?.format;
+}
+
+export function openObject(source: ByteSource): ObjectFile {
+  const reader = readerOf(source);
+  if (reader?.open) return reader.open(source);
+  const reason = reader
+    ? `it is ${reader.format === 'archive' ? 'an archive' : 'a universal binary'}, not a single object file`
+    : 'the file was not recognized as a valid object file';
+  throw new InputError({ file: source.name }, reason);
+}
+
+function readerOf(source: ByteSource): Reader | undefined {
+  const head = source.head(HEAD_SIZE);
+  return READERS.find(({ matches }) => matches(head, source));
+}
