@@ -1,0 +1,92 @@
+// The types that are never substituted. Each rule returns `NONE`, having read nothing, at any other type.
+import { reject } from '../limits';
+import { Char } from './char';
+import { name } from './names';
+import { type Node, NONE, text, word } from './node';
+import type { Parser } from './parser';
+
+const BY_LETTER = tableOf({
+  v: 'void',
+  w: 'wchar_t',
+  b: 'bool',
+  c: 'char',
+  a: 'signed char',
+  h: 'unsigned char',
+  s: 'short',
+  t: 'unsigned short',
+  i: 'int',
+  j: 'unsigned int',
+  l: 'long',
+  m: 'unsigned long',
+  x: 'long long',
+  y: 'unsigned long long',
+  n: '__int128',
+  o: 'unsigned __int128',
+  f: 'float',
+  d: 'double',
+  e: 'long double',
+  g: '__float128',
+  z: '...',
+});
+
+const AFTER_D = tableOf({
+  d: 'decimal64',
+  e: 'decimal128',
+  f: 'decimal32',
+  h: 'half',
+  i: 'char32_t',
+  s: 'char16_t',
+  u: 'char8_t',
+  a: 'auto',
+  c: 'decltype(auto)',
+  n: 'std::nullptr_t',
+});
+
+const FIXED_POINT_SIZES = tableOf({
+  s: 'short ',
+  t: 'unsigned short ',
+  i: '',
+  j: 'unsigned ',
+  l: 'long ',
+  m: 'unsigned long ',
+});
+
+export function builtinType(p: Parser): Node {
+  const builtin = BY_LETTER[p.peek()];
+  if (builtin !== NONE) p.at++;
+  return builtin;
+}
+
+/** Those that begin with `D`. */
+export function extendedBuiltinType(p: Parser): Node {
+  const simple = AFTER_D[p.peekAt(1)];
+  if (simple !== NONE) {
+    p.at += 2;
+    return simple;
+  }
+  if (p.peekAt(1) === Char.p) return NONE;
+  if (p.accept('DF16b')) return word('std::bfloat16_t');
+  if (p.accept('DF')) {
+    const bits = p.digits();
+    p.expect(Char.Underscore);
+    return text`_Float${bits}`;
+  }
+  if (p.accept('Dk')) return text`${name(p)} auto`;
+  if (p.accept('DK')) return text`${name(p)} decltype(auto)`;
+  if (p.accept('DS')) return text`_Sat ${fixedPointType(p)}`;
+  return p.sees('DA') || p.sees('DR') ? fixedPointType(p) : NONE;
+}
+
+function fixedPointType(p: Parser): Node {
+  const family = p.accept('DA') ? '_Accum' : p.accept('DR') ? '_Fract' : reject();
+  const size = FIXED_POINT_SIZES[p.peek()];
+  if (size === NONE) reject();
+  p.at++;
+  return text`${size}${word(family)}`;
+}
+
+function tableOf(spellings: Record<string, string>): Node[] {
+  const table = Array.from({ length: 256 }, () => NONE);
+  for (const [letter, spelling] of Object.entries(spellings)) table[letter.charCodeAt(0)] = word(spelling);
+  return table;
+}

@@ -1,0 +1,95 @@
+import { reject } from '../limits';
+import { Char } from './char';
+import { innerEncoding } from './encodings';
+import { ordinal } from './names';
+import { type Node, NONE, parenthesized, spelled, text, word } from './node';
+import type { Parser } from './parser';
+import { closed, closureType } from './templates';
+import { type } from './types';
+import { workspace } from './workspace';
+
+/** The types that have a suffix. A literal of any other is written with a cast. */
+const INTEGER_SUFFIXES = new Map<Char, string>([
+  [Char.i, ''],
+  [Char.j, 'u'],
+  [Char.l, 'l'],
+  [Char.m, 'ul'],
+  [Char.x, 'll'],
+  [Char.y, 'ull'],
+]);
+
+const DOUBLE_BIAS = 1023;
+const EXTENDED_BIAS = 16383;
+
+/** `<expr-primary>`, from `L` to `E`. */
+export function literal(p: Parser): Node {
+  p.at++;
+  return closed(p, value(p));
+}
+
+/** Digits after an optional `n` for minus, or `NONE`. */
+export function signedNumber(p: Parser): Node {
+  const isNegative = p.take(Char.n);
+  const digits = p.digits();
+  return isNegative && digits !== NONE ? text`-${digits}` : digits;
+}
+
+function value(p: Parser): Node {
+  if (p.take(Char.b)) return word(p.accept('0') ? 'false' : p.accept('1') ? 'true' : reject());
+  const suffix = INTEGER_SUFFIXES.get(p.peek());
+  if (suffix !== undefined) {
+    p.at++;
+    return suffix === '' ? integer(p) : text`${integer(p)}${word(suffix)}`;
+  }
+  if (p.accept('_Z')) return innerEncoding(p);
+  if (p.accept('Dn0') || p.accept('Dn')) return word('nullptr');
+  if (p.take(Char.f)) return spelled(`${hexDouble(hexBytes(p, 4).readFloatBE())}f`);
+  if (p.take(Char.d)) return spelled(hexDouble(hexBytes(p, 8).readDoubleBE()));
+  if (p.take(Char.e)) return spelled(`${hexExtended(hexBytes(p, 10))}L`);
+  if (p.peek() === Char.A) return text`"<${type(p)}>"`;
+  if (p.accept('Ul')) {
+    const declarator = closureType(p);
+    ordinal(p);
+    return text`[]${declarator}{...}`;
+  }
+  if (p.peek() === Char.T) reject();
+  return text`${parenthesized(type(p))}${integer(p)}`;
+}
+
+function integer(p: Parser): Node {
+  const number = signedNumber(p);
+  return number === NONE ? reject() : number;
+}
+
+function hexBytes(p: Parser, count: number): Buffer {
+  const digits = workspace.toString('latin1', p.at, Math.min(p.at + 2 * count, p.end));
+  if (digits.length < 2 * count || /[^\da-f]/.test(digits)) reject();
+  p.at += digits.length;
+  return Buffer.from(digits, 'hex');
+}
+
+/** As C's `%a` prints it. */
+function hexDouble(number: number): string {
+  const bytes = Buffer.alloc(8);
+  bytes.writeDoubleBE(number);
+  const sign = bytes[0] & 0x80 ? '-' : '';
+  if (!Number.isFinite(number)) return sign + (Number.isNaN(number) ? 'nan' : 'inf');
+  const biased = (bytes.readUInt16BE() >> 4) & 0x7ff;
+  const digits = (biased === 0 ? '0' : '1') + bytes.toString('hex').slice(3);
+  return sign + hexFloat(digits, Math.max(biased, 1) - DOUBLE_BIAS);
+}
+
+/** The x87's 80 bits, as glibc's `%La` prints them: four bits of the significand come before the point. */
+function hexExtended(bytes: Buffer): string {
+  const sign = bytes[0] & 0x80 ? '-' : '';
+  const biased = bytes.readUInt16BE() & 0x7fff;
+  const digits = bytes.toString('hex', 2);
+  if (biased === 0x7fff) return sign + (/^80+$/.test(digits) ? 'inf' : 'nan');
+  return sign + hexFloat(digits, Math.max(biased, 1) - EXTENDED_BIAS - 3);
+}
+
+function hexFloat(digits: string, exponent: number): string {
+  if (/^0+$/.test(digits)) return '0x0p+0';
+  const fraction = digits.slice(1).replace(/0+$/, '');
+  return `0x${digits[0]}${fraction && '.'}${fraction}p${exponent < 0 ? '' : '+'}${exponent}`;
+}

@@ -1,0 +1,227 @@
+// Names: nested, local and unqualified, with constructors, lambdas, modules and ABI tags.
+import { reject } from '../limits';
+import { Char, isDigit } from './char';
+import { innerEncoding } from './encodings';
+import { Kind, type Node, node, NONE, text, word, wrap } from './node';
+import { operatorOf } from './operators';
+import type { Parser } from './parser';
+import { STD, substitution } from './substitutions';
+import { closureType, templateArguments, templateParameter } from './templates';
+import { cvQualifiers, decltype, type } from './types';
+
+/** What a function's name says about its signature. Only the name of an encoding collects these. */
+export class NameTraits {
+  qualifiers = NONE;
+  isTemplate = false;
+  lacksReturnType = false;
+  hasExplicitObject = false;
+}
+
+const ANONYMOUS_NAMESPACE = word('(anonymous namespace)');
+const ANONYMOUS_PREFIX = '_GLOBAL__N';
+const TILDE = word('~');
+
+export function name(p: Parser, traits?: NameTraits): Node {
+  if (p.take(Char.N)) return nestedName(p, traits);
+  if (p.take(Char.Z)) return localName(p, traits);
+  const scope = p.peek() === Char.S && p.accept('St') ? STD : NONE;
+  let module = NONE;
+  if (p.peek() === Char.S) {
+    module = substitution(p);
+    if (module.kind !== Kind.Module) return scope === NONE ? specialization(p, module, traits) : reject();
+  }
+  const result = unqualifiedName(p, scope, module, traits);
+  return p.peek() === Char.I ? specialization(p, p.remember(result), traits) : result;
+}
+
+export function sourceName(p: Parser): Node {
+  const identifier = p.identifier();
+  p.at = identifier.start;
+  const anonymous = p.peek() === Char.Underscore && p.sees(ANONYMOUS_PREFIX);
+  p.at = identifier.end;
+  return anonymous && identifier.end - identifier.start >= ANONYMOUS_PREFIX.length ? ANONYMOUS_NAMESPACE : identifier;
+}
+
+export function operatorName(p: Parser, traits?: NameTraits): Node {
+  if (p.accept('cv')) return text`operator ${conversionType(p, traits)}`;
+  if (p.accept('li')) return text`operator"" ${sourceName(p)}`;
+  if (p.peek() === Char.v && isDigit(p.peekAt(1))) {
+    p.at += 2;
+    return text`operator ${sourceName(p)}`;
+  }
+  const spelling = operatorOf(p)?.functionName ?? reject();
+  p.at += 2;
+  return spelling;
+}
+
+export function withAbiTags(p: Parser, tagged: Node): Node {
+  while (p.take(Char.B)) tagged = node(Kind.Tagged, tagged, text`[abi:${p.identifier()}]`);
+  return tagged;
+}
+
+/** Any further parts of the name of `module`, which may be `NONE`. */
+export function moduleName(p: Parser, module: Node): Node {
+  while (p.take(Char.W)) {
+    const separator = p.take(Char.P) ? word(':') : module === NONE ? NONE : word('.');
+    module = p.remember(wrap(Kind.Module, text`${module}${separator}${sourceName(p)}`));
+  }
+  return module;
+}
+
+function specialization(p: Parser, template: Node, traits: NameTraits | undefined): Node {
+  if (traits) traits.isTemplate = true;
+  return node(Kind.Template, template, templateArguments(p, traits !== undefined));
+}
+
+function nestedName(p: Parser, traits: NameTraits | undefined): Node {
+  if (p.take(Char.H)) {
+    if (traits) traits.hasExplicitObject = true;
+  } else {
+    let qualifiers = cvQualifiers(p);
+    if (p.take(Char.R)) qualifiers = text`${qualifiers} &`;
+    else if (p.take(Char.O)) qualifiers = text`${qualifiers} &&`;
+    if (traits) traits.qualifiers = qualifiers;
+  }
+
+  let prefix = NONE;
+  for (;;) {
+    const next = p.peek();
+    let module = NONE;
+    if (traits) traits.isTemplate = false;
+    if (next === Char.S) {
+      module = p.accept('St') ? STD : substitution(p);
+      if (module.kind !== Kind.Module) {
+        prefix = prefix === NONE ? module : reject();
+        continue;
+      }
+    }
+    if (next === Char.I) {
+      if (prefix === NONE || prefix.kind === Kind.Template) reject();
+      prefix = specialization(p, prefix, traits);
+    } else if (next === Char.T) {
+      prefix = prefix === NONE ? templateParameter(p) : reject();
+    } else if (next === Char.D && (p.peekAt(1) === Char.t || p.peekAt(1) === Char.T)) {
+      prefix = prefix === NONE ? decltype(p) : reject();
+    } else {
+      prefix = unqualifiedName(p, prefix, module, traits);
+    }
+    // This marks a data member whose initializer holds a lambda.
+    p.take(Char.M);
+    if (p.take(Char.E)) return prefix;
+    p.remember(prefix);
+  }
+}
+
+function localName(p: Parser, traits: NameTraits | undefined): Node {
+  const enclosing = innerEncoding(p);
+  p.expect(Char.E);
+  if (p.take(Char.s)) {
+    skipDiscriminator(p);
+    return node(Kind.Local, enclosing, word('string literal'));
+  }
+  const inDefaultArgument = p.take(Char.d);
+  if (inDefaultArgument) {
+    p.digits();
+    p.expect(Char.Underscore);
+  }
+  const outerLevels = p.templateLevels;
+  p.templateLevels = [];
+  p.enter();
+  const entity = p.leave(name(p, traits));
+  // The signature that follows may use the entity's template arguments.
+  if (!traits?.isTemplate) p.templateLevels = outerLevels;
+  if (!inDefaultArgument) skipDiscriminator(p);
+  return node(Kind.Local, enclosing, entity);
+}
+
+function skipDiscriminator(p: Parser): void {
+  const start = p.at;
+  if (p.accept('__')) {
+    p.digits();
+    if (!p.take(Char.Underscore)) p.at = start;
+  } else if (p.peek() === Char.Underscore) {
+    if (isDigit(p.peekAt(1))) p.at += 2;
+  } else if (p.digits() !== NONE && p.at !== p.end) {
+    // Bare digits count only at the very end.
+    p.at = start;
+  }
+}
+
+function unqualifiedName(p: Parser, scope: Node, module: Node, traits: NameTraits | undefined): Node {
+  if (p.peek() === Char.W) module = moduleName(p, module);
+  const isFriend = scope !== NONE && p.take(Char.F);
+  // Internal linkage is not shown.
+  p.take(Char.L);
+
+  const next = p.peek();
+  let result: Node;
+  if (isDigit(next)) {
+    result = sourceName(p);
+  } else if (next === Char.U) {
+    result = unnamedType(p, traits);
+  } else if (next === Char.D && p.accept('DC')) {
+    result = text`[${p.listUntil(Char.E, sourceName)}]`;
+  } else if (next === Char.C || next === Char.D) {
+    if (scope === NONE || module !== NONE) reject();
+    if (scope.kind === Kind.Standard) scope = scope.second;
+    result = constructorOrDestructor(p, scope, traits);
+  } else {
+    result = operatorName(p, traits);
+  }
+
+  if (module !== NONE) result = node(Kind.Tagged, result, text`@${module}`);
+  if (p.peek() === Char.B) result = withAbiTags(p, result);
+  if (isFriend) result = text`friend ${result}`;
+  return scope === NONE ? result : node(Kind.Scoped, scope, result);
+}
+
+function constructorOrDestructor(p: Parser, scope: Node, traits: NameTraits | undefined): Node {
+  const isDestructor = p.peek() === Char.D;
+  p.at++;
+  const isInherited = !isDestructor && p.take(Char.I);
+  const variant = p.peek() - Char.Zero;
+  if (variant < 0 || variant > 5 || variant === (isDestructor ? 3 : 0)) reject();
+  p.at++;
+  if (traits) traits.lacksReturnType = true;
+  if (isInherited) name(p, traits);
+  return isDestructor ? node(Kind.Sequence, TILDE, wrap(Kind.Sequence, className(scope))) : className(scope);
+}
+
+/** The last identifier of a class's name. Like LLVM, this gives nothing for a class without one. */
+function className(scope: Node): Node {
+  for (;;) {
+    if (scope.kind === Kind.Scoped) scope = scope.second;
+    else if (scope.kind === Kind.Template || scope.kind === Kind.Tagged) scope = scope.first;
+    else if (scope.kind === Kind.Standard) return scope.first;
+    else return scope.kind === Kind.Text ? scope : NONE;
+  }
+}
+
+export function unnamedType(p: Parser, traits?: NameTraits): Node {
+  // Template parameters in a lambda's signature are its own.
+  if (traits) p.templateLevels = [];
+  if (p.accept('Ul')) {
+    const declarator = closureType(p);
+    return text`'lambda${ordinal(p)}'${declarator}`;
+  }
+  if (p.accept('Ut')) return text`'unnamed${ordinal(p)}'`;
+  if (!p.accept('Ub')) reject();
+  ordinal(p);
+  return word("'block-literal'");
+}
+
+export function ordinal(p: Parser): Node {
+  const digits = p.digits();
+  p.expect(Char.Underscore);
+  return digits;
+}
+
+function conversionType(p: Parser, traits: NameTraits | undefined): Node {
+  const { typeTakesArguments, allowsForwardReferences } = p;
+  p.typeTakesArguments = false;
+  if (traits) p.allowsForwardReferences = traits.lacksReturnType = true;
+  const target = type(p);
+  p.typeTakesArguments = typeTakesArguments;
+  p.allowsForwardReferences = allowsForwardReferences;
+  return target;
+}

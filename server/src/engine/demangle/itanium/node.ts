@@ -1,0 +1,128 @@
+import { INPUT_START, workspace } from './workspace';
+
+/** Only what the printer or a later rule must tell apart has a kind. The rest is a `Sequence`. */
+export const enum Kind {
+  Text,
+  /** A cell: `first` is the item and `second` the next cell. Printed with commas. */
+  List,
+  /** Cells as in `List`, printed with nothing between them. */
+  Sequence,
+  /** `first::second`. */
+  Scoped,
+  /** The entity `second` inside the function `first`. */
+  Local,
+  /** `first<second>`. */
+  Template,
+  /** The name `first`, followed by an ABI tag or a module. */
+  Tagged,
+  /** An abbreviation such as `Ss`, which has its text. `first` is its class's name and `second` its full spelling. */
+  Standard,
+  /** The name of a module, which is the text `first`. */
+  Module,
+  /** The function named `first`, of the `Function` type `second`. */
+  Encoding,
+  /** The name `second`, declared with the type `first`. */
+  Declaration,
+  /** A phrase such as "vtable for ", then its subject `second`. */
+  Special,
+  /** A template argument that is a pack of the list `first`. */
+  Arguments,
+  /** `first`, once for each element of the `Pack` inside it. */
+  Expansion,
+  /** `first` inside brackets of some sort, where `>` ends no template argument list. */
+  Bracketed,
+  /** An expression `first` whose operator begins with `>`. */
+  Greater,
+  /** The Objective-C type `first` with the protocol `second`. */
+  Protocol,
+
+  // The kinds from here on may have text on both sides of a declared name.
+
+  /** `first` followed by the qualifiers `second`. */
+  Qualified,
+  Pointer,
+  LvalueReference,
+  RvalueReference,
+  /** To a member of type `first` in the class `second`. */
+  MemberPointer,
+  /** Of `first`, with the bound `second`. */
+  Array,
+  /** Returns `first`. `second` is a cell that holds the parameters and, in place of a next cell, what follows them. */
+  Function,
+  /** A use of a parameter pack: whichever of the list `first` is being expanded. */
+  Pack,
+  /** A use of a template argument that comes later in the name. `first` is set once it has been read. */
+  Forward,
+}
+
+/** Every node has this one shape, which keeps the parser and the printer monomorphic. */
+export interface Node {
+  kind: Kind;
+  /** Where its text is in the workspace: from the start for a leaf, and once printed for most others. */
+  start: number;
+  end: number;
+  first: Node;
+  second: Node;
+  /** An expression's `Precedence`, a pack's length, or a forward reference's index. */
+  value: number;
+}
+
+export const UNPRINTED = -1;
+
+/** No node, no text, and the end of a list. */
+export const NONE: Node = { kind: Kind.Text, start: 0, end: 0, first: null!, second: null!, value: 0 };
+NONE.first = NONE.second = NONE;
+
+export function node(kind: Kind, first: Node, second: Node): Node {
+  return { kind, start: 0, end: UNPRINTED, first, second, value: 0 };
+}
+
+export function wrap(kind: Kind, first: Node): Node {
+  return node(kind, first, NONE);
+}
+
+export function range(start: number, end: number): Node {
+  return { kind: Kind.Text, start, end, first: NONE, second: NONE, value: 0 };
+}
+
+const words = new Map<string, Node>();
+let wordsEnd = 0;
+
+/** A fixed word of the grammar. It is kept for good, so it must not depend on the input. */
+export function word(ascii: string): Node {
+  let known = words.get(ascii);
+  if (!known) {
+    if (wordsEnd + ascii.length > INPUT_START) throw new Error('the fixed words have outgrown their region');
+    known = range(wordsEnd, wordsEnd + ascii.length);
+    for (let i = 0; i < ascii.length; i++) workspace[wordsEnd++] = ascii.charCodeAt(i);
+    words.set(ascii, known);
+  }
+  return known;
+}
+
+/** Computed text, such as a number. */
+export function spelled(ascii: string): Node {
+  return chain(Kind.Sequence, [...ascii].map(word));
+}
+
+/** Joins words and nodes: text`sizeof (${type})`. */
+export function text(strings: TemplateStringsArray, ...nodes: Node[]): Node {
+  let rest = NONE;
+  for (let i = nodes.length; i >= 0; i--) {
+    if (strings[i] !== '') rest = node(Kind.Sequence, word(strings[i]), rest);
+    if (i > 0) rest = node(Kind.Sequence, nodes[i - 1], rest);
+  }
+  return rest;
+}
+
+export function chain(kind: Kind.List | Kind.Sequence, items: readonly Node[]): Node {
+  return items.reduceRight((rest, item) => node(kind, item, rest), NONE);
+}
+
+export function parenthesized(inner: Node): Node {
+  return wrap(Kind.Bracketed, text`(${inner})`);
+}
+
+export function hasText(candidate: Node, ascii: string): boolean {
+  return candidate.kind === Kind.Text && workspace.toString('latin1', candidate.start, candidate.end) === ascii;
+}

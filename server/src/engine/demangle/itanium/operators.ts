@@ -1,0 +1,92 @@
+import { type Node, word } from './node';
+import type { Parser } from './parser';
+
+/** From the tightest to the loosest. */
+export const enum Precedence {
+  Primary,
+  Postfix,
+  Unary,
+  Cast,
+  MemberPointer,
+  Multiplicative,
+  Additive,
+  Shift,
+  ThreeWay,
+  Relational,
+  Equality,
+  BitAnd,
+  BitXor,
+  BitOr,
+  And,
+  Or,
+  Conditional,
+  Assignment,
+  Comma,
+}
+
+export type Form =
+  | 'prefix'
+  | 'increment'
+  | 'binary'
+  | 'member'
+  | 'subscript'
+  | 'call'
+  | 'conditional'
+  | 'new'
+  | 'delete'
+  | 'cast'
+  | 'of type'
+  | 'of expression';
+
+export interface Operator {
+  readonly symbol: string;
+  readonly form: Form;
+  readonly precedence: Precedence;
+  /** Undefined where it cannot be overloaded. */
+  readonly functionName: Node | undefined;
+}
+
+const OPERATORS = new Map<number, Operator>();
+const NOT_OVERLOADABLE = /^(\.|\?|sizeof|alignof|typeid|\w+_cast)/;
+
+define('member', Precedence.Postfix, { dt: '.', pt: '->' });
+define('subscript', Precedence.Postfix, { ix: '[]' });
+define('call', Precedence.Postfix, { cl: '()', cp: '()' });
+define('increment', Precedence.Postfix, { pp: '++', mm: '--' });
+define('cast', Precedence.Postfix, { cc: 'const_cast', dc: 'dynamic_cast', rc: 'reinterpret_cast', sc: 'static_cast' });
+define('of type', Precedence.Postfix, { ti: 'typeid' });
+define('of expression', Precedence.Postfix, { te: 'typeid' });
+define('of type', Precedence.Unary, { st: 'sizeof', at: 'alignof' });
+define('of expression', Precedence.Unary, { sz: 'sizeof', az: 'alignof' });
+define('prefix', Precedence.Unary, { ps: '+', ng: '-', ad: '&', de: '*', co: '~', nt: '!', aw: 'co_await' });
+define('new', Precedence.Unary, { nw: 'new', na: 'new[]' });
+define('delete', Precedence.Unary, { dl: 'delete', da: 'delete[]' });
+define('member', Precedence.MemberPointer, { ds: '.*', pm: '->*' });
+define('binary', Precedence.Multiplicative, { ml: '*', dv: '/', rm: '%' });
+define('binary', Precedence.Additive, { pl: '+', mi: '-' });
+define('binary', Precedence.Shift, { ls: '<<', rs: '>>' });
+define('binary', Precedence.ThreeWay, { ss: '<=>' });
+define('binary', Precedence.Relational, { lt: '<', gt: '>', le: '<=', ge: '>=' });
+define('binary', Precedence.Equality, { eq: '==', ne: '!=' });
+define('binary', Precedence.BitAnd, { an: '&' });
+define('binary', Precedence.BitXor, { eo: '^' });
+define('binary', Precedence.BitOr, { or: '|' });
+define('binary', Precedence.And, { aa: '&&' });
+define('binary', Precedence.Or, { oo: '||' });
+define('conditional', Precedence.Conditional, { qu: '?' });
+define('binary', Precedence.Assignment, { aS: '=', pL: '+=', mI: '-=', mL: '*=', dV: '/=', rM: '%=' });
+define('binary', Precedence.Assignment, { aN: '&=', oR: '|=', eO: '^=', lS: '<<=', rS: '>>=' });
+define('binary', Precedence.Comma, { cm: ',' });
+
+/** The operator that the next two characters name. They stay unread. */
+export function operatorOf(p: Parser): Operator | undefined {
+  return OPERATORS.get((p.peek() << 8) | p.peekAt(1));
+}
+
+function define(form: Form, precedence: Precedence, symbols: Record<string, string>): void {
+  for (const [code, symbol] of Object.entries(symbols)) {
+    const spelling = `operator${/^\w/.test(symbol) ? ' ' : ''}${symbol}`;
+    const functionName = NOT_OVERLOADABLE.test(symbol) ? undefined : word(spelling);
+    OPERATORS.set((code.charCodeAt(0) << 8) | code.charCodeAt(1), { symbol, form, precedence, functionName });
+  }
+}

@@ -1,0 +1,39 @@
+import { reject } from '../limits';
+import { Char } from './char';
+import { withAbiTags } from './names';
+import { Kind, type Node, node, NONE, word } from './node';
+import type { Parser } from './parser';
+
+export const STD = word('std');
+
+const ABBREVIATIONS = new Map<Char, Node>([
+  [Char.a, abbreviation('allocator')],
+  [Char.b, abbreviation('basic_string')],
+  [Char.s, abbreviation('string', '<char, std::char_traits<char>, std::allocator<char>>')],
+  [Char.i, abbreviation('istream', '<char, std::char_traits<char>>')],
+  [Char.o, abbreviation('ostream', '<char, std::char_traits<char>>')],
+  [Char.d, abbreviation('iostream', '<char, std::char_traits<char>>')],
+]);
+
+/** `S_`, `S0_` and so on, or one of the standard library's abbreviations. */
+export function substitution(p: Parser): Node {
+  p.at++;
+  if (p.peek() < Char.a) return p.recall(p.sequenceId());
+  const standard = ABBREVIATIONS.get(p.peek()) ?? reject();
+  p.at++;
+  return p.peek() === Char.B ? p.remember(withAbiTags(p, standard)) : standard;
+}
+
+/** With `templateArguments`, the name is an alias of the `basic_` template, which its constructors spell out. */
+function abbreviation(name: string, templateArguments = ''): Node {
+  const className = templateArguments ? `basic_${name}` : name;
+  const full = standardName(`std::${className}${templateArguments}`, className, NONE);
+  full.second = full;
+  return standardName(`std::${name}`, name, full);
+}
+
+function standardName(spelling: string, className: string, full: Node): Node {
+  const result = node(Kind.Standard, word(className), full);
+  ({ start: result.start, end: result.end } = word(spelling));
+  return result;
+}

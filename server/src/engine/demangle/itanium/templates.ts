@@ -1,0 +1,186 @@
+// Template arguments, uses and declarations of template parameters, constraints, and the signatures of lambdas.
+import { reject } from '../limits';
+import { Char } from './char';
+import { innerEncoding } from './encodings';
+import { expression, listElement } from './expressions';
+import { literal } from './literals';
+import { name } from './names';
+import { chain, Kind, type Node, node, NONE, parenthesized, range, spelled, text, word, wrap } from './node';
+import type { Parser } from './parser';
+import { aroundName, type } from './types';
+
+/** The list from `I` to `E`. With `binds`, it is what template parameters stand for from here on. */
+export function templateArguments(p: Parser, binds: boolean): Node {
+  p.expect(Char.I);
+  let bound: Node[] | undefined;
+  if (binds) p.templateLevels = [(bound = [])];
+  let head = NONE;
+  for (let last = NONE; !p.take(Char.E);) {
+    const argument = templateArgument(p);
+    bound?.push(argument.kind === Kind.Arguments ? packOf(argument.first) : argument);
+    const cell = wrap(Kind.List, argument);
+    last = head === NONE ? (head = cell) : (last.second = cell);
+    // The template head's requires-clause is not shown.
+    if (p.take(Char.Q)) constraint(p);
+  }
+  return head;
+}
+
+export function templateArgument(p: Parser): Node {
+  switch (p.peek()) {
+    case Char.X:
+      p.at++;
+      return closed(p, listElement(p));
+    case Char.J:
+      p.at++;
+      p.enter();
+      return p.leave(wrap(Kind.Arguments, p.listUntil(Char.E, templateArgument)));
+    case Char.L:
+      p.enter();
+      return p.leave(p.accept('LZ') ? closed(p, innerEncoding(p)) : literal(p));
+    case Char.T:
+      return seesDeclaration(p) ? declaredArgument(p) : type(p);
+    default:
+      return type(p);
+  }
+}
+
+/** `T_`, `T0_`, or with a level, `TL0_0_`. */
+export function templateParameter(p: Parser): Node {
+  const start = p.at++;
+  let level = 0;
+  if (p.take(Char.L)) {
+    level = p.number() + 1;
+    p.expect(Char.Underscore);
+  }
+  const index = p.peek() === Char.Underscore ? 0 : p.number() + 1;
+  p.expect(Char.Underscore);
+
+  if (p.inConstraint) return range(start, p.at - 1);
+  if (p.allowsForwardReferences && level === 0) {
+    const reference = wrap(Kind.Forward, NONE);
+    reference.value = index;
+    p.forwardReferences.push(reference);
+    return reference;
+  }
+  const levels = p.templateLevels;
+  if (level < levels.length && index < levels[level].length) return levels[level][index];
+  // A generic lambda's `auto` parameters are template parameters without a declaration.
+  if (level !== p.lambdaLevel || level > levels.length) reject();
+  if (level === levels.length) levels.push([]);
+  return word('auto');
+}
+
+export function resolveForwardReferences(p: Parser, from: number): void {
+  for (const reference of p.forwardReferences.splice(from)) {
+    reference.first = p.templateLevels[0]?.[reference.value] ?? reject();
+    reference.value = 0;
+  }
+}
+
+export function constraint(p: Parser): Node {
+  const outer = p.inConstraint;
+  p.inConstraint = true;
+  const result = expression(p);
+  p.inConstraint = outer;
+  return result;
+}
+
+/** A lambda's template head, parameters and constraints, from after `Ul` to `E`. */
+export function closureType(p: Parser): Node {
+  const { lambdaLevel, inventedNames } = p;
+  const level = (p.lambdaLevel = p.templateLevels.length);
+  const declared: Node[] = [];
+  const declarations: Node[] = [];
+  p.inventedNames = undefined;
+  p.templateLevels.push(declared);
+  while (seesDeclaration(p)) declarations.push(parameterDeclaration(p, declared));
+  if (declarations.length === 0) p.templateLevels.pop();
+
+  let head = declarations.length === 0 ? NONE : node(Kind.Template, NONE, chain(Kind.List, declarations));
+  if (p.take(Char.Q)) head = text`${head} requires ${constraint(p)} `;
+  const parameters: Node[] = [];
+  if (!p.take(Char.v)) {
+    do parameters.push(type(p));
+    while (p.peek() !== Char.E && p.peek() !== Char.Q);
+  }
+  const tail = p.take(Char.Q) ? text` requires ${constraint(p)}` : NONE;
+  p.expect(Char.E);
+
+  if (p.templateLevels.length > level) p.templateLevels.length = level;
+  p.lambdaLevel = lambdaLevel;
+  p.inventedNames = inventedNames;
+  return text`${head}${parenthesized(chain(Kind.List, parameters))}${tail}`;
+}
+
+/** Consumes the `E` that ends `construct`. */
+export function closed(p: Parser, construct: Node): Node {
+  p.expect(Char.E);
+  return construct;
+}
+
+/** The parameter's declaration tells overloads apart, and is not shown. */
+function declaredArgument(p: Parser): Node {
+  while (seesDeclaration(p)) parameterDeclaration(p, []);
+  const argument = templateArgument(p);
+  // LLVM does not expand a pack that is given this way.
+  return argument.kind === Kind.Arguments ? wrap(Kind.Sequence, argument) : argument;
+}
+
+function packOf(elements: Node): Node {
+  const pack = wrap(Kind.Pack, elements);
+  for (let cell = elements; cell !== NONE; cell = cell.second) pack.value++;
+  return pack;
+}
+
+function seesDeclaration(p: Parser): boolean {
+  const next = p.peekAt(1);
+  return (
+    p.peek() === Char.T && (next === Char.y || next === Char.k || next === Char.n || next === Char.t || next === Char.p)
+  );
+}
+
+/** `<template-param-decl>`. The name invented for the parameter is added to `declared`. */
+function parameterDeclaration(p: Parser, declared: Node[]): Node {
+  p.enter();
+  const ellipsis = p.accept('Tp') ? word('...') : NONE;
+  const invent = (prefix: string): Node => text`${ellipsis}${inventName(p, prefix, declared)}`;
+  if (p.accept('Ty')) return p.leave(text`typename ${invent('$T')}`);
+  if (p.accept('Tk')) return p.leave(text`${conceptName(p)} ${invent('$T')}`);
+  if (p.accept('Tn')) {
+    const parameter = invent('$N');
+    return p.leave(aroundName(type(p), parameter));
+  }
+  if (!p.accept('Tt')) reject();
+  const parameter = invent('$TT');
+  const level = p.templateLevels.length;
+  const inner: Node[] = [];
+  const declarations: Node[] = [];
+  let requirement = NONE;
+  p.templateLevels.push(inner);
+  while (!p.take(Char.E)) {
+    declarations.push(parameterDeclaration(p, inner));
+    if (p.take(Char.Q)) requirement = text` requires ${constraint(p)}`;
+  }
+  if (p.templateLevels.length > level) p.templateLevels.length = level;
+  const head = node(Kind.Template, word('template'), chain(Kind.List, declarations));
+  return p.leave(text`${head} typename ${parameter}${requirement}`);
+}
+
+function conceptName(p: Parser): Node {
+  const outer = p.inConstraint;
+  p.inConstraint = true;
+  const concept = name(p);
+  p.inConstraint = outer;
+  return concept;
+}
+
+/** `$T`, `$T0`, `$T1` and so on. */
+function inventName(p: Parser, prefix: string, declared: Node[]): Node {
+  const counts = (p.inventedNames ??= new Map<string, number>());
+  const count = counts.get(prefix) ?? 0;
+  counts.set(prefix, count + 1);
+  const invented = spelled(count === 0 ? prefix : `${prefix}${count - 1}`);
+  declared.push(invented);
+  return invented;
+}

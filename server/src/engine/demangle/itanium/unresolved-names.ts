@@ -1,0 +1,46 @@
+// Names in expressions that depend on template parameters, such as `T::value`.
+import { Char, isDigit } from './char';
+import { operatorName, sourceName } from './names';
+import { Kind, type Node, node, NONE, text } from './node';
+import type { Parser } from './parser';
+import { substitution } from './substitutions';
+import { templateArguments, templateParameter } from './templates';
+import { decltype } from './types';
+
+/** `globalScope` is a leading `::`, or `NONE`. */
+export function unresolvedName(p: Parser, globalScope: Node): Node {
+  if (!p.accept('sr')) return inScope(globalScope, baseName(p));
+  const startsWithType = p.take(Char.N);
+  let scope: Node;
+  if (startsWithType || isDigit(p.peek())) {
+    scope = startsWithType ? withArguments(p, unresolvedType(p)) : inScope(globalScope, simpleId(p));
+    while (!p.take(Char.E)) scope = node(Kind.Scoped, scope, simpleId(p));
+  } else {
+    scope = withArguments(p, unresolvedType(p));
+  }
+  return node(Kind.Scoped, scope, baseName(p));
+}
+
+function inScope(globalScope: Node, member: Node): Node {
+  return globalScope === NONE ? member : text`${globalScope}${member}`;
+}
+
+function baseName(p: Parser): Node {
+  if (isDigit(p.peek())) return simpleId(p);
+  if (p.accept('dn')) return text`~${isDigit(p.peek()) ? simpleId(p) : unresolvedType(p)}`;
+  p.accept('on');
+  return withArguments(p, operatorName(p));
+}
+
+function simpleId(p: Parser): Node {
+  return withArguments(p, sourceName(p));
+}
+
+function unresolvedType(p: Parser): Node {
+  if (p.peek() === Char.S) return substitution(p);
+  return p.remember(p.peek() === Char.T ? templateParameter(p) : decltype(p));
+}
+
+function withArguments(p: Parser, template: Node): Node {
+  return p.peek() === Char.I ? node(Kind.Template, template, templateArguments(p, false)) : template;
+}

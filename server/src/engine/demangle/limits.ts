@@ -1,0 +1,20 @@
+/** Back-references let a short name describe an enormous one. A name beyond these limits stays mangled. */
+export const MAX_INPUT = 1 << 20;
+export const MAX_OUTPUT = 1 << 22;
+export const MAX_DEPTH = 1000;
+/** For work that back-references multiply, whether or not it prints anything. */
+export const MAX_STEPS = 1 << 20;
+
+/** One object serves every failure: names that do not demangle are common, and stack traces are slow. */
+const REJECTED = new Error('not a valid mangled name');
+
+/** Abandons the name being demangled. */
+export function reject(): never {
+  throw REJECTED;
+}
+
+/** What a demangler's entry point returns from its `catch`. */
+export function rejected(error: unknown): undefined {
+  if (error !== REJECTED) throw error;
+  return undefined;
+}
