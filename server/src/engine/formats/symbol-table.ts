@@ -67,3 +67,10 @@ export class SymbolTable {
     return this.names.toString('latin1', start, start + this.nameLengths[row]);
   }
 }
+
+/** nm's letter where the flags alone decide it, in a format whose weak symbols have no type. */
+export function letterFromFlags(flags: number): string | undefined {
+  if (flags & SymbolFlag.Undefined) return flags & SymbolFlag.Weak ? 'w' : 'U';
+  if (flags & SymbolFlag.Weak) return 'W';
+  return flags & SymbolFlag.Common ? 'C' : undefined;
+}

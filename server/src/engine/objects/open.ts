@@ -1,7 +1,12 @@
 import { InputError } from '../bytes/error';
 import type { ByteSource } from '../bytes/source';
+import { CoffFile } from '../formats/coff/file';
+import { coffVariant } from '../formats/coff/header';
+import { CoffImportFile } from '../formats/coff/import-file';
 import { ElfFile, isElf } from '../formats/elf/file';
 import type { ObjectFile, ObjectFormat } from '../formats/object-file';
+import { WasmFile } from '../formats/wasm/file';
+import { isWasm } from '../formats/wasm/header';
 
 export type FileFormat = ObjectFormat | 'archive' | 'universal';
 
@@ -16,7 +21,16 @@ interface Reader {
 const HEAD_SIZE = 64;
 
 /** The first that matches wins, so a format with a weak signature goes last. */
-const READERS: readonly Reader[] = [{ format: 'elf', matches: isElf, open: (source) => new ElfFile(source) }];
+const READERS: readonly Reader[] = [
+  { format: 'elf', matches: isElf, open: (source) => new ElfFile(source) },
+  { format: 'wasm', matches: isWasm, open: (source) => new WasmFile(source) },
+  {
+    format: 'coff-import',
+    matches: (_, source) => coffVariant(source) === 'import',
+    open: (source) => new CoffImportFile(source),
+  },
+  { format: 'coff', matches: (_, source) => coffVariant(source) !== undefined, open: (source) => new CoffFile(source) },
+];
 
 /** What a file is, by its content. */
 export function identify(source: ByteSource): FileFormat | undefined {

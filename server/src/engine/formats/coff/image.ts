@@ -1,0 +1,67 @@
+import { Cursor } from '../../bytes/cursor';
+import { InputError } from '../../bytes/error';
+import type { ByteSource } from '../../bytes/source';
+import { hex } from '../constant-names';
+import type { OptionalHeader } from './header';
+import { memorySize, type SectionHeader } from './sections';
+
+/** More than the longest name that MSVC or clang gives a symbol, so that one read finds any name's end. */
+const LONGEST_NAME = 1 << 16;
+const USUAL_NAME = 256;
+
+/** A PE file as the loader maps it: its tables point to one another by relative virtual address (RVA). */
+export class Image {
+  constructor(
+    private readonly source: ByteSource,
+    readonly header: OptionalHeader,
+    private readonly sections: readonly SectionHeader[],
+  ) {}
+
+  address(rva: number): bigint {
+    return BigInt.asUintN(64, this.header.imageBase + BigInt(rva));
+  }
+
+  /** Where a data directory starts. Undefined where the image has none. */
+  directoryRva(index: number): number | undefined {
+    return this.header.directories[index]?.rva || undefined;
+  }
+
+  /** A data directory's bytes. Undefined where the image has none. */
+  directory(index: number, structure: string): Cursor | undefined {
+    const rva = this.directoryRva(index);
+    return rva === undefined ? undefined : this.at(rva, this.header.directories[index].size, structure);
+  }
+
+  at(rva: number, length: number, structure: string): Cursor {
+    return Cursor.over(this.source, length > 0 ? this.locate(rva, structure).offset : 0, length, structure);
+  }
+
+  /** The entries of a table that ends with one of zeros. */
+  *entries(rva: number, entrySize: number, structure: string): Generator<Cursor> {
+    const { offset, available } = this.locate(rva, structure);
+    for (let done = 0; done + entrySize <= available; done += entrySize) {
+      const entry = Cursor.over(this.source, offset + done, entrySize, structure);
+      if (entry.bytes.every((byte) => byte === 0)) return;
+      yield entry;
+    }
+  }
+
+  name(rva: number, structure: string): string {
+    const { offset, available } = this.locate(rva, structure);
+    const read = (length: number): Cursor => Cursor.over(this.source, offset, Math.min(length, available), structure);
+    const short = read(USUAL_NAME);
+    return (short.bytes.includes(0) ? short : read(LONGEST_NAME)).cString();
+  }
+
+  private locate(rva: number, structure: string): { offset: number; available: number } {
+    for (const section of this.sections) {
+      const within = rva - section.virtualAddress;
+      if (within >= 0 && within < Math.min(memorySize(section), section.sizeOfRawData)) {
+        return { offset: section.pointerToRawData + within, available: section.sizeOfRawData - within };
+      }
+    }
+    const { sizeOfHeaders } = this.header;
+    if (rva >= 0 && rva < sizeOfHeaders) return { offset: rva, available: sizeOfHeaders - rva };
+    throw new InputError({ file: this.source.name, structure }, `the file has no bytes for RVA ${hex(rva)}`);
+  }
+}
