@@ -4,6 +4,8 @@ import { CoffFile } from '../formats/coff/file';
 import { coffVariant } from '../formats/coff/header';
 import { CoffImportFile } from '../formats/coff/import-file';
 import { ElfFile, isElf } from '../formats/elf/file';
+import { isMachO, MachOFile } from '../formats/macho/file';
+import { isUniversal } from '../formats/macho/universal';
 import type { ObjectFile, ObjectFormat } from '../formats/object-file';
 import { WasmFile } from '../formats/wasm/file';
 import { isWasm } from '../formats/wasm/header';
@@ -23,6 +25,8 @@ const HEAD_SIZE = 64;
 /** The first that matches wins, so a format with a weak signature goes last. */
 const READERS: readonly Reader[] = [
   { format: 'elf', matches: isElf, open: (source) => new ElfFile(source) },
+  { format: 'macho', matches: isMachO, open: (source) => new MachOFile(source) },
+  { format: 'universal', matches: isUniversal },
   { format: 'wasm', matches: isWasm, open: (source) => new WasmFile(source) },
   {
     format: 'coff-import',

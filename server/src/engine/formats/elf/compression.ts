@@ -9,8 +9,6 @@ export interface CompressionHeader {
   readonly alignment: number;
 }
 
-const GNU_MAGIC = 'ZLIB';
-
 export function readCompressionHeader(cursor: Cursor): CompressionHeader {
   const type = cursor.u32();
   if (cursor.encoding.wordSize === 8) cursor.skip(4);
@@ -22,13 +20,5 @@ export function decompress(stored: ByteSource, structure: string, encoding: Enco
   const cursor = Cursor.over(stored, 0, stored.size, structure, encoding);
   const { type, size } = readCompressionHeader(cursor);
   if (type !== ELFCOMPRESS.ZLIB) throw cursor.error(`unknown compression type ${type}`);
-  return new MemorySource(stored.name, inflateExactly(cursor.take(cursor.remaining), size, cursor.place));
-}
-
-/** The contents of a `.zdebug` section. GNU tools store one as it is where compression would not shrink it. */
-export function decompressGnu(stored: ByteSource, structure: string): ByteSource {
-  if (stored.head(GNU_MAGIC.length).toString('latin1') !== GNU_MAGIC) return stored;
-  const cursor = Cursor.over(stored, 0, stored.size, structure, { littleEndian: false, wordSize: 8 });
-  const size = cursor.skip(GNU_MAGIC.length).size64();
   return new MemorySource(stored.name, inflateExactly(cursor.take(cursor.remaining), size, cursor.place));
 }

@@ -11,7 +11,8 @@ import type {
   Section,
   Segment,
 } from '../object-file';
-import { decompress, decompressGnu } from './compression';
+import { decompressZdebug } from '../zdebug';
+import { decompress } from './compression';
 import { DF_1_PIE, DT, ELF_MAGIC, ET, NT_GNU_BUILD_ID, PN_XNUM, PT, SHF, SHT } from './constants';
 import { DynamicSection, type Extent } from './dynamic';
 import { readGroups, type SectionGroup } from './groups';
@@ -99,7 +100,7 @@ export class ElfFile implements ObjectFile {
     const stored = source.slice(section.fileOffset, section.fileSize, source.name, structure);
     if (this.sectionHeaders()[section.index].flags & SHF.COMPRESSED)
       return decompress(stored, structure, this.encoding);
-    return section.compressed ? decompressGnu(stored, structure) : stored;
+    return section.compressed ? decompressZdebug(stored, structure) : stored;
   }
 
   symbols(): ElfSymbolTable {

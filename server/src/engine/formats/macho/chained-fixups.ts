@@ -1,0 +1,121 @@
+import type { Cursor } from '../../bytes/cursor';
+import { LC } from './constants';
+import { type BindTarget, type Fixup, POINTER_FIXUP } from './dyld-info';
+import type { MachOFile } from './file';
+import type { SegmentCommand } from './segments';
+
+export interface ChainedImport extends BindTarget {
+  readonly addend: bigint;
+}
+
+/** A decoded word of a chain. */
+interface Link {
+  /** The distance in bytes to the next word, or 0. */
+  readonly next: number;
+  /** Undefined for a rebase. */
+  readonly importIndex?: number;
+  readonly addend?: number;
+}
+
+const STRUCTURE = 'chained fixups';
+const ImportFormat = { Plain: 1, Addend: 2, Addend64: 3 } as const;
+const PointerFormat = { Arm64e: 1, Plain64: 2, Offset64: 6, Arm64eKernel: 7, Arm64eUser: 9, Arm64eUser24: 12 } as const;
+const NO_CHAIN = 0xffff;
+
+/** Each takes the two halves of a 64-bit word. */
+const LINK_DECODERS: Readonly<Record<number, (low: number, high: number) => Link>> = {
+  [PointerFormat.Plain64]: plainLink,
+  [PointerFormat.Offset64]: plainLink,
+  [PointerFormat.Arm64e]: (low, high) => signedLink(low & 0xffff, high, 8),
+  [PointerFormat.Arm64eKernel]: (low, high) => signedLink(low & 0xffff, high, 4),
+  [PointerFormat.Arm64eUser]: (low, high) => signedLink(low & 0xffff, high, 8),
+  [PointerFormat.Arm64eUser24]: (low, high) => signedLink(low & 0xffffff, high, 8),
+};
+
+export function readChainedImports(file: MachOFile): ChainedImport[] {
+  const cursor = file.linkEditData(LC.DYLD_CHAINED_FIXUPS, STRUCTURE);
+  if (!cursor || cursor.atEnd) return [];
+  const version = cursor.u32();
+  if (version !== 0) throw cursor.error(`unknown version ${version}`);
+  const importsOffset = cursor.skip(4).u32();
+  const [namesOffset, count, format, namesFormat] = [cursor.u32(), cursor.u32(), cursor.u32(), cursor.u32()];
+  if (namesFormat !== 0) throw cursor.error(`unknown format of names ${namesFormat}`);
+  const names = cursor.seek(namesOffset).sub(cursor.remaining);
+  cursor.seek(importsOffset).checkCount(count, 4, 'imports');
+  return Array.from({ length: count }, () => readImport(cursor, format, names));
+}
+
+/** Follows the chains through the data, where each word to be patched also says how far off the next is. */
+export function readChainedFixups(file: MachOFile): Fixup[] {
+  const cursor = file.linkEditData(LC.DYLD_CHAINED_FIXUPS, STRUCTURE);
+  if (!cursor || cursor.atEnd) return [];
+  const imports = readChainedImports(file);
+  const start = cursor.skip(4).u32();
+  const segmentCount = cursor.seek(start).u32();
+  return file
+    .segmentCommands()
+    .slice(0, segmentCount)
+    .flatMap((segment, index) => {
+      const offset = cursor.seek(start + 4 + 4 * index).u32();
+      return offset === 0 ? [] : readSegmentChains(file, segment, cursor.seek(start + offset), imports);
+    });
+}
+
+function readImport(cursor: Cursor, format: number, names: Cursor): ChainedImport {
+  if (format < ImportFormat.Plain || format > ImportFormat.Addend64)
+    throw cursor.error(`unknown import format ${format}`);
+  const wide = format === ImportFormat.Addend64;
+  const ordinalLimit = wide ? 0x10000 : 0x100;
+  const fields = cursor.u32();
+  const ordinal = fields % ordinalLimit;
+  return {
+    name: names.seek(wide ? cursor.u32() : fields >>> 9).cString(),
+    // The last fifteen values are the negative ordinals.
+    ordinal: ordinal > ordinalLimit - 16 ? ordinal - ordinalLimit : ordinal,
+    optional: (fields & ordinalLimit) !== 0,
+    addend: wide ? cursor.i64() : format === ImportFormat.Addend ? BigInt(cursor.i32()) : 0n,
+  };
+}
+
+function readSegmentChains(
+  file: MachOFile,
+  segment: SegmentCommand,
+  starts: Cursor,
+  imports: ChainedImport[],
+): Fixup[] {
+  const pageSize = starts.skip(4).u16();
+  const format = starts.u16();
+  const decode = LINK_DECODERS[format];
+  if (!decode) throw starts.error(`pointer format ${format} is not supported`);
+  const pageCount = starts.skip(12).u16();
+  const data = file.cursorOver(segment.fileOffset, segment.fileSize, `segment ${segment.name}`);
+  const fixups: Fixup[] = [];
+  for (let page = 0; page < pageCount; page++) {
+    const first = starts.u16();
+    for (let at = first, more = first !== NO_CHAIN; more;) {
+      if (at >= pageSize) throw starts.error('a chain leaves its page');
+      const offset = page * pageSize + at;
+      const { next, importIndex, addend = 0 } = decode(data.seek(offset).u32(), data.u32());
+      const target = importIndex === undefined ? undefined : imports.at(importIndex);
+      if (importIndex !== undefined && !target) throw data.error(`there is no import ${importIndex}`);
+      const address = segment.address + BigInt(offset);
+      fixups.push({ address, type: POINTER_FIXUP, target, addend: (target?.addend ?? 0n) + BigInt(addend) });
+      at += next;
+      more = next !== 0;
+    }
+  }
+  return fixups;
+}
+
+/** From the top: a bind bit and 12 bits of distance. A bind ends with 8 bits of addend and 24 of index. */
+function plainLink(low: number, high: number): Link {
+  const next = 4 * ((high >>> 19) & 0xfff);
+  return high >>> 31 ? { next, importIndex: low & 0xffffff, addend: low >>> 24 } : { next };
+}
+
+/** From the top: a signing bit, a bind bit and 11 bits of distance. An unsigned bind then has 19 bits of addend. */
+function signedLink(importIndex: number, high: number, stride: number): Link {
+  const next = stride * ((high >>> 19) & 0x7ff);
+  if (!((high >>> 30) & 1)) return { next };
+  return { next, importIndex, addend: high >>> 31 ? 0 : (high << 13) >> 13 };
+}

@@ -1,0 +1,44 @@
+import type { ByteString } from '../../bytes/byte-string';
+import type { Cursor } from '../../bytes/cursor';
+import { EXPORT } from './constants';
+
+export interface TrieExport {
+  readonly name: ByteString;
+  /** `EXPORT` bits. */
+  readonly flags: number;
+  /** From the start of the image, unless the export is absolute. 0 for a re-export. */
+  readonly offset: bigint;
+  /** Where the function is that picks the implementation. `offset` is then that of a stub. */
+  readonly resolverOffset?: bigint;
+  readonly reexport?: { readonly ordinal: number; readonly name: ByteString };
+}
+
+/** A name comes after the longer names that start with it, as LLVM lists them. */
+export function readExportTrie(cursor: Cursor): TrieExport[] {
+  const found: TrieExport[] = [];
+  const visited = new Set<number>();
+  const pending = cursor.atEnd ? [] : [{ name: '', position: 0 }];
+  for (let node; (node = pending.pop());) {
+    if (visited.has(node.position)) throw cursor.error('two edges lead to one node');
+    visited.add(node.position);
+    const terminal = cursor.sub(cursor.seek(node.position).uleb());
+    if (!terminal.atEnd) found.push(readTerminal(terminal, node.name));
+    for (let edges = cursor.u8(); edges > 0; edges--) {
+      pending.push({ name: node.name + cursor.cString(), position: cursor.uleb() });
+    }
+  }
+  return found.reverse();
+}
+
+function readTerminal(cursor: Cursor, name: ByteString): TrieExport {
+  const flags = cursor.uleb();
+  if (flags & EXPORT.REEXPORT) {
+    return { name, flags, offset: 0n, reexport: { ordinal: cursor.uleb(), name: cursor.cString() || name } };
+  }
+  return {
+    name,
+    flags,
+    offset: cursor.bigUleb(),
+    resolverOffset: flags & EXPORT.RESOLVER ? cursor.bigUleb() : undefined,
+  };
+}

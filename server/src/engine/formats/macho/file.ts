@@ -1,0 +1,185 @@
+import type { ByteString } from '../../bytes/byte-string';
+import { Cursor, type Encoding } from '../../bytes/cursor';
+import type { ByteSource } from '../../bytes/source';
+import { constantName } from '../constant-names';
+import type {
+  Export,
+  HeaderField,
+  Import,
+  ObjectFile,
+  ObjectKind,
+  RelocationTable,
+  Section,
+  Segment,
+} from '../object-file';
+import { decompressZdebug } from '../zdebug';
+import { FILE_TYPE, LC } from './constants';
+import { dyldTable } from './dyld-info';
+import { readExportTrie, type TrieExport } from './export-trie';
+import {
+  COMMAND_HEADER_SIZE,
+  encodingOf,
+  headerFields,
+  type LoadCommand,
+  type MachOHeader,
+  readHeader,
+  readLoadCommands,
+} from './header';
+import { readEntry, readExports, readImports, readLibraries } from './linkage';
+import { archName, machineOf } from './machines';
+import { readRelocations } from './relocations';
+import { describeSection, type SectionHeader } from './sections';
+import { describeSegment, readSegment, type SegmentCommand } from './segments';
+import { type MachOSymbolTable, readSymbols } from './symbols';
+
+const UUID_SIZE = 16;
+
+const KINDS: Readonly<Record<number, ObjectKind>> = {
+  [FILE_TYPE.OBJECT]: 'relocatable',
+  [FILE_TYPE.EXECUTE]: 'executable',
+  [FILE_TYPE.PRELOAD]: 'executable',
+  [FILE_TYPE.DYLIB]: 'library',
+  [FILE_TYPE.DYLIB_STUB]: 'library',
+  [FILE_TYPE.DYLINKER]: 'library',
+  [FILE_TYPE.BUNDLE]: 'library',
+  [FILE_TYPE.KEXT_BUNDLE]: 'library',
+  [FILE_TYPE.DSYM]: 'debug',
+  [FILE_TYPE.CORE]: 'core',
+};
+
+export function isMachO(head: Buffer): boolean {
+  return encodingOf(head) !== undefined;
+}
+
+/** A thin file. A section's index is one less than the number that symbols know it by. */
+export class MachOFile implements ObjectFile {
+  readonly format = 'macho';
+  readonly header: MachOHeader;
+  readonly encoding: Encoding;
+  readonly formatName: string;
+  readonly architecture: string;
+  /** As `-arch` spells it. */
+  readonly arch: string;
+  readonly kind: ObjectKind;
+  private readonly decoded: {
+    loadCommands?: LoadCommand[];
+    segments?: SegmentCommand[];
+    sections?: Section[];
+    symbols?: MachOSymbolTable;
+    libraries?: ByteString[];
+    relocations?: RelocationTable[];
+  } = {};
+
+  constructor(readonly source: ByteSource) {
+    this.header = readHeader(source);
+    this.encoding = this.header.encoding;
+    const machine = machineOf(this.header, this.encoding.wordSize);
+    this.formatName = machine.formatName;
+    this.architecture = machine.architecture;
+    this.arch = archName(this.header);
+    this.kind = KINDS[this.header.fileType] ?? 'other';
+  }
+
+  headers(): HeaderField[] {
+    return headerFields(this.header);
+  }
+
+  entry(): bigint | undefined {
+    return readEntry(this);
+  }
+
+  buildId(): Buffer | undefined {
+    return this.command(LC.UUID)?.take(UUID_SIZE);
+  }
+
+  segments(): Segment[] {
+    return this.segmentCommands().map(describeSegment);
+  }
+
+  sections(): readonly Section[] {
+    return (this.decoded.sections ??= this.segmentCommands()
+      .flatMap((segment) => segment.sections.map((header) => ({ header, segment })))
+      .map(({ header, segment }, index) => describeSection(header, index, segment)));
+  }
+
+  contents(section: Section): ByteSource {
+    const { source } = this;
+    if (section.fileSize === 0) return source.slice(0, 0);
+    const structure = `section ${section.segment},${section.name}`;
+    const stored = source.slice(section.fileOffset, section.fileSize, source.name, structure);
+    return section.compressed ? decompressZdebug(stored, structure) : stored;
+  }
+
+  symbols(): MachOSymbolTable {
+    return (this.decoded.symbols ??= readSymbols(this));
+  }
+
+  dynamicSymbols(): undefined {
+    return undefined;
+  }
+
+  relocations(): readonly RelocationTable[] {
+    return (this.decoded.relocations ??= readRelocations(this));
+  }
+
+  neededLibraries(): ByteString[] {
+    return (this.decoded.libraries ??= readLibraries(this));
+  }
+
+  imports(): Import[] {
+    return readImports(this);
+  }
+
+  exports(): Export[] {
+    return readExports(this);
+  }
+
+  loadCommands(): readonly LoadCommand[] {
+    return (this.decoded.loadCommands ??= readLoadCommands(this.source, this.header));
+  }
+
+  segmentCommands(): readonly SegmentCommand[] {
+    const type = this.encoding.wordSize === 8 ? LC.SEGMENT_64 : LC.SEGMENT;
+    return (this.decoded.segments ??= this.commands(type).map(readSegment));
+  }
+
+  sectionHeaders(): SectionHeader[] {
+    return this.segmentCommands().flatMap(({ sections }) => sections);
+  }
+
+  /** The address of the header, from which the export trie and the entry point count. */
+  imageBase(): bigint {
+    const segments = this.segmentCommands();
+    const first = segments.find(({ fileOffset, fileSize }) => fileOffset === 0 && fileSize > 0);
+    return (first ?? segments.find(({ name }) => name === '__TEXT'))?.address ?? 0n;
+  }
+
+  exportTrie(): TrieExport[] {
+    return readExportTrie(this.linkEditData(LC.DYLD_EXPORTS_TRIE, 'export trie') ?? dyldTable(this, 'export trie'));
+  }
+
+  /** A cursor for each load command of these types, placed after its type and size. */
+  commands(...types: number[]): Cursor[] {
+    return this.loadCommands()
+      .filter(({ type }) => types.includes(type))
+      .map(({ type, offset, bytes }) => {
+        const place = { file: this.source.name, structure: `LC_${constantName(LC, type)}`, offset };
+        return new Cursor(bytes, place, this.encoding).skip(COMMAND_HEADER_SIZE);
+      });
+  }
+
+  command(...types: number[]): Cursor | undefined {
+    return this.commands(...types).at(0);
+  }
+
+  /** The bytes that a `linkedit_data_command` points at. */
+  linkEditData(type: number, structure: string): Cursor | undefined {
+    const command = this.command(type);
+    return command && this.cursorOver(command.u32(), command.u32(), structure);
+  }
+
+  /** An empty table's offset means nothing, and may lie anywhere. */
+  cursorOver(offset: number, size: number, structure: string): Cursor {
+    return Cursor.over(this.source, size === 0 ? 0 : offset, size, structure, this.encoding);
+  }
+}

@@ -1,0 +1,13 @@
+import { Cursor } from '../bytes/cursor';
+import { type ByteSource, MemorySource } from '../bytes/source';
+import { inflateExactly } from '../bytes/zlib';
+
+const MAGIC = 'ZLIB';
+
+/** The contents of a `.zdebug` section, which Go writes in any format. One that would not shrink is stored as it is. */
+export function decompressZdebug(stored: ByteSource, structure: string): ByteSource {
+  if (stored.head(MAGIC.length).toString('latin1') !== MAGIC) return stored;
+  const cursor = Cursor.over(stored, 0, stored.size, structure, { littleEndian: false, wordSize: 8 });
+  const size = cursor.skip(MAGIC.length).size64();
+  return new MemorySource(stored.name, inflateExactly(cursor.take(cursor.remaining), size, cursor.place));
+}
