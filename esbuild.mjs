@@ -1,6 +1,7 @@
 // Usage: node esbuild.mjs [--watch] [BUNDLE...]     A bundle is `extension`, `binlens`, or a tool such as `cov`.
-import { chmodSync, existsSync, readdirSync, rmSync } from 'node:fs';
+import { chmodSync, existsSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import * as esbuild from 'esbuild';
+import { licenceNotices } from './scripts/notices.mjs';
 
 process.chdir(import.meta.dirname);
 const watch = process.argv.includes('--watch');
@@ -9,6 +10,7 @@ const chosen = process.argv.slice(2).filter((argument) => !argument.startsWith('
 // Each tool is a bundle of its own, so that starting one parses none of the others.
 const tools = readdirSync('server/src/cli').filter((name) => existsSync(`server/src/cli/${name}/main.ts`));
 const bundles = [
+  { name: 'extension', in: 'client/src/extension.ts', out: 'extension' },
   { name: 'binlens', in: 'server/src/cli/binlens.ts', out: 'binlens' },
   ...tools.map((name) => ({ name, in: `server/src/cli/${name}/main.ts`, out: `tools/${name}` })),
 ];
@@ -34,6 +36,7 @@ const options = {
 if (watch) {
   await (await esbuild.context(options)).watch();
 } else {
-  await esbuild.build(options);
+  const { metafile } = await esbuild.build({ ...options, metafile: true });
+  if (chosen.length === 0) writeFileSync('dist/THIRD-PARTY-NOTICES.txt', licenceNotices([metafile]));
   if (existsSync('dist/binlens.js')) chmodSync('dist/binlens.js', 0o755);
 }

@@ -1,0 +1,91 @@
+import * as path from 'node:path';
+import * as vscode from 'vscode';
+import type { Artifacts, BinaryArtifact, Problem, ProfileArtifact } from '../../../server/src/protocol/workspace';
+import { counted } from '../workbench/wording';
+
+/** A row of the Artifacts view. All its text is plain. */
+export interface ArtifactNode {
+  /** Unique among its siblings, and the same after a reload, so that the row stays open or closed. */
+  readonly key: string;
+  readonly label: string;
+  readonly description?: string;
+  readonly tooltip?: string;
+  readonly icon?: vscode.ThemeIcon;
+  readonly path?: string;
+  readonly children?: readonly ArtifactNode[];
+  readonly expanded?: boolean;
+}
+
+/** A longer list starts closed, so that it does not push the others out of sight. */
+const MOST_ROWS_EXPANDED = 8;
+
+const WARNING = new vscode.ThemeIcon('warning', new vscode.ThemeColor('list.warningForeground'));
+
+const PROBLEM_GROUPS: Record<Problem['kind'], { label: string; icon: vscode.ThemeIcon }> = {
+  skipped: { label: 'Skipped', icon: WARNING },
+  unmatched: { label: 'Sources not found', icon: new vscode.ThemeIcon('question') },
+  notice: { label: 'Notices', icon: new vscode.ThemeIcon('info') },
+};
+
+export function artifactNodes({ binaries, profiles, problems }: Artifacts): ArtifactNode[] {
+  const profileAt = new Map(profiles.map((profile) => [profile.path, profile]));
+  const problemGroup = (kind: Problem['kind']): ArtifactNode => {
+    const rows = problems.filter((problem) => problem.kind === kind).map(problemNode);
+    return group(PROBLEM_GROUPS[kind].label, rows, kind === 'skipped');
+  };
+  const binaryRows = binaries.map((binary) => binaryNode(binary, profileAt));
+  return [
+    problemGroup('skipped'),
+    group('Binaries', binaryRows, true),
+    problemGroup('unmatched'),
+    problemGroup('notice'),
+  ].filter(({ children }) => children?.length);
+}
+
+function group(label: string, children: ArtifactNode[], alwaysExpanded: boolean): ArtifactNode {
+  const expanded = alwaysExpanded || children.length <= MOST_ROWS_EXPANDED;
+  return { key: label, label, description: String(children.length), children, expanded };
+}
+
+function binaryNode(binary: BinaryArtifact, profileAt: ReadonlyMap<string, ProfileArtifact>): ArtifactNode {
+  const { length } = binary.profiles;
+  const facts = [
+    binary.description,
+    `${counted(binary.functions, 'function')} in ${counted(binary.sourceFiles, 'source file')}`,
+    binary.buildId ? `Build ID ${binary.buildId}` : 'No build ID',
+    ...(length === 0 ? ['No profile of this build was found. Run it to get coverage.'] : []),
+  ];
+  const children = binary.profiles.map(({ path: file, pairedBy }) => {
+    const profile = profileAt.get(file);
+    const about = profile ? [profile.description, `Written ${new Date(profile.modified).toLocaleString()}`] : [];
+    return { ...fileNode(file, `paired by ${pairedBy}`, about), icon: new vscode.ThemeIcon('graph') };
+  });
+  return {
+    ...fileNode(binary.path, length === 0 ? 'not run yet' : counted(length, 'profile'), facts),
+    icon: new vscode.ThemeIcon('file-binary'),
+    children: children.sort((a, b) => a.label.localeCompare(b.label, 'en', { numeric: true })),
+    expanded: length <= MOST_ROWS_EXPANDED,
+  };
+}
+
+function problemNode({ path: file, message, kind }: Problem): ArtifactNode {
+  return {
+    key: `${file}\n${message}`,
+    label: path.basename(file),
+    description: message,
+    tooltip: `${file}\n${message}`,
+    icon: PROBLEM_GROUPS[kind].icon,
+    path: file,
+  };
+}
+
+function fileNode(file: string, state: string, facts: readonly string[]): ArtifactNode {
+  const folder = path.dirname(vscode.workspace.asRelativePath(file));
+  return {
+    key: file,
+    label: path.basename(file),
+    description: folder === '.' ? state : `${state} · ${folder}`,
+    tooltip: [file, ...facts].join('\n'),
+    path: file,
+  };
+}

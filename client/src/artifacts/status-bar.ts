@@ -1,0 +1,34 @@
+import * as vscode from 'vscode';
+import { type Problem, statusRequest } from '../../../server/src/protocol/workspace';
+import type { LanguageServer } from '../connection/language-server';
+import { Refresher } from '../connection/refresher';
+import { createStatusItem } from '../workbench/chrome';
+
+const REASONS_IN_TOOLTIP = 5;
+
+/** "1 skipped" stays, whatever file is active, for as long as the figures leave something out. */
+export function showSkippedCount(server: LanguageServer, onCount: (count: number) => void): vscode.Disposable {
+  const item = createStatusItem('skipped', 'Skipped Files');
+  item.command = 'binlens.artifacts.focus';
+  const refresher = new Refresher(server, async (token) => {
+    const { problems } = await server.request(statusRequest, {}, token);
+    if (token.isCancellationRequested) return;
+    const skipped = problems.filter(({ kind }) => kind === 'skipped');
+    onCount(skipped.length);
+    if (skipped.length === 0) return item.hide();
+    item.text = `$(warning) ${skipped.length} skipped`;
+    item.accessibilityInformation = { label: `${skipped.length} skipped by binlens`, role: 'button' };
+    item.tooltip = reasons(skipped);
+    item.show();
+  });
+  return vscode.Disposable.from(item, refresher);
+}
+
+function reasons(skipped: readonly Problem[]): vscode.MarkdownString {
+  const text = new vscode.MarkdownString('**Left out of the coverage**\n\n');
+  for (const { path, message } of skipped.slice(0, REASONS_IN_TOOLTIP)) {
+    text.appendText(`${vscode.workspace.asRelativePath(path)}: ${message}`).appendMarkdown('\n\n');
+  }
+  const more = skipped.length - REASONS_IN_TOOLTIP;
+  return text.appendMarkdown(more > 0 ? `Click to see ${more} more.` : 'Click to open the Artifacts view.');
+}

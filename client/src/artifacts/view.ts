@@ -1,0 +1,85 @@
+import * as vscode from 'vscode';
+import { artifactsRequest } from '../../../server/src/protocol/workspace';
+import type { LanguageServer } from '../connection/language-server';
+import { Refresher } from '../connection/refresher';
+import { setContext } from '../workbench/chrome';
+import { type ArtifactNode, artifactNodes } from './nodes';
+
+const VIEW_ID = 'binlens.artifacts';
+
+/** A node at its place in the tree: one profile may stand under several binaries. */
+type Row = ArtifactNode & { readonly id: string };
+
+/** What was found, paired and skipped. It asks only while on screen, and opening it starts the server. */
+export class ArtifactsView implements vscode.TreeDataProvider<Row>, vscode.Disposable {
+  private readonly changed = new vscode.EventEmitter<void>();
+  private readonly view: vscode.TreeView<Row>;
+  private readonly subscriptions: vscode.Disposable;
+  private roots: readonly ArtifactNode[] = [];
+
+  readonly onDidChangeTreeData = this.changed.event;
+
+  constructor(private readonly server: LanguageServer) {
+    this.view = vscode.window.createTreeView(VIEW_ID, { treeDataProvider: this });
+    const refresher = new Refresher(server, (token) => this.load(token));
+    const refreshIfShown = (): void => {
+      if (!this.view.visible) return;
+      server.start();
+      refresher.schedule();
+    };
+    this.subscriptions = vscode.Disposable.from(
+      this.changed,
+      this.view,
+      refresher,
+      this.view.onDidChangeVisibility(refreshIfShown),
+      server.onDidChangeState((state) => state === 'failed' && this.show([])),
+    );
+    refreshIfShown();
+  }
+
+  setSkippedCount(count: number): void {
+    this.view.badge = count > 0 ? { value: count, tooltip: `${count} skipped` } : undefined;
+  }
+
+  getChildren(parent?: Row): Row[] {
+    const nodes = new Map((parent ? (parent.children ?? []) : this.roots).map((node) => [node.key, node]));
+    return [...nodes.values()].map((node) => ({ ...node, id: `${parent?.id ?? ''}\n${node.key}` }));
+  }
+
+  getTreeItem({ id, label, description, tooltip, icon, path, children, expanded }: Row): vscode.TreeItem {
+    const { None, Collapsed, Expanded } = vscode.TreeItemCollapsibleState;
+    const inWorkspace = path && vscode.workspace.getWorkspaceFolder(vscode.Uri.file(path));
+    return {
+      id,
+      label,
+      description,
+      tooltip,
+      iconPath: icon,
+      contextValue: path && (inWorkspace ? 'workspaceFile' : 'file'),
+      collapsibleState: !children?.length ? None : expanded ? Expanded : Collapsed,
+    };
+  }
+
+  dispose(): void {
+    this.subscriptions.dispose();
+  }
+
+  private async load(token: vscode.CancellationToken): Promise<void> {
+    if (!this.view.visible) return;
+    const artifacts = await this.server.request(artifactsRequest, {}, token);
+    if (token.isCancellationRequested) return;
+    const roots = artifactNodes(artifacts);
+    const noBinary = roots.length > 0 && artifacts.binaries.length === 0;
+    setContext('artifacts.searched', true);
+    this.show(
+      roots,
+      noBinary ? 'No instrumented binary was found. "binlens: Copy Coverage Build Flags" has the flags.' : undefined,
+    );
+  }
+
+  private show(roots: readonly ArtifactNode[], message?: string): void {
+    this.roots = roots;
+    this.view.message = message;
+    this.changed.fire();
+  }
+}

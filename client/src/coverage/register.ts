@@ -1,0 +1,24 @@
+import * as vscode from 'vscode';
+import type { LanguageServer } from '../connection/language-server';
+import { startWhenProfilesExist } from './autostart';
+import { drawMarks } from './marks';
+import { CoverageModel } from './model';
+import { registerNavigation } from './navigation';
+import { showStaleBanner } from './stale-banner';
+import { showPercentage } from './status-bar';
+import { feedTestCoverageView } from './test-coverage-view';
+
+/** Hovers, inlay hints and the functions' code lenses come from the server, through standard LSP. */
+export function registerCoverage(server: LanguageServer, memory: vscode.Memento): vscode.Disposable {
+  const model = new CoverageModel(server, memory);
+  return vscode.Disposable.from(
+    model,
+    drawMarks(model),
+    showPercentage(model),
+    showStaleBanner(model),
+    registerNavigation(model),
+    feedTestCoverageView(server),
+    startWhenProfilesExist(server),
+    vscode.commands.registerCommand('binlens.coverage.toggle', () => model.toggle()),
+  );
+}

@@ -1,0 +1,23 @@
+import * as vscode from 'vscode';
+import { registerArtifacts } from './artifacts/register';
+import { LanguageServer } from './connection/language-server';
+import { registerConnection } from './connection/register';
+import { registerCoverage } from './coverage/register';
+
+let server: LanguageServer | undefined;
+
+/** Only registers things: no file is read and no process is started until a feature has something to show. */
+export function activate(context: vscode.ExtensionContext): void {
+  const log = vscode.window.createOutputChannel('binlens', { log: true });
+  server = new LanguageServer(context.asAbsolutePath('dist/binlens.js'), log);
+  context.subscriptions.push(
+    log,
+    registerConnection(server),
+    registerCoverage(server, context.workspaceState),
+    registerArtifacts(server),
+  );
+}
+
+export async function deactivate(): Promise<void> {
+  await server?.stop();
+}
