@@ -1,5 +1,7 @@
 import { InputError } from '../bytes/error';
 import type { ByteSource } from '../bytes/source';
+import { BitcodeFile } from '../formats/bitcode/file';
+import { isBitcode } from '../formats/bitcode/header';
 import { CoffFile } from '../formats/coff/file';
 import { coffVariant } from '../formats/coff/header';
 import { CoffImportFile } from '../formats/coff/import-file';
@@ -27,6 +29,7 @@ const READERS: readonly Reader[] = [
   { format: 'elf', matches: isElf, open: (source) => new ElfFile(source) },
   { format: 'macho', matches: isMachO, open: (source) => new MachOFile(source) },
   { format: 'universal', matches: isUniversal },
+  { format: 'bitcode', matches: isBitcode, open: (source) => new BitcodeFile(source) },
   { format: 'wasm', matches: isWasm, open: (source) => new WasmFile(source) },
   {
     format: 'coff-import',

@@ -1,4 +1,4 @@
-// The custom sections that toolchains agree on: `linking`, `name` and `dylink.0`.
+// The custom sections that toolchains agree on: `linking`, `name`, `dylink.0` and `build_id`.
 import type { ByteString } from '../../bytes/byte-string';
 import type { Cursor } from '../../bytes/cursor';
 import {
@@ -70,6 +70,11 @@ export function readNeeded(cursor: Cursor): ByteString[] {
 export function readLegacyNeeded(cursor: Cursor): ByteString[] {
   for (let field = 0; field < 4; field++) cursor.uleb();
   return cursor.atEnd ? [] : readVector(cursor, 'libraries', () => readName(cursor));
+}
+
+/** The convention puts a length in front, which the tools that came before it leave out. */
+export function readBuildId({ bytes }: Cursor): Buffer {
+  return bytes[0] === bytes.length - 1 ? bytes.subarray(1) : bytes;
 }
 
 function readSegmentName(cursor: Cursor): ByteString {

@@ -13,7 +13,14 @@ import type {
 } from '../object-file';
 import type { SymbolTable } from '../symbol-table';
 import { EXTERNAL_KINDS, type ExternalKind, LimitsFlag, type SectionType } from './constants';
-import { readDebugNames, readLegacyNeeded, readLinking, readNeeded, type WasmSymbol } from './custom-sections';
+import {
+  readBuildId,
+  readDebugNames,
+  readLegacyNeeded,
+  readLinking,
+  readNeeded,
+  type WasmSymbol,
+} from './custom-sections';
 import { readHeader } from './header';
 import {
   type Extent,
@@ -28,7 +35,6 @@ import {
 import { readRelocations } from './relocations';
 import { describeSection, readSectionHeaders, type SectionHeader } from './sections';
 import { buildSymbolTable, type Definitions, symbolsOfExports, symbolsOfNames } from './symbols';
-import { readName } from './values';
 
 /** Bytes for the module's memory. Linkers make one of each section that an ELF file would have. */
 export interface DataSegment {
@@ -86,7 +92,7 @@ export class WasmFile implements ObjectFile {
   }
 
   buildId(): Buffer | undefined {
-    return this.parseCustom('build_id', (cursor) => Buffer.from(readName(cursor), 'latin1'));
+    return this.parseCustom('build_id', readBuildId);
   }
 
   segments(): readonly Segment[] {

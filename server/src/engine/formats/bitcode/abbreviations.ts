@@ -1,0 +1,48 @@
+import type { BitCursor } from './bit-cursor';
+
+export const Encoding = { Literal: 0, Fixed: 1, Vbr: 2, Array: 3, Char6: 4, Blob: 5 } as const;
+
+export interface Field {
+  readonly encoding: number;
+  /** A literal's value, or a width in bits. */
+  readonly value: number;
+}
+
+/** A record's layout: its code and operands, then at most one array or blob. */
+export interface Abbreviation {
+  readonly scalars: readonly Field[];
+  /** The array's element, or a field of the encoding `Blob`. */
+  readonly tail: Field | undefined;
+}
+
+export const CHAR6 = Buffer.from('abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789._');
+
+const WIDEST_FIELD = 32;
+
+export function readAbbreviation(bits: BitCursor): Abbreviation {
+  const fields: Field[] = [];
+  for (let left = bits.vbr(5); left > 0; left--) fields.push(readField(bits));
+  const tailStart = fields.findIndex((field) => !isScalar(field));
+  const scalars = tailStart < 0 ? fields : fields.slice(0, tailStart);
+  const [first, ...rest] = fields.slice(scalars.length);
+  const isBlob = first?.encoding === Encoding.Blob && rest.length === 0;
+  const isArray = first?.encoding === Encoding.Array && rest.length === 1 && isScalar(rest[0]);
+  if (scalars.length === 0 || (first && !isBlob && !isArray)) throw bits.error('an abbreviation is malformed');
+  return { scalars, tail: isArray ? rest[0] : first };
+}
+
+function readField(bits: BitCursor): Field {
+  if (bits.fixed(1)) return { encoding: Encoding.Literal, value: bits.vbr(8) };
+  const encoding = bits.fixed(3);
+  if (encoding < Encoding.Fixed || encoding > Encoding.Blob) throw bits.error(`encoding ${encoding} is unknown`);
+  if (encoding !== Encoding.Fixed && encoding !== Encoding.Vbr) return { encoding, value: 0 };
+  const width = bits.vbr(5);
+  if (width > WIDEST_FIELD || (width === 1 && encoding === Encoding.Vbr)) {
+    throw bits.error(`a field cannot be ${width} bits wide`);
+  }
+  return { encoding: width === 0 ? Encoding.Literal : encoding, value: width };
+}
+
+function isScalar({ encoding }: Field): boolean {
+  return encoding !== Encoding.Array && encoding !== Encoding.Blob;
+}

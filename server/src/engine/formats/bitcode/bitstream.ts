@@ -1,0 +1,150 @@
+// LLVM's bitstream container: nested blocks of records. It knows nothing of what they mean.
+import type { ByteString } from '../../bytes/byte-string';
+import type { ErrorPlace, InputError } from '../../bytes/error';
+import { type Abbreviation, CHAR6, Encoding, type Field, readAbbreviation } from './abbreviations';
+import { BitCursor } from './bit-cursor';
+import { BlockId } from './constants';
+
+/** A block that has been found. It can be read at any later time, and any number of times, with a `BlockReader`. */
+export interface Block {
+  readonly id: number;
+  readonly bytes: Buffer;
+  readonly place: ErrorPlace;
+  readonly start: number;
+  readonly end: number;
+  readonly abbreviationWidth: number;
+  /** The abbreviations that each kind of block starts with, from the BLOCKINFO block in force. */
+  readonly shared: ReadonlyMap<number, readonly Abbreviation[]>;
+}
+
+const Entry = { END_BLOCK: 0, ENTER_SUBBLOCK: 1, DEFINE_ABBREV: 2, UNABBREV_RECORD: 3, FIRST_ABBREVIATION: 4 } as const;
+const BLOCKINFO_SETBID = 1;
+const TOP_LEVEL = -1;
+const MAGIC_SIZE = 4;
+const SMALLEST_BLOCK_BITS = 96;
+const UNABBREVIATED: Field = { encoding: Encoding.Vbr, value: 6 };
+
+/** The blocks of a stream that starts with a four-byte magic number. Padding after the last one is ignored. */
+export function topLevelBlocks(bytes: Buffer, place: ErrorPlace): Block[] {
+  const whole = { id: TOP_LEVEL, bytes, place, start: MAGIC_SIZE, end: bytes.length, abbreviationWidth: 2 };
+  const reader = new BlockReader({ ...whole, shared: new Map() });
+  while (reader.next());
+  return reader.blocks;
+}
+
+/**
+ * Steps through one block's records, reusing its fields for each. Nested blocks are passed over at no cost and listed
+ * in `blocks`, so nothing recurses and nothing is decoded unless it is asked for.
+ */
+export class BlockReader {
+  code = 0;
+  /** Exact below 2^53; `exactOperand` is for values that may be larger. */
+  readonly operands: number[] = [];
+  blob: Buffer | undefined;
+  /** The nested blocks that come before the current record. */
+  readonly blocks: Block[] = [];
+  private readonly bits: BitCursor;
+  private readonly wideOperands = new Map<number, bigint>();
+  private abbreviations: Abbreviation[];
+  private shared: Block['shared'];
+
+  constructor(private readonly block: Block) {
+    this.bits = new BitCursor(block.bytes, block.place, block.start, block.end);
+    this.shared = block.shared;
+    this.abbreviations = [...(block.shared.get(block.id) ?? [])];
+  }
+
+  /** Moves to the next record. False at the block's end. */
+  next(): boolean {
+    for (;;) {
+      if (this.block.id === TOP_LEVEL && this.bits.remainingBits < SMALLEST_BLOCK_BITS) return false;
+      const entry = this.bits.fixed(this.block.abbreviationWidth);
+      if (entry === Entry.END_BLOCK) return false;
+      if (entry === Entry.ENTER_SUBBLOCK) this.passBlock();
+      else if (entry === Entry.DEFINE_ABBREV) this.abbreviations.push(readAbbreviation(this.bits));
+      else return this.readRecord(entry);
+    }
+  }
+
+  exactOperand(index: number): bigint {
+    return this.wideOperands.get(index) ?? BigInt(this.operands[index]);
+  }
+
+  /** The operands from `start` on, as characters. */
+  text(start = 0): ByteString {
+    return Buffer.from(this.operands.slice(start)).toString('latin1');
+  }
+
+  error(reason: string): InputError {
+    return this.bits.error(reason);
+  }
+
+  private passBlock(): void {
+    const { bits } = this;
+    const id = bits.vbr(8);
+    const abbreviationWidth = bits.vbr(4);
+    if (abbreviationWidth < 2 || abbreviationWidth > 32) throw bits.error(`the header of block ${id} is malformed`);
+    bits.alignToWord();
+    const size = bits.fixed(32) * 4;
+    const start = bits.skipBytes(size);
+    const block = { ...this.block, id, start, end: start + size, abbreviationWidth, shared: this.shared };
+    if (id !== BlockId.BLOCKINFO) this.blocks.push(block);
+    else if (this.block.id === BlockId.BLOCKINFO) throw bits.error('one BLOCKINFO block lies within another');
+    else this.shared = new BlockReader(block).readBlockInfo();
+  }
+
+  /** Its abbreviations are not its own: they belong to the kind of block that the last SETBID named. */
+  private readBlockInfo(): Block['shared'] {
+    const shared = new Map<number, Abbreviation[]>();
+    while (this.next()) {
+      if (this.code !== BLOCKINFO_SETBID) continue;
+      this.abbreviations = shared.get(this.operands[0]) ?? [];
+      shared.set(this.operands[0], this.abbreviations);
+    }
+    return shared;
+  }
+
+  private readRecord(entry: number): true {
+    this.operands.length = 0;
+    this.blob = undefined;
+    if (this.wideOperands.size > 0) this.wideOperands.clear();
+    if (entry === Entry.UNABBREV_RECORD) {
+      this.code = this.bits.vbr(6);
+      this.readArray(UNABBREVIATED);
+      return true;
+    }
+    const abbreviation = this.abbreviations[entry - Entry.FIRST_ABBREVIATION];
+    if (!abbreviation) throw this.error(`abbreviation ${entry} is not defined`);
+    const { scalars, tail } = abbreviation;
+    this.code = this.readScalar(scalars[0]);
+    for (let i = 1; i < scalars.length; i++) this.operands.push(this.readScalar(scalars[i]));
+    if (tail?.encoding === Encoding.Blob) this.readBlob();
+    else if (tail) this.readArray(tail);
+    return true;
+  }
+
+  private readArray(element: Field): void {
+    const count = this.bits.vbr(6);
+    if (count > this.bits.remainingBits) throw this.error(`${count} operands cannot fit in the block`);
+    for (let i = 0; i < count; i++) this.operands.push(this.readScalar(element));
+  }
+
+  private readBlob(): void {
+    const size = this.bits.vbr(6);
+    this.bits.alignToWord();
+    const start = this.bits.skipBytes(size);
+    this.blob = this.block.bytes.subarray(start, start + size);
+    this.bits.alignToWord();
+  }
+
+  private readScalar({ encoding, value }: Field): number {
+    if (encoding === Encoding.Literal) return value;
+    if (encoding === Encoding.Fixed) return this.bits.fixed(value);
+    if (encoding === Encoding.Char6) return CHAR6[this.bits.fixed(6)];
+    const { position } = this.bits;
+    const number = this.bits.vbr(value);
+    if (number > Number.MAX_SAFE_INTEGER)
+      this.wideOperands.set(this.operands.length, this.bits.exactVbr(position, value));
+    return number;
+  }
+}

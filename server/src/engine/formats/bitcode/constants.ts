@@ -1,0 +1,79 @@
+// Names and values from "LLVM Bitcode File Format".
+
+export const BlockId = {
+  BLOCKINFO: 0,
+  MODULE: 8,
+  CONSTANTS: 11,
+  FUNCTION: 12,
+  IDENTIFICATION: 13,
+  VALUE_SYMTAB: 14,
+  TYPE: 17,
+  STRTAB: 23,
+  SYMTAB: 25,
+} as const;
+
+export const IDENTIFICATION_STRING = 1;
+
+export const ModuleCode = {
+  VERSION: 1,
+  TRIPLE: 2,
+  DATALAYOUT: 3,
+  ASM: 4,
+  SECTIONNAME: 5,
+  GLOBALVAR: 7,
+  FUNCTION: 8,
+  ALIAS_OLD: 9,
+  ALIAS: 14,
+  IFUNC: 15,
+  SOURCE_FILENAME: 16,
+} as const;
+
+export const ValueSymtabCode = { ENTRY: 1, FNENTRY: 3 } as const;
+
+export const ConstantCode = {
+  SETTYPE: 1,
+  CE_CAST: 11,
+  CE_GEP_OLD: 12,
+  CE_INBOUNDS_GEP: 20,
+  CE_GEP_WITH_INRANGE_INDEX_OLD: 24,
+  CE_GEP: 32,
+} as const;
+
+export const TypeCode = {
+  NUMENTRY: 1,
+  FLOAT: 3,
+  DOUBLE: 4,
+  INTEGER: 7,
+  POINTER: 8,
+  VECTOR: 12,
+  STRUCT_NAME: 19,
+  FUNCTION: 21,
+} as const;
+
+export const CallingConvention = { X86_STDCALL: 64, X86_FASTCALL: 65, X86_VECTORCALL: 80 } as const;
+
+export type Linkage = 'external' | 'internal' | 'private' | 'weak' | 'extern_weak' | 'common' | 'available_externally';
+
+/** As a linker sees it: `linkonce` and the ODR forms count as weak. The codes that are missing here are external. */
+export const LINKAGES: Record<number, Linkage | undefined> = {
+  1: 'weak',
+  3: 'internal',
+  4: 'weak',
+  7: 'extern_weak',
+  8: 'common',
+  9: 'private',
+  10: 'weak',
+  11: 'weak',
+  12: 'available_externally',
+  13: 'private',
+  14: 'private',
+  16: 'weak',
+  17: 'weak',
+  18: 'weak',
+  19: 'weak',
+};
+
+/** Before LLVM 3.5 this was a linkage, and not a storage class. */
+export const LINKAGE_DLLIMPORT = 5;
+export const STORAGE_DLLIMPORT = 1;
+export const VISIBILITY_HIDDEN = 1;

@@ -1,0 +1,106 @@
+import { toText } from '../../bytes/byte-string';
+import { Cursor, type Encoding } from '../../bytes/cursor';
+import { attempt, InputError } from '../../bytes/error';
+import type { ByteSource } from '../../bytes/source';
+import type { HeaderField, ObjectFile } from '../object-file';
+import { SectionlessFile } from '../sectionless-file';
+import { letterFromFlags, SymbolFlag, SymbolKind, SymbolTable } from '../symbol-table';
+import { type Block, BlockReader } from './bitstream';
+import { BlockId, IDENTIFICATION_STRING } from './constants';
+import { readBlocks } from './header';
+import { type IrModule, readModule } from './module';
+import { symbolsOfBlob } from './symbol-blob';
+import { type IrSymbol, symbolsOfRecords } from './symbols';
+import { parseTriple, type Target } from './triple';
+
+/** LLVM IR as bitcode, from any version since 3.0. Its symbols have no addresses yet. */
+export class BitcodeFile extends SectionlessFile implements ObjectFile {
+  readonly format = 'bitcode';
+  readonly formatName = 'LLVM IR';
+  readonly kind = 'relocatable';
+  readonly architecture: string;
+  readonly encoding: Encoding;
+  readonly target: Target;
+  readonly blocks: readonly Block[];
+  /** Usually one. ThinLTO splits a module in two where it has type metadata. */
+  readonly modules: readonly IrModule[];
+  private symbolList: IrSymbol[] | undefined;
+  private symbolTable: SymbolTable | undefined;
+
+  constructor(source: ByteSource) {
+    super(source);
+    this.blocks = readBlocks(source);
+    this.modules = this.blocks.flatMap((block, at) =>
+      block.id === BlockId.MODULE ? readModule(block, this.stringsAfter(at)) : [],
+    );
+    if (this.modules.length === 0) throw new InputError({ file: source.name }, 'the bitcode holds no module');
+    const [{ triple, dataLayout }] = this.modules;
+    this.target = parseTriple(triple);
+    this.architecture = this.target.architecture;
+    this.encoding = { littleEndian: !dataLayout.startsWith('E'), wordSize: this.target.wordSize };
+  }
+
+  headers(): HeaderField[] {
+    const [{ triple, dataLayout, sourceFileName }] = this.modules;
+    const fields = {
+      Producer: this.producer(),
+      Triple: triple,
+      'Data layout': dataLayout,
+      'Source file': sourceFileName,
+    };
+    return Object.entries(fields).flatMap(([name, value]) => (value ? { name, value: toText(value) } : []));
+  }
+
+  symbols(): SymbolTable {
+    return (this.symbolTable ??= this.buildSymbolTable());
+  }
+
+  /** The rows of `symbols()`, with the values of the IR that they stand for. */
+  irSymbols(): readonly IrSymbol[] {
+    return (this.symbolList ??= this.storedSymbols() ?? this.modules.flatMap(symbolsOfRecords));
+  }
+
+  private storedSymbols(): IrSymbol[] | undefined {
+    const at = this.blocks.findIndex(({ id }) => id === BlockId.SYMTAB);
+    if (at < 0) return undefined;
+    const { source, blocks, modules } = this;
+    // The table only repeats what the modules say, so one that cannot be read is no loss.
+    const symbols = attempt(() =>
+      symbolsOfBlob(new Cursor(blobOf(blocks[at]), { file: source.name }), this.stringsAfter(at), modules),
+    );
+    return symbols instanceof InputError ? undefined : symbols;
+  }
+
+  private buildSymbolTable(): SymbolTable {
+    const symbols = this.irSymbols();
+    const table = SymbolTable.named(symbols.map(({ name }) => name));
+    symbols.forEach(({ flags, executable, global }, row) => {
+      const local = executable ? 't' : global?.constant && this.target.darwin ? 's' : 'd';
+      const letter = letterFromFlags(flags) ?? (flags & SymbolFlag.Global ? local.toUpperCase() : local);
+      table.flags[row] = flags;
+      table.letters[row] = letter.charCodeAt(0);
+      table.kinds[row] = executable
+        ? SymbolKind.Function
+        : global?.threadLocal
+          ? SymbolKind.ThreadLocal
+          : SymbolKind.Data;
+    });
+    return table;
+  }
+
+  private producer(): string {
+    const block = this.blocks.find(({ id }) => id === BlockId.IDENTIFICATION);
+    const reader = block && new BlockReader(block);
+    return reader?.next() && reader.code === IDENTIFICATION_STRING ? reader.text() : '';
+  }
+
+  /** A string table serves the blocks between it and the one before. */
+  private stringsAfter(position: number): Buffer {
+    return blobOf(this.blocks.slice(position).find(({ id }) => id === BlockId.STRTAB));
+  }
+}
+
+function blobOf(block: Block | undefined): Buffer {
+  const reader = block && new BlockReader(block);
+  return (reader?.next() && reader.blob) || Buffer.alloc(0);
+}

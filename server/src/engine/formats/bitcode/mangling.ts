@@ -1,0 +1,71 @@
+import type { ByteString } from '../../bytes/byte-string';
+import { alignUp } from '../../bytes/cursor';
+import { BlockId, CallingConvention, TypeCode } from './constants';
+import { type GlobalValue, type IrModule, recordsOf } from './module';
+
+/** By the letter after `m:` in the data layout. */
+const PRIVATE_PREFIXES: Record<string, string> = { e: '.L', l: 'L#', m: '$', o: 'L', x: 'L', a: 'L..' };
+/** In front of a name that must reach the object file as it stands. */
+const VERBATIM = '\x01';
+
+interface TypeRecord {
+  readonly code: number;
+  readonly operands: readonly number[];
+}
+
+/** Gives a module's values the names that they will have in an object file for its target. */
+export class Mangler {
+  private readonly style: string;
+  private unnamed = 0;
+  private types: TypeRecord[] | undefined;
+
+  constructor(private readonly module: IrModule) {
+    this.style = /(?:^|-)m:(.)/.exec(module.dataLayout)?.[1] ?? '';
+  }
+
+  /** Call it once for each value: those without a name are numbered in the order of the calls. */
+  nameOf(global: GlobalValue): ByteString {
+    return (global.dllImport ? '__imp_' : '') + this.decorate(global);
+  }
+
+  private decorate(global: GlobalValue): ByteString {
+    const { style } = this;
+    const name = global.name || `__unnamed_${++this.unnamed}`;
+    if (name.startsWith(VERBATIM)) return name.slice(1);
+    const scope = global.linkage === 'private' ? (PRIVATE_PREFIXES[style] ?? '') : '';
+    if (name.startsWith('?') && (style === 'x' || style === 'w')) return scope + name;
+
+    const convention = global.callingConvention;
+    if (convention === CallingConvention.X86_VECTORCALL) return scope + name + this.argumentSuffix(global, '@@');
+    if (style === 'x' && convention === CallingConvention.X86_STDCALL)
+      return `${scope}_${name}${this.argumentSuffix(global, '@')}`;
+    if (style === 'x' && convention === CallingConvention.X86_FASTCALL)
+      return `${scope}@${name}${this.argumentSuffix(global, '@')}`;
+    return scope + (style === 'o' || style === 'x' ? '_' : '') + name;
+  }
+
+  /** Microsoft's conventions put the size of the arguments in the name. */
+  private argumentSuffix({ typeId }: GlobalValue, separator: string): string {
+    const types = (this.types ??= this.readTypes());
+    const declared = types[typeId];
+    const signature = declared?.code === TypeCode.POINTER ? types[declared.operands[0]] : declared;
+    const [variadic, , ...parameters] = signature?.operands ?? [];
+    if (variadic && parameters.length > 0) return '';
+    const slot = /(?:^|-)p0?:32/.test(this.module.dataLayout) ? 4 : 8;
+    const scalarSize = (type: TypeRecord | undefined): number => {
+      if (type?.code === TypeCode.INTEGER) return type.operands[0] / 8;
+      return type?.code === TypeCode.DOUBLE ? 8 : type?.code === TypeCode.FLOAT ? 4 : slot;
+    };
+    const sizeOf = (type: TypeRecord | undefined): number =>
+      type?.code === TypeCode.VECTOR ? type.operands[0] * scalarSize(types[type.operands[1]]) : scalarSize(type);
+    return separator + parameters.reduce((total, id) => total + alignUp(sizeOf(types[id]), slot), 0);
+  }
+
+  private readTypes(): TypeRecord[] {
+    const types: TypeRecord[] = [];
+    for (const { code, operands } of recordsOf(this.module, BlockId.TYPE)) {
+      if (code !== TypeCode.NUMENTRY && code !== TypeCode.STRUCT_NAME) types.push({ code, operands: [...operands] });
+    }
+    return types;
+  }
+}

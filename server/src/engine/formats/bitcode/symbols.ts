@@ -1,0 +1,89 @@
+import type { ByteString } from '../../bytes/byte-string';
+import { SymbolFlag } from '../symbol-table';
+import { BlockId, ConstantCode } from './constants';
+import { Mangler } from './mangling';
+import { type GlobalValue, type IrModule, recordsOf } from './module';
+import { parseTriple } from './triple';
+
+export interface IrSymbol {
+  readonly name: ByteString;
+  /** `SymbolFlag` bits. */
+  readonly flags: number;
+  readonly executable: boolean;
+  /** Undefined for a symbol of the module's inline assembly. */
+  readonly global: GlobalValue | undefined;
+}
+
+const KIND_ORDER = ['function', 'variable', 'alias', 'ifunc'] as const;
+const LONGEST_ALIAS_CHAIN = 256;
+
+/** A module's values in the order of its symbols. */
+export function inSymbolOrder({ globals }: IrModule): GlobalValue[] {
+  return KIND_ORDER.flatMap((wanted) => globals.filter(({ kind }) => kind === wanted));
+}
+
+/** For bitcode without a symbol table: that of LLVM before 5, or of a module without a target. */
+export function symbolsOfRecords(module: IrModule): IrSymbol[] {
+  const mangler = new Mangler(module);
+  let bases: number[] | undefined;
+  const isCode = (global: GlobalValue): boolean => {
+    let value: GlobalValue | undefined = global;
+    let id = global.aliasee;
+    for (let steps = 0; id !== undefined && steps < LONGEST_ALIAS_CHAIN; steps++) {
+      value = module.globals[id];
+      id = value ? value.aliasee : (bases ??= readConstantBases(module))[id - module.globals.length];
+    }
+    return value?.kind === 'function' || value?.kind === 'ifunc';
+  };
+  const symbols = inSymbolOrder(module).map((global) => {
+    return { name: mangler.nameOf(global), flags: flagsOf(global), executable: isCode(global), global };
+  });
+  return [...symbols, ...symbolsOfAssembly(module), ...implicitSymbols(module)];
+}
+
+function flagsOf({ linkage, isDeclaration, hidden, name, kind, section }: GlobalValue): number {
+  const local = linkage === 'internal' || linkage === 'private';
+  let flags = local ? 0 : SymbolFlag.Global;
+  if (isDeclaration || linkage === 'available_externally') flags |= SymbolFlag.Undefined;
+  else if (hidden && !local) flags |= SymbolFlag.Hidden;
+  if (linkage === 'common') flags |= SymbolFlag.Common;
+  if (linkage === 'weak' || linkage === 'extern_weak') flags |= SymbolFlag.Weak;
+  const compilersOwn = name.startsWith('llvm.') || (kind === 'variable' && section === 'llvm.metadata');
+  return linkage === 'private' || compilersOwn ? flags | SymbolFlag.FormatSpecific : flags;
+}
+
+/** For each of the module's constants that is a cast or an element's address, the value ID that it starts from. */
+function readConstantBases(module: IrModule): number[] {
+  const bases: number[] = [];
+  let constant = 0;
+  for (const { code, operands } of recordsOf(module, BlockId.CONSTANTS)) {
+    if (code === ConstantCode.CE_CAST) bases[constant] = operands[2];
+    // An odd length means that the element's type comes first.
+    if (code === ConstantCode.CE_GEP_OLD || code === ConstantCode.CE_INBOUNDS_GEP)
+      bases[constant] = operands[1 + (operands.length % 2)];
+    if (code === ConstantCode.CE_GEP || code === ConstantCode.CE_GEP_WITH_INRANGE_INDEX_OLD)
+      bases[constant] = operands[3];
+    if (code !== ConstantCode.SETTYPE) constant++;
+  }
+  return bases;
+}
+
+/** The labels and the names declared global or weak. Finding what instructions refer to would take an assembler. */
+function symbolsOfAssembly({ assembly }: IrModule): IrSymbol[] {
+  const flagsOfName = new Map<ByteString, number>();
+  const statement = /(?:^|;)[ \t]*(?:\.(globl|global|weak)[ \t]+([\w.$]+)|([A-Za-z_][\w.$]*):)/gm;
+  for (const [, directive, declared, label] of assembly.matchAll(statement)) {
+    const flags = flagsOfName.get(label ?? declared) ?? SymbolFlag.Undefined;
+    if (label) flagsOfName.set(label, flags & ~SymbolFlag.Undefined);
+    else flagsOfName.set(declared, flags | SymbolFlag.Global | (directive === 'weak' ? SymbolFlag.Weak : 0));
+  }
+  return [...flagsOfName].map(([name, flags]) => ({ name, flags, executable: true, global: undefined }));
+}
+
+/** Code for 32-bit x86 in ELF may come to need the global offset table, so the linker must know of it early. */
+function implicitSymbols({ triple }: IrModule): IrSymbol[] {
+  const { architecture, darwin, windows } = parseTriple(triple);
+  if (architecture !== 'i386' || darwin || windows) return [];
+  const flags = SymbolFlag.Undefined | SymbolFlag.Global;
+  return [{ name: '_GLOBAL_OFFSET_TABLE_', flags, executable: true, global: undefined }];
+}
