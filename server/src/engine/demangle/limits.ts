@@ -18,3 +18,12 @@ export function rejected(error: unknown): undefined {
   if (error !== REJECTED) throw error;
   return undefined;
 }
+
+export function withinLimit(output: string): string {
+  return output.length > MAX_OUTPUT ? reject() : output;
+}
+
+/** Joins texts, checking their length before any memory is spent on them. */
+export function joinWithinLimit(parts: readonly string[], separator: string): string {
+  return parts.reduce((joined, part, index) => withinLimit(index === 0 ? part : joined + separator + part), '');
+}

@@ -10,7 +10,7 @@ import { functionOf, type } from './types';
 /** `<mangled-name>`, or else a bare `<type>`. */
 export function mangledName(p: Parser, withParameters: boolean): Node {
   const result = symbolOrType(p, withParameters);
-  return p.at === p.end || !withParameters ? result : reject();
+  return p.at === p.end ? result : reject();
 }
 
 /** An encoding inside another, whose template parameters are its own. */
@@ -26,10 +26,7 @@ export function innerEncoding(p: Parser): Node {
 function symbolOrType(p: Parser, withParameters: boolean): Node {
   if (p.accept('_Z') || p.accept('__Z')) return withCloneSuffix(p, encoding(p, withParameters));
   if (p.accept('___Z') || p.accept('____Z')) return blockInvocation(p, encoding(p, withParameters));
-  if (!p.accept('__alloc_token_')) return type(p);
-  if (p.digits() !== NONE) p.expect(Char.Underscore);
-  if (!p.accept('_Z') && !p.accept('__Z')) reject();
-  return node(Kind.Tagged, withCloneSuffix(p, encoding(p, withParameters)), word(' (.alloc_token)'));
+  return type(p);
 }
 
 function withCloneSuffix(p: Parser, symbol: Node): Node {

@@ -6,6 +6,7 @@ import { mangledName } from './encodings';
 import type { Node } from './node';
 import { Parser } from './parser';
 import { Printer } from './printer';
+import { segmentsOf } from './segments';
 import { INPUT_START, OUTPUT_START, workspace } from './workspace';
 
 export interface RangeSink {
@@ -28,6 +29,22 @@ export function writeItanium(bytes: Uint8Array, start: number, end: number, sink
   const outputEnd = demangleInput(end - start, true);
   if (outputEnd !== undefined) sink.write(workspace, OUTPUT_START, outputEnd);
   return outputEnd !== undefined;
+}
+
+/** The scopes and then the name itself, without template arguments. */
+export function itaniumSegments(name: ByteString): ByteString[] | undefined {
+  if (name.length > MAX_INPUT) return undefined;
+  try {
+    const symbol = parseInput(workspace.write(name, INPUT_START, 'latin1'), true);
+    const printer = new Printer();
+    return segmentsOf(symbol, (node) => {
+      const start = printer.end;
+      printer.print(node);
+      return workspace.toString('latin1', start, printer.end);
+    });
+  } catch (error) {
+    return rejected(error);
+  }
 }
 
 /** Returns where the result ends. */

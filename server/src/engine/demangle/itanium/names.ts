@@ -202,7 +202,7 @@ export function unnamedType(p: Parser, traits?: NameTraits): Node {
   if (traits) p.templateLevels = [];
   if (p.accept('Ul')) {
     const declarator = closureType(p);
-    return text`'lambda${ordinal(p)}'${declarator}`;
+    return node(Kind.Closure, text`'lambda${ordinal(p)}'`, declarator);
   }
   if (p.accept('Ut')) return text`'unnamed${ordinal(p)}'`;
   if (!p.accept('Ub')) reject();

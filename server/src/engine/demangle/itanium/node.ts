@@ -15,6 +15,8 @@ export const enum Kind {
   Template,
   /** The name `first`, followed by an ABI tag or a module. */
   Tagged,
+  /** A lambda's type: the name `first` and the signature `second`. */
+  Closure,
   /** An abbreviation such as `Ss`, which has its text. `first` is its class's name and `second` its full spelling. */
   Standard,
   /** The name of a module, which is the text `first`. */

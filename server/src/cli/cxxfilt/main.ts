@@ -1,0 +1,41 @@
+import { toByteString } from '../../engine/bytes/byte-string';
+import { readStandardInput } from '../../host/descriptors';
+import { onFile } from '../../host/system-error';
+import { runCommand } from '../core/command';
+import { defineTool } from '../core/tool';
+import { Filter } from './filter';
+
+const COMMAND = {
+  overview: 'Demangle C++ and Rust names. Without NAME, demangle the names in the text on standard input.',
+  usage: '[options] [NAME...]',
+  options: {
+    format: { aliases: ['s'], value: 'SCHEME', help: "Accepted for GNU c++filt's sake; a name's prefix decides" },
+    'no-params': { aliases: ['p'], help: 'Leave out parameters and return types' },
+    'no-strip-underscore': { aliases: ['n'], help: 'Keep a leading underscore (the default)' },
+    quote: { help: 'Put each demangled name in double quotes, unless it has them' },
+    'strip-underscore': { aliases: ['_'], help: 'Remove a leading underscore first' },
+    types: { aliases: ['t'], help: 'Demangle types too, such as Pi for int*' },
+    help: { aliases: ['h'], help: 'Print this help' },
+  },
+};
+
+export const main = defineTool((context) =>
+  runCommand(context, COMMAND, (options) => {
+    const filter = new Filter(context.out, {
+      withParameters: !options.flag('no-params'),
+      quote: options.flag('quote'),
+      stripUnderscore: options.lastOf('strip-underscore', 'no-strip-underscore')?.name === 'strip-underscore',
+      types: options.flag('types'),
+    });
+    for (const name of options.positionals) filter.printName(toByteString(name));
+    if (options.positionals.length > 0) return 0;
+
+    for (let chunk; (chunk = onFile('<stdin>', readStandardInput));) {
+      filter.printText(chunk);
+      // The program at the other end may wait for this answer before it writes more.
+      context.out.flush();
+    }
+    filter.endText();
+    return 0;
+  }),
+);

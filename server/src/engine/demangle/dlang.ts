@@ -1,0 +1,58 @@
+// The few D names that LLVM demangles: `main`, `int` variables, and the symbols that the compiler adds.
+import type { ByteString } from '../bytes/byte-string';
+import { joinWithinLimit, MAX_INPUT, reject, rejected } from './limits';
+import { Reader } from './reader';
+
+const LENGTH = /\d+/y;
+const BACK_REFERENCE = /Q[A-Z]*[a-z]/y;
+const GENERATED = new Map([
+  ['__init', 'initializer'],
+  ['__vtbl', 'vtable'],
+  ['__Class', 'ClassInfo'],
+  ['__Interface', 'Interface'],
+  ['__ModuleInfo', 'ModuleInfo'],
+]);
+
+export function demangleD(name: ByteString): ByteString | undefined {
+  if (name === '_Dmain') return 'D main';
+  const reader = new Reader(name);
+  if (!reader.accept('_D') || name.length > MAX_INPUT) return undefined;
+  try {
+    const parts: string[] = [];
+    for (let part; (part = symbolName(reader)) !== undefined;) {
+      // Neither anonymous scopes nor the scopes that tell equal local names apart are shown.
+      if (!/^(__S\d+)?$/.test(part)) parts.push(part);
+    }
+    const generated = reader.accept('Z') ? GENERATED.get(parts.at(-1) ?? '') : skipIntType(reader);
+    if (!reader.atEnd || parts.length === 0) return undefined;
+    return generated ? `${generated} for ${joinWithinLimit(parts.slice(0, -1), '.')}` : joinWithinLimit(parts, '.');
+  } catch (error) {
+    return rejected(error);
+  }
+}
+
+function symbolName(reader: Reader): string | undefined {
+  if (reader.accept('0')) return '';
+  const start = reader.at;
+  const source = referenced(reader) ?? reader;
+  const length = source.match(LENGTH);
+  if (length !== undefined) return source.bytes(Number(length));
+  reader.at = start;
+  return undefined;
+}
+
+function skipIntType(reader: Reader): undefined {
+  (referenced(reader) ?? reader).expect('i');
+  return undefined;
+}
+
+/** A reader at the place that a back-reference names, by its distance in base 26. */
+function referenced(reader: Reader): Reader | undefined {
+  const start = reader.at;
+  const digits = reader.match(BACK_REFERENCE)?.slice(1);
+  if (digits === undefined) return undefined;
+  const distance = [...digits].reduce((value, digit) => value * 26 + parseInt(digit, 36) - 10, 0);
+  const earlier = new Reader(reader.input);
+  earlier.at = distance > 0 && distance <= start ? start - distance : reject();
+  return earlier;
+}

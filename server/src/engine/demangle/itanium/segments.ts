@@ -1,0 +1,37 @@
+import type { ByteString } from '../../bytes/byte-string';
+import { MAX_DEPTH, reject } from '../limits';
+import { Kind, type Node } from './node';
+
+/** The special names that belong to their subject as a member does, such as "vtable for ". */
+const MEMBER_LIKE = /^(.*(?:vtable|VTT|typeinfo|typeinfo name)) for $/;
+
+/** The scopes of a symbol and then its own name, without template arguments, ABI tags or parameters. */
+export function segmentsOf(symbol: Node, spell: (node: Node) => ByteString): ByteString[] {
+  let visits = 0;
+  const visit = (node: Node): ByteString[] => {
+    if (++visits > MAX_DEPTH) reject();
+    switch (node.kind) {
+      case Kind.Scoped:
+      case Kind.Local:
+        return [...visit(node.first), ...visit(node.second)];
+      case Kind.Encoding:
+      case Kind.Template:
+      case Kind.Tagged:
+        return visit(node.first);
+      case Kind.Standard:
+        return ['std', spell(node.second.first)];
+      case Kind.Closure:
+        return [spell(node.first)];
+      case Kind.Special:
+        return special(spell(node.first), visit(node.second));
+      default:
+        return [spell(node)];
+    }
+  };
+  return visit(symbol);
+}
+
+function special(phrase: string, subject: ByteString[]): ByteString[] {
+  const member = MEMBER_LIKE.exec(phrase)?.[1];
+  return member ? [...subject, member] : [...subject.slice(0, -1), phrase + subject.at(-1)];
+}

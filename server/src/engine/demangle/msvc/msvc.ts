@@ -1,0 +1,39 @@
+// Microsoft's decorated names, as MSVC and clang-cl emit them.
+import type { ByteString } from '../../bytes/byte-string';
+import { MAX_INPUT, rejected } from '../limits';
+import { Parser } from './parser';
+import type { Printer } from './printer';
+import { symbol } from './symbols';
+import type { Declaration, MsvcOptions } from './tree';
+
+/** As in LLVM, text after a complete name is ignored. */
+export function demangleMsvc(name: ByteString, options: MsvcOptions = {}): ByteString | undefined {
+  return withSymbol(name, (declaration, printer) => printer.print(declaration, options));
+}
+
+/** The scopes and then the name itself, without template arguments. */
+export function msvcSegments(name: ByteString): ByteString[] | undefined {
+  return withSymbol(name, segments);
+}
+
+function withSymbol<Result>(
+  name: ByteString,
+  use: (symbol: Declaration, printer: Printer) => Result,
+): Result | undefined {
+  if (!/^[?.]/.test(name) || name.length > MAX_INPUT) return undefined;
+  try {
+    const parser = new Parser(name);
+    return use(symbol(parser), parser.printer);
+  } catch (error) {
+    return rejected(error);
+  }
+}
+
+function segments({ name }: Declaration, printer: Printer): ByteString[] {
+  return name.flatMap((part) => {
+    if (part.enclosing) return segments(part.enclosing, printer);
+    const text = printer.print({ ...part, templateArguments: undefined }, {});
+    // Constructors and back-references bring their class's arguments with them.
+    return [text.replace(/^(?!operator\b)(~?[\w$\x80-\xff]+)<.*/s, '$1')];
+  });
+}

@@ -1,0 +1,173 @@
+// Whole symbols: functions, variables, and the tables, guards and thunks that the compiler adds.
+import { reject } from '../limits';
+import { inScopes, symbolName, typeName } from './names';
+import type { Parser } from './parser';
+import { qualifierWords } from './printer';
+import { stringLiteral } from './string-literals';
+import { type Declaration, identifier, qualified, type QualifiedName, type Text } from './tree';
+import { callingConvention, cvQualifiers, functionType, pointerQualifiers, resultType, type } from './types';
+
+const ACCESS = ['private: ', 'protected: ', 'public: '];
+const THUNK = '[thunk]: ';
+const SPECIAL_CODE = /\?(_[789ABCPS]|_R[0-4]|__[EFJ])/y;
+const HASHED_NAME = /\?\?@[^@]*@(\?\?_R4@)?/y;
+const STORAGE_CLASS = /[0-4]/y;
+/** Each access level has eight letters: a near and a far one for plain, static, virtual and thunk. */
+const MEMBER_CODES = 'ABCDEFGHIJKLMNOPQRSTUVWX';
+const MEMBER_KINDS = ['plain', 'static', 'virtual', 'thunk'] as const;
+
+export function symbol(p: Parser): Declaration {
+  p.enter();
+  // A name that is too long is replaced by its MD5 hash.
+  const hashed = p.match(HASHED_NAME);
+  if (hashed !== undefined) return p.leave(bare([identifier(hashed)]));
+  if (p.accept('.')) return p.leave(typeDescriptor(p, "`RTTI Type Descriptor Name'", ''));
+  p.expect('?');
+  const special = p.match(SPECIAL_CODE);
+  return p.leave(special === undefined ? declaration(p) : specialSymbol(p, special.slice(1)));
+}
+
+function declaration(p: Parser): Declaration {
+  const name = symbolName(p);
+  const storage = p.match(STORAGE_CLASS);
+  const result = storage === undefined ? functionSymbol(p, name) : variable(p, name, Number(storage));
+  const last = name.at(-1)!;
+  if (last.role === 'conversion') last.target = (result.type?.kind === 'function' && result.type.result) || reject();
+  return result;
+}
+
+function variable(p: Parser, name: QualifiedName, storage: number): Declaration {
+  const declared = type(p);
+  if (declared.kind === 'pointer') {
+    declared.qualifiers |= pointerQualifiers(p);
+    declared.target.qualifiers |= cvQualifiers(p);
+    if (declared.owner) typeName(p);
+  } else {
+    declared.qualifiers = cvQualifiers(p);
+  }
+  const access: string | undefined = ACCESS[storage];
+  return { kind: 'declaration', name, isVariable: true, type: declared, access, memberType: access && 'static ' };
+}
+
+function functionSymbol(p: Parser, name: QualifiedName): Declaration {
+  const linkage = p.accept('$$J0') ? 'extern "C" ' : '';
+  const code = p.next();
+  if (code === '9') return { ...bare(name), memberType: 'extern "C" ' };
+  if (code === 'Y' || code === 'Z') return { ...bare(name), memberType: linkage, type: functionType(p, false) };
+  if (code === '$') return displacementThunk(p, name, linkage);
+
+  const place = MEMBER_CODES.indexOf(code);
+  const access = ACCESS[place >> 3] ?? reject();
+  const kind = MEMBER_KINDS[(place & 7) >> 1];
+  if (kind !== 'thunk') {
+    const memberType = (kind === 'plain' ? '' : `${kind} `) + linkage;
+    return { ...bare(name), access, memberType, type: functionType(p, kind !== 'static') };
+  }
+  const suffix = `\`adjustor{${BigInt.asUintN(32, p.signed())}}'`;
+  // LLVM does not call a private adjustor virtual.
+  const memberType = (access === ACCESS[0] ? '' : 'virtual ') + linkage;
+  return { ...bare(name), prefix: THUNK, access, memberType, suffix, type: functionType(p, true) };
+}
+
+function displacementThunk(p: Parser, name: QualifiedName, linkage: string): Declaration {
+  const isExtended = p.accept('R');
+  const access = ACCESS['012345'.indexOf(p.next()) >> 1] ?? reject();
+  const offsets = Array.from({ length: isExtended ? 3 : 1 }, () => BigInt.asIntN(32, p.signed()));
+  const suffix = `\`vtordisp${isExtended ? 'ex' : ''}{${offsets.join(', ')}, ${BigInt.asUintN(32, p.signed())}}'`;
+  const memberType = `virtual ${linkage}`;
+  return { ...bare(name), prefix: THUNK, access, memberType, suffix, type: functionType(p, true) };
+}
+
+function specialSymbol(p: Parser, code: string): Declaration {
+  switch (code) {
+    case '_7':
+      return table(p, "`vftable'");
+    case '_8':
+      return table(p, "`vbtable'");
+    case '_S':
+      return table(p, "`local vftable'");
+    case '_R4':
+      return table(p, "`RTTI Complete Object Locator'");
+    case '_9':
+      return virtualCallThunk(p);
+    case '_B':
+      return guard(p, "`local static guard'");
+    case '__J':
+      return guard(p, "`local static thread guard'");
+    case '_C':
+      return bare([identifier(stringLiteral(p))]);
+    case '_R0':
+      return typeDescriptor(p, "`RTTI Type Descriptor'", '@8');
+    case '_R1':
+      return baseClassDescriptor(p);
+    case '_R2':
+      return untypedData(p, "`RTTI Base Class Array'");
+    case '_R3':
+      return untypedData(p, "`RTTI Class Hierarchy Descriptor'");
+    case '__E':
+      return initializer(p, '`dynamic initializer for ');
+    case '__F':
+      return initializer(p, '`dynamic atexit destructor for ');
+    default:
+      return reject();
+  }
+}
+
+function bare(name: QualifiedName): Declaration {
+  return { kind: 'declaration', name };
+}
+
+function table(p: Parser, title: string): Declaration {
+  const name = inScopes(p, identifier(title));
+  if (!p.accept('6')) p.expect('7');
+  const qualifiers = qualifierWords(cvQualifiers(p));
+  const bases: Text[] = [];
+  while (!p.accept('@')) bases.push(bases.length === 0 ? '{for `' : "'s `", qualified(typeName(p)));
+  return { ...bare(name), prefix: qualifiers && `${qualifiers} `, suffix: bases.length === 0 ? '' : [bases, "'}"] };
+}
+
+function virtualCallThunk(p: Parser): Declaration {
+  const name = inScopes(p, identifier("`vcall'"));
+  p.expect('$B');
+  const suffix = `{${p.unsigned()}, {flat}}`;
+  p.expect('A');
+  return { ...bare(name), prefix: THUNK, convention: callingConvention(p), suffix };
+}
+
+function guard(p: Parser, title: string): Declaration {
+  const name = inScopes(p, identifier(title));
+  if (!p.accept('4IA')) p.expect('5');
+  const index = p.atEnd ? 0n : BigInt.asUintN(32, p.unsigned());
+  return { ...bare(name), suffix: index === 0n ? '' : `{${index}}` };
+}
+
+function typeDescriptor(p: Parser, title: string, ending: string): Declaration {
+  const described = resultType(p);
+  p.expect(ending);
+  return p.atEnd ? { ...bare([identifier(title)]), isVariable: true, type: described } : reject();
+}
+
+function baseClassDescriptor(p: Parser): Declaration {
+  const unsigned = (): bigint => BigInt.asUintN(32, p.unsigned());
+  const fields = [unsigned(), BigInt.asIntN(32, p.signed()), unsigned(), unsigned()];
+  const name = inScopes(p, identifier(`\`RTTI Base Class Descriptor at (${fields.join(', ')})'`));
+  p.accept('8');
+  return bare(name);
+}
+
+function untypedData(p: Parser, title: string): Declaration {
+  const name = inScopes(p, identifier(title));
+  p.expect('8');
+  return bare(name);
+}
+
+function initializer(p: Parser, phrase: string): Declaration {
+  const isStaticMember = p.accept('?');
+  const subject = declaration(p);
+  if (!subject.isVariable) {
+    return isStaticMember ? reject() : { ...subject, name: [identifier([phrase, "'", qualified(subject.name), "''"])] };
+  }
+  // Older versions of clang left out the question mark and one of the terminators.
+  p.expect(isStaticMember ? '@@' : '@');
+  return functionSymbol(p, [identifier([phrase, '`', subject, "''"])]);
+}

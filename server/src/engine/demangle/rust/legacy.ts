@@ -1,0 +1,42 @@
+// Rust's legacy scheme: an Itanium nested name whose parts hold escapes, and whose last part is a hash.
+import { type ByteString, toByteString } from '../../bytes/byte-string';
+import { rejected } from '../limits';
+import { Reader } from '../reader';
+
+const LEGACY_NAME = /^_?_ZN(\d[\w$.]*?)17h[\da-f]{16}E(\.[\w$.]*)?$/;
+const LENGTH = /[1-9]\d*/y;
+const ESCAPES: Readonly<Record<string, string>> = {
+  '..': '::',
+  $SP$: '@',
+  $BP$: '*',
+  $RF$: '&',
+  $LT$: '<',
+  $GT$: '>',
+  $LP$: '(',
+  $RP$: ')',
+  $C$: ',',
+};
+const LAST_CODE_POINT = 0x10ffff;
+
+/** The path as Rust spells it, without the hash. Without `withSuffix`, a suffix such as `.cold` is dropped too. */
+export function demangleLegacyRust(name: ByteString, withSuffix = true): ByteString | undefined {
+  const [, body, suffix] = LEGACY_NAME.exec(name) ?? [];
+  if (body === undefined) return undefined;
+  try {
+    const reader = new Reader(body);
+    const segments: string[] = [];
+    while (!reader.atEnd) segments.push(unescape(reader.bytes(Number(reader.match(LENGTH) ?? Infinity))));
+    return segments.join('::') + (suffix && withSuffix ? ` (${suffix})` : '');
+  } catch (error) {
+    return rejected(error);
+  }
+}
+
+function unescape(segment: string): ByteString {
+  // The compiler puts an underscore before a leading escape, to make an identifier of it.
+  return segment.replace(/^_\$/, '$').replace(/\.\.|\$[A-Z]+\$|\$u([\da-f]+)\$/g, (escape, digits?: string) => {
+    if (digits === undefined) return ESCAPES[escape] ?? escape;
+    const codePoint = parseInt(digits, 16);
+    return codePoint < 0x20 || codePoint > LAST_CODE_POINT ? escape : toByteString(String.fromCodePoint(codePoint));
+  });
+}
