@@ -5,4 +5,7 @@ export interface ToolEntry {
   readonly summary: string;
 }
 
-export const TOOLS: readonly ToolEntry[] = [{ name: 'cov', summary: 'report and export code coverage' }];
+export const TOOLS: readonly ToolEntry[] = [
+  { name: 'cov', summary: 'report and export code coverage' },
+  { name: 'cxxfilt', summary: 'demangle C++ and Rust names' },
+];
