@@ -59,8 +59,8 @@ export class Options<Name extends string> {
   }
 
   /** Whichever of several rival options came last. */
-  lastOf(...names: Name[]): Occurrence<Name> | undefined {
-    return this.occurrences.findLast((occurrence) => names.includes(occurrence.name));
+  lastOf<Rival extends Name>(...names: Rival[]): Occurrence<Rival> | undefined {
+    return this.occurrences.findLast((found): found is Occurrence<Rival> => names.includes(found.name as Rival));
   }
 }
 

@@ -4,6 +4,8 @@ import { type ByteSource, MemorySource } from '../../engine/bytes/source';
 import { readStandardInput, writeAll } from '../../host/descriptors';
 import { disk } from '../../host/disk';
 import { errorCode, onFile } from '../../host/system-error';
+import { Level } from '../../log/level';
+import { LOG_CONFIG_VARIABLE, LogManager } from '../../log/manager';
 import { Output } from './output';
 import { expandResponseFiles, type Quoting } from './response-files';
 import { UsageError } from './usage-error';
@@ -36,6 +38,8 @@ export class ToolContext {
   readonly tool: string;
   readonly program: string;
   readonly out = new Output({ write: (bytes) => writeStandard(1, bytes) });
+  /** Silent unless its configuration file asks for more. */
+  readonly logs = new LogManager((message) => this.printError(`${message}\n`), Level.Disabled);
   private expandedArgs: string[] | undefined;
 
   constructor(
@@ -85,6 +89,8 @@ async function statusOf(
   run: (context: ToolContext) => number | Promise<number>,
 ): Promise<number> {
   try {
+    context.logs.follow(process.env[LOG_CONFIG_VARIABLE], context.files);
+    context.logs.logger('command').debug(() => JSON.stringify([context.tool, ...context.invocation.args]));
     const status = await run(context);
     context.out.flush();
     return status;

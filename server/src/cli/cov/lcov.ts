@@ -1,0 +1,50 @@
+import type { ByteString } from '../../engine/bytes/byte-string';
+import { type Branch, lcovBranches } from '../../engine/coverage/branches';
+import { type CountedFunction, firstRegion } from '../../engine/coverage/counted-function';
+import { forEachLine } from '../../engine/coverage/lines';
+import { type CoverageReport, reportedName } from '../../engine/coverage/report';
+import type { Output } from '../core/output';
+
+export interface LcovStyle {
+  readonly functions: boolean;
+  /** Without lines, branches have their totals alone too. */
+  readonly lines: boolean;
+  readonly branches: boolean;
+  readonly unify: boolean;
+}
+
+/** One file's record in an lcov tracefile. */
+export function printLcov(out: Output, report: CoverageReport, file: ByteString, style: LcovStyle): void {
+  const summary = report.summary(file);
+  const functions = report.functionsIn(file);
+  out.print(`SF:${file}\n`);
+  if (style.functions) printFunctions(out, functions);
+  out.print(`FNF:${summary.functions.total}\nFNH:${summary.functions.covered}\n`);
+  if (style.lines) forEachLine(report.segments(file), (line, count) => out.print(`DA:${line},${count}\n`));
+  if (style.lines && style.branches) printBranches(out, lcovBranches(functions, style.unify));
+  if (style.branches) out.print(`BRF:${summary.branches.total}\nBRH:${summary.branches.covered}\n`);
+  out.print(`LF:${summary.lines.total}\nLH:${summary.lines.covered}\nend_of_record\n`);
+}
+
+function printFunctions(out: Output, functions: readonly CountedFunction[]): void {
+  for (const counted of functions) {
+    out
+      .print(`FN:${firstRegion(counted, 0)?.startLine ?? 0},`)
+      .print(reportedName(counted))
+      .print('\n');
+  }
+  for (const counted of functions)
+    out.print(`FNDA:${counted.executionCount},`).print(reportedName(counted)).print('\n');
+}
+
+function printBranches(out: Output, branches: readonly Branch[]): void {
+  let line = 0;
+  let pair = 0;
+  for (const { chain, trueCount, falseCount } of branches) {
+    if (chain[0].startLine !== line) pair = 0;
+    line = chain[0].startLine;
+    const counts = trueCount || falseCount ? [trueCount ?? 0, falseCount ?? 0] : ['-', '-'];
+    out.print(`BRDA:${line},${pair},${2 * pair},${counts[0]}\nBRDA:${line},${pair},${2 * pair + 1},${counts[1]}\n`);
+    pair++;
+  }
+}

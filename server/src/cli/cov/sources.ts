@@ -1,0 +1,57 @@
+import * as path from 'node:path';
+import { type ByteString, toText } from '../../engine/bytes/byte-string';
+import { posixRegex } from '../core/posix-regex';
+import type { ToolContext } from '../core/tool';
+import { UsageError } from '../core/usage-error';
+import type { InputOptions } from './inputs';
+
+export interface Sources {
+  /** The recorded paths to print, in order. */
+  readonly files: readonly ByteString[];
+  /** Whether the command line chose them. */
+  readonly areNamed: boolean;
+}
+
+const DEEPEST_FOLDER = 256;
+
+/** Narrows the recorded files to the sources named, if any, less those that a pattern leaves out. */
+export function chooseSources(
+  context: ToolContext,
+  recorded: readonly ByteString[],
+  named: readonly string[],
+  options: InputOptions,
+): Sources {
+  const patterns = options.values('ignore-filename-regex').map((pattern) => posixRegex(pattern));
+  const wanted = recorded.filter((file) => !patterns.some((pattern) => pattern.test(file)));
+  const equivalences = options.values('path-equivalence').map(parseEquivalence);
+  const recordedAt = new Map(wanted.map((file) => [localPath(toText(file), equivalences), file]));
+  for (const file of wanted) recordedAt.set(path.resolve(toText(file)), file);
+
+  const files = named.flatMap((source) => {
+    const found = filesBelow(context, path.resolve(source)).flatMap((file) => recordedAt.get(file) ?? []);
+    if (found.length === 0) context.warn(`${source}: no coverage is recorded for it, so it is ignored`);
+    return found;
+  });
+  return files.length > 0 ? { files, areNamed: true } : { files: wanted, areNamed: false };
+}
+
+function parseEquivalence(text: string): [from: string, to: string] {
+  const [, from, to] = /^([^,]+),(.+)$/s.exec(text) ?? [];
+  if (from === undefined) throw new UsageError(`-path-equivalence takes FROM,TO, not '${text}'`);
+  return [withSlashes(from).replace(/\/?$/, '/'), to];
+}
+
+function localPath(recorded: string, equivalences: readonly [from: string, to: string][]): string {
+  const file = withSlashes(recorded);
+  const [from, to] = equivalences.find(([from]) => file.startsWith(from)) ?? [];
+  return from === undefined ? path.resolve(recorded) : path.resolve(to!, file.slice(from.length));
+}
+
+function withSlashes(file: string): string {
+  return path.posix.normalize(file.replaceAll('\\', '/'));
+}
+
+function filesBelow(context: ToolContext, root: string, depth = 0): string[] {
+  if (context.files.stat(root)?.kind !== 'folder' || depth === DEEPEST_FOLDER) return [root];
+  return context.files.list(root).flatMap((name) => filesBelow(context, path.join(root, name), depth + 1));
+}

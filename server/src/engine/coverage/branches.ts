@@ -1,0 +1,84 @@
+import type { Region } from '../formats/covmap/regions';
+import { addCounts, type Count } from '../profiles/count';
+import { type CountedFunction, expansionChain, isBranch, isPossible } from './counted-function';
+import { compareEnds, compareStarts } from './extents';
+
+/** A condition as seen from a function's own text. */
+export interface Branch {
+  /** The uses of the macros that hold it, outermost first, and then the condition itself. */
+  readonly chain: readonly Region[];
+  /** Undefined for an outcome that the compiler ruled out. */
+  trueCount: Count | undefined;
+  falseCount: Count | undefined;
+}
+
+type Order = (a: Branch, b: Branch) => number;
+
+/** Each condition of the functions once, in the order of the text, with its instantiations added up. */
+export function distinctBranches(functions: readonly CountedFunction[]): Branch[] {
+  return addUp(branchesOf(functions).sort(byCondition), byCondition).filter(canVary);
+}
+
+/** The branches as LLVM's lcov export lists them. When unifying, it also adds up all conditions of one macro. */
+export function lcovBranches(functions: readonly CountedFunction[], unify: boolean): Branch[] {
+  const isInMacro = ({ chain }: Branch): number => Number(chain.length > 1);
+  const sorted = branchesOf(functions).sort((a, b) => byMacroUse(a, b) || isInMacro(a) - isInMacro(b));
+  if (!unify) return sorted.filter(canVary);
+  // A sum is listed only if its first term is.
+  const firsts = sorted.filter((branch, i) => i === 0 || byMacroUse(sorted[i - 1], branch) !== 0);
+  return addUp(sorted, byMacroUse).filter((_, i) => canVary(firsts[i]));
+}
+
+function branchesOf(functions: readonly CountedFunction[]): Branch[] {
+  const branches: Branch[] = [];
+  for (const counted of functions) {
+    const { regions } = counted.layout;
+    for (let i = 0; i < regions.length; i++) {
+      if (!isBranch(regions[i])) continue;
+      branches.push({
+        chain: expansionChain(counted, regions[i]),
+        trueCount: isPossible(regions[i].counter) ? counted.counts[i] : undefined,
+        falseCount: isPossible(regions[i].falseCounter) ? counted.falseCounts[i] : undefined,
+      });
+    }
+  }
+  return branches;
+}
+
+function addUp(sorted: readonly Branch[], order: Order): Branch[] {
+  const sums: Branch[] = [];
+  for (const branch of sorted) {
+    const last = sums.at(-1);
+    if (last && order(last, branch) === 0) {
+      last.trueCount = addOutcomes(last.trueCount, branch.trueCount);
+      last.falseCount = addOutcomes(last.falseCount, branch.falseCount);
+    } else {
+      sums.push({ ...branch });
+    }
+  }
+  return sums;
+}
+
+function addOutcomes(a: Count | undefined, b: Count | undefined): Count | undefined {
+  return a === undefined || b === undefined ? (a ?? b) : addCounts(a, b);
+}
+
+function canVary({ trueCount, falseCount }: Branch): boolean {
+  return trueCount !== undefined || falseCount !== undefined;
+}
+
+function byCondition({ chain: a }: Branch, { chain: b }: Branch): number {
+  return compareChains(a, a.length, b, b.length) || compareEnds(a[a.length - 1], b[b.length - 1]);
+}
+
+function byMacroUse({ chain: a }: Branch, { chain: b }: Branch): number {
+  return compareChains(a, Math.max(1, a.length - 1), b, Math.max(1, b.length - 1));
+}
+
+function compareChains(a: readonly Region[], aLength: number, b: readonly Region[], bLength: number): number {
+  for (let i = 0; i < aLength && i < bLength; i++) {
+    const order = compareStarts(a[i], b[i]);
+    if (order !== 0) return order;
+  }
+  return aLength - bLength;
+}

@@ -1,0 +1,35 @@
+import type { Extent } from '../formats/covmap/regions';
+
+export function compareStarts(a: Extent, b: Extent): number {
+  return a.startLine - b.startLine || a.startColumn - b.startColumn;
+}
+
+export function compareEnds(a: Extent, b: Extent): number {
+  return a.endLine - b.endLine || a.endColumn - b.endColumn;
+}
+
+/** Negative, zero or positive as `a` ends before, at or after the start of `b`. */
+export function compareEndToStart(a: Extent, b: Extent): number {
+  return a.endLine - b.startLine || a.endColumn - b.startColumn;
+}
+
+/** Source order, an extent coming before those that it holds. */
+export function compareOuterFirst(a: Extent, b: Extent): number {
+  return compareStarts(a, b) || compareEnds(b, a);
+}
+
+export function contains(outer: Extent, inner: Extent): boolean {
+  return compareStarts(outer, inner) <= 0 && compareEnds(outer, inner) >= 0;
+}
+
+const COLUMNS = 2 ** 28;
+
+/** A line and a column as one number that sorts in source order. */
+export function placeOf(line: number, column: number): number {
+  return line * COLUMNS + Math.min(column, COLUMNS - 1);
+}
+
+export function extentBetween(start: number, end: number): Extent {
+  const [startLine, endLine] = [Math.floor(start / COLUMNS), Math.floor(end / COLUMNS)];
+  return { startLine, startColumn: start % COLUMNS, endLine, endColumn: end % COLUMNS };
+}

@@ -1,0 +1,43 @@
+/** From one `placeOf` value up to another. */
+export interface Interval {
+  readonly start: number;
+  readonly end: number;
+}
+
+/** The same points as sorted intervals that neither touch nor overlap. It reorders its argument. */
+export function union(intervals: Interval[]): Interval[] {
+  const merged: { start: number; end: number }[] = [];
+  for (const { start, end } of intervals.sort((a, b) => a.start - b.start)) {
+    const last = merged.at(-1);
+    if (last && start <= last.end) last.end = Math.max(last.end, end);
+    else merged.push({ start, end });
+  }
+  return merged;
+}
+
+/** Both arguments come from `union`. */
+export function difference(whole: readonly Interval[], holes: readonly Interval[]): Interval[] {
+  const rest: Interval[] = [];
+  let hole = 0;
+  for (const { start, end } of whole) {
+    let from = start;
+    while (hole < holes.length && holes[hole].end <= from) hole++;
+    for (let i = hole; i < holes.length && holes[i].start < end; i++) {
+      if (holes[i].start > from) rest.push({ start: from, end: holes[i].start });
+      from = holes[i].end;
+    }
+    if (from < end) rest.push({ start: from, end });
+  }
+  return rest;
+}
+
+/** `intervals` comes from `union`. */
+export function includes(intervals: readonly Interval[], point: number): boolean {
+  let low = 0;
+  for (let high = intervals.length; low < high;) {
+    const middle = (low + high) >> 1;
+    if (intervals[middle].end <= point) low = middle + 1;
+    else high = middle;
+  }
+  return low < intervals.length && intervals[low].start <= point;
+}

@@ -1,0 +1,138 @@
+import type { ByteString } from '../bytes/byte-string';
+import type { Extent } from '../formats/covmap/regions';
+import { addCounts, type Count } from '../profiles/count';
+import { type Branch, distinctBranches } from './branches';
+import { type CountedFunction, firstRegion, viewPath } from './counted-function';
+import { countOfLine, Definition, type Instance } from './definition';
+import { compareOuterFirst, extentBetween, placeOf } from './extents';
+import { union } from './intervals';
+import { Tally } from './summary';
+
+export interface SourceLine {
+  readonly line: number;
+  count: Count;
+  /** It ran, but code that starts on it, or an outcome of a branch on it, did not. */
+  isPartial: boolean;
+  /** A count on it came out negative. */
+  isUnreliable: boolean;
+}
+
+/** A function as written. */
+export interface SourceFunction {
+  readonly extent: Extent;
+  readonly count: Count;
+  readonly instantiations: readonly CountedFunction[];
+  readonly lines: Tally;
+}
+
+/**
+ * One source file's true coverage, which the editor shows. Unlike LLVM's reports, its totals are those of its lines,
+ * and instantiations that take different paths complete each other.
+ */
+export class SourceCoverage {
+  /** By line number, with holes for lines without code. */
+  readonly lines: (SourceLine | undefined)[] = [];
+  readonly uncovered: Extent[];
+  /** Those in macros stand at the macro's use. */
+  readonly branches: Branch[];
+  /** An enclosing function comes before those inside it. */
+  readonly functions: SourceFunction[];
+  readonly totals = { lines: new Tally(), branches: new Tally(), functions: new Tally() };
+
+  /** `paths` are the names under which the binaries know the file. */
+  constructor(counted: readonly CountedFunction[], paths: ReadonlySet<ByteString>) {
+    const definitions = groupInstances(counted, paths)
+      .map((instances) => new Definition(instances))
+      .sort((a, b) => compareOuterFirst(a.extent, b.extent));
+    this.countLines(definitions);
+    this.uncovered = union(definitions.flatMap(({ uncovered }) => uncovered)).map(({ start, end }) =>
+      extentBetween(start, end),
+    );
+    this.functions = definitions.flatMap((definition) => this.describeFunction(definition) ?? []);
+    this.branches = distinctBranches(this.functions.flatMap(({ instantiations }) => instantiations));
+    for (const { missedLines } of definitions) for (const line of missedLines) this.markPartial(line);
+    this.countBranches();
+    for (const each of counted) this.markUnreliable(each, paths);
+    for (const line of this.lines) if (line) this.totals.lines.count(line.count > 0);
+    for (const { count } of this.functions) this.totals.functions.count(count > 0);
+  }
+
+  /** A line's count in each instantiation of the innermost function that has it. */
+  instantiationsAt(line: number): { counted: CountedFunction; count: Count }[] {
+    const holder = this.functions.findLast(({ extent }) => extent.startLine <= line && line <= extent.endLine);
+    return (holder?.instantiations ?? []).flatMap((counted) => {
+      const count = countOfLine({ counted, view: counted.mainView }, line);
+      return count === undefined ? [] : [{ counted, count }];
+    });
+  }
+
+  /** A function's region spans the lambdas inside it, so on their lines the innermost definition decides. */
+  private countLines(outerFirst: readonly Definition[]): void {
+    for (const { extent, lineCounts } of outerFirst) {
+      lineCounts.forEach((count = 0, offset) => {
+        const line = extent.startLine + offset;
+        if (offset > 0 || !this.lines[line]) this.lines[line] = { line, count, isPartial: false, isUnreliable: false };
+      });
+    }
+    for (const { extent, lineCounts, startsRegion } of outerFirst) {
+      startsRegion.forEach((_, offset) => {
+        const line = this.lines[extent.startLine + offset]!;
+        if (lineCounts[offset]! > line.count) line.count = lineCounts[offset]!;
+      });
+    }
+  }
+
+  private describeFunction({ extent, functions: instantiations }: Definition): SourceFunction | undefined {
+    if (instantiations.length === 0) return undefined;
+    const count = instantiations.reduce<Count>((sum, { executionCount }) => addCounts(sum, executionCount), 0);
+    const lines = new Tally();
+    for (const line of this.lines.slice(extent.startLine, extent.endLine + 1)) if (line) lines.count(line.count > 0);
+    return { extent, count, instantiations, lines };
+  }
+
+  private countBranches(): void {
+    for (const { chain, trueCount, falseCount } of this.branches) {
+      if (trueCount !== undefined) this.totals.branches.count(trueCount > 0);
+      if (falseCount !== undefined) this.totals.branches.count(falseCount > 0);
+      if (trueCount === 0 || falseCount === 0) this.markPartial(chain[0].startLine);
+    }
+  }
+
+  private markPartial(number: number): void {
+    const line = this.lines[number];
+    if (line && line.count > 0) line.isPartial = true;
+  }
+
+  private markUnreliable(counted: CountedFunction, paths: ReadonlySet<ByteString>): void {
+    for (const { view, startLine, endLine } of counted.clamped) {
+      if (!paths.has(viewPath(counted, view))) continue;
+      for (const line of this.lines.slice(startLine, endLine + 1)) if (line) line.isUnreliable = true;
+    }
+  }
+}
+
+/** Instances that start at one place are of one definition. */
+function groupInstances(functions: readonly CountedFunction[], paths: ReadonlySet<ByteString>): Instance[][] {
+  const groups = new Map<number, Instance[]>();
+  const usedEnds = new Set<number>();
+  // A compiler's stand-in for an unused function spans its comments too, so it counts only where there is no other.
+  const isStandIn = ({ mapping, row, profile }: CountedFunction): boolean => !profile && mapping.keys.hasZeroHash(row);
+  const used = functions.filter((counted) => !isStandIn(counted));
+  const standIns = functions.filter(isStandIn);
+  for (const counted of [...used, ...standIns]) {
+    for (let view = 0; view < counted.layout.viewFiles.length; view++) {
+      const first = paths.has(viewPath(counted, view)) ? firstRegion(counted, view) : undefined;
+      if (!first) continue;
+      if (view === counted.mainView) {
+        const end = placeOf(first.endLine, first.endColumn);
+        if (!isStandIn(counted)) usedEnds.add(end);
+        else if (usedEnds.has(end)) continue;
+      }
+      const start = placeOf(first.startLine, first.startColumn);
+      const group = groups.get(start);
+      if (group) group.push({ counted, view });
+      else groups.set(start, [{ counted, view }]);
+    }
+  }
+  return [...groups.values()];
+}

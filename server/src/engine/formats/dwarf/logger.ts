@@ -1,0 +1,115 @@
+import { Level } from './level';
+
+/** An object that lays out its own lines, starting each with `prefix`. */
+export interface Printable {
+  print(prefix: string): string;
+}
+
+type Value = string | number | bigint | boolean | undefined | Printable;
+
+/** A piece of a message. A function is called only if the message is shown. */
+export type Part = Value | (() => Value);
+
+/** What a logger needs of its manager. */
+export interface LogOutlet {
+  readonly separator: string;
+  verbosityOf(name: string): Level;
+  write(message: string): void;
+}
+
+const INDENT = '  ';
+
+/** Writes messages, each made of the parts of one call. */
+export class LogWriter {
+  constructor(
+    protected readonly outlet: LogOutlet,
+    readonly name: string,
+  ) {}
+
+  info(...parts: Part[]): void {
+    this.level(Level.Info, ...parts);
+  }
+
+  debug(...parts: Part[]): void {
+    this.level(Level.Debug, ...parts);
+  }
+
+  /** Shown whatever the verbosity. */
+  bypass(...parts: Part[]): void {
+    this.level(Level.Bypass, ...parts);
+  }
+
+  level(level: Level, ...parts: Part[]): void {
+    if (level === Level.Disabled || level > this.outlet.verbosityOf(this.name)) return;
+    const prefix = this.prefix();
+    let message = '';
+    for (const part of parts) {
+      const value = typeof part === 'function' ? part() : part;
+      if (typeof value !== 'object') message += (message === '' ? prefix : '') + String(value);
+      else message += (message === '' || message.endsWith('\n') ? '' : '\n') + value.print(prefix);
+    }
+    this.outlet.write(message.replace(/\n$/, ''));
+  }
+
+  protected prefix(): string {
+    return '';
+  }
+}
+
+/** A named source of messages. Open its sections and guards with `using`, so that they close with the block. */
+export class Logger extends LogWriter {
+  private readonly sections: { name: string | undefined }[] = [];
+
+  /** The same logger, without its name and sections in front of each message. */
+  noPrefix(): LogWriter {
+    return new LogWriter(this.outlet, this.name);
+  }
+
+  guard(): Guard {
+    return new Guard(this, () => {});
+  }
+
+  namedSection(name: string): Guard {
+    return this.openSection(name);
+  }
+
+  indentedSection(): Guard {
+    return this.openSection(undefined);
+  }
+
+  protected override prefix(): string {
+    const { separator } = this.outlet;
+    const sections = this.sections.map(({ name }) => (name === undefined ? INDENT : name + separator));
+    return this.name + separator + sections.join('');
+  }
+
+  private openSection(name: string | undefined): Guard {
+    const section = { name };
+    this.sections.push(section);
+    // Asynchronous work may close sections out of order.
+    return new Guard(this, () => this.sections.splice(this.sections.indexOf(section), 1));
+  }
+}
+
+/** Holds a message back until its block ends, however it ends. */
+export class Guard implements Disposable {
+  private last: { level: Level; parts: Part[] } | undefined;
+
+  constructor(
+    private readonly logger: Logger,
+    private close: (() => void) | undefined,
+  ) {}
+
+  /** For a section, the message comes after the section has closed. */
+  onExit(level: Level, ...parts: Part[]): this {
+    this.last = { level, parts };
+    return this;
+  }
+
+  [Symbol.dispose](): void {
+    if (!this.close) return;
+    this.close();
+    this.close = undefined;
+    if (this.last) this.logger.level(this.last.level, ...this.last.parts);
+  }
+}

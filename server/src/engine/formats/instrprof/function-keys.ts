@@ -1,0 +1,102 @@
+import { createHash } from 'node:crypto';
+
+export const NO_ROW = -1;
+
+/** A key's four 32-bit words: the MD5 of the name, then the hash of the control flow, each low half first. */
+const KEY_WORDS = 4;
+const NAME_LOW = 0;
+const NAME_HIGH = 1;
+const HASH_LOW = 2;
+const HASH_HIGH = 3;
+const CONTEXT_SENSITIVE_BIT = 1 << 28;
+
+/**
+ * How profiles and coverage mappings identify functions, with an index by name. Looking a function up takes another
+ * table and a row of it, so that no 64-bit value is ever built.
+ */
+export class FunctionKeys {
+  count = 0;
+  private readonly words: Int32Array;
+  private readonly buckets: Int32Array;
+  private readonly nextInBucket: Int32Array;
+
+  constructor(capacity: number) {
+    this.words = new Int32Array(capacity * KEY_WORDS);
+    this.buckets = new Int32Array(2 ** Math.ceil(Math.log2(capacity + 1))).fill(NO_ROW);
+    this.nextInBucket = new Int32Array(capacity);
+  }
+
+  add(nameLow: number, nameHigh: number, hashLow: number, hashHigh: number): number {
+    const row = this.count++;
+    this.words[row * KEY_WORDS + NAME_LOW] = nameLow;
+    this.words[row * KEY_WORDS + NAME_HIGH] = nameHigh;
+    this.setHash(row, hashLow, hashHigh);
+    const bucket = nameLow & (this.buckets.length - 1);
+    this.nextInBucket[row] = this.buckets[bucket];
+    this.buckets[bucket] = row;
+    return row;
+  }
+
+  setHash(row: number, low: number, high: number): void {
+    this.words[row * KEY_WORDS + HASH_LOW] = low;
+    this.words[row * KEY_WORDS + HASH_HIGH] = high;
+  }
+
+  /** The last row with this name, or `NO_ROW`. `previousNamesake` leads to the others. */
+  findName(low: number, high: number): number {
+    return this.scan(this.buckets[low & (this.buckets.length - 1)], low | 0, high | 0);
+  }
+
+  findNamesake(other: FunctionKeys, otherRow: number): number {
+    return this.findName(other.word(otherRow, NAME_LOW), other.word(otherRow, NAME_HIGH));
+  }
+
+  previousNamesake(row: number): number {
+    return this.scan(this.nextInBucket[row], this.word(row, NAME_LOW), this.word(row, NAME_HIGH));
+  }
+
+  /** The last row with the same name and hash, or `NO_ROW`. */
+  find(other: FunctionKeys, otherRow: number): number {
+    let row = this.findNamesake(other, otherRow);
+    while (row !== NO_ROW && !this.hasSameHash(row, other, otherRow)) row = this.previousNamesake(row);
+    return row;
+  }
+
+  hasSameHash(row: number, other: FunctionKeys, otherRow: number): boolean {
+    return (
+      this.word(row, HASH_LOW) === other.word(otherRow, HASH_LOW) &&
+      this.word(row, HASH_HIGH) === other.word(otherRow, HASH_HIGH)
+    );
+  }
+
+  hasZeroHash(row: number): boolean {
+    return this.word(row, HASH_LOW) === 0 && this.word(row, HASH_HIGH) === 0;
+  }
+
+  /** The bit of the hash that sets context-sensitive records apart from plain ones of the same name. */
+  isContextSensitive(row: number): boolean {
+    return (this.word(row, HASH_HIGH) & CONTEXT_SENSITIVE_BIT) !== 0;
+  }
+
+  equals(other: FunctionKeys): boolean {
+    return this.count === other.count && Buffer.from(this.words.buffer).equals(Buffer.from(other.words.buffer));
+  }
+
+  private scan(from: number, low: number, high: number): number {
+    let row = from;
+    while (row !== NO_ROW && (this.word(row, NAME_LOW) !== low || this.word(row, NAME_HIGH) !== high)) {
+      row = this.nextInBucket[row];
+    }
+    return row;
+  }
+
+  private word(row: number, word: number): number {
+    return this.words[row * KEY_WORDS + word];
+  }
+}
+
+/** The first 64 bits of the bytes' MD5, by which LLVM refers to a name. */
+export function nameReference(bytes: Uint8Array): [low: number, high: number] {
+  const digest = createHash('md5').update(bytes).digest();
+  return [digest.readInt32LE(0), digest.readInt32LE(4)];
+}

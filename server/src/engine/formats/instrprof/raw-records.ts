@@ -1,0 +1,88 @@
+import { InputError } from '../../bytes/error';
+import type { ByteSource } from '../../bytes/source';
+import { FunctionTable, Variant } from './profile';
+import type { RawHeader } from './raw-header';
+
+/** What a raw profile's data records say. It is the same for every run of one binary. */
+export interface RawRecords {
+  readonly functions: FunctionTable;
+  /** How many functions have a value profile after the names. */
+  readonly valueProfiles: number;
+}
+
+/** From this version on, a record's pointers are relative to the record. */
+const RELATIVE_POINTERS = 8;
+const TIMESTAMP_SIZE = 8;
+const STRUCTURE = 'function records';
+
+/** Lets the raw profiles of one binary share their records, for as long as any of them is in use. */
+export class SharedRecords {
+  private readonly known = new Map<string, { functions: WeakRef<FunctionTable>; valueProfiles: number }>();
+
+  read(source: ByteSource, header: RawHeader, buildIds: readonly string[]): RawRecords {
+    const { version, variant, recordCount, counterCount, bitmapSize, namesSize } = header;
+    const signature = [version, variant, recordCount, counterCount, bitmapSize, namesSize, ...buildIds].join();
+    const entry = this.known.get(signature);
+    const functions = entry?.functions.deref();
+    const shared = entry && functions && { functions, valueProfiles: entry.valueProfiles };
+    // The build ID vouches for the records, so they need not even be read.
+    if (shared && buildIds.length > 0) return shared;
+
+    const records = readRecords(source, header);
+    if (shared?.functions.equals(records.functions)) return { ...records, functions: shared.functions };
+    for (const [key, { functions }] of this.known) if (!functions.deref()) this.known.delete(key);
+    this.known.set(signature, { ...records, functions: new WeakRef(records.functions) });
+    return records;
+  }
+}
+
+function readRecords(source: ByteSource, header: RawHeader): RawRecords {
+  const { record, recordCount, counterSize } = header;
+  const bytes = source.read(header.recordsOffset, recordCount * record.size, STRUCTURE);
+  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  const { littleEndian, wordSize } = header.encoding;
+  const low = littleEndian ? 0 : 4;
+  const high = 4 - low;
+  const pointerLow = wordSize === 8 ? low : 0;
+  const timestampSlots = header.variant & Variant.Temporal ? TIMESTAMP_SIZE / counterSize : 0;
+  const damaged = (at: number, reason: string): InputError =>
+    new InputError({ file: source.name, structure: STRUCTURE, offset: header.recordsOffset + at }, reason);
+
+  const functions = new FunctionTable(recordCount, header.counterCount, header.bitmapSize);
+  let valueProfiles = 0;
+  for (let at = 0; at < bytes.length; at += record.size) {
+    const row = functions.keys.add(
+      view.getInt32(at + low, littleEndian),
+      view.getInt32(at + high, littleEndian),
+      view.getInt32(at + 8 + low, littleEndian),
+      view.getInt32(at + 8 + high, littleEndian),
+    );
+    const base = header.version >= RELATIVE_POINTERS ? at : 0;
+    const counterPointer = view.getInt32(at + record.counterPointer + pointerLow, littleEndian);
+    const start = ((counterPointer + base - header.countersDelta) >>> 0) / counterSize;
+    const count = view.getUint32(at + record.counterCount, littleEndian);
+    if (count === 0 || count < timestampSlots) throw damaged(at, 'a function has no counters');
+    if (start % 1 !== 0 || start + count > header.counterCount) {
+      throw damaged(at, "a function's counters lie outside the counter section");
+    }
+    functions.counterStarts[row] = start + timestampSlots;
+    functions.counterCounts[row] = count - timestampSlots;
+
+    const bitmapLength = record.bitmap ? view.getUint32(at + record.bitmap.length, littleEndian) : 0;
+    if (record.bitmap && bitmapLength > 0) {
+      const pointer = view.getInt32(at + record.bitmap.pointer + pointerLow, littleEndian);
+      const bitmapStart = (pointer + base - header.bitmapDelta) >>> 0;
+      if (bitmapStart + bitmapLength > header.bitmapSize) {
+        throw damaged(at, "a function's MC/DC bitmap lies outside the bitmap section");
+      }
+      functions.bitmapStarts[row] = bitmapStart;
+      functions.bitmapLengths[row] = bitmapLength;
+    }
+
+    let valueSites = 0;
+    for (let kind = 0; kind < record.valueKinds; kind++)
+      valueSites |= view.getUint16(at + record.valueSites + 2 * kind);
+    if (valueSites !== 0) valueProfiles++;
+  }
+  return { functions, valueProfiles };
+}

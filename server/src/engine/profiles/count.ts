@@ -1,0 +1,31 @@
+/**
+ * An exact count. It is a number wherever that is exact and a bigint only beyond, so everyday arithmetic stays fast,
+ * and `===`, `<` and `>` are right on any two counts.
+ */
+export type Count = number | bigint;
+
+/** Where sums stop. LLVM keeps the two values above it as markers. */
+export const LARGEST_COUNT = 2n ** 64n - 3n;
+
+const FIRST_INEXACT_HIGH_WORD = 2 ** 21;
+
+export function countOfWords(low: number, high: number): Count {
+  if (high === 0) return low;
+  return high < FIRST_INEXACT_HIGH_WORD ? high * 2 ** 32 + low : (BigInt(high) << 32n) + BigInt(low);
+}
+
+export function addCounts(a: Count, b: Count): Count {
+  if (typeof a === 'number' && typeof b === 'number' && Math.abs(a + b) <= Number.MAX_SAFE_INTEGER) return a + b;
+  return normalize(BigInt(a) + BigInt(b));
+}
+
+/** The result may be negative. */
+export function subtractCounts(a: Count, b: Count): Count {
+  if (typeof a === 'number' && typeof b === 'number' && Math.abs(a - b) <= Number.MAX_SAFE_INTEGER) return a - b;
+  return normalize(BigInt(a) - BigInt(b));
+}
+
+function normalize(value: bigint): Count {
+  if (Number.isSafeInteger(Number(value))) return Number(value);
+  return value > LARGEST_COUNT ? LARGEST_COUNT : value < -LARGEST_COUNT ? -LARGEST_COUNT : value;
+}

@@ -1,0 +1,107 @@
+import { type FunctionKeys, NO_ROW } from '../formats/instrprof/function-keys';
+import { type FunctionTable, hasLlvm18Bitmaps, type InstrProfile } from '../formats/instrprof/profile';
+import { addCounts, type Count, countOfWords, LARGEST_COUNT } from './count';
+
+/** One function's data, added over profiles. */
+export interface FunctionProfile {
+  readonly counters: Count[];
+  /** The MC/DC test vectors that ran, where the function has decisions. */
+  bitmap: Uint8Array | undefined;
+  readonly hasLlvm18Bitmap: boolean;
+}
+
+const LARGEST_LOW_WORD = Number(BigInt.asUintN(32, LARGEST_COUNT));
+const LARGEST_WORD = 0xffffffff;
+
+let scratch = new Uint32Array(0);
+
+/** The sum of profiles that share a function table. Its size does not grow with their number. */
+export class ProfileSum {
+  readonly functions: FunctionTable;
+  readonly hasLlvm18Bitmaps: boolean;
+  /** Two words a counter, the low one first. */
+  private readonly words: Uint32Array;
+  private readonly bitmap: Uint8Array;
+
+  constructor(first: InstrProfile) {
+    this.functions = first.functions;
+    this.hasLlvm18Bitmaps = hasLlvm18Bitmaps(first);
+    this.words = new Uint32Array(2 * first.functions.counterTotal);
+    first.readCounters(this.words);
+    this.bitmap = Uint8Array.from(first.readBitmap());
+  }
+
+  /** If the profile cannot be read, the sum stays as it was. */
+  add(profile: InstrProfile): void {
+    const { words, bitmap } = this;
+    if (scratch.length < words.length) scratch = new Uint32Array(words.length);
+    profile.readCounters(scratch);
+    const moreBits = profile.readBitmap();
+    addWords(words, scratch);
+    for (let i = 0; i < bitmap.length; i++) bitmap[i] |= moreBits[i];
+  }
+
+  counter(row: number, index: number): Count {
+    const at = 2 * (this.functions.counterStarts[row] + index);
+    return countOfWords(this.words[at], this.words[at + 1]);
+  }
+
+  /** A function's counters added together, rounded above 2^53. */
+  roughTotal(row: number): number {
+    const start = 2 * this.functions.counterStarts[row];
+    const end = start + 2 * this.functions.counterCounts[row];
+    let total = 0;
+    for (let at = start; at < end; at += 2) total += this.words[at] + this.words[at + 1] * 2 ** 32;
+    return total;
+  }
+
+  bitmapOf(row: number): Uint8Array | undefined {
+    const start = this.functions.bitmapStarts[row];
+    const length = this.functions.bitmapLengths[row];
+    return length === 0 ? undefined : this.bitmap.subarray(start, start + length);
+  }
+}
+
+/** Adds a profile to the sum with its function table, or starts that sum. */
+export function addToSums(sums: Map<FunctionTable, ProfileSum>, profile: InstrProfile): void {
+  const sum = sums.get(profile.functions);
+  if (sum) sum.add(profile);
+  else sums.set(profile.functions, new ProfileSum(profile));
+}
+
+/** Adds up every record with the name and hash of `keys`' row. Undefined where there is none. */
+export function profileOf(
+  sums: readonly ProfileSum[],
+  keys: FunctionKeys,
+  keyRow: number,
+): FunctionProfile | undefined {
+  let profile: FunctionProfile | undefined;
+  for (const sum of sums) {
+    const table = sum.functions;
+    for (let row = table.keys.findNamesake(keys, keyRow); row !== NO_ROW; row = table.keys.previousNamesake(row)) {
+      if (!table.keys.hasSameHash(row, keys, keyRow)) continue;
+      const count = table.counterCounts[row];
+      if (!profile) {
+        const counters: Count[] = [];
+        for (let i = 0; i < count; i++) counters.push(sum.counter(row, i));
+        profile = { counters, bitmap: sum.bitmapOf(row), hasLlvm18Bitmap: sum.hasLlvm18Bitmaps };
+      } else if (count === profile.counters.length) {
+        for (let i = 0; i < count; i++) profile.counters[i] = addCounts(profile.counters[i], sum.counter(row, i));
+        const bits = sum.hasLlvm18Bitmaps === profile.hasLlvm18Bitmap ? sum.bitmapOf(row) : undefined;
+        if (bits) profile.bitmap = profile.bitmap?.map((byte, i) => byte | bits[i]) ?? bits;
+      }
+    }
+  }
+  return profile;
+}
+
+function addWords(total: Uint32Array, more: Uint32Array): void {
+  for (let i = 0; i < total.length; i += 2) {
+    if ((more[i] | more[i + 1]) === 0) continue;
+    const low = total[i] + more[i];
+    const high = total[i + 1] + more[i + 1] + (low > LARGEST_WORD ? 1 : 0);
+    const saturates = high > LARGEST_WORD || (high === LARGEST_WORD && low >>> 0 > LARGEST_LOW_WORD);
+    total[i] = saturates ? LARGEST_LOW_WORD : low;
+    total[i + 1] = saturates ? LARGEST_WORD : high;
+  }
+}
