@@ -7,5 +7,7 @@ export interface ToolEntry {
 
 export const TOOLS: readonly ToolEntry[] = [
   { name: 'cov', summary: 'report and export code coverage' },
+  { name: 'ar', summary: 'create, change, list and extract archives' },
+  { name: 'ranlib', bundle: 'ar', summary: 'add an index to archives' },
   { name: 'cxxfilt', summary: 'demangle C++ and Rust names' },
 ];

@@ -12,14 +12,15 @@ const MOST_LINKS = 40;
 /** Writes a temporary file beside the target, then renames it. */
 export function writeAtomically(file: string, produce: Producer, options: WriteOptions = {}): void {
   onFile(file, () => {
-    const existing = fs.statSync(file, { throwIfNoEntry: false });
+    const found = (options.confined ? fs.lstatSync : fs.statSync)(file, { throwIfNoEntry: false });
+    const existing = options.confined && !found?.isFile() ? undefined : found;
     // A rename would replace a device or a pipe, such as /dev/null, with a file.
     if (existing && !existing.isFile()) return writeThrough(fs.openSync(file, 'w'), produce);
 
-    const target = followLinks(file);
+    const target = options.confined ? file : followLinks(file);
     const temporary = path.join(path.dirname(target), `.binlens-${process.pid}-${Math.random().toString(36).slice(2)}`);
     const mode = options.mode ?? existing?.mode;
-    const descriptor = fs.openSync(temporary, 'wx', mode === undefined ? 0o666 : 0o600);
+    const descriptor = fs.openSync(temporary, 'wx', mode === undefined ? (options.newFileMode ?? 0o666) : 0o600);
     try {
       writeThrough(descriptor, produce);
       if (mode !== undefined) fs.chmodSync(temporary, mode & 0o7777);

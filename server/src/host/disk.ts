@@ -1,4 +1,4 @@
-import { readdirSync, statSync } from 'node:fs';
+import { mkdirSync, readdirSync, statSync } from 'node:fs';
 import type { FileStatus, FileSystem } from '../engine/bytes/file-system';
 import { writeAtomically } from './atomic-write';
 import { openFile, versionOf } from './file-source';
@@ -9,6 +9,7 @@ export const disk: FileSystem = {
   open: openFile,
   stat,
   list: (folder) => onFile(folder, () => readdirSync(folder).sort()),
+  makeFolder: (folder) => void onFile(folder, () => mkdirSync(folder, { recursive: true })),
   write: writeAtomically,
 };
 

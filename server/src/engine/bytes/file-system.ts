@@ -7,6 +7,8 @@ export interface FileSystem {
   stat(path: string): FileStatus | undefined;
   /** The names in a folder, sorted. */
   list(folder: string): string[];
+  /** Makes a folder and its parents, where they are missing. */
+  makeFolder(folder: string): void;
   /**
    * Replaces the file whole or not at all: if `produce` throws or the process dies, the old file stays.
    * It follows symbolic links, and keeps the old file's mode unless one is given.
@@ -28,6 +30,10 @@ export interface FileStatus {
 
 export interface WriteOptions {
   readonly mode?: number;
+  /** The permissions of a file that does not exist yet, before the umask takes some away. */
+  readonly newFileMode?: number;
+  /** Replaces a link, a device or a pipe of that name instead of writing through it: for a name from untrusted input. */
+  readonly confined?: boolean;
   /** Milliseconds since 1970. */
   readonly modified?: number;
 }

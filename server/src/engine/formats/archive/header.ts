@@ -62,3 +62,19 @@ export class MemberHeader {
     throw this.error(`a member's '${name}' field is not a number: ${JSON.stringify(text)}`);
   }
 }
+
+/** Without `attributes`, their fields are blank. An owner's ID that is too long keeps its last digits. */
+export function encodeHeader(
+  nameField: ByteString,
+  attributes: MemberAttributes | undefined,
+  size: number,
+): ByteString {
+  const field = (name: keyof typeof HeaderField, text: string | number = ''): string => {
+    const { width } = HeaderField[name];
+    return String(typeof text === 'number' ? text % 10 ** width : text).padEnd(width);
+  };
+  const { modified, uid, gid, mode } = attributes ?? {};
+  const middle =
+    field('modified', modified) + field('uid', uid) + field('gid', gid) + field('mode', mode?.toString(OCTAL));
+  return field('name', nameField) + middle + field('size', size) + HEADER_END;
+}

@@ -1,0 +1,45 @@
+import * as path from 'node:path';
+import { type ByteString, toByteString } from '../../engine/bytes/byte-string';
+import type { Request } from './request';
+
+/** What a member's name is compared by. */
+export function matchKey(name: ByteString, wholePath: boolean): ByteString {
+  const key = wholePath ? name : path.basename(name);
+  return process.platform === 'win32' ? key.replaceAll('\\', '/').toLowerCase() : key;
+}
+
+/** Hands out the operands to the members that they name, each once. */
+export class Operands {
+  private readonly waiting = new Map<ByteString, number[]>();
+  private readonly seen = new Map<ByteString, number>();
+  private readonly claimed = new Set<number>();
+
+  constructor(
+    private readonly request: Request,
+    private readonly wholePath: boolean,
+    nameFor: (operand: string) => ByteString = toByteString,
+  ) {
+    request.operands.forEach((operand, position) => {
+      const key = matchKey(nameFor(operand), wholePath);
+      const positions = this.waiting.get(key);
+      if (positions) positions.push(position);
+      else this.waiting.set(key, [position]);
+    });
+  }
+
+  /** The operand that names this member, if any. Call it for each member in order. */
+  claim(name: ByteString): string | undefined {
+    const positions = this.waiting.get(matchKey(name, this.wholePath));
+    if (!positions?.length) return undefined;
+    const instance = (this.seen.get(name) ?? 0) + 1;
+    this.seen.set(name, instance);
+    if (instance !== (this.request.count ?? instance)) return undefined;
+    const position = positions.shift()!;
+    this.claimed.add(position);
+    return this.request.operands[position];
+  }
+
+  unclaimed(): string[] {
+    return this.request.operands.filter((_, position) => !this.claimed.has(position));
+  }
+}

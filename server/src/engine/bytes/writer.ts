@@ -1,0 +1,82 @@
+import type { ByteString } from './byte-string';
+import { alignUp, type Encoding, LITTLE_ENDIAN_64 } from './cursor';
+import type { ByteSink } from './file-system';
+
+const FIRST_CAPACITY = 256;
+
+/** Builds a structure in memory, as `Cursor` reads one. A number that does not fit its field is a `RangeError`. */
+export class ByteWriter implements ByteSink {
+  private buffer = Buffer.alloc(FIRST_CAPACITY);
+  private length = 0;
+
+  constructor(readonly encoding: Encoding = LITTLE_ENDIAN_64) {}
+
+  get position(): number {
+    return this.length;
+  }
+
+  u16(value: number): this {
+    return this.unsigned(value, 2);
+  }
+
+  u32(value: number): this {
+    return this.unsigned(value, 4);
+  }
+
+  u64(value: bigint): this {
+    const start = this.reserve(8);
+    if (this.encoding.littleEndian) this.buffer.writeBigUInt64LE(value, start);
+    else this.buffer.writeBigUInt64BE(value, start);
+    return this;
+  }
+
+  /** A size, count or file offset of the encoding's width. */
+  sizeWord(value: number): this {
+    return this.encoding.wordSize === 8 ? this.u64(BigInt(value)) : this.u32(value);
+  }
+
+  write(bytes: Uint8Array): this {
+    const start = this.reserve(bytes.length);
+    this.buffer.set(bytes, start);
+    return this;
+  }
+
+  string(bytes: ByteString): this {
+    const start = this.reserve(bytes.length);
+    this.buffer.write(bytes, start, 'latin1');
+    return this;
+  }
+
+  cString(name: ByteString): this {
+    return this.string(name).zeros(1);
+  }
+
+  zeros(count: number): this {
+    this.reserve(count);
+    return this;
+  }
+
+  /** Pads with zeros to the next multiple of `alignment`. */
+  align(alignment: number): this {
+    return this.zeros(alignUp(this.length, alignment) - this.length);
+  }
+
+  /** A view of what has been written, not a copy. */
+  bytes(): Buffer {
+    return this.buffer.subarray(0, this.length);
+  }
+
+  private unsigned(value: number, size: number): this {
+    const start = this.reserve(size);
+    if (this.encoding.littleEndian) this.buffer.writeUIntLE(value, start, size);
+    else this.buffer.writeUIntBE(value, start, size);
+    return this;
+  }
+
+  private reserve(count: number): number {
+    const start = this.length;
+    this.length += count;
+    if (this.length > this.buffer.length) this.buffer = Buffer.concat([this.buffer], Math.max(this.length, 2 * start));
+    return start;
+  }
+}

@@ -1,0 +1,171 @@
+import type { ByteString } from '../../bytes/byte-string';
+import { alignUp, TWO_TO_THE_32 } from '../../bytes/cursor';
+import { InputError } from '../../bytes/error';
+import { type ByteSink, copyInto } from '../../bytes/file-system';
+import type { ByteSource } from '../../bytes/source';
+import {
+  type ArchiveKind,
+  BSD_NAME_PREFIX,
+  HEADER_SIZE,
+  HeaderField,
+  isBsdLike,
+  isDarwin,
+  MAGIC,
+  SpecialName,
+  THIN_MAGIC,
+} from './constants';
+import { encodeHeader, type MemberAttributes } from './header';
+import { encodeEcIndex, encodeIndex, type IndexContents, type SpecialMember } from './index-writer';
+
+export interface NewMember {
+  /** In a thin archive, the file's path from the archive's folder. */
+  readonly name: ByteString;
+  readonly contents: ByteSource;
+  readonly attributes: MemberAttributes;
+  /** As in `ArchiveMember`. */
+  readonly nestedAt?: number;
+}
+
+export interface ArchiveSettings {
+  readonly kind: ArchiveKind;
+  readonly thin: boolean;
+  /** The index's date in seconds since 1970. Undefined for a deterministic archive, which records no dates or owners. */
+  readonly time: number | undefined;
+}
+
+/** Collects the symbols for a dialect. Microsoft's differs, and gives way to GNU's where it cannot serve. */
+export type Indexer = (kind: ArchiveKind) => IndexContents;
+
+/** A member with the bytes around it. */
+interface Entry {
+  readonly header: ByteString;
+  readonly contents: ByteSource | undefined;
+  readonly padding: number;
+}
+
+export const DETERMINISTIC_ATTRIBUTES: MemberAttributes = { modified: 0, uid: 0, gid: 0, mode: 0o644 };
+
+/** Microsoft's index numbers the members in 16 bits. */
+const MOST_COFF_MEMBERS = 0xfffe;
+const LARGEST_MEMBER = 10 ** HeaderField.size.width - 1;
+/** Apple's linker maps members in place, so 64-bit objects must be aligned. */
+const BSD_ALIGNMENT = 8;
+
+/** Writes the bytes that LLVM 22 writes, copying one member at a time. Without an `indexer` there is no index. */
+export function writeArchive(
+  sink: ByteSink,
+  members: readonly NewMember[],
+  settings: ArchiveSettings,
+  indexer: Indexer | undefined,
+): void {
+  const fitsCoff = indexer && members.length <= MOST_COFF_MEMBERS;
+  const kind = settings.kind === 'coff' && !fitsCoff ? 'gnu' : settings.kind;
+  const layout = new Layout(members, { ...settings, kind }, indexer?.(kind));
+  if (indexer && layout.needs64Bits) {
+    return writeArchive(sink, members, { ...settings, kind: isBsdLike(kind) ? 'darwin64' : 'gnu64' }, indexer);
+  }
+  let pending = layout.front(layout.offsets);
+  for (const { header, contents, padding } of layout.entries) {
+    pending += header;
+    if (!contents) continue;
+    sink.write(Buffer.from(pending, 'latin1'));
+    copyInto(sink, contents);
+    pending = '\n'.repeat(padding);
+  }
+  sink.write(Buffer.from(pending, 'latin1'));
+}
+
+class Layout {
+  readonly entries: Entry[] = [];
+  /** Of each member's header. */
+  readonly offsets: number[] = [];
+  private longNames: ByteString = '';
+  private readonly longNameOffsets = new Map<ByteString, number>();
+
+  constructor(
+    members: readonly NewMember[],
+    private readonly settings: ArchiveSettings,
+    private readonly symbols: IndexContents | undefined,
+  ) {
+    const attributes = storedAttributes(members, settings);
+    const starts: number[] = [];
+    // BSD's index is a multiple of the alignment long, so its size need not be known yet.
+    let position = 0;
+    members.forEach((member, i) => {
+      const entry = this.entryFor(member, attributes[i], position);
+      this.entries.push(entry);
+      starts.push(position);
+      position += entry.header.length + (entry.contents?.size ?? 0) + entry.padding;
+    });
+    const frontSize = this.front(starts.map(() => 0)).length;
+    this.offsets = starts.map((start) => frontSize + start);
+  }
+
+  get needs64Bits(): boolean {
+    const { kind } = this.settings;
+    return kind !== 'gnu64' && kind !== 'darwin64' && (this.offsets.at(-1) ?? 0) >= TWO_TO_THE_32;
+  }
+
+  /** All that comes before the first member. */
+  front(offsets: readonly number[]): ByteString {
+    const { kind, thin, time = 0 } = this.settings;
+    const attributes = { modified: time, uid: 0, gid: 0, mode: 0 };
+    const special = ({ name, contents }: SpecialMember): ByteString =>
+      (isBsdLike(kind)
+        ? bsdHeader(name, attributes, contents.length, MAGIC.length)
+        : encodeHeader(name, attributes, contents.length)) + contents.toString('latin1');
+    const names = this.longNames.padEnd(alignUp(this.longNames.length, 2), '\n');
+    return [
+      thin ? THIN_MAGIC : MAGIC,
+      ...(this.symbols ? encodeIndex(kind, this.symbols, offsets).map(special) : []),
+      names && encodeHeader(SpecialName.LongNames, undefined, names.length) + names,
+      ...(this.symbols ? encodeEcIndex(this.symbols).map(special) : []),
+    ].join('');
+  }
+
+  private entryFor(member: NewMember, attributes: MemberAttributes, position: number): Entry {
+    const { kind, thin } = this.settings;
+    const { name, contents } = member;
+    const size = isDarwin(kind) ? alignUp(contents.size, BSD_ALIGNMENT) : contents.size;
+    if (size + name.length + BSD_ALIGNMENT > LARGEST_MEMBER) {
+      throw new InputError({ file: contents.name }, `at ${size} bytes it is too large for an archive`);
+    }
+    const header = isBsdLike(kind)
+      ? bsdHeader(name, attributes, size, position)
+      : encodeHeader(this.gnuNameField(member), attributes, size);
+    return thin
+      ? { header, contents: undefined, padding: 0 }
+      : { header, contents, padding: alignUp(size, 2) - contents.size };
+  }
+
+  private gnuNameField({ name, nestedAt }: NewMember): ByteString {
+    const { kind, thin } = this.settings;
+    if (!thin && name.length < HeaderField.name.width && !name.includes('/')) return `${name}/`;
+    let offset = thin ? undefined : this.longNameOffsets.get(name);
+    if (offset === undefined) {
+      offset = this.longNames.length;
+      this.longNameOffsets.set(name, offset);
+      this.longNames += name + (kind === 'coff' && !thin ? '\0' : '/\n');
+    }
+    return thin && nestedAt !== undefined ? `/${offset}:${nestedAt}` : `/${offset}`;
+  }
+}
+
+/** The name follows the header, padded so that the contents are aligned. */
+function bsdHeader(name: ByteString, attributes: MemberAttributes, size: number, position: number): ByteString {
+  const nameStart = position + HEADER_SIZE;
+  const padded = name.padEnd(alignUp(nameStart + name.length, BSD_ALIGNMENT) - nameStart, '\0');
+  return encodeHeader(BSD_NAME_PREFIX + padded.length, attributes, padded.length + size) + padded;
+}
+
+function storedAttributes(members: readonly NewMember[], { kind, time }: ArchiveSettings): MemberAttributes[] {
+  if (time !== undefined) return members.map(({ attributes }) => attributes);
+  if (!isDarwin(kind)) return members.map(() => DETERMINISTIC_ATTRIBUTES);
+  // Apple's debug maps tell members of one name apart by their dates, so those are numbered from 1.
+  const counts = new Map<ByteString, number>();
+  const ranks = members.map(({ name }) => counts.set(name, (counts.get(name) ?? 0) + 1).get(name)!);
+  return members.map(({ name }, i) => ({
+    ...DETERMINISTIC_ATTRIBUTES,
+    modified: counts.get(name)! > 1 ? ranks[i] : 0,
+  }));
+}
