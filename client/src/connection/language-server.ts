@@ -5,12 +5,16 @@ import type { Notification, Request } from '../../../server/src/protocol/message
 /** `failed`: it could not start or kept dying, and stays down until `restart`. */
 export type ServerState = 'idle' | 'starting' | 'running' | 'failed';
 
+const MOST_RESTARTS = 4;
+const RESTART_WINDOW_MS = 3 * 60_000;
+
 /** The one connection to the language server, shared by every feature. The first request starts the server. */
 export class LanguageServer {
   private readonly stateChanged = new vscode.EventEmitter<ServerState>();
   private readonly notifications = new Map<string, vscode.EventEmitter<unknown>>();
   private current: ServerState = 'idle';
   private client?: Promise<LanguageClient>;
+  private deaths: number[] = [];
 
   /** `running` comes again after each restart, when the server has forgotten whatever it was told. */
   readonly onDidChangeState = this.stateChanged.event;
@@ -26,7 +30,7 @@ export class LanguageServer {
 
   /** Does nothing if the server has been started before. A failure shows in `state` and in the log. */
   start(): void {
-    this.connect().catch((error: unknown) => this.log.error(`The server did not start: ${String(error)}`));
+    if (this.current === 'idle') this.launch();
   }
 
   async request<Params, Result>(
@@ -51,53 +55,68 @@ export class LanguageServer {
     const emitter = this.notifications.get(method) ?? new vscode.EventEmitter<unknown>();
     if (!this.notifications.has(method)) {
       this.notifications.set(method, emitter);
-      this.client?.then(
-        (client) => client.onNotification(method, (params) => emitter.fire(params)),
-        () => undefined, // The next client picks the listener up.
-      );
+      if (this.current === 'running') void this.client?.then((client) => this.forward(client, method));
     }
     return emitter.event((params) => listener(params as Params));
   }
 
   async restart(): Promise<void> {
-    await this.stop();
+    this.deaths = [];
+    this.enter('starting');
+    await this.release();
     await this.connect();
   }
 
   async stop(): Promise<void> {
-    const stopping = this.client;
-    this.client = undefined;
-    try {
-      await (await stopping)?.dispose();
-    } catch (error) {
-      this.log.warn(`The server did not stop cleanly: ${String(error)}`);
-    }
-    if (!this.client) this.enter('idle');
+    this.enter('idle');
+    await this.release();
   }
 
   private connect(): Promise<LanguageClient> {
-    if (!this.client) {
-      const launched: Promise<LanguageClient> = this.launch((state) => {
-        if (this.client === launched) this.enter(state);
-      });
-      this.client = launched;
-      this.enter('starting');
-    }
-    return this.client;
+    if (this.current === 'failed') return Promise.reject(new Error('The binlens server has stopped.'));
+    return this.client ?? this.launch();
   }
 
-  private async launch(report: (state: ServerState) => void): Promise<LanguageClient> {
+  private launch(): Promise<LanguageClient> {
+    const onDeath = (): void => {
+      if (this.client === launched) this.recover();
+    };
     // The library is most of the bundle, so it is evaluated here and not on activation.
-    const { createClient } = await import('./client');
-    const client = createClient(this.script, this.log, report);
-    for (const [method, emitter] of this.notifications) client.onNotification(method, (params) => emitter.fire(params));
-    try {
+    const launched: Promise<LanguageClient> = import('./client').then(async ({ Client }) => {
+      const client = new Client(this.script, this.log, onDeath);
       await client.start();
+      return client;
+    });
+    launched.then((client) => {
+      if (this.client !== launched) return;
+      for (const method of this.notifications.keys()) this.forward(client, method);
+      this.enter('running');
+    }, onDeath);
+    this.client = launched;
+    this.enter('starting');
+    return launched;
+  }
+
+  private recover(): void {
+    void this.release();
+    const now = Date.now();
+    this.deaths = [...this.deaths.filter((time) => now - time < RESTART_WINDOW_MS), now];
+    if (this.deaths.length > MOST_RESTARTS) this.enter('failed');
+    else this.launch();
+  }
+
+  private async release(): Promise<void> {
+    const released = this.client;
+    this.client = undefined;
+    try {
+      await (await released)?.dispose();
     } catch (error) {
-      report('failed');
-      throw error;
+      this.log.warn(`The server did not end cleanly: ${String(error)}`);
     }
-    return client;
+  }
+
+  private forward(client: LanguageClient, method: string): void {
+    client.onNotification(method, (params) => this.notifications.get(method)?.fire(params));
   }
 
   private enter(state: ServerState): void {
