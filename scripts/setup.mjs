@@ -1,6 +1,6 @@
-// What a fresh clone lacks. As a script, it installs the libraries and nothing else.
+// What a fresh clone lacks.
 import { spawnSync } from 'node:child_process';
-import { existsSync, readFileSync, realpathSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import path from 'node:path';
 import { findOnPath, npm, ROOT, run } from './processes.mjs';
 
@@ -43,5 +43,3 @@ function lockedPackages(lockFile) {
   const file = path.join(ROOT, lockFile);
   return existsSync(file) ? JSON.parse(readFileSync(file, 'utf8')).packages : {};
 }
-
-if (realpathSync(process.argv[1]) === path.join(ROOT, 'scripts/setup.mjs')) installLibraries();
