@@ -1,0 +1,180 @@
+import assert from 'node:assert/strict';
+import fs from 'node:fs';
+import path from 'node:path';
+import { ROOT } from '../commands';
+import { scratch } from '../scratch';
+import { openBridge } from './bridge';
+import { becomes, eventually } from './eventually';
+import { launch } from './launch';
+import { packagedExtension } from './vsix';
+
+const THEMES = {
+  light: { name: 'Light Modern', className: 'vs' },
+  dark: { name: 'Dark Modern', className: 'vs-dark' },
+  highContrast: { name: 'Default High Contrast', className: 'hc-black' },
+};
+
+/**
+ * A window of real VS Code with the packaged extension installed. Set a scene through the API, which is quick and
+ * sure; do what is under test through `page`, as a user would.
+ */
+export class EditorWindow {
+  /** Playwright's page. */
+  page;
+  /** `evaluate((vscode, ...args) => ..., ...args)` runs in the extension host. Arguments and result travel as JSON. */
+  evaluate;
+  close;
+  #changedSettings = new Set();
+
+  /** On `folder`, or else on a multi-root workspace that `setFolders` fills. */
+  async start({ folder, trusted = true } = {}) {
+    const home = scratch();
+    const bridge = openBridge(home);
+    const args = trusted ? ['--disable-workspace-trust'] : [];
+    const { page, visit, close } = await launch({ home, vsix: packagedExtension(), args, env: bridge.env });
+    Object.assign(this, { page, close });
+    await visit(folder ? { folder } : { workspace: emptyWorkspace() });
+    this.evaluate = await bridge.connected;
+    await page.locator('.monaco-workbench .part.statusbar').waitFor();
+  }
+
+  /** Replaces the workspace's folders, but for an empty first one: changing that restarts the extension host. */
+  async setFolders(...folders) {
+    await this.evaluate(async (vscode, paths) => {
+      const { workspace } = vscode;
+      const old = workspace.workspaceFolders.slice(1).map(({ uri }) => uri.fsPath);
+      if (old.join() === paths.join()) return;
+      let listener;
+      await new Promise((resolve, reject) => {
+        listener = workspace.onDidChangeWorkspaceFolders(resolve);
+        const added = paths.map((folder) => ({ uri: vscode.Uri.file(folder) }));
+        if (!workspace.updateWorkspaceFolders(1, old.length, ...added)) reject(new Error('The folders were refused.'));
+      }).finally(() => listener.dispose());
+    }, folders);
+  }
+
+  /** Opens a file in its default editor, with the cursor on `line` (from 1) if that is a text editor. */
+  async open(file, line = 1) {
+    await this.evaluate(
+      (vscode, name, at) => {
+        const selection = new vscode.Range(at, 0, at, 0);
+        return vscode.commands.executeCommand('vscode.open', vscode.Uri.file(name), { selection, preview: false });
+      },
+      file,
+      line - 1,
+    );
+  }
+
+  /** Runs a command by its ID, and drops its result. */
+  async execute(command, ...args) {
+    await this.evaluate(
+      async (vscode, ...all) => void (await vscode.commands.executeCommand(...all)),
+      command,
+      ...args,
+    );
+  }
+
+  /** Picks a command in the palette by its whole label, such as `binlens: Toggle Coverage`. */
+  async runCommand(label) {
+    await eventually(async () => assert.ok((await this.#searchPalette(label)).includes(label), `no ${label}`));
+    await this.pick(label);
+  }
+
+  /** The labels that the palette offers now and that start with `prefix`, sorted. */
+  async commandsOffered(prefix) {
+    const labels = await this.#searchPalette(prefix);
+    await this.execute('workbench.action.closeQuickOpen');
+    return labels.filter((label) => label.startsWith(prefix)).sort();
+  }
+
+  /** Clicks a row of the open quick pick. */
+  async pick(label) {
+    await this.page.locator('.quick-input-list .label-name').getByText(label, { exact: true }).first().click();
+  }
+
+  /** Changes a user setting until the next `reset`. */
+  async configure(key, value) {
+    this.#changedSettings.add(key);
+    await this.evaluate(
+      (vscode, name, to) => vscode.workspace.getConfiguration().update(name, to ?? undefined, true),
+      key,
+      value,
+    );
+  }
+
+  /** `light`, `dark` or `highContrast`, until the next `reset`. */
+  async setTheme(theme) {
+    await this.configure('workbench.colorTheme', THEMES[theme].name);
+    await this.page.locator(`.monaco-workbench.${THEMES[theme].className}`).waitFor();
+  }
+
+  /** The document inside the custom editor or webview that is showing. */
+  webview() {
+    return this.page.frameLocator('iframe.webview:visible').frameLocator('#active-frame');
+  }
+
+  /** One of binlens's status bar items, by the ID that the extension gives it. */
+  statusItem(id) {
+    return this.page.locator(`.statusbar-item[id="binlens.binlens.${id}"]`);
+  }
+
+  /** Its text, or '' while it is not shown. */
+  async statusText(id) {
+    return (await this.statusItem(id).allInnerTexts()).join('').trim();
+  }
+
+  /** The rows drawn in the side bar's trees, each as its text with runs of blanks made one. */
+  async sideBarRows() {
+    const rows = await this.page.locator('.part.sidebar .monaco-list-row').evaluateAll((all) =>
+      all
+        .sort((a, b) => a.dataset.index - b.dataset.index)
+        .map((row) => {
+          const parts = [...row.querySelectorAll('.label-name, .label-description')];
+          return parts.length > 0 ? parts.map((part) => part.textContent).join(' ') : row.innerText;
+        }),
+    );
+    return rows.map((row) => row.replace(/\s+/g, ' ').trim());
+  }
+
+  /** Writes test-output/NAME.png. */
+  async screenshot(name) {
+    const file = path.join(ROOT, 'test-output', `${name.replace(/[^\w.-]+/g, '-').slice(0, 120)}.png`);
+    await this.page.screenshot({ path: file });
+    return file;
+  }
+
+  /** Closes every editor, dropping its edits, and undoes `configure`. */
+  async reset() {
+    await this.page.mouse.move(0, 0);
+    await this.evaluate(async (vscode) => {
+      const { executeCommand } = vscode.commands;
+      await executeCommand('workbench.action.closeQuickOpen');
+      for (const document of vscode.workspace.textDocuments.filter(({ isDirty }) => isDirty)) {
+        await vscode.window.showTextDocument(document);
+        await executeCommand('workbench.action.revertAndCloseActiveEditor');
+      }
+      vscode.debug.removeBreakpoints(vscode.debug.breakpoints);
+      await executeCommand('workbench.action.closeAllEditors');
+      await executeCommand('workbench.action.closePanel');
+      await executeCommand('workbench.view.explorer');
+      await executeCommand('notifications.clearAll');
+    });
+    for (const key of this.#changedSettings) await this.configure(key, undefined);
+    this.#changedSettings.clear();
+  }
+
+  async #searchPalette(text) {
+    await this.execute('workbench.action.closeQuickOpen');
+    await this.execute('workbench.action.quickOpen', `>${text}`);
+    await becomes(() => this.page.locator('.quick-input-box input').inputValue(), `>${text}`);
+    const labels = this.page.locator('.quick-input-list .label-name');
+    await labels.first().waitFor();
+    return labels.allTextContents();
+  }
+}
+
+function emptyWorkspace() {
+  const folder = scratch({ 'test.code-workspace': JSON.stringify({ folders: [{ path: 'empty' }] }) });
+  fs.mkdirSync(path.join(folder, 'empty'));
+  return path.join(folder, 'test.code-workspace');
+}
