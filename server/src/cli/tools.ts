@@ -9,5 +9,7 @@ export const TOOLS: readonly ToolEntry[] = [
   { name: 'cov', summary: 'report and export code coverage' },
   { name: 'ar', summary: 'create, change, list and extract archives' },
   { name: 'ranlib', bundle: 'ar', summary: 'add an index to archives' },
+  { name: 'nm', summary: 'list the symbols of objects and archives' },
+  { name: 'size', summary: 'print the sizes of sections' },
   { name: 'cxxfilt', summary: 'demangle C++ and Rust names' },
 ];

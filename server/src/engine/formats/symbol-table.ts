@@ -12,6 +12,8 @@ export const SymbolFlag = {
   FormatSpecific: 1 << 7,
   /** An ARM function in Thumb code. Its address has the low bit cleared. */
   Thumb: 1 << 8,
+  /** A variable in bitcode that is never written. */
+  Constant: 1 << 9,
 } as const;
 
 export const SymbolKind = { Other: 0, Function: 1, Data: 2, ThreadLocal: 3, Section: 4, File: 5, Debug: 6 } as const;

@@ -1,5 +1,6 @@
 import { InputError } from '../bytes/error';
 import type { ByteSource } from '../bytes/source';
+import { isArchive } from '../formats/archive/archive';
 import { BitcodeFile } from '../formats/bitcode/file';
 import { isBitcode } from '../formats/bitcode/header';
 import { CoffFile } from '../formats/coff/file';
@@ -28,6 +29,7 @@ const HEAD_SIZE = 64;
 const READERS: readonly Reader[] = [
   { format: 'elf', matches: isElf, open: (source) => new ElfFile(source) },
   { format: 'macho', matches: isMachO, open: (source) => new MachOFile(source) },
+  { format: 'archive', matches: isArchive },
   { format: 'universal', matches: isUniversal },
   { format: 'bitcode', matches: isBitcode, open: (source) => new BitcodeFile(source) },
   { format: 'wasm', matches: isWasm, open: (source) => new WasmFile(source) },

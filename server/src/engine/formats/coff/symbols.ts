@@ -108,10 +108,7 @@ function flagsOf(record: SymbolRecord, aux: Cursor): number {
   }
   if (sectionNumber === SectionNumber.ABSOLUTE) flags |= SymbolFlag.Absolute;
   if (storageClass === StorageClass.FILE || definesSection(record)) flags |= SymbolFlag.FormatSpecific;
-  if (sectionNumber === SectionNumber.UNDEFINED) {
-    if (value !== 0 && (external || storageClass === StorageClass.SECTION)) flags |= SymbolFlag.Common;
-    else if (external) flags |= SymbolFlag.Undefined;
-  }
+  if (external && sectionNumber === SectionNumber.UNDEFINED) flags |= value ? SymbolFlag.Common : SymbolFlag.Undefined;
   return flags;
 }
 

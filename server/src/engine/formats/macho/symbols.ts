@@ -11,6 +11,15 @@ export class MachOSymbolTable extends SymbolTable {
   readonly descriptions = new Uint16Array(this.count);
   readonly values = new BigUint64Array(this.count);
 
+  /** Rows from `storedCount` on are not in the file's table, but follow from its dyld info. */
+  constructor(
+    count: number,
+    names: Buffer,
+    readonly storedCount: number = count,
+  ) {
+    super(count, names);
+  }
+
   /** The name that an `N_INDR` symbol stands for. */
   indirectName(row: number): ByteString | undefined {
     return this.values[row] < this.names.length ? nameAt(this.names, Number(this.values[row])) : undefined;
@@ -55,20 +64,16 @@ export function readSymbols(file: MachOFile): MachOSymbolTable {
 /** Fills in the columns that every format has, from those of `nlist`. */
 export function classify(file: MachOFile, table: MachOSymbolTable, row: number): void {
   const type = table.types[row];
-  const isStab = (type & N.STAB) !== 0;
-  const section = isStab || (type & N.TYPE) === N.SECT ? file.sections().at(sectionIndex(table, row)) : undefined;
+
+  const section = (type & N.TYPE) === N.SECT ? file.sections()[table.sectionNumbers[row] - 1] : undefined;
   const flags = flagsOf(table, row);
   table.flags[row] = flags;
   table.addresses[row] = flags & SymbolFlag.Undefined ? 0n : table.values[row];
   if (flags & SymbolFlag.Common) table.sizes[row] = table.values[row];
   table.sections[row] = section?.index ?? NO_SECTION;
-  table.kinds[row] = isStab ? SymbolKind.Debug : kindOf(section);
+  table.kinds[row] = type & N.STAB ? SymbolKind.Debug : kindOf(section);
   const letter = letterOf(file, type, flags, section);
   table.letters[row] = (flags & SymbolFlag.Global ? letter.toUpperCase() : letter).charCodeAt(0);
-}
-
-function sectionIndex(table: MachOSymbolTable, row: number): number {
-  return table.sectionNumbers[row] === 0 ? Infinity : table.sectionNumbers[row] - 1;
 }
 
 function flagsOf(table: MachOSymbolTable, row: number): number {

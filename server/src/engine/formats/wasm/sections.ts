@@ -44,7 +44,7 @@ export function describeSection(header: SectionHeader, index: number, addressIsO
     readable: kind === 'data',
     writable: kind === 'data',
     executable: kind === 'code',
-    address: addressIsOffset ? BigInt(header.offset) : 0n,
+    address: addressIsOffset ? BigInt(header.payloadOffset) : 0n,
     size: BigInt(header.size),
     alignment: 1,
     fileOffset: header.offset,

@@ -1,0 +1,58 @@
+import type { ObjectFile } from '../../engine/formats/object-file';
+import type { Origin } from '../core/object-inputs';
+import type { Settings } from './options';
+
+export interface Heading {
+  /** Which member or slice follows. */
+  readonly label: string;
+  /** What the format prints above the symbols. */
+  readonly columns: string;
+}
+
+const SYSV_COLUMNS = {
+  8: 'Name                  Value   Class        Type         Size     Line  Section\n',
+  16: 'Name                  Value           Class        Type         Size             Line  Section\n',
+};
+
+export function heading(file: ObjectFile, origin: Origin, settings: Settings): Heading {
+  if (settings.printFileName) return { label: '', columns: '' };
+  return { label: labelOf(origin), columns: columnsOf(file, origin, settings) };
+}
+
+/** What `--print-file-name` puts before each line. */
+export function linePrefix(origin: Origin, { format }: Settings): string {
+  const { path, member } = origin;
+  const arch = archOf(origin);
+  const slice = arch === undefined ? '' : `(for architecture ${arch}):`;
+  if (member === undefined) return `${slice}${nameOf(origin)}: `;
+  return format === 'posix' ? `${slice}${path}[${member}]: ` : `${slice}${path}:${member}: `;
+}
+
+/** LLVM pads COFF's addresses to 8 digits on every machine. */
+export function addressWidth({ format, encoding }: ObjectFile): 8 | 16 {
+  return encoding.wordSize === 8 && format !== 'coff' && format !== 'coff-import' ? 16 : 8;
+}
+
+function labelOf(origin: Origin): string {
+  const { path, member, slice } = origin;
+  const arch = archOf(origin);
+  if (member === undefined && arch === undefined && (!slice || slice.picked)) return '';
+  const inArchive = member !== undefined && slice;
+  const name = inArchive ? `${path}(${member})` : nameOf(origin);
+  return `\n${name}${arch === undefined ? '' : ` (for architecture ${arch})`}:\n`;
+}
+
+function columnsOf(file: ObjectFile, origin: Origin, { format, severalFiles }: Settings): string {
+  if (format === 'sysv') return `\n\nSymbols from ${nameOf(origin)}:\n\n${SYSV_COLUMNS[addressWidth(file)]}`;
+  const standsAlone = origin.member === undefined && !origin.slice;
+  return standsAlone && severalFiles && format !== 'darwin' ? `\n${nameOf(origin)}:\n` : '';
+}
+
+function nameOf({ path, member }: Origin): string {
+  return member ?? (path === '-' ? '<stdin>' : path);
+}
+
+/** A slice is named only where there are others to tell it from. */
+function archOf({ slice }: Origin): string | undefined {
+  return slice && slice.count > 1 ? slice.arch : undefined;
+}

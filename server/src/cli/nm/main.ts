@@ -1,0 +1,82 @@
+import { type ByteString, compareBytes } from '../../engine/bytes/byte-string';
+import type { Archive } from '../../engine/formats/archive/archive';
+import type { ArchiveIndex } from '../../engine/formats/archive/symbols';
+import { InputError } from '../../engine/bytes/error';
+import type { ObjectFile } from '../../engine/formats/object-file';
+import { firstRow, listSymbols, nameOf } from '../../engine/objects/symbol-listing';
+import { runCommand } from '../core/command';
+import { type Origin, visitObjects } from '../core/object-inputs';
+import { defineTool, type ToolContext } from '../core/tool';
+import { heading, linePrefix } from './labels';
+import { NM, type Settings, settingsOf } from './options';
+import { SymbolPrinter } from './symbols';
+
+export const main = defineTool((context) =>
+  runCommand(context, NM, (options) => {
+    const lister = new Lister(context, settingsOf(options));
+    const status = visitObjects(context, options.positionals, {
+      archs: options.values('arch'),
+      defaultArch: process.arch === 'x64' ? 'x86_64' : process.arch,
+      readsBitcode: !options.flag('no-llvm-bc'),
+      object: (file, origin) => lister.listObject(file, origin),
+      archive: (archive, origin) => lister.listIndexes(archive, origin),
+    });
+    lister.finish();
+    return status;
+  }),
+);
+
+class Lister {
+  private readonly exported = new Set<ByteString>();
+  private warnedOfSizes = false;
+
+  constructor(
+    private readonly context: ToolContext,
+    private readonly settings: Settings,
+  ) {}
+
+  listObject(file: ObjectFile, origin: Origin): void {
+    const { context, settings } = this;
+    const hasWidth = file.format === 'elf' || file.format === 'bitcode';
+    if (hasWidth && settings.wordSize && settings.wordSize !== file.encoding.wordSize) return;
+    if (file.format === 'macho' && settings.printSize && !origin.slice && !this.warnedOfSizes) {
+      context.warn('sizes with --print-size for Mach-O files are always zero.');
+      this.warnedOfSizes = true;
+    }
+
+    const listing = listSymbols(file, settings.query);
+    if (settings.exportList) return listing.rows.forEach((row) => this.exported.add(nameOf(listing.names, row)));
+    const prefix = linePrefix(origin, settings);
+    const { label, columns } = heading(file, origin, settings);
+    context.out.text(label);
+    const isEmpty = listing.table.count <= firstRow(file) && (file.format !== 'macho' || file.symbols().count === 0);
+    if (isEmpty && !settings.quiet) context.printError(`${prefix}no symbols\n`);
+    context.out.text(columns);
+    new SymbolPrinter(context.out, file, listing, settings).print(settings.printFileName ? prefix : '');
+  }
+
+  listIndexes(archive: Archive, origin: Origin): void {
+    if (!this.settings.printIndex || origin.slice) return;
+    this.listIndex('Archive map', archive, archive.index());
+    this.listIndex('Archive EC map', archive, archive.ecIndex());
+  }
+
+  finish(): void {
+    const names = [...this.exported];
+    const { order, reverse } = this.settings.query;
+    if (order === 'name') names.sort(reverse ? (a, b) => compareBytes(b, a) : compareBytes);
+    for (const name of names) this.context.out.print(`${name}\n`);
+  }
+
+  private listIndex(title: string, archive: Archive, index: ArchiveIndex | undefined): void {
+    if (!index?.names.length) return;
+    const { out } = this.context;
+    out.print(`${title}\n`);
+    index.names.forEach((name, row) => {
+      const member = archive.members[index.members[row]];
+      if (!member) throw new InputError({ file: archive.source.name }, `the index places symbol ${row} in no member`);
+      out.print(`${name} in ${member.name}\n`);
+    });
+    out.print('\n');
+  }
+}

@@ -1,0 +1,31 @@
+import type { Origin } from '../core/object-inputs';
+import type { Settings } from './options';
+
+export function plainName({ path, member }: Origin): string {
+  return member === undefined ? fileName(path) : `${member} (ex ${fileName(path)})`;
+}
+
+export function sysvHeading({ path, member }: Origin): string {
+  return member === undefined ? `${fileName(path)}  :\n` : `${member}   (ex ${fileName(path)}):\n`;
+}
+
+/** A Mach-O file goes unnamed where it is the only one. */
+export function machOName({ path, member, slice }: Origin, { severalFiles, format }: Settings): string {
+  const arch = slice ? ` (for architecture ${slice.arch})` : '';
+  const severalSlices = slice !== undefined && slice.count > 1;
+  if (member === undefined) return severalFiles || severalSlices ? fileName(path) + arch : '';
+  const archIsKnown = slice?.picked && !severalSlices && format !== 'darwin';
+  return `${fileName(path)}(${member})${archIsKnown ? '' : arch}`;
+}
+
+/** The stray space and the empty line are LLVM's. */
+export function darwinHeading(origin: Origin, settings: Settings): string {
+  const name = machOName(origin, settings);
+  const { slice, member } = origin;
+  if (name === '') return slice && !slice.picked ? '\n' : '';
+  return slice?.picked && member === undefined ? `${name}: \n` : `${name}:\n`;
+}
+
+function fileName(path: string): string {
+  return path === '-' ? '<stdin>' : path;
+}

@@ -1,0 +1,14 @@
+const PREFIXES: Readonly<Record<number, string>> = { 8: '0', 10: '', 16: '0x' };
+
+/** With C's prefix for the radix, which zero does without. */
+export function inRadix(value: bigint, radix: number): string {
+  const wrapped = BigInt.asUintN(64, value);
+  return wrapped === 0n ? '0' : PREFIXES[radix] + wrapped.toString(radix);
+}
+
+export function sum(values: readonly bigint[]): bigint {
+  return BigInt.asUintN(
+    64,
+    values.reduce((total, value) => total + value, 0n),
+  );
+}

@@ -1,0 +1,115 @@
+import type { ByteString } from '../bytes/byte-string';
+import { InputError } from '../bytes/error';
+import { ElfFile } from '../formats/elf/file';
+import { hasMappingSymbols } from '../formats/elf/symbols';
+import { MH } from '../formats/macho/constants';
+import { withDyldSymbols } from '../formats/macho/dyld-symbols';
+import { MachOFile } from '../formats/macho/file';
+import { MachOSymbolTable } from '../formats/macho/symbols';
+import type { ObjectFile } from '../formats/object-file';
+import { SymbolFlag, SymbolTable } from '../formats/symbol-table';
+import { type NameColumn, type SortColumns, sortSymbols, type SymbolOrder } from './symbol-order';
+
+export interface SymbolQuery {
+  /** The loader's table in place of the linker's, with versions in the names. */
+  readonly dynamic?: boolean;
+  /** Whether to add what Mach-O's dyld info implies. By default, only where the file says that its table lacks some. */
+  readonly dyldInfo?: 'add' | 'only' | 'never';
+  readonly definedOnly?: boolean;
+  readonly undefinedOnly?: boolean;
+  readonly externalOnly?: boolean;
+  readonly noWeak?: boolean;
+  /** Keeps file, section, stab and mapping symbols. */
+  readonly debug?: boolean;
+  /** As `debug`, but only on a machine that has mapping symbols. */
+  readonly special?: boolean;
+  /** Keeps the symbols of one Mach-O section. */
+  readonly section?: { readonly segment: ByteString; readonly name: ByteString };
+  /** By name, unless given. */
+  readonly order?: SymbolOrder;
+  readonly reverse?: boolean;
+}
+
+export interface SymbolListing extends SortColumns {
+  /** The rows of `table` that the query keeps, in its order. */
+  readonly rows: Uint32Array;
+}
+
+export function listSymbols(file: ObjectFile, query: SymbolQuery = {}): SymbolListing {
+  const table = tableOf(file, query);
+  const names = query.dynamic && file instanceof ElfFile ? versionedNames(file, table) : table;
+  // Elsewhere only a common symbol has a size, and nm gives that as its address.
+  const sizes = file.format === 'elf' || file.format === 'wasm' ? table.sizes : new BigUint64Array(table.count);
+  // LLVM filters after it sorts, and the order of equal symbols depends on which others are there.
+  const rows = candidateRows(file, table, query);
+  sortSymbols(rows, { table, names, sizes }, query.order ?? 'name', query.reverse ?? false);
+  return { table, names, sizes, rows: filterRows(rows, table, query) };
+}
+
+export function nameOf({ names, nameStarts, nameLengths }: NameColumn, row: number): ByteString {
+  return names.toString('latin1', nameStarts[row], nameStarts[row] + nameLengths[row]);
+}
+
+/** ELF's tables start with an entry that stands for no symbol. */
+export function firstRow(file: ObjectFile): number {
+  return file.format === 'elf' ? 1 : 0;
+}
+
+function tableOf(file: ObjectFile, { dynamic, dyldInfo }: SymbolQuery): SymbolTable {
+  if (dynamic) {
+    if (file.format === 'elf') return file.dynamicSymbols() ?? SymbolTable.named([]);
+    throw new InputError({ file: file.source.name }, 'the file format has no dynamic symbol table');
+  }
+  if (!(file instanceof MachOFile) || dyldInfo === 'never') return file.symbols();
+  if (dyldInfo === 'only') return withDyldSymbols(file, new MachOSymbolTable(0, Buffer.alloc(0)));
+  const incomplete = file.header.flags & MH.NLIST_OUTOFSYNC_WITH_DYLDINFO;
+  return dyldInfo === 'add' || incomplete ? withDyldSymbols(file, file.symbols()) : file.symbols();
+}
+
+function versionedNames(file: ElfFile, table: SymbolTable): NameColumn {
+  const versions = file.versions();
+  const suffixes = Array.from(table.flags, (flags, row) => versions.suffix(row, !(flags & SymbolFlag.Undefined)));
+  const nameLengths = table.nameLengths.map((length, row) => length + suffixes[row].length);
+  const size = nameLengths.reduce((sum, length) => sum + length, 0);
+  if (size >= 2 ** 31) throw new InputError({ file: file.source.name }, 'the dynamic symbols have over 2 GiB of names');
+  const names = Buffer.allocUnsafe(size);
+  const nameStarts = new Uint32Array(table.count);
+  for (let row = 0, at = 0; row < table.count; row++) {
+    nameStarts[row] = at;
+    at += table.names.copy(names, at, table.nameStarts[row], table.nameStarts[row] + table.nameLengths[row]);
+    at += names.write(suffixes[row], at, 'latin1');
+  }
+  return { names, nameStarts, nameLengths };
+}
+
+function candidateRows(file: ObjectFile, table: SymbolTable, query: SymbolQuery): Uint32Array {
+  const keepsAll = query.debug || (file instanceof ElfFile && hasMappingSymbols(file.header.machine));
+  const section = sectionOf(file, query);
+  const rows = new Uint32Array(table.count);
+  let count = 0;
+  for (let row = firstRow(file); row < table.count; row++) {
+    if (!keepsAll && table.flags[row] & SymbolFlag.FormatSpecific) continue;
+    if (section === undefined || table.sections[row] === section) rows[count++] = row;
+  }
+  return rows.subarray(0, count);
+}
+
+function filterRows(rows: Uint32Array, { flags }: SymbolTable, query: SymbolQuery): Uint32Array {
+  const required = (query.undefinedOnly ? SymbolFlag.Undefined : 0) | (query.externalOnly ? SymbolFlag.Global : 0);
+  const refused =
+    (query.definedOnly ? SymbolFlag.Undefined : 0) |
+    (query.noWeak ? SymbolFlag.Weak : 0) |
+    (query.debug || query.special ? 0 : SymbolFlag.FormatSpecific);
+  let count = 0;
+  for (const row of rows) if ((flags[row] & required) === required && !(flags[row] & refused)) rows[count++] = row;
+  return rows.subarray(0, count);
+}
+
+/** Where the file lacks the section, an index that no symbol has. */
+function sectionOf(file: ObjectFile, { section }: SymbolQuery): number | undefined {
+  if (!section || file.format !== 'macho') return undefined;
+  const sections = file.sections();
+  return (
+    sections.find(({ segment, name }) => segment === section.segment && name === section.name)?.index ?? sections.length
+  );
+}
