@@ -12,4 +12,5 @@ export const TOOLS: readonly ToolEntry[] = [
   { name: 'nm', summary: 'list the symbols of objects and archives' },
   { name: 'size', summary: 'print the sizes of sections' },
   { name: 'cxxfilt', summary: 'demangle C++ and Rust names' },
+  { name: 'lsp', summary: 'run the language server, for any editor' },
 ];

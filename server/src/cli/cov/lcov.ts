@@ -16,12 +16,12 @@ export interface LcovStyle {
 /** One file's record in an lcov tracefile. */
 export function printLcov(out: Output, report: CoverageReport, file: ByteString, style: LcovStyle): void {
   const summary = report.summary(file);
-  const functions = report.functionsIn(file);
   out.print(`SF:${file}\n`);
-  if (style.functions) printFunctions(out, functions);
+  if (style.functions) printFunctions(out, report.functionsIn(file));
   out.print(`FNF:${summary.functions.total}\nFNH:${summary.functions.covered}\n`);
   if (style.lines) forEachLine(report.segments(file), (line, count) => out.print(`DA:${line},${count}\n`));
-  if (style.lines && style.branches) printBranches(out, lcovBranches(functions, style.unify));
+  if (style.lines && style.branches)
+    printBranches(out, lcovBranches(report.functionsTouching(file), file, style.unify));
   if (style.branches) out.print(`BRF:${summary.branches.total}\nBRH:${summary.branches.covered}\n`);
   out.print(`LF:${summary.lines.total}\nLH:${summary.lines.covered}\nend_of_record\n`);
 }

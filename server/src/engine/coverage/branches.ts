@@ -1,6 +1,7 @@
+import type { ByteString } from '../bytes/byte-string';
 import type { Region } from '../formats/covmap/regions';
 import { addCounts, type Count } from '../profiles/count';
-import { type CountedFunction, expansionChain, isBranch, isPossible } from './counted-function';
+import { type CountedFunction, expansionChain, isBranch, isPossible, viewPath } from './counted-function';
 import { compareEnds, compareStarts } from './extents';
 
 /** A condition as seen from a function's own text. */
@@ -16,27 +17,41 @@ type Order = (a: Branch, b: Branch) => number;
 
 /** Each condition of the functions once, in the order of the text, with its instantiations added up. */
 export function distinctBranches(functions: readonly CountedFunction[]): Branch[] {
-  return addUp(branchesOf(functions).sort(byCondition), byCondition).filter(canVary);
+  return addUp(branchesOf(functions, expansionChain).sort(byCondition), byCondition).filter(canVary);
 }
 
-/** The branches as LLVM's lcov export lists them. When unifying, it also adds up all conditions of one macro. */
-export function lcovBranches(functions: readonly CountedFunction[], unify: boolean): Branch[] {
-  const isInMacro = ({ chain }: Branch): number => Number(chain.length > 1);
-  const sorted = branchesOf(functions).sort((a, b) => byMacroUse(a, b) || isInMacro(a) - isInMacro(b));
+/**
+ * A file's branches as LLVM's lcov export lists them: a macro's stand both where it is defined and where it is used.
+ * When unifying, LLVM adds up all conditions of one use of a macro.
+ */
+export function lcovBranches(functions: readonly CountedFunction[], path: ByteString, unify: boolean): Branch[] {
+  const written = branchesOf(functions, (counted, region) =>
+    viewPath(counted, region.view) === path ? [region] : undefined,
+  );
+  const expanded = branchesOf(functions, (counted, region) =>
+    region.view !== counted.mainView && viewPath(counted, counted.mainView) === path
+      ? expansionChain(counted, region)
+      : undefined,
+  );
+  const sorted = written.concat(expanded).sort(byMacroUse);
   if (!unify) return sorted.filter(canVary);
   // A sum is listed only if its first term is.
   const firsts = sorted.filter((branch, i) => i === 0 || byMacroUse(sorted[i - 1], branch) !== 0);
   return addUp(sorted, byMacroUse).filter((_, i) => canVary(firsts[i]));
 }
 
-function branchesOf(functions: readonly CountedFunction[]): Branch[] {
+function branchesOf(
+  functions: readonly CountedFunction[],
+  chainOf: (counted: CountedFunction, region: Region) => Region[] | undefined,
+): Branch[] {
   const branches: Branch[] = [];
   for (const counted of functions) {
     const { regions } = counted.layout;
     for (let i = 0; i < regions.length; i++) {
-      if (!isBranch(regions[i])) continue;
+      const chain = isBranch(regions[i]) && chainOf(counted, regions[i]);
+      if (!chain) continue;
       branches.push({
-        chain: expansionChain(counted, regions[i]),
+        chain,
         trueCount: isPossible(regions[i].counter) ? counted.counts[i] : undefined,
         falseCount: isPossible(regions[i].falseCounter) ? counted.falseCounts[i] : undefined,
       });

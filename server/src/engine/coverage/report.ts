@@ -87,7 +87,8 @@ export class CoverageReport {
     return summary;
   }
 
-  private functionsTouching(path: ByteString): CountedFunction[] {
+  /** The functions whose own text is in the file, and those that use its macros. */
+  functionsTouching(path: ByteString): CountedFunction[] {
     if (this.cachedRegions > MOST_CACHED_REGIONS) {
       for (const member of this.cached) member.counted = undefined;
       this.cached = [];

@@ -57,10 +57,14 @@ export class SourceCoverage {
     for (const { count } of this.functions) this.totals.functions.count(count > 0);
   }
 
-  /** A line's count in each instantiation of the innermost function that has it. */
+  /** The innermost function that has the line. */
+  functionAt(line: number): SourceFunction | undefined {
+    return this.functions.findLast(({ extent }) => extent.startLine <= line && line <= extent.endLine);
+  }
+
+  /** A line's count in each instantiation of its function. */
   instantiationsAt(line: number): { counted: CountedFunction; count: Count }[] {
-    const holder = this.functions.findLast(({ extent }) => extent.startLine <= line && line <= extent.endLine);
-    return (holder?.instantiations ?? []).flatMap((counted) => {
+    return (this.functionAt(line)?.instantiations ?? []).flatMap((counted) => {
       const count = countOfLine({ counted, view: counted.mainView }, line);
       return count === undefined ? [] : [{ counted, count }];
     });

@@ -37,6 +37,12 @@ export class FunctionKeys {
     return row;
   }
 
+  addFrom(other: FunctionKeys, otherRow: number): number {
+    const at = otherRow * KEY_WORDS;
+    const { words } = other;
+    return this.add(words[at + NAME_LOW], words[at + NAME_HIGH], words[at + HASH_LOW], words[at + HASH_HIGH]);
+  }
+
   setHash(row: number, low: number, high: number): void {
     this.words[row * KEY_WORDS + HASH_LOW] = low;
     this.words[row * KEY_WORDS + HASH_HIGH] = high;

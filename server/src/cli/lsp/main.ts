@@ -1,0 +1,24 @@
+import { createConnection } from 'vscode-languageserver/node';
+import { serve } from '../../lsp/server';
+import { type Command, runCommand } from '../core/command';
+import { defineTool } from '../core/tool';
+import { UsageError } from '../core/usage-error';
+
+// The library reads these from the command line itself.
+const LSP: Command<'stdio' | 'node-ipc' | 'clientProcessId'> = {
+  overview: 'Runs the language server',
+  usage: '--stdio',
+  options: {
+    stdio: { help: 'Speak the protocol on standard input and output' },
+    'node-ipc': { help: "Speak it over Node's channel to the parent process" },
+    clientProcessId: { value: 'PID', help: 'End when this process does' },
+  },
+};
+
+export const main = defineTool((context) =>
+  runCommand(context, LSP, (options) => {
+    if (!options.lastOf('stdio', 'node-ipc')) throw new UsageError('pass --stdio');
+    serve(createConnection());
+    return 0;
+  }),
+);

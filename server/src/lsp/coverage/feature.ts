@@ -1,0 +1,81 @@
+import { pathToFileURL } from 'node:url';
+import { type CancellationToken, LSPErrorCodes, ResponseError } from 'vscode-languageserver';
+import {
+  coverageChangedNotification,
+  type CoverageSummary,
+  coverageSummaryRequest,
+  coverageVisibilityNotification,
+  fileCoverageRequest,
+} from '../../protocol/coverage';
+import { type CoverageSettings, DEFAULT_SETTINGS } from '../../protocol/settings';
+import type { PlacedCoverage } from '../../workspace/coverage/covered-file';
+import { Pacer } from '../../workspace/pacer';
+import type { Feature } from '../feature';
+import { pathOf, type Session } from '../session';
+import { countHints, functionLenses } from './annotations';
+import { toFileCoverage } from './file-coverage';
+import { coverageHover } from './hover';
+
+interface Found {
+  readonly placed: PlacedCoverage;
+  readonly version: number | undefined;
+  readonly settings: CoverageSettings;
+}
+
+export function coverageFeature(session: Session): Feature {
+  const { connection } = session;
+  let isVisible = true;
+  const visible = async (uri: string): Promise<Found | undefined> => (isVisible ? find(session, uri) : undefined);
+
+  session.handle(fileCoverageRequest, async ({ uri, names }) => {
+    const found = await find(session, uri);
+    return found ? toFileCoverage(found.placed, found.version, names === true) : null;
+  });
+  session.handle(coverageSummaryRequest, (_, token) => summarize(session, token));
+  connection.onNotification(coverageVisibilityNotification.method, (params: { visible: boolean }) => {
+    isVisible = params.visible;
+    session.refreshAnnotations();
+  });
+  session.onWorkspaceChanged(() => {
+    void connection.sendNotification(coverageChangedNotification.method, {});
+    session.refreshAnnotations();
+  });
+
+  return {
+    async hover(uri, { line }) {
+      const found = await visible(uri);
+      return found && coverageHover(found.placed, line);
+    },
+    async inlayHints(uri, range) {
+      const found = await visible(uri);
+      const mode = found?.settings.inlayHints;
+      return found && mode !== 'off' ? countHints(found.placed, range, mode !== 'all') : [];
+    },
+    async codeLenses(uri) {
+      const found = await visible(uri);
+      return found?.settings.codeLens ? functionLenses(found.placed) : [];
+    },
+  };
+}
+
+async function find(session: Session, uri: string): Promise<Found | undefined> {
+  const path = pathOf(uri);
+  if (path === undefined) return undefined;
+  const { coverage, scope } = await session.workspace();
+  const document = session.documents.get(uri);
+  const placed = coverage.of(path, document?.getText());
+  const settings = (scope.settingsFor(path) ?? DEFAULT_SETTINGS).coverage;
+  return placed && { placed, version: document?.version, settings };
+}
+
+async function summarize(session: Session, token: CancellationToken): Promise<CoverageSummary> {
+  const { coverage } = await session.workspace();
+  const files: CoverageSummary['files'][number][] = [];
+  const pacer = new Pacer();
+  for (const [path, { totals }] of coverage.everyFile()) {
+    files.push({ uri: pathToFileURL(path).href, totals });
+    if (pacer.isDue) await pacer.rest();
+    if (token.isCancellationRequested) throw new ResponseError(LSPErrorCodes.RequestCancelled, 'Cancelled');
+  }
+  return { files };
+}

@@ -1,0 +1,17 @@
+/** Text from a user's files as a code span, which nothing in it can end early. */
+export function codeSpan(text: string): string {
+  const oneLine = text.replace(/\s+/g, ' ').trim();
+  const longestRun = (oneLine.match(/`+/g) ?? []).reduce((longest, run) => Math.max(longest, run.length), 0);
+  const fence = '`'.repeat(longestRun + 1);
+  const padding = longestRun > 0 || oneLine === '' ? ' ' : '';
+  return fence + padding + oneLine + padding + fence;
+}
+
+/** Text that may hold names from a user's files, with all markup in it made plain. */
+export function plainText(text: string): string {
+  return text.replace(/[\\`*_[\]()<>&#|~!$:@]/g, '\\$&').replace(/\s+/g, ' ');
+}
+
+export function shorten(text: string, longest: number): string {
+  return text.length <= longest ? text : `${text.slice(0, longest - 1)}…`;
+}

@@ -1,0 +1,73 @@
+import { createHash } from 'node:crypto';
+import { toText } from '../../engine/bytes/byte-string';
+import { attempt, InputError } from '../../engine/bytes/error';
+import { type FileChecksum, readFileChecksums } from '../../engine/formats/dwarf/file-checksums';
+import type { Binary } from '../artifacts';
+import { namesOf, sharedSuffix } from '../paths';
+import type { Holder } from './source-index';
+
+/** A source file's content at some time. */
+export interface SourceText {
+  readonly bytes: Buffer;
+  readonly modified: number;
+}
+
+export type Freshness = 'fresh' | 'other checksum' | 'newer than the binary';
+
+/** Copying or checking out a build leaves its files' times slightly out of order. */
+const COPY_MILLISECONDS = 250;
+
+const checksums = new WeakMap<Binary, Checksums>();
+
+/** Whether the binary was built from this text: exactly where its line table has the MD5, and otherwise by time. */
+export function freshnessOf(text: SourceText, { binary, recorded }: Holder): Freshness {
+  const known = checksums.get(binary) ?? new Checksums(binary);
+  checksums.set(binary, known);
+  const verdict = known.check(toText(recorded.path), text.bytes);
+  if (verdict !== undefined) return verdict ? 'fresh' : 'other checksum';
+  return text.modified <= binary.modified + COPY_MILLISECONDS ? 'fresh' : 'newer than the binary';
+}
+
+/** Reads a binary's line tables only as far as the file asked about. */
+class Checksums {
+  private readonly units: Iterator<FileChecksum[]>;
+  /** By base name, then by MD5 and path. */
+  private readonly seen = new Map<string, Map<string, { names: string[]; md5: string }>>();
+
+  constructor(binary: Binary) {
+    this.units = readFileChecksums(binary.object);
+  }
+
+  /** Undefined where no line table has a checksum of the file. */
+  check(recordedPath: string, bytes: Buffer): boolean | undefined {
+    const names = namesOf(recordedPath);
+    const entries = (): { names: string[]; md5: string }[] => [...(this.seen.get(names.at(-1)!)?.values() ?? [])];
+    const digest = md5(bytes);
+    do {
+      if (entries().some((entry) => entry.md5 === digest)) return true;
+    } while (this.readUnit());
+    // Git may have given this checkout other line endings than the one that was built.
+    const withLf = bytes.toString('latin1').replaceAll('\r\n', '\n');
+    const digests = [withLf, withLf.replaceAll('\n', '\r\n')].map((text) => md5(Buffer.from(text, 'latin1')));
+    if (entries().some((entry) => digests.includes(entry.md5))) return true;
+    const isThisFile = (other: string[]): boolean =>
+      sharedSuffix(names, other) >= Math.min(2, names.length, other.length);
+    return entries().some((entry) => isThisFile(entry.names)) ? false : undefined;
+  }
+
+  /** A damaged line table ends the reading, which leaves the file's time to judge by. */
+  private readUnit(): boolean {
+    const next = attempt(() => this.units.next());
+    if (next instanceof InputError || next.done) return false;
+    for (const { path, md5 } of next.value) {
+      const names = namesOf(toText(path));
+      const namesakes = this.seen.get(names.at(-1)!) ?? new Map();
+      this.seen.set(names.at(-1)!, namesakes.set(md5 + path, { names, md5 }));
+    }
+    return true;
+  }
+}
+
+function md5(bytes: Buffer): string {
+  return createHash('md5').update(bytes).digest('hex');
+}

@@ -1,0 +1,92 @@
+import { basename } from 'node:path';
+import { type Overlap, overlapOf } from '../../engine/coverage/pairing';
+import { type InstrProfile, Variant } from '../../engine/formats/instrprof/profile';
+import type { PairedBy, Problem } from '../../protocol/workspace';
+import type { Artifact, Binary } from '../artifacts';
+import type { Scope } from '../scope';
+
+/** A profile, and the binaries that it counts for. */
+export interface Pair {
+  readonly profile: InstrProfile;
+  readonly modified: number;
+  readonly binaries: ReadonlyMap<Binary, PairedBy>;
+}
+
+/** Below this likeness, a shared name such as `main` is a coincidence, not a sign of the same program. */
+const SAME_PROGRAM = 0.4;
+/** Copying a build leaves its files' times slightly out of order. */
+const COPY_MILLISECONDS = 2000;
+
+/** Finds each profile's binaries: by build ID where both have one, and else by their functions' hashes. */
+export function pairProfiles(artifacts: readonly Artifact[], scope: Scope): { pairs: Pair[]; problems: Problem[] } {
+  const binaries = artifacts.flatMap((artifact) => artifact.binaries);
+  const pairs: Pair[] = [];
+  const problems: Problem[] = [];
+  for (const { path, profiles, status } of artifacts) {
+    const reasons = new Set<string>();
+    for (const profile of profiles) {
+      const isForced = scope.settingsFor(path)?.coverage.pairing === 'all';
+      const found = unusable(profile) ?? binariesOf(profile, status.modified, binaries, isForced);
+      if (typeof found === 'string') reasons.add(found);
+      else pairs.push({ profile, modified: status.modified, binaries: found });
+    }
+    const isUsed = pairs.at(-1)?.profile.file === path;
+    for (const reason of reasons) {
+      const message = `${path}: ${isUsed ? 'one of its modules is left out: ' : ''}${reason}`;
+      problems.push({ path, message, kind: isUsed ? 'notice' : 'skipped' });
+    }
+  }
+  return { pairs, problems };
+}
+
+function unusable({ variant }: InstrProfile): string | undefined {
+  if (!(variant & Variant.IrLevel)) return undefined;
+  return 'it comes from -fprofile-generate, which records no source positions. For coverage, build with -fprofile-instr-generate -fcoverage-mapping.';
+}
+
+/** The binaries, or why there are none. */
+function binariesOf(
+  profile: InstrProfile,
+  modified: number,
+  binaries: readonly Binary[],
+  isForced: boolean,
+): Map<Binary, PairedBy> | string {
+  const overlap = (binary: Binary): Overlap => overlapOf(binary.mapping, profile.functions);
+  const paired = new Map<Binary, PairedBy>();
+  const isComparable = (binary: Binary): boolean => binary.buildId !== undefined && profile.buildIds.length > 0;
+  for (const binary of binaries) {
+    if (isForced && overlap(binary).same > 0) paired.set(binary, 'settings');
+    else if (isComparable(binary) && profile.buildIds.includes(binary.buildId!)) paired.set(binary, 'build ID');
+  }
+  // A raw profile is of one module; a merged one may be of many, some of them without an ID.
+  const isRaw = profile.form === 'raw';
+  if (paired.size > 0 && (isRaw || isForced)) return paired;
+
+  const others = binaries.filter((binary) => !paired.has(binary));
+  const fits = (binary: Binary): boolean =>
+    !isComparable(binary) &&
+    overlap(binary).same > 0 &&
+    overlap(binary).changed === 0 &&
+    modified + COPY_MILLISECONDS >= binary.modified;
+  if (!isRaw) for (const binary of others.filter(fits)) paired.set(binary, 'function hashes');
+  if (paired.size > 0) return paired;
+
+  const likeness = others.reduce((best, binary) => Math.max(best, overlap(binary).likeness), 0);
+  const nearest = others.filter((binary) => overlap(binary).likeness === likeness);
+  const isOwn = (binary: Binary): boolean => fits(binary) && 2 * overlap(binary).same >= profile.functions.keys.count;
+  for (const binary of nearest.filter(isOwn)) paired.set(binary, 'function hashes');
+  if (paired.size > 0) return paired;
+
+  const [binary] = nearest;
+  if (likeness < SAME_PROGRAM) {
+    return 'no instrumented binary in the workspace has its functions. If the binary is elsewhere, name it in the setting binlens.coverage.binaries.';
+  }
+  const { changed } = overlap(binary);
+  const evidence = isComparable(binary)
+    ? 'the build IDs differ'
+    : changed > 0
+      ? `${changed} ${changed === 1 ? 'function has' : 'functions have'} changed`
+      : 'it was written before the binary was linked';
+  const build = modified <= binary.modified ? 'an older build' : 'another build';
+  return `it is from ${build} of ${basename(binary.path)}: ${evidence}. Run the program again, or delete this profile.`;
+}

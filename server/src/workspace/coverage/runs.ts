@@ -1,0 +1,131 @@
+import { basename } from 'node:path';
+import { attempt, InputError } from '../../engine/bytes/error';
+import { includesCounts } from '../../engine/coverage/pairing';
+import type { FunctionTable, InstrProfile } from '../../engine/formats/instrprof/profile';
+import { addToSums, type ProfileSum } from '../../engine/profiles/profile-sum';
+import type { Problem } from '../../protocol/workspace';
+import type { Binary } from '../artifacts';
+import { Pacer } from '../pacer';
+import type { Pair } from './pairs';
+
+/** Profiles that count together: the raw ones of the same binaries, or a single merged one. */
+export class Run {
+  /** Set on a merged profile that repeats another run for some of its binaries, and is kept for the others. */
+  isRepeat = false;
+  private cachedSums: ProfileSum[] | undefined;
+
+  constructor(
+    readonly pairs: readonly Pair[],
+    private readonly problems: Problem[],
+  ) {}
+
+  get isRaw(): boolean {
+    return this.pairs[0].profile.form === 'raw';
+  }
+
+  get modified(): number {
+    return this.pairs.reduce((newest, { modified }) => Math.max(newest, modified), 0);
+  }
+
+  get sums(): ProfileSum[] {
+    return (this.cachedSums ??= this.addUp());
+  }
+
+  /** Takes over the sums of an earlier run of the very same profiles. */
+  inherit(earlier: Run | undefined): void {
+    const isSame =
+      earlier?.pairs.length === this.pairs.length &&
+      this.pairs.every(({ profile }, i) => earlier.pairs[i].profile === profile);
+    if (isSame) this.cachedSums = earlier.cachedSums;
+  }
+
+  private addUp(): ProfileSum[] {
+    const sums = new Map<FunctionTable, ProfileSum>();
+    for (const { profile } of this.pairs) {
+      const error = attempt(() => addToSums(sums, profile));
+      if (error instanceof InputError)
+        this.problems.push({ path: profile.file, message: error.message, kind: 'skipped' });
+    }
+    return [...sums.values()];
+  }
+}
+
+/** Which runs count for each binary. A merged profile and the raw ones behind it are never both counted. */
+export class Runs {
+  readonly ofBinary = new Map<Binary, Run[]>();
+  readonly problems: Problem[] = [];
+  private readonly byFirstProfile = new Map<InstrProfile, Run>();
+
+  static async from(pairs: readonly Pair[], earlier: Runs | undefined): Promise<Runs> {
+    const runs = new Runs();
+    for (const group of groupPairs(pairs)) {
+      const run = new Run(group, runs.problems);
+      run.inherit(earlier?.byFirstProfile.get(group[0].profile));
+      runs.byFirstProfile.set(group[0].profile, run);
+      for (const binary of group[0].binaries.keys())
+        runs.ofBinary.set(binary, [...(runs.ofBinary.get(binary) ?? []), run]);
+    }
+    const pacer = new Pacer();
+    const leftOut = new Map<Run, Run>();
+    for (const [binary, candidates] of runs.ofBinary) {
+      runs.ofBinary.set(binary, chooseRuns(binary, candidates, leftOut));
+      // Reading the counters now, and not at the first request, catches them before the next run rewrites them.
+      for (const run of runs.ofBinary.get(binary)!) void run.sums;
+      if (pacer.isDue) await pacer.rest();
+    }
+    runs.explain(leftOut);
+    return runs;
+  }
+
+  private explain(leftOut: ReadonlyMap<Run, Run>): void {
+    const used = new Set([...this.ofBinary.values()].flat());
+    for (const [run, winner] of leftOut) {
+      run.isRepeat = true;
+      if (used.has(run)) continue;
+      const other = winner.isRaw ? 'the raw profiles' : basename(winner.pairs[0].profile.file);
+      for (const { profile } of run.pairs) {
+        const message = `${profile.file}: left out in favour of ${other}, so that no run counts twice. The setting binlens.coverage.profiles chooses otherwise.`;
+        this.problems.push({ path: profile.file, message, kind: 'notice' });
+      }
+    }
+  }
+}
+
+function groupPairs(pairs: readonly Pair[]): Pair[][] {
+  const ids = new Map<Binary, number>();
+  const idOf = (binary: Binary): number => ids.get(binary) ?? ids.set(binary, ids.size).size - 1;
+  const groups = new Map<string, Pair[]>();
+  for (const pair of pairs) {
+    const key =
+      pair.profile.form === 'raw' ? [...pair.binaries.keys()].map(idOf).join() : `merged ${pair.profile.file}`;
+    const group = groups.get(key);
+    if (group) group.push(pair);
+    else groups.set(key, [pair]);
+  }
+  return [...groups.values()];
+}
+
+/** Records in `leftOut` each run that is not chosen, with a run that was. */
+function chooseRuns(binary: Binary, candidates: readonly Run[], leftOut: Map<Run, Run>): Run[] {
+  const includes = (whole: readonly Run[], parts: readonly Run[]): boolean =>
+    includesCounts(
+      binary.mapping,
+      whole.flatMap(({ sums }) => sums),
+      parts.flatMap(({ sums }) => sums),
+    );
+  const raw = candidates.filter((run) => run.isRaw);
+  const merged = candidates.filter((run) => !run.isRaw).sort((a, b) => b.modified - a.modified);
+
+  let chosen = raw;
+  for (const run of merged) {
+    if (chosen === raw && raw.length > 0) {
+      // Raw profiles are the source, unless a later merge holds them and more besides.
+      const isLater = raw.every(({ modified }) => modified <= run.modified);
+      if (isLater && !includes(raw, [run]) && includes([run], raw)) chosen = [run];
+    } else if (chosen.length === 0 || !includes(chosen, [run])) {
+      chosen = [...chosen.filter((other) => !includes([run], [other])), run];
+    }
+  }
+  for (const run of candidates) if (!chosen.includes(run)) leftOut.set(run, chosen[0]);
+  return chosen;
+}

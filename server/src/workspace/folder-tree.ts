@@ -1,0 +1,141 @@
+import { type Dirent, readdirSync, realpathSync } from 'node:fs';
+import * as path from 'node:path';
+import { attempt, InputError } from '../engine/bytes/error';
+import { disk } from '../host/disk';
+import { onFile } from '../host/system-error';
+import { Pacer } from './pacer';
+import { isInside } from './paths';
+import type { Scope } from './scope';
+
+export interface Folder {
+  readonly path: string;
+  readonly depth: number;
+  readonly files: readonly string[];
+  readonly subfolders: readonly string[];
+  /** As it was when listed. Undefined where the folder was missing. */
+  readonly version: string | undefined;
+  /** It had only just changed, and a further change within the file system's clock tick would not show. */
+  readonly isUnsettled: boolean;
+  readonly error: InputError | undefined;
+}
+
+export interface TreeChanges {
+  /** The files, new and old, of each folder that was listed. */
+  readonly listed: (readonly string[])[];
+  /** The paths of the files that came, and of those that went. */
+  readonly added: string[];
+  readonly removed: string[];
+}
+
+const VERSION_CONTROL = new Set(['.git', '.hg', '.svn', '.jj']);
+/** What a link may lead to, but no build does. */
+const SYSTEM_FOLDERS = /^\/(proc|sys|dev)(\/|$)/;
+const COARSEST_CLOCK_MILLISECONDS = 2000;
+
+/** The names of all files in scope. It ignores `.gitignore`, since builds are nearly always ignored there. */
+export class FolderTree {
+  readonly folders = new Map<string, Folder>();
+  /** The link through which each folder outside the roots is reached, by its real path. */
+  private readonly linkTargets = new Map<string, string>();
+
+  constructor(private readonly scope: Scope) {}
+
+  /** The nearest listed folder at or above a path. */
+  folderAround(file: string): string | undefined {
+    for (let folder = file; ; folder = path.dirname(folder)) {
+      if (this.folders.has(folder)) return folder;
+      if (folder === path.dirname(folder)) return undefined;
+    }
+  }
+
+  hasChanged({ path: folder, version, isUnsettled }: Folder): boolean {
+    return isUnsettled || disk.stat(folder)?.version !== version;
+  }
+
+  /** Lists these folders again, and every folder that is new. */
+  async update(changed: Iterable<string>): Promise<TreeChanges> {
+    const changes: TreeChanges = { listed: [], added: [], removed: [] };
+    const pending = [
+      ...[...changed].flatMap((folder) => this.folders.get(folder) ?? []),
+      ...this.scope.roots.filter((root) => !this.folders.has(root.path)),
+    ];
+    const pacer = new Pacer();
+    for (let next; (next = pending.pop());) {
+      const before = this.folders.get(next.path);
+      const folder = this.list(next.path, next.depth);
+      this.folders.set(folder.path, folder);
+      this.compare(before, folder, changes);
+      for (const subfolder of folder.subfolders) {
+        if (!this.folders.has(subfolder)) pending.push({ path: subfolder, depth: folder.depth - 1 });
+      }
+      if (pacer.isDue) await pacer.rest();
+    }
+    return changes;
+  }
+
+  private list(folder: string, depth: number): Folder {
+    const status = disk.stat(folder);
+    const isUnsettled = status !== undefined && Math.abs(Date.now() - status.modified) < COARSEST_CLOCK_MILLISECONDS;
+    const listing = { path: folder, depth, version: status?.version, isUnsettled, error: undefined };
+    // A setting may name a single file, which is then a root of its own.
+    if (status?.kind !== 'folder')
+      return { ...listing, files: status?.kind === 'file' ? [folder] : [], subfolders: [] };
+
+    const entries = attempt(() => onFile(folder, () => readdirSync(folder, { withFileTypes: true })));
+    if (entries instanceof InputError) return { ...listing, files: [], subfolders: [], error: entries };
+    const prefix = folder.endsWith(path.sep) ? folder : folder + path.sep;
+    const isFiltered = !this.scope.excludes(folder);
+    const files: string[] = [];
+    const subfolders: string[] = [];
+    for (const entry of entries) {
+      const child = prefix + entry.name;
+      const kind = kindOf(entry, child);
+      if (kind === 'file') files.push(child);
+      if (kind !== 'folder' || depth === 0 || VERSION_CONTROL.has(entry.name)) continue;
+      if (isFiltered && this.scope.excludes(child)) continue;
+      if (!entry.isSymbolicLink() || this.claimLink(child)) subfolders.push(child);
+    }
+    return { ...listing, files, subfolders };
+  }
+
+  /** Follows a link, as to Bazel's output, only where it leads somewhere new. That also ends loops. */
+  private claimLink(link: string): boolean {
+    const target = realPath(link);
+    if (target === link || SYSTEM_FOLDERS.test(target)) return false;
+    if (this.linkTargets.get(target) === link) return true;
+    const isRelated = (root: string): boolean => isInside(root, target) || isInside(target, root);
+    if (this.scope.folders.some((folder) => isRelated(realPath(folder.path)))) return false;
+    if ([...this.linkTargets.keys()].some((claimed) => isInside(claimed, target))) return false;
+    this.linkTargets.set(target, link);
+    return true;
+  }
+
+  private compare(before: Folder | undefined, after: Folder, changes: TreeChanges): void {
+    changes.listed.push(after.files);
+    const had = new Set(before?.files);
+    for (const file of after.files) if (!had.delete(file)) changes.added.push(file);
+    for (const file of had) changes.removed.push(file);
+    const kept = new Set(after.subfolders);
+    for (const subfolder of before?.subfolders ?? []) if (!kept.has(subfolder)) this.forget(subfolder, changes);
+  }
+
+  private forget(gone: string, changes: TreeChanges): void {
+    const folder = this.folders.get(gone);
+    if (!folder) return;
+    this.folders.delete(gone);
+    for (const [target, link] of this.linkTargets) if (link === gone) this.linkTargets.delete(target);
+    for (const file of folder.files) changes.removed.push(file);
+    for (const subfolder of folder.subfolders) this.forget(subfolder, changes);
+  }
+}
+
+/** The path itself where it cannot be resolved. */
+export function realPath(file: string): string {
+  const real = attempt(() => onFile(file, () => realpathSync.native(file)));
+  return real instanceof InputError ? file : real;
+}
+
+function kindOf(entry: Dirent, file: string): 'file' | 'folder' | 'other' | undefined {
+  if (entry.isSymbolicLink()) return disk.stat(file)?.kind;
+  return entry.isFile() ? 'file' : entry.isDirectory() ? 'folder' : 'other';
+}

@@ -1,0 +1,32 @@
+import * as path from 'node:path';
+
+export function isInside(folder: string, file: string): boolean {
+  const [outer, inner] = [pathKey(folder), pathKey(file)];
+  return inner === outer || inner.startsWith(outer.endsWith(path.sep) ? outer : outer + path.sep);
+}
+
+/** Equal for two spellings of one path. Editors and compilers disagree even about the case of a drive letter. */
+export function pathKey(file: string): string {
+  return process.platform === 'win32' ? file.toLowerCase() : file;
+}
+
+/** The names in a path of either system, without `.` and `..`. */
+export function namesOf(file: string): string[] {
+  const names: string[] = [];
+  for (const name of file.split(/[\\/]/)) {
+    if (name === '..') names.pop();
+    else if (name !== '' && name !== '.') names.push(name);
+  }
+  return names;
+}
+
+export function isAbsoluteAnywhere(file: string): boolean {
+  return /^([\\/]|[a-z]:[\\/])/i.test(file);
+}
+
+/** How many names, from the end, two paths share. */
+export function sharedSuffix(a: readonly string[], b: readonly string[]): number {
+  let length = 0;
+  while (length < a.length && length < b.length && a[a.length - 1 - length] === b[b.length - 1 - length]) length++;
+  return length;
+}

@@ -1,0 +1,147 @@
+import * as path from 'node:path';
+import type { LogManager } from '../log/manager';
+import type { Problem } from '../protocol/workspace';
+import { type Artifact, ArtifactStore, isOfInterest } from './artifacts';
+import { WorkspaceCoverage } from './coverage/workspace-coverage';
+import { FolderTree } from './folder-tree';
+import { Pacer } from './pacer';
+import { Poller } from './poller';
+import type { Scope } from './scope';
+
+export interface WorkspaceListener {
+  /** Artifacts, problems or counts are different now. */
+  changed(): void;
+  /** Work that may take a while has begun. Returns what to call when it ends. */
+  working(title: string): () => void;
+}
+
+/** A linker fills its output in after creating it, so a new file of no interest is watched for this long. */
+const NEW_FILE_MILLISECONDS = 60_000;
+
+/** The artifacts in a scope, kept up to date. New folders or settings need a new one. */
+export class Workspace {
+  readonly coverage: WorkspaceCoverage;
+  private readonly tree: FolderTree;
+  private readonly artifacts: ArtifactStore;
+  private readonly pollers: { stop(): void }[];
+  private changedFolders = new Set<string>();
+  /** With whether to read the file even if its size and times are the same. */
+  private changedFiles = new Map<string, boolean>();
+  private work: Promise<void>;
+  private isQueued = false;
+
+  constructor(
+    readonly scope: Scope,
+    private readonly logs: LogManager,
+    private readonly listener: WorkspaceListener,
+  ) {
+    this.tree = new FolderTree(scope);
+    this.artifacts = new ArtifactStore(scope, logs.logger('discovery'));
+    this.coverage = new WorkspaceCoverage(scope, this.tree, logs.logger('coverage'));
+    this.work = this.update(true).finally(listener.working('Looking for coverage'));
+    this.pollers = this.startPolling();
+  }
+
+  /** Resolves once every change known so far has been taken in. */
+  ready(): Promise<void> {
+    return this.work;
+  }
+
+  /** The editor says that these were created, changed or deleted. */
+  notice(paths: readonly string[]): void {
+    for (const file of paths) {
+      this.changedFiles.set(file, true);
+      for (const changed of [file, path.dirname(file)]) {
+        const folder = this.tree.folderAround(changed);
+        this.changedFolders.add(folder ?? changed);
+      }
+    }
+    this.queueUpdate();
+  }
+
+  problems(): Problem[] {
+    const unreadable = [...this.tree.folders.values(), ...this.artifacts.all()].flatMap(({ path, error }) =>
+      error ? [{ path, message: `${error.message}.`, kind: 'skipped' as const }] : [],
+    );
+    const files = [...this.artifacts.files.keys()];
+    const unused = this.scope.patterns
+      .filter(({ matches }) => !files.some(matches))
+      .map(({ text, role, root }) => ({
+        path: root.path,
+        message: `No file matches '${text}' in the setting binlens.coverage.${role}.`,
+        kind: 'skipped' as const,
+      }));
+    return [...unreadable, ...unused, ...this.coverage.problems()];
+  }
+
+  dispose(): void {
+    for (const poller of this.pollers) poller.stop();
+  }
+
+  private startPolling(): { stop(): void }[] {
+    const watched = (): Artifact[] =>
+      [...this.artifacts.files.values()].filter(
+        (artifact) => isOfInterest(artifact) || Date.now() - artifact.status.modified < NEW_FILE_MILLISECONDS,
+      );
+    const checkFile = (artifact: Artifact): void => {
+      if (this.artifacts.hasChanged(artifact)) this.changedFiles.set(artifact.path, false);
+    };
+    const checkFolder = (name: string): void => {
+      const folder = this.tree.folders.get(name);
+      if (folder && this.tree.hasChanged(folder)) this.changedFolders.add(name);
+    };
+    // New profiles mostly land beside old artifacts, so those folders are checked as often as the files.
+    const likelyFolders = (): string[] => [
+      ...new Set([...this.scope.roots.map((root) => root.path), ...watched().map((file) => path.dirname(file.path))]),
+    ];
+    const queue = (): void => this.queueUpdate();
+    return [
+      new Poller(watched, checkFile, queue),
+      new Poller(likelyFolders, checkFolder, queue),
+      new Poller(() => [...this.tree.folders.keys()], checkFolder, queue),
+    ];
+  }
+
+  private queueUpdate(): void {
+    if (this.isQueued || this.changedFolders.size + this.changedFiles.size === 0) return;
+    this.isQueued = true;
+    this.work = this.work.then(() => {
+      this.isQueued = false;
+      return this.update(false);
+    });
+  }
+
+  /** Never rejects, since every later update and request waits for it. */
+  private async update(isFirst: boolean): Promise<void> {
+    const log = this.logs.logger('workspace');
+    try {
+      const start = performance.now();
+      if (!(await this.takeInChanges()) && !isFirst) return;
+      log.info(() => `${this.artifacts.all().length} artifacts, after ${Math.round(performance.now() - start)} ms`);
+      this.listener.changed();
+    } catch (error) {
+      log.bypass(`internal error while reading the workspace: ${(error as Error).stack}`);
+    }
+  }
+
+  private async takeInChanges(): Promise<boolean> {
+    const [folders, files] = [this.changedFolders, this.changedFiles];
+    this.changedFolders = new Set();
+    this.changedFiles = new Map();
+    const changes = await this.tree.update(folders);
+    const pacer = new Pacer();
+    let changed = false;
+    for (const file of changes.removed) changed = this.artifacts.remove(file) || changed;
+    for (const [file, force] of files) {
+      if (this.artifacts.files.has(file)) changed = this.artifacts.update(file, force) || changed;
+      if (pacer.isDue) await pacer.rest();
+    }
+    for (const file of changes.listed.flat()) {
+      changed = this.artifacts.update(file, false) || changed;
+      if (pacer.isDue) await pacer.rest();
+    }
+    const sourcesMoved = this.coverage.noticeFiles([...changes.added, ...changes.removed]);
+    if (changed || sourcesMoved) await this.coverage.update(this.artifacts.all());
+    return changed || sourcesMoved;
+  }
+}
