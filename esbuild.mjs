@@ -26,6 +26,7 @@ const options = {
   target: 'node20',
   format: 'cjs',
   external: ['vscode'],
+  loader: { '.wasm': 'binary' },
   minifySyntax: true,
   minifyWhitespace: true,
   sourcemap: 'linked',

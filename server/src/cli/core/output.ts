@@ -6,6 +6,7 @@ const CAPACITY = 1 << 16;
 const SHORT = 48;
 const SPACE = 0x20;
 const ZERO = 0x30;
+const HEX_DIGITS = Buffer.from('0123456789abcdef');
 
 /** A buffered printer of bytes. */
 export class Output implements ByteSink {
@@ -59,6 +60,13 @@ export class Output implements ByteSink {
     for (let rest = value; rest >= 10; rest = (rest / 10) | 0) digits++;
     const start = this.reserve(digits);
     for (let rest = value; digits > 0; rest = (rest / 10) | 0) this.buffer[start + --digits] = ZERO + (rest % 10);
+    return this;
+  }
+
+  /** Prints a 32-bit number as eight hexadecimal digits. */
+  hex32(value: number): this {
+    const start = this.reserve(8);
+    for (let i = 0; i < 8; i++) this.buffer[start + i] = HEX_DIGITS[(value >>> (28 - 4 * i)) & 0xf];
     return this;
   }
 

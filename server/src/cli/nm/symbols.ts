@@ -1,4 +1,5 @@
 import { type ByteString, toByteString } from '../../engine/bytes/byte-string';
+import { halvesOf, HIGH, LOW } from '../../engine/bytes/halves';
 import { demangle, writeDemangled } from '../../engine/demangle/demangle';
 import { SHN } from '../../engine/formats/elf/constants';
 import { ElfSymbolTable } from '../../engine/formats/elf/symbols';
@@ -27,6 +28,8 @@ const ELF_TYPES = [
 export class SymbolPrinter {
   private readonly width: number;
   private readonly blank: string;
+  /** Set where every defined symbol's address prints in hexadecimal, which needs no string. */
+  private readonly hexAddresses: Uint32Array | undefined;
 
   constructor(
     private readonly out: Output,
@@ -36,14 +39,16 @@ export class SymbolPrinter {
   ) {
     this.width = addressWidth(file);
     this.blank = ' '.repeat(this.width);
+    if (settings.radix === 16 && file.format !== 'bitcode') this.hexAddresses = halvesOf(listing.table.addresses);
   }
 
   print(prefix: string): void {
     const prefixBytes = toByteString(prefix);
     const printLine = this.layout();
-    for (const row of this.listing.rows) {
-      this.out.print(prefixBytes);
-      printLine.call(this, row);
+    const { rows } = this.listing;
+    for (let at = 0; at < rows.length; at++) {
+      if (prefixBytes) this.out.print(prefixBytes);
+      printLine.call(this, rows[at]);
       this.out.byte(NEWLINE);
     }
   }
@@ -72,7 +77,7 @@ export class SymbolPrinter {
   private printBsd(row: number): void {
     const { out, settings } = this;
     const { table } = this.listing;
-    if (settings.printAddress) out.print(this.address(row)).byte(SPACE);
+    if (settings.printAddress) this.printAddress(row);
     if (settings.printSize) out.print(this.size(row)).byte(SPACE);
     out.byte(table.letters[row]);
     const isMachO = table instanceof MachOSymbolTable;
@@ -80,6 +85,16 @@ export class SymbolPrinter {
     out.byte(SPACE);
     this.printName(row);
     if (isMachO && this.letter(row) === 'I') out.print(` (indirect for ${table.indirectName(row) ?? '?'})`);
+  }
+
+  private printAddress(row: number): void {
+    const { out, hexAddresses } = this;
+    const mayHaveNone = this.listing.table.flags[row] & (SymbolFlag.Undefined | SymbolFlag.Indirect);
+    if (!hexAddresses || mayHaveNone || (this.width === 8 && hexAddresses[2 * row + HIGH] !== 0))
+      out.print(this.address(row));
+    else if (this.width === 8) out.hex32(hexAddresses[2 * row + LOW]);
+    else out.hex32(hexAddresses[2 * row + HIGH]).hex32(hexAddresses[2 * row + LOW]);
+    out.byte(SPACE);
   }
 
   private printPosix(row: number): void {

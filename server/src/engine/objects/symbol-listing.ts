@@ -8,7 +8,8 @@ import { MachOFile } from '../formats/macho/file';
 import { MachOSymbolTable } from '../formats/macho/symbols';
 import type { ObjectFile } from '../formats/object-file';
 import { SymbolFlag, SymbolTable } from '../formats/symbol-table';
-import { type NameColumn, type SortColumns, sortSymbols, type SymbolOrder } from './symbol-order';
+import type { NameColumn } from './name-order';
+import { type SortColumns, sortSymbols, type SymbolOrder } from './symbol-order';
 
 export interface SymbolQuery {
   /** The loader's table in place of the linker's, with versions in the names. */
@@ -101,7 +102,9 @@ function filterRows(rows: Uint32Array, { flags }: SymbolTable, query: SymbolQuer
     (query.noWeak ? SymbolFlag.Weak : 0) |
     (query.debug || query.special ? 0 : SymbolFlag.FormatSpecific);
   let count = 0;
-  for (const row of rows) if ((flags[row] & required) === required && !(flags[row] & refused)) rows[count++] = row;
+  for (let at = 0; at < rows.length; at++) {
+    if ((flags[rows[at]] & required) === required && !(flags[rows[at]] & refused)) rows[count++] = rows[at];
+  }
   return rows.subarray(0, count);
 }
 

@@ -11,7 +11,7 @@ const BlobFlag = {
   COMMON: 1 << 5,
   GLOBAL: 1 << 10,
   FORMAT_SPECIFIC: 1 << 11,
-  EXECUTABLE: 1 << 12,
+  EXECUTABLE: 1 << 13,
 } as const;
 const MODULES_RANGE = 12;
 const SYMBOLS_RANGE = 28;

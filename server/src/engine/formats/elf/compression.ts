@@ -1,6 +1,7 @@
 import { Cursor, type Encoding } from '../../bytes/cursor';
 import { type ByteSource, MemorySource } from '../../bytes/source';
 import { inflateExactly } from '../../bytes/zlib';
+import { unzstdExactly } from '../../bytes/zstd';
 import { ELFCOMPRESS } from './constants';
 
 export interface CompressionHeader {
@@ -19,6 +20,7 @@ export function readCompressionHeader(cursor: Cursor): CompressionHeader {
 export function decompress(stored: ByteSource, structure: string, encoding: Encoding): ByteSource {
   const cursor = Cursor.over(stored, 0, stored.size, structure, encoding);
   const { type, size } = readCompressionHeader(cursor);
-  if (type !== ELFCOMPRESS.ZLIB) throw cursor.error(`unknown compression type ${type}`);
-  return new MemorySource(stored.name, inflateExactly(cursor.take(cursor.remaining), size, cursor.place));
+  const expand = type === ELFCOMPRESS.ZLIB ? inflateExactly : type === ELFCOMPRESS.ZSTD ? unzstdExactly : undefined;
+  if (!expand) throw cursor.error(`unknown compression type ${type}`);
+  return new MemorySource(stored.name, expand(cursor.take(cursor.remaining), size, cursor.place));
 }

@@ -1,20 +1,40 @@
 import { hex } from '../constant-names';
 import { EM } from './constants';
 import type { ElfHeader } from './header';
+import { RELOCATION_NAMES } from './relocation-names';
 
-const RELATIVE_TYPES: Readonly<Record<number, number>> = {
-  [EM.I386]: 8,
-  [EM.X86_64]: 8,
-  [EM.ARM]: 23,
-  [EM.AARCH64]: 1027,
-  [EM.RISCV]: 3,
+/** The machines that use another's relocations. */
+const FAMILIES: Readonly<Record<number, number>> = {
+  [EM.IAMCU]: EM.I386,
+  [EM.SPARC32PLUS]: EM.SPARC,
+  [EM.SPARCV9]: EM.SPARC,
 };
 
-export function relocationTypeName(_header: ElfHeader, type: number): string {
-  return hex(type);
+const namesByMachine = new Map<number, Map<number, string>>();
+
+export function relocationTypeName({ machine, encoding }: ElfHeader, type: number): string {
+  const names = namesOf(machine);
+  // A MIPS64 entry is three operations in a row.
+  const parts =
+    machine === EM.MIPS && encoding.wordSize === 8 ? [0, 8, 16].map((shift) => (type >> shift) & 0xff) : [type];
+  return parts.map((part) => names.get(part) ?? hex(part)).join('/');
 }
 
-/** The type that each entry of a RELR table stands for. */
-export function relativeType(machine: number): number {
-  return RELATIVE_TYPES[machine] ?? 0;
+/** The type that each entry of a RELR table stands for, or 0 where the machine has none. */
+export function relativeType(machine: number, signed: boolean): number {
+  const pattern = signed ? /_AUTH_RELATIVE$/ : /^R_(X86_64|[^_]+)_RELATIVE$/;
+  return [...namesOf(machine)].find(([, name]) => pattern.test(name))?.[0] ?? 0;
+}
+
+function namesOf(machine: number): Map<number, string> {
+  let names = namesByMachine.get(machine);
+  if (names) return names;
+  namesByMachine.set(machine, (names = new Map()));
+  const { prefix, words } = RELOCATION_NAMES[FAMILIES[machine] ?? machine] ?? { prefix: '', words: '' };
+  let type = -1;
+  for (const [, number, name] of words.matchAll(/(?:(\d+)=)?(\w+)/g)) {
+    type = number === undefined ? type + 1 : Number(number);
+    names.set(type, name.startsWith('R_') ? name : prefix + name);
+  }
+  return names;
 }

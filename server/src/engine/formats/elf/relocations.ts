@@ -11,7 +11,8 @@ import type { ElfSymbolTable } from './symbols';
 
 type Decoder = (cursor: Cursor, file: ElfFile) => RelocationColumns;
 
-const relr: Decoder = (cursor, file) => decodeRelr(cursor, relativeType(file.header.machine));
+const relr: Decoder = (cursor, file) => decodeRelr(cursor, relativeType(file.header.machine, false));
+const signedRelr: Decoder = (cursor, file) => decodeRelr(cursor, relativeType(file.header.machine, true));
 
 const DECODERS: Readonly<Record<number, Decoder>> = {
   [SHT.REL]: (cursor, file) => decodePlain(cursor, false, file.header.machine),
@@ -26,14 +27,14 @@ const DECODERS: Readonly<Record<number, Decoder>> = {
 export function readRelocations(file: ElfFile): RelocationTable[] {
   const headers = file.sectionHeaders();
   if (headers.length === 0) return readLoaderRelocations(file);
-  const signedRelr = MACHINE_SHT[file.header.machine]?.AARCH64_AUTH_RELR;
+  const signedType = MACHINE_SHT[file.header.machine]?.AARCH64_AUTH_RELR;
   return headers.flatMap((header, index) => {
-    const type = header.type === signedRelr ? SHT.RELR : header.type;
-    if (!(type in DECODERS)) return [];
+    const decode = header.type === signedType ? signedRelr : DECODERS[header.type];
+    if (!decode) return [];
     const linked = headers[header.link]?.type;
     const symbols = linked === SHT.DYNSYM ? file.dynamicSymbols() : linked === SHT.SYMTAB ? file.symbols() : undefined;
     const section = file.header.type === ET.REL && header.info < headers.length ? header.info : undefined;
-    return readTable(file, file.sections()[index].name, type, header, symbols, section);
+    return readTable(file, file.sections()[index].name, decode, header, symbols, section);
   });
 }
 
@@ -51,20 +52,20 @@ function readLoaderRelocations(file: ElfFile): RelocationTable[] {
   ];
   return tables.flatMap(([tag, sizeTag, type]) => {
     const extent = dynamic.value(sizeTag) ? dynamic.table(DT[tag], sizeTag) : undefined;
-    return extent ? readTable(file, `DT_${tag}`, type, extent, file.dynamicSymbols(), undefined) : [];
+    return extent ? readTable(file, `DT_${tag}`, DECODERS[type], extent, file.dynamicSymbols(), undefined) : [];
   });
 }
 
 function readTable(
   file: ElfFile,
   name: ByteString,
-  type: number,
+  decode: Decoder,
   extent: Extent,
   symbolTable: ElfSymbolTable | undefined,
   section: number | undefined,
 ): RelocationTable {
   const cursor = file.cursorOver(extent, `relocations ${name}`);
-  const { count, offsets, types, addends, symbols } = DECODERS[type](cursor, file);
+  const { count, offsets, types, addends, symbols } = decode(cursor, file);
   const missing = symbolTable && symbols.find((symbol) => symbol >= symbolTable.count);
   if (missing !== undefined) throw cursor.error(`a relocation names symbol ${missing}, which is missing`);
   return {
