@@ -4,7 +4,7 @@ import { writeItanium } from '../../engine/demangle/itanium/itanium';
 import type { Output } from '../core/output';
 
 export interface FilterOptions {
-  readonly withParameters: boolean;
+  readonly nameOnly: boolean;
   readonly quote: boolean;
   readonly stripUnderscore: boolean;
   readonly types: boolean;
@@ -27,7 +27,7 @@ export class Filter {
     private readonly out: Output,
     private readonly options: FilterOptions,
   ) {
-    this.isDefault = options.withParameters && !options.quote && !options.stripUnderscore;
+    this.isDefault = !options.nameOnly && !options.quote && !options.stripUnderscore;
   }
 
   printName(name: ByteString): void {
@@ -67,15 +67,15 @@ export class Filter {
   }
 
   private demangle(word: ByteString): ByteString | undefined {
-    const { stripUnderscore, types, withParameters } = this.options;
-    if (word.startsWith('.')) return prefixed('.', demangleNonMsvc(word.slice(1), withParameters));
+    const { stripUnderscore, types, nameOnly } = this.options;
+    if (word.startsWith('.')) return prefixed('.', demangleNonMsvc(word.slice(1), { nameOnly }));
     const name = stripUnderscore && word.startsWith('_') ? word.slice(1) : word;
-    const symbol = demangleNonMsvc(name, withParameters);
+    const symbol = demangleNonMsvc(name, { nameOnly });
     if (symbol !== undefined) return symbol;
-    if (!name.startsWith(IMPORT_PREFIX)) return types ? demangleItanium(name, withParameters) : undefined;
+    if (!name.startsWith(IMPORT_PREFIX)) return types ? demangleItanium(name, { nameOnly }) : undefined;
     const imported = name.slice(IMPORT_PREFIX.length);
     if (!types && !/^_+Z/.test(imported)) return undefined;
-    return prefixed('import thunk for ', demangleItanium(imported, withParameters));
+    return prefixed('import thunk for ', demangleItanium(imported, { nameOnly }));
   }
 }
 

@@ -22,7 +22,7 @@ const COMMAND = {
 export const main = defineTool((context) =>
   runCommand(context, COMMAND, (options) => {
     const filter = new Filter(context.out, {
-      withParameters: !options.flag('no-params'),
+      nameOnly: options.flag('no-params'),
       quote: options.flag('quote'),
       stripUnderscore: options.lastOf('strip-underscore', 'no-strip-underscore')?.name === 'strip-underscore',
       types: options.flag('types'),

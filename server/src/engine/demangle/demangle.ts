@@ -2,6 +2,7 @@
 import { type ByteString, toText } from '../bytes/byte-string';
 import { demangleD } from './dlang';
 import { demangleItanium, itaniumSegments, type RangeSink, writeItanium } from './itanium/itanium';
+import type { ItaniumOptions } from './itanium/parser';
 import { demangleMsvc, msvcSegments } from './msvc/msvc';
 import type { MsvcOptions } from './msvc/tree';
 import { demangleLegacyRust } from './rust/legacy';
@@ -51,15 +52,15 @@ export function writeDemangled(bytes: Buffer, start: number, end: number, sink: 
   }
 }
 
-/** Itanium, Rust v0 or D, by the name's prefix. Without parameters, a C++ function also loses its return type. */
-export function demangleNonMsvc(name: ByteString, withParameters = true): ByteString | undefined {
-  if (ITANIUM_PREFIX.test(name)) return demangleItanium(name, withParameters);
+/** Itanium, Rust v0 or D, by the name's prefix. */
+export function demangleNonMsvc(name: ByteString, options?: Partial<ItaniumOptions>): ByteString | undefined {
+  if (ITANIUM_PREFIX.test(name)) return demangleItanium(name, options);
   return name.startsWith('_D') ? demangleD(name) : demangleRust(name);
 }
 
-/** A name as the editor shows it: as `demangle` gives it, but with Rust's legacy scheme decoded. */
+/** A name as the editor shows it: as `demangle` gives it, but with Rust's legacy scheme and more lambdas decoded. */
 export function readableName(name: ByteString): string {
-  return toText(demangleLegacyRust(name) ?? demangle(name));
+  return toText(demangleLegacyRust(name) ?? demangleNonMsvc(name, { exceedsLlvm: true }) ?? demangle(name));
 }
 
 /** Splits a name, leaving out template arguments, parameters and clone suffixes. A plain name has no scopes. */

@@ -1,11 +1,12 @@
-// The types that are never substituted. Each rule returns `NONE`, having read nothing, at any other type.
+// The types that are never substituted.
 import { reject } from '../limits';
 import { Char } from './char';
 import { name } from './names';
 import { type Node, NONE, text, word } from './node';
 import type { Parser } from './parser';
 
-const BY_LETTER = tableOf({
+/** By letter. */
+export const BUILTIN_TYPES = tableOf({
   v: 'void',
   w: 'wchar_t',
   b: 'bool',
@@ -51,20 +52,13 @@ const FIXED_POINT_SIZES = tableOf({
   m: 'unsigned long ',
 });
 
-export function builtinType(p: Parser): Node {
-  const builtin = BY_LETTER[p.peek()];
-  if (builtin !== NONE) p.at++;
-  return builtin;
-}
-
-/** Those that begin with `D`. */
+/** Those that begin with `D`. Returns `NONE`, having read nothing, at any other type. */
 export function extendedBuiltinType(p: Parser): Node {
   const simple = AFTER_D[p.peekAt(1)];
   if (simple !== NONE) {
     p.at += 2;
     return simple;
   }
-  if (p.peekAt(1) === Char.p) return NONE;
   if (p.accept('DF16b')) return word('std::bfloat16_t');
   if (p.accept('DF')) {
     const bits = p.digits();

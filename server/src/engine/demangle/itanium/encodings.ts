@@ -8,8 +8,8 @@ import { constraint, resolveForwardReferences, templateArgument } from './templa
 import { functionOf, type } from './types';
 
 /** `<mangled-name>`, or else a bare `<type>`. */
-export function mangledName(p: Parser, withParameters: boolean): Node {
-  const result = symbolOrType(p, withParameters);
+export function mangledName(p: Parser): Node {
+  const result = symbolOrType(p, !p.options.nameOnly);
   return p.at === p.end ? result : reject();
 }
 

@@ -69,7 +69,7 @@ function operationText(p: Parser, operator: Operator, scope: Node): Node {
     case 'delete':
       return text`${scope}${symbol} ${expression(p)}`;
     case 'cast':
-      return text`${node(Kind.Template, symbol, wrap(Kind.List, type(p)))}${parenthesized(expression(p))}`;
+      return text`${node(Kind.Template, symbol, wrap(Kind.List, wrap(Kind.CastTarget, type(p))))}${parenthesized(expression(p))}`;
     case 'of type':
       return text`${symbol} ${parenthesized(type(p))}`;
     case 'of expression':

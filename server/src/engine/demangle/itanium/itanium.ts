@@ -3,30 +3,31 @@ import type { ByteString } from '../../bytes/byte-string';
 import { MAX_INPUT, rejected } from '../limits';
 import { Char } from './char';
 import { mangledName } from './encodings';
-import type { Node } from './node';
-import { Parser } from './parser';
+import { type Node, releaseNodes } from './node';
+import { type ItaniumOptions, Parser } from './parser';
 import { Printer } from './printer';
 import { segmentsOf } from './segments';
-import { INPUT_START, OUTPUT_START, workspace } from './workspace';
+import { INPUT_START, OUTPUT_START, workspace, workspaceBuffer, workspaceView } from './workspace';
 
 export interface RangeSink {
   /** The bytes are valid only during the call. */
   write(bytes: Uint8Array, start: number, end: number): unknown;
 }
 
-/** Takes a symbol or a bare type. Without parameters, a function also loses its return type. */
-export function demangleItanium(name: ByteString, withParameters = true): ByteString | undefined {
+const AS_LLVM: ItaniumOptions = { nameOnly: false, exceedsLlvm: false };
+
+/** Takes a symbol or a bare type. */
+export function demangleItanium(name: ByteString, options?: Partial<ItaniumOptions>): ByteString | undefined {
   if (name.length > MAX_INPUT) return undefined;
-  const end = demangleInput(workspace.write(name, INPUT_START, 'latin1'), withParameters);
-  return end === undefined ? undefined : workspace.toString('latin1', OUTPUT_START, end);
+  const end = demangleInput(workspaceBuffer.write(name, INPUT_START, 'latin1'), { ...AS_LLVM, ...options });
+  return end === undefined ? undefined : workspaceBuffer.toString('latin1', OUTPUT_START, end);
 }
 
 /** As `demangleItanium`, without making strings. Returns false, having written nothing, where it cannot. */
 export function writeItanium(bytes: Uint8Array, start: number, end: number, sink: RangeSink): boolean {
   if (end - start > MAX_INPUT) return false;
-  const input = workspace;
-  for (let from = start, to = INPUT_START; from < end;) input[to++] = bytes[from++];
-  const outputEnd = demangleInput(end - start, true);
+  copyToInput(bytes, start, end);
+  const outputEnd = demangleInput(end - start, AS_LLVM);
   if (outputEnd !== undefined) sink.write(workspace, OUTPUT_START, outputEnd);
   return outputEnd !== undefined;
 }
@@ -35,12 +36,15 @@ export function writeItanium(bytes: Uint8Array, start: number, end: number, sink
 export function itaniumSegments(name: ByteString): ByteString[] | undefined {
   if (name.length > MAX_INPUT) return undefined;
   try {
-    const symbol = parseInput(workspace.write(name, INPUT_START, 'latin1'), true);
+    const symbol = parseInput(workspaceBuffer.write(name, INPUT_START, 'latin1'), {
+      nameOnly: false,
+      exceedsLlvm: true,
+    });
     const printer = new Printer();
     return segmentsOf(symbol, (node) => {
       const start = printer.end;
       printer.print(node);
-      return workspace.toString('latin1', start, printer.end);
+      return workspaceBuffer.toString('latin1', start, printer.end);
     });
   } catch (error) {
     return rejected(error);
@@ -48,19 +52,35 @@ export function itaniumSegments(name: ByteString): ByteString[] | undefined {
 }
 
 /** Returns where the result ends. */
-function demangleInput(length: number, withParameters: boolean): number | undefined {
+function demangleInput(length: number, options: ItaniumOptions): number | undefined {
   try {
     const printer = new Printer();
-    printer.print(parseInput(length, withParameters));
+    printer.print(parseInput(length, options));
     return printer.end;
   } catch (error) {
     return rejected(error);
   }
 }
 
-function parseInput(length: number, withParameters: boolean): Node {
+let source: Uint8Array | undefined;
+let sourceView = workspaceView;
+
+/** Names come in runs from one table, and a loop over its view beats making a subarray for each. */
+function copyToInput(bytes: Uint8Array, start: number, end: number): void {
+  if (bytes !== source) sourceView = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  source = bytes;
+  const view = sourceView;
+  const input = workspaceView;
+  let to = INPUT_START;
+  let from = start;
+  for (; from + 4 <= end; from += 4, to += 4) input.setInt32(to, view.getInt32(from, true), true);
+  while (from < end) workspace[to++] = bytes[from++];
+}
+
+function parseInput(length: number, options: ItaniumOptions): Node {
   const end = INPUT_START + length;
+  releaseNodes();
   // No rule looks more than one character past the end.
   workspace[end] = workspace[end + 1] = Char.End;
-  return mangledName(new Parser(end), withParameters);
+  return mangledName(new Parser(end, options));
 }

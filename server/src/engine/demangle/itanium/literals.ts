@@ -6,7 +6,7 @@ import { type Node, NONE, parenthesized, spelled, text, word } from './node';
 import type { Parser } from './parser';
 import { closed, closureType } from './templates';
 import { type } from './types';
-import { workspace } from './workspace';
+import { workspaceBuffer } from './workspace';
 
 /** The types that have a suffix. A literal of any other is written with a cast. */
 const INTEGER_SUFFIXES = new Map<Char, string>([
@@ -62,7 +62,7 @@ function integer(p: Parser): Node {
 }
 
 function hexBytes(p: Parser, count: number): Buffer {
-  const digits = workspace.toString('latin1', p.at, Math.min(p.at + 2 * count, p.end));
+  const digits = workspaceBuffer.toString('latin1', p.at, Math.min(p.at + 2 * count, p.end));
   if (digits.length < 2 * count || /[^\da-f]/.test(digits)) reject();
   p.at += digits.length;
   return Buffer.from(digits, 'hex');

@@ -8,6 +8,7 @@ import type { Parser } from './parser';
 import { STD, substitution } from './substitutions';
 import { closureType, templateArguments, templateParameter } from './templates';
 import { cvQualifiers, decltype, type } from './types';
+import { workspace } from './workspace';
 
 /** What a function's name says about its signature. Only the name of an encoding collects these. */
 export class NameTraits {
@@ -18,33 +19,62 @@ export class NameTraits {
 }
 
 const ANONYMOUS_NAMESPACE = word('(anonymous namespace)');
-const ANONYMOUS_PREFIX = '_GLOBAL__N';
+const ANONYMOUS_PREFIX = Buffer.from('_GLOBAL__N');
 const TILDE = word('~');
 
 export function name(p: Parser, traits?: NameTraits): Node {
-  if (p.take(Char.N)) return nestedName(p, traits);
-  if (p.take(Char.Z)) return localName(p, traits);
-  const scope = p.peek() === Char.S && p.accept('St') ? STD : NONE;
-  let module = NONE;
-  if (p.peek() === Char.S) {
-    module = substitution(p);
-    if (module.kind !== Kind.Module) return scope === NONE ? specialization(p, module, traits) : reject();
+  const first: Char = workspace[p.at];
+  if (first === Char.Z) return localName(p, traits);
+  const isNested = first === Char.N;
+  if (isNested) {
+    const next: Char = workspace[++p.at];
+    if (!isDigit(next) && next !== Char.S) memberQualifiers(p, traits);
   }
-  const result = unqualifiedName(p, scope, module, traits);
-  return p.peek() === Char.I ? specialization(p, p.remember(result), traits) : result;
+
+  let prefix = NONE;
+  for (;;) {
+    const next: Char = workspace[p.at];
+    if (next === Char.I) {
+      if (prefix === NONE || (prefix.kind === Kind.Template && isNested)) reject();
+      prefix = node(Kind.Template, prefix, templateArguments(p, traits !== undefined));
+    } else if (isDigit(next)) {
+      let member = sourceName(p);
+      if (workspace[p.at] === Char.B) member = withAbiTags(p, member);
+      prefix = prefix === NONE ? member : node(Kind.Scoped, prefix, member);
+    } else if (next === Char.S) {
+      const earlier = substitution(p);
+      if (earlier.kind !== Kind.Module) {
+        if (prefix !== NONE || (!isNested && earlier !== STD && workspace[p.at] !== Char.I)) reject();
+        prefix = earlier;
+        continue;
+      }
+      prefix = unqualifiedName(p, prefix, earlier, traits);
+    } else if (isNested && prefix === NONE && (next === Char.T || p.sees('Dt') || p.sees('DT'))) {
+      prefix = next === Char.T ? templateParameter(p) : decltype(p);
+    } else {
+      prefix = unqualifiedName(p, prefix, NONE, traits);
+    }
+    if (traits) traits.isTemplate = next === Char.I;
+
+    if (isNested) {
+      // This marks a data member whose initializer holds a lambda.
+      if (workspace[p.at] === Char.M) p.at++;
+      if (p.take(Char.E)) return prefix;
+    } else if (next === Char.I || workspace[p.at] !== Char.I) {
+      return prefix;
+    }
+    p.remember(prefix);
+  }
 }
 
 export function sourceName(p: Parser): Node {
   const identifier = p.identifier();
-  p.at = identifier.start;
-  const anonymous = p.peek() === Char.Underscore && p.sees(ANONYMOUS_PREFIX);
-  p.at = identifier.end;
-  return anonymous && identifier.end - identifier.start >= ANONYMOUS_PREFIX.length ? ANONYMOUS_NAMESPACE : identifier;
+  return workspace[identifier.start + 1] === Char.G && isAnonymous(identifier) ? ANONYMOUS_NAMESPACE : identifier;
 }
 
 export function operatorName(p: Parser, traits?: NameTraits): Node {
-  if (p.accept('cv')) return text`operator ${conversionType(p, traits)}`;
-  if (p.accept('li')) return text`operator"" ${sourceName(p)}`;
+  if (p.peekAt(1) === Char.v && p.accept('cv')) return text`operator ${conversionType(p, traits)}`;
+  if (p.peekAt(1) === Char.i && p.accept('li')) return text`operator"" ${sourceName(p)}`;
   if (p.peek() === Char.v && isDigit(p.peekAt(1))) {
     p.at += 2;
     return text`operator ${sourceName(p)}`;
@@ -68,51 +98,25 @@ export function moduleName(p: Parser, module: Node): Node {
   return module;
 }
 
-function specialization(p: Parser, template: Node, traits: NameTraits | undefined): Node {
-  if (traits) traits.isTemplate = true;
-  return node(Kind.Template, template, templateArguments(p, traits !== undefined));
+function isAnonymous({ start, end }: Node): boolean {
+  if (end - start < ANONYMOUS_PREFIX.length) return false;
+  for (let i = 0; i < ANONYMOUS_PREFIX.length; i++) if (workspace[start + i] !== ANONYMOUS_PREFIX[i]) return false;
+  return true;
 }
 
-function nestedName(p: Parser, traits: NameTraits | undefined): Node {
+function memberQualifiers(p: Parser, traits: NameTraits | undefined): void {
   if (p.take(Char.H)) {
     if (traits) traits.hasExplicitObject = true;
-  } else {
-    let qualifiers = cvQualifiers(p);
-    if (p.take(Char.R)) qualifiers = text`${qualifiers} &`;
-    else if (p.take(Char.O)) qualifiers = text`${qualifiers} &&`;
-    if (traits) traits.qualifiers = qualifiers;
+    return;
   }
-
-  let prefix = NONE;
-  for (;;) {
-    const next = p.peek();
-    let module = NONE;
-    if (traits) traits.isTemplate = false;
-    if (next === Char.S) {
-      module = p.accept('St') ? STD : substitution(p);
-      if (module.kind !== Kind.Module) {
-        prefix = prefix === NONE ? module : reject();
-        continue;
-      }
-    }
-    if (next === Char.I) {
-      if (prefix === NONE || prefix.kind === Kind.Template) reject();
-      prefix = specialization(p, prefix, traits);
-    } else if (next === Char.T) {
-      prefix = prefix === NONE ? templateParameter(p) : reject();
-    } else if (next === Char.D && (p.peekAt(1) === Char.t || p.peekAt(1) === Char.T)) {
-      prefix = prefix === NONE ? decltype(p) : reject();
-    } else {
-      prefix = unqualifiedName(p, prefix, module, traits);
-    }
-    // This marks a data member whose initializer holds a lambda.
-    p.take(Char.M);
-    if (p.take(Char.E)) return prefix;
-    p.remember(prefix);
-  }
+  let qualifiers = cvQualifiers(p);
+  if (p.take(Char.R)) qualifiers = text`${qualifiers} &`;
+  else if (p.take(Char.O)) qualifiers = text`${qualifiers} &&`;
+  if (traits) traits.qualifiers = qualifiers;
 }
 
 function localName(p: Parser, traits: NameTraits | undefined): Node {
+  p.at++;
   const enclosing = innerEncoding(p);
   p.expect(Char.E);
   if (p.take(Char.s)) {
@@ -128,8 +132,8 @@ function localName(p: Parser, traits: NameTraits | undefined): Node {
   p.templateLevels = [];
   p.enter();
   const entity = p.leave(name(p, traits));
-  // The signature that follows may use the entity's template arguments.
-  if (!traits?.isTemplate) p.templateLevels = outerLevels;
+  // The signature that follows may use the entity's template arguments, but LLVM forgets them.
+  if (!p.options.exceedsLlvm || !traits?.isTemplate) p.templateLevels = outerLevels;
   if (!inDefaultArgument) skipDiscriminator(p);
   return node(Kind.Local, enclosing, entity);
 }

@@ -1,4 +1,5 @@
-import { INPUT_START, workspace } from './workspace';
+import { reject } from '../limits';
+import { INPUT_START, workspace, workspaceBuffer } from './workspace';
 
 /** Only what the printer or a later rule must tell apart has a kind. The rest is a `Sequence`. */
 export const enum Kind {
@@ -31,10 +32,12 @@ export const enum Kind {
   Arguments,
   /** `first`, once for each element of the `Pack` inside it. */
   Expansion,
-  /** `first` inside brackets of some sort, where `>` ends no template argument list. */
+  /** `first`, which has brackets of some sort around it. */
   Bracketed,
   /** An expression `first` whose operator begins with `>`. */
   Greater,
+  /** A cast's type. LLVM prints only what would come before a declared name. */
+  CastTarget,
   /** The Objective-C type `first` with the protocol `second`. */
   Protocol,
 
@@ -75,16 +78,50 @@ export const UNPRINTED = -1;
 export const NONE: Node = { kind: Kind.Text, start: 0, end: 0, first: null!, second: null!, value: 0 };
 NONE.first = NONE.second = NONE;
 
+/** Each name reuses the nodes of the last, so demangling makes almost no garbage. */
+const pool: Node[] = [];
+const POOL_GROWTH = 1 << 9;
+const LARGEST_POOL = 1 << 18;
+let poolUsed = 0;
+
+/** Frees every node but the lasting ones. */
+export function releaseNodes(): void {
+  poolUsed = 0;
+}
+
 export function node(kind: Kind, first: Node, second: Node): Node {
-  return { kind, start: 0, end: UNPRINTED, first, second, value: 0 };
+  if (poolUsed === pool.length) growPool();
+  const fresh = pool[poolUsed++];
+  fresh.kind = kind;
+  fresh.end = UNPRINTED;
+  fresh.first = first;
+  fresh.second = second;
+  fresh.value = 0;
+  return fresh;
 }
 
 export function wrap(kind: Kind, first: Node): Node {
   return node(kind, first, NONE);
 }
 
+/** A leaf. Its other fields mean nothing. */
 export function range(start: number, end: number): Node {
-  return { kind: Kind.Text, start, end, first: NONE, second: NONE, value: 0 };
+  if (poolUsed === pool.length) growPool();
+  const fresh = pool[poolUsed++];
+  fresh.kind = Kind.Text;
+  fresh.start = start;
+  fresh.end = end;
+  return fresh;
+}
+
+/** A node that outlives the name being demangled. */
+export function lastingNode(kind: Kind, start: number, end: number): Node {
+  return { kind, start, end, first: NONE, second: NONE, value: 0 };
+}
+
+function growPool(): void {
+  if (pool.length >= LARGEST_POOL) reject();
+  for (let i = 0; i < POOL_GROWTH; i++) pool.push(lastingNode(Kind.Text, 0, 0));
 }
 
 const words = new Map<string, Node>();
@@ -95,7 +132,7 @@ export function word(ascii: string): Node {
   let known = words.get(ascii);
   if (!known) {
     if (wordsEnd + ascii.length > INPUT_START) throw new Error('the fixed words have outgrown their region');
-    known = range(wordsEnd, wordsEnd + ascii.length);
+    known = lastingNode(Kind.Text, wordsEnd, wordsEnd + ascii.length);
     for (let i = 0; i < ascii.length; i++) workspace[wordsEnd++] = ascii.charCodeAt(i);
     words.set(ascii, known);
   }
@@ -126,5 +163,5 @@ export function parenthesized(inner: Node): Node {
 }
 
 export function hasText(candidate: Node, ascii: string): boolean {
-  return candidate.kind === Kind.Text && workspace.toString('latin1', candidate.start, candidate.end) === ascii;
+  return candidate.kind === Kind.Text && workspaceBuffer.toString('latin1', candidate.start, candidate.end) === ascii;
 }

@@ -3,7 +3,14 @@ import { Char, isDigit } from './char';
 import { Kind, type Node, node, NONE, range } from './node';
 import { INPUT_START, workspace } from './workspace';
 
-export const NO_LAMBDA = -1;
+export interface ItaniumOptions {
+  /** Leaves out a function's parameters and return type. */
+  readonly nameOnly: boolean;
+  /** Accepts some names that compilers emit and LLVM rejects, such as those of clang's generic lambdas. */
+  readonly exceedsLlvm: boolean;
+}
+
+const NO_LAMBDA = -1;
 const LARGEST_NUMBER = 1 << 24;
 
 /** Shared by all names, so that it grows only once. */
@@ -29,7 +36,10 @@ export class Parser {
   private depth = 0;
 
   /** The name is at `INPUT_START`, with a NUL at `end`. */
-  constructor(readonly end: number) {}
+  constructor(
+    readonly end: number,
+    readonly options: ItaniumOptions,
+  ) {}
 
   peek(): Char {
     return workspace[this.at];

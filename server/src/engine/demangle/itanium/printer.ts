@@ -1,5 +1,4 @@
 import { MAX_DEPTH, MAX_STEPS, reject } from '../limits';
-import { Char } from './char';
 import { hasText, Kind, type Node, node, NONE, UNPRINTED, word, wrap } from './node';
 import { OUTPUT_END, OUTPUT_START, workspace, workspaceView } from './workspace';
 
@@ -7,27 +6,36 @@ const NO_PACK = -1;
 /** From this length on, a call into the runtime beats a loop. */
 const LONG_COPY = 160;
 
-const SCOPE = word('::');
-const COMMA = word(', ');
-const SPACE = word(' ');
-const OPEN = word('(');
-const SPACE_OPEN = word(' (');
-const CLOSE = word(')');
-const LESS = word('<');
-const GREATER = word('>');
-const OPEN_BRACKET = word('[');
-const CLOSE_BRACKET = word(']');
-const STAR = word('*');
-const MEMBER_STAR = word('::*');
-const AMPERSAND = word('&');
-const AMPERSANDS = word('&&');
 const ELLIPSIS = word('...');
 const OBJC_ID = word('id');
+
+/** Punctuation of one or two bytes, with the first in the low bits. */
+const enum Mark {
+  Space = 0x20,
+  Ampersand = 0x26,
+  Open = 0x28,
+  Close = 0x29,
+  Star = 0x2a,
+  Less = 0x3c,
+  Greater = 0x3e,
+  OpenBracket = 0x5b,
+  CloseBracket = 0x5d,
+  Ampersands = 0x2626,
+  CommaSpace = 0x202c,
+  Scope = 0x3a3a,
+}
+
+/** LLVM puts `a > b` in parentheses everywhere but in the last of these. */
+const enum Nesting {
+  None,
+  TemplateArguments,
+  BracketsInTemplateArguments,
+}
 
 /** Prints trees into the workspace. A node keeps the range that it was printed to, so printing it again is a copy. */
 export class Printer {
   end = OUTPUT_START;
-  private inTemplateArguments = false;
+  private nesting = Nesting.None;
   private packIndex = 0;
   private packLength = NO_PACK;
   /** Counts uses of the three fields above. A node whose text depends on them does not keep its range. */
@@ -38,41 +46,42 @@ export class Printer {
   private steps = 0;
 
   print(node: Node): void {
-    if (node.end !== UNPRINTED) this.copy(node);
-    else this.compose(node);
-  }
-
-  private copy({ start, end }: Node): void {
-    let to = this.end;
-    if ((this.end = to + end - start) > OUTPUT_END) reject();
-    if (end - start >= LONG_COPY) return void workspace.copyWithin(to, start, end);
-    const view = workspaceView;
-    for (let from = start; from < end; from += 4, to += 4) view.setInt32(to, view.getInt32(from, true), true);
-  }
-
-  private enter(): void {
-    if (++this.depth > MAX_DEPTH || ++this.steps > MAX_STEPS) reject();
-  }
-
-  private compose(node: Node): void {
-    const { end: start, contextUses } = this;
-    const { kind, first, second } = node;
-    if (kind >= Kind.Qualified) {
-      if (this.left(node)) this.right(node);
+    const start = this.end;
+    if (node.end !== UNPRINTED) {
+      const view = workspaceView;
+      const { end } = node;
+      let from = node.start;
+      if ((this.end = start + end - from) > OUTPUT_END) reject();
+      if (end - from >= LONG_COPY) workspace.copyWithin(start, from, end);
+      else for (let to = start; from < end; from += 4, to += 4) view.setInt32(to, view.getInt32(from, true), true);
       return;
     }
-    this.enter();
+
+    const { kind, first, second } = node;
+    const { contextUses } = this;
+    if (++this.depth > MAX_DEPTH || ++this.steps > MAX_STEPS) reject();
     if (kind === Kind.Scoped || kind === Kind.Local) {
       this.print(first);
-      this.copy(SCOPE);
+      this.put(Mark.Scope);
       this.print(second);
     } else if (kind === Kind.Template) {
+      const outer = this.nesting;
       this.print(first);
-      this.enclosed(LESS, second, GREATER);
+      this.put(Mark.Less);
+      if (outer === Nesting.None) this.nesting = Nesting.TemplateArguments;
+      this.list(second);
+      this.nesting = outer;
+      this.put(Mark.Greater);
     } else if (kind === Kind.Sequence) {
       for (let cell = node; cell !== NONE; cell = cell.second) this.print(cell.first);
-    } else {
+    } else if (kind >= Kind.Qualified && kind <= Kind.RvalueReference && first.kind < Kind.Qualified) {
+      this.print(first);
+      if (kind === Kind.Qualified) this.print(second);
+      else this.put(sigilOf(kind));
+    } else if (kind < Kind.Qualified) {
       this.composeOther(node);
+    } else if (this.left(node)) {
+      this.right(node);
     }
     this.depth--;
     if (contextUses === this.contextUses && this.tentative === 0) {
@@ -81,11 +90,22 @@ export class Printer {
     }
   }
 
-  private composeOther(node: Node): void {
-    const { first, second } = node;
-    switch (node.kind) {
+  private put(mark: Mark): void {
+    const at = this.end;
+    if (at >= OUTPUT_END) reject();
+    workspaceView.setUint16(at, mark, true);
+    this.end = at + (mark > 0xff ? 2 : 1);
+  }
+
+  private enter(): void {
+    if (++this.depth > MAX_DEPTH || ++this.steps > MAX_STEPS) reject();
+  }
+
+  private composeOther(composite: Node): void {
+    const { first, second } = composite;
+    switch (composite.kind) {
       case Kind.List:
-        return this.list(node);
+        return this.list(composite);
       case Kind.Encoding:
         if (second.first === NONE) this.print(first);
         else this.declare(second.first, first);
@@ -95,33 +115,32 @@ export class Printer {
         return this.right(first);
       case Kind.Expansion:
         return this.expand(first);
-      case Kind.Bracketed: {
-        const outer = this.inTemplateArguments;
-        this.inTemplateArguments = false;
-        this.print(first);
-        this.inTemplateArguments = outer;
-        return;
-      }
+      case Kind.Bracketed:
+        return this.bracketed(first);
       case Kind.Greater:
         this.contextUses++;
-        if (!this.inTemplateArguments) return this.print(first);
-        return this.enclosed(OPEN, wrap(Kind.List, first), CLOSE);
+        return this.nesting === Nesting.BracketsInTemplateArguments ? this.print(first) : this.parenthesized(first);
+      case Kind.CastTarget:
+        return void this.left(first);
       case Kind.Protocol:
-        this.print(first);
-        return this.enclosed(LESS, wrap(Kind.List, second), GREATER);
+        return this.print(node(Kind.Template, first, wrap(Kind.List, second)));
       default:
         this.print(first);
         return this.print(second);
     }
   }
 
-  private enclosed(open: Node, items: Node, close: Node): void {
-    const outer = this.inTemplateArguments;
-    this.inTemplateArguments = open === LESS;
-    this.copy(open);
-    this.list(items);
-    this.copy(close);
-    this.inTemplateArguments = outer;
+  private bracketed(inner: Node): void {
+    const outer = this.nesting;
+    if (outer === Nesting.TemplateArguments) this.nesting = Nesting.BracketsInTemplateArguments;
+    this.print(inner);
+    this.nesting = outer;
+  }
+
+  private parenthesized(inner: Node): void {
+    this.put(Mark.Open);
+    this.bracketed(inner);
+    this.put(Mark.Close);
   }
 
   /** An empty pack has no text, and takes no comma. */
@@ -129,7 +148,7 @@ export class Printer {
     const start = this.end;
     for (let cell = items; cell !== NONE; cell = cell.second) {
       const beforeComma = this.end;
-      if (beforeComma > start) this.copy(COMMA);
+      if (beforeComma > start) this.put(Mark.CommaSpace);
       const afterComma = this.end;
       this.print(cell.first);
       if (this.end === afterComma) this.end = beforeComma;
@@ -145,10 +164,10 @@ export class Printer {
     this.tentative++;
     this.print(pattern);
     this.tentative--;
-    if (this.packLength === NO_PACK) this.copy(ELLIPSIS);
+    if (this.packLength === NO_PACK) this.print(ELLIPSIS);
     else if (this.packLength === 0) this.end = start;
     while (++this.packIndex < this.packLength) {
-      this.copy(COMMA);
+      this.put(Mark.CommaSpace);
       this.print(pattern);
     }
     this.packIndex = packIndex;
@@ -188,7 +207,7 @@ export class Printer {
   }
 
   private declare(type: Node, name: Node): void {
-    if (!this.left(type)) this.copy(SPACE);
+    if (!this.left(type)) this.put(Mark.Space);
     this.print(name);
   }
 
@@ -211,17 +230,20 @@ export class Printer {
     this.depth--;
     if (kind === Kind.Array) return true;
     if (kind === Kind.Function || kind === Kind.Qualified) {
-      this.print(kind === Kind.Function ? SPACE : second);
+      if (kind === Kind.Function) this.put(Mark.Space);
+      else this.print(second);
       return continues || kind === Kind.Function;
     }
     const target = continues ? this.shapeOf(first) : Kind.Text;
     if (kind === Kind.MemberPointer) {
-      this.copy(needsParentheses(target) ? OPEN : SPACE);
+      this.put(needsParentheses(target) ? Mark.Open : Mark.Space);
       this.print(second);
-      this.copy(MEMBER_STAR);
+      this.put(Mark.Scope);
+      this.put(Mark.Star);
     } else {
-      if (needsParentheses(target)) this.copy(target === Kind.Array ? SPACE_OPEN : OPEN);
-      this.copy(kind === Kind.Pointer ? STAR : kind === Kind.LvalueReference ? AMPERSAND : AMPERSANDS);
+      if (target === Kind.Array) this.put(Mark.Space);
+      if (needsParentheses(target)) this.put(Mark.Open);
+      this.put(sigilOf(kind));
     }
     return continues;
   }
@@ -235,23 +257,23 @@ export class Printer {
       this.afterFunctionName(type);
     } else {
       if (type.kind === Kind.Array) this.bound(type.second);
-      else if (type.kind !== Kind.Qualified && needsParentheses(this.shapeOf(type.first))) this.copy(CLOSE);
+      else if (type.kind !== Kind.Qualified && needsParentheses(this.shapeOf(type.first))) this.put(Mark.Close);
       this.right(type.first);
     }
     this.depth--;
   }
 
   private afterFunctionName({ first: result, second: rest }: Node): void {
-    this.enclosed(OPEN, rest.first, CLOSE);
+    this.parenthesized(rest.first);
     if (result.kind >= Kind.Qualified) this.right(result);
     this.print(rest.second);
   }
 
   private bound(bound: Node): void {
-    if (workspace[this.end - 1] !== Char.CloseBracket) this.copy(SPACE);
-    this.copy(OPEN_BRACKET);
+    if (workspace[this.end - 1] !== Mark.CloseBracket) this.put(Mark.Space);
+    this.put(Mark.OpenBracket);
     this.print(bound);
-    this.copy(CLOSE_BRACKET);
+    this.put(Mark.CloseBracket);
   }
 }
 
@@ -261,4 +283,8 @@ function isReference({ kind }: Node): boolean {
 
 function needsParentheses(target: Kind): boolean {
   return target === Kind.Array || target === Kind.Function;
+}
+
+function sigilOf(kind: Kind): Mark {
+  return kind === Kind.Pointer ? Mark.Star : kind === Kind.LvalueReference ? Mark.Ampersand : Mark.Ampersands;
 }

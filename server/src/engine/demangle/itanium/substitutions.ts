@@ -1,7 +1,7 @@
 import { reject } from '../limits';
 import { Char } from './char';
 import { withAbiTags } from './names';
-import { Kind, type Node, node, NONE, word } from './node';
+import { Kind, lastingNode, type Node, NONE, word } from './node';
 import type { Parser } from './parser';
 
 export const STD = word('std');
@@ -15,9 +15,10 @@ const ABBREVIATIONS = new Map<Char, Node>([
   [Char.d, abbreviation('iostream', '<char, std::char_traits<char>>')],
 ]);
 
-/** `S_`, `S0_` and so on, or one of the standard library's abbreviations. */
+/** `S_`, `S0_` and so on, `St` for `std`, or one of the standard library's abbreviations. */
 export function substitution(p: Parser): Node {
   p.at++;
+  if (p.take(Char.t)) return STD;
   if (p.peek() < Char.a) return p.recall(p.sequenceId());
   const standard = ABBREVIATIONS.get(p.peek()) ?? reject();
   p.at++;
@@ -33,7 +34,9 @@ function abbreviation(name: string, templateArguments = ''): Node {
 }
 
 function standardName(spelling: string, className: string, full: Node): Node {
-  const result = node(Kind.Standard, word(className), full);
-  ({ start: result.start, end: result.end } = word(spelling));
+  const { start, end } = word(spelling);
+  const result = lastingNode(Kind.Standard, start, end);
+  result.first = word(className);
+  result.second = full;
   return result;
 }

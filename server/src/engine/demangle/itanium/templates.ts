@@ -180,7 +180,7 @@ function inventName(p: Parser, prefix: string, declared: Node[]): Node {
   const counts = (p.inventedNames ??= new Map<string, number>());
   const count = counts.get(prefix) ?? 0;
   counts.set(prefix, count + 1);
-  const invented = spelled(count === 0 ? prefix : `${prefix}${count - 1}`);
+  const invented = count === 0 ? word(prefix) : text`${word(prefix)}${spelled(String(count - 1))}`;
   declared.push(invented);
   return invented;
 }

@@ -1,5 +1,5 @@
 import { reject } from '../limits';
-import { builtinType, extendedBuiltinType } from './builtin-types';
+import { BUILTIN_TYPES, extendedBuiltinType } from './builtin-types';
 import { Char, isDigit } from './char';
 import { expression } from './expressions';
 import { name } from './names';
@@ -7,7 +7,7 @@ import { Kind, type Node, node, NONE, parenthesized, text, word, wrap } from './
 import type { Parser } from './parser';
 import { substitution } from './substitutions';
 import { closed, templateArguments, templateParameter } from './templates';
-import { workspace } from './workspace';
+import { workspace, workspaceBuffer } from './workspace';
 
 /** By a mask of 1 for const, 2 for volatile and 4 for restrict. */
 const QUALIFIERS = ['', ' restrict'].flatMap((restrict) =>
@@ -21,13 +21,76 @@ const ELABORATIONS = new Map<Char, string>([
 const PROTOCOL_PREFIX = 'objcproto';
 
 export function type(p: Parser): Node {
-  const builtin = builtinType(p);
-  if (builtin !== NONE) return builtin;
+  const first: Char = workspace[p.at];
+  const second: Char = workspace[p.at + 1];
+  let result = BUILTIN_TYPES[first];
+  if (result !== NONE) {
+    p.at++;
+    return result;
+  }
   p.enter();
-  const next = p.peek();
-  if (next === Char.S && p.peekAt(1) !== Char.t) return p.leave(substitutedType(p));
-  const extended = next === Char.D ? extendedBuiltinType(p) : NONE;
-  return p.leave(extended === NONE ? p.remember(compoundType(p)) : extended);
+  switch (first) {
+    case Char.P:
+    case Char.R:
+    case Char.O:
+      p.at++;
+      result = node(
+        first === Char.P ? Kind.Pointer : first === Char.R ? Kind.LvalueReference : Kind.RvalueReference,
+        type(p),
+        NONE,
+      );
+      break;
+    case Char.r:
+    case Char.V:
+    case Char.K: {
+      const qualifiers = cvQualifiers(p);
+      result = seesFunctionType(p) ? functionType(p, qualifiers) : node(Kind.Qualified, type(p), qualifiers);
+      break;
+    }
+    case Char.S: {
+      const start = p.at;
+      if (second !== Char.t) result = substitution(p);
+      if (second === Char.t || result.kind === Kind.Module) {
+        p.at = start;
+        result = name(p);
+      } else if (workspace[p.at] === Char.I && p.typeTakesArguments) {
+        result = node(Kind.Template, result, templateArguments(p, false));
+      } else {
+        return p.leave(result);
+      }
+      break;
+    }
+    case Char.T:
+      result = second >= Char.a ? uncommonType(p) : templateParameter(p);
+      if (second < Char.a && workspace[p.at] === Char.I && p.typeTakesArguments) {
+        result = node(Kind.Template, p.remember(result), templateArguments(p, false));
+      }
+      break;
+    case Char.F:
+      result = functionType(p, NONE);
+      break;
+    case Char.D:
+      if (second === Char.p) {
+        p.at += 2;
+        result = node(Kind.Expansion, type(p), NONE);
+        break;
+      }
+      result = extendedBuiltinType(p);
+      if (result !== NONE) return p.leave(result);
+      result = uncommonType(p);
+      break;
+    case Char.A:
+    case Char.C:
+    case Char.G:
+    case Char.M:
+    case Char.U:
+    case Char.u:
+      result = uncommonType(p);
+      break;
+    default:
+      result = name(p);
+  }
+  return p.leave(p.remember(result));
 }
 
 export function cvQualifiers(p: Parser): Node {
@@ -48,55 +111,8 @@ export function aroundName(declaredType: Node, declared: Node): Node {
   return node(Kind.Declaration, declaredType, declared);
 }
 
-function substitutedType(p: Parser): Node {
-  const start = p.at;
-  const earlier = substitution(p);
-  if (earlier.kind === Kind.Module) {
-    p.at = start;
-    return p.remember(name(p));
-  }
-  if (p.peek() !== Char.I || !p.typeTakesArguments) return earlier;
-  return p.remember(node(Kind.Template, earlier, templateArguments(p, false)));
-}
-
-/** Any type that is a candidate for substitution. */
-function compoundType(p: Parser): Node {
-  let kind: Kind;
-  switch (p.peek()) {
-    case Char.P:
-      kind = Kind.Pointer;
-      break;
-    case Char.R:
-      kind = Kind.LvalueReference;
-      break;
-    case Char.O:
-      kind = Kind.RvalueReference;
-      break;
-    case Char.r:
-    case Char.V:
-    case Char.K:
-      return qualifiedType(p);
-    case Char.T:
-      return parameterOrElaboratedType(p);
-    case Char.F:
-      return functionType(p, NONE);
-    case Char.A:
-    case Char.C:
-    case Char.D:
-    case Char.G:
-    case Char.M:
-    case Char.U:
-    case Char.u:
-      return uncommonType(p);
-    default:
-      return name(p);
-  }
-  p.at++;
-  return wrap(kind, type(p));
-}
-
 function uncommonType(p: Parser): Node {
-  if (p.accept('Dp')) return wrap(Kind.Expansion, type(p));
+  if (p.take(Char.T)) return elaboratedType(p);
   if (p.take(Char.A)) return arrayType(p);
   if (p.take(Char.M)) {
     const owner = type(p);
@@ -116,17 +132,11 @@ function uncommonType(p: Parser): Node {
   return decltype(p);
 }
 
-function qualifiedType(p: Parser): Node {
-  const qualifiers = cvQualifiers(p);
-  if (seesFunctionType(p)) return functionType(p, qualifiers);
-  return node(Kind.Qualified, type(p), qualifiers);
-}
-
 /** All the qualifiers of a type together make one substitution. */
 function vendorQualifiedType(p: Parser): Node {
   p.enter();
   const qualifier = p.identifier();
-  const isProtocol = workspace.toString('latin1', qualifier.start, qualifier.end).startsWith(PROTOCOL_PREFIX);
+  const isProtocol = workspaceBuffer.toString('latin1', qualifier.start, qualifier.end).startsWith(PROTOCOL_PREFIX);
   let suffix = qualifier;
   if (isProtocol) {
     p.at = qualifier.start + PROTOCOL_PREFIX.length;
@@ -145,15 +155,10 @@ function vendorQualifiedType(p: Parser): Node {
   return p.leave(isProtocol ? node(Kind.Protocol, base, suffix) : text`${base} ${suffix}`);
 }
 
-function parameterOrElaboratedType(p: Parser): Node {
-  const keyword = p.peekAt(1) >= Char.a ? ELABORATIONS.get(p.peekAt(1)) : undefined;
-  if (keyword) {
-    p.at += 2;
-    return text`${word(keyword)}${name(p)}`;
-  }
-  const parameter = templateParameter(p);
-  if (p.peek() !== Char.I || !p.typeTakesArguments) return parameter;
-  return node(Kind.Template, p.remember(parameter), templateArguments(p, false));
+function elaboratedType(p: Parser): Node {
+  const keyword = ELABORATIONS.get(p.peek()) ?? reject();
+  p.at++;
+  return text`${word(keyword)}${name(p)}`;
 }
 
 function seesFunctionType(p: Parser): boolean {

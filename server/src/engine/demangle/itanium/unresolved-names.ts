@@ -1,11 +1,12 @@
 // Names in expressions that depend on template parameters, such as `T::value`.
+import { reject } from '../limits';
 import { Char, isDigit } from './char';
 import { operatorName, sourceName } from './names';
 import { Kind, type Node, node, NONE, text } from './node';
 import type { Parser } from './parser';
 import { substitution } from './substitutions';
 import { templateArguments, templateParameter } from './templates';
-import { decltype } from './types';
+import { decltype, type } from './types';
 
 /** `globalScope` is a leading `::`, or `NONE`. */
 export function unresolvedName(p: Parser, globalScope: Node): Node {
@@ -15,6 +16,9 @@ export function unresolvedName(p: Parser, globalScope: Node): Node {
   if (startsWithType || isDigit(p.peek())) {
     scope = startsWithType ? withArguments(p, unresolvedType(p)) : inScope(globalScope, simpleId(p));
     while (!p.take(Char.E)) scope = node(Kind.Scoped, scope, simpleId(p));
+  } else if (p.sees('St')) {
+    // GCC names a class of the standard library as a type here.
+    scope = p.options.exceedsLlvm ? type(p) : reject();
   } else {
     scope = withArguments(p, unresolvedType(p));
   }

@@ -7,5 +7,8 @@ export const INPUT_START = 1 << 14;
 export const OUTPUT_START = INPUT_START + MAX_INPUT + SLACK;
 export const OUTPUT_END = OUTPUT_START + MAX_OUTPUT;
 
-export const workspace = Buffer.alloc(OUTPUT_END + SLACK);
-export const workspaceView = new DataView(workspace.buffer, workspace.byteOffset, workspace.length);
+const memory = new ArrayBuffer(OUTPUT_END + SLACK);
+export const workspace = new Uint8Array(memory);
+export const workspaceView = new DataView(memory);
+/** For converting to and from strings. */
+export const workspaceBuffer = Buffer.from(memory);

@@ -127,11 +127,11 @@ function table(p: Parser, title: string): Declaration {
 }
 
 function virtualCallThunk(p: Parser): Declaration {
-  const name = inScopes(p, identifier("`vcall'"));
+  const scopes = inScopes(p, identifier('')).slice(0, -1);
   p.expect('$B');
-  const suffix = `{${p.unsigned()}, {flat}}`;
+  const name = [...scopes, identifier(`\`vcall'{${p.unsigned()}, {flat}}`)];
   p.expect('A');
-  return { ...bare(name), prefix: THUNK, convention: callingConvention(p), suffix };
+  return { ...bare(name), prefix: THUNK, convention: callingConvention(p) };
 }
 
 function guard(p: Parser, title: string): Declaration {
