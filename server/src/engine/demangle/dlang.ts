@@ -1,6 +1,6 @@
 // The few D names that LLVM demangles: `main`, `int` variables, and the symbols that the compiler adds.
 import type { ByteString } from '../bytes/byte-string';
-import { joinWithinLimit, MAX_INPUT, reject, rejected } from './limits';
+import { MAX_INPUT, MAX_OUTPUT, reject, rejected } from './limits';
 import { Reader } from './reader';
 
 const LENGTH = /\d+/y;
@@ -19,13 +19,14 @@ export function demangleD(name: ByteString): ByteString | undefined {
   if (!reader.accept('_D') || name.length > MAX_INPUT) return undefined;
   try {
     const parts: string[] = [];
-    for (let part; (part = symbolName(reader)) !== undefined;) {
+    for (let part, length = 0; (part = symbolName(reader)) !== undefined;) {
+      if ((length += part.length + 1) > MAX_OUTPUT) reject();
       // Neither anonymous scopes nor the scopes that tell equal local names apart are shown.
       if (!/^(__S\d+)?$/.test(part)) parts.push(part);
     }
     const generated = reader.accept('Z') ? GENERATED.get(parts.at(-1) ?? '') : skipIntType(reader);
     if (!reader.atEnd || parts.length === 0) return undefined;
-    return generated ? `${generated} for ${joinWithinLimit(parts.slice(0, -1), '.')}` : joinWithinLimit(parts, '.');
+    return generated ? `${generated} for ${parts.slice(0, -1).join('.')}` : parts.join('.');
   } catch (error) {
     return rejected(error);
   }

@@ -15,7 +15,7 @@ export function expression(p: Parser): Node {
   const operator = operatorOf(p);
   if (!operator) return p.leave(otherExpression(p, scope));
   p.at += 2;
-  return p.leave(operation(p, operator, scope));
+  return p.leave(ranked(operator.precedence, operation(p, operator, scope)));
 }
 
 /** An expression among commas. */
@@ -35,14 +35,6 @@ function ranked(precedence: Precedence, result: Node): Node {
 }
 
 function operation(p: Parser, operator: Operator, scope: Node): Node {
-  const { form, precedence } = operator;
-  if (form === 'increment' && p.take(Char.Underscore)) {
-    return ranked(Precedence.Unary, text`${word(operator.symbol)}${operand(expression(p), Precedence.Postfix)}`);
-  }
-  return ranked(precedence, operationText(p, operator, scope));
-}
-
-function operationText(p: Parser, operator: Operator, scope: Node): Node {
   const { precedence } = operator;
   const symbol = word(operator.symbol);
   const next = (loosest: Precedence): Node => operand(expression(p), loosest);
@@ -51,8 +43,10 @@ function operationText(p: Parser, operator: Operator, scope: Node): Node {
       return binary(p, operator);
     case 'prefix':
       return text`${symbol}${next(precedence - 1)}`;
+    case 'await':
+      return p.options.exceedsLlvm ? text`${symbol} ${next(precedence)}` : reject();
     case 'increment':
-      return text`${next(precedence)}${symbol}`;
+      return p.take(Char.Underscore) ? text`${symbol}${next(precedence - 1)}` : text`${next(precedence)}${symbol}`;
     case 'member':
       return text`${next(precedence)}${symbol}${next(precedence - 1)}`;
     case 'subscript':
@@ -69,7 +63,7 @@ function operationText(p: Parser, operator: Operator, scope: Node): Node {
     case 'delete':
       return text`${scope}${symbol} ${expression(p)}`;
     case 'cast':
-      return text`${node(Kind.Template, symbol, wrap(Kind.List, wrap(Kind.CastTarget, type(p))))}${parenthesized(expression(p))}`;
+      return text`${node(Kind.Template, symbol, wrap(Kind.List, wrap(Kind.LeftPart, type(p))))}${parenthesized(expression(p))}`;
     case 'of type':
       return text`${symbol} ${parenthesized(type(p))}`;
     case 'of expression':

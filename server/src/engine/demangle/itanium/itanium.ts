@@ -63,7 +63,7 @@ function demangleInput(length: number, options: ItaniumOptions): number | undefi
 }
 
 let source: Uint8Array | undefined;
-let sourceView = workspaceView;
+let sourceView: DataView = workspaceView;
 
 /** Names come in runs from one table, and a loop over its view beats making a subarray for each. */
 function copyToInput(bytes: Uint8Array, start: number, end: number): void {

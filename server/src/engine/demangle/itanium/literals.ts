@@ -52,7 +52,8 @@ function value(p: Parser): Node {
     ordinal(p);
     return text`[]${declarator}{...}`;
   }
-  if (p.peek() === Char.T) reject();
+  // LLVM takes no literal of a type such as char16_t, or of a template parameter.
+  if ((p.peek() === Char.D || p.peek() === Char.T) && !p.options.exceedsLlvm) reject();
   return text`${parenthesized(type(p))}${integer(p)}`;
 }
 

@@ -1,5 +1,5 @@
 // Names: nested, local and unqualified, with constructors, lambdas, modules and ABI tags.
-import { reject } from '../limits';
+import { MAX_DEPTH, reject } from '../limits';
 import { Char, isDigit } from './char';
 import { innerEncoding } from './encodings';
 import { Kind, type Node, node, NONE, text, word, wrap } from './node';
@@ -37,7 +37,7 @@ export function name(p: Parser, traits?: NameTraits): Node {
     if (next === Char.I) {
       if (prefix === NONE || (prefix.kind === Kind.Template && isNested)) reject();
       prefix = node(Kind.Template, prefix, templateArguments(p, traits !== undefined));
-    } else if (isDigit(next)) {
+    } else if (next > Char.Zero && next <= Char.Nine) {
       let member = sourceName(p);
       if (workspace[p.at] === Char.B) member = withAbiTags(p, member);
       prefix = prefix === NONE ? member : node(Kind.Scoped, prefix, member);
@@ -159,11 +159,12 @@ function unqualifiedName(p: Parser, scope: Node, module: Node, traits: NameTrait
 
   const next = p.peek();
   let result: Node;
-  if (isDigit(next)) {
+  if (next > Char.Zero && next <= Char.Nine) {
     result = sourceName(p);
   } else if (next === Char.U) {
     result = unnamedType(p, traits);
   } else if (next === Char.D && p.accept('DC')) {
+    if (p.peek() === Char.E) reject();
     result = text`[${p.listUntil(Char.E, sourceName)}]`;
   } else if (next === Char.C || next === Char.D) {
     if (scope === NONE || module !== NONE) reject();
@@ -193,12 +194,13 @@ function constructorOrDestructor(p: Parser, scope: Node, traits: NameTraits | un
 
 /** The last identifier of a class's name. Like LLVM, this gives nothing for a class without one. */
 function className(scope: Node): Node {
-  for (;;) {
+  for (let depth = 0; depth < MAX_DEPTH; depth++) {
     if (scope.kind === Kind.Scoped) scope = scope.second;
     else if (scope.kind === Kind.Template || scope.kind === Kind.Tagged) scope = scope.first;
     else if (scope.kind === Kind.Standard) return scope.first;
     else return scope.kind === Kind.Text ? scope : NONE;
   }
+  return reject();
 }
 
 export function unnamedType(p: Parser, traits?: NameTraits): Node {

@@ -36,8 +36,8 @@ export const enum Kind {
   Bracketed,
   /** An expression `first` whose operator begins with `>`. */
   Greater,
-  /** A cast's type. LLVM prints only what would come before a declared name. */
-  CastTarget,
+  /** What would come before a name declared with the type `first`. In some places LLVM prints no more. */
+  LeftPart,
   /** The Objective-C type `first` with the protocol `second`. */
   Protocol,
 

@@ -26,6 +26,7 @@ export const enum Precedence {
 
 export type Form =
   | 'prefix'
+  | 'await'
   | 'increment'
   | 'binary'
   | 'member'
@@ -47,7 +48,7 @@ export interface Operator {
 }
 
 const OPERATORS = new Map<number, Operator>();
-const NOT_OVERLOADABLE = /^(\.|\?|sizeof|alignof|typeid|\w+_cast)/;
+const NOT_OVERLOADABLE = /^(\.|sizeof|alignof|typeid|\w+_cast)/;
 
 define('member', Precedence.Postfix, { dt: '.', pt: '->' });
 define('subscript', Precedence.Postfix, { ix: '[]' });
@@ -58,11 +59,14 @@ define('of type', Precedence.Postfix, { ti: 'typeid' });
 define('of expression', Precedence.Postfix, { te: 'typeid' });
 define('of type', Precedence.Unary, { st: 'sizeof', at: 'alignof' });
 define('of expression', Precedence.Unary, { sz: 'sizeof', az: 'alignof' });
-define('prefix', Precedence.Unary, { ps: '+', ng: '-', ad: '&', de: '*', co: '~', nt: '!', aw: 'co_await' });
+define('prefix', Precedence.Unary, { ps: '+', ng: '-', ad: '&', de: '*', co: '~', nt: '!' });
+define('await', Precedence.Unary, { aw: 'co_await' });
 define('new', Precedence.Unary, { nw: 'new', na: 'new[]' });
 define('delete', Precedence.Unary, { dl: 'delete', da: 'delete[]' });
 define('member', Precedence.MemberPointer, { ds: '.*', pm: '->*' });
-define('binary', Precedence.Multiplicative, { ml: '*', dv: '/', rm: '%' });
+define('binary', Precedence.Multiplicative, { ml: '*', rm: '%' });
+// LLVM parenthesizes a division as if it were an assignment.
+define('binary', Precedence.Assignment, { dv: '/' });
 define('binary', Precedence.Additive, { pl: '+', mi: '-' });
 define('binary', Precedence.Shift, { ls: '<<', rs: '>>' });
 define('binary', Precedence.ThreeWay, { ss: '<=>' });

@@ -74,7 +74,8 @@ export class Printer {
       this.put(Mark.Greater);
     } else if (kind === Kind.Sequence) {
       for (let cell = node; cell !== NONE; cell = cell.second) this.print(cell.first);
-    } else if (kind >= Kind.Qualified && kind <= Kind.RvalueReference && first.kind < Kind.Qualified) {
+    } else if (kind >= Kind.Qualified && kind <= Kind.RvalueReference && first.kind < Kind.Protocol) {
+      // The usual declarator, such as `T const` or `T&`, has nothing after the name.
       this.print(first);
       if (kind === Kind.Qualified) this.print(second);
       else this.put(sigilOf(kind));
@@ -120,7 +121,7 @@ export class Printer {
       case Kind.Greater:
         this.contextUses++;
         return this.nesting === Nesting.BracketsInTemplateArguments ? this.print(first) : this.parenthesized(first);
-      case Kind.CastTarget:
+      case Kind.LeftPart:
         return void this.left(first);
       case Kind.Protocol:
         return this.print(node(Kind.Template, first, wrap(Kind.List, second)));

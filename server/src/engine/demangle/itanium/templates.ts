@@ -21,7 +21,10 @@ export function templateArguments(p: Parser, binds: boolean): Node {
     const cell = wrap(Kind.List, argument);
     last = head === NONE ? (head = cell) : (last.second = cell);
     // The template head's requires-clause is not shown.
-    if (p.take(Char.Q)) constraint(p);
+    if (p.take(Char.Q)) {
+      constraint(p);
+      return closed(p, head);
+    }
   }
   return head;
 }
@@ -31,8 +34,10 @@ export function templateArgument(p: Parser): Node {
     case Char.X:
       p.at++;
       return closed(p, listElement(p));
+    case Char.I:
     case Char.J:
-      p.at++;
+      // GCC's older ABI versions begin a pack with `I`.
+      if (!p.take(Char.J)) p.expect(p.options.exceedsLlvm ? Char.I : Char.J);
       p.enter();
       return p.leave(wrap(Kind.Arguments, p.listUntil(Char.E, templateArgument)));
     case Char.L:
@@ -88,11 +93,10 @@ export function constraint(p: Parser): Node {
 
 /** A lambda's template head, parameters and constraints, from after `Ul` to `E`. */
 export function closureType(p: Parser): Node {
-  const { lambdaLevel, inventedNames } = p;
+  const { lambdaLevel } = p;
   const level = (p.lambdaLevel = p.templateLevels.length);
   const declared: Node[] = [];
   const declarations: Node[] = [];
-  p.inventedNames = undefined;
   p.templateLevels.push(declared);
   while (seesDeclaration(p)) declarations.push(parameterDeclaration(p, declared));
   if (declarations.length === 0) p.templateLevels.pop();
@@ -109,7 +113,6 @@ export function closureType(p: Parser): Node {
 
   if (p.templateLevels.length > level) p.templateLevels.length = level;
   p.lambdaLevel = lambdaLevel;
-  p.inventedNames = inventedNames;
   return text`${head}${parenthesized(chain(Kind.List, parameters))}${tail}`;
 }
 

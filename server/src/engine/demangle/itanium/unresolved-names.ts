@@ -2,7 +2,7 @@
 import { reject } from '../limits';
 import { Char, isDigit } from './char';
 import { operatorName, sourceName } from './names';
-import { Kind, type Node, node, NONE, text } from './node';
+import { Kind, type Node, node, NONE, text, wrap } from './node';
 import type { Parser } from './parser';
 import { substitution } from './substitutions';
 import { templateArguments, templateParameter } from './templates';
@@ -31,7 +31,7 @@ function inScope(globalScope: Node, member: Node): Node {
 
 function baseName(p: Parser): Node {
   if (isDigit(p.peek())) return simpleId(p);
-  if (p.accept('dn')) return text`~${isDigit(p.peek()) ? simpleId(p) : unresolvedType(p)}`;
+  if (p.accept('dn')) return text`~${isDigit(p.peek()) ? simpleId(p) : wrap(Kind.LeftPart, unresolvedType(p))}`;
   p.accept('on');
   return withArguments(p, operatorName(p));
 }

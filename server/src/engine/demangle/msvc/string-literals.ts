@@ -31,7 +31,7 @@ export function stringLiteral(p: Parser): string {
   if (!p.accept('@')) p.terminated();
   const kept: number[] = [];
   while (!p.accept('@')) kept.push(encodedByte(p));
-  if (isWide ? kept.length % 2 !== 0 : kept.length > MOST_NARROW_BYTES) reject();
+  if (isWide ? kept.length % 2 !== 0 || kept.length > size : kept.length > MOST_NARROW_BYTES) reject();
 
   const bytes = Buffer.from(kept);
   const width = isWide ? 2 : guessWidth(kept, size);

@@ -3,7 +3,7 @@ import { type ByteString, toByteString } from '../../bytes/byte-string';
 import { rejected } from '../limits';
 import { Reader } from '../reader';
 
-const LEGACY_NAME = /^_?_ZN(\d[\w$.]*?)17h[\da-f]{16}E(\.[\w$.]*)?$/;
+const LEGACY_NAME = /^_?_ZN(?=[\w$.]+$)(.+?)17h[\da-f]{16}E(\..*)?$/;
 const LENGTH = /[1-9]\d*/y;
 const ESCAPES: Readonly<Record<string, string>> = {
   '..': '::',

@@ -10,7 +10,7 @@ const INITIAL_BIAS = 72;
 const INITIAL_CODE_POINT = 0x80;
 const DIGITS = 'abcdefghijklmnopqrstuvwxyz0123456789';
 /** Decoding takes quadratic time. */
-const LONGEST = 4096;
+const LONGEST = 1024;
 
 export function decodePunycode(encoded: string): string {
   if (encoded.length > LONGEST) reject();

@@ -1,6 +1,6 @@
 // Rust's v0 scheme, as the rustc book's "v0 Symbol Format" describes it.
 import { type ByteString, toByteString } from '../../bytes/byte-string';
-import { joinWithinLimit, MAX_INPUT, reject, rejected, withinLimit } from '../limits';
+import { joinWithinLimit, MAX_INPUT, MAX_OUTPUT, reject, rejected, withinLimit } from '../limits';
 import { Reader } from '../reader';
 import { decodePunycode } from './punycode';
 
@@ -63,6 +63,8 @@ export function demangleRust(name: ByteString, withSuffix = true): ByteString | 
 /** Each rule returns its text. */
 class SymbolReader extends Reader {
   private boundLifetimes = 0;
+  /** Bytes read again and lifetimes named, which the input's length does not limit. */
+  private work = 0;
   /** In a part that is not shown, whose back-references need not be followed. */
   private skipping = false;
   /** The text of the types that back-references have led to, outside any binder. */
@@ -206,6 +208,7 @@ class SymbolReader extends Reader {
     const count = this.base62() + 1;
     // Each lifetime must be used, which takes at least a byte.
     if (outer + count >= this.input.length) reject();
+    this.spend(count);
     this.boundLifetimes += count;
     const names = Array.from({ length: count }, (_, index) => lifetimeName(outer + index));
     const text = `for<${names.join(', ')}> ${rule()}`;
@@ -264,8 +267,13 @@ class SymbolReader extends Reader {
     if (this.skipping) return undefined;
     this.at = target;
     const result = rule();
+    this.spend(this.at - target);
     this.at = resume;
     return result;
+  }
+
+  private spend(work: number): void {
+    if ((this.work += work) > MAX_OUTPUT) reject();
   }
 
   private list(rule: () => string): string[] {
