@@ -38,7 +38,7 @@ describe('cxxfilt on what GCC emits', () => {
 });
 
 describe('cxxfilt on what rustc emits', () => {
-  needs(...LLVM, 'rustc');
+  needs(...LLVM, 'rustc-web');
   it('in the v0 scheme', () => assertSameNames(symbolsOf(`${RUSTC} -C symbol-mangling-version=v0`, 'names.rs')));
 
   it('in its default scheme, which the editor makes readable', () => {

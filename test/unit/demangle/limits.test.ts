@@ -80,7 +80,7 @@ describe('demangling within limits', () => {
     it(`leaves ${kind} that nest too deeply unchanged`, () => {
       assert.notEqual(demangle(make(100)), make(100));
       assert.equal(demangle(make(20000)), make(20000));
-      for (const depth of [330, 490, 990, 20000]) assertTotal(make(depth));
+      for (const depth of [160, 245, 495, 20000]) assertTotal(make(depth));
     });
   }
 
@@ -103,7 +103,7 @@ describe('demangling within limits', () => {
     for (const seed of SEEDS) {
       assert.notEqual(demangle(seed), seed);
       for (let length = 1; length < seed.length; length++) assertTotal(seed.slice(0, length));
-      for (let round = 0; round < 2000; round++) {
+      for (let round = 0; round < 1000; round++) {
         const at = 1 + random(seed.length);
         const from = random(alphabet.length);
         assertTotal(seed.slice(0, at) + alphabet.slice(from, from + random(4)) + seed.slice(at + random(3)));

@@ -57,7 +57,7 @@ export class Filter {
   private printWord(lines: Buffer, start: number, end: number): void {
     const isItanium = lines[start] === UNDERSCORE && lines[start + 1] === UPPER_Z;
     if (this.isDefault && isItanium && writeItanium(lines, start, end, this.out)) return;
-    const needsQuotes = this.options.quote && !(lines[start - 1] === QUOTE && lines[end] === QUOTE);
+    const needsQuotes = this.options.quote && lines[end] !== QUOTE;
     this.out.print(this.spell(lines.toString('latin1', start, end), needsQuotes));
   }
 
@@ -73,9 +73,7 @@ export class Filter {
     const symbol = demangleNonMsvc(name, { nameOnly });
     if (symbol !== undefined) return symbol;
     if (!name.startsWith(IMPORT_PREFIX)) return types ? demangleItanium(name, { nameOnly }) : undefined;
-    const imported = name.slice(IMPORT_PREFIX.length);
-    if (!types && !/^_+Z/.test(imported)) return undefined;
-    return prefixed('import thunk for ', demangleItanium(imported, { nameOnly }));
+    return prefixed('import thunk for ', demangleItanium(name.slice(IMPORT_PREFIX.length), { nameOnly }));
   }
 }
 

@@ -9,10 +9,11 @@ const COMMAND = {
   overview: 'Demangle C++ and Rust names. Without NAME, demangle the names in the text on standard input.',
   usage: '[options] [NAME...]',
   options: {
-    format: { aliases: ['s'], value: 'SCHEME', help: "Accepted for GNU c++filt's sake; a name's prefix decides" },
+    format: { value: 'SCHEME', help: "Ignored, as in LLVM: a name's prefix decides its scheme" },
+    s: { help: 'Ignored, as in LLVM, where it takes no value' },
     'no-params': { aliases: ['p'], help: 'Leave out parameters and return types' },
     'no-strip-underscore': { aliases: ['n'], help: 'Keep a leading underscore (the default)' },
-    quote: { help: 'Put each demangled name in double quotes, unless it has them' },
+    quote: { help: 'Put each demangled name in double quotes, unless one follows it' },
     'strip-underscore': { aliases: ['_'], help: 'Remove a leading underscore first' },
     types: { aliases: ['t'], help: 'Demangle types too, such as Pi for int*' },
     help: { aliases: ['h'], help: 'Print this help' },

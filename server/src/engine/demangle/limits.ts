@@ -1,7 +1,9 @@
 /** Back-references let a short name describe an enormous one. A name beyond these limits stays mangled. */
 export const MAX_INPUT = 1 << 20;
 export const MAX_OUTPUT = 1 << 22;
-export const MAX_DEPTH = 1000;
+export const MAX_DEPTH = 500;
+/** Printing a level takes more calls than parsing it, but smaller ones. */
+export const MAX_PRINT_DEPTH = 3 * MAX_DEPTH;
 /** For work that back-references multiply, whether or not it prints anything. */
 export const MAX_STEPS = 1 << 20;
 

@@ -22,6 +22,10 @@ const ANONYMOUS_NAMESPACE = word('(anonymous namespace)');
 const ANONYMOUS_PREFIX = Buffer.from('_GLOBAL__N');
 const TILDE = word('~');
 
+/**
+ * `<name>`. One loop reads the parts of a nested name and of an unscoped one, which ends after its first identifier
+ * and any template arguments. Like `type`, it is one function so that V8 compiles it once and inlines it nowhere.
+ */
 export function name(p: Parser, traits?: NameTraits): Node {
   const first: Char = workspace[p.at];
   if (first === Char.Z) return localName(p, traits);

@@ -1,4 +1,4 @@
-import { MAX_DEPTH, MAX_STEPS, reject } from '../limits';
+import { MAX_PRINT_DEPTH, MAX_STEPS, reject } from '../limits';
 import { hasText, Kind, type Node, node, NONE, UNPRINTED, word, wrap } from './node';
 import { OUTPUT_END, OUTPUT_START, workspace, workspaceView } from './workspace';
 
@@ -59,7 +59,7 @@ export class Printer {
 
     const { kind, first, second } = node;
     const { contextUses } = this;
-    if (++this.depth > MAX_DEPTH || ++this.steps > MAX_STEPS) reject();
+    this.enter();
     if (kind === Kind.Scoped || kind === Kind.Local) {
       this.print(first);
       this.put(Mark.Scope);
@@ -99,7 +99,7 @@ export class Printer {
   }
 
   private enter(): void {
-    if (++this.depth > MAX_DEPTH || ++this.steps > MAX_STEPS) reject();
+    if (++this.depth > MAX_PRINT_DEPTH || ++this.steps > MAX_STEPS) reject();
   }
 
   private composeOther(composite: Node): void {

@@ -33,7 +33,8 @@ export function templateArgument(p: Parser): Node {
   switch (p.peek()) {
     case Char.X:
       p.at++;
-      return closed(p, listElement(p));
+      p.enter();
+      return p.leave(closed(p, listElement(p)));
     case Char.I:
     case Char.J:
       // GCC's older ABI versions begin a pack with `I`.

@@ -20,6 +20,7 @@ const ELABORATIONS = new Map<Char, string>([
 ]);
 const PROTOCOL_PREFIX = 'objcproto';
 
+/** `<type>`. The common kinds are in this one function, so that V8 compiles it once and inlines it nowhere. */
 export function type(p: Parser): Node {
   const first: Char = workspace[p.at];
   const second: Char = workspace[p.at + 1];

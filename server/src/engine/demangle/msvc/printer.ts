@@ -1,4 +1,4 @@
-import { MAX_DEPTH, MAX_OUTPUT, MAX_STEPS, reject } from '../limits';
+import { MAX_OUTPUT, MAX_PRINT_DEPTH, MAX_STEPS, reject } from '../limits';
 import {
   type Declaration,
   type Identifier,
@@ -47,7 +47,7 @@ export class Printer {
   }
 
   private enter(): void {
-    if (++this.depth > 2 * MAX_DEPTH || ++this.steps > MAX_STEPS) reject();
+    if (++this.depth > MAX_PRINT_DEPTH || ++this.steps > MAX_STEPS) reject();
   }
 
   private text(text: Text, options: MsvcOptions): void {
