@@ -15,7 +15,6 @@ export function runScript(context: ToolContext, settings: Settings): void {
   for (const [number, line] of readLines(context.open('-')).entries()) {
     const statement = line.replace(/[;*].*/s, '').replace(/^[ \t]+|[ \t]+$/g, '');
     const [, command, argument] = /^([^ \t]*)[ \t]*(.*)$/s.exec(statement)!;
-    if (command.toLowerCase() === 'end') break;
     const failure =
       command === '' ? undefined : attempt(() => script.run(command, argument.replace(/^"(.*)"$/s, '$1')));
     if (failure) {
@@ -43,6 +42,8 @@ class Script {
     const command = word.toLowerCase();
     const file = toText(argument);
     const { draft } = this;
+    // The end of the input is what ends a script for LLVM, which reads on after END.
+    if (command === 'end') return undefined;
     if (!/^(create|createthin|addlib|addmod|delete|save)$/.test(command)) return `unknown command: ${toText(word)}`;
     if (file === '' && command !== 'save') return `${word} needs a file's name`;
     if (command.startsWith('create')) {

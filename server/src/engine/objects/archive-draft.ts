@@ -135,5 +135,5 @@ function kindSuiting(contents: ByteSource): ArchiveKind | undefined {
   const object = attempt(() => openObject(contents));
   if (object instanceof InputError) return undefined;
   if (object instanceof BitcodeFile) return object.target.darwin ? 'darwin' : object.target.windows ? 'coff' : 'gnu';
-  return object.format === 'macho' ? 'darwin' : object.format === 'coff' ? 'coff' : 'gnu';
+  return object.format === 'macho' ? 'darwin' : object.format.startsWith('coff') ? 'coff' : 'gnu';
 }

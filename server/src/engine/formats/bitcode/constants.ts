@@ -24,8 +24,8 @@ export const ModuleCode = {
   FUNCTION: 8,
   ALIAS_OLD: 9,
   ALIAS: 14,
-  IFUNC: 15,
   SOURCE_FILENAME: 16,
+  IFUNC: 18,
 } as const;
 
 export const ValueSymtabCode = { ENTRY: 1, FNENTRY: 3 } as const;

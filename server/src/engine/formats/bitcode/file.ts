@@ -10,7 +10,7 @@ import { BlockId, IDENTIFICATION_STRING } from './constants';
 import { readBlocks } from './header';
 import { type IrModule, readModule } from './module';
 import { symbolsOfBlob } from './symbol-blob';
-import { type IrSymbol, symbolsOfRecords } from './symbols';
+import { type IrSymbol, otherSymbols, symbolsOfValues } from './symbols';
 import { parseTriple, type Target } from './triple';
 
 /** LLVM IR as bitcode, from any version since 3.0. Its symbols have no addresses yet. */
@@ -57,16 +57,20 @@ export class BitcodeFile extends SectionlessFile implements ObjectFile {
 
   /** The rows of `symbols()`, with the values of the IR that they stand for. */
   irSymbols(): readonly IrSymbol[] {
-    return (this.symbolList ??= this.storedSymbols() ?? this.modules.flatMap(symbolsOfRecords));
+    if (this.symbolList) return this.symbolList;
+    const values = symbolsOfValues(this.modules);
+    this.symbolList =
+      this.storedSymbols(values) ?? this.modules.flatMap((module, i) => [...values[i], ...otherSymbols(module)]);
+    return this.symbolList;
   }
 
-  private storedSymbols(): IrSymbol[] | undefined {
+  private storedSymbols(values: readonly IrSymbol[][]): IrSymbol[] | undefined {
     const at = this.blocks.findIndex(({ id }) => id === BlockId.SYMTAB);
     if (at < 0) return undefined;
-    const { source, blocks, modules } = this;
+    const { source, blocks } = this;
     // The table only repeats what the modules say, so one that cannot be read is no loss.
     const symbols = attempt(() =>
-      symbolsOfBlob(new Cursor(blobOf(blocks[at]), { file: source.name }), this.stringsAfter(at), modules),
+      symbolsOfBlob(new Cursor(blobOf(blocks[at]), { file: source.name }), this.stringsAfter(at), values),
     );
     return symbols instanceof InputError ? undefined : symbols;
   }

@@ -4,7 +4,7 @@ import { BlockId, CallingConvention, TypeCode } from './constants';
 import { type GlobalValue, type IrModule, recordsOf } from './module';
 
 /** By the letter after `m:` in the data layout. */
-const PRIVATE_PREFIXES: Record<string, string> = { e: '.L', l: 'L#', m: '$', o: 'L', x: 'L', a: 'L..' };
+const PRIVATE_PREFIXES: Record<string, string> = { e: '.L', l: 'L#', m: '$', o: 'L', w: '.L', x: 'L', a: 'L..' };
 /** In front of a name that must reach the object file as it stands. */
 const VERBATIM = '\x01';
 
@@ -16,21 +16,23 @@ interface TypeRecord {
 /** Gives a module's values the names that they will have in an object file for its target. */
 export class Mangler {
   private readonly style: string;
-  private unnamed = 0;
   private types: TypeRecord[] | undefined;
 
-  constructor(private readonly module: IrModule) {
+  /** `numberUnnamed` counts the values that have no name, through all the modules of a file. */
+  constructor(
+    private readonly module: IrModule,
+    private readonly numberUnnamed: () => number,
+  ) {
     this.style = /(?:^|-)m:(.)/.exec(module.dataLayout)?.[1] ?? '';
   }
 
-  /** Call it once for each value: those without a name are numbered in the order of the calls. */
   nameOf(global: GlobalValue): ByteString {
     return (global.dllImport ? '__imp_' : '') + this.decorate(global);
   }
 
   private decorate(global: GlobalValue): ByteString {
     const { style } = this;
-    const name = global.name || `__unnamed_${++this.unnamed}`;
+    const name = global.name || `__unnamed_${this.numberUnnamed()}`;
     if (name.startsWith(VERBATIM)) return name.slice(1);
     const scope = global.linkage === 'private' ? (PRIVATE_PREFIXES[style] ?? '') : '';
     if (name.startsWith('?') && (style === 'x' || style === 'w')) return scope + name;

@@ -2,8 +2,7 @@
 import type { ByteString } from '../../bytes/byte-string';
 import type { Cursor } from '../../bytes/cursor';
 import { SymbolFlag } from '../symbol-table';
-import type { IrModule } from './module';
-import { inSymbolOrder, type IrSymbol } from './symbols';
+import type { IrSymbol } from './symbols';
 
 const BlobFlag = {
   UNDEFINED: 1 << 3,
@@ -11,15 +10,17 @@ const BlobFlag = {
   COMMON: 1 << 5,
   GLOBAL: 1 << 10,
   FORMAT_SPECIFIC: 1 << 11,
-  EXECUTABLE: 1 << 13,
 } as const;
 const MODULES_RANGE = 12;
 const SYMBOLS_RANGE = 28;
 const MODULE_SIZE = 12;
 const SYMBOL_SIZE = 24;
 
-/** Undefined where the table is not that of these modules, as after joining files, or in a layout yet to come. */
-export function symbolsOfBlob(blob: Cursor, strings: Buffer, modules: readonly IrModule[]): IrSymbol[] | undefined {
+/**
+ * Completes the symbols of each module's values. Undefined where the table is not that of these modules, as after
+ * joining files, or in a layout yet to come.
+ */
+export function symbolsOfBlob(blob: Cursor, strings: Buffer, modules: readonly IrSymbol[][]): IrSymbol[] | undefined {
   const range = (at: number, itemSize: number): Cursor => {
     const [start, count] = [blob.seek(at).u32(), blob.u32()];
     return blob.seek(start).sub(count * itemSize);
@@ -33,18 +34,15 @@ export function symbolsOfBlob(blob: Cursor, strings: Buffer, modules: readonly I
   };
 
   const symbols: IrSymbol[] = [];
-  for (const module of modules) {
+  for (const values of modules) {
     const [begin, end] = [moduleTable.u32(), moduleTable.u32(), moduleTable.u32()];
-    const globals = inSymbolOrder(module);
-    if (begin !== symbols.length || end - begin < globals.length) return undefined;
+    if (begin !== symbols.length || end - begin < values.length) return undefined;
     for (let row = 0; row < end - begin; row++) {
       const name = readName();
-      const global = globals.at(row);
-      if (readName() !== (global?.name ?? '')) return undefined;
+      const value = values.at(row);
+      if (readName() !== (value?.global?.name ?? '')) return undefined;
       const stored = table.skip(4).u32(); // After the comdat's index.
-      let flags = flagsOf(stored);
-      if (global?.hidden && flags & SymbolFlag.Global && !(flags & SymbolFlag.Undefined)) flags |= SymbolFlag.Hidden;
-      symbols.push({ name, flags, executable: (stored & BlobFlag.EXECUTABLE) !== 0, global });
+      symbols.push(value ? { ...value, name } : { name, flags: flagsOf(stored), executable: true, global: undefined });
     }
   }
   return symbols;

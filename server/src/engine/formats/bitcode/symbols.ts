@@ -17,16 +17,27 @@ export interface IrSymbol {
 const KIND_ORDER = ['function', 'variable', 'alias', 'ifunc'] as const;
 const LONGEST_ALIAS_CHAIN = 256;
 
-/** A module's values in the order of its symbols. */
-export function inSymbolOrder({ globals }: IrModule): GlobalValue[] {
-  return KIND_ORDER.flatMap((wanted) => globals.filter(({ kind }) => kind === wanted));
+/** The symbols of the modules' own values, a list for each module. */
+export function symbolsOfValues(modules: readonly IrModule[]): IrSymbol[][] {
+  let unnamed = 0;
+  return modules.map((module) => {
+    const mangler = new Mangler(module, () => ++unnamed);
+    const isCode = codeTest(module);
+    return KIND_ORDER.flatMap((wanted) => module.globals.filter(({ kind }) => kind === wanted)).map((global) => {
+      return { name: mangler.nameOf(global), flags: flagsOf(global), executable: isCode(global), global };
+    });
+  });
 }
 
-/** For bitcode without a symbol table: that of LLVM before 5, or of a module without a target. */
-export function symbolsOfRecords(module: IrModule): IrSymbol[] {
-  const mangler = new Mangler(module);
+/** What a module has besides its values, for bitcode without a symbol table: from before LLVM 5, or without a target. */
+export function otherSymbols(module: IrModule): IrSymbol[] {
+  return [...symbolsOfAssembly(module), ...implicitSymbols(module)];
+}
+
+/** An alias is code where it leads to a function, through other aliases and constant expressions. */
+function codeTest(module: IrModule): (global: GlobalValue) => boolean {
   let bases: number[] | undefined;
-  const isCode = (global: GlobalValue): boolean => {
+  return (global) => {
     let value: GlobalValue | undefined = global;
     let id = global.aliasee;
     for (let steps = 0; id !== undefined && steps < LONGEST_ALIAS_CHAIN; steps++) {
@@ -35,10 +46,6 @@ export function symbolsOfRecords(module: IrModule): IrSymbol[] {
     }
     return value?.kind === 'function' || value?.kind === 'ifunc';
   };
-  const symbols = inSymbolOrder(module).map((global) => {
-    return { name: mangler.nameOf(global), flags: flagsOf(global), executable: isCode(global), global };
-  });
-  return [...symbols, ...symbolsOfAssembly(module), ...implicitSymbols(module)];
 }
 
 function flagsOf({ linkage, isDeclaration, hidden, name, kind, section }: GlobalValue): number {
