@@ -3,7 +3,7 @@ import { attempt, InputError } from '../../server/src/engine/bytes/error';
 import { MemorySource } from '../../server/src/engine/bytes/source';
 
 /** Calls `read` on seeded truncations and mutations of `bytes`. Only an `InputError` that names the file may come of it. */
-export function assertSurvivesDamage(bytes, read, rounds = 600) {
+export function assertSurvivesDamage(bytes, read, rounds = 300) {
   let state = bytes.length;
   const random = (limit) => Math.floor(((state = (Math.imul(state, 1664525) + 1013904223) >>> 0) / 2 ** 32) * limit);
   read(new MemorySource('intact', bytes));

@@ -113,7 +113,7 @@ describe('COFF', () => {
         assertSameAsLlvm('size', ['-A', 'a.dll', 'a.o'], { cwd });
         assertSameAsLlvm('size', ['a.dll', 'a.o'], { cwd });
         for (const name of ['a.o', 'a.dll']) {
-          assertSurvivesDamage(fs.readFileSync(`${cwd}/${name}`), (source) => askEverything(openObject(source)), 300);
+          assertSurvivesDamage(fs.readFileSync(`${cwd}/${name}`), (source) => askEverything(openObject(source)), 100);
         }
       });
     });

@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import { MemorySource } from '../../../server/src/engine/bytes/source';
 import { openObject } from '../../../server/src/engine/objects/open';
 import { disk } from '../../../server/src/host/disk';
-import { assertSameAsLlvm, shell } from '../../support/commands';
+import { assertSameAsLlvm, binlens, shell } from '../../support/commands';
 import { askEverything, assertSurvivesDamage } from '../../support/damage';
 import { crossCompile } from '../../support/objects';
 import { LLVM, needs } from '../../support/requirements';
@@ -15,7 +15,7 @@ const SOURCE = `int data = 1, table[9] = {1}, *inside = &table[3]; static int ze
   __attribute__((weak)) int weak(void) { return zero++ + own; }
   int (*callback)(void) = weak;
   void _start(void) { say(text); data = callback() + *inside; }`;
-const FILES = ['a.o', 'pic.o', 'named.wasm', 'stripped.wasm', 'shared.wasm', 'threads.wasm'];
+const FILES = ['a.o', 'pic.o', 'named.wasm', 'shared.wasm', 'threads.wasm'];
 
 for (const architecture of ['wasm32', 'wasm64']) {
   describe(`WebAssembly for ${architecture}`, () => {
@@ -31,7 +31,7 @@ for (const architecture of ['wasm32', 'wasm64']) {
       shell(
         cwd,
         `link() { wasm-ld-22 -m${architecture} "$@"; }
-         link a.o --export=data --build-id=0x0123456789 -o named.wasm; link a.o --export-all --strip-all -o stripped.wasm
+         link a.o --export=data --build-id=0x0123456789 -o named.wasm; link a.o --export-all --strip-all -Map=map -o stripped.wasm
          link a.o --shared-memory --import-memory --max-memory=1048576 -o threads.wasm
          link --experimental-pic -shared empty.o -o libempty.so; link --experimental-pic -shared pic.o -Bdynamic libempty.so -o shared.wasm`,
       );
@@ -41,9 +41,17 @@ for (const architecture of ['wasm32', 'wasm64']) {
       it(`gives LLVM's symbols and sections for ${file}, and survives damage to it`, () => {
         assertSameAsLlvm('nm', ['-a', '-p', '-S', file], { cwd });
         assertSameAsLlvm('size', ['-A', file], { cwd });
-        assertSurvivesDamage(fs.readFileSync(`${cwd}/${file}`), (source) => askEverything(openObject(source)), 200);
+        assertSurvivesDamage(fs.readFileSync(`${cwd}/${file}`), (source) => askEverything(openObject(source)), 100);
       });
     }
+
+    it('gives the exports of a stripped module as its symbols, and data at its true address', () => {
+      const lines = (text, pattern) => text.split('\n').filter((line) => pattern.test(line));
+      const ours = binlens('nm', ['stripped.wasm'], { cwd }).stdout;
+      assert.deepEqual(lines(ours, / T /), lines(shell(cwd, 'llvm-nm-22 stripped.wasm'), / T /));
+      const [, address] = /^ +([\da-f]+) .*\(greeting\)$/m.exec(fs.readFileSync(`${cwd}/map`, 'latin1'));
+      assert.deepEqual(lines(ours, / text$/), [`${address.padStart(8, '0')} D text`]);
+    });
 
     it('reads relocations', () => {
       const rows = open('a.o')

@@ -28,9 +28,9 @@ export function linePrefix(origin: Origin, { format }: Settings): string {
   return format === 'posix' ? `${slice}${path}[${member}]: ` : `${slice}${path}:${member}: `;
 }
 
-/** LLVM pads COFF's addresses to 8 digits on every machine. */
+/** LLVM pads the addresses of COFF and WebAssembly to 8 digits on every machine. */
 export function addressWidth({ format, encoding }: ObjectFile): 8 | 16 {
-  return encoding.wordSize === 8 && format !== 'coff' && format !== 'coff-import' ? 16 : 8;
+  return encoding.wordSize === 8 && !['coff', 'coff-import', 'wasm'].includes(format) ? 16 : 8;
 }
 
 function labelOf(origin: Origin): string {

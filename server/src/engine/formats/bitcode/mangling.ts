@@ -18,21 +18,17 @@ export class Mangler {
   private readonly style: string;
   private types: TypeRecord[] | undefined;
 
-  /** `numberUnnamed` counts the values that have no name, through all the modules of a file. */
-  constructor(
-    private readonly module: IrModule,
-    private readonly numberUnnamed: () => number,
-  ) {
+  constructor(private readonly module: IrModule) {
     this.style = /(?:^|-)m:(.)/.exec(module.dataLayout)?.[1] ?? '';
   }
 
-  nameOf(global: GlobalValue): ByteString {
-    return (global.dllImport ? '__imp_' : '') + this.decorate(global);
+  /** `name` is the value's own, or one made up for it. */
+  nameOf(global: GlobalValue, name: ByteString): ByteString {
+    return (global.dllImport ? '__imp_' : '') + this.decorate(global, name);
   }
 
-  private decorate(global: GlobalValue): ByteString {
+  private decorate(global: GlobalValue, name: ByteString): ByteString {
     const { style } = this;
-    const name = global.name || `__unnamed_${this.numberUnnamed()}`;
     if (name.startsWith(VERBATIM)) return name.slice(1);
     const scope = global.linkage === 'private' ? (PRIVATE_PREFIXES[style] ?? '') : '';
     if (name.startsWith('?') && (style === 'x' || style === 'w')) return scope + name;

@@ -42,7 +42,8 @@ export function symbolsOfBlob(blob: Cursor, strings: Buffer, modules: readonly I
       const value = values.at(row);
       if (readName() !== (value?.global?.name ?? '')) return undefined;
       const stored = table.skip(4).u32(); // After the comdat's index.
-      symbols.push(value ? { ...value, name } : { name, flags: flagsOf(stored), executable: true, global: undefined });
+      if (value) symbols.push(value.global?.name ? { ...value, name } : value);
+      else symbols.push({ name, flags: flagsOf(stored), executable: true, global: undefined });
     }
   }
   return symbols;

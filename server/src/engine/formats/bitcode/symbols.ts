@@ -19,12 +19,22 @@ const LONGEST_ALIAS_CHAIN = 256;
 
 /** The symbols of the modules' own values, a list for each module. */
 export function symbolsOfValues(modules: readonly IrModule[]): IrSymbol[][] {
-  let unnamed = 0;
-  return modules.map((module) => {
-    const mangler = new Mangler(module, () => ++unnamed);
+  const ordered = modules.map(({ globals }) =>
+    KIND_ORDER.flatMap((wanted) => globals.filter(({ kind }) => kind === wanted)),
+  );
+  // nm numbers the values without a name as it prints them, and by default it hides the private ones.
+  const isPrivate = ({ linkage }: GlobalValue): number => Number(linkage === 'private');
+  const unnamed = ordered
+    .flat()
+    .filter(({ name }) => name === '')
+    .sort((a, b) => isPrivate(a) - isPrivate(b));
+  const madeUpNames = new Map(unnamed.map((global, i) => [global, `__unnamed_${i + 1}`]));
+  return modules.map((module, i) => {
+    const mangler = new Mangler(module);
     const isCode = codeTest(module);
-    return KIND_ORDER.flatMap((wanted) => module.globals.filter(({ kind }) => kind === wanted)).map((global) => {
-      return { name: mangler.nameOf(global), flags: flagsOf(global), executable: isCode(global), global };
+    return ordered[i].map((global) => {
+      const name = mangler.nameOf(global, madeUpNames.get(global) ?? global.name);
+      return { name, flags: flagsOf(global), executable: isCode(global), global };
     });
   });
 }
