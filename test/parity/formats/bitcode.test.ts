@@ -28,6 +28,8 @@ module asm "from_assembly:"
 @element = alias i32, getelementptr (i32, ptr @constant, i32 1)
 @within = alias i8, getelementptr (i8, ptr @function, i32 1)
 @again = alias i8, ptr @within
+@chosen = ifunc void (), ptr @choose
+define ptr @choose() { ret ptr @function }
 define void @function() { call void @llvm.trap() ret void }
 define void @"\01verbatim"() { ret void }
 define void @"?cpp@@YAXXZ"() { ret void }

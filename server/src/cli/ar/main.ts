@@ -53,7 +53,8 @@ function ranlib(context: ToolContext): number {
 /** `--rsp-quoting` must be known before the response files that it applies to are read. */
 function expandedArguments(context: ToolContext): readonly string[] {
   const { args } = context.invocation;
-  const quoting = /.*(?:^|\0)--?rsp-quoting[=\0](posix|windows)(?:\0|$)/s.exec(args.join('\0'))?.[1];
+  const given = args.join('\0').matchAll(/(?:^|\0)--?rsp-quoting[=\0](posix|windows)(?=\0|$)/g);
+  const quoting = [...given].at(-1)?.[1];
   return quoting ? expandResponseFiles(args, context.files, quoting as Quoting) : context.args;
 }
 

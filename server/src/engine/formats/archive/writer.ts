@@ -140,7 +140,7 @@ class Layout {
 
   private gnuNameField({ name, nestedAt }: NewMember): ByteString {
     const { kind, thin } = this.settings;
-    if (!thin && name.length < HeaderField.name.width && !name.includes('/')) return `${name}/`;
+    if (!thin && name !== '' && name.length < HeaderField.name.width && !name.includes('/')) return `${name}/`;
     let offset = thin ? undefined : this.longNameOffsets.get(name);
     if (offset === undefined) {
       offset = this.longNames.length;
