@@ -1,7 +1,16 @@
 import type { ByteString } from '../bytes/byte-string';
 import type { Region } from '../formats/covmap/regions';
 import { addCounts, type Count } from '../profiles/count';
-import { type CountedFunction, expansionChain, isBranch, isPossible, viewPath } from './counted-function';
+import {
+  type CountedFunction,
+  expansionChain,
+  firstRegion,
+  isBranch,
+  isCounted,
+  isPossible,
+  isReachable,
+  viewPath,
+} from './counted-function';
 import { compareEnds, compareStarts } from './extents';
 
 /** A condition as seen from a function's own text. */
@@ -17,7 +26,7 @@ type Order = (a: Branch, b: Branch) => number;
 
 /** Each condition of the functions once, in the order of the text, with its instantiations added up. */
 export function distinctBranches(functions: readonly CountedFunction[]): Branch[] {
-  return addUp(branchesOf(functions, expansionChain).sort(byCondition), byCondition).filter(canVary);
+  return addUp(branchesOf(functions, chainFromUse).sort(byCondition), byCondition).filter(canVary);
 }
 
 /**
@@ -29,7 +38,7 @@ export function lcovBranches(functions: readonly CountedFunction[], path: ByteSt
     viewPath(counted, region.view) === path ? [region] : undefined,
   );
   const expanded = branchesOf(functions, (counted, region) =>
-    region.view !== counted.mainView && viewPath(counted, counted.mainView) === path
+    region.view !== counted.mainView && isReachable(counted, region) && viewPath(counted, counted.mainView) === path
       ? expansionChain(counted, region)
       : undefined,
   );
@@ -38,6 +47,20 @@ export function lcovBranches(functions: readonly CountedFunction[], path: ByteSt
   // A sum is listed only if its first term is.
   const firsts = sorted.filter((branch, i) => i === 0 || byMacroUse(sorted[i - 1], branch) !== 0);
   return addUp(sorted, byMacroUse).filter((_, i) => canVary(firsts[i]));
+}
+
+/**
+ * Clang records no use for a macro whose whole text is another macro. The code that such a condition guards has the
+ * same counter and starts right after it, so that stands in for the use.
+ */
+function chainFromUse(counted: CountedFunction, region: Region): Region[] | undefined {
+  const chain = expansionChain(counted, region);
+  if (chain[0].view === counted.mainView) return chain;
+  const guarded = counted.layout.regions.find(
+    (other) => isCounted(other) && other.counter === region.counter && isReachable(counted, other),
+  );
+  const isTelling = guarded && isPossible(region.counter) && guarded !== firstRegion(counted, counted.mainView);
+  return isTelling ? [...expansionChain(counted, guarded), ...chain] : undefined;
 }
 
 function branchesOf(

@@ -88,6 +88,13 @@ export function expansionChain({ layout }: CountedFunction, region: Region): Reg
   return chain.reverse();
 }
 
+/** Whether the region is in the function's own text, or in a macro whose use there is recorded. */
+export function isReachable({ layout, mainView }: CountedFunction, region: Region): boolean {
+  let { view } = region;
+  for (let outer = layout.expansions[view]; outer; outer = layout.expansions[view]) view = outer.view;
+  return view === mainView;
+}
+
 /** Works without recursion, since a long `switch` chains thousands of expressions. */
 class Evaluator {
   /** Null marks an expression that is waiting for its operands. */

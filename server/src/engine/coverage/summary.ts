@@ -1,5 +1,5 @@
 import { RegionKind } from '../formats/covmap/regions';
-import { type CountedFunction, isBranch, isPossible } from './counted-function';
+import { type CountedFunction, isBranch, isPossible, isReachable } from './counted-function';
 import { forEachLine } from './lines';
 import { decisionsOf } from './mcdc';
 import { buildSegments, collectSpans } from './segments';
@@ -50,7 +50,7 @@ export function summarizeFunction(counted: CountedFunction): Summary {
     const region = layout.regions[i];
     if (region.kind === RegionKind.Code) summary.regions.count(counts[i] > 0);
     if (region.kind === RegionKind.Decision) hasDecisions = true;
-    if (!isBranch(region)) continue;
+    if (!isBranch(region) || !isReachable(counted, region)) continue;
     if (isPossible(region.counter)) summary.branches.count(counts[i] > 0);
     if (isPossible(region.falseCounter)) summary.branches.count(falseCounts[i] > 0);
   }

@@ -1,5 +1,6 @@
 import type { Hover } from 'vscode-languageserver';
 import type { Branch } from '../../engine/coverage/branches';
+import { type Extent, RegionKind } from '../../engine/formats/covmap/regions';
 import type { Count } from '../../engine/profiles/count';
 import type { PlacedCoverage } from '../../workspace/coverage/covered-file';
 import { codeSpan, plainText, shorten } from '../markdown';
@@ -37,16 +38,19 @@ export function coverageHover(placed: PlacedCoverage, currentLine: number): Hove
   return { contents: { kind: 'markdown', value: parts.filter((part) => part !== '').join('\n\n') } };
 }
 
-function describeBranch({ map }: PlacedCoverage, { chain, trueCount, falseCount }: Branch): string {
-  const { start, end } = map.range(chain[0])!;
-  const text =
-    end.line === start.line
-      ? map.lines[start.line].slice(start.character, end.character)
-      : `${map.lines[start.line].slice(start.character)} …`;
+function describeBranch(placed: PlacedCoverage, { chain, trueCount, falseCount }: Branch): string {
   const outcome = (name: string, count: Count | undefined): string[] =>
     count === undefined ? [] : [count === 0 ? `**never ${name}**` : `${name} ${times(count)}`];
   const outcomes = [...outcome('true', trueCount), ...outcome('false', falseCount)].join(', ');
-  return `${chain.length > 1 ? 'in ' : ''}${codeSpan(shorten(text, LONGEST_CONDITION))}: ${outcomes}`;
+  if (chain.length === 1) return `${quote(placed, chain[0])}: ${outcomes}`;
+  return `in ${chain[0].kind === RegionKind.Expansion ? quote(placed, chain[0]) : 'a macro'}: ${outcomes}`;
+}
+
+function quote({ map }: PlacedCoverage, extent: Extent): string {
+  const { start, end } = map.range(extent)!;
+  const rest = map.lines[start.line].slice(start.character);
+  const text = end.line === start.line ? rest.slice(0, end.character - start.character) : `${rest} …`;
+  return codeSpan(shorten(text, LONGEST_CONDITION));
 }
 
 function list<Item>(title: string, items: readonly Item[], describe: (item: Item) => string): string {

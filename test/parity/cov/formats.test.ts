@@ -1,0 +1,190 @@
+import assert from 'node:assert/strict';
+import fs from 'node:fs';
+import { MemorySource } from '../../../server/src/engine/bytes/source';
+import { CoverageReport } from '../../../server/src/engine/coverage/report';
+import { SourceCoverage } from '../../../server/src/engine/coverage/source-coverage';
+import { CoverageMapping } from '../../../server/src/engine/formats/covmap/mapping';
+import { readProfiles } from '../../../server/src/engine/formats/instrprof/read';
+import { ProfileSum } from '../../../server/src/engine/profiles/profile-sum';
+import { assertSameAsLlvm, binlens, llvm, run } from '../../support/commands';
+import { build, built, COVERAGE, coverageSources, SIGN_C } from '../../support/coverage';
+import { assertSurvivesDamage } from '../../support/damage';
+import { ENCODINGS, indexedProfile, mappingSections, rawProfile, SAMPLE } from '../../support/profile-writer';
+import { LLVM, needs } from '../../support/requirements';
+import { writeFiles } from '../../support/scratch';
+
+const COMMANDS = [
+  ['report', '-show-mcdc-summary', '-show-instantiation-summary'],
+  ['export', '-format=lcov'],
+];
+
+/** Asserts that binlens makes of the raw profiles what LLVM 22 makes of their merge, and the same of that merge. */
+function check(cwd, binaries, mergeWith = 'llvm-profdata-22') {
+  const raw = fs.readdirSync(cwd).filter((name) => name.endsWith('.profraw'));
+  build(cwd, `${mergeWith} merge *.profraw -o merged.profdata`);
+  for (const command of COMMANDS) {
+    const args = [...command, ...binaries.split(' ')];
+    const expected = assertSameAsLlvm('cov', [...args, '-instr-profile=merged.profdata'], { cwd });
+    assert.equal(binlens('cov', [...args, ...raw], { cwd }).stdout, expected);
+  }
+}
+
+describe('cov on each kind of build', () => {
+  needs(...LLVM);
+  const app = 'main.cpp classify.cpp -o app';
+  const twice = 'run 1.profraw ./app; run 2.profraw ./app more';
+  const builds = {
+    'single-byte counters': `$CXX -mllvm -enable-single-byte-coverage ${app}; ${twice}`,
+    'continuous mode': `$CXX -fcoverage-mcdc -fprofile-continuous ${app}; run %c1.profraw ./app; run %c2.profraw ./app more`,
+    'uncompressed names': `$CXX -mllvm -enable-name-compression=false ${app}; ${twice}`,
+    'optimised, with sections collected': `$CXX -O2 -ffunction-sections -Wl,--gc-sections -fuse-ld=lld ${app}; ${twice}`,
+    'profiles merged while running': `$CXX -fcoverage-mcdc ${app}; run %m.profraw ./app; run %m.profraw ./app more`,
+    'value profiles, several in one file': `$CXX -mllvm -enable-value-profiling ${app} call.cpp; ${twice}; cat 1.profraw 2.profraw > 3.profraw`,
+  };
+  const sources = () => ({
+    ...coverageSources(),
+    'call.cpp': 'int one() { return 1; }\nint (*f)() = one;\nint x = f();\n',
+  });
+  for (const [kind, script] of Object.entries(builds)) it(kind, () => check(built(sources(), script), 'app'));
+
+  it('a program with a shared library', () => {
+    const script = `$CXX -fPIC -shared classify.cpp -o libclassify.so; $CXX main.cpp ./libclassify.so -o app; ${twice}`;
+    check(built(sources(), script), 'app -object libclassify.so');
+  });
+
+  it('object files and an archive', () => {
+    const script = `$CXX -c main.cpp classify.cpp; llvm-ar-22 rc lib.a classify.o; $CXX main.o lib.a -o app; ${twice}`;
+    check(built(sources(), script), 'main.o -object lib.a');
+  });
+
+  describe('for other systems', () => {
+    let cwd;
+    before(() => {
+      // The counts come from a run here: the same source has the same function hashes everywhere.
+      const stub = `int __llvm_profile_runtime;
+        void __llvm_profile_register_function(void *data) {}
+        void __llvm_profile_register_names_function(void *names, long long size) {}
+        #ifdef _WIN32
+        __attribute__((section(".lprfn$A"))) const char names_start = 0;
+        __attribute__((section(".lprfn$Z"))) const char names_end = 0;
+        #endif`;
+      cwd = built(
+        { 'sign.c': SIGN_C, 'stub.c': stub },
+        `$CC sign.c -o sign; run sign.profraw ./sign
+        for target in arm64-apple-macos13 x86_64-apple-macos13 x86_64-pc-windows-msvc wasm32-wasi powerpc-linux-gnu; do
+          $CC -w --target=$target -c sign.c -o $target.o; clang-22 -w --target=$target -c stub.c -o $target.stub
+        done
+        for arch in arm64 x86_64; do ld64.lld-22 -arch $arch -platform_version macos 13 13 $arch-apple*.{o,stub} -o mac-$arch; done
+        llvm-lipo-22 -create mac-arm64 mac-x86_64 -output universal
+        lld-link-22 /entry:main /nodefaultlib /subsystem:console x86_64-pc*.{o,stub} /out:sign.exe
+        wasm-ld-22 --no-entry --export-all --no-gc-sections wasm32*.{o,stub} -o sign.wasm
+        ld.lld-22 -e main powerpc*.{o,stub} -o big-endian`,
+      );
+    });
+    const binaries = [
+      'mac-arm64',
+      'universal -arch arm64',
+      'universal -arch=x86_64',
+      'sign.exe',
+      'x86_64-pc-windows-msvc.o',
+      'sign.wasm',
+      'big-endian',
+    ];
+    for (const binary of binaries) it(binary, () => check(cwd, binary));
+
+    it('asks which slice of a universal binary to read', () => {
+      assert.match(
+        binlens('cov', ['report', 'universal', 'sign.profraw'], { cwd }).stderr,
+        /universal: an architecture must be chosen/,
+      );
+    });
+  });
+
+  it('survives a damaged mapping', () => {
+    const cwd = built(
+      sources(),
+      `$CXX -fcoverage-mcdc ${app}; ${twice}
+      llvm-objcopy-22 app copy --dump-section __llvm_covmap=units --dump-section __llvm_covfun=functions`,
+    );
+    const [units, functions, raw] = ['units', 'functions', '1.profraw'].map((name) =>
+      fs.readFileSync(`${cwd}/${name}`),
+    );
+    const sums = [new ProfileSum(readProfiles(new MemorySource('p', raw))[0])];
+    const read = (file, units, functions) => {
+      const sections = {
+        units: [new MemorySource('u', units)],
+        functions: [new MemorySource('f', functions)],
+        names: [],
+      };
+      const mapping = new CoverageMapping({
+        file,
+        encoding: { littleEndian: true, wordSize: 8 },
+        namesAddress: 0n,
+        ...sections,
+      });
+      const report = new CoverageReport([mapping], sums);
+      return report
+        .files()
+        .map((file) => [report.summary(file), new SourceCoverage(report.functionsTouching(file), new Set([file]))]);
+    };
+    assert.equal(read('app', units, functions).length, 3);
+    assertSurvivesDamage(units, (source) => read(source.name, source.head(Infinity), functions));
+    assertSurvivesDamage(functions, (source) => read(source.name, units, source.head(Infinity)), 4000);
+  });
+});
+
+describe('cov on old formats', () => {
+  needs(...LLVM);
+  const TRIPLES = ['x86_64', 'i386', 'powerpc64', 'powerpc'];
+  const SECTIONS = { units: '__llvm_covmap', functions: '__llvm_covfun', names: '__llvm_prf_names' };
+
+  function objectWith(version, encoding) {
+    const parts = Object.entries(mappingSections('/src/a.c', SAMPLE, { version, encoding })).filter(
+      ([, bytes]) => bytes.length > 0,
+    );
+    const assembly = parts.map(([part]) => `.section ${SECTIONS[part]}\n.p2align 3\n.incbin "${part}"\n`).join('');
+    const triple = `${TRIPLES[ENCODINGS.indexOf(encoding)]}-linux-gnu`;
+    return built(
+      { ...Object.fromEntries(parts), 'a.s': assembly },
+      `llvm-mc-22 -filetype=obj -triple=${triple} a.s -o a.o`,
+    );
+  }
+
+  for (let version = 1; version <= 7; version++) {
+    it(`mapping version ${version}`, () => {
+      for (const encoding of [ENCODINGS[0], ENCODINGS[3]]) {
+        const cwd = objectWith(version, encoding);
+        writeFiles(cwd, { 'a.profraw': rawProfile(SAMPLE, { encoding }) });
+        check(cwd, 'a.o');
+      }
+    });
+  }
+
+  it('every indexed version', () => {
+    const cwd = objectWith(7, ENCODINGS[0]);
+    for (let version = 1; version <= 13; version++) {
+      writeFiles(cwd, { 'a.profdata': indexedProfile(SAMPLE, version) });
+      const lcov = assertSameAsLlvm('cov', ['export', '-format=lcov', 'a.o', '-instr-profile=a.profdata'], { cwd });
+      assert.match(lcov, /^DA:6,36028797018963969$/m);
+    }
+  });
+});
+
+describe('cov on other compilers', () => {
+  needs(...LLVM, 'clang-14', 'llvm-14', 'libclang-rt-14-dev', 'rustc-web');
+
+  it('clang 14, whose raw profiles LLVM 22 refuses', () => {
+    const cwd = built(
+      coverageSources(),
+      `clang++-14 -std=c++17 -w ${COVERAGE} main.cpp classify.cpp -o app; run 1.profraw ./app`,
+    );
+    assert.notEqual(llvm('profdata', ['show', '1.profraw'], { cwd }).status, 0);
+    check(cwd, 'app', 'llvm-profdata-14');
+    const lineCounts = ({ stdout }) => stdout.match(/^DA:.*/gm);
+    const args = ['export', '-format=lcov', 'app', '-instr-profile=merged.profdata'];
+    assert.deepEqual(lineCounts(binlens('cov', args, { cwd })), lineCounts(run('llvm-cov-14', args, { cwd })));
+  });
+
+  it('rustc', () =>
+    check(built(coverageSources(), 'rustc -C instrument-coverage words.rs -o app; run 1.profraw ./app'), 'app'));
+});
