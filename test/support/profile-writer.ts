@@ -25,13 +25,13 @@ function numbers({ little, word }) {
   return { u16: sized(2), u32: sized(4), u64: sized(8), pointer: sized(word) };
 }
 
-/** `functions` are `{ name, hash, counters }`. */
-export function rawProfile(functions, { version = 10, encoding = LE64, buildId } = {}) {
+/** `functions` are `{ name, hash, counters }`. `skew` puts that many bytes before the first counter. */
+export function rawProfile(functions, { version = 10, encoding = LE64, buildId, skew = 0 } = {}) {
   const { u16, u32, u64, pointer } = numbers(encoding);
   const since = (first, ...parts) => version >= first && parts;
   const [dataAddress, countersAddress] = [0x2000, 0x1000];
   const kinds = version >= 10 ? 3 : 2;
-  let [recordOffset, counterOffset] = [0, 0];
+  let [recordOffset, counterOffset] = [0, skew];
   const records = functions.map(({ name, hash, counters }) => {
     const counterPointer = countersAddress + counterOffset - (version >= 8 ? dataAddress + recordOffset : 0);
     const pointers = [pointer(counterPointer), since(11, pointer(0)), since(9, pointer(0)), pointer(0), pointer(0)];
@@ -49,11 +49,26 @@ export function rawProfile(functions, { version = 10, encoding = LE64, buildId }
   const countersDelta = BigInt.asUintN(8 * encoding.word, BigInt(countersAddress - (version >= 8 ? dataAddress : 0)));
   return join(
     [u64(encoding.word === 8 ? 0xff6c70726f667281n : 0xff6c70726f665281n), u64(version), since(7, u64(ids.length))],
-    [u64(functions.length), since(5, u64(0)), u64(counterOffset / 8), since(5, u64(0)), since(9, u64(0), u64(0))],
+    [
+      u64(functions.length),
+      since(5, u64(0)),
+      u64(Math.ceil(counterOffset / 8)),
+      since(5, u64(0)),
+      since(9, u64(0), u64(0)),
+    ],
     since(11, u64(uniformCounters.length), u64(0), u64(0)),
     [u64(names.length), u64(countersDelta), since(9, u64(0)), u64(0x3000), since(10, u64(0), u64(0)), u64(kinds - 1)],
     [version === 6 && u64(ids.length), since(6, ids), records],
-    [functions.map(({ counters }) => counters.map(u64)), since(11, uniformCounters), pad(names)],
+    [
+      pad(
+        join(
+          Buffer.alloc(skew),
+          functions.map(({ counters }) => counters.map(u64)),
+        ),
+      ),
+      since(11, uniformCounters),
+      pad(names),
+    ],
   );
 }
 

@@ -52,7 +52,7 @@ export class Session {
     { method }: Request<Params, Result>,
     handler: (params: Params, token: CancellationToken) => Result | Promise<Result>,
   ): void {
-    this.connection.onRequest(method, async (params: Params, token: CancellationToken) => {
+    this.connection.onRequest(method, async (params: Params, token: CancellationToken): Promise<unknown> => {
       try {
         return await handler(params, token);
       } catch (error) {

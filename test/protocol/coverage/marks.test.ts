@@ -82,7 +82,7 @@ int main() { return steps<0>(0) + steps<2>(-2); }
 
   it("gives a lambda's lines its own count", async () => {
     const text =
-      'int main(int n, char **) {\n  auto idle = [] {\n    return 1;\n  };\n  auto busy = [] {\n    return 0;\n  };\n  return n > 1 ? idle() : busy() + busy();\n}\n';
+      'int main(int n, char **) {\n  auto idle = [n] {\n    return n;\n  };\n  auto busy = [] {\n    return 0;\n  };\n  return n > 1 ? idle() : busy() + busy();\n}\n';
     assert.deepEqual(await (await serverOn('l.cpp', text)).counts('l.cpp'), {
       1: 1,
       2: 1,

@@ -35,6 +35,10 @@ describe('profiles', () => {
     });
   }
 
+  it('reads counters that follow a marker byte, as from Windows', () => {
+    assert.deepEqual(countersIn(rawProfile(SAMPLE, { version: 8, skew: 7 })), EXPECTED);
+  });
+
   it('reads every indexed version', () => {
     for (let version = 1; version <= 13; version++)
       assert.deepEqual(countersIn(indexedProfile(SAMPLE, version)), EXPECTED);

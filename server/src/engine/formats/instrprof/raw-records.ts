@@ -8,6 +8,8 @@ export interface RawRecords {
   readonly functions: FunctionTable;
   /** How many functions have a value profile after the names. */
   readonly valueProfiles: number;
+  /** How far into its section the first counter is. On Windows, older runtimes start the section with a marker byte. */
+  readonly counterSkew: number;
 }
 
 /** From this version on, a record's pointers are relative to the record. */
@@ -17,14 +19,14 @@ const STRUCTURE = 'function records';
 
 /** Lets the raw profiles of one binary share their records, for as long as any of them is in use. */
 export class SharedRecords {
-  private readonly known = new Map<string, { functions: WeakRef<FunctionTable>; valueProfiles: number }>();
+  private readonly known = new Map<string, Omit<RawRecords, 'functions'> & { functions: WeakRef<FunctionTable> }>();
 
   read(source: ByteSource, header: RawHeader, buildIds: readonly string[]): RawRecords {
     const { version, variant, recordCount, counterCount, bitmapSize, namesSize } = header;
     const signature = [version, variant, recordCount, counterCount, bitmapSize, namesSize, ...buildIds].join();
     const entry = this.known.get(signature);
     const functions = entry?.functions.deref();
-    const shared = entry && functions && { functions, valueProfiles: entry.valueProfiles };
+    const shared = entry && functions && { ...entry, functions };
     // The build ID vouches for the records, so they need not even be read.
     if (shared && buildIds.length > 0) return shared;
 
@@ -48,7 +50,15 @@ function readRecords(source: ByteSource, header: RawHeader): RawRecords {
   const damaged = (at: number, reason: string): InputError =>
     new InputError({ file: source.name, structure: STRUCTURE, offset: header.recordsOffset + at }, reason);
 
-  const functions = new FunctionTable(recordCount, header.counterCount, header.bitmapSize);
+  const offsetOf = (at: number, pointerField: number, delta: number): number =>
+    (view.getInt32(at + pointerField + pointerLow, littleEndian) -
+      delta +
+      (header.version >= RELATIVE_POINTERS ? at : 0)) >>>
+    0;
+  const counterSkew = recordCount > 0 ? offsetOf(0, record.counterPointer, header.countersDelta) % counterSize : 0;
+  const counterTotal = Math.max(0, header.counterCount - Math.sign(counterSkew));
+
+  const functions = new FunctionTable(recordCount, counterTotal, header.bitmapSize);
   let valueProfiles = 0;
   for (let at = 0; at < bytes.length; at += record.size) {
     const row = functions.keys.add(
@@ -57,12 +67,10 @@ function readRecords(source: ByteSource, header: RawHeader): RawRecords {
       view.getInt32(at + 8 + low, littleEndian),
       view.getInt32(at + 8 + high, littleEndian),
     );
-    const base = header.version >= RELATIVE_POINTERS ? at : 0;
-    const counterPointer = view.getInt32(at + record.counterPointer + pointerLow, littleEndian);
-    const start = ((counterPointer + base - header.countersDelta) >>> 0) / counterSize;
+    const start = (offsetOf(at, record.counterPointer, header.countersDelta) - counterSkew) / counterSize;
     const count = view.getUint32(at + record.counterCount, littleEndian);
     if (count === 0 || count < timestampSlots) throw damaged(at, 'a function has no counters');
-    if (start % 1 !== 0 || start + count > header.counterCount) {
+    if (start % 1 !== 0 || start + count > counterTotal) {
       throw damaged(at, "a function's counters lie outside the counter section");
     }
     functions.counterStarts[row] = start + timestampSlots;
@@ -70,8 +78,7 @@ function readRecords(source: ByteSource, header: RawHeader): RawRecords {
 
     const bitmapLength = record.bitmap ? view.getUint32(at + record.bitmap.length, littleEndian) : 0;
     if (record.bitmap && bitmapLength > 0) {
-      const pointer = view.getInt32(at + record.bitmap.pointer + pointerLow, littleEndian);
-      const bitmapStart = (pointer + base - header.bitmapDelta) >>> 0;
+      const bitmapStart = offsetOf(at, record.bitmap.pointer, header.bitmapDelta);
       if (bitmapStart + bitmapLength > header.bitmapSize) {
         throw damaged(at, "a function's MC/DC bitmap lies outside the bitmap section");
       }
@@ -84,5 +91,5 @@ function readRecords(source: ByteSource, header: RawHeader): RawRecords {
       valueSites |= view.getUint16(at + record.valueSites + 2 * kind);
     if (valueSites !== 0) valueProfiles++;
   }
-  return { functions, valueProfiles };
+  return { functions, valueProfiles, counterSkew };
 }

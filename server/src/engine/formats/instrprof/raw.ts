@@ -4,7 +4,7 @@ import type { ByteSource } from '../../bytes/source';
 import { readBuildIds } from './build-ids';
 import type { InstrProfile } from './profile';
 import { type RawHeader, rawEncoding, readRawHeader } from './raw-header';
-import type { SharedRecords } from './raw-records';
+import type { RawRecords, SharedRecords } from './raw-records';
 
 const PADDING_WINDOW = 4096;
 
@@ -18,18 +18,18 @@ export function readRawProfiles(source: ByteSource, shared: SharedRecords): Inst
     const buildIds = readBuildIds(
       Cursor.over(source, buildIdsOffset, recordsOffset - buildIdsOffset, 'build IDs', encoding),
     );
-    const { functions, valueProfiles } = shared.read(source, header, buildIds);
+    const records = shared.read(source, header, buildIds);
     profiles.push({
       file: source.name,
       form: 'raw',
       version,
       variant,
       buildIds,
-      functions,
-      readCounters: (target) => readCounters(source, header, target),
+      functions: records.functions,
+      readCounters: (target) => readCounters(source, header, records, target),
       readBitmap: () => source.read(header.bitmapOffset, header.bitmapSize, 'MC/DC bitmaps'),
     });
-    offset = skipPadding(source, skipValueProfiles(source, header, valueProfiles));
+    offset = skipPadding(source, skipValueProfiles(source, header, records.valueProfiles));
   }
   return profiles;
 }
@@ -49,8 +49,9 @@ function checkComplete(source: ByteSource, header: RawHeader): void {
   }
 }
 
-function readCounters(source: ByteSource, header: RawHeader, target: Uint32Array): void {
-  const { countersOffset, counterCount } = header;
+function readCounters(source: ByteSource, header: RawHeader, records: RawRecords, target: Uint32Array): void {
+  const countersOffset = header.countersOffset + records.counterSkew;
+  const counterCount = records.functions.counterTotal;
   if (header.counterSize === 1) {
     const bytes = source.read(countersOffset, counterCount, 'counters');
     // The program clears a byte when it passes.
