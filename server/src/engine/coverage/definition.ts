@@ -74,7 +74,8 @@ function stretches(flattened: readonly (readonly Segment[])[], ran: boolean): (I
   for (const segments of flattened) {
     for (let i = 0; i + 1 < segments.length; i++) {
       const from = segments[i];
-      if (!from.hasCount || from.isGap || from.count > 0 !== ran) continue;
+      // A gap that ran must count, since in an instance that never ran it is part of the stretch before it.
+      if (!from.hasCount || (from.isGap && !ran) || from.count > 0 !== ran) continue;
       const start = placeOf(from.line, from.column);
       const end = placeOf(segments[i + 1].line, segments[i + 1].column);
       if (end > (longest.get(start)?.end ?? start)) longest.set(start, { start, end, from });
