@@ -44,7 +44,10 @@ async function openInServerBuild() {
   const address = new URL(origin);
   address.searchParams.set('folder', folder);
   if (file)
-    address.searchParams.set('payload', JSON.stringify([['openFile', `vscode-remote://remote${encodeURI(file)}`]]));
+    address.searchParams.set(
+      'payload',
+      JSON.stringify([['openFile', `vscode-remote://${address.host}${encodeURI(file)}`]]),
+    );
   console.log(
     `\nVS Code is running with binlens. Ctrl+C stops it.\n\n  Address:  ${address}\n  Password: ${password}\n`,
   );

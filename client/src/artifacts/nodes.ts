@@ -2,6 +2,7 @@ import * as path from 'node:path';
 import * as vscode from 'vscode';
 import type { Artifacts, BinaryArtifact, Problem, ProfileArtifact } from '../../../server/src/protocol/workspace';
 import { counted } from '../workbench/wording';
+import { reasonOf } from './reason';
 
 /** A row of the Artifacts view. All its text is plain. */
 export interface ArtifactNode {
@@ -68,12 +69,14 @@ function binaryNode(binary: BinaryArtifact, profileAt: ReadonlyMap<string, Profi
   };
 }
 
-function problemNode({ path: file, message, kind }: Problem): ArtifactNode {
+function problemNode(problem: Problem): ArtifactNode {
+  const { path: file, kind } = problem;
+  const reason = reasonOf(problem);
   return {
-    key: `${file}\n${message}`,
+    key: `${file}\n${reason}`,
     label: path.basename(file),
-    description: message,
-    tooltip: `${file}\n${message}`,
+    description: reason,
+    tooltip: `${file}\n${reason}`,
     icon: PROBLEM_GROUPS[kind].icon,
     path: file,
   };
@@ -85,7 +88,7 @@ function fileNode(file: string, state: string, facts: readonly string[]): Artifa
     key: file,
     label: path.basename(file),
     description: folder === '.' ? state : `${state} · ${folder}`,
-    tooltip: [file, ...facts].join('\n'),
+    tooltip: [file, state, ...facts].join('\n'),
     path: file,
   };
 }

@@ -3,6 +3,7 @@ import { type Problem, statusRequest } from '../../../server/src/protocol/worksp
 import type { LanguageServer } from '../connection/language-server';
 import { Refresher } from '../connection/refresher';
 import { createStatusItem } from '../workbench/chrome';
+import { reasonOf } from './reason';
 
 const REASONS_IN_TOOLTIP = 5;
 
@@ -26,8 +27,8 @@ export function showSkippedCount(server: LanguageServer, onCount: (count: number
 
 function reasons(skipped: readonly Problem[]): vscode.MarkdownString {
   const text = new vscode.MarkdownString('**Left out of the coverage**\n\n');
-  for (const { path, message } of skipped.slice(0, REASONS_IN_TOOLTIP)) {
-    text.appendText(`${vscode.workspace.asRelativePath(path)}: ${message}`).appendMarkdown('\n\n');
+  for (const problem of skipped.slice(0, REASONS_IN_TOOLTIP)) {
+    text.appendText(`${vscode.workspace.asRelativePath(problem.path)}: ${reasonOf(problem)}`).appendMarkdown('\n\n');
   }
   const more = skipped.length - REASONS_IN_TOOLTIP;
   return text.appendMarkdown(more > 0 ? `Click to see ${more} more.` : 'Click to open the Artifacts view.');

@@ -1,11 +1,6 @@
 import * as vscode from 'vscode';
 import type { LineCoverage } from '../../../server/src/protocol/coverage';
 
-export type LineState = LineCoverage['state'];
-
-/** `doubtful` marks stand on line numbers that may have moved: they keep their shapes and lose their colours. */
-export type MarkStyle = LineState | `doubtful-${LineState}` | 'edited' | 'region';
-
 /** Each state has a bar and a ruler lane of its own, so that colour is never the only difference. */
 const SHAPES = {
   covered: { style: 'solid', width: 2, lane: vscode.OverviewRulerLane.Left },
@@ -13,26 +8,55 @@ const SHAPES = {
   uncovered: { style: 'double', width: 5, lane: vscode.OverviewRulerLane.Right },
 } as const;
 
-export function createMarkStyles(): Map<MarkStyle, vscode.TextEditorDecorationType> {
-  const styles = new Map<MarkStyle, vscode.DecorationRenderOptions>();
-  for (const state of ['covered', 'partial', 'uncovered'] as const) {
-    const { style, width, lane } = SHAPES[state];
-    const inRuler = (name: string): vscode.DecorationRenderOptions => ({
-      overviewRulerLane: lane,
-      overviewRulerColor: colour(`${name}Ruler`),
-    });
-    styles.set(state, { ...bar(style, width, state), ...inRuler(state) });
-    styles.set(`doubtful-${state}`, { ...bar(style, width, 'stale'), ...inRuler('stale') });
+/** The bar lies under the first column, so beside text that starts there it is no wider than this. */
+const NARROW_WIDTH = 3;
+
+/** Decoration types, each made when first needed. */
+export class MarkStyles implements vscode.Disposable {
+  private readonly types = new Map<string, vscode.TextEditorDecorationType>();
+
+  /** A `doubtful` mark stands on a line number that may have moved: it keeps its shape and loses its colour. */
+  line(state: LineCoverage['state'], doubtful: boolean, narrow: boolean): vscode.TextEditorDecorationType {
+    const shape = SHAPES[state];
+    const width = narrow ? Math.min(shape.width, NARROW_WIDTH) : shape.width;
+    const colourName = doubtful ? 'stale' : state;
+    return this.type(`${state} ${colourName} ${width}`, () => ({
+      ...bar(shape.style, width, colourName),
+      overviewRulerLane: shape.lane,
+      overviewRulerColor: colour(`${colourName}Ruler`),
+    }));
   }
-  styles.set('edited', bar('dotted', 1, 'stale'));
-  styles.set('region', {
-    backgroundColor: colour('uncoveredBackground'),
-    borderColor: colour('uncoveredBorder'),
-    borderStyle: 'dashed',
-    borderWidth: '0 0 1px 0',
-    rangeBehavior: vscode.DecorationRangeBehavior.ClosedClosed,
-  });
-  return new Map([...styles].map(([name, options]) => [name, vscode.window.createTextEditorDecorationType(options)]));
+
+  edited(): vscode.TextEditorDecorationType {
+    return this.type('edited', () => bar('dashed', 2, 'stale'));
+  }
+
+  region(): vscode.TextEditorDecorationType {
+    return this.type('region', () => ({
+      backgroundColor: colour('uncoveredBackground'),
+      borderColor: colour('uncoveredBorder'),
+      borderStyle: 'dashed',
+      borderWidth: '0 0 1px 0',
+    }));
+  }
+
+  all(): Iterable<vscode.TextEditorDecorationType> {
+    return this.types.values();
+  }
+
+  dispose(): void {
+    for (const type of this.all()) type.dispose();
+  }
+
+  private type(key: string, options: () => vscode.DecorationRenderOptions): vscode.TextEditorDecorationType {
+    let type = this.types.get(key);
+    if (!type) {
+      const rangeBehavior = vscode.DecorationRangeBehavior.ClosedClosed;
+      type = vscode.window.createTextEditorDecorationType({ ...options(), rangeBehavior });
+      this.types.set(key, type);
+    }
+    return type;
+  }
 }
 
 /** A border at the gutter's edge. A gutter icon would swallow the click that sets a breakpoint. */
@@ -42,7 +66,6 @@ function bar(style: string, width: number, colourName: string): vscode.Decoratio
     borderStyle: style,
     borderWidth: `0 0 0 ${width}px`,
     borderColor: colour(colourName),
-    rangeBehavior: vscode.DecorationRangeBehavior.ClosedClosed,
   };
 }
 

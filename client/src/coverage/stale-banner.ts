@@ -19,7 +19,7 @@ export function showStaleBanner(model: CoverageModel): vscode.Disposable {
     provideCodeLenses(document) {
       const reason = reasonFor(document);
       if (!reason) return [];
-      const title = `$(warning) Stale coverage: ${withoutIcons(reason)}`;
+      const title = `$(warning)\u00a0Stale coverage: ${withoutIcons(reason)}`;
       return [new vscode.CodeLens(new vscode.Range(0, 0, 0, 0), { title, command: '' })];
     },
   };

@@ -55,12 +55,14 @@ function summarize(model: CoverageModel, document: vscode.TextDocument): Summary
 }
 
 function details({ totals, lines, stale, staleReason }: FileCoverage): vscode.MarkdownString {
-  const row = (name: string, tally: Tally): string =>
-    tally.total === 0 ? '' : `| ${name} | ${tally.covered} of ${tally.total} | ${percentage(tally)} |\n`;
-  const text = new vscode.MarkdownString('| This file | Covered | |\n|:--|--:|--:|\n');
-  text.appendMarkdown(
-    `${row('Lines', totals.lines)}${row('Branches', totals.branches)}${row('Functions', totals.functions)}\n`,
-  );
+  const row = (noun: string, tally: Tally): string[] =>
+    tally.total === 0 ? [] : [`**${percentage(tally)}** of ${noun} (${tally.covered} of ${tally.total})`];
+  const rows = [
+    ...row('lines', totals.lines),
+    ...row('branches', totals.branches),
+    ...row('functions', totals.functions),
+  ];
+  const text = new vscode.MarkdownString(`${rows.join('  \n')}\n\n`);
   const partial = lines.filter(({ state }) => state === 'partial').length;
   if (partial > 0) text.appendMarkdown(`${counted(partial, 'covered line')} ran only in part.\n\n`);
   if (stale) text.appendText(staleReason ?? DEFAULT_STALE_REASON).appendMarkdown('\n\n');
