@@ -9,6 +9,7 @@ const SETTINGS = {
   'editor.minimap.enabled': false,
   'editor.stickyScroll.enabled': false,
   'editor.cursorBlinking': 'solid',
+  'explorer.autoReveal': false,
   'files.autoSave': 'off',
   'files.hotExit': 'off',
   'git.enabled': false,

@@ -3,7 +3,7 @@
 
 /** Line number (from 1) to the state that its bar's shape stands for. Lines without a bar are left out. */
 export async function drawnMarks({ page }) {
-  const states = { 'solid 2px': 'covered', 'dotted 4px': 'partial', 'double 5px': 'uncovered', 'dotted 1px': 'edited' };
+  const states = { solid: 'covered', dotted: 'partial', double: 'uncovered', dashed: 'edited' };
   const marks = {};
   for (const { line, bar } of (await decorations(page)).filter(({ bar }) => bar)) {
     marks[line] = [marks[line], states[bar] ?? bar].filter(Boolean).join(' and ');
@@ -61,7 +61,7 @@ function decorations(page) {
       const line = Number(onRowOf(box, '.line-numbers').textContent);
       return style.borderLeftWidth === '0px'
         ? { line, text: textUnder(box) }
-        : { line, bar: `${style.borderLeftStyle} ${style.borderLeftWidth}`, colour: style.borderLeftColor };
+        : { line, bar: style.borderLeftStyle, colour: style.borderLeftColor };
     });
   });
 }

@@ -143,7 +143,7 @@ export class EditorWindow {
     return file;
   }
 
-  /** Closes every editor, dropping its edits, and undoes `configure`. */
+  /** Closes the side bar, the panel and every editor, dropping its edits, and undoes `configure`. */
   async reset() {
     await this.page.mouse.move(0, 0);
     await this.evaluate(async (vscode) => {
@@ -156,7 +156,7 @@ export class EditorWindow {
       vscode.debug.removeBreakpoints(vscode.debug.breakpoints);
       await executeCommand('workbench.action.closeAllEditors');
       await executeCommand('workbench.action.closePanel');
-      await executeCommand('workbench.view.explorer');
+      await executeCommand('workbench.action.closeSidebar');
       await executeCommand('notifications.clearAll');
     });
     for (const key of this.#changedSettings) await this.configure(key, undefined);

@@ -1,0 +1,75 @@
+import assert from 'node:assert/strict';
+import fs from 'node:fs';
+import path from 'node:path';
+import { scratch, writeFiles } from '../support/scratch';
+import { becomes, eventually, sharedWindow } from '../support/vscode';
+import { copyOfExample } from '../support/vscode/example';
+import { marksOn } from '../support/vscode/marks';
+
+describe('the Artifacts view', () => {
+  const editor = sharedWindow();
+  const rows = async () => (await editor.sideBarRows()).join('\n');
+  const cutProfile = (folder) => fs.readFileSync(path.join(folder, 'build/duration_test.profraw')).subarray(0, 200);
+
+  it('shows each binary with its profiles, and how they were paired', async () => {
+    await editor.setFolders(copyOfExample());
+    await editor.runCommand('binlens: Focus on Artifacts View');
+    await becomes(
+      () => editor.sideBarRows(),
+      [
+        'Binaries 1',
+        'duration_test 1 profile · example/build',
+        'duration_test.profraw paired by build ID · example/build',
+      ],
+    );
+  });
+
+  it('says that a binary has not been run', async () => {
+    const folder = copyOfExample();
+    fs.rmSync(path.join(folder, 'build/duration_test.profraw'));
+    await editor.setFolders(folder);
+    await editor.execute('binlens.artifacts.focus');
+    await becomes(rows, /duration_test not run yet/);
+  });
+
+  it('keeps "1 skipped" in sight beside the good profile\'s marks, with the reason', async () => {
+    const folder = copyOfExample();
+    writeFiles(folder, { 'build/cut.profraw': cutProfile(folder) });
+    await editor.setFolders(folder);
+    await editor.open(path.join(folder, 'src/duration.c'));
+    await becomes(() => marksOn(editor, 18, 23), ['covered', 'uncovered']);
+    await becomes(() => editor.statusText('skipped'), '1 skipped');
+
+    await editor.execute('workbench.action.closeAllEditors');
+    await becomes(() => editor.statusText('coverage'), '');
+    await editor.statusItem('skipped').click();
+    await becomes(rows, /^Skipped 1\ncut\.profraw [^/]*(truncated|cut short|ends)/);
+    await editor.screenshot('artifacts-skipped');
+
+    fs.rmSync(path.join(folder, 'build/cut.profraw'));
+    await becomes(() => editor.statusText('skipped'), '');
+  });
+
+  it('shows markup in a file name as text', async () => {
+    const folder = copyOfExample();
+    const name = '**a**[b](c)<i>$(bug).profraw';
+    writeFiles(folder, { [name]: cutProfile(folder) });
+    await editor.setFolders(folder);
+    await editor.execute('binlens.artifacts.focus');
+    await eventually(async () => assert.ok((await rows()).includes(name), await rows()));
+    await editor.statusItem('skipped').hover();
+    await editor.page.locator('.monaco-hover', { hasText: name }).waitFor();
+  });
+
+  it('gives the build flags when nothing is found', async () => {
+    await editor.setFolders(scratch({ 'main.c': 'int main(void) {}\n' }));
+    await editor.execute('binlens.artifacts.focus');
+    const welcome = editor.page.locator('.part.sidebar .welcome-view-content');
+    await becomes(() => welcome.innerText(), /clang:[^]*-fcoverage-mapping[^]*CMake:[^]*Cargo:[^]*GCC:.*does not read/);
+    await editor.screenshot('artifacts-empty');
+
+    await welcome.locator('p', { hasText: 'Cargo:' }).getByText('Copy').click();
+    const clipboard = () => editor.evaluate((vscode) => vscode.env.clipboard.readText());
+    await becomes(clipboard, 'RUSTFLAGS="-C instrument-coverage" cargo test');
+  });
+});
