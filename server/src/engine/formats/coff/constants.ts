@@ -43,7 +43,7 @@ export function isArm64Ec(machine: number): boolean {
   return machine === Machine.ARM64EC || machine === Machine.ARM64X;
 }
 
-export const FileFlag = { EXECUTABLE_IMAGE: 0x2, DLL: 0x2000 } as const;
+export const FileFlag = { DLL: 0x2000 } as const;
 
 export const SectionFlag = {
   CNT_CODE: 0x20,
@@ -53,8 +53,6 @@ export const SectionFlag = {
   LNK_REMOVE: 0x800,
   LNK_COMDAT: 0x1000,
   LNK_NRELOC_OVFL: 0x1000000,
-  MEM_DISCARDABLE: 0x2000000,
-  MEM_SHARED: 0x10000000,
   MEM_EXECUTE: 0x20000000,
   MEM_READ: 0x40000000,
   MEM_WRITE: 0x80000000,
@@ -67,7 +65,7 @@ export const StorageClass = { EXTERNAL: 2, STATIC: 3, FILE: 103, SECTION: 104, W
 export const WEAK_EXTERN_SEARCH_ALIAS = 3;
 export const SYM_DTYPE_FUNCTION = 2;
 
-export const Directory = { EXPORT: 0, IMPORT: 1, BASERELOC: 5, DEBUG: 6, LOAD_CONFIG: 10, DELAY_IMPORT: 13 } as const;
+export const Directory = { EXPORT: 0, IMPORT: 1, BASERELOC: 5, DEBUG: 6, DELAY_IMPORT: 13 } as const;
 
 export const Subsystem = {
   NATIVE: 1,
