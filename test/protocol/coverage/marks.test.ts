@@ -76,7 +76,7 @@ int main() { return steps<0>(0) + steps<2>(-2); }
     assert.deepEqual([counts[1], counts[3], counts[5]], [2, 1, 1]);
     assert.match(
       await server.hover('t.cpp', 5),
-      /ran once[^]*`int steps<0>\(int\)`: never\n- `int steps<2>\(int\)`: once/,
+      /ran once[^]*never in `int steps<0>\(int\)`\n- once in `int steps<2>\(int\)`/,
     );
   });
 

@@ -1,7 +1,7 @@
 import type { Extent } from '../formats/covmap/regions';
 import { addCounts, type Count } from '../profiles/count';
 import type { CountedFunction } from './counted-function';
-import { placeOf } from './extents';
+import { extentBetween, placeOf } from './extents';
 import { difference, includes, type Interval, union } from './intervals';
 import { forEachLine } from './lines';
 import { buildSegments, collectSpans, type Segment } from './segments';
@@ -10,6 +10,10 @@ import { buildSegments, collectSpans, type Segment } from './segments';
 export interface Instance {
   readonly counted: CountedFunction;
   readonly view: number;
+}
+
+interface Stretch extends Interval {
+  readonly from: Segment;
 }
 
 /**
@@ -28,22 +32,29 @@ export class Definition {
 
   /** The instances start at one place, and each has a region. */
   constructor(readonly instances: readonly Instance[]) {
-    const flattened = instances.map(segmentsOf);
-    const { line: startLine, column: startColumn } = flattened[0][0];
-    let end = flattened[0][0];
-    for (const segments of flattened) {
-      forEachLine(segments, (line, count, startsRegion) => {
-        if (line < startLine) return;
-        this.lineCounts[line - startLine] = addCounts(this.lineCounts[line - startLine] ?? 0, count);
-        if (startsRegion) this.startsRegion[line - startLine] = true;
-      });
+    const { line: startLine, column: startColumn } = segmentsOf(instances[0])[0];
+    const stretches = { ran: new Map<number, Stretch>(), missed: new Map<number, Stretch>() };
+    let end = placeOf(startLine, startColumn);
+    const addLine = (line: number, count: Count, startsRegion: boolean): void => {
+      if (line < startLine) return;
+      this.lineCounts[line - startLine] = addCounts(this.lineCounts[line - startLine] ?? 0, count);
+      if (startsRegion) this.startsRegion[line - startLine] = true;
+    };
+    for (const instance of instances) {
+      const segments = segmentsOf(instance);
+      forEachLine(segments, addLine);
+      for (let i = 1; i < segments.length; i++) {
+        const from = segments[i - 1];
+        if (from.count > 0) keepLongest(stretches.ran, from, segments[i]);
+        else if (from.hasCount && !from.isGap) keepLongest(stretches.missed, from, segments[i]);
+      }
       const last = segments[segments.length - 1];
-      if (last.line > end.line || (last.line === end.line && last.column > end.column)) end = last;
+      end = Math.max(end, placeOf(last.line, last.column));
     }
-    this.extent = { startLine, startColumn, endLine: end.line, endColumn: end.column };
+    this.extent = extentBetween(placeOf(startLine, startColumn), end);
 
-    const missed = stretches(flattened, false);
-    this.uncovered = missed.length === 0 ? [] : difference(union(missed), union(stretches(flattened, true)));
+    const missed = [...stretches.missed.values()];
+    this.uncovered = missed.length === 0 ? [] : difference(union(missed), union([...stretches.ran.values()]));
     this.missedLines = missed
       .filter(({ start, from }) => from.isEntry && includes(this.uncovered, start))
       .map(({ from }) => from.line);
@@ -68,18 +79,9 @@ function segmentsOf({ counted, view }: Instance): Segment[] {
   return buildSegments(collectSpans(counted, view));
 }
 
-/** The stretches of code that ran, or of code that did not. Instances mostly repeat them, so each is kept once. */
-function stretches(flattened: readonly (readonly Segment[])[], ran: boolean): (Interval & { from: Segment })[] {
-  const longest = new Map<number, Interval & { from: Segment }>();
-  for (const segments of flattened) {
-    for (let i = 0; i + 1 < segments.length; i++) {
-      const from = segments[i];
-      // A gap that ran must count, since in an instance that never ran it is part of the stretch before it.
-      if (!from.hasCount || (from.isGap && !ran) || from.count > 0 !== ran) continue;
-      const start = placeOf(from.line, from.column);
-      const end = placeOf(segments[i + 1].line, segments[i + 1].column);
-      if (end > (longest.get(start)?.end ?? start)) longest.set(start, { start, end, from });
-    }
-  }
-  return [...longest.values()];
+/** Instances mostly repeat each other's stretches, so one is kept for each start. */
+function keepLongest(byStart: Map<number, Stretch>, from: Segment, to: Segment): void {
+  const start = placeOf(from.line, from.column);
+  const end = placeOf(to.line, to.column);
+  if (end > (byStart.get(start)?.end ?? start)) byStart.set(start, { start, end, from });
 }

@@ -78,6 +78,7 @@ class Sweep {
 
   /** Closes the spans that end by the start of `limit`, marking where each one's neighbour takes over. */
   closeUpTo(limit: Region | undefined): void {
+    if (limit && this.open.every(({ region }) => compareEndToStart(region, limit) > 0)) return;
     const closing = this.takeEnded(limit);
     for (let i = 0; i < closing.length; i = lastWithSameEnd(closing, i) + 1) {
       const { region } = closing[i];

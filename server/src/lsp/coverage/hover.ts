@@ -1,5 +1,6 @@
 import type { Hover } from 'vscode-languageserver';
 import type { Branch } from '../../engine/coverage/branches';
+import type { SourceCoverage } from '../../engine/coverage/source-coverage';
 import { type Extent, RegionKind } from '../../engine/formats/covmap/regions';
 import type { Count } from '../../engine/profiles/count';
 import type { PlacedCoverage } from '../../workspace/coverage/covered-file';
@@ -8,7 +9,7 @@ import { functionName, times } from './wording';
 
 const MOST_ROWS = 12;
 const LONGEST_CONDITION = 60;
-const LONGEST_NAME = 160;
+const LONGEST_NAME = 120;
 const UNRELIABLE =
   'A count here came out negative and is shown as 0, so these counts are unreliable. ' +
   'That happens when threads race to update counters: build with `-fprofile-update=atomic`.';
@@ -21,21 +22,32 @@ export function coverageHover(placed: PlacedCoverage, currentLine: number): Hove
 
   const ran = line.count === 0 ? 'never ran' : `ran ${times(line.count)}${line.isPartial ? ', in part' : ''}`;
   const branches = coverage.branches.filter(({ chain }) => chain[0].startLine === line.line);
-  const instantiations = coverage.instantiationsAt(line.line);
-  const isGeneric = coverage.functionAt(line.line)?.instantiations.length !== 1;
   const parts = [
     `**Coverage:** this line ${ran}.`,
     line.isUnreliable ? UNRELIABLE : '',
     list('Branches', branches, (branch) => describeBranch(placed, branch)),
-    list(
-      'Instantiations',
-      // Those that never ran are what the reader is looking for.
-      isGeneric ? instantiations.sort((a, b) => Number(a.count > 0) - Number(b.count > 0)) : [],
-      ({ counted, count }) => `${codeSpan(shorten(functionName(counted), LONGEST_NAME))}: ${times(count)}`,
-    ),
+    describeInstantiations(coverage, line.line),
     staleReason ? plainText(staleReason) : '',
   ];
   return { contents: { kind: 'markdown', value: parts.filter((part) => part !== '').join('\n\n') } };
+}
+
+function describeInstantiations(coverage: SourceCoverage, line: number): string {
+  if (coverage.functionAt(line)?.instantiations.length === 1) return '';
+  // Those that never ran are what the reader is looking for.
+  const rows = coverage.instantiationsAt(line).sort((a, b) => Number(a.count > 0) - Number(b.count > 0));
+  const names = brief(rows.slice(0, MOST_ROWS).map(({ counted }) => functionName(counted)));
+  return list('Instantiations', rows, ({ count }, i) => `${times(count)} in ${codeSpan(names[i])}`);
+}
+
+/** Long names lose their namespaces and whatever start they all share, which leaves what tells them apart. */
+function brief(names: readonly string[]): readonly string[] {
+  if (names.every((name) => name.length <= LONGEST_NAME)) return names;
+  const bare = names.map((name) => name.replace(/(\b[a-z_]\w*|\(anonymous namespace\))::/g, ''));
+  let shared = 0;
+  while (shared < bare[0].length && bare.every((name) => name[shared] === bare[0][shared])) shared++;
+  const start = bare[0].lastIndexOf('<', shared - 1);
+  return bare.map((name) => shorten(start > 0 ? `…${name.slice(start)}` : name, LONGEST_NAME));
 }
 
 function describeBranch(placed: PlacedCoverage, { chain, trueCount, falseCount }: Branch): string {
@@ -53,9 +65,9 @@ function quote({ map }: PlacedCoverage, extent: Extent): string {
   return codeSpan(shorten(text, LONGEST_CONDITION));
 }
 
-function list<Item>(title: string, items: readonly Item[], describe: (item: Item) => string): string {
+function list<Item>(title: string, items: readonly Item[], describe: (item: Item, index: number) => string): string {
   if (items.length === 0) return '';
-  const rows = items.slice(0, MOST_ROWS).map((item) => `- ${describe(item)}`);
+  const rows = items.slice(0, MOST_ROWS).map((item, index) => `- ${describe(item, index)}`);
   if (items.length > MOST_ROWS) rows.push(`- and ${items.length - MOST_ROWS} more`);
   return `${title}:\n${rows.join('\n')}`;
 }

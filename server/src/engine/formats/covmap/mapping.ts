@@ -13,6 +13,9 @@ export interface SourceFile {
   readonly functions: number[];
 }
 
+const LONGEST_SHARED = 1024;
+const MOST_SHARED = 1024;
+
 /**
  * A binary's coverage mapping: one row for each function name. Opening indexes the functions by file; regions and
  * names are decoded when asked for.
@@ -30,6 +33,7 @@ export class CoverageMapping {
   private readonly ends: Uint32Array;
   private readonly placeholders: Uint8Array;
   private readonly inlineNames = new Map<number, ByteString>();
+  private readonly shared = new Map<ByteString, FunctionRegions>();
   private names: (ByteString | undefined)[] | undefined;
 
   /** `compilationFolder` replaces the recorded one, for relative paths. */
@@ -67,9 +71,16 @@ export class CoverageMapping {
     return readViewFiles(this.cursor.seek(this.starts[row]), paths.length).map((file) => paths[file]);
   }
 
+  /** A template's instantiations mostly have the very same regions, and then share the result. */
   regions(row: number): FunctionRegions {
-    const regions = readRegions(this.cursor.seek(this.starts[row]), this.paths(row).length);
-    if (this.cursor.position > this.ends[row]) throw this.cursor.error("a function's regions run past their end");
+    const length = this.ends[row] - this.starts[row];
+    if (length > LONGEST_SHARED) return this.decode(row);
+    const key = this.cursor.seek(this.starts[row]).string(length);
+    let regions = this.shared.get(key);
+    if (!regions) {
+      if (this.shared.size >= MOST_SHARED) this.shared.clear();
+      this.shared.set(key, (regions = this.decode(row)));
+    }
     return regions;
   }
 
@@ -81,6 +92,12 @@ export class CoverageMapping {
       this.names = readNames(new Cursor(bytes, { file: this.sections.file, structure: 'function names' }), this.keys);
     }
     return this.names[row];
+  }
+
+  private decode(row: number): FunctionRegions {
+    const regions = readRegions(this.cursor.seek(this.starts[row]), this.paths(row).length);
+    if (this.cursor.position > this.ends[row]) throw this.cursor.error("a function's regions run past their end");
+    return regions;
   }
 
   /** Of records with one name the first counts, unless it is a placeholder and a later one is not. */
