@@ -11,6 +11,8 @@ export const TOOLS: readonly ToolEntry[] = [
   { name: 'ranlib', bundle: 'ar', summary: 'add an index to archives' },
   { name: 'nm', summary: 'list the symbols of objects and archives' },
   { name: 'size', summary: 'print the sizes of sections' },
+  { name: 'objcopy', summary: 'copy and edit objects, and convert them to firmware images' },
+  { name: 'strip', bundle: 'objcopy', summary: 'remove symbols and debug information' },
   { name: 'cxxfilt', summary: 'demangle C++ and Rust names' },
   { name: 'lsp', summary: 'run the language server, for any editor' },
 ];

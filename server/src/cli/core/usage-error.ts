@@ -1,2 +1,1 @@
-/** The command line is wrong. */
-export class UsageError extends Error {}
+export * from '../../engine/arguments/usage-error';

@@ -1,0 +1,42 @@
+import { spelling } from '../arguments/options';
+import { InputError } from '../bytes/error';
+import type { FileSystem } from '../bytes/file-system';
+import type { ByteSource } from '../bytes/source';
+import { FIELD_OPTIONS } from './arguments/field-options';
+import { type Edit, type EditField, requestedFields } from './edit';
+
+/** Edits the objects of one format. */
+export interface Rewriter {
+  /** The format, as messages name it. */
+  readonly format: string;
+  /** The fields that it applies, and those that LLVM passes over in silence for this format. Any other is an error. */
+  readonly accepts: readonly EditField[];
+  /** Describes the output, usually with `Pieces`. It writes nothing, and throws here whatever is wrong with the edit. */
+  rewrite(source: ByteSource, edit: Edit, context: RewriteContext): ByteSource;
+}
+
+export interface RewriteContext {
+  /** For reading the files that the edit names. */
+  readonly files: FileSystem;
+  /** The path of the main output, which a code signature and an S-record header hold. */
+  readonly outputPath: string;
+  /** Asks for a further file, such as a dumped section. It is written with the main output. */
+  emit(path: string, contents: ByteSource): void;
+  warn(message: string): void;
+}
+
+/** These concern the file around the objects, so no rewriter has to list them. */
+const CONTAINER_FIELDS: readonly EditField[] = ['inputFormat', 'realArchiveHeaders'];
+
+/** Runs a rewriter, unless the edit asks for something that its format does not have. */
+export function runRewriter(rewriter: Rewriter, source: ByteSource, edit: Edit, context: RewriteContext): ByteSource {
+  const accepted = [...CONTAINER_FIELDS, ...rewriter.accepts];
+  const refused = requestedFields(edit).find((field) => !accepted.includes(field));
+  if (refused) throw doesNotApply(source, refused, `${rewriter.format} files`);
+  return rewriter.rewrite(source, edit, context);
+}
+
+/** `what` is a plural, such as "relocatable objects". */
+export function doesNotApply(source: ByteSource, field: EditField, what: string): InputError {
+  return new InputError({ file: source.name }, `${spelling(FIELD_OPTIONS[field])} does not apply to ${what}`);
+}
