@@ -1,5 +1,6 @@
 import type { Cursor } from '../../bytes/cursor';
 import { InputError } from '../../bytes/error';
+import { halvesOf, HIGH, LOW } from '../../bytes/halves';
 import { NO_SECTION, SymbolFlag, SymbolKind, SymbolTable } from '../symbol-table';
 import { DT, EM, ET, PF, SHF, SHN, SHT, STB, STT, STV } from './constants';
 import type { Extent } from './dynamic';
@@ -29,6 +30,8 @@ export class ElfSymbolTable extends SymbolTable {
 }
 
 const ENTRY_SIZE = { 4: 16, 8: 24 };
+/** `st_other` and `st_shndx` follow `st_info`. */
+const FIELD_OFFSETS = { 4: { value: 4, size: 8, info: 12 }, 8: { info: 4, value: 8, size: 16 } };
 const STRUCTURE = 'symbol table';
 
 /** The letters that follow `$` in the symbols that mark code and data on each machine. */
@@ -84,6 +87,7 @@ class SymbolReader {
   private readonly headers: readonly SectionHeader[];
   private readonly stringsSize: number;
   private readonly machine: number;
+  private readonly mappingLetters: string | undefined;
 
   constructor(
     private readonly file: ElfFile,
@@ -93,6 +97,7 @@ class SymbolReader {
   ) {
     this.headers = file.sectionHeaders();
     this.machine = file.header.machine;
+    this.mappingLetters = MAPPING_LETTERS[this.machine];
     this.cursor = file.cursorOver(entries, STRUCTURE);
     this.extendedIndexes = extension && file.cursorOver(extension, 'extended section index table');
     this.stringsSize = Number(strings.size);
@@ -102,17 +107,14 @@ class SymbolReader {
     );
   }
 
+  /** A pass for each column: short loops are compiled sooner, which matters in a run of half a second. */
   read(): ElfSymbolTable {
     const { table } = this;
-    for (let row = 0; row < table.count; row++) {
-      const nameOffset = this.readEntry(row);
-      table.sections[row] = this.sectionOf(row);
-      this.setName(row, nameOffset);
-      table.kinds[row] = KINDS[table.type(row)] ?? SymbolKind.Other;
-      table.flags[row] = this.flagsOf(row);
-      table.addresses[row] = this.addressOf(row);
-      table.letters[row] = this.letterOf(row).charCodeAt(0);
-    }
+    this.readEntries();
+    for (let row = 0; row < table.count; row++) table.sections[row] = this.sectionOf(row);
+    for (let row = 0; row < table.count; row++) this.locateName(row);
+    for (let row = 0; row < table.count; row++) this.classify(row);
+    this.computeAddresses();
     return table;
   }
 
@@ -132,22 +134,28 @@ class SymbolReader {
     return names;
   }
 
-  /** Returns `st_name`. */
-  private readEntry(row: number): number {
-    const { cursor, table } = this;
-    const nameOffset = cursor.u32();
-    const wide = cursor.encoding.wordSize === 8;
-    if (!wide) this.readValueAndSize(row);
-    table.infos[row] = cursor.u8();
-    table.others[row] = cursor.u8();
-    table.sectionNumbers[row] = cursor.u16();
-    if (wide) this.readValueAndSize(row);
-    return nameOffset;
-  }
-
-  private readValueAndSize(row: number): void {
-    this.table.values[row] = this.cursor.word();
-    this.table.sizes[row] = this.cursor.word();
+  /** Leaves `st_name` in `nameStarts`. */
+  private readEntries(): void {
+    const { bytes, littleEndian, encoding } = this.cursor;
+    const { count, nameStarts, infos, others, sectionNumbers } = this.table;
+    const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+    const values = halvesOf(this.table.values);
+    const sizes = halvesOf(this.table.sizes);
+    const wide = encoding.wordSize === 8;
+    const entrySize = ENTRY_SIZE[encoding.wordSize];
+    const { value, size, info } = FIELD_OFFSETS[encoding.wordSize];
+    const low = wide && !littleEndian ? 4 : 0;
+    for (let row = 0, at = 0; row < count; row++, at += entrySize) {
+      nameStarts[row] = view.getUint32(at, littleEndian);
+      infos[row] = bytes[at + info];
+      others[row] = bytes[at + info + 1];
+      sectionNumbers[row] = view.getUint16(at + info + 2, littleEndian);
+      values[2 * row + LOW] = view.getUint32(at + value + low, littleEndian);
+      sizes[2 * row + LOW] = view.getUint32(at + size + low, littleEndian);
+      if (!wide) continue;
+      values[2 * row + HIGH] = view.getUint32(at + value + 4 - low, littleEndian);
+      sizes[2 * row + HIGH] = view.getUint32(at + size + 4 - low, littleEndian);
+    }
   }
 
   private sectionOf(row: number): number {
@@ -157,9 +165,10 @@ class SymbolReader {
     return index !== SHN.UNDEF && index < this.headers.length ? index : NO_SECTION;
   }
 
-  private setName(row: number, offset: number): void {
-    const { table } = this;
-    const { names } = table;
+  private locateName(row: number): void {
+ const { table } = this;
+ const { names } = table;
+ const offset = table.nameStarts[row];
     if (offset > 0 && offset >= this.stringsSize) {
       throw this.cursor.error(`the name of symbol ${row} lies outside the string table's ${this.stringsSize} bytes`);
     }
@@ -169,6 +178,13 @@ class SymbolReader {
     }
     table.nameStarts[row] = start;
     table.nameLengths[row] = names.indexOf(0, start) - start;
+  }
+
+  private classify(row: number): void {
+    const { table } = this;
+    table.kinds[row] = KINDS[table.type(row)] ?? SymbolKind.Other;
+    table.flags[row] = this.flagsOf(row);
+    table.letters[row] = this.letterOf(row).charCodeAt(0);
   }
 
   private flagsOf(row: number): number {
@@ -190,7 +206,7 @@ class SymbolReader {
   }
 
   private isMarker(row: number): boolean {
-    const letters = MAPPING_LETTERS[this.machine];
+    const letters = this.mappingLetters;
     if (letters === undefined) return false;
     const { names, nameStarts, nameLengths } = this.table;
     if (nameLengths[row] === 0) return this.machine === EM.ARM;
@@ -199,17 +215,21 @@ class SymbolReader {
     return this.machine === EM.RISCV && first === '.' && this.table.name(row) === RISCV_FAKE_LABEL;
   }
 
-  private addressOf(row: number): bigint {
-    const { table, machine } = this;
-    const flags = table.flags[row];
-    if (flags & SymbolFlag.Undefined) return 0n;
-    if (flags & SymbolFlag.Common) return table.sizes[row];
-    if (flags & SymbolFlag.Absolute) return table.values[row];
+  private computeAddresses(): void {
+    const { table, machine, headers } = this;
+    const { addresses, flags, sections } = table;
     // The low bit marks Thumb and microMIPS code.
-    const hasModeBit = (machine === EM.ARM || machine === EM.MIPS) && table.type(row) === STT.FUNC;
-    const value = hasModeBit ? table.values[row] & ~1n : table.values[row];
-    const section = table.sections[row];
-    return this.file.header.type === ET.REL && section !== NO_SECTION ? value + this.headers[section].address : value;
+    const hasModeBit = machine === EM.ARM || machine === EM.MIPS;
+    const countsFromSection = this.file.header.type === ET.REL && headers.some(({ address }) => address !== 0n);
+    addresses.set(table.values);
+    for (let row = 0; row < table.count; row++) {
+      if (flags[row] & SymbolFlag.Undefined) addresses[row] = 0n;
+      else if (flags[row] & SymbolFlag.Common) addresses[row] = table.sizes[row];
+      else if (!(flags[row] & SymbolFlag.Absolute)) {
+        if (hasModeBit && table.type(row) === STT.FUNC) addresses[row] &= ~1n;
+        if (countsFromSection && sections[row] !== NO_SECTION) addresses[row] += headers[sections[row]].address;
+      }
+    }
   }
 
   private letterOf(row: number): string {
@@ -240,7 +260,7 @@ class SymbolReader {
 
   private segmentLetter(row: number): string {
     if (this.table.type(row) === STT.TLS) return 'd';
-    const address = this.table.addresses[row];
+    const address = this.table.values[row];
     const segment = loadSegmentAt(this.file.programHeaders(), address);
     if (!segment) return '?';
     if (segment.flags & PF.X && this.table.type(row) !== STT.OBJECT) return 't';
