@@ -4,10 +4,11 @@ import type { ByteSource } from '../../engine/bytes/source';
 import { Archive } from '../../engine/formats/archive/archive';
 import { MachOFile } from '../../engine/formats/macho/file';
 import { isArchName } from '../../engine/formats/macho/machines';
+import { UniversalFile, type UniversalSlice } from '../../engine/formats/macho/universal';
 import type { ObjectFile } from '../../engine/formats/object-file';
 import { objectMembers } from '../../engine/objects/members';
 import { identify, openObject } from '../../engine/objects/open';
-import { listSlices, type Slice } from '../../engine/objects/slices';
+
 import type { ToolContext } from './tool';
 import { UsageError } from './usage-error';
 
@@ -68,12 +69,15 @@ class Walk {
   visitPath(path: string): void {
     const source = this.context.open(path);
     if (identify(source) !== 'universal') return this.visit(source, { path });
-    const slices = listSlices(source);
+    const universal = new UniversalFile(source);
+    const { slices } = universal;
     const preferred = slices.find(({ arch }) => arch === this.visitor.defaultArch);
     const archs = preferred && this.visitor.archs.length === 0 ? [preferred.arch] : this.archs;
     const count = archs.length || slices.length;
-    const visitSlice = ({ arch, source }: Slice): void =>
-      this.alone(() => this.visit(source, { path, slice: { arch, count, picked: archs.length > 0 } }));
+    const visitSlice = (slice: UniversalSlice): void => {
+      const origin = { path, slice: { arch: slice.arch, count, picked: archs.length > 0 } };
+      this.alone(() => this.visit(universal.contents(slice), origin));
+    };
     if (archs.length === 0) slices.forEach(visitSlice);
     for (const arch of archs) {
       const matching = slices.filter((slice) => slice.arch === arch);
@@ -113,7 +117,7 @@ class Walk {
   }
 }
 
-function missingArch(source: ByteSource, wanted: string, present: readonly Slice[]): InputError {
+function missingArch(source: ByteSource, wanted: string, present: readonly { arch: string }[]): InputError {
   const held = present.map(({ arch }) => arch || 'an unknown one').join(', ');
   return new InputError({ file: source.name }, `the file does not contain architecture ${wanted}, only ${held}`);
 }

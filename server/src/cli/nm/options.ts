@@ -20,6 +20,7 @@ const OPTIONS = {
   'undefined-only': { aliases: ['u'], help: 'List only undefined symbols' },
   'extern-only': { aliases: ['g'], help: 'List only external symbols' },
   'no-weak': { aliases: ['W'], help: 'Leave out weak symbols' },
+  'without-aliases': { help: 'Leave out aliases and indirect functions' },
   'export-symbols': { help: 'Print one list of the external names that the inputs define' },
   'print-armap': { aliases: ['M'], help: "Print an archive's index before its members" },
   'no-llvm-bc': { help: 'Do not read LLVM bitcode' },
@@ -52,7 +53,6 @@ const OPTIONS = {
 
   'add-inlinedinfo': { help: 'No effect: it applies to text stubs (.tbd), which are not read' },
   'no-rsrc': { help: 'No effect: it applies to XCOFF, which is not read' },
-  'without-aliases': { help: 'No effect, as in LLVM' },
 } satisfies OptionTable;
 
 type Name = keyof typeof OPTIONS;
@@ -118,6 +118,7 @@ function queryOf(options: Options<Name>): SymbolQuery {
     undefinedOnly: options.flag('undefined-only'),
     externalOnly: options.flag('extern-only') || options.flag('export-symbols'),
     noWeak: options.flag('no-weak'),
+    noIndirect: options.flag('without-aliases'),
     debug: options.flag('debug-syms'),
     special: options.flag('special-syms'),
     section: options.has('s') ? { segment, name } : undefined,

@@ -155,8 +155,13 @@ export class SymbolPrinter {
   }
 
   private number(value: bigint): string {
-    const digits = value.toString(this.settings.radix);
-    return this.settings.format === 'posix' ? digits : digits.padStart(this.width, '0');
+    const { radix, format } = this.settings;
+    const width = format === 'posix' ? 0 : this.width;
+    // LLVM's decimal numbers are signed, so a kernel's addresses are negative.
+    const signed = radix === 10 ? BigInt.asIntN(64, value) : value;
+    return signed < 0n
+      ? `-${(-signed).toString().padStart(width - 1, '0')}`
+      : value.toString(radix).padStart(width, '0');
   }
 
   private letter(row: number): string {

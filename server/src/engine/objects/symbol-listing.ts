@@ -20,6 +20,8 @@ export interface SymbolQuery {
   readonly undefinedOnly?: boolean;
   readonly externalOnly?: boolean;
   readonly noWeak?: boolean;
+  /** Leaves out the aliases of Mach-O and bitcode, and ELF's indirect functions. */
+  readonly noIndirect?: boolean;
   /** Keeps file, section, stab and mapping symbols. */
   readonly debug?: boolean;
   /** As `debug`, but only on a machine that has mapping symbols. */
@@ -85,11 +87,12 @@ function versionedNames(file: ElfFile, table: SymbolTable): NameColumn {
 
 function candidateRows(file: ObjectFile, table: SymbolTable, query: SymbolQuery): Uint32Array {
   const keepsAll = query.debug || (file instanceof ElfFile && hasMappingSymbols(file.header.machine));
+  const refused = (keepsAll ? 0 : SymbolFlag.FormatSpecific) | (query.noIndirect ? SymbolFlag.Indirect : 0);
   const section = sectionOf(file, query);
   const rows = new Uint32Array(table.count);
   let count = 0;
   for (let row = firstRow(file); row < table.count; row++) {
-    if (!keepsAll && table.flags[row] & SymbolFlag.FormatSpecific) continue;
+    if (table.flags[row] & refused) continue;
     if (section === undefined || table.sections[row] === section) rows[count++] = row;
   }
   return rows.subarray(0, count);

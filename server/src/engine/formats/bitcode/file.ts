@@ -81,7 +81,8 @@ export class BitcodeFile extends SectionlessFile implements ObjectFile {
     symbols.forEach(({ flags, executable, global }, row) => {
       const local = executable ? 't' : global?.constant && this.target.darwin ? 's' : 'd';
       const letter = letterFromFlags(flags) ?? (flags & SymbolFlag.Global ? local.toUpperCase() : local);
-      table.flags[row] = global?.constant ? flags | SymbolFlag.Constant : flags;
+      table.flags[row] =
+        flags | (global?.constant ? SymbolFlag.Constant : 0) | (global?.kind === 'alias' ? SymbolFlag.Indirect : 0);
       table.letters[row] = letter.charCodeAt(0);
       table.kinds[row] = executable
         ? SymbolKind.Function

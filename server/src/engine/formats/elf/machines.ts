@@ -21,7 +21,7 @@ function namesOf({ machine, encoding }: ElfHeader): Names {
     [EM.I386]: ['i386', 'i386'],
     [EM.IAMCU]: ['iamcu', 'i386'],
     [EM.X86_64]: ['x86-64', 'x86_64'],
-    [EM.ARM]: little ? ['littlearm', 'arm'] : ['bigarm', 'armeb'],
+    [EM.ARM]: little ? ['littlearm', 'arm'] : ['bigarm', 'arm'],
     [EM.AARCH64]: little ? ['littleaarch64', 'aarch64'] : ['bigaarch64', 'aarch64_be'],
     [EM.RISCV]: little ? ['littleriscv', `riscv${bits}`] : ['bigriscv', `riscv${bits}be`],
     [EM.PPC]: little ? ['powerpcle', 'powerpcle'] : ['powerpc', 'powerpc'],

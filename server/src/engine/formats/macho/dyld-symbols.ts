@@ -65,8 +65,8 @@ class SymbolFinder {
   }
 
   addBinds(table: BindTable): void {
-    for (const { name, ordinal, optional } of readBinds(this.file, table).targets) {
-      this.addUndefined(name, ((ordinal & 0xff) << 8) | (optional ? DESC.WEAK_REF : 0) | BIND_DESCRIPTIONS[table]);
+    for (const { name, ordinal } of readBinds(this.file, table).targets) {
+      this.addUndefined(name, ((ordinal & 0xff) << 8) | BIND_DESCRIPTIONS[table]);
     }
   }
 
