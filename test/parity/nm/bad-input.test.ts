@@ -1,0 +1,87 @@
+import assert from 'node:assert/strict';
+import { binlens, CLI, llvm, shell } from '../../support/commands';
+import { sampleBytes, samples } from '../../support/object-samples';
+import { LLVM, needs } from '../../support/requirements';
+import { writeFiles } from '../../support/scratch';
+
+/** Asserts that LLVM fails too, and returns what binlens still printed. */
+function assertFails(tool, line, message) {
+  const args = line.split(' ');
+  const { status, stdout, stderr } = binlens(tool, args, { cwd: samples() });
+  assert.match(stderr, message);
+  assert.equal(status, 1);
+  assert.equal(llvm(tool, args, { cwd: samples() }).status, 1);
+  return stdout;
+}
+
+describe('nm and size on bad input', () => {
+  needs(...LLVM);
+  before(samples);
+
+  before(() => {
+    writeFiles(samples(), {
+      'cut.o': sampleBytes('linux.o').subarray(0, 500),
+      'cut.a': sampleBytes('linux.a').subarray(0, -200),
+      'cut-universal': sampleBytes('universal').subarray(0, -200),
+      empty: '',
+    });
+    shell(
+      samples(),
+      'llvm-ar-22 rcS damaged.a linux.o cut.o arm.o; cp arm.o gone.o; llvm-ar-22 rcT gone.a gone.o linux.o; rm gone.o',
+    );
+  });
+
+  for (const [tool, sign] of [
+    ['nm', /T start/],
+    ['size', /linux\.o/],
+  ]) {
+    it(`${tool} names each file that it cannot read, and goes on`, () => {
+      const message =
+        /missing\.o: No such file.*\n.*notes\.txt: .*not recognized.*\n.*empty: .*\n.*cut\.o: truncated.*section header/;
+      assert.match(assertFails(tool, 'missing.o notes.txt empty cut.o linux.o', message), sign);
+    });
+
+    it(`${tool} lets a damaged or missing member fail alone`, () => {
+      assert.match(assertFails(tool, 'damaged.a', /damaged\.a\(cut\.o\): truncated/), /linux\.o[^]*arm\.o/);
+      assert.match(assertFails(tool, 'gone.a', /gone\.a\(gone\.o\): .*No such file/), sign);
+      assert.match(assertFails(tool, 'cut.a', /cut\.a: truncated.*linux-provider\.o/), sign);
+    });
+
+    it(`${tool} lets a truncated slice fail alone`, () => {
+      assert.match(
+        assertFails(tool, '--arch=all cut-universal', /cut-universal: truncated.*slice for arm64/),
+        /x86_64/,
+      );
+    });
+
+    it(`${tool} says which architectures there are`, () => {
+      assertFails(tool, '--arch=ppc universal', /universal: .*architecture ppc, only x86_64, arm64/);
+      assertFails(tool, '--arch=x86_64 macos.o', /macos\.o: .*architecture x86_64, only arm64/);
+      assertFails(tool, '--arch=z80 macos.o', /unknown architecture named 'z80'/);
+    });
+
+    it(`${tool} refuses unknown options and values`, () => {
+      assertFails(tool, '--frobnicate linux.o', /unknown argument '--frobnicate'/);
+      assertFails(tool, '--format=xml linux.o', /--format takes one of/);
+      assertFails(tool, '--radix=7 linux.o', /--radix takes one of/);
+    });
+  }
+
+  it('refuses what does not apply', () => {
+    assertFails('nm', '-D macos.o', /macos\.o: .*no dynamic symbol table/);
+    assertFails('nm', '--no-llvm-bc linux.bc', /linux\.bc: .*bitcode/);
+    assertFails('nm', '--no-dyldinfo --add-dyldinfo classic', /cannot be used with/);
+    assertFails('size', 'linux.bc', /linux\.bc: .*bitcode/);
+  });
+
+  it('says that --line-numbers is not implemented', () => {
+    const { status, stderr } = binlens('nm', ['-l', 'linux.o'], { cwd: samples() });
+    assert.equal(status, 1);
+    assert.match(stderr, /--line-numbers is not implemented/);
+  });
+
+  it('ends quietly when the pipe closes', () => {
+    const script = `{ '${process.execPath}' '${CLI}' nm $(yes linux.a | head -500) 2>errors || true; } | head -2; cat errors`;
+    assert.equal(shell(samples(), script), '\nlinux.o:\n');
+  });
+});
