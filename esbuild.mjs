@@ -2,6 +2,7 @@
 import { chmodSync, existsSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import * as esbuild from 'esbuild';
 import { licenceNotices } from './scripts/notices.mjs';
+import { wasmAsFiles } from './scripts/wasm-files.mjs';
 
 process.chdir(import.meta.dirname);
 const watch = process.argv.includes('--watch');
@@ -26,7 +27,7 @@ const options = {
   target: 'node20',
   format: 'cjs',
   external: ['vscode'],
-  loader: { '.wasm': 'binary' },
+  plugins: [wasmAsFiles],
   minifySyntax: true,
   minifyWhitespace: true,
   sourcemap: 'linked',
