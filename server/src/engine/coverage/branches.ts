@@ -1,6 +1,6 @@
 import type { ByteString } from '../bytes/byte-string';
 import type { Region } from '../formats/covmap/regions';
-import { addCounts, type Count } from '../profiles/count';
+import { addCounts, type Count } from '../formats/count';
 import {
   type CountedFunction,
   expansionChain,

@@ -9,13 +9,21 @@ import {
   RegionKind,
   ZERO_COUNTER,
 } from '../formats/covmap/regions';
-import { addCounts, type Count, subtractCounts } from '../profiles/count';
+import { addCounts, type Count, subtractCounts } from '../formats/count';
 import type { FunctionProfile } from '../profiles/profile-sum';
+
+/** Where a function's names come from: a binary's mapping, or a stand-in for one. */
+export type FunctionOrigin = Pick<CoverageMapping, 'file' | 'paths' | 'name'>;
 
 /** One instantiation of a function, with a count for each region. Counts that came out negative are clamped to 0. */
 export interface CountedFunction {
-  readonly mapping: CoverageMapping;
+  readonly mapping: FunctionOrigin;
   readonly row: number;
+  /**
+   * `unused`: the compiler's stand-in for a function that it did not emit.
+   * `lines`: made from line coverage, with a region for each line. `loose lines`: the same, outside any function.
+   */
+  readonly nature: 'instrumented' | 'unused' | 'lines' | 'loose lines';
   readonly layout: FunctionRegions;
   /** Undefined where no profile mentions the function. */
   readonly profile: FunctionProfile | undefined;
@@ -52,7 +60,19 @@ export function countFunction(
   const first = regions.findIndex(isCounted);
   const mainView = layout.expansions.indexOf(undefined);
   if (first < 0 || mainView < 0) return undefined;
-  return { mapping, row, layout, profile, counts, falseCounts, clamped, executionCount: counts[first], mainView };
+  const nature = !profile && mapping.keys.hasZeroHash(row) ? 'unused' : 'instrumented';
+  return {
+    mapping,
+    row,
+    nature,
+    layout,
+    profile,
+    counts,
+    falseCounts,
+    clamped,
+    executionCount: counts[first],
+    mainView,
+  };
 }
 
 /** Whether a region gives a count to its text, unlike a branch or a decision. */

@@ -1,5 +1,5 @@
 import type { Extent } from '../formats/covmap/regions';
-import { addCounts, type Count } from '../profiles/count';
+import { addCounts, type Count } from '../formats/count';
 import type { CountedFunction } from './counted-function';
 import { extentBetween, placeOf } from './extents';
 import { difference, includes, type Interval, union } from './intervals';

@@ -1,4 +1,4 @@
-import type { Count } from '../profiles/count';
+import type { Count } from '../formats/count';
 import type { Segment } from './segments';
 
 /** `startsRegion`: code begins on the line, rather than only continuing from above. */

@@ -1,5 +1,5 @@
 import { type Region, RegionKind } from '../formats/covmap/regions';
-import { addCounts, type Count } from '../profiles/count';
+import { addCounts, type Count } from '../formats/count';
 import { type CountedFunction, isCounted } from './counted-function';
 import { compareEnds, compareEndToStart, compareOuterFirst } from './extents';
 

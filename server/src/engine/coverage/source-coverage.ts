@@ -1,6 +1,6 @@
 import type { ByteString } from '../bytes/byte-string';
 import type { Extent } from '../formats/covmap/regions';
-import { addCounts, type Count } from '../profiles/count';
+import { addCounts, type Count } from '../formats/count';
 import { type Branch, distinctBranches } from './branches';
 import { type CountedFunction, firstRegion, viewPath } from './counted-function';
 import { countOfLine, Definition, type Instance } from './definition';
@@ -120,7 +120,7 @@ function groupInstances(functions: readonly CountedFunction[], paths: ReadonlySe
   const groups = new Map<number, Instance[]>();
   const usedEnds = new Set<number>();
   // A compiler's stand-in for an unused function spans its comments too, so it counts only where there is no other.
-  const isStandIn = ({ mapping, row, profile }: CountedFunction): boolean => !profile && mapping.keys.hasZeroHash(row);
+  const isStandIn = ({ nature }: CountedFunction): boolean => nature === 'unused';
   const used = functions.filter((counted) => !isStandIn(counted));
   const standIns = functions.filter(isStandIn);
   for (const counted of [...used, ...standIns]) {

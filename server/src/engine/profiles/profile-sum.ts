@@ -1,6 +1,6 @@
 import { type FunctionKeys, NO_ROW } from '../formats/instrprof/function-keys';
 import { type FunctionTable, hasLlvm18Bitmaps, type InstrProfile } from '../formats/instrprof/profile';
-import { addCounts, type Count, countOfWords, LARGEST_COUNT } from './count';
+import { addCounts, type Count, countOfWords, LARGEST_COUNT } from '../formats/count';
 
 /** One function's data, added over profiles. */
 export interface FunctionProfile {

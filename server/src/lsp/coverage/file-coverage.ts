@@ -1,5 +1,5 @@
 import type { SourceLine } from '../../engine/coverage/source-coverage';
-import type { Count } from '../../engine/profiles/count';
+import type { Count } from '../../engine/formats/count';
 import type { FileCoverage, LineCoverage } from '../../protocol/coverage';
 import type { PlacedCoverage } from '../../workspace/coverage/covered-file';
 import { functionName } from './wording';

@@ -2,7 +2,7 @@ import type { Hover } from 'vscode-languageserver';
 import type { Branch } from '../../engine/coverage/branches';
 import type { SourceCoverage } from '../../engine/coverage/source-coverage';
 import { type Extent, RegionKind } from '../../engine/formats/covmap/regions';
-import type { Count } from '../../engine/profiles/count';
+import type { Count } from '../../engine/formats/count';
 import type { PlacedCoverage } from '../../workspace/coverage/covered-file';
 import { codeSpan, plainText, shorten } from '../markdown';
 import { functionName, times } from './wording';

@@ -1,7 +1,7 @@
 import { attempt, InputError } from '../../engine/bytes/error';
 import type { CountedFunction } from '../../engine/coverage/counted-function';
 import { readableName } from '../../engine/demangle/demangle';
-import type { Count } from '../../engine/profiles/count';
+import type { Count } from '../../engine/formats/count';
 
 const UNITS = ['k', 'M', 'G', 'T', 'P', 'E'];
 const SMALLEST_SHORTENED = 10_000;
