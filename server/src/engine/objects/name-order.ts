@@ -49,22 +49,8 @@ class NameSorter {
     const { keys, rows } = this;
     // A random pivot leaves no order of names that takes quadratic time. The ranks do not depend on it.
     const pivot = keys[start + ((Math.random() * (end - start)) | 0)];
-    let less = start;
-    let greater = end;
-    for (let at = start; at < greater;) {
-      const key = keys[at];
-      const row = rows[at];
-      if (key === pivot) {
-        at++;
-        continue;
-      }
-      const to = key < pivot ? less++ : --greater;
-      keys[at] = keys[to];
-      rows[at] = rows[to];
-      keys[to] = key;
-      rows[to] = row;
-      if (key < pivot) at++;
-    }
+    const less = this.moveBelow(pivot, start, end);
+    const greater = this.moveBelow(pivot + 1, less, end);
     this.schedule(start, less, depth);
     this.schedule(greater, end, depth);
     if (greater - less > 1 && this.lengths[rows[less]] >= depth + KEY_BYTES) {
@@ -74,6 +60,22 @@ class NameSorter {
     } else {
       for (let at = less; at < greater; at++) this.ranks[rows[at]] = less;
     }
+  }
+
+  /** Moves the keys below `limit` to the front, and returns where they end. It always swaps, to spare a branch. */
+  private moveBelow(limit: number, start: number, end: number): number {
+    const { keys, rows } = this;
+    let to = start;
+    for (let at = start; at < end; at++) {
+      const key = keys[at];
+      const row = rows[at];
+      keys[at] = keys[to];
+      rows[at] = rows[to];
+      keys[to] = key;
+      rows[to] = row;
+      to += +(key < limit);
+    }
+    return to;
   }
 
   /** How far, in whole words from `depth`, the names of a range agree. */

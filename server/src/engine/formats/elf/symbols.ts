@@ -107,15 +107,13 @@ class SymbolReader {
     );
   }
 
-  /** A pass for each column: short loops are compiled sooner, which matters in a run of half a second. */
   read(): ElfSymbolTable {
-    const { table } = this;
     this.readEntries();
-    for (let row = 0; row < table.count; row++) table.sections[row] = this.sectionOf(row);
-    for (let row = 0; row < table.count; row++) this.locateName(row);
-    for (let row = 0; row < table.count; row++) this.classify(row);
+    this.findSections();
+    this.locateNames();
+    this.classifyRows();
     this.computeAddresses();
-    return table;
+    return this.table;
   }
 
   /** The string table, and then the section names, by which section symbols go. */
@@ -158,6 +156,11 @@ class SymbolReader {
     }
   }
 
+  private findSections(): void {
+    const { count, sections } = this.table;
+    for (let row = 0; row < count; row++) sections[row] = this.sectionOf(row);
+  }
+
   private sectionOf(row: number): number {
     let index = this.table.sectionNumbers[row];
     if (index === SHN.XINDEX && this.extendedIndexes) index = this.extendedIndexes.seek(4 * row).u32();
@@ -165,10 +168,14 @@ class SymbolReader {
     return index !== SHN.UNDEF && index < this.headers.length ? index : NO_SECTION;
   }
 
+  private locateNames(): void {
+    for (let row = 0; row < this.table.count; row++) this.locateName(row);
+  }
+
   private locateName(row: number): void {
- const { table } = this;
- const { names } = table;
- const offset = table.nameStarts[row];
+    const { table } = this;
+    const { names } = table;
+    const offset = table.nameStarts[row];
     if (offset > 0 && offset >= this.stringsSize) {
       throw this.cursor.error(`the name of symbol ${row} lies outside the string table's ${this.stringsSize} bytes`);
     }
@@ -178,6 +185,25 @@ class SymbolReader {
     }
     table.nameStarts[row] = start;
     table.nameLengths[row] = names.indexOf(0, start) - start;
+  }
+
+  /** On most machines a few fields decide, so a row copies the first one that shares them. */
+  private classifyRows(): void {
+    const { count, infos, others, sectionNumbers, kinds, flags, letters } = this.table;
+    const fieldsDecide = this.mappingLetters === undefined && !this.extendedIndexes && this.headers.length > 0;
+    const firstRows = new Map<number, number>();
+    for (let row = 0; row < count; row++) {
+      const fields = (sectionNumbers[row] << 10) | ((others[row] & 3) << 8) | infos[row];
+      const first = firstRows.get(fields);
+      if (first === undefined) {
+        this.classify(row);
+        if (fieldsDecide && row > 0) firstRows.set(fields, row);
+      } else {
+        kinds[row] = kinds[first];
+        flags[row] = flags[first];
+        letters[row] = letters[first];
+      }
+    }
   }
 
   private classify(row: number): void {

@@ -73,7 +73,12 @@ class SymbolFinder {
   addFunctionStarts(): void {
     const mainOffset = this.file.command(LC.MAIN)?.u64();
     readFunctionStarts(this.file).forEach((offset, number) => {
-      const entry = this.definition(offset === mainOffset ? '_main' : `<redacted function ${number}>`, 0, offset, 0);
+      const entry = this.definition(
+        offset === mainOffset ? '<redacted LC_MAIN>' : `<redacted function ${number}>`,
+        0,
+        offset,
+        0,
+      );
       if (!this.addresses.has(entry.value!)) this.add(entry);
     });
   }
