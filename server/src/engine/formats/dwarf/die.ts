@@ -1,0 +1,181 @@
+import type { ByteString } from '../../bytes/byte-string';
+import type { Cursor } from '../../bytes/cursor';
+import type { Abbreviation } from './abbreviations';
+import { AT, FORM } from './constants';
+import { readBlockLength, readIndirectForm, readNumber, type UnitFormat, VARIABLE_SIZE } from './forms';
+import { readString } from './string-forms';
+import type { Unit } from './unit';
+
+/** Longer than any chain of origins and specifications that a compiler writes, and an end to a cycle. */
+const LONGEST_CHAIN = 16;
+const ABSENT = 0;
+
+/** A debugging information entry. Each getter decodes one attribute, and gives undefined for a form of another class. */
+export class Die {
+  constructor(
+    readonly unit: Unit,
+    /** From the start of its unit. */
+    readonly offset: number,
+    readonly abbreviation: Abbreviation,
+    private readonly attributesAt: number,
+  ) {}
+
+  get tag(): number {
+    return this.abbreviation.tag;
+  }
+
+  has(name: number): boolean {
+    return this.abbreviation.names.includes(name);
+  }
+
+  form(name: number): number | undefined {
+    return this.seek(name) || undefined;
+  }
+
+  /** A constant, a flag, an index or an offset into another section. */
+  number(name: number): number | undefined {
+    const form = this.seek(name);
+    if (form === ABSENT) return undefined;
+    if (form === FORM.implicit_const) return this.abbreviation.constants[this.abbreviation.names.indexOf(name)];
+    const value = isReference(form) ? NaN : readNumber(this.cursor, form, this.unit.header);
+    return Number.isNaN(value) ? undefined : value;
+  }
+
+  /** A constant that may need all 64 bits. */
+  bigNumber(name: number): bigint | undefined {
+    const form = this.seek(name);
+    if (form === FORM.data8) return this.cursor.u64();
+    if (form === FORM.udata) return this.cursor.bigUleb();
+    if (form === FORM.sdata) return this.cursor.bigSleb();
+    const value = this.number(name);
+    return value === undefined ? undefined : BigInt(value);
+  }
+
+  string(name: number): ByteString | undefined {
+    const form = this.seek(name);
+    return form === ABSENT ? undefined : readString(this.cursor, form, this.unit.header, this.unit.dwarf, this.unit);
+  }
+
+  /** In the file's `AddressSpace`. */
+  address(name: number): number | undefined {
+    const { unit, cursor } = this;
+    const form = this.seek(name);
+    if (form === FORM.addr) return unit.dwarf.space.read(cursor, unit.header.addressSize);
+    if (form === FORM.LLVM_addrx_offset) {
+      const index = cursor.uleb();
+      return cursor.u32() + unit.indexedAddress(index);
+    }
+    const isIndex = form === FORM.addrx || form === FORM.GNU_addr_index || (form >= FORM.addrx1 && form <= FORM.addrx4);
+    return isIndex ? unit.indexedAddress(readNumber(cursor, form, unit.header)) : undefined;
+  }
+
+  /** A block or an expression. */
+  block(name: number): Cursor | undefined {
+    const length = readBlockLength(this.cursor, this.seek(name));
+    return length === undefined ? undefined : this.cursor.sub(length);
+  }
+
+  reference(name: number): Die | undefined {
+    const { unit } = this;
+    const form = this.seek(name);
+    if (!isReference(form)) return undefined;
+    if (form === FORM.ref_sig8) return unit.dwarf.typeWithSignature(this.cursor.u64());
+    const offset = readNumber(this.cursor, form, unit.header);
+    if (form === FORM.ref_addr) return unit.dwarf.dieAt(offset);
+    return isLocalReference(form) ? unit.dieAt(offset) : unit.dwarf.supplement()?.dieAt(offset);
+  }
+
+  /** The DIE that this one is an instance or the definition of. */
+  origin(): Die | undefined {
+    return this.reference(AT.abstract_origin) ?? this.reference(AT.specification) ?? this.reference(AT.signature);
+  }
+
+  /** This DIE, and then those from which it inherits attributes. */
+  lineage(): Die[] {
+    const chain: Die[] = [this];
+    for (let next = this.origin(); next && chain.length < LONGEST_CHAIN; next = next.origin()) chain.push(next);
+    return chain;
+  }
+
+  *children(): Generator<Die> {
+    if (!this.abbreviation.hasChildren) return;
+    for (let child = this.unit.dieAt(this.end()); child; child = this.unit.dieAt(child.subtreeEnd())) yield child;
+  }
+
+  /** The offset after its attributes. */
+  end(): number {
+    const { cursor, abbreviation } = this;
+    skipAttributes(cursor.seek(this.attributesAt), abbreviation, this.unit.header);
+    return cursor.position;
+  }
+
+  /** The offset after its last descendant. */
+  subtreeEnd(): number {
+    const { abbreviations, header } = this.unit;
+    const cursor = this.unit.cursor().seek(this.offset);
+    let depth = 0;
+    do {
+      const code = cursor.uleb();
+      if (code === 0) depth--;
+      else if (skipEntry(cursor, abbreviations.get(code), header)) depth++;
+    } while (depth > 0 && !cursor.atEnd);
+    return cursor.position;
+  }
+
+  private get cursor(): Cursor {
+    return this.unit.cursorFor(this.offset);
+  }
+
+  /** Moves the unit's cursor to an attribute's value, and returns its form. */
+  private seek(name: number): number {
+    const { abbreviation } = this;
+    const index = abbreviation.names.indexOf(name);
+    if (index < 0) return ABSENT;
+    const { cursor } = this;
+    cursor.position = this.attributesAt;
+    skipValues(cursor, abbreviation, index, this.unit.header);
+    const form = abbreviation.forms[index];
+    return form === FORM.indirect ? readIndirectForm(cursor) : form;
+  }
+}
+
+export function skipAttributes(cursor: Cursor, abbreviation: Abbreviation, format: UnitFormat): void {
+  if (abbreviation.size === VARIABLE_SIZE) skipValues(cursor, abbreviation, abbreviation.forms.length, format);
+  else cursor.skip(abbreviation.size);
+}
+
+/** Skips a DIE's attributes, and its children too where `DW_AT_sibling` allows. Returns whether children come next. */
+export function skipEntry(cursor: Cursor, abbreviation: Abbreviation, format: UnitFormat): boolean {
+  const { sibling, forms } = abbreviation;
+  if (sibling >= 0 && isLocalReference(forms[sibling])) {
+    const start = cursor.position;
+    skipValues(cursor, abbreviation, sibling, format);
+    const next = readNumber(cursor, forms[sibling], format);
+    const isSound = next >= cursor.position && next <= cursor.bytes.length;
+    cursor.position = isSound ? next : start;
+    if (isSound) return false;
+  }
+  skipAttributes(cursor, abbreviation, format);
+  return abbreviation.hasChildren;
+}
+
+function skipValues(cursor: Cursor, { sizes, forms }: Abbreviation, count: number, format: UnitFormat): void {
+  let fixed = 0;
+  for (let index = 0; index < count; index++) {
+    if (sizes[index] !== VARIABLE_SIZE) fixed += sizes[index];
+    else {
+      readNumber(cursor.skip(fixed), forms[index], format);
+      fixed = 0;
+    }
+  }
+  cursor.skip(fixed);
+}
+
+function isLocalReference(form: number): boolean {
+  return form >= FORM.ref1 && form <= FORM.ref_udata;
+}
+
+function isReference(form: number): boolean {
+  if (isLocalReference(form) || form === FORM.ref_addr || form === FORM.ref_sig8) return true;
+  return form === FORM.GNU_ref_alt || form === FORM.ref_sup4 || form === FORM.ref_sup8;
+}

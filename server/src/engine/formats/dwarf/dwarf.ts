@@ -1,0 +1,115 @@
+import { attempt, InputError } from '../../bytes/error';
+import { countUpTo } from '../../bytes/sorted';
+import type { ObjectFile } from '../object-file';
+import { AddressSpace } from './address-space';
+import type { Die } from './die';
+import { DwarfSections, findSections } from './sections';
+import { Unit } from './unit';
+import { readUnitHeader, unitEnd } from './unit-header';
+
+export interface DwarfLinks {
+  /** The file into which dwz moved what several files share. Asked for once, when first needed. */
+  readonly supplement?: () => Dwarf | undefined;
+  /** For a `.dwo` file or a share of a package: the unit in the program that stands for it. */
+  readonly skeleton?: Unit;
+}
+
+/** How many bytes of units stay in memory. Beyond it, those read first are read again when needed. */
+const RESIDENT_BYTES = 256 << 20;
+
+export function hasDwarf(object: ObjectFile): boolean {
+  return findSections(object, 'info').length > 0;
+}
+
+/** One file's DWARF. Opening reads nothing; a unit is read by position when first asked for. */
+export class Dwarf {
+  private readonly opened = new Map<number, Unit | InputError>();
+  private readonly resident: { units: Unit[]; bytes: number };
+  private offsets: number[] | undefined;
+  private typeUnits: Map<bigint, Unit> | undefined;
+  private linkedSupplement: { dwarf: Dwarf | undefined } | undefined;
+
+  constructor(
+    readonly sections: DwarfSections,
+    readonly space: AddressSpace,
+    readonly links: DwarfLinks = {},
+  ) {
+    this.resident = links.skeleton?.dwarf.resident ?? { units: [], bytes: 0 };
+  }
+
+  static of(object: ObjectFile, links?: DwarfLinks): Dwarf {
+    return new Dwarf(DwarfSections.of(object), AddressSpace.of(object), links);
+  }
+
+  /** Where each unit of `.debug_info` starts. */
+  unitOffsets(): readonly number[] {
+    return (this.offsets ??= this.listUnits('info'));
+  }
+
+  /** The units of `.debug_info` and then of `.debug_types`. A damaged one fails alone. */
+  *units(): Generator<Unit | InputError> {
+    for (const offset of this.unitOffsets()) yield attempt(() => this.unit(offset));
+    for (const offset of this.listUnits('types')) {
+      yield attempt(() => new Unit(this, readUnitHeader(this.sections, 'types', offset)));
+    }
+  }
+
+  /** The unit that starts at an offset of `.debug_info`. */
+  unit(offset: number): Unit {
+    let unit = this.opened.get(offset);
+    if (!unit) {
+      unit = attempt(() => new Unit(this, readUnitHeader(this.sections, 'info', offset)));
+      this.opened.set(offset, unit);
+    }
+    if (unit instanceof InputError) throw unit;
+    return unit;
+  }
+
+  /** The DIE at an offset of `.debug_info`. */
+  dieAt(offset: number): Die | undefined {
+    const offsets = this.unitOffsets();
+    const start = offsets[countUpTo(offsets, offset) - 1];
+    return start === undefined ? undefined : this.unit(start).dieAt(offset - start);
+  }
+
+  typeWithSignature(signature: bigint): Die | undefined {
+    if (!this.typeUnits) {
+      this.typeUnits = new Map();
+      for (const unit of this.units()) {
+        if (unit instanceof Unit && unit.header.typeOffset !== undefined) this.typeUnits.set(unit.header.id!, unit);
+      }
+    }
+    const unit = this.typeUnits.get(signature);
+    return unit?.dieAt(unit.header.typeOffset!);
+  }
+
+  supplement(): Dwarf | undefined {
+    return (this.linkedSupplement ??= { dwarf: this.links.supplement?.() }).dwarf;
+  }
+
+  /** Counts a unit's bytes as held, and makes room for them. */
+  admit(unit: Unit): void {
+    const { resident } = this;
+    resident.bytes += unit.header.size;
+    while (resident.bytes > RESIDENT_BYTES && resident.units.length > 0) {
+      const oldest = resident.units.shift()!;
+      oldest.release();
+      resident.bytes -= oldest.header.size;
+    }
+    resident.units.push(unit);
+  }
+
+  /** A unit whose length is wrong ends the list, and reports its damage when it is opened. */
+  private listUnits(section: 'info' | 'types'): number[] {
+    const offsets: number[] = [];
+    const { size } = this.sections.source(section);
+    for (let offset = 0; offset < size;) {
+      const end = attempt(() => unitEnd(this.sections, section, offset));
+      // Some linkers pad between units with zeros, which read as empty units.
+      if (end !== offset + 4) offsets.push(offset);
+      if (end instanceof InputError) break;
+      offset = end;
+    }
+    return offsets;
+  }
+}

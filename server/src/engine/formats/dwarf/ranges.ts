@@ -1,0 +1,87 @@
+import { ALL_ONES } from './address-space';
+import { AT, FORM, RLE } from './constants';
+import type { Die } from './die';
+import type { Dwarf } from './dwarf';
+import { readInitialLength, readUnsigned } from './forms';
+import type { Unit } from './unit';
+
+/** Takes addresses in the file's `AddressSpace`. The end is not part of the range. */
+export type RangeVisitor = (start: number, end: number) => void;
+
+/** Visits the ranges of a DIE's code, but for those that are empty or that a linker marked as discarded. */
+export function visitRanges(die: Die, visit: RangeVisitor): void {
+  const { unit } = die;
+  const list = die.number(AT.ranges);
+  if (list === undefined) {
+    const start = die.address(AT.low_pc);
+    if (start !== undefined) offer(visit, start, die.address(AT.high_pc) ?? start + (die.number(AT.high_pc) ?? 0));
+  } else if (unit.header.version < 5) {
+    visitPairs(unit, list, visit);
+  } else {
+    visitEntries(unit, die.form(AT.ranges) === FORM.rnglistx ? unit.indexedList('rnglists', list) : list, visit);
+  }
+}
+
+/** Visits the ranges of `.debug_aranges`, each with the offset of its unit. */
+export function visitAddressTable(dwarf: Dwarf, visit: (start: number, end: number, unit: number) => void): void {
+  const section = dwarf.sections.read('aranges', 0, dwarf.sections.source('aranges').size);
+  while (!section.atEnd) {
+    const setStart = section.position;
+    const { length, offsetSize } = readInitialLength(section);
+    if (length === 0) continue;
+    const lead = section.position - setStart;
+    const set = section.sub(length);
+    const unit = readUnsigned(set.skip(2), offsetSize); // After the version.
+    const addressSize = set.u8();
+    if (addressSize === 0 || set.u8() !== 0) throw set.error('the addresses are empty or have segments');
+    const tupleSize = 2 * addressSize;
+    set.skip((tupleSize - ((lead + set.position) % tupleSize)) % tupleSize);
+    while (set.remaining >= tupleSize) {
+      const start = dwarf.space.read(set, addressSize);
+      const end = start + readUnsigned(set, addressSize);
+      if (start < end) visit(start, end, unit);
+    }
+  }
+}
+
+/** `.debug_ranges`, before DWARF 5. A split unit's lists stay in the program. */
+function visitPairs(unit: Unit, offset: number, visit: RangeVisitor): void {
+  const { sections, space } = (unit.skeleton ?? unit).dwarf;
+  const { addressSize } = unit.header;
+  let base = unit.baseAddress();
+  const cursor = sections.whole('ranges').seek(offset + (unit.skeleton?.root.number(AT.GNU_ranges_base) ?? 0));
+  for (;;) {
+    const start = space.read(cursor, addressSize);
+    const end = space.read(cursor, addressSize);
+    if (start === space.zero && end === space.zero) return;
+    if (start === ALL_ONES) base = end;
+    else if (base === space.zero) offer(visit, start, end);
+    else if (start < end) {
+      cursor.position -= 2 * addressSize;
+      offer(visit, base + readUnsigned(cursor, addressSize), base + readUnsigned(cursor, addressSize));
+    }
+  }
+}
+
+function visitEntries(unit: Unit, offset: number, visit: RangeVisitor): void {
+  const { sections, space } = unit.dwarf;
+  const { addressSize } = unit.header;
+  let base = unit.baseAddress();
+  const cursor = sections.whole('rnglists').seek(offset);
+  for (let kind; (kind = cursor.u8()) !== RLE.end_of_list;) {
+    if (kind === RLE.offset_pair) offer(visit, base + cursor.uleb(), base + cursor.uleb());
+    else if (kind === RLE.base_address) base = space.read(cursor, addressSize);
+    else if (kind === RLE.base_addressx) base = unit.indexedAddress(cursor.uleb());
+    else if (kind === RLE.start_end) offer(visit, space.read(cursor, addressSize), space.read(cursor, addressSize));
+    else if (kind === RLE.startx_endx)
+      offer(visit, unit.indexedAddress(cursor.uleb()), unit.indexedAddress(cursor.uleb()));
+    else if (kind === RLE.start_length || kind === RLE.startx_length) {
+      const start = kind === RLE.start_length ? space.read(cursor, addressSize) : unit.indexedAddress(cursor.uleb());
+      offer(visit, start, start + cursor.uleb());
+    } else throw cursor.error(`range list entry ${kind} is unknown`);
+  }
+}
+
+function offer(visit: RangeVisitor, start: number, end: number): void {
+  if (start < end && end < ALL_ONES) visit(start, end);
+}

@@ -1,0 +1,111 @@
+import { Cursor } from '../../bytes/cursor';
+import { type ByteSource, MemorySource } from '../../bytes/source';
+import type { ObjectFile, RelocationTable, Section } from '../object-file';
+import { NO_SECTION } from '../symbol-table';
+
+interface Patch {
+  /** The field's width. ULEB128 keeps the width that it has. */
+  readonly bits: number | 'uleb';
+  readonly action: 'set' | 'add' | 'subtract';
+  /** Whether the value counts from the start of the symbol's section. */
+  readonly inSection?: boolean;
+}
+
+const ABSOLUTE = /_(?:ABS|ADDR|DIR|UA|REFLONG|REFQUAD|OFFSET_I|ADDR_I)?(8|16|32|64)(?:S|_BYTE)?$/;
+/** RISC-V and LoongArch leave differences of addresses to the linker, which may shorten the code between them. */
+const ARITHMETIC = /^R_(?:RISCV|LARCH)_(ADD|SUB|SET)_?(\d+|ULEB128)$/;
+const ACTIONS = { ADD: 'add', SUB: 'subtract', SET: 'set' } as const;
+
+const layouts = new WeakMap<ObjectFile, bigint[]>();
+
+/**
+ * How far each section is moved, as by a linker. Every section of an ELF or COFF object starts at 0, so here they
+ * follow one another, code first, and an address in the DWARF names one place. Elsewhere nothing moves.
+ */
+export function sectionLayout(object: ObjectFile): readonly bigint[] {
+  let layout = layouts.get(object);
+  if (layout) return layout;
+  const sections = object.sections();
+  layout = sections.map(() => 0n);
+  if (object.kind === 'relocatable' && (object.format === 'elf' || object.format === 'coff')) {
+    const ends = new Map<string, bigint>();
+    for (const section of sections.toSorted((a, b) => Number(b.executable) - Number(a.executable))) {
+      if (section.address !== 0n) continue;
+      const isDebug = /^\.z?debug_/.test(section.name);
+      const group = isDebug ? section.name : '';
+      const size = isDebug && section.compressed ? BigInt(object.contents(section).size) : section.size;
+      layout[section.index] = ends.get(group) ?? 0n;
+      ends.set(group, layout[section.index] + size);
+    }
+  }
+  layouts.set(object, layout);
+  return layout;
+}
+
+/** A debug section's bytes. In an object file, its relocations are applied as `sectionLayout` places the sections. */
+export function relocatedContents(object: ObjectFile, section: Section): ByteSource {
+  const stored = object.contents(section);
+  const tables =
+    object.kind === 'relocatable' ? object.relocations().filter((table) => table.section === section.index) : [];
+  if (tables.length === 0) return stored;
+  const bytes = Buffer.from(stored.read(0, stored.size));
+  const cursor = new Cursor(bytes, { file: stored.name, structure: section.name }, object.encoding);
+  for (const table of tables) applyTable(object, table, cursor);
+  return new MemorySource(stored.name, bytes);
+}
+
+function applyTable(object: ObjectFile, table: RelocationTable, cursor: Cursor): void {
+  const layout = sectionLayout(object);
+  const patches = new Map<number, Patch | undefined>();
+  for (let row = 0; row < table.count; row++) {
+    if (!patches.has(table.types[row])) patches.set(table.types[row], patchOf(table.typeName(row), object));
+    const patch = patches.get(table.types[row]);
+    if (!patch) continue;
+    let value = table.addends?.[row] ?? 0n;
+    const symbol = table.symbols[row];
+    if (table.symbolTable && symbol >= 0) {
+      const section = table.symbolTable.sections[symbol];
+      value += table.symbolTable.addresses[symbol];
+      if (section !== NO_SECTION && !(patch.inSection && object.sections()[section].executable))
+        value += layout[section];
+    }
+    // Without explicit addends, the field holds one.
+    const action = table.addends ? patch.action : 'add';
+    const operand = action === 'subtract' ? -value : value;
+    cursor.seek(Number(table.offsets[row]));
+    if (patch.bits === 'uleb') patchUleb(cursor, operand, action !== 'set');
+    else patchField(cursor, patch.bits, operand, action !== 'set');
+  }
+}
+
+/** Undefined for a type that no address or offset in DWARF depends on, such as a thread-local variable's. */
+function patchOf(typeName: string, object: ObjectFile): Patch | undefined {
+  const [name] = typeName.split('/');
+  const arithmetic = ARITHMETIC.exec(name);
+  if (arithmetic) {
+    const bits = arithmetic[2] === 'ULEB128' ? 'uleb' : Number(arithmetic[2]);
+    return { bits, action: ACTIONS[arithmetic[1] as keyof typeof ACTIONS] };
+  }
+  if (name.endsWith('_SECREL')) return { bits: 32, action: 'set', inSection: true };
+  if (/_RELOC_(UNSIGNED|VANILLA)$/.test(name)) return { bits: 8 * object.encoding.wordSize, action: 'set' };
+  const absolute = /TLS|DTP|GOT|PCREL/.test(name) ? null : ABSOLUTE.exec(name);
+  return absolute ? { bits: Number(absolute[1]), action: 'set' } : undefined;
+}
+
+function patchField(cursor: Cursor, bits: number, operand: bigint, adds: boolean): void {
+  const field = cursor.take(Math.ceil(bits / 8));
+  if (!cursor.littleEndian) field.reverse();
+  const old = field.reduceRight((value, byte) => (value << 8n) | BigInt(byte), 0n);
+  let value = old - BigInt.asUintN(bits, old) + BigInt.asUintN(bits, adds ? old + operand : operand);
+  for (let at = 0; at < field.length; at++, value >>= 8n) field[at] = Number(value & 0xffn);
+  if (!cursor.littleEndian) field.reverse();
+}
+
+function patchUleb(cursor: Cursor, operand: bigint, adds: boolean): void {
+  const start = cursor.position;
+  const old = cursor.bigUleb();
+  let value = adds ? old + operand : operand;
+  for (let at = start; at < cursor.position; at++, value >>= 7n) {
+    cursor.bytes[at] = (cursor.bytes[at] & 0x80) | Number(value & 0x7fn);
+  }
+}

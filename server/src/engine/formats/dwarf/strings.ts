@@ -1,0 +1,39 @@
+import type { ByteString } from '../../bytes/byte-string';
+import { InputError } from '../../bytes/error';
+import type { ByteSource } from '../../bytes/source';
+
+const PAGE_SIZE = 1 << 14;
+const MOST_PAGES = 1 << 13;
+
+/** A section of NUL-terminated strings, read a page at a time: it can be a third of a debug file. */
+export class StringSection {
+  private readonly pages = new Map<number, Buffer>();
+
+  constructor(
+    private readonly source: ByteSource,
+    private readonly structure: string,
+  ) {}
+
+  at(offset: number): ByteString {
+    let text = '';
+    for (let at = offset; at >= 0 && at < this.source.size;) {
+      const start = at % PAGE_SIZE;
+      const page = this.page((at - start) / PAGE_SIZE);
+      const end = page.indexOf(0, start);
+      text += page.toString('latin1', start, end < 0 ? page.length : end);
+      if (end >= 0) return text;
+      at += page.length - start;
+    }
+    throw new InputError({ file: this.source.name, structure: this.structure, offset }, 'there is no string here');
+  }
+
+  private page(number: number): Buffer {
+    let page = this.pages.get(number);
+    if (page) return page;
+    if (this.pages.size >= MOST_PAGES) this.pages.clear();
+    const start = number * PAGE_SIZE;
+    page = this.source.read(start, Math.min(PAGE_SIZE, this.source.size - start), this.structure);
+    this.pages.set(number, page);
+    return page;
+  }
+}

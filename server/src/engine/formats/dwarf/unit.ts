@@ -1,0 +1,124 @@
+import type { ByteString } from '../../bytes/byte-string';
+import type { Cursor } from '../../bytes/cursor';
+import { attempt, InputError, TruncatedError } from '../../bytes/error';
+import { AbbreviationTable } from './abbreviations';
+import { AT } from './constants';
+import { Die } from './die';
+import type { Dwarf } from './dwarf';
+import { readUnsigned } from './forms';
+import { type LineHeader, readLineHeader } from './line-header';
+import type { SectionName } from './sections';
+import type { UnitHeader } from './unit-header';
+
+/** Enough for nearly every root DIE, so that listing the units does not read them whole. */
+const ROOT_WINDOW = 512;
+/** What follows the initial length in the header of a table of string offsets, and of range or location lists. */
+const TABLE_HEADER = { str_offsets: 4, lists: 8 };
+
+/** A unit of `.debug_info` or `.debug_types`. Its DIEs are known by their offsets from its start. */
+export class Unit {
+  readonly abbreviations: AbbreviationTable;
+  readonly root: Die;
+  /** For a split unit, the unit in the program that holds its addresses and its line table. */
+  readonly skeleton: Unit | undefined;
+  private bytes: Cursor | undefined;
+  private rootBytes: Cursor;
+  private readonly bases: { address?: number; strings?: number; addresses?: number } = {};
+  private lines: LineHeader | InputError | undefined;
+
+  constructor(
+    readonly dwarf: Dwarf,
+    readonly header: UnitHeader,
+  ) {
+    const { sections } = dwarf;
+    const { section, offset, size, headerSize } = header;
+    sections.source(section).check(offset, size, `.debug_${section}`);
+    this.skeleton = dwarf.links.skeleton;
+    this.abbreviations = new AbbreviationTable(sections.whole('abbrev'), header.abbreviationOffset, header);
+    this.rootBytes = sections.read(section, offset, Math.min(size, ROOT_WINDOW));
+    const code = this.rootBytes.seek(headerSize).uleb();
+    this.root = new Die(this, headerSize, this.abbreviations.get(code), this.rootBytes.position);
+    if (attempt(() => this.root.end()) instanceof TruncatedError) this.rootBytes = this.cursor();
+  }
+
+  /** The one cursor over the whole unit. Seek before reading. */
+  cursor(): Cursor {
+    if (this.bytes) return this.bytes;
+    const { section, offset, size } = this.header;
+    const bytes = this.dwarf.sections.read(section, offset, size);
+    this.dwarf.admit(this);
+    return (this.bytes = bytes);
+  }
+
+  /** A cursor that holds the DIE at `offset`. */
+  cursorFor(offset: number): Cursor {
+    return this.bytes ?? (offset === this.header.headerSize ? this.rootBytes : this.cursor());
+  }
+
+  release(): void {
+    this.bytes = undefined;
+  }
+
+  /** Undefined for the null entry that ends a list of children. */
+  dieAt(offset: number): Die | undefined {
+    const cursor = this.cursor().seek(offset);
+    const code = cursor.atEnd ? 0 : cursor.uleb();
+    return code === 0 ? undefined : new Die(this, offset, this.abbreviations.get(code), cursor.position);
+  }
+
+  /** The name of the `.dwo` file, where this is a skeleton. */
+  dwoName(): ByteString | undefined {
+    return this.skeleton ? undefined : (this.root.string(AT.dwo_name) ?? this.root.string(AT.GNU_dwo_name));
+  }
+
+  dwoId(): bigint | undefined {
+    return this.header.id ?? this.root.bigNumber(AT.GNU_dwo_id);
+  }
+
+  /** What the offsets of range and location lists count from. */
+  baseAddress(): number {
+    return (this.bases.address ??=
+      this.skeleton?.baseAddress() ?? this.root.address(AT.low_pc) ?? this.dwarf.space.zero);
+  }
+
+  indexedAddress(index: number): number {
+    if (this.skeleton) return this.skeleton.indexedAddress(index);
+    const base = (this.bases.addresses ??= this.root.number(AT.addr_base) ?? this.root.number(AT.GNU_addr_base) ?? 0);
+    const { addressSize } = this.header;
+    return this.dwarf.space.read(this.dwarf.sections.whole('addr').seek(base + index * addressSize), addressSize);
+  }
+
+  indexedString(index: number): ByteString {
+    const base = (this.bases.strings ??= this.tableBase(AT.str_offsets_base, TABLE_HEADER.str_offsets));
+    return this.dwarf.sections.strings('str').at(this.tableEntry('str_offsets', base, index));
+  }
+
+  /** The offset in its section of a list that `DW_FORM_rnglistx` or `DW_FORM_loclistx` names. */
+  indexedList(section: 'rnglists' | 'loclists', index: number): number {
+    const base = this.tableBase(section === 'rnglists' ? AT.rnglists_base : AT.loclists_base, TABLE_HEADER.lists);
+    return base + this.tableEntry(section, base, index);
+  }
+
+  /** The header of the line table whose files this unit's DIEs name. */
+  lineHeader(): LineHeader | undefined {
+    if (this.skeleton) return this.skeleton.lineHeader();
+    if (!this.lines) {
+      const offset = this.root.number(AT.stmt_list);
+      if (offset === undefined) return undefined;
+      this.lines = attempt(() => readLineHeader(this.dwarf, offset, this));
+    }
+    if (this.lines instanceof InputError) throw this.lines;
+    return this.lines;
+  }
+
+  /** A split unit states no base: its table is the first in its section. */
+  private tableBase(attribute: number, headerSize: number): number {
+    const { version, offsetSize } = this.header;
+    return this.root.number(attribute) ?? (version < 5 ? 0 : (offsetSize === 8 ? 12 : 4) + headerSize);
+  }
+
+  private tableEntry(section: SectionName, base: number, index: number): number {
+    const { offsetSize } = this.header;
+    return readUnsigned(this.dwarf.sections.whole(section).seek(base + index * offsetSize), offsetSize);
+  }
+}

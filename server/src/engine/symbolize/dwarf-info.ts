@@ -1,0 +1,228 @@
+import { attempt, InputError } from '../bytes/error';
+import { AT, TAG } from '../formats/dwarf/constants';
+import type { Die } from '../formats/dwarf/die';
+import type { Dwarf } from '../formats/dwarf/dwarf';
+import { joinPath } from '../formats/dwarf/line-header';
+import { type RangeVisitor, visitAddressTable, visitRanges } from '../formats/dwarf/ranges';
+import { sectionLayout } from '../formats/dwarf/relocate';
+import type { Unit } from '../formats/dwarf/unit';
+import type { ObjectFile } from '../formats/object-file';
+import type {
+  AddressRange,
+  CompileUnit,
+  DebugInfo,
+  Declaration,
+  Frame,
+  LineRow,
+  LocalVariable,
+  Note,
+} from './debug-info';
+import { type Arbiter, highest, lowest, NO_VALUE, RangeMap } from './range-map';
+import { NO_SCOPE } from './scopes';
+import { type UnitContext, UnitLookup } from './unit-lookup';
+import { readLocals, visitGlobals } from './variables';
+
+/** Several units describe an inline function, and the linker kept the first one's copy, next to its other code. */
+const keptCopy: Arbiter = (units, previous) => (units.includes(previous) ? previous : lowest(units, previous));
+
+/** Debug info in DWARF. Only an index of the units' addresses is built before the first answer. */
+export class DwarfInfo implements DebugInfo {
+  readonly format = 'dwarf';
+  readonly file: string;
+  private readonly lookups = new Map<number, UnitLookup | Note>();
+  private readonly layout: readonly number[];
+  private tabled: { ranges: RangeMap; units: Set<number> } | undefined;
+  private untabled: RangeMap | undefined;
+  private globals: { ranges: RangeMap; variables: [UnitLookup, Die][] } | undefined;
+
+  constructor(
+    object: ObjectFile,
+    readonly dwarf: Dwarf,
+    private readonly context: UnitContext,
+  ) {
+    this.file = object.source.name;
+    this.layout = sectionLayout(object).map(Number);
+  }
+
+  frames(address: bigint, section?: number): Frame[] {
+    const place = this.place(address, section);
+    const frames = this.lookupAt(place)?.frames(place) ?? [];
+    const shift = this.shift(section);
+    if (shift === 0) return frames;
+    return frames.map((frame) => ({
+      ...frame,
+      startAddress: frame.startAddress && frame.startAddress - BigInt(shift),
+    }));
+  }
+
+  declaration(address: bigint, section?: number): Declaration | undefined {
+    const { ranges, variables } = (this.globals ??= this.listGlobals());
+    const found = ranges.get(this.place(address, section));
+    if (found === NO_VALUE) return undefined;
+    const [lookup, die] = variables[found];
+    return lookup.guard(() => lookup.declaration(die.lineage()));
+  }
+
+  locals(address: bigint, section?: number): LocalVariable[] {
+    const place = this.place(address, section);
+    const lookup = this.lookupAt(place);
+    const scope = lookup?.scopes().at(place) ?? NO_SCOPE;
+    return (scope !== NO_SCOPE && lookup?.guard(() => readLocals(lookup, lookup.scopes().die(scope)))) || [];
+  }
+
+  compileUnits(): CompileUnit[] {
+    return this.allLookups().flatMap((lookup) => {
+      const ranges: AddressRange[] = [];
+      this.visitUnitRanges(lookup, (start, end) => ranges.push(this.range(start, end)));
+      const name = lookup.guard(() => {
+        const { root } = lookup.unit;
+        const own = root.string(AT.name) ?? lookup.fullUnit().root.string(AT.name) ?? lookup.unit.dwoName() ?? '';
+        return joinPath(root.string(AT.comp_dir) ?? '', own);
+      });
+      return { name: name ?? '', ranges };
+    });
+  }
+
+  lineRows(range: AddressRange, section?: number): LineRow[] {
+    const rows: LineRow[] = [];
+    const shift = this.shift(section);
+    const limit = this.place(range.end, section);
+    for (let place = this.place(range.start, section); place < limit;) {
+      const lookup = this.lookupAt(place);
+      const table = lookup?.lines();
+      const sequence = table?.sequenceAt(place);
+      if (!lookup || !table || !sequence) {
+        const nextSequence = table?.sequences.find(({ start }) => start > place)?.start ?? Infinity;
+        place = Math.min(
+          nextSequence,
+          this.tabledUnits().ranges.nextBound(place),
+          this.untabledUnits().nextBound(place),
+        );
+        continue;
+      }
+      for (let row = table.rowAt(sequence, place); row < sequence.lastRow && place < limit; row++) {
+        const end = Math.min(table.address(row + 1), limit);
+        if (!(end > place)) continue;
+        rows.push({
+          ...this.range(place - shift, end - shift),
+          file: lookup.path(table.file(row)),
+          line: table.line(row),
+          column: table.column(row),
+          discriminator: table.discriminator(row),
+          isStatement: table.isStatement(row),
+        });
+        place = end;
+      }
+      place = Math.max(place, sequence.end);
+    }
+    return rows;
+  }
+
+  notesAt(address: bigint, section?: number): Note[] {
+    this.frames(address, section);
+    const offset = this.unitAt(this.place(address, section));
+    const lookup = offset === NO_VALUE ? undefined : this.lookup(offset);
+    return lookup instanceof UnitLookup ? lookup.notes : lookup ? [lookup] : [];
+  }
+
+  /** Each compile unit with its DIEs, which for split DWARF are those of its `.dwo` file. */
+  *fullUnits(): Generator<Unit> {
+    for (const lookup of this.allLookups()) yield lookup.fullUnit();
+  }
+
+  private shift(section: number | undefined): number {
+    return section === undefined ? 0 : (this.layout[section] ?? 0);
+  }
+
+  private place(address: bigint, section: number | undefined): number {
+    return this.dwarf.space.toNumber(address) + this.shift(section);
+  }
+
+  private range(start: number, end: number): AddressRange {
+    return { start: this.dwarf.space.toAddress(start)!, end: this.dwarf.space.toAddress(end)! };
+  }
+
+  private unitAt(place: number): number {
+    const offset = this.tabledUnits().ranges.get(place);
+    return offset === NO_VALUE ? this.untabledUnits().get(place) : offset;
+  }
+
+  private lookupAt(place: number): UnitLookup | undefined {
+    const offset = this.unitAt(place);
+    const lookup = offset === NO_VALUE ? undefined : this.lookup(offset);
+    return lookup instanceof UnitLookup ? lookup : undefined;
+  }
+
+  private lookup(offset: number): UnitLookup | Note {
+    let lookup = this.lookups.get(offset);
+    if (!lookup) {
+      const unit = attempt(() => this.dwarf.unit(offset));
+      lookup = unit instanceof InputError ? this.reportDamage(unit) : new UnitLookup(unit, this.context);
+      this.lookups.set(offset, lookup);
+    }
+    return lookup;
+  }
+
+  private allLookups(except?: ReadonlySet<number>): UnitLookup[] {
+    return (this.guard(() => this.dwarf.unitOffsets()) ?? [])
+      .filter((offset) => !except?.has(offset))
+      .map((offset) => this.lookup(offset))
+      .filter((lookup) => lookup instanceof UnitLookup)
+      .filter(({ unit }) => unit.header.typeOffset === undefined && unit.root.tag !== TAG.partial_unit);
+  }
+
+  /** What `.debug_aranges` lists. Clang writes none, so it may cover some units and not others. */
+  private tabledUnits(): { ranges: RangeMap; units: Set<number> } {
+    if (this.tabled) return this.tabled;
+    const ranges = new RangeMap(keptCopy);
+    const units = new Set<number>();
+    this.guard(() =>
+      visitAddressTable(this.dwarf, (start, end, unit) => {
+        units.add(unit);
+        if (this.context.isLive(start, end)) ranges.add(start, end, unit);
+      }),
+    );
+    return (this.tabled = { ranges, units });
+  }
+
+  private untabledUnits(): RangeMap {
+    if (this.untabled) return this.untabled;
+    const ranges = new RangeMap(keptCopy);
+    for (const lookup of this.allLookups(this.tabledUnits().units)) {
+      this.visitUnitRanges(lookup, (start, end) => ranges.add(start, end, lookup.unit.header.offset));
+    }
+    return (this.untabled = ranges);
+  }
+
+  private visitUnitRanges(lookup: UnitLookup, visit: RangeVisitor): void {
+    const { root } = lookup.unit;
+    if (root.has(AT.ranges) || root.has(AT.high_pc)) {
+      lookup.guard(() => visitRanges(root, (start, end) => this.context.isLive(start, end) && visit(start, end)));
+    } else {
+      // Some compilers state no ranges for a unit, but its line table has them.
+      for (const { start, end } of lookup.lines()?.sequences ?? []) visit(start, end);
+    }
+  }
+
+  private listGlobals(): { ranges: RangeMap; variables: [UnitLookup, Die][] } {
+    const ranges = new RangeMap(highest);
+    const variables: [UnitLookup, Die][] = [];
+    for (const lookup of this.allLookups().reverse()) {
+      lookup.guard(() =>
+        visitGlobals(lookup.fullUnit(), (die, start, end) => ranges.add(start, end, variables.push([lookup, die]) - 1)),
+      );
+    }
+    return { ranges, variables };
+  }
+
+  private guard<T>(work: () => T): T | undefined {
+    const result = attempt(work);
+    return result instanceof InputError ? void this.reportDamage(result) : result;
+  }
+
+  private reportDamage({ message }: InputError): Note {
+    const note = { kind: 'damaged', message } as const;
+    this.context.report(note);
+    return note;
+  }
+}

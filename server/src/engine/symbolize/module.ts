@@ -1,0 +1,196 @@
+import type { ByteString } from '../bytes/byte-string';
+import type { FileSystem } from '../bytes/file-system';
+import type { ByteSource } from '../bytes/source';
+import { CoffFile } from '../formats/coff/file';
+import type { ObjectFile } from '../formats/object-file';
+import { identify, openObject } from '../objects/open';
+import { pickSlice } from '../objects/slices';
+import { debugLinkName } from './debug-files';
+import {
+  type AddressRange,
+  type CompileUnit,
+  type DebugInfo,
+  type Declaration,
+  type Frame,
+  type LineRow,
+  type LocalVariable,
+  type LookupOptions,
+  type Note,
+  UNKNOWN_FRAME,
+} from './debug-info';
+import { DebugSearch, type SearchOptions } from './debug-search';
+import { findDebugInfo, type FoundDebugInfo } from './providers';
+import { SymbolIndex, type SymbolInfo } from './symbol-index';
+
+export interface ModuleOptions extends SearchOptions, LookupOptions {
+  /** The slice of a universal binary, as `-arch` spells it. */
+  readonly arch?: string;
+  /** Leave the outermost function's linkage name as the debug info has it. By default the symbol table's wins. */
+  readonly preferDebugNames?: boolean;
+}
+
+/** A variable, or a function, by an address inside it. */
+export interface DataSymbol extends Declaration {
+  readonly name: ByteString | undefined;
+  readonly address: bigint;
+  readonly size: bigint;
+}
+
+/**
+ * A program, library or object file, ready to turn addresses into source. Addresses are those that it was linked at:
+ * for a running process, subtract where it was loaded and add `preferredBase`.
+ * Only the constructor throws, an `InputError`. Later trouble leaves a part of an answer unknown, and adds to `notes`.
+ */
+export class Module {
+  readonly object: ObjectFile;
+  /** What has been found missing so far. Debug info is read on demand, so any question may add to it. */
+  readonly notes: Note[] = [];
+  private readonly search: DebugSearch;
+  private found: FoundDebugInfo | null | undefined;
+  private indexes: SymbolIndex[] | undefined;
+
+  /** Reads only the headers, so it is cheap to open a candidate and compare its `buildId`. */
+  constructor(
+    file: string | ByteSource,
+    files: FileSystem,
+    private readonly options: ModuleOptions = {},
+  ) {
+    const source = typeof file === 'string' ? files.open(file) : file;
+    this.object = openObject(identify(source) === 'universal' ? pickSlice(source, options.arch) : source);
+    this.object.sections();
+    const messages = new Set<string>();
+    this.search = new DebugSearch(files, options, (note) => {
+      if (!messages.has(note.message)) this.notes.push(note);
+      messages.add(note.message);
+    });
+  }
+
+  get path(): string {
+    return this.object.source.name;
+  }
+
+  /** The GNU build ID, the Mach-O UUID, or the CodeView GUID and age. */
+  get buildId(): Buffer | undefined {
+    return this.search.guard(() => this.object.buildId());
+  }
+
+  /** As in a target triple. */
+  get architecture(): string {
+    return this.object.architecture;
+  }
+
+  /** The address that the file's first byte was linked at: 0 for position-independent ELF. */
+  get preferredBase(): bigint {
+    const { object } = this;
+    if (object instanceof CoffFile) return object.image?.header.imageBase ?? 0n;
+    if (object.format === 'wasm' || object.kind === 'relocatable') return 0n;
+    const segments = this.search.guard(() => object.segments()) ?? [];
+    if (object.format === 'macho') return segments.find(({ name }) => name === '__TEXT')?.address ?? 0n;
+    const first = segments.find(({ loaded }) => loaded);
+    return first && first.address >= BigInt(first.fileOffset) ? first.address - BigInt(first.fileOffset) : 0n;
+  }
+
+  /** Searched for on first use. Its `file` says where it was found. */
+  get debugInfo(): DebugInfo | undefined {
+    if (this.found === undefined) {
+      this.found = findDebugInfo(this.object, this.search) ?? null;
+      if (!this.found) this.search.report({ kind: 'absent', message: this.absence() });
+    }
+    return this.found?.info;
+  }
+
+  /** The inline chain, innermost first. Without debug info it is the symbol alone; without that, empty. */
+  frames(address: bigint, section: number | undefined = this.codeSectionAt(address)): Frame[] {
+    const info = this.debugInfo;
+    const frames = info?.frames(address, section) ?? [];
+    const outermost = frames.at(-1) ?? UNKNOWN_FRAME;
+    const isNamed = (outermost.linkageName ?? outermost.name) !== undefined;
+    if (isNamed && (this.options.preferDebugNames || info?.format === 'pdb')) return frames;
+    // `-gline-tables-only` records no linkage names, and the symbol also tells a function's clones apart.
+    const symbol = this.symbolAt(address, frames.length > 0 ? section : undefined);
+    if (!symbol) return frames;
+    const file = outermost.file ?? symbol.file;
+    frames[Math.max(frames.length - 1, 0)] = {
+      ...outermost,
+      linkageName: symbol.name,
+      startAddress: symbol.address,
+      file,
+    };
+    return frames;
+  }
+
+  data(address: bigint): DataSymbol | undefined {
+    const symbol = this.symbolAt(address);
+    const declared = this.debugInfo?.declaration(address, symbol?.section);
+    if (!symbol && !declared?.line) return undefined;
+    const place = declared?.line ? declared : { file: symbol?.file, line: 0 };
+    return { name: symbol?.name, address: symbol?.address ?? 0n, size: symbol?.size ?? 0n, ...place };
+  }
+
+  locals(address: bigint): LocalVariable[] {
+    return this.debugInfo?.locals(address, this.codeSectionAt(address)) ?? [];
+  }
+
+  /** With `section`, only that section's symbols count. */
+  symbolAt(address: bigint, section?: number): SymbolInfo | undefined {
+    let best: SymbolInfo | undefined;
+    for (const index of this.symbolIndexes()) {
+      const symbol = index.at(address, section);
+      if (symbol && (!best || symbol.address > best.address)) best = symbol;
+    }
+    return best;
+  }
+
+  /** By mangled name. Local symbols can share one. */
+  symbolsNamed(name: ByteString): SymbolInfo[] {
+    return (
+      this.symbolIndexes()
+        .map((index) => index.named(name))
+        .find((symbols) => symbols.length > 0) ?? []
+    );
+  }
+
+  compileUnits(): CompileUnit[] {
+    return this.debugInfo?.compileUnits() ?? [];
+  }
+
+  lineRows(range: AddressRange, section: number | undefined = this.codeSectionAt(range.start)): LineRow[] {
+    return this.debugInfo?.lineRows(range, section) ?? [];
+  }
+
+  /** Why the answer for an address is not whole. Empty where nothing is known to be missing. */
+  notesAt(address: bigint): Note[] {
+    const info = this.debugInfo;
+    if (!info) return this.notes;
+    const notes = info.notesAt(address, this.codeSectionAt(address));
+    return notes.length > 0 || this.frames(address).every(({ name }) => name !== undefined)
+      ? notes
+      : this.notes.filter(({ kind }) => kind === 'incomplete' || kind === 'damaged');
+  }
+
+  /** In an object file, where every section starts at 0, an address means the first code section that reaches it. */
+  private codeSectionAt(address: bigint): number | undefined {
+    if (this.object.kind !== 'relocatable') return undefined;
+    return this.object
+      .sections()
+      .find((each) => each.executable && address >= each.address && address < each.address + each.size)?.index;
+  }
+
+  private symbolIndexes(): SymbolIndex[] {
+    if (this.indexes) return this.indexes;
+    const holders = [this.object];
+    const companion = this.debugInfo && this.found?.companion;
+    if (companion) holders.push(companion);
+    return (this.indexes = holders.flatMap((holder) => this.search.guard(() => new SymbolIndex(holder)) ?? []));
+  }
+
+  private absence(): string {
+    const link = this.search.guard(() => debugLinkName(this.object));
+    if (link) return `${this.path} keeps its debug info in ${link}, which was not found`;
+    const remedy =
+      this.object.format === 'macho'
+        ? 'no .dSYM bundle with its UUID was found'
+        : 'build it with -g, and do not strip it';
+    return `${this.path} has no debug info: ${remedy}`;
+  }
+}

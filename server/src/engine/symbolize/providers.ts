@@ -1,0 +1,47 @@
+// Chooses where a binary's debug info comes from. A new format joins by adding a provider.
+import { Dwarf, hasDwarf } from '../formats/dwarf/dwarf';
+import type { ObjectFile } from '../formats/object-file';
+import { findDebugFile, findSupplement } from './debug-files';
+import type { DebugInfo } from './debug-info';
+import type { DebugSearch } from './debug-search';
+import { DwarfInfo } from './dwarf-info';
+import { livenessOf } from './live-code';
+import { SplitUnits } from './split-units';
+import { SymbolIndex } from './symbol-index';
+
+export interface FoundDebugInfo {
+  readonly info: DebugInfo;
+  /** A separate debug file, whose symbol table is fuller than a stripped binary's. */
+  readonly companion?: ObjectFile;
+}
+
+type Provider = (binary: ObjectFile, search: DebugSearch) => FoundDebugInfo | undefined;
+
+/** The first that finds something wins. */
+const PROVIDERS: readonly Provider[] = [
+  (binary, search) => (hasDwarf(binary) ? { info: openDwarf(binary, binary, search) } : undefined),
+  (binary, search) => {
+    const companion = findDebugFile(binary, search);
+    return companion && { info: openDwarf(binary, companion, search), companion };
+  },
+];
+
+export function findDebugInfo(binary: ObjectFile, search: DebugSearch): FoundDebugInfo | undefined {
+  for (const provider of PROVIDERS) {
+    const found = search.guard(() => provider(binary, search));
+    if (found) return found;
+  }
+  return undefined;
+}
+
+function openDwarf(binary: ObjectFile, holder: ObjectFile, search: DebugSearch): DwarfInfo {
+  const dwarf = Dwarf.of(holder, { supplement: () => findSupplement(holder, search) });
+  const splitUnits = new SplitUnits([binary.source.name, holder.source.name], search);
+  let symbols: SymbolIndex | undefined;
+  return new DwarfInfo(holder, dwarf, {
+    options: search.options,
+    isLive: livenessOf(holder, dwarf.space, () => (symbols ??= new SymbolIndex(holder))),
+    findSplit: (skeleton) => splitUnits.find(skeleton),
+    report: search.report,
+  });
+}
