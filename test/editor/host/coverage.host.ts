@@ -1,7 +1,7 @@
 // The workspace is a copy of examples/. Expected counts follow from the six inputs in its duration_test.c.
 import assert from 'node:assert/strict';
 import * as vscode from 'vscode';
-import { becomes, eventually } from '../../support/vscode/eventually';
+import { becomes, eventually } from '../../support/wait';
 
 const { executeCommand } = vscode.commands;
 

@@ -8,7 +8,7 @@ import { findOnPath } from '../../../scripts/processes.mjs';
 import { CACHE } from '../../../scripts/vscode-install.mjs';
 import { ROOT } from '../commands';
 import { scratch } from '../scratch';
-import { PATIENCE_MS } from './eventually';
+import { PATIENCE_MS } from '../wait';
 import { launch } from './launch';
 
 const DOWNLOADS = path.join(CACHE, 'desktop');

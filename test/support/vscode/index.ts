@@ -1,7 +1,7 @@
 import { needs } from '../requirements';
 import { EditorWindow } from './window';
 
-export { becomes, eventually } from './eventually';
+export { becomes, eventually } from '../wait';
 
 const shared = new EditorWindow();
 let starting;

@@ -3,7 +3,7 @@ import path from 'node:path';
 import { chromium } from 'playwright-core';
 import { findOnPath } from '../../../scripts/processes.mjs';
 import { startServer } from '../../../scripts/vscode-server.mjs';
-import { PATIENCE_MS } from './eventually';
+import { PATIENCE_MS } from '../wait';
 
 const SETTINGS = {
   'editor.minimap.enabled': false,

@@ -4,7 +4,7 @@ import path from 'node:path';
 import { ROOT } from '../commands';
 import { scratch } from '../scratch';
 import { openBridge } from './bridge';
-import { becomes, eventually } from './eventually';
+import { becomes, eventually } from '../wait';
 import { launch } from './launch';
 import { packagedExtension } from './vsix';
 
