@@ -44,10 +44,14 @@ describe('coverage', () => {
   });
 
   it('gives the count and the branch outcomes in a hover', async () => {
-    const position = new vscode.Position(lineOf('if (unit == 0)'), 13);
-    const hovers = await executeCommand('vscode.executeHoverProvider', editor.document.uri, position);
-    const text = hovers.flatMap(({ contents }) => contents.map(({ value }) => value)).join('\n');
-    assert.match(text, /ran 8 times[^]*true once, false 7 times/);
+    const hoverOn = async (code) => {
+      const position = new vscode.Position(lineOf(code), 13);
+      const hovers = await executeCommand('vscode.executeHoverProvider', editor.document.uri, position);
+      return hovers.flatMap(({ contents }) => contents.map(({ value }) => value)).join('\n');
+    };
+    assert.match(await hoverOn('if (unit == 0)'), /ran 8 times[^]*true once, false 7 times/);
+    // isdigit is a macro from a system header.
+    assert.match(await hoverOn('while (isdigit'), /`isdigit.*`: true 13 times, false 8 times/);
   });
 
   it('has a code lens on each function', async () => {

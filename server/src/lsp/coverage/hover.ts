@@ -62,7 +62,8 @@ function quote({ map }: PlacedCoverage, extent: Extent): string {
   const { start, end } = map.range(extent)!;
   const rest = map.lines[start.line].slice(start.character);
   const text = end.line === start.line ? rest.slice(0, end.character - start.character) : `${rest} …`;
-  return codeSpan(shorten(text, LONGEST_CONDITION));
+  // Clang gives a condition that is a system header's macro no width, at the macro's name.
+  return codeSpan(shorten(text || `${/^\w*/.exec(rest)![0]}…`, LONGEST_CONDITION));
 }
 
 function list<Item>(title: string, items: readonly Item[], describe: (item: Item, index: number) => string): string {
