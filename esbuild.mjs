@@ -1,4 +1,4 @@
-// Usage: node esbuild.mjs [--watch] [BUNDLE...]     A bundle is `extension`, `binlens`, or a tool such as `cov`.
+// Usage: node esbuild.mjs [--watch] [BUNDLE...]     A bundle is `extension`, `webview`, `binlens`, or a tool such as `cov`.
 import { chmodSync, existsSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import * as esbuild from 'esbuild';
 import { licenceNotices } from './scripts/notices.mjs';
@@ -35,10 +35,21 @@ const options = {
   logLevel: watch ? 'info' : 'warning',
 };
 
+const webview = {
+  ...options,
+  entryPoints: chosen.length === 0 || chosen.includes('webview') ? [{ in: 'media/editor/main.ts', out: 'editor' }] : [],
+  outdir: 'dist/webview',
+  platform: 'browser',
+  target: 'chrome128',
+  format: 'iife',
+  loader: { '.ttf': 'file' },
+};
+
 if (watch) {
-  await (await esbuild.context(options)).watch();
+  for (const build of [options, webview]) await (await esbuild.context(build)).watch();
 } else {
-  const { metafile } = await esbuild.build({ ...options, metafile: true });
-  if (chosen.length === 0) writeFileSync('dist/THIRD-PARTY-NOTICES.txt', licenceNotices([metafile]));
+  const results = await Promise.all([options, webview].map((build) => esbuild.build({ ...build, metafile: true })));
+  const metafiles = results.map(({ metafile }) => metafile);
+  if (chosen.length === 0) writeFileSync('dist/THIRD-PARTY-NOTICES.txt', licenceNotices(metafiles));
   if (existsSync('dist/binlens.js')) chmodSync('dist/binlens.js', 0o755);
 }

@@ -3,6 +3,7 @@ import { registerArtifacts } from './artifacts/register';
 import { LanguageServer } from './connection/language-server';
 import { registerConnection } from './connection/register';
 import { registerCoverage } from './coverage/register';
+import { registerEditors } from './editors/register';
 
 let server: LanguageServer | undefined;
 
@@ -15,6 +16,7 @@ export function activate(context: vscode.ExtensionContext): void {
     registerConnection(server),
     registerCoverage(server, context.workspaceState),
     registerArtifacts(server),
+    registerEditors(server, context.extensionUri),
   );
 }
 

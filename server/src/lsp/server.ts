@@ -11,6 +11,7 @@ import {
 import { TextDocument } from 'vscode-languageserver-textdocument';
 import { version } from '../../../package.json';
 import { coverageFeature } from './coverage/feature';
+import { handleEditorRequests } from './editors/requests';
 import type { Feature } from './feature';
 import { Session } from './session';
 import { handleWorkspaceRequests } from './workspace-requests';
@@ -34,6 +35,7 @@ export function serve(connection: Connection): void {
   connection.onInitialize((params) => {
     const session = new Session(connection, documents, params);
     handleWorkspaceRequests(session);
+    handleEditorRequests(session);
     answerStandardRequests(connection, [coverageFeature(session)]);
     followClient(session);
     return INITIALIZE_RESULT;

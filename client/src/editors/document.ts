@@ -1,0 +1,48 @@
+import { type Stats, unwatchFile, watchFile } from 'node:fs';
+import * as vscode from 'vscode';
+import type { Target } from '../../../server/src/protocol/editors';
+
+/** The scheme of a part of a file, such as a member of an archive. The query holds its `Target`. */
+const PART_SCHEME = 'binlens-part';
+/** Polling also sees build folders that the editor's watcher excludes, and files outside the workspace. */
+const POLL_MS = 500;
+
+export function partUri(name: string, target: Target): vscode.Uri {
+  const path = `${vscode.Uri.file(target.file).path}/${name.replace(/.*[\\/]/, '')}`;
+  return vscode.Uri.from({ scheme: PART_SCHEME, path, query: JSON.stringify(target) });
+}
+
+/** A file in a custom editor. It holds none of the file: the server reads that. */
+export class BinaryDocument implements vscode.CustomDocument {
+  protected readonly changed = new vscode.EventEmitter<void>();
+  private readonly stored: Target | undefined;
+
+  readonly onDidChange = this.changed.event;
+
+  constructor(
+    readonly uri: vscode.Uri,
+    private readonly onDispose: (file: string) => void,
+  ) {
+    if (uri.scheme === PART_SCHEME) this.stored = JSON.parse(uri.query) as Target;
+    else if (uri.scheme === 'file') this.stored = { file: uri.fsPath };
+    if (this.stored) watchFile(this.stored.file, { interval: POLL_MS, persistent: false }, this.onPoll);
+  }
+
+  get target(): Target {
+    if (this.stored) return this.stored;
+    throw new Error(
+      `binlens reads files from a disk, and this one comes from "${this.uri.scheme}". Save a copy of it.`,
+    );
+  }
+
+  dispose(): void {
+    this.changed.dispose();
+    if (!this.stored) return;
+    unwatchFile(this.stored.file, this.onPoll);
+    this.onDispose(this.stored.file);
+  }
+
+  private readonly onPoll = (now: Stats, before: Stats): void => {
+    if (now.ctimeMs !== before.ctimeMs || now.mtimeMs !== before.mtimeMs || now.ino !== before.ino) this.changed.fire();
+  };
+}

@@ -1,0 +1,59 @@
+// The page's line to the extension, and what it remembers across a reload.
+import type { Options } from '../../server/src/protocol/editors';
+import type { FromPage, PageRequests, ToPage } from '../../server/src/protocol/webview';
+
+declare function acquireVsCodeApi(): {
+  postMessage(message: FromPage): void;
+  getState(): Record<string, unknown> | undefined;
+  setState(state: Record<string, unknown>): void;
+};
+
+const vscode = acquireVsCodeApi();
+const state = vscode.getState() ?? {};
+const waiting = new Map<number, { resolve(result: unknown): void; reject(error: Error): void }>();
+let lastId = 0;
+
+/** `changed` comes when all that is shown must be loaded again; `failed` carries an action's error. */
+export const events = new EventTarget();
+
+/** A request that is aborted never settles, so a late answer cannot overwrite a newer one. */
+export function ask<Name extends keyof PageRequests>(
+  name: Name,
+  params: PageRequests[Name][0],
+  signal?: AbortSignal,
+): Promise<PageRequests[Name][1]> {
+  const id = ++lastId;
+  return new Promise((resolve, reject) => {
+    if (signal?.aborted) return;
+    const cancel = (): void => void (waiting.delete(id) && vscode.postMessage({ kind: 'cancel', id }));
+    signal?.addEventListener('abort', cancel, { once: true });
+    waiting.set(id, { resolve: resolve as (result: unknown) => void, reject });
+    vscode.postMessage({ kind: 'request', id, name, params, options: recall('options') ?? {} } as FromPage);
+  });
+}
+
+export function setPageOptions(options: Options, tab?: string): void {
+  remember('options', { ...recall<Options>('options'), ...options });
+  events.dispatchEvent(new CustomEvent('changed', { detail: tab }));
+}
+
+export function reportFailure(error: Error): void {
+  events.dispatchEvent(new CustomEvent('failed', { detail: error.message }));
+}
+
+export function recall<Value>(key: string): Value | undefined {
+  return state[key] as Value | undefined;
+}
+
+export function remember(key: string, value: unknown): void {
+  state[key] = value;
+  vscode.setState(state);
+}
+
+window.addEventListener('message', ({ data }: MessageEvent<ToPage>) => {
+  if (data.kind === 'changed') return void events.dispatchEvent(new CustomEvent('changed'));
+  const request = waiting.get(data.id);
+  waiting.delete(data.id);
+  if (data.kind === 'result') request?.resolve(data.result);
+  else request?.reject(new Error(data.message));
+});

@@ -1,0 +1,49 @@
+import type { Row, RowQuery } from '../../server/src/protocol/editors';
+import { ask } from './host';
+
+const PAGE_SIZE = 128;
+const MOST_PAGES = 32;
+/** Dragging the scroll bar passes many pages that nobody waits for. */
+const MOST_REQUESTS = 3;
+
+/** The pages of one query's rows that are on screen or lately were. */
+export class RowStore {
+  total = 0;
+  private readonly pages = new Map<number, readonly Row[]>();
+  private readonly loading = new Set<number>();
+  private hasFailed = false;
+
+  constructor(
+    readonly query: RowQuery,
+    private readonly signal: AbortSignal,
+    private readonly listener: { loaded(): void; failed(error: Error): void },
+  ) {}
+
+  /** Undefined until it has come, which the listener is told. */
+  row(position: number): Row | undefined {
+    const page = Math.floor(position / PAGE_SIZE);
+    const isWanted = !this.pages.has(page) && !this.loading.has(page) && !this.hasFailed;
+    if (isWanted && this.loading.size < MOST_REQUESTS) void this.load(position);
+    return this.pages.get(page)?.[position % PAGE_SIZE];
+  }
+
+  async load(position: number): Promise<void> {
+    const page = Math.floor(position / PAGE_SIZE);
+    this.loading.add(page);
+    try {
+      const { total, rows } = await ask(
+        'rows',
+        { query: this.query, start: page * PAGE_SIZE, count: PAGE_SIZE },
+        this.signal,
+      );
+      this.total = total;
+      this.pages.set(page, rows);
+      if (this.pages.size > MOST_PAGES) this.pages.delete(this.pages.keys().next().value!);
+      this.loading.delete(page);
+      this.listener.loaded();
+    } catch (error) {
+      this.hasFailed = true;
+      this.listener.failed(error as Error);
+    }
+  }
+}

@@ -1,0 +1,63 @@
+import { html, nothing, type TemplateResult } from 'lit';
+import { customElement, property } from 'lit/decorators.js';
+import { repeat } from 'lit/directives/repeat.js';
+import type { Tab } from '../../server/src/protocol/editors';
+import { Component } from './component';
+import { type Drawn, grouped } from './parts';
+
+const STEPS: Record<string, number | undefined> = { ArrowLeft: -1, ArrowRight: 1 };
+
+/** A view is loaded when its tab is first chosen, and keeps its place from then on. */
+@customElement('binlens-tabs')
+export class Tabs extends Component {
+  @property({ attribute: false }) accessor tabs: readonly Tab[] = [];
+  /** The label of the tab to show. The owner sets it when told `choose`. */
+  @property({ attribute: false }) accessor chosen: string | undefined;
+  @property({ attribute: false }) accessor revision = 0;
+  /** Drawn after the tabs. */
+  @property({ attribute: false }) accessor trailer: Drawn = nothing;
+  /** Set where the views' state should outlast a reload of the window. */
+  @property() accessor memory = '';
+
+  protected override render(): TemplateResult {
+    const current = this.tabs.find(({ label }) => label === this.chosen) ?? this.tabs[0];
+    return html`<div class="tab-bar">
+        <div role="tablist" @keydown=${(event: KeyboardEvent) => this.step(event, current)}>
+          ${this.tabs.map(
+            (tab) =>
+              html`<button
+                role="tab"
+                aria-selected=${tab === current}
+                tabindex=${tab === current ? 0 : -1}
+                @click=${() => this.emit('choose', tab.label)}
+              >
+                ${tab.label}${tab.count === undefined ? nothing : html`<span class="badge">${grouped(tab.count)}</span>`}
+              </button>`,
+          )}
+        </div>
+        ${this.trailer}
+      </div>
+      ${repeat(
+        this.tabs,
+        ({ label, view }) => `${label}/${view.name}`,
+        (tab) =>
+          html`<binlens-view
+            role="tabpanel"
+            aria-label=${tab.label}
+            ?hidden=${tab !== current}
+            .isShown=${tab === current}
+            .view=${tab.view}
+            .revision=${this.revision}
+            .memory=${this.memory && `${this.memory}/${tab.label}`}
+          ></binlens-view>`,
+      )}`;
+  }
+
+  private step(event: KeyboardEvent, current: Tab): void {
+    const step = STEPS[event.key];
+    if (!step) return;
+    const index = (this.tabs.indexOf(current) + step + this.tabs.length) % this.tabs.length;
+    this.emit('choose', this.tabs[index].label);
+    this.querySelectorAll<HTMLElement>('[role=tab]')[index].focus();
+  }
+}

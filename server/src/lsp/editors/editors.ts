@@ -1,0 +1,5 @@
+import type { Editor } from './model';
+import { objectEditor } from './object/editor';
+
+/** The first that recognises a file's content shows it, whatever the file's name. */
+export const EDITORS: readonly Editor[] = [objectEditor];

@@ -1,0 +1,57 @@
+import { attempt, InputError } from '../../../engine/bytes/error';
+import type { ObjectFile } from '../../../engine/formats/object-file';
+import { identify, openObject } from '../../../engine/objects/open';
+import type { Tab } from '../../../protocol/editors';
+import type { Editor } from '../model';
+import { roundedSize } from '../wording';
+import { exportsTable, importsTable, relocationsTable } from './linkage';
+import { kindLabel, overview } from './overview';
+import { hexTab, sectionBytes, sectionsTable, segmentsTable } from './sections';
+import { Subject } from './subject';
+import { symbolBytes, symbolFacts, symbolsTable } from './symbols';
+
+export const objectEditor: Editor = {
+  id: 'object',
+  recognises: (source) => ![undefined, 'archive', 'universal'].includes(identify(source)),
+  open(context) {
+    const file = openObject(context.source);
+    const subject = new Subject(file, context);
+    const kind = attempt(() => kindLabel(file));
+    return {
+      summary: [file.formatName, ...(kind instanceof InputError ? [] : [kind]), roundedSize(file.source.size)],
+      tabs: tabsOf(file),
+      views: {
+        overview: () => overview(file),
+        sections: () => sectionsTable(file),
+        sectionBytes: (_, index) => sectionBytes(file, Number(index)),
+        segments: () => segmentsTable(file),
+        symbols: (options, section) => symbolsTable(subject, options, section),
+        symbolFacts: (_, symbol) => symbolFacts(subject, symbol),
+        symbolBytes: (_, symbol) => symbolBytes(subject, symbol),
+        relocations: (options) => relocationsTable(subject, options),
+        imports: (options) => importsTable(subject, options),
+        exports: (options) => exportsTable(subject, options),
+        hex: (options) => hexTab(file, options),
+      },
+    };
+  },
+};
+
+/** A part that cannot be read keeps its tab, which then says why. */
+function tabsOf(file: ObjectFile): Tab[] {
+  const has = (test: () => boolean): boolean => attempt(test) !== false;
+  const hasSections = has(() => file.sections().length > 0);
+  const hasSegments = has(() => file.segments().length > 0);
+  const isLinked = file.format === 'wasm' || has(() => file.kind === 'executable' || file.kind === 'library');
+  const shown = {
+    Overview: true,
+    Sections: hasSections,
+    Segments: hasSegments,
+    Symbols: true,
+    Relocations: hasSections || hasSegments,
+    Imports: isLinked || file.format === 'coff-import',
+    Exports: isLinked,
+    Hex: true,
+  };
+  return Object.entries(shown).flatMap(([label, is]) => (is ? { label, view: { name: label.toLowerCase() } } : []));
+}

@@ -1,0 +1,80 @@
+import { toText } from '../../../engine/bytes/byte-string';
+import type { Export, Import, RelocationTable } from '../../../engine/formats/object-file';
+import type { Options } from '../../../protocol/editors';
+import { type Column, type Table, tableOf, type Value } from '../model';
+import { hex } from '../wording';
+import { addressColumn, sectionLabel, type Subject } from './subject';
+
+export function relocationsTable({ file, names }: Subject, options: Options): Table {
+  const { control, spell } = names.spelling(options);
+  const tables = file.relocations();
+  const owners = new Uint32Array(tables.reduce((sum, { count }) => sum + count, 0));
+  let next = 0;
+  const starts = tables.map(({ count }, index) => {
+    owners.fill(index, next, next + count);
+    return (next += count) - count;
+  });
+  const cell =
+    <Result extends Value>(read: (table: RelocationTable, row: number) => Result) =>
+    (row: number): Result =>
+      read(tables[owners[row]], row - starts[owners[row]]);
+  const placeOf = ({ section, name }: RelocationTable): string => {
+    const patched = section === undefined ? undefined : file.sections()[section];
+    return patched ? sectionLabel(patched) : toText(name);
+  };
+  return {
+    kind: 'table',
+    count: owners.length,
+    noun: 'relocation',
+    controls: [control],
+    columns: [
+      addressColumn(
+        'Offset',
+        cell(({ offsets }, row) => offsets[row]),
+      ),
+      { title: 'Target', type: 'code', grows: true, value: cell((table, row) => spell(table.targetName(row))) },
+      { title: 'Addend', type: 'number', value: cell(({ addends }, row) => addends?.[row]), format: hex },
+      { title: 'Type', type: 'code', value: cell((table, row) => table.typeName(row)) },
+      { title: 'Section', type: 'code', value: cell(placeOf) },
+    ],
+    keywords: cell((table, row) => table.targetName(row)),
+  };
+}
+
+export function importsTable({ file, names }: Subject, options: Options): Table {
+  const { control, spell } = names.spelling(options);
+  const imports = file.imports();
+  return tableOf(imports, {
+    noun: 'import',
+    controls: [control],
+    columns: filledColumns<Import>(imports, [
+      { title: 'Name', type: 'code', grows: true, value: ({ name }) => spell(name) },
+      { title: 'Library', type: 'code', value: ({ library }) => library && toText(library) },
+      { title: 'Ordinal', type: 'number', value: ({ ordinal }) => ordinal },
+      { title: 'Detail', type: 'text', value: ({ detail }) => detail },
+    ]),
+    keywords: ({ name }) => name,
+  });
+}
+
+export function exportsTable({ file, names }: Subject, options: Options): Table {
+  const { control, spell } = names.spelling(options);
+  const exports = file.exports();
+  return tableOf(exports, {
+    noun: 'export',
+    controls: [control],
+    columns: filledColumns<Export>(exports, [
+      { title: 'Name', type: 'code', grows: true, value: ({ name }) => spell(name) },
+      addressColumn('Address', ({ address }) => address),
+      { title: 'Ordinal', type: 'number', value: ({ ordinal }) => ordinal },
+      { title: 'Forwards to', type: 'code', value: ({ forwardsTo }) => forwardsTo && toText(forwardsTo) },
+      { title: 'Detail', type: 'text', value: ({ detail }) => detail },
+    ]),
+    keywords: ({ name }) => name,
+  });
+}
+
+/** Leaves out what this format never has. */
+function filledColumns<Item>(items: readonly Item[], columns: readonly Column<Item>[]): Column<Item>[] {
+  return columns.filter(({ grows, value }) => grows || items.some((item) => value(item) !== undefined));
+}

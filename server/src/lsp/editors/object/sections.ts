@@ -1,0 +1,99 @@
+import { toText } from '../../../engine/bytes/byte-string';
+import { attempt, InputError } from '../../../engine/bytes/error';
+import type { ObjectFile, Permissions, Section, Segment } from '../../../engine/formats/object-file';
+import { firstRow } from '../../../engine/objects/symbol-listing';
+import type { Options } from '../../../protocol/editors';
+import { dropDown } from '../controls';
+import { hexView } from '../hex';
+import { type Table, tableOf } from '../model';
+import { Refusal } from '../refusal';
+import { addressColumn, sectionLabel } from './subject';
+
+const WHOLE_FILE = 'file';
+/** An object with a section for each function has too many for a list. The Sections tab reaches them all. */
+const MOST_CHOICES = 500;
+
+export function sectionsTable(file: ObjectFile): Table {
+  const sections = file.sections().slice(firstRow(file));
+  const isCut = ({ fileOffset, fileSize }: Section): boolean =>
+    fileSize > 0 && fileOffset + fileSize > file.source.size;
+  const cut = sections.filter(isCut);
+  return tableOf(sections, {
+    noun: 'section',
+    problems: cut.length > 0 ? [`The file ends before these do: ${cut.slice(0, 10).map(sectionLabel).join(', ')}`] : [],
+    columns: [
+      { title: '#', type: 'number', value: ({ index }) => index + 1 - firstRow(file) },
+      { title: 'Name', type: 'code', grows: true, value: sectionLabel },
+      { title: 'Size', type: 'number', value: ({ size }) => size, peak: largest(sections.map(({ size }) => size)) },
+      { title: 'Kind', type: 'text', value: ({ kind, compressed }) => (compressed ? `${kind}, compressed` : kind) },
+      { title: 'Type', type: 'text', value: ({ type }) => type },
+      { title: 'Access', type: 'code', value: (section) => (section.allocated ? access(section) : '') },
+      addressColumn('Address', ({ allocated, address }) => (allocated ? address : undefined)),
+      addressColumn('File offset', ({ fileSize, fileOffset }) => (fileSize > 0 ? fileOffset : undefined)),
+      { title: 'Align', type: 'number', value: ({ alignment }) => alignment },
+    ],
+    tone: (section) => (isCut(section) ? 'error' : undefined),
+    detail: (section) => ({
+      title: sectionLabel(section),
+      tabs: [
+        { label: 'Bytes', view: { name: 'sectionBytes', argument: String(section.index) } },
+        { label: 'Symbols', view: { name: 'symbols', argument: String(section.index) } },
+      ],
+    }),
+  });
+}
+
+export function segmentsTable(file: ObjectFile): Table {
+  const segments = file.segments();
+  const sections = attempt(() => file.sections().filter(({ allocated, size }) => allocated && size > 0n));
+  return tableOf(segments, {
+    noun: 'segment',
+    columns: [
+      { title: 'Name', type: 'code', value: ({ name }) => toText(name) },
+      { title: 'Access', type: 'code', value: access },
+      addressColumn('Address', ({ address }) => address),
+      ...(segments.some(({ address, loadAddress }) => address !== loadAddress)
+        ? [addressColumn<Segment>('Load address', ({ loadAddress }) => loadAddress)]
+        : []),
+      { title: 'In memory', type: 'number', value: ({ memorySize }) => memorySize },
+      addressColumn('File offset', ({ fileOffset }) => fileOffset),
+      { title: 'In file', type: 'number', value: ({ fileSize }) => fileSize },
+      {
+        title: 'Sections',
+        type: 'code',
+        grows: true,
+        value: ({ address, memorySize }) =>
+          (sections instanceof InputError ? [] : sections)
+            .filter((section) => section.address >= address && section.address + section.size <= address + memorySize)
+            .map(({ name }) => toText(name))
+            .join(' '),
+      },
+    ],
+    tone: ({ loaded }) => (loaded ? undefined : 'muted'),
+  });
+}
+
+export function sectionBytes(file: ObjectFile, index: number): Table {
+  const section = file.sections()[index];
+  if (!section) throw new Refusal('The file no longer has this section.');
+  const contents = file.contents(section);
+  return section.allocated ? hexView(contents, section.address, 'Address') : hexView(contents);
+}
+
+export function hexTab(file: ObjectFile, options: Options): Table {
+  const sections = attempt(() => file.sections().filter(({ fileSize }) => fileSize > 0));
+  const choices = (sections instanceof InputError ? [] : sections.slice(0, MOST_CHOICES)).map(
+    (section) => [String(section.index), sectionLabel(section)] as const,
+  );
+  const control = dropDown(options, 'section', 'Show', [[WHOLE_FILE, 'the whole file'], ...choices]);
+  const table = control.value === WHOLE_FILE ? hexView(file.source) : sectionBytes(file, Number(control.value));
+  return { ...table, controls: [control] };
+}
+
+function access({ readable, writable, executable }: Permissions): string {
+  return (readable ? 'r' : '-') + (writable ? 'w' : '-') + (executable ? 'x' : '-');
+}
+
+function largest(sizes: readonly bigint[]): number {
+  return sizes.reduce((most, size) => Math.max(most, Number(size)), 0);
+}

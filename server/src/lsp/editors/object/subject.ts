@@ -1,0 +1,31 @@
+import { toText } from '../../../engine/bytes/byte-string';
+import type { ObjectFile, Section } from '../../../engine/formats/object-file';
+import type { SymbolTable } from '../../../engine/formats/symbol-table';
+import { SymbolExtents } from '../../../engine/objects/symbol-extents';
+import type { Column, EditorContext, Value } from '../model';
+import { Names } from '../names';
+import { hex } from '../wording';
+
+/** The object file that an editor shows, and what its views share. */
+export class Subject {
+  readonly names = new Names();
+  private readonly extents = new Map<SymbolTable, SymbolExtents>();
+
+  constructor(
+    readonly file: ObjectFile,
+    readonly context: EditorContext,
+  ) {}
+
+  extentsOf(table: SymbolTable): SymbolExtents {
+    if (!this.extents.has(table)) this.extents.set(table, new SymbolExtents(this.file, table));
+    return this.extents.get(table)!;
+  }
+}
+
+export function addressColumn<Item>(title: string, value: (item: Item) => Value): Column<Item> {
+  return { title, type: 'address', value, format: (address) => hex(address, 8) };
+}
+
+export function sectionLabel({ segment, name }: Section): string {
+  return toText(segment ? `${segment},${name}` : name);
+}

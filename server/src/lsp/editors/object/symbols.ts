@@ -1,0 +1,141 @@
+import { toText } from '../../../engine/bytes/byte-string';
+import { SymbolFlag, SymbolKind, type SymbolTable } from '../../../engine/formats/symbol-table';
+import type { Extent } from '../../../engine/objects/symbol-extents';
+import { listSymbols, nameOf } from '../../../engine/objects/symbol-listing';
+import type { Fact, FactsView, Options, Pane, Tab } from '../../../protocol/editors';
+import { checkBox, dropDown } from '../controls';
+import { Facts } from '../facts';
+import { hexView } from '../hex';
+import { type Table, tableOf } from '../model';
+import { Refusal } from '../refusal';
+import { hex, sizeFact } from '../wording';
+import { addressColumn, sectionLabel, type Subject } from './subject';
+
+export interface FoundSymbol {
+  readonly table: SymbolTable;
+  readonly row: number;
+  readonly extent: Extent | undefined;
+}
+
+const KIND_NAMES = ['', 'function', 'data', 'thread-local', 'section', 'file', 'debug'];
+const FLAG_NAMES = (['Undefined', 'Absolute', 'Common', 'Indirect', 'Hidden', 'Thumb'] as const).map(
+  (name) => [SymbolFlag[name], name.toLowerCase()] as const,
+);
+
+/** With a `section`, only the symbols in the section of that index. */
+export function symbolsTable(subject: Subject, options: Options, section: string): Table {
+  const { file } = subject;
+  const { control: demangle, spell } = subject.names.spelling(options);
+  const show = dropDown(options, 'show', 'Show', [
+    ['all', 'all'],
+    ['defined', 'defined'],
+    ['undefined', 'undefined'],
+  ]);
+  const external = checkBox(options, 'external', 'External', 'Only external symbols, as nm -g');
+  const noWeak = checkBox(options, 'noWeak', 'No weak', 'Leave out weak symbols, as nm -W');
+  const debug = checkBox(options, 'debug', 'Special', 'Add file, section, debugger and mapping symbols, as nm -a');
+  const hasDynamic = file.format === 'elf' && file.sections().some(({ type }) => type === 'DYNSYM');
+  const isStripped = file.format === 'elf' && !file.sections().some(({ type }) => type === 'SYMTAB');
+  const dynamic = checkBox({ dynamic: isStripped, ...options }, 'dynamic', 'Dynamic', "The loader's table, as nm -D");
+
+  const { table, names, rows } = listSymbols(file, {
+    dynamic: dynamic.value && file.format === 'elf',
+    definedOnly: show.value === 'defined',
+    undefinedOnly: show.value === 'undefined',
+    externalOnly: external.value,
+    noWeak: noWeak.value,
+    debug: debug.value,
+    order: 'file',
+  });
+  const sections = file.sections();
+  const isDefined = (row: number): boolean => !(table.flags[row] & SymbolFlag.Undefined);
+  const hasSizes = file.format === 'elf' || file.format === 'wasm';
+  const sizeOf = (row: number): bigint | number | undefined =>
+    hasSizes || table.flags[row] & SymbolFlag.Common ? table.sizes[row] : subject.extentsOf(table).of(row)?.size;
+  const version = (row: number): string => nameOf(names, row).slice(table.nameLengths[row]);
+
+  return tableOf(section === '' ? rows : rows.filter((row) => table.sections[row] === Number(section)), {
+    noun: 'symbol',
+    note: hasSizes || sections.length === 0 ? undefined : 'A size is the distance to the next symbol',
+    controls: section === '' ? [show, external, noWeak, debug, ...(hasDynamic ? [dynamic] : []), demangle] : [demangle],
+    columns: [
+      { title: 'Name', type: 'code', grows: true, value: (row) => spell(table.name(row)) + version(row) },
+      { title: 'Size', type: 'number', value: (row) => (isDefined(row) ? sizeOf(row) : undefined) },
+      { title: 'nm', type: 'code', value: (row) => String.fromCharCode(table.letters[row]) },
+      { title: 'Kind', type: 'text', value: (row) => (isDefined(row) ? KIND_NAMES[table.kinds[row]] : 'undefined') },
+      { title: 'Binding', type: 'text', value: (row) => binding(table.flags[row]) },
+      addressColumn('Address', (row) => (isDefined(row) && sections.length > 0 ? table.addresses[row] : undefined)),
+      {
+        title: 'Section',
+        type: 'code',
+        value: (row) => (table.sections[row] in sections ? sectionLabel(sections[table.sections[row]]) : ''),
+      },
+    ],
+    tone: (row) => (isDefined(row) ? undefined : 'muted'),
+    keywords: (row) => table.name(row),
+    detail: section === '' ? (row) => symbolPane(subject, table, row) : undefined,
+  });
+}
+
+export function symbolPane(subject: Subject, table: SymbolTable, row: number): Pane {
+  const extent = subject.extentsOf(table).of(row);
+  const argument = `${table === subject.file.dynamicSymbols() ? 'dynamic' : 'static'}:${row}`;
+  const tab = (label: string, name: string): Tab => ({ label, view: { name, argument } });
+  const isStored = extent !== undefined && extent.section.fileSize > 0;
+  return {
+    title: subject.names.readable(table.name(row)),
+    tabs: [...(isStored ? [tab('Bytes', 'symbolBytes')] : []), tab('Details', 'symbolFacts')],
+  };
+}
+
+/** The symbol that a view's argument names. */
+export function findSymbol(subject: Subject, argument: string): FoundSymbol {
+  const [which, number] = argument.split(':');
+  const table =
+    which === 'dynamic' ? subject.file.dynamicSymbols() : listSymbols(subject.file, { order: 'file' }).table;
+  const row = Number(number);
+  if (!table || !(row < table.count)) throw new Refusal('The file no longer has this symbol.');
+  return { table, row, extent: subject.extentsOf(table).of(row) };
+}
+
+export function symbolBytes(subject: Subject, argument: string): Table {
+  const { extent } = findSymbol(subject, argument);
+  if (!extent) throw new Refusal('This symbol has no bytes in the file.');
+  const { section, offset, size } = extent;
+  const contents = subject.file.contents(section);
+  const start = Math.min(offset, contents.size);
+  return hexView(
+    contents.slice(start, Math.min(size, contents.size - start)),
+    section.address + BigInt(offset),
+    'Address',
+  );
+}
+
+export function symbolFacts(subject: Subject, argument: string): FactsView {
+  const { table, row, extent } = findSymbol(subject, argument);
+  const [raw, readable] = [toText(table.name(row)), subject.names.readable(table.name(row))];
+  const flags = table.flags[row];
+  const traits = [
+    binding(flags),
+    KIND_NAMES[table.kinds[row]],
+    ...FLAG_NAMES.map(([bit, name]) => flags & bit && name),
+  ];
+  const facts: Fact[] = [{ name: 'Name', value: readable, code: true }];
+  if (raw !== readable) facts.push({ name: 'Mangled', value: raw, code: true });
+  facts.push({ name: 'Kind', value: traits.filter(Boolean).join(', ') });
+  if (extent) {
+    const { section, offset, size } = extent;
+    facts.push({
+      name: 'Address',
+      value: hex(table.addresses[row]),
+      note: `${sectionLabel(section)} + ${hex(offset)}`,
+      code: true,
+    });
+    if (table.sizes[row] > 0n || table.kinds[row] !== SymbolKind.Other) facts.push(sizeFact('Size', size));
+  }
+  return new Facts().group('', () => facts).view();
+}
+
+function binding(flags: number): string {
+  return flags & SymbolFlag.Weak ? 'weak' : flags & SymbolFlag.Global ? 'global' : 'local';
+}

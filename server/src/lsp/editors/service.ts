@@ -1,0 +1,86 @@
+import type { CancellationToken } from 'vscode-languageserver';
+import { disk } from '../../host/disk';
+import type { EditorParams, EditorRequests, Target, ViewName } from '../../protocol/editors';
+import type { Session } from '../session';
+import { OpenDocument } from './document';
+import { Recent } from './recent';
+import { Refusal } from './refusal';
+import { copiedText, writeCsv } from './table-export';
+import { TableRows } from './table-rows';
+import { treeAt } from './treemap';
+
+type Handlers = {
+  [Name in keyof EditorRequests]: (
+    params: EditorParams<Name>,
+    token: CancellationToken,
+  ) => Promise<EditorRequests[Name][1]>;
+};
+
+const MOST_DOCUMENTS = 12;
+
+/** Answers every editor's requests. */
+export class EditorService {
+  readonly handlers: Handlers = {
+    page: ({ target }) => this.document(target).page(),
+    view: async ({ target, view }) => {
+      const built = await this.document(target).view(view);
+      if (built instanceof TableRows) return built.describe();
+      if (built.kind === 'facts') return built;
+      const { root: _root, ...description } = built;
+      return description;
+    },
+    rows: async ({ target, query, start, count }, token) =>
+      (await this.table(target, query.view)).window(query, start, count, token),
+    detail: async ({ target, query, position }, token) => {
+      const rows = await this.table(target, query.view);
+      const [row] = await rows.selected(query, [[position, position + 1]], token);
+      return (row !== undefined && rows.table.detail?.(row)) || null;
+    },
+    find: async ({ target, view, text, after }) =>
+      (await (await this.table(target, view)).table.find?.(text, after)) ?? null,
+    act: async ({ target, action, rows: chosen }, token) => {
+      if (!chosen) return (await this.document(target).act(action)) ?? null;
+      const rows = await this.table(target, chosen.query.view);
+      const selected = await rows.selected(chosen.query, chosen.selection, token);
+      const found = rows.table.actions?.find(({ id }) => id === action);
+      return (found && (selected.length > 0 || !found.needs) && (await found.run(selected))) || null;
+    },
+    text: async ({ target, query, selection }, token) => {
+      const rows = await this.table(target, query.view);
+      return copiedText(rows.table, await rows.selected(query, selection, token), token);
+    },
+    csv: async ({ target, query, destination }, token) => {
+      const rows = await this.table(target, query.view);
+      await writeCsv(rows.table, await rows.selected(query, [[0, rows.table.count]], token), destination, token);
+      return null;
+    },
+    tree: async ({ target, view, path }) => {
+      const built = await this.document(target).view(view);
+      if (built instanceof TableRows || built.kind !== 'treemap') throw new Refusal('This view is not a treemap.');
+      return treeAt(built.root, path);
+    },
+  };
+
+  private readonly documents = new Recent<OpenDocument>(MOST_DOCUMENTS);
+
+  constructor(private readonly session: Session) {}
+
+  forget(file: string): void {
+    this.documents.drop(({ target }) => target.file === file);
+  }
+
+  /** Looks at the file each time, so that no answer comes from one that has since been rewritten. */
+  private document(target: Target): OpenDocument {
+    const version = disk.stat(target.copy ?? target.file)?.version;
+    const key = JSON.stringify(target);
+    const known = this.documents.get(key);
+    if (known && known.version === version) return known;
+    return this.documents.set(key, new OpenDocument(target, version, this.session));
+  }
+
+  private async table(target: Target, view: ViewName): Promise<TableRows> {
+    const built = await this.document(target).view(view);
+    if (built instanceof TableRows) return built;
+    throw new Refusal('This view is not a table.');
+  }
+}

@@ -1,0 +1,213 @@
+// The custom editors. The server describes a page, its tabs and their views; one webview draws them all.
+import type { ArchiveEdit } from './archive-edits';
+import type { Notification, Request } from './message';
+
+/** What an editor shows. Every request carries it, so a restarted server needs no telling. */
+export interface Target {
+  readonly file: string;
+  /** A file to read in place of `file`: what that held before it was edited. */
+  readonly copy?: string;
+  /** The way to a part of the file. */
+  readonly inside?: readonly Step[];
+  /** The values of the page's own controls. */
+  readonly options?: Options;
+  /** Undefined where the editor cannot edit. */
+  readonly edits?: readonly ArchiveEdit[];
+}
+
+/** `occurrence` counts the members of the same name that come before it. */
+export type Step = { readonly slice: string } | { readonly member: string; readonly occurrence: number };
+
+export type Options = Readonly<Record<string, string | boolean | undefined>>;
+
+/** A drop-down list if it has choices, and else a check box. Its value comes back in `Options` under its ID. */
+export interface Control {
+  readonly id: string;
+  readonly label: string;
+  readonly hint?: string;
+  readonly value: string | boolean;
+  readonly choices?: readonly { readonly value: string; readonly label: string }[];
+}
+
+export interface Action {
+  readonly id: string;
+  readonly label: string;
+  /** The name of a codicon. */
+  readonly icon: string;
+  /** How many rows must be selected. The first action that needs `one` is what Enter and a double click do. */
+  readonly needs?: 'one' | 'some';
+  /** Whether it is of use only while the rows are neither sorted nor filtered. */
+  readonly inOrder?: boolean;
+  /** Such as `Delete` or `Alt+ArrowUp`. */
+  readonly key?: string;
+}
+
+export interface ViewName {
+  readonly name: string;
+  readonly argument?: string;
+  readonly options?: Options;
+}
+
+export interface Tab {
+  readonly label: string;
+  readonly view: ViewName;
+  readonly count?: number;
+}
+
+/** What opens under a table. */
+export interface Pane {
+  readonly title: string;
+  readonly tabs: readonly Tab[];
+}
+
+export interface Page {
+  readonly kind: 'page';
+  /** The editor that suits the content. Its view type is `binlens.EDITOR`. */
+  readonly editor: string;
+  readonly title: string;
+  readonly summary: readonly string[];
+  readonly controls: readonly Control[];
+  readonly actions: readonly Action[];
+  readonly problems: readonly string[];
+  readonly tabs: readonly Tab[];
+}
+
+/** In place of a page, for a file that no editor reads. */
+export interface Notice {
+  readonly kind: 'notice';
+  readonly message: string;
+  readonly detail?: string;
+  readonly isText: boolean;
+}
+
+interface ViewBase {
+  readonly controls?: readonly Control[];
+  /** What could not be read, where the rest could. */
+  readonly problems?: readonly string[];
+  readonly note?: string;
+}
+
+export interface Fact {
+  readonly name: string;
+  readonly value: string;
+  readonly note?: string;
+  readonly code?: boolean;
+  /** From 0 to 1, drawn as a bar. */
+  readonly share?: number;
+}
+
+export interface FactGroup {
+  readonly title: string;
+  readonly facts: readonly Fact[];
+}
+
+export interface FactsView extends ViewBase {
+  readonly kind: 'facts';
+  readonly groups: readonly FactGroup[];
+}
+
+export interface ColumnHeader {
+  readonly title: string;
+  readonly style: 'text' | 'code' | 'number';
+  /** In characters. */
+  readonly width: number;
+  readonly grows?: boolean;
+  /** The action that a click on one of its cells runs. */
+  readonly action?: string;
+}
+
+export interface Sort {
+  readonly column: number;
+  readonly descending: boolean;
+}
+
+export interface TableView extends ViewBase {
+  readonly kind: 'table';
+  readonly count: number;
+  /** What a row is, in the singular. */
+  readonly noun: string;
+  readonly columns: readonly ColumnHeader[];
+  readonly actions?: readonly Action[];
+  readonly sort?: Sort;
+  /** Shown where there are no rows. */
+  readonly empty?: string;
+  /** Set where the rows keep their order and the search box jumps to one: its placeholder. */
+  readonly findHint?: string;
+  readonly hasDetail: boolean;
+}
+
+export interface TreemapView extends ViewBase {
+  readonly kind: 'treemap';
+}
+
+export type ViewDescription = FactsView | TableView | TreemapView;
+
+export interface RowQuery {
+  readonly view: ViewName;
+  readonly filter?: string;
+  readonly isRegex?: boolean;
+  readonly sort?: Sort;
+}
+
+/** Runs of positions among the rows that a query gives, each from its start to before its end. */
+export type Selection = readonly (readonly [start: number, end: number])[];
+
+export type Tone = 'muted' | 'good' | 'warning' | 'error';
+
+export interface Row {
+  readonly cells: readonly string[];
+  readonly tone?: Tone;
+  /** By column, from 0 to 1. */
+  readonly bars?: Readonly<Record<number, number>>;
+}
+
+export interface TreeNode {
+  readonly name: string;
+  readonly size: number;
+  /** Decides its colour. */
+  readonly category: string;
+  /** Whether there is more inside it, be that in `children` or not. */
+  readonly opens: boolean;
+  readonly children?: readonly TreeNode[];
+}
+
+export type PageEffect =
+  | { readonly kind: 'pane'; readonly pane: Pane }
+  /** Sets the page's options, and shows the tab of that label. */
+  | { readonly kind: 'options'; readonly options: Options; readonly tab?: string }
+  | { readonly kind: 'select'; readonly selection: Selection };
+
+export type HostEffect =
+  /** Runs a command with the document's URI and then these arguments. It may return a `PageEffect`. */
+  | { readonly kind: 'command'; readonly command: string; readonly arguments?: readonly unknown[] }
+  /** The line counts from 0. */
+  | { readonly kind: 'source'; readonly file: string; readonly line: number }
+  | { readonly kind: 'open'; readonly name: string; readonly target: Target };
+
+export type Effect = PageEffect | HostEffect;
+
+/** Each request's parameters and result. */
+export interface EditorRequests {
+  page: [object, Page | Notice];
+  view: [{ view: ViewName }, ViewDescription];
+  rows: [{ query: RowQuery; start: number; count: number }, { total: number; rows: Row[] }];
+  detail: [{ query: RowQuery; position: number }, Pane | null];
+  find: [{ view: ViewName; text: string; after: number }, number | null];
+  /** Without `rows`, an action of the page. */
+  act: [{ action: string; rows?: { query: RowQuery; selection: Selection } }, Effect | null];
+  text: [{ query: RowQuery; selection: Selection }, string];
+  csv: [{ query: RowQuery; destination: string }, null];
+  /** The node at `path`, or at as much of it as exists. */
+  tree: [{ view: ViewName; path: readonly string[] }, { path: string[]; node: TreeNode; total: number }];
+}
+
+export type EditorParams<Name extends keyof EditorRequests> = EditorRequests[Name][0] & { readonly target: Target };
+
+export function editorRequest<Name extends keyof EditorRequests>(
+  name: Name,
+): Request<EditorParams<Name>, EditorRequests[Name][1]> {
+  return { method: `binlens/editor/${name}` };
+}
+
+/** Lets the server drop what it has read of the file. */
+export const editorClosedNotification: Notification<{ file: string }> = { method: 'binlens/editor/closed' };
