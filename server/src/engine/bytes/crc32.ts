@@ -7,10 +7,10 @@ const POLYNOMIAL = 0xedb88320;
 let table: Int32Array | undefined;
 
 /** zlib's CRC-32 of a source of any size, as `.gnu_debuglink` records it. */
-export function crc32Of(source: ByteSource): number {
+export function crc32Of(source: ByteSource, initial = 0): number {
   // Node has it from version 20.15.
   const update = (zlib as Partial<typeof zlib>).crc32 ?? updateByTable;
-  let crc = 0;
+  let crc = initial;
   copyInto({ write: (bytes) => (crc = update(bytes, crc)) }, source);
   return crc;
 }

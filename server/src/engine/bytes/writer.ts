@@ -15,6 +15,10 @@ export class ByteWriter implements ByteSink {
     return this.length;
   }
 
+  u8(value: number): this {
+    return this.unsigned(value, 1);
+  }
+
   u16(value: number): this {
     return this.unsigned(value, 2);
   }
@@ -28,6 +32,11 @@ export class ByteWriter implements ByteSink {
     if (this.encoding.littleEndian) this.buffer.writeBigUInt64LE(value, start);
     else this.buffer.writeBigUInt64BE(value, start);
     return this;
+  }
+
+  /** An address of the encoding's width. */
+  word(value: bigint): this {
+    return this.encoding.wordSize === 8 ? this.u64(value) : this.u32(Number(value));
   }
 
   /** A size, count or file offset of the encoding's width. */

@@ -2,8 +2,11 @@ import { InputError } from '../bytes/error';
 import type { FileSystem } from '../bytes/file-system';
 import type { ByteSource } from '../bytes/source';
 import { type FileFormat, identify } from '../objects/open';
+import { coffRewriter } from './coff/rewriter';
 import type { Edit } from './edit';
+import { machoRewriter } from './macho/rewriter';
 import { type RewriteContext, type Rewriter, runRewriter } from './rewriter';
+import { wasmRewriter } from './wasm/rewriter';
 
 /** All that an edit would write. Nothing has been written yet, and each source can be read for a preview. */
 export interface RewritePlan {
@@ -18,7 +21,11 @@ export interface PlannedFile {
   readonly contents: ByteSource;
 }
 
-const REWRITERS: Partial<Record<FileFormat, Rewriter>> = {};
+const REWRITERS: Partial<Record<FileFormat, Rewriter>> = {
+  macho: machoRewriter,
+  coff: coffRewriter,
+  wasm: wasmRewriter,
+};
 
 export function planRewrite(source: ByteSource, edit: Edit, files: FileSystem, outputPath: string): RewritePlan {
   const extras: PlannedFile[] = [];

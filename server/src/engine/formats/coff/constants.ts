@@ -53,6 +53,8 @@ export const SectionFlag = {
   LNK_REMOVE: 0x800,
   LNK_COMDAT: 0x1000,
   LNK_NRELOC_OVFL: 0x1000000,
+  MEM_DISCARDABLE: 0x2000000,
+  MEM_SHARED: 0x10000000,
   MEM_EXECUTE: 0x20000000,
   MEM_READ: 0x40000000,
   MEM_WRITE: 0x80000000,
@@ -65,7 +67,7 @@ export const StorageClass = { EXTERNAL: 2, STATIC: 3, FILE: 103, SECTION: 104, W
 export const WEAK_EXTERN_SEARCH_ALIAS = 3;
 export const SYM_DTYPE_FUNCTION = 2;
 
-export const Directory = { EXPORT: 0, IMPORT: 1, BASERELOC: 5, DEBUG: 6, DELAY_IMPORT: 13 } as const;
+export const Directory = { EXPORT: 0, IMPORT: 1, SECURITY: 4, BASERELOC: 5, DEBUG: 6, DELAY_IMPORT: 13 } as const;
 
 export const Subsystem = {
   NATIVE: 1,

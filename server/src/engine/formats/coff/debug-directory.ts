@@ -20,14 +20,14 @@ export interface PdbReference {
   readonly path: ByteString;
 }
 
-const ENTRY_SIZE = 28;
+export const DEBUG_ENTRY_SIZE = 28;
 const DEBUG_TYPE_CODEVIEW = 2;
 const GUID_SIZE = 16;
 
 export function readDebugDirectory(image: Image): DebugEntry[] {
   const cursor = image.directory(Directory.DEBUG, 'debug directory');
   if (!cursor) return [];
-  return Array.from({ length: Math.floor(cursor.remaining / ENTRY_SIZE) }, () => ({
+  return Array.from({ length: Math.floor(cursor.remaining / DEBUG_ENTRY_SIZE) }, () => ({
     timeDateStamp: cursor.skip(4).u32(), // After Characteristics.
     type: cursor.skip(4).u32(), // After the version.
     sizeOfData: cursor.u32(),

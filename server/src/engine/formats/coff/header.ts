@@ -48,16 +48,16 @@ export interface DataDirectory {
 
 export type CoffVariant = 'object' | 'bigobj' | 'image' | 'import' | 'ltcg';
 
-const FILE_HEADER_SIZE = 20;
-const BIG_HEADER_SIZE = 56;
+export const FILE_HEADER_SIZE = 20;
+export const BIG_HEADER_SIZE = 56;
 const DOS_HEADER_SIZE = 64;
 const PE_SIGNATURE = 'PE\0\0';
 const PE32 = 0x10b;
 const PE32_PLUS = 0x20b;
 /** An unknown machine with 65,535 sections, which marks every header but the ordinary one. */
-const ANONYMOUS_SIGNATURE = 0xffff0000;
+export const ANONYMOUS_SIGNATURE = 0xffff0000;
 const CLASS_ID = { start: 12, end: 28 };
-const BIG_OBJ_CLASS = 'c7a1bad1eebaa94baf20faf66aa4dcb8';
+export const BIG_OBJ_CLASS = 'c7a1bad1eebaa94baf20faf66aa4dcb8';
 const LTCG_CLASS = '38feb30ca5d9ab4dac9bd6b6222653c2';
 const MACHINES = new Set<number>(Object.values(Machine));
 

@@ -8,8 +8,8 @@ import type { Image } from './image';
 import type { SectionHeader } from './sections';
 import type { CoffSymbols } from './symbols';
 
-const RELOCATION_SIZE = 10;
-const OVERFLOWED_COUNT = 0xffff;
+export const RELOCATION_SIZE = 10;
+export const OVERFLOWED_COUNT = 0xffff;
 const BLOCK_HEADER_SIZE = 8;
 const BASED_ABSOLUTE = 0;
 
@@ -40,13 +40,7 @@ const TYPES: Record<number, (type: number) => string> = {
 };
 const BASED_TYPES = typeNames('BASED', 'ABSOLUTE HIGH LOW HIGHLOW HIGHADJ ARM_MOV32 - THUMB_MOV32 - - DIR64');
 
-export function readSectionRelocations(
-  source: ByteSource,
-  machine: number,
-  section: Section,
-  raw: SectionHeader,
-  { table, rowOfRecord }: CoffSymbols,
-): RelocationTable {
+export function relocationRecords(source: ByteSource, raw: SectionHeader): Cursor {
   let start = raw.pointerToRelocations;
   let count = raw.numberOfRelocations;
   if (count === OVERFLOWED_COUNT && raw.characteristics & SectionFlag.LNK_NRELOC_OVFL) {
@@ -54,7 +48,18 @@ export function readSectionRelocations(
     count = source.read(start, 4, 'relocations').readUInt32LE(0) - 1;
     start += RELOCATION_SIZE;
   }
-  const cursor = Cursor.over(source, start, count * RELOCATION_SIZE, 'relocations');
+  return Cursor.over(source, count && start, count * RELOCATION_SIZE, 'relocations');
+}
+
+export function readSectionRelocations(
+  source: ByteSource,
+  machine: number,
+  section: Section,
+  raw: SectionHeader,
+  { table, rowOfRecord }: CoffSymbols,
+): RelocationTable {
+  const cursor = relocationRecords(source, raw);
+  const count = cursor.remaining / RELOCATION_SIZE;
   const offsets = new BigUint64Array(count);
   const symbols = new Int32Array(count);
   const types = new Uint32Array(count);

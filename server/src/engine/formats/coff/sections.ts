@@ -20,7 +20,7 @@ export interface SectionHeader {
 }
 
 export const SHORT_NAME_SIZE = 8;
-const SECTION_HEADER_SIZE = 40;
+export const SECTION_HEADER_SIZE = 40;
 const ALIGNMENT_SHIFT = 20;
 const DEFAULT_ALIGNMENT = 16;
 

@@ -12,7 +12,7 @@ export interface CoffSymbols {
   readonly rowOfRecord: Int32Array;
 }
 
-interface SymbolRecord {
+export interface SymbolRecord {
   readonly value: number;
   readonly sectionNumber: number;
   readonly type: number;
@@ -20,11 +20,11 @@ interface SymbolRecord {
   readonly numberOfAuxSymbols: number;
 }
 
-const STRING_TABLE_SIZE_FIELD = 4;
+export const STRING_TABLE_SIZE_FIELD = 4;
 /** Larger 16-bit section numbers are the negative, reserved ones. */
-const LAST_SECTION_NUMBER = 0xfeff;
+export const LAST_SECTION_NUMBER = 0xfeff;
 
-export function symbolRecordSize(header: CoffHeader): number {
+export function symbolRecordSize(header: Pick<CoffHeader, 'bigObj'>): number {
   return header.bigObj ? 20 : 18;
 }
 
@@ -87,7 +87,8 @@ function locateName(table: SymbolTable, row: number, cursor: Cursor): void {
   table.nameLengths[row] = end - start;
 }
 
-function readRecord(cursor: Cursor, bigObj: boolean): SymbolRecord {
+/** `cursor` stands after the name. */
+export function readRecord(cursor: Cursor, bigObj: boolean): SymbolRecord {
   const value = cursor.u32();
   const stored = bigObj ? cursor.i32() : cursor.u16();
   const sectionNumber = !bigObj && stored > LAST_SECTION_NUMBER ? stored - 0x10000 : stored;

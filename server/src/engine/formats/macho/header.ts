@@ -22,7 +22,7 @@ export interface LoadCommand {
 }
 
 export const COMMAND_HEADER_SIZE = 8;
-const HEADER_SIZE = { 4: 28, 8: 32 };
+export const HEADER_SIZE = { 4: 28, 8: 32 };
 
 export function encodingOf(head: Buffer): Encoding | undefined {
   if (head.length < 4) return undefined;

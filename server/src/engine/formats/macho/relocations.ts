@@ -15,8 +15,8 @@ interface Run {
   readonly base: bigint;
 }
 
-const ENTRY_SIZE = 8;
-const R_SCATTERED = 0x80000000;
+export const RELOCATION_SIZE = 8;
+export const R_SCATTERED = 0x80000000;
 const ARM64_RELOC_ADDEND = 10;
 /** Where `extreloff` is among the fields of `LC_DYSYMTAB`. */
 const EXTERNAL_RELOCATIONS_FIELD = 56;
@@ -84,7 +84,7 @@ function imageRuns(file: MachOFile): Run[] {
 }
 
 function readRun(file: MachOFile, { name, section, offset, count, base }: Run): RelocationTable {
-  const cursor = file.cursorOver(offset, count * ENTRY_SIZE, `relocations of ${name}`);
+  const cursor = file.cursorOver(offset, count * RELOCATION_SIZE, `relocations of ${name}`);
   const symbolTable = file.symbols();
   const offsets = new BigUint64Array(count);
   const types = new Uint32Array(count);

@@ -20,7 +20,7 @@ export interface SectionHeader {
 }
 
 export const NAME_SIZE = 16;
-const ENTRY_SIZE = { 4: 68, 8: 80 };
+export const SECTION_HEADER_SIZE = { 4: 68, 8: 80 };
 const ZERO_FILLED: readonly number[] = [
   SECTION_TYPE.S_ZEROFILL,
   SECTION_TYPE.S_GB_ZEROFILL,
@@ -29,7 +29,7 @@ const ZERO_FILLED: readonly number[] = [
 
 export function readSectionHeaders(cursor: Cursor, count: number): SectionHeader[] {
   const { wordSize } = cursor.encoding;
-  return Array.from({ length: cursor.checkCount(count, ENTRY_SIZE[wordSize], 'sections') }, () => ({
+  return Array.from({ length: cursor.checkCount(count, SECTION_HEADER_SIZE[wordSize], 'sections') }, () => ({
     name: nameAt(cursor.take(NAME_SIZE), 0),
     segment: nameAt(cursor.take(NAME_SIZE), 0),
     address: cursor.word(),
@@ -66,14 +66,18 @@ export function describeSection(header: SectionHeader, index: number, segment: S
     alignment: 2 ** header.alignment,
     fileOffset: header.offset,
     // A dSYM keeps the headers of the program's sections, with offset 0 and without their bytes.
-    fileSize: ZERO_FILLED.includes(type) || header.offset === 0 ? 0 : Number(header.size),
+    fileSize: isZeroFilled(header) || header.offset === 0 ? 0 : Number(header.size),
   };
+}
+
+export function isZeroFilled({ flags }: Pick<SectionHeader, 'flags'>): boolean {
+  return ZERO_FILLED.includes(flags & SECTION_TYPE_MASK);
 }
 
 function kindOf({ segment, flags }: SectionHeader, writable: boolean): SectionKind {
   if (segment === '__DWARF') return 'debug';
   if (flags & S_ATTR.DEBUG) return 'metadata';
   if (flags & (S_ATTR.PURE_INSTRUCTIONS | S_ATTR.SOME_INSTRUCTIONS)) return 'code';
-  if (ZERO_FILLED.includes(flags & SECTION_TYPE_MASK)) return 'zero-fill';
+  if (isZeroFilled({ flags })) return 'zero-fill';
   return writable ? 'data' : 'read-only';
 }

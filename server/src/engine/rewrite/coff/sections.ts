@@ -1,0 +1,108 @@
+import type { ByteString } from '../../bytes/byte-string';
+import { alignUp } from '../../bytes/cursor';
+import type { ByteSource } from '../../bytes/source';
+import { Directory, SectionFlag } from '../../formats/coff/constants';
+import type { Edit, SectionFlag as FlagName } from '../edit';
+import { nameMatcher } from '../names';
+import { checkReplacement, missingSection } from '../refusals';
+import { type Draft, type SectionDraft, sectionHolding } from './draft';
+
+const { CNT_CODE, CNT_INITIALIZED_DATA, MEM_DISCARDABLE, MEM_EXECUTE, MEM_READ, MEM_WRITE } = SectionFlag;
+const ALIGN_MASK = 0xf00000;
+const ALIGN_1BYTES = 0x100000;
+const CHARACTERISTICS_OF_FLAG: Readonly<Partial<Record<FlagName, number>>> = {
+  noload: SectionFlag.LNK_REMOVE,
+  exclude: SectionFlag.LNK_REMOVE,
+  debug: CNT_INITIALIZED_DATA | MEM_DISCARDABLE,
+  code: CNT_CODE | MEM_EXECUTE,
+  data: CNT_INITIALIZED_DATA,
+  share: SectionFlag.MEM_SHARED,
+};
+
+export function findSection({ file, sections }: Draft, name: ByteString): SectionDraft {
+  const section = sections.find((each) => each.name === name);
+  if (!section) throw missingSection(file.source, name);
+  return section;
+}
+
+/** A section takes with it its symbols, and the COMDAT sections that are associated with it. */
+export function removeSections(draft: Draft, edit: Edit): void {
+  const named = nameMatcher(edit.removeSections);
+  const wanted = edit.onlySections?.length ? nameMatcher(edit.onlySections) : () => true;
+  const stripsDebug = edit.stripDebug || edit.stripAll || edit.stripAllGnu || edit.stripUnneeded || edit.discardAll;
+  const isStripped = (section: SectionDraft): boolean =>
+    stripsDebug === true && isDebug(section) && (section.header.characteristics & MEM_DISCARDABLE) !== 0;
+  const removed = new Set(draft.sections.filter((each) => !wanted(each.name) || named(each.name) || isStripped(each)));
+
+  const followers = new Map<SectionDraft, SectionDraft[]>();
+  for (const { section, leader } of draft.symbols) {
+    if (!section || !leader) continue;
+    if (!followers.has(leader)) followers.set(leader, []);
+    followers.get(leader)!.push(section);
+  }
+  // The loop also reaches what it adds.
+  for (const section of removed) followers.get(section)?.forEach((follower) => removed.add(follower));
+  draft.sections = draft.sections.filter((section) => !removed.has(section));
+  draft.symbols = draft.symbols.filter(({ section }) => !section || !removed.has(section));
+}
+
+/** Code and data keep their headers, which a debugger needs, and lose their bytes. The build's identity stays. */
+export function keepOnlyDebug(draft: Draft): void {
+  const directory = draft.file.header.optional?.directories[Directory.DEBUG];
+  const holder = directory?.size ? sectionHolding(draft, directory.rva) : undefined;
+  for (const section of draft.sections) {
+    const isProgram = section.header.characteristics & (CNT_CODE | CNT_INITIALIZED_DATA);
+    if (!isProgram || isDebug(section) || section.name === '.buildid' || section === holder) continue;
+    replaceContents(section, section.contents.slice(0, 0));
+    section.relocations = Buffer.alloc(0);
+  }
+}
+
+export function setFlags({ sections }: Draft, name: ByteString, flags: readonly FlagName[]): void {
+  for (const section of sections.filter((each) => each.name === name)) {
+    const alignment = section.header.characteristics & ALIGN_MASK;
+    section.header = { ...section.header, characteristics: (characteristicsOf(flags) | alignment) >>> 0 };
+  }
+}
+
+/** Without flags, the section is plain data that gets no address. */
+export function addSection(draft: Draft, name: ByteString, contents: ByteSource, flags?: readonly FlagName[]): void {
+  const image = draft.file.header.optional;
+  const last = draft.sections.at(-1)?.header;
+  const memory = flags && {
+    virtualSize: contents.size,
+    virtualAddress: last ? alignUp(last.virtualAddress + last.virtualSize, image?.sectionAlignment ?? 1) : 0,
+    sizeOfRawData: alignUp(contents.size, image?.fileAlignment ?? 1),
+  };
+  const header = {
+    ...(memory ?? { virtualSize: 0, virtualAddress: 0, sizeOfRawData: contents.size }),
+    pointerToRawData: 0,
+    pointerToRelocations: 0,
+    pointerToLinenumbers: 0,
+    numberOfRelocations: 0,
+    numberOfLinenumbers: 0,
+    characteristics: flags ? characteristicsOf(flags) : CNT_INITIALIZED_DATA | ALIGN_1BYTES,
+  };
+  draft.sections.push({ name, header, contents, relocations: Buffer.alloc(0) });
+}
+
+export function updateSection(draft: Draft, name: ByteString, contents: ByteSource): void {
+  const section = findSection(draft, name);
+  checkReplacement(draft.file.source, name, section.contents.size, contents);
+  replaceContents(section, contents);
+}
+
+function replaceContents(section: SectionDraft, contents: ByteSource): void {
+  section.contents = contents;
+  section.header = { ...section.header, sizeOfRawData: contents.size };
+}
+
+function characteristicsOf(flags: readonly FlagName[]): number {
+  let bits = flags.includes('readonly') ? MEM_READ : MEM_READ | MEM_WRITE;
+  if (flags.includes('alloc') && !flags.includes('load')) bits |= SectionFlag.CNT_UNINITIALIZED_DATA;
+  return flags.reduce((all, flag) => all | (CHARACTERISTICS_OF_FLAG[flag] ?? 0), bits) >>> 0;
+}
+
+function isDebug({ name }: SectionDraft): boolean {
+  return name.startsWith('.debug');
+}

@@ -1,0 +1,139 @@
+import { type ByteString } from '../../bytes/byte-string';
+import { crc32Of } from '../../bytes/crc32';
+import { MemorySource } from '../../bytes/source';
+import { ByteWriter } from '../../bytes/writer';
+import { StorageClass } from '../../formats/coff/constants';
+import { SHORT_NAME_SIZE } from '../../formats/coff/sections';
+import { STRING_TABLE_SIZE_FIELD, symbolRecordSize } from '../../formats/coff/symbols';
+import { refusal } from '../refusals';
+import { mergeStrings } from '../string-table';
+import {
+  DEFINITION,
+  definesSection,
+  type Draft,
+  forEachRelocation,
+  type SectionDraft,
+  type SymbolDraft,
+} from './draft';
+import { listedSymbols, listsSymbols } from './symbols';
+
+const AUX_SIZE = 18;
+const LARGEST_DECIMAL_OFFSET = 9_999_999;
+const MOST_AUX_RECORDS = 0xff;
+
+/** Numbers the symbols and sections, and writes what holds those numbers. */
+export class SymbolTableWriter {
+  /** It counts auxiliary records too. */
+  readonly recordCount: number = 0;
+  readonly strings: Buffer;
+  private readonly recordSize: number;
+  private readonly symbolNumbers = new Map<SymbolDraft, number>();
+  private readonly sectionNumbers: Map<SectionDraft, number>;
+  private readonly checkSums = new Map<SectionDraft, number>();
+  private readonly offsetOf: (name: ByteString) => number;
+
+  constructor(
+    private readonly draft: Draft,
+    private readonly bigObj: boolean,
+  ) {
+    this.recordSize = symbolRecordSize({ bigObj });
+    this.sectionNumbers = new Map(draft.sections.map((section, index) => [section, index + 1]));
+    for (const symbol of draft.symbols) {
+      this.symbolNumbers.set(symbol, this.recordCount);
+      this.recordCount += 1 + this.auxCount(symbol);
+    }
+    const longNames = (named: readonly { name: ByteString }[]): ByteString[] =>
+      named.map(({ name }) => name).filter(({ length }) => length > SHORT_NAME_SIZE);
+    // Sections go first, because their headers have room only for a small offset.
+    const table = mergeStrings(
+      '\0'.repeat(STRING_TABLE_SIZE_FIELD),
+      longNames(draft.sections),
+      longNames(draft.symbols),
+    );
+    this.offsetOf = (name) => table.offsetOf(name);
+    this.strings = table.bytes;
+    this.strings.writeUInt32LE(this.strings.length);
+    for (const section of draft.sections) if (listsSymbols(draft, section)) this.renumberList(section);
+  }
+
+  sectionNameField({ name }: SectionDraft): ByteString {
+    if (name.length <= SHORT_NAME_SIZE) return name.padEnd(SHORT_NAME_SIZE, '\0');
+    const offset = this.offsetOf(name);
+    if (offset <= LARGEST_DECIMAL_OFFSET) return `/${offset}`.padEnd(SHORT_NAME_SIZE, '\0');
+    const digits = Buffer.alloc(6);
+    digits.writeUIntBE(offset, 0, digits.length);
+    return `//${digits.toString('base64').slice(2)}`;
+  }
+
+  relocations(section: SectionDraft): Buffer {
+    const copy = Buffer.from(section.relocations);
+    forEachRelocation(this.draft, section, (symbol, at) => copy.writeUInt32LE(this.symbolNumbers.get(symbol)!, at));
+    return copy;
+  }
+
+  records(): Buffer {
+    const out = new ByteWriter();
+    for (const symbol of this.draft.symbols) {
+      const { name, record, section } = symbol;
+      if (name.length > SHORT_NAME_SIZE) out.u32(0).u32(this.offsetOf(name));
+      else out.string(name).zeros(SHORT_NAME_SIZE - name.length);
+      out.u32(record.value);
+      const sectionNumber = section ? this.sectionNumbers.get(section)! : record.sectionNumber;
+      if (this.bigObj) out.u32(sectionNumber >>> 0);
+      else out.u16(sectionNumber & 0xffff);
+      const auxCount = this.auxCount(symbol);
+      out.u16(record.type).u8(record.storageClass).u8(auxCount);
+      if (auxCount > 0) out.write(this.auxRecords(symbol, auxCount));
+    }
+    return out.bytes();
+  }
+
+  private auxCount(symbol: SymbolDraft): number {
+    if (!isFile(symbol)) return symbol.record.numberOfAuxSymbols;
+    const count = Math.ceil(fileName(symbol).length / this.recordSize);
+    if (count > MOST_AUX_RECORDS) throw refusal(this.draft.file.source)`the name of a source file is too long`;
+    return count;
+  }
+
+  private auxRecords(symbol: SymbolDraft, count: number): Buffer {
+    const { aux, section, leader, tag } = symbol;
+    if (isFile(symbol)) return Buffer.concat([fileName(symbol)], count * this.recordSize);
+    const records = Buffer.alloc(count * this.recordSize);
+    const oldSize = aux.length / count;
+    for (let index = 0; index < count; index++) {
+      aux.copy(records, index * this.recordSize, index * oldSize, index * oldSize + AUX_SIZE);
+    }
+    if (tag !== undefined) records.writeUInt32LE(this.symbolNumbers.get(this.draft.symbolAt[tag]!)!);
+    if (definesSection(symbol)) {
+      const number = this.sectionNumbers.get(leader ?? section!)!;
+      records.writeUInt16LE(number & 0xffff, DEFINITION.number);
+      records.writeUInt16LE(number >>> 16, DEFINITION.highNumber);
+      const checkSum = this.checkSums.get(section!);
+      if (checkSum !== undefined) records.writeUInt32LE(checkSum, DEFINITION.checkSum);
+    }
+    return records;
+  }
+
+  private renumberList(section: SectionDraft): void {
+    const out = new ByteWriter();
+    for (const symbol of listedSymbols(this.draft, section)) {
+      const number = this.symbolNumbers.get(symbol);
+      if (number === undefined)
+        throw refusal(this.draft.file.source)`symbol ${symbol.name} cannot be removed: ${section.name} refers to it`;
+      out.u32(number);
+    }
+    const list = out.bytes();
+    if (list.equals(section.contents.read(0, section.contents.size))) return;
+    section.contents = new MemorySource(section.contents.name, list);
+    // CRC-32 without its two inversions.
+    this.checkSums.set(section, ~crc32Of(section.contents, 0xffffffff) >>> 0);
+  }
+}
+
+function isFile({ record }: SymbolDraft): boolean {
+  return record.storageClass === StorageClass.FILE;
+}
+
+function fileName({ aux }: SymbolDraft): Buffer {
+  return aux.subarray(0, aux.findLastIndex((byte) => byte !== 0) + 1);
+}
