@@ -13,6 +13,8 @@ export const TOOLS: readonly ToolEntry[] = [
   { name: 'size', summary: 'print the sizes of sections' },
   { name: 'objcopy', summary: 'copy and edit objects, and convert them to firmware images' },
   { name: 'strip', bundle: 'objcopy', summary: 'remove symbols and debug information' },
+  { name: 'symbolizer', summary: 'turn addresses into functions, files and lines' },
+  { name: 'addr2line', bundle: 'symbolizer', summary: "the same, with GNU addr2line's defaults" },
   { name: 'cxxfilt', summary: 'demangle C++ and Rust names' },
   { name: 'lsp', summary: 'run the language server, for any editor' },
 ];

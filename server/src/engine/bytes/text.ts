@@ -30,7 +30,7 @@ export function decodeText(bytes: Buffer): ByteString {
   return toByteString(text.replace(/^\uFEFF/, ''));
 }
 
-function utf16Order(bytes: Buffer): 'little' | 'big' | undefined {
+export function utf16Order(bytes: Buffer): 'little' | 'big' | undefined {
   if (bytes[0] === 0xff && bytes[1] === 0xfe) return 'little';
   if (bytes[0] === 0xfe && bytes[1] === 0xff) return 'big';
   // Without a mark, mostly-ASCII UTF-16 shows as a NUL in every other byte.

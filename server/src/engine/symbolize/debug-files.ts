@@ -3,6 +3,8 @@ import * as path from 'node:path';
 import { toText } from '../bytes/byte-string';
 import { crc32Of } from '../bytes/crc32';
 import { Cursor } from '../bytes/cursor';
+import { MemorySource } from '../bytes/source';
+import { unxz } from '../bytes/xz';
 import { Dwarf, hasDwarf } from '../formats/dwarf/dwarf';
 import { MachOFile } from '../formats/macho/file';
 import type { ObjectFile } from '../formats/object-file';
@@ -11,6 +13,7 @@ import { listSlices } from '../objects/slices';
 import { buildIdPaths, type DebugSearch, SYSTEM_DEBUG_FOLDER } from './debug-search';
 
 const DSYM_FILES = 'Contents/Resources/DWARF';
+const LARGEST_MINI_DEBUG_INFO = 1 << 29;
 
 export function findDebugFile(binary: ObjectFile, search: DebugSearch): ObjectFile | undefined {
   const id = search.guard(() => binary.buildId());
@@ -21,6 +24,15 @@ export function findDebugFile(binary: ObjectFile, search: DebugSearch): ObjectFi
   ];
   const found = candidates && search.first(candidates, (file) => withBuildId(file, id, binary, search));
   return found ?? search.guard(() => followDebugLink(binary, search) ?? followExternalInfo(binary, search));
+}
+
+/** MiniDebugInfo: a compressed ELF file with the symbols that stripping took, as Fedora and Android ship it. */
+export function readMiniDebugInfo(binary: ObjectFile): ObjectFile | undefined {
+  const cursor = sectionCursor(binary, '.gnu_debugdata');
+  return (
+    cursor &&
+    openObject(new MemorySource(`${binary.source.name}(.gnu_debugdata)`, unxz(cursor, LARGEST_MINI_DEBUG_INFO)))
+  );
 }
 
 /** The name that a binary gives for its debug file. */
@@ -58,7 +70,7 @@ export function supplementLink(holder: ObjectFile): { name: string; id: Buffer }
   return link ? { name: toText(link.cString()), id: link.take(link.remaining) } : readDebugSup(holder);
 }
 
-export function sectionCursor(object: ObjectFile, name: string): Cursor | undefined {
+function sectionCursor(object: ObjectFile, name: string): Cursor | undefined {
   const section = object.sections().find((each) => each.name === name && each.fileSize > 0);
   const contents = section && object.contents(section);
   return contents && Cursor.over(contents, 0, contents.size, name, object.encoding);
@@ -76,7 +88,7 @@ function withBuildId(file: string, id: Buffer, binary: ObjectFile, search: Debug
   const objects = slices.length > 0 ? slices.map((slice) => openObject(slice.source)) : [openObject(source)];
   const match = objects.find((object) => object.buildId()?.equals(id));
   if (match) return hasDwarf(match) ? match : undefined;
-  if (path.basename(file) === path.basename(binary.source.name) || file.includes('.build-id')) {
+  if (path.basename(file) === path.basename(binary.source.name) || file.includes(id.toString('hex', 1))) {
     const theirs = objects.map((object) => object.buildId()?.toString('hex') ?? 'none').join(', ');
     const ids = `its ${binary instanceof MachOFile ? 'UUID' : 'build ID'} is ${theirs}, not ${id.toString('hex')}`;
     search.report({ kind: 'mismatch', message: `${file} is from another build: ${ids}` });

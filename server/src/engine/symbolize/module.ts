@@ -5,7 +5,7 @@ import { CoffFile } from '../formats/coff/file';
 import type { ObjectFile } from '../formats/object-file';
 import { identify, openObject } from '../objects/open';
 import { pickSlice } from '../objects/slices';
-import { debugLinkName } from './debug-files';
+import { debugLinkName, readMiniDebugInfo, supplementLink } from './debug-files';
 import {
   type AddressRange,
   type CompileUnit,
@@ -19,6 +19,7 @@ import {
   UNKNOWN_FRAME,
 } from './debug-info';
 import { DebugSearch, type SearchOptions } from './debug-search';
+import { DwarfInfo } from './dwarf-info';
 import { findDebugInfo, type FoundDebugInfo } from './providers';
 import { SymbolIndex, type SymbolInfo } from './symbol-index';
 
@@ -27,6 +28,8 @@ export interface ModuleOptions extends SearchOptions, LookupOptions {
   readonly arch?: string;
   /** Leave the outermost function's linkage name as the debug info has it. By default the symbol table's wins. */
   readonly preferDebugNames?: boolean;
+  /** Leave memory tags in the addresses of symbols. */
+  readonly keepTags?: boolean;
 }
 
 /** A variable, or a function, by an address inside it. */
@@ -101,22 +104,20 @@ export class Module {
 
   /** The inline chain, innermost first. Without debug info it is the symbol alone; without that, empty. */
   frames(address: bigint, section: number | undefined = this.codeSectionAt(address)): Frame[] {
-    const info = this.debugInfo;
-    const frames = info?.frames(address, section) ?? [];
-    const outermost = frames.at(-1) ?? UNKNOWN_FRAME;
-    const isNamed = (outermost.linkageName ?? outermost.name) !== undefined;
-    if (isNamed && (this.options.preferDebugNames || info?.format === 'pdb')) return frames;
-    // `-gline-tables-only` records no linkage names, and the symbol also tells a function's clones apart.
-    const symbol = this.symbolAt(address, frames.length > 0 ? section : undefined);
-    if (!symbol) return frames;
-    const file = outermost.file ?? symbol.file;
-    frames[Math.max(frames.length - 1, 0)] = {
-      ...outermost,
-      linkageName: symbol.name,
-      startAddress: symbol.address,
-      file,
-    };
+    const frames = this.debugFrames(address, section);
+    const named = this.withSymbol(frames.at(-1), address, section);
+    if (named) frames[Math.max(frames.length - 1, 0)] = named;
     return frames;
+  }
+
+  /** The inline chain as the debug info alone has it. */
+  debugFrames(address: bigint, section: number | undefined = this.codeSectionAt(address)): Frame[] {
+    return this.debugInfo?.frames(address, section) ?? [];
+  }
+
+  /** One frame for the whole chain: the innermost place in the source, with the name of the symbol. */
+  location(address: bigint, section: number | undefined = this.codeSectionAt(address)): Frame | undefined {
+    return this.withSymbol(this.debugFrames(address, section).at(0), address, section);
   }
 
   data(address: bigint): DataSymbol | undefined {
@@ -168,6 +169,30 @@ export class Module {
       : this.notes.filter(({ kind }) => kind === 'incomplete' || kind === 'damaged');
   }
 
+  /** The build ID of a file that is missing, and that a debuginfod server may have. */
+  wantedBuildId(): Buffer | undefined {
+    if (this.object.format !== 'elf') return undefined;
+    const info = this.debugInfo;
+    if (!(info instanceof DwarfInfo)) return this.buildId;
+    return this.search.guard(() =>
+      info.dwarf.supplement() ? undefined : supplementLink(this.found?.companion ?? this.object)?.id,
+    );
+  }
+
+  /** `-gline-tables-only` records no linkage names, and a symbol also tells a function's clones apart. */
+  private withSymbol(frame: Frame | undefined, address: bigint, section: number | undefined): Frame | undefined {
+    const isNamed = (frame?.linkageName ?? frame?.name) !== undefined;
+    if (isNamed && (this.options.preferDebugNames || this.debugInfo?.format === 'pdb')) return frame;
+    const symbol = this.symbolAt(address, frame && section);
+    if (!symbol) return frame;
+    return {
+      ...(frame ?? UNKNOWN_FRAME),
+      linkageName: symbol.name,
+      startAddress: symbol.address,
+      file: frame?.file ?? symbol.file,
+    };
+  }
+
   /** In an object file, where every section starts at 0, an address means the first code section that reaches it. */
   private codeSectionAt(address: bigint): number | undefined {
     if (this.object.kind !== 'relocatable') return undefined;
@@ -179,9 +204,12 @@ export class Module {
   private symbolIndexes(): SymbolIndex[] {
     if (this.indexes) return this.indexes;
     const holders = [this.object];
-    const companion = this.debugInfo && this.found?.companion;
+    const companion =
+      (this.debugInfo && this.found?.companion) ?? this.search.guard(() => readMiniDebugInfo(this.object));
     if (companion) holders.push(companion);
-    return (this.indexes = holders.flatMap((holder) => this.search.guard(() => new SymbolIndex(holder)) ?? []));
+    return (this.indexes = holders.flatMap(
+      (holder) => this.search.guard(() => new SymbolIndex(holder, this.options.keepTags)) ?? [],
+    ));
   }
 
   private absence(): string {

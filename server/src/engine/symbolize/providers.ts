@@ -1,8 +1,10 @@
 // Chooses where a binary's debug info comes from. A new format joins by adding a provider.
 import { Dwarf, hasDwarf } from '../formats/dwarf/dwarf';
+import { MachOFile } from '../formats/macho/file';
 import type { ObjectFile } from '../formats/object-file';
 import { findDebugFile, findSupplement } from './debug-files';
 import type { DebugInfo } from './debug-info';
+import { DebugMap } from './debug-map';
 import type { DebugSearch } from './debug-search';
 import { DwarfInfo } from './dwarf-info';
 import { livenessOf } from './live-code';
@@ -23,6 +25,11 @@ const PROVIDERS: readonly Provider[] = [
   (binary, search) => {
     const companion = findDebugFile(binary, search);
     return companion && { info: openDwarf(binary, companion, search), companion };
+  },
+  (binary, search) => {
+    const info =
+      binary instanceof MachOFile ? DebugMap.of(binary, search, (input) => openDwarf(input, input, search)) : undefined;
+    return info && { info };
   },
 ];
 

@@ -21,6 +21,9 @@ export interface SymbolInfo {
 }
 
 const ELF_TYPES: readonly number[] = [STT.NOTYPE, STT.OBJECT, STT.FUNC, STT.GNU_IFUNC];
+/** HWASan puts a tag in the top byte of a global's address. */
+const TAGGING_ARCHITECTURES = ['aarch64', 'aarch64_be', 'riscv64', 'x86_64'];
+const TAG_BITS = 8;
 
 /** Functions and variables by address and by name. */
 export class SymbolIndex {
@@ -38,9 +41,10 @@ export class SymbolIndex {
 
   constructor(
     private readonly object: ObjectFile,
-    table: SymbolTable = bestTable(object),
+    keepTags = false,
   ) {
-    this.table = table;
+    const table = (this.table = bestTable(object));
+    const untags = !keepTags && TAGGING_ARCHITECTURES.includes(object.architecture);
     this.space = AddressSpace.of(object);
     const places = (this.places = new Float64Array(table.count));
     this.fileRows = new Int32Array(table.count);
@@ -50,7 +54,8 @@ export class SymbolIndex {
       if (table.kinds[row] === SymbolKind.File && table instanceof ElfSymbolTable) fileRow = row;
       if (!this.namesMemory(row)) continue;
       if (!(table.flags[row] & SymbolFlag.Global)) this.fileRows[row] = fileRow;
-      places[row] = this.space.fromHalves(addresses[2 * row + HIGH], addresses[2 * row + LOW]);
+      const high = addresses[2 * row + HIGH];
+      places[row] = this.space.fromHalves(untags ? (high << TAG_BITS) >> TAG_BITS : high, addresses[2 * row + LOW]);
       rows.push(row);
     }
     this.followDescriptors(rows);

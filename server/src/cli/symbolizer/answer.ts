@@ -1,0 +1,65 @@
+import { type Frame, UNKNOWN_FRAME } from '../../engine/symbolize/debug-info';
+import type { Module } from '../../engine/symbolize/module';
+import type { Names } from './names';
+import type { Settings } from './options';
+import type { Printer } from './printer';
+import type { Request } from './requests';
+
+const UNKNOWN_CHAIN = [UNKNOWN_FRAME];
+
+/** Puts requests to modules, and prints what they say. */
+export class Answerer {
+  constructor(
+    private readonly settings: Settings,
+    private readonly printer: Printer,
+    private readonly names: Names,
+  ) {}
+
+  /** Without a module the answer is "unknown": whoever asked is waiting for one. */
+  answer(request: Request, module: Module | undefined): void {
+    const { printer } = this;
+    const { command, symbol, offset = 0n } = request;
+    const named = (symbol === undefined ? undefined : module?.symbolsNamed(symbol)) ?? [];
+    if (command === 'CODE' && symbol !== undefined) {
+      // An offset beyond the symbol is dropped.
+      const frames = named.map(({ address, size, section }) =>
+        this.location(module!, offset < size ? address + offset : address, section),
+      );
+      return printer.places(
+        request,
+        frames.filter((frame) => frame.file !== undefined),
+        module,
+      );
+    }
+    const address =
+      module &&
+      (request.address === undefined
+        ? named.map((each) => each.address + offset).at(0)
+        : this.linkedAddress(request.address, module));
+    const known = address === undefined ? undefined : module;
+    if (command === 'CODE') return printer.code(request, known ? this.chain(known, address!) : UNKNOWN_CHAIN, module);
+    if (command === 'FRAME') return printer.locals(request, known?.locals(address!) ?? []);
+    const data = known?.data(address!);
+    printer.data(request, this.names.spell(data?.name, module), data);
+  }
+
+  private linkedAddress(address: bigint, module: Module): bigint {
+    const { adjustment, relative } = this.settings;
+    const base = relative && module.object.format === 'coff' ? module.preferredBase : 0n;
+    return base === adjustment ? address : BigInt.asUintN(64, address - adjustment + base);
+  }
+
+  private chain(module: Module, address: bigint): readonly Frame[] {
+    const { inlines, style, functions } = this.settings;
+    if (!inlines && style !== 'GNU') return [this.location(module, address)];
+    const frames = functions === 'linkage' ? module.frames(address) : module.debugFrames(address);
+    return frames.length === 0 ? UNKNOWN_CHAIN : inlines ? frames : [frames[0]];
+  }
+
+  private location(module: Module, address: bigint, section?: number): Frame {
+    const usesSymbols = this.settings.functions === 'linkage';
+    return (
+      (usesSymbols ? module.location(address, section) : module.debugFrames(address, section).at(0)) ?? UNKNOWN_FRAME
+    );
+  }
+}

@@ -1,0 +1,282 @@
+// Symbolizer markup: the `{{{tag:field:...}}}` elements that Fuchsia, LLVM's crash handler and sanitizers put in logs.
+import { type ByteString, toText } from '../../engine/bytes/byte-string';
+import { InputError } from '../../engine/bytes/error';
+import { demangle } from '../../engine/demangle/demangle';
+import { type Frame, UNKNOWN_FRAME } from '../../engine/symbolize/debug-info';
+import type { Module } from '../../engine/symbolize/module';
+import type { ToolContext } from '../core/tool';
+import { arrivingLines } from './input';
+import { Painter } from './markup-painter';
+import type { Modules } from './modules';
+import type { Names } from './names';
+import { parseBuildId, parseNumber, type Target } from './requests';
+
+interface LoggedModule {
+  readonly id: bigint;
+  readonly name: ByteString;
+  readonly target: Target;
+}
+
+interface Mapping {
+  readonly start: bigint;
+  readonly end: bigint;
+  readonly module: LoggedModule;
+  readonly mode: string;
+  /** The address in the module of the mapping's start. */
+  readonly linked: bigint;
+}
+
+class MalformedElement extends Error {}
+
+/** An element, or an SGR code that the format allows. */
+// eslint-disable-next-line no-control-regex -- SGR codes start with ESC
+const TOKEN = /(\{\{\{(?:(?!\{\{\{)[^])+?\}\}\}|\x1b\[(?:[01]|3[0-7])m)/;
+const CONTEXT_ELEMENT = /^\{\{\{(reset|module|mmap)[:}]/;
+const FIELD_COUNTS = new Map([
+  ['reset', 0],
+  ['module', 4],
+  ['mmap', 6],
+  ['symbol', 1],
+  ['pc', 1],
+  ['data', 1],
+  ['bt', 2],
+]);
+
+export class MarkupFilter {
+  private readonly painter: Painter;
+  private readonly logged = new Map<bigint, LoggedModule>();
+  private mappings: Mapping[] = [];
+  /** A module's line stays open while its mappings follow. */
+  private summary: { module: LoggedModule; mappings: Mapping[] } | undefined;
+  private lineEnd = '\n';
+
+  constructor(
+    private readonly context: ToolContext,
+    private readonly modules: Modules,
+    private readonly names: Names,
+    colour: string,
+  ) {
+    this.painter = new Painter(
+      context.out,
+      colour === 'always' || (colour === 'auto' && process.stdout.isTTY === true),
+    );
+  }
+
+  async run(): Promise<void> {
+    for (const lines of arrivingLines()) {
+      for (const line of lines) await this.filter(line);
+      this.context.out.flush();
+    }
+    this.painter.reset();
+    this.endSummary();
+  }
+
+  private async filter(line: ByteString): Promise<void> {
+    this.painter.reset();
+    this.lineEnd = line.endsWith('\r') ? '\r\n' : '\n';
+    // Text and tokens alternate.
+    const pieces = `${line}\n`.split(TOKEN);
+    const contextAt = pieces.findIndex((piece, index) => index % 2 === 1 && CONTEXT_ELEMENT.test(piece));
+    if (contextAt < 0) {
+      this.endSummary();
+      return this.present(pieces);
+    }
+    // Such a line shows nothing after the element, and what is before it only where the element starts a line of output.
+    await this.withFields(pieces[contextAt], (tag, fields) =>
+      this.readContext(tag, fields, pieces.slice(0, contextAt)),
+    );
+  }
+
+  private async present(pieces: readonly ByteString[]): Promise<void> {
+    for (const [index, piece] of pieces.entries()) {
+      if (index % 2 === 0) this.painter.text(piece);
+      else if (!piece.startsWith('{')) this.painter.follow(parseInt(piece.slice(2)));
+      else await this.withFields(piece, (tag, fields) => this.presentElement(tag, fields));
+    }
+  }
+
+  private async withFields(element: ByteString, use: (tag: string, fields: string[]) => Promise<void>): Promise<void> {
+    const [tag, ...fields] = element.slice(3, -3).split(':');
+    const needed = FIELD_COUNTS.get(tag);
+    try {
+      if (!/^[a-z]*$/.test(tag)) throw new MalformedElement('a tag must be in lower case');
+      if (needed === undefined) return void this.painter.text(element);
+      if (fields.length < needed) throw new MalformedElement(`it needs ${needed} fields`);
+      await use(tag, fields);
+    } catch (error) {
+      if (!(error instanceof MalformedElement)) throw error;
+      this.context.error(`${toText(element)}: ${error.message}`);
+    }
+  }
+
+  private async readContext(tag: string, fields: string[], before: readonly ByteString[]): Promise<void> {
+    const { painter } = this;
+    const startLine = (): Promise<void> => {
+      this.endSummary();
+      return this.present(before);
+    };
+    if (tag === 'reset') {
+      if (this.logged.size === 0) return;
+      await startLine();
+      this.presentRaw(tag, []);
+      painter.text(this.lineEnd);
+      this.logged.clear();
+      this.mappings = [];
+    } else if (tag === 'module') {
+      const module = this.addModule(fields);
+      await startLine();
+      this.startSummary(module).text('; BuildID=').value(module.target.name.toLowerCase());
+    } else {
+      const mapping = this.addMapping(fields);
+      if (this.summary?.module !== mapping.module) {
+        await startLine();
+        this.startSummary(mapping.module).text('; adds');
+      }
+      this.summary!.mappings.push(mapping);
+    }
+  }
+
+  private addModule([number, name, type, digits]: string[]): LoggedModule {
+    const id = numberIn(number);
+    const target = digits.length % 2 === 0 ? parseBuildId(digits) : undefined;
+    if (type !== 'elf' || !target) throw new MalformedElement('a module must be elf, with a build ID');
+    if (this.logged.has(id)) throw new MalformedElement('another module has this ID');
+    const module = { id, name, target };
+    this.logged.set(id, module);
+    return module;
+  }
+
+  private addMapping([address, size, type, id, mode, linked]: string[]): Mapping {
+    const start = addressIn(address);
+    const end = start + numberIn(size);
+    const module = this.logged.get(numberIn(id));
+    if (type !== 'load' || !/^(?=.)r?w?x?$/i.test(mode))
+      throw new MalformedElement('a mapping must be load, with a mode');
+    if (!module) throw new MalformedElement('no module has this ID');
+    if (this.mappings.some((other) => other.start < end && start < other.end))
+      throw new MalformedElement('it overlaps another mapping');
+    const mapping = { start, end, module, mode: mode.toLowerCase(), linked: addressIn(linked) };
+    this.mappings.push(mapping);
+    return mapping;
+  }
+
+  private startSummary(module: LoggedModule): Painter {
+    this.summary = { module, mappings: [] };
+    return this.painter
+      .highlight()
+      .text('[[[ELF module')
+      .value(` #${hex(module.id)} `)
+      .text('"')
+      .value(module.name)
+      .text('"');
+  }
+
+  private endSummary(): void {
+    if (!this.summary) return;
+    const { painter } = this;
+    this.summary.mappings
+      .sort((a, b) => Number(a.start - b.start))
+      .forEach(({ start, end, mode }, index) => {
+        painter
+          .text(index === 0 ? ' [' : ',[')
+          .value(hex(start))
+          .text('-')
+          .value(hex(end - 1n))
+          .text('](')
+          .value(mode)
+          .text(')');
+      });
+    painter.text(`]]]${this.lineEnd}`).restore();
+    this.summary = undefined;
+  }
+
+  private async presentElement(tag: string, fields: string[]): Promise<void> {
+    const { painter, names } = this;
+    if (tag === 'symbol') return painter.highlight().text(demangle(fields[0])).restore();
+    const number = tag === 'bt' ? numberIn(fields[0]) : 0n;
+    const [field, kind = tag === 'bt' ? 'ra' : 'pc'] = tag === 'bt' ? fields.slice(1) : fields;
+    if (kind !== 'ra' && kind !== 'pc') throw new MalformedElement(`'${kind}' is neither ra nor pc`);
+    // A return address is moved back into its call.
+    const address = addressIn(field) - (kind === 'ra' ? 1n : 0n);
+    const mapping = this.mappings.find(({ start, end }) => address >= start && address < end);
+    if (!mapping) this.context.error(`no mapping holds ${hex(address)}`);
+    const module = mapping && (await this.moduleOf(mapping));
+    if (!mapping || !module) return this.presentRaw(tag, fields);
+    const linked = address - mapping.start + mapping.linked;
+
+    if (tag === 'data')
+      painter
+        .highlight()
+        .text(names.spell(module.data(linked)?.name) ?? '<invalid>')
+        .restore();
+    else if (tag === 'bt') this.presentChain(number, address, module.frames(linked), mapping.module, linked);
+    else {
+      const frame = module.location(linked);
+      if (!frame) return this.presentRaw(tag, fields);
+      painter
+        .highlight()
+        .value(this.functionOf(frame))
+        .text('[')
+        .value(frame.file ?? '<invalid>')
+        .text(':');
+      painter.value(String(frame.line)).text(']').restore();
+    }
+    this.modules.warnOfNotes(module);
+  }
+
+  private presentChain(number: bigint, address: bigint, chain: Frame[], module: LoggedModule, linked: bigint): void {
+    const painter = this.painter.highlight();
+    (chain.length > 0 ? chain : [UNKNOWN_FRAME]).forEach((frame, index, { length }) => {
+      painter.text('#'.padStart(6 - String(number).length)).value(String(number));
+      if (index === length - 1) painter.text('   ');
+      else painter.text('.').value(String(index + 1).padEnd(2));
+      painter.value(` 0x${address.toString(16).padStart(16, '0')} `);
+      if (frame !== UNKNOWN_FRAME) {
+        painter
+          .value(this.functionOf(frame))
+          .text(' ')
+          .value(frame.file ?? '<invalid>');
+        painter.text(':').value(String(frame.line)).text(':').value(String(frame.column)).text(' ');
+      }
+      painter
+        .text('(')
+        .value(module.name)
+        .text('+')
+        .value(hex(linked))
+        .text(index === length - 1 ? ')' : `)${this.lineEnd}`);
+    });
+    painter.restore();
+  }
+
+  private presentRaw(tag: string, fields: readonly string[]): void {
+    const painter = this.painter.highlight().text('[[[').value(tag);
+    for (const field of fields) painter.text(':').value(field);
+    painter.text(']]]').restore();
+  }
+
+  private functionOf(frame: Frame): ByteString {
+    return this.names.ofFunction(frame, undefined) ?? '<invalid>';
+  }
+
+  private async moduleOf({ module: { target } }: Mapping): Promise<Module | undefined> {
+    const known = this.modules.get(target);
+    const module = known ?? (await this.modules.open(target));
+    if (module instanceof InputError && !known) this.context.error(module.message);
+    return module instanceof InputError ? undefined : module;
+  }
+}
+
+function numberIn(field: string): bigint {
+  const value = parseNumber(field);
+  if (value === undefined) throw new MalformedElement(`'${toText(field)}' is not a number`);
+  return value;
+}
+
+function addressIn(field: string): bigint {
+  if (!/^(0+$|0x)/.test(field)) throw new MalformedElement(`'${toText(field)}' is not an address`);
+  return numberIn(field);
+}
+
+function hex(value: bigint): string {
+  return `0x${value.toString(16)}`;
+}

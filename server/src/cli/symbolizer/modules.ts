@@ -1,0 +1,90 @@
+import { toText } from '../../engine/bytes/byte-string';
+import { attempt, InputError } from '../../engine/bytes/error';
+import { buildIdPaths } from '../../engine/symbolize/debug-search';
+import { openWithDownloads } from '../../engine/symbolize/downloads';
+import { Module } from '../../engine/symbolize/module';
+import { Debuginfod, debuginfodSettings } from '../../host/debuginfod';
+import type { ToolContext } from '../core/tool';
+import type { Settings } from './options';
+import type { Target } from './requests';
+
+const WITH_ARCH = /^(.+):((?:x86|i[3-6]86|arm|aarch64|thumb|ppc|powerpc|riscv|mips|sparc|s390|loongarch|wasm)\w*)$/;
+
+/** The files that requests have named, kept open. */
+export class Modules {
+  /** The one used longest ago comes first. */
+  private readonly opened = new Map<string, Module | InputError>();
+  private readonly warned = new WeakMap<Module, number>();
+  private readonly debuginfod: Debuginfod | undefined;
+  private latest: { target: Target; module: Module | InputError } | undefined;
+
+  constructor(
+    private readonly context: ToolContext,
+    private readonly settings: Settings,
+  ) {
+    this.debuginfod = settings.debuginfod ? new Debuginfod(debuginfodSettings()) : undefined;
+  }
+
+  /** Undefined for a file that must be opened first. */
+  get(target: Target): Module | InputError | undefined {
+    if (this.latest?.target === target) return this.latest.module;
+    const module = this.opened.get(keyOf(target));
+    return module && this.remember(target, module);
+  }
+
+  async open(target: Target): Promise<Module | InputError> {
+    const module = this.remember(target, await this.load(target));
+    const sizeOf = (each: Module | InputError): number => (each instanceof Module ? each.object.source.size : 0);
+    let total = [...this.opened.values()].reduce((sum, each) => sum + sizeOf(each), 0);
+    for (const [key, each] of this.opened) {
+      if (total <= this.settings.cacheSize || each === module || each instanceof InputError) continue;
+      total -= sizeOf(each);
+      this.opened.delete(key);
+    }
+    return module;
+  }
+
+  /** Warns once of each thing that is wrong. To have no debug info is normal for a system's libraries. */
+  warnOfNotes(module: Module): void {
+    const { notes } = module;
+    if (notes.length === 0) return;
+    for (const { kind, message } of notes.slice(this.warned.get(module)))
+      if (kind !== 'absent') this.context.warn(message);
+    this.warned.set(module, notes.length);
+  }
+
+  private remember(target: Target, module: Module | InputError): Module | InputError {
+    this.opened.delete(keyOf(target));
+    this.opened.set(keyOf(target), module);
+    this.latest = { target, module };
+    return module;
+  }
+
+  private async load({ name, buildId }: Target): Promise<Module | InputError> {
+    const { files } = this.context;
+    const options = this.settings.module;
+    const text = buildId
+      ? (buildIdPaths(buildId, options).find((file) => files.stat(file)) ?? (await this.fetch(buildId)))
+      : toText(name);
+    if (text === undefined) return new InputError({ file: name }, 'could not find build ID');
+    const [, path = text, arch = options.arch] = (files.stat(text) ? undefined : WITH_ARCH.exec(text)) ?? [];
+    const open = (debugFiles: string[]): Module => new Module(path, files, { ...options, arch, debugFiles });
+    if (!this.debuginfod) return attempt(() => open([]));
+    try {
+      return await openWithDownloads(open, (id) => this.fetch(id));
+    } catch (error) {
+      if (error instanceof InputError) return error;
+      throw error;
+    }
+  }
+
+  private async fetch(buildId: Buffer): Promise<string | undefined> {
+    const download = await this.debuginfod?.fetch(buildId);
+    for (const problem of download?.problems ?? []) this.context.warn(problem);
+    return download?.path;
+  }
+}
+
+function keyOf({ name, buildId }: Target): string {
+  return buildId ? `\0${name}` : name;
+}

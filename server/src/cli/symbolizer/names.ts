@@ -1,0 +1,44 @@
+import type { ByteString } from '../../engine/bytes/byte-string';
+import { demangleMsvc, demangleNonMsvc, SYMBOLIZER_MSVC_OPTIONS } from '../../engine/demangle/demangle';
+import type { Frame } from '../../engine/symbolize/debug-info';
+import type { Module } from '../../engine/symbolize/module';
+import type { Settings } from './options';
+
+const MOST_REMEMBERED = 1 << 18;
+
+/** Spells the names of functions and variables as the options ask. */
+export class Names {
+  private readonly demangled = new Map<ByteString, ByteString>();
+
+  constructor(private readonly settings: Settings) {}
+
+  ofFunction({ name, linkageName }: Frame, module: Module | undefined): ByteString | undefined {
+    const { functions } = this.settings;
+    return functions === 'none' ? undefined : this.spell(functions === 'short' ? name : (linkageName ?? name), module);
+  }
+
+  spell(name: ByteString | undefined, module?: Module): ByteString | undefined {
+    if (name === undefined || !this.settings.demangle) return name;
+    const result = this.demangle(name);
+    const isWin32 = module?.object.format === 'coff' && module.architecture === 'i386';
+    return isWin32 && result === name && !name.startsWith('?') ? this.demangle(withoutConvention(name)) : result;
+  }
+
+  private demangle(name: ByteString): ByteString {
+    const first = name[0];
+    if (first !== '_' && first !== '?' && first !== '.') return name;
+    let result = this.demangled.get(name);
+    if (result !== undefined) return result;
+    if (first === '?') result = demangleMsvc(name, SYMBOLIZER_MSVC_OPTIONS) ?? name;
+    else
+      result = first === '.' ? `.${demangleNonMsvc(name.slice(1)) ?? name.slice(1)}` : (demangleNonMsvc(name) ?? name);
+    if (this.demangled.size >= MOST_REMEMBERED) this.demangled.clear();
+    this.demangled.set(name, result);
+    return result;
+  }
+}
+
+/** On 32-bit Windows a C name shows its calling convention: `_f`, `_f@8`, `@f@8` or `f@@8`. */
+function withoutConvention(name: ByteString): ByteString {
+  return /^(.*)@@\d*$/.exec(name)?.[1] ?? name.replace(/@\d*$/, '').replace(/^[_@]/, '');
+}

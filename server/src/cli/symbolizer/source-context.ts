@@ -1,0 +1,45 @@
+import { type ByteString, toText } from '../../engine/bytes/byte-string';
+import { attempt, InputError } from '../../engine/bytes/error';
+import type { FileSystem } from '../../engine/bytes/file-system';
+import { MemorySource } from '../../engine/bytes/source';
+import { readLines } from '../../engine/bytes/text';
+import type { Frame } from '../../engine/symbolize/debug-info';
+
+const MOST_FILES = 256;
+
+/** The numbered lines of source around a frame. */
+export class SourceContext {
+  private readonly texts = new Map<ByteString, ByteString[]>();
+
+  constructor(
+    private readonly files: FileSystem,
+    private readonly count: number,
+  ) {}
+
+  /** Empty where the file cannot be read. */
+  around({ file, line, source }: Frame): ByteString {
+    if (this.count === 0 || file === undefined || line === 0) return '';
+    const first = Math.max(1, line - Math.floor(this.count / 2));
+    const last = first + this.count - 1;
+    const width = Math.ceil(Math.log10(last));
+    return this.linesOf(file, source)
+      .slice(first - 1, last)
+      .map(
+        (text, index) => `${String(first + index).padStart(width)}${first + index === line ? ' >' : '  '}: ${text}\n`,
+      )
+      .join('');
+  }
+
+  private linesOf(file: ByteString, embedded: ByteString | undefined): ByteString[] {
+    let lines = this.texts.get(embedded ?? file);
+    if (lines) return lines;
+    const path = toText(file);
+    const read = attempt(() => {
+      if (embedded !== undefined) return readLines(new MemorySource(path, Buffer.from(embedded, 'latin1')));
+      return this.files.stat(path)?.kind === 'file' ? readLines(this.files.open(path)) : [];
+    });
+    if (this.texts.size >= MOST_FILES) this.texts.clear();
+    this.texts.set(embedded ?? file, (lines = read instanceof InputError ? [] : read));
+    return lines;
+  }
+}

@@ -1,0 +1,109 @@
+import type { ByteString } from '../../engine/bytes/byte-string';
+import type { InputError } from '../../engine/bytes/error';
+import { type Frame, type LocalVariable, UNKNOWN_FRAME } from '../../engine/symbolize/debug-info';
+import type { DataSymbol, Module } from '../../engine/symbolize/module';
+import type { Output } from '../core/output';
+import type { ToolContext } from '../core/tool';
+import type { Names } from './names';
+import type { Settings } from './options';
+import type { Printer } from './printer';
+import type { Request } from './requests';
+import type { SourceContext } from './source-context';
+
+const UNKNOWN = '??';
+const NEWLINE = 0x0a;
+const COLON = 0x3a;
+
+/** The LLVM and GNU styles. */
+export class TextPrinter implements Printer {
+  private readonly out: Output;
+
+  constructor(
+    private readonly context: ToolContext,
+    private readonly settings: Settings,
+    private readonly names: Names,
+    private readonly sources: SourceContext,
+  ) {
+    this.out = context.out;
+  }
+
+  code(request: Request, frames: readonly Frame[], module?: Module): void {
+    this.begin(request);
+    for (let index = 0; index < frames.length; index++) this.frame(frames[index], index > 0, module);
+    this.end();
+  }
+
+  places(_: Request, frames: readonly Frame[], module?: Module): void {
+    for (const frame of frames.length > 0 ? frames : [UNKNOWN_FRAME]) this.frame(frame, false, module);
+    this.end();
+  }
+
+  data(request: Request, name: ByteString | undefined, symbol: DataSymbol | undefined): void {
+    this.begin(request);
+    this.out.print(`${name ?? UNKNOWN}\n${symbol?.address ?? 0} ${symbol?.size ?? 0}\n`);
+    this.out.print(symbol?.file ? `${symbol.file}:${symbol.line}\n` : '??:?\n');
+    this.end();
+  }
+
+  locals(request: Request, locals: readonly LocalVariable[]): void {
+    this.begin(request);
+    if (locals.length === 0) this.out.print(`${UNKNOWN}\n`);
+    for (const { functionName, name, file, line, frameOffset, size, tagOffset } of locals) {
+      this.out.print(`${functionName || UNKNOWN}\n${name || UNKNOWN}\n${file || UNKNOWN}:${line}\n`);
+      this.out.print(`${frameOffset ?? UNKNOWN} ${size ?? UNKNOWN} ${tagOffset ?? UNKNOWN}\n`);
+    }
+    this.end();
+  }
+
+  failure(_: Request, error: InputError): boolean {
+    this.context.error(error.message);
+    return false;
+  }
+
+  finish(): void {
+    this.out.flush();
+  }
+
+  private begin({ address }: Request): void {
+    const { addresses, pretty } = this.settings;
+    if (addresses && address !== undefined) this.out.print(`0x${address.toString(16)}${pretty ? ': ' : '\n'}`);
+  }
+
+  private end(): void {
+    if (this.settings.style === 'LLVM') this.out.byte(NEWLINE);
+  }
+
+  private frame(frame: Frame, isCaller: boolean, module: Module | undefined): void {
+    const { out } = this;
+    const { functions, pretty, verbose, style, contextLines } = this.settings;
+    if (functions !== 'none') {
+      if (pretty && isCaller) out.print(' (inlined by) ');
+      out.print(this.names.ofFunction(frame, module) ?? UNKNOWN).print(pretty ? ' at ' : '\n');
+    }
+    if (verbose) return this.details(frame);
+    out
+      .print(frame.file ?? UNKNOWN)
+      .byte(COLON)
+      .decimal(frame.line);
+    if (style === 'LLVM') out.byte(COLON).decimal(frame.column);
+    if (frame.approximate) out.print(' (approximate)');
+    if (style === 'GNU' && frame.discriminator) out.print(' (discriminator ').decimal(frame.discriminator).print(')');
+    out.byte(NEWLINE);
+    if (contextLines > 0) out.print(this.sources.around(frame));
+  }
+
+  private details(frame: Frame): void {
+    const field = (label: string, value: string | number | boolean): unknown =>
+      this.out.print(`  ${label}: ${value}\n`);
+    field('Filename', frame.file ?? UNKNOWN);
+    if (frame.startLine) {
+      field('Function start filename', frame.startFile ?? '');
+      field('Function start line', frame.startLine);
+    }
+    if (frame.startAddress !== undefined) field('Function start address', `0x${frame.startAddress.toString(16)}`);
+    field('Line', frame.line);
+    field('Column', frame.column);
+    if (frame.discriminator) field('Discriminator', frame.discriminator);
+    if (frame.approximate) field('Approximate', true);
+  }
+}
