@@ -1,6 +1,6 @@
 import { mkdirSync, readdirSync, statSync } from 'node:fs';
 import type { FileStatus, FileSystem } from '../engine/bytes/file-system';
-import { writeAtomically } from './atomic-write';
+import { linkAtomically, writeAtomically } from './atomic-write';
 import { openFile, versionOf } from './file-source';
 import { onFile } from './system-error';
 
@@ -11,6 +11,7 @@ export const disk: FileSystem = {
   list: (folder) => onFile(folder, () => readdirSync(folder).sort()),
   makeFolder: (folder) => void onFile(folder, () => mkdirSync(folder, { recursive: true })),
   write: writeAtomically,
+  link: linkAtomically,
 };
 
 function stat(path: string): FileStatus | undefined {
@@ -19,7 +20,7 @@ function stat(path: string): FileStatus | undefined {
     if (!stats) return undefined;
     const { size, mode, uid, gid } = stats;
     const kind = stats.isFile() ? 'file' : stats.isDirectory() ? 'folder' : 'other';
-    return { kind, size, modified: stats.mtimeMs, mode, uid, gid, version: versionOf(stats) };
+    return { kind, size, modified: stats.mtimeMs, accessed: stats.atimeMs, mode, uid, gid, version: versionOf(stats) };
   } catch {
     return undefined;
   }

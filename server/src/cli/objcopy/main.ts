@@ -1,7 +1,9 @@
-import { copyInto } from '../../engine/bytes/file-system';
+import { attempt, InputError } from '../../engine/bytes/error';
+import { copyInto, type WriteOptions } from '../../engine/bytes/file-system';
 import { type Job, objcopyJob, stripJobs } from '../../engine/rewrite/arguments/parse';
 import { OBJCOPY_OPTIONS, STRIP_OPTIONS } from '../../engine/rewrite/arguments/tables';
-import { planRewrite } from '../../engine/rewrite/rewrite';
+import { type PlannedFile, planRewrite } from '../../engine/rewrite/rewrite';
+import { buildIdStem, linkFile, outputOptions, saveFile } from '../../engine/rewrite/save';
 import { runCommand } from '../core/command';
 import { defineTool, type ToolContext } from '../core/tool';
 
@@ -23,14 +25,35 @@ export const main = defineTool((context) =>
     : runCommand(context, OBJCOPY, (options) => runJobs(context, [objcopyJob(options, context.files)])),
 );
 
+/** A file that fails does not keep the others from being edited. */
 function runJobs(context: ToolContext, jobs: readonly Job[]): number {
+  let status = 0;
   for (const job of jobs) {
-    const plan = planRewrite(context.open(job.input), job.edit, context.files, job.output);
-    for (const warning of plan.warnings) context.warn(warning);
-    for (const { path, contents } of [...plan.extras, plan.output]) {
-      if (path === '-') copyInto(context.out, contents);
-      else context.files.write(path, (sink) => copyInto(sink, contents));
-    }
+    const failure = attempt(() => runJob(context, job));
+    if (!(failure instanceof InputError)) continue;
+    context.error(failure.message);
+    status = 1;
   }
-  return 0;
+  return status;
+}
+
+function runJob(context: ToolContext, job: Job): void {
+  const { files } = context;
+  const { input, output, buildIdLinks: links } = job;
+  const options = outputOptions(job, input === '-' ? undefined : files.stat(input));
+  const source = context.open(input);
+  const plan = planRewrite(source, job.edit, files, output);
+  const stem = links && buildIdStem(source, links);
+  for (const warning of plan.warnings) context.warn(warning);
+
+  if (links?.inputSuffix !== undefined) linkFile(files, input, stem + links.inputSuffix);
+  // What is taken out of the input is safe in its own file before the input is replaced.
+  for (const extra of plan.extras) save(context, extra);
+  save(context, plan.output, options);
+  if (links?.outputSuffix !== undefined) linkFile(files, output, stem + links.outputSuffix);
+}
+
+function save(context: ToolContext, file: PlannedFile, options?: WriteOptions): void {
+  if (file.path === '-') copyInto(context.out, file.contents);
+  else saveFile(context.files, file, options);
 }

@@ -14,6 +14,8 @@ export interface FileSystem {
    * It follows symbolic links, and keeps the old file's mode unless one is given.
    */
   write(path: string, produce: (sink: ByteSink) => void, options?: WriteOptions): void;
+  /** Makes `path` a hard link to `existing`, in place of whatever has that name. */
+  link(existing: string, path: string): void;
 }
 
 export interface FileStatus {
@@ -21,6 +23,7 @@ export interface FileStatus {
   readonly size: number;
   /** Milliseconds since 1970. */
   readonly modified: number;
+  readonly accessed: number;
   readonly mode: number;
   readonly uid: number;
   readonly gid: number;
@@ -32,10 +35,16 @@ export interface WriteOptions {
   readonly mode?: number;
   /** The permissions of a file that does not exist yet, before the umask takes some away. */
   readonly newFileMode?: number;
+  /** Gives `newFileMode` also to a file that replaces another. */
+  readonly asNewFile?: boolean;
+  /** Honoured where the process may give files away. */
+  readonly owner?: { readonly uid: number; readonly gid: number };
   /** Replaces a link, a device or a pipe of that name instead of writing through it: for a name from untrusted input. */
   readonly confined?: boolean;
   /** Milliseconds since 1970. */
   readonly modified?: number;
+  /** Needs `modified`, which is also its default. */
+  readonly accessed?: number;
 }
 
 export interface ByteSink {

@@ -29,6 +29,7 @@ export class Pieces {
   }
 
   fill(count: number, byte = 0): this {
+    if (count === 0) return this;
     if (count < 0) throw new RangeError(`cannot fill ${count} bytes`);
     return this.range(new FilledSource(count, byte));
   }
@@ -38,9 +39,34 @@ export class Pieces {
     return this.fill(offset - this.length, byte);
   }
 
+  /** Puts `source` at `offset`: over what is there, or after zeros. */
+  place(offset: number, source: ByteSource): this {
+    if (offset >= this.length) return this.padTo(offset).range(source);
+    if (source.size === 0) return this;
+    const end = offset + source.size;
+    const first = this.splitAt(offset);
+    const count = this.splitAt(end) - first;
+    this.parts.splice(first, count, source);
+    this.starts.splice(first, count, offset);
+    this.length = Math.max(this.length, end);
+    return this;
+  }
+
   /** The pieces so far. */
   toSource(name: string): ByteSource {
     return new JoinedSource(name, this.length, [...this.parts], [...this.starts]);
+  }
+
+  /** Makes a part start at `offset`, and returns its index. */
+  private splitAt(offset: number): number {
+    if (offset >= this.length) return this.parts.length;
+    const index = partAt(this.starts, offset);
+    const part = this.parts[index];
+    const head = offset - this.starts[index];
+    if (head === 0) return index;
+    this.parts.splice(index, 1, part.slice(0, head), part.slice(head, part.size - head));
+    this.starts.splice(index + 1, 0, offset);
+    return index + 1;
   }
 }
 
@@ -87,7 +113,7 @@ class JoinedSource extends ByteSource {
   }
 
   protected fill(target: Uint8Array, offset: number): void {
-    for (let done = 0, index = this.partAt(offset); done < target.length; index++) {
+    for (let done = 0, index = partAt(this.starts, offset); done < target.length; index++) {
       const part = this.parts[index];
       const skipped = offset + done - this.starts[index];
       const count = Math.min(part.size - skipped, target.length - done);
@@ -95,14 +121,14 @@ class JoinedSource extends ByteSource {
       done += count;
     }
   }
+}
 
-  private partAt(offset: number): number {
-    let low = 0;
-    for (let high = this.starts.length - 1; low < high;) {
-      const middle = (low + high + 1) >>> 1;
-      if (this.starts[middle] <= offset) low = middle;
-      else high = middle - 1;
-    }
-    return low;
+function partAt(starts: readonly number[], offset: number): number {
+  let low = 0;
+  for (let high = starts.length - 1; low < high;) {
+    const middle = (low + high + 1) >>> 1;
+    if (starts[middle] <= offset) low = middle;
+    else high = middle - 1;
   }
+  return low;
 }

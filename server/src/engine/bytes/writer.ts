@@ -44,6 +44,16 @@ export class ByteWriter implements ByteSink {
     return this.encoding.wordSize === 8 ? this.u64(BigInt(value)) : this.u32(value);
   }
 
+  uleb(value: bigint): this {
+    for (; value >= 0x80n; value >>= 7n) this.u8(Number(value & 0x7fn) | 0x80);
+    return this.u8(Number(value));
+  }
+
+  sleb(value: bigint): this {
+    for (; value !== BigInt.asIntN(7, value); value >>= 7n) this.u8(Number(value & 0x7fn) | 0x80);
+    return this.u8(Number(value & 0x7fn));
+  }
+
   write(bytes: Uint8Array): this {
     const start = this.reserve(bytes.length);
     this.buffer.set(bytes, start);

@@ -4,7 +4,9 @@ import { type ErrorPlace, InputError } from './error';
 interface Library {
   readonly HEAPU8: Uint8Array;
   _malloc(size: number): number;
-  /** Returns the size, or a negative number on failure. */
+  _compressBound(size: number): number;
+  /** These two return the size, or a negative number on failure. */
+  _compress(target: number, capacity: number, source: number, size: number, level: number): number;
   _decompress(target: number, capacity: number, source: number, size: number): number;
 }
 
@@ -17,6 +19,8 @@ declare const WebAssembly: {
 /** A block of 4 bytes can stand for 128 KiB, and nothing does better. */
 const BEST_RATIO = 1 << 15;
 const LIBRARY_MEMORY = 2 ** 31;
+/** The level that LLVM's tools use. */
+const LEVEL = 5;
 
 let compiled: object | undefined;
 
@@ -35,6 +39,17 @@ export function unzstdExactly(compressed: Uint8Array, size: number, place: Error
     throw new InputError(place, `the zstd data is damaged, or holds more than the stated ${size} bytes`);
   if (produced !== size) throw new InputError(place, `zstd data holds ${produced} bytes, not the stated ${size}`);
   return Buffer.from(library.HEAPU8.subarray(target, target + size));
+}
+
+/** Compresses `bytes` as one frame. */
+export function zstd(bytes: Uint8Array, place: ErrorPlace): Buffer {
+  const library = startLibrary();
+  const capacity = 2 * bytes.length < LIBRARY_MEMORY ? library._compressBound(bytes.length) : 0;
+  const target = capacity && library._malloc(capacity + bytes.length);
+  if (target) library.HEAPU8.set(bytes, target + capacity);
+  const produced = target && library._compress(target, capacity, target + capacity, bytes.length, LEVEL);
+  if (produced <= 0) throw new InputError(place, `${bytes.length} bytes are too many to compress with zstd`);
+  return Buffer.from(library.HEAPU8.subarray(target, target + produced));
 }
 
 /**

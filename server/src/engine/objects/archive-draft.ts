@@ -1,11 +1,11 @@
 import * as path from 'node:path';
 import { type ByteString, toByteString } from '../bytes/byte-string';
 import { attempt, InputError } from '../bytes/error';
-import type { FileSystem } from '../bytes/file-system';
+import { copyInto, type FileSystem } from '../bytes/file-system';
 import type { ByteSource } from '../bytes/source';
 import { Archive, type ArchiveMember } from '../formats/archive/archive';
 import { type ArchiveKind, isBsdLike } from '../formats/archive/constants';
-import { DETERMINISTIC_ATTRIBUTES, type NewMember, writeArchive } from '../formats/archive/writer';
+import { assembleArchive, DETERMINISTIC_ATTRIBUTES, type Indexer, type NewMember } from '../formats/archive/writer';
 import { BitcodeFile } from '../formats/bitcode/file';
 import { collectSymbols, type Warn } from './archive-index';
 import { identify, openObject } from './open';
@@ -94,19 +94,19 @@ export class ArchiveDraft {
   }
 
   /** Replaces the file whole or not at all. */
-  save(members: readonly NewMember[], { index, time, warn, ...options }: SaveOptions): void {
+  save(members: readonly NewMember[], options: SaveOptions): void {
+    const contents = this.assemble(members, options);
+    this.files.write(this.file, (sink) => copyInto(sink, contents));
+  }
+
+  /** What `save` writes. */
+  assemble(members: readonly NewMember[], { index, time, warn, ...options }: SaveOptions): ByteSource {
     const { thin, file } = this;
     const kind = options.kind ?? this.defaultKind(members[0]?.contents);
     if (thin && isBsdLike(kind)) throw new InputError({ file }, 'only the gnu format has a thin mode');
     const contents = members.map((member) => member.contents);
-    this.files.write(file, (sink) =>
-      writeArchive(
-        sink,
-        members,
-        { kind, thin, time },
-        index ? (final) => collectSymbols(contents, final, warn) : undefined,
-      ),
-    );
+    const indexer: Indexer = (final) => collectSymbols(contents, final, warn);
+    return assembleArchive(members, { kind, thin, time }, index ? indexer : undefined).toSource(file);
   }
 
   private relocatedName(archive: Archive, member: ArchiveMember): ByteString {

@@ -2,10 +2,14 @@ import { InputError } from '../bytes/error';
 import type { FileSystem } from '../bytes/file-system';
 import type { ByteSource } from '../bytes/source';
 import { type FileFormat, identify } from '../objects/open';
+import { rewriteArchive, type RewritePart } from './archive';
 import { coffRewriter } from './coff/rewriter';
 import type { Edit } from './edit';
+import { elfRewriter } from './elf/rewriter';
+import type { ImageGap } from './images/binary';
 import { machoRewriter } from './macho/rewriter';
 import { type RewriteContext, type Rewriter, runRewriter } from './rewriter';
+import { rewriteUniversal } from './universal';
 import { wasmRewriter } from './wasm/rewriter';
 
 /** All that an edit would write. Nothing has been written yet, and each source can be read for a preview. */
@@ -14,6 +18,8 @@ export interface RewritePlan {
   /** Dumped sections and the like. */
   readonly extras: readonly PlannedFile[];
   readonly warnings: readonly string[];
+  /** What makes a raw binary far larger than its contents. A warning tells of it too. */
+  readonly gap?: ImageGap;
 }
 
 export interface PlannedFile {
@@ -22,24 +28,44 @@ export interface PlannedFile {
 }
 
 const REWRITERS: Partial<Record<FileFormat, Rewriter>> = {
+  elf: elfRewriter,
   macho: machoRewriter,
   coff: coffRewriter,
   wasm: wasmRewriter,
 };
 
+/** No real file grows by this much, but a damaged alignment or size can ask for it. */
+const LARGEST_GROWTH = 2 ** 36;
+
 export function planRewrite(source: ByteSource, edit: Edit, files: FileSystem, outputPath: string): RewritePlan {
-  const extras: PlannedFile[] = [];
+  const extras = new Map<string, PlannedFile>();
   const warnings: string[] = [];
+  let gap: ImageGap | undefined;
   const contents = rewriteFile(source, edit, {
     files,
     outputPath,
-    emit: (path, extra) => extras.push({ path, contents: extra }),
+    emit: (path, extra) => extras.set(path, { path, contents: extra }),
     warn: (message) => warnings.push(message),
+    noteGap: (found) => (gap = found),
   });
-  return { output: { path: outputPath, contents }, extras, warnings };
+  if (contents.size > source.size + LARGEST_GROWTH) {
+    throw new InputError(
+      { file: source.name },
+      [`the output would take ${contents.size} bytes`, ...warnings].join(': '),
+    );
+  }
+  return { output: { path: outputPath, contents }, extras: [...extras.values()], warnings, gap };
 }
 
 function rewriteFile(source: ByteSource, edit: Edit, context: RewriteContext): ByteSource {
+  const object: RewritePart = (part) => rewriteObject(part, edit, context);
+  const objectOrArchive: RewritePart = (part) =>
+    identify(part) === 'archive' ? rewriteArchive(part, edit, context, object) : object(part);
+  if (edit.inputFormat) return runRewriter(elfRewriter, source, edit, context);
+  return identify(source) === 'universal' ? rewriteUniversal(source, objectOrArchive) : objectOrArchive(source);
+}
+
+function rewriteObject(source: ByteSource, edit: Edit, context: RewriteContext): ByteSource {
   const format = identify(source);
   const rewriter = format && REWRITERS[format];
   if (rewriter) return runRewriter(rewriter, source, edit, context);

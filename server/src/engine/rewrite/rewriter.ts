@@ -4,6 +4,7 @@ import type { FileSystem } from '../bytes/file-system';
 import type { ByteSource } from '../bytes/source';
 import { FIELD_OPTIONS } from './arguments/field-options';
 import { type Edit, type EditField, requestedFields } from './edit';
+import type { ImageGap } from './images/binary';
 
 /** Edits the objects of one format. */
 export interface Rewriter {
@@ -23,6 +24,8 @@ export interface RewriteContext {
   /** Asks for a further file, such as a dumped section. It is written with the main output. */
   emit(path: string, contents: ByteSource): void;
   warn(message: string): void;
+  /** Told of the widest gap in a raw binary, where that is suspiciously wide. */
+  noteGap?(gap: ImageGap): void;
 }
 
 /** These concern the file around the objects, so no rewriter has to list them. */

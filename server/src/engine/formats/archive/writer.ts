@@ -2,6 +2,7 @@ import type { ByteString } from '../../bytes/byte-string';
 import { alignUp, TWO_TO_THE_32 } from '../../bytes/cursor';
 import { InputError } from '../../bytes/error';
 import { type ByteSink, copyInto } from '../../bytes/file-system';
+import { Pieces } from '../../bytes/pieces';
 import type { ByteSource } from '../../bytes/source';
 import {
   type ArchiveKind,
@@ -58,21 +59,30 @@ export function writeArchive(
   settings: ArchiveSettings,
   indexer: Indexer | undefined,
 ): void {
+  copyInto(sink, assembleArchive(members, settings, indexer).toSource(''));
+}
+
+/** What `writeArchive` writes, without reading the members yet. */
+export function assembleArchive(
+  members: readonly NewMember[],
+  settings: ArchiveSettings,
+  indexer: Indexer | undefined,
+): Pieces {
   const fitsCoff = indexer && members.length <= MOST_COFF_MEMBERS;
   const kind = settings.kind === 'coff' && !fitsCoff ? 'gnu' : settings.kind;
   const layout = new Layout(members, { ...settings, kind }, indexer?.(kind));
   if (indexer && layout.needs64Bits) {
-    return writeArchive(sink, members, { ...settings, kind: isBsdLike(kind) ? 'darwin64' : 'gnu64' }, indexer);
+    return assembleArchive(members, { ...settings, kind: isBsdLike(kind) ? 'darwin64' : 'gnu64' }, indexer);
   }
+  const file = new Pieces();
   let pending = layout.front(layout.offsets);
   for (const { header, contents, padding } of layout.entries) {
     pending += header;
     if (!contents) continue;
-    sink.write(Buffer.from(pending, 'latin1'));
-    copyInto(sink, contents);
+    file.bytes(Buffer.from(pending, 'latin1')).range(contents);
     pending = '\n'.repeat(padding);
   }
-  sink.write(Buffer.from(pending, 'latin1'));
+  return file.bytes(Buffer.from(pending, 'latin1'));
 }
 
 class Layout {

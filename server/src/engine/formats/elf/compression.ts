@@ -1,7 +1,10 @@
+import { deflateSync } from 'node:zlib';
 import { Cursor, type Encoding } from '../../bytes/cursor';
+import { Pieces } from '../../bytes/pieces';
 import { type ByteSource, MemorySource } from '../../bytes/source';
+import { ByteWriter } from '../../bytes/writer';
 import { inflateExactly } from '../../bytes/zlib';
-import { unzstdExactly } from '../../bytes/zstd';
+import { unzstdExactly, zstd } from '../../bytes/zstd';
 import { ELFCOMPRESS } from './constants';
 
 export interface CompressionHeader {
@@ -23,4 +26,21 @@ export function decompress(stored: ByteSource, structure: string, encoding: Enco
   const expand = type === ELFCOMPRESS.ZLIB ? inflateExactly : type === ELFCOMPRESS.ZSTD ? unzstdExactly : undefined;
   if (!expand) throw cursor.error(`unknown compression type ${type}`);
   return new MemorySource(stored.name, expand(cursor.take(cursor.remaining), size, cursor.place));
+}
+
+/** `alignment` is that of the contents before they are compressed. */
+export function compress(
+  contents: ByteSource,
+  format: 'zlib' | 'zstd',
+  alignment: bigint,
+  encoding: Encoding,
+): ByteSource {
+  const header = new ByteWriter(encoding).u32(format === 'zlib' ? ELFCOMPRESS.ZLIB : ELFCOMPRESS.ZSTD);
+  header
+    .align(encoding.wordSize)
+    .sizeWord(contents.size)
+    .word(BigInt.asUintN(8 * encoding.wordSize, alignment));
+  const bytes = contents.read(0, contents.size);
+  const payload = format === 'zlib' ? deflateSync(bytes) : zstd(bytes, { file: contents.name });
+  return new Pieces().bytes(header.bytes()).bytes(payload).toSource(contents.name);
 }

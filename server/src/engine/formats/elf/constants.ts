@@ -90,7 +90,22 @@ export const MACHINE_SHT: Readonly<Record<number, Readonly<Record<string, number
   [EM.MIPS]: { MIPS_REGINFO: 0x70000006, MIPS_OPTIONS: 0x7000000d, MIPS_DWARF: 0x7000001e, MIPS_ABIFLAGS: 0x7000002a },
 };
 
-export const SHF = { WRITE: 0x1, ALLOC: 0x2, EXECINSTR: 0x4, COMPRESSED: 0x800 } as const;
+export const SHF = {
+  WRITE: 0x1,
+  ALLOC: 0x2,
+  EXECINSTR: 0x4,
+  MERGE: 0x10,
+  STRINGS: 0x20,
+  INFO_LINK: 0x40,
+  LINK_ORDER: 0x80,
+  GROUP: 0x200,
+  TLS: 0x400,
+  COMPRESSED: 0x800,
+  MASKOS: 0x0ff00000,
+  X86_64_LARGE: 0x10000000,
+  EXCLUDE: 0x80000000,
+  MASKPROC: 0xf0000000,
+} as const;
 export const ELFCOMPRESS = { ZLIB: 1, ZSTD: 2 } as const;
 export const GRP_COMDAT = 1;
 

@@ -1,4 +1,5 @@
 import type { Cursor } from '../../bytes/cursor';
+import { ByteWriter } from '../../bytes/writer';
 import { RelocationColumns } from './relocation-columns';
 
 const CREL_HAS_ADDENDS = 4;
@@ -40,6 +41,27 @@ export function decodeCrel(cursor: Cursor): RelocationColumns {
     if (columns.addends) columns.addends[row] = BigInt.asIntN(bits, addend);
   }
   return columns;
+}
+
+/** Always with addends, and with as many of the offsets' common low zeros left out as the header can say. */
+export function encodeCrel({ count, offsets, symbols, types, addends }: RelocationColumns, wordSize: number): Buffer {
+  const bits = wordSize * 8;
+  const shift = [0n, 1n, 2n].find((bit) => offsets.some((offset) => ((offset >> bit) & 1n) === 1n)) ?? 3n;
+  const writer = new ByteWriter().uleb(BigInt(count * 8 + CREL_HAS_ADDENDS) + shift);
+  let [offset, addend, symbol, type] = [0n, 0n, 0, 0];
+  for (let row = 0; row < count; row++) {
+    const changes: [flag: number, change: bigint][] = [
+      [CrelChange.Symbol, BigInt((Math.max(symbols[row], 0) - symbol) | 0)],
+      [CrelChange.Type, BigInt((types[row] - type) | 0)],
+      [CrelChange.Addend, BigInt.asIntN(bits, (addends?.[row] ?? 0n) - addend)],
+    ];
+    const changed = changes.filter(([, change]) => change !== 0n);
+    const flags = changed.reduce((all, [flag]) => all | flag, 0);
+    writer.uleb(((BigInt.asUintN(bits, offsets[row] - offset) >> shift) << 3n) | BigInt(flags));
+    for (const [, change] of changed) writer.sleb(change);
+    [offset, addend, symbol, type] = [offsets[row], addends?.[row] ?? 0n, Math.max(symbols[row], 0), types[row]];
+  }
+  return writer.bytes();
 }
 
 /** Groups of entries that share some of their fields. */

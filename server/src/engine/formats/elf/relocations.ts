@@ -82,7 +82,7 @@ function readTable(
   };
 }
 
-function decodePlain(cursor: Cursor, hasAddends: boolean, machine: number): RelocationColumns {
+export function decodePlain(cursor: Cursor, hasAddends: boolean, machine: number): RelocationColumns {
   const { wordSize } = cursor.encoding;
   const columns = new RelocationColumns(Math.floor(cursor.remaining / (wordSize * (hasAddends ? 3 : 2))), hasAddends);
   for (let row = 0; row < columns.count; row++) {

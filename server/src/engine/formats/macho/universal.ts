@@ -12,8 +12,8 @@ export interface UniversalSlice extends Cpu {
   readonly alignment: number;
 }
 
-const HEADER_SIZE = 8;
-const ENTRY_SIZE = { 4: 20, 8: 32 };
+export const HEADER_SIZE = 8;
+export const ENTRY_SIZE = { 4: 20, 8: 32 };
 /** A Java class file has the same magic number, with its version, which is at least this, in the count's place. */
 const FIRST_JAVA_VERSION = 43;
 

@@ -1,0 +1,64 @@
+// Between ELF and the memory images that firmware is delivered as.
+import { toByteString } from '../../bytes/byte-string';
+import { LITTLE_ENDIAN_64 } from '../../bytes/cursor';
+import type { ByteSource } from '../../bytes/source';
+import { ET, PT, SHF, SHT, STB, STT } from '../../formats/elf/constants';
+import { VISIBILITIES, type Visibility } from '../edit';
+import type { Image } from '../images/image';
+import { ElfModel, Section } from './model';
+import { addSymbolTable } from './symbol-edits';
+import { SymbolList } from './symbol-list';
+
+/** An object that holds the file as `.data`, with symbols for its start, end and size named after its path. */
+export function embedFile(source: ByteSource, visibility: Visibility = 'default'): ElfModel {
+  const model = emptyObject(source.name);
+  const data = addData(model, '.data', source);
+  const stem = `_binary_${toByteString(source.name).replace(/[^A-Za-z0-9]/g, '_')}`;
+  const size = BigInt(source.size);
+  const common = { binding: STB.GLOBAL, type: STT.NOTYPE, visibility: VISIBILITIES.indexOf(visibility) };
+  model.symbols.add({ ...common, name: `${stem}_start`, section: data, value: 0n });
+  model.symbols.add({ ...common, name: `${stem}_end`, section: data, value: size });
+  model.symbols.add({ ...common, name: `${stem}_size`, section: undefined, value: size });
+  return model;
+}
+
+/** An object with a section for each part of the image. */
+export function objectOf(image: Image): ElfModel {
+  const model = emptyObject(image.name);
+  model.identity.entry = image.entry;
+  for (const { name, address, contents } of image.parts) {
+    const section = addData(model, name, contents);
+    section.address = address;
+    section.inputOffset = 0;
+  }
+  return model;
+}
+
+/** The allocated sections that have contents, at their load addresses. */
+export function imageOf(model: ElfModel): Image {
+  const loaded = model.sections.filter(({ flags, fileSize }) => flags & SHF.ALLOC && fileSize > 0);
+  const parts = loaded.map((section) => {
+    if (section.role !== 'plain') throw model.error(`${section} means nothing outside an ELF file, but is allocated`);
+    return { name: section.name, address: loadAddress(section), contents: section.contents };
+  });
+  return { name: model.name, entry: BigInt.asUintN(64, model.identity.entry), parts };
+}
+
+function loadAddress({ segment, offset, address }: Section): bigint {
+  if (segment?.type !== PT.LOAD) return address;
+  return BigInt.asUintN(64, segment.physicalAddress + BigInt(offset - segment.inputOffset));
+}
+
+function emptyObject(name: string): ElfModel {
+  const identity = { osAbi: 0, abiVersion: 0, type: ET.REL, machine: 0, version: 1, flags: 0, entry: 0n };
+  const model = new ElfModel(name, { ...identity, encoding: LITTLE_ENDIAN_64 }, () => new SymbolList());
+  addSymbolTable(model);
+  model.sectionNames = model.symbolTable!.link;
+  return model;
+}
+
+function addData(model: ElfModel, name: string, contents: ByteSource): Section {
+  const section = model.add(new Section(name, SHT.PROGBITS, contents));
+  section.flags = SHF.ALLOC | SHF.WRITE;
+  return section;
+}

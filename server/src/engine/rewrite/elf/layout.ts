@@ -1,0 +1,107 @@
+// Decides where everything goes in the output. What a segment holds never moves within it.
+import { alignUp } from '../../bytes/cursor';
+import { PT, SHT } from '../../formats/elf/constants';
+import type { Block, ElfModel, Section, Segment } from './model';
+
+export interface Layout {
+  readonly programHeaders: number;
+  /** The end of the last section or segment. */
+  readonly end: number;
+}
+
+export const HEADER_SIZES = {
+  4: { file: 52, program: 32, section: 40 },
+  8: { file: 64, program: 56, section: 64 },
+} as const;
+
+/** The segments keep their order and close up, and the other sections follow them. */
+export function layOut(model: ElfModel): Layout {
+  const [fileHeader, programHeaders] = headerBlocks(model);
+  let end = 0;
+  for (const block of [...model.segments, fileHeader, programHeaders].sort(outerFirst)) {
+    const { parent, alignment, address } = block;
+    block.offset = parent ? offsetWithin(parent, block) : alignOffset(end, alignment, address);
+    end = Math.max(end, block.offset + block.fileSize);
+  }
+  for (const section of inFileOrder(model)) {
+    if (section.segment) {
+      section.offset = offsetWithin(section.segment, section);
+    } else {
+      section.offset = alignOffset(end, section.alignment);
+      end = section.offset + section.fileSize;
+    }
+  }
+  return { programHeaders: programHeaders.offset, end };
+}
+
+/** In a debug file most of the segments' contents are gone: the sections close up, and the segments shrink to fit. */
+export function layOutDebugFile(model: ElfModel): Layout {
+  const sizes = HEADER_SIZES[model.identity.encoding.wordSize];
+  const headersEnd = sizes.file + model.segments.length * sizes.program;
+  let end = headersEnd;
+  for (const section of inFileOrder(model)) {
+    const { segment } = section;
+    const first = segment?.type === PT.LOAD ? segment.sections.find(({ removed }) => !removed) : undefined;
+    if (first === section) end = alignOffset(end, segment!.alignment, section.address);
+    else if (section.type !== SHT.NOBITS)
+      end = first ? offsetWithin(first, section) : alignOffset(end, section.alignment);
+    section.offset = end;
+    end += section.fileSize;
+  }
+  for (const segment of [...model.segments].sort(outerFirst)) {
+    if (segment.type === PT.PHDR) continue;
+    const sections = segment.sections.filter(({ removed }) => !removed);
+    const holdsHeaders = segment.offset < headersEnd && headersEnd <= segment.offset + segment.fileSize;
+    const start = sections[0]?.offset ?? segment.parent?.offset ?? 0;
+    const last = sections.reduce((most, { offset, fileSize }) => Math.max(most, offset + fileSize), start);
+    if (!holdsHeaders) segment.offset = start;
+    segment.fileSize = Math.max(last, holdsHeaders ? headersEnd : 0) - segment.offset;
+    end = Math.max(end, segment.offset + segment.fileSize);
+  }
+  return { programHeaders: model.programHeadersOffset - model.headerOffset, end };
+}
+
+/** The first of the segments in which `block` starts. Of two that start together, the more aligned is the outer. */
+export function outermostAround(block: Block, segments: readonly Segment[]): Segment | undefined {
+  let outermost: Segment | undefined;
+  let isEarlier = true;
+  for (const segment of segments) {
+    isEarlier &&= segment !== block;
+    const order = outerFirst(segment, block);
+    const surrounds =
+      (order < 0 || (order === 0 && isEarlier)) && block.inputOffset < segment.inputOffset + segment.fileSize;
+    if (surrounds && (!outermost || outerFirst(segment, outermost) < 0)) outermost = segment;
+  }
+  return outermost;
+}
+
+/** The first offset from `offset` on that is congruent to `address`, as a loader needs in order to map it. */
+export function alignOffset(offset: number, alignment: bigint, address = 0n): number {
+  if (alignment <= 1n) return offset;
+  const skew = address === 0n ? 0 : Number(address % alignment);
+  return alignUp(offset - skew, Number(alignment)) + skew;
+}
+
+/** Where `inner` goes if it keeps its distance from `outer`. */
+export function offsetWithin(outer: Block | Section, inner: Block | Section): number {
+  return outer.offset + inner.inputOffset - outer.inputOffset;
+}
+
+export function inFileOrder({ sections }: ElfModel): Section[] {
+  return [...sections].sort((a, b) => (a.inputOffset === b.inputOffset ? 0 : a.inputOffset - b.inputOffset));
+}
+
+function outerFirst(a: Block, b: Block): number {
+  return a.inputOffset - b.inputOffset || Number(b.alignment - a.alignment);
+}
+
+function headerBlocks({ identity, segments, headerOffset, programHeadersOffset }: ElfModel): [Block, Block] {
+  const { wordSize } = identity.encoding;
+  const block = (inputOffset: number, fileSize: number, alignment: number): Block => {
+    const address = BigInt(inputOffset);
+    const made: Block = { inputOffset, fileSize, address, alignment: BigInt(alignment), offset: 0, parent: undefined };
+    return { ...made, parent: outermostAround(made, segments) };
+  };
+  const sizes = HEADER_SIZES[wordSize];
+  return [block(headerOffset, sizes.file, 0), block(programHeadersOffset, segments.length * sizes.program, wordSize)];
+}

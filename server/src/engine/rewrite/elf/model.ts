@@ -1,0 +1,138 @@
+// An ELF file taken apart for editing. Its parts refer to each other directly; numbers are given out when it is written.
+import { type ByteString, toText } from '../../bytes/byte-string';
+import type { Encoding } from '../../bytes/cursor';
+import { InputError } from '../../bytes/error';
+import { FilledSource } from '../../bytes/pieces';
+import type { ByteSource } from '../../bytes/source';
+import { ET, SHT } from '../../formats/elf/constants';
+import type { SymbolList } from './symbol-list';
+
+/** `plain` contents are copied. The others hold section or symbol numbers, or names, and are built anew. */
+export type SectionRole = 'plain' | 'strings' | 'symbols' | 'symbol-sections' | 'relocations' | 'group';
+
+export interface Identity {
+  encoding: Encoding;
+  osAbi: number;
+  abiVersion: number;
+  type: number;
+  machine: number;
+  version: number;
+  flags: number;
+  entry: bigint;
+}
+
+export const NO_CONTENTS: ByteSource = new FilledSource(0);
+/** The input offset of a section that was added, which puts it last. */
+export const ADDED = Infinity;
+
+export class Section {
+  role: SectionRole = 'plain';
+  flags = 0;
+  highFlags = 0;
+  address = 0n;
+  alignment = 1n;
+  entrySize = 0;
+  /** The size of a section that takes no room in the input, whose contents are zeros. */
+  reservedSize: bigint | undefined = undefined;
+  link: Section | undefined = undefined;
+  /** For a group, its signature's row among the symbols. */
+  info = 0;
+  /** The section that relocations apply to. */
+  target: Section | undefined = undefined;
+  members: Section[] | undefined = undefined;
+  /** The outermost segment that holds it, and so decides where it goes. */
+  segment: Segment | undefined = undefined;
+  inputOffset = ADDED;
+  removed = false;
+  /** Whether it has new contents that must be laid over its segment's. */
+  updated = false;
+  index = 0;
+  offset = 0;
+
+  constructor(
+    public name: ByteString,
+    public type: number,
+    public contents: ByteSource = NO_CONTENTS,
+  ) {}
+
+  get size(): number {
+    return this.contents.size;
+  }
+
+  get fileSize(): number {
+    return this.type === SHT.NOBITS ? 0 : this.contents.size;
+  }
+
+  /** For messages. */
+  toString(): string {
+    return `section '${toText(this.name)}'`;
+  }
+}
+
+/** A range of the file that moves as a whole: a segment, or one of the two headers. */
+export interface Block {
+  readonly inputOffset: number;
+  readonly address: bigint;
+  readonly alignment: bigint;
+  fileSize: number;
+  offset: number;
+  /** The outermost segment in which it starts. */
+  parent: Segment | undefined;
+}
+
+export interface Segment extends Block {
+  readonly type: number;
+  readonly flags: number;
+  readonly memorySize: bigint;
+  readonly contents: ByteSource;
+  physicalAddress: bigint;
+  /** All that lie in it, removed ones too, by input offset. */
+  readonly sections: Section[];
+}
+
+export class ElfModel {
+  /** Without the null section. */
+  sections: Section[] = [];
+  segments: Segment[] = [];
+  readonly removedSections: Section[] = [];
+  sectionNames: Section | undefined;
+  symbolTable: Section | undefined;
+  hasSectionHeaders = true;
+  /** Where the input has its ELF header and its program headers. The first is 0 but in a partition. */
+  headerOffset = 0;
+  programHeadersOffset = 0;
+  /** The encoding of the contents that were read, which `identity.encoding` may come to differ from. */
+  readonly inputEncoding: Encoding;
+  private symbolList: SymbolList | undefined;
+
+  constructor(
+    readonly name: string,
+    readonly identity: Identity,
+    private readonly readSymbols: () => SymbolList,
+  ) {
+    this.inputEncoding = identity.encoding;
+  }
+
+  /** Read on first use: stripping a program never needs them. */
+  get symbols(): SymbolList {
+    return (this.symbolList ??= this.readSymbols());
+  }
+
+  get isLinked(): boolean {
+    return this.identity.type === ET.EXEC || this.identity.type === ET.DYN;
+  }
+
+  add(section: Section): Section {
+    this.sections.push(section);
+    return section;
+  }
+
+  find(name: ByteString): Section | undefined {
+    return this.sections.find((section) => section.name === name);
+  }
+
+  /** An error for the caller to throw. */
+  error(reason: string): InputError {
+    return new InputError({ file: this.name }, reason);
+  }
+}

@@ -1,0 +1,98 @@
+// Edits that read, add or replace the contents of sections.
+import { type ByteString, toText } from '../../bytes/byte-string';
+import { Cursor } from '../../bytes/cursor';
+import { ComputedSource } from '../../bytes/pieces';
+import { MemorySource } from '../../bytes/source';
+import { compress, decompress, readCompressionHeader } from '../../formats/elf/compression';
+import { SHF, SHT } from '../../formats/elf/constants';
+import { debugLinkContents } from '../debug-link';
+import type { Compression, Edit } from '../edit';
+import { nameMatcher } from '../names';
+import type { RewriteContext } from '../rewriter';
+import { type ElfModel, Section } from './model';
+import { checkNote } from './notes';
+
+const COMPRESSED_ALIGNMENT = 8n;
+const LARGEST_COMPRESSION_HEADER = 24;
+const DEBUG_LINK_ALIGNMENT = 4n;
+
+export function dumpSections(model: ElfModel, { dumpSections = [] }: Edit, context: RewriteContext): void {
+  for (const { section: name, file } of dumpSections) {
+    const section = existing(model, name);
+    if (section.type === SHT.NOBITS) throw model.error(`${section} cannot be dumped, because it has no contents`);
+    context.emit(file, section.contents);
+  }
+}
+
+export function addSections(model: ElfModel, edit: Edit, { files }: RewriteContext): void {
+  for (const { section: name, file } of edit.addSections ?? []) {
+    const isNote = name.startsWith('.note') && name !== '.note.GNU-stack';
+    const section = model.add(new Section(name, isNote ? SHT.NOTE : SHT.PROGBITS, files.open(file)));
+    if (isNote && !edit.skipNoteCheck) checkNote(model, section);
+  }
+}
+
+export function updateSections(model: ElfModel, { updateSections = [] }: Edit, { files }: RewriteContext): void {
+  for (const { section: name, file } of updateSections) {
+    const section = existing(model, name);
+    const contents = files.open(file);
+    if (section.type === SHT.NOBITS || section.type === SHT.NULL || section.role !== 'plain') {
+      throw model.error(`${section} cannot be updated, because it has no contents of its own`);
+    }
+    if (section.segment && contents.size > section.size) {
+      throw model.error(`${section} is in a segment, so it cannot grow from ${section.size} to ${contents.size} bytes`);
+    }
+    section.contents = contents;
+    section.updated = true;
+  }
+}
+
+export function addDebugLink(model: ElfModel, debugFile: string, { files }: RewriteContext): void {
+  const link = debugLinkContents(files, debugFile, model.identity.encoding);
+  const section = model.add(new Section('.gnu_debuglink', SHT.PROGBITS, new MemorySource('', link)));
+  section.alignment = DEBUG_LINK_ALIGNMENT;
+}
+
+/** A section that is compressed already stays as it is, whatever the format asked for. */
+export function changeCompression(model: ElfModel, edit: Edit): void {
+  const changes = (edit.compressSections ?? []).map(({ sections, format }) => ({
+    matches: nameMatcher([sections]),
+    format,
+  }));
+  const debugFormat = edit.compressDebug ?? (edit.decompressDebug ? 'none' : undefined);
+  if (changes.length === 0 && !debugFormat) return;
+  for (const section of model.sections) {
+    const isDebug = section.name.startsWith('.debug') && !(section.flags & SHF.ALLOC);
+    const format = changes.findLast(({ matches }) => matches(section.name))?.format ?? (isDebug && debugFormat);
+    if (!format) continue;
+    if (section.segment) throw model.error(`${section} is in a segment, so it cannot be compressed or decompressed`);
+    if (section.type === SHT.NOBITS) continue;
+    const isCompressed = (section.flags & SHF.COMPRESSED) !== 0;
+    if (format === 'none' && isCompressed) expandSection(model, section);
+    else if (format !== 'none' && !isCompressed) compressSection(model, section, format);
+  }
+}
+
+function compressSection(model: ElfModel, section: Section, format: Compression): void {
+  if (section.role !== 'plain') throw model.error(`${section} cannot be compressed, because linkers must read it`);
+  section.contents = compress(section.contents, format, section.alignment, model.identity.encoding);
+  section.flags |= SHF.COMPRESSED;
+  section.alignment = COMPRESSED_ALIGNMENT;
+}
+
+/** Only the header is read now, so that no more than one section is ever held. */
+function expandSection({ inputEncoding }: ElfModel, section: Section): void {
+  const stored = section.contents;
+  const structure = `section ${section.name}`;
+  const head = Cursor.over(stored, 0, Math.min(stored.size, LARGEST_COMPRESSION_HEADER), structure, inputEncoding);
+  const { size, alignment } = readCompressionHeader(head);
+  section.contents = new ComputedSource(size, () => decompress(stored, structure, inputEncoding).read(0, size));
+  section.flags &= ~SHF.COMPRESSED;
+  section.alignment = BigInt(alignment);
+}
+
+function existing(model: ElfModel, name: ByteString): Section {
+  const section = model.find(name);
+  if (!section) throw model.error(`there is no section '${toText(name)}'`);
+  return section;
+}

@@ -1,0 +1,95 @@
+import { SHF, SHT } from '../../formats/elf/constants';
+import type { Edit } from '../edit';
+import { nameMatcher } from '../names';
+import type { ElfModel, Section } from './model';
+import { symbolSize } from './symbol-list';
+
+export type SectionTest = (section: Section) => boolean;
+
+/** ARM's and RISC-V's build attributes, which Debian's tools read from stripped libraries. */
+const SHT_ATTRIBUTES = 0x70000003;
+const GNU_STRIPPED_TYPES: readonly number[] = [SHT.SYMTAB, SHT.REL, SHT.RELA, SHT.STRTAB];
+
+/** Which sections an edit asks to remove. */
+export function unwantedSections(model: ElfModel, edit: Edit): SectionTest {
+  const { sectionNames, symbolTable } = model;
+  const named = nameMatcher(edit.removeSections);
+  const only = edit.onlySections?.length ? nameMatcher(edit.onlySections) : undefined;
+  const kept = nameMatcher(edit.keepSections);
+  const isSymbolData: SectionTest = (section) => section === symbolTable || section === symbolTable?.link;
+  const hasSymbols = (symbolTable?.size ?? 0) > symbolSize(model.inputEncoding);
+  const keepsSymbols = hasSymbols && (edit.keepFileSymbols || edit.keepSymbols?.length);
+  const isDispensable: SectionTest = (section) => !(section.flags & SHF.ALLOC) && section !== sectionNames;
+
+  const rules: [wanted: unknown, removes: SectionTest][] = [
+    [true, ({ name }) => named(name)],
+    [edit.stripDwo, isDwo],
+    [edit.extractDwo, (section) => !isDwo(section) && section !== sectionNames],
+    [edit.stripDebug || edit.stripUnneeded, isDebug],
+    [edit.stripSections, ({ segment }) => !segment],
+    [edit.stripNonAlloc, (section) => isDispensable(section) && !section.segment],
+    [edit.stripAll, (section) => isDispensable(section) && !section.segment && !survivesStripping(section)],
+    [
+      edit.stripAllGnu,
+      (section) => isDispensable(section) && (GNU_STRIPPED_TYPES.includes(section.type) || isDebug(section)),
+    ],
+    [edit.extractMainPartition || edit.extractPartition !== undefined, isOfAnotherPartition],
+    [only, (section) => section !== sectionNames && !isSymbolData(section)],
+  ];
+  const active = rules.filter(([wanted]) => wanted).map(([, removes]) => removes);
+  return (section) => {
+    if ((keepsSymbols && isSymbolData(section)) || kept(section.name) || only?.(section.name)) return false;
+    return active.some((removes) => removes(section));
+  };
+}
+
+/**
+ * Removes sections, and with them their relocations and the groups that held nothing else. Their symbols go later,
+ * with the other symbols.
+ */
+export function removeSections(model: ElfModel, isUnwanted: SectionTest, allowBrokenLinks = false): void {
+  const unwanted = new Set(model.sections.filter(isUnwanted));
+  const isGone = (section: Section): boolean => unwanted.has(section);
+  for (const section of model.sections) {
+    section.removed = isGone(section) || (section.target ? isGone(section.target) : !!section.members?.every(isGone));
+  }
+  for (const group of model.sections) {
+    if (!group.members) continue;
+    group.members = group.members.filter(({ removed }) => !removed);
+    // Nothing could name a group whose members took its signature with them.
+    group.removed ||= group.members.length === 0 && !!group.link && !!model.symbols.sections[group.info]?.removed;
+    if (group.removed) for (const member of group.members) member.flags &= ~SHF.GROUP;
+  }
+  for (const section of model.sections) {
+    if (section.removed) model.removedSections.push(section);
+    else if (section.link?.removed) unlink(model, section, allowBrokenLinks);
+  }
+  model.sections = model.sections.filter(({ removed }) => !removed);
+  if (model.sectionNames?.removed) model.sectionNames = undefined;
+  if (model.symbolTable?.removed) model.symbolTable = undefined;
+}
+
+function isDwo({ name }: Section): boolean {
+  return name.endsWith('.dwo');
+}
+
+function unlink(model: ElfModel, section: Section, allowBrokenLinks: boolean): void {
+  // A section such as .llvm_addrsig is void without the symbols, and says so by having no link.
+  const isOptional = section.link === model.symbolTable && section.role !== 'relocations' && section.role !== 'group';
+  if (!isOptional && !allowBrokenLinks) {
+    throw model.error(`${section.link} cannot be removed, because ${section} links to it`);
+  }
+  section.link = undefined;
+}
+
+function isDebug({ name }: Section): boolean {
+  return name.startsWith('.debug') || name === '.gdb_index';
+}
+
+function survivesStripping({ name, type }: Section): boolean {
+  return name.startsWith('.gnu.warning') || name.startsWith('.gnu_debuglink') || type === SHT_ATTRIBUTES;
+}
+
+function isOfAnotherPartition({ type, flags, segment }: Section): boolean {
+  return type === SHT.LLVM_PART_EHDR || type === SHT.LLVM_PART_PHDR || (!!(flags & SHF.ALLOC) && !segment);
+}

@@ -1,0 +1,126 @@
+import { EM, SHF, SHT, STB, STT, STV } from '../../formats/elf/constants';
+import { type Edit, type NewSymbol, VISIBILITIES } from '../edit';
+import { nameMatcher } from '../names';
+import { type ElfModel, Section } from './model';
+
+/** For each row of the symbols, a section that names it. */
+export type SymbolUsers = readonly (Section | undefined)[];
+
+const BINDINGS = { global: STB.GLOBAL, local: STB.LOCAL, weak: STB.WEAK };
+const TYPES = {
+  file: STT.FILE,
+  section: STT.SECTION,
+  object: STT.OBJECT,
+  function: STT.FUNC,
+  'indirect-function': STT.GNU_IFUNC,
+};
+/** These tell a linker where code and data begin. */
+const MAPPING_SYMBOLS: Readonly<Record<number, RegExp | undefined>> = {
+  [EM.ARM]: /^\$[adt](\.|$)/,
+  [EM.AARCH64]: /^\$[dx](\.|$)/,
+};
+
+export function removeSymbolsOfRemovedSections(model: ElfModel, users: SymbolUsers): void {
+  const { symbols } = model;
+  symbols.order = symbols.order.filter((row) => {
+    const section = symbols.sections[row];
+    if (!section?.removed) return true;
+    if (!users[row]) return false;
+    throw model.error(`${section} cannot be removed, because ${users[row]} refers to ${symbols.describe(row)}`);
+  });
+}
+
+/** Changes bindings, visibilities and names. Every pattern is matched against a symbol's name in the input. */
+export function changeSymbols({ symbols }: ElfModel, edit: Edit): void {
+  const { names, bindings, others, types } = symbols;
+  const skipped = nameMatcher(edit.skipSymbols);
+  const localized = nameMatcher(edit.localizeSymbols);
+  const staysGlobal = edit.keepGlobalSymbols?.length ? nameMatcher(edit.keepGlobalSymbols) : () => true;
+  const globalized = nameMatcher(edit.globalizeSymbols);
+  const weakened = nameMatcher(edit.weakenSymbols);
+  const visibilities = (edit.symbolVisibilities ?? []).map((change) => ({
+    matches: nameMatcher(change.symbols),
+    value: VISIBILITIES.indexOf(change.visibility),
+  }));
+  const renames = new Map(edit.renameSymbols?.map(({ from, to }) => [from, to]));
+  const { symbolPrefix = '', removeSymbolPrefix = '' } = edit;
+
+  for (const row of symbols.order) {
+    const name = names[row];
+    if (skipped(name)) continue;
+    const isDefined = !symbols.isUndefined(row);
+    const isHidden = others[row] === STV.HIDDEN || others[row] === STV.INTERNAL;
+    if (isDefined) {
+      const isLocalized = !symbols.isCommon(row) && ((edit.localizeHidden && isHidden) || localized(name));
+      if (isLocalized || !staysGlobal(name)) bindings[row] = STB.LOCAL;
+      if (globalized(name)) bindings[row] = STB.GLOBAL;
+    }
+    if (bindings[row] !== STB.LOCAL && (weakened(name) || (edit.weaken && isDefined))) bindings[row] = STB.WEAK;
+    if (visibilities.length > 0)
+      others[row] = visibilities.findLast(({ matches }) => matches(name))?.value ?? others[row];
+    if (renames.size > 0) names[row] = renames.get(name) ?? name;
+    if (types[row] === STT.SECTION || (!symbolPrefix && !removeSymbolPrefix)) continue;
+    names[row] =
+      symbolPrefix + names[row].slice(names[row].startsWith(removeSymbolPrefix) ? removeSymbolPrefix.length : 0);
+  }
+}
+
+/** Runs after `changeSymbols`, so its patterns see the new names. */
+export function stripSymbols(model: ElfModel, edit: Edit, users: SymbolUsers): void {
+  const { symbols, isLinked } = model;
+  const kept = nameMatcher(edit.keepSymbols);
+  const stripped = nameMatcher(edit.stripSymbols);
+  const strippedIfUnneeded = nameMatcher(edit.stripUnneededSymbols);
+  const mappingSymbol = isLinked ? undefined : MAPPING_SYMBOLS[model.identity.machine];
+
+  const goes = (row: number): boolean => {
+    const name = symbols.names[row];
+    const type = symbols.types[row];
+    if (kept(name) || (edit.keepFileSymbols && type === STT.FILE)) return false;
+    if (stripped(name) || edit.stripAll || edit.stripAllGnu) return true;
+    const isUndefined = symbols.isUndefined(row);
+    const isLocal = symbols.bindings[row] === STB.LOCAL;
+    if (isLocal && type === STT.NOTYPE && !isUndefined && mappingSymbol?.test(name)) return false;
+    if (edit.stripDebug && type === STT.FILE) return true;
+    if (users[row]) return false;
+    const isUnneeded = isLinked || ((isLocal || isUndefined) && type !== STT.SECTION);
+    if (isUnneeded && (edit.stripUnneeded || strippedIfUnneeded(name))) return true;
+    if (isUndefined) return !!edit.onlySections?.length;
+    const isDiscarded = edit.discardAll || (edit.discardLocals && name.startsWith('.L'));
+    return !!isDiscarded && isLocal && type !== STT.FILE && type !== STT.SECTION;
+  };
+  symbols.order = symbols.order.filter((row) => {
+    if (!goes(row)) return true;
+    if (!users[row]) return false;
+    throw model.error(`${symbols.describe(row)} cannot be removed, because ${users[row]} refers to it`);
+  });
+}
+
+export function addSymbols(model: ElfModel, added: readonly NewSymbol[], edit: Edit): void {
+  if (!model.symbolTable) {
+    model.symbols.order = [];
+    addSymbolTable(model);
+  }
+  for (const { name, value, binding = 'global', type, ...symbol } of added) {
+    const section = symbol.section === undefined ? undefined : model.find(symbol.section);
+    model.symbols.add({
+      name,
+      section,
+      value: value + (section?.address ?? 0n),
+      binding: BINDINGS[binding],
+      type: type ? TYPES[type] : STT.NOTYPE,
+      visibility: VISIBILITIES.indexOf(symbol.visibility ?? edit.newSymbolVisibility ?? 'default'),
+    });
+  }
+}
+
+/** Its names go in a string table that is there already, by preference not that of the sections' names. */
+export function addSymbolTable(model: ElfModel): void {
+  const tables = model.sections.filter(({ role, flags }) => role === 'strings' && !(flags & SHF.ALLOC));
+  const strings =
+    tables.find((table) => table !== model.sectionNames) ?? tables[0] ?? model.add(new Section('.strtab', SHT.STRTAB));
+  strings.role = 'strings';
+  model.symbolTable = model.add(new Section('.symtab', SHT.SYMTAB));
+  model.symbolTable.role = 'symbols';
+  model.symbolTable.link = strings;
+}

@@ -1,0 +1,200 @@
+import { type ByteString, nameAt, toText } from '../../bytes/byte-string';
+import type { Encoding } from '../../bytes/cursor';
+import { InputError } from '../../bytes/error';
+import type { ByteSource } from '../../bytes/source';
+import { SHN, STB } from '../../formats/elf/constants';
+import type { Section } from './model';
+
+export interface StoredSymbols {
+  readonly file: string;
+  readonly encoding: Encoding;
+  readonly entries: ByteSource;
+  readonly names: ByteSource;
+  readonly extendedIndexes: ByteSource;
+  /** By their numbers in the input. */
+  readonly sections: readonly Section[];
+}
+
+export interface SymbolFields {
+  readonly name: ByteString;
+  readonly binding: number;
+  readonly type: number;
+  readonly visibility: number;
+  /** An absolute symbol has none. */
+  readonly section: Section | undefined;
+  readonly value: bigint;
+}
+
+/** Where each field lies in an entry, by word size. The name's offset comes first. */
+const ENTRY = {
+  4: { length: 16, value: 4, size: 8, info: 12, other: 13, section: 14 },
+  8: { length: 24, info: 4, other: 5, section: 6, value: 8, size: 16 },
+} as const;
+/** A row of `numbers`: the low and high halves of the value, then of the size. */
+const HALVES = 4;
+
+export function symbolSize({ wordSize }: Encoding): number {
+  return ENTRY[wordSize].length;
+}
+
+/**
+ * The symbols, a column for each field. A row is a symbol's number in the input and never changes, so relocations
+ * need no decoding: `order` alone says which symbols are written, and where.
+ */
+export class SymbolList {
+  readonly names: ByteString[] = [''];
+  readonly bindings: number[] = [STB.LOCAL];
+  readonly types: number[] = [0];
+  /** `st_other`: the visibility, and bits of the processor's. */
+  readonly others: number[] = [0];
+  readonly sections: (Section | undefined)[] = [undefined];
+  /** The rows to write after the null symbol. */
+  order: number[] = [];
+  /** `st_shndx` of a symbol without a section. */
+  private readonly specials: number[] = [SHN.UNDEF];
+  private numbers = new Uint32Array(HALVES);
+  private inputCount = 1;
+
+  static read(stored: StoredSymbols): SymbolList {
+    const list = new SymbolList();
+    list.readEntries(stored);
+    return list;
+  }
+
+  get rowCount(): number {
+    return this.names.length;
+  }
+
+  /** Whether any symbol of the input has gone or has another number. */
+  get isRenumbered(): boolean {
+    for (let row = 1; row < this.inputCount; row++) if (this.order[row - 1] !== row) return true;
+    return false;
+  }
+
+  isUndefined(row: number): boolean {
+    return this.sections[row] === undefined && this.specials[row] === SHN.UNDEF;
+  }
+
+  isCommon(row: number): boolean {
+    return this.specials[row] === SHN.COMMON;
+  }
+
+  /** For messages. A section's own symbol has no name. */
+  describe(row: number): string {
+    const section = this.sections[row];
+    return this.names[row] === '' && section ? `the symbol of ${section}` : `symbol '${toText(this.names[row])}'`;
+  }
+
+  add({ name, binding, type, visibility, section, value }: SymbolFields): void {
+    const row = this.rowCount;
+    this.reserve(row + 1);
+    this.numbers.set([Number(BigInt.asUintN(32, value)), Number(BigInt.asUintN(32, value >> 32n))], row * HALVES);
+    this.push(name, binding, type, visibility, section, section ? SHN.UNDEF : SHN.ABS);
+  }
+
+  /** ELF wants the local symbols first. Returns how many there are, with the null symbol. */
+  putLocalsFirst(): number {
+    const locals = this.order.filter((row) => this.bindings[row] === STB.LOCAL);
+    this.order = locals.concat(this.order.filter((row) => this.bindings[row] !== STB.LOCAL));
+    return locals.length + 1;
+  }
+
+  /** Each row's number in the output. */
+  numbering(): Uint32Array {
+    const numbering = new Uint32Array(this.rowCount);
+    for (let at = 0; at < this.order.length; at++) numbering[this.order[at]] = at + 1;
+    return numbering;
+  }
+
+  /** `nameOffsets` runs parallel to `order`. The sections must have their final numbers. */
+  encode({ wordSize, littleEndian }: Encoding, nameOffsets: Uint32Array): Buffer {
+    const { order, numbers } = this;
+    const field = ENTRY[wordSize];
+    const bytes = Buffer.alloc((order.length + 1) * field.length);
+    const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+    const low = wordSize === 8 && !littleEndian ? 4 : 0;
+    for (let i = 0, at = field.length; i < order.length; i++, at += field.length) {
+      const row = order[i];
+      const section = this.sections[row];
+      const index = !section ? this.specials[row] : section.index < SHN.LORESERVE ? section.index : SHN.XINDEX;
+      view.setUint32(at, nameOffsets[i], littleEndian);
+      bytes[at + field.info] = (this.bindings[row] << 4) | this.types[row];
+      bytes[at + field.other] = this.others[row];
+      view.setUint16(at + field.section, index, littleEndian);
+      view.setUint32(at + field.value + low, numbers[row * HALVES], littleEndian);
+      view.setUint32(at + field.size + low, numbers[row * HALVES + 2], littleEndian);
+      if (wordSize === 4) continue;
+      view.setUint32(at + field.value + 4 - low, numbers[row * HALVES + 1], littleEndian);
+      view.setUint32(at + field.size + 4 - low, numbers[row * HALVES + 3], littleEndian);
+    }
+    return bytes;
+  }
+
+  private readEntries({ file, encoding, sections, ...stored }: StoredSymbols): void {
+    const { wordSize, littleEndian } = encoding;
+    const damaged = (reason: string): InputError => new InputError({ file, structure: 'symbol table' }, reason);
+    const field = ENTRY[wordSize];
+    if (stored.entries.size % field.length !== 0) throw damaged('its size is not that of a whole number of symbols');
+    const [bytes, names, extended] = [stored.entries, stored.names, stored.extendedIndexes].map((source) =>
+      source.read(0, source.size),
+    );
+    const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+    const low = wordSize === 8 && !littleEndian ? 4 : 0;
+    this.inputCount = bytes.length / field.length;
+    this.reserve(this.inputCount);
+    const { numbers } = this;
+    for (let row = 1, at = field.length; at < bytes.length; row++, at += field.length) {
+      const nameOffset = view.getUint32(at, littleEndian);
+      if (nameOffset > 0 && nameOffset >= names.length) throw damaged(`symbol ${row}'s name is outside the strings`);
+      let index = view.getUint16(at + field.section, littleEndian);
+      const isSpecial = index === SHN.UNDEF || (index >= SHN.LORESERVE && index !== SHN.XINDEX);
+      if (index === SHN.XINDEX) {
+        if (4 * row + 4 > extended.length) throw damaged(`symbol ${row} has no extended section number`);
+        index = littleEndian ? extended.readUInt32LE(4 * row) : extended.readUInt32BE(4 * row);
+      }
+      if (!isSpecial && (index === 0 || index >= sections.length)) {
+        throw damaged(`symbol ${row} is in section ${index}, which is missing`);
+      }
+      numbers[row * HALVES] = view.getUint32(at + field.value + low, littleEndian);
+      numbers[row * HALVES + 2] = view.getUint32(at + field.size + low, littleEndian);
+      if (wordSize === 8) {
+        numbers[row * HALVES + 1] = view.getUint32(at + field.value + 4 - low, littleEndian);
+        numbers[row * HALVES + 3] = view.getUint32(at + field.size + 4 - low, littleEndian);
+      }
+      const info = bytes[at + field.info];
+      const section = isSpecial ? undefined : sections[index];
+      this.push(
+        nameAt(names, nameOffset),
+        info >> 4,
+        info & 0xf,
+        bytes[at + field.other],
+        section,
+        section ? 0 : index,
+      );
+    }
+  }
+
+  private push(
+    name: ByteString,
+    binding: number,
+    type: number,
+    other: number,
+    section: Section | undefined,
+    special: number,
+  ): void {
+    this.order.push(this.rowCount);
+    this.names.push(name);
+    this.bindings.push(binding);
+    this.types.push(type);
+    this.others.push(other);
+    this.sections.push(section);
+    this.specials.push(special);
+  }
+
+  private reserve(rows: number): void {
+    if (rows * HALVES <= this.numbers.length) return;
+    const larger = new Uint32Array(Math.max(rows * HALVES, 2 * this.numbers.length));
+    larger.set(this.numbers);
+    this.numbers = larger;
+  }
+}

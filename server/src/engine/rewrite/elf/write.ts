@@ -1,0 +1,100 @@
+import { alignUp, TWO_TO_THE_32 } from '../../bytes/cursor';
+import { FilledSource, Pieces } from '../../bytes/pieces';
+import { type ByteSource, MemorySource } from '../../bytes/source';
+import { EI_NIDENT, ELFCLASS, ELFDATA, PN_XNUM, SHN, SHT } from '../../formats/elf/constants';
+import { HEADER_SIZES, inFileOrder, type Layout, offsetWithin } from './layout';
+import { type ElfModel, Section } from './model';
+import { WrappingWriter } from './wrapping-writer';
+
+const EV_CURRENT = 1;
+
+/** Later parts are laid over earlier ones: the segments first, then what has changed inside them, then the rest. */
+export function assembleElf(model: ElfModel, layout: Layout, nameOffsets: Uint32Array): ByteSource {
+  const { wordSize } = model.identity.encoding;
+  const sectionHeaders = model.hasSectionHeaders ? alignUp(layout.end, wordSize) : 0;
+  const end = sectionHeaders || layout.end;
+  if (end >= (wordSize === 4 ? TWO_TO_THE_32 : Number.MAX_SAFE_INTEGER)) {
+    throw model.error(`an output of ${end} bytes is too large for ELF${wordSize * 8}`);
+  }
+  const file = new Pieces();
+  const put = (offset: number, contents: ByteSource, size = contents.size): void => {
+    const length = Math.min(size, contents.size, end - offset);
+    if (length > 0 && offset >= 0) file.place(offset, length === contents.size ? contents : contents.slice(0, length));
+  };
+  for (const { offset, contents, fileSize } of model.segments) put(offset, contents, fileSize);
+  for (const section of model.sections) {
+    if (section.segment && section.updated) put(offsetWithin(section.segment, section), section.contents);
+  }
+  for (const section of model.removedSections) {
+    if (section.segment) put(offsetWithin(section.segment, section), new FilledSource(section.fileSize));
+  }
+  put(0, new MemorySource('', fileHeader(model, layout, sectionHeaders)));
+  put(layout.programHeaders, new MemorySource('', programHeaderTable(model)));
+  for (const section of inFileOrder(model)) {
+    if (!section.segment) put(section.offset, section.contents, section.fileSize);
+  }
+  file.padTo(end);
+  if (model.hasSectionHeaders) file.bytes(sectionHeaderTable(model, nameOffsets));
+  return file.toSource(model.name);
+}
+
+function fileHeader(model: ElfModel, layout: Layout, sectionHeaders: number): Buffer {
+  const { encoding, osAbi, abiVersion, type, machine, version, entry, flags } = model.identity;
+  const sizes = HEADER_SIZES[encoding.wordSize];
+  const fileClass = encoding.wordSize === 8 ? ELFCLASS.BITS_64 : ELFCLASS.BITS_32;
+  const order = encoding.littleEndian ? ELFDATA.LSB : ELFDATA.MSB;
+  const segments = model.segments.length;
+  const writer = new WrappingWriter(encoding).string('\x7fELF');
+  writer.write(Uint8Array.of(fileClass, order, EV_CURRENT, osAbi, abiVersion)).align(EI_NIDENT);
+  writer.u16(type).u16(machine).u32(version).word(entry);
+  writer.sizeWord(segments && layout.programHeaders).sizeWord(sectionHeaders);
+  writer.u32(flags).u16(sizes.file);
+  writer.u16(segments && sizes.program).u16(Math.min(segments, PN_XNUM));
+  if (!model.hasSectionHeaders) return writer.u16(0).u16(0).u16(0).bytes();
+  const count = model.sections.length + 1;
+  const names = model.sectionNames!.index;
+  writer.u16(sizes.section).u16(count < SHN.LORESERVE ? count : 0);
+  return writer.u16(names < SHN.LORESERVE ? names : SHN.XINDEX).bytes();
+}
+
+function programHeaderTable({ identity: { encoding }, segments }: ElfModel): Buffer {
+  const writer = new WrappingWriter(encoding);
+  for (const segment of segments) {
+    writer.u32(segment.type);
+    if (encoding.wordSize === 8) writer.u32(segment.flags);
+    writer.word(BigInt(segment.offset)).word(segment.address).word(segment.physicalAddress);
+    writer.word(BigInt(segment.fileSize)).word(segment.memorySize);
+    if (encoding.wordSize === 4) writer.u32(segment.flags);
+    writer.word(segment.alignment);
+  }
+  return writer.bytes();
+}
+
+function sectionHeaderTable(model: ElfModel, nameOffsets: Uint32Array): Buffer {
+  const writer = new WrappingWriter(model.identity.encoding);
+  writeSectionHeader(writer, nullSection(model), 0);
+  model.sections.forEach((section, at) => writeSectionHeader(writer, section, nameOffsets[at]));
+  return writer.bytes();
+}
+
+/** It holds the counts that are too large for the file header. */
+function nullSection({ sections, segments, sectionNames }: ElfModel): Section {
+  const section = new Section('', SHT.NULL);
+  section.alignment = 0n;
+  if (sections.length + 1 >= SHN.LORESERVE) section.reservedSize = BigInt(sections.length + 1);
+  if (sectionNames!.index >= SHN.LORESERVE) section.link = sectionNames;
+  if (segments.length >= PN_XNUM) section.info = segments.length;
+  return section;
+}
+
+function writeSectionHeader(writer: WrappingWriter, section: Section, nameOffset: number): void {
+  const { wordSize, littleEndian } = writer.encoding;
+  writer.u32(nameOffset).u32(section.type);
+  if (wordSize === 8 && !littleEndian) writer.u32(section.highFlags);
+  writer.u32(section.flags >>> 0);
+  if (wordSize === 8 && littleEndian) writer.u32(section.highFlags);
+  writer.word(section.address).word(BigInt(section.offset));
+  writer.word(section.reservedSize ?? BigInt(section.size));
+  writer.u32(section.link?.index ?? 0).u32(section.target?.index ?? section.info);
+  writer.word(section.alignment).word(BigInt(section.entrySize));
+}

@@ -1,0 +1,44 @@
+import { type ByteString, toText } from '../../bytes/byte-string';
+import { InputError } from '../../bytes/error';
+import { Pieces } from '../../bytes/pieces';
+import type { ByteSource } from '../../bytes/source';
+import type { Edit } from '../edit';
+import type { RewriteContext } from '../rewriter';
+import type { Image } from './image';
+
+/** Filler between two sections of a raw binary, so much of it that it is hardly meant. */
+export interface ImageGap {
+  readonly size: number;
+  /** The section that lies far from those before it: usually data that was given no load address in flash. */
+  readonly section: ByteString;
+  readonly address: bigint;
+}
+
+const SUSPICIOUS_GAP = 16 << 20;
+
+/** The bytes from the lowest load address to the highest. */
+export function writeBinary(image: Image, { gapFill, padTo }: Edit, context: RewriteContext): ByteSource {
+  const parts = [...image.parts].sort((a, b) => Number(a.address - b.address));
+  const file = new Pieces();
+  let widest: ImageGap | undefined;
+  for (const { name, address, contents } of parts) {
+    const offset = Number(address - parts[0].address);
+    const size = offset - file.size;
+    if (offset + contents.size > Number.MAX_SAFE_INTEGER) {
+      const reason = `section '${toText(name)}', at 0x${address.toString(16)}, is too far from the others for one file`;
+      throw new InputError({ file: image.name }, reason);
+    }
+    if (size >= (widest?.size ?? SUSPICIOUS_GAP)) widest = { size, section: name, address };
+    file.fill(Math.max(size, 0), gapFill).place(offset, contents);
+  }
+  if (padTo !== undefined && parts.length > 0)
+    file.padTo(Math.max(Number(padTo - parts[0].address), file.size), gapFill);
+  if (widest) {
+    context.noteGap?.(widest);
+    const culprit = `section '${toText(widest.section)}' is loaded at 0x${widest.address.toString(16)}`;
+    context.warn(
+      `${image.name}: the image takes ${file.size} bytes, because ${culprit}, after a gap of ${widest.size}`,
+    );
+  }
+  return file.toSource(image.name);
+}

@@ -1,0 +1,34 @@
+import { type ByteString, toText } from '../../bytes/byte-string';
+import { InputError } from '../../bytes/error';
+import type { ByteSource } from '../../bytes/source';
+
+/** What a device's memory holds once it is programmed. */
+export interface Image {
+  /** The file that it comes from. */
+  readonly name: string;
+  readonly entry: bigint;
+  /** None is empty. They may come in any order, and overlap. */
+  readonly parts: readonly ImagePart[];
+}
+
+export interface ImagePart<Address = bigint> {
+  readonly name: ByteString;
+  /** The load address. */
+  readonly address: Address;
+  readonly contents: ByteSource;
+}
+
+/** The image in 32-bit addresses, its parts sorted. A 64-bit MIPS file has such addresses with their sign extended. */
+export function narrowImage(image: Image, format: string): { entry: number; parts: ImagePart<number>[] } {
+  const narrow = (address: bigint, what: string): number => {
+    if (address >> 32n === 0n || address >> 31n === 0x1ffffffffn) return Number(BigInt.asUintN(32, address));
+    const reason = `${what} 0x${address.toString(16)}, beyond the 32 bits of ${format}`;
+    throw new InputError({ file: image.name }, reason);
+  };
+  const parts = image.parts.map((part) => {
+    const what = `section '${toText(part.name)}' reaches`;
+    narrow(part.address + BigInt(part.contents.size - 1), what);
+    return { ...part, address: narrow(part.address, what) };
+  });
+  return { entry: narrow(image.entry, 'the entry point is'), parts: parts.sort((a, b) => a.address - b.address) };
+}

@@ -1,0 +1,42 @@
+import * as path from 'node:path';
+import { InputError } from '../bytes/error';
+import { copyInto, type FileStatus, type FileSystem, type WriteOptions } from '../bytes/file-system';
+import type { ByteSource } from '../bytes/source';
+import { ElfFile } from '../formats/elf/file';
+import { identify } from '../objects/open';
+import type { BuildIdLinks, Job } from './arguments/parse';
+import type { PlannedFile } from './rewrite';
+
+const PERMISSIONS = 0o777;
+const SHORTEST_BUILD_ID = 2;
+
+/**
+ * How the main output is written. A copy gets the input's permissions, less the umask and the set-ID bits; a file that
+ * is edited in place keeps all that it had. `input` is the status from before the input was read, if it is a file.
+ */
+export function outputOptions(job: Job, input: FileStatus | undefined): WriteOptions {
+  const dates = job.edit.preserveDates ? { modified: input?.modified, accessed: input?.accessed } : {};
+  if (job.output === job.input) return { ...dates, owner: input };
+  return { ...dates, asNewFile: true, newFileMode: (input?.mode ?? PERMISSIONS) & PERMISSIONS };
+}
+
+export function saveFile(files: FileSystem, file: PlannedFile, options?: WriteOptions): void {
+  files.write(file.path, (sink) => copyInto(sink, file.contents), options);
+}
+
+/** `folder/xx/rest-of-id`, to which each link adds its suffix. */
+export function buildIdStem(source: ByteSource, { folder }: BuildIdLinks): string {
+  const id = identify(source) === 'elf' ? new ElfFile(source).buildId() : undefined;
+  if (!id || id.length < SHORTEST_BUILD_ID) {
+    throw new InputError(
+      { file: source.name },
+      '--build-id-link-dir needs an ELF file with a build ID of two bytes or more',
+    );
+  }
+  return path.join(folder, id.toString('hex', 0, 1), id.toString('hex', 1));
+}
+
+export function linkFile(files: FileSystem, existing: string, link: string): void {
+  files.makeFolder(path.dirname(link));
+  files.link(existing, link);
+}
