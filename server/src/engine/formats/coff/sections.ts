@@ -27,7 +27,11 @@ const DEFAULT_ALIGNMENT = 16;
 export function readSectionHeaders(source: ByteSource, header: CoffHeader): SectionHeader[] {
   const size = header.numberOfSections * SECTION_HEADER_SIZE;
   const cursor = Cursor.over(source, header.sectionTableOffset, size, 'section table');
-  return Array.from({ length: header.numberOfSections }, () => ({
+  return Array.from({ length: header.numberOfSections }, () => readSectionHeader(cursor));
+}
+
+export function readSectionHeader(cursor: Cursor): SectionHeader {
+  return {
     nameField: cursor.take(SHORT_NAME_SIZE),
     virtualSize: cursor.u32(),
     virtualAddress: cursor.u32(),
@@ -38,7 +42,7 @@ export function readSectionHeaders(source: ByteSource, header: CoffHeader): Sect
     numberOfRelocations: cursor.u16(),
     numberOfLinenumbers: cursor.u16(),
     characteristics: cursor.u32(),
-  }));
+  };
 }
 
 /** A long name is `/` and a decimal offset into the string table, or `//` and one in base 64. */

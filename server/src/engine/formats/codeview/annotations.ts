@@ -1,0 +1,58 @@
+/** The operations that give an inlined call its code ranges and lines. */
+export const Annotation = {
+  End: 0,
+  CodeOffset: 1,
+  ChangeCodeOffsetBase: 2,
+  ChangeCodeOffset: 3,
+  ChangeCodeLength: 4,
+  ChangeFile: 5,
+  ChangeLineOffset: 6,
+  ChangeLineEndDelta: 7,
+  ChangeRangeKind: 8,
+  ChangeColumnStart: 9,
+  ChangeColumnEndDelta: 10,
+  ChangeCodeOffsetAndLineOffset: 11,
+  ChangeCodeLengthAndCodeOffset: 12,
+  ChangeColumnEnd: 13,
+} as const;
+
+export interface AnnotationStep {
+  readonly operation: number;
+  /** The operand. Of two, it is the code offset. */
+  readonly value: number;
+  /** Of two operands, the line offset or the code length. */
+  readonly second: number;
+  /** Where its bytes end. */
+  readonly end: number;
+}
+
+/** The padding at the end comes out as one `End` step. */
+export function readAnnotations(data: readonly number[]): AnnotationStep[] {
+  let position = 0;
+  const byte = (): number => (position < data.length ? data[position++] : 0);
+  const compressed = (): number => {
+    const first = byte();
+    if (first < 0x80) return first;
+    if (first < 0xc0) return ((first & 0x3f) << 8) | byte();
+    return ((first & 0x1f) << 24) | (byte() << 16) | (byte() << 8) | byte();
+  };
+  const steps = [];
+  while (position < data.length) {
+    const operation = compressed();
+    if (operation === Annotation.End) position = data.length;
+    let value = compressed();
+    let second = 0;
+    if (operation === Annotation.ChangeLineOffset || operation === Annotation.ChangeColumnEndDelta)
+      value = signed(value);
+    else if (operation === Annotation.ChangeCodeOffsetAndLineOffset)
+      [value, second] = [value & 0xf, signed(value >> 4)];
+    else if (operation === Annotation.ChangeCodeLengthAndCodeOffset) [value, second] = [compressed(), value];
+    steps.push({ operation, value, second, end: position });
+  }
+  return steps;
+}
+
+/** The sign is in the lowest bit. */
+function signed(value: number): number {
+  return value & 1 ? -(value >> 1) : value >> 1;
+}

@@ -1,0 +1,62 @@
+import { type ByteString, nameAt } from '../../bytes/byte-string';
+import type { Cursor } from '../../bytes/cursor';
+import { type ErrorPlace, InputError } from '../../bytes/error';
+import { hex } from '../constant-names';
+import { type InlineeLines, type LineTable, readInlineeLines, readLineTable } from './lines';
+import { type FileChecksum, readFileChecksums, type Subsection, SubsectionKind } from './subsections';
+
+/** Names that end with a NUL, found by offset. */
+export class Strings {
+  constructor(
+    readonly bytes: Buffer,
+    private readonly place: ErrorPlace,
+  ) {}
+
+  at(offset: number): ByteString {
+    if (offset < this.bytes.length) return nameAt(this.bytes, offset);
+    throw new InputError(this.place, `no string lies at ${hex(offset)} of ${this.bytes.length} bytes`);
+  }
+}
+
+/** The subsections of one module of a PDB, or of one section of an object. */
+export class ModuleInfo {
+  private files: Map<number, FileChecksum> | undefined;
+
+  constructor(
+    readonly subsections: readonly Subsection[],
+    private readonly place: ErrorPlace,
+    readonly strings: () => Strings,
+    /** An object lists its files in only one of its sections. */
+    private readonly fileList: readonly Subsection[] = subsections,
+  ) {}
+
+  /** A cursor over each subsection of that kind. */
+  open(kind: number): Cursor[] {
+    return this.subsections.filter((subsection) => subsection.kind === kind).map((subsection) => subsection.open());
+  }
+
+  lineTables(): LineTable[] {
+    return this.open(SubsectionKind.DEBUG_S_LINES).map(readLineTable);
+  }
+
+  inlineeLines(): InlineeLines[] {
+    return this.open(SubsectionKind.DEBUG_S_INLINEELINES).map(readInlineeLines);
+  }
+
+  checksums(): ReadonlyMap<number, FileChecksum> {
+    if (this.files) return this.files;
+    const list = this.fileList.find(({ kind }) => kind === SubsectionKind.DEBUG_S_FILECHKSMS);
+    return (this.files = list ? readFileChecksums(list.open()) : new Map());
+  }
+
+  /** `file` is as lines and annotations give it. */
+  checksum(file: number): FileChecksum {
+    const entry = this.checksums().get(file);
+    if (!entry) throw new InputError(this.place, `no file is listed at ${hex(file)} of the checksums`);
+    return entry;
+  }
+
+  fileName(file: number): ByteString {
+    return this.strings().at(this.checksum(file).nameOffset);
+  }
+}

@@ -1,0 +1,49 @@
+import { memorySize, type SectionHeader } from '../coff/sections';
+
+/** How a PDB gives an address. Segments count from 1. */
+export interface SegmentOffset {
+  readonly segment: number;
+  readonly offset: number;
+}
+
+/**
+ * Translates between a PDB's addresses and the image's relative virtual addresses. Where a tool has reordered the image
+ * after the link, the PDB still describes the original, and two OMAP tables lead from each to the other.
+ */
+export class AddressMap {
+  constructor(
+    /** Those that the PDB's records refer to. */
+    readonly sections: readonly SectionHeader[],
+    /** Sorted pairs of an address and its counterpart. */
+    private readonly fromOriginal?: Uint32Array,
+    private readonly toOriginal?: Uint32Array,
+  ) {}
+
+  /** Undefined for what is not in the image. */
+  rvaOf(segment: number, offset: number): number | undefined {
+    const section = this.sections[segment - 1];
+    return section && translate(this.fromOriginal, section.virtualAddress + offset);
+  }
+
+  locate(rva: number): SegmentOffset | undefined {
+    const original = translate(this.toOriginal, rva);
+    if (original === undefined) return undefined;
+    const index = this.sections.findLastIndex(
+      (section) => original >= section.virtualAddress && original < section.virtualAddress + memorySize(section),
+    );
+    return index < 0 ? undefined : { segment: index + 1, offset: original - this.sections[index].virtualAddress };
+  }
+}
+
+function translate(omap: Uint32Array | undefined, address: number): number | undefined {
+  if (!omap) return address;
+  let low = 0;
+  for (let high = omap.length >>> 1; low < high;) {
+    const middle = (low + high) >>> 1;
+    if (omap[2 * middle] <= address) low = middle + 1;
+    else high = middle;
+  }
+  // A counterpart of 0 marks what was removed or added.
+  const target = low > 0 ? omap[2 * low - 1] : 0;
+  return target === 0 ? undefined : target + address - omap[2 * low - 2];
+}

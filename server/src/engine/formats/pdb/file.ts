@@ -1,0 +1,140 @@
+import type { ByteString } from '../../bytes/byte-string';
+import { attempt, InputError } from '../../bytes/error';
+import type { ByteSource } from '../../bytes/source';
+import { RecordList } from '../codeview/records';
+import { readToEnd, readWordColumn } from '../codeview/subsections';
+import { type SymbolList, type SymbolRecord, SYMBOLS } from '../codeview/symbol-records';
+import { readSectionHeader, type SectionHeader } from '../coff/sections';
+import { AddressMap } from './address-map';
+import { Dbi, DebugStream, type ModuleDescriptor } from './dbi';
+import { Feature, type PdbInfo, readInfo } from './info';
+import { ModuleStream } from './module-stream';
+import { Msf, type MsfStream, NO_STREAM } from './msf';
+import { STRING_TABLE_STREAM, StringTable } from './string-table';
+import { Publics, SymbolHash } from './symbol-index';
+import { Tpi } from './tpi';
+
+/** The streams whose numbers are fixed. */
+export const FixedStream = { OldDirectory: 0, Info: 1, Tpi: 2, Dbi: 3, Ipi: 4 } as const;
+
+/** What an image names its PDB by. */
+export interface PdbIdentity {
+  readonly guid: Buffer;
+  readonly age: number;
+}
+
+/**
+ * A program database. Opening reads only the stream directory. A stream that is absent comes back undefined, and one
+ * that is damaged throws when it is asked for, without affecting the others.
+ */
+export class PdbFile {
+  readonly msf: Msf;
+
+  constructor(readonly source: ByteSource) {
+    this.msf = new Msf(source);
+  }
+
+  readonly info = once((): PdbInfo | undefined => this.parse(FixedStream.Info, readInfo));
+  readonly dbi = once((): Dbi | undefined => this.parse(FixedStream.Dbi, (stream) => new Dbi(stream)));
+  readonly types = once((): Tpi | undefined => this.parse(FixedStream.Tpi, (stream) => new Tpi(this.msf, stream)));
+  readonly ids = once((): Tpi | undefined =>
+    this.hasIds() ? this.parse(FixedStream.Ipi, (stream) => new Tpi(this.msf, stream)) : undefined,
+  );
+  readonly strings = once((): StringTable | undefined =>
+    this.parse(this.info()?.namedStreams.get(STRING_TABLE_STREAM), (stream) => new StringTable(stream.cursor())),
+  );
+  readonly globals = once((): SymbolHash | undefined =>
+    this.parse(this.dbi()?.header.globalsStream, (stream) => new SymbolHash(stream)),
+  );
+  readonly publics = once((): Publics | undefined =>
+    this.parse(this.dbi()?.header.publicsStream, (stream) => new Publics(stream)),
+  );
+
+  /** All the records that the globals and the publics lead to. For only a few, `globalRecordAt` reads less. */
+  readonly globalRecords = once((): SymbolList | undefined =>
+    this.parse(this.dbi()?.header.symbolRecordStream, (stream) => symbolsIn(stream, 0, stream.size)),
+  );
+
+  readonly addresses = once((): AddressMap => {
+    const omap = (which: number): Uint32Array | undefined =>
+      this.parse(this.dbi()?.debugStream(which), (stream) => readWordColumn(stream.cursor()));
+    const sections = this.sectionHeaders(DebugStream.OriginalSectionHeaders) ?? this.sectionHeaders() ?? [];
+    return new AddressMap(sections, omap(DebugStream.OmapFromSource), omap(DebugStream.OmapToSource));
+  });
+
+  identity(): PdbIdentity | undefined {
+    const info = this.info();
+    const dbi = attempt(this.dbi);
+    return info && { guid: info.guid, age: (dbi instanceof Dbi && dbi.header.age) || info.age };
+  }
+
+  /** Before Visual C++ 11, stream 4 was put to other uses. */
+  hasIds(): boolean {
+    const features = this.info()?.features ?? [];
+    return (
+      FixedStream.Ipi < this.msf.streamCount && (features.includes(Feature.VC110) || features.includes(Feature.VC140))
+    );
+  }
+
+  modules(): readonly ModuleDescriptor[] {
+    return this.dbi()?.modules() ?? [];
+  }
+
+  /** Undefined for a module without debug information. */
+  openModule(descriptor: ModuleDescriptor): ModuleStream | undefined {
+    if (descriptor.stream === NO_STREAM) return undefined;
+    return new ModuleStream(descriptor, this.msf.stream(descriptor.stream), () =>
+      this.require(this.strings(), 'string table'),
+    );
+  }
+
+  globalRecordAt(offset: number): SymbolRecord {
+    const stream = this.require(
+      this.parse(this.dbi()?.header.symbolRecordStream, (found) => found),
+      'symbol records',
+    );
+    return symbolsIn(stream, offset, 2 + stream.cursor(offset, 2, 'symbols').u16()).at(0);
+  }
+
+  /** The globals of exactly that name, with their offsets. */
+  findGlobals(name: ByteString): { offset: number; record: SymbolRecord }[] {
+    return Array.from(this.globals()?.candidates(name) ?? [], (offset) => ({
+      offset,
+      record: this.globalRecordAt(offset),
+    })).filter(({ record }) => 'name' in record && record.name === name);
+  }
+
+  /** The image's, or with `DebugStream.OriginalSectionHeaders` those from before it was reordered. */
+  sectionHeaders(which: number = DebugStream.SectionHeaders): SectionHeader[] | undefined {
+    return this.parse(this.dbi()?.debugStream(which), (stream) => {
+      const cursor = stream.cursor(0, stream.size, 'section headers');
+      return readToEnd(cursor, () => readSectionHeader(cursor));
+    });
+  }
+
+  /** For a caller that cannot do without a part. */
+  require<T>(part: T | undefined, name: string): T {
+    if (part === undefined) throw new InputError({ file: this.source.name }, `the PDB has no ${name}`);
+    return part;
+  }
+
+  private parse<T>(index: number | undefined, read: (stream: MsfStream) => T): T | undefined {
+    const stream = this.msf.optionalStream(index ?? NO_STREAM);
+    return stream && read(stream);
+  }
+}
+
+function symbolsIn(stream: MsfStream, offset: number, size: number): SymbolList {
+  const { bytes, place } = stream.cursor(offset, size, 'symbols');
+  return new RecordList(SYMBOLS, bytes, place);
+}
+
+/** Remembers the result, or the failure. */
+function once<T>(read: () => T): () => T {
+  let outcome: { value: T | InputError } | undefined;
+  return () => {
+    const { value } = (outcome ??= { value: attempt(read) });
+    if (value instanceof InputError) throw value;
+    return value;
+  };
+}

@@ -1,0 +1,38 @@
+import { ModuleInfo, type Strings } from '../codeview/module-info';
+import { RecordList } from '../codeview/records';
+import { readSubsections } from '../codeview/subsections';
+import { type SymbolList, SYMBOLS } from '../codeview/symbol-records';
+import type { ModuleDescriptor } from './dbi';
+import type { MsfStream } from './msf';
+
+export const MODULE_SIGNATURE_SIZE = 4;
+
+/** A module's symbols and lines. It keeps what it has read, so drop it when done. */
+export class ModuleStream {
+  private symbolList: SymbolList | undefined;
+  private moduleInfo: ModuleInfo | undefined;
+
+  constructor(
+    readonly descriptor: ModuleDescriptor,
+    readonly stream: MsfStream,
+    private readonly strings: () => Strings,
+  ) {}
+
+  signature(): number {
+    return this.stream.cursor(0, MODULE_SIGNATURE_SIZE, 'symbols').u32();
+  }
+
+  /** Offsets count from the stream's start, as those in records do. */
+  symbols(): SymbolList {
+    if (this.symbolList) return this.symbolList;
+    const { bytes, place } = this.stream.cursor(0, this.descriptor.symbolBytes, 'symbols');
+    return (this.symbolList = new RecordList(SYMBOLS, bytes, place, MODULE_SIGNATURE_SIZE));
+  }
+
+  info(): ModuleInfo {
+    if (this.moduleInfo) return this.moduleInfo;
+    const { symbolBytes, c11Bytes, c13Bytes } = this.descriptor;
+    const cursor = this.stream.cursor(symbolBytes + c11Bytes, c13Bytes, 'line information');
+    return (this.moduleInfo = new ModuleInfo(readSubsections(cursor), cursor.place, this.strings));
+  }
+}

@@ -1,0 +1,93 @@
+import type { ByteString } from '../../bytes/byte-string';
+import { readToEnd, readWordColumn } from '../codeview/subsections';
+import { hashName } from './hashes';
+import type { MsfStream } from './msf';
+
+export const GSI_SIGNATURE = 0xffffffff;
+export const GSI_VERSION = 0xeffe0000 + 19990810;
+export const GSI_BUCKETS = 4096;
+/** There is a bit for one more bucket than is used. */
+export const GSI_BITMAP_WORDS = GSI_BUCKETS / 32 + 1;
+/** Buckets count in entries as they were in the memory of a 32-bit linker. */
+export const GSI_BUCKET_UNIT = 12;
+export const PUBLICS_HEADER_SIZE = 28;
+
+/** The hash table of the globals or the publics. It leads to records in the symbol record stream. */
+export class SymbolHash {
+  readonly offsets: Uint32Array;
+  readonly referenceCounts: Uint32Array;
+  /** Where each bucket that is not empty starts, in `GSI_BUCKET_UNIT`s. */
+  readonly buckets: Uint32Array;
+  private readonly bitmap: Uint32Array;
+
+  constructor(stream: MsfStream, offset = 0, size: number = stream.size) {
+    const cursor = stream.cursor(offset, size, 'symbol hash');
+    if (cursor.u32() !== GSI_SIGNATURE || cursor.u32() !== GSI_VERSION)
+      throw cursor.seek(0).error('the symbol hash has an unknown version');
+    const [entryBytes, bucketBytes] = [cursor.u32(), cursor.u32()];
+    const entries = readWordColumn(cursor, entryBytes >>> 2);
+    this.offsets = new Uint32Array(entries.length >>> 1).map((_, row) => entries[2 * row] - 1);
+    this.referenceCounts = this.offsets.map((_, row) => entries[2 * row + 1]);
+    const words = readWordColumn(cursor, entryBytes > 0 ? bucketBytes >>> 2 : 0);
+    this.bitmap = words.subarray(0, GSI_BITMAP_WORDS);
+    this.buckets = words.subarray(GSI_BITMAP_WORDS);
+  }
+
+  /** The offsets of the records that may have this name. */
+  candidates(name: ByteString): Uint32Array {
+    const bucket = hashName(name) % GSI_BUCKETS;
+    const isUsed = (bit: number): number => (this.bitmap[bit >> 5] >>> (bit & 31)) & 1;
+    if (!isUsed(bucket)) return new Uint32Array();
+    let rank = 0;
+    for (let bit = 0; bit < bucket; bit++) rank += isUsed(bit);
+    const end = rank + 1 < this.buckets.length ? this.buckets[rank + 1] / GSI_BUCKET_UNIT : this.offsets.length;
+    return this.offsets.subarray(this.buckets[rank] / GSI_BUCKET_UNIT, end);
+  }
+}
+
+/** The linker's own symbols, with their decorated names. */
+export class Publics {
+  readonly header: {
+    readonly hashBytes: number;
+    readonly addressMapBytes: number;
+    readonly thunkCount: number;
+    readonly thunkSize: number;
+    readonly thunkSegment: number;
+    readonly thunkOffset: number;
+    readonly sectionCount: number;
+  };
+  private addresses: Uint32Array | undefined;
+
+  constructor(private readonly stream: MsfStream) {
+    const cursor = stream.cursor(0, PUBLICS_HEADER_SIZE, 'publics header');
+    this.header = {
+      hashBytes: cursor.u32(),
+      addressMapBytes: cursor.u32(),
+      thunkCount: cursor.u32(),
+      thunkSize: cursor.u32(),
+      thunkSegment: cursor.u16(),
+      thunkOffset: cursor.skip(2).u32(),
+      sectionCount: cursor.u32(),
+    };
+  }
+
+  hash(): SymbolHash {
+    return new SymbolHash(this.stream, PUBLICS_HEADER_SIZE, this.header.hashBytes);
+  }
+
+  /** The offsets of the records, in the order of their addresses. */
+  addressMap(): Uint32Array {
+    const { hashBytes, addressMapBytes } = this.header;
+    return (this.addresses ??= readWordColumn(
+      this.stream.cursor(PUBLICS_HEADER_SIZE + hashBytes, addressMapBytes, 'address map'),
+    ));
+  }
+
+  /** Where each thunk of an incremental link jumps to, and the sections that hold those places. */
+  thunks(): { targets: Uint32Array; sections: { offset: number; segment: number }[] } {
+    const { hashBytes, addressMapBytes, thunkCount } = this.header;
+    const cursor = this.stream.cursor(PUBLICS_HEADER_SIZE + hashBytes + addressMapBytes, undefined, 'thunk map');
+    const targets = readWordColumn(cursor, thunkCount);
+    return { targets, sections: readToEnd(cursor, () => ({ offset: cursor.u32(), segment: cursor.u32() & 0xffff })) };
+  }
+}
