@@ -14,7 +14,15 @@ const bundles = [
   { name: 'extension', in: 'client/src/extension.ts', out: 'extension' },
   { name: 'binlens', in: 'server/src/cli/binlens.ts', out: 'binlens' },
   ...tools.map((name) => ({ name, in: `server/src/cli/${name}/main.ts`, out: `tools/${name}` })),
+  { name: 'lsp', in: 'node_modules/@alexaltea/capstone-js/dist/capstone.js', out: 'tools/capstone' },
 ];
+
+// Only disassembly needs Capstone, so the server does not parse it at each start.
+const capstoneApart = {
+  name: 'capstone-apart',
+  setup: (build) =>
+    build.onResolve({ filter: /^@alexaltea\/capstone-js$/ }, () => ({ path: './capstone.js', external: true })),
+};
 
 if (chosen.length === 0) rmSync('dist', { recursive: true, force: true });
 const options = {
@@ -27,7 +35,7 @@ const options = {
   target: 'node20',
   format: 'cjs',
   external: ['vscode'],
-  plugins: [wasmAsFiles],
+  plugins: [capstoneApart, wasmAsFiles],
   minifySyntax: true,
   minifyWhitespace: true,
   sourcemap: 'linked',

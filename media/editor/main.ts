@@ -1,8 +1,10 @@
 import '@vscode/codicons/dist/codicon.css';
 import './shell.css';
 import './table.css';
+import './treemap.css';
 import './grid';
 import './table';
 import './tabs';
+import './treemap';
 import './view';
 import './shell';

@@ -59,7 +59,3 @@ export function problems(list: readonly string[] = []): TemplateResult[] {
 export function progress(isBusy: boolean): Drawn {
   return isBusy ? html`<div class="progress" role="progressbar" aria-label="Loading"></div>` : nothing;
 }
-
-export function grouped(count: number): string {
-  return count.toLocaleString('en-US');
-}

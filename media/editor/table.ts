@@ -1,11 +1,12 @@
 import { html, nothing, type PropertyValues, type TemplateResult } from 'lit';
 import { customElement, property, state } from 'lit/decorators.js';
 import type { Action, Pane, RowQuery, Selection, Sort, TableView, ViewName } from '../../server/src/protocol/editors';
+import { counted, grouped } from '../../server/src/protocol/wording';
 import { Component } from './component';
 import type { Grid, Selected } from './grid';
 import { ask, recall, remember, reportFailure, setPageOptions } from './host';
 import './pane';
-import { button, type Drawn, grouped, progress } from './parts';
+import { button, type Drawn, progress } from './parts';
 import { RowStore } from './row-store';
 import { clipped, sizeOf, span } from './selection';
 
@@ -45,6 +46,7 @@ export class Table extends Component {
     const { columns, actions = [], findHint, noun, count } = description;
     const isEmpty = store?.total === 0;
     return html`${progress(this.isBusy)}
+      ${description.heading ? html`<h2 class="heading">${description.heading}</h2>` : nothing}
       <div class="toolbar">
         ${this.searchBox()} ${this.controls}
         <span class="tools">
@@ -117,7 +119,7 @@ export class Table extends Component {
     if (this.error) return html`<span class="status error" role="alert" title=${this.error}>${this.error}</span>`;
     const { count, noun, note, findHint } = this.description;
     const total = this.store?.total ?? count;
-    const all = `${grouped(count)} ${noun}${count === 1 ? '' : 's'}`;
+    const all = counted(count, noun);
     const tally = total === count ? all : `${grouped(total)} of ${all}`;
     const text = findHint ? (note ?? tally) : [tally, note].filter(Boolean).join(' · ');
     return html`<span class="status" role="status" title=${text}>${text}</span>`;

@@ -2,8 +2,9 @@ import { html, nothing, type TemplateResult } from 'lit';
 import { customElement, property } from 'lit/decorators.js';
 import { repeat } from 'lit/directives/repeat.js';
 import type { Tab } from '../../server/src/protocol/editors';
+import { grouped } from '../../server/src/protocol/wording';
 import { Component } from './component';
-import { type Drawn, grouped } from './parts';
+import type { Drawn } from './parts';
 
 const STEPS: Record<string, number | undefined> = { ArrowLeft: -1, ArrowRight: 1 };
 

@@ -1,6 +1,8 @@
+import { dirname } from 'node:path';
 import * as vscode from 'vscode';
-import { editorRequest } from '../../../server/src/protocol/editors';
+import { COMPARE_COMMAND, editorRequest, type PageEffect } from '../../../server/src/protocol/editors';
 import type { LanguageServer } from '../connection/language-server';
+import { ArchiveEditorProvider } from './archive-provider';
 import { BinaryEditorProvider } from './provider';
 
 /** Each is also under `customEditors` in package.json. */
@@ -10,6 +12,8 @@ export function registerEditors(server: LanguageServer, extensionUri: vscode.Uri
   const provider = new BinaryEditorProvider(server, extensionUri);
   return vscode.Disposable.from(
     ...READ_ONLY_EDITORS.map((viewType) => provider.register(viewType)),
+    new ArchiveEditorProvider(server, extensionUri).register('binlens.archive'),
+    vscode.commands.registerCommand(COMPARE_COMMAND, (_: vscode.Uri, file: string) => chooseBaseline(file)),
     ...['binlens.open', 'binlens.openWith'].map((command) =>
       vscode.commands.registerCommand(command, (uri?: vscode.Uri) => openByContent(server, uri)),
     ),
@@ -24,5 +28,22 @@ async function openByContent(server: LanguageServer, given: vscode.Uri | undefin
     'vscode.openWith',
     uri,
     `binlens.${page.kind === 'page' ? page.editor : 'object'}`,
+  );
+}
+
+async function chooseBaseline(file: string): Promise<PageEffect | undefined> {
+  const defaultUri = vscode.Uri.file(dirname(file));
+  const chosen = await vscode.window.showOpenDialog({
+    title: 'Compare with an Earlier Build',
+    openLabel: 'Compare',
+    defaultUri,
+  });
+  // With the time, choosing the same file again reads it again.
+  return (
+    chosen?.[0] && {
+      kind: 'options',
+      options: { baseline: chosen[0].fsPath, chosenAt: String(Date.now()) },
+      tab: 'Compare',
+    }
   );
 }

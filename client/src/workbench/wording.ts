@@ -1,9 +1,6 @@
 import type { Tally } from '../../../server/src/protocol/coverage';
 
-/** `1 profile`, `1,024 profiles`. */
-export function counted(count: number, noun: string): string {
-  return `${count.toLocaleString('en-US')} ${noun}${count === 1 ? '' : 's'}`;
-}
+export { counted } from '../../../server/src/protocol/wording';
 
 /** Rounded to a tenth, but never up to 100% or down to 0%: those mean all and none. */
 export function percentage({ covered, total }: Tally): string {

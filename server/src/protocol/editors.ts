@@ -129,6 +129,8 @@ export interface TableView extends ViewBase {
   readonly columns: readonly ColumnHeader[];
   readonly actions?: readonly Action[];
   readonly sort?: Sort;
+  /** A line above the table. */
+  readonly heading?: string;
   /** Shown where there are no rows. */
   readonly empty?: string;
   /** Set where the rows keep their order and the search box jumps to one: its placeholder. */
@@ -211,3 +213,6 @@ export function editorRequest<Name extends keyof EditorRequests>(
 
 /** Lets the server drop what it has read of the file. */
 export const editorClosedNotification: Notification<{ file: string }> = { method: 'binlens/editor/closed' };
+
+/** Asks for another build of a file, and makes it the page's `baseline`. */
+export const COMPARE_COMMAND = 'binlens.object.compare';

@@ -111,6 +111,8 @@ export interface Import {
   readonly name: ByteString;
   readonly library?: ByteString;
   readonly ordinal?: number;
+  /** Where the loader writes its address, in a format that has no relocation for that. */
+  readonly slot?: bigint;
   /** A version, a kind, or `weak`: what the format adds. */
   readonly detail?: string;
 }

@@ -27,7 +27,12 @@ const PERMISSION_BITS = 0o777;
 
 /** A member that is damaged or missing fails alone: this never throws for bad input. */
 export function examineMember(archive: Archive, member: ArchiveMember): MemberContent {
-  const content = attempt(() => examine(archive.open(member)));
+  return examineContents(() => archive.open(member));
+}
+
+/** As `examineMember`, for what may not be in an archive yet. */
+export function examineContents(open: () => ByteSource): MemberContent {
+  const content = attempt(() => examine(open()));
   return content instanceof InputError ? { role: 'unreadable', problem: content } : content;
 }
 

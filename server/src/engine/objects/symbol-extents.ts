@@ -1,3 +1,4 @@
+import { countPassing } from '../bytes/bisect';
 import { attempt, InputError } from '../bytes/error';
 import { PT } from '../formats/elf/constants';
 import { ElfFile } from '../formats/elf/file';
@@ -89,13 +90,7 @@ export class SymbolExtents {
   }
 
   private firstAfter(rows: readonly number[], offset: number): number {
-    let [low, high] = [0, rows.length];
-    while (low < high) {
-      const middle = (low + high) >>> 1;
-      if (this.offsets[rows[middle]] <= offset) low = middle + 1;
-      else high = middle;
-    }
-    return low;
+    return countPassing(rows.length, (at) => this.offsets[rows[at]] <= offset);
   }
 }
 

@@ -1,5 +1,6 @@
+import { archiveEditor } from './archive/editor';
 import type { Editor } from './model';
 import { objectEditor } from './object/editor';
 
 /** The first that recognises a file's content shows it, whatever the file's name. */
-export const EDITORS: readonly Editor[] = [objectEditor];
+export const EDITORS: readonly Editor[] = [objectEditor, archiveEditor];

@@ -32,7 +32,12 @@ export function hexView(source: ByteSource, base = 0n, addressTitle = 'Offset'):
         value: (row) => base + BigInt(row * ROW_SIZE),
         format: (address) => hex(address, digits),
       },
-      { title: inHalves(TITLE), type: 'code', value: (row) => inHalves(bytesOf(row).toString('hex').match(/../g)!) },
+      {
+        title: inHalves(TITLE),
+        type: 'code',
+        widest: 3 * ROW_SIZE,
+        value: (row) => inHalves(bytesOf(row).toString('hex').match(/../g)!),
+      },
       {
         title: 'Text',
         type: 'code',

@@ -54,19 +54,25 @@ export interface Column<Item = number> {
   readonly grows?: boolean;
   /** Draws a bar in each cell, which is full at this value. */
   readonly peak?: number;
-  /** The ID of the action that a click on a cell runs. */
+  /** In characters: longer cells are cut short until the user drags the column wider. */
+  readonly widest?: number;
+  /** Keeps the filter from looking at it. */
+  readonly isUnsearched?: boolean;
+  /** The one of the table's `links` that a click on a cell follows. */
   readonly action?: string;
 }
 
 export interface RowAction<Item = number> extends Action {
-  /** Only a column's cells run it, and it has no button. */
-  readonly hidden?: boolean;
-  run(items: Item[]): Effect | undefined | Promise<Effect | undefined>;
+  run(items: Item[]): Outcome | Promise<Outcome>;
 }
+
+/** `row` selects another row of the same table. */
+export type Outcome = Effect | { readonly kind: 'row'; readonly row: number } | undefined;
 
 export interface TableOf<Item> extends Omit<TableView, 'kind' | 'count' | 'columns' | 'actions' | 'hasDetail'> {
   readonly columns: readonly Column<Item>[];
   readonly actions?: readonly RowAction<Item>[];
+  readonly links?: Readonly<Record<string, (item: Item) => Outcome | Promise<Outcome>>>;
   tone?(item: Item): Tone | undefined;
   /** More text that the filter looks at, such as a mangled name. */
   keywords?(item: Item): string;
@@ -102,6 +108,9 @@ export function tableOf<Item>(items: ArrayLike<Item>, table: TableOf<Item>): Tab
     count: items.length,
     columns: table.columns.map((column) => ({ ...column, value: (row) => column.value(items[row]) })),
     actions: table.actions?.map((action) => ({ ...action, run: (rows) => action.run(rows.map((row) => items[row])) })),
+    links: Object.fromEntries(
+      Object.entries(table.links ?? {}).map(([id, follow]) => [id, (row: number) => follow(items[row])]),
+    ),
     tone: tone && ((row) => tone(items[row])),
     keywords: keywords && ((row) => keywords(items[row])),
     detail: detail && ((row) => detail(items[row])),

@@ -1,3 +1,4 @@
+import { extractMembersRequest, saveArchiveRequest } from '../../protocol/archive-edits';
 import { editorClosedNotification, editorRequest, type EditorRequests } from '../../protocol/editors';
 import type { Session } from '../session';
 import type { EditorService } from './service';
@@ -13,6 +14,10 @@ export function handleEditorRequests(session: Session): void {
   const forward = <Name extends keyof EditorRequests>(name: Name): void =>
     session.handle(editorRequest(name), async (params, token) => (await service()).handlers[name](params, token));
   NAMES.forEach(forward);
+  session.handle(saveArchiveRequest, async ({ target, destination }) =>
+    (await import('./archive/writing')).saveArchive(target, destination),
+  );
+  session.handle(extractMembersRequest, async (params) => (await import('./archive/writing')).extractMembers(params));
   session.connection.onNotification(editorClosedNotification.method, async ({ file }: { file: string }) =>
     (await loaded)?.forget(file),
   );

@@ -40,10 +40,7 @@ export class EditorService {
       (await (await this.table(target, view)).table.find?.(text, after)) ?? null,
     act: async ({ target, action, rows: chosen }, token) => {
       if (!chosen) return (await this.document(target).act(action)) ?? null;
-      const rows = await this.table(target, chosen.query.view);
-      const selected = await rows.selected(chosen.query, chosen.selection, token);
-      const found = rows.table.actions?.find(({ id }) => id === action);
-      return (found && (selected.length > 0 || !found.needs) && (await found.run(selected))) || null;
+      return (await this.table(target, chosen.query.view)).act(action, chosen.query, chosen.selection, token);
     },
     text: async ({ target, query, selection }, token) => {
       const rows = await this.table(target, query.view);

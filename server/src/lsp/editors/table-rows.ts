@@ -1,5 +1,5 @@
 import type { CancellationToken } from 'vscode-languageserver';
-import type { ColumnHeader, Row, RowQuery, Selection, Sort, TableView } from '../../protocol/editors';
+import type { ColumnHeader, Effect, Row, RowQuery, Selection, Sort, TableView } from '../../protocol/editors';
 import { Pacer } from '../../workspace/pacer';
 import { cellText, shownText } from './cells';
 import type { Column, Table, Value } from './model';
@@ -21,12 +21,13 @@ export class TableRows {
   constructor(readonly table: Table) {}
 
   describe(): TableView {
-    const { count, noun, sort, empty, findHint, controls, problems, note, detail, columns, actions } = this.table;
+    const { count, noun, sort, heading, empty, findHint, controls, problems, note, detail, columns, actions } =
+      this.table;
     return {
       kind: 'table',
-      ...{ count, noun, sort, empty, findHint, controls, problems, note },
+      ...{ count, noun, sort, heading, empty, findHint, controls, problems, note },
       columns: columns.map((column) => this.header(column)),
-      actions: actions?.filter(({ hidden }) => !hidden).map(({ run: _run, ...action }) => action),
+      actions: actions?.map(({ run: _run, ...action }) => action),
       hasDetail: detail !== undefined,
     };
   }
@@ -44,6 +45,18 @@ export class TableRows {
 
   async selected(query: RowQuery, selection: Selection, token: CancellationToken): Promise<number[]> {
     return this.pick(await this.order(query, token), selection);
+  }
+
+  async act(id: string, query: RowQuery, selection: Selection, token: CancellationToken): Promise<Effect | null> {
+    const order = await this.order(query, token);
+    const rows = this.pick(order, selection);
+    const action = this.table.actions?.find((candidate) => candidate.id === id);
+    if (rows.length === 0 && (!action || action.needs)) return null;
+    const outcome = await (action ? action.run(rows) : this.table.links?.[id]?.(rows[0]));
+    if (outcome?.kind !== 'row') return outcome ?? null;
+    const position = order ? order.indexOf(outcome.row) : outcome.row;
+    if (position < 0) throw new Refusal('The filter hides that row.');
+    return { kind: 'select', selection: [[position, position + 1]] };
   }
 
   private pick(order: Uint32Array | undefined, selection: Selection): number[] {
@@ -69,14 +82,13 @@ export class TableRows {
 
   /** As wide as the first rows and some from all over need. */
   private header(column: Column): ColumnHeader {
-    const { title, type, grows, action, peak } = column;
-    const { count, findHint } = this.table;
+    const { title, type, grows, action, peak, widest = WIDEST_COLUMN } = column;
+    const { count } = this.table;
     let width = peak ? cellText(column, peak).length : 0;
     for (let sample = 0; sample < Math.min(count, SAMPLED_ROWS); sample++) {
       const spread = count - 1 - Math.floor((sample * count) / SAMPLED_ROWS);
       for (const row of [sample, spread]) width = Math.max(width, cellText(column, column.value(row)).length);
     }
-    const widest = findHint === undefined || grows ? WIDEST_COLUMN : Infinity;
     const style = type === 'address' ? 'code' : type;
     return { title, style, width: Math.max(title.length + 2, Math.min(width, widest)), grows, action };
   }
@@ -117,7 +129,7 @@ export class TableRows {
     token: CancellationToken,
   ): Promise<Uint32Array> {
     const { count, columns, keywords } = this.table;
-    const searched = columns.filter(({ type }) => type !== 'number');
+    const searched = columns.filter(({ type, isUnsearched }) => type !== 'number' && !isUnsearched);
     const textsOf = (row: number): string[] => {
       const texts = searched.map((column) => cellText(column, column.value(row)));
       if (keywords) texts.push(keywords(row));

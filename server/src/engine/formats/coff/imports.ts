@@ -10,6 +10,7 @@ export interface ImportedLibrary {
   readonly name: ByteString;
   readonly delayed: boolean;
   readonly lookupTableRva: number;
+  readonly addressTableRva: number;
   /** What to subtract from the table's pointers: Visual C++ 6 wrote addresses for delayed imports, not RVAs. */
   readonly bias: number;
 }
@@ -28,15 +29,27 @@ export function readImportedLibraries(image: Image): ImportedLibrary[] {
     if (name === 0) break;
     // Borland's linker writes only the address table, which holds the same entries until the image is bound.
     const lookupTableRva = lookupTable || addressTable;
-    libraries.push({ name: image.name(name, 'import directory'), delayed: false, lookupTableRva, bias: 0 });
+    libraries.push({
+      name: image.name(name, 'import directory'),
+      delayed: false,
+      lookupTableRva,
+      addressTableRva: addressTable,
+      bias: 0,
+    });
   }
   const delayed = image.directoryRva(Directory.DELAY_IMPORT);
   for (const entry of delayed ? image.entries(delayed, DELAY_DESCRIPTOR_SIZE, 'delay-load directory') : []) {
-    const [attributes, name, , , nameTable] = Array.from({ length: 5 }, () => entry.u32());
+    const [attributes, name, , addressTable, nameTable] = Array.from({ length: 5 }, () => entry.u32());
     const base = Number(image.header.imageBase);
     const bias = attributes & DELAY_USES_RVAS || name < base ? 0 : base;
     const lookupTableRva = nameTable - bias;
-    libraries.push({ name: image.name(name - bias, 'delay-load directory'), delayed: true, lookupTableRva, bias });
+    libraries.push({
+      name: image.name(name - bias, 'delay-load directory'),
+      delayed: true,
+      lookupTableRva,
+      addressTableRva: addressTable - bias,
+      bias,
+    });
   }
   return libraries;
 }
@@ -46,12 +59,14 @@ export function readImports(source: ByteSource, image: Image): Import[] {
   const entrySize = image.header.pe32Plus ? 8 : 4;
   const imports: Import[] = [];
   let bytesRead = 0;
-  for (const { name: library, delayed, lookupTableRva, bias } of readImportedLibraries(image)) {
+  for (const { name: library, delayed, lookupTableRva, addressTableRva, bias } of readImportedLibraries(image)) {
     const common = delayed ? { library, detail: 'delay-loaded' } : { library };
+    const first = imports.length;
     for (const entry of image.entries(lookupTableRva, entrySize, structure)) {
+      const slot = image.address(addressTableRva + (imports.length - first) * entrySize);
       const byOrdinal = entry.bytes[entrySize - 1] & BY_ORDINAL;
       const name = byOrdinal ? '' : image.name(entry.u32() - bias + HINT_SIZE, 'hint/name table');
-      imports.push(byOrdinal ? { name, ordinal: entry.u16(), ...common } : { name, ...common });
+      imports.push(byOrdinal ? { name, ordinal: entry.u16(), slot, ...common } : { name, slot, ...common });
       bytesRead += entrySize + name.length;
       if (bytesRead > source.size) throw new InputError({ file: source.name, structure }, 'the tables overlap');
     }

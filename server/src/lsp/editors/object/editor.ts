@@ -1,12 +1,15 @@
 import { attempt, InputError } from '../../../engine/bytes/error';
 import type { ObjectFile } from '../../../engine/formats/object-file';
 import { identify, openObject } from '../../../engine/objects/open';
-import type { Tab } from '../../../protocol/editors';
+import { COMPARE_COMMAND, type Tab } from '../../../protocol/editors';
 import type { Editor } from '../model';
 import { roundedSize } from '../wording';
+import { compareTable } from './compare';
+import { disassembly } from './disassembly';
 import { exportsTable, importsTable, relocationsTable } from './linkage';
 import { kindLabel, overview } from './overview';
 import { hexTab, sectionBytes, sectionsTable, segmentsTable } from './sections';
+import { sizeTreemap } from './size';
 import { Subject } from './subject';
 import { symbolBytes, symbolFacts, symbolsTable } from './symbols';
 
@@ -17,9 +20,21 @@ export const objectEditor: Editor = {
     const file = openObject(context.source);
     const subject = new Subject(file, context);
     const kind = attempt(() => kindLabel(file));
+    const baseline = context.target.options?.baseline;
     return {
       summary: [file.formatName, ...(kind instanceof InputError ? [] : [kind]), roundedSize(file.source.size)],
-      tabs: tabsOf(file),
+      tabs: [
+        ...tabsOf(file),
+        ...(typeof baseline === 'string' ? [{ label: 'Compare', view: { name: 'compare', argument: baseline } }] : []),
+      ],
+      actions: [
+        {
+          id: 'compare',
+          label: 'Compare with…',
+          icon: 'git-compare',
+          run: () => ({ kind: 'command', command: COMPARE_COMMAND, arguments: [context.target.file] }),
+        },
+      ],
       views: {
         overview: () => overview(file),
         sections: () => sectionsTable(file),
@@ -31,6 +46,9 @@ export const objectEditor: Editor = {
         relocations: (options) => relocationsTable(subject, options),
         imports: (options) => importsTable(subject, options),
         exports: (options) => exportsTable(subject, options),
+        disassembly: (options, symbol) => disassembly(subject, options, symbol),
+        size: (options) => sizeTreemap(subject, options),
+        compare: (options, other) => compareTable(subject, options, other),
         hex: (options) => hexTab(file, options),
       },
     };
@@ -51,6 +69,7 @@ function tabsOf(file: ObjectFile): Tab[] {
     Relocations: hasSections || hasSegments,
     Imports: isLinked || file.format === 'coff-import',
     Exports: isLinked,
+    Size: hasSections,
     Hex: true,
   };
   return Object.entries(shown).flatMap(([label, is]) => (is ? { label, view: { name: label.toLowerCase() } } : []));

@@ -7,7 +7,7 @@ import { sizeTotals } from '../../../engine/objects/sizes';
 import { firstRow } from '../../../engine/objects/symbol-listing';
 import type { Fact, FactsView } from '../../../protocol/editors';
 import { Facts } from '../facts';
-import { grouped, hex, roundedSize, sizeFact } from '../wording';
+import { grouped, hex, roundedSize, sizeFact, totalFacts } from '../wording';
 
 const KIND_LABELS: Record<ObjectKind, string> = {
   relocatable: 'object file',
@@ -37,7 +37,7 @@ export function overview(file: ObjectFile): FactsView {
       () => entry(file),
     )
     .group('Flash and RAM', () => firmware(file))
-    .group('Sizes, as size counts them', () => totals(file))
+    .group('Section totals', () => totals(file))
     .group(
       'Contents',
       () => symbols(file),
@@ -85,9 +85,7 @@ function firmware(file: ObjectFile): Fact[] {
 }
 
 function totals(file: ObjectFile): Fact[] {
-  if (file.sections().length === 0) return [];
-  const { text, data, bss } = sizeTotals(file);
-  return Object.entries({ text, data, bss }).map(([name, size]) => sizeFact(name, size, text + data + bss));
+  return file.sections().length > 0 ? totalFacts(sizeTotals(file)) : [];
 }
 
 function symbols(file: ObjectFile): Fact {

@@ -1,7 +1,9 @@
 import { toText } from '../../../engine/bytes/byte-string';
 import type { ObjectFile, Section } from '../../../engine/formats/object-file';
 import type { SymbolTable } from '../../../engine/formats/symbol-table';
-import { SymbolExtents } from '../../../engine/objects/symbol-extents';
+import { type Extent, SymbolExtents } from '../../../engine/objects/symbol-extents';
+import { Module } from '../../../engine/symbolize/module';
+import { disk } from '../../../host/disk';
 import type { Column, EditorContext, Value } from '../model';
 import { Names } from '../names';
 import { hex } from '../wording';
@@ -10,11 +12,22 @@ import { hex } from '../wording';
 export class Subject {
   readonly names = new Names();
   private readonly extents = new Map<SymbolTable, SymbolExtents>();
+  private opened: Module | undefined;
 
   constructor(
     readonly file: ObjectFile,
     readonly context: EditorContext,
   ) {}
+
+  /** Its debug info, which is looked for on first use. */
+  get module(): Module {
+    return (this.opened ??= new Module(this.context.source, disk));
+  }
+
+  /** What tells the symbolizer an object file's sections apart, since all start at 0. */
+  sectionFor({ section }: Extent): number | undefined {
+    return this.file.kind === 'relocatable' ? section.index : undefined;
+  }
 
   extentsOf(table: SymbolTable): SymbolExtents {
     if (!this.extents.has(table)) this.extents.set(table, new SymbolExtents(this.file, table));

@@ -1,4 +1,6 @@
 import { toText } from '../../../engine/bytes/byte-string';
+import type { ByteSource } from '../../../engine/bytes/source';
+import { canDisassemble } from '../../../engine/disassembly/disassembler';
 import { SymbolFlag, SymbolKind, type SymbolTable } from '../../../engine/formats/symbol-table';
 import type { Extent } from '../../../engine/objects/symbol-extents';
 import { listSymbols, nameOf } from '../../../engine/objects/symbol-listing';
@@ -9,9 +11,10 @@ import { hexView } from '../hex';
 import { type Table, tableOf } from '../model';
 import { Refusal } from '../refusal';
 import { hex, sizeFact } from '../wording';
+import { declarationOf, sourceEffect } from './source';
 import { addressColumn, sectionLabel, type Subject } from './subject';
 
-export interface FoundSymbol {
+interface FoundSymbol {
   readonly table: SymbolTable;
   readonly row: number;
   readonly extent: Extent | undefined;
@@ -71,6 +74,20 @@ export function symbolsTable(subject: Subject, options: Options, section: string
         value: (row) => (table.sections[row] in sections ? sectionLabel(sections[table.sections[row]]) : ''),
       },
     ],
+    actions: [
+      {
+        id: 'source',
+        label: 'Go to Source',
+        icon: 'go-to-file',
+        needs: 'one',
+        key: 'Enter',
+        run([row]) {
+          const extent = subject.extentsOf(table).of(row);
+          if (!extent) throw new Refusal('This symbol stands for no code or data in this file.');
+          return sourceEffect(subject, declarationOf(subject, extent));
+        },
+      },
+    ],
     tone: (row) => (isDefined(row) ? undefined : 'muted'),
     keywords: (row) => table.name(row),
     detail: section === '' ? (row) => symbolPane(subject, table, row) : undefined,
@@ -82,14 +99,20 @@ export function symbolPane(subject: Subject, table: SymbolTable, row: number): P
   const argument = `${table === subject.file.dynamicSymbols() ? 'dynamic' : 'static'}:${row}`;
   const tab = (label: string, name: string): Tab => ({ label, view: { name, argument } });
   const isStored = extent !== undefined && extent.section.fileSize > 0;
+  const isData = subject.file.format === 'elf' && table.kinds[row] === SymbolKind.Data;
+  const isCode = isStored && extent.section.executable && !isData && canDisassemble(subject.file);
   return {
     title: subject.names.readable(table.name(row)),
-    tabs: [...(isStored ? [tab('Bytes', 'symbolBytes')] : []), tab('Details', 'symbolFacts')],
+    tabs: [
+      ...(isCode ? [tab('Disassembly', 'disassembly')] : []),
+      ...(isStored ? [tab('Bytes', 'symbolBytes')] : []),
+      tab('Details', 'symbolFacts'),
+    ],
   };
 }
 
 /** The symbol that a view's argument names. */
-export function findSymbol(subject: Subject, argument: string): FoundSymbol {
+function findSymbol(subject: Subject, argument: string): FoundSymbol {
   const [which, number] = argument.split(':');
   const table =
     which === 'dynamic' ? subject.file.dynamicSymbols() : listSymbols(subject.file, { order: 'file' }).table;
@@ -98,17 +121,21 @@ export function findSymbol(subject: Subject, argument: string): FoundSymbol {
   return { table, row, extent: subject.extentsOf(table).of(row) };
 }
 
-export function symbolBytes(subject: Subject, argument: string): Table {
-  const { extent } = findSymbol(subject, argument);
+/** A symbol with its bytes. */
+export function storedSymbol(
+  subject: Subject,
+  argument: string,
+): FoundSymbol & { extent: Extent; contents: ByteSource } {
+  const { table, row, extent } = findSymbol(subject, argument);
   if (!extent) throw new Refusal('This symbol has no bytes in the file.');
-  const { section, offset, size } = extent;
-  const contents = subject.file.contents(section);
-  const start = Math.min(offset, contents.size);
-  return hexView(
-    contents.slice(start, Math.min(size, contents.size - start)),
-    section.address + BigInt(offset),
-    'Address',
-  );
+  const section = subject.file.contents(extent.section);
+  const start = Math.min(extent.offset, section.size);
+  return { table, row, extent, contents: section.slice(start, Math.min(extent.size, section.size - start)) };
+}
+
+export function symbolBytes(subject: Subject, argument: string): Table {
+  const { extent, contents } = storedSymbol(subject, argument);
+  return hexView(contents, extent.section.address + BigInt(extent.offset), 'Address');
 }
 
 export function symbolFacts(subject: Subject, argument: string): FactsView {
@@ -132,6 +159,8 @@ export function symbolFacts(subject: Subject, argument: string): FactsView {
       code: true,
     });
     if (table.sizes[row] > 0n || table.kinds[row] !== SymbolKind.Other) facts.push(sizeFact('Size', size));
+    const { file, line } = declarationOf(subject, extent) ?? {};
+    if (file && line) facts.push({ name: 'Source', value: `${toText(file)}:${line}`, code: true });
   }
   return new Facts().group('', () => facts).view();
 }

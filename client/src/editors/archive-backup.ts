@@ -1,0 +1,59 @@
+// Unsaved edits of an archive, as they outlast the window. A backup is a folder that holds `backup.json` and every file
+// that the edits need.
+import * as fs from 'node:fs/promises';
+import * as path from 'node:path';
+import type { AddedFile, ArchiveEdit } from '../../../server/src/protocol/archive-edits';
+
+/** An archive as edits to a copy of it. The copy keeps deleted members for an undo that goes back past a save. */
+export interface Draft {
+  copy: string;
+  edits: readonly ArchiveEdit[];
+}
+
+export interface Backup extends Draft {
+  /** What the archive on disk was like when it was last read or saved. */
+  readonly stamp: string | undefined;
+}
+
+const VERSION = 1;
+const MANIFEST = 'backup.json';
+
+export async function writeBackup(backup: Backup, folder: string): Promise<void> {
+  await fs.mkdir(folder, { recursive: true });
+  await gather(backup, folder);
+  const stored = { version: VERSION, ...relocated(backup, (copy) => path.basename(copy)) };
+  await fs.writeFile(path.join(folder, MANIFEST), JSON.stringify(stored));
+}
+
+/** Brings the backup's files into `into`, since VS Code deletes a backup when it has made the next. */
+export async function readBackup(folder: string, into: string): Promise<Backup> {
+  const { version, ...stored } = JSON.parse(await fs.readFile(path.join(folder, MANIFEST), 'utf8')) as Backup & {
+    version: unknown;
+  };
+  if (version !== VERSION) throw new Error(`its version is ${String(version)}, and only ${VERSION} can be read`);
+  const within = (place: string): Backup => relocated(stored, (copy) => path.join(place, path.basename(copy)));
+  await gather(within(folder), into);
+  return within(into);
+}
+
+/** Copies are never written to, so a hard link does as well as another copy. */
+async function gather(backup: Backup, folder: string): Promise<void> {
+  const copies = new Set<string>();
+  relocated(backup, (copy) => (copies.add(copy), copy));
+  for (const copy of copies) {
+    const destination = path.join(folder, path.basename(copy));
+    await fs.link(copy, destination).catch(() => fs.copyFile(copy, destination, fs.constants.COPYFILE_FICLONE));
+  }
+}
+
+function relocated({ stamp, copy, edits }: Backup, place: (copy: string) => string): Backup {
+  const moved = (added: AddedFile): AddedFile => ({ file: added.file, copy: place(added.copy) });
+  return {
+    stamp,
+    copy: place(copy),
+    edits: edits.map((edit) => {
+      if (edit.kind === 'add') return { ...edit, files: edit.files.map(moved) };
+      return edit.kind === 'replace' ? { ...edit, with: moved(edit.with) } : edit;
+    }),
+  };
+}

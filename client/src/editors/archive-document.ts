@@ -1,0 +1,93 @@
+import { randomUUID } from 'node:crypto';
+import * as fs from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import * as path from 'node:path';
+import type { AddedFile, ArchiveEdit } from '../../../server/src/protocol/archive-edits';
+import type { Target } from '../../../server/src/protocol/editors';
+import { type Draft, readBackup, writeBackup } from './archive-backup';
+import { BinaryDocument } from './document';
+
+/** An archive and its unsaved edits. While it has none, it shows the file on disk and follows it. */
+export class ArchiveDocument extends BinaryDocument {
+  /** Undefined until the first edit. */
+  private draft: Draft | undefined;
+  /** The draft that the file on disk holds. */
+  private saved: Draft | undefined;
+  private stamp: string | undefined;
+  private folder: Promise<string> | undefined;
+
+  override get target(): Target {
+    const edited = this.draft !== this.saved && this.draft;
+    return { ...super.target, ...(edited || { edits: [] }) };
+  }
+
+  /** Whether another program has written the file since the edits began. */
+  async hasConflict(): Promise<boolean> {
+    const now = await this.stampNow();
+    return this.draft !== this.saved && now !== undefined && now !== this.stamp;
+  }
+
+  async edit(edit: ArchiveEdit): Promise<{ undo(): void; redo(): void }> {
+    const before = await this.currentDraft();
+    const after = { copy: before.copy, edits: [...before.edits, edit] };
+    this.show(after);
+    return { undo: () => this.show(before), redo: () => this.show(after) };
+  }
+
+  /** Keeps what a file holds now, whatever a build does to it before the archive is saved. */
+  async keep(file: string): Promise<AddedFile> {
+    const copy = path.join(await this.workingFolder(), randomUUID());
+    await fs.copyFile(file, copy, fs.constants.COPYFILE_FICLONE);
+    return { file, copy };
+  }
+
+  async save(write: (target: Target) => Promise<void>): Promise<void> {
+    const { draft } = this;
+    await write(this.target);
+    [this.saved, this.stamp] = [draft, await this.stampNow()];
+    this.changed.fire();
+  }
+
+  revert(): void {
+    this.show(this.saved);
+  }
+
+  async backUp(folder: string): Promise<void> {
+    await writeBackup({ ...(await this.currentDraft()), stamp: this.stamp }, folder);
+  }
+
+  async restore(folder: string): Promise<void> {
+    const { stamp, ...draft } = await readBackup(folder, await this.workingFolder());
+    [this.draft, this.stamp] = [draft, stamp];
+  }
+
+  override dispose(): void {
+    super.dispose();
+    this.folder?.then((folder) => fs.rm(folder, { recursive: true, force: true })).catch(() => {});
+  }
+
+  private show(draft: Draft | undefined): void {
+    this.draft = draft;
+    this.changed.fire();
+  }
+
+  /** Without unsaved edits, that is the file as it is now. The saved draft changes in place, for the undo stack's sake. */
+  private async currentDraft(): Promise<Draft> {
+    const stamp = await this.stampNow();
+    if (this.draft && (this.draft !== this.saved || stamp === this.stamp)) return this.draft;
+    const { copy } = await this.keep(super.target.file);
+    this.stamp = stamp;
+    return (this.draft = this.saved = Object.assign(this.saved ?? {}, { copy, edits: [] }));
+  }
+
+  private stampNow(): Promise<string | undefined> {
+    return fs.stat(super.target.file).then(
+      ({ size, mtimeMs }) => `${size}:${mtimeMs}`,
+      () => undefined,
+    );
+  }
+
+  private workingFolder(): Promise<string> {
+    return (this.folder ??= fs.mkdtemp(path.join(tmpdir(), 'binlens-archive-')));
+  }
+}

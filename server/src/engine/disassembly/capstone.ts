@@ -1,0 +1,49 @@
+// Capstone, compiled to WebAssembly. It is a bundle of its own, read when the first function is decoded.
+
+export interface Decoded {
+  readonly address: bigint;
+  readonly size: number;
+  readonly mnemonic: string;
+  readonly operands: string;
+}
+
+/** Capstone's constants without their prefixes, such as `X86` and `64`. */
+export interface Dialect {
+  readonly arch: string;
+  readonly modes: readonly string[];
+}
+
+/** Decodes up to the first bytes that are no instruction. */
+export type Decode = (dialect: Dialect, bytes: Uint8Array, address: bigint) => Decoded[];
+
+interface Handle {
+  disasm_iter(bytes: Uint8Array, address: bigint, visit: (instruction: RawInstruction) => void): number;
+}
+
+type RawInstruction = Omit<Decoded, 'operands'> & { readonly op_str: string };
+type Library = Record<string, number> & { Capstone: new (arch: number, mode: number) => Handle };
+
+let loaded: Promise<Decode> | undefined;
+
+export function loadCapstone(): Promise<Decode> {
+  return (loaded ??= start());
+}
+
+async function start(): Promise<Decode> {
+  /* eslint-disable @typescript-eslint/no-require-imports -- loaded on first use */
+  const create = require('@alexaltea/capstone-js') as (settings: object) => Promise<Library>;
+  const library = await create({ wasmBinary: require('@alexaltea/capstone-js/dist/capstone.wasm') });
+  /* eslint-enable @typescript-eslint/no-require-imports */
+  const handles = new Map<Dialect, Handle>();
+  return (dialect, bytes, address) => {
+    if (!handles.has(dialect)) {
+      const mode = dialect.modes.reduce((bits, name) => bits | library[`MODE_${name}`], 0);
+      handles.set(dialect, new library.Capstone(library[`ARCH_${dialect.arch}`], mode));
+    }
+    const decoded: Decoded[] = [];
+    handles.get(dialect)!.disasm_iter(bytes, address, ({ address, size, mnemonic, op_str: operands }) => {
+      decoded.push({ address: BigInt.asUintN(64, address), size, mnemonic, operands });
+    });
+    return decoded;
+  };
+}

@@ -1,0 +1,148 @@
+import type { ObjectFile, Section } from '../formats/object-file';
+import { SymbolFlag } from '../formats/symbol-table';
+import type { Extent, SymbolExtents } from '../objects/symbol-extents';
+import { type Decode, type Decoded, loadCapstone } from './capstone';
+import { type InstructionSet, instructionSets } from './instruction-sets';
+import { type Target, Targets } from './targets';
+
+export interface Instruction extends Decoded {
+  /** Set for bytes that the file marks as data, and for those that are no instruction. */
+  readonly isData: boolean;
+  readonly target?: Target;
+}
+
+/** A stretch of a section that is all data, or all code of one kind. */
+interface Run {
+  readonly offset: number;
+  readonly sets: readonly InstructionSet[] | undefined;
+}
+
+/** Capstone copies its input, and must be started again after each bad instruction. */
+const CHUNK_SIZE = 4096;
+const LONGEST_INSTRUCTION = 15;
+const STUB_SIZE = 16;
+const DATA_DIRECTIVES: Record<number, string> = { 1: '.byte', 2: '.short', 4: '.word' };
+const MAPPING_SYMBOL = /^\$([atdx])(\.|rv|$)/;
+
+export function canDisassemble(file: ObjectFile): boolean {
+  return file.format !== 'wasm' && instructionSets(file.architecture) !== undefined;
+}
+
+/** Decodes a file's machine code, and names what it calls and uses. */
+export class Disassembler {
+  private readonly targets: Targets;
+
+  static async open(file: ObjectFile, extents: SymbolExtents): Promise<Disassembler> {
+    return new Disassembler(file, extents, await loadCapstone());
+  }
+
+  private constructor(
+    private readonly file: ObjectFile,
+    private readonly extents: SymbolExtents,
+    private readonly decode: Decode,
+  ) {
+    this.targets = new Targets(file, extents);
+  }
+
+  /** `bytes` are those of the extent. Each byte is in exactly one instruction. */
+  *instructions({ section, offset }: Extent, bytes: Buffer): Generator<Instruction> {
+    const end = offset + bytes.length;
+    const relocated = this.file.kind === 'relocatable' ? this.targets.relocated(section, offset, end) : undefined;
+    const runs = this.runs(section, offset, end);
+    for (const [index, run] of runs.entries()) {
+      const part = bytes.subarray(run.offset - offset, (runs[index + 1]?.offset ?? end) - offset);
+      const registers = new Map<string, bigint>();
+      for (const instruction of this.decodeRun(run.sets, part, section.address + BigInt(run.offset))) {
+        const at = Number(instruction.address - section.address);
+        const address = instruction.isData
+          ? this.pointerIn(instruction)
+          : run.sets![0].reference(instruction, registers);
+        let target: Target | undefined;
+        for (let byte = 0; relocated && byte < instruction.size; byte++) target ??= relocated.get(at + byte);
+        if (!target && address !== undefined) {
+          const local = Number(address - section.address);
+          if (!relocated) target = this.name(address);
+          else if (!instruction.isData) target = this.targets.symbolIn(section, local);
+        }
+        yield { ...instruction, target };
+      }
+    }
+  }
+
+  private *decodeRun(sets: Run['sets'], bytes: Buffer, address: bigint): Generator<Instruction> {
+    for (let at = 0; at < bytes.length;) {
+      const here = address + BigInt(at);
+      let decoded: Decoded[] = [];
+      for (const [index, set] of (sets ?? []).entries()) {
+        // The other sets only stand in for the one instruction that the first refuses.
+        const size = index === 0 ? CHUNK_SIZE : LONGEST_INSTRUCTION;
+        decoded = this.decode(set, bytes.subarray(at, at + size), here).slice(0, index === 0 ? undefined : 1);
+        if (decoded.length > 0) break;
+      }
+      for (const instruction of decoded) {
+        at += instruction.size;
+        yield { ...instruction, isData: false };
+      }
+      if (decoded.length > 0) continue;
+      const wanted = sets ? sets[0].skip(bytes[at]) : 4;
+      const size = [4, 2, 1].find((each) => each <= Math.min(wanted, bytes.length - at))!;
+      const value = this.file.encoding.littleEndian ? bytes.readUIntLE(at, size) : bytes.readUIntBE(at, size);
+      const operands = `0x${value.toString(16).padStart(2 * size, '0')}`;
+      yield { address: here, size, mnemonic: DATA_DIRECTIVES[size], operands, isData: true };
+      at += size;
+    }
+  }
+
+  /** ARM, AArch64 and RISC-V mark with symbols where data and each kind of code begin. */
+  private runs(section: Section, start: number, end: number): Run[] {
+    const { architecture } = this.file;
+    const { table } = this.extents;
+    const marks: Run[] = [];
+    for (let row = 0; row < table.count; row++) {
+      if (table.sections[row] !== section.index || !(table.flags[row] & SymbolFlag.FormatSpecific)) continue;
+      const letter = MAPPING_SYMBOL.exec(table.name(row))?.[1];
+      const sets = letter === 'd' ? undefined : instructionSets(architecture, letter === 't');
+      if (letter) marks.push({ offset: Number(table.addresses[row] - section.address), sets });
+    }
+    marks.sort((a, b) => a.offset - b.offset);
+    const symbol = this.extents.at(section, start);
+    const isThumb = symbol !== undefined && (table.flags[symbol.row] & SymbolFlag.Thumb) !== 0;
+    const first = marks.findLast(({ offset }) => offset <= start) ?? { sets: instructionSets(architecture, isThumb) };
+    return [{ offset: start, sets: first.sets }, ...marks.filter(({ offset }) => offset > start && offset < end)];
+  }
+
+  /** A word of a literal pool. */
+  private pointerIn({ size, operands }: Decoded): bigint | undefined {
+    return size === this.file.encoding.wordSize ? BigInt(operands) : undefined;
+  }
+
+  private name(unwrapped: bigint): Target | undefined {
+    const address = BigInt.asUintN(8 * this.file.encoding.wordSize, unwrapped);
+    const section = this.targets.sectionAt(address);
+    if (!section) return undefined;
+    const offset = Number(address - section.address);
+    const symbol = this.targets.symbolIn(section, offset);
+    if (symbol?.distance === 0) return symbol;
+    // Without recorded sizes, the last symbol seems to reach over the stubs that follow it.
+    const mayBeImport = !symbol || !this.extents.hasSizes || !section.executable;
+    const name = mayBeImport && (section.executable ? this.stubAt(section, offset) : this.targets.slotAt(address));
+    if (name && !(symbol && this.extents.hasSizes))
+      return { name, distance: 0, through: section.executable ? 'plt' : 'got' };
+    return symbol ?? { name: section.name, distance: offset };
+  }
+
+  /** The import that a stub jumps to: its first reference is a slot, and it calls nothing. */
+  private stubAt(section: Section, offset: number): string | undefined {
+    const contents = this.file.contents(section);
+    if (offset >= contents.size) return undefined;
+    const bytes = contents.read(offset, Math.min(STUB_SIZE, contents.size - offset));
+    const [set] = instructionSets(this.file.architecture)!;
+    const registers = new Map<string, bigint>();
+    for (const instruction of this.decode(set, bytes, section.address + BigInt(offset))) {
+      const slot = set.reference(instruction, registers);
+      if (slot !== undefined) return /jmp|^l[dw]/.test(instruction.mnemonic) ? this.targets.slotAt(slot) : undefined;
+      if (!/^(endbr|bti|adrp|add$|auipc)/.test(instruction.mnemonic)) return undefined;
+    }
+    return undefined;
+  }
+}

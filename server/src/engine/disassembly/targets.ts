@@ -1,0 +1,92 @@
+import type { ByteString } from '../bytes/byte-string';
+import { attempt, InputError } from '../bytes/error';
+import type { ObjectFile, RelocationTable, Section } from '../formats/object-file';
+import { SymbolKind } from '../formats/symbol-table';
+import type { SymbolExtents } from '../objects/symbol-extents';
+
+/** What an instruction refers to. */
+export interface Target {
+  readonly name: ByteString;
+  /** How far past the start of what is named. */
+  readonly distance: number;
+  /** Set where the reference is to a stub or a table entry that leads to what is named. */
+  readonly through?: 'plt' | 'got';
+  /** The symbol's row, where it is defined in this file. */
+  readonly row?: number;
+}
+
+/** On x86 these count from the end of their four bytes, so the addend is 4 short of the place. */
+const X86_RELATIVE = /^R_X86_64_(PC32|PLT32|\w*GOTPCREL\w*)$/;
+
+/** Names the places that a file's code refers to. */
+export class Targets {
+  private slots: Map<bigint, ByteString> | undefined;
+
+  constructor(
+    private readonly file: ObjectFile,
+    private readonly extents: SymbolExtents,
+  ) {}
+
+  sectionAt(address: bigint): Section | undefined {
+    return this.file
+      .sections()
+      .find((each) => each.allocated && address >= each.address && address < each.address + each.size && !isTbss(each));
+  }
+
+  symbolIn(section: Section, offset: number): Target | undefined {
+    const found = this.extents.at(section, offset);
+    return found && { name: this.extents.table.name(found.row), ...found };
+  }
+
+  /** The import whose address the loader writes at `address`. */
+  slotAt(address: bigint): ByteString | undefined {
+    return (this.slots ??= this.readSlots()).get(address);
+  }
+
+  /** The targets of an object file's relocations, by their offsets in a section. */
+  relocated(section: Section, start: number, end: number): Map<number, Target> {
+    const targets = new Map<number, Target>();
+    for (const table of this.file.relocations().filter((each) => each.section === section.index)) {
+      for (let row = 0; row < table.count; row++) {
+        const offset = Number(table.offsets[row]);
+        if (offset < start || offset >= end || (targets.has(offset) && table.symbols[row] < 0)) continue;
+        const target = this.relocationTarget(table, row);
+        if (target.name !== '') targets.set(offset, target);
+      }
+    }
+    return targets;
+  }
+
+  private relocationTarget(table: RelocationTable, row: number): Target {
+    const symbol = table.symbols[row];
+    const distance = Number(table.addends?.[row] ?? 0) + (X86_RELATIVE.test(table.typeName(row)) ? 4 : 0);
+    const named = { name: table.targetName(row), distance };
+    if (symbol < 0 || table.symbolTable !== this.extents.table) return named;
+    const { kinds, sections } = table.symbolTable;
+    const section = this.file.sections()[sections[symbol]];
+    if (kinds[symbol] !== SymbolKind.Section) return this.extents.of(symbol) ? { ...named, row: symbol } : named;
+    return (section && table.addends && this.symbolIn(section, distance)) || named;
+  }
+
+  private readSlots(): Map<bigint, ByteString> {
+    const slots = new Map<bigint, ByteString>();
+    const tables = attempt(() => this.file.relocations());
+    for (const table of tables instanceof InputError ? [] : tables) {
+      if (table.section !== undefined) continue;
+      for (let row = 0; row < table.count; row++) {
+        const name = table.symbolTable && table.symbols[row] <= 0 ? '' : table.targetName(row);
+        if (name !== '') slots.set(table.offsets[row], name);
+      }
+    }
+    const imports = attempt(() => this.file.imports());
+    for (const { slot, name, library, ordinal } of imports instanceof InputError ? [] : imports) {
+      if (slot !== undefined) slots.set(slot, name || `${library}#${ordinal}`);
+    }
+    return slots;
+  }
+}
+
+/** It has an address, but the room there belongs to the next section. */
+function isTbss({ name }: Section): boolean {
+  return name === '.tbss';
+}

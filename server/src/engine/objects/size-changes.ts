@@ -1,0 +1,37 @@
+import type { ByteString } from '../bytes/byte-string';
+import type { SizePart } from './size-parts';
+
+export interface SizeChange {
+  readonly region: ByteString;
+  /** Undefined for a whole region, and for its bytes that no symbol claims. */
+  readonly symbol: ByteString | undefined;
+  /** Undefined where that build does not have it. */
+  before: number | undefined;
+  after: number | undefined;
+}
+
+/** What differs between builds of one function: Rust's hash, and the suffix that LTO gives a local name. */
+const UNSTABLE = /17h[\da-f]{16}(?=E)|\.llvm\.\d+$/g;
+
+/** Everything in either build, the largest change first. The changes add up to the change of the whole. */
+export function sizeChanges(
+  before: readonly SizePart[],
+  after: readonly SizePart[],
+  by: 'section' | 'symbol',
+): SizeChange[] {
+  const changes = new Map<string, SizeChange>();
+  const add = (side: 'before' | 'after', { region, size, ...part }: SizePart): void => {
+    const symbol = by === 'symbol' ? part.symbol : undefined;
+    const key = symbol === undefined ? region : `${region}\0${symbol.replace(UNSTABLE, '')}`;
+    if (!changes.has(key)) changes.set(key, { region, symbol, before: undefined, after: undefined });
+    const change = changes.get(key)!;
+    change[side] = (change[side] ?? 0) + size;
+  };
+  for (const part of after) add('after', part);
+  for (const part of before) add('before', part);
+  return [...changes.values()].sort((a, b) => Math.abs(growthOf(b)) - Math.abs(growthOf(a)));
+}
+
+export function growthOf({ before = 0, after = 0 }: SizeChange): number {
+  return after - before;
+}

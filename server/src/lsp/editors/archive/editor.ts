@@ -1,0 +1,81 @@
+import { Archive } from '../../../engine/formats/archive/archive';
+import type { ArchiveSymbols } from '../../../engine/objects/archive-symbols';
+import { identify } from '../../../engine/objects/open';
+import { disk } from '../../../host/disk';
+import type { Fact, FactsView } from '../../../protocol/editors';
+import { Facts } from '../facts';
+import type { Editor } from '../model';
+import { Names } from '../names';
+import { counted, grouped, roundedSize, sizeFact, totalFacts } from '../wording';
+import { entriesOf, type Entry } from './entries';
+import { editEffect, formatOf, membersTable, totalsOf } from './members';
+import { indexTable, readSymbols, symbolsTable, unreadMembers } from './symbols';
+
+const DIALECTS = { gnu: 'GNU', gnu64: 'GNU 64-bit', bsd: 'BSD', darwin: 'BSD', darwin64: 'BSD 64-bit', coff: 'COFF' };
+
+export const archiveEditor: Editor = {
+  id: 'archive',
+  recognises: (source) => identify(source) === 'archive',
+  open({ source, target }) {
+    const archive = new Archive(source, disk);
+    const entries = entriesOf(archive, target.edits);
+    // Saving would drop all that follows the damage, and a slice cannot be written alone.
+    const isEditable = target.edits !== undefined && !target.inside?.length && !archive.damage;
+    const names = new Names();
+    let symbols: Promise<ArchiveSymbols> | undefined;
+    const symbolsOf = (): Promise<ArchiveSymbols> => (symbols ??= readSymbols(entries));
+    return {
+      summary: [
+        dialectOf(archive),
+        counted(entries.length, 'member'),
+        ...(target.copy ? [] : [roundedSize(source.size)]),
+      ],
+      problems: archive.damage ? [`The members from here on cannot be read: ${archive.damage.detail}`] : [],
+      actions: isEditable
+        ? [{ id: 'add', label: 'Add Files…', icon: 'add', run: () => editEffect({ kind: 'add' }) }]
+        : [],
+      tabs: ['Members', 'Symbols', 'Index', 'Overview'].map((label) => ({
+        label,
+        view: { name: label.toLowerCase() },
+      })),
+      views: {
+        members: () => membersTable(entries, target, isEditable),
+        symbols: async (options) => symbolsTable(await symbolsOf(), entries, { target, names, options }),
+        index: (options) => indexTable(archive, { target, names, options }),
+        overview: async () => overview(archive, entries, await symbolsOf()),
+      },
+    };
+  },
+};
+
+function dialectOf({ kind, thin }: Archive): string {
+  return `${DIALECTS[kind]}${thin ? ' thin' : ''} archive`;
+}
+
+function overview(archive: Archive, entries: readonly Entry[], symbols: ArchiveSymbols): FactsView {
+  const distinct = (name: string, test: (use: ArchiveSymbols['uses'][number]) => boolean): Fact => ({
+    name,
+    value: grouped(new Set(symbols.uses.filter(test).map((use) => use.name)).size),
+  });
+  const formats = new Map<string, number>();
+  for (const format of entries.map(formatOf)) formats.set(format, (formats.get(format) ?? 0) + 1);
+  const totals = entries.flatMap((entry) => totalsOf(entry) ?? []);
+  const sum = (key: 'text' | 'data' | 'bss'): bigint => totals.reduce((all, each) => all + each[key], 0n);
+  const view = new Facts()
+    .group(
+      'File',
+      () => [{ name: 'Format', value: dialectOf(archive) }, sizeFact('Size', archive.source.size)],
+      () => ({ name: 'Index', value: archive.hasIndex ? counted(archive.index()!.names.length, 'symbol') : 'none' }),
+    )
+    .group('Members', () => [...formats].map(([name, count]) => ({ name, value: grouped(count) })))
+    .group('Sizes of all members', () =>
+      totals.length > 0 ? totalFacts({ text: sum('text'), data: sum('data'), bss: sum('bss') }) : [],
+    )
+    .group('Symbols', () => [
+      distinct('Defined', ({ isDefined }) => isDefined),
+      distinct('Needed from outside', ({ name }) => symbols.definersOf(name).length === 0),
+      distinct('Duplicates', (use) => symbols.isDuplicate(use)),
+    ])
+    .view();
+  return { ...view, problems: [...(view.problems ?? []), ...unreadMembers(symbols)] };
+}

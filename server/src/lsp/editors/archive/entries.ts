@@ -1,0 +1,82 @@
+import { basename } from 'node:path';
+import { toText } from '../../../engine/bytes/byte-string';
+import { attempt, InputError } from '../../../engine/bytes/error';
+import type { ByteSource } from '../../../engine/bytes/source';
+import type { Archive, ArchiveMember } from '../../../engine/formats/archive/archive';
+import { examineContents, type MemberContent } from '../../../engine/objects/archive-members';
+import { disk } from '../../../host/disk';
+import type { AddedFile, ArchiveEdit } from '../../../protocol/archive-edits';
+import type { Target } from '../../../protocol/editors';
+
+/** A member of an archive that is being edited: one that it had, or a file that has been put in. */
+export class Entry {
+  readonly name: string;
+  private examined: MemberContent | undefined;
+
+  constructor(
+    private readonly archive: Archive,
+    readonly origin: ArchiveMember | AddedFile,
+    readonly edit?: 'added' | 'replaced',
+  ) {
+    this.name = 'file' in origin ? basename(origin.file) : toText(origin.name);
+  }
+
+  get content(): MemberContent {
+    return (this.examined ??= examineContents(() => this.open()));
+  }
+
+  /** Whether it stands for a file that is not there. */
+  get isMissing(): boolean {
+    const { archive, origin } = this;
+    return archive.thin && !disk.stat('file' in origin ? origin.file : archive.pathOf(origin));
+  }
+
+  get size(): number | undefined {
+    const contents = attempt(() => this.open());
+    return contents instanceof InputError ? undefined : contents.size;
+  }
+
+  open(): ByteSource {
+    const { archive, origin } = this;
+    if (!('file' in origin)) return archive.open(origin);
+    const contents = disk.open(archive.thin ? origin.file : origin.copy);
+    return contents.slice(0, contents.size, origin.file);
+  }
+
+  /** How another editor reaches it, given how this one reaches the archive. */
+  targetFrom({ file, copy, inside = [] }: Target): Target {
+    const { archive, origin } = this;
+    if ('file' in origin) return archive.thin ? { file: origin.file } : origin;
+    const earlier = archive.members.slice(0, origin.position).filter(({ name }) => toText(name) === this.name);
+    return { file, copy, inside: [...inside, { member: this.name, occurrence: earlier.length }] };
+  }
+}
+
+export function entriesOf(archive: Archive, edits: readonly ArchiveEdit[] = []): Entry[] {
+  let entries = archive.members.map((member) => new Entry(archive, member));
+  for (const edit of edits) {
+    if (edit.kind === 'add') entries.push(...edit.files.map((file) => new Entry(archive, file, 'added')));
+    else if (edit.kind === 'replace')
+      entries = entries.map((entry, at) => (at === edit.position ? new Entry(archive, edit.with, 'replaced') : entry));
+    else if (edit.kind === 'delete') entries = without(entries, new Set(edit.positions));
+    else move(entries, edit.positions, edit.by);
+  }
+  return entries;
+}
+
+export function canMove(count: number, positions: readonly number[], by: number): boolean {
+  return positions.every(
+    (position) => position >= 0 && position < count && position + by >= 0 && position + by < count,
+  );
+}
+
+function without(entries: readonly Entry[], positions: ReadonlySet<number>): Entry[] {
+  return entries.filter((_, position) => !positions.has(position));
+}
+
+function move(entries: Entry[], positions: readonly number[], by: number): void {
+  if (!canMove(entries.length, positions, by)) return;
+  for (const at of positions.toSorted((a, b) => by * (b - a))) {
+    [entries[at], entries[at + by]] = [entries[at + by], entries[at]];
+  }
+}

@@ -1,0 +1,102 @@
+import type { Archive } from '../../../engine/formats/archive/archive';
+import { ArchiveSymbols, type SymbolUse } from '../../../engine/objects/archive-symbols';
+import type { Options, Target } from '../../../protocol/editors';
+import { Pacer } from '../../../workspace/pacer';
+import { dropDown } from '../controls';
+import { type Table, tableOf } from '../model';
+import type { Names } from '../names';
+import { counted } from '../wording';
+import { entriesOf, type Entry } from './entries';
+import { openEffect } from './members';
+
+const MOST_NAMED = 3;
+
+export async function readSymbols(entries: readonly Entry[]): Promise<ArchiveSymbols> {
+  const symbols = new ArchiveSymbols();
+  const pacer = new Pacer();
+  for (const [position, { content }] of entries.entries()) {
+    if ('object' in content) symbols.add(position, content.object);
+    if (content.role === 'unreadable') symbols.problems.push(content.problem);
+    if (pacer.isDue) await pacer.rest();
+  }
+  return symbols;
+}
+
+export function unreadMembers({ problems }: ArchiveSymbols): string[] {
+  const messages = problems.slice(0, MOST_NAMED).map(({ message }) => message);
+  const more = problems.length - messages.length;
+  return more > 0 ? [...messages, `The symbols of ${counted(more, 'more member')} cannot be read.`] : messages;
+}
+
+export function symbolsTable(
+  symbols: ArchiveSymbols,
+  entries: readonly Entry[],
+  { target, names, options }: { target: Target; names: Names; options: Options },
+): Table {
+  const { control, spell } = names.spelling(options);
+  const filters = {
+    all: () => true,
+    defined: ({ isDefined }: SymbolUse) => isDefined,
+    needed: ({ isDefined }: SymbolUse) => !isDefined,
+    external: ({ name }: SymbolUse) => symbols.definersOf(name).length === 0,
+    duplicate: (use: SymbolUse) => symbols.isDuplicate(use),
+  };
+  const show = dropDown(options, 'show', 'Show', [
+    ['all', 'all'],
+    ['defined', 'defined'],
+    ['needed', 'needed'],
+    ['external', 'needed from outside'],
+    ['duplicate', 'duplicates'],
+  ]);
+  const noteOf = (use: SymbolUse): string => {
+    if (use.isDefined && !symbols.isDuplicate(use)) return '';
+    const others = symbols.definersOf(use.name).filter((other) => other !== use);
+    const listed = others.slice(0, MOST_NAMED).map(({ member }) => `${entries[member].name} (#${member + 1})`);
+    const where = listed.join(', ') + (others.length > MOST_NAMED ? ', …' : '');
+    return use.isDefined ? `duplicate: also in ${where}` : others.length > 0 ? `defined in ${where}` : 'from outside';
+  };
+  return tableOf(symbols.uses.filter(filters[show.value]), {
+    noun: 'symbol',
+    controls: [show, control],
+    problems: unreadMembers(symbols),
+    columns: [
+      { title: 'Name', type: 'code', grows: true, value: ({ name }) => spell(name) },
+      { title: 'Use', type: 'text', value: ({ isDefined }) => (isDefined ? 'defines' : 'needs') },
+      { title: 'nm', type: 'code', value: ({ letter }) => letter },
+      { title: '#', type: 'number', value: ({ member }) => member + 1 },
+      { title: 'Member', type: 'code', action: 'open', value: ({ member }) => entries[member].name },
+      { title: 'Note', type: 'text', value: noteOf, isUnsearched: true },
+    ],
+    tone: (use) => (symbols.isDuplicate(use) ? 'warning' : use.isDefined ? undefined : 'muted'),
+    keywords: ({ name }) => name,
+    links: { open: ({ member }) => openEffect(entries[member], target) },
+  });
+}
+
+/** The index as it is stored, which knows nothing of unsaved edits. */
+export function indexTable(
+  archive: Archive,
+  { target, names, options }: { target: Target; names: Names; options: Options },
+): Table {
+  const { control, spell } = names.spelling(options);
+  const stored = entriesOf(archive);
+  const rows = [archive.index(), archive.ecIndex()].flatMap(
+    (index, isEc) => index?.names.map((name, at) => ({ name, member: index.members[at], isEc })) ?? [],
+  );
+  const memberOf = ({ member, isEc }: (typeof rows)[number]): string =>
+    (stored[member]?.name ?? '(no member starts there)') + (isEc ? ' (ARM64EC)' : '');
+  return tableOf(rows, {
+    noun: 'symbol',
+    note: target.copy && 'as it was before the edits; saving rebuilds it',
+    empty: archive.hasIndex ? 'The index is empty.' : 'This archive has no index. Saving it writes one.',
+    controls: [control],
+    columns: [
+      { title: 'Name', type: 'code', grows: true, value: ({ name }) => spell(name) },
+      { title: '#', type: 'number', value: ({ member }) => (stored[member] ? member + 1 : undefined) },
+      { title: 'Member', type: 'code', action: 'open', value: memberOf },
+    ],
+    tone: ({ member }) => (stored[member] ? undefined : 'error'),
+    keywords: ({ name }) => name,
+    links: { open: ({ member }) => stored[member] && openEffect(stored[member], target) },
+  });
+}

@@ -1,0 +1,69 @@
+import { basename } from 'node:path';
+import { toText } from '../../../engine/bytes/byte-string';
+import { identify, openObject } from '../../../engine/objects/open';
+import { growthOf, type SizeChange, sizeChanges } from '../../../engine/objects/size-changes';
+import { type SizePart, sizeParts } from '../../../engine/objects/size-parts';
+import { disk } from '../../../host/disk';
+import type { Options, Target } from '../../../protocol/editors';
+import { checkBox, dropDown } from '../controls';
+import { type Column, type Table, tableOf } from '../model';
+import { resolveTarget } from '../target';
+import { counted, grouped } from '../wording';
+import { measureControl } from './size';
+import type { Subject } from './subject';
+
+/** What grew, shrank, came and went since the build in the file `baseline`. */
+export function compareTable(subject: Subject, options: Options, baseline: string): Table {
+  const by = dropDown(options, 'by', 'By', [
+    ['symbol', 'symbol'],
+    ['section', 'section'],
+  ]);
+  const measure = measureControl(options);
+  const unchanged = checkBox(options, 'unchanged', 'Unchanged', 'Also list what kept its size');
+  const other = openObject(resolveTarget(counterpart(subject.context.target, baseline)).source);
+  const [before, after] = [other, subject.file].map((file) => sizeParts(file, measure.value));
+  const all = sizeChanges(before, after, by.value);
+  const changes = unchanged.value ? all : all.filter((change) => growthOf(change) !== 0);
+  const nameOf = ({ symbol, region }: SizeChange): string =>
+    symbol === undefined
+      ? toText(region) + (by.value === 'symbol' ? ' (no symbol)' : '')
+      : subject.names.readable(symbol);
+  const section: Column<SizeChange> = { title: 'Section', type: 'code', value: ({ region }) => toText(region) };
+  const peak = changes.length > 0 ? Math.abs(growthOf(changes[0])) : 0;
+  return tableOf(changes, {
+    noun: 'change',
+    heading: `${signed(total(after) - total(before))} bytes since ${basename(baseline)}: from ${grouped(total(before))} to ${counted(total(after), 'byte')}`,
+    empty: 'Nothing has changed in size.',
+    controls: [by, measure, unchanged],
+    columns: [
+      { title: 'Name', type: 'code', grows: true, value: nameOf },
+      { title: 'Change', type: 'number', value: growthOf, format: signed, peak },
+      { title: 'Status', type: 'text', value: statusOf },
+      { title: 'Before', type: 'number', value: (change) => change.before },
+      { title: 'After', type: 'number', value: (change) => change.after },
+      ...(by.value === 'symbol' ? [section] : []),
+    ],
+    tone: (change) => (growthOf(change) > 0 ? 'warning' : growthOf(change) < 0 ? 'good' : 'muted'),
+    keywords: ({ symbol }) => symbol ?? '',
+  });
+}
+
+/** The same slice or member of the other build, where that is a file of parts too. */
+function counterpart({ inside }: Target, file: string): Target {
+  const format = disk.stat(file)?.kind === 'file' ? identify(disk.open(file)) : undefined;
+  return format === 'archive' || format === 'universal' ? { file, inside } : { file };
+}
+
+function statusOf(change: SizeChange): string {
+  if (change.before === undefined) return 'added';
+  if (change.after === undefined) return 'removed';
+  return growthOf(change) > 0 ? 'grew' : growthOf(change) < 0 ? 'shrank' : 'same';
+}
+
+function signed(value: number | bigint): string {
+  return (value > 0 ? '+' : '') + grouped(value);
+}
+
+function total(parts: readonly SizePart[]): number {
+  return parts.reduce((sum, { size }) => sum + size, 0);
+}

@@ -1,0 +1,99 @@
+import { type ByteString, toText } from '../../../engine/bytes/byte-string';
+import { Disassembler, type Instruction } from '../../../engine/disassembly/disassembler';
+import type { Target } from '../../../engine/disassembly/targets';
+import type { LineRow } from '../../../engine/symbolize/debug-info';
+import type { Options } from '../../../protocol/editors';
+import { Pacer } from '../../../workspace/pacer';
+import { type Column, type Table, tableOf } from '../model';
+import { Refusal } from '../refusal';
+import { counted, hex, roundedSize } from '../wording';
+import { sourceEffect } from './source';
+import { addressColumn, type Subject } from './subject';
+import { storedSymbol, symbolPane } from './symbols';
+
+/** In a stripped file, one symbol can seem to reach over most of the code. */
+const MOST_BYTES = 1 << 20;
+
+export async function disassembly(subject: Subject, options: Options, argument: string): Promise<Table> {
+  const { table, row: self, extent, contents } = storedSymbol(subject, argument);
+  const { control, spell } = subject.names.spelling(options);
+  const bytes = contents.read(0, Math.min(contents.size, MOST_BYTES));
+  const start = extent.section.address + BigInt(extent.offset);
+  const disassembler = await Disassembler.open(subject.file, subject.extentsOf(table));
+  const instructions: Instruction[] = [];
+  const pacer = new Pacer();
+  for (const instruction of disassembler.instructions(extent, bytes)) {
+    instructions.push(instruction);
+    if (pacer.isDue) await pacer.rest();
+  }
+  const lines = firstsOfLines(
+    subject.module.lineRows({ start, end: start + BigInt(bytes.length) }, subject.sectionFor(extent)),
+  );
+  const sourceColumn: Column<Instruction> = {
+    title: 'Source',
+    type: 'text',
+    action: 'source',
+    value: ({ address }) => placeLabel(lines.get(address)),
+  };
+
+  return tableOf(instructions, {
+    noun: 'instruction',
+    note: counted(contents.size, 'byte'),
+    problems: bytes.length < contents.size ? [`Only the first ${roundedSize(MOST_BYTES)} is decoded.`] : [],
+    controls: [control],
+    columns: [
+      addressColumn('Address', ({ address }) => address),
+      {
+        title: 'Instruction',
+        type: 'code',
+        widest: 56,
+        value: (each) => `${each.mnemonic.padEnd(7)} ${each.operands}`.trimEnd(),
+      },
+      {
+        title: 'Target',
+        type: 'code',
+        grows: true,
+        action: 'follow',
+        value: ({ target }) => target && targetLabel(target, self, spell),
+      },
+      ...(lines.size > 0 ? [sourceColumn] : []),
+      {
+        title: 'Bytes',
+        type: 'code',
+        value: ({ address, size }) => bytes.toString('hex', Number(address - start), Number(address - start) + size),
+      },
+    ],
+    tone: ({ isData }) => (isData ? 'muted' : undefined),
+    links: {
+      follow({ target }) {
+        if (target?.row === self) {
+          const at = instructions.findIndex(({ address }) => address >= start + BigInt(target.distance));
+          return { kind: 'row', row: Math.max(0, at) };
+        }
+        if (target?.row !== undefined) return { kind: 'pane', pane: symbolPane(subject, table, target.row) };
+        throw new Refusal(`This file has no symbol that defines ${target ? spell(target.name) : 'a target here'}.`);
+      },
+      source: ({ address }) => sourceEffect(subject, lines.get(address)),
+    },
+  });
+}
+
+function targetLabel(
+  { name, distance, through, row }: Target,
+  self: number,
+  spell: (name: ByteString) => string,
+): string {
+  const offset = distance === 0 ? '' : `${distance > 0 ? '+' : ''}${hex(distance)}`;
+  return row === self && distance !== 0 ? offset : `${spell(name)}${through ? `@${through}` : ''}${offset}`;
+}
+
+/** By address, the rows at which the line changes. */
+function firstsOfLines(rows: readonly LineRow[]): Map<bigint, LineRow> {
+  const known = rows.filter(({ line }) => line > 0);
+  const firsts = known.filter((row, at) => row.line !== known[at - 1]?.line || row.file !== known[at - 1].file);
+  return new Map(firsts.map((row) => [row.start, row]));
+}
+
+function placeLabel(row: LineRow | undefined): string | undefined {
+  return row && `${toText(row.file ?? '').replace(/.*[\\/]/, '')}:${row.line}`;
+}

@@ -1,0 +1,98 @@
+import { countPassing } from '../../../engine/bytes/bisect';
+import { type ByteString, toText } from '../../../engine/bytes/byte-string';
+import { nameParts } from '../../../engine/demangle/demangle';
+import { type Measure, type SizePart, sizeParts } from '../../../engine/objects/size-parts';
+import type { Control, Options } from '../../../protocol/editors';
+import { Pacer } from '../../../workspace/pacer';
+import { dropDown } from '../controls';
+import type { Tree, Treemap } from '../model';
+import type { Subject } from './subject';
+
+export function measureControl(options: Options): Control & { value: Measure } {
+  return dropDown(options, 'measure', 'Bytes in', [
+    ['file', 'the file'],
+    ['memory', 'memory'],
+  ]);
+}
+
+export async function sizeTreemap(subject: Subject, options: Options): Promise<Treemap> {
+  const { file, names } = subject;
+  const measure = measureControl(options);
+  const grouping = dropDown<string>(options, 'group', 'Group by', [
+    ['section', 'section'],
+    ['namespace', 'namespace'],
+    ...(file.kind === 'relocatable' ? [] : [['unit', 'compile unit'] as const]),
+  ]);
+  const unitOf = grouping.value === 'unit' ? unitFinder(subject) : undefined;
+  const root = new Group(measure.value === 'file' ? 'File' : 'Memory', names.readable);
+  const pacer = new Pacer();
+  for (const part of sizeParts(file, measure.value)) {
+    const region = toText(part.region);
+    if (part.symbol === undefined) {
+      root.add(grouping.value === 'namespace' ? ['[no symbol]', region] : [region, '[no symbol]'], part);
+    } else {
+      const { scopes, base } = nameParts(part.symbol);
+      const top = grouping.value === 'namespace' ? [] : (unitOf?.(part.address!) ?? [region]);
+      root.add([...top, ...scopes, base], part);
+    }
+    if (pacer.isDue) await pacer.rest();
+  }
+  const problems = unitOf ? subject.module.notes.map(({ message }) => `${message}.`) : [];
+  return { kind: 'treemap', root, controls: [grouping, measure], problems };
+}
+
+/** A section, a folder, a namespace or a name. Overloads and instantiations are demangled only if it is opened. */
+class Group implements Tree {
+  size = 0;
+  private readonly kinds: Record<string, number> = {};
+  private groups: Map<string, Group> | undefined;
+  private readonly parts: SizePart[] = [];
+
+  constructor(
+    readonly name: string,
+    private readonly readable: (name: ByteString) => string,
+  ) {}
+
+  get category(): string {
+    return Object.keys(this.kinds).reduce((a, b) => (this.kinds[b] > (this.kinds[a] ?? 0) ? b : a), 'other');
+  }
+
+  get children(): ReadonlyMap<string, Tree> | undefined {
+    const { groups, parts } = this;
+    if (parts.length === 0) return groups?.size === 1 && groups.has('[no symbol]') ? undefined : groups;
+    if (!groups && (parts.length === 1 || parts[0].symbol === undefined)) return undefined;
+    const children = new Map<string, Tree>(groups);
+    for (const { symbol, size, kind } of parts) {
+      let name = symbol === undefined ? '[no symbol]' : this.readable(symbol);
+      if (groups?.has(name)) name += ' (symbol)';
+      children.set(name, { name, size: size + (children.get(name)?.size ?? 0), category: kind });
+    }
+    return children;
+  }
+
+  add(path: readonly string[], part: SizePart, depth = 0): void {
+    this.size += part.size;
+    this.kinds[part.kind] = (this.kinds[part.kind] ?? 0) + part.size;
+    if (depth === path.length) return void this.parts.push(part);
+    const name = path[depth];
+    const groups = (this.groups ??= new Map());
+    if (!groups.has(name)) groups.set(name, new Group(name, this.readable));
+    groups.get(name)!.add(path, part, depth + 1);
+  }
+}
+
+/** The path of the compile unit whose code is at an address, from below the folder that all units share. */
+function unitFinder({ module }: Subject): (address: bigint) => string[] | undefined {
+  const units = module.compileUnits().filter(({ ranges }) => ranges.length > 0);
+  const paths = units.map(({ name }) => toText(name).split(/[\\/]+/));
+  let shared = 0;
+  while (paths.length > 0 && paths.every((path) => shared < path.length - 1 && path[shared] === paths[0][shared]))
+    shared++;
+  const ranges = units
+    .flatMap((unit, at) => unit.ranges.map((range) => ({ ...range, path: paths[at].slice(shared) })))
+    .sort((a, b) => Number(a.start - b.start));
+  return (address) => {
+    const range = ranges[countPassing(ranges.length, (at) => ranges[at].start <= address) - 1];
+    return range && address < range.end ? range.path : undefined;
+  };
+}
