@@ -22,7 +22,7 @@ const SOURCES = {
 };
 
 const BUILD = `
-  cc() { clang-22 --target=$1 -g -O1 -fno-exceptions -c "\${@:2}"; }
+  cc() { clang-22 --target=$1 -g -fdebug-compilation-dir=. -O1 -fno-exceptions -c "\${@:2}"; }
   cc ${TARGETS.linux} -fPIC shapes.cpp report.c odd.s
   cc ${TARGETS.linux} -fPIC -DLATER shapes.cpp -o later.o
   cc ${TARGETS.linux} -emit-llvm shapes.cpp

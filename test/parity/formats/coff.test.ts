@@ -83,17 +83,21 @@ describe('COFF', () => {
           `lld-link-22 /dll /entry:exported /debug /delayload:lazy.dll ${exports} a.o helper.o demo.lib lazy.lib /out:a.dll`,
         );
         const image = open(cwd, 'a.dll');
-        const dump = shell(cwd, 'llvm-readobj-22 -h --coff-exports --coff-basereloc --coff-debug-directory a.dll');
+        const dump = shell(
+          cwd,
+          'llvm-readobj-22 -h --coff-imports --coff-exports --coff-basereloc --coff-debug-directory a.dll',
+        );
         const number = (name) => BigInt(found(dump, new RegExp(`${name}: (0x\\w+)`, 'g'))[0]);
         const base = number('ImageBase');
 
         assert.equal(image.kind, 'library');
         assert.equal(image.entry(), base + number('AddressOfEntryPoint'));
         assert.deepEqual(image.neededLibraries(), ['demo.dll', 'lazy.dll']);
+        const slots = base + number('ImportAddressTableRVA');
         assert.deepEqual(image.imports(), [
-          { name: '', ordinal: 7, library: 'demo.dll' },
-          { name: 'open_it', library: 'demo.dll' },
-          { name: 'later', library: 'lazy.dll', detail: 'delay-loaded' },
+          { name: '', ordinal: 7, library: 'demo.dll', slot: slots },
+          { name: 'open_it', library: 'demo.dll', slot: slots + BigInt(image.encoding.wordSize) },
+          { name: 'later', library: 'lazy.dll', detail: 'delay-loaded', slot: base + number('ImportAddressTable') },
         ]);
         const hex = (address) => `0x${(address - base).toString(16).toUpperCase()}`;
         assert.deepEqual(

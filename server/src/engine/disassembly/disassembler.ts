@@ -59,6 +59,8 @@ export class Disassembler {
           : run.sets![0].reference(instruction, registers);
         let target: Target | undefined;
         for (let byte = 0; relocated && byte < instruction.size; byte++) target ??= relocated.get(at + byte);
+        // What the linker has yet to fill in is no part of an address.
+        if (target) registers.clear();
         if (!target && address !== undefined) {
           const local = Number(address - section.address);
           if (!relocated) target = this.name(address);
@@ -123,11 +125,11 @@ export class Disassembler {
     const offset = Number(address - section.address);
     const symbol = this.targets.symbolIn(section, offset);
     if (symbol?.distance === 0) return symbol;
-    // Without recorded sizes, the last symbol seems to reach over the stubs that follow it.
-    const mayBeImport = !symbol || !this.extents.hasSizes || !section.executable;
-    const name = mayBeImport && (section.executable ? this.stubAt(section, offset) : this.targets.slotAt(address));
-    if (name && !(symbol && this.extents.hasSizes))
-      return { name, distance: 0, through: section.executable ? 'plt' : 'got' };
+    // Without recorded sizes, the last symbol seems to reach over the stubs and slots that follow it.
+    if (symbol && this.extents.hasSizes) return symbol;
+    const name = section.executable ? this.stubAt(section, offset) : this.targets.slotAt(address);
+    const stub = this.file.format === 'elf' ? 'plt' : 'stub';
+    if (name) return { name, distance: 0, through: section.executable ? stub : 'got' };
     return symbol ?? { name: section.name, distance: offset };
   }
 
@@ -138,6 +140,9 @@ export class Disassembler {
     const bytes = contents.read(offset, Math.min(STUB_SIZE, contents.size - offset));
     const [set] = instructionSets(this.file.architecture)!;
     const registers = new Map<string, bigint>();
+    // Position-independent code for i386 reaches its slots through this register.
+    const table = this.file.sections().find(({ name }) => name === '.got.plt');
+    if (table) registers.set('ebx', table.address);
     for (const instruction of this.decode(set, bytes, section.address + BigInt(offset))) {
       const slot = set.reference(instruction, registers);
       if (slot !== undefined) return /jmp|^l[dw]/.test(instruction.mnemonic) ? this.targets.slotAt(slot) : undefined;

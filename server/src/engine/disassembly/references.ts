@@ -10,7 +10,10 @@ const ARM_BRANCH = /^(b(lx?)?(eq|ne|hs|lo|mi|pl|vs|vc|hi|ls|ge|lt|gt|le)?(\.w)?|
 const RISCV_BRANCH = /^(c\.)?(j|jal|b(eq|ne|lt|ge|gt|le)[uz]?)$/;
 const NUMBER = /^#?(-?)(0x[\da-f]+|\d+)$/;
 
-export const x86Reference: ReferenceReader = ({ address, size, mnemonic, operands }) => {
+export const x86Reference: ReferenceReader = ({ address, size, mnemonic, operands }, registers) => {
+  const table = registers.get('ebx');
+  if (table !== undefined && operands.includes('[ebx + '))
+    return offsetFrom(table, numberIn(/(\w+)\]/.exec(operands)?.[1]));
   const relative = /\[rip(?: \+)? ?(-? ?\w*)\]/.exec(operands);
   if (relative) return address + BigInt(size) + (numberIn(relative[1].replace(' ', '')) ?? 0n);
   return numberIn(/(?<!:)\[(0x\w+)\]/.exec(operands)?.[1] ?? (X86_BRANCH.test(mnemonic) ? operands : ''));

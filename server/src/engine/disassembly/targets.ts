@@ -1,7 +1,6 @@
 import type { ByteString } from '../bytes/byte-string';
 import { attempt, InputError } from '../bytes/error';
 import type { ObjectFile, RelocationTable, Section } from '../formats/object-file';
-import { SymbolKind } from '../formats/symbol-table';
 import type { SymbolExtents } from '../objects/symbol-extents';
 
 /** What an instruction refers to. */
@@ -10,7 +9,7 @@ export interface Target {
   /** How far past the start of what is named. */
   readonly distance: number;
   /** Set where the reference is to a stub or a table entry that leads to what is named. */
-  readonly through?: 'plt' | 'got';
+  readonly through?: 'plt' | 'stub' | 'got';
   /** The symbol's row, where it is defined in this file. */
   readonly row?: number;
 }
@@ -62,10 +61,11 @@ export class Targets {
     const distance = Number(table.addends?.[row] ?? 0) + (X86_RELATIVE.test(table.typeName(row)) ? 4 : 0);
     const named = { name: table.targetName(row), distance };
     if (symbol < 0 || table.symbolTable !== this.extents.table) return named;
-    const { kinds, sections } = table.symbolTable;
-    const section = this.file.sections()[sections[symbol]];
-    if (kinds[symbol] !== SymbolKind.Section) return this.extents.of(symbol) ? { ...named, row: symbol } : named;
-    return (section && table.addends && this.symbolIn(section, distance)) || named;
+    if (this.extents.of(symbol)) return { ...named, row: symbol };
+    // A section or a label, and so a place inside some other symbol.
+    const { addresses, sections } = table.symbolTable;
+    const section = table.addends && this.file.sections()[sections[symbol]];
+    return (section && this.symbolIn(section, Number(addresses[symbol] - section.address) + distance)) || named;
   }
 
   private readSlots(): Map<bigint, ByteString> {

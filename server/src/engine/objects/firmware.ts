@@ -3,7 +3,7 @@ import { ElfFile } from '../formats/elf/file';
 import type { ObjectFile, Section } from '../formats/object-file';
 
 export interface FirmwareTotals {
-  /** All that is stored: code, constants, and the first values of data. */
+  /** All that is stored: code, constants, the first values of data, and the gaps that align them. */
   readonly flash: bigint;
   /** `data` and `bss`, without what is reserved. */
   readonly ram: bigint;
@@ -21,15 +21,17 @@ const HOSTED_SECTION = /^\.note\.(ABI-tag|go\.buildid|android\.ident|tag|\w+bsd\
 export function firmwareTotals(file: ObjectFile): FirmwareTotals | undefined {
   if (!(file instanceof ElfFile) || !isFirmware(file)) return undefined;
   const copied = file.segments().filter(({ loaded, address, loadAddress }) => loaded && address !== loadAddress);
-  const isCopied = ({ address }: Section): boolean =>
-    copied.some((segment) => address >= segment.address && address < segment.address + segment.memorySize);
+  const loadAddressOf = ({ address }: Section): bigint => {
+    const segment = copied.find((each) => address >= each.address && address < each.address + each.memorySize);
+    return segment ? address - segment.address + segment.loadAddress : address;
+  };
   const sections = file.sections().filter(({ allocated, size }) => allocated && size > 0n);
   const stored = sections.filter(({ fileSize }) => fileSize > 0);
   const empty = sections.filter(({ fileSize }) => fileSize === 0);
   const reserved = empty.filter((section) => isReserved(file, section));
-  const data = sum(stored.filter((section) => section.writable || isCopied(section)));
+  const data = sum(stored.filter((section) => section.writable || loadAddressOf(section) !== section.address));
   const bss = sum(empty) - sum(reserved);
-  return { flash: sum(stored), ram: data + bss, data, bss, reserved };
+  return { flash: sum(stored) + alignmentGaps(stored, loadAddressOf), ram: data + bss, data, bss, reserved };
 }
 
 function isFirmware(file: ElfFile): boolean {
@@ -51,6 +53,14 @@ function isReserved(file: ElfFile, { name, index, writable }: Section): boolean 
   if (/bss/i.test(name)) return false;
   const { count, sections, sizes } = file.symbols();
   return count > 0 && !sections.some((section, row) => section === index && sizes[row] > 0n);
+}
+
+function alignmentGaps(sections: readonly Section[], addressOf: (section: Section) => bigint): bigint {
+  const sorted = sections.toSorted((a, b) => Number(addressOf(a) - addressOf(b)));
+  return sorted.slice(1).reduce((total, section, before) => {
+    const gap = addressOf(section) - addressOf(sorted[before]) - sorted[before].size;
+    return gap > 0n && gap < section.alignment ? total + gap : total;
+  }, 0n);
 }
 
 function sum(sections: readonly Section[]): bigint {

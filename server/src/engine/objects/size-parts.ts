@@ -125,7 +125,8 @@ function otherRegions(file: ObjectFile): Region[] {
 function gapName(file: ObjectFile, start: number, end: number): ByteString {
   if (file.sections().length === 0) return '[outside sections]';
   if (start === 0 || file.format === 'wasm') return '[headers]';
-  const isZeros = end - start <= MOST_PADDING && file.source.read(start, end - start).every((byte) => byte === 0);
-  if (isZeros) return '[padding]';
+  const isFill =
+    end - start <= MOST_PADDING && file.source.read(start, end - start).every((byte, _, all) => byte === all[0]);
+  if (isFill) return '[padding]';
   return file.kind === 'relocatable' && file.format !== 'elf' ? '[relocations and tables]' : '[outside sections]';
 }

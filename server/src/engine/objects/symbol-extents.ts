@@ -46,7 +46,7 @@ export class SymbolExtents {
       if (kind === SymbolKind.Section || (file.format === 'wasm' && kind !== SymbolKind.Function)) continue;
       const base = tls && kind === SymbolKind.ThreadLocal ? tls.address : 0n;
       const offset = table.addresses[row] + base - section.address;
-      if (offset < 0n || offset >= section.size || (file.format !== 'elf' && isLabel(table, row, section))) continue;
+      if (offset < 0n || offset >= section.size || isLabel(table, row, section, this.hasSizes)) continue;
       this.offsets[row] = Number(offset);
       const rows = this.rowsBySection.get(section.index);
       if (rows) rows.push(row);
@@ -95,8 +95,8 @@ export class SymbolExtents {
 }
 
 /** An assembler's own label, or COFF's symbol for a section. It would cut short the symbol that it lies in. */
-function isLabel(table: SymbolTable, row: number, section: Section): boolean {
-  if (table.flags[row] & SymbolFlag.Global) return false;
+function isLabel(table: SymbolTable, row: number, section: Section, hasSizes: boolean): boolean {
+  if (table.flags[row] & SymbolFlag.Global || (hasSizes && table.sizes[row] > 0n)) return false;
   const name = table.name(row);
   return name === section.name || /^(ltmp\d|\$LN\d|\.L|\.(text|r?data|bss|[ipx]data)\b)/.test(name);
 }
