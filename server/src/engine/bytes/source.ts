@@ -1,5 +1,8 @@
 import { TruncatedError } from './error';
 
+/** Up to this length, a loop beats making a view. */
+const SHORT_COPY = 64;
+
 /** Bytes read by position, so that a file of any size can be opened without holding it. */
 export abstract class ByteSource {
   constructor(
@@ -18,6 +21,11 @@ export abstract class ByteSource {
   readInto(target: Uint8Array, offset: number, structure?: string): void {
     this.check(offset, target.length, structure);
     this.fill(target, offset);
+  }
+
+  /** As `readInto` for a part of `target`, and cheaper for many small ranges. */
+  copyTo(target: Uint8Array, at: number, offset: number, length: number): void {
+    this.readInto(target.subarray(at, at + length), offset);
   }
 
   /** As much of the first `length` bytes as there is, for detecting a format. */
@@ -49,9 +57,16 @@ export abstract class ByteSource {
 export class MemorySource extends ByteSource {
   constructor(
     name: string,
-    private readonly bytes: Buffer,
+    readonly bytes: Buffer,
   ) {
     super(name, bytes.length);
+  }
+
+  override copyTo(target: Uint8Array, at: number, offset: number, length: number): void {
+    const { bytes } = this;
+    this.check(offset, length);
+    if (length > SHORT_COPY) target.set(new Uint8Array(bytes.buffer, bytes.byteOffset + offset, length), at);
+    else for (let i = 0; i < length; i++) target[at + i] = bytes[offset + i];
   }
 
   protected fill(target: Uint8Array, offset: number): void {

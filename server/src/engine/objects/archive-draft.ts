@@ -104,8 +104,7 @@ export class ArchiveDraft {
     const { thin, file } = this;
     const kind = options.kind ?? this.defaultKind(members[0]?.contents);
     if (thin && isBsdLike(kind)) throw new InputError({ file }, 'only the gnu format has a thin mode');
-    const contents = members.map((member) => member.contents);
-    const indexer: Indexer = (final) => collectSymbols(contents, final, warn);
+    const indexer: Indexer = (final) => collectSymbols(members, final, warn);
     return assembleArchive(members, { kind, thin, time }, index ? indexer : undefined).toSource(file);
   }
 

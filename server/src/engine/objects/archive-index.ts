@@ -3,6 +3,7 @@ import { attempt, InputError } from '../bytes/error';
 import type { ByteSource } from '../bytes/source';
 import { type ArchiveKind, isDarwin } from '../formats/archive/constants';
 import type { IndexContents } from '../formats/archive/index-writer';
+import type { NewMember } from '../formats/archive/writer';
 import { BitcodeFile } from '../formats/bitcode/file';
 import { isArm64Ec, Machine } from '../formats/coff/constants';
 import { CoffFile } from '../formats/coff/file';
@@ -25,10 +26,12 @@ interface Definer {
 const IMPORT_DESCRIPTOR = /^(__IMPORT_DESCRIPTOR_.*|__NULL_IMPORT_DESCRIPTOR|\x7f.*_NULL_THUNK_DATA)$/s;
 
 /** What the members define for other objects to use. A damaged object is an error, since no linker could use it. */
-export function collectSymbols(members: readonly ByteSource[], kind: ArchiveKind, warn: Warn): IndexContents {
-  const definers = members.flatMap((contents, position) => readDefiner(contents, position, kind, warn) ?? []);
+export function collectSymbols(members: readonly NewMember[], kind: ArchiveKind, warn: Warn): IndexContents {
+  const definers = members.flatMap(({ contents, definedNames: names }, position) =>
+    names ? { position, names, machine: undefined } : (readDefiner(contents, position, kind, warn) ?? []),
+  );
   const hasObjects = definers.length > 0;
-  if (kind !== 'coff') return { index: columns(definers.flatMap(entriesOf)), hasObjects };
+  if (kind !== 'coff') return { index: listed(definers), hasObjects };
 
   // With ARM64 code of either kind on board, all that is x64 or compatible with it has an index of its own.
   const hybrid = definers.some(({ machine = 0 }) => machine === Machine.ARM64 || isArm64Ec(machine));
@@ -82,8 +85,15 @@ function windowsMachine(object: ObjectFile): number | undefined {
   return object.modules[0].triple.startsWith('arm64ec') ? Machine.ARM64EC : Machine.ARM64;
 }
 
-function entriesOf({ names, position }: Definer): [ByteString, number][] {
-  return names.map((name) => [name, position]);
+function listed(definers: readonly Definer[]): IndexContents['index'] {
+  const index = { names: [] as ByteString[], members: [] as number[] };
+  for (const { names, position } of definers) {
+    for (let row = 0; row < names.length; row++) {
+      index.names.push(names[row]);
+      index.members.push(position);
+    }
+  }
+  return index;
 }
 
 function columns(entries: readonly [ByteString, number][]): IndexContents['index'] {

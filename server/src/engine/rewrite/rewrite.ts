@@ -58,11 +58,12 @@ export function planRewrite(source: ByteSource, edit: Edit, files: FileSystem, o
 }
 
 function rewriteFile(source: ByteSource, edit: Edit, context: RewriteContext): ByteSource {
-  const object: RewritePart = (part) => rewriteObject(part, edit, context);
-  const objectOrArchive: RewritePart = (part) =>
-    identify(part) === 'archive' ? rewriteArchive(part, edit, context, object) : object(part);
+  const object: RewritePart = (part, inner) => rewriteObject(part, edit, inner);
+  const objectOrArchive: RewritePart = (part, inner) =>
+    identify(part) === 'archive' ? rewriteArchive(part, edit, inner, object) : object(part, inner);
   if (edit.inputFormat) return runRewriter(elfRewriter, source, edit, context);
-  return identify(source) === 'universal' ? rewriteUniversal(source, objectOrArchive) : objectOrArchive(source);
+  if (identify(source) === 'universal') return rewriteUniversal(source, context, objectOrArchive);
+  return objectOrArchive(source, context);
 }
 
 function rewriteObject(source: ByteSource, edit: Edit, context: RewriteContext): ByteSource {

@@ -1,4 +1,5 @@
 import { spelling } from '../arguments/options';
+import type { ByteString } from '../bytes/byte-string';
 import { InputError } from '../bytes/error';
 import type { FileSystem } from '../bytes/file-system';
 import type { ByteSource } from '../bytes/source';
@@ -26,6 +27,8 @@ export interface RewriteContext {
   warn(message: string): void;
   /** Told of the widest gap in a raw binary, where that is suspiciously wide. */
   noteGap?(gap: ImageGap): void;
+  /** Told what the output defines for other objects, which spares an archive's index from reading it again. */
+  noteDefinitions?(names: readonly ByteString[] | undefined): void;
 }
 
 /** These concern the file around the objects, so no rewriter has to list them. */

@@ -6,6 +6,7 @@ import { ByteWriter } from '../bytes/writer';
 import { FAT_MAGIC, FAT_MAGIC_64 } from '../formats/macho/constants';
 import { ENTRY_SIZE, HEADER_SIZE, UniversalFile, type UniversalSlice } from '../formats/macho/universal';
 import type { RewritePart } from './archive';
+import type { RewriteContext } from './rewriter';
 
 /** Apple's tools allow no more than 2^15. */
 const LARGEST_ALIGNMENT = 15;
@@ -15,13 +16,13 @@ interface NewSlice extends UniversalSlice {
 }
 
 /** Edits each slice. The table has 64-bit offsets only where it needs them. */
-export function rewriteUniversal(source: ByteSource, rewrite: RewritePart): ByteSource {
+export function rewriteUniversal(source: ByteSource, context: RewriteContext, rewrite: RewritePart): ByteSource {
   const file = new UniversalFile(source);
   const slices = file.slices.map((slice) => {
     if (slice.alignment > LARGEST_ALIGNMENT) {
       throw new InputError({ file: source.name }, `a slice's alignment of 2^${slice.alignment} is too large`);
     }
-    return { ...slice, contents: rewrite(file.contents(slice)) };
+    return { ...slice, contents: rewrite(file.contents(slice), context) };
   });
   const narrow = placed(slices, 4);
   const fits = narrow.every(({ offset, size }) => offset < TWO_TO_THE_32 && size < TWO_TO_THE_32);

@@ -25,6 +25,8 @@ export interface NewMember {
   readonly attributes: MemberAttributes;
   /** As in `ArchiveMember`. */
   readonly nestedAt?: number;
+  /** What an object that is not for Windows defines, where that is known without reading it. */
+  readonly definedNames?: readonly ByteString[];
 }
 
 export interface ArchiveSettings {

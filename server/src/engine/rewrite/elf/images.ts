@@ -39,14 +39,19 @@ export function imageOf(model: ElfModel): Image {
   const loaded = model.sections.filter(({ flags, fileSize }) => flags & SHF.ALLOC && fileSize > 0);
   const parts = loaded.map((section) => {
     if (section.role !== 'plain') throw model.error(`${section} means nothing outside an ELF file, but is allocated`);
-    return { name: section.name, address: loadAddress(section), contents: section.contents };
+    return { name: section.name, address: loadAddress(model, section), contents: section.contents };
   });
   return { name: model.name, entry: BigInt.asUintN(64, model.identity.entry), parts };
 }
 
-function loadAddress({ segment, offset, address }: Section): bigint {
-  if (segment?.type !== PT.LOAD) return address;
-  return BigInt.asUintN(64, segment.physicalAddress + BigInt(offset - segment.inputOffset));
+/** Another kind of segment can start with the loadable one, and its physical address is not to be trusted as much. */
+function loadAddress({ segments }: ElfModel, section: Section): bigint {
+  if (!section.segment) return section.address;
+  const loaded = [section.segment, ...segments].find(
+    ({ type, sections }) => type === PT.LOAD && sections.includes(section),
+  );
+  const { physicalAddress, inputOffset } = loaded ?? section.segment;
+  return BigInt.asUintN(64, physicalAddress + BigInt(section.offset - inputOffset));
 }
 
 function emptyObject(name: string): ElfModel {
@@ -58,7 +63,7 @@ function emptyObject(name: string): ElfModel {
 }
 
 function addData(model: ElfModel, name: string, contents: ByteSource): Section {
-  const section = model.add(new Section(name, SHT.PROGBITS, contents));
+  const section = model.add(new Section(name, SHT.PROGBITS).setContents(contents));
   section.flags = SHF.ALLOC | SHF.WRITE;
   return section;
 }

@@ -5,13 +5,15 @@ import type { Block, ElfModel, Section, Segment } from './model';
 
 export interface Layout {
   readonly programHeaders: number;
+  /** By their offsets in the input. */
+  readonly sections: readonly Section[];
   /** The end of the last section or segment. */
   readonly end: number;
 }
 
 export const HEADER_SIZES = {
-  4: { file: 52, program: 32, section: 40 },
-  8: { file: 64, program: 56, section: 64 },
+  4: { file: 52, program: 32 },
+  8: { file: 64, program: 56 },
 } as const;
 
 /** The segments keep their order and close up, and the other sections follow them. */
@@ -20,18 +22,19 @@ export function layOut(model: ElfModel): Layout {
   let end = 0;
   for (const block of [...model.segments, fileHeader, programHeaders].sort(outerFirst)) {
     const { parent, alignment, address } = block;
-    block.offset = parent ? offsetWithin(parent, block) : alignOffset(end, alignment, address);
+    block.offset = parent ? offsetWithin(parent, block) : mappableOffset(end, alignment, address);
     end = Math.max(end, block.offset + block.fileSize);
   }
-  for (const section of inFileOrder(model)) {
+  const sections = inFileOrder(model);
+  sections.forEach((section) => {
     if (section.segment) {
       section.offset = offsetWithin(section.segment, section);
     } else {
       section.offset = alignOffset(end, section.alignment);
       end = section.offset + section.fileSize;
     }
-  }
-  return { programHeaders: programHeaders.offset, end };
+  });
+  return { programHeaders: programHeaders.offset, sections, end };
 }
 
 /** In a debug file most of the segments' contents are gone: the sections close up, and the segments shrink to fit. */
@@ -39,10 +42,11 @@ export function layOutDebugFile(model: ElfModel): Layout {
   const sizes = HEADER_SIZES[model.identity.encoding.wordSize];
   const headersEnd = sizes.file + model.segments.length * sizes.program;
   let end = headersEnd;
-  for (const section of inFileOrder(model)) {
+  const sections = inFileOrder(model);
+  for (const section of sections) {
     const { segment } = section;
     const first = segment?.type === PT.LOAD ? segment.sections.find(({ removed }) => !removed) : undefined;
-    if (first === section) end = alignOffset(end, segment!.alignment, section.address);
+    if (first === section) end = mappableOffset(end, segment!.alignment, section.address);
     else if (section.type !== SHT.NOBITS)
       end = first ? offsetWithin(first, section) : alignOffset(end, section.alignment);
     section.offset = end;
@@ -50,15 +54,15 @@ export function layOutDebugFile(model: ElfModel): Layout {
   }
   for (const segment of [...model.segments].sort(outerFirst)) {
     if (segment.type === PT.PHDR) continue;
-    const sections = segment.sections.filter(({ removed }) => !removed);
+    const held = segment.sections.filter(({ removed }) => !removed);
     const holdsHeaders = segment.offset < headersEnd && headersEnd <= segment.offset + segment.fileSize;
-    const start = sections[0]?.offset ?? segment.parent?.offset ?? 0;
-    const last = sections.reduce((most, { offset, fileSize }) => Math.max(most, offset + fileSize), start);
+    const start = held[0]?.offset ?? segment.parent?.offset ?? 0;
+    const last = held.reduce((most, { offset, fileSize }) => Math.max(most, offset + fileSize), start);
     if (!holdsHeaders) segment.offset = start;
     segment.fileSize = Math.max(last, holdsHeaders ? headersEnd : 0) - segment.offset;
     end = Math.max(end, segment.offset + segment.fileSize);
   }
-  return { programHeaders: model.programHeadersOffset - model.headerOffset, end };
+  return { programHeaders: model.programHeadersOffset - model.headerOffset, sections, end };
 }
 
 /** The first of the segments in which `block` starts. Of two that start together, the more aligned is the outer. */
@@ -75,11 +79,8 @@ export function outermostAround(block: Block, segments: readonly Segment[]): Seg
   return outermost;
 }
 
-/** The first offset from `offset` on that is congruent to `address`, as a loader needs in order to map it. */
-export function alignOffset(offset: number, alignment: bigint, address = 0n): number {
-  if (alignment <= 1n) return offset;
-  const skew = address === 0n ? 0 : Number(address % alignment);
-  return alignUp(offset - skew, Number(alignment)) + skew;
+export function alignOffset(offset: number, alignment: number): number {
+  return alignment > 1 ? alignUp(offset, alignment) : offset;
 }
 
 /** Where `inner` goes if it keeps its distance from `outer`. */
@@ -87,15 +88,22 @@ export function offsetWithin(outer: Block | Section, inner: Block | Section): nu
   return outer.offset + inner.inputOffset - outer.inputOffset;
 }
 
-export function inFileOrder({ sections }: ElfModel): Section[] {
-  return [...sections].sort((a, b) => (a.inputOffset === b.inputOffset ? 0 : a.inputOffset - b.inputOffset));
+function inFileOrder({ sections }: ElfModel): Section[] {
+  return sections.slice().sort((a, b) => a.inputOffset - b.inputOffset);
+}
+
+/** The first offset from `offset` on that is congruent to `address`, as a loader needs in order to map it. */
+function mappableOffset(offset: number, alignment: bigint, address: bigint): number {
+  const skew = alignment > 1n ? Number(address % alignment) : 0;
+  return alignOffset(offset - skew, Number(alignment)) + skew;
 }
 
 function outerFirst(a: Block, b: Block): number {
   return a.inputOffset - b.inputOffset || Number(b.alignment - a.alignment);
 }
 
-function headerBlocks({ identity, segments, headerOffset, programHeadersOffset }: ElfModel): [Block, Block] {
+function headerBlocks(model: ElfModel): [Block, Block] {
+  const { identity, segments, headerOffset, programHeadersOffset } = model;
   const { wordSize } = identity.encoding;
   const block = (inputOffset: number, fileSize: number, alignment: number): Block => {
     const address = BigInt(inputOffset);
@@ -103,5 +111,6 @@ function headerBlocks({ identity, segments, headerOffset, programHeadersOffset }
     return { ...made, parent: outermostAround(made, segments) };
   };
   const sizes = HEADER_SIZES[wordSize];
-  return [block(headerOffset, sizes.file, 0), block(programHeadersOffset, segments.length * sizes.program, wordSize)];
+  const tableSize = Math.max(segments.length * sizes.program, model.programHeadersSize);
+  return [block(headerOffset, sizes.file, 0), block(programHeadersOffset, tableSize, wordSize)];
 }

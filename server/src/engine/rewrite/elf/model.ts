@@ -2,10 +2,11 @@
 import { type ByteString, toText } from '../../bytes/byte-string';
 import type { Encoding } from '../../bytes/cursor';
 import { InputError } from '../../bytes/error';
-import { FilledSource } from '../../bytes/pieces';
-import type { ByteSource } from '../../bytes/source';
+import { ZEROS } from '../../bytes/pieces';
+import { type ByteSource, MemorySource } from '../../bytes/source';
 import { ET, SHT } from '../../formats/elf/constants';
 import type { SymbolList } from './symbol-list';
+import { WordView } from './word-view';
 
 /** `plain` contents are copied. The others hold section or symbol numbers, or names, and are built anew. */
 export type SectionRole = 'plain' | 'strings' | 'symbols' | 'symbol-sections' | 'relocations' | 'group';
@@ -21,28 +22,34 @@ export interface Identity {
   entry: bigint;
 }
 
-export const NO_CONTENTS: ByteSource = new FilledSource(0);
 /** The input offset of a section that was added, which puts it last. */
-export const ADDED = Infinity;
+const ADDED = Number.MAX_VALUE;
 
 export class Section {
   role: SectionRole = 'plain';
   flags = 0;
   highFlags = 0;
   address = 0n;
-  alignment = 1n;
+  alignment = 1;
   entrySize = 0;
   /** The size of a section that takes no room in the input, whose contents are zeros. */
   reservedSize: bigint | undefined = undefined;
+  /** The contents are `size` bytes of `source`, from `start`. */
+  source = ZEROS;
+  start = 0;
+  size = 0;
   link: Section | undefined = undefined;
   /** For a group, its signature's row among the symbols. */
   info = 0;
   /** The section that relocations apply to. */
   target: Section | undefined = undefined;
   members: Section[] | undefined = undefined;
+  groupFlags = 0;
   /** The outermost segment that holds it, and so decides where it goes. */
   segment: Segment | undefined = undefined;
+  readonly inputType: number;
   inputOffset = ADDED;
+  inputLink = 0;
   removed = false;
   /** Whether it has new contents that must be laid over its segment's. */
   updated = false;
@@ -52,15 +59,27 @@ export class Section {
   constructor(
     public name: ByteString,
     public type: number,
-    public contents: ByteSource = NO_CONTENTS,
-  ) {}
+  ) {
+    this.inputType = type;
+  }
 
-  get size(): number {
-    return this.contents.size;
+  get contents(): ByteSource {
+    return this.source.slice(this.start, this.size);
   }
 
   get fileSize(): number {
-    return this.type === SHT.NOBITS ? 0 : this.contents.size;
+    return this.type === SHT.NOBITS ? 0 : this.size;
+  }
+
+  read(): Buffer {
+    return this.source.read(this.start, this.size);
+  }
+
+  setContents(source: ByteSource, start = 0, size: number = source.size): this {
+    this.source = source;
+    this.start = start;
+    this.size = size;
+    return this;
   }
 
   /** For messages. */
@@ -94,15 +113,17 @@ export class ElfModel {
   /** Without the null section. */
   sections: Section[] = [];
   segments: Segment[] = [];
-  readonly removedSections: Section[] = [];
   sectionNames: Section | undefined;
   symbolTable: Section | undefined;
   hasSectionHeaders = true;
   /** Where the input has its ELF header and its program headers. The first is 0 but in a partition. */
   headerOffset = 0;
   programHeadersOffset = 0;
+  programHeadersSize = 0;
   /** The encoding of the contents that were read, which `identity.encoding` may come to differ from. */
   readonly inputEncoding: Encoding;
+  readonly inputMachine: number;
+  private wholeView: { readonly source: ByteSource; readonly view: WordView } | undefined;
   private symbolList: SymbolList | undefined;
 
   constructor(
@@ -111,6 +132,7 @@ export class ElfModel {
     private readonly readSymbols: () => SymbolList,
   ) {
     this.inputEncoding = identity.encoding;
+    this.inputMachine = identity.machine;
   }
 
   /** Read on first use: stripping a program never needs them. */
@@ -129,6 +151,21 @@ export class ElfModel {
 
   find(name: ByteString): Section | undefined {
     return this.sections.find((section) => section.name === name);
+  }
+
+  /** The section that `section` refers to as `index`, among those of the input. */
+  referent(section: Section, index: number, sections: readonly Section[]): Section {
+    if (index > 0 && index < sections.length) return sections[index];
+    throw this.error(`${section} refers to the missing section ${index}`);
+  }
+
+  /** A view in which a section of the input lies at `start`. A file in memory has one view for all its sections. */
+  viewOf(section: Section): { view: WordView; start: number } {
+    const { source, start } = section;
+    if (!(source instanceof MemorySource)) return { view: new WordView(section.read(), this.inputEncoding), start: 0 };
+    if (this.wholeView?.source !== source)
+      this.wholeView = { source, view: new WordView(source.bytes, this.inputEncoding) };
+    return { view: this.wholeView.view, start };
   }
 
   /** An error for the caller to throw. */

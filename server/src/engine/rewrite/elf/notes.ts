@@ -34,7 +34,7 @@ export function removeNotes(model: ElfModel, kinds: readonly NoteKind[], context
 /** What follows the last whole note stays. */
 function filterNotes(model: ElfModel, section: Section, kinds: readonly NoteKind[]): void {
   const { contents, size } = section;
-  const alignment = Math.max(Number(section.alignment), LEAST_ALIGNMENT);
+  const alignment = Math.max(section.alignment, LEAST_ALIGNMENT);
   const cursor = Cursor.over(contents, 0, size, 'notes', model.inputEncoding);
   const kept = new Pieces();
   let start = 0;
@@ -47,5 +47,5 @@ function filterNotes(model: ElfModel, section: Section, kinds: readonly NoteKind
     if (!goes) kept.range(contents, start, length);
     start += length;
   }
-  section.contents = kept.range(contents, start).toSource(model.name);
+  section.setContents(kept.range(contents, start).toSource(model.name));
 }

@@ -1,109 +1,110 @@
 // Relocations are never edited, but the symbols that they name get new numbers.
 import { Cursor, type Encoding } from '../../bytes/cursor';
-import { ComputedSource } from '../../bytes/pieces';
-import { type ByteSource, MemorySource } from '../../bytes/source';
+import { MemorySource } from '../../bytes/source';
 import { EM, SHF, SHT } from '../../formats/elf/constants';
 import { decodeCrel, encodeCrel } from '../../formats/elf/packed-relocations';
 import type { RelocationColumns } from '../../formats/elf/relocation-columns';
 import { decodePlain } from '../../formats/elf/relocations';
 import type { ElfModel, Section } from './model';
+import { WordView } from './word-view';
 import { WrappingWriter } from './wrapping-writer';
 
-/** The form of a relocation section as it was read, which later edits of its header do not change. */
-export class StoredRelocations {
-  private readonly type: number;
-  private readonly contents: ByteSource;
-  private readonly encoding: Encoding;
-  private readonly machine: number;
+const ELF32_TYPE_BITS = 8;
 
-  constructor(
-    private readonly model: ElfModel,
-    private readonly section: Section,
-  ) {
-    this.type = section.type;
-    this.contents = section.contents;
-    this.encoding = model.inputEncoding;
-    this.machine = model.identity.machine;
+/** Notes the section as a user of each symbol that it names. */
+export function markUses(model: ElfModel, section: Section, users: (Section | undefined)[]): void {
+  if (section.flags & SHF.COMPRESSED) throw model.error(`${section} holds compressed relocations`);
+  if (section.inputType === SHT.CREL) {
+    for (const row of decode(model, section).symbols) markUse(model, section, users, row);
+    return;
   }
-
-  /** Notes the section as a user of each symbol that it names. */
-  markUses(users: (Section | undefined)[]): void {
-    const { section, model } = this;
-    if (section.flags & SHF.COMPRESSED) throw model.error(`${section} holds compressed relocations`);
-    const mark = (row: number): number => {
-      if (row >= users.length) throw model.error(`a relocation in ${section} names symbol ${row}, which is missing`);
-      if (row > 0) users[row] ??= section;
-      return row;
-    };
-    if (this.type === SHT.CREL) this.decode().symbols.forEach(mark);
-    else this.mapSymbols(this.copy(), mark);
+  const step = entrySize(section, model.inputEncoding);
+  if (section.size % step !== 0) throw model.error(`${section} does not hold whole relocations`);
+  const { view, start } = model.viewOf(section);
+  const typeBits = view.wordSize === 8 ? 0 : ELF32_TYPE_BITS;
+  for (let at = start + symbolField(model), end = start + section.size; at < end; at += step) {
+    markUse(model, section, users, view.u32(at) >>> typeBits);
   }
+}
 
-  /** Gives the section its final contents. Without a `numbering` the symbols keep their numbers. */
-  finish(numbering: Uint32Array | undefined): void {
-    const { section, type } = this;
-    const { encoding } = this.model.identity;
-    const renumbered = (row: number): number => (numbering ? numbering[row] : row);
-    if (type === SHT.CREL) {
-      const columns = this.decode();
-      columns.symbols.set(columns.symbols.map((row) => renumbered(Math.max(row, 0))));
-      section.contents = new MemorySource('', encodeCrel(columns, encoding.wordSize));
-      return;
+/** Without a `numbering` the symbols keep their numbers, and the sections are copied through. */
+export function buildRelocations(model: ElfModel, numbering: Uint32Array | undefined): void {
+  const { encoding } = model.identity;
+  const { wordSize, littleEndian } = model.inputEncoding;
+  const keepsForm = encoding.wordSize === wordSize && encoding.littleEndian === littleEndian;
+  const patched: Section[] = [];
+  for (const section of model.sections.filter(({ role }) => role === 'relocations')) {
+    const isPacked = section.inputType === SHT.CREL;
+    if (isPacked || !keepsForm) reencode(model, section, section.link && numbering);
+    else if (section.link) patched.push(section);
+    if (isPacked) continue;
+    section.entrySize = entrySize(section, encoding);
+    section.alignment = encoding.wordSize;
+  }
+  if (numbering) patch(model, patched, numbering);
+}
+
+function markUse(model: ElfModel, section: Section, users: (Section | undefined)[], row: number): void {
+  if (row >= users.length) throw model.error(`a relocation in ${section} names symbol ${row}, which is missing`);
+  if (row > 0) users[row] ??= section;
+}
+
+/** One buffer holds them all, since most are a few entries long. */
+function patch(model: ElfModel, sections: readonly Section[], numbering: Uint32Array): void {
+  const bytes = Buffer.allocUnsafe(sections.reduce((sum, { size }) => sum + size, 0));
+  const all = new MemorySource('', bytes);
+  const view = new WordView(bytes, model.inputEncoding);
+  const field = symbolField(model);
+  const typeBits = view.wordSize === 8 ? 0 : ELF32_TYPE_BITS;
+  const typeMask = (1 << typeBits) - 1;
+  for (let i = 0, start = 0; i < sections.length; start += sections[i++].size) {
+    const section = sections[i];
+    section.source.copyTo(bytes, start, section.start, section.size);
+    section.setContents(all, start, section.size);
+    for (let at = start + field; at < start + section.size; at += section.entrySize) {
+      const info = view.u32(at);
+      view.setU32(at, (numbering[info >>> typeBits] << typeBits) | (info & typeMask));
     }
-    section.entrySize = this.entrySize(encoding);
-    section.alignment = encoding.wordSize === 8 ? 8n : 4n;
-    const size = (this.contents.size / this.entrySize(this.encoding)) * section.entrySize;
-    if (encoding.wordSize !== this.encoding.wordSize || encoding.littleEndian !== this.encoding.littleEndian) {
-      section.contents = new ComputedSource(size, () => this.convert(renumbered));
-    } else if (numbering) {
-      section.contents = new ComputedSource(size, () => this.mapSymbols(this.copy(), renumbered));
-    }
   }
+}
 
-  private entrySize({ wordSize }: Encoding): number {
-    return wordSize * (this.type === SHT.RELA ? 3 : 2);
-  }
+function reencode(model: ElfModel, section: Section, numbering: Uint32Array | undefined): void {
+  const { encoding, machine } = model.identity;
+  const columns = decode(model, section);
+  columns.symbols.set(columns.symbols.map((row) => (row < 0 ? 0 : numbering ? numbering[row] : row)));
+  const isPacked = section.inputType === SHT.CREL;
+  const bytes = isPacked ? encodeCrel(columns, encoding.wordSize) : encodePlain(columns, encoding, machine);
+  section.setContents(new MemorySource('', bytes));
+}
 
-  private copy(): Buffer {
-    const bytes = Buffer.allocUnsafe(this.contents.size);
-    this.contents.readInto(bytes, 0);
-    return bytes;
-  }
+function decode(
+  { inputEncoding, inputMachine }: ElfModel,
+  { source, start, size, inputType }: Section,
+): RelocationColumns {
+  const cursor = Cursor.over(source, start, size, 'relocations', inputEncoding);
+  if (inputType === SHT.CREL && size > 0) return decodeCrel(cursor);
+  return decodePlain(cursor, inputType === SHT.RELA, inputMachine);
+}
 
-  private mapSymbols(bytes: Buffer, map: (row: number) => number): Buffer {
-    const { wordSize, littleEndian } = this.encoding;
-    const step = this.entrySize(this.encoding);
-    if (bytes.length % step !== 0) throw this.model.error(`${this.section} does not hold whole relocations`);
-    const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-    // MIPS64 has the symbol before the types in either byte order.
-    const first = wordSize === 8 && littleEndian && this.machine !== EM.MIPS ? 12 : wordSize;
-    const typeBits = wordSize === 8 ? 0 : 8;
-    const typeMask = (1 << typeBits) - 1;
-    for (let at = first; at < bytes.length; at += step) {
-      const info = view.getUint32(at, littleEndian);
-      view.setUint32(at, (map(info >>> typeBits) << typeBits) | (info & typeMask), littleEndian);
-    }
-    return bytes;
+function encodePlain(columns: RelocationColumns, encoding: Encoding, machine: number): Buffer {
+  const writer = new WrappingWriter(encoding);
+  for (let row = 0; row < columns.count; row++) {
+    const symbol = columns.symbols[row];
+    const type = columns.types[row];
+    writer.word(columns.offsets[row]);
+    if (encoding.wordSize === 4) writer.u32(((symbol << ELF32_TYPE_BITS) | (type & 0xff)) >>> 0);
+    else if (machine === EM.MIPS) writer.u32(symbol).write(Uint8Array.of(type >> 24, type >> 16, type >> 8, type));
+    else writer.u64((BigInt(symbol) << 32n) | BigInt(type));
+    if (columns.addends) writer.word(columns.addends[row]);
   }
+  return writer.bytes();
+}
 
-  private decode(): RelocationColumns {
-    const cursor = Cursor.over(this.contents, 0, this.contents.size, 'relocations', this.encoding);
-    return this.type === SHT.CREL ? decodeCrel(cursor) : decodePlain(cursor, this.type === SHT.RELA, this.machine);
-  }
+function entrySize({ inputType }: Section, { wordSize }: Encoding): number {
+  return wordSize * (inputType === SHT.RELA ? 3 : 2);
+}
 
-  private convert(renumbered: (row: number) => number): Buffer {
-    const { encoding, machine } = this.model.identity;
-    const { count, offsets, symbols, types, addends } = this.decode();
-    const writer = new WrappingWriter(encoding);
-    for (let row = 0; row < count; row++) {
-      const symbol = renumbered(Math.max(symbols[row], 0));
-      const type = types[row];
-      writer.word(offsets[row]);
-      if (encoding.wordSize === 4) writer.u32(((symbol << 8) | (type & 0xff)) >>> 0);
-      else if (machine === EM.MIPS) writer.u32(symbol).write(Uint8Array.of(type >> 24, type >> 16, type >> 8, type));
-      else writer.u64((BigInt(symbol) << 32n) | BigInt(type));
-      if (addends) writer.word(addends[row]);
-    }
-    return writer.bytes();
-  }
+/** Where in an entry the 32 bits with the symbol are. MIPS64 has them before the types in either byte order. */
+function symbolField({ inputEncoding: { wordSize, littleEndian }, inputMachine }: ElfModel): number {
+  return wordSize === 8 && littleEndian && inputMachine !== EM.MIPS ? wordSize + 4 : wordSize;
 }

@@ -13,7 +13,7 @@ import { layOut, layOutDebugFile } from './layout';
 import { loadElf } from './load';
 import type { ElfModel, Section } from './model';
 import { removeNotes } from './notes';
-import { StoredRelocations } from './relocations';
+import { markUses } from './relocations';
 import { addDebugLink, addSections, changeCompression, dumpSections, updateSections } from './section-contents';
 import { placeSections, renameSections, setFlagsAndTypes } from './section-headers';
 import { removeSections, unwantedSections } from './section-removal';
@@ -26,8 +26,6 @@ import {
 } from './symbol-edits';
 import { buildTables } from './tables';
 import { assembleElf } from './write';
-
-type Relocations = ReadonlyMap<Section, StoredRelocations>;
 
 /** Raw binary and Intel HEX input become ELF objects first, so it serves those too. */
 export const elfRewriter: Rewriter = {
@@ -46,16 +44,12 @@ export const elfRewriter: Rewriter = {
 
 function rewrite(source: ByteSource, edit: Edit, context: RewriteContext): ByteSource {
   const model = load(source, edit);
-  const relocations = new Map<Section, StoredRelocations>();
-  for (const section of model.sections) {
-    if (section.role === 'relocations') relocations.set(section, new StoredRelocations(model, section));
-  }
   Object.assign(model.identity, elfTarget(edit.outputTarget ?? ''));
 
   dumpSections(model, edit, context);
   removeSections(model, unwantedSections(model, edit), edit.allowBrokenLinks);
   changeCompression(model, edit);
-  editSymbols(model, edit, relocations);
+  editSymbols(model, edit);
   editSections(model, edit, context);
   model.identity.entry = (edit.start ?? model.identity.entry) + (edit.startShift ?? 0n);
 
@@ -66,7 +60,9 @@ function rewrite(source: ByteSource, edit: Edit, context: RewriteContext): ByteS
   if (model.hasSectionHeaders && !model.sectionNames) {
     throw model.error("the section headers cannot be written without the string table of the sections' names");
   }
-  const nameOffsets = buildTables(model, relocations);
+  const nameOffsets = buildTables(model);
+  if (model.hasSectionHeaders && model.symbolTable?.type === SHT.SYMTAB)
+    context.noteDefinitions?.(model.symbols.definedNames());
   return assembleElf(model, edit.onlyKeepDebug ? layOutDebugFile(model) : layOut(model), nameOffsets);
 }
 
@@ -75,23 +71,23 @@ function load(source: ByteSource, edit: Edit): ElfModel {
   return edit.inputFormat === 'ihex' ? objectOf(readIhex(source)) : loadElf(source, edit.extractPartition);
 }
 
-function editSymbols(model: ElfModel, edit: Edit, relocations: Relocations): void {
+function editSymbols(model: ElfModel, edit: Edit): void {
   if (!model.symbolTable && !model.sections.some(({ role }) => role === 'relocations')) return;
-  const users = symbolUsers(model, relocations);
+  const users = symbolUsers(model);
   removeSymbolsOfRemovedSections(model, users);
   if (!model.symbolTable) return;
   changeSymbols(model, edit);
   stripSymbols(model, edit, users);
 }
 
-function symbolUsers(model: ElfModel, relocations: Relocations): SymbolUsers {
+function symbolUsers(model: ElfModel): SymbolUsers {
   const users = new Array<Section | undefined>(model.symbols.rowCount).fill(undefined);
-  for (const section of model.sections) {
-    relocations.get(section)?.markUses(users);
-    if (section.role !== 'group' || !section.link) continue;
+  model.sections.forEach((section) => {
+    if (section.role === 'relocations') markUses(model, section, users);
+    if (section.role !== 'group' || !section.link) return;
     if (section.info >= users.length) throw model.error(`the signature of ${section} is a missing symbol`);
     users[section.info] ??= section;
-  }
+  });
   return users;
 }
 

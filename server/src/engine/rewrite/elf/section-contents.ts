@@ -12,9 +12,9 @@ import type { RewriteContext } from '../rewriter';
 import { type ElfModel, Section } from './model';
 import { checkNote } from './notes';
 
-const COMPRESSED_ALIGNMENT = 8n;
+const COMPRESSED_ALIGNMENT = 8;
 const LARGEST_COMPRESSION_HEADER = 24;
-const DEBUG_LINK_ALIGNMENT = 4n;
+const DEBUG_LINK_ALIGNMENT = 4;
 
 export function dumpSections(model: ElfModel, { dumpSections = [] }: Edit, context: RewriteContext): void {
   for (const { section: name, file } of dumpSections) {
@@ -27,7 +27,7 @@ export function dumpSections(model: ElfModel, { dumpSections = [] }: Edit, conte
 export function addSections(model: ElfModel, edit: Edit, { files }: RewriteContext): void {
   for (const { section: name, file } of edit.addSections ?? []) {
     const isNote = name.startsWith('.note') && name !== '.note.GNU-stack';
-    const section = model.add(new Section(name, isNote ? SHT.NOTE : SHT.PROGBITS, files.open(file)));
+    const section = model.add(new Section(name, isNote ? SHT.NOTE : SHT.PROGBITS).setContents(files.open(file)));
     if (isNote && !edit.skipNoteCheck) checkNote(model, section);
   }
 }
@@ -42,14 +42,14 @@ export function updateSections(model: ElfModel, { updateSections = [] }: Edit, {
     if (section.segment && contents.size > section.size) {
       throw model.error(`${section} is in a segment, so it cannot grow from ${section.size} to ${contents.size} bytes`);
     }
-    section.contents = contents;
+    section.setContents(contents);
     section.updated = true;
   }
 }
 
 export function addDebugLink(model: ElfModel, debugFile: string, { files }: RewriteContext): void {
   const link = debugLinkContents(files, debugFile, model.identity.encoding);
-  const section = model.add(new Section('.gnu_debuglink', SHT.PROGBITS, new MemorySource('', link)));
+  const section = model.add(new Section('.gnu_debuglink', SHT.PROGBITS).setContents(new MemorySource('', link)));
   section.alignment = DEBUG_LINK_ALIGNMENT;
 }
 
@@ -75,7 +75,7 @@ export function changeCompression(model: ElfModel, edit: Edit): void {
 
 function compressSection(model: ElfModel, section: Section, format: Compression): void {
   if (section.role !== 'plain') throw model.error(`${section} cannot be compressed, because linkers must read it`);
-  section.contents = compress(section.contents, format, section.alignment, model.identity.encoding);
+  section.setContents(compress(section.contents, format, BigInt(section.alignment), model.identity.encoding));
   section.flags |= SHF.COMPRESSED;
   section.alignment = COMPRESSED_ALIGNMENT;
 }
@@ -86,9 +86,9 @@ function expandSection({ inputEncoding }: ElfModel, section: Section): void {
   const structure = `section ${section.name}`;
   const head = Cursor.over(stored, 0, Math.min(stored.size, LARGEST_COMPRESSION_HEADER), structure, inputEncoding);
   const { size, alignment } = readCompressionHeader(head);
-  section.contents = new ComputedSource(size, () => decompress(stored, structure, inputEncoding).read(0, size));
+  section.setContents(new ComputedSource(size, () => decompress(stored, structure, inputEncoding).read(0, size)));
   section.flags &= ~SHF.COMPRESSED;
-  section.alignment = BigInt(alignment);
+  section.alignment = alignment;
 }
 
 function existing(model: ElfModel, name: ByteString): Section {

@@ -24,7 +24,7 @@ const RELOCATION_PREFIXES: Readonly<Record<number, string>> = {
 
 export function placeSections(model: ElfModel, edit: Edit): void {
   for (const { section: name, value } of edit.sectionAlignments ?? []) {
-    for (const section of model.sections) if (section.name === name) section.alignment = value;
+    for (const section of model.sections) if (section.name === name) section.alignment = Number(value);
   }
   for (const segment of edit.loadAddressShift ? model.segments : []) {
     if (segment.memorySize === 0n) continue;

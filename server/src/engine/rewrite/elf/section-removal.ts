@@ -22,7 +22,7 @@ export function unwantedSections(model: ElfModel, edit: Edit): SectionTest {
   const isDispensable: SectionTest = (section) => !(section.flags & SHF.ALLOC) && section !== sectionNames;
 
   const rules: [wanted: unknown, removes: SectionTest][] = [
-    [true, ({ name }) => named(name)],
+    [edit.removeSections?.length, ({ name }) => named(name)],
     [edit.stripDwo, isDwo],
     [edit.extractDwo, (section) => !isDwo(section) && section !== sectionNames],
     [edit.stripDebug || edit.stripUnneeded, isDebug],
@@ -39,7 +39,8 @@ export function unwantedSections(model: ElfModel, edit: Edit): SectionTest {
   const active = rules.filter(([wanted]) => wanted).map(([, removes]) => removes);
   return (section) => {
     if ((keepsSymbols && isSymbolData(section)) || kept(section.name) || only?.(section.name)) return false;
-    return active.some((removes) => removes(section));
+    for (let rule = 0; rule < active.length; rule++) if (active[rule](section)) return true;
+    return false;
   };
 }
 
@@ -48,25 +49,27 @@ export function unwantedSections(model: ElfModel, edit: Edit): SectionTest {
  * with the other symbols.
  */
 export function removeSections(model: ElfModel, isUnwanted: SectionTest, allowBrokenLinks = false): void {
-  const unwanted = new Set(model.sections.filter(isUnwanted));
-  const isGone = (section: Section): boolean => unwanted.has(section);
-  for (const section of model.sections) {
-    section.removed = isGone(section) || (section.target ? isGone(section.target) : !!section.members?.every(isGone));
-  }
-  for (const group of model.sections) {
-    if (!group.members) continue;
-    group.members = group.members.filter(({ removed }) => !removed);
-    // Nothing could name a group whose members took its signature with them.
-    group.removed ||= group.members.length === 0 && !!group.link && !!model.symbols.sections[group.info]?.removed;
-    if (group.removed) for (const member of group.members) member.flags &= ~SHF.GROUP;
-  }
-  for (const section of model.sections) {
-    if (section.removed) model.removedSections.push(section);
-    else if (section.link?.removed) unlink(model, section, allowBrokenLinks);
-  }
-  model.sections = model.sections.filter(({ removed }) => !removed);
+  const { sections } = model;
+  sections.forEach((section) => (section.removed = isUnwanted(section)));
+  sections.forEach((section) => (section.removed ||= !!section.target?.removed));
+  sections.forEach(pruneGroup);
+  sections.forEach((section) => {
+    if (!section.removed && section.link?.removed) unlink(model, section, allowBrokenLinks);
+  });
+  model.sections = sections.filter(({ removed }) => !removed);
   if (model.sectionNames?.removed) model.sectionNames = undefined;
   if (model.symbolTable?.removed) model.symbolTable = undefined;
+}
+
+function pruneGroup(group: Section): void {
+  if (!group.members) return;
+  if (group.members.some(isRemoved)) group.members = group.members.filter(({ removed }) => !removed);
+  group.removed ||= group.members.length === 0;
+  if (group.removed) for (const member of group.members) member.flags &= ~SHF.GROUP;
+}
+
+function isRemoved({ removed }: Section): boolean {
+  return removed;
 }
 
 function isDwo({ name }: Section): boolean {

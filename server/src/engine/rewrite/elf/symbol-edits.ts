@@ -1,11 +1,16 @@
 import { EM, SHF, SHT, STB, STT, STV } from '../../formats/elf/constants';
-import { type Edit, type NewSymbol, VISIBILITIES } from '../edit';
+import { type Edit, type EditField, type NewSymbol, requestedFields, VISIBILITIES } from '../edit';
 import { nameMatcher } from '../names';
 import { type ElfModel, Section } from './model';
 
 /** For each row of the symbols, a section that names it. */
 export type SymbolUsers = readonly (Section | undefined)[];
 
+// prettier-ignore
+const CHANGING_FIELDS: readonly EditField[] = [
+  'localizeSymbols', 'localizeHidden', 'keepGlobalSymbols', 'globalizeSymbols', 'weakenSymbols', 'weaken',
+  'symbolVisibilities', 'renameSymbols', 'symbolPrefix', 'removeSymbolPrefix',
+];
 const BINDINGS = { global: STB.GLOBAL, local: STB.LOCAL, weak: STB.WEAK };
 const TYPES = {
   file: STT.FILE,
@@ -32,6 +37,7 @@ export function removeSymbolsOfRemovedSections(model: ElfModel, users: SymbolUse
 
 /** Changes bindings, visibilities and names. Every pattern is matched against a symbol's name in the input. */
 export function changeSymbols({ symbols }: ElfModel, edit: Edit): void {
+  if (!requestedFields(edit).some((field) => CHANGING_FIELDS.includes(field))) return;
   const { names, bindings, others, types } = symbols;
   const skipped = nameMatcher(edit.skipSymbols);
   const localized = nameMatcher(edit.localizeSymbols);

@@ -1,16 +1,17 @@
-import { type ByteString, nameAt, toText } from '../../bytes/byte-string';
+import { type ByteString, toText } from '../../bytes/byte-string';
 import type { Encoding } from '../../bytes/cursor';
 import { InputError } from '../../bytes/error';
-import type { ByteSource } from '../../bytes/source';
-import { SHN, STB } from '../../formats/elf/constants';
+import { SHN, STB, STT } from '../../formats/elf/constants';
 import type { Section } from './model';
+import { NameReader } from './name-reader';
+import { WordView } from './word-view';
 
 export interface StoredSymbols {
   readonly file: string;
   readonly encoding: Encoding;
-  readonly entries: ByteSource;
-  readonly names: ByteSource;
-  readonly extendedIndexes: ByteSource;
+  readonly entries: Buffer;
+  readonly names: Buffer;
+  readonly extendedIndexes: Buffer;
   /** By their numbers in the input. */
   readonly sections: readonly Section[];
 }
@@ -99,6 +100,17 @@ export class SymbolList {
     return locals.length + 1;
   }
 
+  /** What an archive's index lists. Undefined where a name may be a processor's marker, which only a reader can tell. */
+  definedNames(): ByteString[] | undefined {
+    const isDefinition = (row: number): boolean =>
+      this.bindings[row] !== STB.LOCAL &&
+      !this.isUndefined(row) &&
+      this.types[row] !== STT.FILE &&
+      this.types[row] !== STT.SECTION;
+    const names = this.order.filter(isDefinition).map((row) => this.names[row]);
+    return names.some((name) => name === '' || name[0] === '$' || name[0] === '.') ? undefined : names;
+  }
+
   /** Each row's number in the output. */
   numbering(): Uint32Array {
     const numbering = new Uint32Array(this.rowCount);
@@ -107,70 +119,50 @@ export class SymbolList {
   }
 
   /** `nameOffsets` runs parallel to `order`. The sections must have their final numbers. */
-  encode({ wordSize, littleEndian }: Encoding, nameOffsets: Uint32Array): Buffer {
+  encode(encoding: Encoding, nameOffsets: Uint32Array): Buffer {
     const { order, numbers } = this;
-    const field = ENTRY[wordSize];
+    const field = ENTRY[encoding.wordSize];
     const bytes = Buffer.alloc((order.length + 1) * field.length);
-    const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-    const low = wordSize === 8 && !littleEndian ? 4 : 0;
+    const view = new WordView(bytes, encoding);
     for (let i = 0, at = field.length; i < order.length; i++, at += field.length) {
       const row = order[i];
       const section = this.sections[row];
       const index = !section ? this.specials[row] : section.index < SHN.LORESERVE ? section.index : SHN.XINDEX;
-      view.setUint32(at, nameOffsets[i], littleEndian);
+      view.setU32(at, nameOffsets[i]);
       bytes[at + field.info] = (this.bindings[row] << 4) | this.types[row];
       bytes[at + field.other] = this.others[row];
-      view.setUint16(at + field.section, index, littleEndian);
-      view.setUint32(at + field.value + low, numbers[row * HALVES], littleEndian);
-      view.setUint32(at + field.size + low, numbers[row * HALVES + 2], littleEndian);
-      if (wordSize === 4) continue;
-      view.setUint32(at + field.value + 4 - low, numbers[row * HALVES + 1], littleEndian);
-      view.setUint32(at + field.size + 4 - low, numbers[row * HALVES + 3], littleEndian);
+      view.setU16(at + field.section, index);
+      view.setHalves(at + field.value, numbers[row * HALVES], numbers[row * HALVES + 1]);
+      view.setHalves(at + field.size, numbers[row * HALVES + 2], numbers[row * HALVES + 3]);
     }
     return bytes;
   }
 
-  private readEntries({ file, encoding, sections, ...stored }: StoredSymbols): void {
-    const { wordSize, littleEndian } = encoding;
+  private readEntries({ file, encoding, sections, entries, extendedIndexes, ...stored }: StoredSymbols): void {
     const damaged = (reason: string): InputError => new InputError({ file, structure: 'symbol table' }, reason);
-    const field = ENTRY[wordSize];
-    if (stored.entries.size % field.length !== 0) throw damaged('its size is not that of a whole number of symbols');
-    const [bytes, names, extended] = [stored.entries, stored.names, stored.extendedIndexes].map((source) =>
-      source.read(0, source.size),
-    );
-    const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-    const low = wordSize === 8 && !littleEndian ? 4 : 0;
-    this.inputCount = bytes.length / field.length;
+    const field = ENTRY[encoding.wordSize];
+    if (entries.length % field.length !== 0) throw damaged('its size is not that of a whole number of symbols');
+    const view = new WordView(entries, encoding);
+    const extended = new WordView(extendedIndexes, encoding);
+    const names = new NameReader(stored.names);
+    this.inputCount = entries.length / field.length;
     this.reserve(this.inputCount);
     const { numbers } = this;
-    for (let row = 1, at = field.length; at < bytes.length; row++, at += field.length) {
-      const nameOffset = view.getUint32(at, littleEndian);
-      if (nameOffset > 0 && nameOffset >= names.length) throw damaged(`symbol ${row}'s name is outside the strings`);
-      let index = view.getUint16(at + field.section, littleEndian);
+    for (let row = 1, at = field.length; at < entries.length; row++, at += field.length) {
+      const name = names.at(view.u32(at));
+      if (name === undefined) throw damaged(`the name of symbol ${row} lies outside the string table`);
+      let index = view.u16(at + field.section);
       const isSpecial = index === SHN.UNDEF || (index >= SHN.LORESERVE && index !== SHN.XINDEX);
-      if (index === SHN.XINDEX) {
-        if (4 * row + 4 > extended.length) throw damaged(`symbol ${row} has no extended section number`);
-        index = littleEndian ? extended.readUInt32LE(4 * row) : extended.readUInt32BE(4 * row);
-      }
-      if (!isSpecial && (index === 0 || index >= sections.length)) {
-        throw damaged(`symbol ${row} is in section ${index}, which is missing`);
-      }
-      numbers[row * HALVES] = view.getUint32(at + field.value + low, littleEndian);
-      numbers[row * HALVES + 2] = view.getUint32(at + field.size + low, littleEndian);
-      if (wordSize === 8) {
-        numbers[row * HALVES + 1] = view.getUint32(at + field.value + 4 - low, littleEndian);
-        numbers[row * HALVES + 3] = view.getUint32(at + field.size + 4 - low, littleEndian);
-      }
-      const info = bytes[at + field.info];
+      if (index === SHN.XINDEX) index = 4 * row + 4 <= extendedIndexes.length ? extended.u32(4 * row) : 0;
+      if (!isSpecial && (index === 0 || index >= sections.length))
+        throw damaged(`the section of symbol ${row} is missing`);
+      numbers[row * HALVES] = view.low(at + field.value);
+      numbers[row * HALVES + 1] = view.high(at + field.value);
+      numbers[row * HALVES + 2] = view.low(at + field.size);
+      numbers[row * HALVES + 3] = view.high(at + field.size);
+      const info = entries[at + field.info];
       const section = isSpecial ? undefined : sections[index];
-      this.push(
-        nameAt(names, nameOffset),
-        info >> 4,
-        info & 0xf,
-        bytes[at + field.other],
-        section,
-        section ? 0 : index,
-      );
+      this.push(name, info >> 4, info & 0xf, entries[at + field.other], section, section ? 0 : index);
     }
   }
 

@@ -1,19 +1,23 @@
 // Numbers the sections and symbols, and builds the sections that hold such numbers or names.
-import type { ByteString } from '../../bytes/byte-string';
-import { Cursor } from '../../bytes/cursor';
 import { MemorySource } from '../../bytes/source';
 import { ByteWriter } from '../../bytes/writer';
-import { GRP_COMDAT, SHN, SHT, STB } from '../../formats/elf/constants';
-import { mergeStrings } from '../string-table';
+import { SHN, SHT } from '../../formats/elf/constants';
+import { layOutNames } from '../string-table';
+import { buildGroups } from './groups';
 import { type ElfModel, Section } from './model';
-import type { StoredRelocations } from './relocations';
+import { buildRelocations } from './relocations';
 import { removeSections } from './section-removal';
 import { symbolSize } from './symbol-list';
 
 const INDEX_SIZE = 4;
 
+interface NameOffsets {
+  readonly sections: Uint32Array;
+  readonly symbols: Uint32Array;
+}
+
 /** Returns where each section's name is in the table of names. */
-export function buildTables(model: ElfModel, relocations: ReadonlyMap<Section, StoredRelocations>): Uint32Array {
+export function buildTables(model: ElfModel): Uint32Array {
   dropEmptySymbolTable(model);
   const extension = provideExtendedIndexes(model);
   const { sections, symbolTable } = model;
@@ -24,17 +28,17 @@ export function buildTables(model: ElfModel, relocations: ReadonlyMap<Section, S
   const numbering = symbolTable && model.symbols.isRenumbered ? model.symbols.numbering() : undefined;
   if (symbolTable) {
     const { encoding } = model.identity;
-    symbolTable.contents = new MemorySource('', model.symbols.encode(encoding, nameOffsets.symbols));
+    symbolTable.setContents(new MemorySource('', model.symbols.encode(encoding, nameOffsets.symbols)));
     symbolTable.entrySize = symbolSize(encoding);
-    symbolTable.alignment = BigInt(encoding.wordSize);
+    symbolTable.alignment = encoding.wordSize;
   }
   if (extension) buildExtendedIndexes(model, extension);
-  for (const section of sections) {
-    if (section.role === 'relocations') relocations.get(section)!.finish(section.link && numbering);
-    else if (section.role === 'group') buildGroup(model, section, numbering);
+  buildRelocations(model, numbering);
+  buildGroups(model, numbering);
+  sections.forEach((section) => {
     // A section such as .llvm_addrsig holds the old numbers. Without its link, linkers know to ignore it.
-    else if (section.role === 'plain' && numbering && section.link === symbolTable) section.link = undefined;
-  }
+    if (numbering && section.role === 'plain' && section.link === symbolTable) section.link = undefined;
+  });
   return nameOffsets.sections;
 }
 
@@ -69,39 +73,25 @@ function buildExtendedIndexes({ symbols, symbolTable, identity }: ElfModel, exte
     const index = symbols.sections[row]?.index ?? 0;
     writer.u32(index >= SHN.LORESERVE ? index : 0);
   }
-  extension.contents = new MemorySource('', writer.bytes());
+  extension.setContents(new MemorySource('', writer.bytes()));
   extension.link = symbolTable;
   extension.entrySize = INDEX_SIZE;
-  extension.alignment = BigInt(INDEX_SIZE);
+  extension.alignment = INDEX_SIZE;
 }
 
 /** The names of sections and of symbols may share one table. */
-function buildStringTables(model: ElfModel): { sections: Uint32Array; symbols: Uint32Array } {
+function buildStringTables(model: ElfModel): NameOffsets {
   const { sections, symbolTable } = model;
-  const symbolNames = symbolTable ? model.symbols.order.map((row) => model.symbols.names[row]) : [];
-  const offsets: { sections: Uint32Array; symbols: Uint32Array } = {
-    sections: new Uint32Array(sections.length),
-    symbols: new Uint32Array(symbolNames.length),
-  };
-  for (const table of sections) {
-    if (table.role !== 'strings') continue;
-    const first: ByteString[] = table === model.sectionNames ? sections.map(({ name }) => name) : [];
-    const second = table === symbolTable?.link ? symbolNames : [];
-    const merged = mergeStrings('\0', first.concat(second));
-    const offsetOf = (name: ByteString): number => (name === '' ? 0 : merged.offsetOf(name));
-    table.contents = new MemorySource('', merged.bytes);
-    offsets.sections.set(first.map(offsetOf));
-    offsets.symbols.set(second.map(offsetOf));
+  const { names, order } = symbolTable ? model.symbols : { names: [], order: [] };
+  const found: NameOffsets = { sections: new Uint32Array(sections.length), symbols: new Uint32Array(order.length) };
+  for (const table of sections.filter(({ role }) => role === 'strings')) {
+    const first = table === model.sectionNames ? sections.map(({ name }) => name) : [];
+    const all = table === symbolTable?.link ? first.concat(order.map((row) => names[row])) : first;
+    const { bytes, offsets } = layOutNames('\0', all);
+    for (let row = 0; row < all.length; row++) if (all[row].length === 0) offsets[row] = 0;
+    table.setContents(new MemorySource('', bytes));
+    found.sections.set(offsets.subarray(0, first.length));
+    found.symbols.set(offsets.subarray(first.length));
   }
-  return offsets;
-}
-
-function buildGroup(model: ElfModel, group: Section, numbering: Uint32Array | undefined): void {
-  let flags = Cursor.over(group.contents, 0, INDEX_SIZE, 'section group', model.inputEncoding).u32();
-  // Linkers merge COMDAT groups by name, which a signature that is local is meant to prevent.
-  if (group.link && model.symbols.bindings[group.info] === STB.LOCAL) flags = (flags & ~GRP_COMDAT) >>> 0;
-  const writer = new ByteWriter(model.identity.encoding).u32(flags);
-  for (const { index } of group.members!) writer.u32(index);
-  group.contents = new MemorySource('', writer.bytes());
-  group.info = !group.link ? 0 : numbering ? numbering[group.info] : group.info;
+  return found;
 }

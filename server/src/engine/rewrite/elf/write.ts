@@ -1,9 +1,10 @@
 import { alignUp, TWO_TO_THE_32 } from '../../bytes/cursor';
-import { FilledSource, Pieces } from '../../bytes/pieces';
+import { Pieces, ZEROS } from '../../bytes/pieces';
 import { type ByteSource, MemorySource } from '../../bytes/source';
 import { EI_NIDENT, ELFCLASS, ELFDATA, PN_XNUM, SHN, SHT } from '../../formats/elf/constants';
-import { HEADER_SIZES, inFileOrder, type Layout, offsetWithin } from './layout';
+import { HEADER_SIZES, type Layout, offsetWithin } from './layout';
 import { type ElfModel, Section } from './model';
+import { encodeSectionTable, sectionHeaderSize } from './section-table';
 import { WrappingWriter } from './wrapping-writer';
 
 const EV_CURRENT = 1;
@@ -17,24 +18,27 @@ export function assembleElf(model: ElfModel, layout: Layout, nameOffsets: Uint32
     throw model.error(`an output of ${end} bytes is too large for ELF${wordSize * 8}`);
   }
   const file = new Pieces();
-  const put = (offset: number, contents: ByteSource, size = contents.size): void => {
-    const length = Math.min(size, contents.size, end - offset);
-    if (length > 0 && offset >= 0) file.place(offset, length === contents.size ? contents : contents.slice(0, length));
+  const put = (at: number, source: ByteSource, start: number, size: number): void => {
+    if (size > 0 && at >= 0 && at < end) file.place(at, source, start, Math.min(size, end - at));
   };
-  for (const { offset, contents, fileSize } of model.segments) put(offset, contents, fileSize);
-  for (const section of model.sections) {
-    if (section.segment && section.updated) put(offsetWithin(section.segment, section), section.contents);
+  const putBytes = (at: number, bytes: Buffer): void => put(at, new MemorySource('', bytes), 0, bytes.length);
+  for (const { offset, contents, fileSize } of model.segments)
+    put(offset, contents, 0, Math.min(fileSize, contents.size));
+  const held = model.segments.flatMap((segment) => segment.sections.filter((section) => section.segment === segment));
+  for (const section of held) {
+    const at = offsetWithin(section.segment!, section);
+    if (section.removed) put(at, ZEROS, 0, section.fileSize);
+    else if (section.updated) put(at, section.source, section.start, section.size);
   }
-  for (const section of model.removedSections) {
-    if (section.segment) put(offsetWithin(section.segment, section), new FilledSource(section.fileSize));
-  }
-  put(0, new MemorySource('', fileHeader(model, layout, sectionHeaders)));
-  put(layout.programHeaders, new MemorySource('', programHeaderTable(model)));
-  for (const section of inFileOrder(model)) {
-    if (!section.segment) put(section.offset, section.contents, section.fileSize);
-  }
+  putBytes(0, fileHeader(model, layout, sectionHeaders));
+  putBytes(layout.programHeaders, programHeaderTable(model));
+  layout.sections.forEach((section) => {
+    if (!section.segment) put(section.offset, section.source, section.start, section.fileSize);
+  });
   file.padTo(end);
-  if (model.hasSectionHeaders) file.bytes(sectionHeaderTable(model, nameOffsets));
+  if (model.hasSectionHeaders) {
+    file.bytes(encodeSectionTable([nullSection(model)].concat(model.sections), nameOffsets, model.identity.encoding));
+  }
   return file.toSource(model.name);
 }
 
@@ -53,7 +57,7 @@ function fileHeader(model: ElfModel, layout: Layout, sectionHeaders: number): Bu
   if (!model.hasSectionHeaders) return writer.u16(0).u16(0).u16(0).bytes();
   const count = model.sections.length + 1;
   const names = model.sectionNames!.index;
-  writer.u16(sizes.section).u16(count < SHN.LORESERVE ? count : 0);
+  writer.u16(sectionHeaderSize(encoding)).u16(count < SHN.LORESERVE ? count : 0);
   return writer.u16(names < SHN.LORESERVE ? names : SHN.XINDEX).bytes();
 }
 
@@ -70,31 +74,12 @@ function programHeaderTable({ identity: { encoding }, segments }: ElfModel): Buf
   return writer.bytes();
 }
 
-function sectionHeaderTable(model: ElfModel, nameOffsets: Uint32Array): Buffer {
-  const writer = new WrappingWriter(model.identity.encoding);
-  writeSectionHeader(writer, nullSection(model), 0);
-  model.sections.forEach((section, at) => writeSectionHeader(writer, section, nameOffsets[at]));
-  return writer.bytes();
-}
-
 /** It holds the counts that are too large for the file header. */
 function nullSection({ sections, segments, sectionNames }: ElfModel): Section {
   const section = new Section('', SHT.NULL);
-  section.alignment = 0n;
+  section.alignment = 0;
   if (sections.length + 1 >= SHN.LORESERVE) section.reservedSize = BigInt(sections.length + 1);
   if (sectionNames!.index >= SHN.LORESERVE) section.link = sectionNames;
   if (segments.length >= PN_XNUM) section.info = segments.length;
   return section;
-}
-
-function writeSectionHeader(writer: WrappingWriter, section: Section, nameOffset: number): void {
-  const { wordSize, littleEndian } = writer.encoding;
-  writer.u32(nameOffset).u32(section.type);
-  if (wordSize === 8 && !littleEndian) writer.u32(section.highFlags);
-  writer.u32(section.flags >>> 0);
-  if (wordSize === 8 && littleEndian) writer.u32(section.highFlags);
-  writer.word(section.address).word(BigInt(section.offset));
-  writer.word(section.reservedSize ?? BigInt(section.size));
-  writer.u32(section.link?.index ?? 0).u32(section.target?.index ?? section.info);
-  writer.word(section.alignment).word(BigInt(section.entrySize));
 }
