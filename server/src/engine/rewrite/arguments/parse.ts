@@ -48,7 +48,7 @@ export function stripJobs(options: Options<StripOption>, files: FileSystem): Job
   // prettier-ignore
   const narrower: StripOption[] = [
     'strip-all-gnu', 'strip-debug', 'strip-unneeded', 'only-keep-debug', 'discard-all', 'discard-locals',
-    'strip-symbol', 'T',
+    'strip-symbol',
   ];
   const chosen = options.lastOf('strip-all', 'no-strip-all');
   const stripAll = chosen ? chosen.name === 'strip-all' : !options.lastOf(...narrower);

@@ -38,7 +38,7 @@ export interface SymbolDraft {
 }
 
 /** Offsets in the auxiliary record that defines a section. */
-export const DEFINITION = { checkSum: 8, number: 12, selection: 14, highNumber: 16 } as const;
+export const DEFINITION = { length: 0, checkSum: 8, number: 12, selection: 14, highNumber: 16 } as const;
 export const RELOCATION_SYMBOL_FIELD = 4;
 const COMDAT_SELECT_ASSOCIATIVE = 5;
 

@@ -92,7 +92,7 @@ export function updateSection(draft: Draft, name: ByteString, contents: ByteSour
   replaceContents(section, contents);
 }
 
-function replaceContents(section: SectionDraft, contents: ByteSource): void {
+export function replaceContents(section: SectionDraft, contents: ByteSource): void {
   section.contents = contents;
   section.header = { ...section.header, sizeOfRawData: contents.size };
 }

@@ -1,5 +1,6 @@
 import { type ByteString } from '../../bytes/byte-string';
 import { crc32Of } from '../../bytes/crc32';
+import { Cursor } from '../../bytes/cursor';
 import { MemorySource } from '../../bytes/source';
 import { ByteWriter } from '../../bytes/writer';
 import { StorageClass } from '../../formats/coff/constants';
@@ -15,6 +16,7 @@ import {
   type SectionDraft,
   type SymbolDraft,
 } from './draft';
+import { replaceContents } from './sections';
 import { listedSymbols, listsSymbols } from './symbols';
 
 const AUX_SIZE = 18;
@@ -53,7 +55,10 @@ export class SymbolTableWriter {
     this.offsetOf = (name) => table.offsetOf(name);
     this.strings = table.bytes;
     this.strings.writeUInt32LE(this.strings.length);
-    for (const section of draft.sections) if (listsSymbols(draft, section)) this.renumberList(section);
+    for (const section of draft.sections) {
+      if (listsSymbols(draft, section)) this.renumberList(section);
+      else if (section.name === '.llvm_addrsig') this.mendSignificantAddresses(section);
+    }
   }
 
   sectionNameField({ name }: SectionDraft): ByteString {
@@ -109,7 +114,10 @@ export class SymbolTableWriter {
       records.writeUInt16LE(number & 0xffff, DEFINITION.number);
       records.writeUInt16LE(number >>> 16, DEFINITION.highNumber);
       const checkSum = this.checkSums.get(section!);
-      if (checkSum !== undefined) records.writeUInt32LE(checkSum, DEFINITION.checkSum);
+      if (checkSum !== undefined) {
+        records.writeUInt32LE(section!.contents.size, DEFINITION.length);
+        records.writeUInt32LE(checkSum, DEFINITION.checkSum);
+      }
     }
     return records;
   }
@@ -122,9 +130,25 @@ export class SymbolTableWriter {
         throw refusal(this.draft.file.source)`symbol ${symbol.name} cannot be removed: ${section.name} refers to it`;
       out.u32(number);
     }
-    const list = out.bytes();
-    if (list.equals(section.contents.read(0, section.contents.size))) return;
-    section.contents = new MemorySource(section.contents.name, list);
+    if (!out.bytes().equals(section.contents.read(0, section.contents.size))) this.replace(section, out.bytes());
+  }
+
+  /** LLVM leaves these numbers stale. That is followed until one passes the table's end, which stops a link. */
+  private mendSignificantAddresses(section: SectionDraft): void {
+    const cursor = Cursor.over(section.contents, 0, section.contents.size, `section ${section.name}`);
+    const numbers = [];
+    while (!cursor.atEnd) numbers.push(cursor.uleb());
+    if (this.recordCount === 0 || numbers.every((number) => number < this.recordCount)) return;
+    const out = new ByteWriter();
+    for (const symbol of numbers.flatMap((number) => this.draft.symbolAt[number] ?? [])) {
+      const number = this.symbolNumbers.get(symbol);
+      if (number !== undefined) out.uleb(BigInt(number));
+    }
+    this.replace(section, out.bytes());
+  }
+
+  private replace(section: SectionDraft, bytes: Buffer): void {
+    replaceContents(section, new MemorySource(section.contents.name, bytes));
     // CRC-32 without its two inversions.
     this.checkSums.set(section, ~crc32Of(section.contents, 0xffffffff) >>> 0);
   }

@@ -1,5 +1,5 @@
 import type { ByteString } from '../../bytes/byte-string';
-import { SectionNumber, StorageClass } from '../../formats/coff/constants';
+import { SectionFlag, SectionNumber, StorageClass } from '../../formats/coff/constants';
 import type { Edit } from '../edit';
 import { nameMatcher } from '../names';
 import { refusal } from '../refusals';
@@ -28,7 +28,9 @@ export function removeSymbols(draft: Draft, edit: Edit): void {
     return (isStatic || !isDefined) && (edit.stripUnneeded || namedIfUnneeded(name));
   };
   const users = findUsers(draft);
-  const stays = (symbol: SymbolDraft): boolean => !named(symbol.name) && (users.has(symbol) || !isSpare(symbol));
+  const comdats = comdatSymbols(draft);
+  const stays = (symbol: SymbolDraft): boolean =>
+    !named(symbol.name) && (users.has(symbol) || comdats.has(symbol) || !isSpare(symbol));
   for (const weak of draft.symbols.filter((symbol) => symbol.tag !== undefined && stays(symbol))) {
     users.set(symbolNumbered(draft, weak.tag!, weak.name), weak.name);
   }
@@ -65,6 +67,20 @@ function findUsers(draft: Draft): Map<SymbolDraft, ByteString> {
       for (const symbol of listedSymbols(draft, section)) users.set(symbol, section.name);
   }
   return users;
+}
+
+/** A COMDAT section's first symbol says how to choose among its copies, and its second names it, unless it has a leader. */
+function comdatSymbols({ file, symbols }: Draft): Set<SymbolDraft> {
+  const found = new Set<SymbolDraft>();
+  const stillNeeded = new Map<SectionDraft, number>();
+  for (const symbol of file.image ? [] : symbols) {
+    const { section, leader } = symbol;
+    if (!section || !(section.header.characteristics & SectionFlag.LNK_COMDAT)) continue;
+    const count = stillNeeded.get(section) ?? (leader ? 1 : 2);
+    if (count > 0) found.add(symbol);
+    stillNeeded.set(section, count - 1);
+  }
+  return found;
 }
 
 function symbolNumbered({ file, symbolAt }: Draft, number: number, user: ByteString): SymbolDraft {
