@@ -13,6 +13,7 @@ const tools = readdirSync('server/src/cli').filter((name) => existsSync(`server/
 const bundles = [
   { name: 'extension', in: 'client/src/extension.ts', out: 'extension' },
   { name: 'binlens', in: 'server/src/cli/binlens.ts', out: 'binlens' },
+  { name: 'lsp', in: 'server/src/lsp/rewrite/jobs.ts', out: 'tools/rewrite-worker' },
   ...tools.map((name) => ({ name, in: `server/src/cli/${name}/main.ts`, out: `tools/${name}` })),
   { name: 'lsp', in: 'node_modules/@alexaltea/capstone-js/dist/capstone.js', out: 'tools/capstone' },
 ];

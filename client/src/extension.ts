@@ -4,6 +4,7 @@ import { LanguageServer } from './connection/language-server';
 import { registerConnection } from './connection/register';
 import { registerCoverage } from './coverage/register';
 import { registerEditors } from './editors/register';
+import { registerRewrite } from './rewrite/register';
 
 let server: LanguageServer | undefined;
 
@@ -17,6 +18,7 @@ export function activate(context: vscode.ExtensionContext): void {
     registerCoverage(server, context.workspaceState),
     registerArtifacts(server),
     registerEditors(server, context.extensionUri),
+    registerRewrite(server, context.storageUri ?? context.globalStorageUri),
   );
 }
 

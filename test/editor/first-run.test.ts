@@ -27,7 +27,8 @@ describe('a new window on an untrusted folder', () => {
     await becomes(isActive, true);
     // A search of our own, begun after the extension's, gives that one time to end.
     await editor.evaluate((vscode) => vscode.workspace.findFiles('**/*.none', null));
-    assert.deepEqual(await editor.commandsOffered('binlens: Re'), ['binlens: Reload Artifacts']);
+    assert.deepEqual(await editor.commandsOffered('binlens: Rel'), ['binlens: Reload Artifacts']);
+    assert.deepEqual(await editor.commandsOffered('binlens: Res'), []);
     assert.deepEqual(await serverPids(editor), []);
     assert.equal(await editor.statusText('coverage'), '');
   });

@@ -51,7 +51,7 @@ export function linkAtomically(existing: string, file: string): void {
   });
 }
 
-function temporaryBeside(file: string): string {
+export function temporaryBeside(file: string): string {
   return path.join(path.dirname(file), `.binlens-${process.pid}-${Math.random().toString(36).slice(2)}`);
 }
 
@@ -73,7 +73,7 @@ function writeThrough(descriptor: number, produce: Producer): void {
 }
 
 /** Unlike `realpath`, this also follows a link to a file that does not exist yet. */
-function followLinks(file: string): string {
+export function followLinks(file: string): string {
   let target = file;
   for (let links = 0; links < MOST_LINKS; links++) {
     if (!fs.lstatSync(target, { throwIfNoEntry: false })?.isSymbolicLink()) break;

@@ -13,6 +13,7 @@ import { version } from '../../../package.json';
 import { coverageFeature } from './coverage/feature';
 import { handleEditorRequests } from './editors/requests';
 import type { Feature } from './feature';
+import { handleRewriteRequests } from './rewrite/feature';
 import { Session } from './session';
 import { handleWorkspaceRequests } from './workspace-requests';
 
@@ -36,6 +37,7 @@ export function serve(connection: Connection): void {
     const session = new Session(connection, documents, params);
     handleWorkspaceRequests(session);
     handleEditorRequests(session);
+    handleRewriteRequests(session);
     answerStandardRequests(connection, [coverageFeature(session)]);
     followClient(session);
     return INITIALIZE_RESULT;

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { parseOptions } from '../../../server/src/cli/core/options';
-import { expandResponseFiles } from '../../../server/src/cli/core/response-files';
+import { expandResponseFiles } from '../../../server/src/engine/arguments/response-files';
 import { disk } from '../../../server/src/host/disk';
 import { scratch, writeFiles } from '../../support/scratch';
 

@@ -1,7 +1,7 @@
 import type { ArchiveKind } from '../../engine/formats/archive/constants';
 import { runCommand } from '../core/command';
 import type { Options } from '../core/options';
-import { expandResponseFiles, type Quoting } from '../core/response-files';
+import { expandResponseFiles, type Quoting } from '../../engine/arguments/response-files';
 import { defineTool, type ToolContext } from '../core/tool';
 import { UsageError } from '../core/usage-error';
 import { runScript } from './mri';

@@ -7,7 +7,7 @@ import { errorCode, onFile } from '../../host/system-error';
 import { Level } from '../../log/level';
 import { LOG_CONFIG_VARIABLE, LogManager } from '../../log/manager';
 import { Output } from './output';
-import { expandResponseFiles, type Quoting } from './response-files';
+import { expandResponseFiles, type Quoting } from '../../engine/arguments/response-files';
 import { UsageError } from './usage-error';
 
 export interface Invocation {

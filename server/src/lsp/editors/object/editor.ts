@@ -37,7 +37,7 @@ export const objectEditor: Editor = {
       ],
       views: {
         overview: () => overview(file),
-        sections: () => sectionsTable(file),
+        sections: () => sectionsTable(file, context.target),
         sectionBytes: (_, index) => sectionBytes(file, Number(index)),
         segments: () => segmentsTable(file),
         symbols: (options, section) => symbolsTable(subject, options, section),

@@ -2,7 +2,8 @@ import { toText } from '../../../engine/bytes/byte-string';
 import { attempt, InputError } from '../../../engine/bytes/error';
 import type { ObjectFile, Permissions, Section, Segment } from '../../../engine/formats/object-file';
 import { firstRow } from '../../../engine/objects/symbol-listing';
-import type { Options } from '../../../protocol/editors';
+import type { Options, Target } from '../../../protocol/editors';
+import { editRowsActions } from '../../rewrite/row-action';
 import { dropDown } from '../controls';
 import { hexView } from '../hex';
 import { type Table, tableOf } from '../model';
@@ -13,7 +14,7 @@ const WHOLE_FILE = 'file';
 /** An object with a section for each function has too many for a list. The Sections tab reaches them all. */
 const MOST_CHOICES = 500;
 
-export function sectionsTable(file: ObjectFile): Table {
+export function sectionsTable(file: ObjectFile, target: Target): Table {
   const sections = file.sections().slice(firstRow(file));
   const isCut = ({ fileOffset, fileSize }: Section): boolean =>
     fileSize > 0 && fileOffset + fileSize > file.source.size;
@@ -32,6 +33,7 @@ export function sectionsTable(file: ObjectFile): Table {
       addressColumn('File offset', ({ fileSize, fileOffset }) => (fileSize > 0 ? fileOffset : undefined)),
       { title: 'Align', type: 'number', value: ({ alignment }) => alignment },
     ],
+    actions: editRowsActions(file, target, 'section', sectionLabel),
     tone: (section) => (isCut(section) ? 'error' : undefined),
     detail: (section) => ({
       title: sectionLabel(section),

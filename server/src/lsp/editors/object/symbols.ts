@@ -5,6 +5,7 @@ import { SymbolFlag, SymbolKind, type SymbolTable } from '../../../engine/format
 import type { Extent } from '../../../engine/objects/symbol-extents';
 import { listSymbols, nameOf } from '../../../engine/objects/symbol-listing';
 import type { Fact, FactsView, Options, Pane, Tab } from '../../../protocol/editors';
+import { editRowsActions } from '../../rewrite/row-action';
 import { checkBox, dropDown } from '../controls';
 import { Facts } from '../facts';
 import { hexView } from '../hex';
@@ -87,6 +88,10 @@ export function symbolsTable(subject: Subject, options: Options, section: string
           return sourceEffect(subject, declarationOf(subject, extent));
         },
       },
+      // The loader's table cannot be edited.
+      ...(dynamic.value && file.format === 'elf'
+        ? []
+        : editRowsActions<number>(file, subject.context.target, 'symbol', (row) => toText(table.name(row)))),
     ],
     tone: (row) => (isDefined(row) ? undefined : 'muted'),
     keywords: (row) => table.name(row),

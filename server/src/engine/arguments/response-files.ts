@@ -1,6 +1,6 @@
-import { toText } from '../../engine/bytes/byte-string';
-import type { FileSystem } from '../../engine/bytes/file-system';
-import { readText } from '../../engine/bytes/text';
+import { toText } from '../bytes/byte-string';
+import type { FileSystem } from '../bytes/file-system';
+import { readText } from '../bytes/text';
 import { UsageError } from './usage-error';
 
 export type Quoting = 'posix' | 'windows';
@@ -14,8 +14,12 @@ export function expandResponseFiles(args: readonly string[], files: FileSystem, 
     if (!argument.startsWith('@') || !files.stat(path)) return [argument];
     if (depth === DEEPEST_NESTING) throw new UsageError(`${path}: the response file includes itself`);
     const text = toText(readText(files.open(path)));
-    return expandResponseFiles(quoting === 'posix' ? splitPosix(text) : splitWindows(text), files, quoting, depth + 1);
+    return expandResponseFiles(splitArguments(text, quoting), files, quoting, depth + 1);
   });
+}
+
+export function splitArguments(text: string, quoting: Quoting): string[] {
+  return quoting === 'posix' ? splitPosix(text) : splitWindows(text);
 }
 
 /** Either kind of quote groups, and a backslash escapes any character. */

@@ -1,0 +1,256 @@
+// What each command asks before its action can be previewed. An answer of undefined means that the user gave up.
+import { dirname } from 'node:path';
+import * as vscode from 'vscode';
+import type {
+  Action,
+  ActionName,
+  Outline,
+  RowSelection,
+  SectionChoice,
+  SymbolQuery,
+} from '../../../server/src/protocol/rewrite';
+import type { LanguageServer } from '../connection/language-server';
+import { type Choice, pickOne, pickSections, pickSymbols } from './pickers';
+
+export interface Question {
+  readonly title: string;
+  readonly action: ActionName;
+  /** Whether the input need not be an object file. */
+  readonly takesAnyFile?: boolean;
+  /** The rows of an editor that it can take in place of its picker. */
+  readonly rows?: { readonly noun: RowSelection['noun']; readonly many: boolean };
+  ask(subject: Subject): Promise<Action | undefined> | Action;
+}
+
+export interface Subject {
+  readonly server: LanguageServer;
+  /** The action's title and the file's name. */
+  readonly title: string;
+  readonly path: string;
+  readonly outline: Outline;
+  /** Sections or symbols that were chosen in an editor, so that no picker is needed. */
+  readonly names: readonly string[];
+}
+
+const EMBED_TARGETS: Readonly<Record<string, string>> = {
+  'elf64-x86-64': 'x86-64',
+  'elf64-littleaarch64': 'AArch64',
+  'elf32-littlearm': '32-bit Arm, Cortex-M',
+  'elf32-littleriscv': '32-bit RISC-V',
+  'elf64-littleriscv': '64-bit RISC-V',
+  'elf32-i386': '32-bit x86',
+  'elf64-powerpcle': '64-bit PowerPC, little-endian',
+  'elf32-powerpc': '32-bit PowerPC',
+  'elf32-tradlittlemips': '32-bit MIPS, little-endian',
+  'elf32-tradbigmips': '32-bit MIPS, big-endian',
+  'elf64-loongarch': '64-bit LoongArch',
+  'elf64-s390': 'IBM Z',
+};
+
+let lastArguments = '';
+
+/** Each is the command `binlens.rewrite.ACTION`. */
+export const QUESTIONS: readonly Question[] = [
+  { title: 'Strip', action: 'strip', ask: askStripLevel },
+  { title: 'Split Debug Info', action: 'splitDebugInfo', ask: () => ({ action: 'splitDebugInfo' }) },
+  {
+    title: 'Compress Debug Sections',
+    action: 'compressDebugSections',
+    ask: ({ title }) =>
+      pickOne<Action>(title, 'Choose the compression', [
+        {
+          label: 'zlib',
+          description: 'every debugger and linker reads it',
+          value: { action: 'compressDebugSections', compression: 'zlib' },
+        },
+        {
+          label: 'zstd',
+          description: 'smaller and quicker, for recent tools',
+          value: { action: 'compressDebugSections', compression: 'zstd' },
+        },
+      ]),
+  },
+  {
+    title: 'Decompress Debug Sections',
+    action: 'decompressDebugSections',
+    ask: () => ({ action: 'decompressDebugSections' }),
+  },
+  {
+    title: 'Convert',
+    action: 'convert',
+    ask: ({ title }) =>
+      pickOne<Action>(title, 'Choose the format', [
+        { label: 'Raw binary', description: '.bin', value: { action: 'convert', format: 'binary' } },
+        { label: 'Intel HEX', description: '.hex', value: { action: 'convert', format: 'ihex' } },
+        {
+          label: 'Intel HEX, linear records only',
+          description: 'for flashers that refuse record types 02 and 03',
+          value: { action: 'convert', format: 'ihex', linearRecords: true },
+        },
+        { label: 'Motorola S-record', description: '.srec', value: { action: 'convert', format: 'srec' } },
+      ]),
+  },
+  {
+    title: 'Embed File as Object',
+    action: 'embed',
+    takesAnyFile: true,
+    ask: ({ title }) =>
+      pickOne<Action>(
+        title,
+        'Choose the processor that the object is for',
+        Object.entries(EMBED_TARGETS).map(([target, label]) => ({
+          label,
+          description: target,
+          value: { action: 'embed', target },
+        })),
+      ),
+  },
+  {
+    title: 'Remove Sections',
+    action: 'removeSections',
+    rows: { noun: 'section', many: true },
+    async ask({ title, outline, names }) {
+      const sections = names.length > 0 ? [...names] : await pickSections(title, outline.sections, true);
+      return sections && { action: 'removeSections', sections };
+    },
+  },
+  {
+    title: 'Dump Section',
+    action: 'dumpSection',
+    rows: { noun: 'section', many: false },
+    async ask(subject) {
+      const section = await askSection(subject, ({ hasContents }) => hasContents);
+      return section === undefined ? undefined : { action: 'dumpSection', section };
+    },
+  },
+  {
+    title: 'Add Section',
+    action: 'addSection',
+    ask: async (subject) => withContents(subject, 'addSection', await askNewSectionName(subject, '')),
+  },
+  {
+    title: 'Update Section',
+    action: 'updateSection',
+    rows: { noun: 'section', many: false },
+    ask: async (subject) =>
+      withContents(subject, 'updateSection', await askSection(subject, ({ hasContents }) => hasContents)),
+  },
+  {
+    title: 'Rename Section',
+    action: 'renameSection',
+    rows: { noun: 'section', many: false },
+    async ask(subject) {
+      const section = await askSection(subject, () => true);
+      const to = section && (await askNewSectionName(subject, section));
+      return to ? { action: 'renameSection', section, to } : undefined;
+    },
+  },
+  {
+    title: 'Rename Symbol',
+    action: 'renameSymbol',
+    rows: { noun: 'symbol', many: false },
+    async ask(subject) {
+      const [symbol] = (await askSymbols(subject, 'all', false)) ?? [];
+      const to = symbol && (await askText(subject, 'The new name, as the linker spells it', symbol));
+      return to ? { action: 'renameSymbol', symbol, to } : undefined;
+    },
+  },
+  bindingQuestion('Localize Symbols', 'localizeSymbols', 'global'),
+  bindingQuestion('Globalize Symbols', 'globalizeSymbols', 'local'),
+  bindingQuestion('Weaken Symbols', 'weakenSymbols', 'strong'),
+  {
+    title: 'Run objcopy',
+    action: 'objcopy',
+    takesAnyFile: true,
+    async ask(subject) {
+      const prompt = "objcopy's options, without the input and the output, such as: -R .comment --strip-debug";
+      const args = await askText(subject, prompt, lastArguments);
+      return args ? { action: 'objcopy', args: (lastArguments = args) } : undefined;
+    },
+  },
+];
+
+function askStripLevel({ title, outline: { formats } }: Subject): Promise<Action | undefined> {
+  const levels: Choice<Action>[] = [
+    {
+      label: 'All',
+      description: 'symbols and debug info: for a finished program',
+      value: { action: 'strip', level: 'all' },
+    },
+    { label: 'Debug', description: 'debug info only', value: { action: 'strip', level: 'debug' } },
+  ];
+  if (!formats.includes('wasm')) {
+    const description = 'debug info, and the symbols that linking does not need';
+    levels.push({ label: 'Unneeded', description, value: { action: 'strip', level: 'unneeded' } });
+  }
+  return pickOne(title, 'Choose what to remove', levels);
+}
+
+function bindingQuestion(
+  title: string,
+  action: Extract<Action, { symbols: string[] }>['action'],
+  among: SymbolQuery['among'],
+): Question {
+  return {
+    title,
+    action,
+    rows: { noun: 'symbol', many: true },
+    async ask(subject) {
+      const symbols = await askSymbols(subject, among, true);
+      return symbols && { action, symbols };
+    },
+  };
+}
+
+async function askSymbols(
+  { server, title, path, names }: Subject,
+  among: SymbolQuery['among'],
+  many: boolean,
+): Promise<string[] | undefined> {
+  return names.length > 0 ? [...names] : pickSymbols(server, title, { path, among }, many);
+}
+
+async function askSection(
+  { title, outline, names }: Subject,
+  fits: (section: SectionChoice) => boolean,
+): Promise<string | undefined> {
+  return names[0] ?? (await pickSections(title, outline.sections.filter(fits), false))?.[0];
+}
+
+function askNewSectionName(subject: Subject, initial: string): Thenable<string | undefined> {
+  const isMachO = subject.outline.formats.includes('macho');
+  return askText(
+    subject,
+    isMachO ? 'The new name, as SEGMENT,SECTION' : 'The new name of the section',
+    initial,
+    (name) => {
+      if (isMachO && !/^[^,]{1,16},[^,]{1,16}$/.test(name))
+        return 'Write SEGMENT,SECTION, each of at most 16 characters.';
+      const isTaken = name !== initial && subject.outline.sections.some((section) => section.name === name);
+      return isTaken
+        ? { message: 'A section has this name already.', severity: vscode.InputBoxValidationSeverity.Warning }
+        : undefined;
+    },
+  );
+}
+
+function askText(
+  { title }: Subject,
+  prompt: string,
+  value: string,
+  validateInput?: vscode.InputBoxOptions['validateInput'],
+): Thenable<string | undefined> {
+  return vscode.window.showInputBox({ title, prompt, value, validateInput, ignoreFocusOut: true });
+}
+
+async function withContents(
+  { path }: Subject,
+  action: 'addSection' | 'updateSection',
+  section: string | undefined,
+): Promise<Action | undefined> {
+  if (!section) return undefined;
+  const defaultUri = vscode.Uri.file(dirname(path));
+  const [contents] =
+    (await vscode.window.showOpenDialog({ title: `Contents of ${section}`, openLabel: 'Choose', defaultUri })) ?? [];
+  return contents && { action, section, contents: contents.fsPath };
+}

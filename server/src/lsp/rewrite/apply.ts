@@ -1,0 +1,52 @@
+import { InputError } from '../../engine/bytes/error';
+import { dirname } from 'node:path';
+import { disk } from '../../host/disk';
+import type { Applied, ApplyParams } from '../../protocol/rewrite';
+import type { Plan } from './prepare';
+import { Replacement } from './replacement';
+import { UndoStore } from './undo-store';
+import { runJob, type Watcher } from './worker-host';
+
+/** Writes every file beside its place, keeps the originals, and only then renames. */
+export async function applyPlan(plan: Plan, undo: ApplyParams['undo'], watcher: Watcher): Promise<Applied> {
+  checkUnchanged(plan);
+  const replacement = new Replacement();
+  const store = undo && new UndoStore(undo.folder);
+  let change: Applied['change'];
+  try {
+    const destinations = plan.paths.map((path) => replacement.reserve(path));
+    const hashes = await runJob('write', { plan, destinations }, watcher);
+    const replaced = plan.paths.flatMap((path, index) =>
+      plan.versions.get(path) ? { path, sha256: hashes[index] } : [],
+    );
+    if (store && replaced.length > 0) change = await store.keep(undo.title, replaced, watcher);
+    try {
+      watcher.signal.throwIfAborted();
+      checkUnchanged(plan);
+      makeLinks(plan, 'input');
+    } catch (error) {
+      if (change) store?.forget(change.id);
+      throw error;
+    }
+    replacement.commit();
+  } finally {
+    replacement.cleanUp();
+  }
+  makeLinks(plan, 'output');
+  store?.prune();
+  return { change };
+}
+
+function checkUnchanged({ versions }: Plan): void {
+  for (const [file, version] of versions) {
+    if (disk.stat(file)?.version === version) continue;
+    throw new InputError({ file }, 'it has changed since the preview, so nothing was written. Run the action again');
+  }
+}
+
+function makeLinks({ links }: Plan, to: 'input' | 'output'): void {
+  for (const link of links.filter((each) => each.to === to)) {
+    disk.makeFolder(dirname(link.path));
+    disk.link(link.existing, link.path);
+  }
+}

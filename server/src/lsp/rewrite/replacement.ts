@@ -1,0 +1,86 @@
+import { createHash } from 'node:crypto';
+import * as fs from 'node:fs';
+import { join } from 'node:path';
+import { pipeline } from 'node:stream/promises';
+import { followLinks, temporaryBeside } from '../../host/atomic-write';
+import { closeOpenFiles } from '../../host/file-source';
+import { onFile } from '../../host/system-error';
+import { byteProgress } from './progress';
+import type { Watcher } from './worker-host';
+
+const CHUNK_SIZE = 1 << 20;
+
+/** Scratch folders that must not outlive the server. */
+const unfinished = new Set<string>();
+process.on('exit', () => unfinished.forEach(removeScratch));
+
+/** Replaces several files together: each is first written beside its target, and only then are they renamed. */
+export class Replacement {
+  private readonly pending: { scratch: string; staged: string; target: string }[] = [];
+
+  /** Where to write the file's new contents. It is in a folder, so that whatever a stopped writer leaves goes too. */
+  reserve(path: string): string {
+    return onFile(path, () => {
+      const target = followLinks(path);
+      const scratch = temporaryBeside(target);
+      fs.mkdirSync(scratch);
+      unfinished.add(scratch);
+      this.pending.push({ scratch, staged: join(scratch, 'new'), target });
+      return join(scratch, 'new');
+    });
+  }
+
+  /** In the order of reservation. */
+  commit(): void {
+    // Windows cannot replace a file that is open.
+    closeOpenFiles();
+    for (const { staged, target } of this.pending) onFile(target, () => fs.renameSync(staged, target));
+  }
+
+  cleanUp(): void {
+    for (const { scratch } of this.pending) removeScratch(scratch);
+  }
+}
+
+/** Copies to a new, private file, without blocking. A failure names `blamed`. Returns the SHA-256 of the contents. */
+export async function copyFile(
+  from: string,
+  to: string,
+  blamed: string,
+  doing: string,
+  watcher: Watcher,
+): Promise<string> {
+  const hash = createHash('sha256');
+  const advance = byteProgress(doing, watcher.report);
+  async function* observe(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
+    for await (const chunk of chunks) {
+      hash.update(chunk);
+      advance(chunk.length);
+      yield chunk;
+    }
+  }
+  // Opened at once, so that the file cannot come into being after a cancelled copy has been cleared away.
+  const sink = fs.createWriteStream(to, { fd: onFile(blamed, () => fs.openSync(to, 'wx', 0o600)), flush: true });
+  const source = fs.createReadStream(from, { highWaterMark: CHUNK_SIZE });
+  await blame(blamed, pipeline(source, observe, sink, { signal: watcher.signal }));
+  return hash.digest('hex');
+}
+
+export async function sha256Of(path: string, { signal }: Watcher): Promise<string> {
+  const hash = createHash('sha256');
+  await blame(path, pipeline(fs.createReadStream(path, { highWaterMark: CHUNK_SIZE }), hash, { signal }));
+  return hash.digest('hex');
+}
+
+function blame(path: string, work: Promise<void>): Promise<void> {
+  return work.catch((error: unknown) =>
+    onFile(path, () => {
+      throw error;
+    }),
+  );
+}
+
+function removeScratch(folder: string): void {
+  unfinished.delete(folder);
+  fs.rmSync(folder, { recursive: true, force: true, maxRetries: 3 });
+}

@@ -1,0 +1,163 @@
+import { randomBytes } from 'node:crypto';
+import { chmodSync, readFileSync, rmSync, utimesSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
+import { InputError } from '../../engine/bytes/error';
+import { disk } from '../../host/disk';
+import { onFile } from '../../host/system-error';
+import type { Change, Undone } from '../../protocol/rewrite';
+import { copyFile, Replacement, sha256Of } from './replacement';
+import type { Watcher } from './worker-host';
+
+/** `change.json`. It is written last, so a folder without one is a change that never took place. */
+interface Manifest {
+  readonly version: typeof VERSION;
+  readonly title: string;
+  readonly time: number;
+  /** The original of each lies beside the manifest, named by its position here. */
+  readonly files: readonly KeptFile[];
+}
+
+interface KeptFile {
+  readonly path: string;
+  readonly mode: number;
+  readonly modified: number;
+  readonly size: number;
+  readonly sha256Before: string;
+  readonly sha256After: string;
+}
+
+const VERSION = 1;
+const MANIFEST = 'change.json';
+const ID = /^\d{13,}-[\da-f]{8}$/;
+const MOST_CHANGES = 20;
+const MOST_BYTES = 2 * 2 ** 30;
+/** Until then, another window may still be copying into the folder. */
+const UNFINISHED_GRACE_MS = 24 * 3600_000;
+
+/** The originals of replaced files, in a folder for each change. They outlive the server. */
+export class UndoStore {
+  constructor(private readonly folder: string) {}
+
+  /** Newest first. Changes in another version of the format are left alone. */
+  changes(): Change[] {
+    return this.manifests().map(({ id, manifest }) => changeOf(id, manifest));
+  }
+
+  /** Copies files that are about to be replaced by contents with these hashes. */
+  async keep(title: string, replaced: readonly { path: string; sha256: string }[], watcher: Watcher): Promise<Change> {
+    const time = Date.now();
+    const id = `${time}-${randomBytes(4).toString('hex')}`;
+    try {
+      disk.makeFolder(join(this.folder, id));
+      const files: KeptFile[] = [];
+      for (const { path, sha256: sha256After } of replaced) {
+        const status = disk.stat(path);
+        if (!status) throw new InputError({ file: path }, 'it has been removed since the preview');
+        const copy = this.originalOf(id, files.length);
+        const sha256Before = await copyFile(path, copy, this.folder, `Keeping the original ${basename(path)}`, watcher);
+        files.push({
+          path,
+          mode: status.mode,
+          modified: status.modified,
+          size: status.size,
+          sha256Before,
+          sha256After,
+        });
+      }
+      const manifest: Manifest = { version: VERSION, title, time, files };
+      disk.write(join(this.folder, id, MANIFEST), (sink) => sink.write(Buffer.from(JSON.stringify(manifest))));
+      return changeOf(id, manifest);
+    } catch (error) {
+      this.forget(id);
+      throw error;
+    }
+  }
+
+  async undo(id: string, force: boolean, watcher: Watcher): Promise<Undone> {
+    const files = this.manifestOf(id)?.files;
+    if (!files) throw new InputError({ file: this.folder }, 'that change has been undone, or is no longer kept');
+    const changedSince = [];
+    for (const { path, sha256After } of force ? [] : files) {
+      if (disk.stat(path) && (await sha256Of(path, watcher)) !== sha256After) changedSince.push(path);
+    }
+    if (changedSince.length > 0) return { changedSince };
+
+    const replacement = new Replacement();
+    try {
+      for (const [index, { path, mode, modified, sha256Before }] of files.entries()) {
+        const original = this.originalOf(id, index);
+        disk.makeFolder(dirname(path));
+        const staged = replacement.reserve(path);
+        const sha256 =
+          disk.stat(original) && (await copyFile(original, staged, path, `Restoring ${basename(path)}`, watcher));
+        if (sha256 !== sha256Before) {
+          throw new InputError(
+            { file: original },
+            `this copy of ${path} is missing or damaged, so nothing was restored`,
+          );
+        }
+        onFile(path, () => {
+          chmodSync(staged, mode & 0o7777);
+          utimesSync(staged, modified / 1000, modified / 1000);
+        });
+      }
+      replacement.commit();
+    } finally {
+      replacement.cleanUp();
+    }
+    this.forget(id);
+    return { changedSince };
+  }
+
+  forget(id: string): void {
+    if (disk.stat(join(this.folder, id))) rmSync(join(this.folder, id), { recursive: true, force: true });
+  }
+
+  /** Drops the oldest changes beyond the limits, but never the newest. */
+  prune(): void {
+    let bytes = 0;
+    this.manifests().forEach(({ id, manifest }, age) => {
+      bytes += manifest.files.reduce((sum, { size }) => sum + size, 0);
+      if (age >= MOST_CHANGES || (age > 0 && bytes > MOST_BYTES)) this.forget(id);
+    });
+    for (const id of this.ids()) {
+      const isOld = Date.now() - parseInt(id) > UNFINISHED_GRACE_MS;
+      if (isOld && !disk.stat(join(this.folder, id, MANIFEST))) this.forget(id);
+    }
+  }
+
+  private ids(): string[] {
+    return disk.stat(this.folder)
+      ? disk
+          .list(this.folder)
+          .filter((name) => ID.test(name))
+          .reverse()
+      : [];
+  }
+
+  private manifests(): { id: string; manifest: Manifest }[] {
+    return this.ids().flatMap((id) => {
+      const manifest = this.manifestOf(id);
+      return manifest ? [{ id, manifest }] : [];
+    });
+  }
+
+  private manifestOf(id: string): Manifest | undefined {
+    if (!ID.test(id)) return undefined;
+    try {
+      const manifest = JSON.parse(readFileSync(join(this.folder, id, MANIFEST), 'utf8')) as Manifest;
+      const isWhole = manifest.version === VERSION && manifest.files.every(({ path }) => typeof path === 'string');
+      return isWhole ? manifest : undefined;
+    } catch {
+      return undefined;
+    }
+  }
+
+  private originalOf(id: string, index: number): string {
+    return join(this.folder, id, String(index));
+  }
+}
+
+function changeOf(id: string, { title, time, files }: Manifest): Change {
+  return { id, title, time, paths: files.map(({ path }) => path) };
+}
