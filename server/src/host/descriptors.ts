@@ -11,8 +11,7 @@ export function writeAll(descriptor: number, bytes: Uint8Array): void {
 }
 
 /** What standard input holds now, waiting for at least a byte. Undefined at its end. */
-export function readStandardInput(): Buffer | undefined {
-  const chunk = Buffer.allocUnsafe(1 << 16);
+export function readStandardInput(chunk: Buffer = Buffer.allocUnsafe(1 << 16)): Buffer | undefined {
   try {
     const count = whenReady(() => readSync(0, chunk));
     return count > 0 ? chunk.subarray(0, count) : undefined;

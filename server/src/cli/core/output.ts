@@ -15,6 +15,11 @@ export class Output implements ByteSink {
 
   constructor(private readonly sink: ByteSink) {}
 
+  /** How many bytes have not reached the sink yet. */
+  get pending(): number {
+    return this.length;
+  }
+
   /** Prints names from files and ASCII text. Paths and other Unicode text go through `text`. */
   print(bytes: ByteString): this {
     const count = bytes.length;

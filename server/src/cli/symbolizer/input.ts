@@ -3,23 +3,25 @@ import { decodeText, utf16Order } from '../../engine/bytes/text';
 import { readStandardInput } from '../../host/descriptors';
 import { onFile } from '../../host/system-error';
 
-/** The lines of standard input without their LF, in batches as they arrive. UTF-16 is read to its end first. */
-export function* arrivingLines(): Generator<ByteString[]> {
-  const read = (): Buffer | undefined => onFile('<stdin>', readStandardInput);
+const LARGEST_BATCH = 1 << 20;
+
+/** Standard input as it arrives, in batches of whole lines without the last LF. UTF-16 is read to its end first. */
+export function* arrivingText(): Generator<ByteString> {
+  const buffer = Buffer.allocUnsafe(LARGEST_BATCH);
+  const read = (): Buffer | undefined => onFile('<stdin>', () => readStandardInput(buffer));
   const first = read();
   if (!first) return;
-  const head = [first];
-  if (utf16Order(first)) for (let chunk; (chunk = read());) head.push(chunk);
+  const head = [Buffer.from(first)];
+  if (utf16Order(first)) for (let chunk; (chunk = read());) head.push(Buffer.from(chunk));
   let unfinished = '';
   for (
     let text: string | undefined = decodeText(Buffer.concat(head));
     text !== undefined;
     text = read()?.toString('latin1')
   ) {
-    const lines = text.split('\n');
-    lines[0] = unfinished + lines[0];
-    unfinished = lines.pop()!;
-    yield lines;
+    const end = text.lastIndexOf('\n');
+    if (end >= 0) yield unfinished + text.slice(0, end);
+    unfinished = end >= 0 ? text.slice(end + 1) : unfinished + text;
   }
-  if (unfinished !== '') yield [unfinished];
+  if (unfinished !== '') yield unfinished;
 }

@@ -1,20 +1,25 @@
-import { toByteString, toText } from '../../engine/bytes/byte-string';
+import { type ByteString, toByteString, toText } from '../../engine/bytes/byte-string';
 import { InputError } from '../../engine/bytes/error';
 import { runCommand } from '../core/command';
 import type { Options } from '../core/options';
+import type { Output } from '../core/output';
 import { defineTool, type ToolContext } from '../core/tool';
 import { Answerer } from './answer';
-import { arrivingLines } from './input';
+import { answerInAddressOrder } from './batch';
+import { arrivingText } from './input';
 import { JsonPrinter } from './json-printer';
 import { MarkupFilter } from './markup';
 import { Modules } from './modules';
 import { Names } from './names';
 import { COMMAND, type OptionName, readSettings } from './options';
-import { parseRequest, type Request } from './requests';
+import type { Printer } from './printer';
+import { parsePlainAddresses, parseRequest, type Request } from './requests';
 import { SourceContext } from './source-context';
 import { TextPrinter } from './text-printer';
 
 const EMPTY_REQUEST: Request = { command: 'CODE', target: undefined };
+/** In bytes. */
+const SMALLEST_BATCH = 256;
 
 export const main = defineTool((context) => {
   const variable = context.tool === 'addr2line' ? 'LLVM_ADDR2LINE_OPTS' : 'LLVM_SYMBOLIZER_OPTS';
@@ -35,10 +40,11 @@ async function run(context: ToolContext, options: Options<OptionName>): Promise<
 
   const sources = new SourceContext(context.files, settings.contextLines);
   const asList = options.positionals.length > 0;
-  const printer =
+  const printerTo = (out: Output): Printer =>
     settings.style === 'JSON'
-      ? new JsonPrinter(context.out, { pretty: settings.pretty, asList }, names, sources)
-      : new TextPrinter(context, settings, names, sources);
+      ? new JsonPrinter(out, { pretty: settings.pretty, asList }, names, sources)
+      : new TextPrinter(out, (message) => context.error(message), settings, names, sources);
+  const printer = printerTo(context.out);
   const answerer = new Answerer(settings, printer, names);
 
   const { target } = settings;
@@ -49,21 +55,27 @@ async function run(context: ToolContext, options: Options<OptionName>): Promise<
     return 1;
   }
 
-  for (const lines of asList ? [options.positionals.map(toByteString)] : arrivingLines()) {
-    for (const raw of lines) {
-      const line = raw.endsWith('\r') ? raw.slice(0, -1) : raw;
-      const request = line === '' ? EMPTY_REQUEST : parseRequest(line, target, settings.isAddr2line);
-      if (request.problem) context.error(`'${toText(line)}': ${request.problem}`);
-      const wanted = request.problem ? undefined : request.target;
-      let module = wanted && modules.get(wanted);
-      if (wanted && !module) {
-        module = await modules.open(wanted);
-        if (module instanceof InputError && printer.failure(request, module)) continue;
-      }
-      if (module instanceof InputError) module = undefined;
-      answerer.answer(request, module);
-      if (module) modules.warnOfNotes(module);
-    }
+  async function answerLine(line: ByteString): Promise<void> {
+    const request = line === '' ? EMPTY_REQUEST : parseRequest(line, target, settings.isAddr2line);
+    if (request.problem) context.error(`'${toText(line)}': ${request.problem}`);
+    const wanted = request.problem ? undefined : request.target;
+    const known = wanted && modules.get(wanted);
+    const module = known ?? (wanted && (await modules.open(wanted)));
+    if (module instanceof InputError && !known && printer.failure(request, module)) return;
+    answerer.answer(request, module instanceof InputError ? undefined : module);
+    if (module && !(module instanceof InputError)) modules.warnOfNotes(module);
+  }
+
+  for (const request of options.positionals) await answerLine(toByteString(request));
+  for (const text of asList ? [] : arrivingText()) {
+    const addresses = given && text.length > SMALLEST_BATCH ? parsePlainAddresses(text) : undefined;
+    if (given && addresses) {
+      answerInAddressOrder(addresses, context.out, (out) => {
+        const held = new Answerer(settings, printerTo(out), names);
+        return (address) => held.answer({ command: 'CODE', target, address }, given);
+      });
+      modules.warnOfNotes(given);
+    } else for (const line of text.split('\n')) await answerLine(line.replace(/\r$/, ''));
     // A sanitizer waits for this answer before it asks again.
     context.out.flush();
   }

@@ -5,7 +5,7 @@ import { demangle } from '../../engine/demangle/demangle';
 import { type Frame, UNKNOWN_FRAME } from '../../engine/symbolize/debug-info';
 import type { Module } from '../../engine/symbolize/module';
 import type { ToolContext } from '../core/tool';
-import { arrivingLines } from './input';
+import { arrivingText } from './input';
 import { Painter } from './markup-painter';
 import type { Modules } from './modules';
 import type { Names } from './names';
@@ -63,8 +63,8 @@ export class MarkupFilter {
   }
 
   async run(): Promise<void> {
-    for (const lines of arrivingLines()) {
-      for (const line of lines) await this.filter(line);
+    for (const text of arrivingText()) {
+      for (const line of text.split('\n')) await this.filter(line);
       this.context.out.flush();
     }
     this.painter.reset();

@@ -1,4 +1,5 @@
 import type { ByteString } from '../../engine/bytes/byte-string';
+import { halvesOf, HIGH, LOW } from '../../engine/bytes/halves';
 
 /** The file that a request is about. */
 export interface Target {
@@ -19,10 +20,13 @@ export interface Request {
   readonly problem?: string;
 }
 
-const PLAIN_ADDRESS = /^0x[\da-f]{1,16}$/i;
 const NUMBER = /^(?:0x[\da-f]+|0b[01]+|0o?[0-7]+|[1-9]\d*|0)$/i;
 const PREFIX = /^ *(FILE|BUILDID):/;
 const WORD = /^ *(?:"([^"]*)"|'([^']*)'|([^ "'][^ ]*))/;
+
+const DIGIT_VALUES = Int8Array.from({ length: 256 }, (_, code) =>
+  '0123456789abcdef'.indexOf(String.fromCharCode(code).toLowerCase()),
+);
 
 /** As in C: with a prefix for hexadecimal, binary or octal. */
 export function parseNumber(text: string): bigint | undefined {
@@ -38,7 +42,6 @@ export function parseBuildId(hex: string): Target | undefined {
 
 /** `given` is the file that the command line names. */
 export function parseRequest(line: ByteString, given: Target | undefined, isAddr2line: boolean): Request {
-  if (given && PLAIN_ADDRESS.test(line)) return { command: 'CODE', target: given, address: BigInt(line) };
   const command = (/^(CODE|DATA|FRAME) /.exec(line)?.[1] ?? '') as Request['command'] | '';
   let rest = command ? line.slice(command.length + 1) : line;
   let target = given;
@@ -65,4 +68,27 @@ export function parseRequest(line: ByteString, given: Target | undefined, isAddr
   const plus = place.lastIndexOf('+');
   const offset = plus > 0 ? parseNumber(place.slice(plus + 1)) : undefined;
   return { command: command || 'CODE', target, symbol: offset === undefined ? place : place.slice(0, plus), offset };
+}
+
+/** The addresses of a batch in which every line is `0x` and digits, as in nearly every large one. */
+export function parsePlainAddresses(text: ByteString): BigUint64Array | undefined {
+  const addresses = new BigUint64Array(Math.ceil(text.length / '0x0\n'.length));
+  const halves = halvesOf(addresses);
+  let count = 0;
+  for (let at = 0; at <= text.length; at++, count++) {
+    if (text[at++] !== '0' || text[at++] !== 'x') return undefined;
+    const start = at;
+    let high = 0;
+    let low = 0;
+    for (let digit; at < text.length && (digit = DIGIT_VALUES[text.charCodeAt(at)]) >= 0; at++) {
+      high = (high << 4) | (low >>> 28);
+      low = (low << 4) | digit;
+    }
+    if (at === start || at - start > 16) return undefined;
+    if (at < text.length && text[at] === '\r') at++;
+    if (at < text.length && text[at] !== '\n') return undefined;
+    halves[2 * count + HIGH] = high;
+    halves[2 * count + LOW] = low;
+  }
+  return addresses.subarray(0, count);
 }

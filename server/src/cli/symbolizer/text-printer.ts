@@ -3,7 +3,6 @@ import type { InputError } from '../../engine/bytes/error';
 import { type Frame, type LocalVariable, UNKNOWN_FRAME } from '../../engine/symbolize/debug-info';
 import type { DataSymbol, Module } from '../../engine/symbolize/module';
 import type { Output } from '../core/output';
-import type { ToolContext } from '../core/tool';
 import type { Names } from './names';
 import type { Settings } from './options';
 import type { Printer } from './printer';
@@ -16,16 +15,13 @@ const COLON = 0x3a;
 
 /** The LLVM and GNU styles. */
 export class TextPrinter implements Printer {
-  private readonly out: Output;
-
   constructor(
-    private readonly context: ToolContext,
+    private readonly out: Output,
+    private readonly reportError: (message: string) => void,
     private readonly settings: Settings,
     private readonly names: Names,
     private readonly sources: SourceContext,
-  ) {
-    this.out = context.out;
-  }
+  ) {}
 
   code(request: Request, frames: readonly Frame[], module?: Module): void {
     this.begin(request);
@@ -56,7 +52,7 @@ export class TextPrinter implements Printer {
   }
 
   failure(_: Request, error: InputError): boolean {
-    this.context.error(error.message);
+    this.reportError(error.message);
     return false;
   }
 

@@ -101,7 +101,7 @@ export class DwarfInfo implements DebugInfo {
         continue;
       }
       for (let row = table.rowAt(sequence, place); row < sequence.lastRow && place < limit; row++) {
-        const end = Math.min(table.address(row + 1), limit);
+        const end = Math.min(table.address(sequence, row + 1), limit);
         if (!(end > place)) continue;
         rows.push({
           ...this.range(place - shift, end - shift),

@@ -49,6 +49,7 @@ export class Module {
   /** What has been found missing so far. Debug info is read on demand, so any question may add to it. */
   readonly notes: Note[] = [];
   private readonly search: DebugSearch;
+  private readonly isRelocatable: boolean;
   private found: FoundDebugInfo | null | undefined;
   private indexes: SymbolIndex[] | undefined;
 
@@ -61,6 +62,7 @@ export class Module {
     const source = typeof file === 'string' ? files.open(file) : file;
     this.object = openObject(identify(source) === 'universal' ? pickSlice(source, options.arch) : source);
     this.object.sections();
+    this.isRelocatable = this.object.kind === 'relocatable';
     const messages = new Set<string>();
     this.search = new DebugSearch(files, options, (note) => {
       if (!messages.has(note.message)) this.notes.push(note);
@@ -86,7 +88,7 @@ export class Module {
   get preferredBase(): bigint {
     const { object } = this;
     if (object instanceof CoffFile) return object.image?.header.imageBase ?? 0n;
-    if (object.format === 'wasm' || object.kind === 'relocatable') return 0n;
+    if (object.format === 'wasm' || this.isRelocatable) return 0n;
     const segments = this.search.guard(() => object.segments()) ?? [];
     if (object.format === 'macho') return segments.find(({ name }) => name === '__TEXT')?.address ?? 0n;
     const first = segments.find(({ loaded }) => loaded);
@@ -185,17 +187,29 @@ export class Module {
     if (isNamed && (this.options.preferDebugNames || this.debugInfo?.format === 'pdb')) return frame;
     const symbol = this.symbolAt(address, frame && section);
     if (!symbol) return frame;
+    const { name, file, line, column, discriminator, startFile, startLine, source, approximate } = frame ?? {
+      ...UNKNOWN_FRAME,
+      file: symbol.file,
+    };
+    const { name: linkageName, address: startAddress } = symbol;
     return {
-      ...(frame ?? UNKNOWN_FRAME),
-      linkageName: symbol.name,
-      startAddress: symbol.address,
-      file: frame?.file ?? symbol.file,
+      name,
+      linkageName,
+      file,
+      line,
+      column,
+      discriminator,
+      startFile,
+      startLine,
+      startAddress,
+      source,
+      approximate,
     };
   }
 
   /** In an object file, where every section starts at 0, an address means the first code section that reaches it. */
   private codeSectionAt(address: bigint): number | undefined {
-    if (this.object.kind !== 'relocatable') return undefined;
+    if (!this.isRelocatable) return undefined;
     return this.object
       .sections()
       .find((each) => each.executable && address >= each.address && address < each.address + each.size)?.index;

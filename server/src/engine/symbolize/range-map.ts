@@ -1,26 +1,37 @@
-import { countUpTo } from '../bytes/sorted';
+import { NumberList } from '../bytes/number-list';
+import { countUpTo, risingOrder } from '../bytes/sorted';
 
 /** Chooses among the values of the ranges that overlap at a place. `previous` held just before that place. */
 export type Arbiter = (values: readonly number[], previous: number) => number;
 
 export const NO_VALUE = -1;
 
+/** Until then, a scan of the ranges is cheaper than sorting them. */
+const SCANS = 32;
+
 /** Maps ranges of addresses, which may overlap, to numbers that are not negative. Add them all before the first `get`. */
 export class RangeMap {
-  private added: { start: number; end: number; value: number }[] = [];
-  /** `values[i]` holds from `bounds[i]` to the next bound. */
+  private readonly starts = new NumberList();
+  private readonly ends = new NumberList();
+  private readonly values = new NumberList();
+  private scans = 0;
+  /** `winners[i]` holds from `bounds[i]` to the next bound. */
   private bounds: Float64Array | undefined;
-  private values = new Float64Array(0);
+  private readonly winners = new NumberList();
 
   constructor(private readonly choose: Arbiter) {}
 
   add(start: number, end: number, value: number): void {
-    this.added.push({ start, end, value });
+    this.starts.push(start);
+    this.ends.push(end);
+    this.values.push(value);
   }
 
   get(address: number): number {
+    const scanned = this.bounds === undefined && this.scans++ < SCANS ? this.scan(address) : undefined;
+    if (scanned !== undefined) return scanned;
     const after = countUpTo((this.bounds ??= this.flatten()), address);
-    return after === 0 ? NO_VALUE : this.values[after - 1];
+    return after === 0 ? NO_VALUE : this.winners.items[after - 1];
   }
 
   /** The first address after `address` at which the value may change. */
@@ -29,39 +40,53 @@ export class RangeMap {
     return bounds.at(countUpTo(bounds, address)) ?? Infinity;
   }
 
+  /** Undefined where ranges overlap. */
+  private scan(address: number): number | undefined {
+    const starts = this.starts.items;
+    const ends = this.ends.items;
+    let found = NO_VALUE;
+    for (let at = this.starts.length - 1; at >= 0; at--) {
+      if (starts[at] > address || address >= ends[at]) continue;
+      if (found !== NO_VALUE) return undefined;
+      found = this.values.items[at];
+    }
+    return found;
+  }
+
   private flatten(): Float64Array {
-    const ranges = this.added.sort((a, b) => a.start - b.start);
-    const bounds: number[] = [];
-    const values: number[] = [];
-    const openEnds: number[] = [];
-    const openValues: number[] = [];
+    const starts = this.starts.view();
+    const ends = this.ends.items;
+    const order = risingOrder(starts);
+    const bounds = new NumberList();
+    /** The first `openCount` are the ranges that hold the present place. */
+    const open = new Uint32Array(order.length);
+    let openCount = 0;
     let previous = NO_VALUE;
-    for (let next = 0, firstEnd = Infinity; next < ranges.length || openEnds.length > 0;) {
-      const place = next < ranges.length ? Math.min(ranges[next].start, firstEnd) : firstEnd;
-      for (; next < ranges.length && ranges[next].start === place; next++) {
-        openEnds.push(ranges[next].end);
-        openValues.push(ranges[next].value);
-      }
+    for (let next = 0, firstEnd = Infinity; next < order.length || openCount > 0;) {
+      const place = next < order.length ? Math.min(starts[order[next]], firstEnd) : firstEnd;
+      while (next < order.length && starts[order[next]] <= place) open[openCount++] = order[next++];
       let kept = 0;
       firstEnd = Infinity;
-      for (let at = 0; at < openEnds.length; at++) {
-        if (openEnds[at] <= place) continue;
-        firstEnd = Math.min(firstEnd, openEnds[at]);
-        openEnds[kept] = openEnds[at];
-        openValues[kept++] = openValues[at];
+      for (let at = 0; at < openCount; at++) {
+        if (ends[open[at]] <= place) continue;
+        firstEnd = Math.min(firstEnd, ends[open[at]]);
+        open[kept++] = open[at];
       }
-      while (openEnds.length > kept) {
-        openEnds.pop();
-        openValues.pop();
-      }
-      const value = kept === 0 ? NO_VALUE : kept === 1 ? openValues[0] : this.choose(openValues, previous);
+      openCount = kept;
+      const value = kept === 0 ? NO_VALUE : this.winner(open, kept, previous);
       if (value === previous) continue;
       bounds.push(place);
-      values.push((previous = value));
+      this.winners.push((previous = value));
     }
-    this.added = [];
-    this.values = Float64Array.from(values);
-    return Float64Array.from(bounds);
+    return bounds.view();
+  }
+
+  private winner(ranges: Uint32Array, count: number, previous: number): number {
+    const { items } = this.values;
+    if (count === 1) return items[ranges[0]];
+    const values: number[] = [];
+    for (let at = 0; at < count; at++) values.push(items[ranges[at]]);
+    return this.choose(values, previous);
   }
 }
 

@@ -1,6 +1,7 @@
 import { attempt, InputError } from '../bytes/error';
+import { NumberList } from '../bytes/number-list';
 import { TAG } from '../formats/dwarf/constants';
-import { Die, skipAttributes, skipEntry } from '../formats/dwarf/die';
+import { Die } from '../formats/dwarf/die';
 import type { Liveness } from '../formats/dwarf/line-table';
 import { visitRanges } from '../formats/dwarf/ranges';
 import type { Unit } from '../formats/dwarf/unit';
@@ -8,17 +9,22 @@ import { highest, NO_VALUE, RangeMap } from './range-map';
 
 export const NO_SCOPE = -1;
 
+const Body = { Offset: 0, From: 1, To: 2 } as const;
+const UNREAD = -1;
+
 /**
  * The functions and inlined calls of one unit, by address. A scope is a row of `offsets` and `callers`.
  * The functions are listed first, and a function's inlined calls when an address first falls in it.
  */
 export class Scopes {
-  private readonly offsets: number[] = [];
-  private readonly callers: number[] = [];
+  private readonly offsets = new NumberList();
+  private readonly callers = new NumberList();
+  /** The start, end and scope of each range. Those of one function lie together, inner ones later. */
+  private readonly ranges = new NumberList();
+  /** For each function: the offset of its DIE, and which part of `ranges` is its body's. */
+  private readonly bodies = new NumberList();
   private functions: RangeMap;
   private isComplete = false;
-  /** By the offset of a function's DIE: start, end and scope of each range inside it, inner ones later. */
-  private readonly bodies = new Map<number, Float64Array>();
 
   constructor(
     readonly unit: Unit,
@@ -30,93 +36,83 @@ export class Scopes {
 
   /** The innermost scope at an address. */
   at(address: number): number {
-    let offset = this.functions.get(address);
-    if (offset === NO_VALUE && !this.isComplete) {
+    let found = this.functions.get(address);
+    if (found === NO_VALUE && !this.isComplete) {
       // GCC nests the code of lambdas and local classes in DIEs that the first listing jumps over.
       this.isComplete = true;
       this.functions = this.listFunctions();
-      offset = this.functions.get(address);
+      found = this.functions.get(address);
     }
-    if (offset === NO_VALUE) return NO_SCOPE;
-    let body = this.bodies.get(offset);
-    if (!body) this.bodies.set(offset, (body = this.readBody(offset)));
-    for (let at = body.length - 3; at >= 0; at -= 3) {
-      if (body[at] <= address && address < body[at + 1]) return body[at + 2];
+    if (found === NO_VALUE) return NO_SCOPE;
+    const body = found | 0;
+    const bodies = this.bodies.items;
+    if (bodies[body + Body.From] === UNREAD) {
+      bodies[body + Body.From] = this.ranges.length;
+      this.guard(() => this.readBody(bodies[body + Body.Offset] | 0));
+      bodies[body + Body.To] = this.ranges.length;
+    }
+    const ranges = this.ranges.items;
+    for (let at = (bodies[body + Body.To] | 0) - 3, from = bodies[body + Body.From] | 0; at >= from; at -= 3) {
+      if (ranges[at] <= address && address < ranges[at + 1]) return ranges[at + 2] | 0;
     }
     return NO_SCOPE;
   }
 
   die(scope: number): Die {
-    return this.unit.dieAt(this.offsets[scope])!;
+    return this.unit.dieAt(this.offsets.items[scope] | 0)!;
   }
 
   /** The scope that an inlined call stands in. */
   caller(scope: number): number {
-    return this.callers[scope];
+    return this.callers.items[scope] | 0;
   }
 
   private listFunctions(): RangeMap {
-    const { unit, isComplete } = this;
-    const { abbreviations, header } = unit;
     const functions = new RangeMap(highest);
-    let offset = 0;
-    const add = (start: number, end: number): void => {
-      if (this.isLive(start, end)) functions.add(start, end, offset);
-    };
-    this.guard(() => {
-      const cursor = unit.cursor().seek(unit.root.end());
-      while (!cursor.atEnd) {
-        offset = cursor.position;
-        const code = cursor.uleb();
-        if (code === 0) continue;
-        const abbreviation = abbreviations.get(code);
-        if (abbreviation.hasCode && abbreviation.tag === TAG.subprogram) {
-          const attributesAt = cursor.position;
-          visitRanges(new Die(unit, offset, abbreviation, attributesAt), add);
-          cursor.position = attributesAt;
-        }
-        if (isComplete || abbreviation.tag === TAG.namespace) skipAttributes(cursor, abbreviation, header);
-        else skipEntry(cursor, abbreviation, header);
-      }
-    });
+    this.guard(() => this.readFunctions(functions));
     return functions;
   }
 
-  private readBody(functionOffset: number): Float64Array {
+  private readFunctions(functions: RangeMap): void {
+    const { unit, bodies } = this;
+    let body = 0;
+    const add = (start: number, end: number): void => {
+      if (this.isLive(start, end)) functions.add(start, end, body);
+    };
+    const walker = unit.walker(unit.root.offset, !this.isComplete);
+    for (let abbreviation; (abbreviation = walker.next());) {
+      if (!abbreviation.hasCode || abbreviation.tag !== TAG.subprogram) continue;
+      body = bodies.push(walker.offset);
+      bodies.push(UNREAD);
+      bodies.push(UNREAD);
+      visitRanges(new Die(unit, walker.offset, abbreviation, walker.attributesAt), add);
+    }
+  }
+
+  private readonly addRange = (start: number, end: number): void => {
+    this.ranges.push(start);
+    this.ranges.push(end);
+    this.ranges.push(this.offsets.length - 1);
+  };
+
+  private readBody(functionOffset: number): void {
     const { unit, offsets, callers } = this;
-    const { abbreviations, header } = unit;
-    const ranges: number[] = [];
-    const add = (start: number, end: number): void => void ranges.push(start, end, offsets.length - 1);
-    this.guard(() => {
-      const cursor = unit.cursor().seek(functionOffset);
-      /** The scope of each DIE whose children are being read. */
-      const open: number[] = [];
-      do {
-        const offset = cursor.position;
-        const code = cursor.uleb();
-        if (code === 0) {
-          open.pop();
-          continue;
-        }
-        const abbreviation = abbreviations.get(code);
-        const { tag } = abbreviation;
-        let scope = open.length > 0 ? open[open.length - 1] : NO_SCOPE;
-        const attributesAt = cursor.position;
-        if (tag === TAG.inlined_subroutine || offset === functionOffset) {
-          callers.push(scope);
-          scope = offsets.push(offset) - 1;
-          visitRanges(new Die(unit, offset, abbreviation, attributesAt), add);
-          cursor.position = attributesAt;
-        } else if (tag === TAG.subprogram) {
-          // A nested function has a body of its own.
-          cursor.position = new Die(unit, offset, abbreviation, attributesAt).subtreeEnd();
-          continue;
-        }
-        skipAttributes(cursor, abbreviation, header);
-        if (abbreviation.hasChildren) open.push(scope);
-      } while (open.length > 0 && !cursor.atEnd);
-    });
-    return Float64Array.from(ranges);
+    const walker = unit.walker(functionOffset, false);
+    /** The scopes around the present DIE, and how deep each lies. */
+    const enclosing: number[] = [];
+    const depths: number[] = [];
+    let open = 0;
+    for (let abbreviation; (abbreviation = walker.next());) {
+      while (open > 0 && depths[open - 1] >= walker.shallowest) open--;
+      const caller = open > 0 ? enclosing[open - 1] : NO_SCOPE;
+      // A nested function has a body of its own.
+      const isForeign = open > 0 && (caller === NO_SCOPE || abbreviation.tag === TAG.subprogram);
+      depths[open] = walker.depth;
+      enclosing[open++] = isForeign ? NO_SCOPE : offsets.push(walker.offset);
+      if (isForeign) continue;
+      callers.push(caller);
+      visitRanges(new Die(unit, walker.offset, abbreviation, walker.attributesAt), this.addRange);
+    }
   }
 
   /** What was read before the damage stands. */

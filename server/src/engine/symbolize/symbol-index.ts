@@ -1,7 +1,7 @@
 import type { ByteString } from '../bytes/byte-string';
 import { Cursor } from '../bytes/cursor';
 import { compareHalves, halvesOf, HIGH, LOW } from '../bytes/halves';
-import { countUpTo } from '../bytes/sorted';
+import { countUpTo, risingOrder } from '../bytes/sorted';
 import { AddressSpace } from '../formats/dwarf/address-space';
 import { STT } from '../formats/elf/constants';
 import { ElfSymbolTable } from '../formats/elf/symbols';
@@ -20,7 +20,14 @@ export interface SymbolInfo {
   readonly section: number | undefined;
 }
 
-const ELF_TYPES: readonly number[] = [STT.NOTYPE, STT.OBJECT, STT.FUNC, STT.GNU_IFUNC];
+interface Described extends SymbolInfo {
+  /** Where it stops holding addresses, in the `AddressSpace`. */
+  readonly limit: number;
+}
+
+/** Sets of bits. */
+const ELF_TYPES = (1 << STT.NOTYPE) | (1 << STT.OBJECT) | (1 << STT.FUNC) | (1 << STT.GNU_IFUNC);
+const KINDS = (1 << SymbolKind.Function) | (1 << SymbolKind.Data) | (1 << SymbolKind.ThreadLocal);
 /** HWASan puts a tag in the top byte of a global's address. */
 const TAGGING_ARCHITECTURES = ['aarch64', 'aarch64_be', 'riscv64', 'x86_64'];
 const TAG_BITS = 8;
@@ -31,12 +38,14 @@ export class SymbolIndex {
   private readonly space: AddressSpace;
   /** Each row's address. */
   private readonly places: Float64Array;
-  /** The rows that name code or data, by address. Of those at one address, the largest comes last. */
-  private readonly rows: Int32Array;
+  /** The rows that name code or data, by address. */
+  private readonly rows: Uint32Array;
   private readonly starts: Float64Array;
-  /** The row of the file symbol that each local symbol follows, or 0. */
-  private readonly fileRows: Int32Array;
-  private readonly described = new Map<number, SymbolInfo>();
+  /** Each of ELF's file symbols names the source of the local symbols after it. */
+  private readonly fileRows: readonly number[];
+  private readonly sizes: Uint32Array;
+  /** By position in `rows`. */
+  private readonly described: (Described | undefined)[];
   private byName: Map<ByteString, number[]> | undefined;
 
   constructor(
@@ -44,33 +53,31 @@ export class SymbolIndex {
     keepTags = false,
   ) {
     const table = (this.table = bestTable(object));
-    const untags = !keepTags && TAGGING_ARCHITECTURES.includes(object.architecture);
     this.space = AddressSpace.of(object);
-    const places = (this.places = new Float64Array(table.count));
-    this.fileRows = new Int32Array(table.count);
-    const addresses = halvesOf(table.addresses);
-    const rows: number[] = [];
-    for (let row = 0, fileRow = 0; row < table.count; row++) {
-      if (table.kinds[row] === SymbolKind.File && table instanceof ElfSymbolTable) fileRow = row;
-      if (!this.namesMemory(row)) continue;
-      if (!(table.flags[row] & SymbolFlag.Global)) this.fileRows[row] = fileRow;
-      const high = addresses[2 * row + HIGH];
-      places[row] = this.space.fromHalves(untags ? (high << TAG_BITS) >> TAG_BITS : high, addresses[2 * row + LOW]);
-      rows.push(row);
-    }
+    this.fileRows = table instanceof ElfSymbolTable ? fileRowsOf(table) : [];
+    const rows = memoryRows(object, table);
+    const untags = !keepTags && TAGGING_ARCHITECTURES.includes(object.architecture);
+    const places = (this.places = placesOf(halvesOf(table.addresses), this.space, untags ? TAG_BITS : 0));
     this.followDescriptors(rows);
-    const sizes = halvesOf(table.sizes);
-    this.rows = Int32Array.from(rows.sort((a, b) => places[a] - places[b] || compareHalves(sizes, a, b)));
-    this.starts = Float64Array.from(this.rows, (row) => places[row]);
+    this.sizes = halvesOf(table.sizes);
+    const order = risingOrder(pick(places, rows, new Float64Array(rows.length)));
+    this.rows = pick(rows, order, new Uint32Array(rows.length));
+    this.starts = pick(places, this.rows, new Float64Array(rows.length));
+    this.described = new Array<undefined>(rows.length).fill(undefined);
   }
 
   /** The symbol that holds an address. With `section`, only that section's symbols count. */
   at(address: bigint, section?: number): SymbolInfo | undefined {
-    let position = countUpTo(this.starts, this.space.toNumber(address)) - 1;
-    if (section !== undefined) while (position >= 0 && this.table.sections[this.rows[position]] !== section) position--;
-    if (position < 0) return undefined;
-    const symbol = this.describe(position);
-    return symbol.size === 0n || address - symbol.address < symbol.size ? symbol : undefined;
+    const { starts, rows, table } = this;
+    const place = this.space.toNumber(address);
+    let best = -1;
+    // Of the symbols at one address the largest counts, and of those the last.
+    for (let at = countUpTo(starts, place) - 1; at >= 0 && (best < 0 || starts[at] === starts[best]); at--) {
+      if (section !== undefined && table.sections[rows[at]] !== section) continue;
+      if (best < 0 || compareHalves(this.sizes, rows[at], rows[best]) > 0) best = at;
+    }
+    const symbol = best < 0 ? undefined : this.describe(best);
+    return symbol && place < symbol.limit ? symbol : undefined;
   }
 
   /** Local symbols can share a name. */
@@ -85,20 +92,8 @@ export class SymbolIndex {
     return (this.byName.get(name) ?? []).map((position) => this.describe(position));
   }
 
-  private namesMemory(row: number): boolean {
-    const { table, object } = this;
-    const section = table.sections[row];
-    if (section === NO_SECTION) return false;
-    if (table instanceof ElfSymbolTable) {
-      const isMarker = (table.flags[row] & SymbolFlag.FormatSpecific) !== 0;
-      return object.sections()[section].allocated && ELF_TYPES.includes(table.type(row)) && !isMarker;
-    }
-    const kind = table.kinds[row];
-    return kind === SymbolKind.Function || kind === SymbolKind.Data || kind === SymbolKind.ThreadLocal;
-  }
-
   /** In the first ABI of 64-bit PowerPC, a function's symbol names a descriptor, which starts with the code's address. */
-  private followDescriptors(rows: readonly number[]): void {
+  private followDescriptors(rows: Uint32Array): void {
     const { object, table } = this;
     const opd = object.architecture === 'powerpc64' ? object.sections().find(({ name }) => name === '.opd') : undefined;
     if (!opd || object.kind === 'relocatable') return;
@@ -115,21 +110,24 @@ export class SymbolIndex {
     return this.object.format === 'macho' && name.startsWith('_') ? name.slice(1) : name;
   }
 
-  private describe(position: number): SymbolInfo {
-    let symbol = this.described.get(position);
-    if (symbol) return symbol;
+  private describe(position: number): Described {
+    const known = this.described[position];
+    if (known) return known;
     const row = this.rows[position];
     const address = this.space.toAddress(this.places[row])!;
-    const file = this.fileRows[row] === 0 ? undefined : this.table.name(this.fileRows[row]) || undefined;
-    symbol = {
+    const size = this.sizeOf(row, address);
+    const fileRow =
+      this.table.flags[row] & SymbolFlag.Global ? undefined : this.fileRows[countUpTo(this.fileRows, row) - 1];
+    const file = fileRow === undefined ? undefined : this.table.name(fileRow) || undefined;
+    const limit = size === 0n ? Infinity : this.places[row] + Number(size);
+    return (this.described[position] = {
       name: this.nameOf(row),
       address,
-      size: this.sizeOf(row, address),
+      size,
       file,
       section: this.table.sections[row],
-    };
-    this.described.set(position, symbol);
-    return symbol;
+      limit,
+    });
   }
 
   /** Mach-O and COFF record no sizes, so a symbol ends at the next one in its section, or with the section. */
@@ -142,6 +140,44 @@ export class SymbolIndex {
     const end = next < rows.length ? table.addresses[rows[next]] : section.address + section.size;
     return end > address ? end - address : 0n;
   }
+}
+
+/** The rows that name code or data. */
+function memoryRows(object: ObjectFile, table: SymbolTable): Uint32Array {
+  const { count, sections, flags, kinds } = table;
+  const infos = table instanceof ElfSymbolTable ? table.infos : undefined;
+  const allocated = object.sections().map((section) => section.allocated);
+  // Assemblers give COFF symbols no type.
+  const wanted = object.format === 'coff' ? KINDS | (1 << SymbolKind.Other) : KINDS;
+  const rows = new Uint32Array(count);
+  let found = 0;
+  for (let row = 0; row < count; row++) {
+    if (sections[row] === NO_SECTION) continue;
+    const isWanted = infos
+      ? allocated[sections[row]] && (ELF_TYPES >> (infos[row] & 0xf)) & 1 && !(flags[row] & SymbolFlag.FormatSpecific)
+      : (wanted >> kinds[row]) & 1;
+    if (isWanted) rows[found++] = row;
+  }
+  return rows.subarray(0, found);
+}
+
+function fileRowsOf({ kinds }: SymbolTable): number[] {
+  const rows: number[] = [];
+  for (let row = -1; (row = kinds.indexOf(SymbolKind.File, row + 1)) >= 0;) rows.push(row);
+  return rows;
+}
+
+function placesOf(halves: Uint32Array, space: AddressSpace, tagBits: number): Float64Array {
+  const places = new Float64Array(halves.length / 2);
+  for (let row = 0; row < places.length; row++) {
+    places[row] = space.fromHalves((halves[2 * row + HIGH] << tagBits) >> tagBits, halves[2 * row + LOW]);
+  }
+  return places;
+}
+
+function pick<Column extends Uint32Array | Float64Array>(from: Column, positions: Uint32Array, into: Column): Column {
+  for (let at = 0; at < positions.length; at++) into[at] = from[positions[at]];
+  return into;
 }
 
 /** A stripped file still names what it exports. */

@@ -2,7 +2,7 @@ import type { ByteString } from '../bytes/byte-string';
 import { attempt, InputError } from '../bytes/error';
 import { AT } from '../formats/dwarf/constants';
 import type { Die } from '../formats/dwarf/die';
-import { filePath } from '../formats/dwarf/line-header';
+import { filePath, type LineHeader } from '../formats/dwarf/line-header';
 import { LineTable, type Liveness } from '../formats/dwarf/line-table';
 import type { Unit } from '../formats/dwarf/unit';
 import { type Declaration, type Frame, type LookupOptions, type Note, UNKNOWN_FRAME } from './debug-info';
@@ -26,14 +26,20 @@ interface ScopeInfo {
   callSite: Frame | undefined;
 }
 
+const LARGE_PROGRAM = 32 << 10;
+/** How often a large line program is run for one address before its table is kept. */
+const GLANCES = 1;
+
 /** Answers for the addresses of one compile unit. Its line table and its DIEs each fail alone. */
 export class UnitLookup {
   readonly notes: Note[] = [];
   private table: LineTable | null | undefined;
+  private header: LineHeader | null | undefined;
+  private glances = 0;
   private scopeList: Scopes | undefined;
   private entries: Unit | undefined;
   private readonly paths: (ByteString | undefined)[] = [];
-  private readonly scopeInfos = new Map<number, ScopeInfo>();
+  private readonly scopeInfos: (ScopeInfo | undefined)[] = [];
   /** By the offset of the abstract DIE, which every inlined copy of a function shares. */
   private readonly origins = new Map<number, FunctionInfo>();
 
@@ -54,14 +60,7 @@ export class UnitLookup {
   }
 
   lines(): LineTable | undefined {
-    if (this.table === undefined) {
-      this.table =
-        this.guard(() => {
-          const header = this.unit.lineHeader();
-          return header && new LineTable(this.unit.dwarf, header, this.context.isLive);
-        }) ?? null;
-      if (this.table?.damage) this.noteDamage(this.table.damage);
-    }
+    if (this.table === undefined) this.table = this.readLines() ?? null;
     return this.table ?? undefined;
   }
 
@@ -82,14 +81,19 @@ export class UnitLookup {
   }
 
   path(index: number): ByteString | undefined {
-    const header = this.lines()?.header;
+    const header = this.lineHeader();
     return header?.files[index] && (this.paths[index] ??= filePath(header, index, this.context.options.paths));
   }
 
   /** `lineage` is a DIE with those that it inherits from. */
   declaration(lineage: readonly Die[]): Declaration {
-    const line = lineage.find((die) => die.has(AT.decl_line))?.number(AT.decl_line) ?? 0;
-    const holder = lineage.find((die) => die.has(AT.decl_file));
+    let line: number | undefined;
+    let holder: Die | undefined;
+    for (const die of lineage) {
+      line ??= die.number(AT.decl_line);
+      if (!holder && die.has(AT.decl_file)) holder = die;
+    }
+    line ??= 0;
     const index = holder?.number(AT.decl_file);
     if (!holder || index === undefined) return { file: undefined, line };
     if (holder.unit === this.entries) return { file: this.path(index), line };
@@ -102,8 +106,28 @@ export class UnitLookup {
     return result instanceof InputError ? void this.noteDamage(result) : result;
   }
 
+  private lineHeader(): LineHeader | undefined {
+    if (this.header === undefined) this.header = this.guard(() => this.unit.lineHeader()) ?? null;
+    return this.header ?? undefined;
+  }
+
+  private readLines(only?: number): LineTable | undefined {
+    const header = this.lineHeader();
+    const table = header && this.guard(() => new LineTable(this.unit.dwarf, header, this.context.isLive, only));
+    if (table?.damage) this.noteDamage(table.damage);
+    return table;
+  }
+
+  /** A stack trace asks most units one question, for which a whole table is not worth its memory. */
+  private linesFor(address: number): LineTable | undefined {
+    if (this.table) return this.table;
+    const header = this.lineHeader();
+    const isLarge = header !== undefined && header.end - header.programStart > LARGE_PROGRAM;
+    return isLarge && this.glances++ < GLANCES ? this.readLines(address) : this.lines();
+  }
+
   private innermostFrame(address: number, scope: number): Frame {
-    const table = this.lines();
+    const table = this.linesFor(address);
     const sequence = table?.sequenceAt(address);
     if (!table || !sequence) return this.frame(scope, -1, 0, 0, 0);
     const exact = table.rowAt(sequence, address);
@@ -143,7 +167,7 @@ export class UnitLookup {
     const info = scope === NO_SCOPE ? undefined : this.scopeInfo(scope);
     const { name, linkageName, startFile, startLine } = info?.described ?? UNKNOWN_FRAME;
     const file = this.path(fileIndex);
-    const source = this.table?.header.files[fileIndex]?.source;
+    const source = this.header?.files[fileIndex]?.source;
     const startAddress = info?.startAddress;
     return {
       name,
@@ -161,15 +185,19 @@ export class UnitLookup {
   }
 
   private scopeInfo(scope: number): ScopeInfo {
-    let info = this.scopeInfos.get(scope);
-    if (info) return info;
-    info = this.guard(() => {
-      const die = this.scopes().die(scope);
-      const startAddress = die.unit.dwarf.space.toAddress(die.address(AT.low_pc) ?? NaN);
-      return { described: this.describeCopy(die), startAddress, callSite: undefined };
-    }) ?? { described: UNKNOWN_FRAME, startAddress: undefined, callSite: undefined };
-    this.scopeInfos.set(scope, info);
-    return info;
+    const { scopeInfos } = this;
+    while (scopeInfos.length <= scope) scopeInfos.push(undefined);
+    return (scopeInfos[scope] ??= this.readScope(scope));
+  }
+
+  private readScope(scope: number): ScopeInfo {
+    return (
+      this.guard(() => {
+        const die = this.scopes().die(scope);
+        const startAddress = die.unit.dwarf.space.toAddress(die.address(AT.low_pc) ?? NaN);
+        return { described: this.describeCopy(die), startAddress, callSite: undefined };
+      }) ?? { described: UNKNOWN_FRAME, startAddress: undefined, callSite: undefined }
+    );
   }
 
   private describeCopy(die: Die): FunctionInfo {

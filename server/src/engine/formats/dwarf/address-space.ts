@@ -1,4 +1,5 @@
 import { type Cursor, TWO_TO_THE_32 } from '../../bytes/cursor';
+import { halvesOf, HIGH, LOW } from '../../bytes/halves';
 import type { ObjectFile } from '../object-file';
 import { readUnsigned } from './forms';
 
@@ -6,6 +7,10 @@ import { readUnsigned } from './forms';
 export const ALL_ONES = Infinity;
 
 const ORIGIN_MASK = 0xfff00000n << 32n;
+
+/** Converting through memory is far cheaper than `Number` and `BigInt`. */
+const whole = new BigUint64Array(1);
+const halves = halvesOf(whole);
 
 /**
  * Holds addresses as plain numbers, counted from an origin near the file's code. They are exact within 2^53 of it,
@@ -16,7 +21,7 @@ export class AddressSpace {
   readonly zero: number;
   private readonly originHigh: number;
 
-  constructor(private readonly origin: bigint = 0n) {
+  constructor(origin: bigint = 0n) {
     this.originHigh = Number(origin >> 32n);
     this.zero = this.fromHalves(0, 0);
   }
@@ -27,12 +32,16 @@ export class AddressSpace {
   }
 
   toNumber(address: bigint): number {
-    return Number(BigInt.asIntN(64, address - this.origin));
+    whole[0] = address;
+    return this.fromHalves(halves[HIGH], halves[LOW]);
   }
 
   /** Undefined for the address of discarded code. */
   toAddress(value: number): bigint | undefined {
-    return Number.isFinite(value) ? BigInt.asUintN(64, BigInt(value) + this.origin) : undefined;
+    if (!Number.isFinite(value)) return undefined;
+    halves[LOW] = value;
+    halves[HIGH] = Math.floor(value / TWO_TO_THE_32) + this.originHigh;
+    return whole[0];
   }
 
   fromHalves(high: number, low: number): number {

@@ -1,10 +1,11 @@
 import type { ByteString } from '../../bytes/byte-string';
-import type { Cursor } from '../../bytes/cursor';
+import { Cursor } from '../../bytes/cursor';
 import type { Abbreviation } from './abbreviations';
 import { AT, FORM } from './constants';
-import { readBlockLength, readIndirectForm, readNumber, type UnitFormat, VARIABLE_SIZE } from './forms';
+import { readBlockLength, readIndirectForm, readNumber } from './forms';
 import { readString } from './string-forms';
 import type { Unit } from './unit';
+import { siblingOf, valuePosition } from './walker';
 
 /** Longer than any chain of origins and specifications that a compiler writes, and an end to a cycle. */
 const LONGEST_CHAIN = 16;
@@ -25,7 +26,7 @@ export class Die {
   }
 
   has(name: number): boolean {
-    return this.abbreviation.names.includes(name);
+    return positionOf(name, this.abbreviation) >= 0;
   }
 
   form(name: number): number | undefined {
@@ -72,7 +73,10 @@ export class Die {
   /** A block or an expression. */
   block(name: number): Cursor | undefined {
     const length = readBlockLength(this.cursor, this.seek(name));
-    return length === undefined ? undefined : this.cursor.sub(length);
+    if (length === undefined) return undefined;
+    // A copy, since another unit may take this one's memory.
+    const { bytes, place, encoding } = this.cursor.sub(length);
+    return new Cursor(Buffer.from(bytes), place, encoding);
   }
 
   reference(name: number): Die | undefined {
@@ -105,8 +109,8 @@ export class Die {
   /** The offset after its attributes. */
   end(): number {
     const { cursor, abbreviation } = this;
-    skipAttributes(cursor.seek(this.attributesAt), abbreviation, this.unit.header);
-    return cursor.position;
+    const end = valuePosition(cursor, this.attributesAt, abbreviation, abbreviation.forms.length, this.unit.header);
+    return cursor.seek(end).position;
   }
 
   /** The offset after its last descendant. */
@@ -117,7 +121,13 @@ export class Die {
     do {
       const code = cursor.uleb();
       if (code === 0) depth--;
-      else if (skipEntry(cursor, abbreviations.get(code), header)) depth++;
+      else {
+        const abbreviation = abbreviations.get(code);
+        const attributesAt = cursor.position;
+        const sibling = siblingOf(cursor, attributesAt, abbreviation, header);
+        if (sibling === 0 && abbreviation.hasChildren) depth++;
+        cursor.seek(sibling || valuePosition(cursor, attributesAt, abbreviation, abbreviation.forms.length, header));
+      }
     } while (depth > 0 && !cursor.atEnd);
     return cursor.position;
   }
@@ -129,46 +139,20 @@ export class Die {
   /** Moves the unit's cursor to an attribute's value, and returns its form. */
   private seek(name: number): number {
     const { abbreviation } = this;
-    const index = abbreviation.names.indexOf(name);
+    const index = positionOf(name, abbreviation);
     if (index < 0) return ABSENT;
     const { cursor } = this;
-    cursor.position = this.attributesAt;
-    skipValues(cursor, abbreviation, index, this.unit.header);
+    cursor.position = valuePosition(cursor, this.attributesAt, abbreviation, index, this.unit.header);
     const form = abbreviation.forms[index];
     return form === FORM.indirect ? readIndirectForm(cursor) : form;
   }
 }
 
-export function skipAttributes(cursor: Cursor, abbreviation: Abbreviation, format: UnitFormat): void {
-  if (abbreviation.size === VARIABLE_SIZE) skipValues(cursor, abbreviation, abbreviation.forms.length, format);
-  else cursor.skip(abbreviation.size);
-}
-
-/** Skips a DIE's attributes, and its children too where `DW_AT_sibling` allows. Returns whether children come next. */
-export function skipEntry(cursor: Cursor, abbreviation: Abbreviation, format: UnitFormat): boolean {
-  const { sibling, forms } = abbreviation;
-  if (sibling >= 0 && isLocalReference(forms[sibling])) {
-    const start = cursor.position;
-    skipValues(cursor, abbreviation, sibling, format);
-    const next = readNumber(cursor, forms[sibling], format);
-    const isSound = next >= cursor.position && next <= cursor.bytes.length;
-    cursor.position = isSound ? next : start;
-    if (isSound) return false;
-  }
-  skipAttributes(cursor, abbreviation, format);
-  return abbreviation.hasChildren;
-}
-
-function skipValues(cursor: Cursor, { sizes, forms }: Abbreviation, count: number, format: UnitFormat): void {
-  let fixed = 0;
-  for (let index = 0; index < count; index++) {
-    if (sizes[index] !== VARIABLE_SIZE) fixed += sizes[index];
-    else {
-      readNumber(cursor.skip(fixed), forms[index], format);
-      fixed = 0;
-    }
-  }
-  cursor.skip(fixed);
+/** For so short a list, a loop beats `indexOf`. */
+function positionOf(name: number, { names }: Abbreviation): number {
+  let index = names.length - 1;
+  while (index >= 0 && names[index] !== name) index--;
+  return index;
 }
 
 function isLocalReference(form: number): boolean {

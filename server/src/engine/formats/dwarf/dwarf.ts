@@ -6,6 +6,7 @@ import type { Die } from './die';
 import { DwarfSections, findSections } from './sections';
 import { Unit } from './unit';
 import { readUnitHeader, unitEnd } from './unit-header';
+import { UnitMemory } from './unit-memory';
 
 export interface DwarfLinks {
   /** The file into which dwz moved what several files share. Asked for once, when first needed. */
@@ -14,17 +15,14 @@ export interface DwarfLinks {
   readonly skeleton?: Unit;
 }
 
-/** How many bytes of units stay in memory. Beyond it, those read first are read again when needed. */
-const RESIDENT_BYTES = 256 << 20;
-
 export function hasDwarf(object: ObjectFile): boolean {
   return findSections(object, 'info').length > 0;
 }
 
 /** One file's DWARF. Opening reads nothing; a unit is read by position when first asked for. */
 export class Dwarf {
+  readonly memory: UnitMemory;
   private readonly opened = new Map<number, Unit | InputError>();
-  private readonly resident: { units: Unit[]; bytes: number };
   private offsets: number[] | undefined;
   private typeUnits: Map<bigint, Unit> | undefined;
   private linkedSupplement: { dwarf: Dwarf | undefined } | undefined;
@@ -34,7 +32,7 @@ export class Dwarf {
     readonly space: AddressSpace,
     readonly links: DwarfLinks = {},
   ) {
-    this.resident = links.skeleton?.dwarf.resident ?? { units: [], bytes: 0 };
+    this.memory = links.skeleton?.dwarf.memory ?? new UnitMemory();
   }
 
   static of(object: ObjectFile, links?: DwarfLinks): Dwarf {
@@ -85,18 +83,6 @@ export class Dwarf {
 
   supplement(): Dwarf | undefined {
     return (this.linkedSupplement ??= { dwarf: this.links.supplement?.() }).dwarf;
-  }
-
-  /** Counts a unit's bytes as held, and makes room for them. */
-  admit(unit: Unit): void {
-    const { resident } = this;
-    resident.bytes += unit.header.size;
-    while (resident.bytes > RESIDENT_BYTES && resident.units.length > 0) {
-      const oldest = resident.units.shift()!;
-      oldest.release();
-      resident.bytes -= oldest.header.size;
-    }
-    resident.units.push(unit);
   }
 
   /** A unit whose length is wrong ends the list, and reports its damage when it is opened. */

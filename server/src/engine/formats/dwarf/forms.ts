@@ -85,6 +85,8 @@ export function sizeOfForm(form: number, format: UnitFormat): number {
 
 /** The number that a form stores: a constant, an offset or an index. Any other form is skipped, and gives NaN. */
 export function readNumber(cursor: Cursor, form: number, format: UnitFormat): number {
+  if (form === FORM.ref4) return cursor.u32();
+  if (form === FORM.data1) return cursor.u8();
   const size = sizeOfForm(form, format);
   if (size > 0 && size <= 8) return readUnsigned(cursor, size);
   switch (form) {

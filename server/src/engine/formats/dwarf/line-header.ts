@@ -52,9 +52,9 @@ export function readLineHeader(dwarf: Dwarf, offset: number, unit?: Unit): LineH
   const cursor = dwarf.sections.read('line', offset + lead.position, headerLength);
 
   const minimumInstructionLength = cursor.u8();
-  const maximumOperationsPerInstruction = version >= 4 ? cursor.u8() : 1;
+  const maximumOperationsPerInstruction = version >= 4 ? cursor.u8() || 1 : 1;
   const defaultIsStmt = cursor.u8() !== 0;
-  const [lineBase, lineRange, opcodeBase] = [cursor.i8(), cursor.u8(), cursor.u8()];
+  const [lineBase, lineRange, opcodeBase] = [cursor.i8(), cursor.u8() || 1, cursor.u8()];
   const standardOpcodeLengths = Uint8Array.from(cursor.take(Math.max(opcodeBase - 1, 0)));
   const entries = (): FileEntry[] => readEntries(cursor, { version, addressSize, offsetSize }, dwarf, unit);
   const folders = version === 5 ? entries().map(({ name }) => name) : readOldFolders(cursor);
@@ -115,15 +115,18 @@ function readOldFiles(cursor: Cursor): (FileEntry | undefined)[] {
 
 function readEntries(cursor: Cursor, format: UnitFormat, dwarf: Dwarf, unit: Unit | undefined): FileEntry[] {
   const fields = Array.from({ length: cursor.u8() }, () => ({ content: cursor.uleb(), form: cursor.uleb() }));
-  return Array.from({ length: cursor.checkCount(cursor.uleb(), 1, 'entries') }, () => {
-    const entry: FileEntry = { name: '', folder: 0 };
-    for (const { content, form } of fields) {
+  const entries: FileEntry[] = [];
+  for (let left = cursor.checkCount(cursor.uleb(), 1, 'entries'); left > 0; left--) {
+    const entry: FileEntry = { name: '', folder: 0, md5: undefined, source: undefined };
+    for (let at = 0; at < fields.length; at++) {
+      const { content, form } = fields[at];
       if (content === LNCT.path) entry.name = readString(cursor, form, format, dwarf, unit) ?? '';
       else if (content === LNCT.LLVM_source) entry.source = readString(cursor, form, format, dwarf, unit) || undefined;
       else if (content === LNCT.MD5 && form === FORM.data16) entry.md5 = cursor.take(16).toString('hex');
       else if (content === LNCT.directory_index) entry.folder = readNumber(cursor, form, format);
       else readNumber(cursor, form, format);
     }
-    return entry;
-  });
+    entries.push(entry);
+  }
+  return entries;
 }

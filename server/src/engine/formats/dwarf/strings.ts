@@ -2,12 +2,15 @@ import type { ByteString } from '../../bytes/byte-string';
 import { InputError } from '../../bytes/error';
 import type { ByteSource } from '../../bytes/source';
 
-const PAGE_SIZE = 1 << 14;
+const PAGE_SIZE = 1 << 12;
 const MOST_PAGES = 1 << 13;
+const MOST_STRINGS = 1 << 18;
 
 /** A section of NUL-terminated strings, read a page at a time: it can be a third of a debug file. */
 export class StringSection {
   private readonly pages = new Map<number, Buffer>();
+  /** Every unit that inlines a function names it by the same offset. */
+  private readonly strings = new Map<number, ByteString>();
 
   constructor(
     private readonly source: ByteSource,
@@ -15,6 +18,14 @@ export class StringSection {
   ) {}
 
   at(offset: number): ByteString {
+    let text = this.strings.get(offset);
+    if (text !== undefined) return text;
+    if (this.strings.size >= MOST_STRINGS) this.strings.clear();
+    this.strings.set(offset, (text = this.read(offset)));
+    return text;
+  }
+
+  private read(offset: number): ByteString {
     let text = '';
     for (let at = offset; at >= 0 && at < this.source.size;) {
       const start = at % PAGE_SIZE;

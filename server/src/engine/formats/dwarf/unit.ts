@@ -1,6 +1,7 @@
 import type { ByteString } from '../../bytes/byte-string';
-import type { Cursor } from '../../bytes/cursor';
-import { attempt, InputError, TruncatedError } from '../../bytes/error';
+import { Cursor } from '../../bytes/cursor';
+import { attempt, InputError } from '../../bytes/error';
+import { MemorySource } from '../../bytes/source';
 import { AbbreviationTable } from './abbreviations';
 import { AT } from './constants';
 import { Die } from './die';
@@ -9,6 +10,7 @@ import { readUnsigned } from './forms';
 import { type LineHeader, readLineHeader } from './line-header';
 import type { SectionName } from './sections';
 import type { UnitHeader } from './unit-header';
+import { ScopeWalker } from './walker';
 
 /** Enough for nearly every root DIE, so that listing the units does not read them whole. */
 const ROOT_WINDOW = 512;
@@ -22,6 +24,7 @@ export class Unit {
   /** For a split unit, the unit in the program that holds its addresses and its line table. */
   readonly skeleton: Unit | undefined;
   private bytes: Cursor | undefined;
+  private reads = 0;
   private rootBytes: Cursor;
   private readonly bases: { address?: number; strings?: number; addresses?: number } = {};
   private lines: LineHeader | InputError | undefined;
@@ -38,16 +41,12 @@ export class Unit {
     this.rootBytes = sections.read(section, offset, Math.min(size, ROOT_WINDOW));
     const code = this.rootBytes.seek(headerSize).uleb();
     this.root = new Die(this, headerSize, this.abbreviations.get(code), this.rootBytes.position);
-    if (attempt(() => this.root.end()) instanceof TruncatedError) this.rootBytes = this.cursor();
+    if (attempt(() => this.root.end()) instanceof InputError) this.rootBytes = sections.read(section, offset, size);
   }
 
-  /** The one cursor over the whole unit. Seek before reading. */
+  /** The one cursor over the whole unit. Seek before reading, and ask again after reading another unit. */
   cursor(): Cursor {
-    if (this.bytes) return this.bytes;
-    const { section, offset, size } = this.header;
-    const bytes = this.dwarf.sections.read(section, offset, size);
-    this.dwarf.admit(this);
-    return (this.bytes = bytes);
+    return (this.bytes ??= this.read());
   }
 
   /** A cursor that holds the DIE at `offset`. */
@@ -64,6 +63,11 @@ export class Unit {
     const cursor = this.cursor().seek(offset);
     const code = cursor.atEnd ? 0 : cursor.uleb();
     return code === 0 ? undefined : new Die(this, offset, this.abbreviations.get(code), cursor.position);
+  }
+
+  /** Visits the functions and inlined calls in the DIE at `offset`, itself included. */
+  walker(offset: number, jumps: boolean): ScopeWalker {
+    return new ScopeWalker(this.cursor().seek(offset), this.abbreviations, this.header, jumps);
   }
 
   /** The name of the `.dwo` file, where this is a skeleton. */
@@ -109,6 +113,17 @@ export class Unit {
     }
     if (this.lines instanceof InputError) throw this.lines;
     return this.lines;
+  }
+
+  private read(): Cursor {
+    const { sections, memory } = this.dwarf;
+    const { section, offset, size } = this.header;
+    const source = sections.source(section);
+    if (source instanceof MemorySource) return sections.read(section, offset, size);
+    const place = { file: sections.file, structure: `.debug_${section}`, offset };
+    const bytes = memory.allocate(this, size, this.reads++);
+    source.readInto(bytes, offset, place.structure);
+    return new Cursor(bytes, place, sections.encoding);
   }
 
   /** A split unit states no base: its table is the first in its section. */

@@ -1,0 +1,169 @@
+import type { Cursor } from '../../bytes/cursor';
+import type { AddressSpace } from './address-space';
+import { LNE, LNS } from './constants';
+import { type LineHeader, readOldFile } from './line-header';
+
+/** A row is these words. `Offset` counts from the `origin` of its sequence. */
+export const Field = { Offset: 0, File: 1, Line: 2, Column: 3, Discriminator: 4, Count: 5 } as const;
+/** Shares a word with the column. */
+export const IS_STMT = 1 << 29;
+
+/** A run of rows with rising addresses. Its last row only marks the end. */
+export interface Sequence {
+  readonly origin: number;
+  readonly start: number;
+  readonly end: number;
+  readonly firstRow: number;
+  readonly lastRow: number;
+}
+
+const LARGEST_OPCODE = 255;
+
+/** The state machine that turns a line program into rows. Of several with one address, the last replaces the others. */
+export class LineProgram {
+  rows: Int32Array;
+  count = 0;
+  private firstRow = 0;
+  /** The address is `offset` and then `operations` past the origin. */
+  private offset = 0;
+  private operations = 0;
+  private file = 1;
+  private line = 1;
+  private column = 0;
+  private isStmt = 0;
+  private discriminator = 0;
+
+  constructor(
+    private readonly cursor: Cursor,
+    private readonly header: LineHeader,
+    private readonly space: AddressSpace,
+    capacity: number,
+  ) {
+    this.rows = new Int32Array(Field.Count * capacity);
+  }
+
+  /** Undefined at the program's end. */
+  nextSequence(): Sequence | undefined {
+    const { cursor, header } = this;
+    const firstRow = (this.firstRow = this.count);
+    let origin = this.space.zero;
+    this.offset = this.operations = this.column = this.discriminator = 0;
+    this.file = this.line = 1;
+    this.isStmt = header.defaultIsStmt ? IS_STMT : 0;
+    for (;;) {
+      if (Field.Count * (this.count + 1) >= this.rows.length) this.grow();
+      if (!this.runCommonOpcodes()) continue;
+      if (cursor.atEnd) return undefined;
+      if (cursor.u8() === LNS.fixed_advance_pc) {
+        this.moveTo(this.present() + cursor.u16());
+        continue;
+      }
+      const length = cursor.uleb();
+      const next = cursor.position + length;
+      const kind = length === 0 ? 0 : cursor.u8();
+      if (kind === LNE.set_discriminator) this.discriminator = cursor.uleb() | 0;
+      else if (kind === LNE.define_file) header.files.push(readOldFile(cursor));
+      else if (kind === LNE.set_address) {
+        const address = this.space.read(cursor, length - 1);
+        if (this.count === firstRow) origin = address;
+        this.moveTo(address - origin);
+      }
+      cursor.seek(next);
+      if (kind === LNE.end_sequence) return this.endSequence(origin);
+    }
+  }
+
+  private endSequence(origin: number): Sequence {
+    const { firstRow, rows } = this;
+    const lastRow = this.count++;
+    const size = (rows[Field.Count * lastRow] = this.present()) >>> 0;
+    return { origin, start: origin + (rows[Field.Count * firstRow] >>> 0), end: origin + size, firstRow, lastRow };
+  }
+
+  private present(): number {
+    const { minimumInstructionLength, maximumOperationsPerInstruction } = this.header;
+    return (this.offset + Math.imul(minimumInstructionLength, this.operations / maximumOperationsPerInstruction)) | 0;
+  }
+
+  private moveTo(offset: number): void {
+    this.offset = offset | 0;
+    this.operations = 0;
+  }
+
+  /**
+   * Runs until a rarer opcode or the end, or returns false when the rows are full. A large program spends its time
+   * here, and is over before V8 could optimise a large function, so this one calls nothing and keeps to 32 bits.
+   */
+  private runCommonOpcodes(): boolean {
+    const { cursor, rows, offset, firstRow } = this;
+    const { bytes } = cursor;
+    const { opcodeBase, lineBase, lineRange, standardOpcodeLengths } = this.header;
+    const { minimumInstructionLength, maximumOperationsPerInstruction } = this.header;
+    const size = bytes.length;
+    const full = rows.length - Field.Count;
+    let { operations, file, line, column, isStmt, discriminator } = this;
+    let at = cursor.position;
+    let row = Field.Count * this.count;
+    let previous = this.count > firstRow ? rows[row - Field.Count] : -1;
+    while (at < size && row < full) {
+      const opcode = bytes[at];
+      if (opcode === LNS.extended) {
+        if (at + 3 >= size || bytes[at + 1] !== 2 || bytes[at + 2] !== LNE.set_discriminator) break;
+        discriminator = bytes[at + 3];
+        at += 4;
+        continue;
+      }
+      if (opcode >= opcodeBase) {
+        operations = (operations + (((opcode - opcodeBase) / lineRange) | 0)) | 0;
+        line = (line + lineBase + ((opcode - opcodeBase) % lineRange)) | 0;
+      } else if (opcode === LNS.fixed_advance_pc) break;
+      else if (opcode !== LNS.copy) {
+        let operand = 0;
+        let bits = 0;
+        for (let left = standardOpcodeLengths[opcode - 1]; left > 0 && ++at < size; bits += 7) {
+          if (bits < 32) operand |= (bytes[at] & 0x7f) << bits;
+          if (bytes[at] < 0x80) left--;
+        }
+        if (opcode === LNS.set_column) column = operand & (IS_STMT - 1);
+        else if (opcode === LNS.negate_stmt) isStmt ^= IS_STMT;
+        else if (opcode === LNS.set_file) file = operand;
+        else if (opcode === LNS.advance_line)
+          line = (line + (bits < 32 ? (operand << (32 - bits)) >> (32 - bits) : operand)) | 0;
+        else if (opcode === LNS.advance_pc) operations = (operations + operand) | 0;
+        else if (opcode === LNS.const_add_pc)
+          operations = (operations + (((LARGEST_OPCODE - opcodeBase) / lineRange) | 0)) | 0;
+        at++;
+        continue;
+      }
+      at++;
+      const place =
+        (offset + Math.imul(minimumInstructionLength, (operations / maximumOperationsPerInstruction) | 0)) | 0;
+      let flags = isStmt;
+      if (place === previous && place !== -1) {
+        row -= Field.Count;
+        flags |= rows[row + Field.Column] & IS_STMT;
+      }
+      rows[row + Field.Offset] = previous = place;
+      rows[row + Field.File] = file;
+      rows[row + Field.Line] = line;
+      rows[row + Field.Column] = column | flags;
+      rows[row + Field.Discriminator] = discriminator;
+      row += Field.Count;
+      discriminator = 0;
+    }
+    cursor.position = at;
+    this.count = (row / Field.Count) | 0;
+    this.operations = operations;
+    this.file = file;
+    this.line = line;
+    this.column = column;
+    this.isStmt = isStmt;
+    this.discriminator = discriminator;
+    return row < full;
+  }
+
+  private grow(): void {
+    const { rows } = this;
+    (this.rows = new Int32Array(2 * rows.length)).set(rows);
+  }
+}
