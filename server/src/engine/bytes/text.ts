@@ -5,6 +5,8 @@ import type { ByteSource } from './source';
 
 const UTF8_MARK = Buffer.from([0xef, 0xbb, 0xbf]);
 const SNIFFED_BYTES = 256;
+/** A longer line of a stream is passed on in parts, so that one without an end takes bounded memory. */
+const LONGEST_LINE = 1 << 26;
 
 /** The lines of a text file as people save it, with LF, CRLF or CR. The last line needs no ending. */
 export function readLines(source: ByteSource): ByteString[] {
@@ -28,6 +30,47 @@ export function decodeText(bytes: Buffer): ByteString {
   const units = bytes.subarray(0, bytes.length - (bytes.length % 2));
   const text = (order === 'little' ? units : Buffer.from(units).swap16()).toString('utf16le');
   return toByteString(text.replace(/^\uFEFF/, ''));
+}
+
+/** Cuts text that arrives in pieces into lines, decoded as `decodeText` does. Each keeps its ending. */
+export class LineSplitter {
+  private encoding: 'bytes' | InstanceType<typeof TextDecoder> | undefined;
+  private head: Buffer = Buffer.alloc(0);
+  private unfinished = '';
+
+  /** The lines that this piece completes. */
+  take(piece: Buffer): ByteString[] {
+    const text = this.decode(piece, false);
+    // A CR at the very end may yet be followed by its LF.
+    const end = Math.max(text.lastIndexOf('\n'), text.slice(0, -1).lastIndexOf('\r')) + 1;
+    const whole = end > 0 ? this.unfinished + text.slice(0, end) : '';
+    this.unfinished = end > 0 ? text.slice(end) : this.unfinished + text;
+    if (this.unfinished.length < LONGEST_LINE) return splitLines(whole);
+    return [...splitLines(whole), ...this.end()];
+  }
+
+  /** What is left, which may lack an ending. */
+  end(): ByteString[] {
+    const rest = this.unfinished + this.decode(Buffer.alloc(0), true);
+    this.unfinished = '';
+    return splitLines(rest);
+  }
+
+  private decode(piece: Buffer, isLast: boolean): ByteString {
+    if (this.encoding === undefined) {
+      piece = this.head = Buffer.concat([this.head, piece]);
+      if (piece.length < 4 && !isLast) return '';
+      const order = utf16Order(piece);
+      this.encoding = order ? new TextDecoder(order === 'little' ? 'utf-16le' : 'utf-16be') : 'bytes';
+      if (!order) return decodeText(piece);
+    }
+    if (this.encoding === 'bytes') return piece.toString('latin1');
+    return toByteString(this.encoding.decode(piece, { stream: true }));
+  }
+}
+
+function splitLines(text: ByteString): ByteString[] {
+  return text.match(/[^\r\n]*(?:\r\n?|\n)|[^\r\n]+/g) ?? [];
 }
 
 export function utf16Order(bytes: Buffer): 'little' | 'big' | undefined {

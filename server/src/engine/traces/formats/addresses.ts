@@ -1,0 +1,48 @@
+// Bare addresses, with a listing of `/proc/PID/maps` or a load address somewhere near them.
+import type { Fact, Frame, Surroundings, TraceFormat } from '../frame';
+import { hex, runtimeFrame } from '../matching';
+
+const PROC_MAPS =
+  /(?<!\w)([\da-f]{4,16})-([\da-f]{4,16}) [r-][w-][x-][ps] ([\da-f]{1,16}) \w+:\w+ \d+ +(\/.*?)(?: \(deleted\))?\s*$/;
+/** A row of gdb's `info proc mappings`. */
+const GDB_MAPS = /(0x[\da-f]{1,16}) +(0x[\da-f]{1,16}) +0x[\da-f]+ +(0x[\da-f]{1,16}) +(?:[rwxps-]{4} +)?(\/.*?)\s*$/;
+const LOAD_ADDRESS = /\b(?:(?:load|base|image)[ _-]?(?:address|addr|base)|loaded at|base) *[:= ] *(0x[\da-f]{4,16})\b/i;
+const ADDRESS = /(?<![\w.+-])(?<address>0x[\da-f]{4,16})\b/dgi;
+/** What stands before a list of addresses: a prefix or a frame's number, but not a word such as `flags:`. */
+const LIST_LEAD = /(?:^|[^a-z\s:=[(]|\dZ| :|\b(?:backtrace|bt|stack|trace|frames?|at|ip))[\s:[(]*$/i;
+const LIST = /^(?:0x[\da-f]+[\s,;\])[(]*)+(?:=> .*|unresolved: .*)?$/i;
+const LONGEST_LEAD = 32;
+/** In bare hexadecimal, only something of a pointer's width is an address. */
+const ANY_ADDRESS = /(?<![\w.])(?<address>0x[\da-f]{4,16}|[\da-f]{8}`?[\da-f]{8}|(?=[a-f]*\d)[\da-f]{8})(?!\w)/dgi;
+
+export const addresses: TraceFormat = {
+  frames(text, around): Frame[] | undefined {
+    const matches = [...text.matchAll(ADDRESS)];
+    if (matches.length === 0) return undefined;
+    const { index } = matches[0];
+    const isList = LIST.test(text.slice(index)) && LIST_LEAD.test(text.slice(Math.max(0, index - LONGEST_LEAD), index));
+    return matches
+      .map((match) => ({ ...runtimeFrame(match, 'unknown', around), isTentative: true, isListed: isList }))
+      .filter(({ module }) => isList || module !== undefined);
+  },
+
+  fact(text): Fact | undefined {
+    const row = text.includes('/') && (PROC_MAPS.exec(text) ?? GDB_MAPS.exec(text));
+    if (row) {
+      const [, start, end, offset, path] = row;
+      const place = { origin: 'file', value: hex(offset) } as const;
+      return { kind: 'mapping', mapping: { start: hex(start), end: hex(end), place, module: { path } } };
+    }
+    const base = LOAD_ADDRESS.exec(text)?.[1];
+    if (base === undefined) return undefined;
+    return { kind: 'mapping', mapping: { start: hex(base), place: { origin: 'image', value: 0n } } };
+  },
+};
+
+/** The number at a column, as a frame that stands for exactly that address. */
+export function addressAt(text: string, column: number, around: Surroundings): Frame | undefined {
+  const match = [...text.matchAll(ANY_ADDRESS)].find(
+    ({ index, 0: all }) => index <= column && column <= index + all.length,
+  );
+  return match && { ...runtimeFrame(match, 'exact', around), isTentative: true };
+}

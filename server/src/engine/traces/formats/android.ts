@@ -1,0 +1,17 @@
+// Tombstones, and their copies in logcat. The unwinder has removed the load bias and moved back into the call.
+import type { Frame, TraceFormat } from '../frame';
+import { hex, normalId, spanOf } from '../matching';
+
+/** `#00 pc 0000000000012345  /data/app/demo/base.apk!libdemo.so (offset 0x4000) (name+12) (BuildId: 0c34)`. */
+const FRAME = /#\d+ +pc (?<place>(?<address>(?:0x)?[\da-f]{4,16}) +(?<path>\S+))/d;
+const BUILD_ID = /\(BuildId: ([\da-f]+)\)/;
+
+export const android: TraceFormat = {
+  frames(text): Frame[] | undefined {
+    const match = FRAME.exec(text);
+    if (!match) return undefined;
+    const { address, path } = match.groups!;
+    const module = { path: path.slice(path.lastIndexOf('!') + 1), buildId: normalId(BUILD_ID.exec(text)?.[1]) };
+    return [{ ...spanOf(match, 'place'), place: { origin: 'linked', value: hex(address) }, step: 'exact', module }];
+  },
+};

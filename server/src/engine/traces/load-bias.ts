@@ -1,0 +1,54 @@
+// Finds where a program was loaded from a stack alone. Loaders move code by whole pages, and every return address
+// follows a call, so of the few places that a binary could have had, nearly all are ruled out.
+import { CHANCE_OF_CALL } from './calls';
+import { type Image, PAGE } from './image';
+
+export interface Placement<Binary> {
+  readonly binary: Binary;
+  /** What was added to the addresses that the linker gave. */
+  readonly bias: bigint;
+}
+
+/** Where gdb and lldb, which turn randomisation off, find a position-independent program on x86-64 and arm64. */
+const DEBUGGER_BIASES = [0x555555554000n, 0xaaaaaaaa0000n];
+/** Enough for 800 MB of code. */
+const MOST_TRIES = 200_000;
+/** A fit counts only if luck would give one as good at most once in this many stacks. */
+const CERTAINTY = 200;
+/** Another module is not loaded this close to a program's code without lying inside its image. */
+const MARGIN = 16n * PAGE;
+
+/**
+ * The binaries that best explain a stack's return addresses, with `anchor` among those that they hold. It yields often,
+ * so that its caller can do other work.
+ */
+export function* inferPlacements<Binary extends { readonly image: Image }>(
+  binaries: readonly Binary[],
+  stack: readonly bigint[],
+  anchor: bigint,
+): Generator<void, Placement<Binary>[]> {
+  const fits: (Placement<Binary> & { count: number; isUsual: boolean })[] = [];
+  let tries = 0;
+  for (const binary of binaries) {
+    const { image } = binary;
+    if (image.isFixed && image.object.format === 'elf') continue;
+    if (image.code.length === 0 || image.followsCall(0n) === undefined) continue;
+    const start = image.code.reduce((low, { address }) => (address < low ? address : low), image.code[0].address);
+    const end = image.code.reduce((high, { address, size }) => (address + size > high ? address + size : high), 0n);
+    let linked = start + ((((anchor - start) % PAGE) + PAGE) % PAGE);
+    for (; linked <= end && tries < MOST_TRIES; linked += PAGE, tries++) {
+      yield;
+      if (!image.followsCall(linked)) continue;
+      const bias = anchor - linked;
+      const inside = stack.filter((address) => address > start + bias - MARGIN && address <= end + bias + MARGIN);
+      if (inside.every((address) => image.followsCall(address - bias)))
+        fits.push({ binary, bias, count: inside.length, isUsual: DEBUGGER_BIASES.includes(bias) });
+    }
+  }
+  const credible = fits.filter(
+    ({ count, isUsual }) =>
+      CHANCE_OF_CALL ** count >= (isUsual ? CHANCE_OF_CALL : CERTAINTY) * (isUsual ? binaries.length : tries),
+  );
+  const most = credible.reduce((highest, { count }) => Math.max(highest, count), 0);
+  return credible.filter(({ count }) => count === most).map(({ binary, bias }) => ({ binary, bias }));
+}
