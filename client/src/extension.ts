@@ -5,18 +5,24 @@ import { registerConnection } from './connection/register';
 import { registerCoverage } from './coverage/register';
 import { registerEditors } from './editors/register';
 import { registerRewrite } from './rewrite/register';
+import { registerTraces } from './traces/register';
 
 let server: LanguageServer | undefined;
 
 /** Only registers things: no file is read and no process is started until a feature has something to show. */
 export function activate(context: vscode.ExtensionContext): void {
   const log = vscode.window.createOutputChannel('binlens', { log: true });
-  server = new LanguageServer(context.asAbsolutePath('dist/binlens.js'), log);
+  server = new LanguageServer(
+    context.asAbsolutePath('dist/binlens.js'),
+    (context.storageUri ?? context.globalStorageUri).fsPath,
+    log,
+  );
   context.subscriptions.push(
     log,
     registerConnection(server),
     registerCoverage(server, context.workspaceState),
     registerArtifacts(server),
+    registerTraces(server),
     registerEditors(server, context.extensionUri),
     registerRewrite(server, context.storageUri ?? context.globalStorageUri),
   );

@@ -13,12 +13,18 @@ export class Server {
   versions = new Map();
 
   /** `settings` is the `binlens` section, or a function from a folder's name to it. */
-  static async start(folders, { settings, env } = {}) {
+  static async start(folders, { settings, env, initializationOptions } = {}) {
     const server = new Server([folders].flat(), env);
     server.settings = settings;
     const workspaceFolders = server.folders.map((folder) => ({ uri: server.uri(folder), name: path.basename(folder) }));
     const capabilities = settings ? { workspace: { configuration: true } } : {};
-    await server.request('initialize', { processId: null, rootUri: null, capabilities, workspaceFolders });
+    await server.request('initialize', {
+      processId: null,
+      rootUri: null,
+      capabilities,
+      workspaceFolders,
+      initializationOptions,
+    });
     await server.notify('initialized', {});
     return server;
   }
@@ -47,7 +53,7 @@ export class Server {
     running.add(this);
   }
 
-  uri = (file) => pathToFileURL(path.resolve(this.folders[0], file)).href;
+  uri = (file) => (file.startsWith('untitled:') ? file : pathToFileURL(path.resolve(this.folders[0], file)).href);
   request = (method, params = {}) => this.connection.sendRequest(method, params);
   notify = (method, params) => this.connection.sendNotification(method, params);
   coverage = (file, more) => this.request('binlens/fileCoverage', { uri: this.uri(file), ...more });
@@ -66,12 +72,12 @@ export class Server {
   }
 
   /** Opens a document with this text, or replaces an open one's. */
-  edit(file, text) {
+  edit(file, text, languageId = 'plaintext') {
     const uri = this.uri(file);
     const version = (this.versions.get(uri) ?? 0) + 1;
     this.versions.set(uri, version);
     return version === 1
-      ? this.notify('textDocument/didOpen', { textDocument: { uri, version, text, languageId: 'plaintext' } })
+      ? this.notify('textDocument/didOpen', { textDocument: { uri, version, text, languageId } })
       : this.notify('textDocument/didChange', { textDocument: { uri, version }, contentChanges: [{ text }] });
   }
 

@@ -1,20 +1,23 @@
 import type * as vscode from 'vscode';
-import { CloseAction, ErrorAction, LanguageClient, TransportKind } from 'vscode-languageclient/node';
+import { CloseAction, ErrorAction, HoverRequest, LanguageClient, TransportKind } from 'vscode-languageclient/node';
+import { CHOOSE_BINARY_COMMAND, type TraceOptions } from '../../../server/src/protocol/traces';
+import { DOCUMENT_SCHEMES } from './documents';
 
 /**
  * A language client for one life of the server. The library's own restart loses track of a server that dies while
  * starting, so `onDeath` makes a new client instead.
  */
 export class Client extends LanguageClient {
-  constructor(script: string, log: vscode.LogOutputChannel, onDeath: () => void) {
+  constructor(script: string, storageFolder: string, log: vscode.LogOutputChannel, onDeath: () => void) {
     const server = { module: script, args: ['lsp'], transport: TransportKind.ipc };
     super(
       'binlens',
       'binlens',
       { run: server, debug: { ...server, options: { execArgv: ['--enable-source-maps'] } } },
       {
-        // Covered code may be in any language mode: .inc and .def files open as plain text.
-        documentSelector: [{ scheme: 'file' }],
+        documentSelector: DOCUMENT_SCHEMES.map((scheme) => ({ scheme })),
+        initializationOptions: { storageFolder, choosesBinaries: true } satisfies TraceOptions,
+        markdown: { isTrusted: { enabledCommands: [CHOOSE_BINARY_COMMAND] } },
         synchronize: { configurationSection: 'binlens' },
         outputChannel: log,
         initializationFailedHandler: () => false,
@@ -27,6 +30,17 @@ export class Client extends LanguageClient {
           },
         },
       },
+    );
+  }
+
+  async hover(
+    document: vscode.TextDocument,
+    position: vscode.Position,
+    token: vscode.CancellationToken,
+  ): Promise<vscode.Hover | undefined> {
+    return (
+      (await this.getFeature(HoverRequest.method).getProvider(document)?.provideHover(document, position, token)) ??
+      undefined
     );
   }
 

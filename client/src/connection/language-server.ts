@@ -1,6 +1,6 @@
 import * as vscode from 'vscode';
-import type { LanguageClient } from 'vscode-languageclient/node';
 import type { Notification, Request } from '../../../server/src/protocol/message';
+import type { Client } from './client';
 
 /** `failed`: it could not start or kept dying, and stays down until `restart`. */
 export type ServerState = 'idle' | 'starting' | 'running' | 'failed';
@@ -13,7 +13,7 @@ export class LanguageServer {
   private readonly stateChanged = new vscode.EventEmitter<ServerState>();
   private readonly notifications = new Map<string, vscode.EventEmitter<unknown>>();
   private current: ServerState = 'idle';
-  private client?: Promise<LanguageClient>;
+  private client?: Promise<Client>;
   private deaths: number[] = [];
 
   /** `running` comes again after each restart, when the server has forgotten whatever it was told. */
@@ -21,6 +21,7 @@ export class LanguageServer {
 
   constructor(
     private readonly script: string,
+    private readonly storageFolder: string,
     readonly log: vscode.LogOutputChannel,
   ) {}
 
@@ -40,6 +41,11 @@ export class LanguageServer {
   ): Promise<Result> {
     const client = await this.connect();
     return token ? client.sendRequest<Result>(method, params, token) : client.sendRequest<Result>(method, params);
+  }
+
+  /** For a hover that began before the server had started. */
+  async hover(...args: Parameters<Client['hover']>): ReturnType<Client['hover']> {
+    return (await this.connect()).hover(...args);
   }
 
   /** Dropped unless the server is running: send it again when that state comes. */
@@ -72,18 +78,18 @@ export class LanguageServer {
     await this.release();
   }
 
-  private connect(): Promise<LanguageClient> {
+  private connect(): Promise<Client> {
     if (this.current === 'failed') return Promise.reject(new Error('The binlens server has stopped.'));
     return this.client ?? this.launch();
   }
 
-  private launch(): Promise<LanguageClient> {
+  private launch(): Promise<Client> {
     const onDeath = (): void => {
       if (this.client === launched) this.recover();
     };
     // The library is most of the bundle, so it is evaluated here and not on activation.
-    const launched: Promise<LanguageClient> = import('./client').then(async ({ Client }) => {
-      const client = new Client(this.script, this.log, onDeath);
+    const launched: Promise<Client> = import('./client').then(async ({ Client }) => {
+      const client = new Client(this.script, this.storageFolder, this.log, onDeath);
       await client.start();
       return client;
     });
@@ -115,7 +121,7 @@ export class LanguageServer {
     }
   }
 
-  private forward(client: LanguageClient, method: string): void {
+  private forward(client: Client, method: string): void {
     client.onNotification(method, (params) => this.notifications.get(method)?.fire(params));
   }
 

@@ -1,6 +1,5 @@
 import type * as vscode from 'vscode';
 
-/** The same languages as package.json's activation events. */
 const COMPILED_LANGUAGES = new Set(['c', 'cpp', 'cuda-cpp', 'objective-c', 'objective-cpp', 'rust', 'swift']);
 
 export function isCompiledSource(document: vscode.TextDocument): boolean {

@@ -15,3 +15,10 @@ export function plainText(text: string): string {
 export function shorten(text: string, longest: number): string {
   return text.length <= longest ? text : `${text.slice(0, longest - 1)}…`;
 }
+
+/** One line from a user's files as a block of code, which nothing in it can end early. */
+export function codeBlock(line: string, language: string): string {
+  const longestRun = (line.match(/`+/g) ?? []).reduce((longest, run) => Math.max(longest, run.length), 2);
+  const fence = '`'.repeat(longestRun + 1);
+  return `${fence}${language}\n${line.replace(/[\r\n]+/g, ' ')}\n${fence}`;
+}

@@ -10,11 +10,14 @@ import {
 } from 'vscode-languageserver';
 import { TextDocument } from 'vscode-languageserver-textdocument';
 import { version } from '../../../package.json';
+import type { TraceOptions } from '../protocol/traces';
 import { coverageFeature } from './coverage/feature';
 import { handleEditorRequests } from './editors/requests';
 import type { Feature } from './feature';
 import { handleRewriteRequests } from './rewrite/feature';
 import { Session } from './session';
+import { PICK_BINARY_COMMAND } from './symbols/choosing';
+import { symbolsFeature } from './symbols/feature';
 import { handleWorkspaceRequests } from './workspace-requests';
 
 /** The editor's watcher is quicker than the server's own polling, where it sees the files at all. */
@@ -27,20 +30,27 @@ const INITIALIZE_RESULT: InitializeResult = {
     hoverProvider: true,
     inlayHintProvider: true,
     codeLensProvider: {},
+    documentLinkProvider: {},
+    definitionProvider: true,
     workspace: { workspaceFolders: { supported: true, changeNotifications: true } },
   },
 };
+
+/** For a client that has no way of its own to choose a binary. */
+const CHOOSING_CAPABILITIES = { codeActionProvider: true, executeCommandProvider: { commands: [PICK_BINARY_COMMAND] } };
 
 export function serve(connection: Connection): void {
   const documents = new TextDocuments(TextDocument);
   connection.onInitialize((params) => {
     const session = new Session(connection, documents, params);
+    const options: TraceOptions = params.initializationOptions ?? {};
     handleWorkspaceRequests(session);
     handleEditorRequests(session);
     handleRewriteRequests(session);
-    answerStandardRequests(connection, [coverageFeature(session)]);
+    answerStandardRequests(connection, [symbolsFeature(session, options), coverageFeature(session)]);
     followClient(session);
-    return INITIALIZE_RESULT;
+    if (options.choosesBinaries) return INITIALIZE_RESULT;
+    return { ...INITIALIZE_RESULT, capabilities: { ...INITIALIZE_RESULT.capabilities, ...CHOOSING_CAPABILITIES } };
   });
   documents.listen(connection);
   connection.listen();
@@ -72,10 +82,19 @@ function answerStandardRequests(connection: Connection, features: readonly Featu
   connection.onHover(async ({ textDocument, position }) =>
     joinHovers(await gather<Hover>((feature) => feature.hover?.(textDocument.uri, position))),
   );
-  connection.languages.inlayHint.on(({ textDocument, range }) =>
-    gather((feature) => feature.inlayHints?.(textDocument.uri, range)),
+  connection.languages.inlayHint.on(({ textDocument, range }, token) =>
+    gather((feature) => feature.inlayHints?.(textDocument.uri, range, token)),
   );
   connection.onCodeLens(({ textDocument }) => gather((feature) => feature.codeLenses?.(textDocument.uri)));
+  connection.onDocumentLinks(({ textDocument }, token) =>
+    gather((feature) => feature.documentLinks?.(textDocument.uri, token)),
+  );
+  connection.onDefinition(({ textDocument, position }) =>
+    gather((feature) => feature.definitions?.(textDocument.uri, position)),
+  );
+  connection.onCodeAction(({ textDocument, range }) =>
+    gather((feature) => feature.codeActions?.(textDocument.uri, range)),
+  );
 }
 
 function joinHovers(hovers: readonly Hover[]): Hover | null {

@@ -27,6 +27,7 @@ export class Session {
   private folders: { uri: string; name: string }[];
   private current: Promise<Workspace> | undefined;
   private readonly changeListeners: (() => void)[] = [];
+  private readonly symbolListeners: (() => void)[] = [];
 
   constructor(
     readonly connection: Connection,
@@ -67,6 +68,11 @@ export class Session {
     this.changeListeners.push(listener);
   }
 
+  /** Binaries, source files or the settings that find them have changed. */
+  onSymbolsChanged(listener: () => void): void {
+    this.symbolListeners.push(listener);
+  }
+
   /** Asks the client to fetch its inlay hints and code lenses again. */
   refreshAnnotations(): void {
     const { inlayHint, codeLens } = this.capabilities.workspace ?? {};
@@ -105,7 +111,10 @@ export class Session {
       logged ? scope.resolve(logged, logged.settings.log.configFile) : process.env[LOG_CONFIG_VARIABLE],
       disk,
     );
+    const symbolsChanged = (): void => this.symbolListeners.forEach((listener) => listener());
+    if (old) setImmediate(symbolsChanged);
     return new Workspace(scope, this.logs, {
+      symbolsChanged,
       changed: () => this.changeListeners.forEach((listener) => listener()),
       working: (title) => this.showProgress(title),
     });

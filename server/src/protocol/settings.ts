@@ -5,6 +5,7 @@
  */
 export interface Settings {
   readonly coverage: CoverageSettings;
+  readonly symbols: SymbolSettings;
   readonly log: {
     /** A JSON file that sets each logger's verbosity. */
     readonly configFile: string;
@@ -27,6 +28,16 @@ export interface CoverageSettings {
   readonly codeLens: boolean;
 }
 
+export interface SymbolSettings {
+  /** Folders and files outside the workspace that hold binaries or debug files. */
+  readonly searchPaths: readonly string[];
+  /** As for coverage. Each setting's mappings serve both. */
+  readonly pathMappings: Readonly<Record<string, string>>;
+  /** With none, no network request is made. */
+  readonly debuginfodUrls: readonly string[];
+  readonly inlayHints: boolean;
+}
+
 export const DEFAULT_SETTINGS: Settings = {
   coverage: {
     binaries: [],
@@ -37,5 +48,6 @@ export const DEFAULT_SETTINGS: Settings = {
     inlayHints: 'changes',
     codeLens: true,
   },
+  symbols: { searchPaths: [], pathMappings: {}, debuginfodUrls: [], inlayHints: true },
   log: { configFile: '' },
 };

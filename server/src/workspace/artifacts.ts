@@ -66,7 +66,7 @@ export class ArtifactStore {
 
   /** Looks at a file again, and returns whether that changed anything. `force` distrusts its size and times. */
   update(path: string, force: boolean): boolean {
-    const isLikely = !NEVER_AN_ARTIFACT.has(path.slice(path.lastIndexOf('.') + 1).toLowerCase());
+    const isLikely = mayBeArtifact(path);
     if (!isLikely && this.scope.patterns.length === 0) return false;
     const choose = (role: 'binaries' | 'profiles'): Choice | undefined => {
       const choice = this.scope.choiceOf(path, role);
@@ -112,6 +112,10 @@ export class ArtifactStore {
     if (binaries.length > 0 || asBinary !== 'named') return { binaries };
     throw new InputError({ file: source.name }, 'it was not built for coverage: it has no coverage mapping');
   }
+}
+
+export function mayBeArtifact(path: string): boolean {
+  return !NEVER_AN_ARTIFACT.has(path.slice(path.lastIndexOf('.') + 1).toLowerCase());
 }
 
 export function isOfInterest({ binaries, profiles, error }: Artifact): boolean {

@@ -30,3 +30,13 @@ export function sharedSuffix(a: readonly string[], b: readonly string[]): number
   while (length < a.length && length < b.length && a[a.length - 1 - length] === b[b.length - 1 - length]) length++;
   return length;
 }
+
+/** Looking at such a path makes Windows log in to the host that it names, so a log must not cause that. */
+export function isNetworkPath(file: string): boolean {
+  return /^[\\/]{2}/.test(file);
+}
+
+/** In lower case, as Windows may have recorded it. */
+export function baseName(file: string): string {
+  return file.slice(Math.max(file.lastIndexOf('/'), file.lastIndexOf('\\')) + 1).toLowerCase();
+}

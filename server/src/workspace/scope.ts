@@ -45,9 +45,12 @@ export class Scope {
     this.exclusions = folders.flatMap((folder) =>
       folder.settings.coverage.exclude.map((text) => this.compile(folder, text).matches),
     );
-    const extraRoots = this.patterns
-      .map(({ root }) => root)
-      .filter((root) => !this.folderOf(root.path) || this.excludes(root.path));
+    const symbolRoots = folders.flatMap((folder) =>
+      folder.settings.symbols.searchPaths.map((text) => ({ path: this.resolve(folder, text), depth: Infinity })),
+    );
+    const extraRoots = [...this.patterns.map(({ root }) => root), ...symbolRoots].filter(
+      (root) => !this.folderOf(root.path) || this.excludes(root.path),
+    );
     this.roots = [...folders.map((folder) => ({ path: folder.path, depth: Infinity })), ...extraRoots];
   }
 
@@ -80,10 +83,9 @@ export class Scope {
   pathMappings(): [from: string, to: string][] {
     return this.folders
       .flatMap((folder) =>
-        Object.entries(folder.settings.coverage.pathMappings).map(([from, to]): [string, string] => [
-          from,
-          this.resolve(folder, to),
-        ]),
+        Object.entries({ ...folder.settings.coverage.pathMappings, ...folder.settings.symbols.pathMappings }).map(
+          ([from, to]): [string, string] => [from, this.resolve(folder, to)],
+        ),
       )
       .sort(([a], [b]) => b.length - a.length);
   }

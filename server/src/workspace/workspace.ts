@@ -7,10 +7,13 @@ import { FolderTree } from './folder-tree';
 import { Pacer } from './pacer';
 import { Poller } from './poller';
 import type { Scope } from './scope';
+import { WorkspaceSymbols } from './symbols/workspace-symbols';
 
 export interface WorkspaceListener {
   /** Artifacts, problems or counts are different now. */
   changed(): void;
+  /** Frames may resolve differently now. */
+  symbolsChanged(): void;
   /** Work that may take a while has begun. Returns what to call when it ends. */
   working(title: string): () => void;
 }
@@ -21,6 +24,7 @@ const NEW_FILE_MILLISECONDS = 60_000;
 /** The artifacts in a scope, kept up to date. New folders or settings need a new one. */
 export class Workspace {
   readonly coverage: WorkspaceCoverage;
+  readonly symbols: WorkspaceSymbols;
   private readonly tree: FolderTree;
   private readonly artifacts: ArtifactStore;
   private readonly pollers: { stop(): void }[];
@@ -38,6 +42,7 @@ export class Workspace {
     this.tree = new FolderTree(scope);
     this.artifacts = new ArtifactStore(scope, logs.logger('discovery'));
     this.coverage = new WorkspaceCoverage(scope, this.tree, logs.logger('coverage'));
+    this.symbols = new WorkspaceSymbols(scope, this.tree);
     this.work = this.update(true).finally(listener.working('Looking for coverage'));
     this.pollers = this.startPolling();
   }
@@ -86,6 +91,9 @@ export class Workspace {
     const checkFile = (artifact: Artifact): void => {
       if (this.artifacts.hasChanged(artifact)) this.changedFiles.set(artifact.path, false);
     };
+    const checkBinary = (file: string): void => {
+      if (this.symbols.hasChanged(file) && !this.changedFiles.has(file)) this.changedFiles.set(file, false);
+    };
     const checkFolder = (name: string): void => {
       const folder = this.tree.folders.get(name);
       if (folder && this.tree.hasChanged(folder)) this.changedFolders.add(name);
@@ -97,6 +105,7 @@ export class Workspace {
     const queue = (): void => this.queueUpdate();
     return [
       new Poller(watched, checkFile, queue),
+      new Poller(() => this.symbols.watchedFiles(), checkBinary, queue),
       new Poller(likelyFolders, checkFolder, queue),
       new Poller(() => [...this.tree.folders.keys()], checkFolder, queue),
     ];
@@ -142,6 +151,7 @@ export class Workspace {
     }
     const sourcesMoved = this.coverage.noticeFiles([...changes.added, ...changes.removed]);
     if (changed || sourcesMoved) await this.coverage.update(this.artifacts.all());
+    if (await this.symbols.takeIn(changes, files.keys())) this.listener.symbolsChanged();
     return changed || sourcesMoved;
   }
 }

@@ -6,9 +6,9 @@ import type { Problem } from '../../protocol/workspace';
 import type { Binary } from '../artifacts';
 import { type FolderTree, realPath } from '../folder-tree';
 import { Pacer } from '../pacer';
-import { pathKey } from '../paths';
+import { baseName, pathKey } from '../paths';
 import type { Scope } from '../scope';
-import { type Match, matchSources, SuffixIndex } from './source-paths';
+import { type Match, matchSources, SuffixIndex } from '../source-paths';
 
 /** A binary that covers a source file, and its record of that file. */
 export interface Holder {
@@ -96,8 +96,4 @@ function describeUnmatched(recorded: string, { rivals }: Match): Problem {
       : 'no file in the workspace matches it';
   const remedy = `If it is here, map ${path.win32.dirname(recorded)} to its folder in the setting binlens.coverage.pathMappings.`;
   return { path: recorded, message: `${recorded}: ${cause}. ${remedy}`, kind: 'unmatched' };
-}
-
-function baseName(file: string): string {
-  return file.slice(Math.max(file.lastIndexOf('/'), file.lastIndexOf('\\')) + 1).toLowerCase();
 }

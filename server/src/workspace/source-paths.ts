@@ -1,5 +1,5 @@
 import * as path from 'node:path';
-import { isAbsoluteAnywhere, isInside, namesOf } from '../paths';
+import { isAbsoluteAnywhere, isInside, namesOf } from './paths';
 
 /** A source file as a binary records it. */
 export interface RecordedFile {

@@ -1,0 +1,104 @@
+import type { CodeAction, Position } from 'vscode-languageserver';
+import { InputError } from '../../engine/bytes/error';
+import { type BinaryOptions, binaryOptionsRequest, type Choice, chooseBinaryRequest } from '../../protocol/traces';
+import type { Build } from '../../workspace/symbols/catalog';
+import { choiceKey, isChoice } from '../../workspace/symbols/choices';
+import { nameOf } from '../../workspace/symbols/matching';
+import type { Session } from '../session';
+import type { Inspector, Subject } from './inspector';
+import type { Log, Logs } from './logs';
+import { shownPath } from './wording';
+
+/** Asks through `window/showMessageRequest`, for a client that knows only standard LSP. */
+export const PICK_BINARY_COMMAND = 'binlens.pickBinary';
+
+const MOST_OPTIONS = 2000;
+const MOST_BUTTONS = 12;
+const MOST_LINES_SEARCHED = 2000;
+const CONTENTS = ['no symbols', 'symbols only', 'line information'];
+
+/** Lets the user say which binary a frame ran in. */
+export class Choosing {
+  constructor(
+    private readonly session: Session,
+    private readonly inspector: Inspector,
+    private readonly logs: Logs,
+    private readonly onChosen: () => void,
+  ) {
+    session.handle(binaryOptionsRequest, ({ uri, position }) => this.optionsAt(uri, position));
+    session.handle(chooseBinaryRequest, ({ key, choice }) => this.choose(key, choice));
+    session.connection.onExecuteCommand(({ arguments: [uri, position] = [] }) => this.ask(uri, position));
+  }
+
+  async actionsAt(log: Log, position: Position): Promise<CodeAction[]> {
+    const found = await this.inspector.at(log, position);
+    if (!found || found.frame.place.origin === 'source') return [];
+    const title = 'Choose binary…';
+    return [{ title, command: { title, command: PICK_BINARY_COMMAND, arguments: [log.document.uri, position] } }];
+  }
+
+  private async optionsAt(uri: string, position: Position): Promise<BinaryOptions | null> {
+    const log = this.logs.get(uri);
+    const subject = log && (await this.subjectNear(log, position));
+    if (!subject) return null;
+    const { frame, symbols, context } = subject;
+    const builds = await symbols.candidatesFor(frame, context);
+    return {
+      key: choiceKey(frame.module),
+      subject: frame.module?.path === undefined ? 'addresses that name no module' : nameOf(frame.module.path),
+      takesBase: frame.place.origin === 'runtime',
+      current: context.choices.get(frame.module),
+      options: builds.slice(0, MOST_OPTIONS).map((build) => ({
+        choice: { path: build.best.path, architecture: build.best.architecture },
+        detail: describe(build, frame.module?.buildId),
+        isFixed: build.image.isFixed && build.image.object.format === 'elf',
+      })),
+    };
+  }
+
+  /** What is at the position, or else the first frame from its line on. */
+  private async subjectNear(log: Log, position: Position): Promise<Subject | undefined> {
+    const needsBinary = ({ place }: Subject['frame']): boolean => place.origin !== 'source';
+    const here = (await this.inspector.at(log, position)) ?? (await this.inspector.subjectsAt(log, position)).at(0);
+    if (here && needsBinary(here.frame)) return here;
+    for (let line = position.line; line < position.line + MOST_LINES_SEARCHED; line++) {
+      const frame = log.framesAt(line).find(needsBinary);
+      if (frame) return (await this.inspector.subjectsAt(log, { line, character: frame.start })).at(0);
+    }
+    return undefined;
+  }
+
+  private async choose(key: string, choice: Choice | undefined): Promise<null> {
+    const { symbols, choices } = await this.inspector.workspace();
+    if (choice && !isChoice(choice))
+      throw new InputError({ file: String(choice.path) }, 'its load address is not of the form 0x…');
+    if (choice) symbols.checkBinary(choice.path);
+    try {
+      choices.set(key, choice);
+    } finally {
+      this.onChosen();
+    }
+    return null;
+  }
+
+  private async ask(uri: string, position: Position): Promise<null> {
+    const found = await this.optionsAt(uri, position);
+    const { scope } = await this.inspector.workspace();
+    const buttons = (found?.options ?? []).slice(0, MOST_BUTTONS).map(({ choice, detail }) => ({
+      title: `${shownPath(choice.path, scope)} (${detail})`,
+      choice,
+    }));
+    const question = buttons.length > 0 ? `Binary for ${found!.subject}` : 'No binary was found to choose from.';
+    const answer = await this.session.connection.window.showInformationMessage(
+      question,
+      ...buttons.map(({ title }) => ({ title })),
+    );
+    const picked = buttons.find(({ title }) => title === answer?.title);
+    return picked ? this.choose(found!.key, picked.choice) : null;
+  }
+}
+
+function describe({ best }: Build, wantedId: string | undefined): string {
+  const id = wantedId === undefined ? [] : [best.buildId === wantedId ? 'same build ID' : 'another build ID'];
+  return [best.architecture ?? best.image.object.architecture, CONTENTS[best.richness], ...id].join(', ');
+}

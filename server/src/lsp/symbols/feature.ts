@@ -1,0 +1,73 @@
+import { CancellationToken } from 'vscode-languageserver';
+import { DEFAULT_SETTINGS } from '../../protocol/settings';
+import {
+  lineLinksRequest,
+  symbolizeRequest,
+  symbolsChangedNotification,
+  type TraceOptions,
+} from '../../protocol/traces';
+import type { Feature } from '../feature';
+import type { Session } from '../session';
+import { choiceLenses, frameHints, frameLinks } from './annotations';
+import { Choosing } from './choosing';
+import { SymbolHovers } from './hover';
+import { Inspector } from './inspector';
+import { Logs } from './logs';
+import { lineLinks, symbolize } from './symbolizing';
+import { locationOf } from './wording';
+
+/** Addresses, mangled names and stack traces, in any document. */
+export function symbolsFeature(session: Session, options: TraceOptions): Feature {
+  const offersChoice = options.choosesBinaries === true;
+  const logs = new Logs(session);
+  const inspector = new Inspector(session, options);
+  const hovers = new SymbolHovers(inspector, offersChoice);
+  const announce = (): void => {
+    void session.connection.sendNotification(symbolsChangedNotification.method, {});
+    session.refreshAnnotations();
+  };
+  const choosing = new Choosing(session, inspector, logs, announce);
+
+  session.onSymbolsChanged(announce);
+  session.handle(symbolizeRequest, (params, token) => symbolize(session, inspector, params, token));
+  session.handle(lineLinksRequest, ({ text }) => lineLinks(inspector, text));
+
+  return {
+    async hover(uri, position) {
+      const log = logs.get(uri);
+      return log && hovers.at(log, position);
+    },
+    async inlayHints(uri, range, token) {
+      const log = logs.get(uri);
+      if (!log || log.isTrace) return [];
+      const { scope } = await session.workspace();
+      const { symbols } = scope.settingsFor(log.path ?? '') ?? DEFAULT_SETTINGS;
+      return symbols.inlayHints ? frameHints(inspector, log, range, token, offersChoice) : [];
+    },
+    async codeLenses(uri) {
+      const log = logs.get(uri);
+      return offersChoice && log?.isTrace ? choiceLenses(inspector, log, CancellationToken.None) : [];
+    },
+    async documentLinks(uri, token) {
+      const log = logs.get(uri);
+      return log ? frameLinks(inspector, log, token) : [];
+    },
+    async definitions(uri, position) {
+      const log = logs.get(uri);
+      if (!log) return [];
+      const frames = log.framesAt(position.line);
+      // Anywhere on a frame's line will do, but in code other servers answer for the words.
+      const isOnFrameLine = frames.length === 1 && position.character >= log.proseStart(position.line);
+      const found =
+        (await inspector.at(log, position)) ??
+        (isOnFrameLine ? (await inspector.line(log, position.line, frames)).at(0) : undefined);
+      return found?.resolution.kind === 'resolved'
+        ? found.resolution.sites.flatMap((site) => locationOf(site) ?? []).slice(0, 1)
+        : [];
+    },
+    async codeActions(uri, { start }) {
+      const log = logs.get(uri);
+      return log ? choosing.actionsAt(log, start) : [];
+    },
+  };
+}

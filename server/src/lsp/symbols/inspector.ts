@@ -1,0 +1,82 @@
+import type { Position } from 'vscode-languageserver';
+import type { Frame } from '../../engine/traces/frame';
+import { PAGE } from '../../engine/traces/image';
+import type { TraceOptions } from '../../protocol/traces';
+import { type ResolvedFrame, resolveLine } from '../../workspace/symbols/annotation';
+import { StoredChoices } from '../../workspace/symbols/choices';
+import type { Context } from '../../workspace/symbols/resolution';
+import type { WorkspaceSymbols } from '../../workspace/symbols/workspace-symbols';
+import type { Scope } from '../../workspace/scope';
+import type { Session } from '../session';
+import type { Log } from './logs';
+
+/** A frame or a plain address, with what it is resolved with. */
+export interface Subject {
+  readonly frame: Frame;
+  readonly symbols: WorkspaceSymbols;
+  readonly context: Context;
+}
+
+/** Resolves what stands in a log. Text without frames never waits for the workspace. */
+export class Inspector {
+  private stored: { scope: Scope; choices: StoredChoices } | undefined;
+
+  constructor(
+    private readonly session: Session,
+    private readonly options: TraceOptions,
+  ) {}
+
+  async line(log: Log, line: number, frames = log.framesAt(line)): Promise<ResolvedFrame[]> {
+    if (frames.length === 0) return [];
+    const { symbols, choices } = await this.workspace();
+    return resolveLine(symbols, log.reader, line, { choices, logPath: log.path, isTrace: log.isTrace }, frames);
+  }
+
+  /** What a position may stand for, the likeliest first: a frame, then the number under it. */
+  async subjectsAt(log: Log, { line, character }: Position): Promise<Subject[]> {
+    if (character < log.proseStart(line)) return [];
+    const frames = log.framesAt(line);
+    const address = log.reader.addressAt(line, character);
+    const under = frames.find(({ start, end }) => start <= character && character <= end);
+    // A frame's line often gives its address in the process too.
+    const frame =
+      under ??
+      (frames.length === 1 && address && isOwnAddress(frames[0], address)
+        ? { ...frames[0], start: address.start, end: address.end }
+        : undefined);
+    if (!frame && !address) return [];
+    const { symbols, choices } = await this.workspace();
+    const context = { choices, logPath: log.path, isTrace: log.isTrace };
+    return [
+      ...(frame ? [{ frame, symbols, context: { ...context, stack: () => log.reader.stackAt(line) } }] : []),
+      ...(address ? [{ frame: address, symbols, context }] : []),
+    ];
+  }
+
+  async at(log: Log, position: Position): Promise<(Subject & ResolvedFrame) | undefined> {
+    for (const subject of await this.subjectsAt(log, position)) {
+      const resolution = await subject.symbols.resolve(subject.frame, subject.context);
+      if (resolution) return { ...subject, resolution };
+    }
+    return undefined;
+  }
+
+  async workspace(): Promise<{ symbols: WorkspaceSymbols; scope: Scope; choices: StoredChoices }> {
+    const { symbols, scope } = await this.session.workspace();
+    if (this.stored?.scope !== scope) {
+      const { storageFolder } = this.options;
+      const folders = scope.folders.map((folder) => folder.path);
+      this.stored = {
+        scope,
+        choices: StoredChoices.of(typeof storageFolder === 'string' ? storageFolder : undefined, folders),
+      };
+    }
+    return { symbols, scope, choices: this.stored.choices };
+  }
+}
+
+/** Loading keeps an address's place in its page. */
+function isOwnAddress({ place, runtime, isTentative }: Frame, address: Frame): boolean {
+  if (isTentative || address.runtime === undefined) return false;
+  return place.origin === 'source' || runtime === address.runtime || (address.runtime - place.value) % PAGE === 0n;
+}

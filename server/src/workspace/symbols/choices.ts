@@ -1,0 +1,90 @@
+import { createHash } from 'node:crypto';
+import { homedir } from 'node:os';
+import * as path from 'node:path';
+import { toText } from '../../engine/bytes/byte-string';
+import { attempt, InputError } from '../../engine/bytes/error';
+import { readText } from '../../engine/bytes/text';
+import type { ModuleHint } from '../../engine/traces/frame';
+import { disk } from '../../host/disk';
+import type { Choice } from '../../protocol/traces';
+import { nameKey } from './catalog';
+
+/** The file holds `{ "version": 1, "choices": { KEY: Choice } }`, with the keys that `choiceKey` gives. */
+const VERSION = 1;
+const MOST_CHOICES = 500;
+
+/** Which binary the user picked for each module of a log. */
+export interface Choices {
+  get(module: ModuleHint | undefined): Choice | undefined;
+}
+
+/** The key of all addresses that name no module. */
+const ANY_MODULE = 'addresses';
+
+/** A choice made for one build ID says nothing of the next build under that name. */
+export function choiceKey({ buildId, fileHash, path: name }: ModuleHint = {}): string {
+  const id = buildId ?? fileHash;
+  return id !== undefined ? `id:${id}` : name !== undefined ? `name:${nameKey(name)}` : ANY_MODULE;
+}
+
+/** Keeps a workspace's choices in a file outside it. */
+export class StoredChoices implements Choices {
+  private choices: Map<string, Choice> | undefined;
+
+  /** An editor that has a folder for each workspace passes it. Others share one, with a file for each workspace. */
+  static of(storageFolder: string | undefined, workspaceFolders: readonly string[]): StoredChoices {
+    if (storageFolder !== undefined) return new StoredChoices(path.join(storageFolder, 'binary-choices.json'));
+    const state = process.env.XDG_STATE_HOME || process.env.LOCALAPPDATA || path.join(homedir(), '.local', 'state');
+    const name = createHash('sha256').update(workspaceFolders.join('\0')).digest('hex').slice(0, 16);
+    return new StoredChoices(path.join(state, 'binlens', `binary-choices-${name}.json`));
+  }
+
+  private constructor(private readonly file: string) {}
+
+  get(module: ModuleHint | undefined): Choice | undefined {
+    return this.current().get(choiceKey(module));
+  }
+
+  /** Undefined forgets. If the file cannot be written, the choice holds until the server ends, and this throws why. */
+  set(key: string, choice: Choice | undefined): void {
+    const apply = (choices: Map<string, Choice>): Map<string, Choice> => {
+      choices.delete(key);
+      return choice ? choices.set(key, choice) : choices;
+    };
+    apply(this.current());
+    // Another window may have written to it, and a file that cannot be read is not to be replaced.
+    const choices = Object.fromEntries([...apply(this.read())].slice(-MOST_CHOICES));
+    disk.makeFolder(path.dirname(this.file));
+    disk.write(this.file, (sink) =>
+      sink.write(Buffer.from(`${JSON.stringify({ version: VERSION, choices }, null, 2)}\n`)),
+    );
+  }
+
+  private current(): Map<string, Choice> {
+    if (this.choices) return this.choices;
+    const stored = attempt(() => this.read());
+    return (this.choices = stored instanceof InputError ? new Map() : stored);
+  }
+
+  private read(): Map<string, Choice> {
+    if (!disk.stat(this.file)) return new Map();
+    const stored = parse(toText(readText(disk.open(this.file))));
+    if (stored?.version !== VERSION) {
+      const cause = typeof stored?.version === 'number' ? `has version ${stored.version} of its format` : 'is damaged';
+      throw new InputError({ file: this.file }, `it ${cause}, so the choice was not saved. Delete it to start anew`);
+    }
+    return new Map(Object.entries(stored.choices ?? {}).filter(([, choice]) => isChoice(choice)));
+  }
+}
+
+export function isChoice(choice: Partial<Choice> | null | undefined): boolean {
+  return typeof choice?.path === 'string' && (choice.base === undefined || /^0x[\da-f]{1,16}$/i.test(choice.base));
+}
+
+function parse(text: string): { version?: unknown; choices?: Record<string, Choice> } | null {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return null;
+  }
+}

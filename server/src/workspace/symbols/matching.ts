@@ -1,0 +1,217 @@
+import * as path from 'node:path';
+import { InputError } from '../../engine/bytes/error';
+import type { Frame, ModuleHint } from '../../engine/traces/frame';
+import type { Choice } from '../../protocol/traces';
+import { isNetworkPath, namesOf, sharedSuffix } from '../paths';
+import { Richness } from './binary-file';
+import { type Build, type Catalog, nameKey } from './catalog';
+import type { DebugStores } from './debug-stores';
+import type { Placed, Placer } from './placing';
+import { type Context, type Match, type Unresolved, unresolved } from './resolution';
+
+const SHOWN_ID_DIGITS = 12;
+
+/** Finds the build that a frame ran in: by its ID, then by its path, then by its name, then by the address alone. */
+export class Matcher {
+  constructor(
+    private readonly catalog: Catalog,
+    private readonly placer: Placer,
+    private readonly stores: DebugStores,
+    private readonly workspaceFolders: readonly string[],
+  ) {}
+
+  async match(frame: Frame, context: Context): Promise<Match | Unresolved> {
+    const { module } = frame;
+    const identified = module && (await this.identified(frame, module, context));
+    if (identified) return this.among([identified], module.buildId ? 'build ID' : 'SHA-256', frame, context);
+
+    const choice = context.choices.get(module);
+    const chosen = choice && (await this.chosen(choice, frame, context));
+    // The choice for addresses without a module cannot be for every one of them.
+    if (chosen && (!('kind' in chosen) || module?.path !== undefined)) return chosen;
+    if (module?.buildId !== undefined || module?.fileHash !== undefined)
+      return this.whyNotIdentified(frame, module, context);
+    return module?.path === undefined ? this.byAddress(frame, context) : this.byName(frame, module.path, context);
+  }
+
+  /** The builds at a module's path or with its name, the likeliest first. */
+  namesakes(module: ModuleHint | undefined, context: Context): Build[] {
+    return module?.path === undefined ? [] : [...this.atPath(module.path, context), ...this.catalog.named(module.path)];
+  }
+
+  private async identified(frame: Frame, module: ModuleHint, context: Context): Promise<Build | undefined> {
+    const { buildId, fileHash } = module;
+    if (fileHash !== undefined) {
+      return this.holding(frame).find(({ files }) => files.some((file) => file.sha256()?.startsWith(fileHash)));
+    }
+    if (buildId === undefined) return undefined;
+    const local =
+      this.catalog.withId(buildId) ?? this.atPath(module.path, context).find(({ best }) => best.buildId === buildId);
+    return this.stores.complete(local, buildId);
+  }
+
+  private async chosen(choice: Choice, frame: Frame, context: Context): Promise<Match | Unresolved | undefined> {
+    const builds = this.catalog.at(choice.path);
+    if (builds instanceof InputError) return unresolved('unreadable binary', `${builds.message}.`);
+    const architecture = choice.architecture ?? frame.module?.architecture;
+    const slices = builds.filter(
+      ({ best }) => builds.length === 1 || (architecture ?? best.architecture) === best.architecture,
+    );
+    if (slices.length === 0) return undefined;
+    const isRebased = choice.base !== undefined && frame.runtime !== undefined && frame.place.origin === 'runtime';
+    const placed: Frame = isRebased
+      ? { ...frame, place: { origin: 'image', value: frame.runtime! - BigInt(choice.base!) } }
+      : frame;
+    const match = await this.among(slices, 'your choice', placed, context);
+    const wanted = frame.module?.buildId ?? frame.module?.fileHash;
+    if ('kind' in match || wanted === undefined) return match;
+    const { files } = match.build;
+    if (files.some((file) => (frame.module?.buildId ? file.buildId : file.sha256())?.startsWith(wanted))) return match;
+    const warning = `${describeOther(match.build, frame.module!)}, so these lines may be wrong.`;
+    return { ...match, warnings: [warning, ...match.warnings] };
+  }
+
+  private whyNotIdentified(frame: Frame, module: ModuleHint, context: Context): Unresolved {
+    const other = (module.fileHash === undefined ? this.namesakes(module, context) : this.holding(frame)).at(0);
+    const failure = module.buildId === undefined ? undefined : this.stores.failureOf(module.buildId);
+    const more = failure === undefined ? '' : ` ${failure}`;
+    if (other) return unresolved('another build', `${describeOther(other, module)}, so it was not used.${more}`);
+    const identity = module.buildId === undefined ? `SHA-256 ${module.fileHash}` : `build ID ${module.buildId}`;
+    const name = module.path === undefined ? 'firmware' : nameOf(module.path);
+    const error = module.path === undefined ? undefined : this.catalog.errorOf(module.path);
+    if (error) return unresolved('unreadable binary', `${error.message}.`);
+    return unresolved(`${name} not found`, `No binary has the ${identity} of ${name}.${more}`);
+  }
+
+  private async byName(frame: Frame, name: string, context: Context): Promise<Match | Unresolved> {
+    const { architecture, format } = frame.module!;
+    const isOfKind = ({ best }: Build): boolean =>
+      (format ?? best.image.object.format) === best.image.object.format &&
+      (architecture ?? best.architecture) === (best.architecture ?? architecture);
+    const atPath = await this.completed(this.atPath(name, context).filter(isOfKind));
+    const byPath = atPath.length > 0 ? await this.among(atPath, 'path', frame, context) : undefined;
+    // A program without a build ID may have been stripped where it ran, while a copy of it was not.
+    if (byPath && !('kind' in byPath) && (byPath.build.best.richness > Richness.Nothing || byPath.build.best.buildId))
+      return byPath;
+
+    const all = this.catalog.named(name).filter(isOfKind);
+    const named =
+      byPath && !('kind' in byPath) ? all.filter(({ best }) => best.richness > Richness.Nothing && !best.buildId) : all;
+    const likeness = ({ files }: Build): number =>
+      Math.max(...files.map((file) => sharedSuffix(namesOf(file.path), namesOf(name))));
+    const closest = Math.max(...named.map(likeness));
+    const likeliest = closest > 1 ? named.filter((build) => likeness(build) === closest) : named;
+    if (likeliest.length > 0) {
+      const byName = await this.among(likeliest, 'name', frame, context);
+      return 'kind' in byName && !byName.rivals ? (byPath ?? byName) : byName;
+    }
+    const error = this.catalog.errorOf(name);
+    if (error) return byPath ?? unresolved('unreadable binary', `${error.message}.`);
+    return byPath ?? unresolved(`${nameOf(name)} not found`, `No binary is named ${nameOf(name)}.`);
+  }
+
+  private async byAddress(frame: Frame, context: Context): Promise<Match | Unresolved> {
+    const builds = this.catalog.builds().filter(({ image }) => image.object.kind !== 'relocatable');
+    // A load address in a log may be that of anything, and firmware does not move.
+    const unmoved: Frame =
+      frame.runtime === undefined ? frame : { ...frame, place: { origin: 'runtime', value: frame.runtime } };
+    const fixed = builds.filter(({ image }) => image.isFixed || (!context.stack && frame.place.origin === 'runtime'));
+    const candidates = [
+      () => this.fitting(fixed, unmoved, context),
+      () => (frame.place.origin === 'image' ? this.fitting(builds, frame, context) : []),
+      () => this.placer.infer(unmoved, builds, context),
+      () => (frame.isListed && context.isTrace ? this.fitting(builds, unmoved, context) : []),
+    ];
+    for (const find of candidates) {
+      const found = await find();
+      // A linker map bears its program's name.
+      const stem = nameKey(context.logPath?.replace(/\.\w+$/, '') ?? '');
+      const namesakes = found.filter(({ build }) => build.files.some((file) => nameKey(file.path) === stem));
+      if (found.length > 0) return decide(namesakes.length === 1 ? namesakes : found, 'address', frame);
+    }
+    return unresolved('no binary fits', 'The log names no module for this address, and no binary fits it.');
+  }
+
+  private async among(
+    builds: readonly Build[],
+    basis: Match['basis'],
+    frame: Frame,
+    context: Context,
+  ): Promise<Match | Unresolved> {
+    // Where a program has moved to, it has no code as linked. A user who names one may mean its own addresses, though.
+    const isPlaceable = ({ image }: Build): boolean =>
+      frame.place.origin !== 'runtime' || image.isFixed || basis === 'your choice';
+    const attempts = builds.filter(isPlaceable).map((build) => this.placer.place(frame, build, !context.stack));
+    const fitting = attempts.filter((attempt): attempt is Placed => !('kind' in attempt));
+    const mayHaveMoved = frame.place.origin === 'runtime' || frame.place.origin === 'symbol';
+    const found = fitting.length === 0 && mayHaveMoved ? await this.placer.infer(frame, builds, context) : fitting;
+    if (found.length > 0) return decide(found, basis, frame);
+    if (frame.place.origin !== 'runtime') return attempts[0] as Unresolved;
+    return unresolved('load address unknown', `The log does not say where ${nameOf(builds[0].best.path)} was loaded.`);
+  }
+
+  private fitting(builds: readonly Build[], frame: Frame, context: Context): Placed[] {
+    return builds
+      .map((build) => this.placer.place(frame, build, !context.stack))
+      .filter((attempt): attempt is Placed => !('kind' in attempt));
+  }
+
+  /** The firmware that has code at a frame's address. */
+  private holding({ place }: Frame): Build[] {
+    return this.catalog
+      .builds()
+      .filter(({ image }) => 'value' in place && image.isFixed && image.contains(place.value));
+  }
+
+  private completed(builds: readonly Build[]): Promise<Build[]> {
+    return Promise.all(
+      builds.map(
+        async (build) => (build.best.buildId && (await this.stores.complete(build, build.best.buildId))) || build,
+      ),
+    );
+  }
+
+  /** A relative path is from where the program was started, which is most often beside the log or the project's root. */
+  private atPath(name: string | undefined, { logPath, currentFolder }: Context): Build[] {
+    if (name === undefined || isNetworkPath(name) || name.includes('\0') || !/[\\/]/.test(name)) return [];
+    const folders = [logPath && path.dirname(logPath), ...this.workspaceFolders, currentFolder].filter(
+      (folder) => folder !== undefined,
+    );
+    for (const file of path.isAbsolute(name) ? [name] : folders.map((folder) => path.resolve(folder, name))) {
+      const builds = this.catalog.at(path.normalize(file));
+      if (!(builds instanceof InputError) && builds.length > 0) return builds;
+    }
+    return [];
+  }
+}
+
+/** Of several builds, only the right one is likely to have a call just before a return address. */
+function decide(found: readonly Placed[], basis: Match['basis'], { step }: Frame): Match | Unresolved {
+  const isCalled = ({ build, address }: Placed): boolean | undefined => build.image.followsCall(address);
+  const possible = step === 'exact' ? found : found.filter((placed) => isCalled(placed) !== false);
+  const best = possible.length > 0 ? possible : found;
+  if (best.length > 1) {
+    const rivals = best.map((placed) => ({ ...placed, basis }));
+    const some = best
+      .slice(0, 3)
+      .map(({ build }) => build.best.path + (build.best.architecture ? ` (${build.best.architecture})` : ''));
+    const list = some.join(', ') + (best.length > some.length ? ' and others' : '');
+    return unresolved(`${best.length} binaries fit`, `Several binaries fit: ${list}.`, rivals);
+  }
+  const [placed] = best;
+  const isCertain = basis === 'build ID' || basis === 'SHA-256';
+  if (isCertain || possible.length > 0 || step === 'unknown') return { ...placed, basis };
+  const doubt = `${nameOf(placed.build.best.path)} has no call before this address: a signal struck here, or it is another build.`;
+  return { ...placed, basis, warnings: [...placed.warnings, doubt] };
+}
+
+function describeOther({ best }: Build, { buildId, fileHash }: ModuleHint): string {
+  const short = (id: string): string => (id.length > SHOWN_ID_DIGITS ? `${id.slice(0, SHOWN_ID_DIGITS)}…` : id);
+  if (buildId === undefined) return `${best.path} does not have the log's SHA-256, ${short(fileHash!)}`;
+  const has = best.buildId === undefined ? 'no build ID' : `build ID ${short(best.buildId)}`;
+  return `${best.path} has ${has} where the log has ${short(buildId)}`;
+}
+
+export function nameOf(file: string): string {
+  return namesOf(file).at(-1) ?? file;
+}

@@ -1,0 +1,130 @@
+import { basename } from 'node:path';
+import type { Frame } from '../../engine/traces/frame';
+import { PAGE } from '../../engine/traces/image';
+import { inferPlacements, type Placement } from '../../engine/traces/load-bias';
+import type { Stack } from '../../engine/traces/reader';
+import { Pacer } from '../pacer';
+import type { Build } from './catalog';
+import type { Modules } from './modules';
+import { type Context, hexadecimal, type Match, type Unresolved, unresolved } from './resolution';
+
+export type Placed = Omit<Match, 'basis'>;
+
+/** What has been learnt of one stack's process. */
+interface Inference {
+  readonly placements: Placement<Build>[];
+  failures: number;
+}
+
+/** Each failure is a search of every binary. Most are for the frames of the system's libraries. */
+const MOST_FAILURES = 12;
+const MOST_TENTATIVE_FAILURES = 3;
+
+/** Finds the address that a frame has in a build, as its linker gave it. */
+export class Placer {
+  private inferences = new WeakMap<Stack, Map<string, Inference>>();
+
+  constructor(private readonly modules: Modules) {}
+
+  /** The binaries have changed. */
+  forget(): void {
+    this.inferences = new WeakMap();
+  }
+
+  /** With `mayBeData`, any loaded address will do. A `runtime` address is taken to be where it was linked. */
+  place(frame: Frame, build: Build, mayBeData: boolean): Placed | Unresolved {
+    const { place } = frame;
+    const name = basename(build.files[0].path);
+    if (place.origin === 'source') throw new Error('a frame that has its source needs no binary');
+    if (place.origin === 'symbol') return this.placeSymbol(frame, place, build);
+
+    const linked = build.image.link(place.origin, place.value);
+    if (!linked && !build.image.holdsCode)
+      return unresolved(
+        'needs the program',
+        `${name} is a debug file, and only the program itself can place a file offset.`,
+      );
+    if (!linked || !(mayBeData ? build.image.contains(linked.address) : isCodeOf(build, frame, linked.address)))
+      return unresolved(`outside ${name}`, `${name} has no code at this address, so it may be another build.`);
+    return { build, address: linked.address, assumptions: linked.assumption ? [linked.assumption] : [], warnings: [] };
+  }
+
+  /** For an address in a process whose layout the log does not give: the builds that its stack points to. */
+  async infer(frame: Frame, builds: readonly Build[], { stack: stackOf }: Context): Promise<Placed[]> {
+    const { runtime } = frame;
+    if (runtime === undefined || !stackOf || builds.length === 0) return [];
+    const stack = stackOf();
+    const known = this.inferences.get(stack) ?? new Map<string, Inference>();
+    const key = builds.length === 1 ? builds[0].best.path : `${builds.length} ${frame.module?.path}`;
+    const inference = known.get(key) ?? { placements: [], failures: 0 };
+    this.inferences.set(stack, known.set(key, inference));
+
+    const holding = (): Placement<Build>[] =>
+      inference.placements.filter(({ binary, bias }) => isCodeOf(binary, frame, runtime - bias));
+    const distance = (address: bigint): number => Math.abs(Number(address - runtime));
+    const anchor = stack.returnAddresses.toSorted((a, b) => distance(a) - distance(b)).at(0);
+    const mayTry = inference.failures < (frame.isTentative ? MOST_TENTATIVE_FAILURES : MOST_FAILURES);
+    if (holding().length === 0 && anchor !== undefined && mayTry) {
+      const found = await paced(inferPlacements(builds, stack.returnAddresses, anchor));
+      const isNew = ({ binary, bias }: Placement<Build>): boolean =>
+        !inference.placements.some((old) => old.binary.best === binary.best && old.bias === bias);
+      inference.placements.push(...found.filter(isNew));
+      if (holding().length === 0) inference.failures++;
+    }
+    return holding().map(({ binary, bias }) => ({
+      build: binary,
+      address: runtime - bias,
+      assumptions: [
+        `The log gives no load address. At ${hexadecimal(bias + binary.image.base)}, each return address follows a call.`,
+      ],
+      warnings: [],
+    }));
+  }
+
+  private placeSymbol(
+    frame: Frame,
+    place: Extract<Frame['place'], { origin: 'symbol' }>,
+    build: Build,
+  ): Placed | Unresolved {
+    const name = basename(build.files[0].path);
+    const symbols = this.modules.symbolsNamed(build, place.name);
+    if (symbols.length === 0) return unresolved('no such symbol', `${name} has no symbol ${place.name}.`);
+    // A loader moves code by whole pages, and the kernel's size of a function includes its padding.
+    const fitting = symbols.filter(
+      ({ address, size }) =>
+        (frame.runtime === undefined ||
+          (frame.runtime - address - place.value) % PAGE === 0n ||
+          !this.isPaged(build)) &&
+        (place.size === undefined || size === 0n || (size <= place.size && place.value <= size)),
+    );
+    const largest = fitting.reduce((most, { size }) => (size > most ? size : most), 0n);
+    const best = place.size === undefined ? fitting : fitting.filter(({ size }) => size === largest);
+    const called = best.filter(({ address }) => build.image.followsCall(address + place.value));
+    const [symbol, ...rivals] = frame.step !== 'exact' && called.length > 0 ? called : best;
+    if (!symbol)
+      return unresolved('another build', `${place.name} in ${name} does not fit the log, so that is another build.`);
+    const warnings =
+      rivals.length > 0 ? [`${name} has ${rivals.length + 1} symbols named ${place.name}; the first was used.`] : [];
+    return { build, address: symbol.address + place.value, section: symbol.section, assumptions: [], warnings };
+  }
+
+  /** A Thumb function's address lacks the bit that a return address has. */
+  private isPaged({ image }: Build): boolean {
+    return image.object.kind !== 'relocatable' && !/^(arm|thumb)/.test(image.object.architecture);
+  }
+}
+
+function isCodeOf({ image }: Build, { step }: Frame, address: bigint): boolean {
+  // A file without section headers does not say which part is code.
+  if (image.code.length === 0) return image.contains(address);
+  return image.isCode(address) || (step !== 'exact' && image.isCode(address - 1n));
+}
+
+async function paced<Result>(work: Generator<void, Result>): Promise<Result> {
+  const pacer = new Pacer();
+  for (;;) {
+    const next = work.next();
+    if (next.done) return next.value;
+    if (pacer.isDue) await pacer.rest();
+  }
+}
