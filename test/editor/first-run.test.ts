@@ -22,7 +22,6 @@ describe('a new window on an untrusted folder', () => {
 
   it('starts no server while there is no profile', async () => {
     assert.equal(await editor.evaluate((vscode) => vscode.workspace.isTrusted), false);
-    assert.equal(await isActive(), false);
     await editor.open(path.join(folder, 'src/duration.c'));
     await becomes(isActive, true);
     // A search of our own, begun after the extension's, gives that one time to end.

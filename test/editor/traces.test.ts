@@ -48,15 +48,16 @@ describe('crash logs in the editor', () => {
   }
 
   async function followLink(word, place, within) {
+    const { mouse, keyboard } = editor.page;
+    await keyboard.down('Control');
     await eventually(async () => {
-      if ((await cursor()) === place) return;
       await pointAt(word, within);
-      await editor.page.keyboard.down('Control');
-      await editor.page.mouse.down();
-      await editor.page.mouse.up();
-      await editor.page.keyboard.up('Control');
-      assert.equal(await cursor(), place);
+      assert.ok(await editor.page.locator('.detected-link-active, .xterm-cursor-pointer').count());
     });
+    await mouse.down();
+    await mouse.up();
+    await keyboard.up('Control');
+    await becomes(cursor, place);
   }
 
   it('starts no server for plain text, and answers the hover that does start it', async () => {
