@@ -107,6 +107,8 @@ function checked(job: Job): Job {
       `the flags or type of ${values.quoted(to)} cannot be set while ${values.quoted(from)} is renamed to it`,
     );
   }
+  for (const { sections } of [...(edit.sectionAddresses ?? []), ...(edit.compressSections ?? [])])
+    nameMatcher([sections]);
   return job;
 }
 

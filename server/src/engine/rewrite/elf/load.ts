@@ -1,7 +1,7 @@
 import { type ByteString, toText } from '../../bytes/byte-string';
 import { InputError } from '../../bytes/error';
 import type { ByteSource } from '../../bytes/source';
-import { PT, SHF, SHT } from '../../formats/elf/constants';
+import { ET, PT, SHF, SHT } from '../../formats/elf/constants';
 import { ElfFile } from '../../formats/elf/file';
 import type { ProgramHeader } from '../../formats/elf/segments';
 import { readGroup } from './groups';
@@ -28,11 +28,17 @@ export function loadElf(source: ByteSource, partition?: ByteString): ElfModel {
   model.programHeadersOffset = headerOffset + head.header.phoff;
   model.programHeadersSize = head.header.phnum * head.header.phentsize;
   for (let index = 1; index < sections.length; index++) connect(model, sections[index], sections);
+  const { type } = head.header;
+  model.isLinked = (type === ET.EXEC || type === ET.DYN) && !sections.some(({ role }) => role === 'relocations');
 
   for (const table of [names, model.symbolTable?.link]) {
     if (!table) continue;
     if (table.type !== SHT.STRTAB) throw model.error(`${table} should hold names, but is not a string table`);
     table.role = 'strings';
+  }
+  for (const table of sections.filter(({ type, flags }) => type === SHT.STRTAB && !(flags & SHF.ALLOC))) {
+    // One that nothing links to ends up empty, as in LLVM. One that serves another section, as .stabstr does, is data.
+    if (table.role === 'plain' && !sections.some(({ link }) => link === table)) table.role = 'strings';
   }
   model.segments = head.programHeaders().map((header) => readSegment(model, source, header));
   for (const segment of model.segments) segment.parent = outermostAround(segment, model.segments);

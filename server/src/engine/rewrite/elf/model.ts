@@ -4,7 +4,7 @@ import type { Encoding } from '../../bytes/cursor';
 import { InputError } from '../../bytes/error';
 import { ZEROS } from '../../bytes/pieces';
 import { type ByteSource, MemorySource } from '../../bytes/source';
-import { ET, SHT } from '../../formats/elf/constants';
+import { SHT } from '../../formats/elf/constants';
 import type { SymbolList } from './symbol-list';
 import { WordView } from './word-view';
 
@@ -116,6 +116,8 @@ export class ElfModel {
   sectionNames: Section | undefined;
   symbolTable: Section | undefined;
   hasSectionHeaders = true;
+  /** Whether it is a program or a shared library in which no relocations for a linker are left. */
+  isLinked = false;
   /** Where the input has its ELF header and its program headers. The first is 0 but in a partition. */
   headerOffset = 0;
   programHeadersOffset = 0;
@@ -138,10 +140,6 @@ export class ElfModel {
   /** Read on first use: stripping a program never needs them. */
   get symbols(): SymbolList {
     return (this.symbolList ??= this.readSymbols());
-  }
-
-  get isLinked(): boolean {
-    return this.identity.type === ET.EXEC || this.identity.type === ET.DYN;
   }
 
   add(section: Section): Section {

@@ -1,4 +1,4 @@
-import { EM, SHF, SHT, STB, STT, STV } from '../../formats/elf/constants';
+import { EM, SHT, STB, STT, STV } from '../../formats/elf/constants';
 import { type Edit, type EditField, type NewSymbol, requestedFields, VISIBILITIES } from '../edit';
 import { nameMatcher } from '../names';
 import { type ElfModel, Section } from './model';
@@ -122,7 +122,7 @@ export function addSymbols(model: ElfModel, added: readonly NewSymbol[], edit: E
 
 /** Its names go in a string table that is there already, by preference not that of the sections' names. */
 export function addSymbolTable(model: ElfModel): void {
-  const tables = model.sections.filter(({ role, flags }) => role === 'strings' && !(flags & SHF.ALLOC));
+  const tables = model.sections.filter(({ role }) => role === 'strings');
   const strings =
     tables.find((table) => table !== model.sectionNames) ?? tables[0] ?? model.add(new Section('.strtab', SHT.STRTAB));
   strings.role = 'strings';

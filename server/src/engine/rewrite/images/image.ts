@@ -1,4 +1,5 @@
 import { type ByteString, toText } from '../../bytes/byte-string';
+import { TWO_TO_THE_32 } from '../../bytes/cursor';
 import { InputError } from '../../bytes/error';
 import type { ByteSource } from '../../bytes/source';
 
@@ -20,15 +21,17 @@ export interface ImagePart<Address = bigint> {
 
 /** The image in 32-bit addresses, its parts sorted. A 64-bit MIPS file has such addresses with their sign extended. */
 export function narrowImage(image: Image, format: string): { entry: number; parts: ImagePart<number>[] } {
+  const beyond = (address: bigint, what: string): InputError =>
+    new InputError({ file: image.name }, `${what} 0x${address.toString(16)}, beyond the 32 bits of ${format}`);
   const narrow = (address: bigint, what: string): number => {
     if (address >> 32n === 0n || address >> 31n === 0x1ffffffffn) return Number(BigInt.asUintN(32, address));
-    const reason = `${what} 0x${address.toString(16)}, beyond the 32 bits of ${format}`;
-    throw new InputError({ file: image.name }, reason);
+    throw beyond(address, what);
   };
   const parts = image.parts.map((part) => {
     const what = `section '${toText(part.name)}' reaches`;
-    narrow(part.address + BigInt(part.contents.size - 1), what);
-    return { ...part, address: narrow(part.address, what) };
+    const address = narrow(part.address, what);
+    if (address + part.contents.size > TWO_TO_THE_32) throw beyond(part.address + BigInt(part.contents.size - 1), what);
+    return { ...part, address };
   });
   return { entry: narrow(image.entry, 'the entry point is'), parts: parts.sort((a, b) => a.address - b.address) };
 }
