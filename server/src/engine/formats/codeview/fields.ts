@@ -158,6 +158,14 @@ export function optional<T>(field: Field<T>): Field<T> {
   return { ...field, optional: true };
 }
 
+const reversed = new WeakMap<Constants, Map<number, string>>();
+
+export function nameIn(constants: Constants, value: number): string | undefined {
+  let names = reversed.get(constants);
+  if (!names) reversed.set(constants, (names = new Map(Object.entries(constants).map(([name, each]) => [each, name]))));
+  return names.get(value);
+}
+
 /** What stands in for a field that a description leaves out. */
 export function emptyValue(shape: Shape): unknown {
   switch (shape.is) {

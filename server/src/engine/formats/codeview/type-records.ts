@@ -1,3 +1,4 @@
+import type { ErrorPlace } from '../../bytes/error';
 import { ByteWriter } from '../../bytes/writer';
 import {
   choice,
@@ -10,6 +11,7 @@ import {
   idIndex,
   keyed,
   optional,
+  RecordCursor,
   repeated,
   text,
   typeIndex,
@@ -21,7 +23,8 @@ import {
   when,
 } from './fields';
 import { numeric, numericSize } from './numeric';
-import { Catalog, form, LF_PAD0, type RecordOf } from './records';
+import { Catalog, form, LF_PAD0, RECORD_PREFIX_SIZE, type RecordOf } from './records';
+import { readToEnd } from './subsections';
 import {
   CallingConvention,
   ClassOption,
@@ -63,6 +66,18 @@ export function isIdKind(kind: number): boolean {
   return kind >= Leaf.LF_FUNC_ID && kind <= Leaf.LF_UDT_MOD_SRC_LINE;
 }
 
+/** The entries of a field list's record, each with the bytes that follow its kind. */
+export function splitMembers(record: Buffer, place: ErrorPlace): { member: MemberRecord; fields: Buffer }[] {
+  const cursor = new RecordCursor(record, place).skip(RECORD_PREFIX_SIZE);
+  cursor.end = record.length;
+  return readToEnd(cursor, () => {
+    const start = cursor.position + 2;
+    const entry = { member: MEMBERS.read(cursor), fields: record.subarray(start, cursor.position) };
+    skipPadding(cursor);
+    return entry;
+  });
+}
+
 const padding = unlisted(u16);
 const classOptions = flags(u16, ClassOption);
 const uniqueName = when(({ options }) => ((options as number) & ClassOption.HasUniqueName) !== 0, text, '');
@@ -101,7 +116,7 @@ const members: Field<MemberRecord[]> = {
     const list = [];
     while (cursor.position < cursor.end) {
       list.push(MEMBERS.read(cursor));
-      while (cursor.position < cursor.end && cursor.bytes[cursor.position] >= LF_PAD0) cursor.position++;
+      skipPadding(cursor);
     }
     return list;
   },
@@ -220,6 +235,10 @@ const TYPE_FORMS = {
 };
 
 export const TYPES = new Catalog<TypeRecord>(TYPE_FORMS, 'leaves');
+
+function skipPadding(cursor: RecordCursor): void {
+  while (cursor.position < cursor.end && cursor.bytes[cursor.position] >= LF_PAD0) cursor.position++;
+}
 
 function introducesVirtual({ attrs }: Values): boolean {
   const kind = methodKindOf(attrs as number);

@@ -1,6 +1,11 @@
 import type { ByteString } from '../../bytes/byte-string';
+import { crc32Of } from '../../bytes/crc32';
+import { MemorySource } from '../../bytes/source';
+import { RECORD_PREFIX_SIZE } from '../codeview/records';
 import { ClassOption } from '../codeview/type-constants';
-import type { TagRecord } from '../codeview/type-records';
+import { isForwardReference, isTag, type TagRecord, type TypeRecord } from '../codeview/type-records';
+
+const ANONYMOUS = ['<unnamed-tag>', '__unnamed'];
 
 /** The hash of names in every table of a PDB. It ignores the case of ASCII letters. */
 export function hashName(name: ByteString): number {
@@ -21,13 +26,20 @@ export function hashName(name: ByteString): number {
   return (hash ^ (hash >>> 16)) >>> 0;
 }
 
+/** What decides a record's bucket in the TPI hash. */
+export function hashType(record: TypeRecord, bytes: Buffer): number {
+  if (record.form === 'UdtSourceLine' || record.form === 'UdtModSourceLine') {
+    return hashName(bytes.toString('latin1', RECORD_PREFIX_SIZE, RECORD_PREFIX_SIZE + 4)); // The type's index.
+  }
+  const name = isTag(record) && !isForwardReference(record) ? hashedName(record) : undefined;
+  // This CRC leaves out the usual inversions at the start and the end.
+  return name === undefined ? ~crc32Of(new MemorySource('', bytes), 0xffffffff) >>> 0 : hashName(name);
+}
+
 /** The name under which a type's definition is hashed. Undefined where its bytes are hashed instead. */
 export function hashedName({ options, name, uniqueName }: TagRecord): ByteString | undefined {
   const hasUniqueName = (options & ClassOption.HasUniqueName) !== 0;
-  if (hasUniqueName && (name.endsWith('<unnamed-tag>') || name.endsWith('__unnamed')) && ANONYMOUS.test(name))
-    return undefined;
+  if (hasUniqueName && ANONYMOUS.some((tag) => name === tag || name.endsWith(`::${tag}`))) return undefined;
   if (!(options & ClassOption.Scoped)) return name;
   return hasUniqueName ? uniqueName : undefined;
 }
-
-const ANONYMOUS = /(^|::)(<unnamed-tag>|__unnamed)$/;

@@ -18,17 +18,20 @@ export class SymbolHash {
   readonly referenceCounts: Uint32Array;
   /** Where each bucket that is not empty starts, in `GSI_BUCKET_UNIT`s. */
   readonly buckets: Uint32Array;
+  /** The size of the buckets and of the bitmap before them. */
+  readonly bucketBytes: number;
   private readonly bitmap: Uint32Array;
 
   constructor(stream: MsfStream, offset = 0, size: number = stream.size) {
     const cursor = stream.cursor(offset, size, 'symbol hash');
     if (cursor.u32() !== GSI_SIGNATURE || cursor.u32() !== GSI_VERSION)
       throw cursor.seek(0).error('the symbol hash has an unknown version');
-    const [entryBytes, bucketBytes] = [cursor.u32(), cursor.u32()];
+    const entryBytes = cursor.u32();
+    this.bucketBytes = cursor.u32();
     const entries = readWordColumn(cursor, entryBytes >>> 2);
     this.offsets = new Uint32Array(entries.length >>> 1).map((_, row) => entries[2 * row] - 1);
     this.referenceCounts = this.offsets.map((_, row) => entries[2 * row + 1]);
-    const words = readWordColumn(cursor, entryBytes > 0 ? bucketBytes >>> 2 : 0);
+    const words = readWordColumn(cursor, entryBytes > 0 ? this.bucketBytes >>> 2 : 0);
     this.bitmap = words.subarray(0, GSI_BITMAP_WORDS);
     this.buckets = words.subarray(GSI_BITMAP_WORDS);
   }

@@ -1,0 +1,24 @@
+import { type Options, spelling } from '../core/options';
+import { UsageError } from '../core/usage-error';
+
+export function inputPaths({ positionals }: Options<string>): readonly string[] {
+  if (positionals.length === 0) throw new UsageError('no input file');
+  return positionals;
+}
+
+export function onlyInput(options: Options<string>): string {
+  const [path, extra] = inputPaths(options);
+  if (extra !== undefined) throw new UsageError(`only one input file is taken, so '${extra}' is one too many`);
+  return path;
+}
+
+export function wholeNumbers<Name extends string>(options: Options<Name>, name: Name): number[] {
+  return options.values(name).map((text) => parseWholeNumber(text, name));
+}
+
+/** Decimal, or hexadecimal, binary or octal with C's prefixes. */
+export function parseWholeNumber(text: string, option: string): number {
+  const value = /^(0x[\da-f]+|0b[01]+|\d+)$/i.test(text) ? Number(text.replace(/^0(?=\d)/, '0o')) : NaN;
+  if (!Number.isSafeInteger(value)) throw new UsageError(`${spelling(option)} takes a whole number, not '${text}'`);
+  return value;
+}

@@ -1,0 +1,69 @@
+import { runCommand } from '../../core/command';
+import type { ToolContext } from '../../core/tool';
+import { UsageError } from '../../core/usage-error';
+import { inputPaths } from '../arguments';
+import { Report } from '../report';
+import { printNamedStreams, printStreams, printStringTable, printSummary } from './container';
+import { Dump } from './dump';
+import { printContributions, printFpo, printSectionHeaders, printSectionMap } from './image';
+import { printExports, printFiles, printImports, printInlineeLines, printLines, printModules } from './modules';
+import { DUMP_OPTIONS, type DumpOption } from './options';
+import { printSymbolStatistics, printTypeStatistics, printUdtStatistics } from './statistics';
+import { printGlobalRecords, printGlobals, printPublics, printSymbols } from './symbols';
+import { printIds, printTypeReferences, printTypes } from './types';
+
+/** In the order of printing: the options that ask for a part, and whether an empty line follows it. */
+const PARTS: readonly [options: DumpOption[], print: (dump: Dump) => void, spaced?: boolean][] = [
+  [['summary'], printSummary, true],
+  [['streams'], printStreams, true],
+  [['sym-stats'], printSymbolStatistics, true],
+  [['udt-stats'], printUdtStatistics, true],
+  [['type-stats', 'id-stats'], printTypeStatistics, true],
+  [['named-streams'], printNamedStreams, true],
+  [['string-table', 'string-table-details'], printStringTable, true],
+  [['modules'], printModules],
+  [['files'], printFiles],
+  [['l'], printLines],
+  [['il'], printInlineeLines],
+  [['xmi'], printImports],
+  [['xme'], printExports],
+  [['fpo'], printFpo],
+  [['types', 'type-index', 'type-extras'], printTypes],
+  [['ids', 'id-index', 'id-extras'], printIds],
+  [['gsi-records'], printGlobalRecords],
+  [['globals'], printGlobals],
+  [['publics'], printPublics],
+  [['symbols'], printSymbols],
+  [['type-ref-stats'], printTypeReferences],
+  [['section-headers'], printSectionHeaders],
+  [['section-contribs'], printContributions],
+  [['section-map'], printSectionMap],
+];
+
+export function runDump(context: ToolContext, args: readonly string[]): number {
+  const command = {
+    overview: 'Prints the streams and records of PDBs, or the CodeView of COFF objects',
+    usage: 'dump [options] FILE...',
+    options: DUMP_OPTIONS,
+  };
+  return runCommand(
+    context,
+    command,
+    (options) => {
+      if (options.has('symbol-offset') && !options.has('modi')) throw new UsageError('--symbol-offset needs --modi');
+      const report = new Report(context);
+      for (const path of inputPaths(options)) {
+        const dump = new Dump(context.open(path), options, report);
+        const isAsked = (name: DumpOption): boolean => (name.endsWith('-index') ? options.has(name) : dump.wants(name));
+        for (const [names, print, spaced] of PARTS) {
+          if (!names.some(isAsked)) continue;
+          print(dump);
+          if (spaced) report.line('');
+        }
+        report.line('');
+      }
+      return Number(report.failed);
+    },
+    args,
+  );
+}

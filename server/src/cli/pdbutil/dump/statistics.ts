@@ -1,0 +1,149 @@
+import { SUBSECTION_HEADER_SIZE, SubsectionKind } from '../../../engine/formats/codeview/subsections';
+import { Sym } from '../../../engine/formats/codeview/symbol-kinds';
+import type { SymbolList } from '../../../engine/formats/codeview/symbol-records';
+import { fixed } from '../../core/numbers';
+import { right, withCommas } from '../format';
+import type { Report } from '../report';
+import type { Dump } from './dump';
+import { constantText, symbolKindText } from './symbol-words';
+import { leafText } from './type-text';
+
+interface Sum {
+  count: number;
+  size: number;
+}
+
+const SLOTS = 64;
+const RULE = '-'.repeat(74);
+
+class Tally {
+  readonly total: Sum = { count: 0, size: 0 };
+  private readonly sums = new Map<string, Sum & { slot: number }>();
+  private readonly slots = new Set<number>();
+
+  constructor(private readonly parent?: Tally) {}
+
+  add(label: string, size: number, kind?: number): void {
+    if (!this.sums.has(label)) this.sums.set(label, { count: 0, size: 0, slot: this.claimSlot(kind) });
+    for (const sum of [this.total, this.sums.get(label)!]) {
+      sum.count++;
+      sum.size += size;
+    }
+    this.parent?.add(label, size, kind);
+  }
+
+  /** The largest first. */
+  rows(): [label: string, Sum][] {
+    return [...this.sums].sort(([, a], [, b]) => b.size - a.size || a.slot - b.slot);
+  }
+
+  /** LLVM prints kinds of equal size in the order of its hash table, so this finds the slot that each has there. */
+  private claimSlot(kind: number | undefined): number {
+    if (kind === undefined || this.slots.size === SLOTS) return SLOTS;
+    let slot = (kind * 37) % SLOTS;
+    for (let step = 1; this.slots.has(slot); step++) slot = (slot + step) % SLOTS;
+    this.slots.add(slot);
+    return slot;
+  }
+}
+
+export function printSymbolStatistics(dump: Dump): void {
+  const { report } = dump;
+  const [allSymbols, allChunks] = [new Tally(), new Tally()];
+  dump.unitSection('Module Stats', 0, (unit) => {
+    const module = unit.open();
+    if (!module) return report.line(`  Mod ${unit.index} (debug info not present): [${unit.name}]`);
+    const [symbols, chunks] = [new Tally(allSymbols), new Tally(allChunks)];
+    for (const list of module.symbols()) {
+      for (const offset of list.offsets())
+        symbols.add(symbolKindText(list.kindAt(offset)), list.sizeAt(offset), list.kindAt(offset));
+    }
+    for (const { kind, size } of module.info().subsections)
+      chunks.add(constantText(SubsectionKind, kind), SUBSECTION_HEADER_SIZE + size, kind);
+    if (!unit.descriptor) return;
+    const { stream } = unit.descriptor;
+    report.line(`  Stream ${stream}, ${dump.pdb!.msf.streamSize(stream)} bytes`);
+    report.indented(2, () => printModuleTallies(report, symbols, chunks));
+  });
+  if (allSymbols.total.count === 0) return;
+  report.line('  Summary |');
+  report.indented(4, () => printModuleTallies(report, allSymbols, allChunks));
+}
+
+export function printTypeStatistics(dump: Dump): void {
+  dump.report.section('Type Record Stats', 0, () => {
+    const table = dump.wants('type-stats') ? dump.types() : dump.ids();
+    const tally = new Tally();
+    if (table)
+      for (let index = table.first; index < table.end; index++)
+        tally.add(leafText(table.kind(index)), table.size(index), table.kind(index));
+    const row = (label: string, { count, size }: Sum): string =>
+      `${right(label, 18)}: ${right(count, 7)} entries (${right(withCommas(size), 12)} bytes, ${right(fixed(count && size / count, 2), 7)} avg)`;
+    dump.report.lines(
+      '',
+      '  Types',
+      row('Total', tally.total),
+      `  ${RULE}`,
+      ...tally.rows().map((each) => row(...each)),
+    );
+  });
+}
+
+export function printUdtStatistics(dump: Dump): void {
+  const { report, pdb } = dump;
+  report.section('S_UDT Record Stats', 4, () => {
+    if (pdb && !pdb.globals()) return report.line('Globals stream not present');
+    const types = dump.types();
+    const [records, targets, namespaces] = [new Tally(), new Tally(), new Tally()];
+    const count = (list: SymbolList, offsets: Iterable<number>): void => {
+      for (const offset of offsets) {
+        const record = list.kindAt(offset) === Sym.S_UDT ? list.at(offset) : undefined;
+        if (record?.form !== 'UDTSym') continue;
+        records.add('', list.sizeAt(offset));
+        if (types?.has(record.type))
+          targets.add(leafText(types.kind(record.type)), types.size(record.type), types.kind(record.type));
+        else targets.add(record.type === 0 ? '<none type>' : '<simple type>', 0, Number(record.type > 0));
+        const scope = record.name.indexOf('::');
+        if (scope >= 0) namespaces.add(`namespace '${record.name.slice(0, scope)}'`, list.sizeAt(offset));
+      }
+    };
+    const globals = pdb?.globalRecords();
+    if (globals) count(globals, pdb!.globals()!.offsets);
+    if (!pdb) for (const list of dump.units().flatMap((unit) => unit.open()!.symbols())) count(list, list.offsets());
+    printUdtTable(report, targets.rows(), records.total, namespaces.rows());
+  });
+}
+
+function printUdtTable(report: Report, targets: [string, Sum][], total: Sum, namespaces: [string, Sum][]): void {
+  const labelWidth = [...targets, ...namespaces].reduce(
+    (most, [label]) => Math.max(most, label.length),
+    'Total (S_UDT)'.length,
+  );
+  const countWidth = Math.max('Count'.length, withCommas(total.count).length);
+  const sizeWidth = Math.max('Size'.length, withCommas(total.size).length);
+  const cells = (label: string, count: string, size: string): string =>
+    `${right(label, labelWidth)} | ${right(count, countWidth)}  ${right(size, sizeWidth)}`;
+  const row = ([label, { count, size }]: [string, Sum]): string => cells(label, withCommas(count), withCommas(size));
+  const rule = '-'.repeat(labelWidth + countWidth + sizeWidth + 6);
+  report.lines(
+    '',
+    cells('Record Kind', 'Count', 'Size'),
+    rule,
+    ...targets.map(row),
+    rule,
+    row(['Total (S_UDT)', total]),
+    rule,
+  );
+  for (const each of namespaces) report.line(row(each));
+}
+
+function printModuleTallies(report: Report, symbols: Tally, chunks: Tally): void {
+  const row = (label: string, { count, size }: Sum): string =>
+    `${right(label, 42)}: ${right(count, 7)} entries (${right(withCommas(size), 12)} bytes)`;
+  for (const [title, tally] of [
+    ['Symbols', symbols],
+    ['Chunks', chunks],
+  ] as const) {
+    report.lines('', `  ${title}`, row('Total', tally.total), `  ${RULE}`, ...tally.rows().map((each) => row(...each)));
+  }
+}

@@ -1,0 +1,56 @@
+import { simpleTypeName } from '../../engine/formats/codeview/simple-types';
+import { FIRST_TYPE_INDEX } from '../../engine/formats/codeview/type-constants';
+
+/** Flags and their words, in the order in which they are printed. */
+export type FlagWords = readonly (readonly [mask: number, word: string])[];
+
+/** Capital digits, without a prefix. */
+export function hexDigits(value: number, width = 0): string {
+  return value.toString(16).toUpperCase().padStart(width, '0');
+}
+
+export function right(value: number | string | boolean, width: number): string {
+  return String(value).padStart(width);
+}
+
+export function centre(text: string, width: number): string {
+  return text.padStart((width + text.length) >> 1).padEnd(width);
+}
+
+export function withCommas(value: number): string {
+  return String(value).replace(/\B(?=(\d{3})+$)/g, ',');
+}
+
+export function fourDigits(value: number): string {
+  return (value < 0 ? '-' : '') + String(Math.abs(value)).padStart(4, '0');
+}
+
+export function address(segment: number, offset: number): string {
+  return `${fourDigits(segment)}:${fourDigits(offset)}`;
+}
+
+export function typeIndex(index: number): string {
+  if (index >= FIRST_TYPE_INDEX) return `0x${index.toString(16).toUpperCase()}`;
+  return index === 0 ? '<no type>' : `0x${hexDigits(index, 4)} (${simpleTypeName(index)})`;
+}
+
+export function wordsOf(words: FlagWords, value: number): string[] {
+  const found = [];
+  for (const [mask, word] of words) if (value & mask) found.push(word);
+  return found;
+}
+
+/** Words for consecutive bits, from bit `first` up. An empty one skips a bit. */
+export function bitWords(first: number, words: string): FlagWords {
+  return words.split(',').flatMap((word, bit) => (word ? [[2 ** (first + bit), word] as const] : []));
+}
+
+export function choose(words: readonly string[], value: number): string {
+  return words[value] || `unknown (${value})`;
+}
+
+/** Joins items, and after every `perLine` of them starts a line at column `indent`. */
+export function wrapped(items: readonly string[], separator: string, perLine: number, indent: number): string {
+  const lineBreak = `${separator}\n${' '.repeat(indent)}`;
+  return items.map((item, at) => (at === 0 ? '' : at % perLine === 0 ? lineBreak : separator) + item).join('');
+}

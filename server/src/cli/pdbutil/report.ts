@@ -1,0 +1,81 @@
+import type { ByteString } from '../../engine/bytes/byte-string';
+import { attempt, InputError } from '../../engine/bytes/error';
+import type { ToolContext } from '../core/tool';
+import { centre, hexDigits } from './format';
+
+const HEADING_WIDTH = 60;
+const BYTES_PER_ROW = 32;
+/** Eight groups of four bytes. */
+const HEX_WIDTH = 71;
+
+/** The text of `dump` and `bytes`. A line break comes before each line, so that a line can be added to. */
+export class Report {
+  failed = false;
+  private margin = '\n';
+
+  constructor(private readonly context: ToolContext) {}
+
+  get indent(): number {
+    return this.margin.length - 1;
+  }
+
+  /** Prints a heading and what is under it. Bad input ends only this section. */
+  section(title: string, indent: number, print: () => void): void {
+    this.line('');
+    this.line(centre(title, HEADING_WIDTH));
+    this.line('='.repeat(HEADING_WIDTH));
+    this.alone(() => this.indented(indent, print));
+  }
+
+  alone(print: () => void): void {
+    const result = attempt(print);
+    if (!(result instanceof InputError)) return;
+    this.append('\n');
+    this.context.error(result.message);
+    this.failed = true;
+  }
+
+  indented(by: number, print: () => void): void {
+    const { margin } = this;
+    this.margin += ' '.repeat(by);
+    try {
+      print();
+    } finally {
+      this.margin = margin;
+    }
+  }
+
+  line(text: ByteString): void {
+    this.context.out.print(this.margin + text);
+  }
+
+  lines(...texts: ByteString[]): void {
+    for (const text of texts) this.line(text);
+  }
+
+  append(text: ByteString): void {
+    this.context.out.print(text);
+  }
+
+  /** `label (`, rows of hexadecimal, and `)`. */
+  binary(label: string, bytes: Buffer, start = 0): void {
+    this.line(`${label} (`);
+    this.hexRows(bytes, start);
+    if (bytes.length > 0) this.line(')');
+    else this.append(')');
+  }
+
+  hexRows(bytes: Buffer, start: number): void {
+    const last = start + BYTES_PER_ROW * Math.floor(bytes.length / BYTES_PER_ROW);
+    // The width is that of the number before the last offset, so an exact power of 16 overflows it by a digit.
+    const width = Math.max(4, hexDigits(Math.max(last - 1, 0)).length);
+    for (let at = 0; at < bytes.length; at += BYTES_PER_ROW) {
+      const digits = bytes
+        .toString('hex', at, at + BYTES_PER_ROW)
+        .toUpperCase()
+        .replace(/.{8}(?=.)/g, '$& ');
+      const text = bytes.toString('latin1', at, at + BYTES_PER_ROW).replace(/[^ -~]/g, '.');
+      this.line(`  ${hexDigits(start + at, width)}: ${digits.padEnd(HEX_WIDTH)}  |${text}|`);
+    }
+  }
+}
