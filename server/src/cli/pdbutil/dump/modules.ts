@@ -19,7 +19,7 @@ import type { Dump } from './dump';
 import { printContribution, sectionNames } from './image';
 
 const CHECKSUM_KINDS = ['None', 'MD5', 'SHA-1', 'SHA-256'];
-const LINES_PER_ROW = 11;
+const LINES_PER_ROW = 8;
 const MODULE_NAME_WIDTH = 32;
 
 export function printModules(dump: Dump): void {

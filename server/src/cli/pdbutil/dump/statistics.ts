@@ -52,7 +52,8 @@ export function printSymbolStatistics(dump: Dump): void {
   const [allSymbols, allChunks] = [new Tally(), new Tally()];
   dump.unitSection('Module Stats', 0, (unit) => {
     const module = unit.open();
-    if (!module) return report.line(`  Mod ${unit.index} (debug info not present): [${unit.name}]`);
+    const digits = String(dump.pdb?.modules().length).length;
+    if (!module) return report.line(`  Mod ${right(unit.index, digits)} (debug info not present): [${unit.name}]`);
     const [symbols, chunks] = [new Tally(allSymbols), new Tally(allChunks)];
     for (const list of module.symbols()) {
       for (const offset of list.offsets())

@@ -66,9 +66,11 @@ function printStream(dump: Dump, tpi: Tpi | undefined, space: Space): string | v
   );
   report.lines(`Hash Key Size: ${hashKeySize}`, `Num Hash Buckets: ${bucketCount}`, 'Type Index Offsets:');
   for (const { index, offset } of tpi.indexOffsets()) report.line(`  TI: ${typeIndex(index)}, Offset: ${offset}`);
+  const strings = dump.pdb!.strings();
+  if (!strings) return;
   report.lines('', 'Hash Adjusters:');
   for (const [name, index] of tpi.hashAdjusters())
-    report.line(`  \`${dump.pdb!.strings()?.at(name) ?? ''}\` -> ${index}`);
+    report.line(`  \`${strings.at(name)}\` -> ${index}`);
 }
 
 class TypePrinter {
