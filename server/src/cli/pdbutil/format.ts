@@ -1,3 +1,4 @@
+import { LF_PAD0 } from '../../engine/formats/codeview/records';
 import { simpleTypeName } from '../../engine/formats/codeview/simple-types';
 import { FIRST_TYPE_INDEX } from '../../engine/formats/codeview/type-constants';
 
@@ -47,6 +48,12 @@ export function bitWords(first: number, words: string): FlagWords {
 
 export function choose(words: readonly string[], value: number): string {
   return words[value] || `unknown (${value})`;
+}
+
+/** LLVM takes a gap whose first byte looks like padding for the end of the record. */
+export function visibleGaps<Gap extends { offset: number }>(gaps: readonly Gap[]): readonly Gap[] {
+  const end = gaps.findIndex(({ offset }) => (offset & 0xff) >= LF_PAD0);
+  return end < 0 ? gaps : gaps.slice(0, end);
 }
 
 /** Joins items, and after every `perLine` of them starts a line at column `indent`. */

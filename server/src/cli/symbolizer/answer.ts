@@ -52,14 +52,19 @@ export class Answerer {
   private chain(module: Module, address: bigint): readonly Frame[] {
     const { inlines, style, functions } = this.settings;
     if (!inlines && style !== 'GNU') return [this.location(module, address)];
-    const frames = functions === 'linkage' ? module.frames(address) : module.debugFrames(address);
+    const found = functions === 'linkage' ? module.frames(address) : module.debugFrames(address);
+    const frames = found.map((frame) => asLlvmKnowsIt(frame, module));
     return frames.length === 0 ? UNKNOWN_CHAIN : inlines ? frames : [frames[0]];
   }
 
   private location(module: Module, address: bigint, section?: number): Frame {
     const usesSymbols = this.settings.functions === 'linkage';
-    return (
-      (usesSymbols ? module.location(address, section) : module.debugFrames(address, section).at(0)) ?? UNKNOWN_FRAME
-    );
+    const frame = usesSymbols ? module.location(address, section) : module.debugFrames(address, section).at(0);
+    return frame ? asLlvmKnowsIt(frame, module) : UNKNOWN_FRAME;
   }
+}
+
+/** LLVM gives no start address from a PDB. */
+function asLlvmKnowsIt(frame: Frame, module: Module): Frame {
+  return module.debugInfo?.format === 'pdb' ? { ...frame, startAddress: undefined } : frame;
 }

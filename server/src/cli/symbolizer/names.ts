@@ -14,7 +14,10 @@ export class Names {
 
   ofFunction({ name, linkageName }: Frame, module: Module | undefined): ByteString | undefined {
     const { functions } = this.settings;
-    return functions === 'none' ? undefined : this.spell(functions === 'short' ? name : (linkageName ?? name), module);
+    if (functions === 'none') return undefined;
+    const spelt = this.spell(functions === 'short' ? name : (linkageName ?? name), module);
+    // With a PDB, LLVM prints an unknown name as nothing.
+    return spelt ?? (module?.debugInfo?.format === 'pdb' ? '' : undefined);
   }
 
   spell(name: ByteString | undefined, module?: Module): ByteString | undefined {

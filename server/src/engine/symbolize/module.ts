@@ -20,8 +20,9 @@ import {
 } from './debug-info';
 import { DebugSearch, type SearchOptions } from './debug-search';
 import { DwarfInfo } from './dwarf-info';
+import { describeMissingPdb } from './pdb/search';
 import { findDebugInfo, type FoundDebugInfo } from './providers';
-import { SymbolIndex, type SymbolInfo } from './symbol-index';
+import { SymbolIndex, type SymbolInfo, type SymbolLookup } from './symbol-index';
 
 export interface ModuleOptions extends SearchOptions, LookupOptions {
   /** The slice of a universal binary, as `-arch` spells it. */
@@ -51,7 +52,7 @@ export class Module {
   private readonly search: DebugSearch;
   private readonly isRelocatable: boolean;
   private found: FoundDebugInfo | null | undefined;
-  private indexes: SymbolIndex[] | undefined;
+  private indexes: SymbolLookup[] | undefined;
 
   /** Reads only the headers, so it is cheap to open a candidate and compare its `buildId`. */
   constructor(
@@ -184,7 +185,8 @@ export class Module {
   /** `-gline-tables-only` records no linkage names, and a symbol also tells a function's clones apart. */
   private withSymbol(frame: Frame | undefined, address: bigint, section: number | undefined): Frame | undefined {
     const isNamed = (frame?.linkageName ?? frame?.name) !== undefined;
-    if (isNamed && (this.options.preferDebugNames || this.debugInfo?.format === 'pdb')) return frame;
+    // A PDB has already asked its publics, and an image's exports say less.
+    if ((isNamed && this.options.preferDebugNames) || this.debugInfo?.format === 'pdb') return frame;
     const symbol = this.symbolAt(address, frame && section);
     if (!symbol) return frame;
     const { name, file, line, column, discriminator, startFile, startLine, source, approximate } = frame ?? {
@@ -215,20 +217,24 @@ export class Module {
       .find((each) => each.executable && address >= each.address && address < each.address + each.size)?.index;
   }
 
-  private symbolIndexes(): SymbolIndex[] {
+  private symbolIndexes(): SymbolLookup[] {
     if (this.indexes) return this.indexes;
     const holders = [this.object];
     const companion =
       (this.debugInfo && this.found?.companion) ?? this.search.guard(() => readMiniDebugInfo(this.object));
     if (companion) holders.push(companion);
-    return (this.indexes = holders.flatMap(
+    const tables = holders.flatMap(
       (holder) => this.search.guard(() => new SymbolIndex(holder, this.options.keepTags)) ?? [],
-    ));
+    );
+    return (this.indexes = this.found?.symbols ? [this.found.symbols, ...tables] : tables);
   }
 
   private absence(): string {
     const link = this.search.guard(() => debugLinkName(this.object));
     if (link) return `${this.path} keeps its debug info in ${link}, which was not found`;
+    const { object } = this;
+    const pdb = object instanceof CoffFile && this.search.guard(() => object.pdbReference());
+    if (pdb && pdb.path) return describeMissingPdb(this.path, pdb);
     const remedy =
       this.object.format === 'macho'
         ? 'no .dSYM bundle with its UUID was found'

@@ -1,4 +1,5 @@
 // Chooses where a binary's debug info comes from. A new format joins by adding a provider.
+import { CoffFile } from '../formats/coff/file';
 import { Dwarf, hasDwarf } from '../formats/dwarf/dwarf';
 import { MachOFile } from '../formats/macho/file';
 import type { ObjectFile } from '../formats/object-file';
@@ -8,13 +9,17 @@ import { DebugMap } from './debug-map';
 import type { DebugSearch } from './debug-search';
 import { DwarfInfo } from './dwarf-info';
 import { livenessOf } from './live-code';
+import { PdbInfo } from './pdb/info';
+import { findPdb } from './pdb/search';
 import { SplitUnits } from './split-units';
-import { SymbolIndex } from './symbol-index';
+import { SymbolIndex, type SymbolLookup } from './symbol-index';
 
 export interface FoundDebugInfo {
   readonly info: DebugInfo;
   /** A separate debug file, whose symbol table is fuller than a stripped binary's. */
   readonly companion?: ObjectFile;
+  /** Symbols that the debug info itself holds. */
+  readonly symbols?: SymbolLookup;
 }
 
 type Provider = (binary: ObjectFile, search: DebugSearch) => FoundDebugInfo | undefined;
@@ -22,6 +27,13 @@ type Provider = (binary: ObjectFile, search: DebugSearch) => FoundDebugInfo | un
 /** The first that finds something wins. */
 const PROVIDERS: readonly Provider[] = [
   (binary, search) => (hasDwarf(binary) ? { info: openDwarf(binary, binary, search) } : undefined),
+  (binary, search) => {
+    if (!(binary instanceof CoffFile)) return undefined;
+    const reference = binary.pdbReference();
+    const pdb = reference && findPdb(binary.source.name, reference, search);
+    const info = pdb && new PdbInfo(pdb, binary.image!.header.imageBase, search);
+    return info && { info, symbols: info.symbols };
+  },
   (binary, search) => {
     const companion = findDebugFile(binary, search);
     return companion && { info: openDwarf(binary, companion, search), companion };

@@ -20,6 +20,8 @@ export interface SymbolInfo {
   readonly section: number | undefined;
 }
 
+export type SymbolLookup = Pick<SymbolIndex, 'at' | 'named'>;
+
 interface Described extends SymbolInfo {
   /** Where it stops holding addresses, in the `AddressSpace`. */
   readonly limit: number;

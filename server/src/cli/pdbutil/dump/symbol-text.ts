@@ -7,7 +7,7 @@ import { Sym } from '../../../engine/formats/codeview/symbol-kinds';
 import { namesFunctionId, type SymbolOf, type SymbolRecord } from '../../../engine/formats/codeview/symbol-records';
 import { FIRST_TYPE_INDEX } from '../../../engine/formats/codeview/type-constants';
 import type { TypeNames } from '../../../engine/formats/codeview/type-names';
-import { address, choose, type FlagWords, hexDigits, typeIndex, wordsOf } from '../format';
+import { address, visibleGaps, choose, type FlagWords, hexDigits, typeIndex, wordsOf } from '../format';
 import { sectionFlagWords } from './section-flags';
 import * as words from './symbol-words';
 
@@ -217,7 +217,7 @@ export class SymbolText {
     let [code, line, start] = [0, 0, 0];
     const moveCode = (label: string, by: number): string =>
       ` ${label} 0x${hexDigits((code = (code + by) >>> 0))} (+0x${hexDigits(by)})`;
-    const moveLine = (by: number): string => ` line ${(line += by)} (${by > 0 ? '+' : ''}${by})`;
+    const moveLine = (by: number): string => ` line ${(line += by)} (${by > 0 ? '+' : '-'}${Math.abs(by)})`;
     const describe = (operation: number, value: number, second: number): ByteString => {
       switch (operation) {
         case Annotation.End:
@@ -283,7 +283,9 @@ function rangeText({ range }: LiveRange): string {
 }
 
 function gapsText({ gaps }: LiveRange): string {
-  return `gaps = [${gaps.map(({ offset, length }) => `(${offset},${length})`).join(', ')}]`;
+  return `gaps = [${visibleGaps(gaps)
+    .map(({ offset, length }) => `(${offset},${length})`)
+    .join(', ')}]`;
 }
 
 function characteristics(flags: number): string[] {

@@ -13,12 +13,14 @@ import { symbolKindText } from './symbol-words';
 
 type Print = (list: SymbolList, offsets: Iterable<number>) => void;
 
+const NO_MODULE_STREAM = 'The specified stream could not be loaded. Module stream not present';
+
 export function printSymbols(dump: Dump): void {
   dump.report.section('Symbols', 0, () => {
     const printerFor = printers(dump);
     dump.eachUnit(2, (unit) => {
       const module = unit.open();
-      if (!module) return;
+      if (!module) return dump.report.line(`Error loading module stream ${unit.index}.  ${NO_MODULE_STREAM}`);
       const print = printerFor(module.info);
       for (const list of module.symbols())
         print(list, dump.pdb && dump.options.has('symbol-offset') ? chosenOffsets(dump, list) : list.offsets());

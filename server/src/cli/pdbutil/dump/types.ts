@@ -69,8 +69,7 @@ function printStream(dump: Dump, tpi: Tpi | undefined, space: Space): string | v
   const strings = dump.pdb!.strings();
   if (!strings) return;
   report.lines('', 'Hash Adjusters:');
-  for (const [name, index] of tpi.hashAdjusters())
-    report.line(`  \`${strings.at(name)}\` -> ${index}`);
+  for (const [name, index] of tpi.hashAdjusters()) report.line(`  \`${strings.at(name)}\` -> ${typeIndex(index)}`);
 }
 
 class TypePrinter {

@@ -44,6 +44,10 @@ export interface InlineeLines {
 export const ALWAYS_STEP_INTO = 0xfeefee;
 export const NEVER_STEP_INTO = 0xf00f00;
 
+export function isSourceLine(line: number): boolean {
+  return line > 0 && line !== ALWAYS_STEP_INTO && line !== NEVER_STEP_INTO;
+}
+
 export const CV_LINES_HAVE_COLUMNS = 1;
 const CV_INLINEE_SOURCE_LINE_SIGNATURE_EX = 1;
 const BLOCK_HEADER_SIZE = 12;

@@ -80,6 +80,10 @@ export function addressKey(segment: number, offset: number): number {
   return segment * 2 ** 32 + offset;
 }
 
+export function splitKey(key: number): [segment: number, offset: number] {
+  return [Math.floor(key / 2 ** 32), key % 2 ** 32];
+}
+
 export function readContribution(cursor: Cursor): Contribution {
   return {
     segment: cursor.u16(),
