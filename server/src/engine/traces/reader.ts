@@ -35,7 +35,8 @@ const FORMATS: readonly TraceFormat[] = [
 ];
 
 /** Every frame and fact has one of these, and most lines of a log have none. */
-const MAY_MATTER = /0x[\da-f]|[\da-f]{8}|\.\w+:\d|"imageOffset"|"usedImages"/i;
+const MAY_MATTER =
+  /0x[\da-f]|(?:[a-z]|\.\w+):\d|\b(?:pc|lr|ra|mepc|epc1)\b| [r-][w-][x-][ps] |ModLoad:|SHA256:|"imageOffset"|"usedImages"/i;
 const LONGEST_LINE = 8192;
 const BLOCK_LINES = 256;
 const MOST_BLOCKS = (8 * REACH) / BLOCK_LINES;

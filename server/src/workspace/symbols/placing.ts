@@ -61,10 +61,10 @@ export class Placer {
 
     const holding = (): Placement<Build>[] =>
       inference.placements.filter(({ binary, bias }) => isCodeOf(binary, frame, runtime - bias));
-    const distance = (address: bigint): number => Math.abs(Number(address - runtime));
-    const anchor = stack.returnAddresses.toSorted((a, b) => distance(a) - distance(b)).at(0);
     const mayTry = inference.failures < (frame.isTentative ? MOST_TENTATIVE_FAILURES : MOST_FAILURES);
-    if (holding().length === 0 && anchor !== undefined && mayTry) {
+    if (mayTry && holding().length === 0 && stack.returnAddresses.length > 0) {
+      const distance = (address: bigint): number => Math.abs(Number(address - runtime));
+      const anchor = stack.returnAddresses.reduce((best, each) => (distance(each) < distance(best) ? each : best));
       const found = await paced(inferPlacements(builds, stack.returnAddresses, anchor));
       const isNew = ({ binary, bias }: Placement<Build>): boolean =>
         !inference.placements.some((old) => old.binary.best === binary.best && old.bias === bias);
