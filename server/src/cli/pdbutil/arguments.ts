@@ -1,3 +1,4 @@
+import { extname } from 'node:path';
 import { type Options, spelling } from '../core/options';
 import { UsageError } from '../core/usage-error';
 
@@ -21,4 +22,11 @@ export function parseWholeNumber(text: string, option: string): number {
   const value = /^(0x[\da-f]+|0b[01]+|\d+)$/i.test(text) ? Number(text.replace(/^0(?=\d)/, '0o')) : NaN;
   if (!Number.isSafeInteger(value)) throw new UsageError(`${spelling(option)} takes a whole number, not '${text}'`);
   return value;
+}
+
+/** That of `--pdb`, or else the input's with another ending. */
+export function outputPath(options: Options<'pdb'>, input: string, ending: string): string {
+  const path = options.value('pdb') ?? input.slice(0, input.length - extname(input).length) + ending;
+  if (!options.has('pdb') && (input === '-' || path === input)) throw new UsageError('name the output with --pdb');
+  return path;
 }

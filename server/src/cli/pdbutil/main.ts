@@ -11,6 +11,15 @@ interface Subcommand {
 
 const SUBCOMMANDS: readonly Subcommand[] = [
   { name: 'dump', summary: 'print streams and records', load: async () => (await import('./dump/run')).runDump },
+  {
+    name: 'bytes',
+    summary: 'print parts of the file in hexadecimal',
+    load: async () => (await import('./bytes')).runBytes,
+  },
+  { name: 'pdb2yaml', summary: 'describe a PDB in YAML', load: async () => (await import('./pdb2yaml')).runPdbToYaml },
+  { name: 'yaml2pdb', summary: 'make a PDB from YAML', load: async () => (await import('./yaml2pdb')).runYamlToPdb },
+  { name: 'merge', summary: 'merge the types of several PDBs', load: async () => (await import('./merge')).runMerge },
+  { name: 'export', summary: 'copy a stream to a file', load: async () => (await import('./export')).runExport },
 ];
 const NOT_IMPLEMENTED = ['diadump', 'explain'];
 

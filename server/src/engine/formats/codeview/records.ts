@@ -31,7 +31,7 @@ export type RecordOf<F extends Forms> =
 
 /** A record starts with its length, which leaves itself out, and its kind. */
 export const RECORD_PREFIX_SIZE = 4;
-export const LONGEST_RECORD = 0xff00;
+const LONGEST_RECORD = 0x10000;
 const RECORD_ALIGNMENT = 4;
 const LENGTH_SIZE = 2;
 export const LF_PAD0 = 0xf0;
@@ -80,6 +80,8 @@ export class Catalog<R extends AnyRecord> {
     const writer = new ByteWriter().u16(0);
     this.write(writer, record);
     const bytes = writer.bytes();
+    if (bytes.length > LONGEST_RECORD)
+      throw new RangeError(`a record would take ${bytes.length} bytes, which is too long`);
     bytes.writeUInt16LE(bytes.length - LENGTH_SIZE);
     return bytes;
   }

@@ -135,7 +135,7 @@ const slots: Field<number[]> = {
   },
   write(writer, kinds) {
     writer.u16(kinds.length);
-    for (let slot = 0; slot < kinds.length; slot += 2) writer.u8(((kinds[slot] << 4) | (kinds[slot + 1] ?? 0)) & 0xff);
+    for (let slot = 0; slot < kinds.length; slot += 2) writer.u8((kinds[slot] | ((kinds[slot + 1] ?? 0) << 4)) & 0xff);
   },
   shape: { is: 'list', item: choice(u8, VirtualSlotKind).shape },
 };

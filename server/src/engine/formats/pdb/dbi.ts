@@ -52,6 +52,15 @@ export interface SectionMapEntry {
 export const DbiVersion = { V41: 930803, V50: 19960307, V60: 19970606, V70: 19990903, V110: 20091201 } as const;
 export const DbiFlag = { IncrementallyLinked: 0x1, Stripped: 0x2, ConflictingTypes: 0x4 } as const;
 
+export const SegmentFlag = {
+  Read: 0x1,
+  Write: 0x2,
+  Execute: 0x4,
+  Is32Bit: 0x8,
+  IsSelector: 0x100,
+  IsAbsolute: 0x200,
+} as const;
+
 /** The streams that the optional debug header lists, in its order. */
 export const DebugStream = {
   Fpo: 0,

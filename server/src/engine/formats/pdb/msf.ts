@@ -101,22 +101,29 @@ export class MsfStream extends ByteSource {
     throw new TruncatedError(this.place(offset, structure), reason);
   }
 
-  protected fill(target: Uint8Array, offset: number): void {
+  /** A part of the stream, cut wherever its blocks are not neighbours in the file. */
+  runs(start: number, length: number): { offset: number; size: number; fileOffset: number }[] {
     const { blocks } = this;
-    const { source, superBlock } = this.msf;
-    const { blockSize } = superBlock;
-    for (let done = 0; done < target.length;) {
-      let index = Math.floor((offset + done) / blockSize);
-      const skipped = (offset + done) % blockSize;
-      const start = blocks[index] * blockSize + skipped;
-      let length = blockSize - skipped;
-      for (; done + length < target.length && blocks[index + 1] === blocks[index] + 1; index++) length += blockSize;
-      length = Math.min(length, target.length - done);
-      if (start + length > source.size) {
-        throw new TruncatedError(this.place(offset + done), `block ${blocks[index]} lies past the end of the file`);
+    const { blockSize } = this.msf.superBlock;
+    const runs = [];
+    for (let offset = start, end = start + length; offset < end;) {
+      let index = Math.floor(offset / blockSize);
+      const fileOffset = blocks[index] * blockSize + (offset % blockSize);
+      while ((index + 1) * blockSize < end && blocks[index + 1] === blocks[index] + 1) index++;
+      const size = Math.min((index + 1) * blockSize, end) - offset;
+      runs.push({ offset, size, fileOffset });
+      offset += size;
+    }
+    return runs;
+  }
+
+  protected fill(target: Uint8Array, start: number): void {
+    const { source } = this.msf;
+    for (const { offset, size, fileOffset } of this.runs(start, target.length)) {
+      if (fileOffset + size > source.size) {
+        throw new TruncatedError(this.place(offset), 'truncated: a block of the stream lies past the end of the file');
       }
-      source.readInto(target.subarray(done, done + length), start);
-      done += length;
+      source.readInto(target.subarray(offset - start, offset - start + size), fileOffset);
     }
   }
 }

@@ -1,0 +1,41 @@
+import { toByteString } from '../../engine/bytes/byte-string';
+import { copyInto } from '../../engine/bytes/file-system';
+import { PdbFile } from '../../engine/formats/pdb/file';
+import { runCommand } from '../core/command';
+import type { ToolContext } from '../core/tool';
+import { UsageError } from '../core/usage-error';
+import { onlyInput } from './arguments';
+
+const OPTIONS = {
+  stream: { value: 'STREAM', help: 'The number or the name of the stream' },
+  name: { help: 'Take STREAM as a name even if it is a number' },
+  out: { value: 'FILE', help: 'The file to write' },
+};
+
+export function runExport(context: ToolContext, args: readonly string[]): number {
+  const command = {
+    overview: "Copies one of a PDB's streams to a file",
+    usage: 'export --stream=STREAM --out=FILE FILE',
+    options: OPTIONS,
+  };
+  return runCommand(
+    context,
+    command,
+    (options) => {
+      const [stream, out] = [options.value('stream'), options.value('out')];
+      if (stream === undefined || out === undefined) throw new UsageError('export needs --stream and --out');
+      const pdb = new PdbFile(context.open(onlyInput(options)));
+      const isNumber = !options.flag('name') && /^(\d+|0x[\da-f]+)$/i.test(stream);
+      const index = isNumber
+        ? Number(stream)
+        : pdb.require(pdb.info()?.namedStreams.get(toByteString(stream)), `stream named '${stream}'`);
+      const source = pdb.msf.stream(index);
+      context.files.write(out, (sink) => copyInto(sink, source));
+      context.out.text(
+        `Dumping contents of stream ${isNumber ? `index ${index}` : `'${stream}' (index ${index})`} to file ${out}.\n`,
+      );
+      return 0;
+    },
+    args,
+  );
+}

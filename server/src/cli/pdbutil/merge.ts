@@ -1,0 +1,43 @@
+import { DEFAULT_INFO, writePdb } from '../../engine/formats/pdb/build';
+import { PdbFile } from '../../engine/formats/pdb/file';
+import { Feature } from '../../engine/formats/pdb/info';
+import { TypeMerger } from '../../engine/formats/pdb/merge';
+import { runCommand } from '../core/command';
+import type { ToolContext } from '../core/tool';
+import { UsageError } from '../core/usage-error';
+import { outputPath } from './arguments';
+
+const OPTIONS = {
+  pdb: { value: 'FILE', help: 'Write this file, in place of the first input with the ending .merged.pdb' },
+};
+
+export function runMerge(context: ToolContext, args: readonly string[]): number {
+  const command = {
+    overview: 'Writes a PDB with the types and IDs of several',
+    usage: 'merge [options] FILE FILE...',
+    options: OPTIONS,
+  };
+  return runCommand(
+    context,
+    command,
+    (options) => {
+      const inputs = options.positionals;
+      if (inputs.length < 2) throw new UsageError('merge needs at least 2 input files');
+      const output = outputPath(options, inputs[0], '.merged.pdb');
+      const merger = new TypeMerger();
+      for (const input of inputs) {
+        const unknown = merger.add(new PdbFile(context.open(input)));
+        if (unknown > 0)
+          context.warn(
+            `${input}: ${unknown} records of unknown kinds were copied without renumbering the types that they name`,
+          );
+      }
+      const info = { ...DEFAULT_INFO, age: 0, features: [Feature.VC140] };
+      context.files.write(output, (sink) =>
+        writePdb(sink, { info }, output, { types: merger.records('type'), ids: merger.records('id') }),
+      );
+      return 0;
+    },
+    args,
+  );
+}

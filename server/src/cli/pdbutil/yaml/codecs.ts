@@ -1,0 +1,181 @@
+// Each sort of value says once how it is printed as YAML and how it is read back.
+import type { ByteString } from '../../../engine/bytes/byte-string';
+import { type Constants, nameIn } from '../../../engine/formats/codeview/fields';
+import { formatGuid, parseGuid } from '../../../engine/formats/codeview/guid';
+import { narrow } from '../../../engine/formats/codeview/numeric';
+import { type Emitter, quoted } from './emitter';
+import type { YamlNode } from './node';
+
+export interface Codec<T> {
+  emit(out: Emitter, value: T): void;
+  parse(node: YamlNode): T;
+}
+
+export interface Scalar<T> extends Codec<T> {
+  format(value: T): string;
+}
+
+/** A key of a mapping. */
+export interface Entry<T> {
+  readonly key: string;
+  readonly codec: Codec<NonNullable<T>>;
+  /** Its value where the key is missing, from the values before it. Without this, the key is required. */
+  readonly fallback?: (earlier: Record<string, unknown>) => T;
+  /** Whether even the minimal form prints the fallback. */
+  readonly isAlwaysPrinted?: boolean;
+}
+
+export type Entries<T> = { readonly [Name in keyof T]-?: Entry<T[Name]> };
+
+export const u16 = integer(0n, 2n ** 16n - 1n);
+export const u32 = integer(0n, 2n ** 32n - 1n);
+export const u64 = integer(0n, 2n ** 64n - 1n);
+
+export const string = scalar<ByteString>(
+  quoted,
+  (text) => (text.includes('\0') ? undefined : text),
+  'text without a NUL',
+);
+export const boolean = scalar<boolean>(
+  String,
+  (text) => (/^(true|false)$/i.test(text) ? /^t/i.test(text) : undefined),
+  'true or false',
+);
+export const guid = scalar<Buffer>((value) => `'${formatGuid(value)}'`, parseGuid, 'a GUID in braces');
+
+export function bytes(format: (digits: string) => string): Scalar<Buffer> {
+  const parse = (text: string): Buffer | undefined =>
+    text.length % 2 === 0 && !/[^\da-f]/i.test(text) ? Buffer.from(text, 'hex') : undefined;
+  return scalar((value) => format(value.toString('hex').toUpperCase()), parse, 'pairs of hexadecimal digits');
+}
+
+/** Beyond 2^53 the value is a `bigint`, which only the fields that are so wide can meet. */
+export function integer(min: bigint, max: bigint): Scalar<number> {
+  return scalar(String, (text) => parseInteger(text, min, max), `a whole number from ${min} to ${max}`);
+}
+
+/** A value without a name is a number. */
+export function choice(
+  names: Constants | (() => Constants),
+  max = 0xffffffffn,
+  unnamed: (value: number) => string = String,
+): Scalar<number> {
+  const current = (): Constants => (typeof names === 'function' ? names() : names);
+  const parse = (text: string): number | undefined =>
+    Object.hasOwn(current(), text) ? current()[text] : parseInteger(text, 0n, max);
+  return scalar((value) => nameIn(current(), value) ?? unnamed(value), parse, 'a known name');
+}
+
+export function flags(names: Constants, max = 0xffffffffn, unprinted?: string): Codec<number> {
+  const printed = Object.entries(names).filter(([name]) => name !== unprinted);
+  const flag = choice(names, max);
+  return {
+    emit: (out, value) =>
+      out.scalar(`[ ${printed.flatMap(([name, mask]) => ((value & mask) === mask ? name : [])).join(', ')} ]`),
+    parse: (node) => [...node.items()].reduce((value, item) => (value | flag.parse(item)) >>> 0, 0),
+  };
+}
+
+/** `[ 1, 2 ]`. */
+export function flowList<T>(item: Scalar<T>): Codec<readonly T[]> {
+  return {
+    emit: (out, values) => out.flow(Array.from(values, item.format)),
+    parse: (node) => Array.from(node.items(), item.parse),
+  };
+}
+
+/** An item a line. */
+export function list<T>(item: Codec<T>): Codec<readonly T[]> {
+  return { emit: stream(item).emit, parse: (node) => Array.from(node.items(), item.parse) };
+}
+
+/** A list that is parsed as it is walked, which can be done once. */
+export function stream<T>(item: Codec<T>): Codec<Iterable<T>> {
+  return {
+    emit(out, values) {
+      let isEmpty = true;
+      for (const value of values) {
+        isEmpty = false;
+        out.item(() => item.emit(out, value));
+      }
+      if (isEmpty) out.scalar('[]');
+    },
+    *parse(node) {
+      for (const each of node.items()) yield item.parse(each);
+    },
+  };
+}
+
+export function mapping<T>(entries: Entries<T>): Codec<T> {
+  const rows = Object.entries(entries as Record<string, Entry<unknown>>);
+  return {
+    emit(out, whole) {
+      const values = whole as Record<string, unknown>;
+      let isEmpty = true;
+      for (const [name, { key, codec, fallback, isAlwaysPrinted }] of rows) {
+        const value = values[name];
+        if (value === undefined || value === null) continue;
+        if (fallback && !isAlwaysPrinted && isDefault(value, fallback(values), out.isMinimal)) continue;
+        isEmpty = false;
+        out.entry(key, () => codec.emit(out, value));
+      }
+      if (isEmpty) out.scalar('{}');
+    },
+    parse(node) {
+      const given = node.entries();
+      const values: Record<string, unknown> = {};
+      for (const [name, { key, codec, fallback }] of rows) {
+        const value = given.get(key);
+        if (!value && !fallback) throw node.error(`the key '${key}' is missing`);
+        values[name] = value ? codec.parse(value) : fallback!(values);
+        given.delete(key);
+      }
+      for (const [key, value] of given) throw value.error(`unknown key '${key}'`);
+      return values as T;
+    },
+  };
+}
+
+export function required<T>(key: string, codec: Codec<NonNullable<T>>): Entry<T> {
+  return { key, codec };
+}
+
+export function optional<T>(key: string, codec: Codec<NonNullable<T>>, fallback: NoInfer<T>): Entry<T> {
+  return { key, codec, fallback: () => fallback };
+}
+
+export function omissible<T>(key: string, codec: Codec<NonNullable<T>>): Entry<T | undefined> {
+  return { key, codec, fallback: () => undefined };
+}
+
+/** May be left out of a file that is read, but is always printed. */
+export function printed<T>(key: string, codec: Codec<NonNullable<T>>, fallback: NoInfer<T>): Entry<T> {
+  return { ...optional(key, codec, fallback), isAlwaysPrinted: true };
+}
+
+/** An optional list is left out whenever it is empty, and another default only from the minimal form. */
+function isDefault(value: unknown, fallback: unknown, isMinimal: boolean): boolean {
+  return Array.isArray(fallback) ? (value as unknown[]).length === 0 : isMinimal && value === fallback;
+}
+
+function scalar<T>(
+  format: (value: T) => string,
+  parse: (text: ByteString) => T | undefined,
+  expected: string,
+): Scalar<T> {
+  return {
+    format,
+    emit: (out, value) => out.scalar(format(value)),
+    parse(node) {
+      const value = parse(node.text());
+      if (value === undefined) throw node.error(`'${node.text().slice(0, 80)}' is not ${expected}`);
+      return value;
+    },
+  };
+}
+
+function parseInteger(text: string, min: bigint, max: bigint): number | undefined {
+  const match = /^(-?)(0x[\da-f]{1,32}|0b[01]{1,64}|0o?[0-7]{1,32}|[1-9]\d{0,39}|0)$/i.exec(text);
+  const value = match && BigInt(match[2].replace(/^0(?=\d)/, '0o')) * (match[1] ? -1n : 1n);
+  return value !== null && value >= min && value <= max ? (narrow(value) as number) : undefined;
+}

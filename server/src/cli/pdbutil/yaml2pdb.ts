@@ -1,0 +1,32 @@
+import { writePdb } from '../../engine/formats/pdb/build';
+import type { PdbDescription } from '../../engine/formats/pdb/description';
+import { runCommand } from '../core/command';
+import type { ToolContext } from '../core/tool';
+import { onlyInput, outputPath } from './arguments';
+import { parseYaml } from './yaml/parse';
+import { DEFAULT_DBI, pdbCodec } from './yaml/schema';
+
+const OPTIONS = { pdb: { value: 'FILE', help: 'Write this file, in place of the input with the ending .pdb' } };
+
+export function runYamlToPdb(context: ToolContext, args: readonly string[]): number {
+  const command = {
+    overview: 'Makes a PDB from the YAML that pdb2yaml prints',
+    usage: 'yaml2pdb [options] FILE',
+    options: OPTIONS,
+  };
+  return runCommand(
+    context,
+    command,
+    (options) => {
+      const input = onlyInput(options);
+      const output = outputPath(options, input, '.pdb');
+      const source = context.open(input);
+      const description: PdbDescription = pdbCodec(() => description.dbi?.machine).parse(parseYaml(source));
+      context.files.write(output, (sink) =>
+        writePdb(sink, { ...description, dbi: description.dbi ?? DEFAULT_DBI }, source.name),
+      );
+      return 0;
+    },
+    args,
+  );
+}

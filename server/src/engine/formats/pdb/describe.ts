@@ -1,0 +1,192 @@
+import { nameAt } from '../../bytes/byte-string';
+import { CV_LINES_HAVE_COLUMNS, readInlineeLines, readLineTable } from '../codeview/lines';
+import type { ModuleInfo } from '../codeview/module-info';
+import { RecordList } from '../codeview/records';
+import {
+  readCrossModuleExports,
+  readCrossModuleImports,
+  readFileChecksums,
+  readFrameData,
+  readToEnd,
+  type Subsection,
+  SubsectionKind,
+} from '../codeview/subsections';
+import { type SymbolList, type SymbolRecord, SYMBOLS } from '../codeview/symbol-records';
+import type { TypeRecord } from '../codeview/type-records';
+import type { TypeTable } from '../codeview/type-table';
+import type {
+  DbiDescription,
+  ModuleDescription,
+  MsfDescription,
+  PdbDescription,
+  SubsectionDescription,
+  TpiDescription,
+} from './description';
+import type { PdbFile } from './file';
+import type { Msf } from './msf';
+import type { Tpi } from './tpi';
+
+export type Part = keyof PdbDescription | 'modules' | 'sourceFiles' | 'symbols' | 'sectionHeaders';
+
+export interface Selection {
+  readonly parts: ReadonlySet<Part>;
+  readonly subsections: ReadonlySet<SubsectionDescription['form']>;
+}
+
+export const SUBSECTION_KINDS = {
+  Lines: SubsectionKind.DEBUG_S_LINES,
+  FileChecksums: SubsectionKind.DEBUG_S_FILECHKSMS,
+  InlineeLines: SubsectionKind.DEBUG_S_INLINEELINES,
+  CrossModuleExports: SubsectionKind.DEBUG_S_CROSSSCOPEEXPORTS,
+  CrossModuleImports: SubsectionKind.DEBUG_S_CROSSSCOPEIMPORTS,
+  FrameData: SubsectionKind.DEBUG_S_FRAMEDATA,
+  Symbols: SubsectionKind.DEBUG_S_SYMBOLS,
+  StringTable: SubsectionKind.DEBUG_S_STRINGTABLE,
+  COFFSymbolRVAs: SubsectionKind.DEBUG_S_COFF_SYMBOL_RVA,
+} as const;
+
+/** A part that the PDB lacks is left out. Records are read as the description is walked. */
+export function describePdb(pdb: PdbFile, selection: Selection): PdbDescription {
+  const { msf } = pdb;
+  const part = <T>(name: Part, describe: () => T): T | undefined =>
+    selection.parts.has(name) ? describe() : undefined;
+  return {
+    msf: part('msf', () => describeMsf(msf)),
+    streamSizes: part('streamSizes', () => msf.streamSizes),
+    streamMap: part('streamMap', () =>
+      Array.from(msf.streamSizes, (_, index) => ({ blocks: msf.streamBlocks(index) })),
+    ),
+    strings: part('strings', () => {
+      const table = pdb.strings();
+      return table && Array.from(table.buckets, (offset) => table.at(offset)).filter((text) => text !== '');
+    }),
+    info: part('info', pdb.info),
+    dbi: part('dbi', () => describeDbi(pdb, selection)),
+    types: part('types', () => describeTpi(pdb.types())),
+    ids: part('ids', () => describeTpi(pdb.ids())),
+    publics: part('publics', () => {
+      const offsets = pdb.publics()?.hash().offsets;
+      const list = offsets && pdb.globalRecords();
+      return { records: list ? symbolsOf(list, offsets) : [] };
+    }),
+  };
+}
+
+function describeMsf({ superBlock, directoryBlocks, streamCount, source }: Msf): MsfDescription {
+  return {
+    superBlock: { ...superBlock, blockMapAddress: superBlock.blockMap[0] },
+    numDirectoryBlocks: directoryBlocks.length,
+    directoryBlocks,
+    numStreams: streamCount,
+    fileSize: source.size,
+  };
+}
+
+function describeDbi(pdb: PdbFile, selection: Selection): DbiDescription | undefined {
+  const header = pdb.dbi()?.header;
+  const sections = (selection.parts.has('sectionHeaders') && pdb.sectionHeaders()) || [];
+  return (
+    header && {
+      ...header,
+      modules: selection.parts.has('modules') && pdb.modules().length > 0 ? describeModules(pdb, selection) : [],
+      sectionHeaders: sections.map((section) => ({ ...section, name: nameAt(section.nameField, 0) })),
+    }
+  );
+}
+
+function* describeModules(pdb: PdbFile, { parts, subsections }: Selection): Generator<ModuleDescription> {
+  for (const descriptor of pdb.modules()) {
+    const module = pdb.openModule(descriptor);
+    const info = subsections.size > 0 ? module?.info() : undefined;
+    yield {
+      name: descriptor.name,
+      objectName: descriptor.objectName,
+      sourceFiles: parts.has('sourceFiles') ? pdb.dbi()!.sourceFiles(descriptor.index) : [],
+      subsections:
+        info?.subsections
+          .filter(({ kind }) => subsections.has(formOf(kind)))
+          .map((each) => describeSubsection(each, info)) ?? [],
+      symbols:
+        module && parts.has('symbols')
+          ? { signature: module.signature(), records: symbolsOf(module.symbols()) }
+          : undefined,
+    };
+  }
+}
+
+function describeSubsection({ kind, open }: Subsection, info: ModuleInfo): SubsectionDescription {
+  const cursor = open();
+  const form = formOf(kind);
+  const stringAt = (offset: number): string => info.strings().at(offset);
+  switch (form) {
+    case 'Lines': {
+      const table = readLineTable(cursor);
+      return {
+        form,
+        ...table,
+        flags: table.hasColumns ? CV_LINES_HAVE_COLUMNS : 0,
+        blocks: table.blocks.map((block) => ({ ...block, fileName: info.fileName(block.file) })),
+      };
+    }
+    case 'FileChecksums':
+      return {
+        form,
+        checksums: [...readFileChecksums(cursor).values()].map((entry) => ({
+          ...entry,
+          fileName: stringAt(entry.nameOffset),
+        })),
+      };
+    case 'InlineeLines': {
+      const { hasExtraFiles, sites } = readInlineeLines(cursor);
+      return {
+        form,
+        hasExtraFiles,
+        sites: sites.map((site) => ({
+          ...site,
+          fileName: info.fileName(site.file),
+          extraFiles: site.extraFiles.map((file) => info.fileName(file)),
+        })),
+      };
+    }
+    case 'CrossModuleExports':
+      return { form, exports: readCrossModuleExports(cursor) };
+    case 'CrossModuleImports':
+      return {
+        form,
+        imports: readCrossModuleImports(cursor).map(({ nameOffset, ids }) => ({ module: stringAt(nameOffset), ids })),
+      };
+    case 'FrameData':
+      return {
+        form,
+        frames: readFrameData(cursor).map((frame) => ({ ...frame, program: stringAt(frame.programOffset) })),
+      };
+    case 'Symbols':
+      return { form, records: symbolsOf(new RecordList(SYMBOLS, cursor.bytes, cursor.place)) };
+    case 'StringTable':
+      return { form, strings: readToEnd(cursor, () => cursor.cString()).slice(1) };
+    case 'COFFSymbolRVAs':
+      return { form, rvas: readToEnd(cursor, () => cursor.u32()) };
+    case 'Unknown':
+      return { form, kind, data: cursor.bytes };
+  }
+}
+
+function formOf(kind: number): SubsectionDescription['form'] {
+  return (
+    (Object.keys(SUBSECTION_KINDS) as (keyof typeof SUBSECTION_KINDS)[]).find(
+      (form) => SUBSECTION_KINDS[form] === kind,
+    ) ?? 'Unknown'
+  );
+}
+
+function describeTpi(tpi: Tpi | undefined): TpiDescription | undefined {
+  return tpi && { version: tpi.header.version, records: typesOf(tpi.table) };
+}
+
+function* typesOf(table: TypeTable): Generator<TypeRecord> {
+  for (let index = table.first; index < table.end; index++) yield table.record(index);
+}
+
+function* symbolsOf(list: SymbolList, offsets: Iterable<number> = list.offsets()): Generator<SymbolRecord> {
+  for (const offset of offsets) yield list.at(offset);
+}

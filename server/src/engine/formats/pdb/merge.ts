@@ -1,0 +1,68 @@
+import type { ByteString } from '../../bytes/byte-string';
+import { InputError } from '../../bytes/error';
+import type { Reference } from '../codeview/fields';
+import { LF_PAD0 } from '../codeview/records';
+import { FIRST_TYPE_INDEX } from '../codeview/type-constants';
+import { TYPES } from '../codeview/type-records';
+import type { TypeTable } from '../codeview/type-table';
+import type { PdbFile } from './file';
+
+type Space = Reference['space'];
+
+/** The types and IDs of several PDBs, renumbered, with each distinct record kept once. */
+export class TypeMerger {
+  /** Each record's bytes lead to its new index. */
+  private readonly merged = { type: new Map<ByteString, number>(), id: new Map<ByteString, number>() };
+
+  /** Returns how many records were of unknown kinds, whose references could not be renumbered. */
+  add(pdb: PdbFile): number {
+    const tables = { type: pdb.types()?.table, id: pdb.ids()?.table };
+    const renumbered = { type: new Map<number, number>(), id: new Map<number, number>() };
+    let unknown = 0;
+    for (const space of ['type', 'id'] as const) {
+      const table = tables[space];
+      if (!table) continue;
+      let pending = Array.from({ length: table.count }, (_, row) => table.first + row);
+      unknown += pending.filter((index) => TYPES.formOf(table.kind(index)) === 'Unknown').length;
+      // The assembler writes records that refer to later ones. Those wait for another pass.
+      while (pending.length > 0) {
+        const waiting = pending.filter((index) => !this.take(table, index, space, renumbered));
+        if (waiting.length === pending.length) {
+          throw new InputError(
+            table.placeOf(waiting[0]),
+            'a record refers to one that is missing, or in a circle to itself',
+          );
+        }
+        pending = waiting;
+      }
+    }
+    return unknown;
+  }
+
+  *records(space: Space): Generator<Buffer> {
+    for (const bytes of this.merged[space].keys()) yield Buffer.from(bytes, 'latin1');
+  }
+
+  private take(table: TypeTable, index: number, space: Space, renumbered: Record<Space, Map<number, number>>): boolean {
+    const bytes = aligned(table.bytes(index));
+    for (const reference of table.references(index)) {
+      const old = bytes.readUInt32LE(reference.position);
+      const target = old < FIRST_TYPE_INDEX ? old : renumbered[reference.space].get(old);
+      if (target === undefined) return false;
+      bytes.writeUInt32LE(target, reference.position);
+    }
+    const merged = this.merged[space];
+    const key = bytes.toString('latin1');
+    if (!merged.has(key)) merged.set(key, FIRST_TYPE_INDEX + merged.size);
+    renumbered[space].set(index, merged.get(key)!);
+    return true;
+  }
+}
+
+/** A copy, padded to a multiple of four bytes where its length field allows. */
+function aligned(record: Buffer): Buffer {
+  const length = record.length < 0x10000 ? -record.length & 3 : 0;
+  const copy = Buffer.concat([record, Buffer.from(Array.from({ length }, (_, at) => LF_PAD0 + length - at))]);
+  copy.writeUInt16LE(copy.length - 2);
+  return copy;
+}

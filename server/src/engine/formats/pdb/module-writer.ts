@@ -1,0 +1,101 @@
+import type { ByteString } from '../../bytes/byte-string';
+import { ByteWriter } from '../../bytes/writer';
+import { CV_LINES_HAVE_COLUMNS, writeInlineeLines, writeLineTable } from '../codeview/lines';
+import { CV_SIGNATURE_C13, writeFileChecksum, writeFrameData, writeSubsection } from '../codeview/subsections';
+import { SYMBOLS } from '../codeview/symbol-records';
+import { SUBSECTION_KINDS } from './describe';
+import type { ModuleDescription, SubsectionDescription } from './description';
+import { MODULE_SIGNATURE_SIZE } from './module-stream';
+import type { StringTableWriter } from './stream-writers';
+
+export interface WrittenModule {
+  readonly bytes: Buffer;
+  readonly symbolBytes: number;
+  readonly c13Bytes: number;
+}
+
+/** Undefined for a module with nothing to put in a stream. A `RangeError` where the description cannot be written. */
+export function writeModule(module: ModuleDescription, strings: StringTableWriter): WrittenModule | undefined {
+  const writer = new ByteWriter().u32(module.symbols?.signature ?? CV_SIGNATURE_C13);
+  for (const record of module.symbols?.records ?? []) writer.write(SYMBOLS.encode(record));
+  const symbolBytes = writer.position;
+  const subsections = [...module.subsections];
+  const files = new Map<ByteString, number>();
+  const fileAt = (name: ByteString): number => {
+    if (!files.has(name))
+      throw new RangeError(`module ${module.name} has lines in ${name}, which its checksums do not list`);
+    return files.get(name)!;
+  };
+  const encode = (subsection: SubsectionDescription): Buffer => encodeSubsection(subsection, strings, files, fileAt);
+  // Lines may come before the checksums that they refer to.
+  for (const subsection of subsections) if (subsection.form === 'FileChecksums') encode(subsection);
+  for (const subsection of subsections) {
+    writeSubsection(
+      writer,
+      subsection.form === 'Unknown' ? subsection.kind : SUBSECTION_KINDS[subsection.form],
+      encode(subsection),
+    );
+  }
+  if (writer.position === MODULE_SIGNATURE_SIZE) return undefined;
+  const c13Bytes = writer.position - symbolBytes;
+  return { bytes: writer.u32(0).bytes(), symbolBytes, c13Bytes }; // It refers to no globals.
+}
+
+function encodeSubsection(
+  subsection: SubsectionDescription,
+  strings: StringTableWriter,
+  files: Map<ByteString, number>,
+  fileAt: (name: ByteString) => number,
+): Buffer {
+  const writer = new ByteWriter();
+  switch (subsection.form) {
+    case 'Lines':
+      writeLineTable(writer, {
+        ...subsection,
+        hasColumns: (subsection.flags & CV_LINES_HAVE_COLUMNS) !== 0,
+        blocks: subsection.blocks.map((block) => ({ ...block, file: fileAt(block.fileName) })),
+      });
+      break;
+    case 'FileChecksums':
+      for (const entry of subsection.checksums) {
+        files.set(entry.fileName, writer.position);
+        writeFileChecksum(writer, { ...entry, nameOffset: strings.add(entry.fileName) });
+      }
+      break;
+    case 'InlineeLines':
+      writeInlineeLines(writer, {
+        ...subsection,
+        sites: subsection.sites.map((site) => ({
+          ...site,
+          file: fileAt(site.fileName),
+          extraFiles: site.extraFiles.map(fileAt),
+        })),
+      });
+      break;
+    case 'CrossModuleExports':
+      for (const { local, global } of subsection.exports.toSorted((a, b) => a.local - b.local))
+        writer.u32(local).u32(global);
+      break;
+    case 'CrossModuleImports':
+      for (const { module, ids } of subsection.imports)
+        for (const word of [strings.add(module), ids.length, ...ids]) writer.u32(word);
+      break;
+    case 'FrameData':
+      writer.u32(0); // For a relocation.
+      for (const frame of subsection.frames.toSorted((a, b) => a.rvaStart - b.rvaStart))
+        writeFrameData(writer, { ...frame, programOffset: strings.add(frame.program), flags: 0 });
+      break;
+    case 'Symbols':
+      for (const record of subsection.records) writer.write(SYMBOLS.encode(record));
+      break;
+    case 'StringTable':
+      for (const text of new Set(['', ...subsection.strings])) writer.cString(text);
+      break;
+    case 'COFFSymbolRVAs':
+      for (const rva of subsection.rvas) writer.u32(rva);
+      break;
+    case 'Unknown':
+      return subsection.data;
+  }
+  return writer.bytes();
+}
