@@ -151,29 +151,26 @@ export class Grid extends Component {
   private row(position: number, row: Row | undefined): TemplateResult {
     return html`<div
       id=${this.rowId + position}
-      class="row ${row?.tone ?? ''} ${position === this.selected.cursor ? 'cursor' : ''}"
+      class="row ${position === this.selected.cursor ? 'cursor' : ''}"
       role="row"
       aria-rowindex=${position + 2}
       aria-selected=${contains(this.selected.selection, position)}
       @click=${(event: MouseEvent) => this.moveTo(position, event)}
       @dblclick=${() => this.emit('activate')}
     >
-      ${row && this.columns.map((column, at) => this.cell(column, row.cells[at] ?? '', row.bars?.[at], position))}
+      ${row && this.columns.map((column, at) => this.cell(column, at, row, position))}
     </div>`;
   }
 
-  private cell(
-    { style, action }: ColumnHeader,
-    text: string,
-    bar: number | undefined,
-    position: number,
-  ): TemplateResult {
+  private cell({ style, action, isToned }: ColumnHeader, at: number, row: Row, position: number): TemplateResult {
+    const [text = '', bar] = [row.cells[at], row.bars?.[at]];
+    const tone = isToned || !this.columns.some((column) => column.isToned) ? row.tone : undefined;
     const follow = (event: Event): void => {
       event.stopPropagation();
       this.emit('follow', { action, position });
     };
     return html`<div
-      class="cell ${style} ${bar ? 'bar' : ''}"
+      class="cell ${style} ${tone ?? ''} ${bar ? 'bar' : ''}"
       role="gridcell"
       .style=${bar ? `--share: ${100 * bar}%` : ''}
       @mouseenter=${showWholeText}

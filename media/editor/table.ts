@@ -48,13 +48,9 @@ export class Table extends Component {
     return html`${progress(this.isBusy)}
       ${description.heading ? html`<h2 class="heading">${description.heading}</h2>` : nothing}
       <div class="toolbar">
-        ${this.searchBox()} ${this.controls}
+        ${this.searchBox()} ${this.controls.length > 0 ? html`<span class="controls">${this.controls}</span>` : nothing}
         <span class="tools">
-          ${actions.map((action) =>
-            button({ ...action, labelled: actions.length < 3, disabled: !this.allows(action) }, () =>
-              this.act(action.id),
-            ),
-          )}
+          ${actions.map((action) => button({ ...action, disabled: !this.allows(action) }, () => this.act(action.id)))}
           ${button({ label: 'Copy Rows', icon: 'copy', disabled: selected.selection.length === 0 }, () => this.copy())}
           ${button({ label: 'Export as CSV…', icon: 'desktop-download', disabled: isEmpty }, () => this.export())}
         </span>

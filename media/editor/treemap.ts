@@ -46,7 +46,7 @@ export class Treemap extends Component {
           )}
         </nav>
         <span class="status" role="status">${node ? this.measure(node) : nothing}</span>
-        ${this.controls}
+        <span class="controls">${this.controls}</span>
       </div>
       <div class="split" @keydown=${this.onKey}>
         <div class="map" aria-hidden="true">${node ? this.tiles(node) : nothing}</div>

@@ -112,6 +112,8 @@ export interface ColumnHeader {
   /** In characters. */
   readonly width: number;
   readonly grows?: boolean;
+  /** Where some columns have this, a row's tone colours those alone. */
+  readonly isToned?: boolean;
   /** The action that a click on one of its cells runs. */
   readonly action?: string;
 }

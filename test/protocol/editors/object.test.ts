@@ -114,6 +114,12 @@ describe('the object editor', () => {
       assert.deepEqual(column(await open('shapes.dll').rows('exports'), 'Name'), ['start']);
     });
 
+    it("names what a relative relocation's addend points to", async () => {
+      fs.writeFileSync(`${cwd}/pointer.c`, 'static int list[4]; int *second = &list[1];');
+      shell(cwd, 'clang-22 --target=x86_64-linux-gnu -fPIC -c pointer.c; ld.lld-22 -shared pointer.o -o pointer.so');
+      assert.deepEqual(column(await open('pointer.so').rows('relocations'), 'Target'), ['(list+0x4)']);
+    });
+
     it('copies names as they are, and exports them so that a spreadsheet takes none for a formula', async () => {
       const query = { view: { name: 'symbols' } };
       const copied = await open('odd.o').ask('text', { query, selection: [[0, ODD_NAMES.length]] });

@@ -130,7 +130,7 @@ export class Disassembler {
     const name = section.executable ? this.stubAt(section, offset) : this.targets.slotAt(address);
     const stub = this.file.format === 'elf' ? 'plt' : 'stub';
     if (name) return { name, distance: 0, through: section.executable ? stub : 'got' };
-    return symbol ?? { name: section.name, distance: offset };
+    return this.targets.at(address);
   }
 
   /** The import that a stub jumps to: its first reference is a slot, and it calls nothing. */

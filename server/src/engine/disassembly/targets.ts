@@ -26,6 +26,14 @@ export class Targets {
     private readonly extents: SymbolExtents,
   ) {}
 
+  /** The symbol that holds an address of a linked file, or else its section. */
+  at(address: bigint): Target | undefined {
+    const section = this.sectionAt(address);
+    if (!section) return undefined;
+    const distance = Number(address - section.address);
+    return this.symbolIn(section, distance) ?? { name: section.name, distance };
+  }
+
   sectionAt(address: bigint): Section | undefined {
     return this.file
       .sections()

@@ -56,6 +56,8 @@ export interface Column<Item = number> {
   readonly peak?: number;
   /** In characters: longer cells are cut short until the user drags the column wider. */
   readonly widest?: number;
+  /** Where some columns have this, a row's tone colours those alone. */
+  readonly isToned?: boolean;
   /** Keeps the filter from looking at it. */
   readonly isUnsearched?: boolean;
   /** The one of the table's `links` that a click on a cell follows. */

@@ -82,7 +82,7 @@ export class TableRows {
 
   /** As wide as the first rows and some from all over need. */
   private header(column: Column): ColumnHeader {
-    const { title, type, grows, action, peak, widest = WIDEST_COLUMN } = column;
+    const { title, type, grows, isToned, action, peak, widest = WIDEST_COLUMN } = column;
     const { count } = this.table;
     let width = peak ? cellText(column, peak).length : 0;
     for (let sample = 0; sample < Math.min(count, SAMPLED_ROWS); sample++) {
@@ -90,7 +90,7 @@ export class TableRows {
       for (const row of [sample, spread]) width = Math.max(width, cellText(column, column.value(row)).length);
     }
     const style = type === 'address' ? 'code' : type;
-    return { title, style, width: Math.max(title.length + 2, Math.min(width, widest)), grows, action };
+    return { title, style, width: Math.max(title.length + 2, Math.min(width, widest)), grows, isToned, action };
   }
 
   private async order(query: RowQuery, token: CancellationToken): Promise<Uint32Array | undefined> {

@@ -20,7 +20,7 @@ export class WorkspaceSymbols {
   private readonly modules = new Modules();
   private readonly placer = new Placer(this.modules);
   private readonly matcher: Matcher;
-  private readonly sources: SourceFinder;
+  readonly sources: SourceFinder;
   private cataloguing: Promise<unknown> | undefined;
 
   /** For a command, which lists its folders and files once and does not watch them. */

@@ -62,9 +62,9 @@ export function symbolsTable(
     columns: [
       { title: 'Name', type: 'code', grows: true, value: ({ name }) => spell(name) },
       { title: 'Use', type: 'text', value: ({ isDefined }) => (isDefined ? 'defines' : 'needs') },
-      { title: 'nm', type: 'code', value: ({ letter }) => letter },
-      { title: '#', type: 'number', value: ({ member }) => member + 1 },
       { title: 'Member', type: 'code', action: 'open', value: ({ member }) => entries[member].name },
+      { title: '#', type: 'number', value: ({ member }) => member + 1 },
+      { title: 'nm', type: 'code', value: ({ letter }) => letter },
       { title: 'Note', type: 'text', value: noteOf, isUnsearched: true },
     ],
     tone: (use) => (symbols.isDuplicate(use) ? 'warning' : use.isDefined ? undefined : 'muted'),

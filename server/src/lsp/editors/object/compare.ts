@@ -24,9 +24,10 @@ export function compareTable(subject: Subject, options: Options, baseline: strin
   const [before, after] = [other, subject.file].map((file) => sizeParts(file, measure.value));
   const all = sizeChanges(before, after, by.value);
   const changes = unchanged.value ? all : all.filter((change) => growthOf(change) !== 0);
+  const divided = new Set(all.flatMap(({ symbol, region }) => (symbol === undefined ? [] : region)));
   const nameOf = ({ symbol, region }: SizeChange): string =>
     symbol === undefined
-      ? toText(region) + (by.value === 'symbol' ? ' (no symbol)' : '')
+      ? toText(region) + (divided.has(region) ? ' (no symbol)' : '')
       : subject.names.readable(symbol);
   const section: Column<SizeChange> = { title: 'Section', type: 'code', value: ({ region }) => toText(region) };
   const peak = changes.length > 0 ? Math.abs(growthOf(changes[0])) : 0;
@@ -37,8 +38,8 @@ export function compareTable(subject: Subject, options: Options, baseline: strin
     controls: [by, measure, unchanged],
     columns: [
       { title: 'Name', type: 'code', grows: true, value: nameOf },
-      { title: 'Change', type: 'number', value: growthOf, format: signed, peak },
-      { title: 'Status', type: 'text', value: statusOf },
+      { title: 'Change', type: 'number', value: growthOf, format: signed, peak, isToned: true },
+      { title: 'Status', type: 'text', value: statusOf, isToned: true },
       { title: 'Before', type: 'number', value: (change) => change.before },
       { title: 'After', type: 'number', value: (change) => change.after },
       ...(by.value === 'symbol' ? [section] : []),

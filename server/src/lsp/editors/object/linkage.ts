@@ -1,11 +1,14 @@
 import { toText } from '../../../engine/bytes/byte-string';
+import { Targets } from '../../../engine/disassembly/targets';
 import type { Export, Import, RelocationTable } from '../../../engine/formats/object-file';
+import { fullestSymbols } from '../../../engine/objects/symbol-extents';
 import type { Options } from '../../../protocol/editors';
 import { type Column, type Table, tableOf, type Value } from '../model';
 import { hex } from '../wording';
 import { addressColumn, sectionLabel, type Subject } from './subject';
 
-export function relocationsTable({ file, names }: Subject, options: Options): Table {
+export function relocationsTable(subject: Subject, options: Options): Table {
+  const { file, names } = subject;
   const { control, spell } = names.spelling(options);
   const tables = file.relocations();
   const owners = new Uint32Array(tables.reduce((sum, { count }) => sum + count, 0));
@@ -18,6 +21,14 @@ export function relocationsTable({ file, names }: Subject, options: Options): Ta
     <Result extends Value>(read: (table: RelocationTable, row: number) => Result) =>
     (row: number): Result =>
       read(tables[owners[row]], row - starts[owners[row]]);
+  let targets: Targets | undefined;
+  // A relative relocation names no symbol, but its addend is the address of one.
+  const targetOf = (table: RelocationTable, row: number): string => {
+    const name = table.targetName(row);
+    if (name !== '' || !table.addends || !table.typeName(row).endsWith('RELATIVE')) return spell(name);
+    const target = (targets ??= new Targets(file, subject.extentsOf(fullestSymbols(file)))).at(table.addends[row]);
+    return target ? `(${spell(target.name)}${target.distance > 0 ? `+${hex(target.distance)}` : ''})` : '';
+  };
   const placeOf = ({ section, name }: RelocationTable): string => {
     const patched = section === undefined ? undefined : file.sections()[section];
     return patched ? sectionLabel(patched) : toText(name);
@@ -32,9 +43,9 @@ export function relocationsTable({ file, names }: Subject, options: Options): Ta
         'Offset',
         cell(({ offsets }, row) => offsets[row]),
       ),
-      { title: 'Target', type: 'code', grows: true, value: cell((table, row) => spell(table.targetName(row))) },
-      { title: 'Addend', type: 'number', value: cell(({ addends }, row) => addends?.[row]), format: hex },
       { title: 'Type', type: 'code', value: cell((table, row) => table.typeName(row)) },
+      { title: 'Target', type: 'code', grows: true, value: cell(targetOf) },
+      { title: 'Addend', type: 'number', value: cell(({ addends }, row) => addends?.[row]), format: hex },
       { title: 'Section', type: 'code', value: cell(placeOf) },
     ],
     keywords: cell((table, row) => table.targetName(row)),

@@ -27,7 +27,7 @@ export function sectionsTable(file: ObjectFile, target: Target): Table {
       { title: 'Name', type: 'code', grows: true, value: sectionLabel },
       { title: 'Size', type: 'number', value: ({ size }) => size, peak: largest(sections.map(({ size }) => size)) },
       { title: 'Kind', type: 'text', value: ({ kind, compressed }) => (compressed ? `${kind}, compressed` : kind) },
-      { title: 'Type', type: 'text', value: ({ type }) => type },
+      { title: 'Type', type: 'code', value: ({ type }) => type },
       { title: 'Access', type: 'code', value: (section) => (section.allocated ? access(section) : '') },
       addressColumn('Address', ({ allocated, address }) => (allocated ? address : undefined)),
       addressColumn('File offset', ({ fileSize, fileOffset }) => (fileSize > 0 ? fileOffset : undefined)),

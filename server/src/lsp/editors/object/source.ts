@@ -1,8 +1,6 @@
-import * as path from 'node:path';
 import { toText } from '../../../engine/bytes/byte-string';
 import type { Extent } from '../../../engine/objects/symbol-extents';
 import type { Declaration } from '../../../engine/symbolize/debug-info';
-import { disk } from '../../../host/disk';
 import type { Effect } from '../../../protocol/editors';
 import { Refusal } from '../refusal';
 import type { Subject } from './subject';
@@ -23,8 +21,12 @@ export async function sourceEffect(subject: Subject, place: Declaration | undefi
     throw new Refusal(`${subject.module.notes[0]?.message ?? 'The debug info has no line for this'}.`);
   }
   const recorded = toText(place.file);
-  const file = path.resolve(path.dirname(subject.context.target.file), recorded);
-  if (disk.stat(file)?.kind !== 'file')
-    throw new Refusal(`The source is ${recorded}:${place.line}, which was not found.`);
+  const { session, target } = subject.context;
+  const file = (await session.workspace()).symbols.sources.find(recorded, target.file);
+  if (!file) {
+    throw new Refusal(
+      `The source is ${recorded}:${place.line}, which was not found. The setting binlens.symbols.pathMappings can say where it is.`,
+    );
+  }
   return { kind: 'source', file, line: place.line - 1 };
 }

@@ -72,6 +72,7 @@ export function symbolsTable(subject: Subject, options: Options, section: string
       {
         title: 'Section',
         type: 'code',
+        widest: 20,
         value: (row) => (table.sections[row] in sections ? sectionLabel(sections[table.sections[row]]) : ''),
       },
     ],
