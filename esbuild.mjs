@@ -39,6 +39,8 @@ const options = {
   plugins: [capstoneApart, wasmAsFiles],
   minifySyntax: true,
   minifyWhitespace: true,
+  // Node prints the whole line on which an uncaught exception was thrown.
+  lineLimit: 200,
   sourcemap: 'linked',
   sourcesContent: false,
   logLevel: watch ? 'info' : 'warning',

@@ -16,7 +16,7 @@ const layers = [
   { name: 'workspace', folder: 'server/src/workspace', uses: [...below, 'host', 'log', 'protocol'] },
   { name: 'lsp', folder: 'server/src/lsp', uses: [...below, 'host', 'log', 'protocol', 'workspace'] },
   { name: 'lsp-command', folder: 'server/src/cli/lsp', uses: ['cli', 'lsp'] },
-  { name: 'cli', folder: 'server/src/cli', uses: [...below, 'host', 'log', 'workspace'] },
+  { name: 'cli', folder: 'server/src/cli', uses: [...below, 'host', 'log', 'protocol', 'workspace'] },
   { name: 'client', folder: 'client/src', uses: ['protocol'] },
   { name: 'media', folder: 'media', uses: ['protocol'] },
 ];

@@ -21,7 +21,7 @@ import { symbolsFeature } from './symbols/feature';
 import { handleWorkspaceRequests } from './workspace-requests';
 
 /** The editor's watcher is quicker than the server's own polling, where it sees the files at all. */
-const WATCHED_FILES = '**/*.{profraw,profdata,proftext}';
+const WATCHED_FILES = '**/*.{profraw,profdata,proftext,gcda,gcno,info,lcov}';
 
 const INITIALIZE_RESULT: InitializeResult = {
   serverInfo: { name: 'binlens', version },

@@ -19,7 +19,50 @@ export const coverageVisibilityNotification: Notification<{ visible: boolean }> 
   method: 'binlens/coverageVisibility',
 };
 
+/** The files of counts that the workspace holds, whether in use or not. */
+export const coverageDataRequest: Request<NoParams, CoverageData> = { method: 'binlens/coverageData' };
+
+/** Lets only these files of counts count, or with null all of them, also those still to come. */
+export const chooseProfilesRequest: Request<{ paths: readonly string[] | null }, null> = {
+  method: 'binlens/chooseProfiles',
+};
+
+/** The arguments with which `binlens cov` reads what the editor is showing. */
+export const coverageArgumentsRequest: Request<NoParams, string[]> = { method: 'binlens/coverageArguments' };
+
+/** The coverage of the lines that differ from a git commit. It runs the user's `git`. */
+export const changedCoverageRequest: Request<{ revision: string }, ChangedCoverage> = {
+  method: 'binlens/changedCoverage',
+};
+
+export interface CoverageData {
+  /** Whether some have been chosen, so that the others do not count. */
+  readonly isNarrowed: boolean;
+  readonly files: readonly {
+    readonly path: string;
+    readonly description: string;
+    /** Milliseconds since 1970. */
+    readonly modified: number;
+    /** A program wrote it when it ran, unlike a merged profile or a tracefile. */
+    readonly isFromRun: boolean;
+    readonly isChosen: boolean;
+  }[];
+}
+
+export interface ChangedCoverage {
+  /** Changed files that have coverage, and changed lines that hold code. */
+  readonly files: readonly {
+    readonly uri: string;
+    readonly lines: Tally;
+    readonly uncovered: readonly { readonly line: number; readonly text: string }[];
+    /** Edited since the build, so that some changed lines have no counts. */
+    readonly stale: boolean;
+  }[];
+}
+
 export interface FileCoverage {
+  /** For display: the binary, object or tracefile that the counts are of. */
+  readonly origin: string;
   /** Lines that hold code, in order. Those edited since the build are in `editedLines` instead. */
   readonly lines: readonly LineCoverage[];
   /** Whether the text differs from what was built. */

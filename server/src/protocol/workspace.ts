@@ -40,13 +40,14 @@ export interface BinaryArtifact {
   /** For display: `elf64-x86-64, coverage mapping version 7`. */
   readonly description: string;
   readonly buildId?: string;
-  readonly functions: number;
+  /** Undefined for gcov's notes and for a tracefile. */
+  readonly functions?: number;
   readonly sourceFiles: number;
   /** Empty where the program has not been run. */
   readonly profiles: readonly { readonly path: string; readonly pairedBy: PairedBy }[];
 }
 
-export type PairedBy = 'build ID' | 'function hashes' | 'settings';
+export type PairedBy = 'build ID' | 'function hashes' | 'settings' | 'stamp' | 'itself';
 
 export interface ProfileArtifact {
   readonly path: string;

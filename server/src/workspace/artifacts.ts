@@ -11,6 +11,7 @@ import { identify, openObject } from '../engine/objects/open';
 import { listSlices } from '../engine/objects/slices';
 import { disk } from '../host/disk';
 import type { Logger } from '../log/logger';
+import { type LineData, readLineData } from './coverage/line-data';
 import type { Choice, Scope } from './scope';
 
 /** A program or a shared library built for coverage. A universal binary gives one for each slice. */
@@ -29,6 +30,8 @@ export interface Artifact {
   readonly status: FileStatus;
   readonly binaries: readonly Binary[];
   readonly profiles: readonly InstrProfile[];
+  /** Line coverage, or half of it. */
+  readonly lineData?: LineData;
   readonly error?: InputError;
 }
 
@@ -40,7 +43,7 @@ const NEVER_AN_ARTIFACT = new Set(
   `c cc cpp cxx h hh hpp hxx inc inl ipp def m mm cu s asm rs go java kt swift cs py pyc rb pl sh bat ps1 js mjs cjs ts
   tsx jsx css html xml json yaml yml toml ini cfg txt md rst csv log lock map in am cmake make mk ninja bzl gn gni td ll
   mlir proto patch png jpg jpeg gif svg ico pdf ttf woff woff2 zip gz xz zst tar jar class o obj a lib bc d rlib rmeta
-  pch gch pcm idx dwo dwp pdb ilk gcno gcda timestamp stamp`.split(/\s+/),
+  pch gch pcm idx dwo dwp pdb ilk timestamp stamp`.split(/\s+/),
 );
 
 /** Reads the files in scope that may be binaries or profiles, each once for as long as it stays the same. */
@@ -96,6 +99,8 @@ export class ArtifactStore {
   private read(source: ByteSource, status: FileStatus, asBinary?: Choice, asProfile?: Choice): Partial<Artifact> {
     const head = source.head(MAGIC_SIZE);
     const format = identify(source);
+    const lineData = format === undefined ? readLineData(source, status, asBinary, asProfile) : undefined;
+    if (lineData) return { lineData };
     // A name only promises a profile, so that an empty or foreign file under it is reported and not passed over.
     const isPromised = PROFILE_NAME.test(source.name) || (asProfile !== 'found' && format === undefined);
     if (asProfile && (isBinaryProfile(head) || isPromised))
@@ -118,8 +123,8 @@ export function mayBeArtifact(path: string): boolean {
   return !NEVER_AN_ARTIFACT.has(path.slice(path.lastIndexOf('.') + 1).toLowerCase());
 }
 
-export function isOfInterest({ binaries, profiles, error }: Artifact): boolean {
-  return binaries.length > 0 || profiles.length > 0 || error !== undefined;
+export function isOfInterest({ binaries, profiles, lineData, error }: Artifact): boolean {
+  return binaries.length > 0 || profiles.length > 0 || lineData !== undefined || error !== undefined;
 }
 
 function readBinary(object: ObjectFile, path: string, status: FileStatus, choice: Choice): Binary | undefined {

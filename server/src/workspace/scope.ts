@@ -1,6 +1,7 @@
 import { homedir } from 'node:os';
 import * as path from 'node:path';
 import picomatch from 'picomatch/posix';
+import { disk } from '../host/disk';
 import type { Settings } from '../protocol/settings';
 import { isInside } from './paths';
 
@@ -103,7 +104,7 @@ export class Scope {
   private compile(folder: WorkspaceFolder, text: string): Pick<Pattern, 'root' | 'literal' | 'matches'> {
     const names = text.split(/[\\/]/);
     const firstGlob = names.findIndex((name) => /[*?[{]/.test(name.replace(/\$\{[^}]*\}/g, '')));
-    if (firstGlob < 0) {
+    if (firstGlob < 0 || disk.stat(this.resolve(folder, text))) {
       const literal = this.resolve(folder, text);
       return { root: { path: literal, depth: Infinity }, literal, matches: (file) => isInside(literal, file) };
     }

@@ -33,6 +33,7 @@ export class Workspace {
   private changedFiles = new Map<string, boolean>();
   private work: Promise<void>;
   private isQueued = false;
+  private isRecountDue = false;
 
   constructor(
     readonly scope: Scope,
@@ -61,6 +62,13 @@ export class Workspace {
         this.changedFolders.add(folder ?? changed);
       }
     }
+    this.queueUpdate();
+  }
+
+  /** Lets only these files of counts count, or with undefined all. */
+  chooseProfiles(paths: readonly string[] | undefined): void {
+    this.coverage.choose(paths);
+    this.isRecountDue = true;
     this.queueUpdate();
   }
 
@@ -112,7 +120,7 @@ export class Workspace {
   }
 
   private queueUpdate(): void {
-    if (this.isQueued || this.changedFolders.size + this.changedFiles.size === 0) return;
+    if (this.isQueued || (this.changedFolders.size + this.changedFiles.size === 0 && !this.isRecountDue)) return;
     this.isQueued = true;
     this.work = this.work.then(() => {
       this.isQueued = false;
@@ -139,7 +147,8 @@ export class Workspace {
     this.changedFiles = new Map();
     const changes = await this.tree.update(folders);
     const pacer = new Pacer();
-    let changed = false;
+    let changed = this.isRecountDue;
+    this.isRecountDue = false;
     for (const file of changes.removed) changed = this.artifacts.remove(file) || changed;
     for (const [file, force] of files) {
       if (this.artifacts.files.has(file)) changed = this.artifacts.update(file, force) || changed;

@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { Server } from '../../support/lsp';
 import { scratch } from '../../support/scratch';
-import { timeCommand, timeServer } from '../measure';
+import { commandRow, timeCommand, timeServer } from '../measure';
 
 /** The largest source file, and the header with the most instantiations. */
 const SOURCES = ['googletest/src/gtest.cc', 'googlemock/include/gmock/gmock-matchers.h'];
@@ -59,7 +59,7 @@ function afterRerun(source) {
   };
 }
 
-export const rows = SOURCES.flatMap((name) => {
+const editorRows = SOURCES.flatMap((name) => {
   const source = `/usr/src/googletest/${name}`;
   return [
     {
@@ -76,3 +76,28 @@ export const rows = SOURCES.flatMap((name) => {
     },
   ];
 });
+
+function besideLlvm(command, limits) {
+  const args = `${command} tests -instr-profile tests.profdata`;
+  return commandRow({
+    name: `cov ${command}`,
+    workload: 'cov',
+    ours: `cov ${args}`,
+    peer: `llvm-cov-22 ${args}`,
+    ...limits,
+  });
+}
+
+export const rows = [
+  ...editorRows,
+  besideLlvm('report', { budget: 1 }),
+  besideLlvm('export -format=lcov', { budget: 1 }),
+  besideLlvm('export', { budget: 0.6, memory: 0.5 }),
+  commandRow({
+    name: 'cov gcov -t',
+    workload: 'gcov',
+    budget: 0.5,
+    ours: 'cov gcov -t *.gcda',
+    peer: 'gcov -t *.gcda',
+  }),
+];

@@ -38,7 +38,8 @@ describe('the archives that ar writes, beside LLVM', () => {
     it(`are the same with --format=${format}`, () => {
       const inputs = compiled('linux');
       const twice = `odd.txt ${OBJECTS} ${OBJECTS}`;
-      for (const members of ['', 'odd.txt', 'none.o', twice]) assertArchivesLikeLlvm(inputs, `qc --format=${format} new.a ${members}`);
+      for (const members of ['', 'odd.txt', 'none.o', twice])
+        assertArchivesLikeLlvm(inputs, `qc --format=${format} new.a ${members}`);
       assertArchivesLikeLlvm(inputs, `--format ${format} qcS new.a ${twice}`);
       assertArchivesLikeLlvm(inputs, 'tvO old.a', { setup: `ar qc --format=${format} old.a ${twice}` });
     });
@@ -57,7 +58,9 @@ describe('the archives that ar writes, beside LLVM', () => {
 
   for (const machine of ['i386', 'i386:x86-64', 'arm64', 'arm64ec']) {
     it(`index an import library for ${machine}`, () => {
-      const inputs = scratch({ 'd.def': 'LIBRARY demo.dll\nEXPORTS\nopen_it\n?f@@YAXXZ\nby_num @7 NONAME\ntable DATA\n' });
+      const inputs = scratch({
+        'd.def': 'LIBRARY demo.dll\nEXPORTS\nopen_it\n?f@@YAXXZ\nby_num @7 NONAME\ntable DATA\n',
+      });
       shell(inputs, `llvm-dlltool-22 -m ${machine} -d d.def -l d.lib`);
       assertArchivesLikeLlvm(inputs, 'qcL new.lib d.lib');
       assertArchivesLikeLlvm(inputs, 'dN 4 d.lib demo.dll');
@@ -70,6 +73,7 @@ describe('the archives that ar writes, beside LLVM', () => {
     const setup = 'truncate -s 100 none.o';
     const { stderr } = assertArchivesLikeLlvm(inputs, 'rc new.a none.o first.o', { setup });
     assert.match(stderr, /warning: none\.o: truncated.*left out of the index/);
-    for (const format of ['darwin', 'coff']) assertArchivesLikeLlvm(inputs, `rc --format=${format} new.a none.o`, { setup, status: 1 });
+    for (const format of ['darwin', 'coff'])
+      assertArchivesLikeLlvm(inputs, `rc --format=${format} new.a none.o`, { setup, status: 1 });
   });
 });

@@ -1,12 +1,13 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { MemorySource } from '../../../server/src/engine/bytes/source';
+import { MergedCoverage } from '../../../server/src/engine/coverage/merged';
 import { CoverageReport } from '../../../server/src/engine/coverage/report';
 import { SourceCoverage } from '../../../server/src/engine/coverage/source-coverage';
 import { CoverageMapping } from '../../../server/src/engine/formats/covmap/mapping';
 import { readProfiles } from '../../../server/src/engine/formats/instrprof/read';
 import { ProfileSum } from '../../../server/src/engine/profiles/profile-sum';
-import { assertSameAsLlvm, binlens, llvm, run } from '../../support/commands';
+import { assertSameAsLlvm, binlens, run } from '../../support/commands';
 import { build, built, COVERAGE, coverageSources, SIGN_C } from '../../support/coverage';
 import { assertSurvivesDamage } from '../../support/damage';
 import { ENCODINGS, indexedProfile, mappingSections, rawProfile, SAMPLE } from '../../support/profile-writer';
@@ -16,6 +17,7 @@ import { writeFiles } from '../../support/scratch';
 const COMMANDS = [
   ['report', '-show-mcdc-summary', '-show-instantiation-summary'],
   ['export', '-format=lcov'],
+  ['export'],
 ];
 
 /** Asserts that binlens makes of the raw profiles what LLVM 22 makes of their merge, and the same of that merge. */
@@ -122,7 +124,7 @@ describe('cov on each kind of build', () => {
         namesAddress: 0n,
         ...sections,
       });
-      const report = new CoverageReport([mapping], sums);
+      const report = new CoverageReport(new MergedCoverage([mapping], sums));
       return report
         .files()
         .map((file) => [report.summary(file), new SourceCoverage(report.functionsTouching(file), new Set([file]))]);
@@ -170,21 +172,26 @@ describe('cov on old formats', () => {
   });
 });
 
-describe('cov on other compilers', () => {
-  needs(...LLVM, 'clang-14', 'llvm-14', 'libclang-rt-14-dev', 'rustc-web');
+for (const version of [14, 16, 19]) {
+  describe(`cov on clang ${version}`, () => {
+    needs(...LLVM, `clang-${version}`, `llvm-${version}`, `libclang-rt-${version}-dev`);
 
-  it('clang 14, whose raw profiles LLVM 22 refuses', () => {
-    const cwd = built(
-      coverageSources(),
-      `clang++-14 -std=c++17 -w ${COVERAGE} main.cpp classify.cpp -o app; run 1.profraw ./app`,
-    );
-    assert.notEqual(llvm('profdata', ['show', '1.profraw'], { cwd }).status, 0);
-    check(cwd, 'app', 'llvm-profdata-14');
-    const lineCounts = ({ stdout }) => stdout.match(/^DA:.*/gm);
-    const args = ['export', '-format=lcov', 'app', '-instr-profile=merged.profdata'];
-    assert.deepEqual(lineCounts(binlens('cov', args, { cwd })), lineCounts(run('llvm-cov-14', args, { cwd })));
+    it("gives LLVM 22's output, and the figures of its own llvm-cov", () => {
+      const flags = `-std=c++17 -w ${COVERAGE} ${version >= 19 ? '-fcoverage-mcdc' : ''}`;
+      const cwd = built(
+        coverageSources(),
+        `clang++-${version} ${flags} main.cpp classify.cpp -o app; run 1.profraw ./app`,
+      );
+      check(cwd, 'app', `llvm-profdata-${version}`);
+      const own = run(`llvm-cov-${version}`, ['report', 'app', '-instr-profile=merged.profdata'], { cwd });
+      assert.equal(binlens('cov', ['report', 'app', '1.profraw'], { cwd }).stdout, own.stdout);
+    });
   });
+}
 
-  it('rustc', () =>
+describe('cov on rustc', () => {
+  needs(...LLVM, 'rustc-web');
+
+  it("gives LLVM 22's output", () =>
     check(built(coverageSources(), 'rustc -C instrument-coverage words.rs -o app; run 1.profraw ./app'), 'app'));
 });

@@ -38,11 +38,7 @@ export async function launch({ home, vsix, args = [], env = {} }) {
   let browser;
   const close = () => Promise.all([browser?.close(), server.stop()]);
   try {
-    browser = await chromium.launch({
-      executablePath: findOnPath('chromium'),
-      args: ['--disable-background-networking', '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1'],
-      timeout: PATIENCE_MS,
-    });
+    browser = await launchBrowser();
     const context = await browser.newContext({ viewport: { width: 1360, height: 1200 }, locale: 'en-US' });
     context.setDefaultTimeout(PATIENCE_MS);
     await context.grantPermissions(['clipboard-read', 'clipboard-write']);
@@ -56,4 +52,13 @@ export async function launch({ home, vsix, args = [], env = {} }) {
     await close();
     throw error;
   }
+}
+
+/** Chromium, able to reach nothing but this machine. */
+export function launchBrowser() {
+  return chromium.launch({
+    executablePath: findOnPath('chromium'),
+    args: ['--disable-background-networking', '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1'],
+    timeout: PATIENCE_MS,
+  });
 }

@@ -20,6 +20,13 @@ export class Output implements ByteSink {
     return this.length;
   }
 
+  /** Lets `print` write to a sink, and flushes. */
+  static into(sink: ByteSink, print: (out: Output) => void): void {
+    const out = new Output(sink);
+    print(out);
+    out.flush();
+  }
+
   /** Prints names from files and ASCII text. Paths and other Unicode text go through `text`. */
   print(bytes: ByteString): this {
     const count = bytes.length;

@@ -1,72 +1,86 @@
+import type { Options } from '../../engine/arguments/options';
+import { UsageError } from '../../engine/arguments/usage-error';
 import { toByteString } from '../../engine/bytes/byte-string';
 import { InputError } from '../../engine/bytes/error';
 import type { ByteSource } from '../../engine/bytes/source';
 import { readCoverageMappings } from '../../engine/coverage/binary';
-import { CoverageReport } from '../../engine/coverage/report';
+import { lineReportSource } from '../../engine/coverage/line-functions';
+import { MergedCoverage } from '../../engine/coverage/merged';
+import { CoverageReport, type ReportSource } from '../../engine/coverage/report';
+import { Tally } from '../../engine/coverage/summary';
 import type { CoverageMapping } from '../../engine/formats/covmap/mapping';
 import { describeProfile, type FunctionTable } from '../../engine/formats/instrprof/profile';
 import { SharedRecords } from '../../engine/formats/instrprof/raw-records';
-import { isBinaryProfile, readProfiles } from '../../engine/formats/instrprof/read';
+import { readProfiles } from '../../engine/formats/instrprof/read';
 import { addToSums, type ProfileSum } from '../../engine/profiles/profile-sum';
-import type { Options } from '../core/options';
 import type { ToolContext } from '../core/tool';
-import { UsageError } from '../core/usage-error';
+import { type Arguments, sortArguments } from './arguments';
+import { readLineData } from './line-data';
 import type { INPUT_OPTIONS } from './options';
+import { percentOf, percentText } from './report/table';
 import { chooseSources, type Sources } from './sources';
 
 export type InputOptions = Pick<
   Options<keyof typeof INPUT_OPTIONS>,
-  'flag' | 'lastOf' | 'number' | 'positionals' | 'value' | 'values'
+  'flag' | 'has' | 'lastOf' | 'number' | 'positionals' | 'value' | 'values'
 >;
 
 export interface Inputs extends Sources {
   readonly report: CoverageReport;
 }
 
-/** Reads the binaries and profiles that the command line names. */
-export function loadInputs(context: ToolContext, options: InputOptions): Inputs {
+/** Reads what the command line names, lets `print` use it, and returns the exit status. */
+export async function withInputs(
+  context: ToolContext,
+  options: InputOptions,
+  print: (inputs: Inputs) => void,
+): Promise<number> {
   options.number('num-threads');
-  const { binaries, profiles, sources } = sortArguments(context, options);
+  const threshold = options.number('fail-under-lines');
+  const named = sortArguments(context, options);
+  const report = new CoverageReport(await readSource(context, named, options));
+  const sources = chooseSources(context, report.files(), named.sources, options);
+  print({ report, ...sources });
+
+  // Functions are counted as they are printed, so this is known only now.
+  if (report.hasClampedCounts) {
+    context.warn(
+      'some counts came out negative and are shown as 0; if threads race to update counters, build with -fprofile-update=atomic',
+    );
+  }
+  if (threshold === undefined) return 0;
+  const lines = new Tally();
+  for (const file of sources.files) lines.add(report.summary(file).lines);
+  if (percentOf(lines) >= threshold) return 0;
+  context.error(
+    `${percentText(lines)} of the lines are covered (${lines.covered} of ${lines.total}), which is under ${threshold}%`,
+  );
+  return 1;
+}
+
+async function readSource(context: ToolContext, named: Arguments, options: InputOptions): Promise<ReportSource> {
+  const { binaries, profiles, lineData, folders } = named;
+  if (folders.length > 0 || binaries.length === 0) {
+    const misplaced = (['empty-profile', 'arch', 'compilation-dir'] as const).find((name) => options.has(name));
+    if (misplaced && folders.length + lineData.length > 0)
+      throw new UsageError(`-${misplaced} applies only to binaries that are named`);
+  }
+  if (folders.length > 0) return (await import('./discover')).discover(context, named, options);
+  if (options.has('pair-all')) throw new UsageError('-pair-all applies only to a folder');
+  if (lineData.length > 0) {
+    if (binaries.length + profiles.length > 0)
+      throw new UsageError(`${lineData[0]}: line coverage cannot be mixed with binaries and profiles`);
+    return lineReportSource(readLineData(context, lineData));
+  }
+
   if (binaries.length === 0) throw new UsageError('no binary was named');
   if (options.flag('empty-profile') === profiles.length > 0) {
     throw new UsageError('name a profile with -instr-profile, or else pass -empty-profile');
   }
-  const report = new CoverageReport(readBinaries(context, binaries, options), sumProfiles(context, profiles));
+  const merged = new MergedCoverage(readBinaries(context, binaries, options), sumProfiles(context, profiles));
   warnOfOlderProfiles(context, binaries, profiles);
-  if (report.mismatches > 0) context.warn(`${report.mismatches} functions have mismatched data`);
-  return { report, ...chooseSources(context, report.files(), sources, options) };
-}
-
-/** Call it after printing, since functions are counted as they are printed. */
-export function warnOfNegativeCounts(context: ToolContext, { unreliable }: CoverageReport): void {
-  if (unreliable.size === 0) return;
-  context.warn(
-    `counts came out negative in ${unreliable.size} functions and are shown as 0; ` +
-      'if threads race to update counters, build with -fprofile-update=atomic',
-  );
-}
-
-/** A profile is known by its content, so that `-instr-profile *.profraw` works as the shell expands it. */
-function sortArguments(
-  context: ToolContext,
-  options: InputOptions,
-): Record<'binaries' | 'profiles' | 'sources', string[]> {
-  const sourcesFrom = options.lastOf('sources')?.afterPositionals ?? Infinity;
-  const attached = options.values('sources').filter((value) => value !== '');
-  const sorted = { binaries: [] as string[], profiles: options.values('instr-profile'), sources: attached };
-  options.positionals.forEach((path, index) => {
-    if (index >= sourcesFrom) sorted.sources.push(path);
-    else if (isProfile(context, path)) sorted.profiles.push(path);
-    else (sorted.binaries.length === 0 ? sorted.binaries : sorted.sources).push(path);
-  });
-  sorted.binaries.push(...options.values('object'));
-  return sorted;
-}
-
-function isProfile({ files }: ToolContext, path: string): boolean {
-  // The name counts too: an empty profile must fail as one, not pass for a source file.
-  if (/\.prof(raw|data|text)$/.test(path)) return true;
-  return files.stat(path)?.kind === 'file' && isBinaryProfile(files.open(path).head(8));
+  if (merged.mismatches > 0) context.warn(`${merged.mismatches} functions have mismatched data`);
+  return merged;
 }
 
 function readBinaries(context: ToolContext, paths: readonly string[], options: InputOptions): CoverageMapping[] {

@@ -1,20 +1,23 @@
 import { versionText } from '../core/command';
 import { defineTool, type ToolContext } from '../core/tool';
-import { UsageError } from '../core/usage-error';
-import { runExport } from './export';
-import { runReport } from './report';
+import { UsageError } from '../../engine/arguments/usage-error';
+import { runExport } from './export/command';
+import { runGcov } from './gcov/command';
+import { runReport } from './report/command';
+import { runShow } from './show/command';
 
 const SUBCOMMANDS = [
+  { name: 'show', summary: 'list sources with their counts, as text or HTML', run: runShow },
   { name: 'report', summary: 'summarize coverage by file or by function', run: runReport },
-  { name: 'export', summary: 'write coverage as an lcov tracefile', run: runExport },
+  { name: 'export', summary: 'write coverage as JSON, lcov or Cobertura XML', run: runExport },
+  { name: 'gcov', summary: 'list sources with the counts of .gcno and .gcda files', run: runGcov },
 ];
-const NOT_IMPLEMENTED = ['show', 'gcov'];
 
 export const main = defineTool((context) => {
+  if (context.tool === 'gcov') return runGcov(context, context.args);
   const [first, ...args] = context.args;
   const subcommand = SUBCOMMANDS.find(({ name }) => name === first);
   if (subcommand) return subcommand.run(context, args);
-  if (NOT_IMPLEMENTED.includes(first)) throw new UsageError(`'${first}' is not implemented`);
   if (/^--?version$/.test(first)) context.out.text(versionText(context));
   else if (/^(-h|--?help)$/.test(first)) context.out.text(usage(context));
   else

@@ -1,30 +1,38 @@
-import type { OptionTable } from '../core/options';
+import type { OptionTable } from '../../engine/arguments/options';
 
-/** What `report` and `export` share: which binaries, profiles, files and functions count. */
+/** What `show`, `report` and `export` share: which binaries, profiles and files count. */
 export const INPUT_OPTIONS = {
   'instr-profile': { value: 'FILE', help: 'A raw, indexed or text profile. Several are merged' },
   'empty-profile': { help: 'Use no profile, so that nothing has run' },
-  object: { value: 'FILE', commaSeparated: true, help: 'A further binary, or a shared library' },
+  object: { value: 'FILE', help: 'A further binary, or a shared library' },
   sources: { value: 'SOURCE', implied: '', help: 'The arguments after this are source files or folders' },
   arch: { value: 'NAME', commaSeparated: true, help: 'The architecture to read, one for each binary' },
   'compilation-dir': { value: 'FOLDER', help: 'Resolve relative source paths here, not where the compiler ran' },
   'path-equivalence': { value: 'FROM,TO', help: 'Sources recorded under FROM are now under TO' },
   'ignore-filename-regex': { value: 'PATTERN', help: 'Leave out source files whose paths match' },
+  'pair-all': { help: 'With a folder, use every profile with every binary, whatever their builds' },
+  'fail-under-lines': { value: 'PERCENT', help: 'End with status 1 if fewer of the lines are covered' },
   'num-threads': { aliases: ['j'], value: 'N', help: 'The most threads to use. binlens needs one' },
 } satisfies OptionTable;
 
-const IGNORED = "Ignored, as in LLVM's report and export";
+export const FILTER_OPTIONS = {
+  name: { value: 'TEXT', help: 'Show functions whose names contain TEXT' },
+  'name-regex': { value: 'PATTERN', help: 'Show functions whose names match' },
+  'name-allowlist': {
+    aliases: ['name-whitelist'],
+    value: 'FILE',
+    help: "Show functions listed as 'allowlist_fun:GLOB'",
+  },
+  'line-coverage-gt': { value: 'PERCENT', help: 'Show functions with more of their lines covered' },
+  'line-coverage-lt': { value: 'PERCENT', help: 'Show functions with less of their lines covered' },
+  'region-coverage-gt': { value: 'PERCENT', help: 'Show functions with more of their regions covered' },
+  'region-coverage-lt': { value: 'PERCENT', help: 'Show functions with less of their regions covered' },
+} satisfies OptionTable;
 
 /** Scripts pass one set of flags to every subcommand, and LLVM applies these to listings alone. */
-export const FUNCTION_FILTER_OPTIONS = {
-  name: { value: 'TEXT', help: IGNORED },
-  'name-regex': { value: 'PATTERN', help: IGNORED },
-  'name-allowlist': { aliases: ['name-whitelist'], value: 'FILE', help: IGNORED },
-  'line-coverage-gt': { value: 'PERCENT', help: IGNORED },
-  'line-coverage-lt': { value: 'PERCENT', help: IGNORED },
-  'region-coverage-gt': { value: 'PERCENT', help: IGNORED },
-  'region-coverage-lt': { value: 'PERCENT', help: IGNORED },
-} satisfies OptionTable;
+export const IGNORED_FILTER_OPTIONS = Object.fromEntries(
+  Object.entries(FILTER_OPTIONS).map(([name, spec]) => [name, { ...spec, help: 'Ignored here, as in LLVM' }]),
+) as OptionTable<keyof typeof FILTER_OPTIONS>;
 
 /** They shape the table of `report`. LLVM's `export` takes them too, and ignores them. */
 export const COLUMN_OPTIONS = {
@@ -32,8 +40,10 @@ export const COLUMN_OPTIONS = {
   'show-branch-summary': { help: 'Report branches (the default)' },
   'show-instantiation-summary': { help: 'Report instantiations' },
   'show-mcdc-summary': { help: 'Report MC/DC conditions' },
-  'use-color': { aliases: ['color'], help: 'Colour the report. The default is to do so on a terminal' },
-  Xdemangler: { value: 'WORD', help: 'A demangler for -show-functions, then each of its arguments' },
+  'use-color': { aliases: ['color'], help: 'Colour the text. The default is to do so on a terminal' },
+  Xdemangler: { value: 'WORD', help: "A demangler for functions' names, then each of its arguments" },
 } satisfies OptionTable;
 
-export const USAGE = '[options] -instr-profile PROFILE BINARY [PROFILE...] [-object BINARY...] [SOURCE...]';
+export const USAGE = `[options] BINARY PROFILE... [-object BINARY...] [SOURCE...]
+   or: [options] GCOV-OR-LCOV-FILE... [SOURCE...]
+   or: [options] FOLDER...`;

@@ -1,8 +1,8 @@
 import * as path from 'node:path';
 import { type ByteString, toText } from '../../engine/bytes/byte-string';
-import { posixRegex } from '../core/posix-regex';
+import { posixRegex } from '../../engine/arguments/posix-regex';
 import type { ToolContext } from '../core/tool';
-import { UsageError } from '../core/usage-error';
+import { UsageError } from '../../engine/arguments/usage-error';
 import type { InputOptions } from './inputs';
 
 export interface Sources {
@@ -10,6 +10,8 @@ export interface Sources {
   readonly files: readonly ByteString[];
   /** Whether the command line chose them. */
   readonly areNamed: boolean;
+  /** Where a recorded file is on this machine. */
+  locate(file: ByteString): string;
 }
 
 const DEEPEST_FOLDER = 256;
@@ -24,7 +26,8 @@ export function chooseSources(
   const patterns = options.values('ignore-filename-regex').map((pattern) => posixRegex(pattern));
   const wanted = recorded.filter((file) => !patterns.some((pattern) => pattern.test(file)));
   const equivalences = options.values('path-equivalence').map(parseEquivalence);
-  const recordedAt = new Map(wanted.map((file) => [localPath(toText(file), equivalences), file]));
+  const locate = (file: ByteString): string => localPath(toText(file), equivalences);
+  const recordedAt = new Map(wanted.map((file) => [locate(file), file]));
   for (const file of wanted) recordedAt.set(path.resolve(toText(file)), file);
 
   const files = named.flatMap((source) => {
@@ -32,10 +35,23 @@ export function chooseSources(
     if (found.length === 0) context.warn(`${source}: no coverage is recorded for it, so it is ignored`);
     return found;
   });
-  return files.length > 0 ? { files, areNamed: true } : { files: wanted, areNamed: false };
+  return files.length > 0 ? { files, areNamed: true, locate } : { files: wanted, areNamed: false, locate };
 }
 
-function parseEquivalence(text: string): [from: string, to: string] {
+/** How much of their start the paths share, in whole folders. A lone path stays whole. */
+export function commonFolderLength(files: readonly ByteString[]): number {
+  if (files.length < 2) return 0;
+  let length = files[0].length;
+  for (const file of files) {
+    let same = 0;
+    while (same < length && file[same] === files[0][same]) same++;
+    length = same;
+  }
+  const shared = files[0].slice(0, length);
+  return Math.max(shared.lastIndexOf('/'), shared.lastIndexOf('\\')) + 1;
+}
+
+export function parseEquivalence(text: string): [from: string, to: string] {
   const [, from, to] = /^([^,]+),(.+)$/s.exec(text) ?? [];
   if (from === undefined) throw new UsageError(`-path-equivalence takes FROM,TO, not '${text}'`);
   return [withSlashes(from).replace(/\/?$/, '/'), to];

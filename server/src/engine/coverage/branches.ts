@@ -11,7 +11,7 @@ import {
   isReachable,
   viewPath,
 } from './counted-function';
-import { compareEnds, compareStarts } from './extents';
+import { compareChains, compareEnds } from './extents';
 
 /** A condition as seen from a function's own text. */
 export interface Branch {
@@ -106,17 +106,9 @@ function canVary({ trueCount, falseCount }: Branch): boolean {
 }
 
 function byCondition({ chain: a }: Branch, { chain: b }: Branch): number {
-  return compareChains(a, a.length, b, b.length) || compareEnds(a[a.length - 1], b[b.length - 1]);
+  return compareChains(a, b) || compareEnds(a[a.length - 1], b[b.length - 1]);
 }
 
 function byMacroUse({ chain: a }: Branch, { chain: b }: Branch): number {
-  return compareChains(a, Math.max(1, a.length - 1), b, Math.max(1, b.length - 1));
-}
-
-function compareChains(a: readonly Region[], aLength: number, b: readonly Region[], bLength: number): number {
-  for (let i = 0; i < aLength && i < bLength; i++) {
-    const order = compareStarts(a[i], b[i]);
-    if (order !== 0) return order;
-  }
-  return aLength - bLength;
+  return compareChains(a, b, Math.max(1, a.length - 1), Math.max(1, b.length - 1));
 }

@@ -93,6 +93,23 @@ export function viewPath({ mapping, row, layout }: CountedFunction, view: number
   return mapping.paths(row)[layout.viewFiles[view]];
 }
 
+/** The same functions, with each recorded path replaced. */
+export function withPaths(
+  functions: readonly CountedFunction[],
+  move: (path: ByteString) => ByteString,
+): CountedFunction[] {
+  const moved = new Map<readonly ByteString[], ByteString[]>();
+  const moveAll = (paths: readonly ByteString[]): ByteString[] =>
+    moved.get(paths) ?? moved.set(paths, paths.map(move)).get(paths)!;
+  return functions.map((counted) => {
+    const { mapping } = counted;
+    return {
+      ...counted,
+      mapping: { file: mapping.file, name: (row) => mapping.name(row), paths: (row) => moveAll(mapping.paths(row)) },
+    };
+  });
+}
+
 /** The first region of a view that gives a count, which is where the function or the macro starts. */
 export function firstRegion({ layout }: CountedFunction, view: number): Region | undefined {
   for (let i = layout.viewStarts[view]; i < layout.viewStarts[view + 1]; i++) {

@@ -18,6 +18,20 @@ export function compareOuterFirst(a: Extent, b: Extent): number {
   return compareStarts(a, b) || compareEnds(b, a);
 }
 
+/** Source order for places inside macros, each given as the uses that lead to it, or as the first few of those. */
+export function compareChains(
+  a: readonly Extent[],
+  b: readonly Extent[],
+  aLength: number = a.length,
+  bLength: number = b.length,
+): number {
+  for (let i = 0; i < aLength && i < bLength; i++) {
+    const order = compareStarts(a[i], b[i]);
+    if (order !== 0) return order;
+  }
+  return aLength - bLength;
+}
+
 export function contains(outer: Extent, inner: Extent): boolean {
   return compareStarts(outer, inner) <= 0 && compareEnds(outer, inner) >= 0;
 }

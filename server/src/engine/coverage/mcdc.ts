@@ -1,12 +1,13 @@
 import { type ConditionParameters, type DecisionParameters, type Region, RegionKind } from '../formats/covmap/regions';
 import { type CountedFunction, expansionChain, isPossible } from './counted-function';
-import { contains } from './extents';
+import { compareChains, contains } from './extents';
 
 /** A Boolean expression of several conditions, and the ways in which it was evaluated. */
 export interface Decision {
   readonly region: Region;
-  /** By ID. */
+  /** In the order of the text. */
   readonly conditions: readonly Condition[];
+  /** Those with a false result come first. */
   readonly executed: readonly TestVector[];
 }
 
@@ -14,12 +15,12 @@ export interface Condition {
   readonly region: Region;
   /** The compiler knows its value, so it can have no pair. */
   readonly isConstant: boolean;
-  /** Whether two executed vectors show that this condition alone changes the result. */
-  readonly hasPair: boolean;
+  /** Two executed vectors, by index, which show that this condition alone changes the result. */
+  readonly pair: readonly [whenFalse: number, whenTrue: number] | undefined;
 }
 
 export interface TestVector {
-  /** By ID. Undefined for a condition that was short-circuited. */
+  /** For each condition. Undefined for a condition that was short-circuited. */
   readonly values: readonly (boolean | undefined)[];
   readonly result: boolean;
 }
@@ -29,18 +30,39 @@ type Next = ConditionParameters['next'];
 /** A function's MC/DC decisions. One whose conditions are incomplete is left out. */
 export function decisionsOf(counted: CountedFunction): Decision[] {
   const decisions: Decision[] = [];
+  if (!counted.layout.regions.some(({ kind }) => kind === RegionKind.Decision)) return decisions;
   for (const [region, branches] of gatherConditions(counted)) {
     const graph = branches.map((branch) => (branch.mcdc as ConditionParameters).next);
-    const executed = executedVectors(counted, region.mcdc as DecisionParameters, graph);
-    const paired = pairedConditions(executed);
-    const conditions = branches.map((branch, id) => ({
-      region: branch,
-      isConstant: !isPossible(branch.counter) || !isPossible(branch.falseCounter),
-      hasPair: paired.has(id),
+    const chains = branches.map((branch) => expansionChain(counted, branch));
+    const ids = [...branches.keys()].sort((a, b) => compareChains(chains[a], chains[b]));
+    const executed = executedVectors(counted, region.mcdc as DecisionParameters, graph).map(({ values, result }) => ({
+      values: ids.map((id) => values[id]),
+      result,
     }));
+    const pairs = findPairs(executed);
+    const conditions = ids
+      .map((id) => branches[id])
+      .map((branch, index) => ({
+        region: branch,
+        isConstant: !isPossible(branch.counter) || !isPossible(branch.falseCounter),
+        pair: pairs.get(index),
+      }));
     decisions.push({ region, conditions, executed });
   }
   return decisions;
+}
+
+/** One decision over the instantiations that have it: a pair may take a vector from each of two. */
+export function mergeDecisions(same: readonly Decision[]): Decision {
+  const vectors = new Map(same.flatMap(({ executed }) => executed).map((vector) => [vector.values.join(), vector]));
+  const executed = [...vectors.values()].sort((a, b) => Number(a.result) - Number(b.result));
+  const pairs = findPairs(executed);
+  const conditions = same[0].conditions.map(({ region }, index) => ({
+    region,
+    isConstant: same.every((decision) => decision.conditions[index].isConstant),
+    pair: pairs.get(index),
+  }));
+  return { region: same[0].region, conditions, executed };
 }
 
 /** A condition belongs to the innermost decision around it, or around the macro that holds it. */
@@ -53,7 +75,8 @@ function gatherConditions(counted: CountedFunction): [decision: Region, conditio
       size: (region.mcdc as DecisionParameters).conditions,
       byId: new Map<number, Region>(),
     }));
-  if (decisions.length === 0) return [];
+  // LLVM lists decisions in the order in which their last conditions come.
+  const complete: typeof decisions = [];
   for (const branch of regions) {
     if (branch.kind !== RegionKind.Condition) continue;
     const { id, next } = branch.mcdc as ConditionParameters;
@@ -62,14 +85,14 @@ function gatherConditions(counted: CountedFunction): [decision: Region, conditio
         ({ region, size, byId }) => region.view === place.view && contains(region, place) && id < size && !byId.has(id),
       );
       if (owner && id >= 0 && Math.max(...next) < owner.size) owner.byId.set(id, branch);
+      if (owner && owner.byId.size === owner.size) complete.push(owner);
       if (owner) break;
     }
   }
-  return decisions
-    .filter(({ size, byId }) => size > 0 && byId.size === size)
-    .map(({ region, size, byId }) => [region, Array.from({ length: size }, (_, id) => byId.get(id)!)]);
+  return complete.map(({ region, byId }) => [region, Array.from({ length: byId.size }, (_, id) => byId.get(id)!)]);
 }
 
+/** Their values are by the conditions' IDs. */
 function executedVectors({ profile }: CountedFunction, decision: DecisionParameters, graph: Next[]): TestVector[] {
   const bitmap = profile?.bitmap;
   const numbering = bitmap && numberPaths(graph);
@@ -78,7 +101,7 @@ function executedVectors({ profile }: CountedFunction, decision: DecisionParamet
   const firstBit = profile.hasLlvm18Bitmap ? decision.bitmapIndex * 8 : decision.bitmapIndex - numbering.paths;
   const steps = profile.hasLlvm18Bitmap ? graph.map((_, id) => [0, 2 ** id]) : numbering.steps;
 
-  const executed: TestVector[] = [];
+  const executed: (TestVector & { bit: number })[] = [];
   const pending = [{ id: 0, bit: firstBit, values: graph.map((): boolean | undefined => undefined) }];
   for (let path; (path = pending.pop());) {
     for (const outcome of [0, 1]) {
@@ -86,10 +109,10 @@ function executedVectors({ profile }: CountedFunction, decision: DecisionParamet
       const bit = path.bit + steps[path.id][outcome];
       const id = graph[path.id][outcome];
       if (id >= 0) pending.push({ id, bit, values });
-      else if (bitmap[Math.floor(bit / 8)] & (1 << (bit % 8))) executed.push({ values, result: outcome === 1 });
+      else if (bitmap[Math.floor(bit / 8)] & (1 << (bit % 8))) executed.push({ values, result: outcome === 1, bit });
     }
   }
-  return executed;
+  return executed.sort((a, b) => Number(a.result) - Number(b.result) || a.bit - b.bit);
 }
 
 /**
@@ -123,16 +146,17 @@ function numberPaths(graph: readonly Next[]): { steps: number[][]; paths: number
   return { steps, paths };
 }
 
-function pairedConditions(executed: readonly TestVector[]): Set<number> {
-  const paired = new Set<number>();
-  const failing = executed.filter(({ result }) => !result);
-  for (const { values } of executed.filter(({ result }) => result)) {
-    for (const other of failing) {
-      const differs = (value: boolean | undefined, id: number): boolean =>
-        value !== undefined && other.values[id] === !value;
+function findPairs(executed: readonly TestVector[]): Map<number, [number, number]> {
+  const pairs = new Map<number, [number, number]>();
+  const failing = executed.filter(({ result }) => !result).length;
+  for (let whenTrue = failing; whenTrue < executed.length; whenTrue++) {
+    const { values } = executed[whenTrue];
+    for (let whenFalse = 0; whenFalse < failing; whenFalse++) {
+      const differs = (value: boolean | undefined, index: number): boolean =>
+        value !== undefined && executed[whenFalse].values[index] === !value;
       const first = values.findIndex(differs);
-      if (first === values.findLastIndex(differs)) paired.add(first);
+      if (first === values.findLastIndex(differs) && !pairs.has(first)) pairs.set(first, [whenFalse, whenTrue]);
     }
   }
-  return paired;
+  return pairs;
 }

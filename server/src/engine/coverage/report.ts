@@ -1,54 +1,46 @@
-import { type ByteString, compareBytes } from '../bytes/byte-string';
+import type { ByteString } from '../bytes/byte-string';
 import { InputError } from '../bytes/error';
-import type { CoverageMapping } from '../formats/covmap/mapping';
-import { NO_ROW } from '../formats/instrprof/function-keys';
-import { profileOf, type ProfileSum } from '../profiles/profile-sum';
-import { type CountedFunction, countFunction, firstRegion, viewPath } from './counted-function';
+import { type CountedFunction, firstRegion, viewPath } from './counted-function';
 import { placeOf } from './extents';
 import { buildSegments, collectSpans, type Segment, type Span } from './segments';
 import { Summary, summarizeInstantiations } from './summary';
 
-/** Counted functions are kept for the next file until they hold this many regions. */
-const MOST_CACHED_REGIONS = 400_000;
-
-interface Member {
-  readonly mapping: CoverageMapping;
-  readonly row: number;
-  counted: CountedFunction | undefined;
+/** Counted functions by file, wherever they come from. */
+export interface ReportSource {
+  /** Every file in which a function has regions, sorted. */
+  files(): ByteString[];
+  /** The functions whose own text is in the file, and those that use its macros. */
+  functionsTouching(path: ByteString): CountedFunction[];
+  /** All of them, where the source has an order of its own. */
+  functions?(): Iterable<CountedFunction>;
 }
 
-/** The coverage of some binaries under one merged profile, by LLVM's rules. */
-export class CoverageReport {
-  /** How many functions were left out because the profile is of another version of them. */
-  readonly mismatches: number = 0;
-  /** The functions met so far in which a count came out negative. */
-  readonly unreliable = new Set<Member>();
-  private readonly members = new Map<ByteString, Member[]>();
-  private cached: Member[] = [];
-  private cachedRegions = 0;
+export type FunctionFilter = (counted: CountedFunction) => boolean;
 
-  constructor(
-    mappings: readonly CoverageMapping[],
-    private readonly sums: readonly ProfileSum[],
-  ) {
-    const taken: (Member | undefined)[][] = [];
-    for (const mapping of mappings) {
-      const members = new Array<Member | undefined>(mapping.keys.count);
-      for (let row = 0; row < members.length; row++) {
-        if (this.isMismatched(mapping, row)) this.mismatches++;
-        else if (!this.isRedundant(mapping, row, mappings, taken)) members[row] = { mapping, row, counted: undefined };
-      }
-      taken.push(members);
-      for (const { path, functions } of mapping.files.values()) {
-        const inFile = functions.map((row) => members[row]).filter((member) => member !== undefined);
-        if (inFile.length > 0) this.members.set(path, (this.members.get(path) ?? []).concat(inFile));
-      }
-    }
+/** What LLVM's reports ask of coverage, answered by LLVM's rules. */
+export class CoverageReport {
+  /** Whether a count has come out negative in a function met so far. */
+  hasClampedCounts = false;
+  /** The reports ask several things about one file, then go on to the next. */
+  private last: { path: ByteString; functions: CountedFunction[] } | undefined;
+
+  constructor(private readonly source: ReportSource) {}
+
+  files(): ByteString[] {
+    return this.source.files();
   }
 
-  /** Every file in which a function has regions, sorted. */
-  files(): ByteString[] {
-    return [...this.members.keys()].sort(compareBytes);
+  *functions(): Generator<CountedFunction> {
+    if (this.source.functions) yield* this.source.functions();
+    else for (const path of this.files()) yield* this.functionsIn(path).filter(isFunction);
+  }
+
+  functionsTouching(path: ByteString): CountedFunction[] {
+    if (this.last?.path !== path) {
+      this.last = { path, functions: this.source.functionsTouching(path) };
+      this.hasClampedCounts ||= this.last.functions.some(({ clamped }) => clamped.length > 0);
+    }
+    return this.last.functions;
   }
 
   /** The functions whose own text is in the file, in the order of the binaries. */
@@ -81,65 +73,23 @@ export class CoverageReport {
     return [...groups].sort(([a], [b]) => a - b).map(([, group]) => group);
   }
 
-  summary(path: ByteString): Summary {
+  summary(path: ByteString, includes?: FunctionFilter): Summary {
     const summary = new Summary();
-    for (const group of this.instantiationGroups(path)) summary.add(summarizeInstantiations(group));
+    for (const group of this.instantiationGroups(path)) {
+      const included = includes ? group.filter(includes) : group;
+      if (included.length > 0) summary.add(summarizeInstantiations(included));
+    }
     return summary;
   }
+}
 
-  /** The functions whose own text is in the file, and those that use its macros. */
-  functionsTouching(path: ByteString): CountedFunction[] {
-    if (this.cachedRegions > MOST_CACHED_REGIONS) {
-      for (const member of this.cached) member.counted = undefined;
-      this.cached = [];
-      this.cachedRegions = 0;
-    }
-    const functions: CountedFunction[] = [];
-    for (const member of this.members.get(path) ?? []) {
-      const counted = member.counted ?? this.count(member);
-      if (counted) functions.push(counted);
-    }
-    return functions;
-  }
+export function isFunction({ nature }: CountedFunction): boolean {
+  return nature !== 'loose lines';
+}
 
-  private count(member: Member): CountedFunction | undefined {
-    const { mapping, row } = member;
-    const counted = countFunction(mapping, row, profileOf(this.sums, mapping.keys, row));
-    if (!counted) return undefined;
-    if (counted.clamped.length > 0) this.unreliable.add(member);
-    member.counted = counted;
-    this.cached.push(member);
-    this.cachedRegions += counted.counts.length;
-    return counted;
-  }
-
-  private isMismatched({ keys }: CoverageMapping, row: number): boolean {
-    let hasOtherHash = false;
-    for (const { functions } of this.sums) {
-      const table = functions.keys;
-      for (let other = table.findNamesake(keys, row); other !== NO_ROW; other = table.previousNamesake(other)) {
-        if (table.hasSameHash(other, keys, row)) return false;
-        // LLVM takes a record that differs in this bit for one of another kind, not of another version.
-        hasOtherHash ||= table.isContextSensitive(other) === keys.isContextSensitive(row);
-      }
-    }
-    return hasOtherHash;
-  }
-
-  /** A placeholder for a function that ran elsewhere, or a function that an earlier binary has supplied. */
-  private isRedundant(
-    mapping: CoverageMapping,
-    row: number,
-    mappings: readonly CoverageMapping[],
-    taken: readonly (Member | undefined)[][],
-  ): boolean {
-    if (mapping.isPlaceholder(row) && (profileOf(this.sums, mapping.keys, row)?.counters[0] ?? 0) > 0) return true;
-    return taken.some((members, index) => {
-      const earlier = mappings[index].keys.findNamesake(mapping.keys, row);
-      if (earlier === NO_ROW || !members[earlier]) return false;
-      return mappings[index].viewPaths(earlier).join('\0') === mapping.viewPaths(row).join('\0');
-    });
-  }
+/** Without the file's name, which stands before a static function's so that profiles can tell them apart. */
+export function withoutFile(name: ByteString): ByteString {
+  return name.replace(/^.*?\.\w+[:;](?!:)/, '');
 }
 
 /** The name that reports print. Where a static function's name starts with its file's whole path, that is dropped. */

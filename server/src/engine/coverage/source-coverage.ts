@@ -5,7 +5,9 @@ import { type Branch, distinctBranches } from './branches';
 import { type CountedFunction, firstRegion, viewPath } from './counted-function';
 import { countOfLine, Definition, type Instance } from './definition';
 import { compareOuterFirst, extentBetween, placeOf } from './extents';
-import { union } from './intervals';
+import type { Exclusions } from './exclusions';
+import { difference, union } from './intervals';
+import { isFunction } from './report';
 import { Tally } from './summary';
 
 export interface SourceLine {
@@ -40,16 +42,19 @@ export class SourceCoverage {
   readonly totals = { lines: new Tally(), branches: new Tally(), functions: new Tally() };
 
   /** `paths` are the names under which the binaries know the file. */
-  constructor(counted: readonly CountedFunction[], paths: ReadonlySet<ByteString>) {
+  constructor(counted: readonly CountedFunction[], paths: ReadonlySet<ByteString>, excluded?: Exclusions) {
     const definitions = groupInstances(counted, paths)
       .map((instances) => new Definition(instances))
       .sort((a, b) => compareOuterFirst(a.extent, b.extent));
     this.countLines(definitions);
-    this.uncovered = union(definitions.flatMap(({ uncovered }) => uncovered)).map(({ start, end }) =>
-      extentBetween(start, end),
-    );
+    const holes = [...(excluded?.lines ?? [])].map((line) => ({ start: placeOf(line, 0), end: placeOf(line + 1, 0) }));
+    for (const line of excluded?.lines ?? []) if (this.lines[line]) this.lines[line] = undefined;
+    const uncovered = difference(union(definitions.flatMap(({ uncovered }) => uncovered)), union(holes));
+    this.uncovered = uncovered.map(({ start, end }) => extentBetween(start, end));
     this.functions = definitions.flatMap((definition) => this.describeFunction(definition) ?? []);
-    this.branches = distinctBranches(this.functions.flatMap(({ instantiations }) => instantiations));
+    this.branches = distinctBranches(definitions.flatMap(({ functions }) => functions)).filter(
+      ({ chain: [{ startLine }] }) => !excluded?.lines.has(startLine) && !excluded?.branches.has(startLine),
+    );
     for (const { missedLines } of definitions) for (const line of missedLines) this.markPartial(line);
     this.countBranches();
     for (const each of counted) this.markUnreliable(each, paths);
@@ -65,7 +70,8 @@ export class SourceCoverage {
   /** A line's count in each instantiation of its function. */
   instantiationsAt(line: number): { counted: CountedFunction; count: Count }[] {
     return (this.functionAt(line)?.instantiations ?? []).flatMap((counted) => {
-      const count = countOfLine({ counted, view: counted.mainView }, line);
+      // Line coverage has added its instantiations up already.
+      const count = counted.nature === 'lines' ? undefined : countOfLine({ counted, view: counted.mainView }, line);
       return count === undefined ? [] : [{ counted, count }];
     });
   }
@@ -87,11 +93,12 @@ export class SourceCoverage {
   }
 
   private describeFunction({ extent, functions: instantiations }: Definition): SourceFunction | undefined {
-    if (instantiations.length === 0) return undefined;
+    if (instantiations.length === 0 || !isFunction(instantiations[0])) return undefined;
     const count = instantiations.reduce<Count>((sum, { executionCount }) => addCounts(sum, executionCount), 0);
     const lines = new Tally();
     for (const line of this.lines.slice(extent.startLine, extent.endLine + 1)) if (line) lines.count(line.count > 0);
-    return { extent, count, instantiations, lines };
+    // A function without lines has been excluded.
+    return lines.total > 0 ? { extent, count, instantiations, lines } : undefined;
   }
 
   private countBranches(): void {

@@ -45,20 +45,19 @@ export class Summary {
 export function summarizeFunction(counted: CountedFunction): Summary {
   const { layout, counts, falseCounts, mainView } = counted;
   const summary = new Summary();
-  let hasDecisions = false;
   for (let i = 0; i < counts.length; i++) {
     const region = layout.regions[i];
     if (region.kind === RegionKind.Code) summary.regions.count(counts[i] > 0);
-    if (region.kind === RegionKind.Decision) hasDecisions = true;
     if (!isBranch(region) || !isReachable(counted, region)) continue;
     if (isPossible(region.counter)) summary.branches.count(counts[i] > 0);
     if (isPossible(region.falseCounter)) summary.branches.count(falseCounts[i] > 0);
   }
   forEachLine(buildSegments(collectSpans(counted, mainView)), (_, count) => summary.lines.count(count > 0));
-  for (const { region, conditions } of hasDecisions ? decisionsOf(counted) : []) {
+  for (const { region, conditions } of decisionsOf(counted)) {
     if (region.view !== mainView) continue;
-    for (const { isConstant, hasPair } of conditions) if (!isConstant) summary.conditions.count(hasPair);
+    for (const { isConstant, pair } of conditions) if (!isConstant) summary.conditions.count(pair !== undefined);
   }
+  if (counted.nature === 'loose lines') return summary;
   summary.functions.count(counted.executionCount > 0);
   summary.instantiations.count(counted.executionCount > 0);
   return summary;

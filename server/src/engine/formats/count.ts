@@ -29,3 +29,12 @@ function normalize(value: bigint): Count {
   if (Number.isSafeInteger(Number(value))) return Number(value);
   return value > LARGEST_COUNT ? LARGEST_COUNT : value < -LARGEST_COUNT ? -LARGEST_COUNT : value;
 }
+
+/** Three digits and a unit, cut off rather than rounded: `1.23k`. */
+export function threeDigits(count: Count): string {
+  const digits = String(count);
+  if (digits.length <= 3) return digits;
+  const whole = ((digits.length - 1) % 3) + 1;
+  const decimals = whole < 3 ? `.${digits.slice(whole, 3)}` : '';
+  return digits.slice(0, whole) + decimals + ' kMGTPE'[Math.floor((digits.length - 1) / 3)];
+}

@@ -1,7 +1,11 @@
 import { pathToFileURL } from 'node:url';
 import { type CancellationToken, LSPErrorCodes, ResponseError } from 'vscode-languageserver';
 import {
+  changedCoverageRequest,
+  chooseProfilesRequest,
+  coverageArgumentsRequest,
   coverageChangedNotification,
+  coverageDataRequest,
   type CoverageSummary,
   coverageSummaryRequest,
   coverageVisibilityNotification,
@@ -10,6 +14,7 @@ import {
 import { type CoverageSettings, DEFAULT_SETTINGS } from '../../protocol/settings';
 import type { PlacedCoverage } from '../../workspace/coverage/covered-file';
 import { Pacer } from '../../workspace/pacer';
+import type { Workspace } from '../../workspace/workspace';
 import type { Feature } from '../feature';
 import { pathOf, type Session } from '../session';
 import { countHints, functionLenses } from './annotations';
@@ -32,6 +37,17 @@ export function coverageFeature(session: Session): Feature {
     return found ? toFileCoverage(found.placed, found.version, names === true) : null;
   });
   session.handle(coverageSummaryRequest, (_, token) => summarize(session, token));
+  session.handle(coverageDataRequest, async () => (await session.workspace()).coverage.data());
+  session.handle(chooseProfilesRequest, async ({ paths }) => {
+    (await session.workspace()).chooseProfiles(paths ?? undefined);
+    await session.workspace();
+    return null;
+  });
+  session.handle(coverageArgumentsRequest, async () => commandArguments(await session.workspace()));
+  session.handle(changedCoverageRequest, async ({ revision }) => {
+    const { changedCoverage } = await import('./changed');
+    return changedCoverage(await session.workspace(), revision);
+  });
   connection.onNotification(coverageVisibilityNotification.method, (params: { visible: boolean }) => {
     isVisible = params.visible;
     session.refreshAnnotations();
@@ -42,9 +58,10 @@ export function coverageFeature(session: Session): Feature {
   });
 
   return {
-    async hover(uri, { line }) {
+    async hover(uri, position) {
       const found = await visible(uri);
-      return found && coverageHover(found.placed, line);
+      const { coverage } = await session.workspace();
+      return found && coverageHover(found.placed, position, (recorded) => coverage.localPathOf(recorded));
     },
     async inlayHints(uri, range) {
       const found = await visible(uri);
@@ -66,6 +83,17 @@ async function find(session: Session, uri: string): Promise<Found | undefined> {
   const placed = coverage.of(path, document?.getText());
   const settings = (scope.settingsFor(path) ?? DEFAULT_SETTINGS).coverage;
   return placed && { placed, version: document?.version, settings };
+}
+
+function commandArguments({ scope, coverage }: Workspace): string[] {
+  const { binaries, profiles } = coverage.artifacts();
+  return [
+    ...scope.folders.map(({ path }) => path),
+    ...binaries.map(({ path }) => `-object=${path}`),
+    ...profiles.map(({ path }) => `-instr-profile=${path}`),
+    ...scope.pathMappings().map(([from, to]) => `-path-equivalence=${from},${to}`),
+    ...(scope.folders.some(({ settings }) => settings.coverage.pairing === 'all') ? ['-pair-all'] : []),
+  ];
 }
 
 async function summarize(session: Session, token: CancellationToken): Promise<CoverageSummary> {

@@ -8,6 +8,7 @@ export function toFileCoverage(placed: PlacedCoverage, version: number | undefin
   const { coverage, map, staleReason } = placed;
   const outcome = (count: Count | undefined): number | null => (count === undefined ? null : Number(count));
   return {
+    origin: placed.origin,
     lines: coverage.lines.flatMap((line) => {
       const current = line && map.currentLine(line.line);
       return current === undefined ? [] : [toLine(line!, current)];

@@ -1,23 +1,29 @@
-import type { Hover } from 'vscode-languageserver';
+import type { Hover, Position } from 'vscode-languageserver';
+import type { ByteString } from '../../engine/bytes/byte-string';
 import type { Branch } from '../../engine/coverage/branches';
+import { isOfLines } from '../../engine/coverage/line-functions';
 import type { SourceCoverage } from '../../engine/coverage/source-coverage';
-import { type Extent, RegionKind } from '../../engine/formats/covmap/regions';
+import { RegionKind } from '../../engine/formats/covmap/regions';
 import type { Count } from '../../engine/formats/count';
 import type { PlacedCoverage } from '../../workspace/coverage/covered-file';
 import { codeSpan, plainText, shorten } from '../markdown';
+import { describeDecisions, describeMacro, quote } from './details';
 import { functionName, times } from './wording';
 
 const MOST_ROWS = 12;
-const LONGEST_CONDITION = 60;
 const LONGEST_NAME = 120;
 const UNRELIABLE =
   'A count here came out negative and is shown as 0, so these counts are unreliable. ' +
   'That happens when threads race to update counters: build with `-fprofile-update=atomic`.';
 
-/** A line's count, the outcomes of its branches, and its count in each instantiation. */
-export function coverageHover(placed: PlacedCoverage, currentLine: number): Hover | undefined {
+/** A line's count, its branches and decisions, the macro under the cursor, and its count in each instantiation. */
+export function coverageHover(
+  placed: PlacedCoverage,
+  position: Position,
+  localPathOf: (recorded: ByteString) => string | undefined,
+): Hover | undefined {
   const { coverage, map, staleReason } = placed;
-  const line = coverage.lines[map.builtLine(currentLine) ?? -1];
+  const line = coverage.lines[map.builtLine(position.line) ?? -1];
   if (!line) return undefined;
 
   const ran = line.count === 0 ? 'never ran' : `ran ${times(line.count)}${line.isPartial ? ', in part' : ''}`;
@@ -25,7 +31,11 @@ export function coverageHover(placed: PlacedCoverage, currentLine: number): Hove
   const parts = [
     `**Coverage:** this line ${ran}.`,
     line.isUnreliable ? UNRELIABLE : '',
-    list('Branches', branches, (branch) => describeBranch(placed, branch)),
+    branches.some(({ chain }) => isOfLines(chain[0]))
+      ? describeOutcomes(branches)
+      : list('Branches', branches.filter(isTelling), (branch) => describeBranch(placed, branch)),
+    ...describeDecisions(placed, line.line),
+    describeMacro(placed, line.line, position, localPathOf) ?? '',
     describeInstantiations(coverage, line.line),
     staleReason ? plainText(staleReason) : '',
   ];
@@ -50,20 +60,29 @@ function brief(names: readonly string[]): readonly string[] {
   return bare.map((name) => shorten(start > 0 ? `…${name.slice(start)}` : name, LONGEST_NAME));
 }
 
+/** Line coverage numbers a line's outcomes, without saying whose they are. */
+function describeOutcomes(branches: readonly Branch[]): string {
+  const counts = branches
+    .flatMap(({ trueCount, falseCount }) => [trueCount, falseCount])
+    .filter((count) => count !== undefined);
+  return list(
+    'Branches',
+    counts,
+    (count, i) => `outcome ${i + 1}: ${count === 0 ? '**never taken**' : `taken ${times(count)}`}`,
+  );
+}
+
+/** A constant condition that went its one way, as in `while (0)`, says nothing. */
+function isTelling({ trueCount, falseCount }: Branch): boolean {
+  return (trueCount !== undefined && falseCount !== undefined) || (trueCount ?? falseCount) === 0;
+}
+
 function describeBranch(placed: PlacedCoverage, { chain, trueCount, falseCount }: Branch): string {
   const outcome = (name: string, count: Count | undefined): string[] =>
     count === undefined ? [] : [count === 0 ? `**never ${name}**` : `${name} ${times(count)}`];
   const outcomes = [...outcome('true', trueCount), ...outcome('false', falseCount)].join(', ');
   if (chain.length === 1) return `${quote(placed, chain[0])}: ${outcomes}`;
   return `in ${chain[0].kind === RegionKind.Expansion ? quote(placed, chain[0]) : 'a macro'}: ${outcomes}`;
-}
-
-function quote({ map }: PlacedCoverage, extent: Extent): string {
-  const { start, end } = map.range(extent)!;
-  const rest = map.lines[start.line].slice(start.character);
-  const text = end.line === start.line ? rest.slice(0, end.character - start.character) : `${rest} …`;
-  // Clang gives a condition that is a system header's macro no width, at the macro's name.
-  return codeSpan(shorten(text || `${/^\w*/.exec(rest)![0]}…`, LONGEST_CONDITION));
 }
 
 function list<Item>(title: string, items: readonly Item[], describe: (item: Item, index: number) => string): string {

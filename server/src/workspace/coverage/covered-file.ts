@@ -1,17 +1,20 @@
-import { basename } from 'node:path';
 import { attempt, InputError } from '../../engine/bytes/error';
+import type { CountedFunction } from '../../engine/coverage/counted-function';
+import { exclusionsIn } from '../../engine/coverage/exclusions';
 import { SourceCoverage } from '../../engine/coverage/source-coverage';
 import { disk } from '../../host/disk';
 import { TextMap } from '../text-map';
+import { type Counts, nameProviders } from './counts';
 import { FileFunctions } from './file-functions';
 import { type Freshness, freshnessOf, type SourceText } from './freshness';
-import type { Runs } from './runs';
-import type { Holder } from './source-index';
+import { type Holder, isBinary } from './source-index';
 
 /** A file's coverage, and how to place it on the text as it is now. */
 export interface PlacedCoverage {
   readonly coverage: SourceCoverage;
   readonly map: TextMap;
+  /** The names of the binaries, objects or tracefiles that the counts are of. */
+  readonly origin: string;
   /** Whether the built text is known. If not, `map` starts from the text as it was first seen. */
   readonly isAligned: boolean;
   /** Undefined while the text is what was built. */
@@ -33,27 +36,50 @@ export class CoveredFile {
   private saved: { version: string; text: SourceText } | undefined;
   private baseline: Baseline | undefined;
   private functions: FileFunctions | undefined;
-  private counted: { runs: Runs; coverage: SourceCoverage } | undefined;
+  private lineErrors: InputError[] = [];
+  private counted:
+    { holders: readonly Holder[]; counts: Counts; text: SourceText | undefined; coverage: SourceCoverage } | undefined;
   private mapped: { built: Buffer; current: string | Buffer; map: TextMap } | undefined;
 
   constructor(private readonly path: string) {}
 
+  /** What could not be read, and is left out. */
   get errors(): readonly InputError[] {
-    return this.functions?.errors ?? [];
+    return [...(this.functions?.errors ?? []), ...this.lineErrors];
   }
 
   /** `openText` is the editor's text, where the file is open. Undefined where the file cannot be read. */
-  place(holders: readonly Holder[], runs: Runs, openText: string | undefined): PlacedCoverage | undefined {
+  place(holders: readonly Holder[], counts: Counts, openText: string | undefined): PlacedCoverage | undefined {
     const baseline = this.updateBaseline(holders);
     if (!baseline) return undefined;
     const map = this.mapOnto(baseline.text.bytes, openText ?? this.saved!.text.bytes);
-    const isAligned = baseline.freshness === 'fresh';
-    return { coverage: this.count(baseline.holders, runs), map, isAligned, staleReason: staleReason(baseline, map) };
+    const best = counts.best(baseline.holders);
+    const origin = nameProviders(best);
+    const coverage = this.coverageOf(best, counts, baseline.text);
+    return {
+      coverage,
+      map,
+      origin,
+      isAligned: baseline.freshness === 'fresh',
+      staleReason: staleReason(baseline, map, origin),
+    };
   }
 
-  /** The coverage alone. The file is read only where there are binaries to choose among. */
-  measure(holders: readonly Holder[], runs: Runs): SourceCoverage {
-    return this.count((holders.length > 1 && this.updateBaseline(holders)?.holders) || holders, runs);
+  /** The coverage alone, as built. */
+  measure(holders: readonly Holder[], counts: Counts): SourceCoverage {
+    const best = this.choose(holders, counts);
+    this.readSaved();
+    return this.coverageOf(best, counts, this.baseline?.text ?? this.saved?.text);
+  }
+
+  /** The functions that have regions in the file. */
+  count(holders: readonly Holder[], counts: Counts): CountedFunction[] {
+    return this.countBest(this.choose(holders, counts), counts);
+  }
+
+  /** Judging the text takes time, so it is done only where there is a choice. */
+  private choose(holders: readonly Holder[], counts: Counts): readonly Holder[] {
+    return counts.best((holders.length > 1 && this.updateBaseline(holders)?.holders) || holders);
   }
 
   private updateBaseline(holders: readonly Holder[]): Baseline | undefined {
@@ -82,16 +108,20 @@ export class CoveredFile {
     return true;
   }
 
-  private count(holders: readonly Holder[], runs: Runs): SourceCoverage {
-    if (!this.functions || !areSame(holders, this.functions.holders)) {
-      this.functions = new FileFunctions(holders);
-      this.counted = undefined;
-    }
-    if (this.counted?.runs !== runs) {
-      const paths = new Set(holders.map(({ recorded }) => recorded.path));
-      this.counted = { runs, coverage: new SourceCoverage(this.functions.count(runs), paths) };
-    }
-    return this.counted.coverage;
+  private coverageOf(holders: readonly Holder[], counts: Counts, text: SourceText | undefined): SourceCoverage {
+    const { counted } = this;
+    if (counted?.counts === counts && counted.text === text && areSame(counted.holders, holders))
+      return counted.coverage;
+    const paths = new Set(holders.map(({ recorded }) => recorded.path));
+    const coverage = new SourceCoverage(this.countBest(holders, counts), paths, text && exclusionsIn(text.bytes));
+    this.counted = { holders, counts, text, coverage };
+    return coverage;
+  }
+
+  private countBest(holders: readonly Holder[], counts: Counts): CountedFunction[] {
+    if (!isBinary(holders[0].provider)) return counts.lineFunctions(holders, (this.lineErrors = []));
+    if (!this.functions || !areSame(holders, this.functions.holders)) this.functions = new FileFunctions(holders);
+    return this.functions.count(counts.runs);
   }
 
   private mapOnto(built: Buffer, current: string | Buffer): TextMap {
@@ -110,8 +140,7 @@ function judge(text: SourceText, holders: readonly Holder[]): Baseline {
   return fresh.length > 0 ? { text, freshness: 'fresh', holders: fresh } : { text, freshness: verdicts[0], holders };
 }
 
-function staleReason({ freshness, holders }: Baseline, map: TextMap): string | undefined {
-  const binary = basename(holders[0].binary.path);
+function staleReason({ freshness }: Baseline, map: TextMap, binary: string): string | undefined {
   if (freshness === 'fresh')
     return map.isUnchanged ? undefined : `The file has been edited since ${binary} was built. ${REMEDY}`;
   const evidence =

@@ -6,7 +6,7 @@ import { FunctionKeys, NO_ROW } from '../../engine/formats/instrprof/function-ke
 import { profileOf, type ProfileSum } from '../../engine/profiles/profile-sum';
 import type { Binary } from '../artifacts';
 import type { Run, Runs } from './runs';
-import type { Holder } from './source-index';
+import { type Holder, isBinary } from './source-index';
 
 interface Entry {
   readonly mapping: CoverageMapping;
@@ -24,7 +24,8 @@ export class FileFunctions {
 
   constructor(readonly holders: readonly Holder[]) {
     const keys = new FunctionKeys(holders.reduce((count, { recorded }) => count + recorded.functions.length, 0));
-    for (const { binary, recorded } of holders) {
+    for (const { provider: binary, recorded } of holders) {
+      if (!isBinary(binary)) continue;
       const { mapping } = binary;
       const alone = [binary];
       for (const row of recorded.functions) {

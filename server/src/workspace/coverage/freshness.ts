@@ -4,7 +4,7 @@ import { attempt, InputError } from '../../engine/bytes/error';
 import { type FileChecksum, readFileChecksums } from '../../engine/formats/dwarf/file-checksums';
 import type { Binary } from '../artifacts';
 import { namesOf, sharedSuffix } from '../paths';
-import type { Holder } from './source-index';
+import { type Holder, isBinary } from './source-index';
 
 /** A source file's content at some time. */
 export interface SourceText {
@@ -20,12 +20,16 @@ const COPY_MILLISECONDS = 250;
 const checksums = new WeakMap<Binary, Checksums>();
 
 /** Whether the binary was built from this text: exactly where its line table has the MD5, and otherwise by time. */
-export function freshnessOf(text: SourceText, { binary, recorded }: Holder): Freshness {
+export function freshnessOf(text: SourceText, { provider, recorded }: Holder): Freshness {
+  const verdict = isBinary(provider) ? checksumsOf(provider).check(toText(recorded.path), text.bytes) : undefined;
+  if (verdict !== undefined) return verdict ? 'fresh' : 'other checksum';
+  return text.modified <= provider.modified + COPY_MILLISECONDS ? 'fresh' : 'newer than the binary';
+}
+
+function checksumsOf(binary: Binary): Checksums {
   const known = checksums.get(binary) ?? new Checksums(binary);
   checksums.set(binary, known);
-  const verdict = known.check(toText(recorded.path), text.bytes);
-  if (verdict !== undefined) return verdict ? 'fresh' : 'other checksum';
-  return text.modified <= binary.modified + COPY_MILLISECONDS ? 'fresh' : 'newer than the binary';
+  return known;
 }
 
 /** Reads a binary's line tables only as far as the file asked about. */

@@ -1,5 +1,5 @@
 import * as path from 'node:path';
-import { toText } from '../../engine/bytes/byte-string';
+import { type ByteString, toText } from '../../engine/bytes/byte-string';
 import type { SourceFile } from '../../engine/formats/covmap/mapping';
 import { disk } from '../../host/disk';
 import type { Problem } from '../../protocol/workspace';
@@ -9,54 +9,64 @@ import { Pacer } from '../pacer';
 import { baseName, pathKey } from '../paths';
 import type { Scope } from '../scope';
 import { type Match, matchSources, SuffixIndex } from '../source-paths';
+import type { LineUnit } from './line-data';
 
-/** A binary that covers a source file, and its record of that file. */
+/** What says where the code is: a binary, an object's gcov notes, or a tracefile. */
+export type Provider = Binary | LineUnit;
+
+/** A provider that covers a source file, and its record of that file. */
 export interface Holder {
-  readonly binary: Binary;
+  readonly provider: Provider;
   readonly recorded: SourceFile;
 }
 
-/** Which binaries cover each file on this machine. */
+/** Which providers cover each file on this machine. */
 export class SourceIndex {
   readonly problems: Problem[] = [];
   private readonly files = new Map<string, { path: string; holders: Holder[] }>();
   private readonly baseNames = new Set<string>();
-  private readonly matches = new Map<Binary, Match[]>();
+  private readonly matches = new Map<Provider, Match[]>();
+  private readonly localPaths = new Map<ByteString, string>();
 
-  /** `earlier` spares the binaries that it knows from being matched again. */
+  /** `earlier` spares the providers that it knows from being matched again. */
   static async build(
-    binaries: readonly Binary[],
+    providers: readonly Provider[],
     scope: Scope,
     tree: FolderTree,
     earlier?: SourceIndex,
   ): Promise<SourceIndex> {
     const index = new SourceIndex();
-    for (const { mapping } of binaries)
-      for (const file of mapping.files.keys()) index.baseNames.add(baseName(toText(file)));
+    for (const provider of providers)
+      for (const file of filesOf(provider).keys()) index.baseNames.add(baseName(toText(file)));
     const namesakes = new Set<string>();
     for (const { files } of tree.folders.values())
       for (const file of files) if (index.mayMatch(file)) namesakes.add(file);
 
+    const outside = new Map<string, boolean>();
     let suffixes: SuffixIndex | undefined;
     const context = {
       workspaceFolders: scope.folders.map((folder) => folder.path),
       mappings: scope.pathMappings(),
-      exists: (file: string) => namesakes.has(file) || disk.stat(file)?.kind === 'file',
+      // Every object of a GCC build records the same system headers.
+      exists: (file: string) =>
+        namesakes.has(file) || (outside.get(file) ?? outside.set(file, disk.stat(file)?.kind === 'file').get(file)!),
       // A project that was built where it is never needs it.
       suffixes: () => (suffixes ??= new SuffixIndex(namesakes)),
     };
     const pacer = new Pacer();
     const unmatched = new Map<string, Match>();
-    for (const binary of binaries) {
-      const recorded = [...binary.mapping.files.values()];
+    for (const provider of providers) {
+      const recorded = [...filesOf(provider).values()];
       const asText = recorded.map((file) => ({
         path: toText(file.path),
         compilationFolder: file.compilationFolder && toText(file.compilationFolder),
       }));
-      const matches = earlier?.matches.get(binary) ?? matchSources(asText, { ...context, binaryPath: binary.path });
-      index.matches.set(binary, matches);
+      const matches = earlier?.matches.get(provider) ?? matchSources(asText, { ...context, binaryPath: provider.path });
+      index.matches.set(provider, matches);
       matches.forEach((match, i) => {
-        for (const file of match.files) index.add(file, { binary, recorded: recorded[i] });
+        for (const file of match.files) index.add(file, { provider, recorded: recorded[i] });
+        if (match.files.length > 0 && !index.localPaths.has(recorded[i].path))
+          index.localPaths.set(recorded[i].path, match.files[0]);
         if (match.files.length === 0) unmatched.set(asText[i].path, match);
       });
       if (pacer.isDue) await pacer.rest();
@@ -65,8 +75,8 @@ export class SourceIndex {
     return index;
   }
 
-  covers(binaries: readonly Binary[]): boolean {
-    return binaries.length === this.matches.size && binaries.every((binary) => this.matches.has(binary));
+  covers(providers: readonly Provider[]): boolean {
+    return providers.length === this.matches.size && providers.every((provider) => this.matches.has(provider));
   }
 
   /** Whether a file's coming or going could change a match. */
@@ -78,6 +88,11 @@ export class SourceIndex {
     return [...this.files.values()].map((file) => file.path);
   }
 
+  /** Where a recorded file is. Of a copied project's two places, this is the workspace's. */
+  localPathOf(recorded: ByteString): string | undefined {
+    return this.localPaths.get(recorded);
+  }
+
   holdersOf(file: string): readonly Holder[] {
     return (this.files.get(pathKey(file)) ?? this.files.get(pathKey(realPath(file))))?.holders ?? [];
   }
@@ -87,6 +102,14 @@ export class SourceIndex {
     if (entry) entry.holders.push(holder);
     else this.files.set(pathKey(file), { path: file, holders: [holder] });
   }
+}
+
+export function isBinary(provider: Provider): provider is Binary {
+  return 'mapping' in provider;
+}
+
+function filesOf(provider: Provider): ReadonlyMap<ByteString, SourceFile> {
+  return isBinary(provider) ? provider.mapping.files : provider.files;
 }
 
 function describeUnmatched(recorded: string, { rivals }: Match): Problem {

@@ -1,22 +1,28 @@
 import { basename } from 'node:path';
+import { type ByteString, compareBytes, toByteString, toText } from '../../engine/bytes/byte-string';
+import { type CountedFunction, withPaths } from '../../engine/coverage/counted-function';
+import type { ReportSource } from '../../engine/coverage/report';
 import type { SourceCoverage } from '../../engine/coverage/source-coverage';
-import { describeProfile } from '../../engine/formats/instrprof/profile';
 import { Level } from '../../log/level';
 import type { Logger } from '../../log/logger';
-import type { Artifacts, BinaryArtifact, Problem } from '../../protocol/workspace';
-import type { Artifact, Binary } from '../artifacts';
+import type { CoverageData } from '../../protocol/coverage';
+import type { Artifacts, Problem } from '../../protocol/workspace';
+import type { Artifact } from '../artifacts';
 import type { FolderTree } from '../folder-tree';
 import { pathKey } from '../paths';
 import type { Scope } from '../scope';
+import { Counts } from './counts';
 import { CoveredFile, type PlacedCoverage } from './covered-file';
-import { type Pair, pairProfiles } from './pairs';
+import { describeArtifacts, describeData, describeUnused } from './descriptions';
+import { pairLineData } from './line-units';
+import { pairProfiles } from './pairs';
 import { Runs } from './runs';
 import { SourceIndex } from './source-index';
 
 interface State {
-  readonly binaries: readonly Binary[];
+  readonly artifacts: readonly Artifact[];
   readonly pairingProblems: readonly Problem[];
-  readonly runs: Runs;
+  readonly counts: Counts;
   readonly sources: SourceIndex;
 }
 
@@ -24,8 +30,9 @@ const MOST_REMEMBERED_FILES = 64;
 
 /** The coverage of a workspace's source files, from whatever binaries and profiles it holds. */
 export class WorkspaceCoverage {
-  private state: State = { binaries: [], pairingProblems: [], runs: new Runs(), sources: new SourceIndex() };
+  private state: State = { artifacts: [], pairingProblems: [], counts: new Counts(), sources: new SourceIndex() };
   private haveSourcesMoved = false;
+  private chosen: ReadonlySet<string> | undefined;
   /** The most recently used comes last. */
   private readonly files = new Map<string, CoveredFile>();
 
@@ -40,15 +47,22 @@ export class WorkspaceCoverage {
     return (this.haveSourcesMoved ||= files.some((file) => this.state.sources.mayMatch(file)));
   }
 
+  /** Lets only these files of counts count from the next `update` on, or with undefined all. */
+  choose(paths: readonly string[] | undefined): void {
+    this.chosen = paths && new Set(paths);
+  }
+
   async update(artifacts: readonly Artifact[]): Promise<void> {
-    const { pairs, problems: pairingProblems } = pairProfiles(artifacts, this.scope);
-    const runs = await Runs.from(pairs, this.state.runs);
+    const wanted = artifacts.filter((artifact) => !describeData(artifact) || this.chosen?.has(artifact.path) !== false);
+    const { pairs, problems } = pairProfiles(wanted, this.scope);
+    const { units, problems: lineProblems } = pairLineData(wanted);
+    const counts = new Counts(await Runs.from(pairs, this.state.counts.runs), units);
     // A binary that has not been run says nothing about its sources, least of all "0%".
-    const shown = [...runs.ofBinary.keys()];
+    const shown = counts.providers();
     const earlier = this.haveSourcesMoved ? undefined : this.state.sources;
     const sources = earlier?.covers(shown) ? earlier : await SourceIndex.build(shown, this.scope, this.tree, earlier);
     this.haveSourcesMoved = false;
-    this.state = { binaries: artifacts.flatMap(({ binaries }) => binaries), pairingProblems, runs, sources };
+    this.state = { artifacts, pairingProblems: [...problems, ...lineProblems], counts, sources };
     this.logState();
   }
 
@@ -61,73 +75,78 @@ export class WorkspaceCoverage {
     this.files.delete(key);
     this.files.set(key, file);
     if (this.files.size > MOST_REMEMBERED_FILES) this.files.delete(this.files.keys().next().value!);
-    return file.place(holders, this.state.runs, openText);
+    return file.place(holders, this.state.counts, openText);
   }
 
-  /** Every covered file's coverage in turn, keeping none of it: the workspace's own files, or all if it has none. */
+  /** Where a file that a binary records is on this machine. */
+  localPathOf(recorded: ByteString): string | undefined {
+    return this.state.sources.localPathOf(recorded);
+  }
+
+  /** Every covered file's coverage in turn, keeping none of it. */
   *everyFile(): Generator<[path: string, coverage: SourceCoverage]> {
-    const { sources, runs } = this.state;
-    const own = sources.paths().filter((path) => this.scope.folderOf(path));
-    for (const path of own.length > 0 ? own : sources.paths()) {
+    const { sources, counts } = this.state;
+    for (const path of this.ownFiles()) {
       const file = this.files.get(pathKey(path)) ?? new CoveredFile(path);
-      yield [path, file.measure(sources.holdersOf(path), runs)];
+      yield [path, file.measure(sources.holdersOf(path), counts)];
     }
+  }
+
+  /** The same for the command's reports, under the files' paths on this machine. */
+  reportSource(): ReportSource {
+    const { sources, counts } = this.state;
+    const files = this.ownFiles().map(toByteString).sort(compareBytes);
+    const functionsTouching = (file: ByteString): CountedFunction[] => {
+      const holders = sources.holdersOf(toText(file));
+      const own = new Set(holders.map(({ recorded }) => recorded.path));
+      const move = (recorded: ByteString): ByteString =>
+        own.has(recorded) ? file : toByteString(sources.localPathOf(recorded) ?? toText(recorded));
+      return withPaths(new CoveredFile(toText(file)).count(holders, counts), move);
+    };
+    return { files: () => files, functionsTouching };
   }
 
   problems(): Problem[] {
-    const { binaries, pairingProblems, runs, sources } = this.state;
+    const { artifacts, pairingProblems, counts, sources } = this.state;
     const damaged = [...this.files.values()].flatMap(({ errors: [error] }): Problem[] =>
-      error
-        ? [{ path: error.place.file, message: `${error.message}. That function is left out.`, kind: 'skipped' }]
-        : [],
+      error ? [{ path: error.place.file, message: `${error.message}. That part is left out.`, kind: 'skipped' }] : [],
     );
-    const notRun = [...new Set(binaries.filter((binary) => !runs.ofBinary.has(binary)).map(({ path }) => path))].map(
-      (path): Problem => ({
-        path,
-        message: `${path}: it has no profile yet. Run ${basename(path)} so that it writes one into the workspace.`,
-        kind: 'notice',
-      }),
-    );
-    return [...pairingProblems, ...runs.problems, ...damaged, ...sources.problems, ...notRun];
+    const notices = describeUnused(artifacts, counts, sources, this.chosen);
+    return [...pairingProblems, ...counts.runs.problems, ...damaged, ...sources.problems, ...notices];
   }
 
   artifacts(): Omit<Artifacts, 'problems'> {
-    const profiles = new Map(
-      this.state.binaries
-        .flatMap((binary) => this.pairsOf(binary))
-        .map(({ profile, modified }) => [
-          profile.file,
-          { path: profile.file, description: describeProfile(profile), modified },
-        ]),
-    );
-    return { binaries: this.state.binaries.map((binary) => this.describe(binary)), profiles: [...profiles.values()] };
+    return describeArtifacts(this.state.artifacts, this.state.counts);
   }
 
-  private describe(binary: Binary): BinaryArtifact {
-    const { path, object, mapping, buildId } = binary;
-    const pairedBy = new Map(this.pairsOf(binary).map((pair) => [pair.profile.file, pair.binaries.get(binary)!]));
-    return {
-      path,
-      description: `${object.formatName}, coverage mapping version ${mapping.version}`,
-      buildId,
-      functions: mapping.keys.count,
-      sourceFiles: mapping.files.size,
-      profiles: [...pairedBy].map(([path, pairedBy]) => ({ path, pairedBy })),
-    };
+  data(): CoverageData {
+    const files = this.state.artifacts.flatMap((artifact) => {
+      const { path, status } = artifact;
+      const data = describeData(artifact);
+      return data ? [{ path, ...data, modified: status.modified, isChosen: this.chosen?.has(path) !== false }] : [];
+    });
+    return { isNarrowed: this.chosen !== undefined, files };
   }
 
-  private pairsOf(binary: Binary): Pair[] {
-    return (this.state.runs.ofBinary.get(binary) ?? []).flatMap(({ pairs }) => pairs);
+  /** The workspace's own files, or all if it has none. */
+  private ownFiles(): string[] {
+    const all = this.state.sources.paths();
+    const own = all.filter((path) => this.scope.folderOf(path));
+    return own.length > 0 ? own : all;
   }
 
   private logState(): void {
-    const { log, state } = this;
+    const { log } = this;
+    const { binaries } = this.artifacts();
     using guard = log.guard();
-    guard.onExit(Level.Info, `${state.runs.ofBinary.size} of ${state.binaries.length} binaries have profiles`);
-    for (const binary of state.binaries) {
-      using _section = log.namedSection(basename(binary.path));
-      for (const { profile, binaries } of this.pairsOf(binary)) log.debug(profile.file, ', by ', binaries.get(binary));
+    guard.onExit(
+      Level.Info,
+      `${binaries.filter(({ profiles }) => profiles.length > 0).length} of ${binaries.length} binaries have profiles`,
+    );
+    for (const { path, profiles } of binaries) {
+      using _section = log.namedSection(basename(path));
+      for (const profile of profiles) log.debug(profile.path, ', by ', profile.pairedBy);
     }
-    for (const { message } of state.pairingProblems) log.debug(message);
+    for (const { message } of this.state.pairingProblems) log.debug(message);
   }
 }

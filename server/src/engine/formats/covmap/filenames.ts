@@ -19,11 +19,14 @@ export function readFilenames(cursor: Cursor, version: number, compilationFolder
   const paths = Array.from({ length: list.checkCount(count, 1, 'file names') }, () => list.string(list.uleb()));
   if (version < Since.CompilationFolder || count === 0) return { compilationFolder: undefined, paths };
   const folder = compilationFolder ?? paths[0];
-  return { compilationFolder: folder, paths: paths.map((path, index) => (index === 0 ? path : resolve(folder, path))) };
+  return {
+    compilationFolder: folder,
+    paths: paths.map((path, index) => (index === 0 ? path : resolveRecorded(folder, path))),
+  };
 }
 
 /** The paths are those of the machine that compiled, which need not be of this one's kind. */
-function resolve(folder: ByteString, path: ByteString): ByteString {
+export function resolveRecorded(folder: ByteString, path: ByteString): ByteString {
   if (path.startsWith('/') || WINDOWS_ROOT.test(path)) return path;
   return (WINDOWS_ROOT.test(folder) ? win32 : posix).join(folder, path);
 }

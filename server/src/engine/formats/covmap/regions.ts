@@ -62,7 +62,7 @@ const PSEUDO_COUNTER_BITS = 3;
 const GAP_BIT = 2 ** 31;
 const SMALLEST_REGION = 5;
 /** Reports list every line of a region, so a damaged length must not run to billions. */
-const LAST_LINE = 1 << 24;
+export const LAST_LINE = 1 << 24;
 const DEEPEST_EXPANSION = 4096;
 
 export function readViewFiles(cursor: Cursor, fileCount: number): number[] {

@@ -1,9 +1,10 @@
-import type { ByteString } from '../../engine/bytes/byte-string';
-import { type Branch, lcovBranches } from '../../engine/coverage/branches';
-import { type CountedFunction, firstRegion } from '../../engine/coverage/counted-function';
-import { forEachLine } from '../../engine/coverage/lines';
-import { type CoverageReport, reportedName } from '../../engine/coverage/report';
-import type { Output } from '../core/output';
+import type { ByteString } from '../../../engine/bytes/byte-string';
+import { type Branch, lcovBranches } from '../../../engine/coverage/branches';
+import { type CountedFunction, firstRegion } from '../../../engine/coverage/counted-function';
+import { isOfLines } from '../../../engine/coverage/line-functions';
+import { forEachLine } from '../../../engine/coverage/lines';
+import { type CoverageReport, isFunction, reportedName } from '../../../engine/coverage/report';
+import type { Output } from '../../core/output';
 
 export interface LcovStyle {
   readonly functions: boolean;
@@ -17,7 +18,7 @@ export interface LcovStyle {
 export function printLcov(out: Output, report: CoverageReport, file: ByteString, style: LcovStyle): void {
   const summary = report.summary(file);
   out.print(`SF:${file}\n`);
-  if (style.functions) printFunctions(out, report.functionsIn(file));
+  if (style.functions) printFunctions(out, report.functionsIn(file).filter(isFunction));
   out.print(`FNF:${summary.functions.total}\nFNH:${summary.functions.covered}\n`);
   if (style.lines) forEachLine(report.segments(file), (line, count) => out.print(`DA:${line},${count}\n`));
   if (style.lines && style.branches)
@@ -44,7 +45,10 @@ function printBranches(out: Output, branches: readonly Branch[]): void {
     if (chain[0].startLine !== line) pair = 0;
     line = chain[0].startLine;
     const counts = trueCount || falseCount ? [trueCount ?? 0, falseCount ?? 0] : ['-', '-'];
-    out.print(`BRDA:${line},${pair},${2 * pair},${counts[0]}\nBRDA:${line},${pair},${2 * pair + 1},${counts[1]}\n`);
+    out.print(`BRDA:${line},${pair},${2 * pair},${counts[0]}\n`);
+    // Line coverage may have an odd number of outcomes on a line.
+    if (falseCount !== undefined || !isOfLines(chain[0]))
+      out.print(`BRDA:${line},${pair},${2 * pair + 1},${counts[1]}\n`);
     pair++;
   }
 }

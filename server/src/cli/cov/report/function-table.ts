@@ -1,7 +1,8 @@
-import type { ByteString } from '../../engine/bytes/byte-string';
-import { type CoverageReport, reportedName } from '../../engine/coverage/report';
-import { Summary, summarizeFunction } from '../../engine/coverage/summary';
-import type { Output } from '../core/output';
+import type { ByteString } from '../../../engine/bytes/byte-string';
+import { type CoverageReport, isFunction, reportedName } from '../../../engine/coverage/report';
+import { Summary, summarizeFunction } from '../../../engine/coverage/summary';
+import type { Output } from '../../core/output';
+import type { Renamer } from '../demangler';
 import { cell, colorOf, longest, paint, percentText, type TableStyle } from './table';
 
 const COLUMNS = [
@@ -19,7 +20,7 @@ export function printFunctionTables(
   report: CoverageReport,
   files: readonly ByteString[],
   style: TableStyle,
-  rename: (names: ByteString[]) => ByteString[],
+  rename: Renamer,
 ): void {
   const shown = COLUMNS.filter(({ measure }) => measure === 'regions' || measure === 'lines' || style[measure]);
   const titles = shown.map(({ title, width }) => cell(title, width) + cell('Miss', NARROW) + cell('Cover', NARROW));
@@ -29,7 +30,7 @@ export function printFunctionTables(
     `${name.padEnd(nameWidth)}${shown.map((columns) => cells(columns, summary, style)).join('')}\n`;
 
   files.forEach((file, index) => {
-    const functions = report.functionsIn(file);
+    const functions = report.functionsIn(file).filter(isFunction);
     const names = rename(functions.map(reportedName));
     nameWidth = longest(names, nameWidth);
     const header = 'Name'.padEnd(nameWidth) + titles.join('');

@@ -1,7 +1,8 @@
-import type { ByteString } from '../../engine/bytes/byte-string';
-import type { CoverageReport } from '../../engine/coverage/report';
-import { Summary } from '../../engine/coverage/summary';
-import type { Output } from '../core/output';
+import type { ByteString } from '../../../engine/bytes/byte-string';
+import type { CoverageReport, FunctionFilter } from '../../../engine/coverage/report';
+import { Summary } from '../../../engine/coverage/summary';
+import type { Output } from '../../core/output';
+import { commonFolderLength } from '../sources';
 import { cell, colorOf, longest, paint, percentText, type TableStyle } from './table';
 
 type Measure = Exclude<keyof Summary, 'add'>;
@@ -56,10 +57,11 @@ export function printFileTable(
   report: CoverageReport,
   files: readonly ByteString[],
   style: TableStyle,
+  filter?: FunctionFilter,
 ): void {
   const shown = COLUMNS.filter(({ measure }) => measure === 'functions' || measure === 'lines' || style[measure]);
   const prefix = commonFolderLength(files);
-  const rows = files.map((file) => ({ name: file.slice(prefix), summary: report.summary(file) }));
+  const rows = files.map((file) => ({ name: file.slice(prefix), summary: report.summary(file, filter) }));
   const nameWidth = longest(
     rows.map(({ name }) => name),
     NAME_WIDTH,
@@ -73,8 +75,9 @@ export function printFileTable(
   const header = 'Filename'.padEnd(nameWidth) + titles.join('');
   const rule = `${'-'.repeat(header.length)}\n`;
   out.print(`${header}\n${rule}`);
-  rows.filter(({ summary }) => summary.functions.total > 0).forEach(printRow);
-  const empty = rows.filter(({ summary }) => summary.functions.total === 0);
+  const hasCode = ({ summary }: (typeof rows)[number]): boolean => summary.functions.total + summary.lines.total > 0;
+  rows.filter(hasCode).forEach(printRow);
+  const empty = filter ? [] : rows.filter((row) => !hasCode(row));
   if (empty.length > 0) out.print('\nFiles which contain no functions:\n');
   empty.forEach(printRow);
   out.print(rule);
@@ -88,17 +91,4 @@ function cells({ measure, widths, colors }: Columns, summary: Summary, style: Ta
   const percent =
     tally.total === 0 ? cell('-', PERCENT_WIDTH) : paint(style, percentColor, cell(percentText(tally), PERCENT_WIDTH));
   return cell(tally.total, widths[0]) + missed + percent;
-}
-
-/** How much of their start the paths share, in whole folders. A lone path stays whole. */
-function commonFolderLength(files: readonly ByteString[]): number {
-  if (files.length < 2) return 0;
-  let length = files[0].length;
-  for (const file of files) {
-    let same = 0;
-    while (same < length && file[same] === files[0][same]) same++;
-    length = same;
-  }
-  const shared = files[0].slice(0, length);
-  return Math.max(shared.lastIndexOf('/'), shared.lastIndexOf('\\')) + 1;
 }

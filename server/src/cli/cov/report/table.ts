@@ -1,5 +1,7 @@
-import type { Tally } from '../../engine/coverage/summary';
-import { fixed } from '../core/numbers';
+import type { Tally } from '../../../engine/coverage/summary';
+import { fixed } from '../../core/numbers';
+import type { Options } from '../../../engine/arguments/options';
+import type { COLUMN_OPTIONS } from '../options';
 
 export interface TableStyle {
   readonly color: boolean;
@@ -14,7 +16,20 @@ const Color = { Red: '\x1b[0;31m', Green: '\x1b[0;32m', Yellow: '\x1b[0;33m' } a
 const RESET = '\x1b[0m';
 const NEARLY_COVERED_PERCENT = 80;
 
-export function paint(style: TableStyle, color: string | undefined, text: string): string {
+export function tableStyle(
+  options: Pick<Options<keyof typeof COLUMN_OPTIONS>, 'flag'>,
+  isTerminal: boolean,
+): TableStyle {
+  return {
+    color: options.flag('use-color', isTerminal),
+    regions: options.flag('show-region-summary', true),
+    branches: options.flag('show-branch-summary', true),
+    instantiations: options.flag('show-instantiation-summary'),
+    conditions: options.flag('show-mcdc-summary'),
+  };
+}
+
+export function paint(style: Pick<TableStyle, 'color'>, color: string | undefined, text: string): string {
   return style.color && color !== undefined ? color + text + RESET : text;
 }
 
@@ -35,6 +50,6 @@ export function longest(names: readonly string[], atLeast: number): number {
   return names.reduce((width, name) => Math.max(width, name.length), atLeast);
 }
 
-function percentOf({ covered, total }: Tally): number {
+export function percentOf({ covered, total }: Tally): number {
   return total === 0 ? 0 : (covered / total) * 100;
 }

@@ -1,0 +1,53 @@
+import { type Command, runCommand } from '../../core/command';
+import type { OptionTable } from '../../../engine/arguments/options';
+import { Output } from '../../core/output';
+import type { ToolContext } from '../../core/tool';
+import { withInputs } from '../inputs';
+import { COLUMN_OPTIONS, IGNORED_FILTER_OPTIONS, INPUT_OPTIONS, USAGE } from '../options';
+import { printCobertura } from './cobertura';
+import { printJson } from './json';
+import { printLcov } from './lcov';
+
+const OPTIONS = {
+  ...INPUT_OPTIONS,
+  format: { value: 'FORMAT', choices: ['text', 'lcov', 'cobertura'], help: 'The format, where text is JSON' },
+  output: { aliases: ['o'], value: 'FILE', help: 'Write to this file, whole or not at all' },
+  'summary-only': { help: "Write only each file's totals" },
+  'skip-functions': { help: 'Leave out functions' },
+  'skip-branches': { help: 'Leave out branches. As in LLVM, JSON keeps them' },
+  'skip-expansions': { help: 'Leave expansions out of JSON' },
+  'unify-instantiations': { help: "In lcov, add up a branch's instantiations (the default)" },
+  ...COLUMN_OPTIONS,
+  ...IGNORED_FILTER_OPTIONS,
+} satisfies OptionTable;
+
+const EXPORT: Command<keyof typeof OPTIONS> = {
+  overview: 'Writes coverage for other programs to read',
+  usage: `export ${USAGE}`,
+  options: OPTIONS,
+};
+
+export function runExport(context: ToolContext, args: readonly string[]): number | Promise<number> {
+  return runCommand(
+    context,
+    EXPORT,
+    (options) =>
+      withInputs(context, options, ({ report, files }) => {
+        const details = !options.flag('summary-only');
+        const functions = details && !options.flag('skip-functions');
+        const branches = !options.flag('skip-branches');
+        const print = (out: Output): void => {
+          const format = options.value('format');
+          const unify = options.flag('unify-instantiations', true);
+          if (format === 'lcov')
+            for (const file of files) printLcov(out, report, file, { functions, lines: details, branches, unify });
+          else if (format === 'cobertura') printCobertura(out, report, files, { functions, branches });
+          else printJson(out, report, files, { details, functions, expansions: !options.flag('skip-expansions') });
+        };
+        const path = options.value('output') ?? '-';
+        if (path === '-') print(context.out);
+        else context.files.write(path, (sink) => Output.into(sink, print));
+      }),
+    args,
+  );
+}

@@ -1,0 +1,167 @@
+import { type ByteString, toByteString } from '../../../engine/bytes/byte-string';
+import type {
+  CountedGcovFunction,
+  GcovBlock,
+  GcovLine,
+  GcovObject,
+  GcovSource,
+} from '../../../engine/coverage/gcov/tally';
+import { byLine } from '../../../engine/coverage/listing';
+import { Tally } from '../../../engine/coverage/summary';
+import { Since } from '../../../engine/formats/gcov/records';
+import { fixed } from '../../core/numbers';
+import type { Output } from '../../core/output';
+
+export interface GcovStyle {
+  readonly blocks: boolean;
+  readonly branches: boolean;
+  readonly branchCounts: boolean;
+  readonly unconditional: boolean;
+  nameOf(name: ByteString): ByteString;
+}
+
+export interface GcovSummary {
+  readonly lines: Tally;
+  readonly reached?: Tally;
+  readonly taken?: Tally;
+  readonly calls?: Tally;
+}
+
+const NO_CODE = '        -:';
+const NEWLINE = 0x0a;
+
+export function summarize({ lines }: GcovSource, isGcc: boolean): GcovSummary {
+  const summary = { lines: new Tally(), reached: new Tally(), taken: new Tally(), calls: new Tally() };
+  for (const line of lines.filter((each) => each !== undefined)) {
+    summary.lines.count(line.count > 0);
+    for (const block of line.blocks) {
+      const branches = branchesOf(block, isGcc);
+      for (let i = branches.length; i < block.arcs.length; i++) summary.calls.count(block.count > 0);
+      for (const { count } of branches.length > 1 ? branches : []) {
+        summary.reached.count((isGcc ? block.count : line.count) > 0);
+        summary.taken.count(count > 0);
+      }
+    }
+  }
+  return summary;
+}
+
+export function printSummary(
+  out: Output,
+  title: ByteString,
+  { lines, reached, taken, calls }: GcovSummary,
+  style: GcovStyle,
+): void {
+  const row = (label: string, share: Tally | undefined, none: string): string =>
+    share?.total ? `${label}:${fixed((share.covered * 100) / share.total, 2)}% of ${share.total}\n` : none;
+  out.print(`${title}\n${row('Lines executed', lines, 'No executable lines\n')}`);
+  if (!style.branches) return;
+  out.print(
+    row('Branches executed', reached, 'No branches\n') +
+      row('Taken at least once', taken, '') +
+      row('Calls executed', calls, 'No calls\n'),
+  );
+}
+
+/** A `.gcov` file: each line of the source after its count. */
+export function printListing(
+  out: Output,
+  source: GcovSource,
+  name: ByteString,
+  text: Buffer | undefined,
+  objects: readonly GcovObject[],
+  style: GcovStyle,
+): void {
+  const [{ notes, counts }] = objects;
+  const header = (key: string, value: ByteString | number): void => void out.print(`${NO_CODE}    0:${key}:${value}\n`);
+  header('Source', name);
+  if (objects.length === 1) {
+    header('Graph', toByteString(notes.file));
+    header('Data', toByteString(counts[0]?.file ?? '-'));
+    header('Runs', counts[0]?.runs ?? 0);
+    if (notes.version < Since.WorkingFolder) header('Programs', counts[0]?.programs ?? 0);
+  }
+
+  const starting = byLine(style.branches ? source.functions : [], (each) => each.notes.startLine);
+  // gcov lists the counts of lines that the text lacks, and LLVM does not.
+  const lastCounted = notes.isFromRecentGcc ? source.lines.length - 1 : 0;
+  const bytes = text ?? Buffer.alloc(0);
+  for (let number = 1, at = 0; at < bytes.length || number <= lastCounted; number++) {
+    const line = source.lines[number];
+    for (const each of number < source.lines.length ? (starting.get(number) ?? []) : [])
+      printFunction(out, each, style);
+    out.print(line ? countCell(line.count, '#####') : NO_CODE).print(`${String(number).padStart(5)}:`);
+    const end = bytes.indexOf(NEWLINE, at);
+    if (at < bytes.length) out.write(bytes, at, end < 0 ? bytes.length : end);
+    else out.print('/*EOF*/');
+    out.byte(NEWLINE);
+    at = end < 0 ? bytes.length : end + 1;
+    if (line) printBlocks(out, line, number, style, notes.isFromRecentGcc);
+  }
+}
+
+/** The compact text form of GCC 5 to 8, which lcov and gcovr read. */
+export function printIntermediate(out: Output, sources: readonly GcovSource[], style: GcovStyle, isGcc: boolean): void {
+  for (const { path, functions, lines } of sources) {
+    out.print(`file:${path}\n`);
+    for (const { notes, calls } of functions.toSorted((a, b) => a.notes.startLine - b.notes.startLine)) {
+      out.print(`function:${notes.startLine},${calls},${style.nameOf(notes.name)}\n`);
+    }
+    lines.forEach((line, number) => {
+      if (line) out.print(`lcount:${number},${line.count}\n`);
+      for (const block of line && style.branches ? line.blocks : []) {
+        const branches = branchesOf(block, isGcc);
+        for (const { count } of branches.length > 1 ? branches : []) {
+          out.print(`branch:${number},${block.count === 0 ? 'notexec' : count > 0 ? 'taken' : 'nottaken'}\n`);
+        }
+      }
+    });
+  }
+}
+
+function printFunction(
+  out: Output,
+  { notes, calls, returns, blocks, blocksRun }: CountedGcovFunction,
+  style: GcovStyle,
+): void {
+  const percent = (part: number, whole: number): number =>
+    part === 0 || whole === 0 ? 0 : Math.max(1, Math.floor((part * 100) / whole));
+  out.print(
+    `function ${style.nameOf(notes.name)} called ${calls} returned ${percent(returns, calls)}% blocks executed ${percent(blocksRun, blocks)}%\n`,
+  );
+}
+
+function printBlocks(out: Output, { blocks }: GcovLine, number: number, style: GcovStyle, isGcc: boolean): void {
+  let arcs = 0;
+  blocks.forEach((block, index) => {
+    if (style.blocks)
+      out.print(`${countCell(block.count, '$$$$$')}${String(number).padStart(5)}-block ${String(index).padStart(2)}\n`);
+    const isConditional = branchesOf(block, isGcc).length > 1;
+    for (const { count, kind } of style.branches ? block.arcs : []) {
+      const print = (label: string, verb: string, times: number): void => {
+        const share = style.branchCounts ? times : `${roundedPercent(times, block.count)}%`;
+        out.print(
+          `${label} ${String(arcs++).padStart(2)} ${block.count === 0 ? 'never executed' : `${verb} ${share}`}\n`,
+        );
+      };
+      if (isGcc && kind === 'call') print('call  ', 'returned', block.count - count);
+      else if (isConditional) print('branch', 'taken', count);
+      else if (style.unconditional && block.arcs.length === 1) print('unconditional', 'taken', count);
+    }
+  });
+}
+
+/** LLVM takes the way out of a call that does not return for a branch. gcov does not. */
+function branchesOf({ arcs }: GcovBlock, isGcc: boolean): GcovBlock['arcs'] {
+  return isGcc ? arcs.filter(({ kind }) => kind !== 'call') : arcs;
+}
+
+/** Only none is 0%, and only all is 100%. */
+function roundedPercent(part: number, whole: number): number {
+  if (part === 0 || part === whole) return part === 0 ? 0 : 100;
+  return Math.min(99, Math.max(1, Math.floor((part * 100 + Math.floor(whole / 2)) / whole)));
+}
+
+function countCell(count: number, never: string): string {
+  return `${(count === 0 ? never : String(count)).padStart(9)}:`;
+}

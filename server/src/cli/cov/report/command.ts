@@ -1,0 +1,43 @@
+import { isatty } from 'node:tty';
+import { type Command, runCommand } from '../../core/command';
+import type { OptionTable } from '../../../engine/arguments/options';
+import type { ToolContext } from '../../core/tool';
+import { UsageError } from '../../../engine/arguments/usage-error';
+import { demangleWith } from '../demangler';
+import { printFileTable } from './file-table';
+import { printFunctionTables } from './function-table';
+import { withInputs } from '../inputs';
+import { COLUMN_OPTIONS, IGNORED_FILTER_OPTIONS, INPUT_OPTIONS, USAGE } from '../options';
+import { tableStyle } from './table';
+
+const OPTIONS = {
+  ...INPUT_OPTIONS,
+  'show-functions': { help: 'List each function of the sources named' },
+  ...COLUMN_OPTIONS,
+  format: { value: 'FORMAT', choices: ['text'], help: 'The format' },
+  'summary-only': { help: 'Ignored, as in LLVM: a report is a summary' },
+  ...IGNORED_FILTER_OPTIONS,
+} satisfies OptionTable;
+
+const REPORT: Command<keyof typeof OPTIONS> = {
+  overview: 'Summarizes coverage',
+  usage: `report ${USAGE}`,
+  options: OPTIONS,
+};
+
+export function runReport(context: ToolContext, args: readonly string[]): number | Promise<number> {
+  return runCommand(
+    context,
+    REPORT,
+    (options) =>
+      withInputs(context, options, ({ report, files, areNamed }) => {
+        const style = tableStyle(options, isatty(1));
+        if (!options.flag('show-functions')) return printFileTable(context.out, report, files, style);
+        if (!areNamed) throw new UsageError('-show-functions needs source files that have coverage');
+        printFunctionTables(context.out, report, files, style, (names) =>
+          demangleWith(options.values('Xdemangler'), names),
+        );
+      }),
+    args,
+  );
+}

@@ -1,0 +1,195 @@
+import * as path from 'node:path';
+import { isatty } from 'node:tty';
+import { version } from '../../../../../package.json';
+import { type ByteString, toByteString, toText } from '../../../engine/bytes/byte-string';
+import { readableName } from '../../../engine/demangle/demangle';
+import { type CoverageReport, type FunctionFilter, reportedName, withoutFile } from '../../../engine/coverage/report';
+import { namesOf } from '../../../workspace/paths';
+import { type Command, runCommand } from '../../core/command';
+import type { Options, OptionTable } from '../../../engine/arguments/options';
+import { Output } from '../../core/output';
+import type { ToolContext } from '../../core/tool';
+import { UsageError } from '../../../engine/arguments/usage-error';
+import { demangleWith } from '../demangler';
+import { type Inputs, withInputs } from '../inputs';
+import { COLUMN_OPTIONS, FILTER_OPTIONS, INPUT_OPTIONS, USAGE } from '../options';
+import { printFileTable } from '../report/file-table';
+import { tableStyle } from '../report/table';
+import { functionFilter } from './filters';
+import { printIndexPage } from './html-index';
+import { HtmlListing } from './html-listing';
+import { type PageStyle, printPage } from './html-page';
+import { type FileListing, listingOf, type ListingStyle, SourceTexts } from './listing';
+import { TextListing } from './text';
+
+const OPTIONS = {
+  ...INPUT_OPTIONS,
+  format: { value: 'FORMAT', choices: ['text', 'html'], help: 'The format' },
+  'output-dir': { aliases: ['o'], value: 'FOLDER', help: 'Write an index and a file for each source there' },
+  'show-line-counts': { help: "Show each line's count (the default, without -show-regions)" },
+  'show-regions': { help: "Mark regions whose counts differ from their line's" },
+  'show-line-counts-or-regions': { help: 'Show both' },
+  'show-expansions': { help: 'Show macros under the lines that use them' },
+  'show-instantiations': { help: 'Show each instantiation under its template (the default)' },
+  'show-branches': { value: 'AS', choices: ['count', 'percent'], help: "Show each branch's outcomes" },
+  'show-mcdc': { help: "Show each MC/DC decision's test vectors and pairs" },
+  'binary-counters': { help: 'Show every count as 0 or 1' },
+  'show-directory-coverage': { help: 'HTML: give each folder a row of totals in the index' },
+  'show-created-time': { help: 'In a folder, date each file (the default)' },
+  'project-title': { value: 'TEXT', help: 'In a folder, head each file with this' },
+  'tab-size': { value: 'N', help: 'HTML: the width of a tab. The default is 2' },
+  'coverage-watermark': {
+    value: 'HIGH,LOW',
+    help: 'HTML: green from HIGH percent, red below LOW. The default is 100,80',
+  },
+  'summary-only': { help: 'Ignored here, as in LLVM' },
+  ...COLUMN_OPTIONS,
+  ...FILTER_OPTIONS,
+} satisfies OptionTable;
+
+type ShowOptions = Options<keyof typeof OPTIONS>;
+
+const SHOW: Command<keyof typeof OPTIONS> = {
+  overview: 'Lists sources with their counts',
+  usage: `show ${USAGE}`,
+  options: OPTIONS,
+};
+
+export function runShow(context: ToolContext, args: readonly string[]): number | Promise<number> {
+  const show = (options: ShowOptions): Promise<number> =>
+    withInputs(context, options, (inputs) => {
+      const job = new Job(context, options, inputs);
+      if (options.value('format') === 'html') job.writeHtml();
+      else job.writeText();
+    });
+  return runCommand(context, SHOW, show, args);
+}
+
+class Job {
+  private readonly folder: string | undefined;
+  private readonly filter: FunctionFilter | undefined;
+  private readonly texts: SourceTexts;
+  private readonly style: ListingStyle;
+  private readonly page: PageStyle;
+
+  constructor(
+    private readonly context: ToolContext,
+    private readonly options: ShowOptions,
+    private readonly inputs: Inputs,
+  ) {
+    this.folder = options.value('output-dir');
+    this.filter = functionFilter(context, options);
+    this.texts = new SourceTexts(context, inputs.locate);
+    this.style = listingStyle(options, inputs.report, this.folder === undefined && isatty(1));
+    this.page = pageStyle(options);
+  }
+
+  writeText(): void {
+    const { folder, page, inputs } = this;
+    const print = (out: Output, listing: FileListing): void => {
+      const printer = new TextListing(out, this.style, this.texts);
+      if (folder !== undefined) {
+        for (const line of [page.title, 'Coverage Report', page.created]) if (line) printer.heading(toByteString(line));
+      }
+      if ('functions' in listing) {
+        for (const counted of listing.functions) printer.function(counted);
+      } else {
+        if (folder !== undefined || inputs.files.length !== 1) printer.heading(`${listing.path}:`);
+        printer.lines(listing.lines(), listing.text);
+      }
+      out.print('\n');
+    };
+    for (const listing of this.listings()) {
+      if (folder === undefined) print(this.context.out, listing);
+      else this.writeFile(pageOf(listing.path, 'txt'), (out) => print(out, listing));
+    }
+    if (folder === undefined) return;
+    this.writeFile(['index.txt'], (out) => {
+      printFileTable(out, inputs.report, inputs.files, tableStyle(this.options, false), this.filter);
+      out.print(`\nGenerated by binlens ${version}`);
+    });
+  }
+
+  writeHtml(): void {
+    const { page, inputs } = this;
+    const print = (out: Output, listing: FileListing): void =>
+      new HtmlListing(out, this.style, this.texts).file(listing);
+    if (this.folder === undefined) {
+      const { out } = this.context;
+      return printPage(out, page, 'Coverage', undefined, () => {
+        for (const listing of this.listings()) print(out, listing);
+      });
+    }
+    const pages = new Map<ByteString, string[]>();
+    for (const listing of this.listings()) {
+      const names = pageOf(listing.path, 'html');
+      const index = `${'../'.repeat(names.length - 1)}index.html`;
+      this.writeFile(names, (out) => printPage(out, page, toText(listing.path), index, () => print(out, listing)));
+      pages.set(listing.path, names);
+    }
+    const rows = inputs.files.map((file) => ({
+      file,
+      summary: inputs.report.summary(file, this.filter),
+      page: pages.get(file),
+    }));
+    const withFolders = this.options.flag('show-directory-coverage');
+    this.writeFile(['index.html'], (out) =>
+      printIndexPage(out, rows, page, tableStyle(this.options, false), withFolders),
+    );
+  }
+
+  private *listings(): Generator<FileListing> {
+    for (const file of this.inputs.files) {
+      const listing = listingOf(this.inputs.report, file, this.filter, this.texts, this.style);
+      if (listing) yield listing;
+    }
+  }
+
+  private writeFile(names: readonly string[], print: (out: Output) => void): void {
+    const file = path.join(this.folder!, ...names);
+    this.context.files.makeFolder(path.dirname(file));
+    this.context.files.write(file, (sink) => Output.into(sink, print));
+  }
+}
+
+/** A recorded path loses its `..` and its drive's colon, so no page lands outside the folder. */
+function pageOf(file: ByteString, extension: string): string[] {
+  return ['coverage', ...namesOf(`${toText(file).replace(/^([a-z]):/i, '$1')}.${extension}`)];
+}
+
+function listingStyle(options: ShowOptions, report: CoverageReport, isTerminal: boolean): ListingStyle {
+  const both = options.flag('show-line-counts-or-regions');
+  const demangler = options.values('Xdemangler');
+  const raw = demangler.length > 0 ? [...report.functions()].map(reportedName) : [];
+  const demangled = new Map(demangleWith(demangler, raw).map((name, i) => [raw[i], name]));
+  const isHtml = options.value('format') === 'html';
+  return {
+    color: !isHtml && options.flag('use-color', isTerminal),
+    lineCounts: options.has('show-line-counts') || !options.flag('show-regions') || both,
+    regions: options.flag('show-regions') || both,
+    expansions: options.flag('show-expansions'),
+    instantiations: options.flag('show-instantiations', true),
+    branches: options.value('show-branches') as ListingStyle['branches'],
+    decisions: options.flag('show-mcdc'),
+    binaryCounts: options.flag('binary-counters'),
+    nameOf(counted) {
+      const name = reportedName(counted);
+      return demangled.get(name) ?? (isHtml ? toByteString(readableName(withoutFile(name))) : name);
+    },
+  };
+}
+
+function pageStyle(options: ShowOptions): PageStyle {
+  const text = options.value('coverage-watermark') ?? '100,80';
+  const [high, low, ...rest] = text.split(',').map((part) => (part.trim() === '' ? NaN : Number(part)));
+  if (!(low >= 0 && low < high && high <= 100) || rest.length > 0) {
+    throw new UsageError(`-coverage-watermark takes HIGH,LOW between 100 and 0, not '${text}'`);
+  }
+  const now = new Date(Date.now() - new Date().getTimezoneOffset() * 60_000).toISOString();
+  return {
+    title: options.value('project-title'),
+    created: options.flag('show-created-time', true) ? `Created: ${now.slice(0, 16).replace('T', ' ')}` : undefined,
+    tabSize: options.number('tab-size') ?? 2,
+    watermarks: { high, low },
+  };
+}

@@ -1,0 +1,59 @@
+import { toByteString } from '../../../engine/bytes/byte-string';
+import { InputError } from '../../../engine/bytes/error';
+import type { ByteSource } from '../../../engine/bytes/source';
+import { readLines } from '../../../engine/bytes/text';
+import { type FunctionFilter, isFunction, reportedName } from '../../../engine/coverage/report';
+import { summarizeFunction } from '../../../engine/coverage/summary';
+import type { Options } from '../../../engine/arguments/options';
+import { posixRegex } from '../../../engine/arguments/posix-regex';
+import { nameMatcher, type NamePattern, type NameTest } from '../../../engine/rewrite/names';
+import type { ToolContext } from '../../core/tool';
+import type { FILTER_OPTIONS } from '../options';
+import { percentOf } from '../report/table';
+
+type FilterOptions = Pick<Options<keyof typeof FILTER_OPTIONS>, 'number' | 'values'>;
+
+/** A function passes if one of the tests of its name does, and one of the tests of its figures. Undefined without any. */
+export function functionFilter(context: ToolContext, options: FilterOptions): FunctionFilter | undefined {
+  const nameTests: NameTest[] = [
+    ...options
+      .values('name')
+      .map(toByteString)
+      .map(
+        (text): NameTest =>
+          (name) =>
+            name.includes(text),
+      ),
+    ...options.values('name-regex').map((pattern) => matcherOf(posixRegex(pattern))),
+    ...options.values('name-allowlist').map((path) => readAllowList(context.open(path))),
+  ];
+  const figureTests = (['line', 'region'] as const).flatMap((measure) =>
+    (['gt', 'lt'] as const).flatMap((relation): FunctionFilter[] => {
+      const limit = options.number(`${measure}-coverage-${relation}`);
+      if (limit === undefined) return [];
+      const sign = relation === 'gt' ? 1 : -1;
+      return [(counted) => Math.sign(percentOf(summarizeFunction(counted)[`${measure}s`]) - limit) === sign];
+    }),
+  );
+  if (nameTests.length + figureTests.length === 0) return undefined;
+  return (counted) =>
+    isFunction(counted) &&
+    (nameTests.length === 0 || nameTests.some((test) => test(reportedName(counted)))) &&
+    (figureTests.length === 0 || figureTests.some((test) => test(counted)));
+}
+
+function readAllowList(source: ByteSource): NameTest {
+  const patterns = readLines(source).flatMap((text, index): NamePattern[] => {
+    const line = text.replace(/^[ \t]+|[ \t]+$/g, '');
+    if (line === '' || /^[#[]/.test(line)) return [];
+    const [, kind, glob] = /^(\w+):(.+)$/.exec(line) ?? [];
+    if (kind === undefined)
+      throw new InputError({ file: source.name }, `line ${index + 1}: expected allowlist_fun:GLOB`);
+    return /^(allow|white)list_fun$/.test(kind) ? [{ text: glob, syntax: 'wildcard' }] : [];
+  });
+  return nameMatcher(patterns);
+}
+
+function matcherOf(pattern: RegExp): NameTest {
+  return (name) => pattern.test(name);
+}

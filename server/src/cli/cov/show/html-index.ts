@@ -1,0 +1,67 @@
+import type { ByteString } from '../../../engine/bytes/byte-string';
+import { Summary, type Tally } from '../../../engine/coverage/summary';
+import type { Output } from '../../core/output';
+import { escapeBytes, escapeText } from '../markup';
+import { percentOf, percentText, type TableStyle } from '../report/table';
+import { commonFolderLength } from '../sources';
+import { type PageStyle, printPage } from './html-page';
+
+export interface IndexRow {
+  readonly file: ByteString;
+  readonly summary: Summary;
+  /** The names in its page's path. Undefined where it has no page. */
+  readonly page: readonly string[] | undefined;
+}
+
+const COLUMNS = [
+  ['lines', 'Lines'],
+  ['functions', 'Functions'],
+  ['instantiations', 'Instantiations'],
+  ['regions', 'Regions'],
+  ['branches', 'Branches'],
+  ['conditions', 'MC/DC'],
+] as const;
+
+/** A table of the files, which a click on a heading sorts. */
+export function printIndexPage(
+  out: Output,
+  rows: readonly IndexRow[],
+  page: PageStyle,
+  table: TableStyle,
+  withFolders: boolean,
+): void {
+  const shown = COLUMNS.filter(([measure]) => measure === 'lines' || measure === 'functions' || table[measure]);
+  const row = (name: ByteString, label: string, summary: Summary, kind = ''): string =>
+    `<tr class="${kind}"><td data-value="${escapeBytes(name)}">${label}</td>${shown.map(([measure]) => cell(summary[measure], page)).join('')}</tr>\n`;
+
+  const prefix = commonFolderLength(rows.map(({ file }) => file));
+  const total = new Summary();
+  const folders = new Map<ByteString, Summary>();
+  const lines = new Map<ByteString, string>();
+  for (const { file, summary, page: names } of rows) {
+    const name = file.slice(prefix);
+    const link = names && escapeText(names.map(encodeURIComponent).join('/'));
+    lines.set(name, row(name, link ? `<a href="${link}">${escapeBytes(name)}</a>` : escapeBytes(name), summary));
+    total.add(summary);
+    for (const { index } of withFolders ? name.matchAll(/[\\/]/g) : []) {
+      const folder = name.slice(0, index + 1);
+      folders.set(folder, (folders.get(folder) ?? new Summary()).add(summary));
+    }
+  }
+  for (const [folder, summary] of folders) lines.set(folder, row(folder, escapeBytes(folder), summary, 'folder'));
+
+  printPage(out, page, page.title ?? 'Coverage Report', undefined, () => {
+    const headings = ['File', ...shown.map(([, title]) => title)].map((title) => `<th><button>${title}</button></th>`);
+    out.text(`<table class="index"><thead><tr>${headings.join('')}</tr></thead><tbody>\n`);
+    for (const name of [...lines.keys()].sort()) out.text(lines.get(name)!);
+    out.text(`</tbody><tfoot>${row('', 'Total', total)}</tfoot></table>\n`);
+  });
+}
+
+function cell(tally: Tally, { watermarks }: PageStyle): string {
+  // Having nothing to cover sorts as better than any coverage.
+  if (tally.total === 0) return '<td data-value="101">–<small></small></td>';
+  const percent = percentOf(tally);
+  const grade = percent >= watermarks.high ? 'good' : percent >= watermarks.low ? 'fair' : 'poor';
+  return `<td data-value="${percent}"><span class="${grade}">${percentText(tally)}</span><small>${tally.covered}/${tally.total}</small></td>`;
+}

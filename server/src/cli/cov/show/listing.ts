@@ -1,0 +1,76 @@
+import type { ByteString } from '../../../engine/bytes/byte-string';
+import { attempt, InputError } from '../../../engine/bytes/error';
+import { type CountedFunction, viewPath } from '../../../engine/coverage/counted-function';
+import { type ListingLine, listLines } from '../../../engine/coverage/listing';
+import type { CoverageReport, FunctionFilter } from '../../../engine/coverage/report';
+import { type CountedRegion, fileView } from '../../../engine/coverage/view';
+import type { ToolContext } from '../../core/tool';
+
+export interface ListingStyle {
+  readonly color: boolean;
+  readonly lineCounts: boolean;
+  readonly regions: boolean;
+  readonly expansions: boolean;
+  readonly instantiations: boolean;
+  readonly branches: 'count' | 'percent' | undefined;
+  readonly decisions: boolean;
+  /** Whether every count shows as 0 or 1. */
+  readonly binaryCounts: boolean;
+  nameOf(counted: CountedFunction): ByteString;
+}
+
+/** What is listed of one file: all of it, or the functions that pass the filter. */
+export type FileListing = { readonly path: ByteString } & (
+  | { readonly text: readonly ByteString[]; readonly lines: () => Iterable<ListingLine> }
+  | { readonly functions: readonly CountedFunction[] }
+);
+
+const MOST_TEXTS = 256;
+
+/** Source files as lines of bytes, which is what columns count. A file that cannot be read is reported once. */
+export class SourceTexts {
+  private readonly texts = new Map<ByteString, ByteString[]>();
+  private readonly unreadable = new Set<ByteString>();
+
+  constructor(
+    private readonly context: ToolContext,
+    private readonly locate: (path: ByteString) => string,
+  ) {}
+
+  linesOf(path: ByteString): readonly ByteString[] | undefined {
+    if (this.texts.has(path) || this.unreadable.has(path)) return this.texts.get(path);
+    const bytes = attempt(() => this.context.files.open(this.locate(path)).head(Infinity));
+    if (bytes instanceof InputError) {
+      this.unreadable.add(path);
+      this.context.warn(`${bytes.message}, so it is not listed; if it has moved, pass -path-equivalence`);
+      return undefined;
+    }
+    const lines = bytes.toString('latin1').split(/\r?\n/);
+    if (lines.at(-1) === '') lines.pop();
+    if (this.texts.size >= MOST_TEXTS) this.texts.clear();
+    this.texts.set(path, lines);
+    return lines;
+  }
+
+  hasExpansion({ counted, region }: CountedRegion): boolean {
+    const { viewStarts } = counted.layout;
+    const hasRegions = viewStarts[region.expandedView] < viewStarts[region.expandedView + 1];
+    return hasRegions && this.linesOf(viewPath(counted, region.expandedView)) !== undefined;
+  }
+}
+
+/** Undefined where there is nothing to list. */
+export function listingOf(
+  report: CoverageReport,
+  path: ByteString,
+  filter: FunctionFilter | undefined,
+  texts: SourceTexts,
+  style: ListingStyle,
+): FileListing | undefined {
+  const functions = filter && report.functionsIn(path).filter(filter);
+  const text = functions?.length === 0 ? undefined : texts.linesOf(path);
+  if (!text) return undefined;
+  if (functions) return { path, functions };
+  const groups = style.instantiations ? report.instantiationGroups(path) : [];
+  return { path, text, lines: () => listLines(fileView(report, path), groups, 1, text.length) };
+}

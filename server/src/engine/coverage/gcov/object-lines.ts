@@ -1,0 +1,73 @@
+import type { ByteString } from '../../bytes/byte-string';
+import { resolveRecorded } from '../../formats/covmap/filenames';
+import { emptyFileLines, type FileLines, type LineCoverageSource } from '../../formats/file-lines';
+import type { GcovFunction, GcovNotes } from '../../formats/gcov/notes';
+import { type CountedGcovFunction, type GcovLine, type GcovObject, GcovTally } from './tally';
+
+const indexes = new WeakMap<GcovNotes, Map<ByteString, GcovFunction[]>>();
+
+/** An object's gcov data as line coverage. Without counts, nothing has run. */
+export function objectLines(object: GcovObject): LineCoverageSource {
+  const { notes } = object;
+  return {
+    compilationFolder: notes.workingFolder,
+    sourcePaths: () => [...functionsBySource(notes).keys()],
+    linesOf(path) {
+      const tally = new GcovTally(true, fullPath);
+      tally.announce(notes);
+      tally.count(object, functionsBySource(notes).get(path) ?? []);
+      const { lines = [], functions = [] } = tally.sources.get(path) ?? {};
+      return toFileLines(lines, functions);
+    },
+  };
+}
+
+export function fullPath({ workingFolder }: GcovNotes, recorded: ByteString): ByteString {
+  return resolveRecorded(workingFolder ?? '.', recorded);
+}
+
+/** The functions that have lines in each source, inlined ones too. */
+function functionsBySource(notes: GcovNotes): Map<ByteString, GcovFunction[]> {
+  let index = indexes.get(notes);
+  if (index) return index;
+  const bySource: GcovFunction[][] = [];
+  for (const each of notes.functions) {
+    if (each.isArtificial) continue;
+    for (const source of notes.graphOf(each).lineSources)
+      if ((bySource[source] ??= []).at(-1) !== each) bySource[source].push(each);
+  }
+  index = new Map();
+  for (const [source, functions] of bySource.entries()) {
+    const path = functions && fullPath(notes, notes.sources[source]);
+    if (path) index.set(path, [...new Set([...(index.get(path) ?? []), ...functions])]);
+  }
+  indexes.set(notes, index);
+  return index;
+}
+
+function toFileLines(lines: readonly (GcovLine | undefined)[], functions: readonly CountedGcovFunction[]): FileLines {
+  const file = emptyFileLines();
+  lines.forEach((line, number) => {
+    if (!line) return;
+    file.lines.set(number, line.count);
+    const outcomes = outcomesOf(line);
+    if (outcomes.length > 0) file.branches.set(number, outcomes);
+  });
+  for (const { notes, calls } of functions) {
+    if (notes.startLine > 0)
+      file.functions.set(notes.name, { startLine: notes.startLine, endLine: notes.endLine, count: calls });
+  }
+  return file;
+}
+
+/** Instantiations add up. Calls and exceptions are left out, or nearly every line of C++ would be partly covered. */
+function outcomesOf({ blocks }: GcovLine): number[] {
+  const outcomes: number[] = [];
+  let next = 0;
+  blocks.forEach(({ owner, arcs }, i) => {
+    if (i > 0 && blocks[i - 1].owner !== owner) next = 0;
+    const plain = arcs.filter(({ kind }) => kind === 'plain');
+    for (const { count } of plain.length > 1 ? plain : []) outcomes[next] = (outcomes[next++] ?? 0) + count;
+  });
+  return outcomes;
+}

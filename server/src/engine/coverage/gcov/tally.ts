@@ -1,0 +1,188 @@
+import type { ByteString } from '../../bytes/byte-string';
+import type { GcovCounts } from '../../formats/gcov/counts';
+import { ArcFlag, type GcovFunction, type GcovNotes } from '../../formats/gcov/notes';
+import { Tally } from '../summary';
+import { countersNeeded, filled, Flow } from './flow';
+
+/** An object's notes, with the counts of any runs. */
+export interface GcovObject {
+  readonly notes: GcovNotes;
+  readonly counts: readonly GcovCounts[];
+}
+
+export interface CountedGcovFunction {
+  readonly notes: GcovFunction;
+  readonly calls: number;
+  readonly returns: number;
+  /** Without the entry and the exit. */
+  readonly blocks: number;
+  readonly blocksRun: number;
+  readonly lines: Tally;
+}
+
+/** A block, listed under the line on which it ends. */
+export interface GcovBlock {
+  readonly owner: CountedGcovFunction;
+  readonly count: number;
+  /** A `call` is the way out of a call that does not return; an `exception` leads to a handler or a clean-up. */
+  readonly arcs: readonly { readonly count: number; readonly kind: 'plain' | 'call' | 'exception' }[];
+}
+
+export class GcovLine {
+  readonly blocks: GcovBlock[] = [];
+  /** The counts of the blocks that touch the line. */
+  blockSum = 0;
+  /** How often it ran, by the blocks that belong to it. Undefined where none does. */
+  flow: number | undefined = undefined;
+  /** gcov counts the instantiations of a template each by itself. */
+  fromInstantiations = 0;
+
+  get count(): number {
+    return (this.flow ?? this.blockSum) + this.fromInstantiations;
+  }
+}
+
+export class GcovSource {
+  /** By line number, with holes for lines without code. */
+  readonly lines: (GcovLine | undefined)[] = [];
+  readonly functions: CountedGcovFunction[] = [];
+
+  constructor(readonly path: ByteString) {}
+}
+
+/** Counts the lines of some objects' functions, merging the objects' sources by path. */
+export class GcovTally {
+  readonly sources = new Map<ByteString, GcovSource>();
+  readonly functions: CountedGcovFunction[] = [];
+  /** How many functions start on each line of each source. */
+  private readonly starts = new Map<ByteString, Map<number, number>>();
+
+  /** Blocks are many, so they are kept only if asked for. `pathOf` gives the name under which a source is merged. */
+  constructor(
+    private readonly keepsBlocks: boolean,
+    private readonly pathOf: (notes: GcovNotes, recorded: ByteString) => ByteString,
+  ) {}
+
+  /** Call it for every object before counting any, since instantiations of one template may be in several. */
+  announce(notes: GcovNotes): void {
+    const paths = notes.sources.map((path) => this.pathOf(notes, path));
+    for (const { source, startLine, isArtificial } of notes.functions) {
+      const starts = this.starts.get(paths[source]) ?? new Map<number, number>();
+      this.starts.set(paths[source], starts);
+      if (!isArtificial) starts.set(startLine, (starts.get(startLine) ?? 0) + 1);
+    }
+  }
+
+  count({ notes, counts }: GcovObject, functions: readonly GcovFunction[] = notes.functions): void {
+    const sources: GcovSource[] = [];
+    const sourceAt = (index: number): GcovSource =>
+      (sources[index] ??= this.source(this.pathOf(notes, notes.sources[index])));
+    for (const each of functions) {
+      if (each.isArtificial && notes.isFromRecentGcc) continue;
+      const graph = notes.graphOf(each);
+      if (graph.blockCount === 0) continue;
+      const counters = filled(countersNeeded(graph), 0);
+      for (const run of counts) run.addTo(counters, each.ident, each.checksum);
+      const flow = new Flow(graph, counters);
+      const counted = describe(each, flow);
+      const home = sourceAt(each.source);
+      home.functions.push(counted);
+      this.functions.push(counted);
+      const isInstantiation = notes.isFromRecentGcc && (this.starts.get(home.path)?.get(each.startLine) ?? 0) > 1;
+      this.countLines(counted, flow, sourceAt, notes.isFromRecentGcc, isInstantiation);
+    }
+  }
+
+  private countLines(
+    counted: CountedGcovFunction,
+    flow: Flow,
+    sourceAt: (index: number) => GcovSource,
+    byGccRules: boolean,
+    isInstantiation: boolean,
+  ): void {
+    const { lineBlocks, lineSources, lineNumbers } = flow.graph;
+    const { source: home, startLine, endLine = startLine } = counted.notes;
+    const shares = new Map<GcovLine, { sum: number; blocks: number[]; isOwn: boolean }>();
+    const ends = byGccRules ? highestOfEachRun(flow) : lastOfEachBlock(flow);
+    for (let i = 0; i < lineNumbers.length; i++) {
+      const [block, number] = [lineBlocks[i], lineNumbers[i]];
+      const { lines } = sourceAt(lineSources[i]);
+      const line = (lines[number] ??= new GcovLine());
+      let share = shares.get(line);
+      if (!share) {
+        const isOwn = isInstantiation && lineSources[i] === home && number >= startLine && number <= endLine;
+        shares.set(line, (share = { sum: 0, blocks: [], isOwn }));
+      }
+      share.sum += flow.blockCounts[block];
+      // For LLVM a block belongs to all its lines, and for gcov only to the last.
+      if (!byGccRules || ends[i]) share.blocks.push(block);
+      if (this.keepsBlocks && ends[i]) line.blocks.push(describeBlock(counted, flow, block, byGccRules));
+    }
+    for (const [line, { sum, blocks, isOwn }] of shares) {
+      counted.lines.count(sum > 0);
+      const times = blocks.length === 0 ? undefined : sum === 0 ? 0 : flow.timesThrough(blocks);
+      if (isOwn) {
+        line.fromInstantiations += times ?? sum;
+      } else {
+        line.blockSum += sum;
+        if (times !== undefined) line.flow = (line.flow ?? 0) + times;
+      }
+    }
+  }
+
+  private source(path: ByteString): GcovSource {
+    return this.sources.get(path) ?? this.sources.set(path, new GcovSource(path)).get(path)!;
+  }
+}
+
+function describe(notes: GcovFunction, { graph, blockCounts, arcCounts }: Flow): CountedGcovFunction {
+  let returns = 0;
+  let blocksRun = 0;
+  for (let arc = 0; arc < arcCounts.length; arc++) if (graph.arcTargets[arc] === graph.exit) returns += arcCounts[arc];
+  for (let block = 1; block < graph.blockCount; block++)
+    if (block !== graph.exit && blockCounts[block] > 0) blocksRun++;
+  return {
+    notes,
+    calls: blockCounts[0],
+    returns,
+    blocks: graph.blockCount - 2,
+    blocksRun,
+    lines: new Tally(),
+  };
+}
+
+function describeBlock(owner: CountedGcovFunction, flow: Flow, block: number, byGccRules: boolean): GcovBlock {
+  const { arcFlags, arcTargets } = flow.graph;
+  const out = flow.arcsOut(block);
+  if (byGccRules) out.sort((a, b) => arcTargets[a] - arcTargets[b]);
+  const isCall = out.some((arc) => arcFlags[arc] & ArcFlag.Fake);
+  const arcs = out.map((arc): GcovBlock['arcs'][number] => ({
+    count: flow.arcCounts[arc],
+    kind:
+      arcFlags[arc] & ArcFlag.Fake ? 'call' : isCall && !(arcFlags[arc] & ArcFlag.FallThrough) ? 'exception' : 'plain',
+  }));
+  return { owner, count: flow.blockCounts[block], arcs };
+}
+
+/** Which entries of the graph's lines end their blocks, as LLVM sees it. */
+function lastOfEachBlock({ graph: { lineBlocks, lineNumbers, lineSources } }: Flow): boolean[] {
+  const ends = lineBlocks.map(() => false);
+  for (let i = lineBlocks.length - 1, last = i; i >= 0; i--) {
+    if (lineBlocks[i] !== lineBlocks[last]) last = i;
+    ends[i] = lineNumbers[i] === lineNumbers[last] && lineSources[i] === lineSources[last];
+  }
+  return ends;
+}
+
+/** The same as gcov sees it, which also gives no line to the block with the highest number. */
+function highestOfEachRun({ graph: { lineBlocks, lineNumbers, lineRuns, blockCount } }: Flow): boolean[] {
+  const ends = lineBlocks.map(() => false);
+  for (let start = 0, end = 0; start < lineRuns.length; start = end) {
+    let highest = start;
+    for (; end < lineRuns.length && lineRuns[end] === lineRuns[start]; end++) {
+      if (lineNumbers[end] >= lineNumbers[highest]) highest = end;
+    }
+    ends[highest] = lineBlocks[start] !== 0 && lineBlocks[start] !== blockCount - 1;
+  }
+  return ends;
+}

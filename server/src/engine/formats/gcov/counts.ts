@@ -1,0 +1,63 @@
+import type { ByteSource } from '../../bytes/source';
+import { GcovRecords, Since, Tag } from './records';
+
+/** What clang before 11 wrote as an object summary, in the form of GCC's program summary. */
+const OLD_SUMMARY_LENGTH = 36;
+
+interface FunctionCounts {
+  readonly checksum: number;
+  /** Where its counters are in the file. Undefined where they are all zero. */
+  offset: number | undefined;
+  count: number;
+}
+
+/** A `.gcda` file: how often each arc outside the spanning tree was taken. */
+export class GcovCounts {
+  readonly file: string;
+  readonly version: number;
+  readonly stamp: number;
+  readonly runs: number = 0;
+  readonly programs: number = 0;
+  private readonly records: GcovRecords;
+  private readonly functions = new Map<number, FunctionCounts>();
+
+  constructor(source: ByteSource) {
+    const records = (this.records = new GcovRecords(source, 'counts'));
+    const { cursor } = records;
+    ({ version: this.version, stamp: this.stamp } = records);
+    this.file = source.name;
+    records.rewind();
+    let current: FunctionCounts | undefined;
+    for (let tag; (tag = records.next()) !== 0;) {
+      if (tag === Tag.Function) {
+        // An empty record stands for a function whose counts another object has.
+        const ident = records.length > 0 ? cursor.u32() : undefined;
+        current = ident === undefined ? undefined : { checksum: cursor.u32(), offset: undefined, count: 0 };
+        if (current) this.functions.set(ident!, current);
+      } else if (tag === Tag.ArcCounters && current) {
+        current.offset = records.length > 0 ? cursor.position : undefined;
+        current.count = Math.floor(Math.abs(records.length) / 8);
+      } else if (tag === Tag.ObjectSummary && records.length > 0) {
+        const isOld = records.length >= OLD_SUMMARY_LENGTH && this.version < Since.WorkingFolder;
+        this.runs = cursor.skip(isOld ? 8 : 0).u32();
+      } else if (tag === Tag.ProgramSummary) {
+        if (records.length > 0) this.runs = cursor.skip(8).u32();
+        this.programs++;
+      }
+    }
+  }
+
+  /** Adds a function's counters to `totals`, which has a place for each. Counts above 2^53 are rounded. */
+  addTo(totals: number[], ident: number, checksum: number): void {
+    const counts = this.functions.get(ident);
+    if (!counts || counts.count === 0) return;
+    const { cursor } = this.records;
+    if (counts.checksum !== checksum || counts.count !== totals.length) {
+      throw cursor.seek(counts.offset ?? 0).error(`the counts of function ${ident} do not fit its notes`);
+    }
+    if (counts.offset === undefined) return;
+    cursor.seek(counts.offset);
+    // The low word comes first in either byte order.
+    for (let i = 0; i < totals.length; i++) totals[i] += cursor.u32() + cursor.i32() * 2 ** 32;
+  }
+}

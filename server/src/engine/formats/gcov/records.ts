@@ -1,0 +1,112 @@
+import type { ByteString } from '../../bytes/byte-string';
+import { Cursor } from '../../bytes/cursor';
+import { InputError, TruncatedError } from '../../bytes/error';
+import type { ByteSource } from '../../bytes/source';
+
+export type GcovKind = 'notes' | 'counts';
+
+export const Tag = {
+  Function: 0x01000000,
+  Blocks: 0x01410000,
+  Arcs: 0x01430000,
+  Lines: 0x01450000,
+  ArcCounters: 0x01a10000,
+  ObjectSummary: 0xa1000000,
+  ProgramSummary: 0xa3000000,
+} as const;
+
+/** The first version with each feature. A version is GCC's major number times 100, plus its minor. */
+export const Since = {
+  FlowChecksum: 407,
+  ExitSecond: 408,
+  Extents: 800,
+  WorkingFolder: 900,
+  ByteLengths: 1200,
+} as const;
+
+const OLDEST_VERSION = 304;
+const NEWEST_MAJOR = 15;
+const MAGICS: Readonly<Record<string, [GcovKind, littleEndian: boolean]>> = {
+  oncg: ['notes', true],
+  gcno: ['notes', false],
+  adcg: ['counts', true],
+  gcda: ['counts', false],
+};
+
+export function gcovKind(head: Buffer): GcovKind | undefined {
+  return MAGICS[head.toString('latin1', 0, 4)]?.[0];
+}
+
+/** What `.gcno` and `.gcda` files share: a header, then records with a tag and a length. */
+export class GcovRecords {
+  readonly cursor: Cursor;
+  readonly version: number;
+  /** Equal in the notes and the counts of one compilation. */
+  readonly stamp: number;
+  /** Of the record that `next` has reached. A negative length stands for that many bytes of zeros. */
+  length = 0;
+  start = 0;
+  private end = 0;
+
+  constructor(source: ByteSource, kind: GcovKind) {
+    const file = source.name;
+    if (source.size === 0) throw new TruncatedError({ file }, 'the file is empty');
+    const [found, littleEndian] = MAGICS[source.head(4).toString('latin1')] ?? [];
+    if (found !== kind) throw new InputError({ file }, `not a gcov ${kind} file`);
+    this.cursor = Cursor.over(source, 0, source.size, `gcov ${kind}`, {
+      littleEndian: littleEndian!,
+      wordSize: 4,
+    }).skip(4);
+    const spelled = Buffer.from(this.cursor.take(4));
+    const text = (littleEndian ? spelled.reverse() : spelled).toString('latin1');
+    this.version = parseVersion(text);
+    if (!(this.version >= OLDEST_VERSION && this.version < (NEWEST_MAJOR + 1) * 100)) {
+      throw new InputError(
+        { file },
+        `unknown gcov version ${JSON.stringify(text)}; binlens reads those of GCC 3.4 to ${NEWEST_MAJOR}`,
+      );
+    }
+    this.stamp = this.cursor.u32();
+    if (this.version >= Since.ByteLengths) this.cursor.skip(4);
+  }
+
+  /** The next call of `next` reads the record at this position. */
+  rewind(position: number = this.cursor.position): void {
+    this.end = position;
+  }
+
+  /** Moves into the next record and returns its tag, or 0 at the end. */
+  next(): number {
+    const { cursor } = this;
+    this.start = this.end;
+    const tag = cursor.seek(this.start).atEnd ? 0 : cursor.u32();
+    if (tag === 0) return 0;
+    this.length = cursor.i32() * (this.version >= Since.ByteLengths ? 1 : 4);
+    this.end = cursor.position + cursor.checkCount(Math.max(0, this.length), 1, 'bytes of a record');
+    return tag;
+  }
+
+  /** The bytes of the record that are still unread. */
+  get remaining(): number {
+    return this.end - this.cursor.position;
+  }
+
+  /** The bytes that the next string takes after its length, with its NUL and padding. */
+  stringSize(): number {
+    return this.cursor.u32() * (this.version >= Since.ByteLengths ? 1 : 4);
+  }
+
+  string(size: number = this.stringSize()): ByteString {
+    const padded = this.cursor.string(size);
+    const end = padded.indexOf('\0');
+    return end < 0 ? padded : padded.slice(0, end);
+  }
+}
+
+/** `408*` is 4.8, and `B22*` is 12.2. */
+function parseVersion(text: string): number {
+  if (/^\d{3}/.test(text)) return Number(text.slice(0, 3));
+  return /^[A-Z]\d\d/.test(text)
+    ? (text.charCodeAt(0) - 'A'.charCodeAt(0)) * 1000 + Number(text[1]) * 100 + Number(text[2])
+    : NaN;
+}

@@ -1,0 +1,141 @@
+import { type ByteString, toText } from '../../bytes/byte-string';
+import { InputError } from '../../bytes/error';
+import type { ByteSource } from '../../bytes/source';
+import { decodeText, readText } from '../../bytes/text';
+import { addCounts, type Count } from '../count';
+import { LAST_LINE } from '../covmap/regions';
+import { emptyFileLines, type FileLines, type LineCoverageSource } from '../file-lines';
+
+const SNIFFED_BYTES = 4096;
+const LONGEST_QUOTE = 60;
+
+export function isTracefile(source: ByteSource): boolean {
+  return /^(\s*(#.*|TN:.*)[\r\n])*\s*SF:/.test(decodeText(source.head(SNIFFED_BYTES)));
+}
+
+/** What lcov, grcov, gcovr and `llvm-cov export` write. Opening finds each source's records, and checks their form. */
+export class Tracefile implements LineCoverageSource {
+  readonly compilationFolder = undefined;
+  private readonly text: ByteString;
+  /** A source has a record for each test. */
+  private readonly records = new Map<ByteString, [start: number, end: number][]>();
+
+  constructor(private readonly source: ByteSource) {
+    if (!isTracefile(source))
+      throw new InputError({ file: source.name }, source.size === 0 ? 'the file is empty' : 'not an lcov tracefile');
+    this.text = readText(source);
+    let open: { path: ByteString; start: number } | undefined;
+    for (const { 0: line, 1: path, index } of this.text.matchAll(/^[ \t]*(?:SF:(.*)|end_of_record)/gm)) {
+      if (open && path !== undefined)
+        throw this.errorAt(index, `the record of ${toText(open.path)} has no end_of_record`);
+      if (open) this.records.set(open.path, [...(this.records.get(open.path) ?? []), [open.start, index]]);
+      open = path === undefined ? undefined : { path: withoutTrailingBlanks(path), start: index + line.length };
+    }
+    if (open)
+      throw new InputError({ file: source.name }, `truncated: the record of ${toText(open.path)} has no end_of_record`);
+    const wrong = MALFORMED.exec(this.text);
+    if (wrong) throw this.errorAt(wrong.index, `'${toText(wrong[0].slice(0, LONGEST_QUOTE))}' is not a valid entry`);
+  }
+
+  sourcePaths(): readonly ByteString[] {
+    return [...this.records.keys()];
+  }
+
+  linesOf(path: ByteString): FileLines {
+    const file = emptyFileLines();
+    const branchSlots = new Map<string, number>();
+    for (const [start, end] of this.records.get(path) ?? [])
+      new RecordReader(file, branchSlots).read(this.text.slice(start, end));
+    for (const line of file.branches.keys()) if (!file.lines.has(line)) file.branches.delete(line);
+    return file;
+  }
+
+  private errorAt(index: number, reason: string): InputError {
+    const line = (this.text.slice(0, index).match(/\r\n?|\n/g)?.length ?? 0) + 1;
+    return new InputError({ file: this.source.name }, `line ${line}: ${reason}`);
+  }
+}
+
+/** Some writers print a count as a float, and racing threads make gcov's negative. */
+const COUNT = String.raw`-?\d+(?:\.\d+)?(?:[eE]\+?\d{1,2})?`;
+const FORMS = {
+  DA: String.raw`(\d+),(${COUNT})(?:,.*)?`,
+  BRDA: String.raw`(\d+),(.*),(${COUNT}|-)`,
+  FN: String.raw`(\d+),(?:(\d+),)?(.+)`,
+  FNDA: String.raw`(${COUNT}),(.+)`,
+  FNL: String.raw`(\d+),(\d+)(?:,(\d+))?`,
+  FNA: String.raw`(\d+),(${COUNT}),(.+)`,
+};
+const MALFORMED = new RegExp(
+  Object.entries(FORMS)
+    .map(([key, form]) => String.raw`^[ \t]*${key}:(?!${form}[ \t]*$).*`)
+    .join('|'),
+  'm',
+);
+const PATTERNS = new Map(Object.entries(FORMS).map(([key, form]) => [key, new RegExp(`^${form}$`)]));
+
+/** Adds one record to a file's lines. Totals such as `LF` are left aside, since they follow from the rest. */
+class RecordReader {
+  /** lcov 2.2 gives a function's place an index, and lists its names under that. */
+  private readonly places = new Map<string, [start: string, end: string | undefined]>();
+
+  constructor(
+    private readonly file: FileLines,
+    private readonly branchSlots: Map<string, number>,
+  ) {}
+
+  read(record: ByteString): void {
+    for (const [, key, rest] of record.matchAll(/^[ \t]*([A-Z]+):(.*)/gm)) {
+      const [, a, b, c] = PATTERNS.get(key)?.exec(withoutTrailingBlanks(rest)) ?? [];
+      if (a === undefined) continue;
+      if (key === 'DA') this.addLine(Number(a), b);
+      else if (key === 'BRDA') this.addBranch(Number(a), b, c);
+      else if (key === 'FN') this.addFunction(c, [a, b], '0');
+      else if (key === 'FNDA') this.addFunction(b, undefined, a);
+      else if (key === 'FNL') this.places.set(a, [b, c]);
+      else this.addFunction(c, this.places.get(a), b);
+    }
+  }
+
+  private addLine(line: number, count: string): void {
+    if (isLine(line)) this.file.lines.set(line, addCounts(this.file.lines.get(line) ?? 0, parseCount(count)));
+  }
+
+  /** The block of a branch that only an exception takes starts with `e`, and no test is expected to cover it. */
+  private addBranch(line: number, identity: string, count: string): void {
+    if (!isLine(line) || identity.startsWith('e')) return;
+    const counts = this.file.branches.get(line) ?? [];
+    const slot = this.branchSlots.get(`${line},${identity}`) ?? counts.length;
+    this.branchSlots.set(`${line},${identity}`, slot);
+    counts[slot] = addCounts(counts[slot] ?? 0, count === '-' ? 0 : parseCount(count));
+    this.file.branches.set(line, counts);
+  }
+
+  private addFunction(
+    name: ByteString,
+    place: [start: string, end: string | undefined] | undefined,
+    count: string,
+  ): void {
+    const known = this.file.functions.get(name);
+    const lines = place ? { startLine: Number(place[0]), endLine: place[1] ? Number(place[1]) : undefined } : known;
+    if (!lines || !isLine(lines.startLine)) return;
+    this.file.functions.set(name, { ...lines, count: addCounts(known?.count ?? 0, parseCount(count)) });
+  }
+}
+
+function isLine(line: number): boolean {
+  return line >= 1 && line <= LAST_LINE;
+}
+
+/** A negative count is clamped, also where its writer printed it as an unsigned number. */
+function parseCount(text: string): Count {
+  const value = Number(text);
+  if (value < 0 || value >= 2 ** 63) return 0;
+  return value <= Number.MAX_SAFE_INTEGER ? Math.round(value) : BigInt(/^\d+$/.test(text) ? text : value);
+}
+
+function withoutTrailingBlanks(text: ByteString): ByteString {
+  let end = text.length;
+  while (text[end - 1] === ' ' || text[end - 1] === '\t') end--;
+  return text.slice(0, end);
+}
