@@ -65,7 +65,7 @@ describe('the Artifacts view', () => {
     await editor.setFolders(scratch({ 'main.c': 'int main(void) {}\n' }));
     await editor.execute('binlens.artifacts.focus');
     const welcome = editor.page.locator('.part.sidebar .welcome-view-content');
-    await becomes(() => welcome.innerText(), /clang:[^]*-fcoverage-mapping[^]*CMake:[^]*Cargo:[^]*GCC:.*does not read/);
+    await becomes(() => welcome.innerText(), /clang:[^]*-fcoverage-mapping[^]*CMake:[^]*Cargo:[^]*GCC:.*--coverage/);
     await editor.screenshot('artifacts-empty');
 
     await welcome.locator('p', { hasText: 'Cargo:' }).getByText('Copy').click();

@@ -5,6 +5,7 @@ const CLANG_FLAGS = '-g -fprofile-instr-generate -fcoverage-mapping';
 /** The Artifacts view's welcome text, in package.json, shows the same and links here by label. */
 const RECIPES = [
   { label: 'clang', description: 'when compiling and linking', detail: CLANG_FLAGS },
+  { label: 'GCC', description: 'when compiling and linking', detail: '--coverage' },
   {
     label: 'CMake',
     description: 'with clang',

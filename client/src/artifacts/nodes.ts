@@ -50,12 +50,20 @@ function group(label: string, children: ArtifactNode[], alwaysExpanded: boolean)
 
 function binaryNode(binary: BinaryArtifact, profileAt: ReadonlyMap<string, ProfileArtifact>): ArtifactNode {
   const { length } = binary.profiles;
+  const sources = counted(binary.sourceFiles, 'source file');
   const facts = [
     binary.description,
-    `${counted(binary.functions, 'function')} in ${counted(binary.sourceFiles, 'source file')}`,
-    binary.buildId ? `Build ID ${binary.buildId}` : 'No build ID',
+    ...(binary.functions === undefined
+      ? [sources]
+      : [
+          `${counted(binary.functions, 'function')} in ${sources}`,
+          binary.buildId ? `Build ID ${binary.buildId}` : 'No build ID',
+        ]),
     ...(length === 0 ? ['No profile of this build was found. Run it to get coverage.'] : []),
   ];
+  if (binary.profiles[0]?.pairedBy === 'itself') {
+    return { ...fileNode(binary.path, binary.description, [sources]), icon: new vscode.ThemeIcon('graph') };
+  }
   const children = binary.profiles.map(({ path: file, pairedBy }) => {
     const profile = profileAt.get(file);
     const about = profile ? [profile.description, `Written ${new Date(profile.modified).toLocaleString()}`] : [];

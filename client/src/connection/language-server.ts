@@ -20,7 +20,8 @@ export class LanguageServer {
   readonly onDidChangeState = this.stateChanged.event;
 
   constructor(
-    private readonly script: string,
+    /** The `binlens` command, which Node runs. */
+    readonly script: string,
     private readonly storageFolder: string,
     readonly log: vscode.LogOutputChannel,
   ) {}

@@ -1,6 +1,9 @@
 import * as vscode from 'vscode';
 import type { LanguageServer } from '../connection/language-server';
 import { startWhenProfilesExist } from './autostart';
+import { showChangedCoverage } from './changed-lines';
+import { registerDataCommands } from './data-files';
+import { exportCoverage } from './export';
 import { drawMarks } from './marks';
 import { CoverageModel } from './model';
 import { registerNavigation } from './navigation';
@@ -19,6 +22,9 @@ export function registerCoverage(server: LanguageServer, memory: vscode.Memento)
     registerNavigation(model),
     feedTestCoverageView(server),
     startWhenProfilesExist(server),
+    registerDataCommands(server),
+    vscode.commands.registerCommand('binlens.coverage.export', () => exportCoverage(server)),
+    vscode.commands.registerCommand('binlens.coverage.changedLines', () => showChangedCoverage(server)),
     vscode.commands.registerCommand('binlens.coverage.toggle', () => model.toggle()),
   );
 }

@@ -54,7 +54,7 @@ function summarize(model: CoverageModel, document: vscode.TextDocument): Summary
   };
 }
 
-function details({ totals, lines, stale, staleReason }: FileCoverage): vscode.MarkdownString {
+function details({ origin, totals, lines, stale, staleReason }: FileCoverage): vscode.MarkdownString {
   const row = (noun: string, tally: Tally): string[] =>
     tally.total === 0 ? [] : [`**${percentage(tally)}** of ${noun} (${tally.covered} of ${tally.total})`];
   const rows = [
@@ -65,6 +65,7 @@ function details({ totals, lines, stale, staleReason }: FileCoverage): vscode.Ma
   const text = new vscode.MarkdownString(`${rows.join('  \n')}\n\n`);
   const partial = lines.filter(({ state }) => state === 'partial').length;
   if (partial > 0) text.appendMarkdown(`${counted(partial, 'covered line')} ran only in part.\n\n`);
+  text.appendText(`From ${origin}.`).appendMarkdown('\n\n');
   if (stale) text.appendText(staleReason ?? DEFAULT_STALE_REASON).appendMarkdown('\n\n');
   return text.appendMarkdown('Click to hide coverage.');
 }

@@ -3,7 +3,7 @@ import * as vscode from 'vscode';
 export const WARNING_BACKGROUND = new vscode.ThemeColor('statusBarItem.warningBackground');
 
 /** binlens's items stand together on the left of the status bar, in this order. */
-const STATUS_ITEMS = ['coverage', 'skipped', 'server'] as const;
+const STATUS_ITEMS = ['coverage', 'profiles', 'skipped', 'server'] as const;
 
 export function createStatusItem(id: (typeof STATUS_ITEMS)[number], name: string): vscode.StatusBarItem {
   const item = vscode.window.createStatusBarItem(id, vscode.StatusBarAlignment.Left, -1 - STATUS_ITEMS.indexOf(id));
