@@ -24,7 +24,11 @@ export async function discover(context: ToolContext, named: Arguments, options: 
     },
   };
   const folders = absolute(named.folders).map((folder) => ({ name: path.basename(folder), path: folder, settings }));
-  const workspace = new Workspace(new Scope(folders), context.logs, { changed() {}, working: () => () => {} });
+  const workspace = new Workspace(new Scope(folders), context.logs, {
+    changed() {},
+    symbolsChanged() {},
+    working: () => () => {},
+  });
   await workspace.ready();
   workspace.dispose();
 
