@@ -67,7 +67,7 @@ function describe(row, { ours, peer }) {
     time(ours),
     peer ? time(peer) : '',
     peer ? (ours.milliseconds / peer.milliseconds).toFixed(2) : '',
-    row.milliseconds ? `${row.milliseconds} ms` : row.budget.toFixed(1),
+    row.milliseconds ? `${row.milliseconds} ms` : row.budget === Infinity ? 'none' : row.budget.toFixed(1),
     memory(ours),
     peer ? memory(peer) : '',
     misses.length === 0 ? 'yes' : `no: ${misses.join(', ')}`,

@@ -22,6 +22,13 @@ describe('objcopy and strip in a toolchain', () => {
     }
   });
 
+  it('strip a static program of GNU ld, whose relocations link to the symbol table', () => {
+    const cwd = withInputs(['main.o', 'gcc.o']);
+    shell(cwd, 'gcc -static -fuse-ld=bfd main.o gcc.o -o static');
+    succeed(cwd, 'strip static');
+    assert.equal(shell(cwd, './static; llvm-nm-22 --quiet static'), TOTAL);
+  });
+
   it('leave objects that GNU ld and lld link', () => {
     const cwd = withInputs(['parts.a'], { data: 'embedded' });
     succeed(cwd, 'objcopy --redefine-sym total=sum --localize-hidden --compress-debug-sections -X parts.a');
