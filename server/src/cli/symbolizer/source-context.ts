@@ -18,7 +18,7 @@ export class SourceContext {
 
   /** Empty where the file cannot be read. */
   around({ file, line, source }: Frame): ByteString {
-    if (this.count === 0 || file === undefined || line === 0) return '';
+    if (this.count === 0 || file === undefined) return '';
     const first = Math.max(1, line - Math.floor(this.count / 2));
     const last = first + this.count - 1;
     const width = Math.ceil(Math.log10(last));

@@ -67,7 +67,7 @@ export interface Note {
 }
 
 export interface LookupOptions {
-  /** `relative` leaves out the folder in which the compiler ran, and `base` every folder. */
+  /** For frames and rows. `relative` leaves out the folder in which the compiler ran, and `base` every folder. */
   readonly paths?: 'absolute' | 'relative' | 'base';
   /** For an instruction without a line, take that of the nearest before it. */
   readonly skipLineZero?: boolean;

@@ -28,7 +28,7 @@ interface ScopeInfo {
 
 const LARGE_PROGRAM = 32 << 10;
 /** How often a large line program is run for one address before its table is kept. */
-const GLANCES = 1;
+const GLANCES = 2;
 
 /** Answers for the addresses of one compile unit. Its line table and its DIEs each fail alone. */
 export class UnitLookup {
@@ -86,7 +86,7 @@ export class UnitLookup {
   }
 
   /** `lineage` is a DIE with those that it inherits from. */
-  declaration(lineage: readonly Die[]): Declaration {
+  declaration(lineage: readonly Die[], paths?: LookupOptions['paths']): Declaration {
     let line: number | undefined;
     let holder: Die | undefined;
     for (const die of lineage) {
@@ -96,9 +96,9 @@ export class UnitLookup {
     line ??= 0;
     const index = holder?.number(AT.decl_file);
     if (!holder || index === undefined) return { file: undefined, line };
-    if (holder.unit === this.entries) return { file: this.path(index), line };
+    if (holder.unit === this.entries && paths === this.context.options.paths) return { file: this.path(index), line };
     const header = holder.unit.lineHeader();
-    return { file: header && filePath(header, index, this.context.options.paths), line };
+    return { file: header && filePath(header, index, paths), line };
   }
 
   guard<T>(work: () => T): T | undefined {
@@ -222,7 +222,7 @@ export class UnitLookup {
       name ??= each.string(AT.name);
       linkageName ??= each.string(AT.linkage_name) ?? each.string(AT.MIPS_linkage_name);
     }
-    const { file, line } = this.declaration(lineage);
+    const { file, line } = this.declaration(lineage, this.context.options.paths);
     return { name, linkageName, startFile: file, startLine: line };
   }
 
