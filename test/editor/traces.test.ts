@@ -47,6 +47,7 @@ describe('crash logs in the editor', () => {
     await editor.page.mouse.move(x, y);
   }
 
+  /** With Control held, the editor draws the word under the mouse apart, so `word` must not span two. */
   async function followLink(word, place, within) {
     const { mouse, keyboard } = editor.page;
     await keyboard.down('Control');
@@ -104,7 +105,7 @@ describe('crash logs in the editor', () => {
     await editor.screenshot('trace-choose-binary');
     await editor.pick('duration_test');
     await becomes(drawn, /=> main at/);
-    await followLink('test.c:34', 'duration_test.c:34');
+    await followLink('34', 'duration_test.c:34');
   });
 
   it('symbolizes a selection, and offers the choice in a hover', async () => {
