@@ -25,7 +25,7 @@ function prepare(script, holder = 'out') {
 }
 
 describe('debug info elsewhere', () => {
-  needs(...LLVM, 'g++', 'dwz', 'xz-utils', 'llvm-16');
+  needs(...LLVM, 'g++', 'dwz', 'xz-utils');
 
   for (const compile of ['clang-22 -gdwarf-5', 'gcc -gdwarf-4']) {
     it(`reads the .dwo of ${compile}, says when it is missing, and then reads the .dwp`, () => {
