@@ -71,7 +71,7 @@ export function pickSymbols(
           value: name,
         }));
       picker.items = [...ticked, ...others];
-      if (canSelectMany) picker.selectedItems = ticked;
+      if (ticked.length > 0) picker.selectedItems = ticked;
       const invitation = more
         ? `The first ${counted(symbols.length, 'symbol')}. Type to search them all`
         : 'Type to filter the symbols';
