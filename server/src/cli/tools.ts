@@ -17,6 +17,7 @@ export const TOOLS: readonly ToolEntry[] = [
   { name: 'symbolizer', summary: 'turn addresses into functions, files and lines' },
   { name: 'addr2line', bundle: 'symbolizer', summary: "the same, with GNU addr2line's defaults" },
   { name: 'pdbutil', summary: 'print, convert and merge PDB files' },
+  { name: 'layout', summary: 'show where the members of structs lie, and the bytes that they waste' },
   { name: 'cxxfilt', summary: 'demangle C++ and Rust names' },
   { name: 'trace', summary: 'add functions, files and lines to a crash log' },
   { name: 'lsp', summary: 'run the language server, for any editor' },

@@ -127,6 +127,14 @@ export class DebugMap implements DebugInfo {
     return found?.info.notesAt(address - found.shift) ?? (opened && 'kind' in opened ? [opened] : []);
   }
 
+  /** The debug info of each object file that is still there. */
+  *inputInfos(): Generator<DebugInfo> {
+    for (const input of new Set(this.placements.map((placement) => placement.input))) {
+      const opened = (input.opened ??= this.open(input));
+      if (!('kind' in opened)) yield opened.info;
+    }
+  }
+
   private placementAt(address: bigint): Placement | undefined {
     const row = this.index.get(this.space.toNumber(address));
     return row === NO_VALUE ? undefined : this.placements[row];

@@ -1,0 +1,127 @@
+import { compareBytes } from '../../engine/bytes/byte-string';
+import { attempt, InputError } from '../../engine/bytes/error';
+import type { Layout, Layouts } from '../../engine/layout/layout';
+import { recordOf } from '../../engine/layout/types';
+import { runCommand } from '../core/command';
+import { defineTool, type ToolContext } from '../core/tool';
+import { UsageError } from '../core/usage-error';
+import { type Found, readTypes } from './inputs';
+import { detailJson, figuresJson } from './json';
+import { cacheLineOf, LAYOUT, type LayoutOptions } from './options';
+import { typesMatching, typesNamed } from './select';
+import { type Detail, printDeclaration, printLayout, printRanking } from './text';
+
+interface Measured {
+  readonly layout: Layout;
+  readonly layouts: Layouts;
+}
+
+const ORDERS: Readonly<Record<string, (a: Layout, b: Layout) => number>> = {
+  wasted: (a, b) => b.wasted - a.wasted,
+  size: (a, b) => b.size - a.size,
+  name: () => 0,
+};
+
+export const main = defineTool((context) =>
+  runCommand(context, LAYOUT, (options) => new Run(context, options).status()),
+);
+
+class Run {
+  private readonly failures = new Set<string>();
+
+  constructor(
+    private readonly context: ToolContext,
+    private readonly options: LayoutOptions,
+  ) {}
+
+  status(): number {
+    const { context, options } = this;
+    const [path, ...names] = options.positionals;
+    if (path === undefined) throw new UsageError('no input file');
+    if (options.flag('declaration') && options.flag('json')) throw new UsageError('--declaration has no --json form');
+    const lineSize = cacheLineOf(options);
+    const all = readTypes(context, path, options, ({ message }) => this.fail(message));
+    const chosen = names.length > 0 ? names.flatMap((name) => this.choose(all, name, path)) : undefined;
+
+    if (options.flag('declaration')) {
+      this.each(chosen ?? all.filter(({ type }) => !type.isAnonymous), ({ type }) =>
+        printDeclaration(context.out, type),
+      );
+    } else {
+      const measured = this.measure(chosen ?? all.filter(({ type }) => type.kind === 'record' && !type.isAnonymous));
+      if (!chosen || options.has('sort')) {
+        const order = ORDERS[options.value('sort') ?? 'wasted'];
+        measured.sort(({ layout: a }, { layout: b }) => order(a, b) || compareBytes(a.type.name, b.type.name));
+      }
+      const isDetailed = chosen !== undefined || options.flag('all');
+      if (options.flag('json')) this.printJson(measured, isDetailed);
+      else if (isDetailed) this.each(measured, (each) => printLayout(context.out, this.detail(each), lineSize));
+      else
+        printRanking(
+          context.out,
+          measured.map(({ layout }) => layout),
+        );
+    }
+    return this.failures.size > 0 ? 1 : 0;
+  }
+
+  private choose(all: readonly Found[], name: string, path: string): Found[] {
+    const found = this.options.flag('regex') ? typesMatching(all, name) : typesNamed(all, name);
+    if (found.length === 0) this.fail(`${path}: it defines no type named '${name}'`);
+    if (found.length === 0 || this.options.flag('declaration')) return found;
+    const records = found.filter(({ type }) => this.alone(() => recordOf(type)));
+    if (records.length === 0) this.fail(`${path}: '${name}' is no struct, class or union; try --declaration`);
+    return records;
+  }
+
+  /** A typedef stands for its record, which is listed once. */
+  private measure(found: readonly Found[]): Measured[] {
+    const seen = new Map<Layouts, Set<string>>();
+    return found.flatMap(({ type, layouts }) => {
+      const layout = this.alone(() => layouts.of(recordOf(type)!));
+      const ids = seen.get(layouts) ?? seen.set(layouts, new Set()).get(layouts)!;
+      return layout && ids.size < ids.add(layout.type.id).size ? { layout, layouts } : [];
+    });
+  }
+
+  private detail({ layout, layouts }: Measured): Detail {
+    return {
+      layout,
+      rows: layouts.rows(layout, { members: this.options.flag('expand') }),
+      source: this.alone(() => layout.type.source()),
+      reorderedSize: layouts.reorderedSize(layout),
+      caveats: layouts.caveats(layout),
+    };
+  }
+
+  /** An array with an element on each line, since the whole could be too long for one string. */
+  private printJson(measured: readonly Measured[], isDetailed: boolean): void {
+    const { out } = this.context;
+    let separator = '\n';
+    out.print('[');
+    for (const each of measured) {
+      const value = this.alone(() => (isDetailed ? detailJson(this.detail(each)) : figuresJson(each.layout)));
+      if (!value) continue;
+      out.text(separator + JSON.stringify(value));
+      separator = ',\n';
+    }
+    out.print('\n]\n');
+  }
+
+  private each<Item>(items: readonly Item[], print: (item: Item) => void): void {
+    items.forEach((item, at) => {
+      if (at > 0) this.context.out.print('\n');
+      this.alone(() => print(item));
+    });
+  }
+
+  private alone<T>(work: () => T): T | undefined {
+    const result = attempt(work);
+    return result instanceof InputError ? void this.fail(result.message) : result;
+  }
+
+  private fail(message: string): void {
+    if (!this.failures.has(message)) this.context.error(message);
+    this.failures.add(message);
+  }
+}

@@ -1,0 +1,282 @@
+import type { ByteString } from '../bytes/byte-string';
+import { attempt, InputError } from '../bytes/error';
+import { NO_TYPE, simpleType } from '../formats/codeview/simple-types';
+import {
+  CallingConvention,
+  FIRST_TYPE_INDEX,
+  Leaf,
+  Modifier,
+  PointerMode,
+  pointerKindOf,
+  pointerModeOf,
+  PointerOption,
+  pointerSizeOf,
+} from '../formats/codeview/type-constants';
+import { isForwardReference, isTagKind, type TagRecord, type TypeOf } from '../formats/codeview/type-records';
+import type { TypeTable } from '../formats/codeview/type-table';
+import { readBody } from './codeview-members';
+import { Memo } from './memo';
+import {
+  bare,
+  type EnumType,
+  type FunctionType,
+  isNamed,
+  type NamedType,
+  naturalAlignment,
+  type RecordType,
+  sizeOf,
+  type SourceLine,
+  type Type,
+  type TypeCatalog,
+  type Typedef,
+  UNKNOWN_TYPE,
+  VOID,
+} from './types';
+
+export type TypeRecords = Pick<TypeTable, 'first' | 'end' | 'has' | 'kind' | 'record' | 'members' | 'placeOf'>;
+
+/** What a PDB and an object file each keep in their own way. */
+export interface CodeViewSource {
+  readonly records: TypeRecords;
+  /** The definition that a forward reference stands for, or else the index itself. */
+  definitionOf(index: number): number;
+  /** The `S_UDT` symbols. */
+  aliases(): Iterable<{ readonly name: ByteString; readonly type: number }>;
+  sourceOf(index: number): SourceLine | undefined;
+  /** Undefined where the file does not name its machine. */
+  pointerSize(): number | undefined;
+}
+
+const CV_PTR_64 = 0xc;
+const POINTER_MODE_MASK = 0x700;
+const CONVENTIONS: Readonly<Record<number, string>> = {
+  [CallingConvention.NearC]: '__cdecl',
+  [CallingConvention.NearPascal]: '__pascal',
+  [CallingConvention.NearFast]: '__fastcall',
+  [CallingConvention.NearStdCall]: '__stdcall',
+  [CallingConvention.NearSysCall]: '__syscall',
+  [CallingConvention.ThisCall]: '__thiscall',
+  [CallingConvention.ClrCall]: '__clrcall',
+  [CallingConvention.NearVector]: '__vectorcall',
+};
+const KEYWORDS: Readonly<Record<number, RecordType['keyword']>> = {
+  [Leaf.LF_STRUCTURE]: 'struct',
+  [Leaf.LF_CLASS]: 'class',
+  [Leaf.LF_UNION]: 'union',
+  [Leaf.LF_INTERFACE]: '__interface',
+};
+const UNSIGNED = /unsigned|bool|char\d*_t/;
+const ANONYMOUS = /(<unnamed-[^<>]*>|<anonymous-tag>|\b__unnamed)$/;
+/** Only so much of the end of a name is looked at, since those of templates run to kilobytes. */
+const LONGEST_ANONYMOUS = 128;
+
+/** The types of a PDB or of a COFF object. */
+export class CodeViewTypes implements TypeCatalog {
+  readonly format = 'CodeView';
+  readonly records: TypeRecords;
+  private readonly types = new Memo<number, Type>();
+  private wordSize: number | undefined;
+
+  constructor(private readonly source: CodeViewSource) {
+    this.records = source.records;
+  }
+
+  *scan(wanted = { typedefs: true }): Generator<NamedType | InputError> {
+    yield* this.tags();
+    if (!wanted.typedefs) return;
+    const typedefs = attempt(() => this.typedefs());
+    yield* typedefs instanceof InputError ? [typedefs] : typedefs;
+  }
+
+  /** The definitions of records and enums. */
+  *tags(): Generator<RecordType | EnumType | InputError> {
+    const { records } = this;
+    for (let index = records.first; index < records.end; index++) {
+      if (!isTagKind(records.kind(index))) continue;
+      const type = attempt(() => {
+        const record = records.record(index) as TagRecord;
+        return isForwardReference(record) ? undefined : this.tag(index, record);
+      });
+      if (type) yield type;
+    }
+  }
+
+  /** Compilers also write a symbol for every class, under the class's own name. Those are left out. */
+  typedefs(): (Typedef | InputError)[] {
+    const found = new Map<string, Typedef | InputError>();
+    for (const { name, type } of this.source.aliases()) {
+      const typedef = attempt(() => {
+        const isTag = this.records.has(type) && isTagKind(this.records.kind(type));
+        return isTag && (this.records.record(type) as TagRecord).name === name ? undefined : this.typedef(name, type);
+      });
+      if (typedef) found.set(`${type} ${name}`, typedef);
+    }
+    return [...found.values()];
+  }
+
+  byId(id: string): NamedType | undefined {
+    const [, index, name] = /^(\d+)(?: (.*))?$/s.exec(id) ?? [];
+    if (index === undefined) return undefined;
+    const type = name === undefined ? this.read(Number(index)) : this.typedef(name, Number(index));
+    return isNamed(type) ? type : undefined;
+  }
+
+  read(index: number): Type {
+    return this.types.get(
+      index,
+      () => (index < FIRST_TYPE_INDEX ? this.simple(index) : this.build(index)),
+      () => this.records.placeOf(index),
+    );
+  }
+
+  typedef(name: ByteString, index: number): Typedef {
+    const naming = { id: `${index} ${name}`, name, isAnonymous: false, source: () => undefined };
+    return { kind: 'typedef', ...naming, target: this.read(index) };
+  }
+
+  /** A PDB of types alone names no machine, but its pointers tell. */
+  pointerSize(): number {
+    this.wordSize ??= this.source.pointerSize();
+    for (let index = this.records.first; this.wordSize === undefined && index < this.records.end; index++) {
+      if (this.records.kind(index) !== Leaf.LF_POINTER) continue;
+      this.wordSize = wordSizeOf(this.records.record(index) as TypeOf<'Pointer'>);
+    }
+    return (this.wordSize ??= 8);
+  }
+
+  private simple(index: number): Type {
+    const simple = simpleType(index);
+    if (!simple) return index === NO_TYPE ? VOID : UNKNOWN_TYPE;
+    if (simple.isPointer) {
+      const target = this.read(index & ~POINTER_MODE_MASK);
+      return { kind: 'pointer', sigil: '*', target, size: simple.size, alignment: naturalAlignment(simple.size) };
+    }
+    const size = simple.name === 'std::nullptr_t' ? this.pointerSize() : simple.size;
+    const alignment = naturalAlignment(simple.name.startsWith('_Complex') ? size / 2 : size);
+    return { kind: 'builtin', name: simple.name === 'unsigned' ? 'unsigned int' : simple.name, size, alignment };
+  }
+
+  private build(index: number): Type {
+    const record = this.records.record(index);
+    switch (record.form) {
+      case 'Class':
+      case 'Union':
+        return this.tag(index, record);
+      case 'Enum': {
+        const definition = this.source.definitionOf(index);
+        return definition === index ? this.tag(index, record) : this.read(definition);
+      }
+      case 'Modifier':
+        return qualify(this.read(record.modifiedType), {
+          __unaligned: record.modifiers & Modifier.Unaligned,
+          volatile: record.modifiers & Modifier.Volatile,
+          const: record.modifiers & Modifier.Const,
+        });
+      case 'Pointer':
+        return this.pointer(record);
+      case 'Array': {
+        const element = this.read(record.elementType);
+        const each = sizeOf(element);
+        const count = each && record.size > 0 ? Math.floor(record.size / each) : undefined;
+        return { kind: 'array', element, count, size: record.size };
+      }
+      case 'BitField':
+        return this.read(record.type);
+      case 'Procedure':
+      case 'MemberFunction':
+        return this.signature(record);
+      case 'VFTableShape':
+        return { ...UNKNOWN_TYPE, name: `<vtshape (${record.slots.length} methods)>` };
+      default:
+        return UNKNOWN_TYPE;
+    }
+  }
+
+  private pointer(record: TypeOf<'Pointer'>): Type {
+    const { attrs, memberInfo } = record;
+    const mode = pointerModeOf(attrs);
+    const word = wordSizeOf(record);
+    const pointer: Type = {
+      kind: 'pointer',
+      sigil: mode === PointerMode.LValueReference ? '&' : mode === PointerMode.RValueReference ? '&&' : '*',
+      target: this.read(record.referentType),
+      owner: memberInfo && this.read(memberInfo.containingType),
+      size: pointerSizeOf(attrs) || word,
+      alignment: mode === PointerMode.DataMember ? 4 : word,
+    };
+    return qualify(pointer, {
+      __restrict: attrs & PointerOption.Restrict,
+      volatile: attrs & PointerOption.Volatile,
+      const: attrs & PointerOption.Const,
+    });
+  }
+
+  private signature(record: TypeOf<'Procedure' | 'MemberFunction'>): FunctionType {
+    const list = this.records.has(record.argumentList) ? this.records.record(record.argumentList) : undefined;
+    const indexes = list?.form === 'ArgList' ? list.argIndices : [];
+    const isVariadic = indexes.at(-1) === NO_TYPE;
+    const self = record.form === 'MemberFunction' ? bare(this.read(record.thisType)) : VOID;
+    return {
+      kind: 'function',
+      result: this.read(record.returnType),
+      parameters: (isVariadic ? indexes.slice(0, -1) : indexes).map((index) => this.read(index)),
+      isVariadic,
+      isConst: self.kind === 'pointer' && self.target.kind === 'qualified' && self.target.qualifier === 'const',
+      convention: CONVENTIONS[record.callConv],
+      owner: record.form === 'MemberFunction' ? this.read(record.classType) : undefined,
+    };
+  }
+
+  private tag(index: number, record: TagRecord): RecordType | EnumType {
+    const { name } = record;
+    const id = String(index);
+    const isAnonymous = name === '' || ANONYMOUS.test(name.slice(-LONGEST_ANONYMOUS));
+    const source = (): SourceLine | undefined => this.source.sourceOf(index);
+    if (record.form === 'Enum') {
+      const underlying = this.read(record.underlyingType);
+      const enumerators: EnumType['enumerators'] = () =>
+        this.records
+          .members(record.fieldList)
+          .flatMap((member) =>
+            member.form === 'Enumerator' ? { name: member.name, value: valueAs(underlying, member.value) } : [],
+          );
+      return { kind: 'enum', id, name, isAnonymous, source, underlying, enumerators };
+    }
+    let defining = isForwardReference(record) ? undefined : index;
+    const type: RecordType = {
+      kind: 'record',
+      id,
+      name,
+      isAnonymous,
+      source,
+      keyword: KEYWORDS[record.kind],
+      size: record.size,
+      definition: () => {
+        if (!isForwardReference(record)) return type;
+        defining ??= this.source.definitionOf(index);
+        const found = defining === index ? undefined : this.read(defining);
+        return found?.kind === 'record' ? found : undefined;
+      },
+      body: () => readBody(record, this),
+      place: () => this.records.placeOf(index),
+    };
+    return type;
+  }
+}
+
+/** Compilers store -1 as an unsigned number, and the largest unsigned number as -1. */
+function valueAs(type: Type, value: number | bigint): bigint {
+  if (type.kind !== 'builtin' || !type.size) return BigInt(value);
+  return (UNSIGNED.test(type.name) ? BigInt.asUintN : BigInt.asIntN)(8 * type.size, BigInt(value));
+}
+
+function wordSizeOf({ attrs }: TypeOf<'Pointer'>): number {
+  return pointerKindOf(attrs) === CV_PTR_64 ? 8 : 4;
+}
+
+/** Wraps a type in each qualifier whose flag is set. */
+function qualify(type: Type, flags: Readonly<Record<string, number>>): Type {
+  for (const [qualifier, flag] of Object.entries(flags))
+    if (flag) type = { kind: 'qualified', qualifier, target: type };
+  return type;
+}

@@ -1,0 +1,175 @@
+// A whole type as C++ source.
+import type { ByteString } from '../bytes/byte-string';
+import type { Part } from './parts';
+import { declare, keyword, number, plain, separated, type Style, type Token } from './spelling';
+import {
+  type Access,
+  type Base,
+  type EnumType,
+  isConstructorOrDestructor,
+  keywordOf,
+  type Member,
+  type Method,
+  type NamedType,
+  type RecordType,
+  sizeOf,
+  unqualified,
+} from './types';
+
+export type Line = readonly Token[];
+
+/** Members that lie over one another, or one after another. */
+interface Group {
+  readonly keyword: 'union' | 'struct';
+  readonly items: readonly (Member | Group)[];
+}
+
+const INDENT = plain('  ');
+const DEEPEST_INLINE = 8;
+const MOST_INLINED = 1000;
+
+export function declarationOf(type: NamedType): Line[] {
+  if (type.kind === 'typedef')
+    return [[keyword('typedef'), plain(' '), ...declare(type.target, type.name), plain(';')]];
+  if (type.kind === 'enum') return enumLines(type);
+  const definition = type.definition();
+  if (!definition) return [[...heading(type), plain('; '), comment('The file does not define it.')]];
+  const { bases } = definition.body();
+  const inherited = bases.length > 0 ? [plain(' : '), ...separated(bases.map(baseSpecifier))] : [];
+  return [[...heading(definition), ...inherited, plain(' {')], ...new BodyWriter().body(definition, 0), [plain('};')]];
+}
+
+/** What a row of a layout says. */
+export function describePart({ kind, type, member, bits }: Part): Token[] {
+  if (member) return memberDeclaration(member);
+  if (type) return [keyword(kind), plain(' '), ...declare(type)];
+  if (kind !== 'hole' && kind !== 'padding' && kind !== 'unknown') return [keyword(kind)];
+  const spare = bits && `${bits.size} spare bit${bits.size === 1 ? '' : 's'}`;
+  return [{ text: `<${spare ?? kind}>`, role: 'comment' }];
+}
+
+export function baseSpecifier({ access, offset, type }: Base): Token[] {
+  return [keyword(offset === undefined ? `${access} virtual` : access), plain(' '), ...declare(type)];
+}
+
+export function memberDeclaration({ type, name, bits }: Member): Token[] {
+  return [...declare(type, name), ...(bits ? [plain(' : '), number(bits.size)] : [])];
+}
+
+export function methodDeclaration(method: Method, record: RecordType, style: Style = {}): Token[] {
+  const prefix = method.isVirtual ? 'virtual' : method.isStatic ? 'static' : undefined;
+  return [
+    ...(prefix ? [keyword(prefix), plain(' ')] : []),
+    ...declare(method.type(), method.name, { ...style, omitsResult: isConstructorOrDestructor(method, record) }),
+    ...(method.isPure ? [plain(' = '), number(0)] : []),
+  ];
+}
+
+/** `enum Name : char`. An `int` goes without saying. */
+export function enumHeading(type: EnumType): Token[] {
+  const { underlying } = type;
+  const isInt = underlying.kind === 'builtin' && underlying.name === 'int';
+  return [...heading(type), ...(isInt ? [] : [plain(' : '), ...declare(underlying)])];
+}
+
+export function heading(type: NamedType, name: ByteString = type.name): Token[] {
+  return [keyword(`${keywordOf(type)} `), { text: name, role: 'type', target: name === type.name ? undefined : type }];
+}
+
+function enumLines(type: EnumType): Line[] {
+  const lines = type
+    .enumerators()
+    .map(({ name, value }): Line => [INDENT, { text: name, role: 'name' }, plain(' = '), number(value), plain(',')]);
+  return [[...enumHeading(type), plain(' {')], ...lines, [plain('};')]];
+}
+
+class BodyWriter {
+  private inlined = 0;
+
+  body(record: RecordType, depth: number): Line[] {
+    const body = record.body();
+    const lines: Line[] = [];
+    let current: Access = record.keyword === 'class' ? 'private' : 'public';
+    const section = (entries: readonly { access?: Access; lines: readonly Line[] }[]): void => {
+      if (entries.length > 0 && lines.length > 0) lines.push([]);
+      for (const { access = current, lines: own } of entries) {
+        if (access !== current) lines.push([keyword((current = access)), plain(':')]);
+        for (const line of own) lines.push([INDENT, ...line]);
+      }
+    };
+    const statement = (tokens: readonly Token[]): Line[] => [[...tokens, plain(';')]];
+    const nested = body.nestedTypes().filter(({ isAnonymous }) => !isAnonymous);
+    const items = body.isFlattened ? regroup(body.members, record.keyword === 'union', 0) : body.members;
+    const methods = body.methods.filter(({ isGenerated }) => !isGenerated);
+    section(nested.map((type) => ({ lines: statement(nestedDeclaration(type)) })));
+    section(items.map((item) => ({ access: firstOf(item).access, lines: this.item(item, depth) })));
+    section(
+      body.statics().map(({ access, type, name }) => ({
+        access,
+        lines: statement([keyword('static'), plain(' '), ...declare(type, name)]),
+      })),
+    );
+    section(methods.map((method) => ({ access: method.access, lines: statement(methodDeclaration(method, record)) })));
+    return lines;
+  }
+
+  private item(item: Member | Group, depth: number): Line[] {
+    if ('items' in item) {
+      const inner = item.items.flatMap((each) => this.item(each, depth)).map((line) => [INDENT, ...line]);
+      return [[keyword(item.keyword), plain(' {')], ...inner, [plain('};')]];
+    }
+    const { type, name } = item;
+    const isInline = type.kind === 'record' && type.isAnonymous && depth < DEEPEST_INLINE;
+    const record = isInline && this.inlined++ < MOST_INLINED ? type.definition() : undefined;
+    if (!record) return [[...memberDeclaration(item), plain(';')]];
+    const end: Line = name ? [plain('} '), { text: name, role: 'name' }, plain(';')] : [plain('};')];
+    return [[keyword(record.keyword), plain(' {')], ...this.body(record, depth + 1), end];
+  }
+}
+
+function nestedDeclaration(type: NamedType): Token[] {
+  const name = unqualified(type.name);
+  return type.kind === 'typedef'
+    ? [keyword('typedef'), plain(' '), ...declare(type.target, name)]
+    : heading(type, name);
+}
+
+function comment(text: string): Token {
+  return { text: `// ${text}`, role: 'comment' };
+}
+
+function firstOf(item: Member | Group): Member {
+  return 'items' in item ? firstOf(item.items[0]) : item;
+}
+
+const startOf = ({ offset, bits }: Member): number => 8 * offset + (bits?.offset ?? 0);
+const endOf = (member: Member): number => 8 * (member.offset + (sizeOf(member.type) ?? 0));
+
+/** CodeView dissolves anonymous unions and structs. A member that goes back to an earlier offset shows where one was. */
+function regroup(members: readonly Member[], isUnion: boolean, depth: number): (Member | Group)[] {
+  if (members.length === 0 || depth > DEEPEST_INLINE) return [...members];
+  if (isUnion) {
+    const branches: Member[][] = [];
+    for (const member of members) {
+      if (startOf(member) === startOf(members[0])) branches.push([member]);
+      else branches.at(-1)!.push(member);
+    }
+    return branches.map((each) =>
+      each.length === 1 ? each[0] : { keyword: 'struct', items: regroup(each, false, depth + 1) },
+    );
+  }
+  const lastAt = new Map(members.map((member, at) => [startOf(member), at]));
+  const items: (Member | Group)[] = [];
+  for (let at = 0; at < members.length;) {
+    const lastBranch = endOf(members[at]) > startOf(members[at]) ? lastAt.get(startOf(members[at]))! : at;
+    let next = lastBranch + 1;
+    if (lastBranch === at) items.push(members[at]);
+    else {
+      const reach = members.slice(at, lastBranch).reduce((most, member) => Math.max(most, endOf(member)), 0);
+      while (next < members.length && startOf(members[next]) < reach) next++;
+      items.push({ keyword: 'union', items: regroup(members.slice(at, next), true, depth + 1) });
+    }
+    at = next;
+  }
+  return items;
+}

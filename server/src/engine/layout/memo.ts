@@ -1,0 +1,26 @@
+import { type ErrorPlace, InputError } from '../bytes/error';
+
+/** Deeper than the longest tuple, and far from the end of the stack. */
+const DEEPEST = 400;
+const MOST_KEPT = 1 << 17;
+
+/** Remembers what was built from each type, and refuses one that is built from itself. */
+export class Memo<Key, Value> {
+  private readonly known = new Map<Key, Value>();
+  private depth = 0;
+
+  get(key: Key, build: () => Value, place: () => ErrorPlace): Value {
+    const known = this.known.get(key);
+    if (known !== undefined) return known;
+    if (this.depth >= DEEPEST) throw new InputError(place(), 'a type contains itself, or is nested too deeply');
+    if (this.depth === 0 && this.known.size >= MOST_KEPT) this.known.clear();
+    this.depth++;
+    try {
+      const value = build();
+      this.known.set(key, value);
+      return value;
+    } finally {
+      this.depth--;
+    }
+  }
+}
