@@ -1,0 +1,20 @@
+// Enums and typedefs, which look the same in a class and outside one.
+import type { ByteString } from '../../../engine/bytes/byte-string';
+import { enumHeading } from '../../../engine/layout/declaration';
+import { declare, keyword, number } from '../../../engine/layout/spelling';
+import type { EnumType, Typedef } from '../../../engine/layout/types';
+import type { Settings } from './options';
+import { label, type Printer } from './printer';
+
+export function printEnum(printer: Printer, settings: Settings, type: EnumType, name: ByteString = type.name): void {
+  const head = enumHeading({ ...type, name });
+  if (settings.options.flag('no-enum-definitions')) return printer.line(head);
+  const enumerators = type.enumerators();
+  printer.line(head, ' {');
+  printer.indented(() => enumerators.forEach((each) => printer.line(label(each.name), ' = ', number(each.value))));
+  printer.line('}');
+}
+
+export function printTypedef(printer: Printer, type: Typedef, name: ByteString = type.name): void {
+  printer.line(keyword('typedef '), declare(type.target, name, { keywords: true, conventions: true }));
+}

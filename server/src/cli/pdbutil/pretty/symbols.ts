@@ -1,0 +1,177 @@
+import { type ByteString, compareBytes } from '../../../engine/bytes/byte-string';
+import { ProcFlag, PublicFlag, ThunkOrdinal, TrampolineType } from '../../../engine/formats/codeview/symbol-constants';
+import type { SymbolOf, SymbolRecord } from '../../../engine/formats/codeview/symbol-records';
+import { constantName } from '../../../engine/formats/constant-names';
+import type { SegmentOffset } from '../../../engine/formats/pdb/address-map';
+import { type ModulePlace, type PdbProgram, type Variable, VARIABLE_FORMS } from '../../../engine/layout/pdb-program';
+import { sizeOf } from '../../../engine/layout/types';
+import type { Settings, SymbolClass } from './options';
+import { addressText, label, type Piece, type Printer } from './printer';
+
+/** A symbol that can be filtered and sorted before it is spelled out. */
+export interface Entry {
+  readonly kind: SymbolClass;
+  readonly name: ByteString;
+  size(): number;
+  module(): number | undefined;
+  text(): Piece;
+}
+
+const CODE_FLAGS = PublicFlag.Code | PublicFlag.Function;
+
+export class SymbolPrinter {
+  private importers: Map<ByteString, number> | undefined;
+
+  constructor(
+    private readonly printer: Printer,
+    private readonly settings: Settings,
+    private readonly program: PdbProgram,
+  ) {}
+
+  /** Functions, then variables, then thunks. */
+  globals(): Entry[] {
+    const { program, settings, printer } = this;
+    const modules = settings.wantsSymbols('thunks') ? program.pdb.modules() : [];
+    const thunks = modules.flatMap(({ index }) => printer.alone(() => this.ofModule(index, 'thunks')) ?? []);
+    return [...this.listed(['ProcRefSym']), ...this.listed(VARIABLE_FORMS), ...thunks];
+  }
+
+  externals(): Entry[] {
+    return this.listed(['PublicSym32']);
+  }
+
+  ofModule(module: number, only?: SymbolClass): Entry[] {
+    const entries: Entry[] = [];
+    for (const { offset, record } of this.program.outermost(module)) {
+      const entry = this.entryOf(record, { module, offset });
+      if (entry && (only ?? entry.kind) === entry.kind) entries.push(entry);
+    }
+    return entries;
+  }
+
+  /** Those that pass the filters, in the order that was asked for. */
+  printChosen(entries: readonly Entry[]): void {
+    const { settings, printer } = this;
+    const isSystem = ({ module }: Entry): boolean =>
+      settings.options.flag('no-system-libs') &&
+      settings.hidesAsSystem(this.program.pdb.modules()[printer.alone(module) ?? -1]);
+    const hidesThunks = settings.options.flag('no-compiler-generated');
+    const kept = entries.filter(
+      (entry) =>
+        settings.wantsSymbols(entry.kind) &&
+        !(hidesThunks && entry.kind === 'thunks') &&
+        settings.symbols(entry.name) &&
+        !isSystem(entry),
+    );
+    const order = settings.options.value('symbol-order');
+    const sizes = new Map(order === 'size' ? kept.map((entry) => [entry, printer.alone(entry.size) ?? 0]) : []);
+    if (order === 'name') kept.sort((a, b) => compareBytes(a.name, b.name));
+    if (order === 'size') kept.sort((a, b) => sizes.get(b)! - sizes.get(a)!);
+    this.print(kept);
+  }
+
+  print(entries: readonly Entry[]): void {
+    for (const entry of entries) this.printer.alone(() => this.printer.line(entry.text()));
+  }
+
+  private listed(forms: readonly string[]): Entry[] {
+    const { program, printer } = this;
+    return Array.from(program.globals(forms)).flatMap(
+      (offset) => printer.alone(() => this.entryOf(program.global(offset))) ?? [],
+    );
+  }
+
+  /** `place` is where the record lies, unless that is among the globals. */
+  private entryOf(record: SymbolRecord, place?: ModulePlace): Entry | undefined {
+    const { program } = this;
+    const module = (): number | undefined =>
+      place?.module ??
+      ('segment' in record && 'offset' in record ? (this.importerOf(record) ?? program.moduleAt(record)) : undefined);
+    switch (record.form) {
+      case 'ProcRefSym':
+        return this.procedure(record.name, { module: record.module - 1, offset: record.symOffset });
+      case 'ProcSym':
+        return place && this.procedure(record.name, place);
+      case 'DataSym':
+      case 'ThreadLocalDataSym':
+      case 'ConstantSym': {
+        const size = (): number => sizeOf(program.typeOf(record)) ?? 0;
+        return { kind: 'data', name: record.name, size, module, text: () => this.variableText(record, size()) };
+      }
+      case 'Thunk32Sym': {
+        const { name, codeSize, ordinal } = record;
+        const text = (): Piece => [
+          'thunk ',
+          bracket(`${this.address(record)} - ${this.address(record, codeSize)}`),
+          ` (${constantName(ThunkOrdinal, ordinal)}) `,
+          label(name),
+        ];
+        return { kind: 'thunks', name, size: () => codeSize, module, text };
+      }
+      case 'TrampolineSym': {
+        const from = { segment: record.thunkSection, offset: record.thunkOff };
+        const to = { segment: record.targetSection, offset: record.targetOff };
+        const text = (): Piece => [
+          'thunk ',
+          bracket(`${this.address(from)} -> ${this.address(to)}`),
+          ` (${constantName(TrampolineType, record.type)})`,
+        ];
+        return { kind: 'thunks', name: '', size: () => record.size, module, text };
+      }
+      case 'PublicSym32':
+        return {
+          kind: record.flags & CODE_FLAGS ? 'funcs' : 'data',
+          name: record.name,
+          size: () => program.publicSize(record),
+          module,
+          text: () => ['public ', bracket(this.address(record)), ' ', label(record.name)],
+        };
+      default:
+        return undefined;
+    }
+  }
+
+  /** LLD credits itself with an import's thunk and pointer, but the import's module has a thunk of that name. */
+  private importerOf(record: SymbolRecord): number | undefined {
+    this.importers ??= new Map(
+      this.program.pdb
+        .modules()
+        .filter(({ name }) => name.startsWith('Import:'))
+        .flatMap(({ index }) => this.ofModule(index, 'thunks').map(({ name }) => [name, index] as const)),
+    );
+    return 'name' in record ? this.importers.get(record.name.replace(/^__imp_/, '')) : undefined;
+  }
+
+  private procedure(name: ByteString, place: ModulePlace): Entry {
+    const read = (): SymbolOf<'ProcSym'> => this.program.procedureAt(place);
+    const text = (): Piece => this.procedureText(read(), place);
+    return { kind: 'funcs', name, size: () => read().codeSize, module: () => place.module, text };
+  }
+
+  /** After the start comes the length of the prologue, and after the end that of the epilogue. */
+  private procedureText(record: SymbolOf<'ProcSym'>, place: ModulePlace): Piece {
+    const { codeSize, dbgStart, dbgEnd, flags } = record;
+    const [prologue, epilogue] = [dbgStart, dbgEnd > 0 ? codeSize - dbgEnd : 0].map((n) => String(n).padStart(2));
+    const range = `${this.address(record)}+${prologue} - ${this.address(record, codeSize)}-${epilogue}`;
+    return [
+      'func ',
+      bracket(`${range} | sizeof=${String(codeSize).padStart(3)}`),
+      flags & ProcFlag.HasFP ? ' (FP) ' : ' (FPO) ',
+      this.program.declareProcedure(place, { conventions: true }),
+    ];
+  }
+
+  private variableText(record: Variable, size: number): Piece {
+    const address = record.form === 'ConstantSym' ? '' : `${this.address(record)}, `;
+    return ['data ', bracket(`${address}sizeof=${size}`), ' ', this.program.declareVariable(record)];
+  }
+
+  private address(place: SegmentOffset, beyond = 0): string {
+    const rva = this.program.rvaOf(place);
+    return addressText(rva === undefined ? undefined : rva + beyond, this.settings.loadAddress);
+  }
+}
+
+function bracket(text: string): Piece {
+  return { text: `[${text}]`, role: 'address' };
+}

@@ -1,0 +1,103 @@
+import type { ByteString } from '../../../engine/bytes/byte-string';
+import { InputError } from '../../../engine/bytes/error';
+import { Leaf } from '../../../engine/formats/codeview/type-constants';
+import type { CodeViewTypes } from '../../../engine/layout/codeview-types';
+import { declare, spell, textOf, type Token } from '../../../engine/layout/spelling';
+import { type NamedType, sizeOf, type Type } from '../../../engine/layout/types';
+import { ClassPrinter } from './classes';
+import { printEnum, printTypedef } from './names';
+import type { Settings, TypeCategory } from './options';
+import { label, type Printer } from './printer';
+
+const TITLES: Readonly<Record<TypeCategory, string>> = {
+  enums: 'Enums',
+  funcsigs: 'Function Signatures',
+  typedefs: 'Typedefs',
+  arrays: 'Arrays',
+  pointers: 'Pointers',
+  vtshapes: 'VFTable Shapes',
+  classes: 'Classes',
+};
+const UNNAMED_LEAVES: Readonly<Partial<Record<TypeCategory, readonly number[]>>> = {
+  funcsigs: [Leaf.LF_PROCEDURE, Leaf.LF_MFUNCTION],
+  arrays: [Leaf.LF_ARRAY],
+  pointers: [Leaf.LF_POINTER],
+  vtshapes: [Leaf.LF_VTSHAPE],
+};
+
+export class TypePrinter {
+  private readonly classes: ClassPrinter;
+  private tags: NamedType[] | undefined;
+
+  constructor(
+    private readonly printer: Printer,
+    private readonly settings: Settings,
+    private readonly types: CodeViewTypes,
+  ) {
+    this.classes = new ClassPrinter(printer, settings);
+  }
+
+  printCategory(category: TypeCategory): void {
+    const leaves = UNNAMED_LEAVES[category];
+    if (leaves) return this.list(category, this.unnamed(leaves), (index) => this.printer.line(this.spelled(index)));
+    const kind = category === 'classes' ? 'record' : category === 'enums' ? 'enum' : 'typedef';
+    const all = kind === 'typedef' ? this.sound(this.types.typedefs()) : this.allTags();
+    const kept = all.filter((type) => type.kind === kind && this.accepts(type, () => type.name));
+    const chosen = kind === 'record' ? this.classes.choose(kept.filter((type) => type.kind === 'record')) : kept;
+    this.list(category, chosen, (type) => this.print(type));
+  }
+
+  named(name: ByteString): NamedType[] {
+    return [...this.allTags(), ...this.sound(this.types.typedefs())].filter((type) => type.name === name);
+  }
+
+  print(type: NamedType): void {
+    if (type.kind === 'record') this.classes.print(type);
+    else if (type.kind === 'enum') printEnum(this.printer, this.settings, type);
+    else printTypedef(this.printer, type);
+  }
+
+  private list<Item>(category: TypeCategory, items: readonly Item[], print: (item: Item) => void): void {
+    const { printer } = this;
+    printer.line(label(TITLES[category]), `: (${category === 'classes' ? 'Showing ' : ''}${items.length} items)`);
+    printer.indented(() => items.forEach((item) => printer.alone(() => print(item))));
+  }
+
+  private allTags(): NamedType[] {
+    return (this.tags ??= this.sound(this.types.tags()));
+  }
+
+  /** Reports the damaged ones. */
+  private sound(types: Iterable<NamedType | InputError>): NamedType[] {
+    const found: NamedType[] = [];
+    for (const type of types) {
+      if (type instanceof InputError) this.printer.fail(type);
+      else found.push(type);
+    }
+    return found;
+  }
+
+  private unnamed(leaves: readonly number[]): number[] {
+    const { records } = this.types;
+    const indexes: number[] = [];
+    for (let index = records.first; index < records.end; index++) {
+      if (!leaves.includes(records.kind(index))) continue;
+      const type = this.printer.alone(() => this.types.read(index));
+      if (type && this.accepts(type, () => textOf(this.spelled(index)))) indexes.push(index);
+    }
+    return indexes;
+  }
+
+  private spelled(index: number): Token[] {
+    const type = this.types.read(index);
+    if (type.kind !== 'function') return declare(type, '', { keywords: true, conventions: true });
+    return declare(type, type.owner ? `(${spell(type.owner)}::)` : '', { conventions: true });
+  }
+
+  private accepts(type: Type, name: () => ByteString): boolean {
+    const { settings, printer } = this;
+    const least = settings.amount('min-type-size');
+    const isLargeEnough = least === 0 || (printer.alone(() => sizeOf(type)) ?? 0) >= least;
+    return isLargeEnough && (!settings.filtersTypes || settings.types(name()));
+  }
+}
