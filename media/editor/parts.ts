@@ -33,9 +33,21 @@ export function button(settings: ButtonSettings, click: () => void): TemplateRes
 }
 
 export function controls(list: readonly Control[] = [], change: (options: Options) => void): TemplateResult[] {
-  return list.map(({ id, label, hint, value, choices }) => {
+  return list.map(({ id, label, hint, value, choices, placeholder }) => {
     const onChange = ({ target }: { target: HTMLInputElement }): void =>
-      change({ [id]: choices ? target.value : target.checked });
+      change({ [id]: typeof value === 'string' ? target.value : target.checked });
+    if (placeholder !== undefined) {
+      return html`<span class="search entry">
+        <input
+          type="text"
+          spellcheck="false"
+          aria-label=${label}
+          placeholder=${placeholder}
+          .value=${value}
+          @change=${onChange}
+        />
+      </span>`;
+    }
     if (!choices) {
       return html`<label class="control" title=${hint ?? nothing}>
         <input type="checkbox" .checked=${value === true} @change=${onChange} />${label}

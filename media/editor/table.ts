@@ -45,10 +45,11 @@ export class Table extends Component {
     const { description, store, selected } = this;
     const { columns, actions = [], findHint, noun, count } = description;
     const isEmpty = store?.total === 0;
+    const controls = this.controls.length > 0 ? html`<span class="controls">${this.controls}</span>` : nothing;
     return html`${progress(this.isBusy)}
       ${description.heading ? html`<h2 class="heading">${description.heading}</h2>` : nothing}
       <div class="toolbar">
-        ${this.searchBox()} ${this.controls.length > 0 ? html`<span class="controls">${this.controls}</span>` : nothing}
+        ${description.isAnswer ? html`${this.controls}${this.status()}` : html`${this.searchBox()} ${controls}`}
         <span class="tools">
           ${actions.map((action) => button({ ...action, disabled: !this.allows(action) }, () => this.act(action.id)))}
           ${button({ label: 'Copy Rows', icon: 'copy', disabled: selected.selection.length === 0 }, () => this.copy())}

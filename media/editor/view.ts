@@ -1,6 +1,7 @@
 import { html, nothing, type TemplateResult } from 'lit';
 import { customElement, property, state } from 'lit/decorators.js';
 import type { Options, ViewDescription, ViewName } from '../../server/src/protocol/editors';
+import { code } from './code';
 import { Component } from './component';
 import { facts } from './facts';
 import { ask, recall, remember } from './host';
@@ -46,6 +47,10 @@ export class View extends Component {
     switch (description.kind) {
       case 'facts':
         return html`${tools.length > 0 ? html`<div class="toolbar">${tools}</div>` : nothing}${warnings}${facts(description)}`;
+      case 'code':
+        return html`${warnings}${code(description)}`;
+      case 'layout':
+        return html`<binlens-layout .description=${description} .controls=${tools}></binlens-layout>`;
       case 'table':
         return html`${warnings}<binlens-table
             .view=${view}

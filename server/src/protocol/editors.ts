@@ -20,12 +20,13 @@ export type Step = { readonly slice: string } | { readonly member: string; reado
 
 export type Options = Readonly<Record<string, string | boolean | undefined>>;
 
-/** A drop-down list if it has choices, and else a check box. Its value comes back in `Options` under its ID. */
+/** A drop-down list if it has choices, a text box if it has a placeholder, and else a check box. Its value comes back in `Options` under its ID. */
 export interface Control {
   readonly id: string;
   readonly label: string;
   readonly hint?: string;
   readonly value: string | boolean;
+  readonly placeholder?: string;
   readonly choices?: readonly { readonly value: string; readonly label: string }[];
 }
 
@@ -137,6 +138,8 @@ export interface TableView extends ViewBase {
   readonly empty?: string;
   /** Set where the rows keep their order and the search box jumps to one: its placeholder. */
   readonly findHint?: string;
+  /** Set where the rows answer what is typed into a control, which takes the search box's place. */
+  readonly isAnswer?: boolean;
   readonly hasDetail: boolean;
 }
 
@@ -144,7 +147,48 @@ export interface TreemapView extends ViewBase {
   readonly kind: 'treemap';
 }
 
-export type ViewDescription = FactsView | TableView | TreemapView;
+/** A piece of source code. */
+export interface CodeToken {
+  readonly text: string;
+  readonly role?: 'keyword' | 'type' | 'name' | 'function' | 'number' | 'comment';
+  /** Where a click on it leads. */
+  readonly link?: Pane;
+}
+
+export interface CodeView extends ViewBase {
+  readonly kind: 'code';
+  readonly lines: readonly (readonly CodeToken[])[];
+}
+
+export interface LayoutLine {
+  readonly category: 'member' | 'inherited' | 'bits' | 'pointer' | 'hole' | 'unknown';
+  /** The lines after it that are deeper lie inside it. */
+  readonly depth: number;
+  /** In bytes, with fractions for bits. */
+  readonly start: number;
+  readonly end: number;
+  readonly offset: string;
+  readonly size: string;
+  /** What the map calls it. */
+  readonly label: string;
+  readonly tokens: readonly CodeToken[];
+  readonly crossesCacheLine: boolean;
+  /** Set where a cache line has begun since the line before. */
+  readonly cacheLine?: number;
+}
+
+/** Where the parts of a struct lie. */
+export interface LayoutView extends ViewBase {
+  readonly kind: 'layout';
+  readonly size: number;
+  readonly cacheLineSize: number;
+  readonly lines: readonly LayoutLine[];
+}
+
+/** The views that are sent whole. */
+export type WholeView = FactsView | CodeView | LayoutView;
+
+export type ViewDescription = WholeView | TableView | TreemapView;
 
 export interface RowQuery {
   readonly view: ViewName;

@@ -9,6 +9,12 @@ const FILES = [
   { workload: 'symbols', name: 'libLLVM.so', first: 'symbols' },
   { workload: 'symbols', name: 'libstdc++.a', first: 'members' },
   { workload: 'cov', name: 'tests', first: 'symbols' },
+  ...['functions', 'publics', 'types'].map((view) => ({
+    workload: 'pdb',
+    name: 'tests.pdb',
+    first: view,
+    later: view,
+  })),
 ];
 
 async function readPage(page, view, start) {
@@ -37,28 +43,35 @@ function firstRows({ name, first }) {
   });
 }
 
-/** Each time, symbols that have not been demangled yet. */
-function laterRows({ name }) {
+/** Each time, rows that have not been read yet. */
+function laterRows({ name, later = 'symbols' }) {
   return async (folder) => {
     const server = await Server.start(scratch());
     const page = pageOf(server, { file: `${folder}/${name}` });
-    const { count } = await page.view('symbols');
+    const { count } = await page.view(later);
     let turn = 0;
     return {
       ours: () =>
         timeServer(
           () => server,
-          () => readPage(page, 'symbols', (++turn * 7919) % (count - PAGE_SIZE)),
+          () => readPage(page, later, (++turn * 7919) % (count - PAGE_SIZE)),
         ),
       finish: () => server.stop(),
     };
   };
 }
 
+const titleOf = ({ name, later }) => (later ? `${name}, ${later}` : name);
+
 export const rows = FILES.flatMap((file) => [
-  { name: `editor: first rows of ${file.name}`, workload: file.workload, milliseconds: 300, prepare: firstRows(file) },
   {
-    name: `editor: a page of rows of ${file.name}`,
+    name: `editor: first rows of ${titleOf(file)}`,
+    workload: file.workload,
+    milliseconds: 300,
+    prepare: firstRows(file),
+  },
+  {
+    name: `editor: a page of rows of ${titleOf(file)}`,
     workload: file.workload,
     milliseconds: 50,
     prepare: laterRows(file),

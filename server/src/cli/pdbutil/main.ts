@@ -20,6 +20,7 @@ const SUBCOMMANDS: readonly Subcommand[] = [
   { name: 'yaml2pdb', summary: 'make a PDB from YAML', load: async () => (await import('./yaml2pdb')).runYamlToPdb },
   { name: 'merge', summary: 'merge the types of several PDBs', load: async () => (await import('./merge')).runMerge },
   { name: 'export', summary: 'copy a stream to a file', load: async () => (await import('./export')).runExport },
+  {
     name: 'pretty',
     summary: 'print types and symbols as source code',
     load: async () => (await import('./pretty/run')).runPretty,

@@ -1,3 +1,4 @@
+import { attempt, InputError } from '../../engine/bytes/error';
 import type { Column, Value } from './model';
 import { grouped, hex } from './wording';
 
@@ -18,4 +19,10 @@ export function visible(text: string): string {
 export function shownText(column: Column, value: Value): string {
   const text = cellText(column, value);
   return visible(text.length > LONGEST_SHOWN ? `${text.slice(0, LONGEST_SHOWN)}…` : text);
+}
+
+/** For a cell whose record may be damaged, so that the rows around it still show. */
+export function orBlank<T>(read: () => T): T | undefined {
+  const value = attempt(read);
+  return value instanceof InputError ? undefined : value;
 }

@@ -14,3 +14,8 @@ export function dropDown<Value extends string>(
   const [value] = choices.find(([candidate]) => candidate === options[id]) ?? choices[0];
   return { id, label, value, choices: choices.map(([value, label]) => ({ value, label })) };
 }
+
+export function textBox(options: Options, id: string, label: string, placeholder: string): Control & { value: string } {
+  const value = options[id];
+  return { id, label, placeholder, value: typeof value === 'string' ? value : '' };
+}

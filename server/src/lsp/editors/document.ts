@@ -1,6 +1,6 @@
 import { basename } from 'node:path';
 import { InputError } from '../../engine/bytes/error';
-import type { Effect, FactsView, Notice, Page, Target, ViewName } from '../../protocol/editors';
+import type { Effect, Notice, Page, Target, ViewName, WholeView } from '../../protocol/editors';
 import type { Session } from '../session';
 import { EDITORS } from './editors';
 import { foreignNotice } from './foreign';
@@ -10,7 +10,7 @@ import { Refusal } from './refusal';
 import { TableRows } from './table-rows';
 import { resolveTarget } from './target';
 
-type BuiltView = FactsView | TableRows | Treemap;
+type BuiltView = WholeView | TableRows | Treemap;
 
 interface Opened {
   readonly page: Page | Notice;

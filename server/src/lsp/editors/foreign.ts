@@ -1,5 +1,6 @@
 // Files that share an extension with ours, and nothing else.
 import type { ByteSource } from '../../engine/bytes/source';
+import { FLAVOUR_DESCRIPTIONS, pdbFlavour } from '../../engine/formats/pdb/detect';
 import type { Notice } from '../../protocol/editors';
 
 const HEAD_SIZE = 8192;
@@ -8,7 +9,6 @@ const TEXT_KINDS: readonly [RegExp, string][] = [
   [/^version https:\/\/git-lfs/, 'a Git LFS pointer, whose contents have not been fetched'],
   [/^\s*(GROUP|INPUT|OUTPUT_FORMAT|SEARCH_DIR)\s*\(|^\s*(SECTIONS|MEMORY)\s*\{/m, 'a linker script'],
   [/^(v[nt]? +-?[\d.]+ +-?[\d.]|mtllib )/m, 'a Wavefront 3D model'],
-  [/^(HEADER {4}|ATOM {2}[ \d]{5} |HETATM|CRYST1)/m, 'a Protein Data Bank structure'],
   [/^(; ModuleID = |target triple = )/m, 'LLVM IR in text form'],
   [/^\s*\(module\b/, 'WebAssembly in text form'],
   [/^(EESchema-LIBRARY|\s*library\s*\(|\s*\.(subckt|model)\s)/im, 'a library of electronic parts'],
@@ -16,7 +16,6 @@ const TEXT_KINDS: readonly [RegExp, string][] = [
 ];
 
 const BINARY_KINDS: readonly [RegExp, string][] = [
-  [/^BSJB/, 'a .NET portable PDB'],
   [/^<bigaf>\n/, 'an AIX big archive'],
   [/^MZ/, 'a DOS or 16-bit Windows program'],
   [/^PK[^\w\s]{2}/, 'a ZIP archive'],
@@ -28,6 +27,14 @@ export function foreignNotice(source: ByteSource): Notice {
   if (source.size === 0) {
     const detail = 'A build may still be writing it. This page follows the file.';
     return { kind: 'notice', message: 'This file is empty.', detail, isText: false };
+  }
+  const flavour = pdbFlavour(source);
+  if (flavour && flavour !== 'msf') {
+    return {
+      kind: 'notice',
+      message: `${FLAVOUR_DESCRIPTIONS[flavour].replace(/^it/, 'This')}.`,
+      isText: flavour === 'protein',
+    };
   }
   const head = source.head(HEAD_SIZE);
   const isUtf16 = /^(\xff\xfe|\xfe\xff)/.test(head.toString('latin1', 0, 2));

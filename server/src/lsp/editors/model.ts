@@ -3,7 +3,6 @@ import type { ByteSource } from '../../engine/bytes/source';
 import type {
   Action,
   Effect,
-  FactsView,
   Options,
   Page,
   Pane,
@@ -11,6 +10,7 @@ import type {
   Target,
   Tone,
   TreemapView,
+  WholeView,
 } from '../../protocol/editors';
 import type { Session } from '../session';
 
@@ -39,7 +39,7 @@ export interface EditorModel extends Pick<Page, 'summary' | 'tabs'>, Partial<Pic
 
 export type ViewBuilder = (options: Options, argument: string) => View | Promise<View>;
 
-export type View = FactsView | Table | Treemap;
+export type View = WholeView | Table | Treemap;
 
 export type Value = string | number | bigint | undefined;
 

@@ -25,7 +25,7 @@ export class EditorService {
     view: async ({ target, view }) => {
       const built = await this.document(target).view(view);
       if (built instanceof TableRows) return built.describe();
-      if (built.kind === 'facts') return built;
+      if (built.kind !== 'treemap') return built;
       const { root: _root, ...description } = built;
       return description;
     },

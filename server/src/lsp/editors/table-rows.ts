@@ -28,6 +28,7 @@ export class TableRows {
       ...{ count, noun, sort, heading, empty, findHint, controls, problems, note },
       columns: columns.map((column) => this.header(column)),
       actions: actions?.map(({ run: _run, ...action }) => action),
+      isAnswer: this.table.isAnswer,
       hasDetail: detail !== undefined,
     };
   }

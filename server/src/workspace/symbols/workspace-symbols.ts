@@ -93,6 +93,12 @@ export class WorkspaceSymbols {
     return [...new Map(all.map((build) => [`${build.best.path} ${build.best.architecture}`, build])).values()];
   }
 
+  /** The files of the build with that ID, which is in hexadecimal. */
+  async filesWithId(buildId: string): Promise<string[]> {
+    await this.catalogued();
+    return this.catalog.withId(buildId)?.files.map(({ path }) => path) ?? [];
+  }
+
   /** Throws unless the file holds a binary. */
   checkBinary(file: string): void {
     const builds = this.catalog.at(file);

@@ -7,7 +7,7 @@ import { Pacer } from '../../../workspace/pacer';
 import { type Column, type Table, tableOf } from '../model';
 import { Refusal } from '../refusal';
 import { counted, hex, roundedSize } from '../wording';
-import { sourceEffect } from './source';
+import { showSource } from './source';
 import { addressColumn, type Subject } from './subject';
 import { storedSymbol, symbolPane } from './symbols';
 
@@ -73,7 +73,7 @@ export async function disassembly(subject: Subject, options: Options, argument: 
         if (target?.row !== undefined) return { kind: 'pane', pane: symbolPane(subject, table, target.row) };
         throw new Refusal(`This file has no symbol that defines ${target ? spell(target.name) : 'a target here'}.`);
       },
-      source: ({ address }) => sourceEffect(subject, lines.get(address)),
+      source: ({ address }) => showSource(subject, lines.get(address)),
     },
   });
 }

@@ -1,13 +1,15 @@
 import { attempt, InputError } from '../../../engine/bytes/error';
 import type { ObjectFile } from '../../../engine/formats/object-file';
+import { openTypes } from '../../../engine/layout/open';
 import { identify, openObject } from '../../../engine/objects/open';
 import { COMPARE_COMMAND, type Tab } from '../../../protocol/editors';
 import type { Editor } from '../model';
+import { typeViews } from '../types/views';
 import { roundedSize } from '../wording';
 import { compareTable } from './compare';
 import { disassembly } from './disassembly';
 import { exportsTable, importsTable, relocationsTable } from './linkage';
-import { kindLabel, overview } from './overview';
+import { debugInfo, kindLabel, overview } from './overview';
 import { hexTab, sectionBytes, sectionsTable, segmentsTable } from './sections';
 import { sizeTreemap } from './size';
 import { Subject } from './subject';
@@ -49,6 +51,7 @@ export const objectEditor: Editor = {
         disassembly: (options, symbol) => disassembly(subject, options, symbol),
         size: (options) => sizeTreemap(subject, options),
         compare: (options, other) => compareTable(subject, options, other),
+        ...typeViews(context, (search) => openTypes(file, search)),
         hex: (options) => hexTab(file, options),
       },
     };
@@ -69,6 +72,7 @@ function tabsOf(file: ObjectFile): Tab[] {
     Relocations: hasSections || hasSegments,
     Imports: isLinked || file.format === 'coff-import',
     Exports: isLinked,
+    Types: has(() => debugInfo(file)?.value !== 'none' && hasSections),
     Size: hasSections,
     Hex: true,
   };

@@ -95,7 +95,7 @@ function symbols(file: ObjectFile): Fact {
   return { name: 'Symbols', value: count > 0 ? grouped(count) : 'none (stripped)', note };
 }
 
-function debugInfo(file: ObjectFile): Fact | undefined {
+export function debugInfo(file: ObjectFile): Fact | undefined {
   const sections = file.sections();
   if (sections.length === 0) return undefined;
   const debug = sections.filter(({ kind }) => kind === 'debug');

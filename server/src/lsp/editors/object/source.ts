@@ -1,8 +1,7 @@
-import { toText } from '../../../engine/bytes/byte-string';
 import type { Extent } from '../../../engine/objects/symbol-extents';
 import type { Declaration } from '../../../engine/symbolize/debug-info';
 import type { Effect } from '../../../protocol/editors';
-import { Refusal } from '../refusal';
+import { sourceEffect } from '../source';
 import type { Subject } from './subject';
 
 /** Where the function or variable at an extent is defined. */
@@ -16,17 +15,7 @@ export function declarationOf(subject: Subject, extent: Extent): Declaration | u
   return frame?.line ? frame : frame && { file: frame.startFile, line: frame.startLine };
 }
 
-export async function sourceEffect(subject: Subject, place: Declaration | undefined): Promise<Effect> {
-  if (!place?.file || place.line === 0) {
-    throw new Refusal(`${subject.module.notes[0]?.message ?? 'The debug info has no line for this'}.`);
-  }
-  const recorded = toText(place.file);
-  const { session, target } = subject.context;
-  const file = (await session.workspace()).symbols.sources.find(recorded, target.file);
-  if (!file) {
-    throw new Refusal(
-      `The source is ${recorded}:${place.line}, which was not found. The setting binlens.symbols.pathMappings can say where it is.`,
-    );
-  }
-  return { kind: 'source', file, line: place.line - 1 };
+export function showSource({ context, module }: Subject, place: Declaration | undefined): Promise<Effect> {
+  const [note] = module.notes;
+  return sourceEffect(context, place, note && `${note.message}.`);
 }

@@ -11,8 +11,9 @@ import { Facts } from '../facts';
 import { hexView } from '../hex';
 import { type Table, tableOf } from '../model';
 import { Refusal } from '../refusal';
+import { SOURCE_ACTION } from '../source';
 import { hex, sizeFact } from '../wording';
-import { declarationOf, sourceEffect } from './source';
+import { declarationOf, showSource } from './source';
 import { addressColumn, sectionLabel, type Subject } from './subject';
 
 interface FoundSymbol {
@@ -78,15 +79,11 @@ export function symbolsTable(subject: Subject, options: Options, section: string
     ],
     actions: [
       {
-        id: 'source',
-        label: 'Go to Source',
-        icon: 'go-to-file',
-        needs: 'one',
-        key: 'Enter',
+        ...SOURCE_ACTION,
         run([row]) {
           const extent = subject.extentsOf(table).of(row);
           if (!extent) throw new Refusal('This symbol stands for no code or data in this file.');
-          return sourceEffect(subject, declarationOf(subject, extent));
+          return showSource(subject, declarationOf(subject, extent));
         },
       },
       // The loader's table cannot be edited.

@@ -1,0 +1,53 @@
+// Finds the programs and libraries that a PDB belongs to.
+import * as path from 'node:path';
+import { toText } from '../../../engine/bytes/byte-string';
+import { CoffFile } from '../../../engine/formats/coff/file';
+import type { PdbFile, PdbIdentity } from '../../../engine/formats/pdb/file';
+import { openObject } from '../../../engine/objects/open';
+import { disk } from '../../../host/disk';
+import { Pacer } from '../../../workspace/pacer';
+import { orBlank } from '../cells';
+import type { EditorContext } from '../model';
+
+export interface Image {
+  readonly file: string;
+  readonly base: bigint;
+  /** Of the PDB that it asks for. */
+  readonly identity: PdbIdentity;
+  readonly matches: boolean;
+}
+
+const IMAGE_NAME = /\.(exe|dll|sys|efi|pyd|node|ocx|scr|cpl|drv)$/i;
+
+/** Beside the PDB, and failing that anywhere in the workspace. */
+export async function findImages(pdb: PdbFile, { target, session }: EditorContext): Promise<Image[]> {
+  const identity = orBlank(() => pdb.identity());
+  if (!identity) return [];
+  const { dir, base, name: stem } = path.parse(target.file);
+  const read = (file: string): Image | [] => orBlank(() => readImage(file, base, identity)) ?? [];
+  const pacer = new Pacer();
+  const images: Image[] = [];
+  for (const name of orBlank(() => disk.list(dir)) ?? []) {
+    if (IMAGE_NAME.test(name) || path.parse(name).name === stem) images.push(...[read(path.join(dir, name))].flat());
+    if (pacer.isDue) await pacer.rest();
+  }
+  if (!images.some(({ matches }) => matches)) {
+    const age = Buffer.alloc(4);
+    age.writeUInt32LE(identity.age);
+    const { symbols } = await session.workspace();
+    images.push(...(await symbols.filesWithId(Buffer.concat([identity.guid, age]).toString('hex'))).flatMap(read));
+  }
+  return images.sort((a, b) => Number(b.matches) - Number(a.matches));
+}
+
+function readImage(file: string, pdbName: string, own: PdbIdentity): Image | undefined {
+  const object = disk.stat(file)?.kind === 'file' ? openObject(disk.open(file)) : undefined;
+  const reference = object instanceof CoffFile ? object.pdbReference() : undefined;
+  if (!reference) return undefined;
+  const identity = { guid: reference.signature, age: reference.age };
+  const matches = identity.guid.equals(own.guid) && identity.age === own.age;
+  const namesIt = path.win32.basename(toText(reference.path)).toLowerCase() === pdbName.toLowerCase();
+  return matches || namesIt
+    ? { file, base: (object as CoffFile).image!.header.imageBase, identity, matches }
+    : undefined;
+}

@@ -1,0 +1,83 @@
+import { type ByteString, toText } from '../../../engine/bytes/byte-string';
+import { ChecksumKind } from '../../../engine/formats/codeview/subsections';
+import { SectionFlag } from '../../../engine/formats/coff/constants';
+import { constantName } from '../../../engine/formats/constant-names';
+import type { ModuleDescriptor } from '../../../engine/formats/pdb/dbi';
+import type { PdbFile } from '../../../engine/formats/pdb/file';
+import type { Pane } from '../../../protocol/editors';
+import { baseName } from '../../../workspace/paths';
+import { orBlank } from '../cells';
+import { type Column, type Table, tableOf } from '../model';
+import { SOURCE_ACTION, sourceEffect } from '../source';
+import type { Subject } from './subject';
+
+export function modulesTable({ pdb }: Subject): Table {
+  const modules = pdb.modules();
+  const { code, data } = orBlank(() => contributed(pdb)) ?? {};
+  const peak = code?.reduce((most, size) => Math.max(most, size), 0);
+  return tableOf(modules, {
+    noun: 'module',
+    columns: [
+      { title: 'Name', type: 'code', grows: true, value: ({ name }) => toText(name) },
+      { title: 'Library', type: 'code', value: libraryOf },
+      { title: 'Code', type: 'number', peak, value: ({ index }) => code?.[index] },
+      { title: 'Data', type: 'number', value: ({ index }) => data?.[index] },
+      { title: 'Files', type: 'number', value: ({ fileCount }) => fileCount },
+      { title: 'Debug info', type: 'number', value: (each) => each.symbolBytes + each.c11Bytes + each.c13Bytes },
+    ],
+    detail: modulePane,
+  });
+}
+
+/** The files of one module, or of all. */
+export function filesTable(subject: Subject, module: string): Table {
+  const { pdb, context } = subject;
+  const users = new Map<ByteString, number>();
+  for (const { index } of module === '' ? pdb.modules() : [{ index: Number(module) }]) {
+    for (const file of pdb.dbi()?.sourceFiles(index) ?? []) users.set(file, (users.get(file) ?? 0) + 1);
+  }
+  const checksums = module === '' ? undefined : orBlank(() => checksumsOf(subject, Number(module)));
+  const last: Column<ByteString> =
+    module === ''
+      ? { title: 'Modules', type: 'number', value: (file) => users.get(file) }
+      : { title: 'Checksum', type: 'code', value: (file) => checksums?.get(file) };
+  return tableOf([...users.keys()], {
+    noun: 'file',
+    columns: [{ title: 'Path', type: 'code', grows: true, value: toText }, last],
+    actions: [{ ...SOURCE_ACTION, run: ([file]) => sourceEffect(context, { file, line: 1 }) }],
+  });
+}
+
+function modulePane({ index, name }: ModuleDescriptor): Pane {
+  const tabs = ['Files', 'Functions'].map((label) => ({
+    label,
+    view: { name: label.toLowerCase(), argument: String(index) },
+  }));
+  return { title: toText(name), tabs };
+}
+
+function libraryOf({ name, objectName }: ModuleDescriptor): string | undefined {
+  return objectName === name ? undefined : baseName(toText(objectName));
+}
+
+/** The bytes of the image that each module supplied. */
+function contributed(pdb: PdbFile): { code: number[]; data: number[] } {
+  const [code, data] = [pdb.modules().map(() => 0), pdb.modules().map(() => 0)];
+  const contributions = pdb.dbi()?.contributions();
+  for (let row = 0; contributions && row < contributions.count; row++) {
+    const { module, size, characteristics } = contributions.at(row);
+    if (module < code.length && size > 0) (characteristics & SectionFlag.CNT_CODE ? code : data)[module] += size;
+  }
+  return { code, data };
+}
+
+function checksumsOf({ program }: Subject, module: number): Map<ByteString, string> {
+  const info = program.module(module)?.info();
+  const entries = [...(info?.checksums() ?? [])].filter(([, { kind }]) => kind !== ChecksumKind.None);
+  return new Map(
+    entries.map(([file, { kind, checksum }]) => [
+      info!.fileName(file),
+      `${constantName(ChecksumKind, kind)} ${checksum.toString('hex')}`,
+    ]),
+  );
+}

@@ -1,0 +1,40 @@
+import { toText } from '../../../engine/bytes/byte-string';
+import { attempt, InputError } from '../../../engine/bytes/error';
+import type { PdbFile } from '../../../engine/formats/pdb/file';
+import { streamRoles } from '../../../engine/formats/pdb/stream-roles';
+import { hexView } from '../hex';
+import { type Table, tableOf } from '../model';
+
+export function streamsTable(pdb: PdbFile): Table {
+  const { msf } = pdb;
+  const roles = streamRoles(pdb);
+  const indexes = Array.from({ length: msf.streamCount }, (_, index) => index);
+  const nameOf = (index: number): string => toText(roles.get(index)?.name ?? '');
+  return tableOf(indexes, {
+    noun: 'stream',
+    columns: [
+      { title: 'Stream', type: 'number', value: (index) => index, format: String },
+      { title: 'Role', type: 'text', value: (index) => roles.get(index)?.role },
+      { title: 'Name', type: 'code', grows: true, value: nameOf },
+      {
+        title: 'Size',
+        type: 'number',
+        peak: indexes.reduce((most, index) => Math.max(most, msf.streamSize(index)), 0),
+        value: (index) => msf.streamSize(index),
+      },
+      { title: 'Pages', type: 'number', value: (index) => msf.streamBlocks(index).length },
+    ],
+    tone(index) {
+      if (attempt(() => msf.stream(index)) instanceof InputError) return 'error';
+      return msf.streamSize(index) === 0 ? 'muted' : undefined;
+    },
+    detail: (index) => ({
+      title: `Stream ${index}: ${nameOf(index) || (roles.get(index)?.role ?? 'not in use')}`,
+      tabs: [{ label: 'Bytes', view: { name: 'streamBytes', argument: String(index) } }],
+    }),
+  });
+}
+
+export function streamBytes({ msf }: PdbFile, index: number): Table {
+  return hexView(msf.stream(index));
+}

@@ -1,0 +1,49 @@
+import { toText } from '../../../engine/bytes/byte-string';
+import type { PdbFile } from '../../../engine/formats/pdb/file';
+import { PdbProgram } from '../../../engine/layout/pdb-program';
+import type { Frame } from '../../../engine/symbolize/debug-info';
+import { DebugSearch } from '../../../engine/symbolize/debug-search';
+import { PdbInfo } from '../../../engine/symbolize/pdb/info';
+import { disk } from '../../../host/disk';
+import type { Effect } from '../../../protocol/editors';
+import { baseName } from '../../../workspace/paths';
+import type { EditorContext } from '../model';
+import { Names } from '../names';
+import { sourceEffect } from '../source';
+import { findImages, type Image } from './images';
+
+/** The PDB that an editor shows, and what its views share. */
+export class Subject {
+  readonly names = new Names();
+  readonly program: PdbProgram;
+  /** It takes RVAs. */
+  readonly info: PdbInfo;
+  /** The damage that lookups have met. */
+  readonly notes = new Set<string>();
+  private found: Promise<Image[]> | undefined;
+
+  constructor(
+    readonly pdb: PdbFile,
+    readonly context: EditorContext,
+  ) {
+    this.program = new PdbProgram(pdb);
+    this.info = new PdbInfo(pdb, 0n, new DebugSearch(disk, {}, ({ message }) => this.notes.add(`${message}.`)));
+  }
+
+  /** Those that match, and then those that name this PDB but are from another build. */
+  images(): Promise<Image[]> {
+    return (this.found ??= findImages(this.pdb, this.context));
+  }
+
+  /** Without its folders. */
+  moduleName(index: number | undefined): string | undefined {
+    const module = index === undefined ? undefined : this.pdb.modules()[index];
+    return module && baseName(toText(module.name));
+  }
+
+  /** Shows the source of the function that starts at an address. */
+  goToCode(rva: number | undefined): Promise<Effect> {
+    const frame: Frame | undefined = rva === undefined ? undefined : this.info.frames(BigInt(rva)).at(-1);
+    return sourceEffect(this.context, frame, [...this.notes][0]);
+  }
+}

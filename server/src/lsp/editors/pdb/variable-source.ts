@@ -1,0 +1,43 @@
+// CodeView has no line for a variable. Its module is known, though, and so its name is looked for in that module's files.
+import { toText } from '../../../engine/bytes/byte-string';
+import { decodeText } from '../../../engine/bytes/text';
+import type { Variable } from '../../../engine/layout/pdb-program';
+import { bare, isNamed, unqualified } from '../../../engine/layout/types';
+import { disk } from '../../../host/disk';
+import type { Effect } from '../../../protocol/editors';
+import { orBlank } from '../cells';
+import { Refusal } from '../refusal';
+import { localSource, sourceEffect } from '../source';
+import type { Subject } from './subject';
+
+const MAIN_FILE = /\.(c|cc|cpp|cxx|c\+\+|m|mm|rs|asm)$/i;
+const LARGEST_SOURCE = 1 << 24;
+const COMMENT_OR_STRING = /\/\/.*|\/\*[^]*?(\*\/|$)|"(\\.|[^"\\\n])*"/g;
+
+export async function goToVariable({ pdb, program, context }: Subject, variable: Variable): Promise<Effect> {
+  if (variable.form === 'ConstantSym') {
+    const type = bare(program.typeOf(variable));
+    const place = isNamed(type) ? type.source() : undefined;
+    return sourceEffect(context, place, 'A PDB does not say where a constant is defined.');
+  }
+  const module = program.moduleAt(variable);
+  const files = module === undefined ? [] : program.filesOf(module);
+  const name = toText(unqualified(variable.name));
+  for (const recorded of files.toSorted((a, b) => Number(MAIN_FILE.test(b)) - Number(MAIN_FILE.test(a)))) {
+    const file = await localSource(context, toText(recorded));
+    const line = file === undefined ? -1 : (orBlank(() => firstMention(file, name)) ?? -1);
+    if (line >= 0) return { kind: 'source', file: file!, line };
+  }
+  const where =
+    module === undefined
+      ? 'no module claims it'
+      : `no source of ${toText(pdb.modules()[module]?.name ?? '')} that is here names it`;
+  throw new Refusal(`A PDB has no line for a variable, and ${where}.`);
+}
+
+/** From 0, or -1. A declaration with `extern` is passed over. */
+function firstMention(file: string, name: string): number {
+  const text = decodeText(disk.open(file).head(LARGEST_SOURCE));
+  const lines = text.replace(COMMENT_OR_STRING, (found) => found.replace(/[^\n]/g, '')).split('\n');
+  return lines.findIndex((line) => line.split(/[^\w$]+/).includes(name) && !/^\s*extern\b[^=]*;/.test(line));
+}

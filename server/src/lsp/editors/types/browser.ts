@@ -1,0 +1,93 @@
+import { attempt, InputError } from '../../../engine/bytes/error';
+import { type Layout, Layouts } from '../../../engine/layout/layout';
+import { NO_TYPES_ADVICE } from '../../../engine/layout/open';
+import type { NamedType, RecordType, TypeCatalog } from '../../../engine/layout/types';
+import { DebugSearch } from '../../../engine/symbolize/debug-search';
+import { disk } from '../../../host/disk';
+import { Pacer } from '../../../workspace/pacer';
+import type { EditorContext } from '../model';
+import { Refusal } from '../refusal';
+
+export type OpenCatalog = (search: DebugSearch) => TypeCatalog | undefined;
+
+/** What a row of the list shows of a layout. */
+export type Figures = Pick<Layout, 'wasted' | 'holeBytes' | 'padding'>;
+
+const MOST_PROBLEMS = 3;
+/** How many types pass between two looks at the clock. */
+const BATCH = 256;
+
+/** The types of the file that an editor shows. Nothing is read until one is asked for. */
+export class TypeBrowser {
+  readonly layouts = new Layouts();
+  private readonly notes = new Set<string>();
+  private readonly lists = new Map<boolean, Promise<NamedType[]>>();
+  private readonly figures = new WeakMap<RecordType, Figures | InputError>();
+  private opened: TypeCatalog | undefined;
+
+  constructor(
+    readonly context: EditorContext,
+    private readonly open: OpenCatalog,
+  ) {}
+
+  /** What was missing or damaged. */
+  problems(): string[] {
+    const more = this.notes.size - MOST_PROBLEMS;
+    const first = [...this.notes].slice(0, MOST_PROBLEMS).map((note) => `${note}.`);
+    return more > 0 ? [...first, `And ${more} more.`] : first;
+  }
+
+  list(typedefs: boolean): Promise<NamedType[]> {
+    if (!this.lists.has(typedefs)) this.lists.set(typedefs, this.scan(typedefs));
+    return this.lists.get(typedefs)!;
+  }
+
+  async find(id: string): Promise<NamedType> {
+    // DWARF has no index of its types.
+    if (this.catalog().format === 'DWARF') await this.list(false);
+    const type = this.catalog().byId(id);
+    if (!type) throw new Refusal('The file no longer has this type.');
+    return type;
+  }
+
+  /** Undefined for a damaged type, whose layout says why. */
+  figuresOf(type: NamedType): Figures | undefined {
+    if (type.kind !== 'record') return undefined;
+    let figures = this.figures.get(type);
+    if (!figures) {
+      figures = attempt(() => {
+        const { wasted, holeBytes, padding } = this.layouts.of(type);
+        return { wasted, holeBytes, padding };
+      });
+      this.figures.set(type, figures);
+    }
+    return figures instanceof InputError ? undefined : figures;
+  }
+
+  /** Those that waste something. */
+  async wasteful(types: readonly NamedType[]): Promise<NamedType[]> {
+    const pacer = new Pacer();
+    const found: NamedType[] = [];
+    for (const type of types) {
+      if (this.figuresOf(type)?.wasted) found.push(type);
+      if (pacer.isDue) await pacer.rest();
+    }
+    return found;
+  }
+
+  private catalog(): TypeCatalog {
+    this.opened ??= this.open(new DebugSearch(disk, {}, ({ message }) => this.notes.add(message)));
+    if (this.opened) return this.opened;
+    throw new Refusal([...this.problems(), `This file describes no types: ${NO_TYPES_ADVICE}.`].join(' '));
+  }
+
+  private async scan(typedefs: boolean): Promise<NamedType[]> {
+    const found: NamedType[] = [];
+    const pacer = new Pacer();
+    for (const type of this.catalog().scan({ typedefs })) {
+      if (type instanceof InputError) this.notes.add(type.message);
+      else if (found.push(type) % BATCH === 0 && pacer.isDue) await pacer.rest();
+    }
+    return found;
+  }
+}

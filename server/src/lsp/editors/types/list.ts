@@ -1,0 +1,53 @@
+import { toText } from '../../../engine/bytes/byte-string';
+import { keywordOf, type NamedType, sizeOf } from '../../../engine/layout/types';
+import type { Options } from '../../../protocol/editors';
+import { checkBox, dropDown } from '../controls';
+import { type Column, type Table, tableOf } from '../model';
+import { SOURCE_ACTION, sourceEffect } from '../source';
+import { orBlank } from '../cells';
+import type { TypeBrowser } from './browser';
+import { typePane } from './links';
+
+export async function typesTable(browser: TypeBrowser, options: Options): Promise<Table> {
+  const show = dropDown(options, 'show', 'Show', [
+    ['record', 'structs and classes'],
+    ['enum', 'enums'],
+    ['typedef', 'typedefs'],
+    ['all', 'all'],
+  ]);
+  const rank = checkBox(options, 'rank', 'Rank by waste', 'Only what wastes bytes, the worst first');
+  const hasRecords = show.value === 'record' || show.value === 'all';
+  const isRanked = hasRecords && rank.value;
+  const all = await browser.list(show.value === 'typedef' || show.value === 'all');
+  // An anonymous record is shown inside the one that holds it.
+  const shown =
+    show.value === 'all'
+      ? all
+      : all.filter(({ kind, isAnonymous }) => kind === show.value && !(isAnonymous && hasRecords));
+  const wasteColumns: Column<NamedType>[] = [
+    { title: 'Wasted', type: 'number', value: (type) => browser.figuresOf(type)?.wasted },
+    { title: 'Share', type: 'number', peak: 100, format: (share) => `${Math.round(Number(share))}%`, value: shareOf },
+    { title: 'Holes', type: 'number', value: (type) => browser.figuresOf(type)?.holeBytes },
+    { title: 'Padding', type: 'number', value: (type) => browser.figuresOf(type)?.padding },
+  ];
+  function shareOf(type: NamedType): number | undefined {
+    const wasted = browser.figuresOf(type)?.wasted;
+    return wasted ? (100 * wasted) / sizeOf(type)! : undefined;
+  }
+  const columns: Column<NamedType>[] = [
+    { title: 'Name', type: 'code', grows: true, value: ({ name }) => toText(name) },
+    { title: 'Kind', type: 'text', isUnsearched: true, value: keywordOf },
+    { title: 'Size', type: 'number', value: (type) => orBlank(() => sizeOf(type)) },
+    ...(hasRecords ? wasteColumns : []),
+  ];
+  return tableOf(isRanked ? await browser.wasteful(shown) : shown, {
+    noun: 'type',
+    empty: isRanked ? 'No type wastes a byte.' : undefined,
+    problems: browser.problems(),
+    controls: hasRecords ? [show, rank] : [show],
+    columns,
+    sort: isRanked ? { column: columns.indexOf(wasteColumns[0]), descending: true } : undefined,
+    actions: [{ ...SOURCE_ACTION, run: ([type]) => sourceEffect(browser.context, type.source()) }],
+    detail: typePane,
+  });
+}

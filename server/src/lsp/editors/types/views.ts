@@ -1,0 +1,102 @@
+// The views of types, which the PDB editor and the object editor share.
+import { toText } from '../../../engine/bytes/byte-string';
+import { attempt, InputError } from '../../../engine/bytes/error';
+import { declarationOf, describePart } from '../../../engine/layout/declaration';
+import {
+  CACHE_LINE_SIZE,
+  cacheLineStarts,
+  type LayoutRow,
+  offsetText,
+  sizeText,
+  straddles,
+} from '../../../engine/layout/layout';
+import { endBit, firstBit, isGap } from '../../../engine/layout/parts';
+import { summarize } from '../../../engine/layout/summary';
+import { type NamedType, recordOf } from '../../../engine/layout/types';
+import type { CodeView, LayoutLine, LayoutView, Options } from '../../../protocol/editors';
+import { visible } from '../cells';
+import { checkBox, dropDown } from '../controls';
+import type { EditorContext, ViewBuilder } from '../model';
+import { Refusal } from '../refusal';
+import { grouped } from '../wording';
+import { type OpenCatalog, TypeBrowser } from './browser';
+import { linked } from './links';
+import { typesTable } from './list';
+
+const MOST_LINES = 3000;
+const LINE_SIZES = [CACHE_LINE_SIZE, 32, 128];
+
+export function typeViews(context: EditorContext, open: OpenCatalog): Record<string, ViewBuilder> {
+  const browser = new TypeBrowser(context, open);
+  return {
+    types: (options) => typesTable(browser, options),
+    layout: async (options, id) => layoutView(browser, await browser.find(id), options),
+    declaration: async (_, id) => declarationView(await browser.find(id)),
+  };
+}
+
+function layoutView({ layouts }: TypeBrowser, type: NamedType, options: Options): LayoutView {
+  const record = recordOf(type);
+  if (!record) throw new Refusal('The file does not define this type.');
+  const expand = checkBox(options, 'expand', 'Open members', 'Show the insides of members that are structs');
+  const cacheLine = dropDown(
+    options,
+    'cacheLine',
+    'Cache line',
+    LINE_SIZES.map((size) => [String(size), `${size} bytes`]),
+  );
+  const cacheLineSize = Number(cacheLine.value);
+  const layout = layouts.of(record);
+  const all = layouts.rows(layout, { members: expand.value });
+  const rows = all.slice(0, MOST_LINES);
+  const lineStarts = cacheLineStarts(rows, cacheLineSize);
+  let outermost: LayoutRow;
+  const lines = rows.map((row, at): LayoutLine => {
+    if (row.depth === 0) outermost = row;
+    return {
+      category: categoryOf(row, outermost),
+      depth: row.depth,
+      start: firstBit(row) / 8,
+      end: endBit(row) / 8,
+      offset: offsetText(row),
+      size: sizeText(row),
+      label: isGap(row) ? '' : visible(toText(row.member?.name ?? row.kind)),
+      tokens: linked(describePart(row)),
+      crossesCacheLine: straddles(row, cacheLineSize),
+      cacheLine: lineStarts.get(at),
+    };
+  });
+  return {
+    kind: 'layout',
+    ...{ size: layout.size, cacheLineSize, lines },
+    controls: [expand, cacheLine],
+    note: summarize(layout, layouts.reorderedSize(layout), grouped).join(' '),
+    problems: [...layouts.caveats(layout).map((caveat) => `${caveat}.`), ...cutShort(all.length)],
+  };
+}
+
+function declarationView(type: NamedType): CodeView {
+  const lines = declarationOf(type);
+  const source = attempt(() => ((type.kind === 'record' && type.definition()) || type).source());
+  const place =
+    source instanceof InputError || !source
+      ? []
+      : [[{ text: `// ${source.file}:${source.line}`, role: 'comment' } as const]];
+  return {
+    kind: 'code',
+    lines: [...place, ...lines.slice(0, MOST_LINES)].map(linked),
+    problems: cutShort(lines.length),
+  };
+}
+
+function categoryOf(row: LayoutRow, outermost: LayoutRow): LayoutLine['category'] {
+  if (isGap(row)) return 'hole';
+  if (row.kind === 'unknown' || row.isIncomplete) return 'unknown';
+  if (!row.type) return 'pointer';
+  return row.bits ? 'bits' : outermost.kind === 'member' ? 'member' : 'inherited';
+}
+
+function cutShort(count: number): string[] {
+  const advice = 'The command binlens layout prints them all.';
+  return count > MOST_LINES ? [`These are the first ${grouped(MOST_LINES)} of ${grouped(count)} lines. ${advice}`] : [];
+}
