@@ -14,6 +14,11 @@ import { build, rowAddresses } from './inputs';
 
 const LINK = 'clang-22 -O2 -g chain.c -Wl,--build-id=0xabcd0123 -o out';
 
+/** The protocol is files over HTTP. Debian builds llvm-debuginfod without its HTTP server, so this stands in. */
+const FILE_SERVER = `const server = http
+  .createServer(({ url }, response) => fs.readFile('.' + url, (error, bytes) => response.writeHead(error ? 404 : 200).end(bytes)))
+  .listen(0, '127.0.0.1', () => process.stdout.write(String(server.address().port)));`;
+
 /** Builds `out`, and keeps what LLVM answers for it before a test moves its debug info. */
 function prepare(script, holder = 'out') {
   const cwd = build(script);
@@ -82,27 +87,13 @@ describe('debug info elsewhere', () => {
     assert.equal(ask(['--dsym-hint=far/other.dSYM']).stdout, expected);
   });
 
-  it('fetches from llvm-debuginfod only when told of it, and then from the cache', async () => {
+  it('fetches from a debuginfod server only when told of it, and then from the cache', async () => {
     const { cwd, expected, ask } = prepare(LINK);
-    shell(cwd, 'mkdir served; cp out served/out; llvm-strip-22 out');
-    const probe = http.createServer().listen(0, '127.0.0.1');
-    await once(probe, 'listening');
-    const { port } = probe.address();
-    await once(probe.close(), 'close');
+    shell(cwd, 'install -D out buildid/abcd0123/debuginfo; llvm-strip-22 out');
+    const server = spawn(process.execPath, ['-e', FILE_SERVER], { cwd, stdio: ['ignore', 'pipe', 'ignore'] });
+    const [port] = await once(server.stdout, 'data');
     const env = { DEBUGINFOD_URLS: `http://127.0.0.1:${port}`, DEBUGINFOD_CACHE_PATH: `${cwd}/cache` };
-    // Debian builds later versions without an HTTP server.
-    const server = spawn('llvm-debuginfod-16', ['-i', '127.0.0.1', '-p', `${port}`, '-m', '0', 'served'], {
-      cwd,
-      env: { ...process.env, DEBUGINFOD_URLS: '' },
-      stdio: 'ignore',
-    });
     try {
-      const isReady = () =>
-        fetch(`${env.DEBUGINFOD_URLS}/buildid/abcd0123/debuginfo`).then(
-          ({ ok }) => ok,
-          () => false,
-        );
-      for (let tries = 0; tries < 200 && !(await isReady()); tries++) await new Promise((go) => setTimeout(go, 50));
       assert.doesNotMatch(ask([], { ...env, DEBUGINFOD_URLS: '' }).stdout, /chain\.c/);
       assert.doesNotMatch(ask(['--no-debuginfod'], env).stdout, /chain\.c/);
       assert.equal(ask([], env).stdout, expected);
