@@ -19,6 +19,9 @@ const { values, positionals } = parseArgs({
 const cache = process.env.XDG_CACHE_HOME ?? path.join(os.homedir(), '.cache');
 const workloads = process.env.BINLENS_WORKLOADS ?? path.join(cache, 'binlens', 'workloads');
 
+// Node parses these certificates at every start, before any script runs, which can take as long as a whole row.
+delete process.env.NODE_EXTRA_CA_CERTS;
+
 async function main() {
   const folder = path.join(__dirname, 'rows');
   const modules = await Promise.all(

@@ -2,6 +2,7 @@
 // The `binlens` command: picks a tool, and loads that tool's bundle alone.
 import * as path from 'node:path';
 import { version } from '../../../package.json';
+import { requireCompiled } from '../host/code-cache';
 import type { ToolMain } from './core/tool';
 import { type ToolEntry, TOOLS } from './tools';
 
@@ -26,8 +27,7 @@ function toolOfLink(program: string): ToolEntry | undefined {
 }
 
 function start(tool: ToolEntry, program: string, args: string[]): void {
-  // eslint-disable-next-line @typescript-eslint/no-require-imports -- a bundle of its own, found at run time
-  const bundle = require(path.join(__dirname, 'tools', `${tool.bundle ?? tool.name}.js`)) as { main: ToolMain };
+  const bundle = requireCompiled(path.join(__dirname, 'tools', `${tool.bundle ?? tool.name}.js`)) as { main: ToolMain };
   void bundle.main({ tool: tool.name, program, args });
 }
 

@@ -105,7 +105,10 @@ export class Cursor {
   size64(): number {
     const first = this.u32();
     const second = this.u32();
-    return this.littleEndian ? second * TWO_TO_THE_32 + first : first * TWO_TO_THE_32 + second;
+    const low = this.littleEndian ? first : second;
+    const high = this.littleEndian ? second : first;
+    // Multiplying would give V8 a float, and one float makes every position that is derived from it slow.
+    return high === 0 ? low : high * TWO_TO_THE_32 + low;
   }
 
   /** An address of the encoding's width, exactly. */
@@ -120,16 +123,17 @@ export class Cursor {
 
   /** Exact below 2^53; `bigUleb` is for values that may be larger. */
   uleb(): number {
-    const first = this.u8();
-    if (first < 0x80) return first;
-    let value = first & 0x7f;
-    for (let scale = 0x80; ; scale *= 0x80) {
-      const byte = this.u8();
-      if (byte & 0x7f) value += (byte & 0x7f) * scale;
-      if (byte < 0x80) break;
+    const { bytes } = this;
+    const start = this.position;
+    // Up to 28 bits stay in integer arithmetic, so that V8 never takes the result for a float.
+    for (let at = start, value = 0, shift = 0; shift < 28 && at < bytes.length; shift += 7) {
+      const byte = bytes[at++];
+      value |= (byte & 0x7f) << shift;
+      if (byte >= 0x80) continue;
+      this.position = at;
+      return value;
     }
-    if (value > 2 ** 64) throw this.error('a LEB128 number is wider than 64 bits');
-    return value;
+    return this.longUleb();
   }
 
   /** Exact within ±2^53; `bigSleb` is for values that may be larger. */
@@ -184,6 +188,16 @@ export class Cursor {
     const name = this.string(end - this.position);
     this.position++;
     return name;
+  }
+
+  private longUleb(): number {
+    let value = 0;
+    for (let scale = 1, byte = 0x80; byte >= 0x80; scale *= 0x80) {
+      byte = this.u8();
+      if (byte & 0x7f) value += (byte & 0x7f) * scale;
+    }
+    if (value > 2 ** 64) throw this.error('a LEB128 number is wider than 64 bits');
+    return value < 2 ** 30 ? value | 0 : value;
   }
 
   private advance(length: number): number {

@@ -103,6 +103,7 @@ export class MergedCoverage implements ReportSource {
     taken: readonly (Member | undefined)[][],
   ): boolean {
     if (mapping.isPlaceholder(row) && (profileOf(this.sums, mapping.keys, row)?.counters[0] ?? 0) > 0) return true;
+    if (taken.length === 0) return false;
     return taken.some((members, index) => {
       const earlier = mappings[index].keys.findNamesake(mapping.keys, row);
       if (earlier === NO_ROW || !members[earlier]) return false;

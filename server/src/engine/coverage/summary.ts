@@ -1,4 +1,4 @@
-import { RegionKind } from '../formats/covmap/regions';
+import { type FunctionRegions, RegionKind } from '../formats/covmap/regions';
 import { type CountedFunction, isBranch, isPossible, isReachable } from './counted-function';
 import { forEachLine } from './lines';
 import { decisionsOf } from './mcdc';
@@ -24,7 +24,9 @@ export class Tally {
   }
 }
 
-const PER_FUNCTION = ['regions', 'lines', 'branches', 'conditions'] as const;
+const MEASURES = ['regions', 'lines', 'branches', 'conditions', 'functions', 'instantiations'] as const;
+const PATTERN_BITS = 30;
+const lineTallies = new WeakMap<FunctionRegions, Map<number, Tally>>();
 
 /** The figures of LLVM's reports, for a function, a file or a whole program. */
 export class Summary {
@@ -37,7 +39,7 @@ export class Summary {
   readonly instantiations = new Tally();
 
   add(other: Summary): this {
-    for (const measure of [...PER_FUNCTION, 'functions', 'instantiations'] as const) this[measure].add(other[measure]);
+    for (const measure of MEASURES) this[measure].add(other[measure]);
     return this;
   }
 }
@@ -52,7 +54,7 @@ export function summarizeFunction(counted: CountedFunction): Summary {
     if (isPossible(region.counter)) summary.branches.count(counts[i] > 0);
     if (isPossible(region.falseCounter)) summary.branches.count(falseCounts[i] > 0);
   }
-  forEachLine(buildSegments(collectSpans(counted, mainView)), (_, count) => summary.lines.count(count > 0));
+  summary.lines.add(tallyLines(counted));
   for (const { region, conditions } of decisionsOf(counted)) {
     if (region.view !== mainView) continue;
     for (const { isConstant, pair } of conditions) if (!isConstant) summary.conditions.count(pair !== undefined);
@@ -68,9 +70,29 @@ export function summarizeInstantiations(instantiations: readonly CountedFunction
   const best = summarizeFunction(instantiations[0]);
   for (let i = 1; i < instantiations.length; i++) {
     const summary = summarizeFunction(instantiations[i]);
-    for (const measure of PER_FUNCTION) best[measure].keepHigher(summary[measure]);
+    best.regions.keepHigher(summary.regions);
+    best.lines.keepHigher(summary.lines);
+    best.branches.keepHigher(summary.branches);
+    best.conditions.keepHigher(summary.conditions);
     best.functions.keepHigher(summary.functions);
     best.instantiations.add(summary.instantiations);
   }
   return best;
+}
+
+/** Which lines are covered follows from which regions ran, and instantiations mostly agree on that. */
+function tallyLines(counted: CountedFunction): Tally {
+  const { layout, counts, mainView } = counted;
+  const [start, end] = [layout.viewStarts[mainView], layout.viewStarts[mainView + 1]];
+  let pattern = 0;
+  for (let i = start; i < end; i++) pattern = (pattern << 1) | (counts[i] > 0 ? 1 : 0);
+  let known = lineTallies.get(layout);
+  if (!known && end - start <= PATTERN_BITS) lineTallies.set(layout, (known = new Map()));
+  let tally = known?.get(pattern);
+  if (!tally) {
+    const lines = (tally = new Tally());
+    forEachLine(buildSegments(collectSpans(counted, mainView)), (_, count) => lines.count(count > 0));
+    known?.set(pattern, tally);
+  }
+  return tally;
 }

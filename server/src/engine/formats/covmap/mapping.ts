@@ -14,7 +14,7 @@ export interface SourceFile {
 }
 
 const LONGEST_SHARED = 1024;
-const MOST_SHARED = 1024;
+const MOST_SHARED = 8192;
 
 /**
  * A binary's coverage mapping: one row for each function name. Opening indexes the functions by file; regions and

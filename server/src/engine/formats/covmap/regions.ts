@@ -131,11 +131,9 @@ function readRegion(cursor: Cursor, view: number, previousLine: number, expressi
   const startLine = previousLine + readSmall(cursor);
   let startColumn = readSmall(cursor);
   const endLine = startLine + readSmall(cursor);
-  let endColumn = cursor.uleb();
-  if (endColumn >= GAP_BIT) {
-    kind = RegionKind.Gap;
-    endColumn = endColumn & END_OF_LINE;
-  }
+  const endField = cursor.uleb();
+  if (endField >= GAP_BIT) kind = RegionKind.Gap;
+  let endColumn = endField & END_OF_LINE;
   if (startColumn === 0 && endColumn === 0) {
     startColumn = 1;
     endColumn = END_OF_LINE;

@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import { createHash, hash } from 'node:crypto';
 
 export const NO_ROW = -1;
 
@@ -103,6 +103,12 @@ export class FunctionKeys {
 
 /** The first 64 bits of the bytes' MD5, by which LLVM refers to a name. */
 export function nameReference(bytes: Uint8Array): [low: number, high: number] {
-  const digest = createHash('md5').update(bytes).digest();
-  return [digest.readInt32LE(0), digest.readInt32LE(4)];
+  // `hash` is several times quicker for short input, but Node has it only from 20.12.
+  const digest = hash?.('md5', bytes, 'binary') ?? createHash('md5').update(bytes).digest('binary');
+  const word = (at: number): number =>
+    digest.charCodeAt(at) |
+    (digest.charCodeAt(at + 1) << 8) |
+    (digest.charCodeAt(at + 2) << 16) |
+    (digest.charCodeAt(at + 3) << 24);
+  return [word(0), word(4)];
 }

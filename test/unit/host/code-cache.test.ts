@@ -1,0 +1,45 @@
+import assert from 'node:assert/strict';
+import fs from 'node:fs';
+import path from 'node:path';
+import { CLI, run } from '../../support/commands';
+import { scratch } from '../../support/scratch';
+
+describe('the cache of compiled code', () => {
+  function install() {
+    const folder = scratch();
+    for (const file of ['binlens.js', 'tools/cxxfilt.js'])
+      fs.cpSync(path.join(path.dirname(CLI), file), path.join(folder, file));
+    const demangle = (cache = `${folder}/cache`) =>
+      run(process.execPath, [`${folder}/binlens.js`, 'cxxfilt', '_Z1fPKi'], { env: { BINLENS_CACHE: cache } }).stdout;
+    const cached = () => fs.readdirSync(`${folder}/cache/code`).map((name) => `${folder}/cache/code/${name}`);
+    return { folder, demangle, cached };
+  }
+
+  it('is written once, and then used as it is', () => {
+    const { demangle, cached } = install();
+    assert.equal(demangle(), 'f(int const*)\n');
+    const { ino } = fs.statSync(cached()[0]);
+    assert.equal(demangle(), 'f(int const*)\n');
+    assert.deepEqual(
+      cached().map((file) => fs.statSync(file).ino),
+      [ino],
+    );
+  });
+
+  it('gives way to a bundle that has changed, even at the same length', () => {
+    const { folder, demangle } = install();
+    demangle();
+    const bundle = `${folder}/tools/cxxfilt.js`;
+    fs.writeFileSync(bundle, fs.readFileSync(bundle, 'utf8').replaceAll('" const"', '" CONST"'));
+    assert.equal(demangle(), 'f(int CONST*)\n');
+  });
+
+  it('replaces a file of another version, and does without a folder that cannot be made', () => {
+    const { demangle, cached } = install();
+    demangle();
+    fs.writeFileSync(cached()[0], '999 something else\n');
+    assert.equal(demangle(), 'f(int const*)\n');
+    assert.match(fs.readFileSync(cached()[0], 'latin1'), /^1 v/);
+    assert.equal(demangle('/dev/null/nowhere'), 'f(int const*)\n');
+  });
+});
