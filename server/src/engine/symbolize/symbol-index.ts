@@ -76,7 +76,7 @@ export class SymbolIndex {
     // Of the symbols at one address the largest counts, and of those the last.
     for (let at = countUpTo(starts, place) - 1; at >= 0 && (best < 0 || starts[at] === starts[best]); at--) {
       if (section !== undefined && table.sections[rows[at]] !== section) continue;
-      if (best < 0 || compareHalves(this.sizes, rows[at], rows[best]) > 0) best = at;
+      if (best < 0 || this.outranks(rows[at], rows[best])) best = at;
     }
     const symbol = best < 0 ? undefined : this.describe(best);
     return symbol && place < symbol.limit ? symbol : undefined;
@@ -92,6 +92,13 @@ export class SymbolIndex {
       });
     }
     return (this.byName.get(name) ?? []).map((position) => this.describe(position));
+  }
+
+  /** COFF records no sizes, but a function says more than a label at its address. */
+  private outranks(row: number, other: number): boolean {
+    const { kinds } = this.table;
+    if (this.object.format === 'coff') return kinds[row] === SymbolKind.Function && kinds[other] === SymbolKind.Other;
+    return compareHalves(this.sizes, row, other) > 0;
   }
 
   /** In the first ABI of 64-bit PowerPC, a function's symbol names a descriptor, which starts with the code's address. */
