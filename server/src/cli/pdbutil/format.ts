@@ -5,6 +5,10 @@ import { FIRST_TYPE_INDEX } from '../../engine/formats/codeview/type-constants';
 /** Flags and their words, in the order in which they are printed. */
 export type FlagWords = readonly (readonly [mask: number, word: string])[];
 
+const [HIGH_DIGITS, LOW_DIGITS, SIMPLE_TYPES] = Array.from({ length: 3 }, () =>
+  new Array<string | undefined>(0x1000).fill(undefined),
+);
+
 /** Capital digits, without a prefix. */
 export function hexDigits(value: number, width = 0): string {
   return value.toString(16).toUpperCase().padStart(width, '0');
@@ -31,8 +35,14 @@ export function address(segment: number, offset: number): string {
 }
 
 export function typeIndex(index: number): string {
-  if (index >= FIRST_TYPE_INDEX) return `0x${index.toString(16).toUpperCase()}`;
-  return index === 0 ? '<no type>' : `0x${hexDigits(index, 4)} (${simpleTypeName(index)})`;
+  if (index >= 2 ** 24) return `0x${hexDigits(index)}`;
+  // Two look-ups cost a fraction of a conversion, and a dump prints millions of these.
+  if (index >= FIRST_TYPE_INDEX)
+    return (
+      (HIGH_DIGITS[index >> 12] ??= `0x${hexDigits(index >> 12)}`) +
+      (LOW_DIGITS[index & 0xfff] ??= hexDigits(index & 0xfff, 3))
+    );
+  return (SIMPLE_TYPES[index] ??= index === 0 ? '<no type>' : `0x${hexDigits(index, 4)} (${simpleTypeName(index)})`);
 }
 
 export function wordsOf(words: FlagWords, value: number): string[] {

@@ -13,7 +13,13 @@ import {
   PointerOption,
 } from '../../../engine/formats/codeview/type-constants';
 import type { TypeNames } from '../../../engine/formats/codeview/type-names';
-import type { MemberRecord, TagRecord, TypeOf, TypeRecord } from '../../../engine/formats/codeview/type-records';
+import {
+  isForwardReference,
+  type MemberRecord,
+  type TagRecord,
+  type TypeOf,
+  type TypeRecord,
+} from '../../../engine/formats/codeview/type-records';
 import { bitWords, choose, type FlagWords, hexDigits, typeIndex, wordsOf } from '../format';
 
 const CONVENTIONS = [
@@ -98,7 +104,26 @@ const CLASS_OPTIONS: FlagWords = [
   [ClassOption.Sealed, 'sealed'],
 ];
 
-const attributeTexts: string[] = [];
+const attributeText = remembered((attrs) =>
+  [ACCESS[accessOf(attrs)], METHOD_KINDS[methodKindOf(attrs)], ...wordsOf(MEMBER_OPTIONS, attrs)]
+    .filter(Boolean)
+    .join(' '),
+);
+const pointerText = remembered((attrs) =>
+  [
+    '',
+    `mode = ${choose(POINTER_MODES, pointerModeOf(attrs))}`,
+    `opts = ${flagText(POINTER_OPTIONS, attrs)}`,
+    `kind = ${choose(POINTER_KINDS, pointerKindOf(attrs))}`,
+  ].join(', '),
+);
+/** The options are in the second byte. */
+const conventionText = remembered((both) =>
+  [`calling conv = ${choose(CONVENTIONS, both & 0xff)}`, `options = ${flagText(FUNCTION_OPTIONS, both >> 8)}`].join(
+    ', ',
+  ),
+);
+const classOptionText = remembered((options) => wordsOf(CLASS_OPTIONS, options).join(' | '));
 
 export function leafText(kind: number): string {
   return nameIn(Leaf, kind) ?? `UNKNOWN RECORD (0x${hexDigits(kind)})`;
@@ -118,12 +143,8 @@ export class TypeText {
     switch (record.form) {
       case 'Modifier':
         return `${br}referent = ${typeIndex(record.modifiedType)}, modifiers = ${flagText(MODIFIERS, record.modifiers)}`;
-      case 'Pointer': {
-        const { attrs } = record;
-        const mode = choose(POINTER_MODES, pointerModeOf(attrs));
-        const options = flagText(POINTER_OPTIONS, attrs);
-        return `${br}referent = ${typeIndex(record.referentType)}, mode = ${mode}, opts = ${options}, kind = ${choose(POINTER_KINDS, pointerKindOf(attrs))}`;
-      }
+      case 'Pointer':
+        return `${br}referent = ${typeIndex(record.referentType)}${pointerText(record.attrs)}`;
       case 'Procedure':
       case 'MemberFunction':
         return this.signature(record);
@@ -222,7 +243,7 @@ export class TypeText {
         : `${br}class type = ${typeIndex(record.classType)}, this type = ${typeIndex(record.thisType)}, this adjust = ${record.thisPointerAdjustment}`;
     return (
       `${br}return type = ${typeIndex(record.returnType)}, # args = ${record.parameterCount}, param list = ${typeIndex(record.argumentList)}` +
-      `${owner}${br}calling conv = ${choose(CONVENTIONS, record.callConv)}, options = ${flagText(FUNCTION_OPTIONS, record.options)}`
+      `${owner}${br}${conventionText((record.options << 8) | record.callConv)}`
     );
   }
 
@@ -235,11 +256,10 @@ export class TypeText {
 
   private tag(record: TagRecord, index: number, fields: string): ByteString {
     const { br } = this;
-    const words = wordsOf(CLASS_OPTIONS, record.options).map((word) =>
-      word === FORWARD ? word + this.resolve(record, index) : word,
-    );
+    const words = classOptionText(record.options);
+    const options = isForwardReference(record) ? words.replace(FORWARD, FORWARD + this.resolve(record, index)) : words;
     const uniqueName = record.options & ClassOption.HasUniqueName ? `${br}unique name: \`${record.uniqueName}\`` : '';
-    return ` \`${record.name}\`${uniqueName}${br}${fields}${br}options: ${words.join(' | ')}`;
+    return ` \`${record.name}\`${uniqueName}${br}${fields}${br}options: ${options}`;
   }
 }
 
@@ -247,14 +267,10 @@ function methodText({ type, vftableOffset, attrs }: { type: number; vftableOffse
   return `type = ${typeIndex(type)}, vftable offset = ${vftableOffset}, attrs = ${attributeText(attrs)}`;
 }
 
-function attributeText(attrs: number): string {
-  return (attributeTexts[attrs & 0x3ff] ??= [
-    ACCESS[accessOf(attrs)],
-    METHOD_KINDS[methodKindOf(attrs)],
-    ...wordsOf(MEMBER_OPTIONS, attrs),
-  ]
-    .filter(Boolean)
-    .join(' '));
+/** Few values occur, and each very often. */
+function remembered(describe: (value: number) => string): (value: number) => string {
+  const texts = new Map<number, string>();
+  return (value) => texts.get(value) ?? texts.set(value, describe(value)).get(value)!;
 }
 
 function flagText(words: FlagWords, value: number): string {

@@ -7,6 +7,8 @@ import type { TypeTable } from './type-table';
 /** Records can refer to each other in a circle, or so that a name doubles with each. */
 const DEEPEST = 200;
 const LONGEST = 1 << 18;
+/** Records mostly name their neighbours, and holding more costs the garbage collector more than it saves. */
+const MOST_REMEMBERED = 512;
 
 /** Short names of types and IDs, as LLVM spells them. They are labels, not C++ declarations. */
 export class TypeNames {
@@ -20,6 +22,7 @@ export class TypeNames {
     let name = this.names.get(index);
     if (name !== undefined) return name;
     if (!this.table?.has(index) || this.depth > DEEPEST) return '<unknown UDT>';
+    if (this.depth === 0 && this.names.size > MOST_REMEMBERED) this.names.clear();
     this.depth++;
     try {
       name = this.compose(this.table.record(index), index);
