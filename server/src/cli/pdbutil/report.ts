@@ -29,9 +29,12 @@ export class Report {
 
   alone(print: () => void): void {
     const result = attempt(print);
-    if (!(result instanceof InputError)) return;
+    if (result instanceof InputError) this.fail(result);
+  }
+
+  fail(error: InputError): void {
     this.append('\n');
-    this.context.error(result.message);
+    this.context.error(error.message);
     this.failed = true;
   }
 

@@ -58,7 +58,7 @@ export class Answerer {
   }
 
   private location(module: Module, address: bigint, section?: number): Frame {
-    const usesSymbols = this.settings.functions === 'linkage';
+    const usesSymbols = this.settings.functions === 'linkage' || module.debugInfo?.format === 'pdb';
     const frame = usesSymbols ? module.location(address, section) : module.debugFrames(address, section).at(0);
     return frame ? asLlvmKnowsIt(frame, module) : UNKNOWN_FRAME;
   }

@@ -120,7 +120,9 @@ export class Module {
 
   /** One frame for the whole chain: the innermost place in the source, with the name of the symbol. */
   location(address: bigint, section: number | undefined = this.codeSectionAt(address)): Frame | undefined {
-    return this.withSymbol(this.debugFrames(address, section).at(0), address, section);
+    // A PDB's own line table, which LLVM asks here, has the place of the outermost call.
+    const frame = this.debugFrames(address, section).at(this.debugInfo?.format === 'pdb' ? -1 : 0);
+    return this.withSymbol(frame, address, section);
   }
 
   data(address: bigint): DataSymbol | undefined {

@@ -29,6 +29,9 @@ const SYMBOL_VERSION = /(?<=^\w+)@@?[A-Za-z][\w.]*$/;
 export class Modules {
   private readonly opened = new Map<string, Opened>();
 
+  /** `pdbFiles` lists the PDBs that a Windows image may find its own among. */
+  constructor(private readonly pdbFiles: () => string[]) {}
+
   /** `instruction` is the match's address after any step back. Without it, the address is one of data. */
   describe({ build, address, section }: Match, instruction: bigint | undefined): Answer | InputError {
     return attempt(() => {
@@ -67,8 +70,12 @@ export class Modules {
 
   private open({ best, supplement }: Build): Opened {
     const key = [best.path, best.status.version, best.architecture, supplement].join('\0');
-    const options = { skipLineZero: true, debugFiles: supplement === undefined ? [] : [supplement] };
-    const opened = this.opened.get(key) ?? { module: new Module(best.source, disk, options), symbols: new Map() };
+    let opened = this.opened.get(key);
+    if (!opened) {
+      const debugFiles =
+        best.image.object.format === 'coff' ? this.pdbFiles() : supplement === undefined ? [] : [supplement];
+      opened = { module: new Module(best.source, disk, { skipLineZero: true, debugFiles }), symbols: new Map() };
+    }
     this.opened.delete(key);
     this.opened.set(key, opened);
     if (this.opened.size > MOST_OPEN) this.opened.delete(this.opened.keys().next().value!);

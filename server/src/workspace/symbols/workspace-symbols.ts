@@ -17,7 +17,7 @@ const COMPANION_FILE = /\.(dwo|dwp|pdb|o|a)$/i;
 /** Resolves frames with the binaries and sources in a tree. It opens no file until the first frame. */
 export class WorkspaceSymbols {
   private readonly catalog = new Catalog();
-  private readonly modules = new Modules();
+  private readonly modules = new Modules(() => this.files().filter((file) => /\.pdb$/i.test(file)));
   private readonly placer = new Placer(this.modules);
   private readonly matcher: Matcher;
   readonly sources: SourceFinder;
@@ -127,6 +127,10 @@ export class WorkspaceSymbols {
   }
 
   private catalogued(): Promise<unknown> {
-    return (this.cataloguing ??= this.catalog.update([...this.tree.folders.values()].flatMap(({ files }) => files)));
+    return (this.cataloguing ??= this.catalog.update(this.files()));
+  }
+
+  private files(): string[] {
+    return [...this.tree.folders.values()].flatMap(({ files }) => files);
   }
 }

@@ -89,7 +89,7 @@ export function printInlineeLines(dump: Dump): void {
 
 export function printImports(dump: Dump): void {
   eachSubsection(dump, 'Cross Module Imports', SubsectionKind.DEBUG_S_CROSSSCOPEIMPORTS, (cursor, info) => {
-    dump.report.line(`${centre('Module', MODULE_NAME_WIDTH)} | IDs`);
+    dump.report.line(`${centre('Imported Module', MODULE_NAME_WIDTH)} | Type IDs`);
     for (const { nameOffset, ids } of readCrossModuleImports(cursor)) {
       const name = info.strings().at(nameOffset);
       const label = name.length > MODULE_NAME_WIDTH ? `...${name.slice(3 - MODULE_NAME_WIDTH)}` : name;

@@ -13,6 +13,8 @@ interface Sum {
   size: number;
 }
 
+/** MSVC puts its own types here, in every program. */
+const COMPILER_NAMESPACE = '__vc_attributes';
 const SLOTS = 64;
 const RULE = '-'.repeat(74);
 
@@ -101,11 +103,12 @@ export function printUdtStatistics(dump: Dump): void {
         const record = list.kindAt(offset) === Sym.S_UDT ? list.at(offset) : undefined;
         if (record?.form !== 'UDTSym') continue;
         records.add('', list.sizeAt(offset));
-        if (types?.has(record.type))
-          targets.add(leafText(types.kind(record.type)), types.size(record.type), types.kind(record.type));
+        const size = types?.has(record.type) ? types.size(record.type) : 0;
+        if (types?.has(record.type)) targets.add(leafText(types.kind(record.type)), size, types.kind(record.type));
         else targets.add(record.type === 0 ? '<none type>' : '<simple type>', 0, Number(record.type > 0));
         const scope = record.name.indexOf('::');
-        if (scope >= 0) namespaces.add(`namespace '${record.name.slice(0, scope)}'`, list.sizeAt(offset));
+        if (scope >= 0 && !record.name.startsWith(COMPILER_NAMESPACE))
+          namespaces.add(`namespace '${record.name.slice(0, scope)}'`, size);
       }
     };
     const globals = pdb?.globalRecords();
@@ -116,10 +119,8 @@ export function printUdtStatistics(dump: Dump): void {
 }
 
 function printUdtTable(report: Report, targets: [string, Sum][], total: Sum, namespaces: [string, Sum][]): void {
-  const labelWidth = [...targets, ...namespaces].reduce(
-    (most, [label]) => Math.max(most, label.length),
-    'Total (S_UDT)'.length,
-  );
+  const labels = [...targets.map(([label]) => label), ...namespaces.map(([label]) => ` ${label}`)];
+  const labelWidth = labels.reduce((most, label) => Math.max(most, label.length), 'Total (S_UDT)'.length);
   const countWidth = Math.max('Count'.length, withCommas(total.count).length);
   const sizeWidth = Math.max('Size'.length, withCommas(total.size).length);
   const cells = (label: string, count: string, size: string): string =>

@@ -6,11 +6,11 @@ import { Cpu, languageOf } from '../../../engine/formats/codeview/symbol-constan
 import { Sym } from '../../../engine/formats/codeview/symbol-kinds';
 import { namesFunctionId, type SymbolOf, type SymbolRecord } from '../../../engine/formats/codeview/symbol-records';
 import { FIRST_TYPE_INDEX } from '../../../engine/formats/codeview/type-constants';
-import type { TypeNames } from '../../../engine/formats/codeview/type-names';
 import { address, visibleGaps, choose, type FlagWords, hexDigits, typeIndex, wordsOf } from '../format';
 import { sectionFlagWords } from './section-flags';
 import * as words from './symbol-words';
 
+export type NameOf = (index: number) => ByteString;
 type LiveRange = Pick<SymbolOf<'DefRangeSym'>, 'range' | 'gaps'>;
 
 const LONGEST_TYPE_NAME = 32;
@@ -23,8 +23,8 @@ export class SymbolText {
   private cpu = Cpu.X64;
 
   constructor(
-    private readonly types: TypeNames,
-    private readonly ids: TypeNames,
+    private readonly types: NameOf,
+    private readonly ids: NameOf,
     private readonly module?: () => ModuleInfo,
   ) {}
 
@@ -268,9 +268,9 @@ export class SymbolText {
   }
 }
 
-function namedIndex(names: TypeNames, index: number): ByteString {
+function namedIndex(nameOf: NameOf, index: number): ByteString {
   if (index < FIRST_TYPE_INDEX || index >= CROSS_MODULE_ID) return typeIndex(index);
-  const name = names.of(index);
+  const name = nameOf(index);
   return `${typeIndex(index)} (${name.length > LONGEST_TYPE_NAME ? `${name.slice(0, LONGEST_TYPE_NAME)}...` : name})`;
 }
 

@@ -1,14 +1,14 @@
 import { toByteString } from '../../../engine/bytes/byte-string';
-import { InputError } from '../../../engine/bytes/error';
+import { attempt, InputError } from '../../../engine/bytes/error';
 import type { ModuleInfo } from '../../../engine/formats/codeview/module-info';
 import { RECORD_PREFIX_SIZE } from '../../../engine/formats/codeview/records';
 import { closesScope, opensScope, type SymbolList } from '../../../engine/formats/codeview/symbol-records';
-import { TypeNames } from '../../../engine/formats/codeview/type-names';
+import { TypeNames, UNKNOWN_TYPE } from '../../../engine/formats/codeview/type-names';
 import type { TypeTable } from '../../../engine/formats/codeview/type-table';
 import { GSI_SIGNATURE, GSI_VERSION, type SymbolHash } from '../../../engine/formats/pdb/symbol-index';
 import { address, hexDigits, right } from '../format';
 import type { Dump } from './dump';
-import { SymbolText } from './symbol-text';
+import { type NameOf, SymbolText } from './symbol-text';
 import { symbolKindText } from './symbol-words';
 
 type Print = (list: SymbolList, offsets: Iterable<number>) => void;
@@ -68,12 +68,12 @@ export function printPublics(dump: Dump): void {
       `  sym hash = ${hashBytes}, thunk table addr = ${address(thunkSegment, thunkOffset)}`,
     );
     printHash(dump, publics.hash(), true);
-    report.line('Address Map');
+    if (publics.addressMap().length > 0) report.line('Address Map');
     for (const offset of publics.addressMap()) report.line(`  off = ${offset}`);
     const { targets, sections } = publics.thunks();
-    report.line('Thunk Map');
+    if (targets.length > 0) report.line('Thunk Map');
     for (const target of targets) report.line(`  ${smallHex(target, 8)}`);
-    report.line('Section Offsets');
+    if (sections.length > 0) report.line('Section Offsets');
     return sections.forEach(({ segment, offset }) => report.line(`  ${smallHex(segment, 4)}:${smallHex(offset, 8)}`));
   });
 }
@@ -101,10 +101,17 @@ function printHash(
 /** Makes printers that share the names of types. Damaged types cost only their names. */
 function printers(dump: Dump): (module?: () => ModuleInfo) => Print {
   const { report } = dump;
-  const namesOf = (open: () => TypeTable | undefined): TypeNames => {
-    let table;
-    report.alone(() => void (table = open()));
-    return new TypeNames(table);
+  const namesOf = (open: () => TypeTable | undefined): NameOf => {
+    let names = new TypeNames(undefined);
+    report.alone(() => void (names = new TypeNames(open())));
+    let hasFailed = false;
+    return (index) => {
+      const name = attempt(() => names.of(index));
+      if (typeof name === 'string') return name;
+      if (!hasFailed) report.fail(name);
+      hasFailed = true;
+      return UNKNOWN_TYPE;
+    };
   };
   const [types, ids] = [namesOf(() => dump.types()), namesOf(() => dump.ids())];
   const showsBytes = dump.wants('sym-data');

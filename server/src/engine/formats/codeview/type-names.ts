@@ -4,6 +4,8 @@ import { FIRST_TYPE_INDEX, Modifier, PointerMode, pointerModeOf, PointerOption }
 import type { TypeOf, TypeRecord } from './type-records';
 import type { TypeTable } from './type-table';
 
+export const UNKNOWN_TYPE = '<unknown UDT>';
+
 /** Records can refer to each other in a circle, or so that a name doubles with each. */
 const DEEPEST = 200;
 const LONGEST = 1 << 18;
@@ -21,7 +23,7 @@ export class TypeNames {
     if (index < FIRST_TYPE_INDEX) return simpleTypeName(index);
     let name = this.names.get(index);
     if (name !== undefined) return name;
-    if (!this.table?.has(index) || this.depth > DEEPEST) return '<unknown UDT>';
+    if (!this.table?.has(index) || this.depth > DEEPEST) return UNKNOWN_TYPE;
     if (this.depth === 0 && this.names.size > MOST_REMEMBERED) this.names.clear();
     this.depth++;
     try {

@@ -1,42 +1,52 @@
 // Finds the PDB that an image was linked with, by its GUID and age.
 import * as path from 'node:path';
 import { toText } from '../../bytes/byte-string';
-import { attempt } from '../../bytes/error';
+import { attempt, InputError } from '../../bytes/error';
 import { formatGuid, GUID_SIZE } from '../../formats/codeview/guid';
 import type { PdbReference } from '../../formats/coff/debug-directory';
 import { PdbFile, type PdbIdentity } from '../../formats/pdb/file';
+import type { Note } from '../debug-info';
 import type { DebugSearch } from '../debug-search';
 
+/** A symbol store holds a namesake for every build. */
+const MOST_NOTES = 3;
+
+/** Only if none fits does it report the files that have the right name and are of another build, or damaged. */
 export function findPdb(image: string, reference: PdbReference, search: DebugSearch): PdbFile | undefined {
   const wanted = { guid: reference.signature, age: reference.age };
   const recorded = toText(reference.path);
   const name = path.win32.basename(recorded);
   const { debugFiles = [], debugFolders = [], folders = [] } = search.options;
   const places = [path.dirname(image), ...folders, ...debugFolders];
-  const accept = (file: string): PdbFile | undefined => {
-    const pdb = new PdbFile(search.files.open(file));
-    const identity = pdb.identity();
-    if (identity?.guid.equals(wanted.guid) && identity.age === wanted.age) return pdb;
-    if (path.basename(file).toLowerCase() === name.toLowerCase()) {
-      const identities = `it is ${identity ? describe(identity) : 'without an identity'}, but ${image} needs ${describe(wanted)}`;
-      search.report({ kind: 'mismatch', message: `${file} is from another build: ${identities}` });
-    }
-    return undefined;
-  };
-  // Opening a network path that a file names would give the user's credentials to its host.
-  const nearby = search.nearby(/^[\\/]{2}/.test(recorded) ? name : recorded, image);
-  const named = [
-    ...nearby,
-    ...places.flatMap((folder) => [path.join(folder, name), ...storePaths(folder, name, wanted)]),
-  ];
-  const found = search.first(named, accept);
-  if (found) return found;
-  for (const file of new Set([...debugFiles, ...places.flatMap((folder) => pdbsIn(folder, search))])) {
-    if (named.includes(file) || !search.isFile(file)) continue;
-    // A file of another name is only a guess, so its faults are not worth a note.
-    const pdb = attempt(() => accept(file));
-    if (pdb instanceof PdbFile) return pdb;
+  const isNamesake = (file: string): boolean => path.basename(file).toLowerCase() === name.toLowerCase();
+  function* candidates(): Generator<string> {
+    // Opening a network path that a file names would give the user's credentials to its host.
+    yield* search.nearby(/^[\\/]{2}/.test(recorded) ? name : recorded, image);
+    for (const folder of places) yield* [path.join(folder, name), ...storePaths(folder, name, wanted)];
+    yield* debugFiles.filter(isNamesake);
+    for (const folder of places) yield* pdbsIn(folder, search);
+    yield* debugFiles;
   }
+  const seen = new Set<string>();
+  const notes: Note[] = [];
+  for (const file of candidates()) {
+    if (seen.has(path.resolve(file)) || !search.isFile(file)) continue;
+    seen.add(path.resolve(file));
+    const opened = attempt(() => {
+      const pdb = new PdbFile(search.files.open(file));
+      return { pdb, identity: pdb.require(pdb.identity(), 'info stream') };
+    });
+    if (opened instanceof InputError) {
+      if (isNamesake(file)) notes.push({ kind: 'damaged', message: opened.message });
+    } else if (opened.identity.guid.equals(wanted.guid) && opened.identity.age === wanted.age) {
+      return opened.pdb;
+    } else if (isNamesake(file)) {
+      const identities = `it is ${describe(opened.identity)}, but ${image} needs ${describe(wanted)}`;
+      notes.push({ kind: 'mismatch', message: `${file} is from another build: ${identities}` });
+    }
+  }
+  notes.slice(0, MOST_NOTES).forEach(search.report);
+  if (recorded) search.report({ kind: 'incomplete', message: describeMissingPdb(image, reference) });
   return undefined;
 }
 
