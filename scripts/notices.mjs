@@ -17,6 +17,9 @@ function noticeOf(folder) {
     .readdirSync(folder)
     .filter((file) => /^(licen[cs]e|copying|notice)/i.test(file))
     .map((file) => fs.readFileSync(path.join(folder, file), 'utf8').trim());
+  // A package of compiled C states its own licence, and not always that of the C.
+  const inner = path.join(import.meta.dirname, 'licences', `${path.basename(folder)}.txt`);
+  if (fs.existsSync(inner)) texts.push(fs.readFileSync(inner, 'utf8').trim());
   if (!license && texts.length === 0) throw new Error(`${name} is bundled, but states no licence`);
   return [`${name} ${version}${license ? ` (${license})` : ''}`, ...texts].join('\n\n');
 }

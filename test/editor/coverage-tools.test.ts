@@ -20,7 +20,7 @@ describe("GCC's coverage, and the coverage commands", () => {
   }
 
   async function untickAndAccept(label) {
-    await editor.pick(label);
+    await editor.page.locator('.quick-input-list .label-name').getByText(label).click();
     await editor.page.locator('.quick-input-action').getByText('OK').click();
   }
 
@@ -57,7 +57,6 @@ describe("GCC's coverage, and the coverage commands", () => {
 
   it('deletes the ticked data after asking', async () => {
     const folder = await openBuilt(TWO_RUNS);
-    await editor.configure('window.dialogStyle', 'custom');
     await becomes(() => marksOn(editor, 3), ['covered']);
     await editor.runCommand('binlens: Clear Coverage Data');
     await untickAndAccept('plain.profraw');

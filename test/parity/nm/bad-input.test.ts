@@ -74,12 +74,6 @@ describe('nm and size on bad input', () => {
     assertFails('size', 'linux.bc', /linux\.bc: .*bitcode/);
   });
 
-  it('says that --line-numbers is not implemented', () => {
-    const { status, stderr } = binlens('nm', ['-l', 'linux.o'], { cwd: samples() });
-    assert.equal(status, 1);
-    assert.match(stderr, /--line-numbers is not implemented/);
-  });
-
   it('ends quietly when the pipe closes', () => {
     const script = `{ '${process.execPath}' '${CLI}' nm $(yes linux.a | head -500) 2>errors || true; } | head -2; cat errors`;
     assert.equal(shell(samples(), script), '\nlinux.o:\n');

@@ -3,7 +3,10 @@ import type { Archive } from '../../engine/formats/archive/archive';
 import type { ArchiveIndex } from '../../engine/formats/archive/symbols';
 import { InputError } from '../../engine/bytes/error';
 import type { ObjectFile } from '../../engine/formats/object-file';
+import type { SymbolTable } from '../../engine/formats/symbol-table';
 import { firstRow, listSymbols, nameOf } from '../../engine/objects/symbol-listing';
+import { Module } from '../../engine/symbolize/module';
+import { symbolLines } from '../../engine/symbolize/symbol-lines';
 import { runCommand } from '../core/command';
 import { type Origin, visitObjects } from '../core/object-inputs';
 import { defineTool, type ToolContext } from '../core/tool';
@@ -52,7 +55,17 @@ class Lister {
     const isEmpty = listing.table.count <= firstRow(file) && (file.format !== 'macho' || file.symbols().count === 0);
     if (isEmpty && !settings.quiet) context.printError(`${prefix}no symbols\n`);
     context.out.text(columns);
-    new SymbolPrinter(context.out, file, listing, settings).print(settings.printFileName ? prefix : '');
+    const suffixOf =
+      settings.printLines && file.format !== 'bitcode' ? this.lineSuffixes(file, listing.table) : undefined;
+    new SymbolPrinter(context.out, file, listing, settings).print(settings.printFileName ? prefix : '', suffixOf);
+  }
+
+  private lineSuffixes(file: ObjectFile, table: SymbolTable): (row: number) => ByteString {
+    const lineOf = symbolLines(new Module(file.source, this.context.files), table);
+    return (row) => {
+      const place = lineOf(row);
+      return place?.file ? `\t${place.file}:${place.line}` : '';
+    };
   }
 
   listIndexes(archive: Archive, origin: Origin): void {

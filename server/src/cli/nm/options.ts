@@ -42,7 +42,7 @@ const OPTIONS = {
   'print-file-name': { aliases: ['A', 'o'], help: "Start each line with the file's name" },
   demangle: { aliases: ['C'], help: 'Demangle names' },
   'no-demangle': { help: 'Print names as they are stored, the default' },
-  'line-numbers': { aliases: ['l'], help: "Not implemented: each symbol's source line" },
+  'line-numbers': { aliases: ['l'], help: "Add each symbol's source file and line" },
 
   arch: { value: 'ARCH,...', commaSeparated: true, help: 'Mach-O: the architectures to list, or all' },
   s: { value: 'SEGMENT SECTION', arity: 2, help: 'Mach-O: list only the symbols of this section' },
@@ -75,13 +75,13 @@ export interface Settings {
   readonly printIndex: boolean;
   readonly exportList: boolean;
   readonly quiet: boolean;
+  readonly printLines: boolean;
   readonly severalFiles: boolean;
   /** The only width of ELF and bitcode files that is listed. */
   readonly wordSize: number | undefined;
 }
 
 export function settingsOf(options: Options<Name>): Settings {
-  if (options.flag('line-numbers')) throw new UsageError('--line-numbers is not implemented');
   const format = formatOf(options);
   const bits = options.value('X');
   return {
@@ -96,6 +96,7 @@ export function settingsOf(options: Options<Name>): Settings {
     printIndex: options.flag('print-armap'),
     exportList: options.flag('export-symbols'),
     quiet: options.flag('quiet'),
+    printLines: options.flag('line-numbers'),
     severalFiles: options.positionals.length > 1,
     wordSize: bits === '32' || bits === '64' ? Number(bits) / 8 : undefined,
   };

@@ -42,13 +42,14 @@ export class SymbolPrinter {
     if (settings.radix === 16 && file.format !== 'bitcode') this.hexAddresses = halvesOf(listing.table.addresses);
   }
 
-  print(prefix: string): void {
+  print(prefix: string, suffixOf?: (row: number) => ByteString): void {
     const prefixBytes = toByteString(prefix);
     const printLine = this.layout();
     const { rows } = this.listing;
     for (let at = 0; at < rows.length; at++) {
       if (prefixBytes) this.out.print(prefixBytes);
       printLine.call(this, rows[at]);
+      if (suffixOf) this.out.print(suffixOf(rows[at]));
       this.out.byte(NEWLINE);
     }
   }

@@ -1,0 +1,42 @@
+import type { ByteString } from '../bytes/byte-string';
+import { NO_SECTION, SymbolFlag, type SymbolTable } from '../formats/symbol-table';
+import type { Module } from './module';
+
+interface SourceLine {
+  readonly file?: ByteString | undefined;
+  readonly line: number;
+}
+
+const CODE_LETTERS = [...'tT'].map((letter) => letter.charCodeAt(0));
+
+/** Where each symbol of a table stands in the source: its definition or, for an undefined one, its first use. */
+export function symbolLines(module: Module, table: SymbolTable): (row: number) => SourceLine | undefined {
+  const isRelocatable = module.object.kind === 'relocatable';
+  let uses: Map<ByteString, [offset: bigint, section: number]> | undefined;
+  return (row) => {
+    if (table.flags[row] & SymbolFlag.Undefined) {
+      const use = (uses ??= firstUses(module)).get(table.name(row));
+      return use && module.debugFrames(...use).at(0);
+    }
+    const [address, section] = [table.addresses[row], table.sections[row]];
+    if (section === NO_SECTION) return undefined;
+    if (CODE_LETTERS.includes(table.letters[row])) return module.location(address, section);
+    const declared = module.debugInfo?.declaration(address, section);
+    return declared?.line
+      ? declared
+      : { file: module.symbolAt(address, isRelocatable ? section : undefined)?.file, line: 0 };
+  };
+}
+
+function firstUses({ object }: Module): Map<ByteString, [offset: bigint, section: number]> {
+  const uses = new Map<ByteString, [bigint, number]>();
+  for (const { section, count, symbols, symbolTable, offsets } of object.relocations()) {
+    if (section === undefined || !symbolTable || !object.sections()[section].executable) continue;
+    for (let row = 0; row < count; row++) {
+      if (symbols[row] < 0 || !(symbolTable.flags[symbols[row]] & SymbolFlag.Undefined)) continue;
+      const name = symbolTable.name(symbols[row]);
+      if (!uses.has(name)) uses.set(name, [object.sections()[section].address + offsets[row], section]);
+    }
+  }
+  return uses;
+}
