@@ -16,10 +16,11 @@ const SETTINGS = {
   'security.workspace.trust.startupPrompt': 'never',
   'workbench.reduceMotion': 'on',
   'workbench.editor.restoreViewState': false,
+  'git.enabled': false,
 };
 
-/** What VS Code itself runs. With these alone on its PATH, no LLVM tool can be what answers. */
-const SYSTEM_COMMANDS = ['sh', 'bash', 'env', 'ps', 'uname'];
+/** What VS Code itself runs, and git. With these alone on its PATH, no LLVM tool can be what answers. */
+const SYSTEM_COMMANDS = ['sh', 'bash', 'env', 'ps', 'uname', 'git'];
 
 /** Starts the server build with its state in `home`, and a Chromium that is logged in and can reach nothing else. */
 export async function launch({ home, vsix, args = [], env = {} }) {
