@@ -28,6 +28,7 @@ describe('pdbutil beside LLVM', () => {
     'pdb2yaml -all rare.pdb',
     'pdb2yaml -all -minimal i686.pdb',
     'pdb2yaml -no-file-headers rare.pdb',
+    'pdb2yaml -pdb-stream -modules rare.pdb',
     'pdb2yaml -stream-directory -pdb-stream -module-files -subsections=fc,ilines -section-headers x86_64.pdb',
   ];
   for (const line of lines) it(line, () => void check(line));

@@ -129,6 +129,13 @@ export function leafText(kind: number): string {
   return nameIn(Leaf, kind) ?? `UNKNOWN RECORD (0x${hexDigits(kind)})`;
 }
 
+/** LLVM makes room for the decimal digits of an index, though it prints hexadecimal ones. */
+export function indexWidth(largest: number): number {
+  let width = '0x0'.length;
+  for (let limit = 10; limit <= largest; limit *= 10) width++;
+  return width;
+}
+
 /** Describes type records. Each text continues the record's first line, and `br` starts another. */
 export class TypeText {
   constructor(
@@ -248,8 +255,9 @@ export class TypeText {
   }
 
   private namedList(items: readonly number[]): ByteString {
+    const width = indexWidth(items.reduce((most, item) => Math.max(most, item), 0));
     return items.reduce(
-      (text, item) => `${text}${this.br}${typeIndex(item)}: \`${item ? this.names.of(item) : ''}\``,
+      (text, item) => `${text}${this.br}${typeIndex(item).padStart(width)}: \`${item ? this.names.of(item) : ''}\``,
       '',
     );
   }

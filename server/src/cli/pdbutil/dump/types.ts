@@ -10,7 +10,7 @@ import { fixed } from '../../core/numbers';
 import { wholeNumbers } from '../arguments';
 import { hexDigits, right, typeIndex, withCommas } from '../format';
 import type { Dump } from './dump';
-import { leafText, TypeText } from './type-text';
+import { indexWidth, leafText, TypeText } from './type-text';
 
 type Space = 'type' | 'id';
 
@@ -88,7 +88,7 @@ class TypePrinter {
   ) {
     dump.report.alone(() => void (this.hashes = tpi?.hashes() ?? this.hashes));
     const resolves = this.hashes.length > 0 && !dump.wants('dont-resolve-forward-refs');
-    this.width = tpi ? String(table.end).length + 2 : 6;
+    this.width = indexWidth(tpi ? table.end : table.first);
     const br = `\n${' '.repeat(dump.report.indent + this.width + 3)}`;
     this.text = new TypeText(new TypeNames(table), br, (record, index) =>
       resolves ? this.resolve(record, index) : '',

@@ -51,7 +51,7 @@ export function describePdb(pdb: PdbFile, selection: Selection): PdbDescription 
   const part = <T>(name: Part, describe: () => T): T | undefined =>
     selection.parts.has(name) ? describe() : undefined;
   return {
-    msf: part('msf', () => describeMsf(msf)),
+    msf: part('msf', () => describeMsf(msf, selection.parts.has('streamSizes'))),
     streamSizes: part('streamSizes', () => msf.streamSizes),
     streamMap: part('streamMap', () =>
       Array.from(msf.streamSizes, (_, index) => ({ blocks: msf.streamBlocks(index) })),
@@ -72,12 +72,12 @@ export function describePdb(pdb: PdbFile, selection: Selection): PdbDescription 
   };
 }
 
-function describeMsf({ superBlock, directoryBlocks, streamCount, source }: Msf): MsfDescription {
+function describeMsf({ superBlock, directoryBlocks, streamCount, source }: Msf, listsStreams: boolean): MsfDescription {
   return {
     superBlock: { ...superBlock, blockMapAddress: superBlock.blockMap[0] },
     numDirectoryBlocks: directoryBlocks.length,
     directoryBlocks,
-    numStreams: streamCount,
+    numStreams: listsStreams ? streamCount : 0,
     fileSize: source.size,
   };
 }

@@ -27,6 +27,7 @@ export interface MsfDescription {
   readonly superBlock?: Omit<SuperBlock, 'blockMap'> & { readonly blockMapAddress: number };
   readonly numDirectoryBlocks: number;
   readonly directoryBlocks: Iterable<number>;
+  /** How many of them the description lists. */
   readonly numStreams: number;
   readonly fileSize: number;
 }
