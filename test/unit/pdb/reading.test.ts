@@ -201,6 +201,8 @@ describe('YAML for a PDB', () => {
       ['PdbStream:\n  Agee: 1', /unknown key 'Agee' \(line 2\)/],
       ['PdbStream:\n  Age: -1', /'-1' is not a whole number from 0 to 4294967295 \(line 2\)/],
       ['PdbStream: [', /\(line 1\)/],
+      ['', /describes nothing/],
+      ['StringTable:\n  - caf\xe9', /save it as UTF-8 \(line 2\)/],
       ['TpiStream: {}', /the key 'Records' is missing/],
       ['MSF: { SuperBlock: { BlockSize: 1000 } }', /1000 is not a valid block size/],
       ['DbiStream: { Modules: [{ Module: a, Subsections: [{}] }] }', /needs one of the tags/],

@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import { isMap, isNode, isScalar, isSeq, parseDocument } from 'yaml';
 import { type ByteString, toByteString, toText } from '../../../engine/bytes/byte-string';
 import { InputError } from '../../../engine/bytes/error';
@@ -27,9 +28,13 @@ function parsePassage(file: string, whole: Passage, depth: number): YamlNode {
   const text = toText(rest.text);
   const errorAt = (offset: number, reason: string): InputError =>
     new InputError({ file, structure: `line ${rest.lineOf(countLines(text, 0, offset)) + 1}` }, reason);
+  if (text.includes('\ufffd') && !isUtf8(Buffer.from(rest.text, 'latin1'))) {
+    throw errorAt(text.indexOf('\ufffd'), 'the text is in a legacy encoding: save it as UTF-8');
+  }
   // With this schema every scalar is a string, so a name such as `true` or `1e3` stays as it is.
   const { contents, errors } = parseDocument(text, { schema: 'failsafe', prettyErrors: false });
   if (errors.length > 0) throw errorAt(errors[0].pos[0], errors[0].message);
+  if (!contents) throw errorAt(0, 'the file describes nothing');
 
   const wrap = (node: unknown, fallbackOffset: number): YamlNode => {
     const offset = (isNode(node) && node.range?.[0]) || fallbackOffset;

@@ -61,11 +61,6 @@ export function isForwardReference(record: TagRecord): boolean {
   return (record.options & ClassOption.ForwardReference) !== 0;
 }
 
-/** Whether the record belongs with the IDs. An object file mixes them with its types. */
-export function isIdKind(kind: number): boolean {
-  return kind >= Leaf.LF_FUNC_ID && kind <= Leaf.LF_UDT_MOD_SRC_LINE;
-}
-
 /** The entries of a field list's record, each with the bytes that follow its kind. */
 export function splitMembers(record: Buffer, place: ErrorPlace): { member: MemberRecord; fields: Buffer }[] {
   const cursor = new RecordCursor(record, place).skip(RECORD_PREFIX_SIZE);

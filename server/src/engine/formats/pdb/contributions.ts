@@ -14,7 +14,7 @@ export interface Contribution {
   readonly coffSection?: number;
 }
 
-export const CONTRIBUTIONS_V60 = 0xeffe0000 + 19970605;
+const CONTRIBUTIONS_V60 = 0xeffe0000 + 19970605;
 const CONTRIBUTIONS_V2 = 0xeffe0000 + 20140516;
 export const CONTRIBUTION_SIZE = 28;
 const VERSION_SIZE = 4;

@@ -76,7 +76,7 @@ export const DebugStream = {
   OriginalSectionHeaders: 10,
 } as const;
 
-export const DBI_HEADER_SIZE = 64;
+const DBI_HEADER_SIZE = 64;
 export const DBI_SIGNATURE = 0xffffffff;
 const MODULE_HAS_EDIT_AND_CONTINUE = 0x2;
 

@@ -17,8 +17,8 @@ export interface SuperBlock {
 /** The stream number that stands for none. */
 export const NO_STREAM = 0xffff;
 /** The size that the directory gives a deleted stream. */
-export const NIL_SIZE = 0xffffffff;
-export const SUPER_BLOCK_SIZE = MSF_MAGIC.length + 20;
+const NIL_SIZE = 0xffffffff;
+const SUPER_BLOCK_SIZE = MSF_MAGIC.length + 20;
 
 export function isBlockSize(size: number): boolean {
   return size >= 512 && size <= 65536 && (size & (size - 1)) === 0;

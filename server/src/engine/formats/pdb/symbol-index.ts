@@ -10,7 +10,7 @@ export const GSI_BUCKETS = 4096;
 export const GSI_BITMAP_WORDS = GSI_BUCKETS / 32 + 1;
 /** Buckets count in entries as they were in the memory of a 32-bit linker. */
 export const GSI_BUCKET_UNIT = 12;
-export const PUBLICS_HEADER_SIZE = 28;
+const PUBLICS_HEADER_SIZE = 28;
 
 /** The hash table of the globals or the publics. It leads to records in the symbol record stream. */
 export class SymbolHash {
