@@ -214,7 +214,10 @@ describe('stripping and converting in the editor', () => {
     await becomes(pickerText, /--remove-section=\.comment app\.o/);
     await editor.page.keyboard.press('Escape');
 
+    await editor.execute('workbench.action.closeAllEditors');
     await editor.open(at('libapp.a'));
+    // A page that is still loading takes the focus, which closes a menu.
+    await editor.webview().getByText('app.o', { exact: true }).first().click();
     await editor.page.locator('.editor-actions').getByLabel('Strip, Convert or Edit Binary').click();
     await editor.page.getByRole('menuitem', { name: 'Weaken Symbols…' }).hover();
     await editor.page.keyboard.press('Enter');
