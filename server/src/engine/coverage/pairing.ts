@@ -13,9 +13,11 @@ export interface Overlap {
   readonly likeness: number;
 }
 
-const overlaps = new WeakMap<CoverageMapping, WeakMap<FunctionTable, Overlap>>();
+type Keyed = Pick<CoverageMapping, 'keys'>;
 
-export function overlapOf(mapping: CoverageMapping, table: FunctionTable): Overlap {
+const overlaps = new WeakMap<Keyed, WeakMap<FunctionTable, Overlap>>();
+
+export function overlapOf(mapping: Keyed, table: FunctionTable): Overlap {
   const known = overlaps.get(mapping) ?? new WeakMap<FunctionTable, Overlap>();
   overlaps.set(mapping, known);
   const overlap = known.get(table) ?? measure(mapping, table);
@@ -45,7 +47,7 @@ export function includesCounts(
   return true;
 }
 
-function measure({ keys }: CoverageMapping, table: FunctionTable): Overlap {
+function measure({ keys }: Keyed, table: FunctionTable): Overlap {
   let same = 0;
   let changed = 0;
   let absent = 0;

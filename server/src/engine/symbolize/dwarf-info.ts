@@ -104,7 +104,8 @@ export class DwarfInfo implements DebugInfo {
         const end = Math.min(table.address(sequence, row + 1), limit);
         if (!(end > place)) continue;
         rows.push({
-          ...this.range(place - shift, end - shift),
+          start: this.dwarf.space.toAddress(place - shift)!,
+          end: this.dwarf.space.toAddress(end - shift)!,
           file: lookup.path(table.file(row)),
           line: table.line(row),
           column: table.column(row),

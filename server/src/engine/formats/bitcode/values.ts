@@ -1,0 +1,87 @@
+import type { ByteString } from '../../bytes/byte-string';
+import { LONGEST_CHAIN } from '../ir/code';
+import { type Block, BlockReader } from './bitstream';
+import { BlockId, ConstantCode, INLINE_ASM_CODES, TypeCode } from './constants';
+import { type GlobalValue, type IrModule, recordsOf } from './module';
+
+export interface Signature {
+  readonly returnsValue: boolean;
+  readonly parameters: number;
+}
+
+export class Types {
+  readonly signatures = new Map<number, Signature>();
+  readonly integerWidths = new Map<number, number>();
+
+  constructor(module: IrModule) {
+    let id = 0;
+    let voidId: number | undefined;
+    for (const { code, operands } of recordsOf(module, BlockId.TYPE)) {
+      if (code === TypeCode.NUMENTRY || code === TypeCode.STRUCT_NAME) continue;
+      if (code === TypeCode.VOID) voidId = id;
+      else if (code === TypeCode.INTEGER) this.integerWidths.set(id, Math.min(operands[0] ?? 0, 64));
+      else if (code === TypeCode.FUNCTION) {
+        this.signatures.set(id, { returnsValue: operands[1] !== voidId, parameters: operands.length - 2 });
+      }
+      id++;
+    }
+  }
+}
+
+/** The constants of a module, or of a function. Each takes the next value ID. */
+export class Constants {
+  /** Unsigned. */
+  readonly integers = new Map<number, bigint>();
+  /** The ID after the last. */
+  readonly end: number;
+  private readonly casts = new Map<number, number>();
+  private readonly assembly = new Set<number>();
+
+  constructor(
+    private readonly module: IrModule,
+    types: Types,
+    blocks: readonly Block[],
+    firstId: number,
+    private readonly outer?: Constants,
+  ) {
+    let id = firstId;
+    for (const block of blocks.filter(({ id }) => id === BlockId.CONSTANTS)) {
+      // Until a record sets it, the type is i32.
+      let width: number | undefined = 32;
+      for (const reader = new BlockReader(block); reader.next();) {
+        const { code, operands } = reader;
+        if (code === ConstantCode.SETTYPE) {
+          width = types.integerWidths.get(operands[0]);
+          continue;
+        }
+        if (width && code === ConstantCode.NULL) this.integers.set(id, 0n);
+        else if (width && code === ConstantCode.INTEGER && operands.length > 0) {
+          this.integers.set(id, BigInt.asUintN(width, signRotated(reader.exactOperand(0))));
+        } else if (code === ConstantCode.CE_CAST) this.casts.set(id, operands[2]);
+        else if (INLINE_ASM_CODES.includes(code)) this.assembly.add(id);
+        id++;
+      }
+    }
+    this.end = id;
+  }
+
+  isAssembly(id: number): boolean {
+    return this.assembly.has(id);
+  }
+
+  /** The name of the function that a value stands for, behind any aliases and casts. */
+  functionOf(value: number): ByteString | undefined {
+    let id: number | undefined = value;
+    for (let left = LONGEST_CHAIN; left > 0 && id !== undefined; left--) {
+      const global: GlobalValue | undefined = id < 0 ? undefined : this.module.globals.at(id);
+      if (global && global.aliasee === undefined) return global.name;
+      id = global?.aliasee ?? this.casts.get(id) ?? this.outer?.casts.get(id);
+    }
+    return undefined;
+  }
+}
+
+/** The sign is in the lowest bit. Minus zero stands for the smallest number. */
+function signRotated(stored: bigint): bigint {
+  return stored === 1n ? -(2n ** 63n) : stored & 1n ? -(stored >> 1n) : stored >> 1n;
+}

@@ -1,0 +1,72 @@
+import type { ByteString } from '../../bytes/byte-string';
+import { type IrFile, type IrLocation, type IrProfile, type IrScope, LONGEST_CHAIN } from './code';
+
+/** The `!N = ...` lines of textual IR. A node is parsed when first asked for; one that is missing is undefined. */
+export class TextMetadata {
+  private readonly nodes = new Map<string, ByteString>();
+  private readonly locations = new Map<string, IrLocation>();
+  private readonly files = new Map<string, IrFile>();
+
+  add(id: string, text: ByteString): void {
+    this.nodes.set(id, text);
+  }
+
+  has(id: string): boolean {
+    return this.nodes.has(id);
+  }
+
+  profile(id: string | undefined): IrProfile | undefined {
+    const text = this.nodes.get(id ?? '');
+    if (text === undefined) return undefined;
+    return {
+      labels: [...text.matchAll(/!"([^"]*)"/g)].map(([, label]) => label),
+      values: [...text.matchAll(/\bi(32|64) (-?\d+)/g)].map(([, bits, value]) => BigInt.asUintN(+bits, BigInt(value))),
+    };
+  }
+
+  loop(id: string | undefined): IrLocation[] | undefined {
+    const text = this.nodes.get(id ?? '');
+    return text === undefined ? undefined : [...text.matchAll(/!(\d+)/g)].flatMap(([, id]) => this.location(id) ?? []);
+  }
+
+  location(id: string | undefined, depth = 0): IrLocation | undefined {
+    const text = this.nodes.get(id ?? '');
+    if (id === undefined || !text?.includes('!DILocation(') || depth > LONGEST_CHAIN) return undefined;
+    if (!this.locations.has(id)) {
+      this.locations.set(id, {
+        line: Number(/\bline: (\d+)/.exec(text)?.[1] ?? 0),
+        column: Number(/\bcolumn: (\d+)/.exec(text)?.[1] ?? 0),
+        scope: this.scope(/\bscope: !(\d+)/.exec(text)?.[1]),
+        inlinedAt: this.location(/\binlinedAt: !(\d+)/.exec(text)?.[1], depth + 1),
+      });
+    }
+    return this.locations.get(id);
+  }
+
+  scope(id: string | undefined): IrScope | undefined {
+    const text = this.nodes.get(id ?? '')?.replace(/"[^"]*"/g, '');
+    if (text === undefined) return undefined;
+    return { file: this.file(/\bfile: !(\d+)/.exec(text)?.[1]), line: Number(/\bline: (\d+)/.exec(text)?.[1] ?? 0) };
+  }
+
+  private file(id: string | undefined): IrFile | undefined {
+    const text = this.nodes.get(id ?? '');
+    if (id === undefined || text === undefined) return undefined;
+    if (!this.files.has(id)) {
+      this.files.set(id, {
+        name: unescape(/\bfilename: "([^"]*)"/.exec(text)?.[1] ?? ''),
+        directory: unescape(/\bdirectory: "([^"]*)"/.exec(text)?.[1] ?? ''),
+        md5: /CSK_MD5, checksum: "(\w+)"/.exec(text)?.[1],
+      });
+    }
+    return this.files.get(id);
+  }
+}
+
+/** The bytes of a name or a string, without its quotes and its `\XX` escapes. */
+export function unescape(text: ByteString): ByteString {
+  const inner = text.startsWith('"') ? text.slice(1, -1) : text;
+  return inner.replace(/\\(\\|[\da-f]{2})/gi, (_, code) =>
+    code === '\\' ? code : String.fromCharCode(parseInt(code, 16)),
+  );
+}

@@ -1,0 +1,67 @@
+// Profiles of `-fprofile-generate`, whose counters belong to blocks that only the compiler can find again.
+import { Cursor } from '../bytes/cursor';
+import { withoutFile } from '../coverage/report';
+import { FunctionKeys, NO_ROW } from '../formats/instrprof/function-keys';
+import { readNames } from '../formats/instrprof/names';
+import type { FunctionTable } from '../formats/instrprof/profile';
+import type { ObjectFile } from '../formats/object-file';
+import type { ProfileSum } from '../profiles/profile-sum';
+import type { Module } from '../symbolize/module';
+import { type FunctionHeat, programOfHeat } from './line-heat';
+import type { Place, Program } from './program';
+
+const NAMES = ['__llvm_prf_names', '.lprfn'];
+const RECORDS = ['__llvm_prf_data', '.lprfd'];
+/** A record starts with its name's MD5 and its function's hash, and is aligned as they are. */
+const FIELD_SIZE = 8;
+
+const LOOP_DETAIL =
+  'A profile of -fprofile-generate has no source positions, so it ranks functions alone. For loops, compile to ' +
+  'bitcode with -g -fprofile-use=PROFDATA -emit-llvm, or build with -g -fprofile-instr-generate -fcoverage-mapping.';
+
+export function isInstrumented(object: ObjectFile): boolean {
+  return object.sections().some(({ name }) => NAMES.includes(name));
+}
+
+/** The binary's keys of the functions that a profile names. Found by name, since the size of a record varies. */
+export function recordedKeys(object: ObjectFile, { keys }: FunctionTable): FunctionKeys {
+  const bytes = sectionBytes(object, RECORDS);
+  const recorded = new FunctionKeys(Math.floor(bytes.length / FIELD_SIZE));
+  if (!object.encoding.littleEndian && bytes.length % FIELD_SIZE === 0) bytes.swap64();
+  for (let at = 0; at + 2 * FIELD_SIZE <= bytes.length; at += FIELD_SIZE) {
+    const word = (index: number): number => bytes.readInt32LE(at + 4 * index);
+    if (keys.findName(word(0), word(1)) !== NO_ROW) recorded.add(word(0), word(1), word(2), word(3));
+  }
+  return recorded;
+}
+
+/** Each function's counters added up, placed through the binary's debug info. */
+export function programOfCounters(module: Module, sums: readonly ProfileSum[]): Program {
+  const bytes = sectionBytes(module.object, NAMES);
+  const work = new Map<string, number>();
+  for (const sum of sums) {
+    const names = readNames(new Cursor(bytes, { file: module.path, structure: 'function names' }), sum.functions.keys);
+    names.forEach((name, row) => name !== undefined && work.set(name, (work.get(name) ?? 0) + sum.roughTotal(row)));
+  }
+  const functions = [...work].flatMap(([recorded, count]): FunctionHeat[] => {
+    if (count === 0) return [];
+    const place = placeOfFunction(module, recorded);
+    return [{ name: withoutFile(recorded), place, invocations: undefined, lines: [{ place, work: count }] }];
+  });
+  const absence = module.debugInfo ? [] : [`${module.notes.at(-1)!.message}.`];
+  return programOfHeat(functions, 'counted blocks', [LOOP_DETAIL, ...absence]);
+}
+
+/** A static function's recorded name starts with its file's. */
+function placeOfFunction(module: Module, recorded: string): Place | undefined {
+  const symbols = module.symbolsNamed(withoutFile(recorded));
+  const symbol = symbols.find(({ file }) => file !== undefined && recorded.includes(file)) ?? symbols.at(0);
+  const frame = symbol && module.debugFrames(symbol.address).at(-1);
+  const file = frame?.startFile ?? frame?.file;
+  return frame && file !== undefined ? { file, line: frame.startLine || frame.line, column: 0 } : undefined;
+}
+
+function sectionBytes(object: ObjectFile, names: readonly string[]): Buffer {
+  const parts = object.sections().flatMap((section) => (names.includes(section.name) ? object.contents(section) : []));
+  return Buffer.concat(parts.map((part) => part.read(0, part.size)));
+}

@@ -1,0 +1,85 @@
+// Says where a natural loop is written, and how often its body started.
+import { extentBetween, placeOf } from '../../coverage/extents';
+import type { IrInstruction, IrLocation } from '../../formats/ir/code';
+import { type Loop, type Place, sum } from '../program';
+import { holds, type SourceLoops } from '../source-loops';
+import type { SyntaxLoop } from '../syntax';
+import type { BlockCounts } from './block-counts';
+import type { NaturalLoop } from './natural-loops';
+import { inlineChain, type Places } from './places';
+
+export interface LoopContext {
+  readonly terminators: readonly IrInstruction[];
+  readonly counts: BlockCounts;
+  readonly places: Places;
+  readonly sources: SourceLoops;
+}
+
+export function describeLoop(natural: NaturalLoop, parent: Loop | undefined, context: LoopContext): Loop {
+  const { terminators, counts, places, sources } = context;
+  const { header, latches, blocks } = natural;
+  const closers = closersOf(natural, terminators);
+  const [start, end] = closers.flatMap((block) => terminators[block].loop ?? []);
+  const anchor = start ?? sharedLocation([...closers, header].map((block) => terminators[block].location));
+  const recorded = places.of(anchor);
+  const written = recorded && sources.inFile(recorded.file)?.findLast((loop) => holds(loop, placeIn(recorded)));
+  // A loop in a macro starts where the macro is used, which may be within another loop.
+  const syntax = start && written?.start !== placeIn(start) ? undefined : written;
+
+  const depth = inlineChain(anchor).length - 1;
+  const isTopTest = (block: number): boolean => {
+    if (closers.includes(block) && terminators[block].successors!.length > 1) return false;
+    const location = inlineChain(terminators[block].location).at(depth);
+    if (!anchor || !location) return block === header;
+    return syntax
+      ? isInHead(syntax, placeIn(location))
+      : start
+        ? placeIn(location) === placeIn(start)
+        : block === header;
+  };
+  const leaving = (block: number, isCounted: (target: number) => boolean): number =>
+    sum(terminators[block].successors!.map((target, way) => (isCounted(target) ? counts.edges[block][way] : 0)));
+  const failedTests = sum(
+    [...blocks].filter(isTopTest).map((block) => leaving(block, (target) => !blocks.has(target))),
+  );
+  const repeats = sum(latches.map((block) => leaving(block, (target) => target === header)));
+
+  const extent = syntax && extentBetween(syntax.start, syntax.end);
+  const place: Place | undefined = extent
+    ? { ...recorded!, line: extent.startLine, column: extent.startColumn }
+    : recorded;
+  return {
+    place,
+    endLine: extent?.endLine ?? end?.line ?? place?.line ?? 0,
+    parent,
+    invocations: Math.round(counts.blocks[header] - repeats),
+    iterations: Math.max(0, Math.round(counts.blocks[header] - failedTests)),
+    areCountsExact: counts.isExact && (syntax ?? start) !== undefined,
+  };
+}
+
+/** The blocks that decide to go round again: the latches, or the branch before one that only splits an edge. */
+function closersOf({ latches, blocks }: NaturalLoop, terminators: readonly IrInstruction[]): number[] {
+  return latches.map((latch) => {
+    if (terminators[latch].loop) return latch;
+    const before = [...blocks].filter((block) => terminators[block].successors!.includes(latch));
+    const isSplit = before.length === 1 && terminators[before[0]].loop && terminators[latch].successors!.length === 1;
+    return isSplit && terminators[before[0]].successors!.some((target) => !blocks.has(target)) ? before[0] : latch;
+  });
+}
+
+/** The first location, taken in the innermost function that all of them are inlined into or written in. */
+function sharedLocation(locations: readonly (IrLocation | undefined)[]): IrLocation | undefined {
+  const [first, ...others] = locations.filter((location) => location?.line).map(inlineChain);
+  let depth = 0;
+  while (first && depth + 1 < first.length && others.every((chain) => chain[depth] === first[depth])) depth++;
+  return first?.[depth];
+}
+
+function isInHead({ kind, start, body }: SyntaxLoop, place: number): boolean {
+  return kind !== 'do' && kind !== 'loop' && start <= place && place < body.start;
+}
+
+function placeIn({ line, column }: Pick<Place, 'line' | 'column'>): number {
+  return placeOf(line, column);
+}

@@ -1,0 +1,33 @@
+import type { ByteString } from '../../bytes/byte-string';
+import { joinPath } from '../../formats/dwarf/line-header';
+import type { IrFile, IrLocation } from '../../formats/ir/code';
+import type { Place } from '../program';
+
+/** Turns debug locations into places, and remembers the files that they name. */
+export class Places {
+  readonly files = new Map<ByteString, IrFile>();
+  private readonly paths = new Map<IrFile, ByteString>();
+
+  of(location: IrLocation | undefined): Place | undefined {
+    const file = location?.scope?.file;
+    return file && location.line > 0
+      ? { file: this.pathOf(file), line: location.line, column: location.column }
+      : undefined;
+  }
+
+  private pathOf(file: IrFile): ByteString {
+    if (!this.paths.has(file)) {
+      const path = joinPath(file.directory, file.name);
+      this.paths.set(file, path);
+      if (this.files.get(path)?.md5 === undefined) this.files.set(path, file);
+    }
+    return this.paths.get(file)!;
+  }
+}
+
+/** A location, after the calls that it is inlined at. */
+export function inlineChain(location: IrLocation | undefined): IrLocation[] {
+  const chain: IrLocation[] = [];
+  for (let each = location; each; each = each.inlinedAt) chain.push(each);
+  return chain.reverse();
+}

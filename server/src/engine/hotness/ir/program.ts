@@ -1,0 +1,128 @@
+// A program from IR that has a profile embedded in it.
+import type { ByteString } from '../../bytes/byte-string';
+import { nameReference } from '../../formats/instrprof/function-keys';
+import type { IrCode, IrFile, IrFunction, IrInstruction } from '../../formats/ir/code';
+import { addPiece, type Call, type Loop, newRoutine, type Program, type Routine } from '../program';
+import { type BuiltText, SourceLoops } from '../source-loops';
+import { blockCounts, weightsOf } from './block-counts';
+import { describeLoop } from './loops';
+import { type NaturalLoop, naturalLoops } from './natural-loops';
+import { Places } from './places';
+
+const UNKNOWN_COUNT = 2n ** 64n - 1n;
+const INDIRECT_CALL_TARGETS = 0n;
+
+export function hasProfile({ functions }: IrCode): boolean {
+  return functions.some((each) => entriesOf(each) !== undefined);
+}
+
+/** `textsOf` is given the files that the debug info names. */
+export async function programOfIr(
+  code: IrCode,
+  textsOf: (files: ReadonlyMap<ByteString, IrFile>) => BuiltText,
+): Promise<Program> {
+  const ran = code.functions.filter((each) => (entriesOf(each) ?? 0) > 0);
+  const places = new Places();
+  const routines = ran.map((each) => {
+    const { name, subprogram: scope } = each;
+    const place = places.of({ scope, line: scope?.line ?? 0, column: 0, inlinedAt: undefined });
+    for (const block of each.blocks()) for (const { location } of block) places.of(location);
+    return newRoutine(name, place, entriesOf(each));
+  });
+  const sources = await SourceLoops.open(places.files.keys(), textsOf(places.files));
+  const builder = new RoutineBuilder(code.sourceFileName, routines, places, sources);
+  const estimated = ran.filter((each, i) => !builder.fill(routines[i], each.blocks())).length;
+  const unprofiled = code.functions.filter((each) => entriesOf(each) === undefined).length;
+  const notes = [
+    estimated > 0 &&
+      `In ${functions(estimated)} the branch weights are ratios and not counts, as they are after optimization. ` +
+        'For exact figures, embed a profile of the IR as it is.',
+    unprofiled > 0 && `The profile has no counts for ${functions(unprofiled)}.`,
+    ran.length > 0 && places.files.size === 0 && 'The IR has no debug locations: compile it with -g.',
+  ];
+  return { unit: 'IR instructions', isExact: estimated === 0, routines, notes: notes.filter((note) => note !== false) };
+}
+
+function entriesOf({ profile }: IrFunction): number | undefined {
+  const count = profile?.labels[0] === 'function_entry_count' ? profile.values.at(0) : undefined;
+  return count === undefined || count === UNKNOWN_COUNT ? undefined : Number(count);
+}
+
+function functions(count: number): string {
+  return `${count} ${count === 1 ? 'function' : 'functions'}`;
+}
+
+class RoutineBuilder {
+  private readonly byName: Map<ByteString, Routine>;
+  private byReference: Map<bigint, Routine> | undefined;
+
+  constructor(
+    private readonly sourceFileName: ByteString,
+    routines: readonly Routine[],
+    private readonly places: Places,
+    private readonly sources: SourceLoops,
+  ) {
+    this.byName = new Map(routines.map((routine) => [routine.name, routine]));
+  }
+
+  /** Returns whether the counts are exact. */
+  fill(routine: Routine, blocks: readonly IrInstruction[][]): boolean {
+    const { places, sources } = this;
+    const terminators = blocks.map((block) => block[block.length - 1]);
+    const { loops: naturals, innermost } = naturalLoops(terminators.map(({ successors }) => successors!));
+    const counts = blockCounts(terminators, routine.invocations!, innermost);
+    const loops = new Map<NaturalLoop | undefined, Loop>();
+    for (const natural of naturals.filter(({ header }) => counts.blocks[header] >= 0.5)) {
+      loops.set(natural, describeLoop(natural, loops.get(natural.parent), { terminators, counts, places, sources }));
+      routine.loops.push(loops.get(natural)!);
+    }
+    blocks.forEach((instructions, block) => {
+      const count = counts.blocks[block];
+      let natural = innermost[block];
+      while (natural && !loops.has(natural)) natural = natural.parent;
+      let place = places.of(instructions.find(({ location }) => location?.line)?.location) ?? routine.place;
+      for (const instruction of instructions) {
+        place = places.of(instruction.location) ?? place;
+        const piece = { block, file: place?.file, line: place?.line ?? 0, size: 1, count, loop: loops.get(natural) };
+        const calls = this.callsOf(instruction, count);
+        const added = addPiece(routine, piece);
+        if (calls.length > 0) (added.calls ??= []).push(...calls);
+      }
+      if (place && terminators[block].kind !== 'invoke' && (weightsOf(terminators[block])?.length ?? 0) > 1) {
+        routine.branches.push({ place, counts: counts.edges[block].map(Math.round) });
+      }
+    });
+    return counts.isExact;
+  }
+
+  private callsOf({ kind, callee, profile }: IrInstruction, count: number): Call[] {
+    if ((kind !== 'call' && kind !== 'invoke') || callee?.startsWith('llvm.')) return [];
+    if (callee !== undefined) return [{ callee: this.byName.get(callee) ?? 'external', count }];
+    // A value profile is its kind, the number of calls, and then each target's name and its count.
+    const [valueKind, whole, ...targets] = profile?.labels[0] === 'VP' ? profile.values : [];
+    const calls: Call[] = [];
+    let left = count;
+    for (let at = 0; valueKind === INDIRECT_CALL_TARGETS && whole > 0n && at + 1 < targets.length; at += 2) {
+      if (targets[at + 1] === UNKNOWN_COUNT) continue;
+      const share = Math.min(left, (count * Number(targets[at + 1])) / Number(whole));
+      calls.push({ callee: this.routineOf(targets[at]) ?? 'external', count: share });
+      left -= share;
+    }
+    return left > 0 ? [...calls, { callee: 'indirect', count: left }] : calls;
+  }
+
+  /** In a profile, a static function's name follows its file's, after a colon or since LLVM 18 a semicolon. */
+  private routineOf(reference: bigint): Routine | undefined {
+    if (!this.byReference) {
+      this.byReference = new Map();
+      const files = [this.sourceFileName, this.sourceFileName.replace(/^.*[\\/]/, '')];
+      for (const [name, routine] of this.byName) {
+        for (const prefix of ['', ...files.flatMap((file) => [`${file};`, `${file}:`])]) {
+          const [low, high] = nameReference(Buffer.from(prefix + name, 'latin1'));
+          this.byReference.set((BigInt(high >>> 0) << 32n) | BigInt(low >>> 0), routine);
+        }
+      }
+    }
+    return this.byReference.get(reference);
+  }
+}

@@ -1,0 +1,27 @@
+import type { ByteString } from '../bytes/byte-string';
+import { newRoutine, type Place, type Program, type Unit } from './program';
+
+/** A function's work from a profile that knows neither loops nor calls, such as one of samples. */
+export interface FunctionHeat {
+  /** Mangled. */
+  readonly name: ByteString;
+  readonly place: Place | undefined;
+  readonly invocations: number | undefined;
+  /** An entry without a place counts for the function alone. */
+  readonly lines: readonly { readonly place: Place | undefined; readonly work: number }[];
+}
+
+export function programOfHeat(functions: readonly FunctionHeat[], unit: Unit, notes: readonly string[]): Program {
+  const routines = functions.map(({ name, place, invocations, lines }) => ({
+    ...newRoutine(name, place, invocations),
+    pieces: lines.map(({ place, work }, block) => ({
+      block,
+      file: place?.file,
+      line: place?.line ?? 0,
+      size: 1,
+      count: work,
+      loop: undefined,
+    })),
+  }));
+  return { unit, isExact: false, routines, notes };
+}

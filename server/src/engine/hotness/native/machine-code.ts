@@ -1,0 +1,146 @@
+import type { ByteString } from '../../bytes/byte-string';
+import { attempt, InputError } from '../../bytes/error';
+import { extentBetween } from '../../coverage/extents';
+import type { Section } from '../../formats/object-file';
+import type { Module } from '../../symbolize/module';
+import type { SymbolInfo } from '../../symbolize/symbol-index';
+import type { Call, Routine } from '../program';
+import type { Decoder, MachineInstruction } from './decoder';
+import type { SourceFunction } from './source-function';
+
+/** A stub is a jump through a slot, after at most a marker for control-flow protection. */
+const STUB_SIZE = 16;
+const COUNTER_SECTIONS = ['__llvm_prf_cnts', '.lprfc'];
+
+/** Where in a binary the functions that ran are, and what their calls lead to. */
+export class MachineCode {
+  /** The functions that have code of their own. */
+  readonly symbols = new Map<SourceFunction, SymbolInfo>();
+  private readonly byName = new Map<ByteString, SourceFunction[]>();
+  private readonly callees = new Map<number, Call['callee']>();
+  private readonly counters: readonly [start: number, end: number];
+  private readonly sharers: ReadonlySet<SourceFunction>;
+  private slots: Map<number, number> | undefined;
+
+  constructor(
+    readonly module: Module,
+    private readonly decoder: Decoder,
+    functions: readonly SourceFunction[],
+  ) {
+    const counters = module.object.sections().find(({ name }) => COUNTER_SECTIONS.includes(name));
+    this.counters = counters ? [Number(counters.address), Number(counters.address + counters.size)] : [0, 0];
+    this.sharers = sharersOfLines(functions);
+    for (const each of functions) {
+      const { name } = each.routine;
+      if (!this.byName.get(name)?.push(each)) this.byName.set(name, [each]);
+      const symbol = this.symbolOf(each);
+      if (!symbol || symbol.size === 0n) continue;
+      this.symbols.set(each, symbol);
+      this.callees.set(Number(symbol.address), each.routine);
+    }
+  }
+
+  instructionsOf({ address, size }: Pick<SymbolInfo, 'address' | 'size'>): MachineInstruction[] {
+    const section = this.sectionAt(address);
+    const contents = section && this.module.object.contents(section);
+    const offset = Number(address - (section?.address ?? 0n));
+    if (!contents || offset >= contents.size) return [];
+    return this.decoder.instructions(contents.read(offset, Math.min(Number(size), contents.size - offset)));
+  }
+
+  /** Static functions of several files can share a name. */
+  functionNamed(name: ByteString | undefined, file: ByteString | undefined): SourceFunction | undefined {
+    const namesakes = name === undefined ? undefined : this.byName.get(name);
+    return namesakes?.length === 1 ? namesakes[0] : namesakes?.find((each) => isSameFile(each.file, file));
+  }
+
+  /** Whether another function, such as a lambda, is written on one of its lines. */
+  sharesLines(owner: SourceFunction): boolean {
+    return this.sharers.has(owner);
+  }
+
+  isCounter(address: number): boolean {
+    return this.counters[0] <= address && address < this.counters[1];
+  }
+
+  /** `base` is the address of the function that holds the call. */
+  calleeOf({ target, operand }: MachineInstruction, base: number): Call['callee'] {
+    if (operand !== undefined) return this.routineInSlot(base + operand) ?? 'external';
+    if (target === undefined) return 'indirect';
+    const address = base + target;
+    if (!this.callees.has(address)) this.callees.set(address, this.routineBehindStub(address) ?? 'external');
+    return this.callees.get(address)!;
+  }
+
+  private symbolOf({ routine, file }: SourceFunction): SymbolInfo | undefined {
+    const symbols = this.module.symbolsNamed(routine.name);
+    if (symbols.length < 2) return symbols[0];
+    return symbols.find(({ address }) => isSameFile(file, this.module.debugFrames(address).at(-1)?.startFile));
+  }
+
+  private sectionAt(address: bigint): Section | undefined {
+    return this.module.object
+      .sections()
+      .find((each) => each.executable && each.address <= address && address < each.address + each.size);
+  }
+
+  /** A shared library calls its own exported functions through the PLT. */
+  private routineBehindStub(address: number): Routine | undefined {
+    if (address < 0 || !this.sectionAt(BigInt(address))?.name.startsWith('.plt')) return undefined;
+    const stub = this.instructionsOf({ address: BigInt(address), size: BigInt(STUB_SIZE) });
+    const operand = stub.find(({ effect }) => effect === 'jump')?.operand;
+    return operand === undefined ? undefined : this.routineInSlot(address + operand);
+  }
+
+  /** Rust calls the functions of other crates through the GOT. */
+  private routineInSlot(slot: number): Routine | undefined {
+    const callee = this.callees.get((this.slots ??= this.readSlots()).get(slot) ?? NaN);
+    return typeof callee === 'object' ? callee : undefined;
+  }
+
+  private readSlots(): Map<number, number> {
+    const slots = new Map<number, number>();
+    const tables = attempt(() => this.module.object.relocations());
+    for (const { section, count, offsets, addends, symbols, symbolTable } of tables instanceof InputError
+      ? []
+      : tables) {
+      for (let row = 0; section === undefined && row < count; row++) {
+        slots.set(
+          Number(offsets[row]),
+          Number(symbolTable?.addresses[symbols[row]] ?? 0n) + Number(addends?.[row] ?? 0n),
+        );
+      }
+    }
+    return slots;
+  }
+}
+
+/** Line tables and coverage mappings spell a file's folders differently. */
+export function isSameFile(a: ByteString, b: ByteString | undefined): boolean {
+  return a === b || (b !== undefined && baseName(a) === baseName(b));
+}
+
+/** A template's instantiations are one function here. */
+function sharersOfLines(functions: readonly SourceFunction[]): Set<SourceFunction> {
+  const files = new Map<ByteString, Map<number, SourceFunction[]>>();
+  for (const each of functions) {
+    const definitions = files.get(each.file) ?? new Map<number, SourceFunction[]>();
+    files.set(each.file, definitions);
+    const { start } = each.regions.span;
+    if (!definitions.get(start)?.push(each)) definitions.set(start, [each]);
+  }
+  const sharers = new Set<SourceFunction>();
+  for (const definitions of files.values()) {
+    const sorted = [...definitions].sort(([a], [b]) => a - b).map(([, instances]) => instances);
+    const extents = sorted.map(([{ regions }]) => extentBetween(regions.span.start, regions.span.end));
+    extents.forEach(({ startLine, endLine }, i) => {
+      const isShared = extents[i + 1]?.startLine <= endLine || extents[i - 1]?.endLine === startLine;
+      if (isShared) for (const each of sorted[i]) sharers.add(each);
+    });
+  }
+  return sharers;
+}
+
+function baseName(path: ByteString): ByteString {
+  return path.slice(Math.max(path.lastIndexOf('/'), path.lastIndexOf('\\')) + 1);
+}

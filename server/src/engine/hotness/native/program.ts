@@ -1,0 +1,85 @@
+// A program from its coverage: loops from the source and the counters, and work from the machine code.
+import { attempt, InputError } from '../../bytes/error';
+import { type CountedFunction, countFunction, viewPath } from '../../coverage/counted-function';
+import type { CoverageMapping } from '../../formats/covmap/mapping';
+import { profileOf, type ProfileSum } from '../../profiles/profile-sum';
+import type { Module } from '../../symbolize/module';
+import type { Program, Unit } from '../program';
+import { type BuiltText, SourceLoops } from '../source-loops';
+import { Decoder } from './decoder';
+import { MachineCode } from './machine-code';
+import { placeInstructions } from './placement';
+import { SourceFunction } from './source-function';
+
+/** From a binary with source-based coverage. */
+export async function programOfBinary(
+  module: Module,
+  mapping: CoverageMapping,
+  sums: readonly ProfileSum[],
+  textOf: BuiltText,
+): Promise<Program> {
+  const notes: string[] = [];
+  const functions = await sourceFunctions(functionsThatRan(mapping, sums, notes), textOf, notes);
+  const code = await machineCodeOf(module, functions);
+  if (typeof code === 'string') {
+    notes.push(`Work is ranked by executed regions, and calls are not followed. ${code}.`);
+    return programOfRegions(functions, 'regions', notes);
+  }
+  placeInstructions(code);
+  return { unit: 'machine instructions', isExact: false, routines: functions.map(({ routine }) => routine), notes };
+}
+
+/** From gcov or lcov data, which has a count for each line. */
+export async function programOfLines(counted: readonly CountedFunction[], textOf: BuiltText): Promise<Program> {
+  const notes = ['Line coverage gives executed lines: loop counts are estimated, and calls are not followed.'];
+  const ran = counted.filter(({ nature, counts }) => nature === 'lines' && counts.some((count) => count > 0));
+  return programOfRegions(await sourceFunctions(ran, textOf, notes), 'lines', notes);
+}
+
+function programOfRegions(functions: readonly SourceFunction[], unit: Unit, notes: string[]): Program {
+  for (const each of functions) each.addRegionsAsWork();
+  return { unit, isExact: true, routines: functions.map(({ routine }) => routine), notes };
+}
+
+function functionsThatRan(mapping: CoverageMapping, sums: readonly ProfileSum[], notes: string[]): CountedFunction[] {
+  const functions: CountedFunction[] = [];
+  let damage: InputError | undefined;
+  for (let row = 0; row < mapping.keys.count; row++) {
+    const profile = profileOf(sums, mapping.keys, row);
+    if (!profile?.counters.some((count) => count > 0)) continue;
+    const counted = attempt(() => countFunction(mapping, row, profile));
+    if (counted instanceof InputError) damage ??= counted;
+    else if (counted) functions.push(counted);
+  }
+  if (damage) notes.push(`${damage.message}. That part is left out.`);
+  return functions;
+}
+
+async function sourceFunctions(
+  counted: readonly CountedFunction[],
+  textOf: BuiltText,
+  notes: string[],
+): Promise<SourceFunction[]> {
+  const reliable = counted.filter(({ clamped }) => clamped.length === 0);
+  const unreliable = counted.length - reliable.length;
+  if (unreliable > 0) {
+    notes.push(
+      `${unreliable} ${unreliable === 1 ? 'function is' : 'functions are'} left out, since counts came out negative. ` +
+        'If threads race to update counters, build with -fprofile-update=atomic.',
+    );
+  }
+  const sources = await SourceLoops.open(new Set(reliable.map((each) => viewPath(each, each.mainView))), textOf);
+  return reliable.map((each) => new SourceFunction(each, sources));
+}
+
+/** The code, or why it cannot be used. */
+async function machineCodeOf(module: Module, functions: readonly SourceFunction[]): Promise<MachineCode | string> {
+  if (module.object.kind === 'relocatable') return `${module.path} is not linked`;
+  if (!module.debugInfo) return module.notes.at(-1)!.message;
+  const decoder = await Decoder.open(module.architecture);
+  if (!decoder) return `Instructions are not counted for ${module.architecture}`;
+  const code = new MachineCode(module, decoder, functions);
+  // Rust's standard library brings debug info into a program that was built without.
+  const hasLines = [...code.symbols.values()].some(({ address }) => module.debugFrames(address).length > 0);
+  return hasLines ? code : `The functions of ${module.path} have no symbols or no debug info: build it with -g`;
+}

@@ -1,0 +1,106 @@
+import type { ByteString } from '../../bytes/byte-string';
+import { type CountedFunction, expansionChain, isBranch, isPossible, viewPath } from '../../coverage/counted-function';
+import { extentBetween, placeOf } from '../../coverage/extents';
+import { withoutFile } from '../../coverage/report';
+import { END_OF_LINE, RegionKind } from '../../formats/covmap/regions';
+import { addPiece, type Loop, newRoutine, type Piece, type Routine } from '../program';
+import { holds, type SourceLoops } from '../source-loops';
+import { languageOf, type SyntaxLoop } from '../syntax';
+import { countClangLoop, countRustLoop, estimateLoop, type LoopCounts } from './loop-counts';
+import { RegionCounts } from './region-counts';
+
+/** A function that ran, with its loops and branches counted. Its work is added to `routine` afterwards. */
+export class SourceFunction {
+  readonly routine: Routine;
+  readonly file: ByteString;
+  readonly isRust: boolean;
+  readonly invocations: number;
+  readonly regions: RegionCounts;
+  /** In step with `routine.loops`. */
+  private readonly written: SyntaxLoop[] = [];
+
+  constructor(
+    readonly counted: CountedFunction,
+    sources: SourceLoops,
+  ) {
+    this.file = viewPath(counted, counted.mainView);
+    this.isRust = languageOf(this.file) === 'rust';
+    this.invocations = Number(counted.executionCount);
+    this.regions = new RegionCounts(counted);
+    const { startLine: line, startColumn: column } = extentBetween(this.regions.span.start, 0);
+    const name = withoutFile(counted.mapping.name(counted.row) ?? '');
+    this.routine = newRoutine(name, { file: this.file, line, column }, this.invocations);
+    this.addLoops(sources);
+    this.addBranches();
+  }
+
+  /** How often the instructions at a place ran, where its region tells. A loop's own tests and jumps have no region. */
+  countAt(place: number): number | undefined {
+    const isOfLoop = ({ kind, start, body }: SyntaxLoop): boolean =>
+      place === start || (kind === 'each' && start < place && place < body.start);
+    return this.written.some(isOfLoop) ? undefined : this.regions.at(place);
+  }
+
+  /** How often a call at a place was made. */
+  callsAt(place: number): number {
+    return this.countAt(place) ?? this.loopAt(place)?.iterations ?? this.invocations;
+  }
+
+  addWork(block: number, place: number, size: number, count: number): Piece {
+    const { startLine: line } = extentBetween(place, place);
+    return addPiece(this.routine, { block, file: this.file, line, size, count, loop: this.loopAt(place) });
+  }
+
+  /** Takes each region that ran as one step of work, for a function whose instructions are not known. */
+  addRegionsAsWork(): void {
+    const { counted } = this;
+    counted.layout.regions.forEach((region, index) => {
+      if (region.kind !== RegionKind.Code) return;
+      const [{ startLine, startColumn, endColumn }] = expansionChain(counted, region);
+      const place = placeOf(startLine, endColumn === END_OF_LINE ? this.columnOfLine(startLine) : startColumn);
+      this.addWork(index, place, 1, Number(counted.counts[index]));
+    });
+  }
+
+  /** A whole line belongs to the innermost loop that starts on it. */
+  private columnOfLine(line: number): number {
+    const starts = this.written.map(({ start }) => extentBetween(start, start));
+    return starts.findLast(({ startLine }) => startLine === line)?.startColumn ?? 1;
+  }
+
+  private loopAt(place: number): Loop | undefined {
+    return this.routine.loops[this.written.findLastIndex((loop) => holds(loop, place))];
+  }
+
+  private addLoops(sources: SourceLoops): void {
+    const { file, regions } = this;
+    const isOfLines = this.counted.nature === 'lines';
+    const loops = isOfLines
+      ? sources.onLines(file, regions.span)
+      : sources.inFunction(file, this.isRust ? regions.span : regions.body);
+    const count = (loop: SyntaxLoop): LoopCounts => {
+      if (isOfLines) return estimateLoop(loop, regions, this.invocations);
+      return this.isRust ? countRustLoop(loop, regions, loops) : countClangLoop(loop, regions);
+    };
+    for (const loop of loops) {
+      const counts = count(loop);
+      if (counts.invocations === 0 && counts.iterations === 0) continue;
+      const { startLine: line, startColumn: column, endLine } = extentBetween(loop.start, loop.end);
+      this.routine.loops.push({ ...counts, place: { file, line, column }, endLine, parent: this.loopAt(loop.start) });
+      this.written.push(loop);
+    }
+  }
+
+  /** Those in macros are left out: many would stand at one place. */
+  private addBranches(): void {
+    const { layout, mainView, counts, falseCounts } = this.counted;
+    for (let i = layout.viewStarts[mainView]; i < layout.viewStarts[mainView + 1]; i++) {
+      const region = layout.regions[i];
+      if (!isBranch(region) || !isPossible(region.counter) || !isPossible(region.falseCounter)) continue;
+      // The outcomes of line coverage come in no known order, and belong to no known condition.
+      if (region.endColumn === END_OF_LINE) continue;
+      const place = { file: this.file, line: region.endLine, column: region.endColumn };
+      this.routine.branches.push({ place, counts: [Number(counts[i]), Number(falseCounts[i])] });
+    }
+  }
+}

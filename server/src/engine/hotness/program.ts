@@ -1,0 +1,95 @@
+// What every source of counts is turned into, and all that `rank` needs.
+import type { ByteString } from '../bytes/byte-string';
+
+export type Unit = 'IR instructions' | 'machine instructions' | 'regions' | 'lines' | 'counted blocks' | 'samples';
+
+export interface Program {
+  readonly unit: Unit;
+  /** Whether the work is counted, and not estimated. */
+  readonly isExact: boolean;
+  /** The functions that ran. */
+  readonly routines: readonly Routine[];
+  /** What is missing from the figures, and how to get it. Whole sentences. */
+  readonly notes: readonly string[];
+}
+
+/** Lines and columns count from 1, columns in bytes. A column of 0 is unknown. */
+export interface Place {
+  readonly file: ByteString;
+  readonly line: number;
+  readonly column: number;
+}
+
+/** One function, or one instantiation of a template. */
+export interface Routine {
+  /** Mangled. */
+  readonly name: ByteString;
+  readonly place: Place | undefined;
+  /** Undefined where the profile does not say. */
+  readonly invocations: number | undefined;
+  readonly pieces: Piece[];
+  readonly loops: Loop[];
+  readonly branches: Branch[];
+}
+
+/** Instructions of one block that stand on one line. */
+export interface Piece {
+  /** Its number among the blocks of the compiled function. */
+  readonly block: number;
+  readonly file: ByteString | undefined;
+  readonly line: number;
+  size: number;
+  /** How often it ran. */
+  count: number;
+  /** The innermost. */
+  readonly loop: Loop | undefined;
+  calls?: Call[];
+}
+
+export interface Call {
+  /** `external` is a function without counts, and `indirect` one that is not known. */
+  readonly callee: Routine | 'external' | 'indirect';
+  count: number;
+}
+
+export interface Loop {
+  /** Of its keyword. */
+  readonly place: Place | undefined;
+  readonly endLine: number;
+  readonly parent: Loop | undefined;
+  readonly invocations: number;
+  /** How often its body started. */
+  readonly iterations: number;
+  readonly areCountsExact: boolean;
+}
+
+export interface Branch {
+  /** Where its condition ends, or failing that, any place in it. */
+  readonly place: Place;
+  /** How often each way was taken. Of two ways, the first is that of a true condition. */
+  readonly counts: readonly number[];
+}
+
+export function newRoutine(name: ByteString, place: Place | undefined, invocations: number | undefined): Routine {
+  return { name, place, invocations, pieces: [], loops: [], branches: [] };
+}
+
+/** Adds instructions to a routine, as part of its last piece where they continue it. */
+export function addPiece({ pieces }: Routine, piece: Piece): Piece {
+  const last = pieces.at(-1);
+  const continues =
+    last?.block === piece.block &&
+    last.line === piece.line &&
+    last.file === piece.file &&
+    last.loop === piece.loop &&
+    last.count === piece.count;
+  if (continues) last.size += piece.size;
+  else pieces.push(piece);
+  return continues ? last : piece;
+}
+
+export function sum(values: Iterable<number>): number {
+  let total = 0;
+  for (const value of values) total += value;
+  return total;
+}

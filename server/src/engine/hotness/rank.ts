@@ -1,0 +1,169 @@
+import { type ByteString, compareBytes } from '../bytes/byte-string';
+import { placeOf } from '../coverage/extents';
+import { CallGraph, type Component } from './call-graph';
+import { type Loop, type Piece, type Program, type Routine, sum } from './program';
+import {
+  addMeasures,
+  depthOf,
+  type HotBlock,
+  type HotCycle,
+  type HotFile,
+  type HotFunction,
+  type HotLoop,
+  type Measures,
+  noMeasures,
+  type Ranking,
+} from './ranking';
+
+/** Measures every function, loop, cycle and line of a program, and on request every block. */
+export function rank(program: Program, withBlocks = false): Ranking {
+  return new Ranker(program, withBlocks).ranking();
+}
+
+class Ranker {
+  private readonly graph: CallGraph;
+  private readonly total: number;
+  private readonly files = new Map<ByteString, HotFile>();
+  private readonly cycles = new Map<Component, HotCycle>();
+  /** By place. A loop without one stands for itself. */
+  private readonly loops = new Map<string | Loop, HotLoop>();
+  private readonly busiestCopies = new Map<HotLoop, number>();
+
+  constructor(
+    private readonly program: Program,
+    private readonly withBlocks: boolean,
+  ) {
+    this.graph = new CallGraph(program.routines);
+    this.total = sum(this.graph.components.map(({ self }) => self));
+  }
+
+  ranking(): Ranking {
+    const { unit, isExact, notes, routines } = this.program;
+    const functions = routines.map((routine) => this.measureFunction(routine));
+    const [loops, cycles] = [[...this.loops.values()], [...this.cycles.values()]];
+    for (const [{ total }, cycle] of this.cycles) cycle.total = total;
+    for (const measures of [...functions, ...loops, ...cycles]) this.finish(measures);
+    for (const { lines } of this.files.values()) for (const line of lines.values()) this.finish(line);
+    return {
+      unit,
+      isExact,
+      notes,
+      static: sum(functions.map((each) => each.static)),
+      total: Math.round(this.total),
+      functions: functions.sort((a, b) => b.total - a.total || b.self - a.self || compareBytes(a.name, b.name)),
+      loops: loops.sort((a, b) => b.total - a.total || depthOf(a) - depthOf(b) || b.iterations - a.iterations),
+      cycles: cycles.sort((a, b) => b.total - a.total),
+      files: this.files,
+    };
+  }
+
+  private measureFunction(routine: Routine): HotFunction {
+    const { name, place, invocations } = routine;
+    const measures = noMeasures();
+    const nests = this.addLoops(routine);
+    const blocks = this.withBlocks ? new Map<number, HotBlock>() : undefined;
+    for (const piece of routine.pieces) {
+      const part = this.measurePiece(routine, piece);
+      addMeasures(measures, part);
+      if (piece.loop) for (const loop of nests.get(piece.loop)!) addMeasures(loop, part);
+      if (blocks) this.addToBlock(blocks, routine, piece, part);
+      if (piece.file === undefined || piece.line === 0 || piece.count === 0) continue;
+      const { lines } = this.fileAt(piece.file);
+      const line = lines.get(piece.line);
+      if (line) addMeasures(line, part);
+      else lines.set(piece.line, part);
+    }
+    for (const { place, counts } of routine.branches) {
+      const { branches } = this.fileAt(place.file);
+      const key = placeOf(place.line, place.column);
+      const known = branches.get(key) ?? { line: place.line, column: place.column, counts: [] };
+      counts.forEach((count, way) => (known.counts[way] = (known.counts[way] ?? 0) + count));
+      branches.set(key, known);
+    }
+    const component = this.graph.componentOf(routine);
+    const cycle = component.isRecursive ? this.cycleOf(component) : undefined;
+    if (cycle) addMeasures(cycle, measures);
+    measures.total = component.total;
+    blocks?.forEach((block) => this.finish(block));
+    return { name, place, invocations, cycle, blocks: blocks && [...blocks.values()], ...measures };
+  }
+
+  private measurePiece(routine: Routine, { size, count, calls }: Piece): Measures {
+    const self = size * count;
+    const measures = { static: size, self, total: self, coverage: 0, externalCalls: 0, indirectCalls: 0 };
+    if (!calls) return measures;
+    for (const call of calls) {
+      if (call.callee === 'external') measures.externalCalls += call.count;
+      else if (call.callee === 'indirect') measures.indirectCalls += call.count;
+      else measures.total += this.graph.charge(routine, call);
+    }
+    return measures;
+  }
+
+  /** Returns for each loop those that its work counts for: itself and the ones around it, each once. */
+  private addLoops({ name, loops }: Routine): Map<Loop, HotLoop[]> {
+    const nests = new Map<Loop, HotLoop[]>();
+    for (const loop of loops) {
+      const outer = loop.parent ? nests.get(loop.parent)! : [];
+      const hot = this.loopAt(loop);
+      nests.set(loop, outer.includes(hot) ? outer : [...outer, hot]);
+      hot.copies++;
+      hot.invocations += loop.invocations;
+      hot.iterations += loop.iterations;
+      hot.areCountsExact &&= loop.areCountsExact;
+      if (loop.iterations <= (this.busiestCopies.get(hot) ?? -1)) continue;
+      this.busiestCopies.set(hot, loop.iterations);
+      hot.function = name;
+      if (!isWithin(outer.at(-1), hot)) hot.parent = outer.at(-1);
+    }
+    return nests;
+  }
+
+  private loopAt(loop: Loop): HotLoop {
+    const { place, endLine } = loop;
+    const key = place ? `${place.line}:${place.column}:${place.file}` : loop;
+    const counts = { copies: 0, invocations: 0, iterations: 0, areCountsExact: true };
+    const hot = this.loops.get(key) ?? { ...noMeasures(), ...counts, place, endLine, function: '', parent: undefined };
+    this.loops.set(key, hot);
+    return hot;
+  }
+
+  private addToBlock(blocks: Map<number, HotBlock>, routine: Routine, piece: Piece, part: Measures): void {
+    const { block, line, count } = piece;
+    const hot = blocks.get(block) ?? { ...noMeasures(), block, line, invocations: count, calls: [] };
+    blocks.set(block, hot);
+    addMeasures(hot, part);
+    for (const call of piece.calls ?? []) {
+      const callee = typeof call.callee === 'string' ? undefined : call.callee.name;
+      hot.calls.push({ line, callee, invocations: call.count, total: call.count + this.graph.charge(routine, call) });
+    }
+  }
+
+  private cycleOf(component: Component): HotCycle {
+    if (!this.cycles.has(component)) {
+      const members = component.members.map(({ name }) => name).sort(compareBytes);
+      this.cycles.set(component, { ...noMeasures(), members, invocations: Math.round(component.entries) });
+    }
+    return this.cycles.get(component)!;
+  }
+
+  private fileAt(path: ByteString): HotFile {
+    if (!this.files.has(path)) this.files.set(path, { lines: new Map(), branches: new Map() });
+    return this.files.get(path)!;
+  }
+
+  /** One instantiation may call another, so the sum over a loop's or a line's copies can pass the program's total. */
+  private finish(measures: Measures): void {
+    const total = Math.min(measures.total, this.total);
+    measures.coverage = total === 0 ? 0 : total / this.total;
+    measures.total = Math.round(total);
+    measures.self = Math.round(measures.self);
+    measures.externalCalls = Math.round(measures.externalCalls);
+    measures.indirectCalls = Math.round(measures.indirectCalls);
+  }
+}
+
+function isWithin(inner: HotLoop | undefined, outer: HotLoop): boolean {
+  for (let loop = inner; loop; loop = loop.parent) if (loop === outer) return true;
+  return false;
+}

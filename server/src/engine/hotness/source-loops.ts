@@ -1,0 +1,69 @@
+import type { ByteString } from '../bytes/byte-string';
+import { extentBetween } from '../coverage/extents';
+import { type Language, languageOf, loadLoopFinder, type LoopFinder, type Span, type SyntaxLoop } from './syntax';
+
+/** A recorded file's text as it was built. Undefined where that cannot be had. */
+export type BuiltText = (path: ByteString) => ByteString | undefined;
+
+const LOOP_KEYWORD = /\b(for|while|loop)\b/;
+
+/** The loops of a program's source files. Only text that is asked about, and that may hold a loop, is parsed. */
+export class SourceLoops {
+  private readonly lines = new Map<ByteString, ByteString[] | undefined>();
+  private readonly parsed = new Map<string, SyntaxLoop[]>();
+
+  static async open(paths: Iterable<ByteString>, textOf: BuiltText): Promise<SourceLoops> {
+    const finders = new Map<Language, LoopFinder>();
+    for (const language of new Set([...paths].map(languageOf))) finders.set(language, await loadLoopFinder(language));
+    return new SourceLoops(finders, textOf);
+  }
+
+  private constructor(
+    private readonly finders: ReadonlyMap<Language, LoopFinder>,
+    private readonly textOf: BuiltText,
+  ) {}
+
+  /** Undefined where the text is not known. */
+  inFile(path: ByteString): readonly SyntaxLoop[] | undefined {
+    const lines = this.linesOf(path);
+    return lines && this.parse(path, 1, 1, 'all', () => lines.join('\n'));
+  }
+
+  /** Those of one function, without the loops of its lambdas and closures. */
+  inFunction(path: ByteString, { start, end }: Span): SyntaxLoop[] {
+    const { startLine, startColumn, endLine, endColumn } = extentBetween(start, end);
+    const body = (): ByteString => {
+      const lines = this.linesOf(path)?.slice(startLine - 1, endLine) ?? [];
+      if (lines.length > 0) lines[lines.length - 1] = lines[lines.length - 1].slice(0, endColumn - 1);
+      return lines.join('\n').slice(startColumn - 1);
+    };
+    // A C++ function's region is its body, which parses by itself. Rust's regions are fragments.
+    const loops = languageOf(path) === 'rust' ? this.inFile(path) : this.parse(path, startLine, startColumn, end, body);
+    return (loops ?? []).filter((loop) => loop.scope <= start && start <= loop.body.start && loop.body.start < end);
+  }
+
+  /** The same for a function that is known only by its lines. */
+  onLines(path: ByteString, span: Span): SyntaxLoop[] {
+    const { startLine } = extentBetween(span.start, span.end);
+    const isOwn = ({ scope }: SyntaxLoop): boolean => extentBetween(scope, scope).startLine <= startLine;
+    return (this.inFile(path) ?? []).filter((loop) => holds(span, loop.start) && isOwn(loop));
+  }
+
+  private parse(path: ByteString, line: number, column: number, end: number | 'all', read: () => string): SyntaxLoop[] {
+    const key = `${line}:${column}:${end}:${path}`;
+    if (!this.parsed.has(key)) {
+      const text = read();
+      this.parsed.set(key, LOOP_KEYWORD.test(text) ? this.finders.get(languageOf(path))!(text, line, column) : []);
+    }
+    return this.parsed.get(key)!;
+  }
+
+  private linesOf(path: ByteString): ByteString[] | undefined {
+    if (!this.lines.has(path)) this.lines.set(path, this.textOf(path)?.split(/\r\n?|\n/));
+    return this.lines.get(path);
+  }
+}
+
+export function holds({ start, end }: Span, place: number): boolean {
+  return start <= place && place < end;
+}
