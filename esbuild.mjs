@@ -14,15 +14,21 @@ const bundles = [
   { name: 'extension', in: 'client/src/extension.ts', out: 'extension' },
   { name: 'binlens', in: 'server/src/cli/binlens.ts', out: 'binlens' },
   { name: 'lsp', in: 'server/src/lsp/rewrite/jobs.ts', out: 'tools/rewrite-worker' },
+  { name: 'lsp', in: 'server/src/workspace/hotness/worker.ts', out: 'tools/hot-worker' },
   ...tools.map((name) => ({ name, in: `server/src/cli/${name}/main.ts`, out: `tools/${name}` })),
   { name: 'lsp', in: 'node_modules/@alexaltea/capstone-js/dist/capstone.js', out: 'tools/capstone' },
+  { name: 'lsp', in: 'node_modules/@vscode/tree-sitter-wasm/wasm/tree-sitter.js', out: 'tools/tree-sitter' },
 ];
 
-// Only disassembly needs Capstone, so the server does not parse it at each start.
-const capstoneApart = {
-  name: 'capstone-apart',
+// Few requests need these, so the server does not parse them at each start. Node's own `require` loads them, since
+// tree-sitter uses `import()`, which the scripts that `requireCompiled` makes do not have.
+const APART = { '@alexaltea/capstone-js': './capstone.js', '@vscode/tree-sitter-wasm': './tree-sitter.js' };
+const librariesApart = {
+  name: 'libraries-apart',
   setup: (build) =>
-    build.onResolve({ filter: /^@alexaltea\/capstone-js$/ }, () => ({ path: './capstone.js', external: true })),
+    build.onResolve({ filter: /^@/ }, ({ path }) =>
+      path in APART ? { path: APART[path], external: true } : undefined,
+    ),
 };
 
 if (chosen.length === 0) rmSync('dist', { recursive: true, force: true });
@@ -36,7 +42,7 @@ const options = {
   target: 'node20',
   format: 'cjs',
   external: ['vscode'],
-  plugins: [capstoneApart, wasmAsFiles],
+  plugins: [librariesApart, wasmAsFiles],
   minifySyntax: true,
   minifyWhitespace: true,
   // Node prints the whole line on which an uncaught exception was thrown.

@@ -4,6 +4,7 @@ import { LanguageServer } from './connection/language-server';
 import { registerConnection } from './connection/register';
 import { registerCoverage } from './coverage/register';
 import { registerEditors } from './editors/register';
+import { registerHotness } from './hotness/register';
 import { registerRewrite } from './rewrite/register';
 import { registerTraces } from './traces/register';
 
@@ -21,6 +22,7 @@ export function activate(context: vscode.ExtensionContext): void {
     log,
     registerConnection(server),
     registerCoverage(server, context.workspaceState),
+    registerHotness(server, context.workspaceState),
     registerArtifacts(server),
     registerTraces(server),
     registerEditors(server, context.extensionUri),

@@ -14,6 +14,7 @@ import type { TraceOptions } from '../protocol/traces';
 import { coverageFeature } from './coverage/feature';
 import { handleEditorRequests } from './editors/requests';
 import type { Feature } from './feature';
+import { hotnessFeature } from './hotness/feature';
 import { handleRewriteRequests } from './rewrite/feature';
 import { Session } from './session';
 import { PICK_BINARY_COMMAND } from './symbols/choosing';
@@ -47,7 +48,11 @@ export function serve(connection: Connection): void {
     handleWorkspaceRequests(session);
     handleEditorRequests(session);
     handleRewriteRequests(session);
-    answerStandardRequests(connection, [symbolsFeature(session, options), coverageFeature(session)]);
+    answerStandardRequests(connection, [
+      symbolsFeature(session, options),
+      coverageFeature(session),
+      hotnessFeature(session),
+    ]);
     followClient(session);
     if (options.choosesBinaries) return INITIALIZE_RESULT;
     return { ...INITIALIZE_RESULT, capabilities: { ...INITIALIZE_RESULT.capabilities, ...CHOOSING_CAPABILITIES } };

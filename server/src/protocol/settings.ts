@@ -6,6 +6,7 @@
 export interface Settings {
   readonly coverage: CoverageSettings;
   readonly symbols: SymbolSettings;
+  readonly hot: HotSettings;
   readonly log: {
     /** A JSON file that sets each logger's verbosity. */
     readonly configFile: string;
@@ -38,6 +39,16 @@ export interface SymbolSettings {
   readonly inlayHints: boolean;
 }
 
+export interface HotSettings {
+  /** The percentage of all work from which something is hot. */
+  readonly threshold: number;
+  /** The files of a program that did less work than this are not marked. */
+  readonly minimumWork: number;
+  readonly codeLens: boolean;
+  /** Whether branches in hot code show how often they were taken. */
+  readonly branches: boolean;
+}
+
 export const DEFAULT_SETTINGS: Settings = {
   coverage: {
     binaries: [],
@@ -49,5 +60,6 @@ export const DEFAULT_SETTINGS: Settings = {
     codeLens: true,
   },
   symbols: { searchPaths: [], pathMappings: {}, debuginfodUrls: [], inlayHints: true },
+  hot: { threshold: 1, minimumWork: 10_000, codeLens: true, branches: true },
   log: { configFile: '' },
 };

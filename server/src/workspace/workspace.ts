@@ -4,6 +4,7 @@ import type { Problem } from '../protocol/workspace';
 import { type Artifact, ArtifactStore, isOfInterest } from './artifacts';
 import { WorkspaceCoverage } from './coverage/workspace-coverage';
 import { FolderTree } from './folder-tree';
+import { WorkspaceHotness } from './hotness/workspace-hotness';
 import { Pacer } from './pacer';
 import { Poller } from './poller';
 import type { Scope } from './scope';
@@ -25,6 +26,7 @@ const NEW_FILE_MILLISECONDS = 60_000;
 export class Workspace {
   readonly coverage: WorkspaceCoverage;
   readonly symbols: WorkspaceSymbols;
+  readonly hotness: WorkspaceHotness;
   private readonly tree: FolderTree;
   private readonly artifacts: ArtifactStore;
   private readonly pollers: { stop(): void }[];
@@ -44,6 +46,9 @@ export class Workspace {
     this.artifacts = new ArtifactStore(scope, logs.logger('discovery'));
     this.coverage = new WorkspaceCoverage(scope, this.tree, logs.logger('coverage'));
     this.symbols = new WorkspaceSymbols(scope, this.tree);
+    const { tree, artifacts, coverage } = this;
+    const working = (title: string): (() => void) => listener.working(title);
+    this.hotness = new WorkspaceHotness({ scope, tree, artifacts, coverage, log: logs.logger('hot'), working });
     this.work = this.update(true).finally(listener.working('Looking for coverage'));
     this.pollers = this.startPolling();
   }
@@ -89,6 +94,7 @@ export class Workspace {
 
   dispose(): void {
     for (const poller of this.pollers) poller.stop();
+    this.hotness.dispose();
   }
 
   private startPolling(): { stop(): void }[] {
@@ -102,6 +108,9 @@ export class Workspace {
     const checkBinary = (file: string): void => {
       if (this.symbols.hasChanged(file) && !this.changedFiles.has(file)) this.changedFiles.set(file, false);
     };
+    const checkIrFile = (file: string): void => {
+      if (this.hotness.hasChanged(file)) this.changedFiles.set(file, false);
+    };
     const checkFolder = (name: string): void => {
       const folder = this.tree.folders.get(name);
       if (folder && this.tree.hasChanged(folder)) this.changedFolders.add(name);
@@ -114,6 +123,7 @@ export class Workspace {
     return [
       new Poller(watched, checkFile, queue),
       new Poller(() => this.symbols.watchedFiles(), checkBinary, queue),
+      new Poller(() => [...this.hotness.irFiles.keys()], checkIrFile, queue),
       new Poller(likelyFolders, checkFolder, queue),
       new Poller(() => [...this.tree.folders.keys()], checkFolder, queue),
     ];
@@ -161,6 +171,8 @@ export class Workspace {
     const sourcesMoved = this.coverage.noticeFiles([...changes.added, ...changes.removed]);
     if (changed || sourcesMoved) await this.coverage.update(this.artifacts.all());
     if (await this.symbols.takeIn(changes, files.keys())) this.listener.symbolsChanged();
-    return changed || sourcesMoved;
+    if (changed || sourcesMoved) this.hotness.invalidate();
+    const isHeatDue = this.hotness.noticeFiles([...files.keys(), ...changes.listed.flat(), ...changes.removed]);
+    return changed || sourcesMoved || isHeatDue;
   }
 }

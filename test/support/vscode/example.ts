@@ -3,10 +3,13 @@ import path from 'node:path';
 import { ROOT } from '../commands';
 import { scratch } from '../scratch';
 
-/** A copy of examples/ with file times at their worst, as a clone may leave them: profile, binary, then sources. */
+/** A copy of the coverage example, with file times at their worst, as a clone may leave them: profile, binary, then sources. */
 export function copyOfExample() {
   const folder = path.join(scratch(), 'example');
-  fs.cpSync(path.join(ROOT, 'examples'), folder, { recursive: true });
+  fs.cpSync(path.join(ROOT, 'examples'), folder, {
+    recursive: true,
+    filter: (source) => path.basename(source) !== 'hot',
+  });
   const age = (file, hours) => {
     const time = new Date(Date.now() - hours * 3600_000);
     fs.utimesSync(path.join(folder, file), time, time);

@@ -23,7 +23,11 @@ const checksums = new WeakMap<Binary, Checksums>();
 export function freshnessOf(text: SourceText, { provider, recorded }: Holder): Freshness {
   const verdict = isBinary(provider) ? checksumsOf(provider).check(toText(recorded.path), text.bytes) : undefined;
   if (verdict !== undefined) return verdict ? 'fresh' : 'other checksum';
-  return text.modified <= provider.modified + COPY_MILLISECONDS ? 'fresh' : 'newer than the binary';
+  return freshnessByTime(text, provider.modified);
+}
+
+export function freshnessByTime(text: SourceText, built: number): Freshness {
+  return text.modified <= built + COPY_MILLISECONDS ? 'fresh' : 'newer than the binary';
 }
 
 function checksumsOf(binary: Binary): Checksums {

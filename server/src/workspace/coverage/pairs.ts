@@ -41,7 +41,7 @@ export function pairProfiles(artifacts: readonly Artifact[], scope: Scope): { pa
 
 function unusable({ variant }: InstrProfile): string | undefined {
   if (!(variant & Variant.IrLevel)) return undefined;
-  return 'it comes from -fprofile-generate, which records no source positions. For coverage, build with -fprofile-instr-generate -fcoverage-mapping.';
+  return 'it comes from -fprofile-generate, which records no source positions. The Hot Spots view ranks its functions. For coverage, build with -fprofile-instr-generate -fcoverage-mapping.';
 }
 
 /** The binaries, or why there are none. */

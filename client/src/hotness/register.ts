@@ -1,0 +1,16 @@
+import * as vscode from 'vscode';
+import type { LanguageServer } from '../connection/language-server';
+import { profileBitcode } from './profile-bitcode';
+import { HeatTint } from './tint';
+import { HotSpotsView } from './view';
+
+/** Hovers, code lenses and the branches' percentages come from the server, through standard LSP. */
+export function registerHotness(server: LanguageServer, memory: vscode.Memento): vscode.Disposable {
+  const tint = new HeatTint(server, memory);
+  return vscode.Disposable.from(
+    tint,
+    new HotSpotsView(server),
+    vscode.commands.registerCommand('binlens.hot.toggle', () => tint.toggle()),
+    vscode.commands.registerCommand('binlens.hot.profileBitcode', (file?: vscode.Uri) => profileBitcode(server, file)),
+  );
+}

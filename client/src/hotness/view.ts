@@ -1,0 +1,119 @@
+import * as vscode from 'vscode';
+import { type HotProgram, type HotSpot, hotSpotsRequest } from '../../../server/src/protocol/hotness';
+import type { LanguageServer } from '../connection/language-server';
+import { Refresher } from '../connection/refresher';
+import { setContext } from '../workbench/chrome';
+import { toEditorRange } from '../workbench/ranges';
+import { levelOf, LEVELS } from './levels';
+
+const VIEW_ID = 'binlens.hotSpots';
+const TYPING_PAUSE_MS = 400;
+
+interface Row extends vscode.TreeItem {
+  readonly children?: readonly Row[];
+}
+
+/** Ranks loops and functions across the workspace. It asks only while on screen, and opening it starts the server. */
+export class HotSpotsView implements vscode.TreeDataProvider<Row>, vscode.Disposable {
+  private readonly changed = new vscode.EventEmitter<void>();
+  private readonly view: vscode.TreeView<Row>;
+  private readonly subscriptions: vscode.Disposable;
+  private roots: readonly Row[] = [];
+
+  readonly onDidChangeTreeData = this.changed.event;
+
+  constructor(private readonly server: LanguageServer) {
+    this.view = vscode.window.createTreeView(VIEW_ID, { treeDataProvider: this });
+    const refresher = new Refresher(server, (token) => this.load(token));
+    const refreshIfShown = (delay?: number): void => {
+      if (!this.view.visible) return;
+      server.start();
+      refresher.schedule(delay);
+    };
+    this.subscriptions = vscode.Disposable.from(
+      this.changed,
+      this.view,
+      refresher,
+      this.view.onDidChangeVisibility(() => refreshIfShown()),
+      vscode.workspace.onDidChangeTextDocument(({ document }) => {
+        if (document.uri.scheme === 'file' && this.roots.length > 0) refreshIfShown(TYPING_PAUSE_MS);
+      }),
+    );
+    refreshIfShown();
+  }
+
+  getChildren(parent?: Row): Row[] {
+    return [...(parent ? (parent.children ?? []) : this.roots)];
+  }
+
+  getTreeItem(row: Row): vscode.TreeItem {
+    return row;
+  }
+
+  dispose(): void {
+    this.subscriptions.dispose();
+  }
+
+  private async load(token: vscode.CancellationToken): Promise<void> {
+    if (!this.view.visible) return;
+    const { programs, problems } = await this.server.request(hotSpotsRequest, {}, token);
+    if (token.isCancellationRequested) return;
+    this.roots = [
+      ...programs.map((program, index) => programRow(program, index === 0)),
+      ...problems.map((problem) => noteRow(problem, 'warning')),
+    ];
+    setContext('hot.ranked', true);
+    this.changed.fire();
+  }
+}
+
+function programRow({ path, name, description, loops, functions, notes }: HotProgram, isOpen: boolean): Row {
+  const { Collapsed, Expanded } = vscode.TreeItemCollapsibleState;
+  const group = (label: string, spots: readonly HotSpot[], icon: string): Row[] => {
+    const id = `${path}\n${label}`;
+    const children = spots.map((spot) => spotRow(spot, id, icon));
+    return spots.length === 0 ? [] : [{ id, label, collapsibleState: Expanded, children }];
+  };
+  return {
+    id: path,
+    label: name,
+    description,
+    tooltip: `${path}\n${description}`,
+    iconPath: new vscode.ThemeIcon('file-binary'),
+    collapsibleState: isOpen ? Expanded : Collapsed,
+    children: [
+      ...notes.map((note) => noteRow(note, 'info')),
+      ...group('Loops', loops, 'sync'),
+      ...group('Functions', functions, 'symbol-function'),
+    ],
+  };
+}
+
+function spotRow(
+  { key, label, description, details, coverage, location, children }: HotSpot,
+  parentId: string,
+  icon: string,
+): Row {
+  const { None, Expanded } = vscode.TreeItemCollapsibleState;
+  const id = `${parentId}\n${key}`;
+  const selection = location && toEditorRange({ start: location.position, end: location.position });
+  return {
+    id,
+    label,
+    description,
+    tooltip: new vscode.MarkdownString(details),
+    iconPath: new vscode.ThemeIcon(icon, LEVELS[levelOf(coverage)].mark),
+    command: location && {
+      title: 'Show',
+      command: 'vscode.open',
+      arguments: [vscode.Uri.parse(location.uri), { selection }],
+    },
+    collapsibleState: children.length > 0 ? Expanded : None,
+    children: children.map((child) => spotRow(child, id, icon)),
+  };
+}
+
+function noteRow(text: string, icon: string): Row {
+  // A path in front would fill the row, so only the tooltip has all of it.
+  return { label: text.replace(/^([a-z]:)?[\\/][^:]*[\\/]/i, ''), tooltip: text, iconPath: new vscode.ThemeIcon(icon) };
+}

@@ -1,0 +1,55 @@
+import { isAbsolute, relative } from 'node:path';
+import { readableName } from '../../engine/demangle/demangle';
+import type { Place } from '../../engine/hotness/program';
+import { averagesOf, depthOf, type Measures } from '../../engine/hotness/ranking';
+import { amount, describeUnit, share } from '../../engine/hotness/wording';
+import type { Report } from './report';
+
+const WORK_HEADINGS = ['Share', 'Total', 'Self', 'Static', 'Unfollowed'];
+
+export function toTable(report: Report): string {
+  const where = (place: Place | undefined): string =>
+    place ? `${shortPath(report.fileOf(place))}:${place.line}` : '(no line)';
+  const loops = report.loops.map((loop) => {
+    const { iterationsPerInvocation, totalPerIteration } = averagesOf(loop);
+    const counts = [loop.invocations, loop.iterations, iterationsPerInvocation].map(
+      (count) => (loop.areCountsExact ? '' : '~') + amount(count),
+    );
+    const name = `${where(loop.place)} in ${readableName(loop.function)}`;
+    return [...workCells(loop), ...counts, amount(totalPerIteration), String(depthOf(loop)), name];
+  });
+  const functions = report.functions.map((each) => [
+    ...workCells(each),
+    each.invocations === undefined ? '?' : amount(each.invocations),
+    `${readableName(each.name)}${each.cycle ? ' (recursive)' : ''}  ${where(each.place)}`,
+  ]);
+  const cycles = report.cycles
+    .filter(({ members }) => members.length > 1)
+    .map((cycle) => [...workCells(cycle), amount(cycle.invocations), cycle.members.map(readableName).join(', ')]);
+  return [
+    `All work: ${amount(report.total)} ${describeUnit(report)}\n`,
+    ...table([...WORK_HEADINGS, 'Entered', 'Iterations', 'Each', 'Per iteration', 'Depth', 'Loop'], loops),
+    ...table([...WORK_HEADINGS, 'Called', 'Function'], functions),
+    ...table([...WORK_HEADINGS, 'Entered', 'Recursive cycle'], cycles),
+  ].join('\n');
+}
+
+function workCells(measures: Measures): string[] {
+  const { coverage, total, self, externalCalls, indirectCalls } = measures;
+  return [share(coverage), ...[total, self, measures.static, externalCalls + indirectCalls].map(amount)];
+}
+
+/** Every column but the last is aligned to the right. A table without rows is left out. */
+function table(headings: readonly string[], rows: readonly string[][]): string[] {
+  const widths = headings.map((heading, i) =>
+    rows.reduce((width, row) => Math.max(width, row[i].length), heading.length),
+  );
+  const line = (cells: readonly string[]): string =>
+    `${cells.map((cell, i) => (i + 1 < cells.length ? cell.padStart(widths[i]) : cell.replace(/\p{Cc}/gu, '?'))).join('  ')}\n`;
+  return rows.length === 0 ? [] : [[headings, ...rows].map(line).join('')];
+}
+
+function shortPath(file: string): string {
+  const inside = isAbsolute(file) ? relative(process.cwd(), file) : file;
+  return inside.startsWith('..') ? file : inside;
+}

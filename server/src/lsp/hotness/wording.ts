@@ -1,0 +1,123 @@
+import { readableName } from '../../engine/demangle/demangle';
+import {
+  addMeasures,
+  averagesOf,
+  depthOf,
+  type HotFunction,
+  type HotLoop,
+  type Measures,
+  noMeasures,
+} from '../../engine/hotness/ranking';
+import { amount, describeUnit, share } from '../../engine/hotness/wording';
+import { counted } from '../../protocol/wording';
+import type { RankedProgram } from '../../workspace/hotness/jobs';
+import { codeSpan, shorten } from '../markdown';
+
+type Row = readonly [measure: string, value: string] | false;
+
+const LONGEST_NAME = 120;
+
+/** `90% of all work · entered 50 times · 2,000 iterations each · 15 instructions per iteration`. */
+export function loopSummary(loop: HotLoop, program: RankedProgram): string {
+  const { iterationsPerInvocation, totalPerIteration } = averagesOf(loop);
+  const about = loop.areCountsExact ? '' : '~';
+  const iterations = `${about}${amount(iterationsPerInvocation)} iteration${iterationsPerInvocation === 1 ? '' : 's'}`;
+  return [
+    `${share(loop.coverage)} of all work`,
+    `entered ${times(loop.invocations, about)}`,
+    loop.invocations === 1 ? iterations : `${iterations} each`,
+    ...(loop.iterations > 0 ? [`${work(totalPerIteration, program)} per iteration`] : []),
+  ].join(' · ');
+}
+
+/** `functions` are the instantiations of one. */
+export function functionSummary(functions: readonly HotFunction[], program: RankedProgram): string {
+  const { coverage, self, total, invocations } = together(functions, program);
+  const parts = [`${share(coverage)} of all work`];
+  if (self !== total) parts.push(`${share(self / program.ranking.total)} in itself`);
+  if (invocations === undefined) parts.push(work(total, program));
+  else if (functions.some(({ cycle }) => cycle)) parts.push(`recursive, called ${times(invocations)}`);
+  else parts.push(`${work(total / Math.max(1, invocations), program)} per call`);
+  return parts.join(' · ');
+}
+
+export function loopDetails(loop: HotLoop, program: RankedProgram): string {
+  const averages = averagesOf(loop);
+  const exactness = loop.areCountsExact ? 'exact' : 'estimated';
+  return details(`**Loop** in ${nameSpan(loop.function)}`, loop, program, [
+    ['Entered', `${amount(loop.invocations)} (${exactness})`],
+    ['Iterations', `${amount(loop.iterations)} (${exactness})`],
+    ['Iterations per entry', amount(averages.iterationsPerInvocation)],
+    ['Total per entry', work(averages.totalPerInvocation, program)],
+    ['Total per iteration', work(averages.totalPerIteration, program)],
+    ['Depth', String(depthOf(loop))],
+    loop.copies > 1 && ['Compiled copies', amount(loop.copies)],
+  ]);
+}
+
+export function functionDetails(functions: readonly HotFunction[], program: RankedProgram): string {
+  const all = together(functions, program);
+  const [{ name, cycle }] = functions;
+  return details(`**Function** ${nameSpan(name)}`, all, program, [
+    all.invocations !== undefined && ['Called', amount(all.invocations)],
+    all.invocations !== undefined &&
+      !cycle && ['Total per call', work(all.total / Math.max(1, all.invocations), program)],
+    functions.length > 1 && ['Instantiations', amount(functions.length)],
+    cycle !== undefined && [
+      'Total is that of',
+      `a recursive cycle of ${counted(cycle.members.length, 'function')}, entered ${times(cycle.invocations)}`,
+    ],
+  ]);
+}
+
+export function lineDetails(line: Measures, program: RankedProgram): string {
+  return details('**Line**', line, program, []);
+}
+
+export function shortName(mangled: string): string {
+  return shorten(readableName(mangled), LONGEST_NAME);
+}
+
+function details(title: string, measures: Measures, program: RankedProgram, more: readonly Row[]): string {
+  const { coverage, total, self, externalCalls, indirectCalls } = measures;
+  const { ranking } = program;
+  const rows: Row[] = [
+    ['Total, with calls', amount(total)],
+    ['Self', amount(self)],
+    ranking.unit !== 'counted blocks' && ranking.unit !== 'samples' && ['Static', amount(measures.static)],
+    ...more,
+    externalCalls > 0 && ['Not in the total', `${counted(externalCalls, 'call')} of code without counts`],
+    indirectCalls > 0 && ['Not in the total', `${counted(indirectCalls, 'indirect call')}`],
+  ];
+  return [
+    `${title}: ${share(coverage).replace('<', '\\<')} of all work in ${codeSpan(program.name)}\n`,
+    `| Work in | ${describeUnit(ranking)} |`,
+    '| :- | -: |',
+    ...rows.flatMap((row) => (row ? `| ${row[0]} | ${row[1]} |` : [])),
+  ].join('\n');
+}
+
+/** One instantiation may call another, so their totals cannot pass the program's. */
+function together(
+  functions: readonly HotFunction[],
+  { ranking }: RankedProgram,
+): Measures & Pick<HotFunction, 'invocations'> {
+  const all = noMeasures();
+  for (const each of functions) addMeasures(all, each);
+  const total = Math.min(all.total, ranking.total);
+  const isKnown = functions.every(({ invocations }) => invocations !== undefined);
+  const invocations = isKnown ? functions.reduce((count, each) => count + each.invocations!, 0) : undefined;
+  return { ...all, total, coverage: total / ranking.total, invocations };
+}
+
+function work(value: number, { ranking: { unit, isExact } }: RankedProgram): string {
+  return `${isExact ? '' : '~'}${amount(value)} ${unit === 'machine instructions' ? 'instructions' : unit}`;
+}
+
+function times(count: number, about = ''): string {
+  return count === 1 && about === '' ? 'once' : `${about}${counted(count, 'time')}`;
+}
+
+function nameSpan(mangled: string): string {
+  return codeSpan(shortName(mangled));
+}
