@@ -17,12 +17,12 @@ function step(cwd, ...args) {
 function blockFrequencies(folder, version, file) {
   const text = build(folder, `opt-${version} -passes='print<block-freq>' -disable-output ${file} 2>&1`);
   const parts = text.split('block-frequency-info: ').slice(1);
-  return new Map(
-    parts.map((part) => [
-      part.split('\n')[0],
-      [...part.matchAll(/, count = (\d+)/g)].map(([, count]) => Number(count)),
-    ]),
-  );
+  // Its counts are cut to whole multiples of a unit, which in LLVM 14 can be an eighth of the rarest block's count.
+  const countsIn = (part) => {
+    const entries = Number(/, count = (\d+)/.exec(part)?.[1]);
+    return [...part.matchAll(/float = ([\d.E+-]+)/g)].map(([, frequency]) => entries * Number(frequency));
+  };
+  return new Map(parts.map((part) => [part.split('\n')[0], countsIn(part)]));
 }
 
 function assertAgreesWithOpt(folder, version, file) {
@@ -31,8 +31,8 @@ function assertAgreesWithOpt(folder, version, file) {
   const differences = functions.flatMap(({ linkageName, blocks }) => {
     const counts = expected.get(linkageName);
     assert.equal(blocks.length, counts.length, linkageName);
-    // opt keeps a probability in 31 bits, and LLVM 14 scales frequencies so that the smallest is 8.
-    const slack = (count) => 1 + count * (version === 14 ? 0.07 : 0.001);
+    // opt keeps a probability in 31 bits, and prints five digits.
+    const slack = (count) => 1 + count * 0.001;
     return blocks
       .filter(({ index, invocations }) => Math.abs(invocations - counts[index]) > slack(counts[index]))
       .map(({ index, invocations }) => `${linkageName}, block ${index}: ${invocations}, not ${counts[index]}`);

@@ -20,15 +20,19 @@ export function describeLoop(natural: NaturalLoop, parent: Loop | undefined, con
   const { header, latches, blocks } = natural;
   const closers = closersOf(natural, terminators);
   const [start, end] = closers.flatMap((block) => terminators[block].loop ?? []);
-  const anchor = start ?? sharedLocation([...closers, header].map((block) => terminators[block].location));
+  const anchors = start ? [start] : sharedLocations([...closers, header].map((block) => terminators[block].location));
+  const anchor = anchors.at(0);
   const recorded = places.of(anchor);
-  const written = recorded && sources.inFile(recorded.file)?.findLast((loop) => holds(loop, placeIn(recorded)));
+  const holdsAll = (loop: SyntaxLoop): boolean => anchors.every((each) => holds(loop, placeIn(each)));
+  const written = recorded && sources.inFile(recorded.file)?.findLast(holdsAll);
   // A loop in a macro starts where the macro is used, which may be within another loop.
   const syntax = start && written?.start !== placeIn(start) ? undefined : written;
 
   const depth = inlineChain(anchor).length - 1;
+  // rustc emits no block for an empty body, so the test at the top is also the latch.
+  const hasNoBody = !start && syntax !== undefined && syntax.first.start === syntax.body.start;
   const isTopTest = (block: number): boolean => {
-    if (closers.includes(block) && terminators[block].successors!.length > 1) return false;
+    if (!hasNoBody && closers.includes(block) && terminators[block].successors!.length > 1) return false;
     const location = inlineChain(terminators[block].location).at(depth);
     if (!anchor || !location) return block === header;
     return syntax
@@ -68,12 +72,14 @@ function closersOf({ latches, blocks }: NaturalLoop, terminators: readonly IrIns
   });
 }
 
-/** The first location, taken in the innermost function that all of them are inlined into or written in. */
-function sharedLocation(locations: readonly (IrLocation | undefined)[]): IrLocation | undefined {
-  const [first, ...others] = locations.filter((location) => location?.line).map(inlineChain);
+/** The locations, taken in the innermost function that all of them are inlined into or written in. */
+function sharedLocations(locations: readonly (IrLocation | undefined)[]): IrLocation[] {
+  const chains = locations.filter((location) => location?.line).map(inlineChain);
+  const goesDeeper = (depth: number): boolean =>
+    chains.every((chain) => depth + 1 < chain.length && chain[depth] === chains[0][depth]);
   let depth = 0;
-  while (first && depth + 1 < first.length && others.every((chain) => chain[depth] === first[depth])) depth++;
-  return first?.[depth];
+  while (chains.length > 0 && goesDeeper(depth)) depth++;
+  return chains.map((chain) => chain[depth]);
 }
 
 function isInHead({ kind, start, body }: SyntaxLoop, place: number): boolean {
