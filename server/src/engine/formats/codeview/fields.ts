@@ -185,24 +185,36 @@ export function emptyValue(shape: Shape): unknown {
   }
 }
 
+type Reader = (cursor: RecordCursor, record: Values) => Values;
+
 /** Reads and writes the fields of a layout in order. */
 export class LayoutCodec {
   private readonly names: string[];
   private readonly fields: Field<unknown>[];
+  private reader: Reader | undefined;
 
   constructor(layout: Layout) {
     this.names = Object.keys(layout);
     this.fields = Object.values(layout);
   }
 
+  /** Adds the fields to `record`. */
   read(cursor: RecordCursor, record: Values): Values {
-    const { names, fields } = this;
-    for (let i = 0; i < fields.length; i++) record[names[i]] = fields[i].read(cursor, record);
-    return record;
+    return (this.reader ??= this.compile())(cursor, record);
   }
 
   write(writer: ByteWriter, record: Values): void {
     this.fields.forEach((field, i) => field.write(writer, record[this.names[i]], record));
+  }
+
+  /**
+   * One loop for all layouts would look up every call and property anew, so each layout gets straight code of its own.
+   * That code holds only the layout's property names, and nothing from a file.
+   */
+  private compile(): Reader {
+    const steps = this.names.map((name, i) => `record.${name} = field${i}.read(cursor, record);`);
+    const body = `return (cursor, record) => { ${steps.join(' ')} return record; };`;
+    return new Function(...this.names.map((_, i) => `field${i}`), body)(...this.fields) as Reader;
   }
 }
 
