@@ -8,6 +8,7 @@ export interface ToolEntry {
 export const TOOLS: readonly ToolEntry[] = [
   { name: 'cov', summary: 'list, report and export code coverage' },
   { name: 'gcov', bundle: 'cov', summary: "the same as 'cov gcov'" },
+  { name: 'profdata', summary: 'merge, show and compare profiles' },
   { name: 'ar', summary: 'create, change, list and extract archives' },
   { name: 'ranlib', bundle: 'ar', summary: 'add an index to archives' },
   { name: 'nm', summary: 'list the symbols of objects and archives' },

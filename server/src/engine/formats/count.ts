@@ -19,6 +19,24 @@ export function addCounts(a: Count, b: Count): Count {
   return normalize(BigInt(a) + BigInt(b));
 }
 
+export function countOf(value: bigint): Count {
+  return value <= Number.MAX_SAFE_INTEGER ? Number(value) : value;
+}
+
+export function multiplyCounts(a: Count, b: Count): Count {
+  if (typeof a === 'number' && typeof b === 'number' && a * b <= Number.MAX_SAFE_INTEGER) return a * b;
+  return normalize(BigInt(a) * BigInt(b));
+}
+
+/** Sorts the largest first. */
+export function byLargest(a: Count, b: Count): number {
+  return a > b ? -1 : a < b ? 1 : 0;
+}
+
+export function largestOf(counts: readonly Count[]): Count {
+  return counts.reduce((largest, count) => (count > largest ? count : largest), 0);
+}
+
 /** The result may be negative. */
 export function subtractCounts(a: Count, b: Count): Count {
   if (typeof a === 'number' && typeof b === 'number' && Math.abs(a - b) <= Number.MAX_SAFE_INTEGER) return a - b;

@@ -101,7 +101,7 @@ function frameOffset(expression: Cursor, baseRegister: number | undefined): numb
   return expression.atEnd || (expression.u8() === OP.deref && expression.atEnd) ? offset : undefined;
 }
 
-function fixedAddress(expression: Cursor, unit: Unit): number | undefined {
+export function fixedAddress(expression: Cursor, unit: Unit): number | undefined {
   const operation = expression.atEnd ? 0 : expression.u8();
   let address: number;
   if (operation === OP.addr) address = unit.dwarf.space.read(expression, unit.header.addressSize);

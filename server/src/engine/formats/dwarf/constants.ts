@@ -36,6 +36,7 @@ export const TAG = {
   rvalue_reference_type: 0x42,
   atomic_type: 0x47,
   immutable_type: 0x4b,
+  LLVM_annotation: 0x6000,
 } as const;
 
 export const AT = {

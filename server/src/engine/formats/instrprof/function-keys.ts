@@ -1,4 +1,5 @@
 import { createHash, hash } from 'node:crypto';
+import type { ByteString } from '../../bytes/byte-string';
 
 export const NO_ROW = -1;
 
@@ -17,11 +18,13 @@ const CONTEXT_SENSITIVE_BIT = 1 << 28;
 export class FunctionKeys {
   count = 0;
   private readonly words: Int32Array;
+  private readonly wide: BigUint64Array;
   private readonly buckets: Int32Array;
   private readonly nextInBucket: Int32Array;
 
   constructor(capacity: number) {
     this.words = new Int32Array(capacity * KEY_WORDS);
+    this.wide = new BigUint64Array(this.words.buffer);
     this.buckets = new Int32Array(2 ** Math.ceil(Math.log2(capacity + 1))).fill(NO_ROW);
     this.nextInBucket = new Int32Array(capacity);
   }
@@ -75,6 +78,14 @@ export class FunctionKeys {
     );
   }
 
+  nameHash(row: number): bigint {
+    return this.wide[row * 2];
+  }
+
+  hash(row: number): bigint {
+    return this.wide[row * 2 + 1];
+  }
+
   hasZeroHash(row: number): boolean {
     return this.word(row, HASH_LOW) === 0 && this.word(row, HASH_HIGH) === 0;
   }
@@ -101,6 +112,10 @@ export class FunctionKeys {
   }
 }
 
+export function hashOfName(name: ByteString): bigint {
+  return createHash('md5').update(name, 'latin1').digest().readBigUInt64LE(0);
+}
+
 /** The first 64 bits of the bytes' MD5, by which LLVM refers to a name. */
 export function nameReference(bytes: Uint8Array): [low: number, high: number] {
   // `hash` is several times quicker for short input, but Node has it only from 20.12.
@@ -111,4 +126,8 @@ export function nameReference(bytes: Uint8Array): [low: number, high: number] {
     (digest.charCodeAt(at + 2) << 16) |
     (digest.charCodeAt(at + 3) << 24);
   return [word(0), word(4)];
+}
+
+export function wordsOf(value: bigint): [low: number, high: number] {
+  return [Number(BigInt.asIntN(32, value)), Number(BigInt.asIntN(32, value >> 32n))];
 }

@@ -1,5 +1,7 @@
+import { constants, deflateSync } from 'node:zlib';
 import type { ByteString } from '../../bytes/byte-string';
 import type { Cursor } from '../../bytes/cursor';
+import { ByteWriter } from '../../bytes/writer';
 import { inflateExactly } from '../../bytes/zlib';
 import { type FunctionKeys, nameReference, NO_ROW } from './function-keys';
 
@@ -19,6 +21,22 @@ export function readNames(cursor: Cursor, keys: FunctionKeys): (ByteString | und
     }
   }
   return names;
+}
+
+/** Every name of a names section, in order. */
+export function listNames(cursor: Cursor): ByteString[] {
+  const blocks: ByteString[][] = [];
+  for (skipPadding(cursor); !cursor.atEnd; skipPadding(cursor)) {
+    blocks.push(readBlock(cursor).toString('latin1').split(String.fromCharCode(SEPARATOR)));
+  }
+  return blocks.flat();
+}
+
+export function namesSection(names: readonly ByteString[]): Buffer {
+  if (names.length === 0) return Buffer.alloc(0);
+  const bytes = Buffer.from(names.join(String.fromCharCode(SEPARATOR)), 'latin1');
+  const packed = deflateSync(bytes, { level: constants.Z_BEST_COMPRESSION });
+  return new ByteWriter().uleb(BigInt(bytes.length)).uleb(BigInt(packed.length)).write(packed).bytes();
 }
 
 /** Two sizes and then bytes, compressed unless the second size is 0. Names and file names are both stored so. */

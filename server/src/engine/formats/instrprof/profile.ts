@@ -1,4 +1,7 @@
+import type { ByteString } from '../../bytes/byte-string';
 import { FunctionKeys } from './function-keys';
+import type { TraceSample } from './record';
+import type { ValueProfile } from './values';
 
 /** The counts of one instrumented module, or of several merged. A raw file may hold more than one. */
 export interface InstrProfile {
@@ -16,6 +19,17 @@ export interface InstrProfile {
   readCounters(target: Uint32Array): void;
   /** The MC/DC test vectors that ran: `functions.bitmapTotal` bytes. */
   readBitmap(): Uint8Array;
+  /** The name of each row of `functions`. */
+  readNames(): readonly ByteString[];
+  readExtras(): ProfileExtras;
+}
+
+/** What profile-guided optimization needs and coverage does not. */
+export interface ProfileExtras {
+  /** By row, for the functions that have value sites. */
+  readonly values: ReadonlyMap<number, ValueProfile>;
+  readonly vtableNames: readonly ByteString[];
+  readonly traces: TraceSample;
 }
 
 /** The upper half of a profile's version field. */
@@ -64,6 +78,6 @@ export function hasLlvm18Bitmaps({ form, version = Infinity }: InstrProfile): bo
   return version < (form === 'raw' ? 10 : 12);
 }
 
-export function describeProfile({ form, version }: InstrProfile): string {
+export function describeProfile({ form, version }: Pick<InstrProfile, 'form' | 'version'>): string {
   return version === undefined ? `${form} profile` : `${form} profile, version ${version}`;
 }

@@ -24,6 +24,11 @@ export interface RawHeader {
   readonly recordsOffset: number;
   readonly countersOffset: number;
   readonly bitmapOffset: number;
+  readonly namesOffset: number;
+  readonly vtablesOffset: number;
+  readonly vtableCount: number;
+  readonly vtableNamesOffset: number;
+  readonly vtableNamesSize: number;
   readonly valuesOffset: number;
 }
 
@@ -31,6 +36,7 @@ export interface RawHeader {
 export interface RecordLayout {
   readonly size: number;
   readonly counterPointer: number;
+  readonly functionPointer: number;
   readonly counterCount: number;
   readonly valueSites: number;
   readonly valueKinds: number;
@@ -112,10 +118,11 @@ function locateSections(
   const bitmapOffset = countersOffset + fields.counterCount * counterSize + fields.paddingAfterCounters;
   const uniformOffset = bitmapOffset + fields.bitmapSize + fields.paddingAfterBitmap;
   const namesOffset = uniformOffset + fields.uniformCounterCount * 8 + fields.paddingAfterUniformCounters;
-  const vtablesSize = fields.vtableCount * alignUp(8 + wordSize + 4, 8) + alignUp(fields.vtableNamesSize, 8);
-  const valuesOffset = namesOffset + alignUp(fields.namesSize, 8) + vtablesSize;
+  const vtablesOffset = namesOffset + alignUp(fields.namesSize, 8);
+  const vtableNamesOffset = vtablesOffset + fields.vtableCount * alignUp(8 + wordSize + 4, 8);
+  const valuesOffset = vtableNamesOffset + alignUp(fields.vtableNamesSize, 8);
   const offsets = { buildIdsOffset, recordsOffset, countersOffset, bitmapOffset, valuesOffset };
-  return { ...fields, ...identity, ...offsets, record, counterSize };
+  return { ...fields, ...identity, ...offsets, namesOffset, vtablesOffset, vtableNamesOffset, record, counterSize };
 }
 
 function recordLayout(version: number, wordSize: number, valueKinds: number): RecordLayout {
@@ -130,6 +137,7 @@ function recordLayout(version: number, wordSize: number, valueKinds: number): Re
   return {
     size: alignUp(bitmapLength + (hasBitmap ? 4 : 0), 8),
     counterPointer: KEY_SIZE,
+    functionPointer: counterCount - 2 * wordSize,
     counterCount,
     valueSites,
     valueKinds,

@@ -1,7 +1,9 @@
+import { type ByteString, toText } from '../../bytes/byte-string';
 import { InputError } from '../../bytes/error';
 import type { ByteSource } from '../../bytes/source';
+import { nameReference, wordsOf } from './function-keys';
 import { FunctionTable, Variant } from './profile';
-import type { RawHeader } from './raw-header';
+import type { RawHeader, RecordLayout } from './raw-header';
 
 /** What a raw profile's data records say. It is the same for every run of one binary. */
 export interface RawRecords {
@@ -10,7 +12,25 @@ export interface RawRecords {
   readonly valueProfiles: number;
   /** How far into its section the first counter is. On Windows, older runtimes start the section with a marker byte. */
   readonly counterSkew: number;
+  /** Set where the records came from the binary, not from the profile. */
+  readonly names?: readonly ByteString[];
 }
+
+/** A function's record as a binary built with `-profile-correlate` keeps it. */
+export interface CorrelatedFunction {
+  readonly name: ByteString;
+  readonly hash: bigint;
+  /** In bytes, from the start of the counter section. */
+  readonly counterOffset: number;
+  readonly counterCount: number;
+}
+
+/** Finds the records for a raw profile that has none. */
+export type Correlator = (
+  file: string,
+  buildIds: readonly string[],
+  layout: RecordLayout,
+) => readonly CorrelatedFunction[];
 
 /** From this version on, a record's pointers are relative to the record. */
 const RELATIVE_POINTERS = 8;
@@ -21,6 +41,8 @@ const STRUCTURE = 'function records';
 export class SharedRecords {
   private readonly known = new Map<string, Omit<RawRecords, 'functions'> & { functions: WeakRef<FunctionTable> }>();
 
+  constructor(private readonly correlate: Correlator = refuseUncorrelated) {}
+
   read(source: ByteSource, header: RawHeader, buildIds: readonly string[]): RawRecords {
     const { version, variant, recordCount, counterCount, bitmapSize, namesSize } = header;
     const signature = [version, variant, recordCount, counterCount, bitmapSize, namesSize, ...buildIds].join();
@@ -30,12 +52,46 @@ export class SharedRecords {
     // The build ID vouches for the records, so they need not even be read.
     if (shared && buildIds.length > 0) return shared;
 
-    const records = readRecords(source, header);
+    const records =
+      recordCount === 0 && counterCount > 0
+        ? correlatedRecords(source.name, header, this.correlate(source.name, buildIds, header.record))
+        : readRecords(source, header);
     if (shared?.functions.equals(records.functions)) return { ...records, functions: shared.functions };
     for (const [key, { functions }] of this.known) if (!functions.deref()) this.known.delete(key);
     this.known.set(signature, { ...records, functions: new WeakRef(records.functions) });
     return records;
   }
+}
+
+function refuseUncorrelated(file: string): never {
+  const remedy = "merge it with 'binlens profdata merge' and --debug-info or --binary-file";
+  throw new InputError(
+    { file },
+    `it holds counters without function records; build without -profile-correlate, or ${remedy}`,
+  );
+}
+
+function correlatedRecords(file: string, header: RawHeader, found: readonly CorrelatedFunction[]): RawRecords {
+  const functions = new FunctionTable(found.length, header.counterCount, header.bitmapSize);
+  const timestampSlots = timestampSlotsOf(header);
+  for (const { name, hash, counterOffset, counterCount } of found) {
+    const start = counterOffset / header.counterSize;
+    if (start < 0 || start % 1 !== 0 || counterCount <= timestampSlots || start + counterCount > header.counterCount) {
+      throw new InputError(
+        { file },
+        `the counters of ${toText(name)} lie outside it, so the binary is of another build`,
+      );
+    }
+    const row = functions.keys.add(...nameReference(Buffer.from(name, 'latin1')), ...wordsOf(hash));
+    functions.counterStarts[row] = start + timestampSlots;
+    functions.counterCounts[row] = counterCount - timestampSlots;
+  }
+  return { functions, valueProfiles: 0, counterSkew: 0, names: found.map(({ name }) => name) };
+}
+
+/** How many counters the time of a function's first call takes up, ahead of the real ones. */
+export function timestampSlotsOf({ variant, counterSize }: RawHeader): number {
+  return variant & Variant.Temporal ? TIMESTAMP_SIZE / counterSize : 0;
 }
 
 function readRecords(source: ByteSource, header: RawHeader): RawRecords {
@@ -46,7 +102,7 @@ function readRecords(source: ByteSource, header: RawHeader): RawRecords {
   const low = littleEndian ? 0 : 4;
   const high = 4 - low;
   const pointerLow = wordSize === 8 ? low : 0;
-  const timestampSlots = header.variant & Variant.Temporal ? TIMESTAMP_SIZE / counterSize : 0;
+  const timestampSlots = timestampSlotsOf(header);
   const damaged = (at: number, reason: string): InputError =>
     new InputError({ file: source.name, structure: STRUCTURE, offset: header.recordsOffset + at }, reason);
 

@@ -1,10 +1,12 @@
 import { Cursor } from '../../bytes/cursor';
-import { InputError, TruncatedError } from '../../bytes/error';
+import { TruncatedError } from '../../bytes/error';
 import type { ByteSource } from '../../bytes/source';
 import { readBuildIds } from './build-ids';
 import type { InstrProfile } from './profile';
-import { type RawHeader, rawEncoding, readRawHeader } from './raw-header';
+import { readRawExtras, readRawNames, valueSection } from './raw-extras';
+import { type RawHeader, readRawHeader } from './raw-header';
 import type { RawRecords, SharedRecords } from './raw-records';
+import { skipValueProfile } from './values';
 
 const PADDING_WINDOW = 4096;
 
@@ -28,6 +30,8 @@ export function readRawProfiles(source: ByteSource, shared: SharedRecords): Inst
       functions: records.functions,
       readCounters: (target) => readCounters(source, header, records, target),
       readBitmap: () => source.read(header.bitmapOffset, header.bitmapSize, 'MC/DC bitmaps'),
+      readNames: () => records.names ?? readRawNames(source, header, records.functions),
+      readExtras: () => readRawExtras(source, header, records),
     });
     offset = skipPadding(source, skipValueProfiles(source, header, records.valueProfiles));
   }
@@ -40,12 +44,6 @@ function checkComplete(source: ByteSource, header: RawHeader): void {
   if (header.valuesOffset - 7 > source.size || header.bitmapOffset + header.bitmapSize > source.size) {
     const reason = `truncated: its header describes ${header.valuesOffset} bytes, but the file has ${source.size}`;
     throw new TruncatedError({ file }, reason);
-  }
-  if (header.recordCount === 0 && header.counterCount > 0) {
-    throw new InputError(
-      { file },
-      'it holds counters without function records; build without -profile-correlate, or merge it with llvm-profdata',
-    );
   }
 }
 
@@ -67,20 +65,10 @@ function readCounters(source: ByteSource, header: RawHeader, records: RawRecords
 }
 
 function skipValueProfiles(source: ByteSource, header: RawHeader, count: number): number {
-  const { valuesOffset, encoding } = header;
-  if (count === 0 || valuesOffset >= source.size) return valuesOffset;
-  const cursor = Cursor.over(source, valuesOffset, source.size - valuesOffset, 'value profiles', encoding);
-  // Continuous mode writes no value profiles, though the records announce them.
-  if (cursor.bytes.subarray(0, 8).every((byte) => byte === 0) || rawEncoding(cursor.bytes)) return valuesOffset;
+  const cursor = count === 0 ? undefined : valueSection(source, header);
+  if (!cursor) return header.valuesOffset;
   for (let i = 0; i < count; i++) skipValueProfile(cursor);
-  return valuesOffset + cursor.position;
-}
-
-/** A function's value profile starts with its own size, in raw and indexed profiles alike. */
-export function skipValueProfile(cursor: Cursor): void {
-  const size = cursor.u32();
-  if (size < 8 || size % 8 !== 0) throw cursor.error(`a value profile cannot be ${size} bytes long`);
-  cursor.skip(size - 4);
+  return header.valuesOffset + cursor.position;
 }
 
 /** In continuous mode each profile starts on a page of its own. */

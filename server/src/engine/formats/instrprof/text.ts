@@ -2,9 +2,12 @@ import { type ByteString, toText } from '../../bytes/byte-string';
 import { InputError } from '../../bytes/error';
 import type { ByteSource } from '../../bytes/source';
 import { decodeText, readLines } from '../../bytes/text';
-import { nameReference } from './function-keys';
+import { countOf } from '../count';
+import { hashOfName, nameReference, wordsOf } from './function-keys';
 import { type InstrProfile, Variant } from './profile';
+import { NO_TRACES, type Trace, type TraceSample } from './record';
 import { TableBuilder } from './table-builder';
+import { emptyValueProfile, UNKNOWN_TARGET, ValueKind, type ValueProfile, type ValueSite } from './values';
 
 const HEADER_VARIANTS = new Map<string, number>([
   [':fe', 0],
@@ -32,47 +35,80 @@ export function isTextProfile(head: Buffer): boolean {
 export function readTextProfile(source: ByteSource): InstrProfile {
   const lines = new Lines(source);
   let variant = 0;
+  let traces = NO_TRACES;
   while (lines.peek()?.startsWith(':')) {
     const bits = HEADER_VARIANTS.get(lines.next('a header').toLowerCase());
     if (bits === undefined) throw lines.unexpected('a known header');
     variant |= bits;
-    if (bits === Variant.Temporal) skipTemporalTraces(lines);
+    if (bits === Variant.Temporal) traces = readTraces(lines);
   }
   const builder = new TableBuilder();
-  while (lines.peek() !== undefined) readFunction(lines, builder);
-  return { file: source.name, form: 'text', version: undefined, variant, buildIds: [], ...builder.finish() };
+  const names: ByteString[] = [];
+  const values = new Map<number, ValueProfile>();
+  const vtableNames = new Set<ByteString>();
+  while (lines.peek() !== undefined) {
+    const row = names.push(lines.next('a function name')) - 1;
+    readFunction(names[row], lines, builder);
+    if (NUMBER.test(lines.peek() ?? '')) values.set(row, readValues(lines, vtableNames));
+  }
+  return {
+    file: source.name,
+    form: 'text',
+    version: undefined,
+    variant,
+    buildIds: [],
+    ...builder.finish(),
+    readNames: () => names,
+    readExtras: () => ({ values, vtableNames: [...vtableNames], traces }),
+  };
 }
 
-function readFunction(lines: Lines, builder: TableBuilder): void {
-  const name = Buffer.from(lines.next('a function name'), 'latin1');
-  builder.startFunction(...nameReference(name), ...halves(lines.number('a function hash')));
+function readFunction(name: ByteString, lines: Lines, builder: TableBuilder): void {
+  builder.startFunction(...nameReference(Buffer.from(name, 'latin1')), ...wordsOf(lines.number('a function hash')));
   const counters = lines.number('the number of counters');
   if (counters === 0n) throw lines.unexpected('at least one counter');
-  for (let i = 0; i < counters; i++) builder.addCounter(...halves(lines.number('a counter value')));
+  for (let i = 0; i < counters; i++) builder.addCounter(...wordsOf(lines.number('a counter value')));
 
   const bitmapBytes = lines.peek()?.match(/^\$\d+$/) ? Number(lines.next('a bitmap size').slice(1)) : 0;
   for (let i = 0; i < bitmapBytes; i++) builder.addBitmapByte(Number(lines.number('a bitmap byte')));
-  if (NUMBER.test(lines.peek() ?? '')) skipValueProfiles(lines);
 }
 
-function skipValueProfiles(lines: Lines): void {
+function readValues(lines: Lines, vtableNames: Set<ByteString>): ValueProfile {
+  const profile = emptyValueProfile();
   for (let kinds = lines.number('the number of value kinds'); kinds > 0; kinds--) {
-    lines.number('a value kind');
+    const kind = Number(lines.number('a value kind'));
+    if (kind >= profile.length) throw lines.unexpected('a known value kind');
     for (let sites = lines.number('the number of value sites'); sites > 0; sites--) {
+      const site: ValueSite = [];
       for (let values = lines.number('the number of values'); values > 0; values--) {
-        if (!/:\d+$/.test(lines.next('a value'))) throw lines.unexpected('a value and its count');
+        const [, text, count] = /^(.*):(\d+)$/s.exec(lines.next('a value')) ?? [];
+        const isSize = kind === ValueKind.MemorySize;
+        if (!isUnsigned64(count ?? '') || (isSize && !isUnsigned64(text)))
+          throw lines.unexpected('a value and its count');
+        if (kind === ValueKind.Vtable && text !== UNKNOWN_TARGET) vtableNames.add(text);
+        const value = isSize ? BigInt(text) : text === UNKNOWN_TARGET ? 0n : hashOfName(text);
+        site.push({ value, count: countOf(BigInt(count)), name: isSize || value === 0n ? undefined : text });
       }
+      profile[kind].push(site);
     }
   }
+  return profile;
 }
 
-function skipTemporalTraces(lines: Lines): void {
-  const traces = lines.number('the number of traces');
-  lines.number('the size of the trace stream');
-  for (let i = 0; i < traces; i++) {
-    lines.number("a trace's weight");
-    lines.next("a trace's functions");
+function readTraces(lines: Lines): TraceSample {
+  const count = lines.number('the number of traces');
+  const seen = Number(lines.number('the size of the trace stream'));
+  const kept: Trace[] = [];
+  while (kept.length < count) {
+    const weight = lines.number("a trace's weight");
+    const names = lines.next("a trace's functions").split(',').map(trim);
+    kept.push({ weight, functions: names.filter((name) => name !== '').map(hashOfName) });
   }
+  return { seen, kept };
+}
+
+function isUnsigned64(text: string): boolean {
+  return NUMBER.test(text) && BigInt(text) < 2n ** 64n;
 }
 
 /** The lines that are neither blank nor comments. */
@@ -96,7 +132,7 @@ class Lines {
 
   number(expected: string): bigint {
     const line = this.next(expected);
-    if (!NUMBER.test(line) || BigInt(line) >= 2n ** 64n) throw this.unexpected(expected);
+    if (!isUnsigned64(line)) throw this.unexpected(expected);
     return BigInt(line);
   }
 
@@ -119,8 +155,4 @@ function trim(line: ByteString): ByteString {
 
 function isSignificant(line: ByteString): boolean {
   return line !== '' && !line.startsWith('#');
-}
-
-function halves(value: bigint): [low: number, high: number] {
-  return [Number(BigInt.asIntN(32, value)), Number(BigInt.asIntN(32, value >> 32n))];
 }

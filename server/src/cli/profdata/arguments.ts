@@ -1,0 +1,52 @@
+import { type Count, countOf } from '../../engine/formats/count';
+import { type Options, spelling } from '../core/options';
+import { Output } from '../core/output';
+import type { ToolContext } from '../core/tool';
+import { UsageError } from '../core/usage-error';
+
+export const COMMON_OPTIONS = {
+  output: { aliases: ['o'], value: 'FILE', help: 'Write to FILE, not to standard output' },
+} as const;
+
+export const KIND_OPTIONS = {
+  instr: { help: 'Read instrumentation profiles (the default)' },
+  sample: { help: 'Read sample profiles' },
+} as const;
+
+export function isSampleKind<Name extends string>(options: Options<Name | 'instr' | 'sample'>): boolean {
+  return options.lastOf('instr', 'sample')?.name === 'sample';
+}
+
+export function parseCount(text: string): Count | undefined {
+  return /^\d+$/.test(text) && BigInt(text) < 2n ** 64n ? countOf(BigInt(text)) : undefined;
+}
+
+export function countOption<Name extends string>(options: Options<Name>, name: Name): Count | undefined {
+  const text = options.value(name);
+  if (text === undefined) return undefined;
+  const count = parseCount(text);
+  if (count === undefined) throw new UsageError(`${spelling(name)} takes a whole number, not '${text}'`);
+  return count;
+}
+
+export function sizeOption<Name extends string>(options: Options<Name>, name: Name): number | undefined {
+  const count = countOption(options, name);
+  return count === undefined ? undefined : Number(count);
+}
+
+export function refuseUnimplemented<Name extends string>(options: Options<Name>, ...names: Name[]): void {
+  const given = options.lastOf(...names);
+  if (given) throw new UsageError(`${spelling(given.name)} is not implemented`);
+}
+
+/** The one profile that `show` and `order` read. */
+export function onlyInput({ positionals }: Pick<Options<string>, 'positionals'>): string {
+  if (positionals.length > 1) throw new UsageError(`one profile is expected, not ${positionals.length}`);
+  return positionals[0] ?? '-';
+}
+
+/** A file appears whole or not at all. */
+export function printTo(context: ToolContext, path: string | undefined, print: (out: Output) => void): void {
+  if (path === undefined || path === '-') print(context.out);
+  else context.files.write(path, (sink) => Output.into(sink, print));
+}

@@ -1,0 +1,146 @@
+import { join } from 'node:path';
+import type { ByteString } from '../../engine/bytes/byte-string';
+import { attempt, InputError } from '../../engine/bytes/error';
+import { AT } from '../../engine/formats/dwarf/constants';
+import { filePath } from '../../engine/formats/dwarf/line-header';
+import { type Correlator, SharedRecords } from '../../engine/formats/instrprof/raw-records';
+import { readProfiles } from '../../engine/formats/instrprof/read';
+import type { ObjectFile } from '../../engine/formats/object-file';
+import { openObject } from '../../engine/objects/open';
+import { counterSectionOf, type Probe, recordsInDebugInfo, recordsInSections } from '../../engine/profiles/correlation';
+import { buildIdPaths } from '../../engine/symbolize/debug-search';
+import { Debuginfod, debuginfodSettings } from '../../host/debuginfod';
+import type { Options } from '../core/options';
+import type { Output } from '../core/output';
+import type { ToolContext } from '../core/tool';
+import { UsageError } from '../core/usage-error';
+import { sizeOption } from './arguments';
+import type { Input } from './merge-inputs';
+import type { MergeOptions } from './merge-options';
+import type { ShowOptions } from './show-options';
+
+const WARNING_LIMIT = 'max-debug-info-correlation-warnings';
+const YAML_VALUE_COLUMN = 17;
+
+export async function correlatorOf(
+  context: ToolContext,
+  options: MergeOptions,
+  inputs: readonly Input[],
+): Promise<Correlator> {
+  const given = options.value('debug-info') ?? options.value('binary-file');
+  const searches = options.flag('debuginfod') || options.has('debug-file-directory');
+  if ([options.has('debug-info'), options.has('binary-file'), searches].filter(Boolean).length > 1) {
+    throw new UsageError('give only one of --debug-info, --binary-file, and a search by build ID');
+  }
+  if (searches !== options.has('correlate'))
+    throw new UsageError('--correlate goes together with --debuginfod or --debug-file-directory');
+  const usesSections = options.has('binary-file') || options.value('correlate') === 'binary';
+  const named = given === undefined ? undefined : openBinary(context, given);
+  const paths = searches ? await findBinaries(context, options, inputs) : undefined;
+
+  return (file, [buildId], layout) => {
+    const path = paths?.get(buildId);
+    const object = named ?? (path === undefined ? undefined : openBinary(context, path));
+    if (!object)
+      throw new InputError(
+        { file },
+        buildId ? `no binary with its build ID ${buildId} was found` : 'it has no build ID to find its binary by',
+      );
+    const binaryId = object.format === 'elf' ? object.buildId()?.toString('hex') : undefined;
+    if (buildId && binaryId && binaryId !== buildId)
+      throw new InputError({ file }, `it is from build ${buildId}, but ${object.source.name} is build ${binaryId}`);
+    return usesSections ? recordsInSections(object, layout) : probesOf(context, options, object);
+  };
+}
+
+export function showDebugInfo(context: ToolContext, options: ShowOptions, asYaml: boolean): (out: Output) => void {
+  const object = openBinary(context, options.value('debug-info')!);
+  const probes = probesOf(context, options, object);
+  return (out) => {
+    if (asYaml) return void out.print(`---\nProbes:\n${probes.map(probeYaml).join('')}...\n`);
+    if (options.flag('show-prof-sym-list'))
+      for (const name of probes.map(({ name }) => name).sort()) out.print(`${name}\n`);
+    if (options.flag('detailed-summary'))
+      out.print(`Counters section size: ${hex(counterSectionOf(object).size)} bytes\n`);
+    out.print(`Found ${probes.length} functions\n`);
+  };
+}
+
+/** A `.dSYM` bundle stands for the file in it. */
+function openBinary({ files }: ToolContext, path: string): ObjectFile {
+  const folder = join(path, 'Contents', 'Resources', 'DWARF');
+  const [inner] = files.stat(folder)?.kind === 'folder' ? files.list(folder) : [];
+  return openObject(files.open(inner === undefined ? path : join(folder, inner)));
+}
+
+function probesOf<Name extends string>(
+  context: ToolContext,
+  options: Options<Name | typeof WARNING_LIMIT>,
+  object: ObjectFile,
+): Probe[] {
+  const limit = (sizeOption(options, WARNING_LIMIT) ?? 5) || Infinity;
+  let warnings = 0;
+  const probes = recordsInDebugInfo(object, (message) => ++warnings <= limit && context.warn(message));
+  if (warnings > limit) context.warn(`${warnings - limit} more records are incomplete`);
+  return probes;
+}
+
+/** Downloads come first, since reading cannot wait for one. */
+async function findBinaries(
+  context: ToolContext,
+  options: MergeOptions,
+  inputs: readonly Input[],
+): Promise<Map<string, string>> {
+  const wanted = new Set<string>();
+  const collector = new SharedRecords((_, buildIds) => {
+    if (buildIds.length > 0) wanted.add(buildIds[0]);
+    return [];
+  });
+  // A bad input is reported when it is merged.
+  for (const { path } of inputs) if (path !== '-') attempt(() => readProfiles(context.open(path), collector));
+
+  const server = options.flag('debuginfod') ? new Debuginfod(debuginfodSettings()) : undefined;
+  const paths = new Map<string, string>();
+  for (const digits of wanted) {
+    const id = Buffer.from(digits, 'hex');
+    const local = buildIdPaths(id, { debugFolders: options.values('debug-file-directory') }).find(
+      (path) => context.files.stat(path)?.kind === 'file',
+    );
+    const download = local === undefined ? await server?.fetch(id) : undefined;
+    for (const problem of download?.problems ?? []) context.warn(problem);
+    const path = local ?? download?.path;
+    if (path !== undefined) paths.set(digits, path);
+  }
+  return paths;
+}
+
+function probeYaml({ name, hash, counterOffset, counterCount, scope }: Probe): ByteString {
+  const lineage = scope.lineage();
+  const first = <Value>(read: (die: typeof scope) => Value | undefined): Value | undefined =>
+    lineage.map(read).find((value) => value !== undefined);
+  const fileIndex = first((die) => die.number(AT.decl_file));
+  const lines = scope.unit.lineHeader();
+  const fields = {
+    'Function Name': yamlText(name),
+    'Linkage Name': yamlText(first((die) => die.string(AT.linkage_name)) ?? first((die) => die.string(AT.name))),
+    'CFG Hash': hex(hash),
+    'Counter Offset': hex(counterOffset),
+    'Num Counters': counterCount,
+    File: yamlText(fileIndex === undefined ? undefined : lines && filePath(lines, fileIndex, 'relative')),
+    Line: first((die) => die.number(AT.decl_line)),
+  };
+  return Object.entries(fields)
+    .filter(([, value]) => value !== undefined)
+    .map(([key, value], i) => `  ${i === 0 ? '-' : ' '} ${`${key}:`.padEnd(YAML_VALUE_COLUMN)}${value}\n`)
+    .join('');
+}
+
+function hex(value: number | bigint): string {
+  return `0x${value.toString(16).toUpperCase()}`;
+}
+
+function yamlText(text: ByteString | undefined): ByteString | undefined {
+  if (text === undefined) return undefined;
+  const isPlain = /^[a-z_][\w.^-]*$/i.test(text) && !/^(true|false|null)$/i.test(text);
+  return isPlain ? text : `'${text.replaceAll("'", "''")}'`;
+}

@@ -1,0 +1,100 @@
+import { join } from 'node:path';
+import { type ByteString, toText } from '../../engine/bytes/byte-string';
+import { attempt, InputError } from '../../engine/bytes/error';
+import type { ByteSource } from '../../engine/bytes/source';
+import { readLines } from '../../engine/bytes/text';
+import type { Count } from '../../engine/formats/count';
+import { posixRegex } from '../core/posix-regex';
+import type { ToolContext } from '../core/tool';
+import { UsageError } from '../core/usage-error';
+import { parseCount } from './arguments';
+import type { MergeOptions } from './merge-options';
+
+export interface Input {
+  readonly path: string;
+  readonly weight: Count;
+}
+
+/** A folder stands for all the files below it. */
+export function inputsOf(context: ToolContext, options: MergeOptions): Input[] {
+  const listed = options.values('input-files').flatMap((list) => significantLines(context, list).map(toText));
+  const given = [
+    ...options.positionals.map((path) => ({ path, weight: 1 })),
+    ...options.values('weighted-input').map(parseWeighted),
+    ...listed.map((line) => (line.includes(',') ? parseWeighted(line) : { path: line, weight: 1 })),
+  ];
+  const expand = ({ path, weight }: Input): Input[] => {
+    if (path === '-') return [{ path, weight }];
+    const status = context.files.stat(path);
+    if (!status) throw new InputError({ file: path }, 'No such file or directory');
+    if (status.kind !== 'folder') return [{ path, weight }];
+    return context.files.list(path).flatMap((name) => expand({ path: join(path, name), weight }));
+  };
+  const inputs = given.flatMap(expand);
+  if (inputs.length === 0) throw new UsageError('no input files specified');
+  return inputs;
+}
+
+/** Names every bad input, and then fails if `--failure-mode` says so. */
+export function addInputs(
+  context: ToolContext,
+  options: MergeOptions,
+  inputs: readonly Input[],
+  add: (source: ByteSource, weight: Count) => void,
+): void {
+  let skipped = 0;
+  for (const { path, weight } of inputs) {
+    const failure = attempt(() => {
+      const source = context.open(path);
+      // A process that was killed leaves an empty file, which must not fail a build.
+      if (source.size === 0) context.warn(`${path}: the file is empty, and adds nothing`);
+      else add(source, weight);
+    });
+    if (!(failure instanceof InputError)) continue;
+    context.warn(failure.message);
+    skipped++;
+  }
+  if (skipped === 0) return;
+  const mode = options.value('failure-mode') ?? 'any';
+  const tally = `${skipped} of ${inputs.length} inputs`;
+  if (mode !== 'warn' && skipped === inputs.length) throw new UsageError('no profile can be merged');
+  if (mode === 'any')
+    throw new UsageError(`nothing was written, since ${tally} cannot be merged; --failure-mode=all merges the rest`);
+  context.warn(`skipped ${tally}`);
+}
+
+export function renamesOf(context: ToolContext, options: MergeOptions): Map<ByteString, ByteString> | undefined {
+  const file = options.value('remapping-file');
+  if (file === undefined) return undefined;
+  return new Map(
+    significantLines(context, file).map((line) => {
+      const words = line.split(/[ \t]+/);
+      if (words.length !== 2) throw new InputError({ file }, `expected 'OLD NEW', but found '${toText(line)}'`);
+      return [words[0], words[1]];
+    }),
+  );
+}
+
+/** Undefined where every function is kept. */
+export function nameFilterOf(
+  options: MergeOptions,
+  spell = (pattern: string) => pattern,
+): ((name: ByteString) => boolean) | undefined {
+  const [wanted, unwanted] = [options.value('function'), options.value('no-function')].map((pattern) =>
+    pattern ? posixRegex(spell(pattern)) : undefined,
+  );
+  return (wanted ?? unwanted) && ((name) => (wanted?.test(name) ?? true) && !unwanted?.test(name));
+}
+
+export function significantLines(context: ToolContext, path: string): ByteString[] {
+  return readLines(context.open(path))
+    .map((line) => line.replace(/^[ \t]+|[ \t]+$/g, ''))
+    .filter((line) => line !== '' && !line.startsWith('#'));
+}
+
+function parseWeighted(text: string): Input {
+  const [, digits = '', path] = /^([^,]*),(.+)$/s.exec(text) ?? [];
+  const weight = parseCount(digits);
+  if (!weight) throw new UsageError(`expected WEIGHT,FILE with a weight of 1 or more, but found '${text}'`);
+  return { path, weight };
+}

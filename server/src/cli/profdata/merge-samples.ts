@@ -1,0 +1,64 @@
+import type { ByteSink } from '../../engine/bytes/file-system';
+import { writeExtensibleSampleProfile, writePlainSampleProfile } from '../../engine/formats/sampleprof/binary-writer';
+import type { SampleProfile } from '../../engine/formats/sampleprof/profile';
+import { writeTextSampleProfile } from '../../engine/formats/sampleprof/text';
+import { flattened, nested } from '../../engine/profiles/sample-layout';
+import { hashed, SampleMerger } from '../../engine/profiles/sample-merge';
+import { toByteString } from '../../engine/bytes/byte-string';
+import type { ToolContext } from '../core/tool';
+import { UsageError } from '../core/usage-error';
+import { printTo } from './arguments';
+import { addInputs, type Input, nameFilterOf, renamesOf, significantLines } from './merge-inputs';
+import type { MergeOptions } from './merge-options';
+
+type Format = 'text' | 'binary' | 'extbinary';
+
+const EXTENSIBLE_ONLY = ['compress-all-sections', 'use-md5', 'gen-partial-profile'] as const;
+
+export function mergeSamples(
+  context: ToolContext,
+  options: MergeOptions,
+  inputs: readonly Input[],
+  format: Format,
+): void {
+  if (options.has('supplement-instr-with-sample'))
+    throw new UsageError('--supplement-instr-with-sample works only with --instr');
+  const merger = new SampleMerger({ warn: (message) => context.warn(message), renames: renamesOf(context, options) });
+  addInputs(context, options, inputs, (source, weight) => merger.add(source, weight));
+  const layout = options.value('convert-sample-profile-layout');
+  const merged = merger.finish();
+  const profile = layout === 'flat' ? flattened(merged) : layout === 'nest' ? nested(merged) : merged;
+  filterFunctions(profile, options);
+
+  if (options.flag('drop-profile-symbol-list')) profile.symbols.clear();
+  for (const list of options.values('prof-sym-list'))
+    for (const name of significantLines(context, list)) profile.symbols.add(name);
+  if (options.flag('gen-partial-profile')) profile.traits.add('partial');
+  if (format !== 'extbinary') {
+    for (const name of EXTENSIBLE_ONLY)
+      if (options.flag(name)) context.warn(`--${name} has no effect without --extbinary`);
+    if (profile.symbols.size > 0) context.warn('the symbol list is left out, since only --extbinary holds one');
+  }
+  if (format === 'binary' && (['contexts', 'probes', 'hashed'] as const).some((trait) => profile.traits.has(trait))) {
+    throw new UsageError('--binary cannot hold calling contexts, pseudo-probes or hashed names; use --extbinary');
+  }
+  printTo(context, options.value('output'), (out) => write(out, profile, format, options));
+}
+
+function filterFunctions({ functions, traits }: SampleProfile, options: MergeOptions): void {
+  // A hash can only be matched by the whole name.
+  const keeps = nameFilterOf(options, traits.has('hashed') ? (name) => `^${hashed(toByteString(name))}$` : undefined);
+  if (keeps) for (const context of functions.keys()) if (!keeps(context)) functions.delete(context);
+}
+
+function write(sink: ByteSink, profile: SampleProfile, format: Format, options: MergeOptions): void {
+  const split = options.flag('split-layout');
+  if (format === 'text') writeTextSampleProfile(sink, profile, split);
+  else if (format === 'binary') writePlainSampleProfile(sink, profile);
+  else
+    writeExtensibleSampleProfile(sink, profile, {
+      split,
+      compress: options.flag('compress-all-sections'),
+      hashNames: options.flag('use-md5'),
+    });
+}

@@ -1,0 +1,111 @@
+import { NEWEST_INDEXED_VERSION, Since } from '../../engine/formats/instrprof/indexed';
+import { OLDEST_WRITTEN_VERSION, writeIndexedProfile } from '../../engine/formats/instrprof/indexed-writer';
+import { Variant } from '../../engine/formats/instrprof/profile';
+import type { RecordSet } from '../../engine/formats/instrprof/record';
+import { writeTextProfile } from '../../engine/formats/instrprof/text-writer';
+import { ValueKind } from '../../engine/formats/instrprof/values';
+import { readSampleProfile } from '../../engine/formats/sampleprof/read';
+import { ProfileMerger, sparse } from '../../engine/profiles/merge';
+import { supplement } from '../../engine/profiles/supplement';
+import { TraceReservoir } from '../../engine/profiles/trace-reservoir';
+import { runCommand } from '../core/command';
+import type { ToolContext } from '../core/tool';
+import { UsageError } from '../core/usage-error';
+import { countOption, isSampleKind, printTo, refuseUnimplemented, sizeOption } from './arguments';
+import { addInputs, type Input, inputsOf, nameFilterOf, renamesOf } from './merge-inputs';
+import { MERGE, type MergeOptions } from './merge-options';
+import { mergeSamples } from './merge-samples';
+
+/** The object and DWARF readers are loaded only for these. */
+const CORRELATION_OPTIONS = ['debug-info', 'binary-file', 'correlate', 'debug-file-directory', 'debuginfod'] as const;
+
+export function merge(context: ToolContext, args: readonly string[]): number | Promise<number> {
+  const run = async (options: MergeOptions): Promise<number> => {
+    refuseUnimplemented(
+      options,
+      'sample-merge-cold-context',
+      'sample-trim-cold-context',
+      'sample-frame-depth-for-cold-context',
+      'output-size-limit',
+      'profiled-binary',
+    );
+    // One thread is within any limit, so the value only has to be valid.
+    countOption(options, 'num-threads');
+    const format = options.lastOf('binary', 'extbinary', 'text', 'gcc')?.name ?? 'extbinary';
+    if (format === 'gcc') throw new UsageError("GCC's format can be read, but not written");
+    const inputs = inputsOf(context, options);
+    if (isSampleKind(options)) mergeSamples(context, options, inputs, format);
+    else await mergeInstrumented(context, options, inputs, format === 'text');
+    return 0;
+  };
+  return runCommand(context, MERGE, run, args);
+}
+
+async function mergeInstrumented(
+  context: ToolContext,
+  options: MergeOptions,
+  inputs: readonly Input[],
+  asText: boolean,
+): Promise<void> {
+  const output = options.value('output') ?? '-';
+  if (!asText && output === '-')
+    throw new UsageError('an indexed profile cannot go to standard output; give -o FILE or --text');
+  const version = sizeOption(options, 'indexed-version') ?? NEWEST_INDEXED_VERSION;
+  if (version < OLDEST_WRITTEN_VERSION || version > NEWEST_INDEXED_VERSION) {
+    throw new UsageError(
+      `--indexed-version takes ${OLDEST_WRITTEN_VERSION} to ${NEWEST_INDEXED_VERSION}, not ${version}`,
+    );
+  }
+  const samples = options.value('supplement-instr-with-sample');
+  if (samples !== undefined && inputs.length !== 1)
+    throw new UsageError('--supplement-instr-with-sample takes one instrumentation profile');
+  const keeps = nameFilterOf(options);
+  const merger = new ProfileMerger({
+    warn: (message) => context.warn(message),
+    renames: renamesOf(context, options),
+    correlate:
+      options.lastOf(...CORRELATION_OPTIONS) &&
+      (await (await import('./correlation')).correlatorOf(context, options, inputs)),
+    traces: new TraceReservoir(
+      sizeOption(options, 'temporal-profile-trace-reservoir-size'),
+      sizeOption(options, 'temporal-profile-max-trace-length'),
+    ),
+  });
+  addInputs(context, options, inputs, (source, weight) => merger.add(source, weight));
+
+  const merged = merger.finish();
+  let { records } = merged;
+  if (samples !== undefined) {
+    supplement(records, readSampleProfile(context.open(samples)), {
+      zeroRatio: options.number('zero-counter-threshold'),
+      coldCount: countOption(options, 'instr-prof-cold-threshold'),
+      leastCounters: sizeOption(options, 'suppl-min-size-threshold'),
+    });
+  }
+  if (keeps) records = records.filter(({ name }) => keeps(name));
+  if (options.flag('sparse')) records = sparse(records);
+  const profile = { ...merged, records, vtableNames: options.flag('keep-vtable-symbols') ? merged.vtableNames : [] };
+  if (asText) return printTo(context, output, (out) => writeTextProfile(out, profile));
+
+  for (const loss of lossesIn(version, profile))
+    context.warn(`indexed version ${version} cannot hold ${loss}, which are left out`);
+  if (
+    merger.hasLlvm18Bitmaps !== undefined &&
+    version >= Since.Bitmaps &&
+    merger.hasLlvm18Bitmaps !== (version === Since.Bitmaps)
+  ) {
+    context.warn(
+      `MC/DC results will be misread: those of LLVM 18 need --indexed-version=${Since.Bitmaps}, and newer ones a later version`,
+    );
+  }
+  context.files.write(output, (sink) => writeIndexedProfile(sink, profile, version));
+}
+
+function lossesIn(version: number, { variant, records }: RecordSet): string[] {
+  const features: [name: string, since: number, isUsed: () => boolean][] = [
+    ['temporal traces', Since.Traces, () => (variant & Variant.Temporal) !== 0],
+    ['MC/DC bitmaps', Since.Bitmaps, () => records.some(({ bitmap }) => bitmap)],
+    ['vtable profiles', Since.Vtables, () => records.some(({ values }) => values?.[ValueKind.Vtable].length)],
+  ];
+  return features.filter(([, since, isUsed]) => version < since && isUsed()).map(([name]) => name);
+}

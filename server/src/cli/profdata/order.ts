@@ -1,0 +1,54 @@
+import { InputError } from '../../engine/bytes/error';
+import { namesByHash, splitFileName } from '../../engine/formats/instrprof/record';
+import { orderFunctions, pageFaultArea } from '../../engine/profiles/order';
+import { readProfileFile } from '../../engine/profiles/records';
+import { runCommand } from '../core/command';
+import type { Options } from '../core/options';
+import type { ToolContext } from '../core/tool';
+import { UsageError } from '../core/usage-error';
+import { COMMON_OPTIONS, onlyInput, printTo, sizeOption } from './arguments';
+
+const ORDER = {
+  overview: 'Order functions for a fast start, from temporal traces',
+  usage: 'order [options] [FILE]',
+  options: {
+    ...COMMON_OPTIONS,
+    'num-test-traces': { value: 'N', help: 'Hold back the last N traces, and score the order on them' },
+  },
+} as const;
+
+const LINKER_NOTE = '# For Mach-O, add the underscore that starts most symbols before passing this to -order_file.\n';
+
+export function order(context: ToolContext, args: readonly string[]): number {
+  return runCommand(context, ORDER, (options) => printOrder(context, options), args);
+}
+
+function printOrder(context: ToolContext, options: Options<keyof typeof ORDER.options>): number {
+  const profile = readProfileFile(context.open(onlyInput(options)));
+  const traces = profile.traces.kept;
+  if (traces.length === 0) {
+    throw new InputError(
+      { file: profile.file },
+      'it has no temporal traces; build with -fprofile-generate -ftemporal-profile',
+    );
+  }
+  const heldBack = sizeOption(options, 'num-test-traces') ?? 0;
+  if (heldBack >= traces.length)
+    throw new UsageError(`--num-test-traces must be below the number of traces, which is ${traces.length}`);
+  const ordered = orderFunctions(traces.slice(0, traces.length - heldBack));
+  const names = namesByHash(profile);
+  printTo(context, options.value('output'), (out) => {
+    if (heldBack > 0) {
+      const area = pageFaultArea(ordered, traces.slice(-heldBack))
+        .toExponential(6)
+        .replace(/\+(\d)$/, '+0$1');
+      out.print(`# Total area under the page fault curve: ${area}\n`);
+    }
+    out.print(`# Ordered ${ordered.length} functions\n${LINKER_NOTE}`);
+    for (const hash of ordered) {
+      const { file, symbol } = splitFileName(names.get(hash) ?? '');
+      out.print(file === undefined ? `${symbol}\n` : `# ${file}\n${symbol}\n`);
+    }
+  });
+  return 0;
+}

@@ -1,0 +1,80 @@
+import { toByteString } from '../../engine/bytes/byte-string';
+import { InputError } from '../../engine/bytes/error';
+import { Variant } from '../../engine/formats/instrprof/profile';
+import { ProfileMerger } from '../../engine/profiles/merge';
+import { EDGES, type Overlap, overlapOf } from '../../engine/profiles/overlap';
+import { readProfileFile, recordsOfPass } from '../../engine/profiles/records';
+import { runCommand } from '../core/command';
+import { fixed } from '../core/numbers';
+import type { Options } from '../core/options';
+import type { ToolContext } from '../core/tool';
+import { UsageError } from '../core/usage-error';
+import { COMMON_OPTIONS, countOption, KIND_OPTIONS, printTo, refuseUnimplemented } from './arguments';
+import { percent } from './summary-text';
+
+const OVERLAP = {
+  overview: 'Measure how alike two profiles are',
+  usage: 'overlap [options] BASE TEST',
+  options: {
+    ...COMMON_OPTIONS,
+    instr: KIND_OPTIONS.instr,
+    function: { value: 'TEXT', help: 'Also compare each function whose name contains TEXT' },
+    'value-cutoff': { value: 'N', help: 'Also compare each function with a count of N or more in TEST' },
+    cs: { help: 'Compare the context-sensitive counts' },
+    sample: { help: 'Not implemented' },
+    'similarity-cutoff': { value: 'N', help: 'Not implemented' },
+  },
+} as const;
+
+const FIGURE_NAMES = ['Edge', 'IndirectCall', 'MemOP', 'VTable'];
+
+export function overlap(context: ToolContext, args: readonly string[]): number {
+  return runCommand(context, OVERLAP, (options) => compare(context, options), args);
+}
+
+function compare(context: ToolContext, options: Options<keyof typeof OVERLAP.options>): number {
+  refuseUnimplemented(options, 'sample', 'similarity-cutoff');
+  if (options.positionals.length !== 2) throw new UsageError('two profiles are expected: the base and the test');
+  const [basePath, testPath] = options.positionals;
+  const merger = new ProfileMerger({ warn: (message) => context.warn(message) });
+  merger.add(context.open(basePath));
+  const [base, test] = [merger.finish(), readProfileFile(context.open(testPath))];
+  if ((base.variant ^ test.variant) & Variant.IrLevel) {
+    throw new InputError({ file: testPath }, 'a front-end profile cannot be compared with an IR-level one');
+  }
+  const whole = overlapOf(recordsOfPass(base, options.flag('cs')), recordsOfPass(test, options.flag('cs')));
+  const filter = toByteString(options.value('function') ?? '');
+  const cutoff = countOption(options, 'value-cutoff') ?? Infinity;
+
+  printTo(context, options.value('output'), (out) => {
+    const empty = whole.baseSums[EDGES] === 0 ? basePath : whole.testSums[EDGES] === 0 ? testPath : undefined;
+    if (empty !== undefined) return void out.text(`Sum of edge counts for profile ${empty} is 0.\n`);
+    for (const one of whole.functions) {
+      const { name, hash } = one.test;
+      if (one.largestCount < cutoff && !(filter !== '' && name.includes(filter))) continue;
+      out.print(`Function level:\n  Function: ${name} (Hash=${hash})\n${overlapText(one, 'edge counters')}`);
+    }
+    out.text(`Profile overlap information for base_profile: ${basePath} and test_profile: ${testPath}\n`);
+    out.print(`Program level:\n${overlapText(whole, 'functions')}`);
+  });
+  return 0;
+}
+
+function overlapText({ baseSums, testSums, matched, mismatched, onlyInTest }: Overlap, entries: string): string {
+  const lines = [`# of ${entries} overlap: ${matched.entries}`];
+  if (mismatched.entries > 0) lines.push(`# of ${entries} mismatch: ${mismatched.entries}`);
+  if (onlyInTest.entries > 0) lines.push(`# of ${entries} only in test_profile: ${onlyInTest.entries}`);
+  FIGURE_NAMES.forEach((name, i) => {
+    if (i !== EDGES && baseSums[i] === 0 && testSums[i] === 0) return;
+    lines.push(`${name} profile overlap: ${percent(matched.shares[i], 1, 3)}`);
+    if (mismatched.entries > 0)
+      lines.push(`Mismatched count percentage (${name}): ${percent(mismatched.shares[i], 1, 3)}`);
+    if (onlyInTest.entries > 0)
+      lines.push(`Percentage of ${name} profile only in test_profile: ${percent(onlyInTest.shares[i], 1, 3)}`);
+    lines.push(
+      `${name} profile base count sum: ${fixed(baseSums[i], 0)}`,
+      `${name} profile test count sum: ${fixed(testSums[i], 0)}`,
+    );
+  });
+  return lines.map((line) => `  ${line}\n`).join('');
+}

@@ -1,0 +1,43 @@
+import { readSampleProfile } from '../../engine/formats/sampleprof/read';
+import { readProfileFile } from '../../engine/profiles/records';
+import { runCommand } from '../core/command';
+import type { Output } from '../core/output';
+import type { ToolContext } from '../core/tool';
+import { UsageError } from '../core/usage-error';
+import { isSampleKind, onlyInput, printTo, refuseUnimplemented } from './arguments';
+import { showInstrumented } from './show-instrumented';
+import { SHOW, type ShowOptions } from './show-options';
+import { showSamples } from './show-samples';
+
+export function show(context: ToolContext, args: readonly string[]): number | Promise<number> {
+  const run = async (options: ShowOptions): Promise<number> => {
+    refuseUnimplemented(options, 'memory', 'profiled-binary');
+    printTo(context, options.value('output'), await printerOf(context, options));
+    return 0;
+  };
+  return runCommand(context, SHOW, run, args);
+}
+
+async function printerOf(context: ToolContext, options: ShowOptions): Promise<(out: Output) => void> {
+  const format = options.flag('json') ? 'json' : (options.value('show-format') ?? 'text');
+  const allowFormat = (allowed: string, subject: string): void => {
+    if (format !== 'text' && format !== allowed)
+      throw new UsageError(`${format.toUpperCase()} output is not supported for ${subject}`);
+  };
+  if (options.has('debug-info')) {
+    if (options.positionals.length > 0) throw new UsageError('give either a profile or --debug-info, not both');
+    allowFormat('yaml', 'debug info');
+    return (await import('./correlation')).showDebugInfo(context, options, format === 'yaml');
+  }
+  const input = onlyInput(options);
+  if (input !== '-' && input === options.value('output'))
+    throw new UsageError('the output would overwrite the profile');
+  if (isSampleKind(options)) {
+    allowFormat('json', 'sample profiles');
+    const profile = readSampleProfile(context.open(input));
+    return (out) => showSamples(out, profile, options, format === 'json');
+  }
+  allowFormat('text', 'instrumentation profiles');
+  const profile = readProfileFile(context.open(input));
+  return (out) => showInstrumented(out, profile, options);
+}

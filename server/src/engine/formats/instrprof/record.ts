@@ -1,0 +1,65 @@
+import type { ByteString } from '../../bytes/byte-string';
+import type { Count } from '../count';
+import { hashOfName } from './function-keys';
+import type { ValueProfile } from './values';
+
+/** All that a profile says of one function. */
+export interface FunctionRecord {
+  readonly name: ByteString;
+  readonly nameHash: bigint;
+  /** Of the control flow. */
+  readonly hash: bigint;
+  counters: Count[];
+  bitmap: Uint8Array | undefined;
+  values: ValueProfile | undefined;
+}
+
+/** The functions of one run, as hashes of their names, in the order of their first calls. */
+export interface Trace {
+  readonly weight: bigint;
+  readonly functions: readonly bigint[];
+}
+
+export interface TraceSample {
+  /** How many traces `kept` was drawn from. */
+  readonly seen: number;
+  readonly kept: readonly Trace[];
+}
+
+/** A whole profile, decoded: what is shown, compared and written. */
+export interface RecordSet {
+  readonly variant: number;
+  readonly records: readonly FunctionRecord[];
+  readonly buildIds: readonly string[];
+  readonly vtableNames: readonly ByteString[];
+  readonly traces: TraceSample;
+}
+
+export const NO_TRACES: TraceSample = { seen: 0, kept: [] };
+
+/** First counters that stand for a verdict from a sample profile, in place of counts. */
+export const Marker = { Hot: 2n ** 64n - 1n, Warm: 2n ** 64n - 2n } as const;
+
+const CONTEXT_SENSITIVE_BIT = 1n << 60n;
+
+export function markerOf({ counters }: FunctionRecord): keyof typeof Marker | undefined {
+  if (typeof counters[0] !== 'bigint') return undefined;
+  return counters[0] === Marker.Hot ? 'Hot' : counters[0] === Marker.Warm ? 'Warm' : undefined;
+}
+
+export function isContextSensitive({ hash }: FunctionRecord): boolean {
+  return (hash & CONTEXT_SENSITIVE_BIT) !== 0n;
+}
+
+/** The names of the functions and vtables, by their hashes. */
+export function namesByHash({ records, vtableNames }: RecordSet): Map<bigint, ByteString> {
+  const names = new Map(vtableNames.map((name) => [hashOfName(name), name]));
+  for (const { nameHash, name } of records) names.set(nameHash, name);
+  return names;
+}
+
+/** A local function's name starts with its file, and `;` or, before LLVM 17 and in the front end, `:`. */
+export function splitFileName(name: ByteString): { file: ByteString | undefined; symbol: ByteString } {
+  const [, file, symbol = name] = /^([^;]*);(.*)$/s.exec(name) ?? /^(.*\.\w+|<unknown>):(.*)$/s.exec(name) ?? [];
+  return { file, symbol };
+}

@@ -1,0 +1,159 @@
+import { type ByteString, compareBytes } from '../../bytes/byte-string';
+import { byLargest } from '../count';
+
+/** A line as an offset from its function's first line, and a discriminator among the blocks on that line. */
+export interface Location {
+  readonly offset: number;
+  readonly discriminator: number;
+}
+
+/** A call on the way to a function. */
+export interface Caller extends Location {
+  readonly name: ByteString;
+}
+
+export interface SampledLine extends Location {
+  samples: bigint;
+  readonly targets: Map<ByteString, bigint>;
+}
+
+export interface SampleProfile {
+  /** By `contextOf`. */
+  readonly functions: Map<ByteString, FunctionSamples>;
+  /** Every function of the binary, which tells one that never ran from one that is new. */
+  readonly symbols: Set<ByteString>;
+  readonly traits: Set<Trait>;
+  /** Only the extensible binary form has them. */
+  readonly sections?: SectionTable;
+}
+
+/** With `hashed`, each name is the decimal form of its MD5 hash. */
+export type Trait = 'contexts' | 'probes' | 'pre-inlined' | 'flow-sensitive' | 'partial' | 'hashed';
+
+export interface SectionTable {
+  readonly fileSize: number;
+  readonly entries: readonly SectionEntry[];
+}
+
+export interface SectionEntry {
+  readonly type: number;
+  readonly commonFlags: number;
+  readonly flags: number;
+  readonly offset: number;
+  readonly size: number;
+}
+
+export const Attribute = { WasInlined: 1, ShouldBeInlined: 2, DuplicatedIntoBase: 4 } as const;
+export const LARGEST_SAMPLES = 2n ** 64n - 1n;
+/** Bounds recursion. No compiler inlines nearly this deep. */
+export const DEEPEST_INLINING = 1000;
+
+/** The samples of a function, of one inlined copy of it, or of it under one chain of callers. */
+export class FunctionSamples {
+  total = 0n;
+  head = 0n;
+  /** Of the control flow, in a pseudo-probe profile. */
+  checksum = 0n;
+  attributes = 0;
+  readonly lines = new Map<string, SampledLine>();
+  readonly inlined = new Map<string, Location & { readonly callee: FunctionSamples }>();
+
+  /** `callers` start with the outermost. */
+  constructor(
+    readonly name: ByteString,
+    readonly callers: readonly Caller[] = [],
+  ) {}
+
+  /** Finds the line, or adds it. */
+  line({ offset, discriminator }: Location): SampledLine {
+    const key = locationText({ offset, discriminator });
+    if (!this.lines.has(key)) this.lines.set(key, { offset, discriminator, samples: 0n, targets: new Map() });
+    return this.lines.get(key)!;
+  }
+
+  /** Finds the inlined call, or adds it. */
+  callee({ offset, discriminator }: Location, name: ByteString): FunctionSamples {
+    const key = `${offset}.${discriminator} ${name}`;
+    if (!this.inlined.has(key)) this.inlined.set(key, { offset, discriminator, callee: new FunctionSamples(name) });
+    return this.inlined.get(key)!.callee;
+  }
+
+  addSamples(at: Location, samples: bigint): void {
+    const line = this.line(at);
+    line.samples = saturated(line.samples + samples);
+  }
+
+  addTarget(at: Location, name: ByteString, samples: bigint): void {
+    const { targets } = this.line(at);
+    targets.set(name, saturated((targets.get(name) ?? 0n) + samples));
+  }
+
+  sortedLines(): SampledLine[] {
+    return [...this.lines.values()].sort(compareLocations);
+  }
+
+  sortedInlined(): (Location & { readonly callee: FunctionSamples })[] {
+    return [...this.inlined.values()].sort(
+      (a, b) => compareLocations(a, b) || compareNames(a.callee.name, b.callee.name),
+    );
+  }
+}
+
+export function emptySampleProfile(traits: Iterable<Trait> = []): SampleProfile {
+  return { functions: new Map(), symbols: new Set(), traits: new Set(traits) };
+}
+
+/** Finds the top-level function, or adds it. */
+export function functionIn(
+  { functions }: SampleProfile,
+  name: ByteString,
+  callers: readonly Caller[] = [],
+): FunctionSamples {
+  const context = contextOf({ name, callers });
+  if (!functions.has(context)) functions.set(context, new FunctionSamples(name, callers));
+  return functions.get(context)!;
+}
+
+/** As `main:3 @ parse:1.2 @ next`. */
+export function contextOf({ name, callers }: Pick<FunctionSamples, 'name' | 'callers'>): ByteString {
+  return callers.map((caller) => `${caller.name}:${locationText(caller)} @ `).join('') + name;
+}
+
+export function locationText({ offset, discriminator }: Location): string {
+  return discriminator === 0 ? String(offset) : `${offset}.${discriminator}`;
+}
+
+export function hottestFirst({ functions }: SampleProfile): FunctionSamples[] {
+  return [...functions.values()].sort((a, b) => byLargest(a.total, b.total) || compareContexts(a, b));
+}
+
+export function sortedTargets({ targets }: SampledLine): [name: ByteString, samples: bigint][] {
+  return [...targets].sort((a, b) => byLargest(a[1], b[1]) || compareNames(a[0], b[0]));
+}
+
+export function saturated(samples: bigint): bigint {
+  return samples > LARGEST_SAMPLES ? LARGEST_SAMPLES : samples;
+}
+
+export function compareLocations(a: Location, b: Location): number {
+  return a.offset - b.offset || a.discriminator - b.discriminator;
+}
+
+/** Hashes sort as numbers. */
+export function compareNames(a: ByteString, b: ByteString): number {
+  return (/^\d+$/.test(a) && /^\d+$/.test(b) ? a.length - b.length : 0) || compareBytes(a, b);
+}
+
+/** A context sorts just before those that continue it. */
+export function compareContexts(a: FunctionSamples, b: FunctionSamples): number {
+  const [left, right] = [framesOf(a), framesOf(b)];
+  for (let i = 0; i < left.length && i < right.length; i++) {
+    const order = compareNames(left[i].name, right[i].name) || compareLocations(left[i], right[i]);
+    if (order !== 0) return order;
+  }
+  return left.length - right.length;
+}
+
+export function framesOf({ name, callers }: FunctionSamples): Caller[] {
+  return [...callers, { name, offset: 0, discriminator: 0 }];
+}

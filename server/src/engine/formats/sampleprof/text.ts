@@ -1,0 +1,182 @@
+import { type ByteString, toText } from '../../bytes/byte-string';
+import { InputError } from '../../bytes/error';
+import type { ByteSink } from '../../bytes/file-system';
+import type { ByteSource } from '../../bytes/source';
+import { decodeText, readLines } from '../../bytes/text';
+import {
+  Attribute,
+  type Caller,
+  contextOf,
+  DEEPEST_INLINING,
+  emptySampleProfile,
+  functionIn,
+  type FunctionSamples,
+  hottestFirst,
+  LARGEST_SAMPLES,
+  type Location,
+  locationText,
+  type SampleProfile,
+  saturated,
+  sortedTargets,
+} from './profile';
+
+const HEADER = /^([^ ].*):(\d+):(\d+)$/s;
+const LOCATED = /^(\d+)(?:\.(\d+))?: +(.+)$/s;
+const NAMED_COUNT = /^(.+):(\d+)$/s;
+const LARGEST_OFFSET = 0xffff;
+const LARGEST_DISCRIMINATOR = 0xffffffff;
+const LONGEST_QUOTE = 60;
+
+export function isTextSampleProfile(head: Buffer): boolean {
+  const first = decodeText(head)
+    .split(/[\r\n]/)
+    .map(trimEnd)
+    .find(isSignificant);
+  return first !== undefined && HEADER.test(first);
+}
+
+export function readTextSampleProfile(source: ByteSource): SampleProfile {
+  return new TextReader(source).read();
+}
+
+/** With `marksFlat`, functions without inlined calls say so, as the split layout of the binary form does. */
+export function writeTextSampleProfile(sink: ByteSink, profile: SampleProfile, marksFlat: boolean): void {
+  for (const samples of hottestFirst(profile)) {
+    const title = profile.traits.has('contexts') ? `[${contextOf(samples)}]` : samples.name;
+    const body = bodyText(samples, ' ', profile.traits.has('probes'));
+    const mark = marksFlat && samples.inlined.size === 0 ? ' !Flat\n' : '';
+    sink.write(Buffer.from(`${title}:${samples.total}:${samples.head}\n${body}${mark}`, 'latin1'));
+  }
+}
+
+function bodyText(samples: FunctionSamples, indent: string, hasProbes: boolean): ByteString {
+  let text = '';
+  for (const line of samples.sortedLines()) {
+    const targets = sortedTargets(line).map(([name, count]) => ` ${name}:${count}`);
+    text += `${indent}${locationText(line)}: ${line.samples}${targets.join('')}\n`;
+  }
+  for (const { callee, ...at } of samples.sortedInlined()) {
+    text += `${indent}${locationText(at)}: ${callee.name}:${callee.total}\n${bodyText(callee, `${indent} `, hasProbes)}`;
+  }
+  if (hasProbes) text += `${indent}!CFGChecksum: ${samples.checksum}\n`;
+  if (samples.attributes !== 0) text += `${indent}!Attributes: ${samples.attributes}\n`;
+  return text;
+}
+
+class TextReader {
+  private readonly profile = emptySampleProfile();
+  /** The function being read, and the inlined calls that are open within it. */
+  private stack: FunctionSamples[] = [];
+  private lineNumber = 0;
+  private line = '';
+
+  constructor(private readonly source: ByteSource) {}
+
+  read(): SampleProfile {
+    for (const line of readLines(this.source)) {
+      this.lineNumber++;
+      this.line = trimEnd(line);
+      if (!isSignificant(this.line)) continue;
+      const depth = this.line.search(/[^ ]/);
+      if (depth === 0) this.readHeader();
+      else this.readIndented(depth, this.line.slice(depth));
+    }
+    return this.profile;
+  }
+
+  private readHeader(): void {
+    const [, title, total, head] = HEADER.exec(this.line) ?? this.fail("'NAME:TOTAL:HEAD'");
+    const { traits, functions } = this.profile;
+    const hasContext = title.startsWith('[') && title.endsWith(']');
+    if (functions.size > 0 && hasContext !== traits.has('contexts'))
+      this.fail('a calling context on every function or on none');
+    if (hasContext) traits.add('contexts');
+    const frames = hasContext ? title.slice(1, -1).split(' @ ') : [title];
+    const samples = functionIn(
+      this.profile,
+      frames.pop()!,
+      frames.map((frame) => this.caller(frame)),
+    );
+    samples.total = saturated(samples.total + this.count(total));
+    samples.head = saturated(samples.head + this.count(head));
+    this.stack = [samples];
+  }
+
+  private readIndented(depth: number, text: ByteString): void {
+    this.stack.length = Math.min(this.stack.length, depth);
+    const owner = this.stack.at(-1) ?? this.fail("'NAME:TOTAL:HEAD'");
+    if (text.startsWith('!')) return this.readMetadata(owner, text);
+    const [, offset, discriminator, rest] = LOCATED.exec(text) ?? this.fail("'OFFSET[.DISCRIMINATOR]: ...'");
+    const at = this.location(offset, discriminator);
+    const [, samples, targets = ''] = /^(\d+)(?: +(.*))?$/s.exec(rest) ?? [];
+    if (samples !== undefined) {
+      owner.addSamples(at, this.count(samples));
+      return this.readTargets(owner, at, targets);
+    }
+    if (rest.startsWith('vtables ')) this.fail('samples, since vtable counts are not implemented');
+    const [, name, total] = NAMED_COUNT.exec(rest) ?? this.fail("a count or 'CALLEE:TOTAL'");
+    const callee = owner.callee(at, name);
+    callee.total = saturated(callee.total + this.count(total));
+    if (this.stack.push(callee) > DEEPEST_INLINING) this.fail('shallower inlining');
+  }
+
+  /** A name that is not mangled may hold spaces and colons, so only `:COUNT` ends one. */
+  private readTargets(owner: FunctionSamples, at: Location, text: ByteString): void {
+    let words: ByteString[] = [];
+    for (const word of text.split(/ +/).filter((word) => word !== '')) {
+      const [, last, count] = NAMED_COUNT.exec(word) ?? [];
+      words.push(last ?? word);
+      if (count === undefined) continue;
+      owner.addTarget(at, words.join(' '), this.count(count));
+      words = [];
+    }
+    if (words.length > 0) this.fail("'TARGET:COUNT'");
+  }
+
+  private readMetadata(owner: FunctionSamples, text: ByteString): void {
+    if (text === '!Flat') return;
+    const [, key, value] =
+      /^!(CFGChecksum|Attributes): *(\d+)$/.exec(text) ?? this.fail('!CFGChecksum, !Attributes or !Flat');
+    if (key === 'CFGChecksum') {
+      owner.checksum = this.count(value);
+      this.profile.traits.add('probes');
+    } else {
+      owner.attributes = Number(BigInt.asUintN(32, this.count(value)));
+      if (owner.attributes & Attribute.ShouldBeInlined) this.profile.traits.add('pre-inlined');
+    }
+  }
+
+  private caller(frame: ByteString): Caller {
+    const [, name = frame, offset = '0', discriminator = '0'] =
+      /^(.*):(-?\d{1,10})(?:\.(\d{1,10}))?$/s.exec(frame) ?? [];
+    return { name, offset: Number(offset) >>> 0, discriminator: Number(discriminator) >>> 0 };
+  }
+
+  private location(offset: string, discriminator = '0'): Location {
+    if (Number(offset) > LARGEST_OFFSET || Number(discriminator) > LARGEST_DISCRIMINATOR)
+      this.fail('a smaller offset or discriminator');
+    return { offset: Number(offset), discriminator: Number(discriminator) };
+  }
+
+  private count(digits: string): bigint {
+    return BigInt(digits) <= LARGEST_SAMPLES ? BigInt(digits) : this.fail('a number of at most 64 bits');
+  }
+
+  private fail(expected: string): never {
+    const found = toText(this.line).trim().slice(0, LONGEST_QUOTE);
+    throw new InputError(
+      { file: this.source.name },
+      `line ${this.lineNumber}: expected ${expected}, but found '${found}'`,
+    );
+  }
+}
+
+function trimEnd(line: ByteString): ByteString {
+  let end = line.length;
+  while (line[end - 1] === ' ' || line[end - 1] === '\t') end--;
+  return line.slice(0, end);
+}
+
+function isSignificant(line: ByteString): boolean {
+  return line !== '' && !/^ *#/.test(line);
+}

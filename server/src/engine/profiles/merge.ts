@@ -1,0 +1,173 @@
+import { type ByteString, compareBytes, toText } from '../bytes/byte-string';
+import { InputError } from '../bytes/error';
+import type { ByteSource } from '../bytes/source';
+import { byLargest, type Count } from '../formats/count';
+import { hashOfName } from '../formats/instrprof/function-keys';
+import {
+  type FunctionTable,
+  hasLlvm18Bitmaps,
+  type InstrProfile,
+  type ProfileExtras,
+  Variant,
+} from '../formats/instrprof/profile';
+import { type Correlator, SharedRecords } from '../formats/instrprof/raw-records';
+import { readProfiles } from '../formats/instrprof/read';
+import type { FunctionRecord, RecordSet } from '../formats/instrprof/record';
+import type { ValueProfile } from '../formats/instrprof/values';
+import { ProfileSum } from './profile-sum';
+import { addRecord, addValues, isSaturated, rankValues, weighRecord } from './record-sum';
+import { recordsOf } from './records';
+import { TraceReservoir } from './trace-reservoir';
+
+export interface MergeSettings {
+  warn(message: string): void;
+  readonly renames?: ReadonlyMap<ByteString, ByteString>;
+  readonly traces?: TraceReservoir;
+  readonly correlate?: Correlator;
+}
+
+/** Runs of one binary with one weight, added as arrays until their records are needed. */
+interface Batch {
+  readonly file: string;
+  readonly weight: Count;
+  readonly sum: ProfileSum;
+  readonly names: readonly ByteString[];
+  readonly values: Map<number, ValueProfile>;
+}
+
+/** Bounds memory where the inputs come from many binaries. */
+const MOST_BATCHES = 16;
+
+/** Adds instrumentation profiles of any form and version. Its memory does not grow with their number. */
+export class ProfileMerger {
+  /** Whether the MC/DC bitmaps seen so far have LLVM 18's layout. Undefined until there is one. */
+  hasLlvm18Bitmaps: boolean | undefined;
+  private variant: number | undefined;
+  private readonly shared: SharedRecords;
+  private readonly traces: TraceReservoir;
+  private readonly batches = new Map<FunctionTable, Batch>();
+  private readonly byName = new Map<bigint, FunctionRecord[]>();
+  private readonly buildIds = new Set<string>();
+  private readonly vtableNames = new Set<ByteString>();
+  private readonly warned = new Set<string>();
+
+  constructor(private readonly settings: MergeSettings) {
+    this.shared = new SharedRecords(settings.correlate);
+    this.traces = settings.traces ?? new TraceReservoir();
+  }
+
+  /** A file that is refused adds nothing. */
+  add(source: ByteSource, weight: Count = 1): void {
+    const parts = readProfiles(source, this.shared).map((profile) => ({
+      profile,
+      names: this.batches.get(profile.functions)?.names ?? profile.readNames(),
+      extras: profile.readExtras(),
+    }));
+    this.variant = parts.reduce((variant, { profile }) => combineVariants(variant, profile), this.variant);
+    for (const { profile, names, extras } of parts) {
+      this.addCounts(profile, names, extras.values, weight);
+      if (profile.functions.bitmapTotal > 0) this.hasLlvm18Bitmaps ||= hasLlvm18Bitmaps(profile);
+      for (const id of profile.buildIds) this.buildIds.add(id);
+      for (const name of extras.vtableNames) this.vtableNames.add(name);
+      const { seen, kept } = extras.traces;
+      this.traces.add({
+        seen,
+        kept: profile.form === 'raw' ? kept.map((trace) => ({ ...trace, weight: BigInt(weight) })) : kept,
+      });
+    }
+  }
+
+  /** The records are sorted by name, then by hash. */
+  finish(): RecordSet {
+    this.settleAll();
+    const records: FunctionRecord[] = [];
+    for (const namesakes of this.byName.values()) {
+      for (const record of namesakes) {
+        record.values &&= rankValues(record.values);
+        records.push(record);
+      }
+    }
+    return {
+      variant: this.variant ?? 0,
+      records: records.sort((a, b) =>
+        a.name < b.name ? -1 : a.nameHash === b.nameHash ? byLargest(b.hash, a.hash) : 1,
+      ),
+      buildIds: [...this.buildIds],
+      vtableNames: [...this.vtableNames].sort(compareBytes),
+      traces: this.traces.sample(),
+    };
+  }
+
+  private addCounts(
+    profile: InstrProfile,
+    names: readonly ByteString[],
+    values: ProfileExtras['values'],
+    weight: Count,
+  ): void {
+    const batch = this.batches.get(profile.functions);
+    if (batch?.weight === weight) {
+      batch.sum.add(profile);
+      for (const [row, total] of batch.values) batch.values.set(row, addValues(total, values.get(row)));
+      return;
+    }
+    if (batch || this.batches.size >= MOST_BATCHES) this.settleAll();
+    this.batches.set(profile.functions, {
+      file: profile.file,
+      weight,
+      sum: new ProfileSum(profile),
+      names,
+      values: new Map(values),
+    });
+    // Only raw profiles share their tables.
+    if (profile.form !== 'raw') this.settleAll();
+  }
+
+  private settleAll(): void {
+    for (const { file, weight, sum, names, values } of this.batches.values()) {
+      for (const record of recordsOf(sum, names, values)) {
+        weighRecord(record, weight);
+        const name = this.settings.renames?.get(record.name);
+        this.settle(file, name === undefined ? record : { ...record, name, nameHash: hashOfName(name) });
+      }
+    }
+    this.batches.clear();
+  }
+
+  private settle(file: string, record: FunctionRecord): void {
+    const namesakes = this.byName.get(record.nameHash);
+    const total = namesakes?.find(({ hash }) => hash === record.hash);
+    if (!namesakes) this.byName.set(record.nameHash, [record]);
+    else if (!total) namesakes.push(record);
+    const problem =
+      (total && addRecord(total, record)) ??
+      (isSaturated(total ?? record) ? 'counter overflow; it stays at the largest count' : undefined);
+    if (problem === undefined) return;
+    const message = `${toText(record.name)}: ${problem}`;
+    if (!this.warned.has(message)) this.settings.warn(`${file}: ${message}`);
+    this.warned.add(message);
+  }
+}
+
+/** Without the functions that never ran. */
+export function sparse(records: readonly FunctionRecord[]): FunctionRecord[] {
+  const ran = records.filter(
+    ({ counters, bitmap }) => counters.some((count) => count > 0) || bitmap?.some((byte) => byte > 0),
+  );
+  const names = new Set(ran.map(({ nameHash }) => nameHash));
+  return records.filter(({ nameHash }) => names.has(nameHash));
+}
+
+function combineVariants(known: number | undefined, { file, variant }: InstrProfile): number {
+  const refuse = (reason: string): InputError => new InputError({ file }, reason);
+  if (variant & Variant.MemoryProfile)
+    throw refuse('it holds a MemProf heap profile, and merging those is not implemented');
+  if (known === undefined) return variant;
+  if ((known ^ variant) & Variant.IrLevel) {
+    const [its, theirs] = variant & Variant.IrLevel ? ['an IR-level', 'front-end'] : ['a front-end', 'IR-level'];
+    throw refuse(`${its} profile cannot be merged with the ${theirs} profiles before it`);
+  }
+  if ((known ^ variant) & Variant.FunctionEntryOnly && (known | variant) & (Variant.EntryFirst | Variant.LoopEntries)) {
+    throw refuse('profiles of function entries alone cannot be merged with profiles of blocks');
+  }
+  return known | variant;
+}

@@ -1,0 +1,121 @@
+import type { Trace } from '../formats/instrprof/record';
+import { seededRandom } from './seeded-random';
+
+/** A function, and the stretches of traces that need it. Functions that share stretches belong on the same pages. */
+interface Node {
+  readonly hash: bigint;
+  readonly rank: number;
+  readonly stretches: number[];
+  side: 0 | 1;
+  gain: number;
+}
+
+const MOST_ROUNDS = 40;
+/** Skipping a few swaps breaks the cycles in which two halves trade the same functions for ever. */
+const SKIP_CHANCE = 0.1;
+const FUNCTIONS_PER_PAGE = 32;
+
+/** Orders the traced functions so that start-up touches few pages, by recursive balanced partitioning. */
+export function orderFunctions(traces: readonly Trace[]): bigint[] {
+  const nodes = nodesOf(traces);
+  const byFirstCall = nodes.map(({ hash }) => hash);
+  const partitioned = partition(nodes, seededRandom()).map(({ hash }) => hash);
+  // With few or very similar traces, the order of first calls is already the best.
+  return pageFaultArea(byFirstCall, traces) < pageFaultArea(partitioned, traces) ? byFirstCall : partitioned;
+}
+
+/** The pages touched so far, summed over every step of every trace. Smaller is better. */
+export function pageFaultArea(order: readonly bigint[], traces: readonly Trace[]): number {
+  const pageOf = new Map(order.map((hash, i) => [hash, Math.floor(i / FUNCTIONS_PER_PAGE)]));
+  let area = 0;
+  for (const { functions } of traces) {
+    const touched = new Set<number>();
+    for (const hash of functions) {
+      const page = pageOf.get(hash);
+      if (page !== undefined) area += touched.add(page).size;
+    }
+  }
+  return area;
+}
+
+/** A trace's stretches are its first 1, 2, 4... functions, so that early calls weigh most. */
+function nodesOf(traces: readonly Trace[]): Node[] {
+  const found = new Map<bigint, { firstCall: number; stretches: number[] }>();
+  const stretchOf = (position: number): number => 32 - Math.clz32(position);
+  let firstStretch = 0;
+  for (const { functions } of traces) {
+    const last = stretchOf(functions.length);
+    [...new Set(functions)].forEach((hash, position) => {
+      const entry = found.get(hash) ?? { firstCall: position, stretches: [] };
+      found.set(hash, entry);
+      entry.firstCall = Math.min(entry.firstCall, position);
+      for (let stretch = stretchOf(position); stretch <= last; stretch++) entry.stretches.push(firstStretch + stretch);
+    });
+    firstStretch += last + 1;
+  }
+  return [...found]
+    .sort(([, a], [, b]) => a.firstCall - b.firstCall)
+    .map(([hash, { stretches }], rank) => ({ hash, rank, stretches, side: 0, gain: 0 }));
+}
+
+function partition(nodes: Node[], random: () => number): Node[] {
+  if (nodes.length <= 2) return nodes;
+  nodes.forEach((node, i) => (node.side = i < nodes.length / 2 ? 0 : 1));
+  const members = new Map<number, [left: number, right: number]>();
+  const memberships = new Map(
+    nodes.map((node) => [
+      node,
+      node.stretches.map((stretch) => {
+        const counts = members.get(stretch) ?? [0, 0];
+        members.set(stretch, counts);
+        counts[node.side]++;
+        return counts;
+      }),
+    ]),
+  );
+  for (let round = 0; round < MOST_ROUNDS && swapBest(memberships, random); round++);
+  const halves = [0, 1].map((side) => nodes.filter((node) => node.side === side));
+  return halves.flatMap((half) => partition(half, random));
+}
+
+/** Swaps the pairs that gain from changing sides. Returns whether there were any. */
+function swapBest(memberships: ReadonlyMap<Node, number[][]>, random: () => number): boolean {
+  const gainOf = (node: Node): number => {
+    let gain = 0;
+    for (const counts of memberships.get(node)!) gain += pull(counts[1 - node.side] + 1) - pull(counts[node.side]);
+    return gain;
+  };
+  const move = (node: Node): void => {
+    for (const counts of memberships.get(node)!) {
+      counts[node.side]--;
+      counts[1 - node.side]++;
+    }
+    node.side = node.side === 0 ? 1 : 0;
+  };
+  const nodes = [...memberships.keys()];
+  for (const node of nodes) node.gain = gainOf(node);
+  nodes.sort((a, b) => b.gain - a.gain || a.rank - b.rank);
+  const [left, right] = [0, 1].map((side) => nodes.filter((node) => node.side === side));
+  let swapped = false;
+  for (let i = 0; i < right.length && left[i].gain + right[i].gain > 0; i++) {
+    if (random() < SKIP_CHANCE) continue;
+    // Earlier swaps have changed the counts, so the pair is judged again.
+    const leftGain = gainOf(left[i]);
+    move(left[i]);
+    const pays = leftGain + gainOf(right[i]) > 1e-9;
+    move(pays ? right[i] : left[i]);
+    swapped ||= pays;
+  }
+  return swapped;
+}
+
+const pulls: number[] = [];
+
+/** What a stretch gains from its `count`th function on one side. It grows with `count`, which gathers them. */
+function pull(count: number): number {
+  while (pulls.length <= count) {
+    const n = pulls.length;
+    pulls.push(n === 0 ? 0 : n * Math.log2(n + 1) - (n - 1) * Math.log2(n));
+  }
+  return pulls[count];
+}

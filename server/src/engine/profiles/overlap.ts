@@ -1,0 +1,100 @@
+import { type Count, largestOf } from '../formats/count';
+import type { FunctionRecord } from '../formats/instrprof/record';
+import { VALUE_KINDS } from '../formats/instrprof/values';
+import { haveSameSites, pairValues } from './record-sum';
+
+/** One figure for the edge counters, then one for each `ValueKind`. */
+export type Figures = number[];
+export const EDGES = 0;
+
+/** Some of the test profile's functions, and a share of the counts from 0 to 1. */
+export interface Tally {
+  entries: number;
+  readonly shares: Figures;
+}
+
+export interface Overlap {
+  readonly baseSums: Figures;
+  readonly testSums: Figures;
+  readonly matched: Tally;
+  /** Functions whose control flow differs between the profiles. */
+  readonly mismatched: Tally;
+  readonly onlyInTest: Tally;
+}
+
+export interface FunctionOverlap extends Overlap {
+  readonly base: FunctionRecord;
+  readonly test: FunctionRecord;
+  readonly largestCount: Count;
+}
+
+/** How alike two distributions of counts are: the sum, over counters, of the smaller of their two shares. */
+export function overlapOf(
+  base: readonly FunctionRecord[],
+  test: readonly FunctionRecord[],
+): Overlap & { functions: FunctionOverlap[] } {
+  const whole = emptyOverlap(base, test);
+  const functions: FunctionOverlap[] = [];
+  const baseNames = new Set(base.map(({ nameHash }) => nameHash));
+  const baseRecords = new Map(base.map((record) => [keyOf(record), record]));
+  for (const record of test) {
+    const sums = sumsOf([record]);
+    const partner = baseRecords.get(keyOf(record));
+    if (!baseNames.has(record.nameHash)) {
+      addShares(whole.onlyInTest, sums, whole.testSums);
+    } else if (sums[EDGES] === 0) {
+      whole.matched.entries++;
+    } else if (partner?.counters.length !== record.counters.length || !haveSameSites(partner.values, record.values)) {
+      addShares(whole.mismatched, sums, whole.testSums);
+    } else {
+      const own = emptyOverlap([partner], [record]);
+      whole.matched.entries++;
+      own.matched.entries = record.counters.length;
+      score(whole, partner, record);
+      score(own, partner, record);
+      functions.push({ ...own, base: partner, test: record, largestCount: largestOf(record.counters) });
+    }
+  }
+  return { ...whole, functions };
+}
+
+export function keyOf({ nameHash, hash }: FunctionRecord): string {
+  return `${nameHash} ${hash}`;
+}
+
+export function sumsOf(records: readonly FunctionRecord[]): Figures {
+  const sums = noFigures();
+  for (const { counters, values } of records) {
+    for (const count of counters) sums[EDGES] += Number(count);
+    values?.forEach((sites, kind) => {
+      for (const { count } of sites.flat()) sums[1 + kind] += Number(count);
+    });
+  }
+  return sums;
+}
+
+function noFigures(): Figures {
+  return [0, ...VALUE_KINDS.map(() => 0)];
+}
+
+function emptyOverlap(base: readonly FunctionRecord[], test: readonly FunctionRecord[]): Overlap {
+  const tally = (): Tally => ({ entries: 0, shares: noFigures() });
+  return { baseSums: sumsOf(base), testSums: sumsOf(test), matched: tally(), mismatched: tally(), onlyInTest: tally() };
+}
+
+function addShares(tally: Tally, sums: Figures, totals: Figures): void {
+  tally.entries++;
+  sums.forEach((sum, i) => (tally.shares[i] += totals[i] === 0 ? 0 : sum / totals[i]));
+}
+
+function score({ baseSums, testSums, matched }: Overlap, base: FunctionRecord, test: FunctionRecord): void {
+  const add = (figure: number, a: Count, b: Count): void => {
+    if (a > 0 && b > 0) matched.shares[figure] += Math.min(Number(a) / baseSums[figure], Number(b) / testSums[figure]);
+  };
+  base.counters.forEach((count, i) => add(EDGES, count, test.counters[i]));
+  base.values?.forEach((sites, kind) =>
+    sites.forEach((site, i) => {
+      for (const [a, b] of pairValues(site, test.values![kind][i])) add(1 + kind, a?.count ?? 0, b?.count ?? 0);
+    }),
+  );
+}

@@ -1,0 +1,81 @@
+import { addCounts, byLargest, type Count, LARGEST_COUNT, multiplyCounts } from '../formats/count';
+import { type FunctionRecord, Marker, markerOf } from '../formats/instrprof/record';
+import { MOST_VALUES_PER_SITE, VALUE_KINDS, type ValueProfile, type ValueSite } from '../formats/instrprof/values';
+
+/** Adds `more` to `total`. Returns why some or all of it could not be added. */
+export function addRecord(total: FunctionRecord, more: FunctionRecord): string | undefined {
+  const { counters, bitmap } = total;
+  if (counters.length !== more.counters.length) {
+    return `function basic block count change detected (counter mismatch): ${counters.length} counters, then ${more.counters.length}`;
+  }
+  const markers = [markerOf(total), markerOf(more)];
+  if (markers[0] || markers[1]) {
+    if (!markers[0] || !markers[1]) return 'a verdict from a sample profile cannot be added to counts';
+    counters[0] = markers.includes('Hot') ? Marker.Hot : Marker.Warm;
+    return undefined;
+  }
+  for (let i = 0; i < counters.length; i++) counters[i] = addCounts(counters[i], more.counters[i]);
+  if (bitmap?.length !== more.bitmap?.length) return 'function bitmap size change detected (bitmap size mismatch)';
+  total.bitmap = bitmap?.map((byte, i) => byte | more.bitmap![i]);
+  if (total.values) total.values = addValues(total.values, more.values);
+  return haveSameSites(total.values, more.values)
+    ? undefined
+    : 'function value site count change detected (counter mismatch)';
+}
+
+export function scaleRecord(record: FunctionRecord, scale: (count: Count) => Count): void {
+  if (markerOf(record)) return;
+  record.counters = record.counters.map(scale);
+  record.values = record.values?.map((sites) =>
+    sites.map((site) => site.map((seen) => ({ ...seen, count: scale(seen.count) }))),
+  );
+}
+
+export function weighRecord(record: FunctionRecord, weight: Count): void {
+  if (weight !== 1) scaleRecord(record, (count) => multiplyCounts(count, weight));
+}
+
+export function isSaturated({ counters, values }: FunctionRecord): boolean {
+  if (counters.includes(LARGEST_COUNT)) return true;
+  return values?.some((sites) => sites.some((site) => site.some(({ count }) => count === LARGEST_COUNT))) ?? false;
+}
+
+export function haveSameSites(a: ValueProfile | undefined, b: ValueProfile | undefined): boolean {
+  return a === b || VALUE_KINDS.every((kind) => (a?.[kind].length ?? 0) === (b?.[kind].length ?? 0));
+}
+
+/** A kind whose number of sites differs stays as it is in `total`. */
+export function addValues(total: ValueProfile, more: ValueProfile | undefined): ValueProfile {
+  return total.map((sites, kind) =>
+    sites.length === more?.[kind].length ? sites.map((site, i) => addSites(site, more[kind][i])) : sites,
+  );
+}
+
+/** Each site with its most frequent values first, and no more than the format holds. */
+export function rankValues(profile: ValueProfile): ValueProfile {
+  return profile.map((sites) =>
+    sites.map((site) => site.toSorted((a, b) => byLargest(a.count, b.count)).slice(0, MOST_VALUES_PER_SITE)),
+  );
+}
+
+/** Pairs the entries of two sites by value. Unknown targets all have the value 0, and pair off by rank. */
+export function pairValues(
+  a: ValueSite,
+  b: ValueSite,
+): [ValueSite[number] | undefined, ValueSite[number] | undefined][] {
+  const [left, right] = [a, b].map((site) =>
+    site.toSorted((x, y) => byLargest(y.value, x.value) || byLargest(x.count, y.count)),
+  );
+  const pairs: ReturnType<typeof pairValues> = [];
+  for (let i = 0, j = 0; i < left.length || j < right.length;) {
+    const takesLeft = j === right.length || (i < left.length && left[i].value <= right[j].value);
+    const takesRight = i === left.length || (j < right.length && right[j].value <= left[i].value);
+    pairs.push([takesLeft ? left[i++] : undefined, takesRight ? right[j++] : undefined]);
+  }
+  return pairs;
+}
+
+function addSites(total: ValueSite, more: ValueSite): ValueSite {
+  if (total.length + more.length === 0) return total;
+  return pairValues(total, more).map(([a, b]) => (a && b ? { ...a, count: addCounts(a.count, b.count) } : (a ?? b)!));
+}

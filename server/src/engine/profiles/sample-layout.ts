@@ -1,0 +1,66 @@
+import { addFunction, addLines, estimateEntries, withoutContexts } from '../formats/sampleprof/arithmetic';
+import {
+  type Caller,
+  contextOf,
+  emptySampleProfile,
+  functionIn,
+  type FunctionSamples,
+  locationText,
+  type SampleProfile,
+  saturated,
+} from '../formats/sampleprof/profile';
+
+/** Every function at the top level, with inlined calls turned back into calls. */
+export function flattened(profile: SampleProfile): SampleProfile {
+  if (profile.traits.has('contexts')) return withoutContexts(profile);
+  const flat = { ...emptySampleProfile(profile.traits), symbols: profile.symbols };
+  const lift = (samples: FunctionSamples): void => {
+    const own = functionIn(flat, samples.name);
+    own.checksum ||= samples.checksum;
+    own.attributes ||= samples.attributes;
+    addLines(own, samples);
+    let { total } = samples;
+    for (const { callee, ...at } of samples.sortedInlined()) {
+      const entries = estimateEntries(callee);
+      own.addSamples(at, entries);
+      own.addTarget(at, callee.name, entries);
+      total = less(total, callee.total) + entries;
+      lift(callee);
+    }
+    own.total = saturated(own.total + total);
+  };
+  profile.functions.forEach(lift);
+  for (const samples of flat.functions.values()) samples.head = estimateEntries(samples);
+  return flat;
+}
+
+/** Puts each context inside its caller, as if inlined. One whose caller has no samples goes to the top. Consumes `profile`. */
+export function nested(profile: SampleProfile): SampleProfile {
+  if (!profile.traits.has('contexts')) return profile;
+  const nest = { ...emptySampleProfile(profile.traits), symbols: profile.symbols };
+  nest.traits.delete('contexts');
+  for (const samples of [...profile.functions.values()].sort((a, b) => b.callers.length - a.callers.length)) {
+    const call = samples.callers.at(-1);
+    const caller = call && profile.functions.get(contextOf({ name: call.name, callers: samples.callers.slice(0, -1) }));
+    if (caller) inline(caller, call, samples);
+    else addFunction(functionIn(nest, samples.name), samples);
+  }
+  return nest;
+}
+
+function inline(caller: FunctionSamples, at: Caller, callee: FunctionSamples): void {
+  addFunction(caller.callee(at, callee.name), callee);
+  caller.total = saturated(caller.total + callee.total);
+  const line = caller.lines.get(locationText(at));
+  if (!line) return;
+  // The call instruction is gone, and its samples with it.
+  const left = less(line.samples, line.targets.get(callee.name) ?? 0n);
+  caller.total = less(caller.total, line.samples - left);
+  line.samples = left;
+  line.targets.delete(callee.name);
+  if (left === 0n) caller.lines.delete(locationText(at));
+}
+
+function less(samples: bigint, amount: bigint): bigint {
+  return samples > amount ? samples - amount : 0n;
+}

@@ -1,0 +1,80 @@
+import type { ByteString } from '../bytes/byte-string';
+import { type Count, countOf, largestOf, multiplyCounts } from '../formats/count';
+import { type FunctionRecord, isContextSensitive, Marker, splitFileName } from '../formats/instrprof/record';
+import { summarize } from '../formats/instrprof/summary';
+import { COLD_CUTOFF, HOT_CUTOFF } from '../formats/profile-summary';
+import { estimateEntries, hottestLine, summarizeSamples } from '../formats/sampleprof/arithmetic';
+import type { FunctionSamples, SampleProfile } from '../formats/sampleprof/profile';
+import { scaleRecord } from './record-sum';
+import { hashed } from './sample-merge';
+
+export interface SupplementSettings {
+  /** With a larger share of zero counters, a function's counts are not worth scaling. */
+  readonly zeroRatio?: number;
+  readonly coldCount?: Count;
+  /** Smaller functions are inlined early, whatever their counts. */
+  readonly leastCounters?: number;
+}
+
+/** How far above its threshold a function is lifted. */
+const MARGIN = 3;
+
+/** Warms up the functions that a training run left cold, but that ran in the samples taken from real use. */
+export function supplement(all: readonly FunctionRecord[], samples: SampleProfile, settings: SupplementSettings): void {
+  const { zeroRatio = 0.7, leastCounters = 10 } = settings;
+  const records = all.filter((record) => !isContextSensitive(record));
+  const [counted, sampled] = [summarize(records), summarizeSamples(samples)];
+  const [hotCount, coldCount] = [counted.threshold(HOT_CUTOFF), settings.coldCount || counted.threshold(COLD_CUTOFF)];
+  const [hotSamples, coldSamples] = [sampled.threshold(HOT_CUTOFF), sampled.threshold(COLD_CUTOFF)];
+
+  for (const [record, { entries, hottest }] of heatOf(records, samples)) {
+    const heat = entries > hottest ? entries : hottest;
+    const { counters } = record;
+    const largest = largestOf(counters);
+    if (heat < coldSamples || largest > coldCount || counters.length < leastCounters) continue;
+    const isHot = heat >= hotSamples;
+    const goal = multiplyCounts(isHot ? hotCount : coldCount, MARGIN);
+    if (largest === 0 || counters.filter((count) => count === 0).length / counters.length > zeroRatio) {
+      counters[0] = isHot ? Marker.Hot : Marker.Warm;
+    } else if (goal > largest) {
+      scaleRecord(record, (count) => countOf(BigInt(multiplyCounts(count, goal)) / BigInt(largest)));
+    }
+  }
+}
+
+/** An inlined function without counters of its own lends its heat to the function around it. */
+function heatOf(
+  records: readonly FunctionRecord[],
+  profile: SampleProfile,
+): Map<FunctionRecord, { entries: bigint; hottest: bigint }> {
+  const byName = bySampledName(records, profile.traits.has('hashed') ? hashed : (name) => name);
+  const heats = new Map<FunctionRecord, { entries: bigint; hottest: bigint }>();
+  const visit = (samples: FunctionSamples, around: FunctionRecord | undefined): void => {
+    const own = byName.get(samples.name);
+    const record = own ?? around;
+    if (record) {
+      const heat = heats.get(record) ?? { entries: 0n, hottest: 0n };
+      const hottest = hottestLine(samples, false);
+      if (own) heat.entries += estimateEntries(samples);
+      if (hottest > heat.hottest) heat.hottest = hottest;
+      heats.set(record, heat);
+    }
+    for (const { callee } of samples.inlined.values()) visit(callee, record);
+  };
+  for (const samples of profile.functions.values()) visit(samples, undefined);
+  return heats;
+}
+
+/** Samples name a local function without its file, so it is found only where that is not ambiguous. */
+function bySampledName(
+  records: readonly FunctionRecord[],
+  spell: (name: ByteString) => ByteString,
+): Map<ByteString, FunctionRecord | undefined> {
+  const byName = new Map<ByteString, FunctionRecord | undefined>();
+  for (const record of records) {
+    const symbol = spell(splitFileName(record.name).symbol);
+    byName.set(symbol, byName.has(symbol) ? undefined : record);
+  }
+  for (const record of records.toReversed()) byName.set(spell(record.name), record);
+  return byName;
+}

@@ -1,0 +1,37 @@
+import type { Trace, TraceSample } from '../formats/instrprof/record';
+import { seededRandom } from './seeded-random';
+
+/** Keeps a uniform sample of all the traces seen, in the order they came. */
+export class TraceReservoir {
+  private seen = 0;
+  private readonly entries: { trace: Trace; priority: number }[] = [];
+  private readonly random = seededRandom();
+
+  constructor(
+    private readonly capacity = 100,
+    private readonly longestTrace = 10_000,
+  ) {}
+
+  add({ seen, kept }: TraceSample): void {
+    const traces = kept
+      .map(({ weight, functions }) => ({ weight, functions: functions.slice(0, this.longestTrace) }))
+      .filter(({ functions }) => functions.length > 0);
+    if (traces.length === 0) return;
+    this.seen += seen;
+    // A trace from a sample stands for several, so it must be that much more likely to stay.
+    const standsFor = Math.max(1, seen / traces.length);
+    for (const trace of traces) {
+      const { entries } = this;
+      entries.push({ trace, priority: this.random() ** (1 / standsFor) });
+      if (entries.length <= this.capacity) continue;
+      entries.splice(
+        entries.reduce((least, { priority }, i) => (priority < entries[least].priority ? i : least), 0),
+        1,
+      );
+    }
+  }
+
+  sample(): TraceSample {
+    return { seen: this.seen, kept: this.entries.map(({ trace }) => trace) };
+  }
+}

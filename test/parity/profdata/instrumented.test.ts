@@ -1,0 +1,157 @@
+import assert from 'node:assert/strict';
+import fs from 'node:fs';
+import { assertSameAsLlvm, binlens, llvm, shell } from '../../support/commands';
+import { profiledProgram, textProfile } from '../../support/profiles';
+import { LLVM, needs } from '../../support/requirements';
+import { writeFiles } from '../../support/scratch';
+
+describe('profdata on instrumentation profiles', () => {
+  needs(...LLVM);
+  let cwd;
+  const same = (line) => assertSameAsLlvm('profdata', line.split(' '), { cwd });
+  const succeed = (tool, line) => {
+    const { status, stdout, stderr } = tool('profdata', line.split(' '), { cwd });
+    assert.equal(status, 0, stderr);
+    return stdout;
+  };
+  const mergesAlike = (line) => {
+    succeed(llvm, `merge -j 1 ${line} -o theirs`);
+    succeed(binlens, `merge ${line} -o ours`);
+    assert.deepEqual(fs.readFileSync(`${cwd}/ours`), fs.readFileSync(`${cwd}/theirs`));
+  };
+
+  describe('from IR, with values and traces', () => {
+    before(() => {
+      cwd = profiledProgram('-fprofile-generate -ftemporal-profile -mllvm -enable-vtable-value-profiling');
+      writeFiles(cwd, { list: '# runs\n3,1.profraw\n\n2.profraw\n', renames: '_Z6unusedi main2\n' });
+      succeed(llvm, 'merge 1.profraw 2.profraw -o both');
+    });
+
+    for (const line of [
+      '1.profraw 2.profraw',
+      '-f list both --sparse',
+      'both -r renames --no-function=sides --temporal-profile-max-trace-length=2',
+    ]) {
+      it(`writes the same bytes for merge ${line}`, () => mergesAlike(line));
+    }
+    for (const line of [
+      'merge -j 1 --text --keep-vtable-symbols --weighted-input=7,1.profraw 2.profraw 1.profraw',
+      'show --all-functions --counts --ic-targets --memop-sizes --show-vtables --topn=3 --detailed-summary 1.profraw',
+      'show --binary-ids --profile-version --temporal-profile-traces --function=main --value-cutoff=9 both',
+      'show --value-cutoff=200 --list-below-cutoff --detailed-summary --detailed-summary-cutoffs=901000,5 both',
+      'show --covered both',
+      'show --text --all-functions both',
+      'overlap --function=main --value-cutoff=400 1.profraw 2.profraw',
+    ]) {
+      it(`prints the same for ${line}`, () => void same(line));
+    }
+
+    it('gives clang the same IR, with call targets', () => {
+      mergesAlike('1.profraw 2.profraw');
+      const compile = (profile) =>
+        shell(
+          cwd,
+          `clang++-22 -Werror -mllvm -enable-vtable-value-profiling -fno-rtti -fno-exceptions -fprofile-use=${profile} -S -emit-llvm shapes.cpp -o -`,
+        );
+      const ours = compile('ours');
+      assert.match(ours, /!"VP"/);
+      assert.equal(ours, compile('theirs'));
+    });
+
+    it('orders functions as lld takes them', () => {
+      succeed(binlens, 'order both -o order');
+      const names = fs.readFileSync(`${cwd}/order`, 'utf8').match(/^[^#\n].*/gm);
+      assert.deepEqual(names, succeed(llvm, 'order both').match(/^[^#\n].*/gm));
+      const link =
+        'clang++-22 -ffunction-sections -fno-rtti -nostdlib++ --ld-path=ld.lld-22 -Wl,--fatal-warnings,--symbol-ordering-file=order';
+      const linked = shell(cwd, `${link} shapes.cpp -o ordered; llvm-nm-22 -nj ordered`).split('\n');
+      assert.deepEqual(
+        linked.filter((name) => names.includes(name)),
+        names,
+      );
+    });
+  });
+
+  describe('of other kinds', () => {
+    it('keeps MC/DC bitmaps', () => {
+      cwd = profiledProgram('-fprofile-instr-generate -fcoverage-mapping -fcoverage-mcdc');
+      mergesAlike('1.profraw 2.profraw');
+      assert.match(same('merge --text ours 1.profraw'), /Num Bitmap Bytes/);
+    });
+
+    it('keeps context-sensitive counts apart', () => {
+      const hash = 2n ** 60n + 5n;
+      writeFiles(cwd, { cs: textProfile(':csir\n:entry_first\n', ['f', 5, [9, 1]], ['g', hash, [70, 30]]) });
+      mergesAlike('cs cs');
+      for (const flag of ['', ' --showcs']) same(`show --all-functions --counts ours${flag}`);
+    });
+
+    it('reports mismatched and new functions in overlap', () => {
+      writeFiles(cwd, {
+        base: textProfile('', ['f', 1, [400, 600]], ['g', 1, [5]], ['h', 1, [5]], ['old', 1, [3]]),
+        test: textProfile('', ['f', 1, [60000, 40000]], ['g', 2, [500]], ['h', 1, [0]], ['new', 1, [900]]),
+      });
+      same('overlap base test');
+    });
+
+    for (const flags of ['', ' --zero-counter-threshold=0.3 --instr-prof-cold-threshold=30']) {
+      it(`supplements counts with samples${flags}`, () => {
+        writeFiles(cwd, {
+          counts: textProfile(
+            ':ir\n',
+            ['busy', 1, [9e6, 4e6, 5000, 20]],
+            ['never', 1, [0, 0]],
+            ['rare', 1, [2, 0, 1]],
+            ['a.c;local', 1, [25, 3]],
+            ['warm', 1, [1, 2]],
+            ['tiny', 1, [0]],
+          ),
+          samples:
+            'never:90000:0\n 1: 90000\nrare:80000:0\n 1: 50000\n 2: local:30000\n  1: 30000\nwarm:9:0\n 1: 9\n 2: 2\ntiny:70000:0\n 1: 70000\n',
+        });
+        const line = `--supplement-instr-with-sample=samples --suppl-min-size-threshold=2 counts${flags}`;
+        mergesAlike(line);
+        assert.match(same('show --all-functions --counts ours'), /PseudoHot/);
+      });
+    }
+  });
+
+  describe('with records left in the binary', () => {
+    for (const [kind, option] of [
+      ['debug-info', '--debug-info'],
+      ['binary', '--binary-file'],
+    ]) {
+      it(`correlates with ${option}, and by build ID`, () => {
+        cwd = profiledProgram(`-g -fprofile-generate -mllvm -disable-vp -mllvm -profile-correlate=${kind}`);
+        const expected = same(`merge --text ${option}=app 1.profraw 2.profraw`);
+        const [, head, rest] = /Build ID: (..)(\w+)/.exec(shell(cwd, 'llvm-readelf-22 -n app'));
+        writeFiles(cwd, { [`store/.build-id/${head}/${rest}.debug`]: fs.readFileSync(`${cwd}/app`) });
+        assert.equal(
+          succeed(binlens, `merge --text --debug-file-directory=store --correlate=${kind} 1.profraw 2.profraw`),
+          expected,
+        );
+        assert.match(
+          binlens('profdata', ['merge', '--text', '1.profraw'], { cwd }).stderr,
+          /counters without function records/,
+        );
+        if (kind === 'debug-info')
+          for (const flag of ['', ' --detailed-summary --show-prof-sym-list', ' --show-format=yaml'])
+            same(`show --debug-info=app${flag}`);
+      });
+    }
+  });
+
+  describe('for an older compiler', () => {
+    needs('clang-14', 'llvm-14', 'libclang-rt-14-dev');
+
+    it('writes version 7, from which clang 14 makes the same IR', () => {
+      cwd = profiledProgram('-fprofile-instr-generate', 'clang++-14');
+      succeed(binlens, 'merge --indexed-version=7 1.profraw 2.profraw -o ours');
+      shell(cwd, 'llvm-profdata-14 merge 1.profraw 2.profraw -o theirs');
+      const compile = (profile) =>
+        shell(cwd, `clang++-14 -O1 -Werror -fprofile-instr-use=${profile} -S -emit-llvm shapes.cpp -o -`);
+      assert.match(compile('ours'), /branch_weights/);
+      assert.equal(compile('ours'), compile('theirs'));
+    });
+  });
+});

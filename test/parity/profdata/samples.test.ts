@@ -1,0 +1,68 @@
+import assert from 'node:assert/strict';
+import fs from 'node:fs';
+import { assertSameAsLlvm, binlens, FIXTURES, llvm, shell } from '../../support/commands';
+import { SAMPLES } from '../../support/profiles';
+import { needs } from '../../support/requirements';
+import { scratch } from '../../support/scratch';
+
+describe('profdata on sample profiles', () => {
+  needs('llvm-22', 'clang-22');
+  let cwd;
+  const same = (line) => assertSameAsLlvm('profdata', line.split(' '), { cwd });
+  const merge = (tool, line) => {
+    const { status, stdout, stderr } = tool('profdata', ['merge', '--sample', ...line.split(' ')], { cwd });
+    assert.equal(status, 0, stderr);
+    return stdout;
+  };
+
+  before(() => {
+    cwd = scratch({ ...SAMPLES, symbols: 'zeta\nalpha\n', renames: 'leaf twice\n' });
+  });
+
+  for (const line of [
+    'lines.prof --binary',
+    'lines.prof --use-md5 --gen-partial-profile',
+    'lines.prof --compress-all-sections --prof-sym-list=symbols',
+    'lines.prof --split-layout',
+    'probes.prof',
+    'contexts.prof',
+    'contexts.prof --use-md5',
+  ]) {
+    it(`reads what LLVM writes, and the reverse, for ${line}`, () => {
+      merge(llvm, `${line} -o theirs`);
+      merge(binlens, `${line} -o ours`);
+      assert.equal(merge(llvm, '--text ours'), same('merge --sample --text theirs'));
+      const show = (file) =>
+        llvm('profdata', ['show', '--sample', '--detailed-summary', '--show-prof-sym-list', file], { cwd }).stdout;
+      assert.equal(show('ours'), show('theirs'));
+      if (!line.includes('--binary')) same('show --sample --show-sec-info-only ours');
+    });
+  }
+
+  for (const line of [
+    'merge --text lines.prof --weighted-input=3,lines.prof -r renames',
+    'merge --text lines.prof --function=a --no-function=^l --split-layout',
+    'merge --text lines.prof --convert-sample-profile-layout=flat',
+    'merge --text probes.prof --convert-sample-profile-layout=flat',
+    'merge --text contexts.prof --convert-sample-profile-layout=flat',
+    'merge --text contexts.prof --convert-sample-profile-layout=nest',
+    'show lines.prof --hot-func-list --detailed-summary',
+    'show lines.prof --show-format=json',
+    'show lines.prof --function=leaf',
+    'show probes.prof',
+    'show contexts.prof --topn=2',
+  ]) {
+    it(`prints the same for ${line}`, () => void same(`${line} --sample`));
+  }
+
+  it('gives clang the same IR', () => {
+    merge(llvm, 'lines.prof lines.prof --use-md5 -o theirs');
+    merge(binlens, 'lines.prof lines.prof --use-md5 -o ours');
+    fs.copyFileSync(`${FIXTURES}/profiles/shapes.cpp`, `${cwd}/shapes.cpp`);
+    const compile = (profile) =>
+      shell(cwd, `clang++-22 -O2 -gline-tables-only -fprofile-sample-use=${profile} -S -emit-llvm shapes.cpp -o -`);
+    const ours = compile('ours');
+    assert.match(ours, /"SampleProfile"[^]*"function_entry_count", i64 [1-9]/);
+    assert.equal(ours, compile('theirs'));
+  });
+});
