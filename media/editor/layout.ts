@@ -60,7 +60,9 @@ export class Layout extends Component {
     return html`<tr class=${line.category} data-line=${at}>
       <td>${line.offset}</td>
       <td>${line.size}</td>
-      <td .style=${`--depth: ${line.depth}`}><i class="chip"></i>${tokens(line.tokens)}${remark}</td>
+      <td .style=${`--depth: ${line.depth}`}>
+        <div class="declaration" title=${textOf(line)}><i class="chip"></i>${tokens(line.tokens)}${remark}</div>
+      </td>
     </tr>`;
   }
 
@@ -88,14 +90,15 @@ export class Layout extends Component {
   }
 
   private block({ line, start, end }: Block, suffix: string): TemplateResult {
-    const { category, label, tokens, offset, size } = this.description.lines[line];
+    const part = this.description.lines[line];
+    const { category, label, offset, size } = part;
     return html`<span
       class="block ${category}"
       data-line=${line}
-      title=${`${tokens.map(({ text }) => text).join('')}\noffset ${offset}, size ${size}`}
+      title=${`${textOf(part)}\noffset ${offset}, size ${size}`}
       .style=${`--start: ${start}; --length: ${end - start}`}
       @click=${() => this.querySelector(`tr[data-line="${line}"]`)?.scrollIntoView({ block: 'nearest' })}
-      >${label}${suffix}</span
+      ><span>${label}${suffix}</span></span
     >`;
   }
 
@@ -110,4 +113,8 @@ export class Layout extends Component {
       element.toggleAttribute('data-lit', at >= first && at < end);
     }
   }
+}
+
+function textOf(line: LayoutLine): string {
+  return line.tokens.map(({ text }) => text).join('');
 }

@@ -1,5 +1,6 @@
 import { html, nothing, type TemplateResult } from 'lit';
 import { customElement, property, state } from 'lit/decorators.js';
+import { keyed } from 'lit/directives/keyed.js';
 import type { Options, ViewDescription, ViewName } from '../../server/src/protocol/editors';
 import { code } from './code';
 import { Component } from './component';
@@ -48,9 +49,12 @@ export class View extends Component {
       case 'facts':
         return html`${tools.length > 0 ? html`<div class="toolbar">${tools}</div>` : nothing}${warnings}${facts(description)}`;
       case 'code':
-        return html`${warnings}${code(description)}`;
+        return keyed(view.argument, html`${warnings}${code(description)}`);
       case 'layout':
-        return html`<binlens-layout .description=${description} .controls=${tools}></binlens-layout>`;
+        return keyed(
+          view.argument,
+          html`<binlens-layout .description=${description} .controls=${tools}></binlens-layout>`,
+        );
       case 'table':
         return html`${warnings}<binlens-table
             .view=${view}

@@ -20,7 +20,7 @@ describe('the PDB editor and layouts, on the screen', () => {
     page
       .frame()
       .locator('.members:visible tbody tr')
-      .evaluateAll((rows) => rows.map((row) => row.innerText.replace(/\s+/g, ' ').trim()));
+      .evaluateAll((rows) => rows.map((row) => [...row.cells].map((cell) => cell.textContent.trim()).join(' ')));
   let cwd;
   before(() => void (cwd = windowsBuild()));
 

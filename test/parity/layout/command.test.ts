@@ -136,6 +136,38 @@ describe('binlens layout', () => {
     for (const file of ['app', 'mac']) assert.equal(layoutsOf(cwd, file).Rec.wasted, 13);
   });
 
+  it('finds the types that MSVC leaves in a PDB, or in the object of a precompiled header', () => {
+    const object = (name, section, types) => {
+      const header = 'header: { Machine: IMAGE_FILE_MACHINE_AMD64, Characteristics: [] }';
+      const sections = `sections: [{ Name: '${section}', Characteristics: [], ${types} }]`;
+      writeFiles(cwd, { 'in.yaml': `--- !COFF\n${header}\n${sections}\nsymbols: []\n` });
+      shell(cwd, `yaml2obj-22 in.yaml -o ${name}`);
+    };
+    const struct = (name, index, size, memberType) => `
+      { Kind: LF_FIELDLIST, FieldList: [{ Kind: LF_MEMBER, DataMember: { Attrs: 3, Type: ${memberType}, FieldOffset: 0, Name: m } }] },
+      { Kind: LF_STRUCTURE, Class: { MemberCount: 1, Options: [None], FieldList: ${index}, Name: ${name},
+        UniqueName: '', DerivationList: 0, VTableShape: 0, Size: ${size} } }`;
+
+    const [guid] = /\{.*\}/.exec(shell(cwd, 'llvm-pdbutil-22 dump -summary app.pdb'));
+    const server = (id) =>
+      `Types: [{ Kind: LF_TYPESERVER2, TypeServer2: { Guid: '${id}', Age: 1, Name: 'C:\\x\\app.pdb' } }]`;
+    object('zi.obj', '.debug$T', server(guid));
+    assert.equal(layoutsOf(cwd, 'zi.obj').Rec.wasted, 13);
+    object('stale.obj', '.debug$T', server(guid.replace(/\w/g, '0')));
+    assert.match(layout('stale.obj').stderr, /app\.pdb, which is missing or from another build/);
+
+    const end = '{ Kind: LF_ENDPRECOMP, EndPrecomp: { Signature: 7 } }';
+    object('pch.obj', '.debug$P', `PrecompTypes: [${struct('Shared', 0x1000, 4, 0x74)}, ${end}]`);
+    const uses = '{ StartTypeIndex: 4096, TypesCount: 2, Signature: 7, PrecompFilePath: pch.obj }';
+    object(
+      'yu.obj',
+      '.debug$T',
+      `Types: [{ Kind: LF_PRECOMP, Precomp: ${uses} }, ${struct('Own', 0x1002, 8, 0x1001)}]`,
+    );
+    const { Own } = layoutsOf(cwd, 'yu.obj');
+    assert.deepEqual([Own.parts[0].type, Own.parts[0].size, Own.padding], ['Shared', 4, 4]);
+  });
+
   it("puts Rust's fields in the order of memory, and the variants of an enum over one another", () => {
     const source = 'pub struct S { a: u8, b: u64, c: u16 }\npub enum E { A(u32), B(u8) }\npub fn f(_s: &S, _e: &E) {}';
     writeFiles(cwd, { 'r.rs': source });

@@ -92,6 +92,7 @@ function joined(shared: TypeRecords, reference: TypeOf<'Precomp'>, own: TypeReco
     end: own.end + shift,
     has: at((table, index) => table.has(index)),
     kind: at((table, index) => table.kind(index)),
+    bytes: at((table, index) => table.bytes(index)),
     placeOf: at((table, index) => table.placeOf(index)),
     record,
     members(fieldList) {

@@ -3,6 +3,7 @@ import { attempt, InputError } from '../bytes/error';
 import { NO_TYPE, simpleType } from '../formats/codeview/simple-types';
 import {
   CallingConvention,
+  ClassOption,
   FIRST_TYPE_INDEX,
   Leaf,
   Modifier,
@@ -12,9 +13,9 @@ import {
   PointerOption,
   pointerSizeOf,
 } from '../formats/codeview/type-constants';
-import { isForwardReference, isTagKind, type TagRecord, type TypeOf } from '../formats/codeview/type-records';
+import { isTagKind, type TagRecord, type TypeOf } from '../formats/codeview/type-records';
 import type { TypeTable } from '../formats/codeview/type-table';
-import { readBody } from './codeview-members';
+import { CodeViewRecord, isAnonymousName } from './codeview-record';
 import { Memo } from './memo';
 import {
   bare,
@@ -33,7 +34,10 @@ import {
   VOID,
 } from './types';
 
-export type TypeRecords = Pick<TypeTable, 'first' | 'end' | 'has' | 'kind' | 'record' | 'members' | 'placeOf'>;
+export type TypeRecords = Pick<
+  TypeTable,
+  'first' | 'end' | 'has' | 'kind' | 'bytes' | 'record' | 'members' | 'placeOf'
+>;
 
 /** What a PDB and an object file each keep in their own way. */
 export interface CodeViewSource {
@@ -47,6 +51,8 @@ export interface CodeViewSource {
   pointerSize(): number | undefined;
 }
 
+/** In a class, a union and an enum alike, the options follow the prefix and the number of members. */
+const OPTIONS_OFFSET = 6;
 const CV_PTR_64 = 0xc;
 const POINTER_MODE_MASK = 0x700;
 const CONVENTIONS: Readonly<Record<number, string>> = {
@@ -59,16 +65,7 @@ const CONVENTIONS: Readonly<Record<number, string>> = {
   [CallingConvention.ClrCall]: '__clrcall',
   [CallingConvention.NearVector]: '__vectorcall',
 };
-const KEYWORDS: Readonly<Record<number, RecordType['keyword']>> = {
-  [Leaf.LF_STRUCTURE]: 'struct',
-  [Leaf.LF_CLASS]: 'class',
-  [Leaf.LF_UNION]: 'union',
-  [Leaf.LF_INTERFACE]: '__interface',
-};
 const UNSIGNED = /unsigned|bool|char\d*_t/;
-const ANONYMOUS = /(<unnamed-[^<>]*>|<anonymous-tag>|\b__unnamed)$/;
-/** Only so much of the end of a name is looked at, since those of templates run to kilobytes. */
-const LONGEST_ANONYMOUS = 128;
 
 /** The types of a PDB or of a COFF object. */
 export class CodeViewTypes implements TypeCatalog {
@@ -77,7 +74,7 @@ export class CodeViewTypes implements TypeCatalog {
   private readonly types = new Memo<number, Type>();
   private wordSize: number | undefined;
 
-  constructor(private readonly source: CodeViewSource) {
+  constructor(readonly source: CodeViewSource) {
     this.records = source.records;
   }
 
@@ -92,12 +89,10 @@ export class CodeViewTypes implements TypeCatalog {
   *tags(): Generator<RecordType | EnumType | InputError> {
     const { records } = this;
     for (let index = records.first; index < records.end; index++) {
-      if (!isTagKind(records.kind(index))) continue;
-      const type = attempt(() => {
-        const record = records.record(index) as TagRecord;
-        return isForwardReference(record) ? undefined : this.tag(index, record);
-      });
-      if (type) yield type;
+      // Half of the records are forward references, whose long names need not be decoded.
+      if (!isTagKind(records.kind(index)) || records.bytes(index)[OPTIONS_OFFSET] & ClassOption.ForwardReference)
+        continue;
+      yield attempt(() => this.tag(index, records.record(index) as TagRecord));
     }
   }
 
@@ -228,39 +223,23 @@ export class CodeViewTypes implements TypeCatalog {
   }
 
   private tag(index: number, record: TagRecord): RecordType | EnumType {
-    const { name } = record;
-    const id = String(index);
-    const isAnonymous = name === '' || ANONYMOUS.test(name.slice(-LONGEST_ANONYMOUS));
-    const source = (): SourceLine | undefined => this.source.sourceOf(index);
-    if (record.form === 'Enum') {
-      const underlying = this.read(record.underlyingType);
-      const enumerators: EnumType['enumerators'] = () =>
-        this.records
-          .members(record.fieldList)
-          .flatMap((member) =>
-            member.form === 'Enumerator' ? { name: member.name, value: valueAs(underlying, member.value) } : [],
-          );
-      return { kind: 'enum', id, name, isAnonymous, source, underlying, enumerators };
-    }
-    let defining = isForwardReference(record) ? undefined : index;
-    const type: RecordType = {
-      kind: 'record',
-      id,
+    if (record.form !== 'Enum') return new CodeViewRecord(this, index, record);
+    const { name, fieldList } = record;
+    const underlying = this.read(record.underlyingType);
+    return {
+      kind: 'enum',
+      id: String(index),
       name,
-      isAnonymous,
-      source,
-      keyword: KEYWORDS[record.kind],
-      size: record.size,
-      definition: () => {
-        if (!isForwardReference(record)) return type;
-        defining ??= this.source.definitionOf(index);
-        const found = defining === index ? undefined : this.read(defining);
-        return found?.kind === 'record' ? found : undefined;
-      },
-      body: () => readBody(record, this),
-      place: () => this.records.placeOf(index),
+      isAnonymous: isAnonymousName(name),
+      underlying,
+      source: () => this.source.sourceOf(index),
+      enumerators: () =>
+        this.records
+          .members(fieldList)
+          .flatMap((each) =>
+            each.form === 'Enumerator' ? { name: each.name, value: valueAs(underlying, each.value) } : [],
+          ),
     };
-    return type;
   }
 }
 

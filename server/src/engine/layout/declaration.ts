@@ -93,6 +93,7 @@ class BodyWriter {
     const section = (entries: readonly { access?: Access; lines: readonly Line[] }[]): void => {
       if (entries.length > 0 && lines.length > 0) lines.push([]);
       for (const { access = current, lines: own } of entries) {
+        if (access !== current && lines.at(-1)?.length) lines.push([]);
         if (access !== current) lines.push([keyword((current = access)), plain(':')]);
         for (const line of own) lines.push([INDENT, ...line]);
       }

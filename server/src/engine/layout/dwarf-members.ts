@@ -60,7 +60,10 @@ export function readBody(record: Die, types: TypeReader): RecordBody {
     pointerSize: record.unit.header.addressSize,
     alignment: record.number(AT.alignment),
     isFlattened: false,
-    ...{ bases, members, vptr, methods },
+    bases,
+    members,
+    vptr,
+    methods,
     statics: () => statics.map((die) => ({ name: nameOf(die), type: types.typeOf(die), access: accessOf(die) })),
     nestedTypes: () => nested.map((die) => types.read(die)).filter(isNamed),
   };

@@ -51,7 +51,11 @@ export class Layouts {
     const holes = bytes.filter(({ kind }) => kind === 'hole');
     const holeBytes = sum(holes.map((hole) => hole.size));
     return {
-      ...{ type, size, parts, holes: holes.length, holeBytes },
+      type,
+      size,
+      parts,
+      holes: holes.length,
+      holeBytes,
       padding: sum(bytes.map((gap) => gap.size)) - holeBytes,
       spareBits: sum(parts.map((part) => (isGap(part) ? (part.bits?.size ?? 0) : 0))),
       wasted: core.isEmpty ? 0 : Math.max(0, size - usedBytes(used)),

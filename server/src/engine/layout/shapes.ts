@@ -13,7 +13,6 @@ import {
   type RecordType,
   sizeOf,
   type Type,
-  VOID,
 } from './types';
 import { gatherVirtuals, placeVirtualBases, type Virtuals } from './virtual-bases';
 
@@ -39,7 +38,7 @@ export interface Core {
   /** Whether its first and its last base or member is empty, which MSVC minds. */
   readonly startsEmpty: boolean;
   readonly endsEmpty: boolean;
-  /** The empty classes in it, itself included. Two of one class may not share an address. */
+  /** Itanium: the empty classes in it, itself included. Two of one class may not share an address. */
   readonly empties: readonly { readonly name: ByteString; readonly offset: number }[];
   /** The virtual functions that it and its non-virtual bases add. */
   readonly introduced: ReadonlySet<ByteString>;
@@ -74,7 +73,11 @@ export class Shapes {
 
   /** `type` is a definition. */
   of(type: RecordType): Shape {
-    return this.known.get(type.id, () => this.complete(this.coreOf(type)), type.place);
+    return this.known.get(
+      type.id,
+      () => this.complete(this.coreOf(type)),
+      () => type.place(),
+    );
   }
 
   alignmentOf(type: Type): number {
@@ -117,52 +120,56 @@ export class Shapes {
     const parts = closeIncomplete(inOrder(this.ownParts(body, fixed)), type.size).map((part, _, all) =>
       part.kind === 'base' ? this.withoutOverhang(part, all) : part,
     );
-    const undefinedBases = setOf([
-      ...body.bases.filter((base) => !recordOf(base.type)).map((base) => base.type),
-      ...direct.flatMap(({ core }) => [...core.undefinedBases]),
-    ]);
+    const virtuals = gatherVirtuals(type, body, direct);
     const virtualBases = body.bases.filter(({ offset }) => offset === undefined).map((base) => bare(base.type));
-    const hasVirtualBases = virtualBases.length > 0 || direct.some(({ core }) => core.virtuals.bases.size > 0);
+    const hasVirtualBases = virtualBases.length > 0 || virtuals.bases.size > 0;
+    const isMsvc = body.abi === 'msvc';
     const isDynamic = body.vptr !== undefined || hasVirtualBases || direct.some(({ core }) => core.isDynamic);
     const isEmpty = !isDynamic && parts.every((part) => part.kind === 'base' && part.size === 0);
-    const isPod = !isDynamic && body.abi === 'itanium' && this.looksPod(type, body);
+    const isPod = !isDynamic && !isMsvc && this.looksPod(type, body);
     const alignment = this.inferAlignment(type, body, parts, hasVirtualBases);
-    // Where a virtual base lends the vtable pointer, no part of the class's own stands for it.
-    const isLent = isDynamic && body.abi === 'itanium' && !parts.some(({ offset, size }) => offset === 0 && size > 0);
+    const isLent = isDynamic && !isMsvc && !parts.some(({ offset, size }) => offset === 0 && size > 0);
     const lentSize = isLent ? body.pointerSize : 0;
     const dataEnd = Math.max(endOf(parts), lentSize);
-    const empties = [
-      ...(isEmpty ? [{ name: type.name, offset: 0 }] : []),
-      ...parts.flatMap((part) =>
-        (this.coreIn(part.type ?? VOID)?.empties ?? []).map(({ name, offset }) => ({
-          name,
-          offset: part.offset + offset,
-        })),
-      ),
-    ].slice(0, MOST_EMPTIES);
-    const padded =
-      body.abi === 'msvc'
-        ? Math.min(alignUp(dataEnd, alignment), type.size)
-        : Math.max(dataEnd, ...empties.map(({ offset }) => offset + 1));
-    const last = body.members.map((member) => this.coreIn(member.type)).findLast(Boolean) ?? fixed.at(-1)?.core;
-    const introduced = body.abi === 'msvc' ? body.methods.filter((each) => each.isVirtual && !each.overrides) : [];
-    const core = {
-      abi: body.abi,
-      lentSize,
-      ...{ type, parts, empties, dataEnd, alignment, isEmpty, isDynamic, isPod, undefinedBases },
-      used: merged([{ start: 0, end: lentSize, wasted: 0 }, ...parts.flatMap((part) => this.usedBy(part))]),
-      size: isEmpty ? 0 : isPod ? type.size : padded,
-      wholeAlignment: Math.max(alignment, body.alignment ?? 1, ...direct.map(({ core }) => core.wholeAlignment)),
-      startsEmpty: isEmpty || (fixed[0]?.core.startsEmpty ?? false),
-      introduced: setOf([...introduced.map(({ name }) => name), ...fixed.flatMap(({ core }) => [...core.introduced])]),
-      directVirtuals: setOf(virtualBases.map((base) => (base.kind === 'record' ? base.name : ''))),
-    };
-    const virtuals = gatherVirtuals(type, body, direct);
+    const empties = isMsvc ? [] : this.emptiesIn(parts, isEmpty ? type : undefined);
+    const reach = isMsvc
+      ? Math.min(alignUp(dataEnd, alignment), type.size)
+      : Math.max(dataEnd, ...empties.map(({ offset }) => offset + 1));
+    const last =
+      [...virtuals.bases.values()].at(-1) ??
+      body.members.map((member) => this.coreIn(member.type)).findLast(Boolean) ??
+      fixed.at(-1)?.core;
     return {
-      ...core,
+      type,
+      abi: body.abi,
+      parts,
+      lentSize,
+      dataEnd,
+      alignment,
+      isEmpty,
+      isDynamic,
+      isPod,
+      empties,
       virtuals,
-      endsEmpty: isEmpty || (([...virtuals.bases.values()].at(-1) ?? last)?.endsEmpty ?? false),
+      used: merged([{ start: 0, end: lentSize, wasted: 0 }, ...parts.flatMap((part) => this.usedBy(part))]),
+      size: isEmpty ? 0 : isPod ? type.size : reach,
+      wholeAlignment: direct.reduce((most, { core }) => Math.max(most, core.wholeAlignment), alignment),
+      startsEmpty: isEmpty || (fixed[0]?.core.startsEmpty ?? false),
+      endsEmpty: isEmpty || (last?.endsEmpty ?? false),
+      introduced: isMsvc && isDynamic ? introducedBy(body, fixed) : NOTHING,
+      directVirtuals: setOf(virtualBases.map((base) => (base.kind === 'record' ? base.name : ''))),
+      undefinedBases: undefinedBasesOf(body, direct),
     };
+  }
+
+  /** `own` is the class itself, if that is empty. */
+  private emptiesIn(parts: readonly Part[], own: RecordType | undefined): Core['empties'] {
+    const found = own ? [{ name: own.name, offset: 0 }] : [];
+    for (const part of parts) {
+      const inner = found.length < MOST_EMPTIES && part.type ? this.coreIn(part.type) : undefined;
+      for (const { name, offset } of inner?.empties ?? []) found.push({ name, offset: part.offset + offset });
+    }
+    return found.slice(0, MOST_EMPTIES);
   }
 
   private ownParts(body: RecordBody, fixed: readonly Inherited[]): Part[] {
@@ -236,6 +243,16 @@ export class Shapes {
       !methods.some((each) => !each.isGenerated && (each.name === 'operator=' || isConstructorOrDestructor(each, type)))
     );
   }
+}
+
+function introducedBy({ methods }: RecordBody, fixed: readonly Inherited[]): ReadonlySet<ByteString> {
+  const own = methods.filter(({ isVirtual, overrides }) => isVirtual && !overrides).map(({ name }) => name);
+  return setOf([...own, ...fixed.flatMap(({ core }) => [...core.introduced])]);
+}
+
+function undefinedBasesOf({ bases }: RecordBody, direct: readonly Inherited[]): ReadonlySet<Type> {
+  const own = bases.map(({ type }) => type).filter((type) => !recordOf(type));
+  return setOf([...own, ...direct.flatMap(({ core }) => [...core.undefinedBases])]);
 }
 
 function memberPart(member: Member): Part {

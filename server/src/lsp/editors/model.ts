@@ -58,6 +58,8 @@ export interface Column<Item = number> {
   readonly widest?: number;
   /** Where some columns have this, a row's tone colours those alone. */
   readonly isToned?: boolean;
+  /** In characters, for a column whose cells cost too much to be sampled for it. */
+  readonly width?: number;
   /** Keeps the filter from looking at it. */
   readonly isUnsearched?: boolean;
   /** The one of the table's `links` that a click on a cell follows. */

@@ -85,8 +85,8 @@ export class TableRows {
   private header(column: Column): ColumnHeader {
     const { title, type, grows, isToned, action, peak, widest = WIDEST_COLUMN } = column;
     const { count } = this.table;
-    let width = peak ? cellText(column, peak).length : 0;
-    for (let sample = 0; sample < Math.min(count, SAMPLED_ROWS); sample++) {
+    let width = column.width ?? (peak ? cellText(column, peak).length : 0);
+    for (let sample = 0; column.width === undefined && sample < Math.min(count, SAMPLED_ROWS); sample++) {
       const spread = count - 1 - Math.floor((sample * count) / SAMPLED_ROWS);
       for (const row of [sample, spread]) width = Math.max(width, cellText(column, column.value(row)).length);
     }

@@ -43,6 +43,7 @@ export function filesTable(subject: Subject, module: string): Table {
       : { title: 'Checksum', type: 'code', value: (file) => checksums?.get(file) };
   return tableOf([...users.keys()], {
     noun: 'file',
+    empty: `This ${module === '' ? 'PDB' : 'module'} has no line information.`,
     columns: [{ title: 'Path', type: 'code', grows: true, value: toText }, last],
     actions: [{ ...SOURCE_ACTION, run: ([file]) => sourceEffect(context, { file, line: 1 }) }],
   });

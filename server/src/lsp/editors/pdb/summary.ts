@@ -40,14 +40,7 @@ export async function summary(subject: Subject): Promise<FactsView> {
       () => count('Streams', pdb.msf.streamCount),
     )
     .group('What takes the room', () => shares(pdb))
-    .group('Sections', () =>
-      pdb.sectionHeaders()?.map((section) => ({
-        name: toText(nameAt(section.nameField, 0)),
-        value: hex(section.virtualAddress, 8),
-        note: roundedSize(memorySize(section)),
-        code: true,
-      })),
-    )
+    .group('Sections', () => sections(pdb))
     .view();
 }
 
@@ -104,4 +97,13 @@ function shares(pdb: PdbFile): Fact[] {
       value: roundedSize(bytes),
       share: bytes / pdb.source.size,
     }));
+}
+
+/** A long name, as DWARF's sections have, is only an offset into the image's strings. Those are left out. */
+function sections(pdb: PdbFile): Fact[] {
+  return (pdb.sectionHeaders() ?? []).flatMap((section) => {
+    const name = toText(nameAt(section.nameField, 0));
+    const place = { value: hex(section.virtualAddress, 8), note: roundedSize(memorySize(section)), code: true };
+    return name.startsWith('/') ? [] : { name, ...place };
+  });
 }

@@ -13,6 +13,9 @@ import { linked } from '../types/links';
 import type { Subject } from './subject';
 import { goToVariable } from './variable-source';
 
+/** In characters, which leaves the room to the names. */
+const NARROW = 20;
+
 /** With a `module`, only the functions of the module of that index. */
 export function functionsTable(subject: Subject, module: string): Table {
   const { program } = subject;
@@ -52,7 +55,12 @@ export function globalsTable(subject: Subject): Table {
     noun: 'global',
     columns: failingAlone([
       { title: 'Name', type: 'code', grows: true, value: (offset) => toText(variable(offset).name) },
-      { title: 'Type', type: 'code', value: (offset) => toText(spell(program.typeOf(variable(offset)))) },
+      {
+        title: 'Type',
+        type: 'code',
+        widest: NARROW,
+        value: (offset) => toText(spell(program.typeOf(variable(offset)))),
+      },
       { title: 'Kind', type: 'text', value: (offset) => kinds[variable(offset).form] },
       { title: 'Size', type: 'number', value: (offset) => sizeOf(program.typeOf(variable(offset))) },
       addressColumn('RVA', (offset) => placed(offset) && program.rvaOf(placed(offset)!)),
@@ -105,7 +113,7 @@ function declarationPane(name: string, view: string, offset: number): Pane {
 }
 
 function moduleColumn(subject: Subject, module: (offset: number) => number | undefined): Column {
-  return { title: 'Module', type: 'code', value: (offset) => subject.moduleName(module(offset)) };
+  return { title: 'Module', type: 'code', widest: NARROW, value: (offset) => subject.moduleName(module(offset)) };
 }
 
 /** A cell that needs a damaged stream stays blank. */

@@ -8,6 +8,8 @@ import { orBlank } from '../cells';
 import type { TypeBrowser } from './browser';
 import { typePane } from './links';
 
+const FIGURE_WIDTH = 10;
+
 export async function typesTable(browser: TypeBrowser, options: Options): Promise<Table> {
   const show = dropDown(options, 'show', 'Show', [
     ['record', 'structs and classes'],
@@ -27,7 +29,7 @@ export async function typesTable(browser: TypeBrowser, options: Options): Promis
   const wasteColumns: Column<NamedType>[] = [
     { title: 'Wasted', type: 'number', value: (type) => browser.figuresOf(type)?.wasted },
     { title: 'Share', type: 'number', peak: 100, format: (share) => `${Math.round(Number(share))}%`, value: shareOf },
-    { title: 'Holes', type: 'number', value: (type) => browser.figuresOf(type)?.holeBytes },
+    { title: 'In holes', type: 'number', value: (type) => browser.figuresOf(type)?.holeBytes },
     { title: 'Padding', type: 'number', value: (type) => browser.figuresOf(type)?.padding },
   ];
   function shareOf(type: NamedType): number | undefined {
@@ -38,7 +40,7 @@ export async function typesTable(browser: TypeBrowser, options: Options): Promis
     { title: 'Name', type: 'code', grows: true, value: ({ name }) => toText(name) },
     { title: 'Kind', type: 'text', isUnsearched: true, value: keywordOf },
     { title: 'Size', type: 'number', value: (type) => orBlank(() => sizeOf(type)) },
-    ...(hasRecords ? wasteColumns : []),
+    ...(hasRecords ? wasteColumns.map((column) => ({ ...column, width: FIGURE_WIDTH })) : []),
   ];
   return tableOf(isRanked ? await browser.wasteful(shown) : shown, {
     noun: 'type',
@@ -46,7 +48,7 @@ export async function typesTable(browser: TypeBrowser, options: Options): Promis
     problems: browser.problems(),
     controls: hasRecords ? [show, rank] : [show],
     columns,
-    sort: isRanked ? { column: columns.indexOf(wasteColumns[0]), descending: true } : undefined,
+    sort: isRanked ? { column: columns.length - wasteColumns.length, descending: true } : undefined,
     actions: [{ ...SOURCE_ACTION, run: ([type]) => sourceEffect(browser.context, type.source()) }],
     detail: typePane,
   });

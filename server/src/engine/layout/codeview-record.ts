@@ -1,16 +1,90 @@
-// The field list of a CodeView structure, class or union.
+// A CodeView structure, class or union, and its field list.
 import type { ByteString } from '../bytes/byte-string';
+import type { ErrorPlace } from '../bytes/error';
 import { accessOf, Leaf, MemberOption, MethodKind, methodKindOf } from '../formats/codeview/type-constants';
-import type { MemberOf, TypeOf } from '../formats/codeview/type-records';
+import { isForwardReference, type MemberOf, type TypeOf } from '../formats/codeview/type-records';
 import type { CodeViewTypes } from './codeview-types';
-import { type Access, type Base, isNamed, type Member, type Method, type NamedType, type RecordBody } from './types';
+import {
+  type Access,
+  type Base,
+  isNamed,
+  type Member,
+  type Method,
+  type NamedType,
+  type RecordBody,
+  type RecordType,
+  type SourceLine,
+} from './types';
 
 const ACCESS_NAMES: readonly Access[] = ['public', 'private', 'protected', 'public'];
 const PURE: readonly number[] = [MethodKind.PureVirtual, MethodKind.PureIntroducingVirtual];
 const OVERRIDING: readonly number[] = [MethodKind.Virtual, MethodKind.PureVirtual];
 const VIRTUAL: readonly number[] = [...PURE, MethodKind.Virtual, MethodKind.IntroducingVirtual];
+const KEYWORDS: Readonly<Record<number, RecordType['keyword']>> = {
+  [Leaf.LF_STRUCTURE]: 'struct',
+  [Leaf.LF_CLASS]: 'class',
+  [Leaf.LF_UNION]: 'union',
+  [Leaf.LF_INTERFACE]: '__interface',
+};
+const ANONYMOUS = /(^|<unnamed-[^<>]*>|<anonymous-tag>|\b__unnamed)$/;
+/** Only so much of the end of a name is looked at, since those of templates run to kilobytes. */
+const LONGEST_ANONYMOUS = 128;
 
-export function readBody(record: TypeOf<'Class' | 'Union'>, types: CodeViewTypes): RecordBody {
+/** It keeps little of its record, since a list of types holds one of these for each. */
+export class CodeViewRecord implements RecordType {
+  readonly kind = 'record';
+  readonly name: ByteString;
+  readonly keyword: RecordType['keyword'];
+  readonly size: number;
+  /** Null once it is known that there is none. */
+  private defining: RecordType | null | undefined;
+
+  constructor(
+    private readonly types: CodeViewTypes,
+    private readonly index: number,
+    record: TypeOf<'Class' | 'Union'>,
+  ) {
+    this.name = record.name;
+    this.keyword = KEYWORDS[record.kind];
+    this.size = record.size;
+    this.defining = isForwardReference(record) ? undefined : this;
+  }
+
+  get id(): string {
+    return String(this.index);
+  }
+
+  get isAnonymous(): boolean {
+    return isAnonymousName(this.name);
+  }
+
+  definition(): RecordType | undefined {
+    if (this.defining === undefined) {
+      const index = this.types.source.definitionOf(this.index);
+      const found = index === this.index ? undefined : this.types.read(index);
+      this.defining = found?.kind === 'record' ? found : null;
+    }
+    return this.defining ?? undefined;
+  }
+
+  body(): RecordBody {
+    return readBody(this.types.records.record(this.index) as TypeOf<'Class' | 'Union'>, this.types);
+  }
+
+  source(): SourceLine | undefined {
+    return this.types.source.sourceOf(this.index);
+  }
+
+  place(): ErrorPlace {
+    return this.types.records.placeOf(this.index);
+  }
+}
+
+export function isAnonymousName(name: ByteString): boolean {
+  return ANONYMOUS.test(name.slice(-LONGEST_ANONYMOUS));
+}
+
+function readBody(record: TypeOf<'Class' | 'Union'>, types: CodeViewTypes): RecordBody {
   const [bases, members, methods]: [Base[], Member[], Method[]] = [[], [], []];
   const fields = types.records.members(record.fieldList);
   let vptr: number | undefined;
@@ -35,7 +109,12 @@ export function readBody(record: TypeOf<'Class' | 'Union'>, types: CodeViewTypes
     }
   }
   return {
-    ...{ abi, bases, members, vptr, vbptr, methods },
+    abi,
+    bases,
+    members,
+    vptr,
+    vbptr,
+    methods,
     pointerSize: types.pointerSize(),
     isFlattened: true,
     statics: () =>
