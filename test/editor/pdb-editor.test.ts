@@ -69,6 +69,7 @@ describe('the PDB editor and layouts, on the screen', () => {
     await editor.open(`${cwd}/records.o`);
     await page.tab('Types');
     await page.filter('Lines');
+    await becomes(() => page.column('Name'), ['Lines']);
     await page.cell('Lines').click();
     await becomes(
       async () => (await members()).slice(1, 3),

@@ -177,12 +177,19 @@ describe('binlens layout', () => {
     assert.deepEqual([choice.size, choice.wasted], [8, 2]);
   });
 
+  it('passes over a unit that has only a header', () => {
+    writeFiles(cwd, { 'empty.s': '.section .debug_info\n.long 7\n.short 4\n.long 0\n.byte 8\n' });
+    shell(cwd, `${cc} -g0 -c empty.s; ld.lld-22 -r empty.o app.o -o joined.o`);
+    assert.equal(layoutsOf(cwd, 'joined.o').Rec.size, 24);
+  });
+
   it('says what is wrong', () => {
-    shell(cwd, `${cc} -g0 -c app.c -o bare.o; printf BSJB0000 > net.pdb`);
+    shell(cwd, `${cc} -g0 -c app.c -o bare.o; ${cc} -gsplit-dwarf -c app.c -o split.o; printf BSJB0000 > net.pdb`);
     for (const [args, message] of [
       [['app.pdb', 'Nothing'], /app\.pdb: it defines no type named 'Nothing'/],
       [['app.pdb', 'Colour'], /is no struct, class or union; try --declaration/],
-      [['bare.o'], /bare\.o: it describes no types; build with -g/],
+      [['bare.o'], /bare\.o: it describes no struct.*build with -g/],
+      [['split.dwo'], /split DWARF, which is read through its program/],
       [['net.pdb'], /\.NET portable PDB/],
       [['app.o', '--cache-line=0'], /--cache-line takes a number of bytes/],
     ]) {

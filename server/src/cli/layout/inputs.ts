@@ -49,7 +49,8 @@ export function readTypes(
     }
     if (archive.damage) fail(archive.damage);
   }
-  if (found.length === 0) throw new InputError({ file: source.name }, `it describes no types; ${NO_TYPES_ADVICE}`);
+  if (found.length === 0)
+    throw new InputError({ file: source.name }, `it describes no struct, enum or typedef; ${NO_TYPES_ADVICE}`);
   return found;
 }
 

@@ -117,6 +117,7 @@ function readBody(record: TypeOf<'Class' | 'Union'>, types: CodeViewTypes): Reco
     methods,
     pointerSize: types.pointerSize(),
     isFlattened: true,
+    fillsUnits: true,
     statics: () =>
       fields.flatMap((field) =>
         field.form === 'StaticDataMember'

@@ -31,10 +31,6 @@ export function pdbTypes(pdb: PdbFile): CodeViewTypes | undefined {
   });
 }
 
-export function hasCodeViewTypes(object: ObjectFile): boolean {
-  return object.sections().some(({ name }) => name === '.debug$T' || name === '.debug$P');
-}
-
 /** Undefined for an object without CodeView types. */
 export function objectTypes(object: ObjectFile, search: DebugSearch): CodeViewTypes | undefined {
   const table = readTypeSections(object)[0]?.types;

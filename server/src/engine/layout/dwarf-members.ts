@@ -60,6 +60,7 @@ export function readBody(record: Die, types: TypeReader): RecordBody {
     pointerSize: record.unit.header.addressSize,
     alignment: record.number(AT.alignment),
     isFlattened: false,
+    fillsUnits: false,
     bases,
     members,
     vptr,

@@ -1,5 +1,6 @@
 import { attempt, InputError } from '../bytes/error';
-import type { Dwarf } from '../formats/dwarf/dwarf';
+import { type Dwarf, hasDwarf } from '../formats/dwarf/dwarf';
+import { findSections } from '../formats/dwarf/sections';
 import type { Unit } from '../formats/dwarf/unit';
 import type { ObjectFile } from '../formats/object-file';
 import { PdbFile } from '../formats/pdb/file';
@@ -13,10 +14,17 @@ import { objectTypes, pdbTypes } from './codeview-sources';
 import { DwarfTypes } from './dwarf-types';
 import type { TypeCatalog } from './types';
 
-export const NO_TYPES_ADVICE = 'build with -g, or /Zi for MSVC, and keep the debug file beside the binary';
+export const NO_TYPES_ADVICE =
+  'if the source has some, build with -g or /Zi, and keep the debug file beside the binary';
 
 /** The types of a binary, from its own debug info or from wherever that was moved. `search` hears what is missing. */
 export function openTypes(object: ObjectFile, search: DebugSearch): TypeCatalog | undefined {
+  if (!hasDwarf(object) && findSections(object, 'info', true).length > 0) {
+    throw new InputError(
+      { file: object.source.name },
+      'it is split DWARF, which is read through its program or object',
+    );
+  }
   const own = objectTypes(object, search);
   if (own) return own;
   const info = findDebugInfo(object, search)?.info;

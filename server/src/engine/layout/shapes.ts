@@ -130,7 +130,9 @@ export class Shapes {
     const alignment = this.inferAlignment(type, body, parts, hasVirtualBases);
     const isLent = isDynamic && !isMsvc && !parts.some(({ offset, size }) => offset === 0 && size > 0);
     const lentSize = isLent ? body.pointerSize : 0;
-    const dataEnd = Math.max(endOf(parts), lentSize);
+    const lastUnit = body.fillsUnits ? body.members.findLast(({ bits }) => bits) : undefined;
+    const unitEnd = lastUnit ? lastUnit.offset + (sizeOf(lastUnit.type) ?? 0) : 0;
+    const dataEnd = Math.max(endOf(parts), lentSize, unitEnd);
     const empties = isMsvc ? [] : this.emptiesIn(parts, isEmpty ? type : undefined);
     const reach = isMsvc
       ? Math.min(alignUp(dataEnd, alignment), type.size)

@@ -106,6 +106,8 @@ export interface RecordBody {
   readonly alignment?: number;
   /** Whether the members of anonymous unions are listed as the record's own. */
   readonly isFlattened: boolean;
+  /** Whether a bit field takes up all of the unit that it is stored in, as it does on Windows under either ABI. */
+  readonly fillsUnits: boolean;
   /** The direct ones, in the order of their declaration. */
   readonly bases: readonly Base[];
   readonly members: readonly Member[];

@@ -66,7 +66,7 @@ export function placeVirtualBases(core: Core, alignment: number): Placement {
 
 function msvc(core: Core, displaced: ReadonlySet<ByteString>, packing: number): Part[] {
   const parts: Part[] = [];
-  let end = alignUp(endOf(core.parts), Math.min(core.alignment, packing));
+  let end = alignUp(core.dataEnd, Math.min(core.alignment, packing));
   let previous: Core | undefined;
   for (const [name, base] of core.virtuals.bases) {
     // Two empty classes may not share an address, and are kept apart as if by a vtordisp.

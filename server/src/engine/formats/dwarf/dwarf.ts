@@ -46,7 +46,10 @@ export class Dwarf {
 
   /** The units of `.debug_info` and then of `.debug_types`. A damaged one fails alone. */
   *units(): Generator<Unit | InputError> {
-    for (const offset of this.unitOffsets()) yield attempt(() => this.unit(offset));
+    for (const offset of this.unitOffsets()) {
+      const unit = attempt(() => this.unit(offset));
+      if (unit instanceof Unit || attempt(() => this.isEmptyUnit(offset)) !== true) yield unit;
+    }
     for (const offset of this.listUnits('types')) {
       yield attempt(() => new Unit(this, readUnitHeader(this.sections, 'types', offset)));
     }
@@ -83,6 +86,12 @@ export class Dwarf {
 
   supplement(): Dwarf | undefined {
     return (this.linkedSupplement ??= { dwarf: this.links.supplement?.() }).dwarf;
+  }
+
+  /** Older versions of dsymutil leave the header of a unit whose DIEs they have all dropped. */
+  private isEmptyUnit(offset: number): boolean {
+    const { size, headerSize } = readUnitHeader(this.sections, 'info', offset);
+    return size === headerSize;
   }
 
   /** A unit whose length is wrong ends the list, and reports its damage when it is opened. */

@@ -78,7 +78,7 @@ export class TypeBrowser {
   private catalog(): TypeCatalog {
     this.opened ??= this.open(new DebugSearch(disk, {}, ({ message }) => this.notes.add(message)));
     if (this.opened) return this.opened;
-    throw new Refusal([...this.problems(), `This file describes no types: ${NO_TYPES_ADVICE}.`].join(' '));
+    throw new Refusal([...this.problems(), `This file describes no types; ${NO_TYPES_ADVICE}.`].join(' '));
   }
 
   private async scan(typedefs: boolean): Promise<NamedType[]> {
