@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
-import { binlens } from '../../support/commands';
+import { binlens, ROOT } from '../../support/commands';
 import { build, built, COVERAGE } from '../../support/coverage';
 import { countedLoops, hot, HOT_SOURCES, lineOf, named, statedLoops } from '../../support/hot';
 import { LLVM, needs } from '../../support/requirements';
@@ -156,6 +156,11 @@ describe('hot, on coverage builds', () => {
     const { loops, notes } = hot(moved, ...args, '--sources=new');
     assert.deepEqual(loops, []);
     assert.match(notes[0], /^Changed since a was built/);
+  });
+
+  it('finds sources that were recorded as relative, from any working folder', () => {
+    const { loops, notes } = hot(ROOT, 'examples/hot/blur', 'examples/hot/blur.profraw');
+    assert.deepEqual([loops[2].line, loops[2].invocations, loops[2].iterations, notes], [16, 50000, 450000, []]);
   });
 
   it('reads sources with a byte-order mark and CRLF', () => {

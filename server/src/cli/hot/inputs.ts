@@ -33,13 +33,7 @@ export async function openSources(
     .map(parseEquivalence)
     .map(([from, to]) => [from, resolve(to)] as const)
     .sort(([a], [b]) => b.length - a.length);
-  // A path that was recorded as relative is tried from the working folder.
-  const search = {
-    ...searchOf(scope, tree),
-    mappings: [...mappings, ['', process.cwd()] as const],
-    earlierTexts: new Map(),
-  };
-  return new BuiltSources(resolve(file), search);
+  return new BuiltSources(resolve(file), { ...searchOf(scope, tree), mappings, earlierTexts: new Map() });
 }
 
 /** What kind of input it is goes by the content of `file`. */

@@ -10,6 +10,9 @@ export interface Component {
   entries: number;
 }
 
+type FollowedCall = Call & { readonly callee: Routine };
+type Calls = ReadonlyMap<Routine, readonly FollowedCall[]>;
+
 /** What each call costs: its callee's average total for an entry, times its own count. */
 export class CallGraph {
   /** Callees come before their callers. */
@@ -17,18 +20,17 @@ export class CallGraph {
   private readonly componentOfRoutine = new Map<Routine, Component>();
 
   constructor(routines: readonly Routine[]) {
-    for (const members of stronglyConnected(routines)) {
+    const calls = new Map(routines.map((routine) => [routine, callsOf(routine)]));
+    for (const members of stronglyConnected(calls)) {
       const component = { members, isRecursive: false, self: 0, total: 0, entries: 0 };
       this.components.push(component);
       for (const member of members) this.componentOfRoutine.set(member, component);
     }
-    this.countEntries(routines);
+    this.countEntries(calls);
     for (const component of this.components) {
       for (const member of component.members) {
-        for (const { size, count, calls } of member.pieces) {
-          component.self += size * count;
-          if (calls) for (const call of calls) component.total += this.charge(member, call);
-        }
+        for (const { size, count } of member.pieces) component.self += size * count;
+        for (const call of calls.get(member)!) component.total += this.charge(member, call);
       }
       component.total += component.self;
     }
@@ -46,13 +48,12 @@ export class CallGraph {
   }
 
   /** Never fewer than the calls that are charged, so that callers cannot share out more than there is. */
-  private countEntries(routines: readonly Routine[]): void {
+  private countEntries(calls: Calls): void {
     const charged = new Map<Component, number>();
-    for (const routine of routines) {
+    for (const [routine, made] of calls) {
       const own = this.componentOf(routine);
       own.entries += routine.invocations ?? 0;
-      for (const { callee, count } of callsOf(routine)) {
-        if (typeof callee === 'string' || count === 0) continue;
+      for (const { callee, count } of made) {
         const target = this.componentOf(callee);
         if (target === own) {
           own.entries -= count;
@@ -66,28 +67,32 @@ export class CallGraph {
   }
 }
 
-function callsOf({ pieces }: Routine): Call[] {
-  const all: Call[] = [];
-  for (const { calls } of pieces) if (calls) for (const call of calls) all.push(call);
+function callsOf({ pieces }: Routine): FollowedCall[] {
+  const all: FollowedCall[] = [];
+  for (const { calls } of pieces) if (calls) for (const call of calls) if (isFollowed(call)) all.push(call);
   return all;
 }
 
-/** Tarjan's algorithm, without recursion. A call that never ran closes no cycle. */
-function stronglyConnected(routines: readonly Routine[]): Routine[][] {
+/** A call that never ran closes no cycle. */
+function isFollowed(call: Call): call is FollowedCall {
+  return typeof call.callee !== 'string' && call.count > 0;
+}
+
+/** Tarjan's algorithm, without recursion. */
+function stronglyConnected(calls: Calls): Routine[][] {
   const found: Routine[][] = [];
   const depths = new Map<Routine, number>();
   const open: Routine[] = [];
-  const enter = (routine: Routine): { calls: Call[]; depth: number; lowest: number } => {
+  const enter = (routine: Routine): { calls: FollowedCall[]; depth: number; lowest: number } => {
     const depth = open.push(routine) - 1;
     depths.set(routine, depth);
-    return { calls: callsOf(routine), depth, lowest: depth };
+    return { calls: [...calls.get(routine)!], depth, lowest: depth };
   };
-  for (const root of routines) {
+  for (const root of calls.keys()) {
     const path = depths.has(root) ? [] : [enter(root)];
     for (let top; (top = path.at(-1));) {
       const call = top.calls.pop();
       if (call) {
-        if (typeof call.callee === 'string' || call.count === 0) continue;
         const depth = depths.get(call.callee);
         if (depth === undefined) path.push(enter(call.callee));
         else top.lowest = Math.min(top.lowest, depth);

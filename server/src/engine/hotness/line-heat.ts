@@ -21,6 +21,7 @@ export function programOfHeat(functions: readonly FunctionHeat[], unit: Unit, no
       size: 1,
       count: work,
       loop: undefined,
+      calls: undefined,
     })),
   }));
   return { unit, isExact: false, routines, notes };

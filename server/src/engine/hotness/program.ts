@@ -32,7 +32,7 @@ export interface Routine {
   readonly branches: Branch[];
 }
 
-/** Instructions of one block that stand on one line. */
+/** Instructions of one block that stand on one line, or that never ran. */
 export interface Piece {
   /** Its number among the blocks of the compiled function. */
   readonly block: number;
@@ -43,7 +43,7 @@ export interface Piece {
   count: number;
   /** The innermost. */
   readonly loop: Loop | undefined;
-  calls?: Call[];
+  calls: Call[] | undefined;
 }
 
 export interface Call {
@@ -79,13 +79,19 @@ export function addPiece({ pieces }: Routine, piece: Piece): Piece {
   const last = pieces.at(-1);
   const continues =
     last?.block === piece.block &&
-    last.line === piece.line &&
-    last.file === piece.file &&
+    (piece.count === 0 || (last.line === piece.line && last.file === piece.file)) &&
     last.loop === piece.loop &&
     last.count === piece.count;
   if (continues) last.size += piece.size;
   else pieces.push(piece);
   return continues ? last : piece;
+}
+
+/** One that never ran is left out. Most pieces have one call at most, and a list that has grown keeps room for many. */
+export function addCall(piece: Piece, call: Call): void {
+  if (call.count === 0) return;
+  if (piece.calls) piece.calls.push(call);
+  else piece.calls = [call];
 }
 
 export function sum(values: Iterable<number>): number {

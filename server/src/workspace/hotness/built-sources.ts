@@ -1,10 +1,11 @@
-import { basename } from 'node:path';
+import { basename, dirname, resolve } from 'node:path';
 import { type ByteString, toText } from '../../engine/bytes/byte-string';
 import { attempt, InputError } from '../../engine/bytes/error';
 import { decodeText } from '../../engine/bytes/text';
 import type { BuiltText } from '../../engine/hotness/source-loops';
 import { disk } from '../../host/disk';
 import type { Freshness, SourceText } from '../coverage/freshness';
+import { isAbsoluteAnywhere } from '../paths';
 import { type MatchContext, matchSources, SuffixIndex } from '../source-paths';
 
 /** Where a program's sources may be. It is plain data, so that it can pass between threads. */
@@ -52,7 +53,12 @@ export class BuiltSources {
         suffixes: () => (suffixes ??= new SuffixIndex(this.search.files)),
       },
     );
-    files.forEach((recorded, i) => this.located.set(recorded.path, { recorded, path: matches[i].files.at(0) }));
+    files.forEach((recorded, i) =>
+      this.located.set(recorded.path, {
+        recorded,
+        path: matches[i].files.at(0) ?? this.nearProgram(toText(recorded.path)),
+      }),
+    );
     return (path) => {
       const text = this.textOf(path);
       return text && decodeText(text.bytes);
@@ -81,6 +87,16 @@ export class BuiltSources {
       newer.length > 0 &&
         `Newer than ${program}, so figures may be on the wrong loops: ${list(newer)}. Rebuild and run again.`,
     ].filter((note) => note !== false);
+  }
+
+  /** A path that was recorded as relative most likely starts at a folder above the program, or at the working one. */
+  private nearProgram(recorded: string): string | undefined {
+    if (isAbsoluteAnywhere(recorded)) return undefined;
+    const folders = [dirname(this.programPath)];
+    while (dirname(folders.at(-1)!) !== folders.at(-1)) folders.push(dirname(folders.at(-1)!));
+    return [...folders, '.']
+      .map((folder) => resolve(folder, recorded))
+      .find((file) => disk.stat(file)?.kind === 'file');
   }
 
   private read(name: ByteString): SourceText | undefined {

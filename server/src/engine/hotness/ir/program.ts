@@ -2,7 +2,7 @@
 import type { ByteString } from '../../bytes/byte-string';
 import { nameReference } from '../../formats/instrprof/function-keys';
 import type { IrCode, IrFile, IrFunction, IrInstruction } from '../../formats/ir/code';
-import { addPiece, type Call, type Loop, newRoutine, type Program, type Routine } from '../program';
+import { addCall, addPiece, type Call, type Loop, newRoutine, type Program, type Routine } from '../program';
 import { type BuiltText, SourceLoops } from '../source-loops';
 import { blockCounts, weightsOf } from './block-counts';
 import { describeLoop } from './loops';
@@ -83,10 +83,18 @@ class RoutineBuilder {
       let place = places.of(instructions.find(({ location }) => location?.line)?.location) ?? routine.place;
       for (const instruction of instructions) {
         place = places.of(instruction.location) ?? place;
-        const piece = { block, file: place?.file, line: place?.line ?? 0, size: 1, count, loop: loops.get(natural) };
+        const piece = {
+          block,
+          file: place?.file,
+          line: place?.line ?? 0,
+          size: 1,
+          count,
+          loop: loops.get(natural),
+          calls: undefined,
+        };
         const calls = this.callsOf(instruction, count);
         const added = addPiece(routine, piece);
-        if (calls.length > 0) (added.calls ??= []).push(...calls);
+        for (const call of calls) addCall(added, call);
       }
       if (place && terminators[block].kind !== 'invoke' && (weightsOf(terminators[block])?.length ?? 0) > 1) {
         routine.branches.push({ place, counts: counts.edges[block].map(Math.round) });

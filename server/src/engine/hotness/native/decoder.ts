@@ -54,6 +54,9 @@ const DECODED_AT = 2n ** 31n;
 const X86_PREFIXES = byteSet([0x26, 0x2e, 0x36, 0x3e, 0x64, 0x65, 0x66, 0xf0, 0xf2, 0xf3]).fill(1, 0x40, 0x50);
 /** The address-size prefix, EVEX, XOP and VEX. */
 const X86_IRREGULAR = byteSet([0x62, 0x67, 0x8f, 0xc4, 0xc5]);
+/** Branches, calls and moves of a constant: what follows their opcode is a number, and no ModR/M. */
+const X86_WITHOUT_MODRM = byteSet([0xe8, 0xe9, 0xeb]).fill(1, 0x70, 0x80).fill(1, 0xb8, 0xc0);
+const X86_ESCAPED_WITHOUT_MODRM = byteSet([]).fill(1, 0x80, 0x90);
 const X86_ESCAPE = 0x0f;
 const X86_SECOND_ESCAPES = byteSet([0x38, 0x3a]);
 
@@ -125,7 +128,11 @@ function x86Head(bytes: Buffer, start: number): number {
   let at = start;
   while (X86_PREFIXES[bytes[at]]) at++;
   if (X86_IRREGULAR[bytes[at]]) return Infinity;
-  if (bytes[at++] === X86_ESCAPE && X86_SECOND_ESCAPES[bytes[at++]]) at++;
+  const isEscaped = bytes[at] === X86_ESCAPE;
+  if (isEscaped) at++;
+  const opcode = bytes[at++];
+  if ((isEscaped ? X86_ESCAPED_WITHOUT_MODRM : X86_WITHOUT_MODRM)[opcode]) return at - start;
+  if (isEscaped && X86_SECOND_ESCAPES[opcode]) at++;
   const modRm = bytes[at++];
   const hasSib = (modRm & 7) === 4 && modRm >> 6 !== 3;
   return at - start + (hasSib ? 1 : 0);

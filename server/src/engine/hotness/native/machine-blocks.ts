@@ -55,7 +55,10 @@ export class MachineBlocks {
     const counts = this.complete(this.flowOf(order, evidence.entries, votes), order, evidence);
     const predecessors = predecessorsOf(this.successors);
     for (const block of order.slice(1)) {
-      counts[block] = Math.min(counts[block], predecessors[block].reduce((most, each) => most + counts[each], 0));
+      counts[block] = Math.min(
+        counts[block],
+        predecessors[block].reduce((most, each) => most + counts[each], 0),
+      );
     }
     return counts;
   }
@@ -75,7 +78,8 @@ export class MachineBlocks {
       if (effect === 'jump' && target === undefined && operand === undefined) successors[block] = orphans;
       if (effect !== 'branch') return;
       const isTaken = (next: number): boolean =>
-        instructions[this.last(next)].effect !== 'call' || !neverReturns(this.starts[next], this.last(next), this.last(block));
+        instructions[this.last(next)].effect !== 'call' ||
+        !neverReturns(this.starts[next], this.last(next), this.last(block));
       if (targets.some(isTaken)) successors[block] = targets.filter(isTaken);
     });
   }

@@ -10,6 +10,7 @@ import type { SourceFunction } from './source-function';
 
 /** A stub is a jump through a slot, after at most a marker for control-flow protection. */
 const STUB_SIZE = 16;
+const CHUNK_SIZE = 1 << 18;
 const COUNTER_SECTIONS = ['__llvm_prf_cnts', '.lprfc'];
 
 /** Where in a binary the functions that ran are, and what their calls lead to. */
@@ -20,6 +21,7 @@ export class MachineCode {
   private readonly callees = new Map<number, Call['callee']>();
   private readonly counters: readonly [start: number, end: number];
   private readonly sharers: ReadonlySet<SourceFunction>;
+  private chunk: { start: number; bytes: Buffer } = { start: 0, bytes: Buffer.alloc(0) };
   private slots: Map<number, number> | undefined;
 
   constructor(
@@ -40,12 +42,13 @@ export class MachineCode {
     }
   }
 
-  instructionsOf({ address, size }: Pick<SymbolInfo, 'address' | 'size'>): MachineInstruction[] {
-    const section = this.sectionAt(address);
-    const contents = section && this.module.object.contents(section);
-    const offset = Number(address - (section?.address ?? 0n));
-    if (!contents || offset >= contents.size) return [];
-    return this.decoder.instructions(contents.read(offset, Math.min(Number(size), contents.size - offset)));
+  /** It reads ahead, so asking in the order of addresses is quickest. */
+  instructionsOf({ address, size }: SymbolInfo): MachineInstruction[] {
+    const [start, end] = [Number(address), Number(address + size)];
+    if (start < this.chunk.start || end > this.chunk.start + this.chunk.bytes.length) {
+      this.chunk = { start, bytes: this.read(address, Math.max(end - start, CHUNK_SIZE)) };
+    }
+    return this.decoder.instructions(this.chunk.bytes.subarray(start - this.chunk.start, end - this.chunk.start));
   }
 
   /** Static functions of several files can share a name. */
@@ -78,6 +81,15 @@ export class MachineCode {
     return symbols.find(({ address }) => isSameFile(file, this.module.debugFrames(address).at(-1)?.startFile));
   }
 
+  /** Up to the end of the section. */
+  private read(address: bigint, size: number): Buffer {
+    const section = this.sectionAt(address);
+    const contents = section && this.module.object.contents(section);
+    const offset = Number(address - (section?.address ?? 0n));
+    if (!contents || offset >= contents.size) return Buffer.alloc(0);
+    return contents.read(offset, Math.min(size, contents.size - offset));
+  }
+
   private sectionAt(address: bigint): Section | undefined {
     return this.module.object
       .sections()
@@ -87,7 +99,7 @@ export class MachineCode {
   /** A shared library calls its own exported functions through the PLT. */
   private routineBehindStub(address: number): Routine | undefined {
     if (address < 0 || !this.sectionAt(BigInt(address))?.name.startsWith('.plt')) return undefined;
-    const stub = this.instructionsOf({ address: BigInt(address), size: BigInt(STUB_SIZE) });
+    const stub = this.decoder.instructions(this.read(BigInt(address), STUB_SIZE));
     const operand = stub.find(({ effect }) => effect === 'jump')?.operand;
     return operand === undefined ? undefined : this.routineInSlot(address + operand);
   }

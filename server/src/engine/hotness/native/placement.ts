@@ -2,7 +2,7 @@
 import { placeOf } from '../../coverage/extents';
 import type { Frame, LineRow } from '../../symbolize/debug-info';
 import type { SymbolInfo } from '../../symbolize/symbol-index';
-import { type Piece, sum } from '../program';
+import { addCall, type Piece, sum } from '../program';
 import { holds } from '../source-loops';
 import type { MachineInstruction } from './decoder';
 import { MachineBlocks } from './machine-blocks';
@@ -33,7 +33,8 @@ const COUNTER_SIZE = 8;
 export function placeInstructions(code: MachineCode): void {
   /** For each function, the count of each call site at which it is inlined. */
   const inlinedCalls = new Map<SourceFunction, Map<string, number>>();
-  const compiled = [...code.symbols].map(([owner, symbol]) => {
+  const byAddress = [...code.symbols].sort(([, a], [, b]) => Number(a.address - b.address));
+  const compiled = byAddress.map(([owner, symbol]) => {
     const pieces = new CompiledFunction(code, owner, symbol, inlinedCalls).place();
     return { owner, pieces };
   });
@@ -42,7 +43,7 @@ export function placeInstructions(code: MachineCode): void {
     const inlined = inlinedCalls.get(owner);
     if (!inlined || owner.invocations === 0) continue;
     const share = Math.max(0, 1 - sum(inlined.values()) / owner.invocations);
-    for (const piece of new Set(pieces)) {
+    for (const piece of pieces) {
       piece.count *= share;
       for (const call of piece.calls ?? []) call.count *= share;
     }
@@ -53,7 +54,7 @@ class CompiledFunction {
   private readonly root: Copy;
   private readonly base: number;
   private readonly instructions: MachineInstruction[];
-  private readonly pieces: Piece[] = [];
+  private readonly pieces = new Set<Piece>();
 
   constructor(
     private readonly code: MachineCode,
@@ -84,12 +85,12 @@ class CompiledFunction {
       let piece: Piece | undefined;
       for (let i = starts[block]; i < starts[block + 1]; i++) {
         if (piece && spots[i] === spots[i - 1]) piece.size++;
-        else this.pieces.push((piece = spots[i].copy.owner.addWork(block, spots[i].place, 1, count)));
+        else this.pieces.add((piece = spots[i].copy.owner.addWork(block, spots[i].place, 1, count)));
         if (this.isCall(instructions[i]))
-          (piece.calls ??= []).push({ callee: this.code.calleeOf(instructions[i], this.base), count });
+          addCall(piece, { callee: this.code.calleeOf(instructions[i], this.base), count });
       }
     });
-    return this.pieces;
+    return [...this.pieces];
   }
 
   private isCall({ effect, target, operand }: MachineInstruction): boolean {
@@ -150,8 +151,8 @@ class CompiledFunction {
     caller.inlined.set(place, [...siblings, copy]);
 
     const piece = caller.owner.addWork(-1, place, 0, count);
-    (piece.calls ??= []).push({ callee: owner.routine, count });
-    this.pieces.push(piece);
+    addCall(piece, { callee: owner.routine, count });
+    this.pieces.add(piece);
     const sites = this.inlinedCalls.get(owner) ?? new Map<string, number>();
     this.inlinedCalls.set(owner, sites.set(`${caller.owner.counted.row}:${place}`, calls));
     return copy;

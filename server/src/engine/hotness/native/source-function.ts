@@ -48,7 +48,15 @@ export class SourceFunction {
 
   addWork(block: number, place: number, size: number, count: number): Piece {
     const { startLine: line } = extentBetween(place, place);
-    return addPiece(this.routine, { block, file: this.file, line, size, count, loop: this.loopAt(place) });
+    return addPiece(this.routine, {
+      block,
+      file: this.file,
+      line,
+      size,
+      count,
+      loop: this.loopAt(place),
+      calls: undefined,
+    });
   }
 
   /** Takes each region that ran as one step of work, for a function whose instructions are not known. */
@@ -69,6 +77,7 @@ export class SourceFunction {
   }
 
   private loopAt(place: number): Loop | undefined {
+    if (this.written.length === 0) return undefined;
     return this.routine.loops[this.written.findLastIndex((loop) => holds(loop, place))];
   }
 
