@@ -28,22 +28,24 @@ export function toJson(report: Report): string {
       parent: positions.get(loop.parent) ?? null,
     };
   });
-  const functions = report.functions.map((each) => ({
-    name: readableName(each.name),
-    linkageName: toText(each.name),
-    ...placeOf(each.place),
-    invocations: each.invocations ?? null,
-    ...measuresOf(each),
-    recursive: each.cycle !== undefined,
-    blocks: each.blocks?.map(blockOf),
-  }));
+  // Assigning is several times quicker than spreading, and there may be a hundred thousand.
+  const functions = report.functions.map((each) =>
+    Object.assign(
+      { name: readableName(each.name), linkageName: toText(each.name), invocations: each.invocations ?? null },
+      placeOf(each.place),
+      measuresOf(each),
+      { recursive: each.cycle !== undefined, blocks: each.blocks?.map(blockOf) },
+    ),
+  );
   const cycles = report.cycles.map((cycle) => ({
     functions: cycle.members.map(readableName),
     invocations: cycle.invocations,
     ...measuresOf(cycle),
   }));
   const branches = [...report.files].flatMap(([file, { branches }]) =>
-    [...branches.values()].map(({ line, column, counts }) => ({ ...placeOf({ file, line, column }), column, counts })),
+    [...branches.values()].map(({ line, column, counts }) =>
+      Object.assign(placeOf({ file, line, column }), { column, counts }),
+    ),
   );
   const program = { unit, exact: isExact, staticInstructions: report.static, totalInstructions: report.total };
   return `${JSON.stringify({ ...program, loops, functions, cycles, branches, notes })}\n`;

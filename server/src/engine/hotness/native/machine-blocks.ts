@@ -26,7 +26,7 @@ export class MachineBlocks {
     const blockAt = new Map<number | undefined, number>();
     instructions.forEach(({ offset }, index) => {
       const previous = index === 0 ? 'stop' : instructions[index - 1].effect;
-      if (previous === 'none' || previous === 'call' ? targets.has(offset) : true) {
+      if ((previous !== 'none' && previous !== 'call') || (targets.size > 0 && targets.has(offset))) {
         blockAt.set(offset, this.starts.push(index) - 1);
       }
     });

@@ -54,6 +54,8 @@ class CompiledFunction {
   private readonly root: Copy;
   private readonly base: number;
   private readonly instructions: MachineInstruction[];
+  /** It has no loop and updates just its own counters, so inline chains would tell little. */
+  private readonly isPlain: boolean;
   private readonly pieces = new Set<Piece>();
 
   constructor(
@@ -65,6 +67,7 @@ class CompiledFunction {
     this.root = { owner, share: 1, inlined: new Map() };
     this.base = Number(symbol.address);
     this.instructions = code.instructionsOf(symbol);
+    this.isPlain = owner.routine.loops.length === 0 && this.updatesOnlyOwnCounters();
   }
 
   place(): Piece[] {
@@ -93,6 +96,16 @@ class CompiledFunction {
     return [...this.pieces];
   }
 
+  private updatesOnlyOwnCounters(): boolean {
+    let [first, last] = [Infinity, -Infinity];
+    for (const { operand } of this.instructions) {
+      if (operand === undefined || !this.code.isCounter(this.base + operand)) continue;
+      first = Math.min(first, operand);
+      last = Math.max(last, operand);
+    }
+    return first <= last && last - first < (this.root.owner.counted.profile?.counters.length ?? 0) * COUNTER_SIZE;
+  }
+
   private isCall({ effect, target, operand }: MachineInstruction): boolean {
     if (effect !== 'jump') return effect === 'call';
     return target === undefined ? operand !== undefined : target < 0 || target >= this.symbol.size;
@@ -115,7 +128,7 @@ class CompiledFunction {
   }
 
   private spotOf(row: LineRow): Spot | undefined {
-    const frames = this.isOwn(row) ? [] : this.code.module.debugFrames(row.start);
+    const frames = this.isOwn(row) || this.isPlain ? [] : this.code.module.debugFrames(row.start);
     let copy = this.root;
     let at: Pick<Frame, 'file' | 'line' | 'column'> = frames.at(-1) ?? row;
     for (let depth = frames.length - 2; depth >= 0; depth--) {

@@ -80,6 +80,8 @@ async function machineCodeOf(module: Module, functions: readonly SourceFunction[
   if (!decoder) return `Instructions are not counted for ${module.architecture}`;
   const code = new MachineCode(module, decoder, functions);
   // Rust's standard library brings debug info into a program that was built without.
-  const hasLines = [...code.symbols.values()].some(({ address }) => module.debugFrames(address).length > 0);
+  const hasLines = [...code.symbols.values()].some(
+    ({ address }) => module.lineRows({ start: address, end: address + 1n }).length > 0,
+  );
   return hasLines ? code : `The functions of ${module.path} have no symbols or no debug info: build it with -g`;
 }
