@@ -64,7 +64,7 @@ describe('the Artifacts view', () => {
   it('gives the build flags when nothing is found', async () => {
     await editor.setFolders(scratch({ 'main.c': 'int main(void) {}\n' }));
     await editor.execute('binlens.artifacts.focus');
-    const welcome = editor.page.locator('.part.sidebar .welcome-view-content');
+    const welcome = editor.page.locator('.part.sidebar .welcome-view-content').first();
     await becomes(() => welcome.innerText(), /clang:[^]*-fcoverage-mapping[^]*CMake:[^]*Cargo:[^]*GCC:.*--coverage/);
     await editor.screenshot('artifacts-empty');
 

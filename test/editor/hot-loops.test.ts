@@ -13,7 +13,7 @@ describe('hot loops', () => {
   const editor = sharedWindow();
   const lenses = async () =>
     (await editor.page.locator('.codelens-decoration').allInnerTexts()).join('\n').replaceAll('\u00a0', ' ');
-  const rows = async () => (await editor.sideBarRows()).join('\n');
+  const rows = async () => (await editor.sideBarRows({ ofHotSpots: true })).join('\n');
   const cursorLine = () => editor.evaluate((vscode) => vscode.window.activeTextEditor?.selection.active.line + 1);
 
   /** The lines, from 1, that have a background across their whole width. */
@@ -42,7 +42,7 @@ describe('hot loops', () => {
       /\d+% of all work · entered 50,000 times · 9 iterations each · ~[\d.]+ instructions per iteration/,
     );
     await editor.page
-      .locator('.view-line', { hasText: /taken.90%/ })
+      .locator('.view-line', { hasText: /taken.0\.1%/ })
       .first()
       .waitFor();
     await editor.runCommand('binlens: Focus on Hot Spots View');
@@ -57,7 +57,7 @@ describe('hot loops', () => {
     await editor.execute('workbench.action.focusActiveEditorGroup');
     await editor.execute('editor.action.showHover');
     await editor.page.locator('.monaco-hover', { hasText: '450,000 (exact)' }).waitFor();
-    await editor.setTheme('light');
+    await editor.setTheme('dark');
     await editor.screenshot('hot-loops-hover');
   });
 
@@ -86,8 +86,9 @@ describe('hot loops', () => {
     it('profiles it in a task, and shows the result', async () => {
       const folder = built({ 'loops.c': HOT_SOURCES['loops.c'] }, 'clang-22 -g -c -emit-llvm loops.c');
       await editor.setFolders(folder);
-      // The window has no LLVM on its PATH.
+      // The window has neither LLVM nor a linker on its PATH.
       await editor.configure('binlens.hot.llvm', '/usr/lib/llvm-22/bin');
+      await editor.configure('binlens.hot.linkArguments', ['-fuse-ld=lld']);
       await editor.open(path.join(folder, 'loops.c'));
       await editor.runCommand('binlens: Profile Bitcode…');
       await editor.page.locator('.quick-input-list .label-name', { hasText: 'loops.bc' }).click();

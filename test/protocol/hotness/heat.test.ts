@@ -45,10 +45,10 @@ describe('heat over the protocol', () => {
     );
     assert.doesNotMatch(await server.hover('a.c', INNER, 17), /of all work/);
 
-    const line = lineOf('loops.c', 'i < outer') - 1;
+    const line = lineOf('loops.c', 'int fibonacci') - 1;
     const range = { start: { line, character: 0 }, end: { line, character: 99 } };
     const hints = await server.about('textDocument/inlayHint', 'a.c', { range });
-    assert.deepEqual(hints.find(({ label }) => label === 'taken 83%').position, { line, character: 27 });
+    assert.deepEqual(hints.find(({ label }) => label === 'taken 50%').position, { line, character: 35 });
   });
 
   it('answers for coverage before the ranking is done', async () => {

@@ -123,9 +123,11 @@ export class EditorWindow {
     return (await this.statusItem(id).allInnerTexts()).join('').trim();
   }
 
-  /** The rows drawn in the side bar's trees, each as its text with runs of blanks made one. */
-  async sideBarRows() {
-    const rows = await this.page.locator('.part.sidebar .monaco-list-row').evaluateAll((all) =>
+  /** The rows drawn in the Hot Spots view, or else in the side bar's other trees, each as its text with runs of blanks made one. */
+  async sideBarRows({ ofHotSpots = false } = {}) {
+    const header = this.page.locator('.pane-header', { hasText: 'Hot Spots' });
+    const pane = this.page.locator('.part.sidebar .pane', ofHotSpots ? { has: header } : { hasNot: header });
+    const rows = await pane.locator('.monaco-list-row').evaluateAll((all) =>
       all
         .sort((a, b) => a.dataset.index - b.dataset.index)
         .map((row) => {

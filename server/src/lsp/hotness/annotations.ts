@@ -64,12 +64,13 @@ export class PlacedHeat {
     return parts.length === 0 ? undefined : { contents: { kind: 'markdown', value: parts.join('\n\n') } };
   }
 
-  /** For the branches in hot loops and on hot lines. */
+  /** For the branches in hot loops and on hot lines, but for a loop's own test, which its lens tells of. */
   branchHints(range: Range): InlayHint[] {
     const { heat, program } = this.file;
     const loops = this.file.loops.filter((loop) => this.isHot(loop));
     const isWanted = ({ line, counts }: HotBranch): boolean =>
       sum(counts) > 0 &&
+      !loops.some((loop) => loop.place.line === line && counts[0] === loop.iterations) &&
       (this.isHot(heat.lines.get(line) ?? { coverage: 0 }) ||
         loops.some(({ place, endLine }) => place.line <= line && line <= endLine));
     // A branch of IR has no extent, and an optimizer may have turned its condition round.
