@@ -1,6 +1,6 @@
 import { type ConditionParameters, type DecisionParameters, type Region, RegionKind } from '../formats/covmap/regions';
 import { type CountedFunction, expansionChain, isPossible } from './counted-function';
-import { compareChains, contains } from './extents';
+import { compareChains, compareOuterFirst, contains } from './extents';
 
 /** A Boolean expression of several conditions, and the ways in which it was evaluated. */
 export interface Decision {
@@ -81,9 +81,11 @@ function gatherConditions(counted: CountedFunction): [decision: Region, conditio
     if (branch.kind !== RegionKind.Condition) continue;
     const { id, next } = branch.mcdc as ConditionParameters;
     for (const place of expansionChain(counted, branch).reverse()) {
-      const owner = decisions.findLast(
+      const open = decisions.filter(
         ({ region, size, byId }) => region.view === place.view && contains(region, place) && id < size && !byId.has(id),
       );
+      // A pack expansion repeats a decision at one place, and its conditions come in the same order.
+      const owner = open.find(({ region }) => compareOuterFirst(region, open[open.length - 1].region) === 0);
       if (owner && id >= 0 && Math.max(...next) < owner.size) owner.byId.set(id, branch);
       if (owner && owner.byId.size === owner.size) complete.push(owner);
       if (owner) break;
