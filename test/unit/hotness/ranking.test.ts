@@ -105,6 +105,11 @@ done:
     assert.equal((await rankText(loop(-1, 10))).loops[0].iterations, 2 ** 32 - 1);
   });
 
+  it('keeps the counts of a function that never returned, as estimates', async () => {
+    const { loops, isExact } = await rankText(loop(1000, 0).replace('i64 10', 'i64 1'));
+    assert.deepEqual([loops[0].invocations, loops[0].iterations, isExact], [1, 1000, false]);
+  });
+
   it('gives a finite count to a loop that is never left', async () => {
     assert.ok((await rankText(loop(7, 0))).total < 1e6);
   });

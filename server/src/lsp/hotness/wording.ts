@@ -46,11 +46,12 @@ export function loopDetails(loop: HotLoop, program: RankedProgram): string {
   const exactness = loop.areCountsExact ? 'exact' : 'estimated';
   return details(`**Loop** in ${nameSpan(loop.function)}`, loop, program, [
     ['Entered', `${amount(loop.invocations)} (${exactness})`],
-    ['Iterations', `${amount(loop.iterations)} (${exactness})`],
-    ['Iterations per entry', amount(averages.iterationsPerInvocation)],
-    ['Total per entry', work(averages.totalPerInvocation, program)],
-    ['Total per iteration', work(averages.totalPerIteration, program)],
-    ['Depth', String(depthOf(loop))],
+    ['Iterations', `${amount(loop.iterations)} (${exactness}) · ${amount(averages.iterationsPerInvocation)} per entry`],
+    [
+      'Average total',
+      `${amount(averages.totalPerInvocation)} per entry · ${amount(averages.totalPerIteration)} per iteration`,
+    ],
+    loop.parent !== undefined && ['Depth', String(depthOf(loop))],
     loop.copies > 1 && ['Compiled copies', amount(loop.copies)],
   ]);
 }
@@ -82,15 +83,14 @@ function details(title: string, measures: Measures, program: RankedProgram, more
   const { coverage, total, self, externalCalls, indirectCalls } = measures;
   const { ranking } = program;
   const rows: Row[] = [
-    ['Total, with calls', amount(total)],
-    ['Self', amount(self)],
+    ['Total', `${amount(total)} · self ${amount(self)}`],
     ranking.unit !== 'counted blocks' && ranking.unit !== 'samples' && ['Static', amount(measures.static)],
     ...more,
     externalCalls > 0 && ['Not in the total', `${counted(externalCalls, 'call')} of code without counts`],
     indirectCalls > 0 && ['Not in the total', `${counted(indirectCalls, 'indirect call')}`],
   ];
   return [
-    `${title}: ${share(coverage).replace('<', '\\<')} of all work in ${codeSpan(program.name)}\n`,
+    `${title}: ${share(coverage).replace('<', '\\<')} of all work of the program ${codeSpan(program.name)}\n`,
     `| Work in | ${describeUnit(ranking)} |`,
     '| :- | -: |',
     ...rows.flatMap((row) => (row ? `| ${row[0]} | ${row[1]} |` : [])),

@@ -30,6 +30,9 @@ export function blockCounts(
   const weights = terminators.map(weightsOf);
   const exact = asCounts(terminators, successors, weights, entries);
   if (exact) return exact;
+  // The profile lacks the path of a call that never returned, as when its callee ends the process.
+  const shortOfOne = asCounts(terminators, successors, weights, entries - 1);
+  if (shortOfOne) return { ...shortOfOne, blocks: shortOfOne.blocks.with(0, entries), isExact: false };
 
   const guess = (target: number, way: number, block: number): number => {
     if (terminators[target].kind === 'unreachable' || (terminators[block].kind === 'invoke' && way > 0)) return 0;

@@ -56,7 +56,7 @@ export function describeLoop(natural: NaturalLoop, parent: Loop | undefined, con
     place,
     endLine: extent?.endLine ?? end?.line ?? place?.line ?? 0,
     parent,
-    invocations: Math.round(counts.blocks[header] - repeats),
+    invocations: Math.max(1, Math.round(counts.blocks[header] - repeats)),
     iterations: Math.max(0, Math.round(counts.blocks[header] - failedTests)),
     areCountsExact: counts.isExact && (syntax ?? start) !== undefined,
   };

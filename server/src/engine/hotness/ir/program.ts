@@ -35,8 +35,8 @@ export async function programOfIr(
   const unprofiled = code.functions.filter((each) => entriesOf(each) === undefined).length;
   const notes = [
     estimated > 0 &&
-      `In ${functions(estimated)} the branch weights are ratios and not counts, as they are after optimization. ` +
-        'For exact figures, embed a profile of the IR as it is.',
+      `Counts are estimated in ${functions(estimated)}, where the branch weights do not add up. Optimization leaves ` +
+        'ratios and not counts, and a call that never returns loses a path.',
     unprofiled > 0 && `The profile has no counts for ${functions(unprofiled)}.`,
     ran.length > 0 && places.files.size === 0 && 'The IR has no debug locations: compile it with -g.',
   ];
