@@ -1,6 +1,12 @@
 import assert from 'node:assert/strict';
+import { execFile } from 'node:child_process';
+import { once } from 'node:events';
 import fs from 'node:fs';
-import { assertSameAsLlvm, binlens, llvm, shell } from '../../support/commands';
+import http from 'node:http';
+import { promisify } from 'node:util';
+import { readProfileFile } from '../../../server/src/engine/profiles/records';
+import { assertSameAsLlvm, binlens, CLI, llvm, shell } from '../../support/commands';
+import { assertSurvivesDamage } from '../../support/damage';
 import { profiledProgram, textProfile } from '../../support/profiles';
 import { LLVM, needs } from '../../support/requirements';
 import { writeFiles } from '../../support/scratch';
@@ -139,6 +145,21 @@ describe('profdata on instrumentation profiles', () => {
             same(`show --debug-info=app${flag}`);
       });
     }
+  });
+
+  it('downloads the binary from debuginfod', async () => {
+    cwd = profiledProgram('-fprofile-instr-generate -mllvm -profile-correlate=binary');
+    const server = http.createServer((_, response) => response.end(fs.readFileSync(`${cwd}/app`)));
+    await once(server.listen(0, '127.0.0.1'), 'listening');
+    const env = { DEBUGINFOD_URLS: `http://127.0.0.1:${server.address().port}`, DEBUGINFOD_CACHE_PATH: `${cwd}/cache` };
+    const args = [CLI, 'profdata', 'merge', '--text', '--debuginfod', '--correlate=binary', '1.profraw'];
+    const { stdout } = await promisify(execFile)(process.execPath, args, { cwd, env }).finally(() => server.close());
+    assert.equal(stdout, succeed(llvm, 'merge --text --binary-file=app 1.profraw'));
+  });
+
+  it('survives damage to the names, values and timestamps of a raw profile', () => {
+    cwd = profiledProgram('-fprofile-generate -ftemporal-profile -mllvm -enable-vtable-value-profiling');
+    assertSurvivesDamage(fs.readFileSync(`${cwd}/1.profraw`), readProfileFile, 1000);
   });
 
   describe('for an older compiler', () => {

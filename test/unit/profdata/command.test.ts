@@ -87,6 +87,7 @@ describe('profdata', () => {
     ['merge --sample --binary contexts.prof -o out', /use --extbinary/],
     ['merge --sample lines.prof contexts.prof -o out', /with and without calling contexts/],
     ['overlap --sample lines.prof lines.prof', /--sample is not implemented/],
+    ['show lines.prof', /needs --sample/],
     ['order base', /no temporal traces/],
   ]) {
     it(`refuses ${line}`, () => {

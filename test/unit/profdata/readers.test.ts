@@ -43,6 +43,18 @@ describe('profile readers', () => {
     assertSurvivesDamage(gccProfile(), asText);
   });
 
+  for (const hasIndex of [true, false]) {
+    it(`reads the compact form ${hasIndex ? 'with' : 'without'} its index`, () => {
+      const writer = new ByteWriter();
+      const put = (...numbers) => numbers.forEach((number) => writer.uleb(BigInt(number)));
+      const body = [3, 0, 50, 1, 2, 0, 50, 0, 0];
+      put(0x5350524f46343202n, 103, 50, 50, 3, 1, 1, 0, 1, 777);
+      if (hasIndex) writer.sizeWord(writer.position + 8 + body.length);
+      put(...body, ...(hasIndex ? [1, 0, 0] : []));
+      assert.equal(asText(sourceOf(writer.bytes())), '777:50:3\n 2: 50\n');
+    });
+  }
+
   it('reads text saved with a byte-order mark, CRLF or UTF-16', () => {
     const text = SAMPLES['contexts.prof'];
     const saved = `\ufeff${text.replaceAll('\n', '\r\n')}`;

@@ -1,8 +1,14 @@
+import { InputError } from '../../engine/bytes/error';
+import type { ByteSource } from '../../engine/bytes/source';
 import { type Count, countOf } from '../../engine/formats/count';
+import { isBinaryProfile } from '../../engine/formats/instrprof/read';
+import { isSampleProfile } from '../../engine/formats/sampleprof/read';
 import { type Options, spelling } from '../core/options';
 import { Output } from '../core/output';
 import type { ToolContext } from '../core/tool';
 import { UsageError } from '../core/usage-error';
+
+const MAGIC_SIZE = 8;
 
 export const COMMON_OPTIONS = {
   output: { aliases: ['o'], value: 'FILE', help: 'Write to FILE, not to standard output' },
@@ -15,6 +21,13 @@ export const KIND_OPTIONS = {
 
 export function isSampleKind<Name extends string>(options: Options<Name | 'instr' | 'sample'>): boolean {
   return options.lastOf('instr', 'sample')?.name === 'sample';
+}
+
+/** Passes a source through, unless it is a sample profile. */
+export function instrumented(source: ByteSource): ByteSource {
+  if (!isBinaryProfile(source.head(MAGIC_SIZE)) && isSampleProfile(source))
+    throw new InputError({ file: source.name }, 'it is a sample profile, which needs --sample');
+  return source;
 }
 
 export function parseCount(text: string): Count | undefined {

@@ -11,7 +11,7 @@ import { TraceReservoir } from '../../engine/profiles/trace-reservoir';
 import { runCommand } from '../core/command';
 import type { ToolContext } from '../core/tool';
 import { UsageError } from '../core/usage-error';
-import { countOption, isSampleKind, printTo, refuseUnimplemented, sizeOption } from './arguments';
+import { countOption, instrumented, isSampleKind, printTo, refuseUnimplemented, sizeOption } from './arguments';
 import { addInputs, type Input, inputsOf, nameFilterOf, renamesOf } from './merge-inputs';
 import { MERGE, type MergeOptions } from './merge-options';
 import { mergeSamples } from './merge-samples';
@@ -71,7 +71,7 @@ async function mergeInstrumented(
       sizeOption(options, 'temporal-profile-max-trace-length'),
     ),
   });
-  addInputs(context, options, inputs, (source, weight) => merger.add(source, weight));
+  addInputs(context, options, inputs, (source, weight) => merger.add(instrumented(source), weight));
 
   const merged = merger.finish();
   let { records } = merged;

@@ -38,13 +38,14 @@ function printOrder(context: ToolContext, options: Options<keyof typeof ORDER.op
   const ordered = orderFunctions(traces.slice(0, traces.length - heldBack));
   const names = namesByHash(profile);
   printTo(context, options.value('output'), (out) => {
+    out.print(`# Ordered ${ordered.length} functions\n`);
     if (heldBack > 0) {
       const area = pageFaultArea(ordered, traces.slice(-heldBack))
         .toExponential(6)
         .replace(/\+(\d)$/, '+0$1');
       out.print(`# Total area under the page fault curve: ${area}\n`);
     }
-    out.print(`# Ordered ${ordered.length} functions\n${LINKER_NOTE}`);
+    out.print(LINKER_NOTE);
     for (const hash of ordered) {
       const { file, symbol } = splitFileName(names.get(hash) ?? '');
       out.print(file === undefined ? `${symbol}\n` : `# ${file}\n${symbol}\n`);

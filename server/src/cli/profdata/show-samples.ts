@@ -106,13 +106,11 @@ function jsonOf(samples: FunctionSamples, isTop: boolean): object {
     total: samples.total,
     head: isTop ? samples.head : undefined,
     body: some(
-      samples
-        .sortedLines()
-        .map((line) => ({
-          ...place(line),
-          samples: line.samples,
-          calls: some(sortedTargets(line).map(([name, count]) => ({ function: name, samples: count }))),
-        })),
+      samples.sortedLines().map((line) => ({
+        ...place(line),
+        samples: line.samples,
+        calls: some(sortedTargets(line).map(([name, count]) => ({ function: name, samples: count }))),
+      })),
     ),
     callsites: some(samples.sortedInlined().map((call) => ({ ...place(call), samples: [jsonOf(call.callee, false)] }))),
   };

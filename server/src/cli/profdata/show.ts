@@ -4,7 +4,7 @@ import { runCommand } from '../core/command';
 import type { Output } from '../core/output';
 import type { ToolContext } from '../core/tool';
 import { UsageError } from '../core/usage-error';
-import { isSampleKind, onlyInput, printTo, refuseUnimplemented } from './arguments';
+import { instrumented, isSampleKind, onlyInput, printTo, refuseUnimplemented } from './arguments';
 import { showInstrumented } from './show-instrumented';
 import { SHOW, type ShowOptions } from './show-options';
 import { showSamples } from './show-samples';
@@ -38,6 +38,6 @@ async function printerOf(context: ToolContext, options: ShowOptions): Promise<(o
     return (out) => showSamples(out, profile, options, format === 'json');
   }
   allowFormat('text', 'instrumentation profiles');
-  const profile = readProfileFile(context.open(input));
+  const profile = readProfileFile(instrumented(context.open(input)));
   return (out) => showInstrumented(out, profile, options);
 }

@@ -63,7 +63,7 @@ class BinaryReader {
     for (let i = 0; i < SUMMARY_FIELDS; i++) cursor.bigUleb();
     for (let left = cursor.uleb() * PERCENTILE_FIELDS; left > 0; left--) cursor.bigUleb();
     this.readNames(cursor, isCompact ? NamesFlag.Hashed : 0);
-    const end = isCompact ? cursor.size64() : cursor.bytes.length;
+    const end = isCompact ? endOfCompactFunctions(cursor) : cursor.bytes.length;
     this.readFunctions(cursor.sub(end - cursor.position));
     return this.profile;
   }
@@ -183,6 +183,13 @@ export function entryOf<Entry>(table: readonly Entry[], cursor: Cursor, index: n
 
 export function checkDepth(cursor: Cursor, depth: number): void {
   if (depth > DEEPEST_INLINING) throw cursor.error(`calls are inlined more than ${DEEPEST_INLINING} deep`);
+}
+
+/** The offset of an index that follows the functions. The earliest compact files have neither. */
+function endOfCompactFunctions(cursor: Cursor): number {
+  const start = cursor.position;
+  const end = cursor.remaining >= 8 ? cursor.size64() : Infinity;
+  return end <= cursor.bytes.length ? end : cursor.seek(start).bytes.length;
 }
 
 function list<Item>(cursor: Cursor, items: string, read: () => Item): Item[] {
