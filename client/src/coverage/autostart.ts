@@ -3,7 +3,7 @@ import type { LanguageServer } from '../connection/language-server';
 import { isCompiledSource } from './languages';
 
 /** Only a hint that the server is worth starting: the server itself knows files by their content. */
-const LIKELY_PROFILES = '**/*.{profraw,profdata,proftext,prof,gcno,info,lcov,bc,ll}';
+const LIKELY_PROFILES = '**/*.{profraw,profdata,proftext,prof,afdo,gcno,info,lcov,bc,ll}';
 
 /** After a search, rest this many times as long as it took, so that a huge workspace is searched seldom. */
 const REST_PER_SEARCH = 10;

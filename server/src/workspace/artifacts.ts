@@ -7,6 +7,8 @@ import type { InstrProfile } from '../engine/formats/instrprof/profile';
 import { SharedRecords } from '../engine/formats/instrprof/raw-records';
 import { isBinaryProfile, readProfiles } from '../engine/formats/instrprof/read';
 import type { ObjectFile } from '../engine/formats/object-file';
+import { isBinarySampleProfile } from '../engine/formats/sampleprof/binary';
+import { isSampleProfile } from '../engine/formats/sampleprof/read';
 import { identify, openObject } from '../engine/objects/open';
 import { listSlices } from '../engine/objects/slices';
 import { disk } from '../host/disk';
@@ -32,11 +34,15 @@ export interface Artifact {
   readonly profiles: readonly InstrProfile[];
   /** Line coverage, or half of it. */
   readonly lineData?: LineData;
+  /** A sample profile, which gives heat but no coverage. */
+  readonly isSampled?: boolean;
   readonly error?: InputError;
 }
 
 const PROFILE_NAME = /\.prof(raw|data|text)$/i;
-const MAGIC_SIZE = 8;
+const SAMPLES_NAME = /\.(prof(data|text)?|afdo)$/i;
+/** That of a sample profile is the longest. */
+const MAGIC_SIZE = 9;
 
 /** Sources, documents and a build's by-products. Not opening them is what keeps a large workspace quick. */
 const NEVER_AN_ARTIFACT = new Set(
@@ -101,6 +107,8 @@ export class ArtifactStore {
     const format = identify(source);
     const lineData = format === undefined ? readLineData(source, status, asBinary, asProfile) : undefined;
     if (lineData) return { lineData };
+    if (asProfile && (isBinarySampleProfile(head) || (SAMPLES_NAME.test(source.name) && isSampleProfile(source))))
+      return { isSampled: true };
     // A name only promises a profile, so that an empty or foreign file under it is reported and not passed over.
     const isPromised = PROFILE_NAME.test(source.name) || (asProfile !== 'found' && format === undefined);
     if (asProfile && (isBinaryProfile(head) || isPromised))
@@ -123,8 +131,8 @@ export function mayBeArtifact(path: string): boolean {
   return !NEVER_AN_ARTIFACT.has(path.slice(path.lastIndexOf('.') + 1).toLowerCase());
 }
 
-export function isOfInterest({ binaries, profiles, lineData, error }: Artifact): boolean {
-  return binaries.length > 0 || profiles.length > 0 || lineData !== undefined || error !== undefined;
+export function isOfInterest({ binaries, profiles, lineData, isSampled = false, error }: Artifact): boolean {
+  return binaries.length > 0 || profiles.length > 0 || lineData !== undefined || isSampled || error !== undefined;
 }
 
 function readBinary(object: ObjectFile, path: string, status: FileStatus, choice: Choice): Binary | undefined {

@@ -4,12 +4,15 @@ import type { InstrProfile } from '../../engine/formats/instrprof/profile';
 import { SharedRecords } from '../../engine/formats/instrprof/raw-records';
 import { isBinaryProfile, readProfiles } from '../../engine/formats/instrprof/read';
 import { isIr, readIr } from '../../engine/formats/ir/read';
+import { isSampleProfile } from '../../engine/formats/sampleprof/read';
 import { hasProfile } from '../../engine/hotness/ir/program';
 import type { Program } from '../../engine/hotness/program';
+import { SampleMerger } from '../../engine/profiles/sample-merge';
+import { Module } from '../../engine/symbolize/module';
 import { DEFAULT_SETTINGS } from '../../protocol/settings';
 import { FolderTree } from '../../workspace/folder-tree';
 import { BuiltSources } from '../../workspace/hotness/built-sources';
-import { ProfiledBinary, programOfIrFile, programOfLineData } from '../../workspace/hotness/programs';
+import { ProfiledBinary, programOfIrFile, programOfLineData, sampledAmong } from '../../workspace/hotness/programs';
 import { searchOf } from '../../workspace/hotness/workspace-hotness';
 import { Scope } from '../../workspace/scope';
 import type { ToolContext } from '../core/tool';
@@ -54,6 +57,8 @@ export function readProgram(
     if (hasProfile(code)) return programOfIrFile(file, code, sources);
     throw new InputError({ file }, `no profile is embedded in it: '${context.program} profile' makes one`);
   }
+  if (others.length > 0 && others[0] !== '-' && isSampleProfile(context.open(others[0])))
+    return readSampled(context, file, others, sources);
   const binary = new ProfiledBinary(file);
   if (others.length === 0) throw new UsageError(`name the profiles of ${file} after it, such as default.profraw`);
   const shared = new SharedRecords();
@@ -61,6 +66,23 @@ export function readProgram(
     others.flatMap((path) => ownProfiles(binary, readProfiles(context.open(path), shared))),
     sources,
   );
+}
+
+function readSampled(
+  context: ToolContext,
+  file: string,
+  profiles: readonly string[],
+  sources: BuiltSources,
+): Promise<Program> {
+  const merger = new SampleMerger({ warn: (message) => context.warn(message) });
+  for (const path of profiles) merger.add(context.open(path));
+  const binary = sampledAmong([new Module(file, context.files)], merger.finish());
+  if (!binary)
+    throw new InputError(
+      { file: profiles[0] },
+      `it is from another program than ${file}, which lacks most of its functions`,
+    );
+  return binary.program(sources);
 }
 
 /** One raw file may hold a program's profile and those of its shared libraries. */

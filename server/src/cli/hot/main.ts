@@ -26,6 +26,7 @@ const HOT: Command<keyof typeof OPTIONS> = {
   epilogue: [
     'FILE is one of:',
     '  a binary built with -g -fprofile-instr-generate -fcoverage-mapping, or with -fprofile-generate',
+    '  a binary built with -g, followed by sample profiles',
     '  LLVM IR with a profile embedded in it, as bitcode or as text',
     '  a .gcda, .gcno or lcov file. More of them may follow',
     '',

@@ -8,7 +8,8 @@ export type Job =
   | { readonly kind: 'ir'; readonly file: string }
   | { readonly kind: 'gcov'; readonly objects: readonly { notes: string; counts: readonly string[] }[] }
   /** Profiles of `-fprofile-generate`, and the files among which their binaries may be. */
-  | { readonly kind: 'counters'; readonly profiles: readonly string[]; readonly candidates: readonly string[] };
+  | { readonly kind: 'counters'; readonly profiles: readonly string[]; readonly candidates: readonly string[] }
+  | { readonly kind: 'samples'; readonly profile: string; readonly candidates: readonly string[] };
 
 export interface JobResult {
   readonly programs: readonly RankedProgram[];

@@ -10,10 +10,12 @@ import type { CoverageMapping } from '../../engine/formats/covmap/mapping';
 import type { LineCoverageSource } from '../../engine/formats/file-lines';
 import { type FunctionTable, type InstrProfile, Variant } from '../../engine/formats/instrprof/profile';
 import type { IrCode } from '../../engine/formats/ir/code';
+import type { SampleProfile } from '../../engine/formats/sampleprof/profile';
 import { isInstrumented, programOfCounters, recordedKeys } from '../../engine/hotness/function-profile';
 import { programOfIr } from '../../engine/hotness/ir/program';
 import { programOfBinary, programOfLines } from '../../engine/hotness/native/program';
 import type { Program } from '../../engine/hotness/program';
+import { SampledBinary } from '../../engine/hotness/sample-profile';
 import { addToSums, type ProfileSum } from '../../engine/profiles/profile-sum';
 import { Module } from '../../engine/symbolize/module';
 import { disk } from '../../host/disk';
@@ -30,6 +32,7 @@ export interface Misfit {
 
 /** Below this share of names in common, one such as `main` is a coincidence. */
 const SAME_PROGRAM = 0.4;
+const MOST_FUNCTIONS = 0.5;
 
 /** A binary built for coverage, or with `-fprofile-generate`. */
 export class ProfiledBinary {
@@ -82,6 +85,31 @@ export class ProfiledBinary {
     locateByTime(sources, new Set(program.routines.flatMap(({ place }) => place?.file ?? [])), modified);
     return program;
   }
+}
+
+/** Of the binaries that define most of a sample profile's functions, the one that defines most. */
+export function sampledAmong(
+  modules: Iterable<Module>,
+  profile: SampleProfile,
+): { path: string; program(sources: BuiltSources): Promise<Program> } | undefined {
+  let best: { path: string; binary: SampledBinary; merit: number } | undefined;
+  for (const module of modules) {
+    const binary = new SampledBinary(module, profile);
+    const likeness = binary.likeness();
+    if (likeness <= MOST_FUNCTIONS) continue;
+    const merit = likeness + (module.debugInfo ? 1 : 0);
+    if (merit > (best?.merit ?? 0)) best = { path: module.path, binary, merit };
+  }
+  if (!best) return undefined;
+  const { path, binary } = best;
+  return {
+    path,
+    async program(sources) {
+      const program = binary.program();
+      locateByTime(sources, new Set(program.routines.flatMap(({ place }) => place?.file ?? [])), modifiedOf(path));
+      return program;
+    },
+  };
 }
 
 export function programOfIrFile(path: string, code: IrCode, sources: BuiltSources): Promise<Program> {

@@ -9,14 +9,16 @@ import type { InstrProfile } from '../../engine/formats/instrprof/profile';
 import { SharedRecords } from '../../engine/formats/instrprof/raw-records';
 import { readProfiles } from '../../engine/formats/instrprof/read';
 import { readIr } from '../../engine/formats/ir/read';
+import { readSampleProfile } from '../../engine/formats/sampleprof/read';
 import { hasProfile } from '../../engine/hotness/ir/program';
 import type { Program } from '../../engine/hotness/program';
 import { rank } from '../../engine/hotness/rank';
 import type { Measures } from '../../engine/hotness/ranking';
+import { Module } from '../../engine/symbolize/module';
 import { disk } from '../../host/disk';
 import { BuiltSources, type SourceSearch } from './built-sources';
 import { type Job, type JobResult, type RankedProgram, SMALLEST_SHARE } from './jobs';
-import { ProfiledBinary, programOfIrFile, programOfLineData } from './programs';
+import { ProfiledBinary, programOfIrFile, programOfLineData, sampledAmong } from './programs';
 
 /** Bitcode holds this as plain bytes too, so most IR is passed over without being decoded. */
 const PROFILE_MARK = 'function_entry_count';
@@ -59,6 +61,24 @@ async function run(job: Job, problems: string[]): Promise<RankedProgram[]> {
     }
     case 'counters':
       return rankCounters(readAll(job.profiles), job.candidates, problems);
+    case 'samples': {
+      const binary = sampledAmong(linkedAmong(job.candidates), readSampleProfile(disk.open(job.profile)));
+      if (!binary) throw new InputError({ file: job.profile }, 'no binary in the workspace has its functions');
+      return [
+        {
+          ...(await ranked(binary.path, binary.program)),
+          path: job.profile,
+          name: `${basename(binary.path)} (${basename(job.profile)})`,
+        },
+      ];
+    }
+  }
+}
+
+function* linkedAmong(paths: readonly string[]): Generator<Module> {
+  for (const path of paths) {
+    const module = attempt(() => new Module(path, disk));
+    if (!(module instanceof InputError) && module.object.kind !== 'relocatable') yield module;
   }
 }
 

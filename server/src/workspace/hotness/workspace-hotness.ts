@@ -33,7 +33,7 @@ export class WorkspaceHotness {
   private results = new Map<string, JobResult>();
   private work: Promise<Heat> = Promise.resolve(this.latest);
   private isDue = true;
-  private ranksCounters = false;
+  private seeksBinaries = false;
   private isDisposed = false;
   private thread: RankingThread | undefined;
 
@@ -41,8 +41,8 @@ export class WorkspaceHotness {
 
   /** Looks at files that may have come, gone or changed. Returns whether a ranking depends on one that has. */
   noticeFiles(files: readonly string[]): boolean {
-    // Coverage takes no interest in a binary of -fprofile-generate, so its relinking shows only here.
-    let changed = this.ranksCounters && files.some((file) => this.around.artifacts.files.has(file));
+    // Coverage takes no interest in a binary that is sampled or of -fprofile-generate, so its relinking shows only here.
+    let changed = this.seeksBinaries && files.some((file) => this.around.artifacts.files.has(file));
     for (const file of files.filter((each) => IR_FILE.test(each) && this.hasChanged(each))) {
       const version = this.versionOf(file);
       if (version === undefined) this.irFiles.delete(file);
@@ -104,12 +104,14 @@ export class WorkspaceHotness {
     const profiles = artifacts
       .all()
       .flatMap(({ path, profiles }) => (profiles.some(({ variant }) => variant & Variant.IrLevel) ? path : []));
-    this.ranksCounters = profiles.length > 0;
-    if (this.ranksCounters) {
+    const sampled = artifacts.all().flatMap(({ path, isSampled }) => (isSampled ? path : []));
+    this.seeksBinaries = profiles.length + sampled.length > 0;
+    if (this.seeksBinaries) {
       const candidates = [...artifacts.files.values()].flatMap((artifact) =>
         isOfInterest(artifact) ? [] : artifact.path,
       );
-      add({ kind: 'counters', profiles, candidates }, [...profiles, ...candidates]);
+      if (profiles.length > 0) add({ kind: 'counters', profiles, candidates }, [...profiles, ...candidates]);
+      for (const profile of sampled) add({ kind: 'samples', profile, candidates }, [profile, ...candidates]);
     }
     return jobs;
   }

@@ -1,0 +1,120 @@
+// Sample profiles count lines from the start of their function, and only the binary's debug info says where that is.
+import type { ByteString } from '../bytes/byte-string';
+import { type FunctionSamples, LARGEST_SAMPLES, type SampleProfile } from '../formats/sampleprof/profile';
+import { hashed } from '../profiles/sample-merge';
+import type { Module } from '../symbolize/module';
+import { type FunctionHeat, programOfHeat } from './line-heat';
+import type { Place, Program } from './program';
+
+const UNVERIFIED =
+  'A sample profile does not say which build it is from, so its lines are right only if the source has not changed since.';
+const PROBES = 'A pseudo-probe profile has no lines, so it ranks functions alone.';
+/** Offsets are stored in 16 bits, so those of lines above their function wrap around. */
+const OFFSET_BITS = 16;
+
+/** A profile and a binary that it may be from. */
+export class SampledBinary {
+  private readonly spell: (name: ByteString) => ByteString;
+  /** From the profile's spelling to the real name. */
+  private readonly names = new Map<ByteString, ByteString>();
+  private readonly places = new Map<ByteString, Place>();
+
+  constructor(
+    private readonly module: Module,
+    private readonly profile: SampleProfile,
+  ) {
+    const isHashed = profile.traits.has('hashed');
+    this.spell = isHashed ? hashed : (name) => name;
+    if (!isHashed) return;
+    const symbols = module.object.symbols();
+    for (let row = 0; row < symbols.count; row++) this.names.set(hashed(symbols.name(row)), symbols.name(row));
+  }
+
+  /** The share of the profile's functions that the binary defines. */
+  likeness(): number {
+    const names = new Set([...this.profile.functions.values()].map(({ name }) => name));
+    return (
+      [...names].filter((name) => this.module.symbolsNamed(this.nameOf(name)).length > 0).length / (names.size || 1)
+    );
+  }
+
+  /** Inlined samples count for the function that was inlined, on its own lines. */
+  program(): Program {
+    const { functions, traits } = this.profile;
+    const copies = new Map<ByteString, FunctionSamples[]>();
+    for (const top of functions.values()) {
+      const all = withInlined(top);
+      for (const samples of all) {
+        if (!copies.has(samples.name)) copies.set(samples.name, []);
+        copies.get(samples.name)!.push(samples);
+      }
+      this.locate(top.callers.at(0)?.name ?? top.name, all);
+      this.locate(top.name, all);
+    }
+    const heats = [...copies].map(([name, all]): FunctionHeat => {
+      const place = this.places.get(name);
+      const lines = lineSamples(all).map(([offset, work]) => ({
+        place:
+          place && !traits.has('probes')
+            ? { ...place, line: place.line + ((offset << OFFSET_BITS) >> OFFSET_BITS) }
+            : place,
+        work,
+      }));
+      return {
+        name: this.nameOf(name),
+        place,
+        invocations: undefined,
+        lines: lines.filter((line) => (line.place?.line ?? 1) > 0),
+      };
+    });
+    const absence = this.module.debugInfo ? [] : [`${this.module.notes.at(-1)!.message}.`];
+    return programOfHeat(
+      heats.filter(({ lines }) => lines.length > 0),
+      'samples',
+      [traits.has('probes') ? PROBES : UNVERIFIED, ...absence],
+    );
+  }
+
+  private nameOf(spelled: ByteString): ByteString {
+    return this.names.get(spelled) ?? spelled;
+  }
+
+  /** A function that was inlined everywhere has no symbol, so it is looked for in the code of `host`. */
+  private locate(host: ByteString, wanted: readonly FunctionSamples[]): void {
+    const missing = new Set(wanted.map(({ name }) => name).filter((name) => !this.places.has(name)));
+    const symbol = missing.size > 0 ? this.module.symbolsNamed(this.nameOf(host)).at(0) : undefined;
+    if (!symbol) return;
+    for (const { start } of this.module.lineRows({
+      start: symbol.address,
+      end: symbol.address + (symbol.size || 1n),
+    })) {
+      const frames = this.module.debugFrames(start);
+      frames.forEach(({ name, linkageName = name, startFile, startLine }, depth) => {
+        if (linkageName === undefined || startFile === undefined || startLine === 0) return;
+        // With line tables alone, debug info has no mangled names.
+        const real = depth === frames.length - 1 ? symbol.name : linkageName;
+        const spelled = this.spell(real);
+        if (!missing.delete(spelled)) return;
+        this.names.set(spelled, real);
+        this.places.set(spelled, { file: startFile, line: startLine, column: 0 });
+      });
+      if (missing.size === 0) return;
+    }
+  }
+}
+
+function withInlined(samples: FunctionSamples): FunctionSamples[] {
+  return [samples, ...[...samples.inlined.values()].flatMap(({ callee }) => withInlined(callee))];
+}
+
+function lineSamples(copies: readonly FunctionSamples[]): [offset: number, samples: number][] {
+  const byOffset = new Map<number, number>();
+  for (const { lines } of copies) {
+    for (const { offset, samples } of lines.values()) {
+      // All ones marks a probe whose block was optimized away.
+      if (samples > 0n && samples < LARGEST_SAMPLES)
+        byOffset.set(offset, (byOffset.get(offset) ?? 0) + Number(samples));
+    }
+  }
+  return [...byOffset];
+}
