@@ -74,8 +74,7 @@ describe("GCC's coverage, and the coverage commands", () => {
     await editor.runCommand('binlens: Export Coverage…');
     await editor.pick('lcov');
     await becomes(() => input().inputValue(), /lcov\.info$/);
-    await input().fill(target);
-    await input().press('Enter');
+    await editor.answerFileDialog(target);
     await becomes(() => fs.readFileSync(target, 'utf8'), /^DA:2,2\nDA:3,1\n/m);
   });
 

@@ -1,4 +1,3 @@
-import { becomes } from '../wait';
 
 /** Reads and drives the custom editor that is showing. `inPane` means the table under a table. */
 export function editorPage(editor) {
@@ -26,11 +25,7 @@ export function editorPage(editor) {
 
     /** Answers VS Code's own file dialog. */
     async choosePath(path) {
-      const box = editor.page.locator('.quick-input-box input');
-      await becomes(() => box.inputValue(), /^\//);
-      await editor.page.locator('.quick-input-list .monaco-list-row').first().waitFor();
-      await box.fill(path);
-      await editor.page.locator('.quick-input-action .monaco-button').first().click();
+      await editor.answerFileDialog(path);
     },
   };
   return page;

@@ -92,6 +92,20 @@ export class EditorWindow {
     await this.page.locator('.quick-input-list .label-name').getByText(label, { exact: true }).first().click();
   }
 
+  /** Answers an open or save dialog. It drops a click while it is still listing a folder, so this clicks until it closes. */
+  async answerFileDialog(file) {
+    const box = this.page.locator('.quick-input-box input');
+    await becomes(() => box.inputValue(), /^\//);
+    await this.page.locator('.quick-input-list .monaco-list-row').first().waitFor();
+    await box.fill(file);
+    const isAsking = async () => (await box.isVisible()) && (await box.inputValue()) === file;
+    await eventually(async () => {
+      if (await isAsking())
+        await this.page.locator('.quick-input-action .monaco-button').first().click({ timeout: 2000 });
+      assert.equal(await isAsking(), false);
+    });
+  }
+
   /** Changes a user setting until the next `reset`. */
   async configure(key, value) {
     this.#changedSettings.add(key);
