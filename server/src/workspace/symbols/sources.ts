@@ -45,6 +45,10 @@ export class SourceFinder {
         ? workspaceFolders.map((folder) => path.join(folder, recorded)).filter((file) => namesakes.includes(file))
         : [];
     if (inPlace.length === 1 && !isAbsoluteAnywhere(recorded)) return inPlace[0];
+    // A program that was built in its own folder with relative paths has its sources beside it, in the workspace or not.
+    const beside =
+      holder === undefined || isAbsoluteAnywhere(recorded) ? undefined : path.join(path.dirname(holder), recorded);
+    if (beside !== undefined && mappings.length === 0 && disk.stat(beside)?.kind === 'file') return beside;
     const [{ files }] = matchSources([{ path: recorded, compilationFolder: undefined }], {
       binaryPath: holder ?? workspaceFolders[0] ?? path.sep,
       workspaceFolders,
