@@ -5,6 +5,7 @@ import { registerConnection } from './connection/register';
 import { registerCoverage } from './coverage/register';
 import { registerEditors } from './editors/register';
 import { registerHotness } from './hotness/register';
+import { registerProfiles } from './profiles/register';
 import { registerRewrite } from './rewrite/register';
 import { registerTraces } from './traces/register';
 
@@ -26,6 +27,7 @@ export function activate(context: vscode.ExtensionContext): void {
     registerArtifacts(server),
     registerTraces(server),
     registerEditors(server, context.extensionUri),
+    registerProfiles(server, log),
     registerRewrite(server, context.storageUri ?? context.globalStorageUri),
   );
 }

@@ -64,7 +64,10 @@ export class PageHost implements vscode.Disposable {
       await vscode.commands.executeCommand('vscode.openWith', uri, 'default', this.panel.viewColumn);
       return this.isDisposed || this.panel.dispose();
     }
-    const target: Target = { ...this.document.target, options: request.options };
+    const target: Target = {
+      ...this.document.target,
+      options: { ...this.document.target.options, ...request.options },
+    };
     const ask = <Name extends keyof EditorRequests>(
       name: Name,
       params: EditorRequests[Name][0],

@@ -6,7 +6,7 @@ import { ArchiveEditorProvider } from './archive-provider';
 import { BinaryEditorProvider } from './provider';
 
 /** Each is also under `customEditors` in package.json. */
-const READ_ONLY_EDITORS = ['binlens.object', 'binlens.pdb'];
+const READ_ONLY_EDITORS = ['binlens.object', 'binlens.pdb', 'binlens.profile'];
 
 export function registerEditors(server: LanguageServer, extensionUri: vscode.Uri): vscode.Disposable {
   const provider = new BinaryEditorProvider(server, extensionUri);

@@ -15,6 +15,7 @@ import { coverageFeature } from './coverage/feature';
 import { handleEditorRequests } from './editors/requests';
 import type { Feature } from './feature';
 import { hotnessFeature } from './hotness/feature';
+import { handleProfileRequests } from './profiles/feature';
 import { handleRewriteRequests } from './rewrite/feature';
 import { Session } from './session';
 import { PICK_BINARY_COMMAND } from './symbols/choosing';
@@ -22,7 +23,7 @@ import { symbolsFeature } from './symbols/feature';
 import { handleWorkspaceRequests } from './workspace-requests';
 
 /** The editor's watcher is quicker than the server's own polling, where it sees the files at all. */
-const WATCHED_FILES = '**/*.{profraw,profdata,proftext,gcda,gcno,info,lcov}';
+const WATCHED_FILES = '**/*.{profraw,profdata,proftext,prof,afdo,gcda,gcno,info,lcov}';
 
 const INITIALIZE_RESULT: InitializeResult = {
   serverInfo: { name: 'binlens', version },
@@ -48,6 +49,7 @@ export function serve(connection: Connection): void {
     handleWorkspaceRequests(session);
     handleEditorRequests(session);
     handleRewriteRequests(session);
+    handleProfileRequests(session);
     answerStandardRequests(connection, [
       symbolsFeature(session, options),
       coverageFeature(session),

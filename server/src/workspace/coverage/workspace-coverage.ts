@@ -7,7 +7,7 @@ import { Level } from '../../log/level';
 import type { Logger } from '../../log/logger';
 import type { CoverageData } from '../../protocol/coverage';
 import type { Artifacts, Problem } from '../../protocol/workspace';
-import type { Artifact } from '../artifacts';
+import type { Artifact, Binary } from '../artifacts';
 import type { FolderTree } from '../folder-tree';
 import { pathKey } from '../paths';
 import type { Scope } from '../scope';
@@ -113,6 +113,11 @@ export class WorkspaceCoverage {
     );
     const notices = describeUnused(artifacts, counts, sources, this.chosen);
     return [...pairingProblems, ...counts.runs.problems, ...damaged, ...sources.problems, ...notices];
+  }
+
+  /** Those with a coverage mapping. */
+  binaries(): Binary[] {
+    return this.state.artifacts.flatMap(({ binaries }) => binaries);
   }
 
   artifacts(): Omit<Artifacts, 'problems'> {

@@ -1,0 +1,43 @@
+import type { ByteString } from '../bytes/byte-string';
+import type { FunctionRecord } from '../formats/instrprof/record';
+import { EDGES, keyOf, sumsOf } from './overlap';
+
+export interface Difference {
+  readonly name: ByteString;
+  /** The function's part of each profile's counts, from 0 to 1. */
+  readonly baseShare: number;
+  readonly testShare: number;
+  /** How much of the overlap is lost here. Over all functions, it adds up to 1 less the overlap. */
+  readonly loss: number;
+  readonly state: 'both' | 'changed' | 'added' | 'removed';
+}
+
+/** The functions that ran in either profile, those that differ most first. */
+export function differencesOf(base: readonly FunctionRecord[], test: readonly FunctionRecord[]): Difference[] {
+  const [baseTotal, testTotal] = [base, test].map((records) => sumsOf(records)[EDGES] || 1);
+  const pairs = new Map<string, { before?: FunctionRecord; after?: FunctionRecord }>(
+    base.map((before) => [keyOf(before), { before }]),
+  );
+  const unpaired = new Map(base.map((record) => [record.nameHash, keyOf(record)]));
+  const testKeys = new Set(test.map(keyOf));
+  for (const after of test) {
+    const namesake = unpaired.get(after.nameHash);
+    const isChanged = !pairs.has(keyOf(after)) && namesake !== undefined && !testKeys.has(namesake);
+    if (isChanged) unpaired.delete(after.nameHash);
+    const key = isChanged ? namesake : keyOf(after);
+    pairs.set(key, { ...pairs.get(key), after });
+  }
+  const differences = [...pairs.values()].map(({ before, after }): Difference => {
+    const baseShare = before ? sumsOf([before])[EDGES] / baseTotal : 0;
+    const testShare = after ? sumsOf([after])[EDGES] / testTotal : 0;
+    const common = { name: (before ?? after)!.name, baseShare, testShare, loss: (baseShare + testShare) / 2 };
+    if (!before || !after) return { ...common, state: before ? 'removed' : 'added' };
+    if (before.hash !== after.hash || before.counters.length !== after.counters.length)
+      return { ...common, state: 'changed' };
+    const gaps = before.counters.map((count, i) =>
+      Math.abs(Number(count) / baseTotal - Number(after.counters[i]) / testTotal),
+    );
+    return { ...common, state: 'both', loss: gaps.reduce((sum, gap) => sum + gap, 0) / 2 };
+  });
+  return differences.filter(({ baseShare, testShare }) => baseShare + testShare > 0).sort((a, b) => b.loss - a.loss);
+}

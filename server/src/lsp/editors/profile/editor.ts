@@ -1,0 +1,23 @@
+import { attempt, InputError } from '../../../engine/bytes/error';
+import type { ByteSource } from '../../../engine/bytes/source';
+import { isBinaryProfile, readProfiles } from '../../../engine/formats/instrprof/read';
+import { isTextProfile } from '../../../engine/formats/instrprof/text';
+import { isBinarySampleProfile } from '../../../engine/formats/sampleprof/binary';
+import { isSampleProfile, readSampleProfile } from '../../../engine/formats/sampleprof/read';
+import type { Editor } from '../model';
+import { instrumentedModel } from './instrumented';
+import { sampledModel } from './sampled';
+
+const HEAD_SIZE = 1 << 16;
+
+export const profileEditor: Editor = {
+  id: 'profile',
+  recognises(source: ByteSource): boolean {
+    const head = source.head(HEAD_SIZE);
+    if (isBinaryProfile(head) || isBinarySampleProfile(head)) return true;
+    // Other files start as these forms do, so only one that reads to its end counts.
+    const read = isSampleProfile(source) ? readSampleProfile : isTextProfile(head) ? readProfiles : undefined;
+    return read !== undefined && !(attempt(() => read(source)) instanceof InputError);
+  },
+  open: (context) => (isSampleProfile(context.source) ? sampledModel(context) : instrumentedModel(context)),
+};
