@@ -16,7 +16,12 @@ describe('profdata on sample profiles', () => {
   };
 
   before(() => {
-    cwd = scratch({ ...SAMPLES, symbols: 'zeta\nalpha\n', renames: 'leaf twice\n' });
+    cwd = scratch({
+      ...SAMPLES,
+      cold: `${SAMPLES['contexts.prof']}[busy]:900000000:1\n 1: 900000000\n 2: 800\n`,
+      symbols: 'zeta\nalpha\n',
+      renames: 'leaf twice\n',
+    });
   });
 
   for (const line of [
@@ -46,6 +51,9 @@ describe('profdata on sample profiles', () => {
     'merge --text probes.prof --convert-sample-profile-layout=flat',
     'merge --text contexts.prof --convert-sample-profile-layout=flat',
     'merge --text contexts.prof --convert-sample-profile-layout=nest',
+    'merge --text cold --sample-trim-cold-context',
+    'merge --text cold --sample-merge-cold-context --sample-frame-depth-for-cold-context=2',
+    'merge --text cold --sample-merge-cold-context --sample-trim-cold-context',
     'show lines.prof --hot-func-list --detailed-summary',
     'show lines.prof --show-format=json',
     'show lines.prof --function=leaf',

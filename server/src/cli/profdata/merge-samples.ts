@@ -2,12 +2,12 @@ import type { ByteSink } from '../../engine/bytes/file-system';
 import { writeExtensibleSampleProfile, writePlainSampleProfile } from '../../engine/formats/sampleprof/binary-writer';
 import type { SampleProfile } from '../../engine/formats/sampleprof/profile';
 import { writeTextSampleProfile } from '../../engine/formats/sampleprof/text';
-import { flattened, nested } from '../../engine/profiles/sample-layout';
+import { flattened, nested, shortenColdContexts } from '../../engine/profiles/sample-layout';
 import { hashed, SampleMerger } from '../../engine/profiles/sample-merge';
 import { toByteString } from '../../engine/bytes/byte-string';
 import type { ToolContext } from '../core/tool';
 import { UsageError } from '../core/usage-error';
-import { printTo } from './arguments';
+import { printTo, sizeOption } from './arguments';
 import { addInputs, type Input, nameFilterOf, renamesOf, significantLines } from './merge-inputs';
 import type { MergeOptions } from './merge-options';
 
@@ -27,6 +27,9 @@ export function mergeSamples(
   addInputs(context, options, inputs, (source, weight) => merger.add(source, weight));
   const layout = options.value('convert-sample-profile-layout');
   const merged = merger.finish();
+  const [shortens, trims] = [options.flag('sample-merge-cold-context'), options.flag('sample-trim-cold-context')];
+  const keptFrames = shortens ? (sizeOption(options, 'sample-frame-depth-for-cold-context') ?? 1) : 0;
+  if (shortens || trims) shortenColdContexts(merged, keptFrames, trims);
   const profile = layout === 'flat' ? flattened(merged) : layout === 'nest' ? nested(merged) : merged;
   filterFunctions(profile, options);
 

@@ -21,14 +21,7 @@ const CORRELATION_OPTIONS = ['debug-info', 'binary-file', 'correlate', 'debug-fi
 
 export function merge(context: ToolContext, args: readonly string[]): number | Promise<number> {
   const run = async (options: MergeOptions): Promise<number> => {
-    refuseUnimplemented(
-      options,
-      'sample-merge-cold-context',
-      'sample-trim-cold-context',
-      'sample-frame-depth-for-cold-context',
-      'output-size-limit',
-      'profiled-binary',
-    );
+    refuseUnimplemented(options, 'output-size-limit', 'profiled-binary');
     // One thread is within any limit, so the value only has to be valid.
     countOption(options, 'num-threads');
     const format = options.lastOf('binary', 'extbinary', 'text', 'gcc')?.name ?? 'extbinary';

@@ -1,4 +1,11 @@
-import { addFunction, addLines, estimateEntries, withoutContexts } from '../formats/sampleprof/arithmetic';
+import { COLD_CUTOFF } from '../formats/profile-summary';
+import {
+  addFunction,
+  addLines,
+  estimateEntries,
+  summarizeSamples,
+  withoutContexts,
+} from '../formats/sampleprof/arithmetic';
 import {
   type Caller,
   contextOf,
@@ -46,6 +53,24 @@ export function nested(profile: SampleProfile): SampleProfile {
     else addFunction(functionIn(nest, samples.name), samples);
   }
   return nest;
+}
+
+/** Cuts cold contexts to their last `keptFrames` frames, or drops them for 0. `trims` also drops what is cold after that. */
+export function shortenColdContexts(profile: SampleProfile, keptFrames: number, trims: boolean): void {
+  if (!profile.traits.has('contexts')) return;
+  const threshold = summarizeSamples(profile).threshold(COLD_CUTOFF);
+  const shortened = emptySampleProfile();
+  for (const [context, samples] of profile.functions) {
+    if (samples.total >= threshold) continue;
+    profile.functions.delete(context);
+    const callers = samples.callers.slice(Math.max(0, samples.callers.length + 1 - keptFrames));
+    if (keptFrames > 0) addFunction(functionIn(shortened, samples.name, callers), samples);
+  }
+  for (const [context, samples] of shortened.functions) {
+    if (trims && samples.total < threshold && !profile.functions.has(context)) continue;
+    samples.attributes = 0;
+    addFunction(functionIn(profile, samples.name, samples.callers), samples);
+  }
 }
 
 function inline(caller: FunctionSamples, at: Caller, callee: FunctionSamples): void {
