@@ -18,6 +18,8 @@ describe('coverage', () => {
     return new Map(found.map(({ position, label }) => [position.line, /\d+/.exec(label[0].value ?? label)[0]]));
   };
   const lenses = () => executeCommand('vscode.executeCodeLensProvider', editor.document.uri, 100);
+  // The window echoes each selection back; a round trip keeps a late echo from replacing a newer selection.
+  const settled = () => vscode.commands.getCommands();
   const configure = (key, value) => vscode.workspace.getConfiguration('binlens.coverage').update(key, value, true);
 
   beforeEach(async () => {
@@ -86,7 +88,9 @@ describe('coverage', () => {
 
   it('steps through the uncovered regions both ways, wrapping around', async () => {
     const step = async (direction) => {
+      await settled();
       await executeCommand(`binlens.coverage.${direction}Uncovered`);
+      await settled();
       const { line, character } = editor.selection.active;
       return editor.document.lineAt(line).text.slice(character, character + 16);
     };
@@ -100,7 +104,9 @@ describe('coverage', () => {
     const before = lineOf("case 'd'");
     await editor.edit((edit) => edit.insert(new vscode.Position(0, 0), '// one\n// two\n'));
     editor.selection = new vscode.Selection(0, 0, 0, 0);
+    await settled();
     await executeCommand('binlens.coverage.nextUncovered');
+    await settled();
     assert.equal(editor.selection.active.line, before + 2);
   });
 });

@@ -21,7 +21,8 @@ export function quote({ map }: PlacedCoverage, extent: Extent): string {
   const { start, end } = range;
   const rest = map.lines[start.line].slice(start.character);
   const text = end.line === start.line ? rest.slice(0, end.character - start.character) : `${rest} …`;
-  return codeSpan(shorten(text, LONGEST_QUOTE));
+  // Clang gives a condition that is a system header's macro no width, at the macro's name.
+  return codeSpan(shorten(text || `${/^\w*/.exec(rest)![0]}…`, LONGEST_QUOTE));
 }
 
 /** For each MC/DC decision on a line: its conditions, which of them lack a pair, and the test vectors that ran. */
