@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { parseOptions } from '../../../server/src/cli/core/options';
+import { parseOptions } from '../../../server/src/engine/arguments/options';
 import { expandResponseFiles } from '../../../server/src/engine/arguments/response-files';
 import { disk } from '../../../server/src/host/disk';
 import { scratch, writeFiles } from '../../support/scratch';

@@ -1,6 +1,6 @@
 import type { ArchiveKind } from '../../engine/formats/archive/constants';
-import type { OptionTable } from '../core/options';
-import { UsageError } from '../core/usage-error';
+import type { OptionTable } from '../../engine/arguments/options';
+import { UsageError } from '../../engine/arguments/usage-error';
 import { AR, MODIFIERS, type Operation, OPERATIONS } from './options';
 
 /** What one run of ar is to do. */

@@ -1,5 +1,11 @@
 import { version } from '../../../../package.json';
-import { type Options, type OptionSpec, type OptionTable, parseOptions, spelling } from './options';
+import {
+  type Options,
+  type OptionSpec,
+  type OptionTable,
+  parseOptions,
+  spelling,
+} from '../../engine/arguments/options';
 import type { ToolContext } from './tool';
 
 /** A tool or a subcommand, as its help presents it. */

@@ -10,7 +10,7 @@ import { objectMembers } from '../../engine/objects/members';
 import { identify, openObject } from '../../engine/objects/open';
 
 import type { ToolContext } from './tool';
-import { UsageError } from './usage-error';
+import { UsageError } from '../../engine/arguments/usage-error';
 
 /** Where an object was found. */
 export interface Origin {

@@ -8,7 +8,7 @@ import { Level } from '../../log/level';
 import { LOG_CONFIG_VARIABLE, LogManager } from '../../log/manager';
 import { Output } from './output';
 import { expandResponseFiles, type Quoting } from '../../engine/arguments/response-files';
-import { UsageError } from './usage-error';
+import { UsageError } from '../../engine/arguments/usage-error';
 
 export interface Invocation {
   /** The tool's name in `TOOLS`. */

@@ -16,7 +16,7 @@ import { ProfiledBinary, programOfIrFile, programOfLineData, sampledAmong } from
 import { searchOf } from '../../workspace/hotness/workspace-hotness';
 import { Scope } from '../../workspace/scope';
 import type { ToolContext } from '../core/tool';
-import { UsageError } from '../core/usage-error';
+import { UsageError } from '../../engine/arguments/usage-error';
 import { isLineData, readLineData } from '../cov/line-data';
 import { parseEquivalence } from '../cov/sources';
 

@@ -1,9 +1,9 @@
 import { setFlagsFromString } from 'node:v8';
 import { rank } from '../../engine/hotness/rank';
 import { type Command, runCommand } from '../core/command';
-import type { Options, OptionTable } from '../core/options';
+import type { Options, OptionTable } from '../../engine/arguments/options';
 import { defineTool, type ToolContext } from '../core/tool';
-import { UsageError } from '../core/usage-error';
+import { UsageError } from '../../engine/arguments/usage-error';
 import { openSources, readProgram } from './inputs';
 import { toJson } from './json';
 import { reportOf } from './report';

@@ -7,9 +7,9 @@ import { copyInto } from '../../engine/bytes/file-system';
 import { isIr, readIr } from '../../engine/formats/ir/read';
 import { hasProfile } from '../../engine/hotness/ir/program';
 import { runCommand } from '../core/command';
-import type { Options, OptionTable } from '../core/options';
+import type { Options, OptionTable } from '../../engine/arguments/options';
 import type { ToolContext } from '../core/tool';
-import { UsageError } from '../core/usage-error';
+import { UsageError } from '../../engine/arguments/usage-error';
 import { Toolchain } from './toolchain';
 
 interface Step {

@@ -4,7 +4,7 @@ import { InputError } from '../../engine/bytes/error';
 import { BitcodeFile } from '../../engine/formats/bitcode/file';
 import { identify } from '../../engine/objects/open';
 import type { ToolContext } from '../core/tool';
-import { UsageError } from '../core/usage-error';
+import { UsageError } from '../../engine/arguments/usage-error';
 
 export type ToolName = 'opt' | 'clang' | 'clang++' | 'llvm-profdata';
 

@@ -4,7 +4,7 @@ import type { Layout, Layouts } from '../../engine/layout/layout';
 import { recordOf } from '../../engine/layout/types';
 import { runCommand } from '../core/command';
 import { defineTool, type ToolContext } from '../core/tool';
-import { UsageError } from '../core/usage-error';
+import { UsageError } from '../../engine/arguments/usage-error';
 import { type Found, readTypes } from './inputs';
 import { detailJson, figuresJson } from './json';
 import { cacheLineOf, LAYOUT, type LayoutOptions } from './options';

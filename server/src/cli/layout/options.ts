@@ -1,7 +1,7 @@
 import { CACHE_LINE_SIZE } from '../../engine/layout/layout';
 import type { Command } from '../core/command';
-import type { Options } from '../core/options';
-import { UsageError } from '../core/usage-error';
+import type { Options } from '../../engine/arguments/options';
+import { UsageError } from '../../engine/arguments/usage-error';
 
 const OPTIONS = {
   all: { aliases: ['a'], help: 'Print every layout, in place of the ranking' },

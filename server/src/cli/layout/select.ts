@@ -1,6 +1,6 @@
 import { type ByteString, toByteString } from '../../engine/bytes/byte-string';
 import { unqualified } from '../../engine/layout/types';
-import { posixRegex } from '../core/posix-regex';
+import { posixRegex } from '../../engine/arguments/posix-regex';
 import type { Found } from './inputs';
 
 /**

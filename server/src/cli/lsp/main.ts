@@ -2,7 +2,7 @@ import { createConnection } from 'vscode-languageserver/node';
 import { serve } from '../../lsp/server';
 import { type Command, runCommand } from '../core/command';
 import { defineTool } from '../core/tool';
-import { UsageError } from '../core/usage-error';
+import { UsageError } from '../../engine/arguments/usage-error';
 
 // The library reads these from the command line itself.
 const LSP: Command<'stdio' | 'node-ipc' | 'clientProcessId'> = {

@@ -2,8 +2,8 @@ import { toByteString } from '../../engine/bytes/byte-string';
 import type { SymbolQuery } from '../../engine/objects/symbol-listing';
 import type { SymbolOrder } from '../../engine/objects/symbol-order';
 import type { Command } from '../core/command';
-import type { Options, OptionTable } from '../core/options';
-import { UsageError } from '../core/usage-error';
+import type { Options, OptionTable } from '../../engine/arguments/options';
+import { UsageError } from '../../engine/arguments/usage-error';
 
 const FORMATS = ['bsd', 'posix', 'sysv', 'darwin', 'just-symbols'] as const;
 const FORMAT_FLAGS = { B: 'bsd', portability: 'posix', m: 'darwin', 'just-symbol-name': 'just-symbols' } as const;

@@ -1,6 +1,6 @@
 import { extname } from 'node:path';
-import { type Options, spelling } from '../core/options';
-import { UsageError } from '../core/usage-error';
+import { type Options, spelling } from '../../engine/arguments/options';
+import { UsageError } from '../../engine/arguments/usage-error';
 
 export function inputPaths({ positionals }: Options<string>): readonly string[] {
   if (positionals.length === 0) throw new UsageError('no input file');

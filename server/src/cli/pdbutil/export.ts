@@ -3,7 +3,7 @@ import { copyInto } from '../../engine/bytes/file-system';
 import { PdbFile } from '../../engine/formats/pdb/file';
 import { runCommand } from '../core/command';
 import type { ToolContext } from '../core/tool';
-import { UsageError } from '../core/usage-error';
+import { UsageError } from '../../engine/arguments/usage-error';
 import { onlyInput } from './arguments';
 
 const OPTIONS = {

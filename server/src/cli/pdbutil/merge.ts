@@ -4,7 +4,7 @@ import { Feature } from '../../engine/formats/pdb/info';
 import { TypeMerger } from '../../engine/formats/pdb/merge';
 import { runCommand } from '../core/command';
 import type { ToolContext } from '../core/tool';
-import { UsageError } from '../core/usage-error';
+import { UsageError } from '../../engine/arguments/usage-error';
 import { outputPath } from './arguments';
 
 const OPTIONS = {

@@ -1,7 +1,7 @@
 import { describePdb, type Part, type Selection } from '../../engine/formats/pdb/describe';
 import { PdbFile } from '../../engine/formats/pdb/file';
 import { runCommand } from '../core/command';
-import type { Options, OptionTable } from '../core/options';
+import type { Options, OptionTable } from '../../engine/arguments/options';
 import type { ToolContext } from '../core/tool';
 import { onlyInput } from './arguments';
 import { Emitter } from './yaml/emitter';

@@ -3,10 +3,10 @@ import type { ByteSource } from '../../engine/bytes/source';
 import { type Count, countOf } from '../../engine/formats/count';
 import { isBinaryProfile } from '../../engine/formats/instrprof/read';
 import { isSampleProfile } from '../../engine/formats/sampleprof/read';
-import { type Options, spelling } from '../core/options';
+import { type Options, spelling } from '../../engine/arguments/options';
 import { Output } from '../core/output';
 import type { ToolContext } from '../core/tool';
-import { UsageError } from '../core/usage-error';
+import { UsageError } from '../../engine/arguments/usage-error';
 
 const MAGIC_SIZE = 8;
 

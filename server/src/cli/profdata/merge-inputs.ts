@@ -4,9 +4,9 @@ import { attempt, InputError } from '../../engine/bytes/error';
 import type { ByteSource } from '../../engine/bytes/source';
 import { readLines } from '../../engine/bytes/text';
 import type { Count } from '../../engine/formats/count';
-import { posixRegex } from '../core/posix-regex';
+import { posixRegex } from '../../engine/arguments/posix-regex';
 import type { ToolContext } from '../core/tool';
-import { UsageError } from '../core/usage-error';
+import { UsageError } from '../../engine/arguments/usage-error';
 import { parseCount } from './arguments';
 import type { MergeOptions } from './merge-options';
 

@@ -6,7 +6,7 @@ import { flattened, nested, shortenColdContexts } from '../../engine/profiles/sa
 import { hashed, SampleMerger } from '../../engine/profiles/sample-merge';
 import { toByteString } from '../../engine/bytes/byte-string';
 import type { ToolContext } from '../core/tool';
-import { UsageError } from '../core/usage-error';
+import { UsageError } from '../../engine/arguments/usage-error';
 import { printTo, sizeOption } from './arguments';
 import { addInputs, type Input, nameFilterOf, renamesOf, significantLines } from './merge-inputs';
 import type { MergeOptions } from './merge-options';

@@ -10,7 +10,7 @@ import { supplement } from '../../engine/profiles/supplement';
 import { TraceReservoir } from '../../engine/profiles/trace-reservoir';
 import { runCommand } from '../core/command';
 import type { ToolContext } from '../core/tool';
-import { UsageError } from '../core/usage-error';
+import { UsageError } from '../../engine/arguments/usage-error';
 import { countOption, instrumented, isSampleKind, printTo, refuseUnimplemented, sizeOption } from './arguments';
 import { addInputs, type Input, inputsOf, nameFilterOf, renamesOf } from './merge-inputs';
 import { MERGE, type MergeOptions } from './merge-options';

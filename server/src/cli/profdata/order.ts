@@ -3,9 +3,9 @@ import { namesByHash, splitFileName } from '../../engine/formats/instrprof/recor
 import { orderFunctions, pageFaultArea } from '../../engine/profiles/order';
 import { readProfileFile } from '../../engine/profiles/records';
 import { runCommand } from '../core/command';
-import type { Options } from '../core/options';
+import type { Options } from '../../engine/arguments/options';
 import type { ToolContext } from '../core/tool';
-import { UsageError } from '../core/usage-error';
+import { UsageError } from '../../engine/arguments/usage-error';
 import { COMMON_OPTIONS, onlyInput, printTo, sizeOption } from './arguments';
 
 const ORDER = {

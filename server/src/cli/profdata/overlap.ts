@@ -6,9 +6,9 @@ import { EDGES, type Overlap, overlapOf } from '../../engine/profiles/overlap';
 import { readProfileFile, recordsOfPass } from '../../engine/profiles/records';
 import { runCommand } from '../core/command';
 import { fixed } from '../core/numbers';
-import type { Options } from '../core/options';
+import type { Options } from '../../engine/arguments/options';
 import type { ToolContext } from '../core/tool';
-import { UsageError } from '../core/usage-error';
+import { UsageError } from '../../engine/arguments/usage-error';
 import { COMMON_OPTIONS, countOption, KIND_OPTIONS, printTo, refuseUnimplemented } from './arguments';
 import { percent } from './summary-text';
 

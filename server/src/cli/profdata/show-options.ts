@@ -1,4 +1,4 @@
-import type { Options } from '../core/options';
+import type { Options } from '../../engine/arguments/options';
 import { COMMON_OPTIONS, KIND_OPTIONS } from './arguments';
 
 export const SHOW = {

@@ -3,7 +3,7 @@ import { readProfileFile } from '../../engine/profiles/records';
 import { runCommand } from '../core/command';
 import type { Output } from '../core/output';
 import type { ToolContext } from '../core/tool';
-import { UsageError } from '../core/usage-error';
+import { UsageError } from '../../engine/arguments/usage-error';
 import { instrumented, isSampleKind, onlyInput, printTo, refuseUnimplemented } from './arguments';
 import { showInstrumented } from './show-instrumented';
 import { SHOW, type ShowOptions } from './show-options';

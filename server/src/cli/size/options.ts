@@ -1,5 +1,5 @@
 import type { Command } from '../core/command';
-import type { Options, OptionTable } from '../core/options';
+import type { Options, OptionTable } from '../../engine/arguments/options';
 
 const FORMATS = ['berkeley', 'sysv', 'darwin'] as const;
 

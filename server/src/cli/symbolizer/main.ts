@@ -1,7 +1,7 @@
 import { type ByteString, toByteString, toText } from '../../engine/bytes/byte-string';
 import { InputError } from '../../engine/bytes/error';
 import { runCommand } from '../core/command';
-import type { Options } from '../core/options';
+import type { Options } from '../../engine/arguments/options';
 import type { Output } from '../core/output';
 import { defineTool, type ToolContext } from '../core/tool';
 import { Answerer } from './answer';

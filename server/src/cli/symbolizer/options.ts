@@ -1,8 +1,8 @@
 import { toByteString } from '../../engine/bytes/byte-string';
 import type { ModuleOptions } from '../../engine/symbolize/module';
 import type { Command } from '../core/command';
-import type { Options } from '../core/options';
-import { UsageError } from '../core/usage-error';
+import type { Options } from '../../engine/arguments/options';
+import { UsageError } from '../../engine/arguments/usage-error';
 import { parseBuildId, parseNumber, type Target } from './requests';
 
 const OPTIONS = {

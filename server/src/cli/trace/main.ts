@@ -6,9 +6,9 @@ import { nameKey } from '../../workspace/symbols/catalog';
 import type { Choices } from '../../workspace/symbols/choices';
 import { WorkspaceSymbols } from '../../workspace/symbols/workspace-symbols';
 import { type Command, runCommand } from '../core/command';
-import type { Options } from '../core/options';
+import type { Options } from '../../engine/arguments/options';
 import { defineTool, type ToolContext } from '../core/tool';
-import { UsageError } from '../core/usage-error';
+import { UsageError } from '../../engine/arguments/usage-error';
 import { TraceFilter } from './filter';
 
 type Name = 'search' | 'binary' | 'base' | 'path-map' | 'help';

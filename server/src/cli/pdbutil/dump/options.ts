@@ -1,4 +1,4 @@
-import type { Options, OptionTable } from '../../core/options';
+import type { Options, OptionTable } from '../../../engine/arguments/options';
 
 export const DUMP_OPTIONS = {
   all: { help: 'Print nearly everything' },

@@ -1,6 +1,6 @@
 import { runCommand } from '../../core/command';
 import type { ToolContext } from '../../core/tool';
-import { UsageError } from '../../core/usage-error';
+import { UsageError } from '../../../engine/arguments/usage-error';
 import { inputPaths } from '../arguments';
 import { Report } from '../report';
 import { printNamedStreams, printStreams, printStringTable, printSummary } from './container';

@@ -1,8 +1,8 @@
 import type { ByteString } from '../../../engine/bytes/byte-string';
 import type { Command } from '../../core/command';
-import type { Options } from '../../core/options';
-import { posixRegex } from '../../core/posix-regex';
-import { UsageError } from '../../core/usage-error';
+import type { Options } from '../../../engine/arguments/options';
+import { posixRegex } from '../../../engine/arguments/posix-regex';
+import { UsageError } from '../../../engine/arguments/usage-error';
 import { wholeNumbers } from '../arguments';
 
 const CLASS_ORDERS = ['none', 'name', 'size', 'padding', 'padding-pct', 'padding-imm', 'padding-pct-imm'] as const;

@@ -1,0 +1,23 @@
+import { UsageError } from '../../engine/arguments/usage-error';
+import { versionText } from './command';
+import type { ToolContext } from './tool';
+
+export interface Subcommand {
+  readonly name: string;
+  readonly summary: string;
+  readonly run: (context: ToolContext, args: readonly string[]) => number | Promise<number>;
+}
+
+/** Runs the subcommand that the first argument names, or answers `--version` and `--help`. */
+export function runSubcommand(context: ToolContext, subcommands: readonly Subcommand[]): number | Promise<number> {
+  const [first, ...args] = context.args;
+  const subcommand = subcommands.find(({ name }) => name === first);
+  if (subcommand) return subcommand.run(context, args);
+
+  const rows = subcommands.map(({ name, summary }) => `  ${name.padEnd(10)}${summary}\n`);
+  const usage = `USAGE: ${context.program} SUBCOMMAND [options]\n\n${rows.join('')}`;
+  if (/^--?version$/.test(first)) context.out.text(versionText(context));
+  else if (/^--?h(elp)?$/.test(first)) context.out.text(usage);
+  else throw new UsageError(`${first === undefined ? 'no subcommand' : `unknown subcommand '${first}'`}\n\n${usage}`);
+  return 0;
+}
