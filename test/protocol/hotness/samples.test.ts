@@ -33,6 +33,7 @@ describe('heat from a sample profile', () => {
         [6, 0.25],
       ]);
       assert.deepEqual(await server.problems(), []);
+      assert.match(binlens('hot', ['a', 'a.profdata'], { cwd }).stdout, /Share +Total +Self +Unfollowed/);
       const { functions } = JSON.parse(binlens('hot', ['a', 'a.profdata', '--json'], { cwd }).stdout);
       assert.deepEqual(
         functions.map(({ name, coverage }) => [name, coverage]),

@@ -2,12 +2,12 @@ import { isAbsolute, relative } from 'node:path';
 import { readableName } from '../../engine/demangle/demangle';
 import type { Place } from '../../engine/hotness/program';
 import { averagesOf, depthOf, type Measures } from '../../engine/hotness/ranking';
-import { amount, describeUnit, share } from '../../engine/hotness/wording';
+import { amount, countsInstructions, describeUnit, share } from '../../engine/hotness/wording';
 import type { Report } from './report';
 
-const WORK_HEADINGS = ['Share', 'Total', 'Self', 'Static', 'Unfollowed'];
-
 export function toTable(report: Report): string {
+  const hasStatic = countsInstructions(report);
+  const workHeadings = ['Share', 'Total', 'Self', ...(hasStatic ? ['Static'] : []), 'Unfollowed'];
   const where = (place: Place | undefined): string =>
     place ? `${shortPath(report.fileOf(place))}:${place.line}` : '(no line)';
   const loops = report.loops.map((loop) => {
@@ -16,27 +16,32 @@ export function toTable(report: Report): string {
       (count) => (loop.areCountsExact ? '' : '~') + amount(count),
     );
     const name = `${where(loop.place)} in ${readableName(loop.function)}`;
-    return [...workCells(loop), ...counts, amount(totalPerIteration), String(depthOf(loop)), name];
+    return [...workCells(loop, hasStatic), ...counts, amount(totalPerIteration), String(depthOf(loop)), name];
   });
   const functions = report.functions.map((each) => [
-    ...workCells(each),
+    ...workCells(each, hasStatic),
     each.invocations === undefined ? '?' : amount(each.invocations),
     `${readableName(each.name)}${each.cycle ? ' (recursive)' : ''}  ${where(each.place)}`,
   ]);
   const cycles = report.cycles
     .filter(({ members }) => members.length > 1)
-    .map((cycle) => [...workCells(cycle), amount(cycle.invocations), cycle.members.map(readableName).join(', ')]);
+    .map((cycle) => [
+      ...workCells(cycle, hasStatic),
+      amount(cycle.invocations),
+      cycle.members.map(readableName).join(', '),
+    ]);
   return [
     `All work: ${amount(report.total)} ${describeUnit(report)}\n`,
-    ...table([...WORK_HEADINGS, 'Entered', 'Iterations', 'Each', 'Per iteration', 'Depth', 'Loop'], loops),
-    ...table([...WORK_HEADINGS, 'Called', 'Function'], functions),
-    ...table([...WORK_HEADINGS, 'Entered', 'Recursive cycle'], cycles),
+    ...table([...workHeadings, 'Entered', 'Iterations', 'Each', 'Per iteration', 'Depth', 'Loop'], loops),
+    ...table([...workHeadings, 'Called', 'Function'], functions),
+    ...table([...workHeadings, 'Entered', 'Recursive cycle'], cycles),
   ].join('\n');
 }
 
-function workCells(measures: Measures): string[] {
+function workCells(measures: Measures, hasStatic: boolean): string[] {
   const { coverage, total, self, externalCalls, indirectCalls } = measures;
-  return [share(coverage), ...[total, self, measures.static, externalCalls + indirectCalls].map(amount)];
+  const amounts = [total, self, ...(hasStatic ? [measures.static] : []), externalCalls + indirectCalls];
+  return [share(coverage), ...amounts.map(amount)];
 }
 
 /** Every column but the last is aligned to the right. A table without rows is left out. */

@@ -18,3 +18,8 @@ export function amount(value: number): string {
 export function describeUnit({ unit, isExact }: Pick<Ranking, 'unit' | 'isExact'>): string {
   return `${unit}, ${isExact ? 'exact' : 'estimated'}`;
 }
+
+/** Only then does the size of the code, its static measure, mean anything. */
+export function countsInstructions({ unit }: Pick<Ranking, 'unit'>): boolean {
+  return unit !== 'counted blocks' && unit !== 'samples';
+}

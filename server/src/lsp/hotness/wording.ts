@@ -8,7 +8,7 @@ import {
   type Measures,
   noMeasures,
 } from '../../engine/hotness/ranking';
-import { amount, describeUnit, share } from '../../engine/hotness/wording';
+import { amount, countsInstructions, describeUnit, share } from '../../engine/hotness/wording';
 import { counted } from '../../protocol/wording';
 import type { RankedProgram } from '../../workspace/hotness/jobs';
 import { codeSpan, shorten } from '../markdown';
@@ -84,7 +84,7 @@ function details(title: string, measures: Measures, program: RankedProgram, more
   const { ranking } = program;
   const rows: Row[] = [
     ['Total', `${amount(total)} · self ${amount(self)}`],
-    ranking.unit !== 'counted blocks' && ranking.unit !== 'samples' && ['Static', amount(measures.static)],
+    countsInstructions(ranking) && ['Static', amount(measures.static)],
     ...more,
     externalCalls > 0 && ['Not in the total', `${counted(externalCalls, 'call')} of code without counts`],
     indirectCalls > 0 && ['Not in the total', `${counted(indirectCalls, 'indirect call')}`],
