@@ -1,5 +1,11 @@
 import { type ByteString, compareBytes, toByteString, toText } from '../../../engine/bytes/byte-string';
-import { type CountedFunction, isBranch, isCounted, viewPath } from '../../../engine/coverage/counted-function';
+import {
+  type CountedFunction,
+  isBranch,
+  isCounted,
+  isPossible,
+  viewPath,
+} from '../../../engine/coverage/counted-function';
 import { type Decision, decisionsOf } from '../../../engine/coverage/mcdc';
 import { type CoverageReport, reportedName } from '../../../engine/coverage/report';
 import type { Segment } from '../../../engine/coverage/segments';
@@ -57,7 +63,8 @@ function printFileDetails(out: Output, report: CoverageReport, file: ByteString,
           regions: Buffer.from(regionsText(counted), 'latin1'),
         };
       }
-      out.print(`{"branches":${listText(branchesWithin(expansion), branchText)},"filenames":`).write(shared.files);
+      const branches = branchesWithin(expansion).filter(hasOutcome);
+      out.print(`{"branches":${listText(branches, branchText)},"filenames":`).write(shared.files);
       out
         .print(`,"source_region":${regionText(expansion)},"target_regions":`)
         .write(shared.regions)
@@ -69,7 +76,7 @@ function printFileDetails(out: Output, report: CoverageReport, file: ByteString,
 }
 
 function functionText(counted: CountedFunction): string {
-  const branches = listText(regionsOf(counted, isBranch), branchText);
+  const branches = listText(regionsOf(counted, isBranch).filter(hasOutcome), branchText);
   const decisions = listText(decisionsOf(counted), decisionText);
   return (
     `{"branches":${branches},"count":${integer(counted.executionCount)},"filenames":${filesText(counted)},` +
@@ -87,6 +94,11 @@ function regionsText(counted: CountedFunction): string {
 
 function regionText({ region, count }: CountedRegion): string {
   return `[${extentText(region)},${integer(count)},${placeText(region)}]`;
+}
+
+/** Older compilers rule out both outcomes of a constant condition. LLVM lists those only under the file. */
+function hasOutcome({ region }: CountedRegion): boolean {
+  return isPossible(region.counter) || isPossible(region.falseCounter);
 }
 
 function branchText({ region, count, falseCount }: CountedRegion): string {
