@@ -8,6 +8,9 @@ import { becomes, eventually } from '../wait';
 import { launch } from './launch';
 import { packagedExtension } from './vsix';
 
+/** A page that takes the focus as it loads closes the palette, which is then opened again. */
+const PALETTE_TRY_MS = 8000;
+
 const THEMES = {
   light: { name: 'Light Modern', className: 'vs' },
   dark: { name: 'Dark Modern', className: 'vs-dark' },
@@ -76,20 +79,22 @@ export class EditorWindow {
 
   /** Picks a command in the palette by its whole label, such as `binlens: Toggle Coverage`. */
   async runCommand(label) {
-    await eventually(async () => assert.ok((await this.#searchPalette(label)).includes(label), `no ${label}`));
-    await this.pick(label);
+    await eventually(async () => {
+      assert.ok((await this.#searchPalette(label)).includes(label), `no ${label}`);
+      await this.pick(label, { timeout: PALETTE_TRY_MS });
+    });
   }
 
   /** The labels that the palette offers now and that start with `prefix`, sorted. */
   async commandsOffered(prefix) {
-    const labels = await this.#searchPalette(prefix);
+    const labels = await eventually(() => this.#searchPalette(prefix));
     await this.execute('workbench.action.closeQuickOpen');
     return labels.filter((label) => label.startsWith(prefix)).sort();
   }
 
   /** Clicks a row of the open quick pick. */
-  async pick(label) {
-    await this.page.locator('.quick-input-list .label-name').getByText(label, { exact: true }).first().click();
+  async pick(label, options) {
+    await this.page.locator('.quick-input-list .label-name').getByText(label, { exact: true }).first().click(options);
   }
 
   /** Answers an open or save dialog. It drops a click while it is still listing a folder, so this clicks until it closes. */
@@ -184,7 +189,7 @@ export class EditorWindow {
     await this.execute('workbench.action.quickOpen', `>${text}`);
     await becomes(() => this.page.locator('.quick-input-box input').inputValue(), `>${text}`);
     const labels = this.page.locator('.quick-input-list .label-name');
-    await labels.first().waitFor();
+    await labels.first().waitFor({ timeout: PALETTE_TRY_MS });
     return labels.allTextContents();
   }
 }
