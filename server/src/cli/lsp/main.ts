@@ -2,7 +2,6 @@ import { createConnection } from 'vscode-languageserver/node';
 import { serve } from '../../lsp/server';
 import { type Command, runCommand } from '../core/command';
 import { defineTool } from '../core/tool';
-import { UsageError } from '../../engine/arguments/usage-error';
 
 // The library reads these from the command line itself.
 const LSP: Command<'stdio' | 'node-ipc' | 'clientProcessId'> = {
@@ -17,7 +16,7 @@ const LSP: Command<'stdio' | 'node-ipc' | 'clientProcessId'> = {
 
 export const main = defineTool((context) =>
   runCommand(context, LSP, (options) => {
-    if (!options.lastOf('stdio', 'node-ipc')) throw new UsageError('pass --stdio');
+    options.requireOneOf('stdio', 'node-ipc');
     serve(createConnection());
     return 0;
   }),

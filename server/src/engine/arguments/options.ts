@@ -58,6 +58,11 @@ export class Options<Name extends string> {
     return Number(text);
   }
 
+  /** The error names the first, as the usual choice. */
+  requireOneOf(...names: Name[]): void {
+    if (!this.lastOf(...names)) throw new UsageError(`pass ${spelling(names[0])}`);
+  }
+
   /** Whichever of several rival options came last. */
   lastOf<Rival extends Name>(...names: Rival[]): Occurrence<Rival> | undefined {
     return this.occurrences.findLast((found): found is Occurrence<Rival> => names.includes(found.name as Rival));
