@@ -184,7 +184,9 @@ for (const version of [14, 16, 19]) {
       );
       check(cwd, 'app', `llvm-profdata-${version}`);
       const own = run(`llvm-cov-${version}`, ['report', 'app', '-instr-profile=merged.profdata'], { cwd });
-      assert.equal(binlens('cov', ['report', 'app', '1.profraw'], { cwd }).stdout, own.stdout);
+      // The rules of the table have another length in older versions. Their length is checked against LLVM 22 above.
+      const rows = ({ stdout }) => stdout.replace(/^-+$/gm, '-');
+      assert.equal(rows(binlens('cov', ['report', 'app', '1.profraw'], { cwd })), rows(own));
     });
   });
 }
