@@ -91,8 +91,8 @@ describe('crash logs in the editor', () => {
     await editor.runCommand('binlens: Symbolize Stack Trace');
     await editor.page.locator('.quick-input-list .label-name', { hasText: 'Clipboard' }).click();
     await becomes(drawn, /\[unresolved: No binary is named renamed\.\]/);
-    assert.equal(
-      await editor.evaluate((vscode) => vscode.window.activeTextEditor.document.languageId),
+    await becomes(
+      () => editor.evaluate((vscode) => vscode.window.activeTextEditor?.document.languageId),
       'binlens-trace',
     );
     const colourOf = (word) => lines().getByText(word, { exact: true }).first().getAttribute('class');
@@ -116,8 +116,8 @@ describe('crash logs in the editor', () => {
     await editor.pick('duration_test');
     await becomes(drawn, /duration_parse duration\.c:22/);
     await lines().locator('.detected-link', { hasText: 'gone' }).waitFor();
-    await editor.evaluate(
-      (vscode) => void (vscode.window.activeTextEditor.selection = new vscode.Selection(1, 0, 2, 0)),
+    await eventually(() =>
+      editor.evaluate((vscode) => void (vscode.window.activeTextEditor.selection = new vscode.Selection(1, 0, 2, 0))),
     );
     await editor.runCommand('binlens: Symbolize Stack Trace');
     await becomes(drawn, /^\.\/build\/duration_test\S+ => expect at/);

@@ -1,4 +1,3 @@
-
 /** Reads and drives the custom editor that is showing. `inPane` means the table under a table. */
 export function editorPage(editor) {
   const frame = () => editor.webview();
