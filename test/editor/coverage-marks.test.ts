@@ -19,7 +19,7 @@ describe('coverage marks', () => {
 
   it('gives each state a shape of its own, and leaves lines without code bare', async () => {
     const expected = [undefined, 'covered', 'uncovered', 'partial', 'covered', 'uncovered'];
-    assert.deepEqual(await marksOn(editor, 3, 8, 11, 17, 18, 50), expected);
+    await becomes(() => marksOn(editor, 3, 8, 11, 17, 18, 50), expected);
   });
 
   it('highlights exactly the code that never ran', async () => {

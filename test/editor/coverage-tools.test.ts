@@ -42,7 +42,7 @@ describe("GCC's coverage, and the coverage commands", () => {
     await editor.execute('editor.action.showHover');
     const hover = editor.page.locator('.monaco-hover:visible');
     await becomes(() => hover.innerText(), /1 of 3 conditions have a pair[^]*C2 b: lacks a pair/);
-    assert.deepEqual(await hover.locator('tbody tr').first().locator('td').allInnerTexts(), ['1', 'F', '–', 'F', 'F']);
+    await becomes(() => hover.locator('tbody tr').first().locator('td').allInnerTexts(), ['1', 'F', '–', 'F', 'F']);
     await editor.screenshot('mcdc-hover');
   });
 

@@ -65,7 +65,7 @@ describe('a new window on an untrusted folder', () => {
     await becomes(marks, [undefined, undefined]);
     await editor.statusItem('server').click();
     await becomes(marks, ['covered', 'uncovered']);
-    assert.equal(await editor.statusText('server'), '');
+    await becomes(() => editor.statusText('server'), '');
     assert.equal((await serverPids(editor)).length, 1);
   });
 });

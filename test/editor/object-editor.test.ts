@@ -28,7 +28,7 @@ describe('the object editor, on the screen', () => {
       await becomes(page.title, name);
       await becomes(() => page.fact('Format'), format);
     }
-    assert.equal(await page.fact('RAM: bss'), '256 bytes');
+    await becomes(() => page.fact('RAM: bss'), '256 bytes');
   });
 
   it('opens a file without an extension from the palette, and picks a slice', async () => {
@@ -115,6 +115,6 @@ describe('the object editor, on the screen', () => {
     await becomes(async () => (await page.column('Offset'))[0], '0x00000000');
     await page.grid().press('End');
     await becomes(async () => (await targets()).slice(-2), ['each', 'last']);
-    assert.equal(await page.grid().locator('[aria-selected=true]').getAttribute('aria-rowindex'), '1000001');
+    await becomes(() => page.grid().locator('[aria-selected=true]').getAttribute('aria-rowindex'), '1000001');
   });
 });

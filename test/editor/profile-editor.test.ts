@@ -36,7 +36,7 @@ describe('the profile editor, on the screen', () => {
       () => page.column('Target', true),
       ['twice(int) (shapes.cpp)', 'next(int)', 'Shape::sides()', 'Square::sides()'],
     );
-    assert.deepEqual(await page.column('Count', true), ['200', '100', '240', '60']);
+    await becomes(() => page.column('Count', true), ['200', '100', '240', '60']);
     await editor.screenshot('profile-functions');
     await page.tab('Overview');
     await becomes(() => page.fact('Binary'), `${cwd}/app`);

@@ -55,7 +55,7 @@ describe('stripping and converting in the editor', () => {
       pickerText,
       /Strip: app, [\d,]+ → [\d,]+ bytes \(−.*Removes \d+ sections.*\.debug_info.*Removes \d+ symbols/,
     );
-    assert.match(await pickerText(), /binlens objcopy --strip-all app app\.stripped/);
+    await becomes(() => pickerText(), /binlens objcopy --strip-all app app\.stripped/);
     await editor.screenshot('rewrite-preview');
     await row(/Removes \d+ symbols/).click();
     await picker().locator('.quick-input-box input').fill('api_');
