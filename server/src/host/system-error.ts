@@ -1,4 +1,5 @@
 import { InputError } from '../engine/bytes/error';
+import { encodingHint } from '../engine/bytes/text';
 
 /** The C library's wording, which users know from every other tool. */
 const REASONS: Record<string, string> = {
@@ -24,7 +25,8 @@ export function onFile<T>(path: string, calls: () => T): T {
   } catch (error) {
     const code = errorCode(error);
     if (code === undefined) throw error;
-    throw new InputError({ file: path }, REASONS[code] ?? (error as Error).message);
+    const reason = REASONS[code] ?? (error as Error).message;
+    throw new InputError({ file: path }, code === 'ENOENT' ? reason + encodingHint(path) : reason);
   }
 }
 

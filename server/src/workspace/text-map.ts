@@ -1,10 +1,16 @@
 import { isUtf8 } from 'node:buffer';
 import { diffArrays } from 'diff';
+import { withoutUtf16 } from '../engine/bytes/text';
 import type { Extent } from '../engine/formats/covmap/regions';
 import type { Position, Range } from '../protocol/message';
 
 const LINE_END = /\r\n?|\n/;
 const BYTE_ORDER_MARK = '\uFEFF';
+/**
+ * The editor may have read a legacy code page in any way, so both texts are sure to share only what is around these. In
+ * Shift JIS and GBK the second byte of a character may be an ASCII letter, so the letters that follow belong to it.
+ */
+const BEYOND_ASCII = /[^\0-\x7f][^\0-?]*/g;
 const NO_LINE = -1;
 /** Past this many changed lines, matching costs more than it is worth, and the whole middle counts as edited. */
 const MOST_EDITS = 2000;
@@ -25,8 +31,13 @@ export class TextMap {
   private readonly builtOfCurrent: Int32Array;
   private readonly isUtf8: boolean;
 
-  /** `countsByteOrderMark`: clang counts the mark in the first line's columns, and rustc does not. */
-  constructor(built: Buffer, current: string | undefined, countsByteOrderMark: boolean) {
+  /**
+   * `now` is the editor's text or the saved bytes, if either is known. `countsByteOrderMark`: clang counts the mark in
+   * the first line's columns, and rustc does not.
+   */
+  constructor(builtFile: Buffer, now: string | Buffer | undefined, countsByteOrderMark: boolean) {
+    const built = withoutUtf16(builtFile);
+    const current = typeof now === 'object' ? withoutUtf16(now).toString('utf8') : now;
     this.isUtf8 = isUtf8(built);
     const builtText = built.toString('utf8');
     const builtLines = splitLines(builtText);
@@ -35,9 +46,8 @@ export class TextMap {
     this.lines = current === undefined || current === builtText ? builtLines : splitLines(current);
     this.currentOfBuilt = new Int32Array(builtLines.length).fill(NO_LINE);
     this.builtOfCurrent = new Int32Array(this.lines.length).fill(NO_LINE);
-    // The editor may have read a legacy code page differently, so only the ASCII of such a file is compared.
     const comparable = (lines: readonly string[]): readonly string[] =>
-      this.isUtf8 ? lines : lines.map((line) => line.replace(/[^\0-\x7f]+/g, '?'));
+      this.isUtf8 ? lines : lines.map((line) => line.replace(BEYOND_ASCII, '?'));
     this.matchLines(comparable(builtLines), comparable(this.lines));
     this.builtOfCurrent.forEach((line, index) => line === NO_LINE && this.editedLines.push(index));
     this.isUnchanged = this.editedLines.length === 0 && builtLines.length === this.lines.length;
@@ -82,9 +92,13 @@ export class TextMap {
 
   private character(builtLine: number, column: number): number {
     const before = this.builtBytes[builtLine - 1].slice(0, Math.max(0, column - 1));
-    if (!this.isUtf8) return before.length;
-    const text = Buffer.from(before, 'latin1').toString('utf8');
-    return builtLine === 1 && text.startsWith(BYTE_ORDER_MARK) ? text.length - 1 : text.length;
+    const decoded = Buffer.from(before, 'latin1').toString('utf8');
+    const text = builtLine === 1 && decoded.startsWith(BYTE_ORDER_MARK) ? decoded.slice(1) : decoded;
+    if (this.isUtf8) return text.length;
+    let character = text.replace(BEYOND_ASCII, '?').length;
+    for (const { 0: word, index } of this.lines[this.currentLine(builtLine)!].matchAll(BEYOND_ASCII))
+      if (index < character) character += word.length - 1;
+    return character;
   }
 
   private matchLines(built: readonly string[], current: readonly string[]): void {

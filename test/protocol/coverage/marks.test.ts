@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { build, built, SIGN_C, SIGN_COUNTS } from '../../support/coverage';
 import { Server } from '../../support/lsp';
 import { LLVM, needs } from '../../support/requirements';
-import { writeFiles } from '../../support/scratch';
+import { scratch, writeFiles } from '../../support/scratch';
 
 const WHOLE = { start: { line: 0, character: 0 }, end: { line: 999, character: 0 } };
 
@@ -55,10 +55,48 @@ describe('what a file shows', () => {
     });
   });
 
-  it('finds the characters after a byte-order mark, tabs, wide characters and CRLF', async () => {
-    const text =
-      '\uFEFFint f(int v) { return v ? 10 : 11; }\r\nint main(void) {\r\n\tchar *s = "ü𝄞"; return f(!s) ? 0 : 22;\r\n}\r\n';
-    assert.deepEqual(textOf(text, (await (await serverOn('a.c', text)).coverage('a.c')).uncovered), ['10', '22']);
+  describe('after tabs and text beyond ASCII', () => {
+    const source = (word) =>
+      `int f(int v) { /* ${word} */ return v ? 10 : 11; }\nint main(void) {\n\tchar *s = "${word}";\treturn f(!s) ? 0 : 22;\n}\n`;
+    const WIDE = source('ü𝄞 表');
+    const LATIN = source('é\xa0ü déjà');
+    const latin1 = (text) => Buffer.from(text, 'latin1');
+    const mixed = Buffer.concat([Buffer.from(WIDE), latin1('// é\n')]);
+    /** The bytes that are built, and the text that the editor makes of them. */
+    const FORMS = {
+      'UTF-8': [WIDE, WIDE],
+      'a byte-order mark': [`\uFEFF${WIDE}`, WIDE],
+      CRLF: [WIDE.replaceAll('\n', '\r\n'), WIDE.replaceAll('\n', '\r\n')],
+      'Latin-1': [latin1(LATIN), LATIN],
+      'Latin-1 opened as UTF-8': [latin1(LATIN), latin1(LATIN).toString()],
+      'UTF-8 with a comment in Latin-1': [mixed, mixed.toString()],
+      'Shift JIS': [latin1(source('\x83\x41\x8a\xbf \x83\x43')), source('ア漢 イ')],
+    };
+
+    for (const [form, [bytes, text]] of Object.entries(FORMS)) {
+      it(`finds the characters in a source with ${form}`, async () => {
+        const server = await serverOn('a.c', bytes, '-w -g');
+        await server.edit('a.c', text, 'c');
+        const { uncovered, branches, stale } = await server.coverage('a.c');
+        assert.deepEqual(textOf(text, [...uncovered, ...branches.map(({ range }) => range)]), [
+          '10',
+          '22',
+          'v',
+          'f(!s)',
+        ]);
+        assert.equal(stale, false);
+      });
+    }
+
+    it('places line coverage on a source in UTF-16, with its markers', async () => {
+      const text = 'int größe(void) {\r\n  abort(); // LCOV_EXCL_LINE\r\n  return 1;\r\n}\r\n';
+      const folder = scratch({ 'a.c': Buffer.from(`\uFEFF${text}`, 'utf16le') });
+      writeFiles(folder, { 'lcov.info': 'SF:a.c\nDA:1,2\nDA:2,0\nDA:3,2\nend_of_record\n' });
+      const server = await Server.start(folder);
+      assert.deepEqual(await server.counts('a.c'), { 1: 2, 3: 2 });
+      await server.edit('a.c', `\r\n${text}`, 'c');
+      assert.deepEqual(await server.counts('a.c'), { 2: 2, 4: 2 });
+    });
   });
 
   it('counts lines per instantiation before adding them', async () => {

@@ -222,6 +222,14 @@ describe('trace formats', () => {
     );
   });
 
+  it('reads upper-case hexadecimal in every format, but leaves paths alone', () => {
+    const inUpperCase = (line) => line.replace(/\b(0x[\da-f]+|[\da-f]{8,})\b/g, (word) => word.toUpperCase());
+    const meaning = (lines) => framesOf(lines).map((frame) => frame.slice(frame.indexOf(' | ')));
+    for (const { log } of Object.values(CASES).map(parse))
+      assert.deepEqual(meaning(log.map(inUpperCase)), meaning(log));
+    assert.match(meaning(['#0 0X1F (/0xAB/1234ABCD/CAFE0123+0X1F)'])[0], / \/0xAB\/1234ABCD\/CAFE0123 \| \w+ 1f /);
+  });
+
   it('gives each report of a log its own images', () => {
     const report = (id) => [
       '0  app  0x0000000100000010 0x100000000 + 16',

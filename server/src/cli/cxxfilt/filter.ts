@@ -38,7 +38,7 @@ export class Filter {
   printText(chunk: Buffer): void {
     const end = chunk.lastIndexOf(NEWLINE) + 1;
     if (end > 0) this.printLines(Buffer.concat([...this.unfinished.splice(0), chunk.subarray(0, end)]));
-    if (end < chunk.length) this.unfinished.push(chunk.subarray(end));
+    if (end < chunk.length) this.unfinished.push(Buffer.from(chunk.subarray(end)));
   }
 
   endText(): void {

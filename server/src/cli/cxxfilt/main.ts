@@ -1,7 +1,6 @@
 import { toByteString } from '../../engine/bytes/byte-string';
-import { readStandardInput } from '../../host/descriptors';
-import { onFile } from '../../host/system-error';
 import { runCommand } from '../core/command';
+import { arrivingPieces } from '../core/standard-input';
 import { defineTool } from '../core/tool';
 import { Filter } from './filter';
 
@@ -31,7 +30,7 @@ export const main = defineTool((context) =>
     for (const name of options.positionals) filter.printName(toByteString(name));
     if (options.positionals.length > 0) return 0;
 
-    for (let chunk; (chunk = onFile('<stdin>', readStandardInput));) {
+    for (const chunk of arrivingPieces()) {
       filter.printText(chunk);
       // The program at the other end may wait for this answer before it writes more.
       context.out.flush();

@@ -44,7 +44,7 @@ function runJob(context: ToolContext, job: Job): void {
   const source = context.open(input);
   const plan = planRewrite(source, job.edit, files, output);
   const stem = links && buildIdStem(source, links);
-  for (const warning of plan.warnings) context.warn(warning);
+  for (const warning of [...(job.warnings ?? []), ...plan.warnings]) context.warn(warning);
 
   if (links?.inputSuffix !== undefined) linkFile(files, input, stem + links.inputSuffix);
   // What is taken out of the input is safe in its own file before the input is replaced.

@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { type ByteString, toText } from '../../engine/bytes/byte-string';
 import { attempt, InputError } from '../../engine/bytes/error';
 import type { ByteSource } from '../../engine/bytes/source';
-import { readLines } from '../../engine/bytes/text';
+import { readNameList } from '../../engine/bytes/text';
 import type { Count } from '../../engine/formats/count';
 import { posixRegex } from '../../engine/arguments/posix-regex';
 import type { ToolContext } from '../core/tool';
@@ -87,7 +87,7 @@ export function nameFilterOf(
 }
 
 export function significantLines(context: ToolContext, path: string): ByteString[] {
-  return readLines(context.open(path))
+  return readNameList(context.open(path), (message) => context.warn(message))
     .map((line) => line.replace(/^[ \t]+|[ \t]+$/g, ''))
     .filter((line) => line !== '' && !line.startsWith('#'));
 }

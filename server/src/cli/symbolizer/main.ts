@@ -75,7 +75,7 @@ async function run(context: ToolContext, options: Options<OptionName>): Promise<
         return (address) => held.answer({ command: 'CODE', target, address }, given);
       });
       modules.warnOfNotes(given);
-    } else for (const line of text.split('\n')) await answerLine(line.replace(/\r$/, ''));
+    } else for (const line of text.replace(/\r$/, '').split(/\r\n?|\n/)) await answerLine(line);
     // A sanitizer waits for this answer before it asks again.
     context.out.flush();
   }

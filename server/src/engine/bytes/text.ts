@@ -1,4 +1,4 @@
-import { constants } from 'node:buffer';
+import { constants, isUtf8 } from 'node:buffer';
 import { type ByteString, toByteString } from './byte-string';
 import { InputError } from './error';
 import type { ByteSource } from './source';
@@ -13,6 +13,22 @@ export function readLines(source: ByteSource): ByteString[] {
   const lines = readText(source).split(/\r\n?|\n/);
   if (lines.at(-1) === '') lines.pop();
   return lines;
+}
+
+/** The lines of a list of names. Names are bytes, so one in a legacy code page is kept, but it seldom matches. */
+export function readNameList(source: ByteSource, warn: (message: string) => void): ByteString[] {
+  const lines = readLines(source);
+  const isLegacy = (line: ByteString): boolean =>
+    /^[^#]*[\x80-\xff]/.test(line) && !isUtf8(Buffer.from(line.split('#')[0], 'latin1'));
+  const at = lines.findIndex(isLegacy);
+  if (at >= 0)
+    warn(`${source.name}: line ${at + 1} is not UTF-8, so it matches only those very bytes. Save the file as UTF-8`);
+  return lines;
+}
+
+/** What to add to "not found" where a name came from text in a legacy code page. Empty for any other name. */
+export function encodingHint(name: string): string {
+  return name.includes('\uFFFD') ? ' (the name is not UTF-8: save the file that gives it as UTF-8)' : '';
 }
 
 /** A text file's bytes without a byte-order mark, UTF-16 turned into UTF-8. */
@@ -30,6 +46,11 @@ export function decodeText(bytes: Buffer): ByteString {
   const units = bytes.subarray(0, bytes.length - (bytes.length % 2));
   const text = (order === 'little' ? units : Buffer.from(units).swap16()).toString('utf16le');
   return toByteString(text.replace(/^\uFEFF/, ''));
+}
+
+/** The bytes as they are, but UTF-16 turned into UTF-8: for a source file, whose columns count its own bytes. */
+export function withoutUtf16(bytes: Buffer): Buffer {
+  return utf16Order(bytes) ? Buffer.from(decodeText(bytes), 'latin1') : bytes;
 }
 
 /** Cuts text that arrives in pieces into lines, decoded as `decodeText` does. Each keeps its ending. */

@@ -1,3 +1,5 @@
+import { withoutUtf16 } from '../bytes/text';
+
 /** What lcov's markers in a source file leave out, by line number from 1. */
 export interface Exclusions {
   readonly lines: ReadonlySet<number>;
@@ -8,7 +10,8 @@ export interface Exclusions {
 const MARKER = /LCOV_EXCL_(BR_)?(LINE|START|STOP)/g;
 
 /** As in lcov, a range takes in the line that starts it but not the one that stops it. Undefined without markers. */
-export function exclusionsIn(text: Buffer): Exclusions | undefined {
+export function exclusionsIn(saved: Buffer): Exclusions | undefined {
+  const text = withoutUtf16(saved);
   if (!text.includes('LCOV_EXCL_')) return undefined;
   const excluded = { lines: new Set<number>(), branches: new Set<number>() };
   const isOpen = { lines: false, branches: false };

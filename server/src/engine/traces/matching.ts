@@ -7,6 +7,14 @@ export const SOURCE = String.raw`(?<source>(?<file>[^\s()]+?):(?<line>\d{1,9})(?
 /** The same after a word such as `at`, which shows where a name with blanks begins. */
 export const SPACED_SOURCE = SOURCE.replace(String.raw`[^\s()]+?`, String.raw`\S(?:(?! at ).)*?`);
 
+/** A number, but not a name in a path, in which case matters. The kernel writes `0x12/0x40`. */
+const HEXADECIMAL_WORD = /\b(?:0x[\da-f]{1,16}|(?<![\\/])(?=[a-f]{0,63}\d)[\da-f]{8,64})(?![\w\\]|\.\w|\/(?!0x))/gi;
+
+/** The recognisers know only lower-case hexadecimal. The columns stay as they are. */
+export function withLowerCaseHex(text: string): string {
+  return text.replace(HEXADECIMAL_WORD, (word) => word.toLowerCase());
+}
+
 export function pattern(...parts: string[]): RegExp {
   return new RegExp(parts.join(''), 'd');
 }

@@ -12,6 +12,7 @@ import { rust } from './formats/rust';
 import { sanitizer } from './formats/sanitizer';
 import { windows } from './formats/windows';
 import type { Fact, Frame, Lines, Mapping, Surroundings, TraceFormat } from './frame';
+import { withLowerCaseHex } from './matching';
 
 /** How many lines from a frame the mappings that explain it may be. */
 export const REACH = 16_384;
@@ -72,15 +73,16 @@ export class TraceReader {
 
   framesAt(line: number): Frame[] {
     const coloured = this.lines.at(line);
-    const text = withoutColours(coloured);
-    if (!MAY_MATTER.test(text)) return [];
+    const plain = withoutColours(coloured);
+    if (!MAY_MATTER.test(plain)) return [];
+    const text = withLowerCaseHex(plain);
     const around = this.around(line);
     const fact = factOf(text, around);
     if (fact?.kind === 'mapping' && fact.mapping.module) return [];
     for (const format of formatsFor(text)) {
       // A load address may share its line with a frame, but is not one itself.
       const frames = format === addresses && fact ? undefined : format.frames?.(text, around);
-      if (frames?.length) return text === coloured ? frames : frames.map((frame) => inColour(frame, coloured));
+      if (frames?.length) return plain === coloured ? frames : frames.map((frame) => inColour(frame, coloured));
     }
     return [];
   }
@@ -120,7 +122,7 @@ export class TraceReader {
 
   private around(line: number): Surroundings {
     return {
-      neighbour: (distance) => withoutColours(this.lines.at(line + distance)),
+      neighbour: (distance) => withLowerCaseHex(withoutColours(this.lines.at(line + distance))),
       hasNeighbour: (distance) => line + distance >= 0 && line + distance < this.lines.count,
       next: (kind) => this.nextFact(kind, line),
       mappingOf: (address) => this.mappingOf(address, line),
@@ -168,7 +170,7 @@ export class TraceReader {
     for (const end = Math.min(this.lines.count, (index + 1) * BLOCK_LINES); block.readTo < end; block.readTo++) {
       const line = block.readTo;
       const text = withoutColours(this.lines.at(line));
-      const fact = MAY_MATTER.test(text) && factOf(text, this.around(line));
+      const fact = MAY_MATTER.test(text) && factOf(withLowerCaseHex(text), this.around(line));
       if (fact) block.facts.push({ line, fact });
     }
     return block;

@@ -53,7 +53,7 @@ export class Rehearsal {
     const { output, extras, warnings, gap } = planRewrite(source, job.edit, this.files, job.output);
     for (const { path, contents } of extras) this.add(path, contents, {});
     this.add(output.path, output.contents, outputOptions(job, this.files.stat(job.input)));
-    for (const warning of warnings) this.warnings.add(warning);
+    for (const warning of [...(job.warnings ?? []), ...warnings]) this.warnings.add(warning);
     this.hasWideGap ||= gap !== undefined;
 
     const links = job.buildIdLinks;

@@ -126,7 +126,7 @@ export class CoveredFile {
 
   private mapOnto(built: Buffer, current: string | Buffer): TextMap {
     if (this.mapped?.built !== built || this.mapped.current !== current) {
-      const map = new TextMap(built, current === built ? undefined : current.toString(), !this.path.endsWith('.rs'));
+      const map = new TextMap(built, current === built ? undefined : current, !this.path.endsWith('.rs'));
       this.mapped = { built, current, map };
     }
     return this.mapped.map;

@@ -1,5 +1,6 @@
 import * as path from 'node:path';
 import { type ByteString, toText } from '../../engine/bytes/byte-string';
+import { encodingHint } from '../../engine/bytes/text';
 import type { SourceFile } from '../../engine/formats/covmap/mapping';
 import { disk } from '../../host/disk';
 import type { Problem } from '../../protocol/workspace';
@@ -116,7 +117,7 @@ function describeUnmatched(recorded: string, { rivals }: Match): Problem {
   const cause =
     rivals.length > 0
       ? `several files fit it equally well (${rivals.join(', ')})`
-      : 'no file in the workspace matches it';
+      : `no file in the workspace matches it${encodingHint(recorded)}`;
   const remedy = `If it is here, map ${path.win32.dirname(recorded)} to its folder in the setting binlens.coverage.pathMappings.`;
   return { path: recorded, message: `${recorded}: ${cause}. ${remedy}`, kind: 'unmatched' };
 }

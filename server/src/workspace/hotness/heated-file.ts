@@ -36,7 +36,7 @@ export class HeatedFile {
     const key = openText ?? disk.stat(this.path)?.version;
     if (!this.mapped || this.mapped.key !== key) {
       const saved = openText === undefined ? attempt(() => disk.open(this.path).head(Infinity)) : undefined;
-      const current = openText ?? (saved instanceof InputError ? undefined : saved?.toString());
+      const current = openText ?? (saved instanceof InputError ? undefined : saved);
       this.mapped = { key, map: new TextMap(this.built, current, !this.path.endsWith('.rs')) };
     }
     return this.mapped.map;

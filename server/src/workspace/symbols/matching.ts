@@ -1,5 +1,6 @@
 import * as path from 'node:path';
 import { InputError } from '../../engine/bytes/error';
+import { encodingHint } from '../../engine/bytes/text';
 import type { Frame, ModuleHint } from '../../engine/traces/frame';
 import type { Choice } from '../../protocol/traces';
 import { isNetworkPath, namesOf, sharedSuffix } from '../paths';
@@ -107,7 +108,9 @@ export class Matcher {
     }
     const error = this.catalog.errorOf(name);
     if (error) return byPath ?? unresolved('unreadable binary', `${error.message}.`);
-    return byPath ?? unresolved(`${nameOf(name)} not found`, `No binary is named ${nameOf(name)}.`);
+    return (
+      byPath ?? unresolved(`${nameOf(name)} not found`, `No binary is named ${nameOf(name)}${encodingHint(name)}.`)
+    );
   }
 
   private async byAddress(frame: Frame, context: Context): Promise<Match | Unresolved> {

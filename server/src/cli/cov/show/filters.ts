@@ -1,7 +1,6 @@
 import { toByteString } from '../../../engine/bytes/byte-string';
 import { InputError } from '../../../engine/bytes/error';
-import type { ByteSource } from '../../../engine/bytes/source';
-import { readLines } from '../../../engine/bytes/text';
+import { readNameList } from '../../../engine/bytes/text';
 import { type FunctionFilter, isFunction, reportedName } from '../../../engine/coverage/report';
 import { summarizeFunction } from '../../../engine/coverage/summary';
 import type { Options } from '../../../engine/arguments/options';
@@ -25,7 +24,7 @@ export function functionFilter(context: ToolContext, options: FilterOptions): Fu
             name.includes(text),
       ),
     ...options.values('name-regex').map((pattern) => matcherOf(posixRegex(pattern))),
-    ...options.values('name-allowlist').map((path) => readAllowList(context.open(path))),
+    ...options.values('name-allowlist').map((path) => readAllowList(context, path)),
   ];
   const figureTests = (['line', 'region'] as const).flatMap((measure) =>
     (['gt', 'lt'] as const).flatMap((relation): FunctionFilter[] => {
@@ -42,8 +41,10 @@ export function functionFilter(context: ToolContext, options: FilterOptions): Fu
     (figureTests.length === 0 || figureTests.some((test) => test(counted)));
 }
 
-function readAllowList(source: ByteSource): NameTest {
-  const patterns = readLines(source).flatMap((text, index): NamePattern[] => {
+function readAllowList(context: ToolContext, path: string): NameTest {
+  const source = context.open(path);
+  const lines = readNameList(source, (message) => context.warn(message));
+  const patterns = lines.flatMap((text, index): NamePattern[] => {
     const line = text.replace(/^[ \t]+|[ \t]+$/g, '');
     if (line === '' || /^[#[]/.test(line)) return [];
     const [, kind, glob] = /^(\w+):(.+)$/.exec(line) ?? [];

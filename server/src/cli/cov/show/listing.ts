@@ -1,5 +1,6 @@
 import type { ByteString } from '../../../engine/bytes/byte-string';
 import { attempt, InputError } from '../../../engine/bytes/error';
+import { withoutUtf16 } from '../../../engine/bytes/text';
 import { type CountedFunction, viewPath } from '../../../engine/coverage/counted-function';
 import { type ListingLine, listLines } from '../../../engine/coverage/listing';
 import type { CoverageReport, FunctionFilter } from '../../../engine/coverage/report';
@@ -45,7 +46,9 @@ export class SourceTexts {
       this.context.warn(`${bytes.message}, so it is not listed; if it has moved, pass -path-equivalence`);
       return undefined;
     }
-    const lines = bytes.toString('latin1').split(/\r?\n/);
+    const lines = withoutUtf16(bytes)
+      .toString('latin1')
+      .split(/\r\n?|\n/);
     if (lines.at(-1) === '') lines.pop();
     if (this.texts.size >= MOST_TEXTS) this.texts.clear();
     this.texts.set(path, lines);

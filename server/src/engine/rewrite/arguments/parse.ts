@@ -4,7 +4,7 @@ import { UsageError } from '../../arguments/usage-error';
 import { type ByteString, toByteString, toText } from '../../bytes/byte-string';
 import { InputError } from '../../bytes/error';
 import type { FileSystem } from '../../bytes/file-system';
-import { readLines } from '../../bytes/text';
+import { readNameList } from '../../bytes/text';
 import { type Compression, type Edit, IMAGE_FORMATS, type Rename, type Subsystem, VISIBILITIES } from '../edit';
 import type { Visibility, VisibilityChange } from '../edit';
 import { nameMatcher, type NamePattern, type NameSyntax } from '../names';
@@ -19,6 +19,8 @@ export interface Job {
   readonly output: string;
   readonly edit: Edit;
   readonly buildIdLinks?: BuildIdLinks;
+  /** About the lists of symbols that were read. */
+  readonly warnings?: readonly string[];
 }
 
 /** Hard links to make as `folder/xx/rest-of-id` and a suffix. Without its suffix, a file gets no link. */
@@ -36,7 +38,13 @@ export function objcopyJob(options: Options<ObjcopyOption>, files: FileSystem): 
   if (input === undefined) throw new UsageError('no input file specified');
   if (extra !== undefined) throw new UsageError(`too many files: '${extra}' follows the input and the output`);
   const reader = new EditReader(options, files);
-  return checked({ input, output, edit: reader.edit(), buildIdLinks: buildIdLinks(options) });
+  return checked({
+    input,
+    output,
+    edit: reader.edit(),
+    buildIdLinks: buildIdLinks(options),
+    warnings: reader.warnings,
+  });
 }
 
 /** `options` come from `parseOptions(STRIP_OPTIONS, args)`. */
@@ -114,6 +122,7 @@ function checked(job: Job): Job {
 
 /** An option that a tool's table lacks simply never occurs, so one reader serves both tools. */
 class EditReader {
+  readonly warnings: string[] = [];
   private readonly sectionSyntax: NameSyntax;
   private readonly symbolSyntax: NameSyntax;
 
@@ -291,7 +300,7 @@ class EditReader {
 
   /** Without comments and the blanks around them. `trim` would also take the byte 0xa0 off a name in UTF-8. */
   private lines(file: string): ByteString[] {
-    return readLines(this.files.open(file)).map(
+    return readNameList(this.files.open(file), (message) => this.warnings.push(message)).map(
       (line) => /[^\t- #](?:[^#]*[^\t- #])?/.exec(line.split('#')[0])?.[0] ?? '',
     );
   }

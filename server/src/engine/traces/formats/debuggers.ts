@@ -9,7 +9,7 @@ const GDB_SHARED_LIBRARY = /(0x[\da-f]{8,16}) +(0x[\da-f]{8,16}) +(?:Yes|No)(?: 
 const LLDB_FRAME = /frame #(?<number>\d+): (?<address>0x[\da-f]{1,16})(?: (?<path>[^\s`=]+)(?:`(?<rest>.*))?)?/d;
 const LLDB_SYMBOL = /^(?!___lldb_unnamed_symbol)(.+?)(?: \+ (\d{1,12}))?(?: => .*)?\s*$/;
 /** A row of `image list`. */
-const LLDB_IMAGE = /\[ *\d+\] ([\dA-F]{8}(?:-[\dA-F]+)*) +(0x[\da-f]{1,16}) (\S.*?)(?: \(0x[\da-f]+\))?\s*$/;
+const LLDB_IMAGE = /\[ *\d+\] ([\da-fA-F]{8}(?:-[\da-fA-F]+)*) +(0x[\da-f]{1,16}) (\S.*?)(?: \(0x[\da-f]+\))?\s*$/;
 const AT_SOURCE = pattern(String.raw` at ${SPACED_SOURCE}(?: \[\w+\])*\s*$`);
 
 export const gdb: TraceFormat = {
