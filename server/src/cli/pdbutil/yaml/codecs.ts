@@ -27,6 +27,9 @@ export interface Entry<T> {
 
 export type Entries<T> = { readonly [Name in keyof T]-?: Entry<T[Name]> };
 
+/** Exact as a number. */
+const SHORT_DECIMAL = /^(?:0|[1-9]\d{0,14})$/;
+
 export const u16 = integer(0n, 2n ** 16n - 1n);
 export const u32 = integer(0n, 2n ** 32n - 1n);
 export const u64 = integer(0n, 2n ** 64n - 1n);
@@ -124,13 +127,17 @@ export function mapping<T>(entries: Entries<T>): Codec<T> {
     parse(node) {
       const given = node.entries();
       const values: Record<string, unknown> = {};
+      let known = 0;
       for (const [name, { key, codec, fallback }] of rows) {
         const value = given.get(key);
         if (!value && !fallback) throw node.error(`the key '${key}' is missing`);
         values[name] = value ? codec.parse(value) : fallback!(values);
-        given.delete(key);
+        if (value) known++;
       }
-      for (const [key, value] of given) throw value.error(`unknown key '${key}'`);
+      if (known < given.size) {
+        const [key, value] = [...given].find(([each]) => !rows.some(([, entry]) => entry.key === each))!;
+        throw value.error(`unknown key '${key}'`);
+      }
       return values as T;
     },
   };
@@ -175,6 +182,10 @@ function scalar<T>(
 }
 
 function parseInteger(text: string, min: bigint, max: bigint): number | undefined {
+  if (SHORT_DECIMAL.test(text)) {
+    const value = Number(text);
+    return value >= min && value <= max ? value : undefined;
+  }
   const match = /^(-?)(0x[\da-f]{1,32}|0b[01]{1,64}|0o?[0-7]{1,32}|[1-9]\d{0,39}|0)$/i.exec(text);
   const value = match && BigInt(match[2].replace(/^0(?=\d)/, '0o')) * (match[1] ? -1n : 1n);
   return value !== null && value >= min && value <= max ? (narrow(value) as number) : undefined;

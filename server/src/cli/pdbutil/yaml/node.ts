@@ -1,11 +1,44 @@
 import type { ByteString } from '../../../engine/bytes/byte-string';
 import type { InputError } from '../../../engine/bytes/error';
 
+/** The passage of a file that nodes were read from. */
+export interface NodeOrigin {
+  errorAt(offset: number, reason: string): InputError;
+  /** The items of the long list that a scalar with this tag stands for, if it does. */
+  deferredItems(tag: string, text: ByteString): Iterable<YamlNode> | undefined;
+}
+
 /** A value in a YAML file. Asking for the wrong sort is an `InputError` that gives its line. */
-export interface YamlNode {
-  readonly tag: string | undefined;
-  text(): ByteString;
-  items(): Iterable<YamlNode>;
-  entries(): Map<string, YamlNode>;
-  error(reason: string): InputError;
+export class YamlNode {
+  /** Without a value, the node is blank, and is an empty one of any sort. */
+  constructor(
+    private readonly origin: NodeOrigin,
+    private readonly offset: number,
+    private readonly value: ByteString | readonly YamlNode[] | ReadonlyMap<string, YamlNode> | undefined,
+    readonly tag?: string,
+  ) {}
+
+  text(): ByteString {
+    const { value = '' } = this;
+    if (typeof value !== 'string') throw this.error('a single value is needed here');
+    return value;
+  }
+
+  items(): Iterable<YamlNode> {
+    const { value = [], tag } = this;
+    if (Array.isArray(value)) return value;
+    const deferred = tag && typeof value === 'string' && this.origin.deferredItems(tag, value);
+    if (!deferred) throw this.error('a list is needed here');
+    return deferred;
+  }
+
+  entries(): ReadonlyMap<string, YamlNode> {
+    const { value = new Map() } = this;
+    if (!(value instanceof Map)) throw this.error('keys with values are needed here');
+    return value;
+  }
+
+  error(reason: string): InputError {
+    return this.origin.errorAt(this.offset, reason);
+  }
 }

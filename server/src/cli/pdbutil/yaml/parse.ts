@@ -1,10 +1,11 @@
 import { isUtf8 } from 'node:buffer';
-import { isMap, isNode, isScalar, isSeq, parseDocument } from 'yaml';
-import { type ByteString, toByteString, toText } from '../../../engine/bytes/byte-string';
+import type { ByteString } from '../../../engine/bytes/byte-string';
 import { InputError } from '../../../engine/bytes/error';
 import type { ByteSource } from '../../../engine/bytes/source';
 import { readText } from '../../../engine/bytes/text';
-import type { YamlNode } from './node';
+import { readAnyYaml } from './general';
+import type { NodeOrigin, YamlNode } from './node';
+import { readTidyYaml } from './tidy';
 
 /** Whole lines of the file. */
 interface Passage {
@@ -13,7 +14,7 @@ interface Passage {
   lineOf(line: number): number;
 }
 
-/** The library's tree takes some hundred times the text's memory, so longer lists are parsed a part at a time. */
+/** A tree takes up to some hundred times the text's memory, so longer lists are parsed a part at a time. */
 const LONGEST_PART = 1 << 16;
 const DEFERRED_TAG = '!binlens-deferred';
 const LIST_KEY = /^ *(?:Modules|Subsections|Records):[ \t]*\n(?=( *)- )/gm;
@@ -25,42 +26,26 @@ export function parseYaml(source: ByteSource): YamlNode {
 
 function parsePassage(file: string, whole: Passage, depth: number): YamlNode {
   const { rest, lists } = depth < DEEPEST_LIST ? takeLongLists(whole) : { rest: whole, lists: [] };
-  const text = toText(rest.text);
-  const errorAt = (offset: number, reason: string): InputError =>
-    new InputError({ file, structure: `line ${rest.lineOf(countLines(text, 0, offset)) + 1}` }, reason);
-  if (text.includes('\ufffd') && !isUtf8(Buffer.from(rest.text, 'latin1'))) {
-    throw errorAt(text.indexOf('\ufffd'), 'the text is in a legacy encoding: save it as UTF-8');
-  }
-  // With this schema every scalar is a string, so a name such as `true` or `1e3` stays as it is.
-  const { contents, errors } = parseDocument(text, { schema: 'failsafe', prettyErrors: false });
-  if (errors.length > 0) throw errorAt(errors[0].pos[0], errors[0].message);
-  if (!contents) throw errorAt(0, 'the file describes nothing');
-
-  const wrap = (node: unknown, fallbackOffset: number): YamlNode => {
-    const offset = (isNode(node) && node.range?.[0]) || fallbackOffset;
-    const isBlank = node === null || (isScalar(node) && node.type === 'PLAIN' && !node.value);
-    const error = (reason: string): InputError => errorAt(offset, reason);
-    return {
-      tag: isNode(node) ? node.tag : undefined,
-      error,
-      text() {
-        if (!isBlank && !isScalar(node)) throw error('a single value is needed here');
-        return isScalar(node) ? toByteString(String(node.value ?? '')) : '';
-      },
-      *items() {
-        const deferred = isScalar(node) && node.tag === DEFERRED_TAG ? lists[Number(node.value)] : undefined;
-        if (deferred) for (const part of splitList(deferred)) yield* parsePassage(file, part, depth + 1).items();
-        else if (isSeq(node)) for (const item of node.items) yield wrap(item, offset);
-        else if (!isBlank) throw error('a list is needed here');
-      },
-      entries() {
-        if (!isBlank && !isMap(node)) throw error('keys with values are needed here');
-        const pairs = isMap(node) ? node.items : [];
-        return new Map(pairs.map(({ key, value }) => [wrap(key, offset).text(), wrap(value, offset)]));
-      },
-    };
+  const { text } = rest;
+  const origin: NodeOrigin = {
+    errorAt: (offset, reason) =>
+      new InputError({ file, structure: `line ${rest.lineOf(countLines(text, 0, offset)) + 1}` }, reason),
+    deferredItems(tag, place) {
+      const list = tag === DEFERRED_TAG ? lists[Number(place)] : undefined;
+      return list && itemsOf(file, list, depth + 1);
+    },
   };
-  return wrap(contents, 0);
+  const bytes = Buffer.from(text, 'latin1');
+  if (!isUtf8(bytes)) {
+    const decoded = Buffer.from(bytes.toString());
+    const offset = bytes.findIndex((byte, at) => byte !== decoded[at]);
+    throw origin.errorAt(offset, 'the text is in a legacy encoding: save it as UTF-8');
+  }
+  return readTidyYaml(text, origin) ?? readAnyYaml(text, origin);
+}
+
+function* itemsOf(file: string, list: Passage, depth: number): Generator<YamlNode> {
+  for (const part of splitList(list)) yield* parsePassage(file, part, depth).items();
 }
 
 /** Replaces each long block list with a tag and its place in `lists`. */
