@@ -15,6 +15,7 @@ const bundles = [
   { name: 'binlens', in: 'server/src/cli/binlens.ts', out: 'binlens' },
   { name: 'lsp', in: 'server/src/lsp/rewrite/jobs.ts', out: 'tools/rewrite-worker' },
   { name: 'lsp', in: 'server/src/workspace/hotness/worker.ts', out: 'tools/hot-worker' },
+  { name: 'profdata', in: 'server/src/cli/profdata/merge-worker.ts', out: 'tools/merge-worker' },
   ...tools.map((name) => ({ name, in: `server/src/cli/${name}/main.ts`, out: `tools/${name}` })),
   { name: 'lsp', in: 'node_modules/@alexaltea/capstone-js/dist/capstone.js', out: 'tools/capstone' },
   { name: 'lsp', in: 'node_modules/@vscode/tree-sitter-wasm/wasm/tree-sitter.js', out: 'tools/tree-sitter' },

@@ -8,7 +8,7 @@ import { Output } from '../core/output';
 import type { ToolContext } from '../core/tool';
 import { UsageError } from '../../engine/arguments/usage-error';
 
-const MAGIC_SIZE = 8;
+export const MAGIC_SIZE = 8;
 
 export const COMMON_OPTIONS = {
   output: { aliases: ['o'], value: 'FILE', help: 'Write to FILE, not to standard output' },

@@ -35,13 +35,12 @@ export function inputsOf(context: ToolContext, options: MergeOptions): Input[] {
   return inputs;
 }
 
-/** Names every bad input, and then fails if `--failure-mode` says so. */
+/** Names every bad input, and returns how many there are. */
 export function addInputs(
   context: ToolContext,
-  options: MergeOptions,
   inputs: readonly Input[],
   add: (source: ByteSource, weight: Count) => void,
-): void {
+): number {
   let skipped = 0;
   for (const { path, weight } of inputs) {
     const failure = attempt(() => {
@@ -54,10 +53,14 @@ export function addInputs(
     context.warn(failure.message);
     skipped++;
   }
+  return skipped;
+}
+
+export function applyFailureMode(context: ToolContext, options: MergeOptions, skipped: number, total: number): void {
   if (skipped === 0) return;
   const mode = options.value('failure-mode') ?? 'any';
-  const tally = `${skipped} of ${inputs.length} inputs`;
-  if (mode !== 'warn' && skipped === inputs.length) throw new UsageError('no profile can be merged');
+  const tally = `${skipped} of ${total} inputs`;
+  if (mode !== 'warn' && skipped === total) throw new UsageError('no profile can be merged');
   if (mode === 'any')
     throw new UsageError(`nothing was written, since ${tally} cannot be merged; --failure-mode=all merges the rest`);
   context.warn(`skipped ${tally}`);

@@ -13,7 +13,11 @@ export const MERGE = {
     function: { value: 'REGEX', help: 'Keep only the functions that match' },
     'no-function': { value: 'REGEX', help: 'Leave out the functions that match' },
     'failure-mode': { value: 'MODE', choices: ['any', 'all', 'warn'], help: 'How many bad inputs make the merge fail' },
-    'num-threads': { aliases: ['j'], value: 'N', help: 'Use at most N threads; binlens uses one' },
+    'num-threads': {
+      aliases: ['j'],
+      value: 'N',
+      help: 'Use at most N threads, or with 0 (the default) one for each core',
+    },
     binary: { help: 'Write the indexed form, or the plain binary form of a sample profile' },
     extbinary: { help: 'Write the extensible binary form of a sample profile (its default)' },
     text: { help: 'Write text' },

@@ -8,7 +8,7 @@ import { toByteString } from '../../engine/bytes/byte-string';
 import type { ToolContext } from '../core/tool';
 import { UsageError } from '../../engine/arguments/usage-error';
 import { printTo, sizeOption } from './arguments';
-import { addInputs, type Input, nameFilterOf, renamesOf, significantLines } from './merge-inputs';
+import { addInputs, applyFailureMode, type Input, nameFilterOf, renamesOf, significantLines } from './merge-inputs';
 import type { MergeOptions } from './merge-options';
 
 type Format = 'text' | 'binary' | 'extbinary';
@@ -24,7 +24,8 @@ export function mergeSamples(
   if (options.has('supplement-instr-with-sample'))
     throw new UsageError('--supplement-instr-with-sample works only with --instr');
   const merger = new SampleMerger({ warn: (message) => context.warn(message), renames: renamesOf(context, options) });
-  addInputs(context, options, inputs, (source, weight) => merger.add(source, weight));
+  const skipped = addInputs(context, inputs, (source, weight) => merger.add(source, weight));
+  applyFailureMode(context, options, skipped, inputs.length);
   const layout = options.value('convert-sample-profile-layout');
   const merged = merger.finish();
   const [shortens, trims] = [options.flag('sample-merge-cold-context'), options.flag('sample-trim-cold-context')];

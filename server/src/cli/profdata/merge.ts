@@ -12,9 +12,10 @@ import { runCommand } from '../core/command';
 import type { ToolContext } from '../core/tool';
 import { UsageError } from '../../engine/arguments/usage-error';
 import { countOption, instrumented, isSampleKind, printTo, refuseUnimplemented, sizeOption } from './arguments';
-import { addInputs, type Input, inputsOf, nameFilterOf, renamesOf } from './merge-inputs';
+import { addInputs, applyFailureMode, type Input, inputsOf, nameFilterOf, renamesOf } from './merge-inputs';
 import { MERGE, type MergeOptions } from './merge-options';
 import { mergeSamples } from './merge-samples';
+import { addInThread, shareOut } from './merge-threads';
 
 /** The object and DWARF readers are loaded only for these. */
 const CORRELATION_OPTIONS = ['debug-info', 'binary-file', 'correlate', 'debug-file-directory', 'debuginfod'] as const;
@@ -22,7 +23,7 @@ const CORRELATION_OPTIONS = ['debug-info', 'binary-file', 'correlate', 'debug-fi
 export function merge(context: ToolContext, args: readonly string[]): number | Promise<number> {
   const run = async (options: MergeOptions): Promise<number> => {
     refuseUnimplemented(options, 'output-size-limit', 'profiled-binary');
-    // One thread is within any limit, so the value only has to be valid.
+    // Some merges need one thread, but a wrong value is a mistake in any.
     countOption(options, 'num-threads');
     const format = options.lastOf('binary', 'extbinary', 'text', 'gcc')?.name ?? 'extbinary';
     if (format === 'gcc') throw new UsageError("GCC's format can be read, but not written");
@@ -53,19 +54,7 @@ async function mergeInstrumented(
   if (samples !== undefined && inputs.length !== 1)
     throw new UsageError('--supplement-instr-with-sample takes one instrumentation profile');
   const keeps = nameFilterOf(options);
-  const merger = new ProfileMerger({
-    warn: (message) => context.warn(message),
-    renames: renamesOf(context, options),
-    correlate:
-      options.lastOf(...CORRELATION_OPTIONS) &&
-      (await (await import('./correlation')).correlatorOf(context, options, inputs)),
-    traces: new TraceReservoir(
-      sizeOption(options, 'temporal-profile-trace-reservoir-size'),
-      sizeOption(options, 'temporal-profile-max-trace-length'),
-    ),
-  });
-  addInputs(context, options, inputs, (source, weight) => merger.add(instrumented(source), weight));
-
+  const merger = await addAll(context, options, inputs);
   const merged = merger.finish();
   let { records } = merged;
   if (samples !== undefined) {
@@ -92,6 +81,32 @@ async function mergeInstrumented(
     );
   }
   context.files.write(output, (sink) => writeIndexedProfile(sink, profile, version));
+}
+
+async function addAll(context: ToolContext, options: MergeOptions, inputs: readonly Input[]): Promise<ProfileMerger> {
+  const renames = renamesOf(context, options);
+  const correlate =
+    options.lastOf(...CORRELATION_OPTIONS) &&
+    (await (await import('./correlation')).correlatorOf(context, options, inputs));
+  const traces = new TraceReservoir(
+    sizeOption(options, 'temporal-profile-trace-reservoir-size'),
+    sizeOption(options, 'temporal-profile-max-trace-length'),
+  );
+  const merger = new ProfileMerger({ warn: (message) => context.warn(message), renames, correlate, traces });
+  const addHere = (run: readonly Input[]): number =>
+    addInputs(context, run, (source, weight) => merger.add(instrumented(source), weight));
+
+  const [first, ...others] = shareOut(context.files, inputs, correlate ? 1 : (sizeOption(options, 'num-threads') ?? 0));
+  const results = others.map((run) => addInThread({ inputs: run, renames }));
+  let skipped = addHere(first);
+  for (const [at, run] of others.entries()) {
+    const { sum, left } = await results[at];
+    const isAdded = sum !== undefined && merger.addPartialSum(run[0].path, sum);
+    context.logs.logger('merge').debug(() => `thread ${at + 2} added ${isAdded ? run.length - left.length : 0} inputs`);
+    skipped += addHere(isAdded ? left : run);
+  }
+  applyFailureMode(context, options, skipped, inputs.length);
+  return merger;
 }
 
 function lossesIn(version: number, { variant, records }: RecordSet): string[] {

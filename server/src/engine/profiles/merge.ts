@@ -1,5 +1,5 @@
 import { type ByteString, compareBytes, toText } from '../bytes/byte-string';
-import { InputError } from '../bytes/error';
+import { attempt, InputError } from '../bytes/error';
 import type { ByteSource } from '../bytes/source';
 import { byLargest, type Count } from '../formats/count';
 import { hashOfName } from '../formats/instrprof/function-keys';
@@ -15,7 +15,7 @@ import { readProfiles } from '../formats/instrprof/read';
 import type { FunctionRecord, RecordSet } from '../formats/instrprof/record';
 import type { ValueProfile } from '../formats/instrprof/values';
 import { ProfileSum } from './profile-sum';
-import { addRecord, addValues, isSaturated, rankValues, weighRecord } from './record-sum';
+import { addRecord, addValues, haveSameShape, isSaturated, rankValues, weighRecord } from './record-sum';
 import { recordsOf } from './records';
 import { TraceReservoir } from './trace-reservoir';
 
@@ -24,6 +24,15 @@ export interface MergeSettings {
   readonly renames?: ReadonlyMap<ByteString, ByteString>;
   readonly traces?: TraceReservoir;
   readonly correlate?: Correlator;
+}
+
+/** What one merger has added up, as plain data for another to add. */
+export interface PartialSum {
+  readonly variant: number;
+  readonly records: FunctionRecord[];
+  readonly buildIds: ReadonlySet<string>;
+  readonly vtableNames: ReadonlySet<ByteString>;
+  readonly hasLlvm18Bitmaps: boolean | undefined;
 }
 
 /** Runs of one binary with one weight, added as arrays until their records are needed. */
@@ -75,6 +84,34 @@ export class ProfileMerger {
         kept: profile.form === 'raw' ? kept.map((trace) => ({ ...trace, weight: BigInt(weight) })) : kept,
       });
     }
+  }
+
+  /** Whether what came before would change the result: the first of two rival records wins, and traces are sampled. */
+  get dependsOnOrder(): boolean {
+    return this.warned.size > 0 || this.traces.sample().seen > 0;
+  }
+
+  /** Undefined where nothing was added, or where the order matters. */
+  partialSum(): PartialSum | undefined {
+    this.settleAll();
+    const { variant, buildIds, vtableNames, hasLlvm18Bitmaps } = this;
+    if (variant === undefined || this.dependsOnOrder) return undefined;
+    return { variant, records: [...this.byName.values()].flat(), buildIds, vtableNames, hasLlvm18Bitmaps };
+  }
+
+  /** False, with nothing added, where the sum disagrees with what came before: only its inputs can say which is at fault. */
+  addPartialSum(file: string, sum: PartialSum): boolean {
+    this.settleAll();
+    const variant = attempt(() => combineVariants(this.variant, { file, variant: sum.variant }));
+    const agrees = (record: FunctionRecord): boolean =>
+      this.byName.get(record.nameHash)?.every((own) => own.hash !== record.hash || haveSameShape(own, record)) ?? true;
+    if (variant instanceof InputError || !sum.records.every(agrees)) return false;
+    this.variant = variant;
+    for (const record of sum.records) this.settle(file, record);
+    if (sum.hasLlvm18Bitmaps !== undefined) this.hasLlvm18Bitmaps ||= sum.hasLlvm18Bitmaps;
+    for (const id of sum.buildIds) this.buildIds.add(id);
+    for (const name of sum.vtableNames) this.vtableNames.add(name);
+    return true;
   }
 
   /** The records are sorted by name, then by hash. */
@@ -157,7 +194,7 @@ export function sparse(records: readonly FunctionRecord[]): FunctionRecord[] {
   return records.filter(({ nameHash }) => names.has(nameHash));
 }
 
-function combineVariants(known: number | undefined, { file, variant }: InstrProfile): number {
+function combineVariants(known: number | undefined, { file, variant }: Pick<InstrProfile, 'file' | 'variant'>): number {
   const refuse = (reason: string): InputError => new InputError({ file }, reason);
   if (variant & Variant.MemoryProfile)
     throw refuse('it holds a MemProf heap profile, and merging those is not implemented');

@@ -23,6 +23,16 @@ export function addRecord(total: FunctionRecord, more: FunctionRecord): string |
     : 'function value site count change detected (counter mismatch)';
 }
 
+/** Whether `addRecord` can add all of one to the other. */
+export function haveSameShape(a: FunctionRecord, b: FunctionRecord): boolean {
+  return (
+    a.counters.length === b.counters.length &&
+    !markerOf(a) === !markerOf(b) &&
+    a.bitmap?.length === b.bitmap?.length &&
+    haveSameSites(a.values, b.values)
+  );
+}
+
 export function scaleRecord(record: FunctionRecord, scale: (count: Count) => Count): void {
   if (markerOf(record)) return;
   record.counters = record.counters.map(scale);

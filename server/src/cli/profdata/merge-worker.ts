@@ -1,0 +1,19 @@
+// What each further thread of `profdata merge` runs.
+import { parentPort, workerData } from 'node:worker_threads';
+import { attempt, InputError } from '../../engine/bytes/error';
+import { ProfileMerger } from '../../engine/profiles/merge';
+import { disk } from '../../host/disk';
+import type { Input } from './merge-inputs';
+import type { Share, ShareResult } from './merge-threads';
+
+function addUp({ inputs, renames }: Share): ShareResult {
+  const merger = new ProfileMerger({ warn: () => {}, renames });
+  const left: Input[] = [];
+  for (const input of inputs) {
+    if (attempt(() => merger.add(disk.open(input.path), input.weight)) instanceof InputError) left.push(input);
+    if (merger.dependsOnOrder) break;
+  }
+  return { sum: merger.partialSum(), left };
+}
+
+parentPort!.postMessage(addUp(workerData as Share));
