@@ -1,16 +1,19 @@
 import assert from 'node:assert/strict';
-import { spawnSync } from 'node:child_process';
+import { execFile, spawnSync } from 'node:child_process';
 import path from 'node:path';
+import { noteRun } from './checked-runs';
 
 export const ROOT = path.resolve(__dirname, '../..');
 export const FIXTURES = path.join(ROOT, 'test/fixtures');
 export const CLI = path.join(ROOT, 'dist/binlens.js');
 
+const PLAIN_ENVIRONMENT = { TZ: 'UTC', LC_ALL: 'C', DEBUGINFOD_URLS: '' };
+
 /** Runs a command. Its output comes back as one character per byte. */
 export function run(command, args, { env, ...options } = {}) {
   const { status, stdout, stderr, error } = spawnSync(command, args, {
     maxBuffer: 2 ** 29,
-    env: { ...process.env, TZ: 'UTC', LC_ALL: 'C', DEBUGINFOD_URLS: '', ...env },
+    env: { ...process.env, ...PLAIN_ENVIRONMENT, ...env },
     ...options,
   });
   if (error) throw error;
@@ -24,7 +27,23 @@ export function shell(cwd, script, env = {}) {
   return stdout;
 }
 
-export const binlens = (tool, args, options = {}) => run(process.execPath, [CLI, tool, ...args], options);
+export function binlens(tool, args, options = {}) {
+  const result = run(process.execPath, [CLI, tool, ...args], options);
+  noteRun([tool, ...args], result.status);
+  return result;
+}
+
+/** As `binlens`, but lets a server of the test's own answer meanwhile. */
+export function binlensInBackground(tool, args, { env, input = '', ...options } = {}) {
+  const settings = { encoding: 'latin1', env: { ...process.env, ...PLAIN_ENVIRONMENT, ...env }, ...options };
+  return new Promise((resolve) => {
+    const child = execFile(process.execPath, [CLI, tool, ...args], settings, (_, stdout, stderr) => {
+      noteRun([tool, ...args], child.exitCode);
+      resolve({ status: child.exitCode, stdout, stderr });
+    });
+    child.stdin.end(input);
+  });
+}
 
 export const llvm = (tool, args, options = {}) => run(`llvm-${tool}-22`, args, options);
 

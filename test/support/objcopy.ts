@@ -6,6 +6,7 @@ import { OBJCOPY_OPTIONS } from '../../server/src/engine/rewrite/arguments/table
 import { planRewrite } from '../../server/src/engine/rewrite/rewrite';
 import { outputOptions, saveFile } from '../../server/src/engine/rewrite/save';
 import { disk } from '../../server/src/host/disk';
+import { noteRun } from './checked-runs';
 import { binlens, FIXTURES, llvm, shell } from './commands';
 import { scratch } from './scratch';
 
@@ -43,6 +44,7 @@ export function inProcess(_tool, args, { cwd }) {
     const { output, extras } = planRewrite(disk.open(job.input), job.edit, disk, job.output);
     for (const extra of extras) saveFile(disk, extra);
     saveFile(disk, output, outputOptions(job, disk.stat(job.input)));
+    noteRun(['objcopy', ...args], 0);
     return { status: 0 };
   } finally {
     process.chdir(home);
