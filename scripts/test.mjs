@@ -11,23 +11,28 @@ import { installServerBuild } from './vscode-install.mjs';
 const CHECKS = { lint: 'lint', types: 'typecheck' };
 const NEEDS_NO_PACKAGES = /^(lint|types|unit|test\/unit\/.*)$/;
 const NEEDS_VSCODE = /^(test\/)?editor\b/;
+/** It looks at the command lines that these steps checked, so it comes after them. */
+const OPTIONS_STEP = { name: 'options', after: ['parity', 'unit'] };
 /** Steps run side by side, but no more than this many: each starts compilers or a browser of its own. */
 const MOST_AT_ONCE = Math.min(4, os.availableParallelism());
 
 const args = process.argv.slice(2);
 const mochaFlags = args.filter((argument) => argument.startsWith('-'));
-const steps = chooseSteps(args.filter((argument) => !argument.startsWith('-')));
+const steps = withOptionsSources(chooseSteps(args.filter((argument) => !argument.startsWith('-'))));
 const scratch = fs.mkdtempSync(path.join(os.tmpdir(), 'binlens-counts-'));
 process.on('exit', () => fs.rmSync(scratch, { recursive: true, force: true }));
+process.env.BINLENS_TEST_RUNS = path.join(scratch, 'runs');
+fs.mkdirSync(process.env.BINLENS_TEST_RUNS);
 
 await setUp();
 const total = { passes: 0, failures: 0, pending: 0 };
-const waiting = [...steps];
+const waiting = steps.filter((step) => step !== OPTIONS_STEP.name);
 await Promise.all(
   Array.from({ length: MOST_AT_ONCE }, async () => {
     while (waiting.length > 0) await runStep(waiting.shift());
   }),
 );
+if (steps.includes(OPTIONS_STEP.name)) await runStep(OPTIONS_STEP.name);
 console.log(`${total.passes} passed, ${total.failures} failed, ${total.pending} skipped`);
 process.exitCode = total.failures > 0 || total.passes + total.pending === 0 ? 1 : 0;
 
@@ -48,6 +53,13 @@ function chooseSteps(names) {
     console.error(`${name} is neither a file nor one of: ${all.join(' ')}`);
     return process.exit(2);
   });
+}
+
+/** Mocha's flags may leave tests out, and then nothing can be said about the options. */
+function withOptionsSources(chosen) {
+  const others = chosen.filter((step) => !new RegExp(`^(test/)?${OPTIONS_STEP.name}\\b`).test(step));
+  if (others.length === chosen.length || mochaFlags.length > 0) return others;
+  return [...new Set([...others, ...OPTIONS_STEP.after, OPTIONS_STEP.name])];
 }
 
 async function setUp() {

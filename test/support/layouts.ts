@@ -6,7 +6,7 @@ import { scratch } from './scratch';
 export const RECORDS = fs.readFileSync(`${FIXTURES}/layout/records.cpp`, 'utf8');
 
 /** Line numbers in tests count from this text's first line. */
-export const PROGRAM = `struct Rec { char tag; double v; short n; };
+const PROGRAM = `struct Rec { char tag; double v; short n; };
 struct Holder { int count; struct Rec *next; struct Rec first; };
 enum Colour { Red = 1, Blue = -2 };
 typedef struct Rec *RecPointer;

@@ -2,7 +2,7 @@
 // The parity suite checks these writers against LLVM 22, for every version that it reads.
 import { createHash } from 'node:crypto';
 
-export const LE64 = { little: true, word: 8 };
+const LE64 = { little: true, word: 8 };
 export const ENCODINGS = [LE64, { little: true, word: 4 }, { little: false, word: 8 }, { little: false, word: 4 }];
 
 const md5 = (bytes) => createHash('md5').update(bytes).digest().readBigUInt64LE(0);

@@ -1,8 +1,8 @@
 import { compareBytes } from '../../engine/bytes/byte-string';
-import { attempt, InputError } from '../../engine/bytes/error';
 import type { Layout, Layouts } from '../../engine/layout/layout';
 import { recordOf } from '../../engine/layout/types';
 import { runCommand } from '../core/command';
+import { Failures } from '../core/failures';
 import { defineTool, type ToolContext } from '../core/tool';
 import { UsageError } from '../../engine/arguments/usage-error';
 import { type Found, readTypes } from './inputs';
@@ -27,12 +27,14 @@ export const main = defineTool((context) =>
 );
 
 class Run {
-  private readonly failures = new Set<string>();
+  private readonly failures: Failures;
 
   constructor(
     private readonly context: ToolContext,
     private readonly options: LayoutOptions,
-  ) {}
+  ) {
+    this.failures = new Failures(context);
+  }
 
   status(): number {
     const { context, options } = this;
@@ -40,7 +42,7 @@ class Run {
     if (path === undefined) throw new UsageError('no input file');
     if (options.flag('declaration') && options.flag('json')) throw new UsageError('--declaration has no --json form');
     const lineSize = cacheLineOf(options);
-    const all = readTypes(context, path, options, ({ message }) => this.fail(message));
+    const all = readTypes(context, path, options, ({ message }) => this.failures.add(message));
     const chosen = names.length > 0 ? names.flatMap((name) => this.choose(all, name, path)) : undefined;
 
     if (options.flag('declaration')) {
@@ -62,15 +64,15 @@ class Run {
           measured.map(({ layout }) => layout),
         );
     }
-    return this.failures.size > 0 ? 1 : 0;
+    return this.failures.status;
   }
 
   private choose(all: readonly Found[], name: string, path: string): Found[] {
     const found = this.options.flag('regex') ? typesMatching(all, name) : typesNamed(all, name);
-    if (found.length === 0) this.fail(`${path}: it defines no type named '${name}'`);
+    if (found.length === 0) this.failures.add(`${path}: it defines no type named '${name}'`);
     if (found.length === 0 || this.options.flag('declaration')) return found;
-    const records = found.filter(({ type }) => this.alone(() => recordOf(type)));
-    if (records.length === 0) this.fail(`${path}: '${name}' is no struct, class or union; try --declaration`);
+    const records = found.filter(({ type }) => this.failures.alone(() => recordOf(type)));
+    if (records.length === 0) this.failures.add(`${path}: '${name}' is no struct, class or union; try --declaration`);
     return records;
   }
 
@@ -78,7 +80,7 @@ class Run {
   private measure(found: readonly Found[]): Measured[] {
     const seen = new Map<Layouts, Set<string>>();
     return found.flatMap(({ type, layouts }) => {
-      const layout = this.alone(() => layouts.of(recordOf(type)!));
+      const layout = this.failures.alone(() => layouts.of(recordOf(type)!));
       const ids = seen.get(layouts) ?? seen.set(layouts, new Set()).get(layouts)!;
       return layout && ids.size < ids.add(layout.type.id).size ? { layout, layouts } : [];
     });
@@ -88,7 +90,7 @@ class Run {
     return {
       layout,
       rows: layouts.rows(layout, { members: this.options.flag('expand') }),
-      source: this.alone(() => layout.type.source()),
+      source: this.failures.alone(() => layout.type.source()),
       reorderedSize: layouts.reorderedSize(layout),
       caveats: layouts.caveats(layout),
     };
@@ -100,7 +102,7 @@ class Run {
     let separator = '\n';
     out.print('[');
     for (const each of measured) {
-      const value = this.alone(() => (isDetailed ? detailJson(this.detail(each)) : figuresJson(each.layout)));
+      const value = this.failures.alone(() => (isDetailed ? detailJson(this.detail(each)) : figuresJson(each.layout)));
       if (!value) continue;
       out.text(separator + JSON.stringify(value));
       separator = ',\n';
@@ -111,17 +113,7 @@ class Run {
   private each<Item>(items: readonly Item[], print: (item: Item) => void): void {
     items.forEach((item, at) => {
       if (at > 0) this.context.out.print('\n');
-      this.alone(() => print(item));
+      this.failures.alone(() => print(item));
     });
-  }
-
-  private alone<T>(work: () => T): T | undefined {
-    const result = attempt(work);
-    return result instanceof InputError ? void this.fail(result.message) : result;
-  }
-
-  private fail(message: string): void {
-    if (!this.failures.has(message)) this.context.error(message);
-    this.failures.add(message);
   }
 }

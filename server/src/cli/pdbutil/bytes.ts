@@ -67,22 +67,20 @@ const CHUNK_NAMES = [
 ];
 const DISCONTINUITY = `${'-'.repeat(49)}<discontinuity>${'-'.repeat(50)}`;
 
+const BYTES = {
+  overview: 'Prints parts of PDBs in hexadecimal',
+  usage: 'bytes [options] FILE...',
+  options: OPTIONS,
+};
+
 export function runBytes(context: ToolContext, args: readonly string[]): number {
-  const command = {
-    overview: 'Prints parts of PDBs in hexadecimal',
-    usage: 'bytes [options] FILE...',
-    options: OPTIONS,
-  };
-  return runCommand(
-    context,
-    command,
-    (options) => {
-      const report = new Report(context);
-      for (const path of inputPaths(options)) new BytePrinter(new PdbFile(context.open(path)), options, report).print();
-      return Number(report.failed);
-    },
-    args,
-  );
+  return runCommand(context, BYTES, (options) => printBytes(context, options), args);
+}
+
+function printBytes(context: ToolContext, options: Options<keyof typeof OPTIONS>): number {
+  const report = new Report(context);
+  for (const path of inputPaths(options)) new BytePrinter(new PdbFile(context.open(path)), options, report).print();
+  return Number(report.failed);
 }
 
 class BytePrinter {

@@ -1,3 +1,4 @@
+import type { Options } from '../../engine/arguments/options';
 import { toByteString } from '../../engine/bytes/byte-string';
 import { copyInto } from '../../engine/bytes/file-system';
 import { PdbFile } from '../../engine/formats/pdb/file';
@@ -12,30 +13,28 @@ const OPTIONS = {
   out: { value: 'FILE', help: 'The file to write' },
 };
 
+const EXPORT = {
+  overview: "Copies one of a PDB's streams to a file",
+  usage: 'export --stream=STREAM --out=FILE FILE',
+  options: OPTIONS,
+};
+
 export function runExport(context: ToolContext, args: readonly string[]): number {
-  const command = {
-    overview: "Copies one of a PDB's streams to a file",
-    usage: 'export --stream=STREAM --out=FILE FILE',
-    options: OPTIONS,
-  };
-  return runCommand(
-    context,
-    command,
-    (options) => {
-      const [stream, out] = [options.value('stream'), options.value('out')];
-      if (stream === undefined || out === undefined) throw new UsageError('export needs --stream and --out');
-      const pdb = new PdbFile(context.open(onlyInput(options)));
-      const isNumber = !options.flag('name') && /^(\d+|0x[\da-f]+)$/i.test(stream);
-      const index = isNumber
-        ? Number(stream)
-        : pdb.require(pdb.info()?.namedStreams.get(toByteString(stream)), `stream named '${stream}'`);
-      const source = pdb.msf.stream(index);
-      context.files.write(out, (sink) => copyInto(sink, source));
-      context.out.text(
-        `Dumping contents of stream ${isNumber ? `index ${index}` : `'${stream}' (index ${index})`} to file ${out}.\n`,
-      );
-      return 0;
-    },
-    args,
+  return runCommand(context, EXPORT, (options) => exportStream(context, options), args);
+}
+
+function exportStream(context: ToolContext, options: Options<keyof typeof OPTIONS>): number {
+  const [stream, out] = [options.value('stream'), options.value('out')];
+  if (stream === undefined || out === undefined) throw new UsageError('export needs --stream and --out');
+  const pdb = new PdbFile(context.open(onlyInput(options)));
+  const isNumber = !options.flag('name') && /^(\d+|0x[\da-f]+)$/i.test(stream);
+  const index = isNumber
+    ? Number(stream)
+    : pdb.require(pdb.info()?.namedStreams.get(toByteString(stream)), `stream named '${stream}'`);
+  const source = pdb.msf.stream(index);
+  context.files.write(out, (sink) => copyInto(sink, source));
+  context.out.text(
+    `Dumping contents of stream ${isNumber ? `index ${index}` : `'${stream}' (index ${index})`} to file ${out}.\n`,
   );
+  return 0;
 }

@@ -1,3 +1,4 @@
+import type { Options } from '../../engine/arguments/options';
 import { DEFAULT_INFO, writePdb } from '../../engine/formats/pdb/build';
 import { PdbFile } from '../../engine/formats/pdb/file';
 import { Feature } from '../../engine/formats/pdb/info';
@@ -11,33 +12,31 @@ const OPTIONS = {
   pdb: { value: 'FILE', help: 'Write this file, in place of the first input with the ending .merged.pdb' },
 };
 
+const MERGE = {
+  overview: 'Writes a PDB with the types and IDs of several',
+  usage: 'merge [options] FILE FILE...',
+  options: OPTIONS,
+};
+
 export function runMerge(context: ToolContext, args: readonly string[]): number {
-  const command = {
-    overview: 'Writes a PDB with the types and IDs of several',
-    usage: 'merge [options] FILE FILE...',
-    options: OPTIONS,
-  };
-  return runCommand(
-    context,
-    command,
-    (options) => {
-      const inputs = options.positionals;
-      if (inputs.length < 2) throw new UsageError('merge needs at least 2 input files');
-      const output = outputPath(options, inputs[0], '.merged.pdb');
-      const merger = new TypeMerger();
-      for (const input of inputs) {
-        const unknown = merger.add(new PdbFile(context.open(input)));
-        if (unknown > 0)
-          context.warn(
-            `${input}: ${unknown} records of unknown kinds were copied without renumbering the types that they name`,
-          );
-      }
-      const info = { ...DEFAULT_INFO, age: 0, features: [Feature.VC140] };
-      context.files.write(output, (sink) =>
-        writePdb(sink, { info }, output, { types: merger.records('type'), ids: merger.records('id') }),
+  return runCommand(context, MERGE, (options) => merge(context, options), args);
+}
+
+function merge(context: ToolContext, options: Options<keyof typeof OPTIONS>): number {
+  const inputs = options.positionals;
+  if (inputs.length < 2) throw new UsageError('merge needs at least 2 input files');
+  const output = outputPath(options, inputs[0], '.merged.pdb');
+  const merger = new TypeMerger();
+  for (const input of inputs) {
+    const unknown = merger.add(new PdbFile(context.open(input)));
+    if (unknown > 0)
+      context.warn(
+        `${input}: ${unknown} records of unknown kinds were copied without renumbering the types that they name`,
       );
-      return 0;
-    },
-    args,
+  }
+  const info = { ...DEFAULT_INFO, age: 0, features: [Feature.VC140] };
+  context.files.write(output, (sink) =>
+    writePdb(sink, { info }, output, { types: merger.records('type'), ids: merger.records('id') }),
   );
+  return 0;
 }

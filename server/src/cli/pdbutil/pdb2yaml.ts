@@ -61,19 +61,17 @@ const PARTS: Readonly<Partial<Record<Option, readonly Part[]>>> = {
   'section-headers': ['dbi', 'sectionHeaders'],
 };
 
+const PDB2YAML = { overview: 'Describes a PDB in YAML', usage: 'pdb2yaml [options] FILE', options: OPTIONS };
+
 export function runPdbToYaml(context: ToolContext, args: readonly string[]): number {
-  const command = { overview: 'Describes a PDB in YAML', usage: 'pdb2yaml [options] FILE', options: OPTIONS };
-  return runCommand(
-    context,
-    command,
-    (options) => {
-      const description = describePdb(new PdbFile(context.open(onlyInput(options))), selectionOf(options));
-      const out = new Emitter(context.out, options.flag('minimal'));
-      out.document(() => pdbCodec(() => description.dbi?.machine).emit(out, description));
-      return 0;
-    },
-    args,
-  );
+  return runCommand(context, PDB2YAML, (options) => describe(context, options), args);
+}
+
+function describe(context: ToolContext, options: Options<keyof typeof OPTIONS>): number {
+  const description = describePdb(new PdbFile(context.open(onlyInput(options))), selectionOf(options));
+  const out = new Emitter(context.out, options.flag('minimal'));
+  out.document(() => pdbCodec(() => description.dbi?.machine).emit(out, description));
+  return 0;
 }
 
 function selectionOf(options: Options<Option>): Selection {

@@ -1,3 +1,4 @@
+import type { Options } from '../../engine/arguments/options';
 import { writePdb } from '../../engine/formats/pdb/build';
 import type { PdbDescription } from '../../engine/formats/pdb/description';
 import { runCommand } from '../core/command';
@@ -8,25 +9,23 @@ import { DEFAULT_DBI, pdbCodec } from './yaml/schema';
 
 const OPTIONS = { pdb: { value: 'FILE', help: 'Write this file, in place of the input with the ending .pdb' } };
 
+const YAML2PDB = {
+  overview: 'Makes a PDB from the YAML that pdb2yaml prints',
+  usage: 'yaml2pdb [options] FILE',
+  options: OPTIONS,
+};
+
 export function runYamlToPdb(context: ToolContext, args: readonly string[]): number {
-  const command = {
-    overview: 'Makes a PDB from the YAML that pdb2yaml prints',
-    usage: 'yaml2pdb [options] FILE',
-    options: OPTIONS,
-  };
-  return runCommand(
-    context,
-    command,
-    (options) => {
-      const input = onlyInput(options);
-      const output = outputPath(options, input, '.pdb');
-      const source = context.open(input);
-      const description: PdbDescription = pdbCodec(() => description.dbi?.machine).parse(parseYaml(source));
-      context.files.write(output, (sink) =>
-        writePdb(sink, { ...description, dbi: description.dbi ?? DEFAULT_DBI }, source.name),
-      );
-      return 0;
-    },
-    args,
+  return runCommand(context, YAML2PDB, (options) => convert(context, options), args);
+}
+
+function convert(context: ToolContext, options: Options<keyof typeof OPTIONS>): number {
+  const input = onlyInput(options);
+  const output = outputPath(options, input, '.pdb');
+  const source = context.open(input);
+  const description: PdbDescription = pdbCodec(() => description.dbi?.machine).parse(parseYaml(source));
+  context.files.write(output, (sink) =>
+    writePdb(sink, { ...description, dbi: description.dbi ?? DEFAULT_DBI }, source.name),
   );
+  return 0;
 }

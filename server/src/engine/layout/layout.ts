@@ -1,6 +1,7 @@
 // What the command and the editors show of a record: its parts with the holes between them, and what it wastes.
+import { alignUp } from '../bytes/cursor';
 import { toText } from '../bytes/byte-string';
-import { alignUp, endOf, isGap, type Part, withGaps } from './parts';
+import { endOf, isGap, type Part, withGaps } from './parts';
 import { Shapes } from './shapes';
 import { usedBytes } from './spans';
 import { spell } from './spelling';

@@ -1,4 +1,5 @@
 // The pieces that a record's bytes are divided into.
+import { alignUp } from '../bytes/cursor';
 import type { BitRange, Member, Type } from './types';
 
 export type PartKind =
@@ -46,10 +47,6 @@ export function endBit(part: Part): number {
 
 export function endOf(parts: readonly Part[]): number {
   return parts.reduce((end, { offset, size }) => Math.max(end, offset + size), 0);
-}
-
-export function alignUp(value: number, alignment: number): number {
-  return Math.ceil(value / alignment) * alignment;
 }
 
 /** The bytes that some bits touch. */

@@ -1,7 +1,8 @@
 // Works out where everything in a record lies, from the offsets that the file gives and the rules of the ABI.
+import { alignUp } from '../bytes/cursor';
 import type { ByteString } from '../bytes/byte-string';
 import { Memo } from './memo';
-import { alignUp, bitPlace, endOf, inOrder, type Part } from './parts';
+import { bitPlace, endOf, inOrder, type Part } from './parts';
 import { merged, shifted, type Span, usedBytes } from './spans';
 import {
   bare,

@@ -1,7 +1,8 @@
 // Neither DWARF nor CodeView records where a virtual base lies: programs look that up at run time. It follows from
 // the ABI's rules, though, and the class's recorded size then tells whether they were applied to the right facts.
+import { alignUp } from '../bytes/cursor';
 import type { ByteString } from '../bytes/byte-string';
-import { alignUp, endOf, type Part } from './parts';
+import { endOf, type Part } from './parts';
 import type { Core, Inherited } from './shapes';
 import { isConstructorOrDestructor, type RecordBody, type RecordType } from './types';
 
@@ -21,7 +22,7 @@ export interface Placement {
   readonly isConfirmed: boolean;
 }
 
-export const NO_VIRTUALS: Virtuals = { bases: new Map(), primaries: new Map(), displaced: new Set() };
+const NO_VIRTUALS: Virtuals = { bases: new Map(), primaries: new Map(), displaced: new Set() };
 
 const VTORDISP_SIZE = 4;
 /** No file records `#pragma pack`. */

@@ -1,3 +1,4 @@
+import type { Options } from '../../../engine/arguments/options';
 import { runCommand } from '../../core/command';
 import type { ToolContext } from '../../core/tool';
 import { UsageError } from '../../../engine/arguments/usage-error';
@@ -40,30 +41,28 @@ const PARTS: readonly [options: DumpOption[], print: (dump: Dump) => void, space
   [['section-map'], printSectionMap],
 ];
 
+const DUMP = {
+  overview: 'Prints the streams and records of PDBs, or the CodeView of COFF objects',
+  usage: 'dump [options] FILE...',
+  options: DUMP_OPTIONS,
+};
+
 export function runDump(context: ToolContext, args: readonly string[]): number {
-  const command = {
-    overview: 'Prints the streams and records of PDBs, or the CodeView of COFF objects',
-    usage: 'dump [options] FILE...',
-    options: DUMP_OPTIONS,
-  };
-  return runCommand(
-    context,
-    command,
-    (options) => {
-      if (options.has('symbol-offset') && !options.has('modi')) throw new UsageError('--symbol-offset needs --modi');
-      const report = new Report(context);
-      for (const path of inputPaths(options)) {
-        const dump = new Dump(context.open(path), options, report);
-        const isAsked = (name: DumpOption): boolean => (name.endsWith('-index') ? options.has(name) : dump.wants(name));
-        for (const [names, print, spaced] of PARTS) {
-          if (!names.some(isAsked)) continue;
-          print(dump);
-          if (spaced) report.line('');
-        }
-        report.line('');
-      }
-      return Number(report.failed);
-    },
-    args,
-  );
+  return runCommand(context, DUMP, (options) => dumpFiles(context, options), args);
+}
+
+function dumpFiles(context: ToolContext, options: Options<keyof typeof DUMP_OPTIONS>): number {
+  if (options.has('symbol-offset') && !options.has('modi')) throw new UsageError('--symbol-offset needs --modi');
+  const report = new Report(context);
+  for (const path of inputPaths(options)) {
+    const dump = new Dump(context.open(path), options, report);
+    const isAsked = (name: DumpOption): boolean => (name.endsWith('-index') ? options.has(name) : dump.wants(name));
+    for (const [names, print, spaced] of PARTS) {
+      if (!names.some(isAsked)) continue;
+      print(dump);
+      if (spaced) report.line('');
+    }
+    report.line('');
+  }
+  return Number(report.failed);
 }

@@ -1,6 +1,6 @@
 import type { ByteString } from '../../../engine/bytes/byte-string';
-import { attempt, InputError } from '../../../engine/bytes/error';
 import type { Token } from '../../../engine/layout/spelling';
+import { Failures } from '../../core/failures';
 import type { ToolContext } from '../../core/tool';
 
 export type Piece =
@@ -23,16 +23,14 @@ const COLOURS = {
 
 /** Indented lines, in colour if that is wanted. */
 export class Printer {
-  private readonly failures = new Set<string>();
+  readonly failures: Failures;
   private depth = 0;
 
   constructor(
     private readonly context: ToolContext,
     private readonly isColoured: boolean,
-  ) {}
-
-  get failed(): boolean {
-    return this.failures.size > 0;
+  ) {
+    this.failures = new Failures(context);
   }
 
   line(...pieces: Piece[]): void {
@@ -43,7 +41,7 @@ export class Printer {
 
   section(title: string, print: () => void): void {
     this.line({ text: `---${title}---`, role: 'heading' });
-    this.alone(() => this.indented(print));
+    this.failures.alone(() => this.indented(print));
   }
 
   indented(print: () => void, levels = 1): void {
@@ -53,17 +51,6 @@ export class Printer {
     } finally {
       this.depth -= levels;
     }
-  }
-
-  /** Bad input ends only this piece of work. */
-  alone<T>(work: () => T): T | undefined {
-    const result = attempt(work);
-    return result instanceof InputError ? void this.fail(result) : result;
-  }
-
-  fail({ message }: InputError): void {
-    if (!this.failures.has(message)) this.context.error(message);
-    this.failures.add(message);
   }
 
   private put(piece: Piece): void {

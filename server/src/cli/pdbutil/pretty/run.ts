@@ -17,9 +17,9 @@ export function runPretty(context: ToolContext, args: readonly string[]): number
     const settings = new Settings(options);
     const printer = new Printer(context, options.flag('color-output', process.stdout.isTTY === true));
     for (const path of inputPaths(options)) {
-      printer.alone(() => new Listing(printer, settings, new PdbFile(context.open(path))).print(path));
+      printer.failures.alone(() => new Listing(printer, settings, new PdbFile(context.open(path))).print(path));
     }
-    return printer.failed ? 1 : 0;
+    return printer.failures.status;
   };
   return runCommand(context, PRETTY, run, args);
 }
@@ -43,7 +43,7 @@ class Listing {
     const { printer, settings, symbolPrinter, program } = this;
     const { options } = settings;
     printer.line('Summary for ', label(toByteString(path)));
-    printer.alone(() => printer.indented(() => this.printSummary()));
+    printer.failures.alone(() => printer.indented(() => this.printSummary()));
     if (options.has('with-name')) {
       printer.section('SYMBOLS & TYPES BY NAME', () =>
         options.values('with-name').forEach((name) => this.printNamed(name)),
@@ -56,7 +56,7 @@ class Listing {
     }
     if (settings.categories.length > 0) {
       printer.section('TYPES', () => {
-        for (const category of settings.categories) printer.alone(() => this.types()?.printCategory(category));
+        for (const category of settings.categories) printer.failures.alone(() => this.types()?.printCategory(category));
       });
     }
     if (settings.wants('module-syms')) {
@@ -93,7 +93,7 @@ class Listing {
       for (const module of this.pdb.modules()) {
         if (!settings.compilands(module.name) || settings.hidesAsSystem(module)) continue;
         printer.line(label(module.name));
-        printer.alone(() => printer.indented(() => printInside(module.index)));
+        printer.failures.alone(() => printer.indented(() => printInside(module.index)));
       }
     });
   }
@@ -106,7 +106,7 @@ class Listing {
     const count = types.length + entries.length;
     printer.line(count > 0 ? `[${count} occurrences] - ` : '[not found] - ', label(name));
     printer.indented(() => {
-      for (const type of types) printer.alone(() => this.types()!.print(type));
+      for (const type of types) printer.failures.alone(() => this.types()!.print(type));
       symbolPrinter.print(entries);
     });
   }

@@ -32,7 +32,7 @@ export class SymbolPrinter {
   globals(): Entry[] {
     const { program, settings, printer } = this;
     const modules = settings.wantsSymbols('thunks') ? program.pdb.modules() : [];
-    const thunks = modules.flatMap(({ index }) => printer.alone(() => this.ofModule(index, 'thunks')) ?? []);
+    const thunks = modules.flatMap(({ index }) => printer.failures.alone(() => this.ofModule(index, 'thunks')) ?? []);
     return [...this.listed(['ProcRefSym']), ...this.listed(VARIABLE_FORMS), ...thunks];
   }
 
@@ -54,7 +54,7 @@ export class SymbolPrinter {
     const { settings, printer } = this;
     const isSystem = ({ module }: Entry): boolean =>
       settings.options.flag('no-system-libs') &&
-      settings.hidesAsSystem(this.program.pdb.modules()[printer.alone(module) ?? -1]);
+      settings.hidesAsSystem(this.program.pdb.modules()[printer.failures.alone(module) ?? -1]);
     const hidesThunks = settings.options.flag('no-compiler-generated');
     const kept = entries.filter(
       (entry) =>
@@ -64,20 +64,22 @@ export class SymbolPrinter {
         !isSystem(entry),
     );
     const order = settings.options.value('symbol-order');
-    const sizes = new Map(order === 'size' ? kept.map((entry) => [entry, printer.alone(entry.size) ?? 0]) : []);
+    const sizes = new Map(
+      order === 'size' ? kept.map((entry) => [entry, printer.failures.alone(entry.size) ?? 0]) : [],
+    );
     if (order === 'name') kept.sort((a, b) => compareBytes(a.name, b.name));
     if (order === 'size') kept.sort((a, b) => sizes.get(b)! - sizes.get(a)!);
     this.print(kept);
   }
 
   print(entries: readonly Entry[]): void {
-    for (const entry of entries) this.printer.alone(() => this.printer.line(entry.text()));
+    for (const entry of entries) this.printer.failures.alone(() => this.printer.line(entry.text()));
   }
 
   private listed(forms: readonly string[]): Entry[] {
     const { program, printer } = this;
     return Array.from(program.globals(forms)).flatMap(
-      (offset) => printer.alone(() => this.entryOf(program.global(offset))) ?? [],
+      (offset) => printer.failures.alone(() => this.entryOf(program.global(offset))) ?? [],
     );
   }
 

@@ -60,7 +60,7 @@ export class TypePrinter {
   private list<Item>(category: TypeCategory, items: readonly Item[], print: (item: Item) => void): void {
     const { printer } = this;
     printer.line(label(TITLES[category]), `: (${category === 'classes' ? 'Showing ' : ''}${items.length} items)`);
-    printer.indented(() => items.forEach((item) => printer.alone(() => print(item))));
+    printer.indented(() => items.forEach((item) => printer.failures.alone(() => print(item))));
   }
 
   private allTags(): NamedType[] {
@@ -71,7 +71,7 @@ export class TypePrinter {
   private sound(types: Iterable<NamedType | InputError>): NamedType[] {
     const found: NamedType[] = [];
     for (const type of types) {
-      if (type instanceof InputError) this.printer.fail(type);
+      if (type instanceof InputError) this.printer.failures.add(type.message);
       else found.push(type);
     }
     return found;
@@ -82,7 +82,7 @@ export class TypePrinter {
     const indexes: number[] = [];
     for (let index = records.first; index < records.end; index++) {
       if (!leaves.includes(records.kind(index))) continue;
-      const type = this.printer.alone(() => this.types.read(index));
+      const type = this.printer.failures.alone(() => this.types.read(index));
       if (type && this.accepts(type, () => textOf(this.spelled(index)))) indexes.push(index);
     }
     return indexes;
@@ -97,7 +97,7 @@ export class TypePrinter {
   private accepts(type: Type, name: () => ByteString): boolean {
     const { settings, printer } = this;
     const least = settings.amount('min-type-size');
-    const isLargeEnough = least === 0 || (printer.alone(() => sizeOf(type)) ?? 0) >= least;
+    const isLargeEnough = least === 0 || (printer.failures.alone(() => sizeOf(type)) ?? 0) >= least;
     return isLargeEnough && (!settings.filtersTypes || settings.types(name()));
   }
 }

@@ -1,0 +1,24 @@
+import { attempt, InputError } from '../../engine/bytes/error';
+import type { ToolContext } from './tool';
+
+/** The errors of a run that goes on after them. Each is printed once. */
+export class Failures {
+  private readonly messages = new Set<string>();
+
+  constructor(private readonly context: ToolContext) {}
+
+  get status(): number {
+    return this.messages.size > 0 ? 1 : 0;
+  }
+
+  add(message: string): void {
+    if (!this.messages.has(message)) this.context.error(message);
+    this.messages.add(message);
+  }
+
+  /** Bad input ends only this piece of work. */
+  alone<T>(work: () => T): T | undefined {
+    const result = attempt(work);
+    return result instanceof InputError ? void this.add(result.message) : result;
+  }
+}
