@@ -1,4 +1,4 @@
-import * as zlib from 'node:zlib';
+import { crc32 } from 'node:zlib';
 import { copyInto } from './file-system';
 import type { ByteSource } from './source';
 
@@ -9,7 +9,7 @@ let table: Int32Array | undefined;
 /** zlib's CRC-32 of a source of any size, as `.gnu_debuglink` records it. */
 export function crc32Of(source: ByteSource, initial = 0): number {
   // Node has it from version 20.15.
-  const update = (zlib as Partial<typeof zlib>).crc32 ?? updateByTable;
+  const update = (crc32 as typeof crc32 | undefined) ?? updateByTable;
   let crc = initial;
   copyInto({ write: (bytes) => (crc = update(bytes, crc)) }, source);
   return crc;
