@@ -109,8 +109,11 @@ describe('objcopy and strip in a toolchain', () => {
          llvm-mc-22 -g -filetype=obj -triple=x86_64-linux -o $size.o; done
        llvm-ar-22 qc large.a 7.o 9.o 7.o 7.o 7.o 7.o 7.o 7.o 7.o; rm 7.o 9.o`,
     );
-    succeed(cwd, 'objcopy -g large.a ours.a');
-    shell(cwd, 'llvm-objcopy-22 -g large.a; cmp large.a ours.a; rm *.a');
+    for (const edit of ['-g', '--weaken']) {
+      succeed(cwd, `objcopy ${edit} large.a ours.a`);
+      shell(cwd, `llvm-objcopy-22 ${edit} large.a theirs.a; cmp theirs.a ours.a`);
+    }
+    shell(cwd, 'rm *.a');
   });
 
   it("keep the members' dates and owners with -U", () => {

@@ -40,7 +40,7 @@ export function rehearse(folder, line) {
 }
 
 /** Asserts that each file is LLVM's, and that the options made a difference, unless there are none. */
-export function assertWritesLikeLlvm(folder, input, options) {
+function assertWritesLikeLlvm(folder, input, options) {
   const { files } = rehearse(folder, `${options} ${input} out`);
   const { status, stderr } = llvm('objcopy', words(`${options} ${input} out`), { cwd: folder });
   assert.equal(status, 0, stderr);

@@ -16,7 +16,10 @@ const member = (name, text = name) => ({
   contents: new MemorySource(name, Buffer.from(text, 'latin1')),
   attributes: DETERMINISTIC_ATTRIBUTES,
 });
-const INDEX = { index: { names: ['first', 'second'], members: [0, 1] }, hasObjects: true };
+const INDEX = {
+  index: ['first\0', 'second\0'].map((name, member) => ({ member, count: 1, names: Buffer.from(name) })),
+  hasObjects: true,
+};
 const read = (bytes) => new Archive(new MemorySource('lib.a', bytes), disk);
 
 function archiveOf(members, kind = 'gnu', thin = false) {
@@ -45,7 +48,7 @@ describe('an archive', () => {
         names,
       );
       assert.equal(archive.open(archive.members[1]).head(9).toString(), 'member 1');
-      assert.deepEqual(archive.index(), INDEX.index);
+      assert.deepEqual(archive.index(), { names: ['first', 'second'], members: [0, 1] });
       assertSurvivesDamage(bytes, (source) => {
         const damaged = new Archive(source, disk);
         for (const each of damaged.members) assert.ok(damaged.open(each) && each.header.attributes());

@@ -95,6 +95,17 @@ describe('a string table', () => {
     assert.equal(bytes.toString('latin1'), '\0.rela.text\0.data\0');
     assert.deepEqual([...offsets], [6, 12, 1, 9, 12]);
   });
+
+  it('orders names by their bytes read backwards', () => {
+    const backwards = (name) => [...name].reverse().join('');
+    const stems = Array.from({ length: 600 }, (_, i) => ((i * 7919) % 4096).toString(3).replaceAll('2', '\xfe'));
+    const names = stems.map((stem, i) => stem + ['', '.text', '_with_a_long_ending'][i % 3]);
+    const whole = [...new Set(names)].filter((name) => !names.some((other) => other !== name && other.endsWith(name)));
+    const { bytes, offsets } = layOutNames('\0', names);
+    const text = bytes.toString('latin1');
+    assert.equal(text, `\0${whole.map(backwards).sort().reverse().map(backwards).join('\0')}\0`);
+    names.forEach((name, row) => assert.ok(text.startsWith(`${name}\0`, offsets[row])));
+  });
 });
 
 describe('pieces', () => {

@@ -52,7 +52,8 @@ export interface ByteSink {
   write(bytes: Uint8Array): void;
 }
 
-const COPY_CHUNK = 1 << 20;
+/** Small enough to stay in the processor's cache between the read and the write. */
+const COPY_CHUNK = 1 << 18;
 
 /** Copies a source of any size in constant memory. */
 export function copyInto(sink: ByteSink, source: ByteSource): void {

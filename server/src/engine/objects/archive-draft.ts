@@ -64,12 +64,13 @@ export class ArchiveDraft {
     return { name: this.nameFor(file), contents, attributes };
   }
 
-  fromArchive(archive: Archive, member: ArchiveMember): NewMember {
+  /** `keepsAttributes` may be false where the archive will be saved as a deterministic one, which saves reading them. */
+  fromArchive(archive: Archive, member: ArchiveMember, keepsAttributes = true): NewMember {
     if (this.thin && !archive.thin) {
       throw new InputError({ file: archive.source.name }, "cannot add a regular archive's contents to a thin archive");
     }
     // A date or an owner that is not a number is not worth losing the member for.
-    const attributes = attempt(() => member.header.attributes());
+    const attributes = keepsAttributes ? attempt(() => member.header.attributes()) : DETERMINISTIC_ATTRIBUTES;
     return {
       name: this.thin ? this.relocatedName(archive, member) : member.name,
       contents: archive.open(member),

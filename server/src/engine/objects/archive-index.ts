@@ -2,7 +2,7 @@ import type { ByteString } from '../bytes/byte-string';
 import { attempt, InputError } from '../bytes/error';
 import type { ByteSource } from '../bytes/source';
 import { type ArchiveKind, isDarwin } from '../formats/archive/constants';
-import type { IndexContents } from '../formats/archive/index-writer';
+import { definitionsOf, type IndexContents, type MemberDefinitions, namesOf } from '../formats/archive/index-writer';
 import type { NewMember } from '../formats/archive/writer';
 import { BitcodeFile } from '../formats/bitcode/file';
 import { isArm64Ec, Machine } from '../formats/coff/constants';
@@ -16,9 +16,7 @@ import { identify, openObject } from './open';
 /** Told of a member that is archived all the same, without its symbols. */
 export type Warn = (problem: InputError) => void;
 
-interface Definer {
-  readonly position: number;
-  readonly names: readonly ByteString[];
+interface Definer extends MemberDefinitions {
   /** Undefined for an object that is not for Windows. */
   readonly machine: number | undefined;
 }
@@ -27,11 +25,13 @@ const IMPORT_DESCRIPTOR = /^(__IMPORT_DESCRIPTOR_.*|__NULL_IMPORT_DESCRIPTOR|\x7
 
 /** What the members define for other objects to use. A damaged object is an error, since no linker could use it. */
 export function collectSymbols(members: readonly NewMember[], kind: ArchiveKind, warn: Warn): IndexContents {
-  const definers = members.flatMap(({ contents, definedNames: names }, position) =>
-    names ? { position, names, machine: undefined } : (readDefiner(contents, position, kind, warn) ?? []),
+  const definers = members.flatMap(({ contents, definitions }, member) =>
+    definitions
+      ? { member, count: definitions.count, names: definitions.names, machine: undefined }
+      : (readDefiner(contents, member, kind, warn) ?? []),
   );
   const hasObjects = definers.length > 0;
-  if (kind !== 'coff') return { index: listed(definers), hasObjects };
+  if (kind !== 'coff') return { index: definers, hasObjects };
 
   // With ARM64 code of either kind on board, all that is x64 or compatible with it has an index of its own.
   const hybrid = definers.some(({ machine = 0 }) => machine === Machine.ARM64 || isArm64Ec(machine));
@@ -41,22 +41,22 @@ export function collectSymbols(members: readonly NewMember[], kind: ArchiveKind,
   const hasEc = definers.some(isEc);
   for (const definer of definers) {
     const target = isEc(definer) ? ecIndex : index;
-    for (const name of definer.names) {
+    for (const name of namesOf(definer)) {
       if (target.has(name)) continue;
-      target.set(name, definer.position);
+      target.set(name, definer.member);
       // Both sides share an import library's descriptors, which are stored once, as ARM64.
-      if (hasEc && target === index && IMPORT_DESCRIPTOR.test(name)) ecIndex.set(name, definer.position);
+      if (hasEc && target === index && IMPORT_DESCRIPTOR.test(name)) ecIndex.set(name, definer.member);
     }
   }
-  return { index: columns([...index]), ecIndex: columns([...ecIndex]), hasObjects };
+  return { index: listed(index), ecIndex: listed(ecIndex), hasObjects };
 }
 
-function readDefiner(contents: ByteSource, position: number, kind: ArchiveKind, warn: Warn): Definer | undefined {
+function readDefiner(contents: ByteSource, member: number, kind: ArchiveKind, warn: Warn): Definer | undefined {
   const format = identify(contents);
   if (format === undefined || format === 'archive' || format === 'universal') return undefined;
   const definer = attempt(() => {
     const object = openObject(contents);
-    return { position, names: definedNames(object), machine: windowsMachine(object) };
+    return { member, ...definitionsOf(definedNames(object)), machine: windowsMachine(object) };
   });
   if (!(definer instanceof InputError)) return definer;
   // Another compiler's intermediate code may still be of use to that compiler's linker.
@@ -85,17 +85,12 @@ function windowsMachine(object: ObjectFile): number | undefined {
   return object.modules[0].triple.startsWith('arm64ec') ? Machine.ARM64EC : Machine.ARM64;
 }
 
-function listed(definers: readonly Definer[]): IndexContents['index'] {
-  const index = { names: [] as ByteString[], members: [] as number[] };
-  for (const { names, position } of definers) {
-    for (let row = 0; row < names.length; row++) {
-      index.names.push(names[row]);
-      index.members.push(position);
-    }
+/** Neighbours of one member go together. */
+function listed(members: ReadonlyMap<ByteString, number>): MemberDefinitions[] {
+  const runs: { member: number; names: ByteString[] }[] = [];
+  for (const [name, member] of members) {
+    if (runs.at(-1)?.member !== member) runs.push({ member, names: [] });
+    runs.at(-1)!.names.push(name);
   }
-  return index;
-}
-
-function columns(entries: readonly [ByteString, number][]): IndexContents['index'] {
-  return { names: entries.map(([name]) => name), members: entries.map(([, position]) => position) };
+  return runs.map(({ member, names }) => ({ member, ...definitionsOf(names) }));
 }

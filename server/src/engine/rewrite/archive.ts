@@ -1,15 +1,20 @@
 import { type ByteString, toText } from '../bytes/byte-string';
 import { InputError } from '../bytes/error';
+import { ComputedSource } from '../bytes/pieces';
 import { type ByteSource, MemorySource } from '../bytes/source';
 import { Archive } from '../formats/archive/archive';
+import type { Definitions } from '../formats/archive/index-writer';
 import type { NewMember } from '../formats/archive/writer';
 import { ArchiveDraft } from '../objects/archive-draft';
 import { identify } from '../objects/open';
 import type { Edit } from './edit';
+import { ObjectPruner, onlyPrunes } from './elf/pruning/pruner';
 import type { RewriteContext } from './rewriter';
 
 /** Applies the edit to one of the files inside another. */
 export type RewritePart = (part: ByteSource, context: RewriteContext) => ByteSource;
+
+type EditedMember = Pick<NewMember, 'contents' | 'definitions'>;
 
 const LARGEST_MEMBER_IN_MEMORY = 8 << 20;
 const MOST_BYTES_HELD = 48 << 20;
@@ -23,23 +28,24 @@ export function rewriteArchive(
 ): ByteSource {
   const archive = new Archive(source, context.files);
   const draft = new ArchiveDraft(context.files, context.outputPath, archive);
-  const members = archive.members.map((member) => draft.fromArchive(archive, member));
-  // The objects that describe a DLL share their name with its import members, and a linker needs all their symbols.
-  const imports = members.filter(({ contents }) => identify(contents) === 'coff-import');
-  const libraries = new Set(imports.map(({ name }) => name));
+  const members = archive.members.map((member) => draft.fromArchive(archive, member, !!edit.realArchiveHeaders));
+  let libraries: ReadonlySet<ByteString> | undefined;
 
-  const editor = new MemberEditor(rewrite, context);
+  const largest = members.reduce((most, { contents }) => Math.max(most, contents.size), 0);
+  const room = Math.min(largest, LARGEST_MEMBER_IN_MEMORY);
+  const editor = new MemberEditor(rewrite, context, room, onlyPrunes(edit) ? new ObjectPruner(edit, room) : undefined);
   const edited = members.map((member, position) => {
-    if (libraries.has(member.name)) return member;
+    const pruned = member.nestedAt === undefined ? editor.prune(member.contents) : undefined;
+    if (!pruned && (libraries ??= importedLibraries(members)).has(member.name)) return member;
     if (member.nestedAt !== undefined) {
       throw new InputError(
         { file: member.contents.name },
         `it is stored in '${toText(member.name)}': edit that archive`,
       );
     }
-    const result = editor.edit(member);
-    if (archive.thin) context.emit(archive.pathOf(archive.members[position]), result.contents);
-    return result;
+    const { contents, definitions } = pruned ?? editor.rewrite(member.contents);
+    if (archive.thin) context.emit(archive.pathOf(archive.members[position]), contents);
+    return { name: member.name, attributes: member.attributes, contents, definitions };
   });
   return draft.assemble(edited, {
     index: archive.hasIndex,
@@ -48,28 +54,57 @@ export function rewriteArchive(
   });
 }
 
+/** The objects that describe a DLL share their name with its import members, and a linker needs all their symbols. */
+function importedLibraries(members: readonly NewMember[]): Set<ByteString> {
+  return new Set(members.filter(({ contents }) => identify(contents) === 'coff-import').map(({ name }) => name));
+}
+
 /** A small object is mostly tables and tiny sections, so it is edited in memory, as long as the results stay small. */
 class MemberEditor {
-  private readonly scratch = Buffer.allocUnsafe(LARGEST_MEMBER_IN_MEMORY);
+  private scratch: Buffer | undefined;
   private held = 0;
 
   constructor(
-    private readonly rewrite: RewritePart,
+    private readonly rewritePart: RewritePart,
     private readonly context: RewriteContext,
+    /** The size of the largest member to edit in memory. */
+    private readonly room: number,
+    private readonly pruner: ObjectPruner | undefined,
   ) {}
 
-  edit(member: NewMember): NewMember {
-    const { name, size } = member.contents;
-    const inMemory = size <= this.scratch.length && this.held < MOST_BYTES_HELD;
+  /** Undefined where the short route does not serve. */
+  prune(source: ByteSource): EditedMember | undefined {
+    const pruned = this.pruner?.prune(source);
+    if (!pruned) return undefined;
+    const { bytes, definitions } = pruned;
+    this.held += bytes.length;
+    if (this.held < MOST_BYTES_HELD)
+      return { contents: new MemorySource(source.name, Buffer.from(bytes)), definitions };
+    // Enough is held, so the work is done again when the result is read.
+    const again = (): Buffer => {
+      const second = this.pruner?.prune(source)?.bytes;
+      if (second?.length === bytes.length) return Buffer.from(second);
+      throw new InputError({ file: source.name }, 'the file changed while it was being read');
+    };
+    return { contents: new ComputedSource(bytes.length, again).slice(0, bytes.length, source.name), definitions };
+  }
+
+  rewrite(source: ByteSource): EditedMember {
+    const inMemory = source.size <= this.room && this.held < MOST_BYTES_HELD;
     const keep = (result: ByteSource): ByteSource => (inMemory ? this.hold(result) : result);
-    let definedNames: readonly ByteString[] | undefined;
-    if (inMemory) member.contents.copyTo(this.scratch, 0, 0, size);
-    const result = this.rewrite(inMemory ? new MemorySource(name, this.scratch.subarray(0, size)) : member.contents, {
+    let definitions: Definitions | undefined;
+    const result = this.rewritePart(inMemory ? this.load(source) : source, {
       ...this.context,
       emit: (path, extra) => this.context.emit(path, keep(extra)),
-      noteDefinitions: (names) => (definedNames = names),
+      noteDefinitions: (found) => (definitions = found),
     });
-    return { ...member, contents: keep(result), definedNames };
+    return { contents: keep(result), definitions };
+  }
+
+  private load(source: ByteSource): ByteSource {
+    const bytes = (this.scratch ??= Buffer.allocUnsafe(this.room)).subarray(0, source.size);
+    source.readInto(bytes, 0);
+    return new MemorySource(source.name, bytes);
   }
 
   /** Takes a result out of the scratch buffer. One too large to copy gets that buffer for itself. */

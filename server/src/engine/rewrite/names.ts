@@ -19,10 +19,6 @@ const WILDCARD_SPECIALS = /[*?[\\]/;
 const WILDCARD_STEP = /\\(.)|\[([!^]?)(.[^\]]*)\]|(.)/gs;
 const BYTE_VALUES = 256;
 
-export function literalNames(names: readonly ByteString[]): NamePattern[] {
-  return names.map((text) => ({ text, syntax: 'literal' }));
-}
-
 /** With no patterns, nothing matches. A malformed pattern is a `UsageError`. */
 export function nameMatcher(patterns: readonly NamePattern[] = []): NameTest {
   const isExclusion = ({ text, syntax }: NamePattern): boolean => syntax === 'wildcard' && text.startsWith('!');

@@ -1,8 +1,8 @@
 import { spelling } from '../arguments/options';
-import type { ByteString } from '../bytes/byte-string';
 import { InputError } from '../bytes/error';
 import type { FileSystem } from '../bytes/file-system';
 import type { ByteSource } from '../bytes/source';
+import type { Definitions } from '../formats/archive/index-writer';
 import { FIELD_OPTIONS } from './arguments/field-options';
 import { type Edit, type EditField, requestedFields } from './edit';
 import type { ImageGap } from './images/binary';
@@ -28,7 +28,7 @@ export interface RewriteContext {
   /** Told of the widest gap in a raw binary, where that is suspiciously wide. */
   noteGap?(gap: ImageGap): void;
   /** Told what the output defines for other objects, which spares an archive's index from reading it again. */
-  noteDefinitions?(names: readonly ByteString[] | undefined): void;
+  noteDefinitions?(definitions: Definitions | undefined): void;
 }
 
 /** These concern the file around the objects, so no rewriter has to list them. */

@@ -1,71 +1,131 @@
 import { type ByteString, compareBytes } from '../../bytes/byte-string';
+import { alignUp } from '../../bytes/cursor';
 import { ByteWriter } from '../../bytes/writer';
 import { type ArchiveKind, indexWordSize, isBsdLike, isDarwin, SpecialName } from './constants';
-import type { ArchiveIndex } from './symbols';
+
+/** The symbols that an object defines for others. */
+export interface Definitions {
+  readonly count: number;
+  /** End to end, each with its NUL, as an index holds them. */
+  readonly names: Buffer;
+}
+
+export interface MemberDefinitions extends Definitions {
+  /** A position in the list of members. */
+  readonly member: number;
+}
 
 /** What an archive's index is made from. */
 export interface IndexContents {
-  readonly index: ArchiveIndex;
+  readonly index: readonly MemberDefinitions[];
   /** For the `coff` dialect alone. */
-  readonly ecIndex?: ArchiveIndex;
+  readonly ecIndex?: readonly MemberDefinitions[];
   /** Whether any member is an object, even one that defines nothing. */
   readonly hasObjects: boolean;
 }
 
-/** A member that belongs to the archive itself. */
+/** A member that belongs to the archive itself. Its size is known first, since the members' offsets depend on it. */
 export interface SpecialMember {
   readonly name: ByteString;
-  readonly contents: Buffer;
+  readonly size: number;
+  /** `offsets` are those of the members' headers. The result is the contents, in parts. */
+  encode(offsets: readonly number[]): Buffer[];
 }
 
 /** Solaris's tools refuse a library of objects without an index, so LLVM writes one with this for its names. */
-const NO_NAMES = '\0\0\0';
+const NO_NAMES = Buffer.alloc(3);
+const BSD_ALIGNMENT = 8;
 
-/** The members that come first. Their sizes do not depend on the values in `offsets`, the headers' offsets. */
-export function encodeIndex(
-  kind: ArchiveKind,
-  { index, hasObjects }: IndexContents,
-  offsets: readonly number[],
-): SpecialMember[] {
+export function definitionsOf(names: readonly ByteString[]): Definitions {
+  return { count: names.length, names: Buffer.from([...names, ''].join('\0'), 'latin1') };
+}
+
+export function namesOf({ names }: Definitions): ByteString[] {
+  return names.toString('latin1').split('\0').slice(0, -1);
+}
+
+/** The members that come first. */
+export function indexMembers(kind: ArchiveKind, contents: IndexContents, memberCount: number): SpecialMember[] {
+  const { index, hasObjects } = contents;
   // Apple's linker refuses any archive without an index.
   if (!hasObjects && !isDarwin(kind) && kind !== 'coff') return [];
-  const names = index.names.length > 0 ? `${index.names.join('\0')}\0` : hasObjects && kind !== 'coff' ? NO_NAMES : '';
-  const wordSize = indexWordSize(kind);
-  const writer = new ByteWriter({ littleEndian: isBsdLike(kind), wordSize });
-
-  if (isBsdLike(kind)) {
-    writer.sizeWord(index.names.length * 2 * wordSize);
-    let nameStart = 0;
-    index.names.forEach((name, row) => {
-      writer.sizeWord(nameStart).sizeWord(offsets[index.members[row]]);
-      nameStart += name.length + 1;
-    });
-    const contents = writer.sizeWord(names.length).string(names).align(8).bytes();
-    return [{ name: wordSize === 8 ? SpecialName.BsdIndex64 : SpecialName.BsdIndex, contents }];
-  }
-
-  writer.sizeWord(index.names.length);
-  for (const member of index.members) writer.sizeWord(offsets[member]);
-  const name = wordSize === 8 ? SpecialName.Index64 : SpecialName.Index;
-  const first = { name, contents: writer.string(names).align(2).bytes() };
-  if (kind !== 'coff') return [first];
-
-  const second = new ByteWriter().u32(offsets.length);
-  for (const offset of offsets) second.u32(offset);
-  return [first, { name, contents: appendSorted(second, index) }];
+  const count = index.reduce((sum, definitions) => sum + definitions.count, 0);
+  const names = count > 0 ? index.map(({ names }) => names) : hasObjects && kind !== 'coff' ? [NO_NAMES] : [];
+  const table = { index, count, names, namesSize: names.reduce((sum, { length }) => sum + length, 0) };
+  if (isBsdLike(kind)) return [bsdIndex(table, indexWordSize(kind))];
+  const first = gnuIndex(table, indexWordSize(kind));
+  return kind === 'coff' ? [first, coffIndex(index, memberCount)] : [first];
 }
 
 /** The member that follows the long names in a library for ARM64EC. */
-export function encodeEcIndex({ ecIndex }: IndexContents): SpecialMember[] {
-  return ecIndex?.names.length
-    ? [{ name: SpecialName.EcIndex, contents: appendSorted(new ByteWriter(), ecIndex) }]
-    : [];
+export function ecIndexMembers({ ecIndex }: IndexContents): SpecialMember[] {
+  if (!ecIndex?.length) return [];
+  const sorted = encodeSorted(ecIndex);
+  return [{ name: SpecialName.EcIndex, size: sorted.length, encode: () => [sorted] }];
 }
 
-function appendSorted(writer: ByteWriter, { names, members }: ArchiveIndex): Buffer {
-  const rows = names.map((_, row) => row).sort((a, b) => compareBytes(names[a], names[b]));
-  writer.u32(rows.length);
-  for (const row of rows) writer.u16(members[row] + 1);
-  for (const row of rows) writer.cString(names[row]);
+interface IndexTable {
+  readonly index: readonly MemberDefinitions[];
+  readonly count: number;
+  /** The parts of the table of names. */
+  readonly names: readonly Buffer[];
+  readonly namesSize: number;
+}
+
+function gnuIndex({ index, count, names, namesSize }: IndexTable, wordSize: 4 | 8): SpecialMember {
+  const size = (1 + count) * wordSize + alignUp(namesSize, 2);
+  const encode = (offsets: readonly number[]): Buffer[] => {
+    const bytes = Buffer.allocUnsafe((1 + count) * wordSize);
+    let at = 0;
+    const repeat = (value: number, times: number): void => {
+      if (times === 0) return;
+      if (wordSize === 8) bytes.writeBigUInt64BE(BigInt(value), at);
+      else bytes.writeUInt32BE(value, at);
+      if (times > 1) bytes.fill(bytes.subarray(at, at + wordSize), at + wordSize, at + times * wordSize);
+      at += times * wordSize;
+    };
+    repeat(count, 1);
+    for (const definitions of index) repeat(offsets[definitions.member], definitions.count);
+    return [bytes, ...names, Buffer.alloc(namesSize % 2)];
+  };
+  return { name: wordSize === 8 ? SpecialName.Index64 : SpecialName.Index, size, encode };
+}
+
+function bsdIndex({ index, count, names, namesSize }: IndexTable, wordSize: 4 | 8): SpecialMember {
+  const entriesSize = count * 2 * wordSize;
+  const encode = (offsets: readonly number[]): Buffer[] => {
+    const writer = new ByteWriter({ littleEndian: true, wordSize }).sizeWord(entriesSize);
+    let nameStart = 0;
+    for (const definitions of index) {
+      for (const name of namesOf(definitions)) {
+        writer.sizeWord(nameStart).sizeWord(offsets[definitions.member]);
+        nameStart += name.length + 1;
+      }
+    }
+    return [writer.sizeWord(namesSize).write(Buffer.concat(names)).align(BSD_ALIGNMENT).bytes()];
+  };
+  const size = alignUp(2 * wordSize + entriesSize + namesSize, BSD_ALIGNMENT);
+  return { name: wordSize === 8 ? SpecialName.BsdIndex64 : SpecialName.BsdIndex, size, encode };
+}
+
+/** Microsoft's second linker member. */
+function coffIndex(index: readonly MemberDefinitions[], memberCount: number): SpecialMember {
+  const sorted = encodeSorted(index);
+  const encode = (offsets: readonly number[]): Buffer[] => {
+    const writer = new ByteWriter().u32(memberCount);
+    for (const offset of offsets) writer.u32(offset);
+    return [writer.bytes(), sorted];
+  };
+  return { name: SpecialName.Index, size: 4 * (1 + memberCount) + sorted.length, encode };
+}
+
+function encodeSorted(index: readonly MemberDefinitions[]): Buffer {
+  const rows = index.flatMap((definitions) =>
+    namesOf(definitions).map((name) => ({ name, member: definitions.member })),
+  );
+  rows.sort((a, b) => compareBytes(a.name, b.name));
+  const writer = new ByteWriter().u32(rows.length);
+  for (const { member } of rows) writer.u16(member + 1);
+  for (const { name } of rows) writer.cString(name);
   return writer.align(2).bytes();
 }

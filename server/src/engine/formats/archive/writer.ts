@@ -16,7 +16,7 @@ import {
   THIN_MAGIC,
 } from './constants';
 import { encodeHeader, type MemberAttributes } from './header';
-import { encodeEcIndex, encodeIndex, type IndexContents, type SpecialMember } from './index-writer';
+import { type Definitions, ecIndexMembers, type IndexContents, indexMembers, type SpecialMember } from './index-writer';
 
 export interface NewMember {
   /** In a thin archive, the file's path from the archive's folder. */
@@ -26,7 +26,7 @@ export interface NewMember {
   /** As in `ArchiveMember`. */
   readonly nestedAt?: number;
   /** What an object that is not for Windows defines, where that is known without reading it. */
-  readonly definedNames?: readonly ByteString[];
+  readonly definitions?: Definitions;
 }
 
 export interface ArchiveSettings {
@@ -44,6 +44,10 @@ interface Entry {
   readonly header: ByteString;
   readonly contents: ByteSource | undefined;
   readonly padding: number;
+}
+
+interface FrontEntry extends SpecialMember {
+  readonly header: ByteString;
 }
 
 export const DETERMINISTIC_ATTRIBUTES: MemberAttributes = { modified: 0, uid: 0, gid: 0, mode: 0o644 };
@@ -76,28 +80,21 @@ export function assembleArchive(
   if (indexer && layout.needs64Bits) {
     return assembleArchive(members, { ...settings, kind: isBsdLike(kind) ? 'darwin64' : 'gnu64' }, indexer);
   }
-  const file = new Pieces();
-  let pending = layout.front(layout.offsets);
-  for (const { header, contents, padding } of layout.entries) {
-    pending += header;
-    if (!contents) continue;
-    file.bytes(Buffer.from(pending, 'latin1')).range(contents);
-    pending = '\n'.repeat(padding);
-  }
-  return file.bytes(Buffer.from(pending, 'latin1'));
+  return layout.assemble();
 }
 
 class Layout {
-  readonly entries: Entry[] = [];
+  private readonly entries: Entry[] = [];
+  private readonly front: FrontEntry[];
   /** Of each member's header. */
-  readonly offsets: number[] = [];
+  private readonly offsets: number[];
   private longNames: ByteString = '';
   private readonly longNameOffsets = new Map<ByteString, number>();
 
   constructor(
     members: readonly NewMember[],
     private readonly settings: ArchiveSettings,
-    private readonly symbols: IndexContents | undefined,
+    symbols: IndexContents | undefined,
   ) {
     const attributes = storedAttributes(members, settings);
     const starts: number[] = [];
@@ -109,7 +106,8 @@ class Layout {
       starts.push(position);
       position += entry.header.length + (entry.contents?.size ?? 0) + entry.padding;
     });
-    const frontSize = this.front(starts.map(() => 0)).length;
+    this.front = this.specialMembers(symbols);
+    const frontSize = this.front.reduce((sum, { header, size }) => sum + header.length + size, MAGIC.length);
     this.offsets = starts.map((start) => frontSize + start);
   }
 
@@ -118,21 +116,39 @@ class Layout {
     return kind !== 'gnu64' && kind !== 'darwin64' && (this.offsets.at(-1) ?? 0) >= TWO_TO_THE_32;
   }
 
-  /** All that comes before the first member. */
-  front(offsets: readonly number[]): ByteString {
-    const { kind, thin, time = 0 } = this.settings;
+  assemble(): Pieces {
+    const file = new Pieces();
+    let pending = this.settings.thin ? THIN_MAGIC : MAGIC;
+    for (const special of this.front) {
+      file.bytes(Buffer.from(pending + special.header, 'latin1'));
+      for (const part of special.encode(this.offsets)) file.bytes(part);
+      pending = '';
+    }
+    for (const { header, contents, padding } of this.entries) {
+      pending += header;
+      if (!contents) continue;
+      file.bytes(Buffer.from(pending, 'latin1')).range(contents);
+      pending = '\n'.repeat(padding);
+    }
+    return file.bytes(Buffer.from(pending, 'latin1'));
+  }
+
+  private specialMembers(symbols: IndexContents | undefined): FrontEntry[] {
+    const { kind, time = 0 } = this.settings;
     const attributes = { modified: time, uid: 0, gid: 0, mode: 0 };
-    const special = ({ name, contents }: SpecialMember): ByteString =>
-      (isBsdLike(kind)
-        ? bsdHeader(name, attributes, contents.length, MAGIC.length)
-        : encodeHeader(name, attributes, contents.length)) + contents.toString('latin1');
-    const names = this.longNames.padEnd(alignUp(this.longNames.length, 2), '\n');
+    const withHeader = (special: SpecialMember): FrontEntry => ({
+      ...special,
+      header: isBsdLike(kind)
+        ? bsdHeader(special.name, attributes, special.size, MAGIC.length)
+        : encodeHeader(special.name, attributes, special.size),
+    });
+    const names = Buffer.from(this.longNames.padEnd(alignUp(this.longNames.length, 2), '\n'), 'latin1');
+    const [name, size] = [SpecialName.LongNames, names.length];
     return [
-      thin ? THIN_MAGIC : MAGIC,
-      ...(this.symbols ? encodeIndex(kind, this.symbols, offsets).map(special) : []),
-      names && encodeHeader(SpecialName.LongNames, undefined, names.length) + names,
-      ...(this.symbols ? encodeEcIndex(this.symbols).map(special) : []),
-    ].join('');
+      ...(symbols ? indexMembers(kind, symbols, this.entries.length).map(withHeader) : []),
+      ...(size > 0 ? [{ name, size, header: encodeHeader(name, undefined, size), encode: () => [names] }] : []),
+      ...(symbols ? ecIndexMembers(symbols).map(withHeader) : []),
+    ];
   }
 
   private entryFor(member: NewMember, attributes: MemberAttributes, position: number): Entry {

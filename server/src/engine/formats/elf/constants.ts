@@ -1,5 +1,6 @@
 export const ELF_MAGIC = 0x7f454c46;
 export const EI_NIDENT = 16;
+export const EV_CURRENT = 1;
 
 export const ELFCLASS = { BITS_32: 1, BITS_64: 2 } as const;
 export const ELFDATA = { LSB: 1, MSB: 2 } as const;

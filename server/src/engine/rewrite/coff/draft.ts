@@ -39,7 +39,7 @@ export interface SymbolDraft {
 
 /** Offsets in the auxiliary record that defines a section. */
 export const DEFINITION = { length: 0, checkSum: 8, number: 12, selection: 14, highNumber: 16 } as const;
-export const RELOCATION_SYMBOL_FIELD = 4;
+const RELOCATION_SYMBOL_FIELD = 4;
 const COMDAT_SELECT_ASSOCIATIVE = 5;
 
 export function readDraft(source: ByteSource): Draft {

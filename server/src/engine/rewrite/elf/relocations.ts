@@ -9,7 +9,7 @@ import type { ElfModel, Section } from './model';
 import { WordView } from './word-view';
 import { WrappingWriter } from './wrapping-writer';
 
-const ELF32_TYPE_BITS = 8;
+export const ELF32_TYPE_BITS = 8;
 
 /** Notes the section as a user of each symbol that it names. */
 export function markUses(model: ElfModel, section: Section, users: (Section | undefined)[]): void {
@@ -22,7 +22,11 @@ export function markUses(model: ElfModel, section: Section, users: (Section | un
   if (section.size % step !== 0) throw model.error(`${section} does not hold whole relocations`);
   const { view, start } = model.viewOf(section);
   const typeBits = view.wordSize === 8 ? 0 : ELF32_TYPE_BITS;
-  for (let at = start + symbolField(model), end = start + section.size; at < end; at += step) {
+  for (
+    let at = start + symbolField(model.inputEncoding, model.inputMachine), end = start + section.size;
+    at < end;
+    at += step
+  ) {
     markUse(model, section, users, view.u32(at) >>> typeBits);
   }
 }
@@ -54,7 +58,7 @@ function patch(model: ElfModel, sections: readonly Section[], numbering: Uint32A
   const bytes = Buffer.allocUnsafe(sections.reduce((sum, { size }) => sum + size, 0));
   const all = new MemorySource('', bytes);
   const view = new WordView(bytes, model.inputEncoding);
-  const field = symbolField(model);
+  const field = symbolField(model.inputEncoding, model.inputMachine);
   const typeBits = view.wordSize === 8 ? 0 : ELF32_TYPE_BITS;
   const typeMask = (1 << typeBits) - 1;
   for (let i = 0, start = 0; i < sections.length; start += sections[i++].size) {
@@ -105,6 +109,6 @@ function entrySize({ inputType }: Section, { wordSize }: Encoding): number {
 }
 
 /** Where in an entry the 32 bits with the symbol are. MIPS64 has them before the types in either byte order. */
-function symbolField({ inputEncoding: { wordSize, littleEndian }, inputMachine }: ElfModel): number {
-  return wordSize === 8 && littleEndian && inputMachine !== EM.MIPS ? wordSize + 4 : wordSize;
+export function symbolField({ wordSize, littleEndian }: Encoding, machine: number): number {
+  return wordSize === 8 && littleEndian && machine !== EM.MIPS ? wordSize + 4 : wordSize;
 }

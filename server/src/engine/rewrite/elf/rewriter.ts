@@ -62,7 +62,7 @@ function rewrite(source: ByteSource, edit: Edit, context: RewriteContext): ByteS
   }
   const nameOffsets = buildTables(model);
   if (model.hasSectionHeaders && model.symbolTable?.type === SHT.SYMTAB)
-    context.noteDefinitions?.(model.symbols.definedNames());
+    context.noteDefinitions?.(model.symbols.definitions());
   return assembleElf(model, edit.onlyKeepDebug ? layOutDebugFile(model) : layOut(model), nameOffsets);
 }
 

@@ -1,3 +1,4 @@
+import type { ByteString } from '../../bytes/byte-string';
 import { SHF, SHT } from '../../formats/elf/constants';
 import type { Edit } from '../edit';
 import { nameMatcher } from '../names';
@@ -25,13 +26,13 @@ export function unwantedSections(model: ElfModel, edit: Edit): SectionTest {
     [edit.removeSections?.length, ({ name }) => named(name)],
     [edit.stripDwo, isDwo],
     [edit.extractDwo, (section) => !isDwo(section) && section !== sectionNames],
-    [edit.stripDebug || edit.stripUnneeded, isDebug],
+    [edit.stripDebug || edit.stripUnneeded, ({ name }) => isDebugName(name)],
     [edit.stripSections, ({ segment }) => !segment],
     [edit.stripNonAlloc, (section) => isDispensable(section) && !section.segment],
     [edit.stripAll, (section) => isDispensable(section) && !section.segment && !survivesStripping(section)],
     [
       edit.stripAllGnu,
-      (section) => isDispensable(section) && (GNU_STRIPPED_TYPES.includes(section.type) || isDebug(section)),
+      (section) => isDispensable(section) && (GNU_STRIPPED_TYPES.includes(section.type) || isDebugName(section.name)),
     ],
     [edit.extractMainPartition || edit.extractPartition !== undefined, isOfAnotherPartition],
     [only, (section) => section !== sectionNames && !isSymbolData(section)],
@@ -61,6 +62,10 @@ export function removeSections(model: ElfModel, isUnwanted: SectionTest, allowBr
   if (model.symbolTable?.removed) model.symbolTable = undefined;
 }
 
+export function isDebugName(name: ByteString): boolean {
+  return name.startsWith('.debug') || name === '.gdb_index';
+}
+
 function pruneGroup(group: Section): void {
   if (!group.members) return;
   if (group.members.some(isRemoved)) group.members = group.members.filter(({ removed }) => !removed);
@@ -83,10 +88,6 @@ function unlink(model: ElfModel, section: Section, allowBrokenLinks: boolean): v
     throw model.error(`${section.link} cannot be removed, because ${section} links to it`);
   }
   section.link = undefined;
-}
-
-function isDebug({ name }: Section): boolean {
-  return name.startsWith('.debug') || name === '.gdb_index';
 }
 
 function survivesStripping({ name, type }: Section): boolean {

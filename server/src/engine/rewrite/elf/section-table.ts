@@ -10,7 +10,7 @@ import { NameReader } from './name-reader';
 import { WordView } from './word-view';
 
 /** Where each field lies in a header, by word size. The name's offset comes first. */
-const FIELDS = {
+export const SECTION_FIELDS = {
   4: {
     type: 4,
     flags: 8,
@@ -47,7 +47,7 @@ export interface SectionTable {
 export function readSectionTable(source: ByteSource, header: ElfHeader): SectionTable {
   if (header.shoff === 0) return { sections: [], names: undefined };
   const { encoding, shoff } = header;
-  const field = FIELDS[encoding.wordSize];
+  const field = SECTION_FIELDS[encoding.wordSize];
   const damaged = (reason: string): InputError => new InputError({ file: source.name, structure: STRUCTURE }, reason);
   if (header.shentsize !== field.length) throw damaged(`a header takes ${field.length} bytes, not ${header.shentsize}`);
   const first = Cursor.over(source, shoff, field.length, STRUCTURE, encoding).seek(field.size);
@@ -74,7 +74,7 @@ export function readSectionTable(source: ByteSource, header: ElfHeader): Section
 
 /** `sections` starts with the null section, and `nameOffsets` with the one after it. */
 export function encodeSectionTable(sections: readonly Section[], nameOffsets: Uint32Array, encoding: Encoding): Buffer {
-  const field = FIELDS[encoding.wordSize];
+  const field = SECTION_FIELDS[encoding.wordSize];
   const bytes = Buffer.alloc(sections.length * field.length);
   const table = new WordView(bytes, encoding);
   for (let index = 0, at = 0; index < sections.length; index++, at += field.length) {
@@ -95,7 +95,7 @@ export function encodeSectionTable(sections: readonly Section[], nameOffsets: Ui
 }
 
 export function sectionHeaderSize({ wordSize }: Encoding): number {
-  return FIELDS[wordSize].length;
+  return SECTION_FIELDS[wordSize].length;
 }
 
 export function isRelocationType(type: number): boolean {
@@ -103,7 +103,7 @@ export function isRelocationType(type: number): boolean {
 }
 
 function readSection(source: ByteSource, table: WordView, index: number, name: string): Section {
-  const field = FIELDS[table.wordSize];
+  const field = SECTION_FIELDS[table.wordSize];
   const at = index * field.length;
   const section = new Section(name, table.u32(at + field.type));
   section.index = index;

@@ -1,7 +1,8 @@
-import { EM, SHT, STB, STT, STV } from '../../formats/elf/constants';
+import { SHT, STB, STT, STV } from '../../formats/elf/constants';
 import { type Edit, type EditField, type NewSymbol, requestedFields, VISIBILITIES } from '../edit';
 import { nameMatcher } from '../names';
 import { type ElfModel, Section } from './model';
+import { symbolRule } from './symbol-rule';
 
 /** For each row of the symbols, a section that names it. */
 export type SymbolUsers = readonly (Section | undefined)[];
@@ -18,11 +19,6 @@ const TYPES = {
   object: STT.OBJECT,
   function: STT.FUNC,
   'indirect-function': STT.GNU_IFUNC,
-};
-/** These tell a linker where code and data begin. */
-const MAPPING_SYMBOLS: Readonly<Record<number, RegExp | undefined>> = {
-  [EM.ARM]: /^\$[adt](\.|$)/,
-  [EM.AARCH64]: /^\$[dx](\.|$)/,
 };
 
 export function removeSymbolsOfRemovedSections(model: ElfModel, users: SymbolUsers): void {
@@ -73,30 +69,11 @@ export function changeSymbols({ symbols }: ElfModel, edit: Edit): void {
 
 /** Runs after `changeSymbols`, so its patterns see the new names. */
 export function stripSymbols(model: ElfModel, edit: Edit, users: SymbolUsers): void {
-  const { symbols, isLinked } = model;
-  const kept = nameMatcher(edit.keepSymbols);
-  const stripped = nameMatcher(edit.stripSymbols);
-  const strippedIfUnneeded = nameMatcher(edit.stripUnneededSymbols);
-  const mappingSymbol = isLinked ? undefined : MAPPING_SYMBOLS[model.identity.machine];
-
-  const goes = (row: number): boolean => {
-    const name = symbols.names[row];
-    const type = symbols.types[row];
-    if (kept(name) || (edit.keepFileSymbols && type === STT.FILE)) return false;
-    if (stripped(name) || edit.stripAll || edit.stripAllGnu) return true;
-    const isUndefined = symbols.isUndefined(row);
-    const isLocal = symbols.bindings[row] === STB.LOCAL;
-    if (isLocal && type === STT.NOTYPE && !isUndefined && mappingSymbol?.test(name)) return false;
-    if (edit.stripDebug && type === STT.FILE) return true;
-    if (users[row]) return false;
-    const isUnneeded = isLinked || ((isLocal || isUndefined) && type !== STT.SECTION);
-    if (isUnneeded && (edit.stripUnneeded || strippedIfUnneeded(name))) return true;
-    if (isUndefined) return !!edit.onlySections?.length;
-    const isDiscarded = edit.discardAll || (edit.discardLocals && name.startsWith('.L'));
-    return !!isDiscarded && isLocal && type !== STT.FILE && type !== STT.SECTION;
-  };
+  const { symbols } = model;
+  const { names, types, bindings } = symbols;
+  const { goes } = symbolRule(edit, model.identity.machine, model.isLinked);
   symbols.order = symbols.order.filter((row) => {
-    if (!goes(row)) return true;
+    if (!goes(names[row], types[row], bindings[row] === STB.LOCAL, symbols.isUndefined(row), !!users[row])) return true;
     if (!users[row]) return false;
     throw model.error(`${symbols.describe(row)} cannot be removed, because ${users[row]} refers to it`);
   });

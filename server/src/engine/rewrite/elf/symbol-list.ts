@@ -1,6 +1,7 @@
 import { type ByteString, toText } from '../../bytes/byte-string';
 import type { Encoding } from '../../bytes/cursor';
 import { InputError } from '../../bytes/error';
+import { type Definitions, definitionsOf } from '../../formats/archive/index-writer';
 import { SHN, STB, STT } from '../../formats/elf/constants';
 import type { Section } from './model';
 import { NameReader } from './name-reader';
@@ -27,7 +28,7 @@ export interface SymbolFields {
 }
 
 /** Where each field lies in an entry, by word size. The name's offset comes first. */
-const ENTRY = {
+export const SYMBOL_FIELDS = {
   4: { length: 16, value: 4, size: 8, info: 12, other: 13, section: 14 },
   8: { length: 24, info: 4, other: 5, section: 6, value: 8, size: 16 },
 } as const;
@@ -35,7 +36,7 @@ const ENTRY = {
 const HALVES = 4;
 
 export function symbolSize({ wordSize }: Encoding): number {
-  return ENTRY[wordSize].length;
+  return SYMBOL_FIELDS[wordSize].length;
 }
 
 /**
@@ -101,14 +102,14 @@ export class SymbolList {
   }
 
   /** What an archive's index lists. Undefined where a name may be a processor's marker, which only a reader can tell. */
-  definedNames(): ByteString[] | undefined {
+  definitions(): Definitions | undefined {
     const isDefinition = (row: number): boolean =>
       this.bindings[row] !== STB.LOCAL &&
       !this.isUndefined(row) &&
       this.types[row] !== STT.FILE &&
       this.types[row] !== STT.SECTION;
     const names = this.order.filter(isDefinition).map((row) => this.names[row]);
-    return names.some((name) => name === '' || name[0] === '$' || name[0] === '.') ? undefined : names;
+    return names.some((name) => name === '' || name[0] === '$' || name[0] === '.') ? undefined : definitionsOf(names);
   }
 
   /** Each row's number in the output. */
@@ -121,7 +122,7 @@ export class SymbolList {
   /** `nameOffsets` runs parallel to `order`. The sections must have their final numbers. */
   encode(encoding: Encoding, nameOffsets: Uint32Array): Buffer {
     const { order, numbers } = this;
-    const field = ENTRY[encoding.wordSize];
+    const field = SYMBOL_FIELDS[encoding.wordSize];
     const bytes = Buffer.alloc((order.length + 1) * field.length);
     const view = new WordView(bytes, encoding);
     for (let i = 0, at = field.length; i < order.length; i++, at += field.length) {
@@ -140,7 +141,7 @@ export class SymbolList {
 
   private readEntries({ file, encoding, sections, entries, extendedIndexes, ...stored }: StoredSymbols): void {
     const damaged = (reason: string): InputError => new InputError({ file, structure: 'symbol table' }, reason);
-    const field = ENTRY[encoding.wordSize];
+    const field = SYMBOL_FIELDS[encoding.wordSize];
     if (entries.length % field.length !== 0) throw damaged('its size is not that of a whole number of symbols');
     const view = new WordView(entries, encoding);
     const extended = new WordView(extendedIndexes, encoding);

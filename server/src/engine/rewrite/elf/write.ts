@@ -1,13 +1,11 @@
 import { alignUp, TWO_TO_THE_32 } from '../../bytes/cursor';
 import { Pieces, ZEROS } from '../../bytes/pieces';
 import { type ByteSource, MemorySource } from '../../bytes/source';
-import { EI_NIDENT, ELFCLASS, ELFDATA, PN_XNUM, SHN, SHT } from '../../formats/elf/constants';
+import { EI_NIDENT, ELFCLASS, ELFDATA, EV_CURRENT, PN_XNUM, SHN, SHT } from '../../formats/elf/constants';
 import { HEADER_SIZES, type Layout, offsetWithin } from './layout';
 import { type ElfModel, Section } from './model';
 import { encodeSectionTable, sectionHeaderSize } from './section-table';
 import { WrappingWriter } from './wrapping-writer';
-
-const EV_CURRENT = 1;
 
 /** Later parts are laid over earlier ones: the segments first, then what has changed inside them, then the rest. */
 export function assembleElf(model: ElfModel, layout: Layout, nameOffsets: Uint32Array): ByteSource {

@@ -1,0 +1,72 @@
+// A short route for the commonest edit of a static library: taking sections and symbols out of its objects. It works on
+// their bytes, where the full rewriter makes an object of each section. Whatever is unusual or wrong it leaves to that
+// rewriter, and for the rest the two write the same bytes.
+import type { ByteSource } from '../../../bytes/source';
+import type { Definitions } from '../../../formats/archive/index-writer';
+import { type Edit, type EditField, requestedFields } from '../../edit';
+import { nameMatcher } from '../../names';
+import { isDebugName } from '../section-removal';
+import { symbolRule } from '../symbol-rule';
+import { HeldObject } from './held-object';
+import { buildNameTables } from './names';
+import { writeObject } from './output';
+import { chooseSections, fetchSections, numberSections, type SectionRule } from './sections';
+import { chooseSymbols, listDefinitions, markUsedSymbols, SymbolVerdicts } from './symbols';
+
+export interface PrunedObject {
+  /** They last until the next object is pruned. */
+  readonly bytes: Buffer;
+  readonly definitions: Definitions | undefined;
+}
+
+// prettier-ignore
+const PRUNING_FIELDS: readonly EditField[] = [
+  'stripDebug', 'stripUnneeded', 'discardAll', 'discardLocals', 'removeSections', 'stripSymbols',
+  'stripUnneededSymbols', 'keepSymbols', 'keepFileSymbols', 'realArchiveHeaders', 'preserveDates',
+];
+
+export function onlyPrunes(edit: Edit): boolean {
+  return requestedFields(edit).every((field) => PRUNING_FIELDS.includes(field));
+}
+
+/** Applies an edit that `onlyPrunes` to one object after another. */
+export class ObjectPruner {
+  private readonly object: HeldObject;
+  private readonly sectionRule: SectionRule;
+  private readonly verdictsByMachine = new Map<number, SymbolVerdicts>();
+
+  constructor(
+    private readonly edit: Edit,
+    largest: number,
+  ) {
+    this.object = new HeldObject(largest);
+    const stripsDebug = !!(edit.stripDebug || edit.stripUnneeded);
+    const named = nameMatcher(edit.removeSections);
+    this.sectionRule = {
+      stripsDebug,
+      goes: (name) => (stripsDebug && isDebugName(name)) || named(name),
+      readsNames: !!edit.removeSections?.length,
+    };
+  }
+
+  /** Undefined for a file that needs the full rewriter. */
+  prune(source: ByteSource): PrunedObject | undefined {
+    const { object } = this;
+    if (!object.load(source) || !chooseSections(object, this.sectionRule)) return undefined;
+    numberSections(object);
+    object.sortByOffset();
+    if (!fetchSections(object) || !markUsedSymbols(object)) return undefined;
+    if (!chooseSymbols(object, this.verdictsFor(object.machine))) return undefined;
+    const definitions = listDefinitions(object);
+    buildNameTables(object);
+    const bytes = writeObject(object);
+    return bytes && { bytes, definitions };
+  }
+
+  private verdictsFor(machine: number): SymbolVerdicts {
+    let verdicts = this.verdictsByMachine.get(machine);
+    if (!verdicts)
+      this.verdictsByMachine.set(machine, (verdicts = new SymbolVerdicts(symbolRule(this.edit, machine, false))));
+    return verdicts;
+  }
+}

@@ -1,0 +1,175 @@
+// Chooses the sections that stay. Each step returns false for an object that needs the full rewriter.
+import { type ByteString, nameAt } from '../../../bytes/byte-string';
+import { SHT } from '../../../formats/elf/constants';
+import { HEADER_SIZES } from '../layout';
+import { CHEAP_READ, type HeldObject } from './held-object';
+
+export interface SectionRule {
+  readonly stripsDebug: boolean;
+  /** Whether a section goes, debug sections included. */
+  readonly goes: (name: ByteString) => boolean;
+  /** Whether `goes` must see every name. */
+  readonly readsNames: boolean;
+}
+
+/** What the section headers say of the whole object. */
+interface Survey {
+  readonly symbolTable: number;
+  readonly symbolTables: number;
+  readonly stringTables: number;
+  /** The section that all relocations and groups link to, or 0 where there are none. */
+  readonly symbolLink: number;
+  readonly groupCount: number;
+  readonly groupsAt: number;
+  readonly groupsEndAt: number;
+}
+
+/** How the names of debug sections begin, as little-endian words. */
+const [DOT_DEB, EBUG, DOT_GDB] = ['.deb', 'ebug', '.gdb'].map((text) => Buffer.from(text).readInt32LE());
+const STAYS = 1;
+
+/** Checks every header, and marks in `sectionNumbers` what stays. */
+export function chooseSections(object: HeldObject, rule: SectionRule): boolean {
+  const { words, fields, sectionNames, sectionNumbers } = object;
+  if (sectionNames === 0 || sectionNames >= object.sectionCount) return false;
+  const header = object.headerOf(sectionNames);
+  const namesAt = words[header + fields.offset];
+  const namesSize = words[header + fields.size];
+  object.fetch(namesAt, namesAt + namesSize);
+  if (!object.holdsNames(sectionNames)) return false;
+  const survey = applyRule(object, rule, namesAt, namesSize);
+  if (!survey || survey.symbolTables !== 1) return false;
+
+  const { symbolTable, groupCount, groupsAt, groupsEndAt } = survey;
+  object.symbolTable = symbolTable;
+  object.symbolNames = words[object.headerOf(symbolTable) + fields.link];
+  if (survey.stringTables !== (object.symbolNames === sectionNames ? 1 : 2)) return false;
+  if (survey.symbolLink !== 0 && survey.symbolLink !== symbolTable) return false;
+  object.fetch(groupsAt, groupsEndAt);
+  if (!dropEmptyGroups(object, groupCount)) return false;
+  return (sectionNumbers[sectionNames] & sectionNumbers[symbolTable] & sectionNumbers[object.symbolNames]) === STAYS;
+}
+
+/** Numbers the sections that stay, closes up their headers, and lists them in `fileOrder`. */
+export function numberSections(object: HeldObject): void {
+  const { words, sectionNumbers, sectionCount, fileOrder, headers } = object;
+  const { headerLength, offset } = object.fields;
+  let kept = 1;
+  for (let index = 1; index < sectionCount; index++) {
+    if (sectionNumbers[index] === 0) continue;
+    const header = headers + index * headerLength;
+    fileOrder[2 * kept] = kept;
+    fileOrder[2 * kept + 1] = words[header + offset];
+    words.copyWithin(headers + kept * headerLength, header, header + headerLength);
+    sectionNumbers[index] = kept++;
+  }
+  object.keptSectionCount = kept;
+}
+
+/** Reads the sections that stay. */
+export function fetchSections(object: HeldObject): boolean {
+  const runs = runsToRead(object);
+  for (let at = 0; runs && at < runs.length; at += 2) object.fetch(runs[at], runs[at + 1]);
+  return runs !== undefined;
+}
+
+/** Starts and ends, in turn. Sections are changed where they lie, so it is undefined where two things share bytes. */
+function runsToRead(object: HeldObject): number[] | undefined {
+  const { words, fileOrder, keptSectionCount, headers } = object;
+  const { headerLength, type, offset, size, encoding } = object.fields;
+  const headersAt = 4 * headers;
+  const headersEndAt = 4 * (headers + object.sectionCount * headerLength);
+  const runs = [0];
+  let runEndAt: number = HEADER_SIZES[encoding.wordSize].file;
+  for (let at = 1; at < keptSectionCount; at++) {
+    const header = headers + fileOrder[2 * at] * headerLength;
+    const start = words[header + offset];
+    const end = start + words[header + size];
+    if (words[header + type] === SHT.NOBITS || end === start) continue;
+    if (start < runEndAt || (end > headersAt && start < headersEndAt)) return undefined;
+    if (start - runEndAt > CHEAP_READ) runs.push(runEndAt, start);
+    runEndAt = end;
+  }
+  runs.push(runEndAt);
+  return runs;
+}
+
+/** Relocations go with their section, which assemblers and linkers put before them. */
+function applyRule(object: HeldObject, rule: SectionRule, namesAt: number, namesSize: number): Survey | undefined {
+  const { bytes, words, view, sectionNumbers, sectionCount, groups, headers } = object;
+  const { headerLength, type, offset, size, link, info, alignment, entrySize, highHalf } = object.fields;
+  const { stripsDebug, goes, readsNames } = rule;
+  const fileSize = object.source.size;
+  let symbolTable = 0;
+  let symbolTables = 0;
+  let stringTables = 0;
+  let symbolLink = 0;
+  let groupCount = 0;
+  let groupsAt = fileSize;
+  let groupsEndAt = 0;
+  for (let index = 1, header = headers + headerLength; index < sectionCount; index++, header += headerLength) {
+    const name = words[header];
+    const kind = words[header + type];
+    const start = words[header + offset];
+    const length = words[header + size];
+    const linked = words[header + link];
+    const high =
+      words[header + offset + 1] |
+      words[header + size + 1] |
+      words[header + alignment + 1] |
+      words[header + entrySize + 1];
+    if ((high & highHalf) !== 0 || (name | start | length | linked) < 0) return undefined;
+    if (name >= namesSize || linked >= sectionCount) return undefined;
+    if ((kind !== SHT.NOBITS && length > fileSize - start) || kind === SHT.CREL || kind === SHT.SYMTAB_SHNDX)
+      return undefined;
+
+    const opening = view.getInt32(namesAt + name, true);
+    const isDebug = view.getInt32(namesAt + name + 2, true) === EBUG && opening === DOT_DEB;
+    const isUnwanted = readsNames || opening === DOT_GDB ? goes(nameAt(bytes, namesAt + name)) : isDebug && stripsDebug;
+    let fate = isUnwanted ? 0 : STAYS;
+    const isGroup = kind === SHT.GROUP;
+    if (isGroup || kind === SHT.REL || kind === SHT.RELA) {
+      symbolLink ||= linked;
+      if (linked === 0 || linked !== symbolLink) return undefined;
+      if (isGroup) {
+        groups[groupCount++] = index;
+        groupsAt = Math.min(groupsAt, start);
+        groupsEndAt = Math.max(groupsEndAt, start + length);
+      } else {
+        const target = words[header + info];
+        if (target <= 0 || target >= index) return undefined;
+        fate &= sectionNumbers[target];
+      }
+    } else if (kind === SHT.STRTAB) {
+      stringTables++;
+    } else if (kind === SHT.SYMTAB) {
+      symbolTable = index;
+      symbolTables++;
+    }
+    sectionNumbers[index] = fate;
+  }
+  return { symbolTable, symbolTables, stringTables, symbolLink, groupCount, groupsAt, groupsEndAt };
+}
+
+/** A group is a word of flags, and then the numbers of its members. */
+function dropEmptyGroups(object: HeldObject, groupCount: number): boolean {
+  const { words, sectionNumbers, sectionCount, groups, headers } = object;
+  const { headerLength, type, offset, size } = object.fields;
+  for (let at = 0; at < groupCount; at++) {
+    const group = groups[at];
+    const start = words[headers + group * headerLength + offset];
+    const length = words[headers + group * headerLength + size];
+    if (length === 0 || ((start | length) & 3) !== 0) return false;
+    let fate = 0;
+    for (let word = (start >> 2) + 1, end = (start + length) >> 2; word < end; word++) {
+      const member = words[word];
+      if (member <= 0 || member >= sectionCount) return false;
+      if (words[headers + member * headerLength + type] === SHT.GROUP) return false;
+      fate |= sectionNumbers[member];
+    }
+    // The members of a group that was asked to go would need their flags changed.
+    if (fate > sectionNumbers[group]) return false;
+    sectionNumbers[group] = fate;
+  }
+  return true;
+}
