@@ -12,9 +12,9 @@ export class Server {
   changes = 0;
   versions = new Map();
 
-  /** `settings` is the `binlens` section, or a function from a folder's name to it. */
-  static async start(folders, { settings, env, initializationOptions } = {}) {
-    const server = new Server([folders].flat(), env);
+  /** `settings` is the `binlens` section, or a function from a folder's name to it. A `launcher` starts Node. */
+  static async start(folders, { settings, env, initializationOptions, launcher = [] } = {}) {
+    const server = new Server([folders].flat(), env, launcher);
     server.settings = settings;
     const workspaceFolders = server.folders.map((folder) => ({ uri: server.uri(folder), name: path.basename(folder) }));
     const capabilities = settings ? { workspace: { configuration: true } } : {};
@@ -33,9 +33,10 @@ export class Server {
     await Promise.all([...running].map((server) => server.stop()));
   }
 
-  constructor(folders, env) {
+  constructor(folders, env, launcher) {
     this.folders = folders;
-    this.process = spawn(process.execPath, [CLI, 'lsp', '--stdio'], {
+    const [program, ...args] = [...launcher, process.execPath, CLI, 'lsp', '--stdio'];
+    this.process = spawn(program, args, {
       stdio: ['pipe', 'pipe', 'inherit'],
       env: { ...process.env, ...env },
     });

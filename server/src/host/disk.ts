@@ -1,4 +1,4 @@
-import { mkdirSync, readdirSync, statSync } from 'node:fs';
+import { mkdirSync, readdirSync, realpathSync, statSync } from 'node:fs';
 import type { FileStatus, FileSystem } from '../engine/bytes/file-system';
 import { linkAtomically, writeAtomically } from './atomic-write';
 import { openFile, versionOf } from './file-source';
@@ -13,6 +13,15 @@ export const disk: FileSystem = {
   write: writeAtomically,
   link: linkAtomically,
 };
+
+/** Without symbolic links, or the path itself where it cannot be resolved. */
+export function realPath(path: string): string {
+  try {
+    return realpathSync.native(path);
+  } catch {
+    return path;
+  }
+}
 
 function stat(path: string): FileStatus | undefined {
   try {

@@ -40,6 +40,7 @@ export function versionOf(stats: Stats): string {
 
 class FileSource extends ByteSource {
   private readonly modified: number;
+  private hasBeenRead = false;
 
   constructor(path: string, stats: Stats) {
     super(path, stats.size);
@@ -54,6 +55,11 @@ class FileSource extends ByteSource {
         if (count === 0) throw new TruncatedError({ file: this.name }, CHANGED);
         done += count;
       }
+      // `cp` and some linkers write into the file that we have open. A log that only grows is sound if read at once.
+      const stats = fstatSync(descriptor);
+      if (!this.isAsOpened(stats) && (this.hasBeenRead || stats.size <= this.size))
+        throw new TruncatedError({ file: this.name }, CHANGED);
+      this.hasBeenRead = true;
     });
   }
 
@@ -62,10 +68,13 @@ class FileSource extends ByteSource {
     return super.load(offset, length);
   }
 
+  private isAsOpened({ size, mtimeMs }: Stats): boolean {
+    return size === this.size && mtimeMs === this.modified;
+  }
+
   private reopen(): number {
     const descriptor = openSync(this.name, 'r');
-    const stats = fstatSync(descriptor);
-    if (stats.size !== this.size || stats.mtimeMs !== this.modified) {
+    if (!this.isAsOpened(fstatSync(descriptor))) {
       closeSync(descriptor);
       throw new TruncatedError({ file: this.name }, CHANGED);
     }

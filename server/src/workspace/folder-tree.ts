@@ -1,7 +1,7 @@
-import { type Dirent, readdirSync, realpathSync } from 'node:fs';
+import { type Dirent, readdirSync } from 'node:fs';
 import * as path from 'node:path';
 import { attempt, InputError } from '../engine/bytes/error';
-import { disk } from '../host/disk';
+import { disk, realPath } from '../host/disk';
 import { onFile } from '../host/system-error';
 import { Pacer } from './pacer';
 import { isInside } from './paths';
@@ -48,6 +48,11 @@ export class FolderTree {
     }
   }
 
+  /** Why each folder that could not be listed could not. */
+  errors(): InputError[] {
+    return [...this.folders.values()].flatMap(({ error }) => error ?? []);
+  }
+
   hasChanged({ path: folder, version, isUnsettled }: Folder): boolean {
     return isUnsettled || disk.stat(folder)?.version !== version;
   }
@@ -81,9 +86,10 @@ export class FolderTree {
     if (status?.kind !== 'folder')
       return { ...listing, files: status?.kind === 'file' ? [folder] : [], subfolders: [] };
 
-    const entries = attempt(() => onFile(folder, () => readdirSync(folder, { withFileTypes: true })));
-    if (entries instanceof InputError) return { ...listing, files: [], subfolders: [], error: entries };
     const prefix = folder.endsWith(path.sep) ? folder : folder + path.sep;
+    // By way of `.`, a folder fails also where it may be listed but nothing in it may be opened.
+    const entries = attempt(() => onFile(folder, () => readdirSync(`${prefix}.`, { withFileTypes: true })));
+    if (entries instanceof InputError) return { ...listing, files: [], subfolders: [], error: entries };
     const isFiltered = !this.scope.excludes(folder);
     const files: string[] = [];
     const subfolders: string[] = [];
@@ -127,12 +133,6 @@ export class FolderTree {
     for (const file of folder.files) changes.removed.push(file);
     for (const subfolder of folder.subfolders) this.forget(subfolder, changes);
   }
-}
-
-/** The path itself where it cannot be resolved. */
-export function realPath(file: string): string {
-  const real = attempt(() => onFile(file, () => realpathSync.native(file)));
-  return real instanceof InputError ? file : real;
 }
 
 function kindOf(entry: Dirent, file: string): 'file' | 'folder' | 'other' | undefined {

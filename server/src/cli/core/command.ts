@@ -43,7 +43,7 @@ export function versionText(context: ToolContext): string {
   return `binlens ${context.tool} ${version}, compatible with LLVM version 22\n`;
 }
 
-export function helpText(program: string, command: Command<string>): string {
+function helpText(program: string, command: Command<string>): string {
   const rows = Object.entries(command.options).map(([name, spec]) => helpRow(name, spec));
   const parts = [
     `OVERVIEW: ${command.overview}`,

@@ -36,11 +36,12 @@ export function readGcovObject(context: ToolContext, notesPath: string, countsPa
   const notes = new GcovNotes(context.open(notesPath));
   if (!context.files.stat(countsPath)) return { notes, counts: [] };
   const counts = new GcovCounts(context.open(countsPath));
-  if (counts.stamp === notes.stamp) return { notes, counts: [counts] };
-  throw new InputError(
-    { file: countsPath },
-    `it is from another build than ${notesPath}: the stamps differ. Run the program again`,
-  );
+  if (counts.stamp !== notes.stamp) {
+    const reason = `it is from another build than ${notesPath}: the stamps differ. Run the program again`;
+    throw new InputError({ file: countsPath }, reason);
+  }
+  counts.checkComplete(notes);
+  return { notes, counts: [counts] };
 }
 
 export function withoutExtension(file: string): string {

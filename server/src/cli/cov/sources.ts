@@ -1,6 +1,7 @@
 import * as path from 'node:path';
 import { type ByteString, toText } from '../../engine/bytes/byte-string';
 import { posixRegex } from '../../engine/arguments/posix-regex';
+import { filesBelow } from '../core/folders';
 import type { ToolContext } from '../core/tool';
 import { UsageError } from '../../engine/arguments/usage-error';
 import type { InputOptions } from './inputs';
@@ -13,8 +14,6 @@ export interface Sources {
   /** Where a recorded file is on this machine. */
   locate(file: ByteString): string;
 }
-
-const DEEPEST_FOLDER = 256;
 
 /** Narrows the recorded files to the sources named, if any, less those that a pattern leaves out. */
 export function chooseSources(
@@ -31,7 +30,7 @@ export function chooseSources(
   for (const file of wanted) recordedAt.set(path.resolve(toText(file)), file);
 
   const files = named.flatMap((source) => {
-    const found = filesBelow(context, path.resolve(source)).flatMap((file) => recordedAt.get(file) ?? []);
+    const found = filesBelow(context.files, path.resolve(source)).flatMap((file) => recordedAt.get(file) ?? []);
     if (found.length === 0) context.warn(`${source}: no coverage is recorded for it, so it is ignored`);
     return found;
   });
@@ -65,9 +64,4 @@ function localPath(recorded: string, equivalences: readonly [from: string, to: s
 
 function withSlashes(file: string): string {
   return path.posix.normalize(file.replaceAll('\\', '/'));
-}
-
-function filesBelow(context: ToolContext, root: string, depth = 0): string[] {
-  if (context.files.stat(root)?.kind !== 'folder' || depth === DEEPEST_FOLDER) return [root];
-  return context.files.list(root).flatMap((name) => filesBelow(context, path.join(root, name), depth + 1));
 }

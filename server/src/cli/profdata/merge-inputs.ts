@@ -1,10 +1,10 @@
-import { join } from 'node:path';
 import { type ByteString, toText } from '../../engine/bytes/byte-string';
 import { attempt, InputError } from '../../engine/bytes/error';
 import type { ByteSource } from '../../engine/bytes/source';
 import { readNameList } from '../../engine/bytes/text';
 import type { Count } from '../../engine/formats/count';
 import { posixRegex } from '../../engine/arguments/posix-regex';
+import { filesBelow } from '../core/folders';
 import type { ToolContext } from '../core/tool';
 import { UsageError } from '../../engine/arguments/usage-error';
 import { parseCount } from './arguments';
@@ -25,10 +25,9 @@ export function inputsOf(context: ToolContext, options: MergeOptions): Input[] {
   ];
   const expand = ({ path, weight }: Input): Input[] => {
     if (path === '-') return [{ path, weight }];
-    const status = context.files.stat(path);
-    if (!status) throw new InputError({ file: path }, 'No such file or directory');
-    if (status.kind !== 'folder') return [{ path, weight }];
-    return context.files.list(path).flatMap((name) => expand({ path: join(path, name), weight }));
+    // Opening what is not there says why, which no failure mode forgives.
+    if (!context.files.stat(path)) context.open(path);
+    return filesBelow(context.files, path).map((file) => ({ path: file, weight }));
   };
   const inputs = given.flatMap(expand);
   if (inputs.length === 0) throw new UsageError('no input files specified');

@@ -1,5 +1,6 @@
 import { createReadStream } from 'node:fs';
 import { type ByteString, toText } from '../../engine/bytes/byte-string';
+import type { InputError } from '../../engine/bytes/error';
 import { LineSplitter } from '../../engine/bytes/text';
 import type { Frame, Lines } from '../../engine/traces/frame';
 import { REACH, TraceReader } from '../../engine/traces/reader';
@@ -48,6 +49,7 @@ export class TraceFilter {
   private readonly window = new Window();
   private readonly reader: TraceReader;
   private readonly warned = new Set<string>();
+  private readonly searchErrors: InputError[];
   private printed = 0;
   private frames = 0;
 
@@ -58,6 +60,7 @@ export class TraceFilter {
     base: bigint | undefined,
   ) {
     this.reader = new TraceReader(this.window, base);
+    this.searchErrors = symbols.searchErrors();
   }
 
   /** Reads standard input where there is no file. */
@@ -117,6 +120,9 @@ export class TraceFilter {
     out.print(raw.slice(0, raw.length - ending.length)).text([suffix, ...lines].join(ending || '\n') + ending);
     this.frames += resolved.length;
     for (const warning of resolved.flatMap(warningsOf)) this.warn(warning, line);
+    // Only where a frame is left could they have mattered.
+    if (resolved.some(({ resolution }) => resolution.kind === 'unresolved'))
+      for (const { message } of this.searchErrors.splice(0)) this.warn(`${message}, so it was not searched.`, line);
   }
 
   private warn(message: string, line: number): void {

@@ -1,4 +1,5 @@
 import * as path from 'node:path';
+import { attempt } from '../../engine/bytes/error';
 import { objectLines } from '../../engine/coverage/gcov/object-lines';
 import type { GcovCounts } from '../../engine/formats/gcov/counts';
 import type { Problem } from '../../protocol/workspace';
@@ -36,7 +37,11 @@ export function pairLineData(artifacts: readonly Artifact[]): {
       file,
       namesakes.filter(({ content }) => content.stamp === counts?.stamp),
     );
-    if (counts && own) {
+    const cut = own && attempt(() => counts!.checkComplete(own.content));
+    if (cut) {
+      withoutUsableCounts.add(own);
+      problems.push({ path: file, message: `${cut.message}.`, kind: 'skipped' });
+    } else if (counts && own) {
       countsOf.set(own, [...(countsOf.get(own) ?? []), counts]);
     } else if (counts || (error && /\.gcda$/i.test(file))) {
       const other = nearest(file, namesakes);

@@ -68,9 +68,10 @@ export class Runs {
     const pacer = new Pacer();
     const leftOut = new Map<Run, Run>();
     for (const [binary, candidates] of runs.ofBinary) {
-      runs.ofBinary.set(binary, chooseRuns(binary, candidates, leftOut));
       // Reading the counters now, and not at the first request, catches them before the next run rewrites them.
-      for (const run of runs.ofBinary.get(binary)!) void run.sums;
+      const readable = candidates.filter(({ sums }) => sums.length > 0);
+      if (readable.length > 0) runs.ofBinary.set(binary, chooseRuns(binary, readable, leftOut));
+      else runs.ofBinary.delete(binary);
       if (pacer.isDue) await pacer.rest();
     }
     runs.explain(leftOut);

@@ -1,6 +1,6 @@
 import type { ByteString } from '../../engine/bytes/byte-string';
 import type { Unit } from '../../engine/hotness/program';
-import { realPath } from '../folder-tree';
+import { realPath } from '../../host/disk';
 import { pathKey } from '../paths';
 import { HeatedFile } from './heated-file';
 import type { JobResult, RankedProgram } from './jobs';

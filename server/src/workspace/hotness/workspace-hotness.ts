@@ -33,6 +33,7 @@ export class WorkspaceHotness {
   private results = new Map<string, JobResult>();
   private work: Promise<Heat> = Promise.resolve(this.latest);
   private isDue = true;
+  private isQueued = false;
   private seeksBinaries = false;
   private isDisposed = false;
   private thread: RankingThread | undefined;
@@ -64,9 +65,13 @@ export class WorkspaceHotness {
 
   /** Waits until every change known so far is ranked. It never rejects. */
   ranked(): Promise<Heat> {
-    if (this.isDue) this.work = this.work.then(() => this.update(this.jobs()));
-    this.isDue = false;
-    return this.work;
+    // One ranking waits at most, or runs that come faster than rankings would pile them up.
+    if (!this.isDue || this.isQueued) return this.work;
+    this.isQueued = true;
+    return (this.work = this.work.then(() => {
+      this.isDue = this.isQueued = false;
+      return this.update(this.jobs());
+    }));
   }
 
   dispose(): void {

@@ -106,6 +106,11 @@ export class WorkspaceSymbols {
     if (builds.length === 0) throw new InputError({ file }, 'it is not a file that holds a binary');
   }
 
+  /** The folders that could not be searched. */
+  searchErrors(): InputError[] {
+    return this.tree.errors();
+  }
+
   watchedFiles(): string[] {
     return this.catalog.paths();
   }

@@ -1,4 +1,6 @@
+import { TruncatedError } from '../../bytes/error';
 import type { ByteSource } from '../../bytes/source';
+import type { GcovNotes } from './notes';
 import { GcovRecords, Since, Tag } from './records';
 
 /** What clang before 11 wrote as an object summary, in the form of GCC's program summary. */
@@ -19,6 +21,8 @@ export class GcovCounts {
   readonly runs: number = 0;
   readonly programs: number = 0;
   private readonly records: GcovRecords;
+  /** How many functions the file has got through. Undefined where it has its end mark. */
+  private readonly finishedFunctions: number | undefined;
   private readonly functions = new Map<number, FunctionCounts>();
 
   constructor(source: ByteSource) {
@@ -28,15 +32,18 @@ export class GcovCounts {
     this.file = source.name;
     records.rewind();
     let current: FunctionCounts | undefined;
+    let finished = 0;
     for (let tag; (tag = records.next()) !== 0;) {
       if (tag === Tag.Function) {
         // An empty record stands for a function whose counts another object has.
         const ident = records.length > 0 ? cursor.u32() : undefined;
         current = ident === undefined ? undefined : { checksum: cursor.u32(), offset: undefined, count: 0 };
         if (current) this.functions.set(ident!, current);
+        else finished++;
       } else if (tag === Tag.ArcCounters && current) {
         current.offset = records.length > 0 ? cursor.position : undefined;
         current.count = Math.floor(Math.abs(records.length) / 8);
+        finished++;
       } else if (tag === Tag.ObjectSummary && records.length > 0) {
         const isOld = records.length >= OLD_SUMMARY_LENGTH && this.version < Since.WorkingFolder;
         this.runs = cursor.skip(isOld ? 8 : 0).u32();
@@ -45,6 +52,14 @@ export class GcovCounts {
         this.programs++;
       }
     }
+    this.finishedFunctions = records.start < source.size ? undefined : finished;
+  }
+
+  /** Throws if the file was cut between two records. The Linux kernel writes no end mark, so only the notes can tell. */
+  checkComplete({ functions }: GcovNotes): void {
+    if ((this.finishedFunctions ?? Infinity) >= functions.length) return;
+    const reason = `truncated: it ends after ${this.finishedFunctions} of ${functions.length} functions`;
+    throw new TruncatedError({ file: this.file }, reason);
   }
 
   /** Adds a function's counters to `totals`, which has a place for each. Counts above 2^53 are rounded. */

@@ -1,0 +1,12 @@
+import { join } from 'node:path';
+import type { FileSystem } from '../../engine/bytes/file-system';
+import { realPath } from '../../host/disk';
+
+/** The path itself, or all that is below it if it is a folder. A folder is entered once, so links that loop end. */
+export function filesBelow(files: FileSystem, path: string, entered = new Set<string>()): string[] {
+  if (files.stat(path)?.kind !== 'folder') return [path];
+  const real = realPath(path);
+  if (entered.has(real)) return [];
+  entered.add(real);
+  return files.list(path).flatMap((name) => filesBelow(files, join(path, name), entered));
+}
