@@ -1,6 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import { CLI } from '../support/commands';
+import { Server } from '../support/lsp';
 import { scratch } from '../support/scratch';
 
 export const BINLENS = `"${process.execPath}" "${CLI}"`;
@@ -29,6 +30,17 @@ export async function timeServer(server, work) {
   const seconds = (performance.now() - start) / 1000;
   const status = fs.readFileSync(`/proc/${server().process.pid}/status`, 'utf8');
   return { seconds, megabytes: Number(/VmHWM:\s*(\d+)/.exec(status)[1]) / 1024 };
+}
+
+/** Times a new server on `folder`, from its start until `ask` has its answer. */
+export async function timeFromStart(folder, ask) {
+  let server;
+  const sample = await timeServer(
+    () => server,
+    async () => ask((server = await Server.start(folder))),
+  );
+  await server.stop();
+  return sample;
 }
 
 /** A row that runs `binlens ours` beside the command `peer`, in a workload's folder. */

@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { Server } from '../../support/lsp';
 import { scratch } from '../../support/scratch';
-import { commandRow, timeCommand, timeServer } from '../measure';
+import { commandRow, timeCommand, timeFromStart, timeServer } from '../measure';
 
 /** The largest source file, and the header with the most instantiations. */
 const SOURCES = ['googletest/src/gtest.cc', 'googlemock/include/gmock/gmock-matchers.h'];
@@ -29,16 +29,7 @@ const ask = async (server, source) => assert.ok((await server.coverage(source)).
 function fromStart(source) {
   return (workload) => {
     const folder = copyOf(workload);
-    async function ours() {
-      let server;
-      const sample = await timeServer(
-        () => server,
-        async () => ask((server = await Server.start(folder)), source),
-      );
-      await server.stop();
-      return sample;
-    }
-    return { ours, peer: peerOn(folder, source) };
+    return { ours: () => timeFromStart(folder, (server) => ask(server, source)), peer: peerOn(folder, source) };
   };
 }
 
