@@ -66,8 +66,8 @@ export class Output implements ByteSink {
   }
 
   /** Prints a whole number that is not negative. */
-  decimal(value: number): this {
-    if (value > 0x7fffffff) return this.print(BigInt(value).toString());
+  decimal(value: number | bigint): this {
+    if (typeof value === 'bigint' || value > 0x7fffffff) return this.print(BigInt(value).toString());
     let digits = 1;
     for (let rest = value; rest >= 10; rest = (rest / 10) | 0) digits++;
     const start = this.reserve(digits);

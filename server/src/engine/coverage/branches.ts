@@ -1,14 +1,12 @@
 import type { ByteString } from '../bytes/byte-string';
-import type { Region } from '../formats/covmap/regions';
+import { Field, Kinds, NO_REGION, type Region } from '../formats/covmap/regions';
 import { addCounts, type Count } from '../formats/count';
 import {
   type CountedFunction,
   expansionChain,
   firstRegion,
-  isBranch,
   isCounted,
   isPossible,
-  isReachable,
   viewPath,
 } from './counted-function';
 import { compareChains, compareEnds } from './extents';
@@ -34,12 +32,12 @@ export function distinctBranches(functions: readonly CountedFunction[]): Branch[
  * When unifying, LLVM adds up all conditions of one use of a macro.
  */
 export function lcovBranches(functions: readonly CountedFunction[], path: ByteString, unify: boolean): Branch[] {
-  const written = branchesOf(functions, (counted, region) =>
-    viewPath(counted, region.view) === path ? [region] : undefined,
+  const written = branchesOf(functions, (counted, index, view) =>
+    viewPath(counted, view) === path ? [counted.layout.region(index)] : undefined,
   );
-  const expanded = branchesOf(functions, (counted, region) =>
-    region.view !== counted.mainView && isReachable(counted, region) && viewPath(counted, counted.mainView) === path
-      ? expansionChain(counted, region)
+  const expanded = branchesOf(functions, (counted, index, view) =>
+    view !== counted.mainView && viewPath(counted, counted.mainView) === path && counted.layout.isReachable(view)
+      ? expansionChain(counted, counted.layout.region(index))
       : undefined,
   );
   const sorted = written.concat(expanded).sort(byMacroUse);
@@ -53,11 +51,12 @@ export function lcovBranches(functions: readonly CountedFunction[], path: ByteSt
  * Clang records no use for a macro whose whole text is another macro. The code that such a condition guards has the
  * same counter and starts right after it, so that stands in for the use.
  */
-function chainFromUse(counted: CountedFunction, region: Region): Region[] | undefined {
+function chainFromUse(counted: CountedFunction, index: number): Region[] | undefined {
+  const region = counted.layout.region(index);
   const chain = expansionChain(counted, region);
   if (chain[0].view === counted.mainView) return chain;
   const guarded = counted.layout.regions.find(
-    (other) => isCounted(other) && other.counter === region.counter && isReachable(counted, other),
+    (other) => isCounted(other) && other.counter === region.counter && counted.layout.isReachable(other.view),
   );
   const isTelling = guarded && isPossible(region.counter) && guarded !== firstRegion(counted, counted.mainView);
   return isTelling ? [...expansionChain(counted, guarded), ...chain] : undefined;
@@ -65,18 +64,18 @@ function chainFromUse(counted: CountedFunction, region: Region): Region[] | unde
 
 function branchesOf(
   functions: readonly CountedFunction[],
-  chainOf: (counted: CountedFunction, region: Region) => Region[] | undefined,
+  chainOf: (counted: CountedFunction, index: number, view: number) => Region[] | undefined,
 ): Branch[] {
   const branches: Branch[] = [];
   for (const counted of functions) {
-    const { regions } = counted.layout;
-    for (let i = 0; i < regions.length; i++) {
-      const chain = isBranch(regions[i]) && chainOf(counted, regions[i]);
+    const { layout } = counted;
+    for (let i = layout.find(Kinds.Branch, 0); i !== NO_REGION; i = layout.find(Kinds.Branch, i + 1)) {
+      const chain = chainOf(counted, i, layout.field(i, Field.View));
       if (!chain) continue;
       branches.push({
         chain,
-        trueCount: isPossible(regions[i].counter) ? counted.counts[i] : undefined,
-        falseCount: isPossible(regions[i].falseCounter) ? counted.falseCounts[i] : undefined,
+        trueCount: isPossible(layout.field(i, Field.Counter)) ? counted.counts[i] : undefined,
+        falseCount: isPossible(layout.field(i, Field.FalseCounter)) ? counted.falseCounts[i] : undefined,
       });
     }
   }

@@ -1,16 +1,18 @@
 import type { ByteString } from '../bytes/byte-string';
 import type { CoverageMapping } from '../formats/covmap/mapping';
 import {
-  COUNTER_TAG_BITS,
-  COUNTER_TAG_MASK,
   CounterTag,
+  Field,
   type FunctionRegions,
+  Kinds,
+  NO_REGION,
   type Region,
   RegionKind,
   ZERO_COUNTER,
 } from '../formats/covmap/regions';
-import { addCounts, type Count, subtractCounts } from '../formats/count';
+import type { Count } from '../formats/count';
 import type { FunctionProfile } from '../profiles/profile-sum';
+import { Expressions } from './expressions';
 
 /** Where a function's names come from: a binary's mapping, or a stand-in for one. */
 export type FunctionOrigin = Pick<CoverageMapping, 'file' | 'paths' | 'name'>;
@@ -29,6 +31,7 @@ export interface CountedFunction {
   readonly profile: FunctionProfile | undefined;
   /** By the index of the region. */
   readonly counts: readonly Count[];
+  /** Only a branch's is meaningful. */
   readonly falseCounts: readonly Count[];
   /** The regions whose counts were negative, as happens when threads race to update counters. */
   readonly clamped: readonly Region[];
@@ -37,6 +40,9 @@ export interface CountedFunction {
   readonly mainView: number;
 }
 
+const NONE: readonly never[] = [];
+const expressions = new Expressions();
+
 /** Undefined where the regions cannot be counted: the profile has too few counters, or expressions form a cycle. */
 export function countFunction(
   mapping: CoverageMapping,
@@ -44,32 +50,32 @@ export function countFunction(
   profile: FunctionProfile | undefined,
   layout: FunctionRegions = mapping.regions(row),
 ): CountedFunction | undefined {
-  const { regions } = layout;
-  const counts = new Array<Count>(regions.length).fill(0);
-  const falseCounts = new Array<Count>(regions.length).fill(0);
-  const clamped: Region[] = [];
-  const evaluator = profile && new Evaluator(profile.counters, layout.operands);
-  for (let i = 0; evaluator && i < regions.length; i++) {
-    const count = evaluator.valueOf(regions[i].counter);
-    const falseCount = evaluator.valueOf(regions[i].falseCounter);
+  const { words, mainView } = layout;
+  const first = layout.find(Kinds.Counted, 0);
+  if (first === NO_REGION || mainView < 0) return undefined;
+  const counts = new Array<Count>(layout.count);
+  const falseCounts = layout.kinds & Kinds.Branch ? new Array<Count>(layout.count) : undefined;
+  let clamped: Region[] | undefined;
+  if (profile) expressions.start(profile.counters, layout.operands);
+  for (let i = 0; i < counts.length; i++) {
+    const counter = words[i * Field.Width + Field.Counter];
+    const falseCounter = words[i * Field.Width + Field.FalseCounter];
+    const count = profile && counter !== ZERO_COUNTER ? expressions.valueOf(counter) : 0;
+    const falseCount = profile && falseCounter !== ZERO_COUNTER ? expressions.valueOf(falseCounter) : 0;
     if (count === undefined || falseCount === undefined) return undefined;
-    if (count < 0 || falseCount < 0) clamped.push(regions[i]);
-    if (count > 0) counts[i] = count;
-    if (falseCount > 0) falseCounts[i] = falseCount;
+    if (count < 0 || falseCount < 0) (clamped ??= []).push(layout.region(i));
+    counts[i] = count > 0 ? count : 0;
+    if (falseCounts) falseCounts[i] = falseCount > 0 ? falseCount : 0;
   }
-  const first = regions.findIndex(isCounted);
-  const mainView = layout.expansions.indexOf(undefined);
-  if (first < 0 || mainView < 0) return undefined;
-  const nature = !profile && mapping.keys.hasZeroHash(row) ? 'unused' : 'instrumented';
   return {
     mapping,
     row,
-    nature,
+    nature: !profile && mapping.keys.hasZeroHash(row) ? 'unused' : 'instrumented',
     layout,
     profile,
     counts,
-    falseCounts,
-    clamped,
+    falseCounts: falseCounts ?? NONE,
+    clamped: clamped ?? NONE,
     executionCount: counts[first],
     mainView,
   };
@@ -112,70 +118,15 @@ export function withPaths(
 
 /** The first region of a view that gives a count, which is where the function or the macro starts. */
 export function firstRegion({ layout }: CountedFunction, view: number): Region | undefined {
-  for (let i = layout.viewStarts[view]; i < layout.viewStarts[view + 1]; i++) {
-    if (isCounted(layout.regions[i])) return layout.regions[i];
-  }
-  return undefined;
+  const index = layout.firstOf(view);
+  return index === NO_REGION ? undefined : layout.region(index);
 }
 
 /** The region and the expansions that hold it, outermost first. */
-export function expansionChain({ layout }: CountedFunction, region: Region): Region[] {
+export function expansionChain({ layout }: Pick<CountedFunction, 'layout'>, region: Region): Region[] {
   const chain = [region];
-  for (let outer = layout.expansions[region.view]; outer; outer = layout.expansions[outer.view]) chain.push(outer);
+  for (let use = layout.viewUses[region.view]; use !== NO_REGION; use = layout.viewUses[layout.field(use, Field.View)]) {
+    chain.push(layout.region(use));
+  }
   return chain.reverse();
-}
-
-/** Whether the region is in the function's own text, or in a macro whose use there is recorded. */
-export function isReachable({ layout, mainView }: CountedFunction, region: Region): boolean {
-  let { view } = region;
-  for (let outer = layout.expansions[view]; outer; outer = layout.expansions[view]) view = outer.view;
-  return view === mainView;
-}
-
-/** Works without recursion, since a long `switch` chains thousands of expressions. */
-class Evaluator {
-  /** Null marks an expression that is waiting for its operands. */
-  private readonly values: (Count | null | undefined)[];
-
-  constructor(
-    private readonly counters: readonly Count[],
-    private readonly operands: readonly number[],
-  ) {
-    this.values = new Array<Count | null | undefined>(operands.length / 2);
-  }
-
-  valueOf(counter: number): Count | undefined {
-    return this.known(counter) ?? (isExpression(counter) ? this.evaluate(counter) : undefined);
-  }
-
-  private known(counter: number): Count | null | undefined {
-    if (counter === ZERO_COUNTER) return 0;
-    return (isExpression(counter) ? this.values : this.counters)[counter >> COUNTER_TAG_BITS];
-  }
-
-  private evaluate(root: number): Count | undefined {
-    const pending = [root];
-    while (pending.length > 0) {
-      const counter = pending[pending.length - 1];
-      const index = counter >> COUNTER_TAG_BITS;
-      const left = this.known(this.operands[2 * index]);
-      const right = this.known(this.operands[2 * index + 1]);
-      if (left === null || right === null) return undefined;
-      if (left === undefined || right === undefined) {
-        const operand = this.operands[left === undefined ? 2 * index : 2 * index + 1];
-        if (!isExpression(operand)) return undefined;
-        this.values[index] = null;
-        pending.push(operand);
-      } else {
-        const isSum = (counter & COUNTER_TAG_MASK) === CounterTag.Add;
-        this.values[index] = isSum ? addCounts(left, right) : subtractCounts(left, right);
-        pending.pop();
-      }
-    }
-    return this.values[root >> COUNTER_TAG_BITS] ?? undefined;
-  }
-}
-
-function isExpression(counter: number): boolean {
-  return (counter & COUNTER_TAG_MASK) >= CounterTag.Subtract;
 }

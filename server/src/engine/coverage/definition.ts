@@ -4,7 +4,7 @@ import type { CountedFunction } from './counted-function';
 import { extentBetween, placeOf } from './extents';
 import { difference, includes, type Interval, union } from './intervals';
 import { forEachLine } from './lines';
-import { buildSegments, collectSpans, type Segment } from './segments';
+import { type Segment, segmentsOf } from './segments';
 
 /** One instantiation of a function's text, or one use of a macro's. */
 export interface Instance {
@@ -32,7 +32,7 @@ export class Definition {
 
   /** The instances start at one place, and each has a region. */
   constructor(readonly instances: readonly Instance[]) {
-    const { line: startLine, column: startColumn } = segmentsOf(instances[0])[0];
+    const { line: startLine, column: startColumn } = segmentsOf(instances[0].counted, instances[0].view)[0];
     const stretches = { ran: new Map<number, Stretch>(), missed: new Map<number, Stretch>() };
     let end = placeOf(startLine, startColumn);
     const addLine = (line: number, count: Count, startsRegion: boolean): void => {
@@ -40,8 +40,8 @@ export class Definition {
       this.lineCounts[line - startLine] = addCounts(this.lineCounts[line - startLine] ?? 0, count);
       if (startsRegion) this.startsRegion[line - startLine] = true;
     };
-    for (const instance of instances) {
-      const segments = segmentsOf(instance);
+    for (const { counted, view } of instances) {
+      const segments = segmentsOf(counted, view);
       forEachLine(segments, addLine);
       for (let i = 1; i < segments.length; i++) {
         const from = segments[i - 1];
@@ -67,16 +67,12 @@ export class Definition {
 }
 
 /** Undefined where the instance has no code on the line. */
-export function countOfLine(instance: Instance, wanted: number): Count | undefined {
+export function countOfLine({ counted, view }: Instance, wanted: number): Count | undefined {
   let found: Count | undefined;
-  forEachLine(segmentsOf(instance), (line, count) => {
+  forEachLine(segmentsOf(counted, view), (line, count) => {
     if (line === wanted) found = count;
   });
   return found;
-}
-
-function segmentsOf({ counted, view }: Instance): Segment[] {
-  return buildSegments(collectSpans(counted, view));
 }
 
 /** Instances mostly repeat each other's stretches, so one is kept for each start. */

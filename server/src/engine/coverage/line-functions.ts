@@ -1,6 +1,6 @@
 import { type ByteString, compareBytes } from '../bytes/byte-string';
 import { addCounts, type Count } from '../formats/count';
-import { CounterTag, END_OF_LINE, type Region, RegionKind, ZERO_COUNTER } from '../formats/covmap/regions';
+import { CounterTag, END_OF_LINE, Field, FunctionRegions, NO_REGION, type Region, RegionKind, ZERO_COUNTER } from '../formats/covmap/regions';
 import { emptyFileLines, type FileLines, type FunctionLines, type LineCoverageSource } from '../formats/file-lines';
 import type { CountedFunction, FunctionOrigin } from './counted-function';
 import type { ReportSource } from './report';
@@ -103,21 +103,22 @@ function regionsFor(
   lines: readonly number[],
   startLine: number,
 ): Pick<CountedFunction, 'layout' | 'counts' | 'falseCounts'> {
-  const regions: Region[] = [];
+  const words: number[] = [];
   const counts: Count[] = [];
   const falseCounts: Count[] = [];
-  const add = (kind: number, line: number, startColumn: number, count: Count, falseCount?: Count): void => {
-    const falseCounter = falseCount === undefined ? ZERO_COUNTER : CounterTag.Profile;
-    const extent = { startLine: line, startColumn, endLine: line, endColumn: END_OF_LINE };
-    regions.push({
-      kind,
-      view: 0,
-      counter: CounterTag.Profile,
-      falseCounter,
-      expandedView: 0,
-      mcdc: undefined,
-      ...extent,
-    });
+  let kinds = 0;
+  const add = (kind: RegionKind, line: number, startColumn: number, count: Count, falseCount?: Count): void => {
+    const at = words.length;
+    words[at + Field.Kind] = kind;
+    words[at + Field.View] = 0;
+    words[at + Field.Counter] = CounterTag.Profile;
+    words[at + Field.FalseCounter] = falseCount === undefined ? ZERO_COUNTER : CounterTag.Profile;
+    words[at + Field.ExpandedView] = 0;
+    words[at + Field.StartLine] = line;
+    words[at + Field.StartColumn] = startColumn;
+    words[at + Field.EndLine] = line;
+    words[at + Field.EndColumn] = END_OF_LINE;
+    kinds |= 1 << kind;
     counts.push(count);
     falseCounts.push(falseCount ?? 0);
   };
@@ -129,6 +130,6 @@ function regionsFor(
     // Outcomes go in twos, each two at a column of its own so that they stay apart.
     for (let i = 0; i < outcomes.length; i += 2) add(RegionKind.Branch, line, 1 + i / 2, outcomes[i], outcomes[i + 1]);
   }
-  const layout = { viewFiles: [0], operands: [], regions, viewStarts: [0, regions.length], expansions: [undefined] };
+  const layout = new FunctionRegions({ viewFiles: [0], viewStarts: [0, counts.length], viewUses: [NO_REGION], operands: [], words: new Int32Array(words), kinds, mcdc: undefined });
   return { layout, counts, falseCounts };
 }

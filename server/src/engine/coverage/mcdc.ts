@@ -1,4 +1,4 @@
-import { type ConditionParameters, type DecisionParameters, type Region, RegionKind } from '../formats/covmap/regions';
+import { type ConditionParameters, type DecisionParameters, type FunctionRegions, Kinds, NO_REGION, type Region } from '../formats/covmap/regions';
 import { type CountedFunction, expansionChain, isPossible } from './counted-function';
 import { compareChains, compareOuterFirst, contains } from './extents';
 
@@ -27,29 +27,28 @@ export interface TestVector {
 
 type Next = ConditionParameters['next'];
 
-/** A function's MC/DC decisions. One whose conditions are incomplete is left out. */
-export function decisionsOf(counted: CountedFunction): Decision[] {
-  const decisions: Decision[] = [];
-  if (!counted.layout.regions.some(({ kind }) => kind === RegionKind.Decision)) return decisions;
-  for (const [region, branches] of gatherConditions(counted)) {
-    const graph = branches.map((branch) => (branch.mcdc as ConditionParameters).next);
-    const chains = branches.map((branch) => expansionChain(counted, branch));
-    const ids = [...branches.keys()].sort((a, b) => compareChains(chains[a], chains[b]));
-    const executed = executedVectors(counted, region.mcdc as DecisionParameters, graph).map(({ values, result }) => ({
-      values: ids.map((id) => values[id]),
-      result,
-    }));
-    const pairs = findPairs(executed);
-    const conditions = ids
-      .map((id) => branches[id])
-      .map((branch, index) => ({
-        region: branch,
-        isConstant: !isPossible(branch.counter) || !isPossible(branch.falseCounter),
-        pair: pairs.get(index),
-      }));
-    decisions.push({ region, conditions, executed });
-  }
-  return decisions;
+/** What is known of a decision before it runs. */
+interface Shape {
+  readonly region: Region;
+  /** In the order of the text. */
+  readonly conditions: readonly Region[];
+  /** The ID of each of those. */
+  readonly ids: readonly number[];
+  /** By ID. */
+  readonly graph: readonly Next[];
+}
+
+/** A template's instantiations share their regions. */
+const knownShapes = new WeakMap<FunctionRegions, Shape[]>();
+
+/** A function's MC/DC decisions, in one view or in all. One whose conditions are incomplete is left out. */
+export function decisionsOf(counted: CountedFunction, view?: number): Decision[] {
+  const { layout } = counted;
+  const first = layout.find(Kinds.Decision, view === undefined ? 0 : layout.viewStarts[view]);
+  if (first === NO_REGION || (view !== undefined && first >= layout.viewStarts[view + 1])) return [];
+  let shapes = knownShapes.get(layout);
+  if (!shapes) knownShapes.set(layout, (shapes = shapesOf(layout)));
+  return shapes.filter(({ region }) => view === undefined || region.view === view).map((shape) => decide(counted, shape));
 }
 
 /** One decision over the instantiations that have it: a pair may take a vector from each of two. */
@@ -65,22 +64,45 @@ export function mergeDecisions(same: readonly Decision[]): Decision {
   return { region: same[0].region, conditions, executed };
 }
 
+function shapesOf(layout: FunctionRegions): Shape[] {
+  return gatherConditions(layout).map(([region, branches]) => {
+    const chains = branches.map((branch) => expansionChain({ layout }, branch));
+    const ids = branches.map((_, id) => id).sort((a, b) => compareChains(chains[a], chains[b]));
+    const graph = branches.map((branch) => (branch.mcdc as ConditionParameters).next);
+    return { region, conditions: ids.map((id) => branches[id]), ids, graph };
+  });
+}
+
+function decide(counted: CountedFunction, { region, conditions, ids, graph }: Shape): Decision {
+  const executed = executedVectors(counted, region.mcdc as DecisionParameters, graph).map(({ values, result }) => ({
+    values: ids.map((id) => values[id]),
+    result,
+  }));
+  const pairs = findPairs(executed);
+  return {
+    region,
+    conditions: conditions.map((branch, index) => ({
+      region: branch,
+      isConstant: !isPossible(branch.counter) || !isPossible(branch.falseCounter),
+      pair: pairs.get(index),
+    })),
+    executed,
+  };
+}
+
 /** A condition belongs to the innermost decision around it, or around the macro that holds it. */
-function gatherConditions(counted: CountedFunction): [decision: Region, conditions: Region[]][] {
-  const { regions } = counted.layout;
-  const decisions = regions
-    .filter(({ kind }) => kind === RegionKind.Decision)
-    .map((region) => ({
+function gatherConditions(layout: FunctionRegions): [decision: Region, conditions: Region[]][] {
+  const regionsOf = (kinds: Kinds): Region[] => layout.indexesOf(kinds).map((index) => layout.region(index));
+  const decisions = regionsOf(Kinds.Decision).map((region) => ({
       region,
       size: (region.mcdc as DecisionParameters).conditions,
       byId: new Map<number, Region>(),
     }));
   // LLVM lists decisions in the order in which their last conditions come.
   const complete: typeof decisions = [];
-  for (const branch of regions) {
-    if (branch.kind !== RegionKind.Condition) continue;
+  for (const branch of regionsOf(Kinds.Condition)) {
     const { id, next } = branch.mcdc as ConditionParameters;
-    for (const place of expansionChain(counted, branch).reverse()) {
+    for (const place of expansionChain({ layout }, branch).reverse()) {
       const open = decisions.filter(
         ({ region, size, byId }) => region.view === place.view && contains(region, place) && id < size && !byId.has(id),
       );
@@ -95,9 +117,9 @@ function gatherConditions(counted: CountedFunction): [decision: Region, conditio
 }
 
 /** Their values are by the conditions' IDs. */
-function executedVectors({ profile }: CountedFunction, decision: DecisionParameters, graph: Next[]): TestVector[] {
+function executedVectors({ profile }: CountedFunction, decision: DecisionParameters, graph: readonly Next[]): TestVector[] {
   const bitmap = profile?.bitmap;
-  const numbering = bitmap && numberPaths(graph);
+  const numbering = bitmap?.some((byte) => byte !== 0) ? numberPaths(graph) : undefined;
   if (!bitmap || !numbering || numbering.paths > bitmap.length * 8) return [];
   // LLVM 18 records where a decision's bytes start; later versions, where its bits end.
   const firstBit = profile.hasLlvm18Bitmap ? decision.bitmapIndex * 8 : decision.bitmapIndex - numbering.paths;

@@ -5,87 +5,75 @@ import { profileOf, type ProfileSum } from '../profiles/profile-sum';
 import { type CountedFunction, countFunction } from './counted-function';
 import type { ReportSource } from './report';
 
-/** Counted functions are kept for the next file until they hold this many regions. */
-const MOST_CACHED_REGIONS = 400_000;
-
+/** A binary's functions, by row. */
 interface Member {
   readonly mapping: CoverageMapping;
-  readonly row: number;
-  counted: CountedFunction | undefined;
+  /** 1 for those that count. */
+  readonly taken: Uint8Array;
+  /** Those that use macros, since other files will ask for them again. */
+  readonly kept: (CountedFunction | undefined)[];
 }
 
 /** The coverage of some binaries under one merged profile, by LLVM's rules. */
 export class MergedCoverage implements ReportSource {
   /** How many functions were left out because the profile is of another version of them. */
   readonly mismatches: number = 0;
-  private readonly members = new Map<ByteString, Member[]>();
-  /** For each binary, by row. */
-  private readonly taken: (Member | undefined)[][] = [];
-  private cached: Member[] = [];
-  private cachedRegions = 0;
+  private readonly members: Member[] = [];
 
   constructor(
     mappings: readonly CoverageMapping[],
     private readonly sums: readonly ProfileSum[],
   ) {
-    const { taken } = this;
     for (const mapping of mappings) {
-      const members = new Array<Member | undefined>(mapping.keys.count);
-      for (let row = 0; row < members.length; row++) {
+      const taken = new Uint8Array(mapping.keys.count);
+      for (let row = 0; row < taken.length; row++) {
         if (this.isMismatched(mapping, row)) this.mismatches++;
-        else if (!this.isRedundant(mapping, row, mappings, taken)) members[row] = { mapping, row, counted: undefined };
+        else if (!this.isRedundant(mapping, row)) taken[row] = 1;
       }
-      taken.push(members);
-      for (const { path, functions } of mapping.files.values()) {
-        const inFile = functions.map((row) => members[row]).filter((member) => member !== undefined);
-        if (inFile.length > 0) this.members.set(path, (this.members.get(path) ?? []).concat(inFile));
-      }
+      this.members.push({ mapping, taken, kept: new Array<CountedFunction | undefined>(taken.length) });
     }
   }
 
   files(): ByteString[] {
-    return [...this.members.keys()].sort(compareBytes);
+    const paths = new Set<ByteString>();
+    for (const { mapping, taken } of this.members) {
+      for (const { path, functions } of mapping.files.values()) if (functions.some((row) => taken[row])) paths.add(path);
+    }
+    return [...paths].sort(compareBytes);
   }
 
   functionsTouching(path: ByteString): CountedFunction[] {
-    this.trimCache();
     const functions: CountedFunction[] = [];
-    for (const member of this.members.get(path) ?? []) {
-      const counted = member.counted ?? this.count(member);
-      if (counted) functions.push(counted);
+    for (const member of this.members) {
+      const rows = member.mapping.files.get(path)?.functions ?? [];
+      for (let i = 0; i < rows.length; i++) {
+        const counted = this.count(member, rows[i]);
+        if (counted) functions.push(counted);
+      }
     }
     return functions;
   }
 
   *functions(): Generator<CountedFunction> {
-    for (const member of this.taken.flat()) {
-      this.trimCache();
-      const counted = member && (member.counted ?? this.count(member));
-      if (counted) yield counted;
+    for (const member of this.members) {
+      for (let row = 0; row < member.taken.length; row++) {
+        const counted = this.count(member, row);
+        if (counted) yield counted;
+      }
     }
   }
 
-  private trimCache(): void {
-    if (this.cachedRegions <= MOST_CACHED_REGIONS) return;
-    for (const member of this.cached) member.counted = undefined;
-    this.cached = [];
-    this.cachedRegions = 0;
-  }
-
-  private count(member: Member): CountedFunction | undefined {
-    const { mapping, row } = member;
-    const counted = countFunction(mapping, row, profileOf(this.sums, mapping.keys, row));
-    if (!counted) return undefined;
-    member.counted = counted;
-    this.cached.push(member);
-    this.cachedRegions += counted.counts.length;
+  private count({ mapping, taken, kept }: Member, row: number): CountedFunction | undefined {
+    if (!taken[row]) return undefined;
+    const counted = kept[row] ?? countFunction(mapping, row, profileOf(this.sums, mapping.keys, row));
+    if (counted && counted.layout.viewFiles.length > 1) kept[row] = counted;
     return counted;
   }
 
   private isMismatched({ keys }: CoverageMapping, row: number): boolean {
     let hasOtherHash = false;
-    for (const { functions } of this.sums) {
-      const table = functions.keys;
+    for (let i = 0; i < this.sums.length; i++) {
+      const table = this.sums[i].functions.keys;
       for (let other = table.findNamesake(keys, row); other !== NO_ROW; other = table.previousNamesake(other)) {
         if (table.hasSameHash(other, keys, row)) return false;
         // LLVM takes a record that differs in this bit for one of another kind, not of another version.
@@ -96,18 +84,14 @@ export class MergedCoverage implements ReportSource {
   }
 
   /** A placeholder for a function that ran elsewhere, or a function that an earlier binary has supplied. */
-  private isRedundant(
-    mapping: CoverageMapping,
-    row: number,
-    mappings: readonly CoverageMapping[],
-    taken: readonly (Member | undefined)[][],
-  ): boolean {
+  private isRedundant(mapping: CoverageMapping, row: number): boolean {
     if (mapping.isPlaceholder(row) && (profileOf(this.sums, mapping.keys, row)?.counters[0] ?? 0) > 0) return true;
-    if (taken.length === 0) return false;
-    return taken.some((members, index) => {
-      const earlier = mappings[index].keys.findNamesake(mapping.keys, row);
-      if (earlier === NO_ROW || !members[earlier]) return false;
-      return mappings[index].viewPaths(earlier).join('\0') === mapping.viewPaths(row).join('\0');
-    });
+    for (let i = 0; i < this.members.length; i++) {
+      const { mapping: other, taken } = this.members[i];
+      const earlier = other.keys.findNamesake(mapping.keys, row);
+      if (earlier === NO_ROW || !taken[earlier]) continue;
+      if (other.viewPaths(earlier).join('\0') === mapping.viewPaths(row).join('\0')) return true;
+    }
+    return false;
   }
 }

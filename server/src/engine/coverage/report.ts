@@ -1,8 +1,10 @@
 import type { ByteString } from '../bytes/byte-string';
 import { InputError } from '../bytes/error';
-import { type CountedFunction, firstRegion, viewPath } from './counted-function';
+import { Field, NO_REGION } from '../formats/covmap/regions';
+import { type CountedFunction, viewPath } from './counted-function';
 import { placeOf } from './extents';
-import { buildSegments, collectSpans, type Segment, type Span } from './segments';
+import { buildSegments, type Segment } from './segments';
+import { FileSpans } from './spans';
 import { Summary, summarizeInstantiations } from './summary';
 
 /** Counted functions by file, wherever they come from. */
@@ -50,22 +52,23 @@ export class CoverageReport {
 
   /** The file's counts, over all instantiations, and over all uses of the macros that it defines. */
   segments(path: ByteString): Segment[] {
-    const spans: Span[] = [];
+    const spans = new FileSpans();
     for (const counted of this.functionsTouching(path)) {
       for (let view = 0; view < counted.layout.viewFiles.length; view++) {
-        if (viewPath(counted, view) === path) collectSpans(counted, view, spans);
+        if (viewPath(counted, view) === path) spans.add(counted, view);
       }
     }
-    return buildSegments(spans);
+    return buildSegments(spans.inOrder());
   }
 
   /** The functions of a file, those that start at one place together. */
   instantiationGroups(path: ByteString): CountedFunction[][] {
     const groups = new Map<number, CountedFunction[]>();
     for (const counted of this.functionsIn(path)) {
-      const first = firstRegion(counted, counted.mainView);
-      if (!first) continue;
-      const place = placeOf(first.startLine, first.startColumn);
+      const { layout } = counted;
+      const first = layout.firstOf(counted.mainView);
+      if (first === NO_REGION) continue;
+      const place = placeOf(layout.field(first, Field.StartLine), layout.field(first, Field.StartColumn));
       const group = groups.get(place);
       if (group) group.push(counted);
       else groups.set(place, [counted]);

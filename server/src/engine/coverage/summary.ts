@@ -1,8 +1,11 @@
-import { type FunctionRegions, RegionKind } from '../formats/covmap/regions';
-import { type CountedFunction, isBranch, isPossible, isReachable } from './counted-function';
+import type { Count } from '../formats/count';
+import { Field, Kinds, NO_REGION, RegionKind } from '../formats/covmap/regions';
+import { type CountedFunction, isPossible } from './counted-function';
 import { forEachLine } from './lines';
 import { decisionsOf } from './mcdc';
-import { buildSegments, collectSpans } from './segments';
+import { segmentsOf } from './segments';
+
+const MOST_COMPARED = 16;
 
 export class Tally {
   covered = 0;
@@ -18,15 +21,11 @@ export class Tally {
     this.total += other.total;
   }
 
-  keepHigher(other: Tally): void {
-    this.covered = Math.max(this.covered, other.covered);
-    this.total = Math.max(this.total, other.total);
+  keepHigher(covered: number, total: number): void {
+    if (covered > this.covered) this.covered = covered;
+    if (total > this.total) this.total = total;
   }
 }
-
-const MEASURES = ['regions', 'lines', 'branches', 'conditions', 'functions', 'instantiations'] as const;
-const PATTERN_BITS = 30;
-const lineTallies = new WeakMap<FunctionRegions, Map<number, Tally>>();
 
 /** The figures of LLVM's reports, for a function, a file or a whole program. */
 export class Summary {
@@ -39,60 +38,92 @@ export class Summary {
   readonly instantiations = new Tally();
 
   add(other: Summary): this {
-    for (const measure of MEASURES) this[measure].add(other[measure]);
+    this.regions.add(other.regions);
+    this.lines.add(other.lines);
+    this.branches.add(other.branches);
+    this.conditions.add(other.conditions);
+    this.functions.add(other.functions);
+    this.instantiations.add(other.instantiations);
     return this;
   }
 }
 
 export function summarizeFunction(counted: CountedFunction): Summary {
-  const { layout, counts, falseCounts, mainView } = counted;
-  const summary = new Summary();
-  for (let i = 0; i < counts.length; i++) {
-    const region = layout.regions[i];
-    if (region.kind === RegionKind.Code) summary.regions.count(counts[i] > 0);
-    if (!isBranch(region) || !isReachable(counted, region)) continue;
-    if (isPossible(region.counter)) summary.branches.count(counts[i] > 0);
-    if (isPossible(region.falseCounter)) summary.branches.count(falseCounts[i] > 0);
-  }
-  summary.lines.add(tallyLines(counted));
-  for (const { region, conditions } of decisionsOf(counted)) {
-    if (region.view !== mainView) continue;
-    for (const { isConstant, pair } of conditions) if (!isConstant) summary.conditions.count(pair !== undefined);
-  }
-  if (counted.nature === 'loose lines') return summary;
-  summary.functions.count(counted.executionCount > 0);
-  summary.instantiations.count(counted.executionCount > 0);
-  return summary;
+  return summarizeInstantiations([counted]);
 }
 
 /** As LLVM does, this credits a function with the best of its instantiations, not with all that they cover together. */
 export function summarizeInstantiations(instantiations: readonly CountedFunction[]): Summary {
-  const best = summarizeFunction(instantiations[0]);
-  for (let i = 1; i < instantiations.length; i++) {
-    const summary = summarizeFunction(instantiations[i]);
-    best.regions.keepHigher(summary.regions);
-    best.lines.keepHigher(summary.lines);
-    best.branches.keepHigher(summary.branches);
-    best.conditions.keepHigher(summary.conditions);
-    best.functions.keepHigher(summary.functions);
-    best.instantiations.add(summary.instantiations);
+  const best = new Summary();
+  // Instantiations mostly share their regions and agree on which of them ran, and then they have the same figures.
+  const tallied: CountedFunction[] = [];
+  for (let i = 0; i < instantiations.length; i++) {
+    const counted = instantiations[i];
+    if (!hasTwin(counted, tallied)) {
+      if (tallied.length < MOST_COMPARED) tallied.push(counted);
+      tallyRegions(counted, best.regions);
+      tallyLines(counted, best.lines);
+      if (counted.layout.kinds & Kinds.Branch) tallyBranches(counted, best.branches);
+    }
+    if (counted.layout.kinds & Kinds.Decision) tallyConditions(counted, best.conditions);
+    if (counted.nature === 'loose lines') continue;
+    best.functions.keepHigher(counted.executionCount > 0 ? 1 : 0, 1);
+    best.instantiations.count(counted.executionCount > 0);
   }
   return best;
 }
 
-/** Which lines are covered follows from which regions ran, and instantiations mostly agree on that. */
-function tallyLines(counted: CountedFunction): Tally {
-  const { layout, counts, mainView } = counted;
-  const [start, end] = [layout.viewStarts[mainView], layout.viewStarts[mainView + 1]];
-  let pattern = 0;
-  for (let i = start; i < end; i++) pattern = (pattern << 1) | (counts[i] > 0 ? 1 : 0);
-  let known = lineTallies.get(layout);
-  if (!known && end - start <= PATTERN_BITS) lineTallies.set(layout, (known = new Map()));
-  let tally = known?.get(pattern);
-  if (!tally) {
-    const lines = (tally = new Tally());
-    forEachLine(buildSegments(collectSpans(counted, mainView)), (_, count) => lines.count(count > 0));
-    known?.set(pattern, tally);
+function hasTwin({ layout, counts, falseCounts }: CountedFunction, others: readonly CountedFunction[]): boolean {
+  for (let i = 0; i < others.length; i++) {
+    const other = others[i];
+    if (other.layout !== layout || !ranAlike(falseCounts, other.falseCounts)) continue;
+    // Whether skipped text hides a line depends on which of the counts around it are equal.
+    if ((layout.kinds & Kinds.Skipped ? ranEqually : ranAlike)(counts, other.counts)) return true;
   }
-  return tally;
+  return false;
+}
+
+function ranAlike(a: readonly Count[], b: readonly Count[]): boolean {
+  for (let i = 0; i < a.length; i++) if ((a[i] === 0) !== (b[i] === 0)) return false;
+  return true;
+}
+
+function ranEqually(a: readonly Count[], b: readonly Count[]): boolean {
+  return a.every((count, i) => count === b[i]);
+}
+
+function tallyRegions({ layout: { words }, counts }: CountedFunction, best: Tally): void {
+  let covered = 0;
+  let total = 0;
+  for (let i = 0; i < counts.length; i++) {
+    const kind: RegionKind = words[i * Field.Width + Field.Kind];
+    if (kind !== RegionKind.Code) continue;
+    total++;
+    if (counts[i] !== 0) covered++;
+  }
+  best.keepHigher(covered, total);
+}
+
+function tallyLines(counted: CountedFunction, best: Tally): void {
+  const lines = new Tally();
+  forEachLine(segmentsOf(counted, counted.mainView), (_, count) => lines.count(count !== 0));
+  best.keepHigher(lines.covered, lines.total);
+}
+
+function tallyBranches({ layout, counts, falseCounts }: CountedFunction, best: Tally): void {
+  const outcomes = new Tally();
+  for (let i = layout.find(Kinds.Branch, 0); i !== NO_REGION; i = layout.find(Kinds.Branch, i + 1)) {
+    if (!layout.isReachable(layout.field(i, Field.View))) continue;
+    if (isPossible(layout.field(i, Field.Counter))) outcomes.count(counts[i] !== 0);
+    if (isPossible(layout.field(i, Field.FalseCounter))) outcomes.count(falseCounts[i] !== 0);
+  }
+  best.keepHigher(outcomes.covered, outcomes.total);
+}
+
+function tallyConditions(counted: CountedFunction, best: Tally): void {
+  const paired = new Tally();
+  for (const { conditions } of decisionsOf(counted, counted.mainView)) {
+    for (const { isConstant, pair } of conditions) if (!isConstant) paired.count(pair !== undefined);
+  }
+  best.keepHigher(paired.covered, paired.total);
 }

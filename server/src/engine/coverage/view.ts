@@ -1,10 +1,10 @@
 import type { ByteString } from '../bytes/byte-string';
 import type { Count } from '../formats/count';
-import { type Region, RegionKind } from '../formats/covmap/regions';
-import { type CountedFunction, isBranch, viewPath } from './counted-function';
+import { Kinds, type Region } from '../formats/covmap/regions';
+import { type CountedFunction, viewPath } from './counted-function';
 import { type Decision, decisionsOf } from './mcdc';
 import type { CoverageReport } from './report';
-import { buildSegments, collectSpans, type Segment } from './segments';
+import { type Segment, segmentsOf } from './segments';
 
 /** What there is to show on a whole file, on one function, or on one use of a macro. */
 export interface View {
@@ -18,6 +18,7 @@ export interface View {
 
 export interface CountedRegion {
   readonly counted: CountedFunction;
+  readonly index: number;
   readonly region: Region;
   readonly count: Count;
   readonly falseCount: Count;
@@ -40,26 +41,14 @@ export function expansionView({ counted, region }: CountedRegion): View {
   return { ...partView(counted, region.expandedView), decisions: [] };
 }
 
-/** The regions of a function that pass `test`, with their counts. */
-export function regionsOf(counted: CountedFunction, test: (region: Region) => boolean): CountedRegion[] {
-  const found: CountedRegion[] = [];
-  const { regions } = counted.layout;
-  for (let i = 0; i < regions.length; i++) {
-    if (test(regions[i]))
-      found.push({ counted, region: regions[i], count: counted.counts[i], falseCount: counted.falseCounts[i] });
-  }
-  return found;
-}
-
 /** The branches in a use of a macro, after those in the macros that it uses. */
-export function branchesWithin({ counted, region }: CountedRegion): CountedRegion[] {
-  const inside = regionsOf(counted, ({ view }) => view === region.expandedView);
-  const nested = inside.filter((each) => each.region.kind === RegionKind.Expansion).flatMap(branchesWithin);
-  return nested.concat(inside.filter((each) => isBranch(each.region)));
+export function branchesWithin({ counted, region: { expandedView } }: CountedRegion): CountedRegion[] {
+  const nested = regionsIn(counted, expandedView, Kinds.Expansion).flatMap(branchesWithin);
+  return nested.concat(regionsIn(counted, expandedView, Kinds.Branch));
 }
 
 function partView(counted: CountedFunction, index: number): View {
-  const segments = buildSegments(collectSpans(counted, index));
+  const segments = segmentsOf(counted, index);
   const view: View = { path: viewPath(counted, index), segments, expansions: [], branches: [], decisions: [] };
   gather(view, counted, (other) => other === index, index);
   return view;
@@ -71,8 +60,18 @@ function gather(
   isShown: (index: number) => boolean,
   expanding: number | undefined,
 ): void {
-  const isWanted = (region: Region): boolean =>
-    region.kind === RegionKind.Expansion ? region.view === expanding : isBranch(region) && isShown(region.view);
-  for (const each of regionsOf(counted, isWanted)) (isBranch(each.region) ? view.branches : view.expansions).push(each);
+  if (expanding !== undefined) regionsIn(counted, expanding, Kinds.Expansion, view.expansions);
+  if ((counted.layout.kinds & Kinds.Branch) === 0) return;
+  for (let index = 0; index < counted.layout.viewFiles.length; index++) {
+    if (isShown(index)) regionsIn(counted, index, Kinds.Branch, view.branches);
+  }
   for (const decision of decisionsOf(counted)) if (isShown(decision.region.view)) view.decisions.push(decision);
+}
+
+function regionsIn(counted: CountedFunction, view: number, kinds: Kinds, found: CountedRegion[] = []): CountedRegion[] {
+  const { layout, counts, falseCounts } = counted;
+  for (const index of layout.indexesOf(kinds, view)) {
+    found.push({ counted, index, region: layout.region(index), count: counts[index], falseCount: falseCounts[index] ?? 0 });
+  }
+  return found;
 }

@@ -76,14 +76,15 @@ export function profileOf(
   keyRow: number,
 ): FunctionProfile | undefined {
   let profile: FunctionProfile | undefined;
-  for (const sum of sums) {
+  for (let each = 0; each < sums.length; each++) {
+    const sum = sums[each];
     const table = sum.functions;
     for (let row = table.keys.findNamesake(keys, keyRow); row !== NO_ROW; row = table.keys.previousNamesake(row)) {
       if (!table.keys.hasSameHash(row, keys, keyRow)) continue;
       const count = table.counterCounts[row];
       if (!profile) {
-        const counters: Count[] = [];
-        for (let i = 0; i < count; i++) counters.push(sum.counter(row, i));
+        const counters = new Array<Count>(count);
+        for (let i = 0; i < count; i++) counters[i] = sum.counter(row, i);
         profile = { counters, bitmap: sum.bitmapOf(row), hasLlvm18Bitmap: sum.hasLlvm18Bitmaps };
       } else if (count === profile.counters.length) {
         for (let i = 0; i < count; i++) profile.counters[i] = addCounts(profile.counters[i], sum.counter(row, i));

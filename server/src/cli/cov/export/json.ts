@@ -1,8 +1,6 @@
 import { type ByteString, compareBytes, toByteString, toText } from '../../../engine/bytes/byte-string';
 import {
   type CountedFunction,
-  isBranch,
-  isCounted,
   isPossible,
   viewPath,
 } from '../../../engine/coverage/counted-function';
@@ -10,10 +8,10 @@ import { type Decision, decisionsOf } from '../../../engine/coverage/mcdc';
 import { type CoverageReport, reportedName } from '../../../engine/coverage/report';
 import type { Segment } from '../../../engine/coverage/segments';
 import { Summary, type Tally } from '../../../engine/coverage/summary';
-import { branchesWithin, type CountedRegion, fileView, regionsOf } from '../../../engine/coverage/view';
+import { branchesWithin, type CountedRegion, fileView } from '../../../engine/coverage/view';
 import type { Count } from '../../../engine/formats/count';
-import { END_OF_LINE, type Region } from '../../../engine/formats/covmap/regions';
-import type { Output } from '../../core/output';
+import { END_OF_LINE, Field, Kinds, NO_REGION } from '../../../engine/formats/covmap/regions';
+import { Output } from '../../core/output';
 
 export interface JsonStyle {
   /** Without details, each file has its summary alone. */
@@ -26,6 +24,9 @@ const FORMAT = '"type":"llvm.coverage.json.export","version":"3.1.0"';
 /** LLVM's JSON has signed integers. */
 const LARGEST_INTEGER = 2n ** 63n - 1n;
 const LARGEST_COLUMN = 2 ** 32 - 1;
+const [OPEN, COMMA, CLOSE] = Buffer.from('[,]');
+
+const quotedPaths = new Map<ByteString, Buffer>();
 
 /** Streams LLVM's JSON export, one file and then one function at a time. Keys are in its order, the alphabet's. */
 export function printJson(out: Output, report: CoverageReport, files: readonly ByteString[], style: JsonStyle): void {
@@ -41,7 +42,7 @@ export function printJson(out: Output, report: CoverageReport, files: readonly B
   });
   if (style.details && style.functions) {
     out.print(',"functions":');
-    printList(out, report.functions(), (counted) => out.print(functionText(counted)));
+    printList(out, report.functions(), (counted) => printFunction(out, counted));
   }
   out.print(`,"totals":${summaryText(totals)}}],${FORMAT}}`);
 }
@@ -49,85 +50,104 @@ export function printJson(out: Output, report: CoverageReport, files: readonly B
 function printFileDetails(out: Output, report: CoverageReport, file: ByteString, style: JsonStyle): void {
   const view = fileView(report, file);
   out.print('"branches":');
-  printList(out, view.branches, (branch) => out.print(branchText(branch)));
-  if (style.expansions) {
-    // Each expansion repeats its whole function's files and regions, which is most of the export.
-    let shared: { counted: CountedFunction; files: Buffer; regions: Buffer } | undefined;
-    out.print(',"expansions":');
-    printList(out, view.expansions, (expansion) => {
-      const { counted } = expansion;
-      if (shared?.counted !== counted) {
-        shared = {
-          counted,
-          files: Buffer.from(filesText(counted), 'latin1'),
-          regions: Buffer.from(regionsText(counted), 'latin1'),
-        };
-      }
-      const branches = branchesWithin(expansion).filter(hasOutcome);
-      out.print(`{"branches":${listText(branches, branchText)},"filenames":`).write(shared.files);
-      out
-        .print(`,"source_region":${regionText(expansion)},"target_regions":`)
-        .write(shared.regions)
-        .print('}');
-    });
-  }
+  printList(out, view.branches, ({ counted, index }) => printRegion(out, counted, index));
+  if (style.expansions) printExpansions(out.print(',"expansions":'), view.expansions);
   out.print(`,"filename":${quote(file)},"mcdc_records":${listText(view.decisions, decisionText)},"segments":`);
-  printList(out, view.segments, (segment) => out.print(segmentText(segment)));
+  printList(out, view.segments, (segment) => printSegment(out, segment));
 }
 
-function functionText(counted: CountedFunction): string {
-  const branches = listText(regionsOf(counted, isBranch).filter(hasOutcome), branchText);
-  const decisions = listText(decisionsOf(counted), decisionText);
-  return (
-    `{"branches":${branches},"count":${integer(counted.executionCount)},"filenames":${filesText(counted)},` +
-    `"mcdc_records":${decisions},"name":${quote(reportedName(counted))},"regions":${regionsText(counted)}}`
-  );
+function printExpansions(out: Output, expansions: readonly CountedRegion[]): void {
+  // Each expansion repeats its whole function's files and regions, which is most of the export.
+  const recorder = new Recorder();
+  let shared: { counted: CountedFunction; files: Buffer; regions: Buffer } | undefined;
+  printList(out, expansions, (expansion) => {
+    const { counted } = expansion;
+    if (shared?.counted !== counted) {
+      const files = recorder.record((into) => printFiles(into, counted));
+      shared = { counted, files, regions: recorder.record((into) => printRegions(into, counted, Kinds.Counted)) };
+    }
+    const branches = branchesWithin(expansion).filter(({ index }) => isListed(counted, index));
+    printList(out.print('{"branches":'), branches, ({ index }) => printRegion(out, counted, index));
+    out.print(',"filenames":').write(shared.files);
+    printRegion(out.print(',"source_region":'), counted, expansion.index);
+    out.print(',"target_regions":').write(shared.regions).print('}');
+  });
 }
 
-function filesText(counted: CountedFunction): string {
-  return listText(counted.layout.viewFiles, (_, view) => quote(viewPath(counted, view)));
+function printFunction(out: Output, counted: CountedFunction): void {
+  printRegions(out.print('{"branches":'), counted, Kinds.Branch);
+  out.print(',"count":').decimal(integer(counted.executionCount));
+  printFiles(out.print(',"filenames":'), counted);
+  out.print(',"mcdc_records":').print(listText(decisionsOf(counted), decisionText));
+  out.print(',"name":').print(quote(reportedName(counted)));
+  printRegions(out.print(',"regions":'), counted, Kinds.Counted);
+  out.print('}');
 }
 
-function regionsText(counted: CountedFunction): string {
-  return listText(regionsOf(counted, isCounted), regionText);
+function printFiles(out: Output, counted: CountedFunction): void {
+  for (let view = 0; view < counted.layout.viewFiles.length; view++) {
+    const path = viewPath(counted, view);
+    if (!quotedPaths.has(path)) quotedPaths.set(path, Buffer.from(quote(path), 'latin1'));
+    out.print(view === 0 ? '[' : ',').write(quotedPaths.get(path)!);
+  }
+  out.print(']');
 }
 
-function regionText({ region, count }: CountedRegion): string {
-  return `[${extentText(region)},${integer(count)},${placeText(region)}]`;
+function printRegions(out: Output, counted: CountedFunction, kinds: Kinds): void {
+  const { layout } = counted;
+  let isFirst = true;
+  out.print('[');
+  for (let index = layout.find(kinds, 0); index !== NO_REGION; index = layout.find(kinds, index + 1)) {
+    if (!isListed(counted, index)) continue;
+    printRegion(isFirst ? out : out.byte(COMMA), counted, index);
+    isFirst = false;
+  }
+  out.print(']');
 }
 
 /** Older compilers rule out both outcomes of a constant condition. LLVM lists those only under the file. */
-function hasOutcome({ region }: CountedRegion): boolean {
-  return isPossible(region.counter) || isPossible(region.falseCounter);
+function isListed({ layout }: CountedFunction, index: number): boolean {
+  if (!isBranchKind(layout.field(index, Field.Kind))) return true;
+  return isPossible(layout.field(index, Field.Counter)) || isPossible(layout.field(index, Field.FalseCounter));
 }
 
-function branchText({ region, count, falseCount }: CountedRegion): string {
-  return `[${extentText(region)},${integer(count)},${integer(falseCount)},${placeText(region)}]`;
+function printRegion(out: Output, { layout: { words }, counts, falseCounts }: CountedFunction, index: number): void {
+  const at = index * Field.Width;
+  out.byte(OPEN).decimal(words[at + Field.StartLine]);
+  out.byte(COMMA).decimal(words[at + Field.StartColumn]);
+  out.byte(COMMA).decimal(words[at + Field.EndLine]);
+  out.byte(COMMA).decimal(exportedColumn(words[at + Field.EndColumn]));
+  out.byte(COMMA).decimal(integer(counts[index]));
+  if (isBranchKind(words[at + Field.Kind])) out.byte(COMMA).decimal(integer(falseCounts[index]));
+  out.byte(COMMA).decimal(words[at + Field.View]);
+  out.byte(COMMA).decimal(words[at + Field.ExpandedView]);
+  out.byte(COMMA).decimal(words[at + Field.Kind]);
+  out.byte(CLOSE);
+}
+
+function isBranchKind(kind: number): boolean {
+  return ((1 << kind) & Kinds.Branch) !== 0;
 }
 
 function decisionText({ region, conditions, executed }: Decision): string {
+  const { startLine, startColumn, endLine, endColumn, view, expandedView, kind } = region;
   const passing = executed.filter(({ result }) => result).length;
   const paired = listText(conditions, ({ pair }) => String(pair !== undefined));
   const vectors = listText(
     executed,
     ({ values, result }) => `{"conditions":${JSON.stringify(values)},"executed":true,"result":${result}}`,
   );
-  return `[${extentText(region)},${passing},${executed.length - passing},${placeText(region)},${paired},${vectors}]`;
+  const extent = `${startLine},${startColumn},${endLine},${exportedColumn(endColumn)}`;
+  return `[${extent},${passing},${executed.length - passing},${view},${expandedView},${kind},${paired},${vectors}]`;
 }
 
-function segmentText({ line, column, count, hasCount, isEntry, isGap }: Segment): string {
-  return `[${line},${columnText(column)},${integer(count)},${hasCount},${isEntry},${isGap}]`;
+function printSegment(out: Output, { line, column, count, hasCount, isEntry, isGap }: Segment): void {
+  out.byte(OPEN).decimal(line).byte(COMMA).decimal(exportedColumn(column)).byte(COMMA).decimal(integer(count));
+  out.print(hasCount ? ',true' : ',false').print(isEntry ? ',true' : ',false');
+  out.print(isGap ? ',true]' : ',false]');
 }
 
-function extentText({ startLine, startColumn, endLine, endColumn }: Region): string {
-  return `${startLine},${startColumn},${endLine},${columnText(endColumn)}`;
-}
-
-function placeText({ view, expandedView, kind }: Region): string {
-  return `${view},${expandedView},${kind}`;
-}
-
-function columnText(column: number): number {
+function exportedColumn(column: number): number {
   return column === END_OF_LINE ? LARGEST_COLUMN : column;
 }
 
@@ -164,4 +184,17 @@ function printList<Item>(out: Output, items: Iterable<Item>, print: (item: Item)
     separator = ',';
   }
   out.print(separator === '[' ? '[]' : ']');
+}
+
+/** Prints into memory, for text that is repeated. */
+class Recorder {
+  private chunks: Buffer[] = [];
+  private readonly out = new Output({ write: (bytes) => void this.chunks.push(Buffer.from(bytes)) });
+
+  record(print: (out: Output) => void): Buffer {
+    this.chunks = [];
+    print(this.out);
+    this.out.flush();
+    return this.chunks.length === 1 ? this.chunks[0] : Buffer.concat(this.chunks);
+  }
 }

@@ -3,7 +3,8 @@ import { Cursor } from '../../bytes/cursor';
 import { FunctionKeys, NO_ROW } from '../instrprof/function-keys';
 import { readNames } from '../instrprof/names';
 import { type FunctionRecord, type MappingSections, RecordReader } from './records';
-import { COUNTER_TAG_MASK, CounterTag, type FunctionRegions, readRegions, readViewFiles } from './regions';
+import { RegionReader } from './region-reader';
+import { CounterTag, type FunctionRegions } from './regions';
 
 export interface SourceFile {
   readonly path: ByteString;
@@ -13,8 +14,10 @@ export interface SourceFile {
   readonly functions: number[];
 }
 
+/** A longer record is seldom repeated, so it is not worth comparing. */
 const LONGEST_SHARED = 1024;
-const MOST_SHARED = 8192;
+const SHARING_BITS = 16;
+const HASH_MULTIPLIER = 0x2c1b3c6d;
 
 /**
  * A binary's coverage mapping: one row for each function name. Opening indexes the functions by file; regions and
@@ -33,7 +36,10 @@ export class CoverageMapping {
   private readonly ends: Uint32Array;
   private readonly placeholders: Uint8Array;
   private readonly inlineNames = new Map<number, ByteString>();
-  private readonly shared = new Map<ByteString, FunctionRegions>();
+  private readonly regionReader: RegionReader;
+  private readonly decoded: (FunctionRegions | undefined)[];
+  /** By the hash of a record's bytes, the last row decoded with that hash, plus one. */
+  private sharedRows: Int32Array | undefined;
   private names: (ByteString | undefined)[] | undefined;
 
   /** `compilationFolder` replaces the recorded one, for relative paths. */
@@ -51,6 +57,8 @@ export class CoverageMapping {
     this.ends = new Uint32Array(reader.capacity);
     this.placeholders = new Uint8Array(reader.capacity);
     reader.forEach((record) => this.add(record));
+    this.regionReader = new RegionReader(this.cursor);
+    this.decoded = new Array<FunctionRegions | undefined>(this.keys.count);
     this.unitPaths = reader.units.map((unit) => unit.paths);
     this.indexFiles(reader.units.map((unit) => unit.compilationFolder));
   }
@@ -68,20 +76,12 @@ export class CoverageMapping {
   /** The path of each view, without decoding the regions. */
   viewPaths(row: number): ByteString[] {
     const paths = this.paths(row);
-    return readViewFiles(this.cursor.seek(this.starts[row]), paths.length).map((file) => paths[file]);
+    const cursor = this.cursor.seek(this.starts[row]);
+    return Array.from({ length: cursor.uleb() }, () => paths[cursor.uleb()]);
   }
 
-  /** A template's instantiations mostly have the very same regions, and then share the result. */
   regions(row: number): FunctionRegions {
-    const length = this.ends[row] - this.starts[row];
-    if (length > LONGEST_SHARED) return this.decode(row);
-    const key = this.cursor.seek(this.starts[row]).string(length);
-    let regions = this.shared.get(key);
-    if (!regions) {
-      if (this.shared.size >= MOST_SHARED) this.shared.clear();
-      this.shared.set(key, (regions = this.decode(row)));
-    }
-    return regions;
+    return (this.decoded[row] ??= this.decode(row));
   }
 
   /** The name in the profile, where a static function has its file's name in front. The first call reads them all. */
@@ -94,9 +94,21 @@ export class CoverageMapping {
     return this.names[row];
   }
 
+  /** A template's instantiations mostly have the very same bytes, and then share the result. */
   private decode(row: number): FunctionRegions {
-    const regions = readRegions(this.cursor.seek(this.starts[row]), this.paths(row).length);
-    if (this.cursor.position > this.ends[row]) throw this.cursor.error("a function's regions run past their end");
+    const { starts, ends } = this;
+    const start = starts[row];
+    const length = ends[row] - start;
+    if (length > LONGEST_SHARED) return this.regionReader.read(start, ends[row]);
+    const { bytes } = this.cursor;
+    const slot = hashOf(bytes, start, length) >>> (32 - SHARING_BITS);
+    const sharedRows = (this.sharedRows ??= new Int32Array(1 << SHARING_BITS));
+    const other = sharedRows[slot] - 1;
+    if (other >= 0 && ends[other] - starts[other] === length && isRepeated(bytes, start, starts[other], length)) {
+      return this.decoded[other]!;
+    }
+    const regions = this.regionReader.read(start, ends[row]);
+    sharedRows[slot] = row + 1;
     return regions;
   }
 
@@ -120,18 +132,23 @@ export class CoverageMapping {
     if (cursor.uleb() !== 1) return false;
     cursor.uleb();
     const expressions = cursor.uleb();
-    return expressions === 0 && cursor.uleb() === 1 && (cursor.uleb() & COUNTER_TAG_MASK) === CounterTag.Zero;
+    return expressions === 0 && cursor.uleb() === 1 && (cursor.uleb() & CounterTag.Mask) === 0;
   }
 
   private indexFiles(compilationFolders: readonly (ByteString | undefined)[]): void {
     const unitFiles = this.unitPaths.map((paths) => new Array<SourceFile | undefined>(paths.length));
+    const { cursor } = this;
     for (let row = 0; row < this.keys.count; row++) {
       const unit = this.units[row];
       const files = unitFiles[unit];
-      for (const index of readViewFiles(this.cursor.seek(this.starts[row]), files.length)) {
+      cursor.position = this.starts[row];
+      for (let views = cursor.uleb(); views > 0; views--) {
+        const index = cursor.uleb();
+        if (index >= files.length) throw cursor.error(`a function refers to file ${index} of ${files.length}`);
         const { functions } = (files[index] ??= this.fileAt(this.unitPaths[unit][index], compilationFolders[unit]));
         if (functions.length === 0 || functions[functions.length - 1] !== row) functions.push(row);
       }
+      if (cursor.position > this.ends[row]) throw cursor.error("a function's files run past its end");
     }
   }
 
@@ -140,4 +157,15 @@ export class CoverageMapping {
     this.files.set(path, file);
     return file;
   }
+}
+
+function hashOf(bytes: Uint8Array, start: number, length: number): number {
+  let hash = 0;
+  for (let at = start; at < start + length; at++) hash = Math.imul(hash + bytes[at], HASH_MULTIPLIER);
+  return hash;
+}
+
+function isRepeated(bytes: Uint8Array, start: number, otherStart: number, length: number): boolean {
+  for (let i = 0; i < length; i++) if (bytes[start + i] !== bytes[otherStart + i]) return false;
+  return true;
 }

@@ -31,9 +31,17 @@ export interface FunctionRecord {
   name: ByteString | undefined;
 }
 
+/** Offsets in a function's record, from version 4. */
+const enum Separate {
+  Name = 0,
+  Size = 8,
+  Hash = 12,
+  Unit = 20,
+  Regions = 28,
+}
+
 const HEADER_SIZE = 16;
 const SMALLEST_RECORD = 20;
-const SEPARATE_RECORD_SIZE = 28;
 const ALIGNMENT = 8;
 
 /** Walks the translation units and function records of every version. */
@@ -68,7 +76,7 @@ export class RecordReader {
     }
     const isSeparate = this.version >= Since.SeparateRecords;
     this.bytes = isSeparate ? join(sections.functions) : this.headers.bytes;
-    this.capacity = Math.floor(this.bytes.length / (isSeparate ? SEPARATE_RECORD_SIZE : SMALLEST_RECORD));
+    this.capacity = Math.floor(this.bytes.length / (isSeparate ? Separate.Regions : SMALLEST_RECORD));
   }
 
   forEach(visit: (record: FunctionRecord) => void): void {
@@ -118,21 +126,31 @@ export class RecordReader {
   }
 
   private readSeparateRecords(unitOfHash: Map<number, number>, visit: (record: FunctionRecord) => void): void {
-    const { record } = this;
-    const cursor = this.cursorOver(this.bytes, 'coverage function records');
+    const { record, bytes } = this;
+    const cursor = this.cursorOver(bytes, 'coverage function records');
+    const { littleEndian } = cursor;
+    const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+    const [low, high] = littleEndian ? [0, 4] : [4, 0];
+    // A unit's functions come together, so its hash is seldom looked up.
+    let unitLow: number | undefined;
+    let unitHigh: number | undefined;
     while (skipPadding(cursor)) {
-      this.readNameReference(cursor);
-      const size = cursor.u32();
-      this.readHash(cursor);
-      const first = cursor.i32();
-      const second = cursor.i32();
-      const unit = unitOfHash.get(cursor.littleEndian ? unitKey(first, second) : unitKey(second, first));
-      if (unit === undefined) throw cursor.error('a function refers to a translation unit that is missing');
-      record.unit = unit;
-      record.start = cursor.position;
-      record.end = cursor.skip(size).position;
+      const at = cursor.position;
+      record.start = cursor.skip(Separate.Regions).position;
+      record.nameLow = view.getInt32(at + Separate.Name + low, littleEndian);
+      record.nameHigh = view.getInt32(at + Separate.Name + high, littleEndian);
+      record.hashLow = view.getInt32(at + Separate.Hash + low, littleEndian);
+      record.hashHigh = view.getInt32(at + Separate.Hash + high, littleEndian);
+      const nextLow = view.getInt32(at + Separate.Unit + low, littleEndian);
+      const nextHigh = view.getInt32(at + Separate.Unit + high, littleEndian);
+      if (nextLow !== unitLow || nextHigh !== unitHigh) {
+        const unit = unitOfHash.get(unitKey((unitLow = nextLow), (unitHigh = nextHigh)));
+        if (unit === undefined) throw cursor.error('a function refers to a translation unit that is missing');
+        record.unit = unit;
+      }
+      record.end = cursor.skip(view.getUint32(at + Separate.Size, littleEndian)).position;
       visit(record);
-      cursor.align(ALIGNMENT);
+      cursor.position += -record.end & (ALIGNMENT - 1);
     }
   }
 

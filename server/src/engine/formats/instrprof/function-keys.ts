@@ -4,11 +4,13 @@ import type { ByteString } from '../../bytes/byte-string';
 export const NO_ROW = -1;
 
 /** A key's four 32-bit words: the MD5 of the name, then the hash of the control flow, each low half first. */
-const KEY_WORDS = 4;
-const NAME_LOW = 0;
-const NAME_HIGH = 1;
-const HASH_LOW = 2;
-const HASH_HIGH = 3;
+const enum Key {
+  NameLow,
+  NameHigh,
+  HashLow,
+  HashHigh,
+  Words,
+}
 const CONTEXT_SENSITIVE_BIT = 1 << 28;
 
 /**
@@ -23,7 +25,7 @@ export class FunctionKeys {
   private readonly nextInBucket: Int32Array;
 
   constructor(capacity: number) {
-    this.words = new Int32Array(capacity * KEY_WORDS);
+    this.words = new Int32Array(capacity * Key.Words);
     this.wide = new BigUint64Array(this.words.buffer);
     this.buckets = new Int32Array(2 ** Math.ceil(Math.log2(capacity + 1))).fill(NO_ROW);
     this.nextInBucket = new Int32Array(capacity);
@@ -31,8 +33,8 @@ export class FunctionKeys {
 
   add(nameLow: number, nameHigh: number, hashLow: number, hashHigh: number): number {
     const row = this.count++;
-    this.words[row * KEY_WORDS + NAME_LOW] = nameLow;
-    this.words[row * KEY_WORDS + NAME_HIGH] = nameHigh;
+    this.words[row * Key.Words + Key.NameLow] = nameLow;
+    this.words[row * Key.Words + Key.NameHigh] = nameHigh;
     this.setHash(row, hashLow, hashHigh);
     const bucket = nameLow & (this.buckets.length - 1);
     this.nextInBucket[row] = this.buckets[bucket];
@@ -41,14 +43,14 @@ export class FunctionKeys {
   }
 
   addFrom(other: FunctionKeys, otherRow: number): number {
-    const at = otherRow * KEY_WORDS;
+    const at = otherRow * Key.Words;
     const { words } = other;
-    return this.add(words[at + NAME_LOW], words[at + NAME_HIGH], words[at + HASH_LOW], words[at + HASH_HIGH]);
+    return this.add(words[at + Key.NameLow], words[at + Key.NameHigh], words[at + Key.HashLow], words[at + Key.HashHigh]);
   }
 
   setHash(row: number, low: number, high: number): void {
-    this.words[row * KEY_WORDS + HASH_LOW] = low;
-    this.words[row * KEY_WORDS + HASH_HIGH] = high;
+    this.words[row * Key.Words + Key.HashLow] = low;
+    this.words[row * Key.Words + Key.HashHigh] = high;
   }
 
   /** The last row with this name, or `NO_ROW`. `previousNamesake` leads to the others. */
@@ -57,11 +59,11 @@ export class FunctionKeys {
   }
 
   findNamesake(other: FunctionKeys, otherRow: number): number {
-    return this.findName(other.word(otherRow, NAME_LOW), other.word(otherRow, NAME_HIGH));
+    return this.findName(other.words[otherRow * Key.Words + Key.NameLow], other.words[otherRow * Key.Words + Key.NameHigh]);
   }
 
   previousNamesake(row: number): number {
-    return this.scan(this.nextInBucket[row], this.word(row, NAME_LOW), this.word(row, NAME_HIGH));
+    return this.scan(this.nextInBucket[row], this.words[row * Key.Words + Key.NameLow], this.words[row * Key.Words + Key.NameHigh]);
   }
 
   /** The last row with the same name and hash, or `NO_ROW`. */
@@ -73,8 +75,8 @@ export class FunctionKeys {
 
   hasSameHash(row: number, other: FunctionKeys, otherRow: number): boolean {
     return (
-      this.word(row, HASH_LOW) === other.word(otherRow, HASH_LOW) &&
-      this.word(row, HASH_HIGH) === other.word(otherRow, HASH_HIGH)
+      this.words[row * Key.Words + Key.HashLow] === other.words[otherRow * Key.Words + Key.HashLow] &&
+      this.words[row * Key.Words + Key.HashHigh] === other.words[otherRow * Key.Words + Key.HashHigh]
     );
   }
 
@@ -87,12 +89,12 @@ export class FunctionKeys {
   }
 
   hasZeroHash(row: number): boolean {
-    return this.word(row, HASH_LOW) === 0 && this.word(row, HASH_HIGH) === 0;
+    return this.words[row * Key.Words + Key.HashLow] === 0 && this.words[row * Key.Words + Key.HashHigh] === 0;
   }
 
   /** The bit of the hash that sets context-sensitive records apart from plain ones of the same name. */
   isContextSensitive(row: number): boolean {
-    return (this.word(row, HASH_HIGH) & CONTEXT_SENSITIVE_BIT) !== 0;
+    return (this.words[row * Key.Words + Key.HashHigh] & CONTEXT_SENSITIVE_BIT) !== 0;
   }
 
   equals(other: FunctionKeys): boolean {
@@ -101,14 +103,10 @@ export class FunctionKeys {
 
   private scan(from: number, low: number, high: number): number {
     let row = from;
-    while (row !== NO_ROW && (this.word(row, NAME_LOW) !== low || this.word(row, NAME_HIGH) !== high)) {
+    while (row !== NO_ROW && (this.words[row * Key.Words + Key.NameLow] !== low || this.words[row * Key.Words + Key.NameHigh] !== high)) {
       row = this.nextInBucket[row];
     }
     return row;
-  }
-
-  private word(row: number, word: number): number {
-    return this.words[row * KEY_WORDS + word];
   }
 }
 

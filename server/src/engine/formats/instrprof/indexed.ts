@@ -1,5 +1,6 @@
-import { Cursor } from '../../bytes/cursor';
+import { Cursor, TWO_TO_THE_32 } from '../../bytes/cursor';
 import { InputError } from '../../bytes/error';
+import { NumberList } from '../../bytes/number-list';
 import type { ByteSource } from '../../bytes/source';
 import { readBuildIds } from './build-ids';
 import { listNames } from './names';
@@ -26,10 +27,18 @@ export const MAGIC = '\xfflprofi\x81';
 export const MD5_HASH_TYPE = 0;
 const EMPTY_VALUE_PROFILE_SIZE = 8;
 
+/** Offsets in an entry of the hash table. The records follow the name. */
+const enum Entry {
+  NameHash = 0,
+  NameLength = 8,
+  DataLength = 16,
+  Name = 24,
+}
+
 /** Where the parts are that are read only on demand. */
 interface Deferred {
   /** For each row, the offset and the length of its name. */
-  readonly names: number[];
+  readonly names: NumberList;
   /** From rows to the offsets of their value profiles. */
   readonly values: Map<number, number>;
   readonly traces: number;
@@ -56,13 +65,12 @@ export function readIndexedProfile(source: ByteSource): InstrProfile {
   const vtableNames = version >= Since.Vtables ? cursor.size64() : 0;
 
   const deferred: Deferred = {
-    names: [],
+    names: new NumberList(),
     values: new Map(),
     traces: variant & Variant.Temporal ? traces : 0,
     vtableNames,
   };
-  const builder = new TableBuilder();
-  readHashTable(cursor.seek(0).skip(tableOffset), version, builder, deferred);
+  const builder = readHashTable(cursor.seek(0).skip(tableOffset), version, deferred);
   const buildIds =
     buildIdsOffset === 0 ? [] : readBuildIds(cursor.sub(cursor.seek(0).skip(buildIdsOffset).size64(), 'build IDs'));
   return {
@@ -86,7 +94,7 @@ function readersOf(source: ByteSource, deferred: Deferred): Pick<InstrProfile, '
       const cursor = wholeFile(source);
       const { names } = deferred;
       return Array.from({ length: names.length / 2 }, (_, row) =>
-        cursor.seek(names[2 * row]).string(names[2 * row + 1]),
+        cursor.seek(names.items[2 * row]).string(names.items[2 * row + 1]),
       );
     },
     readExtras: () => readExtras(wholeFile(source), deferred),
@@ -112,42 +120,80 @@ function readTraces(cursor: Cursor): TraceSample {
   return { seen, kept };
 }
 
-function readHashTable(cursor: Cursor, version: number, builder: TableBuilder, deferred: Deferred): void {
+function readHashTable(cursor: Cursor, version: number, deferred: Deferred): TableBuilder {
   const bucketCount = cursor.size64();
-  const buckets = cursor.skip(8).sub(cursor.checkCount(bucketCount, 8, 'buckets') * 8, 'hash table');
+  const builder = new TableBuilder(Math.min(cursor.size64(), Math.floor(cursor.bytes.length / Entry.Name)));
+  const buckets = cursor.sub(cursor.checkCount(bucketCount, 8, 'buckets') * 8, 'hash table');
+  const entries = new EntryReader(cursor, version, builder, deferred);
   // Buckets are written in order. Holding to that keeps a damaged table from reading one bucket over and over.
   let readUpTo = 0;
-  while (!buckets.atEnd) {
+  for (let bucket = 0; bucket < bucketCount; bucket++) {
     const offset = buckets.size64();
     if (offset === 0) continue;
     if (offset < readUpTo) throw buckets.error('buckets overlap');
-    for (let names = cursor.seek(offset).u16(); names > 0; names--) readName(cursor, version, builder, deferred);
+    for (let names = cursor.seek(offset).u16(); names > 0; names--) entries.readName();
     readUpTo = cursor.position;
   }
+  return builder;
 }
 
-/** One name's entry holds a record for each control-flow hash seen under that name. */
-function readName(cursor: Cursor, version: number, builder: TableBuilder, deferred: Deferred): void {
-  const nameLow = cursor.i32();
-  const nameHigh = cursor.i32();
-  const nameLength = cursor.size64();
-  const dataLength = cursor.size64();
-  const nameOffset = cursor.position;
-  const end = cursor.skip(nameLength).position + cursor.checkCount(dataLength, 1, 'bytes of records');
-  while (cursor.position < end) {
-    const row = deferred.names.push(nameOffset, nameLength) / 2 - 1;
-    builder.startFunction(nameLow, nameHigh, cursor.i32(), cursor.i32());
-    const counters = version >= Since.SeveralHashes ? cursor.size64() : (end - cursor.position) / 8;
-    for (let left = cursor.checkCount(counters, 8, 'counters'); left > 0; left--) {
-      builder.addCounter(cursor.i32(), cursor.i32());
-    }
-    const bitmapBytes = version >= Since.Bitmaps ? cursor.size64() : 0;
-    for (let left = cursor.checkCount(bitmapBytes, 8, 'bitmap bytes'); left > 0; left--) {
-      builder.addBitmapByte(cursor.size64());
-    }
-    const valuesOffset = cursor.position;
-    if (version >= Since.ValueProfiles) skipValueProfile(cursor);
-    if (cursor.position - valuesOffset > EMPTY_VALUE_PROFILE_SIZE) deferred.values.set(row, valuesOffset);
+class EntryReader {
+  private readonly view: DataView;
+
+  constructor(
+    private readonly cursor: Cursor,
+    private readonly version: number,
+    private readonly builder: TableBuilder,
+    private readonly deferred: Deferred,
+  ) {
+    this.view = new DataView(cursor.bytes.buffer, cursor.bytes.byteOffset, cursor.bytes.length);
   }
-  if (cursor.position !== end) throw cursor.error("a function's record runs past its stated length");
+
+  /** One name's entry holds a record for each control-flow hash seen under that name. */
+  readName(): void {
+    const { cursor, view, version, builder, deferred } = this;
+    const entry = cursor.position;
+    const nameOffset = cursor.skip(Entry.Name).position;
+    const nameLength = this.sizeAt(entry + Entry.NameLength);
+    const end = cursor.skip(nameLength + this.sizeAt(entry + Entry.DataLength)).position;
+    const nameLow = view.getInt32(entry + Entry.NameHash, true);
+    const nameHigh = view.getInt32(entry + Entry.NameHash + 4, true);
+    for (let at = nameOffset + nameLength; at < end;) {
+      deferred.names.push(nameOffset);
+      deferred.names.push(nameLength);
+      if (at + 16 > end) throw this.overrun(at);
+      builder.startFunction(nameLow, nameHigh, view.getInt32(at, true), view.getInt32(at + 4, true));
+      at += version >= Since.SeveralHashes ? 16 : 8;
+      const countersEnd = version >= Since.SeveralHashes ? at + 8 * this.sizeAt(at - 8) : end;
+      if (countersEnd > end || (countersEnd - at) & 7) throw this.overrun(at);
+      for (; at < countersEnd; at += 8) builder.addCounter(view.getInt32(at, true), view.getInt32(at + 4, true));
+      if (version >= Since.Bitmaps) {
+        if ((at += 8) > end) throw this.overrun(end);
+        const bitmapEnd = at + 8 * this.sizeAt(at - 8);
+        if (bitmapEnd > end) throw this.overrun(at);
+        for (; at < bitmapEnd; at += 8) builder.addBitmapByte(view.getUint8(at));
+      }
+      if (version >= Since.ValueProfiles) at = this.skipValues(at, end);
+    }
+  }
+
+  private skipValues(start: number, end: number): number {
+    if (start + EMPTY_VALUE_PROFILE_SIZE > end) throw this.overrun(start);
+    if (this.view.getInt32(start, true) === EMPTY_VALUE_PROFILE_SIZE) return start + EMPTY_VALUE_PROFILE_SIZE;
+    skipValueProfile(this.cursor.seek(start));
+    const valuesEnd = this.cursor.position;
+    if (valuesEnd > end) throw this.overrun(start);
+    this.cursor.seek(end);
+    this.deferred.values.set(this.builder.count - 1, start);
+    return valuesEnd;
+  }
+
+  private sizeAt(offset: number): number {
+    const high = this.view.getUint32(offset + 4, true);
+    return high === 0 ? this.view.getUint32(offset, true) : high * TWO_TO_THE_32 + this.view.getUint32(offset, true);
+  }
+
+  private overrun(at: number): InputError {
+    return this.cursor.seek(at).error("a function's record runs past its stated length");
+  }
 }

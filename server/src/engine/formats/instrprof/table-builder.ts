@@ -1,20 +1,46 @@
 import { FunctionTable, type InstrProfile } from './profile';
 
-const FIELDS = 6;
+/** A function's words: the four of its key, and where its counters and its bitmap bytes start. */
+const enum Row {
+  NameLow,
+  NameHigh,
+  HashLow,
+  HashHigh,
+  Counters,
+  Bitmap,
+  Words,
+}
 
 /** Gathers the functions of a profile that lists them one by one, as indexed and text profiles do. */
 export class TableBuilder {
-  /** Per function: the four words of its key, and where its counters and its bitmap bytes start. */
-  private readonly rows: number[] = [];
-  private readonly counterWords: number[] = [];
+  count = 0;
+  private rows: Int32Array;
+  private counterWords: Int32Array;
+  private counterTotal = 0;
   private readonly bitmap: number[] = [];
 
+  constructor(expected = 0) {
+    this.rows = new Int32Array((expected + 1) * Row.Words);
+    this.counterWords = new Int32Array((expected + 1) * 4);
+  }
+
   startFunction(nameLow: number, nameHigh: number, hashLow: number, hashHigh: number): void {
-    this.rows.push(nameLow, nameHigh, hashLow, hashHigh, this.counterWords.length / 2, this.bitmap.length);
+    const at = this.count++ * Row.Words;
+    if (at === this.rows.length) this.rows = doubled(this.rows);
+    const { rows } = this;
+    rows[at + Row.NameLow] = nameLow;
+    rows[at + Row.NameHigh] = nameHigh;
+    rows[at + Row.HashLow] = hashLow;
+    rows[at + Row.HashHigh] = hashHigh;
+    rows[at + Row.Counters] = this.counterTotal;
+    rows[at + Row.Bitmap] = this.bitmap.length;
   }
 
   addCounter(low: number, high: number): void {
-    this.counterWords.push(low, high);
+    const at = 2 * this.counterTotal++;
+    if (at === this.counterWords.length) this.counterWords = doubled(this.counterWords);
+    this.counterWords[at] = low;
+    this.counterWords[at + 1] = high;
   }
 
   addBitmapByte(byte: number): void {
@@ -22,18 +48,29 @@ export class TableBuilder {
   }
 
   finish(): Pick<InstrProfile, 'functions' | 'readCounters' | 'readBitmap'> {
-    const { rows } = this;
-    const functions = new FunctionTable(rows.length / FIELDS, this.counterWords.length / 2, this.bitmap.length);
-    for (let at = 0; at < rows.length; at += FIELDS) {
-      const row = functions.keys.add(rows[at], rows[at + 1], rows[at + 2], rows[at + 3]);
-      const isLast = at + FIELDS === rows.length;
-      functions.counterStarts[row] = rows[at + 4];
-      functions.counterCounts[row] = (isLast ? functions.counterTotal : rows[at + FIELDS + 4]) - rows[at + 4];
-      functions.bitmapStarts[row] = rows[at + 5];
-      functions.bitmapLengths[row] = (isLast ? functions.bitmapTotal : rows[at + FIELDS + 5]) - rows[at + 5];
-    }
-    const counters = new Uint32Array(this.counterWords);
+    const functions = new FunctionTable(this.count, this.counterTotal, this.bitmap.length);
+    // A last row, of no function, says where the one before it ends.
+    this.startFunction(0, 0, 0, 0);
+    fillTable(functions, this.rows, --this.count);
+    const counters = new Uint32Array(this.counterWords.buffer, 0, 2 * this.counterTotal);
     const bitmap = new Uint8Array(this.bitmap);
     return { functions, readCounters: (target) => target.set(counters), readBitmap: () => bitmap };
   }
+}
+
+function fillTable(table: FunctionTable, rows: Int32Array, count: number): void {
+  const { keys, counterStarts, counterCounts, bitmapStarts, bitmapLengths } = table;
+  for (let row = 0, at = 0; row < count; row++, at += Row.Words) {
+    keys.add(rows[at + Row.NameLow], rows[at + Row.NameHigh], rows[at + Row.HashLow], rows[at + Row.HashHigh]);
+    counterStarts[row] = rows[at + Row.Counters];
+    counterCounts[row] = rows[at + Row.Words + Row.Counters] - rows[at + Row.Counters];
+    bitmapStarts[row] = rows[at + Row.Bitmap];
+    bitmapLengths[row] = rows[at + Row.Words + Row.Bitmap] - rows[at + Row.Bitmap];
+  }
+}
+
+function doubled(words: Int32Array): Int32Array {
+  const larger = new Int32Array(2 * words.length);
+  larger.set(words);
+  return larger;
 }

@@ -1,0 +1,58 @@
+import { CounterTag, ZERO_COUNTER } from '../formats/covmap/regions';
+import { addCounts, type Count, subtractCounts } from '../formats/count';
+
+/** Evaluates one function's counters after another's. It does not recurse: a long `switch` chains thousands. */
+export class Expressions {
+  private counters: readonly Count[] = [];
+  private operands: readonly number[] = [];
+  /** Null marks an expression that is waiting for its operands. */
+  private readonly values: (Count | null | undefined)[] = [undefined];
+  private readonly pending: number[] = [];
+
+  start(counters: readonly Count[], operands: readonly number[]): void {
+    this.counters = counters;
+    this.operands = operands;
+    for (let i = 0; 2 * i < operands.length; i++) this.values[i] = undefined;
+  }
+
+  /** Undefined where the profile has too few counters, or expressions form a cycle. */
+  valueOf(counter: number): Count | undefined {
+    return this.known(counter) ?? (isExpression(counter) ? this.evaluate(counter) : undefined);
+  }
+
+  private known(counter: number): Count | null | undefined {
+    if (counter === ZERO_COUNTER) return 0;
+    const index = counter >> CounterTag.Bits;
+    return isExpression(counter) ? this.values[index] : this.counters[index];
+  }
+
+  private evaluate(root: number): Count | undefined {
+    const { pending, operands, values } = this;
+    pending[0] = root;
+    for (let depth = 0; depth >= 0;) {
+      const counter = pending[depth];
+      const index = counter >> CounterTag.Bits;
+      const left = this.known(operands[2 * index]);
+      const right = this.known(operands[2 * index + 1]);
+      if (left === null || right === null) return undefined;
+      if (left === undefined || right === undefined) {
+        const operand = operands[left === undefined ? 2 * index : 2 * index + 1];
+        if (!isExpression(operand)) return undefined;
+        values[index] = null;
+        pending[++depth] = operand;
+      } else {
+        values[index] = tagOf(counter) === CounterTag.Add ? addCounts(left, right) : subtractCounts(left, right);
+        depth--;
+      }
+    }
+    return values[root >> CounterTag.Bits] ?? undefined;
+  }
+}
+
+function tagOf(counter: number): CounterTag {
+  return counter & CounterTag.Mask;
+}
+
+function isExpression(counter: number): boolean {
+  return tagOf(counter) >= CounterTag.Subtract;
+}

@@ -1,0 +1,237 @@
+import type { Cursor } from '../../bytes/cursor';
+import { type InputError, TruncatedError } from '../../bytes/error';
+import {
+  CounterTag,
+  END_OF_LINE,
+  Field,
+  FunctionRegions,
+  Kinds,
+  LAST_LINE,
+  NO_REGION,
+  type Region,
+  RegionKind,
+  ZERO_COUNTER,
+} from './regions';
+
+/** A region's first number, where its tag is `Zero`, holds an expansion's view or else the region's kind. */
+const enum Lead {
+  ExpansionBit = 4,
+  Bits = 3,
+}
+
+const SMALLEST_REGION = 5;
+const DEEPEST_EXPANSION = 4096;
+/** Small functions share a block of words, since a buffer of its own costs more than decoding one. */
+const BLOCK_WORDS = 1 << 16;
+const NO_OPERANDS: readonly number[] = [];
+
+/** Decodes functions' regions. A record is nothing but LEB128 numbers, so they are all read first, in one loop. */
+export class RegionReader {
+  private numbers = new Int32Array(0);
+  private total = 0;
+  private next = 0;
+  private block = new Int32Array(0);
+  private blockUsed = 0;
+  // The function that is being read.
+  private expressions = 0;
+  private kinds = 0;
+  private mcdc: Map<number, Region['mcdc']> | undefined;
+
+  constructor(private readonly cursor: Cursor) {}
+
+  read(start: number, end: number): FunctionRegions {
+    this.cursor.seek(start);
+    if (this.numbers.length < end - start) this.numbers = new Int32Array(2 * (end - start));
+    this.total = readNumbers(this.cursor.bytes, start, end, this.numbers);
+    if (this.total < 0) throw this.tooLarge();
+    this.next = this.kinds = 0;
+    this.mcdc = undefined;
+
+    const viewFiles = this.list(this.count(1, 'files'));
+    this.expressions = this.count(2, 'expressions');
+    const operands = this.expressions === 0 ? NO_OPERANDS : this.readOperands();
+    const room = Math.floor((this.total - this.next) / SMALLEST_REGION) * Field.Width;
+    if (this.blockUsed + room > this.block.length) {
+      this.block = new Int32Array(Math.max(room, Math.min(BLOCK_WORDS, 2 * this.cursor.bytes.length)));
+      this.blockUsed = 0;
+    }
+
+    const viewStarts = new Array<number>(viewFiles.length + 1);
+    const viewUses = new Array<number>(viewFiles.length);
+    for (let view = 0; view < viewUses.length; view++) viewUses[view] = NO_REGION;
+    viewStarts[0] = 0;
+    for (let view = 0; view < viewUses.length; view++)
+      viewStarts[view + 1] = this.readView(view, viewStarts[view], viewUses);
+    const words = this.block.subarray(this.blockUsed, (this.blockUsed += viewStarts[viewUses.length] * Field.Width));
+    const { kinds, mcdc } = this;
+    const regions = new FunctionRegions({ viewFiles, viewStarts, viewUses, operands, words, kinds, mcdc });
+    if (kinds & Kinds.Expansion) this.linkExpansions(regions);
+    return regions;
+  }
+
+  private readOperands(): number[] {
+    const operands = this.list(2 * this.expressions);
+    for (let i = 0; i < operands.length; i++) operands[i] = this.checkCounter(operands[i]);
+    return operands;
+  }
+
+  /** Returns the index after its last region. */
+  private readView(view: number, first: number, viewUses: number[]): number {
+    const { numbers, block } = this;
+    const end = first + this.count(SMALLEST_REGION, 'regions');
+    let line = 0;
+    for (let index = first; index < end; index++) {
+      const at = this.blockUsed + index * Field.Width;
+      const lead = this.small();
+      block[at + Field.Kind] = RegionKind.Code;
+      block[at + Field.View] = view;
+      block[at + Field.Counter] = this.checkCounter(lead);
+      block[at + Field.FalseCounter] = ZERO_COUNTER;
+      block[at + Field.ExpandedView] = 0;
+      if (lead !== 0 && (lead & CounterTag.Mask) === 0) this.readSpecial(lead, index, viewUses);
+
+      const from = this.next;
+      if ((this.next += 4) > this.total) throw this.truncated();
+      let startColumn = numbers[from + 1];
+      let endColumn = numbers[from + 3] & END_OF_LINE;
+      if ((numbers[from] | startColumn | numbers[from + 2]) < 0) throw this.tooLarge();
+      // The end column's top bit marks a gap.
+      if (numbers[from + 3] < 0) block[at + Field.Kind] = RegionKind.Gap;
+      line += numbers[from];
+      const endLine = line + numbers[from + 2];
+      if ((startColumn | endColumn) === 0) {
+        startColumn = 1;
+        endColumn = END_OF_LINE;
+      }
+      if (endLine > LAST_LINE || (line === endLine && startColumn > endColumn)) throw this.badExtent(endLine);
+      block[at + Field.StartLine] = line;
+      block[at + Field.StartColumn] = startColumn;
+      block[at + Field.EndLine] = endLine;
+      block[at + Field.EndColumn] = endColumn;
+      this.kinds |= 1 << block[at + Field.Kind];
+    }
+    return end;
+  }
+
+  /** The start of a region that has no counter of its own, or has two. */
+  private readSpecial(lead: number, index: number, viewUses: number[]): void {
+    const { block } = this;
+    const at = this.blockUsed + index * Field.Width;
+    if (lead & Lead.ExpansionBit) {
+      const view = lead >> Lead.Bits;
+      if (view >= viewUses.length || viewUses[view] !== NO_REGION) {
+        throw this.cursor.error('an expansion refers to a missing file, or to one that is expanded elsewhere');
+      }
+      viewUses[view] = index;
+      this.kinds |= Kinds.Expansion;
+      block[at + Field.Kind] = RegionKind.Expansion;
+      block[at + Field.ExpandedView] = view;
+      return;
+    }
+    const kind: RegionKind = lead >> Lead.Bits;
+    block[at + Field.Kind] = kind;
+    if (kind === RegionKind.Branch || kind === RegionKind.Condition) {
+      block[at + Field.Counter] = this.checkCounter(this.small());
+      block[at + Field.FalseCounter] = this.checkCounter(this.small());
+    }
+    if (kind !== RegionKind.Branch && kind !== RegionKind.Skipped) this.readMcdc(kind, index);
+  }
+
+  private readMcdc(kind: RegionKind, index: number): void {
+    this.mcdc ??= new Map();
+    if (kind === RegionKind.Decision) {
+      this.mcdc.set(index, { bitmapIndex: this.small(), conditions: this.small() });
+    } else if (kind === RegionKind.Condition) {
+      const id = this.small() - 1;
+      const whenTrue = this.small() - 1;
+      this.mcdc.set(index, { id, next: [this.small() - 1, whenTrue] });
+    } else {
+      throw this.cursor.error(`unknown kind of region ${kind}`);
+    }
+  }
+
+  /** Gives each expansion its counter, and makes sure that following expansions outwards always ends. */
+  private linkExpansions({ words, viewStarts, viewUses }: FunctionRegions): void {
+    for (let view = 0; view < viewUses.length; view++) {
+      let depth = 0;
+      for (let use = viewUses[view]; use !== NO_REGION; use = viewUses[words[use * Field.Width + Field.View]]) {
+        if (++depth > DEEPEST_EXPANSION) throw this.cursor.error('expansions form a cycle, or nest too deeply');
+      }
+    }
+    for (let view = 0; view < viewUses.length; view++) {
+      if (viewUses[view] === NO_REGION) continue;
+      let counter = ZERO_COUNTER;
+      for (let inner = view; viewStarts[inner] < viewStarts[inner + 1];) {
+        const first = viewStarts[inner] * Field.Width;
+        const kind: RegionKind = words[first + Field.Kind];
+        if (kind !== RegionKind.Expansion) {
+          counter = words[first + Field.Counter];
+          break;
+        }
+        inner = words[first + Field.ExpandedView];
+      }
+      words[viewUses[view] * Field.Width + Field.Counter] = counter;
+    }
+  }
+
+  private checkCounter(counter: number): number {
+    const tag: CounterTag = counter & CounterTag.Mask;
+    if (tag >= CounterTag.Subtract && counter >> CounterTag.Bits >= this.expressions) {
+      throw this.cursor.error('a counter refers to a missing expression');
+    }
+    return tag === CounterTag.Zero ? ZERO_COUNTER : counter;
+  }
+
+  /** How many items follow, each of at least `size` numbers. */
+  private count(size: number, items: string): number {
+    const count = this.small();
+    if (count * size > this.total - this.next) throw this.truncated(`${count} ${items}`);
+    return count;
+  }
+
+  private list(length: number): number[] {
+    const list = new Array<number>(length);
+    for (let i = 0; i < length; i++) list[i] = this.small();
+    return list;
+  }
+
+  private small(): number {
+    if (this.next >= this.total) throw this.truncated();
+    const value = this.numbers[this.next++];
+    if (value < 0) throw this.tooLarge();
+    return value;
+  }
+
+  private truncated(what = 'regions'): InputError {
+    const place = { ...this.cursor.place, offset: this.cursor.position };
+    return new TruncatedError(place, `truncated: a function's ${what} run past its end`);
+  }
+
+  private tooLarge(): InputError {
+    return this.cursor.error('a number is too large for its field');
+  }
+
+  private badExtent(endLine: number): InputError {
+    if (endLine <= LAST_LINE) return this.cursor.error('a region ends before it starts');
+    return this.cursor.error(`a region ends on line ${endLine}, past the limit of ${LAST_LINE}`);
+  }
+}
+
+/** Returns how many there are, or -1 if one has more than 32 bits. */
+function readNumbers(bytes: Uint8Array, start: number, end: number, numbers: Int32Array): number {
+  let count = 0;
+  let value = 0;
+  let shift = 0;
+  for (let at = start; at < end; at++) {
+    const byte = bytes[at];
+    value |= (byte & 0x7f) << shift;
+    if (shift === 28 && byte > 0x0f) return -1;
+    if (byte < 0x80) {
+      numbers[count++] = value;
+      value = shift = 0;
+    } else {
+      shift += 7;
+    }
+  }
+  return count;
+}
