@@ -1,6 +1,7 @@
 import type { ByteString } from '../bytes/byte-string';
 import { Field, Kinds, NO_REGION, type Region } from '../formats/covmap/regions';
 import { addCounts, type Count } from '../formats/count';
+import { type Alike, alone, weighted } from './alike';
 import {
   type CountedFunction,
   expansionChain,
@@ -10,6 +11,7 @@ import {
   viewPath,
 } from './counted-function';
 import { compareChains, compareEnds } from './extents';
+import type { CoverageReport } from './report';
 
 /** A condition as seen from a function's own text. */
 export interface Branch {
@@ -24,14 +26,15 @@ type Order = (a: Branch, b: Branch) => number;
 
 /** Each condition of the functions once, in the order of the text, with its instantiations added up. */
 export function distinctBranches(functions: readonly CountedFunction[]): Branch[] {
-  return addUp(branchesOf(functions, chainFromUse).sort(byCondition), byCondition).filter(canVary);
+  return addUp(branchesOf(functions.map(alone), chainFromUse).sort(byCondition), byCondition).filter(canVary);
 }
 
 /**
  * A file's branches as LLVM's lcov export lists them: a macro's stand both where it is defined and where it is used.
  * When unifying, LLVM adds up all conditions of one use of a macro.
  */
-export function lcovBranches(functions: readonly CountedFunction[], path: ByteString, unify: boolean): Branch[] {
+export function lcovBranches(report: CoverageReport, path: ByteString, unify: boolean): Branch[] {
+  const functions = unify ? report.alikeTouching(path) : report.functionsTouching(path).map(alone);
   const written = branchesOf(functions, (counted, index, view) =>
     viewPath(counted, view) === path ? [counted.layout.region(index)] : undefined,
   );
@@ -63,19 +66,19 @@ function chainFromUse(counted: CountedFunction, index: number): Region[] | undef
 }
 
 function branchesOf(
-  functions: readonly CountedFunction[],
+  functions: readonly Alike[],
   chainOf: (counted: CountedFunction, index: number, view: number) => Region[] | undefined,
 ): Branch[] {
   const branches: Branch[] = [];
-  for (const counted of functions) {
+  for (const { counted, weight } of functions) {
     const { layout } = counted;
     for (let i = layout.find(Kinds.Branch, 0); i !== NO_REGION; i = layout.find(Kinds.Branch, i + 1)) {
       const chain = chainOf(counted, i, layout.field(i, Field.View));
       if (!chain) continue;
       branches.push({
         chain,
-        trueCount: isPossible(layout.field(i, Field.Counter)) ? counted.counts[i] : undefined,
-        falseCount: isPossible(layout.field(i, Field.FalseCounter)) ? counted.falseCounts[i] : undefined,
+        trueCount: isPossible(layout.field(i, Field.Counter)) ? weighted(counted.counts[i], weight) : undefined,
+        falseCount: isPossible(layout.field(i, Field.FalseCounter)) ? weighted(counted.falseCounts[i], weight) : undefined,
       });
     }
   }

@@ -1,5 +1,6 @@
 import { type ConditionParameters, type DecisionParameters, type FunctionRegions, Kinds, NO_REGION, type Region } from '../formats/covmap/regions';
 import { type CountedFunction, expansionChain, isPossible } from './counted-function';
+import { DecisionGraph, type TestVector } from './decision-graph';
 import { compareChains, compareOuterFirst, contains } from './extents';
 
 /** A Boolean expression of several conditions, and the ways in which it was evaluated. */
@@ -19,14 +20,6 @@ export interface Condition {
   readonly pair: readonly [whenFalse: number, whenTrue: number] | undefined;
 }
 
-export interface TestVector {
-  /** For each condition. Undefined for a condition that was short-circuited. */
-  readonly values: readonly (boolean | undefined)[];
-  readonly result: boolean;
-}
-
-type Next = ConditionParameters['next'];
-
 /** What is known of a decision before it runs. */
 interface Shape {
   readonly region: Region;
@@ -34,8 +27,7 @@ interface Shape {
   readonly conditions: readonly Region[];
   /** The ID of each of those. */
   readonly ids: readonly number[];
-  /** By ID. */
-  readonly graph: readonly Next[];
+  readonly graph: DecisionGraph;
 }
 
 /** A template's instantiations share their regions. */
@@ -68,13 +60,13 @@ function shapesOf(layout: FunctionRegions): Shape[] {
   return gatherConditions(layout).map(([region, branches]) => {
     const chains = branches.map((branch) => expansionChain({ layout }, branch));
     const ids = branches.map((_, id) => id).sort((a, b) => compareChains(chains[a], chains[b]));
-    const graph = branches.map((branch) => (branch.mcdc as ConditionParameters).next);
+    const graph = DecisionGraph.of(branches.map((branch) => (branch.mcdc as ConditionParameters).next));
     return { region, conditions: ids.map((id) => branches[id]), ids, graph };
   });
 }
 
 function decide(counted: CountedFunction, { region, conditions, ids, graph }: Shape): Decision {
-  const executed = executedVectors(counted, region.mcdc as DecisionParameters, graph).map(({ values, result }) => ({
+  const executed = graph.executed(counted.profile, region.mcdc as DecisionParameters).map(({ values, result }) => ({
     values: ids.map((id) => values[id]),
     result,
   }));
@@ -114,60 +106,6 @@ function gatherConditions(layout: FunctionRegions): [decision: Region, condition
     }
   }
   return complete.map(({ region, byId }) => [region, Array.from({ length: byId.size }, (_, id) => byId.get(id)!)]);
-}
-
-/** Their values are by the conditions' IDs. */
-function executedVectors({ profile }: CountedFunction, decision: DecisionParameters, graph: readonly Next[]): TestVector[] {
-  const bitmap = profile?.bitmap;
-  const numbering = bitmap?.some((byte) => byte !== 0) ? numberPaths(graph) : undefined;
-  if (!bitmap || !numbering || numbering.paths > bitmap.length * 8) return [];
-  // LLVM 18 records where a decision's bytes start; later versions, where its bits end.
-  const firstBit = profile.hasLlvm18Bitmap ? decision.bitmapIndex * 8 : decision.bitmapIndex - numbering.paths;
-  const steps = profile.hasLlvm18Bitmap ? graph.map((_, id) => [0, 2 ** id]) : numbering.steps;
-
-  const executed: (TestVector & { bit: number })[] = [];
-  const pending = [{ id: 0, bit: firstBit, values: graph.map((): boolean | undefined => undefined) }];
-  for (let path; (path = pending.pop());) {
-    for (const outcome of [0, 1]) {
-      const values = path.values.with(path.id, outcome === 1);
-      const bit = path.bit + steps[path.id][outcome];
-      const id = graph[path.id][outcome];
-      if (id >= 0) pending.push({ id, bit, values });
-      else if (bitmap[Math.floor(bit / 8)] & (1 << (bit % 8))) executed.push({ values, result: outcome === 1, bit });
-    }
-  }
-  return executed.sort((a, b) => Number(a.result) - Number(b.result) || a.bit - b.bit);
-}
-
-/**
- * The program numbers each path through a decision by adding a step for every outcome on the way. This finds those
- * steps as the compiler chose them. Undefined where the conditions form a cycle.
- */
-function numberPaths(graph: readonly Next[]): { steps: number[][]; paths: number } | undefined {
-  const waysIn = graph.map(() => 0);
-  for (const id of graph.flat()) if (id >= 0) waysIn[id]++;
-  if (waysIn[0] > 0) return undefined;
-
-  const pathsTo = graph.map((_, id): number => (id === 0 ? 1 : 0));
-  const steps = graph.map(() => [0, 0]);
-  const exits: [id: number, outcome: number][] = [];
-  const ready = [0];
-  for (const id of ready) {
-    graph[id].forEach((next, outcome) => {
-      if (next < 0) return void exits.push([id, outcome]);
-      steps[id][outcome] = pathsTo[next];
-      pathsTo[next] += pathsTo[id];
-      if (--waysIn[next] === 0) ready.push(next);
-    });
-  }
-  if (ready.length < graph.length) return undefined;
-
-  let paths = 0;
-  for (const [id, outcome] of exits.sort(([a], [b]) => pathsTo[b] - pathsTo[a])) {
-    steps[id][outcome] = paths;
-    paths += pathsTo[id];
-  }
-  return { steps, paths };
 }
 
 function findPairs(executed: readonly TestVector[]): Map<number, [number, number]> {

@@ -1,23 +1,26 @@
 import { type ByteString, compareBytes } from '../bytes/byte-string';
+import type { Count } from '../formats/count';
 import type { CoverageMapping } from '../formats/covmap/mapping';
 import { NO_ROW } from '../formats/instrprof/function-keys';
-import { profileOf, type ProfileSum } from '../profiles/profile-sum';
+import { type FunctionProfile, profileOf, type ProfileSum } from '../profiles/profile-sum';
+import { type Alike, AlikeRows, weighted } from './alike';
 import { type CountedFunction, countFunction } from './counted-function';
 import type { ReportSource } from './report';
 
-/** A binary's functions, by row. */
+/** One binary's functions. */
 interface Member {
   readonly mapping: CoverageMapping;
-  /** 1 for those that count. */
-  readonly taken: Uint8Array;
-  /** Those that use macros, since other files will ask for them again. */
-  readonly kept: (CountedFunction | undefined)[];
+  readonly rows: AlikeRows;
+  /** By leader, once counted. Null where it cannot be. */
+  readonly groups: (Alike | null | undefined)[];
 }
+
+const RAN_ONCE: FunctionProfile = { counters: [1], bitmap: undefined, hasLlvm18Bitmap: false };
 
 /** The coverage of some binaries under one merged profile, by LLVM's rules. */
 export class MergedCoverage implements ReportSource {
   /** How many functions were left out because the profile is of another version of them. */
-  readonly mismatches: number = 0;
+  mismatches = 0;
   private readonly members: Member[] = [];
 
   constructor(
@@ -25,21 +28,32 @@ export class MergedCoverage implements ReportSource {
     private readonly sums: readonly ProfileSum[],
   ) {
     for (const mapping of mappings) {
-      const taken = new Uint8Array(mapping.keys.count);
-      for (let row = 0; row < taken.length; row++) {
-        if (this.isMismatched(mapping, row)) this.mismatches++;
-        else if (!this.isRedundant(mapping, row)) taken[row] = 1;
-      }
-      this.members.push({ mapping, taken, kept: new Array<CountedFunction | undefined>(taken.length) });
+      const groups = new Array<Alike | null | undefined>(mapping.keys.count);
+      this.members.push({ mapping, rows: this.takeRows(mapping), groups });
     }
   }
 
   files(): ByteString[] {
     const paths = new Set<ByteString>();
-    for (const { mapping, taken } of this.members) {
-      for (const { path, functions } of mapping.files.values()) if (functions.some((row) => taken[row])) paths.add(path);
+    for (const { mapping, rows } of this.members) {
+      for (const { path, functions } of mapping.files.values()) {
+        if (functions.some((row) => rows.leaders[row] !== NO_ROW)) paths.add(path);
+      }
     }
     return [...paths].sort(compareBytes);
+  }
+
+  alikeTouching(path: ByteString): Alike[] {
+    const groups: Alike[] = [];
+    for (const member of this.members) {
+      const { sizes } = member.rows;
+      const rows = member.mapping.files.get(path)?.functions ?? [];
+      for (let i = 0; i < rows.length; i++) {
+        const group = sizes[rows[i]] > 0 ? this.groupOf(member, rows[i]) : null;
+        if (group) groups.push(group);
+      }
+    }
+    return groups;
   }
 
   functionsTouching(path: ByteString): CountedFunction[] {
@@ -47,7 +61,7 @@ export class MergedCoverage implements ReportSource {
     for (const member of this.members) {
       const rows = member.mapping.files.get(path)?.functions ?? [];
       for (let i = 0; i < rows.length; i++) {
-        const counted = this.count(member, rows[i]);
+        const counted = this.functionOf(member, rows[i]);
         if (counted) functions.push(counted);
       }
     }
@@ -56,24 +70,54 @@ export class MergedCoverage implements ReportSource {
 
   *functions(): Generator<CountedFunction> {
     for (const member of this.members) {
-      for (let row = 0; row < member.taken.length; row++) {
-        const counted = this.count(member, row);
+      for (let row = 0; row < member.mapping.keys.count; row++) {
+        const counted = this.functionOf(member, row);
         if (counted) yield counted;
       }
     }
   }
 
-  private count({ mapping, taken, kept }: Member, row: number): CountedFunction | undefined {
-    if (!taken[row]) return undefined;
-    const counted = kept[row] ?? countFunction(mapping, row, profileOf(this.sums, mapping.keys, row));
-    if (counted && counted.layout.viewFiles.length > 1) kept[row] = counted;
-    return counted;
+  private groupOf({ mapping, rows, groups }: Member, leader: number): Alike | null {
+    const known = groups[leader];
+    if (known !== undefined) return known;
+    const profile = rows.scales[leader] > 0 ? RAN_ONCE : profileOf(this.sums, mapping.keys, leader);
+    const counted = countFunction(mapping, leader, profile);
+    return (groups[leader] = counted ? { counted, size: rows.sizes[leader], weight: rows.weights[leader] } : null);
+  }
+
+  private functionOf(member: Member, row: number): CountedFunction | undefined {
+    const leader = member.rows.leaders[row];
+    const shared = leader === NO_ROW ? undefined : this.groupOf(member, leader)?.counted;
+    const scale = member.rows.scales[row];
+    if (!shared || scale <= 1) return row === leader ? shared : shared && { ...shared, row };
+    return {
+      ...shared,
+      row,
+      profile: { ...RAN_ONCE, counters: [scale] },
+      counts: scaled(shared.counts, scale),
+      falseCounts: scaled(shared.falseCounts, scale),
+      executionCount: weighted(shared.executionCount, scale),
+    };
+  }
+
+  private takeRows(mapping: CoverageMapping): AlikeRows {
+    const rows = new AlikeRows(mapping);
+    const { keys } = mapping;
+    const sum = this.sums.length === 1 ? this.sums[0] : undefined;
+    for (let row = 0; row < keys.count; row++) {
+      const record = sum ? sum.functions.keys.findOnly(keys, row) : NO_ROW;
+      if (record === NO_ROW && this.isMismatched(mapping, row)) this.mismatches++;
+      else if ((this.members.length > 0 || mapping.isPlaceholder(row)) && this.isRedundant(mapping, row)) continue;
+      else if (record === NO_ROW) rows.addAlone(row);
+      else rows.add(row, sum!, record);
+    }
+    return rows;
   }
 
   private isMismatched({ keys }: CoverageMapping, row: number): boolean {
     let hasOtherHash = false;
-    for (let i = 0; i < this.sums.length; i++) {
-      const table = this.sums[i].functions.keys;
+    for (const { functions } of this.sums) {
+      const table = functions.keys;
       for (let other = table.findNamesake(keys, row); other !== NO_ROW; other = table.previousNamesake(other)) {
         if (table.hasSameHash(other, keys, row)) return false;
         // LLVM takes a record that differs in this bit for one of another kind, not of another version.
@@ -86,12 +130,14 @@ export class MergedCoverage implements ReportSource {
   /** A placeholder for a function that ran elsewhere, or a function that an earlier binary has supplied. */
   private isRedundant(mapping: CoverageMapping, row: number): boolean {
     if (mapping.isPlaceholder(row) && (profileOf(this.sums, mapping.keys, row)?.counters[0] ?? 0) > 0) return true;
-    for (let i = 0; i < this.members.length; i++) {
-      const { mapping: other, taken } = this.members[i];
+    return this.members.some(({ mapping: other, rows }) => {
       const earlier = other.keys.findNamesake(mapping.keys, row);
-      if (earlier === NO_ROW || !taken[earlier]) continue;
-      if (other.viewPaths(earlier).join('\0') === mapping.viewPaths(row).join('\0')) return true;
-    }
-    return false;
+      if (earlier === NO_ROW || rows.leaders[earlier] === NO_ROW) return false;
+      return other.viewPaths(earlier).join('\0') === mapping.viewPaths(row).join('\0');
+    });
   }
+}
+
+function scaled(counts: readonly Count[], scale: number): readonly Count[] {
+  return counts.length === 0 ? counts : counts.map((count) => weighted(count, scale));
 }

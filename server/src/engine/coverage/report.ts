@@ -1,11 +1,12 @@
 import type { ByteString } from '../bytes/byte-string';
 import { InputError } from '../bytes/error';
 import { Field, NO_REGION } from '../formats/covmap/regions';
+import { type Alike, alone } from './alike';
 import { type CountedFunction, viewPath } from './counted-function';
 import { placeOf } from './extents';
 import { buildSegments, type Segment } from './segments';
 import { FileSpans } from './spans';
-import { Summary, summarizeInstantiations } from './summary';
+import { Summary } from './summary';
 
 /** Counted functions by file, wherever they come from. */
 export interface ReportSource {
@@ -13,6 +14,8 @@ export interface ReportSource {
   files(): ByteString[];
   /** The functions whose own text is in the file, and those that use its macros. */
   functionsTouching(path: ByteString): CountedFunction[];
+  /** The same in groups, where the source can tell which are alike. */
+  alikeTouching?(path: ByteString): Alike[];
   /** All of them, where the source has an order of its own. */
   functions?(): Iterable<CountedFunction>;
 }
@@ -24,7 +27,7 @@ export class CoverageReport {
   /** Whether a count has come out negative in a function met so far. */
   hasClampedCounts = false;
   /** The reports ask several things about one file, then go on to the next. */
-  private last: { path: ByteString; functions: CountedFunction[] } | undefined;
+  private last: { path: ByteString; functions?: CountedFunction[]; groups?: Alike[] } | undefined;
 
   constructor(private readonly source: ReportSource) {}
 
@@ -38,11 +41,22 @@ export class CoverageReport {
   }
 
   functionsTouching(path: ByteString): CountedFunction[] {
-    if (this.last?.path !== path) {
-      this.last = { path, functions: this.source.functionsTouching(path) };
+    if (this.last?.path !== path) this.last = { path };
+    if (!this.last.functions) {
+      this.last.functions = this.source.functionsTouching(path);
       this.hasClampedCounts ||= this.last.functions.some(({ clamped }) => clamped.length > 0);
     }
     return this.last.functions;
+  }
+
+  /** For whatever adds functions up, and so need not tell them apart. */
+  alikeTouching(path: ByteString): Alike[] {
+    if (this.last?.path !== path) this.last = { path };
+    if (!this.last.groups) {
+      this.last.groups = this.source.alikeTouching?.(path) ?? this.functionsTouching(path).map(alone);
+      this.hasClampedCounts ||= this.last.groups.some(({ counted }) => counted.clamped.length > 0);
+    }
+    return this.last.groups;
   }
 
   /** The functions whose own text is in the file, in the order of the binaries. */
@@ -53,37 +67,38 @@ export class CoverageReport {
   /** The file's counts, over all instantiations, and over all uses of the macros that it defines. */
   segments(path: ByteString): Segment[] {
     const spans = new FileSpans();
-    for (const counted of this.functionsTouching(path)) {
-      for (let view = 0; view < counted.layout.viewFiles.length; view++) {
-        if (viewPath(counted, view) === path) spans.add(counted, view);
-      }
-    }
+    for (const { counted, weight } of this.alikeTouching(path)) spans.add(counted, path, weight);
     return buildSegments(spans.inOrder());
   }
 
   /** The functions of a file, those that start at one place together. */
   instantiationGroups(path: ByteString): CountedFunction[][] {
-    const groups = new Map<number, CountedFunction[]>();
-    for (const counted of this.functionsIn(path)) {
-      const { layout } = counted;
-      const first = layout.firstOf(counted.mainView);
-      if (first === NO_REGION) continue;
-      const place = placeOf(layout.field(first, Field.StartLine), layout.field(first, Field.StartColumn));
-      const group = groups.get(place);
-      if (group) group.push(counted);
-      else groups.set(place, [counted]);
-    }
-    return [...groups].sort(([a], [b]) => a - b).map(([, group]) => group);
+    const groups = [...byStart(this.functionsTouching(path).map(alone), path)].sort(([a], [b]) => a - b);
+    return groups.map(([, group]) => group.map(({ counted }) => counted));
   }
 
   summary(path: ByteString, includes?: FunctionFilter): Summary {
     const summary = new Summary();
-    for (const group of this.instantiationGroups(path)) {
-      const included = includes ? group.filter(includes) : group;
-      if (included.length > 0) summary.add(summarizeInstantiations(included));
-    }
+    const functions = includes ? this.functionsIn(path).filter(includes).map(alone) : this.alikeTouching(path);
+    byStart(functions, path).forEach((instantiations) => summary.addFunction(instantiations));
     return summary;
   }
+}
+
+/** Those whose own text is in the file, by the place at which it starts. */
+function byStart(functions: readonly Alike[], path: ByteString): Map<number, Alike[]> {
+  const groups = new Map<number, Alike[]>();
+  for (let i = 0; i < functions.length; i++) {
+    const { counted } = functions[i];
+    const { layout, mainView } = counted;
+    const first = viewPath(counted, mainView) === path ? layout.firstOf(mainView) : NO_REGION;
+    if (first === NO_REGION) continue;
+    const place = placeOf(layout.field(first, Field.StartLine), layout.field(first, Field.StartColumn));
+    const group = groups.get(place);
+    if (group) group.push(functions[i]);
+    else groups.set(place, [functions[i]]);
+  }
+  return groups;
 }
 
 export function isFunction({ nature }: CountedFunction): boolean {

@@ -1,5 +1,6 @@
+import type { ByteString } from '../bytes/byte-string';
 import { type Extent, Field, RegionKind } from '../formats/covmap/regions';
-import { addCounts, type Count } from '../formats/count';
+import { addCounts, type Count, multiplyCounts } from '../formats/count';
 import type { CountedFunction } from './counted-function';
 
 /** A stretch of text with its count. */
@@ -22,16 +23,22 @@ export function spansOf({ layout, counts }: CountedFunction, view: number): Span
 export class FileSpans {
   private readonly byStartLine = new Map<number, Span[]>();
 
-  add({ layout, counts }: CountedFunction, view: number): void {
-    const { words } = layout;
-    for (let index = layout.viewStarts[view]; index < layout.viewStarts[view + 1]; index++) {
-      const at = index * Field.Width;
-      const kind: RegionKind = words[at + Field.Kind];
-      if (kind > RegionKind.Gap) continue;
-      const line = words[at + Field.StartLine];
-      const spans = this.byStartLine.get(line);
-      if (spans) addSpan(spans, words, at, counts[index]);
-      else this.byStartLine.set(line, [makeSpan(words, at, counts[index])]);
+  /** Adds the function's views of the file, `weight` times over. */
+  add({ mapping, row, layout, counts }: CountedFunction, path: ByteString, weight: number): void {
+    const { words, viewFiles, viewStarts } = layout;
+    const paths = mapping.paths(row);
+    for (let view = 0; view < viewFiles.length; view++) {
+      if (paths[viewFiles[view]] !== path) continue;
+      for (let index = viewStarts[view]; index < viewStarts[view + 1]; index++) {
+        const at = index * Field.Width;
+        const kind: RegionKind = words[at + Field.Kind];
+        if (kind > RegionKind.Gap) continue;
+        const line = words[at + Field.StartLine];
+        const count = weight === 1 ? counts[index] : multiplyCounts(counts[index], weight);
+        const spans = this.byStartLine.get(line);
+        if (spans) addSpan(spans, words, at, count);
+        else this.byStartLine.set(line, [makeSpan(words, at, count)]);
+      }
     }
   }
 

@@ -1,11 +1,9 @@
-import type { Count } from '../formats/count';
 import { Field, Kinds, NO_REGION, RegionKind } from '../formats/covmap/regions';
+import { type Alike, alone } from './alike';
 import { type CountedFunction, isPossible } from './counted-function';
 import { forEachLine } from './lines';
 import { decisionsOf } from './mcdc';
 import { segmentsOf } from './segments';
-
-const MOST_COMPARED = 16;
 
 export class Tally {
   covered = 0;
@@ -46,50 +44,27 @@ export class Summary {
     this.instantiations.add(other.instantiations);
     return this;
   }
-}
 
-export function summarizeFunction(counted: CountedFunction): Summary {
-  return summarizeInstantiations([counted]);
-}
-
-/** As LLVM does, this credits a function with the best of its instantiations, not with all that they cover together. */
-export function summarizeInstantiations(instantiations: readonly CountedFunction[]): Summary {
-  const best = new Summary();
-  // Instantiations mostly share their regions and agree on which of them ran, and then they have the same figures.
-  const tallied: CountedFunction[] = [];
-  for (let i = 0; i < instantiations.length; i++) {
-    const counted = instantiations[i];
-    if (!hasTwin(counted, tallied)) {
-      if (tallied.length < MOST_COMPARED) tallied.push(counted);
+  /** As LLVM does, this credits a function with the best of its instantiations, not with all that they cover together. */
+  addFunction(instantiations: readonly Alike[]): this {
+    const best = new Summary();
+    for (let i = 0; i < instantiations.length; i++) {
+      const { counted, size } = instantiations[i];
       tallyRegions(counted, best.regions);
       tallyLines(counted, best.lines);
       if (counted.layout.kinds & Kinds.Branch) tallyBranches(counted, best.branches);
+      if (counted.layout.kinds & Kinds.Decision) tallyConditions(counted, best.conditions);
+      if (counted.nature === 'loose lines') continue;
+      best.functions.keepHigher(counted.executionCount === 0 ? 0 : 1, 1);
+      best.instantiations.total += size;
+      if (counted.executionCount !== 0) best.instantiations.covered += size;
     }
-    if (counted.layout.kinds & Kinds.Decision) tallyConditions(counted, best.conditions);
-    if (counted.nature === 'loose lines') continue;
-    best.functions.keepHigher(counted.executionCount > 0 ? 1 : 0, 1);
-    best.instantiations.count(counted.executionCount > 0);
+    return this.add(best);
   }
-  return best;
 }
 
-function hasTwin({ layout, counts, falseCounts }: CountedFunction, others: readonly CountedFunction[]): boolean {
-  for (let i = 0; i < others.length; i++) {
-    const other = others[i];
-    if (other.layout !== layout || !ranAlike(falseCounts, other.falseCounts)) continue;
-    // Whether skipped text hides a line depends on which of the counts around it are equal.
-    if ((layout.kinds & Kinds.Skipped ? ranEqually : ranAlike)(counts, other.counts)) return true;
-  }
-  return false;
-}
-
-function ranAlike(a: readonly Count[], b: readonly Count[]): boolean {
-  for (let i = 0; i < a.length; i++) if ((a[i] === 0) !== (b[i] === 0)) return false;
-  return true;
-}
-
-function ranEqually(a: readonly Count[], b: readonly Count[]): boolean {
-  return a.every((count, i) => count === b[i]);
+export function summarizeFunction(counted: CountedFunction): Summary {
+  return new Summary().addFunction([alone(counted)]);
 }
 
 function tallyRegions({ layout: { words }, counts }: CountedFunction, best: Tally): void {
@@ -105,6 +80,13 @@ function tallyRegions({ layout: { words }, counts }: CountedFunction, best: Tall
 }
 
 function tallyLines(counted: CountedFunction, best: Tally): void {
+  const { layout, counts } = counted;
+  // Most functions are a single region, and need no sweep.
+  if (layout.count === 1 && layout.kinds === Kinds.Code) {
+    const total = layout.field(0, Field.EndLine) - layout.field(0, Field.StartLine) + 1;
+    const isEmpty = total === 1 && layout.field(0, Field.StartColumn) === layout.field(0, Field.EndColumn);
+    if (!isEmpty) return best.keepHigher(counts[0] === 0 ? 0 : total, total);
+  }
   const lines = new Tally();
   forEachLine(segmentsOf(counted, counted.mainView), (_, count) => lines.count(count !== 0));
   best.keepHigher(lines.covered, lines.total);

@@ -55,6 +55,22 @@ export class ProfileSum {
     return total;
   }
 
+  /** A function's only counter, where it has one that fits in 32 bits. Otherwise 0. */
+  loneCounter(row: number): number {
+    const at = 2 * this.functions.counterStarts[row];
+    return this.functions.counterCounts[row] === 1 && this.words[at + 1] === 0 ? this.words[at] : 0;
+  }
+
+  hasSameData(row: number, other: number): boolean {
+    const { counterStarts, counterCounts, bitmapLengths } = this.functions;
+    return (
+      counterCounts[row] === counterCounts[other] &&
+      bitmapLengths[row] === bitmapLengths[other] &&
+      isRepeated(this.words, 2 * counterStarts[row], 2 * counterStarts[other], 2 * counterCounts[row]) &&
+      (bitmapLengths[row] === 0 || Buffer.compare(this.bitmapOf(row)!, this.bitmapOf(other)!) === 0)
+    );
+  }
+
   bitmapOf(row: number): Uint8Array | undefined {
     const start = this.functions.bitmapStarts[row];
     const length = this.functions.bitmapLengths[row];
@@ -105,4 +121,9 @@ function addWords(total: Uint32Array, more: Uint32Array): void {
     total[i] = saturates ? LARGEST_LOW_WORD : low;
     total[i + 1] = saturates ? LARGEST_WORD : high;
   }
+}
+
+function isRepeated(words: Uint32Array, start: number, otherStart: number, length: number): boolean {
+  for (let i = 0; i < length; i++) if (words[start + i] !== words[otherStart + i]) return false;
+  return true;
 }

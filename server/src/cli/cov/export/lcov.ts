@@ -24,7 +24,7 @@ export function printLcov(out: Output, report: CoverageReport, file: ByteString,
   out.print(`FNF:${summary.functions.total}\nFNH:${summary.functions.covered}\n`);
   if (style.lines) forEachLine(report.segments(file), (line, count) => out.print('DA:').decimal(line).print(',').decimal(count).print('\n'));
   if (style.lines && style.branches)
-    printBranches(out, lcovBranches(report.functionsTouching(file), file, style.unify));
+    printBranches(out, lcovBranches(report, file, style.unify));
   if (style.branches) out.print(`BRF:${summary.branches.total}\nBRH:${summary.branches.covered}\n`);
   out.print(`LF:${summary.lines.total}\nLH:${summary.lines.covered}\nend_of_record\n`);
 }

@@ -5,7 +5,7 @@ import type { Output } from '../../core/output';
 import { commonFolderLength } from '../sources';
 import { cell, colorOf, longest, paint, percentText, type TableStyle } from './table';
 
-type Measure = Exclude<keyof Summary, 'add'>;
+type Measure = Exclude<keyof Summary, 'add' | 'addFunction'>;
 
 interface Columns {
   readonly measure: Measure;

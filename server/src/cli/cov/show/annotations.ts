@@ -1,5 +1,6 @@
 import { isPossible } from '../../../engine/coverage/counted-function';
-import type { Decision, TestVector } from '../../../engine/coverage/mcdc';
+import type { TestVector } from '../../../engine/coverage/decision-graph';
+import type { Decision } from '../../../engine/coverage/mcdc';
 import { Tally } from '../../../engine/coverage/summary';
 import type { CountedRegion } from '../../../engine/coverage/view';
 import { addCounts, type Count, threeDigits } from '../../../engine/formats/count';

@@ -38,8 +38,9 @@ export class CoverageMapping {
   private readonly inlineNames = new Map<number, ByteString>();
   private readonly regionReader: RegionReader;
   private readonly decoded: (FunctionRegions | undefined)[];
-  /** By the hash of a record's bytes, the last row decoded with that hash, plus one. */
-  private sharedRows: Int32Array | undefined;
+  /** These two hold a row plus one, or 0. */
+  private readonly twins: Int32Array;
+  private readonly rowsByHash = new Int32Array(1 << SHARING_BITS);
   private names: (ByteString | undefined)[] | undefined;
 
   /** `compilationFolder` replaces the recorded one, for relative paths. */
@@ -57,6 +58,7 @@ export class CoverageMapping {
     this.ends = new Uint32Array(reader.capacity);
     this.placeholders = new Uint8Array(reader.capacity);
     reader.forEach((record) => this.add(record));
+    this.twins = new Int32Array(this.keys.count);
     this.regionReader = new RegionReader(this.cursor);
     this.decoded = new Array<FunctionRegions | undefined>(this.keys.count);
     this.unitPaths = reader.units.map((unit) => unit.paths);
@@ -81,7 +83,27 @@ export class CoverageMapping {
   }
 
   regions(row: number): FunctionRegions {
-    return (this.decoded[row] ??= this.decode(row));
+    const twin = this.twinOf(row);
+    return (this.decoded[twin] ??= this.regionReader.read(this.starts[twin], this.ends[twin]));
+  }
+
+  /** The row that stands for those of a unit with the very same regions, as a template's instantiations mostly have. */
+  twinOf(row: number): number {
+    const { starts, ends, units, twins } = this;
+    if (twins[row] !== 0) return twins[row] - 1;
+    const { bytes } = this.cursor;
+    const start = starts[row];
+    const length = ends[row] - start;
+    let twin = row;
+    if (length <= LONGEST_SHARED) {
+      const slot = hashOf(bytes, start, length, units[row]) >>> (32 - SHARING_BITS);
+      const other = this.rowsByHash[slot] - 1;
+      const fits = other >= 0 && units[other] === units[row] && ends[other] - starts[other] === length;
+      if (fits && isRepeated(bytes, start, starts[other], length)) twin = other;
+      this.rowsByHash[slot] = twin + 1;
+    }
+    twins[row] = twin + 1;
+    return twin;
   }
 
   /** The name in the profile, where a static function has its file's name in front. The first call reads them all. */
@@ -92,24 +114,6 @@ export class CoverageMapping {
       this.names = readNames(new Cursor(bytes, { file: this.sections.file, structure: 'function names' }), this.keys);
     }
     return this.names[row];
-  }
-
-  /** A template's instantiations mostly have the very same bytes, and then share the result. */
-  private decode(row: number): FunctionRegions {
-    const { starts, ends } = this;
-    const start = starts[row];
-    const length = ends[row] - start;
-    if (length > LONGEST_SHARED) return this.regionReader.read(start, ends[row]);
-    const { bytes } = this.cursor;
-    const slot = hashOf(bytes, start, length) >>> (32 - SHARING_BITS);
-    const sharedRows = (this.sharedRows ??= new Int32Array(1 << SHARING_BITS));
-    const other = sharedRows[slot] - 1;
-    if (other >= 0 && ends[other] - starts[other] === length && isRepeated(bytes, start, starts[other], length)) {
-      return this.decoded[other]!;
-    }
-    const regions = this.regionReader.read(start, ends[row]);
-    sharedRows[slot] = row + 1;
-    return regions;
   }
 
   /** Of records with one name the first counts, unless it is a placeholder and a later one is not. */
@@ -159,8 +163,8 @@ export class CoverageMapping {
   }
 }
 
-function hashOf(bytes: Uint8Array, start: number, length: number): number {
-  let hash = 0;
+function hashOf(bytes: Uint8Array, start: number, length: number, seed: number): number {
+  let hash = seed;
   for (let at = start; at < start + length; at++) hash = Math.imul(hash + bytes[at], HASH_MULTIPLIER);
   return hash;
 }

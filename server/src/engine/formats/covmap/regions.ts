@@ -11,8 +11,8 @@ export const enum RegionKind {
 
 /** Sets of kinds, a bit for each. */
 export const enum Kinds {
+  Code = 1 << RegionKind.Code,
   Expansion = 1 << RegionKind.Expansion,
-  Skipped = 1 << RegionKind.Skipped,
   /** Those that give a count to their text. */
   Counted = (1 << RegionKind.Branch) - 1,
   Decision = 1 << RegionKind.Decision,

@@ -73,6 +73,21 @@ export class FunctionKeys {
     return row;
   }
 
+  /** The row with the same name and hash, if no other has that name. Otherwise `NO_ROW`. */
+  findOnly(other: FunctionKeys, otherRow: number): number {
+    const { words, nextInBucket } = this;
+    const at = otherRow * Key.Words;
+    const low = other.words[at + Key.NameLow];
+    const high = other.words[at + Key.NameHigh];
+    let found = NO_ROW;
+    for (let row = this.buckets[low & (this.buckets.length - 1)]; row !== NO_ROW; row = nextInBucket[row]) {
+      if (words[row * Key.Words + Key.NameLow] !== low || words[row * Key.Words + Key.NameHigh] !== high) continue;
+      if (found !== NO_ROW) return NO_ROW;
+      found = row;
+    }
+    return found !== NO_ROW && this.hasSameHash(found, other, otherRow) ? found : NO_ROW;
+  }
+
   hasSameHash(row: number, other: FunctionKeys, otherRow: number): boolean {
     return (
       this.words[row * Key.Words + Key.HashLow] === other.words[otherRow * Key.Words + Key.HashLow] &&
