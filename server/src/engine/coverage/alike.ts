@@ -1,4 +1,3 @@
-import type { CoverageMapping } from '../formats/covmap/mapping';
 import { multiplyCounts, type Count } from '../formats/count';
 import { NO_ROW } from '../formats/instrprof/function-keys';
 import type { ProfileSum } from '../profiles/profile-sum';
@@ -42,8 +41,9 @@ export class AlikeRows {
   private readonly previous: Int32Array;
   private readonly records: Int32Array;
 
-  constructor(private readonly mapping: CoverageMapping) {
-    const { count } = mapping.keys;
+  /** `twins` are those of the binary's mapping. */
+  constructor(private readonly twins: Int32Array) {
+    const count = twins.length;
     this.leaders = new Int32Array(count).fill(NO_ROW);
     this.scales = new Uint32Array(count);
     this.sizes = new Int32Array(count);
@@ -60,8 +60,8 @@ export class AlikeRows {
   /** `record` is the row of `sum` that has all of the function's data. Every call passes the same `sum`. */
   add(row: number, sum: ProfileSum, record: number): void {
     const { scales, records } = this;
-    const scale = (scales[row] = sum.functions.bitmapLengths[record] === 0 ? sum.loneCounter(record) : 0);
-    const twin = this.mapping.twinOf(row);
+    const scale = (scales[row] = sum.loneCounter(record));
+    const twin = this.twins[row];
     let leader = this.latest[twin];
     for (let left = MOST_COMPARED; leader !== NO_ROW && left > 0; leader = this.previous[leader], left--) {
       const isAlike = scale > 0 ? scales[leader] > 0 : scales[leader] === 0 && sum.hasSameData(record, records[leader]);

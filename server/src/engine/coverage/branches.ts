@@ -1,7 +1,7 @@
 import type { ByteString } from '../bytes/byte-string';
-import { Field, Kinds, NO_REGION, type Region } from '../formats/covmap/regions';
+import { Field, Kinds, type Region } from '../formats/covmap/regions';
 import { addCounts, type Count } from '../formats/count';
-import { type Alike, alone, weighted } from './alike';
+import { alone, weighted } from './alike';
 import {
   type CountedFunction,
   expansionChain,
@@ -10,7 +10,7 @@ import {
   isPossible,
   viewPath,
 } from './counted-function';
-import { compareChains, compareEnds } from './extents';
+import { compareChains, compareEnds, placeOf } from './extents';
 import type { CoverageReport } from './report';
 
 /** A condition as seen from a function's own text. */
@@ -26,7 +26,14 @@ type Order = (a: Branch, b: Branch) => number;
 
 /** Each condition of the functions once, in the order of the text, with its instantiations added up. */
 export function distinctBranches(functions: readonly CountedFunction[]): Branch[] {
-  return addUp(branchesOf(functions.map(alone), chainFromUse).sort(byCondition), byCondition).filter(canVary);
+  const branches: Branch[] = [];
+  for (const counted of functions) {
+    for (const index of counted.layout.indexesOf(Kinds.Branch)) {
+      const chain = chainFromUse(counted, index);
+      if (chain) branches.push(addOutcomes({ chain, trueCount: undefined, falseCount: undefined }, counted, index, 1));
+    }
+  }
+  return addUp(branches.sort(byCondition), byCondition).filter(canVary);
 }
 
 /**
@@ -34,20 +41,47 @@ export function distinctBranches(functions: readonly CountedFunction[]): Branch[
  * When unifying, LLVM adds up all conditions of one use of a macro.
  */
 export function lcovBranches(report: CoverageReport, path: ByteString, unify: boolean): Branch[] {
-  const functions = unify ? report.alikeTouching(path) : report.functionsTouching(path).map(alone);
-  const written = branchesOf(functions, (counted, index, view) =>
-    viewPath(counted, view) === path ? [counted.layout.region(index)] : undefined,
-  );
-  const expanded = branchesOf(functions, (counted, index, view) =>
-    view !== counted.mainView && viewPath(counted, counted.mainView) === path && counted.layout.isReachable(view)
-      ? expansionChain(counted, counted.layout.region(index))
-      : undefined,
-  );
+  const written: Term[] = [];
+  const expanded: Term[] = [];
+  const writtenAt = new Map<number, Term>();
+  for (const { counted, weight } of unify ? report.alikeTouching(path) : report.functionsTouching(path).map(alone)) {
+    const { layout, mainView } = counted;
+    if ((layout.kinds & Kinds.Branch) === 0) continue;
+    const { words, viewFiles } = layout;
+    const paths = counted.mapping.paths(counted.row);
+    const isInFile = paths[viewFiles[mainView]] === path;
+    let use: Term | undefined;
+    for (let index = 0, at = 0; at < words.length; index++, at += Field.Width) {
+      if (((1 << words[at + Field.Kind]) & Kinds.Branch) === 0) continue;
+      const view = words[at + Field.View];
+      if (paths[viewFiles[view]] === path) {
+        const place = placeOf(words[at + Field.StartLine], words[at + Field.StartColumn]);
+        let term = unify ? writtenAt.get(place) : undefined;
+        if (!term) writtenAt.set(place, (term = addTerm(written, [layout.region(index)])));
+        addOutcomes(term, counted, index, weight);
+      }
+      if (isInFile && view !== mainView && layout.isReachable(view)) {
+        if (!unify || use?.view !== view) use = addTerm(expanded, expansionChain(counted, layout.region(index)));
+        addOutcomes(use, counted, index, weight);
+      }
+    }
+  }
   const sorted = written.concat(expanded).sort(byMacroUse);
-  if (!unify) return sorted.filter(canVary);
-  // A sum is listed only if its first term is.
-  const firsts = sorted.filter((branch, i) => i === 0 || byMacroUse(sorted[i - 1], branch) !== 0);
-  return addUp(sorted, byMacroUse).filter((_, i) => canVary(firsts[i]));
+  return (unify ? addUp(sorted, byMacroUse) : sorted).filter(({ isListed }) => isListed);
+}
+
+/** Conditions that are added up. LLVM lists a sum only if the first of them can vary. */
+interface Term extends Branch {
+  readonly view: number;
+  readonly isListed: boolean;
+}
+
+function addTerm(terms: Term[], chain: readonly Region[]): Term {
+  const { view, counter, falseCounter } = chain[chain.length - 1];
+  const isListed = isPossible(counter) || isPossible(falseCounter);
+  const term = { chain, trueCount: undefined, falseCount: undefined, view, isListed };
+  terms.push(term);
+  return term;
 }
 
 /**
@@ -65,41 +99,29 @@ function chainFromUse(counted: CountedFunction, index: number): Region[] | undef
   return isTelling ? [...expansionChain(counted, guarded), ...chain] : undefined;
 }
 
-function branchesOf(
-  functions: readonly Alike[],
-  chainOf: (counted: CountedFunction, index: number, view: number) => Region[] | undefined,
-): Branch[] {
-  const branches: Branch[] = [];
-  for (const { counted, weight } of functions) {
-    const { layout } = counted;
-    for (let i = layout.find(Kinds.Branch, 0); i !== NO_REGION; i = layout.find(Kinds.Branch, i + 1)) {
-      const chain = chainOf(counted, i, layout.field(i, Field.View));
-      if (!chain) continue;
-      branches.push({
-        chain,
-        trueCount: isPossible(layout.field(i, Field.Counter)) ? weighted(counted.counts[i], weight) : undefined,
-        falseCount: isPossible(layout.field(i, Field.FalseCounter)) ? weighted(counted.falseCounts[i], weight) : undefined,
-      });
-    }
-  }
-  return branches;
+function addOutcomes(branch: Branch, { layout, counts, falseCounts }: CountedFunction, index: number, weight: number): Branch {
+  const at = index * Field.Width;
+  if (isPossible(layout.words[at + Field.Counter])) branch.trueCount = sum(branch.trueCount, weighted(counts[index], weight));
+  if (isPossible(layout.words[at + Field.FalseCounter])) branch.falseCount = sum(branch.falseCount, weighted(falseCounts[index], weight));
+  return branch;
 }
 
-function addUp(sorted: readonly Branch[], order: Order): Branch[] {
-  const sums: Branch[] = [];
+/** Adds equal neighbours to the first of them. */
+function addUp<Item extends Branch>(sorted: readonly Item[], order: Order): Item[] {
+  const sums: Item[] = [];
+  let last: Item | undefined;
   for (const branch of sorted) {
-    const last = sums.at(-1);
     if (last && order(last, branch) === 0) {
-      last.trueCount = addOutcomes(last.trueCount, branch.trueCount);
-      last.falseCount = addOutcomes(last.falseCount, branch.falseCount);
+      last.trueCount = sum(last.trueCount, branch.trueCount);
+      last.falseCount = sum(last.falseCount, branch.falseCount);
     } else {
-      sums.push({ ...branch });
+      sums.push((last = branch));
     }
   }
   return sums;
 }
 
-function addOutcomes(a: Count | undefined, b: Count | undefined): Count | undefined {
+function sum(a: Count | undefined, b: Count | undefined): Count | undefined {
   return a === undefined || b === undefined ? (a ?? b) : addCounts(a, b);
 }
 
@@ -112,5 +134,5 @@ function byCondition({ chain: a }: Branch, { chain: b }: Branch): number {
 }
 
 function byMacroUse({ chain: a }: Branch, { chain: b }: Branch): number {
-  return compareChains(a, b, Math.max(1, a.length - 1), Math.max(1, b.length - 1));
+  return a[0].startLine - b[0].startLine || compareChains(a, b, Math.max(1, a.length - 1), Math.max(1, b.length - 1));
 }

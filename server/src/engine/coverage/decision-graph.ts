@@ -23,7 +23,7 @@ interface Numbering {
 
 /** A program's decisions have few shapes, such as `a && b`, so the small ones are shared. */
 const MOST_SHARED_CONDITIONS = 4;
-const shared = new Map<string, DecisionGraph>();
+const shared = new Map<number, DecisionGraph>();
 
 /** How a decision's conditions follow each other, and which bit of a profile stands for each way through them. */
 export class DecisionGraph {
@@ -37,7 +37,8 @@ export class DecisionGraph {
 
   static of(graph: readonly Next[]): DecisionGraph {
     if (graph.length > MOST_SHARED_CONDITIONS) return new DecisionGraph(graph);
-    const key = graph.join();
+    // Each successor, from -1 to 3, is a digit of the key.
+    const key = graph.reduce((digits, next) => (digits * 8 + next[0] + 1) * 8 + next[1] + 1, 1);
     if (!shared.has(key)) shared.set(key, new DecisionGraph(graph));
     return shared.get(key)!;
   }

@@ -23,24 +23,28 @@ export interface Condition {
 /** What is known of a decision before it runs. */
 interface Shape {
   readonly region: Region;
-  /** In the order of the text. */
+  /** By ID. */
   readonly conditions: readonly Region[];
-  /** The ID of each of those. */
-  readonly ids: readonly number[];
   readonly graph: DecisionGraph;
 }
 
 /** A template's instantiations share their regions. */
 const knownShapes = new WeakMap<FunctionRegions, Shape[]>();
 
-/** A function's MC/DC decisions, in one view or in all. One whose conditions are incomplete is left out. */
-export function decisionsOf(counted: CountedFunction, view?: number): Decision[] {
-  const { layout } = counted;
-  const first = layout.find(Kinds.Decision, view === undefined ? 0 : layout.viewStarts[view]);
-  if (first === NO_REGION || (view !== undefined && first >= layout.viewStarts[view + 1])) return [];
-  let shapes = knownShapes.get(layout);
-  if (!shapes) knownShapes.set(layout, (shapes = shapesOf(layout)));
-  return shapes.filter(({ region }) => view === undefined || region.view === view).map((shape) => decide(counted, shape));
+/** A function's MC/DC decisions. One whose conditions are incomplete is left out. */
+export function decisionsOf(counted: CountedFunction): Decision[] {
+  return counted.layout.kinds & Kinds.Decision ? shapesOf(counted.layout).map((shape) => decide(counted, shape)) : [];
+}
+
+/** The conditions that LLVM's totals count: those of decisions in the function's own text, unless they are constant. */
+export function forEachVaryingCondition(counted: CountedFunction, visit: (hasPair: boolean) => void): void {
+  const { layout, mainView, profile } = counted;
+  if (layout.find(Kinds.Decision, layout.viewStarts[mainView], layout.viewStarts[mainView + 1]) === NO_REGION) return;
+  for (const { region, conditions, graph } of shapesOf(layout)) {
+    if (region.view !== mainView) continue;
+    const pairs = findPairs(graph.executed(profile, region.mcdc as DecisionParameters));
+    for (let id = 0; id < conditions.length; id++) if (!isConstant(conditions[id])) visit(pairs.has(id));
+  }
 }
 
 /** One decision over the instantiations that have it: a pair may take a vector from each of two. */
@@ -56,69 +60,91 @@ export function mergeDecisions(same: readonly Decision[]): Decision {
   return { region: same[0].region, conditions, executed };
 }
 
-function shapesOf(layout: FunctionRegions): Shape[] {
-  return gatherConditions(layout).map(([region, branches]) => {
-    const chains = branches.map((branch) => expansionChain({ layout }, branch));
-    const ids = branches.map((_, id) => id).sort((a, b) => compareChains(chains[a], chains[b]));
-    const graph = DecisionGraph.of(branches.map((branch) => (branch.mcdc as ConditionParameters).next));
-    return { region, conditions: ids.map((id) => branches[id]), ids, graph };
-  });
+function isConstant({ counter, falseCounter }: Region): boolean {
+  return !isPossible(counter) || !isPossible(falseCounter);
 }
 
-function decide(counted: CountedFunction, { region, conditions, ids, graph }: Shape): Decision {
-  const executed = graph.executed(counted.profile, region.mcdc as DecisionParameters).map(({ values, result }) => ({
-    values: ids.map((id) => values[id]),
-    result,
-  }));
+function decide(counted: CountedFunction, { region, conditions, graph }: Shape): Decision {
+  const chains = conditions.map((condition) => expansionChain(counted, condition));
+  const ids = conditions.map((_, id) => id).sort((a, b) => compareChains(chains[a], chains[b]));
+  const executed = graph
+    .executed(counted.profile, region.mcdc as DecisionParameters)
+    .map(({ values, result }) => ({ values: ids.map((id) => values[id]), result }));
   const pairs = findPairs(executed);
   return {
     region,
-    conditions: conditions.map((branch, index) => ({
-      region: branch,
-      isConstant: !isPossible(branch.counter) || !isPossible(branch.falseCounter),
-      pair: pairs.get(index),
-    })),
+    conditions: ids.map((id, index) => ({ region: conditions[id], isConstant: isConstant(conditions[id]), pair: pairs.get(index) })),
     executed,
   };
 }
 
-/** A condition belongs to the innermost decision around it, or around the macro that holds it. */
-function gatherConditions(layout: FunctionRegions): [decision: Region, conditions: Region[]][] {
-  const regionsOf = (kinds: Kinds): Region[] => layout.indexesOf(kinds).map((index) => layout.region(index));
-  const decisions = regionsOf(Kinds.Decision).map((region) => ({
-      region,
-      size: (region.mcdc as DecisionParameters).conditions,
-      byId: new Map<number, Region>(),
-    }));
-  // LLVM lists decisions in the order in which their last conditions come.
-  const complete: typeof decisions = [];
-  for (const branch of regionsOf(Kinds.Condition)) {
-    const { id, next } = branch.mcdc as ConditionParameters;
-    for (const place of expansionChain({ layout }, branch).reverse()) {
-      const open = decisions.filter(
-        ({ region, size, byId }) => region.view === place.view && contains(region, place) && id < size && !byId.has(id),
-      );
-      // A pack expansion repeats a decision at one place, and its conditions come in the same order.
-      const owner = open.find(({ region }) => compareOuterFirst(region, open[open.length - 1].region) === 0);
-      if (owner && id >= 0 && Math.max(...next) < owner.size) owner.byId.set(id, branch);
-      if (owner && owner.byId.size === owner.size) complete.push(owner);
-      if (owner) break;
-    }
+function shapesOf(layout: FunctionRegions): Shape[] {
+  let shapes = knownShapes.get(layout);
+  if (!shapes) knownShapes.set(layout, (shapes = gatherConditions(layout)));
+  return shapes;
+}
+
+interface Gathering {
+  readonly region: Region;
+  readonly size: number;
+  readonly byId: Region[];
+  found: number;
+}
+
+/** LLVM lists decisions in the order in which their last conditions come. */
+function gatherConditions(layout: FunctionRegions): Shape[] {
+  const decisions = layout.indexesOf(Kinds.Decision).map((index): Gathering => {
+    const region = layout.region(index);
+    return { region, size: (region.mcdc as DecisionParameters).conditions, byId: [], found: 0 };
+  });
+  const complete: Shape[] = [];
+  for (const index of layout.indexesOf(Kinds.Condition)) {
+    const condition = layout.region(index);
+    const { id, next } = condition.mcdc as ConditionParameters;
+    const owner = ownerOf(layout, condition, id, decisions);
+    if (!owner || id < 0 || next[0] >= owner.size || next[1] >= owner.size) continue;
+    owner.byId[id] = condition;
+    if (++owner.found < owner.size) continue;
+    const graph = DecisionGraph.of(owner.byId.map(({ mcdc }) => (mcdc as ConditionParameters).next));
+    complete.push({ region: owner.region, conditions: owner.byId, graph });
   }
-  return complete.map(({ region, byId }) => [region, Array.from({ length: byId.size }, (_, id) => byId.get(id)!)]);
+  return complete;
+}
+
+/** A condition belongs to the innermost decision around it, or around the macro that holds it. */
+function ownerOf(layout: FunctionRegions, condition: Region, id: number, decisions: readonly Gathering[]): Gathering | undefined {
+  for (let place = condition; ; place = layout.region(layout.viewUses[place.view])) {
+    let owner: Gathering | undefined;
+    for (let i = decisions.length - 1; i >= 0; i--) {
+      const { region, size, byId } = decisions[i];
+      if (region.view !== place.view || id >= size || byId[id] || !contains(region, place)) continue;
+      // A pack expansion repeats a decision at one place, and its conditions come in the same order.
+      if (!owner || compareOuterFirst(region, owner.region) === 0) owner = decisions[i];
+    }
+    if (owner || layout.viewUses[place.view] === NO_REGION) return owner;
+  }
 }
 
 function findPairs(executed: readonly TestVector[]): Map<number, [number, number]> {
   const pairs = new Map<number, [number, number]>();
-  const failing = executed.filter(({ result }) => !result).length;
+  let failing = 0;
+  while (failing < executed.length && !executed[failing].result) failing++;
   for (let whenTrue = failing; whenTrue < executed.length; whenTrue++) {
-    const { values } = executed[whenTrue];
     for (let whenFalse = 0; whenFalse < failing; whenFalse++) {
-      const differs = (value: boolean | undefined, index: number): boolean =>
-        value !== undefined && executed[whenFalse].values[index] === !value;
-      const first = values.findIndex(differs);
-      if (first === values.findLastIndex(differs) && !pairs.has(first)) pairs.set(first, [whenFalse, whenTrue]);
+      const condition = onlyDifference(executed[whenFalse].values, executed[whenTrue].values);
+      if (condition >= 0 && !pairs.has(condition)) pairs.set(condition, [whenFalse, whenTrue]);
     }
   }
   return pairs;
+}
+
+/** The one condition that both vectors evaluated and that differs between them, or -1. */
+function onlyDifference(a: TestVector['values'], b: TestVector['values']): number {
+  let found = -1;
+  for (let i = 0; i < a.length; i++) {
+    if (a[i] === undefined || b[i] === undefined || a[i] === b[i]) continue;
+    if (found >= 0) return -1;
+    found = i;
+  }
+  return found;
 }

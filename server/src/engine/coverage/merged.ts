@@ -4,8 +4,8 @@ import type { CoverageMapping } from '../formats/covmap/mapping';
 import { NO_ROW } from '../formats/instrprof/function-keys';
 import { type FunctionProfile, profileOf, type ProfileSum } from '../profiles/profile-sum';
 import { type Alike, AlikeRows, weighted } from './alike';
-import { type CountedFunction, countFunction } from './counted-function';
-import type { ReportSource } from './report';
+import { type CountedFunction, countFunction, viewPath } from './counted-function';
+import { firstLineOf, type FunctionEntries, reportedNameOf, type ReportSource } from './report';
 
 /** One binary's functions. */
 interface Member {
@@ -68,6 +68,30 @@ export class MergedCoverage implements ReportSource {
     return functions;
   }
 
+  entriesIn(path: ByteString): FunctionEntries {
+    const entries: FunctionEntries = { names: [], lines: [], counts: [] };
+    for (const member of this.members) {
+      const { leaders, scales } = member.rows;
+      const rows = member.mapping.files.get(path)?.functions ?? [];
+      let leader = NO_ROW;
+      let shared: { line: number; count: Count; ownPath: ByteString } | undefined;
+      for (let i = 0; i < rows.length; i++) {
+        const row = rows[i];
+        if (leaders[row] !== leader) {
+          leader = leaders[row];
+          const counted = leader === NO_ROW ? undefined : this.groupOf(member, leader)?.counted;
+          const isHere = counted && viewPath(counted, counted.mainView) === path;
+          shared = isHere ? { line: firstLineOf(counted), count: counted.executionCount, ownPath: viewPath(counted, 0) } : undefined;
+        }
+        if (!shared) continue;
+        entries.names.push(reportedNameOf(member.mapping, row, shared.ownPath));
+        entries.lines.push(shared.line);
+        entries.counts.push(weighted(shared.count, scales[row] || 1));
+      }
+    }
+    return entries;
+  }
+
   *functions(): Generator<CountedFunction> {
     for (const member of this.members) {
       for (let row = 0; row < member.mapping.keys.count; row++) {
@@ -101,13 +125,13 @@ export class MergedCoverage implements ReportSource {
   }
 
   private takeRows(mapping: CoverageMapping): AlikeRows {
-    const rows = new AlikeRows(mapping);
-    const { keys } = mapping;
+    const rows = new AlikeRows(mapping.twins);
+    const { keys, placeholders } = mapping;
     const sum = this.sums.length === 1 ? this.sums[0] : undefined;
     for (let row = 0; row < keys.count; row++) {
       const record = sum ? sum.functions.keys.findOnly(keys, row) : NO_ROW;
       if (record === NO_ROW && this.isMismatched(mapping, row)) this.mismatches++;
-      else if ((this.members.length > 0 || mapping.isPlaceholder(row)) && this.isRedundant(mapping, row)) continue;
+      else if ((this.members.length > 0 || placeholders[row]) && this.isRedundant(mapping, row)) continue;
       else if (record === NO_ROW) rows.addAlone(row);
       else rows.add(row, sum!, record);
     }
@@ -129,7 +153,7 @@ export class MergedCoverage implements ReportSource {
 
   /** A placeholder for a function that ran elsewhere, or a function that an earlier binary has supplied. */
   private isRedundant(mapping: CoverageMapping, row: number): boolean {
-    if (mapping.isPlaceholder(row) && (profileOf(this.sums, mapping.keys, row)?.counters[0] ?? 0) > 0) return true;
+    if (mapping.placeholders[row] && (profileOf(this.sums, mapping.keys, row)?.counters[0] ?? 0) > 0) return true;
     return this.members.some(({ mapping: other, rows }) => {
       const earlier = other.keys.findNamesake(mapping.keys, row);
       if (earlier === NO_ROW || rows.leaders[earlier] === NO_ROW) return false;

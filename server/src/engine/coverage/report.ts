@@ -1,8 +1,9 @@
 import type { ByteString } from '../bytes/byte-string';
 import { InputError } from '../bytes/error';
+import type { Count } from '../formats/count';
 import { Field, NO_REGION } from '../formats/covmap/regions';
 import { type Alike, alone } from './alike';
-import { type CountedFunction, viewPath } from './counted-function';
+import { type CountedFunction, type FunctionOrigin, viewPath } from './counted-function';
 import { placeOf } from './extents';
 import { buildSegments, type Segment } from './segments';
 import { FileSpans } from './spans';
@@ -16,8 +17,17 @@ export interface ReportSource {
   functionsTouching(path: ByteString): CountedFunction[];
   /** The same in groups, where the source can tell which are alike. */
   alikeTouching?(path: ByteString): Alike[];
+  /** Those whose own text is in the file, where the source can list them without counting each one's regions. */
+  entriesIn?(path: ByteString): FunctionEntries;
   /** All of them, where the source has an order of its own. */
   functions?(): Iterable<CountedFunction>;
+}
+
+/** The name, first line and count of each of some functions. */
+export interface FunctionEntries {
+  readonly names: ByteString[];
+  readonly lines: number[];
+  readonly counts: Count[];
 }
 
 export type FunctionFilter = (counted: CountedFunction) => boolean;
@@ -64,6 +74,13 @@ export class CoverageReport {
     return this.functionsTouching(path).filter((counted) => viewPath(counted, counted.mainView) === path);
   }
 
+  entriesIn(path: ByteString): FunctionEntries {
+    if (this.source.entriesIn) return this.source.entriesIn(path);
+    const functions = this.functionsIn(path).filter(isFunction);
+    const counts = functions.map(({ executionCount }) => executionCount);
+    return { names: functions.map(reportedName), lines: functions.map(firstLineOf), counts };
+  }
+
   /** The file's counts, over all instantiations, and over all uses of the macros that it defines. */
   segments(path: ByteString): Segment[] {
     const spans = new FileSpans();
@@ -77,10 +94,11 @@ export class CoverageReport {
     return groups.map(([, group]) => group.map(({ counted }) => counted));
   }
 
-  summary(path: ByteString, includes?: FunctionFilter): Summary {
+  /** MC/DC conditions cost more than the other figures, and stay 0 unless they are asked for. */
+  summary(path: ByteString, withConditions = false, includes?: FunctionFilter): Summary {
     const summary = new Summary();
     const functions = includes ? this.functionsIn(path).filter(includes).map(alone) : this.alikeTouching(path);
-    byStart(functions, path).forEach((instantiations) => summary.addFunction(instantiations));
+    byStart(functions, path).forEach((instantiations) => summary.addFunction(instantiations, withConditions));
     return summary;
   }
 }
@@ -101,6 +119,11 @@ function byStart(functions: readonly Alike[], path: ByteString): Map<number, Ali
   return groups;
 }
 
+export function firstLineOf({ layout }: CountedFunction): number {
+  const first = layout.firstOf(0);
+  return first === NO_REGION ? 0 : layout.field(first, Field.StartLine);
+}
+
 export function isFunction({ nature }: CountedFunction): boolean {
   return nature !== 'loose lines';
 }
@@ -110,12 +133,14 @@ export function withoutFile(name: ByteString): ByteString {
   return name.replace(/^.*?\.\w+[:;](?!:)/, '');
 }
 
-/** The name that reports print. Where a static function's name starts with its file's whole path, that is dropped. */
+/** The name that reports print. */
 export function reportedName(counted: CountedFunction): ByteString {
-  const name = counted.mapping.name(counted.row);
-  if (name === undefined) {
-    throw new InputError({ file: counted.mapping.file }, "a function's name is missing from the section of names");
-  }
-  const path = viewPath(counted, 0);
-  return path !== '' && name.startsWith(path) ? name.slice(path.length + 1) : name;
+  return reportedNameOf(counted.mapping, counted.row, viewPath(counted, 0));
+}
+
+/** Where a static function's name starts with its file's whole path, that is dropped. */
+export function reportedNameOf(origin: FunctionOrigin, row: number, path: ByteString): ByteString {
+  const name = origin.name(row);
+  if (name === undefined) throw new InputError({ file: origin.file }, "a function's name is missing from the section of names");
+  return name.charCodeAt(0) === path.charCodeAt(0) && name.startsWith(path) ? name.slice(path.length + 1) : name;
 }

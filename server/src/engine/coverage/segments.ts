@@ -1,7 +1,6 @@
 import { RegionKind } from '../formats/covmap/regions';
 import type { Count } from '../formats/count';
 import type { CountedFunction } from './counted-function';
-import { compareEnds, compareEndToStart } from './extents';
 import { type Span, spansOf } from './spans';
 
 /** A point in the text from which a count holds, up to the next segment. */
@@ -17,6 +16,8 @@ export interface Segment {
   readonly isGap: boolean;
 }
 
+const PAST_EVERY_LINE = 2 ** 30 - 1;
+
 /** The counts of one view of one function. */
 export function segmentsOf(counted: CountedFunction, view: number): Segment[] {
   return buildSegments(spansOf(counted, view));
@@ -25,35 +26,70 @@ export function segmentsOf(counted: CountedFunction, view: number): Segment[] {
 /** Flattens nested spans, so that each point has the count of the innermost one. */
 export function buildSegments(spans: readonly Span[]): Segment[] {
   const segments: Segment[] = [];
-  /** The spans that hold the current point, in the order entered. */
-  const open: Span[] = [];
+  const open = new OpenSpans(spans);
   for (let i = 0; i < spans.length; i++) {
     const span = spans[i];
-    const next = i + 1 < spans.length ? spans[i + 1] : undefined;
-    closeUpTo(segments, open, span);
-    if (compareEndToStart(span, span) === 0) {
-      enterEmpty(segments, innermost(open), span, next === undefined);
+    const { startLine: line, startColumn: column } = span;
+    open.closeUpTo(line, column, segments);
+    const isLast = i + 1 === spans.length;
+    if (span.endLine === line && span.endColumn === column) {
+      enterEmpty(segments, open.innermost(), span, isLast);
       continue;
     }
-    const isHidden = next !== undefined && next.startLine === span.startLine && next.startColumn === span.startColumn;
-    if (!isHidden) mark(segments, span.startLine, span.startColumn, span, span.kind !== RegionKind.Gap);
-    open.push(span);
+    const isHidden = !isLast && spans[i + 1].startLine === line && spans[i + 1].startColumn === column;
+    if (!isHidden) mark(segments, line, column, span, span.kind !== RegionKind.Gap);
+    open.enter(i);
   }
-  closeUpTo(segments, open, undefined);
+  open.closeUpTo(PAST_EVERY_LINE, 0, segments);
   return segments;
 }
 
-/** Closes the spans that end by the start of `limit`, marking where each one's neighbour takes over. */
-function closeUpTo(segments: Segment[], open: Span[], limit: Span | undefined): void {
-  const closing = takeEnded(open, limit);
-  if (!closing) return;
-  for (let i = 0; i < closing.length;) {
-    const span = closing[i];
-    if (limit && compareEndToStart(span, limit) === 0) return;
-    i = lastWithSameEnd(closing, i) + 1;
-    const heir = i < closing.length ? closing[lastWithSameEnd(closing, i)] : innermost(open);
-    if (heir) mark(segments, span.endLine, span.endColumn, heir, false);
-    else markUncounted(segments, span.endLine, span.endColumn, false);
+/** The spans that hold the current point. */
+class OpenSpans {
+  /** Indexes of spans. The one that ends first is on top, and of those that end together, the last entered. */
+  private readonly stack: number[] = [];
+  /** Regions from different functions may overlap without nesting. */
+  private hasOverlap = false;
+
+  constructor(private readonly spans: readonly Span[]) {}
+
+  enter(index: number): void {
+    const { stack, spans } = this;
+    const { endLine, endColumn } = spans[index];
+    let at = stack.push(index) - 1;
+    for (; at > 0; at--) {
+      const below = spans[stack[at - 1]];
+      if ((below.endLine - endLine || below.endColumn - endColumn) >= 0) break;
+      stack[at] = stack[at - 1];
+      stack[at - 1] = index;
+      this.hasOverlap = true;
+    }
+  }
+
+  /** Closes those that end by the given point, marking where each one's neighbour takes over. */
+  closeUpTo(line: number, column: number, segments: Segment[]): void {
+    const { stack, spans } = this;
+    while (stack.length > 0) {
+      const { endLine, endColumn } = spans[stack[stack.length - 1]];
+      const order = endLine - line || endColumn - column;
+      if (order > 0) return;
+      stack.pop();
+      const next = stack.length > 0 ? spans[stack[stack.length - 1]] : undefined;
+      if (order === 0 || (next?.endLine === endLine && next.endColumn === endColumn)) continue;
+      if (!next) {
+        this.hasOverlap = false;
+        return markUncounted(segments, endLine, endColumn, false);
+      }
+      const isHeir = !this.hasOverlap || (next.endLine - line || next.endColumn - column) <= 0;
+      mark(segments, endLine, endColumn, isHeir ? next : this.innermost()!, false);
+    }
+  }
+
+  /** The last entered. */
+  innermost(): Span | undefined {
+    const { stack } = this;
+    if (stack.length === 0) return undefined;
+    return this.spans[this.hasOverlap ? stack.reduce((a, b) => Math.max(a, b)) : stack[stack.length - 1]];
   }
 }
 
@@ -64,30 +100,6 @@ function enterEmpty(segments: Segment[], around: Span | undefined, span: Span, i
   if (!isLast && kind !== RegionKind.Skipped) return mark(segments, line, column, around ?? span, isEntry);
   markUncounted(segments, line, column, isEntry);
   if (around) mark(segments, line, column, around, false);
-}
-
-/** In order of their ends. Regions from different functions may overlap without nesting. */
-function takeEnded(open: Span[], limit: Span | undefined): Span[] | undefined {
-  let ended: Span[] | undefined;
-  let kept = 0;
-  for (let i = 0; i < open.length; i++) {
-    const span = open[i];
-    if (limit && compareEndToStart(span, limit) > 0) {
-      open[kept++] = span;
-    } else if (ended) {
-      let at = ended.push(span) - 1;
-      for (; at > 0 && compareEnds(ended[at - 1], span) > 0; at--) ended[at] = ended[at - 1];
-      ended[at] = span;
-    } else {
-      ended = [span];
-    }
-  }
-  while (open.length > kept) open.pop();
-  return ended;
-}
-
-function innermost(open: readonly Span[]): Span | undefined {
-  return open.length > 0 ? open[open.length - 1] : undefined;
 }
 
 function mark(segments: Segment[], line: number, column: number, { kind, count }: Span, isEntry: boolean): void {
@@ -102,10 +114,4 @@ function mark(segments: Segment[], line: number, column: number, { kind, count }
 
 function markUncounted(segments: Segment[], line: number, column: number, isEntry: boolean): void {
   segments.push({ line, column, count: 0, hasCount: false, isEntry, isGap: false });
-}
-
-function lastWithSameEnd(spans: readonly Span[], from: number): number {
-  let last = from;
-  while (last + 1 < spans.length && compareEnds(spans[last + 1], spans[from]) === 0) last++;
-  return last;
 }

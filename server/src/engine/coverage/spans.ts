@@ -12,9 +12,18 @@ export interface Span extends Extent {
 /** The regions of one view of a function: in source order, outer ones first, and each extent once. */
 export function spansOf({ layout, counts }: CountedFunction, view: number): Span[] {
   const spans: Span[] = [];
-  for (let index = layout.viewStarts[view]; index < layout.viewStarts[view + 1]; index++) {
-    const kind: RegionKind = layout.words[index * Field.Width + Field.Kind];
-    if (kind <= RegionKind.Gap) addSpan(spans, layout.words, index * Field.Width, counts[index]);
+  const { words } = layout;
+  let last: Span | undefined;
+  for (let index = layout.viewStarts[view], end = layout.viewStarts[view + 1]; index < end; index++) {
+    const at = index * Field.Width;
+    const kind: RegionKind = words[at + Field.Kind];
+    if (kind > RegionKind.Gap) continue;
+    const span = makeSpan(words, at, counts[index]);
+    if (last && (span.startLine - last.startLine || span.startColumn - last.startColumn) <= 0) {
+      addSpan(spans, words, at, span.count);
+    } else {
+      spans.push((last = span));
+    }
   }
   return spans;
 }

@@ -1,8 +1,8 @@
-import { Field, Kinds, NO_REGION, RegionKind } from '../formats/covmap/regions';
+import { Field, Kinds, RegionKind, ZERO_COUNTER } from '../formats/covmap/regions';
 import { type Alike, alone } from './alike';
-import { type CountedFunction, isPossible } from './counted-function';
+import type { CountedFunction } from './counted-function';
 import { forEachLine } from './lines';
-import { decisionsOf } from './mcdc';
+import { forEachVaryingCondition } from './mcdc';
 import { segmentsOf } from './segments';
 
 export class Tally {
@@ -19,11 +19,19 @@ export class Tally {
     this.total += other.total;
   }
 
+  /** Adds the other, and empties it. */
+  take(other: Tally): void {
+    this.add(other);
+    other.covered = other.total = 0;
+  }
+
   keepHigher(covered: number, total: number): void {
     if (covered > this.covered) this.covered = covered;
     if (total > this.total) this.total = total;
   }
 }
+
+const MEASURES = ['regions', 'lines', 'branches', 'conditions', 'functions', 'instantiations'] as const;
 
 /** The figures of LLVM's reports, for a function, a file or a whole program. */
 export class Summary {
@@ -36,35 +44,37 @@ export class Summary {
   readonly instantiations = new Tally();
 
   add(other: Summary): this {
-    this.regions.add(other.regions);
-    this.lines.add(other.lines);
-    this.branches.add(other.branches);
-    this.conditions.add(other.conditions);
-    this.functions.add(other.functions);
-    this.instantiations.add(other.instantiations);
+    for (const measure of MEASURES) this[measure].add(other[measure]);
     return this;
   }
 
   /** As LLVM does, this credits a function with the best of its instantiations, not with all that they cover together. */
-  addFunction(instantiations: readonly Alike[]): this {
-    const best = new Summary();
+  addFunction(instantiations: readonly Alike[], withConditions: boolean): this {
     for (let i = 0; i < instantiations.length; i++) {
       const { counted, size } = instantiations[i];
       tallyRegions(counted, best.regions);
       tallyLines(counted, best.lines);
       if (counted.layout.kinds & Kinds.Branch) tallyBranches(counted, best.branches);
-      if (counted.layout.kinds & Kinds.Decision) tallyConditions(counted, best.conditions);
+      if (withConditions && counted.layout.kinds & Kinds.Decision) tallyConditions(counted, best.conditions);
       if (counted.nature === 'loose lines') continue;
       best.functions.keepHigher(counted.executionCount === 0 ? 0 : 1, 1);
-      best.instantiations.total += size;
-      if (counted.executionCount !== 0) best.instantiations.covered += size;
+      this.instantiations.total += size;
+      if (counted.executionCount !== 0) this.instantiations.covered += size;
     }
-    return this.add(best);
+    this.regions.take(best.regions);
+    this.lines.take(best.lines);
+    this.branches.take(best.branches);
+    this.conditions.take(best.conditions);
+    this.functions.take(best.functions);
+    return this;
   }
 }
 
+/** Empty between uses. */
+const best = new Summary();
+
 export function summarizeFunction(counted: CountedFunction): Summary {
-  return new Summary().addFunction([alone(counted)]);
+  return new Summary().addFunction([alone(counted)], true);
 }
 
 function tallyRegions({ layout: { words }, counts }: CountedFunction, best: Tally): void {
@@ -87,25 +97,32 @@ function tallyLines(counted: CountedFunction, best: Tally): void {
     const isEmpty = total === 1 && layout.field(0, Field.StartColumn) === layout.field(0, Field.EndColumn);
     if (!isEmpty) return best.keepHigher(counts[0] === 0 ? 0 : total, total);
   }
-  const lines = new Tally();
-  forEachLine(segmentsOf(counted, counted.mainView), (_, count) => lines.count(count !== 0));
-  best.keepHigher(lines.covered, lines.total);
+  let covered = 0;
+  let total = 0;
+  forEachLine(segmentsOf(counted, counted.mainView), (_, count) => {
+    total++;
+    if (count !== 0) covered++;
+  });
+  best.keepHigher(covered, total);
 }
 
 function tallyBranches({ layout, counts, falseCounts }: CountedFunction, best: Tally): void {
-  const outcomes = new Tally();
-  for (let i = layout.find(Kinds.Branch, 0); i !== NO_REGION; i = layout.find(Kinds.Branch, i + 1)) {
-    if (!layout.isReachable(layout.field(i, Field.View))) continue;
-    if (isPossible(layout.field(i, Field.Counter))) outcomes.count(counts[i] !== 0);
-    if (isPossible(layout.field(i, Field.FalseCounter))) outcomes.count(falseCounts[i] !== 0);
+  const { words } = layout;
+  let covered = 0;
+  let total = 0;
+  for (let i = 0, at = 0; i < counts.length; i++, at += Field.Width) {
+    if (((1 << words[at + Field.Kind]) & Kinds.Branch) === 0 || !layout.isReachable(words[at + Field.View])) continue;
+    // An outcome that the compiler ruled out has a zero counter, and so no count.
+    if (words[at + Field.Counter] !== ZERO_COUNTER) total++;
+    if (words[at + Field.FalseCounter] !== ZERO_COUNTER) total++;
+    if (counts[i] !== 0) covered++;
+    if (falseCounts[i] !== 0) covered++;
   }
-  best.keepHigher(outcomes.covered, outcomes.total);
+  best.keepHigher(covered, total);
 }
 
 function tallyConditions(counted: CountedFunction, best: Tally): void {
   const paired = new Tally();
-  for (const { conditions } of decisionsOf(counted, counted.mainView)) {
-    for (const { isConstant, pair } of conditions) if (!isConstant) paired.count(pair !== undefined);
-  }
+  forEachVaryingCondition(counted, (hasPair) => paired.count(hasPair));
   best.keepHigher(paired.covered, paired.total);
 }

@@ -55,10 +55,12 @@ export class ProfileSum {
     return total;
   }
 
-  /** A function's only counter, where it has one that fits in 32 bits. Otherwise 0. */
+  /** A function's only counter, where that is all its data and fits in 32 bits. Otherwise 0. */
   loneCounter(row: number): number {
-    const at = 2 * this.functions.counterStarts[row];
-    return this.functions.counterCounts[row] === 1 && this.words[at + 1] === 0 ? this.words[at] : 0;
+    const { functions, words } = this;
+    if (functions.counterCounts[row] !== 1 || functions.bitmapLengths[row] !== 0) return 0;
+    const at = 2 * functions.counterStarts[row];
+    return words[at + 1] === 0 ? words[at] : 0;
   }
 
   hasSameData(row: number, other: number): boolean {

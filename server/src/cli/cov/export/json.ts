@@ -33,7 +33,7 @@ export function printJson(out: Output, report: CoverageReport, files: readonly B
   const totals = new Summary();
   out.print('{"data":[{"files":');
   printList(out, files.toSorted(compareBytes), (file) => {
-    const summary = report.summary(file);
+    const summary = report.summary(file, true);
     totals.add(summary);
     out.print('{');
     if (style.details) printFileDetails(out, report, file, style);

@@ -1,11 +1,10 @@
 import type { ByteString } from '../../../engine/bytes/byte-string';
 import { type Branch, lcovBranches } from '../../../engine/coverage/branches';
-import { type CountedFunction } from '../../../engine/coverage/counted-function';
 import { isOfLines } from '../../../engine/coverage/line-functions';
 import { forEachLine } from '../../../engine/coverage/lines';
-import { type CoverageReport, isFunction, reportedName } from '../../../engine/coverage/report';
+import type { CoverageReport, FunctionEntries } from '../../../engine/coverage/report';
+import type { Segment } from '../../../engine/coverage/segments';
 import type { Count } from '../../../engine/formats/count';
-import { Field, NO_REGION } from '../../../engine/formats/covmap/regions';
 import type { Output } from '../../core/output';
 
 export interface LcovStyle {
@@ -16,45 +15,64 @@ export interface LcovStyle {
   readonly unify: boolean;
 }
 
+/** Joining short lines and printing them at once is quicker than printing each. */
+const BATCH_LENGTH = 1 << 14;
+
 /** One file's record in an lcov tracefile. */
 export function printLcov(out: Output, report: CoverageReport, file: ByteString, style: LcovStyle): void {
   const summary = report.summary(file);
   out.print(`SF:${file}\n`);
-  if (style.functions) printFunctions(out, report.functionsIn(file).filter(isFunction));
+  if (style.functions) printFunctions(out, report.entriesIn(file));
   out.print(`FNF:${summary.functions.total}\nFNH:${summary.functions.covered}\n`);
-  if (style.lines) forEachLine(report.segments(file), (line, count) => out.print('DA:').decimal(line).print(',').decimal(count).print('\n'));
+  if (style.lines) printLines(out, report.segments(file));
   if (style.lines && style.branches)
     printBranches(out, lcovBranches(report, file, style.unify));
   if (style.branches) out.print(`BRF:${summary.branches.total}\nBRH:${summary.branches.covered}\n`);
   out.print(`LF:${summary.lines.total}\nLH:${summary.lines.covered}\nend_of_record\n`);
 }
 
-function printFunctions(out: Output, functions: readonly CountedFunction[]): void {
-  const names = functions.map(reportedName);
-  functions.forEach(({ layout }, i) => {
-    const first = layout.firstOf(0);
-    const line = first === NO_REGION ? 0 : layout.field(first, Field.StartLine);
-    out.print('FN:').decimal(line).print(',').print(names[i]).print('\n');
+function printFunctions(out: Output, { names, lines, counts }: FunctionEntries): void {
+  printNamed(out, 'FN:', lines, names);
+  printNamed(out, 'FNDA:', counts, names);
+}
+
+function printNamed(out: Output, key: string, numbers: readonly Count[], names: readonly ByteString[]): void {
+  let text = '';
+  for (let i = 0; i < names.length; i++) {
+    text += `${key}${numbers[i]},${names[i]}\n`;
+    if (text.length > BATCH_LENGTH) text = printed(out, text);
+  }
+  out.print(text);
+}
+
+function printLines(out: Output, segments: readonly Segment[]): void {
+  let text = '';
+  forEachLine(segments, (line, count) => {
+    text += `DA:${line},${count}\n`;
+    if (text.length > BATCH_LENGTH) text = printed(out, text);
   });
-  functions.forEach(({ executionCount }, i) => out.print('FNDA:').decimal(executionCount).print(',').print(names[i]).print('\n'));
+  out.print(text);
 }
 
 function printBranches(out: Output, branches: readonly Branch[]): void {
+  let text = '';
   let line = 0;
   let pair = 0;
   for (const { chain, trueCount, falseCount } of branches) {
     if (chain[0].startLine !== line) pair = 0;
     line = chain[0].startLine;
-    const wasReached = Boolean(trueCount || falseCount);
-    printOutcome(out, line, pair, 2 * pair, wasReached ? (trueCount ?? 0) : undefined);
+    const wasReached = trueCount || falseCount;
+    text += `BRDA:${line},${pair},${2 * pair},${wasReached ? (trueCount ?? 0) : '-'}\n`;
     // Line coverage may have an odd number of outcomes on a line.
     if (falseCount !== undefined || !isOfLines(chain[0]))
-      printOutcome(out, line, pair, 2 * pair + 1, wasReached ? (falseCount ?? 0) : undefined);
+      text += `BRDA:${line},${pair},${2 * pair + 1},${wasReached ? (falseCount ?? 0) : '-'}\n`;
+    if (text.length > BATCH_LENGTH) text = printed(out, text);
     pair++;
   }
+  out.print(text);
 }
 
-function printOutcome(out: Output, line: number, pair: number, outcome: number, count: Count | undefined): void {
-  out.print('BRDA:').decimal(line).print(',').decimal(pair).print(',').decimal(outcome).print(',');
-  (count === undefined ? out.print('-') : out.decimal(count)).print('\n');
+function printed(out: Output, text: string): string {
+  out.print(text);
+  return '';
 }

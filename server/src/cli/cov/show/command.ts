@@ -129,7 +129,7 @@ class Job {
     }
     const rows = inputs.files.map((file) => ({
       file,
-      summary: inputs.report.summary(file, this.filter),
+      summary: inputs.report.summary(file, true, this.filter),
       page: pages.get(file),
     }));
     const withFolders = this.options.flag('show-directory-coverage');

@@ -1,6 +1,6 @@
 import type { ByteString } from '../../bytes/byte-string';
 import { Cursor, type Encoding } from '../../bytes/cursor';
-import { InputError } from '../../bytes/error';
+import { InputError, TruncatedError } from '../../bytes/error';
 import type { ByteSource } from '../../bytes/source';
 import { nameReference } from '../instrprof/function-keys';
 import { readFilenames, type UnitFilenames } from './filenames';
@@ -17,18 +17,16 @@ export interface MappingSections {
   readonly namesAddress: bigint;
 }
 
-/** A function's record. The reader reuses one object for all of them. */
-export interface FunctionRecord {
-  nameLow: number;
-  nameHigh: number;
-  hashLow: number;
-  hashHigh: number;
-  unit: number;
-  /** Where its regions are, in `RecordReader.bytes`. */
-  start: number;
-  end: number;
-  /** Version 1 alone has the name itself. */
-  name: ByteString | undefined;
+/** The words of a function's record. `Start` and `End` say where its regions are, in `MappingRecords.bytes`. */
+export const enum RecordField {
+  NameLow,
+  NameHigh,
+  HashLow,
+  HashHigh,
+  Unit,
+  Start,
+  End,
+  Width,
 }
 
 /** Offsets in a function's record, from version 4. */
@@ -43,143 +41,131 @@ const enum Separate {
 const HEADER_SIZE = 16;
 const SMALLEST_RECORD = 20;
 const ALIGNMENT = 8;
+const LARGEST_SECTION = 2 ** 31 - 1;
 
-/** Walks the translation units and function records of every version. */
-export class RecordReader {
+/** The translation units and function records of a mapping of any version. */
+export class MappingRecords {
   readonly version: number;
   readonly units: UnitFilenames[] = [];
   /** The section that holds the functions' regions. */
   readonly bytes: Buffer;
-  /** No more records than this can follow. */
-  readonly capacity: number;
-  private readonly headers: Cursor;
-  private readonly record: FunctionRecord = {
-    nameLow: 0,
-    nameHigh: 0,
-    hashLow: 0,
-    hashHigh: 0,
-    unit: 0,
-    start: 0,
-    end: 0,
-    name: undefined,
-  };
+  count = 0;
+  readonly words: Int32Array;
+  /** Version 1 alone has each record's name itself. */
+  readonly names: ByteString[] = [];
+  private readonly unitOfHash = new Map<number, number>();
 
   constructor(
     private readonly sections: MappingSections,
-    private readonly compilationFolder: ByteString | undefined,
+    compilationFolder: ByteString | undefined,
   ) {
-    this.headers = this.cursorOver(join(sections.units), 'coverage mapping');
-    this.version = this.headers.skip(HEADER_SIZE - 4).u32() + 1;
+    const headers = this.cursorOver(join(sections.units), 'coverage mapping');
+    this.version = headers.skip(HEADER_SIZE - 4).u32() + 1;
     if (this.version > NEWEST_MAPPING_VERSION) {
       const known = `binlens reads versions 1 to ${NEWEST_MAPPING_VERSION}`;
       throw new InputError({ file: sections.file }, `unknown coverage mapping version ${this.version}; ${known}`);
     }
     const isSeparate = this.version >= Since.SeparateRecords;
-    this.bytes = isSeparate ? join(sections.functions) : this.headers.bytes;
-    this.capacity = Math.floor(this.bytes.length / (isSeparate ? Separate.Regions : SMALLEST_RECORD));
+    this.bytes = isSeparate ? join(sections.functions) : headers.bytes;
+    if (this.bytes.length > LARGEST_SECTION) throw headers.error('the mapping is larger than the limit of 2 GiB');
+    const capacity = Math.floor(this.bytes.length / (isSeparate ? Separate.Regions : SMALLEST_RECORD));
+    this.words = new Int32Array(capacity * RecordField.Width);
+    for (headers.seek(0); skipPadding(headers); headers.align(ALIGNMENT)) this.readUnit(headers, compilationFolder);
+    if (isSeparate) this.readSeparateRecords(this.cursorOver(this.bytes, 'coverage function records'));
   }
 
-  forEach(visit: (record: FunctionRecord) => void): void {
-    const cursor = this.headers.seek(0);
-    const unitOfHash = new Map<number, number>();
-    while (skipPadding(cursor)) {
-      const recordCount = cursor.u32();
-      const filenamesSize = cursor.u32();
-      const regionsSize = cursor.u32();
-      const version = cursor.u32() + 1;
-      if (
-        version > NEWEST_MAPPING_VERSION ||
-        version >= Since.SeparateRecords !== this.version >= Since.SeparateRecords
-      ) {
-        throw cursor.error(`it mixes coverage mappings of versions ${this.version} and ${version}`);
-      }
-      const recordSize = SMALLEST_RECORD + (version < Since.HashedNames ? cursor.encoding.wordSize - 4 : 0);
-      const records = cursor.sub(recordCount * recordSize, 'function records');
-      const filenames = cursor.sub(filenamesSize, 'coverage file names');
-      this.record.unit = this.units.push(readFilenames(filenames, version, this.compilationFolder)) - 1;
-      unitOfHash.set(unitKey(...nameReference(filenames.bytes)), this.record.unit);
-      this.readInlineRecords(records, version, cursor.position, cursor.skip(regionsSize).position, visit);
-      cursor.align(ALIGNMENT);
+  private readUnit(cursor: Cursor, compilationFolder: ByteString | undefined): void {
+    const recordCount = cursor.u32();
+    const filenamesSize = cursor.u32();
+    const regionsSize = cursor.u32();
+    const version = cursor.u32() + 1;
+    const isSeparate = version >= Since.SeparateRecords;
+    if (version > NEWEST_MAPPING_VERSION || isSeparate !== this.version >= Since.SeparateRecords) {
+      throw cursor.error(`it mixes coverage mappings of versions ${this.version} and ${version}`);
     }
-    if (this.version >= Since.SeparateRecords) this.readSeparateRecords(unitOfHash, visit);
+    if (isSeparate && recordCount > 0) throw cursor.error(`a unit of version ${version} cannot hold function records`);
+    const recordSize = SMALLEST_RECORD + (version < Since.HashedNames ? cursor.encoding.wordSize - 4 : 0);
+    const records = cursor.sub(recordCount * recordSize, 'function records');
+    const filenames = cursor.sub(filenamesSize, 'coverage file names');
+    const unit = this.units.push(readFilenames(filenames, version, compilationFolder)) - 1;
+    this.unitOfHash.set(unitKey(...nameReference(filenames.bytes)), unit);
+    this.readInlineRecords(records, version, cursor.position, cursor.skip(regionsSize).position);
   }
 
   /** Before version 4, a unit's records precede its file names, and their regions follow in the same order. */
-  private readInlineRecords(
-    cursor: Cursor,
-    version: number,
-    regionsStart: number,
-    regionsEnd: number,
-    visit: (record: FunctionRecord) => void,
-  ): void {
-    const { record } = this;
-    record.end = regionsStart;
-    while (!cursor.atEnd) {
-      if (version >= Since.HashedNames) this.readNameReference(cursor);
-      else this.readNamePointer(cursor);
-      record.start = record.end;
-      record.end += cursor.u32();
-      this.readHash(cursor);
-      if (record.end > regionsEnd) throw cursor.error("a function's regions run past those of its unit");
-      visit(record);
+  private readInlineRecords(cursor: Cursor, version: number, regionsStart: number, regionsEnd: number): void {
+    for (let start = regionsStart; !cursor.atEnd;) {
+      const name = version >= Since.HashedNames ? readHalves(cursor) : this.readNamePointer(cursor);
+      const end = start + cursor.u32();
+      if (end > regionsEnd) throw cursor.error("a function's regions run past those of its unit");
+      this.words.set([...name, ...readHalves(cursor), this.units.length - 1, start, end], this.count++ * RecordField.Width);
+      start = end;
     }
   }
 
-  private readSeparateRecords(unitOfHash: Map<number, number>, visit: (record: FunctionRecord) => void): void {
-    const { record, bytes } = this;
-    const cursor = this.cursorOver(bytes, 'coverage function records');
+  private readSeparateRecords(cursor: Cursor): void {
+    const { bytes, words } = this;
     const { littleEndian } = cursor;
     const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-    const [low, high] = littleEndian ? [0, 4] : [4, 0];
+    const low = littleEndian ? 0 : 4;
+    const high = 4 - low;
     // A unit's functions come together, so its hash is seldom looked up.
-    let unitLow: number | undefined;
-    let unitHigh: number | undefined;
-    while (skipPadding(cursor)) {
-      const at = cursor.position;
-      record.start = cursor.skip(Separate.Regions).position;
-      record.nameLow = view.getInt32(at + Separate.Name + low, littleEndian);
-      record.nameHigh = view.getInt32(at + Separate.Name + high, littleEndian);
-      record.hashLow = view.getInt32(at + Separate.Hash + low, littleEndian);
-      record.hashHigh = view.getInt32(at + Separate.Hash + high, littleEndian);
+    let unit = -1;
+    let unitLow = 0;
+    let unitHigh = 0;
+    let to = 0;
+    for (let at = 0, size = bytes.length; at < size; to += RecordField.Width) {
+      if (bytes[at] === 0) {
+        if (!skipPadding(cursor.seek(at))) break;
+        at = cursor.position;
+      }
+      const start = at + Separate.Regions;
+      const length = start > size ? -1 : view.getInt32(at + Separate.Size, littleEndian);
+      if (length < 0 || length > size - start) throw truncatedRecord(cursor.seek(at));
       const nextLow = view.getInt32(at + Separate.Unit + low, littleEndian);
       const nextHigh = view.getInt32(at + Separate.Unit + high, littleEndian);
-      if (nextLow !== unitLow || nextHigh !== unitHigh) {
-        const unit = unitOfHash.get(unitKey((unitLow = nextLow), (unitHigh = nextHigh)));
-        if (unit === undefined) throw cursor.error('a function refers to a translation unit that is missing');
-        record.unit = unit;
+      if (nextLow !== unitLow || nextHigh !== unitHigh || unit < 0) {
+        unit = this.unitOf(cursor.seek(at), (unitLow = nextLow), (unitHigh = nextHigh));
       }
-      record.end = cursor.skip(view.getUint32(at + Separate.Size, littleEndian)).position;
-      visit(record);
-      cursor.position += -record.end & (ALIGNMENT - 1);
+      words[to + RecordField.NameLow] = view.getInt32(at + Separate.Name + low, littleEndian);
+      words[to + RecordField.NameHigh] = view.getInt32(at + Separate.Name + high, littleEndian);
+      words[to + RecordField.HashLow] = view.getInt32(at + Separate.Hash + low, littleEndian);
+      words[to + RecordField.HashHigh] = view.getInt32(at + Separate.Hash + high, littleEndian);
+      words[to + RecordField.Unit] = unit;
+      words[to + RecordField.Start] = start;
+      words[to + RecordField.End] = at = start + length;
+      at += -at & (ALIGNMENT - 1);
     }
+    this.count = to / RecordField.Width;
   }
 
-  private readNameReference(cursor: Cursor): void {
-    const first = cursor.i32();
-    const second = cursor.i32();
-    this.record.nameLow = cursor.littleEndian ? first : second;
-    this.record.nameHigh = cursor.littleEndian ? second : first;
-    this.record.name = undefined;
+  private unitOf(cursor: Cursor, hashLow: number, hashHigh: number): number {
+    const unit = this.unitOfHash.get(unitKey(hashLow, hashHigh));
+    if (unit === undefined) throw cursor.error('a function refers to a translation unit that is missing');
+    return unit;
   }
 
-  private readNamePointer(cursor: Cursor): void {
+  private readNamePointer(cursor: Cursor): [low: number, high: number] {
     const [names] = this.sections.names;
     if (!names) throw cursor.error('the section of function names is missing');
     const name = names.read(Number(cursor.word() - this.sections.namesAddress), cursor.u32(), 'function names');
-    [this.record.nameLow, this.record.nameHigh] = nameReference(name);
-    this.record.name = name.toString('latin1');
-  }
-
-  private readHash(cursor: Cursor): void {
-    const first = cursor.i32();
-    const second = cursor.i32();
-    this.record.hashLow = cursor.littleEndian ? first : second;
-    this.record.hashHigh = cursor.littleEndian ? second : first;
+    this.names[this.count] = name.toString('latin1');
+    return nameReference(name);
   }
 
   private cursorOver(bytes: Buffer, structure: string): Cursor {
     return new Cursor(bytes, { file: this.sections.file, structure }, this.sections.encoding);
   }
+}
+
+function readHalves(cursor: Cursor): [low: number, high: number] {
+  const first = cursor.i32();
+  const second = cursor.i32();
+  return cursor.littleEndian ? [first, second] : [second, first];
+}
+
+function truncatedRecord({ place, position }: Cursor): InputError {
+  return new TruncatedError({ ...place, offset: position }, "truncated: a function's record runs past the section");
 }
 
 /** 53 bits of a hash: enough to tell a binary's units apart. */

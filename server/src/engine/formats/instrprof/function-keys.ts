@@ -1,5 +1,5 @@
-import { createHash, hash } from 'node:crypto';
 import type { ByteString } from '../../bytes/byte-string';
+import { md5 } from '../../bytes/md5';
 
 export const NO_ROW = -1;
 
@@ -32,13 +32,16 @@ export class FunctionKeys {
   }
 
   add(nameLow: number, nameHigh: number, hashLow: number, hashHigh: number): number {
+    const { words, buckets } = this;
     const row = this.count++;
-    this.words[row * Key.Words + Key.NameLow] = nameLow;
-    this.words[row * Key.Words + Key.NameHigh] = nameHigh;
-    this.setHash(row, hashLow, hashHigh);
-    const bucket = nameLow & (this.buckets.length - 1);
-    this.nextInBucket[row] = this.buckets[bucket];
-    this.buckets[bucket] = row;
+    const at = row * Key.Words;
+    words[at + Key.NameLow] = nameLow;
+    words[at + Key.NameHigh] = nameHigh;
+    words[at + Key.HashLow] = hashLow;
+    words[at + Key.HashHigh] = hashHigh;
+    const bucket = nameLow & (buckets.length - 1);
+    this.nextInBucket[row] = buckets[bucket];
+    buckets[bucket] = row;
     return row;
   }
 
@@ -126,19 +129,14 @@ export class FunctionKeys {
 }
 
 export function hashOfName(name: ByteString): bigint {
-  return createHash('md5').update(name, 'latin1').digest().readBigUInt64LE(0);
+  const [low, high] = nameReference(Buffer.from(name, 'latin1'));
+  return (BigInt(high >>> 0) << 32n) | BigInt(low >>> 0);
 }
 
 /** The first 64 bits of the bytes' MD5, by which LLVM refers to a name. */
 export function nameReference(bytes: Uint8Array): [low: number, high: number] {
-  // `hash` is several times quicker for short input, but Node has it only from 20.12.
-  const digest = hash?.('md5', bytes, 'binary') ?? createHash('md5').update(bytes).digest('binary');
-  const word = (at: number): number =>
-    digest.charCodeAt(at) |
-    (digest.charCodeAt(at + 1) << 8) |
-    (digest.charCodeAt(at + 2) << 16) |
-    (digest.charCodeAt(at + 3) << 24);
-  return [word(0), word(4)];
+  const digest = md5(bytes);
+  return [digest[0], digest[1]];
 }
 
 export function wordsOf(value: bigint): [low: number, high: number] {
