@@ -1,5 +1,6 @@
 #!/usr/bin/env node
 // The `binlens` command: picks a tool, and loads that tool's bundle alone.
+import { createRequire } from 'node:module';
 import * as path from 'node:path';
 import { version } from '../../../package.json';
 import { requireCompiled } from '../host/code-cache';
@@ -27,8 +28,20 @@ function toolOfLink(program: string): ToolEntry | undefined {
 }
 
 function start(tool: ToolEntry, program: string, args: string[]): void {
-  const bundle = requireCompiled(path.join(__dirname, 'tools', `${tool.bundle ?? tool.name}.js`)) as { main: ToolMain };
-  void bundle.main({ tool: tool.name, program, args });
+  if (tool.v8Flags) setV8Flags(tool.v8Flags);
+  const file = path.join(__dirname, 'tools', `${tool.bundle ?? tool.name}.js`);
+  void (requireCompiled(file, useOf(tool, args)) as { main: ToolMain }).main({ tool: tool.name, program, args });
+}
+
+/** What mostly decides which code will run: the tool, its subcommand, and the options but for their paths and numbers. */
+function useOf(tool: ToolEntry, args: readonly string[]): string {
+  const words = args.filter((arg, index) => arg.startsWith('-') || (index === 0 && /^[a-z\d]+$/.test(arg)));
+  return [tool.name, ...words.map((word) => /^[-a-z]*(=[a-z]+$)?/i.exec(word)![0])].join(' ');
+}
+
+function setV8Flags(flags: string): void {
+  // Loading the module takes a millisecond or two, which most tools need not spend.
+  (createRequire(__filename)('node:v8') as typeof import('node:v8')).setFlagsFromString(flags);
 }
 
 function usage(): string {

@@ -3,11 +3,23 @@ export interface ToolEntry {
   /** The folder under `cli/` whose `main.ts` runs it, where that differs from the name. */
   readonly bundle?: string;
   readonly summary: string;
+  /** Tools that share a bundle need the same flags, since they share its compiled code. */
+  readonly v8Flags?: string;
 }
 
+/**
+ * Node 20 has no compiler between its plainest and its best, so a run of a fraction of a second mostly waits for the best.
+ * With less inlining and unrolling, that one takes half as long.
+ */
+const QUICK_COMPILES = process.versions.node.startsWith('20.')
+  ? '--max-inlined-bytecode-size-cumulative=120 --no-turbo-loop-peeling'
+  : undefined;
+/** Optimizing WebAssembly, such as the grammars, costs more time than it saves in one run. */
+const PLAIN_WASM = '--liftoff-only';
+
 export const TOOLS: readonly ToolEntry[] = [
-  { name: 'cov', summary: 'list, report and export code coverage' },
-  { name: 'gcov', bundle: 'cov', summary: "the same as 'cov gcov'" },
+  { name: 'cov', summary: 'list, report and export code coverage', v8Flags: QUICK_COMPILES },
+  { name: 'gcov', bundle: 'cov', summary: "the same as 'cov gcov'", v8Flags: QUICK_COMPILES },
   { name: 'profdata', summary: 'merge, show and compare profiles' },
   { name: 'ar', summary: 'create, change, list and extract archives' },
   { name: 'ranlib', bundle: 'ar', summary: 'add an index to archives' },
@@ -21,6 +33,6 @@ export const TOOLS: readonly ToolEntry[] = [
   { name: 'layout', summary: 'show where the members of structs lie, and the bytes that they waste' },
   { name: 'cxxfilt', summary: 'demangle C++ and Rust names' },
   { name: 'trace', summary: 'add functions, files and lines to a crash log' },
-  { name: 'hot', summary: 'rank the loops and functions in which a program spent its work' },
+  { name: 'hot', summary: 'rank the loops and functions in which a program spent its work', v8Flags: PLAIN_WASM },
   { name: 'lsp', summary: 'run the language server, for any editor' },
 ];

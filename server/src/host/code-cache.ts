@@ -4,7 +4,11 @@ import * as path from 'node:path';
 import { Script } from 'node:vm';
 
 /** Raise it when the file's layout changes. A file of another version, bundle or Node is only ever replaced. */
-const FORMAT_VERSION = 1;
+const FORMAT_VERSION = 2;
+/** Beyond this many uses the cache stays as it is, and whatever it lacks is compiled when called. */
+const MOST_USES = 24;
+/** A tool that runs on, as a server does, has finished starting by then. */
+const STARTED_MS = 3000;
 
 /** Each of these takes milliseconds to load, and most runs use none of them. */
 const SELDOM_USED = /^node:(child_process|crypto|https?|os|tty|worker_threads|zlib)$/;
@@ -13,19 +17,23 @@ type Require = (name: string) => object;
 type Wrapper = (module: { exports: unknown }, require: Require, filename: string, folder: string) => void;
 
 /**
- * Like `require`, but with V8's compiled code kept in the user's cache, which saves a third of a short run. Node does
- * this by itself only from version 22. Without a cache folder that can be written, nothing is kept.
+ * Like `require`, but with V8's compiled code kept in the user's cache, which saves a third of a short run. Loading code
+ * takes time too, so the cache holds only the functions that have run, and gains those of each new `use`. V8 refuses code
+ * that was compiled under other flags, so they must not change from here on. Without a cache folder that can be
+ * written, nothing is kept.
  */
-export function requireCompiled(bundle: string): unknown {
+export function requireCompiled(bundle: string, use: string): unknown {
   const { size, mtimeMs, ctimeMs } = fs.statSync(bundle);
-  const stamp = Buffer.from(`${[FORMAT_VERSION, process.version, bundle, size, mtimeMs, ctimeMs].join(' ')}\n`);
+  const stamp = `${[FORMAT_VERSION, process.version, bundle, size, mtimeMs, ctimeMs].join(' ')}\n`;
   const cacheFile = cacheFileOf(bundle);
   const source = `(function (module, require, __filename, __dirname) {${fs.readFileSync(bundle, 'utf8')}\n})`;
 
-  const cachedData = cacheFile === undefined ? undefined : readCache(cacheFile, stamp);
-  let script = cachedData && new Script(source, { filename: bundle, cachedData });
-  script ??=
-    cacheFile === undefined ? new Script(source, { filename: bundle }) : compileInto(cacheFile, stamp, source, bundle);
+  const cache = cacheFile === undefined ? undefined : readCache(cacheFile, stamp);
+  const script = new Script(source, { filename: bundle, cachedData: cache?.code });
+  const uses = cache && !script.cachedDataRejected ? cache.uses : [];
+  if (cacheFile !== undefined && uses.length < MOST_USES && !uses.includes(smallHash(use))) {
+    onceStarted(() => writeCache(cacheFile, `${stamp}${[...uses, smallHash(use)].join(' ')}\n`, script));
+  }
 
   const module = { exports: {} };
   (script.runInThisContext() as Wrapper)(module, deferring(createRequire(bundle)), bundle, path.dirname(bundle));
@@ -59,37 +67,53 @@ function cacheFileOf(bundle: string): string | undefined {
   const userCache = XDG_CACHE_HOME || LOCALAPPDATA || (HOME && path.join(HOME, '.cache'));
   const folder = BINLENS_CACHE ?? (userCache && path.join(userCache, 'binlens'));
   // Each installation has its own file, and the stamp inside settles any clash of this small hash.
-  const installation = [...bundle].reduce((hash, letter) => (Math.imul(hash, 31) + letter.charCodeAt(0)) >>> 0, 0);
   return folder
-    ? path.join(folder, 'code', `${path.basename(bundle, '.js')}-${process.versions.v8}-${installation}`)
+    ? path.join(folder, 'code', `${path.basename(bundle, '.js')}-${process.versions.v8}-${smallHash(bundle)}`)
     : undefined;
 }
 
-function readCache(file: string, stamp: Buffer): Buffer | undefined {
+function smallHash(text: string): string {
+  let hash = 0;
+  for (let i = 0; i < text.length; i++) hash = (Math.imul(hash, 31) + text.charCodeAt(i)) | 0;
+  return String(hash >>> 0);
+}
+
+/** The file has a line with the stamp, a line with the hashes of its uses, and then V8's data. */
+function readCache(file: string, stamp: string): { uses: string[]; code: Buffer } | undefined {
   try {
     const bytes = fs.readFileSync(file);
-    return bytes.subarray(0, stamp.length).equals(stamp) ? bytes.subarray(stamp.length) : undefined;
+    const start = Buffer.byteLength(stamp);
+    const end = bytes.indexOf('\n', start);
+    if (end < 0 || bytes.toString('utf8', 0, start) !== stamp) return undefined;
+    return { uses: bytes.toString('latin1', start, end).split(' '), code: bytes.subarray(end + 1) };
   } catch {
     return undefined;
   }
 }
 
-/** Compiles every function at once, so that the cache serves every subcommand. */
-function compileInto(file: string, stamp: Buffer, source: string, filename: string): Script {
+/** A run that fails may have stopped before the code that its use needs. */
+function onceStarted(action: () => void): void {
+  const atExit = (status: number): void => {
+    if (status === 0) action();
+  };
+  process.once('exit', atExit);
+  setTimeout(() => {
+    process.off('exit', atExit);
+    action();
+  }, STARTED_MS).unref();
+}
+
+function writeCache(file: string, header: string, script: Script): void {
   const temporary = `${file}.${process.pid}`;
   let descriptor: number;
   try {
     fs.mkdirSync(path.dirname(file), { recursive: true, mode: 0o700 });
     descriptor = fs.openSync(temporary, 'w', 0o600);
   } catch {
-    return new Script(source, { filename });
+    return;
   }
-  const { setFlagsFromString } = createRequire(filename)('node:v8') as typeof import('node:v8');
-  setFlagsFromString('--no-lazy');
-  const script = new Script(source, { filename });
-  setFlagsFromString('--lazy');
   try {
-    fs.writeFileSync(descriptor, Buffer.concat([stamp, script.createCachedData()]));
+    fs.writeFileSync(descriptor, Buffer.concat([Buffer.from(header), script.createCachedData()]));
     // V8 does not check what it loads, so a power cut must not leave half a file under the real name.
     fs.fsyncSync(descriptor);
     fs.closeSync(descriptor);
@@ -97,5 +121,4 @@ function compileInto(file: string, stamp: Buffer, source: string, filename: stri
   } catch {
     fs.rmSync(temporary, { force: true });
   }
-  return script;
 }

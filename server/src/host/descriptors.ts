@@ -1,4 +1,5 @@
-import { readSync, writeSync } from 'node:fs';
+import { fstatSync, readSync, writeSync } from 'node:fs';
+import { isatty } from 'node:tty';
 import { errorCode } from './system-error';
 
 const LONGEST_WRITE = 1 << 30;
@@ -31,4 +32,10 @@ function whenReady(call: () => number): number {
       Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1);
     }
   }
+}
+
+/** Files and pipes are told apart without loading Node's terminal module. */
+export function isTerminal(descriptor: number): boolean {
+  const stats = fstatSync(descriptor);
+  return !stats.isFile() && !stats.isFIFO() && isatty(descriptor);
 }

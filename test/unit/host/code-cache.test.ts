@@ -9,8 +9,8 @@ describe('the cache of compiled code', () => {
     const folder = scratch();
     for (const file of ['binlens.js', 'tools/cxxfilt.js'])
       fs.cpSync(path.join(path.dirname(CLI), file), path.join(folder, file));
-    const demangle = (cache = `${folder}/cache`) =>
-      run(process.execPath, [`${folder}/binlens.js`, 'cxxfilt', '_Z1fPKi'], { env: { BINLENS_CACHE: cache } }).stdout;
+    const demangle = (cache = `${folder}/cache`, args = ['_Z1fPKi']) =>
+      run(process.execPath, [`${folder}/binlens.js`, 'cxxfilt', ...args], { env: { BINLENS_CACHE: cache } }).stdout;
     const cached = () => fs.readdirSync(`${folder}/cache/code`).map((name) => `${folder}/cache/code/${name}`);
     return { folder, demangle, cached };
   }
@@ -26,6 +26,20 @@ describe('the cache of compiled code', () => {
     );
   });
 
+  it('gains the code of a new use once, and none from a run that fails', () => {
+    const { demangle, cached } = install();
+    demangle(undefined, ['--help']);
+    const { size } = fs.statSync(cached()[0]);
+    demangle(undefined, ['--no-such-option']);
+    assert.equal(fs.statSync(cached()[0]).size, size);
+    assert.equal(demangle(), 'f(int const*)\n');
+    const grown = fs.statSync(cached()[0]);
+    assert.ok(grown.size > size);
+    demangle(undefined, ['--help']);
+    assert.equal(demangle(undefined, ['_Z1gv']), 'g()\n');
+    assert.equal(fs.statSync(cached()[0]).ino, grown.ino);
+  });
+
   it('gives way to a bundle that has changed, even at the same length', () => {
     const { folder, demangle } = install();
     demangle();
@@ -37,9 +51,9 @@ describe('the cache of compiled code', () => {
   it('replaces a file of another version, and does without a folder that cannot be made', () => {
     const { demangle, cached } = install();
     demangle();
-    fs.writeFileSync(cached()[0], '999 something else\n');
+    fs.writeFileSync(cached()[0], fs.readFileSync(cached()[0], 'latin1').replace(/^2 /, '1 '), 'latin1');
     assert.equal(demangle(), 'f(int const*)\n');
-    assert.match(fs.readFileSync(cached()[0], 'latin1'), /^1 v/);
+    assert.match(fs.readFileSync(cached()[0], 'latin1'), /^2 v/);
     assert.equal(demangle('/dev/null/nowhere'), 'f(int const*)\n');
   });
 });

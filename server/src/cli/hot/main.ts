@@ -1,4 +1,3 @@
-import { setFlagsFromString } from 'node:v8';
 import { rank } from '../../engine/hotness/rank';
 import { type Command, runCommand } from '../core/command';
 import type { Options, OptionTable } from '../../engine/arguments/options';
@@ -67,8 +66,6 @@ async function printRanking(context: ToolContext, options: Options<keyof typeof 
   if (threshold < 0 || threshold > 100) throw new UsageError('--threshold takes a number from 0 to 100');
   if (top < 1) throw new UsageError('--top takes a number from 1 up');
 
-  // Optimizing the grammars costs more time than it saves in one run.
-  setFlagsFromString('--liftoff-only');
   const sources = await openSources(file, options.values('sources'), options.values('path-equivalence'));
   const ranking = rank(await readProgram(context, file, profiles, sources), options.flag('blocks'));
   const report = reportOf(ranking, sources, threshold / 100, top);

@@ -7,7 +7,10 @@ const PADDING_START = 0x80;
 const SINES = Int32Array.from({ length: 64 }, (_, step) => Math.abs(Math.sin(step + 1)) * 2 ** 32);
 const ROUND_SHIFTS = [7, 12, 17, 22, 5, 9, 14, 20, 4, 11, 16, 23, 6, 10, 15, 21];
 const SHIFTS = Uint8Array.from({ length: 64 }, (_, step) => ROUND_SHIFTS[4 * (step >> 4) + (step & 3)]);
-const WORD_OF_STEP = Uint8Array.from({ length: 64 }, (_, step) => [step, 5 * step + 1, 3 * step + 5, 7 * step][step >> 4] & 15);
+const WORD_OF_STEP = Uint8Array.from(
+  { length: 64 },
+  (_, step) => [step, 5 * step + 1, 3 * step + 5, 7 * step][step >> 4] & 15,
+);
 
 const state = new Int32Array(4);
 const block = new Int32Array(BLOCK_SIZE / 4);

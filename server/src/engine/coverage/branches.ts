@@ -2,14 +2,7 @@ import type { ByteString } from '../bytes/byte-string';
 import { Field, Kinds, type Region } from '../formats/covmap/regions';
 import { addCounts, type Count } from '../formats/count';
 import { alone, weighted } from './alike';
-import {
-  type CountedFunction,
-  expansionChain,
-  firstRegion,
-  isCounted,
-  isPossible,
-  viewPath,
-} from './counted-function';
+import { type CountedFunction, expansionChain, firstRegion, isCounted, isPossible, viewPath } from './counted-function';
 import { compareChains, compareEnds, placeOf } from './extents';
 import type { CoverageReport } from './report';
 
@@ -99,10 +92,17 @@ function chainFromUse(counted: CountedFunction, index: number): Region[] | undef
   return isTelling ? [...expansionChain(counted, guarded), ...chain] : undefined;
 }
 
-function addOutcomes(branch: Branch, { layout, counts, falseCounts }: CountedFunction, index: number, weight: number): Branch {
+function addOutcomes(
+  branch: Branch,
+  { layout, counts, falseCounts }: CountedFunction,
+  index: number,
+  weight: number,
+): Branch {
   const at = index * Field.Width;
-  if (isPossible(layout.words[at + Field.Counter])) branch.trueCount = sum(branch.trueCount, weighted(counts[index], weight));
-  if (isPossible(layout.words[at + Field.FalseCounter])) branch.falseCount = sum(branch.falseCount, weighted(falseCounts[index], weight));
+  if (isPossible(layout.words[at + Field.Counter]))
+    branch.trueCount = sum(branch.trueCount, weighted(counts[index], weight));
+  if (isPossible(layout.words[at + Field.FalseCounter]))
+    branch.falseCount = sum(branch.falseCount, weighted(falseCounts[index], weight));
   return branch;
 }
 

@@ -125,7 +125,11 @@ export function firstRegion({ layout }: CountedFunction, view: number): Region |
 /** The region and the expansions that hold it, outermost first. */
 export function expansionChain({ layout }: CountedFunction, region: Region): Region[] {
   const chain = [region];
-  for (let use = layout.viewUses[region.view]; use !== NO_REGION; use = layout.viewUses[layout.field(use, Field.View)]) {
+  for (
+    let use = layout.viewUses[region.view];
+    use !== NO_REGION;
+    use = layout.viewUses[layout.field(use, Field.View)]
+  ) {
     chain.push(layout.region(use));
   }
   return chain.reverse();

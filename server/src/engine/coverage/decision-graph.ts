@@ -56,7 +56,8 @@ export class DecisionGraph {
       this.graph.length <= MOST_SHARED_CONDITIONS
         ? (this.paths ??= listPaths(this.graph, numbering, () => true)).filter(ran)
         : listPaths(this.graph, numbering, ran);
-    if (profile.hasLlvm18Bitmap) executed.sort((a, b) => Number(a.result) - Number(b.result) || a.llvm18Bit - b.llvm18Bit);
+    if (profile.hasLlvm18Bitmap)
+      executed.sort((a, b) => Number(a.result) - Number(b.result) || a.llvm18Bit - b.llvm18Bit);
     return executed;
   }
 }

@@ -1,6 +1,15 @@
 import { type ByteString, compareBytes } from '../bytes/byte-string';
 import { addCounts, type Count } from '../formats/count';
-import { CounterTag, END_OF_LINE, Field, FunctionRegions, NO_REGION, type Region, RegionKind, ZERO_COUNTER } from '../formats/covmap/regions';
+import {
+  CounterTag,
+  END_OF_LINE,
+  Field,
+  FunctionRegions,
+  NO_REGION,
+  type Region,
+  RegionKind,
+  ZERO_COUNTER,
+} from '../formats/covmap/regions';
 import { emptyFileLines, type FileLines, type FunctionLines, type LineCoverageSource } from '../formats/file-lines';
 import type { CountedFunction, FunctionOrigin } from './counted-function';
 import type { ReportSource } from './report';
@@ -130,6 +139,14 @@ function regionsFor(
     // Outcomes go in twos, each two at a column of its own so that they stay apart.
     for (let i = 0; i < outcomes.length; i += 2) add(RegionKind.Branch, line, 1 + i / 2, outcomes[i], outcomes[i + 1]);
   }
-  const layout = new FunctionRegions({ viewFiles: [0], viewStarts: [0, counts.length], viewUses: [NO_REGION], operands: [], words: new Int32Array(words), kinds, mcdc: undefined });
+  const layout = new FunctionRegions({
+    viewFiles: [0],
+    viewStarts: [0, counts.length],
+    viewUses: [NO_REGION],
+    operands: [],
+    words: new Int32Array(words),
+    kinds,
+    mcdc: undefined,
+  });
   return { layout, counts, falseCounts };
 }

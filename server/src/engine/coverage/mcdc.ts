@@ -1,4 +1,11 @@
-import { type ConditionParameters, type DecisionParameters, type FunctionRegions, Kinds, NO_REGION, type Region } from '../formats/covmap/regions';
+import {
+  type ConditionParameters,
+  type DecisionParameters,
+  type FunctionRegions,
+  Kinds,
+  NO_REGION,
+  type Region,
+} from '../formats/covmap/regions';
 import { type CountedFunction, expansionChain, isPossible } from './counted-function';
 import { DecisionGraph, type TestVector } from './decision-graph';
 import { compareChains, compareOuterFirst, contains } from './extents';
@@ -73,7 +80,11 @@ function decide(counted: CountedFunction, { region, conditions, graph }: Shape):
   const pairs = findPairs(executed);
   return {
     region,
-    conditions: ids.map((id, index) => ({ region: conditions[id], isConstant: isConstant(conditions[id]), pair: pairs.get(index) })),
+    conditions: ids.map((id, index) => ({
+      region: conditions[id],
+      isConstant: isConstant(conditions[id]),
+      pair: pairs.get(index),
+    })),
     executed,
   };
 }
@@ -112,7 +123,12 @@ function gatherConditions(layout: FunctionRegions): Shape[] {
 }
 
 /** A condition belongs to the innermost decision around it, or around the macro that holds it. */
-function ownerOf(layout: FunctionRegions, condition: Region, id: number, decisions: readonly Gathering[]): Gathering | undefined {
+function ownerOf(
+  layout: FunctionRegions,
+  condition: Region,
+  id: number,
+  decisions: readonly Gathering[],
+): Gathering | undefined {
   for (let place = condition; ; place = layout.region(layout.viewUses[place.view])) {
     let owner: Gathering | undefined;
     for (let i = decisions.length - 1; i >= 0; i--) {

@@ -81,7 +81,9 @@ export class MergedCoverage implements ReportSource {
           leader = leaders[row];
           const counted = leader === NO_ROW ? undefined : this.groupOf(member, leader)?.counted;
           const isHere = counted && viewPath(counted, counted.mainView) === path;
-          shared = isHere ? { line: firstLineOf(counted), count: counted.executionCount, ownPath: viewPath(counted, 0) } : undefined;
+          shared = isHere
+            ? { line: firstLineOf(counted), count: counted.executionCount, ownPath: viewPath(counted, 0) }
+            : undefined;
         }
         if (!shared) continue;
         entries.names.push(reportedNameOf(member.mapping, row, shared.ownPath));

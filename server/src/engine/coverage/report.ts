@@ -141,6 +141,7 @@ export function reportedName(counted: CountedFunction): ByteString {
 /** Where a static function's name starts with its file's whole path, that is dropped. */
 export function reportedNameOf(origin: FunctionOrigin, row: number, path: ByteString): ByteString {
   const name = origin.name(row);
-  if (name === undefined) throw new InputError({ file: origin.file }, "a function's name is missing from the section of names");
+  if (name === undefined)
+    throw new InputError({ file: origin.file }, "a function's name is missing from the section of names");
   return name.charCodeAt(0) === path.charCodeAt(0) && name.startsWith(path) ? name.slice(path.length + 1) : name;
 }

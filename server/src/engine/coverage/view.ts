@@ -71,7 +71,13 @@ function gather(
 function regionsIn(counted: CountedFunction, view: number, kinds: Kinds, found: CountedRegion[] = []): CountedRegion[] {
   const { layout, counts, falseCounts } = counted;
   for (const index of layout.indexesOf(kinds, view)) {
-    found.push({ counted, index, region: layout.region(index), count: counts[index], falseCount: falseCounts[index] ?? 0 });
+    found.push({
+      counted,
+      index,
+      region: layout.region(index),
+      count: counts[index],
+      falseCount: falseCounts[index] ?? 0,
+    });
   }
   return found;
 }

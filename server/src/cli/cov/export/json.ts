@@ -1,9 +1,5 @@
 import { type ByteString, compareBytes, toByteString, toText } from '../../../engine/bytes/byte-string';
-import {
-  type CountedFunction,
-  isPossible,
-  viewPath,
-} from '../../../engine/coverage/counted-function';
+import { type CountedFunction, isPossible, viewPath } from '../../../engine/coverage/counted-function';
 import { type Decision, decisionsOf } from '../../../engine/coverage/mcdc';
 import { type CoverageReport, reportedName } from '../../../engine/coverage/report';
 import type { Segment } from '../../../engine/coverage/segments';

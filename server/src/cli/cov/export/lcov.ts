@@ -25,8 +25,7 @@ export function printLcov(out: Output, report: CoverageReport, file: ByteString,
   if (style.functions) printFunctions(out, report.entriesIn(file));
   out.print(`FNF:${summary.functions.total}\nFNH:${summary.functions.covered}\n`);
   if (style.lines) printLines(out, report.segments(file));
-  if (style.lines && style.branches)
-    printBranches(out, lcovBranches(report, file, style.unify));
+  if (style.lines && style.branches) printBranches(out, lcovBranches(report, file, style.unify));
   if (style.branches) out.print(`BRF:${summary.branches.total}\nBRH:${summary.branches.covered}\n`);
   out.print(`LF:${summary.lines.total}\nLH:${summary.lines.covered}\nend_of_record\n`);
 }

@@ -1,7 +1,7 @@
-import { isatty } from 'node:tty';
 import { type Command, runCommand } from '../../core/command';
 import type { OptionTable } from '../../../engine/arguments/options';
 import type { ToolContext } from '../../core/tool';
+import { isTerminal } from '../../../host/descriptors';
 import { UsageError } from '../../../engine/arguments/usage-error';
 import { demangleWith } from '../demangler';
 import { printFileTable } from './file-table';
@@ -31,7 +31,7 @@ export function runReport(context: ToolContext, args: readonly string[]): number
     REPORT,
     (options) =>
       withInputs(context, options, ({ report, files, areNamed }) => {
-        const style = tableStyle(options, isatty(1));
+        const style = tableStyle(options, isTerminal(1));
         if (!options.flag('show-functions')) return printFileTable(context.out, report, files, style);
         if (!areNamed) throw new UsageError('-show-functions needs source files that have coverage');
         printFunctionTables(context.out, report, files, style, (names) =>

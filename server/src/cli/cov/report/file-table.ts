@@ -61,7 +61,10 @@ export function printFileTable(
 ): void {
   const shown = COLUMNS.filter(({ measure }) => measure === 'functions' || measure === 'lines' || style[measure]);
   const prefix = commonFolderLength(files);
-  const rows = files.map((file) => ({ name: file.slice(prefix), summary: report.summary(file, style.conditions, filter) }));
+  const rows = files.map((file) => ({
+    name: file.slice(prefix),
+    summary: report.summary(file, style.conditions, filter),
+  }));
   const nameWidth = longest(
     rows.map(({ name }) => name),
     NAME_WIDTH,

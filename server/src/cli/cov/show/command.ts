@@ -1,5 +1,4 @@
 import * as path from 'node:path';
-import { isatty } from 'node:tty';
 import { version } from '../../../../../package.json';
 import { type ByteString, toByteString, toText } from '../../../engine/bytes/byte-string';
 import { readableName } from '../../../engine/demangle/demangle';
@@ -9,6 +8,7 @@ import { type Command, runCommand } from '../../core/command';
 import type { Options, OptionTable } from '../../../engine/arguments/options';
 import { Output } from '../../core/output';
 import type { ToolContext } from '../../core/tool';
+import { isTerminal } from '../../../host/descriptors';
 import { UsageError } from '../../../engine/arguments/usage-error';
 import { demangleWith } from '../demangler';
 import { type Inputs, withInputs } from '../inputs';
@@ -80,7 +80,7 @@ class Job {
     this.folder = options.value('output-dir');
     this.filter = functionFilter(context, options);
     this.texts = new SourceTexts(context, inputs.locate);
-    this.style = listingStyle(options, inputs.report, this.folder === undefined && isatty(1));
+    this.style = listingStyle(options, inputs.report, this.folder === undefined && isTerminal(1));
     this.page = pageStyle(options);
   }
 

@@ -74,7 +74,10 @@ export class CoverageMapping {
   regions(row: number): FunctionRegions {
     const { records } = this;
     const at = row * RecordField.Width;
-    return (this.decoded[this.twins[row]] ??= this.regionReader.read(records[at + RecordField.Start], records[at + RecordField.End]));
+    return (this.decoded[this.twins[row]] ??= this.regionReader.read(
+      records[at + RecordField.Start],
+      records[at + RecordField.End],
+    ));
   }
 
   /** The name in the profile, where a static function has its file's name in front. The first call reads them all. */

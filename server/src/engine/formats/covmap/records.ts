@@ -98,7 +98,10 @@ export class MappingRecords {
       const name = version >= Since.HashedNames ? readHalves(cursor) : this.readNamePointer(cursor);
       const end = start + cursor.u32();
       if (end > regionsEnd) throw cursor.error("a function's regions run past those of its unit");
-      this.words.set([...name, ...readHalves(cursor), this.units.length - 1, start, end], this.count++ * RecordField.Width);
+      this.words.set(
+        [...name, ...readHalves(cursor), this.units.length - 1, start, end],
+        this.count++ * RecordField.Width,
+      );
       start = end;
     }
   }

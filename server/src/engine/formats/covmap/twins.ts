@@ -22,7 +22,8 @@ export function findTwins(bytes: Buffer, records: Int32Array, count: number): In
     if (last < 0 || last > LONGEST_COMPARED) continue;
     const lastWord = view.getInt32(start + last);
     let hash = Math.imul(lastWord ^ unit, HASH_MULTIPLIER);
-    for (let i = 0; i < last; i += 4) hash = Math.imul(hash ^ (hash >>> 15) ^ view.getInt32(start + i), HASH_MULTIPLIER);
+    for (let i = 0; i < last; i += 4)
+      hash = Math.imul(hash ^ (hash >>> 15) ^ view.getInt32(start + i), HASH_MULTIPLIER);
 
     const slot = hash >>> (32 - SLOT_BITS);
     const other = slots[slot] * RecordField.Width;

@@ -48,7 +48,12 @@ export class FunctionKeys {
   addFrom(other: FunctionKeys, otherRow: number): number {
     const at = otherRow * Key.Words;
     const { words } = other;
-    return this.add(words[at + Key.NameLow], words[at + Key.NameHigh], words[at + Key.HashLow], words[at + Key.HashHigh]);
+    return this.add(
+      words[at + Key.NameLow],
+      words[at + Key.NameHigh],
+      words[at + Key.HashLow],
+      words[at + Key.HashHigh],
+    );
   }
 
   setHash(row: number, low: number, high: number): void {
@@ -62,11 +67,18 @@ export class FunctionKeys {
   }
 
   findNamesake(other: FunctionKeys, otherRow: number): number {
-    return this.findName(other.words[otherRow * Key.Words + Key.NameLow], other.words[otherRow * Key.Words + Key.NameHigh]);
+    return this.findName(
+      other.words[otherRow * Key.Words + Key.NameLow],
+      other.words[otherRow * Key.Words + Key.NameHigh],
+    );
   }
 
   previousNamesake(row: number): number {
-    return this.scan(this.nextInBucket[row], this.words[row * Key.Words + Key.NameLow], this.words[row * Key.Words + Key.NameHigh]);
+    return this.scan(
+      this.nextInBucket[row],
+      this.words[row * Key.Words + Key.NameLow],
+      this.words[row * Key.Words + Key.NameHigh],
+    );
   }
 
   /** The last row with the same name and hash, or `NO_ROW`. */
@@ -121,7 +133,10 @@ export class FunctionKeys {
 
   private scan(from: number, low: number, high: number): number {
     let row = from;
-    while (row !== NO_ROW && (this.words[row * Key.Words + Key.NameLow] !== low || this.words[row * Key.Words + Key.NameHigh] !== high)) {
+    while (
+      row !== NO_ROW &&
+      (this.words[row * Key.Words + Key.NameLow] !== low || this.words[row * Key.Words + Key.NameHigh] !== high)
+    ) {
       row = this.nextInBucket[row];
     }
     return row;
