@@ -24,9 +24,9 @@ export interface ShareResult {
 }
 
 const WORKER_BUNDLE = 'merge-worker.js';
-/** Raw profiles are added as arrays, and the other forms record by record, which is about this much slower. */
+/** Raw profiles are added as arrays, but the other forms are decoded record by record, which is about this much slower. */
 const RECORD_BY_RECORD_COST = 50;
-/** Taking over a thread's sum costs as much as ten inputs of the slower forms, so it must have had twice that many. */
+/** Taking over a thread's sum costs as much as some ten inputs of the slower forms, so it must have had twice that many. */
 const LEAST_SHARE_IN_INPUTS = 20 * RECORD_BY_RECORD_COST;
 /** In raw bytes: about half a second's work. For less, no thread is started unasked. */
 const LEAST_UNASKED_SHARE = 4 * 2 ** 30;

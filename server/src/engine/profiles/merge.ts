@@ -15,7 +15,7 @@ import { readProfiles } from '../formats/instrprof/read';
 import type { FunctionRecord, RecordSet } from '../formats/instrprof/record';
 import type { ValueProfile } from '../formats/instrprof/values';
 import { ProfileSum } from './profile-sum';
-import { addRecord, addValues, haveSameShape, isSaturated, rankValues, weighRecord } from './record-sum';
+import { addRecord, addValues, haveSameShape, haveSameSites, isSaturated, rankValues, weighRecord } from './record-sum';
 import { recordsOf } from './records';
 import { TraceReservoir } from './trace-reservoir';
 
@@ -35,7 +35,7 @@ export interface PartialSum {
   readonly hasLlvm18Bitmaps: boolean | undefined;
 }
 
-/** Runs of one binary with one weight, added as arrays until their records are needed. */
+/** Profiles of one binary with one weight, added as arrays until their records are needed. */
 interface Batch {
   readonly file: string;
   readonly weight: Count;
@@ -69,7 +69,7 @@ export class ProfileMerger {
   add(source: ByteSource, weight: Count = 1): void {
     const parts = readProfiles(source, this.shared).map((profile) => ({
       profile,
-      names: this.batches.get(profile.functions)?.names ?? profile.readNames(),
+      names: this.batchOf(profile)?.names ?? profile.readNames(),
       extras: profile.readExtras(),
     }));
     this.variant = parts.reduce((variant, { profile }) => combineVariants(variant, profile), this.variant);
@@ -141,13 +141,16 @@ export class ProfileMerger {
     values: ProfileExtras['values'],
     weight: Count,
   ): void {
-    const batch = this.batches.get(profile.functions);
-    if (batch?.weight === weight) {
+    const batch = this.batchOf(profile);
+    // Raw profiles of one binary are alike throughout, and the other forms have to be checked.
+    const isRaw = profile.form === 'raw';
+    const isPlain = isRaw || !mayHoldMarkers(profile);
+    if (batch?.weight === weight && isPlain && (isRaw || haveSameValueSites(batch.values, values))) {
       batch.sum.add(profile);
       for (const [row, total] of batch.values) batch.values.set(row, addValues(total, values.get(row)));
       return;
     }
-    if (batch || this.batches.size >= MOST_BATCHES) this.settleAll();
+    if (batch || !isRaw || this.batches.size >= MOST_BATCHES) this.settleAll();
     this.batches.set(profile.functions, {
       file: profile.file,
       weight,
@@ -155,8 +158,13 @@ export class ProfileMerger {
       names,
       values: new Map(values),
     });
-    // Only raw profiles share their tables.
-    if (profile.form !== 'raw') this.settleAll();
+    if (!isPlain) this.settleAll();
+  }
+
+  /** Raw profiles of one binary share their table. Its other profiles have equal ones. */
+  private batchOf({ form, functions }: InstrProfile): Batch | undefined {
+    if (form === 'raw') return this.batches.get(functions);
+    return [...this.batches].find(([table]) => table.equals(functions))?.[1];
   }
 
   private settleAll(): void {
@@ -192,6 +200,17 @@ export function sparse(records: readonly FunctionRecord[]): FunctionRecord[] {
   );
   const names = new Set(ran.map(({ nameHash }) => nameHash));
   return records.filter(({ nameHash }) => names.has(nameHash));
+}
+
+/** A marker's upper word is all ones. Markers cannot be added as counts are. */
+function mayHoldMarkers(profile: InstrProfile): boolean {
+  const words = new Uint32Array(2 * profile.functions.counterTotal);
+  profile.readCounters(words);
+  return words.includes(0xffffffff);
+}
+
+function haveSameValueSites(a: ProfileExtras['values'], b: ProfileExtras['values']): boolean {
+  return a.size === b.size && [...a].every(([row, sites]) => b.has(row) && haveSameSites(sites, b.get(row)));
 }
 
 function combineVariants(known: number | undefined, { file, variant }: Pick<InstrProfile, 'file' | 'variant'>): number {
