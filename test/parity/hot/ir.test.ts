@@ -145,10 +145,21 @@ describe('hot, in steps', () => {
     assert.equal(fs.readFileSync(`${folder}/default.profraw`, 'utf8'), 'mine');
   });
 
+  it('takes the tools from a folder, writes where it is told, and ranks from a threshold', () => {
+    build(folder, 'mkdir bin; for tool in opt clang llvm-profdata; do ln -s "$(command -v $tool-22)" bin/$tool; done');
+    const { stderr } = step(folder, 'profile', 'loops.bc', '--llvm=bin', '-o', 'chosen.bc');
+    assert.match(stderr, /^\+ bin\/opt [^]*\+ bin\/clang [^]*\+ bin\/llvm-profdata /);
+    const { functions } = hot(folder, 'chosen.bc');
+    const large = functions.filter(({ coverage }) => coverage >= 0.2);
+    assert.ok(large.length > 0 && large.length < functions.length);
+    assert.deepEqual(hot(folder, 'chosen.bc', '--threshold=20').functions, large);
+  });
+
   it('instruments and embeds separately, and refuses a profile of another build', () => {
-    step(folder, 'instrument', 'loops.bc', '-o', 'program', '--llvm=22');
+    const { stderr: commands } = step(folder, 'instrument', 'loops.bc', '-o', 'program', '--llvm=22', '--link=-lm');
+    assert.match(commands, /clang-22 .* -lm /);
     build(folder, 'run 1.profraw ./program && run 2.profraw ./program');
-    step(folder, 'embed', 'loops.bc', '1.profraw', '2.profraw', '-o', 'both.ll');
+    step(folder, 'embed', 'loops.bc', '1.profraw', '2.profraw', '-o', 'both.ll', '--llvm=22');
     assert.equal(named(hot(folder, 'both.ll'), 'main').invocations, 2);
 
     build(folder, "sed 's/sink++;/if (n) sink++;/' loops.c | clang-22 -g -c -emit-llvm -xc - -o changed.bc");

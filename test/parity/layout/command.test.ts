@@ -183,6 +183,29 @@ describe('binlens layout', () => {
     assert.equal(layoutsOf(cwd, 'joined.o').Rec.size, 24);
   });
 
+  it('reads the slice that is named', () => {
+    writeFiles(cwd, { 'pointer.c': 'struct P { char c; void *p; } p;' });
+    shell(
+      cwd,
+      `for arch in i386 x86_64; do clang-22 --target=$arch-apple-macos10.13 -g -c pointer.c -o $arch.o; done
+      llvm-lipo-22 -create i386.o x86_64.o -output universal`,
+    );
+    const sizes = ['i386', 'x86_64'].map(
+      (arch) => JSON.parse(layout('universal', 'P', '--json', `--arch=${arch}`).stdout)[0].size,
+    );
+    assert.deepEqual(sizes, [8, 16]);
+  });
+
+  it('looks for the PDB in a debug folder', () => {
+    shell(
+      cwd,
+      `lld-link-22 /debug /nodefaultlib /entry:main /subsystem:console /force:unresolved app.obj /out:far.exe 2>/dev/null
+      mkdir store; mv far.pdb store`,
+    );
+    assert.equal(layout('far.exe', 'Rec').status, 1);
+    assert.match(layout('far.exe', 'Rec', '--debug-file-directory=store').stdout, /^24 bytes, 13 wasted/m);
+  });
+
   it('says what is wrong', () => {
     shell(cwd, `${cc} -g0 -c app.c -o bare.o; ${cc} -gsplit-dwarf -c app.c -o split.o; printf BSJB0000 > net.pdb`);
     for (const [args, message] of [

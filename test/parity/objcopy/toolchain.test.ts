@@ -123,6 +123,13 @@ describe('objcopy and strip in a toolchain', () => {
     succeed(cwd, 'objcopy -g -U parts.a theirs.a', llvm);
     assert.equal(listing('ours.a'), listing('theirs.a'));
     assert.doesNotMatch(listing('ours.a'), /1970/);
+    succeed(cwd, 'strip -g -U parts.a -o stripped.a');
+    assert.equal(listing('stripped.a'), listing('theirs.a'));
+  });
+
+  it('refuse the option for DirectX containers', () => {
+    const cwd = withInputs(['parts.o']);
+    assertRefused(cwd, 'strip --extract-section=DXIL=out parts.o', /--extract-section/);
   });
 
   it('read standard input and write standard output', () => {

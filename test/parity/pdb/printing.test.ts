@@ -22,6 +22,8 @@ describe('pdbutil beside LLVM', () => {
     'dump -type-stats -types -type-ref-stats x86_64.pdb',
     'dump -id-stats -modules -symbols -jmc x86_64.pdb',
     'dump -modules -files -symbols -modi=1 x86_64.pdb i686.pdb',
+    'dump -string-table-details -ids -id-extras -section-contribs -section-headers -section-map x86_64.pdb',
+    'dump -sym-stats -udt-stats x86_64.pdb',
     'bytes -block-range=1-3 -byte-range=20-70 -fpm -stream-data=2:100@12,1,99,1:900 -name-map x86_64.pdb',
     'bytes -ec -files -modi -sc -sm -type-server -syms -chunks -type=0x1001,0x9999 -id=4096 x86_64.pdb',
     'bytes -chunks -split-chunks -mod=0 rare.pdb',
@@ -29,6 +31,8 @@ describe('pdbutil beside LLVM', () => {
     'pdb2yaml -all -minimal i686.pdb',
     'pdb2yaml -no-file-headers rare.pdb',
     'pdb2yaml -pdb-stream -modules rare.pdb',
+    'pdb2yaml -stream-metadata -string-table -pdb-stream -dbi-stream -tpi-stream x86_64.pdb',
+    'pdb2yaml -pdb-stream -ipi-stream -publics-stream -module-syms x86_64.pdb',
     'pdb2yaml -stream-directory -pdb-stream -module-files -subsections=fc,ilines -section-headers x86_64.pdb',
   ];
   for (const line of lines) it(line, () => void check(line));
@@ -48,10 +52,21 @@ describe('pdbutil beside LLVM', () => {
     }
   });
 
+  it("lists the named streams, in the file's order", () => {
+    const [theirs, ours] = [llvm, binlens].map((tool) =>
+      tool('pdbutil', ['dump', '-named-streams', 'x86_64.pdb'], { cwd })
+        .stdout.split(/\n(?= {2}\/)|\n+$/)
+        .sort(),
+    );
+    assert.ok(theirs.length > 2);
+    assert.deepEqual(ours, theirs);
+  });
+
   it('exports a stream by name or by number', () => {
     for (const stream of ['/names', '2']) {
-      llvm('pdbutil', ['export', `-stream=${stream}`, '-out=theirs', 'x86_64.pdb'], { cwd });
-      assert.equal(binlens('pdbutil', ['export', `-stream=${stream}`, '-out=ours', 'x86_64.pdb'], { cwd }).status, 0);
+      const flags = [`-stream=${stream}`, ...(stream === '2' ? [] : ['-name']), 'x86_64.pdb'];
+      llvm('pdbutil', ['export', '-out=theirs', ...flags], { cwd });
+      assert.equal(binlens('pdbutil', ['export', '-out=ours', ...flags], { cwd }).status, 0);
       assert.deepEqual(fs.readFileSync(`${cwd}/ours`), fs.readFileSync(`${cwd}/theirs`));
     }
   });
@@ -90,6 +105,7 @@ describe('pdbutil beside LLVM', () => {
       ['bytes -block-range=5-2', /ends before it starts/],
       ['bytes -byte-range=0-99999999', /reaches past/],
       ['export -stream=/absent -out=x', /no stream named '\/absent'/],
+      ['export -name -stream=2 -out=x', /no stream named '2'/],
       ['merge', /at least 2/],
     ];
     for (const [line, message] of cases) {

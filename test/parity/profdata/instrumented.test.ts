@@ -1,11 +1,9 @@
 import assert from 'node:assert/strict';
-import { execFile } from 'node:child_process';
 import { once } from 'node:events';
 import fs from 'node:fs';
 import http from 'node:http';
-import { promisify } from 'node:util';
 import { readProfileFile } from '../../../server/src/engine/profiles/records';
-import { assertSameAsLlvm, binlens, CLI, llvm, shell } from '../../support/commands';
+import { assertSameAsLlvm, binlens, binlensInBackground, llvm, shell } from '../../support/commands';
 import { assertSurvivesDamage } from '../../support/damage';
 import { profiledProgram, textProfile } from '../../support/profiles';
 import { LLVM, needs } from '../../support/requirements';
@@ -36,6 +34,7 @@ describe('profdata on instrumentation profiles', () => {
     for (const line of [
       '1.profraw 2.profraw',
       '-f list both --sparse',
+      '--sample --instr both both --extbinary',
       'both -r renames --no-function=sides --temporal-profile-max-trace-length=2',
     ]) {
       it(`writes the same bytes for merge ${line}`, () => mergesAlike(line));
@@ -51,6 +50,19 @@ describe('profdata on instrumentation profiles', () => {
     ]) {
       it(`prints the same for ${line}`, () => void same(line));
     }
+
+    for (const line of ['show --instr --all-functions both', 'overlap --instr 1.profraw 2.profraw']) {
+      it(`writes the same file for ${line}`, () => {
+        succeed(llvm, `${line} -o theirs.txt`);
+        assert.equal(succeed(binlens, `${line} -o ours.txt`), '');
+        assert.equal(fs.readFileSync(`${cwd}/ours.txt`, 'latin1'), fs.readFileSync(`${cwd}/theirs.txt`, 'latin1'));
+      });
+    }
+
+    it('scores an order on the traces that it holds back', () => {
+      const [theirs, ours] = [llvm, binlens].map((tool) => succeed(tool, 'order both --num-test-traces=1'));
+      assert.equal(/^# Total area.*/m.exec(ours)[0], /^# Total area.*/m.exec(theirs)[0]);
+    });
 
     it('gives clang the same IR, with call targets', () => {
       mergesAlike('1.profraw 2.profraw');
@@ -92,6 +104,12 @@ describe('profdata on instrumentation profiles', () => {
       for (const flag of ['', ' --showcs']) same(`show --all-functions --counts ours${flag}`);
     });
 
+    it('compares context-sensitive counts alone', () => {
+      const cs = (counts) => textProfile(':csir\n', ['g', 2n ** 60n + 5n, counts]);
+      writeFiles(cwd, { base: cs([400, 600]), test: cs([60000, 40000]) });
+      assert.match(same('overlap --cs base test'), /overlap: 80\.000%/);
+    });
+
     it('reports mismatched and new functions in overlap', () => {
       writeFiles(cwd, {
         base: textProfile('', ['f', 1, [400, 600]], ['g', 1, [5]], ['h', 1, [5]], ['old', 1, [3]]),
@@ -118,6 +136,7 @@ describe('profdata on instrumentation profiles', () => {
         const line = `--supplement-instr-with-sample=samples --suppl-min-size-threshold=2 counts${flags}`;
         mergesAlike(line);
         assert.match(same('show --all-functions --counts ours'), /PseudoHot/);
+        assert.match(same('merge --text ours theirs'), /^18446744073709551615$/m);
       });
     }
   });
@@ -147,13 +166,32 @@ describe('profdata on instrumentation profiles', () => {
     }
   });
 
+  it('names only so many incomplete records', () => {
+    cwd = profiledProgram('-g -fprofile-generate -mllvm -disable-vp -mllvm -profile-correlate=debug-info');
+    // The functions with the first hash lose the annotation that holds it.
+    shell(
+      cwd,
+      `flags='-fno-rtti -fno-exceptions -fprofile-generate'
+      clang++-22 $flags -g -mllvm -disable-vp -mllvm -profile-correlate=debug-info -S -emit-llvm shapes.cpp -o - |
+        awk '/"CFG Hash"/ && n++ < 1 { sub("CFG Hash", "Other") } { print }' | llc-22 -relocation-model=pic -filetype=obj -o bad.o
+      clang++-22 $flags -nostdlib++ --ld-path=ld.lld-22 bad.o -o bad; LLVM_PROFILE_FILE=bad.profraw ./bad`,
+    );
+    for (const line of ['show', 'merge --text bad.profraw']) {
+      const args = `${line} --debug-info=bad --max-debug-info-correlation-warnings=1`.split(' ');
+      const [theirs, ours] = [llvm, binlens].map((tool) => tool('profdata', args, { cwd }));
+      assert.equal(ours.stdout, theirs.stdout);
+      const [, suppressed] = /Suppressed (\d+) additional/.exec(theirs.stderr);
+      assert.match(ours.stderr, new RegExp(`^.*warning.*\n.*: ${suppressed} more records are incomplete\n$`));
+    }
+  });
+
   it('downloads the binary from debuginfod', async () => {
     cwd = profiledProgram('-fprofile-instr-generate -mllvm -profile-correlate=binary');
     const server = http.createServer((_, response) => response.end(fs.readFileSync(`${cwd}/app`)));
     await once(server.listen(0, '127.0.0.1'), 'listening');
     const env = { DEBUGINFOD_URLS: `http://127.0.0.1:${server.address().port}`, DEBUGINFOD_CACHE_PATH: `${cwd}/cache` };
-    const args = [CLI, 'profdata', 'merge', '--text', '--debuginfod', '--correlate=binary', '1.profraw'];
-    const { stdout } = await promisify(execFile)(process.execPath, args, { cwd, env }).finally(() => server.close());
+    const args = ['merge', '--text', '--debuginfod', '--correlate=binary', '1.profraw'];
+    const { stdout } = await binlensInBackground('profdata', args, { cwd, env }).finally(() => server.close());
     assert.equal(stdout, succeed(llvm, 'merge --text --binary-file=app 1.profraw'));
   });
 

@@ -28,7 +28,7 @@ describe('profdata on sample profiles', () => {
     'lines.prof --binary',
     'lines.prof --use-md5 --gen-partial-profile',
     'lines.prof --compress-all-sections --prof-sym-list=symbols',
-    'lines.prof --split-layout',
+    'lines.prof --binary --extbinary --split-layout',
     'probes.prof',
     'contexts.prof',
     'contexts.prof --use-md5',
@@ -40,7 +40,7 @@ describe('profdata on sample profiles', () => {
       const show = (file) =>
         llvm('profdata', ['show', '--sample', '--detailed-summary', '--show-prof-sym-list', file], { cwd }).stdout;
       assert.equal(show('ours'), show('theirs'));
-      if (!line.includes('--binary')) same('show --sample --show-sec-info-only ours');
+      if (!line.endsWith('--binary')) same('show --sample --show-sec-info-only ours');
     });
   }
 
@@ -56,12 +56,25 @@ describe('profdata on sample profiles', () => {
     'merge --text cold --sample-merge-cold-context --sample-trim-cold-context',
     'show lines.prof --hot-func-list --detailed-summary',
     'show lines.prof --show-format=json',
+    'show probes.prof --json',
     'show lines.prof --function=leaf',
     'show probes.prof',
     'show contexts.prof --topn=2',
   ]) {
     it(`prints the same for ${line}`, () => void same(`${line} --sample`));
   }
+
+  it("drops the inputs' symbol lists when asked", () => {
+    merge(llvm, 'lines.prof --prof-sym-list=symbols -o listed');
+    const listAfter = (tool, flags) => {
+      merge(tool, `listed ${flags}-o copy`);
+      return llvm('profdata', ['show', '--sample', '--show-prof-sym-list', 'copy'], { cwd }).stdout;
+    };
+    assert.match(listAfter(binlens, ''), /alpha/);
+    const expected = listAfter(llvm, '--drop-profile-symbol-list ');
+    assert.doesNotMatch(expected, /alpha/);
+    assert.equal(listAfter(binlens, '--drop-profile-symbol-list '), expected);
+  });
 
   it('gives clang the same IR', () => {
     merge(llvm, 'lines.prof lines.prof --use-md5 -o theirs');
