@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { binlens, shell } from '../../support/commands';
+import { pageOf } from '../../support/editors';
 import { Server } from '../../support/lsp';
 import { needs } from '../../support/requirements';
 import { scratch } from '../../support/scratch';
@@ -33,6 +34,11 @@ describe('heat from a sample profile', () => {
         [6, 0.25],
       ]);
       assert.deepEqual(await server.problems(), []);
+      const page = pageOf(server, { file: `${cwd}/a.profdata` });
+      const lineOf = (line) => ({ kind: 'source', file: `${cwd}/a.c`, line: line - 1 });
+      assert.deepEqual(await page.act('functions', 'source', 0), lineOf(5));
+      assert.deepEqual(await page.act({ name: 'lines', argument: '0' }, 'source', 1), lineOf(6));
+      assert.deepEqual(await page.act({ name: 'lines', argument: '0' }, 'source', 2), lineOf(3));
       assert.match(binlens('hot', ['a', 'a.profdata'], { cwd }).stdout, /Share +Total +Self +Unfollowed/);
       const { functions } = JSON.parse(binlens('hot', ['a', 'a.profdata', '--json'], { cwd }).stdout);
       assert.deepEqual(
@@ -48,7 +54,9 @@ describe('heat from a sample profile', () => {
   it('says when no binary has its functions', async () => {
     const cwd = scratch({ 'a.c': SOURCE, 'a.prof': 'other:5:1\n 1: 5\n' });
     shell(cwd, 'clang-22 -g a.c -o a');
-    const { problems } = await (await Server.start(cwd)).request('binlens/hotSpots');
+    const server = await Server.start(cwd);
+    await assert.rejects(pageOf(server, { file: `${cwd}/a.prof` }).act('functions', 'source', 0), /No binary in the/);
+    const { problems } = await server.request('binlens/hotSpots');
     assert.match(problems[0], /a\.prof: no binary in the workspace has its functions/);
   });
 });

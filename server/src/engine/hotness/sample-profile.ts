@@ -11,6 +11,20 @@ const UNVERIFIED =
 const PROBES = 'A pseudo-probe profile has no lines, so it ranks functions alone.';
 /** Offsets are stored in 16 bits, so those of lines above their function wrap around. */
 const OFFSET_BITS = 16;
+const MOST_FUNCTIONS = 0.5;
+
+/** Of the binaries that define most of a profile's functions, the one that defines most. */
+export function bestSampled(modules: Iterable<Module>, profile: SampleProfile): SampledBinary | undefined {
+  let best: { binary: SampledBinary; merit: number } | undefined;
+  for (const module of modules) {
+    const binary = new SampledBinary(module, profile);
+    const likeness = binary.likeness();
+    if (likeness <= MOST_FUNCTIONS) continue;
+    const merit = likeness + (module.debugInfo ? 1 : 0);
+    if (merit > (best?.merit ?? 0)) best = { binary, merit };
+  }
+  return best?.binary;
+}
 
 /** A profile and a binary that it may be from. */
 export class SampledBinary {
@@ -20,7 +34,7 @@ export class SampledBinary {
   private readonly places = new Map<ByteString, Place>();
 
   constructor(
-    private readonly module: Module,
+    readonly module: Module,
     private readonly profile: SampleProfile,
   ) {
     const isHashed = profile.traits.has('hashed');
@@ -48,16 +62,12 @@ export class SampledBinary {
         if (!copies.has(samples.name)) copies.set(samples.name, []);
         copies.get(samples.name)!.push(samples);
       }
-      this.locate(top.callers.at(0)?.name ?? top.name, all);
-      this.locate(top.name, all);
+      this.locateIn(top, all);
     }
     const heats = [...copies].map(([name, all]): FunctionHeat => {
       const place = this.places.get(name);
       const lines = lineSamples(all).map(([offset, work]) => ({
-        place:
-          place && !traits.has('probes')
-            ? { ...place, line: place.line + ((offset << OFFSET_BITS) >> OFFSET_BITS) }
-            : place,
+        place: place && this.lineOf(place, offset),
         work,
       }));
       return {
@@ -73,6 +83,23 @@ export class SampledBinary {
       'samples',
       [traits.has('probes') ? PROBES : UNVERIFIED, ...absence],
     );
+  }
+
+  /** The start of `top`, or a line of it or of a function that is inlined in it. */
+  placeOf(top: FunctionSamples, owner = top, offset = 0): Place | undefined {
+    this.locateIn(top, [owner]);
+    const start = this.places.get(owner.name);
+    return start && this.lineOf(start, offset);
+  }
+
+  private lineOf(start: Place, offset: number): Place {
+    if (this.profile.traits.has('probes')) return start;
+    return { ...start, line: start.line + ((offset << OFFSET_BITS) >> OFFSET_BITS) };
+  }
+
+  private locateIn(top: FunctionSamples, wanted: readonly FunctionSamples[]): void {
+    this.locate(top.callers.at(0)?.name ?? top.name, wanted);
+    this.locate(top.name, wanted);
   }
 
   private nameOf(spelled: ByteString): ByteString {

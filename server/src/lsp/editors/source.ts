@@ -18,7 +18,7 @@ export async function sourceEffect(
   place: Declaration | undefined,
   absence = 'The debug info has no line for this.',
 ): Promise<Effect> {
-  if (!place?.file || place.line === 0) throw new Refusal(absence);
+  if (!place?.file || place.line <= 0) throw new Refusal(absence);
   const recorded = toText(place.file);
   const file = await localSource(context, recorded);
   if (file === undefined)

@@ -15,7 +15,7 @@ import { isInstrumented, programOfCounters, recordedKeys } from '../../engine/ho
 import { programOfIr } from '../../engine/hotness/ir/program';
 import { programOfBinary, programOfLines } from '../../engine/hotness/native/program';
 import type { Program } from '../../engine/hotness/program';
-import { SampledBinary } from '../../engine/hotness/sample-profile';
+import { bestSampled } from '../../engine/hotness/sample-profile';
 import { addToSums, type ProfileSum } from '../../engine/profiles/profile-sum';
 import { Module } from '../../engine/symbolize/module';
 import { disk } from '../../host/disk';
@@ -32,7 +32,6 @@ export interface Misfit {
 
 /** Below this share of names in common, one such as `main` is a coincidence. */
 const SAME_PROGRAM = 0.4;
-const MOST_FUNCTIONS = 0.5;
 
 /** A binary built for coverage, or with `-fprofile-generate`. */
 export class ProfiledBinary {
@@ -87,21 +86,13 @@ export class ProfiledBinary {
   }
 }
 
-/** Of the binaries that define most of a sample profile's functions, the one that defines most. */
 export function sampledAmong(
   modules: Iterable<Module>,
   profile: SampleProfile,
 ): { path: string; program(sources: BuiltSources): Promise<Program> } | undefined {
-  let best: { path: string; binary: SampledBinary; merit: number } | undefined;
-  for (const module of modules) {
-    const binary = new SampledBinary(module, profile);
-    const likeness = binary.likeness();
-    if (likeness <= MOST_FUNCTIONS) continue;
-    const merit = likeness + (module.debugInfo ? 1 : 0);
-    if (merit > (best?.merit ?? 0)) best = { path: module.path, binary, merit };
-  }
-  if (!best) return undefined;
-  const { path, binary } = best;
+  const binary = bestSampled(modules, profile);
+  if (!binary) return undefined;
+  const { path } = binary.module;
   return {
     path,
     async program(sources) {

@@ -14,10 +14,10 @@ import { hasProfile } from '../../engine/hotness/ir/program';
 import type { Program } from '../../engine/hotness/program';
 import { rank } from '../../engine/hotness/rank';
 import type { Measures } from '../../engine/hotness/ranking';
-import { Module } from '../../engine/symbolize/module';
 import { disk } from '../../host/disk';
 import { BuiltSources, type SourceSearch } from './built-sources';
 import { type Job, type JobResult, type RankedProgram, SMALLEST_SHARE } from './jobs';
+import { linkedAmong } from './linked';
 import { ProfiledBinary, programOfIrFile, programOfLineData, sampledAmong } from './programs';
 
 /** Bitcode holds this as plain bytes too, so most IR is passed over without being decoded. */
@@ -72,13 +72,6 @@ async function run(job: Job, problems: string[]): Promise<RankedProgram[]> {
         },
       ];
     }
-  }
-}
-
-function* linkedAmong(paths: readonly string[]): Generator<Module> {
-  for (const path of paths) {
-    const module = attempt(() => new Module(path, disk));
-    if (!(module instanceof InputError) && module.object.kind !== 'relocatable') yield module;
   }
 }
 

@@ -74,6 +74,13 @@ export class WorkspaceHotness {
     }));
   }
 
+  /** The files that a sample profile, or one of `-fprofile-generate`, may be from. */
+  candidates(): string[] {
+    return [...this.around.artifacts.files.values()].flatMap((artifact) =>
+      isOfInterest(artifact) ? [] : artifact.path,
+    );
+  }
+
   dispose(): void {
     this.isDisposed = true;
     this.thread?.end();
@@ -112,9 +119,7 @@ export class WorkspaceHotness {
     const sampled = artifacts.all().flatMap(({ path, isSampled }) => (isSampled ? path : []));
     this.seeksBinaries = profiles.length + sampled.length > 0;
     if (this.seeksBinaries) {
-      const candidates = [...artifacts.files.values()].flatMap((artifact) =>
-        isOfInterest(artifact) ? [] : artifact.path,
-      );
+      const candidates = this.candidates();
       if (profiles.length > 0) add({ kind: 'counters', profiles, candidates }, [...profiles, ...candidates]);
       for (const profile of sampled) add({ kind: 'samples', profile, candidates }, [profile, ...candidates]);
     }

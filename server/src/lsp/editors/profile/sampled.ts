@@ -1,3 +1,4 @@
+import { basename } from 'node:path';
 import { estimateEntries } from '../../../engine/formats/sampleprof/arithmetic';
 import {
   framesOf,
@@ -7,27 +8,46 @@ import {
   sortedTargets,
 } from '../../../engine/formats/sampleprof/profile';
 import { readSampleProfile } from '../../../engine/formats/sampleprof/read';
-import type { Options } from '../../../protocol/editors';
+import { bestSampled, type SampledBinary } from '../../../engine/hotness/sample-profile';
+import type { Effect, Options } from '../../../protocol/editors';
+import { linkedAmong } from '../../../workspace/hotness/linked';
 import { type EditorContext, type EditorModel, type Table, tableOf } from '../model';
 import { Names } from '../names';
+import { SOURCE_ACTION, sourceEffect } from '../source';
 import { roundedSize } from '../wording';
 import { countColumn, percentText } from './columns';
 
-export function sampledModel({ source }: EditorContext): EditorModel {
+type GoToSource = (...place: Parameters<SampledBinary['placeOf']>) => Promise<Effect>;
+
+export function sampledModel(context: EditorContext): EditorModel {
+  const { source } = context;
   const profile = readSampleProfile(source);
   const functions = hottestFirst(profile);
   const names = new Names();
+  // Looked for each time, since a build may have replaced it.
+  const goToSource: GoToSource = async (...place) => {
+    const binary = bestSampled(linkedAmong((await context.session.workspace()).hotness.candidates()), profile);
+    const absence = binary
+      ? `${basename(binary.module.path)} has no line for this function. Build it with -g.`
+      : "No binary in the workspace has most of this profile's functions.";
+    return sourceEffect(context, binary?.placeOf(...place), absence);
+  };
   return {
     summary: ['sample profile', ...profile.traits, roundedSize(source.size)],
     tabs: [{ label: 'Functions', view: { name: 'functions' }, count: functions.length }],
     views: {
-      functions: (options) => functionsTable(functions, names, options),
-      lines: (_, row) => linesTable(functions.at(Number(row)), names),
+      functions: (options) => functionsTable(functions, names, options, goToSource),
+      lines: (_, row) => linesTable(functions.at(Number(row)), names, goToSource),
     },
   };
 }
 
-function functionsTable(functions: readonly FunctionSamples[], names: Names, options: Options): Table {
+function functionsTable(
+  functions: readonly FunctionSamples[],
+  names: Names,
+  options: Options,
+  goToSource: GoToSource,
+): Table {
   const { control, spell } = names.spelling(options);
   const whole = functions.reduce((sum, { total }) => sum + Number(total), 0) || 1;
   const label = (samples: FunctionSamples): string =>
@@ -43,6 +63,7 @@ function functionsTable(functions: readonly FunctionSamples[], names: Names, opt
       { title: 'Share', type: 'number', value: ({ total }) => Number(total) / whole, format: percentText },
       { title: 'At entry', type: 'number', value: (samples) => samples.head || estimateEntries(samples) },
     ],
+    actions: [{ ...SOURCE_ACTION, run: ([samples]) => goToSource(samples) }],
     keywords: ({ name }) => name,
     detail: (samples) => ({
       title: label(samples),
@@ -51,12 +72,18 @@ function functionsTable(functions: readonly FunctionSamples[], names: Names, opt
   });
 }
 
-function linesTable(top: FunctionSamples | undefined, names: Names): Table {
-  const rows: { place: string; samples: bigint; targets: string }[] = [];
+function linesTable(top: FunctionSamples | undefined, names: Names, goToSource: GoToSource): Table {
+  const rows: { place: string; samples: bigint; targets: string; owner: FunctionSamples; offset: number }[] = [];
   const visit = (owner: FunctionSamples, path: string): void => {
     for (const line of owner.sortedLines()) {
       const targets = sortedTargets(line).map(([name, count]) => `${names.readable(name)}: ${count}`);
-      rows.push({ place: `${path}+${locationText(line)}`, samples: line.samples, targets: targets.join(', ') });
+      rows.push({
+        place: `${path}+${locationText(line)}`,
+        samples: line.samples,
+        targets: targets.join(', '),
+        owner,
+        offset: line.offset,
+      });
     }
     for (const { callee, ...at } of owner.sortedInlined())
       visit(callee, `${path}+${locationText(at)} › ${names.readable(callee.name)} `);
@@ -69,5 +96,6 @@ function linesTable(top: FunctionSamples | undefined, names: Names): Table {
       countColumn('Samples', rows, ({ samples }) => samples),
       { title: 'Call targets', type: 'code', grows: true, value: ({ targets }) => targets },
     ],
+    actions: [{ ...SOURCE_ACTION, run: ([{ owner, offset }]) => goToSource(top!, owner, offset) }],
   });
 }
