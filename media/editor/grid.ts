@@ -151,7 +151,7 @@ export class Grid extends Component {
   private row(position: number, row: Row | undefined): TemplateResult {
     return html`<div
       id=${this.rowId + position}
-      class="row ${position === this.selected.cursor ? 'cursor' : ''}"
+      class="row ${position % 2 ? 'odd' : ''} ${position === this.selected.cursor ? 'cursor' : ''}"
       role="row"
       aria-rowindex=${position + 2}
       aria-selected=${contains(this.selected.selection, position)}
@@ -169,13 +169,14 @@ export class Grid extends Component {
       event.stopPropagation();
       this.emit('follow', { action, position });
     };
+    const content = style === 'path' ? html`<bdi>${text}</bdi>` : text;
     return html`<div
       class="cell ${style} ${tone ?? ''} ${bar ? 'bar' : ''}"
       role="gridcell"
-      .style=${bar ? `--share: ${100 * bar}%` : ''}
+      .style=${bar ? `--share: ${bar}` : ''}
       @mouseenter=${showWholeText}
     >
-      ${action && text ? html`<a @click=${follow}>${text}</a>` : html`<span>${text}</span>`}
+      ${action && text ? html`<a @click=${follow}>${text}</a>` : html`<span>${content}</span>`}
     </div>`;
   }
 

@@ -28,7 +28,7 @@ export class EditorShell extends Component {
     if (page.kind === 'notice') return this.notice(page);
     return html`<header>
         <h1 title=${page.title}>${page.title}</h1>
-        <span class="summary">${page.summary.join(' · ')}</span>
+        <span class="summary" title=${page.summary.join(' · ')}>${page.summary.join(' · ')}</span>
         <span class="tools">
           ${controls(page.controls, (options) => setPageOptions(options))}
           ${page.actions.map((action) => button({ ...action, labelled: true }, () => this.act(action.id)))}

@@ -2,7 +2,7 @@ import { hierarchy, type HierarchyRectangularNode, treemap } from 'd3-hierarchy'
 import { html, nothing, type PropertyValues, type TemplateResult } from 'lit';
 import { customElement, property, state } from 'lit/decorators.js';
 import type { EditorRequests, TreemapView, TreeNode, ViewName } from '../../server/src/protocol/editors';
-import { grouped, roundedSize } from '../../server/src/protocol/wording';
+import { counted, roundedSize } from '../../server/src/protocol/wording';
 import { Component } from './component';
 import { ask, recall, remember, reportFailure } from './host';
 import { button, type Drawn, icon } from './parts';
@@ -60,8 +60,9 @@ export class Treemap extends Component {
   }
 
   private measure({ size }: TreeNode): string {
-    const share = this.shown!.total > 0 ? (100 * size) / this.shown!.total : 100;
-    return `${grouped(size)} bytes, ${share < 0.1 ? 'under 0.1' : Number(share.toFixed(1))}% of all`;
+    if (size === this.shown!.total) return counted(size, 'byte');
+    const share = (100 * size) / this.shown!.total;
+    return `${counted(size, 'byte')}, ${share < 0.1 ? 'under 0.1' : Number(share.toFixed(1))}% of all`;
   }
 
   private tiles(node: TreeNode): Drawn[] {

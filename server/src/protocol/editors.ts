@@ -109,7 +109,7 @@ export interface FactsView extends ViewBase {
 
 export interface ColumnHeader {
   readonly title: string;
-  readonly style: 'text' | 'code' | 'number';
+  readonly style: 'text' | 'code' | 'path' | 'number';
   /** In characters. */
   readonly width: number;
   readonly grows?: boolean;

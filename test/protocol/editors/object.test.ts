@@ -36,6 +36,15 @@ describe('the object editor', () => {
       assert.deepEqual([facts['RAM: bss'], facts.RAM, facts['Reserved: .heap']].map(number), [256, 260, 32768 - 260]);
     });
 
+    it('measures firmware by what reaches the device', async () => {
+      const page = open('firmware.elf');
+      const { summary, tabs } = await page.page();
+      assert.equal(summary.at(-1), '260 bytes of RAM');
+      assert.ok(!column(tabs, 'label').includes('Imports'));
+      const { node } = await page.tree('size');
+      assert.deepEqual(column(node.children, 'name').sort(), ['.bss', '.data', '.heap', '.text']);
+    });
+
     it('shows the slice that is picked', async () => {
       const [picker] = (await open('universal.o').page()).controls;
       assert.deepEqual(column(picker.choices, 'value').sort(), ['arm64', 'x86_64']);
@@ -239,7 +248,7 @@ describe('the object editor', () => {
         'firmware.elf',
       ]) {
         for (const group of ['section', 'namespace', 'unit']) {
-          const { node } = await open(file).tree({ name: 'size', options: { group } });
+          const { node } = await open(file).tree({ name: 'size', options: { group, measure: 'file' } });
           assert.equal(node.size, fs.statSync(`${cwd}/${file}`).size, file);
           assertAddsUp(node);
         }

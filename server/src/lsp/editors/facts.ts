@@ -11,7 +11,7 @@ export class Facts {
     const facts = readers.flatMap((read) => {
       const found = attempt(read);
       if (!(found instanceof InputError)) return found ?? [];
-      this.problems.add(found.detail);
+      this.problems.add(`Part of this file cannot be read: ${found.detail}`);
       return [];
     });
     if (facts.length > 0) this.groups.push({ title, facts });

@@ -45,8 +45,11 @@ export type Value = string | number | bigint | undefined;
 
 export interface Column<Item = number> {
   readonly title: string;
-  /** `code` is text in the editor's font. `address` and `number` sort by value; only `number` is not searched. */
-  readonly type: 'text' | 'code' | 'address' | 'number';
+  /**
+   * `code` is text in the editor's font, and `path` the same, cut short at its start. `address` and `number` sort by
+   * value; only `number` is not searched.
+   */
+  readonly type: 'text' | 'code' | 'path' | 'address' | 'number';
   value(item: Item): Value;
   /** In place of the type's own way of writing a number. */
   format?(value: number | bigint): string;

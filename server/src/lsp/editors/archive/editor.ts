@@ -30,7 +30,7 @@ export const archiveEditor: Editor = {
         counted(entries.length, 'member'),
         ...(target.copy ? [] : [roundedSize(source.size)]),
       ],
-      problems: archive.damage ? [`The members from here on cannot be read: ${archive.damage.detail}`] : [],
+      problems: archive.damage ? [`What follows the members listed cannot be read: ${archive.damage.detail}`] : [],
       actions: isEditable
         ? [{ id: 'add', label: 'Add Files…', icon: 'add', run: () => editEffect({ kind: 'add' }) }]
         : [],

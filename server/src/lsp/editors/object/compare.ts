@@ -18,7 +18,7 @@ export function compareTable(subject: Subject, options: Options, baseline: strin
     ['symbol', 'symbol'],
     ['section', 'section'],
   ]);
-  const measure = measureControl(options);
+  const measure = measureControl(subject, options);
   const unchanged = checkBox(options, 'unchanged', 'Unchanged', 'Also list what kept its size');
   const other = openObject(resolveTarget(counterpart(subject.context.target, baseline)).source);
   const [before, after] = [other, subject.file].map((file) => sizeParts(file, measure.value));

@@ -1,5 +1,4 @@
 import { attempt, InputError } from '../../../engine/bytes/error';
-import type { ObjectFile } from '../../../engine/formats/object-file';
 import { openTypes } from '../../../engine/layout/open';
 import { identify, openObject } from '../../../engine/objects/open';
 import { COMPARE_COMMAND, type Tab } from '../../../protocol/editors';
@@ -22,11 +21,15 @@ export const objectEditor: Editor = {
     const file = openObject(context.source);
     const subject = new Subject(file, context);
     const kind = attempt(() => kindLabel(file));
+    const { firmware } = subject;
+    const sizes = firmware
+      ? [`${roundedSize(firmware.flash)} of flash`, `${roundedSize(firmware.ram)} of RAM`]
+      : [roundedSize(file.source.size)];
     const baseline = context.target.options?.baseline;
     return {
-      summary: [file.formatName, ...(kind instanceof InputError ? [] : [kind]), roundedSize(file.source.size)],
+      summary: [file.formatName, ...(kind instanceof InputError ? [] : [kind]), ...sizes],
       tabs: [
-        ...tabsOf(file),
+        ...tabsOf(subject),
         ...(typeof baseline === 'string' ? [{ label: 'Compare', view: { name: 'compare', argument: baseline } }] : []),
       ],
       actions: [
@@ -59,19 +62,20 @@ export const objectEditor: Editor = {
 };
 
 /** A part that cannot be read keeps its tab, which then says why. */
-function tabsOf(file: ObjectFile): Tab[] {
+function tabsOf({ file, firmware }: Subject): Tab[] {
   const has = (test: () => boolean): boolean => attempt(test) !== false;
   const hasSections = has(() => file.sections().length > 0);
   const hasSegments = has(() => file.segments().length > 0);
-  const isLinked = file.format === 'wasm' || has(() => file.kind === 'executable' || file.kind === 'library');
+  const isLoaded =
+    file.format === 'wasm' || (!firmware && has(() => file.kind === 'executable' || file.kind === 'library'));
   const shown = {
     Overview: true,
     Sections: hasSections,
     Segments: hasSegments,
     Symbols: true,
     Relocations: hasSections || hasSegments,
-    Imports: isLinked || file.format === 'coff-import',
-    Exports: isLinked,
+    Imports: isLoaded || file.format === 'coff-import',
+    Exports: isLoaded,
     Types: has(() => debugInfo(file)?.value !== 'none' && hasSections),
     Size: hasSections,
     Hex: true,

@@ -37,7 +37,7 @@ export function overview(file: ObjectFile): FactsView {
       () => entry(file),
     )
     .group('Flash and RAM', () => firmware(file))
-    .group('Section totals', () => totals(file))
+    .group('Totals, as size counts them', () => totals(file))
     .group(
       'Contents',
       () => symbols(file),

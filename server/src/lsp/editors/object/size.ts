@@ -8,8 +8,9 @@ import { dropDown } from '../controls';
 import type { Tree, Treemap } from '../model';
 import type { Subject } from './subject';
 
-export function measureControl(options: Options): Control & { value: Measure } {
-  return dropDown(options, 'measure', 'Bytes in', [
+/** Firmware starts at memory: most of its file is debug info, which never reaches the device. */
+export function measureControl({ firmware }: Subject, options: Options): Control & { value: Measure } {
+  return dropDown({ measure: firmware ? 'memory' : 'file', ...options }, 'measure', 'Bytes in', [
     ['file', 'the file'],
     ['memory', 'memory'],
   ]);
@@ -17,7 +18,7 @@ export function measureControl(options: Options): Control & { value: Measure } {
 
 export async function sizeTreemap(subject: Subject, options: Options): Promise<Treemap> {
   const { file, names } = subject;
-  const measure = measureControl(options);
+  const measure = measureControl(subject, options);
   const grouping = dropDown<string>(options, 'group', 'Group by', [
     ['section', 'section'],
     ['namespace', 'namespace'],

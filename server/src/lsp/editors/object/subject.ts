@@ -1,9 +1,11 @@
 import { toText } from '../../../engine/bytes/byte-string';
 import type { ObjectFile, Section } from '../../../engine/formats/object-file';
 import type { SymbolTable } from '../../../engine/formats/symbol-table';
+import { type FirmwareTotals, firmwareTotals } from '../../../engine/objects/firmware';
 import { type Extent, SymbolExtents } from '../../../engine/objects/symbol-extents';
 import { Module } from '../../../engine/symbolize/module';
 import { disk } from '../../../host/disk';
+import { orBlank } from '../cells';
 import type { Column, EditorContext, Value } from '../model';
 import { Names } from '../names';
 import { hex } from '../wording';
@@ -11,13 +13,17 @@ import { hex } from '../wording';
 /** The object file that an editor shows, and what its views share. */
 export class Subject {
   readonly names = new Names();
+  /** Undefined for any other file, and for one too damaged to tell. */
+  readonly firmware: FirmwareTotals | undefined;
   private readonly extents = new Map<SymbolTable, SymbolExtents>();
   private opened: Module | undefined;
 
   constructor(
     readonly file: ObjectFile,
     readonly context: EditorContext,
-  ) {}
+  ) {
+    this.firmware = orBlank(() => firmwareTotals(file));
+  }
 
   /** Its debug info, which is looked for on first use. */
   get module(): Module {

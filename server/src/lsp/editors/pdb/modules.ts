@@ -18,8 +18,8 @@ export function modulesTable({ pdb }: Subject): Table {
   return tableOf(modules, {
     noun: 'module',
     columns: [
-      { title: 'Name', type: 'code', grows: true, value: ({ name }) => toText(name) },
-      { title: 'Library', type: 'code', value: libraryOf },
+      { title: 'Name', type: 'path', grows: true, value: ({ name }) => toText(name) },
+      { title: 'Library', type: 'path', value: libraryOf },
       { title: 'Code', type: 'number', peak, value: ({ index }) => code?.[index] },
       { title: 'Data', type: 'number', value: ({ index }) => data?.[index] },
       { title: 'Files', type: 'number', value: ({ fileCount }) => fileCount },
@@ -44,7 +44,7 @@ export function filesTable(subject: Subject, module: string): Table {
   return tableOf([...users.keys()], {
     noun: 'file',
     empty: `This ${module === '' ? 'PDB' : 'module'} has no line information.`,
-    columns: [{ title: 'Path', type: 'code', grows: true, value: toText }, last],
+    columns: [{ title: 'Path', type: 'path', grows: true, value: toText }, last],
     actions: [{ ...SOURCE_ACTION, run: ([file]) => sourceEffect(context, { file, line: 1 }) }],
   });
 }
