@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Rebuilds build/duration_test and runs it, which writes build/duration_test.profraw. CC chooses the clang.
+# Rebuilds build/duration_test and runs it, which writes build/duration_test.profraw. CC chooses the clang, and arguments go to it.
 set -euo pipefail
 cd -P "$(dirname "$0")"
 
@@ -8,5 +8,5 @@ flags=(-gdwarf-5 -fprofile-instr-generate=build/duration_test.profraw -fcoverage
 if [[ $(uname) == Linux ]]; then flags+=(-Wl,--build-id -Wl,--gc-sections); fi
 
 mkdir -p build
-"${CC:-$(command -v clang-22 || echo clang)}" "${flags[@]}" src/duration.c src/duration_test.c -o build/duration_test
+"${CC:-$(command -v clang-22 || echo clang)}" "${flags[@]}" "$@" src/duration.c src/duration_test.c -o build/duration_test
 build/duration_test

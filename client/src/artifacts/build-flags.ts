@@ -1,6 +1,8 @@
 import * as vscode from 'vscode';
 
 const CLANG_FLAGS = '-g -fprofile-instr-generate -fcoverage-mapping';
+/** CTest runs many programs in one folder, and `%m` gives each a profile of its own. */
+const CMAKE_FLAGS = CLANG_FLAGS.replace('-generate', '-generate=%m.profraw');
 
 /** The Artifacts view's welcome text, in package.json, shows the same and links here by label. */
 const RECIPES = [
@@ -9,7 +11,11 @@ const RECIPES = [
   {
     label: 'CMake',
     description: 'with clang',
-    detail: `-DCMAKE_C_COMPILER=clang -DCMAKE_CXX_COMPILER=clang++ -DCMAKE_C_FLAGS="${CLANG_FLAGS}" -DCMAKE_CXX_FLAGS="${CLANG_FLAGS}"`,
+    detail: `-DCMAKE_C_COMPILER=clang -DCMAKE_CXX_COMPILER=clang++ -DCMAKE_C_FLAGS="${CMAKE_FLAGS}" -DCMAKE_CXX_FLAGS="${CMAKE_FLAGS}"`,
+  },
+  {
+    label: 'CMake with GCC',
+    detail: '-DCMAKE_BUILD_TYPE=Debug -DCMAKE_C_FLAGS=--coverage -DCMAKE_CXX_FLAGS=--coverage',
   },
   { label: 'Cargo', detail: 'RUSTFLAGS="-C instrument-coverage" cargo test' },
 ];

@@ -13,17 +13,22 @@ export interface ArtifactNode {
   readonly tooltip?: string;
   readonly icon?: vscode.ThemeIcon;
   readonly path?: string;
+  /** Whether one of binlens's editors shows the file. */
+  readonly opens?: boolean;
   readonly children?: readonly ArtifactNode[];
   readonly expanded?: boolean;
 }
 
 /** A longer list starts closed, so that it does not push the others out of sight. */
 const MOST_ROWS_EXPANDED = 8;
+/** What clang's programs write, unless told otherwise. */
+const DEFAULT_PROFILE = 'default.profraw';
 
 const WARNING = new vscode.ThemeIcon('warning', new vscode.ThemeColor('list.warningForeground'));
 
 const PROBLEM_GROUPS: Record<Problem['kind'], { label: string; icon: vscode.ThemeIcon }> = {
   skipped: { label: 'Skipped', icon: WARNING },
+  unused: { label: 'Not needed for coverage', icon: new vscode.ThemeIcon('graph') },
   unmatched: { label: 'Sources not found', icon: new vscode.ThemeIcon('question') },
   notice: { label: 'Notices', icon: new vscode.ThemeIcon('info') },
 };
@@ -34,13 +39,30 @@ export function artifactNodes({ binaries, profiles, problems }: Artifacts): Arti
     const rows = problems.filter((problem) => problem.kind === kind).map(problemNode);
     return group(PROBLEM_GROUPS[kind].label, rows, kind === 'skipped');
   };
-  const binaryRows = binaries.map((binary) => binaryNode(binary, profileAt));
+  const binaryRows = binaries
+    .toSorted((a, b) => Number(hasRun(b)) - Number(hasRun(a)))
+    .map((binary) => binaryNode(binary, profileAt));
   return [
     problemGroup('skipped'),
     group('Binaries', binaryRows, true),
     problemGroup('unmatched'),
+    problemGroup('unused'),
     problemGroup('notice'),
   ].filter(({ children }) => children?.length);
+}
+
+/** What to say above the rows, if anything. */
+export function artifactsAdvice({ binaries, profiles, problems }: Artifacts): string | undefined {
+  if (binaries.length === 0 && problems.length > 0)
+    return 'No binary was built for coverage. "binlens: Copy Coverage Build Flags" has the flags.';
+  const mayBeOverwritten = binaries.some((binary) => binary.functions !== undefined && !hasRun(binary));
+  return mayBeOverwritten && profiles.some((profile) => path.basename(profile.path) === DEFAULT_PROFILE)
+    ? `Each program overwrites ${DEFAULT_PROFILE}. To keep them all, run with LLVM_PROFILE_FILE=%m.profraw.`
+    : undefined;
+}
+
+function hasRun({ profiles }: BinaryArtifact): boolean {
+  return profiles.length > 0;
 }
 
 function group(label: string, children: ArtifactNode[], alwaysExpanded: boolean): ArtifactNode {
@@ -64,14 +86,16 @@ function binaryNode(binary: BinaryArtifact, profileAt: ReadonlyMap<string, Profi
   if (binary.profiles[0]?.pairedBy === 'itself') {
     return { ...fileNode(binary.path, binary.description, [sources]), icon: new vscode.ThemeIcon('graph') };
   }
+  const opens = binary.functions !== undefined;
   const children = binary.profiles.map(({ path: file, pairedBy }) => {
     const profile = profileAt.get(file);
     const about = profile ? [profile.description, `Written ${new Date(profile.modified).toLocaleString()}`] : [];
-    return { ...fileNode(file, `paired by ${pairedBy}`, about), icon: new vscode.ThemeIcon('graph') };
+    return { ...fileNode(file, `paired by ${pairedBy}`, about), icon: new vscode.ThemeIcon('graph'), opens };
   });
   return {
     ...fileNode(binary.path, length === 0 ? 'not run yet' : counted(length, 'profile'), facts),
     icon: new vscode.ThemeIcon('file-binary'),
+    opens,
     children: children.sort((a, b) => a.label.localeCompare(b.label, 'en', { numeric: true })),
     expanded: length <= MOST_ROWS_EXPANDED,
   };
@@ -86,6 +110,7 @@ function problemNode(problem: Problem): ArtifactNode {
     description: reason,
     tooltip: `${file}\n${reason}`,
     icon: PROBLEM_GROUPS[kind].icon,
+    opens: kind === 'unused',
     path: file,
   };
 }

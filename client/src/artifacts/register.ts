@@ -16,6 +16,9 @@ export function registerArtifacts(server: LanguageServer): vscode.Disposable {
     showSkippedCount(server, (count) => view.setSkippedCount(count)),
     registerCommand('binlens.reload', reload),
     registerCommand('binlens.copyBuildFlags', copyBuildFlags),
+    registerCommand('binlens.getStarted', () =>
+      executeCommand('workbench.action.openWalkthrough', 'binlens.binlens#tour'),
+    ),
     registerCommand('binlens.openSettings', () =>
       executeCommand('workbench.action.openSettings', '@ext:binlens.binlens'),
     ),

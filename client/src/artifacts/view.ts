@@ -3,7 +3,7 @@ import { artifactsRequest } from '../../../server/src/protocol/workspace';
 import type { LanguageServer } from '../connection/language-server';
 import { Refresher } from '../connection/refresher';
 import { setContext } from '../workbench/chrome';
-import { type ArtifactNode, artifactNodes } from './nodes';
+import { type ArtifactNode, artifactNodes, artifactsAdvice } from './nodes';
 
 const VIEW_ID = 'binlens.artifacts';
 
@@ -46,7 +46,7 @@ export class ArtifactsView implements vscode.TreeDataProvider<Row>, vscode.Dispo
     return [...nodes.values()].map((node) => ({ ...node, id: `${parent?.id ?? ''}\n${node.key}` }));
   }
 
-  getTreeItem({ id, label, description, tooltip, icon, path, children, expanded }: Row): vscode.TreeItem {
+  getTreeItem({ id, label, description, tooltip, icon, path, opens, children, expanded }: Row): vscode.TreeItem {
     const { None, Collapsed, Expanded } = vscode.TreeItemCollapsibleState;
     const inWorkspace = path && vscode.workspace.getWorkspaceFolder(vscode.Uri.file(path));
     return {
@@ -55,6 +55,7 @@ export class ArtifactsView implements vscode.TreeDataProvider<Row>, vscode.Dispo
       description,
       tooltip,
       iconPath: icon,
+      command: opens ? { title: 'Open', command: 'binlens.openWith', arguments: [vscode.Uri.file(path!)] } : undefined,
       contextValue: path && (inWorkspace ? 'workspaceFile' : 'file'),
       collapsibleState: !children?.length ? None : expanded ? Expanded : Collapsed,
     };
@@ -68,13 +69,8 @@ export class ArtifactsView implements vscode.TreeDataProvider<Row>, vscode.Dispo
     if (!this.view.visible) return;
     const artifacts = await this.server.request(artifactsRequest, {}, token);
     if (token.isCancellationRequested) return;
-    const roots = artifactNodes(artifacts);
-    const noBinary = roots.length > 0 && artifacts.binaries.length === 0;
     setContext('artifacts.searched', true);
-    this.show(
-      roots,
-      noBinary ? 'No instrumented binary was found. "binlens: Copy Coverage Build Flags" has the flags.' : undefined,
-    );
+    this.show(artifactNodes(artifacts), artifactsAdvice(artifacts));
   }
 
   private show(roots: readonly ArtifactNode[], message?: string): void {

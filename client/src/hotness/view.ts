@@ -72,7 +72,9 @@ function programRow({ path, name, description, loops, functions, notes }: HotPro
   const group = (label: string, spots: readonly HotSpot[], icon: string): Row[] => {
     const id = `${path}\n${label}`;
     const children = spots.map((spot) => spotRow(spot, id, icon));
-    return spots.length === 0 ? [] : [{ id, label, collapsibleState: Expanded, children }];
+    // Without an icon here, VS Code would draw a flat list further left than its heading.
+    const iconPath = new vscode.ThemeIcon('list-ordered');
+    return spots.length === 0 ? [] : [{ id, label, iconPath, collapsibleState: Expanded, children }];
   };
   return {
     id: path,

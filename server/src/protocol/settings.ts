@@ -53,7 +53,7 @@ export const DEFAULT_SETTINGS: Settings = {
   coverage: {
     binaries: [],
     profiles: [],
-    exclude: ['**/node_modules'],
+    exclude: ['**/node_modules', '**/CMakeFiles/[0-9]*/{CompilerId*,CMakeDetermineCompilerABI_*}'],
     pairing: 'auto',
     pathMappings: {},
     inlayHints: 'changes',

@@ -23,9 +23,10 @@ export interface Problem {
   readonly message: string;
   /**
    * `skipped`: a file or folder that could not be read, or a profile that was left out.
+   * `unused`: a profile that nothing is missing without: one of `-fprofile-generate`, or one that a later run supersedes.
    * `unmatched`: a recorded source path with no file to show it on. `notice`: anything else worth knowing.
    */
-  readonly kind: 'skipped' | 'unmatched' | 'notice';
+  readonly kind: 'skipped' | 'unused' | 'unmatched' | 'notice';
 }
 
 export interface Artifacts {

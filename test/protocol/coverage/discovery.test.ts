@@ -9,6 +9,7 @@ import { eventually } from '../../support/wait';
 
 const signWith = (script, files = {}) => built({ 'a.c': SIGN_C, ...files }, script);
 const RUN_ONCE = '$CC a.c -o a; run a.profraw ./a';
+const kindsOf = async (server) => (await server.problems()).map(({ kind }) => kind);
 
 /** Asserts that exactly these files have problems, with messages that name them and match. */
 async function assertProblems(server, expected) {
@@ -78,10 +79,12 @@ describe('finding and pairing artifacts', () => {
       );
       const server = await Server.start(folder);
       assert.equal(await server.coverage('a.c'), null);
+      assert.deepEqual(await kindsOf(server), ['skipped']);
       build(folder, 'run new.profraw ./a');
       await server.filesChanged('new.profraw');
       assert.deepEqual(await server.counts('a.c'), SIGN_COUNTS);
-      await assertProblems(server, { 'old.profraw': new RegExp(`older build of a: ${evidence}`) });
+      await assertProblems(server, { 'old.profraw': new RegExp(`older build of a: ${evidence}.*can be deleted`) });
+      assert.deepEqual(await kindsOf(server), ['unused']);
     });
   }
 
@@ -99,6 +102,20 @@ describe('finding and pairing artifacts', () => {
       signWith(`${RUN_ONCE}; rm a; clang-22 -fprofile-generate a.c -o pgo; run pgo.profraw ./pgo`),
     );
     await assertProblems(server, { 'a.profraw': /no instrumented binary/, 'pgo.profraw': /no source positions/ });
+    assert.deepEqual(await kindsOf(server), ['skipped', 'unused']);
+  });
+
+  it('passes over the programs with which CMake checks a compiler', async () => {
+    const checks = 'build/CMakeFiles/3.25.1';
+    const server = await Server.start(
+      signWith(`${RUN_ONCE}; mkdir -p ${checks}/CompilerIdC
+        for check in CompilerIdC/a.out CMakeDetermineCompilerABI_C.bin; do cp a ${checks}/$check; done`),
+    );
+    const { binaries } = await server.request('binlens/artifacts');
+    assert.deepEqual(
+      binaries.map((binary) => path.basename(binary.path)),
+      ['a'],
+    );
   });
 
   it('never counts a merged profile and its raw ones twice', async () => {

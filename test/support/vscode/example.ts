@@ -6,10 +6,8 @@ import { scratch } from '../scratch';
 /** A copy of the coverage example, with file times at their worst, as a clone may leave them: profile, binary, then sources. */
 export function copyOfExample() {
   const folder = path.join(scratch(), 'example');
-  fs.cpSync(path.join(ROOT, 'examples'), folder, {
-    recursive: true,
-    filter: (source) => path.basename(source) !== 'hot',
-  });
+  for (const part of ['src', 'build', 'crash.log', 'rebuild.sh'])
+    fs.cpSync(path.join(ROOT, 'examples', part), path.join(folder, part), { recursive: true });
   const age = (file, hours) => {
     const time = new Date(Date.now() - hours * 3600_000);
     fs.utimesSync(path.join(folder, file), time, time);

@@ -33,12 +33,12 @@ export async function discover(context: ToolContext, named: Arguments, options: 
   workspace.dispose();
 
   for (const { kind, message } of workspace.problems()) {
-    if (kind === 'skipped') context.warn(message);
+    if (kind === 'skipped' || kind === 'unused') context.warn(message);
     else context.logs.logger('coverage').info(message);
   }
   const source = workspace.coverage.reportSource();
   if (source.files().length > 0) return source;
-  const [reason] = workspace.problems().filter(({ kind }) => kind !== 'skipped');
+  const [reason] = workspace.problems().filter(({ kind }) => kind === 'unmatched' || kind === 'notice');
   throw new InputError(
     { file: named.folders.join(', ') },
     `no coverage was found${reason ? `. ${reason.message}` : ''}`,

@@ -12,6 +12,23 @@ export interface Pair {
   readonly binaries: ReadonlyMap<Binary, PairedBy>;
 }
 
+/** Why a profile counts for no binary. */
+interface Misfit {
+  readonly reason: string;
+  /** It is sound, and was never meant for coverage. */
+  readonly isHarmless?: boolean;
+  /** The binary that it is of an older build of. */
+  readonly olderThan?: Binary;
+}
+
+const FOR_OPTIMIZING: Misfit = {
+  reason:
+    'it comes from -fprofile-generate, which records no source positions. The Hot Spots view ranks its functions. For coverage, build with -fprofile-instr-generate -fcoverage-mapping.',
+  isHarmless: true,
+};
+const RUN_AGAIN = 'Run the program again, or delete this profile.';
+const SUPERSEDED = 'The present build has been run since, so this profile can be deleted.';
+
 /** Below this likeness, a shared name such as `main` is a coincidence, not a sign of the same program. */
 const SAME_PROGRAM = 0.4;
 /** Copying a build leaves its files' times slightly out of order. */
@@ -21,27 +38,28 @@ const COPY_MILLISECONDS = 2000;
 export function pairProfiles(artifacts: readonly Artifact[], scope: Scope): { pairs: Pair[]; problems: Problem[] } {
   const binaries = artifacts.flatMap((artifact) => artifact.binaries);
   const pairs: Pair[] = [];
-  const problems: Problem[] = [];
+  const leftOut: (Misfit & { path: string; isUsed: boolean })[] = [];
   for (const { path, profiles, status } of artifacts) {
-    const reasons = new Set<string>();
+    const misfits = new Map<string, Misfit>();
     for (const profile of profiles) {
       const isForced = scope.settingsFor(path)?.coverage.pairing === 'all';
-      const found = unusable(profile) ?? binariesOf(profile, status.modified, binaries, isForced);
-      if (typeof found === 'string') reasons.add(found);
+      const found =
+        profile.variant & Variant.IrLevel ? FOR_OPTIMIZING : binariesOf(profile, status.modified, binaries, isForced);
+      if ('reason' in found) misfits.set(found.reason, found);
       else pairs.push({ profile, modified: status.modified, binaries: found });
     }
     const isUsed = pairs.at(-1)?.profile.file === path;
-    for (const reason of reasons) {
-      const message = `${path}: ${isUsed ? 'one of its modules is left out: ' : ''}${reason}`;
-      problems.push({ path, message, kind: isUsed ? 'notice' : 'skipped' });
-    }
+    for (const misfit of misfits.values()) leftOut.push({ ...misfit, path, isUsed });
   }
+  const run = new Set(pairs.flatMap((pair) => [...pair.binaries.keys()]));
+  const problems = leftOut.map(({ path, isUsed, reason, isHarmless, olderThan }): Problem => {
+    // Cargo names each profile after its process, so every edit leaves some of these behind.
+    const isSuperseded = olderThan !== undefined && run.has(olderThan);
+    const text = isSuperseded ? reason.replace(RUN_AGAIN, SUPERSEDED) : reason;
+    if (isUsed) return { path, message: `${path}: one of its modules is left out: ${reason}`, kind: 'notice' };
+    return { path, message: `${path}: ${text}`, kind: isHarmless || isSuperseded ? 'unused' : 'skipped' };
+  });
   return { pairs, problems };
-}
-
-function unusable({ variant }: InstrProfile): string | undefined {
-  if (!(variant & Variant.IrLevel)) return undefined;
-  return 'it comes from -fprofile-generate, which records no source positions. The Hot Spots view ranks its functions. For coverage, build with -fprofile-instr-generate -fcoverage-mapping.';
 }
 
 /** The binaries, or why there are none. */
@@ -50,7 +68,7 @@ function binariesOf(
   modified: number,
   binaries: readonly Binary[],
   isForced: boolean,
-): Map<Binary, PairedBy> | string {
+): Map<Binary, PairedBy> | Misfit {
   const overlap = (binary: Binary): Overlap => overlapOf(binary.mapping, profile.functions);
   const paired = new Map<Binary, PairedBy>();
   const isComparable = (binary: Binary): boolean => binary.buildId !== undefined && profile.buildIds.length > 0;
@@ -79,7 +97,10 @@ function binariesOf(
 
   const [binary] = nearest;
   if (likeness < SAME_PROGRAM) {
-    return 'no instrumented binary in the workspace has its functions. If the binary is elsewhere, name it in the setting binlens.coverage.binaries.';
+    return {
+      reason:
+        'no instrumented binary in the workspace has its functions. If the binary is elsewhere, name it in the setting binlens.coverage.binaries.',
+    };
   }
   const { changed } = overlap(binary);
   const evidence = isComparable(binary)
@@ -87,6 +108,9 @@ function binariesOf(
     : changed > 0
       ? `${changed} ${changed === 1 ? 'function has' : 'functions have'} changed`
       : 'it was written before the binary was linked';
-  const build = modified <= binary.modified ? 'an older build' : 'another build';
-  return `it is from ${build} of ${basename(binary.path)}: ${evidence}. Run the program again, or delete this profile.`;
+  const isOlder = modified <= binary.modified;
+  return {
+    reason: `it is from ${isOlder ? 'an older' : 'another'} build of ${basename(binary.path)}: ${evidence}. ${RUN_AGAIN}`,
+    olderThan: isOlder ? binary : undefined,
+  };
 }
