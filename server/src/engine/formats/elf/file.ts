@@ -1,23 +1,14 @@
-import type { ByteString } from '../../bytes/byte-string';
 import { Cursor, type Encoding } from '../../bytes/cursor';
 import type { ByteSource } from '../../bytes/source';
-import type {
-  Export,
-  HeaderField,
-  Import,
-  ObjectFile,
-  ObjectKind,
-  RelocationTable,
-  Section,
-  Segment,
-} from '../object-file';
+import { LinkedFile } from '../linked-file';
+import type { HeaderField, ObjectFile, ObjectKind, Section, Segment } from '../object-file';
 import { decompressZdebug } from '../zdebug';
 import { decompress } from './compression';
 import { DF_1_PIE, DT, ELF_MAGIC, ET, NT_GNU_BUILD_ID, PN_XNUM, PT, SHF, SHT } from './constants';
 import { DynamicSection, type Extent } from './dynamic';
 import { readGroups, type SectionGroup } from './groups';
 import { type ElfHeader, headerFields, readHeader } from './header';
-import { readExports, readImports } from './linkage';
+import { readExports, readImports, readLibraries } from './linkage';
 import { targetOf } from './machines';
 import { type Note, readNotes } from './notes';
 import { readRelocations } from './relocations';
@@ -31,10 +22,11 @@ export function isElf(head: Buffer): boolean {
 }
 
 /** Sections and symbols keep ELF's own numbers, so each table starts with its null entry. */
-export class ElfFile implements ObjectFile {
+export class ElfFile extends LinkedFile implements ObjectFile {
   readonly format = 'elf';
   readonly header: ElfHeader;
   readonly encoding: Encoding;
+  protected readonly linkage = { readRelocations, readLibraries, readImports, readExports };
   private readonly decoded: {
     sectionHeaders?: SectionHeader[];
     sectionNames?: Buffer;
@@ -44,10 +36,10 @@ export class ElfFile implements ObjectFile {
     symbols?: ElfSymbolTable;
     dynamicSymbols?: ElfSymbolTable;
     versions?: SymbolVersions;
-    relocations?: RelocationTable[];
   } = {};
 
   constructor(readonly source: ByteSource) {
+    super();
     this.header = readHeader(source);
     this.encoding = this.header.encoding;
   }
@@ -110,22 +102,6 @@ export class ElfFile implements ObjectFile {
   dynamicSymbols(): ElfSymbolTable | undefined {
     return (this.decoded.dynamicSymbols ??=
       this.sectionHeaders().length > 0 ? this.symbolsOfType(SHT.DYNSYM) : readLoaderSymbols(this));
-  }
-
-  relocations(): readonly RelocationTable[] {
-    return (this.decoded.relocations ??= readRelocations(this));
-  }
-
-  neededLibraries(): ByteString[] {
-    return this.dynamic().names(DT.NEEDED);
-  }
-
-  imports(): Import[] {
-    return readImports(this);
-  }
-
-  exports(): Export[] {
-    return readExports(this);
   }
 
   sectionHeaders(): readonly SectionHeader[] {

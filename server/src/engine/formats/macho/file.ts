@@ -1,17 +1,8 @@
-import type { ByteString } from '../../bytes/byte-string';
 import { Cursor, type Encoding } from '../../bytes/cursor';
 import type { ByteSource } from '../../bytes/source';
 import { constantName } from '../constant-names';
-import type {
-  Export,
-  HeaderField,
-  Import,
-  ObjectFile,
-  ObjectKind,
-  RelocationTable,
-  Section,
-  Segment,
-} from '../object-file';
+import { LinkedFile } from '../linked-file';
+import type { HeaderField, ObjectFile, ObjectKind, Section, Segment } from '../object-file';
 import { decompressZdebug } from '../zdebug';
 import { FILE_TYPE, LC } from './constants';
 import { dyldTable } from './dyld-info';
@@ -52,7 +43,7 @@ export function isMachO(head: Buffer): boolean {
 }
 
 /** A thin file. A section's index is one less than the number that symbols know it by. */
-export class MachOFile implements ObjectFile {
+export class MachOFile extends LinkedFile implements ObjectFile {
   readonly format = 'macho';
   readonly header: MachOHeader;
   readonly encoding: Encoding;
@@ -61,16 +52,16 @@ export class MachOFile implements ObjectFile {
   /** As `-arch` spells it. */
   readonly arch: string;
   readonly kind: ObjectKind;
+  protected readonly linkage = { readRelocations, readLibraries, readImports, readExports };
   private readonly decoded: {
     loadCommands?: LoadCommand[];
     segments?: SegmentCommand[];
     sections?: Section[];
     symbols?: MachOSymbolTable;
-    libraries?: ByteString[];
-    relocations?: RelocationTable[];
   } = {};
 
   constructor(readonly source: ByteSource) {
+    super();
     this.header = readHeader(source);
     this.encoding = this.header.encoding;
     const machine = machineOf(this.header, this.encoding.wordSize);
@@ -116,22 +107,6 @@ export class MachOFile implements ObjectFile {
 
   dynamicSymbols(): undefined {
     return undefined;
-  }
-
-  relocations(): readonly RelocationTable[] {
-    return (this.decoded.relocations ??= readRelocations(this));
-  }
-
-  neededLibraries(): ByteString[] {
-    return (this.decoded.libraries ??= readLibraries(this));
-  }
-
-  imports(): Import[] {
-    return readImports(this);
-  }
-
-  exports(): Export[] {
-    return readExports(this);
   }
 
   loadCommands(): readonly LoadCommand[] {
