@@ -87,6 +87,7 @@ describe('objcopy on COFF and PE', () => {
     'x86.obj guard.obj both.lib': ['', '--strip-debug'],
     // The sections that are associated with a COMDAT go with it.
     'msvc.obj': ['-g -R .text -N overridable'],
+    'seh.obj': ['--strip-all'],
     'many-sections.obj': ['', '-R .t$1*'],
     'many-relocations.obj': ['', '--strip-all'],
   });

@@ -123,6 +123,8 @@ export class SymbolTableWriter {
   }
 
   private renumberList(section: SectionDraft): void {
+    // Stripping all takes the relocations too, so the object is not meant for a linker. LLVM then leaves this list.
+    if (this.recordCount === 0 && section.name === '.sxdata') return;
     const out = new ByteWriter();
     for (const symbol of listedSymbols(this.draft, section)) {
       const number = this.symbolNumbers.get(symbol);
