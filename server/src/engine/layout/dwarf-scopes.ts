@@ -3,7 +3,7 @@ import { countUpTo } from '../bytes/sorted';
 import { AT, TAG } from '../formats/dwarf/constants';
 import type { Die } from '../formats/dwarf/die';
 import type { Unit } from '../formats/dwarf/unit';
-import { valuePosition } from '../formats/dwarf/walker';
+import { valuePosition } from '../formats/dwarf/abbreviations';
 
 export const RECORD_TAGS: ReadonlySet<number> = new Set([TAG.structure_type, TAG.class_type, TAG.union_type]);
 export const NAMED_TAGS: ReadonlySet<number> = new Set([...RECORD_TAGS, TAG.enumeration_type, TAG.typedef]);

@@ -92,7 +92,7 @@ export class DwarfInfo implements DebugInfo {
       const table = lookup?.lines();
       const sequence = table?.sequenceAt(place);
       if (!lookup || !table || !sequence) {
-        const nextSequence = table?.sequences.find(({ start }) => start > place)?.start ?? Infinity;
+        const nextSequence = table?.sequences().find(({ start }) => start > place)?.start ?? Infinity;
         place = Math.min(
           nextSequence,
           this.tabledUnits().ranges.nextBound(place),
@@ -201,7 +201,7 @@ export class DwarfInfo implements DebugInfo {
       lookup.guard(() => visitRanges(root, (start, end) => this.context.isLive(start, end) && visit(start, end)));
     } else {
       // Some compilers state no ranges for a unit, but its line table has them.
-      for (const { start, end } of lookup.lines()?.sequences ?? []) visit(start, end);
+      for (const { start, end } of lookup.lines()?.sequences() ?? []) visit(start, end);
     }
   }
 

@@ -7,7 +7,7 @@ export type Arbiter = (values: readonly number[], previous: number) => number;
 export const NO_VALUE = -1;
 
 /** Until then, a scan of the ranges is cheaper than sorting them. */
-const SCANS = 32;
+const SCANS = 128;
 
 /** Maps ranges of addresses, which may overlap, to numbers that are not negative. Add them all before the first `get`. */
 export class RangeMap {
@@ -28,8 +28,7 @@ export class RangeMap {
   }
 
   get(address: number): number {
-    const scanned = this.bounds === undefined && this.scans++ < SCANS ? this.scan(address) : undefined;
-    if (scanned !== undefined) return scanned;
+    if (this.bounds === undefined && this.scans++ < SCANS) return this.scan(address);
     const after = countUpTo((this.bounds ??= this.flatten()), address);
     return after === 0 ? NO_VALUE : this.winners.items[after - 1];
   }
@@ -40,17 +39,33 @@ export class RangeMap {
     return bounds.at(countUpTo(bounds, address)) ?? Infinity;
   }
 
-  /** Undefined where ranges overlap. */
-  private scan(address: number): number | undefined {
-    const starts = this.starts.items;
+  private scan(address: number): number {
+    const holders = this.holdersOf(address);
+    if (holders.length < 2) return holders.length === 0 ? NO_VALUE : holders[0];
+    return this.choose(holders, this.get(this.lastBound(address) - 1));
+  }
+
+  private holdersOf(address: number): number[] {
+    const { length, items: starts } = this.starts;
     const ends = this.ends.items;
-    let found = NO_VALUE;
-    for (let at = this.starts.length - 1; at >= 0; at--) {
-      if (starts[at] > address || address >= ends[at]) continue;
-      if (found !== NO_VALUE) return undefined;
-      found = this.values.items[at];
+    const holders: number[] = [];
+    for (let at = 0; at < length; at++) {
+      // Few ranges pass both tests, so this one branch is easy to predict.
+      if (+(starts[at] <= address) & +(address < ends[at])) holders.push(this.values.items[at]);
     }
-    return found;
+    return holders;
+  }
+
+  /** The last address up to `address` at which a range starts or ends. */
+  private lastBound(address: number): number {
+    const { length, items: starts } = this.starts;
+    const ends = this.ends.items;
+    let bound = -Infinity;
+    for (let at = 0; at < length; at++) {
+      if (starts[at] > bound && starts[at] <= address) bound = starts[at];
+      if (ends[at] > bound && ends[at] <= address) bound = ends[at];
+    }
+    return bound;
   }
 
   private flatten(): Float64Array {

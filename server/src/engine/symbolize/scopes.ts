@@ -1,10 +1,11 @@
 import { attempt, InputError } from '../bytes/error';
 import { NumberList } from '../bytes/number-list';
-import { TAG } from '../formats/dwarf/constants';
-import { Die } from '../formats/dwarf/die';
+import type { Die } from '../formats/dwarf/die';
 import type { Liveness } from '../formats/dwarf/line-table';
 import { visitRanges } from '../formats/dwarf/ranges';
+import { Trait } from '../formats/dwarf/routes';
 import type { Unit } from '../formats/dwarf/unit';
+import { Walker } from '../formats/dwarf/walker';
 import { highest, NO_VALUE, RangeMap } from './range-map';
 
 export const NO_SCOPE = -1;
@@ -79,13 +80,12 @@ export class Scopes {
     const add = (start: number, end: number): void => {
       if (this.isLive(start, end)) functions.add(start, end, body);
     };
-    const walker = unit.walker(unit.root.offset, !this.isComplete);
-    for (let abbreviation; (abbreviation = walker.next());) {
-      if (!abbreviation.hasCode || abbreviation.tag !== TAG.subprogram) continue;
+    const walker = new Walker(unit, unit.root.offset, Trait.FunctionWithCode, !this.isComplete);
+    while (walker.next()) {
       body = bodies.push(walker.offset);
       bodies.push(UNREAD);
       bodies.push(UNREAD);
-      visitRanges(new Die(unit, walker.offset, abbreviation, walker.attributesAt), add);
+      visitRanges(walker.die(), add);
     }
   }
 
@@ -97,21 +97,21 @@ export class Scopes {
 
   private readBody(functionOffset: number): void {
     const { unit, offsets, callers } = this;
-    const walker = unit.walker(functionOffset, false);
+    const walker = new Walker(unit, functionOffset, Trait.Function | Trait.InlinedCall, false);
     /** The scopes around the present DIE, and how deep each lies. */
     const enclosing: number[] = [];
     const depths: number[] = [];
     let open = 0;
-    for (let abbreviation; (abbreviation = walker.next());) {
+    while (walker.next()) {
       while (open > 0 && depths[open - 1] >= walker.shallowest) open--;
       const caller = open > 0 ? enclosing[open - 1] : NO_SCOPE;
       // A nested function has a body of its own.
-      const isForeign = open > 0 && (caller === NO_SCOPE || abbreviation.tag === TAG.subprogram);
+      const isForeign = open > 0 && (caller === NO_SCOPE || (walker.traits & Trait.Function) !== 0);
       depths[open] = walker.depth;
       enclosing[open++] = isForeign ? NO_SCOPE : offsets.push(walker.offset);
       if (isForeign) continue;
       callers.push(caller);
-      visitRanges(new Die(unit, walker.offset, abbreviation, walker.attributesAt), this.addRange);
+      visitRanges(walker.die(), this.addRange);
     }
   }
 

@@ -26,16 +26,11 @@ interface ScopeInfo {
   callSite: Frame | undefined;
 }
 
-const LARGE_PROGRAM = 32 << 10;
-/** How often a large line program is run for one address before its table is kept. */
-const GLANCES = 2;
-
 /** Answers for the addresses of one compile unit. Its line table and its DIEs each fail alone. */
 export class UnitLookup {
   readonly notes: Note[] = [];
   private table: LineTable | null | undefined;
   private header: LineHeader | null | undefined;
-  private glances = 0;
   private scopeList: Scopes | undefined;
   private entries: Unit | undefined;
   private readonly paths: (ByteString | undefined)[] = [];
@@ -111,23 +106,14 @@ export class UnitLookup {
     return this.header ?? undefined;
   }
 
-  private readLines(only?: number): LineTable | undefined {
+  private readLines(): LineTable | undefined {
     const header = this.lineHeader();
-    const table = header && this.guard(() => new LineTable(this.unit.dwarf, header, this.context.isLive, only));
-    if (table?.damage) this.noteDamage(table.damage);
-    return table;
-  }
-
-  /** A stack trace asks most units one question, for which a whole table is not worth its memory. */
-  private linesFor(address: number): LineTable | undefined {
-    if (this.table) return this.table;
-    const header = this.lineHeader();
-    const isLarge = header !== undefined && header.end - header.programStart > LARGE_PROGRAM;
-    return isLarge && this.glances++ < GLANCES ? this.readLines(address) : this.lines();
+    const report = (damage: InputError): void => this.noteDamage(damage);
+    return header && this.guard(() => new LineTable(this.unit.dwarf, header, this.context.isLive, report));
   }
 
   private innermostFrame(address: number, scope: number): Frame {
-    const table = this.linesFor(address);
+    const table = this.lines();
     const sequence = table?.sequenceAt(address);
     if (!table || !sequence) return this.frame(scope, -1, 0, 0, 0);
     const exact = table.rowAt(sequence, address);

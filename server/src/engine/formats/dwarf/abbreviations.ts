@@ -1,6 +1,7 @@
 import type { Cursor } from '../../bytes/cursor';
 import { AT, FORM } from './constants';
-import { sizeOfForm, type UnitFormat, VARIABLE_SIZE } from './forms';
+import { readNumber, sizeOfForm, type UnitFormat, VARIABLE_SIZE } from './forms';
+import { addRoute, Step, stepOver } from './routes';
 
 /** The shape of a DIE. An attribute is known by its position in `names`. */
 export interface Abbreviation {
@@ -14,36 +15,23 @@ export interface Abbreviation {
   readonly fixedBefore: readonly number[];
   /** The attributes whose size is known only by reading them. */
   readonly variable: readonly number[];
-  /** A `ValueShape` for each of those. */
-  readonly shapes: readonly number[];
-  /** Whether it has `DW_AT_low_pc` or `DW_AT_ranges`. */
-  readonly hasCode: boolean;
+  /** A `Step` for each of those. */
+  readonly steps: readonly Step[];
   /** The position of `DW_AT_sibling`, or -1. */
   readonly sibling: number;
 }
-
-export const ValueShape = { Other: 0, Leb128: 1, Block: 2, String: 3 } as const;
-
-const SHAPES: Readonly<Record<number, number | undefined>> = {
-  [FORM.sdata]: ValueShape.Leb128,
-  [FORM.udata]: ValueShape.Leb128,
-  [FORM.strx]: ValueShape.Leb128,
-  [FORM.addrx]: ValueShape.Leb128,
-  [FORM.loclistx]: ValueShape.Leb128,
-  [FORM.rnglistx]: ValueShape.Leb128,
-  [FORM.exprloc]: ValueShape.Block,
-  [FORM.block1]: ValueShape.Block,
-  [FORM.string]: ValueShape.String,
-};
 
 /** By section, then by format and bytes. Each unit has a table of its own, but most entries recur in every unit. */
 const decoded = new WeakMap<Cursor, Map<string, Abbreviation>>();
 
 /** Decodes as far as it is asked to: opening a unit needs one entry of hundreds. */
 export class AbbreviationTable {
-  private readonly byCode: (Abbreviation | undefined)[] = [];
+  /** By code, where in `words` its route starts. 0 until `addRoute` has been asked. */
+  readonly routes = [0];
+  readonly words = [0];
+  private readonly byCode: (Abbreviation | undefined)[] = [undefined];
   /** Where the entries that have been passed over start. */
-  private readonly starts: number[] = [];
+  private readonly starts = [0];
   private readonly shared: Map<string, Abbreviation>;
   private readonly formatKey: string;
 
@@ -61,22 +49,79 @@ export class AbbreviationTable {
     return (code < this.byCode.length ? this.byCode[code] : undefined) ?? this.decode(code);
   }
 
-  private decode(wanted: number): Abbreviation {
-    const { section, starts, byCode } = this;
-    while (starts[wanted] === undefined) {
+  /** Returns where it starts. */
+  addRoute(code: number): number {
+    const first = this.words.length;
+    addRoute(this.section.seek(this.startOf(code)), this.format, this.words);
+    return (this.routes[code] = first);
+  }
+
+  private decode(code: number): Abbreviation {
+    const { section } = this;
+    const start = this.startOf(code);
+    const key = this.formatKey + section.bytes.toString('latin1', start, endOfEntry(section.seek(start)));
+    let abbreviation = this.shared.get(key);
+    if (!abbreviation) this.shared.set(key, (abbreviation = readAbbreviation(section.seek(start), this.format)));
+    return (this.byCode[code] = abbreviation);
+  }
+
+  private startOf(wanted: number): number {
+    const { section, starts, routes, byCode } = this;
+    while (wanted >= starts.length || !starts[wanted]) {
       const code = section.seek(this.position).atEnd ? 0 : section.uleb();
       if (code === 0) throw section.error(`abbreviation ${wanted} is not defined`);
       const start = section.position;
       this.position = endOfEntry(section);
-      starts[code] ??= start;
-      if (code >= byCode.length) byCode[code] = undefined;
+      if (code !== starts.length) starts[code] ??= start;
+      else {
+        // Codes nearly always count up, and arrays without holes are the quickest.
+        starts.push(start);
+        routes.push(0);
+        byCode.push(undefined);
+      }
     }
-    const start = starts[wanted];
-    const key = this.formatKey + section.bytes.toString('latin1', start, endOfEntry(section.seek(start)));
-    let abbreviation = this.shared.get(key);
-    if (!abbreviation) this.shared.set(key, (abbreviation = readAbbreviation(section.seek(start), this.format)));
-    return (byCode[wanted] = abbreviation);
+    return starts[wanted];
   }
+}
+
+/** Where the value of attribute `index` is, or the DIE's end. In a damaged unit, that may be past the unit's. */
+export function valuePosition(
+  cursor: Cursor,
+  attributesAt: number,
+  abbreviation: Abbreviation,
+  index: number,
+  format: UnitFormat,
+): number {
+  const { variable, fixedBefore } = abbreviation;
+  const { bytes } = cursor;
+  let base = attributesAt;
+  for (let each = 0; each < variable.length && variable[each] < index; each++) {
+    const start = base + fixedBefore[variable[each]];
+    const step = start < bytes.length ? abbreviation.steps[each] : Step.Rare;
+    let end = start;
+    if (step === Step.String) while (end < bytes.length && bytes[end++] !== 0);
+    else if (step !== Step.Rare && bytes[end] < 0x80) end += step === Step.Leb128 ? 1 : 1 + bytes[end];
+    else {
+      readNumber(cursor.seek(start), abbreviation.forms[variable[each]], format);
+      end = cursor.position;
+    }
+    base += end - start;
+  }
+  return base + fixedBefore[index];
+}
+
+/** Where `DW_AT_sibling` leads, or 0 where there is none that can be trusted. */
+export function siblingOf(
+  unit: Cursor,
+  attributesAt: number,
+  abbreviation: Abbreviation,
+  format: UnitFormat,
+): number {
+  const { sibling } = abbreviation;
+  if (sibling < 0 || abbreviation.forms[sibling] !== FORM.ref4) return 0;
+  const at = valuePosition(unit, attributesAt, abbreviation, sibling, format);
+  const next = at + 4 > unit.bytes.length ? 0 : unit.seek(at).u32();
+  return next > at && next <= unit.bytes.length ? next : 0;
 }
 
 function endOfEntry(cursor: Cursor): number {
@@ -112,19 +157,7 @@ function readAbbreviation(cursor: Cursor, format: UnitFormat): Abbreviation {
     constants.push(form === FORM.implicit_const ? cursor.sleb() : 0);
     fixedBefore.push(fixed);
   }
-  const shapes: number[] = [];
-  for (const index of variable) shapes.push(SHAPES[forms[index]] ?? ValueShape.Other);
-  const hasCode = names.includes(AT.low_pc) || names.includes(AT.ranges);
-  return {
-    tag,
-    hasChildren,
-    names,
-    forms,
-    constants,
-    fixedBefore,
-    variable,
-    shapes,
-    hasCode,
-    sibling: names.indexOf(AT.sibling),
-  };
+  const steps: Step[] = [];
+  for (const index of variable) steps.push(stepOver(forms[index]));
+  return { tag, hasChildren, names, forms, constants, fixedBefore, variable, steps, sibling: names.indexOf(AT.sibling) };
 }

@@ -1,11 +1,10 @@
 import type { ByteString } from '../../bytes/byte-string';
 import { Cursor } from '../../bytes/cursor';
-import type { Abbreviation } from './abbreviations';
+import { type Abbreviation, siblingOf, valuePosition } from './abbreviations';
 import { AT, FORM } from './constants';
 import { readBlockLength, readIndirectForm, readNumber } from './forms';
 import { readString } from './string-forms';
 import type { Unit } from './unit';
-import { siblingOf, valuePosition } from './walker';
 
 /** Longer than any chain of origins and specifications that a compiler writes, and an end to a cycle. */
 const LONGEST_CHAIN = 16;
@@ -18,7 +17,10 @@ export class Die {
     /** From the start of its unit. */
     readonly offset: number,
     readonly abbreviation: Abbreviation,
+    /** In the excerpt, if there is one. */
     private readonly attributesAt: number,
+    /** A part of the unit that holds all of its attributes. */
+    private readonly excerpt: Cursor | undefined,
   ) {}
 
   get tag(): number {
@@ -110,7 +112,7 @@ export class Die {
   end(): number {
     const { cursor, abbreviation } = this;
     const end = valuePosition(cursor, this.attributesAt, abbreviation, abbreviation.forms.length, this.unit.header);
-    return cursor.seek(end).position;
+    return cursor.seek(end).position + this.unit.startOf(cursor);
   }
 
   /** The offset after its last descendant. */
@@ -133,7 +135,7 @@ export class Die {
   }
 
   private get cursor(): Cursor {
-    return this.unit.cursorFor(this.offset);
+    return this.excerpt ?? this.unit.cursor();
   }
 
   /** Moves the unit's cursor to an attribute's value, and returns its form. */

@@ -4,7 +4,7 @@ import { LNE, LNS } from './constants';
 import { type LineHeader, readOldFile } from './line-header';
 
 /** A row is these words. `Offset` counts from the `origin` of its sequence. */
-export const Field = { Offset: 0, File: 1, Line: 2, Column: 3, Discriminator: 4, Count: 5 } as const;
+export const enum Field { Offset, File, Line, Column, Discriminator, Count }
 /** Shares a word with the column. */
 export const IS_STMT = 1 << 29;
 
@@ -18,10 +18,11 @@ export interface Sequence {
 }
 
 const LARGEST_OPCODE = 255;
+const FEWEST_ROWS = 64;
 
 /** The state machine that turns a line program into rows. Of several with one address, the last replaces the others. */
 export class LineProgram {
-  rows: Int32Array;
+  rows = new Int32Array(0);
   count = 0;
   private firstRow = 0;
   /** The address is `offset` and then `operations` past the origin. */
@@ -34,25 +35,28 @@ export class LineProgram {
   private discriminator = 0;
 
   constructor(
-    private readonly cursor: Cursor,
     private readonly header: LineHeader,
     private readonly space: AddressSpace,
-    capacity: number,
-  ) {
-    this.rows = new Int32Array(Field.Count * capacity);
+  ) {}
+
+  /** Makes room for so many more rows. */
+  reserve(count: number): void {
+    const { rows } = this;
+    const length = Field.Count * (this.count + count + FEWEST_ROWS);
+    if (length > rows.length) (this.rows = new Int32Array(length)).set(rows);
   }
 
   /** Undefined at the program's end. */
-  nextSequence(): Sequence | undefined {
-    const { cursor, header } = this;
+  nextSequence(cursor: Cursor): Sequence | undefined {
+    const { header } = this;
     const firstRow = (this.firstRow = this.count);
     let origin = this.space.zero;
     this.offset = this.operations = this.column = this.discriminator = 0;
     this.file = this.line = 1;
     this.isStmt = header.defaultIsStmt ? IS_STMT : 0;
     for (;;) {
-      if (Field.Count * (this.count + 1) >= this.rows.length) this.grow();
-      if (!this.runCommonOpcodes()) continue;
+      if (Field.Count * (this.count + 1) >= this.rows.length) this.reserve(this.count);
+      if (!this.runCommonOpcodes(cursor)) continue;
       if (cursor.atEnd) return undefined;
       if (cursor.u8() === LNS.fixed_advance_pc) {
         this.moveTo(this.present() + cursor.u16());
@@ -94,8 +98,8 @@ export class LineProgram {
    * Runs until a rarer opcode or the end, or returns false when the rows are full. A large program spends its time
    * here, and is over before V8 could optimise a large function, so this one calls nothing and keeps to 32 bits.
    */
-  private runCommonOpcodes(): boolean {
-    const { cursor, rows, offset, firstRow } = this;
+  private runCommonOpcodes(cursor: Cursor): boolean {
+    const { rows, offset, firstRow } = this;
     const { bytes } = cursor;
     const { opcodeBase, lineBase, lineRange, standardOpcodeLengths } = this.header;
     const { minimumInstructionLength, maximumOperationsPerInstruction } = this.header;
@@ -160,10 +164,5 @@ export class LineProgram {
     this.isStmt = isStmt;
     this.discriminator = discriminator;
     return row < full;
-  }
-
-  private grow(): void {
-    const { rows } = this;
-    (this.rows = new Int32Array(2 * rows.length)).set(rows);
   }
 }

@@ -7,46 +7,50 @@ import { Field, IS_STMT, LineProgram, type Sequence } from './line-program';
 /** Whether a range of addresses is code that the linker kept. */
 export type Liveness = (start: number, end: number) => boolean;
 
-/** About what compilers spend. */
-const BYTES_PER_ROW = 6;
-const FEWEST_ROWS = 64;
+/** Between what GCC and clang spend. */
+const BYTES_PER_ROW = 7;
+/** A stack trace asks most units one question, so at first a large program runs only as far as the answer. */
+const LARGE_PROGRAM = 32 << 10;
+const GLANCES = 4;
 
 /** A unit's rows, by address. */
 export class LineTable {
   /** By their ends. */
-  readonly sequences: Sequence[] = [];
-  /** What stopped the program early. The sequences before it stand. */
-  readonly damage: InputError | undefined;
-  private readonly sequenceEnds: Float64Array;
-  private readonly rows: Uint32Array;
+  private readonly known: Sequence[] = [];
+  private ends = new Float64Array(0);
+  private readonly program: LineProgram;
+  private rows = new Uint32Array(0);
+  /** Where in `.debug_line` the program goes on. */
+  private resumeAt: number;
+  private glances: number;
 
-  /** With `only`, it holds just the sequence of that address, and reads no further. */
-  constructor(dwarf: Dwarf, header: LineHeader, isLive: Liveness, only?: number) {
-    const { sequences } = this;
-    const cursor = dwarf.sections.read('line', header.programStart, header.end - header.programStart);
-    const program = new LineProgram(
-      cursor,
-      header,
-      dwarf.space,
-      FEWEST_ROWS + (only === undefined ? Math.floor(cursor.remaining / BYTES_PER_ROW) : 0),
-    );
-    const result = attempt(() => {
-      for (let sequence; (only === undefined || sequences.length === 0) && (sequence = program.nextSequence());) {
-        const { start, end } = sequence;
-        const isWanted = only === undefined ? start < end : start <= only && only < end;
-        if (isWanted && isLive(start, end)) sequences.push(sequence);
-        else program.count = sequence.firstRow;
-      }
-    });
-    this.damage = result instanceof InputError ? result : undefined;
-    this.rows = new Uint32Array(program.rows.buffer);
-    this.sequenceEnds = new Float64Array(sequences.sort((a, b) => a.end - b.end).map(({ end }) => end));
+  /** `report` hears what stopped the program early. The sequences before it stand. */
+  constructor(
+    private readonly dwarf: Dwarf,
+    private readonly header: LineHeader,
+    private readonly isLive: Liveness,
+    private readonly report: (damage: InputError) => void,
+  ) {
+    const size = header.end - header.programStart;
+    dwarf.sections.source('line').check(header.programStart, size, '.debug_line');
+    this.program = new LineProgram(header, dwarf.space);
+    this.resumeAt = header.programStart;
+    this.glances = size > LARGE_PROGRAM ? GLANCES : 0;
+  }
+
+  /** By their ends. */
+  sequences(): readonly Sequence[] {
+    this.run(NaN);
+    return this.known;
   }
 
   sequenceAt(address: number): Sequence | undefined {
-    const { sequences } = this;
-    const at = countUpTo(this.sequenceEnds, address);
-    return at < sequences.length && sequences[at].start <= address ? sequences[at] : undefined;
+    const { known } = this;
+    const at = countUpTo(this.ends, address);
+    if (at < known.length && known[at].start <= address) return known[at];
+    if (this.resumeAt === this.header.end) return undefined;
+    this.run(this.glances-- > 0 ? address : NaN);
+    return this.sequenceAt(address);
   }
 
   rowAt({ origin, firstRow, lastRow }: Sequence, address: number): number {
@@ -83,5 +87,28 @@ export class LineTable {
 
   isStatement(row: number): boolean {
     return (this.rows[Field.Count * row + Field.Column] & IS_STMT) !== 0;
+  }
+
+  /** Up to the end of the sequence that holds `address`, or else to the program's. */
+  private run(address: number): void {
+    const { dwarf, header, program, known, resumeAt } = this;
+    if (resumeAt === header.end) return;
+    this.resumeAt = header.end;
+    const result = attempt(() => {
+      const cursor = dwarf.sections.readInto(dwarf.memory.scratch(header.end - resumeAt), 'line', resumeAt);
+      if (Number.isNaN(address)) program.reserve(Math.ceil(cursor.remaining / BYTES_PER_ROW));
+      for (let sequence; (sequence = program.nextSequence(cursor)); ) {
+        const { start, end } = sequence;
+        if (!(start < end && this.isLive(start, end))) program.count = sequence.firstRow;
+        else if (known.push(sequence) && start <= address && address < end) {
+          this.resumeAt = resumeAt + cursor.position;
+          break;
+        }
+      }
+    });
+    if (result instanceof InputError) this.report(result);
+    this.rows = new Uint32Array(program.rows.buffer);
+    known.sort((a, b) => a.end - b.end);
+    this.ends = new Float64Array(known.map(({ end }) => end));
   }
 }

@@ -49,8 +49,8 @@ function visitPairs(unit: Unit, offset: number, visit: RangeVisitor): void {
   const { sections, space } = (unit.skeleton ?? unit).dwarf;
   const { addressSize } = unit.header;
   let base = unit.baseAddress();
-  const cursor = sections.whole('ranges').seek(offset + (unit.skeleton?.root.number(AT.GNU_ranges_base) ?? 0));
-  for (;;) {
+  for (let at = offset + (unit.skeleton?.root.number(AT.GNU_ranges_base) ?? 0); ; at += 2 * addressSize) {
+    const cursor = sections.at('ranges', at);
     const start = space.read(cursor, addressSize);
     const end = space.read(cursor, addressSize);
     if (start === space.zero && end === space.zero) return;
@@ -67,8 +67,11 @@ function visitEntries(unit: Unit, offset: number, visit: RangeVisitor): void {
   const { sections, space } = unit.dwarf;
   const { addressSize } = unit.header;
   let base = unit.baseAddress();
-  const cursor = sections.whole('rnglists').seek(offset);
-  for (let kind; (kind = cursor.u8()) !== RLE.end_of_list;) {
+  for (let at = offset; ; ) {
+    const cursor = sections.at('rnglists', at);
+    const entryStart = cursor.position;
+    const kind = cursor.u8();
+    if (kind === RLE.end_of_list) return;
     if (kind === RLE.offset_pair) offer(visit, base + cursor.uleb(), base + cursor.uleb());
     else if (kind === RLE.base_address) base = space.read(cursor, addressSize);
     else if (kind === RLE.base_addressx) base = unit.indexedAddress(cursor.uleb());
@@ -79,6 +82,7 @@ function visitEntries(unit: Unit, offset: number, visit: RangeVisitor): void {
       const start = kind === RLE.start_length ? space.read(cursor, addressSize) : unit.indexedAddress(cursor.uleb());
       offer(visit, start, start + cursor.uleb());
     } else throw cursor.error(`range list entry ${kind} is unknown`);
+    at += cursor.position - entryStart;
   }
 }
 

@@ -26,6 +26,10 @@ export type SectionName =
 /** Mach-O cuts section names short. */
 const MACHO_NAME_LENGTH = 16;
 
+const PAGE_SIZE = 16 << 10;
+/** More than any entry of a table or a range list. */
+const PAGE_OVERLAP = 64;
+
 /** The sections of that name, as each object format spells it. Only an object file has several. */
 export function findSections(object: ObjectFile, name: SectionName, split = false): Section[] {
   const stem = `debug_${name}${split && name !== 'cu_index' ? '.dwo' : ''}`;
@@ -41,6 +45,7 @@ export function findSections(object: ObjectFile, name: SectionName, split = fals
 export class DwarfSections {
   private readonly sources = new Map<SectionName, ByteSource | InputError>();
   private readonly cursors = new Map<SectionName, Cursor>();
+  private readonly pages = new Map<SectionName, (Cursor | undefined)[]>();
 
   private constructor(
     readonly file: string,
@@ -77,6 +82,23 @@ export class DwarfSections {
   /** A new cursor over a part of a section. */
   read(name: SectionName, offset: number, length: number): Cursor {
     return Cursor.over(this.source(name), offset, length, `.debug_${name}`, this.encoding);
+  }
+
+  /** As `read`, into memory that the caller has. */
+  readInto(bytes: Buffer, name: SectionName, offset: number): Cursor {
+    const source = this.source(name);
+    const structure = `.debug_${name}`;
+    source.readInto(bytes, offset, structure);
+    return new Cursor(bytes, { file: source.name, structure, offset }, this.encoding);
+  }
+
+  /** A shared cursor at one entry of a large table, which is read a page at a time. */
+  at(name: SectionName, offset: number): Cursor {
+    let pages = this.pages.get(name);
+    if (!pages) this.pages.set(name, (pages = new Array<undefined>(Math.ceil(this.source(name).size / PAGE_SIZE))));
+    const within = offset % PAGE_SIZE;
+    const number = (offset - within) / PAGE_SIZE;
+    return (pages[number] ??= this.readUpTo(name, offset - within, PAGE_SIZE + PAGE_OVERLAP)).seek(within);
   }
 
   /** As `read`, but stopping at the section's end: for a header whose size is not known yet. */

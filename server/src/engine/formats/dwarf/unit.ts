@@ -10,10 +10,13 @@ import { readUnsigned } from './forms';
 import { type LineHeader, readLineHeader } from './line-header';
 import type { SectionName } from './sections';
 import type { UnitHeader } from './unit-header';
-import { ScopeWalker } from './walker';
+import { LARGE_UNIT } from './unit-memory';
 
-/** Enough for nearly every root DIE, so that listing the units does not read them whole. */
-const ROOT_WINDOW = 512;
+/** Enough for nearly every DIE. */
+const EXCERPT_SIZE = 512;
+/** Reading one DIE by itself costs about as much as so many bytes of a whole unit. */
+const EXCERPT_COST = 16 << 10;
+const WINDOW_SIZE = 32 << 10;
 /** What follows the initial length in the header of a table of string offsets, and of range or location lists. */
 const TABLE_HEADER = { str_offsets: 4, lists: 8 };
 
@@ -25,7 +28,8 @@ export class Unit {
   readonly skeleton: Unit | undefined;
   private bytes: Cursor | undefined;
   private reads = 0;
-  private rootBytes: Cursor;
+  /** What may yet be spent on excerpts before the whole unit is the cheaper. */
+  private allowance: number;
   private readonly bases: { address?: number; strings?: number; addresses?: number } = {};
   private lines: LineHeader | InputError | undefined;
 
@@ -38,10 +42,8 @@ export class Unit {
     sections.source(section).check(offset, size, `.debug_${section}`);
     this.skeleton = dwarf.links.skeleton;
     this.abbreviations = new AbbreviationTable(sections.whole('abbrev'), header.abbreviationOffset, header);
-    this.rootBytes = sections.read(section, offset, Math.min(size, ROOT_WINDOW));
-    const code = this.rootBytes.seek(headerSize).uleb();
-    this.root = new Die(this, headerSize, this.abbreviations.get(code), this.rootBytes.position);
-    if (attempt(() => this.root.end()) instanceof InputError) this.rootBytes = sections.read(section, offset, size);
+    this.allowance = sections.source(section) instanceof MemorySource || size < LARGE_UNIT ? 0 : size;
+    this.root = this.excerptAt(headerSize) ?? this.dieIn(sections.read(section, offset, size), headerSize);
   }
 
   /** The one cursor over the whole unit. Seek before reading, and ask again after reading another unit. */
@@ -49,9 +51,15 @@ export class Unit {
     return (this.bytes ??= this.read());
   }
 
-  /** A cursor that holds the DIE at `offset`. */
-  cursorFor(offset: number): Cursor {
-    return this.bytes ?? (offset === this.header.headerSize ? this.rootBytes : this.cursor());
+  /** A cursor that holds `offset`, and as much after it as is cheap. Any unit's next window may take its memory. */
+  windowAt(offset: number): Cursor {
+    if (this.bytes || this.allowance <= 0) return this.cursor();
+    return this.readInto(this.dwarf.memory.scratch(Math.min(WINDOW_SIZE, this.header.size - offset)), offset);
+  }
+
+  /** Where in the unit the bytes of one of its cursors start. */
+  startOf(cursor: Cursor): number {
+    return cursor.place.offset! - this.header.offset;
   }
 
   release(): void {
@@ -60,14 +68,14 @@ export class Unit {
 
   /** Undefined for the null entry that ends a list of children. */
   dieAt(offset: number): Die | undefined {
+    if (!this.bytes && this.allowance > 0) {
+      this.allowance -= EXCERPT_COST;
+      const die = this.excerptAt(offset);
+      if (die) return die;
+    }
     const cursor = this.cursor().seek(offset);
     const code = cursor.atEnd ? 0 : cursor.uleb();
-    return code === 0 ? undefined : new Die(this, offset, this.abbreviations.get(code), cursor.position);
-  }
-
-  /** Visits the functions and inlined calls in the DIE at `offset`, itself included. */
-  walker(offset: number, jumps: boolean): ScopeWalker {
-    return new ScopeWalker(this.cursor().seek(offset), this.abbreviations, this.header, jumps);
+    return code === 0 ? undefined : new Die(this, offset, this.abbreviations.get(code), cursor.position, undefined);
   }
 
   /** The name of the `.dwo` file, where this is a skeleton. */
@@ -89,7 +97,7 @@ export class Unit {
     if (this.skeleton) return this.skeleton.indexedAddress(index);
     const base = (this.bases.addresses ??= this.root.number(AT.addr_base) ?? this.root.number(AT.GNU_addr_base) ?? 0);
     const { addressSize } = this.header;
-    return this.dwarf.space.read(this.dwarf.sections.whole('addr').seek(base + index * addressSize), addressSize);
+    return this.dwarf.space.read(this.dwarf.sections.at('addr', base + index * addressSize), addressSize);
   }
 
   indexedString(index: number): ByteString {
@@ -115,15 +123,32 @@ export class Unit {
     return this.lines;
   }
 
+  /** Undefined for what is not a whole DIE within so few bytes. */
+  private excerptAt(offset: number): Die | undefined {
+    const { section, offset: start, size } = this.header;
+    const die = attempt(() => {
+      const excerpt = this.dwarf.sections.read(section, start + offset, Math.min(EXCERPT_SIZE, size - offset));
+      const found = this.dieIn(excerpt, offset);
+      // A string that is cut short seems to end with the excerpt.
+      return found.end() < offset + EXCERPT_SIZE ? found : undefined;
+    });
+    return die instanceof InputError ? undefined : die;
+  }
+
+  private dieIn(excerpt: Cursor, offset: number): Die {
+    const abbreviation = this.abbreviations.get(excerpt.seek(offset - this.startOf(excerpt)).uleb());
+    return new Die(this, offset, abbreviation, excerpt.position, excerpt);
+  }
+
   private read(): Cursor {
     const { sections, memory } = this.dwarf;
     const { section, offset, size } = this.header;
-    const source = sections.source(section);
-    if (source instanceof MemorySource) return sections.read(section, offset, size);
-    const place = { file: sections.file, structure: `.debug_${section}`, offset };
-    const bytes = memory.allocate(this, size, this.reads++);
-    source.readInto(bytes, offset, place.structure);
-    return new Cursor(bytes, place, sections.encoding);
+    if (sections.source(section) instanceof MemorySource) return sections.read(section, offset, size);
+    return this.readInto(memory.allocate(this, size, this.reads++), 0);
+  }
+
+  private readInto(bytes: Buffer, offset: number): Cursor {
+    return this.dwarf.sections.readInto(bytes, this.header.section, this.header.offset + offset);
   }
 
   /** A split unit states no base: its table is the first in its section. */
@@ -134,6 +159,6 @@ export class Unit {
 
   private tableEntry(section: SectionName, base: number, index: number): number {
     const { offsetSize } = this.header;
-    return readUnsigned(this.dwarf.sections.whole(section).seek(base + index * offsetSize), offsetSize);
+    return readUnsigned(this.dwarf.sections.at(section, base + index * offsetSize), offsetSize);
   }
 }

@@ -1,108 +1,144 @@
-// The loops that pass over every byte of a unit. They are kept small, so that V8 optimises them within milliseconds.
 import type { Cursor } from '../../bytes/cursor';
-import { type Abbreviation, type AbbreviationTable, ValueShape } from './abbreviations';
-import { FORM, TAG } from './constants';
-import { readNumber, type UnitFormat } from './forms';
+import { FORM } from './constants';
+import { Die } from './die';
+import { readNumber } from './forms';
+import { Step, Trait } from './routes';
+import type { Unit } from './unit';
 
-/** Moves through a unit from one function or inlined call to the next. */
-export class ScopeWalker {
+/** Nearly every DIE is shorter. */
+const LONG_DIE = 1024;
+
+/**
+ * Moves through a DIE and its descendants, stopping at those with one of some traits. A large unit that is not in
+ * memory passes through a small window, so that what is jumped over is never read.
+ */
+export class Walker {
   /** Of the DIE that `next` stopped at. */
   offset = 0;
-  attributesAt = 0;
+  traits = 0;
   depth = 0;
   /** The least depth since the stop before. Every DIE that was this deep or deeper has ended. */
   shallowest = 0;
+  private code = 0;
+  private attributesAt = 0;
   private nextDepth = 0;
-  private position: number;
+  private window: Cursor;
+  /** Where in the unit the window starts. */
+  private base = 0;
+  /** Where in the window the next DIE starts, and up to where one may start without the window moving. */
+  private position = 0;
+  private limit = 0;
+  private isDone = false;
 
-  /** With `jumps`, it follows `DW_AT_sibling` over the children of everything but namespaces. */
+  /** With `jumps`, it follows `DW_AT_sibling` over the descendants of the first DIE's children. */
   constructor(
-    private readonly cursor: Cursor,
-    private readonly abbreviations: AbbreviationTable,
-    private readonly format: UnitFormat,
+    private readonly unit: Unit,
+    offset: number,
+    private readonly wanted: Trait,
     private readonly jumps: boolean,
   ) {
-    this.position = cursor.position;
+    this.window = this.look(unit.windowAt(offset), offset);
   }
 
-  /** Undefined at the end of the DIE that the cursor started at. */
-  next(): Abbreviation | undefined {
-    const { cursor, abbreviations, format, jumps } = this;
-    const { bytes } = cursor;
-    let at = this.position;
-    let depth = this.nextDepth;
-    let shallowest = depth;
-    let found: Abbreviation | undefined;
-    while (found === undefined && at < bytes.length) {
-      const offset = at;
+  /** False at the end of the first DIE. */
+  next(): boolean {
+    const { unit } = this;
+    this.shallowest = this.nextDepth;
+    while (!this.isDone) {
+      if (this.advance()) return true;
+      const offset = this.base + this.position;
+      if (this.isDone || offset >= unit.header.size) break;
+      this.window = this.look(this.position < this.limit ? unit.cursor() : unit.windowAt(offset), offset);
+    }
+    return false;
+  }
+
+  /** The DIE that `next` stopped at. It is good only until the next stop. */
+  die(): Die {
+    return new Die(this.unit, this.offset, this.unit.abbreviations.get(this.code), this.attributesAt, this.window);
+  }
+
+  private look(window: Cursor, offset: number): Cursor {
+    const { length } = window.bytes;
+    this.base = this.unit.startOf(window);
+    this.position = offset - this.base;
+    this.limit = this.base + length === this.unit.header.size ? length : length - LONG_DIE;
+    return window;
+  }
+
+  /**
+   * Passes over DIEs up to a wanted one. It gives false at the limit, and before a DIE that needs the whole unit.
+   * Every byte of a unit goes through here, so it calls little, and V8 optimises it within milliseconds.
+   */
+  private advance(): boolean {
+    const { window, base, limit, wanted, jumps } = this;
+    const { abbreviations, header } = this.unit;
+    const { routes, words } = abbreviations;
+    const { bytes, littleEndian } = window;
+    const size = bytes.length;
+    const isWhole = size === header.size;
+    let { position, nextDepth: depth, shallowest } = this;
+    let isFound = false;
+    let isDone = false;
+    passing: while (position < limit && !isFound && !isDone) {
+      let at = position;
       let code = bytes[at++];
       if (code >= 0x80) {
-        code = cursor.seek(offset).uleb();
-        at = cursor.position;
+        code = window.seek(position).uleb();
+        at = window.position;
       }
-      if (code === 0) shallowest = Math.min(shallowest, --depth);
-      else {
-        const abbreviation = abbreviations.get(code);
-        if (abbreviation.tag === TAG.subprogram || abbreviation.tag === TAG.inlined_subroutine) {
-          found = abbreviation;
-          this.offset = offset;
-          this.attributesAt = at;
-          this.depth = depth;
+      if (code === 0) {
+        if (--depth < shallowest) shallowest = depth;
+      } else {
+        const attributesAt = at;
+        let word = (code < routes.length && routes[code]) || abbreviations.addRoute(code);
+        const traits = words[word++];
+        let sibling = 0;
+        for (;;) {
+          at += words[word] >> Step.Bits;
+          const step = words[word++] & Step.Mask;
+          if (step === Step.End) break;
+          if (step === Step.Sibling && at + 4 <= size) {
+            sibling = littleEndian
+              ? bytes[at] | (bytes[at + 1] << 8) | (bytes[at + 2] << 16) | (bytes[at + 3] << 24)
+              : bytes.readInt32BE(at);
+            at += 4;
+          } else if (at >= size) at = size + 1;
+          else if (step === Step.String) while (bytes[at++] !== 0 && at <= size);
+          else if (step === Step.Leb128) while (bytes[at++] >= 0x80);
+          else if (step === Step.ShortBlock || (step === Step.Block && bytes[at] < 0x80)) at += 1 + bytes[at];
+          else if (step === Step.Sibling) at += 4;
+          else if (isWhole) at = this.skip(at, step === Step.Rare ? words[word] : FORM.block);
+          else break passing;
+          if (step === Step.Rare) word++;
         }
-        const sibling =
-          jumps && depth > 0 && abbreviation.tag !== TAG.namespace ? siblingOf(cursor, at, abbreviation, format) : 0;
-        if (sibling === 0 && abbreviation.hasChildren) depth++;
-        at = sibling || valuePosition(cursor, at, abbreviation, abbreviation.forms.length, format);
+        if (at > size) {
+          if (!isWhole) break;
+          throw window.seek(position).error('a DIE runs past the end of its unit');
+        }
+        if (traits & wanted) {
+          isFound = true;
+          this.offset = base + position;
+          this.traits = traits;
+          this.depth = depth;
+          this.code = code;
+          this.attributesAt = attributesAt;
+        }
+        if (jumps && depth > 0 && sibling >= base + at && sibling <= header.size) at = sibling - base;
+        else depth += traits & Trait.HasChildren;
       }
-      if (depth <= 0) at = bytes.length;
+      position = at;
+      isDone = depth <= 0;
     }
-    this.position = at;
+    this.position = position;
     this.nextDepth = depth;
     this.shallowest = shallowest;
-    return found;
+    this.isDone = isDone;
+    return isFound;
   }
-}
 
-/** Where the value of attribute `index` is, or the DIE's end. In a damaged unit, that may be past the unit's. */
-export function valuePosition(
-  cursor: Cursor,
-  attributesAt: number,
-  abbreviation: Abbreviation,
-  index: number,
-  format: UnitFormat,
-): number {
-  const { variable, fixedBefore } = abbreviation;
-  const { bytes } = cursor;
-  let base = attributesAt;
-  for (let each = 0; each < variable.length && variable[each] < index; each++) {
-    const start = base + fixedBefore[variable[each]];
-    const shape = start < bytes.length ? abbreviation.shapes[each] : ValueShape.Other;
-    let end = start;
-    if (shape === ValueShape.String) while (end < bytes.length && bytes[end++] !== 0);
-    else if (shape !== ValueShape.Other && bytes[end] < 0x80) end += shape === ValueShape.Block ? 1 + bytes[end] : 1;
-    else {
-      readNumber(cursor.seek(start), abbreviation.forms[variable[each]], format);
-      end = cursor.position;
-    }
-    base += end - start;
+  private skip(at: number, form: number): number {
+    readNumber(this.window.seek(at), form, this.unit.header);
+    return this.window.position;
   }
-  return base + fixedBefore[index];
-}
-
-/** Where `DW_AT_sibling` leads, or 0 where there is none that can be trusted. */
-export function siblingOf(
-  cursor: Cursor,
-  attributesAt: number,
-  abbreviation: Abbreviation,
-  format: UnitFormat,
-): number {
-  const { sibling } = abbreviation;
-  if (sibling < 0 || abbreviation.forms[sibling] !== FORM.ref4) return 0;
-  const at = valuePosition(cursor, attributesAt, abbreviation, sibling, format);
-  const { bytes } = cursor;
-  if (at + 4 > bytes.length) return 0;
-  const next = cursor.littleEndian
-    ? bytes[at] | (bytes[at + 1] << 8) | (bytes[at + 2] << 16) | (bytes[at + 3] << 24)
-    : bytes.readInt32BE(at);
-  return next > at && next <= bytes.length ? next : 0;
 }
