@@ -1,4 +1,4 @@
-import { type Frame, UNKNOWN_FRAME } from '../../engine/symbolize/debug-info';
+import { type Frame, type Tracker, UNKNOWN_FRAME } from '../../engine/symbolize/debug-info';
 import type { Module } from '../../engine/symbolize/module';
 import type { Names } from './names';
 import type { Settings } from './options';
@@ -43,6 +43,19 @@ export class Answerer {
     printer.data(request, this.names.spell(data?.name, module), data);
   }
 
+  /** For the address that a tracker is at. */
+  answerTracked(request: Request, module: Module, tracker: Tracker): void {
+    const { inlines, style, functions, module: options } = this.settings;
+    const mayUseSymbol = functions === 'none' || (functions === 'linkage' && !options.preferDebugNames);
+    const frames = mayUseSymbol && (inlines || style === 'GNU') ? tracker.namedFrames() : undefined;
+    if (frames) this.printer.code(request, inlines ? frames : [frames[0]], module);
+    else this.answer(request, module);
+  }
+
+  takesAddressesAsLinked(module: Module): boolean {
+    return this.linkedAddress(0n, module) === 0n;
+  }
+
   private linkedAddress(address: bigint, module: Module): bigint {
     const { adjustment, relative } = this.settings;
     const base = relative && module.object.format === 'coff' ? module.preferredBase : 0n;
@@ -53,7 +66,7 @@ export class Answerer {
     const { inlines, style, functions } = this.settings;
     if (!inlines && style !== 'GNU') return [this.location(module, address)];
     const found = functions === 'linkage' ? module.frames(address) : module.debugFrames(address);
-    const frames = found.map((frame) => asLlvmKnowsIt(frame, module));
+    const frames = module.debugInfo?.format === 'pdb' ? found.map((frame) => asLlvmKnowsIt(frame, module)) : found;
     return frames.length === 0 ? UNKNOWN_CHAIN : inlines ? frames : [frames[0]];
   }
 

@@ -1,62 +1,151 @@
-import { compareHalves, halvesOf, LOW } from '../../engine/bytes/halves';
-import { countUpTo, risingOrder } from '../../engine/bytes/sorted';
+import { halvesOf, HIGH, LOW } from '../../engine/bytes/halves';
+import { NumberList } from '../../engine/bytes/number-list';
+import type { Tracker } from '../../engine/symbolize/debug-info';
 import { Output } from '../core/output';
+
+/** Prints the answer for an address. With a `Gap`, it calls `leaveGap` in place of printing the innermost position. */
+export type AnswererTo = (out: Output, leaveGap: (() => void) | undefined) => (address: bigint) => void;
+
+/** Lets one printed answer serve all the neighbours that differ only in their innermost position. */
+export interface Gap {
+  readonly tracker: Tracker;
+  fill(line: number, column: number, discriminator: number): void;
+}
+
+const PAGE_SIZE = 1 << 18;
+
+/** What is kept of each address. */
+const enum Slot {
+  Form,
+  Line,
+  Column,
+  Discriminator,
+  Count,
+}
 
 /**
  * Answers many addresses in rising order, and prints the answers in the order asked. Neighbouring addresses share
  * their unit, function and rows, which then stay in the processor's cache.
  */
-export function answerInAddressOrder(
-  addresses: BigUint64Array,
-  out: Output,
-  answererTo: (out: Output) => (address: bigint) => void,
-): void {
-  const chunks: Buffer[] = [];
-  const chunkStarts = [0];
-  const held = new Output({
-    write: (bytes) => {
-      chunkStarts.push(chunkStarts[chunks.length] + bytes.length);
-      chunks.push(Buffer.from(bytes));
-    },
-  });
-  const answer = answererTo(held);
-  const count = addresses.length;
-  const halves = halvesOf(addresses);
-  // The low half orders well enough, since one file's code rarely spans 4 GiB.
-  const keys = new Float64Array(count);
-  for (let at = 0; at < count; at++) keys[at] = halves[2 * at + LOW];
-  const order = risingOrder(keys);
-
-  /** Where each answer starts and ends among the chunks. */
-  const extents = new Float64Array(2 * count);
-  for (let at = 0, start = 0; at < count; at++) {
-    const index = order[at];
-    if (at === 0 || compareHalves(halves, index, order[at - 1]) !== 0) {
-      start = chunkStarts[chunks.length] + held.pending;
-      answer(addresses[index]);
-    }
-    extents[2 * index] = start;
-    extents[2 * index + 1] = chunkStarts[chunks.length] + held.pending;
-  }
-  held.flush();
-  copyExtents(extents, chunks, chunkStarts, out);
+export function answerInAddressOrder(addresses: BigUint64Array, out: Output, answererTo: AnswererTo, gap?: Gap): void {
+  const order = orderOf(addresses);
+  const batch = new Batch(answererTo, gap);
+  batch.print(asAsked(batch.answer(inOrder(addresses, order)), order), out);
 }
 
-function copyExtents(
-  extents: Float64Array,
-  chunks: readonly Buffer[],
-  chunkStarts: readonly number[],
-  out: Output,
-): void {
-  for (let at = 0; at < extents.length; at += 2) {
-    const end = extents[at + 1];
-    for (
-      let start = extents[at], chunk = countUpTo(chunkStarts, start) - 1;
-      start < end;
-      start = chunkStarts[++chunk]
-    ) {
-      const base = chunkStarts[chunk];
-      out.write(chunks[chunk], (start - base) | 0, (Math.min(end, chunkStarts[chunk + 1]) - base) | 0);
+class Batch {
+  private readonly held = new HeldText();
+  /** Where in `held` each printed form starts, has its gap if there are gaps, and ends as the next one starts. */
+  private readonly marks = new NumberList();
+  private readonly printForm: (address: bigint) => void;
+
+  constructor(
+    answererTo: AnswererTo,
+    private readonly gap: Gap | undefined,
+  ) {
+    this.printForm = answererTo(this.held.out, gap && (() => this.mark()));
+  }
+
+  answer(addresses: BigUint64Array): Uint32Array {
+    const slots = new Uint32Array(Slot.Count * addresses.length);
+    const tracker = this.gap?.tracker;
+    for (let at = 0, form = 0; at < addresses.length; at++) {
+      const address = addresses[at];
+      if (!tracker?.moveTo(address) && (at === 0 || address !== addresses[at - 1])) {
+        form = this.mark();
+        this.printForm(address);
+      }
+      const slot = Slot.Count * at;
+      slots[slot + Slot.Form] = form;
+      if (!tracker) continue;
+      slots[slot + Slot.Line] = tracker.line;
+      slots[slot + Slot.Column] = tracker.column;
+      slots[slot + Slot.Discriminator] = tracker.discriminator;
+    }
+    return slots;
+  }
+
+  print(slots: Uint32Array, out: Output): void {
+    const { held, gap } = this;
+    this.mark();
+    held.out.flush();
+    const marks = this.marks.items;
+    for (let slot = 0; slot < slots.length; slot += Slot.Count) {
+      const form = slots[slot + Slot.Form];
+      held.copy(marks[form], marks[form + 1], out);
+      if (!gap) continue;
+      gap.fill(slots[slot + Slot.Line], slots[slot + Slot.Column], slots[slot + Slot.Discriminator]);
+      held.copy(marks[form + 1], marks[form + 2], out);
     }
   }
+
+  private mark(): number {
+    return this.marks.push(this.held.length);
+  }
+}
+
+/** Text that is printed now and copied out later. */
+class HeldText {
+  readonly out = new Output({ write: (bytes) => this.keep(bytes) });
+  private readonly pages: Uint8Array[] = [];
+  private kept = 0;
+
+  get length(): number {
+    return this.kept + this.out.pending;
+  }
+
+  /** `out` must have been flushed. */
+  copy(start: number, end: number, to: Output): void {
+    for (let at = start; at < end;) {
+      const page = Math.floor(at / PAGE_SIZE);
+      const stop = Math.min(end, (page + 1) * PAGE_SIZE);
+      to.write(this.pages[page], (at - page * PAGE_SIZE) | 0, (stop - page * PAGE_SIZE) | 0);
+      at = stop;
+    }
+  }
+
+  private keep(bytes: Uint8Array): void {
+    for (let rest = bytes; rest.length > 0;) {
+      const used = this.kept % PAGE_SIZE;
+      if (used === 0) this.pages.push(new Uint8Array(PAGE_SIZE));
+      const part = rest.subarray(0, PAGE_SIZE - used);
+      this.pages.at(-1)!.set(part, used);
+      this.kept += part.length;
+      rest = rest.subarray(part.length);
+    }
+  }
+}
+
+/**
+ * Pairs of an address's position and its low half, sorted by the half. That orders addresses well enough, since one
+ * file's code rarely spans 4 GiB.
+ */
+function orderOf(addresses: BigUint64Array): Uint32Array {
+  const pairs = new BigUint64Array(addresses.length);
+  const [from, to] = [halvesOf(addresses), halvesOf(pairs)];
+  for (let at = 0; at < to.length; at += 2) {
+    to[at + HIGH] = from[at + LOW];
+    to[at + LOW] = at >> 1;
+  }
+  pairs.sort();
+  return to;
+}
+
+/** Scattered reads and writes have loops of their own, in which the processor can wait for many at once. */
+function inOrder(addresses: BigUint64Array, order: Uint32Array): BigUint64Array {
+  const ordered = new BigUint64Array(addresses.length);
+  const [from, to] = [halvesOf(addresses), halvesOf(ordered)];
+  for (let at = 0; at < to.length; at += 2) {
+    to[at + LOW] = order[at + HIGH];
+    to[at + HIGH] = from[2 * order[at + LOW] + HIGH];
+  }
+  return ordered;
+}
+
+function asAsked(slots: Uint32Array, order: Uint32Array): Uint32Array {
+  const asked = new Uint32Array(slots.length);
+  for (let from = 0, pair = 0; from < slots.length; pair += 2) {
+    for (let to = Slot.Count * order[pair + LOW], end = to + Slot.Count; to < end;) asked[to++] = slots[from++];
+  }
+  return asked;
 }

@@ -1,5 +1,6 @@
 import { type ByteString, toText } from '../../engine/bytes/byte-string';
 import type { InputError } from '../../engine/bytes/error';
+import { hex } from '../../engine/formats/constant-names';
 import type { Frame, LocalVariable } from '../../engine/symbolize/debug-info';
 import type { DataSymbol, Module } from '../../engine/symbolize/module';
 import type { Output } from '../core/output';
@@ -43,8 +44,8 @@ export class JsonPrinter implements Printer {
       FrameOffset: local.frameOffset,
       FunctionName: text(local.functionName),
       Name: text(local.name),
-      Size: hex(local.size),
-      TagOffset: hex(local.tagOffset),
+      Size: hexIfKnown(local.size),
+      TagOffset: hexIfKnown(local.tagOffset),
     }));
     this.answer(request, { Frame: described });
   }
@@ -67,7 +68,7 @@ export class JsonPrinter implements Printer {
       FunctionName: text(this.names.ofFunction(frame, module)),
       Line: frame.line,
       Source: text(source) || undefined,
-      StartAddress: hex(frame.startAddress),
+      StartAddress: hexIfKnown(frame.startAddress),
       StartFileName: text(frame.startFile),
       StartLine: frame.startLine,
     };
@@ -75,7 +76,7 @@ export class JsonPrinter implements Printer {
 
   private answer({ address, target, symbol }: Request, body: object): void {
     const fields = {
-      Address: hex(address) || undefined,
+      Address: hexIfKnown(address) || undefined,
       ModuleName: text(target?.name),
       SymName: text(symbol) || undefined,
       ...body,
@@ -94,6 +95,6 @@ function text(bytes: ByteString = ''): string {
   return toText(bytes);
 }
 
-function hex(value: number | bigint | undefined): string {
-  return value === undefined ? '' : `0x${value.toString(16)}`;
+function hexIfKnown(value: number | bigint | undefined): string {
+  return value === undefined ? '' : hex(value);
 }

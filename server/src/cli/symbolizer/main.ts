@@ -1,11 +1,12 @@
 import { type ByteString, toByteString, toText } from '../../engine/bytes/byte-string';
 import { InputError } from '../../engine/bytes/error';
+import type { Module } from '../../engine/symbolize/module';
 import { runCommand } from '../core/command';
 import type { Options } from '../../engine/arguments/options';
 import type { Output } from '../core/output';
 import { defineTool, type ToolContext } from '../core/tool';
 import { Answerer } from './answer';
-import { answerInAddressOrder } from './batch';
+import { type AnswererTo, answerInAddressOrder } from './batch';
 import { arrivingText } from './input';
 import { JsonPrinter } from './json-printer';
 import { MarkupFilter } from './markup';
@@ -15,7 +16,7 @@ import { COMMAND, type OptionName, readSettings } from './options';
 import type { Printer } from './printer';
 import { parsePlainAddresses, parseRequest, type Request } from './requests';
 import { SourceContext } from './source-context';
-import { TextPrinter } from './text-printer';
+import { printsAddressesAlike, TextPrinter } from './text-printer';
 
 const EMPTY_REQUEST: Request = { command: 'CODE', target: undefined };
 /** In bytes. */
@@ -40,10 +41,10 @@ async function run(context: ToolContext, options: Options<OptionName>): Promise<
 
   const sources = new SourceContext(context.files, settings.contextLines);
   const asList = options.positionals.length > 0;
-  const printerTo = (out: Output): Printer =>
+  const printerTo = (out: Output, leaveGap?: () => void): Printer =>
     settings.style === 'JSON'
       ? new JsonPrinter(out, { pretty: settings.pretty, asList }, names, sources)
-      : new TextPrinter(out, (message) => context.error(message), settings, names, sources);
+      : new TextPrinter(out, (message) => context.error(message), settings, names, sources, leaveGap);
   const printer = printerTo(context.out);
   const answerer = new Answerer(settings, printer, names);
 
@@ -66,16 +67,27 @@ async function run(context: ToolContext, options: Options<OptionName>): Promise<
     if (module && !(module instanceof InputError)) modules.warnOfNotes(module);
   }
 
+  function answerBatch(addresses: BigUint64Array, module: Module): void {
+    const isTracked = printsAddressesAlike(settings) && answerer.takesAddressesAsLinked(module);
+    const tracker = isTracked ? module.tracker() : undefined;
+    const answererTo: AnswererTo = (out, leaveGap) => {
+      const held = new Answerer(settings, printerTo(out, leaveGap), names);
+      return (address) => {
+        const request: Request = { command: 'CODE', target, address };
+        return tracker ? held.answerTracked(request, module, tracker) : held.answer(request, module);
+      };
+    };
+    const gap =
+      tracker && printer instanceof TextPrinter ? { tracker, fill: printer.position.bind(printer) } : undefined;
+    answerInAddressOrder(addresses, context.out, answererTo, gap);
+    modules.warnOfNotes(module);
+  }
+
   for (const request of options.positionals) await answerLine(toByteString(request));
   for (const text of asList ? [] : arrivingText()) {
     const addresses = given && text.length > SMALLEST_BATCH ? parsePlainAddresses(text) : undefined;
-    if (given && addresses) {
-      answerInAddressOrder(addresses, context.out, (out) => {
-        const held = new Answerer(settings, printerTo(out), names);
-        return (address) => held.answer({ command: 'CODE', target, address }, given);
-      });
-      modules.warnOfNotes(given);
-    } else for (const line of text.replace(/\r$/, '').split(/\r\n?|\n/)) await answerLine(line);
+    if (given && addresses) answerBatch(addresses, given);
+    else for (const line of text.split('\n')) await answerLine(line.replace(/\r$/, ''));
     // A sanitizer waits for this answer before it asks again.
     context.out.flush();
   }

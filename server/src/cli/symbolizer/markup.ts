@@ -2,6 +2,7 @@
 import { type ByteString, toText } from '../../engine/bytes/byte-string';
 import { InputError } from '../../engine/bytes/error';
 import { demangle } from '../../engine/demangle/demangle';
+import { hex } from '../../engine/formats/constant-names';
 import { type Frame, UNKNOWN_FRAME } from '../../engine/symbolize/debug-info';
 import type { Module } from '../../engine/symbolize/module';
 import type { ToolContext } from '../core/tool';
@@ -275,8 +276,4 @@ function numberIn(field: string): bigint {
 function addressIn(field: string): bigint {
   if (!/^(0+$|0x)/.test(field)) throw new MalformedElement(`'${toText(field)}' is not an address`);
   return numberIn(field);
-}
-
-function hex(value: bigint): string {
-  return `0x${value.toString(16)}`;
 }

@@ -13,6 +13,11 @@ const UNKNOWN = '??';
 const NEWLINE = 0x0a;
 const COLON = 0x3a;
 
+/** Whether an answer tells its address only through `TextPrinter.position`. */
+export function printsAddressesAlike({ style, addresses, verbose, contextLines }: Settings): boolean {
+  return style !== 'JSON' && !addresses && !verbose && contextLines <= 0;
+}
+
 /** The LLVM and GNU styles. */
 export class TextPrinter implements Printer {
   constructor(
@@ -21,6 +26,8 @@ export class TextPrinter implements Printer {
     private readonly settings: Settings,
     private readonly names: Names,
     private readonly sources: SourceContext,
+    /** Called in place of printing the innermost frame's position. */
+    private readonly leaveGap?: () => void,
   ) {}
 
   code(request: Request, frames: readonly Frame[], module?: Module): void {
@@ -60,6 +67,15 @@ export class TextPrinter implements Printer {
     this.out.flush();
   }
 
+  position(line: number, column: number, discriminator: number, approximate = false): void {
+    const { out } = this;
+    const { style } = this.settings;
+    out.decimal(line);
+    if (style === 'LLVM') out.byte(COLON).decimal(column);
+    if (approximate) out.print(' (approximate)');
+    if (style === 'GNU' && discriminator) out.print(' (discriminator ').decimal(discriminator).print(')');
+  }
+
   private begin({ address }: Request): void {
     const { addresses, pretty } = this.settings;
     if (addresses && address !== undefined) this.out.print(`0x${address.toString(16)}${pretty ? ': ' : '\n'}`);
@@ -71,19 +87,15 @@ export class TextPrinter implements Printer {
 
   private frame(frame: Frame, isCaller: boolean, module: Module | undefined): void {
     const { out } = this;
-    const { functions, pretty, verbose, style, contextLines } = this.settings;
+    const { functions, pretty, verbose, contextLines } = this.settings;
     if (functions !== 'none') {
       if (pretty && isCaller) out.print(' (inlined by) ');
       out.print(this.names.ofFunction(frame, module) ?? UNKNOWN).print(pretty ? ' at ' : '\n');
     }
     if (verbose) return this.details(frame);
-    out
-      .print(frame.file ?? UNKNOWN)
-      .byte(COLON)
-      .decimal(frame.line);
-    if (style === 'LLVM') out.byte(COLON).decimal(frame.column);
-    if (frame.approximate) out.print(' (approximate)');
-    if (style === 'GNU' && frame.discriminator) out.print(' (discriminator ').decimal(frame.discriminator).print(')');
+    out.print(frame.file ?? UNKNOWN).byte(COLON);
+    if (this.leaveGap && !isCaller) this.leaveGap();
+    else this.position(frame.line, frame.column, frame.discriminator, frame.approximate);
     out.byte(NEWLINE);
     if (contextLines > 0) out.print(this.sources.around(frame));
   }

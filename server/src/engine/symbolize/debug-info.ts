@@ -1,24 +1,44 @@
 // What a source of debug info answers, whatever its format. Addresses are those that the file was linked at.
 import type { ByteString } from '../bytes/byte-string';
 
-/** One function of an inline chain. A line or a column of 0 is unknown. */
-export interface Frame {
-  /** As the source spells it, without scope or parameters. Undefined where only a symbol is known. */
-  readonly name: ByteString | undefined;
+/** One function of an inline chain. */
+export interface Frame extends FunctionInfo, Position {
   /** Mangled. Undefined for an inlined C function, which has only a name. */
   readonly linkageName: ByteString | undefined;
-  readonly file: ByteString | undefined;
-  readonly line: number;
-  readonly column: number;
-  readonly discriminator: number;
-  /** Where the function is declared. */
+  readonly startAddress: bigint | undefined;
+}
+
+/** What the source says of a function. */
+export interface FunctionInfo {
+  /** As the source spells it, without scope or parameters. Undefined where only a symbol is known. */
+  readonly name: ByteString | undefined;
+  /** Where it is declared. */
   readonly startFile: ByteString | undefined;
   readonly startLine: number;
-  readonly startAddress: bigint | undefined;
+}
+
+/** A place in the source. A line or a column of 0 is unknown. */
+export interface Position extends Declaration {
+  readonly column: number;
+  readonly discriminator: number;
   /** The file's text, where the debug info embeds it. */
   readonly source?: ByteString;
   /** Set where `skipLineZero` took the line from an earlier instruction. */
   readonly approximate?: boolean;
+}
+
+/**
+ * Follows many addresses more cheaply than asking for each one's frames. Neighbours mostly have the same frames but
+ * for the innermost line, column and discriminator.
+ */
+export interface Tracker extends Pick<Position, 'line' | 'column' | 'discriminator'> {
+  /** True only if nothing else differs from the address before. It is quickest with rising addresses. */
+  moveTo(address: bigint): boolean;
+  /**
+   * As `Module.frames`, but the outermost function is known only by its symbol, which saves reading its DIEs.
+   * Undefined where a line, a function or a symbol is missing.
+   */
+  namedFrames(): Frame[] | undefined;
 }
 
 export interface Declaration {
@@ -91,16 +111,33 @@ export interface DebugInfo {
   notesAt(address: bigint, section?: number): Note[];
 }
 
-export const UNKNOWN_FRAME: Frame = {
-  name: undefined,
-  linkageName: undefined,
+export const UNKNOWN_FRAME = frameOf({ name: undefined, startFile: undefined, startLine: 0 }, undefined, undefined, {
   file: undefined,
   line: 0,
   column: 0,
   discriminator: 0,
-  startFile: undefined,
-  startLine: 0,
-  startAddress: undefined,
   source: undefined,
   approximate: false,
-};
+});
+
+/** Spreading would be shorter, but is slower and gives frames several shapes, which slows all that reads them. */
+export function frameOf(
+  { name, startFile, startLine }: FunctionInfo,
+  linkageName: ByteString | undefined,
+  startAddress: bigint | undefined,
+  { file, line, column, discriminator, source, approximate }: Position,
+): Frame {
+  return {
+    name,
+    linkageName,
+    file,
+    line,
+    column,
+    discriminator,
+    startFile,
+    startLine,
+    startAddress,
+    source,
+    approximate,
+  };
+}

@@ -93,11 +93,7 @@ export class DwarfInfo implements DebugInfo {
       const sequence = table?.sequenceAt(place);
       if (!lookup || !table || !sequence) {
         const nextSequence = table?.sequences().find(({ start }) => start > place)?.start ?? Infinity;
-        place = Math.min(
-          nextSequence,
-          this.tabledUnits().ranges.nextBound(place),
-          this.untabledUnits().nextBound(place),
-        );
+        place = Math.min(nextSequence, this.unitBound(place));
         continue;
       }
       for (let row = table.rowAt(sequence, place); row < sequence.lastRow && place < limit; row++) {
@@ -131,6 +127,20 @@ export class DwarfInfo implements DebugInfo {
     for (const lookup of this.allLookups()) yield lookup.fullUnit();
   }
 
+  /** `place` is in the `AddressSpace`. */
+  lookupAt(place: number): UnitLookup | undefined {
+    const offset = this.unitAt(place);
+    const lookup = offset === NO_VALUE ? undefined : this.lookup(offset);
+    return lookup instanceof UnitLookup ? lookup : undefined;
+  }
+
+  /** The first place after `place` at which the unit may change. */
+  unitBound(place: number): number {
+    const { ranges } = this.tabledUnits();
+    const bound = ranges.nextBound(place);
+    return ranges.get(place) === NO_VALUE ? Math.min(bound, this.untabledUnits().nextBound(place)) : bound;
+  }
+
   private shift(section: number | undefined): number {
     return section === undefined ? 0 : (this.layout[section] ?? 0);
   }
@@ -146,12 +156,6 @@ export class DwarfInfo implements DebugInfo {
   private unitAt(place: number): number {
     const offset = this.tabledUnits().ranges.get(place);
     return offset === NO_VALUE ? this.untabledUnits().get(place) : offset;
-  }
-
-  private lookupAt(place: number): UnitLookup | undefined {
-    const offset = this.unitAt(place);
-    const lookup = offset === NO_VALUE ? undefined : this.lookup(offset);
-    return lookup instanceof UnitLookup ? lookup : undefined;
   }
 
   private lookup(offset: number): UnitLookup | Note {

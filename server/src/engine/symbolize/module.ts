@@ -12,14 +12,17 @@ import {
   type DebugInfo,
   type Declaration,
   type Frame,
+  frameOf,
   type LineRow,
   type LocalVariable,
   type LookupOptions,
   type Note,
+  type Tracker,
   UNKNOWN_FRAME,
 } from './debug-info';
 import { DebugSearch, type SearchOptions } from './debug-search';
 import { DwarfInfo } from './dwarf-info';
+import { DwarfTracker } from './dwarf-tracker';
 import { describeMissingPdb } from './pdb/search';
 import { findDebugInfo, type FoundDebugInfo } from './providers';
 import { SymbolIndex, type SymbolInfo, type SymbolLookup } from './symbol-index';
@@ -125,6 +128,18 @@ export class Module {
     return this.withSymbol(frame, address, section);
   }
 
+  /** For `frames`, `debugFrames` and `location`. Only a linked file with DWARF has one, without `skipLineZero`. */
+  tracker(): Tracker | undefined {
+    const info = this.debugInfo;
+    if (this.isRelocatable || this.options.skipLineZero || !(info instanceof DwarfInfo)) return undefined;
+    const tables = this.symbolIndexes().filter((index) => index instanceof SymbolIndex);
+    return new DwarfTracker(info, (address) => {
+      let reach = Infinity;
+      for (const table of tables) reach = Math.min(reach, table.reach(address));
+      return { symbol: this.symbolAt(address), reach };
+    });
+  }
+
   data(address: bigint): DataSymbol | undefined {
     const symbol = this.symbolAt(address);
     const declared = this.debugInfo?.declaration(address, symbol?.section);
@@ -191,24 +206,12 @@ export class Module {
     if ((isNamed && this.options.preferDebugNames) || this.debugInfo?.format === 'pdb') return frame;
     const symbol = this.symbolAt(address, frame && section);
     if (!symbol) return frame;
-    const { name, file, line, column, discriminator, startFile, startLine, source, approximate } = frame ?? {
-      ...UNKNOWN_FRAME,
-      file: symbol.file,
-    };
-    const { name: linkageName, address: startAddress } = symbol;
-    return {
-      name,
-      linkageName,
-      file,
-      line,
-      column,
-      discriminator,
-      startFile,
-      startLine,
-      startAddress,
-      source,
-      approximate,
-    };
+    return frameOf(
+      frame ?? UNKNOWN_FRAME,
+      symbol.name,
+      symbol.address,
+      frame ?? { ...UNKNOWN_FRAME, file: symbol.file },
+    );
   }
 
   /** In an object file, where every section starts at 0, an address means the first code section that reaches it. */

@@ -36,7 +36,8 @@ export class RangeMap {
   /** The first address after `address` at which the value may change. */
   nextBound(address: number): number {
     const bounds = (this.bounds ??= this.flatten());
-    return bounds.at(countUpTo(bounds, address)) ?? Infinity;
+    const after = countUpTo(bounds, address);
+    return after < bounds.length ? bounds[after] : Infinity;
   }
 
   private scan(address: number): number {

@@ -10,20 +10,30 @@ import { highest, NO_VALUE, RangeMap } from './range-map';
 
 export const NO_SCOPE = -1;
 
-const Body = { Offset: 0, From: 1, To: 2 } as const;
-const UNREAD = -1;
+const enum Body {
+  Offset,
+  Scope,
+  From,
+  To,
+}
+const enum Range {
+  Start,
+  End,
+  Scope,
+  Count,
+}
 
 /**
  * The functions and inlined calls of one unit, by address. A scope is a row of `offsets` and `callers`.
  * The functions are listed first, and a function's inlined calls when an address first falls in it.
  */
 export class Scopes {
-  private readonly offsets = new NumberList();
-  private readonly callers = new NumberList();
-  /** The start, end and scope of each range. Those of one function lie together, inner ones later. */
+  private readonly offsets: number[] = [];
+  private readonly callers: number[] = [];
+  /** The ranges of inlined calls. Those of one function lie together, inner ones later. */
   private readonly ranges = new NumberList();
-  /** For each function: the offset of its DIE, and which part of `ranges` is its body's. */
-  private readonly bodies = new NumberList();
+  /** For each function: the offset of its DIE and, once it has been read, its scope and its part of `ranges`. */
+  private readonly bodies: number[] = [];
   private functions: RangeMap;
   private isComplete = false;
 
@@ -37,35 +47,54 @@ export class Scopes {
 
   /** The innermost scope at an address. */
   at(address: number): number {
-    let found = this.functions.get(address);
-    if (found === NO_VALUE && !this.isComplete) {
-      // GCC nests the code of lambdas and local classes in DIEs that the first listing jumps over.
-      this.isComplete = true;
-      this.functions = this.listFunctions();
-      found = this.functions.get(address);
-    }
-    if (found === NO_VALUE) return NO_SCOPE;
-    const body = found | 0;
-    const bodies = this.bodies.items;
-    if (bodies[body + Body.From] === UNREAD) {
-      bodies[body + Body.From] = this.ranges.length;
-      this.guard(() => this.readBody(bodies[body + Body.Offset] | 0));
-      bodies[body + Body.To] = this.ranges.length;
-    }
+    const body = this.bodyAt(address);
+    if (body === NO_VALUE) return NO_SCOPE;
     const ranges = this.ranges.items;
-    for (let at = (bodies[body + Body.To] | 0) - 3, from = bodies[body + Body.From] | 0; at >= from; at -= 3) {
-      if (ranges[at] <= address && address < ranges[at + 1]) return ranges[at + 2] | 0;
+    for (let at = this.bodies[body + Body.To] - Range.Count; at >= this.bodies[body + Body.From]; at -= Range.Count) {
+      if (ranges[at + Range.Start] <= address && address < ranges[at + Range.End]) return ranges[at + Range.Scope] | 0;
     }
-    return NO_SCOPE;
+    return this.bodies[body + Body.Scope];
+  }
+
+  /** The first address after `address` at which the scope may change. */
+  nextBound(address: number): number {
+    const body = this.bodyAt(address);
+    let bound = this.functions.nextBound(address);
+    if (body === NO_VALUE) return bound;
+    const ranges = this.ranges.items;
+    for (let at = this.bodies[body + Body.From]; at < this.bodies[body + Body.To]; at += Range.Count) {
+      if (ranges[at + Range.End] <= address) continue;
+      bound = Math.min(bound, ranges[at + (ranges[at + Range.Start] > address ? Range.Start : Range.End)]);
+    }
+    return bound;
   }
 
   die(scope: number): Die {
-    return this.unit.dieAt(this.offsets.items[scope] | 0)!;
+    return this.unit.dieAt(this.offsets[scope])!;
   }
 
   /** The scope that an inlined call stands in. */
   caller(scope: number): number {
-    return this.callers.items[scope] | 0;
+    return this.callers[scope];
+  }
+
+  /** Where in `bodies` the function at an address is, with its ranges read. */
+  private bodyAt(address: number): number {
+    const { bodies } = this;
+    let body = this.functions.get(address) | 0;
+    if (body === NO_VALUE && !this.isComplete) {
+      // GCC nests the code of lambdas and local classes in DIEs that the first listing jumps over.
+      this.isComplete = true;
+      this.functions = this.listFunctions();
+      body = this.functions.get(address) | 0;
+    }
+    if (body !== NO_VALUE && bodies[body + Body.Scope] === NO_SCOPE) {
+      bodies[body + Body.Scope] = this.addScope(bodies[body + Body.Offset], NO_SCOPE);
+      bodies[body + Body.From] = this.ranges.length;
+      this.guard(() => this.readCalls(bodies[body + Body.Scope]));
+      bodies[body + Body.To] = this.ranges.length;
+    }
+    return body;
   }
 
   private listFunctions(): RangeMap {
@@ -82,9 +111,8 @@ export class Scopes {
     };
     const walker = new Walker(unit, unit.root.offset, Trait.FunctionWithCode, !this.isComplete);
     while (walker.next()) {
-      body = bodies.push(walker.offset);
-      bodies.push(UNREAD);
-      bodies.push(UNREAD);
+      body = bodies.length;
+      bodies.push(walker.offset, NO_SCOPE, 0, 0);
       visitRanges(walker.die(), add);
     }
   }
@@ -95,23 +123,25 @@ export class Scopes {
     this.ranges.push(this.offsets.length - 1);
   };
 
-  private readBody(functionOffset: number): void {
-    const { unit, offsets, callers } = this;
-    const walker = new Walker(unit, functionOffset, Trait.Function | Trait.InlinedCall, false);
+  private addScope(offset: number, caller: number): number {
+    this.offsets.push(offset);
+    return this.callers.push(caller) - 1;
+  }
+
+  private readCalls(outermost: number): void {
+    const walker = new Walker(this.unit, this.offsets[outermost], Trait.Function | Trait.InlinedCall, false);
+    walker.next(); // The function itself.
     /** The scopes around the present DIE, and how deep each lies. */
-    const enclosing: number[] = [];
-    const depths: number[] = [];
-    let open = 0;
-    while (walker.next()) {
-      while (open > 0 && depths[open - 1] >= walker.shallowest) open--;
-      const caller = open > 0 ? enclosing[open - 1] : NO_SCOPE;
+    const enclosing = [outermost];
+    const depths = [0];
+    for (let open = 1; walker.next(); open++) {
+      while (open > 1 && depths[open - 1] >= walker.shallowest) open--;
+      const caller = enclosing[open - 1];
       // A nested function has a body of its own.
-      const isForeign = open > 0 && (caller === NO_SCOPE || (walker.traits & Trait.Function) !== 0);
+      const isForeign = caller === NO_SCOPE || (walker.traits & Trait.Function) !== 0;
       depths[open] = walker.depth;
-      enclosing[open++] = isForeign ? NO_SCOPE : offsets.push(walker.offset);
-      if (isForeign) continue;
-      callers.push(caller);
-      visitRanges(walker.die(), this.addRange);
+      enclosing[open] = isForeign ? NO_SCOPE : this.addScope(walker.offset, caller);
+      if (!isForeign) visitRanges(walker.die(), this.addRange);
     }
   }
 

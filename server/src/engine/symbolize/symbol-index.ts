@@ -7,6 +7,7 @@ import { STT } from '../formats/elf/constants';
 import { ElfSymbolTable } from '../formats/elf/symbols';
 import type { ObjectFile } from '../formats/object-file';
 import { NO_SECTION, SymbolFlag, SymbolKind, SymbolTable } from '../formats/symbol-table';
+import { NameIndex } from './name-index';
 
 export interface SymbolInfo {
   /** Mangled, and without the underscore that Mach-O puts before every name. */
@@ -27,6 +28,12 @@ interface Described extends SymbolInfo {
   readonly limit: number;
 }
 
+/** The rows that name code or data, by address, and those addresses. */
+interface Sorted {
+  readonly rows: Uint32Array;
+  readonly starts: Float64Array;
+}
+
 /** Sets of bits. */
 const ELF_TYPES = (1 << STT.NOTYPE) | (1 << STT.OBJECT) | (1 << STT.FUNC) | (1 << STT.GNU_IFUNC);
 const KINDS = (1 << SymbolKind.Function) | (1 << SymbolKind.Data) | (1 << SymbolKind.ThreadLocal);
@@ -34,21 +41,23 @@ const KINDS = (1 << SymbolKind.Function) | (1 << SymbolKind.Data) | (1 << Symbol
 const TAGGING_ARCHITECTURES = ['aarch64', 'aarch64_be', 'riscv64', 'x86_64'];
 const TAG_BITS = 8;
 
+/** Until then, a scan of the symbols is cheaper than sorting them. */
+const SCANS = 128;
+const NO_ROW = -1;
+
 /** Functions and variables by address and by name. */
 export class SymbolIndex {
   private readonly table: SymbolTable;
   private readonly space: AddressSpace;
-  /** Each row's address. */
+  /** Each row's address, or NaN where it names neither code nor data. */
   private readonly places: Float64Array;
-  /** The rows that name code or data, by address. */
-  private readonly rows: Uint32Array;
-  private readonly starts: Float64Array;
   /** Each of ELF's file symbols names the source of the local symbols after it. */
-  private readonly fileRows: readonly number[];
+  private files: { rows: readonly number[]; names: (ByteString | undefined)[] } | undefined;
   private readonly sizes: Uint32Array;
-  /** By position in `rows`. */
   private readonly described: (Described | undefined)[];
-  private byName: Map<ByteString, number[]> | undefined;
+  private scans = 0;
+  private sorted: Sorted | undefined;
+  private byName: NameIndex | undefined;
 
   constructor(
     private readonly object: ObjectFile,
@@ -56,42 +65,78 @@ export class SymbolIndex {
   ) {
     const table = (this.table = bestTable(object));
     this.space = AddressSpace.of(object);
-    this.fileRows = table instanceof ElfSymbolTable ? fileRowsOf(table) : [];
-    const rows = memoryRows(object, table);
     const untags = !keepTags && TAGGING_ARCHITECTURES.includes(object.architecture);
-    const places = (this.places = placesOf(halvesOf(table.addresses), this.space, untags ? TAG_BITS : 0));
-    this.followDescriptors(rows);
+    this.places = placesOf(object, table, this.space, untags ? TAG_BITS : 0);
+    this.followDescriptors();
     this.sizes = halvesOf(table.sizes);
-    const order = risingOrder(pick(places, rows, new Float64Array(rows.length)));
-    this.rows = pick(rows, order, new Uint32Array(rows.length));
-    this.starts = pick(places, this.rows, new Float64Array(rows.length));
-    this.described = new Array<undefined>(rows.length).fill(undefined);
+    this.described = new Array<undefined>(table.count).fill(undefined);
   }
 
   /** The symbol that holds an address. With `section`, only that section's symbols count. */
   at(address: bigint, section?: number): SymbolInfo | undefined {
-    const { starts, rows, table } = this;
     const place = this.space.toNumber(address);
-    let best = -1;
     // Of the symbols at one address the largest counts, and of those the last.
-    for (let at = countUpTo(starts, place) - 1; at >= 0 && (best < 0 || starts[at] === starts[best]); at--) {
-      if (section !== undefined && table.sections[rows[at]] !== section) continue;
-      if (best < 0 || this.outranks(rows[at], rows[best])) best = at;
-    }
-    const symbol = best < 0 ? undefined : this.describe(best);
+    const row = !this.sorted && this.scans++ < SCANS ? this.scan(place, section) : this.search(place, section);
+    const symbol = row === NO_ROW ? undefined : this.describe(row);
     return symbol && place < symbol.limit ? symbol : undefined;
   }
 
-  /** Local symbols can share a name. */
+  /** For how many bytes from an address `at` surely gives the same. */
+  reach(address: bigint): number {
+    const place = this.space.toNumber(address);
+    const { starts } = this.byAddress();
+    const after = countUpTo(starts, place);
+    const row = this.search(place, undefined);
+    const limit = row === NO_ROW ? place : this.describe(row).limit;
+    return Math.min(after < starts.length ? starts[after] : Infinity, limit > place ? limit : Infinity) - place;
+  }
+
+  /** By address. Local symbols can share a name. */
   named(name: ByteString): SymbolInfo[] {
-    if (!this.byName) {
-      const byName = (this.byName = new Map<ByteString, number[]>());
-      this.rows.forEach((row, position) => {
-        const key = this.nameOf(row);
-        if (!byName.get(key)?.push(position)) byName.set(key, [position]);
-      });
+    const { places } = this;
+    this.byName ??= new NameIndex(this.table, placedRows(places));
+    const rows = this.byName.rowsNamed(this.object.format === 'macho' ? `_${name}` : name);
+    if (this.object.format === 'macho' && !name.startsWith('_')) rows.push(...this.byName.rowsNamed(name));
+    return rows.sort((a, b) => places[a] - places[b] || a - b).map((row) => this.describe(row));
+  }
+
+  private scan(place: number, section: number | undefined): number {
+    const { places } = this;
+    const { sections } = this.table;
+    let best = NO_ROW;
+    let start = -Infinity;
+    for (let row = 0; row < places.length; row++) {
+      // Few rows pass both tests, so this one branch is easy to predict.
+      if (!(+(places[row] <= place) & +(places[row] >= start))) continue;
+      if (section !== undefined && sections[row] !== section) continue;
+      if (places[row] === start && this.outranks(best, row)) continue;
+      best = row;
+      start = places[row];
     }
-    return (this.byName.get(name) ?? []).map((position) => this.describe(position));
+    return best;
+  }
+
+  private search(place: number, section: number | undefined): number {
+    const { starts, rows } = this.byAddress();
+    let best = NO_ROW;
+    for (
+      let at = countUpTo(starts, place) - 1;
+      at >= 0 && (best === NO_ROW || starts[at] === this.places[best]);
+      at--
+    ) {
+      if (section !== undefined && this.table.sections[rows[at]] !== section) continue;
+      if (best === NO_ROW || this.outranks(rows[at], best)) best = rows[at];
+    }
+    return best;
+  }
+
+  private byAddress(): Sorted {
+    if (this.sorted) return this.sorted;
+    const placed = placedRows(this.places);
+    const starts = new Float64Array(placed.length);
+    const rows = risingOrder(gather(this.places, placed, starts));
+    for (let at = 0; at < rows.length; at++) rows[at] = placed[rows[at]];
+    return (this.sorted = { rows, starts: gather(this.places, rows, starts) });
   }
 
   /** COFF records no sizes, but a function says more than a label at its address. */
@@ -102,13 +147,13 @@ export class SymbolIndex {
   }
 
   /** In the first ABI of 64-bit PowerPC, a function's symbol names a descriptor, which starts with the code's address. */
-  private followDescriptors(rows: Uint32Array): void {
+  private followDescriptors(): void {
     const { object, table } = this;
     const opd = object.architecture === 'powerpc64' ? object.sections().find(({ name }) => name === '.opd') : undefined;
     if (!opd || object.kind === 'relocatable') return;
     const contents = object.contents(opd);
     const cursor = Cursor.over(contents, 0, contents.size, opd.name, object.encoding);
-    for (const row of rows) {
+    for (const row of placedRows(this.places)) {
       const offset = Number(table.addresses[row] - opd.address);
       if (offset >= 0 && offset + 8 <= contents.size) this.places[row] = this.space.toNumber(cursor.seek(offset).u64());
     }
@@ -119,17 +164,14 @@ export class SymbolIndex {
     return this.object.format === 'macho' && name.startsWith('_') ? name.slice(1) : name;
   }
 
-  private describe(position: number): Described {
-    const known = this.described[position];
+  private describe(row: number): Described {
+    const known = this.described[row];
     if (known) return known;
-    const row = this.rows[position];
     const address = this.space.toAddress(this.places[row])!;
     const size = this.sizeOf(row, address);
-    const fileRow =
-      this.table.flags[row] & SymbolFlag.Global ? undefined : this.fileRows[countUpTo(this.fileRows, row) - 1];
-    const file = fileRow === undefined ? undefined : this.table.name(fileRow) || undefined;
+    const file = this.table.flags[row] & SymbolFlag.Global ? undefined : this.fileOf(row);
     const limit = size === 0n ? Infinity : this.places[row] + Number(size);
-    return (this.described[position] = {
+    return (this.described[row] = {
       name: this.nameOf(row),
       address,
       size,
@@ -139,11 +181,23 @@ export class SymbolIndex {
     });
   }
 
+  private fileOf(row: number): ByteString | undefined {
+    const { table } = this;
+    if (!this.files) {
+      const rows = table instanceof ElfSymbolTable ? fileRowsOf(table) : [];
+      this.files = { rows, names: rows.map(() => undefined) };
+    }
+    const { rows, names } = this.files;
+    const at = countUpTo(rows, row) - 1;
+    return at < 0 ? undefined : (names[at] ??= table.name(rows[at])) || undefined;
+  }
+
   /** Mach-O and COFF record no sizes, so a symbol ends at the next one in its section, or with the section. */
   private sizeOf(row: number, address: bigint): bigint {
-    const { object, table, rows } = this;
+    const { object, table } = this;
     if (object.format !== 'macho' && object.format !== 'coff') return table.sizes[row];
-    let next = countUpTo(this.starts, this.places[row]);
+    const { starts, rows } = this.byAddress();
+    let next = countUpTo(starts, this.places[row]);
     while (next < rows.length && table.sections[rows[next]] !== table.sections[row]) next++;
     const section = object.sections()[table.sections[row]];
     const end = next < rows.length ? table.addresses[rows[next]] : section.address + section.size;
@@ -151,22 +205,28 @@ export class SymbolIndex {
   }
 }
 
-/** The rows that name code or data. */
-function memoryRows(object: ObjectFile, table: SymbolTable): Uint32Array {
+function placesOf(object: ObjectFile, table: SymbolTable, space: AddressSpace, tagBits: number): Float64Array {
   const { count, sections, flags, kinds } = table;
+  const halves = halvesOf(table.addresses);
   const infos = table instanceof ElfSymbolTable ? table.infos : undefined;
   const allocated = object.sections().map((section) => section.allocated);
   // Assemblers give COFF symbols no type.
   const wanted = object.format === 'coff' ? KINDS | (1 << SymbolKind.Other) : KINDS;
-  const rows = new Uint32Array(count);
-  let found = 0;
+  const places = new Float64Array(count).fill(NaN);
   for (let row = 0; row < count; row++) {
     if (sections[row] === NO_SECTION) continue;
     const isWanted = infos
       ? allocated[sections[row]] && (ELF_TYPES >> (infos[row] & 0xf)) & 1 && !(flags[row] & SymbolFlag.FormatSpecific)
       : (wanted >> kinds[row]) & 1;
-    if (isWanted) rows[found++] = row;
+    if (isWanted) places[row] = space.fromHalves((halves[2 * row + HIGH] << tagBits) >> tagBits, halves[2 * row + LOW]);
   }
+  return places;
+}
+
+function placedRows(places: Float64Array): Uint32Array {
+  const rows = new Uint32Array(places.length);
+  let found = 0;
+  for (let row = 0; row < places.length; row++) if (!Number.isNaN(places[row])) rows[found++] = row;
   return rows.subarray(0, found);
 }
 
@@ -176,15 +236,7 @@ function fileRowsOf({ kinds }: SymbolTable): number[] {
   return rows;
 }
 
-function placesOf(halves: Uint32Array, space: AddressSpace, tagBits: number): Float64Array {
-  const places = new Float64Array(halves.length / 2);
-  for (let row = 0; row < places.length; row++) {
-    places[row] = space.fromHalves((halves[2 * row + HIGH] << tagBits) >> tagBits, halves[2 * row + LOW]);
-  }
-  return places;
-}
-
-function pick<Column extends Uint32Array | Float64Array>(from: Column, positions: Uint32Array, into: Column): Column {
+function gather(from: Float64Array, positions: Uint32Array, into: Float64Array): Float64Array {
   for (let at = 0; at < positions.length; at++) into[at] = from[positions[at]];
   return into;
 }

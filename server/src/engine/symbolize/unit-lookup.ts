@@ -5,7 +5,16 @@ import type { Die } from '../formats/dwarf/die';
 import { filePath, type LineHeader } from '../formats/dwarf/line-header';
 import { LineTable, type Liveness } from '../formats/dwarf/line-table';
 import type { Unit } from '../formats/dwarf/unit';
-import { type Declaration, type Frame, type LookupOptions, type Note, UNKNOWN_FRAME } from './debug-info';
+import {
+  type Declaration,
+  type Frame,
+  frameOf,
+  type FunctionInfo,
+  type LookupOptions,
+  type Note,
+  type Position,
+  UNKNOWN_FRAME,
+} from './debug-info';
 import { NO_SCOPE, Scopes } from './scopes';
 
 /** What the units of one file share. */
@@ -17,14 +26,14 @@ export interface UnitContext {
   readonly report: (note: Note) => void;
 }
 
-type FunctionInfo = Pick<Frame, 'name' | 'linkageName' | 'startFile' | 'startLine'>;
+type Described = FunctionInfo & Pick<Frame, 'linkageName'>;
 
 interface ScopeInfo {
-  readonly described: FunctionInfo;
+  readonly described: Described;
   readonly startAddress: bigint | undefined;
-  /** The frame of the function that it is inlined into. */
-  callSite: Frame | undefined;
 }
+
+const UNKNOWN_SCOPE: ScopeInfo = { described: UNKNOWN_FRAME, startAddress: undefined };
 
 /** Answers for the addresses of one compile unit. Its line table and its DIEs each fail alone. */
 export class UnitLookup {
@@ -35,8 +44,10 @@ export class UnitLookup {
   private entries: Unit | undefined;
   private readonly paths: (ByteString | undefined)[] = [];
   private readonly scopeInfos: (ScopeInfo | undefined)[] = [];
+  /** By scope: where an inlined call stands. */
+  private readonly callSites: (Position | undefined)[] = [];
   /** By the offset of the abstract DIE, which every inlined copy of a function shares. */
-  private readonly origins = new Map<number, FunctionInfo>();
+  private readonly origins = new Map<number, Described>();
 
   constructor(
     readonly unit: Unit,
@@ -44,14 +55,27 @@ export class UnitLookup {
   ) {}
 
   frames(address: number): Frame[] {
+    const scope = this.scopes().at(address);
+    const position = this.positionOf(address);
+    if (scope !== NO_SCOPE) return this.chain(scope, position);
+    return position.file === undefined ? [] : [frameOf(UNKNOWN_FRAME, undefined, undefined, position)];
+  }
+
+  /** The frames from a scope outwards. `outermost` makes the last, in place of its function's DIEs. */
+  chain(innermost: number, position: Position, outermost?: (position: Position) => Frame): Frame[] {
     const scopes = this.scopes();
-    let scope = scopes.at(address);
-    const frames = [this.innermostFrame(address, scope)];
-    if (scope === NO_SCOPE) return frames[0].file === undefined ? [] : frames;
-    for (let caller; (caller = scopes.caller(scope)) !== NO_SCOPE; scope = caller) {
-      frames.push((this.scopeInfo(scope).callSite ??= this.callSite(scope, caller)));
+    const frames: Frame[] = [];
+    for (let scope = innermost, at = position; ;) {
+      const caller = scopes.caller(scope);
+      frames.push(outermost && caller === NO_SCOPE ? outermost(at) : this.frame(scope, at));
+      if (caller === NO_SCOPE) return frames;
+      at = this.callSite(scope);
+      scope = caller;
     }
-    return frames;
+  }
+
+  positionAt(table: LineTable, row: number, approximate = false): Position {
+    return this.position(table.file(row), table.line(row), table.column(row), table.discriminator(row), approximate);
   }
 
   lines(): LineTable | undefined {
@@ -112,81 +136,56 @@ export class UnitLookup {
     return header && this.guard(() => new LineTable(this.unit.dwarf, header, this.context.isLive, report));
   }
 
-  private innermostFrame(address: number, scope: number): Frame {
+  private positionOf(address: number): Position {
     const table = this.lines();
     const sequence = table?.sequenceAt(address);
-    if (!table || !sequence) return this.frame(scope, -1, 0, 0, 0);
+    if (!table || !sequence) return UNKNOWN_FRAME;
     const exact = table.rowAt(sequence, address);
     let row = exact;
     if (this.context.options.skipLineZero) {
       while (row > sequence.firstRow && table.line(row) === 0) row--;
       if (table.line(row) === 0) row = exact;
     }
-    return this.frame(
-      scope,
-      table.file(row),
-      table.line(row),
-      table.column(row),
-      table.discriminator(row),
-      row !== exact,
-    );
+    return this.positionAt(table, row, row !== exact);
   }
 
-  private callSite(scope: number, caller: number): Frame {
-    const frame = this.guard(() => {
-      const call = this.scopes().die(scope);
-      const line = call.number(AT.call_line) ?? 0;
-      const column = call.number(AT.call_column) ?? 0;
-      return this.frame(caller, call.number(AT.call_file) ?? 0, line, column, call.number(AT.GNU_discriminator) ?? 0);
-    });
-    return frame ?? UNKNOWN_FRAME;
-  }
-
-  private frame(
-    scope: number,
-    fileIndex: number,
-    line: number,
-    column: number,
-    discriminator: number,
-    approximate = false,
-  ): Frame {
-    const info = scope === NO_SCOPE ? undefined : this.scopeInfo(scope);
-    const { name, linkageName, startFile, startLine } = info?.described ?? UNKNOWN_FRAME;
-    const file = this.path(fileIndex);
-    const source = this.header?.files[fileIndex]?.source;
-    const startAddress = info?.startAddress;
+  private position(file: number, line: number, column: number, discriminator: number, approximate = false): Position {
     return {
-      name,
-      linkageName,
-      file,
+      file: this.path(file),
       line,
       column,
       discriminator,
-      startFile,
-      startLine,
-      startAddress,
-      source,
+      source: this.header?.files[file]?.source,
       approximate,
     };
   }
 
-  private scopeInfo(scope: number): ScopeInfo {
+  private callSite(scope: number): Position {
+    const { callSites } = this;
+    while (callSites.length <= scope) callSites.push(undefined);
+    return (callSites[scope] ??= this.guard(() => this.readCallSite(this.scopes().die(scope))) ?? UNKNOWN_FRAME);
+  }
+
+  private readCallSite(call: Die): Position {
+    const line = call.number(AT.call_line) ?? 0;
+    const column = call.number(AT.call_column) ?? 0;
+    return this.position(call.number(AT.call_file) ?? 0, line, column, call.number(AT.GNU_discriminator) ?? 0);
+  }
+
+  private frame(scope: number, position: Position): Frame {
     const { scopeInfos } = this;
     while (scopeInfos.length <= scope) scopeInfos.push(undefined);
-    return (scopeInfos[scope] ??= this.readScope(scope));
+    const { described, startAddress } = (scopeInfos[scope] ??=
+      this.guard(() => this.readScope(this.scopes().die(scope))) ?? UNKNOWN_SCOPE);
+    return frameOf(described, described.linkageName, startAddress, position);
   }
 
-  private readScope(scope: number): ScopeInfo {
-    return (
-      this.guard(() => {
-        const die = this.scopes().die(scope);
-        const startAddress = die.unit.dwarf.space.toAddress(die.address(AT.low_pc) ?? NaN);
-        return { described: this.describeCopy(die), startAddress, callSite: undefined };
-      }) ?? { described: UNKNOWN_FRAME, startAddress: undefined, callSite: undefined }
-    );
+  private readScope(die: Die): ScopeInfo {
+    const startAddress = die.unit.dwarf.space.toAddress(die.address(AT.low_pc) ?? NaN);
+    return { described: this.describeCopy(die), startAddress };
   }
 
-  private describeCopy(die: Die): FunctionInfo {
+  private describeCopy(die: Die): Described {
     const addsNothing =
       !die.has(AT.name) &&
       !die.has(AT.linkage_name) &&
@@ -200,7 +199,7 @@ export class UnitLookup {
     return described;
   }
 
-  private describe(die: Die): FunctionInfo {
+  private describe(die: Die): Described {
     const lineage = die.lineage();
     let name: ByteString | undefined;
     let linkageName: ByteString | undefined;

@@ -50,7 +50,7 @@ export function readLocals(lookup: UnitLookup, scope: Die): LocalVariable[] {
   return locals;
 }
 
-export function sizeOfType(type: Die | undefined, depth = 0): number | undefined {
+function sizeOfType(type: Die | undefined, depth = 0): number | undefined {
   if (!type || depth > DEEPEST_TYPE) return undefined;
   const stated = type.number(AT.byte_size);
   if (stated !== undefined) return stated;

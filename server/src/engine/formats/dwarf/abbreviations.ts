@@ -111,12 +111,7 @@ export function valuePosition(
 }
 
 /** Where `DW_AT_sibling` leads, or 0 where there is none that can be trusted. */
-export function siblingOf(
-  unit: Cursor,
-  attributesAt: number,
-  abbreviation: Abbreviation,
-  format: UnitFormat,
-): number {
+export function siblingOf(unit: Cursor, attributesAt: number, abbreviation: Abbreviation, format: UnitFormat): number {
   const { sibling } = abbreviation;
   if (sibling < 0 || abbreviation.forms[sibling] !== FORM.ref4) return 0;
   const at = valuePosition(unit, attributesAt, abbreviation, sibling, format);
@@ -159,5 +154,15 @@ function readAbbreviation(cursor: Cursor, format: UnitFormat): Abbreviation {
   }
   const steps: Step[] = [];
   for (const index of variable) steps.push(stepOver(forms[index]));
-  return { tag, hasChildren, names, forms, constants, fixedBefore, variable, steps, sibling: names.indexOf(AT.sibling) };
+  return {
+    tag,
+    hasChildren,
+    names,
+    forms,
+    constants,
+    fixedBefore,
+    variable,
+    steps,
+    sibling: names.indexOf(AT.sibling),
+  };
 }

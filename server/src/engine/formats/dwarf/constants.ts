@@ -187,9 +187,19 @@ export const enum LNS {
   fixed_advance_pc = 9,
 }
 
-export const enum LNE { end_sequence = 1, set_address = 2, define_file = 3, set_discriminator = 4 }
+export const enum LNE {
+  end_sequence = 1,
+  set_address = 2,
+  define_file = 3,
+  set_discriminator = 4,
+}
 
-export const enum LNCT { path = 1, directory_index = 2, MD5 = 5, LLVM_source = 0x2001 }
+export const enum LNCT {
+  path = 1,
+  directory_index = 2,
+  MD5 = 5,
+  LLVM_source = 0x2001,
+}
 
 export const OP = {
   addr: 0x03,

@@ -4,7 +4,14 @@ import { LNE, LNS } from './constants';
 import { type LineHeader, readOldFile } from './line-header';
 
 /** A row is these words. `Offset` counts from the `origin` of its sequence. */
-export const enum Field { Offset, File, Line, Column, Discriminator, Count }
+export const enum Field {
+  Offset,
+  File,
+  Line,
+  Column,
+  Discriminator,
+  Count,
+}
 /** Shares a word with the column. */
 export const IS_STMT = 1 << 29;
 

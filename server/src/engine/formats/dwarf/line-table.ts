@@ -53,11 +53,14 @@ export class LineTable {
     return this.sequenceAt(address);
   }
 
-  rowAt({ origin, firstRow, lastRow }: Sequence, address: number): number {
+  /** `from` is a row that starts no later than the address. */
+  rowAt({ origin, firstRow, lastRow }: Sequence, address: number, from = firstRow): number {
     const { rows } = this;
     const offset = address - origin;
-    let row = firstRow;
-    for (let after = lastRow; after - row > 1;) {
+    let row = from;
+    // Each row has a byte at least.
+    const most = Math.max(offset - rows[Field.Count * row + Field.Offset], 0);
+    for (let after = Math.min(lastRow, row + 1 + most) | 0; after - row > 1;) {
       const middle = (row + after) >>> 1;
       if (rows[Field.Count * middle + Field.Offset] <= offset) row = middle;
       else after = middle;
@@ -97,7 +100,7 @@ export class LineTable {
     const result = attempt(() => {
       const cursor = dwarf.sections.readInto(dwarf.memory.scratch(header.end - resumeAt), 'line', resumeAt);
       if (Number.isNaN(address)) program.reserve(Math.ceil(cursor.remaining / BYTES_PER_ROW));
-      for (let sequence; (sequence = program.nextSequence(cursor)); ) {
+      for (let sequence; (sequence = program.nextSequence(cursor));) {
         const { start, end } = sequence;
         if (!(start < end && this.isLive(start, end))) program.count = sequence.firstRow;
         else if (known.push(sequence) && start <= address && address < end) {

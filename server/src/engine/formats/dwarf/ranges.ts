@@ -67,7 +67,7 @@ function visitEntries(unit: Unit, offset: number, visit: RangeVisitor): void {
   const { sections, space } = unit.dwarf;
   const { addressSize } = unit.header;
   let base = unit.baseAddress();
-  for (let at = offset; ; ) {
+  for (let at = offset; ;) {
     const cursor = sections.at('rnglists', at);
     const entryStart = cursor.position;
     const kind = cursor.u8();

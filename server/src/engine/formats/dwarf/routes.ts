@@ -15,15 +15,13 @@ export const enum Trait {
 /** What comes after some bytes of fixed size, whose number is the step's high bits. */
 export const enum Step {
   End,
-  Leb128,
-  /** Its length is a LEB128 number. */
-  Block,
-  /** Its length is a byte. */
-  ShortBlock,
-  String,
   /** `DW_AT_sibling`, in four bytes. */
   Sibling,
-  /** A value whose form is the next word. */
+  Leb128,
+  String,
+  /** With a length that mostly fits in seven bits. The next word is the form. */
+  Block,
+  /** The next word is the form. */
   Rare,
 
   Bits = 3,
@@ -50,7 +48,7 @@ export function addRoute(cursor: Cursor, format: UnitFormat, words: number[]): v
     }
     const step = isSibling ? Step.Sibling : stepOver(form);
     words.push((fixed << Step.Bits) | step);
-    if (step === Step.Rare) words.push(form);
+    if (step >= Step.Block) words.push(form);
     fixed = 0;
   }
   words.push((fixed << Step.Bits) | Step.End);
@@ -73,9 +71,8 @@ export function stepOver(form: number): Step {
       return Step.Leb128;
     case FORM.exprloc:
     case FORM.block:
-      return Step.Block;
     case FORM.block1:
-      return Step.ShortBlock;
+      return Step.Block;
     case FORM.string:
       return Step.String;
     default:

@@ -96,7 +96,7 @@ export class DwarfSections {
   at(name: SectionName, offset: number): Cursor {
     let pages = this.pages.get(name);
     if (!pages) this.pages.set(name, (pages = new Array<undefined>(Math.ceil(this.source(name).size / PAGE_SIZE))));
-    const within = offset % PAGE_SIZE;
+    const within = (offset % PAGE_SIZE) | 0;
     const number = (offset - within) / PAGE_SIZE;
     return (pages[number] ??= this.readUpTo(name, offset - within, PAGE_SIZE + PAGE_OVERLAP)).seek(within);
   }

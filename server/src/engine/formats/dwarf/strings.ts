@@ -28,7 +28,7 @@ export class StringSection {
   private read(offset: number): ByteString {
     let text = '';
     for (let at = offset; at >= 0 && at < this.source.size;) {
-      const start = at % PAGE_SIZE;
+      const start = (at % PAGE_SIZE) | 0;
       const page = this.page((at - start) / PAGE_SIZE);
       const end = page.indexOf(0, start);
       text += page.toString('latin1', start, end < 0 ? page.length : end);

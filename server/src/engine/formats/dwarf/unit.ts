@@ -59,7 +59,7 @@ export class Unit {
 
   /** Where in the unit the bytes of one of its cursors start. */
   startOf(cursor: Cursor): number {
-    return cursor.place.offset! - this.header.offset;
+    return (cursor.place.offset! - this.header.offset) | 0;
   }
 
   release(): void {

@@ -1,5 +1,4 @@
 import type { Cursor } from '../../bytes/cursor';
-import { FORM } from './constants';
 import { Die } from './die';
 import { readNumber } from './forms';
 import { Step, Trait } from './routes';
@@ -81,9 +80,11 @@ export class Walker {
     let isFound = false;
     let isDone = false;
     passing: while (position < limit && !isFound && !isDone) {
-      let at = position;
-      let code = bytes[at++];
-      if (code >= 0x80) {
+      // A branch that is first taken after V8 has optimised the loop undoes that, so common cases share their code.
+      const isLong = bytes[position] >> 7;
+      let code = (bytes[position] & 0x7f) | ((bytes[position + isLong] << 7) * isLong);
+      let at = position + 1 + isLong;
+      if (code >= 1 << 14) {
         code = window.seek(position).uleb();
         at = window.position;
       }
@@ -103,14 +104,14 @@ export class Walker {
               ? bytes[at] | (bytes[at + 1] << 8) | (bytes[at + 2] << 16) | (bytes[at + 3] << 24)
               : bytes.readInt32BE(at);
             at += 4;
-          } else if (at >= size) at = size + 1;
-          else if (step === Step.String) while (bytes[at++] !== 0 && at <= size);
-          else if (step === Step.Leb128) while (bytes[at++] >= 0x80);
-          else if (step === Step.ShortBlock || (step === Step.Block && bytes[at] < 0x80)) at += 1 + bytes[at];
-          else if (step === Step.Sibling) at += 4;
-          else if (isWhole) at = this.skip(at, step === Step.Rare ? words[word] : FORM.block);
+          } else if (at >= size || step === Step.Sibling) at = size + 1;
+          else if (step === Step.String || step === Step.Leb128) {
+            const continuing = step === Step.String ? 0xff : 0x80;
+            while (bytes[at++] & continuing);
+          } else if (step !== Step.Rare && bytes[at] < 0x80) at += 1 + bytes[at];
+          else if (isWhole) at = this.skip(at, words[word]);
           else break passing;
-          if (step === Step.Rare) word++;
+          if (step >= Step.Block) word++;
         }
         if (at > size) {
           if (!isWhole) break;

@@ -1,0 +1,90 @@
+import type { Sequence } from '../formats/dwarf/line-program';
+import type { LineTable } from '../formats/dwarf/line-table';
+import { type Frame, frameOf, type Tracker, UNKNOWN_FRAME } from './debug-info';
+import type { DwarfInfo } from './dwarf-info';
+import { NO_SCOPE } from './scopes';
+import type { SymbolInfo } from './symbol-index';
+import type { UnitLookup } from './unit-lookup';
+
+/** The symbol at an address, and for how many bytes from there it stays the same. */
+export type SymbolReach = (address: bigint) => { symbol: SymbolInfo | undefined; reach: number };
+
+/** Addresses in which the unit and the sequence stay the same. */
+interface Stretch {
+  readonly lookup: UnitLookup;
+  readonly table: LineTable;
+  readonly sequence: Sequence;
+  readonly end: number;
+}
+
+/** Looks up a unit, a symbol or a scope only once the addresses have passed the end of the one before. */
+export class DwarfTracker implements Tracker {
+  line = 0;
+  column = 0;
+  discriminator = 0;
+  private place = Infinity;
+  private stretch: Stretch | undefined;
+  private row = 0;
+  private scope = NO_SCOPE;
+  private scopeEnd = -Infinity;
+  private symbol: SymbolInfo | undefined;
+  private symbolEnd = -Infinity;
+
+  constructor(
+    private readonly info: DwarfInfo,
+    private readonly symbolAt: SymbolReach,
+  ) {}
+
+  moveTo(address: bigint): boolean {
+    const place = this.info.dwarf.space.toNumber(address);
+    if (this.stretch === undefined || place < this.place || place >= this.stretch.end) this.enter(place);
+    this.place = place;
+    if (this.stretch === undefined) return this.lose();
+    const { lookup, table, sequence } = this.stretch;
+    const row = table.rowAt(sequence, place, this.row);
+    let isAlike = table.file(row) === table.file(this.row);
+    this.row = row;
+    this.line = table.line(row);
+    this.column = table.column(row);
+    this.discriminator = table.discriminator(row);
+    if (place >= this.scopeEnd) {
+      const scopes = lookup.scopes();
+      this.scope = scopes.at(place);
+      this.scopeEnd = scopes.nextBound(place);
+      isAlike = false;
+    }
+    if (place >= this.symbolEnd) {
+      const { symbol, reach } = this.symbolAt(address);
+      this.symbol = symbol;
+      this.symbolEnd = place + reach;
+      isAlike = false;
+    }
+    // Where neither a function nor a file is known, there is no frame to have a line.
+    return this.scope === NO_SCOPE && lookup.path(table.file(row)) === undefined ? this.lose() : isAlike;
+  }
+
+  namedFrames(): Frame[] | undefined {
+    const { stretch, symbol, scope, row } = this;
+    if (!stretch || !symbol || scope === NO_SCOPE) return undefined;
+    const { lookup, table } = stretch;
+    return lookup.chain(scope, lookup.positionAt(table, row), (position) =>
+      frameOf(UNKNOWN_FRAME, symbol.name, symbol.address, position),
+    );
+  }
+
+  private lose(): false {
+    this.line = this.column = this.discriminator = 0;
+    return false;
+  }
+
+  private enter(place: number): void {
+    const lookup = this.info.lookupAt(place);
+    const table = lookup?.lines();
+    const sequence = table?.sequenceAt(place);
+    this.stretch = lookup &&
+      table &&
+      sequence && { lookup, table, sequence, end: Math.min(sequence.end, this.info.unitBound(place)) };
+    this.row = sequence?.firstRow ?? 0;
+    this.scopeEnd = this.symbolEnd = -Infinity;
+  }
+}
