@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { ByteWriter } from '../../../server/src/engine/bytes/writer';
+import { ByteWriter, UnwritableError } from '../../../server/src/engine/bytes/writer';
 
 describe('a byte writer', () => {
   const sample = (encoding) =>
@@ -16,6 +16,6 @@ describe('a byte writer', () => {
   });
 
   it('refuses a number that does not fit', () => {
-    assert.throws(() => new ByteWriter().u32(2 ** 32), RangeError);
+    assert.throws(() => new ByteWriter().u32(2 ** 32), UnwritableError);
   });
 });

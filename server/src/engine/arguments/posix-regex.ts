@@ -24,7 +24,10 @@ export function posixRegex(pattern: string, flags = ''): RegExp {
     escaped === undefined ? `[${negation}${translateMembers(members!)}]` : escaped.replace(/\W/, '\\$&'),
   );
   try {
-    return new RegExp(source, `s${flags}`);
+    const regex = new RegExp(source, `s${flags}`);
+    // V8 compiles a pattern when it is first used, and only then finds it too large.
+    regex.test('');
+    return regex;
   } catch (error) {
     throw new UsageError(`'${pattern}' is not a regular expression: ${(error as Error).message.split(': ').at(-1)}`);
   }

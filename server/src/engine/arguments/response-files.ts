@@ -1,18 +1,17 @@
 import { toText } from '../bytes/byte-string';
 import type { FileSystem } from '../bytes/file-system';
+import { DEEPEST_INCLUSION } from '../bytes/limits';
 import { readText } from '../bytes/text';
 import { UsageError } from './usage-error';
 
 export type Quoting = 'posix' | 'windows';
-
-const DEEPEST_NESTING = 32;
 
 /** Replaces each `@FILE` with the arguments in FILE. Where there is no such file, the word stays as it is. */
 export function expandResponseFiles(args: readonly string[], files: FileSystem, quoting: Quoting, depth = 0): string[] {
   return args.flatMap((argument) => {
     const path = argument.slice(1);
     if (!argument.startsWith('@') || !files.stat(path)) return [argument];
-    if (depth === DEEPEST_NESTING) throw new UsageError(`${path}: the response file includes itself`);
+    if (depth === DEEPEST_INCLUSION) throw new UsageError(`${path}: the response file includes itself`);
     const text = toText(readText(files.open(path)));
     return expandResponseFiles(splitArguments(text, quoting), files, quoting, depth + 1);
   });

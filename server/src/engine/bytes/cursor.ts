@@ -1,5 +1,6 @@
 import type { ByteString } from './byte-string';
 import { type ErrorPlace, InputError, TruncatedError } from './error';
+import { LONGEST_STRING } from './limits';
 import type { ByteSource } from './source';
 
 /** How a file stores its numbers. One parser serves every combination. */
@@ -178,7 +179,9 @@ export class Cursor {
   }
 
   string(length: number): ByteString {
-    return this.bytes.toString('latin1', this.advance(length), this.position);
+    const start = this.advance(length);
+    if (length > LONGEST_STRING) throw this.error(`a string of ${length} bytes is past the limit of ${LONGEST_STRING}`);
+    return this.bytes.toString('latin1', start, this.position);
   }
 
   /** A name that ends with a NUL. */

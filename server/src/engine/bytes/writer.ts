@@ -4,7 +4,10 @@ import type { ByteSink } from './file-system';
 
 const FIRST_CAPACITY = 256;
 
-/** Builds a structure in memory, as `Cursor` reads one. A number that does not fit its field is a `RangeError`. */
+/** A format has no way to hold what it was given. A writer of what users describe reports it as their input's error. */
+export class UnwritableError extends Error {}
+
+/** Builds a structure in memory, as `Cursor` reads one. A number that does not fit its field is an `UnwritableError`. */
 export class ByteWriter implements ByteSink {
   private buffer = Buffer.alloc(FIRST_CAPACITY);
   private length = 0;
@@ -28,6 +31,7 @@ export class ByteWriter implements ByteSink {
   }
 
   u64(value: bigint): this {
+    if (value !== BigInt.asUintN(64, value)) throw doesNotFit(value, 8);
     const start = this.reserve(8);
     if (this.encoding.littleEndian) this.buffer.writeBigUInt64LE(value, start);
     else this.buffer.writeBigUInt64BE(value, start);
@@ -86,6 +90,7 @@ export class ByteWriter implements ByteSink {
   }
 
   private unsigned(value: number, size: number): this {
+    if (value < 0 || value > 0xffffffff >>> (32 - 8 * size)) throw doesNotFit(value, size);
     const start = this.reserve(size);
     if (this.encoding.littleEndian) this.buffer.writeUIntLE(value, start, size);
     else this.buffer.writeUIntBE(value, start, size);
@@ -98,4 +103,8 @@ export class ByteWriter implements ByteSink {
     if (this.length > this.buffer.length) this.buffer = Buffer.concat([this.buffer], Math.max(this.length, 2 * start));
     return start;
   }
+}
+
+function doesNotFit(value: number | bigint, size: number): UnwritableError {
+  return new UnwritableError(`${value} does not fit a field of ${8 * size} bits`);
 }

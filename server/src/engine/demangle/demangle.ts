@@ -9,7 +9,7 @@ import { demangleLegacyRust } from './rust/legacy';
 import { rustSegments } from './rust/segments';
 import { demangleRust } from './rust/v0';
 
-export { demangleItanium, demangleMsvc, demangleRust, type MsvcOptions, type RangeSink };
+export { demangleItanium, demangleMsvc, type MsvcOptions, type RangeSink };
 
 export interface NameParts {
   /** The enclosing namespaces, classes and functions, outermost first. */

@@ -1,5 +1,6 @@
 import type { ByteString } from '../bytes/byte-string';
-import { MAX_DEPTH, MAX_STEPS, reject } from './limits';
+import { DEEPEST_MANGLING, MOST_DEMANGLING_STEPS } from '../bytes/limits';
+import { reject } from './rejection';
 
 /** A place in a mangled name. Reading past the end rejects the name. */
 export class Reader {
@@ -50,7 +51,7 @@ export class Reader {
 
   /** Every rule that can recur goes between `enter` and `leave`. */
   enter(): void {
-    if (++this.depth > MAX_DEPTH || ++this.steps > MAX_STEPS) reject();
+    if (++this.depth > DEEPEST_MANGLING || ++this.steps > MOST_DEMANGLING_STEPS) reject();
   }
 
   leave<Result>(result: Result): Result {

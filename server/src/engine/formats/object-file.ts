@@ -1,5 +1,7 @@
 import type { ByteString } from '../bytes/byte-string';
 import type { Encoding } from '../bytes/cursor';
+import { InputError } from '../bytes/error';
+import { MOST_SECTIONS } from '../bytes/limits';
 import type { ByteSource } from '../bytes/source';
 import type { SymbolTable } from './symbol-table';
 
@@ -37,6 +39,12 @@ export interface ObjectFile {
   neededLibraries(): ByteString[];
   imports(): Import[];
   exports(): Export[];
+}
+
+/** Call it before a file's section headers are read. */
+export function checkSectionCount(source: ByteSource, count: number): void {
+  if (count <= MOST_SECTIONS) return;
+  throw new InputError({ file: source.name }, `${count} sections are past the limit of ${MOST_SECTIONS}`);
 }
 
 export interface HeaderField {

@@ -4,7 +4,7 @@ import { addCounts, byLargest, type Count } from './count';
 export const CUTOFF_SCALE = 1_000_000;
 export const HOT_CUTOFF = 990_000;
 export const COLD_CUTOFF = 999_999;
-export const DEFAULT_CUTOFFS: readonly number[] = [
+const DEFAULT_CUTOFFS: readonly number[] = [
   10_000,
   100_000,
   200_000,

@@ -1,4 +1,5 @@
 import { attempt, InputError } from '../bytes/error';
+import { DEEPEST_TYPE } from '../bytes/limits';
 import { countUpTo } from '../bytes/sorted';
 import { AT, TAG } from '../formats/dwarf/constants';
 import type { Die } from '../formats/dwarf/die';
@@ -51,11 +52,14 @@ export class UnitScopes {
     const cursor = this.unit.cursor().seek(header.headerSize);
     const outer: number[] = [];
     let scope = NO_SCOPE;
+    let depth = 0;
     while (!cursor.atEnd) {
       const offset = cursor.position;
       const code = cursor.uleb();
       if (code === 0) {
-        scope = outer.pop() ?? NO_SCOPE;
+        const enclosing = outer.pop() ?? NO_SCOPE;
+        if (enclosing !== scope) depth--;
+        scope = enclosing;
         continue;
       }
       const abbreviation = abbreviations.get(code);
@@ -69,7 +73,10 @@ export class UnitScopes {
       }
       if (!abbreviation.hasChildren) continue;
       outer.push(scope);
-      if (isType || tag === TAG.namespace || tag === TAG.subprogram) scope = offset;
+      if (!isType && tag !== TAG.namespace && tag !== TAG.subprogram) continue;
+      scope = offset;
+      // Each type's name spells out every scope around it.
+      if (++depth > DEEPEST_TYPE) throw cursor.error('namespaces and records are nested too deeply');
     }
   }
 }

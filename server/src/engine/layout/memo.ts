@@ -1,7 +1,6 @@
 import { type ErrorPlace, InputError } from '../bytes/error';
+import { DEEPEST_TYPE } from '../bytes/limits';
 
-/** Deeper than the longest tuple, and far from the end of the stack. */
-const DEEPEST = 400;
 const MOST_KEPT = 1 << 17;
 
 /** Remembers what was built from each type, and refuses one that is built from itself. */
@@ -12,7 +11,7 @@ export class Memo<Key, Value> {
   get(key: Key, build: () => Value, place: () => ErrorPlace): Value {
     const known = this.known.get(key);
     if (known !== undefined) return known;
-    if (this.depth >= DEEPEST) throw new InputError(place(), 'a type contains itself, or is nested too deeply');
+    if (this.depth >= DEEPEST_TYPE) throw new InputError(place(), 'a type contains itself, or is nested too deeply');
     if (this.depth === 0 && this.known.size >= MOST_KEPT) this.known.clear();
     this.depth++;
     try {

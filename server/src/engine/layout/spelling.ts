@@ -1,5 +1,6 @@
 // Types as C++ writes them, in pieces that a terminal can colour and an editor can link.
 import type { ByteString } from '../bytes/byte-string';
+import { MOST_SPELLING_STEPS } from '../bytes/limits';
 import { type FunctionType, keywordOf, type NamedType, type Type } from './types';
 
 export interface Token {
@@ -20,8 +21,6 @@ export interface Style {
   readonly omitsResult?: boolean;
 }
 
-/** Function types can share their parameters' types, so that a few records spell out to any length. */
-const MOST_STEPS = 2000;
 const USUAL_CONVENTIONS = ['__cdecl', '__thiscall'];
 const SPACE: Token = { text: ' ' };
 
@@ -59,7 +58,7 @@ class Speller {
     let isPointer = false;
     /** Whether `inner` may follow a type's name without a space. */
     let clings = inner.length === 0;
-    for (; ++this.steps < MOST_STEPS; isOutermost = false) {
+    for (; ++this.steps < MOST_SPELLING_STEPS; isOutermost = false) {
       if (type.kind === 'qualified') {
         qualifiers.push(keyword(type.qualifier), SPACE);
         type = type.target;
@@ -94,7 +93,7 @@ class Speller {
     const names = isOutermost ? this.style.parameterNames : undefined;
     const parameters: Token[][] = [];
     for (const [at, parameter] of type.parameters.entries()) {
-      if (this.steps < MOST_STEPS)
+      if (this.steps < MOST_SPELLING_STEPS)
         parameters.push(this.around(parameter, names?.[at] ? [{ text: names[at], role: 'name' }] : []));
     }
     if (type.isVariadic) parameters.push([plain('...')]);

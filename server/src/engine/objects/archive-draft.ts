@@ -2,6 +2,7 @@ import * as path from 'node:path';
 import { type ByteString, toByteString } from '../bytes/byte-string';
 import { attempt, InputError } from '../bytes/error';
 import { copyInto, type FileSystem } from '../bytes/file-system';
+import { DEEPEST_INCLUSION } from '../bytes/limits';
 import type { ByteSource } from '../bytes/source';
 import { Archive, type ArchiveMember } from '../formats/archive/archive';
 import { type ArchiveKind, isBsdLike } from '../formats/archive/constants';
@@ -21,7 +22,6 @@ export interface SaveOptions {
 }
 
 const PERMISSION_BITS = 0o7777;
-const DEEPEST_NESTING = 32;
 
 /**
  * An archive that is being made or edited. It makes members of files and of other archives' members, and saves a list
@@ -85,7 +85,7 @@ export class ArchiveDraft {
     const archive = new Archive(member.contents.slice(0, member.contents.size, file), this.files);
     if (this.thin && !archive.thin) return [member];
     if (archive.damage) throw archive.damage;
-    if (depth === DEEPEST_NESTING) {
+    if (depth === DEEPEST_INCLUSION) {
       throw new InputError({ file }, 'the archive contains itself, or is nested too deeply');
     }
     return archive.members.flatMap((inner) => {

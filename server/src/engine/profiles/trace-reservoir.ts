@@ -17,7 +17,7 @@ export class TraceReservoir {
       .map(({ weight, functions }) => ({ weight, functions: functions.slice(0, this.longestTrace) }))
       .filter(({ functions }) => functions.length > 0);
     if (traces.length === 0) return;
-    this.seen += seen;
+    this.seen = Math.min(this.seen + seen, Number.MAX_SAFE_INTEGER);
     // A trace from a sample stands for several, so it must be that much more likely to stay.
     const standsFor = Math.max(1, seen / traces.length);
     for (const trace of traces) {

@@ -1,8 +1,7 @@
-import { isMap, isNode, isScalar, isSeq, parseDocument } from 'yaml';
+import { Composer, type CST, isMap, isNode, isScalar, isSeq, Lexer, Parser } from 'yaml';
 import { type ByteString, toByteString, toText } from '../../../engine/bytes/byte-string';
+import { DEEPEST_YAML } from '../../../engine/bytes/limits';
 import { type NodeOrigin, YamlNode } from './node';
-
-const DEEPEST = 200;
 
 /** Reads YAML in any layout, with the library. */
 export function readAnyYaml(bytes: ByteString, byBytes: NodeOrigin): YamlNode {
@@ -12,15 +11,16 @@ export function readAnyYaml(bytes: ByteString, byBytes: NodeOrigin): YamlNode {
     errorAt: (offset, reason) => byBytes.errorAt(Buffer.byteLength(text.slice(0, offset)), reason),
   };
   // With this schema every scalar is a string, so a name such as `true` or `1e3` stays as it is.
-  const { contents, errors } = parseDocument(text, { schema: 'failsafe', prettyErrors: false });
+  const composer = new Composer({ schema: 'failsafe' });
+  const [{ contents, errors }, second] = composer.compose(shallowTokens(text, origin), true, text.length);
   if (errors.length > 0) throw origin.errorAt(errors[0].pos[0], errors[0].message);
+  if (second) throw origin.errorAt(second.range[0], 'a second document starts here');
   if (!contents) throw origin.errorAt(0, 'the file describes nothing');
 
-  const convert = (node: unknown, parentOffset: number, depth: number): YamlNode => {
+  const convert = (node: unknown, parentOffset: number): YamlNode => {
     if (!isNode(node)) return new YamlNode(origin, parentOffset, undefined);
     const offset = node.range?.[0] || parentOffset;
-    if (depth > DEEPEST) throw origin.errorAt(offset, `values nest more than ${DEEPEST} levels deep`);
-    const child = (item: unknown): YamlNode => convert(item, offset, depth + 1);
+    const child = (item: unknown): YamlNode => convert(item, offset);
     let value;
     if (isSeq(node)) value = node.items.map(child);
     else if (isMap(node)) value = new Map(node.items.map((pair) => [child(pair.key).text(), child(pair.value)]));
@@ -28,5 +28,16 @@ export function readAnyYaml(bytes: ByteString, byBytes: NodeOrigin): YamlNode {
     else if (node.type !== 'PLAIN' || node.value) value = toByteString(String(node.value ?? ''));
     return new YamlNode(origin, offset, value, node.tag);
   };
-  return convert(contents, 0, 0);
+  return convert(contents, 0);
+}
+
+/** Left to itself, the library parses to any depth, and then recurses to the end of the stack. */
+function* shallowTokens(text: string, origin: NodeOrigin): Generator<CST.Token> {
+  const parser = new Parser();
+  for (const lexeme of new Lexer().lex(text)) {
+    yield* parser.next(lexeme);
+    if (parser.stack.length > DEEPEST_YAML)
+      throw origin.errorAt(parser.offset, `values nest more than ${DEEPEST_YAML} levels deep`);
+  }
+  yield* parser.end();
 }

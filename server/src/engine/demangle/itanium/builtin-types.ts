@@ -1,5 +1,5 @@
 // The types that are never substituted.
-import { reject } from '../limits';
+import { reject } from '../rejection';
 import { Char } from './char';
 import { name } from './names';
 import { type Node, NONE, text, word } from './node';

@@ -1,5 +1,5 @@
 // Whole symbols: functions, data, and the special names of tables, thunks and guards.
-import { reject } from '../limits';
+import { reject } from '../rejection';
 import { Char, isDigit } from './char';
 import { Kind, type Node, node, NONE, range, text, word, wrap } from './node';
 import { moduleName, name, NameTraits } from './names';

@@ -1,4 +1,4 @@
-import { reject } from '../limits';
+import { reject } from '../rejection';
 import { Char, isDigit } from './char';
 import { literal, signedNumber } from './literals';
 import { name, ordinal, sourceName } from './names';

@@ -1,6 +1,7 @@
 // The Itanium C++ ABI's names. The parser builds a small tree, and the printer turns it into bytes.
 import type { ByteString } from '../../bytes/byte-string';
-import { MAX_INPUT, rejected } from '../limits';
+import { LONGEST_MANGLED_NAME } from '../../bytes/limits';
+import { rejected } from '../rejection';
 import { Char } from './char';
 import { mangledName } from './encodings';
 import { type Node, releaseNodes } from './node';
@@ -18,14 +19,14 @@ const AS_LLVM: ItaniumOptions = { nameOnly: false, exceedsLlvm: false };
 
 /** Takes a symbol or a bare type. */
 export function demangleItanium(name: ByteString, options?: Partial<ItaniumOptions>): ByteString | undefined {
-  if (name.length > MAX_INPUT) return undefined;
+  if (name.length > LONGEST_MANGLED_NAME) return undefined;
   const end = demangleInput(workspaceBuffer.write(name, INPUT_START, 'latin1'), { ...AS_LLVM, ...options });
   return end === undefined ? undefined : workspaceBuffer.toString('latin1', OUTPUT_START, end);
 }
 
 /** As `demangleItanium`, without making strings. Returns false, having written nothing, where it cannot. */
 export function writeItanium(bytes: Uint8Array, start: number, end: number, sink: RangeSink): boolean {
-  if (end - start > MAX_INPUT) return false;
+  if (end - start > LONGEST_MANGLED_NAME) return false;
   copyToInput(bytes, start, end);
   const outputEnd = demangleInput(end - start, AS_LLVM);
   if (outputEnd !== undefined) sink.write(workspace, OUTPUT_START, outputEnd);
@@ -34,7 +35,7 @@ export function writeItanium(bytes: Uint8Array, start: number, end: number, sink
 
 /** The scopes and then the name itself, without template arguments. */
 export function itaniumSegments(name: ByteString): ByteString[] | undefined {
-  if (name.length > MAX_INPUT) return undefined;
+  if (name.length > LONGEST_MANGLED_NAME) return undefined;
   try {
     const symbol = parseInput(workspaceBuffer.write(name, INPUT_START, 'latin1'), {
       nameOnly: false,

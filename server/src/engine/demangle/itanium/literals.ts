@@ -1,4 +1,4 @@
-import { reject } from '../limits';
+import { reject } from '../rejection';
 import { Char } from './char';
 import { innerEncoding } from './encodings';
 import { ordinal } from './names';

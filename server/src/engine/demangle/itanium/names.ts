@@ -1,5 +1,6 @@
 // Names: nested, local and unqualified, with constructors, lambdas, modules and ABI tags.
-import { MAX_DEPTH, reject } from '../limits';
+import { DEEPEST_MANGLING } from '../../bytes/limits';
+import { reject } from '../rejection';
 import { Char, isDigit } from './char';
 import { innerEncoding } from './encodings';
 import { Kind, type Node, node, NONE, text, word, wrap } from './node';
@@ -198,7 +199,7 @@ function constructorOrDestructor(p: Parser, scope: Node, traits: NameTraits | un
 
 /** The last identifier of a class's name. Like LLVM, this gives nothing for a class without one. */
 function className(scope: Node): Node {
-  for (let depth = 0; depth < MAX_DEPTH; depth++) {
+  for (let depth = 0; depth < DEEPEST_MANGLING; depth++) {
     if (scope.kind === Kind.Scoped) scope = scope.second;
     else if (scope.kind === Kind.Template || scope.kind === Kind.Tagged) scope = scope.first;
     else if (scope.kind === Kind.Standard) return scope.first;
@@ -207,7 +208,7 @@ function className(scope: Node): Node {
   return reject();
 }
 
-export function unnamedType(p: Parser, traits?: NameTraits): Node {
+function unnamedType(p: Parser, traits?: NameTraits): Node {
   // Template parameters in a lambda's signature are its own.
   if (traits) p.templateLevels = [];
   if (p.accept('Ul')) {

@@ -1,4 +1,4 @@
-import { reject } from '../limits';
+import { reject } from '../rejection';
 import { INPUT_START, workspace, workspaceBuffer } from './workspace';
 
 /** Only what the printer or a later rule must tell apart has a kind. The rest is a `Sequence`. */

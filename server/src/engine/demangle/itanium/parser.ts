@@ -1,4 +1,5 @@
-import { MAX_DEPTH, reject } from '../limits';
+import { DEEPEST_MANGLING } from '../../bytes/limits';
+import { reject } from '../rejection';
 import { Char, isDigit } from './char';
 import { Kind, type Node, node, NONE, range } from './node';
 import { INPUT_START, workspace } from './workspace';
@@ -134,7 +135,7 @@ export class Parser {
   }
 
   enter(): void {
-    if (++this.depth > MAX_DEPTH) reject();
+    if (++this.depth > DEEPEST_MANGLING) reject();
   }
 
   leave(result: Node): Node {

@@ -1,5 +1,6 @@
 import type { ByteString } from '../../bytes/byte-string';
-import { MAX_DEPTH, reject } from '../limits';
+import { DEEPEST_MANGLING } from '../../bytes/limits';
+import { reject } from '../rejection';
 import { Kind, type Node } from './node';
 
 /** The special names that belong to their subject as a member does, such as "vtable for ". */
@@ -9,7 +10,7 @@ const MEMBER_LIKE = /^(.*(?:vtable|VTT|typeinfo|typeinfo name)) for $/;
 export function segmentsOf(symbol: Node, spell: (node: Node) => ByteString): ByteString[] {
   let visits = 0;
   const visit = (node: Node): ByteString[] => {
-    if (++visits > MAX_DEPTH) reject();
+    if (++visits > DEEPEST_MANGLING) reject();
     switch (node.kind) {
       case Kind.Scoped:
       case Kind.Local:

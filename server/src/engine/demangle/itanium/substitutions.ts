@@ -1,4 +1,4 @@
-import { reject } from '../limits';
+import { reject } from '../rejection';
 import { Char } from './char';
 import { withAbiTags } from './names';
 import { Kind, lastingNode, type Node, NONE, word } from './node';

@@ -1,5 +1,5 @@
 // Template arguments, uses and declarations of template parameters, constraints, and the signatures of lambdas.
-import { reject } from '../limits';
+import { reject } from '../rejection';
 import { Char } from './char';
 import { innerEncoding } from './encodings';
 import { expression, listElement } from './expressions';

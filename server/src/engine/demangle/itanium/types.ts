@@ -1,4 +1,4 @@
-import { reject } from '../limits';
+import { reject } from '../rejection';
 import { BUILTIN_TYPES, extendedBuiltinType } from './builtin-types';
 import { Char, isDigit } from './char';
 import { expression } from './expressions';

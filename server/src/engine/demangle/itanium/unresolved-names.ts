@@ -1,5 +1,5 @@
 // Names in expressions that depend on template parameters, such as `T::value`.
-import { reject } from '../limits';
+import { reject } from '../rejection';
 import { Char, isDigit } from './char';
 import { operatorName, sourceName } from './names';
 import { Kind, type Node, node, NONE, text, wrap } from './node';

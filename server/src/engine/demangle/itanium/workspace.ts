@@ -1,11 +1,11 @@
 // One buffer holds the grammar's fixed words, the mangled name and the result, so any text is a range of it.
-import { MAX_INPUT, MAX_OUTPUT } from '../limits';
+import { LONGEST_DEMANGLED_NAME, LONGEST_MANGLED_NAME } from '../../bytes/limits';
 
 /** Copying moves whole words and the parser looks ahead, so both may pass the end of a region. */
 const SLACK = 16;
 export const INPUT_START = 1 << 14;
-export const OUTPUT_START = INPUT_START + MAX_INPUT + SLACK;
-export const OUTPUT_END = OUTPUT_START + MAX_OUTPUT;
+export const OUTPUT_START = INPUT_START + LONGEST_MANGLED_NAME + SLACK;
+export const OUTPUT_END = OUTPUT_START + LONGEST_DEMANGLED_NAME;
 
 const memory = new ArrayBuffer(OUTPUT_END + SLACK);
 export const workspace = new Uint8Array(memory);

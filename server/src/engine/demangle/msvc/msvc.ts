@@ -1,6 +1,7 @@
 // Microsoft's decorated names, as MSVC and clang-cl emit them.
 import type { ByteString } from '../../bytes/byte-string';
-import { MAX_INPUT, rejected } from '../limits';
+import { LONGEST_MANGLED_NAME } from '../../bytes/limits';
+import { rejected } from '../rejection';
 import { Parser } from './parser';
 import type { Printer } from './printer';
 import { symbol } from './symbols';
@@ -20,7 +21,7 @@ function withSymbol<Result>(
   name: ByteString,
   use: (symbol: Declaration, printer: Printer) => Result,
 ): Result | undefined {
-  if (!/^[?.]/.test(name) || name.length > MAX_INPUT) return undefined;
+  if (!/^[?.]/.test(name) || name.length > LONGEST_MANGLED_NAME) return undefined;
   try {
     const parser = new Parser(name);
     return use(symbol(parser), parser.printer);

@@ -1,5 +1,5 @@
 // Qualified names, which are written from the inside out, and template arguments.
-import { reject } from '../limits';
+import { reject } from '../rejection';
 import { functionName } from './operators';
 import type { Parser } from './parser';
 import { symbol } from './symbols';

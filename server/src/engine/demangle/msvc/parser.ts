@@ -1,4 +1,4 @@
-import { reject } from '../limits';
+import { reject } from '../rejection';
 import { Reader } from '../reader';
 import { Printer } from './printer';
 import type { Type } from './tree';

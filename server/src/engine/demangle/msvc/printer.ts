@@ -1,4 +1,5 @@
-import { MAX_OUTPUT, MAX_PRINT_DEPTH, MAX_STEPS, reject } from '../limits';
+import { LONGEST_DEMANGLED_NAME, MOST_DEMANGLING_STEPS } from '../../bytes/limits';
+import { MAX_PRINT_DEPTH, reject } from '../rejection';
 import {
   type Declaration,
   type Identifier,
@@ -37,7 +38,7 @@ export class Printer {
 
   private write(text: string | undefined): void {
     if (!text) return;
-    if ((this.written += text.length) > MAX_OUTPUT) reject();
+    if ((this.written += text.length) > LONGEST_DEMANGLED_NAME) reject();
     this.output += this.lastWritten = text;
   }
 
@@ -47,7 +48,7 @@ export class Printer {
   }
 
   private enter(): void {
-    if (++this.depth > MAX_PRINT_DEPTH || ++this.steps > MAX_STEPS) reject();
+    if (++this.depth > MAX_PRINT_DEPTH || ++this.steps > MOST_DEMANGLING_STEPS) reject();
   }
 
   private text(text: Text, options: MsvcOptions): void {

@@ -1,5 +1,5 @@
 // A string literal's symbol holds its length, a checksum and its first bytes.
-import { reject } from '../limits';
+import { reject } from '../rejection';
 import { hexLetter, type Parser } from './parser';
 
 const PUNCTUATION = ",/\\:. \n\t'-";

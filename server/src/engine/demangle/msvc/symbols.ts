@@ -1,5 +1,5 @@
 // Whole symbols: functions, variables, and the tables, guards and thunks that the compiler adds.
-import { reject } from '../limits';
+import { reject } from '../rejection';
 import { inScopes, symbolName, typeName } from './names';
 import type { Parser } from './parser';
 import { qualifierWords } from './printer';

@@ -1,4 +1,4 @@
-import { reject } from '../limits';
+import { reject } from '../rejection';
 import { typeName, unqualifiedTypeName } from './names';
 import type { Parser } from './parser';
 import { type FunctionType, type NamedType, qualified, Qualifier, type Text, type Type } from './tree';

@@ -1,6 +1,6 @@
 // Rust's legacy scheme: an Itanium nested name whose parts hold escapes, and whose last part is a hash.
 import { type ByteString, toByteString } from '../../bytes/byte-string';
-import { rejected } from '../limits';
+import { rejected } from '../rejection';
 import { Reader } from '../reader';
 
 const LEGACY_NAME = /^_?_ZN(?=[\w$.]+$)(.+?)17h[\da-f]{16}E(\..*)?$/;

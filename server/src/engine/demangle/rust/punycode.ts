@@ -1,5 +1,5 @@
 // RFC 3492, with the underscore that Rust puts in place of the hyphen.
-import { reject } from '../limits';
+import { reject } from '../rejection';
 
 const BASE = 36;
 const T_MIN = 1;

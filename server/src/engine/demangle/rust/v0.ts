@@ -1,6 +1,7 @@
 // Rust's v0 scheme, as the rustc book's "v0 Symbol Format" describes it.
 import { type ByteString, toByteString } from '../../bytes/byte-string';
-import { joinWithinLimit, MAX_INPUT, MAX_OUTPUT, reject, rejected, withinLimit } from '../limits';
+import { LONGEST_DEMANGLED_NAME, LONGEST_MANGLED_NAME } from '../../bytes/limits';
+import { joinWithinLimit, reject, rejected, withinLimit } from '../rejection';
 import { Reader } from '../reader';
 import { decodePunycode } from './punycode';
 
@@ -48,7 +49,7 @@ const PREFIX = '_R';
 
 /** Without `withSuffix`, a suffix such as `.llvm.123` is dropped. */
 export function demangleRust(name: ByteString, withSuffix = true): ByteString | undefined {
-  if (!name.startsWith(PREFIX) || name.length > MAX_INPUT) return undefined;
+  if (!name.startsWith(PREFIX) || name.length > LONGEST_MANGLED_NAME) return undefined;
   const dot = name.includes('.') ? name.indexOf('.') : name.length;
   const body = name.slice(PREFIX.length, dot);
   if (/\W/.test(body)) return undefined;
@@ -273,7 +274,7 @@ class SymbolReader extends Reader {
   }
 
   private spend(work: number): void {
-    if ((this.work += work) > MAX_OUTPUT) reject();
+    if ((this.work += work) > LONGEST_DEMANGLED_NAME) reject();
   }
 
   private list(rule: () => string): string[] {

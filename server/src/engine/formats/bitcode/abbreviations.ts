@@ -1,3 +1,4 @@
+import { MOST_ABBREVIATION_FIELDS } from '../../bytes/limits';
 import type { BitCursor } from './bit-cursor';
 
 export const Encoding = { Literal: 0, Fixed: 1, Vbr: 2, Array: 3, Char6: 4, Blob: 5 } as const;
@@ -20,13 +21,20 @@ export const CHAR6 = Buffer.from('abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRST
 const WIDEST_FIELD = 32;
 
 export function readAbbreviation(bits: BitCursor): Abbreviation {
-  const fields: Field[] = [];
-  for (let left = bits.vbr(5); left > 0; left--) fields.push(readField(bits));
+  const count = bits.vbr(5);
+  if (count > MOST_ABBREVIATION_FIELDS)
+    throw bits.error(`an abbreviation of ${count} fields is past the limit of ${MOST_ABBREVIATION_FIELDS}`);
+  const fields = Array.from({ length: count }, () => readField(bits));
   const tailStart = fields.findIndex((field) => !isScalar(field));
   const scalars = tailStart < 0 ? fields : fields.slice(0, tailStart);
   const [first, ...rest] = fields.slice(scalars.length);
   const isBlob = first?.encoding === Encoding.Blob && rest.length === 0;
-  const isArray = first?.encoding === Encoding.Array && rest.length === 1 && isScalar(rest[0]);
+  // Literal elements would take no bits, however many there were.
+  const isArray =
+    first?.encoding === Encoding.Array &&
+    rest.length === 1 &&
+    isScalar(rest[0]) &&
+    rest[0].encoding !== Encoding.Literal;
   if (scalars.length === 0 || (first && !isBlob && !isArray)) throw bits.error('an abbreviation is malformed');
   return { scalars, tail: isArray ? rest[0] : first };
 }

@@ -1,5 +1,6 @@
 import type { ByteString } from '../../bytes/byte-string';
-import { type IrFile, type IrLocation, type IrProfile, type IrScope, LONGEST_CHAIN } from '../ir/code';
+import { LONGEST_IR_CHAIN } from '../../bytes/limits';
+import { type IrFile, type IrLocation, type IrProfile, type IrScope } from '../ir/code';
 import { BitCursor } from './bit-cursor';
 import { type Block, BlockReader } from './bitstream';
 import { MetadataCode as Code } from './constants';
@@ -74,7 +75,7 @@ export class Metadata {
 
   location(id: number, depth = 0): IrLocation | undefined {
     const node = this.node(id);
-    if (typeof node !== 'object' || node.code !== Code.LOCATION || depth > LONGEST_CHAIN) return undefined;
+    if (typeof node !== 'object' || node.code !== Code.LOCATION || depth > LONGEST_IR_CHAIN) return undefined;
     if (!this.locations.has(id)) {
       const [, line = 0, column = 0, scope, inlinedAt] = node.operands;
       this.locations.set(id, {

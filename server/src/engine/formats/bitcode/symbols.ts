@@ -1,4 +1,5 @@
 import type { ByteString } from '../../bytes/byte-string';
+import { LONGEST_IR_CHAIN } from '../../bytes/limits';
 import { SymbolFlag } from '../symbol-table';
 import { BlockId, ConstantCode } from './constants';
 import { Mangler } from './mangling';
@@ -15,7 +16,6 @@ export interface IrSymbol {
 }
 
 const KIND_ORDER = ['function', 'variable', 'alias', 'ifunc'] as const;
-const LONGEST_ALIAS_CHAIN = 256;
 
 /** The symbols of the modules' own values, a list for each module. */
 export function symbolsOfValues(modules: readonly IrModule[]): IrSymbol[][] {
@@ -50,7 +50,7 @@ function codeTest(module: IrModule): (global: GlobalValue) => boolean {
   return (global) => {
     let value: GlobalValue | undefined = global;
     let id = global.aliasee;
-    for (let steps = 0; id !== undefined && steps < LONGEST_ALIAS_CHAIN; steps++) {
+    for (let steps = 0; id !== undefined && steps < LONGEST_IR_CHAIN; steps++) {
       value = module.globals[id];
       id = value ? value.aliasee : (bases ??= readConstantBases(module))[id - module.globals.length];
     }

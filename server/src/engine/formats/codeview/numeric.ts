@@ -13,9 +13,13 @@ export const numeric: Field<Numeric> = {
   shape: { is: 'integer', min: -(2n ** 63n), max: 2n ** 64n - 1n },
 };
 
-/** A size or an offset, stored the same way. */
+/** A size or an offset, stored the same way. It is rounded above 2^53. */
 export const numericSize: Field<number> = {
-  read: (cursor) => Number(readNumeric(cursor)),
+  read(cursor) {
+    const size = Number(readNumeric(cursor));
+    if (!Number.isInteger(size)) throw cursor.error(`${size} cannot be a size or an offset`);
+    return size;
+  },
   write: writeNumeric,
   shape: { is: 'integer', min: 0n, max: 2n ** 64n - 1n },
 };

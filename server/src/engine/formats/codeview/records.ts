@@ -1,5 +1,5 @@
 import { type ErrorPlace, InputError, TruncatedError } from '../../bytes/error';
-import { ByteWriter } from '../../bytes/writer';
+import { ByteWriter, UnwritableError } from '../../bytes/writer';
 import { type Layout, LayoutCodec, RecordCursor, type Reference, remainingBytes, type ValuesOf } from './fields';
 
 /** The kinds of record that share a layout. */
@@ -75,13 +75,13 @@ export class Catalog<R extends AnyRecord> {
     for (let left = -writer.position & (RECORD_ALIGNMENT - 1); left > 0; left--) writer.u8(LF_PAD0 + left);
   }
 
-  /** A whole record, with its length. A `RangeError` where it is too long for that. */
+  /** A whole record, with its length. An `UnwritableError` where it is too long for that. */
   encode(record: R): Buffer {
     const writer = new ByteWriter().u16(0);
     this.write(writer, record);
     const bytes = writer.bytes();
     if (bytes.length > LONGEST_RECORD)
-      throw new RangeError(`a record would take ${bytes.length} bytes, which is too long`);
+      throw new UnwritableError(`a record would take ${bytes.length} bytes, which is too long`);
     bytes.writeUInt16LE(bytes.length - LENGTH_SIZE);
     return bytes;
   }

@@ -100,7 +100,6 @@ export const MemberPointerRepresentation = {
 
 export const VirtualSlotKind = sequence(0, 'Near16 Far16 This Outer Meta Near Far');
 export const LabelMode = { Near: 0, Far: 4 } as const;
-export const Access = { None: 0, Private: 1, Protected: 2, Public: 3 } as const;
 
 export const MethodKind = {
   Plain: 0,

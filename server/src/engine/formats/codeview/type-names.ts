@@ -1,4 +1,5 @@
 import type { ByteString } from '../../bytes/byte-string';
+import { DEEPEST_TYPE, LONGEST_TYPE_NAME } from '../../bytes/limits';
 import { simpleTypeName } from './simple-types';
 import { FIRST_TYPE_INDEX, Modifier, PointerMode, pointerModeOf, PointerOption } from './type-constants';
 import type { TypeOf, TypeRecord } from './type-records';
@@ -6,9 +7,6 @@ import type { TypeTable } from './type-table';
 
 export const UNKNOWN_TYPE = '<unknown UDT>';
 
-/** Records can refer to each other in a circle, or so that a name doubles with each. */
-const DEEPEST = 200;
-const LONGEST = 1 << 18;
 /** Records mostly name their neighbours, and holding more costs the garbage collector more than it saves. */
 const MOST_REMEMBERED = 512;
 
@@ -23,7 +21,7 @@ export class TypeNames {
     if (index < FIRST_TYPE_INDEX) return simpleTypeName(index);
     let name = this.names.get(index);
     if (name !== undefined) return name;
-    if (!this.table?.has(index) || this.depth > DEEPEST) return UNKNOWN_TYPE;
+    if (!this.table?.has(index) || this.depth > DEEPEST_TYPE) return UNKNOWN_TYPE;
     if (this.depth === 0 && this.names.size > MOST_REMEMBERED) this.names.clear();
     this.depth++;
     try {
@@ -31,7 +29,7 @@ export class TypeNames {
     } finally {
       this.depth--;
     }
-    if (name.length > LONGEST) name = `${name.slice(0, LONGEST)}...`;
+    if (name.length > LONGEST_TYPE_NAME) name = `${name.slice(0, LONGEST_TYPE_NAME)}...`;
     this.names.set(index, name);
     return name;
   }
@@ -70,7 +68,7 @@ export class TypeNames {
 
   private list(items: readonly number[], own: number, separator: string): ByteString {
     let text = '';
-    for (let at = 0; at < items.length && text.length <= LONGEST; at++) {
+    for (let at = 0; at < items.length && text.length <= LONGEST_TYPE_NAME; at++) {
       const name = items[at] < own ? this.of(items[at]) : `<unknown 0x${items[at].toString(16).toUpperCase()}>`;
       text += at === 0 ? name : separator + name;
     }

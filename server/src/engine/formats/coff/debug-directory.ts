@@ -24,7 +24,7 @@ export const DEBUG_ENTRY_SIZE = 28;
 const DEBUG_TYPE_CODEVIEW = 2;
 const GUID_SIZE = 16;
 
-export function readDebugDirectory(image: Image): DebugEntry[] {
+function readDebugDirectory(image: Image): DebugEntry[] {
   const cursor = image.directory(Directory.DEBUG, 'debug directory');
   if (!cursor) return [];
   return Array.from({ length: Math.floor(cursor.remaining / DEBUG_ENTRY_SIZE) }, () => ({

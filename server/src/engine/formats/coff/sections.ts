@@ -1,7 +1,7 @@
 import { type ByteString, nameAt } from '../../bytes/byte-string';
 import { Cursor } from '../../bytes/cursor';
 import type { ByteSource } from '../../bytes/source';
-import type { Section, SectionKind } from '../object-file';
+import { checkSectionCount, type Section, type SectionKind } from '../object-file';
 import { SectionFlag } from './constants';
 import type { CoffHeader } from './header';
 
@@ -25,6 +25,7 @@ const ALIGNMENT_SHIFT = 20;
 const DEFAULT_ALIGNMENT = 16;
 
 export function readSectionHeaders(source: ByteSource, header: CoffHeader): SectionHeader[] {
+  checkSectionCount(source, header.numberOfSections);
   const size = header.numberOfSections * SECTION_HEADER_SIZE;
   const cursor = Cursor.over(source, header.sectionTableOffset, size, 'section table');
   return Array.from({ length: header.numberOfSections }, () => readSectionHeader(cursor));

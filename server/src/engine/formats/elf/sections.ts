@@ -3,7 +3,7 @@ import { Cursor } from '../../bytes/cursor';
 import { InputError } from '../../bytes/error';
 import type { ByteSource } from '../../bytes/source';
 import { constantName } from '../constant-names';
-import type { Section, SectionKind } from '../object-file';
+import { checkSectionCount, type Section, type SectionKind } from '../object-file';
 import { MACHINE_SHT, SHF, SHN, SHT } from './constants';
 import type { ElfHeader } from './header';
 
@@ -38,6 +38,7 @@ export function readSectionHeaders(source: ByteSource, header: ElfHeader): Secti
   const table = (count: number): Cursor =>
     Cursor.over(source, header.shoff, count * entrySize, STRUCTURE, header.encoding);
   const count = header.shnum || Number(readSectionHeader(table(1)).size);
+  checkSectionCount(source, count);
   const cursor = table(count);
   return Array.from({ length: count }, () => readSectionHeader(cursor));
 }

@@ -1,6 +1,6 @@
 import type { ByteString } from '../../bytes/byte-string';
+import { LAST_LINE } from '../../bytes/limits';
 import type { ByteSource } from '../../bytes/source';
-import { LAST_LINE } from '../covmap/regions';
 import { GcovRecords, Since, Tag } from './records';
 
 export const ArcFlag = { OnTree: 1, Fake: 2, FallThrough: 4 } as const;

@@ -1,6 +1,7 @@
 import { constants, deflateSync } from 'node:zlib';
 import type { ByteString } from '../../bytes/byte-string';
 import type { Cursor } from '../../bytes/cursor';
+import { LARGEST_NAME_BLOCK } from '../../bytes/limits';
 import { md5 } from '../../bytes/md5';
 import { ByteWriter } from '../../bytes/writer';
 import { inflateExactly } from '../../bytes/zlib';
@@ -47,7 +48,9 @@ export function namesSection(names: readonly ByteString[]): Buffer {
 export function readBlock(cursor: Cursor): Buffer {
   const size = cursor.uleb();
   const compressedSize = cursor.uleb();
-  return compressedSize === 0 ? cursor.take(size) : inflateExactly(cursor.take(compressedSize), size, cursor.place);
+  return compressedSize === 0
+    ? cursor.take(size)
+    : inflateExactly(cursor.take(compressedSize), size, cursor.place, LARGEST_NAME_BLOCK);
 }
 
 function skipPadding(cursor: Cursor): void {

@@ -59,6 +59,3 @@ export interface IrFile {
 export function isDebugIntrinsic(name: ByteString | undefined): boolean {
   return name?.startsWith('llvm.dbg.') === true;
 }
-
-/** A chain of locations or of aliases that is longer than this is taken for a cycle. */
-export const LONGEST_CHAIN = 1000;

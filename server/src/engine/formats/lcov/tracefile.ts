@@ -1,9 +1,9 @@
 import { type ByteString, toText } from '../../bytes/byte-string';
 import { InputError } from '../../bytes/error';
+import { LAST_LINE } from '../../bytes/limits';
 import type { ByteSource } from '../../bytes/source';
 import { decodeText, readText } from '../../bytes/text';
 import { addCounts, type Count } from '../count';
-import { LAST_LINE } from '../covmap/regions';
 import { emptyFileLines, type FileLines, type LineCoverageSource } from '../file-lines';
 
 const SNIFFED_BYTES = 4096;
@@ -28,7 +28,10 @@ export class Tracefile implements LineCoverageSource {
     for (const { 0: line, 1: path, index } of this.text.matchAll(/^[ \t]*(?:SF:(.*)|end_of_record)/gm)) {
       if (open && path !== undefined)
         throw this.errorAt(index, `the record of ${toText(open.path)} has no end_of_record`);
-      if (open) this.records.set(open.path, [...(this.records.get(open.path) ?? []), [open.start, index]]);
+      if (open) {
+        if (!this.records.has(open.path)) this.records.set(open.path, []);
+        this.records.get(open.path)!.push([open.start, index]);
+      }
       open = path === undefined ? undefined : { path: withoutTrailingBlanks(path), start: index + line.length };
     }
     if (open)
@@ -118,7 +121,7 @@ class RecordReader {
   ): void {
     const known = this.file.functions.get(name);
     const lines = place ? { startLine: Number(place[0]), endLine: place[1] ? Number(place[1]) : undefined } : known;
-    if (!lines || !isLine(lines.startLine)) return;
+    if (!lines || !isLine(lines.startLine) || (lines.endLine ?? 0) > LAST_LINE) return;
     this.file.functions.set(name, { ...lines, count: addCounts(known?.count ?? 0, parseCount(count)) });
   }
 }

@@ -1,5 +1,6 @@
 import { InputError } from '../../bytes/error';
 import type { ByteSink } from '../../bytes/file-system';
+import { UnwritableError } from '../../bytes/writer';
 import { GUID_SIZE } from '../codeview/guid';
 import { type TypeRecord, TYPES } from '../codeview/type-records';
 import { type SymbolStreams, writeDbi } from './dbi-writer';
@@ -36,14 +37,14 @@ export function writePdb(
   try {
     build(description, encoded).writeTo(sink);
   } catch (error) {
-    if (!(error instanceof RangeError)) throw error;
+    if (!(error instanceof UnwritableError)) throw error;
     throw new InputError({ file: origin }, `it cannot be written as a PDB: ${error.message}`);
   }
 }
 
 function build(description: PdbDescription, encoded: EncodedTypes): MsfWriter {
   const blockSize = description.msf?.superBlock?.blockSize ?? DEFAULT_BLOCK_SIZE;
-  if (!isBlockSize(blockSize)) throw new RangeError(`${blockSize} is not a valid block size`);
+  if (!isBlockSize(blockSize)) throw new UnwritableError(`${blockSize} is not a valid block size`);
   const msf = new MsfWriter(blockSize, Object.keys(FixedStream).length);
   const linkInfo = msf.add(Buffer.alloc(0));
   const strings = new StringTableWriter();
@@ -80,7 +81,7 @@ function addPublics(msf: MsfWriter, described: PdbDescription['publics']): Symbo
   if (!described) return { globalsStream: NO_STREAM, publicsStream: NO_STREAM, symbolRecordStream: NO_STREAM };
   const { globals, publics, records } = writePublics(
     Array.from(described.records, (record) => {
-      if (record.form !== 'PublicSym32') throw new RangeError('the publics may hold only S_PUB32 records');
+      if (record.form !== 'PublicSym32') throw new UnwritableError('the publics may hold only S_PUB32 records');
       return record;
     }),
   );

@@ -1,5 +1,5 @@
 import type { ByteString } from '../../bytes/byte-string';
-import { ByteWriter } from '../../bytes/writer';
+import { ByteWriter, UnwritableError } from '../../bytes/writer';
 import { SectionFlag } from '../coff/constants';
 import { SHORT_NAME_SIZE } from '../coff/sections';
 import { CONTRIBUTION_SIZE } from './contributions';
@@ -74,7 +74,7 @@ function writeSectionHeaders(sections: Sections): Buffer {
   const writer = new ByteWriter();
   for (const section of sections) {
     if (section.name.length > SHORT_NAME_SIZE)
-      throw new RangeError(`the section name ${section.name} is longer than ${SHORT_NAME_SIZE} bytes`);
+      throw new UnwritableError(`the section name ${section.name} is longer than ${SHORT_NAME_SIZE} bytes`);
     writer.string(section.name.padEnd(SHORT_NAME_SIZE, '\0')).u32(section.virtualSize).u32(section.virtualAddress);
     writer
       .u32(section.sizeOfRawData)

@@ -17,7 +17,7 @@ export const FLAVOUR_DESCRIPTIONS: Readonly<Record<Exclude<PdbFlavour, 'msf'>, s
 const HEAD_SIZE = 1024;
 const PROTEIN_RECORD = /^(HEADER|TITLE |COMPND|REMARK|CRYST1|MODEL |ATOM {2}|HETATM|SEQRES|AUTHOR|EXPDTA)[ \d]/m;
 
-export function isPdb(head: Buffer): boolean {
+function isPdb(head: Buffer): boolean {
   return head.toString('latin1', 0, MSF_MAGIC.length) === MSF_MAGIC;
 }
 

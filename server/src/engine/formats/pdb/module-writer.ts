@@ -1,5 +1,5 @@
 import type { ByteString } from '../../bytes/byte-string';
-import { ByteWriter } from '../../bytes/writer';
+import { ByteWriter, UnwritableError } from '../../bytes/writer';
 import { CV_LINES_HAVE_COLUMNS, writeInlineeLines, writeLineTable } from '../codeview/lines';
 import { CV_SIGNATURE_C13, writeFileChecksum, writeFrameData, writeSubsection } from '../codeview/subsections';
 import { SYMBOLS } from '../codeview/symbol-records';
@@ -14,7 +14,7 @@ export interface WrittenModule {
   readonly c13Bytes: number;
 }
 
-/** Undefined for a module with nothing to put in a stream. A `RangeError` where the description cannot be written. */
+/** Undefined for a module with nothing to put in a stream. An `UnwritableError` where the description cannot be written. */
 export function writeModule(module: ModuleDescription, strings: StringTableWriter): WrittenModule | undefined {
   const writer = new ByteWriter().u32(module.symbols?.signature ?? CV_SIGNATURE_C13);
   for (const record of module.symbols?.records ?? []) writer.write(SYMBOLS.encode(record));
@@ -23,7 +23,7 @@ export function writeModule(module: ModuleDescription, strings: StringTableWrite
   const files = new Map<ByteString, number>();
   const fileAt = (name: ByteString): number => {
     if (!files.has(name))
-      throw new RangeError(`module ${module.name} has lines in ${name}, which its checksums do not list`);
+      throw new UnwritableError(`module ${module.name} has lines in ${name}, which its checksums do not list`);
     return files.get(name)!;
   };
   const encode = (subsection: SubsectionDescription): Buffer => encodeSubsection(subsection, strings, files, fileAt);

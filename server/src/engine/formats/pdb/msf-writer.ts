@@ -1,4 +1,4 @@
-import { ByteWriter } from '../../bytes/writer';
+import { ByteWriter, UnwritableError } from '../../bytes/writer';
 import type { ByteSink } from '../../bytes/file-system';
 import { MSF_MAGIC } from './detect';
 
@@ -48,7 +48,8 @@ export class MsfWriter {
     skipFreeMaps();
     const header = new ByteWriter().string(MSF_MAGIC).u32(blockSize).u32(FREE_MAP_BLOCKS[0]).u32(blocks.length);
     blocks[0] = header.u32(directory.position).u32(0).write(blockMap).bytes();
-    if (blocks[0].length > blockSize) throw new RangeError(`the streams need blocks of more than ${blockSize} bytes`);
+    if (blocks[0].length > blockSize)
+      throw new UnwritableError(`the streams need blocks of more than ${blockSize} bytes`);
     blocks.forEach((bytes, index) =>
       sink.write(bytes ? Buffer.concat([bytes], blockSize) : this.freeMap(index, blocks.length)),
     );

@@ -1,6 +1,7 @@
 import type { ByteString } from '../../bytes/byte-string';
 import { Cursor } from '../../bytes/cursor';
 import { attempt, InputError } from '../../bytes/error';
+import { DEEPEST_INLINING } from '../../bytes/limits';
 import type { ByteSource } from '../../bytes/source';
 import { inflateExactly } from '../../bytes/zlib';
 import {
@@ -18,7 +19,6 @@ import {
 import {
   type Caller,
   contextOf,
-  DEEPEST_INLINING,
   emptySampleProfile,
   functionIn,
   FunctionSamples,
@@ -126,6 +126,8 @@ class BinaryReader {
 
   private readFrames(cursor: Cursor): Context {
     const callers: Caller[] = list(cursor, 'frames', () => ({ name: this.name(cursor), ...readLocation(cursor) }));
+    if (callers.length > DEEPEST_INLINING)
+      throw cursor.error(`a calling context has more than ${DEEPEST_INLINING} frames`);
     const leaf = callers.pop();
     if (!leaf) throw cursor.error('a calling context is empty');
     return { name: leaf.name, callers };

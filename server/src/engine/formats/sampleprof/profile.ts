@@ -45,8 +45,6 @@ export interface SectionEntry {
 
 export const Attribute = { WasInlined: 1, ShouldBeInlined: 2, DuplicatedIntoBase: 4 } as const;
 export const LARGEST_SAMPLES = 2n ** 64n - 1n;
-/** Bounds recursion. No compiler inlines nearly this deep. */
-export const DEEPEST_INLINING = 1000;
 
 /** The samples of a function, of one inlined copy of it, or of it under one chain of callers. */
 export class FunctionSamples {

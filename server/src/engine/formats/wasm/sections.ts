@@ -1,7 +1,7 @@
 import type { ByteString } from '../../bytes/byte-string';
 import { Cursor } from '../../bytes/cursor';
 import type { ByteSource } from '../../bytes/source';
-import type { Section, SectionKind } from '../object-file';
+import { checkSectionCount, type Section, type SectionKind } from '../object-file';
 import { SECTION_TYPES, type SectionType } from './constants';
 import { HEADER_SIZE } from './header';
 
@@ -25,7 +25,7 @@ export function readSectionHeaders(source: ByteSource): SectionHeader[] {
   const headers: SectionHeader[] = [];
   for (let at = HEADER_SIZE; at < source.size;) {
     const header = readSectionHeader(source, at);
-    headers.push(header);
+    checkSectionCount(source, headers.push(header));
     at = header.offset + header.size;
   }
   return headers;
@@ -66,7 +66,7 @@ function readSectionHeader(source: ByteSource, headerOffset: number): SectionHea
   const nameLength = cursor.uleb();
   const offset = headerOffset + cursor.position + nameLength;
   if (offset > payloadOffset + size) throw cursor.error("a custom section's name is longer than the section");
-  const name = source.read(offset - nameLength, nameLength, structure).toString('latin1');
+  const name = Cursor.over(source, offset - nameLength, nameLength, structure).string(nameLength);
   return { type, name, headerOffset, payloadOffset, offset, size: payloadOffset + size - offset };
 }
 

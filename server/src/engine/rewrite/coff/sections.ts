@@ -4,7 +4,7 @@ import type { ByteSource } from '../../bytes/source';
 import { Directory, SectionFlag } from '../../formats/coff/constants';
 import type { Edit, SectionFlag as FlagName } from '../edit';
 import { nameMatcher } from '../names';
-import { checkReplacement, missingSection } from '../refusals';
+import { checkReplacement, missingSection, refusal } from '../refusals';
 import { type Draft, type SectionDraft, sectionHolding } from './draft';
 
 const { CNT_CODE, CNT_INITIALIZED_DATA, MEM_DISCARDABLE, MEM_EXECUTE, MEM_READ, MEM_WRITE } = SectionFlag;
@@ -74,6 +74,8 @@ export function addSection(draft: Draft, name: ByteString, contents: ByteSource,
     virtualAddress: last ? alignUp(last.virtualAddress + last.virtualSize, image?.sectionAlignment ?? 1) : 0,
     sizeOfRawData: alignUp(contents.size, image?.fileAlignment ?? 1),
   };
+  if (memory && memory.virtualAddress >= 2 ** 32)
+    throw refusal(draft.file.source)`section ${name} would start beyond the 4 GiB that COFF can address`;
   const header = {
     ...(memory ?? { virtualSize: 0, virtualAddress: 0, sizeOfRawData: contents.size }),
     pointerToRawData: 0,

@@ -1,11 +1,7 @@
-/** Back-references let a short name describe an enormous one. A name beyond these limits stays mangled. */
-export const MAX_INPUT = 1 << 20;
-export const MAX_OUTPUT = 1 << 22;
-export const MAX_DEPTH = 500;
+import { DEEPEST_MANGLING, LONGEST_DEMANGLED_NAME } from '../bytes/limits';
+
 /** Printing a level takes more calls than parsing it, but smaller ones. */
-export const MAX_PRINT_DEPTH = 3 * MAX_DEPTH;
-/** For work that back-references multiply, whether or not it prints anything. */
-export const MAX_STEPS = 1 << 20;
+export const MAX_PRINT_DEPTH = 3 * DEEPEST_MANGLING;
 
 /** One object serves every failure: names that do not demangle are common, and stack traces are slow. */
 const REJECTED = new Error('not a valid mangled name');
@@ -22,7 +18,7 @@ export function rejected(error: unknown): undefined {
 }
 
 export function withinLimit(output: string): string {
-  return output.length > MAX_OUTPUT ? reject() : output;
+  return output.length > LONGEST_DEMANGLED_NAME ? reject() : output;
 }
 
 /** Joins texts, checking their length before any memory is spent on them. */
