@@ -1,21 +1,29 @@
 import assert from 'node:assert/strict';
 import { attempt, InputError } from '../../server/src/engine/bytes/error';
 import { MemorySource } from '../../server/src/engine/bytes/source';
+import { mutateBytes, seededRandom } from './mutate';
 
-/** Calls `read` on seeded truncations and mutations of `bytes`. Only an `InputError` that names the file may come of it. */
+/** A longer input is cut at seeded lengths, in one round of four. */
+const LONGEST_CUT_EVERYWHERE = 1000;
+
+/**
+ * Calls `read` on truncations and seeded mutations of `bytes`. Only an `InputError` that names the file may come of it.
+ * It is for an input that one test makes. Whole readers are listed in test/fuzz/targets.ts.
+ */
 export function assertSurvivesDamage(bytes, read, rounds = 300) {
-  let state = bytes.length;
-  const random = (limit) => Math.floor(((state = (Math.imul(state, 1664525) + 1013904223) >>> 0) / 2 ** 32) * limit);
+  const random = seededRandom(`${bytes.length}`);
   read(new MemorySource('intact', bytes));
   let refused = 0;
-  for (let round = 0; round < rounds; round++) {
-    const copy = Buffer.from(round % 4 === 0 ? bytes.subarray(0, random(bytes.length)) : bytes);
-    for (let left = round % 4; left > 0; left--) copy[random(copy.length)] = [0, 0x7f, 0xff, random(256)][random(4)];
-    const result = attempt(() => read(new MemorySource('damaged', copy)));
-    if (!(result instanceof InputError)) continue;
+  const check = (damaged) => {
+    const result = attempt(() => read(new MemorySource('damaged', damaged)));
+    if (!(result instanceof InputError)) return;
     assert.match(result.message, /^damaged/);
     refused++;
-  }
+  };
+  const isShort = bytes.length <= LONGEST_CUT_EVERYWHERE;
+  for (let length = 0; isShort && length < bytes.length; length++) check(bytes.subarray(0, length));
+  for (let round = 0; round < rounds; round++)
+    check(isShort || round % 4 > 0 ? mutateBytes(bytes, random) : bytes.subarray(0, random(bytes.length)));
   assert.ok(refused > 0, 'no damage was noticed, so `read` cannot be reading much');
 }
 

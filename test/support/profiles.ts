@@ -1,4 +1,5 @@
 import fs from 'node:fs';
+import { ByteWriter } from '../../server/src/engine/bytes/writer';
 import { FIXTURES, shell } from './commands';
 import { scratch } from './scratch';
 
@@ -57,3 +58,23 @@ leaf:1:1
  0: 9
 `,
 };
+
+/** In GCC's AutoFDO format. */
+export function gccSampleProfile() {
+  const writer = new ByteWriter().string('adcg*704').u32(0);
+  writer.u32(0xaa000000).u32(0).u32(2).u32(2).string('main\0\0\0\0').u32(1).string('f\0\0\0');
+  writer.u32(0xac000000).u32(0).u32(1).u64(3n).u32(0).u32(1).u32(1);
+  writer.u32(0x20001).u32(1).u64(50n).u32(7).u64(1n).u64(9n);
+  return writer.u32(0x40000).u32(1).u32(1).u32(0).u32(0x10000).u32(0).u64(8n).bytes();
+}
+
+/** In the compact form of LLVM 16 and earlier. */
+export function compactSampleProfile(hasIndex) {
+  const writer = new ByteWriter();
+  const put = (...numbers) => numbers.forEach((number) => writer.uleb(BigInt(number)));
+  const body = [3, 0, 50, 1, 2, 0, 50, 0, 0];
+  put(0x5350524f46343202n, 103, 50, 50, 3, 1, 1, 0, 1, 777);
+  if (hasIndex) writer.sizeWord(writer.position + 8 + body.length);
+  put(...body, ...(hasIndex ? [1, 0, 0] : []));
+  return writer.bytes();
+}

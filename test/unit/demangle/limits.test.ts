@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { demangle, nameParts, readableName } from '../../../server/src/engine/demangle/demangle';
+import { MANGLED_NAMES } from '../../support/mangled-names';
 
 const range = (count) => Array.from({ length: count }, (_, index) => index);
 const substitution = (index) => (index === 0 ? 'S_' : `S${(index - 1).toString(36).toUpperCase()}_`);
@@ -50,17 +51,6 @@ const NESTING = {
   'Rust functions': (depth) => `_RINvC1a1f${'F'.repeat(depth)}h${'Eu'.repeat(depth)}E`,
 };
 
-const SEEDS = [
-  '_ZNSt6vectorIPFviESaIS1_EE12emplace_backIJRKS1_EEERS1_DpOT_',
-  '_ZZN1a1fIiEEDTplfp_Lf3f800000EET_ENKUlTyRA3_S2_E_clIcEEDaM1AFvvREQrqXfp_NE',
-  '_ZN1AcvT_IiEEv',
-  '??$f@$1?x@@3HAV?$A@P6AXH@Z@@@?1??g@@YAXXZ@QEAAAEAY01HPEQA@@H0@Z',
-  '??_C@_1M@ABCD@?$AAh?$AAe?$AAl?$BCl?$AAo?$AA?$AA@',
-  '_RINvXs_C1aINtB5_u8gdel_5qahENtB5_1T1fFG_KCRL0_hEuDNtB5_1Tp1IjEL_Kc27_E',
-  '_ZN1a28_$u7b$$u7b$closure$u7d$$u7d$17h0123456789abcdefE',
-  '_D3foo3barQi6__initZ',
-];
-
 function assertTotal(name) {
   assert.notEqual(demangle(name), '', name);
   assert.equal(typeof readableName(name), 'string');
@@ -99,8 +89,8 @@ describe('demangling within limits', () => {
   it('survives every truncation and seeded mutations', () => {
     let state = 1;
     const random = (bound) => (state = (state * 48271) % 0x7fffffff) % bound;
-    const alphabet = `${SEEDS.join('')}\0\xff`;
-    for (const seed of SEEDS) {
+    const alphabet = `${MANGLED_NAMES.join('')}\0\xff`;
+    for (const seed of MANGLED_NAMES) {
       assert.notEqual(demangle(seed), seed);
       for (let length = 1; length < seed.length; length++) assertTotal(seed.slice(0, length));
       for (let round = 0; round < 1000; round++) {

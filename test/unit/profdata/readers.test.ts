@@ -10,7 +10,7 @@ import { readSampleProfile } from '../../../server/src/engine/formats/sampleprof
 import { writeTextSampleProfile } from '../../../server/src/engine/formats/sampleprof/text';
 import { ProfileMerger } from '../../../server/src/engine/profiles/merge';
 import { assertSurvivesDamage } from '../../support/damage';
-import { SAMPLES } from '../../support/profiles';
+import { compactSampleProfile, gccSampleProfile, SAMPLES } from '../../support/profiles';
 
 const INSTRUMENTED =
   ':ir\n:temporal_prof_traces\n1\n1\n1\nf,g\nf\n1\n2\n3\n4\n$1\n0x5\n3\n0\n1\n1\ng:7\n1\n1\n2\n8:3\n9:1\n2\n1\n1\n_ZTV1A:2\ng\n1\n1\n7\n';
@@ -29,29 +29,15 @@ function merged(source) {
 }
 const asText = (source) => written(writeTextSampleProfile, readSampleProfile(source), false).toString();
 
-function gccProfile() {
-  const writer = new ByteWriter().string('adcg*704').u32(0);
-  writer.u32(0xaa000000).u32(0).u32(2).u32(2).string('main\0\0\0\0').u32(1).string('f\0\0\0');
-  writer.u32(0xac000000).u32(0).u32(1).u64(3n).u32(0).u32(1).u32(1);
-  writer.u32(0x20001).u32(1).u64(50n).u32(7).u64(1n).u64(9n);
-  return writer.u32(0x40000).u32(1).u32(1).u32(0).u32(0x10000).u32(0).u64(8n).bytes();
-}
-
 describe('profile readers', () => {
   it("reads GCC's AutoFDO format, and works out the totals", () => {
-    assert.equal(asText(sourceOf(gccProfile())), 'main:58:3\n 2.1: 50 f:9\n 4: f:8\n  1: 8\n');
-    assertSurvivesDamage(gccProfile(), asText);
+    assert.equal(asText(sourceOf(gccSampleProfile())), 'main:58:3\n 2.1: 50 f:9\n 4: f:8\n  1: 8\n');
+    assertSurvivesDamage(gccSampleProfile(), asText);
   });
 
   for (const hasIndex of [true, false]) {
     it(`reads the compact form ${hasIndex ? 'with' : 'without'} its index`, () => {
-      const writer = new ByteWriter();
-      const put = (...numbers) => numbers.forEach((number) => writer.uleb(BigInt(number)));
-      const body = [3, 0, 50, 1, 2, 0, 50, 0, 0];
-      put(0x5350524f46343202n, 103, 50, 50, 3, 1, 1, 0, 1, 777);
-      if (hasIndex) writer.sizeWord(writer.position + 8 + body.length);
-      put(...body, ...(hasIndex ? [1, 0, 0] : []));
-      assert.equal(asText(sourceOf(writer.bytes())), '777:50:3\n 2: 50\n');
+      assert.equal(asText(sourceOf(compactSampleProfile(hasIndex))), '777:50:3\n 2: 50\n');
     });
   }
 
@@ -78,6 +64,12 @@ describe('profile readers', () => {
       }
     });
   }
+
+  it('saturates the number of traces seen', () => {
+    const text = INSTRUMENTED.replace('traces\n1\n1\n', `traces\n1\n${2n ** 64n - 1n}\n`);
+    const bytes = written(writeIndexedProfile, merged(sourceOf(text)), 13);
+    assert.equal(merged(sourceOf(bytes)).traces.seen, Number.MAX_SAFE_INTEGER);
+  });
 
   it('survives damage to names, values and traces', () => {
     for (const bytes of [Buffer.from(INSTRUMENTED), written(writeIndexedProfile, merged(sourceOf(INSTRUMENTED)), 13)]) {
