@@ -46,6 +46,8 @@ describe('binlens layout', () => {
     // Nested has four Recs of 13, and 7 bytes after each of its two chars.
     assert.match(layout('records.o').stdout, /^ +wasted.*\n +66 +112 +7 +7 {2}struct Nested\n/);
     assert.match(layout('records.o', '--sort=size').stdout, /^.*\n +0 +132 +0 +0 {2}struct Lines\n/);
+    const names = JSON.parse(layout('records.o', '--sort=name', '--json').stdout).map(({ name }) => name);
+    assert.deepEqual(names, names.toSorted());
     const { Either, Tagged, Tight, Empty } = layoutsOf(cwd, 'records.pdb');
     assert.deepEqual([Either.wasted, Tagged.wasted, Tight.wasted, Empty.wasted], [5, 6, 0, 0]);
   });

@@ -18,7 +18,18 @@ describe('nm', () => {
   before(samples);
 
   const onEveryFormat = [
-    ...['', '-B', '-P', '--portability', '-m', '-j', '-f sysv', '--format=darwin -a', '--format just-symbols'],
+    ...[
+      '',
+      '-B',
+      '-P',
+      '--portability',
+      '-m',
+      '-j',
+      '-f sysv',
+      '-f posix',
+      '--format=darwin -a',
+      '--format just-symbols',
+    ],
     ...['-a', '--debug-syms -p', '--special-syms', '-U', '--defined-only -g', '--extern-only', '-W', '--no-weak -S'],
     ...['-u', '--undefined-only -m', '-u -P', '-u -f sysv'],
     ...[

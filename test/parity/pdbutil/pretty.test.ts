@@ -140,6 +140,7 @@ describe('pdbutil pretty', () => {
       'GLOBALS',
       'EXTERNALS',
     ]);
+    assert.equal(pretty('-types'), pretty('-classes -enums -typedefs -funcsigs -pointers -arrays -vtshapes'));
     assert.match(pretty('-typedefs'), /\(1 items\)\n {4}typedef struct Rec\* RecPointer\n$/);
     assert.match(pretty('-pointers'), /\(1 items\)\n {4}struct Rec\*\n$/);
     assert.ok(pretty('-enums -color-output').includes('\x1b[0;1;36mColour\x1b[0m'));

@@ -45,6 +45,11 @@ describe("the symbolizer's options", () => {
     assert.match(same('-e out --no-demangle --disable-gsym'), /^_Z4worki$/m);
   });
 
+  it("prints in the other command's style", () => {
+    assert.match(same('-e out --output-style=GNU --functions=none'), /^\S*small\.cc:\d$/m);
+    assert.match(same('-e out --output-style=LLVM --functions=linkage', 'addr2line'), /^_Z4worki\n.*:\d:\d+$/m);
+  });
+
   it('finds a file by its build ID', () => {
     assert.match(same('--build-id=abcd0123 --debug-file-directory=ids --no-debuginfod'), /small\.cc:2/);
   });

@@ -61,6 +61,11 @@ describe('profdata', () => {
     assert.match(stderr, /ir: an IR-level profile cannot be merged[^]*skipped 2 of 4 inputs/);
   });
 
+  it('fails where every input is bad, unless --failure-mode is warn', () => {
+    const statuses = ['any', 'all', 'warn'].map((mode) => profdata(`merge --text --failure-mode=${mode} cut`).status);
+    assert.deepEqual(statuses, [1, 1, 0]);
+  });
+
   it('samples traces, and counts all that it saw', () => {
     assert.match(
       profdata('merge --text traces traces --temporal-profile-trace-reservoir-size=4').stdout,

@@ -1,0 +1,88 @@
+import assert from 'node:assert/strict';
+import { MODIFIERS, OPERATIONS } from '../../server/src/cli/ar/options';
+import { sortArguments } from '../../server/src/cli/ar/request';
+import { TOOLS } from '../../server/src/cli/tools';
+import { parseOptions } from '../../server/src/engine/arguments/options';
+import { UsageError } from '../../server/src/engine/arguments/usage-error';
+import { checkedRuns, RUNS_FOLDER } from '../support/checked-runs';
+import { binlens } from '../support/commands';
+import { missingPackages, needs } from '../support/requirements';
+
+/** An option whose help says this counts when it fails the command. Any other counts only in a run that succeeds. */
+const REFUSED = /not implemented|is refused|\ban error[,:]/i;
+
+describe("the tools' options", () => {
+  needs(...missingPackages());
+  let commands;
+
+  before(function () {
+    if (!RUNS_FOLDER) this.skip();
+    commands = TOOLS.flatMap(({ name }) => commandsUnder([name]));
+  });
+
+  it('include --help and --version in every command', () => {
+    assert.ok(commands.length > TOOLS.length);
+    for (const { words, table } of commands) {
+      assert.ok(table.help && table.version, words.join(' '));
+      assert.match(binlens(words[0], [...words.slice(1), '--version']).stdout, /^binlens \w+ \d+\.\d+\.\d+/);
+    }
+  });
+
+  it('are each passed by a test that then asserts something, and passes', () => {
+    // A command that has two names, such as addr2line, has one table.
+    const distinct = new Map(commands.map((command) => [command.identity, command]));
+    const passed = new Map([...distinct.keys()].map((identity) => [identity, new Set(['help', 'version'])]));
+    for (const { args, status } of checkedRuns()) {
+      const command = commands.findLast(({ words }) => words.every((word, at) => args[at] === word));
+      if (!command) continue;
+      for (const name of optionsIn(command, args.slice(command.words.length))) {
+        if (REFUSED.test(command.table[name].help) === (status !== 0)) passed.get(command.identity).add(name);
+      }
+    }
+    const missing = [...distinct.values()].flatMap(({ words, identity, table }) => {
+      const names = Object.keys(table).filter((name) => !passed.get(identity).has(name));
+      return names.length === 0 ? [] : `${words.join(' ')}: ${names.join(' ')}`;
+    });
+    assert.equal(missing.length, 0, `no passing test of unit or parity checks these:\n${missing.join('\n')}`);
+  });
+
+  it("include ar's operations and modifiers", () => {
+    const runs = checkedRuns().filter(({ args, status }) => args[0] === 'ar' && status === 0);
+    const passed = runs.map(({ args }) => sortArguments(args.slice(1)).letters).join('');
+    const missing = Object.keys({ ...OPERATIONS, ...MODIFIERS }).filter((letter) => !passed.includes(letter));
+    assert.deepEqual(missing, []);
+  });
+});
+
+/** The command and its subcommands, as their help gives them. Help is made from the table that the parser reads. */
+function commandsUnder(words) {
+  const { status, stdout } = binlens(words[0], [...words.slice(1), '--help']);
+  assert.equal(status, 0, words.join(' '));
+  const rows = /^OPTIONS:\n(.*?)\n\n/ms.exec(stdout)?.[1];
+  const listing = /subcommand.*\n+((?: {2}\w+ +.*\n)+)/i.exec(stdout)?.[1] ?? '';
+  const subcommands = [...listing.matchAll(/^ {2}(\w+)/gm)].flatMap(([, name]) => commandsUnder([...words, name]));
+  if (rows === undefined) {
+    assert.notEqual(subcommands.length, 0, `the help of ${words.join(' ')} has neither options nor subcommands`);
+    return subcommands;
+  }
+  const table = Object.fromEntries(rows.split(/\n(?= {2}-)/).map(optionOf));
+  return [{ words, table, identity: stdout.replace(/^USAGE: .*/m, '') }, ...subcommands];
+}
+
+function optionOf(row) {
+  const [, spellings, hint, help] = /^ {2}((?:-[^\s,=[]+(?:, )?)+)(\[=|=| \S)?(.*)$/s.exec(row);
+  const words = spellings.split(', ').map((spelling) => spelling.replace(/^--?/, ''));
+  const name = words.find((word) => word.length > 1) ?? words[0];
+  return [name, { aliases: words, value: hint, implied: hint === '[=' ? '' : undefined, help }];
+}
+
+/** None where the parser refuses the line, or where the line only asks for the help or the version. */
+function optionsIn({ words, table }, args) {
+  try {
+    const options = parseOptions(table, words[0] === 'ar' ? sortArguments(args).options : args);
+    return options.lastOf('help', 'version') ? [] : options.occurrences.map(({ name }) => name);
+  } catch (error) {
+    if (error instanceof UsageError) return [];
+    throw error;
+  }
+}
