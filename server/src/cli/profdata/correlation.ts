@@ -1,26 +1,20 @@
 import { join } from 'node:path';
-import type { ByteString } from '../../engine/bytes/byte-string';
 import { attempt, InputError } from '../../engine/bytes/error';
-import { AT } from '../../engine/formats/dwarf/constants';
-import { filePath } from '../../engine/formats/dwarf/line-header';
 import { type Correlator, SharedRecords } from '../../engine/formats/instrprof/raw-records';
 import { readProfiles } from '../../engine/formats/instrprof/read';
 import type { ObjectFile } from '../../engine/formats/object-file';
 import { openObject } from '../../engine/objects/open';
-import { counterSectionOf, type Probe, recordsInDebugInfo, recordsInSections } from '../../engine/profiles/correlation';
+import { type Probe, recordsInDebugInfo, recordsInSections } from '../../engine/profiles/correlation';
 import { buildIdPaths } from '../../engine/symbolize/debug-search';
 import { Debuginfod, debuginfodSettings } from '../../host/debuginfod';
 import type { Options } from '../../engine/arguments/options';
-import type { Output } from '../core/output';
 import type { ToolContext } from '../core/tool';
 import { UsageError } from '../../engine/arguments/usage-error';
 import { sizeOption } from './arguments';
 import type { Input } from './merge-inputs';
 import type { MergeOptions } from './merge-options';
-import type { ShowOptions } from './show-options';
 
 const WARNING_LIMIT = 'max-debug-info-correlation-warnings';
-const YAML_VALUE_COLUMN = 17;
 
 export async function correlatorOf(
   context: ToolContext,
@@ -53,27 +47,14 @@ export async function correlatorOf(
   };
 }
 
-export function showDebugInfo(context: ToolContext, options: ShowOptions, asYaml: boolean): (out: Output) => void {
-  const object = openBinary(context, options.value('debug-info')!);
-  const probes = probesOf(context, options, object);
-  return (out) => {
-    if (asYaml) return void out.print(`---\nProbes:\n${probes.map(probeYaml).join('')}...\n`);
-    if (options.flag('show-prof-sym-list'))
-      for (const name of probes.map(({ name }) => name).sort()) out.print(`${name}\n`);
-    if (options.flag('detailed-summary'))
-      out.print(`Counters section size: ${hex(counterSectionOf(object).size)} bytes\n`);
-    out.print(`Found ${probes.length} functions\n`);
-  };
-}
-
 /** A `.dSYM` bundle stands for the file in it. */
-function openBinary({ files }: ToolContext, path: string): ObjectFile {
+export function openBinary({ files }: ToolContext, path: string): ObjectFile {
   const folder = join(path, 'Contents', 'Resources', 'DWARF');
   const [inner] = files.stat(folder)?.kind === 'folder' ? files.list(folder) : [];
   return openObject(files.open(inner === undefined ? path : join(folder, inner)));
 }
 
-function probesOf<Name extends string>(
+export function probesOf<Name extends string>(
   context: ToolContext,
   options: Options<Name | typeof WARNING_LIMIT>,
   object: ObjectFile,
@@ -112,35 +93,4 @@ async function findBinaries(
     if (path !== undefined) paths.set(digits, path);
   }
   return paths;
-}
-
-function probeYaml({ name, hash, counterOffset, counterCount, scope }: Probe): ByteString {
-  const lineage = scope.lineage();
-  const first = <Value>(read: (die: typeof scope) => Value | undefined): Value | undefined =>
-    lineage.map(read).find((value) => value !== undefined);
-  const fileIndex = first((die) => die.number(AT.decl_file));
-  const lines = scope.unit.lineHeader();
-  const fields = {
-    'Function Name': yamlText(name),
-    'Linkage Name': yamlText(first((die) => die.string(AT.linkage_name)) ?? first((die) => die.string(AT.name))),
-    'CFG Hash': hex(hash),
-    'Counter Offset': hex(counterOffset),
-    'Num Counters': counterCount,
-    File: yamlText(fileIndex === undefined ? undefined : lines && filePath(lines, fileIndex, 'relative')),
-    Line: first((die) => die.number(AT.decl_line)),
-  };
-  return Object.entries(fields)
-    .filter(([, value]) => value !== undefined)
-    .map(([key, value], i) => `  ${i === 0 ? '-' : ' '} ${`${key}:`.padEnd(YAML_VALUE_COLUMN)}${value}\n`)
-    .join('');
-}
-
-function hex(value: number | bigint): string {
-  return `0x${value.toString(16).toUpperCase()}`;
-}
-
-function yamlText(text: ByteString | undefined): ByteString | undefined {
-  if (text === undefined) return undefined;
-  const isPlain = /^[a-z_][\w.^-]*$/i.test(text) && !/^(true|false|null)$/i.test(text);
-  return isPlain ? text : `'${text.replaceAll("'", "''")}'`;
 }

@@ -27,7 +27,7 @@ async function printerOf(context: ToolContext, options: ShowOptions): Promise<(o
   if (options.has('debug-info')) {
     if (options.positionals.length > 0) throw new UsageError('give either a profile or --debug-info, not both');
     allowFormat('yaml', 'debug info');
-    return (await import('./correlation')).showDebugInfo(context, options, format === 'yaml');
+    return (await import('./show-debug-info')).showDebugInfo(context, options, format === 'yaml');
   }
   const input = onlyInput(options);
   if (input !== '-' && input === options.value('output'))
