@@ -24,6 +24,13 @@ describe('faults', () => {
   needs(...LLVM);
   afterEach(Server.stopAll);
 
+  it('ends the server when its editor has gone, with a status that says whether it was asked to', async () => {
+    const [abandoned, asked] = [await Server.start(scratch()), await Server.start(scratch())];
+    await Promise.all([abandoned.problems(), asked.request('shutdown')]);
+    for (const server of [abandoned, asked]) server.process.stdin.end();
+    assert.deepEqual([await abandoned.exited, await asked.exited], [1, 0]);
+  });
+
   describe('a binary that changes while it is read', () => {
     let builds;
     let changes;

@@ -1,9 +1,11 @@
-import { createConnection } from 'vscode-languageserver/node';
+import { Console } from 'node:console';
+import { type Connection, createConnection, StreamMessageWriter } from 'vscode-languageserver/node';
 import { serve } from '../../lsp/server';
+import { StreamReader } from '../../lsp/stream-reader';
 import { type Command, runCommand } from '../core/command';
 import { defineTool } from '../core/tool';
 
-// The library reads these from the command line itself.
+// The library reads the last two from the command line itself.
 const LSP: Command<'stdio' | 'node-ipc' | 'clientProcessId'> = {
   overview: 'Runs the language server',
   usage: '--stdio',
@@ -17,7 +19,19 @@ const LSP: Command<'stdio' | 'node-ipc' | 'clientProcessId'> = {
 export const main = defineTool((context) =>
   runCommand(context, LSP, (options) => {
     options.requireOneOf('stdio', 'node-ipc');
-    serve(createConnection());
+    serve(options.flag('stdio') ? connectToStandardStreams() : createConnection());
     return 0;
   }),
 );
+
+function connectToStandardStreams(): Connection {
+  // Whatever a library prints must not land among the messages.
+  globalThis.console = new Console(process.stderr);
+  const reader = new StreamReader(process.stdin);
+  const connection = createConnection(reader, new StreamMessageWriter(process.stdout));
+  let status = 1;
+  connection.onShutdown(() => void (status = 0));
+  reader.onError(({ message }) => connection.console.error(message));
+  reader.onClose(() => process.exit(status));
+  return connection;
+}

@@ -1,0 +1,78 @@
+import { constants } from 'node:buffer';
+import type { Readable } from 'node:stream';
+import { AbstractMessageReader, type DataCallback, Disposable, type Message } from 'vscode-languageserver';
+
+const HEADER_END = '\r\n\r\n';
+/** From this size on, a body's memory is given back at once, and not at the next collection. */
+const LARGE_BODY = 1 << 20;
+
+interface Body {
+  readonly length: number;
+  /** Undefined for one that no string could hold, which is passed over. */
+  readonly bytes: Buffer<ArrayBuffer> | undefined;
+  received: number;
+}
+
+/**
+ * Reads the protocol's messages from a stream. An editor sends a log whole when it opens it: the library's reader
+ * then holds four copies of it at once, and this one two.
+ */
+export class StreamReader extends AbstractMessageReader {
+  private header: Buffer = Buffer.alloc(0);
+  private body: Body | undefined;
+
+  constructor(private readonly stream: Readable) {
+    super();
+  }
+
+  listen(deliver: DataCallback): Disposable {
+    const take = (piece: Buffer): void => {
+      while (piece.length > 0) piece = this.body ? this.takeBody(this.body, piece, deliver) : this.takeHeader(piece);
+    };
+    this.stream.on('data', take);
+    this.stream.on('error', (error) => this.fireError(error));
+    this.stream.on('close', () => this.fireClose());
+    return Disposable.create(() => this.stream.off('data', take));
+  }
+
+  /** Returns what is left of the piece, as `takeBody` does. */
+  private takeHeader(piece: Buffer): Buffer {
+    const bytes = this.header.length > 0 ? Buffer.concat([this.header, piece]) : piece;
+    const end = bytes.indexOf(HEADER_END);
+    this.header = end < 0 ? bytes : Buffer.alloc(0);
+    if (end < 0) return Buffer.alloc(0);
+    const length = Number(/^content-length: *(\d+)/im.exec(bytes.toString('latin1', 0, end))?.[1]);
+    if (length > 0) this.body = { length, bytes: allocate(length), received: 0 };
+    else this.fireError(new Error('a message has no Content-Length'));
+    return bytes.subarray(end + HEADER_END.length);
+  }
+
+  private takeBody(body: Body, piece: Buffer, deliver: DataCallback): Buffer {
+    const count = Math.min(piece.length, body.length - body.received);
+    body.bytes?.set(piece.subarray(0, count), body.received);
+    body.received += count;
+    if (body.received === body.length) {
+      this.body = undefined;
+      try {
+        deliver(parse(body));
+      } catch (error) {
+        this.fireError(error);
+      }
+    }
+    return piece.subarray(count);
+  }
+}
+
+function allocate(length: number): Body['bytes'] {
+  if (length > constants.MAX_STRING_LENGTH) return undefined;
+  return length < LARGE_BODY
+    ? Buffer.allocUnsafe(length)
+    : Buffer.from(new ArrayBuffer(length, { maxByteLength: length }), 0, length);
+}
+
+function parse({ bytes, length }: Body): Message {
+  if (!bytes) throw new Error(`a message of ${length} bytes is too large, and was passed over`);
+  const text = bytes.toString();
+  if (bytes.buffer.resizable) bytes.buffer.resize(0);
+  return JSON.parse(text) as Message;
+}
