@@ -5,11 +5,14 @@ import { onFile } from './system-error';
 
 const MOST_OPEN_FILES = 32;
 const LONGEST_READ = 1 << 30;
+const HEAD_SIZE = 512;
 const CHANGED = 'the file changed while it was being read';
 
 /** Files stay open only until the current work ends: on Windows an open file blocks the user's linker. */
 const descriptors = new Map<FileSource, number>();
 let closeIsScheduled = false;
+/** Each format in turn looks at the start of a file that is being identified. */
+let lastHead: { source: FileSource; bytes: Buffer } | undefined;
 
 export function openFile(path: string): ByteSource {
   return onFile(path, () => {
@@ -32,6 +35,7 @@ export function openFile(path: string): ByteSource {
 export function closeOpenFiles(): void {
   for (const descriptor of descriptors.values()) closeSync(descriptor);
   descriptors.clear();
+  lastHead = undefined;
 }
 
 export function versionOf(stats: Stats): string {
@@ -65,7 +69,9 @@ class FileSource extends ByteSource {
 
   protected override load(offset: number, length: number): Buffer {
     if (length >= 2 ** 32) throw new InputError({ file: this.name, offset }, `${length} bytes are too many to hold`);
-    return super.load(offset, length);
+    if (offset + length > HEAD_SIZE) return super.load(offset, length);
+    if (lastHead?.source !== this) lastHead = { source: this, bytes: super.load(0, Math.min(this.size, HEAD_SIZE)) };
+    return lastHead.bytes.subarray(offset, offset + length);
   }
 
   private isAsOpened({ size, mtimeMs }: Stats): boolean {

@@ -87,9 +87,11 @@ export class ArtifactStore {
     if (!force && this.files.get(path)?.status.version === status.version) return false;
 
     const found = attempt(() => this.read(disk.open(path), status, asBinary, asProfile));
-    const artifact: Artifact = { path, status, binaries: [], profiles: [] };
+    const parts: Partial<Artifact> = found instanceof InputError ? { error: found } : found;
+    // Spreading would give each artifact a shape of its own, which makes every pass over them several times slower.
+    const { binaries = [], profiles = [], lineData, isSampled, error } = parts;
     const wasOfInterest = this.remove(path);
-    this.files.set(path, found instanceof InputError ? { ...artifact, error: found } : { ...artifact, ...found });
+    this.files.set(path, { path, status, binaries, profiles, lineData, isSampled, error });
     const isNowOfInterest = isOfInterest(this.files.get(path)!);
     if (isNowOfInterest) this.log.debug(found instanceof InputError ? found.message : `read ${path}`);
     return wasOfInterest || isNowOfInterest;

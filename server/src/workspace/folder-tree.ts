@@ -4,7 +4,7 @@ import { attempt, InputError } from '../engine/bytes/error';
 import { disk, realPath } from '../host/disk';
 import { onFile } from '../host/system-error';
 import { Pacer } from './pacer';
-import { isInside } from './paths';
+import { baseName, isInside } from './paths';
 import type { Scope } from './scope';
 
 export interface Folder {
@@ -42,10 +42,19 @@ export class FolderTree {
 
   /** The nearest listed folder at or above a path. */
   folderAround(file: string): string | undefined {
-    for (let folder = file; ; folder = path.dirname(folder)) {
-      if (this.folders.has(folder)) return folder;
-      if (folder === path.dirname(folder)) return undefined;
+    return nearestIn(this.folders, file);
+  }
+
+  /** The files whose `baseName` is among these. The length of a name rules out most without a look at it. */
+  filesNamed(names: ReadonlySet<string>): string[] {
+    const lengths = new Set([...names].map(({ length }) => length));
+    const found: string[] = [];
+    for (const { path: folder, files } of this.folders.values()) {
+      const start = folder.endsWith(path.sep) ? folder.length : folder.length + 1;
+      for (const file of files)
+        if ((file === folder || lengths.has(file.length - start)) && names.has(baseName(file))) found.push(file);
     }
+    return found;
   }
 
   /** Why each folder that could not be listed could not. */
@@ -81,15 +90,23 @@ export class FolderTree {
   private list(folder: string, depth: number): Folder {
     const status = disk.stat(folder);
     const isUnsettled = status !== undefined && Math.abs(Date.now() - status.modified) < COARSEST_CLOCK_MILLISECONDS;
-    const listing = { path: folder, depth, version: status?.version, isUnsettled, error: undefined };
+    const version = status?.version;
+    const listing = (files: string[], subfolders: string[] = [], error?: InputError): Folder => ({
+      path: folder,
+      depth,
+      version,
+      isUnsettled,
+      files,
+      subfolders,
+      error,
+    });
     // A setting may name a single file, which is then a root of its own.
-    if (status?.kind !== 'folder')
-      return { ...listing, files: status?.kind === 'file' ? [folder] : [], subfolders: [] };
+    if (status?.kind !== 'folder') return listing(status?.kind === 'file' ? [folder] : []);
 
     const prefix = folder.endsWith(path.sep) ? folder : folder + path.sep;
     // By way of `.`, a folder fails also where it may be listed but nothing in it may be opened.
     const entries = attempt(() => onFile(folder, () => readdirSync(`${prefix}.`, { withFileTypes: true })));
-    if (entries instanceof InputError) return { ...listing, files: [], subfolders: [], error: entries };
+    if (entries instanceof InputError) return listing([], [], entries);
     const isFiltered = !this.scope.excludes(folder);
     const files: string[] = [];
     const subfolders: string[] = [];
@@ -101,7 +118,7 @@ export class FolderTree {
       if (isFiltered && this.scope.excludes(child)) continue;
       if (!entry.isSymbolicLink() || this.claimLink(child)) subfolders.push(child);
     }
-    return { ...listing, files, subfolders };
+    return listing(files, subfolders);
   }
 
   /** Follows a link, as to Bazel's output, only where it leads somewhere new. That also ends loops. */
@@ -111,7 +128,7 @@ export class FolderTree {
     if (this.linkTargets.get(target) === link) return true;
     const isRelated = (root: string): boolean => isInside(root, target) || isInside(target, root);
     if (this.scope.folders.some((folder) => isRelated(realPath(folder.path)))) return false;
-    if ([...this.linkTargets.keys()].some((claimed) => isInside(claimed, target))) return false;
+    if (nearestIn(this.linkTargets, target) !== undefined) return false;
     this.linkTargets.set(target, link);
     return true;
   }
@@ -119,7 +136,7 @@ export class FolderTree {
   private compare(before: Folder | undefined, after: Folder, changes: TreeChanges): void {
     changes.listed.push(after.files);
     const had = new Set(before?.files);
-    for (const file of after.files) if (!had.delete(file)) changes.added.push(file);
+    for (const file of after.files) if (had.size === 0 || !had.delete(file)) changes.added.push(file);
     for (const file of had) changes.removed.push(file);
     const kept = new Set(after.subfolders);
     for (const subfolder of before?.subfolders ?? []) if (!kept.has(subfolder)) this.forget(subfolder, changes);
@@ -132,6 +149,14 @@ export class FolderTree {
     for (const [target, link] of this.linkTargets) if (link === gone) this.linkTargets.delete(target);
     for (const file of folder.files) changes.removed.push(file);
     for (const subfolder of folder.subfolders) this.forget(subfolder, changes);
+  }
+}
+
+/** The nearest of some folders at or above a path. */
+function nearestIn(folders: ReadonlyMap<string, unknown>, file: string): string | undefined {
+  for (let folder = file; ; folder = path.dirname(folder)) {
+    if (folders.has(folder)) return folder;
+    if (folder === path.dirname(folder)) return undefined;
   }
 }
 

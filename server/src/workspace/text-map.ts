@@ -40,10 +40,10 @@ export class TextMap {
     const current = typeof now === 'object' ? withoutUtf16(now).toString('utf8') : now;
     this.isUtf8 = isUtf8(built);
     const builtText = built.toString('utf8');
-    const builtLines = splitLines(builtText);
+    const builtLines = editorLines(builtText);
     const skipped = builtText.startsWith(BYTE_ORDER_MARK) && !countsByteOrderMark ? 3 : 0;
     this.builtBytes = built.toString('latin1', skipped).split(LINE_END);
-    this.lines = current === undefined || current === builtText ? builtLines : splitLines(current);
+    this.lines = current === undefined || current === builtText ? builtLines : editorLines(current);
     this.currentOfBuilt = new Int32Array(builtLines.length).fill(NO_LINE);
     this.builtOfCurrent = new Int32Array(this.lines.length).fill(NO_LINE);
     const comparable = (lines: readonly string[]): readonly string[] =>
@@ -91,12 +91,16 @@ export class TextMap {
   }
 
   private character(builtLine: number, column: number): number {
-    const before = this.builtBytes[builtLine - 1].slice(0, Math.max(0, column - 1));
+    const bytes = this.builtBytes[builtLine - 1];
+    const current = this.lines[this.currentLine(builtLine)!];
+    // Most lines are ASCII.
+    if (this.isUtf8 && bytes.length === current.length) return Math.max(0, column - 1);
+    const before = bytes.slice(0, Math.max(0, column - 1));
     const decoded = Buffer.from(before, 'latin1').toString('utf8');
     const text = builtLine === 1 && decoded.startsWith(BYTE_ORDER_MARK) ? decoded.slice(1) : decoded;
     if (this.isUtf8) return text.length;
     let character = text.replace(BEYOND_ASCII, '?').length;
-    for (const { 0: word, index } of this.lines[this.currentLine(builtLine)!].matchAll(BEYOND_ASCII))
+    for (const { 0: word, index } of current.matchAll(BEYOND_ASCII))
       if (index < character) character += word.length - 1;
     return character;
   }
@@ -126,6 +130,6 @@ export class TextMap {
   }
 }
 
-function splitLines(text: string): string[] {
+function editorLines(text: string): string[] {
   return (text.startsWith(BYTE_ORDER_MARK) ? text.slice(1) : text).split(LINE_END);
 }

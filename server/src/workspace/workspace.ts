@@ -29,7 +29,8 @@ export class Workspace {
   readonly hotness: WorkspaceHotness;
   private readonly tree: FolderTree;
   private readonly artifacts: ArtifactStore;
-  private readonly pollers: { stop(): void }[];
+  private pollers: { stop(): void }[] = [];
+  private isDisposed = false;
   private changedFolders = new Set<string>();
   /** With whether to read the file even if its size and times are the same. */
   private changedFiles = new Map<string, boolean>();
@@ -50,7 +51,9 @@ export class Workspace {
     const working = (title: string): (() => void) => listener.working(title);
     this.hotness = new WorkspaceHotness({ scope, tree, artifacts, coverage, log: logs.logger('hot'), working });
     this.work = this.update(true).finally(listener.working('Looking for coverage'));
-    this.pollers = this.startPolling();
+    void this.work.then(() => {
+      if (!this.isDisposed) this.pollers = this.startPolling();
+    });
   }
 
   /** Resolves once every change known so far has been taken in. */
@@ -93,6 +96,7 @@ export class Workspace {
   }
 
   dispose(): void {
+    this.isDisposed = true;
     for (const poller of this.pollers) poller.stop();
     this.hotness.dispose();
   }
@@ -144,7 +148,7 @@ export class Workspace {
     try {
       const start = performance.now();
       if (!(await this.takeInChanges()) && !isFirst) return;
-      log.info(() => `${this.artifacts.all().length} artifacts, after ${Math.round(performance.now() - start)} ms`);
+      log.info(() => `${this.coverage.artifactCount} artifacts, after ${Math.round(performance.now() - start)} ms`);
       this.listener.changed();
     } catch (error) {
       log.bypass(`internal error while reading the workspace: ${(error as Error).stack}`);
@@ -164,15 +168,16 @@ export class Workspace {
       if (this.artifacts.files.has(file)) changed = this.artifacts.update(file, force) || changed;
       if (pacer.isDue) await pacer.rest();
     }
-    for (const file of changes.listed.flat()) {
+    const listed = changes.listed.flat();
+    for (const file of listed) {
       changed = this.artifacts.update(file, false) || changed;
       if (pacer.isDue) await pacer.rest();
     }
-    const sourcesMoved = this.coverage.noticeFiles([...changes.added, ...changes.removed]);
+    const sourcesMoved = this.coverage.noticeFiles(changes.added.concat(changes.removed));
     if (changed || sourcesMoved) await this.coverage.update(this.artifacts.all());
     if (await this.symbols.takeIn(changes, files.keys())) this.listener.symbolsChanged();
     if (changed || sourcesMoved) this.hotness.invalidate();
-    const isHeatDue = this.hotness.noticeFiles([...files.keys(), ...changes.listed.flat(), ...changes.removed]);
+    const isHeatDue = this.hotness.noticeFiles(listed.concat([...files.keys()], changes.removed));
     return changed || sourcesMoved || isHeatDue;
   }
 }

@@ -173,6 +173,23 @@ describe('finding and pairing artifacts', () => {
     assert.ok(server.changes > changes);
   });
 
+  it('keeps the sum of many profiles right as some are rerun, added and deleted', async () => {
+    const folder = signWith('$CC a.c -o a; for i in {10..39}; do run $i.profraw ./a; done');
+    const server = await Server.start(folder);
+    for (const [script, calls, negatives] of [
+      [':', 30, 0],
+      ['run 17.profraw ./a x', 30, 1],
+      ['run 00.profraw ./a x', 31, 2],
+      ['rm 17.profraw 3?.profraw', 20, 1],
+      ['run 00.profraw ./a; run 40.profraw ./a', 21, 0],
+    ]) {
+      build(folder, script);
+      await server.filesChanged('00.profraw');
+      const counts = await server.counts('a.c');
+      assert.deepEqual([counts[1], counts[3]], [calls, negatives], script);
+    }
+  });
+
   it('serves several folders, also one added later', async () => {
     const [sources, output, late] = [
       scratch({ 'a.c': SIGN_C }),

@@ -103,8 +103,8 @@ export function viewPath({ mapping, row, layout }: CountedFunction, view: number
 export function withPaths(
   functions: readonly CountedFunction[],
   move: (path: ByteString) => ByteString,
+  moved = new WeakMap<readonly ByteString[], ByteString[]>(),
 ): CountedFunction[] {
-  const moved = new Map<readonly ByteString[], ByteString[]>();
   const moveAll = (paths: readonly ByteString[]): ByteString[] =>
     moved.get(paths) ?? moved.set(paths, paths.map(move)).get(paths)!;
   return functions.map((counted) => {

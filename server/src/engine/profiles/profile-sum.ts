@@ -23,22 +23,30 @@ export class ProfileSum {
   private readonly words: Uint32Array;
   private readonly bitmap: Uint8Array;
 
-  constructor(first: InstrProfile) {
+  constructor(first: InstrProfile | ProfileSum) {
     this.functions = first.functions;
-    this.hasLlvm18Bitmaps = hasLlvm18Bitmaps(first);
+    this.hasLlvm18Bitmaps = first instanceof ProfileSum ? first.hasLlvm18Bitmaps : hasLlvm18Bitmaps(first);
     this.words = new Uint32Array(2 * first.functions.counterTotal);
     first.readCounters(this.words);
     this.bitmap = Uint8Array.from(first.readBitmap());
   }
 
   /** If the profile cannot be read, the sum stays as it was. */
-  add(profile: InstrProfile): void {
+  add(profile: InstrProfile | ProfileSum): void {
     const { words, bitmap } = this;
     if (scratch.length < words.length) scratch = new Uint32Array(words.length);
     profile.readCounters(scratch);
     const moreBits = profile.readBitmap();
     addWords(words, scratch);
     for (let i = 0; i < bitmap.length; i++) bitmap[i] |= moreBits[i];
+  }
+
+  readCounters(target: Uint32Array): void {
+    target.set(this.words);
+  }
+
+  readBitmap(): Uint8Array {
+    return this.bitmap;
   }
 
   counter(row: number, index: number): Count {
@@ -80,8 +88,8 @@ export class ProfileSum {
   }
 }
 
-/** Adds a profile to the sum with its function table, or starts that sum. */
-export function addToSums(sums: Map<FunctionTable, ProfileSum>, profile: InstrProfile): void {
+/** Adds a profile or another sum to the sum with its function table, or starts that sum. */
+export function addToSums(sums: Map<FunctionTable, ProfileSum>, profile: InstrProfile | ProfileSum): void {
   const sum = sums.get(profile.functions);
   if (sum) sum.add(profile);
   else sums.set(profile.functions, new ProfileSum(profile));

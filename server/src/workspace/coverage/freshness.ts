@@ -39,8 +39,10 @@ function checksumsOf(binary: Binary): Checksums {
 /** Reads a binary's line tables only as far as the file asked about. */
 class Checksums {
   private readonly units: Iterator<FileChecksum[]>;
-  /** By base name, then by MD5 and path. */
-  private readonly seen = new Map<string, Map<string, { names: string[]; md5: string }>>();
+  /** The paths that have a checksum, by base name. */
+  private readonly paths = new Map<string, Set<string>>();
+  /** Each as `BASE NAME/MD5`. */
+  private readonly digests = new Set<string>();
 
   constructor(binary: Binary) {
     this.units = readFileChecksums(binary.object);
@@ -49,18 +51,20 @@ class Checksums {
   /** Undefined where no line table has a checksum of the file. */
   check(recordedPath: string, bytes: Buffer): boolean | undefined {
     const names = namesOf(recordedPath);
-    const entries = (): { names: string[]; md5: string }[] => [...(this.seen.get(names.at(-1)!)?.values() ?? [])];
+    const isSeen = (digest: string): boolean => this.digests.has(`${names.at(-1)}/${digest}`);
     const digest = md5(bytes);
     do {
-      if (entries().some((entry) => entry.md5 === digest)) return true;
+      if (isSeen(digest)) return true;
     } while (this.readUnit());
     // Git may have given this checkout other line endings than the one that was built.
     const withLf = bytes.toString('latin1').replaceAll('\r\n', '\n');
     const digests = [withLf, withLf.replaceAll('\n', '\r\n')].map((text) => md5(Buffer.from(text, 'latin1')));
-    if (entries().some((entry) => digests.includes(entry.md5))) return true;
+    if (digests.some(isSeen)) return true;
     const isThisFile = (other: string[]): boolean =>
       sharedSuffix(names, other) >= Math.min(2, names.length, other.length);
-    return entries().some((entry) => isThisFile(entry.names)) ? false : undefined;
+    return [...(this.paths.get(names.at(-1)!) ?? [])].some((path) => isThisFile(namesOf(toText(path))))
+      ? false
+      : undefined;
   }
 
   /** A damaged line table ends the reading, which leaves the file's time to judge by. */
@@ -68,9 +72,9 @@ class Checksums {
     const next = attempt(() => this.units.next());
     if (next instanceof InputError || next.done) return false;
     for (const { path, md5 } of next.value) {
-      const names = namesOf(toText(path));
-      const namesakes = this.seen.get(names.at(-1)!) ?? new Map();
-      this.seen.set(names.at(-1)!, namesakes.set(md5 + path, { names, md5 }));
+      const name = toText(path.slice(Math.max(path.lastIndexOf('/'), path.lastIndexOf('\\')) + 1));
+      this.paths.set(name, (this.paths.get(name) ?? new Set<string>()).add(path));
+      this.digests.add(`${name}/${md5}`);
     }
     return true;
   }

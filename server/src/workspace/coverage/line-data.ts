@@ -33,18 +33,18 @@ export function readLineData(
   asProfile?: Choice,
 ): LineData | undefined {
   const { name } = source;
-  const unit = { path: name, modified: status.modified };
+  const { modified } = status;
   const kind =
     gcovKind(source.head(4)) ?? (/\.gcno$/i.test(name) ? 'notes' : /\.gcda$/i.test(name) ? 'counts' : undefined);
   if (kind === 'counts') return asProfile && { kind, content: new GcovCounts(source) };
   if (kind === 'notes' && asBinary) {
     const content = new GcovNotes(source);
-    return { kind, ...unit, content, files: recordedFiles(objectLines({ notes: content, counts: [] })) };
+    return { kind, path: name, modified, content, files: recordedFiles(objectLines({ notes: content, counts: [] })) };
   }
   const isWanted = asProfile === 'found' ? MAY_BE_TRACEFILE.test(name) : asProfile !== undefined;
   if (!isWanted || !(isTracefile(source) || MUST_BE_TRACEFILE.test(name))) return undefined;
   const content = new Tracefile(source);
-  return { kind: 'tracefile', ...unit, content, files: recordedFiles(content) };
+  return { kind: 'tracefile', path: name, modified, content, files: recordedFiles(content) };
 }
 
 function recordedFiles(source: LineCoverageSource): Map<ByteString, SourceFile> {

@@ -20,31 +20,22 @@ export function pairLineData(artifacts: readonly Artifact[]): {
   units: Map<LineUnit, CountedUnit>;
   problems: Problem[];
 } {
-  const notesByName = new Map<string, NotesUnit[]>();
-  for (const { lineData } of artifacts) {
-    if (lineData?.kind === 'notes')
-      notesByName.set(objectName(lineData.path), [...(notesByName.get(objectName(lineData.path)) ?? []), lineData]);
-  }
-
+  const notes = new NotesIndex(artifacts);
   const problems: Problem[] = [];
   const countsOf = new Map<NotesUnit, GcovCounts[]>();
   // An object whose only counts are stale or unreadable has run, so it must not show as 0%.
   const withoutUsableCounts = new Set<NotesUnit>();
   for (const { path: file, lineData, error } of artifacts) {
-    const namesakes = notesByName.get(objectName(file)) ?? [];
     const counts = lineData?.kind === 'counts' ? lineData.content : undefined;
-    const own = nearest(
-      file,
-      namesakes.filter(({ content }) => content.stamp === counts?.stamp),
-    );
-    const cut = own && attempt(() => counts!.checkComplete(own.content));
+    const own = counts && notes.nearest(file, counts.stamp);
+    const cut = own && attempt(() => counts.checkComplete(own.content));
     if (cut) {
       withoutUsableCounts.add(own);
       problems.push({ path: file, message: `${cut.message}.`, kind: 'skipped' });
     } else if (counts && own) {
       countsOf.set(own, [...(countsOf.get(own) ?? []), counts]);
     } else if (counts || (error && /\.gcda$/i.test(file))) {
-      const other = nearest(file, namesakes);
+      const other = notes.nearest(file);
       if (other) withoutUsableCounts.add(other);
       if (counts) problems.push({ path: file, message: `${file}: ${other ? STALE : ORPHANED}`, kind: 'skipped' });
     }
@@ -63,15 +54,38 @@ export function pairLineData(artifacts: readonly Artifact[]): {
   return { units, problems };
 }
 
-function objectName(file: string): string {
-  return path.parse(file).name;
+class NotesIndex {
+  private readonly byStem = new Map<string, NotesUnit>();
+  /** By the object's name, and by that with the stamp. */
+  private readonly namesakes = new Map<string, NotesUnit[]>();
+
+  constructor(artifacts: readonly Artifact[]) {
+    for (const { lineData: unit } of artifacts) {
+      if (unit?.kind !== 'notes') continue;
+      const stem = stemOf(unit.path);
+      this.byStem.set(stem, unit);
+      for (const key of [keyOf(stem), keyOf(stem, unit.content.stamp)])
+        if (!this.namesakes.get(key)?.push(unit)) this.namesakes.set(key, [unit]);
+    }
+  }
+
+  /** Of the notes with the name of a file of counts, and with the stamp if given, those whose folder ends most like its. */
+  nearest(countsFile: string, stamp?: number): NotesUnit | undefined {
+    const stem = stemOf(countsFile);
+    const beside = this.byStem.get(stem);
+    if (beside && (stamp === undefined || beside.content.stamp === stamp)) return beside;
+    const names = namesOf(stem);
+    const likeness = (unit: NotesUnit): number => sharedSuffix(names, namesOf(stemOf(unit.path)));
+    return this.namesakes
+      .get(keyOf(stem, stamp))
+      ?.reduce((best, unit) => (likeness(unit) > likeness(best) ? unit : best));
+  }
 }
 
-/** The notes whose folder ends most like that of the counts. */
-function nearest(countsFile: string, candidates: readonly NotesUnit[]): NotesUnit | undefined {
-  const folder = namesOf(path.dirname(countsFile));
-  const likeness = (unit: NotesUnit): number => sharedSuffix(folder, namesOf(path.dirname(unit.path)));
-  return candidates.length < 2
-    ? candidates[0]
-    : candidates.reduce((best, unit) => (likeness(unit) > likeness(best) ? unit : best));
+function stemOf(file: string): string {
+  return file.slice(0, file.length - path.extname(file).length);
+}
+
+function keyOf(stem: string, stamp?: number): string {
+  return `${path.basename(stem)}/${stamp}`;
 }

@@ -1,22 +1,21 @@
 import { basename } from 'node:path';
-import { attempt, InputError } from '../../engine/bytes/error';
 import { includesCounts } from '../../engine/coverage/pairing';
-import type { FunctionTable, InstrProfile } from '../../engine/formats/instrprof/profile';
-import { addToSums, type ProfileSum } from '../../engine/profiles/profile-sum';
+import type { InstrProfile } from '../../engine/formats/instrprof/profile';
+import type { ProfileSum } from '../../engine/profiles/profile-sum';
 import type { Problem } from '../../protocol/workspace';
 import type { Binary } from '../artifacts';
 import { Pacer } from '../pacer';
 import type { Pair } from './pairs';
+import { RunTotal } from './run-total';
 
 /** Profiles that count together: the raw ones of the same binaries, or a single merged one. */
 export class Run {
   /** Set on a merged profile that repeats another run for some of its binaries, and is kept for the others. */
   isRepeat = false;
-  private cachedSums: ProfileSum[] | undefined;
 
   constructor(
     readonly pairs: readonly Pair[],
-    private readonly problems: Problem[],
+    private readonly total: RunTotal,
   ) {}
 
   get isRaw(): boolean {
@@ -27,26 +26,8 @@ export class Run {
     return this.pairs.reduce((newest, { modified }) => Math.max(newest, modified), 0);
   }
 
-  get sums(): ProfileSum[] {
-    return (this.cachedSums ??= this.addUp());
-  }
-
-  /** Takes over the sums of an earlier run of the very same profiles. */
-  inherit(earlier: Run | undefined): void {
-    const isSame =
-      earlier?.pairs.length === this.pairs.length &&
-      this.pairs.every(({ profile }, i) => earlier.pairs[i].profile === profile);
-    if (isSame) this.cachedSums = earlier.cachedSums;
-  }
-
-  private addUp(): ProfileSum[] {
-    const sums = new Map<FunctionTable, ProfileSum>();
-    for (const { profile } of this.pairs) {
-      const error = attempt(() => addToSums(sums, profile));
-      if (error instanceof InputError)
-        this.problems.push({ path: profile.file, message: error.message, kind: 'skipped' });
-    }
-    return [...sums.values()];
+  get sums(): readonly ProfileSum[] {
+    return this.total.sums;
   }
 }
 
@@ -54,24 +35,27 @@ export class Run {
 export class Runs {
   readonly ofBinary = new Map<Binary, Run[]>();
   readonly problems: Problem[] = [];
-  private readonly byFirstProfile = new Map<InstrProfile, Run>();
+  private readonly totals = new Map<InstrProfile, RunTotal>();
 
+  /** Reading the counters now, and not at the first request, catches them before the next run rewrites them. */
   static async from(pairs: readonly Pair[], earlier: Runs | undefined): Promise<Runs> {
     const runs = new Runs();
+    const pacer = new Pacer();
     for (const group of groupPairs(pairs)) {
-      const run = new Run(group, runs.problems);
-      run.inherit(earlier?.byFirstProfile.get(group[0].profile));
-      runs.byFirstProfile.set(group[0].profile, run);
+      const profiles = group.map(({ profile }) => profile);
+      const total = RunTotal.of(profiles, profiles.map((profile) => earlier?.totals.get(profile)).find(Boolean));
+      for (const profile of profiles) runs.totals.set(profile, total);
+      for (const { place, message } of total.errors) runs.problems.push({ path: place.file, message, kind: 'skipped' });
+      if (pacer.isDue) await pacer.rest();
+      // A run without counters would pass for one in which nothing ran.
+      if (total.sums.length === 0) continue;
+      const run = new Run(group, total);
       for (const binary of group[0].binaries.keys())
         runs.ofBinary.set(binary, [...(runs.ofBinary.get(binary) ?? []), run]);
     }
-    const pacer = new Pacer();
     const leftOut = new Map<Run, Run>();
     for (const [binary, candidates] of runs.ofBinary) {
-      // Reading the counters now, and not at the first request, catches them before the next run rewrites them.
-      const readable = candidates.filter(({ sums }) => sums.length > 0);
-      if (readable.length > 0) runs.ofBinary.set(binary, chooseRuns(binary, readable, leftOut));
-      else runs.ofBinary.delete(binary);
+      runs.ofBinary.set(binary, chooseRuns(binary, candidates, leftOut));
       if (pacer.isDue) await pacer.rest();
     }
     runs.explain(leftOut);

@@ -39,9 +39,7 @@ export class SourceIndex {
     const index = new SourceIndex();
     for (const provider of providers)
       for (const file of filesOf(provider).keys()) index.baseNames.add(baseName(toText(file)));
-    const namesakes = new Set<string>();
-    for (const { files } of tree.folders.values())
-      for (const file of files) if (index.mayMatch(file)) namesakes.add(file);
+    const namesakes = new Set(tree.filesNamed(index.baseNames));
 
     const outside = new Map<string, boolean>();
     let suffixes: SuffixIndex | undefined;
@@ -74,6 +72,10 @@ export class SourceIndex {
     }
     for (const [recorded, match] of unmatched) index.problems.push(describeUnmatched(recorded, match));
     return index;
+  }
+
+  get isEmpty(): boolean {
+    return this.baseNames.size === 0;
   }
 
   covers(providers: readonly Provider[]): boolean {

@@ -42,8 +42,13 @@ export class WorkspaceCoverage {
     private readonly log: Logger,
   ) {}
 
+  get artifactCount(): number {
+    return this.state.artifacts.length;
+  }
+
   /** Takes note of files that came or went, and returns whether `update` is due for them. */
   noticeFiles(files: readonly string[]): boolean {
+    if (this.state.sources.isEmpty) return this.haveSourcesMoved;
     return (this.haveSourcesMoved ||= files.some((file) => this.state.sources.mayMatch(file)));
   }
 
@@ -96,12 +101,16 @@ export class WorkspaceCoverage {
   reportSource(): ReportSource {
     const { sources, counts } = this.state;
     const files = this.ownFiles().map(toByteString).sort(compareBytes);
+    const movedTables = new WeakMap<readonly ByteString[], ByteString[]>();
     const functionsTouching = (file: ByteString): CountedFunction[] => {
       const holders = sources.holdersOf(toText(file));
       const own = new Set(holders.map(({ recorded }) => recorded.path));
       const move = (recorded: ByteString): ByteString =>
         own.has(recorded) ? file : toByteString(sources.localPathOf(recorded) ?? toText(recorded));
-      return withPaths(new CoveredFile(toText(file)).count(holders, counts), move);
+      // A unit's table of paths may be long, and moves alike for all files but the second place of a copied one.
+      const isUsualPlace = [...own].every((recorded) => sources.localPathOf(recorded) === toText(file));
+      const functions = new CoveredFile(toText(file)).count(holders, counts);
+      return withPaths(functions, move, isUsualPlace ? movedTables : undefined);
     };
     return { files: () => files, functionsTouching };
   }

@@ -5,7 +5,7 @@ import { decodeText } from '../../engine/bytes/text';
 import type { BuiltText } from '../../engine/hotness/source-loops';
 import { disk } from '../../host/disk';
 import type { Freshness, SourceText } from '../coverage/freshness';
-import { isAbsoluteAnywhere } from '../paths';
+import { baseName, isAbsoluteAnywhere } from '../paths';
 import { type MatchContext, matchSources, SuffixIndex } from '../source-paths';
 
 /** Where a program's sources may be. It is plain data, so that it can pass between threads. */
@@ -41,6 +41,7 @@ export class BuiltSources {
 
   locate(files: readonly RecordedSource[]): BuiltText {
     let suffixes: SuffixIndex | undefined;
+    const names = new Set(files.map(({ path }) => baseName(toText(path))));
     const matches = matchSources(
       files.map(({ path, compilationFolder: folder }) => ({
         path: toText(path),
@@ -50,7 +51,7 @@ export class BuiltSources {
         ...this.search,
         binaryPath: this.programPath,
         exists: (file) => disk.stat(file)?.kind === 'file',
-        suffixes: () => (suffixes ??= new SuffixIndex(this.search.files)),
+        suffixes: () => (suffixes ??= new SuffixIndex(this.search.files.filter((file) => names.has(baseName(file))))),
       },
     );
     files.forEach((recorded, i) =>

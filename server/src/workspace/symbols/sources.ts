@@ -9,7 +9,7 @@ const MOST_REMEMBERED = 10_000;
 
 /** Finds the file on this machine that a path in debug information or in a log stands for. */
 export class SourceFinder {
-  private byName: Map<string, string[]> | undefined;
+  private readonly byName = new Map<string, string[]>();
   private readonly found = new Map<string, string | undefined>();
 
   constructor(
@@ -27,9 +27,8 @@ export class SourceFinder {
 
   /** These files have come or gone. Returns whether that may change an answer that has been given. */
   notice(files: readonly string[]): boolean {
-    if (files.length === 0) return false;
-    this.byName = undefined;
-    if (this.found.size === 0) return false;
+    if (files.length === 0 || this.found.size + this.byName.size === 0) return false;
+    for (const file of files) this.byName.delete(baseName(file));
     const asked = new Set([...this.found.keys()].map((key) => baseName(key.slice(key.indexOf('\0') + 1))));
     if (!files.some((file) => asked.has(baseName(file)))) return false;
     this.found.clear();
@@ -65,16 +64,11 @@ export class SourceFinder {
     return files.find(isPlausible) ?? (isBareName && !isForeign && namesakes.length === 1 ? namesakes[0] : undefined);
   }
 
+  /** An index of every name would cost more than the searches for the few that logs hold. */
   private namesakesOf(recorded: string): string[] {
-    if (!this.byName) {
-      this.byName = new Map();
-      for (const folder of this.tree.folders.values()) {
-        for (const file of folder.files) {
-          const name = baseName(file);
-          if (!this.byName.get(name)?.push(file)) this.byName.set(name, [file]);
-        }
-      }
-    }
-    return this.byName.get(baseName(recorded)) ?? [];
+    const name = baseName(recorded);
+    if (this.byName.size > MOST_REMEMBERED) this.byName.clear();
+    if (!this.byName.has(name)) this.byName.set(name, this.tree.filesNamed(new Set([name])));
+    return this.byName.get(name)!;
   }
 }
