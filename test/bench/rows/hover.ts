@@ -36,12 +36,12 @@ function hovers(megabytes) {
 
 export const rows = [
   { name: 'warm hover on a frame', workload: 'cov', milliseconds: 10, prepare: hovers(0) },
-  // The editor sends the whole text, which the server holds as a message, as JSON and as a document.
+  // The editor sends the whole text, which the server holds as JSON and as a document.
   {
     name: 'warm hover on a frame of a 100 MB log',
     workload: 'cov',
     milliseconds: 10,
-    megabytes: 600,
+    megabytes: 350,
     prepare: hovers(100),
   },
 ];
