@@ -33,6 +33,10 @@ export const TOOLS: readonly ToolEntry[] = [
   { name: 'layout', summary: 'show where the members of structs lie, and the bytes that they waste' },
   { name: 'cxxfilt', summary: 'demangle C++ and Rust names' },
   { name: 'trace', summary: 'add functions, files and lines to a crash log' },
-  { name: 'hot', summary: 'rank the loops and functions in which a program spent its work', v8Flags: PLAIN_WASM },
+  {
+    name: 'hot',
+    summary: 'rank the loops and functions in which a program spent its work',
+    v8Flags: `${PLAIN_WASM} ${QUICK_COMPILES ?? ''}`,
+  },
   { name: 'lsp', summary: 'run the language server, for any editor' },
 ];

@@ -77,7 +77,12 @@ describe('symbolizing with a PDB', () => {
     const module = new Module(path.join(cwd, 'x86_64.exe'), disk);
     const [unit] = module.compileUnits();
     assert.match(unit.name, /program\.cpp$/);
-    const rows = unit.ranges.flatMap((range) => module.lineRows(range));
+    const rows = unit.ranges.flatMap((range) =>
+      module.lineRows(range).map((row) => {
+        const start = range.start + BigInt(row.offset);
+        return { ...row, start, end: start + BigInt(row.size) };
+      }),
+    );
     const answers = llvm(
       'symbolizer',
       ['--output-style=JSON', '-e', 'x86_64.exe', ...addresses.map((address) => `0x${hex(address)}`)],

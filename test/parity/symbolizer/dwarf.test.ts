@@ -69,10 +69,11 @@ describe('DWARF', () => {
 
     const rows = module.lineRows({ start: address, end: address + size });
     assert.equal(
-      rows.reduce((sum, { start, end }) => sum + end - start, 0n),
-      size,
+      rows.reduce((sum, row) => sum + row.size, 0),
+      Number(size),
     );
-    const expected = llvm('addr2line', ['-e', 'out', ...rows.map(({ start }) => start.toString(16))], { cwd }).stdout;
+    const starts = rows.map(({ offset }) => (address + BigInt(offset)).toString(16));
+    const expected = llvm('addr2line', ['-e', 'out', ...starts], { cwd }).stdout;
     assert.equal(rows.map(({ file, line }) => `${file}:${line}\n`).join(''), expected);
 
     const [{ root }] = module.debugInfo.fullUnits();

@@ -43,6 +43,10 @@ export function placeOf(line: number, column: number): number {
   return line * COLUMNS + Math.min(column, COLUMNS - 1);
 }
 
+export function lineOf(place: number): number {
+  return Math.floor(place / COLUMNS);
+}
+
 export function extentBetween(start: number, end: number): Extent {
   const [startLine, endLine] = [Math.floor(start / COLUMNS), Math.floor(end / COLUMNS)];
   return { startLine, startColumn: start % COLUMNS, endLine, endColumn: end % COLUMNS };

@@ -13,11 +13,11 @@ export interface Dialect {
   readonly modes: readonly string[];
 }
 
-/** Decodes up to the first bytes that are no instruction. */
-export type Decode = (dialect: Dialect, bytes: Uint8Array, address: bigint) => Decoded[];
+/** Decodes up to the first bytes that are no instruction, or `most` instructions. */
+export type Decode = (dialect: Dialect, bytes: Uint8Array, address: bigint, most?: number) => Decoded[];
 
 interface Handle {
-  disasm_iter(bytes: Uint8Array, address: bigint, visit: (instruction: RawInstruction) => void): number;
+  disasm_iter(bytes: Uint8Array, address: bigint, visit: (instruction: RawInstruction) => boolean): number;
 }
 
 type RawInstruction = Omit<Decoded, 'operands'> & { readonly op_str: string };
@@ -35,14 +35,14 @@ async function start(): Promise<Decode> {
   const library = await create({ wasmBinary: require('@alexaltea/capstone-js/dist/capstone.wasm') });
   /* eslint-enable @typescript-eslint/no-require-imports */
   const handles = new Map<Dialect, Handle>();
-  return (dialect, bytes, address) => {
+  return (dialect, bytes, address, most = Infinity) => {
     if (!handles.has(dialect)) {
       const mode = dialect.modes.reduce((bits, name) => bits | library[`MODE_${name}`], 0);
       handles.set(dialect, new library.Capstone(library[`ARCH_${dialect.arch}`], mode));
     }
     const decoded: Decoded[] = [];
     handles.get(dialect)!.disasm_iter(bytes, address, ({ address, size, mnemonic, op_str: operands }) => {
-      decoded.push({ address: BigInt.asUintN(64, address), size, mnemonic, operands });
+      return decoded.push({ address: BigInt.asUintN(64, address), size, mnemonic, operands }) < most;
     });
     return decoded;
   };

@@ -10,92 +10,121 @@ export interface Component {
   entries: number;
 }
 
-type FollowedCall = Call & { readonly callee: Routine };
-type Calls = ReadonlyMap<Routine, readonly FollowedCall[]>;
+interface Node {
+  readonly routine: Routine;
+  /** The calls that it made to functions with counts. */
+  readonly callees: Node[];
+  readonly counts: number[];
+  component: Component | undefined;
+  /** For Tarjan's algorithm: its place on the stack, the lowest that it leads to, and how many callees are left. */
+  depth: number;
+  lowest: number;
+  left: number;
+}
+
+const UNVISITED = -1;
 
 /** What each call costs: its callee's average total for an entry, times its own count. */
 export class CallGraph {
   /** Callees come before their callers. */
   readonly components: Component[] = [];
-  private readonly componentOfRoutine = new Map<Routine, Component>();
+  private readonly nodes = new Map<Routine, Node>();
 
   constructor(routines: readonly Routine[]) {
-    const calls = new Map(routines.map((routine) => [routine, callsOf(routine)]));
-    for (const members of stronglyConnected(calls)) {
-      const component = { members, isRecursive: false, self: 0, total: 0, entries: 0 };
+    const nodes = routines.map((routine): Node => {
+      const node = { routine, callees: [], counts: [], component: undefined, depth: UNVISITED, lowest: 0, left: 0 };
+      this.nodes.set(routine, node);
+      return node;
+    });
+    for (const node of nodes) this.addCalls(node);
+    const groups = stronglyConnected(nodes);
+    for (const members of groups) {
+      const component = {
+        members: members.map(({ routine }) => routine),
+        isRecursive: false,
+        self: 0,
+        total: 0,
+        entries: 0,
+      };
       this.components.push(component);
-      for (const member of members) this.componentOfRoutine.set(member, component);
+      for (const member of members) member.component = component;
     }
-    this.countEntries(calls);
-    for (const component of this.components) {
-      for (const member of component.members) {
-        for (const { size, count } of member.pieces) component.self += size * count;
-        for (const call of calls.get(member)!) component.total += this.charge(member, call);
-      }
-      component.total += component.self;
-    }
+    countEntries(nodes);
+    for (const members of groups) addUpWork(members);
   }
 
   componentOf(routine: Routine): Component {
-    return this.componentOfRoutine.get(routine)!;
+    return this.nodes.get(routine)!.component!;
   }
 
-  /** A call that stays within a cycle costs nothing, since the cycle's total holds that work already. */
-  charge(caller: Routine, { callee, count }: Call): number {
-    if (typeof callee === 'string' || count === 0) return 0;
-    const component = this.componentOf(callee);
-    return component === this.componentOf(caller) ? 0 : component.total * (count / component.entries);
+  /** `caller` is the component of the function that makes the call. */
+  charge(caller: Component, { callee, count }: Call): number {
+    return typeof callee === 'string' || count === 0 ? 0 : costOf(caller, this.componentOf(callee), count);
   }
 
-  /** Never fewer than the calls that are charged, so that callers cannot share out more than there is. */
-  private countEntries(calls: Calls): void {
-    const charged = new Map<Component, number>();
-    for (const [routine, made] of calls) {
-      const own = this.componentOf(routine);
-      own.entries += routine.invocations ?? 0;
-      for (const { callee, count } of made) {
-        const target = this.componentOf(callee);
-        if (target === own) {
-          own.entries -= count;
-          own.isRecursive = true;
-        } else charged.set(target, (charged.get(target) ?? 0) + count);
+  /** A call that never ran closes no cycle. */
+  private addCalls({ routine, callees, counts }: Node): void {
+    for (const { calls } of routine.pieces) {
+      if (!calls) continue;
+      for (const { callee, count } of calls) {
+        if (typeof callee === 'string' || !(count > 0)) continue;
+        callees.push(this.nodes.get(callee)!);
+        counts.push(count);
       }
     }
-    for (const component of this.components) {
-      component.entries = Math.max(component.entries, charged.get(component) ?? 0, 1);
-    }
   }
 }
 
-function callsOf({ pieces }: Routine): FollowedCall[] {
-  const all: FollowedCall[] = [];
-  for (const { calls } of pieces) if (calls) for (const call of calls) if (isFollowed(call)) all.push(call);
-  return all;
+/** A call that stays within a cycle costs nothing, since the cycle's total holds that work already. */
+function costOf(caller: Component, callee: Component, count: number): number {
+  return callee === caller ? 0 : callee.total * (count / callee.entries);
 }
 
-/** A call that never ran closes no cycle. */
-function isFollowed(call: Call): call is FollowedCall {
-  return typeof call.callee !== 'string' && call.count > 0;
+/** Never fewer than the calls that are charged, so that callers cannot share out more than there is. */
+function countEntries(nodes: readonly Node[]): void {
+  const charged = new Map<Component, number>();
+  for (const { routine, callees, counts, component } of nodes) {
+    const own = component!;
+    own.entries += routine.invocations ?? 0;
+    for (let at = 0; at < callees.length; at++) {
+      const target = callees[at].component!;
+      if (target === own) {
+        own.entries -= counts[at];
+        own.isRecursive = true;
+      } else charged.set(target, (charged.get(target) ?? 0) + counts[at]);
+    }
+  }
+  for (const { component } of nodes) component!.entries = Math.max(component!.entries, charged.get(component!) ?? 0, 1);
+}
+
+function addUpWork(members: readonly Node[]): void {
+  const component = members[0].component!;
+  for (const { routine, callees, counts } of members) {
+    for (const { size, count } of routine.pieces) component.self += size * count;
+    for (let at = 0; at < callees.length; at++)
+      component.total += costOf(component, callees[at].component!, counts[at]);
+  }
+  component.total += component.self;
 }
 
 /** Tarjan's algorithm, without recursion. */
-function stronglyConnected(calls: Calls): Routine[][] {
-  const found: Routine[][] = [];
-  const depths = new Map<Routine, number>();
-  const open: Routine[] = [];
-  const enter = (routine: Routine): { calls: FollowedCall[]; depth: number; lowest: number } => {
-    const depth = open.push(routine) - 1;
-    depths.set(routine, depth);
-    return { calls: [...calls.get(routine)!], depth, lowest: depth };
+function stronglyConnected(nodes: readonly Node[]): Node[][] {
+  const found: Node[][] = [];
+  const open: Node[] = [];
+  const path: Node[] = [];
+  const enter = (node: Node): void => {
+    node.depth = node.lowest = open.push(node) - 1;
+    node.left = node.callees.length;
+    path.push(node);
   };
-  for (const root of calls.keys()) {
-    const path = depths.has(root) ? [] : [enter(root)];
-    for (let top; (top = path.at(-1));) {
-      const call = top.calls.pop();
-      if (call) {
-        const depth = depths.get(call.callee);
-        if (depth === undefined) path.push(enter(call.callee));
-        else top.lowest = Math.min(top.lowest, depth);
+  for (const root of nodes) {
+    if (root.depth === UNVISITED) enter(root);
+    while (path.length > 0) {
+      const top = path[path.length - 1];
+      if (top.left > 0) {
+        const callee = top.callees[--top.left];
+        if (callee.depth === UNVISITED) enter(callee);
+        else top.lowest = Math.min(top.lowest, callee.depth);
         continue;
       }
       path.pop();
@@ -103,7 +132,8 @@ function stronglyConnected(calls: Calls): Routine[][] {
       if (caller) caller.lowest = Math.min(caller.lowest, top.lowest);
       if (top.lowest < top.depth) continue;
       const members = open.splice(top.depth);
-      for (const member of members) depths.set(member, Infinity);
+      // Deeper than any that is open, so that it lowers none.
+      for (const member of members) member.depth = nodes.length;
       found.push(members);
     }
   }

@@ -59,14 +59,15 @@ class Ranker {
 
   private measureFunction(routine: Routine): HotFunction {
     const { name, place, invocations } = routine;
+    const component = this.graph.componentOf(routine);
     const measures = noMeasures();
-    const nests = this.addLoops(routine);
+    const nests = routine.loops.length > 0 ? this.addLoops(routine) : undefined;
     const blocks = this.withBlocks ? new Map<number, HotBlock>() : undefined;
     for (const piece of routine.pieces) {
-      const part = this.measurePiece(routine, piece);
+      const part = this.measurePiece(component, piece);
       addMeasures(measures, part);
-      if (piece.loop) for (const loop of nests.get(piece.loop)!) addMeasures(loop, part);
-      if (blocks) this.addToBlock(blocks, routine, piece, part);
+      if (piece.loop) for (const loop of nests!.get(piece.loop)!) addMeasures(loop, part);
+      if (blocks) this.addToBlock(blocks, component, piece, part);
       if (piece.file === undefined || piece.line === 0 || piece.count === 0) continue;
       const { lines } = this.fileAt(piece.file);
       const line = lines.get(piece.line);
@@ -80,22 +81,21 @@ class Ranker {
       counts.forEach((count, way) => (known.counts[way] = (known.counts[way] ?? 0) + count));
       branches.set(key, known);
     }
-    const component = this.graph.componentOf(routine);
     const cycle = component.isRecursive ? this.cycleOf(component) : undefined;
     if (cycle) addMeasures(cycle, measures);
     measures.total = component.total;
     blocks?.forEach((block) => this.finish(block));
-    return { name, place, invocations, cycle, blocks: blocks && [...blocks.values()], ...measures };
+    return Object.assign(measures, { name, place, invocations, cycle, blocks: blocks && [...blocks.values()] });
   }
 
-  private measurePiece(routine: Routine, { size, count, calls }: Piece): Measures {
+  private measurePiece(caller: Component, { size, count, calls }: Piece): Measures {
     const self = size * count;
     const measures = { static: size, self, total: self, coverage: 0, externalCalls: 0, indirectCalls: 0 };
     if (!calls) return measures;
     for (const call of calls) {
       if (call.callee === 'external') measures.externalCalls += call.count;
       else if (call.callee === 'indirect') measures.indirectCalls += call.count;
-      else measures.total += this.graph.charge(routine, call);
+      else measures.total += this.graph.charge(caller, call);
     }
     return measures;
   }
@@ -128,14 +128,14 @@ class Ranker {
     return hot;
   }
 
-  private addToBlock(blocks: Map<number, HotBlock>, routine: Routine, piece: Piece, part: Measures): void {
+  private addToBlock(blocks: Map<number, HotBlock>, caller: Component, piece: Piece, part: Measures): void {
     const { block, line, count } = piece;
     const hot = blocks.get(block) ?? { ...noMeasures(), block, line, invocations: count, calls: [] };
     blocks.set(block, hot);
     addMeasures(hot, part);
     for (const call of piece.calls ?? []) {
       const callee = typeof call.callee === 'string' ? undefined : call.callee.name;
-      hot.calls.push({ line, callee, invocations: call.count, total: call.count + this.graph.charge(routine, call) });
+      hot.calls.push({ line, callee, invocations: call.count, total: call.count + this.graph.charge(caller, call) });
     }
   }
 
@@ -148,8 +148,9 @@ class Ranker {
   }
 
   private fileAt(path: ByteString): HotFile {
-    if (!this.files.has(path)) this.files.set(path, { lines: new Map(), branches: new Map() });
-    return this.files.get(path)!;
+    let file = this.files.get(path);
+    if (!file) this.files.set(path, (file = { lines: new Map(), branches: new Map() }));
+    return file;
   }
 
   /** One instantiation may call another, so the sum over a loop's or a line's copies can pass the program's total. */

@@ -111,11 +111,9 @@ export class SampledBinary {
     const missing = new Set(wanted.map(({ name }) => name).filter((name) => !this.places.has(name)));
     const symbol = missing.size > 0 ? this.module.symbolsNamed(this.nameOf(host)).at(0) : undefined;
     if (!symbol) return;
-    for (const { start } of this.module.lineRows({
-      start: symbol.address,
-      end: symbol.address + (symbol.size || 1n),
-    })) {
-      const frames = this.module.debugFrames(start);
+    const start = symbol.address;
+    for (const { offset } of this.module.lineRows({ start, end: start + (symbol.size || 1n) })) {
+      const frames = this.module.debugFrames(start + BigInt(offset));
       frames.forEach(({ name, linkageName = name, startFile, startLine }, depth) => {
         if (linkageName === undefined || startFile === undefined || startLine === 0) return;
         // With line tables alone, debug info has no mangled names.

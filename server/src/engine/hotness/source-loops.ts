@@ -5,7 +5,8 @@ import { type Language, languageOf, loadLoopFinder, type LoopFinder, type Span, 
 /** A recorded file's text as it was built. Undefined where that cannot be had. */
 export type BuiltText = (path: ByteString) => ByteString | undefined;
 
-const LOOP_KEYWORD = /\b(for|while|loop)\b/;
+/** Comments are full of these words, but in C++ the keyword comes before a parenthesis, a comment or `co_await`. */
+const LOOP_KEYWORD = { 'c++': /\b(for|while)\s*([(/\\]|co_await)/, rust: /\b(for|while|loop)\b/ };
 
 /** The loops of a program's source files. Only text that is asked about, and that may hold a loop, is parsed. */
 export class SourceLoops {
@@ -53,7 +54,8 @@ export class SourceLoops {
     const key = `${line}:${column}:${end}:${path}`;
     if (!this.parsed.has(key)) {
       const text = read();
-      this.parsed.set(key, LOOP_KEYWORD.test(text) ? this.finders.get(languageOf(path))!(text, line, column) : []);
+      const language = languageOf(path);
+      this.parsed.set(key, LOOP_KEYWORD[language].test(text) ? this.finders.get(language)!(text, line, column) : []);
     }
     return this.parsed.get(key)!;
   }

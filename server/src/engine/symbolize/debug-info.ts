@@ -69,7 +69,10 @@ export interface CompileUnit {
 }
 
 /** The instructions that one place in the source made. For inlined code, that is the innermost place. */
-export interface LineRow extends AddressRange, Declaration {
+export interface LineRow extends Declaration {
+  /** In bytes, from the start of the range that was asked for. */
+  readonly offset: number;
+  readonly size: number;
   readonly column: number;
   readonly discriminator: number;
   readonly isStatement: boolean;

@@ -114,7 +114,7 @@ export class DebugMap implements DebugInfo {
       if (!placement || !found) continue;
       const end = placement.end < range.end ? placement.end : range.end;
       for (const row of found.info.lineRows({ start: start - found.shift, end: end - found.shift })) {
-        rows.push({ ...row, start: row.start + found.shift, end: row.end + found.shift });
+        rows.push({ ...row, offset: row.offset + Number(start - range.start) });
       }
     }
     return rows;

@@ -85,9 +85,9 @@ export class DwarfInfo implements DebugInfo {
 
   lineRows(range: AddressRange, section?: number): LineRow[] {
     const rows: LineRow[] = [];
-    const shift = this.shift(section);
+    const base = this.place(range.start, section);
     const limit = this.place(range.end, section);
-    for (let place = this.place(range.start, section); place < limit;) {
+    for (let place = base; place < limit;) {
       const lookup = this.lookupAt(place);
       const table = lookup?.lines();
       const sequence = table?.sequenceAt(place);
@@ -100,8 +100,8 @@ export class DwarfInfo implements DebugInfo {
         const end = Math.min(table.address(sequence, row + 1), limit);
         if (!(end > place)) continue;
         rows.push({
-          start: this.dwarf.space.toAddress(place - shift)!,
-          end: this.dwarf.space.toAddress(end - shift)!,
+          offset: place - base,
+          size: end - place,
           file: lookup.path(table.file(row)),
           line: table.line(row),
           column: table.column(row),

@@ -7,7 +7,7 @@ export type Arbiter = (values: readonly number[], previous: number) => number;
 export const NO_VALUE = -1;
 
 /** Until then, a scan of the ranges is cheaper than sorting them. */
-const SCANS = 128;
+const SCANS = 64;
 
 /** Maps ranges of addresses, which may overlap, to numbers that are not negative. Add them all before the first `get`. */
 export class RangeMap {

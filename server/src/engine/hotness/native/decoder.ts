@@ -1,17 +1,32 @@
 // Where instructions start and where they lead. That is all that counting them needs.
+import { TWO_TO_THE_32 } from '../../bytes/cursor';
 import { type Decode, type Decoded, loadCapstone } from '../../disassembly/capstone';
 import { type InstructionSet, instructionSets } from '../../disassembly/instruction-sets';
 
 /** `stop` returns or traps. */
 export type Effect = 'none' | 'call' | 'jump' | 'branch' | 'stop';
 
-export interface MachineInstruction {
-  /** From the start of its function. So are `target` and `operand`. */
-  readonly offset: number;
+/** A function's instructions. Every address counts from its start. Most instructions have only an offset. */
+export interface Instructions {
+  readonly offsets: number[];
+  /** These two are in order. */
+  readonly transfers: Transfer[];
+  readonly accesses: Access[];
+}
+
+/** An instruction with an effect. */
+export interface Transfer {
+  readonly index: number;
   readonly effect: Effect;
   readonly target: number | undefined;
-  /** x86-64: the memory that it uses, where that is at a fixed distance. */
+  /** The slot through which it leads. */
   readonly operand: number | undefined;
+}
+
+/** x86-64: an instruction that uses memory at a fixed distance. */
+export interface Access {
+  readonly index: number;
+  readonly operand: number;
 }
 
 /** What instructions that start alike have in common. */
@@ -80,37 +95,35 @@ export class Decoder {
     this.isX86 = set.arch === 'X86';
   }
 
-  instructions(bytes: Buffer): MachineInstruction[] {
-    const instructions: MachineInstruction[] = [];
-    for (let offset = 0; offset < bytes.length;) {
-      const head = this.isX86 ? x86Head(bytes, offset) : 4;
-      const { size, effect, distance, hasOperand } = this.shapeAt(bytes, offset, head);
-      const end = offset + size;
-      if (end > bytes.length) break;
-      let target = distance === undefined ? undefined : offset + distance;
-      if (this.isX86 && target !== undefined)
-        target = end + (size < 5 ? bytes.readInt8(end - 1) : bytes.readInt32LE(end - 4));
-      const operand = hasOperand && head + 4 <= size ? end + bytes.readInt32LE(offset + head) : undefined;
-      instructions.push({ offset, effect, target, operand });
-      offset = end;
+  instructions(bytes: Buffer, start = 0, limit: number = bytes.length): Instructions {
+    const { isX86, shapes } = this;
+    const found: Instructions = { offsets: [], transfers: [], accesses: [] };
+    for (let at = start; at < limit;) {
+      const head = isX86 ? x86Head(bytes, at) : 4;
+      const key = head <= LONGEST_KEY && at + head <= limit ? keyOf(bytes, at, head) : undefined;
+      const known = key === undefined ? undefined : shapes.get(key);
+      const { size, effect, distance, hasOperand } = known ?? this.learn(bytes.subarray(at, limit), key);
+      const end = at + size;
+      if (end > limit) break;
+      const index = found.offsets.push(at - start) - 1;
+      const operand = hasOperand && head + 4 <= size ? end - start + int32At(bytes, at + head) : undefined;
+      if (operand !== undefined) found.accesses.push({ index, operand });
+      if (effect !== 'none') {
+        let target = distance === undefined ? undefined : at - start + distance;
+        if (isX86 && target !== undefined)
+          target = end - start + (size < 5 ? bytes.readInt8(end - 1) : int32At(bytes, end - 4));
+        found.transfers.push({ index, effect, target, operand });
+      }
+      at = end;
     }
-    return instructions;
+    return found;
   }
 
-  private shapeAt(bytes: Buffer, offset: number, head: number): Shape {
-    const isShared = head <= LONGEST_KEY && offset + head <= bytes.length;
-    let key = 1;
-    for (let i = 0; isShared && i < head; i++) key = key * 256 + bytes[offset + i];
-    const known = isShared ? this.shapes.get(key) : undefined;
-    if (known) return known;
-    const [decoded] = this.decode(
-      this.set,
-      bytes.subarray(offset, offset + (this.isX86 ? LONGEST_INSTRUCTION : 4)),
-      DECODED_AT,
-    );
-    if (!decoded) return { size: this.set.skip(bytes[offset]), effect: 'none', distance: undefined, hasOperand: false };
+  private learn(bytes: Buffer, key: number | undefined): Shape {
+    const decoded = this.decode(this.set, bytes.subarray(0, this.isX86 ? LONGEST_INSTRUCTION : 4), DECODED_AT, 1).at(0);
+    if (!decoded) return { size: this.set.skip(bytes[0]), effect: 'none', distance: undefined, hasOperand: false };
     const shape = this.shapeOf(decoded);
-    if (isShared) this.shapes.set(key, shape);
+    if (key !== undefined) this.shapes.set(key, shape);
     return shape;
   }
 
@@ -123,11 +136,22 @@ export class Decoder {
   }
 }
 
+/** No head is the start of another, so padding with zeros loses nothing. Most keys are small integers, which are quick. */
+function keyOf(bytes: Buffer, start: number, length: number): number {
+  let low = 0;
+  for (let i = Math.min(length, 4) - 1; i >= 0; i--) low = (low << 8) | bytes[start + i];
+  return length <= 4 ? low : low + TWO_TO_THE_32 * bytes.readUIntLE(start + 4, length - 4);
+}
+
+function int32At(bytes: Buffer, at: number): number {
+  return bytes[at] | (bytes[at + 1] << 8) | (bytes[at + 2] << 16) | (bytes[at + 3] << 24);
+}
+
 /** How many bytes settle an x86 instruction's length and kind: its prefixes, its opcode, and ModR/M and SIB. */
 function x86Head(bytes: Buffer, start: number): number {
   let at = start;
   while (X86_PREFIXES[bytes[at]]) at++;
-  if (X86_IRREGULAR[bytes[at]]) return Infinity;
+  if (X86_IRREGULAR[bytes[at]]) return LONGEST_INSTRUCTION;
   const isEscaped = bytes[at] === X86_ESCAPE;
   if (isEscaped) at++;
   const opcode = bytes[at++];

@@ -1,11 +1,12 @@
+import { countUpTo } from '../../bytes/sorted';
 import { Flow, predecessorsOf, reversePostorder } from '../flow';
-import type { MachineInstruction } from './decoder';
+import type { Instructions, Transfer } from './decoder';
 
 /** What is known of how often a function's blocks ran. */
 export interface Evidence {
   readonly entries: number;
   /** By block: the value of a counter that it increments. */
-  readonly counters: ReadonlyMap<number, number>;
+  counters(): ReadonlyMap<number, number>;
   /** What the source's regions suggest for a block. */
   vote(block: number): number | undefined;
 }
@@ -13,30 +14,26 @@ export interface Evidence {
 /** The basic blocks of one compiled function. */
 export class MachineBlocks {
   /** The index of each block's first instruction, and then the number of instructions. */
-  readonly starts: number[] = [];
-  readonly successors: number[][];
+  readonly starts: number[];
+  readonly successors: number[][] = [];
+  /** Each block's last instruction, where that has an effect. */
+  private readonly endings: (Transfer | undefined)[] = [];
 
   /** `neverReturns` is asked about each block that ends in a call. */
-  constructor(
-    private readonly instructions: readonly MachineInstruction[],
-    neverReturns: (first: number, last: number, branch: number) => boolean,
-  ) {
-    const targets = new Set<number>();
-    for (const { effect, target } of instructions) if (target !== undefined && effect !== 'call') targets.add(target);
-    const blockAt = new Map<number | undefined, number>();
-    instructions.forEach(({ offset }, index) => {
-      const previous = index === 0 ? 'stop' : instructions[index - 1].effect;
-      if ((previous !== 'none' && previous !== 'call') || (targets.size > 0 && targets.has(offset))) {
-        blockAt.set(offset, this.starts.push(index) - 1);
-      }
-    });
-    const count = this.starts.push(instructions.length) - 1;
-    this.successors = Array.from({ length: count }, (_, block) => {
-      const { effect, target } = instructions[this.last(block)];
-      const next = effect === 'jump' || effect === 'stop' || block + 1 === count ? [] : [block + 1];
-      const taken = effect === 'call' ? undefined : blockAt.get(target);
-      return taken === undefined ? next : [...next, taken];
-    });
+  constructor(instructions: Instructions, neverReturns: (first: number, last: number, branch: number) => boolean) {
+    const { offsets, transfers } = instructions;
+    const starts = (this.starts = blockStarts(instructions));
+    const count = starts.length - 1;
+    for (let block = 0, next = 0; block < count; block++) {
+      while (next < transfers.length && transfers[next].index < this.last(block)) next++;
+      const ending =
+        next < transfers.length && transfers[next].index === this.last(block) ? transfers[next] : undefined;
+      const targets = ending?.effect === 'jump' || ending?.effect === 'stop' || block + 1 === count ? [] : [block + 1];
+      const taken = ending ? targetOf(ending, offsets) : -1;
+      if (taken >= 0) targets.push(countUpTo(starts, taken) - 1);
+      this.endings.push(ending);
+      this.successors.push(targets);
+    }
     if (count > 1) this.connect(neverReturns);
   }
 
@@ -44,8 +41,9 @@ export class MachineBlocks {
   counts(evidence: Evidence): number[] {
     if (this.successors.length === 1 && this.successors[0].length === 0) return [evidence.entries];
     const order = reversePostorder(this.successors);
-    const exact = this.flowOf(order, evidence.entries, evidence.counters);
-    if (exact.isConsistent && evidence.counters.size > 0) return this.complete(exact, order, evidence);
+    const counters = evidence.counters();
+    const exact = counters.size > 0 ? this.flowOf(order, evidence.entries, counters) : undefined;
+    if (exact?.isConsistent) return this.complete(exact, order, evidence);
 
     const votes = new Map<number, number>();
     for (const block of order) {
@@ -69,17 +67,17 @@ export class MachineBlocks {
 
   /** A jump through a table may lead to any block that nothing else leads to. */
   private connect(neverReturns: (first: number, last: number, branch: number) => boolean): void {
-    const { successors, instructions } = this;
+    const { successors, endings } = this;
     const isTarget = new Uint8Array(successors.length).fill(1, 0, 1);
     for (const targets of successors) for (const target of targets) isTarget[target] = 1;
-    const orphans = successors.flatMap((_, block) => (isTarget[block] ? [] : [block]));
+    const orphans: number[] = [];
+    for (let block = 0; block < successors.length; block++) if (!isTarget[block]) orphans.push(block);
     successors.forEach((targets, block) => {
-      const { effect, target, operand } = instructions[this.last(block)];
+      const { effect, target, operand } = endings[block] ?? {};
       if (effect === 'jump' && target === undefined && operand === undefined) successors[block] = orphans;
       if (effect !== 'branch') return;
       const isTaken = (next: number): boolean =>
-        instructions[this.last(next)].effect !== 'call' ||
-        !neverReturns(this.starts[next], this.last(next), this.last(block));
+        endings[next]?.effect !== 'call' || !neverReturns(this.starts[next], this.last(next), this.last(block));
       if (targets.some(isTaken)) successors[block] = targets.filter(isTaken);
     });
   }
@@ -87,8 +85,10 @@ export class MachineBlocks {
   /** Blocks that nothing leads to, such as landing pads, count as never run. */
   private flowOf(order: readonly number[], entries: number, known: ReadonlyMap<number, number>): Flow {
     const flow = new Flow(this.successors, entries);
-    const isReached = new Set(order);
-    this.successors.forEach((_, block) => isReached.has(block) || flow.setBlock(block, 0));
+    if (order.length < this.successors.length) {
+      const isReached = new Set(order);
+      this.successors.forEach((_, block) => isReached.has(block) || flow.setBlock(block, 0));
+    }
     for (const [block, count] of known) flow.setBlock(block, count);
     flow.settle();
     return flow;
@@ -105,4 +105,23 @@ export class MachineBlocks {
     }
     return flow.counts as number[];
   }
+}
+
+function blockStarts({ offsets, transfers }: Instructions): number[] {
+  const isStart = new Array<boolean>(offsets.length + 1).fill(false);
+  for (const transfer of transfers) {
+    if (transfer.effect !== 'call')
+      isStart[transfer.index + 1] = isStart[Math.max(targetOf(transfer, offsets), 0)] = true;
+  }
+  const starts = [0];
+  for (let index = 1; index < offsets.length; index++) if (isStart[index]) starts.push(index);
+  starts.push(offsets.length);
+  return starts;
+}
+
+/** The index of the instruction that it leads to within the function, or -1. */
+function targetOf({ effect, target }: Transfer, offsets: readonly number[]): number {
+  if (effect === 'call' || target === undefined) return -1;
+  const index = countUpTo(offsets, target) - 1;
+  return index >= 0 && offsets[index] === target ? index : -1;
 }

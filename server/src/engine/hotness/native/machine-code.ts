@@ -5,7 +5,7 @@ import type { Section } from '../../formats/object-file';
 import type { Module } from '../../symbolize/module';
 import type { SymbolInfo } from '../../symbolize/symbol-index';
 import type { Call, Routine } from '../program';
-import type { Decoder, MachineInstruction } from './decoder';
+import type { Decoder, Instructions, Transfer } from './decoder';
 import type { SourceFunction } from './source-function';
 
 /** A stub is a jump through a slot, after at most a marker for control-flow protection. */
@@ -43,18 +43,19 @@ export class MachineCode {
   }
 
   /** It reads ahead, so asking in the order of addresses is quickest. */
-  instructionsOf({ address, size }: SymbolInfo): MachineInstruction[] {
-    const [start, end] = [Number(address), Number(address + size)];
+  instructionsOf({ address, size }: SymbolInfo): Instructions {
+    const [start, end] = [Number(address), Number(address) + Number(size)];
     if (start < this.chunk.start || end > this.chunk.start + this.chunk.bytes.length) {
       this.chunk = { start, bytes: this.read(address, Math.max(end - start, CHUNK_SIZE)) };
     }
-    return this.decoder.instructions(this.chunk.bytes.subarray(start - this.chunk.start, end - this.chunk.start));
+    const { bytes, start: base } = this.chunk;
+    return this.decoder.instructions(bytes, (start - base) | 0, Math.min(end - base, bytes.length) | 0);
   }
 
   /** Static functions of several files can share a name. */
   functionNamed(name: ByteString | undefined, file: ByteString | undefined): SourceFunction | undefined {
     const namesakes = name === undefined ? undefined : this.byName.get(name);
-    return namesakes?.length === 1 ? namesakes[0] : namesakes?.find((each) => isSameFile(each.file, file));
+    return namesakes?.length === 1 ? namesakes[0] : namesakes?.find((each) => each.isIn(file));
   }
 
   /** Whether another function, such as a lambda, is written on one of its lines. */
@@ -67,18 +68,19 @@ export class MachineCode {
   }
 
   /** `base` is the address of the function that holds the call. */
-  calleeOf({ target, operand }: MachineInstruction, base: number): Call['callee'] {
+  calleeOf({ target, operand }: Transfer, base: number): Call['callee'] {
     if (operand !== undefined) return this.routineInSlot(base + operand) ?? 'external';
     if (target === undefined) return 'indirect';
     const address = base + target;
-    if (!this.callees.has(address)) this.callees.set(address, this.routineBehindStub(address) ?? 'external');
-    return this.callees.get(address)!;
+    let callee = this.callees.get(address);
+    if (!callee) this.callees.set(address, (callee = this.routineBehindStub(address) ?? 'external'));
+    return callee;
   }
 
-  private symbolOf({ routine, file }: SourceFunction): SymbolInfo | undefined {
-    const symbols = this.module.symbolsNamed(routine.name);
+  private symbolOf(owner: SourceFunction): SymbolInfo | undefined {
+    const symbols = this.module.symbolsNamed(owner.routine.name);
     if (symbols.length < 2) return symbols[0];
-    return symbols.find(({ address }) => isSameFile(file, this.module.debugFrames(address).at(-1)?.startFile));
+    return symbols.find(({ address }) => owner.isIn(this.module.debugFrames(address).at(-1)?.startFile));
   }
 
   /** Up to the end of the section. */
@@ -100,7 +102,7 @@ export class MachineCode {
   private routineBehindStub(address: number): Routine | undefined {
     if (address < 0 || !this.sectionAt(BigInt(address))?.name.startsWith('.plt')) return undefined;
     const stub = this.decoder.instructions(this.read(BigInt(address), STUB_SIZE));
-    const operand = stub.find(({ effect }) => effect === 'jump')?.operand;
+    const operand = stub.transfers.find(({ effect }) => effect === 'jump')?.operand;
     return operand === undefined ? undefined : this.routineInSlot(address + operand);
   }
 
@@ -127,11 +129,6 @@ export class MachineCode {
   }
 }
 
-/** Line tables and coverage mappings spell a file's folders differently. */
-export function isSameFile(a: ByteString, b: ByteString | undefined): boolean {
-  return a === b || (b !== undefined && baseName(a) === baseName(b));
-}
-
 /** A template's instantiations are one function here. */
 function sharersOfLines(functions: readonly SourceFunction[]): Set<SourceFunction> {
   const files = new Map<ByteString, Map<number, SourceFunction[]>>();
@@ -151,8 +148,4 @@ function sharersOfLines(functions: readonly SourceFunction[]): Set<SourceFunctio
     });
   }
   return sharers;
-}
-
-function baseName(path: ByteString): ByteString {
-  return path.slice(Math.max(path.lastIndexOf('/'), path.lastIndexOf('\\')) + 1);
 }

@@ -1,12 +1,13 @@
 // Gives each machine instruction a place in the source, and a count.
+import { countUpTo } from '../../bytes/sorted';
 import { placeOf } from '../../coverage/extents';
-import type { Frame, LineRow } from '../../symbolize/debug-info';
+import type { LineRow } from '../../symbolize/debug-info';
 import type { SymbolInfo } from '../../symbolize/symbol-index';
 import { addCall, type Piece, sum } from '../program';
 import { holds } from '../source-loops';
-import type { MachineInstruction } from './decoder';
+import type { Access, Instructions, Transfer } from './decoder';
 import { MachineBlocks } from './machine-blocks';
-import { isSameFile, type MachineCode } from './machine-code';
+import type { MachineCode } from './machine-code';
 import type { SourceFunction } from './source-function';
 
 /** A compiled function itself, or a copy of another that is inlined into it. */
@@ -17,11 +18,13 @@ interface Copy {
   readonly inlined: Map<number, Copy[]>;
 }
 
+type Place = Pick<LineRow, 'file' | 'line' | 'column'>;
+
 interface Spot {
   readonly copy: Copy;
   readonly place: number;
-  /** What the region there suggests as the count. */
-  readonly vote: number | undefined;
+  /** Whether the region there tells of the count. */
+  readonly hasSay: boolean;
 }
 
 const COUNTER_SIZE = 8;
@@ -43,7 +46,7 @@ export function placeInstructions(code: MachineCode): void {
     const inlined = inlinedCalls.get(owner);
     if (!inlined || owner.invocations === 0) continue;
     const share = Math.max(0, 1 - sum(inlined.values()) / owner.invocations);
-    for (const piece of pieces) {
+    for (const piece of new Set(pieces)) {
       piece.count *= share;
       for (const call of piece.calls ?? []) call.count *= share;
     }
@@ -53,10 +56,15 @@ export function placeInstructions(code: MachineCode): void {
 class CompiledFunction {
   private readonly root: Copy;
   private readonly base: number;
-  private readonly instructions: MachineInstruction[];
+  private readonly instructions: Instructions;
+  private readonly counterAccesses: Access[];
   /** It has no loop and updates just its own counters, so inline chains would tell little. */
   private readonly isPlain: boolean;
-  private readonly pieces = new Set<Piece>();
+  /** Runs of instructions with one spot: the spots, and the first instruction of each. */
+  private readonly spots: Spot[] = [];
+  private readonly firsts: number[] = [];
+  /** One may be listed twice. */
+  private readonly pieces: Piece[] = [];
 
   constructor(
     private readonly code: MachineCode,
@@ -67,70 +75,97 @@ class CompiledFunction {
     this.root = { owner, share: 1, inlined: new Map() };
     this.base = Number(symbol.address);
     this.instructions = code.instructionsOf(symbol);
+    this.counterAccesses = this.instructions.accesses.filter(({ operand }) => code.isCounter(this.base + operand));
     this.isPlain = owner.routine.loops.length === 0 && this.updatesOnlyOwnCounters();
   }
 
   place(): Piece[] {
     const { instructions, root } = this;
-    if (instructions.length === 0) return [];
-    const spots = this.locate();
+    if (instructions.offsets.length === 0) return [];
+    this.locate();
     // The failure of a bounds or overflow check has the place of the check, whose count is not its own.
     const isPanic = (first: number, last: number, branch: number): boolean =>
-      root.owner.isRust && spots.slice(first, last + 1).every(({ place }) => place === spots[branch].place);
+      root.owner.isRust &&
+      this.spotsOf(first, last + 1).every(({ place }) => place === this.spotsOf(branch, branch + 1)[0].place);
     const blocks = new MachineBlocks(instructions, isPanic);
     const { starts } = blocks;
     const counts = blocks.counts({
       entries: root.owner.invocations,
-      counters: this.countersByBlock(starts),
-      vote: (block) => median(spots.slice(starts[block], starts[block + 1]).flatMap(({ vote }) => vote ?? [])),
+      counters: () => this.countersByBlock(starts),
+      vote: (block) => median(this.spotsOf(starts[block], starts[block + 1]).flatMap((spot) => voteOf(spot) ?? [])),
     });
-    counts.forEach((count, block) => {
-      let piece: Piece | undefined;
-      for (let i = starts[block]; i < starts[block + 1]; i++) {
-        if (piece && spots[i] === spots[i - 1]) piece.size++;
-        else this.pieces.add((piece = spots[i].copy.owner.addWork(block, spots[i].place, 1, count)));
-        if (this.isCall(instructions[i]))
-          addCall(piece, { callee: this.code.calleeOf(instructions[i], this.base), count });
+    this.addWork(starts, counts);
+    return this.pieces;
+  }
+
+  /** A piece for each part of a run that lies in one block. */
+  private addWork(starts: readonly number[], counts: readonly number[]): void {
+    const { spots, firsts, pieces } = this;
+    const { offsets, transfers } = this.instructions;
+    for (let first = 0, block = 0, run = 0, next = 0; first < offsets.length;) {
+      const end = Math.min(starts[block + 1], firsts[run + 1]);
+      const count = counts[block];
+      const piece = spots[run].copy.owner.addWork(block, spots[run].place, end - first, count);
+      if (pieces.length === 0 || piece !== pieces[pieces.length - 1]) pieces.push(piece);
+      for (; next < transfers.length && transfers[next].index < end; next++) {
+        if (count !== 0 && this.isCall(transfers[next]))
+          addCall(piece, { callee: this.code.calleeOf(transfers[next], this.base), count });
       }
-    });
-    return [...this.pieces];
+      if (end === starts[block + 1]) block++;
+      if (end === firsts[run + 1]) run++;
+      first = end;
+    }
+  }
+
+  /** One for each instruction. */
+  private spotsOf(first: number, end: number): Spot[] {
+    const spots: Spot[] = [];
+    for (let index = first, run = countUpTo(this.firsts, first) - 1; index < end; index++) {
+      if (index === this.firsts[run + 1]) run++;
+      spots.push(this.spots[run]);
+    }
+    return spots;
   }
 
   private updatesOnlyOwnCounters(): boolean {
-    let [first, last] = [Infinity, -Infinity];
-    for (const { operand } of this.instructions) {
-      if (operand === undefined || !this.code.isCounter(this.base + operand)) continue;
+    let first = Infinity;
+    let last = -Infinity;
+    for (const { operand } of this.counterAccesses) {
       first = Math.min(first, operand);
       last = Math.max(last, operand);
     }
     return first <= last && last - first < (this.root.owner.counted.profile?.counters.length ?? 0) * COUNTER_SIZE;
   }
 
-  private isCall({ effect, target, operand }: MachineInstruction): boolean {
+  private isCall({ effect, target, operand }: Transfer): boolean {
     if (effect !== 'jump') return effect === 'call';
     return target === undefined ? operand !== undefined : target < 0 || target >= this.symbol.size;
   }
 
   /** An instruction without a line stays with the one before it, and has no say in its block's count. */
-  private locate(): Spot[] {
+  private locate(): void {
+    const { spots, firsts } = this;
+    const { offsets } = this.instructions;
     const { address, size } = this.symbol;
-    const rows = this.code.module.lineRows({ start: address, end: address + size });
-    let spot: Spot = { copy: this.root, place: this.root.owner.regions.span.start, vote: undefined };
-    let next = 0;
-    let nextStart = rows.length > 0 ? Number(rows[0].start) - this.base : Infinity;
-    return this.instructions.map(({ offset }) => {
-      while (offset >= nextStart) {
-        spot = this.spotOf(rows[next++]) ?? { copy: spot.copy, place: spot.place, vote: undefined };
-        nextStart = next < rows.length ? Number(rows[next].start) - this.base : Infinity;
-      }
-      return spot;
-    });
+    spots.push({ copy: this.root, place: this.root.owner.regions.span.start, hasSay: false });
+    firsts.push(0);
+    let first = 0;
+    for (const row of this.code.module.lineRows({ start: address, end: address + size })) {
+      while (first < offsets.length && offsets[first] < row.offset) first++;
+      if (first === offsets.length) break;
+      const { copy, place } = spots[spots.length - 1];
+      const run = firsts[firsts.length - 1] === first ? firsts.length - 1 : firsts.length;
+      spots[run] = this.spotOf(row) ?? { copy, place, hasSay: false };
+      firsts[run] = first;
+    }
+    firsts.push(offsets.length);
   }
 
   private spotOf(row: LineRow): Spot | undefined {
-    const frames = this.isOwn(row) || this.isPlain ? [] : this.code.module.debugFrames(row.start);
+    if (this.isPlain || this.isOwn(row)) return spotIn(this.root, row);
+    const frames = this.code.module.debugFrames(this.symbol.address + BigInt(row.offset));
     let copy = this.root;
-    let at: Pick<Frame, 'file' | 'line' | 'column'> = frames.at(-1) ?? row;
+    let at: Place = frames.at(-1) ?? row;
     for (let depth = frames.length - 2; depth >= 0; depth--) {
       const frame = frames[depth];
       const callee = this.code.functionNamed(frame.linkageName ?? frame.name, frame.startFile);
@@ -138,11 +173,7 @@ class CompiledFunction {
       copy = this.inlinedCopy(copy, placeOf(at.line, at.column), callee);
       at = frame;
     }
-    const { owner, share } = copy;
-    if (at.line === 0 || !isSameFile(owner.file, at.file)) return undefined;
-    const place = placeOf(at.line, at.column);
-    const count = holds(owner.regions.span, place) ? owner.countAt(place) : undefined;
-    return { copy, place, vote: count === undefined ? undefined : count * share };
+    return spotIn(copy, at);
   }
 
   /** Whether a row needs no look at its inline chain, which is so for most. */
@@ -151,7 +182,7 @@ class CompiledFunction {
     if (line === 0) return true;
     const { start, end } = owner.regions.span;
     const isInText = placeOf(line + 1, 0) > start && placeOf(line, 0) < end;
-    return isInText && isSameFile(owner.file, file) && !this.code.sharesLines(owner);
+    return isInText && owner.isIn(file) && !this.code.sharesLines(owner);
   }
 
   private inlinedCopy(caller: Copy, place: number, owner: SourceFunction): Copy {
@@ -165,7 +196,7 @@ class CompiledFunction {
 
     const piece = caller.owner.addWork(-1, place, 0, count);
     addCall(piece, { callee: owner.routine, count });
-    this.pieces.add(piece);
+    this.pieces.push(piece);
     const sites = this.inlinedCalls.get(owner) ?? new Map<string, number>();
     this.inlinedCalls.set(owner, sites.set(`${caller.owner.counted.row}:${place}`, calls));
     return copy;
@@ -176,10 +207,8 @@ class CompiledFunction {
     const counters = this.root.owner.counted.profile?.counters;
     if (!counters || starts.length <= 2 || this.root.inlined.size > 0) return new Map();
     const blocks = new Map<number, number>();
-    for (let block = 0, i = 0; i < this.instructions.length; i++) {
-      if (i === starts[block + 1]) block++;
-      const { operand } = this.instructions[i];
-      if (operand === undefined || !this.code.isCounter(this.base + operand)) continue;
+    for (const { index, operand } of this.counterAccesses) {
+      const block = countUpTo(starts, index) - 1;
       if ((blocks.get(operand) ?? block) !== block) return new Map();
       blocks.set(operand, block);
     }
@@ -187,6 +216,16 @@ class CompiledFunction {
     const values = [...blocks].map(([at, block]) => [block, Number(counters[(at - first) / COUNTER_SIZE])] as const);
     return new Map(values.some(([, value]) => Number.isNaN(value)) ? [] : values);
   }
+}
+
+function spotIn(copy: Copy, { file, line, column }: Place): Spot | undefined {
+  return line !== 0 && copy.owner.isIn(file) ? { copy, place: placeOf(line, column), hasSay: true } : undefined;
+}
+
+/** What the region at a spot suggests as the count. */
+function voteOf({ copy: { owner, share }, place, hasSay }: Spot): number | undefined {
+  const count = hasSay && holds(owner.regions.span, place) ? owner.countAt(place) : undefined;
+  return count === undefined ? undefined : count * share;
 }
 
 function median(values: number[]): number | undefined {

@@ -1,6 +1,6 @@
 import type { ByteString } from '../../bytes/byte-string';
 import { type CountedFunction, expansionChain, isBranch, isPossible, viewPath } from '../../coverage/counted-function';
-import { extentBetween, placeOf } from '../../coverage/extents';
+import { extentBetween, lineOf, placeOf } from '../../coverage/extents';
 import { withoutFile } from '../../coverage/report';
 import { END_OF_LINE, RegionKind } from '../../formats/covmap/regions';
 import { addPiece, type Loop, newRoutine, type Piece, type Routine } from '../program';
@@ -18,6 +18,8 @@ export class SourceFunction {
   readonly regions: RegionCounts;
   /** In step with `routine.loops`. */
   private readonly written: SyntaxLoop[] = [];
+  /** The last spelling of its file that `isIn` has met. */
+  private spelling: ByteString | undefined;
 
   constructor(
     readonly counted: CountedFunction,
@@ -34,6 +36,14 @@ export class SourceFunction {
     this.addBranches();
   }
 
+  /** Line tables and coverage mappings spell a file's folders differently. */
+  isIn(file: ByteString | undefined): boolean {
+    if (file === undefined) return false;
+    if (file !== this.spelling && file !== this.file && baseName(file) !== baseName(this.file)) return false;
+    this.spelling = file;
+    return true;
+  }
+
   /** How often the instructions at a place ran, where its region tells. A loop's own tests and jumps have no region. */
   countAt(place: number): number | undefined {
     const isOfLoop = ({ kind, start, body }: SyntaxLoop): boolean =>
@@ -47,11 +57,10 @@ export class SourceFunction {
   }
 
   addWork(block: number, place: number, size: number, count: number): Piece {
-    const { startLine: line } = extentBetween(place, place);
     return addPiece(this.routine, {
       block,
       file: this.file,
-      line,
+      line: lineOf(place),
       size,
       count,
       loop: this.loopAt(place),
@@ -112,4 +121,8 @@ export class SourceFunction {
       this.routine.branches.push({ place, counts: [Number(counts[i]), Number(falseCounts[i])] });
     }
   }
+}
+
+function baseName(path: ByteString): ByteString {
+  return path.slice(Math.max(path.lastIndexOf('/'), path.lastIndexOf('\\')) + 1);
 }

@@ -118,8 +118,8 @@ export class PdbInfo implements DebugInfo {
         const end = start + length < range.end ? start + length : range.end;
         if (row)
           rows.push({
-            start,
-            end,
+            offset: Number(start - range.start),
+            size: Number(end - start),
             ...this.sourceOf(module, row),
             line: isSourceLine(row.line) ? row.line : 0,
             discriminator: 0,

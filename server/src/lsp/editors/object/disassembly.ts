@@ -27,6 +27,7 @@ export async function disassembly(subject: Subject, options: Options, argument: 
     if (pacer.isDue) await pacer.rest();
   }
   const lines = firstsOfLines(
+    start,
     subject.module.lineRows({ start, end: start + BigInt(bytes.length) }, subject.sectionFor(extent)),
   );
   const sourceColumn: Column<Instruction> = {
@@ -88,10 +89,10 @@ function targetLabel(
 }
 
 /** By address, the rows at which the line changes. */
-function firstsOfLines(rows: readonly LineRow[]): Map<bigint, LineRow> {
+function firstsOfLines(start: bigint, rows: readonly LineRow[]): Map<bigint, LineRow> {
   const known = rows.filter(({ line }) => line > 0);
   const firsts = known.filter((row, at) => row.line !== known[at - 1]?.line || row.file !== known[at - 1].file);
-  return new Map(firsts.map((row) => [row.start, row]));
+  return new Map(firsts.map((row) => [start + BigInt(row.offset), row]));
 }
 
 function placeLabel(row: LineRow | undefined): string | undefined {
