@@ -4,7 +4,7 @@ import { LLVM, needs } from '../../support/requirements';
 import { build, rowAddresses } from './inputs';
 
 const FUNCTIONS = 1000;
-const LONG_NAME = `long_${'n'.repeat(40_000)}`;
+const LONG_NAME = `long_${'n'.repeat(70_000)}`;
 
 /** One unit that is too large to be read whole at first, with a name and a constant that overflow any window. */
 const SOURCE = [
@@ -13,7 +13,8 @@ const SOURCE = [
   'static inline __attribute__((always_inline)) int twig(int x) { while (sink) x += leaf(x); return x; }',
   ...Array.from({ length: FUNCTIONS }, (_, i) => {
     const name = i === 300 ? LONG_NAME : `f${i}`;
-    const constant = i === 600 ? `const struct { int n[9000]; } table = { { [8999] = 1 } }; x += table.n[8999];` : '';
+    const constant =
+      i === 600 ? `const struct { int n[18000]; } table = { { [17999] = 1 } }; x += table.n[17999];` : '';
     return `int ${name}(int x) { ${constant}\n  return twig(x + ${i}) + leaf(x); }`;
   }),
   'int main(void) { return 0; }',

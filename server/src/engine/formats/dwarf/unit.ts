@@ -16,7 +16,7 @@ import { LARGE_UNIT } from './unit-memory';
 const EXCERPT_SIZE = 512;
 /** Reading one DIE by itself costs about as much as so many bytes of a whole unit. */
 const EXCERPT_COST = 16 << 10;
-const WINDOW_SIZE = 32 << 10;
+const WINDOW_SIZE = 64 << 10;
 /** What follows the initial length in the header of a table of string offsets, and of range or location lists. */
 const TABLE_HEADER = { str_offsets: 4, lists: 8 };
 
