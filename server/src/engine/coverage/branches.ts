@@ -2,7 +2,7 @@ import type { ByteString } from '../bytes/byte-string';
 import { Field, Kinds, type Region } from '../formats/covmap/regions';
 import { addCounts, type Count } from '../formats/count';
 import { alone, weighted } from './alike';
-import { type CountedFunction, expansionChain, firstRegion, isCounted, isPossible, viewPath } from './counted-function';
+import { type CountedFunction, expansionChain, firstRegion, isCounted, isPossible } from './counted-function';
 import { compareChains, compareEnds, placeOf } from './extents';
 import type { CoverageReport } from './report';
 

@@ -1,7 +1,6 @@
 import type { ByteString } from '../bytes/byte-string';
 import type { CoverageMapping } from '../formats/covmap/mapping';
 import {
-  CounterTag,
   Field,
   type FunctionRegions,
   Kinds,
