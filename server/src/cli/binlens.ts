@@ -1,6 +1,5 @@
 #!/usr/bin/env node
 // The `binlens` command: picks a tool, and loads that tool's bundle alone.
-import { createRequire } from 'node:module';
 import * as path from 'node:path';
 import { version } from '../../../package.json';
 import { requireCompiled } from '../host/code-cache';
@@ -41,7 +40,7 @@ function useOf(tool: ToolEntry, args: readonly string[]): string {
 
 function setV8Flags(flags: string): void {
   // Loading the module takes a millisecond or two, which most tools need not spend.
-  (createRequire(__filename)('node:v8') as typeof import('node:v8')).setFlagsFromString(flags);
+  (module.require('node:v8') as typeof import('node:v8')).setFlagsFromString(flags);
 }
 
 function usage(): string {

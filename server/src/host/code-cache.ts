@@ -1,5 +1,4 @@
 import * as fs from 'node:fs';
-import { createRequire } from 'node:module';
 import * as path from 'node:path';
 import { Script } from 'node:vm';
 
@@ -35,9 +34,14 @@ export function requireCompiled(bundle: string, use: string): unknown {
     onceStarted(() => writeCache(cacheFile, `${stamp}${[...uses, smallHash(use)].join(' ')}\n`, script));
   }
 
-  const module = { exports: {} };
-  (script.runInThisContext() as Wrapper)(module, deferring(createRequire(bundle)), bundle, path.dirname(bundle));
-  return module.exports;
+  const loaded = { exports: {} };
+  (script.runInThisContext() as Wrapper)(loaded, deferring(requireFrom(bundle)), bundle, path.dirname(bundle));
+  return loaded.exports;
+}
+
+/** As `createRequire`, whose module takes a millisecond to load. Bundles ask for Node's modules and for their neighbours. */
+function requireFrom(bundle: string): Require {
+  return (name) => module.require(name.startsWith('.') ? path.join(path.dirname(bundle), name) : name) as object;
 }
 
 /** Loads the seldom used modules when something is first taken from them. */

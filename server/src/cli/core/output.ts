@@ -50,7 +50,7 @@ export class Output implements ByteSink {
       return this;
     }
     const at = this.reserve(count);
-    if (count > SHORT) this.buffer.set(bytes.subarray(start, end), at);
+    if (count > SHORT) this.buffer.set(new Uint8Array(bytes.buffer, bytes.byteOffset + start, count), at);
     else for (let i = 0; i < count; i++) this.buffer[at + i] = bytes[start + i];
     return this;
   }

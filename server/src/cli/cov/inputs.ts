@@ -2,13 +2,14 @@ import type { Options } from '../../engine/arguments/options';
 import { UsageError } from '../../engine/arguments/usage-error';
 import { toByteString } from '../../engine/bytes/byte-string';
 import { InputError } from '../../engine/bytes/error';
-import type { ByteSource } from '../../engine/bytes/source';
+import { type ByteSource, MemorySource } from '../../engine/bytes/source';
 import { readCoverageMappings } from '../../engine/coverage/binary';
 import { lineReportSource } from '../../engine/coverage/line-functions';
 import { MergedCoverage } from '../../engine/coverage/merged';
 import { CoverageReport, type ReportSource } from '../../engine/coverage/report';
 import { Tally } from '../../engine/coverage/summary';
 import type { CoverageMapping } from '../../engine/formats/covmap/mapping';
+import { isIndexedProfile } from '../../engine/formats/instrprof/indexed';
 import { describeProfile, type FunctionTable } from '../../engine/formats/instrprof/profile';
 import { SharedRecords } from '../../engine/formats/instrprof/raw-records';
 import { readProfiles } from '../../engine/formats/instrprof/read';
@@ -103,7 +104,10 @@ function sumProfiles(context: ToolContext, paths: readonly string[]): ProfileSum
   const shared = new SharedRecords();
   const sums = new Map<FunctionTable, ProfileSum>();
   for (const path of paths) {
-    for (const profile of readProfiles(context.open(path), shared)) {
+    const file = context.open(path);
+    // A lone indexed profile is read whole anyway, and again for its names.
+    const isKept = paths.length === 1 && isIndexedProfile(file.head(8));
+    for (const profile of readProfiles(isKept ? new MemorySource(file.name, file.read(0, file.size)) : file, shared)) {
       context.logs.logger('coverage').info(path, ': ', () => describeProfile(profile));
       addToSums(sums, profile);
     }

@@ -33,13 +33,14 @@ export class AlikeRows {
   readonly leaders: Int32Array;
   /** For a function with one counter, that counter: its group is counted as if it were 1. Otherwise 0. */
   readonly scales: Uint32Array;
+  /** The row of the profile that has all of a function's data, or `NO_ROW`. */
+  readonly records: Int32Array;
   /** By leader. */
   readonly sizes: Int32Array;
-  readonly weights: Float64Array;
+  private readonly weights: Float64Array;
   /** By the mapping's twin, its latest leader; and by leader, the one before it. */
   private readonly latest: Int32Array;
   private readonly previous: Int32Array;
-  private readonly records: Int32Array;
 
   /** `twins` are those of the binary's mapping. */
   constructor(private readonly twins: Int32Array) {
@@ -50,16 +51,17 @@ export class AlikeRows {
     this.weights = new Float64Array(count);
     this.latest = new Int32Array(count).fill(NO_ROW);
     this.previous = new Int32Array(count);
-    this.records = new Int32Array(count);
+    this.records = new Int32Array(count).fill(NO_ROW);
   }
 
   addAlone(row: number): void {
     this.join(row, row);
   }
 
-  /** `record` is the row of `sum` that has all of the function's data. Every call passes the same `sum`. */
+  /** Every call passes the same `sum`. */
   add(row: number, sum: ProfileSum, record: number): void {
     const { scales, records } = this;
+    records[row] = record;
     const scale = (scales[row] = sum.loneCounter(record));
     const twin = this.twins[row];
     let leader = this.latest[twin];
@@ -67,10 +69,14 @@ export class AlikeRows {
       const isAlike = scale > 0 ? scales[leader] > 0 : scales[leader] === 0 && sum.hasSameData(record, records[leader]);
       if (isAlike && this.sizes[leader] < LARGEST_GROUP) return this.join(row, leader);
     }
-    records[row] = record;
     this.previous[row] = this.latest[twin];
     this.latest[twin] = row;
     this.join(row, row);
+  }
+
+  weightOf(leader: number): number {
+    // V8 takes whatever is read from the column for a float, and one float makes every count slow.
+    return Math.trunc(this.weights[leader]);
   }
 
   private join(row: number, leader: number): void {

@@ -4,6 +4,7 @@ import { addCounts, type Count } from '../formats/count';
 import { alone, weighted } from './alike';
 import { type CountedFunction, expansionChain, firstRegion, isCounted, isPossible } from './counted-function';
 import { compareChains, compareEnds, placeOf } from './extents';
+import { FileFinder } from './file-finder';
 import type { CoverageReport } from './report';
 
 /** A condition as seen from a function's own text. */
@@ -21,7 +22,7 @@ type Order = (a: Branch, b: Branch) => number;
 export function distinctBranches(functions: readonly CountedFunction[]): Branch[] {
   const branches: Branch[] = [];
   for (const counted of functions) {
-    for (const index of counted.layout.indexesOf(Kinds.Branch)) {
+    for (const index of counted.layout.branches) {
       const chain = chainFromUse(counted, index);
       if (chain) branches.push(addOutcomes({ chain, trueCount: undefined, falseCount: undefined }, counted, index, 1));
     }
@@ -36,18 +37,19 @@ export function distinctBranches(functions: readonly CountedFunction[]): Branch[
 export function lcovBranches(report: CoverageReport, path: ByteString, unify: boolean): Branch[] {
   const written: Term[] = [];
   const expanded: Term[] = [];
+  const finder = new FileFinder(path);
   const writtenAt = new Map<number, Term>();
   for (const { counted, weight } of unify ? report.alikeTouching(path) : report.functionsTouching(path).map(alone)) {
     const { layout, mainView } = counted;
     if ((layout.kinds & Kinds.Branch) === 0) continue;
     const { words, viewFiles } = layout;
-    const paths = counted.mapping.paths(counted.row);
-    const isInFile = paths[viewFiles[mainView]] === path;
+    const isHere = finder.among(counted);
+    const isInFile = isHere[viewFiles[mainView]];
     let use: Term | undefined;
-    for (let index = 0, at = 0; at < words.length; index++, at += Field.Width) {
-      if (((1 << words[at + Field.Kind]) & Kinds.Branch) === 0) continue;
+    for (const index of layout.branches) {
+      const at = index * Field.Width;
       const view = words[at + Field.View];
-      if (paths[viewFiles[view]] === path) {
+      if (isHere[viewFiles[view]]) {
         const place = placeOf(words[at + Field.StartLine], words[at + Field.StartColumn]);
         let term = unify ? writtenAt.get(place) : undefined;
         if (!term) writtenAt.set(place, (term = addTerm(written, [layout.region(index)])));

@@ -48,6 +48,7 @@ export function countFunction(
   row: number,
   profile: FunctionProfile | undefined,
   layout: FunctionRegions = mapping.regions(row),
+  origin: FunctionOrigin = mapping,
 ): CountedFunction | undefined {
   const { words, mainView } = layout;
   const first = layout.find(Kinds.Counted, 0);
@@ -67,7 +68,7 @@ export function countFunction(
     if (falseCounts) falseCounts[i] = falseCount > 0 ? falseCount : 0;
   }
   return {
-    mapping,
+    mapping: origin,
     row,
     nature: !profile && mapping.keys.hasZeroHash(row) ? 'unused' : 'instrumented',
     layout,

@@ -2,14 +2,18 @@ import { type ByteString, compareBytes } from '../bytes/byte-string';
 import type { Count } from '../formats/count';
 import type { CoverageMapping } from '../formats/covmap/mapping';
 import { NO_ROW } from '../formats/instrprof/function-keys';
+import type { NameTable } from '../formats/instrprof/profile';
 import { type FunctionProfile, profileOf, type ProfileSum } from '../profiles/profile-sum';
 import { type Alike, AlikeRows, weighted } from './alike';
-import { type CountedFunction, countFunction, viewPath } from './counted-function';
-import { firstLineOf, type FunctionEntries, reportedNameOf, type ReportSource } from './report';
+import { type CountedFunction, countFunction, type FunctionOrigin, viewPath } from './counted-function';
+import { firstLineOf, FunctionEntries } from './entries';
+import { FileFinder } from './file-finder';
+import { reportedName, type ReportSource } from './report';
 
 /** One binary's functions. */
 interface Member {
   readonly mapping: CoverageMapping;
+  readonly origin: FunctionOrigin;
   readonly rows: AlikeRows;
   /** By leader, once counted. Null where it cannot be. */
   readonly groups: (Alike | null | undefined)[];
@@ -22,6 +26,7 @@ export class MergedCoverage implements ReportSource {
   /** How many functions were left out because the profile is of another version of them. */
   mismatches = 0;
   private readonly members: Member[] = [];
+  private names: NameTable | undefined;
 
   constructor(
     mappings: readonly CoverageMapping[],
@@ -29,7 +34,8 @@ export class MergedCoverage implements ReportSource {
   ) {
     for (const mapping of mappings) {
       const groups = new Array<Alike | null | undefined>(mapping.keys.count);
-      this.members.push({ mapping, rows: this.takeRows(mapping), groups });
+      const rows = this.takeRows(mapping);
+      this.members.push({ mapping, origin: this.originOf(mapping, rows), rows, groups });
     }
   }
 
@@ -69,28 +75,8 @@ export class MergedCoverage implements ReportSource {
   }
 
   entriesIn(path: ByteString): FunctionEntries {
-    const entries: FunctionEntries = { names: [], lines: [], counts: [] };
-    for (const member of this.members) {
-      const { leaders, scales } = member.rows;
-      const rows = member.mapping.files.get(path)?.functions ?? [];
-      let leader = NO_ROW;
-      let shared: { line: number; count: Count; ownPath: ByteString } | undefined;
-      for (let i = 0; i < rows.length; i++) {
-        const row = rows[i];
-        if (leaders[row] !== leader) {
-          leader = leaders[row];
-          const counted = leader === NO_ROW ? undefined : this.groupOf(member, leader)?.counted;
-          const isHere = counted && viewPath(counted, counted.mainView) === path;
-          shared = isHere
-            ? { line: firstLineOf(counted), count: counted.executionCount, ownPath: viewPath(counted, 0) }
-            : undefined;
-        }
-        if (!shared) continue;
-        entries.names.push(reportedNameOf(member.mapping, row, shared.ownPath));
-        entries.lines.push(shared.line);
-        entries.counts.push(weighted(shared.count, scales[row] || 1));
-      }
-    }
+    const entries = new FunctionEntries();
+    for (const member of this.members) this.addEntries(entries, member, path);
     return entries;
   }
 
@@ -103,12 +89,38 @@ export class MergedCoverage implements ReportSource {
     }
   }
 
-  private groupOf({ mapping, rows, groups }: Member, leader: number): Alike | null {
+  private addEntries(entries: FunctionEntries, member: Member, path: ByteString): void {
+    const { leaders, scales, records } = member.rows;
+    const rows = member.mapping.files.get(path)?.functions ?? [];
+    const names = this.profileNames();
+    const finder = new FileFinder(path);
+    // By leader. A name that starts as its file's path does may need that dropped.
+    const shared = new Map<number, { counted: CountedFunction; line: number; pathStart: number }>();
+    for (let i = 0; i < rows.length; i++) {
+      const row = rows[i];
+      const leader = leaders[row];
+      const counted = leader === row ? this.groupOf(member, row)?.counted : undefined;
+      if (counted && finder.among(counted)[counted.layout.viewFiles[counted.mainView]]) {
+        shared.set(row, { counted, line: firstLineOf(counted), pathStart: viewPath(counted, 0).charCodeAt(0) });
+      }
+      const group = shared.get(leader);
+      if (!group) continue;
+      const count = weighted(group.counted.executionCount, scales[row] || 1);
+      const at = 2 * records[row];
+      if (names && at >= 0 && names.bytes[names.ranges[at]] !== group.pathStart) {
+        entries.add(group.line, count, names.bytes, names.ranges[at], names.ranges[at + 1]);
+      } else {
+        entries.addNamed(group.counted, count, reportedName({ ...group.counted, row }));
+      }
+    }
+  }
+
+  private groupOf({ mapping, origin, rows, groups }: Member, leader: number): Alike | null {
     const known = groups[leader];
     if (known !== undefined) return known;
     const profile = rows.scales[leader] > 0 ? RAN_ONCE : profileOf(this.sums, mapping.keys, leader);
-    const counted = countFunction(mapping, leader, profile);
-    return (groups[leader] = counted ? { counted, size: rows.sizes[leader], weight: rows.weights[leader] } : null);
+    const counted = countFunction(mapping, leader, profile, mapping.regions(leader), origin);
+    return (groups[leader] = counted ? { counted, size: rows.sizes[leader], weight: rows.weightOf(leader) } : null);
   }
 
   private functionOf(member: Member, row: number): CountedFunction | undefined {
@@ -124,6 +136,20 @@ export class MergedCoverage implements ReportSource {
       falseCounts: scaled(shared.falseCounts, scale),
       executionCount: weighted(shared.executionCount, scale),
     };
+  }
+
+  /** They are quicker to read than the binary's. */
+  private profileNames(): NameTable | undefined {
+    return (this.names ??= this.sums.length === 1 ? this.sums[0].readNameTable?.() : undefined);
+  }
+
+  private originOf(mapping: CoverageMapping, { records }: AlikeRows): FunctionOrigin {
+    const name = (row: number): ByteString | undefined => {
+      const names = records[row] === NO_ROW ? undefined : this.profileNames();
+      const at = 2 * records[row];
+      return names ? names.bytes.toString('latin1', names.ranges[at], names.ranges[at + 1]) : mapping.name(row);
+    };
+    return { file: mapping.file, paths: (row) => mapping.paths(row), name };
   }
 
   private takeRows(mapping: CoverageMapping): AlikeRows {

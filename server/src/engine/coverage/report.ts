@@ -1,10 +1,11 @@
 import type { ByteString } from '../bytes/byte-string';
 import { InputError } from '../bytes/error';
-import type { Count } from '../formats/count';
 import { Field, NO_REGION } from '../formats/covmap/regions';
 import { type Alike, alone } from './alike';
-import { type CountedFunction, type FunctionOrigin, viewPath } from './counted-function';
+import { type CountedFunction, viewPath } from './counted-function';
 import { placeOf } from './extents';
+import { FunctionEntries } from './entries';
+import { FileFinder } from './file-finder';
 import { buildSegments, type Segment } from './segments';
 import { FileSpans } from './spans';
 import { Summary } from './summary';
@@ -21,13 +22,6 @@ export interface ReportSource {
   entriesIn?(path: ByteString): FunctionEntries;
   /** All of them, where the source has an order of its own. */
   functions?(): Iterable<CountedFunction>;
-}
-
-/** The name, first line and count of each of some functions. */
-export interface FunctionEntries {
-  readonly names: ByteString[];
-  readonly lines: number[];
-  readonly counts: Count[];
 }
 
 export type FunctionFilter = (counted: CountedFunction) => boolean;
@@ -76,15 +70,15 @@ export class CoverageReport {
 
   entriesIn(path: ByteString): FunctionEntries {
     if (this.source.entriesIn) return this.source.entriesIn(path);
-    const functions = this.functionsIn(path).filter(isFunction);
-    const counts = functions.map(({ executionCount }) => executionCount);
-    return { names: functions.map(reportedName), lines: functions.map(firstLineOf), counts };
+    const entries = new FunctionEntries();
+    for (const counted of this.functionsIn(path).filter(isFunction)) entries.addNamed(counted, counted.executionCount, reportedName(counted));
+    return entries;
   }
 
   /** The file's counts, over all instantiations, and over all uses of the macros that it defines. */
   segments(path: ByteString): Segment[] {
-    const spans = new FileSpans();
-    for (const { counted, weight } of this.alikeTouching(path)) spans.add(counted, path, weight);
+    const spans = new FileSpans(path);
+    for (const { counted, weight } of this.alikeTouching(path)) spans.add(counted, weight);
     return buildSegments(spans.inOrder());
   }
 
@@ -106,10 +100,11 @@ export class CoverageReport {
 /** Those whose own text is in the file, by the place at which it starts. */
 function byStart(functions: readonly Alike[], path: ByteString): Map<number, Alike[]> {
   const groups = new Map<number, Alike[]>();
+  const finder = new FileFinder(path);
   for (let i = 0; i < functions.length; i++) {
     const { counted } = functions[i];
     const { layout, mainView } = counted;
-    const first = viewPath(counted, mainView) === path ? layout.firstOf(mainView) : NO_REGION;
+    const first = finder.among(counted)[layout.viewFiles[mainView]] ? layout.firstOf(mainView) : NO_REGION;
     if (first === NO_REGION) continue;
     const place = placeOf(layout.field(first, Field.StartLine), layout.field(first, Field.StartColumn));
     const group = groups.get(place);
@@ -117,11 +112,6 @@ function byStart(functions: readonly Alike[], path: ByteString): Map<number, Ali
     else groups.set(place, [functions[i]]);
   }
   return groups;
-}
-
-export function firstLineOf({ layout }: CountedFunction): number {
-  const first = layout.firstOf(0);
-  return first === NO_REGION ? 0 : layout.field(first, Field.StartLine);
 }
 
 export function isFunction({ nature }: CountedFunction): boolean {
@@ -133,15 +123,12 @@ export function withoutFile(name: ByteString): ByteString {
   return name.replace(/^.*?\.\w+[:;](?!:)/, '');
 }
 
-/** The name that reports print. */
+/** The name that reports print. Where a static function's name starts with its file's whole path, that is dropped. */
 export function reportedName(counted: CountedFunction): ByteString {
-  return reportedNameOf(counted.mapping, counted.row, viewPath(counted, 0));
-}
-
-/** Where a static function's name starts with its file's whole path, that is dropped. */
-export function reportedNameOf(origin: FunctionOrigin, row: number, path: ByteString): ByteString {
-  const name = origin.name(row);
-  if (name === undefined)
-    throw new InputError({ file: origin.file }, "a function's name is missing from the section of names");
-  return name.charCodeAt(0) === path.charCodeAt(0) && name.startsWith(path) ? name.slice(path.length + 1) : name;
+  const name = counted.mapping.name(counted.row);
+  if (name === undefined) {
+    throw new InputError({ file: counted.mapping.file }, "a function's name is missing from the section of names");
+  }
+  const path = viewPath(counted, 0);
+  return path !== '' && name.startsWith(path) ? name.slice(path.length + 1) : name;
 }

@@ -2,6 +2,7 @@ import type { ByteString } from '../bytes/byte-string';
 import { type Extent, Field, RegionKind } from '../formats/covmap/regions';
 import { addCounts, type Count, multiplyCounts } from '../formats/count';
 import type { CountedFunction } from './counted-function';
+import { FileFinder } from './file-finder';
 
 /** A stretch of text with its count. */
 export interface Span extends Extent {
@@ -31,13 +32,19 @@ export function spansOf({ layout, counts }: CountedFunction, view: number): Span
 /** The same over many views of one file, such as every instantiation of a template and every use of a macro. */
 export class FileSpans {
   private readonly byStartLine = new Map<number, Span[]>();
+  private readonly finder: FileFinder;
+
+  constructor(path: ByteString) {
+    this.finder = new FileFinder(path);
+  }
 
   /** Adds the function's views of the file, `weight` times over. */
-  add({ mapping, row, layout, counts }: CountedFunction, path: ByteString, weight: number): void {
+  add(counted: CountedFunction, weight: number): void {
+    const { layout, counts } = counted;
     const { words, viewFiles, viewStarts } = layout;
-    const paths = mapping.paths(row);
+    const isHere = this.finder.among(counted);
     for (let view = 0; view < viewFiles.length; view++) {
-      if (paths[viewFiles[view]] !== path) continue;
+      if (isHere[viewFiles[view]] !== true) continue;
       for (let index = viewStarts[view]; index < viewStarts[view + 1]; index++) {
         const at = index * Field.Width;
         const kind: RegionKind = words[at + Field.Kind];

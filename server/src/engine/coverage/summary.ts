@@ -110,8 +110,9 @@ function tallyBranches({ layout, counts, falseCounts }: CountedFunction, best: T
   const { words } = layout;
   let covered = 0;
   let total = 0;
-  for (let i = 0, at = 0; i < counts.length; i++, at += Field.Width) {
-    if (((1 << words[at + Field.Kind]) & Kinds.Branch) === 0 || !layout.isReachable(words[at + Field.View])) continue;
+  for (const i of layout.branches) {
+    const at = i * Field.Width;
+    if (!layout.isReachable(words[at + Field.View])) continue;
     // An outcome that the compiler ruled out has a zero counter, and so no count.
     if (words[at + Field.Counter] !== ZERO_COUNTER) total++;
     if (words[at + Field.FalseCounter] !== ZERO_COUNTER) total++;

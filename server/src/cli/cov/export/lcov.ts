@@ -1,8 +1,9 @@
 import type { ByteString } from '../../../engine/bytes/byte-string';
 import { type Branch, lcovBranches } from '../../../engine/coverage/branches';
+import type { FunctionEntries } from '../../../engine/coverage/entries';
 import { isOfLines } from '../../../engine/coverage/line-functions';
 import { forEachLine } from '../../../engine/coverage/lines';
-import type { CoverageReport, FunctionEntries } from '../../../engine/coverage/report';
+import type { CoverageReport } from '../../../engine/coverage/report';
 import type { Segment } from '../../../engine/coverage/segments';
 import type { Count } from '../../../engine/formats/count';
 import type { Output } from '../../core/output';
@@ -17,6 +18,7 @@ export interface LcovStyle {
 
 /** Joining short lines and printing them at once is quicker than printing each. */
 const BATCH_LENGTH = 1 << 14;
+const [COMMA, NEWLINE] = Buffer.from(',\n');
 
 /** One file's record in an lcov tracefile. */
 export function printLcov(out: Output, report: CoverageReport, file: ByteString, style: LcovStyle): void {
@@ -30,18 +32,16 @@ export function printLcov(out: Output, report: CoverageReport, file: ByteString,
   out.print(`LF:${summary.lines.total}\nLH:${summary.lines.covered}\nend_of_record\n`);
 }
 
-function printFunctions(out: Output, { names, lines, counts }: FunctionEntries): void {
-  printNamed(out, 'FN:', lines, names);
-  printNamed(out, 'FNDA:', counts, names);
+function printFunctions(out: Output, entries: FunctionEntries): void {
+  printNamed(out, Buffer.from('FN:'), entries.lines, entries);
+  printNamed(out, Buffer.from('FNDA:'), entries.counts, entries);
 }
 
-function printNamed(out: Output, key: string, numbers: readonly Count[], names: readonly ByteString[]): void {
-  let text = '';
-  for (let i = 0; i < names.length; i++) {
-    text += `${key}${numbers[i]},${names[i]}\n`;
-    if (text.length > BATCH_LENGTH) text = printed(out, text);
+function printNamed(out: Output, key: Buffer, numbers: readonly Count[], entries: FunctionEntries): void {
+  const { nameBytes, nameStarts, nameEnds } = entries;
+  for (let i = 0; i < numbers.length; i++) {
+    out.write(key).decimal(numbers[i]).byte(COMMA).write(nameBytes[i], nameStarts[i], nameEnds[i]).byte(NEWLINE);
   }
-  out.print(text);
 }
 
 function printLines(out: Output, segments: readonly Segment[]): void {

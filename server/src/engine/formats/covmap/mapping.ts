@@ -1,7 +1,7 @@
 import type { ByteString } from '../../bytes/byte-string';
 import { Cursor } from '../../bytes/cursor';
 import { FunctionKeys, NO_ROW } from '../instrprof/function-keys';
-import { readNames } from '../instrprof/names';
+import { NameSearch } from '../instrprof/names';
 import { MappingRecords, type MappingSections, RecordField } from './records';
 import { RegionReader } from './region-reader';
 import { CounterTag, type FunctionRegions } from './regions';
@@ -35,7 +35,9 @@ export class CoverageMapping {
   private readonly records: Int32Array;
   private readonly regionReader: RegionReader;
   private readonly decoded: (FunctionRegions | undefined)[];
-  private names: (ByteString | undefined)[] | undefined;
+  /** Version 1 has them in its records. */
+  private readonly inlineNames: ByteString[] | undefined;
+  private nameSearch: NameSearch | undefined;
 
   /** `compilationFolder` replaces the recorded one, for relative paths. */
   constructor(
@@ -49,7 +51,7 @@ export class CoverageMapping {
     this.records = words;
     this.keys = new FunctionKeys(count);
     this.placeholders = new Uint8Array(count);
-    if (names.length > 0) this.names = names;
+    this.inlineNames = names.length > 0 ? names : undefined;
     this.keepOneOfEachName(count);
     this.twins = findTwins(bytes, words, this.keys.count);
     this.regionReader = new RegionReader(this.cursor);
@@ -80,18 +82,19 @@ export class CoverageMapping {
     ));
   }
 
-  /** The name in the profile, where a static function has its file's name in front. The first call reads them all. */
+  /** The name in the profile, where a static function has its file's name in front. */
   name(row: number): ByteString | undefined {
-    if (!this.names) {
+    if (this.inlineNames) return this.inlineNames[row];
+    if (!this.nameSearch) {
       const bytes = Buffer.concat(this.sections.names.map((part) => part.read(0, part.size)));
-      this.names = readNames(new Cursor(bytes, { file: this.sections.file, structure: 'function names' }), this.keys);
+      this.nameSearch = new NameSearch(new Cursor(bytes, { file: this.sections.file, structure: 'function names' }), this.keys);
     }
-    return this.names[row];
+    return this.nameSearch.find(row);
   }
 
   /** Of records with one name the first counts, unless it is a placeholder and a later one is not. */
   private keepOneOfEachName(count: number): void {
-    const { records, keys, placeholders, names } = this;
+    const { records, keys, placeholders, inlineNames } = this;
     for (let record = 0, at = 0; record < count; record++, at += RecordField.Width) {
       const nameLow = records[at + RecordField.NameLow];
       const nameHigh = records[at + RecordField.NameHigh];
@@ -106,7 +109,7 @@ export class CoverageMapping {
       placeholders[row] = isPlaceholder ? 1 : 0;
       if (row === record) continue;
       for (let i = 0; i < RecordField.Width; i++) records[row * RecordField.Width + i] = records[at + i];
-      if (names) names[row] = names[record];
+      if (inlineNames) inlineNames[row] = inlineNames[record];
     }
   }
 

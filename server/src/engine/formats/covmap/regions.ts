@@ -116,6 +116,7 @@ export class FunctionRegions implements RegionColumns {
   declare readonly mainView: number;
   private objects: Region[] | undefined;
   private hasAllObjects = false;
+  private branchIndexes: number[] | undefined;
 
   constructor(columns: RegionColumns) {
     this.viewFiles = columns.viewFiles;
@@ -133,6 +134,10 @@ export class FunctionRegions implements RegionColumns {
     if (!this.hasAllObjects) for (let index = 0; index < this.count; index++) this.region(index);
     this.hasAllObjects = true;
     return this.objects ?? [];
+  }
+
+  get branches(): readonly number[] {
+    return (this.branchIndexes ??= this.indexesOf(Kinds.Branch));
   }
 
   /** The same object each time. */

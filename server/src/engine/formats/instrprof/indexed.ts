@@ -1,6 +1,5 @@
 import { Cursor, TWO_TO_THE_32 } from '../../bytes/cursor';
 import { InputError } from '../../bytes/error';
-import { NumberList } from '../../bytes/number-list';
 import type { ByteSource } from '../../bytes/source';
 import { readBuildIds } from './build-ids';
 import { listNames } from './names';
@@ -37,8 +36,6 @@ const enum Entry {
 
 /** Where the parts are that are read only on demand. */
 interface Deferred {
-  /** For each row, the offset and the length of its name. */
-  readonly names: NumberList;
   /** From rows to the offsets of their value profiles. */
   readonly values: Map<number, number>;
   readonly traces: number;
@@ -65,7 +62,6 @@ export function readIndexedProfile(source: ByteSource): InstrProfile {
   const vtableNames = version >= Since.Vtables ? cursor.size64() : 0;
 
   const deferred: Deferred = {
-    names: new NumberList(),
     values: new Map(),
     traces: variant & Variant.Temporal ? traces : 0,
     vtableNames,
@@ -80,7 +76,7 @@ export function readIndexedProfile(source: ByteSource): InstrProfile {
     variant,
     buildIds,
     ...builder.finish(),
-    ...readersOf(source, deferred),
+    ...readersOf(source, deferred, builder.nameRanges()),
   };
 }
 
@@ -88,15 +84,13 @@ function wholeFile(source: ByteSource): Cursor {
   return Cursor.over(source, 0, source.size, 'indexed profile');
 }
 
-function readersOf(source: ByteSource, deferred: Deferred): Pick<InstrProfile, 'readNames' | 'readExtras'> {
+function readersOf(source: ByteSource, deferred: Deferred, ranges: Uint32Array): Pick<InstrProfile, 'readNames' | 'readNameTable' | 'readExtras'> {
   return {
     readNames() {
-      const cursor = wholeFile(source);
-      const { names } = deferred;
-      return Array.from({ length: names.length / 2 }, (_, row) =>
-        cursor.seek(names.items[2 * row]).string(names.items[2 * row + 1]),
-      );
+      const { bytes } = wholeFile(source);
+      return Array.from({ length: ranges.length / 2 }, (_, row) => bytes.toString('latin1', ranges[2 * row], ranges[2 * row + 1]));
     },
+    readNameTable: () => ({ bytes: wholeFile(source).bytes, ranges }),
     readExtras: () => readExtras(wholeFile(source), deferred),
   };
 }
@@ -151,7 +145,7 @@ class EntryReader {
 
   /** One name's entry holds a record for each control-flow hash seen under that name. */
   readName(): void {
-    const { cursor, view, version, builder, deferred } = this;
+    const { cursor, view, version, builder } = this;
     const entry = cursor.position;
     const nameOffset = cursor.skip(Entry.Name).position;
     const nameLength = this.sizeAt(entry + Entry.NameLength);
@@ -159,10 +153,8 @@ class EntryReader {
     const nameLow = view.getInt32(entry + Entry.NameHash, true);
     const nameHigh = view.getInt32(entry + Entry.NameHash + 4, true);
     for (let at = nameOffset + nameLength; at < end;) {
-      deferred.names.push(nameOffset);
-      deferred.names.push(nameLength);
       if (at + 16 > end) throw this.overrun(at);
-      builder.startFunction(nameLow, nameHigh, view.getInt32(at, true), view.getInt32(at + 4, true));
+      builder.startFunction(nameLow, nameHigh, view.getInt32(at, true), view.getInt32(at + 4, true), nameOffset, nameOffset + nameLength);
       at += version >= Since.SeveralHashes ? 16 : 8;
       const countersEnd = version >= Since.SeveralHashes ? at + 8 * this.sizeAt(at - 8) : end;
       if (countersEnd > end || (countersEnd - at) & 7) throw this.overrun(at);

@@ -7,25 +7,67 @@ import { ByteWriter } from '../../bytes/writer';
 import { inflateExactly } from '../../bytes/zlib';
 import { type FunctionKeys, NO_ROW } from './function-keys';
 
-const SEPARATOR = '\x01';
+const SEPARATOR_BYTE = 0x01;
+const SEPARATOR = String.fromCharCode(SEPARATOR_BYTE);
+
+interface Block {
+  readonly bytes: Buffer;
+  /** The same bytes, which slices of it share. */
+  text: ByteString | undefined;
+  /** The names from here on have been hashed. */
+  end: number;
+}
 
 /** The name of each row of `keys`, from a names section. A row whose name is not there has none. */
 export function readNames(cursor: Cursor, keys: FunctionKeys): (ByteString | undefined)[] {
-  const names = new Array<ByteString | undefined>(keys.count);
-  for (skipPadding(cursor); !cursor.atEnd; skipPadding(cursor)) {
-    const block = readBlock(cursor);
-    // Slices of one string share its bytes.
-    const text = block.toString('latin1');
-    for (let start = 0; start < block.length;) {
-      const separator = text.indexOf(SEPARATOR, start);
-      const end = separator < 0 ? block.length : separator;
-      const digest = md5(block, start, end);
-      const row = keys.findName(digest[0], digest[1]);
-      if (row !== NO_ROW) names[row] ??= text.slice(start, end);
-      start = end + 1;
+  return new NameSearch(cursor, keys).all();
+}
+
+/**
+ * Finds rows' names in a names section, hashing no more of them than it must. It takes turns among the units' blocks,
+ * from their ends, which is where the unused functions are: those are the names that a profile cannot supply.
+ */
+export class NameSearch {
+  private readonly names: (ByteString | undefined)[];
+  private readonly blocks: Block[] = [];
+  private turn = 0;
+
+  constructor(
+    cursor: Cursor,
+    private readonly keys: FunctionKeys,
+  ) {
+    this.names = new Array<ByteString | undefined>(keys.count);
+    for (skipPadding(cursor); !cursor.atEnd; skipPadding(cursor)) {
+      const bytes = readBlock(cursor);
+      this.blocks.push({ bytes, text: undefined, end: bytes.length });
     }
   }
-  return names;
+
+  find(row: number): ByteString | undefined {
+    while (this.names[row] === undefined && this.blocks.length > 0) this.hashNext();
+    return this.names[row];
+  }
+
+  all(): (ByteString | undefined)[] {
+    while (this.blocks.length > 0) this.hashNext();
+    return this.names;
+  }
+
+  private hashNext(): void {
+    const { blocks } = this;
+    const index = this.turn++ % blocks.length;
+    const block = blocks[index];
+    const { bytes, end } = block;
+    let start = end;
+    while (start > 0 && bytes[start - 1] !== SEPARATOR_BYTE) start--;
+    const digest = md5(bytes, start, end);
+    const row = this.keys.findName(digest[0], digest[1]);
+    if (row !== NO_ROW) this.names[row] ??= (block.text ??= bytes.toString('latin1')).slice(start, end);
+    block.end = start - 1;
+    if (start > 0) return;
+    blocks[index] = blocks[blocks.length - 1];
+    blocks.pop();
+  }
 }
 
 /** Every name of a names section, in order. */

@@ -21,7 +21,15 @@ export interface InstrProfile {
   readBitmap(): Uint8Array;
   /** The name of each row of `functions`. */
   readNames(): readonly ByteString[];
+  /** The same as bytes, where the file has them as they are. A raw profile's must be inflated and hashed. */
+  readonly readNameTable?: () => NameTable;
   readExtras(): ProfileExtras;
+}
+
+export interface NameTable {
+  readonly bytes: Buffer;
+  /** For each row, where its name starts and where it ends. */
+  readonly ranges: Uint32Array;
 }
 
 /** What profile-guided optimization needs and coverage does not. */

@@ -16,18 +16,24 @@ export class TableBuilder {
   count = 0;
   private rows: Int32Array;
   private counterWords: Int32Array;
+  private names: Int32Array;
   private counterTotal = 0;
   private readonly bitmap: number[] = [];
 
   constructor(expected = 0) {
     this.rows = new Int32Array((expected + 1) * Row.Words);
+    this.names = new Int32Array((expected + 1) * 2);
     this.counterWords = new Int32Array((expected + 1) * 4);
   }
 
-  startFunction(nameLow: number, nameHigh: number, hashLow: number, hashHigh: number): void {
-    const at = this.count++ * Row.Words;
-    if (at === this.rows.length) this.rows = doubled(this.rows);
-    const { rows } = this;
+  /** `nameStart` and `nameEnd` are offsets in the file, for `nameRanges`. */
+  startFunction(nameLow: number, nameHigh: number, hashLow: number, hashHigh: number, nameStart = 0, nameEnd = 0): void {
+    const row = this.count++;
+    const at = row * Row.Words;
+    if (at === this.rows.length) [this.rows, this.names] = [doubled(this.rows), doubled(this.names)];
+    const { rows, names } = this;
+    names[2 * row] = nameStart;
+    names[2 * row + 1] = nameEnd;
     rows[at + Row.NameLow] = nameLow;
     rows[at + Row.NameHigh] = nameHigh;
     rows[at + Row.HashLow] = hashLow;
@@ -45,6 +51,10 @@ export class TableBuilder {
 
   addBitmapByte(byte: number): void {
     this.bitmap.push(byte);
+  }
+
+  nameRanges(): Uint32Array {
+    return new Uint32Array(this.names.buffer, 0, 2 * this.count);
   }
 
   finish(): Pick<InstrProfile, 'functions' | 'readCounters' | 'readBitmap'> {
