@@ -29,7 +29,11 @@ function toolOfLink(program: string): ToolEntry | undefined {
 function start(tool: ToolEntry, program: string, args: string[]): void {
   if (tool.v8Flags) setV8Flags(tool.v8Flags);
   const file = path.join(__dirname, 'tools', `${tool.bundle ?? tool.name}.js`);
-  void (requireCompiled(file, useOf(tool, args)) as { main: ToolMain }).main({ tool: tool.name, program, args });
+  const { main } = requireCompiled(file, useOf(tool, args)) as { main: ToolMain };
+  void main({ tool: tool.name, program, args }).then(() => {
+    // Tools write synchronously. Left alone, Node would finish compiling and free its heap, which takes several milliseconds.
+    if (!tool.outlivesMain) process.exit();
+  });
 }
 
 /** What mostly decides which code will run: the tool, its subcommand, and the options but for their paths and numbers. */

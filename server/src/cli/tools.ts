@@ -5,6 +5,8 @@ export interface ToolEntry {
   readonly summary: string;
   /** Tools that share a bundle need the same flags, since they share its compiled code. */
   readonly v8Flags?: string;
+  /** The process ends only when its event loop is empty. */
+  readonly outlivesMain?: boolean;
 }
 
 /**
@@ -44,4 +46,6 @@ export const TOOLS: readonly ToolEntry[] = [
     v8Flags: `${PLAIN_WASM} ${QUICK_COMPILES ?? ''}`,
   },
   { name: 'lsp', summary: 'run the language server, for any editor' },
+  { name: 'hot', summary: 'rank the loops and functions in which a program spent its work', v8Flags: PLAIN_WASM, outlivesMain: true },
+  { name: 'lsp', summary: 'run the language server, for any editor', outlivesMain: true },
 ];

@@ -1,4 +1,4 @@
-import { fstatSync, readSync, writeSync } from 'node:fs';
+import { fstatSync, readSync, statSync, writeSync } from 'node:fs';
 import { isatty } from 'node:tty';
 import { errorCode } from './system-error';
 
@@ -34,8 +34,10 @@ function whenReady(call: () => number): number {
   }
 }
 
-/** Files and pipes are told apart without loading Node's terminal module. */
+/** Files, pipes and the null device are told apart without Node's terminal module, which takes milliseconds to load. */
 export function isTerminal(descriptor: number): boolean {
   const stats = fstatSync(descriptor);
-  return !stats.isFile() && !stats.isFIFO() && isatty(descriptor);
+  if (stats.isFile() || stats.isFIFO()) return false;
+  const isDiscarded = stats.rdev !== 0 && stats.rdev === statSync('/dev/null', { throwIfNoEntry: false })?.rdev;
+  return !isDiscarded && isatty(descriptor);
 }

@@ -46,7 +46,8 @@ export function lcovBranches(report: CoverageReport, path: ByteString, unify: bo
     const isHere = finder.among(counted);
     const isInFile = isHere[viewFiles[mainView]];
     let use: Term | undefined;
-    for (const index of layout.branches) {
+    for (let i = 0, { branches } = layout; i < branches.length; i++) {
+      const index = branches[i];
       const at = index * Field.Width;
       const view = words[at + Field.View];
       if (isHere[viewFiles[view]]) {

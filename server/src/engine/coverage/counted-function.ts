@@ -1,6 +1,7 @@
 import type { ByteString } from '../bytes/byte-string';
 import type { CoverageMapping } from '../formats/covmap/mapping';
 import {
+  CounterTag,
   Field,
   type FunctionRegions,
   Kinds,
@@ -55,18 +56,11 @@ export function countFunction(
   if (first === NO_REGION || mainView < 0) return undefined;
   const counts = new Array<Count>(layout.count);
   const falseCounts = layout.kinds & Kinds.Branch ? new Array<Count>(layout.count) : undefined;
-  let clamped: Region[] | undefined;
   if (profile) expressions.start(profile.counters, layout.operands);
-  for (let i = 0; i < counts.length; i++) {
-    const counter = words[i * Field.Width + Field.Counter];
-    const falseCounter = words[i * Field.Width + Field.FalseCounter];
-    const count = profile && counter !== ZERO_COUNTER ? expressions.valueOf(counter) : 0;
-    const falseCount = profile && falseCounter !== ZERO_COUNTER ? expressions.valueOf(falseCounter) : 0;
-    if (count === undefined || falseCount === undefined) return undefined;
-    if (count < 0 || falseCount < 0) (clamped ??= []).push(layout.region(i));
-    counts[i] = count > 0 ? count : 0;
-    if (falseCounts) falseCounts[i] = falseCount > 0 ? falseCount : 0;
-  }
+  const negative: number[] = [];
+  const counters = profile?.counters;
+  if (!fillCounts(counts, words, Field.Counter, counters, negative)) return undefined;
+  if (falseCounts && !fillCounts(falseCounts, words, Field.FalseCounter, counters, negative)) return undefined;
   return {
     mapping: origin,
     row,
@@ -75,10 +69,27 @@ export function countFunction(
     profile,
     counts,
     falseCounts: falseCounts ?? NONE,
-    clamped: clamped ?? NONE,
+    clamped: negative.length === 0 ? NONE : [...new Set(negative)].map((index) => layout.region(index)),
     executionCount: counts[first],
     mainView,
   };
+}
+
+/** Gives each region the value of one of its counters. Returns whether all have one. */
+function fillCounts(counts: Count[], words: Int32Array, field: Field, counters: readonly Count[] | undefined, negative: number[]): boolean {
+  for (let i = 0, at: number = field; i < counts.length; i++, at += Field.Width) {
+    const counter = words[at];
+    if (counter === ZERO_COUNTER || !counters) {
+      counts[i] = 0;
+      continue;
+    }
+    const tag: CounterTag = counter & CounterTag.Mask;
+    const count = tag === CounterTag.Profile ? counters[counter >> CounterTag.Bits] : expressions.valueOf(counter);
+    if (count === undefined) return false;
+    if (count < 0) negative.push(i);
+    counts[i] = count < 0 ? 0 : count;
+  }
+  return true;
 }
 
 /** Whether a region gives a count to its text, unlike a branch or a decision. */

@@ -5,18 +5,28 @@ import type { CountedFunction } from './counted-function';
 
 /** The first line, count and name of each of some functions. */
 export class FunctionEntries {
-  readonly lines: number[] = [];
-  readonly counts: Count[] = [];
-  readonly nameBytes: Buffer[] = [];
-  readonly nameStarts: number[] = [];
-  readonly nameEnds: number[] = [];
+  length = 0;
+  readonly lines: Int32Array;
+  readonly counts: Count[];
+  readonly nameBytes: Buffer[];
+  readonly nameStarts: Uint32Array;
+  readonly nameEnds: Uint32Array;
+
+  constructor(capacity: number) {
+    this.lines = new Int32Array(capacity);
+    this.counts = new Array<Count>(capacity);
+    this.nameBytes = new Array<Buffer>(capacity);
+    this.nameStarts = new Uint32Array(capacity);
+    this.nameEnds = new Uint32Array(capacity);
+  }
 
   add(line: number, count: Count, nameBytes: Buffer, nameStart: number, nameEnd: number): void {
-    this.lines.push(line);
-    this.counts.push(count);
-    this.nameBytes.push(nameBytes);
-    this.nameStarts.push(nameStart);
-    this.nameEnds.push(nameEnd);
+    const index = this.length++;
+    this.lines[index] = line;
+    this.counts[index] = count;
+    this.nameBytes[index] = nameBytes;
+    this.nameStarts[index] = nameStart;
+    this.nameEnds[index] = nameEnd;
   }
 
   addNamed(counted: CountedFunction, count: Count, name: ByteString): void {

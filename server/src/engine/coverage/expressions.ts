@@ -1,4 +1,4 @@
-import { CounterTag, ZERO_COUNTER } from '../formats/covmap/regions';
+import { CounterTag } from '../formats/covmap/regions';
 import { addCounts, type Count, subtractCounts } from '../formats/count';
 
 /** Evaluates one function's counters after another's. It does not recurse: a long `switch` chains thousands. */
@@ -15,15 +15,15 @@ export class Expressions {
     for (let i = 0; 2 * i < operands.length; i++) this.values[i] = undefined;
   }
 
-  /** Undefined where the profile has too few counters, or expressions form a cycle. */
+  /** Of a counter that is an expression. Undefined where the profile has too few counters, or expressions form a cycle. */
   valueOf(counter: number): Count | undefined {
-    return this.known(counter) ?? (isExpression(counter) ? this.evaluate(counter) : undefined);
+    return this.values[counter >> CounterTag.Bits] ?? this.evaluate(counter);
   }
 
   private known(counter: number): Count | null | undefined {
-    if (counter === ZERO_COUNTER) return 0;
-    const index = counter >> CounterTag.Bits;
-    return isExpression(counter) ? this.values[index] : this.counters[index];
+    const tag: CounterTag = counter & CounterTag.Mask;
+    if (tag === CounterTag.Zero) return 0;
+    return tag === CounterTag.Profile ? this.counters[counter >> CounterTag.Bits] : this.values[counter >> CounterTag.Bits];
   }
 
   private evaluate(root: number): Count | undefined {
@@ -37,7 +37,7 @@ export class Expressions {
       if (left === null || right === null) return undefined;
       if (left === undefined || right === undefined) {
         const operand = operands[left === undefined ? 2 * index : 2 * index + 1];
-        if (!isExpression(operand)) return undefined;
+        if (tagOf(operand) === CounterTag.Profile) return undefined;
         values[index] = null;
         pending[++depth] = operand;
       } else {
@@ -51,8 +51,4 @@ export class Expressions {
 
 function tagOf(counter: number): CounterTag {
   return counter & CounterTag.Mask;
-}
-
-function isExpression(counter: number): boolean {
-  return tagOf(counter) >= CounterTag.Subtract;
 }

@@ -53,7 +53,7 @@ export class MergedCoverage implements ReportSource {
     const groups: Alike[] = [];
     for (const member of this.members) {
       const { sizes } = member.rows;
-      const rows = member.mapping.files.get(path)?.functions ?? [];
+      const rows = rowsIn(member, path);
       for (let i = 0; i < rows.length; i++) {
         const group = sizes[rows[i]] > 0 ? this.groupOf(member, rows[i]) : null;
         if (group) groups.push(group);
@@ -65,7 +65,7 @@ export class MergedCoverage implements ReportSource {
   functionsTouching(path: ByteString): CountedFunction[] {
     const functions: CountedFunction[] = [];
     for (const member of this.members) {
-      const rows = member.mapping.files.get(path)?.functions ?? [];
+      const rows = rowsIn(member, path);
       for (let i = 0; i < rows.length; i++) {
         const counted = this.functionOf(member, rows[i]);
         if (counted) functions.push(counted);
@@ -75,7 +75,7 @@ export class MergedCoverage implements ReportSource {
   }
 
   entriesIn(path: ByteString): FunctionEntries {
-    const entries = new FunctionEntries();
+    const entries = new FunctionEntries(this.members.reduce((count, member) => count + rowsIn(member, path).length, 0));
     for (const member of this.members) this.addEntries(entries, member, path);
     return entries;
   }
@@ -91,8 +91,8 @@ export class MergedCoverage implements ReportSource {
 
   private addEntries(entries: FunctionEntries, member: Member, path: ByteString): void {
     const { leaders, scales, records } = member.rows;
-    const rows = member.mapping.files.get(path)?.functions ?? [];
-    const names = this.profileNames();
+    const rows = rowsIn(member, path);
+    const { bytes, ranges } = this.profileNames() ?? {};
     const finder = new FileFinder(path);
     // By leader. A name that starts as its file's path does may need that dropped.
     const shared = new Map<number, { counted: CountedFunction; line: number; pathStart: number }>();
@@ -107,8 +107,8 @@ export class MergedCoverage implements ReportSource {
       if (!group) continue;
       const count = weighted(group.counted.executionCount, scales[row] || 1);
       const at = 2 * records[row];
-      if (names && at >= 0 && names.bytes[names.ranges[at]] !== group.pathStart) {
-        entries.add(group.line, count, names.bytes, names.ranges[at], names.ranges[at + 1]);
+      if (bytes && ranges && at >= 0 && bytes[ranges[at]] !== group.pathStart) {
+        entries.add(group.line, count, bytes, ranges[at], ranges[at + 1]);
       } else {
         entries.addNamed(group.counted, count, reportedName({ ...group.counted, row }));
       }
@@ -188,6 +188,10 @@ export class MergedCoverage implements ReportSource {
       return other.viewPaths(earlier).join('\0') === mapping.viewPaths(row).join('\0');
     });
   }
+}
+
+function rowsIn({ mapping }: Member, path: ByteString): readonly number[] {
+  return mapping.files.get(path)?.functions ?? [];
 }
 
 function scaled(counts: readonly Count[], scale: number): readonly Count[] {

@@ -70,8 +70,9 @@ export class CoverageReport {
 
   entriesIn(path: ByteString): FunctionEntries {
     if (this.source.entriesIn) return this.source.entriesIn(path);
-    const entries = new FunctionEntries();
-    for (const counted of this.functionsIn(path).filter(isFunction)) entries.addNamed(counted, counted.executionCount, reportedName(counted));
+    const functions = this.functionsIn(path).filter(isFunction);
+    const entries = new FunctionEntries(functions.length);
+    for (const counted of functions) entries.addNamed(counted, counted.executionCount, reportedName(counted));
     return entries;
   }
 

@@ -107,10 +107,11 @@ function tallyLines(counted: CountedFunction, best: Tally): void {
 }
 
 function tallyBranches({ layout, counts, falseCounts }: CountedFunction, best: Tally): void {
-  const { words } = layout;
+  const { words, branches } = layout;
   let covered = 0;
   let total = 0;
-  for (const i of layout.branches) {
+  for (let branch = 0; branch < branches.length; branch++) {
+    const i = branches[branch];
     const at = i * Field.Width;
     if (!layout.isReachable(words[at + Field.View])) continue;
     // An outcome that the compiler ruled out has a zero counter, and so no count.

@@ -37,9 +37,9 @@ function printFunctions(out: Output, entries: FunctionEntries): void {
   printNamed(out, Buffer.from('FNDA:'), entries.counts, entries);
 }
 
-function printNamed(out: Output, key: Buffer, numbers: readonly Count[], entries: FunctionEntries): void {
+function printNamed(out: Output, key: Buffer, numbers: ArrayLike<Count>, entries: FunctionEntries): void {
   const { nameBytes, nameStarts, nameEnds } = entries;
-  for (let i = 0; i < numbers.length; i++) {
+  for (let i = 0; i < entries.length; i++) {
     out.write(key).decimal(numbers[i]).byte(COMMA).write(nameBytes[i], nameStarts[i], nameEnds[i]).byte(NEWLINE);
   }
 }

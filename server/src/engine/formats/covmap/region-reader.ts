@@ -56,13 +56,17 @@ export class RegionReader {
       this.blockUsed = 0;
     }
 
+    // The room is taken first and the rest given back, so that the block stays zeroed even after an error.
+    const base = this.blockUsed;
+    this.blockUsed += room;
     const viewStarts = new Array<number>(viewFiles.length + 1);
     const viewUses = new Array<number>(viewFiles.length);
     for (let view = 0; view < viewUses.length; view++) viewUses[view] = NO_REGION;
     viewStarts[0] = 0;
     for (let view = 0; view < viewUses.length; view++)
-      viewStarts[view + 1] = this.readView(view, viewStarts[view], viewUses);
-    const words = this.block.subarray(this.blockUsed, (this.blockUsed += viewStarts[viewUses.length] * Field.Width));
+      viewStarts[view + 1] = this.readView(view, base, viewStarts[view], viewUses);
+    this.blockUsed = base + viewStarts[viewUses.length] * Field.Width;
+    const words = this.block.subarray(base, this.blockUsed);
     const { kinds, mcdc } = this;
     const regions = new FunctionRegions({ viewFiles, viewStarts, viewUses, operands, words, kinds, mcdc });
     if (kinds & Kinds.Expansion) this.linkExpansions(regions);
@@ -71,52 +75,63 @@ export class RegionReader {
 
   private readOperands(): number[] {
     const operands = this.list(2 * this.expressions);
-    for (let i = 0; i < operands.length; i++) operands[i] = this.checkCounter(operands[i]);
+    for (let i = 0; i < operands.length; i++) {
+      const tag: CounterTag = operands[i] & CounterTag.Mask;
+      if (tag !== CounterTag.Profile) operands[i] = this.checkCounter(operands[i]);
+    }
     return operands;
   }
 
   /** Returns the index after its last region. */
-  private readView(view: number, first: number, viewUses: number[]): number {
-    const { numbers, block } = this;
+  private readView(view: number, base: number, first: number, viewUses: number[]): number {
+    const { numbers, block, total } = this;
     const end = first + this.count(SMALLEST_REGION, 'regions');
+    let { next, kinds } = this;
     let line = 0;
-    for (let index = first; index < end; index++) {
-      const at = this.blockUsed + index * Field.Width;
-      const lead = this.small();
-      block[at + Field.Kind] = RegionKind.Code;
-      block[at + Field.View] = view;
-      block[at + Field.Counter] = this.checkCounter(lead);
-      block[at + Field.FalseCounter] = ZERO_COUNTER;
-      block[at + Field.ExpandedView] = 0;
-      if (lead !== 0 && (lead & CounterTag.Mask) === 0) this.readSpecial(lead, index, viewUses);
+    for (let index = first, at = base + first * Field.Width; index < end; index++, at += Field.Width) {
+      const lead = numbers[next++];
+      const tag: CounterTag = lead & CounterTag.Mask;
+      let kind = RegionKind.Code;
+      if (lead < 0) throw this.tooLarge();
+      if (tag !== CounterTag.Zero) {
+        block[at + Field.Counter] = tag === CounterTag.Profile ? lead : this.checkCounter(lead);
+      } else if (lead !== 0) {
+        this.next = next;
+        kind = this.readSpecial(lead, index, at, viewUses);
+        next = this.next;
+      }
 
-      const from = this.next;
-      if ((this.next += 4) > this.total) throw this.truncated();
-      let startColumn = numbers[from + 1];
-      let endColumn = numbers[from + 3] & END_OF_LINE;
-      if ((numbers[from] | startColumn | numbers[from + 2]) < 0) throw this.tooLarge();
+      if (next + 4 > total) throw this.truncated();
+      const lineStep = numbers[next++];
+      let startColumn = numbers[next++];
+      const height = numbers[next++];
+      const endField = numbers[next++];
+      if ((lineStep | startColumn | height) < 0) throw this.tooLarge();
       // The end column's top bit marks a gap.
-      if (numbers[from + 3] < 0) block[at + Field.Kind] = RegionKind.Gap;
-      line += numbers[from];
-      const endLine = line + numbers[from + 2];
+      if (endField < 0) kind = RegionKind.Gap;
+      let endColumn = endField & END_OF_LINE;
       if ((startColumn | endColumn) === 0) {
         startColumn = 1;
         endColumn = END_OF_LINE;
       }
-      if (endLine > LAST_LINE || (line === endLine && startColumn > endColumn)) throw this.badExtent(endLine);
+      line += lineStep;
+      if (line + height > LAST_LINE || (height === 0 && startColumn > endColumn)) throw this.badExtent(line + height);
+      block[at + Field.Kind] = kind;
+      block[at + Field.View] = view;
       block[at + Field.StartLine] = line;
       block[at + Field.StartColumn] = startColumn;
-      block[at + Field.EndLine] = endLine;
+      block[at + Field.EndLine] = line + height;
       block[at + Field.EndColumn] = endColumn;
-      this.kinds |= 1 << block[at + Field.Kind];
+      kinds |= 1 << kind;
     }
+    this.next = next;
+    this.kinds |= kinds;
     return end;
   }
 
   /** The start of a region that has no counter of its own, or has two. */
-  private readSpecial(lead: number, index: number, viewUses: number[]): void {
+  private readSpecial(lead: number, index: number, at: number, viewUses: number[]): RegionKind {
     const { block } = this;
-    const at = this.blockUsed + index * Field.Width;
     if (lead & Lead.ExpansionBit) {
       const view = lead >> Lead.Bits;
       if (view >= viewUses.length || viewUses[view] !== NO_REGION) {
@@ -124,17 +139,16 @@ export class RegionReader {
       }
       viewUses[view] = index;
       this.kinds |= Kinds.Expansion;
-      block[at + Field.Kind] = RegionKind.Expansion;
       block[at + Field.ExpandedView] = view;
-      return;
+      return RegionKind.Expansion;
     }
     const kind: RegionKind = lead >> Lead.Bits;
-    block[at + Field.Kind] = kind;
     if (kind === RegionKind.Branch || kind === RegionKind.Condition) {
       block[at + Field.Counter] = this.checkCounter(this.small());
       block[at + Field.FalseCounter] = this.checkCounter(this.small());
     }
     if (kind !== RegionKind.Branch && kind !== RegionKind.Skipped) this.readMcdc(kind, index);
+    return kind;
   }
 
   private readMcdc(kind: RegionKind, index: number): void {
@@ -189,9 +203,12 @@ export class RegionReader {
     return count;
   }
 
+  /** `length` has been checked against what is left. */
   private list(length: number): number[] {
+    const { numbers, next } = this;
     const list = new Array<number>(length);
-    for (let i = 0; i < length; i++) list[i] = this.small();
+    for (let i = 0; i < length; i++) if ((list[i] = numbers[next + i]) < 0) throw this.tooLarge();
+    this.next += length;
     return list;
   }
 
