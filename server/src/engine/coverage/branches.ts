@@ -1,22 +1,20 @@
-import type { ByteString } from '../bytes/byte-string';
-import { Field, Kinds, type Region } from '../formats/covmap/regions';
+import { Field, type Region } from '../formats/covmap/regions';
 import { addCounts, type Count } from '../formats/count';
-import { alone, weighted } from './alike';
+import { weighted } from './alike';
 import { type CountedFunction, expansionChain, firstRegion, isCounted, isPossible } from './counted-function';
-import { compareChains, compareEnds, placeOf } from './extents';
-import { FileFinder } from './file-finder';
-import type { CoverageReport } from './report';
+import { compareChains, compareEnds } from './extents';
 
 /** A condition as seen from a function's own text. */
-export interface Branch {
+export interface Branch extends Outcomes {
   /** The uses of the macros that hold it, outermost first, and then the condition itself. */
   readonly chain: readonly Region[];
-  /** Undefined for an outcome that the compiler ruled out. */
+}
+
+/** Undefined for an outcome that the compiler ruled out. */
+export interface Outcomes {
   trueCount: Count | undefined;
   falseCount: Count | undefined;
 }
-
-type Order = (a: Branch, b: Branch) => number;
 
 /** Each condition of the functions once, in the order of the text, with its instantiations added up. */
 export function distinctBranches(functions: readonly CountedFunction[]): Branch[] {
@@ -28,56 +26,6 @@ export function distinctBranches(functions: readonly CountedFunction[]): Branch[
     }
   }
   return addUp(branches.sort(byCondition), byCondition).filter(canVary);
-}
-
-/**
- * A file's branches as LLVM's lcov export lists them: a macro's stand both where it is defined and where it is used.
- * When unifying, LLVM adds up all conditions of one use of a macro.
- */
-export function lcovBranches(report: CoverageReport, path: ByteString, unify: boolean): Branch[] {
-  const written: Term[] = [];
-  const expanded: Term[] = [];
-  const finder = new FileFinder(path);
-  const writtenAt = new Map<number, Term>();
-  for (const { counted, weight } of unify ? report.alikeTouching(path) : report.functionsTouching(path).map(alone)) {
-    const { layout, mainView } = counted;
-    if ((layout.kinds & Kinds.Branch) === 0) continue;
-    const { words, viewFiles } = layout;
-    const isHere = finder.among(counted);
-    const isInFile = isHere[viewFiles[mainView]];
-    let use: Term | undefined;
-    for (let i = 0, { branches } = layout; i < branches.length; i++) {
-      const index = branches[i];
-      const at = index * Field.Width;
-      const view = words[at + Field.View];
-      if (isHere[viewFiles[view]]) {
-        const place = placeOf(words[at + Field.StartLine], words[at + Field.StartColumn]);
-        let term = unify ? writtenAt.get(place) : undefined;
-        if (!term) writtenAt.set(place, (term = addTerm(written, [layout.region(index)])));
-        addOutcomes(term, counted, index, weight);
-      }
-      if (isInFile && view !== mainView && layout.isReachable(view)) {
-        if (!unify || use?.view !== view) use = addTerm(expanded, expansionChain(counted, layout.region(index)));
-        addOutcomes(use, counted, index, weight);
-      }
-    }
-  }
-  const sorted = written.concat(expanded).sort(byMacroUse);
-  return (unify ? addUp(sorted, byMacroUse) : sorted).filter(({ isListed }) => isListed);
-}
-
-/** Conditions that are added up. LLVM lists a sum only if the first of them can vary. */
-interface Term extends Branch {
-  readonly view: number;
-  readonly isListed: boolean;
-}
-
-function addTerm(terms: Term[], chain: readonly Region[]): Term {
-  const { view, counter, falseCounter } = chain[chain.length - 1];
-  const isListed = isPossible(counter) || isPossible(falseCounter);
-  const term = { chain, trueCount: undefined, falseCount: undefined, view, isListed };
-  terms.push(term);
-  return term;
 }
 
 /**
@@ -95,12 +43,12 @@ function chainFromUse(counted: CountedFunction, index: number): Region[] | undef
   return isTelling ? [...expansionChain(counted, guarded), ...chain] : undefined;
 }
 
-function addOutcomes(
-  branch: Branch,
+export function addOutcomes<Item extends Outcomes>(
+  branch: Item,
   { layout, counts, falseCounts }: CountedFunction,
   index: number,
   weight: number,
-): Branch {
+): Item {
   const at = index * Field.Width;
   if (isPossible(layout.words[at + Field.Counter]))
     branch.trueCount = sum(branch.trueCount, weighted(counts[index], weight));
@@ -110,7 +58,7 @@ function addOutcomes(
 }
 
 /** Adds equal neighbours to the first of them. */
-function addUp<Item extends Branch>(sorted: readonly Item[], order: Order): Item[] {
+export function addUp<Item extends Outcomes>(sorted: readonly Item[], order: (a: Item, b: Item) => number): Item[] {
   const sums: Item[] = [];
   let last: Item | undefined;
   for (const branch of sorted) {
@@ -134,8 +82,4 @@ function canVary({ trueCount, falseCount }: Branch): boolean {
 
 function byCondition({ chain: a }: Branch, { chain: b }: Branch): number {
   return compareChains(a, b) || compareEnds(a[a.length - 1], b[b.length - 1]);
-}
-
-function byMacroUse({ chain: a }: Branch, { chain: b }: Branch): number {
-  return a[0].startLine - b[0].startLine || compareChains(a, b, Math.max(1, a.length - 1), Math.max(1, b.length - 1));
 }

@@ -3,8 +3,8 @@ import { addCounts, type Count } from '../formats/count';
 import type { CountedFunction } from './counted-function';
 import { extentBetween, placeOf } from './extents';
 import { difference, includes, type Interval, union } from './intervals';
-import { forEachLine } from './lines';
-import { type Segment, segmentsOf } from './segments';
+import { Mark, Point, type Segment, Segments } from './segments';
+import { segmentsOf } from './sweep';
 
 /** One instantiation of a function's text, or one use of a macro's. */
 export interface Instance {
@@ -15,6 +15,8 @@ export interface Instance {
 interface Stretch extends Interval {
   readonly from: Segment;
 }
+
+const scratch = new Segments();
 
 /**
  * A function or a macro as written, over all its instances. Each instance's lines are counted by themselves and then
@@ -32,7 +34,7 @@ export class Definition {
 
   /** The instances start at one place, and each has a region. */
   constructor(readonly instances: readonly Instance[]) {
-    const { line: startLine, column: startColumn } = segmentsOf(instances[0].counted, instances[0].view)[0];
+    const { line: startLine, column: startColumn } = segmentsOf(instances[0].counted, instances[0].view, scratch).at(0);
     const stretches = { ran: new Map<number, Stretch>(), missed: new Map<number, Stretch>() };
     let end = placeOf(startLine, startColumn);
     const addLine = (line: number, count: Count, startsRegion: boolean): void => {
@@ -41,15 +43,14 @@ export class Definition {
       if (startsRegion) this.startsRegion[line - startLine] = true;
     };
     for (const { counted, view } of instances) {
-      const segments = segmentsOf(counted, view);
-      forEachLine(segments, addLine);
-      for (let i = 1; i < segments.length; i++) {
-        const from = segments[i - 1];
-        if (from.count > 0) keepLongest(stretches.ran, from, segments[i]);
-        else if (from.hasCount && !from.isGap) keepLongest(stretches.missed, from, segments[i]);
+      const segments = segmentsOf(counted, view, scratch);
+      segments.forEachLine(addLine);
+      for (let i = 0; i + 1 < segments.length; i++) {
+        const marks = segments.points[i * Point.Width + Point.Marks];
+        if (segments.counts[i] > 0) keepLongest(stretches.ran, segments, i);
+        else if (marks & Mark.HasCount && !(marks & Mark.Gap)) keepLongest(stretches.missed, segments, i);
       }
-      const last = segments[segments.length - 1];
-      end = Math.max(end, placeOf(last.line, last.column));
+      end = Math.max(end, placeAt(segments, segments.length - 1));
     }
     this.extent = extentBetween(placeOf(startLine, startColumn), end);
 
@@ -69,15 +70,19 @@ export class Definition {
 /** Undefined where the instance has no code on the line. */
 export function countOfLine({ counted, view }: Instance, wanted: number): Count | undefined {
   let found: Count | undefined;
-  forEachLine(segmentsOf(counted, view), (line, count) => {
+  segmentsOf(counted, view, scratch).forEachLine((line, count) => {
     if (line === wanted) found = count;
   });
   return found;
 }
 
 /** Instances mostly repeat each other's stretches, so one is kept for each start. */
-function keepLongest(byStart: Map<number, Stretch>, from: Segment, to: Segment): void {
-  const start = placeOf(from.line, from.column);
-  const end = placeOf(to.line, to.column);
-  if (end > (byStart.get(start)?.end ?? start)) byStart.set(start, { start, end, from });
+function keepLongest(byStart: Map<number, Stretch>, segments: Segments, index: number): void {
+  const start = placeAt(segments, index);
+  const end = placeAt(segments, index + 1);
+  if (end > (byStart.get(start)?.end ?? start)) byStart.set(start, { start, end, from: segments.at(index) });
+}
+
+function placeAt({ points }: Segments, index: number): number {
+  return placeOf(points[index * Point.Width + Point.Line], points[index * Point.Width + Point.Column]);
 }

@@ -8,28 +8,18 @@ export function compareEnds(a: Extent, b: Extent): number {
   return a.endLine - b.endLine || a.endColumn - b.endColumn;
 }
 
-/** Negative, zero or positive as `a` ends before, at or after the start of `b`. */
-export function compareEndToStart(a: Extent, b: Extent): number {
-  return a.endLine - b.startLine || a.endColumn - b.startColumn;
-}
-
 /** Source order, an extent coming before those that it holds. */
 export function compareOuterFirst(a: Extent, b: Extent): number {
   return compareStarts(a, b) || compareEnds(b, a);
 }
 
-/** Source order for places inside macros, each given as the uses that lead to it, or as the first few of those. */
-export function compareChains(
-  a: readonly Extent[],
-  b: readonly Extent[],
-  aLength: number = a.length,
-  bLength: number = b.length,
-): number {
-  for (let i = 0; i < aLength && i < bLength; i++) {
+/** Source order for places inside macros, each given as the uses that lead to it. */
+export function compareChains(a: readonly Extent[], b: readonly Extent[]): number {
+  for (let i = 0; i < a.length && i < b.length; i++) {
     const order = compareStarts(a[i], b[i]);
     if (order !== 0) return order;
   }
-  return aLength - bLength;
+  return a.length - b.length;
 }
 
 export function contains(outer: Extent, inner: Extent): boolean {

@@ -1,7 +1,6 @@
 import type { Count } from '../formats/count';
 import { type CountedFunction, isCounted } from './counted-function';
 import { compareStarts } from './extents';
-import { forEachLine } from './lines';
 import type { Decision } from './mcdc';
 import type { Segment } from './segments';
 import type { CountedRegion, View } from './view';
@@ -32,7 +31,7 @@ export function* listLines(
   last: number,
 ): Generator<ListingLine> {
   const counts = new Map<number, Count>();
-  forEachLine(view.segments, (line, count) => counts.set(line, count));
+  view.segments.forEachLine((line, count) => counts.set(line, count));
   const expansions = byLine(
     view.expansions.toSorted((a, b) => compareStarts(a.region, b.region)),
     ({ region }) => region.startLine,
@@ -42,16 +41,17 @@ export function* listLines(
   const branches = blocksByLine(view.branches, ({ region }) => region.startLine);
   const decisions = blocksByLine(view.decisions, ({ region }) => region.endLine);
 
+  const segments = view.segments.all();
   let next = 0;
   for (let number = first; number <= last; number++) {
-    while (next < view.segments.length && view.segments[next].line < number) next++;
+    while (next < segments.length && segments[next].line < number) next++;
     const start = next;
-    while (next < view.segments.length && view.segments[next].line === number) next++;
+    while (next < segments.length && segments[next].line === number) next++;
     yield {
       number,
       count: counts.get(number),
-      above: start > 0 ? view.segments[start - 1] : undefined,
-      segments: view.segments.slice(start, next),
+      above: start > 0 ? segments[start - 1] : undefined,
+      segments: segments.slice(start, next),
       expansions: expansions.get(number) ?? NONE,
       instantiations: instantiations.get(number) ?? NONE,
       branchBlocks: branches.get(number) ?? NONE,
@@ -65,7 +65,7 @@ export function listPart(view: View, lineCount: number): Iterable<ListingLine> {
   const { segments } = view;
   return segments.length === 0
     ? NONE
-    : listLines(view, NONE, segments[0].line, Math.min(lineCount, segments.at(-1)!.line));
+    : listLines(view, NONE, segments.at(0).line, Math.min(lineCount, segments.at(segments.length - 1).line));
 }
 
 /** The regions whose counts are worth marking: they start on the line, and differ from it. */

@@ -6,9 +6,10 @@ import { type CountedFunction, viewPath } from './counted-function';
 import { placeOf } from './extents';
 import { FunctionEntries } from './entries';
 import { FileFinder } from './file-finder';
-import { buildSegments, type Segment } from './segments';
-import { FileSpans } from './spans';
+import type { Segments } from './segments';
+import { spansOfFile } from './spans';
 import { Summary } from './summary';
+import { sweep } from './sweep';
 
 /** Counted functions by file, wherever they come from. */
 export interface ReportSource {
@@ -77,10 +78,8 @@ export class CoverageReport {
   }
 
   /** The file's counts, over all instantiations, and over all uses of the macros that it defines. */
-  segments(path: ByteString): Segment[] {
-    const spans = new FileSpans(path);
-    for (const { counted, weight } of this.alikeTouching(path)) spans.add(counted, weight);
-    return buildSegments(spans.inOrder());
+  segments(path: ByteString): Segments {
+    return sweep(spansOfFile(this.alikeTouching(path), path));
   }
 
   /** The functions of a file, those that start at one place together. */

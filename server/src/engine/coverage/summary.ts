@@ -1,9 +1,9 @@
 import { Field, Kinds, RegionKind, ZERO_COUNTER } from '../formats/covmap/regions';
 import { type Alike, alone } from './alike';
 import type { CountedFunction } from './counted-function';
-import { forEachLine } from './lines';
 import { forEachVaryingCondition } from './mcdc';
-import { segmentsOf } from './segments';
+import { Segments } from './segments';
+import { segmentsOf } from './sweep';
 
 export class Tally {
   covered = 0;
@@ -72,6 +72,7 @@ export class Summary {
 
 /** Empty between uses. */
 const best = new Summary();
+const scratch = new Segments();
 
 export function summarizeFunction(counted: CountedFunction): Summary {
   return new Summary().addFunction([alone(counted)], true);
@@ -99,7 +100,7 @@ function tallyLines(counted: CountedFunction, best: Tally): void {
   }
   let covered = 0;
   let total = 0;
-  forEachLine(segmentsOf(counted, counted.mainView), (_, count) => {
+  segmentsOf(counted, counted.mainView, scratch).forEachLine((_, count) => {
     total++;
     if (count !== 0) covered++;
   });

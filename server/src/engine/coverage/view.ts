@@ -4,12 +4,13 @@ import { Kinds, type Region } from '../formats/covmap/regions';
 import { type CountedFunction, viewPath } from './counted-function';
 import { type Decision, decisionsOf } from './mcdc';
 import type { CoverageReport } from './report';
-import { type Segment, segmentsOf } from './segments';
+import type { Segments } from './segments';
+import { segmentsOf } from './sweep';
 
 /** What there is to show on a whole file, on one function, or on one use of a macro. */
 export interface View {
   readonly path: ByteString;
-  readonly segments: readonly Segment[];
+  readonly segments: Segments;
   /** The macros and files that its functions' own text uses. */
   readonly expansions: CountedRegion[];
   readonly branches: CountedRegion[];

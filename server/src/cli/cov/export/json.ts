@@ -49,7 +49,7 @@ function printFileDetails(out: Output, report: CoverageReport, file: ByteString,
   printList(out, view.branches, ({ counted, index }) => printRegion(out, counted, index));
   if (style.expansions) printExpansions(out.print(',"expansions":'), view.expansions);
   out.print(`,"filename":${quote(file)},"mcdc_records":${listText(view.decisions, decisionText)},"segments":`);
-  printList(out, view.segments, (segment) => printSegment(out, segment));
+  printList(out, view.segments.all(), (segment) => printSegment(out, segment));
 }
 
 function printExpansions(out: Output, expansions: readonly CountedRegion[]): void {

@@ -1,10 +1,8 @@
 import type { ByteString } from '../../../engine/bytes/byte-string';
-import { type Branch, lcovBranches } from '../../../engine/coverage/branches';
 import type { FunctionEntries } from '../../../engine/coverage/entries';
-import { isOfLines } from '../../../engine/coverage/line-functions';
-import { forEachLine } from '../../../engine/coverage/lines';
+import { type LcovBranch, lcovBranches } from '../../../engine/coverage/lcov-branches';
 import type { CoverageReport } from '../../../engine/coverage/report';
-import type { Segment } from '../../../engine/coverage/segments';
+import type { Segments } from '../../../engine/coverage/segments';
 import type { Count } from '../../../engine/formats/count';
 import type { Output } from '../../core/output';
 
@@ -16,9 +14,9 @@ export interface LcovStyle {
   readonly unify: boolean;
 }
 
-/** Joining short lines and printing them at once is quicker than printing each. */
-const BATCH_LENGTH = 1 << 14;
-const [COMMA, NEWLINE] = Buffer.from(',\n');
+const [COMMA, NEWLINE, NOT_REACHED] = Buffer.from(',\n-');
+const LINE_KEY = Buffer.from('DA:');
+const BRANCH_KEY = Buffer.from('BRDA:');
 
 /** One file's record in an lcov tracefile. */
 export function printLcov(out: Output, report: CoverageReport, file: ByteString, style: LcovStyle): void {
@@ -44,34 +42,22 @@ function printNamed(out: Output, key: Buffer, numbers: ArrayLike<Count>, entries
   }
 }
 
-function printLines(out: Output, segments: readonly Segment[]): void {
-  let text = '';
-  forEachLine(segments, (line, count) => {
-    text += `DA:${line},${count}\n`;
-    if (text.length > BATCH_LENGTH) text = printed(out, text);
-  });
-  out.print(text);
+function printLines(out: Output, segments: Segments): void {
+  segments.forEachLine((line, count) => out.write(LINE_KEY).decimal(line).byte(COMMA).decimal(count).byte(NEWLINE));
 }
 
-function printBranches(out: Output, branches: readonly Branch[]): void {
-  let text = '';
-  let line = 0;
-  let pair = 0;
-  for (const { chain, trueCount, falseCount } of branches) {
-    if (chain[0].startLine !== line) pair = 0;
-    line = chain[0].startLine;
-    const wasReached = trueCount || falseCount;
-    text += `BRDA:${line},${pair},${2 * pair},${wasReached ? (trueCount ?? 0) : '-'}\n`;
+function printBranches(out: Output, branches: readonly LcovBranch[]): void {
+  for (let i = 0, pair = 0; i < branches.length; i++) {
+    const { line, trueCount, falseCount, isOfLines } = branches[i];
+    pair = i > 0 && branches[i - 1].line === line ? pair + 1 : 0;
     // Line coverage may have an odd number of outcomes on a line.
-    if (falseCount !== undefined || !isOfLines(chain[0]))
-      text += `BRDA:${line},${pair},${2 * pair + 1},${wasReached ? (falseCount ?? 0) : '-'}\n`;
-    if (text.length > BATCH_LENGTH) text = printed(out, text);
-    pair++;
+    const outcomes = isOfLines && falseCount === undefined ? 1 : 2;
+    for (let outcome = 0; outcome < outcomes; outcome++) {
+      out.write(BRANCH_KEY).decimal(line).byte(COMMA).decimal(pair).byte(COMMA);
+      out.decimal(2 * pair + outcome).byte(COMMA);
+      if (trueCount || falseCount) out.decimal((outcome === 0 ? trueCount : falseCount) ?? 0);
+      else out.byte(NOT_REACHED);
+      out.byte(NEWLINE);
+    }
   }
-  out.print(text);
-}
-
-function printed(out: Output, text: string): string {
-  out.print(text);
-  return '';
 }
