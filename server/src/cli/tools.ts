@@ -14,7 +14,7 @@ export interface ToolEntry {
  * With less inlining and unrolling, that one takes half as long.
  */
 const QUICK_COMPILES = process.versions.node.startsWith('20.')
-  ? '--max-inlined-bytecode-size-cumulative=120 --no-turbo-loop-peeling'
+  ? '--max-inlined-bytecode-size-cumulative=120 --no-turbo-loop-peeling --interrupt-budget=25000 --no-incremental-marking'
   : undefined;
 /** Optimizing WebAssembly, such as the grammars, costs more time than it saves in one run. */
 const PLAIN_WASM = '--liftoff-only';

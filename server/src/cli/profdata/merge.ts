@@ -1,4 +1,4 @@
-import { NEWEST_INDEXED_VERSION, Since } from '../../engine/formats/instrprof/indexed';
+import { NEWEST_INDEXED_VERSION, Since } from '../../engine/formats/instrprof/indexed-version';
 import { OLDEST_WRITTEN_VERSION, writeIndexedProfile } from '../../engine/formats/instrprof/indexed-writer';
 import { Variant } from '../../engine/formats/instrprof/profile';
 import type { RecordSet } from '../../engine/formats/instrprof/record';

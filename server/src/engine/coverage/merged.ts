@@ -118,7 +118,8 @@ export class MergedCoverage implements ReportSource {
   private groupOf({ mapping, origin, rows, groups }: Member, leader: number): Alike | null {
     const known = groups[leader];
     if (known !== undefined) return known;
-    const profile = rows.scales[leader] > 0 ? RAN_ONCE : profileOf(this.sums, mapping.keys, leader);
+    const record = rows.records[leader];
+    const profile = record === NO_ROW ? profileOf(this.sums, mapping.keys, leader) : rows.scales[leader] > 0 ? RAN_ONCE : this.sums[0].profileAt(record);
     const counted = countFunction(mapping, leader, profile, mapping.regions(leader), origin);
     return (groups[leader] = counted ? { counted, size: rows.sizes[leader], weight: rows.weightOf(leader) } : null);
   }

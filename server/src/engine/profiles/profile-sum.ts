@@ -83,6 +83,15 @@ export class ProfileSum {
     );
   }
 
+  profileAt(row: number): FunctionProfile {
+    const { words, functions } = this;
+    const counters = new Array<Count>(functions.counterCounts[row]);
+    for (let i = 0, at = 2 * functions.counterStarts[row]; i < counters.length; i++, at += 2) {
+      counters[i] = words[at + 1] === 0 ? words[at] : countOfWords(words[at], words[at + 1]);
+    }
+    return { counters, bitmap: this.bitmapOf(row), hasLlvm18Bitmap: this.hasLlvm18Bitmaps };
+  }
+
   bitmapOf(row: number): Uint8Array | undefined {
     const start = this.functions.bitmapStarts[row];
     const length = this.functions.bitmapLengths[row];
@@ -111,9 +120,7 @@ export function profileOf(
       if (!table.keys.hasSameHash(row, keys, keyRow)) continue;
       const count = table.counterCounts[row];
       if (!profile) {
-        const counters = new Array<Count>(count);
-        for (let i = 0; i < count; i++) counters[i] = sum.counter(row, i);
-        profile = { counters, bitmap: sum.bitmapOf(row), hasLlvm18Bitmap: sum.hasLlvm18Bitmaps };
+        profile = sum.profileAt(row);
       } else if (count === profile.counters.length) {
         for (let i = 0; i < count; i++) profile.counters[i] = addCounts(profile.counters[i], sum.counter(row, i));
         const bits = sum.hasLlvm18Bitmaps === profile.hasLlvm18Bitmap ? sum.bitmapOf(row) : undefined;

@@ -1,7 +1,7 @@
 import { setImmediate } from 'node:timers/promises';
 import { type CancellationToken, LSPErrorCodes, ResponseError } from 'vscode-languageserver';
 import { InputError } from '../../engine/bytes/error';
-import { NEWEST_INDEXED_VERSION, Since } from '../../engine/formats/instrprof/indexed';
+import { NEWEST_INDEXED_VERSION, Since } from '../../engine/formats/instrprof/indexed-version';
 import { writeIndexedProfile } from '../../engine/formats/instrprof/indexed-writer';
 import { writeExtensibleSampleProfile } from '../../engine/formats/sampleprof/binary-writer';
 import { isSampleProfile } from '../../engine/formats/sampleprof/read';

@@ -27,7 +27,7 @@ export class FunctionKeys {
   constructor(capacity: number) {
     this.words = new Int32Array(capacity * Key.Words);
     this.wide = new BigUint64Array(this.words.buffer);
-    this.buckets = new Int32Array(2 ** Math.ceil(Math.log2(capacity + 1))).fill(NO_ROW);
+    this.buckets = new Int32Array(2 ** Math.ceil(Math.log2(2 * capacity + 1))).fill(NO_ROW);
     this.nextInBucket = new Int32Array(capacity);
   }
 
@@ -63,7 +63,8 @@ export class FunctionKeys {
 
   /** The last row with this name, or `NO_ROW`. `previousNamesake` leads to the others. */
   findName(low: number, high: number): number {
-    return this.scan(this.buckets[low & (this.buckets.length - 1)], low | 0, high | 0);
+    const first = this.buckets[low & (this.buckets.length - 1)];
+    return first === NO_ROW ? NO_ROW : this.scan(first, low | 0, high | 0);
   }
 
   findNamesake(other: FunctionKeys, otherRow: number): number {

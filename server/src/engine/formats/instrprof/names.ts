@@ -12,8 +12,6 @@ const SEPARATOR = String.fromCharCode(SEPARATOR_BYTE);
 
 interface Block {
   readonly bytes: Buffer;
-  /** The same bytes, which slices of it share. */
-  text: ByteString | undefined;
   /** The names from here on have been hashed. */
   end: number;
 }
@@ -39,7 +37,7 @@ export class NameSearch {
     this.names = new Array<ByteString | undefined>(keys.count);
     for (skipPadding(cursor); !cursor.atEnd; skipPadding(cursor)) {
       const bytes = readBlock(cursor);
-      this.blocks.push({ bytes, text: undefined, end: bytes.length });
+      this.blocks.push({ bytes, end: bytes.length });
     }
   }
 
@@ -62,7 +60,7 @@ export class NameSearch {
     while (start > 0 && bytes[start - 1] !== SEPARATOR_BYTE) start--;
     const digest = md5(bytes, start, end);
     const row = this.keys.findName(digest[0], digest[1]);
-    if (row !== NO_ROW) this.names[row] ??= (block.text ??= bytes.toString('latin1')).slice(start, end);
+    if (row !== NO_ROW) this.names[row] ??= bytes.toString('latin1', start, end);
     block.end = start - 1;
     if (start > 0) return;
     blocks[index] = blocks[blocks.length - 1];
