@@ -1,3 +1,4 @@
+import { isAscii } from 'node:buffer';
 import * as fs from 'node:fs';
 import * as path from 'node:path';
 import { Script } from 'node:vm';
@@ -25,7 +26,7 @@ export function requireCompiled(bundle: string, use: string): unknown {
   const { size, mtimeMs, ctimeMs } = fs.statSync(bundle);
   const stamp = `${[FORMAT_VERSION, process.version, bundle, size, mtimeMs, ctimeMs].join(' ')}\n`;
   const cacheFile = cacheFileOf(bundle);
-  const source = `(function (module, require, __filename, __dirname) {${fs.readFileSync(bundle, 'utf8')}\n})`;
+  const source = wrappedSource(bundle, size);
 
   const cache = cacheFile === undefined ? undefined : readCache(cacheFile, stamp);
   const script = new Script(source, { filename: bundle, cachedData: cache?.code });
@@ -39,9 +40,22 @@ export function requireCompiled(bundle: string, use: string): unknown {
   return loaded.exports;
 }
 
+function wrappedSource(bundle: string, size: number): string {
+  const [head, tail] = ['(function (module, require, __filename, __dirname) {', '\n})'];
+  // One buffer, copied in place of being decoded, takes half as long as joining strings.
+  const bytes = Buffer.allocUnsafe(head.length + size + tail.length);
+  const descriptor = fs.openSync(bundle, 'r');
+  let end = bytes.write(head);
+  for (let read = 1; read > 0; end += read) read = fs.readSync(descriptor, bytes, end, head.length + size - end, null);
+  fs.closeSync(descriptor);
+  end += bytes.write(tail, end);
+  return bytes.toString(isAscii(bytes) ? 'latin1' : 'utf8', 0, end);
+}
+
 /** As `createRequire`, whose module takes a millisecond to load. Bundles ask for Node's modules and for their neighbours. */
 function requireFrom(bundle: string): Require {
-  return (name) => module.require(name.startsWith('.') ? path.join(path.dirname(bundle), name) : name) as object;
+  const loaded: Record<string, object> = {};
+  return (name) => (loaded[name] ??= module.require(name.startsWith('.') ? path.join(path.dirname(bundle), name) : name) as object);
 }
 
 /** Loads the seldom used modules when something is first taken from them. */

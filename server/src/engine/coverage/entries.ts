@@ -8,29 +8,24 @@ export class FunctionEntries {
   length = 0;
   readonly lines: Int32Array;
   readonly counts: Count[];
-  readonly nameBytes: Buffer[];
-  readonly nameStarts: Uint32Array;
-  readonly nameEnds: Uint32Array;
+  /** Where each name starts and ends in `nameBytes`. Both are 0 for one of `otherNames`. */
+  readonly nameRanges: Uint32Array;
+  readonly otherNames = new Map<number, ByteString>();
 
-  constructor(capacity: number) {
+  constructor(
+    capacity: number,
+    readonly nameBytes: Buffer = Buffer.alloc(0),
+  ) {
     this.lines = new Int32Array(capacity);
     this.counts = new Array<Count>(capacity);
-    this.nameBytes = new Array<Buffer>(capacity);
-    this.nameStarts = new Uint32Array(capacity);
-    this.nameEnds = new Uint32Array(capacity);
+    this.nameRanges = new Uint32Array(2 * capacity);
   }
 
-  add(line: number, count: Count, nameBytes: Buffer, nameStart: number, nameEnd: number): void {
-    const index = this.length++;
-    this.lines[index] = line;
-    this.counts[index] = count;
-    this.nameBytes[index] = nameBytes;
-    this.nameStarts[index] = nameStart;
-    this.nameEnds[index] = nameEnd;
-  }
-
-  addNamed(counted: CountedFunction, count: Count, name: ByteString): void {
-    this.add(firstLineOf(counted), count, Buffer.from(name, 'latin1'), 0, name.length);
+  /** Returns its index, under which the caller gives it a name. */
+  add(line: number, count: Count): number {
+    this.lines[this.length] = line;
+    this.counts[this.length] = count;
+    return this.length++;
   }
 }
 

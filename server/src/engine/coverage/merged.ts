@@ -1,5 +1,5 @@
 import { type ByteString, compareBytes } from '../bytes/byte-string';
-import type { Count } from '../formats/count';
+import { type Count, multiplyCounts } from '../formats/count';
 import type { CoverageMapping } from '../formats/covmap/mapping';
 import { NO_ROW } from '../formats/instrprof/function-keys';
 import type { NameTable } from '../formats/instrprof/profile';
@@ -17,6 +17,15 @@ interface Member {
   readonly rows: AlikeRows;
   /** By leader, once counted. Null where it cannot be. */
   readonly groups: (Alike | null | undefined)[];
+  last?: { path: ByteString; groups: Alike[] };
+}
+
+/** What a group's functions have in common as entries. */
+interface SharedEntry {
+  readonly line: number;
+  readonly count: Count;
+  /** A name that starts with this byte may start with its file's path, which reports drop. */
+  readonly pathStart: number;
 }
 
 const RAN_ONCE: FunctionProfile = { counters: [1], bitmap: undefined, hasLlvm18Bitmap: false };
@@ -50,16 +59,7 @@ export class MergedCoverage implements ReportSource {
   }
 
   alikeTouching(path: ByteString): Alike[] {
-    const groups: Alike[] = [];
-    for (const member of this.members) {
-      const { sizes } = member.rows;
-      const rows = rowsIn(member, path);
-      for (let i = 0; i < rows.length; i++) {
-        const group = sizes[rows[i]] > 0 ? this.groupOf(member, rows[i]) : null;
-        if (group) groups.push(group);
-      }
-    }
-    return groups;
+    return ([] as Alike[]).concat(...this.members.map((member) => this.groupsTouching(member, path)));
   }
 
   functionsTouching(path: ByteString): CountedFunction[] {
@@ -75,8 +75,16 @@ export class MergedCoverage implements ReportSource {
   }
 
   entriesIn(path: ByteString): FunctionEntries {
-    const entries = new FunctionEntries(this.members.reduce((count, member) => count + rowsIn(member, path).length, 0));
-    for (const member of this.members) this.addEntries(entries, member, path);
+    const capacity = this.members.reduce((count, member) => count + rowsIn(member, path).length, 0);
+    const names = this.profileNames();
+    const entries = new FunctionEntries(capacity, names?.bytes);
+    for (const member of this.members) {
+      const rows = rowsIn(member, path);
+      const unnamed = addEntries(entries, rows, member.rows, this.leadersIn(member, path), names?.ranges);
+      for (let i = 0; i < unnamed.length; i += 2) {
+        entries.otherNames.set(unnamed[i], reportedName(this.functionOf(member, unnamed[i + 1])!));
+      }
+    }
     return entries;
   }
 
@@ -89,30 +97,29 @@ export class MergedCoverage implements ReportSource {
     }
   }
 
-  private addEntries(entries: FunctionEntries, member: Member, path: ByteString): void {
-    const { leaders, scales, records } = member.rows;
-    const rows = rowsIn(member, path);
-    const { bytes, ranges } = this.profileNames() ?? {};
+  /** Those whose own text is in the file. */
+  private leadersIn(member: Member, path: ByteString): Map<number, SharedEntry> {
+    const leaders = new Map<number, SharedEntry>();
     const finder = new FileFinder(path);
-    // By leader. A name that starts as its file's path does may need that dropped.
-    const shared = new Map<number, { counted: CountedFunction; line: number; pathStart: number }>();
-    for (let i = 0; i < rows.length; i++) {
-      const row = rows[i];
-      const leader = leaders[row];
-      const counted = leader === row ? this.groupOf(member, row)?.counted : undefined;
-      if (counted && finder.among(counted)[counted.layout.viewFiles[counted.mainView]]) {
-        shared.set(row, { counted, line: firstLineOf(counted), pathStart: viewPath(counted, 0).charCodeAt(0) });
-      }
-      const group = shared.get(leader);
-      if (!group) continue;
-      const count = weighted(group.counted.executionCount, scales[row] || 1);
-      const at = 2 * records[row];
-      if (bytes && ranges && at >= 0 && bytes[ranges[at]] !== group.pathStart) {
-        entries.add(group.line, count, bytes, ranges[at], ranges[at + 1]);
-      } else {
-        entries.addNamed(group.counted, count, reportedName({ ...group.counted, row }));
-      }
+    for (const { counted } of this.groupsTouching(member, path)) {
+      if (!finder.among(counted)[counted.layout.viewFiles[counted.mainView]]) continue;
+      const pathStart = viewPath(counted, 0).charCodeAt(0) | 0;
+      leaders.set(counted.row, { line: firstLineOf(counted), count: counted.executionCount, pathStart });
     }
+    return leaders;
+  }
+
+  private groupsTouching(member: Member, path: ByteString): Alike[] {
+    if (member.last?.path === path) return member.last.groups;
+    const groups: Alike[] = [];
+    const { sizes } = member.rows;
+    const rows = rowsIn(member, path);
+    for (let i = 0; i < rows.length; i++) {
+      const group = sizes[rows[i]] > 0 ? this.groupOf(member, rows[i]) : null;
+      if (group) groups.push(group);
+    }
+    member.last = { path, groups };
+    return groups;
   }
 
   private groupOf({ mapping, origin, rows, groups }: Member, leader: number): Alike | null {
@@ -193,6 +200,32 @@ export class MergedCoverage implements ReportSource {
 
 function rowsIn({ mapping }: Member, path: ByteString): readonly number[] {
   return mapping.files.get(path)?.functions ?? [];
+}
+
+/** Returns the index and the row of each entry whose name is not simply that of its record. */
+function addEntries(
+  entries: FunctionEntries,
+  rows: readonly number[],
+  { leaders, scales, records }: AlikeRows,
+  shared: ReadonlyMap<number, SharedEntry>,
+  ranges: Uint32Array | undefined,
+): number[] {
+  const { nameBytes, nameRanges } = entries;
+  const unnamed: number[] = [];
+  for (let i = 0; i < rows.length; i++) {
+    const row = rows[i];
+    const entry = shared.get(leaders[row]);
+    if (!entry) continue;
+    const index = entries.add(entry.line, scales[row] > 1 ? multiplyCounts(entry.count, scales[row]) : entry.count);
+    const at = 2 * records[row];
+    if (!ranges || at < 0 || nameBytes[ranges[at]] === entry.pathStart) {
+      unnamed.push(index, row);
+    } else {
+      nameRanges[2 * index] = ranges[at];
+      nameRanges[2 * index + 1] = ranges[at + 1];
+    }
+  }
+  return unnamed;
 }
 
 function scaled(counts: readonly Count[], scale: number): readonly Count[] {

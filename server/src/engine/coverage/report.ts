@@ -4,7 +4,7 @@ import { Field, NO_REGION } from '../formats/covmap/regions';
 import { type Alike, alone } from './alike';
 import { type CountedFunction, viewPath } from './counted-function';
 import { placeOf } from './extents';
-import { FunctionEntries } from './entries';
+import { firstLineOf, FunctionEntries } from './entries';
 import { FileFinder } from './file-finder';
 import type { Segments } from './segments';
 import { spansOfFile } from './spans';
@@ -73,7 +73,9 @@ export class CoverageReport {
     if (this.source.entriesIn) return this.source.entriesIn(path);
     const functions = this.functionsIn(path).filter(isFunction);
     const entries = new FunctionEntries(functions.length);
-    for (const counted of functions) entries.addNamed(counted, counted.executionCount, reportedName(counted));
+    for (const counted of functions) {
+      entries.otherNames.set(entries.add(firstLineOf(counted), counted.executionCount), reportedName(counted));
+    }
     return entries;
   }
 

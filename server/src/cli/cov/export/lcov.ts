@@ -36,9 +36,12 @@ function printFunctions(out: Output, entries: FunctionEntries): void {
 }
 
 function printNamed(out: Output, key: Buffer, numbers: ArrayLike<Count>, entries: FunctionEntries): void {
-  const { nameBytes, nameStarts, nameEnds } = entries;
+  const { nameBytes, nameRanges, otherNames } = entries;
   for (let i = 0; i < entries.length; i++) {
-    out.write(key).decimal(numbers[i]).byte(COMMA).write(nameBytes[i], nameStarts[i], nameEnds[i]).byte(NEWLINE);
+    out.write(key).decimal(numbers[i]).byte(COMMA);
+    if (nameRanges[2 * i] === 0) out.print(otherNames.get(i)!);
+    else out.write(nameBytes, nameRanges[2 * i], nameRanges[2 * i + 1]);
+    out.byte(NEWLINE);
   }
 }
 
