@@ -47,5 +47,8 @@ export const TOOLS: readonly ToolEntry[] = [
   },
   { name: 'lsp', summary: 'run the language server, for any editor' },
   { name: 'hot', summary: 'rank the loops and functions in which a program spent its work', v8Flags: PLAIN_WASM, outlivesMain: true },
+    v8Flags: PLAIN_WASM,
+    outlivesMain: true,
+  },
   { name: 'lsp', summary: 'run the language server, for any editor', outlivesMain: true },
 ];

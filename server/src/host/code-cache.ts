@@ -55,7 +55,8 @@ function wrappedSource(bundle: string, size: number): string {
 /** As `createRequire`, whose module takes a millisecond to load. Bundles ask for Node's modules and for their neighbours. */
 function requireFrom(bundle: string): Require {
   const loaded: Record<string, object> = {};
-  return (name) => (loaded[name] ??= module.require(name.startsWith('.') ? path.join(path.dirname(bundle), name) : name) as object);
+  return (name) =>
+    (loaded[name] ??= module.require(name.startsWith('.') ? path.join(path.dirname(bundle), name) : name) as object);
 }
 
 /** Loads the seldom used modules when something is first taken from them. */

@@ -33,6 +33,8 @@ export const LARGEST_MINI_DEBUG_INFO = 512 * MIB;
 export const DEEPEST_INCLUSION = 32;
 /** In a sample profile: inlined calls, and the frames of a calling context. */
 export const DEEPEST_INLINING = 400;
+/** In a coverage mapping: macros used in macros. */
+export const DEEPEST_MACRO = 500;
 /** In LLVM IR: aliases of aliases, and locations inlined at locations. */
 export const LONGEST_IR_CHAIN = 1000;
 /** Types made of types, and scopes around a type. Deeper than the longest tuple, and far from the end of the stack. */

@@ -76,7 +76,13 @@ export function countFunction(
 }
 
 /** Gives each region the value of one of its counters. Returns whether all have one. */
-function fillCounts(counts: Count[], words: Int32Array, field: Field, counters: readonly Count[] | undefined, negative: number[]): boolean {
+function fillCounts(
+  counts: Count[],
+  words: Int32Array,
+  field: Field,
+  counters: readonly Count[] | undefined,
+  negative: number[],
+): boolean {
   for (let i = 0, at: number = field; i < counts.length; i++, at += Field.Width) {
     const counter = words[at];
     if (counter === ZERO_COUNTER || !counters) {

@@ -23,7 +23,9 @@ export class Expressions {
   private known(counter: number): Count | null | undefined {
     const tag: CounterTag = counter & CounterTag.Mask;
     if (tag === CounterTag.Zero) return 0;
-    return tag === CounterTag.Profile ? this.counters[counter >> CounterTag.Bits] : this.values[counter >> CounterTag.Bits];
+    return tag === CounterTag.Profile
+      ? this.counters[counter >> CounterTag.Bits]
+      : this.values[counter >> CounterTag.Bits];
   }
 
   private evaluate(root: number): Count | undefined {

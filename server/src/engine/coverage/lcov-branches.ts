@@ -60,9 +60,18 @@ export function lcovBranches(report: CoverageReport, path: ByteString, unify: bo
 }
 
 /** It stands at the region `place`, and with `followsUses` at the uses of the macros that hold that region. */
-function makeBranch({ words, viewUses }: FunctionRegions, index: number, place: number, followsUses: boolean): LcovBranch {
+function makeBranch(
+  { words, viewUses }: FunctionRegions,
+  index: number,
+  place: number,
+  followsUses: boolean,
+): LcovBranch {
   const places: number[] = [];
-  for (let use = place; use !== NO_REGION; use = followsUses ? viewUses[words[use * Field.Width + Field.View]] : NO_REGION) {
+  for (
+    let use = place;
+    use !== NO_REGION;
+    use = followsUses ? viewUses[words[use * Field.Width + Field.View]] : NO_REGION
+  ) {
     places.push(words[use * Field.Width + Field.StartColumn], words[use * Field.Width + Field.StartLine]);
   }
   const at = index * Field.Width;

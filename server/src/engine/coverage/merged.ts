@@ -126,7 +126,12 @@ export class MergedCoverage implements ReportSource {
     const known = groups[leader];
     if (known !== undefined) return known;
     const record = rows.records[leader];
-    const profile = record === NO_ROW ? profileOf(this.sums, mapping.keys, leader) : rows.scales[leader] > 0 ? RAN_ONCE : this.sums[0].profileAt(record);
+    const profile =
+      record === NO_ROW
+        ? profileOf(this.sums, mapping.keys, leader)
+        : rows.scales[leader] > 0
+          ? RAN_ONCE
+          : this.sums[0].profileAt(record);
     const counted = countFunction(mapping, leader, profile, mapping.regions(leader), origin);
     return (groups[leader] = counted ? { counted, size: rows.sizes[leader], weight: rows.weightOf(leader) } : null);
   }

@@ -93,7 +93,10 @@ class SpanSum {
     const startColumn = from[at + Field.StartColumn];
     const endLine = from[at + Field.EndLine];
     const endColumn = from[at + Field.EndColumn];
-    const hash = Math.imul(Math.imul(startLine + (startColumn << 12), HASH_MULTIPLIER) ^ endColumn ^ (endLine << 12), HASH_MULTIPLIER);
+    const hash = Math.imul(
+      Math.imul(startLine + (startColumn << 12), HASH_MULTIPLIER) ^ endColumn ^ (endLine << 12),
+      HASH_MULTIPLIER,
+    );
     const mask = slots.length - 1;
     for (let slot = hash >>> Math.clz32(mask); ; slot = (slot + 1) & mask) {
       const span = (slots[slot] - 1) * Field.Width;

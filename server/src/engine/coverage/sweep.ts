@@ -52,7 +52,8 @@ export function sweep(spans: Spans, into: Segments = new Segments()): Segments {
       continue;
     }
     const next = i + 1 < order.length ? order[i + 1] * Field.Width : NO_SPAN;
-    const isHidden = next !== NO_SPAN && words[next + Field.StartColumn] === column && words[next + Field.StartLine] === line;
+    const isHidden =
+      next !== NO_SPAN && words[next + Field.StartColumn] === column && words[next + Field.StartLine] === line;
     const kind: RegionKind = words[at + Field.Kind];
     if (!isHidden) mark(into, spans, order[i], line, column, kind !== RegionKind.Gap);
 

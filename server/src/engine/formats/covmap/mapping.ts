@@ -87,7 +87,10 @@ export class CoverageMapping {
     if (this.inlineNames) return this.inlineNames[row];
     if (!this.nameSearch) {
       const bytes = Buffer.concat(this.sections.names.map((part) => part.read(0, part.size)));
-      this.nameSearch = new NameSearch(new Cursor(bytes, { file: this.sections.file, structure: 'function names' }), this.keys);
+      this.nameSearch = new NameSearch(
+        new Cursor(bytes, { file: this.sections.file, structure: 'function names' }),
+        this.keys,
+      );
     }
     return this.nameSearch.find(row);
   }

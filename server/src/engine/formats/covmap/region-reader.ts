@@ -1,12 +1,12 @@
 import type { Cursor } from '../../bytes/cursor';
 import { type InputError, TruncatedError } from '../../bytes/error';
+import { DEEPEST_MACRO, LAST_LINE } from '../../bytes/limits';
 import {
   CounterTag,
   END_OF_LINE,
   Field,
   FunctionRegions,
   Kinds,
-  LAST_LINE,
   NO_REGION,
   type Region,
   RegionKind,
@@ -20,7 +20,6 @@ const enum Lead {
 }
 
 const SMALLEST_REGION = 5;
-const DEEPEST_EXPANSION = 4096;
 /** Small functions share a block of words, since a buffer of its own costs more than decoding one. */
 const BLOCK_WORDS = 1 << 16;
 const NO_OPERANDS: readonly number[] = [];
@@ -169,7 +168,8 @@ export class RegionReader {
     for (let view = 0; view < viewUses.length; view++) {
       let depth = 0;
       for (let use = viewUses[view]; use !== NO_REGION; use = viewUses[words[use * Field.Width + Field.View]]) {
-        if (++depth > DEEPEST_EXPANSION) throw this.cursor.error('expansions form a cycle, or nest too deeply');
+        if (++depth > DEEPEST_MACRO)
+          throw this.cursor.error(`macros form a cycle, or nest deeper than the limit of ${DEEPEST_MACRO}`);
       }
     }
     for (let view = 0; view < viewUses.length; view++) {

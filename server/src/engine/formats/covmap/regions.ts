@@ -33,8 +33,6 @@ export const ZERO_COUNTER = 0;
 
 /** The end column of a region that covers whole lines. */
 export const END_OF_LINE = 0x7fffffff;
-/** Reports list every line of a region, so a damaged length must not run to billions. */
-export const LAST_LINE = 1 << 24;
 export const NO_REGION = -1;
 
 /** Lines and columns count from 1, columns in bytes. The end column is the first one after the extent. */

@@ -26,7 +26,8 @@ export function readHashTable(cursor: Cursor, version: number, values: Map<numbe
   // Buckets are written in order. Holding to that keeps a damaged table from reading one bucket over and over.
   for (let at = buckets, readUpTo = 0; at < bucketsEnd; at += 8) {
     const offset = view.getUint32(at, true);
-    if (view.getInt32(at + 4, true) !== 0 || offset + 2 > bytes.length) throw cursor.seek(at).error('a bucket lies outside the file');
+    if (view.getInt32(at + 4, true) !== 0 || offset + 2 > bytes.length)
+      throw cursor.seek(at).error('a bucket lies outside the file');
     if (offset === 0) continue;
     if (offset < readUpTo) throw cursor.seek(at).error('buckets overlap');
     readUpTo = reader.read(offset);
@@ -64,7 +65,14 @@ class BucketReader {
 
       for (at = nameEnd; at < end;) {
         if (at + 16 > end) throw this.overrun(at);
-        builder.startFunction(nameLow, nameHigh, view.getInt32(at, true), view.getInt32(at + 4, true), nameStart, nameEnd);
+        builder.startFunction(
+          nameLow,
+          nameHigh,
+          view.getInt32(at, true),
+          view.getInt32(at + 4, true),
+          nameStart,
+          nameEnd,
+        );
         at += 8;
         const countersEnd = version >= Since.SeveralHashes ? this.endOfList((at += 8) - 8, end) : end;
         if ((countersEnd - at) & 7) throw this.overrun(at);

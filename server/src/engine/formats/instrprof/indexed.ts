@@ -62,11 +62,17 @@ function wholeFile(source: ByteSource): Cursor {
   return Cursor.over(source, 0, source.size, 'indexed profile');
 }
 
-function readersOf(source: ByteSource, deferred: Deferred, ranges: Uint32Array): Pick<InstrProfile, 'readNames' | 'readNameTable' | 'readExtras'> {
+function readersOf(
+  source: ByteSource,
+  deferred: Deferred,
+  ranges: Uint32Array,
+): Pick<InstrProfile, 'readNames' | 'readNameTable' | 'readExtras'> {
   return {
     readNames() {
       const { bytes } = wholeFile(source);
-      return Array.from({ length: ranges.length / 2 }, (_, row) => bytes.toString('latin1', ranges[2 * row], ranges[2 * row + 1]));
+      return Array.from({ length: ranges.length / 2 }, (_, row) =>
+        bytes.toString('latin1', ranges[2 * row], ranges[2 * row + 1]),
+      );
     },
     readNameTable: () => ({ bytes: wholeFile(source).bytes, ranges }),
     readExtras: () => readExtras(wholeFile(source), deferred),

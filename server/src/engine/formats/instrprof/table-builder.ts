@@ -27,7 +27,14 @@ export class TableBuilder {
   }
 
   /** `nameStart` and `nameEnd` are offsets in the file, for `nameRanges`. */
-  startFunction(nameLow: number, nameHigh: number, hashLow: number, hashHigh: number, nameStart = 0, nameEnd = 0): void {
+  startFunction(
+    nameLow: number,
+    nameHigh: number,
+    hashLow: number,
+    hashHigh: number,
+    nameStart = 0,
+    nameEnd = 0,
+  ): void {
     const row = this.count++;
     const at = row * Row.Words;
     if (at === this.rows.length) [this.rows, this.names] = [doubled(this.rows), doubled(this.names)];
