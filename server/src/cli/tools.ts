@@ -11,7 +11,7 @@ export interface ToolEntry {
 
 /**
  * Node 20 has no compiler between its plainest and its best, so a run of a fraction of a second mostly waits for the best.
- * With less inlining and unrolling, that one takes half as long.
+ * It starts sooner and takes half as long with these, and the collector leaves it the other core.
  */
 const QUICK_COMPILES = process.versions.node.startsWith('20.')
   ? '--max-inlined-bytecode-size-cumulative=120 --no-turbo-loop-peeling --interrupt-budget=25000 --no-incremental-marking'
@@ -44,10 +44,6 @@ export const TOOLS: readonly ToolEntry[] = [
     name: 'hot',
     summary: 'rank the loops and functions in which a program spent its work',
     v8Flags: `${PLAIN_WASM} ${QUICK_COMPILES ?? ''}`,
-  },
-  { name: 'lsp', summary: 'run the language server, for any editor' },
-  { name: 'hot', summary: 'rank the loops and functions in which a program spent its work', v8Flags: PLAIN_WASM, outlivesMain: true },
-    v8Flags: PLAIN_WASM,
     outlivesMain: true,
   },
   { name: 'lsp', summary: 'run the language server, for any editor', outlivesMain: true },
