@@ -34,7 +34,7 @@ export function readCoverageMappings(
   });
 }
 
-export function hasCoverageMapping(object: ObjectFile): boolean {
+function hasCoverageMapping(object: ObjectFile): boolean {
   return sectionsNamed(object, UNITS).length > 0;
 }
 

@@ -3,8 +3,8 @@ import { InputError } from '../../bytes/error';
 import type { ByteSource } from '../../bytes/source';
 import { Variant } from './profile';
 
-export const OLDEST_RAW_VERSION = 4;
-export const NEWEST_RAW_VERSION = 11;
+const OLDEST_RAW_VERSION = 4;
+const NEWEST_RAW_VERSION = 11;
 
 /** A raw profile's header, with the file offsets that follow from it. */
 export interface RawHeader {
