@@ -76,7 +76,7 @@ describe('DWARF', () => {
     const expected = llvm('addr2line', ['-e', 'out', ...starts], { cwd }).stdout;
     assert.equal(rows.map(({ file, line }) => `${file}:${line}\n`).join(''), expected);
 
-    const [{ root }] = module.debugInfo.fullUnits();
+    const [{ root }] = module.debugInfo.dwarf.units();
     const names = [...root.children()].map((die) => die.string(AT.name));
     for (const name of ['table', 'calls', 'inner', 'outer', 'main']) assert.ok(names.includes(name), name);
   });

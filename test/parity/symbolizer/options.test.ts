@@ -77,6 +77,7 @@ describe("the symbolizer's options", () => {
   it('keeps memory tags in symbols when asked', () => {
     assert.match(same('-e tagged.o', 'symbolizer', 'DATA 0x10\n'), /^tagged/);
     assert.match(same('-e tagged.o --no-untag-addresses', 'symbolizer', 'DATA 0x10\n'), /^(?!tagged)/);
+    assert.match(same('-e tagged.o --no-untag-addresses', 'symbolizer', 'DATA 0x2a00000000000012\n'), /^tagged/);
   });
 
   // LLVM 22 no longer has this option.

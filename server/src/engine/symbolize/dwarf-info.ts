@@ -5,7 +5,6 @@ import type { Dwarf } from '../formats/dwarf/dwarf';
 import { joinPath } from '../formats/dwarf/line-header';
 import { type RangeVisitor, visitAddressTable, visitRanges } from '../formats/dwarf/ranges';
 import { sectionLayout } from '../formats/dwarf/relocate';
-import type { Unit } from '../formats/dwarf/unit';
 import type { ObjectFile } from '../formats/object-file';
 import type {
   AddressRange,
@@ -120,11 +119,6 @@ export class DwarfInfo implements DebugInfo {
     const offset = this.unitAt(this.place(address, section));
     const lookup = offset === NO_VALUE ? undefined : this.lookup(offset);
     return lookup instanceof UnitLookup ? lookup.notes : lookup ? [lookup] : [];
-  }
-
-  /** Each compile unit with its DIEs, which for split DWARF are those of its `.dwo` file. */
-  *fullUnits(): Generator<Unit> {
-    for (const lookup of this.allLookups()) yield lookup.fullUnit();
   }
 
   /** `place` is in the `AddressSpace`. */

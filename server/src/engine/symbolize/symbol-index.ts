@@ -34,6 +34,9 @@ interface Sorted {
   readonly starts: Float64Array;
 }
 
+/** Says which rows do not count. */
+type Exclusion = ((row: number) => boolean) | undefined;
+
 /** Sets of bits. */
 const ELF_TYPES = (1 << STT.NOTYPE) | (1 << STT.OBJECT) | (1 << STT.FUNC) | (1 << STT.GNU_IFUNC);
 const KINDS = (1 << SymbolKind.Function) | (1 << SymbolKind.Data) | (1 << SymbolKind.ThreadLocal);
@@ -54,6 +57,8 @@ export class SymbolIndex {
   /** Each of ELF's file symbols names the source of the local symbols after it. */
   private files: { rows: readonly number[]; names: (ByteString | undefined)[] } | undefined;
   private readonly sizes: Uint32Array;
+  /** Set where tags are kept and some symbol has one. Places never do, since they would not be exact. */
+  private readonly taggedAddresses: Uint32Array | undefined;
   private readonly described: (Described | undefined)[];
   private scans = 0;
   private sorted: Sorted | undefined;
@@ -65,8 +70,10 @@ export class SymbolIndex {
   ) {
     const table = (this.table = bestTable(object));
     this.space = AddressSpace.of(object);
-    const untags = !keepTags && TAGGING_ARCHITECTURES.includes(object.architecture);
-    this.places = placesOf(object, table, this.space, untags ? TAG_BITS : 0);
+    const halves = halvesOf(table.addresses);
+    const mayHaveTags = TAGGING_ARCHITECTURES.includes(object.architecture);
+    this.places = placesOf(object, table, this.space, mayHaveTags ? TAG_BITS : 0);
+    this.taggedAddresses = keepTags && mayHaveTags && hasTags(halves) ? halves : undefined;
     this.followDescriptors();
     this.sizes = halvesOf(table.sizes);
     this.described = new Array<undefined>(table.count).fill(undefined);
@@ -74,19 +81,20 @@ export class SymbolIndex {
 
   /** The symbol that holds an address. With `section`, only that section's symbols count. */
   at(address: bigint, section?: number): SymbolInfo | undefined {
-    const place = this.space.toNumber(address);
+    const place = this.placeOf(address);
+    const excludes = this.exclusion(address, section);
     // Of the symbols at one address the largest counts, and of those the last.
-    const row = !this.sorted && this.scans++ < SCANS ? this.scan(place, section) : this.search(place, section);
+    const row = !this.sorted && this.scans++ < SCANS ? this.scan(place, excludes) : this.search(place, excludes);
     const symbol = row === NO_ROW ? undefined : this.describe(row);
     return symbol && place < symbol.limit ? symbol : undefined;
   }
 
   /** For how many bytes from an address `at` surely gives the same. */
   reach(address: bigint): number {
-    const place = this.space.toNumber(address);
+    const place = this.placeOf(address);
     const { starts } = this.byAddress();
     const after = countUpTo(starts, place);
-    const row = this.search(place, undefined);
+    const row = this.search(place, this.exclusion(address, undefined));
     const limit = row === NO_ROW ? place : this.describe(row).limit;
     return Math.min(after < starts.length ? starts[after] : Infinity, limit > place ? limit : Infinity) - place;
   }
@@ -100,15 +108,27 @@ export class SymbolIndex {
     return rows.sort((a, b) => places[a] - places[b] || a - b).map((row) => this.describe(row));
   }
 
-  private scan(place: number, section: number | undefined): number {
+  private placeOf(address: bigint): number {
+    return this.space.toNumber(this.taggedAddresses ? BigInt.asIntN(64 - TAG_BITS, address) : address);
+  }
+
+  private exclusion(address: bigint, section: number | undefined): Exclusion {
+    const { taggedAddresses, table } = this;
+    if (!taggedAddresses) return section === undefined ? undefined : (row) => table.sections[row] !== section;
+    const tag = Number(address >> BigInt(64 - TAG_BITS));
+    return (row) =>
+      taggedAddresses[2 * row + HIGH] >>> (32 - TAG_BITS) !== tag ||
+      (section ?? table.sections[row]) !== table.sections[row];
+  }
+
+  private scan(place: number, excludes: Exclusion): number {
     const { places } = this;
-    const { sections } = this.table;
     let best = NO_ROW;
     let start = -Infinity;
     for (let row = 0; row < places.length; row++) {
       // Few rows pass both tests, so this one branch is easy to predict.
       if (!(+(places[row] <= place) & +(places[row] >= start))) continue;
-      if (section !== undefined && sections[row] !== section) continue;
+      if (excludes?.(row)) continue;
       if (places[row] === start && this.outranks(best, row)) continue;
       best = row;
       start = places[row];
@@ -116,7 +136,7 @@ export class SymbolIndex {
     return best;
   }
 
-  private search(place: number, section: number | undefined): number {
+  private search(place: number, excludes: Exclusion): number {
     const { starts, rows } = this.byAddress();
     let best = NO_ROW;
     for (
@@ -124,7 +144,7 @@ export class SymbolIndex {
       at >= 0 && (best === NO_ROW || starts[at] === this.places[best]);
       at--
     ) {
-      if (section !== undefined && this.table.sections[rows[at]] !== section) continue;
+      if (excludes?.(rows[at])) continue;
       if (best === NO_ROW || this.outranks(rows[at], best)) best = rows[at];
     }
     return best;
@@ -167,7 +187,7 @@ export class SymbolIndex {
   private describe(row: number): Described {
     const known = this.described[row];
     if (known) return known;
-    const address = this.space.toAddress(this.places[row])!;
+    const address = this.taggedAddresses ? this.table.addresses[row] : this.space.toAddress(this.places[row])!;
     const size = this.sizeOf(row, address);
     const file = this.table.flags[row] & SymbolFlag.Global ? undefined : this.fileOf(row);
     const limit = size === 0n ? Infinity : this.places[row] + Number(size);
@@ -221,6 +241,13 @@ function placesOf(object: ObjectFile, table: SymbolTable, space: AddressSpace, t
     if (isWanted) places[row] = space.fromHalves((halves[2 * row + HIGH] << tagBits) >> tagBits, halves[2 * row + LOW]);
   }
   return places;
+}
+
+/** Without a tag, an address's top byte repeats the bit below it. */
+function hasTags(halves: Uint32Array): boolean {
+  for (let at = HIGH; at < halves.length; at += 2)
+    if ((halves[at] << TAG_BITS) >> TAG_BITS !== (halves[at] | 0)) return true;
+  return false;
 }
 
 function placedRows(places: Float64Array): Uint32Array {
