@@ -52,6 +52,24 @@ describe('hot, on coverage builds', () => {
   });
   const loopAt = (text) => ranking.loops.find(({ line }) => line === lineOf('loops.c', text));
 
+  it('counts the loops that macros and gotos make, and nests them', () => {
+    const hidden = hot(
+      built(HOT_SOURCES, '$CC -g hidden.c -o hidden && run p.profraw ./hidden'),
+      'hidden',
+      'p.profraw',
+    );
+    assert.deepEqual(countedLoops(hidden, 'hidden.c'), statedLoops('hidden.c'));
+    assert.ok(
+      hidden.loops.every(
+        ({ exactCounts, selfInstructions, iterations }) => exactCounts && selfInstructions > iterations,
+      ),
+    );
+    const parentOf = (text) => hidden.loops[hidden.loops.find(({ line }) => line === lineOf('hidden.c', text)).parent];
+    assert.equal(parentOf('EACH(j, 3)').line, lineOf('hidden.c', 'EACH(i, 2)'));
+    assert.equal(parentOf('DRAIN(0)').line, lineOf('hidden.c', 'SLIST_FOREACH'));
+    assert.equal(parentOf('k++) sink++').line, lineOf('hidden.c', 'again: '));
+  });
+
   it('counts every kind of C loop exactly', () => {
     assert.deepEqual(countedLoops(ranking, 'loops.c'), statedLoops('loops.c'));
     assert.ok(ranking.loops.every(({ exactCounts }) => exactCounts));
@@ -216,6 +234,8 @@ describe('hot, on coverage builds', () => {
     it('counts loops exactly', () => {
       build(folder, `clang-14 -g ${COVERAGE} loops.c -o old && run old.profraw ./old`);
       assert.deepEqual(countedLoops(hot(folder, 'old', 'old.profraw'), 'loops.c'), statedLoops('loops.c'));
+      build(folder, `clang-14 -g ${COVERAGE} hidden.c -o hidden && run hidden.profraw ./hidden`);
+      assert.deepEqual(countedLoops(hot(folder, 'hidden', 'hidden.profraw'), 'hidden.c'), statedLoops('hidden.c'));
     });
   });
 

@@ -1,5 +1,6 @@
 import type { ByteString } from '../bytes/byte-string';
 import { extentBetween } from '../coverage/extents';
+import { CodeText } from './code-text';
 import { type Language, languageOf, loadLoopFinder, type LoopFinder, type Span, type SyntaxLoop } from './syntax';
 
 /** A recorded file's text as it was built. Undefined where that cannot be had. */
@@ -11,6 +12,8 @@ const LOOP_KEYWORD = { 'c++': /\b(for|while)\s*([(/\\]|co_await)/, rust: /\b(for
 /** The loops of a program's source files. Only text that is asked about, and that may hold a loop, is parsed. */
 export class SourceLoops {
   private readonly lines = new Map<ByteString, ByteString[] | undefined>();
+  private readonly codes = new Map<ByteString, CodeText | undefined>();
+  private readonly gotos = new Map<ByteString, boolean>();
   private readonly parsed = new Map<string, SyntaxLoop[]>();
 
   static async open(paths: Iterable<ByteString>, textOf: BuiltText): Promise<SourceLoops> {
@@ -48,6 +51,19 @@ export class SourceLoops {
     const { startLine } = extentBetween(span.start, span.end);
     const isOwn = ({ scope }: SyntaxLoop): boolean => extentBetween(scope, scope).startLine <= startLine;
     return (this.inFile(path) ?? []).filter((loop) => holds(span, loop.start) && isOwn(loop));
+  }
+
+  codeOf(path: ByteString): CodeText | undefined {
+    if (!this.codes.has(path)) {
+      const lines = this.linesOf(path);
+      this.codes.set(path, lines && new CodeText(lines));
+    }
+    return this.codes.get(path);
+  }
+
+  hasGoto(path: ByteString): boolean {
+    if (!this.gotos.has(path)) this.gotos.set(path, this.linesOf(path)?.some((line) => line.includes('goto')) ?? false);
+    return this.gotos.get(path)!;
   }
 
   private parse(path: ByteString, line: number, column: number, end: number | 'all', read: () => string): SyntaxLoop[] {

@@ -39,6 +39,7 @@ const KINDS: Readonly<Record<string, SyntaxLoop['kind']>> = {
   loop_expression: 'loop',
 };
 const SCOPES = ['function_definition', 'lambda_expression', 'function_item', 'closure_expression', 'async_block'];
+const STATEMENT_HOLDER = /_statement$|^for_range_loop$|^else_clause$/;
 const RUST_JUMPS = ['break_expression', 'continue_expression', 'return_expression', 'try_expression'];
 /** The field that Rust evaluates first, where that is not the leftmost. */
 const EVALUATED_FIRST: Readonly<Record<string, string>> = {
@@ -107,7 +108,7 @@ class LoopReader {
     const head = node.childForFieldName('condition') ?? node.childForFieldName('value');
     if (!body || (kind === 'do' && /^\(\s*(0|false)\s*\)$/.test(head?.text ?? ''))) return;
     let scope = node.parent;
-    while (scope && !SCOPES.includes(scope.type)) scope = scope.parent;
+    while (scope && !isScope(scope)) scope = scope.parent;
     const isRust = this.language === 'rust';
     const keyword = node.children.find((child) => child && !child.isNamed && child.type !== ':') ?? node;
     this.loops.set(node.id, {
@@ -140,6 +141,12 @@ class LoopReader {
     );
     return { start, end };
   }
+}
+
+/** The grammar takes a macro with a block after it, such as `list_for_each(p, list) { ... }`, for a function. */
+function isScope(node: Node): boolean {
+  if (node.type !== 'function_definition') return SCOPES.includes(node.type);
+  return node.childForFieldName('type') !== null || !STATEMENT_HOLDER.test(node.parent?.type ?? '');
 }
 
 function firstEvaluated(whole: Node): Node {

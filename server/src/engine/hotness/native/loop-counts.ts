@@ -8,9 +8,11 @@ export type LoopCounts = Pick<Loop, 'invocations' | 'iterations' | 'areCountsExa
 
 /** Clang's regions nest: the keyword lies in one that counts entries, and the body is a region of its own. */
 export function countClangLoop(loop: SyntaxLoop, regions: RegionCounts): LoopCounts {
-  const [invocations, iterations] = [regions.at(loop.start), regions.at(loop.body.start)];
+  const invocations = regions.at(loop.start);
+  // A body that is a system header's macro has no region, but the gap before it has its count.
+  const iterations = regions.at(loop.body.start, loop.start) ?? regions.gapBefore(loop.body.start);
   const areCountsExact = invocations !== undefined && iterations !== undefined;
-  return { invocations: invocations ?? 0, iterations: iterations ?? 0, areCountsExact };
+  return { invocations: invocations ?? 0, iterations: iterations ?? invocations ?? 0, areCountsExact };
 }
 
 /** No region of rustc's counts the entries of a `while` or a `loop`. But it is entered as often as it is left. */

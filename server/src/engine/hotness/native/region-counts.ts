@@ -1,10 +1,14 @@
 import { countUpTo } from '../../bytes/sorted';
-import { type CountedFunction, isCounted } from '../../coverage/counted-function';
+import type { CountedFunction } from '../../coverage/counted-function';
 import { placeOf } from '../../coverage/extents';
-import { type FunctionRegions, RegionKind } from '../../formats/covmap/regions';
+import { Field, type FunctionRegions, Kinds, RegionKind } from '../../formats/covmap/regions';
 import type { Span } from '../syntax';
 
-/** The regions of a function's own text, outer ones first. */
+export interface CountedSpan extends Span {
+  readonly count: number;
+}
+
+/** The regions of one view, outer ones first. */
 interface Index {
   readonly regions: number[];
   readonly starts: number[];
@@ -15,13 +19,17 @@ interface Index {
 /** A template's instantiations mostly share their layout. */
 const indexes = new WeakMap<FunctionRegions, Index>();
 
-/** How often each place in a function's text ran. */
+/** How often each place in a function's text ran, or in that of a macro that it uses. */
 export class RegionCounts {
   private readonly index: Index;
 
-  constructor(private readonly counted: CountedFunction) {
-    this.index = indexes.get(counted.layout) ?? buildIndex(counted);
-    indexes.set(counted.layout, this.index);
+  constructor(
+    private readonly counted: CountedFunction,
+    view = counted.mainView,
+  ) {
+    const { layout, mainView } = counted;
+    this.index = (view === mainView ? indexes.get(layout) : undefined) ?? buildIndex(layout, view);
+    if (view === mainView) indexes.set(layout, this.index);
   }
 
   /** From the start of the first region to the end of the last. */
@@ -35,11 +43,18 @@ export class RegionCounts {
     return { start: starts[ends.indexOf(span.end)] ?? span.start, end: span.end };
   }
 
-  /** The count of the innermost region around a place. */
-  at(place: number): number | undefined {
+  /** The count of the innermost region around a place, among those that start after `after`. */
+  at(place: number, after = -1): number | undefined {
     const { starts, ends } = this.index;
-    for (let i = countUpTo(starts, place) - 1; i >= 0; i--) if (place < ends[i]) return this.countOf(i);
+    for (let i = countUpTo(starts, place) - 1; i >= 0 && starts[i] > after; i--)
+      if (place < ends[i]) return this.countOf(i);
     return undefined;
+  }
+
+  /** The count of the gap that ends at a place. */
+  gapBefore(place: number): number | undefined {
+    const gap = this.index.ends.findIndex((end, i) => end === place && this.kindOf(i) === RegionKind.Gap);
+    return gap < 0 ? undefined : this.countOf(gap);
   }
 
   /** The count where a span starts, or else that of its first region. */
@@ -51,11 +66,26 @@ export class RegionCounts {
 
   /** The count of the last region that ends before a place. */
   before(place: number): number | undefined {
-    const { starts, ends, regions } = this.index;
+    const { starts, ends } = this.index;
     for (let i = countUpTo(starts, place) - 1; i >= 0; i--) {
-      if (ends[i] <= place && this.counted.layout.regions[regions[i]].kind !== RegionKind.Gap) return this.countOf(i);
+      if (ends[i] <= place && this.kindOf(i) !== RegionKind.Gap) return this.countOf(i);
     }
     return undefined;
+  }
+
+  /** The regions of code and of macros' names, outer ones first. */
+  ofCode(): CountedSpan[] {
+    const { starts, ends } = this.index;
+    const spans: CountedSpan[] = [];
+    for (let i = 0; i < starts.length; i++) {
+      if (this.kindOf(i) <= RegionKind.Expansion && starts[i] < ends[i])
+        spans.push({ start: starts[i], end: ends[i], count: this.countOf(i) });
+    }
+    return spans;
+  }
+
+  private kindOf(position: number): RegionKind {
+    return this.counted.layout.field(this.index.regions[position], Field.Kind);
   }
 
   private countOf(position: number): number {
@@ -63,13 +93,10 @@ export class RegionCounts {
   }
 }
 
-function buildIndex({ layout, mainView }: CountedFunction): Index {
-  const startOf = (i: number): number => placeOf(layout.regions[i].startLine, layout.regions[i].startColumn);
-  const endOf = (i: number): number => placeOf(layout.regions[i].endLine, layout.regions[i].endColumn);
-  const regions: number[] = [];
-  for (let i = layout.viewStarts[mainView]; i < layout.viewStarts[mainView + 1]; i++) {
-    if (isCounted(layout.regions[i])) regions.push(i);
-  }
+function buildIndex(layout: FunctionRegions, view: number): Index {
+  const startOf = (i: number): number => placeOf(layout.field(i, Field.StartLine), layout.field(i, Field.StartColumn));
+  const endOf = (i: number): number => placeOf(layout.field(i, Field.EndLine), layout.field(i, Field.EndColumn));
+  const regions = layout.indexesOf(Kinds.Counted, view);
   regions.sort((a, b) => startOf(a) - startOf(b) || endOf(b) - endOf(a));
   const [starts, ends] = [regions.map(startOf), regions.map(endOf)];
   return { regions, starts, ends, span: { start: starts[0] ?? 0, end: ends.reduce((a, b) => Math.max(a, b), 0) } };

@@ -1,13 +1,17 @@
 import type { ByteString } from '../../bytes/byte-string';
-import { type CountedFunction, expansionChain, isBranch, isPossible, viewPath } from '../../coverage/counted-function';
+import { type CountedFunction, expansionChain, isPossible, viewPath } from '../../coverage/counted-function';
 import { extentBetween, lineOf, placeOf } from '../../coverage/extents';
 import { withoutFile } from '../../coverage/report';
-import { END_OF_LINE, RegionKind } from '../../formats/covmap/regions';
+import { END_OF_LINE, Kinds, RegionKind } from '../../formats/covmap/regions';
 import { addPiece, type Loop, newRoutine, type Piece, type Routine } from '../program';
 import { holds, type SourceLoops } from '../source-loops';
-import { languageOf, type SyntaxLoop } from '../syntax';
+import { languageOf, type Span, type SyntaxLoop } from '../syntax';
+import { hiddenLoops } from './hidden-loops';
 import { countClangLoop, countRustLoop, estimateLoop, type LoopCounts } from './loop-counts';
 import { RegionCounts } from './region-counts';
+
+/** From `start` to `headEnd`, its instructions run more or less often than the region there says. */
+type WrittenLoop = Span & { readonly headEnd: number };
 
 /** A function that ran, with its loops and branches counted. Its work is added to `routine` afterwards. */
 export class SourceFunction {
@@ -17,7 +21,7 @@ export class SourceFunction {
   readonly invocations: number;
   readonly regions: RegionCounts;
   /** In step with `routine.loops`. */
-  private readonly written: SyntaxLoop[] = [];
+  private readonly written: WrittenLoop[] = [];
   /** The last spelling of its file that `isIn` has met. */
   private spelling: ByteString | undefined;
 
@@ -46,8 +50,7 @@ export class SourceFunction {
 
   /** How often the instructions at a place ran, where its region tells. A loop's own tests and jumps have no region. */
   countAt(place: number): number | undefined {
-    const isOfLoop = ({ kind, start, body }: SyntaxLoop): boolean =>
-      place === start || (kind === 'each' && start < place && place < body.start);
+    const isOfLoop = ({ start, headEnd }: WrittenLoop): boolean => start <= place && place < headEnd;
     return this.written.some(isOfLoop) ? undefined : this.regions.at(place);
   }
 
@@ -100,21 +103,38 @@ export class SourceFunction {
       if (isOfLines) return estimateLoop(loop, regions, this.invocations);
       return this.isRust ? countRustLoop(loop, regions, loops) : countClangLoop(loop, regions);
     };
-    for (const loop of loops) {
-      const counts = count(loop);
-      if (counts.invocations === 0 && counts.iterations === 0) continue;
-      const { startLine: line, startColumn: column, endLine } = extentBetween(loop.start, loop.end);
-      this.routine.loops.push({ ...counts, place: { file, line, column }, endLine, parent: this.loopAt(loop.start) });
-      this.written.push(loop);
+    const found: (WrittenLoop & LoopCounts)[] = loops.map((loop) => {
+      const { kind, start, end, body } = loop;
+      return { start, end, headEnd: kind === 'each' ? body.start : start + 1, ...count(loop) };
+    });
+    if (!isOfLines && !this.isRust) {
+      for (const loop of hiddenLoops(this.counted, regions, sources)) found.push({ ...loop, headEnd: loop.start + 1 });
     }
+    for (const loop of found.sort((a, b) => a.start - b.start)) this.addLoop(loop);
+  }
+
+  private addLoop(loop: WrittenLoop & LoopCounts): void {
+    const { invocations, iterations, areCountsExact } = loop;
+    if (invocations === 0 && iterations === 0) return;
+    const { startLine: line, startColumn: column, endLine } = extentBetween(loop.start, loop.end);
+    const place = { file: this.file, line, column };
+    this.routine.loops.push({
+      invocations,
+      iterations,
+      areCountsExact,
+      place,
+      endLine,
+      parent: this.loopAt(loop.start),
+    });
+    this.written.push(loop);
   }
 
   /** Those in macros are left out: many would stand at one place. */
   private addBranches(): void {
     const { layout, mainView, counts, falseCounts } = this.counted;
-    for (let i = layout.viewStarts[mainView]; i < layout.viewStarts[mainView + 1]; i++) {
-      const region = layout.regions[i];
-      if (!isBranch(region) || !isPossible(region.counter) || !isPossible(region.falseCounter)) continue;
+    for (const i of layout.indexesOf(Kinds.Branch, mainView)) {
+      const region = layout.region(i);
+      if (!isPossible(region.counter) || !isPossible(region.falseCounter)) continue;
       // The outcomes of line coverage come in no known order, and belong to no known condition.
       if (region.endColumn === END_OF_LINE) continue;
       const place = { file: this.file, line: region.endLine, column: region.endColumn };

@@ -1,0 +1,67 @@
+import type { ByteString } from '../bytes/byte-string';
+import { countUpTo } from '../bytes/sorted';
+import { extentBetween, placeOf } from '../coverage/extents';
+
+const COMMENT_OR_LITERAL = /\/\/.*|\/\*[^]*?(?:\*\/|$)|"(?:\\.|[^"\\\n]){0,4000}"|'(?:\\.|[^'\\\n]){1,4}'/g;
+
+/** Longer than the arguments of any macro that makes a loop. */
+const LONGEST_ARGUMENTS = 4000;
+
+/** A C or C++ file with spaces for its comments and literals, in which plain searches find only code. */
+export class CodeText {
+  readonly text: ByteString;
+  private readonly lineStarts = [0];
+
+  constructor(lines: readonly ByteString[]) {
+    this.text = lines.join('\n').replace(COMMENT_OR_LITERAL, (found) => ' '.repeat(found.length));
+    for (const line of lines) this.lineStarts.push(this.lineStarts.at(-1)! + line.length + 1);
+  }
+
+  offsetOf(place: number): number {
+    const { startLine, startColumn } = extentBetween(place, place);
+    return Math.min((this.lineStarts[startLine - 1] ?? Infinity) + startColumn - 1, this.text.length);
+  }
+
+  placeAt(offset: number): number {
+    const line = countUpTo(this.lineStarts, offset);
+    return placeOf(line, offset - this.lineStarts[line - 1] + 1);
+  }
+
+  /** `pattern` must be sticky. */
+  matchAt(pattern: RegExp, place: number): RegExpExecArray | null {
+    pattern.lastIndex = this.offsetOf(place);
+    return pattern.exec(this.text);
+  }
+
+  /** Where `NAME(...)` stands just before a place, the name and its place. */
+  useBefore(place: number): { name: ByteString; start: number } | undefined {
+    const { text } = this;
+    const close = this.pastSpace(this.offsetOf(place) - 1, -1);
+    if (text[close] !== ')') return undefined;
+    const end = this.pastSpace(this.partnerOf(close, -1) - 1, -1) + 1;
+    let start = end;
+    while (start > 0 && /\w/.test(text[start - 1])) start--;
+    return start < end ? { name: text.slice(start, end), start: this.placeAt(start) } : undefined;
+  }
+
+  /** Past the arguments in parentheses that follow a place, if any do. */
+  afterArguments(place: number): number {
+    const open = this.pastSpace(this.offsetOf(place), 1);
+    return this.text[open] === '(' ? this.placeAt(this.partnerOf(open, 1) + 1) : place;
+  }
+
+  private pastSpace(from: number, step: 1 | -1): number {
+    let at = from;
+    while (this.text[at] <= ' ') at += step;
+    return at;
+  }
+
+  /** The parenthesis that matches another, or else that one itself. */
+  private partnerOf(parenthesis: number, step: 1 | -1): number {
+    for (let at = parenthesis, depth = 0; Math.abs(at - parenthesis) < LONGEST_ARGUMENTS; at += step) {
+      depth += this.text[at] === '(' ? 1 : this.text[at] === ')' ? -1 : 0;
+      if (depth === 0) return at;
+    }
+    return parenthesis;
+  }
+}

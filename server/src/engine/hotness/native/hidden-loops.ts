@@ -1,0 +1,101 @@
+// Loops of C and C++ that have no keyword in the function's text: those that a macro or a `goto` makes. Their counts
+// give them away, so one is found only if it made more iterations than it had entries.
+import { type CountedFunction, expansionChain, viewPath } from '../../coverage/counted-function';
+import { placeOf } from '../../coverage/extents';
+import { Kinds, NO_REGION } from '../../formats/covmap/regions';
+import type { CodeText } from '../code-text';
+import type { SourceLoops } from '../source-loops';
+import type { Span } from '../syntax';
+import { countClangLoop, type LoopCounts } from './loop-counts';
+import { type CountedSpan, RegionCounts } from './region-counts';
+
+/** It starts at its macro's name, or at its label. */
+export type HiddenLoop = Span & LoopCounts;
+
+const KEYWORDS = ['for', 'while', 'if', 'switch', 'catch', 'constexpr', 'co_await'];
+const LABEL = /(\w+)\s*:(?!:)/y;
+const JUMP_TARGET = /case\b|\w+\s*:(?!:)/y;
+const LATER_LABEL = /[;{}]\s*(?!default\b)\w+\s*:(?!:)/;
+const GOTO = /\bgoto\s+(\w+)\s*;/g;
+
+export function hiddenLoops(counted: CountedFunction, regions: RegionCounts, sources: SourceLoops): HiddenLoop[] {
+  if (counted.layout.count === 1) return [];
+  const file = viewPath(counted, counted.mainView);
+  const spans = regions.ofCode();
+  // Of what is found at one place, the last stands.
+  const byStart = new Map(loopsInMacros(counted, sources).map((loop) => [loop.start, loop]));
+  for (const body of risesIn(spans)) {
+    const loop = headedLoop(body, regions, sources.codeOf(file));
+    if (loop) byStart.set(loop.start, loop);
+  }
+  const loops: HiddenLoop[] = [];
+  for (const loop of [...byStart.values()].sort((a, b) => b.start - a.start)) {
+    // A macro's region has only its name: not its arguments, nor the body of a loop that it heads.
+    const end = sources.codeOf(file)?.afterArguments(loop.end) ?? loop.end;
+    loops.push({ ...loop, end: Math.max(end, loops.findLast(({ start }) => start < end)?.end ?? 0) });
+  }
+  return sources.hasGoto(file) ? [...loops, ...gotoLoops(spans, regions, sources.codeOf(file)!)] : loops;
+}
+
+/** The regions that ran more often than the one before them, or than the one around them. */
+function risesIn(spans: readonly CountedSpan[]): CountedSpan[] {
+  const around: CountedSpan[] = [];
+  return spans.filter((span, at) => {
+    while (around.length > 0 && around[around.length - 1].end <= span.start) around.pop();
+    const outer = around.at(-1);
+    around.push(span);
+    return outer !== undefined && span.count > Math.min(outer.count, spans[at - 1].count);
+  });
+}
+
+/** A statement after `NAME(...)`, as with `list_for_each`. The macro may be a system header's, which has no regions. */
+function headedLoop(body: CountedSpan, regions: RegionCounts, code: CodeText | undefined): HiddenLoop | undefined {
+  const use = code?.useBefore(body.start);
+  if (!code || !use || KEYWORDS.includes(use.name) || code.matchAt(JUMP_TARGET, body.start)) return undefined;
+  const { start } = use;
+  const invocations = regions.at(start) ?? 0;
+  if (invocations === 0 || body.count <= invocations) return undefined;
+  return { start, end: body.end, invocations, iterations: body.count, areCountsExact: true };
+}
+
+/** Whole loops in the text of macros, the busiest last. A macro's code has the place of its use, and so do they. */
+function loopsInMacros(counted: CountedFunction, sources: SourceLoops): HiddenLoop[] {
+  const { layout, counts, mainView } = counted;
+  const found: HiddenLoop[] = [];
+  for (let view = 0; view < layout.viewFiles.length; view++) {
+    const first = layout.firstOf(view);
+    if (view === mainView || first === NO_REGION || !layout.isReachable(view)) continue;
+    if (!layout.indexesOf(Kinds.Counted, view).some((index) => counts[index] > counts[first])) continue;
+    const [use] = expansionChain(counted, layout.region(first));
+    const span = { start: placeOf(use.startLine, use.startColumn), end: placeOf(use.endLine, use.endColumn) };
+    const regions = new RegionCounts(counted, view);
+    for (const loop of sources.inFunction(viewPath(counted, view), regions.span)) {
+      const { invocations, iterations, areCountsExact } = countClangLoop(loop, regions);
+      if (iterations > invocations) found.push({ ...span, invocations, iterations, areCountsExact });
+    }
+  }
+  return found.sort((a, b) => a.iterations - b.iterations);
+}
+
+/** A label's region ends where its code cannot go on, so a `goto` within it closes a cycle, unlike one to clean up. */
+function gotoLoops(spans: readonly CountedSpan[], regions: RegionCounts, code: CodeText): HiddenLoop[] {
+  return spans.flatMap(({ start, end, count }): HiddenLoop[] => {
+    const label = code.matchAt(LABEL, start)?.[1];
+    if (label === undefined) return [];
+    const offset = code.offsetOf(start);
+    const jumps = [...code.text.slice(offset, code.offsetOf(end)).matchAll(GOTO)].filter(([, name]) => name === label);
+    const repeats = jumps.reduce((total, { index }) => total + (regions.at(code.placeAt(offset + index)) ?? 0), 0);
+    if (repeats === 0) return [];
+    const last = jumps.at(-1)!;
+    return [
+      {
+        start,
+        end: code.placeAt(offset + last.index + last[0].length),
+        invocations: Math.max(1, count - repeats),
+        iterations: count,
+        // A jump to another label within it would be an entry that this one does not count.
+        areCountsExact: count > repeats && !LATER_LABEL.test(code.text.slice(offset, offset + last.index)),
+      },
+    ];
+  });
+}
