@@ -10,6 +10,17 @@ export interface UnitFormat {
 
 export const VARIABLE_SIZE = -1;
 
+const LEB128_FORMS = [
+  FORM.udata,
+  FORM.sdata,
+  FORM.strx,
+  FORM.addrx,
+  FORM.rnglistx,
+  FORM.loclistx,
+  FORM.ref_udata,
+  FORM.GNU_addr_index,
+  FORM.GNU_str_index,
+];
 const DWARF64_MARK = 0xffffffff;
 
 /** The length that starts a unit or a table, which also tells 32-bit DWARF from 64-bit. */
@@ -83,24 +94,18 @@ export function sizeOfForm(form: number, format: UnitFormat): number {
   }
 }
 
+export function isLeb128(form: number): boolean {
+  return LEB128_FORMS.includes(form);
+}
+
 /** The number that a form stores: a constant, an offset or an index. Any other form is skipped, and gives NaN. */
 export function readNumber(cursor: Cursor, form: number, format: UnitFormat): number {
   if (form === FORM.ref4) return cursor.u32();
   if (form === FORM.data1) return cursor.u8();
   const size = sizeOfForm(form, format);
   if (size > 0 && size <= 8) return readUnsigned(cursor, size);
+  if (isLeb128(form)) return form === FORM.sdata ? cursor.sleb() : cursor.uleb();
   switch (form) {
-    case FORM.sdata:
-      return cursor.sleb();
-    case FORM.udata:
-    case FORM.ref_udata:
-    case FORM.strx:
-    case FORM.addrx:
-    case FORM.loclistx:
-    case FORM.rnglistx:
-    case FORM.GNU_addr_index:
-    case FORM.GNU_str_index:
-      return cursor.uleb();
     case FORM.flag_present:
       return 1;
     case FORM.implicit_const:

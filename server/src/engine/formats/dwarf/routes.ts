@@ -2,7 +2,7 @@
 // gets a route of a few words: its `Trait` bits, and then steps up to `Step.End`.
 import type { Cursor } from '../../bytes/cursor';
 import { AT, FORM, TAG } from './constants';
-import { sizeOfForm, type UnitFormat, VARIABLE_SIZE } from './forms';
+import { isLeb128, sizeOfForm, type UnitFormat, VARIABLE_SIZE } from './forms';
 
 export const enum Trait {
   HasChildren = 1,
@@ -58,24 +58,7 @@ export function addRoute(cursor: Cursor, format: UnitFormat, words: number[]): v
 
 /** For a form of variable size. */
 export function stepOver(form: number): Step {
-  switch (form) {
-    case FORM.sdata:
-    case FORM.udata:
-    case FORM.ref_udata:
-    case FORM.strx:
-    case FORM.addrx:
-    case FORM.loclistx:
-    case FORM.rnglistx:
-    case FORM.GNU_addr_index:
-    case FORM.GNU_str_index:
-      return Step.Leb128;
-    case FORM.exprloc:
-    case FORM.block:
-    case FORM.block1:
-      return Step.Block;
-    case FORM.string:
-      return Step.String;
-    default:
-      return Step.Rare;
-  }
+  if (isLeb128(form)) return Step.Leb128;
+  if (form === FORM.exprloc || form === FORM.block || form === FORM.block1) return Step.Block;
+  return form === FORM.string ? Step.String : Step.Rare;
 }
