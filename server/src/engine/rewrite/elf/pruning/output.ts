@@ -65,6 +65,9 @@ function renumber(object: HeldObject, wordSize: number): boolean {
 function copySections(object: HeldObject, end: number): number | undefined {
   const { bytes, words, fileOrder, keptSectionCount, headers, outputAt, room } = object;
   const { headerLength, type, offset, size, alignment } = object.fields;
+  // Sections that lie end to end in both files are copied together.
+  let runAt = 0;
+  let runEndAt = 0;
   for (let at = 1; at < keptSectionCount; at++) {
     const header = headers + fileOrder[2 * at] * headerLength;
     const start = words[header + offset];
@@ -72,10 +75,15 @@ function copySections(object: HeldObject, end: number): number | undefined {
     const length = words[header + type] === SHT.NOBITS ? 0 : stated;
     const boundary = words[header + alignment] || 1;
     if (boundary < 0 || boundary > room - end - length) return undefined;
-    while (end % boundary !== 0) bytes[outputAt + end++] = 0;
-    bytes.copyWithin(outputAt + end, start, start + length);
+    if (end % boundary !== 0 || start !== runEndAt) {
+      bytes.copyWithin(outputAt + end - (runEndAt - runAt), runAt, runEndAt);
+      while (end % boundary !== 0) bytes[outputAt + end++] = 0;
+      runAt = start;
+    }
+    runEndAt = start + length;
     words[header + offset] = end;
     end += length;
   }
+  bytes.copyWithin(outputAt + end - (runEndAt - runAt), runAt, runEndAt);
   return end;
 }

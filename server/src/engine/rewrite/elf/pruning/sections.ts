@@ -56,12 +56,14 @@ export function numberSections(object: HeldObject): void {
   const { headerLength, offset } = object.fields;
   let kept = 1;
   for (let index = 1; index < sectionCount; index++) {
-    if (sectionNumbers[index] === 0) continue;
-    const header = headers + index * headerLength;
-    fileOrder[2 * kept] = kept;
-    fileOrder[2 * kept + 1] = words[header + offset];
-    words.copyWithin(headers + kept * headerLength, header, header + headerLength);
-    sectionNumbers[index] = kept++;
+    const first = index;
+    const target = headers + kept * headerLength;
+    for (; index < sectionCount && sectionNumbers[index] === STAYS; index++) {
+      fileOrder[2 * kept] = kept;
+      fileOrder[2 * kept + 1] = words[headers + index * headerLength + offset];
+      sectionNumbers[index] = kept++;
+    }
+    if (index > first) words.copyWithin(target, headers + first * headerLength, headers + index * headerLength);
   }
   object.keptSectionCount = kept;
 }
