@@ -73,7 +73,7 @@ describe('limits', () => {
       fs.writeFileSync(`${cwd}/a.o`, bytes);
       fs.truncateSync(`${cwd}/a.o`, 2 ** 31);
       const refusal = /a\.o: 30000000 sections are past the limit/;
-      check(cwd, { 'nm a.o': refusal });
+      check(cwd, { 'nm a.o': refusal, 'strip a.o': refusal });
     });
 
     it('passes over a function that ends on line four billion', () => {

@@ -9,6 +9,8 @@ const MIB = 1 << 20;
 export const LONGEST_STRING = 256 * MIB;
 /** In one object file. Each takes several times more memory than its header takes of the file. */
 export const MOST_SECTIONS = 1 << 22;
+/** Of a file that is rewritten. No real one grows by this much, but a damaged alignment or size can ask for it. */
+export const LARGEST_GROWTH = 2 ** 36;
 /** Reports list every line of a region or a function, so a damaged length must not run to billions. */
 export const LAST_LINE = 1 << 24;
 /** In bitcode. A literal field takes no bits of a record, so without a limit a few bytes could make any amount of work. */

@@ -1,5 +1,6 @@
 import { InputError } from '../bytes/error';
 import type { FileSystem } from '../bytes/file-system';
+import { LARGEST_GROWTH } from '../bytes/limits';
 import type { ByteSource } from '../bytes/source';
 import { type FileFormat, identify } from '../objects/open';
 import { rewriteArchive, type RewritePart } from './archive';
@@ -33,9 +34,6 @@ const REWRITERS: Partial<Record<FileFormat, Rewriter>> = {
   coff: coffRewriter,
   wasm: wasmRewriter,
 };
-
-/** No real file grows by this much, but a damaged alignment or size can ask for it. */
-const LARGEST_GROWTH = 2 ** 36;
 
 export function planRewrite(source: ByteSource, edit: Edit, files: FileSystem, outputPath: string): RewritePlan {
   const extras = new Map<string, PlannedFile>();

@@ -5,6 +5,7 @@ import { InputError } from '../../bytes/error';
 import type { ByteSource } from '../../bytes/source';
 import { SHF, SHN, SHT } from '../../formats/elf/constants';
 import type { ElfHeader } from '../../formats/elf/header';
+import { checkSectionCount } from '../../formats/object-file';
 import { Section, type SectionRole } from './model';
 import { NameReader } from './name-reader';
 import { WordView } from './word-view';
@@ -53,6 +54,7 @@ export function readSectionTable(source: ByteSource, header: ElfHeader): Section
   const first = Cursor.over(source, shoff, field.length, STRUCTURE, encoding).seek(field.size);
   const [storedCount, storedNames] = [first.sizeWord(), first.u32()];
   const count = header.shnum || storedCount;
+  checkSectionCount(source, count);
   const namesIndex = count === 0 ? 0 : header.shstrndx === SHN.XINDEX ? storedNames : header.shstrndx;
   if (namesIndex >= Math.max(count, 1)) throw damaged(`the names are said to be in the missing section ${namesIndex}`);
 
