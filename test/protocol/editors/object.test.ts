@@ -159,6 +159,7 @@ describe('the object editor', () => {
       for (const file of ['shapes.o', 'libshapes.so']) {
         for (const [filter, text] of [
           ['start', 'int start('],
+          ['perimeter', 'int perimeter('],
           ['counter', 'int counter'],
         ]) {
           const line = lines.findIndex((each) => each.includes(text));

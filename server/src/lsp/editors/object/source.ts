@@ -11,8 +11,8 @@ export function declarationOf(subject: Subject, extent: Extent): Declaration | u
   const section = subject.sectionFor(extent);
   if (!extent.section.executable) return debugInfo?.declaration(address, section);
   const frame = debugInfo?.frames(address, section).at(-1);
-  // A method's declaration is in its class, so the line of its first instruction is nearer to its body.
-  return frame?.line ? frame : frame && { file: frame.startFile, line: frame.startLine };
+  // In optimized code the first instruction may be from anywhere in the body.
+  return frame?.startFile && frame.startLine ? { file: frame.startFile, line: frame.startLine } : frame;
 }
 
 export function showSource({ context, module }: Subject, place: Declaration | undefined): Promise<Effect> {
