@@ -17,8 +17,8 @@ interface Misfit {
   readonly reason: string;
   /** It is sound, and was never meant for coverage. */
   readonly isHarmless?: boolean;
-  /** The binary that it is of an older build of. */
-  readonly olderThan?: Binary;
+  /** The binaries that it may be from an older build of. */
+  readonly olderThan?: readonly Binary[];
 }
 
 const FOR_OPTIMIZING: Misfit = {
@@ -54,7 +54,7 @@ export function pairProfiles(artifacts: readonly Artifact[], scope: Scope): { pa
   const run = new Set(pairs.flatMap((pair) => [...pair.binaries.keys()]));
   const problems = leftOut.map(({ path, isUsed, reason, isHarmless, olderThan }): Problem => {
     // Cargo names each profile after its process, so every edit leaves some of these behind.
-    const isSuperseded = olderThan !== undefined && run.has(olderThan);
+    const isSuperseded = olderThan?.every((binary) => run.has(binary));
     const text = isSuperseded ? reason.replace(RUN_AGAIN, SUPERSEDED) : reason;
     if (isUsed) return { path, message: `${path}: one of its modules is left out: ${reason}`, kind: 'notice' };
     return { path, message: `${path}: ${text}`, kind: isHarmless || isSuperseded ? 'unused' : 'skipped' };
@@ -111,6 +111,6 @@ function binariesOf(
   const isOlder = modified <= binary.modified;
   return {
     reason: `it is from ${isOlder ? 'an older' : 'another'} build of ${basename(binary.path)}: ${evidence}. ${RUN_AGAIN}`,
-    olderThan: isOlder ? binary : undefined,
+    olderThan: isOlder ? nearest : undefined,
   };
 }
