@@ -77,6 +77,7 @@ export class View extends Component {
     const hasOptions = Object.keys(this.options ?? {}).length > 0;
     return html`<div class="notice" role="alert">
       ${icon('warning')}
+      <h2>This part cannot be shown.</h2>
       <p>${message}</p>
       ${hasOptions ? button({ label: 'Go Back', icon: 'arrow-left', labelled: true }, () => this.setOptions({})) : nothing}
     </div>`;
