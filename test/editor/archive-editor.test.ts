@@ -31,6 +31,14 @@ describe('the archive editor, on the screen', () => {
     await becomes(isDirty, true);
   }
 
+  function backedUpEdits() {
+    const storage = `${editor.home}/data/User/workspaceStorage`;
+    return fs
+      .readdirSync(storage, { recursive: true })
+      .filter((name) => name.endsWith('backup.json'))
+      .map((name) => JSON.parse(fs.readFileSync(`${storage}/${name}`, 'utf8')).edits.map(({ kind }) => kind));
+  }
+
   it('extracts two members of one name, and opens the second', async () => {
     const folder = scratch();
     await page.cell('u.o').first().click();
@@ -83,6 +91,23 @@ describe('the archive editor, on the screen', () => {
     await dialogButton('Overwrite').click();
     await saved;
     assert.deepEqual(listed(), ['u.o', 'u.o']);
+  });
+
+  it('keeps unsaved edits through a restart, and then saves them', async () => {
+    await editor.configure('files.hotExit', 'onExitAndWindowClose');
+    await deleteFirst();
+    await page.button('Add Files…').click();
+    await page.choosePath(`${cwd}/report.o`);
+    await becomes(names, ['u.o', 'u.o', 'report.o']);
+    shell(cwd, 'llvm-ar-22 qc expected.a x/u.o y/u.o report.o; rm report.o');
+    await becomes(backedUpEdits, [['delete', 'add']]);
+    await editor.reload();
+
+    await becomes(names, ['u.o', 'u.o', 'report.o']);
+    assert.deepEqual([await isDirty(), listed()], [true, ['shapes.o', 'u.o', 'u.o']]);
+    await editor.execute('workbench.action.files.save');
+    await becomes(isDirty, false);
+    shell(cwd, 'cmp expected.a three.a');
   });
 
   it('replaces a member and saves under another name', async () => {

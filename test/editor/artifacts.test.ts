@@ -1,10 +1,13 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import path from 'node:path';
+import { built } from '../support/coverage';
+import { LLVM, needs } from '../support/requirements';
 import { scratch, writeFiles } from '../support/scratch';
 import { becomes, eventually, sharedWindow } from '../support/vscode';
 import { copyOfExample } from '../support/vscode/example';
 import { marksOn } from '../support/vscode/marks';
+import { editorPage } from '../support/vscode/page';
 
 describe('the Artifacts view', () => {
   const editor = sharedWindow();
@@ -22,6 +25,38 @@ describe('the Artifacts view', () => {
         'duration_test.profraw paired by build ID · example/build',
       ],
     );
+  });
+
+  it('opens a binary or a profile on a click', async () => {
+    await editor.setFolders(copyOfExample());
+    await editor.execute('binlens.artifacts.focus');
+    for (const name of ['duration_test', 'duration_test.profraw']) {
+      await editor.page.locator('.part.sidebar .label-name').getByText(name, { exact: true }).first().click();
+      await becomes(editorPage(editor).title, name);
+      await editor.execute('workbench.action.closeAllEditors');
+    }
+  });
+
+  describe('of a build', () => {
+    needs(...LLVM);
+    const MAIN = {
+      'a.c': 'int main(void) { return 0; }\n',
+      'b.c': 'int main(int n, char **v) { return n > 5 ? 1 : 0; }\n',
+    };
+
+    it('does not count a profile of -fprofile-generate as skipped', async () => {
+      await editor.setFolders(built(MAIN, 'clang-22 -fprofile-generate a.c -o a; run a.profraw ./a'));
+      await editor.execute('binlens.artifacts.focus');
+      await becomes(rows, /^Not needed for coverage 1\na\.profraw it comes from -fprofile-generate/);
+      await becomes(() => editor.statusText('skipped'), '');
+    });
+
+    it('lists programs that ran first, and says when they overwrite one profile', async () => {
+      await editor.setFolders(built(MAIN, 'for p in a b; do $CC $p.c -o $p; run default.profraw ./$p; done'));
+      await editor.execute('binlens.artifacts.focus');
+      await becomes(rows, /^Binaries 2\nb 1 profile.*\ndefault\.profraw.*\na not run yet/);
+      await editor.page.locator('.part.sidebar .message', { hasText: 'LLVM_PROFILE_FILE=%m.profraw' }).waitFor();
+    });
   });
 
   it('says that a binary has not been run', async () => {

@@ -80,6 +80,19 @@ int main(int argc, char **) {
     await becomes(() => drawnRegions(editor), { 9: 'return sign(1.0)' });
   });
 
+  it('highlights the right characters after tabs and multi-byte text', async () => {
+    const source = `int main(int argc, char **argv) {
+\tconst char *größe = "日本語 😀";\tif (argc > 5)\treturn größe[1];\t/* é */
+\treturn /* 🙂 */ argc > 6 ? *"naïve" : 0;
+}
+`;
+    const other = scratch({ 'wide.c': source });
+    shell(other, 'clang-22 -fprofile-instr-generate -fcoverage-mapping wide.c -o wide && ./wide');
+    await editor.setFolders(other);
+    await editor.open(path.join(other, 'wide.c'));
+    await becomes(() => drawnRegions(editor), { 2: 'return größe[1]', 3: '*"naïve"' });
+  });
+
   it('carries on after the server dies', async () => {
     const [pid] = await serverPids(editor);
     process.kill(pid, 'SIGKILL');

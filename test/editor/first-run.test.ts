@@ -52,6 +52,14 @@ describe('a new window on an untrusted folder', () => {
     await editor.execute('workbench.action.closePanel');
   });
 
+  it('neither offers nor runs Profile Bitcode, which would run a program', async () => {
+    assert.deepEqual(await editor.commandsOffered('binlens: Prof'), []);
+    await editor.execute('binlens.hot.profileBitcode');
+    await editor.page.locator('.notification-toast', { hasText: 'needs a trusted workspace' }).waitFor();
+    assert.equal(await editor.evaluate((vscode) => vscode.tasks.taskExecutions.length), 0);
+    await editor.execute('notifications.clearAll');
+  });
+
   it('gives up on a server that keeps dying, says so, and restarts it on a click', async () => {
     const killed = new Set();
     await eventually(async () => {

@@ -8,6 +8,8 @@ import { HOT_SOURCES } from '../support/hot';
 import { LLVM, needs } from '../support/requirements';
 import { scratch } from '../support/scratch';
 import { becomes, eventually, sharedWindow } from '../support/vscode';
+import { marksOn } from '../support/vscode/marks';
+import { serverPids } from '../support/vscode/server-process';
 
 describe('hot loops', () => {
   const editor = sharedWindow();
@@ -15,6 +17,10 @@ describe('hot loops', () => {
     (await editor.page.locator('.codelens-decoration').allInnerTexts()).join('\n').replaceAll('\u00a0', ' ');
   const rows = async () => (await editor.sideBarRows({ ofHotSpots: true })).join('\n');
   const cursorLine = () => editor.evaluate((vscode) => vscode.window.activeTextEditor?.selection.active.line + 1);
+  const insertLine = () =>
+    editor.evaluate((vscode) =>
+      vscode.window.activeTextEditor.edit((edit) => edit.insert(new vscode.Position(0, 0), '\n')),
+    );
 
   /** The lines, from 1, that have a background across their whole width. */
   const tinted = () =>
@@ -64,9 +70,7 @@ describe('hot loops', () => {
   it('follows an edit, the threshold and the toggle', async () => {
     await openExample();
     const before = await tinted();
-    await editor.evaluate((vscode) =>
-      vscode.window.activeTextEditor.edit((edit) => edit.insert(new vscode.Position(0, 0), '\n')),
-    );
+    await insertLine();
     await becomes(
       tinted,
       before.map((line) => line + 1),
@@ -79,6 +83,23 @@ describe('hot loops', () => {
     await eventually(async () => assert.doesNotMatch(await lenses(), /of all work/));
     await editor.execute('binlens.hot.toggle');
     await becomes(lenses, /of all work/);
+  });
+
+  it('has its tint, lenses and coverage marks back, on unsaved text, after the server is killed', async () => {
+    await openExample();
+    const moved = (await tinted()).map((line) => line + 1);
+    await insertLine();
+    await becomes(tinted, moved);
+    const [pid] = await serverPids(editor);
+    process.kill(pid, 'SIGKILL');
+    await eventually(async () => assert.ok((await serverPids(editor)).some((other) => other !== pid)));
+    // What is still on the screen may be the dead server's, so only the effect of a new setting proves anything.
+    await editor.configure('binlens.hot.threshold', 100);
+    await eventually(async () => assert.ok(!(await tinted()).includes(18)));
+    await editor.configure('binlens.hot.threshold', undefined);
+    await becomes(tinted, moved);
+    await becomes(lenses, /called 450,000 times[^]*entered 50,000 times/);
+    await becomes(() => marksOn(editor, 7, 8), [undefined, 'covered']);
   });
 
   describe('from bitcode', () => {

@@ -3,6 +3,7 @@ import fs from 'node:fs';
 import { shell } from '../support/commands';
 import { editorInputs, ODD_NAMES } from '../support/editors';
 import { needs } from '../support/requirements';
+import { scratch } from '../support/scratch';
 import { becomes, sharedWindow } from '../support/vscode';
 import { editorPage } from '../support/vscode/page';
 
@@ -38,6 +39,29 @@ describe('the object editor, on the screen', () => {
     await becomes(() => page.fact('Architecture'), 'x86_64');
     await page.frame().getByLabel('Slice').selectOption('arm64');
     await becomes(() => page.fact('Architecture'), 'aarch64');
+  });
+
+  it("opens a file without an extension from the explorer's menu, which a source file's lacks", async () => {
+    const folder = scratch({ 'main.c': '', Makefile: '', library: fs.readFileSync(`${cwd}/libshapes.so`) });
+    await editor.setFolders(folder);
+    for (const name of ['main.c', 'Makefile']) {
+      const items = await editor.openExplorerMenu(`${folder}/${name}`);
+      assert.doesNotMatch(items.join(), /binlens|Binary/, name);
+      await editor.page.keyboard.press('Escape');
+    }
+    await editor.openExplorerMenu(`${folder}/library`);
+    await editor.chooseMenuItem('Open with binlens');
+    await becomes(page.title, 'library');
+    await becomes(() => page.fact('Kind'), 'shared library');
+  });
+
+  it('has the palette offer edits of sections and symbols only while a binary is shown', async () => {
+    const offered = () => editor.commandsOffered('binlens: Rename');
+    await editor.open(`${cwd}/shapes.cpp`);
+    await becomes(offered, []);
+    await editor.open(`${cwd}/shapes.o`);
+    await becomes(page.title, 'shapes.o');
+    await becomes(offered, ['binlens: Rename Section…', 'binlens: Rename Symbol…']);
   });
 
   it('offers the text editor for a file that only shares the extension', async () => {

@@ -190,14 +190,9 @@ describe('stripping and converting in the editor', () => {
   });
 
   it("is in the explorer's menu", async () => {
-    await editor.execute('workbench.view.explorer');
-    await becomes(() => editor.sideBarRows(), ['empty', path.basename(folder), ...fs.readdirSync(folder).sort()]);
-    await editor.page.locator('.part.sidebar .monaco-list-row', { hasText: 'libapp.a' }).click({ button: 'right' });
+    await editor.openExplorerMenu(at('libapp.a'));
     await editor.page.getByRole('menuitem', { name: 'Strip, Convert or Edit Binary' }).hover();
-    const strip = editor.page.getByRole('menuitem', { name: 'Strip…' });
-    await strip.hover();
-    await editor.screenshot('rewrite-explorer');
-    await editor.page.keyboard.press('Enter');
+    await editor.chooseMenuItem('Strip…');
     await editor.pick('Debug');
     await becomes(pickerText, /--strip-debug libapp\.a libapp\.stripped\.a/);
   });
@@ -219,8 +214,7 @@ describe('stripping and converting in the editor', () => {
     // A page that is still loading takes the focus, which closes a menu.
     await editor.webview().getByText('app.o', { exact: true }).first().click();
     await editor.page.locator('.editor-actions').getByLabel('Strip, Convert or Edit Binary').click();
-    await editor.page.getByRole('menuitem', { name: 'Weaken Symbols…' }).hover();
-    await editor.page.keyboard.press('Enter');
+    await editor.chooseMenuItem('Weaken Symbols…');
     await becomes(pickerText, /Weaken Symbols: libapp\.a.*api_one/);
   });
 

@@ -4,18 +4,18 @@ import net from 'node:net';
 import path from 'node:path';
 import readline from 'node:readline';
 
-/** Installs the driver extension into a VS Code `home`. Give VS Code `env`; `connected` resolves to `evaluate`. */
+/**
+ * Installs the driver extension into a VS Code `home`. Give VS Code `env`. `nextHost()` resolves to the `evaluate` of
+ * the next extension host that starts.
+ */
 export function openBridge(home) {
   fs.cpSync(path.join(__dirname, 'driver-extension'), path.join(home, 'extensions/binlens-test.driver-1.0.0'), {
     recursive: true,
   });
   const address = path.join(home, 'bridge');
   const listener = net.createServer().listen(address).unref();
-  const connected = once(listener, 'connection').then(([socket]) => {
-    listener.close();
-    return evaluator(socket);
-  });
-  return { env: { BINLENS_TEST_SOCKET: address }, connected };
+  const nextHost = () => once(listener, 'connection').then(([socket]) => evaluator(socket));
+  return { env: { BINLENS_TEST_SOCKET: address }, nextHost };
 }
 
 function evaluator(socket) {

@@ -16,7 +16,6 @@ const SETTINGS = {
   'security.workspace.trust.startupPrompt': 'never',
   'workbench.reduceMotion': 'on',
   'workbench.editor.restoreViewState': false,
-  'git.enabled': false,
 };
 
 /** What VS Code itself runs, and git. With these alone on its PATH, no LLVM tool can be what answers. */
@@ -60,6 +59,8 @@ export function launchBrowser() {
   return chromium.launch({
     executablePath: findOnPath('chromium'),
     args: ['--disable-background-networking', '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1'],
+    // Scroll bars take room, and tests should see the layout that users see.
+    ignoreDefaultArgs: ['--hide-scrollbars'],
     timeout: PATIENCE_MS,
   });
 }

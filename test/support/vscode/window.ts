@@ -27,18 +27,29 @@ export class EditorWindow {
   /** `evaluate((vscode, ...args) => ..., ...args)` runs in the extension host. Arguments and result travel as JSON. */
   evaluate;
   close;
+  /** The folder of VS Code's own state. */
+  home;
   #changedSettings = new Set();
+  #bridge;
 
   /** On `folder`, or else on a multi-root workspace that `setFolders` fills. */
   async start({ folder, trusted = true } = {}) {
     const home = scratch();
-    const bridge = openBridge(home);
+    this.#bridge = openBridge(home);
     const args = trusted ? ['--disable-workspace-trust'] : [];
-    const { page, visit, close } = await launch({ home, vsix: packagedExtension(), args, env: bridge.env });
-    Object.assign(this, { page, close });
-    await visit(folder ? { folder } : { workspace: emptyWorkspace() });
-    this.evaluate = await bridge.connected;
-    await page.locator('.monaco-workbench .part.statusbar').waitFor();
+    const { page, visit, close } = await launch({ home, vsix: packagedExtension(), args, env: this.#bridge.env });
+    Object.assign(this, { page, close, home });
+    await this.#load(() => visit(folder ? { folder } : { workspace: emptyWorkspace() }));
+  }
+
+  /** As a restart of VS Code: the page and the extension host are new, and only what was stored is left. */
+  async reload() {
+    // Unlike the browser's own reload, the command waits until the open editors are stored.
+    const ask = () => this.evaluate((vscode) => void vscode.commands.executeCommand('workbench.action.reloadWindow'));
+    // VS Code objects to leaving for as long as an unsaved edit has no backup.
+    const stay = (objection) => objection.dismiss().then(ask);
+    this.page.on('dialog', stay);
+    await this.#load(ask).finally(() => this.page.off('dialog', stay));
   }
 
   /** Replaces the workspace's folders, but for an empty first one: changing that restarts the extension host. */
@@ -95,6 +106,25 @@ export class EditorWindow {
   /** Clicks a row of the open quick pick. */
   async pick(label, options) {
     await this.page.locator('.quick-input-list .label-name').getByText(label, { exact: true }).first().click(options);
+  }
+
+  /** Right-clicks a file at the top of a workspace folder, and gives the menu's labels. */
+  async openExplorerMenu(file) {
+    await this.execute('workbench.files.action.focusFilesExplorer');
+    // Until the folders of the test before have gone, their files would answer to the name, and rows would move.
+    const rows = (level) => this.page.locator(`.explorer-folders-view [aria-level="${level}"] .label-name`);
+    const roots = await this.evaluate((vscode) => vscode.workspace.workspaceFolders.map((folder) => folder.name));
+    await becomes(() => rows(1).allTextContents(), roots);
+    await this.evaluate((vscode, at) => vscode.commands.executeCommand('revealInExplorer', vscode.Uri.file(at)), file);
+    await rows(2).getByText(path.basename(file), { exact: true }).click({ button: 'right' });
+    await this.page.getByRole('menuitem', { name: 'Rename...' }).waitFor();
+    return this.page.locator('.monaco-menu .action-label').allTextContents();
+  }
+
+  /** By the keyboard, since a menu ignores the mouse's button for a moment after it opens. */
+  async chooseMenuItem(name) {
+    await this.page.getByRole('menuitem', { name }).hover();
+    await this.page.keyboard.press('Enter');
   }
 
   /** Answers an open or save dialog. It drops a click while it is still listing a folder, so this clicks until it closes. */
@@ -182,6 +212,11 @@ export class EditorWindow {
     });
     for (const key of this.#changedSettings) await this.configure(key, undefined);
     this.#changedSettings.clear();
+  }
+
+  async #load(navigate) {
+    [this.evaluate] = await Promise.all([this.#bridge.nextHost(), navigate()]);
+    await this.page.locator('.monaco-workbench .part.statusbar').waitFor();
   }
 
   async #searchPalette(text) {
