@@ -11,6 +11,7 @@ const TYPED = ['0x1010', 'start', '1', 'a'];
 const EMPTY_WORKSPACE = {
   symbols: { sources: { find: () => undefined }, filesWithId: () => [] },
   coverage: { binaries: () => [] },
+  hotness: { candidates: () => [] },
 };
 
 /** Opens a file in its editor and visits every tab, with seeded choices of controls, orders, rows and buttons. */

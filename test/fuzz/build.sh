@@ -4,26 +4,35 @@ set -euo pipefail
 fixtures=$(cd "$(dirname "$0")/../fixtures" && pwd)
 enter() { mkdir -p "$root/$1"; cd "$root/$1"; }
 root=$PWD
-bare=(-nostdlib -fuse-ld=lld -Wl,-e,main,-N,--build-id)
+bare=(-static -nostdlib -fuse-ld=lld -Wl,-e,main,-N,--build-id)
 
 # Small enough to be cut at every length in a moment.
 small() { echo 'struct S { char c; int n; } s; int main(void) { while (s.n < 9) s.n++; return 0; }' > small.c; }
 
 enter objects
 bash "$fixtures/objects/build.sh"
-for packing in relr android; do ld.lld-22 -shared linux.o --pack-dyn-relocs=$packing -o $packing.so; done
+echo 'static int cell; int *cells[40] = {[0 ... 9] = &cell, [30] = &cell};' > pointers.c
+clang-22 -fPIC -c pointers.c
+for packing in relr android; do ld.lld-22 -shared pointers.o linux.o -S --hash-style=gnu --pack-dyn-relocs=$packing -o $packing.so; done
 llvm-objcopy-22 --strip-sections library.so headless.so
+llvm-objcopy-22 --strip-sections relr.so gnu-hash.so
 lld-link-22 windows.o windows-provider.o /dll /noentry /force:multiple /export:start /export:onward=other.name \
   /brepro /out:windows.dll
 echo '__declspec(dllimport) int open_it(void), by_number(void); int start(void) { return open_it() + by_number(); }' > user.c
 clang-22 --target=x86_64-pc-windows-msvc -c user.c
 lld-link-22 user.o demo.lib /entry:start /subsystem:console /brepro /out:user.exe
 clang-22 --target=wasm32 -fPIC -fvisibility=default -c "$fixtures/objects/provider.c" -o pic.o
-wasm-ld-22 --experimental-pic -shared pic.o -o shared.wasm
+wasm-ld-22 --experimental-pic --build-id -shared pic.o -o shared.wasm
 echo 'int one(void) { return 1; }' > one.c
 for target in x86_64-linux-gnu arm64-apple-macos13 x86_64-pc-windows-msvc wasm32; do
   clang-22 --target=$target -O1 -fno-ident -c one.c -o "one-${target##*-}.o"
 done
+objcopy -O pe-bigobj-x86-64 windows.o big.obj
+llvm-dlltool-22 -m arm64ec -d demo.def -l ec.lib
+llvm-ar-22 xN 4 ec.lib demo.dll
+# Joining bitcode leaves its symbol table out, so that the symbols come from the modules' records.
+{ echo 'target triple = "i686-pc-windows-msvc"'; cat "$fixtures/objects/globals.ll"; } | opt-22 -o globals.bc
+llvm-cat-22 globals.bc i686.bc -o joined.bc
 llvm-lipo-22 -create one-macos13.o -segalign arm64 8 -output tiny
 cp one-gnu.o a-member-with-a-long-name.o
 for kind in gnu bsd darwin coff; do llvm-ar-22 rc --format=$kind $kind.a a-member-with-a-long-name.o notes.txt; done
@@ -32,7 +41,7 @@ ld.lld-22 -N arm.o arm-provider.o -e start -Ttext=0x8000000 -Tdata=0x8001000 -S 
 llvm-objcopy-22 -O ihex firmware.elf firmware.hex
 printf 'create new.a\naddlib gnu.a\naddmod gnu.o ; a comment\ndelete notes.txt\nsave\nend\n' > script.mri
 printf -- '-n "linux.o"\n-t d gnu\\.o\n' > arguments.rsp
-printf 'start begin # a comment\ntable rows\n' > renames.txt
+printf 'start begin # a comment\ntable rows\nvalu[a-z]*? other\n' > renames.txt
 
 enter rewrite
 bash "$fixtures/objcopy/build.sh"
@@ -56,6 +65,7 @@ rm packed.dwo
 for name in slim twin; do cp gcc5 $name; done
 dwz -m slim.shared slim twin
 for kind in zlib zstd; do llvm-objcopy-22 --compress-debug-sections=$kind clang5 $kind; done
+objcopy --compress-debug-sections=zlib-gnu gcc5 zdebug
 llvm-objcopy-22 -g clang5 symbols
 xz symbols
 llvm-objcopy-22 -S --add-section .gnu_debugdata=symbols.xz clang5 mini
@@ -66,15 +76,17 @@ clang-22 --target=wasm32 -O2 -g -nostdlib -Wl,--no-entry,--export=outer chain.c 
 clang-22 -std=c++20 -w -g -fstandalone-debug -c records.cpp -o records.o
 clang-22 -std=c++20 -w -gdwarf-4 -fdebug-types-section -fstandalone-debug -c records.cpp -o units.o
 g++ -std=c++20 -w -g -c records.cpp -o records-gcc.o
+echo '#![no_std] pub enum Shape { Dot, Line(u8, u32), Named { name: Option<u16> } } pub static S: Shape = Shape::Dot;' > shape.rs
+rustc --crate-type lib --emit obj -g shape.rs
 
 enter pdb
 cp "$fixtures"/pdb/* "$fixtures/layout/records.cpp" .
 windows() { clang-22 --target="$1-pc-windows-msvc" -std=c++20 -w -g -gcodeview -gcolumn-info -fno-rtti -fno-exceptions "${@:2}"; }
+small
 for arch in x86_64 i686; do
   windows $arch -O1 -c program.cpp -o $arch.obj
-  lld-link-22 /debug /brepro /entry:start /nodefaultlib /subsystem:console $arch.obj /out:$arch.exe
+  lld-link-22 /debug /brepro /natvis:small.c /entry:start /nodefaultlib /subsystem:console $arch.obj /out:$arch.exe
 done
-small
 windows x86_64 -gno-codeview-command-line -x c++ -c small.c -o small.obj
 windows x86_64 -fstandalone-debug -c records.cpp -o records.obj
 lld-link-22 /debug /brepro /dll /noentry /nodefaultlib /force:unresolved records.obj /out:records.dll 2>/dev/null
@@ -95,8 +107,9 @@ for arch in x86_64 i686; do
   printf 'start\nDATA 0x3000\n' >> $arch.requests
 done
 cd ../dwarf
-for name in clang5 clang4 clang.o riscv.o gcc2 gcc5 nested split packed slim zlib zstd mapped chain.wasm; do requests $name; done
+for name in clang5 clang4 clang.o riscv.o gcc2 gcc5 nested split packed slim zlib zstd zdebug mapped chain.wasm; do requests $name; done
 for name in mini linked; do requests clang5 $name; done
+printf '0x%x\n' $(seq $((0x200100)) 4 $((0x200400))) > addresses
 id=$(llvm-readelf-22 -n clang5 | sed -n 's/.*Build ID: //p')
 outer=0x$(llvm-nm-22 clang5 | sed -n 's/^0*\(.*\) T outer/\1/p')
 install -D clang5 "ids/.build-id/${id:0:2}/${id:2}.debug"
@@ -117,6 +130,9 @@ cat > crash.log <<END
 00200000-00201000 r-xp 00000000 08:01 1234    $PWD/clang5
 Backtrace: 0x00${outer:2}:0x3ffb1230
 END
+# Return addresses, from which the place where the program was loaded has to be worked out.
+clang-22 -g -nostdlib -fuse-ld=lld -Wl,-e,main -pie chain.c -o moved
+llvm-objdump-22 -d moved | sed -n '/call/{n;s/^ *\([0-9a-f]*\):.*/#1  0x55555555\1 in ?? ()/p}' > moved.log
 
 enter coverage
 cp "$fixtures"/coverage/* "$fixtures/profiles/shapes.cpp" "$fixtures/hot/loops.c" .

@@ -62,7 +62,7 @@ const withDwarf = (entries) =>
 const nested = (opening, innermost) => `.rept ${DEEP}\n${opening}\n.endr\n${innermost}\n.fill ${DEEP}`;
 
 describe('limits', () => {
-  needs(...LLVM);
+  needs(...LLVM, 'g++');
 
   describe('of size', () => {
     it('refuses more sections than any linker makes, in a file that has room for them', () => {
@@ -79,6 +79,12 @@ describe('limits', () => {
     it('passes over a function that ends on line four billion', () => {
       const cwd = scratch({ 'a.c': 'f\n', 'a.info': 'SF:a.c\nFN:1,4000000000,f\nFNDA:1,f\nDA:1,1\nend_of_record\n' });
       check(cwd, { 'cov export -format=lcov a.info': /^DA:1,1$/m, 'cov show a.info': /1\|f/ });
+    });
+
+    it('does not fill a gcov listing up to line sixteen million', () => {
+      const cwd = scratch({ 'a.c': 'int main(void) {\n#line 16000000\n  return 0;\n}\n' });
+      shell(cwd, 'gcc --coverage a.c -o a; ./a');
+      check(cwd, { 'cov gcov -t a.gcda': /:1048576:.*\n +1:16000000:\/\*EOF/ });
     });
 
     it('refuses a pattern that is too large to compile', () => {

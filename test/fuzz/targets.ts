@@ -9,14 +9,17 @@ import { TRACE_CASES } from '../support/trace-cases';
 const within = (folder, names) => names.split(' ').map((name) => `${folder}/${name}`);
 const stem = (file) => file.replace(/\.\w+$/, '');
 
-const ELF = within('objects', 'one-gnu.o linux.o gnu.o arm.o library.so relr.so android.so headless.so firmware.elf');
+const ELF = within(
+  'objects',
+  'one-gnu.o linux.o gnu.o arm.o library.so relr.so android.so headless.so gnu-hash.so firmware.elf',
+);
 const ELF_OBJECTS = within('rewrite', 'main.o crel.o zlib.o split.o i386.o powerpc.o mips64el.o aarch64_be.o');
 const MACHO = within('objects', 'one-macos13.o macos.o intel.o darwin.o chained classic Kit');
 const UNIVERSAL = within('objects', 'tiny single universal universal.a');
-const COFF = within('objects', 'one-msvc.o windows.o windows.exe windows.dll user.exe');
+const COFF = within('objects', 'one-msvc.o windows.o big.obj windows.exe windows.dll user.exe');
 const WASM = within('objects', 'one-wasm32.o wasm.o module.wasm shared.wasm');
-const BITCODE = within('objects', 'i686.bc linux.bc macos.bc');
-const ARCHIVES = within('objects', 'gnu.a bsd.a darwin.a coff.a wide.a thin.a demo.lib mixed.a');
+const BITCODE = within('objects', 'i686.bc joined.bc linux.bc macos.bc');
+const ARCHIVES = within('objects', 'gnu.a bsd.a darwin.a coff.a wide.a thin.a demo.lib ec.lib mixed.a');
 const PDBS = within('pdb', 'rare.pdb x86_64.pdb i686.pdb');
 const RAW = [
   ...within('coverage', 'values.profraw app.profraw'),
@@ -68,6 +71,7 @@ const sampling = (file) => [
   `profdata show -sample -all-functions -hot-func-list -detailed-summary ${file}`,
   `profdata merge -sample ${file} -weighted-input=3,${file} -o out`,
   'profdata show -sample -json out',
+  `profdata merge -sample -compress-all-sections ${file} -o out`,
   `profdata merge -sample -text -convert-sample-profile-layout=flat ${file}`,
   `profdata merge -sample -split-layout -use-md5 -convert-sample-profile-layout=nest ${file} -o out`,
 ];
@@ -79,7 +83,7 @@ export const TARGETS = {
     files: UNIVERSAL,
     steps: (file) => [`nm -arch=all ${file}`, `size ${file}`, `objcopy -g ${file} out`, `editor ${file}`],
   },
-  coff: { files: COFF, steps: listing },
+  coff: { files: [...COFF, 'objects/demo.dll'], steps: listing },
   wasm: { files: WASM, steps: listing },
   bitcode: {
     files: BITCODE,
@@ -91,6 +95,7 @@ export const TARGETS = {
       `ar tvO ${file}`,
       `nm -M ${file}`,
       `ar p ${file}`,
+      ...(file === 'thin.a' ? [] : [`ar x ${file}`]),
       `ar qcL out ${file}`,
       `editor ${file}`,
       `ar rU ${file} gnu.o`,
@@ -145,14 +150,18 @@ export const TARGETS = {
   'wasm-rewrite': { files: WASM, steps: (file) => copying(file, '-g -add-section=a=notes.txt', '-only-keep-debug') },
   'archive-rewrite': {
     isCutElsewhere: true,
-    files: within('objects', 'wide.a thin.a demo.lib macos.a windows.a'),
-    steps: (file) => [`objcopy -g ${file} out`],
+    files: within('objects', 'wide.a linux.a arm.a thin.a demo.lib macos.a windows.a'),
+    steps: (file) =>
+      ['-g', '-x', file === 'macos.a' ? '-S' : '-strip-unneeded'].flatMap((edit) => [
+        `objcopy ${edit} ${file} out`,
+        'nm -M out',
+      ]),
   },
 
   dwarf: {
     files: within('dwarf', 'clang5 clang4 clang.o riscv.o gcc2 gcc5 nested split packed slim chain.wasm'),
     sections: DEBUG_SECTIONS,
-    steps: (file) => [...symbolizing(file), `nm -l ${file}`],
+    steps: (file) => [...symbolizing(file), `nm -l ${file}`, `symbolizer -e ${file} < addresses`],
   },
   'dwarf-companions': {
     files: within('dwarf', 'split.dwo packed.dwp slim.shared mapped.o'),
@@ -160,12 +169,12 @@ export const TARGETS = {
   },
   'dwarf-containers': {
     isCutElsewhere: true,
-    files: within('dwarf', 'mini linked zlib zstd clang.o mapped'),
+    files: within('dwarf', 'mini linked zlib zstd zdebug clang.o mapped'),
     steps: symbolizing,
   },
   xz: { files: within('dwarf', 'symbols.xz'), steps: (file) => [`xz ${file}`] },
   'dwarf-types': {
-    files: within('dwarf', 'small.o nested records.o units.o records-gcc.o'),
+    files: within('dwarf', 'small.o nested records.o units.o records-gcc.o shape.o'),
     sections: DEBUG_SECTIONS,
     steps: laying,
   },
@@ -181,7 +190,7 @@ export const TARGETS = {
     steps: (file) => [
       `pdbutil dump -all -named-streams -public-extras -global-extras -gsi-records -type-extras ${file}`,
       `pdbutil dump -type-stats -id-stats -type-ref-stats -udt-stats -sym-stats -string-table-details ${file}`,
-      `pdbutil pretty -all ${file}`,
+      `pdbutil pretty -all -injected-sources -injected-source-content ${file}`,
       `pdbutil dump -type-index=0x1002 -dependents -global-name=start ${file}`,
       `pdbutil bytes -fpm -name-map -sc -sm -modi -files -ec -type=0x1000 -syms -chunks -split-chunks ${file}`,
     ],
@@ -305,13 +314,18 @@ export const TARGETS = {
     isText: true,
     steps: (file) => [`trace -search=../dwarf/ids -binary=../dwarf/clang5 < ${file}`],
   },
+  'crashed-binary': {
+    files: within('dwarf', 'moved'),
+    isCutElsewhere: true,
+    steps: (file) => [`trace -search=ids -binary=${file} < ${file}.log`],
+  },
   markup: {
     files: within('dwarf', 'markup.log'),
     isText: true,
     steps: (file) => [`symbolizer -filter-markup -debug-file-directory=ids < ${file}`],
   },
   'address-list': {
-    files: within('dwarf', 'clang5.requests'),
+    files: within('dwarf', 'clang5.requests addresses'),
     isText: true,
     steps: (file) => [`symbolizer -output-style=JSON -e clang5 < ${file}`, `addr2line -fiC -e clang5 < ${file}`],
   },

@@ -4,47 +4,18 @@ import { BlockReader } from '../../../server/src/engine/formats/bitcode/bitstrea
 import { BlockId } from '../../../server/src/engine/formats/bitcode/constants';
 import { openObject } from '../../../server/src/engine/objects/open';
 import { disk } from '../../../server/src/host/disk';
-import { assertSameAsLlvm, shell } from '../../support/commands';
+import { assertSameAsLlvm, FIXTURES, shell } from '../../support/commands';
 import { askEverything, assertSurvivesDamage } from '../../support/damage';
 import { TARGETS } from '../../support/objects';
 import { LLVM, needs } from '../../support/requirements';
 import { scratch } from '../../support/scratch';
 
-const MODULE = String.raw`
-module asm ".globl from_assembly"
-module asm "from_assembly:"
-@variable = global i64 -81985529216486895
-@constant = constant [2 x i32] [i32 1, i32 2]
-@private = private global i32 1
-@internal = internal global i32 1
-@common = common global i32 0
-@weak = weak_odr global i32 0
-@maybe = extern_weak global i32
-@inlined = available_externally global i32 0
-@imported = external dllimport global i32
-@0 = global i32 3
-@note = global i32 1, section "llvm.metadata"
-@llvm.used = appending global [1 x ptr] [ptr @internal], section "llvm.metadata"
-@element = alias i32, getelementptr (i32, ptr @constant, i32 1)
-@within = alias i8, getelementptr (i8, ptr @function, i32 1)
-@again = alias i8, ptr @within
-@chosen = ifunc void (), ptr @choose
-define ptr @choose() { ret ptr @function }
-define void @function() { call void @llvm.trap() ret void }
-define void @"\01verbatim"() { ret void }
-define void @"?cpp@@YAXXZ"() { ret void }
-define linkonce_odr hidden void @hidden() { ret void }
-declare x86_stdcallcc void @standard(i32, i64, i8, double)
-declare x86_fastcallcc void @fast(ptr, float)
-declare x86_vectorcallcc void @vector(<4 x float>, i16)
-declare x86_stdcallcc void @variadic(i32, ...)
-declare void @llvm.trap()
-`;
+const MODULE = fs.readFileSync(`${FIXTURES}/objects/globals.ll`, 'utf8');
 
 describe('bitcode', () => {
   needs(...LLVM);
   const assembled = (triple) => {
-    const cwd = scratch({ 'a.ll': `target triple = "${triple}"${MODULE}` });
+    const cwd = scratch({ 'a.ll': `target triple = "${triple}"\n${MODULE}` });
     // Joining files leaves the symbol table out, so that the symbols must come from the modules' records.
     shell(
       cwd,

@@ -27,9 +27,8 @@ describe("a linker's PDB", () => {
     );
     for (const bytes of [read('x86_64.pdb'), unhashed]) {
       const types = new PdbFile(new MemorySource('a.pdb', bytes)).types();
-      for (const [, forward, name, definition] of pairs) {
+      for (const [, forward, , definition] of pairs) {
         assert.equal(types.definitionOf(Number(forward)), Number(definition));
-        assert.equal(types.findDefinition(name), Number(definition));
       }
     }
   });

@@ -121,11 +121,14 @@ function jsonText(value: unknown, indent: string): ByteString {
   if (typeof value === 'bigint') return String(value);
   if (typeof value !== 'object' || value === null) return JSON.stringify(value);
   const isList = Array.isArray(value);
-  const rows = Object.entries(value)
-    .filter(([, item]) => item !== undefined)
-    .map(([key, item]) => `${indent}  ${isList ? '' : `"${key}": `}${jsonText(item, `${indent}  `)}`);
+  // `join` would copy all that is inlined once more at each level.
+  let rows = '';
+  for (const [key, item] of Object.entries(value)) {
+    if (item === undefined) continue;
+    rows += `${rows && ',\n'}${indent}  ${isList ? '' : `"${key}": `}${jsonText(item, `${indent}  `)}`;
+  }
   const [open, close] = isList ? '[]' : '{}';
-  return rows.length === 0 ? open + close : `${open}\n${rows.join(',\n')}\n${indent}${close}`;
+  return rows === '' ? open + close : `${open}\n${rows}\n${indent}${close}`;
 }
 
 function printHotFunctions(out: Output, profile: SampleProfile, limit: number): void {

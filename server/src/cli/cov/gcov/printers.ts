@@ -1,4 +1,5 @@
 import { type ByteString, toByteString } from '../../../engine/bytes/byte-string';
+import { LAST_FILLED_LINE } from '../../../engine/bytes/limits';
 import type {
   CountedGcovFunction,
   GcovBlock,
@@ -90,6 +91,7 @@ export function printListing(
     const line = source.lines[number];
     for (const each of number < source.lines.length ? (starting.get(number) ?? []) : [])
       printFunction(out, each, style);
+    if (!line && at >= bytes.length && number > LAST_FILLED_LINE) continue;
     out.print(line ? countCell(line.count, '#####') : NO_CODE).print(`${String(number).padStart(5)}:`);
     const end = bytes.indexOf(NEWLINE, at);
     if (at < bytes.length) out.write(bytes, at, end < 0 ? bytes.length : end);

@@ -89,8 +89,9 @@ class TextReader {
     if (block.length > 0 || blocks.length === 0) throw new InputError(this.placeOf(end), 'a block has no terminator');
     for (const [instruction, text, at] of terminators) {
       instruction.successors = [...text.matchAll(TARGET)].map(([, name]) => {
-        if (!labels.has(name)) throw new InputError(this.placeOf(at), 'a branch leads to a label that is not defined');
-        return labels.get(name)!;
+        const target = labels.get(name);
+        if (target !== undefined && target < blocks.length) return target;
+        throw new InputError(this.placeOf(at), 'a branch leads to a block that is not defined');
       });
     }
     return blocks;

@@ -93,13 +93,6 @@ export class Tpi {
     return this.search(name, (candidate) => identityOf(candidate) === wanted) ?? index;
   }
 
-  /** The definition of a class, union or enum outside any function, by its qualified name. */
-  findDefinition(name: ByteString): number | undefined {
-    return this.isHashed()
-      ? this.search(name, (candidate) => candidate.name === name)
-      : this.scanDefinitions().get(name);
-  }
-
   /** The first definition that is hashed under `name` and is accepted. */
   search(name: ByteString, accepts: (candidate: TagRecord) => boolean): number | undefined {
     const { heads, next } = (this.chains ??= this.buildChains());
@@ -136,7 +129,7 @@ export class Tpi {
       if (!isTagKind(this.table.kind(index))) continue;
       const record = this.table.record(index);
       if (!isTag(record) || isForwardReference(record) || (isHashed && hashedName(record) !== undefined)) continue;
-      found.set(identityOf(record), index).set(record.name, index);
+      found.set(identityOf(record), index);
     }
     return (this.definitions = found);
   }
