@@ -69,8 +69,11 @@ const DECODED_AT = 2n ** 31n;
 const X86_PREFIXES = byteSet([0x26, 0x2e, 0x36, 0x3e, 0x64, 0x65, 0x66, 0xf0, 0xf2, 0xf3]).fill(1, 0x40, 0x50);
 /** The address-size prefix, EVEX, XOP and VEX. */
 const X86_IRREGULAR = byteSet([0x62, 0x67, 0x8f, 0xc4, 0xc5]);
-/** Branches, calls and moves of a constant: what follows their opcode is a number, and no ModR/M. */
-const X86_WITHOUT_MODRM = byteSet([0xe8, 0xe9, 0xeb]).fill(1, 0x70, 0x80).fill(1, 0xb8, 0xc0);
+/** Branches, calls, returns, pushes, pops and moves of a constant: no ModR/M follows their opcode. */
+const X86_WITHOUT_MODRM = byteSet([0xc3, 0xcc, 0xe8, 0xe9, 0xeb])
+  .fill(1, 0x50, 0x60)
+  .fill(1, 0x70, 0x80)
+  .fill(1, 0xb8, 0xc0);
 const X86_ESCAPED_WITHOUT_MODRM = byteSet([]).fill(1, 0x80, 0x90);
 const X86_ESCAPE = 0x0f;
 const X86_SECOND_ESCAPES = byteSet([0x38, 0x3a]);

@@ -108,6 +108,9 @@ export class MachineBlocks {
 }
 
 function blockStarts({ offsets, transfers }: Instructions): number[] {
+  const last = offsets.length - 1;
+  const isStraight = transfers.every(({ index, effect }) => effect === 'call' || (effect === 'stop' && index === last));
+  if (isStraight) return [0, offsets.length];
   const isStart = new Array<boolean>(offsets.length + 1).fill(false);
   for (const transfer of transfers) {
     if (transfer.effect !== 'call')

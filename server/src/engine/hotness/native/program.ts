@@ -19,8 +19,12 @@ export async function programOfBinary(
   textOf: BuiltText,
 ): Promise<Program> {
   const notes: string[] = [];
-  const functions = await sourceFunctions(functionsThatRan(mapping, sums, notes), textOf, notes);
-  const code = await machineCodeOf(module, functions);
+  // Other threads compile the decoder while this one counts regions.
+  const [decoder, functions] = await Promise.all([
+    decoderOf(module),
+    sourceFunctions(functionsThatRan(mapping, sums, notes), textOf, notes),
+  ]);
+  const code = typeof decoder === 'string' ? decoder : machineCodeOf(module, decoder, functions);
   if (typeof code === 'string') {
     notes.push(`Work is ranked by executed regions, and calls are not followed. ${code}.`);
     return programOfRegions(functions, 'regions', notes);
@@ -72,12 +76,15 @@ async function sourceFunctions(
   return reliable.map((each) => new SourceFunction(each, sources));
 }
 
-/** The code, or why it cannot be used. */
-async function machineCodeOf(module: Module, functions: readonly SourceFunction[]): Promise<MachineCode | string> {
+/** Or why instructions cannot be counted. */
+async function decoderOf(module: Module): Promise<Decoder | string> {
   if (module.object.kind === 'relocatable') return `${module.path} is not linked`;
   if (!module.debugInfo) return module.notes.at(-1)!.message;
-  const decoder = await Decoder.open(module.architecture);
-  if (!decoder) return `Instructions are not counted for ${module.architecture}`;
+  return (await Decoder.open(module.architecture)) ?? `Instructions are not counted for ${module.architecture}`;
+}
+
+/** Or why it cannot be used. */
+function machineCodeOf(module: Module, decoder: Decoder, functions: readonly SourceFunction[]): MachineCode | string {
   const code = new MachineCode(module, decoder, functions);
   // Rust's standard library brings debug info into a program that was built without.
   const hasLines = [...code.symbols.values()].some(
