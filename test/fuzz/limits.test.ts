@@ -230,8 +230,8 @@ describe('limits', () => {
         times(depth, (at) => `  br label %h${at}\nh${at}:\n`) +
         times(depth, (at) => `  br i1 %c, label %h${depth - at - 1}, label %e${at}, !prof !1\ne${at}:\n`);
       const calls = times(DEEP, (at) => define(`f${at}`, `  call void @f${at + 1}(i1 %c)\n`));
-      for (const code of [define('f0', chain), define('f0', loops(300)), calls]) {
-        const metadata = '!0 = !{!"function_entry_count", i64 1}\n!1 = !{!"branch_weights", i32 1, i32 1}\n';
+      for (const code of [define('f0', chain), define('f0', loops(3000)), calls]) {
+        const metadata = '!0 = !{!"function_entry_count", i64 1}\n!1 = !{!"branch_weights", i32 1, i32 1000}\n';
         check(scratch({ 'a.ll': `source_filename = "a.c"\n${code}${metadata}` }), {
           'hot -threshold=0 a.ll': /f0|past the limit/,
         });
@@ -263,6 +263,11 @@ describe('limits', () => {
       const expressions = Array.from({ length: DEEP }, (_, index) => uleb(index + 1 < DEEP ? sum(index + 1) : 1, 1));
       const cwd = withMapping(Buffer.concat([uleb(1, 1, DEEP), ...expressions, uleb(1, sum(0), 1, 14, 0, 16)]));
       check(cwd, { 'cov export -format=lcov a.o -instr-profile=a.proftext': new RegExp(`^DA:1,${DEEP + 1}$`, 'm') });
+    });
+
+    it('lists a macro whose region starts on line 0', () => {
+      const cwd = withMapping(uleb(2, 1, 1, 0, ...[2, 1, 1, 14, 0, 16, 12, 0, 14, 0, 15], ...[1, 1, 0, 1, 1, 5]));
+      check(cwd, coverageCommands(/a\.c|void/));
     });
 
     it('shows macros that nest up to the limit, and refuses deeper ones', () => {

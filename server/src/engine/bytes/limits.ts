@@ -41,6 +41,8 @@ export const DEEPEST_INLINING = 400;
 export const DEEPEST_MACRO = 500;
 /** In LLVM IR: aliases of aliases, and locations inlined at locations. */
 export const LONGEST_IR_CHAIN = 1000;
+/** Loops in LLVM IR, each of which lists all its blocks. */
+export const DEEPEST_LOOP = 256;
 /** Types made of types, and scopes around a type. Deeper than the longest tuple, and far from the end of the stack. */
 export const DEEPEST_TYPE = 400;
 /** Lists and mappings in YAML. */

@@ -63,9 +63,14 @@ export function* listLines(
 /** The lines of a function or of a macro's use. */
 export function listPart(view: View, lineCount: number): Iterable<ListingLine> {
   const { segments } = view;
-  return segments.length === 0
-    ? NONE
-    : listLines(view, NONE, segments.at(0).line, Math.min(lineCount, segments.at(segments.length - 1).line));
+  if (segments.length === 0) return NONE;
+  // A region may start on line 0, which no text has.
+  return listLines(
+    view,
+    NONE,
+    Math.max(1, segments.at(0).line),
+    Math.min(lineCount, segments.at(segments.length - 1).line),
+  );
 }
 
 /** The regions whose counts are worth marking: they start on the line, and differ from it. */

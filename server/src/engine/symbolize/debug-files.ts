@@ -3,6 +3,7 @@ import * as path from 'node:path';
 import { toText } from '../bytes/byte-string';
 import { crc32Of } from '../bytes/crc32';
 import { Cursor } from '../bytes/cursor';
+import { LARGEST_MINI_DEBUG_INFO } from '../bytes/limits';
 import { MemorySource } from '../bytes/source';
 import { unxz } from '../bytes/xz';
 import { Dwarf, hasDwarf } from '../formats/dwarf/dwarf';
@@ -13,7 +14,6 @@ import { listSlices } from '../objects/slices';
 import { buildIdPaths, type DebugSearch, SYSTEM_DEBUG_FOLDER } from './debug-search';
 
 const DSYM_FILES = 'Contents/Resources/DWARF';
-const LARGEST_MINI_DEBUG_INFO = 1 << 29;
 
 export function findDebugFile(binary: ObjectFile, search: DebugSearch): ObjectFile | undefined {
   const id = search.guard(() => binary.buildId());

@@ -115,6 +115,8 @@ function expectedVisits(successors: Successors, chances: readonly (readonly numb
       outgoing[from].delete(block);
       for (const [target, chance] of ways) link(from, target, visits * chance);
     }
+    // In nested loops each block has by now a way to every header around it.
+    ways.clear();
   }
   const visits = successors.map((_, block) => (block === 0 ? entryRounds : 0));
   for (const block of order.slice(1)) visits[block] = sum(shares[block].map(([from, share]) => visits[from] * share));

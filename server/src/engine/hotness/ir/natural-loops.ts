@@ -1,3 +1,4 @@
+import { DEEPEST_LOOP } from '../../bytes/limits';
 import { predecessorsOf, reversePostorder, type Successors } from '../flow';
 
 /** A header, and the blocks that lead back to it without passing it. */
@@ -7,6 +8,8 @@ export interface NaturalLoop {
   readonly latches: readonly number[];
   readonly blocks: ReadonlySet<number>;
   readonly parent: NaturalLoop | undefined;
+  /** 1 for an outermost loop. */
+  readonly depth: number;
 }
 
 /** Outer loops come before inner ones. A cycle with several entries is no loop. */
@@ -25,11 +28,13 @@ export function naturalLoops(successors: Successors): { loops: NaturalLoop[]; in
   const loops: NaturalLoop[] = [];
   const innermost: (NaturalLoop | undefined)[] = [];
   for (const header of order) {
+    const parent = innermost[header];
+    if (parent?.depth === DEEPEST_LOOP) continue;
     const latches = [...new Set(predecessors[header])].filter((block) => dominates(header, block));
     if (latches.length === 0) continue;
     const blocks = new Set([header, ...latches]);
     for (const block of blocks) if (block !== header) for (const each of predecessors[block]) blocks.add(each);
-    const loop = { header, latches, blocks, parent: innermost[header] };
+    const loop = { header, latches, blocks, parent, depth: (parent?.depth ?? 0) + 1 };
     for (const block of blocks) innermost[block] = loop;
     loops.push(loop);
   }
