@@ -42,7 +42,7 @@ export class NamePacker {
 
   /** Orders names as LLVM does: read backwards, descending. The range counts them in the order of `add`. */
   sort(from = 0, to: number = this.count): void {
-    sortFromEnd(this.view, this.ends, this.lengths, this.order, from, to, 0);
+    this.sortFromEnd(from, to, 0);
   }
 
   /** Appends the names to the table at `tableStart`, which has `size` bytes so far. Returns its new size. */
@@ -62,74 +62,60 @@ export class NamePacker {
     }
     return size;
   }
-}
 
-/** A three-way quicksort of names that agree in their last `depth` bytes. */
-function sortFromEnd(
-  view: DataView,
-  ends: Int32Array,
-  lengths: Int32Array,
-  order: Int32Array,
-  from: number,
-  to: number,
-  depth: number,
-): void {
-  while (to - from > FEW) {
-    const middle = order[(from + to) >> 1];
-    const pivot = wordBefore(view, ends[middle] - depth, lengths[middle] - depth);
-    let above = from;
-    let below = to;
-    for (let at = from; at < below;) {
-      const row = order[at];
-      const word = wordBefore(view, ends[row] - depth, lengths[row] - depth);
-      if (word > pivot) {
-        order[at++] = order[above];
-        order[above++] = row;
-      } else if (word < pivot) {
-        order[at] = order[--below];
-        order[below] = row;
-      } else {
-        at++;
+  /** A three-way quicksort of names that agree in their last `depth` bytes. */
+  private sortFromEnd(from: number, to: number, depth: number): void {
+    const { view, ends, lengths, order } = this;
+    while (to - from > FEW) {
+      const middle = order[(from + to) >> 1];
+      const pivot = wordBefore(view, ends[middle] - depth, lengths[middle] - depth);
+      let above = from;
+      let below = to;
+      for (let at = from; at < below;) {
+        const row = order[at];
+        const word = wordBefore(view, ends[row] - depth, lengths[row] - depth);
+        if (word > pivot) {
+          order[at++] = order[above];
+          order[above++] = row;
+        } else if (word < pivot) {
+          order[at] = order[--below];
+          order[below] = row;
+        } else {
+          at++;
+        }
       }
+      if (above - from > 1) this.sortFromEnd(from, above, depth);
+      if (to - below > 1) this.sortFromEnd(below, to, depth);
+      if (lengths[middle] - depth < STEP) return;
+      from = above;
+      to = below;
+      depth += STEP;
     }
-    if (above - from > 1) sortFromEnd(view, ends, lengths, order, from, above, depth);
-    if (to - below > 1) sortFromEnd(view, ends, lengths, order, below, to, depth);
-    if (lengths[middle] - depth < STEP) return;
-    from = above;
-    to = below;
-    depth += STEP;
+    this.insertFromEnd(from, to, depth);
   }
-  insertFromEnd(view, ends, lengths, order, from, to, depth);
-}
 
-/** An insertion sort. A few names that have come this far often share much more, which it passes over at once. */
-function insertFromEnd(
-  view: DataView,
-  ends: Int32Array,
-  lengths: Int32Array,
-  order: Int32Array,
-  from: number,
-  to: number,
-  depth: number,
-): void {
-  for (let next = from + 1; next < to; next++) {
-    const row = order[next];
-    const end = ends[row];
-    const length = lengths[row];
-    let at = next;
-    for (; at > from; at--) {
-      const other = order[at - 1];
-      const otherLength = lengths[other];
-      const most = Math.min(length, otherLength);
-      const shared = sharedEnding(view, end, ends[other], depth, most);
-      const precedes =
-        shared === most
-          ? length > otherLength
-          : view.getUint8(end - shared - 1) > view.getUint8(ends[other] - shared - 1);
-      if (!precedes) break;
-      order[at] = other;
+  /** An insertion sort. A few names that have come this far often share much more, which it passes over at once. */
+  private insertFromEnd(from: number, to: number, depth: number): void {
+    const { view, ends, lengths, order } = this;
+    for (let next = from + 1; next < to; next++) {
+      const row = order[next];
+      const end = ends[row];
+      const length = lengths[row];
+      let at = next;
+      for (; at > from; at--) {
+        const other = order[at - 1];
+        const otherLength = lengths[other];
+        const most = Math.min(length, otherLength);
+        const shared = sharedEnding(view, end, ends[other], depth, most);
+        const precedes =
+          shared === most
+            ? length > otherLength
+            : view.getUint8(end - shared - 1) > view.getUint8(ends[other] - shared - 1);
+        if (!precedes) break;
+        order[at] = other;
+      }
+      order[at] = row;
     }
-    order[at] = row;
   }
 }
 
