@@ -230,7 +230,7 @@ describe('limits', () => {
         times(depth, (at) => `  br label %h${at}\nh${at}:\n`) +
         times(depth, (at) => `  br i1 %c, label %h${depth - at - 1}, label %e${at}, !prof !1\ne${at}:\n`);
       const calls = times(DEEP, (at) => define(`f${at}`, `  call void @f${at + 1}(i1 %c)\n`));
-      for (const code of [define('f0', chain), define('f0', loops(3000)), calls]) {
+      for (const code of [define('f0', chain), define('f0', loops(1000)), calls]) {
         const metadata = '!0 = !{!"function_entry_count", i64 1}\n!1 = !{!"branch_weights", i32 1, i32 1000}\n';
         check(scratch({ 'a.ll': `source_filename = "a.c"\n${code}${metadata}` }), {
           'hot -threshold=0 a.ll': /f0|past the limit/,

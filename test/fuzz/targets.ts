@@ -254,6 +254,12 @@ export const TARGETS = {
     sections: COVERAGE_SECTIONS,
     steps: (file) => [reporting, showing].flatMap((steps) => steps(`${file} -instr-profile=app.profdata`)),
   },
+  'coverage-regions': {
+    files: within('coverage', 'main.o classify.o'),
+    isCutElsewhere: true,
+    sections: /llvm_covfun/,
+    steps: (file) => [reporting, showing].flatMap((steps) => steps(`${file} -instr-profile=app.profdata`)),
+  },
   'old-coverage-mapping': {
     files: within('old', '1.o 3.o 4.o'),
     sections: COVERAGE_SECTIONS,
