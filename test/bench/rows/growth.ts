@@ -10,6 +10,7 @@ const output = `${scratch()}/output`;
 
 const coverage = async (server, { source }) => assert.ok((await server.coverage(source)).lines.length > 0);
 const summary = async (server) => assert.ok((await server.request('binlens/coverageSummary')).files.length > 0);
+const hotSpots = async (server) => assert.ok((await server.request('binlens/hotSpots')).programs.length > 0);
 
 // Each of these takes a project, and gives `{ sample, finish? }`.
 const command = (line) => (project) => ({ sample: () => timeCommand(project.folder, `${BINLENS} ${line}`) });
@@ -39,7 +40,11 @@ async function afterRerun(project) {
 }
 
 const COVERAGE = { 'coverage from server start': fromStart(coverage), 'coverage after a rerun': afterRerun };
-const EVERY_FILE = { "every file's totals": fromStart(summary), 'cov report': command('cov report .') };
+const EVERY_FILE = {
+  "every file's totals": fromStart(summary),
+  'hot spots': fromStart(hotSpots),
+  'cov report': command('cov report .'),
+};
 
 function growthRows(title, make, size, works, workload) {
   return Object.entries(works).map(([work, prepare]) => ({
