@@ -87,7 +87,7 @@ async function run(context: ToolContext, options: Options<OptionName>): Promise<
   for (const text of asList ? [] : arrivingText()) {
     const addresses = given && text.length > SMALLEST_BATCH ? parsePlainAddresses(text) : undefined;
     if (given && addresses) answerBatch(addresses, given);
-    else for (const line of text.split('\n')) await answerLine(line.replace(/\r$/, ''));
+    else for (const line of text.replace(/\r$/, '').split(/\r\n?|\n/)) await answerLine(line);
     // A sanitizer waits for this answer before it asks again.
     context.out.flush();
   }

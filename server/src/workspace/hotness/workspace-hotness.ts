@@ -144,7 +144,9 @@ export class WorkspaceHotness {
       return await (this.thread ??= new RankingThread(this.search())).run(job);
     } catch (error) {
       this.endThread();
-      if (!this.isDisposed) this.around.log.bypass(`internal error while ranking: ${(error as Error).stack}`);
+      // The wait for the thread ends in an error of its own, whose cause is the thread's.
+      const { stack } = ((error as Error).cause ?? error) as Error;
+      if (!this.isDisposed) this.around.log.bypass(`internal error while ranking: ${stack}`);
       return {
         programs: [],
         problems: ['A program could not be ranked, through a fault in binlens. The log has the details.'],
