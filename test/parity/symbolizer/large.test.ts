@@ -21,7 +21,7 @@ const SOURCE = [
 ].join('\n');
 
 const BUILDS = {
-  'GCC, with names among the DIEs': 'gcc -O1 -g -fno-merge-debug-strings -ffunction-sections large.c -o out',
+  'GCC, with one long sequence and names among the DIEs': 'gcc -O1 -g -fno-merge-debug-strings large.c -o out',
   'clang, in 64-bit DWARF 4':
     'clang-22 -O1 -gdwarf-4 -gdwarf64 -fdebug-info-for-profiling -ffunction-sections large.c -o out',
 };

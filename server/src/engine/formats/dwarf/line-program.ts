@@ -26,12 +26,17 @@ export interface Sequence {
 
 const LARGEST_OPCODE = 255;
 const FEWEST_ROWS = 64;
+/** How often a long sequence is checked for having passed the address that is wanted. */
+const ROWS_BETWEEN_CHECKS = 512;
 
 /** The state machine that turns a line program into rows. Of several with one address, the last replaces the others. */
 export class LineProgram {
   rows = new Int32Array(0);
   count = 0;
+  /** Whether the last sequence that `nextSequence` gave is only the start of one. */
+  isWithinSequence = false;
   private firstRow = 0;
+  private origin = 0;
   /** The address is `offset` and then `operations` past the origin. */
   private offset = 0;
   private operations = 0;
@@ -53,17 +58,23 @@ export class LineProgram {
     if (length > rows.length) (this.rows = new Int32Array(length)).set(rows);
   }
 
-  /** Undefined at the program's end. */
-  nextSequence(cursor: Cursor): Sequence | undefined {
+  /**
+   * Undefined at the program's end. It may stop once it has passed `wanted`, and give the rows so far. The next call
+   * then gives that sequence again, longer.
+   */
+  nextSequence(cursor: Cursor, wanted: number): Sequence | undefined {
     const { header } = this;
-    const firstRow = (this.firstRow = this.count);
-    let origin = this.space.zero;
-    this.offset = this.operations = this.column = this.discriminator = 0;
-    this.file = this.line = 1;
-    this.isStmt = header.defaultIsStmt ? IS_STMT : 0;
+    if (!this.isWithinSequence) this.startSequence();
+    this.isWithinSequence = false;
     for (;;) {
       if (Field.Count * (this.count + 1) >= this.rows.length) this.reserve(this.count);
-      if (!this.runCommonOpcodes(cursor)) continue;
+      if (!this.runCommonOpcodes(cursor)) {
+        const part = this.sequenceTo(this.count - 1);
+        // Whether code at address 0 was discarded shows only at its end.
+        this.isWithinSequence = part.start <= wanted && wanted < part.end && part.start !== this.space.zero;
+        if (this.isWithinSequence) return part;
+        continue;
+      }
       if (cursor.atEnd) return undefined;
       if (cursor.u8() === LNS.fixed_advance_pc) {
         this.moveTo(this.present() + cursor.u16());
@@ -76,19 +87,28 @@ export class LineProgram {
       else if (kind === LNE.define_file) header.files.push(readOldFile(cursor));
       else if (kind === LNE.set_address) {
         const address = this.space.read(cursor, length - 1);
-        if (this.count === firstRow) origin = address;
-        this.moveTo(address - origin);
+        if (this.count === this.firstRow) this.origin = address;
+        this.moveTo(address - this.origin);
       }
       cursor.seek(next);
-      if (kind === LNE.end_sequence) return this.endSequence(origin);
+      if (kind !== LNE.end_sequence) continue;
+      this.rows[Field.Count * this.count] = this.present();
+      return this.sequenceTo(this.count++);
     }
   }
 
-  private endSequence(origin: number): Sequence {
-    const { firstRow, rows } = this;
-    const lastRow = this.count++;
-    const size = (rows[Field.Count * lastRow] = this.present()) >>> 0;
-    return { origin, start: origin + (rows[Field.Count * firstRow] >>> 0), end: origin + size, firstRow, lastRow };
+  private startSequence(): void {
+    this.firstRow = this.count;
+    this.origin = this.space.zero;
+    this.offset = this.operations = this.column = this.discriminator = 0;
+    this.file = this.line = 1;
+    this.isStmt = this.header.defaultIsStmt ? IS_STMT : 0;
+  }
+
+  private sequenceTo(lastRow: number): Sequence {
+    const { origin, firstRow, rows } = this;
+    const start = origin + (rows[Field.Count * firstRow] >>> 0);
+    return { origin, start, end: origin + (rows[Field.Count * lastRow] >>> 0), firstRow, lastRow };
   }
 
   private present(): number {
@@ -102,7 +122,7 @@ export class LineProgram {
   }
 
   /**
-   * Runs until a rarer opcode or the end, or returns false when the rows are full. A large program spends its time
+   * Runs until a rarer opcode or the end, or returns false when it has made enough rows. A large program spends its time
    * here, and is over before V8 could optimise a large function, so this one calls nothing and keeps to 32 bits.
    */
   private runCommonOpcodes(cursor: Cursor): boolean {
@@ -111,7 +131,7 @@ export class LineProgram {
     const { opcodeBase, lineBase, lineRange, standardOpcodeLengths } = this.header;
     const { minimumInstructionLength, maximumOperationsPerInstruction } = this.header;
     const size = bytes.length;
-    const full = rows.length - Field.Count;
+    const full = Math.min(rows.length - Field.Count, Field.Count * (this.count + ROWS_BETWEEN_CHECKS));
     let { operations, file, line, column, isStmt, discriminator } = this;
     let at = cursor.position;
     let row = Field.Count * this.count;

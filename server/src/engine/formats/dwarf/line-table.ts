@@ -23,6 +23,8 @@ export class LineTable {
   /** Where in `.debug_line` the program goes on. */
   private resumeAt: number;
   private glances: number;
+  /** The one of `known` in whose middle the program stopped. */
+  private unfinished: Sequence | undefined;
 
   /** `report` hears what stopped the program early. The sequences before it stand. */
   constructor(
@@ -92,21 +94,27 @@ export class LineTable {
     return (this.rows[Field.Count * row + Field.Column] & IS_STMT) !== 0;
   }
 
-  /** Up to the end of the sequence that holds `address`, or else to the program's. */
+  /** Until it has passed `address`, or else to its end. */
   private run(address: number): void {
     const { dwarf, header, program, known, resumeAt } = this;
     if (resumeAt === header.end) return;
     this.resumeAt = header.end;
+    if (this.unfinished) known.splice(known.indexOf(this.unfinished), 1);
+    this.unfinished = undefined;
     const result = attempt(() => {
       const cursor = dwarf.sections.readInto(dwarf.memory.scratch(header.end - resumeAt), 'line', resumeAt);
       if (Number.isNaN(address)) program.reserve(Math.ceil(cursor.remaining / BYTES_PER_ROW));
-      for (let sequence; (sequence = program.nextSequence(cursor));) {
+      for (let sequence; (sequence = program.nextSequence(cursor, address));) {
         const { start, end } = sequence;
-        if (!(start < end && this.isLive(start, end))) program.count = sequence.firstRow;
-        else if (known.push(sequence) && start <= address && address < end) {
-          this.resumeAt = resumeAt + cursor.position;
-          break;
+        if (!(start < end && this.isLive(start, end))) {
+          if (!program.isWithinSequence) program.count = sequence.firstRow;
+          continue;
         }
+        known.push(sequence);
+        if (!(start <= address && address < end)) continue;
+        if (program.isWithinSequence) this.unfinished = sequence;
+        this.resumeAt = resumeAt + cursor.position;
+        break;
       }
     });
     if (result instanceof InputError) this.report(result);
