@@ -57,7 +57,9 @@ export const withFiles = once((count) => {
   const folder = scratch({ 'a.c': SIGN_C });
   for (const i of upTo(count / FILES_IN_A_FOLDER)) {
     const names = upTo(FILES_IN_A_FOLDER).map((j) => `file-${i}-${j}${j === 0 ? '' : ['.cc', '.h', '.o'][j % 3]}`);
-    writeFiles(`${folder}/part-${i % 50}/module-${i}`, Object.fromEntries(names.map((name) => [name, 'text\n'])));
+    // Only those are ever opened. The others stay empty, which makes them much quicker to write and to delete.
+    const files = names.map((name) => [name, name.includes('.') ? '' : 'text\n']);
+    writeFiles(`${folder}/part-${i % 50}/module-${i}`, Object.fromEntries(files));
   }
   build(folder, '$CC -g a.c -o app; run app.profraw ./app');
   return { folder, source: 'a.c', counts: 'app.profraw' };
