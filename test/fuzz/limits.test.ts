@@ -280,7 +280,7 @@ describe('limits', () => {
         );
       };
       check(expansions(500), coverageCommands(/a\.c|void/));
-      check(expansions(DEEP), coverageCommands(/nest too deeply/));
+      check(expansions(DEEP), coverageCommands(/nest deeper than the limit of 500/));
     });
   });
 });
