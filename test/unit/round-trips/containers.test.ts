@@ -63,13 +63,18 @@ describe('a round trip', () => {
       const anyMember = fc.record({ name: anyName('/\n '), bytes: anyBytes(), symbol: anyName() });
       forAll([fc.uniqueArray(anyMember, { minLength: 1, selector: ({ symbol }) => symbol })], (members) => {
         const index = { names: members.map(({ symbol }) => symbol), members: members.map((_, row) => row) };
+        const definitions = members.map(({ symbol }, member) => ({
+          member,
+          count: 1,
+          names: Buffer.from(`${symbol}\0`, 'latin1'),
+        }));
         const given = members.map(({ name, bytes }) => ({
           name,
           contents: sourceOf(bytes),
           attributes: DETERMINISTIC_ATTRIBUTES,
         }));
         const archive = new Archive(
-          writtenBy(writeArchive, given, { kind, thin: false }, () => ({ index, hasObjects: true })),
+          writtenBy(writeArchive, given, { kind, thin: false }, () => ({ index: definitions, hasObjects: true })),
         );
         const padding = (bytes) => Buffer.alloc(kind.startsWith('darwin') ? -bytes.length & 7 : 0, '\n');
         assert.deepEqual(
