@@ -7,7 +7,7 @@ import { type Count, threeDigits } from '../../engine/formats/count';
 const SMALLEST_SHORTENED = 10_000;
 
 /** `1,234,567`. */
-export function exactly(count: Count): string {
+function exactly(count: Count): string {
   return String(count).replace(/\B(?=(\d{3})+$)/g, ',');
 }
 

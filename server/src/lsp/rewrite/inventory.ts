@@ -92,7 +92,7 @@ export class Inventory {
 }
 
 /** As objcopy's options spell it. */
-export function optionName({ segment, name }: Section): string {
+function optionName({ segment, name }: Section): string {
   return toText(segment === undefined ? name : `${segment},${name}`);
 }
 
