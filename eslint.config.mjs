@@ -24,4 +24,6 @@ export default defineConfig(
     },
   },
   { files: ['test/**'], languageOptions: { globals: globals.mocha } },
+  // Node 20 can preload only CommonJS with `--require`.
+  { files: ['test/support/*.cjs'], rules: { '@typescript-eslint/no-require-imports': 'off' } },
 );
