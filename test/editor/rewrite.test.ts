@@ -87,7 +87,8 @@ describe('stripping and converting in the editor', () => {
     await localize();
     await editor.screenshot('rewrite-in-place');
     await toast('Wrote app.o').getByText('Undo', { exact: true }).click();
-    await becomes(() => snapshot(folder), before);
+    await toast('Restored app.o').waitFor();
+    assert.deepEqual(snapshot(folder), before);
 
     await editor.execute('notifications.clearAll');
     await localize();
