@@ -103,10 +103,6 @@ export function isCounted(region: Region): boolean {
   return region.kind <= RegionKind.Gap;
 }
 
-export function isBranch(region: Region): boolean {
-  return region.kind === RegionKind.Branch || region.kind === RegionKind.Condition;
-}
-
 /** The compiler gives a zero counter to an outcome that it has ruled out. */
 export function isPossible(counter: number): boolean {
   return counter !== ZERO_COUNTER;
