@@ -35,6 +35,8 @@ export function* inferPlacements<Binary extends { readonly image: Image }>(
     if (image.code.length === 0 || image.followsCall(0n) === undefined) continue;
     const start = image.code.reduce((low, { address }) => (address < low ? address : low), image.code[0].address);
     const end = image.code.reduce((high, { address, size }) => (address + size > high ? address + size : high), 0n);
+    // A damaged address or size would use up every try, for each frame.
+    if (end - start > BigInt(MOST_TRIES) * PAGE) continue;
     let linked = start + ((((anchor - start) % PAGE) + PAGE) % PAGE);
     for (; linked <= end && tries < MOST_TRIES; linked += PAGE, tries++) {
       yield;
