@@ -45,10 +45,22 @@ export function versionOf(stats: Stats): string {
 class FileSource extends ByteSource {
   private readonly modified: number;
   private hasBeenRead = false;
+  private isCheckDeferred = false;
 
   constructor(path: string, stats: Stats) {
     super(path, stats.size);
     this.modified = stats.mtimeMs;
+  }
+
+  override together<Result>(reads: () => Result): Result {
+    this.isCheckDeferred = true;
+    try {
+      return reads();
+    } finally {
+      this.isCheckDeferred = false;
+      // A change also explains any error of the reads, and takes its place.
+      onFile(this.name, () => this.checkUnchanged(descriptors.get(this) ?? this.reopen()));
+    }
   }
 
   protected fill(target: Uint8Array, offset: number): void {
@@ -59,11 +71,7 @@ class FileSource extends ByteSource {
         if (count === 0) throw new TruncatedError({ file: this.name }, CHANGED);
         done += count;
       }
-      // `cp` and some linkers write into the file that we have open. A log that only grows is sound if read at once.
-      const stats = fstatSync(descriptor);
-      if (!this.isAsOpened(stats) && (this.hasBeenRead || stats.size <= this.size))
-        throw new TruncatedError({ file: this.name }, CHANGED);
-      this.hasBeenRead = true;
+      if (!this.isCheckDeferred) this.checkUnchanged(descriptor);
     });
   }
 
@@ -72,6 +80,14 @@ class FileSource extends ByteSource {
     if (offset + length > HEAD_SIZE) return super.load(offset, length);
     if (lastHead?.source !== this) lastHead = { source: this, bytes: super.load(0, Math.min(this.size, HEAD_SIZE)) };
     return lastHead.bytes.subarray(offset, offset + length);
+  }
+
+  /** `cp` and some linkers write into the file that we have open. A log that only grows is sound if read at once. */
+  private checkUnchanged(descriptor: number): void {
+    const stats = fstatSync(descriptor);
+    if (!this.isAsOpened(stats) && (this.hasBeenRead || stats.size <= this.size))
+      throw new TruncatedError({ file: this.name }, CHANGED);
+    this.hasBeenRead = true;
   }
 
   private isAsOpened({ size, mtimeMs }: Stats): boolean {

@@ -1,9 +1,13 @@
 import { runSubcommand } from '../core/subcommands';
-import { defineTool } from '../core/tool';
+import { defineTool, type ToolContext } from '../core/tool';
 import { runExport } from './export/command';
-import { runGcov } from './gcov/command';
 import { runReport } from './report/command';
-import { runShow } from './show/command';
+
+// These two bring the demangler, which takes a millisecond to set up.
+const runShow = async (context: ToolContext, args: readonly string[]): Promise<number> =>
+  (await import('./show/command')).runShow(context, args);
+const runGcov = async (context: ToolContext, args: readonly string[]): Promise<number> =>
+  (await import('./gcov/command')).runGcov(context, args);
 
 const SUBCOMMANDS = [
   { name: 'show', summary: 'list sources with their counts, as text or HTML', run: runShow },

@@ -38,6 +38,11 @@ export abstract class ByteSource {
     return new SliceSource(this, offset, length, name);
   }
 
+  /** For many reads whose results are used only afterwards: a file is then checked for changes once, and not at each. */
+  together<Result>(reads: () => Result): Result {
+    return reads();
+  }
+
   /** Throws unless the range lies inside the source. */
   check(offset: number, length: number, structure?: string): void {
     if (offset >= 0 && length >= 0 && offset + length <= this.size) return;

@@ -26,6 +26,10 @@ export function rewriteArchive(
   context: RewriteContext,
   rewrite: RewritePart,
 ): ByteSource {
+  return source.together(() => editMembers(source, edit, context, rewrite));
+}
+
+function editMembers(source: ByteSource, edit: Edit, context: RewriteContext, rewrite: RewritePart): ByteSource {
   const archive = new Archive(source, context.files);
   const draft = new ArchiveDraft(context.files, context.outputPath, archive);
   const members = archive.members.map((member) => draft.fromArchive(archive, member, !!edit.realArchiveHeaders));

@@ -4,7 +4,6 @@ import { Output } from '../../core/output';
 import type { ToolContext } from '../../core/tool';
 import { withInputs } from '../inputs';
 import { COLUMN_OPTIONS, IGNORED_FILTER_OPTIONS, INPUT_OPTIONS, USAGE } from '../options';
-import { printCobertura } from './cobertura';
 import { printJson } from './json';
 import { printLcov } from './lcov';
 
@@ -31,23 +30,26 @@ export function runExport(context: ToolContext, args: readonly string[]): number
   return runCommand(
     context,
     EXPORT,
-    (options) =>
-      withInputs(context, options, ({ report, files }) => {
+    async (options) => {
+      const format = options.value('format');
+      // It brings the demangler, which takes a millisecond to set up.
+      const cobertura = format === 'cobertura' ? await import('./cobertura') : undefined;
+      return withInputs(context, options, ({ report, files }) => {
         const details = !options.flag('summary-only');
         const functions = details && !options.flag('skip-functions');
         const branches = !options.flag('skip-branches');
         const print = (out: Output): void => {
-          const format = options.value('format');
           const unify = options.flag('unify-instantiations', true);
           if (format === 'lcov')
             for (const file of files) printLcov(out, report, file, { functions, lines: details, branches, unify });
-          else if (format === 'cobertura') printCobertura(out, report, files, { functions, branches });
+          else if (cobertura) cobertura.printCobertura(out, report, files, { functions, branches });
           else printJson(out, report, files, { details, functions, expansions: !options.flag('skip-expansions') });
         };
         const path = options.value('output') ?? '-';
         if (path === '-') print(context.out);
         else context.files.write(path, (sink) => Output.into(sink, print));
-      }),
+      });
+    },
     args,
   );
 }
