@@ -270,6 +270,11 @@ describe('limits', () => {
       check(cwd, coverageCommands(/a\.c|void/));
     });
 
+    it('refuses a region that spans millions of lines', () => {
+      const cwd = withMapping(uleb(1, 1, 0, ...[1, 1, 1, 14, 3_000_000, 16]));
+      check(cwd, coverageCommands(/spans 3000001 lines, past the limit of 1048576/));
+    });
+
     it('shows macros that nest up to the limit, and refuses deeper ones', () => {
       const expansions = (depth) => {
         const files = Array.from({ length: depth }, (_, file) =>

@@ -13,6 +13,8 @@ export const MOST_SECTIONS = 1 << 22;
 export const LARGEST_GROWTH = 2 ** 36;
 /** Reports list every line of a region or a function, so a damaged length must not run to billions. */
 export const LAST_LINE = 1 << 24;
+/** In lines. The editor and Cobertura keep a record for each line of a region. */
+export const LONGEST_REGION = 1 << 20;
 /** Where a source is missing or too short, a gcov listing fills in the lines without code up to this one. */
 export const LAST_FILLED_LINE = 1 << 20;
 /** In bitcode. A literal field takes no bits of a record, so without a limit a few bytes could make any amount of work. */

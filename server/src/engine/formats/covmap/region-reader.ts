@@ -1,6 +1,6 @@
 import type { Cursor } from '../../bytes/cursor';
 import { type InputError, TruncatedError } from '../../bytes/error';
-import { DEEPEST_MACRO, LAST_LINE } from '../../bytes/limits';
+import { DEEPEST_MACRO, LAST_LINE, LONGEST_REGION } from '../../bytes/limits';
 import {
   CounterTag,
   END_OF_LINE,
@@ -114,7 +114,8 @@ export class RegionReader {
         endColumn = END_OF_LINE;
       }
       line += lineStep;
-      if (line + height > LAST_LINE || (height === 0 && startColumn > endColumn)) throw this.badExtent(line + height);
+      const isBackwards = height === 0 && startColumn > endColumn;
+      if (isBackwards || height >= LONGEST_REGION || line + height > LAST_LINE) throw this.badExtent(line, height);
       block[at + Field.Kind] = kind;
       block[at + Field.View] = view;
       block[at + Field.StartLine] = line;
@@ -228,9 +229,11 @@ export class RegionReader {
     return this.cursor.error('a number is too large for its field');
   }
 
-  private badExtent(endLine: number): InputError {
-    if (endLine <= LAST_LINE) return this.cursor.error('a region ends before it starts');
-    return this.cursor.error(`a region ends on line ${endLine}, past the limit of ${LAST_LINE}`);
+  private badExtent(line: number, height: number): InputError {
+    if (line + height > LAST_LINE)
+      return this.cursor.error(`a region ends on line ${line + height}, past the limit of ${LAST_LINE}`);
+    if (height === 0) return this.cursor.error('a region ends before it starts');
+    return this.cursor.error(`a region spans ${height + 1} lines, past the limit of ${LONGEST_REGION}`);
   }
 }
 
