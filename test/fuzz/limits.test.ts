@@ -81,6 +81,12 @@ describe('limits', () => {
       check(cwd, { 'cov export -format=lcov a.info': /^DA:1,1$/m, 'cov show a.info': /1\|f/ });
     });
 
+    it('exports functions whose lines lie millions apart', () => {
+      const functions = Array.from({ length: 200 }, (_, i) => `FN:${i + 1},16000000,f${i}\nDA:${i + 1},1\n`).join('');
+      const cwd = scratch({ 'a.c': 'f\n', 'a.info': `SF:a.c\n${functions}DA:16000000,7\nend_of_record\n` });
+      check(cwd, { 'cov export -format=cobertura a.info': /lines-valid="201"[^]*number="16000000" hits="7"/ });
+    });
+
     it('does not fill a gcov listing up to line sixteen million', () => {
       const cwd = scratch({ 'a.c': 'int main(void) {\n#line 16000000\n  return 0;\n}\n' });
       shell(cwd, 'gcc --coverage a.c -o a; ./a');

@@ -27,6 +27,8 @@ export class Definition {
   /** By line, from the first of `extent`. Undefined for a line without code. */
   readonly lineCounts: (Count | undefined)[] = [];
   readonly startsRegion: boolean[] = [];
+  /** The indexes of `lineCounts` that have a count, in no order. Lines may lie millions apart. */
+  readonly offsets: number[] = [];
   /** The code that no instance ran. */
   readonly uncovered: Interval[];
   /** The lines on which a region that never ran starts. */
@@ -39,7 +41,9 @@ export class Definition {
     let end = placeOf(startLine, startColumn);
     const addLine = (line: number, count: Count, startsRegion: boolean): void => {
       if (line < startLine) return;
-      this.lineCounts[line - startLine] = addCounts(this.lineCounts[line - startLine] ?? 0, count);
+      const known = this.lineCounts[line - startLine];
+      if (known === undefined) this.offsets.push(line - startLine);
+      this.lineCounts[line - startLine] = addCounts(known ?? 0, count);
       if (startsRegion) this.startsRegion[line - startLine] = true;
     };
     for (const { counted, view } of instances) {

@@ -1,3 +1,4 @@
+import { countPassing } from '../bytes/bisect';
 import type { ByteString } from '../bytes/byte-string';
 import type { Extent } from '../formats/covmap/regions';
 import { addCounts, type Count } from '../formats/count';
@@ -34,6 +35,8 @@ export interface SourceFunction {
 export class SourceCoverage {
   /** By line number, with holes for lines without code. */
   readonly lines: (SourceLine | undefined)[] = [];
+  /** The same in order, without holes. */
+  readonly codeLines: SourceLine[];
   readonly uncovered: Extent[];
   /** Those in macros stand at the macro's use. */
   readonly branches: Branch[];
@@ -46,9 +49,10 @@ export class SourceCoverage {
     const definitions = groupInstances(counted, paths)
       .map((instances) => new Definition(instances))
       .sort((a, b) => compareOuterFirst(a.extent, b.extent));
-    this.countLines(definitions);
+    const numbers = this.countLines(definitions);
     const holes = [...(excluded?.lines ?? [])].map((line) => ({ start: placeOf(line, 0), end: placeOf(line + 1, 0) }));
     for (const line of excluded?.lines ?? []) if (this.lines[line]) this.lines[line] = undefined;
+    this.codeLines = Array.from(numbers, (number) => this.lines[number]).filter((line) => line !== undefined);
     const uncovered = difference(union(definitions.flatMap(({ uncovered }) => uncovered)), union(holes));
     this.uncovered = uncovered.map(({ start, end }) => extentBetween(start, end));
     this.functions = definitions.flatMap((definition) => this.describeFunction(definition) ?? []);
@@ -58,8 +62,15 @@ export class SourceCoverage {
     for (const { missedLines } of definitions) for (const line of missedLines) this.markPartial(line);
     this.countBranches();
     for (const each of counted) this.markUnreliable(each, paths);
-    for (const line of this.lines) if (line) this.totals.lines.count(line.count > 0);
+    for (const { count } of this.codeLines) this.totals.lines.count(count > 0);
     for (const { count } of this.functions) this.totals.functions.count(count > 0);
+  }
+
+  linesWithin({ startLine, endLine }: Extent): SourceLine[] {
+    const { codeLines } = this;
+    const before = (number: number): number =>
+      countPassing(codeLines.length, (index) => codeLines[index].line < number);
+    return codeLines.slice(before(startLine), before(endLine + 1));
   }
 
   /** The innermost function that has the line. */
@@ -76,27 +87,34 @@ export class SourceCoverage {
     });
   }
 
-  /** A function's region spans the lambdas inside it, so on their lines the innermost definition decides. */
-  private countLines(outerFirst: readonly Definition[]): void {
-    for (const { extent, lineCounts } of outerFirst) {
-      lineCounts.forEach((count = 0, offset) => {
+  /**
+   * A function's region spans the lambdas inside it, so on their lines the innermost definition decides. Returns the
+   * lines' numbers, in order.
+   */
+  private countLines(outerFirst: readonly Definition[]): Int32Array {
+    const numbers: number[] = [];
+    for (const { extent, lineCounts, offsets } of outerFirst) {
+      for (const offset of offsets) {
         const line = extent.startLine + offset;
-        if (offset > 0 || !this.lines[line]) this.lines[line] = { line, count, isPartial: false, isUnreliable: false };
-      });
+        if (!this.lines[line]) numbers.push(line);
+        else if (offset === 0) continue;
+        this.lines[line] = { line, count: lineCounts[offset]!, isPartial: false, isUnreliable: false };
+      }
     }
-    for (const { extent, lineCounts, startsRegion } of outerFirst) {
-      startsRegion.forEach((_, offset) => {
+    for (const { extent, lineCounts, startsRegion, offsets } of outerFirst) {
+      for (const offset of offsets) {
         const line = this.lines[extent.startLine + offset]!;
-        if (lineCounts[offset]! > line.count) line.count = lineCounts[offset]!;
-      });
+        if (startsRegion[offset] && lineCounts[offset]! > line.count) line.count = lineCounts[offset]!;
+      }
     }
+    return new Int32Array(numbers).sort();
   }
 
   private describeFunction({ extent, functions: instantiations }: Definition): SourceFunction | undefined {
     if (instantiations.length === 0 || !isFunction(instantiations[0])) return undefined;
     const count = instantiations.reduce<Count>((sum, { executionCount }) => addCounts(sum, executionCount), 0);
     const lines = new Tally();
-    for (const line of this.lines.slice(extent.startLine, extent.endLine + 1)) if (line) lines.count(line.count > 0);
+    for (const line of this.linesWithin(extent)) lines.count(line.count > 0);
     // A function without lines has been excluded.
     return lines.total > 0 ? { extent, count, instantiations, lines } : undefined;
   }
@@ -115,9 +133,9 @@ export class SourceCoverage {
   }
 
   private markUnreliable(counted: CountedFunction, paths: ReadonlySet<ByteString>): void {
-    for (const { view, startLine, endLine } of counted.clamped) {
-      if (!paths.has(viewPath(counted, view))) continue;
-      for (const line of this.lines.slice(startLine, endLine + 1)) if (line) line.isUnreliable = true;
+    for (const region of counted.clamped) {
+      if (!paths.has(viewPath(counted, region.view))) continue;
+      for (const line of this.linesWithin(region)) line.isUnreliable = true;
     }
   }
 }

@@ -14,9 +14,9 @@ export function countHints({ coverage, map }: PlacedCoverage, range: Range, only
   const functionStarts = new Set(coverage.functions.map(({ extent }) => extent.startLine));
   const hints: InlayHint[] = [];
   let previous: Count | undefined;
-  for (const each of coverage.lines) {
-    const line = each && map.currentLine(each.line);
-    if (!each || line === undefined) continue;
+  for (const each of coverage.codeLines) {
+    const line = map.currentLine(each.line);
+    if (line === undefined) continue;
     const isRepeat = onlyChanges && each.count === previous && !functionStarts.has(each.line) && !each.isUnreliable;
     previous = each.count;
     if (isRepeat || line < range.start.line || line > range.end.line) continue;

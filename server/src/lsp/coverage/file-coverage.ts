@@ -9,9 +9,9 @@ export function toFileCoverage(placed: PlacedCoverage, version: number | undefin
   const outcome = (count: Count | undefined): number | null => (count === undefined ? null : Number(count));
   return {
     origin: placed.origin,
-    lines: coverage.lines.flatMap((line) => {
-      const current = line && map.currentLine(line.line);
-      return current === undefined ? [] : [toLine(line!, current)];
+    lines: coverage.codeLines.flatMap((line) => {
+      const current = map.currentLine(line.line);
+      return current === undefined ? [] : [toLine(line, current)];
     }),
     stale: staleReason !== undefined,
     staleReason,

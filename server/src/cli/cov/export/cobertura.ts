@@ -80,15 +80,11 @@ function describeClass(
     for (const count of [trueCount, falseCount]) if (count !== undefined) tally.count(count > 0);
   }
   const methods = (style.functions ? coverage.functions : []).map(({ extent, instantiations }) => {
-    const { totals, text } = describeLines(
-      coverage.lines.slice(extent.startLine, extent.endLine + 1),
-      outcomes,
-      ' '.repeat(14),
-    );
+    const { totals, text } = describeLines(coverage.linesWithin(extent), outcomes, ' '.repeat(14));
     const readable = escapeText(readableName(withoutFile(reportedName(instantiations[0]))));
     return `            <method name="${readable}" signature="" ${totals.rates}>\n${text}            </method>\n`;
   });
-  const { totals, text } = describeLines(coverage.lines, outcomes, ' '.repeat(10));
+  const { totals, text } = describeLines(coverage.codeLines, outcomes, ' '.repeat(10));
   const opening = `        <class name="${escapeBytes(name)}" filename="${escapeBytes(name)}" ${totals.rates}>\n`;
   return {
     totals,
@@ -97,13 +93,13 @@ function describeClass(
 }
 
 function describeLines(
-  lines: readonly (SourceLine | undefined)[],
+  lines: readonly SourceLine[],
   outcomes: ReadonlyMap<number, Tally>,
   indent: string,
 ): { totals: Totals; text: string } {
   const totals = new Totals();
   let text = '';
-  for (const { line, count } of lines.filter((each) => each !== undefined)) {
+  for (const { line, count } of lines) {
     const tally = outcomes.get(line);
     totals.lines.count(count > 0);
     if (tally) totals.branches.add(tally);
