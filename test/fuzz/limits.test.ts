@@ -281,6 +281,12 @@ describe('limits', () => {
       check(cwd, coverageCommands(/spans 3000001 lines, past the limit of 1048576/));
     });
 
+    it('lists a short file whose regions run on for millions of lines', () => {
+      const regions = Array.from({ length: 15 }, (_, i) => [1, i === 0 ? 1 : 1_000_000, 1, 999_999, 2]);
+      const cwd = withMapping(uleb(1, 1, 0, regions.length, ...regions.flat()));
+      check(cwd, { 'cov show a.o -instr-profile=a.proftext': /^ +1\| +1\|void f/m });
+    });
+
     it('shows macros that nest up to the limit, and refuses deeper ones', () => {
       const expansions = (depth) => {
         const files = Array.from({ length: depth }, (_, file) =>

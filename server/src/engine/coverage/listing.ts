@@ -31,7 +31,8 @@ export function* listLines(
   last: number,
 ): Generator<ListingLine> {
   const counts = new Map<number, Count>();
-  view.segments.forEachLine((line, count) => counts.set(line, count));
+  // Damaged or stale regions may run far past the text.
+  view.segments.forEachLine((line, count) => line <= last && counts.set(line, count));
   const expansions = byLine(
     view.expansions.toSorted((a, b) => compareStarts(a.region, b.region)),
     ({ region }) => region.startLine,
