@@ -16,7 +16,8 @@ export const TWO_TO_THE_32 = 2 ** 32;
 export class Cursor {
   position = 0;
   readonly littleEndian: boolean;
-  private readonly view: DataView;
+  /** Of `bytes`, for inner loops that check their own bounds. */
+  readonly view: DataView;
 
   /** `place.offset` is where `bytes` start, in the file or in the structure that was decompressed. */
   constructor(

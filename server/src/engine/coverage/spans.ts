@@ -1,7 +1,7 @@
 import type { ByteString } from '../bytes/byte-string';
-import { addCounts, type Count, multiplyCounts } from '../formats/count';
+import { addCounts, type Count } from '../formats/count';
 import { Field, RegionKind } from '../formats/covmap/regions';
-import type { Alike } from './alike';
+import { type Alike, weighted } from './alike';
 import type { CountedFunction } from './counted-function';
 import { FileFinder } from './file-finder';
 
@@ -60,7 +60,7 @@ class SpanSum {
     for (let at = index * Field.Width; index < end; index++, at += Field.Width) {
       const kind: RegionKind = from[at + Field.Kind];
       if (kind > RegionKind.Gap) continue;
-      const count = weight === 1 ? counts[index] : multiplyCounts(counts[index], weight);
+      const count = weighted(counts[index], weight);
       const slot = this.slotOf(from, at);
       const span = slots[slot] - 1;
       if (span < 0) {

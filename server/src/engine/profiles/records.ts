@@ -4,7 +4,6 @@ import { type InstrProfile, type ProfileExtras, Variant } from '../formats/instr
 import type { SharedRecords } from '../formats/instrprof/raw-records';
 import { readProfiles } from '../formats/instrprof/read';
 import { type FunctionRecord, isContextSensitive, type RecordSet } from '../formats/instrprof/record';
-import type { Count } from '../formats/count';
 import { ProfileSum } from './profile-sum';
 
 /** One file's records, in the file's order and with nothing added together. */
@@ -36,16 +35,15 @@ export function recordsOf(
   names: readonly ByteString[],
   values: ProfileExtras['values'],
 ): FunctionRecord[] {
-  const { keys, counterCounts } = sum.functions;
+  const { keys } = sum.functions;
   return names.map((name, row) => {
-    const counters = new Array<Count>(counterCounts[row]);
-    for (let i = 0; i < counters.length; i++) counters[i] = sum.counter(row, i);
+    const { counters, bitmap } = sum.profileAt(row);
     return {
       name,
       nameHash: keys.nameHash(row),
       hash: keys.hash(row),
       counters,
-      bitmap: sum.bitmapOf(row),
+      bitmap,
       values: values.get(row),
     };
   });

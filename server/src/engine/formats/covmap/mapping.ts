@@ -53,7 +53,7 @@ export class CoverageMapping {
     this.placeholders = new Uint8Array(count);
     this.inlineNames = names.length > 0 ? names : undefined;
     this.keepOneOfEachName(count);
-    this.twins = findTwins(bytes, words, this.keys.count);
+    this.twins = findTwins(this.cursor.view, words, this.keys.count);
     this.regionReader = new RegionReader(this.cursor);
     this.decoded = new Array<FunctionRegions | undefined>(this.keys.count);
     this.unitPaths = units.map((unit) => unit.paths);

@@ -108,8 +108,7 @@ export class MappingRecords {
 
   private readSeparateRecords(cursor: Cursor): void {
     const { bytes, words } = this;
-    const { littleEndian } = cursor;
-    const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+    const { littleEndian, view } = cursor;
     const low = littleEndian ? 0 : 4;
     const high = 4 - low;
     // A unit's functions come together, so its hash is seldom looked up.

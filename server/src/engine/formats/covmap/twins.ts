@@ -9,8 +9,7 @@ const HASH_MULTIPLIER = 0x2c1b3c6d;
  * For each record, an earlier one of its unit with the very same regions, or else itself. A template's instantiations
  * mostly have such a twin. One that is missed only costs decoding the regions again.
  */
-export function findTwins(bytes: Buffer, records: Int32Array, count: number): Int32Array {
-  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+export function findTwins(view: DataView, records: Int32Array, count: number): Int32Array {
   const twins = new Int32Array(count);
   const slots = new Int32Array(1 << SLOT_BITS);
   for (let row = 0, at = 0; row < count; row++, at += RecordField.Width) {

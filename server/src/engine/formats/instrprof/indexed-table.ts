@@ -16,13 +16,12 @@ const EMPTY_VALUE_PROFILE_SIZE = 8;
 
 /** Reads an indexed profile's hash table, noting in `values` the offsets of the rows' value profiles. */
 export function readHashTable(cursor: Cursor, version: number, values: Map<number, number>): TableBuilder {
-  const { bytes } = cursor;
+  const { bytes, view } = cursor;
   const bucketCount = cursor.size64();
   const builder = new TableBuilder(Math.min(cursor.size64(), Math.floor(bytes.length / Entry.Name)));
   const buckets = cursor.position;
   const bucketsEnd = buckets + cursor.checkCount(bucketCount, 8, 'buckets') * 8;
   const reader = new BucketReader(cursor, version, builder, values);
-  const { view } = reader;
   // Buckets are written in order. Holding to that keeps a damaged table from reading one bucket over and over.
   for (let at = buckets, readUpTo = 0; at < bucketsEnd; at += 8) {
     const offset = view.getUint32(at, true);
@@ -37,20 +36,17 @@ export function readHashTable(cursor: Cursor, version: number, values: Map<numbe
 
 /** It reads without a cursor, whose calls would take as long again. No length within the file needs more than 32 bits. */
 class BucketReader {
-  readonly view: DataView;
-
   constructor(
     private readonly cursor: Cursor,
     private readonly version: number,
     private readonly builder: TableBuilder,
     private readonly values: Map<number, number>,
-  ) {
-    this.view = new DataView(cursor.bytes.buffer, cursor.bytes.byteOffset, cursor.bytes.length);
-  }
+  ) {}
 
   /** Returns where the bucket ends. */
   read(offset: number): number {
-    const { view, version, builder } = this;
+    const { version, builder } = this;
+    const { view } = this.cursor;
     const size = this.cursor.bytes.length;
     let at = offset + 2;
     for (let names = view.getUint16(offset, true); names > 0; names--) {
@@ -91,7 +87,7 @@ class BucketReader {
 
   /** A list is a count and then as many 64-bit words. */
   private endOfList(start: number, limit: number): number {
-    const { view } = this;
+    const { view } = this.cursor;
     if (start + 8 > limit || view.getInt32(start + 4, true) !== 0) throw this.overrun(start);
     const end = start + 8 + 8 * view.getUint32(start, true);
     if (end > limit) throw this.overrun(start);
