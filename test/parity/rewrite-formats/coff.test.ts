@@ -4,7 +4,7 @@ import path from 'node:path';
 import { binlens, shell } from '../../support/commands';
 import { LLVM, needs } from '../../support/requirements';
 import { scratch, writeFiles } from '../../support/scratch';
-import { assertRewritesDamaged, compareEach, refuseEach, rehearse, SOURCES } from './compare';
+import { assertRewritesDamaged, compareEach, keepsDates, refuseEach, rehearse, SOURCES } from './compare';
 
 const LINK = 'lld-link-22 /nodefaultlib /entry:main /subsystem:console /brepro';
 const MORE_SOURCES = {
@@ -45,6 +45,8 @@ describe('objcopy on COFF and PE', () => {
       llvm-ar-22 rc both.lib msvc.obj provider.obj`,
     );
   });
+
+  keepsDates(() => folder, 'msvc.obj');
 
   compareEach(() => folder, {
     'msvc.obj gnu.obj gnu.exe': [

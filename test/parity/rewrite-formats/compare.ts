@@ -7,7 +7,7 @@ import { objcopyJob } from '../../../server/src/engine/rewrite/arguments/parse';
 import { OBJCOPY_OPTIONS } from '../../../server/src/engine/rewrite/arguments/tables';
 import { planRewrite } from '../../../server/src/engine/rewrite/rewrite';
 import { Rehearsal } from '../../../server/src/lsp/rewrite/rehearsal';
-import { llvm } from '../../support/commands';
+import { binlens, llvm } from '../../support/commands';
 import { assertSurvivesDamage } from '../../support/damage';
 
 export const SOURCES = {
@@ -60,6 +60,22 @@ export function compareEach(folder, cases) {
       });
     }
   }
+}
+
+/** Dates are set when the file is written, so this runs the command itself. */
+export function keepsDates(folder, input) {
+  it(`--preserve-dates, on ${input}`, () => {
+    const cwd = folder();
+    fs.utimesSync(path.join(cwd, input), 1_000_000, 2_000_000);
+    const [ours, theirs] = [binlens, llvm].map((tool, index) => {
+      const { status, stderr } = tool('objcopy', ['--preserve-dates', input, `dated${index}`], { cwd });
+      assert.equal(status, 0, stderr);
+      const output = path.join(cwd, `dated${index}`);
+      return { modified: fs.statSync(output).mtimeMs, bytes: fs.readFileSync(output) };
+    });
+    assert.equal(ours.modified, 2_000_000_000);
+    assert.deepEqual(ours, theirs);
+  });
 }
 
 export function refuseEach(folder, cases) {

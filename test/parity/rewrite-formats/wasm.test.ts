@@ -4,7 +4,7 @@ import path from 'node:path';
 import { binlens, shell } from '../../support/commands';
 import { LLVM, needs } from '../../support/requirements';
 import { scratch } from '../../support/scratch';
-import { assertRewritesDamaged, compareEach, refuseEach, rehearse, SOURCES } from './compare';
+import { assertRewritesDamaged, compareEach, keepsDates, refuseEach, rehearse, SOURCES } from './compare';
 
 describe('objcopy on WebAssembly', () => {
   needs(...LLVM);
@@ -21,6 +21,8 @@ describe('objcopy on WebAssembly', () => {
       `clang-22 --target=wasm32 -g -c main.c provider.c; ${link('main.o provider.o', 'app.wasm')}; llvm-ar-22 rc lib.a main.o provider.o`,
     );
   });
+
+  keepsDates(() => folder, 'main.o');
 
   compareEach(() => folder, {
     'main.o app.wasm': [
