@@ -4,7 +4,7 @@ import * as path from 'node:path';
 import { version } from '../../../package.json';
 import { requireCompiled } from '../host/code-cache';
 import type { ToolMain } from './core/tool';
-import { type ToolEntry, TOOLS } from './tools';
+import { NO_INCREMENTAL_MARKING, type ToolEntry, TOOLS } from './tools';
 
 function main(program: string, args: string[]): void {
   const linked = toolOfLink(program);
@@ -27,9 +27,11 @@ function toolOfLink(program: string): ToolEntry | undefined {
 }
 
 function start(tool: ToolEntry, program: string, args: string[]): void {
+  for (const name of tool.preloads ?? []) module.require(name);
   if (tool.v8Flags) setV8Flags(tool.v8Flags);
   const file = path.join(__dirname, 'tools', `${tool.bundle ?? tool.name}.js`);
   const { main } = requireCompiled(file, useOf(tool, args)) as { main: ToolMain };
+  if (tool.v8Flags?.includes(NO_INCREMENTAL_MARKING)) process.once('exit', allowIncrementalMarking);
   void main({ tool: tool.name, program, args }).then(() => {
     // Tools write synchronously. Left alone, Node would finish compiling and free its heap, which takes several milliseconds.
     if (!tool.outlivesMain) process.exit();
@@ -40,6 +42,14 @@ function start(tool: ToolEntry, program: string, args: string[]): void {
 function useOf(tool: ToolEntry, args: readonly string[]): string {
   const words = args.filter((arg, index) => arg.startsWith('-') || (index === 0 && /^[a-z\d]+$/.test(arg)));
   return [tool.name, ...words.map((word) => /^[-a-z]*(=[a-z]+$)?/i.exec(word)![0])].join(' ');
+}
+
+/**
+ * Without it, a compiler thread that finds the heap full waits for a collection, while an exiting Node waits for that
+ * thread. It must come after the compiled code is saved, which records the flags.
+ */
+function allowIncrementalMarking(): void {
+  setV8Flags('--incremental-marking');
 }
 
 function setV8Flags(flags: string): void {

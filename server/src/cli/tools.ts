@@ -5,22 +5,25 @@ export interface ToolEntry {
   readonly summary: string;
   /** Tools that share a bundle need the same flags, since they share its compiled code. */
   readonly v8Flags?: string;
+  /** Node's modules that nearly every run needs. Once flags are set, Node compiles its own modules from source. */
+  readonly preloads?: readonly string[];
   /** The process ends only when its event loop is empty. */
   readonly outlivesMain?: boolean;
 }
 
+export const NO_INCREMENTAL_MARKING = '--no-incremental-marking';
 /**
  * Node 20 has no compiler between its plainest and its best, so a run of a fraction of a second mostly waits for the best.
  * It starts sooner and takes half as long with these, and the collector leaves it the other core.
  */
 const QUICK_COMPILES = process.versions.node.startsWith('20.')
-  ? '--max-inlined-bytecode-size-cumulative=120 --no-turbo-loop-peeling --interrupt-budget=25000 --no-incremental-marking'
+  ? `--max-inlined-bytecode-size-cumulative=120 --no-turbo-loop-peeling --interrupt-budget=25000 ${NO_INCREMENTAL_MARKING}`
   : undefined;
 /** Optimizing WebAssembly, such as the grammars, costs more time than it saves in one run. */
 const PLAIN_WASM = '--liftoff-only';
 
 export const TOOLS: readonly ToolEntry[] = [
-  { name: 'cov', summary: 'list, report and export code coverage', v8Flags: QUICK_COMPILES },
+  { name: 'cov', summary: 'list, report and export code coverage', v8Flags: QUICK_COMPILES, preloads: ['node:zlib'] },
   { name: 'gcov', bundle: 'cov', summary: "the same as 'cov gcov'", v8Flags: QUICK_COMPILES },
   { name: 'profdata', summary: 'merge, show and compare profiles' },
   { name: 'ar', summary: 'create, change, list and extract archives' },

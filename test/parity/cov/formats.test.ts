@@ -6,6 +6,7 @@ import { CoverageReport } from '../../../server/src/engine/coverage/report';
 import { SourceCoverage } from '../../../server/src/engine/coverage/source-coverage';
 import { CoverageMapping } from '../../../server/src/engine/formats/covmap/mapping';
 import { readProfiles } from '../../../server/src/engine/formats/instrprof/read';
+import { SumLookup } from '../../../server/src/engine/profiles/lookup';
 import { ProfileSum } from '../../../server/src/engine/profiles/profile-sum';
 import { assertSameAsLlvm, binlens, run } from '../../support/commands';
 import { build, built, COVERAGE, coverageSources, SIGN_C } from '../../support/coverage';
@@ -124,10 +125,10 @@ describe('cov on each kind of build', () => {
         namesAddress: 0n,
         ...sections,
       });
-      const report = new CoverageReport(new MergedCoverage([mapping], sums));
+      const report = new CoverageReport(new MergedCoverage([mapping], new SumLookup(sums)));
       return report
         .files()
-        .map((file) => [report.summary(file), new SourceCoverage(report.functionsTouching(file), new Set([file]))]);
+        .map((file) => [report.summaries([file]), new SourceCoverage(report.functionsTouching(file), new Set([file]))]);
     };
     assert.equal(read('app', units, functions).length, 3);
     assertSurvivesDamage(units, (source) => read(source.name, source.head(Infinity), functions));

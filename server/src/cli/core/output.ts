@@ -11,7 +11,10 @@ const HEX_DIGITS = Buffer.from('0123456789abcdef');
 /** A buffered printer of bytes. */
 export class Output implements ByteSink {
   private readonly buffer = Buffer.allocUnsafe(CAPACITY);
+  private readonly view = new DataView(this.buffer.buffer, this.buffer.byteOffset, CAPACITY);
   private length = 0;
+  /** It grows to the capacity. V8 would drop its code for every printer if the first overflow came after compiling them. */
+  private limit = 0;
 
   constructor(private readonly sink: ByteSink) {}
 
@@ -55,6 +58,18 @@ export class Output implements ByteSink {
     return this;
   }
 
+  /** As `write`, and quicker for thousands of names out of one buffer, since it makes no object for each. */
+  copy(from: DataView, start: number, end: number): this {
+    const count = end - start;
+    if (count < 4 || count > CAPACITY) return this.write(new Uint8Array(from.buffer, from.byteOffset + start, count));
+    const { view } = this;
+    const at = this.reserve(count);
+    const last = count - 4;
+    for (let i = 0; i < last; i += 4) view.setInt32(at + i, from.getInt32(start + i, true), true);
+    view.setInt32(at + last, from.getInt32(start + last, true), true);
+    return this;
+  }
+
   byte(value: number): this {
     this.buffer[this.reserve(1)] = value;
     return this;
@@ -89,8 +104,13 @@ export class Output implements ByteSink {
   }
 
   private reserve(count: number): number {
-    if (this.length + count > CAPACITY) this.flush();
+    if (this.length + count > this.limit) this.makeRoom(count);
     this.length += count;
     return this.length - count;
+  }
+
+  private makeRoom(count: number): void {
+    if (this.length + count > CAPACITY) this.flush();
+    this.limit = Math.min(2 * (this.limit + count), CAPACITY);
   }
 }

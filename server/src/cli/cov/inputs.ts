@@ -2,7 +2,7 @@ import type { Options } from '../../engine/arguments/options';
 import { UsageError } from '../../engine/arguments/usage-error';
 import { toByteString } from '../../engine/bytes/byte-string';
 import { InputError } from '../../engine/bytes/error';
-import { type ByteSource, MemorySource } from '../../engine/bytes/source';
+import type { ByteSource } from '../../engine/bytes/source';
 import { readCoverageMappings } from '../../engine/coverage/binary';
 import { lineReportSource } from '../../engine/coverage/line-functions';
 import { MergedCoverage } from '../../engine/coverage/merged';
@@ -13,6 +13,8 @@ import { isIndexedProfile } from '../../engine/formats/instrprof/indexed';
 import { describeProfile, type FunctionTable } from '../../engine/formats/instrprof/profile';
 import { SharedRecords } from '../../engine/formats/instrprof/raw-records';
 import { readProfiles } from '../../engine/formats/instrprof/read';
+import { IndexedLookup, LARGEST_LOOKED_UP } from '../../engine/profiles/indexed-lookup';
+import { type ProfileLookup, SumLookup } from '../../engine/profiles/lookup';
 import { addToSums, type ProfileSum } from '../../engine/profiles/profile-sum';
 import type { ToolContext } from '../core/tool';
 import { type Arguments, sortArguments } from './arguments';
@@ -51,7 +53,7 @@ export async function withInputs(
   }
   if (threshold === undefined) return 0;
   const lines = new Tally();
-  for (const file of sources.files) lines.add(report.summary(file).lines);
+  for (const summary of report.summaries(sources.files)) lines.add(summary.lines);
   if (percentOf(lines) >= threshold) return 0;
   context.error(
     `${percentText(lines)} of the lines are covered (${lines.covered} of ${lines.total}), which is under ${threshold}%`,
@@ -78,7 +80,7 @@ async function readSource(context: ToolContext, named: Arguments, options: Input
   if (options.flag('empty-profile') === profiles.length > 0) {
     throw new UsageError('name a profile with -instr-profile, or else pass -empty-profile');
   }
-  const merged = new MergedCoverage(readBinaries(context, binaries, options), sumProfiles(context, profiles));
+  const merged = new MergedCoverage(readBinaries(context, binaries, options), openProfiles(context, profiles));
   warnOfOlderProfiles(context, binaries, profiles);
   if (merged.mismatches > 0) context.warn(`${merged.mismatches} functions have mismatched data`);
   return merged;
@@ -100,19 +102,23 @@ function readBinaries(context: ToolContext, paths: readonly string[], options: I
   );
 }
 
-function sumProfiles(context: ToolContext, paths: readonly string[]): ProfileSum[] {
+function openProfiles(context: ToolContext, paths: readonly string[]): ProfileLookup {
+  const log = context.logs.logger('coverage');
   const shared = new SharedRecords();
   const sums = new Map<FunctionTable, ProfileSum>();
   for (const path of paths) {
     const file = context.open(path);
-    // A lone indexed profile is read whole anyway, and again for its names.
-    const isKept = paths.length === 1 && isIndexedProfile(file.head(8));
-    for (const profile of readProfiles(isKept ? new MemorySource(file.name, file.read(0, file.size)) : file, shared)) {
-      context.logs.logger('coverage').info(path, ': ', () => describeProfile(profile));
+    if (paths.length === 1 && isIndexedProfile(file.head(8)) && file.size <= LARGEST_LOOKED_UP) {
+      const lookup = new IndexedLookup(file);
+      log.info(path, ': ', () => describeProfile({ form: 'indexed', version: lookup.version }));
+      return lookup;
+    }
+    for (const profile of readProfiles(file, shared)) {
+      log.info(path, ': ', () => describeProfile(profile));
       addToSums(sums, profile);
     }
   }
-  return [...sums.values()];
+  return new SumLookup([...sums.values()]);
 }
 
 function warnOfOlderProfiles(context: ToolContext, binaries: readonly string[], profiles: readonly string[]): void {

@@ -26,15 +26,17 @@ export function chooseSources(
   const wanted = recorded.filter((file) => !patterns.some((pattern) => pattern.test(file)));
   const equivalences = options.values('path-equivalence').map(parseEquivalence);
   const locate = (file: ByteString): string => localPath(toText(file), equivalences);
+  const everything = { files: wanted, areNamed: false, locate };
+  if (named.length === 0) return everything;
+
   const recordedAt = new Map(wanted.map((file) => [locate(file), file]));
   for (const file of wanted) recordedAt.set(path.resolve(toText(file)), file);
-
   const files = named.flatMap((source) => {
     const found = filesBelow(context.files, path.resolve(source)).flatMap((file) => recordedAt.get(file) ?? []);
     if (found.length === 0) context.warn(`${source}: no coverage is recorded for it, so it is ignored`);
     return found;
   });
-  return files.length > 0 ? { files, areNamed: true, locate } : { files: wanted, areNamed: false, locate };
+  return files.length > 0 ? { files, areNamed: true, locate } : everything;
 }
 
 /** How much of their start the paths share, in whole folders. A lone path stays whole. */

@@ -1,6 +1,7 @@
 // MD5 (RFC 1321). Node's takes 4 ms to load and a microsecond to call, and a program has many thousands of short names.
 
 const BLOCK_SIZE = 64;
+const CHUNK_SIZE = 64 * BLOCK_SIZE;
 /** The message's length in bits ends its last block. */
 const LENGTH_SIZE = 8;
 const PADDING_START = 0x80;
@@ -13,7 +14,8 @@ const WORD_OF_STEP = Uint8Array.from(
 );
 
 const state = new Int32Array(4);
-const block = new Int32Array(BLOCK_SIZE / 4);
+const chunkWords = new Int32Array((CHUNK_SIZE + BLOCK_SIZE) / 4);
+const chunk = new Uint8Array(chunkWords.buffer);
 
 /** The digest as four little-endian words. The next call overwrites them. */
 export function md5(bytes: Uint8Array, start = 0, end: number = bytes.length): Readonly<Int32Array> {
@@ -21,38 +23,33 @@ export function md5(bytes: Uint8Array, start = 0, end: number = bytes.length): R
   state[1] = 0xefcdab89;
   state[2] = 0x98badcfe;
   state[3] = 0x10325476;
-  for (let at = start; at <= end + LENGTH_SIZE; at += BLOCK_SIZE) {
-    loadBlock(bytes, at, end);
-    if (at + BLOCK_SIZE > end + LENGTH_SIZE) {
-      block[14] = (end - start) << 3;
-      block[15] = (end - start) >>> 29;
-    }
-    mixBlock();
+  let at = start;
+  for (; end - at >= CHUNK_SIZE; at += CHUNK_SIZE) {
+    chunk.set(bytes.subarray(at, at + CHUNK_SIZE));
+    mixChunk(CHUNK_SIZE);
   }
+  const rest = end - at;
+  const padded = (rest + LENGTH_SIZE + BLOCK_SIZE) & -BLOCK_SIZE;
+  chunk.set(new Uint8Array(bytes.buffer, bytes.byteOffset + at, rest));
+  chunk.fill(0, rest, padded)[rest] = PADDING_START;
+  chunkWords[padded / 4 - 2] = (end - start) << 3;
+  chunkWords[padded / 4 - 1] = (end - start) >>> 29;
+  mixChunk(padded);
   return state;
 }
 
-function loadBlock(bytes: Uint8Array, from: number, end: number): void {
-  for (let word = 0, at = from; word < 16; word++, at += 4) {
-    let value = 0;
-    if (at + 4 <= end) {
-      value = bytes[at] | (bytes[at + 1] << 8) | (bytes[at + 2] << 16) | (bytes[at + 3] << 24);
-    } else if (at <= end) {
-      value = PADDING_START;
-      for (let last = end - 1; last >= at; last--) value = (value << 8) | bytes[last];
-    }
-    block[word] = value;
-  }
+function mixChunk(size: number): void {
+  for (let word = 0; word < size / 4; word += BLOCK_SIZE / 4) mixBlock(word);
 }
 
-function mixBlock(): void {
+function mixBlock(firstWord: number): void {
   let a = state[0];
   let b = state[1];
   let c = state[2];
   let d = state[3];
   for (let step = 0; step < 64; step++) {
     const mixed = step < 16 ? d ^ (b & (c ^ d)) : step < 32 ? c ^ (d & (b ^ c)) : step < 48 ? b ^ c ^ d : c ^ (b | ~d);
-    const sum = (a + mixed + SINES[step] + block[WORD_OF_STEP[step]]) | 0;
+    const sum = (a + mixed + SINES[step] + chunkWords[firstWord + WORD_OF_STEP[step]]) | 0;
     const shift = SHIFTS[step];
     a = d;
     d = c;

@@ -1,24 +1,18 @@
 import { multiplyCounts, type Count } from '../formats/count';
+import type { FunctionRows } from '../formats/covmap/rows';
 import { NO_ROW } from '../formats/instrprof/function-keys';
-import type { ProfileSum } from '../profiles/profile-sum';
+import { NO_RECORD, type ProfileLookup } from '../profiles/lookup';
 import type { CountedFunction } from './counted-function';
 
-/** Functions with the same regions, whose counts are each a multiple of those of `counted`. */
-export interface Alike {
-  readonly counted: CountedFunction;
-  /** How many functions there are. */
-  readonly size: number;
-  /** Their counts add up to this many times those of `counted`. */
-  readonly weight: number;
-}
+/**
+ * Takes `size` functions with the same regions, whose counts are each a multiple of those of `counted` and add up to
+ * `weight` times those. It must not keep `counted`, whose regions may only be lent.
+ */
+export type AlikeVisitor = (counted: CountedFunction, size: number, weight: number) => void;
 
 const MOST_COMPARED = 8;
 /** Keeps a weight exact. */
 const LARGEST_GROUP = 1 << 20;
-
-export function alone(counted: CountedFunction): Alike {
-  return { counted, size: 1, weight: 1 };
-}
 
 export function weighted(count: Count, weight: number): Count {
   return weight === 1 ? count : multiplyCounts(count, weight);
@@ -33,45 +27,48 @@ export class AlikeRows {
   readonly leaders: Int32Array;
   /** For a function with one counter, that counter: its group is counted as if it were 1. Otherwise 0. */
   readonly scales: Uint32Array;
-  /** The row of the profile that has all of a function's data, or `NO_ROW`. */
+  /** The profile's record that has all of a function's data, or `NO_RECORD`. */
   readonly records: Int32Array;
   /** By leader. */
   readonly sizes: Int32Array;
+  /** By layout, its first row, or `NO_ROW`. */
+  readonly firsts: Int32Array;
+  /** By layout, its latest leader; and by leader, the one before it. */
+  readonly latest: Int32Array;
+  readonly previous: Int32Array;
   private readonly weights: Float64Array;
-  /** By the mapping's twin, its latest leader; and by leader, the one before it. */
-  private readonly latest: Int32Array;
-  private readonly previous: Int32Array;
+  private readonly layoutOf: Int32Array;
 
-  /** `twins` are those of the binary's mapping. */
-  constructor(private readonly twins: Int32Array) {
-    const count = twins.length;
+  constructor(
+    { keys: { count }, layouts, layoutOf }: FunctionRows,
+    private readonly profile: ProfileLookup,
+  ) {
+    this.layoutOf = layoutOf;
     this.leaders = new Int32Array(count).fill(NO_ROW);
     this.scales = new Uint32Array(count);
     this.sizes = new Int32Array(count);
     this.weights = new Float64Array(count);
-    this.latest = new Int32Array(count).fill(NO_ROW);
+    this.firsts = new Int32Array(layouts.count).fill(NO_ROW);
+    this.latest = new Int32Array(layouts.count).fill(NO_ROW);
     this.previous = new Int32Array(count);
-    this.records = new Int32Array(count).fill(NO_ROW);
+    this.records = new Int32Array(count);
   }
 
-  addAlone(row: number): void {
-    this.join(row, row);
-  }
-
-  /** Every call passes the same `sum`. */
-  add(row: number, sum: ProfileSum, record: number): void {
-    const { scales, records } = this;
-    records[row] = record;
-    const scale = (scales[row] = sum.loneCounter(record));
-    const twin = this.twins[row];
-    let leader = this.latest[twin];
-    for (let left = MOST_COMPARED; leader !== NO_ROW && left > 0; leader = this.previous[leader], left--) {
-      const isAlike = scale > 0 ? scales[leader] > 0 : scales[leader] === 0 && sum.hasSameData(record, records[leader]);
-      if (isAlike && this.sizes[leader] < LARGEST_GROUP) return this.join(row, leader);
+  add(row: number, record: number): void {
+    const layout = this.layoutOf[row];
+    const latest = this.latest[layout];
+    const scale = record === NO_RECORD ? 0 : this.profile.loneCounter(record);
+    let leader = record === NO_RECORD ? NO_ROW : this.findLeader(latest, record, scale > 0);
+    if (leader === NO_ROW) {
+      if (latest === NO_ROW) this.firsts[layout] = row;
+      this.previous[row] = latest;
+      this.latest[layout] = leader = row;
     }
-    this.previous[row] = this.latest[twin];
-    this.latest[twin] = row;
-    this.join(row, row);
+    this.records[row] = record;
+    this.scales[row] = scale;
+    this.leaders[row] = leader;
+    this.sizes[leader]++;
+    this.weights[leader] += scale || 1;
   }
 
   weightOf(leader: number): number {
@@ -79,9 +76,14 @@ export class AlikeRows {
     return Math.trunc(this.weights[leader]);
   }
 
-  private join(row: number, leader: number): void {
-    this.leaders[row] = leader;
-    this.sizes[leader]++;
-    this.weights[leader] += this.scales[row] || 1;
+  private findLeader(latest: number, record: number, isScaled: boolean): number {
+    for (let leader = latest, left = MOST_COMPARED; leader !== NO_ROW && left > 0; left--) {
+      const other = this.records[leader];
+      const isAlike =
+        this.scales[leader] > 0 ? isScaled : other !== NO_RECORD && this.profile.hasSameData(record, other);
+      if (isAlike && this.sizes[leader] < LARGEST_GROUP) return leader;
+      leader = this.previous[leader];
+    }
+    return NO_ROW;
   }
 }

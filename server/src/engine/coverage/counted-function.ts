@@ -64,7 +64,7 @@ export function countFunction(
   return {
     mapping: origin,
     row,
-    nature: !profile && mapping.keys.hasZeroHash(row) ? 'unused' : 'instrumented',
+    nature: mapping.keys.hasZeroHash(row) && !profile ? 'unused' : 'instrumented',
     layout,
     profile,
     counts,

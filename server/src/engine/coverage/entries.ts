@@ -1,12 +1,11 @@
 import type { ByteString } from '../bytes/byte-string';
 import type { Count } from '../formats/count';
-import { Field, NO_REGION } from '../formats/covmap/regions';
-import type { CountedFunction } from './counted-function';
+import { Field, type FunctionRegions, NO_REGION } from '../formats/covmap/regions';
 
 /** The first line, count and name of each of some functions. */
 export class FunctionEntries {
   length = 0;
-  readonly lines: Int32Array;
+  readonly lines: number[];
   readonly counts: Count[];
   /** Where each name starts and ends in `nameBytes`. Both are 0 for one of `otherNames`. */
   readonly nameRanges: Uint32Array;
@@ -14,9 +13,9 @@ export class FunctionEntries {
 
   constructor(
     capacity: number,
-    readonly nameBytes: Buffer = Buffer.alloc(0),
+    readonly nameBytes: DataView = new DataView(new ArrayBuffer(0)),
   ) {
-    this.lines = new Int32Array(capacity);
+    this.lines = new Array<number>(capacity);
     this.counts = new Array<Count>(capacity);
     this.nameRanges = new Uint32Array(2 * capacity);
   }
@@ -27,9 +26,14 @@ export class FunctionEntries {
     this.counts[this.length] = count;
     return this.length++;
   }
+
+  setNameRange(index: number, start: number, end: number): void {
+    this.nameRanges[2 * index] = start;
+    this.nameRanges[2 * index + 1] = end;
+  }
 }
 
-export function firstLineOf({ layout }: CountedFunction): number {
+export function firstLineOf(layout: FunctionRegions): number {
   const first = layout.firstOf(0);
   return first === NO_REGION ? 0 : layout.field(first, Field.StartLine);
 }

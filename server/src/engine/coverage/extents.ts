@@ -33,6 +33,11 @@ export function placeOf(line: number, column: number): number {
   return line * COLUMNS + Math.min(column, COLUMNS - 1);
 }
 
+/** The same as a key for a `Map`, which is much quicker with small integers. These do not sort. */
+export function keyOfPlace(line: number, column: number): number {
+  return column < 1 << 10 && line < 1 << 20 ? (line << 10) | column : -placeOf(line, column);
+}
+
 export function lineOf(place: number): number {
   return Math.floor(place / COLUMNS);
 }

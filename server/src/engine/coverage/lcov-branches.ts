@@ -1,11 +1,7 @@
-import type { ByteString } from '../bytes/byte-string';
-import { END_OF_LINE, Field, type FunctionRegions, Kinds, NO_REGION } from '../formats/covmap/regions';
-import { alone } from './alike';
+import { END_OF_LINE, Field, type FunctionRegions, NO_REGION, RegionKind } from '../formats/covmap/regions';
 import { addOutcomes, addUp, type Outcomes } from './branches';
-import { isPossible } from './counted-function';
-import { placeOf } from './extents';
-import { FileFinder } from './file-finder';
-import type { CoverageReport } from './report';
+import { type CountedFunction, isPossible } from './counted-function';
+import { keyOfPlace } from './extents';
 
 /** One condition, or several that are added up. */
 export interface LcovBranch extends Outcomes {
@@ -22,41 +18,64 @@ export interface LcovBranch extends Outcomes {
  * A file's branches as LLVM's lcov export lists them: a macro's stand both where it is defined and where it is used.
  * When unifying, LLVM adds up all conditions of one use of a macro.
  */
-export function lcovBranches(report: CoverageReport, path: ByteString, unify: boolean): LcovBranch[] {
-  const written: LcovBranch[] = [];
-  const expanded: LcovBranch[] = [];
-  const finder = new FileFinder(path);
-  const writtenAt = new Map<number, LcovBranch>();
-  const functions = unify ? report.alikeTouching(path) : report.functionsTouching(path).map(alone);
-  for (let each = 0; each < functions.length; each++) {
-    const { counted, weight } = functions[each];
-    const { layout, mainView } = counted;
-    if ((layout.kinds & Kinds.Branch) === 0) continue;
-    const { words, viewFiles, branches } = layout;
-    const isHere = finder.among(counted);
-    const isInFile = isHere[viewFiles[mainView]];
-    for (let i = 0, usedView = mainView; i < branches.length; i++) {
-      const index = branches[i];
-      const at = index * Field.Width;
-      const view = words[at + Field.View];
-      if (isHere[viewFiles[view]]) {
-        const place = placeOf(words[at + Field.StartLine], words[at + Field.StartColumn]);
-        let branch = unify ? writtenAt.get(place) : undefined;
-        if (!branch) {
-          writtenAt.set(place, (branch = makeBranch(layout, index, index, false)));
-          written.push(branch);
-        }
-        addOutcomes(branch, counted, index, weight);
-      }
-      if (isInFile && view !== mainView && layout.isReachable(view)) {
-        if (!unify || view !== usedView) expanded.push(makeBranch(layout, index, layout.viewUses[view], true));
-        usedView = view;
-        addOutcomes(expanded[expanded.length - 1], counted, index, weight);
-      }
-    }
+export class LcovBranches {
+  private readonly written = emptyList();
+  private readonly expanded = emptyList();
+  private readonly writtenAt = new Map<number, LcovBranch>();
+
+  constructor(private readonly unify: boolean) {}
+
+  inOrder(): LcovBranch[] {
+    const sorted = this.written.concat(this.expanded).sort(byPlace);
+    return (this.unify ? addUp(sorted, byPlace) : sorted).filter(({ isListed }) => isListed);
   }
-  const sorted = written.concat(expanded).sort(byPlace);
-  return (unify ? addUp(sorted, byPlace) : sorted).filter(({ isListed }) => isListed);
+
+  /** For a condition whose text is in the file. */
+  whereWritten(layout: FunctionRegions, index: number): LcovBranch {
+    const { words } = layout;
+    const place = keyOfPlace(
+      words[index * Field.Width + Field.StartLine],
+      words[index * Field.Width + Field.StartColumn],
+    );
+    let branch = this.writtenAt.get(place);
+    if (!branch) {
+      this.written.push((branch = makeBranch(layout, index, index, false)));
+      if (this.unify) this.writtenAt.set(place, branch);
+    }
+    return branch;
+  }
+
+  /** For a condition in a macro that the file uses. `continues` says that the one before it was of the same use. */
+  whereUsed(layout: FunctionRegions, index: number, use: number, continues: boolean): LcovBranch {
+    if (!this.unify || !continues) this.expanded.push(makeBranch(layout, index, use, true));
+    return this.expanded[this.expanded.length - 1];
+  }
+}
+
+/** `files` is indexed by the numbers in the function's `viewFiles`. */
+export function addLcovBranches(
+  counted: CountedFunction,
+  weight: number,
+  files: readonly ({ readonly branches: LcovBranches } | undefined)[],
+): void {
+  const { layout, mainView } = counted;
+  const { words, viewFiles, viewUses, count } = layout;
+  const own = files[viewFiles[mainView]];
+  for (let index = 0, usedView = mainView; index < count; index++) {
+    const kind: RegionKind = words[index * Field.Width + Field.Kind];
+    if (kind !== RegionKind.Branch && kind !== RegionKind.Condition) continue;
+    const view = words[index * Field.Width + Field.View];
+    const file = files[viewFiles[view]];
+    if (file) addOutcomes(file.branches.whereWritten(layout, index), counted, index, weight);
+    if (!own || view === mainView || !layout.isReachable(view)) continue;
+    addOutcomes(own.branches.whereUsed(layout, index, viewUses[view], view === usedView), counted, index, weight);
+    usedView = view;
+  }
+}
+
+/** V8 takes `[]` for a list of integers, and would drop its code each time a file's first branch arrived. */
+function emptyList(): LcovBranch[] {
+  return [undefined].slice(1) as never[];
 }
 
 /** It stands at the region `place`, and with `followsUses` at the uses of the macros that hold that region. */
@@ -78,7 +97,7 @@ function makeBranch(
   return {
     line: places[places.length - 1],
     places,
-    isListed: isPossible(words[at + Field.Counter]) || isPossible(words[at + Field.FalseCounter]),
+    isListed: isPossible(words[at + Field.Counter] | words[at + Field.FalseCounter]),
     isOfLines: !followsUses && words[at + Field.EndColumn] === END_OF_LINE,
     trueCount: undefined,
     falseCount: undefined,

@@ -1,15 +1,14 @@
 import type { ByteString } from '../bytes/byte-string';
 import { InputError } from '../bytes/error';
 import { Field, NO_REGION } from '../formats/covmap/regions';
-import { type Alike, alone } from './alike';
-import { type CountedFunction, viewPath } from './counted-function';
+import type { AlikeVisitor } from './alike';
+import { type CountedFunction, type FunctionOrigin, viewPath } from './counted-function';
 import { placeOf } from './extents';
 import { firstLineOf, FunctionEntries } from './entries';
-import { FileFinder } from './file-finder';
-import type { Segments } from './segments';
-import { spansOfFile } from './spans';
-import { Summary } from './summary';
+import { Segments } from './segments';
+import type { Summary } from './summary';
 import { sweep } from './sweep';
+import { type FileTotals, type Parts, Totals } from './totals';
 
 /** Counted functions by file, wherever they come from. */
 export interface ReportSource {
@@ -17,8 +16,8 @@ export interface ReportSource {
   files(): ByteString[];
   /** The functions whose own text is in the file, and those that use its macros. */
   functionsTouching(path: ByteString): CountedFunction[];
-  /** The same in groups, where the source can tell which are alike. */
-  alikeTouching?(path: ByteString): Alike[];
+  /** The same for several files and in groups, where the source can tell which are alike. */
+  forEachAlike?(paths: readonly ByteString[], visit: AlikeVisitor): void;
   /** Those whose own text is in the file, where the source can list them without counting each one's regions. */
   entriesIn?(path: ByteString): FunctionEntries;
   /** All of them, where the source has an order of its own. */
@@ -32,7 +31,7 @@ export class CoverageReport {
   /** Whether a count has come out negative in a function met so far. */
   hasClampedCounts = false;
   /** The reports ask several things about one file, then go on to the next. */
-  private last: { path: ByteString; functions?: CountedFunction[]; groups?: Alike[] } | undefined;
+  private last: { path: ByteString; functions: CountedFunction[] } | undefined;
 
   constructor(private readonly source: ReportSource) {}
 
@@ -46,22 +45,11 @@ export class CoverageReport {
   }
 
   functionsTouching(path: ByteString): CountedFunction[] {
-    if (this.last?.path !== path) this.last = { path };
-    if (!this.last.functions) {
-      this.last.functions = this.source.functionsTouching(path);
+    if (this.last?.path !== path) {
+      this.last = { path, functions: this.source.functionsTouching(path) };
       this.hasClampedCounts ||= this.last.functions.some(({ clamped }) => clamped.length > 0);
     }
     return this.last.functions;
-  }
-
-  /** For whatever adds functions up, and so need not tell them apart. */
-  alikeTouching(path: ByteString): Alike[] {
-    if (this.last?.path !== path) this.last = { path };
-    if (!this.last.groups) {
-      this.last.groups = this.source.alikeTouching?.(path) ?? this.functionsTouching(path).map(alone);
-      this.hasClampedCounts ||= this.last.groups.some(({ counted }) => counted.clamped.length > 0);
-    }
-    return this.last.groups;
   }
 
   /** The functions whose own text is in the file, in the order of the binaries. */
@@ -74,46 +62,51 @@ export class CoverageReport {
     const functions = this.functionsIn(path).filter(isFunction);
     const entries = new FunctionEntries(functions.length);
     for (const counted of functions) {
-      entries.otherNames.set(entries.add(firstLineOf(counted), counted.executionCount), reportedName(counted));
+      entries.otherNames.set(entries.add(firstLineOf(counted.layout), counted.executionCount), reportedName(counted));
     }
     return entries;
   }
 
+  /** Each file's in turn. Asking for all at once is much quicker than asking for each. */
+  *totals(paths: readonly ByteString[], parts: Parts, includes?: FunctionFilter): Generator<FileTotals> {
+    if (this.source.forEachAlike && !includes && parts.branches !== 'apart') {
+      const totals = new Totals(paths, parts);
+      this.source.forEachAlike(paths, totals.add);
+      this.hasClampedCounts ||= totals.hasClampedCounts;
+      for (const path of paths) yield totals.of(path);
+      return;
+    }
+    for (const path of paths) {
+      const totals = new Totals([path], parts);
+      const functions = includes ? this.functionsIn(path).filter(includes) : this.functionsTouching(path);
+      for (const counted of functions) totals.add(counted, 1, 1);
+      yield totals.of(path);
+    }
+  }
+
+  /** One for each path. MC/DC conditions stay 0 unless they are asked for. */
+  summaries(paths: readonly ByteString[], conditions = false, includes?: FunctionFilter): Summary[] {
+    return Array.from(this.totals(paths, { summary: true, conditions }, includes), ({ figures }) => figures.summary);
+  }
+
   /** The file's counts, over all instantiations, and over all uses of the macros that it defines. */
   segments(path: ByteString): Segments {
-    return sweep(spansOfFile(this.alikeTouching(path), path));
+    const [{ spans }] = this.totals([path], { spans: true });
+    return sweep(spans.inOrder(), new Segments());
   }
 
   /** The functions of a file, those that start at one place together. */
   instantiationGroups(path: ByteString): CountedFunction[][] {
-    const groups = [...byStart(this.functionsTouching(path).map(alone), path)].sort(([a], [b]) => a - b);
-    return groups.map(([, group]) => group.map(({ counted }) => counted));
+    const groups = new Map<number, CountedFunction[]>();
+    for (const counted of this.functionsIn(path)) {
+      const { layout, mainView } = counted;
+      const first = layout.firstOf(mainView);
+      if (first === NO_REGION) continue;
+      const place = placeOf(layout.field(first, Field.StartLine), layout.field(first, Field.StartColumn));
+      if (!groups.get(place)?.push(counted)) groups.set(place, [counted]);
+    }
+    return [...groups].sort(([a], [b]) => a - b).map(([, group]) => group);
   }
-
-  /** MC/DC conditions cost more than the other figures, and stay 0 unless they are asked for. */
-  summary(path: ByteString, withConditions = false, includes?: FunctionFilter): Summary {
-    const summary = new Summary();
-    const functions = includes ? this.functionsIn(path).filter(includes).map(alone) : this.alikeTouching(path);
-    byStart(functions, path).forEach((instantiations) => summary.addFunction(instantiations, withConditions));
-    return summary;
-  }
-}
-
-/** Those whose own text is in the file, by the place at which it starts. */
-function byStart(functions: readonly Alike[], path: ByteString): Map<number, Alike[]> {
-  const groups = new Map<number, Alike[]>();
-  const finder = new FileFinder(path);
-  for (let i = 0; i < functions.length; i++) {
-    const { counted } = functions[i];
-    const { layout, mainView } = counted;
-    const first = finder.among(counted)[layout.viewFiles[mainView]] ? layout.firstOf(mainView) : NO_REGION;
-    if (first === NO_REGION) continue;
-    const place = placeOf(layout.field(first, Field.StartLine), layout.field(first, Field.StartColumn));
-    const group = groups.get(place);
-    if (group) group.push(functions[i]);
-    else groups.set(place, [functions[i]]);
-  }
-  return groups;
 }
 
 export function isFunction({ nature }: CountedFunction): boolean {
@@ -125,12 +118,15 @@ export function withoutFile(name: ByteString): ByteString {
   return name.replace(/^.*?\.\w+[:;](?!:)/, '');
 }
 
-/** The name that reports print. Where a static function's name starts with its file's whole path, that is dropped. */
 export function reportedName(counted: CountedFunction): ByteString {
-  const name = counted.mapping.name(counted.row);
+  return reportedNameAt(counted.mapping, counted.row, viewPath(counted, 0));
+}
+
+/** The name that reports print. Where a static function's name starts with its file's whole path, that is dropped. */
+export function reportedNameAt(origin: FunctionOrigin, row: number, path: ByteString): ByteString {
+  const name = origin.name(row);
   if (name === undefined) {
-    throw new InputError({ file: counted.mapping.file }, "a function's name is missing from the section of names");
+    throw new InputError({ file: origin.file }, "a function's name is missing from the section of names");
   }
-  const path = viewPath(counted, 0);
   return path !== '' && name.startsWith(path) ? name.slice(path.length + 1) : name;
 }

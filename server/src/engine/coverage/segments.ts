@@ -30,11 +30,26 @@ export const enum Mark {
 /** `startsRegion`: code begins on the line, rather than only continuing from above. */
 export type LineVisitor = (line: number, count: Count, startsRegion: boolean) => void;
 
+/** The words of a run of lines that hold code and have one count. */
+export const enum Run {
+  FirstLine,
+  LastLine,
+  StartsRegion,
+  Width,
+}
+
+export interface LineRuns {
+  length: number;
+  words: Int32Array;
+  readonly counts: Count[];
+}
+
 /** Segments in source order, as columns. One of these may be filled again and again. */
 export class Segments {
   length = 0;
   points = new Int32Array(0);
   readonly counts: Count[] = [];
+  private readonly runs: LineRuns = { length: 0, words: new Int32Array(0), counts: [] };
 
   /** Empties it, and makes room. */
   reset(capacity: number): void {
@@ -59,18 +74,30 @@ export class Segments {
     return Array.from({ length: this.length }, (_, index) => this.at(index));
   }
 
-  /**
-   * Visits, in order, each line that holds code. Its count is the highest among the regions that start on it and the
-   * one that reaches it from above.
-   */
+  /** Visits, in order, each line that holds code. */
   forEachLine(visit: LineVisitor): void {
-    const { points, counts, length } = this;
+    const { length, words, counts } = this.lineRuns();
+    for (let run = 0, at = 0; run < length; run++, at += Run.Width) {
+      for (let line = words[at + Run.FirstLine]; line <= words[at + Run.LastLine]; line++) {
+        visit(line, counts[run], words[at + Run.StartsRegion] === 1);
+      }
+    }
+  }
+
+  /**
+   * The lines that hold code, good until the next call. A line's count is the highest among the regions that start on
+   * it and the one that reaches it from above.
+   */
+  lineRuns(): LineRuns {
+    const { points, counts, length, runs } = this;
+    runs.length = 0;
+    if (runs.words.length < 2 * length * Run.Width) runs.words = new Int32Array(4 * length * Run.Width);
     let aboveLine = 0;
     let aboveHasCount = false;
     for (let next = 0, at = 0; next < length;) {
       const line = points[at + Point.Line];
       let count = next === 0 ? 0 : counts[next - 1];
-      if (aboveHasCount) while (++aboveLine < line) visit(aboveLine, count, false);
+      if (aboveHasCount && aboveLine + 1 < line) addRun(runs, aboveLine + 1, line - 1, count, false);
 
       let marks = points[at + Point.Marks];
       const opensSkipped = marks & Mark.Entry && !(marks & Mark.HasCount);
@@ -87,9 +114,19 @@ export class Segments {
         }
         at += Point.Width;
       } while (++next < length && points[at + Point.Line] === line);
-      if (hasCode) visit(line, count, startsRegion);
+      if (hasCode) addRun(runs, line, line, count, startsRegion);
       aboveLine = line;
       aboveHasCount = (marks & Mark.HasCount) !== 0;
     }
+    return runs;
   }
+}
+
+function addRun(runs: LineRuns, firstLine: number, lastLine: number, count: Count, startsRegion: boolean): void {
+  const { words } = runs;
+  const at = runs.length * Run.Width;
+  words[at + Run.FirstLine] = firstLine;
+  words[at + Run.LastLine] = lastLine;
+  words[at + Run.StartsRegion] = startsRegion ? 1 : 0;
+  runs.counts[runs.length++] = count;
 }

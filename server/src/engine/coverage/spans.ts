@@ -1,9 +1,8 @@
-import type { ByteString } from '../bytes/byte-string';
+import { mixWord } from '../bytes/word-hash';
 import { addCounts, type Count } from '../formats/count';
 import { Field, RegionKind } from '../formats/covmap/regions';
-import { type Alike, weighted } from './alike';
+import { weighted } from './alike';
 import type { CountedFunction } from './counted-function';
-import { FileFinder } from './file-finder';
 
 /** Stretches of text with their counts. Each has the words of a region. */
 export interface Spans {
@@ -13,39 +12,41 @@ export interface Spans {
   readonly order: readonly number[];
 }
 
-const HASH_MULTIPLIER = 0x2c1b3c6d;
+/** Compilers sort a view's regions by their starts alone, so few are out of place. */
+const FURTHEST_MOVE = 8;
 
 /** The regions of one view of a function that give a count. */
 export function spansOf(counted: CountedFunction, view: number): Spans {
   const { layout, counts } = counted;
   const { words, viewStarts } = layout;
   const order: number[] = [];
-  let last = -1;
   for (let index = viewStarts[view], end = viewStarts[view + 1]; index < end; index++) {
     const kind: RegionKind = words[index * Field.Width + Field.Kind];
     if (kind > RegionKind.Gap) continue;
-    // Compilers mostly write them as they are needed here.
-    if (last >= 0 && compareSpans(words, last, index) >= 0) return new SpanSum().addView(counted, view, 1).inOrder();
-    order.push((last = index));
+    if (order.length === 0 || compareSpans(words, order[order.length - 1], index) < 0) order.push(index);
+    else if (!insertNearEnd(words, order, index)) return new SpanSum().addView(counted, view, 1).inOrder();
   }
   return { words, counts, order };
 }
 
-/** The same over a whole file: every instantiation of its functions, and every use of its macros. */
-export function spansOfFile(functions: readonly Alike[], path: ByteString): Spans {
-  const sum = new SpanSum();
-  const finder = new FileFinder(path);
-  for (let i = 0; i < functions.length; i++) {
-    const { counted, weight } = functions[i];
-    const { viewFiles } = counted.layout;
-    const isHere = finder.among(counted);
-    for (let view = 0; view < viewFiles.length; view++) if (isHere[viewFiles[view]]) sum.addView(counted, view, weight);
+/** Returns false where the region belongs far back, or its count must be added to another's. */
+function insertNearEnd(words: Int32Array, order: number[], index: number): boolean {
+  for (let at = order.length; at > order.length - FURTHEST_MOVE; at--) {
+    const comparison = at === 0 ? -1 : compareSpans(words, order[at - 1], index);
+    if (comparison > 0) continue;
+    if (comparison < 0) {
+      order.splice(at, 0, index);
+      return true;
+    }
+    const kindStep = words[index * Field.Width + Field.Kind] - words[order[at - 1] * Field.Width + Field.Kind];
+    if (kindStep < 0) order[at - 1] = index;
+    return kindStep !== 0;
   }
-  return sum.inOrder();
+  return false;
 }
 
 /** Instantiations repeat a region, and their counts add. A macro's use repeats its extent under another kind. */
-class SpanSum {
+export class SpanSum {
   private words = new Int32Array(0);
   private readonly counts: Count[] = [];
   /** An open hash table of the spans by extent, each index plus one. It is at most half full. */
@@ -93,10 +94,7 @@ class SpanSum {
     const startColumn = from[at + Field.StartColumn];
     const endLine = from[at + Field.EndLine];
     const endColumn = from[at + Field.EndColumn];
-    const hash = Math.imul(
-      Math.imul(startLine + (startColumn << 12), HASH_MULTIPLIER) ^ endColumn ^ (endLine << 12),
-      HASH_MULTIPLIER,
-    );
+    const hash = mixWord(mixWord(0, startLine + (startColumn << 12)), endColumn ^ (endLine << 12));
     const mask = slots.length - 1;
     for (let slot = hash >>> Math.clz32(mask); ; slot = (slot + 1) & mask) {
       const span = (slots[slot] - 1) * Field.Width;

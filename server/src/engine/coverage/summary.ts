@@ -1,8 +1,8 @@
-import { Field, Kinds, RegionKind, ZERO_COUNTER } from '../formats/covmap/regions';
-import { type Alike, alone } from './alike';
+import { Field, Kinds, NO_REGION, RegionKind, ZERO_COUNTER } from '../formats/covmap/regions';
 import type { CountedFunction } from './counted-function';
+import { keyOfPlace } from './extents';
 import { forEachVaryingCondition } from './mcdc';
-import { Segments } from './segments';
+import { Run, Segments } from './segments';
 import { segmentsOf } from './sweep';
 
 export class Tally {
@@ -17,17 +17,6 @@ export class Tally {
   add(other: Tally): void {
     this.covered += other.covered;
     this.total += other.total;
-  }
-
-  /** Adds the other, and empties it. */
-  take(other: Tally): void {
-    this.add(other);
-    other.covered = other.total = 0;
-  }
-
-  keepHigher(covered: number, total: number): void {
-    if (covered > this.covered) this.covered = covered;
-    if (total > this.total) this.total = total;
   }
 }
 
@@ -47,85 +36,119 @@ export class Summary {
     for (const measure of MEASURES) this[measure].add(other[measure]);
     return this;
   }
-
-  /** As LLVM does, this credits a function with the best of its instantiations, not with all that they cover together. */
-  addFunction(instantiations: readonly Alike[], withConditions: boolean): this {
-    for (let i = 0; i < instantiations.length; i++) {
-      const { counted, size } = instantiations[i];
-      tallyRegions(counted, best.regions);
-      tallyLines(counted, best.lines);
-      if (counted.layout.kinds & Kinds.Branch) tallyBranches(counted, best.branches);
-      if (withConditions && counted.layout.kinds & Kinds.Decision) tallyConditions(counted, best.conditions);
-      if (counted.nature === 'loose lines') continue;
-      best.functions.keepHigher(counted.executionCount === 0 ? 0 : 1, 1);
-      this.instantiations.total += size;
-      if (counted.executionCount !== 0) this.instantiations.covered += size;
-    }
-    this.regions.take(best.regions);
-    this.lines.take(best.lines);
-    this.branches.take(best.branches);
-    this.conditions.take(best.conditions);
-    this.functions.take(best.functions);
-    return this;
-  }
 }
 
-/** Empty between uses. */
-const best = new Summary();
+/** Where a function's highest covered and total figures of each measure are, among its own. */
+const enum Best {
+  Regions = 0,
+  Lines = 2,
+  Branches = 4,
+  Conditions = 6,
+  Functions = 8,
+  Width = 10,
+}
+
 const scratch = new Segments();
 
+/** As LLVM does, this credits a function with the best of its instantiations, not with all that they cover together. */
+export class SummaryBuilder {
+  readonly summary = new Summary();
+  /** `Best.Width` numbers for each function. */
+  private readonly best: number[] = [];
+  /** By the place at which a function starts, where its numbers are. */
+  private readonly functionsAt = new Map<number, number>();
+
+  constructor(private readonly withConditions: boolean) {}
+
+  /** Adds `size` instantiations that cover the same, unless they have no text of their own. */
+  add(counted: CountedFunction, size: number): void {
+    const { layout } = counted;
+    const first = layout.firstOf(counted.mainView);
+    if (first === NO_REGION) return;
+    const at = first * Field.Width;
+    this.addAt(keyOfPlace(layout.words[at + Field.StartLine], layout.words[at + Field.StartColumn]), counted, size);
+  }
+
+  /** Instantiations with the same `place` are of one function. */
+  addAt(place: number, counted: CountedFunction, size: number): void {
+    const { summary } = this;
+    let at = this.functionsAt.get(place);
+    if (at === undefined) this.functionsAt.set(place, (at = this.best.push(0, 0, 0, 0, 0, 0, 0, 0, 0, 0) - Best.Width));
+    this.addRegionsAndBranches(counted, at);
+    this.addLines(counted, at);
+    if (this.withConditions && counted.layout.kinds & Kinds.Decision) this.addConditions(counted, at);
+    if (counted.nature === 'loose lines') return;
+    const ran = counted.executionCount === 0 ? 0 : 1;
+    this.keepHigher(summary.functions, at + Best.Functions, ran, 1);
+    summary.instantiations.total += size;
+    summary.instantiations.covered += ran * size;
+  }
+
+  private addRegionsAndBranches({ layout, counts, falseCounts }: CountedFunction, best: number): void {
+    const { words } = layout;
+    let regions = 0;
+    let coveredRegions = 0;
+    let outcomes = 0;
+    let coveredOutcomes = 0;
+    for (let i = 0, at = 0; i < counts.length; i++, at += Field.Width) {
+      const kind: RegionKind = words[at + Field.Kind];
+      if (kind === RegionKind.Code) {
+        regions++;
+        if (counts[i] !== 0) coveredRegions++;
+      } else if ((1 << kind) & Kinds.Branch && layout.isReachable(words[at + Field.View])) {
+        // An outcome that the compiler ruled out has a zero counter, and so no count.
+        if (words[at + Field.Counter] !== ZERO_COUNTER) outcomes++;
+        if (words[at + Field.FalseCounter] !== ZERO_COUNTER) outcomes++;
+        if (counts[i] !== 0) coveredOutcomes++;
+        if (falseCounts[i] !== 0) coveredOutcomes++;
+      }
+    }
+    this.keepHigher(this.summary.regions, best + Best.Regions, coveredRegions, regions);
+    if (outcomes > 0) this.keepHigher(this.summary.branches, best + Best.Branches, coveredOutcomes, outcomes);
+  }
+
+  private addLines(counted: CountedFunction, best: number): void {
+    const { words, count, kinds } = counted.layout;
+    let total = words[Field.EndLine] - words[Field.StartLine] + 1;
+    let covered = counted.counts[0] === 0 ? 0 : total;
+    // Most functions are a single region, and need no sweep.
+    const isEmpty = total === 1 && words[Field.StartColumn] === words[Field.EndColumn];
+    if (count !== 1 || kinds !== Kinds.Code || isEmpty) ({ covered, total } = tallyLines(counted));
+    this.keepHigher(this.summary.lines, best + Best.Lines, covered, total);
+  }
+
+  private addConditions(counted: CountedFunction, best: number): void {
+    const paired = new Tally();
+    forEachVaryingCondition(counted, (hasPair) => paired.count(hasPair));
+    this.keepHigher(this.summary.conditions, best + Best.Conditions, paired.covered, paired.total);
+  }
+
+  private keepHigher(sum: Tally, at: number, covered: number, total: number): void {
+    const { best } = this;
+    if (covered > best[at]) {
+      sum.covered += covered - best[at];
+      best[at] = covered;
+    }
+    if (total > best[at + 1]) {
+      sum.total += total - best[at + 1];
+      best[at + 1] = total;
+    }
+  }
+}
+
 export function summarizeFunction(counted: CountedFunction): Summary {
-  return new Summary().addFunction([alone(counted)], true);
+  const builder = new SummaryBuilder(true);
+  builder.addAt(0, counted, 1);
+  return builder.summary;
 }
 
-function tallyRegions({ layout: { words }, counts }: CountedFunction, best: Tally): void {
-  let covered = 0;
-  let total = 0;
-  for (let i = 0; i < counts.length; i++) {
-    const kind: RegionKind = words[i * Field.Width + Field.Kind];
-    if (kind !== RegionKind.Code) continue;
-    total++;
-    if (counts[i] !== 0) covered++;
+function tallyLines(counted: CountedFunction): Tally {
+  const lines = new Tally();
+  const { length, words, counts } = segmentsOf(counted, counted.mainView, scratch).lineRuns();
+  for (let run = 0, at = 0; run < length; run++, at += Run.Width) {
+    const height = words[at + Run.LastLine] - words[at + Run.FirstLine] + 1;
+    lines.total += height;
+    if (counts[run] !== 0) lines.covered += height;
   }
-  best.keepHigher(covered, total);
-}
-
-function tallyLines(counted: CountedFunction, best: Tally): void {
-  const { layout, counts } = counted;
-  // Most functions are a single region, and need no sweep.
-  if (layout.count === 1 && layout.kinds === Kinds.Code) {
-    const total = layout.field(0, Field.EndLine) - layout.field(0, Field.StartLine) + 1;
-    const isEmpty = total === 1 && layout.field(0, Field.StartColumn) === layout.field(0, Field.EndColumn);
-    if (!isEmpty) return best.keepHigher(counts[0] === 0 ? 0 : total, total);
-  }
-  let covered = 0;
-  let total = 0;
-  segmentsOf(counted, counted.mainView, scratch).forEachLine((_, count) => {
-    total++;
-    if (count !== 0) covered++;
-  });
-  best.keepHigher(covered, total);
-}
-
-function tallyBranches({ layout, counts, falseCounts }: CountedFunction, best: Tally): void {
-  const { words, branches } = layout;
-  let covered = 0;
-  let total = 0;
-  for (let branch = 0; branch < branches.length; branch++) {
-    const i = branches[branch];
-    const at = i * Field.Width;
-    if (!layout.isReachable(words[at + Field.View])) continue;
-    // An outcome that the compiler ruled out has a zero counter, and so no count.
-    if (words[at + Field.Counter] !== ZERO_COUNTER) total++;
-    if (words[at + Field.FalseCounter] !== ZERO_COUNTER) total++;
-    if (counts[i] !== 0) covered++;
-    if (falseCounts[i] !== 0) covered++;
-  }
-  best.keepHigher(covered, total);
-}
-
-function tallyConditions(counted: CountedFunction, best: Tally): void {
-  const paired = new Tally();
-  forEachVaryingCondition(counted, (hasPair) => paired.count(hasPair));
-  best.keepHigher(paired.covered, paired.total);
+  return lines;
 }

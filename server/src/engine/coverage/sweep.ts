@@ -9,19 +9,19 @@ const NO_SPAN = -1;
 
 /** The spans that hold the current point. The one that ends first is on top; of those that end together, the last entered. */
 const open: number[] = [];
+/** For each level of `open`, the last entered up to there. It differs where regions of different functions overlap. */
+const lastEntered: number[] = [];
 
 /** The counts of one view of one function. */
-export function segmentsOf(counted: CountedFunction, view: number, into?: Segments): Segments {
+export function segmentsOf(counted: CountedFunction, view: number, into: Segments = new Segments()): Segments {
   return sweep(spansOf(counted, view), into);
 }
 
 /** Flattens nested spans, so that each point has the count of the innermost one. */
-export function sweep(spans: Spans, into: Segments = new Segments()): Segments {
+export function sweep(spans: Spans, into: Segments): Segments {
   const { words, order } = spans;
   into.reset(2 * order.length);
   let depth = 0;
-  // Regions from different functions may overlap without nesting.
-  let hasOverlap = false;
   // One more turn closes what is still open.
   for (let i = 0; i <= order.length; i++) {
     const isPast = i === order.length;
@@ -39,16 +39,15 @@ export function sweep(spans: Spans, into: Segments = new Segments()): Segments {
       if (comparison === 0) continue;
       let heir = depth > 0 ? order[open[depth - 1]] : NO_SPAN;
       if (heir !== NO_SPAN && compareEnd(words, heir, endLine, endColumn) === 0) continue;
-      if (hasOverlap && heir !== NO_SPAN && compareEnd(words, heir, line, column) > 0) heir = order[lastEntered(depth)];
+      if (heir !== NO_SPAN && compareEnd(words, heir, line, column) > 0) heir = order[lastEntered[depth - 1]];
       mark(into, spans, heir, endLine, endColumn, false);
     }
     if (isPast) break;
-    if (depth === 0) hasOverlap = false;
 
     const endLine = words[at + Field.EndLine];
     const endColumn = words[at + Field.EndColumn];
     if (endLine === line && endColumn === column) {
-      markEmpty(into, spans, i, depth > 0 ? order[lastEntered(depth)] : NO_SPAN);
+      markEmpty(into, spans, i, depth > 0 ? order[lastEntered[depth - 1]] : NO_SPAN);
       continue;
     }
     const next = i + 1 < order.length ? order[i + 1] * Field.Width : NO_SPAN;
@@ -57,24 +56,24 @@ export function sweep(spans: Spans, into: Segments = new Segments()): Segments {
     const kind: RegionKind = words[at + Field.Kind];
     if (!isHidden) mark(into, spans, order[i], line, column, kind !== RegionKind.Gap);
 
-    let level = depth++;
-    for (; level > 0 && compareEnd(words, order[open[level - 1]], endLine, endColumn) < 0; level--) {
-      open[level] = open[level - 1];
-      hasOverlap = true;
-    }
-    open[level] = i;
+    insertOpen(spans, depth++, i);
   }
   return into;
 }
 
-function compareEnd(words: Int32Array, span: number, line: number, column: number): number {
-  return words[span * Field.Width + Field.EndLine] - line || words[span * Field.Width + Field.EndColumn] - column;
+function insertOpen({ words, order }: Spans, depth: number, position: number): void {
+  const endLine = words[order[position] * Field.Width + Field.EndLine];
+  const endColumn = words[order[position] * Field.Width + Field.EndColumn];
+  let level = depth;
+  for (; level > 0 && compareEnd(words, order[open[level - 1]], endLine, endColumn) < 0; level--) {
+    open[level] = open[level - 1];
+    lastEntered[level] = position;
+  }
+  open[level] = lastEntered[level] = position;
 }
 
-function lastEntered(depth: number): number {
-  let last = open[0];
-  for (let level = 1; level < depth; level++) last = Math.max(last, open[level]);
-  return last;
+function compareEnd(words: Int32Array, span: number, line: number, column: number): number {
+  return words[span * Field.Width + Field.EndLine] - line || words[span * Field.Width + Field.EndColumn] - column;
 }
 
 /** An empty region has no text to count, so it takes the count around it. */

@@ -25,8 +25,8 @@ export interface CountedRegion {
   readonly falseCount: Count;
 }
 
-export function fileView(report: CoverageReport, path: ByteString): View {
-  const view: View = { path, segments: report.segments(path), expansions: [], branches: [], decisions: [] };
+export function fileView(report: CoverageReport, path: ByteString, segments: Segments = report.segments(path)): View {
+  const view: View = { path, segments, expansions: [], branches: [], decisions: [] };
   for (const counted of report.functionsTouching(path)) {
     const isHere = (index: number): boolean => viewPath(counted, index) === path;
     gather(view, counted, isHere, isHere(counted.mainView) ? counted.mainView : undefined);

@@ -19,7 +19,6 @@ let scratch = new Uint32Array(0);
 export class ProfileSum {
   readonly functions: FunctionTable;
   readonly hasLlvm18Bitmaps: boolean;
-  readonly readNameTable: InstrProfile['readNameTable'];
   /** Two words a counter, the low one first. */
   private readonly words: Uint32Array;
   private readonly bitmap: Uint8Array;
@@ -27,7 +26,6 @@ export class ProfileSum {
   constructor(first: InstrProfile | ProfileSum) {
     this.functions = first.functions;
     this.hasLlvm18Bitmaps = first instanceof ProfileSum ? first.hasLlvm18Bitmaps : hasLlvm18Bitmaps(first);
-    this.readNameTable = first.readNameTable;
     this.words = new Uint32Array(2 * first.functions.counterTotal);
     first.readCounters(this.words);
     this.bitmap = Uint8Array.from(first.readBitmap());

@@ -23,12 +23,14 @@ export class FileFunctions {
   private readonly entries: Entry[] = [];
 
   constructor(readonly holders: readonly Holder[]) {
-    const keys = new FunctionKeys(holders.reduce((count, { recorded }) => count + recorded.functions.length, 0));
-    for (const { provider: binary, recorded } of holders) {
-      if (!isBinary(binary)) continue;
+    const found = holders.flatMap(({ provider, recorded }) =>
+      isBinary(provider) ? [{ binary: provider, rows: provider.mapping.rowsIn(recorded.path) }] : [],
+    );
+    const keys = new FunctionKeys(found.reduce((count, { rows }) => count + rows.length, 0));
+    for (const { binary, rows } of found) {
       const { mapping } = binary;
       const alone = [binary];
-      for (const row of recorded.functions) {
+      for (const row of rows) {
         const twin = this.entries[holders.length > 1 ? this.findTwin(keys, mapping, row) : NO_ROW];
         if (twin) {
           if (!twin.binaries.includes(binary)) twin.binaries = [...twin.binaries, binary];

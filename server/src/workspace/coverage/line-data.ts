@@ -49,5 +49,5 @@ export function readLineData(
 
 function recordedFiles(source: LineCoverageSource): Map<ByteString, SourceFile> {
   const { compilationFolder } = source;
-  return new Map(source.sourcePaths().map((path) => [path, { path, compilationFolder, functions: [] }]));
+  return new Map(source.sourcePaths().map((path) => [path, { path, compilationFolder }]));
 }

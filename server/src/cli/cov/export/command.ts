@@ -40,8 +40,7 @@ export function runExport(context: ToolContext, args: readonly string[]): number
         const branches = !options.flag('skip-branches');
         const print = (out: Output): void => {
           const unify = options.flag('unify-instantiations', true);
-          if (format === 'lcov')
-            for (const file of files) printLcov(out, report, file, { functions, lines: details, branches, unify });
+          if (format === 'lcov') printLcov(out, report, files, { functions, lines: details, branches, unify });
           else if (cobertura) cobertura.printCobertura(out, report, files, { functions, branches });
           else printJson(out, report, files, { details, functions, expansions: !options.flag('skip-expansions') });
         };

@@ -2,9 +2,10 @@ import { type ByteString, compareBytes, toByteString, toText } from '../../../en
 import { type CountedFunction, isPossible, viewPath } from '../../../engine/coverage/counted-function';
 import { type Decision, decisionsOf } from '../../../engine/coverage/mcdc';
 import { type CoverageReport, reportedName } from '../../../engine/coverage/report';
-import type { Segment } from '../../../engine/coverage/segments';
+import { type Segment, Segments } from '../../../engine/coverage/segments';
 import { Summary, type Tally } from '../../../engine/coverage/summary';
-import { branchesWithin, type CountedRegion, fileView } from '../../../engine/coverage/view';
+import { sweep } from '../../../engine/coverage/sweep';
+import { branchesWithin, type CountedRegion, fileView, type View } from '../../../engine/coverage/view';
 import type { Count } from '../../../engine/formats/count';
 import { END_OF_LINE, Field, Kinds, NO_REGION } from '../../../engine/formats/covmap/regions';
 import { Output } from '../../core/output';
@@ -28,12 +29,12 @@ const quotedPaths = new Map<ByteString, Buffer>();
 export function printJson(out: Output, report: CoverageReport, files: readonly ByteString[], style: JsonStyle): void {
   const totals = new Summary();
   out.print('{"data":[{"files":');
-  printList(out, files.toSorted(compareBytes), (file) => {
-    const summary = report.summary(file, true);
+  const parts = { summary: true, conditions: true, spans: style.details };
+  printList(out, report.totals(files.toSorted(compareBytes), parts), ({ path, figures: { summary }, spans }) => {
     totals.add(summary);
     out.print('{');
-    if (style.details) printFileDetails(out, report, file, style);
-    else out.print(`"filename":${quote(file)}`);
+    if (style.details) printFileDetails(out, fileView(report, path, sweep(spans.inOrder(), new Segments())), style);
+    else out.print(`"filename":${quote(path)}`);
     out.print(`,"summary":${summaryText(summary)}}`);
   });
   if (style.details && style.functions) {
@@ -43,12 +44,11 @@ export function printJson(out: Output, report: CoverageReport, files: readonly B
   out.print(`,"totals":${summaryText(totals)}}],${FORMAT}}`);
 }
 
-function printFileDetails(out: Output, report: CoverageReport, file: ByteString, style: JsonStyle): void {
-  const view = fileView(report, file);
+function printFileDetails(out: Output, view: View, style: JsonStyle): void {
   out.print('"branches":');
   printList(out, view.branches, ({ counted, index }) => printRegion(out, counted, index));
   if (style.expansions) printExpansions(out.print(',"expansions":'), view.expansions);
-  out.print(`,"filename":${quote(file)},"mcdc_records":${listText(view.decisions, decisionText)},"segments":`);
+  out.print(`,"filename":${quote(view.path)},"mcdc_records":${listText(view.decisions, decisionText)},"segments":`);
   printList(out, view.segments.all(), (segment) => printSegment(out, segment));
 }
 

@@ -1,8 +1,10 @@
 import type { ByteString } from '../../../engine/bytes/byte-string';
 import type { FunctionEntries } from '../../../engine/coverage/entries';
-import { type LcovBranch, lcovBranches } from '../../../engine/coverage/lcov-branches';
+import type { LcovBranch } from '../../../engine/coverage/lcov-branches';
 import type { CoverageReport } from '../../../engine/coverage/report';
-import type { Segments } from '../../../engine/coverage/segments';
+import { Segments } from '../../../engine/coverage/segments';
+import { sweep } from '../../../engine/coverage/sweep';
+import type { Parts } from '../../../engine/coverage/totals';
 import type { Count } from '../../../engine/formats/count';
 import type { Output } from '../../core/output';
 
@@ -18,16 +20,25 @@ const [COMMA, NEWLINE, NOT_REACHED] = Buffer.from(',\n-');
 const LINE_KEY = Buffer.from('DA:');
 const BRANCH_KEY = Buffer.from('BRDA:');
 
-/** One file's record in an lcov tracefile. */
-export function printLcov(out: Output, report: CoverageReport, file: ByteString, style: LcovStyle): void {
-  const summary = report.summary(file);
-  out.print(`SF:${file}\n`);
-  if (style.functions) printFunctions(out, report.entriesIn(file));
-  out.print(`FNF:${summary.functions.total}\nFNH:${summary.functions.covered}\n`);
-  if (style.lines) printLines(out, report.segments(file));
-  if (style.lines && style.branches) printBranches(out, lcovBranches(report, file, style.unify));
-  if (style.branches) out.print(`BRF:${summary.branches.total}\nBRH:${summary.branches.covered}\n`);
-  out.print(`LF:${summary.lines.total}\nLH:${summary.lines.covered}\nend_of_record\n`);
+/** An lcov tracefile, with a record for each file. */
+export function printLcov(out: Output, report: CoverageReport, files: readonly ByteString[], style: LcovStyle): void {
+  const branchForm = style.unify ? 'unified' : 'apart';
+  const parts: Parts = {
+    summary: true,
+    spans: style.lines,
+    branches: style.lines && style.branches ? branchForm : undefined,
+  };
+  const segments = new Segments();
+  for (const { path, figures, spans, branches } of report.totals(files, parts)) {
+    const { summary } = figures;
+    out.print(`SF:${path}\n`);
+    if (style.functions) printFunctions(out, report.entriesIn(path));
+    out.print(`FNF:${summary.functions.total}\nFNH:${summary.functions.covered}\n`);
+    printLines(out, sweep(spans.inOrder(), segments));
+    printBranches(out, branches.inOrder());
+    if (style.branches) out.print(`BRF:${summary.branches.total}\nBRH:${summary.branches.covered}\n`);
+    out.print(`LF:${summary.lines.total}\nLH:${summary.lines.covered}\nend_of_record\n`);
+  }
 }
 
 function printFunctions(out: Output, entries: FunctionEntries): void {
@@ -40,7 +51,7 @@ function printNamed(out: Output, key: Buffer, numbers: ArrayLike<Count>, entries
   for (let i = 0; i < entries.length; i++) {
     out.write(key).decimal(numbers[i]).byte(COMMA);
     if (nameRanges[2 * i] === 0) out.print(otherNames.get(i)!);
-    else out.write(nameBytes, nameRanges[2 * i], nameRanges[2 * i + 1]);
+    else out.copy(nameBytes, nameRanges[2 * i], nameRanges[2 * i + 1]);
     out.byte(NEWLINE);
   }
 }

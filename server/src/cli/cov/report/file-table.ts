@@ -5,7 +5,7 @@ import type { Output } from '../../core/output';
 import { commonFolderLength } from '../sources';
 import { cell, colorOf, longest, paint, percentText, type TableStyle } from './table';
 
-type Measure = Exclude<keyof Summary, 'add' | 'addFunction'>;
+type Measure = Exclude<keyof Summary, 'add'>;
 
 interface Columns {
   readonly measure: Measure;
@@ -61,10 +61,9 @@ export function printFileTable(
 ): void {
   const shown = COLUMNS.filter(({ measure }) => measure === 'functions' || measure === 'lines' || style[measure]);
   const prefix = commonFolderLength(files);
-  const rows = files.map((file) => ({
-    name: file.slice(prefix),
-    summary: report.summary(file, style.conditions, filter),
-  }));
+  const rows = report
+    .summaries(files, style.conditions, filter)
+    .map((summary, i) => ({ name: files[i].slice(prefix), summary }));
   const nameWidth = longest(
     rows.map(({ name }) => name),
     NAME_WIDTH,

@@ -127,11 +127,8 @@ class Job {
       this.writeFile(names, (out) => printPage(out, page, toText(listing.path), index, () => print(out, listing)));
       pages.set(listing.path, names);
     }
-    const rows = inputs.files.map((file) => ({
-      file,
-      summary: inputs.report.summary(file, true, this.filter),
-      page: pages.get(file),
-    }));
+    const summaries = inputs.report.summaries(inputs.files, true, this.filter);
+    const rows = inputs.files.map((file, i) => ({ file, summary: summaries[i], page: pages.get(file) }));
     const withFolders = this.options.flag('show-directory-coverage');
     this.writeFile(['index.html'], (out) =>
       printIndexPage(out, rows, page, tableStyle(this.options, false), withFolders),

@@ -2,8 +2,9 @@ import type { ByteString } from '../../bytes/byte-string';
 import { Cursor, type Encoding } from '../../bytes/cursor';
 import { InputError, TruncatedError } from '../../bytes/error';
 import type { ByteSource } from '../../bytes/source';
-import { nameReference } from '../instrprof/function-keys';
+import { nameReference, NO_ROW } from '../instrprof/function-keys';
 import { readFilenames, type UnitFilenames } from './filenames';
+import { FunctionRows } from './rows';
 import { NEWEST_MAPPING_VERSION, Since } from './version';
 
 /** The sections of a binary that hold its coverage mapping. An object file may have several of each. */
@@ -15,18 +16,6 @@ export interface MappingSections {
   readonly names: readonly ByteSource[];
   /** Where the names are loaded, since version 1 points at them. */
   readonly namesAddress: bigint;
-}
-
-/** The words of a function's record. `Start` and `End` say where its regions are, in `MappingRecords.bytes`. */
-export const enum RecordField {
-  NameLow,
-  NameHigh,
-  HashLow,
-  HashHigh,
-  Unit,
-  Start,
-  End,
-  Width,
 }
 
 /** Offsets in a function's record, from version 4. */
@@ -47,11 +36,8 @@ const LARGEST_SECTION = 2 ** 31 - 1;
 export class MappingRecords {
   readonly version: number;
   readonly units: UnitFilenames[] = [];
-  /** The section that holds the functions' regions. */
-  readonly bytes: Buffer;
-  count = 0;
-  readonly words: Int32Array;
-  /** Version 1 alone has each record's name itself. */
+  readonly rows: FunctionRows;
+  /** By row. Version 1 alone has each function's name itself. */
   readonly names: ByteString[] = [];
   private readonly unitOfHash = new Map<number, number>();
 
@@ -66,12 +52,12 @@ export class MappingRecords {
       throw new InputError({ file: sections.file }, `unknown coverage mapping version ${this.version}; ${known}`);
     }
     const isSeparate = this.version >= Since.SeparateRecords;
-    this.bytes = isSeparate ? join(sections.functions) : headers.bytes;
-    if (this.bytes.length > LARGEST_SECTION) throw headers.error('the mapping is larger than the limit of 2 GiB');
-    const capacity = Math.floor(this.bytes.length / (isSeparate ? Separate.Regions : SMALLEST_RECORD));
-    this.words = new Int32Array(capacity * RecordField.Width);
+    const bytes = isSeparate ? join(sections.functions) : headers.bytes;
+    if (bytes.length > LARGEST_SECTION) throw headers.error('the mapping is larger than the limit of 2 GiB');
+    const capacity = Math.floor(bytes.length / (isSeparate ? Separate.Regions : SMALLEST_RECORD));
+    this.rows = new FunctionRows(new Cursor(bytes, { file: sections.file, structure: 'coverage regions' }), capacity);
     for (headers.seek(0); skipPadding(headers); headers.align(ALIGNMENT)) this.readUnit(headers, compilationFolder);
-    if (isSeparate) this.readSeparateRecords(this.cursorOver(this.bytes, 'coverage function records'));
+    if (isSeparate) this.readSeparateRecords(this.cursorOver(bytes, 'coverage function records'));
   }
 
   private readUnit(cursor: Cursor, compilationFolder: ByteString | undefined): void {
@@ -98,25 +84,22 @@ export class MappingRecords {
       const name = version >= Since.HashedNames ? readHalves(cursor) : this.readNamePointer(cursor);
       const end = start + cursor.u32();
       if (end > regionsEnd) throw cursor.error("a function's regions run past those of its unit");
-      this.words.set(
-        [...name, ...readHalves(cursor), this.units.length - 1, start, end],
-        this.count++ * RecordField.Width,
-      );
+      const layout = this.rows.layouts.intern(this.units.length - 1, start, end);
+      this.rows.add(...name, ...readHalves(cursor), layout);
       start = end;
     }
   }
 
   private readSeparateRecords(cursor: Cursor): void {
-    const { bytes, words } = this;
-    const { littleEndian, view } = cursor;
+    const { rows } = this;
+    const { bytes, littleEndian, view } = cursor;
     const low = littleEndian ? 0 : 4;
     const high = 4 - low;
     // A unit's functions come together, so its hash is seldom looked up.
     let unit = -1;
     let unitLow = 0;
     let unitHigh = 0;
-    let to = 0;
-    for (let at = 0, size = bytes.length; at < size; to += RecordField.Width) {
+    for (let at = 0, size = bytes.length; at < size;) {
       if (bytes[at] === 0) {
         if (!skipPadding(cursor.seek(at))) break;
         at = cursor.position;
@@ -129,16 +112,16 @@ export class MappingRecords {
       if (nextLow !== unitLow || nextHigh !== unitHigh || unit < 0) {
         unit = this.unitOf(cursor.seek(at), (unitLow = nextLow), (unitHigh = nextHigh));
       }
-      words[to + RecordField.NameLow] = view.getInt32(at + Separate.Name + low, littleEndian);
-      words[to + RecordField.NameHigh] = view.getInt32(at + Separate.Name + high, littleEndian);
-      words[to + RecordField.HashLow] = view.getInt32(at + Separate.Hash + low, littleEndian);
-      words[to + RecordField.HashHigh] = view.getInt32(at + Separate.Hash + high, littleEndian);
-      words[to + RecordField.Unit] = unit;
-      words[to + RecordField.Start] = start;
-      words[to + RecordField.End] = at = start + length;
+      rows.add(
+        view.getInt32(at + Separate.Name + low, littleEndian),
+        view.getInt32(at + Separate.Name + high, littleEndian),
+        view.getInt32(at + Separate.Hash + low, littleEndian),
+        view.getInt32(at + Separate.Hash + high, littleEndian),
+        rows.layouts.intern(unit, start, start + length),
+      );
+      at = start + length;
       at += -at & (ALIGNMENT - 1);
     }
-    this.count = to / RecordField.Width;
   }
 
   private unitOf(cursor: Cursor, hashLow: number, hashHigh: number): number {
@@ -151,8 +134,9 @@ export class MappingRecords {
     const [names] = this.sections.names;
     if (!names) throw cursor.error('the section of function names is missing');
     const name = names.read(Number(cursor.word() - this.sections.namesAddress), cursor.u32(), 'function names');
-    this.names[this.count] = name.toString('latin1');
-    return nameReference(name);
+    const reference = nameReference(name);
+    if (this.rows.keys.findName(...reference) === NO_ROW) this.names.push(name.toString('latin1'));
+    return reference;
   }
 
   private cursorOver(bytes: Buffer, structure: string): Cursor {

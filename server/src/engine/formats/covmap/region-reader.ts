@@ -31,14 +31,17 @@ export class RegionReader {
   private next = 0;
   private block = new Int32Array(0);
   private blockUsed = 0;
+  private lent = new Int32Array(0);
   // The function that is being read.
+  private words: Int32Array = this.lent;
   private expressions = 0;
   private kinds = 0;
   private mcdc: Map<number, Region['mcdc']> | undefined;
 
   constructor(private readonly cursor: Cursor) {}
 
-  read(start: number, end: number): FunctionRegions {
+  /** The words of what is lent are overwritten by the next loan. */
+  read(start: number, end: number, purpose: 'keep' | 'lend'): FunctionRegions {
     this.cursor.seek(start);
     if (this.numbers.length < end - start) this.numbers = new Int32Array(2 * (end - start));
     this.total = readNumbers(this.cursor.bytes, start, end, this.numbers);
@@ -50,26 +53,32 @@ export class RegionReader {
     this.expressions = this.count(2, 'expressions');
     const operands = this.expressions === 0 ? NO_OPERANDS : this.readOperands();
     const room = Math.floor((this.total - this.next) / SMALLEST_REGION) * Field.Width;
-    if (this.blockUsed + room > this.block.length) {
-      this.block = new Int32Array(Math.max(room, Math.min(BLOCK_WORDS, 2 * this.cursor.bytes.length)));
-      this.blockUsed = 0;
-    }
+    const words = (this.words = purpose === 'keep' ? this.roomToKeep(room) : this.roomToLend(room));
 
-    // The room is taken first and the rest given back, so that the block stays zeroed even after an error.
-    const base = this.blockUsed;
-    this.blockUsed += room;
     const viewStarts = new Array<number>(viewFiles.length + 1);
     const viewUses = new Array<number>(viewFiles.length);
     for (let view = 0; view < viewUses.length; view++) viewUses[view] = NO_REGION;
     viewStarts[0] = 0;
     for (let view = 0; view < viewUses.length; view++)
-      viewStarts[view + 1] = this.readView(view, base, viewStarts[view], viewUses);
-    this.blockUsed = base + viewStarts[viewUses.length] * Field.Width;
-    const words = this.block.subarray(base, this.blockUsed);
+      viewStarts[view + 1] = this.readView(view, viewStarts[view], viewUses);
+    if (purpose === 'keep') this.blockUsed += viewStarts[viewUses.length] * Field.Width;
     const { kinds, mcdc } = this;
     const regions = new FunctionRegions({ viewFiles, viewStarts, viewUses, operands, words, kinds, mcdc });
     if (kinds & Kinds.Expansion) this.linkExpansions(regions);
     return regions;
+  }
+
+  private roomToKeep(room: number): Int32Array {
+    if (this.blockUsed + room > this.block.length) {
+      this.block = new Int32Array(Math.max(room, Math.min(BLOCK_WORDS, 2 * this.cursor.bytes.length)));
+      this.blockUsed = 0;
+    }
+    return this.block.subarray(this.blockUsed, this.blockUsed + room);
+  }
+
+  private roomToLend(room: number): Int32Array {
+    if (this.lent.length < room) this.lent = new Int32Array(2 * room);
+    return this.lent;
   }
 
   private readOperands(): number[] {
@@ -82,18 +91,19 @@ export class RegionReader {
   }
 
   /** Returns the index after its last region. */
-  private readView(view: number, base: number, first: number, viewUses: number[]): number {
-    const { numbers, block, total } = this;
+  private readView(view: number, first: number, viewUses: number[]): number {
+    const { numbers, words, total } = this;
     const end = first + this.count(SMALLEST_REGION, 'regions');
     let { next, kinds } = this;
     let line = 0;
-    for (let index = first, at = base + first * Field.Width; index < end; index++, at += Field.Width) {
+    for (let index = first, at = first * Field.Width; index < end; index++, at += Field.Width) {
       const lead = numbers[next++];
       const tag: CounterTag = lead & CounterTag.Mask;
       let kind = RegionKind.Code;
       if (lead < 0) throw this.tooLarge();
+      words[at + Field.Counter] = words[at + Field.FalseCounter] = words[at + Field.ExpandedView] = 0;
       if (tag !== CounterTag.Zero) {
-        block[at + Field.Counter] = tag === CounterTag.Profile ? lead : this.checkCounter(lead);
+        words[at + Field.Counter] = tag === CounterTag.Profile ? lead : this.checkCounter(lead);
       } else if (lead !== 0) {
         this.next = next;
         kind = this.readSpecial(lead, index, at, viewUses);
@@ -116,12 +126,12 @@ export class RegionReader {
       line += lineStep;
       const isBackwards = height === 0 && startColumn > endColumn;
       if (isBackwards || height >= LONGEST_REGION || line + height > LAST_LINE) throw this.badExtent(line, height);
-      block[at + Field.Kind] = kind;
-      block[at + Field.View] = view;
-      block[at + Field.StartLine] = line;
-      block[at + Field.StartColumn] = startColumn;
-      block[at + Field.EndLine] = line + height;
-      block[at + Field.EndColumn] = endColumn;
+      words[at + Field.Kind] = kind;
+      words[at + Field.View] = view;
+      words[at + Field.StartLine] = line;
+      words[at + Field.StartColumn] = startColumn;
+      words[at + Field.EndLine] = line + height;
+      words[at + Field.EndColumn] = endColumn;
       kinds |= 1 << kind;
     }
     this.next = next;
@@ -131,7 +141,7 @@ export class RegionReader {
 
   /** The start of a region that has no counter of its own, or has two. */
   private readSpecial(lead: number, index: number, at: number, viewUses: number[]): RegionKind {
-    const { block } = this;
+    const { words } = this;
     if (lead & Lead.ExpansionBit) {
       const view = lead >> Lead.Bits;
       if (view >= viewUses.length || viewUses[view] !== NO_REGION) {
@@ -139,13 +149,13 @@ export class RegionReader {
       }
       viewUses[view] = index;
       this.kinds |= Kinds.Expansion;
-      block[at + Field.ExpandedView] = view;
+      words[at + Field.ExpandedView] = view;
       return RegionKind.Expansion;
     }
     const kind: RegionKind = lead >> Lead.Bits;
     if (kind === RegionKind.Branch || kind === RegionKind.Condition) {
-      block[at + Field.Counter] = this.checkCounter(this.small());
-      block[at + Field.FalseCounter] = this.checkCounter(this.small());
+      words[at + Field.Counter] = this.checkCounter(this.small());
+      words[at + Field.FalseCounter] = this.checkCounter(this.small());
     }
     if (kind !== RegionKind.Branch && kind !== RegionKind.Skipped) this.readMcdc(kind, index);
     return kind;
@@ -245,7 +255,7 @@ function readNumbers(bytes: Uint8Array, start: number, end: number, numbers: Int
   for (let at = start; at < end; at++) {
     const byte = bytes[at];
     value |= (byte & 0x7f) << shift;
-    if (shift === 28 && byte > 0x0f) return -1;
+    if (byte > 0x0f && shift === 28) return -1;
     if (byte < 0x80) {
       numbers[count++] = value;
       value = shift = 0;

@@ -89,7 +89,7 @@ export interface RegionColumns {
   readonly viewUses: readonly number[];
   /** Expression `n` has its left operand at `2n` and its right at `2n + 1`. */
   readonly operands: readonly number[];
-  /** `Field.Width` words for each region: by view, then in source order. */
+  /** `Field.Width` words for each region: by view, then in source order. More may follow, which mean nothing. */
   readonly words: Int32Array;
   /** The `Kinds` that it has. */
   readonly kinds: number;

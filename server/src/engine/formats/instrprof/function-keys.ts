@@ -4,7 +4,7 @@ import { md5 } from '../../bytes/md5';
 export const NO_ROW = -1;
 
 /** A key's four 32-bit words: the MD5 of the name, then the hash of the control flow, each low half first. */
-const enum Key {
+export const enum Key {
   NameLow,
   NameHigh,
   HashLow,
@@ -19,7 +19,8 @@ const CONTEXT_SENSITIVE_BIT = 1 << 28;
  */
 export class FunctionKeys {
   count = 0;
-  private readonly words: Int32Array;
+  /** `Key.Words` for each row. */
+  readonly words: Int32Array;
   private readonly wide: BigUint64Array;
   private readonly buckets: Int32Array;
   private readonly nextInBucket: Int32Array;
@@ -27,7 +28,7 @@ export class FunctionKeys {
   constructor(capacity: number) {
     this.words = new Int32Array(capacity * Key.Words);
     this.wide = new BigUint64Array(this.words.buffer);
-    this.buckets = new Int32Array(2 ** Math.ceil(Math.log2(2 * capacity + 1))).fill(NO_ROW);
+    this.buckets = new Int32Array(2 ** Math.ceil(Math.log2(capacity + 1))).fill(NO_ROW);
     this.nextInBucket = new Int32Array(capacity);
   }
 
@@ -43,6 +44,16 @@ export class FunctionKeys {
     this.nextInBucket[row] = buckets[bucket];
     buckets[bucket] = row;
     return row;
+  }
+
+  /** A new row's hash is 0. */
+  findOrAddName(low: number, high: number): number {
+    const { words, nextInBucket } = this;
+    for (let row = this.buckets[low & (this.buckets.length - 1)]; row !== NO_ROW; row = nextInBucket[row]) {
+      if (((words[row * Key.Words + Key.NameLow] ^ low) | (words[row * Key.Words + Key.NameHigh] ^ high)) === 0)
+        return row;
+    }
+    return this.add(low, high, 0, 0);
   }
 
   addFrom(other: FunctionKeys, otherRow: number): number {
@@ -123,9 +134,13 @@ export class FunctionKeys {
     return this.words[row * Key.Words + Key.HashLow] === 0 && this.words[row * Key.Words + Key.HashHigh] === 0;
   }
 
-  /** The bit of the hash that sets context-sensitive records apart from plain ones of the same name. */
-  isContextSensitive(row: number): boolean {
-    return (this.words[row * Key.Words + Key.HashHigh] & CONTEXT_SENSITIVE_BIT) !== 0;
+  hashHigh(row: number): number {
+    return this.words[row * Key.Words + Key.HashHigh];
+  }
+
+  /** A bit of the hash sets context-sensitive records apart. LLVM does not take one for a version of a plain record. */
+  isOfSameKind(row: number, otherHashHigh: number): boolean {
+    return ((this.hashHigh(row) ^ otherHashHigh) & CONTEXT_SENSITIVE_BIT) === 0;
   }
 
   equals(other: FunctionKeys): boolean {

@@ -2,6 +2,7 @@ import { Cursor } from '../../bytes/cursor';
 import { InputError } from '../../bytes/error';
 import type { ByteSource } from '../../bytes/source';
 import { readBuildIds } from './build-ids';
+import { IndexedEntries } from './indexed-entries';
 import { readHashTable } from './indexed-table';
 import { NEWEST_INDEXED_VERSION, Since } from './indexed-version';
 import { listNames } from './names';
@@ -11,6 +12,16 @@ import { readValueProfile, type ValueProfile } from './values';
 
 export const MAGIC = '\xfflprofi\x81';
 export const MD5_HASH_TYPE = 0;
+
+/** An offset is 0 where the file lacks the part. */
+export interface IndexedHeader {
+  readonly version: number;
+  readonly variant: number;
+  readonly entries: IndexedEntries;
+  readonly buildIdsOffset: number;
+  readonly traces: number;
+  readonly vtableNames: number;
+}
 
 /** Where the parts are that are read only on demand. */
 interface Deferred {
@@ -26,25 +37,14 @@ export function isIndexedProfile(head: Buffer): boolean {
 
 /** Reads what `llvm-profdata merge` writes: a hash table from names to counters, always little-endian. */
 export function readIndexedProfile(source: ByteSource): InstrProfile {
-  const cursor = wholeFile(source).skip(MAGIC.length);
-  const version = cursor.u32();
-  const variant = cursor.i32();
-  if (version < 1 || version > NEWEST_INDEXED_VERSION) {
-    const known = `binlens reads versions 1 to ${NEWEST_INDEXED_VERSION}`;
-    throw new InputError({ file: source.name }, `unknown indexed profile version ${version}; ${known}`);
-  }
-  if (cursor.skip(8).size64() !== MD5_HASH_TYPE) throw cursor.error('names are hashed with an unknown function');
-  const tableOffset = cursor.size64();
-  const buildIdsOffset = version >= Since.BuildIds ? cursor.skip(8).size64() : 0;
-  const traces = version >= Since.Traces ? cursor.size64() : 0;
-  const vtableNames = version >= Since.Vtables ? cursor.size64() : 0;
-
+  const { version, variant, entries, buildIdsOffset, traces, vtableNames } = readIndexedHeader(source);
+  const { cursor } = entries;
   const deferred: Deferred = {
     values: new Map(),
     traces: variant & Variant.Temporal ? traces : 0,
     vtableNames,
   };
-  const builder = readHashTable(cursor.seek(0).skip(tableOffset), version, deferred.values);
+  const builder = readHashTable(entries, deferred.values);
   const buildIds =
     buildIdsOffset === 0 ? [] : readBuildIds(cursor.sub(cursor.seek(0).skip(buildIdsOffset).size64(), 'build IDs'));
   return {
@@ -58,6 +58,23 @@ export function readIndexedProfile(source: ByteSource): InstrProfile {
   };
 }
 
+export function readIndexedHeader(source: ByteSource): IndexedHeader {
+  const cursor = wholeFile(source).skip(MAGIC.length);
+  const version = cursor.u32();
+  const variant = cursor.i32();
+  if (version < 1 || version > NEWEST_INDEXED_VERSION) {
+    const known = `binlens reads versions 1 to ${NEWEST_INDEXED_VERSION}`;
+    throw new InputError({ file: source.name }, `unknown indexed profile version ${version}; ${known}`);
+  }
+  if (cursor.skip(8).size64() !== MD5_HASH_TYPE) throw cursor.error('names are hashed with an unknown function');
+  const tableOffset = cursor.size64();
+  const buildIdsOffset = version >= Since.BuildIds ? cursor.skip(8).size64() : 0;
+  const traces = version >= Since.Traces ? cursor.size64() : 0;
+  const vtableNames = version >= Since.Vtables ? cursor.size64() : 0;
+  const entries = new IndexedEntries(cursor.seek(0).skip(tableOffset), version);
+  return { version, variant, entries, buildIdsOffset, traces, vtableNames };
+}
+
 function wholeFile(source: ByteSource): Cursor {
   return Cursor.over(source, 0, source.size, 'indexed profile');
 }
@@ -66,7 +83,7 @@ function readersOf(
   source: ByteSource,
   deferred: Deferred,
   ranges: Uint32Array,
-): Pick<InstrProfile, 'readNames' | 'readNameTable' | 'readExtras'> {
+): Pick<InstrProfile, 'readNames' | 'readExtras'> {
   return {
     readNames() {
       const { bytes } = wholeFile(source);
@@ -74,7 +91,6 @@ function readersOf(
         bytes.toString('latin1', ranges[2 * row], ranges[2 * row + 1]),
       );
     },
-    readNameTable: () => ({ bytes: wholeFile(source).bytes, ranges }),
     readExtras: () => readExtras(wholeFile(source), deferred),
   };
 }

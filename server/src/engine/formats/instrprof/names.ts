@@ -42,8 +42,9 @@ export class NameSearch {
   }
 
   find(row: number): ByteString | undefined {
-    while (this.names[row] === undefined && this.blocks.length > 0) this.hashNext();
-    return this.names[row];
+    let name;
+    while ((name = this.names[row]) === undefined && this.blocks.length > 0) this.hashNext();
+    return name;
   }
 
   all(): (ByteString | undefined)[] {
@@ -56,8 +57,7 @@ export class NameSearch {
     const index = this.turn++ % blocks.length;
     const block = blocks[index];
     const { bytes, end } = block;
-    let start = end;
-    while (start > 0 && bytes[start - 1] !== SEPARATOR_BYTE) start--;
+    const start = end === 0 ? 0 : Uint8Array.prototype.lastIndexOf.call(bytes, SEPARATOR_BYTE, end - 1) + 1;
     const digest = md5(bytes, start, end);
     const row = this.keys.findName(digest[0], digest[1]);
     if (row !== NO_ROW) this.names[row] ??= bytes.toString('latin1', start, end);

@@ -21,15 +21,7 @@ export interface InstrProfile {
   readBitmap(): Uint8Array;
   /** The name of each row of `functions`. */
   readNames(): readonly ByteString[];
-  /** The same as bytes, where the file has them as they are. A raw profile's must be inflated and hashed. */
-  readonly readNameTable?: () => NameTable;
   readExtras(): ProfileExtras;
-}
-
-export interface NameTable {
-  readonly bytes: Buffer;
-  /** For each row, where its name starts and where it ends. */
-  readonly ranges: Uint32Array;
 }
 
 /** What profile-guided optimization needs and coverage does not. */
@@ -82,7 +74,7 @@ export class FunctionTable {
 }
 
 /** LLVM 18 gave each MC/DC decision whole bytes and numbered test vectors by their conditions' values. */
-export function hasLlvm18Bitmaps({ form, version = Infinity }: InstrProfile): boolean {
+export function hasLlvm18Bitmaps({ form, version = Infinity }: Pick<InstrProfile, 'form' | 'version'>): boolean {
   return version < (form === 'raw' ? 10 : 12);
 }
 

@@ -1,0 +1,72 @@
+import type { ByteString } from '../bytes/byte-string';
+import { Kinds } from '../formats/covmap/regions';
+import type { CountedFunction } from './counted-function';
+import { addLcovBranches, LcovBranches } from './lcov-branches';
+import { SpanSum } from './spans';
+import { SummaryBuilder } from './summary';
+
+/** What to add up. The rest stays empty. */
+export interface Parts {
+  readonly summary?: boolean;
+  /** MC/DC conditions cost more than the summary's other figures. */
+  readonly conditions?: boolean;
+  readonly spans?: boolean;
+  readonly branches?: 'unified' | 'apart';
+}
+
+/** One file's share of the functions that were added. */
+export interface FileTotals {
+  readonly path: ByteString;
+  /** Of the functions whose own text is in the file. */
+  readonly figures: SummaryBuilder;
+  /** Over all instantiations, and over all uses of the macros that the file defines. */
+  readonly spans: SpanSum;
+  readonly branches: LcovBranches;
+}
+
+/** Adds functions up for some files at once, so that a function that uses several files' macros is counted once. */
+export class Totals {
+  /** Whether a count has come out negative. */
+  hasClampedCounts = false;
+  private readonly files = new Map<ByteString, FileTotals>();
+  /** The file names of the last function's unit, and the totals of each. */
+  private unitPaths: readonly ByteString[] | undefined;
+  private unitFiles: (FileTotals | undefined)[] = [];
+
+  constructor(
+    paths: readonly ByteString[],
+    private readonly parts: Parts,
+  ) {
+    for (const path of paths) {
+      const figures = new SummaryBuilder(parts.conditions ?? false);
+      this.files.set(path, {
+        path,
+        figures,
+        spans: new SpanSum(),
+        branches: new LcovBranches(parts.branches === 'unified'),
+      });
+    }
+  }
+
+  /** An `AlikeVisitor`. */
+  readonly add = (counted: CountedFunction, size: number, weight: number): void => {
+    const paths = counted.mapping.paths(counted.row);
+    const files = paths === this.unitPaths ? this.unitFiles : this.enterUnit(paths);
+    const { viewFiles, kinds } = counted.layout;
+    const { parts } = this;
+    if (counted.clamped.length > 0) this.hasClampedCounts = true;
+    if (parts.summary) files[viewFiles[counted.mainView]]?.figures.add(counted, size);
+    if (parts.branches && kinds & Kinds.Branch) addLcovBranches(counted, weight, files);
+    if (!parts.spans) return;
+    for (let view = 0; view < viewFiles.length; view++) files[viewFiles[view]]?.spans.addView(counted, view, weight);
+  };
+
+  of(path: ByteString): FileTotals {
+    return this.files.get(path)!;
+  }
+
+  private enterUnit(paths: readonly ByteString[]): (FileTotals | undefined)[] {
+    this.unitPaths = paths;
+    return (this.unitFiles = paths.map((path) => this.files.get(path)));
+  }
+}

@@ -1,0 +1,82 @@
+import type { Cursor } from '../../bytes/cursor';
+import { mixWord } from '../../bytes/word-hash';
+import { CounterTag } from './regions';
+
+/** A longer record is seldom repeated, so it is not worth comparing. */
+const LONGEST_COMPARED = 1024;
+
+const enum Emptiness {
+  Unknown,
+  Empty,
+  NotEmpty,
+}
+
+/**
+ * The distinct lists of regions in a mapping, still encoded. A template's instantiations mostly share one. A repeat
+ * that is missed only costs decoding it again.
+ */
+export class Layouts {
+  count = 0;
+  /** The translation unit whose file names it refers to. */
+  readonly units: Int32Array;
+  readonly starts: Int32Array;
+  readonly ends: Int32Array;
+  private readonly emptiness: Uint8Array;
+  /** By hash, the latest layout. */
+  private readonly slots: Int32Array;
+  private readonly hashShift: number;
+
+  constructor(
+    readonly cursor: Cursor,
+    capacity: number,
+  ) {
+    this.units = new Int32Array(capacity);
+    this.starts = new Int32Array(capacity);
+    this.ends = new Int32Array(capacity);
+    this.emptiness = new Uint8Array(capacity);
+    this.hashShift = Math.clz32((capacity >> 1) | 1);
+    this.slots = new Int32Array(1 << (32 - this.hashShift));
+  }
+
+  /** The layout with these bytes of the cursor. */
+  intern(unit: number, start: number, end: number): number {
+    const { units, starts, ends, slots } = this;
+    const { view } = this.cursor;
+    // Words are compared, and the last may overlap the one before it.
+    const last = end - start - 4;
+    if (last >= 0 && last <= LONGEST_COMPARED) {
+      const lastWord = view.getInt32(start + last);
+      let hash = mixWord(unit, lastWord);
+      for (let i = 0; i < last; i += 4) hash = mixWord(hash, view.getInt32(start + i));
+      const slot = hash >>> this.hashShift;
+      const other = slots[slot];
+      const otherStart = starts[other];
+      if (units[other] === unit && ends[other] - otherStart - 4 === last) {
+        let same = 0;
+        while (same < last && view.getInt32(start + same) === view.getInt32(otherStart + same)) same += 4;
+        if (same >= last && view.getInt32(otherStart + last) === lastWord) return other;
+      }
+      slots[slot] = this.count;
+    }
+    const layout = this.count++;
+    units[layout] = unit;
+    starts[layout] = start;
+    ends[layout] = end;
+    return layout;
+  }
+
+  /** Whether it is a single region that never ran. */
+  isEmpty(layout: number): boolean {
+    const known: Emptiness = (this.emptiness[layout] ||= this.readEmptiness(layout));
+    return known === Emptiness.Empty;
+  }
+
+  private readEmptiness(layout: number): Emptiness {
+    const cursor = this.cursor.seek(this.starts[layout]);
+    if (cursor.uleb() !== 1) return Emptiness.NotEmpty;
+    cursor.uleb();
+    const expressions = cursor.uleb();
+    const isEmpty = expressions === 0 && cursor.uleb() === 1 && (cursor.uleb() & CounterTag.Mask) === 0;
+    return isEmpty ? Emptiness.Empty : Emptiness.NotEmpty;
+  }
+}

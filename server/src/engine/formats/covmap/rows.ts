@@ -1,0 +1,73 @@
+import type { Cursor } from '../../bytes/cursor';
+import { FunctionKeys, NO_ROW } from '../instrprof/function-keys';
+import { Layouts } from './layouts';
+
+const enum Standing {
+  Absent,
+  Placeholder,
+  Real,
+}
+
+/** A mapping's functions, one for each name. */
+export class FunctionRows {
+  readonly keys: FunctionKeys;
+  readonly layouts: Layouts;
+  readonly layoutOf: Int32Array;
+  /** By layout, how many rows have it. */
+  readonly uses: Int32Array;
+  private readonly standings: Uint8Array;
+  private chains: { first: Int32Array; next: Int32Array } | undefined;
+
+  /** `cursor` is over the section that holds the regions. */
+  constructor(cursor: Cursor, capacity: number) {
+    this.keys = new FunctionKeys(capacity);
+    this.layouts = new Layouts(cursor, capacity);
+    this.layoutOf = new Int32Array(capacity);
+    this.standings = new Uint8Array(capacity);
+    this.uses = new Int32Array(capacity);
+  }
+
+  /** Of records with one name the first counts, unless it is a placeholder and a later one is not. */
+  add(nameLow: number, nameHigh: number, hashLow: number, hashHigh: number, layout: number): void {
+    const { standings, layoutOf, uses } = this;
+    const isPlaceholder = (hashLow | hashHigh) === 0 && this.layouts.isEmpty(layout);
+    const standing = isPlaceholder ? Standing.Placeholder : Standing.Real;
+    const row = this.keys.findOrAddName(nameLow, nameHigh);
+    const before: Standing = standings[row];
+    if (standing <= before) return;
+    uses[layoutOf[row]] -= before === Standing.Placeholder ? 1 : 0;
+    uses[layout]++;
+    layoutOf[row] = layout;
+    standings[row] = standing;
+    this.keys.setHash(row, hashLow, hashHigh);
+  }
+
+  /** Whether the row only says where an unused function is, with one region that never ran. */
+  isPlaceholder(row: number): boolean {
+    const standing: Standing = this.standings[row];
+    return standing === Standing.Placeholder;
+  }
+
+  /** The rows that have one of these layouts, in order. */
+  withLayouts(layouts: readonly number[]): Int32Array {
+    const { first, next } = (this.chains ??= this.chainRows());
+    let count = 0;
+    for (let i = 0; i < layouts.length; i++) count += this.uses[layouts[i]];
+    const rows = new Int32Array(count);
+    for (let i = 0, at = 0; i < layouts.length; i++) {
+      for (let row = first[layouts[i]]; row !== NO_ROW; row = next[row]) rows[at++] = row;
+    }
+    return rows.sort();
+  }
+
+  private chainRows(): { first: Int32Array; next: Int32Array } {
+    const { layoutOf } = this;
+    const first = new Int32Array(this.layouts.count).fill(NO_ROW);
+    const next = new Int32Array(this.keys.count);
+    for (let row = next.length - 1; row >= 0; row--) {
+      next[row] = first[layoutOf[row]];
+      first[layoutOf[row]] = row;
+    }
+    return { first, next };
+  }
+}

@@ -1,0 +1,106 @@
+import type { Cursor } from '../../bytes/cursor';
+import type { InputError } from '../../bytes/error';
+import { Since } from './indexed-version';
+import { skipValueProfile } from './values';
+
+/** Offsets in an entry of the hash table. A record for each control-flow hash follows the name. */
+export const enum Entry {
+  NameHash = 0,
+  NameLength = 8,
+  DataLength = 16,
+  Name = 24,
+}
+
+/** A bucket starts with the number of its entries. */
+export const BUCKET_HEADER_SIZE = 2;
+export const EMPTY_BUCKET = 0;
+/** The size of a hash, of a list's length, of each of its items, and of an empty value profile. */
+export const WORD = 8;
+
+/**
+ * Finds the parts of an indexed profile's hash table by their offsets, and checks each against what holds it. It reads
+ * without a cursor, whose calls would take as long again. No length within the file needs more than 32 bits.
+ */
+export class IndexedEntries {
+  readonly view: DataView;
+  readonly bucketCount: number;
+  /** As stated, but no more than can fit. */
+  readonly entryCount: number;
+  private readonly buckets: number;
+  private readonly size: number;
+
+  /** `cursor` is over the whole file, and stands at the table. */
+  constructor(
+    readonly cursor: Cursor,
+    readonly version: number,
+  ) {
+    this.view = cursor.view;
+    this.size = cursor.bytes.length;
+    const bucketCount = cursor.size64();
+    this.entryCount = Math.min(cursor.size64(), Math.floor(this.size / Entry.Name));
+    this.bucketCount = cursor.checkCount(bucketCount, WORD, 'buckets');
+    this.buckets = cursor.position;
+  }
+
+  bucketAt(index: number): number {
+    const at = this.buckets + WORD * index;
+    const offset = this.view.getUint32(at, true);
+    if (this.view.getInt32(at + 4, true) !== 0 || offset + BUCKET_HEADER_SIZE > this.size)
+      throw this.cursor.seek(at).error('a bucket lies outside the file');
+    return offset;
+  }
+
+  /** Where an entry's name ends. Only for one whose end has been found. */
+  firstRecord(entry: number): number {
+    return entry + Entry.Name + this.view.getUint32(entry + Entry.NameLength, true);
+  }
+
+  /** An entry has room for at least one record. */
+  entryEnd(entry: number): number {
+    const { view, size } = this;
+    if (entry + Entry.Name > size) throw this.overrun(entry);
+    const length = view.getUint32(entry + Entry.DataLength, true);
+    const end = entry + Entry.Name + view.getUint32(entry + Entry.NameLength, true) + length;
+    const highWords =
+      view.getInt32(entry + Entry.NameLength + 4, true) | view.getInt32(entry + Entry.DataLength + 4, true);
+    if (highWords !== 0 || end > size || length < 2 * WORD) throw this.overrun(entry);
+    return end;
+  }
+
+  countersStart(record: number): number {
+    return record + (this.version >= Since.SeveralHashes ? 2 * WORD : WORD);
+  }
+
+  /** `limit` is the end of the record's entry. */
+  countersEnd(record: number, limit: number): number {
+    if (this.version >= Since.SeveralHashes) return this.listEnd(record + WORD, limit);
+    if ((limit - record) % WORD !== 0) throw this.overrun(record);
+    return limit;
+  }
+
+  /** The bitmap has a word for each byte, from one word after the counters. */
+  bitmapEnd(countersEnd: number, limit: number): number {
+    return this.version >= Since.Bitmaps ? this.listEnd(countersEnd, limit) : countersEnd;
+  }
+
+  recordEnd(bitmapEnd: number, limit: number): number {
+    if (this.version < Since.ValueProfiles) return bitmapEnd;
+    if (bitmapEnd + WORD <= limit && this.view.getInt32(bitmapEnd, true) === WORD) return bitmapEnd + WORD;
+    skipValueProfile(this.cursor.seek(bitmapEnd));
+    if (this.cursor.position > limit) throw this.overrun(bitmapEnd);
+    return this.cursor.position;
+  }
+
+  /** A list is a count and then as many words. */
+  private listEnd(start: number, limit: number): number {
+    const { view } = this;
+    if (start + WORD > limit || view.getInt32(start + 4, true) !== 0) throw this.overrun(start);
+    const end = start + WORD + WORD * view.getUint32(start, true);
+    if (end > limit) throw this.overrun(start);
+    return end;
+  }
+
+  private overrun(at: number): InputError {
+    return this.cursor.seek(Math.min(at, this.size)).error("a function's record runs past its stated length");
+  }
+}

@@ -1,0 +1,157 @@
+import type { Cursor } from '../bytes/cursor';
+import type { ByteSource } from '../bytes/source';
+import { type Count, countOfWords } from '../formats/count';
+import { type FunctionKeys, Key } from '../formats/instrprof/function-keys';
+import { readIndexedHeader } from '../formats/instrprof/indexed';
+import {
+  BUCKET_HEADER_SIZE,
+  EMPTY_BUCKET,
+  Entry,
+  type IndexedEntries,
+  WORD,
+} from '../formats/instrprof/indexed-entries';
+import { Since } from '../formats/instrprof/indexed-version';
+import { hasLlvm18Bitmaps } from '../formats/instrprof/profile';
+import { NO_RECORD, type ProfileLookup, type RecordNames } from './lookup';
+import type { FunctionProfile } from './profile-sum';
+
+/** Records are offsets, kept in signed 32-bit columns. */
+export const LARGEST_LOOKED_UP = 2 ** 31 - 1;
+
+/**
+ * One indexed profile, searched through its own hash table, so that only the functions asked for are read. A record is
+ * the offset of an entry, and stands for the first of the entry's control-flow hashes.
+ */
+export class IndexedLookup implements ProfileLookup, RecordNames {
+  readonly names: RecordNames = this;
+  readonly version: number;
+  readonly cursor: Cursor;
+  private readonly entries: IndexedEntries;
+  private readonly hasLlvm18Bitmap: boolean;
+  /** Of a record with one counter and nothing else. */
+  private readonly loneLength: number;
+
+  constructor(source: ByteSource) {
+    const { version, entries } = readIndexedHeader(source);
+    const { bucketCount, cursor } = entries;
+    if (bucketCount === 0 || bucketCount & (bucketCount - 1)) {
+      throw cursor.error(`its table has ${bucketCount} buckets, which is not a power of two`);
+    }
+    this.version = version;
+    this.cursor = cursor;
+    this.entries = entries;
+    this.hasLlvm18Bitmap = hasLlvm18Bitmaps({ form: 'indexed', version });
+    const emptyParts = [Since.Bitmaps, Since.ValueProfiles].filter((since) => version >= since);
+    this.loneLength = version >= Since.SeveralHashes ? (3 + emptyParts.length) * WORD : 0;
+  }
+
+  find(keys: FunctionKeys, row: number): number {
+    const entry = this.entryOf(keys, row);
+    return entry !== NO_RECORD && this.hasHash(this.entries.firstRecord(entry), keys, row) ? entry : NO_RECORD;
+  }
+
+  profileOf(keys: FunctionKeys, row: number): FunctionProfile | undefined {
+    const entry = this.entryOf(keys, row);
+    const record = this.recordsOf(entry).find((each) => this.hasHash(each, keys, row));
+    return record === undefined ? undefined : this.readRecord(record, this.entries.entryEnd(entry));
+  }
+
+  isMismatched(keys: FunctionKeys, row: number): boolean {
+    const records = this.recordsOf(this.entryOf(keys, row));
+    return (
+      !records.some((record) => this.hasHash(record, keys, row)) &&
+      records.some((record) => keys.isOfSameKind(row, this.cursor.view.getInt32(record + 4, true)))
+    );
+  }
+
+  profileAt(entry: number): FunctionProfile {
+    return this.readRecord(this.entries.firstRecord(entry), this.entries.entryEnd(entry));
+  }
+
+  loneCounter(entry: number): number {
+    const { view } = this.cursor;
+    if (view.getInt32(entry + Entry.DataLength, true) !== this.loneLength) return 0;
+    const list = this.entries.firstRecord(entry) + WORD;
+    const highWords = view.getInt32(list + 4, true) | view.getInt32(list + WORD + 4, true);
+    return view.getInt32(list, true) === 1 && highWords === 0 ? view.getUint32(list + WORD, true) : 0;
+  }
+
+  hasSameData(entry: number, other: number): boolean {
+    const { view } = this.cursor;
+    const length = view.getInt32(entry + Entry.DataLength, true);
+    if (length !== view.getInt32(other + Entry.DataLength, true)) return false;
+    const start = this.entries.firstRecord(entry);
+    const otherStart = this.entries.firstRecord(other);
+    let same = WORD;
+    while (same + 4 <= length && view.getInt32(start + same) === view.getInt32(otherStart + same)) same += 4;
+    return same === length;
+  }
+
+  nameStart(entry: number): number {
+    return entry + Entry.Name;
+  }
+
+  nameEnd(entry: number): number {
+    return this.entries.firstRecord(entry);
+  }
+
+  private entryOf({ words }: FunctionKeys, row: number): number {
+    const { entries } = this;
+    const { view } = entries;
+    const low = words[row * Key.Words + Key.NameLow];
+    const high = words[row * Key.Words + Key.NameHigh];
+    const bucket = entries.bucketAt(low & (entries.bucketCount - 1));
+    if (bucket === EMPTY_BUCKET) return NO_RECORD;
+    for (let left = view.getUint16(bucket, true), entry = bucket + BUCKET_HEADER_SIZE; left > 0; left--) {
+      const end = entries.entryEnd(entry);
+      if (
+        view.getInt32(entry + Entry.NameHash, true) === low &&
+        view.getInt32(entry + Entry.NameHash + 4, true) === high
+      )
+        return entry;
+      entry = end;
+    }
+    return NO_RECORD;
+  }
+
+  private hasHash(record: number, { words }: FunctionKeys, row: number): boolean {
+    const { view } = this.cursor;
+    return (
+      view.getInt32(record, true) === words[row * Key.Words + Key.HashLow] &&
+      view.getInt32(record + 4, true) === words[row * Key.Words + Key.HashHigh]
+    );
+  }
+
+  private recordsOf(entry: number): number[] {
+    const records: number[] = [];
+    if (entry === NO_RECORD) return records;
+    const { entries } = this;
+    const end = entries.entryEnd(entry);
+    for (let record = entries.firstRecord(entry); record < end;) {
+      records.push(record);
+      record = entries.recordEnd(entries.bitmapEnd(entries.countersEnd(record, end), end), end);
+    }
+    return records;
+  }
+
+  private readRecord(record: number, limit: number): FunctionProfile {
+    const { entries } = this;
+    const { view } = entries;
+    const start = entries.countersStart(record);
+    const end = entries.countersEnd(record, limit);
+    const counters = new Array<Count>((end - start) / WORD);
+    for (let i = 0, at = start; at < end; i++, at += WORD) {
+      const low = view.getUint32(at, true);
+      counters[i] = view.getInt32(at + 4, true) === 0 ? low : countOfWords(low, view.getUint32(at + 4, true));
+    }
+    const bitmapEnd = entries.bitmapEnd(end, limit);
+    const bitmap = bitmapEnd > end + WORD ? this.readBitmap(end + WORD, bitmapEnd) : undefined;
+    return { counters, bitmap, hasLlvm18Bitmap: this.hasLlvm18Bitmap };
+  }
+
+  private readBitmap(start: number, end: number): Uint8Array {
+    const bitmap = new Uint8Array((end - start) / WORD);
+    for (let i = 0; i < bitmap.length; i++) bitmap[i] = this.cursor.bytes[start + i * WORD];
+    return bitmap;
+  }
+}
