@@ -19,12 +19,21 @@ export const NO_INCREMENTAL_MARKING = '--no-incremental-marking';
 const QUICK_COMPILES = process.versions.node.startsWith('20.')
   ? `--max-inlined-bytecode-size-cumulative=120 --no-turbo-loop-peeling --interrupt-budget=25000 ${NO_INCREMENTAL_MARKING}`
   : undefined;
+/** Coverage has about a hundred hot functions, each briefly. These passes cost more than they save, as do compiles of the least. */
+const QUICKER_COMPILES =
+  QUICK_COMPILES &&
+  [
+    QUICK_COMPILES,
+    '--no-turbo-escape --no-turbo-load-elimination --no-turbo-store-elimination --no-turbo-move-optimization',
+    '--max-bytecode-size-for-early-opt=0 --bytecode-size-allowance-per-tick=100000 --interrupt-budget=50000',
+    '--no-baseline-batch-compilation',
+  ].join(' ');
 /** Optimizing WebAssembly, such as the grammars, costs more time than it saves in one run. */
 const PLAIN_WASM = '--liftoff-only';
 
 export const TOOLS: readonly ToolEntry[] = [
-  { name: 'cov', summary: 'list, report and export code coverage', v8Flags: QUICK_COMPILES, preloads: ['node:zlib'] },
-  { name: 'gcov', bundle: 'cov', summary: "the same as 'cov gcov'", v8Flags: QUICK_COMPILES },
+  { name: 'cov', summary: 'list, report and export code coverage', v8Flags: QUICKER_COMPILES, preloads: ['node:zlib'] },
+  { name: 'gcov', bundle: 'cov', summary: "the same as 'cov gcov'", v8Flags: QUICKER_COMPILES },
   { name: 'profdata', summary: 'merge, show and compare profiles' },
   { name: 'ar', summary: 'create, change, list and extract archives' },
   { name: 'ranlib', bundle: 'ar', summary: 'add an index to archives' },

@@ -61,12 +61,17 @@ export class Output implements ByteSink {
   /** As `write`, and quicker for thousands of names out of one buffer, since it makes no object for each. */
   copy(from: DataView, start: number, end: number): this {
     const count = end - start;
-    if (count < 4 || count > CAPACITY) return this.write(new Uint8Array(from.buffer, from.byteOffset + start, count));
+    if (count > CAPACITY) return this.write(new Uint8Array(from.buffer, from.byteOffset + start, count));
     const { view } = this;
     const at = this.reserve(count);
-    const last = count - 4;
-    for (let i = 0; i < last; i += 4) view.setInt32(at + i, from.getInt32(start + i, true), true);
-    view.setInt32(at + last, from.getInt32(start + last, true), true);
+    let done = 0;
+    for (; done + 8 <= count; done += 8) {
+      // Any eight bytes survive as a float, except those that spell NaN.
+      const eight = from.getFloat64(start + done, true);
+      if (eight !== eight) break;
+      view.setFloat64(at + done, eight, true);
+    }
+    for (; done < count; done++) view.setUint8(at + done, from.getUint8(start + done));
     return this;
   }
 

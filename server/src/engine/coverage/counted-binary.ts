@@ -1,5 +1,5 @@
 import type { ByteString } from '../bytes/byte-string';
-import type { Count } from '../formats/count';
+import { type Count, multiplyCounts } from '../formats/count';
 import type { CoverageMapping } from '../formats/covmap/mapping';
 import type { FunctionRegions } from '../formats/covmap/regions';
 import { NO_ROW } from '../formats/instrprof/function-keys';
@@ -7,16 +7,17 @@ import { NO_RECORD, type ProfileLookup } from '../profiles/lookup';
 import type { FunctionProfile } from '../profiles/profile-sum';
 import { type AlikeRows, type AlikeVisitor, weighted } from './alike';
 import { type CountedFunction, countFunction, type FunctionOrigin } from './counted-function';
-import { firstLineOf, type FunctionEntries } from './entries';
+import { firstLineOf, type FunctionEntries, NAMED_ELSEWHERE } from './entries';
 import { reportedNameAt } from './report';
 
 /** What the functions of one layout have in common as entries. */
 interface Heading {
-  /** The file of their own text. */
-  readonly path: ByteString;
+  /** The file of their own text, unless all of it is in macros. */
+  readonly path: ByteString | undefined;
   readonly line: number;
   /** Reports drop it from the start of a name. */
   readonly firstPath: ByteString;
+  readonly firstPathStart: number;
 }
 
 const RAN_ONCE: FunctionProfile = { counters: [1], bitmap: undefined, hasLlvm18Bitmap: false };
@@ -24,12 +25,12 @@ const RAN_ONCE: FunctionProfile = { counters: [1], bitmap: undefined, hasLlvm18B
 /** Counts one binary's functions as they are asked for, once for each group of alike ones. */
 export class CountedBinary implements FunctionOrigin {
   readonly file: string;
-  /** By leader, the groups that were asked for one by one. Null where one cannot be counted. */
-  private readonly kept: (CountedFunction | null | undefined)[];
-  /** By leader, once counted. Null where it cannot be. */
-  private readonly executionCounts: (Count | null | undefined)[];
-  /** By layout, once one of its groups is counted. */
+  /** By leader, the groups that were asked for one by one. */
+  private readonly kept: (CountedFunction | undefined)[];
+  /** By layout, once it has been visited. */
   private readonly headings: (Heading | undefined)[];
+  /** By leader, once its layout has been visited, unless it cannot be counted. */
+  private readonly executionCounts: (Count | undefined)[];
 
   constructor(
     readonly mapping: CoverageMapping,
@@ -37,8 +38,8 @@ export class CountedBinary implements FunctionOrigin {
     private readonly profile: ProfileLookup,
   ) {
     this.file = mapping.file;
-    this.kept = new Array<CountedFunction | null | undefined>(mapping.keys.count);
-    this.executionCounts = new Array<Count | null | undefined>(mapping.keys.count);
+    this.kept = new Array<CountedFunction | undefined>(mapping.keys.count);
+    this.executionCounts = new Array<Count | undefined>(mapping.keys.count);
     this.headings = new Array<Heading | undefined>(mapping.rows.layouts.count);
   }
 
@@ -61,7 +62,7 @@ export class CountedBinary implements FunctionOrigin {
 
   functionAt(row: number): CountedFunction | undefined {
     const leader = this.alike.leaders[row];
-    const shared = leader === NO_ROW ? null : this.keptGroup(leader);
+    const shared = leader === NO_ROW ? undefined : this.keptGroup(leader);
     const scale = this.alike.scales[row];
     if (!shared) return undefined;
     if (scale <= 1) return row === leader ? shared : { ...shared, row };
@@ -84,27 +85,41 @@ export class CountedBinary implements FunctionOrigin {
     }
   }
 
-  /** Adds the functions whose own text is in the file. `rows` are all those that touch it. */
-  addEntries(entries: FunctionEntries, path: ByteString, rows: Int32Array): void {
-    for (let i = 0; i < rows.length; i++) this.addEntry(entries, path, rows[i]);
+  /** The rows whose own text is in the file, in order. Some may have been left out, or not be countable. */
+  ownRows(path: ByteString): Int32Array {
+    const isOwn = (layout: number): boolean => {
+      if (this.headings[layout] === undefined) this.visitLayout(layout, () => {});
+      return this.headings[layout]?.path === path;
+    };
+    return this.mapping.rows.withLayouts(this.mapping.layoutsIn(path).filter(isOwn));
   }
 
-  private addEntry(entries: FunctionEntries, path: ByteString, row: number): void {
-    const { leaders, scales, records } = this.alike;
-    const leader = leaders[row];
-    if (leader === NO_ROW) return;
-    if (this.executionCounts[leader] === undefined) this.keptGroup(leader);
-    const count = this.executionCounts[leader] ?? null;
-    const heading = this.headings[this.mapping.rows.layoutOf[row]];
-    if (count === null || heading?.path !== path) return;
-    const index = entries.add(heading.line, weighted(count, scales[row] || 1));
-    const { names } = this.profile;
-    const start = names && records[row] !== NO_RECORD ? names.nameStart(records[row]) : 0;
-    if (start > 0 && names!.cursor.bytes[start] !== heading.firstPath.charCodeAt(0)) {
-      entries.setNameRange(index, start, names!.nameEnd(records[row]));
-    } else {
-      entries.otherNames.set(index, reportedNameAt(this, row, heading.firstPath));
+  /** Adds some of `ownRows`. */
+  addEntries(entries: FunctionEntries, ownRows: Int32Array): void {
+    const first = entries.length;
+    const rows = ownRows.filter((row) => this.addEntry(entries, row));
+    const { nameStarts, otherNames } = entries;
+    const starts = nameStarts.subarray(first, entries.length);
+    for (let i = starts.indexOf(NAMED_ELSEWHERE); i >= 0; i = starts.indexOf(NAMED_ELSEWHERE, i + 1)) {
+      const { firstPath } = this.headings[this.mapping.rows.layoutOf[rows[i]]]!;
+      otherNames.set(first + i, reportedNameAt(this, rows[i], firstPath));
     }
+  }
+
+  /** Returns whether the row has one. It gets a name only where the profile has that just as it is printed. */
+  private addEntry(entries: FunctionEntries, row: number): boolean {
+    const { leaders, scales, records } = this.alike;
+    const count = leaders[row] === NO_ROW ? undefined : this.executionCounts[leaders[row]];
+    if (count === undefined) return false;
+    const { line, firstPathStart } = this.headings[this.mapping.rows.layoutOf[row]]!;
+    const index = entries.add(line, scales[row] > 1 ? multiplyCounts(count, scales[row]) : count);
+    const { names } = this.profile;
+    const record = records[row];
+    if (!names || record === NO_RECORD) return true;
+    const start = names.nameStart(record);
+    entries.nameStarts[index] = names.cursor.bytes[start] === firstPathStart ? NAMED_ELSEWHERE : start;
+    entries.nameEnds[index] = names.nameEnd(record);
+    return true;
   }
 
   /** Sorted, with a repeat for each further file that a layout touches. */
@@ -118,26 +133,22 @@ export class CountedBinary implements FunctionOrigin {
   }
 
   private visitLayout(layout: number, visit: AlikeVisitor): void {
-    const { alike } = this;
-    const regions = this.mapping.lendRegions(layout);
-    for (let leader = alike.latest[layout]; leader !== NO_ROW; leader = alike.previous[leader]) {
-      const counted = this.kept[leader] ?? this.countGroup(leader, regions);
-      if (counted) visit(counted, alike.sizes[leader], alike.weightOf(leader));
+    const { alike, mapping } = this;
+    const latest = alike.latest[layout];
+    if (latest === NO_ROW) return;
+    const regions = mapping.lendRegions(layout);
+    this.headings[layout] ??= headingOf(regions, mapping.paths(latest));
+    for (let leader = latest; leader !== NO_ROW; leader = alike.previous[leader]) {
+      const counted = this.kept[leader] ?? countFunction(mapping, leader, this.dataOf(leader), regions, this);
+      if (!counted) continue;
+      this.executionCounts[leader] = counted.executionCount;
+      visit(counted, alike.sizes[leader], alike.weightOf(leader));
     }
   }
 
-  private keptGroup(leader: number): CountedFunction | null {
-    const known = this.kept[leader];
-    return known === undefined ? (this.kept[leader] = this.countGroup(leader, this.mapping.regions(leader))) : known;
-  }
-
-  private countGroup(leader: number, regions: FunctionRegions): CountedFunction | null {
+  private keptGroup(leader: number): CountedFunction | undefined {
     const { mapping } = this;
-    const counted = countFunction(mapping, leader, this.dataOf(leader), regions, this);
-    this.executionCounts[leader] = counted ? counted.executionCount : null;
-    if (!counted) return null;
-    this.headings[mapping.rows.layoutOf[leader]] ??= headingOf(regions, mapping.paths(leader));
-    return counted;
+    return (this.kept[leader] ??= countFunction(mapping, leader, this.dataOf(leader), mapping.regions(leader), this));
   }
 
   private dataOf(leader: number): FunctionProfile | undefined {
@@ -149,7 +160,8 @@ export class CountedBinary implements FunctionOrigin {
 
 function headingOf(regions: FunctionRegions, paths: readonly ByteString[]): Heading {
   const { viewFiles, mainView } = regions;
-  return { path: paths[viewFiles[mainView]], line: firstLineOf(regions), firstPath: paths[viewFiles[0]] };
+  const firstPath = paths[viewFiles[0]];
+  return { path: paths[viewFiles[mainView]], line: firstLineOf(regions), firstPath, firstPathStart: firstPath.charCodeAt(0) | 0 };
 }
 
 function scaled(counts: readonly Count[], scale: number): readonly Count[] {

@@ -2,13 +2,17 @@ import type { ByteString } from '../bytes/byte-string';
 import type { Count } from '../formats/count';
 import { Field, type FunctionRegions, NO_REGION } from '../formats/covmap/regions';
 
-/** The first line, count and name of each of some functions. */
+/** A profile starts with its header, so no name can. */
+export const NAMED_ELSEWHERE = 0;
+
+/** The first line, count and name of each of some functions, as columns. */
 export class FunctionEntries {
   length = 0;
   readonly lines: number[];
   readonly counts: Count[];
-  /** Where each name starts and ends in `nameBytes`. Both are 0 for one of `otherNames`. */
-  readonly nameRanges: Uint32Array;
+  /** Where each name is in `nameBytes`, or `NAMED_ELSEWHERE` for one of `otherNames`. */
+  readonly nameStarts: Int32Array;
+  readonly nameEnds: Int32Array;
   readonly otherNames = new Map<number, ByteString>();
 
   constructor(
@@ -17,7 +21,8 @@ export class FunctionEntries {
   ) {
     this.lines = new Array<number>(capacity);
     this.counts = new Array<Count>(capacity);
-    this.nameRanges = new Uint32Array(2 * capacity);
+    this.nameStarts = new Int32Array(capacity);
+    this.nameEnds = new Int32Array(capacity);
   }
 
   /** Returns its index, under which the caller gives it a name. */
@@ -25,11 +30,6 @@ export class FunctionEntries {
     this.lines[this.length] = line;
     this.counts[this.length] = count;
     return this.length++;
-  }
-
-  setNameRange(index: number, start: number, end: number): void {
-    this.nameRanges[2 * index] = start;
-    this.nameRanges[2 * index + 1] = end;
   }
 }
 

@@ -42,10 +42,10 @@ export class MergedCoverage implements ReportSource {
   }
 
   entriesIn(path: ByteString): FunctionEntries {
-    const rows = this.binaries.map(({ mapping }) => mapping.rowsIn(path));
+    const rows = this.binaries.map((binary) => binary.ownRows(path));
     const capacity = rows.reduce((count, { length }) => count + length, 0);
     const entries = new FunctionEntries(capacity, this.profile.names?.cursor.view);
-    this.binaries.forEach((binary, i) => binary.addEntries(entries, path, rows[i]));
+    this.binaries.forEach((binary, i) => binary.addEntries(entries, rows[i]));
     return entries;
   }
 

@@ -1,5 +1,5 @@
 import type { ByteString } from '../../../engine/bytes/byte-string';
-import type { FunctionEntries } from '../../../engine/coverage/entries';
+import { type FunctionEntries, NAMED_ELSEWHERE } from '../../../engine/coverage/entries';
 import type { LcovBranch } from '../../../engine/coverage/lcov-branches';
 import type { CoverageReport } from '../../../engine/coverage/report';
 import { Segments } from '../../../engine/coverage/segments';
@@ -47,11 +47,11 @@ function printFunctions(out: Output, entries: FunctionEntries): void {
 }
 
 function printNamed(out: Output, key: Buffer, numbers: ArrayLike<Count>, entries: FunctionEntries): void {
-  const { nameBytes, nameRanges, otherNames } = entries;
+  const { nameBytes, nameStarts, nameEnds, otherNames } = entries;
   for (let i = 0; i < entries.length; i++) {
     out.write(key).decimal(numbers[i]).byte(COMMA);
-    if (nameRanges[2 * i] === 0) out.print(otherNames.get(i)!);
-    else out.copy(nameBytes, nameRanges[2 * i], nameRanges[2 * i + 1]);
+    if (nameStarts[i] === NAMED_ELSEWHERE) out.print(otherNames.get(i)!);
+    else out.copy(nameBytes, nameStarts[i], nameEnds[i]);
     out.byte(NEWLINE);
   }
 }
