@@ -1,5 +1,6 @@
 // Usage: node esbuild.mjs [--watch] [BUNDLE...]     A bundle is `extension`, `webview`, `binlens`, or a tool such as `cov`.
 import { chmodSync, existsSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { resolve } from 'node:path';
 import * as esbuild from 'esbuild';
 import { licenceNotices } from './scripts/notices.mjs';
 import { wasmAsFiles } from './scripts/wasm-files.mjs';
@@ -7,6 +8,7 @@ import { wasmAsFiles } from './scripts/wasm-files.mjs';
 process.chdir(import.meta.dirname);
 const watch = process.argv.includes('--watch');
 const chosen = process.argv.slice(2).filter((argument) => !argument.startsWith('--'));
+const isChosen = (name) => chosen.length === 0 || chosen.includes(name);
 
 // Each tool is a bundle of its own, so that starting one parses none of the others.
 const tools = readdirSync('server/src/cli').filter((name) => existsSync(`server/src/cli/${name}/main.ts`));
@@ -34,9 +36,7 @@ const librariesApart = {
 
 if (chosen.length === 0) rmSync('dist', { recursive: true, force: true });
 const options = {
-  entryPoints: bundles
-    .filter(({ name }) => chosen.length === 0 || chosen.includes(name))
-    .map((bundle) => ({ in: bundle.in, out: bundle.out })),
+  entryPoints: bundles.filter(({ name }) => isChosen(name)).map((bundle) => ({ in: bundle.in, out: bundle.out })),
   outdir: 'dist',
   bundle: true,
   platform: 'node',
@@ -53,9 +53,23 @@ const options = {
   logLevel: watch ? 'info' : 'warning',
 };
 
+// See `leanSubcommands` in server/src/cli/tools.ts.
+const withoutDynamicImports = {
+  name: 'without-dynamic-imports',
+  setup: (build) =>
+    build.onResolve({ filter: /^\./ }, ({ kind }) =>
+      kind === 'dynamic-import' ? { path: resolve('server/src/cli/core/left-out.ts') } : undefined,
+    ),
+};
+const lean = {
+  ...options,
+  entryPoints: isChosen('cov') ? [{ in: 'server/src/cli/cov/main.ts', out: 'tools/cov-lean' }] : [],
+  plugins: [withoutDynamicImports, ...options.plugins],
+};
+
 const webview = {
   ...options,
-  entryPoints: chosen.length === 0 || chosen.includes('webview') ? [{ in: 'media/editor/main.ts', out: 'editor' }] : [],
+  entryPoints: isChosen('webview') ? [{ in: 'media/editor/main.ts', out: 'editor' }] : [],
   outdir: 'dist/webview',
   platform: 'browser',
   target: 'chrome128',
@@ -64,9 +78,11 @@ const webview = {
 };
 
 if (watch) {
-  for (const build of [options, webview]) await (await esbuild.context(build)).watch();
+  for (const build of [options, lean, webview]) await (await esbuild.context(build)).watch();
 } else {
-  const results = await Promise.all([options, webview].map((build) => esbuild.build({ ...build, metafile: true })));
+  const results = await Promise.all(
+    [options, lean, webview].map((build) => esbuild.build({ ...build, metafile: true })),
+  );
   const metafiles = results.map(({ metafile }) => metafile);
   if (chosen.length === 0) writeFileSync('dist/THIRD-PARTY-NOTICES.txt', licenceNotices(metafiles));
   if (existsSync('dist/binlens.js')) chmodSync('dist/binlens.js', 0o755);

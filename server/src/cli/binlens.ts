@@ -4,7 +4,7 @@ import * as path from 'node:path';
 import { version } from '../../../package.json';
 import { requireCompiled } from '../host/code-cache';
 import type { ToolMain } from './core/tool';
-import { NO_INCREMENTAL_MARKING, type ToolEntry, TOOLS } from './tools';
+import { LEFT_OUT, NO_INCREMENTAL_MARKING, type ToolEntry, TOOLS } from './tools';
 
 function main(program: string, args: string[]): void {
   const linked = toolOfLink(program);
@@ -29,10 +29,21 @@ function toolOfLink(program: string): ToolEntry | undefined {
 function start(tool: ToolEntry, program: string, args: string[]): void {
   for (const name of tool.preloads ?? []) module.require(name);
   if (tool.v8Flags) setV8Flags(tool.v8Flags);
-  const file = path.join(__dirname, 'tools', `${tool.bundle ?? tool.name}.js`);
-  const { main } = requireCompiled(file, useOf(tool, args)) as { main: ToolMain };
-  if (tool.v8Flags?.includes(NO_INCREMENTAL_MARKING)) process.once('exit', allowIncrementalMarking);
-  void main({ tool: tool.name, program, args }).then(() => {
+  const bundle = tool.bundle ?? tool.name;
+  const run = (name: string): Promise<void> => {
+    const file = path.join(__dirname, 'tools', `${name}.js`);
+    const { main } = requireCompiled(file, useOf(tool, args)) as { main: ToolMain };
+    return main({ tool: tool.name, program, args });
+  };
+  const runWholeInstead = (error: unknown): Promise<void> => {
+    if ((error as { code?: unknown } | undefined)?.code !== LEFT_OUT) throw error;
+    return run(bundle);
+  };
+  // A response file may be a pipe, which cannot be read twice.
+  const triesLean = tool.leanSubcommands?.includes(args[0]) && !args.some((arg) => arg.startsWith('@'));
+  const finished = triesLean ? run(`${bundle}-lean`).catch(runWholeInstead) : run(bundle);
+  void finished.then(() => {
+    if (tool.v8Flags?.includes(NO_INCREMENTAL_MARKING)) process.once('exit', allowIncrementalMarking);
     // Tools write synchronously. Left alone, Node would finish compiling and free its heap, which takes several milliseconds.
     if (!tool.outlivesMain) process.exit();
   });

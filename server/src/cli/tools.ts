@@ -7,32 +7,44 @@ export interface ToolEntry {
   readonly v8Flags?: string;
   /** Node's modules that nearly every run needs. Once flags are set, Node compiles its own modules from source. */
   readonly preloads?: readonly string[];
+  /**
+   * Subcommands that first try a bundle without the tool's `import()`s, which loads in half the time. They must not
+   * print, nor read standard input, before any `import()`.
+   */
+  readonly leanSubcommands?: readonly string[];
   /** The process ends only when its event loop is empty. */
   readonly outlivesMain?: boolean;
 }
 
+/** The `code` of the error with which a lean bundle gives up. */
+export const LEFT_OUT = 'BINLENS_LEFT_OUT';
 export const NO_INCREMENTAL_MARKING = '--no-incremental-marking';
 /**
  * Node 20 has no compiler between its plainest and its best, so a run of a fraction of a second mostly waits for the best.
- * It starts sooner and takes half as long with these, and the collector leaves it the other core.
+ * With these it takes half as long over a function, takes functions by the time spent in them whatever their size, and has
+ * the other core to itself.
  */
 const QUICK_COMPILES = process.versions.node.startsWith('20.')
-  ? `--max-inlined-bytecode-size-cumulative=120 --no-turbo-loop-peeling --interrupt-budget=25000 ${NO_INCREMENTAL_MARKING}`
+  ? [
+      '--max-inlined-bytecode-size-cumulative=120 --no-turbo-loop-peeling --no-baseline-batch-compilation',
+      '--interrupt-budget=50000 --bytecode-size-allowance-per-tick=100000 --max-bytecode-size-for-early-opt=0',
+      NO_INCREMENTAL_MARKING,
+    ].join(' ')
   : undefined;
-/** Coverage has about a hundred hot functions, each briefly. These passes cost more than they save, as do compiles of the least. */
+/** Coverage has about a hundred functions that are each hot briefly, so these passes cost more than they save. */
 const QUICKER_COMPILES =
-  QUICK_COMPILES &&
-  [
-    QUICK_COMPILES,
-    '--no-turbo-escape --no-turbo-load-elimination --no-turbo-store-elimination --no-turbo-move-optimization',
-    '--max-bytecode-size-for-early-opt=0 --bytecode-size-allowance-per-tick=100000 --interrupt-budget=50000',
-    '--no-baseline-batch-compilation',
-  ].join(' ');
+  QUICK_COMPILES && `${QUICK_COMPILES} --no-turbo-escape --no-turbo-store-elimination --no-turbo-move-optimization`;
 /** Optimizing WebAssembly, such as the grammars, costs more time than it saves in one run. */
 const PLAIN_WASM = '--liftoff-only';
 
 export const TOOLS: readonly ToolEntry[] = [
-  { name: 'cov', summary: 'list, report and export code coverage', v8Flags: QUICKER_COMPILES, preloads: ['node:zlib'] },
+  {
+    name: 'cov',
+    summary: 'list, report and export code coverage',
+    v8Flags: QUICKER_COMPILES,
+    preloads: ['node:zlib'],
+    leanSubcommands: ['report', 'export'],
+  },
   { name: 'gcov', bundle: 'cov', summary: "the same as 'cov gcov'", v8Flags: QUICKER_COMPILES },
   { name: 'profdata', summary: 'merge, show and compare profiles' },
   { name: 'ar', summary: 'create, change, list and extract archives' },

@@ -61,17 +61,15 @@ export class Output implements ByteSink {
   /** As `write`, and quicker for thousands of names out of one buffer, since it makes no object for each. */
   copy(from: DataView, start: number, end: number): this {
     const count = end - start;
-    if (count > CAPACITY) return this.write(new Uint8Array(from.buffer, from.byteOffset + start, count));
+    if (count < 4 || count > CAPACITY) return this.write(new Uint8Array(from.buffer, from.byteOffset + start, count));
     const { view } = this;
-    const at = this.reserve(count);
-    let done = 0;
-    for (; done + 8 <= count; done += 8) {
-      // Any eight bytes survive as a float, except those that spell NaN.
-      const eight = from.getFloat64(start + done, true);
-      if (eight !== eight) break;
-      view.setFloat64(at + done, eight, true);
-    }
-    for (; done < count; done++) view.setUint8(at + done, from.getUint8(start + done));
+    const to = this.reserve(count) - start;
+    // Any eight bytes survive as a float, except those that spell NaN. The last word may overlap the one before it.
+    let at = start;
+    for (let eight; at < end - 8 && (eight = from.getFloat64(at, true)) === eight; at += 8)
+      view.setFloat64(to + at, eight, true);
+    for (; at < end - 4; at += 4) view.setInt32(to + at, from.getInt32(at, true), true);
+    view.setInt32(to + end - 4, from.getInt32(end - 4, true), true);
     return this;
   }
 

@@ -85,19 +85,26 @@ export class CountedBinary implements FunctionOrigin {
     }
   }
 
-  /** The rows whose own text is in the file, in order. Some may have been left out, or not be countable. */
-  ownRows(path: ByteString): Int32Array {
-    const isOwn = (layout: number): boolean => {
-      if (this.headings[layout] === undefined) this.visitLayout(layout, () => {});
-      return this.headings[layout]?.path === path;
-    };
-    return this.mapping.rows.withLayouts(this.mapping.layoutsIn(path).filter(isOwn));
+  /** For each of the files, the rows that can be counted and have their own text in it. */
+  ownRows(paths: readonly ByteString[]): Map<ByteString | undefined, number[]> {
+    const byFile = new Map<ByteString | undefined, number[]>(paths.map((path) => [path, []]));
+    for (const path of paths) {
+      this.mapping.layoutsIn(path).forEach((layout) => this.headings[layout] ?? this.visitLayout(layout, () => {}));
+    }
+    const byLayout = this.headings.map((heading) => byFile.get(heading?.path));
+    const { executionCounts } = this;
+    const { leaders } = this.alike;
+    const { layoutOf } = this.mapping.rows;
+    for (let row = 0; row < leaders.length; row++) {
+      if (leaders[row] !== NO_ROW && executionCounts[leaders[row]] !== undefined) byLayout[layoutOf[row]]?.push(row);
+    }
+    return byFile;
   }
 
   /** Adds some of `ownRows`. */
-  addEntries(entries: FunctionEntries, ownRows: Int32Array): void {
+  addEntries(entries: FunctionEntries, rows: readonly number[]): void {
     const first = entries.length;
-    const rows = ownRows.filter((row) => this.addEntry(entries, row));
+    rows.forEach((row) => this.addEntry(entries, row));
     const { nameStarts, otherNames } = entries;
     const starts = nameStarts.subarray(first, entries.length);
     for (let i = starts.indexOf(NAMED_ELSEWHERE); i >= 0; i = starts.indexOf(NAMED_ELSEWHERE, i + 1)) {
@@ -106,20 +113,18 @@ export class CountedBinary implements FunctionOrigin {
     }
   }
 
-  /** Returns whether the row has one. It gets a name only where the profile has that just as it is printed. */
-  private addEntry(entries: FunctionEntries, row: number): boolean {
+  /** It gets a name only where the profile has that just as it is printed. */
+  private addEntry(entries: FunctionEntries, row: number): void {
     const { leaders, scales, records } = this.alike;
-    const count = leaders[row] === NO_ROW ? undefined : this.executionCounts[leaders[row]];
-    if (count === undefined) return false;
+    const count = this.executionCounts[leaders[row]]!;
     const { line, firstPathStart } = this.headings[this.mapping.rows.layoutOf[row]]!;
     const index = entries.add(line, scales[row] > 1 ? multiplyCounts(count, scales[row]) : count);
     const { names } = this.profile;
     const record = records[row];
-    if (!names || record === NO_RECORD) return true;
+    if (!names || record === NO_RECORD) return;
     const start = names.nameStart(record);
     entries.nameStarts[index] = names.cursor.bytes[start] === firstPathStart ? NAMED_ELSEWHERE : start;
     entries.nameEnds[index] = names.nameEnd(record);
-    return true;
   }
 
   /** Sorted, with a repeat for each further file that a layout touches. */
@@ -161,7 +166,12 @@ export class CountedBinary implements FunctionOrigin {
 function headingOf(regions: FunctionRegions, paths: readonly ByteString[]): Heading {
   const { viewFiles, mainView } = regions;
   const firstPath = paths[viewFiles[0]];
-  return { path: paths[viewFiles[mainView]], line: firstLineOf(regions), firstPath, firstPathStart: firstPath.charCodeAt(0) | 0 };
+  return {
+    path: paths[viewFiles[mainView]],
+    line: firstLineOf(regions),
+    firstPath,
+    firstPathStart: firstPath.charCodeAt(0) | 0,
+  };
 }
 
 function scaled(counts: readonly Count[], scale: number): readonly Count[] {

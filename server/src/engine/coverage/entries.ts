@@ -5,6 +5,9 @@ import { Field, type FunctionRegions, NO_REGION } from '../formats/covmap/region
 /** A profile starts with its header, so no name can. */
 export const NAMED_ELSEWHERE = 0;
 
+/** Gives those whose own text is in a file. */
+export type EntriesByFile = (path: ByteString) => FunctionEntries;
+
 /** The first line, count and name of each of some functions, as columns. */
 export class FunctionEntries {
   length = 0;

@@ -5,7 +5,7 @@ import { NO_RECORD, type ProfileLookup } from '../profiles/lookup';
 import { AlikeRows, type AlikeVisitor } from './alike';
 import { CountedBinary } from './counted-binary';
 import type { CountedFunction } from './counted-function';
-import { FunctionEntries } from './entries';
+import { type EntriesByFile, FunctionEntries } from './entries';
 import type { ReportSource } from './report';
 
 /** The coverage of some binaries under one merged profile, by LLVM's rules. */
@@ -41,12 +41,17 @@ export class MergedCoverage implements ReportSource {
     return functions;
   }
 
-  entriesIn(path: ByteString): FunctionEntries {
-    const rows = this.binaries.map((binary) => binary.ownRows(path));
-    const capacity = rows.reduce((count, { length }) => count + length, 0);
-    const entries = new FunctionEntries(capacity, this.profile.names?.cursor.view);
-    this.binaries.forEach((binary, i) => binary.addEntries(entries, rows[i]));
-    return entries;
+  entriesOf(paths: readonly ByteString[]): EntriesByFile {
+    let ownRows: ReturnType<CountedBinary['ownRows']>[] | undefined;
+    return (path) => {
+      // By now the functions have mostly been counted for another purpose.
+      ownRows ??= this.binaries.map((binary) => binary.ownRows(paths));
+      const rows = ownRows.map((byFile) => byFile.get(path)!);
+      const capacity = rows.reduce((count, { length }) => count + length, 0);
+      const entries = new FunctionEntries(capacity, this.profile.names?.cursor.view);
+      this.binaries.forEach((binary, i) => binary.addEntries(entries, rows[i]));
+      return entries;
+    };
   }
 
   *functions(): Generator<CountedFunction> {

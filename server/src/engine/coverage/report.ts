@@ -4,7 +4,7 @@ import { Field, NO_REGION } from '../formats/covmap/regions';
 import type { AlikeVisitor } from './alike';
 import { type CountedFunction, type FunctionOrigin, viewPath } from './counted-function';
 import { placeOf } from './extents';
-import { firstLineOf, FunctionEntries } from './entries';
+import { type EntriesByFile, firstLineOf, FunctionEntries } from './entries';
 import { Segments } from './segments';
 import type { Summary } from './summary';
 import { sweep } from './sweep';
@@ -18,8 +18,8 @@ export interface ReportSource {
   functionsTouching(path: ByteString): CountedFunction[];
   /** The same for several files and in groups, where the source can tell which are alike. */
   forEachAlike?(paths: readonly ByteString[], visit: AlikeVisitor): void;
-  /** Those whose own text is in the file, where the source can list them without counting each one's regions. */
-  entriesIn?(path: ByteString): FunctionEntries;
+  /** Where the source can list functions without counting each one's regions. */
+  entriesOf?(paths: readonly ByteString[]): EntriesByFile;
   /** All of them, where the source has an order of its own. */
   functions?(): Iterable<CountedFunction>;
 }
@@ -57,8 +57,11 @@ export class CoverageReport {
     return this.functionsTouching(path).filter((counted) => viewPath(counted, counted.mainView) === path);
   }
 
-  entriesIn(path: ByteString): FunctionEntries {
-    if (this.source.entriesIn) return this.source.entriesIn(path);
+  entriesOf(paths: readonly ByteString[]): EntriesByFile {
+    return this.source.entriesOf?.(paths) ?? ((path) => this.entriesIn(path));
+  }
+
+  private entriesIn(path: ByteString): FunctionEntries {
     const functions = this.functionsIn(path).filter(isFunction);
     const entries = new FunctionEntries(functions.length);
     for (const counted of functions) {

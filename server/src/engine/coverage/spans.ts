@@ -84,7 +84,8 @@ export class SpanSum {
 
   inOrder(): Spans {
     const { words, counts } = this;
-    return { words, counts, order: [...counts.keys()].sort((a, b) => compareSpans(words, a, b)) };
+    const order = counts.map((_, span) => span);
+    return { words, counts, order: order.sort((a, b) => compareSpans(words, a, b)) };
   }
 
   /** The slot that has the extent of the region at `from[at]`, or else the empty one for it. */

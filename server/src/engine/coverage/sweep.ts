@@ -1,11 +1,10 @@
 import type { Count } from '../formats/count';
-import { Field, RegionKind } from '../formats/covmap/regions';
+import { Field, NO_REGION as NO_SPAN, RegionKind } from '../formats/covmap/regions';
 import type { CountedFunction } from './counted-function';
 import { Mark, Point, Segments } from './segments';
 import { type Spans, spansOf } from './spans';
 
 const PAST_EVERY_LINE = 2 ** 30 - 1;
-const NO_SPAN = -1;
 
 /** The spans that hold the current point. The one that ends first is on top; of those that end together, the last entered. */
 const open: number[] = [];

@@ -3,13 +3,7 @@ import type { ByteSource } from '../bytes/source';
 import { type Count, countOfWords } from '../formats/count';
 import { type FunctionKeys, Key } from '../formats/instrprof/function-keys';
 import { readIndexedHeader } from '../formats/instrprof/indexed';
-import {
-  BUCKET_HEADER_SIZE,
-  EMPTY_BUCKET,
-  Entry,
-  type IndexedEntries,
-  WORD,
-} from '../formats/instrprof/indexed-entries';
+import { EMPTY_BUCKET, Entry, type IndexedEntries, Size } from '../formats/instrprof/indexed-entries';
 import { Since } from '../formats/instrprof/indexed-version';
 import { hasLlvm18Bitmaps } from '../formats/instrprof/profile';
 import { NO_RECORD, type ProfileLookup, type RecordNames } from './lookup';
@@ -42,7 +36,7 @@ export class IndexedLookup implements ProfileLookup, RecordNames {
     this.entries = entries;
     this.hasLlvm18Bitmap = hasLlvm18Bitmaps({ form: 'indexed', version });
     const emptyParts = [Since.Bitmaps, Since.ValueProfiles].filter((since) => version >= since);
-    this.loneLength = version >= Since.SeveralHashes ? (3 + emptyParts.length) * WORD : 0;
+    this.loneLength = version >= Since.SeveralHashes ? (3 + emptyParts.length) * Size.Word : 0;
   }
 
   find(keys: FunctionKeys, row: number): number {
@@ -71,9 +65,9 @@ export class IndexedLookup implements ProfileLookup, RecordNames {
   loneCounter(entry: number): number {
     const { view } = this.cursor;
     if (view.getInt32(entry + Entry.DataLength, true) !== this.loneLength) return 0;
-    const list = this.entries.firstRecord(entry) + WORD;
-    const highWords = view.getInt32(list + 4, true) | view.getInt32(list + WORD + 4, true);
-    return view.getInt32(list, true) === 1 && highWords === 0 ? view.getUint32(list + WORD, true) : 0;
+    const list = this.entries.firstRecord(entry) + Size.Word;
+    const highWords = view.getInt32(list + 4, true) | view.getInt32(list + Size.Word + 4, true);
+    return view.getInt32(list, true) === 1 && highWords === 0 ? view.getUint32(list + Size.Word, true) : 0;
   }
 
   hasSameData(entry: number, other: number): boolean {
@@ -82,7 +76,7 @@ export class IndexedLookup implements ProfileLookup, RecordNames {
     if (length !== view.getInt32(other + Entry.DataLength, true)) return false;
     const start = this.entries.firstRecord(entry);
     const otherStart = this.entries.firstRecord(other);
-    let same = WORD;
+    let same = Size.Word;
     while (same + 4 <= length && view.getInt32(start + same) === view.getInt32(otherStart + same)) same += 4;
     return same === length;
   }
@@ -102,7 +96,7 @@ export class IndexedLookup implements ProfileLookup, RecordNames {
     const high = words[row * Key.Words + Key.NameHigh];
     const bucket = entries.bucketAt(low & (entries.bucketCount - 1));
     if (bucket === EMPTY_BUCKET) return NO_RECORD;
-    for (let left = view.getUint16(bucket, true), entry = bucket + BUCKET_HEADER_SIZE; left > 0; left--) {
+    for (let left = view.getUint16(bucket, true), entry = bucket + Size.BucketHeader; left > 0; left--) {
       const end = entries.entryEnd(entry);
       if (
         view.getInt32(entry + Entry.NameHash, true) === low &&
@@ -139,19 +133,19 @@ export class IndexedLookup implements ProfileLookup, RecordNames {
     const { view } = entries;
     const start = entries.countersStart(record);
     const end = entries.countersEnd(record, limit);
-    const counters = new Array<Count>((end - start) / WORD);
-    for (let i = 0, at = start; at < end; i++, at += WORD) {
+    const counters = new Array<Count>((end - start) / Size.Word);
+    for (let i = 0, at = start; at < end; i++, at += Size.Word) {
       const low = view.getUint32(at, true);
       counters[i] = view.getInt32(at + 4, true) === 0 ? low : countOfWords(low, view.getUint32(at + 4, true));
     }
     const bitmapEnd = entries.bitmapEnd(end, limit);
-    const bitmap = bitmapEnd > end + WORD ? this.readBitmap(end + WORD, bitmapEnd) : undefined;
+    const bitmap = bitmapEnd > end + Size.Word ? this.readBitmap(end + Size.Word, bitmapEnd) : undefined;
     return { counters, bitmap, hasLlvm18Bitmap: this.hasLlvm18Bitmap };
   }
 
   private readBitmap(start: number, end: number): Uint8Array {
-    const bitmap = new Uint8Array((end - start) / WORD);
-    for (let i = 0; i < bitmap.length; i++) bitmap[i] = this.cursor.bytes[start + i * WORD];
+    const bitmap = new Uint8Array((end - start) / Size.Word);
+    for (let i = 0; i < bitmap.length; i++) bitmap[i] = this.cursor.bytes[start + i * Size.Word];
     return bitmap;
   }
 }

@@ -2,7 +2,7 @@ import type { Cursor } from '../bytes/cursor';
 import { type FunctionKeys, NO_ROW } from '../formats/instrprof/function-keys';
 import { type FunctionProfile, profileOf, type ProfileSum } from './profile-sum';
 
-export const NO_RECORD = -1;
+export { NO_ROW as NO_RECORD };
 
 /** Finds functions' data in a merged profile. A function is given as a row of `keys`. */
 export interface ProfileLookup {
@@ -31,7 +31,7 @@ export class SumLookup implements ProfileLookup {
   constructor(private readonly sums: readonly ProfileSum[]) {}
 
   find(keys: FunctionKeys, row: number): number {
-    return this.sums.length === 1 ? this.sums[0].functions.keys.findOnly(keys, row) : NO_RECORD;
+    return this.sums.length === 1 ? this.sums[0].functions.keys.findOnly(keys, row) : NO_ROW;
   }
 
   profileOf(keys: FunctionKeys, row: number): FunctionProfile | undefined {

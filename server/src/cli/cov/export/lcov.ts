@@ -28,11 +28,12 @@ export function printLcov(out: Output, report: CoverageReport, files: readonly B
     spans: style.lines,
     branches: style.lines && style.branches ? branchForm : undefined,
   };
+  const entriesIn = report.entriesOf(files);
   const segments = new Segments();
   for (const { path, figures, spans, branches } of report.totals(files, parts)) {
     const { summary } = figures;
     out.print(`SF:${path}\n`);
-    if (style.functions) printFunctions(out, report.entriesIn(path));
+    if (style.functions) printFunctions(out, entriesIn(path));
     out.print(`FNF:${summary.functions.total}\nFNH:${summary.functions.covered}\n`);
     printLines(out, sweep(spans.inOrder(), segments));
     printBranches(out, branches.inOrder());

@@ -1,7 +1,8 @@
 import type { ByteString } from '../../bytes/byte-string';
 import { md5 } from '../../bytes/md5';
+import { NO_ROW } from './no-row';
 
-export const NO_ROW = -1;
+export { NO_ROW };
 
 /** A key's four 32-bit words: the MD5 of the name, then the hash of the control flow, each low half first. */
 export const enum Key {

@@ -11,11 +11,14 @@ export const enum Entry {
   Name = 24,
 }
 
-/** A bucket starts with the number of its entries. */
-export const BUCKET_HEADER_SIZE = 2;
+export const enum Size {
+  /** A bucket starts with the number of its entries. */
+  BucketHeader = 2,
+  /** A hash, a list's length, each of its items, and an empty value profile. */
+  Word = 8,
+}
+
 export const EMPTY_BUCKET = 0;
-/** The size of a hash, of a list's length, of each of its items, and of an empty value profile. */
-export const WORD = 8;
 
 /**
  * Finds the parts of an indexed profile's hash table by their offsets, and checks each against what holds it. It reads
@@ -38,14 +41,14 @@ export class IndexedEntries {
     this.size = cursor.bytes.length;
     const bucketCount = cursor.size64();
     this.entryCount = Math.min(cursor.size64(), Math.floor(this.size / Entry.Name));
-    this.bucketCount = cursor.checkCount(bucketCount, WORD, 'buckets');
+    this.bucketCount = cursor.checkCount(bucketCount, Size.Word, 'buckets');
     this.buckets = cursor.position;
   }
 
   bucketAt(index: number): number {
-    const at = this.buckets + WORD * index;
+    const at = this.buckets + Size.Word * index;
     const offset = this.view.getUint32(at, true);
-    if (this.view.getInt32(at + 4, true) !== 0 || offset + BUCKET_HEADER_SIZE > this.size)
+    if (this.view.getInt32(at + 4, true) !== 0 || offset + Size.BucketHeader > this.size)
       throw this.cursor.seek(at).error('a bucket lies outside the file');
     return offset;
   }
@@ -63,18 +66,18 @@ export class IndexedEntries {
     const end = entry + Entry.Name + view.getUint32(entry + Entry.NameLength, true) + length;
     const highWords =
       view.getInt32(entry + Entry.NameLength + 4, true) | view.getInt32(entry + Entry.DataLength + 4, true);
-    if (highWords !== 0 || end > size || length < 2 * WORD) throw this.overrun(entry);
+    if (highWords !== 0 || end > size || length < 2 * Size.Word) throw this.overrun(entry);
     return end;
   }
 
   countersStart(record: number): number {
-    return record + (this.version >= Since.SeveralHashes ? 2 * WORD : WORD);
+    return record + (this.version >= Since.SeveralHashes ? 2 * Size.Word : Size.Word);
   }
 
   /** `limit` is the end of the record's entry. */
   countersEnd(record: number, limit: number): number {
-    if (this.version >= Since.SeveralHashes) return this.listEnd(record + WORD, limit);
-    if ((limit - record) % WORD !== 0) throw this.overrun(record);
+    if (this.version >= Since.SeveralHashes) return this.listEnd(record + Size.Word, limit);
+    if ((limit - record) % Size.Word !== 0) throw this.overrun(record);
     return limit;
   }
 
@@ -85,7 +88,8 @@ export class IndexedEntries {
 
   recordEnd(bitmapEnd: number, limit: number): number {
     if (this.version < Since.ValueProfiles) return bitmapEnd;
-    if (bitmapEnd + WORD <= limit && this.view.getInt32(bitmapEnd, true) === WORD) return bitmapEnd + WORD;
+    if (bitmapEnd + Size.Word <= limit && this.view.getInt32(bitmapEnd, true) === Size.Word)
+      return bitmapEnd + Size.Word;
     skipValueProfile(this.cursor.seek(bitmapEnd));
     if (this.cursor.position > limit) throw this.overrun(bitmapEnd);
     return this.cursor.position;
@@ -94,8 +98,8 @@ export class IndexedEntries {
   /** A list is a count and then as many words. */
   private listEnd(start: number, limit: number): number {
     const { view } = this;
-    if (start + WORD > limit || view.getInt32(start + 4, true) !== 0) throw this.overrun(start);
-    const end = start + WORD + WORD * view.getUint32(start, true);
+    if (start + Size.Word > limit || view.getInt32(start + 4, true) !== 0) throw this.overrun(start);
+    const end = start + Size.Word + Size.Word * view.getUint32(start, true);
     if (end > limit) throw this.overrun(start);
     return end;
   }

@@ -1,4 +1,4 @@
-import { BUCKET_HEADER_SIZE, EMPTY_BUCKET, Entry, type IndexedEntries, WORD } from './indexed-entries';
+import { EMPTY_BUCKET, Entry, type IndexedEntries, Size } from './indexed-entries';
 import { TableBuilder } from './table-builder';
 
 /** Reads all of an indexed profile's hash table, noting in `values` the offsets of the rows' value profiles. */
@@ -9,7 +9,7 @@ export function readHashTable(entries: IndexedEntries, values: Map<number, numbe
     const bucket = entries.bucketAt(index);
     if (bucket === EMPTY_BUCKET) continue;
     if (bucket < at) throw entries.cursor.seek(bucket).error('buckets overlap');
-    at = bucket + BUCKET_HEADER_SIZE;
+    at = bucket + Size.BucketHeader;
     for (let names = entries.view.getUint16(bucket, true); names > 0; names--) {
       at = readEntry(entries, at, builder, values);
     }
@@ -30,12 +30,12 @@ function readEntry(entries: IndexedEntries, entry: number, builder: TableBuilder
     const hashLow = view.getInt32(record, true);
     const hashHigh = view.getInt32(record + 4, true);
     builder.startFunction(nameLow, nameHigh, hashLow, hashHigh, entry + Entry.Name, nameEnd);
-    for (let at = entries.countersStart(record); at < countersEnd; at += WORD) {
+    for (let at = entries.countersStart(record); at < countersEnd; at += Size.Word) {
       builder.addCounter(view.getInt32(at, true), view.getInt32(at + 4, true));
     }
-    for (let at = countersEnd + WORD; at < bitmapEnd; at += WORD) builder.addBitmapByte(view.getUint8(at));
+    for (let at = countersEnd + Size.Word; at < bitmapEnd; at += Size.Word) builder.addBitmapByte(view.getUint8(at));
     record = entries.recordEnd(bitmapEnd, end);
-    if (record > bitmapEnd + WORD) values.set(builder.count - 1, bitmapEnd);
+    if (record > bitmapEnd + Size.Word) values.set(builder.count - 1, bitmapEnd);
   }
   return end;
 }
