@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { FIXTURES, shell } from './commands';
+import { ENCODINGS, mappingSections } from './profile-writer';
 import { scratch } from './scratch';
 
 export const COVERAGE = '-fprofile-instr-generate -fcoverage-mapping';
@@ -31,4 +32,20 @@ export function build(folder, script) {
 export function coverageSources() {
   const folder = path.join(FIXTURES, 'coverage');
   return Object.fromEntries(fs.readdirSync(folder).map((name) => [name, fs.readFileSync(path.join(folder, name))]));
+}
+
+const TRIPLES = ['x86_64', 'i386', 'powerpc64', 'powerpc'];
+const SECTIONS = { units: '__llvm_covmap', functions: '__llvm_covfun', names: '__llvm_prf_names' };
+
+/** A folder whose `a.o` maps the functions, given as `mappingSections` takes them, to `/src/a.c`. */
+export function mappingObject(functions, version = 7, encoding = ENCODINGS[0]) {
+  const parts = Object.entries(mappingSections('/src/a.c', functions, { version, encoding })).filter(
+    ([, bytes]) => bytes.length > 0,
+  );
+  const assembly = parts.map(([part]) => `.section ${SECTIONS[part]}\n.p2align 3\n.incbin "${part}"\n`).join('');
+  const triple = `${TRIPLES[ENCODINGS.indexOf(encoding)]}-linux-gnu`;
+  return built(
+    { ...Object.fromEntries(parts), 'a.s': assembly },
+    `llvm-mc-22 -filetype=obj -triple=${triple} a.s -o a.o`,
+  );
 }

@@ -75,14 +75,17 @@ export function rawProfile(functions, { version = 10, encoding = LE64, buildId, 
 export function indexedProfile(functions, version) {
   const { u16, u32, u64 } = numbers(LE64);
   const since = (first, ...parts) => version >= first && parts;
-  const items = functions.map(({ name, hash, counters }) => {
-    const data = join(
-      u64(hash),
-      since(2, u64(counters.length)),
-      counters.map(u64),
-      since(11, u64(0)),
-      since(3, u32(8), u32(0)),
-    );
+  const items = [...new Set(functions.map(({ name }) => name))].map((name) => {
+    const records = functions
+      .filter((each) => each.name === name)
+      .map(({ hash, counters }) => [
+        u64(hash),
+        since(2, u64(counters.length)),
+        counters.map(u64),
+        since(11, u64(0)),
+        since(3, u32(8), u32(0)),
+      ]);
+    const data = join(records);
     return [u64(md5(name)), u64(name.length), u64(data.length), Buffer.from(name), data];
   });
   const header = (tableOffset, endOffset) =>
@@ -100,7 +103,8 @@ export function indexedProfile(functions, version) {
 
 /**
  * The three sections of one translation unit. `functions` are `{ name, hash, regions }`, and a region is
- * `[counter index, start line, start column, end line, end column]`. The names are taken to be at address 0.
+ * `[counter index, start line, start column, end line, end column, kind]`. The kind may be 'gap', 'skipped' or 'zero'.
+ * The names are taken to be at address 0.
  */
 export function mappingSections(file, functions, { version, encoding = LE64 }) {
   const { u32, u64, pointer } = numbers(encoding);
@@ -108,9 +112,11 @@ export function mappingSections(file, functions, { version, encoding = LE64 }) {
   const list = join(paths.map((path) => [uleb(path.length), Buffer.from(path)]));
   const filenames = join(uleb(paths.length), version >= 4 && [uleb(list.length), uleb(0)], list);
   const encoded = functions.map(({ regions }) => {
-    const rows = regions.map(([counter, line, column, endLine, endColumn], i) =>
-      [4 * counter + 1, line - (regions[i - 1]?.[1] ?? 0), column, endLine - line, endColumn].map(uleb),
-    );
+    const rows = regions.map(([counter, line, column, endLine, endColumn, kind], i) => {
+      const lead = { skipped: 16, zero: 0 }[kind] ?? 4 * counter + 1;
+      const end = endColumn + (kind === 'gap' ? 2 ** 31 : 0);
+      return [lead, line - (regions[i - 1]?.[1] ?? 0), column, endLine - line, end].map(uleb);
+    });
     return join([1, paths.length - 1, 0, regions.length].map(uleb), rows);
   });
   const allNames = functions.map(({ name }) => name).join('\x01');

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
-import { binlens, llvm, shell } from '../../support/commands';
+import { binlens, CLI, llvm, shell } from '../../support/commands';
 import { built, coverageSources, SIGN_C } from '../../support/coverage';
 import { LLVM, needs } from '../../support/requirements';
 
@@ -24,6 +24,12 @@ describe('cov beyond LLVM', () => {
       const expected = llvm('cov', `${command} big/app -instr-profile=app.profdata`.split(' '), { cwd }).stdout;
       assert.equal(cov(`${command} big`).stdout, expected);
     }
+  });
+
+  it('takes the folder from a response file that can be read only once', () => {
+    const piped = shell(cwd, `echo big | "${process.execPath}" "${CLI}" cov report @/dev/stdin`);
+    assert.match(piped, /^TOTAL/m);
+    assert.equal(piped, cov('report big').stdout);
   });
 
   it("reports a moved project's files where they are now, and warns of what it skips", () => {

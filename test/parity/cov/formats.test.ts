@@ -1,17 +1,19 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { MemorySource } from '../../../server/src/engine/bytes/source';
+import { readCoverageMappings } from '../../../server/src/engine/coverage/binary';
 import { MergedCoverage } from '../../../server/src/engine/coverage/merged';
 import { CoverageReport } from '../../../server/src/engine/coverage/report';
 import { SourceCoverage } from '../../../server/src/engine/coverage/source-coverage';
 import { CoverageMapping } from '../../../server/src/engine/formats/covmap/mapping';
 import { readProfiles } from '../../../server/src/engine/formats/instrprof/read';
+import { IndexedLookup } from '../../../server/src/engine/profiles/indexed-lookup';
 import { SumLookup } from '../../../server/src/engine/profiles/lookup';
 import { ProfileSum } from '../../../server/src/engine/profiles/profile-sum';
 import { assertSameAsLlvm, binlens, run } from '../../support/commands';
-import { build, built, COVERAGE, coverageSources, SIGN_C } from '../../support/coverage';
+import { build, built, COVERAGE, coverageSources, mappingObject, SIGN_C } from '../../support/coverage';
 import { assertSurvivesDamage } from '../../support/damage';
-import { ENCODINGS, indexedProfile, mappingSections, rawProfile, SAMPLE } from '../../support/profile-writer';
+import { ENCODINGS, indexedProfile, rawProfile, SAMPLE } from '../../support/profile-writer';
 import { LLVM, needs } from '../../support/requirements';
 import { writeFiles } from '../../support/scratch';
 
@@ -138,20 +140,7 @@ describe('cov on each kind of build', () => {
 
 describe('cov on old formats', () => {
   needs(...LLVM);
-  const TRIPLES = ['x86_64', 'i386', 'powerpc64', 'powerpc'];
-  const SECTIONS = { units: '__llvm_covmap', functions: '__llvm_covfun', names: '__llvm_prf_names' };
-
-  function objectWith(version, encoding) {
-    const parts = Object.entries(mappingSections('/src/a.c', SAMPLE, { version, encoding })).filter(
-      ([, bytes]) => bytes.length > 0,
-    );
-    const assembly = parts.map(([part]) => `.section ${SECTIONS[part]}\n.p2align 3\n.incbin "${part}"\n`).join('');
-    const triple = `${TRIPLES[ENCODINGS.indexOf(encoding)]}-linux-gnu`;
-    return built(
-      { ...Object.fromEntries(parts), 'a.s': assembly },
-      `llvm-mc-22 -filetype=obj -triple=${triple} a.s -o a.o`,
-    );
-  }
+  const objectWith = (version, encoding) => mappingObject(SAMPLE, version, encoding);
 
   for (let version = 1; version <= 7; version++) {
     it(`mapping version ${version}`, () => {
@@ -162,6 +151,21 @@ describe('cov on old formats', () => {
       }
     });
   }
+
+  it('names a damaged indexed profile, which it searches in place', () => {
+    const cwd = objectWith(7, ENCODINGS[0]);
+    const mappings = readCoverageMappings(new MemorySource('a.o', fs.readFileSync(`${cwd}/a.o`)), undefined);
+    const read = (source) => [...new MergedCoverage(mappings, new IndexedLookup(source)).functions()];
+    const profile = indexedProfile([{ ...SAMPLE[0], hash: 1 }, ...SAMPLE], 12);
+    assert.equal(read(new MemorySource('intact', profile)).length, 2);
+    assertSurvivesDamage(profile, read, 4000);
+
+    profile.writeUInt32LE(3, profile.readUInt32LE(32));
+    assert.throws(
+      () => read(new MemorySource('odd', profile)),
+      /odd: its table has 3 buckets, which is not a power of two/,
+    );
+  });
 
   it('every indexed version', () => {
     const cwd = objectWith(7, ENCODINGS[0]);

@@ -25,9 +25,11 @@ export interface CountedRegion {
   readonly falseCount: Count;
 }
 
-export function fileView(report: CoverageReport, path: ByteString, segments: Segments = report.segments(path)): View {
-  const view: View = { path, segments, expansions: [], branches: [], decisions: [] };
-  for (const counted of report.functionsTouching(path)) {
+export function fileView(report: CoverageReport, path: ByteString, segments?: Segments): View {
+  // The functions come first, since they are kept and the segments can use them.
+  const functions = report.functionsTouching(path);
+  const view: View = { path, segments: segments ?? report.segments(path), expansions: [], branches: [], decisions: [] };
+  for (const counted of functions) {
     const isHere = (index: number): boolean => viewPath(counted, index) === path;
     gather(view, counted, isHere, isHere(counted.mainView) ? counted.mainView : undefined);
   }
