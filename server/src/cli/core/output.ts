@@ -1,5 +1,6 @@
 import type { ByteString } from '../../engine/bytes/byte-string';
 import type { ByteSink } from '../../engine/bytes/file-system';
+import { viewOf } from '../../engine/bytes/view';
 
 const CAPACITY = 1 << 16;
 /** Below this, a loop beats the cost of calling into Node. */
@@ -11,7 +12,7 @@ const HEX_DIGITS = Buffer.from('0123456789abcdef');
 /** A buffered printer of bytes. */
 export class Output implements ByteSink {
   private readonly buffer = Buffer.allocUnsafe(CAPACITY);
-  private readonly view = new DataView(this.buffer.buffer, this.buffer.byteOffset, CAPACITY);
+  private readonly view = viewOf(this.buffer);
   private length = 0;
   /** It grows to the capacity. V8 would drop its code for every printer if the first overflow came after compiling them. */
   private limit = 0;

@@ -2,6 +2,7 @@ import type { ByteString } from './byte-string';
 import { type ErrorPlace, InputError, TruncatedError } from './error';
 import { LONGEST_STRING } from './limits';
 import type { ByteSource } from './source';
+import { viewOf } from './view';
 
 /** How a file stores its numbers. One parser serves every combination. */
 export interface Encoding {
@@ -25,7 +26,7 @@ export class Cursor {
     readonly place: ErrorPlace,
     readonly encoding: Encoding = LITTLE_ENDIAN_64,
   ) {
-    this.view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+    this.view = viewOf(bytes);
     this.littleEndian = encoding.littleEndian;
   }
 

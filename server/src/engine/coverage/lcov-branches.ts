@@ -1,7 +1,8 @@
-import { END_OF_LINE, Field, type FunctionRegions, NO_REGION, RegionKind } from '../formats/covmap/regions';
+import { Field, type FunctionRegions, NO_REGION, RegionKind } from '../formats/covmap/regions';
 import { addOutcomes, addUp, type Outcomes } from './branches';
 import { type CountedFunction, isPossible } from './counted-function';
 import { keyOfPlace } from './extents';
+import { isOfLines } from './line-functions';
 
 /** One condition, or several that are added up. */
 export interface LcovBranch extends Outcomes {
@@ -98,7 +99,7 @@ function makeBranch(
     line: places[places.length - 1],
     places,
     isListed: isPossible(words[at + Field.Counter] | words[at + Field.FalseCounter]),
-    isOfLines: !followsUses && words[at + Field.EndColumn] === END_OF_LINE,
+    isOfLines: !followsUses && isOfLines(words[at + Field.EndColumn]),
     trueCount: undefined,
     falseCount: undefined,
   };

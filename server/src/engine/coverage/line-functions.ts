@@ -6,7 +6,6 @@ import {
   Field,
   FunctionRegions,
   NO_REGION,
-  type Region,
   RegionKind,
   ZERO_COUNTER,
 } from '../formats/covmap/regions';
@@ -84,8 +83,8 @@ export function lineFunctions(path: ByteString, file: FileLines): CountedFunctio
 }
 
 /** Whether a branch was made from line coverage, and so stands for two outcomes and not for a condition. */
-export function isOfLines(branch: Region): boolean {
-  return branch.endColumn === END_OF_LINE;
+export function isOfLines(endColumn: number): boolean {
+  return endColumn === END_OF_LINE;
 }
 
 /** Each line goes to the innermost function around it. Without a recorded end, a function runs up to the next. */

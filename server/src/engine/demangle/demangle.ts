@@ -43,8 +43,10 @@ export function demangle(name: ByteString): ByteString {
 /** Writes what `demangle` gives for a range of bytes. It makes no string for a C++ name or a plain C name. */
 export function writeDemangled(bytes: Buffer, start: number, end: number, sink: RangeSink): void {
   const first = bytes[start];
-  if (first === UNDERSCORE && bytes[start + 1] === UPPER_Z && writeItanium(bytes, start, end, sink)) return;
-  if (mayBeMangled(bytes, start, end)) {
+  if (first === UNDERSCORE && bytes[start + 1] === UPPER_Z) {
+    // No other scheme takes such a name.
+    if (!writeItanium(bytes, start, end, sink)) sink.write(bytes, start, end);
+  } else if (mayBeMangled(bytes, start, end)) {
     const result = Buffer.from(demangle(bytes.toString('latin1', start, end)), 'latin1');
     sink.write(result, 0, result.length);
   } else {

@@ -1,4 +1,5 @@
 import type { SymbolTable } from '../formats/symbol-table';
+import { viewOf } from '../bytes/view';
 
 /** Where each row's name is. A table is one; so are its names with their versions added. */
 export type NameColumn = Pick<SymbolTable, 'names' | 'nameStarts' | 'nameLengths'>;
@@ -25,7 +26,7 @@ class NameSorter {
     private readonly rows: Uint32Array,
     { names, nameStarts, nameLengths }: NameColumn,
   ) {
-    this.view = new DataView(names.buffer, names.byteOffset, names.length);
+    this.view = viewOf(names);
     this.starts = nameStarts;
     this.lengths = nameLengths;
     this.ranks = new Uint32Array(nameStarts.length);

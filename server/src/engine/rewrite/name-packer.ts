@@ -1,3 +1,5 @@
+import { viewOf } from '../bytes/view';
+
 /** Names are compared this many bytes at a time. */
 const STEP = 4;
 /** Up to this many names are sorted by insertion. */
@@ -19,7 +21,7 @@ export class NamePacker {
     private readonly bytes: Buffer,
     capacity: number,
   ) {
-    this.view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+    this.view = viewOf(bytes);
     const columns = new Int32Array(4 * capacity);
     this.ends = columns.subarray(0, capacity);
     this.lengths = columns.subarray(capacity, 2 * capacity);

@@ -1,4 +1,5 @@
 import type { ByteString } from '../bytes/byte-string';
+import { viewOf } from '../bytes/view';
 import type { SymbolTable } from '../formats/symbol-table';
 
 /** An odd number with well-mixed bits: 2^32 over the golden ratio. */
@@ -43,7 +44,7 @@ export class NameIndex {
 }
 
 function viewed(bytes: Buffer): { bytes: Buffer; view: DataView } {
-  return { bytes, view: new DataView(bytes.buffer, bytes.byteOffset, bytes.length) };
+  return { bytes, view: viewOf(bytes) };
 }
 
 function hashOf(view: DataView, start: number, length: number): number {

@@ -31,7 +31,7 @@ export function coverageHover(
   const parts = [
     `**Coverage:** this line ${ran}.`,
     line.isUnreliable ? UNRELIABLE : '',
-    branches.some(({ chain }) => isOfLines(chain[0]))
+    branches.some(({ chain }) => isOfLines(chain[0].endColumn))
       ? describeOutcomes(branches)
       : list('Branches', branches.filter(isTelling), (branch) => describeBranch(placed, branch)),
     ...describeDecisions(placed, line.line),

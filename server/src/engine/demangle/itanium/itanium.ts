@@ -1,6 +1,7 @@
 // The Itanium C++ ABI's names. The parser builds a small tree, and the printer turns it into bytes.
 import type { ByteString } from '../../bytes/byte-string';
 import { LONGEST_MANGLED_NAME } from '../../bytes/limits';
+import { viewOf } from '../../bytes/view';
 import { rejected } from '../rejection';
 import { Char } from './char';
 import { mangledName } from './encodings';
@@ -68,7 +69,7 @@ let sourceView: DataView = workspaceView;
 
 /** Names come in runs from one table, and a loop over its view beats making a subarray for each. */
 function copyToInput(bytes: Uint8Array, start: number, end: number): void {
-  if (bytes !== source) sourceView = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  if (bytes !== source) sourceView = viewOf(bytes);
   source = bytes;
   const view = sourceView;
   const input = workspaceView;

@@ -1,6 +1,7 @@
 import type { Cursor } from '../../bytes/cursor';
 import { InputError } from '../../bytes/error';
 import { halvesOf, HIGH, LOW } from '../../bytes/halves';
+import { viewOf } from '../../bytes/view';
 import { NO_SECTION, SymbolFlag, SymbolKind, SymbolTable } from '../symbol-table';
 import { DT, EM, ET, PF, SHF, SHN, SHT, STB, STT, STV } from './constants';
 import type { Extent } from './dynamic';
@@ -136,7 +137,7 @@ class SymbolReader {
   private readEntries(): void {
     const { bytes, littleEndian, encoding } = this.cursor;
     const { count, nameStarts, infos, others, sectionNumbers } = this.table;
-    const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+    const view = viewOf(bytes);
     const values = halvesOf(this.table.values);
     const sizes = halvesOf(this.table.sizes);
     const wide = encoding.wordSize === 8;

@@ -1,6 +1,7 @@
 import { alignUp, TWO_TO_THE_32 } from '../../bytes/cursor';
 import type { ByteSink } from '../../bytes/file-system';
 import { ByteWriter } from '../../bytes/writer';
+import { viewOf } from '../../bytes/view';
 import type { Count } from '../count';
 import { END_OF_CHAIN, fillBuckets } from './buckets';
 import { MAGIC, MD5_HASH_TYPE } from './indexed';
@@ -137,7 +138,7 @@ class HashTableWriter {
     for (const head of heads) if (head !== END_OF_CHAIN) size += BUCKET_HEADER_SIZE;
     const indexStart = alignUp(size, 8);
     const bytes = Buffer.alloc(indexStart + 8 * (2 + heads.length));
-    this.view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+    this.view = viewOf(bytes);
 
     const bucketOffsets = Array.from(heads, (head) => {
       if (head === END_OF_CHAIN) return 0;

@@ -1,3 +1,4 @@
+import type { ByteString } from '../../bytes/byte-string';
 import { Cursor } from '../../bytes/cursor';
 import { InputError } from '../../bytes/error';
 import type { ByteSource } from '../../bytes/source';
@@ -91,16 +92,23 @@ function readersOf(
         bytes.toString('latin1', ranges[2 * row], ranges[2 * row + 1]),
       );
     },
-    readExtras: () => readExtras(wholeFile(source), deferred),
+    readExtras: () => readExtras(source, deferred),
   };
 }
 
-function readExtras(cursor: Cursor, deferred: Deferred): ProfileExtras {
+/** Most profiles have none of these, and are not read again. */
+function readExtras(source: ByteSource, deferred: Deferred): ProfileExtras {
+  let whole: Cursor | undefined;
+  const at = (offset: number): Cursor => (whole ??= wholeFile(source)).seek(offset);
   const values = new Map<number, ValueProfile>();
-  for (const [row, offset] of deferred.values) values.set(row, readValueProfile(cursor.seek(offset)));
-  const vtableNames =
-    deferred.vtableNames === 0 ? [] : listNames(cursor.sub(cursor.seek(deferred.vtableNames).size64(), 'vtable names'));
-  return { values, vtableNames, traces: deferred.traces === 0 ? NO_TRACES : readTraces(cursor.seek(deferred.traces)) };
+  for (const [row, offset] of deferred.values) values.set(row, readValueProfile(at(offset)));
+  const vtableNames = deferred.vtableNames === 0 ? [] : readVtableNames(source, deferred.vtableNames);
+  return { values, vtableNames, traces: deferred.traces === 0 ? NO_TRACES : readTraces(at(deferred.traces)) };
+}
+
+function readVtableNames(source: ByteSource, offset: number): ByteString[] {
+  const size = Cursor.over(source, offset, 8, 'vtable names').size64();
+  return listNames(Cursor.over(source, offset + 8, size, 'vtable names'));
 }
 
 function readTraces(cursor: Cursor): TraceSample {

@@ -1,6 +1,7 @@
 import { type ByteString, toText } from '../../bytes/byte-string';
 import { InputError } from '../../bytes/error';
 import type { ByteSource } from '../../bytes/source';
+import { viewOf } from '../../bytes/view';
 import { nameReference, wordsOf } from './function-keys';
 import { FunctionTable, Variant } from './profile';
 import type { RawHeader, RecordLayout } from './raw-header';
@@ -97,7 +98,7 @@ export function timestampSlotsOf({ variant, counterSize }: RawHeader): number {
 function readRecords(source: ByteSource, header: RawHeader): RawRecords {
   const { record, recordCount, counterSize } = header;
   const bytes = source.read(header.recordsOffset, recordCount * record.size, STRUCTURE);
-  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  const view = viewOf(bytes);
   const { littleEndian, wordSize } = header.encoding;
   const low = littleEndian ? 0 : 4;
   const high = 4 - low;

@@ -1,4 +1,5 @@
 import { type Encoding, TWO_TO_THE_32 } from '../../bytes/cursor';
+import { viewOf } from '../../bytes/view';
 
 /** Fields at known places in a table. What is written to a word loses the bits that do not fit. */
 export class WordView {
@@ -9,7 +10,7 @@ export class WordView {
   private readonly lowAt: number;
 
   constructor(bytes: Uint8Array, { wordSize, littleEndian }: Encoding) {
-    this.view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+    this.view = viewOf(bytes);
     this.wordSize = wordSize;
     this.littleEndian = littleEndian;
     this.lowAt = wordSize === 8 && !littleEndian ? 4 : 0;
