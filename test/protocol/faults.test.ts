@@ -208,6 +208,18 @@ describe('faults', () => {
     });
   });
 
+  it('names data and folders whose names are not UTF-8, and counts the rest', () => {
+    const cwd = signWith(`run $'caf\\xe9.profraw' ./a; run $'th\\xe9.profraw' ./a; touch $'r\\xe9sum\\xe9.doc'
+      run runs/$'\\xe9t\\xe9'/b.profraw ./a; run $'really\\xef\\xbf\\xbd.profraw' ./a`);
+    const report = binlens('cov', ['export', '-format=lcov', '.'], { cwd });
+    shell(cwd, 'rm -r ./*');
+    assert.match(report.stdout, /^DA:2,2$/m);
+    const [files, folder, ...others] = warningsOf(report).sort();
+    assert.match(files, /\/(caf|th).+\.profraw: its name is not UTF-8.*Rename it, and 1 more like it/);
+    assert.match(folder, /runs\/.+t.+: its name is not UTF-8/);
+    assert.deepEqual(others, []);
+  });
+
   describe('symbolic links that loop', () => {
     function tangle() {
       const outside = scratch();

@@ -16,6 +16,7 @@ export interface Folder {
   readonly version: string | undefined;
   /** It had only just changed, and a further change within the file system's clock tick would not show. */
   readonly isUnsettled: boolean;
+  /** Why it, or something in it, could not be listed. */
   readonly error: InputError | undefined;
 }
 
@@ -30,6 +31,8 @@ export interface TreeChanges {
 const VERSION_CONTROL = new Set(['.git', '.hg', '.svn', '.jj']);
 /** What a link may lead to, but no build does. */
 const SYSTEM_FOLDERS = /^\/(proc|sys|dev)(\/|$)/;
+const REPLACEMENT_CHARACTER = '\uFFFD';
+const COVERAGE_DATA_NAME = /\.(prof(raw|data|text)|gc(no|da)|info|lcov)$/i;
 const COARSEST_CLOCK_MILLISECONDS = 2000;
 
 /** The names of all files in scope. It ignores `.gitignore`, since builds are nearly always ignored there. */
@@ -110,15 +113,21 @@ export class FolderTree {
     const isFiltered = !this.scope.excludes(folder);
     const files: string[] = [];
     const subfolders: string[] = [];
+    const misnamed: string[] = [];
     for (const entry of entries) {
       const child = prefix + entry.name;
+      if (entry.name.includes(REPLACEMENT_CHARACTER) && !disk.stat(child)) {
+        const isMissed = entry.isDirectory() ? depth !== 0 : COVERAGE_DATA_NAME.test(entry.name);
+        if (isMissed && !(isFiltered && this.scope.excludes(child))) misnamed.push(child);
+        if (entry.isDirectory()) continue;
+      }
       const kind = kindOf(entry, child);
       if (kind === 'file') files.push(child);
       if (kind !== 'folder' || depth === 0 || VERSION_CONTROL.has(entry.name)) continue;
       if (isFiltered && this.scope.excludes(child)) continue;
       if (!entry.isSymbolicLink() || this.claimLink(child)) subfolders.push(child);
     }
-    return listing(files, subfolders);
+    return listing(files, subfolders, describeMisnamed(misnamed));
   }
 
   /** Follows a link, as to Bazel's output, only where it leads somewhere new. That also ends loops. */
@@ -158,6 +167,13 @@ function nearestIn(folders: ReadonlyMap<string, unknown>, file: string): string 
     if (folders.has(folder)) return folder;
     if (folder === path.dirname(folder)) return undefined;
   }
+}
+
+/** Node spells a name that is not UTF-8 wrongly, and then cannot open it. */
+function describeMisnamed([file, ...others]: readonly string[]): InputError | undefined {
+  if (file === undefined) return undefined;
+  const more = others.length > 0 ? `, and ${others.length} more like it in that folder` : '';
+  return new InputError({ file }, `its name is not UTF-8, so it cannot be opened. Rename it${more}`);
 }
 
 function kindOf(entry: Dirent, file: string): 'file' | 'folder' | 'other' | undefined {

@@ -28,7 +28,9 @@ export function readNameList(source: ByteSource, warn: (message: string) => void
 
 /** What to add to "not found" where a name came from text in a legacy code page. Empty for any other name. */
 export function encodingHint(name: string): string {
-  return name.includes('\uFFFD') ? ' (the name is not UTF-8: save the file that gives it as UTF-8)' : '';
+  return name.includes('\uFFFD')
+    ? ' (the name is not UTF-8: rename the file, or save the text that names it as UTF-8)'
+    : '';
 }
 
 /** A text file's bytes without a byte-order mark, UTF-16 turned into UTF-8. */
