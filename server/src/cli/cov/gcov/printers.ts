@@ -1,5 +1,6 @@
 import { type ByteString, toByteString } from '../../../engine/bytes/byte-string';
 import { LAST_FILLED_LINE } from '../../../engine/bytes/limits';
+import { viewOf } from '../../../engine/bytes/view';
 import type {
   CountedGcovFunction,
   GcovBlock,
@@ -29,7 +30,8 @@ export interface GcovSummary {
 }
 
 const NO_CODE = '        -:';
-const NEWLINE = 0x0a;
+const LINE_NUMBER_WIDTH = 5;
+const [NEWLINE, COLON] = Buffer.from('\n:');
 
 export function summarize({ lines }: GcovSource, isGcc: boolean): GcovSummary {
   const summary = { lines: new Tally(), reached: new Tally(), taken: new Tally(), calls: new Tally() };
@@ -87,18 +89,23 @@ export function printListing(
   // gcov lists the counts of lines that the text lacks, and LLVM does not.
   const lastCounted = notes.isFromRecentGcc ? source.lines.length - 1 : 0;
   const bytes = text ?? Buffer.alloc(0);
+  const view = viewOf(bytes);
   for (let number = 1, at = 0; at < bytes.length || number <= lastCounted; number++) {
     const line = source.lines[number];
-    for (const each of number < source.lines.length ? (starting.get(number) ?? []) : [])
-      printFunction(out, each, style);
+    if (style.branches && number < source.lines.length)
+      starting.get(number)?.forEach((each) => printFunction(out, each, style));
     if (!line && at >= bytes.length && number > LAST_FILLED_LINE) continue;
-    out.print(line ? countCell(line.count, '#####') : NO_CODE).print(`${String(number).padStart(5)}:`);
-    const end = bytes.indexOf(NEWLINE, at);
-    if (at < bytes.length) out.write(bytes, at, end < 0 ? bytes.length : end);
+    out
+      .print(line ? countCell(line.count, '#####') : NO_CODE)
+      .spaces(LINE_NUMBER_WIDTH - digitsOf(number))
+      .decimal(number)
+      .byte(COLON);
+    const end = Uint8Array.prototype.indexOf.call(bytes, NEWLINE, at);
+    if (at < bytes.length) out.copy(view, at, end < 0 ? bytes.length : end);
     else out.print('/*EOF*/');
     out.byte(NEWLINE);
     at = end < 0 ? bytes.length : end + 1;
-    if (line) printBlocks(out, line, number, style, notes.isFromRecentGcc);
+    if (line?.blocks.length) printBlocks(out, line, number, style, notes.isFromRecentGcc);
   }
 }
 
@@ -162,6 +169,10 @@ function branchesOf({ arcs }: GcovBlock, isGcc: boolean): GcovBlock['arcs'] {
 function roundedPercent(part: number, whole: number): number {
   if (part === 0 || part === whole) return part === 0 ? 0 : 100;
   return Math.min(99, Math.max(1, Math.floor((part * 100 + Math.floor(whole / 2)) / whole)));
+}
+
+function digitsOf(number: number): number {
+  return number < 10 ? 1 : 1 + digitsOf((number / 10) | 0);
 }
 
 function countCell(count: number, never: string): string {

@@ -1,37 +1,42 @@
-import { ArcFlag, type FlowGraph } from '../../formats/gcov/notes';
+import type { GcovCounts } from '../../formats/gcov/counts';
+import { ArcFlag, FlowGraph } from '../../formats/gcov/graph';
+import type { GcovFunction } from '../../formats/gcov/notes';
 
 const NONE = -1;
 
-/** A flow graph with a count for every arc and block. */
+/** A flow graph with a count for every arc and block. It takes one function after another, in the same columns. */
 export class Flow {
-  readonly arcCounts: number[];
+  readonly graph = new FlowGraph();
+  arcCounts = new Float64Array(0);
   /** The sum of each block's outgoing arcs. */
-  readonly blockCounts: number[];
+  blockCounts = new Float64Array(0);
+  /** Those of the arcs outside the spanning tree, in order. */
+  private counters = new Float64Array(0);
   /** Each block's first arc out and in, and after each arc the next of the same block; -1 ends a list. */
-  readonly firstOut: number[];
-  readonly nextOut: number[];
-  readonly firstIn: number[];
-  readonly nextIn: number[];
+  private firstOut = new Int32Array(0);
+  private nextOut = new Int32Array(0);
+  private firstIn = new Int32Array(0);
+  private nextIn = new Int32Array(0);
+  // By block, while solving.
+  private surplus = new Float64Array(0);
+  private unknowns = new Int32Array(0);
+  /** The unknown arcs' numbers mixed by exclusive or, which is the arc itself once one is left. */
+  private unknownArcs = new Int32Array(0);
+  /** 1 for the blocks of the line that is being counted. */
+  private isInLine = new Uint8Array(0);
 
-  /** `counters` are those of the arcs outside the spanning tree, in order. */
-  constructor(
-    readonly graph: FlowGraph,
-    counters: readonly number[],
-  ) {
-    const { blockCount, arcSources, arcTargets } = graph;
-    this.firstOut = filled(blockCount, NONE);
-    this.firstIn = filled(blockCount, NONE);
-    this.nextOut = filled(arcSources.length, NONE);
-    this.nextIn = filled(arcSources.length, NONE);
-    for (let arc = arcSources.length - 1; arc >= 0; arc--) {
-      this.nextOut[arc] = this.firstOut[arcSources[arc]];
-      this.firstOut[arcSources[arc]] = arc;
-      this.nextIn[arc] = this.firstIn[arcTargets[arc]];
-      this.firstIn[arcTargets[arc]] = arc;
+  /** Counts the function that has been read into `graph`. */
+  count({ ident, checksum }: GcovFunction, runs: readonly GcovCounts[]): void {
+    const { blockCount, arcCount, arcSources } = this.graph;
+    if (Math.max(blockCount, arcCount) > this.arcCounts.length) this.grow(2 * Math.max(blockCount, arcCount));
+    const { counters, arcCounts, blockCounts } = this;
+    const counterCount = this.linkArcs();
+    for (const run of runs) run.addTo(counters, counterCount, ident, checksum);
+    this.solve();
+    for (let arc = 0; arc < arcCount; arc++) {
+      if (!(arcCounts[arc] > 0)) arcCounts[arc] = 0;
+      blockCounts[arcSources[arc]] += arcCounts[arc];
     }
-    this.arcCounts = counters.some((count) => count !== 0) ? solve(graph, counters) : filled(arcSources.length, 0);
-    this.blockCounts = filled(blockCount, 0);
-    for (let arc = 0; arc < arcSources.length; arc++) this.blockCounts[arcSources[arc]] += this.arcCounts[arc];
   }
 
   arcsOut(block: number): number[] {
@@ -43,15 +48,19 @@ export class Flow {
   /** How often a line ran, given its blocks: each time that it was entered, and each turn of a loop within it. */
   timesThrough(blocks: readonly number[]): number {
     const { arcSources } = this.graph;
+    const { isInLine, firstIn, nextIn, arcCounts } = this;
     let count = 0;
     let hasInnerArc = false;
-    for (const block of blocks) {
+    for (let i = 0; i < blocks.length; i++) isInLine[blocks[i]] = 1;
+    for (let i = 0; i < blocks.length; i++) {
+      const block = blocks[i];
       if (block === 0) count += this.blockCounts[0];
-      for (let arc = this.firstIn[block]; arc !== NONE; arc = this.nextIn[arc]) {
-        if (!blocks.includes(arcSources[arc])) count += this.arcCounts[arc];
-        else if (this.arcCounts[arc] > 0 && arcSources[arc] >= block) hasInnerArc = true;
+      for (let arc = firstIn[block]; arc !== NONE; arc = nextIn[arc]) {
+        if (!isInLine[arcSources[arc]]) count += arcCounts[arc];
+        else if (arcCounts[arc] > 0 && arcSources[arc] >= block) hasInnerArc = true;
       }
     }
+    for (let i = 0; i < blocks.length; i++) isInLine[blocks[i]] = 0;
     // A cycle needs an arc that leads back.
     return hasInnerArc ? count + this.turnsWithin(new Set(blocks)) : count;
   }
@@ -85,61 +94,76 @@ export class Flow {
     }
     return turns;
   }
-}
 
-export function countersNeeded({ arcFlags }: FlowGraph): number {
-  let count = 0;
-  for (const flags of arcFlags) if (!(flags & ArcFlag.OnTree)) count++;
-  return count;
-}
+  /** Also clears the counts. Returns how many counters the function has. */
+  private linkArcs(): number {
+    const { blockCount, arcCount, arcSources, arcTargets, arcFlags } = this.graph;
+    const { firstOut, nextOut, firstIn, nextIn } = this;
+    for (let block = 0; block < blockCount; block++) {
+      firstOut[block] = firstIn[block] = NONE;
+      this.blockCounts[block] = this.surplus[block] = this.unknowns[block] = this.unknownArcs[block] = 0;
+    }
+    let counterCount = 0;
+    for (let arc = arcCount - 1; arc >= 0; arc--) {
+      nextOut[arc] = firstOut[arcSources[arc]];
+      firstOut[arcSources[arc]] = arc;
+      nextIn[arc] = firstIn[arcTargets[arc]];
+      firstIn[arcTargets[arc]] = arc;
+      this.arcCounts[arc] = 0;
+      if (!(arcFlags[arc] & ArcFlag.OnTree)) this.counters[counterCount++] = 0;
+    }
+    return counterCount;
+  }
 
-/**
- * What enters a block leaves it, so a block with one unknown arc settles that arc, and the tree is peeled from its
- * leaves. The entry and the exit count as one block. A count that comes out negative is clamped.
- */
-function solve(
-  { blockCount, exit, arcSources, arcTargets, arcFlags }: FlowGraph,
-  counters: readonly number[],
-): number[] {
-  const counts = filled(arcSources.length, 0);
-  const surplus = filled(blockCount, 0);
-  const unknowns = filled(blockCount, 0);
-  /** The unknown arcs' numbers added up, which is the arc itself once one is left. */
-  const unknownSum = filled(blockCount, 0);
-  const node = (block: number): number => (block === exit ? 0 : block);
-  for (let arc = 0, next = 0; arc < counts.length; arc++) {
-    const from = node(arcSources[arc]);
-    const to = node(arcTargets[arc]);
-    if (arcFlags[arc] & ArcFlag.OnTree) {
-      unknowns[from]++;
-      unknowns[to]++;
-      unknownSum[from] += arc;
-      unknownSum[to] += arc;
-    } else {
-      counts[arc] = counters[next++];
-      surplus[from] -= counts[arc];
-      surplus[to] += counts[arc];
+  /**
+   * What enters a block leaves it, so a block with one unknown arc settles that arc, and the tree is peeled from its
+   * leaves. The entry and the exit count as one block. A count may come out negative.
+   */
+  private solve(): void {
+    const { blockCount, arcCount, exit, arcSources, arcTargets, arcFlags } = this.graph;
+    const { arcCounts, counters, surplus, unknowns, unknownArcs } = this;
+    for (let arc = 0, next = 0; arc < arcCount; arc++) {
+      const from = nodeOf(arcSources[arc], exit);
+      const to = nodeOf(arcTargets[arc], exit);
+      if (arcFlags[arc] & ArcFlag.OnTree) {
+        unknowns[from]++;
+        unknowns[to]++;
+        unknownArcs[from] ^= arc;
+        unknownArcs[to] ^= arc;
+      } else {
+        arcCounts[arc] = counters[next++];
+        surplus[from] -= arcCounts[arc];
+        surplus[to] += arcCounts[arc];
+      }
+    }
+    for (let leaf = 1; leaf < blockCount; leaf++) {
+      for (let block = leaf; block !== 0 && unknowns[block] === 1;) {
+        const arc = unknownArcs[block];
+        const leaves = nodeOf(arcSources[arc], exit) === block;
+        const other = nodeOf(leaves ? arcTargets[arc] : arcSources[arc], exit);
+        arcCounts[arc] = leaves ? surplus[block] : -surplus[block];
+        surplus[other] += surplus[block];
+        unknowns[block] = 0;
+        unknowns[other]--;
+        unknownArcs[other] ^= arc;
+        block = other;
+      }
     }
   }
-  for (let leaf = 1; leaf < blockCount; leaf++) {
-    for (let block = leaf; block !== 0 && unknowns[block] === 1;) {
-      const arc = unknownSum[block];
-      const leaves = node(arcSources[arc]) === block;
-      const other = node(leaves ? arcTargets[arc] : arcSources[arc]);
-      counts[arc] = leaves ? surplus[block] : -surplus[block];
-      surplus[other] += surplus[block];
-      unknowns[block] = 0;
-      unknowns[other]--;
-      unknownSum[other] -= arc;
-      block = other;
-    }
+
+  private grow(capacity: number): void {
+    [this.arcCounts, this.blockCounts, this.counters, this.surplus] = Array.from(
+      { length: 4 },
+      () => new Float64Array(capacity),
+    );
+    [this.firstOut, this.nextOut, this.firstIn, this.nextIn, this.unknowns, this.unknownArcs] = Array.from(
+      { length: 6 },
+      () => new Int32Array(capacity),
+    );
+    this.isInLine = new Uint8Array(capacity);
   }
-  for (let arc = 0; arc < counts.length; arc++) if (!(counts[arc] > 0)) counts[arc] = 0;
-  return counts;
 }
 
-export function filled(length: number, value: number): number[] {
-  const values: number[] = [];
-  for (let i = 0; i < length; i++) values.push(value);
-  return values;
+function nodeOf(block: number, exit: number): number {
+  return block === exit ? 0 : block;
 }

@@ -1,9 +1,11 @@
 import type { ByteString } from '../../bytes/byte-string';
 import { resolveRecorded } from '../../formats/covmap/filenames';
 import { emptyFileLines, type FileLines, type LineCoverageSource } from '../../formats/file-lines';
+import { FlowGraph } from '../../formats/gcov/graph';
 import type { GcovFunction, GcovNotes } from '../../formats/gcov/notes';
 import { type CountedGcovFunction, type GcovLine, type GcovObject, GcovTally } from './tally';
 
+const graph = new FlowGraph();
 const indexes = new WeakMap<GcovNotes, Map<ByteString, GcovFunction[]>>();
 
 /** An object's gcov data as line coverage. Without counts, nothing has run. */
@@ -33,8 +35,11 @@ function functionsBySource(notes: GcovNotes): Map<ByteString, GcovFunction[]> {
   const bySource: GcovFunction[][] = [];
   for (const each of notes.functions) {
     if (each.isArtificial) continue;
-    for (const source of notes.graphOf(each).lineSources)
-      if ((bySource[source] ??= []).at(-1) !== each) bySource[source].push(each);
+    const { lineCount, lineSources } = notes.readGraph(each, graph);
+    for (let i = 0; i < lineCount; i++) {
+      const functions = (bySource[lineSources[i]] ??= []);
+      if (functions.at(-1) !== each) functions.push(each);
+    }
   }
   index = new Map();
   for (const [source, functions] of bySource.entries()) {

@@ -1,8 +1,9 @@
 import type { ByteString } from '../../bytes/byte-string';
 import type { GcovCounts } from '../../formats/gcov/counts';
-import { ArcFlag, type GcovFunction, type GcovNotes } from '../../formats/gcov/notes';
+import { ArcFlag, type FlowGraph } from '../../formats/gcov/graph';
+import type { GcovFunction, GcovNotes } from '../../formats/gcov/notes';
 import { Tally } from '../summary';
-import { countersNeeded, filled, Flow } from './flow';
+import { Flow } from './flow';
 
 /** An object's notes, with the counts of any runs. */
 export interface GcovObject {
@@ -28,6 +29,15 @@ export interface GcovBlock {
   readonly arcs: readonly { readonly count: number; readonly kind: 'plain' | 'call' | 'exception' }[];
 }
 
+interface Share {
+  readonly line: GcovLine;
+  sum: number;
+  /** Those that belong to the line. */
+  readonly blocks: number[];
+  /** Whether it goes to `fromInstantiations`. */
+  readonly isOwn: boolean;
+}
+
 export class GcovLine {
   readonly blocks: GcovBlock[] = [];
   /** The counts of the blocks that touch the line. */
@@ -36,6 +46,8 @@ export class GcovLine {
   flow: number | undefined = undefined;
   /** gcov counts the instantiations of a template each by itself. */
   fromInstantiations = 0;
+  /** What the function that is being counted adds. */
+  share: Share | undefined = undefined;
 
   get count(): number {
     return (this.flow ?? this.blockSum) + this.fromInstantiations;
@@ -49,6 +61,8 @@ export class GcovSource {
 
   constructor(readonly path: ByteString) {}
 }
+
+const flow = new Flow();
 
 /** Counts the lines of some objects' functions, merging the objects' sources by path. */
 export class GcovTally {
@@ -79,46 +93,45 @@ export class GcovTally {
       (sources[index] ??= this.source(this.pathOf(notes, notes.sources[index])));
     for (const each of functions) {
       if (each.isArtificial && notes.isFromRecentGcc) continue;
-      const graph = notes.graphOf(each);
-      if (graph.blockCount === 0) continue;
-      const counters = filled(countersNeeded(graph), 0);
-      for (const run of counts) run.addTo(counters, each.ident, each.checksum);
-      const flow = new Flow(graph, counters);
-      const counted = describe(each, flow);
+      if (notes.readGraph(each, flow.graph).blockCount === 0) continue;
+      flow.count(each, counts);
+      const counted = describe(each);
       const home = sourceAt(each.source);
       home.functions.push(counted);
       this.functions.push(counted);
       const isInstantiation = notes.isFromRecentGcc && (this.starts.get(home.path)?.get(each.startLine) ?? 0) > 1;
-      this.countLines(counted, flow, sourceAt, notes.isFromRecentGcc, isInstantiation);
+      this.countLines(counted, sourceAt, notes.isFromRecentGcc, isInstantiation);
     }
   }
 
   private countLines(
     counted: CountedGcovFunction,
-    flow: Flow,
     sourceAt: (index: number) => GcovSource,
     byGccRules: boolean,
     isInstantiation: boolean,
   ): void {
-    const { lineBlocks, lineSources, lineNumbers } = flow.graph;
+    const { graph, blockCounts } = flow;
+    const { lineCount, lineBlocks, lineSources, lineNumbers } = graph;
     const { source: home, startLine, endLine = startLine } = counted.notes;
-    const shares = new Map<GcovLine, { sum: number; blocks: number[]; isOwn: boolean }>();
-    const ends = byGccRules ? highestOfEachRun(flow) : lastOfEachBlock(flow);
-    for (let i = 0; i < lineNumbers.length; i++) {
-      const [block, number] = [lineBlocks[i], lineNumbers[i]];
+    const shares: Share[] = [];
+    const ends = byGccRules ? highestOfEachRun(graph) : lastOfEachBlock(graph);
+    for (let i = 0; i < lineCount; i++) {
+      const block = lineBlocks[i];
+      const number = lineNumbers[i];
       const { lines } = sourceAt(lineSources[i]);
       const line = (lines[number] ??= new GcovLine());
-      let share = shares.get(line);
+      let { share } = line;
       if (!share) {
         const isOwn = isInstantiation && lineSources[i] === home && number >= startLine && number <= endLine;
-        shares.set(line, (share = { sum: 0, blocks: [], isOwn }));
+        shares.push((line.share = share = { line, sum: 0, blocks: [], isOwn }));
       }
-      share.sum += flow.blockCounts[block];
+      share.sum += blockCounts[block];
       // For LLVM a block belongs to all its lines, and for gcov only to the last.
       if (!byGccRules || ends[i]) share.blocks.push(block);
-      if (this.keepsBlocks && ends[i]) line.blocks.push(describeBlock(counted, flow, block, byGccRules));
+      if (this.keepsBlocks && ends[i]) line.blocks.push(describeBlock(counted, block, byGccRules));
     }
-    for (const [line, { sum, blocks, isOwn }] of shares) {
+    for (const { line, sum, blocks, isOwn } of shares) {
+      line.share = undefined;
       counted.lines.count(sum > 0);
       const times = blocks.length === 0 ? undefined : sum === 0 ? 0 : flow.timesThrough(blocks);
       if (isOwn) {
@@ -135,10 +148,11 @@ export class GcovTally {
   }
 }
 
-function describe(notes: GcovFunction, { graph, blockCounts, arcCounts }: Flow): CountedGcovFunction {
+function describe(notes: GcovFunction): CountedGcovFunction {
+  const { graph, blockCounts, arcCounts } = flow;
   let returns = 0;
   let blocksRun = 0;
-  for (let arc = 0; arc < arcCounts.length; arc++) if (graph.arcTargets[arc] === graph.exit) returns += arcCounts[arc];
+  for (let arc = 0; arc < graph.arcCount; arc++) if (graph.arcTargets[arc] === graph.exit) returns += arcCounts[arc];
   for (let block = 1; block < graph.blockCount; block++)
     if (block !== graph.exit && blockCounts[block] > 0) blocksRun++;
   return {
@@ -151,7 +165,7 @@ function describe(notes: GcovFunction, { graph, blockCounts, arcCounts }: Flow):
   };
 }
 
-function describeBlock(owner: CountedGcovFunction, flow: Flow, block: number, byGccRules: boolean): GcovBlock {
+function describeBlock(owner: CountedGcovFunction, block: number, byGccRules: boolean): GcovBlock {
   const { arcFlags, arcTargets } = flow.graph;
   const out = flow.arcsOut(block);
   if (byGccRules) out.sort((a, b) => arcTargets[a] - arcTargets[b]);
@@ -165,9 +179,9 @@ function describeBlock(owner: CountedGcovFunction, flow: Flow, block: number, by
 }
 
 /** Which entries of the graph's lines end their blocks, as LLVM sees it. */
-function lastOfEachBlock({ graph: { lineBlocks, lineNumbers, lineSources } }: Flow): boolean[] {
-  const ends = lineBlocks.map(() => false);
-  for (let i = lineBlocks.length - 1, last = i; i >= 0; i--) {
+function lastOfEachBlock({ lineCount, lineBlocks, lineNumbers, lineSources }: FlowGraph): boolean[] {
+  const ends = new Array<boolean>(lineCount);
+  for (let i = lineCount - 1, last = i; i >= 0; i--) {
     if (lineBlocks[i] !== lineBlocks[last]) last = i;
     ends[i] = lineNumbers[i] === lineNumbers[last] && lineSources[i] === lineSources[last];
   }
@@ -175,11 +189,12 @@ function lastOfEachBlock({ graph: { lineBlocks, lineNumbers, lineSources } }: Fl
 }
 
 /** The same as gcov sees it, which also gives no line to the block with the highest number. */
-function highestOfEachRun({ graph: { lineBlocks, lineNumbers, lineRuns, blockCount } }: Flow): boolean[] {
-  const ends = lineBlocks.map(() => false);
-  for (let start = 0, end = 0; start < lineRuns.length; start = end) {
+function highestOfEachRun({ lineCount, lineBlocks, lineNumbers, lineRuns, blockCount }: FlowGraph): boolean[] {
+  const ends = new Array<boolean>(lineCount);
+  for (let start = 0, end = 0; start < lineCount; start = end) {
     let highest = start;
-    for (; end < lineRuns.length && lineRuns[end] === lineRuns[start]; end++) {
+    for (; end < lineCount && lineRuns[end] === lineRuns[start]; end++) {
+      ends[end] = false;
       if (lineNumbers[end] >= lineNumbers[highest]) highest = end;
     }
     ends[highest] = lineBlocks[start] !== 0 && lineBlocks[start] !== blockCount - 1;

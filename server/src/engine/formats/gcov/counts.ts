@@ -62,17 +62,17 @@ export class GcovCounts {
     throw new TruncatedError({ file: this.file }, reason);
   }
 
-  /** Adds a function's counters to `totals`, which has a place for each. Counts above 2^53 are rounded. */
-  addTo(totals: number[], ident: number, checksum: number): void {
+  /** Adds a function's counters to the first `count` of `totals`. Counts above 2^53 are rounded. */
+  addTo(totals: Float64Array, count: number, ident: number, checksum: number): void {
     const counts = this.functions.get(ident);
     if (!counts || counts.count === 0) return;
     const { cursor } = this.records;
-    if (counts.checksum !== checksum || counts.count !== totals.length) {
+    if (counts.checksum !== checksum || counts.count !== count) {
       throw cursor.seek(counts.offset ?? 0).error(`the counts of function ${ident} do not fit its notes`);
     }
     if (counts.offset === undefined) return;
     cursor.seek(counts.offset);
     // The low word comes first in either byte order.
-    for (let i = 0; i < totals.length; i++) totals[i] += cursor.u32() + cursor.i32() * 2 ** 32;
+    for (let i = 0; i < count; i++) totals[i] += cursor.u32() + cursor.i32() * 2 ** 32;
   }
 }

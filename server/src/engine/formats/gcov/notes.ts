@@ -1,9 +1,10 @@
 import type { ByteString } from '../../bytes/byte-string';
+import type { InputError } from '../../bytes/error';
 import { LAST_LINE } from '../../bytes/limits';
 import type { ByteSource } from '../../bytes/source';
+import { mixWord } from '../../bytes/word-hash';
+import type { FlowGraph } from './graph';
 import { GcovRecords, Since, Tag } from './records';
-
-export const ArcFlag = { OnTree: 1, Fake: 2, FallThrough: 4 } as const;
 
 export interface GcovFunction {
   readonly ident: number;
@@ -20,19 +21,14 @@ export interface GcovFunction {
   readonly offset: number;
 }
 
-/** A function's blocks, the arcs between them, and the lines in them, as columns. Block 0 is the entry. */
-export class FlowGraph {
-  blockCount = 0;
-  exit = 0;
-  readonly arcSources: number[] = [];
-  readonly arcTargets: number[] = [];
-  readonly arcFlags: number[] = [];
-  readonly lineBlocks: number[] = [];
-  readonly lineSources: number[] = [];
-  readonly lineNumbers: number[] = [];
-  /** A block's lines come in runs, each of one file. This numbers the runs through the whole function. */
-  readonly lineRuns: number[] = [];
+/** A path as the file spells it somewhere. */
+interface Spelling {
+  readonly offset: number;
+  readonly size: number;
+  readonly index: number;
 }
+
+const RECENT_SOURCE_BITS = 6;
 
 /** A `.gcno` file: the flow graph of each function of an object. Opening reads the functions' headers. */
 export class GcovNotes {
@@ -48,8 +44,10 @@ export class GcovNotes {
   readonly sources: ByteString[] = [];
   private readonly records: GcovRecords;
   private readonly sourceIndexes = new Map<ByteString, number>();
-  /** Nearly every block names the same file as the one before. */
-  private lastSource = { offset: 0, size: -1, index: 0 };
+  /** Every block names its file. Comparing bytes with a recent name of the same hash saves making a string of each. */
+  private readonly recentSources: (Spelling | undefined)[] = new Array<undefined>(1 << RECENT_SOURCE_BITS).fill(
+    undefined,
+  );
 
   constructor(source: ByteSource) {
     const records = (this.records = new GcovRecords(source, 'notes'));
@@ -60,13 +58,13 @@ export class GcovNotes {
     this.isFromRecentGcc = this.version >= Since.Extents && folder === this.workingFolder;
     if (this.version >= Since.Extents) records.cursor.skip(4);
     records.rewind();
-    for (let tag; (tag = records.next()) !== 0;) if (tag === Tag.Function) this.functions.push(this.readFunction());
+    while (records.skipTo(Tag.Function)) this.functions.push(this.readFunction());
   }
 
-  graphOf({ offset, source }: GcovFunction): FlowGraph {
+  readGraph({ offset, source }: GcovFunction, graph: FlowGraph): FlowGraph {
     const { records } = this;
     const { cursor } = records;
-    const graph = new FlowGraph();
+    graph.clear();
     records.rewind(offset);
     for (let tag; (tag = records.next()) !== 0 && tag !== Tag.Function;) {
       if (tag === Tag.Blocks) {
@@ -76,12 +74,7 @@ export class GcovNotes {
         graph.blockCount = 2 + cursor.checkCount(Math.max(0, count - 2), 4, 'blocks');
         graph.exit = this.version >= Since.ExitSecond ? 1 : graph.blockCount - 1;
       } else if (tag === Tag.Arcs) {
-        const from = this.readBlock(graph);
-        while (records.remaining >= 8) {
-          graph.arcSources.push(from);
-          graph.arcTargets.push(this.readBlock(graph));
-          graph.arcFlags.push(cursor.i32());
-        }
+        this.readArcs(graph);
       } else if (tag === Tag.Lines) {
         this.readLines(graph, source);
       }
@@ -112,53 +105,89 @@ export class GcovNotes {
     };
   }
 
+  private readArcs(graph: FlowGraph): void {
+    const { records } = this;
+    const { view, littleEndian } = records.cursor;
+    const from = this.readBlock(graph);
+    const count = records.remaining >> 3;
+    graph.makeRoomForArcs(count);
+    const { arcSources, arcTargets, arcFlags, blockCount } = graph;
+    for (let left = count, at = records.cursor.position; left > 0; left--, at += 8) {
+      const arc = graph.arcCount++;
+      const target = view.getUint32(at, littleEndian);
+      if (target >= blockCount) throw this.missingBlock(records.cursor.seek(at).u32(), graph);
+      arcSources[arc] = from;
+      arcTargets[arc] = target;
+      arcFlags[arc] = view.getInt32(at + 4, littleEndian);
+    }
+  }
+
   private readLines(graph: FlowGraph, ownSource: number): void {
     const { records } = this;
     const block = this.readBlock(graph);
+    graph.makeRoomForLines((records.remaining + 3) >> 2);
     let source = ownSource;
-    let run = graph.lineRuns.length;
+    let run = graph.lineCount;
     while (records.remaining > 0) {
       const line = records.cursor.u32();
       if (line !== 0) {
-        graph.lineBlocks.push(block);
-        graph.lineSources.push(source);
-        graph.lineNumbers.push(this.checkLine(line));
-        graph.lineRuns.push(run);
+        const entry = graph.lineCount++;
+        graph.lineBlocks[entry] = block;
+        graph.lineSources[entry] = source;
+        graph.lineNumbers[entry] = this.checkLine(line);
+        graph.lineRuns[entry] = run;
         continue;
       }
       const size = records.stringSize();
       if (size === 0) return;
       source = this.readSource(size);
-      run = graph.lineRuns.length;
+      run = graph.lineCount;
     }
   }
 
   private readSource(size: number): number {
     const { cursor } = this.records;
-    const { bytes, position } = cursor;
-    const last = this.lastSource;
-    // Paths differ at their ends.
-    let left = size === last.size ? size : -1;
-    while (left > 0 && bytes[position + left - 1] === bytes[last.offset + left - 1]) left--;
-    if (left === 0) {
-      cursor.skip(size);
-      return last.index;
+    const { view, position } = cursor;
+    if (size < 12 || size > cursor.remaining) return this.indexOf(this.records.string(size));
+    // Paths differ at their ends, though the last word is mostly an extension.
+    const slot =
+      mixWord(mixWord(size, view.getInt32(position + size - 12)), view.getInt32(position + size - 8)) >>>
+      (32 - RECENT_SOURCE_BITS);
+    const recent = this.recentSources[slot];
+    if (recent?.size === size && isRepeated(view, position, recent.offset, size)) {
+      cursor.position += size;
+      return recent.index;
     }
-    const path = this.records.string(size);
-    const index = this.sourceIndexes.get(path) ?? this.sources.push(path) - 1;
-    this.sourceIndexes.set(path, index);
-    this.lastSource = { offset: position, size, index };
+    const index = this.indexOf(this.records.string(size));
+    this.recentSources[slot] = { offset: position, size, index };
     return index;
   }
 
-  private readBlock({ blockCount }: FlowGraph): number {
+  private indexOf(path: ByteString): number {
+    const index = this.sourceIndexes.get(path) ?? this.sources.push(path) - 1;
+    this.sourceIndexes.set(path, index);
+    return index;
+  }
+
+  private readBlock(graph: FlowGraph): number {
     const block = this.records.cursor.u32();
-    if (block >= blockCount) throw this.records.cursor.error(`it refers to block ${block} of ${blockCount}`);
+    if (block >= graph.blockCount) throw this.missingBlock(block, graph);
     return block;
+  }
+
+  private missingBlock(block: number, { blockCount }: FlowGraph): InputError {
+    return this.records.cursor.error(`it refers to block ${block} of ${blockCount}`);
   }
 
   private checkLine(line: number): number {
     if (line > LAST_LINE) throw this.records.cursor.error(`line ${line} is past the limit of ${LAST_LINE}`);
     return line;
   }
+}
+
+/** `size` is at least a word. */
+function isRepeated(view: DataView, start: number, otherStart: number, size: number): boolean {
+  for (let i = size - 4; i > 0; i -= 4)
+    if (view.getInt32(start + i, true) !== view.getInt32(otherStart + i, true)) return false;
+  return view.getInt32(start, true) === view.getInt32(otherStart, true);
 }

@@ -24,6 +24,7 @@ export const Since = {
   ByteLengths: 1200,
 } as const;
 
+const HEADER_SIZE = 8;
 const OLDEST_VERSION = 304;
 const NEWEST_MAJOR = 15;
 const MAGICS: Readonly<Record<string, [GcovKind, littleEndian: boolean]>> = {
@@ -47,6 +48,9 @@ export class GcovRecords {
   length = 0;
   start = 0;
   private end = 0;
+  private readonly size: number;
+  /** In bytes. */
+  private readonly lengthUnit: number;
 
   constructor(source: ByteSource, kind: GcovKind) {
     const file = source.name;
@@ -66,6 +70,8 @@ export class GcovRecords {
         `unknown gcov version ${JSON.stringify(text)}; binlens reads those of GCC 3.4 to ${NEWEST_MAJOR}`,
       );
     }
+    this.size = source.size;
+    this.lengthUnit = this.version >= Since.ByteLengths ? 1 : 4;
     this.stamp = this.cursor.u32();
     if (this.version >= Since.ByteLengths) this.cursor.skip(4);
   }
@@ -78,12 +84,21 @@ export class GcovRecords {
   /** Moves into the next record and returns its tag, or 0 at the end. */
   next(): number {
     const { cursor } = this;
-    this.start = this.end;
-    const tag = cursor.seek(this.start).atEnd ? 0 : cursor.u32();
+    const start = (this.start = this.end);
+    if (start + HEADER_SIZE > this.size) return this.last();
+    const tag = cursor.view.getUint32(start, cursor.littleEndian);
     if (tag === 0) return 0;
-    this.length = cursor.i32() * (this.version >= Since.ByteLengths ? 1 : 4);
-    this.end = cursor.position + cursor.checkCount(Math.max(0, this.length), 1, 'bytes of a record');
+    this.length = cursor.view.getInt32(start + 4, cursor.littleEndian) * this.lengthUnit;
+    cursor.position = start + HEADER_SIZE;
+    this.end = cursor.position + Math.max(0, this.length);
+    if (this.end > this.size) cursor.checkCount(this.length, 1, 'bytes of a record');
     return tag;
+  }
+
+  /** Moves into the next record with this tag, and returns whether there is one. */
+  skipTo(wanted: number): boolean {
+    for (let tag; (tag = this.next()) !== 0;) if (tag === wanted) return true;
+    return false;
   }
 
   /** The bytes of the record that are still unread. */
@@ -93,13 +108,20 @@ export class GcovRecords {
 
   /** The bytes that the next string takes after its length, with its NUL and padding. */
   stringSize(): number {
-    return this.cursor.u32() * (this.version >= Since.ByteLengths ? 1 : 4);
+    return this.cursor.u32() * this.lengthUnit;
   }
 
   string(size: number = this.stringSize()): ByteString {
     const padded = this.cursor.string(size);
     const end = padded.indexOf('\0');
     return end < 0 ? padded : padded.slice(0, end);
+  }
+
+  /** Where no whole header is left, there may only be an end mark, or nothing. */
+  private last(): number {
+    const cursor = this.cursor.seek(this.start);
+    if (!cursor.atEnd && cursor.u32() !== 0) cursor.skip(4);
+    return 0;
   }
 }
 

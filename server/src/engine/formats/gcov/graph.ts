@@ -1,0 +1,51 @@
+export const enum ArcFlag {
+  OnTree = 1,
+  Fake = 2,
+  FallThrough = 4,
+}
+
+/**
+ * A function's blocks, the arcs between them, and the lines in them. Block 0 is the entry. One of these is filled again
+ * for each function, so its columns may be longer than its counts.
+ */
+export class FlowGraph {
+  blockCount = 0;
+  exit = 0;
+  arcCount = 0;
+  arcSources: Int32Array = new Int32Array(0);
+  arcTargets: Int32Array = new Int32Array(0);
+  arcFlags: Int32Array = new Int32Array(0);
+  lineCount = 0;
+  lineBlocks: Int32Array = new Int32Array(0);
+  lineSources: Int32Array = new Int32Array(0);
+  lineNumbers: Int32Array = new Int32Array(0);
+  /** A block's lines come in runs, each of one file. This numbers the runs through the whole function. */
+  lineRuns: Int32Array = new Int32Array(0);
+
+  clear(): void {
+    this.blockCount = this.exit = this.arcCount = this.lineCount = 0;
+  }
+
+  makeRoomForArcs(more: number): void {
+    const needed = this.arcCount + more;
+    if (needed <= this.arcSources.length) return;
+    this.arcSources = lengthened(this.arcSources, needed);
+    this.arcTargets = lengthened(this.arcTargets, needed);
+    this.arcFlags = lengthened(this.arcFlags, needed);
+  }
+
+  makeRoomForLines(more: number): void {
+    const needed = this.lineCount + more;
+    if (needed <= this.lineBlocks.length) return;
+    this.lineBlocks = lengthened(this.lineBlocks, needed);
+    this.lineSources = lengthened(this.lineSources, needed);
+    this.lineNumbers = lengthened(this.lineNumbers, needed);
+    this.lineRuns = lengthened(this.lineRuns, needed);
+  }
+}
+
+function lengthened(column: Int32Array, needed: number): Int32Array {
+  const longer = new Int32Array(2 * needed);
+  longer.set(column);
+  return longer;
+}
