@@ -3,6 +3,7 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { ByteWriter } from '../../server/src/engine/bytes/writer';
 import { CLI, run, shell } from '../support/commands';
+import { mappingObject } from '../support/coverage';
 import { rawProfile, SAMPLE } from '../support/profile-writer';
 import { LLVM, needs } from '../support/requirements';
 import { scratch } from '../support/scratch';
@@ -85,6 +86,12 @@ describe('limits', () => {
       const functions = Array.from({ length: 200 }, (_, i) => `FN:${i + 1},16000000,f${i}\nDA:${i + 1},1\n`).join('');
       const cwd = scratch({ 'a.c': 'f\n', 'a.info': `SF:a.c\n${functions}DA:16000000,7\nend_of_record\n` });
       check(cwd, { 'cov export -format=cobertura a.info': /lines-valid="201"[^]*number="16000000" hits="7"/ });
+    });
+
+    it('writes Cobertura for a function of a million lines without holding its text', () => {
+      const cwd = mappingObject([{ name: 'f', hash: 1, regions: [[0, 1, 1, 1_000_000, 2]] }]);
+      check(cwd, { 'cov export -format=cobertura a.o -empty-profile -o a.xml': /^$/ });
+      assert.equal(shell(cwd, `grep -c '<line number' a.xml; rm a.xml`), '2000000\n');
     });
 
     it('does not fill a gcov listing up to line sixteen million', () => {

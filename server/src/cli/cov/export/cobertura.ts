@@ -1,9 +1,11 @@
 import { version } from '../../../../../package.json';
+import { countPassing } from '../../../engine/bytes/bisect';
 import type { ByteString } from '../../../engine/bytes/byte-string';
 import { type CoverageReport, reportedName, withoutFile } from '../../../engine/coverage/report';
-import { SourceCoverage, type SourceLine } from '../../../engine/coverage/source-coverage';
+import { SourceCoverage } from '../../../engine/coverage/source-coverage';
 import { Tally } from '../../../engine/coverage/summary';
 import { readableName } from '../../../engine/demangle/demangle';
+import type { Count } from '../../../engine/formats/count';
 import type { Output } from '../../core/output';
 import { escapeBytes, escapeText } from '../markup';
 import { commonFolderLength } from '../sources';
@@ -29,6 +31,29 @@ class Totals {
   }
 }
 
+/** Some of a file's lines, from index `start` and before `end`. */
+interface Part {
+  /** Escaped. */
+  readonly name: string;
+  readonly start: number;
+  readonly end: number;
+  readonly totals: Totals;
+}
+
+/** A file's lines as columns. Rates stand before what they add up, so all files are measured before any is printed. */
+interface FileLines {
+  readonly numbers: Int32Array;
+  readonly counts: readonly Count[];
+  /** By line number. */
+  readonly outcomes: ReadonlyMap<number, Tally>;
+}
+
+interface Class {
+  readonly lines: FileLines;
+  readonly whole: Part;
+  readonly methods: readonly Part[];
+}
+
 /** A package for each folder and a class for each file. The figures are the editor's, so rates agree with the lines. */
 export function printCobertura(
   out: Output,
@@ -37,21 +62,17 @@ export function printCobertura(
   style: CoberturaStyle,
 ): void {
   const rootLength = commonFolderLength(files.length === 1 ? [files[0], files[0]] : files);
-  const packages = new Map<ByteString, { totals: Totals; classes: string[] }>();
+  const packages = new Map<ByteString, { totals: Totals; classes: Class[] }>();
   const all = new Totals();
   for (const file of files) {
     const name = file.slice(rootLength).replaceAll('\\', '/');
     const folder = name.slice(0, Math.max(0, name.lastIndexOf('/'))).replaceAll('/', '.') || '.';
-    const { totals, text } = describeClass(
-      new SourceCoverage(report.functionsTouching(file), new Set([file])),
-      name,
-      style,
-    );
+    const measured = measureClass(new SourceCoverage(report.functionsTouching(file), new Set([file])), name, style);
     const entry = packages.get(folder) ?? { totals: new Totals(), classes: [] };
     packages.set(folder, entry);
-    entry.totals.add(totals);
-    entry.classes.push(text);
-    all.add(totals);
+    entry.totals.add(measured.whole.totals);
+    entry.classes.push(measured);
+    all.add(measured.whole.totals);
   }
 
   const counts = `lines-covered="${all.lines.covered}" lines-valid="${all.lines.total}" branches-covered="${all.branches.covered}" branches-valid="${all.branches.total}"`;
@@ -62,51 +83,63 @@ export function printCobertura(
   out.text(`  <sources>\n    <source>${escapeBytes(root)}</source>\n  </sources>\n  <packages>\n`);
   for (const [folder, { totals, classes }] of packages) {
     out.text(`    <package name="${escapeBytes(folder)}" ${totals.rates}>\n      <classes>\n`);
-    for (const text of classes) out.text(text);
+    for (const each of classes) printClass(out, each);
     out.text('      </classes>\n    </package>\n');
   }
   out.text('  </packages>\n</coverage>\n');
 }
 
-function describeClass(
-  coverage: SourceCoverage,
-  name: ByteString,
-  style: CoberturaStyle,
-): { totals: Totals; text: string } {
+function measureClass(coverage: SourceCoverage, name: ByteString, style: CoberturaStyle): Class {
   const outcomes = new Map<number, Tally>();
   for (const { chain, trueCount, falseCount } of style.branches ? coverage.branches : []) {
     const tally = outcomes.get(chain[0].startLine) ?? new Tally();
     outcomes.set(chain[0].startLine, tally);
     for (const count of [trueCount, falseCount]) if (count !== undefined) tally.count(count > 0);
   }
+  const numbers = Int32Array.from(coverage.codeLines, ({ line }) => line);
+  const lines = { numbers, counts: coverage.codeLines.map(({ count }) => count), outcomes };
+  const before = (line: number): number => countPassing(numbers.length, (index) => numbers[index] < line);
   const methods = (style.functions ? coverage.functions : []).map(({ extent, instantiations }) => {
-    const { totals, text } = describeLines(coverage.linesWithin(extent), outcomes, ' '.repeat(14));
     const readable = escapeText(readableName(withoutFile(reportedName(instantiations[0]))));
-    return `            <method name="${readable}" signature="" ${totals.rates}>\n${text}            </method>\n`;
+    return measurePart(readable, lines, before(extent.startLine), before(extent.endLine + 1));
   });
-  const { totals, text } = describeLines(coverage.codeLines, outcomes, ' '.repeat(10));
-  const opening = `        <class name="${escapeBytes(name)}" filename="${escapeBytes(name)}" ${totals.rates}>\n`;
-  return {
-    totals,
-    text: `${opening}          <methods>\n${methods.join('')}          </methods>\n${text}        </class>\n`,
-  };
+  return { lines, whole: measurePart(escapeBytes(name), lines, 0, numbers.length), methods };
 }
 
-function describeLines(
-  lines: readonly SourceLine[],
-  outcomes: ReadonlyMap<number, Tally>,
-  indent: string,
-): { totals: Totals; text: string } {
+function measurePart(name: string, { numbers, counts, outcomes }: FileLines, start: number, end: number): Part {
   const totals = new Totals();
-  let text = '';
-  for (const { line, count } of lines) {
-    const tally = outcomes.get(line);
-    totals.lines.count(count > 0);
+  for (let i = start; i < end; i++) {
+    const tally = outcomes.get(numbers[i]);
+    totals.lines.count(counts[i] > 0);
     if (tally) totals.branches.add(tally);
-    const conditions =
-      tally &&
-      ` condition-coverage="${Math.floor((100 * tally.covered) / tally.total)}% (${tally.covered}/${tally.total})"`;
-    text += `${indent}  <line number="${line}" hits="${count}" branch="${tally !== undefined}"${conditions ?? ''}/>\n`;
   }
-  return { totals, text: `${indent}<lines>\n${text}${indent}</lines>\n` };
+  return { name, start, end, totals };
+}
+
+function printClass(out: Output, { lines, whole, methods }: Class): void {
+  out.text(
+    `        <class name="${whole.name}" filename="${whole.name}" ${whole.totals.rates}>\n          <methods>\n`,
+  );
+  for (const method of methods) {
+    out.text(`            <method name="${method.name}" signature="" ${method.totals.rates}>\n`);
+    printLines(out, lines, method, ' '.repeat(14));
+    out.print('            </method>\n');
+  }
+  out.print('          </methods>\n');
+  printLines(out, lines, whole, ' '.repeat(10));
+  out.print('        </class>\n');
+}
+
+function printLines(out: Output, { numbers, counts, outcomes }: FileLines, { start, end }: Part, indent: string): void {
+  out.print(indent).print('<lines>\n');
+  for (let i = start; i < end; i++) {
+    out.print(indent).print('  <line number="').decimal(numbers[i]).print('" hits="').decimal(counts[i]);
+    const tally = outcomes.get(numbers[i]);
+    out.print(tally ? `" branch="true" condition-coverage="${shareText(tally)}"/>\n` : '" branch="false"/>\n');
+  }
+  out.print(indent).print('</lines>\n');
+}
+
+function shareText({ covered, total }: Tally): string {
+  return `${Math.floor((100 * covered) / total)}% (${covered}/${total})`;
 }
