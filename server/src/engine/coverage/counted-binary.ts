@@ -87,8 +87,9 @@ export class CountedBinary implements FunctionOrigin {
 
   /** For each of the files, the rows that can be counted and have their own text in it. */
   ownRows(paths: readonly ByteString[]): Map<ByteString | undefined, number[]> {
-    const byFile = new Map<ByteString | undefined, number[]>(paths.map((path) => [path, []]));
+    const byFile = new Map<ByteString | undefined, number[]>();
     for (const path of paths) {
+      byFile.set(path, []);
       this.mapping.layoutsIn(path).forEach((layout) => this.headings[layout] ?? this.visitLayout(layout, () => {}));
     }
     const byLayout = this.headings.map((heading) => byFile.get(heading?.path));

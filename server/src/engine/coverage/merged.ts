@@ -13,12 +13,18 @@ export class MergedCoverage implements ReportSource {
   /** How many functions were left out because the profile is of another version of them. */
   mismatches = 0;
   private readonly binaries: CountedBinary[] = [];
+  /** By file, the indexes of the binaries that have it, in order. An archive may have thousands of members. */
+  private readonly holders = new Map<ByteString, number[]>();
 
   constructor(
     mappings: readonly CoverageMapping[],
     private readonly profile: ProfileLookup,
   ) {
-    for (const mapping of mappings) this.binaries.push(new CountedBinary(mapping, this.takeRows(mapping), profile));
+    for (const mapping of mappings) {
+      const index = this.binaries.push(new CountedBinary(mapping, this.takeRows(mapping), profile)) - 1;
+      for (const path of mapping.files.keys())
+        if (!this.holders.get(path)?.push(index)) this.holders.set(path, [index]);
+    }
   }
 
   files(): ByteString[] {
@@ -26,12 +32,12 @@ export class MergedCoverage implements ReportSource {
   }
 
   forEachAlike(paths: readonly ByteString[], visit: AlikeVisitor): void {
-    for (const binary of this.binaries) binary.forEachAlike(paths, visit);
+    for (const [binary, own] of this.shareOut(paths)) binary.forEachAlike(own, visit);
   }
 
   functionsTouching(path: ByteString): CountedFunction[] {
     const functions: CountedFunction[] = [];
-    for (const binary of this.binaries) {
+    for (const binary of this.binariesWith(path)) {
       const rows = binary.mapping.rowsIn(path);
       for (let i = 0; i < rows.length; i++) {
         const counted = binary.functionAt(rows[i]);
@@ -42,14 +48,15 @@ export class MergedCoverage implements ReportSource {
   }
 
   entriesOf(paths: readonly ByteString[]): EntriesByFile {
-    let ownRows: ReturnType<CountedBinary['ownRows']>[] | undefined;
+    let ownRows: Map<CountedBinary, ReturnType<CountedBinary['ownRows']>> | undefined;
     return (path) => {
       // By now the functions have mostly been counted for another purpose.
-      ownRows ??= this.binaries.map((binary) => binary.ownRows(paths));
-      const rows = ownRows.map((byFile) => byFile.get(path)!);
+      ownRows ??= new Map(this.shareOut(paths).map(([binary, own]) => [binary, binary.ownRows(own)]));
+      const binaries = this.binariesWith(path);
+      const rows = binaries.map((binary) => ownRows!.get(binary)!.get(path)!);
       const capacity = rows.reduce((count, { length }) => count + length, 0);
       const entries = new FunctionEntries(capacity, this.profile.names?.cursor.view);
-      this.binaries.forEach((binary, i) => binary.addEntries(entries, rows[i]));
+      binaries.forEach((binary, i) => binary.addEntries(entries, rows[i]));
       return entries;
     };
   }
@@ -61,6 +68,19 @@ export class MergedCoverage implements ReportSource {
         if (counted) yield counted;
       }
     }
+  }
+
+  private binariesWith(path: ByteString): CountedBinary[] {
+    return (this.holders.get(path) ?? []).map((index) => this.binaries[index]);
+  }
+
+  /** In order, each binary that has some of the files, with those files. */
+  private shareOut(paths: readonly ByteString[]): [CountedBinary, ByteString[]][] {
+    const shares = new Map<number, ByteString[]>();
+    for (const path of new Set(paths)) {
+      for (const index of this.holders.get(path) ?? []) if (!shares.get(index)?.push(path)) shares.set(index, [path]);
+    }
+    return [...shares].sort(([a], [b]) => a - b).map(([index, own]) => [this.binaries[index], own]);
   }
 
   private takeRows(mapping: CoverageMapping): AlikeRows {
@@ -85,10 +105,13 @@ export class MergedCoverage implements ReportSource {
   private isRedundant(mapping: CoverageMapping, row: number): boolean {
     const { keys, rows } = mapping;
     if (rows.isPlaceholder(row) && (this.profile.profileOf(keys, row)?.counters[0] ?? 0) > 0) return true;
-    return this.binaries.some(({ mapping: other, alike }) => {
+    if (this.binaries.length === 0) return false;
+    const paths = mapping.viewPaths(row);
+    return (this.holders.get(paths[0]) ?? []).some((index) => {
+      const { mapping: other, alike } = this.binaries[index];
       const earlier = other.keys.findNamesake(keys, row);
       if (earlier === NO_ROW || alike.leaders[earlier] === NO_ROW) return false;
-      return other.viewPaths(earlier).join('\0') === mapping.viewPaths(row).join('\0');
+      return other.viewPaths(earlier).join('\0') === paths.join('\0');
     });
   }
 }
