@@ -53,20 +53,20 @@ export class LcovBranches {
   }
 }
 
-/** `files` is indexed by the numbers in the function's `viewFiles`. */
+/** `files` has the file of each view, where its branches are wanted. */
 export function addLcovBranches(
   counted: CountedFunction,
   weight: number,
   files: readonly ({ readonly branches: LcovBranches } | undefined)[],
 ): void {
   const { layout, mainView } = counted;
-  const { words, viewFiles, viewUses, count } = layout;
-  const own = files[viewFiles[mainView]];
+  const { words, viewUses, count } = layout;
+  const own = files[mainView];
   for (let index = 0, usedView = mainView; index < count; index++) {
     const kind: RegionKind = words[index * Field.Width + Field.Kind];
     if (kind !== RegionKind.Branch && kind !== RegionKind.Condition) continue;
     const view = words[index * Field.Width + Field.View];
-    const file = files[viewFiles[view]];
+    const file = files[view];
     if (file) addOutcomes(file.branches.whereWritten(layout, index), counted, index, weight);
     if (!own || view === mainView || !layout.isReachable(view)) continue;
     addOutcomes(own.branches.whereUsed(layout, index, viewUses[view], view === usedView), counted, index, weight);

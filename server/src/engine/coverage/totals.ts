@@ -29,9 +29,8 @@ export class Totals {
   /** Whether a count has come out negative. */
   hasClampedCounts = false;
   private readonly files = new Map<ByteString, FileTotals>();
-  /** The file names of the last function's unit, and the totals of each. */
-  private unitPaths: readonly ByteString[] | undefined;
-  private unitFiles: (FileTotals | undefined)[] = [];
+  /** For the function that is being added. */
+  private readonly filesByView: (FileTotals | undefined)[] = [undefined];
 
   constructor(
     paths: readonly ByteString[],
@@ -51,22 +50,20 @@ export class Totals {
   /** An `AlikeVisitor`. */
   readonly add = (counted: CountedFunction, size: number, weight: number): void => {
     const paths = counted.mapping.paths(counted.row);
-    const files = paths === this.unitPaths ? this.unitFiles : this.enterUnit(paths);
     const { viewFiles, kinds } = counted.layout;
-    const { parts } = this;
+    const { parts, files, filesByView } = this;
     if (counted.clamped.length > 0) this.hasClampedCounts = true;
-    if (parts.summary) files[viewFiles[counted.mainView]]?.figures.add(counted, size);
-    if (parts.branches && kinds & Kinds.Branch) addLcovBranches(counted, weight, files);
-    if (!parts.spans) return;
-    for (let view = 0; view < viewFiles.length; view++) files[viewFiles[view]]?.spans.addView(counted, view, weight);
+    if (parts.summary) files.get(paths[viewFiles[counted.mainView]])?.figures.add(counted, size);
+    if (!parts.spans && !parts.branches) return;
+    for (let view = 0; view < viewFiles.length; view++) {
+      const isAsBefore = view > 0 && viewFiles[view] === viewFiles[view - 1];
+      const file = (filesByView[view] = isAsBefore ? filesByView[view - 1] : files.get(paths[viewFiles[view]]));
+      if (parts.spans) file?.spans.addView(counted, view, weight);
+    }
+    if (parts.branches && kinds & Kinds.Branch) addLcovBranches(counted, weight, filesByView);
   };
 
   of(path: ByteString): FileTotals {
     return this.files.get(path)!;
-  }
-
-  private enterUnit(paths: readonly ByteString[]): (FileTotals | undefined)[] {
-    this.unitPaths = paths;
-    return (this.unitFiles = paths.map((path) => this.files.get(path)));
   }
 }
