@@ -2,3 +2,10 @@
 export function viewOf(bytes: Uint8Array): DataView {
   return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
 }
+
+/** Whether two ranges have the same bytes. `size` is at least a word, and both ranges lie inside. */
+export function isRepeated(view: DataView, start: number, otherStart: number, size: number): boolean {
+  for (let i = size - 4; i > 0; i -= 4)
+    if (view.getInt32(start + i, true) !== view.getInt32(otherStart + i, true)) return false;
+  return view.getInt32(start, true) === view.getInt32(otherStart, true);
+}

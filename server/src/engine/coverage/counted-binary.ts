@@ -1,5 +1,5 @@
 import type { ByteString } from '../bytes/byte-string';
-import { type Count, multiplyCounts } from '../formats/count';
+import type { Count } from '../formats/count';
 import type { CoverageMapping } from '../formats/covmap/mapping';
 import type { FunctionRegions } from '../formats/covmap/regions';
 import { NO_ROW } from '../formats/instrprof/function-keys';
@@ -119,7 +119,7 @@ export class CountedBinary implements FunctionOrigin {
     const { leaders, scales, records } = this.alike;
     const count = this.executionCounts[leaders[row]]!;
     const { line, firstPathStart } = this.headings[this.mapping.rows.layoutOf[row]]!;
-    const index = entries.add(line, scales[row] > 1 ? multiplyCounts(count, scales[row]) : count);
+    const index = entries.add(line, weighted(count, scales[row] || 1));
     const { names } = this.profile;
     const record = records[row];
     if (!names || record === NO_RECORD) return;

@@ -66,11 +66,16 @@ export class SourceCoverage {
     for (const { count } of this.functions) this.totals.functions.count(count > 0);
   }
 
-  linesWithin({ startLine, endLine }: Extent): SourceLine[] {
+  linesWithin(extent: Extent): SourceLine[] {
+    return this.codeLines.slice(...this.rangeWithin(extent));
+  }
+
+  /** Where the extent's lines are in `codeLines`. */
+  rangeWithin({ startLine, endLine }: Extent): [start: number, end: number] {
     const { codeLines } = this;
     const before = (number: number): number =>
       countPassing(codeLines.length, (index) => codeLines[index].line < number);
-    return codeLines.slice(before(startLine), before(endLine + 1));
+    return [before(startLine), before(endLine + 1)];
   }
 
   /** The innermost function that has the line. */

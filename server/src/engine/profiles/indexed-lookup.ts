@@ -1,5 +1,6 @@
 import type { Cursor } from '../bytes/cursor';
 import type { ByteSource } from '../bytes/source';
+import { isRepeated } from '../bytes/view';
 import { type Count, countOfWords } from '../formats/count';
 import { type FunctionKeys, Key } from '../formats/instrprof/function-keys';
 import { readIndexedHeader } from '../formats/instrprof/indexed';
@@ -74,11 +75,9 @@ export class IndexedLookup implements ProfileLookup, RecordNames {
     const { view } = this.cursor;
     const length = view.getInt32(entry + Entry.DataLength, true);
     if (length !== view.getInt32(other + Entry.DataLength, true)) return false;
-    const start = this.entries.firstRecord(entry);
-    const otherStart = this.entries.firstRecord(other);
-    let same = Size.Word;
-    while (same + 4 <= length && view.getInt32(start + same) === view.getInt32(otherStart + same)) same += 4;
-    return same === length;
+    // The hash of the control flow comes first, and may differ.
+    const start = this.entries.firstRecord(entry) + Size.Word;
+    return isRepeated(view, start, this.entries.firstRecord(other) + Size.Word, length - Size.Word);
   }
 
   nameStart(entry: number): number {

@@ -1,5 +1,4 @@
 import { version } from '../../../../../package.json';
-import { countPassing } from '../../../engine/bytes/bisect';
 import type { ByteString } from '../../../engine/bytes/byte-string';
 import { type CoverageReport, reportedName, withoutFile } from '../../../engine/coverage/report';
 import { SourceCoverage } from '../../../engine/coverage/source-coverage';
@@ -98,10 +97,9 @@ function measureClass(coverage: SourceCoverage, name: ByteString, style: Cobertu
   }
   const numbers = Int32Array.from(coverage.codeLines, ({ line }) => line);
   const lines = { numbers, counts: coverage.codeLines.map(({ count }) => count), outcomes };
-  const before = (line: number): number => countPassing(numbers.length, (index) => numbers[index] < line);
   const methods = (style.functions ? coverage.functions : []).map(({ extent, instantiations }) => {
     const readable = escapeText(readableName(withoutFile(reportedName(instantiations[0]))));
-    return measurePart(readable, lines, before(extent.startLine), before(extent.endLine + 1));
+    return measurePart(readable, lines, ...coverage.rangeWithin(extent));
   });
   return { lines, whole: measurePart(escapeBytes(name), lines, 0, numbers.length), methods };
 }

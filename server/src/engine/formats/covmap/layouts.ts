@@ -1,4 +1,5 @@
 import type { Cursor } from '../../bytes/cursor';
+import { isRepeated } from '../../bytes/view';
 import { mixWord } from '../../bytes/word-hash';
 import { CounterTag } from './regions';
 
@@ -42,20 +43,15 @@ export class Layouts {
   intern(unit: number, start: number, end: number): number {
     const { units, starts, ends, slots } = this;
     const { view } = this.cursor;
-    // Words are compared, and the last may overlap the one before it.
+    // Words are hashed, and the last may overlap the one before it.
     const last = end - start - 4;
     if (last >= 0 && last <= LONGEST_COMPARED) {
-      const lastWord = view.getInt32(start + last);
-      let hash = mixWord(unit, lastWord);
+      let hash = mixWord(unit, view.getInt32(start + last));
       for (let i = 0; i < last; i += 4) hash = mixWord(hash, view.getInt32(start + i));
       const slot = hash >>> this.hashShift;
       const other = slots[slot];
-      const otherStart = starts[other];
-      if (units[other] === unit && ends[other] - otherStart - 4 === last) {
-        let same = 0;
-        while (same < last && view.getInt32(start + same) === view.getInt32(otherStart + same)) same += 4;
-        if (same >= last && view.getInt32(otherStart + last) === lastWord) return other;
-      }
+      const isOfSameSize = units[other] === unit && ends[other] - starts[other] === end - start;
+      if (isOfSameSize && isRepeated(view, start, starts[other], end - start)) return other;
       slots[slot] = this.count;
     }
     const layout = this.count++;

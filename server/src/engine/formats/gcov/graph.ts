@@ -1,3 +1,5 @@
+import { lengthened } from '../../bytes/columns';
+
 export const enum ArcFlag {
   OnTree = 1,
   Fake = 2,
@@ -42,10 +44,4 @@ export class FlowGraph {
     this.lineNumbers = lengthened(this.lineNumbers, needed);
     this.lineRuns = lengthened(this.lineRuns, needed);
   }
-}
-
-function lengthened(column: Int32Array, needed: number): Int32Array {
-  const longer = new Int32Array(2 * needed);
-  longer.set(column);
-  return longer;
 }

@@ -2,6 +2,7 @@ import type { ByteString } from '../../bytes/byte-string';
 import type { InputError } from '../../bytes/error';
 import { LAST_LINE } from '../../bytes/limits';
 import type { ByteSource } from '../../bytes/source';
+import { isRepeated } from '../../bytes/view';
 import { mixWord } from '../../bytes/word-hash';
 import type { FlowGraph } from './graph';
 import { GcovRecords, Since, Tag } from './records';
@@ -183,11 +184,4 @@ export class GcovNotes {
     if (line > LAST_LINE) throw this.records.cursor.error(`line ${line} is past the limit of ${LAST_LINE}`);
     return line;
   }
-}
-
-/** `size` is at least a word. */
-function isRepeated(view: DataView, start: number, otherStart: number, size: number): boolean {
-  for (let i = size - 4; i > 0; i -= 4)
-    if (view.getInt32(start + i, true) !== view.getInt32(otherStart + i, true)) return false;
-  return view.getInt32(start, true) === view.getInt32(otherStart, true);
 }

@@ -1,3 +1,4 @@
+import { lengthened } from '../../bytes/columns';
 import { FunctionTable, type InstrProfile } from './profile';
 
 /** A function's words: the four of its key, and where its counters and its bitmap bytes start. */
@@ -37,7 +38,7 @@ export class TableBuilder {
   ): void {
     const row = this.count++;
     const at = row * Row.Words;
-    if (at === this.rows.length) [this.rows, this.names] = [doubled(this.rows), doubled(this.names)];
+    if (at === this.rows.length) [this.rows, this.names] = [lengthened(this.rows), lengthened(this.names)];
     const { rows, names } = this;
     names[2 * row] = nameStart;
     names[2 * row + 1] = nameEnd;
@@ -51,7 +52,7 @@ export class TableBuilder {
 
   addCounter(low: number, high: number): void {
     const at = 2 * this.counterTotal++;
-    if (at === this.counterWords.length) this.counterWords = doubled(this.counterWords);
+    if (at === this.counterWords.length) this.counterWords = lengthened(this.counterWords);
     this.counterWords[at] = low;
     this.counterWords[at + 1] = high;
   }
@@ -84,10 +85,4 @@ function fillTable(table: FunctionTable, rows: Int32Array, count: number): void 
     bitmapStarts[row] = rows[at + Row.Bitmap];
     bitmapLengths[row] = rows[at + Row.Words + Row.Bitmap] - rows[at + Row.Bitmap];
   }
-}
-
-function doubled(words: Int32Array): Int32Array {
-  const larger = new Int32Array(2 * words.length);
-  larger.set(words);
-  return larger;
 }
