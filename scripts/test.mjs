@@ -9,7 +9,7 @@ import { installDebianPackages, installLibraries } from './setup.mjs';
 import { installServerBuild } from './vscode-install.mjs';
 
 const CHECKS = { lint: 'lint', types: 'typecheck' };
-const NEEDS_NO_PACKAGES = /^(lint|types|unit|test\/unit\/.*)$/;
+const NEEDS_NO_PACKAGES = /^(lint|types|(test\/)?(unit|promises)\b.*)$/;
 const NEEDS_VSCODE = /^(test\/)?editor\b/;
 /** It looks at the command lines that these steps checked, so it comes after them. */
 const OPTIONS_STEP = { name: 'options', after: ['parity', 'unit'] };

@@ -6,6 +6,7 @@ import { parseOptions } from '../../server/src/engine/arguments/options';
 import { UsageError } from '../../server/src/engine/arguments/usage-error';
 import { checkedRuns, RUNS_FOLDER } from '../support/checked-runs';
 import { binlens } from '../support/commands';
+import { commandsUnder } from '../support/help';
 import { missingPackages, needs } from '../support/requirements';
 
 /** An option whose help says this counts when it fails the command. Any other counts only in a run that succeeds. */
@@ -53,28 +54,6 @@ describe("the tools' options", () => {
     assert.deepEqual(missing, []);
   });
 });
-
-/** The command and its subcommands, as their help gives them. Help is made from the table that the parser reads. */
-function commandsUnder(words) {
-  const { status, stdout } = binlens(words[0], [...words.slice(1), '--help']);
-  assert.equal(status, 0, words.join(' '));
-  const rows = /^OPTIONS:\n(.*?)\n\n/ms.exec(stdout)?.[1];
-  const listing = /subcommand.*\n+((?: {2}\w+ +.*\n)+)/i.exec(stdout)?.[1] ?? '';
-  const subcommands = [...listing.matchAll(/^ {2}(\w+)/gm)].flatMap(([, name]) => commandsUnder([...words, name]));
-  if (rows === undefined) {
-    assert.notEqual(subcommands.length, 0, `the help of ${words.join(' ')} has neither options nor subcommands`);
-    return subcommands;
-  }
-  const table = Object.fromEntries(rows.split(/\n(?= {2}-)/).map(optionOf));
-  return [{ words, table, identity: stdout.replace(/^USAGE: .*/m, '') }, ...subcommands];
-}
-
-function optionOf(row) {
-  const [, spellings, hint, help] = /^ {2}((?:-[^\s,=[]+(?:, )?)+)(\[=|=| \S)?(.*)$/s.exec(row);
-  const words = spellings.split(', ').map((spelling) => spelling.replace(/^--?/, ''));
-  const name = words.find((word) => word.length > 1) ?? words[0];
-  return [name, { aliases: words, value: hint, implied: hint === '[=' ? '' : undefined, help }];
-}
 
 /** None where the parser refuses the line, or where the line only asks for the help or the version. */
 function optionsIn({ words, table }, args) {
