@@ -27,7 +27,7 @@ export function ask<Name extends keyof PageRequests>(
     if (signal?.aborted) return;
     const cancel = (): void => void (waiting.delete(id) && vscode.postMessage({ kind: 'cancel', id }));
     signal?.addEventListener('abort', cancel, { once: true });
-    waiting.set(id, { resolve: resolve as (result: unknown) => void, reject });
+    waiting.set(id, { resolve: resolve, reject });
     vscode.postMessage({ kind: 'request', id, name, params, options: recall('options') ?? {} } as FromPage);
   });
 }

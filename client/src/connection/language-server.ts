@@ -32,7 +32,7 @@ export class LanguageServer {
 
   /** Does nothing if the server has been started before. A failure shows in `state` and in the log. */
   start(): void {
-    if (this.current === 'idle') this.launch();
+    if (this.current === 'idle') void this.launch();
   }
 
   async request<Params, Result>(
@@ -109,7 +109,7 @@ export class LanguageServer {
     const now = Date.now();
     this.deaths = [...this.deaths.filter((time) => now - time < RESTART_WINDOW_MS), now];
     if (this.deaths.length > MOST_RESTARTS) this.enter('failed');
-    else this.launch();
+    else void this.launch();
   }
 
   private async release(): Promise<void> {

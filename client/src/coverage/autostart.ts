@@ -49,7 +49,7 @@ export function startWhenProfilesExist(server: LanguageServer): vscode.Disposabl
     vscode.window.onDidEndTerminalShellExecution(searchIfSourceIsShown),
     vscode.tasks.onDidEndTask(searchIfSourceIsShown),
     vscode.debug.onDidTerminateDebugSession(searchIfSourceIsShown),
-    server.onDidChangeState(() => triggers.dispose()),
+    server.onDidChangeState(() => void triggers.dispose()),
     { dispose: () => clearTimeout(timer) },
   );
   searchSoon();

@@ -1,11 +1,5 @@
 import * as vscode from 'vscode';
-import {
-  type EditorParams,
-  editorRequest,
-  type EditorRequests,
-  type RowQuery,
-  type Target,
-} from '../../../server/src/protocol/editors';
+import { editorRequest, type EditorRequests, type RowQuery, type Target } from '../../../server/src/protocol/editors';
 import type { FromPage, PageRequest, ToPage } from '../../../server/src/protocol/webview';
 import type { LanguageServer } from '../connection/language-server';
 import type { BinaryDocument } from './document';
@@ -71,8 +65,7 @@ export class PageHost implements vscode.Disposable {
     const ask = <Name extends keyof EditorRequests>(
       name: Name,
       params: EditorRequests[Name][0],
-    ): Promise<EditorRequests[Name][1]> =>
-      this.server.request(editorRequest(name), { ...params, target } as EditorParams<Name>, token);
+    ): Promise<EditorRequests[Name][1]> => this.server.request(editorRequest(name), { ...params, target }, token);
 
     switch (request.name) {
       case 'act':

@@ -87,7 +87,7 @@ class TaskTerminal implements vscode.Pseudoterminal {
     const undo = isInPlace
       ? { folder: this.rewrites.undoFolder, title: `Task: ${definition.action} ${file}` }
       : undefined;
-    await server.request(applyRequest, { id, undo }, token).finally(() => listener.dispose());
+    await server.request(applyRequest, { id, undo }, token).finally(() => void listener.dispose());
     for (const { verb, noun, count } of preview.differences) this.print(`${verb} ${counted(count, noun)}`);
     this.print(`Wrote ${vscode.workspace.asRelativePath(preview.output, false)}: ${sizeChange(preview)}`);
   }

@@ -25,7 +25,7 @@ export function startWhenTracesShow(server: LanguageServer): vscode.Disposable {
     vscode.window.onDidChangeVisibleTextEditors(lookSoon),
     vscode.window.onDidChangeTextEditorVisibleRanges(lookSoon),
     vscode.workspace.onDidChangeTextDocument(lookSoon),
-    server.onDidChangeState(() => triggers.dispose()),
+    server.onDidChangeState(() => void triggers.dispose()),
     { dispose: () => clearTimeout(timer) },
   );
   lookSoon();

@@ -1,4 +1,5 @@
 import * as vscode from 'vscode';
+import type { Position } from '../../../server/src/protocol/message';
 import { CHOOSE_BINARY_COMMAND, symbolsChangedNotification } from '../../../server/src/protocol/traces';
 import type { LanguageServer } from '../connection/language-server';
 import { startWhenTracesShow } from './autostart';
@@ -18,7 +19,7 @@ export function registerTraces(server: LanguageServer): vscode.Disposable {
     registerCommand('binlens.symbolize', (target?: unknown) =>
       symbolized.show(target instanceof vscode.Uri ? target : undefined),
     ),
-    registerCommand(CHOOSE_BINARY_COMMAND, (uri, position) => chooseBinary(server, uri, position)),
+    registerCommand(CHOOSE_BINARY_COMMAND, (uri?: string, position?: Position) => chooseBinary(server, uri, position)),
   );
 }
 

@@ -68,11 +68,11 @@ function deferring(require: Require): Require {
     return new Proxy(
       {},
       {
-        get: (_, key) => Reflect.get(load(), key),
+        get: (_, key) => Reflect.get(load(), key) as unknown,
         has: (_, key) => key in load(),
         ownKeys: () => Reflect.ownKeys(load()),
         getOwnPropertyDescriptor: (_, key) => ({
-          value: Reflect.get(load(), key),
+          value: Reflect.get(load(), key) as unknown,
           enumerable: true,
           configurable: true,
         }),

@@ -45,7 +45,7 @@ export function serve(connection: Connection): void {
   const documents = new TextDocuments(TextDocument);
   connection.onInitialize((params) => {
     const session = new Session(connection, documents, params);
-    const options: TraceOptions = params.initializationOptions ?? {};
+    const options = (params.initializationOptions ?? {}) as TraceOptions;
     handleWorkspaceRequests(session);
     handleEditorRequests(session);
     handleRewriteRequests(session);
@@ -84,7 +84,7 @@ function followClient(session: Session): void {
 
 function answerStandardRequests(connection: Connection, features: readonly Feature[]): void {
   const gather = async <T>(ask: (feature: Feature) => Promise<T[] | T | undefined> | undefined): Promise<T[]> =>
-    (await Promise.all(features.map(ask))).flatMap((answer) => answer ?? []) as T[];
+    (await Promise.all(features.map(async (feature) => ask(feature)))).flatMap<T>((answer) => answer ?? []);
 
   connection.onHover(async ({ textDocument, position }) =>
     joinHovers(await gather<Hover>((feature) => feature.hover?.(textDocument.uri, position))),

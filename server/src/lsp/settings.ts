@@ -11,7 +11,7 @@ export class SettingsSource {
     { capabilities, initializationOptions }: InitializeParams,
   ) {
     this.canAsk = capabilities.workspace?.configuration === true;
-    this.given = initializationOptions?.settings;
+    this.given = (initializationOptions as { settings?: unknown } | undefined)?.settings;
   }
 
   /** From `workspace/didChangeConfiguration`. */

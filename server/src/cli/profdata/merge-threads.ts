@@ -56,8 +56,7 @@ export function shareOut(files: FileSystem, inputs: readonly Input[], limit: num
 /** If the thread fails, as for lack of memory, its inputs are left to the caller. */
 export async function addInThread(share: Share): Promise<ShareResult> {
   try {
-    const [result] = await once(new Worker(join(__dirname, WORKER_BUNDLE), { workerData: share }), 'message');
-    return result as ShareResult;
+    return (await once(new Worker(join(__dirname, WORKER_BUNDLE), { workerData: share }), 'message'))[0] as ShareResult;
   } catch {
     return { sum: undefined, left: [] };
   }

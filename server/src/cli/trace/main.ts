@@ -74,7 +74,7 @@ function openSymbols(context: ToolContext, options: Options<Name>, files: string
   const here = process.cwd();
   const isVast = here === homedir() || here === path.dirname(here);
   const roots = given.length > 0 ? given.map((folder) => path.resolve(folder)) : isVast ? [] : [here];
-  const mappings = options.values('path-map').map((text) => {
+  const mappings = options.values('path-map').map((text): [string, string] => {
     const at = text.indexOf('=');
     if (at <= 0) throw new UsageError(`--path-map takes FROM=TO, not '${text}'`);
     return [text.slice(0, at), path.resolve(text.slice(at + 1))];

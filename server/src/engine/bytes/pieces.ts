@@ -17,7 +17,7 @@ export class Pieces {
 
   /** The bytes are not copied, so what the caller changes in them later still shows. */
   bytes(bytes: Uint8Array): this {
-    const buffer = bytes instanceof Buffer ? bytes : Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+    const buffer = Buffer.isBuffer(bytes) ? bytes : Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
     return this.range(new MemorySource('', buffer));
   }
 

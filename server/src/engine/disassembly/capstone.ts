@@ -32,7 +32,7 @@ export function loadCapstone(): Promise<Decode> {
 async function start(): Promise<Decode> {
   /* eslint-disable @typescript-eslint/no-require-imports -- loaded on first use */
   const create = require('@alexaltea/capstone-js') as (settings: object) => Promise<Library>;
-  const library = await create({ wasmBinary: require('@alexaltea/capstone-js/dist/capstone.wasm') });
+  const library = await create({ wasmBinary: require('@alexaltea/capstone-js/dist/capstone.wasm') as Uint8Array });
   /* eslint-enable @typescript-eslint/no-require-imports */
   const handles = new Map<Dialect, Handle>();
   return (dialect, bytes, address, most = Infinity) => {

@@ -67,11 +67,15 @@ export function loadLoopFinder(language: Language): Promise<LoopFinder> {
 async function load(language: Language): Promise<LoopFinder> {
   /* eslint-disable @typescript-eslint/no-require-imports -- loaded on first use */
   const library = require('@vscode/tree-sitter-wasm') as { Parser: typeof Parser; Language: typeof Grammar };
-  const settings = { wasmBinary: require('@vscode/tree-sitter-wasm/wasm/tree-sitter.wasm'), locateFile: String };
-  const grammar: Uint8Array =
+  const settings = {
+    wasmBinary: require('@vscode/tree-sitter-wasm/wasm/tree-sitter.wasm') as Uint8Array,
+    locateFile: String,
+  };
+  const grammar = (
     language === 'rust'
       ? require('@vscode/tree-sitter-wasm/wasm/tree-sitter-rust.wasm')
-      : require('@vscode/tree-sitter-wasm/wasm/tree-sitter-cpp.wasm');
+      : require('@vscode/tree-sitter-wasm/wasm/tree-sitter-cpp.wasm')
+  ) as Uint8Array;
   /* eslint-enable @typescript-eslint/no-require-imports */
   await (runtime ??= library.Parser.init(settings));
   const parser = new library.Parser().setLanguage(await library.Language.load(grammar));

@@ -29,7 +29,7 @@ export function normalId(id: string | undefined): string | undefined {
 }
 
 export function spanOf(match: RegExpMatchArray, group: string): { start: number; end: number } {
-  const [start, end] = match.indices!.groups![group]!;
+  const [start, end] = match.indices!.groups![group];
   return { start, end };
 }
 

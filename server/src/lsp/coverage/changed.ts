@@ -8,7 +8,7 @@ import type { Workspace } from '../../workspace/workspace';
 /** Of the files as saved. A folder in which git fails is passed over, unless it fails in all. */
 export async function changedCoverage({ scope, coverage }: Workspace, revision: string): Promise<ChangedCoverage> {
   const outcomes = await Promise.allSettled(scope.folders.map(({ path }) => changedLines(path, revision)));
-  const failures = outcomes.flatMap((outcome): unknown[] => (outcome.status === 'rejected' ? [outcome.reason] : []));
+  const failures = outcomes.flatMap((outcome) => (outcome.status === 'rejected' ? [outcome.reason as Error] : []));
   const fatal =
     failures.length === outcomes.length ? failures[0] : failures.find((error) => !(error instanceof InputError));
   if (fatal) throw fatal;

@@ -9,7 +9,7 @@ const MOST_ITEMS = 2000;
 /** What went, came and changed between two files. Without `before`, everything is new. */
 export function differencesBetween(before: Inventory | undefined, after: Inventory): Difference[] {
   return [
-    ...sectionDifferences(before?.sections() ?? new Map(), after.sections()),
+    ...sectionDifferences(before?.sections() ?? new Map<never, never>(), after.sections()),
     ...symbolDifferences(bindingsByName(before), bindingsByName(after)),
   ].filter(({ count }) => count > 0);
 }

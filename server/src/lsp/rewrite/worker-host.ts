@@ -21,7 +21,7 @@ export async function runJob<Name extends keyof Jobs>(
   const worker = new Worker(join(__dirname, WORKER_BUNDLE), { workerData: { name, argument } });
   try {
     return await new Promise((resolve, reject) => {
-      watcher.signal.addEventListener('abort', () => reject(watcher.signal.reason));
+      watcher.signal.addEventListener('abort', () => reject(watcher.signal.reason as Error));
       worker.on('error', reject);
       worker.on('exit', () => reject(new Error('The worker ended without an answer.')));
       worker.on('message', (message: JobMessage) => {

@@ -27,7 +27,9 @@ export class Choosing {
   ) {
     session.handle(binaryOptionsRequest, ({ uri, position }) => this.optionsAt(uri, position));
     session.handle(chooseBinaryRequest, ({ key, choice }) => this.choose(key, choice));
-    session.connection.onExecuteCommand(({ arguments: [uri, position] = [] }) => this.ask(uri, position));
+    session.connection.onExecuteCommand(({ arguments: [uri, position] = [] }) =>
+      this.ask(uri as string, position as Position),
+    );
   }
 
   async actionsAt(log: Log, position: Position): Promise<CodeAction[]> {

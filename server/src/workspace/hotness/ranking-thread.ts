@@ -21,8 +21,7 @@ export class RankingThread {
   /** Rejects if the thread fails or is ended. */
   async run(job: Job): Promise<JobResult> {
     this.worker.postMessage(job);
-    const [result] = await once(this.worker, 'message', { signal: this.ended.signal });
-    return result as JobResult;
+    return (await once(this.worker, 'message', { signal: this.ended.signal }))[0] as JobResult;
   }
 
   end(): void {

@@ -25,7 +25,9 @@ const PROFILE_MARK = 'function_entry_count';
 
 const search = workerData as SourceSearch;
 
-parentPort!.on('message', async (job: Job) => {
+parentPort!.on('message', (job: Job) => void answer(job));
+
+async function answer(job: Job): Promise<void> {
   const problems: string[] = [];
   const programs = await run(job, problems).catch((error: unknown) => {
     if (!(error instanceof InputError)) throw error;
@@ -33,7 +35,7 @@ parentPort!.on('message', async (job: Job) => {
     return [];
   });
   parentPort!.postMessage({ programs, problems } satisfies JobResult);
-});
+}
 
 async function run(job: Job, problems: string[]): Promise<RankedProgram[]> {
   switch (job.kind) {

@@ -63,7 +63,7 @@ export class StoredChoices implements Choices {
   private current(): Map<string, Choice> {
     if (this.choices) return this.choices;
     const stored = attempt(() => this.read());
-    return (this.choices = stored instanceof InputError ? new Map() : stored);
+    return (this.choices = stored instanceof InputError ? new Map<string, Choice>() : stored);
   }
 
   private read(): Map<string, Choice> {
@@ -83,7 +83,7 @@ export function isChoice(choice: Partial<Choice> | null | undefined): boolean {
 
 function parse(text: string): { version?: unknown; choices?: Record<string, Choice> } | null {
   try {
-    return JSON.parse(text);
+    return JSON.parse(text) as ReturnType<typeof parse>;
   } catch {
     return null;
   }

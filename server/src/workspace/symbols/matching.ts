@@ -61,7 +61,7 @@ export class Matcher {
     if (slices.length === 0) return undefined;
     const isRebased = choice.base !== undefined && frame.runtime !== undefined && frame.place.origin === 'runtime';
     const placed: Frame = isRebased
-      ? { ...frame, place: { origin: 'image', value: frame.runtime! - BigInt(choice.base!) } }
+      ? { ...frame, place: { origin: 'image', value: frame.runtime - BigInt(choice.base) } }
       : frame;
     const match = await this.among(slices, 'your choice', placed, context);
     const wanted = frame.module?.buildId ?? frame.module?.fileHash;

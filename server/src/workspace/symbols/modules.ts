@@ -88,7 +88,7 @@ function siteOf(frame: Frame, address: bigint): Omit<Site, 'localFile'> {
   const name = mangled === undefined ? undefined : readableName(mangled.replace(SYMBOL_VERSION, ''));
   const source = sourceOf(frame);
   const needsOffset = name !== undefined && !source && frame.startAddress !== undefined;
-  return { name: needsOffset ? withOffset(name, address - frame.startAddress!) : name, source };
+  return { name: needsOffset ? withOffset(name, address - frame.startAddress) : name, source };
 }
 
 function sourceOf({ file, line, column = 0 }: Declaration & { column?: number }): SourcePlace | undefined {

@@ -25,7 +25,8 @@ export function readAnyYaml(bytes: ByteString, byBytes: NodeOrigin): YamlNode {
     if (isSeq(node)) value = node.items.map(child);
     else if (isMap(node)) value = new Map(node.items.map((pair) => [child(pair.key).text(), child(pair.value)]));
     else if (!isScalar(node)) throw origin.errorAt(offset, 'an alias cannot stand for a value: write the value out');
-    else if (node.type !== 'PLAIN' || node.value) value = toByteString(String(node.value ?? ''));
+    else if (node.type !== 'PLAIN' || node.value)
+      value = toByteString(typeof node.value === 'string' ? node.value : '');
     return new YamlNode(origin, offset, value, node.tag);
   };
   return convert(contents, 0);

@@ -26,7 +26,7 @@ export class YamlNode {
 
   items(): Iterable<YamlNode> {
     const { value = [], tag } = this;
-    if (Array.isArray(value)) return value;
+    if (Array.isArray(value)) return value as YamlNode[];
     const deferred = tag && typeof value === 'string' && this.origin.deferredItems(tag, value);
     if (!deferred) throw this.error('a list is needed here');
     return deferred;

@@ -214,6 +214,7 @@ export class LayoutCodec {
   private compile(): Reader {
     const steps = this.names.map((name, i) => `record.${name} = field${i}.read(cursor, record);`);
     const body = `return (cursor, record) => { ${steps.join(' ')} return record; };`;
+    // eslint-disable-next-line @typescript-eslint/no-implied-eval, @typescript-eslint/no-unsafe-call -- see above
     return new Function(...this.names.map((_, i) => `field${i}`), body)(...this.fields) as Reader;
   }
 }

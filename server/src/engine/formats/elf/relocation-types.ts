@@ -29,7 +29,7 @@ export function relativeType(machine: number, signed: boolean): number {
 function namesOf(machine: number): Map<number, string> {
   let names = namesByMachine.get(machine);
   if (names) return names;
-  namesByMachine.set(machine, (names = new Map()));
+  namesByMachine.set(machine, (names = new Map<number, string>()));
   const { prefix, words } = RELOCATION_NAMES[FAMILIES[machine] ?? machine] ?? { prefix: '', words: '' };
   let type = -1;
   for (const [, number, name] of words.matchAll(/(?:(\d+)=)?(\w+)/g)) {

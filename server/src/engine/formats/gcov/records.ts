@@ -58,7 +58,7 @@ export class GcovRecords {
     const [found, littleEndian] = MAGICS[source.head(4).toString('latin1')] ?? [];
     if (found !== kind) throw new InputError({ file }, `not a gcov ${kind} file`);
     this.cursor = Cursor.over(source, 0, source.size, `gcov ${kind}`, {
-      littleEndian: littleEndian!,
+      littleEndian: littleEndian,
       wordSize: 4,
     }).skip(4);
     const spelled = Buffer.from(this.cursor.take(4));

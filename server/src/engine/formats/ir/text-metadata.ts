@@ -67,7 +67,7 @@ export class TextMetadata {
 /** The bytes of a name or a string, without its quotes and its `\XX` escapes. */
 export function unescape(text: ByteString): ByteString {
   const inner = text.startsWith('"') ? text.slice(1, -1) : text;
-  return inner.replace(/\\(\\|[\da-f]{2})/gi, (_, code) =>
+  return inner.replace(/\\(\\|[\da-f]{2})/gi, (_, code: string) =>
     code === '\\' ? code : String.fromCharCode(parseInt(code, 16)),
   );
 }

@@ -104,7 +104,7 @@ class TextReader {
     const callee = sigil === '@' ? direct : cast;
     const isCall = (opcode === 'call' || opcode === 'invoke') && assembly === undefined;
     return {
-      kind: isCall || opcode === 'unreachable' ? (opcode as IrInstruction['kind']) : 'other',
+      kind: isCall || opcode === 'unreachable' ? opcode : 'other',
       callee: callee === undefined ? undefined : this.resolve(unescape(callee)),
       location: metadata.location(this.attachment(text, '!dbg !', at)),
       profile: metadata.profile(this.attachment(text, '!prof !', at)),

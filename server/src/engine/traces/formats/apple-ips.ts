@@ -84,7 +84,8 @@ function* flatObjects(around: Surroundings, from: number, to: number): Generator
       .matchAll(TOKEN)) {
       if (key === undefined) {
         if (token === '}') yield { fields, firstOf };
-        [fields, firstOf, array] = [new Map(), array, undefined];
+        fields = new Map();
+        [firstOf, array] = [array, undefined];
       } else if (bracket) array = key;
       else fields.set(key, { value: text ?? number, distance, start: index, end: index + token.length });
     }

@@ -76,7 +76,7 @@ class Group implements Tree {
     this.kinds[part.kind] = (this.kinds[part.kind] ?? 0) + part.size;
     if (depth === path.length) return void this.parts.push(part);
     const name = path[depth];
-    const groups = (this.groups ??= new Map());
+    const groups = (this.groups ??= new Map<string, Group>());
     if (!groups.has(name)) groups.set(name, new Group(name, this.readable));
     groups.get(name)!.add(path, part, depth + 1);
   }
