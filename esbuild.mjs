@@ -15,7 +15,7 @@ const tools = readdirSync('server/src/cli').filter((name) => existsSync(`server/
 const bundles = [
   { name: 'extension', in: 'client/src/extension.ts', out: 'extension' },
   { name: 'binlens', in: 'server/src/cli/binlens.ts', out: 'binlens' },
-  { name: 'lsp', in: 'server/src/lsp/rewrite/jobs.ts', out: 'tools/rewrite-worker' },
+  { name: 'lsp', in: 'server/src/workspace/rewrite/jobs.ts', out: 'tools/rewrite-worker' },
   { name: 'lsp', in: 'server/src/workspace/hotness/worker.ts', out: 'tools/hot-worker' },
   { name: 'profdata', in: 'server/src/cli/profdata/merge-worker.ts', out: 'tools/merge-worker' },
   ...tools.map((name) => ({ name, in: `server/src/cli/${name}/main.ts`, out: `tools/${name}` })),

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import fc from 'fast-check';
 import { parseOptions } from '../../server/src/engine/arguments/options';
-import { openObject } from '../../server/src/engine/objects/open';
+import { openObject } from '../../server/src/engine/formats/registry';
 import { objcopyJob } from '../../server/src/engine/rewrite/arguments/parse';
 import { OBJCOPY_OPTIONS } from '../../server/src/engine/rewrite/arguments/tables';
 import { planRewrite } from '../../server/src/engine/rewrite/rewrite';

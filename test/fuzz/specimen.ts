@@ -1,7 +1,7 @@
 import { MemorySource } from '../../server/src/engine/bytes/source';
 import { ElfFile } from '../../server/src/engine/formats/elf/file';
 import { Msf } from '../../server/src/engine/formats/pdb/msf';
-import { identify, openObject } from '../../server/src/engine/objects/open';
+import { identify, openObject } from '../../server/src/engine/formats/registry';
 import { withStreams } from '../support/pdb';
 import { mutateBytes, mutateText, pick } from '../support/mutate';
 

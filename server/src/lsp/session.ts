@@ -15,7 +15,7 @@ import { InputError } from '../engine/bytes/error';
 import { disk } from '../host/disk';
 import { LOG_CONFIG_VARIABLE, LogManager } from '../log/manager';
 import type { Request } from '../protocol/message';
-import { Scope, type WorkspaceFolder } from '../workspace/scope';
+import { Scope, type WorkspaceFolder } from '../workspace/files/scope';
 import { Workspace } from '../workspace/workspace';
 import { SettingsSource } from './settings';
 

@@ -1,13 +1,13 @@
 import * as path from 'node:path';
 import type { LogManager } from '../log/manager';
 import type { Problem } from '../protocol/workspace';
-import { type Artifact, ArtifactStore, isOfInterest } from './artifacts';
+import { type Artifact, ArtifactStore, isOfInterest } from './binaries/artifacts';
 import { WorkspaceCoverage } from './coverage/workspace-coverage';
-import { FolderTree } from './folder-tree';
+import { FolderTree } from './files/file-index';
 import { WorkspaceHotness } from './hotness/workspace-hotness';
-import { Pacer } from './pacer';
-import { Poller } from './poller';
-import type { Scope } from './scope';
+import { Pacer } from '../host/pacer';
+import { Poller } from './files/watcher';
+import type { Scope } from './files/scope';
 import { WorkspaceSymbols } from './symbols/workspace-symbols';
 
 export interface WorkspaceListener {

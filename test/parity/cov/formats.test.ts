@@ -1,10 +1,10 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { MemorySource } from '../../../server/src/engine/bytes/source';
-import { readCoverageMappings } from '../../../server/src/engine/coverage/binary';
-import { MergedCoverage } from '../../../server/src/engine/coverage/merged';
-import { CoverageReport } from '../../../server/src/engine/coverage/report';
-import { SourceCoverage } from '../../../server/src/engine/coverage/source-coverage';
+import { readCoverageMappings } from '../../../server/src/engine/coverage/counting/binary';
+import { MergedCoverage } from '../../../server/src/engine/coverage/counting/merged';
+import { CoverageReport } from '../../../server/src/engine/coverage/llvm-report/report';
+import { SourceCoverage } from '../../../server/src/engine/coverage/editor/source-coverage';
 import { CoverageMapping } from '../../../server/src/engine/formats/covmap/mapping';
 import { readProfiles } from '../../../server/src/engine/formats/instrprof/read';
 import { IndexedLookup } from '../../../server/src/engine/profiles/indexed-lookup';

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { BlockReader } from '../../../server/src/engine/formats/bitcode/bitstream';
 import { BlockId } from '../../../server/src/engine/formats/bitcode/constants';
-import { openObject } from '../../../server/src/engine/objects/open';
+import { openObject } from '../../../server/src/engine/formats/registry';
 import { disk } from '../../../server/src/host/disk';
 import { assertSameAsLlvm, FIXTURES, shell } from '../../support/commands';
 import { askEverything, assertSurvivesDamage } from '../../support/damage';

@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { Archive } from '../../../server/src/engine/formats/archive/archive';
-import { examineMember } from '../../../server/src/engine/objects/archive-members';
-import { identify, openObject } from '../../../server/src/engine/objects/open';
+import { examineMember } from '../../../server/src/engine/archives/member-contents';
+import { identify, openObject } from '../../../server/src/engine/formats/registry';
 import { MemorySource } from '../../../server/src/engine/bytes/source';
 import { disk } from '../../../server/src/host/disk';
 import { assertSameAsLlvm, shell } from '../../support/commands';

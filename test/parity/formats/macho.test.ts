@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
 import { MemorySource } from '../../../server/src/engine/bytes/source';
 import { MachOFile } from '../../../server/src/engine/formats/macho/file';
-import { identify } from '../../../server/src/engine/objects/open';
-import { listSlices, pickSlice } from '../../../server/src/engine/objects/slices';
-import { listSymbols } from '../../../server/src/engine/objects/symbol-listing';
+import { identify } from '../../../server/src/engine/formats/registry';
+import { listSlices, pickSlice } from '../../../server/src/engine/formats/slices';
+import { listSymbols } from '../../../server/src/engine/symbols/symbol-listing';
 import { assertSameAsLlvm, shell } from '../../support/commands';
 import { askEverything, assertSurvivesDamage } from '../../support/damage';
 import { openSample, sampleBytes, samples, scrape } from '../../support/object-samples';

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { MemorySource } from '../../../server/src/engine/bytes/source';
 import { Archive } from '../../../server/src/engine/formats/archive/archive';
-import { examineMember } from '../../../server/src/engine/objects/archive-members';
+import { examineMember } from '../../../server/src/engine/archives/member-contents';
 import { disk } from '../../../server/src/host/disk';
 import { assertSameAsLlvm, shell } from '../../support/commands';
 import { LLVM, needs } from '../../support/requirements';

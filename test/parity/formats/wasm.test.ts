@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { MemorySource } from '../../../server/src/engine/bytes/source';
-import { openObject } from '../../../server/src/engine/objects/open';
+import { openObject } from '../../../server/src/engine/formats/registry';
 import { disk } from '../../../server/src/host/disk';
 import { assertSameAsLlvm, binlens, shell } from '../../support/commands';
 import { askEverything, assertSurvivesDamage } from '../../support/damage';

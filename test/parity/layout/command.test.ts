@@ -6,7 +6,7 @@ import { pdbTypes } from '../../../server/src/engine/layout/codeview-sources';
 import { declarationOf } from '../../../server/src/engine/layout/declaration';
 import { Layouts } from '../../../server/src/engine/layout/layout';
 import { openTypes } from '../../../server/src/engine/layout/open';
-import { openObject } from '../../../server/src/engine/objects/open';
+import { openObject } from '../../../server/src/engine/formats/registry';
 import { DebugSearch } from '../../../server/src/engine/symbolize/debug-search';
 import { disk } from '../../../server/src/host/disk';
 import { binlens, shell } from '../../support/commands';

@@ -6,7 +6,7 @@ import { InputError } from '../../../server/src/engine/bytes/error';
 import { objcopyJob } from '../../../server/src/engine/rewrite/arguments/parse';
 import { OBJCOPY_OPTIONS } from '../../../server/src/engine/rewrite/arguments/tables';
 import { planRewrite } from '../../../server/src/engine/rewrite/rewrite';
-import { Rehearsal } from '../../../server/src/lsp/rewrite/rehearsal';
+import { Rehearsal } from '../../../server/src/workspace/rewrite/dry-run';
 import { binlens, llvm } from '../../support/commands';
 import { assertSurvivesDamage } from '../../support/damage';
 

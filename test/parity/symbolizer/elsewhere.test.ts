@@ -4,7 +4,7 @@ import { once } from 'node:events';
 import fs from 'node:fs';
 import http from 'node:http';
 import { Cursor } from '../../../server/src/engine/bytes/cursor';
-import { unxz } from '../../../server/src/engine/bytes/xz';
+import { unxz } from '../../../server/src/engine/compression/xz';
 import { Debuginfod, debuginfodSettings } from '../../../server/src/host/debuginfod';
 import { binlens, llvm, shell } from '../../support/commands';
 import { assertSurvivesDamage } from '../../support/damage';

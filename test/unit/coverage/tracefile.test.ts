@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { MemorySource } from '../../../server/src/engine/bytes/source';
-import { lineFunctions } from '../../../server/src/engine/coverage/line-functions';
-import { SourceCoverage } from '../../../server/src/engine/coverage/source-coverage';
+import { lineFunctions } from '../../../server/src/engine/coverage/counting/line-functions';
+import { SourceCoverage } from '../../../server/src/engine/coverage/editor/source-coverage';
 import { Tracefile } from '../../../server/src/engine/formats/lcov/tracefile';
 import { assertSurvivesDamage } from '../../support/damage';
 

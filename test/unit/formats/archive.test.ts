@@ -5,7 +5,7 @@ import fs from 'node:fs';
 import { ByteSource, MemorySource } from '../../../server/src/engine/bytes/source';
 import { Archive } from '../../../server/src/engine/formats/archive/archive';
 import { DETERMINISTIC_ATTRIBUTES, writeArchive } from '../../../server/src/engine/formats/archive/writer';
-import { examineMember } from '../../../server/src/engine/objects/archive-members';
+import { examineMember } from '../../../server/src/engine/archives/member-contents';
 import { disk } from '../../../server/src/host/disk';
 import { binlens, CLI, run } from '../../support/commands';
 import { assertSurvivesDamage } from '../../support/damage';

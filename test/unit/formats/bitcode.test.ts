@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { MemorySource } from '../../../server/src/engine/bytes/source';
-import { openObject } from '../../../server/src/engine/objects/open';
+import { openObject } from '../../../server/src/engine/formats/registry';
 import { askEverything, assertSurvivesDamage } from '../../support/damage';
 
 // A bitstream without abbreviations, built as a list of bits.

@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
 import { SymbolTable } from '../../../server/src/engine/formats/symbol-table';
-import { introsort } from '../../../server/src/engine/objects/introsort';
-import { sortByName } from '../../../server/src/engine/objects/name-order';
+import { introsort } from '../../../server/src/engine/collections/introsort';
+import { sortByName } from '../../../server/src/engine/symbols/name-order';
 
 describe('sortByName', () => {
   it('orders names by their bytes, and ranks equal names equally', () => {

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { commandLine } from '../../../server/src/lsp/rewrite/command-line';
+import { commandLine } from '../../../server/src/workspace/rewrite/command-line';
 import { run } from '../../support/commands';
 
 describe("an action's command line", () => {

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { matchSources, SuffixIndex } from '../../../server/src/workspace/source-paths';
+import { matchSources, SuffixIndex } from '../../../server/src/engine/paths/source-paths';
 
 /** `expected` maps each recorded path to the workspace files that it stands for, joined with spaces. */
 function check({ files, ranIn, binary = 'build/app', outside = [], mappings = [] }, expected) {

@@ -3,7 +3,7 @@ import { attempt, InputError } from '../../engine/bytes/error';
 import { readLines } from '../../engine/bytes/text';
 import { Archive } from '../../engine/formats/archive/archive';
 import type { NewMember } from '../../engine/formats/archive/writer';
-import { ArchiveDraft } from '../../engine/objects/archive-draft';
+import { ArchiveDraft } from '../../engine/archives/draft';
 import type { ToolContext } from '../core/tool';
 import { matchKey } from './operands';
 import type { Settings } from './request';

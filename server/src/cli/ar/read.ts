@@ -4,7 +4,7 @@ import { toByteString } from '../../engine/bytes/byte-string';
 import { InputError } from '../../engine/bytes/error';
 import { copyInto } from '../../engine/bytes/file-system';
 import { Archive, type ArchiveMember } from '../../engine/formats/archive/archive';
-import { extractMember } from '../../engine/objects/archive-members';
+import { extractMember } from '../../engine/archives/member-contents';
 import type { ToolContext } from '../core/tool';
 import { Operands } from './operands';
 import type { Request, Settings } from './request';

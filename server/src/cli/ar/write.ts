@@ -4,7 +4,7 @@ import { InputError } from '../../engine/bytes/error';
 import type { FileSystem } from '../../engine/bytes/file-system';
 import { Archive, type ArchiveMember } from '../../engine/formats/archive/archive';
 import type { NewMember } from '../../engine/formats/archive/writer';
-import { ArchiveDraft } from '../../engine/objects/archive-draft';
+import { ArchiveDraft } from '../../engine/archives/draft';
 import type { ToolContext } from '../core/tool';
 import { matchKey, Operands } from './operands';
 import { prevails, type Request, type Settings } from './request';

@@ -6,8 +6,8 @@ import { MachOFile } from '../../engine/formats/macho/file';
 import { isArchName } from '../../engine/formats/macho/machines';
 import { UniversalFile, type UniversalSlice } from '../../engine/formats/macho/universal';
 import type { ObjectFile } from '../../engine/formats/object-file';
-import { objectMembers } from '../../engine/objects/members';
-import { identify, openObject } from '../../engine/objects/open';
+import { objectMembers } from '../../engine/archives/object-members';
+import { identify, openObject } from '../../engine/formats/registry';
 
 import type { ToolContext } from './tool';
 import { UsageError } from '../../engine/arguments/usage-error';

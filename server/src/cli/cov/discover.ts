@@ -1,8 +1,8 @@
 import * as path from 'node:path';
 import { InputError } from '../../engine/bytes/error';
-import type { ReportSource } from '../../engine/coverage/report';
+import type { ReportSource } from '../../engine/coverage/counting/report-source';
 import { DEFAULT_SETTINGS, type Settings } from '../../protocol/settings';
-import { Scope } from '../../workspace/scope';
+import { Scope } from '../../workspace/files/scope';
 import { Workspace } from '../../workspace/workspace';
 import type { ToolContext } from '../core/tool';
 import type { Arguments } from './arguments';

@@ -2,7 +2,7 @@ import { spawnSync, type SpawnSyncOptions } from 'node:child_process';
 import { delimiter, join } from 'node:path';
 import { InputError } from '../../engine/bytes/error';
 import { BitcodeFile } from '../../engine/formats/bitcode/file';
-import { identify } from '../../engine/objects/open';
+import { identify } from '../../engine/formats/registry';
 import type { ToolContext } from '../core/tool';
 import { UsageError } from '../../engine/arguments/usage-error';
 

@@ -4,7 +4,7 @@ import type { ArchiveIndex } from '../../engine/formats/archive/symbols';
 import { InputError } from '../../engine/bytes/error';
 import type { ObjectFile } from '../../engine/formats/object-file';
 import type { SymbolTable } from '../../engine/formats/symbol-table';
-import { firstRow, listSymbols, nameOf } from '../../engine/objects/symbol-listing';
+import { firstRow, listSymbols, nameOf } from '../../engine/symbols/symbol-listing';
 import { Module } from '../../engine/symbolize/module';
 import { symbolLines } from '../../engine/symbolize/symbol-lines';
 import { runCommand } from '../core/command';

@@ -1,6 +1,6 @@
 import { toByteString } from '../../engine/bytes/byte-string';
-import type { SymbolQuery } from '../../engine/objects/symbol-listing';
-import type { SymbolOrder } from '../../engine/objects/symbol-order';
+import type { SymbolQuery } from '../../engine/symbols/symbol-listing';
+import type { SymbolOrder } from '../../engine/symbols/symbol-order';
 import type { Command } from '../core/command';
 import type { Options, OptionTable } from '../../engine/arguments/options';
 import { UsageError } from '../../engine/arguments/usage-error';

@@ -3,7 +3,7 @@ import { attempt, InputError } from '../../engine/bytes/error';
 import { type Correlator, SharedRecords } from '../../engine/formats/instrprof/raw-records';
 import { readProfiles } from '../../engine/formats/instrprof/read';
 import type { ObjectFile } from '../../engine/formats/object-file';
-import { openObject } from '../../engine/objects/open';
+import { openObject } from '../../engine/formats/registry';
 import { type Probe, recordsInDebugInfo, recordsInSections } from '../../engine/profiles/correlation';
 import { buildIdPaths } from '../../engine/symbolize/debug-search';
 import { Debuginfod, debuginfodSettings } from '../../host/debuginfod';

@@ -1,6 +1,6 @@
 import { MachOFile } from '../../engine/formats/macho/file';
 import type { ObjectFile } from '../../engine/formats/object-file';
-import { commonSize, type SegmentTotals, segmentTotals, type SizeTotals, sizeTotals } from '../../engine/objects/sizes';
+import { commonSize, type SegmentTotals, segmentTotals, type SizeTotals, sizeTotals } from '../../engine/sizes/sizes';
 import type { Output } from '../core/output';
 import { inRadix, sum } from './numbers';
 import type { Settings } from './options';

@@ -1,6 +1,6 @@
 import type { ByteString } from '../../engine/bytes/byte-string';
 import type { ObjectFile } from '../../engine/formats/object-file';
-import { commonSize, sectionSizes } from '../../engine/objects/sizes';
+import { commonSize, sectionSizes } from '../../engine/sizes/sizes';
 import { inRadix, sum } from './numbers';
 import type { Settings } from './options';
 

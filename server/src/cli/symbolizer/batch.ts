@@ -1,5 +1,5 @@
 import { halvesOf, HIGH, LOW } from '../../engine/bytes/halves';
-import { NumberList } from '../../engine/bytes/number-list';
+import { NumberList } from '../../engine/collections/number-list';
 import type { Tracker } from '../../engine/symbolize/debug-info';
 import { Output } from '../core/output';
 

@@ -2,7 +2,7 @@ import { homedir } from 'node:os';
 import * as path from 'node:path';
 import { InputError } from '../../engine/bytes/error';
 import { debuginfodSettings } from '../../host/debuginfod';
-import { nameKey } from '../../workspace/symbols/catalog';
+import { nameKey } from '../../workspace/binaries/catalog';
 import type { Choices } from '../../workspace/symbols/choices';
 import { WorkspaceSymbols } from '../../workspace/symbols/workspace-symbols';
 import { type Command, runCommand } from '../core/command';

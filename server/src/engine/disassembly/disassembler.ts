@@ -1,6 +1,6 @@
 import type { ObjectFile, Section } from '../formats/object-file';
 import { SymbolFlag } from '../formats/symbol-table';
-import type { Extent, SymbolExtents } from '../objects/symbol-extents';
+import type { Extent, SymbolExtents } from '../symbols/symbol-extents';
 import { type Decode, type Decoded, loadCapstone } from './capstone';
 import { type InstructionSet, instructionSets } from './instruction-sets';
 import { type Target, Targets } from './targets';

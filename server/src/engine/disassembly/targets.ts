@@ -1,7 +1,7 @@
 import type { ByteString } from '../bytes/byte-string';
 import { attempt, InputError } from '../bytes/error';
 import type { ObjectFile, RelocationTable, Section } from '../formats/object-file';
-import type { SymbolExtents } from '../objects/symbol-extents';
+import type { SymbolExtents } from '../symbols/symbol-extents';
 
 /** What an instruction refers to. */
 export interface Target {

@@ -1,6 +1,6 @@
 import { Cursor } from '../bytes/cursor';
 import { type ByteSource, MemorySource } from '../bytes/source';
-import { inflateExactly } from '../bytes/zlib';
+import { inflateExactly } from '../compression/zlib';
 
 const MAGIC = 'ZLIB';
 

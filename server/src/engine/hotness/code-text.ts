@@ -1,6 +1,6 @@
 import type { ByteString } from '../bytes/byte-string';
-import { countUpTo } from '../bytes/sorted';
-import { extentBetween, placeOf } from '../coverage/extents';
+import { countUpTo } from '../collections/sorted';
+import { extentBetween, placeOf } from '../coverage/counting/source-ranges';
 
 const COMMENT_OR_LITERAL = /\/\/.*|\/\*[^]*?(?:\*\/|$)|"(?:\\.|[^"\\\n]){0,4000}"|'(?:\\.|[^'\\\n]){1,4}'/g;
 

@@ -1,6 +1,6 @@
 // Profiles of `-fprofile-generate`, whose counters belong to blocks that only the compiler can find again.
 import { Cursor } from '../bytes/cursor';
-import { withoutFile } from '../coverage/report';
+import { withoutFile } from '../coverage/counting/report-source';
 import { FunctionKeys, NO_ROW } from '../formats/instrprof/function-keys';
 import { readNames } from '../formats/instrprof/names';
 import type { FunctionTable } from '../formats/instrprof/profile';

@@ -1,5 +1,5 @@
 import { type ByteString, compareBytes } from '../bytes/byte-string';
-import { placeOf } from '../coverage/extents';
+import { placeOf } from '../coverage/counting/source-ranges';
 import { CallGraph, type Component } from './call-graph';
 import { type Loop, type Piece, type Program, type Routine, sum } from './program';
 import {

@@ -1,5 +1,5 @@
 import type { ByteString } from '../bytes/byte-string';
-import { extentBetween } from '../coverage/extents';
+import { extentBetween } from '../coverage/counting/source-ranges';
 import { CodeText } from './code-text';
 import { type Language, languageOf, loadLoopFinder, type LoopFinder, type Span, type SyntaxLoop } from './syntax';
 

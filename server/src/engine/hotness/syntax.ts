@@ -1,7 +1,7 @@
 // Loops as they are written, found with tree-sitter.
 import type { Language as Grammar, Node, Parser } from '@vscode/tree-sitter-wasm';
 import type { ByteString } from '../bytes/byte-string';
-import { placeOf } from '../coverage/extents';
+import { placeOf } from '../coverage/counting/source-ranges';
 
 export type Language = 'c++' | 'rust';
 

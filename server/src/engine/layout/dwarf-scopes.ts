@@ -1,6 +1,6 @@
 import { attempt, InputError } from '../bytes/error';
 import { DEEPEST_TYPE } from '../bytes/limits';
-import { countUpTo } from '../bytes/sorted';
+import { countUpTo } from '../collections/sorted';
 import { AT, TAG } from '../formats/dwarf/constants';
 import type { Die } from '../formats/dwarf/die';
 import type { Unit } from '../formats/dwarf/unit';

@@ -1,7 +1,7 @@
 // The functions and variables of a PDB, with their types.
 import type { ByteString } from '../bytes/byte-string';
 import { attempt, InputError } from '../bytes/error';
-import { countUpTo } from '../bytes/sorted';
+import { countUpTo } from '../collections/sorted';
 import { RecordList } from '../formats/codeview/records';
 import { LocalFlag } from '../formats/codeview/symbol-constants';
 import { Sym } from '../formats/codeview/symbol-kinds';

@@ -2,7 +2,7 @@ import { InputError } from '../bytes/error';
 import type { FileSystem } from '../bytes/file-system';
 import { LARGEST_GROWTH } from '../bytes/limits';
 import type { ByteSource } from '../bytes/source';
-import { type FileFormat, identify } from '../objects/open';
+import { type FileFormat, identify } from '../formats/registry';
 import { rewriteArchive, type RewritePart } from './archive';
 import { coffRewriter } from './coff/rewriter';
 import type { Edit } from './edit';

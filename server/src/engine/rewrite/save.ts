@@ -3,7 +3,7 @@ import { InputError } from '../bytes/error';
 import { copyInto, type FileStatus, type FileSystem, type WriteOptions } from '../bytes/file-system';
 import type { ByteSource } from '../bytes/source';
 import { ElfFile } from '../formats/elf/file';
-import { identify } from '../objects/open';
+import { identify } from '../formats/registry';
 import type { BuildIdLinks, Job } from './arguments/parse';
 import type { PlannedFile } from './rewrite';
 

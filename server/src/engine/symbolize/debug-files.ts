@@ -5,12 +5,12 @@ import { crc32Of } from '../bytes/crc32';
 import { Cursor } from '../bytes/cursor';
 import { LARGEST_MINI_DEBUG_INFO } from '../bytes/limits';
 import { MemorySource } from '../bytes/source';
-import { unxz } from '../bytes/xz';
+import { unxz } from '../compression/xz';
 import { Dwarf, hasDwarf } from '../formats/dwarf/dwarf';
 import { MachOFile } from '../formats/macho/file';
 import type { ObjectFile } from '../formats/object-file';
-import { identify, openObject } from '../objects/open';
-import { listSlices } from '../objects/slices';
+import { identify, openObject } from '../formats/registry';
+import { listSlices } from '../formats/slices';
 import { buildIdPaths, type DebugSearch, SYSTEM_DEBUG_FOLDER } from './debug-search';
 
 const DSYM_FILES = 'Contents/Resources/DWARF';

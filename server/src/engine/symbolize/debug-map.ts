@@ -5,8 +5,8 @@ import { STAB } from '../formats/macho/constants';
 import type { MachOFile } from '../formats/macho/file';
 import type { ObjectFile } from '../formats/object-file';
 import { NO_SECTION, SymbolKind } from '../formats/symbol-table';
-import { openObject } from '../objects/open';
-import { pickSlice } from '../objects/slices';
+import { openObject } from '../formats/registry';
+import { pickSlice } from '../formats/slices';
 import type {
   AddressRange,
   CompileUnit,

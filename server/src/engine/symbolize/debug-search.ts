@@ -2,7 +2,7 @@ import * as path from 'node:path';
 import { attempt, InputError } from '../bytes/error';
 import type { FileSystem } from '../bytes/file-system';
 import type { ObjectFile } from '../formats/object-file';
-import { openObject } from '../objects/open';
+import { openObject } from '../formats/registry';
 import type { LookupOptions, Note } from './debug-info';
 
 export interface SearchOptions {

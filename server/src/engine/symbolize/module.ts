@@ -3,8 +3,8 @@ import type { FileSystem } from '../bytes/file-system';
 import type { ByteSource } from '../bytes/source';
 import { CoffFile } from '../formats/coff/file';
 import type { ObjectFile } from '../formats/object-file';
-import { identify, openObject } from '../objects/open';
-import { pickSlice } from '../objects/slices';
+import { identify, openObject } from '../formats/registry';
+import { pickSlice } from '../formats/slices';
 import { debugLinkName, readMiniDebugInfo, supplementLink } from './debug-files';
 import {
   type AddressRange,

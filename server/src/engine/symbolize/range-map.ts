@@ -1,5 +1,5 @@
-import { NumberList } from '../bytes/number-list';
-import { countUpTo, risingOrder } from '../bytes/sorted';
+import { NumberList } from '../collections/number-list';
+import { countUpTo, risingOrder } from '../collections/sorted';
 
 /** Chooses among the values of the ranges that overlap at a place. `previous` held just before that place. */
 export type Arbiter = (values: readonly number[], previous: number) => number;

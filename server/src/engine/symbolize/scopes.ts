@@ -1,5 +1,5 @@
 import { attempt, InputError } from '../bytes/error';
-import { NumberList } from '../bytes/number-list';
+import { NumberList } from '../collections/number-list';
 import type { Die } from '../formats/dwarf/die';
 import type { Liveness } from '../formats/dwarf/line-table';
 import { visitRanges } from '../formats/dwarf/ranges';

@@ -1,7 +1,7 @@
 import type { ByteString } from '../bytes/byte-string';
 import { Cursor } from '../bytes/cursor';
 import { compareHalves, halvesOf, HIGH, LOW } from '../bytes/halves';
-import { countUpTo, risingOrder } from '../bytes/sorted';
+import { countUpTo, risingOrder } from '../collections/sorted';
 import { AddressSpace } from '../formats/dwarf/address-space';
 import { STT } from '../formats/elf/constants';
 import { ElfSymbolTable } from '../formats/elf/symbols';

@@ -11,8 +11,9 @@ import { resolved } from './formats/resolved';
 import { rust } from './formats/rust';
 import { sanitizer } from './formats/sanitizer';
 import { windows } from './formats/windows';
-import type { Fact, Frame, Lines, Mapping, Surroundings, TraceFormat } from './frame';
-import { withLowerCaseHex } from './matching';
+import type { Frame } from '../process/frame';
+import type { Fact, Lines, Mapping, Surroundings, TraceFormat } from './trace-format';
+import { withLowerCaseHex } from './patterns';
 
 /** How many lines from a frame the mappings that explain it may be. */
 export const REACH = 16_384;

@@ -1,6 +1,6 @@
 import type { CodeLens, InlayHint, Range } from 'vscode-languageserver';
-import { contains } from '../../engine/coverage/extents';
-import type { SourceFunction } from '../../engine/coverage/source-coverage';
+import { contains } from '../../engine/coverage/counting/source-ranges';
+import type { SourceFunction } from '../../engine/coverage/editor/source-coverage';
 import type { Count } from '../../engine/formats/count';
 import type { PlacedCoverage } from '../../workspace/coverage/covered-file';
 import { briefly, times } from './wording';

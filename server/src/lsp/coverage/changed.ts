@@ -2,7 +2,7 @@ import { pathToFileURL } from 'node:url';
 import { InputError } from '../../engine/bytes/error';
 import { changedLines } from '../../host/git';
 import type { ChangedCoverage } from '../../protocol/coverage';
-import { Pacer } from '../../workspace/pacer';
+import { Pacer } from '../../host/pacer';
 import type { Workspace } from '../../workspace/workspace';
 
 /** Of the files as saved. A folder in which git fails is passed over, unless it fails in all. */

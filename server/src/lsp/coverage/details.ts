@@ -1,8 +1,8 @@
 import type { ByteString } from '../../engine/bytes/byte-string';
 import { attempt, InputError } from '../../engine/bytes/error';
-import { placeOf } from '../../engine/coverage/extents';
-import { includes } from '../../engine/coverage/intervals';
-import { decisionsAt, macroUsesAt } from '../../engine/coverage/line-details';
+import { placeOf } from '../../engine/coverage/counting/source-ranges';
+import { includes } from '../../engine/coverage/editor/intervals';
+import { decisionsAt, macroUsesAt } from '../../engine/coverage/editor/line-details';
 import { type Extent, RegionKind } from '../../engine/formats/covmap/regions';
 import { disk } from '../../host/disk';
 import type { Position } from '../../protocol/message';

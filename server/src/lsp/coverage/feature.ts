@@ -13,7 +13,7 @@ import {
 } from '../../protocol/coverage';
 import { type CoverageSettings, DEFAULT_SETTINGS } from '../../protocol/settings';
 import type { PlacedCoverage } from '../../workspace/coverage/covered-file';
-import { Pacer } from '../../workspace/pacer';
+import { Pacer } from '../../host/pacer';
 import type { Workspace } from '../../workspace/workspace';
 import type { Feature } from '../feature';
 import { pathOf, type Session } from '../session';

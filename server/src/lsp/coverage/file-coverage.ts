@@ -1,4 +1,4 @@
-import type { SourceLine } from '../../engine/coverage/source-coverage';
+import type { SourceLine } from '../../engine/coverage/editor/source-coverage';
 import type { Count } from '../../engine/formats/count';
 import type { FileCoverage, LineCoverage } from '../../protocol/coverage';
 import type { PlacedCoverage } from '../../workspace/coverage/covered-file';

@@ -1,8 +1,8 @@
 import type { Hover, Position } from 'vscode-languageserver';
 import type { ByteString } from '../../engine/bytes/byte-string';
-import type { Branch } from '../../engine/coverage/branches';
-import { isOfLines } from '../../engine/coverage/line-functions';
-import type { SourceCoverage } from '../../engine/coverage/source-coverage';
+import type { Branch } from '../../engine/coverage/counting/branches';
+import { isOfLines } from '../../engine/coverage/counting/line-functions';
+import type { SourceCoverage } from '../../engine/coverage/editor/source-coverage';
 import { RegionKind } from '../../engine/formats/covmap/regions';
 import type { Count } from '../../engine/formats/count';
 import type { PlacedCoverage } from '../../workspace/coverage/covered-file';

@@ -1,6 +1,6 @@
 import { attempt, InputError } from '../../engine/bytes/error';
-import type { CountedFunction } from '../../engine/coverage/counted-function';
-import { withoutFile } from '../../engine/coverage/report';
+import type { CountedFunction } from '../../engine/coverage/counting/counted-function';
+import { withoutFile } from '../../engine/coverage/counting/report-source';
 import { readableName } from '../../engine/demangle/demangle';
 import { type Count, threeDigits } from '../../engine/formats/count';
 

@@ -4,10 +4,10 @@ import type { Effect, Notice, Page, Target, ViewName, WholeView } from '../../pr
 import type { Session } from '../session';
 import { EDITORS } from './editors';
 import { foreignNotice } from './foreign';
-import type { EditorModel, Treemap } from './model';
-import { Recent } from './recent';
-import { Refusal } from './refusal';
-import { TableRows } from './table-rows';
+import type { EditorModel, Treemap } from './views/model';
+import { Recent } from '../../engine/collections/lru-cache';
+import { Refusal } from './views/refusal';
+import { TableRows } from './tables/table-rows';
 import { resolveTarget } from './target';
 
 type BuiltView = WholeView | TableRows | Treemap;

@@ -1,5 +1,5 @@
 import { archiveEditor } from './archive/editor';
-import type { Editor } from './model';
+import type { Editor } from './views/model';
 import { objectEditor } from './object/editor';
 import { pdbEditor } from './pdb/editor';
 import { profileEditor } from './profile/editor';

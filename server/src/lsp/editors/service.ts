@@ -3,11 +3,11 @@ import { disk } from '../../host/disk';
 import type { EditorParams, EditorRequests, Target, ViewName } from '../../protocol/editors';
 import type { Session } from '../session';
 import { OpenDocument } from './document';
-import { Recent } from './recent';
-import { Refusal } from './refusal';
-import { copiedText, writeCsv } from './table-export';
-import { TableRows } from './table-rows';
-import { treeAt } from './treemap';
+import { Recent } from '../../engine/collections/lru-cache';
+import { Refusal } from './views/refusal';
+import { copiedText, writeCsv } from './tables/table-export';
+import { TableRows } from './tables/table-rows';
+import { treeAt } from './views/treemap';
 
 type Handlers = {
   [Name in keyof EditorRequests]: (

@@ -2,8 +2,8 @@ import { toText } from '../../engine/bytes/byte-string';
 import { InputError } from '../../engine/bytes/error';
 import type { ByteSource } from '../../engine/bytes/source';
 import { Archive } from '../../engine/formats/archive/archive';
-import { identify } from '../../engine/objects/open';
-import { listSlices, pickSlice } from '../../engine/objects/slices';
+import { identify } from '../../engine/formats/registry';
+import { listSlices, pickSlice } from '../../engine/formats/slices';
 import { disk } from '../../host/disk';
 import type { Control, Step, Target } from '../../protocol/editors';
 

@@ -5,7 +5,7 @@ import type { HotBranch, HotFunction, Measures } from '../../engine/hotness/rank
 import { amount, share } from '../../engine/hotness/wording';
 import type { FileHeat } from '../../protocol/hotness';
 import type { HeatedFile } from '../../workspace/hotness/heated-file';
-import type { TextMap } from '../../workspace/text-map';
+import type { TextMap } from '../../workspace/sources/text-map';
 import { functionDetails, functionSummary, lineDetails, loopDetails, loopSummary } from './wording';
 
 const MOST_WAYS_SHOWN = 6;

@@ -2,7 +2,7 @@ import { fileHeatRequest, heatVisibilityNotification, hotSpotsRequest } from '..
 import { DEFAULT_SETTINGS, type HotSettings } from '../../protocol/settings';
 import type { Heat } from '../../workspace/hotness/heat';
 import { SMALLEST_SHARE } from '../../workspace/hotness/jobs';
-import { pathKey } from '../../workspace/paths';
+import { pathKey } from '../../engine/paths/path-names';
 import type { Workspace } from '../../workspace/workspace';
 import type { Feature } from '../feature';
 import { pathOf, type Session } from '../session';

@@ -13,10 +13,10 @@ import {
   type Undone,
   type UndoParams,
 } from '../../protocol/rewrite';
-import { applyPlan } from './apply';
-import type { Plan } from './prepare';
-import { UndoStore } from './undo-store';
-import { runJob, type Watcher } from './worker-host';
+import { applyPlan } from '../../workspace/rewrite/apply';
+import type { Plan } from '../../workspace/rewrite/prepare';
+import { UndoStore } from '../../workspace/rewrite/undo-store';
+import { runJob, type Watcher } from '../../workspace/rewrite/worker-host';
 
 /** Remembers what each preview promised, until its action is applied or discarded. */
 export class RewriteService {

@@ -7,7 +7,7 @@ import type {
   Range,
 } from 'vscode-languageserver';
 import { CHOOSE_BINARY_COMMAND } from '../../protocol/traces';
-import { Pacer } from '../../workspace/pacer';
+import { Pacer } from '../../host/pacer';
 import type { ResolvedFrame } from '../../workspace/symbols/annotation';
 import { choiceKey } from '../../workspace/symbols/choices';
 import type { Resolved } from '../../workspace/symbols/resolution';

@@ -1,7 +1,7 @@
 import type { CodeAction, Position } from 'vscode-languageserver';
 import { InputError } from '../../engine/bytes/error';
 import { type BinaryOptions, binaryOptionsRequest, type Choice, chooseBinaryRequest } from '../../protocol/traces';
-import type { Build } from '../../workspace/symbols/catalog';
+import type { Build } from '../../workspace/binaries/catalog';
 import { choiceKey, isChoice } from '../../workspace/symbols/choices';
 import { nameOf } from '../../workspace/symbols/matching';
 import type { Session } from '../session';

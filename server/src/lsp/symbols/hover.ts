@@ -4,7 +4,7 @@ import { attempt, InputError } from '../../engine/bytes/error';
 import { readableName } from '../../engine/demangle/demangle';
 import { disk } from '../../host/disk';
 import { CHOOSE_BINARY_COMMAND, MANGLED_NAME } from '../../protocol/traces';
-import type { Scope } from '../../workspace/scope';
+import type { Scope } from '../../workspace/files/scope';
 import { hexadecimal, type Match, type Resolved, type Site, type Unresolved } from '../../workspace/symbols/resolution';
 import { codeBlock, codeSpan, plainText, shorten } from '../markdown';
 import type { Inspector, Subject } from './inspector';

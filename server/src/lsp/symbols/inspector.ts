@@ -1,12 +1,12 @@
 import type { Position } from 'vscode-languageserver';
-import type { Frame } from '../../engine/traces/frame';
-import { PAGE } from '../../engine/traces/image';
+import type { Frame } from '../../engine/process/frame';
+import { PAGE } from '../../engine/process/image';
 import type { TraceOptions } from '../../protocol/traces';
 import { type ResolvedFrame, resolveLine } from '../../workspace/symbols/annotation';
 import { StoredChoices } from '../../workspace/symbols/choices';
 import type { Context } from '../../workspace/symbols/resolution';
 import type { WorkspaceSymbols } from '../../workspace/symbols/workspace-symbols';
-import type { Scope } from '../../workspace/scope';
+import type { Scope } from '../../workspace/files/scope';
 import type { Session } from '../session';
 import type { Log } from './logs';
 

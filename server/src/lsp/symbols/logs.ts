@@ -2,7 +2,7 @@ import { TextDocument } from 'vscode-languageserver-textdocument';
 import { toText } from '../../engine/bytes/byte-string';
 import { attempt, InputError } from '../../engine/bytes/error';
 import { readText } from '../../engine/bytes/text';
-import type { Frame } from '../../engine/traces/frame';
+import type { Frame } from '../../engine/process/frame';
 import { TraceReader } from '../../engine/traces/reader';
 import { disk } from '../../host/disk';
 import { proseStart, SYMBOLIZED_SCHEME } from '../../protocol/traces';

@@ -3,7 +3,7 @@ import { InputError } from '../../engine/bytes/error';
 import { withoutColours } from '../../engine/traces/colours';
 import { disk } from '../../host/disk';
 import type { LineLink, LogParams, SymbolizedLog } from '../../protocol/traces';
-import { Pacer } from '../../workspace/pacer';
+import { Pacer } from '../../host/pacer';
 import { annotate } from '../../workspace/symbols/annotation';
 import { pathOf, type Session } from '../session';
 import type { Inspector } from './inspector';

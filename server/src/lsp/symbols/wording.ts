@@ -3,7 +3,7 @@ import { pathToFileURL } from 'node:url';
 import type { Location } from 'vscode-languageserver';
 import { nameOf } from '../../workspace/symbols/matching';
 import type { Resolution, Site } from '../../workspace/symbols/resolution';
-import type { Scope } from '../../workspace/scope';
+import type { Scope } from '../../workspace/files/scope';
 
 /** From its workspace folder, if it is in one. */
 export function shownPath(file: string, scope: Scope): string {

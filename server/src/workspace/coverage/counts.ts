@@ -1,9 +1,9 @@
 import { basename } from 'node:path';
 import { attempt, InputError } from '../../engine/bytes/error';
-import type { CountedFunction } from '../../engine/coverage/counted-function';
-import { addLines, includesLines, lineFunctions } from '../../engine/coverage/line-functions';
+import type { CountedFunction } from '../../engine/coverage/counting/counted-function';
+import { addLines, includesLines, lineFunctions } from '../../engine/coverage/counting/line-functions';
 import type { FileLines, LineCoverageSource } from '../../engine/formats/file-lines';
-import type { LineUnit } from './line-data';
+import type { LineUnit } from '../binaries/line-data';
 import { Runs } from './runs';
 import { type Holder, isBinary, type Provider } from './source-index';
 

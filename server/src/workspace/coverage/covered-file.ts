@@ -1,12 +1,12 @@
 import { attempt, InputError } from '../../engine/bytes/error';
-import type { CountedFunction } from '../../engine/coverage/counted-function';
-import { exclusionsIn } from '../../engine/coverage/exclusions';
-import { SourceCoverage } from '../../engine/coverage/source-coverage';
+import type { CountedFunction } from '../../engine/coverage/counting/counted-function';
+import { exclusionsIn } from '../../engine/coverage/editor/exclusions';
+import { SourceCoverage } from '../../engine/coverage/editor/source-coverage';
 import { disk } from '../../host/disk';
-import { TextMap } from '../text-map';
+import { TextMap } from '../sources/text-map';
 import { type Counts, nameProviders } from './counts';
 import { FileFunctions } from './file-functions';
-import { type Freshness, freshnessOf, type SourceText } from './freshness';
+import { type Freshness, freshnessOf, type SourceText } from '../sources/freshness';
 import { type Holder, isBinary } from './source-index';
 
 /** A file's coverage, and how to place it on the text as it is now. */

@@ -1,9 +1,9 @@
 import { basename } from 'node:path';
 import { describeProfile } from '../../engine/formats/instrprof/profile';
 import type { Artifacts, BinaryArtifact, Problem } from '../../protocol/workspace';
-import type { Artifact, Binary } from '../artifacts';
+import type { Artifact, Binary } from '../binaries/artifacts';
 import { type CountedUnit, type Counts, nameProviders } from './counts';
-import type { LineUnit } from './line-data';
+import type { LineUnit } from '../binaries/line-data';
 import { isBinary, type Provider, type SourceIndex } from './source-index';
 
 /** Undefined for an artifact that holds no counts. One that cannot be read is known by its name. */

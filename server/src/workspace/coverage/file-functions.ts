@@ -1,10 +1,10 @@
 import { attempt, InputError } from '../../engine/bytes/error';
-import { type CountedFunction, countFunction } from '../../engine/coverage/counted-function';
+import { type CountedFunction, countFunction } from '../../engine/coverage/counting/counted-function';
 import type { CoverageMapping } from '../../engine/formats/covmap/mapping';
 import type { FunctionRegions } from '../../engine/formats/covmap/regions';
 import { FunctionKeys, NO_ROW } from '../../engine/formats/instrprof/function-keys';
 import { profileOf, type ProfileSum } from '../../engine/profiles/profile-sum';
-import type { Binary } from '../artifacts';
+import type { Binary } from '../binaries/artifacts';
 import type { Run, Runs } from './runs';
 import { type Holder, isBinary } from './source-index';
 

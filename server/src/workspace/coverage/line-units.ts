@@ -3,10 +3,10 @@ import { attempt } from '../../engine/bytes/error';
 import { objectLines } from '../../engine/coverage/gcov/object-lines';
 import type { GcovCounts } from '../../engine/formats/gcov/counts';
 import type { Problem } from '../../protocol/workspace';
-import type { Artifact } from '../artifacts';
-import { namesOf, sharedSuffix } from '../paths';
+import type { Artifact } from '../binaries/artifacts';
+import { namesOf, sharedSuffix } from '../../engine/paths/path-names';
 import type { CountedUnit } from './counts';
-import type { LineUnit } from './line-data';
+import type { LineUnit } from '../binaries/line-data';
 
 type NotesUnit = Extract<LineUnit, { kind: 'notes' }>;
 

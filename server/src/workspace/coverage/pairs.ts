@@ -1,9 +1,9 @@
 import { basename } from 'node:path';
-import { type Overlap, overlapOf } from '../../engine/coverage/pairing';
+import { type Overlap, overlapOf } from '../../engine/coverage/pairing/overlap';
 import { type InstrProfile, Variant } from '../../engine/formats/instrprof/profile';
 import type { PairedBy, Problem } from '../../protocol/workspace';
-import type { Artifact, Binary } from '../artifacts';
-import type { Scope } from '../scope';
+import type { Artifact, Binary } from '../binaries/artifacts';
+import type { Scope } from '../files/scope';
 
 /** A profile, and the binaries that it counts for. */
 export interface Pair {

@@ -1,10 +1,10 @@
 import { basename } from 'node:path';
-import { includesCounts } from '../../engine/coverage/pairing';
+import { includesCounts } from '../../engine/coverage/pairing/overlap';
 import type { InstrProfile } from '../../engine/formats/instrprof/profile';
 import type { ProfileSum } from '../../engine/profiles/profile-sum';
 import type { Problem } from '../../protocol/workspace';
-import type { Binary } from '../artifacts';
-import { Pacer } from '../pacer';
+import type { Binary } from '../binaries/artifacts';
+import { Pacer } from '../../host/pacer';
 import type { Pair } from './pairs';
 import { RunTotal } from './run-total';
 

@@ -4,13 +4,13 @@ import { encodingHint } from '../../engine/bytes/text';
 import type { SourceFile } from '../../engine/formats/covmap/mapping';
 import { disk, realPath } from '../../host/disk';
 import type { Problem } from '../../protocol/workspace';
-import type { Binary } from '../artifacts';
-import type { FolderTree } from '../folder-tree';
-import { Pacer } from '../pacer';
-import { baseName, pathKey } from '../paths';
-import type { Scope } from '../scope';
-import { type Match, matchSources, SuffixIndex } from '../source-paths';
-import type { LineUnit } from './line-data';
+import type { Binary } from '../binaries/artifacts';
+import type { FolderTree } from '../files/file-index';
+import { Pacer } from '../../host/pacer';
+import { baseName, pathKey } from '../../engine/paths/path-names';
+import type { Scope } from '../files/scope';
+import { type Match, matchSources, SuffixIndex } from '../../engine/paths/source-paths';
+import type { LineUnit } from '../binaries/line-data';
 
 /** What says where the code is: a binary, an object's gcov notes, or a tracefile. */
 export type Provider = Binary | LineUnit;

@@ -4,9 +4,9 @@ import { attempt, InputError } from '../../engine/bytes/error';
 import { decodeText } from '../../engine/bytes/text';
 import type { BuiltText } from '../../engine/hotness/source-loops';
 import { disk } from '../../host/disk';
-import type { Freshness, SourceText } from '../coverage/freshness';
-import { baseName, isAbsoluteAnywhere } from '../paths';
-import { type MatchContext, matchSources, SuffixIndex } from '../source-paths';
+import type { Freshness, SourceText } from '../sources/freshness';
+import { baseName, isAbsoluteAnywhere } from '../../engine/paths/path-names';
+import { type MatchContext, matchSources, SuffixIndex } from '../../engine/paths/source-paths';
 
 /** Where a program's sources may be. It is plain data, so that it can pass between threads. */
 export interface SourceSearch extends Pick<MatchContext, 'workspaceFolders' | 'mappings'> {

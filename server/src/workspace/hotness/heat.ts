@@ -1,7 +1,7 @@
 import type { ByteString } from '../../engine/bytes/byte-string';
 import type { Unit } from '../../engine/hotness/program';
 import { realPath } from '../../host/disk';
-import { pathKey } from '../paths';
+import { pathKey } from '../../engine/paths/path-names';
 import { HeatedFile } from './heated-file';
 import type { JobResult, RankedProgram } from './jobs';
 

@@ -3,7 +3,7 @@ import { attempt, InputError } from '../../engine/bytes/error';
 import type { Place } from '../../engine/hotness/program';
 import type { HotFile, HotFunction, HotLoop } from '../../engine/hotness/ranking';
 import { disk } from '../../host/disk';
-import { TextMap } from '../text-map';
+import { TextMap } from '../sources/text-map';
 import type { RankedProgram } from './jobs';
 
 /** One source file's part of one program's ranking. */

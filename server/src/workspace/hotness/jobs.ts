@@ -1,7 +1,7 @@
 // What the server and its ranking thread send each other.
 import type { ByteString } from '../../engine/bytes/byte-string';
 import type { Ranking } from '../../engine/hotness/ranking';
-import type { SourceText } from '../coverage/freshness';
+import type { SourceText } from '../sources/freshness';
 
 export type Job =
   | { readonly kind: 'coverage'; readonly binary: string; readonly profiles: readonly string[] }

@@ -3,13 +3,13 @@ import { createHash } from 'node:crypto';
 import { basename } from 'node:path';
 import type { ByteString } from '../../engine/bytes/byte-string';
 import { InputError } from '../../engine/bytes/error';
-import { readCoverageMapping } from '../../engine/coverage/binary';
-import { lineReportSource } from '../../engine/coverage/line-functions';
-import { overlapOf } from '../../engine/coverage/pairing';
+import { readCoverageMapping } from '../../engine/coverage/counting/binary';
+import { lineReportSource } from '../../engine/coverage/counting/line-functions';
+import { overlapOf } from '../../engine/coverage/pairing/overlap';
 import type { CoverageMapping } from '../../engine/formats/covmap/mapping';
 import type { LineCoverageSource } from '../../engine/formats/file-lines';
 import { type FunctionTable, type InstrProfile, Variant } from '../../engine/formats/instrprof/profile';
-import type { IrCode } from '../../engine/formats/ir/code';
+import type { IrCode } from '../../engine/formats/ir-code';
 import type { SampleProfile } from '../../engine/formats/sampleprof/profile';
 import { isInstrumented, programOfCounters, recordedKeys } from '../../engine/hotness/function-profile';
 import { programOfIr } from '../../engine/hotness/ir/program';
@@ -19,8 +19,8 @@ import { bestSampled } from '../../engine/hotness/sample-profile';
 import { addToSums, type ProfileSum } from '../../engine/profiles/profile-sum';
 import { Module } from '../../engine/symbolize/module';
 import { disk } from '../../host/disk';
-import type { Binary } from '../artifacts';
-import { type Freshness, freshnessByTime, freshnessOf, type SourceText } from '../coverage/freshness';
+import type { Binary } from '../binaries/artifacts';
+import { type Freshness, freshnessByTime, freshnessOf, type SourceText } from '../sources/freshness';
 import type { BuiltSources } from './built-sources';
 
 /** Why a profile does not count for a binary. */

@@ -1,11 +1,11 @@
 import { Variant } from '../../engine/formats/instrprof/profile';
 import { disk } from '../../host/disk';
 import type { Logger } from '../../log/logger';
-import { type ArtifactStore, isOfInterest } from '../artifacts';
-import type { SourceText } from '../coverage/freshness';
+import { type ArtifactStore, isOfInterest } from '../binaries/artifacts';
+import type { SourceText } from '../sources/freshness';
 import type { WorkspaceCoverage } from '../coverage/workspace-coverage';
-import type { FolderTree } from '../folder-tree';
-import type { Scope } from '../scope';
+import type { FolderTree } from '../files/file-index';
+import type { Scope } from '../files/scope';
 import type { SourceSearch } from './built-sources';
 import { Heat } from './heat';
 import type { Job, JobResult } from './jobs';

@@ -1,6 +1,6 @@
 // How a resolved frame is written, by the command and in the editor alike. `formats/resolved.ts` reads it back.
 import { withoutColours } from '../../engine/traces/colours';
-import type { Frame } from '../../engine/traces/frame';
+import type { Frame } from '../../engine/process/frame';
 import type { TraceReader } from '../../engine/traces/reader';
 import type { Context, Resolution, Site } from './resolution';
 import type { WorkspaceSymbols } from './workspace-symbols';

@@ -3,9 +3,9 @@ import { attempt, type InputError } from '../../engine/bytes/error';
 import { copyInto, type FileStatus } from '../../engine/bytes/file-system';
 import type { ByteSource } from '../../engine/bytes/source';
 import type { ObjectFile } from '../../engine/formats/object-file';
-import { identify, openObject } from '../../engine/objects/open';
-import { listSlices } from '../../engine/objects/slices';
-import { Image } from '../../engine/traces/image';
+import { identify, openObject } from '../../engine/formats/registry';
+import { listSlices } from '../../engine/formats/slices';
+import { Image } from '../../engine/process/image';
 import { disk } from '../../host/disk';
 
 const DEBUG_SECTION = /^(\.z?|__)debug_(info|line)$/;

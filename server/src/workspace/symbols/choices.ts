@@ -4,10 +4,10 @@ import * as path from 'node:path';
 import { toText } from '../../engine/bytes/byte-string';
 import { attempt, InputError } from '../../engine/bytes/error';
 import { readText } from '../../engine/bytes/text';
-import type { ModuleHint } from '../../engine/traces/frame';
+import type { ModuleHint } from '../../engine/process/frame';
 import { disk } from '../../host/disk';
 import type { Choice } from '../../protocol/traces';
-import { nameKey } from './catalog';
+import { nameKey } from '../binaries/catalog';
 
 /** The file holds `{ "version": 1, "choices": { KEY: Choice } }`, with the keys that `choiceKey` gives. */
 const VERSION = 1;

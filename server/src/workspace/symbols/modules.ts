@@ -4,9 +4,9 @@ import { nameParts, readableName } from '../../engine/demangle/demangle';
 import type { Declaration, Frame } from '../../engine/symbolize/debug-info';
 import { Module } from '../../engine/symbolize/module';
 import type { SymbolInfo } from '../../engine/symbolize/symbol-index';
-import type { SourcePlace } from '../../engine/traces/frame';
+import type { SourcePlace } from '../../engine/process/frame';
 import { disk } from '../../host/disk';
-import type { Build } from './catalog';
+import type { Build } from '../binaries/catalog';
 import { hexadecimal, type Match, type Site } from './resolution';
 
 export interface Answer {

@@ -1,10 +1,10 @@
 import { basename } from 'node:path';
-import type { Frame } from '../../engine/traces/frame';
-import { PAGE } from '../../engine/traces/image';
-import { inferPlacements, type Placement } from '../../engine/traces/load-bias';
+import type { Frame } from '../../engine/process/frame';
+import { PAGE } from '../../engine/process/image';
+import { inferPlacements, type Placement } from '../../engine/process/load-bias';
 import type { Stack } from '../../engine/traces/reader';
-import { Pacer } from '../pacer';
-import type { Build } from './catalog';
+import { Pacer } from '../../host/pacer';
+import type { Build } from '../binaries/catalog';
 import type { Modules } from './modules';
 import { type Context, hexadecimal, type Match, type Unresolved, unresolved } from './resolution';
 

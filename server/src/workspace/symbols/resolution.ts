@@ -1,6 +1,6 @@
-import type { SourcePlace } from '../../engine/traces/frame';
+import type { SourcePlace } from '../../engine/process/frame';
 import type { Stack } from '../../engine/traces/reader';
-import type { Build } from './catalog';
+import type { Build } from '../binaries/catalog';
 import type { Choices } from './choices';
 
 /** What a frame is resolved with, besides the workspace. */

@@ -1,15 +1,15 @@
 import { InputError } from '../../engine/bytes/error';
-import type { Frame } from '../../engine/traces/frame';
+import type { Frame } from '../../engine/process/frame';
 import { DEFAULT_SETTINGS } from '../../protocol/settings';
-import { FolderTree, type TreeChanges } from '../folder-tree';
-import { Scope } from '../scope';
-import { type Build, Catalog } from './catalog';
-import { DebugStores } from './debug-stores';
+import { FolderTree, type TreeChanges } from '../files/file-index';
+import { Scope } from '../files/scope';
+import { type Build, Catalog } from '../binaries/catalog';
+import { DebugStores } from '../binaries/debug-stores';
 import { Matcher } from './matching';
 import { Modules } from './modules';
 import { Placer } from './placing';
 import { type Context, type Match, type Resolution, unresolved } from './resolution';
-import { SourceFinder } from './sources';
+import { SourceFinder } from '../sources/locator';
 
 /** Debug information that a binary finds by its name, so that the catalog does not list it. */
 const COMPANION_FILE = /\.(dwo|dwp|pdb|o|a)$/i;

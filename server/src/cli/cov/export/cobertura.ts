@@ -1,8 +1,9 @@
 import { version } from '../../../../../package.json';
 import type { ByteString } from '../../../engine/bytes/byte-string';
-import { type CoverageReport, reportedName, withoutFile } from '../../../engine/coverage/report';
-import { SourceCoverage } from '../../../engine/coverage/source-coverage';
-import { Tally } from '../../../engine/coverage/summary';
+import type { CoverageReport } from '../../../engine/coverage/llvm-report/report';
+import { reportedName, withoutFile } from '../../../engine/coverage/counting/report-source';
+import { SourceCoverage } from '../../../engine/coverage/editor/source-coverage';
+import { Tally } from '../../../engine/coverage/counting/tally';
 import { readableName } from '../../../engine/demangle/demangle';
 import type { Count } from '../../../engine/formats/count';
 import type { Output } from '../../core/output';

@@ -1,10 +1,10 @@
 import type { ByteString } from '../../../engine/bytes/byte-string';
-import { type FunctionEntries, NAMED_ELSEWHERE } from '../../../engine/coverage/entries';
-import type { LcovBranch } from '../../../engine/coverage/lcov-branches';
-import type { CoverageReport } from '../../../engine/coverage/report';
-import { Segments } from '../../../engine/coverage/segments';
-import { sweep } from '../../../engine/coverage/sweep';
-import type { Parts } from '../../../engine/coverage/totals';
+import { type FunctionEntries, NAMED_ELSEWHERE } from '../../../engine/coverage/counting/entries';
+import type { LcovBranch } from '../../../engine/coverage/llvm-report/lcov-branches';
+import type { CoverageReport } from '../../../engine/coverage/llvm-report/report';
+import { Segments } from '../../../engine/coverage/counting/segments';
+import { sweep } from '../../../engine/coverage/counting/sweep';
+import type { Parts } from '../../../engine/coverage/llvm-report/totals';
 import type { Count } from '../../../engine/formats/count';
 import type { Output } from '../../core/output';
 

@@ -8,8 +8,8 @@ import type {
   GcovObject,
   GcovSource,
 } from '../../../engine/coverage/gcov/tally';
-import { byLine } from '../../../engine/coverage/listing';
-import { Tally } from '../../../engine/coverage/summary';
+import { byLine } from '../../../engine/coverage/llvm-report/listing';
+import { Tally } from '../../../engine/coverage/counting/tally';
 import { Since } from '../../../engine/formats/gcov/records';
 import { fixed } from '../../core/numbers';
 import type { Output } from '../../core/output';

@@ -1,6 +1,6 @@
 import type { ByteString } from '../../../engine/bytes/byte-string';
-import type { CoverageReport, FunctionFilter } from '../../../engine/coverage/report';
-import { Summary } from '../../../engine/coverage/summary';
+import type { CoverageReport, FunctionFilter } from '../../../engine/coverage/llvm-report/report';
+import { Summary } from '../../../engine/coverage/llvm-report/summary';
 import type { Output } from '../../core/output';
 import { commonFolderLength } from '../sources';
 import { cell, colorOf, longest, paint, percentText, type TableStyle } from './table';

@@ -1,6 +1,7 @@
 import type { ByteString } from '../../../engine/bytes/byte-string';
-import { type CoverageReport, isFunction, reportedName } from '../../../engine/coverage/report';
-import { Summary, summarizeFunction } from '../../../engine/coverage/summary';
+import type { CoverageReport } from '../../../engine/coverage/llvm-report/report';
+import { isFunction, reportedName } from '../../../engine/coverage/counting/report-source';
+import { Summary, summarizeFunction } from '../../../engine/coverage/llvm-report/summary';
 import type { Output } from '../../core/output';
 import type { Renamer } from '../demangler';
 import { cell, colorOf, longest, paint, percentText, type TableStyle } from './table';

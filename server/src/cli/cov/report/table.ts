@@ -1,4 +1,4 @@
-import type { Tally } from '../../../engine/coverage/summary';
+import type { Tally } from '../../../engine/coverage/counting/tally';
 import { fixed } from '../../core/numbers';
 import type { Options } from '../../../engine/arguments/options';
 import type { COLUMN_OPTIONS } from '../options';

@@ -1,8 +1,8 @@
-import { isPossible } from '../../../engine/coverage/counted-function';
-import type { TestVector } from '../../../engine/coverage/decision-graph';
-import type { Decision } from '../../../engine/coverage/mcdc';
-import { Tally } from '../../../engine/coverage/summary';
-import type { CountedRegion } from '../../../engine/coverage/view';
+import { isPossible } from '../../../engine/coverage/counting/counted-function';
+import type { TestVector } from '../../../engine/coverage/counting/decision-graph';
+import type { Decision } from '../../../engine/coverage/counting/mcdc';
+import { Tally } from '../../../engine/coverage/counting/tally';
+import type { CountedRegion } from '../../../engine/coverage/llvm-report/view';
 import { addCounts, type Count, threeDigits } from '../../../engine/formats/count';
 import { fixed } from '../../core/numbers';
 import { paint, percentText } from '../report/table';

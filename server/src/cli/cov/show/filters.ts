@@ -1,8 +1,9 @@
 import { toByteString } from '../../../engine/bytes/byte-string';
 import { InputError } from '../../../engine/bytes/error';
 import { readNameList } from '../../../engine/bytes/text';
-import { type FunctionFilter, isFunction, reportedName } from '../../../engine/coverage/report';
-import { summarizeFunction } from '../../../engine/coverage/summary';
+import type { FunctionFilter } from '../../../engine/coverage/llvm-report/report';
+import { isFunction, reportedName } from '../../../engine/coverage/counting/report-source';
+import { summarizeFunction } from '../../../engine/coverage/llvm-report/summary';
 import type { Options } from '../../../engine/arguments/options';
 import { posixRegex } from '../../../engine/arguments/posix-regex';
 import { nameMatcher, type NamePattern, type NameTest } from '../../../engine/rewrite/names';

@@ -1,5 +1,6 @@
 import type { ByteString } from '../../../engine/bytes/byte-string';
-import { Summary, type Tally } from '../../../engine/coverage/summary';
+import { Summary } from '../../../engine/coverage/llvm-report/summary';
+import type { Tally } from '../../../engine/coverage/counting/tally';
 import type { Output } from '../../core/output';
 import { escapeBytes, escapeText } from '../markup';
 import { percentOf, percentText, type TableStyle } from '../report/table';

@@ -1,10 +1,10 @@
 import type { ByteString } from '../../../engine/bytes/byte-string';
 import { attempt, InputError } from '../../../engine/bytes/error';
 import { withoutUtf16 } from '../../../engine/bytes/text';
-import { type CountedFunction, viewPath } from '../../../engine/coverage/counted-function';
-import { type ListingLine, listLines } from '../../../engine/coverage/listing';
-import type { CoverageReport, FunctionFilter } from '../../../engine/coverage/report';
-import { type CountedRegion, fileView } from '../../../engine/coverage/view';
+import { type CountedFunction, viewPath } from '../../../engine/coverage/counting/counted-function';
+import { type ListingLine, listLines } from '../../../engine/coverage/llvm-report/listing';
+import type { CoverageReport, FunctionFilter } from '../../../engine/coverage/llvm-report/report';
+import { type CountedRegion, fileView } from '../../../engine/coverage/llvm-report/view';
 import type { ToolContext } from '../../core/tool';
 
 export interface ListingStyle {

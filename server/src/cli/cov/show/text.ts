@@ -1,7 +1,7 @@
 import type { ByteString } from '../../../engine/bytes/byte-string';
-import type { CountedFunction } from '../../../engine/coverage/counted-function';
-import { distinctRegions, type ListingLine, listPart, piecesOf } from '../../../engine/coverage/listing';
-import { expansionView, functionView, type View } from '../../../engine/coverage/view';
+import type { CountedFunction } from '../../../engine/coverage/counting/counted-function';
+import { distinctRegions, type ListingLine, listPart, piecesOf } from '../../../engine/coverage/llvm-report/listing';
+import { expansionView, functionView, type View } from '../../../engine/coverage/llvm-report/view';
 import type { Output } from '../../core/output';
 import { paint } from '../report/table';
 import { branchText, decisionLines, Ink, shortCount } from './annotations';

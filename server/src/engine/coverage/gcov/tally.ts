@@ -2,7 +2,7 @@ import type { ByteString } from '../../bytes/byte-string';
 import type { GcovCounts } from '../../formats/gcov/counts';
 import { ArcFlag, type FlowGraph } from '../../formats/gcov/graph';
 import type { GcovFunction, GcovNotes } from '../../formats/gcov/notes';
-import { Tally } from '../summary';
+import { Tally } from '../counting/tally';
 import { Flow } from './flow';
 
 /** An object's notes, with the counts of any runs. */

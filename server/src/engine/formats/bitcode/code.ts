@@ -1,7 +1,7 @@
 // Function bodies, as far as `IrCode` needs them.
 import { InputError } from '../../bytes/error';
 import type { ByteSource } from '../../bytes/source';
-import { type IrCode, type IrFunction, type IrInstruction, type IrLocation, isDebugIntrinsic } from '../ir/code';
+import { type IrCode, type IrFunction, type IrInstruction, type IrLocation, isDebugIntrinsic } from '../ir-code';
 import { type Block, BlockReader } from './bitstream';
 import { BlockId, FunctionCode as Code, MetadataKind } from './constants';
 import { BitcodeFile } from './file';

@@ -1,6 +1,6 @@
 import type { ByteString } from '../../bytes/byte-string';
 import { LONGEST_IR_CHAIN } from '../../bytes/limits';
-import { type IrFile, type IrLocation, type IrProfile, type IrScope } from '../ir/code';
+import { type IrFile, type IrLocation, type IrProfile, type IrScope } from '../ir-code';
 import { BitCursor } from './bit-cursor';
 import { type Block, BlockReader } from './bitstream';
 import { MetadataCode as Code } from './constants';

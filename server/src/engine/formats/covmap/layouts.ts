@@ -1,6 +1,6 @@
 import type { Cursor } from '../../bytes/cursor';
 import { isRepeated } from '../../bytes/view';
-import { mixWord } from '../../bytes/word-hash';
+import { mixWord } from '../../collections/word-hash';
 import { CounterTag } from './regions';
 
 /** A longer record is seldom repeated, so it is not worth comparing. */

@@ -1,5 +1,5 @@
 import { attempt, InputError } from '../../bytes/error';
-import { countUpTo } from '../../bytes/sorted';
+import { countUpTo } from '../../collections/sorted';
 import type { ObjectFile } from '../object-file';
 import { AddressSpace } from './address-space';
 import type { Die } from './die';

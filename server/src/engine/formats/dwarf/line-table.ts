@@ -1,5 +1,5 @@
 import { attempt, InputError } from '../../bytes/error';
-import { countUpTo } from '../../bytes/sorted';
+import { countUpTo } from '../../collections/sorted';
 import type { Dwarf } from './dwarf';
 import type { LineHeader } from './line-header';
 import { Field, IS_STMT, LineProgram, type Sequence } from './line-program';

@@ -3,8 +3,8 @@ import { Cursor, type Encoding } from '../../bytes/cursor';
 import { Pieces } from '../../bytes/pieces';
 import { type ByteSource, MemorySource } from '../../bytes/source';
 import { ByteWriter } from '../../bytes/writer';
-import { inflateExactly } from '../../bytes/zlib';
-import { unzstdExactly, zstd } from '../../bytes/zstd';
+import { inflateExactly } from '../../compression/zlib';
+import { unzstdExactly, zstd } from '../../compression/zstd';
 import { ELFCOMPRESS } from './constants';
 
 export interface CompressionHeader {

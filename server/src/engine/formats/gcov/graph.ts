@@ -1,4 +1,4 @@
-import { lengthened } from '../../bytes/columns';
+import { lengthened } from '../../collections/columns';
 
 export const enum ArcFlag {
   OnTree = 1,

@@ -3,7 +3,7 @@ import type { InputError } from '../../bytes/error';
 import { LAST_LINE } from '../../bytes/limits';
 import type { ByteSource } from '../../bytes/source';
 import { isRepeated } from '../../bytes/view';
-import { mixWord } from '../../bytes/word-hash';
+import { mixWord } from '../../collections/word-hash';
 import type { FlowGraph } from './graph';
 import { GcovRecords, Since, Tag } from './records';
 

@@ -4,7 +4,7 @@ import type { Cursor } from '../../bytes/cursor';
 import { LARGEST_NAME_BLOCK } from '../../bytes/limits';
 import { md5 } from '../../bytes/md5';
 import { ByteWriter } from '../../bytes/writer';
-import { inflateExactly } from '../../bytes/zlib';
+import { inflateExactly } from '../../compression/zlib';
 import { type FunctionKeys, NO_ROW } from './function-keys';
 
 const SEPARATOR_BYTE = 0x01;

@@ -1,4 +1,4 @@
-import { lengthened } from '../../bytes/columns';
+import { lengthened } from '../../collections/columns';
 import { FunctionTable, type InstrProfile } from './profile';
 
 /** A function's words: the four of its key, and where its counters and its bitmap bytes start. */

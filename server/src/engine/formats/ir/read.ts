@@ -2,7 +2,7 @@ import { decodeText } from '../../bytes/text';
 import type { ByteSource } from '../../bytes/source';
 import { readBitcodeCode } from '../bitcode/code';
 import { isBitcode } from '../bitcode/header';
-import type { IrCode } from './code';
+import type { IrCode } from '../ir-code';
 import { readTextCode } from './text';
 
 const HEAD_SIZE = 1 << 16;

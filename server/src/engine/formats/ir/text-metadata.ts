@@ -1,6 +1,6 @@
 import type { ByteString } from '../../bytes/byte-string';
 import { LONGEST_IR_CHAIN } from '../../bytes/limits';
-import { type IrFile, type IrLocation, type IrProfile, type IrScope } from './code';
+import { type IrFile, type IrLocation, type IrProfile, type IrScope } from '../ir-code';
 
 /** The `!N = ...` lines of textual IR. A node is parsed when first asked for; one that is missing is undefined. */
 export class TextMetadata {

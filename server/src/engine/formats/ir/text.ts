@@ -4,7 +4,7 @@ import { InputError, TruncatedError } from '../../bytes/error';
 import { LONGEST_IR_CHAIN } from '../../bytes/limits';
 import type { ByteSource } from '../../bytes/source';
 import { readLines } from '../../bytes/text';
-import { type IrCode, type IrFunction, type IrInstruction, isDebugIntrinsic } from './code';
+import { type IrCode, type IrFunction, type IrInstruction, isDebugIntrinsic } from '../ir-code';
 import { TextMetadata, unescape } from './text-metadata';
 
 const NAME = String.raw`("[^"]*"|[-\w$.]+)`;

@@ -3,7 +3,7 @@ import { Cursor } from '../../bytes/cursor';
 import { attempt, InputError } from '../../bytes/error';
 import { DEEPEST_INLINING } from '../../bytes/limits';
 import type { ByteSource } from '../../bytes/source';
-import { inflateExactly } from '../../bytes/zlib';
+import { inflateExactly } from '../../compression/zlib';
 import {
   CommonFlag,
   Form,

@@ -1,4 +1,4 @@
-import type { IrInstruction } from '../../formats/ir/code';
+import type { IrInstruction } from '../../formats/ir-code';
 import { Flow, reversePostorder, type Successors } from '../flow';
 import { sum } from '../program';
 import type { NaturalLoop } from './natural-loops';

@@ -1,6 +1,6 @@
 // Says where a natural loop is written, and how often its body started.
-import { extentBetween, placeOf } from '../../coverage/extents';
-import type { IrInstruction, IrLocation } from '../../formats/ir/code';
+import { extentBetween, placeOf } from '../../coverage/counting/source-ranges';
+import type { IrInstruction, IrLocation } from '../../formats/ir-code';
 import { type Loop, type Place, sum } from '../program';
 import { holds, type SourceLoops } from '../source-loops';
 import type { SyntaxLoop } from '../syntax';

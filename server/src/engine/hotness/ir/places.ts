@@ -1,6 +1,6 @@
 import type { ByteString } from '../../bytes/byte-string';
 import { joinPath } from '../../formats/dwarf/line-header';
-import type { IrFile, IrLocation } from '../../formats/ir/code';
+import type { IrFile, IrLocation } from '../../formats/ir-code';
 import type { Place } from '../program';
 
 /** Turns debug locations into places, and remembers the files that they name. */

@@ -1,7 +1,7 @@
 // A program from IR that has a profile embedded in it.
 import type { ByteString } from '../../bytes/byte-string';
 import { nameReference } from '../../formats/instrprof/function-keys';
-import type { IrCode, IrFile, IrFunction, IrInstruction } from '../../formats/ir/code';
+import type { IrCode, IrFile, IrFunction, IrInstruction } from '../../formats/ir-code';
 import { addCall, addPiece, type Call, type Loop, newRoutine, type Program, type Routine } from '../program';
 import { type BuiltText, SourceLoops } from '../source-loops';
 import { blockCounts, weightsOf } from './block-counts';

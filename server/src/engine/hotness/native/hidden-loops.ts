@@ -1,7 +1,7 @@
 // Loops of C and C++ that have no keyword in the function's text: those that a macro or a `goto` makes. Their counts
 // give them away, so one is found only if it made more iterations than it had entries.
-import { type CountedFunction, expansionChain, viewPath } from '../../coverage/counted-function';
-import { placeOf } from '../../coverage/extents';
+import { type CountedFunction, expansionChain, viewPath } from '../../coverage/counting/counted-function';
+import { placeOf } from '../../coverage/counting/source-ranges';
 import { Kinds, NO_REGION } from '../../formats/covmap/regions';
 import type { CodeText } from '../code-text';
 import type { SourceLoops } from '../source-loops';

@@ -1,5 +1,5 @@
 // How often a loop was entered and went round, from the counts of the text in and around it.
-import { extentBetween, placeOf } from '../../coverage/extents';
+import { extentBetween, placeOf } from '../../coverage/counting/source-ranges';
 import { type Loop, sum } from '../program';
 import type { Span, SyntaxLoop } from '../syntax';
 import type { RegionCounts } from './region-counts';

@@ -1,4 +1,4 @@
-import { countUpTo } from '../../bytes/sorted';
+import { countUpTo } from '../../collections/sorted';
 import { Flow, predecessorsOf, reversePostorder } from '../flow';
 import type { Instructions, Transfer } from './decoder';
 

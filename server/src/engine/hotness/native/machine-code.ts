@@ -1,6 +1,6 @@
 import type { ByteString } from '../../bytes/byte-string';
 import { attempt, InputError } from '../../bytes/error';
-import { extentBetween } from '../../coverage/extents';
+import { extentBetween } from '../../coverage/counting/source-ranges';
 import type { Section } from '../../formats/object-file';
 import type { Module } from '../../symbolize/module';
 import type { SymbolInfo } from '../../symbolize/symbol-index';

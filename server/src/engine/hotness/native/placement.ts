@@ -1,6 +1,6 @@
 // Gives each machine instruction a place in the source, and a count.
-import { countUpTo } from '../../bytes/sorted';
-import { placeOf } from '../../coverage/extents';
+import { countUpTo } from '../../collections/sorted';
+import { placeOf } from '../../coverage/counting/source-ranges';
 import type { LineRow } from '../../symbolize/debug-info';
 import type { SymbolInfo } from '../../symbolize/symbol-index';
 import { addCall, type Piece, sum } from '../program';

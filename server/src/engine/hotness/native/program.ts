@@ -1,6 +1,6 @@
 // A program from its coverage: loops from the source and the counters, and work from the machine code.
 import { attempt, InputError } from '../../bytes/error';
-import { type CountedFunction, countFunction, viewPath } from '../../coverage/counted-function';
+import { type CountedFunction, countFunction, viewPath } from '../../coverage/counting/counted-function';
 import type { CoverageMapping } from '../../formats/covmap/mapping';
 import { profileOf, type ProfileSum } from '../../profiles/profile-sum';
 import type { Module } from '../../symbolize/module';

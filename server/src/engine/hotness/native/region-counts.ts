@@ -1,6 +1,6 @@
-import { countUpTo } from '../../bytes/sorted';
-import type { CountedFunction } from '../../coverage/counted-function';
-import { placeOf } from '../../coverage/extents';
+import { countUpTo } from '../../collections/sorted';
+import type { CountedFunction } from '../../coverage/counting/counted-function';
+import { placeOf } from '../../coverage/counting/source-ranges';
 import { Field, type FunctionRegions, Kinds, RegionKind } from '../../formats/covmap/regions';
 import type { Span } from '../syntax';
 

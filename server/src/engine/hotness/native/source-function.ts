@@ -1,7 +1,7 @@
 import type { ByteString } from '../../bytes/byte-string';
-import { type CountedFunction, expansionChain, isPossible, viewPath } from '../../coverage/counted-function';
-import { extentBetween, lineOf, placeOf } from '../../coverage/extents';
-import { withoutFile } from '../../coverage/report';
+import { type CountedFunction, expansionChain, isPossible, viewPath } from '../../coverage/counting/counted-function';
+import { extentBetween, lineOf, placeOf } from '../../coverage/counting/source-ranges';
+import { withoutFile } from '../../coverage/counting/report-source';
 import { END_OF_LINE, Kinds, RegionKind } from '../../formats/covmap/regions';
 import { addPiece, type Loop, newRoutine, type Piece, type Routine } from '../program';
 import { holds, type SourceLoops } from '../source-loops';

@@ -1,5 +1,5 @@
 import type { ByteString } from '../../bytes/byte-string';
-import { countUpTo } from '../../bytes/sorted';
+import { countUpTo } from '../../collections/sorted';
 import { Annotation, readAnnotations } from '../../formats/codeview/annotations';
 import { type InlineeLine, readLineHeader, readLineTable } from '../../formats/codeview/lines';
 import { type Subsection, SubsectionKind } from '../../formats/codeview/subsections';

@@ -1,6 +1,7 @@
 // Bare addresses, with a listing of `/proc/PID/maps` or a load address somewhere near them.
-import type { Fact, Frame, Surroundings, TraceFormat } from '../frame';
-import { hex, runtimeFrame } from '../matching';
+import type { Frame } from '../../process/frame';
+import type { Fact, Surroundings, TraceFormat } from '../trace-format';
+import { hex, runtimeFrame } from '../patterns';
 
 const PROC_MAPS =
   /(?<!\w)([\da-f]{4,16})-([\da-f]{4,16}) [r-][w-][x-][ps] ([\da-f]{1,16}) \w+:\w+ \d+ +(\/.*?)(?: \(deleted\))?\s*$/;

@@ -1,6 +1,7 @@
 // Tombstones, and their copies in logcat. The unwinder has removed the load bias and moved back into the call.
-import type { Frame, TraceFormat } from '../frame';
-import { hex, normalId, spanOf } from '../matching';
+import type { Frame } from '../../process/frame';
+import type { TraceFormat } from '../trace-format';
+import { hex, normalId, spanOf } from '../patterns';
 
 /** `#00 pc 0000000000012345  /data/app/demo/base.apk!libdemo.so (offset 0x4000) (name+12) (BuildId: 0c34)`. */
 const FRAME = /#\d+ +pc (?<place>(?<address>(?:0x)?[\da-f]{4,16}) +(?<path>\S+))/d;

@@ -1,6 +1,7 @@
 // Apple's `.crash` text, which Console also shows for an `.ips`. The images are listed after the frames.
-import type { Fact, Frame, TraceFormat } from '../frame';
-import { hex, normalId, pattern, runtimeFrame, SOURCE, statedFrame } from '../matching';
+import type { Frame } from '../../process/frame';
+import type { Fact, TraceFormat } from '../trace-format';
+import { hex, normalId, pattern, runtimeFrame, SOURCE, statedFrame } from '../patterns';
 
 /** `1   My App   0x0000000102a4c0f8 0x102a44000 + 33016`, or with a symbol in place of the load address. */
 const FRAME = pattern(

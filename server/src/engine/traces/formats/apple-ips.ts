@@ -1,7 +1,8 @@
 // Apple's `.ips`: a line of JSON, then a JSON document. It is scanned and not parsed, since each frame's columns are
 // needed, and since a report that is cut short or quoted with a prefix on every line is no longer JSON.
-import type { Fact, Frame, ModuleHint, Surroundings, TraceFormat } from '../frame';
-import { normalId } from '../matching';
+import type { Frame, ModuleHint } from '../../process/frame';
+import type { Fact, Surroundings, TraceFormat } from '../trace-format';
+import { normalId } from '../patterns';
 
 /** An object whose values are all strings and numbers. */
 interface FlatObject {

@@ -1,6 +1,7 @@
 // The backtraces of gdb and lldb. Frame 0 is where the program stopped, and the others are return addresses.
-import type { Fact, Frame, Step, Surroundings, TraceFormat } from '../frame';
-import { hex, normalId, pattern, runtimeFrame, SPACED_SOURCE, statedFrame } from '../matching';
+import type { Frame, Step } from '../../process/frame';
+import type { Fact, Surroundings, TraceFormat } from '../trace-format';
+import { hex, normalId, pattern, runtimeFrame, SPACED_SOURCE, statedFrame } from '../patterns';
 
 const GDB_FRAME = /(?<!\S)#(?<number>\d+) +(?:(?<address>0x[\da-f]{1,16}) in |[^\s(][^(]* \()/d;
 const GDB_LIBRARY = /\) from (\S.*?)(?: => .*)?\s*$/;

@@ -1,6 +1,7 @@
 // ESP-IDF's panics, and the register dumps of Cortex-M fault handlers and Zephyr. Firmware runs where it was linked.
-import type { Fact, Frame, ModuleHint, Surroundings, TraceFormat } from '../frame';
-import { hex, pattern, runtimeFrame, spanOf } from '../matching';
+import type { Frame, ModuleHint } from '../../process/frame';
+import type { Fact, Surroundings, TraceFormat } from '../trace-format';
+import { hex, pattern, runtimeFrame, spanOf } from '../patterns';
 
 /** Pairs of a program counter, which ESP-IDF has moved back into the call, and a stack pointer. */
 const ESP_PAIR = /(?<address>0x[\da-f]{8}):0x[\da-f]{8}/dgi;

@@ -1,6 +1,7 @@
 // `backtrace_symbols` and `backtrace_symbols_fd`. Each address is a return address, but for one that a signal struck.
-import type { Frame, Place, TraceFormat } from '../frame';
-import { hex, pattern, runtimeFrame, spanOf } from '../matching';
+import type { Frame, Place } from '../../process/frame';
+import type { TraceFormat } from '../trace-format';
+import { hex, pattern, runtimeFrame, spanOf } from '../patterns';
 
 /** `./app(+0x119a) [0x55…]`, `./app(name+0x1d)[0x55…]`, `./app() [0x401187]` and `./app[0x401187]`. */
 const FRAME = pattern(

@@ -1,6 +1,7 @@
 // The Linux kernel's `name+0x12/0x40 [module]`: a symbol, an offset into it, and its size.
-import type { Frame, TraceFormat } from '../frame';
-import { hex, pattern, spanOf } from '../matching';
+import type { Frame } from '../../process/frame';
+import type { TraceFormat } from '../trace-format';
+import { hex, pattern, spanOf } from '../patterns';
 
 const FRAME = pattern(
   String.raw`(?<![\w.$])(?<frame>(?<name>[A-Za-z_][\w.$]*)\+(?<offset>0x[\da-f]{1,16})/(?<size>0x[\da-f]{1,16}))`,

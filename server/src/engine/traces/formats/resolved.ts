@@ -1,6 +1,7 @@
 // What `annotation.ts` adds to a log, so that a resolved trace has links and is not resolved again.
-import type { Frame, TraceFormat } from '../frame';
-import { pattern, SPACED_SOURCE, statedFrame } from '../matching';
+import type { Frame } from '../../process/frame';
+import type { TraceFormat } from '../trace-format';
+import { pattern, SPACED_SOURCE, statedFrame } from '../patterns';
 
 const LOCATION = pattern(String.raw` at ${SPACED_SOURCE}(?: \[.*\])?\s*$`);
 

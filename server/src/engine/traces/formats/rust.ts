@@ -1,6 +1,7 @@
 // Rust's panics and backtraces. They name no module and give no load address.
-import type { Frame, TraceFormat } from '../frame';
-import { hex, pattern, runtimeFrame, SPACED_SOURCE, statedFrame } from '../matching';
+import type { Frame } from '../../process/frame';
+import type { TraceFormat } from '../trace-format';
+import { hex, pattern, runtimeFrame, SPACED_SOURCE, statedFrame } from '../patterns';
 
 /** `  11:     0x558f85e1f9c6 - <unknown>`, from `RUST_BACKTRACE=full`. */
 const FRAME = /(?<!\S)\d+: +(?<address>0x[\da-f]{1,16}) - \S/d;

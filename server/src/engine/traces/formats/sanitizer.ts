@@ -1,6 +1,7 @@
 // ASan, TSan, MSan, UBSan and their kin. Their addresses have been moved back into the call already.
-import type { Frame, TraceFormat } from '../frame';
-import { hex, pattern, runtimeFrame, SOURCE, spanOf, statedFrame } from '../matching';
+import type { Frame } from '../../process/frame';
+import type { TraceFormat } from '../trace-format';
+import { hex, pattern, runtimeFrame, SOURCE, spanOf, statedFrame } from '../patterns';
 
 const UUID_DIGITS = 32;
 const NUMBERED = /(?<!\S)#\d+ |SUMMARY: \w+Sanitizer: /;

@@ -1,6 +1,7 @@
 // `module+0x1234` and `module!name+0x12`, as WinDbg, Process Explorer and Breakpad print them.
-import type { Fact, Frame, Place, TraceFormat } from '../frame';
-import { hex, pattern, spanOf } from '../matching';
+import type { Frame, Place } from '../../process/frame';
+import type { Fact, TraceFormat } from '../trace-format';
+import { hex, pattern, spanOf } from '../patterns';
 
 const FRAME = pattern(
   String.raw`(?<![^\s(["'=,])(?<frame>(?<path>(?:[A-Za-z]:\\)?[\w.\\/-]+)`,

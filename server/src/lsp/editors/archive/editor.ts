@@ -1,12 +1,12 @@
 import { Archive } from '../../../engine/formats/archive/archive';
-import type { ArchiveSymbols } from '../../../engine/objects/archive-symbols';
-import { identify } from '../../../engine/objects/open';
+import type { ArchiveSymbols } from '../../../engine/archives/symbol-uses';
+import { identify } from '../../../engine/formats/registry';
 import { disk } from '../../../host/disk';
 import type { Fact, FactsView } from '../../../protocol/editors';
-import { Facts } from '../facts';
-import type { Editor } from '../model';
-import { Names } from '../names';
-import { counted, grouped, roundedSize, sizeFact, totalFacts } from '../wording';
+import { Facts } from '../views/facts';
+import type { Editor } from '../views/model';
+import { Names } from '../views/names';
+import { counted, grouped, roundedSize, sizeFact, totalFacts } from '../views/wording';
 import { entriesOf, type Entry } from './entries';
 import { editEffect, formatOf, membersTable, totalsOf } from './members';
 import { indexTable, readSymbols, symbolsTable, unreadMembers } from './symbols';

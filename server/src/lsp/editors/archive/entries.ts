@@ -3,7 +3,7 @@ import { toText } from '../../../engine/bytes/byte-string';
 import { attempt, InputError } from '../../../engine/bytes/error';
 import type { ByteSource } from '../../../engine/bytes/source';
 import type { Archive, ArchiveMember } from '../../../engine/formats/archive/archive';
-import { examineContents, type MemberContent } from '../../../engine/objects/archive-members';
+import { examineContents, type MemberContent } from '../../../engine/archives/member-contents';
 import { disk } from '../../../host/disk';
 import type { AddedFile, ArchiveEdit } from '../../../protocol/archive-edits';
 import type { Target } from '../../../protocol/editors';

@@ -1,10 +1,10 @@
 import { toText } from '../../../engine/bytes/byte-string';
 import { attempt, InputError } from '../../../engine/bytes/error';
 import { CoffImportFile } from '../../../engine/formats/coff/import-file';
-import { type SizeTotals, sizeTotals } from '../../../engine/objects/sizes';
+import { type SizeTotals, sizeTotals } from '../../../engine/sizes/sizes';
 import { ARCHIVE_COMMANDS, type EditRequest } from '../../../protocol/archive-edits';
 import type { Effect, Target } from '../../../protocol/editors';
-import type { Column, RowAction, Table } from '../model';
+import type { Column, RowAction, Table } from '../views/model';
 import { canMove, type Entry } from './entries';
 
 const ROLE_LABELS = {

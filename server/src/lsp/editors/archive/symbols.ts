@@ -1,11 +1,11 @@
 import type { Archive } from '../../../engine/formats/archive/archive';
-import { ArchiveSymbols, type SymbolUse } from '../../../engine/objects/archive-symbols';
+import { ArchiveSymbols, type SymbolUse } from '../../../engine/archives/symbol-uses';
 import type { Options, Target } from '../../../protocol/editors';
-import { Pacer } from '../../../workspace/pacer';
-import { dropDown } from '../controls';
-import { type Table, tableOf } from '../model';
-import type { Names } from '../names';
-import { counted } from '../wording';
+import { Pacer } from '../../../host/pacer';
+import { dropDown } from '../views/controls';
+import { type Table, tableOf } from '../views/model';
+import type { Names } from '../views/names';
+import { counted } from '../views/wording';
 import { entriesOf, type Entry } from './entries';
 import { openEffect } from './members';
 

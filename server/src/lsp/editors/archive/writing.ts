@@ -1,12 +1,12 @@
 import * as path from 'node:path';
 import { copyInto } from '../../../engine/bytes/file-system';
 import { Archive } from '../../../engine/formats/archive/archive';
-import { ArchiveDraft } from '../../../engine/objects/archive-draft';
-import { extractMember } from '../../../engine/objects/archive-members';
+import { ArchiveDraft } from '../../../engine/archives/draft';
+import { extractMember } from '../../../engine/archives/member-contents';
 import { disk } from '../../../host/disk';
 import type { ExtractParams, ExtractResult } from '../../../protocol/archive-edits';
 import type { Target } from '../../../protocol/editors';
-import { Refusal } from '../refusal';
+import { Refusal } from '../views/refusal';
 import { resolveTarget } from '../target';
 import { entriesOf } from './entries';
 

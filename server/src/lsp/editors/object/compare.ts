@@ -1,14 +1,14 @@
 import { basename } from 'node:path';
 import { toText } from '../../../engine/bytes/byte-string';
-import { identify, openObject } from '../../../engine/objects/open';
-import { growthOf, type SizeChange, sizeChanges } from '../../../engine/objects/size-changes';
-import { type SizePart, sizeParts } from '../../../engine/objects/size-parts';
+import { identify, openObject } from '../../../engine/formats/registry';
+import { growthOf, type SizeChange, sizeChanges } from '../../../engine/sizes/size-changes';
+import { type SizePart, sizeParts } from '../../../engine/sizes/size-parts';
 import { disk } from '../../../host/disk';
 import type { Options, Target } from '../../../protocol/editors';
-import { checkBox, dropDown } from '../controls';
-import { type Column, type Table, tableOf } from '../model';
+import { checkBox, dropDown } from '../views/controls';
+import { type Column, type Table, tableOf } from '../views/model';
 import { resolveTarget } from '../target';
-import { counted, grouped } from '../wording';
+import { counted, grouped } from '../views/wording';
 import { measureControl } from './size';
 import type { Subject } from './subject';
 

@@ -3,10 +3,10 @@ import { Disassembler, type Instruction } from '../../../engine/disassembly/disa
 import type { Target } from '../../../engine/disassembly/targets';
 import type { LineRow } from '../../../engine/symbolize/debug-info';
 import type { Options } from '../../../protocol/editors';
-import { Pacer } from '../../../workspace/pacer';
-import { type Column, type Table, tableOf } from '../model';
-import { Refusal } from '../refusal';
-import { counted, hex, roundedSize } from '../wording';
+import { Pacer } from '../../../host/pacer';
+import { type Column, type Table, tableOf } from '../views/model';
+import { Refusal } from '../views/refusal';
+import { counted, hex, roundedSize } from '../views/wording';
 import { showSource } from './source';
 import { addressColumn, type Subject } from './subject';
 import { storedSymbol, symbolPane } from './symbols';

@@ -1,10 +1,10 @@
 import { attempt, InputError } from '../../../engine/bytes/error';
 import { openTypes } from '../../../engine/layout/open';
-import { identify, openObject } from '../../../engine/objects/open';
+import { identify, openObject } from '../../../engine/formats/registry';
 import { COMPARE_COMMAND, type Tab } from '../../../protocol/editors';
-import type { Editor } from '../model';
+import type { Editor } from '../views/model';
 import { typeViews } from '../types/views';
-import { roundedSize } from '../wording';
+import { roundedSize } from '../views/wording';
 import { compareTable } from './compare';
 import { disassembly } from './disassembly';
 import { exportsTable, importsTable, relocationsTable } from './linkage';

@@ -1,10 +1,10 @@
 import { toText } from '../../../engine/bytes/byte-string';
 import { Targets } from '../../../engine/disassembly/targets';
 import type { Export, Import, RelocationTable } from '../../../engine/formats/object-file';
-import { fullestSymbols } from '../../../engine/objects/symbol-extents';
+import { fullestSymbols } from '../../../engine/symbols/symbol-extents';
 import type { Options } from '../../../protocol/editors';
-import { type Column, type Table, tableOf, type Value } from '../model';
-import { hex } from '../wording';
+import { type Column, type Table, tableOf, type Value } from '../views/model';
+import { hex } from '../views/wording';
 import { addressColumn, sectionLabel, type Subject } from './subject';
 
 export function relocationsTable(subject: Subject, options: Options): Table {

@@ -2,12 +2,12 @@ import { toText } from '../../../engine/bytes/byte-string';
 import { readableName } from '../../../engine/demangle/demangle';
 import type { ObjectFile, ObjectKind } from '../../../engine/formats/object-file';
 import { SymbolKind } from '../../../engine/formats/symbol-table';
-import { firmwareTotals } from '../../../engine/objects/firmware';
-import { sizeTotals } from '../../../engine/objects/sizes';
-import { firstRow } from '../../../engine/objects/symbol-listing';
+import { firmwareTotals } from '../../../engine/sizes/firmware';
+import { sizeTotals } from '../../../engine/sizes/sizes';
+import { firstRow } from '../../../engine/symbols/symbol-listing';
 import type { Fact, FactsView } from '../../../protocol/editors';
-import { Facts } from '../facts';
-import { grouped, hex, roundedSize, sizeFact, totalFacts } from '../wording';
+import { Facts } from '../views/facts';
+import { grouped, hex, roundedSize, sizeFact, totalFacts } from '../views/wording';
 
 const KIND_LABELS: Record<ObjectKind, string> = {
   relocatable: 'object file',

@@ -1,13 +1,13 @@
 import { toText } from '../../../engine/bytes/byte-string';
 import { attempt, InputError } from '../../../engine/bytes/error';
 import type { ObjectFile, Permissions, Section, Segment } from '../../../engine/formats/object-file';
-import { firstRow } from '../../../engine/objects/symbol-listing';
+import { firstRow } from '../../../engine/symbols/symbol-listing';
 import type { Options, Target } from '../../../protocol/editors';
-import { editRowsActions } from '../../rewrite/row-action';
-import { dropDown } from '../controls';
-import { hexView } from '../hex';
-import { type Table, tableOf } from '../model';
-import { Refusal } from '../refusal';
+import { editRowsActions } from './row-action';
+import { dropDown } from '../views/controls';
+import { hexView } from '../views/hex';
+import { type Table, tableOf } from '../views/model';
+import { Refusal } from '../views/refusal';
 import { addressColumn, sectionLabel } from './subject';
 
 const WHOLE_FILE = 'file';

@@ -1,11 +1,11 @@
-import { countPassing } from '../../../engine/bytes/bisect';
+import { countPassing } from '../../../engine/collections/bisect';
 import { type ByteString, toText } from '../../../engine/bytes/byte-string';
 import { nameParts } from '../../../engine/demangle/demangle';
-import { type Measure, type SizePart, sizeParts } from '../../../engine/objects/size-parts';
+import { type Measure, type SizePart, sizeParts } from '../../../engine/sizes/size-parts';
 import type { Control, Options } from '../../../protocol/editors';
-import { Pacer } from '../../../workspace/pacer';
-import { dropDown } from '../controls';
-import type { Tree, Treemap } from '../model';
+import { Pacer } from '../../../host/pacer';
+import { dropDown } from '../views/controls';
+import type { Tree, Treemap } from '../views/model';
 import type { Subject } from './subject';
 
 /** Firmware starts at memory: most of its file is debug info, which never reaches the device. */

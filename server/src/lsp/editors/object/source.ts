@@ -1,7 +1,7 @@
-import type { Extent } from '../../../engine/objects/symbol-extents';
+import type { Extent } from '../../../engine/symbols/symbol-extents';
 import type { Declaration } from '../../../engine/symbolize/debug-info';
 import type { Effect } from '../../../protocol/editors';
-import { sourceEffect } from '../source';
+import { sourceEffect } from '../views/source';
 import type { Subject } from './subject';
 
 /** Where the function or variable at an extent is defined. */

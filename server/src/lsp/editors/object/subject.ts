@@ -1,14 +1,14 @@
 import { toText } from '../../../engine/bytes/byte-string';
 import type { ObjectFile, Section } from '../../../engine/formats/object-file';
 import type { SymbolTable } from '../../../engine/formats/symbol-table';
-import { type FirmwareTotals, firmwareTotals } from '../../../engine/objects/firmware';
-import { type Extent, SymbolExtents } from '../../../engine/objects/symbol-extents';
+import { type FirmwareTotals, firmwareTotals } from '../../../engine/sizes/firmware';
+import { type Extent, SymbolExtents } from '../../../engine/symbols/symbol-extents';
 import { Module } from '../../../engine/symbolize/module';
 import { disk } from '../../../host/disk';
-import { orBlank } from '../cells';
-import type { Column, EditorContext, Value } from '../model';
-import { Names } from '../names';
-import { hex } from '../wording';
+import { orBlank } from '../tables/cells';
+import type { Column, EditorContext, Value } from '../views/model';
+import { Names } from '../views/names';
+import { hex } from '../views/wording';
 
 /** The object file that an editor shows, and what its views share. */
 export class Subject {

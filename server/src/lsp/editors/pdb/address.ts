@@ -2,13 +2,13 @@ import { toText } from '../../../engine/bytes/byte-string';
 import { memorySize } from '../../../engine/formats/coff/sections';
 import type { Frame } from '../../../engine/symbolize/debug-info';
 import type { Options } from '../../../protocol/editors';
-import { baseName } from '../../../workspace/paths';
-import { orBlank } from '../cells';
-import { textBox } from '../controls';
-import { type Table, tableOf } from '../model';
+import { baseName } from '../../../engine/paths/path-names';
+import { orBlank } from '../tables/cells';
+import { textBox } from '../views/controls';
+import { type Table, tableOf } from '../views/model';
 import { addressColumn } from '../object/subject';
-import { SOURCE_ACTION, sourceEffect } from '../source';
-import { hex } from '../wording';
+import { SOURCE_ACTION, sourceEffect } from '../views/source';
+import { hex } from '../views/wording';
 import type { Subject } from './subject';
 
 interface Reading {

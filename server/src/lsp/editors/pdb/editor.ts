@@ -1,10 +1,10 @@
 import { machineInfo } from '../../../engine/formats/coff/constants';
 import { pdbFlavour } from '../../../engine/formats/pdb/detect';
 import { PdbFile } from '../../../engine/formats/pdb/file';
-import { orBlank } from '../cells';
-import type { Editor } from '../model';
+import { orBlank } from '../tables/cells';
+import type { Editor } from '../views/model';
 import { typeViews } from '../types/views';
-import { roundedSize } from '../wording';
+import { roundedSize } from '../views/wording';
 import { addressTable } from './address';
 import { filesTable, modulesTable } from './modules';
 import { streamBytes, streamsTable } from './streams';

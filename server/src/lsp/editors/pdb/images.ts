@@ -3,11 +3,11 @@ import * as path from 'node:path';
 import { toText } from '../../../engine/bytes/byte-string';
 import { CoffFile } from '../../../engine/formats/coff/file';
 import type { PdbFile, PdbIdentity } from '../../../engine/formats/pdb/file';
-import { openObject } from '../../../engine/objects/open';
+import { openObject } from '../../../engine/formats/registry';
 import { disk } from '../../../host/disk';
-import { Pacer } from '../../../workspace/pacer';
-import { orBlank } from '../cells';
-import type { EditorContext } from '../model';
+import { Pacer } from '../../../host/pacer';
+import { orBlank } from '../tables/cells';
+import type { EditorContext } from '../views/model';
 
 export interface Image {
   readonly file: string;

@@ -5,10 +5,10 @@ import { constantName } from '../../../engine/formats/constant-names';
 import type { ModuleDescriptor } from '../../../engine/formats/pdb/dbi';
 import type { PdbFile } from '../../../engine/formats/pdb/file';
 import type { Pane } from '../../../protocol/editors';
-import { baseName } from '../../../workspace/paths';
-import { orBlank } from '../cells';
-import { type Column, type Table, tableOf } from '../model';
-import { SOURCE_ACTION, sourceEffect } from '../source';
+import { baseName } from '../../../engine/paths/path-names';
+import { orBlank } from '../tables/cells';
+import { type Column, type Table, tableOf } from '../views/model';
+import { SOURCE_ACTION, sourceEffect } from '../views/source';
 import type { Subject } from './subject';
 
 export function modulesTable({ pdb }: Subject): Table {

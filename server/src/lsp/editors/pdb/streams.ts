@@ -2,8 +2,8 @@ import { toText } from '../../../engine/bytes/byte-string';
 import { attempt, InputError } from '../../../engine/bytes/error';
 import type { PdbFile } from '../../../engine/formats/pdb/file';
 import { streamRoles } from '../../../engine/formats/pdb/stream-roles';
-import { hexView } from '../hex';
-import { type Table, tableOf } from '../model';
+import { hexView } from '../views/hex';
+import { type Table, tableOf } from '../views/model';
 
 export function streamsTable(pdb: PdbFile): Table {
   const { msf } = pdb;

@@ -6,10 +6,10 @@ import { DebugSearch } from '../../../engine/symbolize/debug-search';
 import { PdbInfo } from '../../../engine/symbolize/pdb/info';
 import { disk } from '../../../host/disk';
 import type { Effect } from '../../../protocol/editors';
-import { baseName } from '../../../workspace/paths';
-import type { EditorContext } from '../model';
-import { Names } from '../names';
-import { sourceEffect } from '../source';
+import { baseName } from '../../../engine/paths/path-names';
+import type { EditorContext } from '../views/model';
+import { Names } from '../views/names';
+import { sourceEffect } from '../views/source';
 import { findImages, type Image } from './images';
 
 /** The PDB that an editor shows, and what its views share. */

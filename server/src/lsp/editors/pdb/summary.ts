@@ -8,8 +8,8 @@ import type { PdbFile } from '../../../engine/formats/pdb/file';
 import { Feature } from '../../../engine/formats/pdb/info';
 import { streamRoles } from '../../../engine/formats/pdb/stream-roles';
 import type { Fact, FactsView } from '../../../protocol/editors';
-import { Facts } from '../facts';
-import { counted, grouped, hex, roundedSize, sizeFact } from '../wording';
+import { Facts } from '../views/facts';
+import { counted, grouped, hex, roundedSize, sizeFact } from '../views/wording';
 import type { Image } from './images';
 import type { Subject } from './subject';
 

@@ -5,10 +5,10 @@ import { type ModulePlace, type Variable, VARIABLE_FORMS } from '../../../engine
 import { plain, spell, type Token } from '../../../engine/layout/spelling';
 import { sizeOf } from '../../../engine/layout/types';
 import type { CodeView, Effect, Options, Pane } from '../../../protocol/editors';
-import { orBlank } from '../cells';
-import { type Column, type Table, tableOf, type Value } from '../model';
+import { orBlank } from '../tables/cells';
+import { type Column, type Table, tableOf, type Value } from '../views/model';
 import { addressColumn } from '../object/subject';
-import { SOURCE_ACTION } from '../source';
+import { SOURCE_ACTION } from '../views/source';
 import { linked } from '../types/links';
 import type { Subject } from './subject';
 import { goToVariable } from './variable-source';

@@ -5,9 +5,9 @@ import type { Variable } from '../../../engine/layout/pdb-program';
 import { bare, isNamed, unqualified } from '../../../engine/layout/types';
 import { disk } from '../../../host/disk';
 import type { Effect } from '../../../protocol/editors';
-import { orBlank } from '../cells';
-import { Refusal } from '../refusal';
-import { localSource, sourceEffect } from '../source';
+import { orBlank } from '../tables/cells';
+import { Refusal } from '../views/refusal';
+import { localSource, sourceEffect } from '../views/source';
 import type { Subject } from './subject';
 
 const MAIN_FILE = /\.(c|cc|cpp|cxx|c\+\+|m|mm|rs|asm)$/i;

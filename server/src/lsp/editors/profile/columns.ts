@@ -1,7 +1,7 @@
 import { type ByteString, toText } from '../../../engine/bytes/byte-string';
 import type { Count } from '../../../engine/formats/count';
 import { splitFileName } from '../../../engine/formats/instrprof/record';
-import type { Column } from '../model';
+import type { Column } from '../views/model';
 
 export function percentText(share: number | bigint): string {
   return `${(Number(share) * 100).toFixed(2)}%`;

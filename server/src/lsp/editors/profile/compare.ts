@@ -7,11 +7,11 @@ import { ProfileMerger } from '../../../engine/profiles/merge';
 import { EDGES, overlapOf } from '../../../engine/profiles/overlap';
 import { recordsOfPass } from '../../../engine/profiles/records';
 import type { Options } from '../../../protocol/editors';
-import { checkBox } from '../controls';
-import { type Table, tableOf } from '../model';
-import type { Names } from '../names';
+import { checkBox } from '../views/controls';
+import { type Table, tableOf } from '../views/model';
+import type { Names } from '../views/names';
 import { resolveTarget } from '../target';
-import { counted } from '../wording';
+import { counted } from '../views/wording';
 import { functionLabel, percentText } from './columns';
 
 const NOTES = { both: '', changed: 'control flow changed', added: 'only here', removed: 'only in the baseline' };

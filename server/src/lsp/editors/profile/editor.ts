@@ -4,7 +4,7 @@ import { isBinaryProfile, readProfiles } from '../../../engine/formats/instrprof
 import { isTextProfile } from '../../../engine/formats/instrprof/text';
 import { isBinarySampleProfile } from '../../../engine/formats/sampleprof/binary';
 import { isSampleProfile, readSampleProfile } from '../../../engine/formats/sampleprof/read';
-import type { Editor } from '../model';
+import type { Editor } from '../views/model';
 import { instrumentedModel } from './instrumented';
 import { sampledModel } from './sampled';
 

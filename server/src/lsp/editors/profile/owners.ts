@@ -5,10 +5,10 @@ import type { Declaration } from '../../../engine/symbolize/debug-info';
 import { Module } from '../../../engine/symbolize/module';
 import { disk } from '../../../host/disk';
 import type { Effect, Fact } from '../../../protocol/editors';
-import type { Binary } from '../../../workspace/artifacts';
-import type { EditorContext } from '../model';
-import { sourceEffect } from '../source';
-import { counted } from '../wording';
+import type { Binary } from '../../../workspace/binaries/artifacts';
+import type { EditorContext } from '../views/model';
+import { sourceEffect } from '../views/source';
+import { counted } from '../views/wording';
 
 const NO_BINARY = 'No binary in the workspace has its build ID, or a coverage mapping of its functions.';
 /** Below this share of the profile's functions, a binary only has some inline functions in common with it. */

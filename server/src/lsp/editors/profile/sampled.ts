@@ -11,10 +11,10 @@ import { readSampleProfile } from '../../../engine/formats/sampleprof/read';
 import { bestSampled, type SampledBinary } from '../../../engine/hotness/sample-profile';
 import type { Effect, Options } from '../../../protocol/editors';
 import { linkedAmong } from '../../../workspace/hotness/linked';
-import { type EditorContext, type EditorModel, type Table, tableOf } from '../model';
-import { Names } from '../names';
-import { SOURCE_ACTION, sourceEffect } from '../source';
-import { roundedSize } from '../wording';
+import { type EditorContext, type EditorModel, type Table, tableOf } from '../views/model';
+import { Names } from '../views/names';
+import { SOURCE_ACTION, sourceEffect } from '../views/source';
+import { roundedSize } from '../views/wording';
 import { countColumn, percentText } from './columns';
 
 type GoToSource = (...place: Parameters<SampledBinary['placeOf']>) => Promise<Effect>;

@@ -4,9 +4,9 @@ import { NO_TYPES_ADVICE } from '../../../engine/layout/open';
 import type { NamedType, RecordType, TypeCatalog } from '../../../engine/layout/types';
 import { DebugSearch } from '../../../engine/symbolize/debug-search';
 import { disk } from '../../../host/disk';
-import { Pacer } from '../../../workspace/pacer';
-import type { EditorContext } from '../model';
-import { Refusal } from '../refusal';
+import { Pacer } from '../../../host/pacer';
+import type { EditorContext } from '../views/model';
+import { Refusal } from '../views/refusal';
 
 export type OpenCatalog = (search: DebugSearch) => TypeCatalog | undefined;
 

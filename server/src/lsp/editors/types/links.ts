@@ -3,7 +3,7 @@ import { attempt, InputError } from '../../../engine/bytes/error';
 import type { Token } from '../../../engine/layout/spelling';
 import { keywordOf, type NamedType, recordOf } from '../../../engine/layout/types';
 import type { CodeToken, Pane, Tab } from '../../../protocol/editors';
-import { visible } from '../cells';
+import { visible } from '../tables/cells';
 
 const LONGEST_NAME = 400;
 

@@ -1,10 +1,10 @@
 import { toText } from '../../../engine/bytes/byte-string';
 import { keywordOf, type NamedType, sizeOf } from '../../../engine/layout/types';
 import type { Options } from '../../../protocol/editors';
-import { checkBox, dropDown } from '../controls';
-import { type Column, type Table, tableOf } from '../model';
-import { SOURCE_ACTION, sourceEffect } from '../source';
-import { orBlank } from '../cells';
+import { checkBox, dropDown } from '../views/controls';
+import { type Column, type Table, tableOf } from '../views/model';
+import { SOURCE_ACTION, sourceEffect } from '../views/source';
+import { orBlank } from '../tables/cells';
 import type { TypeBrowser } from './browser';
 import { typePane } from './links';
 

@@ -1,0 +1,139 @@
+import * as path from 'node:path';
+import { type ByteString, toByteString } from '../bytes/byte-string';
+import { attempt, InputError } from '../bytes/error';
+import { copyInto, type FileSystem } from '../bytes/file-system';
+import { DEEPEST_INCLUSION } from '../bytes/limits';
+import type { ByteSource } from '../bytes/source';
+import { Archive, type ArchiveMember } from '../formats/archive/archive';
+import { type ArchiveKind, isBsdLike } from '../formats/archive/constants';
+import { assembleArchive, DETERMINISTIC_ATTRIBUTES, type Indexer, type NewMember } from '../formats/archive/writer';
+import { BitcodeFile } from '../formats/bitcode/file';
+import { collectSymbols, type Warn } from './symbol-index';
+import { identify, openObject } from '../formats/registry';
+
+export interface SaveOptions {
+  /** By default, that of the archive being edited, or else the one that suits the first member. */
+  readonly kind?: ArchiveKind;
+  /** Whether to write an index. */
+  readonly index: boolean;
+  /** As in `ArchiveSettings`: undefined for a deterministic archive. */
+  readonly time?: number;
+  readonly warn: Warn;
+}
+
+const PERMISSION_BITS = 0o7777;
+
+/**
+ * An archive that is being made or edited. It makes members of files and of other archives' members, and saves a list
+ * of them. The list is the caller's plain array, so an edit is a splice and a step to undo is a copy. A member only
+ * refers to its bytes until the archive is saved.
+ */
+export class ArchiveDraft {
+  readonly thin: boolean;
+
+  /** `original` is what `file` holds now. A thin archive stays thin. */
+  constructor(
+    private readonly files: FileSystem,
+    readonly file: string,
+    readonly original: Archive | undefined,
+    thin = false,
+  ) {
+    if (original?.damage) throw original.damage;
+    if (thin && original?.thin === false)
+      throw new InputError({ file }, 'cannot convert a regular archive to a thin one');
+    this.thin = thin || original?.thin === true;
+  }
+
+  /** The name that a file gets as a member. */
+  nameFor(file: string): ByteString {
+    if (!this.thin) return toByteString(path.basename(file));
+    return toByteString(path.isAbsolute(file) ? file.replaceAll(path.sep, '/') : this.relativePath(file));
+  }
+
+  fromFile(file: string): NewMember {
+    const contents = this.files.open(file);
+    const status = this.files.stat(file);
+    const attributes = status
+      ? {
+          modified: Math.max(0, Math.floor(status.modified / 1000)),
+          uid: status.uid,
+          gid: status.gid,
+          mode: status.mode & PERMISSION_BITS,
+        }
+      : DETERMINISTIC_ATTRIBUTES;
+    return { name: this.nameFor(file), contents, attributes };
+  }
+
+  /** `keepsAttributes` may be false where the archive will be saved as a deterministic one, which saves reading them. */
+  fromArchive(archive: Archive, member: ArchiveMember, keepsAttributes = true): NewMember {
+    if (this.thin && !archive.thin) {
+      throw new InputError({ file: archive.source.name }, "cannot add a regular archive's contents to a thin archive");
+    }
+    // A date or an owner that is not a number is not worth losing the member for.
+    const attributes = keepsAttributes ? attempt(() => member.header.attributes()) : DETERMINISTIC_ATTRIBUTES;
+    return {
+      name: this.thin ? this.relocatedName(archive, member) : member.name,
+      contents: archive.open(member),
+      attributes: attributes instanceof InputError ? DETERMINISTIC_ATTRIBUTES : attributes,
+      nestedAt: member.nestedAt,
+    };
+  }
+
+  /** The members of `file` where it is an archive, and else the file. A thin archive can only absorb thin ones. */
+  flatten(member: NewMember, file: string, depth = 0): NewMember[] {
+    if (member.nestedAt !== undefined || identify(member.contents) !== 'archive') return [member];
+    const archive = new Archive(member.contents.slice(0, member.contents.size, file), this.files);
+    if (this.thin && !archive.thin) return [member];
+    if (archive.damage) throw archive.damage;
+    if (depth === DEEPEST_INCLUSION) {
+      throw new InputError({ file }, 'the archive contains itself, or is nested too deeply');
+    }
+    return archive.members.flatMap((inner) => {
+      const child = this.fromArchive(archive, inner);
+      return this.flatten(child, archive.thin ? archive.pathOf(inner) : child.contents.name, depth + 1);
+    });
+  }
+
+  /** Replaces the file whole or not at all. */
+  save(members: readonly NewMember[], options: SaveOptions): void {
+    const contents = this.assemble(members, options);
+    this.files.write(this.file, (sink) => copyInto(sink, contents));
+  }
+
+  /** What `save` writes. */
+  assemble(members: readonly NewMember[], { index, time, warn, ...options }: SaveOptions): ByteSource {
+    const { thin, file } = this;
+    const kind = options.kind ?? this.defaultKind(members[0]?.contents);
+    if (thin && isBsdLike(kind)) throw new InputError({ file }, 'only the gnu format has a thin mode');
+    const indexer: Indexer = (final) => collectSymbols(members, final, warn);
+    return assembleArchive(members, { kind, thin, time }, index ? indexer : undefined).toSource(file);
+  }
+
+  private relocatedName(archive: Archive, member: ArchiveMember): ByteString {
+    if (path.isAbsolute(member.name)) return member.name;
+    return toByteString(this.relativePath(archive.pathOf(member)));
+  }
+
+  private relativePath(file: string): string {
+    return path.relative(path.dirname(this.file), file).replaceAll(path.sep, '/');
+  }
+
+  private defaultKind(first: ByteSource | undefined): ArchiveKind {
+    if (this.thin) return 'gnu';
+    const suited =
+      (first && kindSuiting(first)) ??
+      (process.platform === 'darwin' ? 'darwin' : process.platform === 'win32' ? 'coff' : 'gnu');
+    if (!this.original) return suited;
+    // These pairs look alike on disk, so the members decide.
+    const { kind, hasIndex } = this.original;
+    const twin = kind === 'bsd' ? 'darwin' : kind === 'gnu' && !hasIndex ? 'coff' : kind;
+    return first && suited === twin ? twin : kind;
+  }
+}
+
+function kindSuiting(contents: ByteSource): ArchiveKind | undefined {
+  const object = attempt(() => openObject(contents));
+  if (object instanceof InputError) return undefined;
+  if (object instanceof BitcodeFile) return object.target.darwin ? 'darwin' : object.target.windows ? 'coff' : 'gnu';
+  return object.format === 'macho' ? 'darwin' : object.format.startsWith('coff') ? 'coff' : 'gnu';
+}

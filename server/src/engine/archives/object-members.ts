@@ -1,0 +1,22 @@
+import { attempt, type InputError } from '../bytes/error';
+import type { Archive, ArchiveMember } from '../formats/archive/archive';
+import type { ObjectFile } from '../formats/object-file';
+import { type FileFormat, identify, openObject } from '../formats/registry';
+
+export interface MemberObject {
+  readonly member: ArchiveMember;
+  readonly object: ObjectFile | InputError;
+}
+
+/** The members that are object files, opened one at a time. One that cannot be opened fails alone. */
+export function* objectMembers(archive: Archive, ignored?: FileFormat): Generator<MemberObject> {
+  for (const member of archive.members) {
+    const object = attempt(() => {
+      const source = archive.open(member);
+      const format = identify(source);
+      const isObject = format !== undefined && format !== 'archive' && format !== 'universal';
+      return isObject && format !== ignored ? openObject(source) : undefined;
+    });
+    if (object) yield { member, object };
+  }
+}

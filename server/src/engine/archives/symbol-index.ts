@@ -1,0 +1,96 @@
+import type { ByteString } from '../bytes/byte-string';
+import { attempt, InputError } from '../bytes/error';
+import type { ByteSource } from '../bytes/source';
+import { type ArchiveKind, isDarwin } from '../formats/archive/constants';
+import { definitionsOf, type IndexContents, type MemberDefinitions, namesOf } from '../formats/archive/index-writer';
+import type { NewMember } from '../formats/archive/writer';
+import { BitcodeFile } from '../formats/bitcode/file';
+import { isArm64Ec, Machine } from '../formats/coff/constants';
+import { CoffFile } from '../formats/coff/file';
+import { coffVariant } from '../formats/coff/header';
+import { CoffImportFile } from '../formats/coff/import-file';
+import type { ObjectFile } from '../formats/object-file';
+import { SymbolFlag } from '../formats/symbol-table';
+import { identify, openObject } from '../formats/registry';
+
+/** Told of a member that is archived all the same, without its symbols. */
+export type Warn = (problem: InputError) => void;
+
+interface Definer extends MemberDefinitions {
+  /** Undefined for an object that is not for Windows. */
+  readonly machine: number | undefined;
+}
+
+const IMPORT_DESCRIPTOR = /^(__IMPORT_DESCRIPTOR_.*|__NULL_IMPORT_DESCRIPTOR|\x7f.*_NULL_THUNK_DATA)$/s;
+
+/** What the members define for other objects to use. A damaged object is an error, since no linker could use it. */
+export function collectSymbols(members: readonly NewMember[], kind: ArchiveKind, warn: Warn): IndexContents {
+  const definers = members.flatMap(({ contents, definitions }, member) =>
+    definitions
+      ? { member, count: definitions.count, names: definitions.names, machine: undefined }
+      : (readDefiner(contents, member, kind, warn) ?? []),
+  );
+  const hasObjects = definers.length > 0;
+  if (kind !== 'coff') return { index: definers, hasObjects };
+
+  // With ARM64 code of either kind on board, all that is x64 or compatible with it has an index of its own.
+  const hybrid = definers.some(({ machine = 0 }) => machine === Machine.ARM64 || isArm64Ec(machine));
+  const isEc = ({ machine }: Definer): boolean => hybrid && machine !== undefined && machine !== Machine.ARM64;
+  const index = new Map<ByteString, number>();
+  const ecIndex = new Map<ByteString, number>();
+  const hasEc = definers.some(isEc);
+  for (const definer of definers) {
+    const target = isEc(definer) ? ecIndex : index;
+    for (const name of namesOf(definer)) {
+      if (target.has(name)) continue;
+      target.set(name, definer.member);
+      // Both sides share an import library's descriptors, which are stored once, as ARM64.
+      if (hasEc && target === index && IMPORT_DESCRIPTOR.test(name)) ecIndex.set(name, definer.member);
+    }
+  }
+  return { index: listed(index), ecIndex: listed(ecIndex), hasObjects };
+}
+
+function readDefiner(contents: ByteSource, member: number, kind: ArchiveKind, warn: Warn): Definer | undefined {
+  const format = identify(contents);
+  if (format === undefined || format === 'archive' || format === 'universal') return undefined;
+  const definer = attempt(() => {
+    const object = openObject(contents);
+    return { member, ...definitionsOf(definedNames(object)), machine: windowsMachine(object) };
+  });
+  if (!(definer instanceof InputError)) return definer;
+  // Another compiler's intermediate code may still be of use to that compiler's linker.
+  const tolerated = format === 'bitcode' ? kind !== 'coff' && !isDarwin(kind) : coffVariant(contents) === 'ltcg';
+  if (!tolerated) throw definer;
+  warn(definer);
+  return undefined;
+}
+
+function definedNames(object: ObjectFile): ByteString[] {
+  const table = object.symbols();
+  const relevant = SymbolFlag.Global | SymbolFlag.Undefined | SymbolFlag.FormatSpecific;
+  const names: ByteString[] = [];
+  for (let row = 0; row < table.count; row++) {
+    if ((table.flags[row] & relevant) === SymbolFlag.Global) names.push(table.name(row));
+  }
+  return names;
+}
+
+function windowsMachine(object: ObjectFile): number | undefined {
+  if (object instanceof CoffFile) return object.header.machine;
+  if (object instanceof CoffImportFile) return object.machine;
+  if (!(object instanceof BitcodeFile)) return undefined;
+  if (object.architecture === 'x86_64') return Machine.AMD64;
+  if (object.architecture !== 'aarch64' || !object.target.windows) return undefined;
+  return object.modules[0].triple.startsWith('arm64ec') ? Machine.ARM64EC : Machine.ARM64;
+}
+
+/** Neighbours of one member go together. */
+function listed(members: ReadonlyMap<ByteString, number>): MemberDefinitions[] {
+  const runs: { member: number; names: ByteString[] }[] = [];
+  for (const [name, member] of members) {
+    if (runs.at(-1)?.member !== member) runs.push({ member, names: [] });
+    runs.at(-1)!.names.push(name);
+  }
+  return runs.map(({ member, names }) => ({ member, ...definitionsOf(names) }));
+}

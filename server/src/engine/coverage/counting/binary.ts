@@ -1,0 +1,59 @@
+import type { ByteString } from '../../bytes/byte-string';
+import { InputError } from '../../bytes/error';
+import type { FileSystem } from '../../bytes/file-system';
+import type { ByteSource } from '../../bytes/source';
+import { Archive } from '../../formats/archive/archive';
+import { CoverageMapping } from '../../formats/covmap/mapping';
+import type { ObjectFile, Section } from '../../formats/object-file';
+import { WasmFile } from '../../formats/wasm/file';
+import { identify, openObject } from '../../formats/registry';
+import { pickSlice } from '../../formats/slices';
+
+/** Each section's name in COFF, and everywhere else. Names move to their own section under `-profile-correlate`. */
+const UNITS = ['.lcovmap', '__llvm_covmap'];
+const FUNCTIONS = ['.lcovfun', '__llvm_covfun'];
+const NAMES = ['.lprfn', '__llvm_prf_names', '.lcovn', '__llvm_covnames'];
+
+/** Every mapping in a binary or an archive. `arch` picks a slice of a universal binary, and must fit any other. */
+export function readCoverageMappings(
+  source: ByteSource,
+  files: FileSystem,
+  arch?: string,
+  compilationFolder?: ByteString,
+): CoverageMapping[] {
+  const slice = pickSlice(source, arch);
+  const archive = identify(slice) === 'archive' ? new Archive(slice, files) : undefined;
+  if (archive?.damage) throw archive.damage;
+  const parts = archive?.members.map((member) => archive.open(member)).filter(identify) ?? [slice];
+  return parts.flatMap((part) => {
+    const object = openObject(part);
+    if (arch !== undefined && object.format !== 'macho' && object.architecture !== arch) {
+      throw new InputError({ file: part.name }, `it is built for ${object.architecture}, not for ${arch}`);
+    }
+    return readCoverageMapping(object, compilationFolder) ?? [];
+  });
+}
+
+function hasCoverageMapping(object: ObjectFile): boolean {
+  return sectionsNamed(object, UNITS).length > 0;
+}
+
+/** Undefined where the file was not built for coverage. `compilationFolder` replaces the recorded one. */
+export function readCoverageMapping(object: ObjectFile, compilationFolder?: ByteString): CoverageMapping | undefined {
+  if (!hasCoverageMapping(object)) return undefined;
+  const [units, functions, names] = [UNITS, FUNCTIONS, NAMES].map((wanted) =>
+    sectionsNamed(object, wanted).map((section) => object.contents(section)),
+  );
+  if (object instanceof WasmFile) {
+    // The program writes its names into the profile, so they are in its memory and not in a section.
+    names.push(...object.dataSegments().flatMap(({ name, contents }) => (NAMES.includes(name) ? [contents] : [])));
+  }
+  const namesAddress = sectionsNamed(object, NAMES)[0]?.address ?? 0n;
+  const sections = { file: object.source.name, encoding: object.encoding, units, functions, names, namesAddress };
+  return new CoverageMapping(sections, compilationFolder);
+}
+
+function sectionsNamed(object: ObjectFile, names: readonly string[]): Section[] {
+  // COFF objects add `$M`, by which the linker orders them.
+  return object.sections().filter(({ name, fileSize }) => fileSize > 0 && names.includes(name.replace(/\$M$/, '')));
+}

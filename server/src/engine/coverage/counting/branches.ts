@@ -1,0 +1,85 @@
+import { Field, type Region } from '../../formats/covmap/regions';
+import { addCounts, type Count } from '../../formats/count';
+import { weighted } from './instantiation-groups';
+import { type CountedFunction, expansionChain, firstRegion, isCounted, isPossible } from './counted-function';
+import { compareChains, compareEnds } from './source-ranges';
+
+/** A condition as seen from a function's own text. */
+export interface Branch extends Outcomes {
+  /** The uses of the macros that hold it, outermost first, and then the condition itself. */
+  readonly chain: readonly Region[];
+}
+
+/** Undefined for an outcome that the compiler ruled out. */
+export interface Outcomes {
+  trueCount: Count | undefined;
+  falseCount: Count | undefined;
+}
+
+/** Each condition of the functions once, in the order of the text, with its instantiations added up. */
+export function distinctBranches(functions: readonly CountedFunction[]): Branch[] {
+  const branches: Branch[] = [];
+  for (const counted of functions) {
+    for (const index of counted.layout.branches) {
+      const chain = chainFromUse(counted, index);
+      if (chain) branches.push(addOutcomes({ chain, trueCount: undefined, falseCount: undefined }, counted, index, 1));
+    }
+  }
+  return addUp(branches.sort(byCondition), byCondition).filter(canVary);
+}
+
+/**
+ * Clang records no use for a macro whose whole text is another macro. The code that such a condition guards has the
+ * same counter and starts right after it, so that stands in for the use.
+ */
+function chainFromUse(counted: CountedFunction, index: number): Region[] | undefined {
+  const region = counted.layout.region(index);
+  const chain = expansionChain(counted, region);
+  if (chain[0].view === counted.mainView) return chain;
+  const guarded = counted.layout.regions.find(
+    (other) => isCounted(other) && other.counter === region.counter && counted.layout.isReachable(other.view),
+  );
+  const isTelling = guarded && isPossible(region.counter) && guarded !== firstRegion(counted, counted.mainView);
+  return isTelling ? [...expansionChain(counted, guarded), ...chain] : undefined;
+}
+
+export function addOutcomes<Item extends Outcomes>(
+  branch: Item,
+  { layout, counts, falseCounts }: CountedFunction,
+  index: number,
+  weight: number,
+): Item {
+  const at = index * Field.Width;
+  if (isPossible(layout.words[at + Field.Counter]))
+    branch.trueCount = sum(branch.trueCount, weighted(counts[index], weight));
+  if (isPossible(layout.words[at + Field.FalseCounter]))
+    branch.falseCount = sum(branch.falseCount, weighted(falseCounts[index], weight));
+  return branch;
+}
+
+/** Adds equal neighbours to the first of them. */
+export function addUp<Item extends Outcomes>(sorted: readonly Item[], order: (a: Item, b: Item) => number): Item[] {
+  const sums: Item[] = [];
+  let last: Item | undefined;
+  for (const branch of sorted) {
+    if (last && order(last, branch) === 0) {
+      last.trueCount = sum(last.trueCount, branch.trueCount);
+      last.falseCount = sum(last.falseCount, branch.falseCount);
+    } else {
+      sums.push((last = branch));
+    }
+  }
+  return sums;
+}
+
+function sum(a: Count | undefined, b: Count | undefined): Count | undefined {
+  return a === undefined || b === undefined ? (a ?? b) : addCounts(a, b);
+}
+
+function canVary({ trueCount, falseCount }: Branch): boolean {
+  return trueCount !== undefined || falseCount !== undefined;
+}
+
+function byCondition({ chain: a }: Branch, { chain: b }: Branch): number {
+  return compareChains(a, b) || compareEnds(a[a.length - 1], b[b.length - 1]);
+}

@@ -1,0 +1,180 @@
+import type { ByteString } from '../../bytes/byte-string';
+import type { Count } from '../../formats/count';
+import type { CoverageMapping } from '../../formats/covmap/mapping';
+import type { FunctionRegions } from '../../formats/covmap/regions';
+import { NO_ROW } from '../../formats/instrprof/function-keys';
+import { NO_RECORD, type ProfileLookup } from '../../profiles/lookup';
+import type { FunctionProfile } from '../../profiles/profile-sum';
+import { type AlikeRows, type AlikeVisitor, weighted } from './instantiation-groups';
+import { type CountedFunction, countFunction, type FunctionOrigin } from './counted-function';
+import { firstLineOf, type FunctionEntries, NAMED_ELSEWHERE } from './entries';
+import { reportedNameAt } from './report-source';
+
+/** What the functions of one layout have in common as entries. */
+interface Heading {
+  /** The file of their own text, unless all of it is in macros. */
+  readonly path: ByteString | undefined;
+  readonly line: number;
+  /** Reports drop it from the start of a name. */
+  readonly firstPath: ByteString;
+  readonly firstPathStart: number;
+}
+
+const RAN_ONCE: FunctionProfile = { counters: [1], bitmap: undefined, hasLlvm18Bitmap: false };
+
+/** Counts one binary's functions as they are asked for, once for each group of alike ones. */
+export class CountedBinary implements FunctionOrigin {
+  readonly file: string;
+  /** By leader, the groups that were asked for one by one. */
+  private readonly kept: (CountedFunction | undefined)[];
+  /** By layout, once it has been visited. */
+  private readonly headings: (Heading | undefined)[];
+  /** By leader, once its layout has been visited, unless it cannot be counted. */
+  private readonly executionCounts: (Count | undefined)[];
+
+  constructor(
+    readonly mapping: CoverageMapping,
+    readonly alike: AlikeRows,
+    private readonly profile: ProfileLookup,
+  ) {
+    this.file = mapping.file;
+    this.kept = new Array<CountedFunction | undefined>(mapping.keys.count);
+    this.executionCounts = new Array<Count | undefined>(mapping.keys.count);
+    this.headings = new Array<Heading | undefined>(mapping.rows.layouts.count);
+  }
+
+  paths(row: number): readonly ByteString[] {
+    return this.mapping.paths(row);
+  }
+
+  name(row: number): ByteString | undefined {
+    const { names } = this.profile;
+    const record = this.alike.records[row];
+    if (!names || record === NO_RECORD) return this.mapping.name(row);
+    return names.cursor.bytes.toString('latin1', names.nameStart(record), names.nameEnd(record));
+  }
+
+  files(): ByteString[] {
+    const { mapping, alike } = this;
+    const hasGroup = (layout: number): boolean => alike.latest[layout] !== NO_ROW;
+    return [...mapping.files.keys()].filter((path) => mapping.layoutsIn(path).some(hasGroup));
+  }
+
+  functionAt(row: number): CountedFunction | undefined {
+    const leader = this.alike.leaders[row];
+    const shared = leader === NO_ROW ? undefined : this.keptGroup(leader);
+    const scale = this.alike.scales[row];
+    if (!shared) return undefined;
+    if (scale <= 1) return row === leader ? shared : { ...shared, row };
+    return {
+      ...shared,
+      row,
+      profile: { ...RAN_ONCE, counters: [scale] },
+      counts: scaled(shared.counts, scale),
+      falseCounts: scaled(shared.falseCounts, scale),
+      executionCount: weighted(shared.executionCount, scale),
+    };
+  }
+
+  /** Visits each group that has regions in one of the files, by the first function of its layout, and keeps none. */
+  forEachAlike(paths: readonly ByteString[], visit: AlikeVisitor): void {
+    const { layoutOf } = this.mapping.rows;
+    const rows = this.firstRowsTouching(paths);
+    for (let i = 0, last = NO_ROW; i < rows.length; last = rows[i++]) {
+      if (rows[i] !== last) this.visitLayout(layoutOf[rows[i]], visit);
+    }
+  }
+
+  /** For each of the files, the rows that can be counted and have their own text in it. */
+  ownRows(paths: readonly ByteString[]): Map<ByteString | undefined, number[]> {
+    const byFile = new Map<ByteString | undefined, number[]>();
+    for (const path of paths) {
+      byFile.set(path, []);
+      this.mapping.layoutsIn(path).forEach((layout) => this.headings[layout] ?? this.visitLayout(layout, () => {}));
+    }
+    const byLayout = this.headings.map((heading) => byFile.get(heading?.path));
+    const { executionCounts } = this;
+    const { leaders } = this.alike;
+    const { layoutOf } = this.mapping.rows;
+    for (let row = 0; row < leaders.length; row++) {
+      if (leaders[row] !== NO_ROW && executionCounts[leaders[row]] !== undefined) byLayout[layoutOf[row]]?.push(row);
+    }
+    return byFile;
+  }
+
+  /** Adds some of `ownRows`. */
+  addEntries(entries: FunctionEntries, rows: readonly number[]): void {
+    const first = entries.length;
+    rows.forEach((row) => this.addEntry(entries, row));
+    const { nameStarts, otherNames } = entries;
+    const starts = nameStarts.subarray(first, entries.length);
+    for (let i = starts.indexOf(NAMED_ELSEWHERE); i >= 0; i = starts.indexOf(NAMED_ELSEWHERE, i + 1)) {
+      const { firstPath } = this.headings[this.mapping.rows.layoutOf[rows[i]]]!;
+      otherNames.set(first + i, reportedNameAt(this, rows[i], firstPath));
+    }
+  }
+
+  /** It gets a name only where the profile has that just as it is printed. */
+  private addEntry(entries: FunctionEntries, row: number): void {
+    const { leaders, scales, records } = this.alike;
+    const count = this.executionCounts[leaders[row]]!;
+    const { line, firstPathStart } = this.headings[this.mapping.rows.layoutOf[row]]!;
+    const index = entries.add(line, weighted(count, scales[row] || 1));
+    const { names } = this.profile;
+    const record = records[row];
+    if (!names || record === NO_RECORD) return;
+    const start = names.nameStart(record);
+    entries.nameStarts[index] = names.cursor.bytes[start] === firstPathStart ? NAMED_ELSEWHERE : start;
+    entries.nameEnds[index] = names.nameEnd(record);
+  }
+
+  /** Sorted, with a repeat for each further file that a layout touches. */
+  private firstRowsTouching(paths: readonly ByteString[]): Int32Array {
+    const { firsts } = this.alike;
+    const lists = paths.map((path) => this.mapping.layoutsIn(path));
+    const rows = new Int32Array(lists.reduce((count, { length }) => count + length, 0));
+    let at = 0;
+    lists.forEach((layouts) => layouts.forEach((layout) => (rows[at++] = firsts[layout])));
+    return rows.sort();
+  }
+
+  private visitLayout(layout: number, visit: AlikeVisitor): void {
+    const { alike, mapping } = this;
+    const latest = alike.latest[layout];
+    if (latest === NO_ROW) return;
+    const regions = mapping.lendRegions(layout);
+    this.headings[layout] ??= headingOf(regions, mapping.paths(latest));
+    for (let leader = latest; leader !== NO_ROW; leader = alike.previous[leader]) {
+      const counted = this.kept[leader] ?? countFunction(mapping, leader, this.dataOf(leader), regions, this);
+      if (!counted) continue;
+      this.executionCounts[leader] = counted.executionCount;
+      visit(counted, alike.sizes[leader], alike.weightOf(leader));
+    }
+  }
+
+  private keptGroup(leader: number): CountedFunction | undefined {
+    const { mapping } = this;
+    return (this.kept[leader] ??= countFunction(mapping, leader, this.dataOf(leader), mapping.regions(leader), this));
+  }
+
+  private dataOf(leader: number): FunctionProfile | undefined {
+    const record = this.alike.records[leader];
+    if (record === NO_RECORD) return this.profile.profileOf(this.mapping.keys, leader);
+    return this.alike.scales[leader] > 0 ? RAN_ONCE : this.profile.profileAt(record);
+  }
+}
+
+function headingOf(regions: FunctionRegions, paths: readonly ByteString[]): Heading {
+  const { viewFiles, mainView } = regions;
+  const firstPath = paths[viewFiles[0]];
+  return {
+    path: paths[viewFiles[mainView]],
+    line: firstLineOf(regions),
+    firstPath,
+    firstPathStart: firstPath.charCodeAt(0) | 0,
+  };
+}
+
+function scaled(counts: readonly Count[], scale: number): readonly Count[] {
+  return counts.length === 0 ? counts : counts.map((count) => weighted(count, scale));
+}

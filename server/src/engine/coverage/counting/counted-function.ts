@@ -1,0 +1,149 @@
+import type { ByteString } from '../../bytes/byte-string';
+import type { CoverageMapping } from '../../formats/covmap/mapping';
+import {
+  CounterTag,
+  Field,
+  type FunctionRegions,
+  Kinds,
+  NO_REGION,
+  type Region,
+  RegionKind,
+  ZERO_COUNTER,
+} from '../../formats/covmap/regions';
+import type { Count } from '../../formats/count';
+import type { FunctionProfile } from '../../profiles/profile-sum';
+import { Expressions } from './expressions';
+
+/** Where a function's names come from: a binary's mapping, or a stand-in for one. */
+export type FunctionOrigin = Pick<CoverageMapping, 'file' | 'paths' | 'name'>;
+
+/** One instantiation of a function, with a count for each region. Counts that came out negative are clamped to 0. */
+export interface CountedFunction {
+  readonly mapping: FunctionOrigin;
+  readonly row: number;
+  /**
+   * `unused`: the compiler's stand-in for a function that it did not emit.
+   * `lines`: made from line coverage, with a region for each line. `loose lines`: the same, outside any function.
+   */
+  readonly nature: 'instrumented' | 'unused' | 'lines' | 'loose lines';
+  readonly layout: FunctionRegions;
+  /** Undefined where no profile mentions the function. */
+  readonly profile: FunctionProfile | undefined;
+  /** By the index of the region. */
+  readonly counts: readonly Count[];
+  /** Only a branch's is meaningful. */
+  readonly falseCounts: readonly Count[];
+  /** The regions whose counts were negative, as happens when threads race to update counters. */
+  readonly clamped: readonly Region[];
+  readonly executionCount: Count;
+  /** The view of the function's own text. */
+  readonly mainView: number;
+}
+
+const NONE: readonly never[] = [];
+const expressions = new Expressions();
+
+/** Undefined where the regions cannot be counted: the profile has too few counters, or expressions form a cycle. */
+export function countFunction(
+  mapping: CoverageMapping,
+  row: number,
+  profile: FunctionProfile | undefined,
+  layout: FunctionRegions = mapping.regions(row),
+  origin: FunctionOrigin = mapping,
+): CountedFunction | undefined {
+  const { words, mainView } = layout;
+  const first = layout.find(Kinds.Counted, 0);
+  if (first === NO_REGION || mainView < 0) return undefined;
+  const counts = new Array<Count>(layout.count);
+  const falseCounts = layout.kinds & Kinds.Branch ? new Array<Count>(layout.count) : undefined;
+  if (profile) expressions.start(profile.counters, layout.operands);
+  const negative: number[] = [];
+  const counters = profile?.counters;
+  if (!fillCounts(counts, words, Field.Counter, counters, negative)) return undefined;
+  if (falseCounts && !fillCounts(falseCounts, words, Field.FalseCounter, counters, negative)) return undefined;
+  return {
+    mapping: origin,
+    row,
+    nature: mapping.keys.hasZeroHash(row) && !profile ? 'unused' : 'instrumented',
+    layout,
+    profile,
+    counts,
+    falseCounts: falseCounts ?? NONE,
+    clamped: negative.length === 0 ? NONE : [...new Set(negative)].map((index) => layout.region(index)),
+    executionCount: counts[first],
+    mainView,
+  };
+}
+
+/** Gives each region the value of one of its counters. Returns whether all have one. */
+function fillCounts(
+  counts: Count[],
+  words: Int32Array,
+  field: Field,
+  counters: readonly Count[] | undefined,
+  negative: number[],
+): boolean {
+  for (let i = 0, at: number = field; i < counts.length; i++, at += Field.Width) {
+    const counter = words[at];
+    if (counter === ZERO_COUNTER || !counters) {
+      counts[i] = 0;
+      continue;
+    }
+    const tag: CounterTag = counter & CounterTag.Mask;
+    const count = tag === CounterTag.Profile ? counters[counter >> CounterTag.Bits] : expressions.valueOf(counter);
+    if (count === undefined) return false;
+    if (count < 0) negative.push(i);
+    counts[i] = count < 0 ? 0 : count;
+  }
+  return true;
+}
+
+/** Whether a region gives a count to its text, unlike a branch or a decision. */
+export function isCounted(region: Region): boolean {
+  return region.kind <= RegionKind.Gap;
+}
+
+/** The compiler gives a zero counter to an outcome that it has ruled out. */
+export function isPossible(counter: number): boolean {
+  return counter !== ZERO_COUNTER;
+}
+
+export function viewPath({ mapping, row, layout }: CountedFunction, view: number): ByteString {
+  return mapping.paths(row)[layout.viewFiles[view]];
+}
+
+/** The same functions, with each recorded path replaced. */
+export function withPaths(
+  functions: readonly CountedFunction[],
+  move: (path: ByteString) => ByteString,
+  moved = new WeakMap<readonly ByteString[], ByteString[]>(),
+): CountedFunction[] {
+  const moveAll = (paths: readonly ByteString[]): ByteString[] =>
+    moved.get(paths) ?? moved.set(paths, paths.map(move)).get(paths)!;
+  return functions.map((counted) => {
+    const { mapping } = counted;
+    return {
+      ...counted,
+      mapping: { file: mapping.file, name: (row) => mapping.name(row), paths: (row) => moveAll(mapping.paths(row)) },
+    };
+  });
+}
+
+/** The first region of a view that gives a count, which is where the function or the macro starts. */
+export function firstRegion({ layout }: CountedFunction, view: number): Region | undefined {
+  const index = layout.firstOf(view);
+  return index === NO_REGION ? undefined : layout.region(index);
+}
+
+/** The region and the expansions that hold it, outermost first. */
+export function expansionChain({ layout }: CountedFunction, region: Region): Region[] {
+  const chain = [region];
+  for (
+    let use = layout.viewUses[region.view];
+    use !== NO_REGION;
+    use = layout.viewUses[layout.field(use, Field.View)]
+  ) {
+    chain.push(layout.region(use));
+  }
+  return chain.reverse();
+}

@@ -1,0 +1,111 @@
+import type { ConditionParameters, DecisionParameters } from '../../formats/covmap/regions';
+import type { FunctionProfile } from '../../profiles/profile-sum';
+
+export interface TestVector {
+  /** For each condition. Undefined for a condition that was short-circuited. */
+  readonly values: readonly (boolean | undefined)[];
+  readonly result: boolean;
+}
+
+type Next = ConditionParameters['next'];
+
+interface Path extends TestVector {
+  /** Its number, and its number under LLVM 18, which had a bit for each condition's value. */
+  readonly bit: number;
+  readonly llvm18Bit: number;
+}
+
+interface Numbering {
+  /** By ID and then by outcome. */
+  readonly steps: number[][];
+  readonly paths: number;
+}
+
+/** A program's decisions have few shapes, such as `a && b`, so the small ones are shared. */
+const MOST_SHARED_CONDITIONS = 4;
+const shared = new Map<number, DecisionGraph>();
+
+/** How a decision's conditions follow each other, and which bit of a profile stands for each way through them. */
+export class DecisionGraph {
+  private readonly numbering: Numbering | undefined;
+  private paths: Path[] | undefined;
+
+  /** `graph` is by the conditions' IDs. */
+  private constructor(private readonly graph: readonly Next[]) {
+    this.numbering = numberPaths(graph);
+  }
+
+  static of(graph: readonly Next[]): DecisionGraph {
+    if (graph.length > MOST_SHARED_CONDITIONS) return new DecisionGraph(graph);
+    // Each successor, from -1 to 3, is a digit of the key.
+    const key = graph.reduce((digits, next) => (digits * 8 + next[0] + 1) * 8 + next[1] + 1, 1);
+    if (!shared.has(key)) shared.set(key, new DecisionGraph(graph));
+    return shared.get(key)!;
+  }
+
+  /** Those with a false result come first. Their values are by the conditions' IDs. */
+  executed(profile: FunctionProfile | undefined, { bitmapIndex }: DecisionParameters): TestVector[] {
+    const { numbering } = this;
+    const bitmap = profile?.bitmap;
+    if (!bitmap || !numbering || numbering.paths > bitmap.length * 8) return [];
+    const isSet = (bit: number): boolean => (bitmap[Math.floor(bit / 8)] & (1 << (bit % 8))) !== 0;
+    // LLVM 18 records where a decision's bytes start; later versions, where its bits end.
+    const ran = ({ bit, llvm18Bit }: Path): boolean =>
+      isSet(profile.hasLlvm18Bitmap ? bitmapIndex * 8 + llvm18Bit : bitmapIndex - numbering.paths + bit);
+    const executed =
+      this.graph.length <= MOST_SHARED_CONDITIONS
+        ? (this.paths ??= listPaths(this.graph, numbering, () => true)).filter(ran)
+        : listPaths(this.graph, numbering, ran);
+    if (profile.hasLlvm18Bitmap)
+      executed.sort((a, b) => Number(a.result) - Number(b.result) || a.llvm18Bit - b.llvm18Bit);
+    return executed;
+  }
+}
+
+function listPaths(graph: readonly Next[], { steps }: Numbering, isWanted: (path: Path) => boolean): Path[] {
+  const paths: Path[] = [];
+  const pending = [{ id: 0, bit: 0, llvm18Bit: 0, values: graph.map((): boolean | undefined => undefined) }];
+  for (let path; (path = pending.pop());) {
+    for (const outcome of [0, 1]) {
+      const values = path.values.with(path.id, outcome === 1);
+      const bit = path.bit + steps[path.id][outcome];
+      const llvm18Bit = path.llvm18Bit + outcome * 2 ** path.id;
+      const id = graph[path.id][outcome];
+      const longer = { id, bit, llvm18Bit, values, result: outcome === 1 };
+      if (id >= 0) pending.push(longer);
+      else if (isWanted(longer)) paths.push(longer);
+    }
+  }
+  return paths.sort((a, b) => Number(a.result) - Number(b.result) || a.bit - b.bit);
+}
+
+/**
+ * The program numbers each path through a decision by adding a step for every outcome on the way. This finds those
+ * steps as the compiler chose them. Undefined where the conditions form a cycle.
+ */
+function numberPaths(graph: readonly Next[]): Numbering | undefined {
+  const waysIn = graph.map(() => 0);
+  for (const id of graph.flat()) if (id >= 0) waysIn[id]++;
+  if (waysIn[0] > 0) return undefined;
+
+  const pathsTo = graph.map((_, id): number => (id === 0 ? 1 : 0));
+  const steps = graph.map(() => [0, 0]);
+  const exits: [id: number, outcome: number][] = [];
+  const ready = [0];
+  for (const id of ready) {
+    graph[id].forEach((next, outcome) => {
+      if (next < 0) return void exits.push([id, outcome]);
+      steps[id][outcome] = pathsTo[next];
+      pathsTo[next] += pathsTo[id];
+      if (--waysIn[next] === 0) ready.push(next);
+    });
+  }
+  if (ready.length < graph.length) return undefined;
+
+  let paths = 0;
+  for (const [id, outcome] of exits.sort(([a], [b]) => pathsTo[b] - pathsTo[a])) {
+    steps[id][outcome] = paths;
+    paths += pathsTo[id];
+  }
+  return { steps, paths };
+}

@@ -1,0 +1,42 @@
+import type { ByteString } from '../../bytes/byte-string';
+import type { Count } from '../../formats/count';
+import { Field, type FunctionRegions, NO_REGION } from '../../formats/covmap/regions';
+
+/** A profile starts with its header, so no name can. */
+export const NAMED_ELSEWHERE = 0;
+
+/** Gives those whose own text is in a file. */
+export type EntriesByFile = (path: ByteString) => FunctionEntries;
+
+/** The first line, count and name of each of some functions, as columns. */
+export class FunctionEntries {
+  length = 0;
+  readonly lines: number[];
+  readonly counts: Count[];
+  /** Where each name is in `nameBytes`, or `NAMED_ELSEWHERE` for one of `otherNames`. */
+  readonly nameStarts: Int32Array;
+  readonly nameEnds: Int32Array;
+  readonly otherNames = new Map<number, ByteString>();
+
+  constructor(
+    capacity: number,
+    readonly nameBytes: DataView = new DataView(new ArrayBuffer(0)),
+  ) {
+    this.lines = new Array<number>(capacity);
+    this.counts = new Array<Count>(capacity);
+    this.nameStarts = new Int32Array(capacity);
+    this.nameEnds = new Int32Array(capacity);
+  }
+
+  /** Returns its index, under which the caller gives it a name. */
+  add(line: number, count: Count): number {
+    this.lines[this.length] = line;
+    this.counts[this.length] = count;
+    return this.length++;
+  }
+}
+
+export function firstLineOf(layout: FunctionRegions): number {
+  const first = layout.firstOf(0);
+  return first === NO_REGION ? 0 : layout.field(first, Field.StartLine);
+}

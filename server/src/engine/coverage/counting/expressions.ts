@@ -1,0 +1,56 @@
+import { CounterTag } from '../../formats/covmap/regions';
+import { addCounts, type Count, subtractCounts } from '../../formats/count';
+
+/** Evaluates one function's counters after another's. It does not recurse: a long `switch` chains thousands. */
+export class Expressions {
+  private counters: readonly Count[] = [];
+  private operands: readonly number[] = [];
+  /** Null marks an expression that is waiting for its operands. */
+  private readonly values: (Count | null | undefined)[] = [undefined];
+  private readonly pending: number[] = [];
+
+  start(counters: readonly Count[], operands: readonly number[]): void {
+    this.counters = counters;
+    this.operands = operands;
+    for (let i = 0; 2 * i < operands.length; i++) this.values[i] = undefined;
+  }
+
+  /** Of a counter that is an expression. Undefined where the profile has too few counters, or expressions form a cycle. */
+  valueOf(counter: number): Count | undefined {
+    return this.values[counter >> CounterTag.Bits] ?? this.evaluate(counter);
+  }
+
+  private known(counter: number): Count | null | undefined {
+    const tag: CounterTag = counter & CounterTag.Mask;
+    if (tag === CounterTag.Zero) return 0;
+    return tag === CounterTag.Profile
+      ? this.counters[counter >> CounterTag.Bits]
+      : this.values[counter >> CounterTag.Bits];
+  }
+
+  private evaluate(root: number): Count | undefined {
+    const { pending, operands, values } = this;
+    pending[0] = root;
+    for (let depth = 0; depth >= 0;) {
+      const counter = pending[depth];
+      const index = counter >> CounterTag.Bits;
+      const left = this.known(operands[2 * index]);
+      const right = this.known(operands[2 * index + 1]);
+      if (left === null || right === null) return undefined;
+      if (left === undefined || right === undefined) {
+        const operand = operands[left === undefined ? 2 * index : 2 * index + 1];
+        if (tagOf(operand) === CounterTag.Profile) return undefined;
+        values[index] = null;
+        pending[++depth] = operand;
+      } else {
+        values[index] = tagOf(counter) === CounterTag.Add ? addCounts(left, right) : subtractCounts(left, right);
+        depth--;
+      }
+    }
+    return values[root >> CounterTag.Bits] ?? undefined;
+  }
+}
+
+function tagOf(counter: number): CounterTag {
+  return counter & CounterTag.Mask;
+}

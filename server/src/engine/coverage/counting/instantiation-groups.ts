@@ -1,0 +1,89 @@
+import { multiplyCounts, type Count } from '../../formats/count';
+import type { FunctionRows } from '../../formats/covmap/rows';
+import { NO_ROW } from '../../formats/instrprof/function-keys';
+import { NO_RECORD, type ProfileLookup } from '../../profiles/lookup';
+import type { CountedFunction } from './counted-function';
+
+/**
+ * Takes `size` functions with the same regions, whose counts are each a multiple of those of `counted` and add up to
+ * `weight` times those. It must not keep `counted`, whose regions may only be lent.
+ */
+export type AlikeVisitor = (counted: CountedFunction, size: number, weight: number) => void;
+
+const MOST_COMPARED = 8;
+/** Keeps a weight exact. */
+const LARGEST_GROUP = 1 << 20;
+
+export function weighted(count: Count, weight: number): Count {
+  return weight === 1 ? count : multiplyCounts(count, weight);
+}
+
+/**
+ * Sorts a binary's functions into groups that need counting only once. Most of a C++ program is instantiations that
+ * share their regions and have one counter, or that have equal counters.
+ */
+export class AlikeRows {
+  /** The first row of each row's group, or `NO_ROW` for one that was not added. */
+  readonly leaders: Int32Array;
+  /** For a function with one counter, that counter: its group is counted as if it were 1. Otherwise 0. */
+  readonly scales: Uint32Array;
+  /** The profile's record that has all of a function's data, or `NO_RECORD`. */
+  readonly records: Int32Array;
+  /** By leader. */
+  readonly sizes: Int32Array;
+  /** By layout, its first row, or `NO_ROW`. */
+  readonly firsts: Int32Array;
+  /** By layout, its latest leader; and by leader, the one before it. */
+  readonly latest: Int32Array;
+  readonly previous: Int32Array;
+  private readonly weights: Float64Array;
+  private readonly layoutOf: Int32Array;
+
+  constructor(
+    { keys: { count }, layouts, layoutOf }: FunctionRows,
+    private readonly profile: ProfileLookup,
+  ) {
+    this.layoutOf = layoutOf;
+    this.leaders = new Int32Array(count).fill(NO_ROW);
+    this.scales = new Uint32Array(count);
+    this.sizes = new Int32Array(count);
+    this.weights = new Float64Array(count);
+    this.firsts = new Int32Array(layouts.count).fill(NO_ROW);
+    this.latest = new Int32Array(layouts.count).fill(NO_ROW);
+    this.previous = new Int32Array(count);
+    this.records = new Int32Array(count);
+  }
+
+  add(row: number, record: number): void {
+    const layout = this.layoutOf[row];
+    const latest = this.latest[layout];
+    const scale = record === NO_RECORD ? 0 : this.profile.loneCounter(record);
+    let leader = record === NO_RECORD ? NO_ROW : this.findLeader(latest, record, scale > 0);
+    if (leader === NO_ROW) {
+      if (latest === NO_ROW) this.firsts[layout] = row;
+      this.previous[row] = latest;
+      this.latest[layout] = leader = row;
+    }
+    this.records[row] = record;
+    this.scales[row] = scale;
+    this.leaders[row] = leader;
+    this.sizes[leader]++;
+    this.weights[leader] += scale || 1;
+  }
+
+  weightOf(leader: number): number {
+    // V8 takes whatever is read from the column for a float, and one float makes every count slow.
+    return Math.trunc(this.weights[leader]);
+  }
+
+  private findLeader(latest: number, record: number, isScaled: boolean): number {
+    for (let leader = latest, left = MOST_COMPARED; leader !== NO_ROW && left > 0; left--) {
+      const other = this.records[leader];
+      const isAlike =
+        this.scales[leader] > 0 ? isScaled : other !== NO_RECORD && this.profile.hasSameData(record, other);
+      if (isAlike && this.sizes[leader] < LARGEST_GROUP) return leader;
+      leader = this.previous[leader];
+    }
+    return NO_ROW;
+  }
+}

@@ -1,0 +1,151 @@
+import { type ByteString, compareBytes } from '../../bytes/byte-string';
+import { addCounts, type Count } from '../../formats/count';
+import {
+  CounterTag,
+  END_OF_LINE,
+  Field,
+  FunctionRegions,
+  NO_REGION,
+  RegionKind,
+  ZERO_COUNTER,
+} from '../../formats/covmap/regions';
+import { emptyFileLines, type FileLines, type FunctionLines, type LineCoverageSource } from '../../formats/file-lines';
+import type { CountedFunction, FunctionOrigin } from './counted-function';
+import type { ReportSource } from './report-source';
+
+/** The functions that start on one line, and the lines that are theirs. */
+interface Group {
+  readonly functions: [name: ByteString, FunctionLines][];
+  readonly startLine: number;
+  readonly lines: number[];
+}
+
+/** Line coverage from several objects or tracefiles, added up, in the form that reports take. */
+export function lineReportSource(sources: readonly LineCoverageSource[]): ReportSource {
+  const holders = new Map<ByteString, LineCoverageSource[]>();
+  for (const source of sources) {
+    for (const path of source.sourcePaths()) if (!holders.get(path)?.push(source)) holders.set(path, [source]);
+  }
+  return {
+    files: () => [...holders.keys()].sort(compareBytes),
+    functionsTouching: (path) =>
+      lineFunctions(path, addLines((holders.get(path) ?? []).map((source) => source.linesOf(path)))),
+  };
+}
+
+/** A header is compiled into many objects, and each has a share of its counts. */
+export function addLines(parts: readonly FileLines[]): FileLines {
+  if (parts.length === 1) return parts[0];
+  const sum = emptyFileLines();
+  for (const { lines, branches, functions } of parts) {
+    for (const [line, count] of lines) sum.lines.set(line, addCounts(sum.lines.get(line) ?? 0, count));
+    for (const [line, counts] of branches) {
+      const known = sum.branches.get(line) ?? [];
+      counts.forEach((count, i) => (known[i] = addCounts(known[i] ?? 0, count)));
+      sum.branches.set(line, known);
+    }
+    for (const [name, each] of functions) {
+      sum.functions.set(name, { ...each, count: addCounts(sum.functions.get(name)?.count ?? 0, each.count) });
+    }
+  }
+  return sum;
+}
+
+/** Whether `whole` has at least every count of `part`, as a merge or a filtered copy of it would. */
+export function includesLines(whole: FileLines, part: FileLines): boolean {
+  for (const [line, count] of part.lines) if ((whole.lines.get(line) ?? -1) < count) return false;
+  return true;
+}
+
+/**
+ * Line coverage as counted functions with a region for each line, so that every report and the editor can show it.
+ * The first instantiation of a function carries the lines of all of them.
+ */
+export function lineFunctions(path: ByteString, file: FileLines): CountedFunction[] {
+  const names: ByteString[] = [];
+  const paths = [path];
+  const origin: FunctionOrigin = { file: path, paths: () => paths, name: (row) => names[row] };
+  const describe = (name: ByteString, count: Count, lines: readonly number[], startLine: number): CountedFunction => ({
+    ...regionsFor(file, lines, startLine),
+    mapping: origin,
+    row: names.push(name) - 1,
+    nature: name === '' ? 'loose lines' : 'lines',
+    profile: undefined,
+    clamped: [],
+    executionCount: count,
+    mainView: 0,
+  });
+  return groupLines(file).flatMap(({ functions, lines, startLine }) =>
+    functions.length === 0
+      ? [describe('', 0, lines, startLine)]
+      : functions.map(([name, { count }], i) => describe(name, count, i === 0 ? lines : [], startLine)),
+  );
+}
+
+/** Whether a branch was made from line coverage, and so stands for two outcomes and not for a condition. */
+export function isOfLines(endColumn: number): boolean {
+  return endColumn === END_OF_LINE;
+}
+
+/** Each line goes to the innermost function around it. Without a recorded end, a function runs up to the next. */
+function groupLines({ functions, lines }: FileLines): Group[] {
+  const groups: Group[] = [];
+  for (const entry of [...functions].sort(([, a], [, b]) => a.startLine - b.startLine)) {
+    if (groups.at(-1)?.startLine === entry[1].startLine) groups[groups.length - 1].functions.push(entry);
+    else groups.push({ functions: [entry], startLine: entry[1].startLine, lines: [] });
+  }
+  const loose: Group[] = [];
+  const open: Group[] = [];
+  let next = 0;
+  for (const line of [...lines.keys()].sort((a, b) => a - b)) {
+    while (next < groups.length && groups[next].startLine <= line) open.push(groups[next++]);
+    while (open.at(-1)?.functions.every(([, { endLine = Infinity }]) => endLine < line)) open.pop();
+    if (open.length > 0) open[open.length - 1].lines.push(line);
+    else loose.push({ functions: [], startLine: line, lines: [line] });
+  }
+  return [...groups, ...loose];
+}
+
+function regionsFor(
+  file: FileLines,
+  lines: readonly number[],
+  startLine: number,
+): Pick<CountedFunction, 'layout' | 'counts' | 'falseCounts'> {
+  const words: number[] = [];
+  const counts: Count[] = [];
+  const falseCounts: Count[] = [];
+  let kinds = 0;
+  const add = (kind: RegionKind, line: number, startColumn: number, count: Count, falseCount?: Count): void => {
+    const at = words.length;
+    words[at + Field.Kind] = kind;
+    words[at + Field.View] = 0;
+    words[at + Field.Counter] = CounterTag.Profile;
+    words[at + Field.FalseCounter] = falseCount === undefined ? ZERO_COUNTER : CounterTag.Profile;
+    words[at + Field.ExpandedView] = 0;
+    words[at + Field.StartLine] = line;
+    words[at + Field.StartColumn] = startColumn;
+    words[at + Field.EndLine] = line;
+    words[at + Field.EndColumn] = END_OF_LINE;
+    kinds |= 1 << kind;
+    counts.push(count);
+    falseCounts.push(falseCount ?? 0);
+  };
+  // A gap holds no code, and gives the function its start where its first line has no count.
+  if (lines[0] !== startLine) add(RegionKind.Gap, startLine, 1, 0);
+  for (const line of lines) {
+    add(RegionKind.Code, line, 1, file.lines.get(line)!);
+    const outcomes = file.branches.get(line) ?? [];
+    // Outcomes go in twos, each two at a column of its own so that they stay apart.
+    for (let i = 0; i < outcomes.length; i += 2) add(RegionKind.Branch, line, 1 + i / 2, outcomes[i], outcomes[i + 1]);
+  }
+  const layout = new FunctionRegions({
+    viewFiles: [0],
+    viewStarts: [0, counts.length],
+    viewUses: [NO_REGION],
+    operands: [],
+    words: new Int32Array(words),
+    kinds,
+    mcdc: undefined,
+  });
+  return { layout, counts, falseCounts };
+}

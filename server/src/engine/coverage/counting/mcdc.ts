@@ -1,0 +1,166 @@
+import {
+  type ConditionParameters,
+  type DecisionParameters,
+  type FunctionRegions,
+  Kinds,
+  NO_REGION,
+  type Region,
+} from '../../formats/covmap/regions';
+import { type CountedFunction, expansionChain, isPossible } from './counted-function';
+import { DecisionGraph, type TestVector } from './decision-graph';
+import { compareChains, compareOuterFirst, contains } from './source-ranges';
+
+/** A Boolean expression of several conditions, and the ways in which it was evaluated. */
+export interface Decision {
+  readonly region: Region;
+  /** In the order of the text. */
+  readonly conditions: readonly Condition[];
+  /** Those with a false result come first. */
+  readonly executed: readonly TestVector[];
+}
+
+export interface Condition {
+  readonly region: Region;
+  /** The compiler knows its value, so it can have no pair. */
+  readonly isConstant: boolean;
+  /** Two executed vectors, by index, which show that this condition alone changes the result. */
+  readonly pair: readonly [whenFalse: number, whenTrue: number] | undefined;
+}
+
+/** What is known of a decision before it runs. */
+interface Shape {
+  readonly region: Region;
+  /** By ID. */
+  readonly conditions: readonly Region[];
+  readonly graph: DecisionGraph;
+}
+
+/** A template's instantiations share their regions. */
+const knownShapes = new WeakMap<FunctionRegions, Shape[]>();
+
+/** A function's MC/DC decisions. One whose conditions are incomplete is left out. */
+export function decisionsOf(counted: CountedFunction): Decision[] {
+  return counted.layout.kinds & Kinds.Decision ? shapesOf(counted.layout).map((shape) => decide(counted, shape)) : [];
+}
+
+/** The conditions that LLVM's totals count: those of decisions in the function's own text, unless they are constant. */
+export function forEachVaryingCondition(counted: CountedFunction, visit: (hasPair: boolean) => void): void {
+  const { layout, mainView, profile } = counted;
+  if (layout.find(Kinds.Decision, layout.viewStarts[mainView], layout.viewStarts[mainView + 1]) === NO_REGION) return;
+  for (const { region, conditions, graph } of shapesOf(layout)) {
+    if (region.view !== mainView) continue;
+    const pairs = findPairs(graph.executed(profile, region.mcdc as DecisionParameters));
+    for (let id = 0; id < conditions.length; id++) if (!isConstant(conditions[id])) visit(pairs.has(id));
+  }
+}
+
+/** One decision over the instantiations that have it: a pair may take a vector from each of two. */
+export function mergeDecisions(same: readonly Decision[]): Decision {
+  const vectors = new Map(same.flatMap(({ executed }) => executed).map((vector) => [vector.values.join(), vector]));
+  const executed = [...vectors.values()].sort((a, b) => Number(a.result) - Number(b.result));
+  const pairs = findPairs(executed);
+  const conditions = same[0].conditions.map(({ region }, index) => ({
+    region,
+    isConstant: same.every((decision) => decision.conditions[index].isConstant),
+    pair: pairs.get(index),
+  }));
+  return { region: same[0].region, conditions, executed };
+}
+
+function isConstant({ counter, falseCounter }: Region): boolean {
+  return !isPossible(counter) || !isPossible(falseCounter);
+}
+
+function decide(counted: CountedFunction, { region, conditions, graph }: Shape): Decision {
+  const chains = conditions.map((condition) => expansionChain(counted, condition));
+  const ids = conditions.map((_, id) => id).sort((a, b) => compareChains(chains[a], chains[b]));
+  const executed = graph
+    .executed(counted.profile, region.mcdc as DecisionParameters)
+    .map(({ values, result }) => ({ values: ids.map((id) => values[id]), result }));
+  const pairs = findPairs(executed);
+  return {
+    region,
+    conditions: ids.map((id, index) => ({
+      region: conditions[id],
+      isConstant: isConstant(conditions[id]),
+      pair: pairs.get(index),
+    })),
+    executed,
+  };
+}
+
+function shapesOf(layout: FunctionRegions): Shape[] {
+  let shapes = knownShapes.get(layout);
+  if (!shapes) knownShapes.set(layout, (shapes = gatherConditions(layout)));
+  return shapes;
+}
+
+interface Gathering {
+  readonly region: Region;
+  readonly size: number;
+  readonly byId: Region[];
+  found: number;
+}
+
+/** LLVM lists decisions in the order in which their last conditions come. */
+function gatherConditions(layout: FunctionRegions): Shape[] {
+  const decisions = layout.indexesOf(Kinds.Decision).map((index): Gathering => {
+    const region = layout.region(index);
+    return { region, size: (region.mcdc as DecisionParameters).conditions, byId: [], found: 0 };
+  });
+  const complete: Shape[] = [];
+  for (const index of layout.indexesOf(Kinds.Condition)) {
+    const condition = layout.region(index);
+    const { id, next } = condition.mcdc as ConditionParameters;
+    const owner = ownerOf(layout, condition, id, decisions);
+    if (!owner || id < 0 || next[0] >= owner.size || next[1] >= owner.size) continue;
+    owner.byId[id] = condition;
+    if (++owner.found < owner.size) continue;
+    const graph = DecisionGraph.of(owner.byId.map(({ mcdc }) => (mcdc as ConditionParameters).next));
+    complete.push({ region: owner.region, conditions: owner.byId, graph });
+  }
+  return complete;
+}
+
+/** A condition belongs to the innermost decision around it, or around the macro that holds it. */
+function ownerOf(
+  layout: FunctionRegions,
+  condition: Region,
+  id: number,
+  decisions: readonly Gathering[],
+): Gathering | undefined {
+  for (let place = condition; ; place = layout.region(layout.viewUses[place.view])) {
+    let owner: Gathering | undefined;
+    for (let i = decisions.length - 1; i >= 0; i--) {
+      const { region, size, byId } = decisions[i];
+      if (region.view !== place.view || id >= size || byId[id] || !contains(region, place)) continue;
+      // A pack expansion repeats a decision at one place, and its conditions come in the same order.
+      if (!owner || compareOuterFirst(region, owner.region) === 0) owner = decisions[i];
+    }
+    if (owner || layout.viewUses[place.view] === NO_REGION) return owner;
+  }
+}
+
+function findPairs(executed: readonly TestVector[]): Map<number, [number, number]> {
+  const pairs = new Map<number, [number, number]>();
+  let failing = 0;
+  while (failing < executed.length && !executed[failing].result) failing++;
+  for (let whenTrue = failing; whenTrue < executed.length; whenTrue++) {
+    for (let whenFalse = 0; whenFalse < failing; whenFalse++) {
+      const condition = onlyDifference(executed[whenFalse].values, executed[whenTrue].values);
+      if (condition >= 0 && !pairs.has(condition)) pairs.set(condition, [whenFalse, whenTrue]);
+    }
+  }
+  return pairs;
+}
+
+/** The one condition that both vectors evaluated and that differs between them, or -1. */
+function onlyDifference(a: TestVector['values'], b: TestVector['values']): number {
+  let found = -1;
+  for (let i = 0; i < a.length; i++) {
+    if (a[i] === undefined || b[i] === undefined || a[i] === b[i]) continue;
+    if (found >= 0) return -1;
+    found = i;
+  }
+  return found;
+}

@@ -1,0 +1,117 @@
+import { type ByteString, compareBytes } from '../../bytes/byte-string';
+import type { CoverageMapping } from '../../formats/covmap/mapping';
+import { NO_ROW } from '../../formats/instrprof/function-keys';
+import { NO_RECORD, type ProfileLookup } from '../../profiles/lookup';
+import { AlikeRows, type AlikeVisitor } from './instantiation-groups';
+import { CountedBinary } from './counted-binary';
+import type { CountedFunction } from './counted-function';
+import { type EntriesByFile, FunctionEntries } from './entries';
+import type { ReportSource } from './report-source';
+
+/** The coverage of some binaries under one merged profile, by LLVM's rules. */
+export class MergedCoverage implements ReportSource {
+  /** How many functions were left out because the profile is of another version of them. */
+  mismatches = 0;
+  private readonly binaries: CountedBinary[] = [];
+  /** By file, the indexes of the binaries that have it, in order. An archive may have thousands of members. */
+  private readonly holders = new Map<ByteString, number[]>();
+
+  constructor(
+    mappings: readonly CoverageMapping[],
+    private readonly profile: ProfileLookup,
+  ) {
+    for (const mapping of mappings) {
+      const index = this.binaries.push(new CountedBinary(mapping, this.takeRows(mapping), profile)) - 1;
+      for (const path of mapping.files.keys())
+        if (!this.holders.get(path)?.push(index)) this.holders.set(path, [index]);
+    }
+  }
+
+  files(): ByteString[] {
+    return [...new Set(this.binaries.flatMap((binary) => binary.files()))].sort(compareBytes);
+  }
+
+  forEachAlike(paths: readonly ByteString[], visit: AlikeVisitor): void {
+    for (const [binary, own] of this.shareOut(paths)) binary.forEachAlike(own, visit);
+  }
+
+  functionsTouching(path: ByteString): CountedFunction[] {
+    const functions: CountedFunction[] = [];
+    for (const binary of this.binariesWith(path)) {
+      const rows = binary.mapping.rowsIn(path);
+      for (let i = 0; i < rows.length; i++) {
+        const counted = binary.functionAt(rows[i]);
+        if (counted) functions.push(counted);
+      }
+    }
+    return functions;
+  }
+
+  entriesOf(paths: readonly ByteString[]): EntriesByFile {
+    let ownRows: Map<CountedBinary, ReturnType<CountedBinary['ownRows']>> | undefined;
+    return (path) => {
+      // By now the functions have mostly been counted for another purpose.
+      ownRows ??= new Map(this.shareOut(paths).map(([binary, own]) => [binary, binary.ownRows(own)]));
+      const binaries = this.binariesWith(path);
+      const rows = binaries.map((binary) => ownRows!.get(binary)!.get(path)!);
+      const capacity = rows.reduce((count, { length }) => count + length, 0);
+      const entries = new FunctionEntries(capacity, this.profile.names?.cursor.view);
+      binaries.forEach((binary, i) => binary.addEntries(entries, rows[i]));
+      return entries;
+    };
+  }
+
+  *functions(): Generator<CountedFunction> {
+    for (const binary of this.binaries) {
+      for (let row = 0; row < binary.mapping.keys.count; row++) {
+        const counted = binary.functionAt(row);
+        if (counted) yield counted;
+      }
+    }
+  }
+
+  private binariesWith(path: ByteString): CountedBinary[] {
+    return (this.holders.get(path) ?? []).map((index) => this.binaries[index]);
+  }
+
+  /** In order, each binary that has some of the files, with those files. */
+  private shareOut(paths: readonly ByteString[]): [CountedBinary, ByteString[]][] {
+    const shares = new Map<number, ByteString[]>();
+    for (const path of new Set(paths)) {
+      for (const index of this.holders.get(path) ?? []) if (!shares.get(index)?.push(path)) shares.set(index, [path]);
+    }
+    return [...shares].sort(([a], [b]) => a - b).map(([index, own]) => [this.binaries[index], own]);
+  }
+
+  private takeRows(mapping: CoverageMapping): AlikeRows {
+    const alike = new AlikeRows(mapping.rows, this.profile);
+    for (let row = 0, { count } = mapping.keys; row < count; row++) this.takeRow(mapping, row, alike);
+    return alike;
+  }
+
+  private takeRow(mapping: CoverageMapping, row: number, alike: AlikeRows): void {
+    const record = this.profile.find(mapping.keys, row);
+    const isPlain = record !== NO_RECORD && this.binaries.length === 0 && !mapping.rows.isPlaceholder(row);
+    if (isPlain || this.admits(mapping, row, record)) alike.add(row, record);
+  }
+
+  private admits(mapping: CoverageMapping, row: number, record: number): boolean {
+    if (record !== NO_RECORD || !this.profile.isMismatched(mapping.keys, row)) return !this.isRedundant(mapping, row);
+    this.mismatches++;
+    return false;
+  }
+
+  /** A placeholder for a function that ran elsewhere, or a function that an earlier binary has supplied. */
+  private isRedundant(mapping: CoverageMapping, row: number): boolean {
+    const { keys, rows } = mapping;
+    if (rows.isPlaceholder(row) && (this.profile.profileOf(keys, row)?.counters[0] ?? 0) > 0) return true;
+    if (this.binaries.length === 0) return false;
+    const paths = mapping.viewPaths(row);
+    return (this.holders.get(paths[0]) ?? []).some((index) => {
+      const { mapping: other, alike } = this.binaries[index];
+      const earlier = other.keys.findNamesake(keys, row);
+      if (earlier === NO_ROW || alike.leaders[earlier] === NO_ROW) return false;
+      return other.viewPaths(earlier).join('\0') === paths.join('\0');
+    });
+  }
+}

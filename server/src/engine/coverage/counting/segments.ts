@@ -1,0 +1,132 @@
+import type { Count } from '../../formats/count';
+
+/** A point in the text from which a count holds, up to the next segment. */
+export interface Segment {
+  readonly line: number;
+  readonly column: number;
+  readonly count: Count;
+  /** False outside every function, and in text that the compiler skipped. */
+  readonly hasCount: boolean;
+  /** Whether a region starts here, rather than resumes after one that it holds. */
+  readonly isEntry: boolean;
+  /** The space between statements: it carries a count across lines, but holds no code. */
+  readonly isGap: boolean;
+}
+
+/** A segment's words. */
+export const enum Point {
+  Line,
+  Column,
+  Marks,
+  Width,
+}
+
+export const enum Mark {
+  HasCount = 1,
+  Entry = 2,
+  Gap = 4,
+}
+
+/** `startsRegion`: code begins on the line, rather than only continuing from above. */
+export type LineVisitor = (line: number, count: Count, startsRegion: boolean) => void;
+
+/** The words of a run of lines that hold code and have one count. */
+export const enum Run {
+  FirstLine,
+  LastLine,
+  StartsRegion,
+  Width,
+}
+
+export interface LineRuns {
+  length: number;
+  words: Int32Array;
+  readonly counts: Count[];
+}
+
+/** Segments in source order, as columns. One of these may be filled again and again. */
+export class Segments {
+  length = 0;
+  points = new Int32Array(0);
+  readonly counts: Count[] = [];
+  private readonly runs: LineRuns = { length: 0, words: new Int32Array(0), counts: [] };
+
+  /** Empties it, and makes room. */
+  reset(capacity: number): void {
+    this.length = 0;
+    if (this.points.length < capacity * Point.Width) this.points = new Int32Array(capacity * Point.Width);
+  }
+
+  at(index: number): Segment {
+    const at = index * Point.Width;
+    const marks = this.points[at + Point.Marks];
+    return {
+      line: this.points[at + Point.Line],
+      column: this.points[at + Point.Column],
+      count: this.counts[index],
+      hasCount: (marks & Mark.HasCount) !== 0,
+      isEntry: (marks & Mark.Entry) !== 0,
+      isGap: (marks & Mark.Gap) !== 0,
+    };
+  }
+
+  all(): Segment[] {
+    return Array.from({ length: this.length }, (_, index) => this.at(index));
+  }
+
+  /** Visits, in order, each line that holds code. */
+  forEachLine(visit: LineVisitor): void {
+    const { length, words, counts } = this.lineRuns();
+    for (let run = 0, at = 0; run < length; run++, at += Run.Width) {
+      for (let line = words[at + Run.FirstLine]; line <= words[at + Run.LastLine]; line++) {
+        visit(line, counts[run], words[at + Run.StartsRegion] === 1);
+      }
+    }
+  }
+
+  /**
+   * The lines that hold code, good until the next call. A line's count is the highest among the regions that start on
+   * it and the one that reaches it from above.
+   */
+  lineRuns(): LineRuns {
+    const { points, counts, length, runs } = this;
+    runs.length = 0;
+    if (runs.words.length < 2 * length * Run.Width) runs.words = new Int32Array(4 * length * Run.Width);
+    let aboveLine = 0;
+    let aboveHasCount = false;
+    for (let next = 0, at = 0; next < length;) {
+      const line = points[at + Point.Line];
+      let count = next === 0 ? 0 : counts[next - 1];
+      if (aboveHasCount && aboveLine + 1 < line) addRun(runs, aboveLine + 1, line - 1, count, false);
+
+      let marks = points[at + Point.Marks];
+      const opensSkipped = marks & Mark.Entry && !(marks & Mark.HasCount);
+      let hasCode = aboveHasCount && !opensSkipped;
+      let startsRegion = false;
+      do {
+        marks = points[at + Point.Marks];
+        if (marks & Mark.Entry && marks & Mark.HasCount) {
+          hasCode = true;
+          if (!(marks & Mark.Gap)) {
+            startsRegion = true;
+            if (counts[next] > count) count = counts[next];
+          }
+        }
+        at += Point.Width;
+      } while (++next < length && points[at + Point.Line] === line);
+      if (hasCode) addRun(runs, line, line, count, startsRegion);
+      aboveLine = line;
+      aboveHasCount = (marks & Mark.HasCount) !== 0;
+    }
+    return runs;
+  }
+}
+
+function addRun(runs: LineRuns, firstLine: number, lastLine: number, count: Count, startsRegion: boolean): void {
+  const { words } = runs;
+  const at = runs.length * Run.Width;
+  words[at + Run.FirstLine] = firstLine;
+  words[at + Run.LastLine] = lastLine;
+  words[at + Run.StartsRegion] = startsRegion ? 1 : 0;
+  runs.counts[runs.length++] = count;
+}

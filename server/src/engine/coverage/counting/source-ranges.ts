@@ -1,0 +1,48 @@
+import type { Extent } from '../../formats/covmap/regions';
+
+export function compareStarts(a: Extent, b: Extent): number {
+  return a.startLine - b.startLine || a.startColumn - b.startColumn;
+}
+
+export function compareEnds(a: Extent, b: Extent): number {
+  return a.endLine - b.endLine || a.endColumn - b.endColumn;
+}
+
+/** Source order, an extent coming before those that it holds. */
+export function compareOuterFirst(a: Extent, b: Extent): number {
+  return compareStarts(a, b) || compareEnds(b, a);
+}
+
+/** Source order for places inside macros, each given as the uses that lead to it. */
+export function compareChains(a: readonly Extent[], b: readonly Extent[]): number {
+  for (let i = 0; i < a.length && i < b.length; i++) {
+    const order = compareStarts(a[i], b[i]);
+    if (order !== 0) return order;
+  }
+  return a.length - b.length;
+}
+
+export function contains(outer: Extent, inner: Extent): boolean {
+  return compareStarts(outer, inner) <= 0 && compareEnds(outer, inner) >= 0;
+}
+
+const COLUMNS = 2 ** 28;
+
+/** A line and a column as one number that sorts in source order. */
+export function placeOf(line: number, column: number): number {
+  return line * COLUMNS + Math.min(column, COLUMNS - 1);
+}
+
+/** The same as a key for a `Map`, which is much quicker with small integers. These do not sort. */
+export function keyOfPlace(line: number, column: number): number {
+  return column < 1 << 10 && line < 1 << 20 ? (line << 10) | column : -placeOf(line, column);
+}
+
+export function lineOf(place: number): number {
+  return Math.floor(place / COLUMNS);
+}
+
+export function extentBetween(start: number, end: number): Extent {
+  const [startLine, endLine] = [Math.floor(start / COLUMNS), Math.floor(end / COLUMNS)];
+  return { startLine, startColumn: start % COLUMNS, endLine, endColumn: end % COLUMNS };
+}

@@ -1,0 +1,172 @@
+import { countPassing } from '../../collections/bisect';
+import type { ByteString } from '../../bytes/byte-string';
+import type { Extent } from '../../formats/covmap/regions';
+import { addCounts, type Count } from '../../formats/count';
+import { type Branch, distinctBranches } from '../counting/branches';
+import { type CountedFunction, firstRegion, viewPath } from '../counting/counted-function';
+import { countOfLine, Definition, type Instance } from './definition';
+import { compareOuterFirst, extentBetween, placeOf } from '../counting/source-ranges';
+import type { Exclusions } from './exclusions';
+import { difference, union } from './intervals';
+import { isFunction } from '../counting/report-source';
+import { Tally } from '../counting/tally';
+
+export interface SourceLine {
+  readonly line: number;
+  count: Count;
+  /** It ran, but code that starts on it, or an outcome of a branch on it, did not. */
+  isPartial: boolean;
+  /** A count on it came out negative. */
+  isUnreliable: boolean;
+}
+
+/** A function as written. */
+export interface SourceFunction {
+  readonly extent: Extent;
+  readonly count: Count;
+  readonly instantiations: readonly CountedFunction[];
+  readonly lines: Tally;
+}
+
+/**
+ * One source file's true coverage, which the editor shows. Unlike LLVM's reports, its totals are those of its lines,
+ * and instantiations that take different paths complete each other.
+ */
+export class SourceCoverage {
+  /** By line number, with holes for lines without code. */
+  readonly lines: (SourceLine | undefined)[] = [];
+  /** The same in order, without holes. */
+  readonly codeLines: SourceLine[];
+  readonly uncovered: Extent[];
+  /** Those in macros stand at the macro's use. */
+  readonly branches: Branch[];
+  /** An enclosing function comes before those inside it. */
+  readonly functions: SourceFunction[];
+  readonly totals = { lines: new Tally(), branches: new Tally(), functions: new Tally() };
+
+  /** `paths` are the names under which the binaries know the file. */
+  constructor(counted: readonly CountedFunction[], paths: ReadonlySet<ByteString>, excluded?: Exclusions) {
+    const definitions = groupInstances(counted, paths)
+      .map((instances) => new Definition(instances))
+      .sort((a, b) => compareOuterFirst(a.extent, b.extent));
+    const numbers = this.countLines(definitions);
+    const holes = [...(excluded?.lines ?? [])].map((line) => ({ start: placeOf(line, 0), end: placeOf(line + 1, 0) }));
+    for (const line of excluded?.lines ?? []) if (this.lines[line]) this.lines[line] = undefined;
+    this.codeLines = Array.from(numbers, (number) => this.lines[number]).filter((line) => line !== undefined);
+    const uncovered = difference(union(definitions.flatMap(({ uncovered }) => uncovered)), union(holes));
+    this.uncovered = uncovered.map(({ start, end }) => extentBetween(start, end));
+    this.functions = definitions.flatMap((definition) => this.describeFunction(definition) ?? []);
+    this.branches = distinctBranches(definitions.flatMap(({ functions }) => functions)).filter(
+      ({ chain: [{ startLine }] }) => !excluded?.lines.has(startLine) && !excluded?.branches.has(startLine),
+    );
+    for (const { missedLines } of definitions) for (const line of missedLines) this.markPartial(line);
+    this.countBranches();
+    for (const each of counted) this.markUnreliable(each, paths);
+    for (const { count } of this.codeLines) this.totals.lines.count(count > 0);
+    for (const { count } of this.functions) this.totals.functions.count(count > 0);
+  }
+
+  linesWithin(extent: Extent): SourceLine[] {
+    return this.codeLines.slice(...this.rangeWithin(extent));
+  }
+
+  /** Where the extent's lines are in `codeLines`. */
+  rangeWithin({ startLine, endLine }: Extent): [start: number, end: number] {
+    const { codeLines } = this;
+    const before = (number: number): number =>
+      countPassing(codeLines.length, (index) => codeLines[index].line < number);
+    return [before(startLine), before(endLine + 1)];
+  }
+
+  /** The innermost function that has the line. */
+  functionAt(line: number): SourceFunction | undefined {
+    return this.functions.findLast(({ extent }) => extent.startLine <= line && line <= extent.endLine);
+  }
+
+  /** A line's count in each instantiation of its function. */
+  instantiationsAt(line: number): { counted: CountedFunction; count: Count }[] {
+    return (this.functionAt(line)?.instantiations ?? []).flatMap((counted) => {
+      // Line coverage has added its instantiations up already.
+      const count = counted.nature === 'lines' ? undefined : countOfLine({ counted, view: counted.mainView }, line);
+      return count === undefined ? [] : [{ counted, count }];
+    });
+  }
+
+  /**
+   * A function's region spans the lambdas inside it, so on their lines the innermost definition decides. Returns the
+   * lines' numbers, in order.
+   */
+  private countLines(outerFirst: readonly Definition[]): Int32Array {
+    const numbers: number[] = [];
+    for (const { extent, lineCounts, offsets } of outerFirst) {
+      for (const offset of offsets) {
+        const line = extent.startLine + offset;
+        if (!this.lines[line]) numbers.push(line);
+        else if (offset === 0) continue;
+        this.lines[line] = { line, count: lineCounts[offset]!, isPartial: false, isUnreliable: false };
+      }
+    }
+    for (const { extent, lineCounts, startsRegion, offsets } of outerFirst) {
+      for (const offset of offsets) {
+        const line = this.lines[extent.startLine + offset]!;
+        if (startsRegion[offset] && lineCounts[offset]! > line.count) line.count = lineCounts[offset]!;
+      }
+    }
+    return new Int32Array(numbers).sort();
+  }
+
+  private describeFunction({ extent, functions: instantiations }: Definition): SourceFunction | undefined {
+    if (instantiations.length === 0 || !isFunction(instantiations[0])) return undefined;
+    const count = instantiations.reduce<Count>((sum, { executionCount }) => addCounts(sum, executionCount), 0);
+    const lines = new Tally();
+    for (const line of this.linesWithin(extent)) lines.count(line.count > 0);
+    // A function without lines has been excluded.
+    return lines.total > 0 ? { extent, count, instantiations, lines } : undefined;
+  }
+
+  private countBranches(): void {
+    for (const { chain, trueCount, falseCount } of this.branches) {
+      if (trueCount !== undefined) this.totals.branches.count(trueCount > 0);
+      if (falseCount !== undefined) this.totals.branches.count(falseCount > 0);
+      if (trueCount === 0 || falseCount === 0) this.markPartial(chain[0].startLine);
+    }
+  }
+
+  private markPartial(number: number): void {
+    const line = this.lines[number];
+    if (line && line.count > 0) line.isPartial = true;
+  }
+
+  private markUnreliable(counted: CountedFunction, paths: ReadonlySet<ByteString>): void {
+    for (const region of counted.clamped) {
+      if (!paths.has(viewPath(counted, region.view))) continue;
+      for (const line of this.linesWithin(region)) line.isUnreliable = true;
+    }
+  }
+}
+
+/** Instances that start at one place are of one definition. */
+function groupInstances(functions: readonly CountedFunction[], paths: ReadonlySet<ByteString>): Instance[][] {
+  const groups = new Map<number, Instance[]>();
+  const usedEnds = new Set<number>();
+  // A compiler's stand-in for an unused function spans its comments too, so it counts only where there is no other.
+  const isStandIn = ({ nature }: CountedFunction): boolean => nature === 'unused';
+  const used = functions.filter((counted) => !isStandIn(counted));
+  const standIns = functions.filter(isStandIn);
+  for (const counted of [...used, ...standIns]) {
+    for (let view = 0; view < counted.layout.viewFiles.length; view++) {
+      const first = paths.has(viewPath(counted, view)) ? firstRegion(counted, view) : undefined;
+      if (!first) continue;
+      if (view === counted.mainView) {
+        const end = placeOf(first.endLine, first.endColumn);
+        if (!isStandIn(counted)) usedEnds.add(end);
+        else if (usedEnds.has(end)) continue;
+      }
+      const start = placeOf(first.startLine, first.startColumn);
+      const group = groups.get(start);
+      if (group) group.push({ counted, view });
+      else groups.set(start, [{ counted, view }]);
+    }
+  }
+  return [...groups.values()];
+}

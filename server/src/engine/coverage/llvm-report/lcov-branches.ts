@@ -1,0 +1,114 @@
+import { Field, type FunctionRegions, NO_REGION, RegionKind } from '../../formats/covmap/regions';
+import { addOutcomes, addUp, type Outcomes } from '../counting/branches';
+import { type CountedFunction, isPossible } from '../counting/counted-function';
+import { keyOfPlace } from '../counting/source-ranges';
+import { isOfLines } from '../counting/line-functions';
+
+/** One condition, or several that are added up. */
+export interface LcovBranch extends Outcomes {
+  readonly line: number;
+  /** The column and line where the condition starts, or else of each use of a macro that leads to it, innermost first. */
+  readonly places: readonly number[];
+  /** LLVM lists a sum only if the first of its conditions can vary. */
+  readonly isListed: boolean;
+  /** Made from line coverage, so it stands for one or two outcomes and not for a condition. */
+  readonly isOfLines: boolean;
+}
+
+/**
+ * A file's branches as LLVM's lcov export lists them: a macro's stand both where it is defined and where it is used.
+ * When unifying, LLVM adds up all conditions of one use of a macro.
+ */
+export class LcovBranches {
+  private readonly written = emptyList();
+  private readonly expanded = emptyList();
+  private readonly writtenAt = new Map<number, LcovBranch>();
+
+  constructor(private readonly unify: boolean) {}
+
+  inOrder(): LcovBranch[] {
+    const sorted = this.written.concat(this.expanded).sort(byPlace);
+    return (this.unify ? addUp(sorted, byPlace) : sorted).filter(({ isListed }) => isListed);
+  }
+
+  /** For a condition whose text is in the file. */
+  whereWritten(layout: FunctionRegions, index: number): LcovBranch {
+    const { words } = layout;
+    const place = keyOfPlace(
+      words[index * Field.Width + Field.StartLine],
+      words[index * Field.Width + Field.StartColumn],
+    );
+    let branch = this.writtenAt.get(place);
+    if (!branch) {
+      this.written.push((branch = makeBranch(layout, index, index, false)));
+      if (this.unify) this.writtenAt.set(place, branch);
+    }
+    return branch;
+  }
+
+  /** For a condition in a macro that the file uses. `continues` says that the one before it was of the same use. */
+  whereUsed(layout: FunctionRegions, index: number, use: number, continues: boolean): LcovBranch {
+    if (!this.unify || !continues) this.expanded.push(makeBranch(layout, index, use, true));
+    return this.expanded[this.expanded.length - 1];
+  }
+}
+
+/** `files` has the file of each view, where its branches are wanted. */
+export function addLcovBranches(
+  counted: CountedFunction,
+  weight: number,
+  files: readonly ({ readonly branches: LcovBranches } | undefined)[],
+): void {
+  const { layout, mainView } = counted;
+  const { words, viewUses, count } = layout;
+  const own = files[mainView];
+  for (let index = 0, usedView = mainView; index < count; index++) {
+    const kind: RegionKind = words[index * Field.Width + Field.Kind];
+    if (kind !== RegionKind.Branch && kind !== RegionKind.Condition) continue;
+    const view = words[index * Field.Width + Field.View];
+    const file = files[view];
+    if (file) addOutcomes(file.branches.whereWritten(layout, index), counted, index, weight);
+    if (!own || view === mainView || !layout.isReachable(view)) continue;
+    addOutcomes(own.branches.whereUsed(layout, index, viewUses[view], view === usedView), counted, index, weight);
+    usedView = view;
+  }
+}
+
+/** V8 takes `[]` for a list of integers, and would drop its code each time a file's first branch arrived. */
+function emptyList(): LcovBranch[] {
+  return [undefined].slice(1) as never[];
+}
+
+/** It stands at the region `place`, and with `followsUses` at the uses of the macros that hold that region. */
+function makeBranch(
+  { words, viewUses }: FunctionRegions,
+  index: number,
+  place: number,
+  followsUses: boolean,
+): LcovBranch {
+  const places: number[] = [];
+  for (
+    let use = place;
+    use !== NO_REGION;
+    use = followsUses ? viewUses[words[use * Field.Width + Field.View]] : NO_REGION
+  ) {
+    places.push(words[use * Field.Width + Field.StartColumn], words[use * Field.Width + Field.StartLine]);
+  }
+  const at = index * Field.Width;
+  return {
+    line: places[places.length - 1],
+    places,
+    isListed: isPossible(words[at + Field.Counter] | words[at + Field.FalseCounter]),
+    isOfLines: !followsUses && isOfLines(words[at + Field.EndColumn]),
+    trueCount: undefined,
+    falseCount: undefined,
+  };
+}
+
+function byPlace(first: LcovBranch, second: LcovBranch): number {
+  if (first.line !== second.line) return first.line - second.line;
+  const a = first.places;
+  const b = second.places;
+  for (let i = a.length - 2, j = b.length - 2; i >= 0 && j >= 0; i--, j--) if (a[i] !== b[j]) return a[i] - b[j];
+  return a.length - b.length;
+}

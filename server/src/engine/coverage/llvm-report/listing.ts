@@ -1,0 +1,126 @@
+import type { Count } from '../../formats/count';
+import { type CountedFunction, isCounted } from '../counting/counted-function';
+import { compareStarts } from '../counting/source-ranges';
+import type { Decision } from '../counting/mcdc';
+import type { Segment } from '../counting/segments';
+import type { CountedRegion, View } from './view';
+
+/** A line of an annotated listing, with what stands under it. */
+export interface ListingLine {
+  readonly number: number;
+  /** Undefined for a line without code. */
+  readonly count: Count | undefined;
+  /** The segment that reaches the line from above, and those that start on it. */
+  readonly above: Segment | undefined;
+  readonly segments: readonly Segment[];
+  readonly expansions: readonly CountedRegion[];
+  /** Those of the functions that end here and have several. */
+  readonly instantiations: readonly CountedFunction[];
+  /** A block for each run of neighbours in the mapping that share the line. */
+  readonly branchBlocks: readonly (readonly CountedRegion[])[];
+  readonly decisionBlocks: readonly (readonly Decision[])[];
+}
+
+const NONE: readonly never[] = [];
+
+/** The lines of a view, from `first` to `last`. `groups` are a file's functions, each with its instantiations. */
+export function* listLines(
+  view: View,
+  groups: readonly (readonly CountedFunction[])[],
+  first: number,
+  last: number,
+): Generator<ListingLine> {
+  const counts = new Map<number, Count>();
+  // Damaged or stale regions may run far past the text.
+  view.segments.forEachLine((line, count) => line <= last && counts.set(line, count));
+  const expansions = byLine(
+    view.expansions.toSorted((a, b) => compareStarts(a.region, b.region)),
+    ({ region }) => region.startLine,
+  );
+  const generic = groups.filter((group) => group.length > 1 && group[0].nature !== 'lines');
+  const instantiations = byLine(generic.flat(), lastLineOf);
+  const branches = blocksByLine(view.branches, ({ region }) => region.startLine);
+  const decisions = blocksByLine(view.decisions, ({ region }) => region.endLine);
+
+  const segments = view.segments.all();
+  let next = 0;
+  for (let number = first; number <= last; number++) {
+    while (next < segments.length && segments[next].line < number) next++;
+    const start = next;
+    while (next < segments.length && segments[next].line === number) next++;
+    yield {
+      number,
+      count: counts.get(number),
+      above: start > 0 ? segments[start - 1] : undefined,
+      segments: segments.slice(start, next),
+      expansions: expansions.get(number) ?? NONE,
+      instantiations: instantiations.get(number) ?? NONE,
+      branchBlocks: branches.get(number) ?? NONE,
+      decisionBlocks: decisions.get(number) ?? NONE,
+    };
+  }
+}
+
+/** The lines of a function or of a macro's use. */
+export function listPart(view: View, lineCount: number): Iterable<ListingLine> {
+  const { segments } = view;
+  if (segments.length === 0) return NONE;
+  // A region may start on line 0, which no text has.
+  return listLines(
+    view,
+    NONE,
+    Math.max(1, segments.at(0).line),
+    Math.min(lineCount, segments.at(segments.length - 1).line),
+  );
+}
+
+/** The regions whose counts are worth marking: they start on the line, and differ from it. */
+export function distinctRegions({ count, segments }: ListingLine): Segment[] {
+  if (count === undefined) return [];
+  return segments.slice(0, -1).filter((segment) => segment.isEntry && segment.hasCount && segment.count !== count);
+}
+
+/** A line cut where its counts change, each piece with the column at which it starts and whether it never ran. */
+export function piecesOf(
+  { above, segments }: ListingLine,
+  text: string,
+): { text: string; column: number; isMissed: boolean }[] {
+  const neverRan = (segment: Segment | undefined): boolean =>
+    segment !== undefined && segment.hasCount && segment.count === 0;
+  let isMissed = neverRan(above) && !above!.isGap;
+  let column = 1;
+  const pieces = segments.map((segment) => {
+    const end = Math.min(segment.column, text.length + 1);
+    const piece = { text: text.slice(column - 1, end - 1), column, isMissed };
+    // A gap goes on a missed stretch, but starts none.
+    isMissed = neverRan(segment) && (!segment.isGap || isMissed);
+    column = end;
+    return piece;
+  });
+  return [...pieces, { text: text.slice(column - 1), column, isMissed }];
+}
+
+function lastLineOf({ layout, mainView }: CountedFunction): number {
+  return layout.regions.reduce(
+    (last, region) => (region.view === mainView && isCounted(region) ? Math.max(last, region.endLine) : last),
+    0,
+  );
+}
+
+export function byLine<Item>(items: readonly Item[], lineOf: (item: Item) => number): Map<number, Item[]> {
+  const lines = new Map<number, Item[]>();
+  for (const item of items) {
+    const line = lineOf(item);
+    if (!lines.get(line)?.push(item)) lines.set(line, [item]);
+  }
+  return lines;
+}
+
+function blocksByLine<Item>(items: readonly Item[], lineOf: (item: Item) => number): Map<number, Item[][]> {
+  const blocks: Item[][] = [];
+  items.forEach((item, i) => {
+    if (i > 0 && lineOf(items[i - 1]) === lineOf(item)) blocks[blocks.length - 1].push(item);
+    else blocks.push([item]);
+  });
+  return byLine(blocks, ([first]) => lineOf(first));
+}

@@ -1,0 +1,61 @@
+import { InputError } from '../bytes/error';
+import type { ByteSource } from '../bytes/source';
+import { isArchive } from './archive/archive';
+import { BitcodeFile } from './bitcode/file';
+import { isBitcode } from './bitcode/header';
+import { CoffFile } from './coff/file';
+import { coffVariant } from './coff/header';
+import { CoffImportFile } from './coff/import-file';
+import { ElfFile, isElf } from './elf/file';
+import { isMachO, MachOFile } from './macho/file';
+import { isUniversal } from './macho/universal';
+import type { ObjectFile, ObjectFormat } from './object-file';
+import { WasmFile } from './wasm/file';
+import { isWasm } from './wasm/header';
+
+export type FileFormat = ObjectFormat | 'archive' | 'universal';
+
+interface Reader {
+  readonly format: FileFormat;
+  /** `head` is the file's first 64 bytes, or all of a shorter file. */
+  readonly matches: (head: Buffer, source: ByteSource) => boolean;
+  /** Undefined for a file that holds objects without being one. */
+  readonly open?: (source: ByteSource) => ObjectFile;
+}
+
+const HEAD_SIZE = 64;
+
+/** The first that matches wins, so a format with a weak signature goes last. */
+const READERS: readonly Reader[] = [
+  { format: 'elf', matches: isElf, open: (source) => new ElfFile(source) },
+  { format: 'macho', matches: isMachO, open: (source) => new MachOFile(source) },
+  { format: 'archive', matches: isArchive },
+  { format: 'universal', matches: isUniversal },
+  { format: 'bitcode', matches: isBitcode, open: (source) => new BitcodeFile(source) },
+  { format: 'wasm', matches: isWasm, open: (source) => new WasmFile(source) },
+  {
+    format: 'coff-import',
+    matches: (_, source) => coffVariant(source) === 'import',
+    open: (source) => new CoffImportFile(source),
+  },
+  { format: 'coff', matches: (_, source) => coffVariant(source) !== undefined, open: (source) => new CoffFile(source) },
+];
+
+/** What a file is, by its content. */
+export function identify(source: ByteSource): FileFormat | undefined {
+  return readerOf(source)?.format;
+}
+
+export function openObject(source: ByteSource): ObjectFile {
+  const reader = readerOf(source);
+  if (reader?.open) return reader.open(source);
+  const reason = reader
+    ? `it is ${reader.format === 'archive' ? 'an archive' : 'a universal binary'}, not a single object file`
+    : 'the file was not recognized as a valid object file';
+  throw new InputError({ file: source.name }, reason);
+}
+
+function readerOf(source: ByteSource): Reader | undefined {
+  const head = source.head(HEAD_SIZE);
+  return READERS.find(({ matches }) => matches(head, source));
+}

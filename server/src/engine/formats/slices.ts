@@ -1,0 +1,34 @@
+import { InputError } from '../bytes/error';
+import type { ByteSource } from '../bytes/source';
+import { MachOFile } from './macho/file';
+import { UniversalFile } from './macho/universal';
+import { identify } from './registry';
+
+export interface Slice {
+  /** As `-arch` spells it: `x86_64`, `arm64e`. Empty for a processor without such a name. */
+  readonly arch: string;
+  /** A Mach-O file, an archive or bitcode. */
+  readonly source: ByteSource;
+}
+
+/** The slices of a universal binary, or a thin Mach-O file as its own slice. Any other file has none. */
+export function listSlices(source: ByteSource): Slice[] {
+  const format = identify(source);
+  if (format === 'macho') return [{ arch: new MachOFile(source).arch, source }];
+  if (format !== 'universal') return [];
+  const file = new UniversalFile(source);
+  return file.slices.map((slice) => ({ arch: slice.arch, source: file.contents(slice) }));
+}
+
+/** The slice for `arch`, which may be left out where there is no choice. A file without slices is returned as it is. */
+export function pickSlice(source: ByteSource, arch?: string): ByteSource {
+  const slices = listSlices(source);
+  if (slices.length === 0) return source;
+  const chosen = arch === undefined && slices.length === 1 ? slices[0] : slices.find((slice) => slice.arch === arch);
+  if (chosen) return chosen.source;
+  const problem = arch === undefined ? 'an architecture must be chosen' : `there is no slice for ${arch}`;
+  throw new InputError(
+    { file: source.name },
+    `${problem}: the file holds ${slices.map((slice) => slice.arch).join(', ')}`,
+  );
+}

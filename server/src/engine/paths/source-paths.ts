@@ -1,0 +1,171 @@
+import * as path from 'node:path';
+import { isAbsoluteAnywhere, isInside, namesOf } from './path-names';
+
+/** A source file as a binary records it. */
+export interface RecordedFile {
+  readonly path: string;
+  readonly compilationFolder: string | undefined;
+}
+
+export interface MatchContext {
+  readonly binaryPath: string;
+  readonly workspaceFolders: readonly string[];
+  /** From the settings, the longest prefix first. */
+  readonly mappings: readonly (readonly [from: string, to: string])[];
+  suffixes(): SuffixIndex;
+  exists(file: string): boolean;
+}
+
+/** The files on this machine that a recorded file stands for. With none, `rivals` are those that fit equally well. */
+export interface Match {
+  readonly files: string[];
+  readonly rivals: string[];
+}
+
+/** "What was under `from` is now under `to`": what a shared suffix suggests. */
+interface Candidate {
+  readonly file: string;
+  readonly suffixLength: number;
+  readonly from: string;
+  readonly to: string;
+  /** The compiler ran inside `from`, and `to` is where a project would be: it holds the binary, or is the workspace. */
+  readonly isProjectRoot: boolean;
+}
+
+/** Toolchains and downloaded packages: their `src/lib.rs` is never the workspace's. */
+const FOREIGN = /^\/(rustc\/[\da-f]{40}|usr\/(local\/)?(include|lib))\/|[\\/]\.?cargo[\\/](registry|git)[\\/]/;
+const MOST_RIVALS = 64;
+
+/** The workspace's files by every ending of their paths, in lower case as Windows may have recorded them. */
+export class SuffixIndex {
+  private readonly bySuffix = new Map<string, string[]>();
+
+  constructor(files: Iterable<string>) {
+    for (const file of files) {
+      for (const suffix of suffixesOf(namesOf(file))) {
+        const same = this.bySuffix.get(suffix);
+        if (same) same.push(file);
+        else this.bySuffix.set(suffix, [file]);
+      }
+    }
+  }
+
+  longestMatch(names: readonly string[]): { files: readonly string[]; length: number } {
+    const suffixes = suffixesOf(names);
+    const length = suffixes.findLastIndex((suffix) => this.bySuffix.has(suffix)) + 1;
+    return { files: length === 0 ? [] : this.bySuffix.get(suffixes[length - 1])!, length };
+  }
+}
+
+/** Matches one binary's files together, since where most of them have moved tells where the others have. */
+export function matchSources(recorded: readonly RecordedFile[], context: MatchContext): Match[] {
+  const homeOf = (file: string): string | undefined =>
+    context.workspaceFolders.find((folder) => isInside(folder, file));
+  const matches = recorded.map((): Match => ({ files: [], rivals: [] }));
+  /** Workspace folders in which this binary was built, so that nothing has moved there. */
+  const builtIn = new Set<string>();
+  const unsettled: number[] = [];
+  recorded.forEach((file, i) => {
+    const mapped = applyMappings(file.path, context.mappings);
+    const local = mapped ?? (path.isAbsolute(file.path) ? path.resolve(file.path) : undefined);
+    if (local !== undefined && context.exists(local)) matches[i].files.push(local);
+    const home = matches[i].files.length > 0 && mapped === undefined ? homeOf(local!) : undefined;
+    if (home !== undefined) builtIn.add(home);
+    else if (mapped === undefined && !FOREIGN.test(file.path)) unsettled.push(i);
+  });
+
+  // A file that exists outside is also shown in the workspace only if the whole project is a copy.
+  const moved = unsettled.filter((i) => matches[i].files.length === 0 || builtIn.size === 0);
+  const candidates = new Map(moved.map((i) => [i, candidatesFor(recorded[i], context)]));
+  const ballot = new Ballot([...candidates.values()].flat());
+  const claims = new Map<string, number>();
+  const winners = new Map<number, Candidate>();
+  for (const [i, all] of candidates) {
+    const isCredible = (candidate: Candidate): boolean =>
+      candidate.isProjectRoot || (!builtIn.has(candidate.to) && ballot.supports(candidate));
+    const best = bestOf(all.filter(isCredible), recorded[i], ballot, context.binaryPath);
+    if (best.length > 1) matches[i].rivals.push(...best.map(({ file }) => file));
+    if (best.length !== 1) continue;
+    winners.set(i, best[0]);
+    claims.set(best[0].file, Math.max(claims.get(best[0].file) ?? 0, best[0].suffixLength));
+  }
+  const inPlace = new Set(matches.flatMap(({ files }) => files));
+  for (const [i, { file, suffixLength }] of winners) {
+    if (claims.get(file) === suffixLength && !inPlace.has(file)) matches[i].files.unshift(file);
+  }
+  return matches;
+}
+
+function applyMappings(recorded: string, mappings: MatchContext['mappings']): string | undefined {
+  const names = namesOf(recorded);
+  for (const [from, to] of mappings) {
+    const prefix = namesOf(from);
+    const isSameKind = isAbsoluteAnywhere(from) === isAbsoluteAnywhere(recorded);
+    if (isSameKind && startsWith(names, prefix)) return path.join(to, ...names.slice(prefix.length));
+  }
+  return undefined;
+}
+
+function candidatesFor(recorded: RecordedFile, context: MatchContext): Candidate[] {
+  const names = namesOf(recorded.path);
+  const { files, length } = context.suffixes().longestMatch(names);
+  if (files.length > MOST_RIVALS) return [];
+  const from = names.slice(0, names.length - length);
+  const ranInside =
+    !isAbsoluteAnywhere(recorded.path) ||
+    recorded.compilationFolder === undefined ||
+    startsWith(namesOf(recorded.compilationFolder), from);
+  return files.map((file) => {
+    const to = path.resolve(file, ...new Array<string>(length).fill('..'));
+    const isProject =
+      isInside(to, context.binaryPath) || context.workspaceFolders.some((folder) => isInside(to, folder));
+    return { file, suffixLength: length, from: from.join('/'), to, isProjectRoot: ranInside && isProject };
+  });
+}
+
+/** Counts the files that suggest each move. */
+class Ballot {
+  private readonly votes = new Map<string, number>();
+  private readonly mostVotesFor = new Map<string, number>();
+
+  constructor(candidates: readonly Candidate[]) {
+    for (const candidate of candidates) {
+      const votes = this.votesOf(candidate) + 1;
+      this.votes.set(`${candidate.from}\0${candidate.to}`, votes);
+      this.mostVotesFor.set(candidate.to, Math.max(this.mostVotesFor.get(candidate.to) ?? 0, votes));
+    }
+  }
+
+  votesOf({ from, to }: Candidate): number {
+    return this.votes.get(`${from}\0${to}`) ?? 0;
+  }
+
+  /** A base name alone proves nothing, and a folder stands for only one recorded folder. */
+  supports(candidate: Candidate): boolean {
+    const votes = this.votesOf(candidate);
+    return (candidate.suffixLength > 1 || votes > 1) && votes === this.mostVotesFor.get(candidate.to);
+  }
+}
+
+function bestOf(candidates: Candidate[], recorded: RecordedFile, ballot: Ballot, binaryPath: string): Candidate[] {
+  const merits: ((candidate: Candidate) => number)[] = [
+    (candidate) => ballot.votesOf(candidate),
+    ({ to }) => (isInside(to, binaryPath) ? to.length : 0),
+    ({ file, suffixLength }) =>
+      Number(namesOf(file).slice(-suffixLength).join() === namesOf(recorded.path).slice(-suffixLength).join()),
+  ];
+  return merits.reduce((left, merit) => {
+    if (left.length < 2) return left;
+    const highest = Math.max(...left.map(merit));
+    return left.filter((candidate) => merit(candidate) === highest);
+  }, candidates);
+}
+
+function suffixesOf(names: readonly string[]): string[] {
+  let suffix = '';
+  return names.toReversed().map((name) => (suffix = `/${name.toLowerCase()}${suffix}`));
+}
+
+function startsWith(names: readonly string[], prefix: readonly string[]): boolean {
+  return prefix.every((name, i) => name.toLowerCase() === names[i]?.toLowerCase());
+}

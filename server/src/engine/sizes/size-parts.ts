@@ -1,0 +1,132 @@
+// Gives each byte of a file, or of its image in memory, to exactly one part.
+import type { ByteString } from '../bytes/byte-string';
+import { attempt, InputError } from '../bytes/error';
+import { CoffFile } from '../formats/coff/file';
+import { ElfFile } from '../formats/elf/file';
+import type { ObjectFile, Section, SectionKind } from '../formats/object-file';
+import { fullestSymbols, SymbolExtents } from '../symbols/symbol-extents';
+
+export type Measure = 'file' | 'memory';
+
+export interface SizePart {
+  /** A section's name, or in brackets what lies outside all sections. */
+  readonly region: ByteString;
+  readonly kind: SectionKind | 'other';
+  /** Undefined for the bytes of the region that no symbol claims. */
+  readonly symbol?: ByteString;
+  readonly address?: bigint;
+  readonly size: number;
+}
+
+interface Region {
+  readonly name: ByteString;
+  readonly start: number;
+  readonly size: number;
+  readonly section?: Section;
+}
+
+/** A compiler that gives each function a section names it after the section that the linker will put it in. */
+const SECTION_FAMILY =
+  /^(\.(?:rela?|crel))?(\.(?:text|rodata|data\.rel\.ro|s?data|s?bss|tdata|tbss|gcc_except_table|ARM\.ex(?:idx|tab)))\.|^([^$]+)\$/;
+const COFF_CERTIFICATES = 4;
+/** A larger gap than the largest page is not there for alignment. */
+const MOST_PADDING = 1 << 16;
+
+/** Where sections or symbols overlap, the one that starts first has the bytes. */
+export function sizeParts(file: ObjectFile, measure: Measure): SizePart[] {
+  const table = attempt(() => fullestSymbols(file));
+  const extents = table instanceof InputError ? undefined : new SymbolExtents(file, table);
+  const partsOf = (section: Section, start: number, end: number): SizePart[] =>
+    sectionParts(regionName(file, section), section, section.compressed ? undefined : extents, start, end);
+  if (measure === 'memory') {
+    return file.sections().flatMap((section) => (section.allocated ? partsOf(section, 0, Number(section.size)) : []));
+  }
+
+  const sections = file
+    .sections()
+    .map((section): Region => ({ name: section.name, start: section.fileOffset, size: section.fileSize, section }));
+  const regions = [...sections, ...otherRegions(file)].filter(({ size }) => size > 0).sort((a, b) => a.start - b.start);
+  const parts: SizePart[][] = [];
+  let reached = 0;
+  const fillTo = (end: number): void => {
+    if (end > reached) parts.push([{ region: gapName(file, reached, end), kind: 'other', size: end - reached }]);
+    reached = Math.max(reached, end);
+  };
+  for (const { name, start, size, section } of regions) {
+    const end = Math.min(start + size, file.source.size);
+    if (end <= Math.max(start, reached)) continue;
+    fillTo(start);
+    parts.push(
+      section ? partsOf(section, reached - start, end - start) : [{ region: name, kind: 'other', size: end - reached }],
+    );
+    reached = end;
+  }
+  fillTo(file.source.size);
+  return parts.flat();
+}
+
+function sectionParts(
+  region: ByteString,
+  section: Section,
+  extents: SymbolExtents | undefined,
+  start: number,
+  end: number,
+): SizePart[] {
+  const { kind } = section;
+  const parts: SizePart[] = [];
+  let [reached, claimed] = [start, 0];
+  for (const row of extents?.rowsIn(section) ?? []) {
+    const { table, hasSizes } = extents!;
+    if (hasSizes && table.sizes[row] === 0n) continue;
+    const extent = extents!.of(row)!;
+    const last = Math.min(extent.offset + extent.size, end);
+    const size = last - Math.max(extent.offset, reached);
+    if (size <= 0) continue;
+    parts.push({ region, kind, symbol: table.name(row), address: table.addresses[row], size });
+    [reached, claimed] = [last, claimed + size];
+  }
+  if (end - start > claimed) parts.push({ region, kind, size: end - start - claimed });
+  return parts;
+}
+
+function regionName(file: ObjectFile, { name, segment, kind }: Section): ByteString {
+  if (segment) return `${segment},${name}`;
+  const family = file.kind === 'relocatable' && kind !== 'debug' ? SECTION_FAMILY.exec(name) : undefined;
+  return family ? family.slice(1).join('') : name || '[unnamed]';
+}
+
+/** The tables that a format keeps outside its sections. */
+function otherRegions(file: ObjectFile): Region[] {
+  if (file instanceof ElfFile) {
+    const { ehsize, phoff, phentsize, shoff, shentsize } = file.header;
+    const segmentCount = attempt(() => file.programHeaders().length);
+    return [
+      { name: '[headers]', start: 0, size: ehsize },
+      { name: '[headers]', start: phoff, size: segmentCount instanceof InputError ? 0 : phentsize * segmentCount },
+      { name: '[headers]', start: shoff, size: shentsize * file.sections().length },
+    ];
+  }
+  if (file instanceof CoffFile) {
+    const { pointerToSymbolTable: start, optional } = file.header;
+    // This one directory holds a file offset.
+    const signature = optional?.directories[COFF_CERTIFICATES];
+    const end = signature && signature.rva > start ? signature.rva : file.source.size;
+    return [
+      { name: '[symbol table]', start, size: start > 0 ? end - start : 0 },
+      { name: '[signature]', start: signature?.rva ?? 0, size: signature?.size ?? 0 },
+    ];
+  }
+  return file
+    .segments()
+    .filter(({ name }) => name === '__LINKEDIT')
+    .map(({ name, fileOffset, fileSize }) => ({ name: `[${name}]`, start: fileOffset, size: fileSize }));
+}
+
+function gapName(file: ObjectFile, start: number, end: number): ByteString {
+  if (file.sections().length === 0) return '[outside sections]';
+  if (start === 0 || file.format === 'wasm') return '[headers]';
+  const isFill =
+    end - start <= MOST_PADDING && file.source.read(start, end - start).every((byte, _, all) => byte === all[0]);
+  if (isFill) return '[padding]';
+  return file.kind === 'relocatable' && file.format !== 'elf' ? '[relocations and tables]' : '[outside sections]';
+}

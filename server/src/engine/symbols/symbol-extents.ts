@@ -1,0 +1,102 @@
+import { countPassing } from '../collections/bisect';
+import { attempt, InputError } from '../bytes/error';
+import { PT } from '../formats/elf/constants';
+import { ElfFile } from '../formats/elf/file';
+import type { ObjectFile, Section } from '../formats/object-file';
+import { NO_SECTION, SymbolFlag, SymbolKind, type SymbolTable } from '../formats/symbol-table';
+
+/** A range of a section. */
+export interface Extent {
+  readonly section: Section;
+  readonly offset: number;
+  readonly size: number;
+}
+
+/** The linker's table, or the loader's in a file that was stripped or whose own table is damaged. */
+export function fullestSymbols(file: ObjectFile): SymbolTable {
+  const table = attempt(() => file.symbols());
+  if (!(table instanceof InputError) && table.count > 0) return table;
+  return file.dynamicSymbols() ?? file.symbols();
+}
+
+/** Which bytes each symbol stands for. Where no size is recorded, a symbol reaches to the next one. */
+export class SymbolExtents {
+  /** Whether the format records sizes, so that a size of 0 means a mere label. */
+  readonly hasSizes: boolean;
+  /** From the start of the symbol's section. -1 for a symbol that has no place in one. */
+  private readonly offsets: Float64Array;
+  private readonly sections: readonly Section[];
+  private readonly rowsBySection = new Map<number, number[]>();
+  private readonly sortedSections = new Set<number>();
+
+  constructor(
+    file: ObjectFile,
+    readonly table: SymbolTable,
+  ) {
+    this.hasSizes = file.format === 'elf' || file.format === 'wasm';
+    this.sections = file.sections();
+    this.offsets = new Float64Array(table.count).fill(-1);
+    // Once linked, a thread-local symbol's value counts from the TLS segment.
+    const tls = file instanceof ElfFile ? file.programHeaders().find(({ type }) => type === PT.TLS) : undefined;
+    for (let row = 0; row < table.count; row++) {
+      const section = this.sections[table.sections[row]];
+      if (table.sections[row] === NO_SECTION || !section || table.flags[row] & SymbolFlag.FormatSpecific) continue;
+      const kind = table.kinds[row];
+      // Wasm's data has addresses in memory, which are not places in its section.
+      if (kind === SymbolKind.Section || (file.format === 'wasm' && kind !== SymbolKind.Function)) continue;
+      const base = tls && kind === SymbolKind.ThreadLocal ? tls.address : 0n;
+      const offset = table.addresses[row] + base - section.address;
+      if (offset < 0n || offset >= section.size || isLabel(table, row, section, this.hasSizes)) continue;
+      this.offsets[row] = Number(offset);
+      const rows = this.rowsBySection.get(section.index);
+      if (rows) rows.push(row);
+      else this.rowsBySection.set(section.index, [row]);
+    }
+  }
+
+  /** By offset. Of those at one place, the largest comes first, and then a global one. */
+  rowsIn(section: Section): readonly number[] {
+    const rows = this.rowsBySection.get(section.index) ?? [];
+    if (this.sortedSections.has(section.index)) return rows;
+    this.sortedSections.add(section.index);
+    const { offsets } = this;
+    const { sizes, flags } = this.table;
+    const global = (row: number): number => flags[row] & SymbolFlag.Global;
+    return rows.sort((a, b) => offsets[a] - offsets[b] || Number(sizes[b] - sizes[a]) || global(b) - global(a));
+  }
+
+  of(row: number): Extent | undefined {
+    const offset = this.offsets[row];
+    if (!(offset >= 0)) return undefined;
+    const section = this.sections[this.table.sections[row]];
+    const room = Number(section.size) - offset;
+    const recorded = this.hasSizes ? Number(this.table.sizes[row]) : 0;
+    if (recorded > 0) return { section, offset, size: Math.min(recorded, room) };
+    const rows = this.rowsIn(section);
+    const next = rows[this.firstAfter(rows, offset)];
+    return { section, offset, size: next === undefined ? room : this.offsets[next] - offset };
+  }
+
+  /** The symbol that holds a place, and how far into it the place is. */
+  at(section: Section, offset: number): { row: number; distance: number } | undefined {
+    const rows = this.rowsIn(section);
+    for (let at = this.firstAfter(rows, offset) - 1; at >= 0; at--) {
+      const row = rows[at];
+      const distance = offset - this.offsets[row];
+      if (at > 0 && this.offsets[rows[at - 1]] === this.offsets[row]) continue;
+      return distance < this.of(row)!.size ? { row, distance } : undefined;
+    }
+    return undefined;
+  }
+
+  private firstAfter(rows: readonly number[], offset: number): number {
+    return countPassing(rows.length, (at) => this.offsets[rows[at]] <= offset);
+  }
+}
+
+/** An assembler's own label, or COFF's symbol for a section. It would cut short the symbol that it lies in. */
+function isLabel(table: SymbolTable, row: number, section: Section, hasSizes: boolean): boolean {
+  if (table.flags[row] & SymbolFlag.Global || (hasSizes && table.sizes[row] > 0n)) return false;
+  const name = table.name(row);
+  return name === section.name || /^(ltmp\d|\$LN\d|\.L|\.(text|r?data|bss|[ipx]data)\b)/.test(name);
+}

@@ -1,0 +1,19 @@
+import type { ObjectFile } from '../../../engine/formats/object-file';
+import type { Target } from '../../../protocol/editors';
+import { EDIT_ROWS_COMMAND, FORMAT_NAMES, type RowSelection } from '../../../protocol/rewrite';
+import type { RowAction } from '../views/model';
+
+/** The object editor's button for selected sections or symbols. A member of an archive is no file to write. */
+export function editRowsActions<Item>(
+  file: ObjectFile,
+  target: Target,
+  noun: RowSelection['noun'],
+  nameOf: (item: Item) => string,
+): RowAction<Item>[] {
+  if (!(file.format in FORMAT_NAMES) || target.inside?.length) return [];
+  const run: RowAction<Item>['run'] = (items) => {
+    const selection: RowSelection = { noun, names: [...new Set(items.map(nameOf))] };
+    return { kind: 'command', command: EDIT_ROWS_COMMAND, arguments: [selection] };
+  };
+  return [{ id: 'edit', label: 'Edit…', icon: 'edit', needs: 'some', run }];
+}

@@ -1,0 +1,28 @@
+import { attempt, InputError } from '../../../engine/bytes/error';
+import type { Column, Value } from '../views/model';
+import { grouped, hex } from '../views/wording';
+
+const LONGEST_SHOWN = 2000;
+/** Control characters, and those that would reverse the text around them. */
+const UNSEEN = /[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu;
+
+export function cellText(column: Column, value: Value): string {
+  if (value === undefined || typeof value === 'string') return value ?? '';
+  return column.format?.(value) ?? (column.type === 'address' ? hex(value) : grouped(value));
+}
+
+/** On one line, with every character visible. */
+export function visible(text: string): string {
+  return text.replace(UNSEEN, (character) => `\\u{${character.charCodeAt(0).toString(16)}}`);
+}
+
+export function shownText(column: Column, value: Value): string {
+  const text = cellText(column, value);
+  return visible(text.length > LONGEST_SHOWN ? `${text.slice(0, LONGEST_SHOWN)}…` : text);
+}
+
+/** For a cell whose record may be damaged, so that the rows around it still show. */
+export function orBlank<T>(read: () => T): T | undefined {
+  const value = attempt(read);
+  return value instanceof InputError ? undefined : value;
+}

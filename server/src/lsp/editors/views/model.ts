@@ -1,0 +1,125 @@
+// What an editor provides. All else, from sorting to drawing, is shared.
+import type { ByteSource } from '../../../engine/bytes/source';
+import type {
+  Action,
+  Effect,
+  Options,
+  Page,
+  Pane,
+  TableView,
+  Target,
+  Tone,
+  TreemapView,
+  WholeView,
+} from '../../../protocol/editors';
+import type { Session } from '../../session';
+
+export interface Editor {
+  /** Its view type is `binlens.ID`. */
+  readonly id: string;
+  recognises(source: ByteSource): boolean;
+  /** Reads as little as it can: views are built when they are first shown. */
+  open(context: EditorContext): EditorModel | Promise<EditorModel>;
+}
+
+export interface EditorContext {
+  /** The file, or the member or slice of it that is shown. */
+  readonly source: ByteSource;
+  /** Its `inside` leads all the way to `source`. */
+  readonly target: Target;
+  readonly session: Session;
+}
+
+export interface EditorModel extends Pick<Page, 'summary' | 'tabs'>, Partial<Pick<Page, 'controls' | 'problems'>> {
+  /** Buttons in the page's header. */
+  readonly actions?: readonly (Action & { run(): Effect | Promise<Effect> })[];
+  /** By `ViewName.name`. One that throws an `InputError` shows it in its place, and the others are unharmed. */
+  readonly views: Readonly<Record<string, ViewBuilder>>;
+}
+
+export type ViewBuilder = (options: Options, argument: string) => View | Promise<View>;
+
+export type View = WholeView | Table | Treemap;
+
+export type Value = string | number | bigint | undefined;
+
+export interface Column<Item = number> {
+  readonly title: string;
+  /**
+   * `code` is text in the editor's font, and `path` the same, cut short at its start. `address` and `number` sort by
+   * value; only `number` is not searched.
+   */
+  readonly type: 'text' | 'code' | 'path' | 'address' | 'number';
+  value(item: Item): Value;
+  /** In place of the type's own way of writing a number. */
+  format?(value: number | bigint): string;
+  /** Takes the width that the others leave. */
+  readonly grows?: boolean;
+  /** Draws a bar in each cell, which is full at this value. */
+  readonly peak?: number;
+  /** In characters: longer cells are cut short until the user drags the column wider. */
+  readonly widest?: number;
+  /** Where some columns have this, a row's tone colours those alone. */
+  readonly isToned?: boolean;
+  /** In characters, for a column whose cells cost too much to be sampled for it. */
+  readonly width?: number;
+  /** Keeps the filter from looking at it. */
+  readonly isUnsearched?: boolean;
+  /** The one of the table's `links` that a click on a cell follows. */
+  readonly action?: string;
+}
+
+export interface RowAction<Item = number> extends Action {
+  run(items: Item[]): Outcome | Promise<Outcome>;
+}
+
+/** `row` selects another row of the same table. */
+export type Outcome = Effect | { readonly kind: 'row'; readonly row: number } | undefined;
+
+export interface TableOf<Item> extends Omit<TableView, 'kind' | 'count' | 'columns' | 'actions' | 'hasDetail'> {
+  readonly columns: readonly Column<Item>[];
+  readonly actions?: readonly RowAction<Item>[];
+  readonly links?: Readonly<Record<string, (item: Item) => Outcome | Promise<Outcome>>>;
+  tone?(item: Item): Tone | undefined;
+  /** More text that the filter looks at, such as a mangled name. */
+  keywords?(item: Item): string;
+  /** What opens under the table when the row is selected. */
+  detail?(item: Item): Pane | undefined;
+  /** With `findHint`: the next row for what was typed. */
+  find?(text: string, after: number): number | undefined | Promise<number | undefined>;
+}
+
+/** Rows are numbers from 0, and a cell is computed when it is shown, sorted by or searched. */
+export interface Table extends TableOf<number> {
+  readonly kind: 'table';
+  readonly count: number;
+}
+
+export interface Treemap extends TreemapView {
+  readonly root: Tree;
+}
+
+export interface Tree {
+  readonly name: string;
+  readonly size: number;
+  readonly category: string;
+  readonly children?: ReadonlyMap<string, Tree>;
+}
+
+/** A table with a row for each item. */
+export function tableOf<Item>(items: ArrayLike<Item>, table: TableOf<Item>): Table {
+  const { tone, keywords, detail } = table;
+  return {
+    ...table,
+    kind: 'table',
+    count: items.length,
+    columns: table.columns.map((column) => ({ ...column, value: (row) => column.value(items[row]) })),
+    actions: table.actions?.map((action) => ({ ...action, run: (rows) => action.run(rows.map((row) => items[row])) })),
+    links: Object.fromEntries(
+      Object.entries(table.links ?? {}).map(([id, follow]) => [id, (row: number) => follow(items[row])]),
+    ),
+    tone: tone && ((row) => tone(items[row])),
+    keywords: keywords && ((row) => keywords(items[row])),
+    detail: detail && ((row) => detail(items[row])),
+  };
+}

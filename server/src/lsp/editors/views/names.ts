@@ -1,0 +1,20 @@
+import { type ByteString, toText } from '../../../engine/bytes/byte-string';
+import { readableName } from '../../../engine/demangle/demangle';
+import type { Control, Options } from '../../../protocol/editors';
+
+/** Symbol names as one editor shows them. Each is demangled once, when first needed. */
+export class Names {
+  private readonly known = new Map<ByteString, string>();
+
+  readable = (name: ByteString): string => {
+    let text = this.known.get(name);
+    if (text === undefined) this.known.set(name, (text = readableName(name)));
+    return text;
+  };
+
+  /** The Demangle check box, and the spelling that it asks for. */
+  spelling(options: Options): { control: Control; spell: (name: ByteString) => string } {
+    const value = options.demangle !== false;
+    return { control: { id: 'demangle', label: 'Demangle', value }, spell: value ? this.readable : toText };
+  }
+}

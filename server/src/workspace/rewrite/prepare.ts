@@ -1,0 +1,98 @@
+import { basename } from 'node:path';
+import { attempt, InputError } from '../../engine/bytes/error';
+import { identify } from '../../engine/formats/registry';
+import {
+  type Action,
+  type Difference,
+  type FarApart,
+  obstacle,
+  type PrepareParams,
+  type Preview,
+} from '../../protocol/rewrite';
+import { commandLine } from './command-line';
+import { differencesBetween } from './differences';
+import { imageContents, splitAtWidestGap } from './firmware';
+import { Inventory } from './inventory';
+import { type Recipe, recipeFor } from './recipe';
+import { type BuildIdLink, Rehearsal } from './dry-run';
+
+/** What is needed to write what a preview promised. The contents are worked out again then. */
+export interface Plan {
+  readonly cwd: string;
+  readonly steps: Recipe['steps'];
+  readonly paths: readonly string[];
+  readonly versions: ReadonlyMap<string, string | undefined>;
+  readonly links: readonly BuildIdLink[];
+}
+
+export function prepare(
+  params: PrepareParams,
+  report: (message: string) => void,
+): { plan: Plan; preview: Preview } | FarApart {
+  const { action, cwd } = params;
+  report(`Reading ${basename(params.file)}`);
+  const rehearsal = new Rehearsal(cwd);
+  const source = rehearsal.files.open(params.file);
+  const takesAnyFile = action.action === 'embed' || (action.action === 'objcopy' && !identify(source));
+  const before = takesAnyFile ? undefined : new Inventory(source, rehearsal.files);
+  const formats = before ? checkApplies(action, before) : [];
+  const recipe = recipeFor(params, formats, rehearsal.files);
+  for (const step of recipe.steps) rehearsal.run(step);
+
+  if (action.action === 'convert' && rehearsal.hasWideGap && !action.allowGaps) {
+    return splitAtWidestGap(source, action.without ?? []);
+  }
+  const output = rehearsal.absolute(recipe.output);
+  const result = rehearsal.outputs.get(output)?.contents;
+  if (!result) throw new InputError({ file: recipe.output }, 'an action writes only ordinary files');
+
+  report('Comparing the result with the original');
+  let differences: Difference[] | InputError = [];
+  if (action.action === 'convert') differences = imageContents(source, action.without ?? []);
+  else if (action.action !== 'dumpSection' && identify(result)) {
+    // A thin archive names its members from where it will lie.
+    differences = attempt(() =>
+      differencesBetween(before, new Inventory(rehearsal.files.open(output), rehearsal.files)),
+    );
+  }
+
+  const { outputs, versions, links } = rehearsal;
+  const preview: Preview = {
+    kind: 'preview',
+    commands: recipe.steps.map((step) => commandLine(['binlens', 'objcopy', ...step])),
+    output,
+    editsInput: recipe.editsInput,
+    sizeBefore: source.size,
+    sizeAfter: result.size,
+    files: [...outputs].map(([path, { contents }]) => ({ path, size: contents.size, replaces: !!versions.get(path) })),
+    differences: differences instanceof InputError ? [] : differences,
+    warnings: [
+      ...rehearsal.warnings,
+      ...(differences instanceof InputError
+        ? [`The result cannot be compared with the original: ${differences.detail}`]
+        : []),
+      ...(before && losesLinkage(action, before)
+        ? ['Without its symbols, an object or a static library no longer links.']
+        : []),
+      ...links.map(({ to, path }) => `${path} becomes a hard link to the ${to}.`),
+    ],
+  };
+  return { plan: { cwd, steps: recipe.steps, paths: [...outputs.keys()], versions, links }, preview };
+}
+
+function checkApplies(action: Action, before: Inventory): ReturnType<Inventory['outline']>['formats'] {
+  const outline = before.outline();
+  const file = before.source.name;
+  const reason = obstacle(action.action, outline);
+  if (reason) throw new InputError({ file }, reason);
+  if (action.action === 'splitDebugInfo' && !outline.sections.some(({ kind }) => kind === 'debug')) {
+    throw new InputError({ file }, 'it has no debug sections to split off. Build it with -g');
+  }
+  return outline.formats;
+}
+
+function losesLinkage(action: Action, { objects }: Inventory): boolean {
+  return (
+    action.action === 'strip' && (action.level ?? 'all') === 'all' && objects.some(({ kind }) => kind === 'relocatable')
+  );
+}
