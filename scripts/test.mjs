@@ -14,7 +14,7 @@ const NEEDS_VSCODE = /^(test\/)?editor\b/;
 /** It looks at the command lines that these steps checked, so it comes after them. */
 const OPTIONS_STEP = { name: 'options', after: ['parity', 'unit'] };
 /** Steps run side by side, but no more than this many: each starts compilers or a browser of its own. */
-const MOST_AT_ONCE = Math.min(4, os.availableParallelism());
+const MAX_AT_ONCE = Math.min(4, os.availableParallelism());
 
 const args = process.argv.slice(2);
 const mochaFlags = args.filter((argument) => argument.startsWith('-'));
@@ -28,7 +28,7 @@ await setUp();
 const total = { passes: 0, failures: 0, pending: 0 };
 const waiting = steps.filter((step) => step !== OPTIONS_STEP.name);
 await Promise.all(
-  Array.from({ length: MOST_AT_ONCE }, async () => {
+  Array.from({ length: MAX_AT_ONCE }, async () => {
     while (waiting.length > 0) await runStep(waiting.shift());
   }),
 );

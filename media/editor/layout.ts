@@ -15,7 +15,7 @@ const LEGEND: Readonly<Record<LayoutLine['category'], string>> = {
   hole: 'wasted',
   unknown: 'not described',
 };
-const MOST_TICKS = 8;
+const MAX_TICKS = 8;
 
 /** A struct's parts as a list, beside a map of its bytes. */
 @customElement('binlens-layout')
@@ -70,7 +70,7 @@ export class Layout extends Component {
   private map(): TemplateResult {
     const { lines, size, cacheLineSize } = this.description;
     const width = Math.max(1, Math.min(size, cacheLineSize));
-    const step = 2 ** Math.max(0, Math.ceil(Math.log2(width / MOST_TICKS)));
+    const step = 2 ** Math.max(0, Math.ceil(Math.log2(width / MAX_TICKS)));
     const ticks = Array.from({ length: Math.ceil(width / step) }, (_, at) => at * step);
     const categories = Object.entries(LEGEND).filter(([name]) => lines.some(({ category }) => category === name));
     return html`<div class="byte-map" role="img" aria-label="A map of the bytes" .style=${`--bytes: ${width}`}>

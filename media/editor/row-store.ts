@@ -2,9 +2,9 @@ import type { Row, RowQuery } from '../../server/src/protocol/editors';
 import { ask } from './host';
 
 const PAGE_SIZE = 128;
-const MOST_PAGES = 32;
+const MAX_PAGES = 32;
 /** Dragging the scroll bar passes many pages that nobody waits for. */
-const MOST_REQUESTS = 3;
+const MAX_REQUESTS = 3;
 
 /** The pages of one query's rows that are on screen or lately were. */
 export class RowStore {
@@ -23,7 +23,7 @@ export class RowStore {
   row(position: number): Row | undefined {
     const page = Math.floor(position / PAGE_SIZE);
     const isWanted = !this.pages.has(page) && !this.loading.has(page) && !this.hasFailed;
-    if (isWanted && this.loading.size < MOST_REQUESTS) void this.load(position);
+    if (isWanted && this.loading.size < MAX_REQUESTS) void this.load(position);
     return this.pages.get(page)?.[position % PAGE_SIZE];
   }
 
@@ -38,7 +38,7 @@ export class RowStore {
       );
       this.total = total;
       this.pages.set(page, rows);
-      if (this.pages.size > MOST_PAGES) this.pages.delete(this.pages.keys().next().value!);
+      if (this.pages.size > MAX_PAGES) this.pages.delete(this.pages.keys().next().value!);
       this.loading.delete(page);
       this.listener.loaded();
     } catch (error) {

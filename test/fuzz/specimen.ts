@@ -1,7 +1,7 @@
 import { MemorySource } from '../../server/src/engine/bytes/source';
 import { ElfFile } from '../../server/src/engine/formats/elf/file';
 import { Msf } from '../../server/src/engine/formats/pdb/msf';
-import { identify, openObject } from '../../server/src/engine/formats/registry';
+import { objectFormatOf, openObject } from '../../server/src/engine/formats/registry';
 import { withStreams } from '../support/pdb';
 import { mutateBytes, mutateText, pick } from '../support/mutate';
 
@@ -18,7 +18,7 @@ export class Specimen {
     this.target = target;
     this.text = bytes.toString('latin1');
     const source = new MemorySource(name, bytes);
-    const isObject = !target.isText && ['elf', 'macho', 'coff', 'wasm'].includes(identify(source));
+    const isObject = !target.isText && ['elf', 'macho', 'coff', 'wasm'].includes(objectFormatOf(source));
     const object = isObject ? openObject(source) : undefined;
     const sections = (object?.sections() ?? []).filter(
       (section) => section.fileSize > 0 && (target.sections?.test(section.name) ?? true),

@@ -24,7 +24,7 @@ import { browse } from './browse';
 
 const TOOLS = { ar, cov, hot, layout, nm, objcopy, pdbutil, profdata, size, symbolizer, addr2line: symbolizer, trace };
 /** No input here is a fiftieth of this. */
-const MOST_PRINTED = 256 << 20;
+const MAX_PRINTED = 256 << 20;
 
 /** What the editor asks and no command does. */
 const QUESTIONS = {
@@ -84,7 +84,7 @@ export function captureStandardStreams() {
     if (descriptor > 2) return writeSync(descriptor, ...rest);
     const [bytes, start, length] = rest;
     if (descriptor === 2) streams.errors = Buffer.from(bytes.subarray(start, start + length)).toString();
-    if ((streams.printed += length) <= MOST_PRINTED) return length;
+    if ((streams.printed += length) <= MAX_PRINTED) return length;
     throw new Error('the output does not end');
   };
   Object.defineProperty(process, 'stdin', { get: () => Readable.from([streams.input]) });

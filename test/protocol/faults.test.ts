@@ -257,7 +257,7 @@ describe('faults', () => {
     /** Until then, caches still fill. */
     const WARM_UP = 100;
     /** The smallest thing that could be kept, one file's coverage, takes several times this. */
-    const MOST_BYTES_A_ROUND = 600;
+    const MAX_BYTES_A_ROUND = 600;
     const RELOADS = {
       'reloading the workspace': (server) => server.request('binlens/reload'),
       'a new binary and profile': (server, folder) => {
@@ -289,7 +289,7 @@ describe('faults', () => {
         }
         const before = await usageAfter(WARM_UP);
         const after = await usageAfter(ROUNDS);
-        assert.ok(after.bytes - before.bytes < ROUNDS * MOST_BYTES_A_ROUND, `${before.bytes}, then ${after.bytes}`);
+        assert.ok(after.bytes - before.bytes < ROUNDS * MAX_BYTES_A_ROUND, `${before.bytes}, then ${after.bytes}`);
         assert.deepEqual(after.files, before.files);
         assert.deepEqual(
           after.files.filter((file) => file.startsWith(folder)),

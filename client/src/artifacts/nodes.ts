@@ -20,7 +20,7 @@ export interface ArtifactNode {
 }
 
 /** A longer list starts closed, so that it does not push the others out of sight. */
-const MOST_ROWS_EXPANDED = 8;
+const MAX_ROWS_EXPANDED = 8;
 /** What clang's programs write, unless told otherwise. */
 const DEFAULT_PROFILE = 'default.profraw';
 
@@ -66,7 +66,7 @@ function hasRun({ profiles }: BinaryArtifact): boolean {
 }
 
 function group(label: string, children: ArtifactNode[], alwaysExpanded: boolean): ArtifactNode {
-  const expanded = alwaysExpanded || children.length <= MOST_ROWS_EXPANDED;
+  const expanded = alwaysExpanded || children.length <= MAX_ROWS_EXPANDED;
   return { key: label, label, description: String(children.length), children, expanded };
 }
 
@@ -97,7 +97,7 @@ function binaryNode(binary: BinaryArtifact, profileAt: ReadonlyMap<string, Profi
     icon: new vscode.ThemeIcon('file-binary'),
     opens,
     children: children.sort((a, b) => a.label.localeCompare(b.label, 'en', { numeric: true })),
-    expanded: length <= MOST_ROWS_EXPANDED,
+    expanded: length <= MAX_ROWS_EXPANDED,
   };
 }
 

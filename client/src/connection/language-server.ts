@@ -5,7 +5,7 @@ import type { Client } from './client';
 /** `failed`: it could not start or kept dying, and stays down until `restart`. */
 export type ServerState = 'idle' | 'starting' | 'running' | 'failed';
 
-const MOST_RESTARTS = 4;
+const MAX_RESTARTS = 4;
 const RESTART_WINDOW_MS = 3 * 60_000;
 
 /** The one connection to the language server, shared by every feature. The first request starts the server. */
@@ -108,7 +108,7 @@ export class LanguageServer {
     void this.release();
     const now = Date.now();
     this.deaths = [...this.deaths.filter((time) => now - time < RESTART_WINDOW_MS), now];
-    if (this.deaths.length > MOST_RESTARTS) this.enter('failed');
+    if (this.deaths.length > MAX_RESTARTS) this.enter('failed');
     else void this.launch();
   }
 

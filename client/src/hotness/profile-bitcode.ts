@@ -4,7 +4,7 @@ import type { LanguageServer } from '../connection/language-server';
 import { withoutIcons } from '../workbench/wording';
 
 const TITLE = 'Profile Bitcode';
-const MOST_OFFERED = 200;
+const MAX_OFFERED = 200;
 
 /** Instruments IR, runs it and embeds the profile, in a task that shows each command. */
 export async function profileBitcode(server: LanguageServer, chosen: vscode.Uri | undefined): Promise<void> {
@@ -48,7 +48,7 @@ export async function profileBitcode(server: LanguageServer, chosen: vscode.Uri 
 }
 
 async function pickFile(): Promise<vscode.Uri | undefined> {
-  const found = await vscode.workspace.findFiles('**/*.{bc,ll}', '**/*.profiled.{bc,ll}', MOST_OFFERED);
+  const found = await vscode.workspace.findFiles('**/*.{bc,ll}', '**/*.profiled.{bc,ll}', MAX_OFFERED);
   if (found.length === 0) {
     void vscode.window.showInformationMessage(
       'The workspace has no .bc or .ll file. clang -g -c -emit-llvm writes one, and llvm-link joins several.',

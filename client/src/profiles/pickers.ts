@@ -4,13 +4,13 @@ import type { WeightedProfile } from '../../../server/src/protocol/profiles';
 import { withoutIcons } from '../workbench/wording';
 
 const PROFILE_FILES = '**/*.{profraw,profdata,proftext,afdo,prof}';
-const MOST_OFFERED = 2000;
+const MAX_OFFERED = 2000;
 
 type Choice = vscode.QuickPickItem & { readonly path?: string };
 
 /** Offers the workspace's profiles, and a file dialog for others. Empty where the user backs out. */
 export async function pickProfiles(title: string, canPickMany: boolean, except?: string): Promise<string[]> {
-  const found = (await vscode.workspace.findFiles(PROFILE_FILES, undefined, MOST_OFFERED)).map(({ fsPath }) => fsPath);
+  const found = (await vscode.workspace.findFiles(PROFILE_FILES, undefined, MAX_OFFERED)).map(({ fsPath }) => fsPath);
   const offered = found.filter((path) => path !== except).sort((a, b) => a.localeCompare(b, 'en', { numeric: true }));
   const browse: Choice = { label: '$(folder-opened) Browse…' };
   const choices: Choice[] = [...offered.map((path) => choiceOf(path)), browse];

@@ -8,7 +8,7 @@ export const LIKELY_FRAME =
   /#\d+:? +(?:pc |0x|<null>)|[\w(] ?\+ ?0x[\da-f]|\[0x[\da-f]{4}|\d: +0x[\da-f]+ - |0x[\da-f]{8,16} .* \+ \d|Backtrace: ?0x|"imageOffset"|\b(?:pc|lr|mepc)\b\W{1,16}(?:0x[\da-f]{4}|[\da-f]{8})|\b0x[\da-f]{8,16}\s*$|panicked at |: runtime error: /im;
 const LIKELY_ADDRESS = /\b(?:0x[\da-f]{4,16}|[\da-f]{16}|(?=[a-f]*\d)[\da-f]{8})\b/i;
 const LONGEST_CHECKED = 4096;
-const MOST_LINES = 500;
+const MAX_LINES = 500;
 const PAUSE_MS = 200;
 
 /** Starts the server when a trace is on screen, or when the pointer rests on an address or a mangled name. */
@@ -46,7 +46,7 @@ export function startWhenTracesShow(server: LanguageServer): vscode.Disposable {
 function showsTrace({ document, visibleRanges }: vscode.TextEditor): boolean {
   if (!DOCUMENT_SCHEMES.includes(document.uri.scheme) || visibleRanges.length === 0) return false;
   const first = visibleRanges[0].start.line;
-  const last = Math.min(visibleRanges.at(-1)!.end.line, first + MOST_LINES, document.lineCount - 1);
+  const last = Math.min(visibleRanges.at(-1)!.end.line, first + MAX_LINES, document.lineCount - 1);
   for (let line = first; line <= last; line++) {
     const text = document.lineAt(line).text.slice(0, LONGEST_CHECKED);
     if (LIKELY_FRAME.test(text.slice(proseStart(text, document.languageId, document.uri.toString())))) return true;

@@ -7,7 +7,7 @@ import { errorCode, onFile } from './system-error';
 
 type Producer = (sink: ByteSink) => void;
 
-const MOST_LINKS = 40;
+const MAX_LINKS = 40;
 
 /** Writes a temporary file beside the target, then renames it. */
 export function writeAtomically(file: string, produce: Producer, options: WriteOptions = {}): void {
@@ -75,7 +75,7 @@ function writeThrough(descriptor: number, produce: Producer): void {
 /** Unlike `realpath`, this also follows a link to a file that does not exist yet. */
 export function followLinks(file: string): string {
   let target = file;
-  for (let links = 0; links < MOST_LINKS; links++) {
+  for (let links = 0; links < MAX_LINKS; links++) {
     if (!fs.lstatSync(target, { throwIfNoEntry: false })?.isSymbolicLink()) break;
     target = path.resolve(fs.realpathSync(path.dirname(target)), fs.readlinkSync(target));
   }

@@ -6,7 +6,7 @@ import { Script } from 'node:vm';
 /** Raise it when the file's layout changes. A file of another version, bundle or Node is only ever replaced. */
 const FORMAT_VERSION = 2;
 /** Beyond this many uses the cache stays as it is, and whatever it lacks is compiled when called. */
-const MOST_USES = 24;
+const MAX_USES = 24;
 /** A tool that runs on, as a server does, has finished starting by then. */
 const STARTED_MS = 3000;
 
@@ -31,7 +31,7 @@ export function requireCompiled(bundle: string, use: string): unknown {
   const cache = cacheFile === undefined ? undefined : readCache(cacheFile, stamp);
   const script = new Script(source, { filename: bundle, cachedData: cache?.code });
   const uses = cache && !script.cachedDataRejected ? cache.uses : [];
-  if (cacheFile !== undefined && uses.length < MOST_USES && !uses.includes(smallHash(use))) {
+  if (cacheFile !== undefined && uses.length < MAX_USES && !uses.includes(smallHash(use))) {
     onceStarted(() => writeCache(cacheFile, `${stamp}${[...uses, smallHash(use)].join(' ')}\n`, script));
   }
 

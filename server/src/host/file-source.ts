@@ -3,7 +3,7 @@ import { InputError, TruncatedError } from '../engine/bytes/error';
 import { ByteSource, MemorySource } from '../engine/bytes/source';
 import { onFile } from './system-error';
 
-const MOST_OPEN_FILES = 32;
+const MAX_OPEN_FILES = 32;
 const LONGEST_READ = 1 << 30;
 const HEAD_SIZE = 512;
 const CHANGED = 'the file changed while it was being read';
@@ -106,7 +106,7 @@ class FileSource extends ByteSource {
 }
 
 function keepOpen(source: FileSource, descriptor: number): void {
-  if (descriptors.size >= MOST_OPEN_FILES) closeOpenFiles();
+  if (descriptors.size >= MAX_OPEN_FILES) closeOpenFiles();
   descriptors.set(source, descriptor);
   if (closeIsScheduled) return;
   closeIsScheduled = true;

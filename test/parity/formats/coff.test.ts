@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { Archive } from '../../../server/src/engine/formats/archive/archive';
 import { examineMember } from '../../../server/src/engine/archives/member-contents';
-import { identify, openObject } from '../../../server/src/engine/formats/registry';
+import { objectFormatOf, openObject } from '../../../server/src/engine/formats/registry';
 import { MemorySource } from '../../../server/src/engine/bytes/source';
 import { disk } from '../../../server/src/host/disk';
 import { assertSameAsLlvm, shell } from '../../support/commands';
@@ -139,7 +139,7 @@ describe('COFF', () => {
 
   it('does not take text or zeros for an object', () => {
     for (const text of ['db = connect(host, port, user, password)\n', '\0'.repeat(100), 'MZ'.padEnd(100)]) {
-      assert.equal(identify(new MemorySource('other', Buffer.from(text))), undefined);
+      assert.equal(objectFormatOf(new MemorySource('other', Buffer.from(text))), undefined);
     }
   });
 });

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { MemorySource } from '../../../server/src/engine/bytes/source';
 import { MachOFile } from '../../../server/src/engine/formats/macho/file';
-import { identify } from '../../../server/src/engine/formats/registry';
+import { objectFormatOf } from '../../../server/src/engine/formats/registry';
 import { listSlices, pickSlice } from '../../../server/src/engine/formats/slices';
 import { listSymbols } from '../../../server/src/engine/symbols/symbol-listing';
 import { assertSameAsLlvm, shell } from '../../support/commands';
@@ -148,7 +148,7 @@ describe('Mach-O', () => {
   });
 
   it('does not take a Java class for a universal binary', () => {
-    assert.equal(identify(new MemorySource('A.class', Buffer.from('cafebabe00000041', 'hex'))), undefined);
+    assert.equal(objectFormatOf(new MemorySource('A.class', Buffer.from('cafebabe00000041', 'hex'))), undefined);
   });
 
   for (const name of ['darwin.o', 'ppc.o', 'macos.o', 'classic', 'chained', 'single']) {

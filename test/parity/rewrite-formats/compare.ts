@@ -6,7 +6,7 @@ import { InputError } from '../../../server/src/engine/bytes/error';
 import { objcopyJob } from '../../../server/src/engine/rewrite/arguments/parse';
 import { OBJCOPY_OPTIONS } from '../../../server/src/engine/rewrite/arguments/tables';
 import { planRewrite } from '../../../server/src/engine/rewrite/rewrite';
-import { Rehearsal } from '../../../server/src/workspace/rewrite/dry-run';
+import { DryRun } from '../../../server/src/workspace/rewrite/dry-run';
 import { binlens, llvm } from '../../support/commands';
 import { assertSurvivesDamage } from '../../support/damage';
 
@@ -30,7 +30,7 @@ const words = (line) => line.split(' ').filter(Boolean);
 
 /** What our objcopy would write in `folder`, without a process for each case. */
 export function rehearse(folder, line) {
-  const rehearsal = new Rehearsal(folder);
+  const rehearsal = new DryRun(folder);
   rehearsal.run(words(line));
   const entries = [...rehearsal.outputs].map(([file, { contents }]) => [
     path.basename(file),
@@ -90,7 +90,7 @@ export function refuseEach(folder, cases) {
 }
 
 export function assertRewritesDamaged(folder, input, options) {
-  const { files } = new Rehearsal(folder);
+  const { files } = new DryRun(folder);
   const { edit } = objcopyJob(parseOptions(OBJCOPY_OPTIONS, words(`${options} ${input}`)), files);
   const rewrite = (source) => {
     const { contents } = planRewrite(source, edit, files, 'out').output;

@@ -5,19 +5,19 @@ import { MemorySource } from '../../../server/src/engine/bytes/source';
 import { readIr } from '../../../server/src/engine/formats/ir/read';
 import { programOfIr } from '../../../server/src/engine/hotness/ir/program';
 import { programOfHeat } from '../../../server/src/engine/hotness/line-heat';
-import { newRoutine } from '../../../server/src/engine/hotness/program';
+import { newProfiledFunction } from '../../../server/src/engine/hotness/program';
 import { rank } from '../../../server/src/engine/hotness/rank';
 
 /** `functions` maps a name to its invocations, its self, and the count of its calls of each callee. */
 function totalsOf(functions) {
-  const routines = new Map(functions.map(([name, invocations]) => [name, newRoutine(name, undefined, invocations)]));
+  const routines = new Map(
+    functions.map(([name, invocations]) => [name, newProfiledFunction(name, undefined, invocations)]),
+  );
   for (const [name, , self, callees] of functions) {
     const calls = Object.entries(callees).map(([callee, count]) => ({ callee: routines.get(callee) ?? callee, count }));
-    routines
-      .get(name)
-      .pieces.push({ block: 0, file: undefined, line: 0, size: 1, count: self, loop: undefined, calls });
+    routines.get(name).runs.push({ block: 0, file: undefined, line: 0, size: 1, count: self, loop: undefined, calls });
   }
-  const ranking = rank({ unit: 'regions', isExact: true, routines: [...routines.values()], notes: [] });
+  const ranking = rank({ unit: 'regions', isExact: true, functions: [...routines.values()], notes: [] });
   return Object.fromEntries(ranking.functions.map(({ name, total }) => [name, total]));
 }
 

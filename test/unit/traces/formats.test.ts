@@ -11,7 +11,7 @@ const readerOf = (lines) => new TraceReader({ count: lines.length, at: (line) =>
 function framesOf(lines) {
   const reader = readerOf(lines);
   return lines.flatMap((line, number) =>
-    reader.framesAt(number).map(({ start, end, module = {}, place, step, isTentative }) => {
+    reader.framesAt(number).map(({ start, end, module = {}, location: place, addressKind: step, isTentative }) => {
       if (place.origin === 'source')
         return `${line.slice(start, end)} | source ${Object.values(place.source).join(' ')}`;
       const hint = [module.path, module.architecture, module.buildId, module.fileHash].filter(Boolean).join(' ');

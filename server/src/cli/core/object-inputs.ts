@@ -7,7 +7,7 @@ import { isArchName } from '../../engine/formats/macho/machines';
 import { UniversalFile, type UniversalSlice } from '../../engine/formats/macho/universal';
 import type { ObjectFile } from '../../engine/formats/object-file';
 import { objectMembers } from '../../engine/archives/object-members';
-import { identify, openObject } from '../../engine/formats/registry';
+import { objectFormatOf, openObject } from '../../engine/formats/registry';
 
 import type { ToolContext } from './tool';
 import { UsageError } from '../../engine/arguments/usage-error';
@@ -68,7 +68,7 @@ class Walk {
 
   visitPath(path: string): void {
     const source = this.context.open(path);
-    if (identify(source) !== 'universal') return this.visit(source, { path });
+    if (objectFormatOf(source) !== 'universal') return this.visit(source, { path });
     const universal = new UniversalFile(source);
     const { slices } = universal;
     const preferred = slices.find(({ arch }) => arch === this.visitor.defaultArch);
@@ -87,7 +87,7 @@ class Walk {
   }
 
   private visit(source: ByteSource, origin: Origin): void {
-    const format = identify(source);
+    const format = objectFormatOf(source);
     if (format === 'archive') return this.visitArchive(new Archive(source, this.context.files), origin);
     if (format === 'bitcode' && !this.visitor.readsBitcode) {
       throw new InputError({ file: source.name }, 'the file is LLVM bitcode, not a native object file');

@@ -2,7 +2,7 @@ import { spawnSync, type SpawnSyncOptions } from 'node:child_process';
 import { delimiter, join } from 'node:path';
 import { InputError } from '../../engine/bytes/error';
 import { BitcodeFile } from '../../engine/formats/bitcode/file';
-import { identify } from '../../engine/formats/registry';
+import { objectFormatOf } from '../../engine/formats/registry';
 import type { ToolContext } from '../core/tool';
 import { UsageError } from '../../engine/arguments/usage-error';
 
@@ -20,7 +20,7 @@ export class Toolchain {
   ) {
     const source = context.files.open(irFile);
     const producer =
-      identify(source) === 'bitcode'
+      objectFormatOf(source) === 'bitcode'
         ? new BitcodeFile(source).headers().find(({ name }) => name === 'Producer')?.value
         : source.head(source.size).toString('latin1');
     this.version = /(?:^LLVM|clang version )(\d+)\./.exec(producer ?? '')?.[1];

@@ -7,7 +7,7 @@ import { pdbTypes } from '../../engine/layout/codeview-sources';
 import { Layouts } from '../../engine/layout/layout';
 import { NO_TYPES_ADVICE, openTypes } from '../../engine/layout/open';
 import type { NamedType, TypeCatalog } from '../../engine/layout/types';
-import { identify, openObject } from '../../engine/formats/registry';
+import { objectFormatOf, openObject } from '../../engine/formats/registry';
 import { pickSlice } from '../../engine/formats/slices';
 import { DebugSearch } from '../../engine/symbolize/debug-search';
 import type { ToolContext } from '../core/tool';
@@ -32,9 +32,9 @@ export function readTypes(
     if (said.size < said.add(message).size) context.warn(message);
   });
   const whole = context.open(path);
-  const source = identify(whole) === 'universal' ? pickSlice(whole, options.value('arch')) : whole;
+  const source = objectFormatOf(whole) === 'universal' ? pickSlice(whole, options.value('arch')) : whole;
   const found: Found[] = [];
-  if (identify(source) !== 'archive') addTypes(found, catalogOf(source, search), fail);
+  if (objectFormatOf(source) !== 'archive') addTypes(found, catalogOf(source, search), fail);
   else {
     const archive = new Archive(source, context.files);
     const seen = new Set<string>();
@@ -43,7 +43,7 @@ export function readTypes(
     for (const member of archive.members) {
       const outcome = attempt(() => {
         const contents = archive.open(member);
-        if (identify(contents)) addTypes(found, catalogOf(contents, search), fail, isNew);
+        if (objectFormatOf(contents)) addTypes(found, catalogOf(contents, search), fail, isNew);
       });
       if (outcome instanceof InputError) fail(outcome);
     }

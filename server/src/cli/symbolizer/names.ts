@@ -4,7 +4,7 @@ import type { Frame } from '../../engine/symbolize/debug-info';
 import type { Module } from '../../engine/symbolize/module';
 import type { Settings } from './options';
 
-const MOST_REMEMBERED = 1 << 18;
+const MAX_REMEMBERED = 1 << 18;
 
 /** Spells the names of functions and variables as the options ask. */
 export class Names {
@@ -35,7 +35,7 @@ export class Names {
     if (first === '?') result = demangleMsvc(name, SYMBOLIZER_MSVC_OPTIONS) ?? name;
     else
       result = first === '.' ? `.${demangleNonMsvc(name.slice(1)) ?? name.slice(1)}` : (demangleNonMsvc(name) ?? name);
-    if (this.demangled.size >= MOST_REMEMBERED) this.demangled.clear();
+    if (this.demangled.size >= MAX_REMEMBERED) this.demangled.clear();
     this.demangled.set(name, result);
     return result;
   }

@@ -5,7 +5,7 @@ import { MemorySource } from '../../engine/bytes/source';
 import { readLines } from '../../engine/bytes/text';
 import type { Frame } from '../../engine/symbolize/debug-info';
 
-const MOST_FILES = 256;
+const MAX_FILES = 256;
 
 /** The numbered lines of source around a frame. */
 export class SourceContext {
@@ -38,7 +38,7 @@ export class SourceContext {
       if (embedded !== undefined) return readLines(new MemorySource(path, Buffer.from(embedded, 'latin1')));
       return this.files.stat(path)?.kind === 'file' ? readLines(this.files.open(path)) : [];
     });
-    if (this.texts.size >= MOST_FILES) this.texts.clear();
+    if (this.texts.size >= MAX_FILES) this.texts.clear();
     this.texts.set(embedded ?? file, (lines = read instanceof InputError ? [] : read));
     return lines;
   }

@@ -2,7 +2,7 @@ import { createReadStream } from 'node:fs';
 import { type ByteString, toText } from '../../engine/bytes/byte-string';
 import type { InputError } from '../../engine/bytes/error';
 import { LineSplitter } from '../../engine/bytes/text';
-import type { Frame } from '../../engine/process/frame';
+import type { StackFrame } from '../../engine/process/frame';
 import type { Lines } from '../../engine/traces/trace-format';
 import { REACH, TraceReader } from '../../engine/traces/reader';
 import { onFile } from '../../host/system-error';
@@ -13,7 +13,7 @@ import type { ToolContext } from '../core/tool';
 
 /** How long a frame waits for the lines that explain it, such as a list of images, while its writer is still running. */
 const PATIENCE_MILLISECONDS = 1000;
-const MOST_WARNINGS = 200;
+const MAX_WARNINGS = 200;
 const ENDING = /\r?\n$|\r$/;
 
 /** The lines of a stream that are still within reach of those to be printed. */
@@ -112,7 +112,7 @@ export class TraceFilter {
     this.tool.out.flush();
   }
 
-  private async printFrames(line: number, frames: readonly Frame[]): Promise<void> {
+  private async printFrames(line: number, frames: readonly StackFrame[]): Promise<void> {
     const { out } = this.tool;
     const resolved = await resolveLine(this.symbols, this.reader, line, this.context, frames);
     const { suffix, lines } = annotate(this.window.at(line), resolved, { explains: false, showPath: (file) => file });
@@ -127,7 +127,7 @@ export class TraceFilter {
   }
 
   private warn(message: string, line: number): void {
-    if (this.warned.has(message) || this.warned.size >= MOST_WARNINGS) return;
+    if (this.warned.has(message) || this.warned.size >= MAX_WARNINGS) return;
     this.warned.add(message);
     this.tool.warn(`line ${line + 1}: ${message.replace(/\p{Cc}/gu, '\uFFFD')}`);
   }
@@ -135,7 +135,7 @@ export class TraceFilter {
 
 function warningsOf({ frame, resolution }: ResolvedFrame): readonly string[] {
   if (resolution.kind === 'resolved') return [...(resolution.match?.assumptions ?? []), ...resolution.warnings];
-  const isUnplaced = frame.place.origin === 'runtime';
+  const isUnplaced = frame.location.origin === 'runtime';
   const remedy = resolution.rivals
     ? 'Choose one with --binary.'
     : isUnplaced

@@ -2,14 +2,14 @@ import * as path from 'node:path';
 import { type ByteString, toByteString } from '../bytes/byte-string';
 import { attempt, InputError } from '../bytes/error';
 import { copyInto, type FileSystem } from '../bytes/file-system';
-import { DEEPEST_INCLUSION } from '../bytes/limits';
+import { MAX_INCLUSION_DEPTH } from '../bytes/limits';
 import type { ByteSource } from '../bytes/source';
 import { Archive, type ArchiveMember } from '../formats/archive/archive';
 import { type ArchiveKind, isBsdLike } from '../formats/archive/constants';
 import { assembleArchive, DETERMINISTIC_ATTRIBUTES, type Indexer, type NewMember } from '../formats/archive/writer';
 import { BitcodeFile } from '../formats/bitcode/file';
 import { collectSymbols, type Warn } from './symbol-index';
-import { identify, openObject } from '../formats/registry';
+import { objectFormatOf, openObject } from '../formats/registry';
 
 export interface SaveOptions {
   /** By default, that of the archive being edited, or else the one that suits the first member. */
@@ -81,11 +81,11 @@ export class ArchiveDraft {
 
   /** The members of `file` where it is an archive, and else the file. A thin archive can only absorb thin ones. */
   flatten(member: NewMember, file: string, depth = 0): NewMember[] {
-    if (member.nestedAt !== undefined || identify(member.contents) !== 'archive') return [member];
+    if (member.nestedAt !== undefined || objectFormatOf(member.contents) !== 'archive') return [member];
     const archive = new Archive(member.contents.slice(0, member.contents.size, file), this.files);
     if (this.thin && !archive.thin) return [member];
     if (archive.damage) throw archive.damage;
-    if (depth === DEEPEST_INCLUSION) {
+    if (depth === MAX_INCLUSION_DEPTH) {
       throw new InputError({ file }, 'the archive contains itself, or is nested too deeply');
     }
     return archive.members.flatMap((inner) => {

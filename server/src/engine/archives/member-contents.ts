@@ -5,7 +5,7 @@ import { copyInto, type FileSystem } from '../bytes/file-system';
 import type { ByteSource } from '../bytes/source';
 import type { Archive, ArchiveMember } from '../formats/archive/archive';
 import type { ObjectFile } from '../formats/object-file';
-import { identify, openObject } from '../formats/registry';
+import { objectFormatOf, openObject } from '../formats/registry';
 
 /** What a member holds, by its content. */
 export type MemberContent =
@@ -58,7 +58,7 @@ export function extractMember(
 }
 
 function examine(contents: ByteSource): MemberContent {
-  const format = identify(contents);
+  const format = objectFormatOf(contents);
   if (format === 'archive' || format === 'universal') return { role: format };
   if (format === undefined) {
     return {

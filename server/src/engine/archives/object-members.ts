@@ -1,7 +1,7 @@
 import { attempt, type InputError } from '../bytes/error';
 import type { Archive, ArchiveMember } from '../formats/archive/archive';
 import type { ObjectFile } from '../formats/object-file';
-import { type FileFormat, identify, openObject } from '../formats/registry';
+import { type BinaryFormat, objectFormatOf, openObject } from '../formats/registry';
 
 export interface MemberObject {
   readonly member: ArchiveMember;
@@ -9,11 +9,11 @@ export interface MemberObject {
 }
 
 /** The members that are object files, opened one at a time. One that cannot be opened fails alone. */
-export function* objectMembers(archive: Archive, ignored?: FileFormat): Generator<MemberObject> {
+export function* objectMembers(archive: Archive, ignored?: BinaryFormat): Generator<MemberObject> {
   for (const member of archive.members) {
     const object = attempt(() => {
       const source = archive.open(member);
-      const format = identify(source);
+      const format = objectFormatOf(source);
       const isObject = format !== undefined && format !== 'archive' && format !== 'universal';
       return isObject && format !== ignored ? openObject(source) : undefined;
     });

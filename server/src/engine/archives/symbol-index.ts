@@ -11,7 +11,7 @@ import { coffVariant } from '../formats/coff/header';
 import { CoffImportFile } from '../formats/coff/import-file';
 import type { ObjectFile } from '../formats/object-file';
 import { SymbolFlag } from '../formats/symbol-table';
-import { identify, openObject } from '../formats/registry';
+import { objectFormatOf, openObject } from '../formats/registry';
 
 /** Told of a member that is archived all the same, without its symbols. */
 export type Warn = (problem: InputError) => void;
@@ -52,7 +52,7 @@ export function collectSymbols(members: readonly NewMember[], kind: ArchiveKind,
 }
 
 function readDefiner(contents: ByteSource, member: number, kind: ArchiveKind, warn: Warn): Definer | undefined {
-  const format = identify(contents);
+  const format = objectFormatOf(contents);
   if (format === undefined || format === 'archive' || format === 'universal') return undefined;
   const definer = attempt(() => {
     const object = openObject(contents);

@@ -1,6 +1,6 @@
 import { toText } from '../bytes/byte-string';
 import type { FileSystem } from '../bytes/file-system';
-import { DEEPEST_INCLUSION } from '../bytes/limits';
+import { MAX_INCLUSION_DEPTH } from '../bytes/limits';
 import { readText } from '../bytes/text';
 import { UsageError } from './usage-error';
 
@@ -11,7 +11,7 @@ export function expandResponseFiles(args: readonly string[], files: FileSystem, 
   return args.flatMap((argument) => {
     const path = argument.slice(1);
     if (!argument.startsWith('@') || !files.stat(path)) return [argument];
-    if (depth === DEEPEST_INCLUSION) throw new UsageError(`${path}: the response file includes itself`);
+    if (depth === MAX_INCLUSION_DEPTH) throw new UsageError(`${path}: the response file includes itself`);
     const text = toText(readText(files.open(path)));
     return expandResponseFiles(splitArguments(text, quoting), files, quoting, depth + 1);
   });

@@ -1,4 +1,4 @@
-import { LONGEST_STRING } from './limits';
+import { MAX_STRING_LENGTH } from './limits';
 
 /**
  * Bytes held as a string, one character (0 to 255) per byte. Names in binaries need not be UTF-8, and this form
@@ -25,5 +25,5 @@ export function compareBytes(a: ByteString, b: ByteString): number {
 export function nameAt(table: Buffer, start: number, limit: number = table.length): ByteString {
   let end = start;
   while (end < limit && table[end] !== 0) end++;
-  return table.toString('latin1', start, Math.min(end, start + LONGEST_STRING));
+  return table.toString('latin1', start, Math.min(end, start + MAX_STRING_LENGTH));
 }

@@ -1,6 +1,6 @@
 import type { ByteString } from './byte-string';
 import { type ErrorPlace, InputError, TruncatedError } from './error';
-import { LONGEST_STRING } from './limits';
+import { MAX_STRING_LENGTH } from './limits';
 import type { ByteSource } from './source';
 import { viewOf } from './view';
 
@@ -182,7 +182,8 @@ export class Cursor {
 
   string(length: number): ByteString {
     const start = this.advance(length);
-    if (length > LONGEST_STRING) throw this.error(`a string of ${length} bytes is past the limit of ${LONGEST_STRING}`);
+    if (length > MAX_STRING_LENGTH)
+      throw this.error(`a string of ${length} bytes is past the limit of ${MAX_STRING_LENGTH}`);
     return this.bytes.toString('latin1', start, this.position);
   }
 

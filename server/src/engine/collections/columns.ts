@@ -1,5 +1,5 @@
 /** A copy of the column with twice the room that is needed. */
-export function lengthened(column: Int32Array, needed: number = column.length): Int32Array {
+export function withCapacity(column: Int32Array, needed: number = column.length): Int32Array {
   const longer = new Int32Array(2 * needed);
   longer.set(column);
   return longer;

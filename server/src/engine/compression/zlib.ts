@@ -1,6 +1,6 @@
 import { inflateSync } from 'node:zlib';
 import { type ErrorPlace, InputError } from '../bytes/error';
-import { LARGEST_EXPANSION } from '../bytes/limits';
+import { MAX_DECOMPRESSED_SIZE } from '../bytes/limits';
 
 /** Deflate cannot shrink data further than this, so a larger stated size is false. */
 const BEST_RATIO = 1032;
@@ -11,7 +11,7 @@ export function inflateExactly(
   compressed: Uint8Array,
   size: number,
   place: ErrorPlace,
-  limit = LARGEST_EXPANSION,
+  limit = MAX_DECOMPRESSED_SIZE,
 ): Buffer {
   if (size > compressed.length * BEST_RATIO) {
     throw new InputError(place, `${compressed.length} compressed bytes cannot hold the stated ${size}`);

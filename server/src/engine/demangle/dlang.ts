@@ -1,6 +1,6 @@
 // The few D names that LLVM demangles: `main`, `int` variables, and the symbols that the compiler adds.
 import type { ByteString } from '../bytes/byte-string';
-import { LONGEST_DEMANGLED_NAME, LONGEST_MANGLED_NAME } from '../bytes/limits';
+import { MAX_DEMANGLED_NAME_LENGTH, MAX_MANGLED_NAME_LENGTH } from '../bytes/limits';
 import { reject, rejected } from './rejection';
 import { Reader } from './reader';
 
@@ -17,11 +17,11 @@ const GENERATED = new Map([
 export function demangleD(name: ByteString): ByteString | undefined {
   if (name === '_Dmain') return 'D main';
   const reader = new Reader(name);
-  if (!reader.accept('_D') || name.length > LONGEST_MANGLED_NAME) return undefined;
+  if (!reader.accept('_D') || name.length > MAX_MANGLED_NAME_LENGTH) return undefined;
   try {
     const parts: string[] = [];
     for (let part, length = 0; (part = symbolName(reader)) !== undefined;) {
-      if ((length += part.length + 1) > LONGEST_DEMANGLED_NAME) reject();
+      if ((length += part.length + 1) > MAX_DEMANGLED_NAME_LENGTH) reject();
       // Neither anonymous scopes nor the scopes that tell equal local names apart are shown.
       if (!/^(__S\d+)?$/.test(part)) parts.push(part);
     }

@@ -1,5 +1,5 @@
 import type { ByteString } from '../bytes/byte-string';
-import { DEEPEST_MANGLING, MOST_DEMANGLING_STEPS } from '../bytes/limits';
+import { MAX_MANGLING_DEPTH, MAX_DEMANGLING_STEPS } from '../bytes/limits';
 import { reject } from './rejection';
 
 /** A place in a mangled name. Reading past the end rejects the name. */
@@ -51,7 +51,7 @@ export class Reader {
 
   /** Every rule that can recur goes between `enter` and `leave`. */
   enter(): void {
-    if (++this.depth > DEEPEST_MANGLING || ++this.steps > MOST_DEMANGLING_STEPS) reject();
+    if (++this.depth > MAX_MANGLING_DEPTH || ++this.steps > MAX_DEMANGLING_STEPS) reject();
   }
 
   leave<Result>(result: Result): Result {

@@ -1,7 +1,7 @@
-import { DEEPEST_MANGLING, LONGEST_DEMANGLED_NAME } from '../bytes/limits';
+import { MAX_MANGLING_DEPTH, MAX_DEMANGLED_NAME_LENGTH } from '../bytes/limits';
 
 /** Printing a level takes more calls than parsing it, but smaller ones. */
-export const MAX_PRINT_DEPTH = 3 * DEEPEST_MANGLING;
+export const MAX_PRINT_DEPTH = 3 * MAX_MANGLING_DEPTH;
 
 /** One object serves every failure: names that do not demangle are common, and stack traces are slow. */
 const REJECTED = new Error('not a valid mangled name');
@@ -18,7 +18,7 @@ export function rejected(error: unknown): undefined {
 }
 
 export function withinLimit(output: string): string {
-  return output.length > LONGEST_DEMANGLED_NAME ? reject() : output;
+  return output.length > MAX_DEMANGLED_NAME_LENGTH ? reject() : output;
 }
 
 /** Joins texts, checking their length before any memory is spent on them. */

@@ -1,6 +1,6 @@
 import type { ObjectFile, Section } from '../formats/object-file';
 import { SymbolFlag } from '../formats/symbol-table';
-import type { Extent, SymbolExtents } from '../symbols/symbol-extents';
+import type { SymbolRange, SymbolRanges } from '../symbols/symbol-ranges';
 import { type Decode, type Decoded, loadCapstone } from './capstone';
 import { type InstructionSet, instructionSets } from './instruction-sets';
 import { type Target, Targets } from './targets';
@@ -32,20 +32,20 @@ export function canDisassemble(file: ObjectFile): boolean {
 export class Disassembler {
   private readonly targets: Targets;
 
-  static async open(file: ObjectFile, extents: SymbolExtents): Promise<Disassembler> {
+  static async open(file: ObjectFile, extents: SymbolRanges): Promise<Disassembler> {
     return new Disassembler(file, extents, await loadCapstone());
   }
 
   private constructor(
     private readonly file: ObjectFile,
-    private readonly extents: SymbolExtents,
+    private readonly extents: SymbolRanges,
     private readonly decode: Decode,
   ) {
     this.targets = new Targets(file, extents);
   }
 
   /** `bytes` are those of the extent. Each byte is in exactly one instruction. */
-  *instructions({ section, offset }: Extent, bytes: Buffer): Generator<Instruction> {
+  *instructions({ section, offset }: SymbolRange, bytes: Buffer): Generator<Instruction> {
     const end = offset + bytes.length;
     const relocated = this.file.kind === 'relocatable' ? this.targets.relocated(section, offset, end) : undefined;
     const runs = this.runs(section, offset, end);

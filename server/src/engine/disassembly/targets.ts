@@ -1,7 +1,7 @@
 import type { ByteString } from '../bytes/byte-string';
 import { attempt, InputError } from '../bytes/error';
 import type { ObjectFile, RelocationTable, Section } from '../formats/object-file';
-import type { SymbolExtents } from '../symbols/symbol-extents';
+import type { SymbolRanges } from '../symbols/symbol-ranges';
 
 /** What an instruction refers to. */
 export interface Target {
@@ -23,7 +23,7 @@ export class Targets {
 
   constructor(
     private readonly file: ObjectFile,
-    private readonly extents: SymbolExtents,
+    private readonly extents: SymbolRanges,
   ) {}
 
   /** The symbol that holds an address of a linked file, or else its section. */

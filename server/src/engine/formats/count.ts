@@ -5,7 +5,7 @@
 export type Count = number | bigint;
 
 /** Where sums stop. LLVM keeps the two values above it as markers. */
-export const LARGEST_COUNT = 2n ** 64n - 3n;
+export const MAX_COUNT = 2n ** 64n - 3n;
 
 const FIRST_INEXACT_HIGH_WORD = 2 ** 21;
 
@@ -45,7 +45,7 @@ export function subtractCounts(a: Count, b: Count): Count {
 
 function normalize(value: bigint): Count {
   if (Number.isSafeInteger(Number(value))) return Number(value);
-  return value > LARGEST_COUNT ? LARGEST_COUNT : value < -LARGEST_COUNT ? -LARGEST_COUNT : value;
+  return value > MAX_COUNT ? MAX_COUNT : value < -MAX_COUNT ? -MAX_COUNT : value;
 }
 
 /** Three digits and a unit, cut off rather than rounded: `1.23k`. */

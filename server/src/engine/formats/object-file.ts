@@ -1,7 +1,7 @@
 import type { ByteString } from '../bytes/byte-string';
 import type { Encoding } from '../bytes/cursor';
 import { InputError } from '../bytes/error';
-import { MOST_SECTIONS } from '../bytes/limits';
+import { MAX_SECTIONS } from '../bytes/limits';
 import type { ByteSource } from '../bytes/source';
 import type { SymbolTable } from './symbol-table';
 
@@ -43,8 +43,8 @@ export interface ObjectFile {
 
 /** Call it before a file's section headers are read. */
 export function checkSectionCount(source: ByteSource, count: number): void {
-  if (count <= MOST_SECTIONS) return;
-  throw new InputError({ file: source.name }, `${count} sections are past the limit of ${MOST_SECTIONS}`);
+  if (count <= MAX_SECTIONS) return;
+  throw new InputError({ file: source.name }, `${count} sections are past the limit of ${MAX_SECTIONS}`);
 }
 
 export interface HeaderField {

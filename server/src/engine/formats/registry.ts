@@ -13,10 +13,10 @@ import type { ObjectFile, ObjectFormat } from './object-file';
 import { WasmFile } from './wasm/file';
 import { isWasm } from './wasm/header';
 
-export type FileFormat = ObjectFormat | 'archive' | 'universal';
+export type BinaryFormat = ObjectFormat | 'archive' | 'universal';
 
 interface Reader {
-  readonly format: FileFormat;
+  readonly format: BinaryFormat;
   /** `head` is the file's first 64 bytes, or all of a shorter file. */
   readonly matches: (head: Buffer, source: ByteSource) => boolean;
   /** Undefined for a file that holds objects without being one. */
@@ -42,7 +42,7 @@ const READERS: readonly Reader[] = [
 ];
 
 /** What a file is, by its content. */
-export function identify(source: ByteSource): FileFormat | undefined {
+export function objectFormatOf(source: ByteSource): BinaryFormat | undefined {
   return readerOf(source)?.format;
 }
 

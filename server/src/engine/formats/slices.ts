@@ -2,7 +2,7 @@ import { InputError } from '../bytes/error';
 import type { ByteSource } from '../bytes/source';
 import { MachOFile } from './macho/file';
 import { UniversalFile } from './macho/universal';
-import { identify } from './registry';
+import { objectFormatOf } from './registry';
 
 export interface Slice {
   /** As `-arch` spells it: `x86_64`, `arm64e`. Empty for a processor without such a name. */
@@ -13,7 +13,7 @@ export interface Slice {
 
 /** The slices of a universal binary, or a thin Mach-O file as its own slice. Any other file has none. */
 export function listSlices(source: ByteSource): Slice[] {
-  const format = identify(source);
+  const format = objectFormatOf(source);
   if (format === 'macho') return [{ arch: new MachOFile(source).arch, source }];
   if (format !== 'universal') return [];
   const file = new UniversalFile(source);

@@ -1,8 +1,8 @@
-import type { Call, Routine } from './program';
+import type { Call, ProfiledFunction } from './program';
 
 /** Functions that call each other in a cycle, or one function that is in none. It is costed as a whole. */
 export interface Component {
-  readonly members: Routine[];
+  readonly members: ProfiledFunction[];
   isRecursive: boolean;
   self: number;
   total: number;
@@ -11,7 +11,7 @@ export interface Component {
 }
 
 interface Node {
-  readonly routine: Routine;
+  readonly routine: ProfiledFunction;
   /** The calls that it made to functions with counts. */
   readonly callees: Node[];
   readonly counts: number[];
@@ -28,9 +28,9 @@ const UNVISITED = -1;
 export class CallGraph {
   /** Callees come before their callers. */
   readonly components: Component[] = [];
-  private readonly nodes = new Map<Routine, Node>();
+  private readonly nodes = new Map<ProfiledFunction, Node>();
 
-  constructor(routines: readonly Routine[]) {
+  constructor(routines: readonly ProfiledFunction[]) {
     const nodes = routines.map((routine): Node => {
       const node = { routine, callees: [], counts: [], component: undefined, depth: UNVISITED, lowest: 0, left: 0 };
       this.nodes.set(routine, node);
@@ -53,7 +53,7 @@ export class CallGraph {
     for (const members of groups) addUpWork(members);
   }
 
-  componentOf(routine: Routine): Component {
+  componentOf(routine: ProfiledFunction): Component {
     return this.nodes.get(routine)!.component!;
   }
 
@@ -64,7 +64,7 @@ export class CallGraph {
 
   /** A call that never ran closes no cycle. */
   private addCalls({ routine, callees, counts }: Node): void {
-    for (const { calls } of routine.pieces) {
+    for (const { calls } of routine.runs) {
       if (!calls) continue;
       for (const { callee, count } of calls) {
         if (typeof callee === 'string' || !(count > 0)) continue;
@@ -100,7 +100,7 @@ function countEntries(nodes: readonly Node[]): void {
 function addUpWork(members: readonly Node[]): void {
   const component = members[0].component!;
   for (const { routine, callees, counts } of members) {
-    for (const { size, count } of routine.pieces) component.self += size * count;
+    for (const { size, count } of routine.runs) component.self += size * count;
     for (let at = 0; at < callees.length; at++)
       component.total += costOf(component, callees[at].component!, counts[at]);
   }

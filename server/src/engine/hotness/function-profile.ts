@@ -1,6 +1,6 @@
 // Profiles of `-fprofile-generate`, whose counters belong to blocks that only the compiler can find again.
 import { Cursor } from '../bytes/cursor';
-import { withoutFile } from '../coverage/counting/report-source';
+import { withoutFilePrefix } from '../coverage/counting/report-source';
 import { FunctionKeys, NO_ROW } from '../formats/instrprof/function-keys';
 import { readNames } from '../formats/instrprof/names';
 import type { FunctionTable } from '../formats/instrprof/profile';
@@ -46,7 +46,7 @@ export function programOfCounters(module: Module, sums: readonly ProfileSum[]): 
   const functions = [...work].flatMap(([recorded, count]): FunctionHeat[] => {
     if (count === 0) return [];
     const place = placeOfFunction(module, recorded);
-    return [{ name: withoutFile(recorded), place, invocations: undefined, lines: [{ place, work: count }] }];
+    return [{ name: withoutFilePrefix(recorded), place, invocations: undefined, lines: [{ place, work: count }] }];
   });
   const absence = module.debugInfo ? [] : [`${module.notes.at(-1)!.message}.`];
   return programOfHeat(functions, 'counted blocks', [LOOP_DETAIL, ...absence]);
@@ -54,7 +54,7 @@ export function programOfCounters(module: Module, sums: readonly ProfileSum[]): 
 
 /** A static function's recorded name starts with its file's. */
 function placeOfFunction(module: Module, recorded: string): Place | undefined {
-  const symbols = module.symbolsNamed(withoutFile(recorded));
+  const symbols = module.symbolsNamed(withoutFilePrefix(recorded));
   const symbol = symbols.find(({ file }) => file !== undefined && recorded.includes(file)) ?? symbols.at(0);
   const frame = symbol && module.debugFrames(symbol.address).at(-1);
   const file = frame?.startFile ?? frame?.file;

@@ -1,5 +1,5 @@
 import type { ByteString } from '../bytes/byte-string';
-import { newRoutine, type Place, type Program, type Unit } from './program';
+import { newProfiledFunction, type Place, type Program, type Unit } from './program';
 
 /** A function's work from a profile that knows neither loops nor calls, such as one of samples. */
 export interface FunctionHeat {
@@ -13,7 +13,7 @@ export interface FunctionHeat {
 
 export function programOfHeat(functions: readonly FunctionHeat[], unit: Unit, notes: readonly string[]): Program {
   const routines = functions.map(({ name, place, invocations, lines }) => ({
-    ...newRoutine(name, place, invocations),
+    ...newProfiledFunction(name, place, invocations),
     pieces: lines.map(({ place, work }, block) => ({
       block,
       file: place?.file,
@@ -24,5 +24,5 @@ export function programOfHeat(functions: readonly FunctionHeat[], unit: Unit, no
       calls: undefined,
     })),
   }));
-  return { unit, isExact: false, routines, notes };
+  return { unit, isExact: false, functions: routines, notes };
 }

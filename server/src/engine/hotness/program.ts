@@ -8,7 +8,7 @@ export interface Program {
   /** Whether the work is counted, and not estimated. */
   readonly isExact: boolean;
   /** The functions that ran. */
-  readonly routines: readonly Routine[];
+  readonly functions: readonly ProfiledFunction[];
   /** What is missing from the figures, and how to get it. Whole sentences. */
   readonly notes: readonly string[];
 }
@@ -21,19 +21,19 @@ export interface Place {
 }
 
 /** One function, or one instantiation of a template. */
-export interface Routine {
+export interface ProfiledFunction {
   /** Mangled. */
   readonly name: ByteString;
   readonly place: Place | undefined;
   /** Undefined where the profile does not say. */
   readonly invocations: number | undefined;
-  readonly pieces: Piece[];
+  readonly runs: InstructionRun[];
   readonly loops: Loop[];
   readonly branches: Branch[];
 }
 
 /** Instructions of one block that stand on one line, or that never ran. */
-export interface Piece {
+export interface InstructionRun {
   /** Its number among the blocks of the compiled function. */
   readonly block: number;
   readonly file: ByteString | undefined;
@@ -48,7 +48,7 @@ export interface Piece {
 
 export interface Call {
   /** `external` is a function without counts, and `indirect` one that is not known. */
-  readonly callee: Routine | 'external' | 'indirect';
+  readonly callee: ProfiledFunction | 'external' | 'indirect';
   count: number;
 }
 
@@ -70,12 +70,16 @@ export interface Branch {
   readonly counts: readonly number[];
 }
 
-export function newRoutine(name: ByteString, place: Place | undefined, invocations: number | undefined): Routine {
-  return { name, place, invocations, pieces: [], loops: [], branches: [] };
+export function newProfiledFunction(
+  name: ByteString,
+  place: Place | undefined,
+  invocations: number | undefined,
+): ProfiledFunction {
+  return { name, place, invocations, runs: [], loops: [], branches: [] };
 }
 
 /** Adds instructions to a routine, as part of its last piece where they continue it. */
-export function addPiece({ pieces }: Routine, piece: Piece): Piece {
+export function addInstructionRun({ runs: pieces }: ProfiledFunction, piece: InstructionRun): InstructionRun {
   const last = pieces.at(-1);
   const continues =
     last?.block === piece.block &&
@@ -88,7 +92,7 @@ export function addPiece({ pieces }: Routine, piece: Piece): Piece {
 }
 
 /** One that never ran is left out. Most pieces have one call at most, and a list that has grown keeps room for many. */
-export function addCall(piece: Piece, call: Call): void {
+export function addCall(piece: InstructionRun, call: Call): void {
   if (call.count === 0) return;
   if (piece.calls) piece.calls.push(call);
   else piece.calls = [call];

@@ -1,7 +1,7 @@
 import { type ByteString, compareBytes } from '../bytes/byte-string';
 import { placeOf } from '../coverage/counting/source-ranges';
 import { CallGraph, type Component } from './call-graph';
-import { type Loop, type Piece, type Program, type Routine, sum } from './program';
+import { type Loop, type InstructionRun, type Program, type ProfiledFunction, sum } from './program';
 import {
   addMeasures,
   depthOf,
@@ -33,12 +33,12 @@ class Ranker {
     private readonly program: Program,
     private readonly withBlocks: boolean,
   ) {
-    this.graph = new CallGraph(program.routines);
+    this.graph = new CallGraph(program.functions);
     this.total = sum(this.graph.components.map(({ self }) => self));
   }
 
   ranking(): Ranking {
-    const { unit, isExact, notes, routines } = this.program;
+    const { unit, isExact, notes, functions: routines } = this.program;
     const functions = routines.map((routine) => this.measureFunction(routine));
     const [loops, cycles] = [[...this.loops.values()], [...this.cycles.values()]];
     for (const [{ total }, cycle] of this.cycles) cycle.total = total;
@@ -57,13 +57,13 @@ class Ranker {
     };
   }
 
-  private measureFunction(routine: Routine): HotFunction {
+  private measureFunction(routine: ProfiledFunction): HotFunction {
     const { name, place, invocations } = routine;
     const component = this.graph.componentOf(routine);
     const measures = noMeasures();
     const nests = routine.loops.length > 0 ? this.addLoops(routine) : undefined;
     const blocks = this.withBlocks ? new Map<number, HotBlock>() : undefined;
-    for (const piece of routine.pieces) {
+    for (const piece of routine.runs) {
       const part = this.measurePiece(component, piece);
       addMeasures(measures, part);
       if (piece.loop) for (const loop of nests!.get(piece.loop)!) addMeasures(loop, part);
@@ -88,7 +88,7 @@ class Ranker {
     return Object.assign(measures, { name, place, invocations, cycle, blocks: blocks && [...blocks.values()] });
   }
 
-  private measurePiece(caller: Component, { size, count, calls }: Piece): Measures {
+  private measurePiece(caller: Component, { size, count, calls }: InstructionRun): Measures {
     const self = size * count;
     const measures = { static: size, self, total: self, coverage: 0, externalCalls: 0, indirectCalls: 0 };
     if (!calls) return measures;
@@ -101,7 +101,7 @@ class Ranker {
   }
 
   /** Returns for each loop those that its work counts for: itself and the ones around it, each once. */
-  private addLoops({ name, loops }: Routine): Map<Loop, HotLoop[]> {
+  private addLoops({ name, loops }: ProfiledFunction): Map<Loop, HotLoop[]> {
     const nests = new Map<Loop, HotLoop[]>();
     for (const loop of loops) {
       const outer = loop.parent ? nests.get(loop.parent)! : [];
@@ -128,7 +128,7 @@ class Ranker {
     return hot;
   }
 
-  private addToBlock(blocks: Map<number, HotBlock>, caller: Component, piece: Piece, part: Measures): void {
+  private addToBlock(blocks: Map<number, HotBlock>, caller: Component, piece: InstructionRun, part: Measures): void {
     const { block, line, count } = piece;
     const hot = blocks.get(block) ?? { ...noMeasures(), block, line, invocations: count, calls: [] };
     blocks.set(block, hot);

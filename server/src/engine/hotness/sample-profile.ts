@@ -11,16 +11,16 @@ const UNVERIFIED =
 const PROBES = 'A pseudo-probe profile has no lines, so it ranks functions alone.';
 /** Offsets are stored in 16 bits, so those of lines above their function wrap around. */
 const OFFSET_BITS = 16;
-const MOST_FUNCTIONS = 0.5;
+const MAX_FUNCTIONS = 0.5;
 
 /** Of the binaries that define most of a profile's functions, the one that defines most. */
 export function bestSampled(modules: Iterable<Module>, profile: SampleProfile): SampledBinary | undefined {
   let best: { binary: SampledBinary; merit: number } | undefined;
   for (const module of modules) {
     const binary = new SampledBinary(module, profile);
-    const likeness = binary.likeness();
-    if (likeness <= MOST_FUNCTIONS) continue;
-    const merit = likeness + (module.debugInfo ? 1 : 0);
+    const similarity = binary.similarity();
+    if (similarity <= MAX_FUNCTIONS) continue;
+    const merit = similarity + (module.debugInfo ? 1 : 0);
     if (merit > (best?.merit ?? 0)) best = { binary, merit };
   }
   return best?.binary;
@@ -45,7 +45,7 @@ export class SampledBinary {
   }
 
   /** The share of the profile's functions that the binary defines. */
-  likeness(): number {
+  similarity(): number {
     const names = new Set([...this.profile.functions.values()].map(({ name }) => name));
     return (
       [...names].filter((name) => this.module.symbolsNamed(this.nameOf(name)).length > 0).length / (names.size || 1)

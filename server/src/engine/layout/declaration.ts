@@ -26,7 +26,7 @@ interface Group {
 
 const INDENT = plain('  ');
 const DEEPEST_INLINE = 8;
-const MOST_INLINED = 1000;
+const MAX_INLINED = 1000;
 
 export function declarationOf(type: NamedType): Line[] {
   if (type.kind === 'typedef')
@@ -121,7 +121,7 @@ class BodyWriter {
     }
     const { type, name } = item;
     const isInline = type.kind === 'record' && type.isAnonymous && depth < DEEPEST_INLINE;
-    const record = isInline && this.inlined++ < MOST_INLINED ? type.definition() : undefined;
+    const record = isInline && this.inlined++ < MAX_INLINED ? type.definition() : undefined;
     if (!record) return [[...memberDeclaration(item), plain(';')]];
     const end: Line = name ? [plain('} '), { text: name, role: 'name' }, plain(';')] : [plain('};')];
     return [[keyword(record.keyword), plain(' {')], ...this.body(record, depth + 1), end];

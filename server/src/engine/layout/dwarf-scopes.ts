@@ -1,5 +1,5 @@
 import { attempt, InputError } from '../bytes/error';
-import { DEEPEST_TYPE } from '../bytes/limits';
+import { MAX_TYPE_DEPTH } from '../bytes/limits';
 import { countUpTo } from '../collections/sorted';
 import { AT, TAG } from '../formats/dwarf/constants';
 import type { Die } from '../formats/dwarf/die';
@@ -76,7 +76,7 @@ export class UnitScopes {
       if (!isType && tag !== TAG.namespace && tag !== TAG.subprogram) continue;
       scope = offset;
       // Each type's name spells out every scope around it.
-      if (++depth > DEEPEST_TYPE) throw cursor.error('namespaces and records are nested too deeply');
+      if (++depth > MAX_TYPE_DEPTH) throw cursor.error('namespaces and records are nested too deeply');
     }
   }
 }

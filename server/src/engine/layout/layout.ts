@@ -37,7 +37,7 @@ export interface Expansion {
 
 export const CACHE_LINE_SIZE = 64;
 /** Nested records multiply, so that a small file could otherwise ask for more rows than memory holds. */
-const MOST_OPENED_ROWS = 1 << 16;
+const MAX_OPENED_ROWS = 1 << 16;
 
 /** The layouts of one catalog's records. */
 export class Layouts {
@@ -69,7 +69,7 @@ export class Layouts {
       for (const part of parts) {
         const offset = start + part.offset;
         rows.push({ ...part, offset, depth });
-        const inner = depth + 1 < levels && rows.length < MOST_OPENED_ROWS && part.type && recordOf(part.type);
+        const inner = depth + 1 < levels && rows.length < MAX_OPENED_ROWS && part.type && recordOf(part.type);
         if (!inner) continue;
         if (part.kind !== 'member') add(this.baseParts(inner, part.size), offset, depth + 1);
         else if (members || inner.isAnonymous) add(this.of(inner).parts, offset, depth + 1);

@@ -1,7 +1,7 @@
 import { type ErrorPlace, InputError } from '../bytes/error';
-import { DEEPEST_TYPE } from '../bytes/limits';
+import { MAX_TYPE_DEPTH } from '../bytes/limits';
 
-const MOST_KEPT = 1 << 17;
+const MAX_KEPT = 1 << 17;
 
 /** Remembers what was built from each type, and refuses one that is built from itself. */
 export class Memo<Key, Value> {
@@ -11,8 +11,8 @@ export class Memo<Key, Value> {
   get(key: Key, build: () => Value, place: () => ErrorPlace): Value {
     const known = this.known.get(key);
     if (known !== undefined) return known;
-    if (this.depth >= DEEPEST_TYPE) throw new InputError(place(), 'a type contains itself, or is nested too deeply');
-    if (this.depth === 0 && this.known.size >= MOST_KEPT) this.known.clear();
+    if (this.depth >= MAX_TYPE_DEPTH) throw new InputError(place(), 'a type contains itself, or is nested too deeply');
+    if (this.depth === 0 && this.known.size >= MAX_KEPT) this.known.clear();
     this.depth++;
     try {
       const value = build();

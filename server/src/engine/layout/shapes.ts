@@ -65,7 +65,7 @@ export interface Inherited {
 }
 
 const LARGEST_ALIGNMENT = 8192;
-const MOST_EMPTIES = 64;
+const MAX_EMPTIES = 64;
 const NOTHING: ReadonlySet<never> = new Set();
 
 /** The shapes of one catalog's records. */
@@ -169,10 +169,10 @@ export class Shapes {
   private emptiesIn(parts: readonly Part[], own: RecordType | undefined): Core['empties'] {
     const found = own ? [{ name: own.name, offset: 0 }] : [];
     for (const part of parts) {
-      const inner = found.length < MOST_EMPTIES && part.type ? this.coreIn(part.type) : undefined;
+      const inner = found.length < MAX_EMPTIES && part.type ? this.coreIn(part.type) : undefined;
       for (const { name, offset } of inner?.empties ?? []) found.push({ name, offset: part.offset + offset });
     }
-    return found.slice(0, MOST_EMPTIES);
+    return found.slice(0, MAX_EMPTIES);
   }
 
   private ownParts(body: RecordBody, fixed: readonly Inherited[]): Part[] {

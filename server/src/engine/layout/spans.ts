@@ -8,7 +8,7 @@ export interface Span {
 }
 
 /** Beyond this only the sum is kept, so that nesting cannot multiply the spans without end. */
-const MOST_SPANS = 256;
+const MAX_SPANS = 256;
 
 export function shifted(spans: readonly Span[], by: number): Span[] {
   return spans.map(({ start, end, wasted }) => ({ start: start + by, end: end + by, wasted }));
@@ -25,7 +25,7 @@ export function merged(spans: readonly Span[]): Span[] {
       result[result.length - 1] = { start: last.start, end: Math.max(last.end, span.end), wasted };
     }
   }
-  if (result.length <= MOST_SPANS) return result;
+  if (result.length <= MAX_SPANS) return result;
   const [start, end] = [result[0].start, result.at(-1)!.end];
   return [{ start, end, wasted: end - start - usedBytes(result) }];
 }

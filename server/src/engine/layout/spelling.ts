@@ -1,6 +1,6 @@
 // Types as C++ writes them, in pieces that a terminal can colour and an editor can link.
 import type { ByteString } from '../bytes/byte-string';
-import { MOST_SPELLING_STEPS } from '../bytes/limits';
+import { MAX_SPELLING_STEPS } from '../bytes/limits';
 import { type FunctionType, keywordOf, type NamedType, type Type } from './types';
 
 export interface Token {
@@ -58,7 +58,7 @@ class Speller {
     let isPointer = false;
     /** Whether `inner` may follow a type's name without a space. */
     let clings = inner.length === 0;
-    for (; ++this.steps < MOST_SPELLING_STEPS; isOutermost = false) {
+    for (; ++this.steps < MAX_SPELLING_STEPS; isOutermost = false) {
       if (type.kind === 'qualified') {
         qualifiers.push(keyword(type.qualifier), SPACE);
         type = type.target;
@@ -93,7 +93,7 @@ class Speller {
     const names = isOutermost ? this.style.parameterNames : undefined;
     const parameters: Token[][] = [];
     for (const [at, parameter] of type.parameters.entries()) {
-      if (this.steps < MOST_SPELLING_STEPS)
+      if (this.steps < MAX_SPELLING_STEPS)
         parameters.push(this.around(parameter, names?.[at] ? [{ text: names[at], role: 'name' }] : []));
     }
     if (type.isVariadic) parameters.push([plain('...')]);

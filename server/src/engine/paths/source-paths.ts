@@ -34,7 +34,7 @@ interface Candidate {
 
 /** Toolchains and downloaded packages: their `src/lib.rs` is never the workspace's. */
 const FOREIGN = /^\/(rustc\/[\da-f]{40}|usr\/(local\/)?(include|lib))\/|[\\/]\.?cargo[\\/](registry|git)[\\/]/;
-const MOST_RIVALS = 64;
+const MAX_RIVALS = 64;
 
 /** The workspace's files by every ending of their paths, in lower case as Windows may have recorded them. */
 export class SuffixIndex {
@@ -109,7 +109,7 @@ function applyMappings(recorded: string, mappings: MatchContext['mappings']): st
 function candidatesFor(recorded: RecordedFile, context: MatchContext): Candidate[] {
   const names = namesOf(recorded.path);
   const { files, length } = context.suffixes().longestMatch(names);
-  if (files.length > MOST_RIVALS) return [];
+  if (files.length > MAX_RIVALS) return [];
   const from = names.slice(0, names.length - length);
   const ranInside =
     !isAbsoluteAnywhere(recorded.path) ||

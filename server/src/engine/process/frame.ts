@@ -28,7 +28,7 @@ export interface SourcePlace {
  */
 export type Origin = 'linked' | 'image' | 'file' | 'text' | 'runtime';
 
-export type Place =
+export type FrameLocation =
   | { readonly origin: Origin; readonly value: bigint }
   | { readonly origin: 'symbol'; readonly value: bigint; readonly name: string; readonly size?: bigint }
   /** The log has the answer already. */
@@ -39,14 +39,14 @@ export type Place =
  * `exact`: it is not one, or whoever printed it has moved it back already. `return`: it is one.
  * `likely`: it is one unless the code shows no call there, as where a signal struck. `unknown`: only if the code shows one.
  */
-export type Step = 'exact' | 'return' | 'likely' | 'unknown';
+export type AddressKind = 'exact' | 'return' | 'likely' | 'unknown';
 
-export interface Frame {
+export interface StackFrame {
   /** The columns of the text that stands for it. */
   readonly start: number;
   readonly end: number;
-  readonly place: Place;
-  readonly step: Step;
+  readonly location: FrameLocation;
+  readonly addressKind: AddressKind;
   readonly module?: ModuleHint;
   /** The address in the process, where the log has it besides `place`. */
   readonly runtime?: bigint;

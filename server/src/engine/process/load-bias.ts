@@ -1,7 +1,7 @@
 // Finds where a program was loaded from a stack alone. Loaders move code by whole pages, and every return address
 // follows a call, so of the few places that a binary could have had, nearly all are ruled out.
 import { CHANCE_OF_CALL } from './calls';
-import { type Image, PAGE } from './image';
+import { type LoadLayout, PAGE } from './load-layout';
 
 export interface Placement<Binary> {
   readonly binary: Binary;
@@ -12,7 +12,7 @@ export interface Placement<Binary> {
 /** Where gdb and lldb, which turn randomisation off, find a position-independent program on x86-64 and arm64. */
 const DEBUGGER_BIASES = [0x555555554000n, 0xaaaaaaaa0000n];
 /** Enough for 800 MB of code. */
-const MOST_TRIES = 200_000;
+const MAX_TRIES = 200_000;
 /** A fit counts only if luck would give one as good at most once in this many stacks. */
 const CERTAINTY = 200;
 /** Another module is not loaded this close to a program's code without lying inside its image. */
@@ -22,7 +22,7 @@ const MARGIN = 16n * PAGE;
  * The binaries that best explain a stack's return addresses, with `anchor` among those that they hold. It yields often,
  * so that its caller can do other work.
  */
-export function* inferPlacements<Binary extends { readonly image: Image }>(
+export function* inferPlacements<Binary extends { readonly image: LoadLayout }>(
   binaries: readonly Binary[],
   stack: readonly bigint[],
   anchor: bigint,
@@ -36,9 +36,9 @@ export function* inferPlacements<Binary extends { readonly image: Image }>(
     const start = image.code.reduce((low, { address }) => (address < low ? address : low), image.code[0].address);
     const end = image.code.reduce((high, { address, size }) => (address + size > high ? address + size : high), 0n);
     // A damaged address or size would use up every try, for each frame.
-    if (end - start > BigInt(MOST_TRIES) * PAGE) continue;
+    if (end - start > BigInt(MAX_TRIES) * PAGE) continue;
     let linked = start + ((((anchor - start) % PAGE) + PAGE) % PAGE);
-    for (; linked <= end && tries < MOST_TRIES; linked += PAGE, tries++) {
+    for (; linked <= end && tries < MAX_TRIES; linked += PAGE, tries++) {
       yield;
       if (!image.followsCall(linked)) continue;
       const bias = anchor - linked;

@@ -42,7 +42,7 @@ export class SumLookup implements ProfileLookup {
     let hasOtherHash = false;
     for (const { functions } of this.sums) {
       const table = functions.keys;
-      for (let other = table.findNamesake(keys, row); other !== NO_ROW; other = table.previousNamesake(other)) {
+      for (let other = table.findByName(keys, row); other !== NO_ROW; other = table.previousWithName(other)) {
         if (table.hasSameHash(other, keys, row)) return false;
         hasOtherHash ||= keys.isOfSameKind(row, table.hashHigh(other));
       }

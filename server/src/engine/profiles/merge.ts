@@ -45,7 +45,7 @@ interface Batch {
 }
 
 /** Bounds memory where the inputs come from many binaries. */
-const MOST_BATCHES = 16;
+const MAX_BATCHES = 16;
 
 /** Adds instrumentation profiles of any form and version. Its memory does not grow with their number. */
 export class ProfileMerger {
@@ -150,7 +150,7 @@ export class ProfileMerger {
       for (const [row, total] of batch.values) batch.values.set(row, addValues(total, values.get(row)));
       return;
     }
-    if (batch || !isRaw || this.batches.size >= MOST_BATCHES) this.settleAll();
+    if (batch || !isRaw || this.batches.size >= MAX_BATCHES) this.settleAll();
     this.batches.set(profile.functions, {
       file: profile.file,
       weight,

@@ -10,7 +10,7 @@ interface Node {
   gain: number;
 }
 
-const MOST_ROUNDS = 40;
+const MAX_ROUNDS = 40;
 /** Skipping a few swaps breaks the cycles in which two halves trade the same functions for ever. */
 const SKIP_CHANCE = 0.1;
 const FUNCTIONS_PER_PAGE = 32;
@@ -73,7 +73,7 @@ function partition(nodes: Node[], random: () => number): Node[] {
       }),
     ]),
   );
-  for (let round = 0; round < MOST_ROUNDS && swapBest(memberships, random); round++);
+  for (let round = 0; round < MAX_ROUNDS && swapBest(memberships, random); round++);
   const halves = [0, 1].map((side) => nodes.filter((node) => node.side === side));
   return halves.flatMap((half) => partition(half, random));
 }

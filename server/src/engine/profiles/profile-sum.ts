@@ -1,6 +1,6 @@
 import { type FunctionKeys, NO_ROW } from '../formats/instrprof/function-keys';
 import { type FunctionTable, hasLlvm18Bitmaps, type InstrProfile } from '../formats/instrprof/profile';
-import { addCounts, type Count, countOfWords, LARGEST_COUNT } from '../formats/count';
+import { addCounts, type Count, countOfWords, MAX_COUNT } from '../formats/count';
 
 /** One function's data, added over profiles. */
 export interface FunctionProfile {
@@ -10,7 +10,7 @@ export interface FunctionProfile {
   readonly hasLlvm18Bitmap: boolean;
 }
 
-const LARGEST_LOW_WORD = Number(BigInt.asUintN(32, LARGEST_COUNT));
+const LARGEST_LOW_WORD = Number(BigInt.asUintN(32, MAX_COUNT));
 const LARGEST_WORD = 0xffffffff;
 
 let scratch = new Uint32Array(0);
@@ -114,7 +114,7 @@ export function profileOf(
   for (let each = 0; each < sums.length; each++) {
     const sum = sums[each];
     const table = sum.functions;
-    for (let row = table.keys.findNamesake(keys, keyRow); row !== NO_ROW; row = table.keys.previousNamesake(row)) {
+    for (let row = table.keys.findByName(keys, keyRow); row !== NO_ROW; row = table.keys.previousWithName(row)) {
       if (!table.keys.hasSameHash(row, keys, keyRow)) continue;
       const count = table.counterCounts[row];
       if (!profile) {

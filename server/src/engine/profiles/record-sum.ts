@@ -1,6 +1,6 @@
-import { addCounts, byLargest, type Count, LARGEST_COUNT, multiplyCounts } from '../formats/count';
+import { addCounts, byLargest, type Count, MAX_COUNT, multiplyCounts } from '../formats/count';
 import { type FunctionRecord, Marker, markerOf } from '../formats/instrprof/record';
-import { MOST_VALUES_PER_SITE, VALUE_KINDS, type ValueProfile, type ValueSite } from '../formats/instrprof/values';
+import { MAX_VALUES_PER_SITE, VALUE_KINDS, type ValueProfile, type ValueSite } from '../formats/instrprof/values';
 
 /** Adds `more` to `total`. Returns why some or all of it could not be added. */
 export function addRecord(total: FunctionRecord, more: FunctionRecord): string | undefined {
@@ -46,8 +46,8 @@ export function weighRecord(record: FunctionRecord, weight: Count): void {
 }
 
 export function isSaturated({ counters, values }: FunctionRecord): boolean {
-  if (counters.includes(LARGEST_COUNT)) return true;
-  return values?.some((sites) => sites.some((site) => site.some(({ count }) => count === LARGEST_COUNT))) ?? false;
+  if (counters.includes(MAX_COUNT)) return true;
+  return values?.some((sites) => sites.some((site) => site.some(({ count }) => count === MAX_COUNT))) ?? false;
 }
 
 export function haveSameSites(a: ValueProfile | undefined, b: ValueProfile | undefined): boolean {
@@ -64,7 +64,7 @@ export function addValues(total: ValueProfile, more: ValueProfile | undefined): 
 /** Each site with its most frequent values first, and no more than the format holds. */
 export function rankValues(profile: ValueProfile): ValueProfile {
   return profile.map((sites) =>
-    sites.map((site) => site.toSorted((a, b) => byLargest(a.count, b.count)).slice(0, MOST_VALUES_PER_SITE)),
+    sites.map((site) => site.toSorted((a, b) => byLargest(a.count, b.count)).slice(0, MAX_VALUES_PER_SITE)),
   );
 }
 

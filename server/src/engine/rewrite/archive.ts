@@ -6,7 +6,7 @@ import { Archive } from '../formats/archive/archive';
 import type { Definitions } from '../formats/archive/index-writer';
 import type { NewMember } from '../formats/archive/writer';
 import { ArchiveDraft } from '../archives/draft';
-import { identify } from '../formats/registry';
+import { objectFormatOf } from '../formats/registry';
 import type { Edit } from './edit';
 import { ObjectPruner, onlyPrunes } from './elf/pruning/pruner';
 import type { RewriteContext } from './rewriter';
@@ -17,7 +17,7 @@ export type RewritePart = (part: ByteSource, context: RewriteContext) => ByteSou
 type EditedMember = Pick<NewMember, 'contents' | 'definitions'>;
 
 const LARGEST_MEMBER_IN_MEMORY = 8 << 20;
-const MOST_BYTES_HELD = 48 << 20;
+const MAX_BYTES_HELD = 48 << 20;
 
 /** Edits each member. A thin archive only names its members, so their own files are rewritten. */
 export function rewriteArchive(
@@ -60,7 +60,7 @@ function editMembers(source: ByteSource, edit: Edit, context: RewriteContext, re
 
 /** The objects that describe a DLL share their name with its import members, and a linker needs all their symbols. */
 function importedLibraries(members: readonly NewMember[]): Set<ByteString> {
-  return new Set(members.filter(({ contents }) => identify(contents) === 'coff-import').map(({ name }) => name));
+  return new Set(members.filter(({ contents }) => objectFormatOf(contents) === 'coff-import').map(({ name }) => name));
 }
 
 /** A small object is mostly tables and tiny sections, so it is edited in memory, as long as the results stay small. */
@@ -82,8 +82,7 @@ class MemberEditor {
     if (!pruned) return undefined;
     const { bytes, definitions } = pruned;
     this.held += bytes.length;
-    if (this.held < MOST_BYTES_HELD)
-      return { contents: new MemorySource(source.name, Buffer.from(bytes)), definitions };
+    if (this.held < MAX_BYTES_HELD) return { contents: new MemorySource(source.name, Buffer.from(bytes)), definitions };
     // Enough is held, so the work is done again when the result is read.
     const again = (): Buffer => {
       const second = this.pruner?.prune(source)?.bytes;
@@ -94,7 +93,7 @@ class MemberEditor {
   }
 
   rewrite(source: ByteSource): EditedMember {
-    const inMemory = source.size <= this.room && this.held < MOST_BYTES_HELD;
+    const inMemory = source.size <= this.room && this.held < MAX_BYTES_HELD;
     const keep = (result: ByteSource): ByteSource => (inMemory ? this.hold(result) : result);
     let definitions: Definitions | undefined;
     const result = this.rewritePart(inMemory ? this.load(source) : source, {
@@ -114,7 +113,7 @@ class MemberEditor {
   /** Takes a result out of the scratch buffer. One too large to copy gets that buffer for itself. */
   private hold(result: ByteSource): ByteSource {
     this.held += result.size;
-    if (this.held >= MOST_BYTES_HELD) return result;
+    if (this.held >= MAX_BYTES_HELD) return result;
     const bytes = Buffer.allocUnsafe(result.size);
     result.readInto(bytes, 0);
     return new MemorySource(result.name, bytes);

@@ -1,8 +1,8 @@
 import { InputError } from '../bytes/error';
 import type { FileSystem } from '../bytes/file-system';
-import { LARGEST_GROWTH } from '../bytes/limits';
+import { MAX_REWRITE_GROWTH } from '../bytes/limits';
 import type { ByteSource } from '../bytes/source';
-import { type FileFormat, identify } from '../formats/registry';
+import { type BinaryFormat, objectFormatOf } from '../formats/registry';
 import { rewriteArchive, type RewritePart } from './archive';
 import { coffRewriter } from './coff/rewriter';
 import type { Edit } from './edit';
@@ -28,7 +28,7 @@ export interface PlannedFile {
   readonly contents: ByteSource;
 }
 
-const REWRITERS: Partial<Record<FileFormat, Rewriter>> = {
+const REWRITERS: Partial<Record<BinaryFormat, Rewriter>> = {
   elf: elfRewriter,
   macho: machoRewriter,
   coff: coffRewriter,
@@ -46,7 +46,7 @@ export function planRewrite(source: ByteSource, edit: Edit, files: FileSystem, o
     warn: (message) => warnings.push(message),
     noteGap: (found) => (gap = found),
   });
-  if (contents.size > source.size + LARGEST_GROWTH) {
+  if (contents.size > source.size + MAX_REWRITE_GROWTH) {
     throw new InputError(
       { file: source.name },
       [`the output would take ${contents.size} bytes`, ...warnings].join(': '),
@@ -58,14 +58,14 @@ export function planRewrite(source: ByteSource, edit: Edit, files: FileSystem, o
 function rewriteFile(source: ByteSource, edit: Edit, context: RewriteContext): ByteSource {
   const object: RewritePart = (part, inner) => rewriteObject(part, edit, inner);
   const objectOrArchive: RewritePart = (part, inner) =>
-    identify(part) === 'archive' ? rewriteArchive(part, edit, inner, object) : object(part, inner);
+    objectFormatOf(part) === 'archive' ? rewriteArchive(part, edit, inner, object) : object(part, inner);
   if (edit.inputFormat) return runRewriter(elfRewriter, source, edit, context);
-  if (identify(source) === 'universal') return rewriteUniversal(source, context, objectOrArchive);
+  if (objectFormatOf(source) === 'universal') return rewriteUniversal(source, context, objectOrArchive);
   return objectOrArchive(source, context);
 }
 
 function rewriteObject(source: ByteSource, edit: Edit, context: RewriteContext): ByteSource {
-  const format = identify(source);
+  const format = objectFormatOf(source);
   const rewriter = format && REWRITERS[format];
   if (rewriter) return runRewriter(rewriter, source, edit, context);
   const reason = format ? `${format} files cannot be edited` : 'the file was not recognized as a valid object file';

@@ -3,7 +3,7 @@ import { InputError } from '../bytes/error';
 import { copyInto, type FileStatus, type FileSystem, type WriteOptions } from '../bytes/file-system';
 import type { ByteSource } from '../bytes/source';
 import { ElfFile } from '../formats/elf/file';
-import { identify } from '../formats/registry';
+import { objectFormatOf } from '../formats/registry';
 import type { BuildIdLinks, Job } from './arguments/parse';
 import type { PlannedFile } from './rewrite';
 
@@ -26,7 +26,7 @@ export function saveFile(files: FileSystem, file: PlannedFile, options?: WriteOp
 
 /** `folder/xx/rest-of-id`, to which each link adds its suffix. */
 export function buildIdStem(source: ByteSource, { folder }: BuildIdLinks): string {
-  const id = identify(source) === 'elf' ? new ElfFile(source).buildId() : undefined;
+  const id = objectFormatOf(source) === 'elf' ? new ElfFile(source).buildId() : undefined;
   if (!id || id.length < SHORTEST_BUILD_ID) {
     throw new InputError(
       { file: source.name },

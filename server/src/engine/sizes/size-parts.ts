@@ -4,7 +4,7 @@ import { attempt, InputError } from '../bytes/error';
 import { CoffFile } from '../formats/coff/file';
 import { ElfFile } from '../formats/elf/file';
 import type { ObjectFile, Section, SectionKind } from '../formats/object-file';
-import { fullestSymbols, SymbolExtents } from '../symbols/symbol-extents';
+import { fullestSymbols, SymbolRanges } from '../symbols/symbol-ranges';
 
 export type Measure = 'file' | 'memory';
 
@@ -30,12 +30,12 @@ const SECTION_FAMILY =
   /^(\.(?:rela?|crel))?(\.(?:text|rodata|data\.rel\.ro|s?data|s?bss|tdata|tbss|gcc_except_table|ARM\.ex(?:idx|tab)))\.|^([^$]+)\$/;
 const COFF_CERTIFICATES = 4;
 /** A larger gap than the largest page is not there for alignment. */
-const MOST_PADDING = 1 << 16;
+const MAX_PADDING = 1 << 16;
 
 /** Where sections or symbols overlap, the one that starts first has the bytes. */
 export function sizeParts(file: ObjectFile, measure: Measure): SizePart[] {
   const table = attempt(() => fullestSymbols(file));
-  const extents = table instanceof InputError ? undefined : new SymbolExtents(file, table);
+  const extents = table instanceof InputError ? undefined : new SymbolRanges(file, table);
   const partsOf = (section: Section, start: number, end: number): SizePart[] =>
     sectionParts(regionName(file, section), section, section.compressed ? undefined : extents, start, end);
   if (measure === 'memory') {
@@ -68,7 +68,7 @@ export function sizeParts(file: ObjectFile, measure: Measure): SizePart[] {
 function sectionParts(
   region: ByteString,
   section: Section,
-  extents: SymbolExtents | undefined,
+  extents: SymbolRanges | undefined,
   start: number,
   end: number,
 ): SizePart[] {
@@ -126,7 +126,7 @@ function gapName(file: ObjectFile, start: number, end: number): ByteString {
   if (file.sections().length === 0) return '[outside sections]';
   if (start === 0 || file.format === 'wasm') return '[headers]';
   const isFill =
-    end - start <= MOST_PADDING && file.source.read(start, end - start).every((byte, _, all) => byte === all[0]);
+    end - start <= MAX_PADDING && file.source.read(start, end - start).every((byte, _, all) => byte === all[0]);
   if (isFill) return '[padding]';
   return file.kind === 'relocatable' && file.format !== 'elf' ? '[relocations and tables]' : '[outside sections]';
 }

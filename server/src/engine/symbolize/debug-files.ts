@@ -3,13 +3,13 @@ import * as path from 'node:path';
 import { toText } from '../bytes/byte-string';
 import { crc32Of } from '../bytes/crc32';
 import { Cursor } from '../bytes/cursor';
-import { LARGEST_MINI_DEBUG_INFO } from '../bytes/limits';
+import { MAX_MINI_DEBUG_INFO_SIZE } from '../bytes/limits';
 import { MemorySource } from '../bytes/source';
 import { unxz } from '../compression/xz';
 import { Dwarf, hasDwarf } from '../formats/dwarf/dwarf';
 import { MachOFile } from '../formats/macho/file';
 import type { ObjectFile } from '../formats/object-file';
-import { identify, openObject } from '../formats/registry';
+import { objectFormatOf, openObject } from '../formats/registry';
 import { listSlices } from '../formats/slices';
 import { buildIdPaths, type DebugSearch, SYSTEM_DEBUG_FOLDER } from './debug-search';
 
@@ -31,7 +31,7 @@ export function readMiniDebugInfo(binary: ObjectFile): ObjectFile | undefined {
   const cursor = sectionCursor(binary, '.gnu_debugdata');
   return (
     cursor &&
-    openObject(new MemorySource(`${binary.source.name}(.gnu_debugdata)`, unxz(cursor, LARGEST_MINI_DEBUG_INFO)))
+    openObject(new MemorySource(`${binary.source.name}(.gnu_debugdata)`, unxz(cursor, MAX_MINI_DEBUG_INFO_SIZE)))
   );
 }
 
@@ -83,7 +83,7 @@ function readDebugSup(object: ObjectFile): { name: string; id: Buffer } | undefi
 
 function withBuildId(file: string, id: Buffer, binary: ObjectFile, search: DebugSearch): ObjectFile | undefined {
   const source = search.files.open(file);
-  if (!identify(source)) return undefined;
+  if (!objectFormatOf(source)) return undefined;
   const slices = listSlices(source);
   const objects = slices.length > 0 ? slices.map((slice) => openObject(slice.source)) : [openObject(source)];
   const match = objects.find((object) => object.buildId()?.equals(id));

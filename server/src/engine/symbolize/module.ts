@@ -3,7 +3,7 @@ import type { FileSystem } from '../bytes/file-system';
 import type { ByteSource } from '../bytes/source';
 import { CoffFile } from '../formats/coff/file';
 import type { ObjectFile } from '../formats/object-file';
-import { identify, openObject } from '../formats/registry';
+import { objectFormatOf, openObject } from '../formats/registry';
 import { pickSlice } from '../formats/slices';
 import { debugLinkName, readMiniDebugInfo, supplementLink } from './debug-files';
 import {
@@ -64,7 +64,7 @@ export class Module {
     private readonly options: ModuleOptions = {},
   ) {
     const source = typeof file === 'string' ? files.open(file) : file;
-    this.object = openObject(identify(source) === 'universal' ? pickSlice(source, options.arch) : source);
+    this.object = openObject(objectFormatOf(source) === 'universal' ? pickSlice(source, options.arch) : source);
     this.object.sections();
     this.isRelocatable = this.object.kind === 'relocatable';
     const messages = new Set<string>();

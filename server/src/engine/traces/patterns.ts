@@ -1,5 +1,5 @@
 // What the recognisers share. Patterns that reach these functions have the `d` flag, for the columns of their groups.
-import type { Frame, ModuleHint, Step } from '../process/frame';
+import type { StackFrame, ModuleHint, AddressKind } from '../process/frame';
 import type { Surroundings } from './trace-format';
 
 /** `FILE:LINE` or `FILE:LINE:COLUMN`, as the groups that `statedFrame` reads. The file's name has no blanks. */
@@ -35,20 +35,25 @@ export function spanOf(match: RegExpMatchArray, group: string): { start: number;
 }
 
 /** A frame whose file and line the log gives itself. */
-export function statedFrame(match: RegExpMatchArray): Frame {
+export function statedFrame(match: RegExpMatchArray): StackFrame {
   const { file, line, column } = match.groups!;
   const source = { file, line: Number(line), column: Number(column ?? 0) };
-  return { ...spanOf(match, 'source'), place: { origin: 'source', source }, step: 'exact' };
+  return { ...spanOf(match, 'source'), location: { origin: 'source', source }, addressKind: 'exact' };
 }
 
 /** The frame for the address in a match's group `address`, placed by the log's list of mappings if it has one. */
-export function runtimeFrame(match: RegExpMatchArray, step: Step, around: Surroundings, module?: ModuleHint): Frame {
+export function runtimeFrame(
+  match: RegExpMatchArray,
+  addressKind: AddressKind,
+  around: Surroundings,
+  module?: ModuleHint,
+): StackFrame {
   const runtime = hex(match.groups!.address);
-  const frame = { ...spanOf(match, 'address'), step, runtime, module };
+  const frame = { ...spanOf(match, 'address'), addressKind, runtime, module };
   const mapping = around.mappingOf(runtime);
   // A load address alone does not say which module it is for, so it is not for one that a frame names.
   if (!mapping || (module && !mapping.module))
-    return { ...frame, place: { origin: 'runtime', value: runtime }, awaitsMore: true };
-  const place = { origin: mapping.place.origin, value: mapping.place.value + runtime - mapping.start };
-  return { ...frame, place, module: mapping.module };
+    return { ...frame, location: { origin: 'runtime', value: runtime }, awaitsMore: true };
+  const location = { origin: mapping.location.origin, value: mapping.location.value + runtime - mapping.start };
+  return { ...frame, location, module: mapping.module };
 }

@@ -11,7 +11,7 @@ import { resolved } from './formats/resolved';
 import { rust } from './formats/rust';
 import { sanitizer } from './formats/sanitizer';
 import { windows } from './formats/windows';
-import type { Frame } from '../process/frame';
+import type { StackFrame } from '../process/frame';
 import type { Fact, Lines, Mapping, Surroundings, TraceFormat } from './trace-format';
 import { withLowerCaseHex } from './patterns';
 
@@ -41,8 +41,8 @@ const MAY_MATTER =
   /0x[\da-f]|(?:[a-z]|\.\w+):\d|\b(?:pc|lr|ra|mepc|epc1)\b| [r-][w-][x-][ps] |ModLoad:|SHA256:|"imageOffset"|"usedImages"/i;
 const LONGEST_LINE = 8192;
 const BLOCK_LINES = 256;
-const MOST_BLOCKS = (8 * REACH) / BLOCK_LINES;
-const MOST_STACK_LINES = 256;
+const MAX_BLOCKS = (8 * REACH) / BLOCK_LINES;
+const MAX_STACK_LINES = 256;
 /** No image is larger, so an address further from a load address is not in it. */
 const LARGEST_IMAGE = 1n << 32n;
 
@@ -72,7 +72,7 @@ export class TraceReader {
     private readonly base?: bigint,
   ) {}
 
-  framesAt(line: number): Frame[] {
+  framesAt(line: number): StackFrame[] {
     const coloured = this.lines.at(line);
     const plain = withoutColours(coloured);
     if (!MAY_MATTER.test(plain)) return [];
@@ -89,7 +89,7 @@ export class TraceReader {
   }
 
   /** Any number at a column that could be an address, in a trace or not. */
-  addressAt(line: number, column: number): Frame | undefined {
+  addressAt(line: number, column: number): StackFrame | undefined {
     // A colour code ends in a letter, which would join the number.
     const start = Math.max(0, column - LONGEST_LINE);
     const text = this.lines
@@ -109,7 +109,7 @@ export class TraceReader {
       // Rust gives a frame two lines, and gdb wraps long ones.
       for (
         let at = line + direction;
-        Math.abs(at - end) <= 2 && Math.abs(at - line) < MOST_STACK_LINES;
+        Math.abs(at - end) <= 2 && Math.abs(at - line) < MAX_STACK_LINES;
         at += direction
       ) {
         const frames = this.framesAt(at);
@@ -144,7 +144,7 @@ export class TraceReader {
       }
     }
     if (best || this.base === undefined || address < this.base) return best?.mapping;
-    return { start: this.base, place: { origin: 'image', value: 0n } };
+    return { start: this.base, location: { origin: 'image', value: 0n } };
   }
 
   private nextFact<Kind extends Fact['kind']>(kind: Kind, line: number): Extract<Fact, { kind: Kind }> | undefined {
@@ -158,7 +158,7 @@ export class TraceReader {
   private blocksNear(line: number): Block[] {
     const first = Math.floor(Math.max(0, line - REACH) / BLOCK_LINES);
     const last = Math.floor(Math.min(this.lines.count - 1, line + REACH) / BLOCK_LINES);
-    if (this.blocks.size > MOST_BLOCKS)
+    if (this.blocks.size > MAX_BLOCKS)
       for (const index of this.blocks.keys()) if (index < first || index > last) this.blocks.delete(index);
     const blocks: Block[] = [];
     for (let index = first; index <= last; index++) blocks.push(this.block(index));
@@ -195,10 +195,10 @@ function isBetter(mapping: Mapping, rival: Mapping, isNearer: boolean): boolean 
   return mapping.end === undefined && mapping.start !== rival.start ? mapping.start > rival.start : isNearer;
 }
 
-function inColour(frame: Frame, text: string): Frame {
+function inColour(frame: StackFrame, text: string): StackFrame {
   return { ...frame, start: colouredColumn(text, frame.start), end: colouredColumn(text, frame.end - 1) + 1 };
 }
 
-function returnAddressOf({ runtime, step }: Frame): bigint[] {
-  return runtime === undefined || step === 'exact' ? [] : [runtime];
+function returnAddressOf({ runtime, addressKind }: StackFrame): bigint[] {
+  return runtime === undefined || addressKind === 'exact' ? [] : [runtime];
 }

@@ -1,4 +1,4 @@
-import type { Frame, ModuleHint, Origin } from '../process/frame';
+import type { StackFrame, ModuleHint, Origin } from '../process/frame';
 
 /** A log's lines, counted from 0 and without their endings. A line that is not there is empty. */
 export interface Lines {
@@ -12,7 +12,7 @@ export interface Mapping {
   /** Undefined where the log gives only a load address. */
   readonly end?: bigint;
   /** What `start` is, as a place in the binary. */
-  readonly place: { readonly origin: Origin; readonly value: bigint };
+  readonly location: { readonly origin: Origin; readonly value: bigint };
   readonly module?: ModuleHint;
   /** The list follows the frames that it explains. */
   readonly follows?: boolean;
@@ -37,7 +37,7 @@ export interface Surroundings {
 /** One kind of trace. Its patterns are not anchored to the start of a line, which may hold any prefix. */
 export interface TraceFormat {
   /** Undefined or empty where the line is not a frame of this format. */
-  frames?(text: string, around: Surroundings): Frame[] | undefined;
+  frames?(text: string, around: Surroundings): StackFrame[] | undefined;
   fact?(text: string, around: Surroundings): Fact | undefined;
   /** Its lines may be of any length, so its patterns must take linear time. */
   readonly readsLongLines?: boolean;

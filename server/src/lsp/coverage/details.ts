@@ -3,7 +3,7 @@ import { attempt, InputError } from '../../engine/bytes/error';
 import { placeOf } from '../../engine/coverage/counting/source-ranges';
 import { includes } from '../../engine/coverage/editor/intervals';
 import { decisionsAt, macroUsesAt } from '../../engine/coverage/editor/line-details';
-import { type Extent, RegionKind } from '../../engine/formats/covmap/regions';
+import { type SourceRange, RegionKind } from '../../engine/formats/covmap/regions';
 import { disk } from '../../host/disk';
 import type { Position } from '../../protocol/message';
 import type { PlacedCoverage } from '../../workspace/coverage/covered-file';
@@ -12,10 +12,10 @@ import { briefly } from './wording';
 
 const LONGEST_QUOTE = 60;
 const LONGEST_MACRO_LINE = 120;
-const MOST_ROWS = 16;
+const MAX_ROWS = 16;
 
 /** The text of an extent, or of its first line. */
-export function quote({ map }: PlacedCoverage, extent: Extent): string {
+export function quote({ map }: PlacedCoverage, extent: SourceRange): string {
   const range = map.range(extent);
   if (!range) return 'edited text';
   const { start, end } = range;
@@ -42,12 +42,12 @@ export function describeDecisions(placed: PlacedCoverage, line: number): string[
     const table = [
       ['Vector', ...conditions.map((_, i) => `C${i + 1}`), 'Result'],
       new Array<string>(conditions.length + 2).fill(':-:'),
-      ...executed.slice(0, MOST_ROWS).map(({ values, result }, i) => [i + 1, ...values.map(letter), letter(result)]),
+      ...executed.slice(0, MAX_ROWS).map(({ values, result }, i) => [i + 1, ...values.map(letter), letter(result)]),
     ].map((cells) => `| ${cells.join(' | ')} |`);
     return [
       `**MC/DC:** ${open.filter(({ pair }) => pair).length} of ${open.length} conditions have a pair.\n${rows.join('\n')}`,
       executed.length > 0 ? table.join('\n') : 'No test vector has run.',
-      ...(executed.length > MOST_ROWS ? [`And ${executed.length - MOST_ROWS} more vectors.`] : []),
+      ...(executed.length > MAX_ROWS ? [`And ${executed.length - MAX_ROWS} more vectors.`] : []),
     ].join('\n\n');
   });
 }
@@ -80,7 +80,7 @@ export function describeMacro(
   });
   const width = counts.reduce((widest, count) => Math.max(widest, count.length), 0);
   const rows = text
-    .slice(0, MOST_ROWS)
+    .slice(0, MAX_ROWS)
     .map((each, i) => `${counts[i].padStart(width)}  ${shorten(each.replace(/\s*\\$/, ''), LONGEST_MACRO_LINE)}`);
-  return `This use of ${quote(placed, found.use)}:\n${codeBlock([...rows, ...(text.length > MOST_ROWS ? ['…'] : [])].join('\n'))}`;
+  return `This use of ${quote(placed, found.use)}:\n${codeBlock([...rows, ...(text.length > MAX_ROWS ? ['…'] : [])].join('\n'))}`;
 }

@@ -10,7 +10,7 @@ import { codeSpan, plainText, shorten } from '../markdown';
 import { describeDecisions, describeMacro, quote } from './details';
 import { functionName, times } from './wording';
 
-const MOST_ROWS = 12;
+const MAX_ROWS = 12;
 const LONGEST_NAME = 120;
 const UNRELIABLE =
   'A count here came out negative and is shown as 0, so these counts are unreliable. ' +
@@ -46,7 +46,7 @@ function describeInstantiations(coverage: SourceCoverage, line: number): string 
   if (coverage.functionAt(line)?.instantiations.length === 1) return '';
   // Those that never ran are what the reader is looking for.
   const rows = coverage.instantiationsAt(line).sort((a, b) => Number(a.count > 0) - Number(b.count > 0));
-  const names = brief(rows.slice(0, MOST_ROWS).map(({ counted }) => functionName(counted)));
+  const names = brief(rows.slice(0, MAX_ROWS).map(({ counted }) => functionName(counted)));
   return list('Instantiations', rows, ({ count }, i) => `${times(count)} in ${codeSpan(names[i])}`);
 }
 
@@ -87,7 +87,7 @@ function describeBranch(placed: PlacedCoverage, { chain, trueCount, falseCount }
 
 function list<Item>(title: string, items: readonly Item[], describe: (item: Item, index: number) => string): string {
   if (items.length === 0) return '';
-  const rows = items.slice(0, MOST_ROWS).map((item, index) => `- ${describe(item, index)}`);
-  if (items.length > MOST_ROWS) rows.push(`- and ${items.length - MOST_ROWS} more`);
+  const rows = items.slice(0, MAX_ROWS).map((item, index) => `- ${describe(item, index)}`);
+  if (items.length > MAX_ROWS) rows.push(`- and ${items.length - MAX_ROWS} more`);
   return `${title}:\n${rows.join('\n')}`;
 }

@@ -1,6 +1,6 @@
 import { attempt, InputError } from '../../engine/bytes/error';
 import type { CountedFunction } from '../../engine/coverage/counting/counted-function';
-import { withoutFile } from '../../engine/coverage/counting/report-source';
+import { withoutFilePrefix } from '../../engine/coverage/counting/report-source';
 import { readableName } from '../../engine/demangle/demangle';
 import { type Count, threeDigits } from '../../engine/formats/count';
 
@@ -23,5 +23,5 @@ export function times(count: Count): string {
 export function functionName({ mapping, row }: CountedFunction): string {
   const name = attempt(() => mapping.name(row));
   if (name === undefined || name instanceof InputError) return '(name not recorded)';
-  return readableName(withoutFile(name));
+  return readableName(withoutFilePrefix(name));
 }

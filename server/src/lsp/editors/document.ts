@@ -5,7 +5,7 @@ import type { Session } from '../session';
 import { EDITORS } from './editors';
 import { foreignNotice } from './foreign';
 import type { EditorModel, Treemap } from './views/model';
-import { Recent } from '../../engine/collections/lru-cache';
+import { LruCache } from '../../engine/collections/lru-cache';
 import { Refusal } from './views/refusal';
 import { TableRows } from './tables/table-rows';
 import { resolveTarget } from './target';
@@ -17,12 +17,12 @@ interface Opened {
   readonly model?: EditorModel;
 }
 
-const MOST_VIEWS = 24;
+const MAX_VIEWS = 24;
 
 /** One version of a file, as an editor shows it. */
 export class OpenDocument {
   private readonly opened: Promise<Opened>;
-  private readonly views = new Recent<Promise<BuiltView>>(MOST_VIEWS);
+  private readonly views = new LruCache<Promise<BuiltView>>(MAX_VIEWS);
 
   constructor(
     readonly target: Target,

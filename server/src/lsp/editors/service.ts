@@ -3,7 +3,7 @@ import { disk } from '../../host/disk';
 import type { EditorParams, EditorRequests, Target, ViewName } from '../../protocol/editors';
 import type { Session } from '../session';
 import { OpenDocument } from './document';
-import { Recent } from '../../engine/collections/lru-cache';
+import { LruCache } from '../../engine/collections/lru-cache';
 import { Refusal } from './views/refusal';
 import { copiedText, writeCsv } from './tables/table-export';
 import { TableRows } from './tables/table-rows';
@@ -16,7 +16,7 @@ type Handlers = {
   ) => Promise<EditorRequests[Name][1]>;
 };
 
-const MOST_DOCUMENTS = 12;
+const MAX_DOCUMENTS = 12;
 
 /** Answers every editor's requests. */
 export class EditorService {
@@ -58,7 +58,7 @@ export class EditorService {
     },
   };
 
-  private readonly documents = new Recent<OpenDocument>(MOST_DOCUMENTS);
+  private readonly documents = new LruCache<OpenDocument>(MAX_DOCUMENTS);
 
   constructor(private readonly session: Session) {}
 

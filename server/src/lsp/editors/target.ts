@@ -2,7 +2,7 @@ import { toText } from '../../engine/bytes/byte-string';
 import { InputError } from '../../engine/bytes/error';
 import type { ByteSource } from '../../engine/bytes/source';
 import { Archive } from '../../engine/formats/archive/archive';
-import { identify } from '../../engine/formats/registry';
+import { objectFormatOf } from '../../engine/formats/registry';
 import { listSlices, pickSlice } from '../../engine/formats/slices';
 import { disk } from '../../host/disk';
 import type { Control, Step, Target } from '../../protocol/editors';
@@ -21,7 +21,7 @@ export function resolveTarget(target: Target): ResolvedTarget {
   if (disk.stat(copy ?? file)?.kind === 'other') throw new InputError({ file }, 'it is not a regular file');
   const stored = disk.open(copy ?? file);
   const source = inside.reduce(enter, stored.slice(0, stored.size, file));
-  const slices = identify(source) === 'universal' ? listSlices(source) : [];
+  const slices = objectFormatOf(source) === 'universal' ? listSlices(source) : [];
   if (slices.length === 0) return { source, target, controls: [] };
 
   const chosen = slices.find(({ arch }) => arch === options?.slice) ?? slices[0];

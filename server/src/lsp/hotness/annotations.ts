@@ -8,7 +8,7 @@ import type { HeatedFile } from '../../workspace/hotness/heated-file';
 import type { TextMap } from '../../workspace/sources/text-map';
 import { functionDetails, functionSummary, lineDetails, loopDetails, loopSummary } from './wording';
 
-const MOST_WAYS_SHOWN = 6;
+const MAX_WAYS_SHOWN = 6;
 
 /** A file's heat on its text as it is now. What is on an edited line is left out. */
 export class PlacedHeat {
@@ -81,7 +81,7 @@ export class PlacedHeat {
       const position = positionOf({ line: branch.line, column: isOfCondition ? branch.column : Infinity }, this.map);
       if (!position || position.line < range.start.line || position.line > range.end.line) continue;
       const shares = counts.map((count) => share(count / sum(counts)));
-      const ways = [...shares.slice(0, MOST_WAYS_SHOWN), ...(shares.length > MOST_WAYS_SHOWN ? ['…'] : [])];
+      const ways = [...shares.slice(0, MAX_WAYS_SHOWN), ...(shares.length > MAX_WAYS_SHOWN ? ['…'] : [])];
       const label = isOfCondition ? `taken ${shares[0]}` : ways.join(' / ');
       const tooltip = isOfCondition
         ? `Taken ${amount(counts[0])} of ${amount(sum(counts))} times`

@@ -12,7 +12,7 @@ import { shorten } from '../markdown';
 import { positionOf } from './annotations';
 import { functionDetails, loopDetails, shortName } from './wording';
 
-const MOST_ROWS = 200;
+const MAX_ROWS = 200;
 const LONGEST_LABEL = 48;
 
 /** One program's rows of the Hot Spots view. `openText` gives the editor's text of a file. */
@@ -24,7 +24,7 @@ export function hotProgram(
 ): HotProgram {
   const { ranking, path, name } = program;
   const choose = <T extends Measures>(items: readonly T[]): T[] =>
-    items.filter(({ coverage }) => coverage >= threshold / 100).slice(0, MOST_ROWS);
+    items.filter(({ coverage }) => coverage >= threshold / 100).slice(0, MAX_ROWS);
 
   const locate = (place: Place | undefined): { where: string; code?: string; location?: HotSpot['location'] } => {
     const file = place && heat.inProgram(program, place.file);

@@ -17,7 +17,7 @@ import type { Log } from './logs';
 import { destinationOf, locationOf, shortPlace, targetOf } from './wording';
 
 const LONGEST_NAME = 48;
-const MOST_FRAMES = 2000;
+const MAX_FRAMES = 2000;
 /** Links are asked for a whole document at once. In a longer one, they cover this many lines at each end. */
 const LINES_AT_EACH_END = 50_000;
 
@@ -32,7 +32,7 @@ export async function frameHints(
   const last = Math.min(range.end.line, log.document.lineCount - 1);
   await visit(inspector, log, endsOf(range.start.line, last), token, (line, frames) => {
     for (const { frame, resolution } of frames) {
-      if (frame.place.origin === 'source') continue;
+      if (frame.location.origin === 'source') continue;
       // At the end of the line a hint hides nothing, but only after the frame does it show which one it is for.
       const position = {
         line,
@@ -114,10 +114,10 @@ async function visit(
   let count = 0;
   for (const line of lines) {
     if (pacer.isDue) await pacer.rest();
-    if (token.isCancellationRequested || log.document.version !== log.version || count >= MOST_FRAMES) return;
+    if (token.isCancellationRequested || log.document.version !== log.version || count >= MAX_FRAMES) return;
     const frames = log.framesAt(line);
     if (frames.length === 0) continue;
-    const resolved = await inspector.line(log, line, frames.slice(0, MOST_FRAMES));
+    const resolved = await inspector.line(log, line, frames.slice(0, MAX_FRAMES));
     count += resolved.length;
     take(line, resolved);
   }

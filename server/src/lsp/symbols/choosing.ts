@@ -12,9 +12,9 @@ import { shownPath } from './wording';
 /** Asks through `window/showMessageRequest`, for a client that knows only standard LSP. */
 export const PICK_BINARY_COMMAND = 'binlens.pickBinary';
 
-const MOST_OPTIONS = 2000;
-const MOST_BUTTONS = 12;
-const MOST_LINES_SEARCHED = 2000;
+const MAX_OPTIONS = 2000;
+const MAX_BUTTONS = 12;
+const MAX_LINES_SEARCHED = 2000;
 const CONTENTS = ['no symbols', 'symbols only', 'line information'];
 
 /** Lets the user say which binary a frame ran in. */
@@ -34,7 +34,7 @@ export class Choosing {
 
   async actionsAt(log: Log, position: Position): Promise<CodeAction[]> {
     const found = await this.inspector.at(log, position);
-    if (!found || found.frame.place.origin === 'source') return [];
+    if (!found || found.frame.location.origin === 'source') return [];
     const title = 'Choose binary…';
     return [{ title, command: { title, command: PICK_BINARY_COMMAND, arguments: [log.document.uri, position] } }];
   }
@@ -48,9 +48,9 @@ export class Choosing {
     return {
       key: choiceKey(frame.module),
       subject: frame.module?.path === undefined ? 'addresses that name no module' : nameOf(frame.module.path),
-      takesBase: frame.place.origin === 'runtime',
+      takesBase: frame.location.origin === 'runtime',
       current: context.choices.get(frame.module),
-      options: builds.slice(0, MOST_OPTIONS).map((build) => ({
+      options: builds.slice(0, MAX_OPTIONS).map((build) => ({
         choice: { path: build.best.path, architecture: build.best.architecture },
         detail: describe(build, frame.module?.buildId),
         isFixed: build.image.isFixed && build.image.object.format === 'elf',
@@ -60,10 +60,10 @@ export class Choosing {
 
   /** What is at the position, or else the first frame from its line on. */
   private async subjectNear(log: Log, position: Position): Promise<Subject | undefined> {
-    const needsBinary = ({ place }: Subject['frame']): boolean => place.origin !== 'source';
+    const needsBinary = ({ location }: Subject['frame']): boolean => location.origin !== 'source';
     const here = (await this.inspector.at(log, position)) ?? (await this.inspector.subjectsAt(log, position)).at(0);
     if (here && needsBinary(here.frame)) return here;
-    for (let line = position.line; line < position.line + MOST_LINES_SEARCHED; line++) {
+    for (let line = position.line; line < position.line + MAX_LINES_SEARCHED; line++) {
       const frame = log.framesAt(line).find(needsBinary);
       if (frame) return (await this.inspector.subjectsAt(log, { line, character: frame.start })).at(0);
     }
@@ -86,7 +86,7 @@ export class Choosing {
   private async ask(uri: string, position: Position): Promise<null> {
     const found = await this.optionsAt(uri, position);
     const { scope } = await this.inspector.workspace();
-    const buttons = (found?.options ?? []).slice(0, MOST_BUTTONS).map(({ choice, detail }) => ({
+    const buttons = (found?.options ?? []).slice(0, MAX_BUTTONS).map(({ choice, detail }) => ({
       title: `${shownPath(choice.path, scope)} (${detail})`,
       choice,
     }));

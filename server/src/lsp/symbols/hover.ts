@@ -16,8 +16,8 @@ const LONGEST_DEMANGLED = 4000;
 const LONGEST_MANGLED = 1 << 16;
 const LONGEST_SOURCE_LINE = 200;
 const LARGEST_SOURCE = 16 << 20;
-const MOST_CALLERS = 16;
-const MOST_RIVALS = 4;
+const MAX_CALLERS = 16;
+const MAX_RIVALS = 4;
 const LANGUAGES: readonly (readonly [RegExp, string])[] = [
   [/\.rs$/, 'rust'],
   [/\.swift$/, 'swift'],
@@ -57,8 +57,8 @@ export class SymbolHovers {
   }
 
   private describe({ sites: [site, ...callers], match, warnings }: Resolved, scope: Scope): string[] {
-    const rows = callers.slice(0, MOST_CALLERS).map((caller) => `- inlined into ${describeSite(caller, scope)}`);
-    if (callers.length > MOST_CALLERS) rows.push(`- and ${callers.length - MOST_CALLERS} more`);
+    const rows = callers.slice(0, MAX_CALLERS).map((caller) => `- inlined into ${describeSite(caller, scope)}`);
+    if (callers.length > MAX_CALLERS) rows.push(`- and ${callers.length - MAX_CALLERS} more`);
     const isMissing = site.source !== undefined && site.localFile === undefined;
     return [
       describeSite(site, scope),
@@ -102,7 +102,7 @@ function describeMatch({ build, basis, address, assumptions }: Match, scope: Sco
 
 function explain({ reason, rivals }: Unresolved, { symbols, frame }: Subject, scope: Scope): string[] {
   if (!rivals) return [`**Not resolved.** ${plainText(reason)}`];
-  const rows = rivals.slice(0, MOST_RIVALS).map((rival) => {
+  const rows = rivals.slice(0, MAX_RIVALS).map((rival) => {
     const resolution = symbols.describe(rival, frame);
     const [site] = resolution.kind === 'resolved' ? resolution.sites : [];
     const answer = site
@@ -110,7 +110,7 @@ function explain({ reason, rivals }: Unresolved, { symbols, frame }: Subject, sc
       : 'no symbol';
     return `- ${codeSpan(shownPath(rival.build.best.path, scope))}: ${answer}`;
   });
-  if (rivals.length > MOST_RIVALS) rows.push(`- and ${rivals.length - MOST_RIVALS} more`);
+  if (rivals.length > MAX_RIVALS) rows.push(`- and ${rivals.length - MAX_RIVALS} more`);
   return [`**${rivals.length} binaries fit this address.**`, rows.join('\n')];
 }
 

@@ -1,6 +1,6 @@
 import type { Position } from 'vscode-languageserver';
-import type { Frame } from '../../engine/process/frame';
-import { PAGE } from '../../engine/process/image';
+import type { StackFrame } from '../../engine/process/frame';
+import { PAGE } from '../../engine/process/load-layout';
 import type { TraceOptions } from '../../protocol/traces';
 import { type ResolvedFrame, resolveLine } from '../../workspace/symbols/annotation';
 import { StoredChoices } from '../../workspace/symbols/choices';
@@ -12,7 +12,7 @@ import type { Log } from './logs';
 
 /** A frame or a plain address, with what it is resolved with. */
 export interface Subject {
-  readonly frame: Frame;
+  readonly frame: StackFrame;
   readonly symbols: WorkspaceSymbols;
   readonly context: Context;
 }
@@ -76,7 +76,9 @@ export class Inspector {
 }
 
 /** Loading keeps an address's place in its page. */
-function isOwnAddress({ place, runtime, isTentative }: Frame, address: Frame): boolean {
+function isOwnAddress({ location, runtime, isTentative }: StackFrame, address: StackFrame): boolean {
   if (isTentative || address.runtime === undefined) return false;
-  return place.origin === 'source' || runtime === address.runtime || (address.runtime - place.value) % PAGE === 0n;
+  return (
+    location.origin === 'source' || runtime === address.runtime || (address.runtime - location.value) % PAGE === 0n
+  );
 }

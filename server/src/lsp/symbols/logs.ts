@@ -2,7 +2,7 @@ import { TextDocument } from 'vscode-languageserver-textdocument';
 import { toText } from '../../engine/bytes/byte-string';
 import { attempt, InputError } from '../../engine/bytes/error';
 import { readText } from '../../engine/bytes/text';
-import type { Frame } from '../../engine/process/frame';
+import type { StackFrame } from '../../engine/process/frame';
 import { TraceReader } from '../../engine/traces/reader';
 import { disk } from '../../host/disk';
 import { proseStart, SYMBOLIZED_SCHEME } from '../../protocol/traces';
@@ -39,7 +39,7 @@ export class Log {
   }
 
   /** In code, only comments hold frames. */
-  framesAt(line: number): Frame[] {
+  framesAt(line: number): StackFrame[] {
     const start = this.proseStart(line);
     return start === Infinity ? [] : this.reader.framesAt(line).filter((frame) => frame.start >= start);
   }

@@ -13,7 +13,7 @@ import { destinationOf, shownPath } from './wording';
 /** VS Code lets no extension see a document of over 50 MB, so the result would have no links. */
 const LARGEST_LOG = 40 << 20;
 const HEXADECIMAL = /\b0x[\da-f]{4,16}\b/gi;
-const MOST_ADDRESSES = 32;
+const MAX_ADDRESSES = 32;
 
 export async function symbolize(
   session: Session,
@@ -44,10 +44,10 @@ export async function symbolize(
 /** A terminal gives one line and nothing around it. It links `file:line` by itself. */
 export async function lineLinks(inspector: Inspector, text: string): Promise<LineLink[]> {
   const log = Log.of(text);
-  const frames = log.framesAt(0).filter(({ place }) => place.origin !== 'source');
+  const frames = log.framesAt(0).filter(({ location }) => location.origin !== 'source');
   const columns = [...frames.map(({ start }) => start), ...[...text.matchAll(HEXADECIMAL)].map(({ index }) => index)];
   const links: LineLink[] = [];
-  for (const character of columns.slice(0, MOST_ADDRESSES)) {
+  for (const character of columns.slice(0, MAX_ADDRESSES)) {
     if (links.some(({ start, end }) => start <= character && character < end)) continue;
     const found = await inspector.at(log, { line: 0, character });
     const destination = found && destinationOf(found.resolution);

@@ -9,7 +9,7 @@ import { isBinaryProfile, readProfiles } from '../../engine/formats/instrprof/re
 import type { ObjectFile } from '../../engine/formats/object-file';
 import { isBinarySampleProfile } from '../../engine/formats/sampleprof/binary';
 import { isSampleProfile } from '../../engine/formats/sampleprof/read';
-import { identify, openObject } from '../../engine/formats/registry';
+import { objectFormatOf, openObject } from '../../engine/formats/registry';
 import { listSlices } from '../../engine/formats/slices';
 import { disk } from '../../host/disk';
 import type { Logger } from '../../log/logger';
@@ -106,7 +106,7 @@ export class ArtifactStore {
 
   private read(source: ByteSource, status: FileStatus, asBinary?: Choice, asProfile?: Choice): Partial<Artifact> {
     const head = source.head(MAGIC_SIZE);
-    const format = identify(source);
+    const format = objectFormatOf(source);
     const lineData = format === undefined ? readLineData(source, status, asBinary, asProfile) : undefined;
     if (lineData) return { lineData };
     if (asProfile && (isBinarySampleProfile(head) || (SAMPLES_NAME.test(source.name) && isSampleProfile(source))))
@@ -122,7 +122,7 @@ export class ArtifactStore {
     if (asBinary !== 'named' && (format === undefined || !isImage)) return {};
     const parts = format === 'universal' ? listSlices(source).map((slice) => slice.source) : [source];
     const binaries = parts
-      .filter((part) => asBinary === 'named' || identify(part) !== 'archive')
+      .filter((part) => asBinary === 'named' || objectFormatOf(part) !== 'archive')
       .flatMap((part) => readBinary(openObject(part), source.name, status, asBinary) ?? []);
     if (binaries.length > 0 || asBinary !== 'named') return { binaries };
     throw new InputError({ file: source.name }, 'it was not built for coverage: it has no coverage mapping');

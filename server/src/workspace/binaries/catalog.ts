@@ -1,5 +1,5 @@
 import { InputError } from '../../engine/bytes/error';
-import type { Image } from '../../engine/process/image';
+import type { LoadLayout } from '../../engine/process/load-layout';
 import { disk } from '../../host/disk';
 import { mayBeArtifact } from './artifacts';
 import { Pacer } from '../../host/pacer';
@@ -12,7 +12,7 @@ export interface Build {
   /** The one that can tell most. */
   readonly best: BinaryFile;
   /** From a file that holds the code, if there is one. */
-  readonly image: Image;
+  readonly image: LoadLayout;
   /** The downloaded file into which dwz moved a part of the debug information. */
   readonly supplement?: string;
 }
@@ -30,7 +30,7 @@ interface Index {
   readonly unreadable: ReadonlyMap<string, InputError>;
 }
 
-const MOST_OUTSIDE_FILES = 1024;
+const MAX_OUTSIDE_FILES = 1024;
 
 /** Every binary among some files, by build ID and by name. */
 export class Catalog {
@@ -85,7 +85,7 @@ export class Catalog {
 
   /** What any file holds, each build joined by the catalog's other files with its ID. */
   at(file: string): Build[] | InputError {
-    if (this.outside.size > MOST_OUTSIDE_FILES) this.outside.clear();
+    if (this.outside.size > MAX_OUTSIDE_FILES) this.outside.clear();
     const binaries = reread(this.outside, file, true)?.binaries ?? [];
     if (binaries instanceof InputError) return binaries;
     return binaries.map((binary) => {

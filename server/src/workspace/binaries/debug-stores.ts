@@ -5,7 +5,7 @@ import { Debuginfod, debuginfodSettings, type Download } from '../../host/debugi
 import { Richness } from '../symbols/binary-file';
 import { type Build, buildOf, type Catalog } from './catalog';
 
-const MOST_REMEMBERED = 4096;
+const MAX_REMEMBERED = 4096;
 
 /** Debug files kept by build ID outside the workspace: the system's, and those of the user's debuginfod servers. */
 export class DebugStores {
@@ -45,7 +45,7 @@ export class DebugStores {
   private async fetch(buildId: string): Promise<string | undefined> {
     if (!this.servers || !/^([\da-f]{2}){2,64}$/.test(buildId)) return undefined;
     if (!this.downloads.has(buildId)) {
-      if (this.downloads.size >= MOST_REMEMBERED) return undefined;
+      if (this.downloads.size >= MAX_REMEMBERED) return undefined;
       this.downloads.set(buildId, this.servers.fetch(Buffer.from(buildId, 'hex')));
     }
     const { path, problems } = await this.downloads.get(buildId)!;

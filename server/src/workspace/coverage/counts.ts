@@ -16,7 +16,7 @@ export interface CountedUnit {
 
 /** The kinds of coverage, the most detailed first. */
 const Rank = { SourceBased: 0, Gcov: 1, Tracefile: 2, NotRun: 3 } as const;
-const MOST_NAMED = 3;
+const MAX_NAMED = 3;
 
 /** Every count in the workspace at one time. */
 export class Counts {
@@ -64,6 +64,6 @@ export class Counts {
 export function nameProviders(holders: readonly Holder[]): string {
   const names = [...new Set(holders.map(({ provider }) => basename(provider.path)))];
   return (
-    names.slice(0, MOST_NAMED).join(', ') + (names.length > MOST_NAMED ? ` and ${names.length - MOST_NAMED} more` : '')
+    names.slice(0, MAX_NAMED).join(', ') + (names.length > MAX_NAMED ? ` and ${names.length - MAX_NAMED} more` : '')
   );
 }

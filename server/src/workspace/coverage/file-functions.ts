@@ -65,7 +65,7 @@ export class FileFunctions {
   }
 
   private findTwin(keys: FunctionKeys, mapping: CoverageMapping, row: number): number {
-    for (let other = keys.findNamesake(mapping.keys, row); other !== NO_ROW; other = keys.previousNamesake(other)) {
+    for (let other = keys.findByName(mapping.keys, row); other !== NO_ROW; other = keys.previousWithName(other)) {
       const entry = this.entries[other];
       const ownFile = entry.mapping.paths(entry.row)[entry.layout.viewFiles[0]];
       if (keys.hasSameHash(other, mapping.keys, row) && ownFile === mapping.viewPaths(row)[0]) return other;

@@ -75,10 +75,10 @@ class NotesIndex {
     const beside = this.byStem.get(stem);
     if (beside && (stamp === undefined || beside.content.stamp === stamp)) return beside;
     const names = namesOf(stem);
-    const likeness = (unit: NotesUnit): number => sharedSuffix(names, namesOf(stemOf(unit.path)));
+    const similarity = (unit: NotesUnit): number => sharedSuffix(names, namesOf(stemOf(unit.path)));
     return this.namesakes
       .get(keyOf(stem, stamp))
-      ?.reduce((best, unit) => (likeness(unit) > likeness(best) ? unit : best));
+      ?.reduce((best, unit) => (similarity(unit) > similarity(best) ? unit : best));
   }
 }
 

@@ -29,7 +29,7 @@ const FOR_OPTIMIZING: Misfit = {
 const RUN_AGAIN = 'Run the program again, or delete this profile.';
 const SUPERSEDED = 'The present build has been run since, so this profile can be deleted.';
 
-/** Below this likeness, a shared name such as `main` is a coincidence, not a sign of the same program. */
+/** Below this similarity, a shared name such as `main` is a coincidence, not a sign of the same program. */
 const SAME_PROGRAM = 0.4;
 /** Copying a build leaves its files' times slightly out of order. */
 const COPY_MILLISECONDS = 2000;
@@ -89,14 +89,14 @@ function binariesOf(
   if (!isRaw) for (const binary of others.filter(fits)) paired.set(binary, 'function hashes');
   if (paired.size > 0) return paired;
 
-  const likeness = others.reduce((best, binary) => Math.max(best, overlap(binary).likeness), 0);
-  const nearest = others.filter((binary) => overlap(binary).likeness === likeness);
+  const similarity = others.reduce((best, binary) => Math.max(best, overlap(binary).similarity), 0);
+  const nearest = others.filter((binary) => overlap(binary).similarity === similarity);
   const isOwn = (binary: Binary): boolean => fits(binary) && 2 * overlap(binary).same >= profile.functions.keys.count;
   for (const binary of nearest.filter(isOwn)) paired.set(binary, 'function hashes');
   if (paired.size > 0) return paired;
 
   const [binary] = nearest;
-  if (likeness < SAME_PROGRAM) {
+  if (similarity < SAME_PROGRAM) {
     return {
       reason:
         'no instrumented binary in the workspace has its functions. If the binary is elsewhere, name it in the setting binlens.coverage.binaries.',

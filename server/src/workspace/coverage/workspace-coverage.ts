@@ -26,7 +26,7 @@ interface State {
   readonly sources: SourceIndex;
 }
 
-const MOST_REMEMBERED_FILES = 64;
+const MAX_REMEMBERED_FILES = 64;
 
 /** The coverage of a workspace's source files, from whatever binaries and profiles it holds. */
 export class WorkspaceCoverage {
@@ -79,7 +79,7 @@ export class WorkspaceCoverage {
     const file = this.files.get(key) ?? new CoveredFile(path);
     this.files.delete(key);
     this.files.set(key, file);
-    if (this.files.size > MOST_REMEMBERED_FILES) this.files.delete(this.files.keys().next().value!);
+    if (this.files.size > MAX_REMEMBERED_FILES) this.files.delete(this.files.keys().next().value!);
     return file.place(holders, this.state.counts, openText);
   }
 

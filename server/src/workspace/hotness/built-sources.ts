@@ -22,7 +22,7 @@ export interface RecordedSource {
   judge(text: SourceText): Freshness;
 }
 
-const MOST_NAMED = 3;
+const MAX_NAMED = 3;
 
 /** One program's source files on this machine, and their text as it was built. */
 export class BuiltSources {
@@ -126,6 +126,6 @@ function isOfToolchain(path: ByteString): boolean {
 
 function list(names: readonly string[]): string {
   return (
-    names.slice(0, MOST_NAMED).join(', ') + (names.length > MOST_NAMED ? ` and ${names.length - MOST_NAMED} more` : '')
+    names.slice(0, MAX_NAMED).join(', ') + (names.length > MAX_NAMED ? ` and ${names.length - MAX_NAMED} more` : '')
   );
 }

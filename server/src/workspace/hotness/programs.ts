@@ -52,11 +52,11 @@ export class ProfiledBinary {
   misfitOf(profile: InstrProfile): Misfit | undefined {
     const name = basename(this.path);
     const keys = this.mapping ?? { keys: recordedKeys(this.module.object, profile.functions) };
-    const { same, changed, likeness } = overlapOf(keys, profile.functions);
+    const { same, changed, similarity } = overlapOf(keys, profile.functions);
     const id = this.module.buildId?.toString('hex');
     const isComparable = id !== undefined && profile.buildIds.length > 0;
     if (isComparable ? profile.buildIds.includes(id) : same > 0 && changed === 0) return undefined;
-    if (likeness < SAME_PROGRAM)
+    if (similarity < SAME_PROGRAM)
       return { reason: `it is from another build or program than ${name}: they share few functions`, isRelated: false };
     const evidence = isComparable
       ? 'the build IDs differ'
@@ -81,7 +81,7 @@ export class ProfiledBinary {
       return programOfBinary(module, mapping, sums, sources.locate(files));
     }
     const program = programOfCounters(module, sums);
-    locateByTime(sources, new Set(program.routines.flatMap(({ place }) => place?.file ?? [])), modified);
+    locateByTime(sources, new Set(program.functions.flatMap(({ place }) => place?.file ?? [])), modified);
     return program;
   }
 }
@@ -97,7 +97,7 @@ export function sampledAmong(
     path,
     async program(sources) {
       const program = binary.program();
-      locateByTime(sources, new Set(program.routines.flatMap(({ place }) => place?.file ?? [])), modifiedOf(path));
+      locateByTime(sources, new Set(program.functions.flatMap(({ place }) => place?.file ?? [])), modifiedOf(path));
       return program;
     },
   };

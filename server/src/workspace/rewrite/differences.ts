@@ -4,7 +4,7 @@ import type { Difference, SectionChoice } from '../../protocol/rewrite';
 import { counted, grouped } from '../../protocol/wording';
 import type { Binding, Inventory } from './inventory';
 
-const MOST_ITEMS = 2000;
+const MAX_ITEMS = 2000;
 
 /** What went, came and changed between two files. Without `before`, everything is new. */
 export function differencesBetween(before: Inventory | undefined, after: Inventory): Difference[] {
@@ -20,7 +20,7 @@ export function difference<Item>(
   items: readonly Item[],
   describe: (item: Item) => Difference['items'][number],
 ): Difference {
-  return { verb, noun, count: items.length, items: items.slice(0, MOST_ITEMS).map(describe) };
+  return { verb, noun, count: items.length, items: items.slice(0, MAX_ITEMS).map(describe) };
 }
 
 function sectionDifferences(before: Map<string, SectionChoice>, after: Map<string, SectionChoice>): Difference[] {

@@ -19,7 +19,7 @@ export interface BuildIdLink {
 export const NULL_DEVICE = process.platform === 'win32' ? 'NUL' : '/dev/null';
 
 /** Runs objcopy's command lines without writing. Each one reads what those before it would have written. */
-export class Rehearsal {
+export class DryRun {
   /** By absolute path, in the order in which to write them. */
   readonly outputs = new Map<string, { contents: ByteSource; options: WriteOptions }>();
   /** The state of each file that was read or would be written. Undefined for one that does not exist. */

@@ -6,7 +6,7 @@ import { Archive } from '../../engine/formats/archive/archive';
 import type { ObjectFile, Section } from '../../engine/formats/object-file';
 import { SymbolFlag, SymbolKind } from '../../engine/formats/symbol-table';
 import { objectMembers } from '../../engine/archives/object-members';
-import { identify, openObject } from '../../engine/formats/registry';
+import { objectFormatOf, openObject } from '../../engine/formats/registry';
 import { listSlices } from '../../engine/formats/slices';
 import type { FileSystem } from '../../engine/bytes/file-system';
 import {
@@ -20,7 +20,7 @@ import {
 
 export type Binding = 'local' | 'global' | 'weak' | 'undefined' | 'debug';
 
-const MOST_CHOICES = 2000;
+const MAX_CHOICES = 2000;
 const BINDINGS_AMONG: Readonly<Record<SymbolQuery['among'], readonly Binding[]>> = {
   all: ['local', 'global', 'weak', 'undefined'],
   local: ['local'],
@@ -44,7 +44,7 @@ export class Inventory {
       throw new InputError({ file: this.source.name }, 'it holds no ELF, Mach-O, COFF or WebAssembly object');
     }
     const formats = [...new Set(this.objects.map(({ format }) => format as RewriteFormat))];
-    const container = ['archive', 'universal'].includes(identify(this.source)!);
+    const container = ['archive', 'universal'].includes(objectFormatOf(this.source)!);
     return { formats, container, sections: [...this.sections().values()] };
   }
 
@@ -79,7 +79,7 @@ export class Inventory {
       // One member's definition says more than another's use.
       if (!BINDINGS_AMONG[among].includes(binding) || (found.get(name) ?? 'undefined') !== 'undefined') continue;
       if (!matches(name) && !matches(demangle(name))) continue;
-      more = !found.has(name) && found.size === MOST_CHOICES;
+      more = !found.has(name) && found.size === MAX_CHOICES;
       if (more) break;
       found.set(name, binding);
     }
@@ -97,7 +97,7 @@ function optionName({ segment, name }: Section): string {
 }
 
 function objectsIn(source: ByteSource, files: FileSystem): ObjectFile[] {
-  const format = identify(source);
+  const format = objectFormatOf(source);
   if (format === 'universal') return listSlices(source).flatMap((slice) => objectsIn(slice.source, files));
   if (format !== 'archive') return [openObject(source)];
   return [...objectMembers(new Archive(source, files), 'bitcode')].flatMap(({ object }) =>

@@ -10,7 +10,7 @@ import type { PrepareParams, SymbolQuery } from '../../protocol/rewrite';
 import { Inventory } from './inventory';
 import { type Plan, prepare } from './prepare';
 import { byteProgress } from './progress';
-import { Rehearsal } from './dry-run';
+import { DryRun } from './dry-run';
 
 export type Jobs = typeof JOBS;
 export type JobMessage = { progress: string } | { failure: string } | { result: unknown };
@@ -24,7 +24,7 @@ const JOBS = {
 
 /** Writes each of the plan's files under another name, and returns their SHA-256 hashes. */
 function write({ plan, destinations }: { plan: Plan; destinations: readonly string[] }): string[] {
-  const rehearsal = new Rehearsal(plan.cwd);
+  const rehearsal = new DryRun(plan.cwd);
   for (const step of plan.steps) rehearsal.run(step);
   return plan.paths.map((path, index) => {
     const output = rehearsal.outputs.get(path);
@@ -49,7 +49,7 @@ function write({ plan, destinations }: { plan: Plan; destinations: readonly stri
 }
 
 function inventoryOf(path: string): Inventory {
-  const { files } = new Rehearsal('.');
+  const { files } = new DryRun('.');
   return new Inventory(files.open(path), files);
 }
 

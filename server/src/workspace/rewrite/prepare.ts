@@ -1,6 +1,6 @@
 import { basename } from 'node:path';
 import { attempt, InputError } from '../../engine/bytes/error';
-import { identify } from '../../engine/formats/registry';
+import { objectFormatOf } from '../../engine/formats/registry';
 import {
   type Action,
   type Difference,
@@ -14,7 +14,7 @@ import { differencesBetween } from './differences';
 import { imageContents, splitAtWidestGap } from './firmware';
 import { Inventory } from './inventory';
 import { type Recipe, recipeFor } from './recipe';
-import { type BuildIdLink, Rehearsal } from './dry-run';
+import { type BuildIdLink, DryRun } from './dry-run';
 
 /** What is needed to write what a preview promised. The contents are worked out again then. */
 export interface Plan {
@@ -31,9 +31,9 @@ export function prepare(
 ): { plan: Plan; preview: Preview } | FarApart {
   const { action, cwd } = params;
   report(`Reading ${basename(params.file)}`);
-  const rehearsal = new Rehearsal(cwd);
+  const rehearsal = new DryRun(cwd);
   const source = rehearsal.files.open(params.file);
-  const takesAnyFile = action.action === 'embed' || (action.action === 'objcopy' && !identify(source));
+  const takesAnyFile = action.action === 'embed' || (action.action === 'objcopy' && !objectFormatOf(source));
   const before = takesAnyFile ? undefined : new Inventory(source, rehearsal.files);
   const formats = before ? checkApplies(action, before) : [];
   const recipe = recipeFor(params, formats, rehearsal.files);
@@ -49,7 +49,7 @@ export function prepare(
   report('Comparing the result with the original');
   let differences: Difference[] | InputError = [];
   if (action.action === 'convert') differences = imageContents(source, action.without ?? []);
-  else if (action.action !== 'dumpSection' && identify(result)) {
+  else if (action.action !== 'dumpSection' && objectFormatOf(result)) {
     // A thin archive names its members from where it will lie.
     differences = attempt(() =>
       differencesBetween(before, new Inventory(rehearsal.files.open(output), rehearsal.files)),

@@ -29,8 +29,8 @@ interface KeptFile {
 const VERSION = 1;
 const MANIFEST = 'change.json';
 const ID = /^\d{13,}-[\da-f]{8}$/;
-const MOST_CHANGES = 20;
-const MOST_BYTES = 2 * 2 ** 30;
+const MAX_CHANGES = 20;
+const MAX_BYTES = 2 * 2 ** 30;
 /** Until then, another window may still be copying into the folder. */
 const UNFINISHED_GRACE_MS = 24 * 3600_000;
 
@@ -118,7 +118,7 @@ export class UndoStore {
     let bytes = 0;
     this.manifests().forEach(({ id, manifest }, age) => {
       bytes += manifest.files.reduce((sum, { size }) => sum + size, 0);
-      if (age >= MOST_CHANGES || (age > 0 && bytes > MOST_BYTES)) this.forget(id);
+      if (age >= MAX_CHANGES || (age > 0 && bytes > MAX_BYTES)) this.forget(id);
     });
     for (const id of this.ids()) {
       const isOld = Date.now() - parseInt(id) > UNFINISHED_GRACE_MS;

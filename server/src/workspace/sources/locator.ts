@@ -5,7 +5,7 @@ import { baseName, isAbsoluteAnywhere, isNetworkPath, namesOf, sharedSuffix } fr
 import type { Scope } from '../files/scope';
 import { matchSources, SuffixIndex } from '../../engine/paths/source-paths';
 
-const MOST_REMEMBERED = 10_000;
+const MAX_REMEMBERED = 10_000;
 
 /** Finds the file on this machine that a path in debug information or in a log stands for. */
 export class SourceFinder {
@@ -20,7 +20,7 @@ export class SourceFinder {
   /** `holder` is the binary that recorded the path. A path in a log has none. */
   find(recorded: string, holder: string | undefined): string | undefined {
     const key = `${holder}\0${recorded}`;
-    if (this.found.size > MOST_REMEMBERED) this.found.clear();
+    if (this.found.size > MAX_REMEMBERED) this.found.clear();
     if (!this.found.has(key)) this.found.set(key, this.match(recorded, holder));
     return this.found.get(key);
   }
@@ -67,7 +67,7 @@ export class SourceFinder {
   /** An index of every name would cost more than the searches for the few that logs hold. */
   private namesakesOf(recorded: string): string[] {
     const name = baseName(recorded);
-    if (this.byName.size > MOST_REMEMBERED) this.byName.clear();
+    if (this.byName.size > MAX_REMEMBERED) this.byName.clear();
     if (!this.byName.has(name)) this.byName.set(name, this.tree.filesNamed(new Set([name])));
     return this.byName.get(name)!;
   }

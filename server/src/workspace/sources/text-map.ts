@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { diffArrays } from 'diff';
 import { withoutUtf16 } from '../../engine/bytes/text';
-import type { Extent } from '../../engine/formats/covmap/regions';
+import type { SourceRange } from '../../engine/formats/covmap/regions';
 import type { Position, Range } from '../../protocol/message';
 
 const LINE_END = /\r\n?|\n/;
@@ -13,7 +13,7 @@ const BYTE_ORDER_MARK = '\uFEFF';
 const BEYOND_ASCII = /[^\0-\x7f][^\0-?]*/g;
 const NO_LINE = -1;
 /** Past this many changed lines, matching costs more than it is worth, and the whole middle counts as edited. */
-const MOST_EDITS = 2000;
+const MAX_EDITS = 2000;
 
 /**
  * Leads from places in the text that was built to places in the text as it is now. Built lines count from 1 and their
@@ -65,7 +65,7 @@ export class TextMap {
   }
 
   /** What is left of an extent: a range for each run of its lines that has stayed together. */
-  ranges(extent: Extent): Range[] {
+  ranges(extent: SourceRange): Range[] {
     const ranges: { start: Position; end: Position }[] = [];
     for (let built = extent.startLine; built <= Math.min(extent.endLine, this.builtBytes.length); built++) {
       const line = this.currentLine(built);
@@ -85,7 +85,7 @@ export class TextMap {
   }
 
   /** From the first to the last of what is left of an extent. */
-  range(extent: Extent): Range | undefined {
+  range(extent: SourceRange): Range | undefined {
     const ranges = this.ranges(extent);
     return ranges.length === 0 ? undefined : { start: ranges[0].start, end: ranges[ranges.length - 1].end };
   }
@@ -119,7 +119,7 @@ export class TextMap {
     if (start === builtEnd || start === currentEnd) return;
 
     const changes = diffArrays(built.slice(start, builtEnd), current.slice(start, currentEnd), {
-      maxEditLength: MOST_EDITS,
+      maxEditLength: MAX_EDITS,
     });
     let [from, to] = [start, start];
     for (const { added, removed, count } of changes ?? []) {

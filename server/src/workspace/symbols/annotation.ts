@@ -1,12 +1,12 @@
 // How a resolved frame is written, by the command and in the editor alike. `formats/resolved.ts` reads it back.
 import { withoutColours } from '../../engine/traces/colours';
-import type { Frame } from '../../engine/process/frame';
+import type { StackFrame } from '../../engine/process/frame';
 import type { TraceReader } from '../../engine/traces/reader';
 import type { Context, Resolution, Site } from './resolution';
 import type { WorkspaceSymbols } from './workspace-symbols';
 
 export interface ResolvedFrame {
-  readonly frame: Frame;
+  readonly frame: StackFrame;
   readonly resolution: Resolution;
 }
 
@@ -30,7 +30,7 @@ export async function resolveLine(
   reader: TraceReader,
   line: number,
   context: Omit<Context, 'stack'>,
-  frames: readonly Frame[] = reader.framesAt(line),
+  frames: readonly StackFrame[] = reader.framesAt(line),
 ): Promise<ResolvedFrame[]> {
   const resolved: ResolvedFrame[] = [];
   for (const frame of frames) {
@@ -41,7 +41,7 @@ export async function resolveLine(
 }
 
 export function annotate(text: string, all: readonly ResolvedFrame[], { explains, showPath }: Style): Annotation {
-  const frames = all.filter(({ frame }) => frame.place.origin !== 'source');
+  const frames = all.filter(({ frame }) => frame.location.origin !== 'source');
   const indent = `${/^[ \t]*/.exec(text)![0].slice(0, DEEPEST_INDENT)}    `;
   const rows = frames.map(({ frame, resolution }) => {
     const name = frame.label ?? withoutColours(text.slice(frame.start, frame.end));

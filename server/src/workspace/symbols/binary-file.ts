@@ -3,9 +3,9 @@ import { attempt, type InputError } from '../../engine/bytes/error';
 import { copyInto, type FileStatus } from '../../engine/bytes/file-system';
 import type { ByteSource } from '../../engine/bytes/source';
 import type { ObjectFile } from '../../engine/formats/object-file';
-import { identify, openObject } from '../../engine/formats/registry';
+import { objectFormatOf, openObject } from '../../engine/formats/registry';
 import { listSlices } from '../../engine/formats/slices';
-import { Image } from '../../engine/process/image';
+import { LoadLayout } from '../../engine/process/load-layout';
 import { disk } from '../../host/disk';
 
 const DEBUG_SECTION = /^(\.z?|__)debug_(info|line)$/;
@@ -16,7 +16,7 @@ export const Richness = { Nothing: 0, Symbols: 1, Lines: 2 } as const;
 
 /** A program, library, kernel module or debug file that addresses may lie in. A universal binary gives one per slice. */
 export class BinaryFile {
-  readonly image: Image;
+  readonly image: LoadLayout;
   /** In hexadecimal. */
   readonly buildId: string | undefined;
   /** A `Richness`. */
@@ -27,9 +27,9 @@ export class BinaryFile {
   static read(path: string, status: FileStatus, isNamed = false): BinaryFile[] | InputError {
     return attempt(() => {
       const source = disk.open(path);
-      const format = identify(source);
+      const format = objectFormatOf(source);
       const isImage = format === 'elf' || source.head(2).toString('latin1') === 'MZ' || format === 'wasm';
-      const slices = listSlices(source).filter((slice) => identify(slice.source) === 'macho');
+      const slices = listSlices(source).filter((slice) => objectFormatOf(slice.source) === 'macho');
       const parts = slices.length === 0 && ((isImage && format) || isNamed) ? [{ arch: undefined, source }] : slices;
       return parts.flatMap(({ arch, source: part }) => {
         const object = openObject(part);
@@ -47,7 +47,7 @@ export class BinaryFile {
     object: ObjectFile,
   ) {
     const names = object.sections().map(({ name }) => name);
-    this.image = new Image(object);
+    this.image = new LoadLayout(object);
     this.buildId = object.buildId()?.toString('hex');
     // Only ELF shows in its headers that it has been stripped.
     const hasSymbols = object.format !== 'elf' || names.includes('.symtab');

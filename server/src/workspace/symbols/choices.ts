@@ -11,7 +11,7 @@ import { nameKey } from '../binaries/catalog';
 
 /** The file holds `{ "version": 1, "choices": { KEY: Choice } }`, with the keys that `choiceKey` gives. */
 const VERSION = 1;
-const MOST_CHOICES = 500;
+const MAX_CHOICES = 500;
 
 /** Which binary the user picked for each module of a log. */
 export interface Choices {
@@ -53,7 +53,7 @@ export class StoredChoices implements Choices {
     };
     apply(this.current());
     // Another window may have written to it, and a file that cannot be read is not to be replaced.
-    const choices = Object.fromEntries([...apply(this.read())].slice(-MOST_CHOICES));
+    const choices = Object.fromEntries([...apply(this.read())].slice(-MAX_CHOICES));
     disk.makeFolder(path.dirname(this.file));
     disk.write(this.file, (sink) =>
       sink.write(Buffer.from(`${JSON.stringify({ version: VERSION, choices }, null, 2)}\n`)),

@@ -1,7 +1,7 @@
 import * as path from 'node:path';
 import { InputError } from '../../engine/bytes/error';
 import { encodingHint } from '../../engine/bytes/text';
-import type { Frame, ModuleHint } from '../../engine/process/frame';
+import type { StackFrame, ModuleHint } from '../../engine/process/frame';
 import type { Choice } from '../../protocol/traces';
 import { isNetworkPath, namesOf, sharedSuffix } from '../../engine/paths/path-names';
 import { Richness } from './binary-file';
@@ -21,7 +21,7 @@ export class Matcher {
     private readonly workspaceFolders: readonly string[],
   ) {}
 
-  async match(frame: Frame, context: Context): Promise<Match | Unresolved> {
+  async match(frame: StackFrame, context: Context): Promise<Match | Unresolved> {
     const { module } = frame;
     const identified = module && (await this.identified(frame, module, context));
     if (identified) return this.among([identified], module.buildId ? 'build ID' : 'SHA-256', frame, context);
@@ -40,7 +40,7 @@ export class Matcher {
     return module?.path === undefined ? [] : [...this.atPath(module.path, context), ...this.catalog.named(module.path)];
   }
 
-  private async identified(frame: Frame, module: ModuleHint, context: Context): Promise<Build | undefined> {
+  private async identified(frame: StackFrame, module: ModuleHint, context: Context): Promise<Build | undefined> {
     const { buildId, fileHash } = module;
     if (fileHash !== undefined) {
       return this.holding(frame).find(({ files }) => files.some((file) => file.sha256()?.startsWith(fileHash)));
@@ -51,7 +51,7 @@ export class Matcher {
     return this.stores.complete(local, buildId);
   }
 
-  private async chosen(choice: Choice, frame: Frame, context: Context): Promise<Match | Unresolved | undefined> {
+  private async chosen(choice: Choice, frame: StackFrame, context: Context): Promise<Match | Unresolved | undefined> {
     const builds = this.catalog.at(choice.path);
     if (builds instanceof InputError) return unresolved('unreadable binary', `${builds.message}.`);
     const architecture = choice.architecture ?? frame.module?.architecture;
@@ -59,9 +59,9 @@ export class Matcher {
       ({ best }) => builds.length === 1 || (architecture ?? best.architecture) === best.architecture,
     );
     if (slices.length === 0) return undefined;
-    const isRebased = choice.base !== undefined && frame.runtime !== undefined && frame.place.origin === 'runtime';
-    const placed: Frame = isRebased
-      ? { ...frame, place: { origin: 'image', value: frame.runtime - BigInt(choice.base) } }
+    const isRebased = choice.base !== undefined && frame.runtime !== undefined && frame.location.origin === 'runtime';
+    const placed: StackFrame = isRebased
+      ? { ...frame, location: { origin: 'image', value: frame.runtime - BigInt(choice.base) } }
       : frame;
     const match = await this.among(slices, 'your choice', placed, context);
     const wanted = frame.module?.buildId ?? frame.module?.fileHash;
@@ -72,7 +72,7 @@ export class Matcher {
     return { ...match, warnings: [warning, ...match.warnings] };
   }
 
-  private whyNotIdentified(frame: Frame, module: ModuleHint, context: Context): Unresolved {
+  private whyNotIdentified(frame: StackFrame, module: ModuleHint, context: Context): Unresolved {
     const other = (module.fileHash === undefined ? this.namesakes(module, context) : this.holding(frame)).at(0);
     const failure = module.buildId === undefined ? undefined : this.stores.failureOf(module.buildId);
     const more = failure === undefined ? '' : ` ${failure}`;
@@ -84,7 +84,7 @@ export class Matcher {
     return unresolved(`${name} not found`, `No binary has the ${identity} of ${name}.${more}`);
   }
 
-  private async byName(frame: Frame, name: string, context: Context): Promise<Match | Unresolved> {
+  private async byName(frame: StackFrame, name: string, context: Context): Promise<Match | Unresolved> {
     const { architecture, format } = frame.module!;
     const isOfKind = ({ best }: Build): boolean =>
       (format ?? best.image.object.format) === best.image.object.format &&
@@ -98,10 +98,10 @@ export class Matcher {
     const all = this.catalog.named(name).filter(isOfKind);
     const named =
       byPath && !('kind' in byPath) ? all.filter(({ best }) => best.richness > Richness.Nothing && !best.buildId) : all;
-    const likeness = ({ files }: Build): number =>
+    const similarity = ({ files }: Build): number =>
       Math.max(...files.map((file) => sharedSuffix(namesOf(file.path), namesOf(name))));
-    const closest = Math.max(...named.map(likeness));
-    const likeliest = closest > 1 ? named.filter((build) => likeness(build) === closest) : named;
+    const closest = Math.max(...named.map(similarity));
+    const likeliest = closest > 1 ? named.filter((build) => similarity(build) === closest) : named;
     if (likeliest.length > 0) {
       const byName = await this.among(likeliest, 'name', frame, context);
       return 'kind' in byName && !byName.rivals ? (byPath ?? byName) : byName;
@@ -113,15 +113,17 @@ export class Matcher {
     );
   }
 
-  private async byAddress(frame: Frame, context: Context): Promise<Match | Unresolved> {
+  private async byAddress(frame: StackFrame, context: Context): Promise<Match | Unresolved> {
     const builds = this.catalog.builds().filter(({ image }) => image.object.kind !== 'relocatable');
     // A load address in a log may be that of anything, and firmware does not move.
-    const unmoved: Frame =
-      frame.runtime === undefined ? frame : { ...frame, place: { origin: 'runtime', value: frame.runtime } };
-    const fixed = builds.filter(({ image }) => image.isFixed || (!context.stack && frame.place.origin === 'runtime'));
+    const unmoved: StackFrame =
+      frame.runtime === undefined ? frame : { ...frame, location: { origin: 'runtime', value: frame.runtime } };
+    const fixed = builds.filter(
+      ({ image }) => image.isFixed || (!context.stack && frame.location.origin === 'runtime'),
+    );
     const candidates = [
       () => this.fitting(fixed, unmoved, context),
-      () => (frame.place.origin === 'image' ? this.fitting(builds, frame, context) : []),
+      () => (frame.location.origin === 'image' ? this.fitting(builds, frame, context) : []),
       () => this.placer.infer(unmoved, builds, context),
       () => (frame.isListed && context.isTrace ? this.fitting(builds, unmoved, context) : []),
     ];
@@ -138,32 +140,32 @@ export class Matcher {
   private async among(
     builds: readonly Build[],
     basis: Match['basis'],
-    frame: Frame,
+    frame: StackFrame,
     context: Context,
   ): Promise<Match | Unresolved> {
     // Where a program has moved to, it has no code as linked. A user who names one may mean its own addresses, though.
     const isPlaceable = ({ image }: Build): boolean =>
-      frame.place.origin !== 'runtime' || image.isFixed || basis === 'your choice';
+      frame.location.origin !== 'runtime' || image.isFixed || basis === 'your choice';
     const attempts = builds.filter(isPlaceable).map((build) => this.placer.place(frame, build, !context.stack));
     const fitting = attempts.filter((attempt): attempt is Placed => !('kind' in attempt));
-    const mayHaveMoved = frame.place.origin === 'runtime' || frame.place.origin === 'symbol';
+    const mayHaveMoved = frame.location.origin === 'runtime' || frame.location.origin === 'symbol';
     const found = fitting.length === 0 && mayHaveMoved ? await this.placer.infer(frame, builds, context) : fitting;
     if (found.length > 0) return decide(found, basis, frame);
-    if (frame.place.origin !== 'runtime') return attempts[0] as Unresolved;
+    if (frame.location.origin !== 'runtime') return attempts[0] as Unresolved;
     return unresolved('load address unknown', `The log does not say where ${nameOf(builds[0].best.path)} was loaded.`);
   }
 
-  private fitting(builds: readonly Build[], frame: Frame, context: Context): Placed[] {
+  private fitting(builds: readonly Build[], frame: StackFrame, context: Context): Placed[] {
     return builds
       .map((build) => this.placer.place(frame, build, !context.stack))
       .filter((attempt): attempt is Placed => !('kind' in attempt));
   }
 
   /** The firmware that has code at a frame's address. */
-  private holding({ place }: Frame): Build[] {
+  private holding({ location }: StackFrame): Build[] {
     return this.catalog
       .builds()
-      .filter(({ image }) => 'value' in place && image.isFixed && image.contains(place.value));
+      .filter(({ image }) => 'value' in location && image.isFixed && image.contains(location.value));
   }
 
   private completed(builds: readonly Build[]): Promise<Build[]> {
@@ -189,9 +191,9 @@ export class Matcher {
 }
 
 /** Of several builds, only the right one is likely to have a call just before a return address. */
-function decide(found: readonly Placed[], basis: Match['basis'], { step }: Frame): Match | Unresolved {
+function decide(found: readonly Placed[], basis: Match['basis'], { addressKind }: StackFrame): Match | Unresolved {
   const isCalled = ({ build, address }: Placed): boolean | undefined => build.image.followsCall(address);
-  const possible = step === 'exact' ? found : found.filter((placed) => isCalled(placed) !== false);
+  const possible = addressKind === 'exact' ? found : found.filter((placed) => isCalled(placed) !== false);
   const best = possible.length > 0 ? possible : found;
   if (best.length > 1) {
     const rivals = best.map((placed) => ({ ...placed, basis }));
@@ -203,7 +205,7 @@ function decide(found: readonly Placed[], basis: Match['basis'], { step }: Frame
   }
   const [placed] = best;
   const isCertain = basis === 'build ID' || basis === 'SHA-256';
-  if (isCertain || possible.length > 0 || step === 'unknown') return { ...placed, basis };
+  if (isCertain || possible.length > 0 || addressKind === 'unknown') return { ...placed, basis };
   const doubt = `${nameOf(placed.build.best.path)} has no call before this address: a signal struck here, or it is another build.`;
   return { ...placed, basis, warnings: [...placed.warnings, doubt] };
 }

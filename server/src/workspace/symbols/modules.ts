@@ -20,8 +20,8 @@ interface Opened {
   readonly symbols: Map<string, SymbolInfo[]>;
 }
 
-const MOST_OPEN = 24;
-const MOST_NAMES = 4096;
+const MAX_OPEN = 24;
+const MAX_NAMES = 4096;
 /** As in `memcpy@@GLIBC_2.14`. */
 const SYMBOL_VERSION = /(?<=^\w+)@@?[A-Za-z][\w.]*$/;
 
@@ -51,7 +51,7 @@ export class Modules {
   symbolsNamed(build: Build, name: string): SymbolInfo[] {
     const found = attempt(() => {
       const { module, symbols } = this.open(build);
-      if (symbols.size > MOST_NAMES) symbols.clear();
+      if (symbols.size > MAX_NAMES) symbols.clear();
       if (!symbols.has(name)) {
         const exact = module.symbolsNamed(toByteString(name));
         symbols.set(name, exact.length > 0 ? exact : symbolsShownAs(module, name));
@@ -78,7 +78,7 @@ export class Modules {
     }
     this.opened.delete(key);
     this.opened.set(key, opened);
-    if (this.opened.size > MOST_OPEN) this.opened.delete(this.opened.keys().next().value!);
+    if (this.opened.size > MAX_OPEN) this.opened.delete(this.opened.keys().next().value!);
     return opened;
   }
 }

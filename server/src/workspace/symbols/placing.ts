@@ -1,6 +1,6 @@
 import { basename } from 'node:path';
-import type { Frame } from '../../engine/process/frame';
-import { PAGE } from '../../engine/process/image';
+import type { StackFrame } from '../../engine/process/frame';
+import { PAGE } from '../../engine/process/load-layout';
 import { inferPlacements, type Placement } from '../../engine/process/load-bias';
 import type { Stack } from '../../engine/traces/reader';
 import { Pacer } from '../../host/pacer';
@@ -17,8 +17,8 @@ interface Inference {
 }
 
 /** Each failure is a search of every binary. Most are for the frames of the system's libraries. */
-const MOST_FAILURES = 12;
-const MOST_TENTATIVE_FAILURES = 3;
+const MAX_FAILURES = 12;
+const MAX_TENTATIVE_FAILURES = 3;
 
 /** Finds the address that a frame has in a build, as its linker gave it. */
 export class Placer {
@@ -32,13 +32,13 @@ export class Placer {
   }
 
   /** With `mayBeData`, any loaded address will do. A `runtime` address is taken to be where it was linked. */
-  place(frame: Frame, build: Build, mayBeData: boolean): Placed | Unresolved {
-    const { place } = frame;
+  place(frame: StackFrame, build: Build, mayBeData: boolean): Placed | Unresolved {
+    const { location } = frame;
     const name = basename(build.files[0].path);
-    if (place.origin === 'source') throw new Error('a frame that has its source needs no binary');
-    if (place.origin === 'symbol') return this.placeSymbol(frame, place, build);
+    if (location.origin === 'source') throw new Error('a frame that has its source needs no binary');
+    if (location.origin === 'symbol') return this.placeSymbol(frame, location, build);
 
-    const linked = build.image.link(place.origin, place.value);
+    const linked = build.image.link(location.origin, location.value);
     if (!linked && !build.image.holdsCode)
       return unresolved(
         'needs the program',
@@ -50,7 +50,7 @@ export class Placer {
   }
 
   /** For an address in a process whose layout the log does not give: the builds that its stack points to. */
-  async infer(frame: Frame, builds: readonly Build[], { stack: stackOf }: Context): Promise<Placed[]> {
+  async infer(frame: StackFrame, builds: readonly Build[], { stack: stackOf }: Context): Promise<Placed[]> {
     const { runtime } = frame;
     if (runtime === undefined || !stackOf || builds.length === 0) return [];
     const stack = stackOf();
@@ -61,7 +61,7 @@ export class Placer {
 
     const holding = (): Placement<Build>[] =>
       inference.placements.filter(({ binary, bias }) => isCodeOf(binary, frame, runtime - bias));
-    const mayTry = inference.failures < (frame.isTentative ? MOST_TENTATIVE_FAILURES : MOST_FAILURES);
+    const mayTry = inference.failures < (frame.isTentative ? MAX_TENTATIVE_FAILURES : MAX_FAILURES);
     if (mayTry && holding().length === 0 && stack.returnAddresses.length > 0) {
       const distance = (address: bigint): number => Math.abs(Number(address - runtime));
       const anchor = stack.returnAddresses.reduce((best, each) => (distance(each) < distance(best) ? each : best));
@@ -82,30 +82,30 @@ export class Placer {
   }
 
   private placeSymbol(
-    frame: Frame,
-    place: Extract<Frame['place'], { origin: 'symbol' }>,
+    frame: StackFrame,
+    location: Extract<StackFrame['location'], { origin: 'symbol' }>,
     build: Build,
   ): Placed | Unresolved {
     const name = basename(build.files[0].path);
-    const symbols = this.modules.symbolsNamed(build, place.name);
-    if (symbols.length === 0) return unresolved('no such symbol', `${name} has no symbol ${place.name}.`);
+    const symbols = this.modules.symbolsNamed(build, location.name);
+    if (symbols.length === 0) return unresolved('no such symbol', `${name} has no symbol ${location.name}.`);
     // A loader moves code by whole pages, and the kernel's size of a function includes its padding.
     const fitting = symbols.filter(
       ({ address, size }) =>
         (frame.runtime === undefined ||
-          (frame.runtime - address - place.value) % PAGE === 0n ||
+          (frame.runtime - address - location.value) % PAGE === 0n ||
           !this.isPaged(build)) &&
-        (place.size === undefined || size === 0n || (size <= place.size && place.value <= size)),
+        (location.size === undefined || size === 0n || (size <= location.size && location.value <= size)),
     );
     const largest = fitting.reduce((most, { size }) => (size > most ? size : most), 0n);
-    const best = place.size === undefined ? fitting : fitting.filter(({ size }) => size === largest);
-    const called = best.filter(({ address }) => build.image.followsCall(address + place.value));
-    const [symbol, ...rivals] = frame.step !== 'exact' && called.length > 0 ? called : best;
+    const best = location.size === undefined ? fitting : fitting.filter(({ size }) => size === largest);
+    const called = best.filter(({ address }) => build.image.followsCall(address + location.value));
+    const [symbol, ...rivals] = frame.addressKind !== 'exact' && called.length > 0 ? called : best;
     if (!symbol)
-      return unresolved('another build', `${place.name} in ${name} does not fit the log, so that is another build.`);
+      return unresolved('another build', `${location.name} in ${name} does not fit the log, so that is another build.`);
     const warnings =
-      rivals.length > 0 ? [`${name} has ${rivals.length + 1} symbols named ${place.name}; the first was used.`] : [];
-    return { build, address: symbol.address + place.value, section: symbol.section, assumptions: [], warnings };
+      rivals.length > 0 ? [`${name} has ${rivals.length + 1} symbols named ${location.name}; the first was used.`] : [];
+    return { build, address: symbol.address + location.value, section: symbol.section, assumptions: [], warnings };
   }
 
   /** A Thumb function's address lacks the bit that a return address has. */
@@ -114,10 +114,10 @@ export class Placer {
   }
 }
 
-function isCodeOf({ image }: Build, { step }: Frame, address: bigint): boolean {
+function isCodeOf({ image }: Build, { addressKind }: StackFrame, address: bigint): boolean {
   // A file without section headers does not say which part is code.
   if (image.code.length === 0) return image.contains(address);
-  return image.isCode(address) || (step !== 'exact' && image.isCode(address - 1n));
+  return image.isCode(address) || (addressKind !== 'exact' && image.isCode(address - 1n));
 }
 
 async function paced<Result>(work: Generator<void, Result>): Promise<Result> {

@@ -1,5 +1,5 @@
 import { InputError } from '../../engine/bytes/error';
-import type { Frame } from '../../engine/process/frame';
+import type { StackFrame } from '../../engine/process/frame';
 import { DEFAULT_SETTINGS } from '../../protocol/settings';
 import { FolderTree, type TreeChanges } from '../files/file-index';
 import { Scope } from '../files/scope';
@@ -52,9 +52,9 @@ export class WorkspaceSymbols {
   }
 
   /** Undefined for a tentative frame that no binary bears out. */
-  async resolve(frame: Frame, context: Context): Promise<Resolution | undefined> {
-    if (frame.place.origin === 'source') {
-      const { source } = frame.place;
+  async resolve(frame: StackFrame, context: Context): Promise<Resolution | undefined> {
+    if (frame.location.origin === 'source') {
+      const { source } = frame.location;
       const localFile = this.sources.find(source.file, undefined);
       return { kind: 'resolved', sites: [{ name: undefined, source, localFile }], warnings: [] };
     }
@@ -67,11 +67,11 @@ export class WorkspaceSymbols {
   }
 
   /** What a build has at a frame's address. */
-  describe(match: Match, { step }: Frame): Resolution {
+  describe(match: Match, { addressKind }: StackFrame): Resolution {
     const { best, image } = match.build;
-    const isCode = image.isCode(match.address) || (step !== 'exact' && image.isCode(match.address - 1n));
+    const isCode = image.isCode(match.address) || (addressKind !== 'exact' && image.isCode(match.address - 1n));
     const isData = image.code.length > 0 && !isCode;
-    const answer = this.modules.describe(match, isData ? undefined : image.instructionAt(match.address, step));
+    const answer = this.modules.describe(match, isData ? undefined : image.instructionAt(match.address, addressKind));
     if (answer instanceof InputError) return unresolved('unreadable binary', `${answer.message}.`);
     if (answer.sites.length === 0) {
       const reason = `${best.path} has no symbol or line for this address.`;
@@ -85,7 +85,7 @@ export class WorkspaceSymbols {
   }
 
   /** The builds to offer for a frame: those that fit it, its module's namesakes, then the rest, the newest first. */
-  async candidatesFor(frame: Frame, context: Context): Promise<Build[]> {
+  async candidatesFor(frame: StackFrame, context: Context): Promise<Build[]> {
     await this.catalogued();
     const match = await this.matcher.match(frame, { ...context, choices: { get: () => undefined } });
     const fitting = ('kind' in match ? (match.rivals ?? []) : [match]).map(({ build }) => build);

@@ -1,7 +1,7 @@
 import { version } from '../../../../../package.json';
 import type { ByteString } from '../../../engine/bytes/byte-string';
 import type { CoverageReport } from '../../../engine/coverage/llvm-report/report';
-import { reportedName, withoutFile } from '../../../engine/coverage/counting/report-source';
+import { reportedName, withoutFilePrefix } from '../../../engine/coverage/counting/report-source';
 import { SourceCoverage } from '../../../engine/coverage/editor/source-coverage';
 import { Tally } from '../../../engine/coverage/counting/tally';
 import { readableName } from '../../../engine/demangle/demangle';
@@ -99,7 +99,7 @@ function measureClass(coverage: SourceCoverage, name: ByteString, style: Cobertu
   const numbers = Int32Array.from(coverage.codeLines, ({ line }) => line);
   const lines = { numbers, counts: coverage.codeLines.map(({ count }) => count), outcomes };
   const methods = (style.functions ? coverage.functions : []).map(({ extent, instantiations }) => {
-    const readable = escapeText(readableName(withoutFile(reportedName(instantiations[0]))));
+    const readable = escapeText(readableName(withoutFilePrefix(reportedName(instantiations[0]))));
     return measurePart(readable, lines, ...coverage.rangeWithin(extent));
   });
   return { lines, whole: measurePart(escapeBytes(name), lines, 0, numbers.length), methods };

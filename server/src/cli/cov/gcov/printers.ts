@@ -1,5 +1,5 @@
 import { type ByteString, toByteString } from '../../../engine/bytes/byte-string';
-import { LAST_FILLED_LINE } from '../../../engine/bytes/limits';
+import { MAX_FILLED_LINE } from '../../../engine/bytes/limits';
 import { viewOf } from '../../../engine/bytes/view';
 import type {
   CountedGcovFunction,
@@ -94,7 +94,7 @@ export function printListing(
     const line = source.lines[number];
     if (style.branches && number < source.lines.length)
       starting.get(number)?.forEach((each) => printFunction(out, each, style));
-    if (!line && at >= bytes.length && number > LAST_FILLED_LINE) continue;
+    if (!line && at >= bytes.length && number > MAX_FILLED_LINE) continue;
     out
       .print(line ? countCell(line.count, '#####') : NO_CODE)
       .spaces(LINE_NUMBER_WIDTH - digitsOf(number))

@@ -3,7 +3,7 @@ import { version } from '../../../../../package.json';
 import { type ByteString, toByteString, toText } from '../../../engine/bytes/byte-string';
 import { readableName } from '../../../engine/demangle/demangle';
 import type { CoverageReport, FunctionFilter } from '../../../engine/coverage/llvm-report/report';
-import { reportedName, withoutFile } from '../../../engine/coverage/counting/report-source';
+import { reportedName, withoutFilePrefix } from '../../../engine/coverage/counting/report-source';
 import { namesOf } from '../../../engine/paths/path-names';
 import { type Command, runCommand } from '../../core/command';
 import type { Options, OptionTable } from '../../../engine/arguments/options';
@@ -172,7 +172,7 @@ function listingStyle(options: ShowOptions, report: CoverageReport, isTerminal: 
     binaryCounts: options.flag('binary-counters'),
     nameOf(counted) {
       const name = reportedName(counted);
-      return demangled.get(name) ?? (isHtml ? toByteString(readableName(withoutFile(name))) : name);
+      return demangled.get(name) ?? (isHtml ? toByteString(readableName(withoutFilePrefix(name))) : name);
     },
   };
 }

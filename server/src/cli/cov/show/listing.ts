@@ -26,7 +26,7 @@ export type FileListing = { readonly path: ByteString } & (
   | { readonly functions: readonly CountedFunction[] }
 );
 
-const MOST_TEXTS = 256;
+const MAX_TEXTS = 256;
 
 /** Source files as lines of bytes, which is what columns count. A file that cannot be read is reported once. */
 export class SourceTexts {
@@ -50,7 +50,7 @@ export class SourceTexts {
       .toString('latin1')
       .split(/\r\n?|\n/);
     if (lines.at(-1) === '') lines.pop();
-    if (this.texts.size >= MOST_TEXTS) this.texts.clear();
+    if (this.texts.size >= MAX_TEXTS) this.texts.clear();
     this.texts.set(path, lines);
     return lines;
   }

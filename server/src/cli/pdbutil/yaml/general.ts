@@ -1,6 +1,6 @@
 import { Composer, type CST, isMap, isNode, isScalar, isSeq, Lexer, Parser } from 'yaml';
 import { type ByteString, toByteString, toText } from '../../../engine/bytes/byte-string';
-import { DEEPEST_YAML } from '../../../engine/bytes/limits';
+import { MAX_YAML_DEPTH } from '../../../engine/bytes/limits';
 import { type NodeOrigin, YamlNode } from './node';
 
 /** Reads YAML in any layout, with the library. */
@@ -37,8 +37,8 @@ function* shallowTokens(text: string, origin: NodeOrigin): Generator<CST.Token> 
   const parser = new Parser();
   for (const lexeme of new Lexer().lex(text)) {
     yield* parser.next(lexeme);
-    if (parser.stack.length > DEEPEST_YAML)
-      throw origin.errorAt(parser.offset, `values nest more than ${DEEPEST_YAML} levels deep`);
+    if (parser.stack.length > MAX_YAML_DEPTH)
+      throw origin.errorAt(parser.offset, `values nest more than ${MAX_YAML_DEPTH} levels deep`);
   }
   yield* parser.end();
 }

@@ -6,7 +6,7 @@ import { Archive } from '../../formats/archive/archive';
 import { CoverageMapping } from '../../formats/covmap/mapping';
 import type { ObjectFile, Section } from '../../formats/object-file';
 import { WasmFile } from '../../formats/wasm/file';
-import { identify, openObject } from '../../formats/registry';
+import { objectFormatOf, openObject } from '../../formats/registry';
 import { pickSlice } from '../../formats/slices';
 
 /** Each section's name in COFF, and everywhere else. Names move to their own section under `-profile-correlate`. */
@@ -22,9 +22,9 @@ export function readCoverageMappings(
   compilationFolder?: ByteString,
 ): CoverageMapping[] {
   const slice = pickSlice(source, arch);
-  const archive = identify(slice) === 'archive' ? new Archive(slice, files) : undefined;
+  const archive = objectFormatOf(slice) === 'archive' ? new Archive(slice, files) : undefined;
   if (archive?.damage) throw archive.damage;
-  const parts = archive?.members.map((member) => archive.open(member)).filter(identify) ?? [slice];
+  const parts = archive?.members.map((member) => archive.open(member)).filter(objectFormatOf) ?? [slice];
   return parts.flatMap((part) => {
     const object = openObject(part);
     if (arch !== undefined && object.format !== 'macho' && object.architecture !== arch) {

@@ -5,7 +5,7 @@ import type { FunctionRegions } from '../../formats/covmap/regions';
 import { NO_ROW } from '../../formats/instrprof/function-keys';
 import { NO_RECORD, type ProfileLookup } from '../../profiles/lookup';
 import type { FunctionProfile } from '../../profiles/profile-sum';
-import { type AlikeRows, type AlikeVisitor, weighted } from './instantiation-groups';
+import { type InstantiationGroups, type GroupVisitor, weighted } from './instantiation-groups';
 import { type CountedFunction, countFunction, type FunctionOrigin } from './counted-function';
 import { firstLineOf, type FunctionEntries, NAMED_ELSEWHERE } from './entries';
 import { reportedNameAt } from './report-source';
@@ -34,7 +34,7 @@ export class CountedBinary implements FunctionOrigin {
 
   constructor(
     readonly mapping: CoverageMapping,
-    readonly alike: AlikeRows,
+    readonly alike: InstantiationGroups,
     private readonly profile: ProfileLookup,
   ) {
     this.file = mapping.file;
@@ -77,7 +77,7 @@ export class CountedBinary implements FunctionOrigin {
   }
 
   /** Visits each group that has regions in one of the files, by the first function of its layout, and keeps none. */
-  forEachAlike(paths: readonly ByteString[], visit: AlikeVisitor): void {
+  forEachAlike(paths: readonly ByteString[], visit: GroupVisitor): void {
     const { layoutOf } = this.mapping.rows;
     const rows = this.firstRowsTouching(paths);
     for (let i = 0, last = NO_ROW; i < rows.length; last = rows[i++]) {
@@ -138,7 +138,7 @@ export class CountedBinary implements FunctionOrigin {
     return rows.sort();
   }
 
-  private visitLayout(layout: number, visit: AlikeVisitor): void {
+  private visitLayout(layout: number, visit: GroupVisitor): void {
     const { alike, mapping } = this;
     const latest = alike.latest[layout];
     if (latest === NO_ROW) return;

@@ -22,7 +22,7 @@ interface Numbering {
 }
 
 /** A program's decisions have few shapes, such as `a && b`, so the small ones are shared. */
-const MOST_SHARED_CONDITIONS = 4;
+const MAX_SHARED_CONDITIONS = 4;
 const shared = new Map<number, DecisionGraph>();
 
 /** How a decision's conditions follow each other, and which bit of a profile stands for each way through them. */
@@ -36,7 +36,7 @@ export class DecisionGraph {
   }
 
   static of(graph: readonly Next[]): DecisionGraph {
-    if (graph.length > MOST_SHARED_CONDITIONS) return new DecisionGraph(graph);
+    if (graph.length > MAX_SHARED_CONDITIONS) return new DecisionGraph(graph);
     // Each successor, from -1 to 3, is a digit of the key.
     const key = graph.reduce((digits, next) => (digits * 8 + next[0] + 1) * 8 + next[1] + 1, 1);
     if (!shared.has(key)) shared.set(key, new DecisionGraph(graph));
@@ -53,7 +53,7 @@ export class DecisionGraph {
     const ran = ({ bit, llvm18Bit }: Path): boolean =>
       isSet(profile.hasLlvm18Bitmap ? bitmapIndex * 8 + llvm18Bit : bitmapIndex - numbering.paths + bit);
     const executed =
-      this.graph.length <= MOST_SHARED_CONDITIONS
+      this.graph.length <= MAX_SHARED_CONDITIONS
         ? (this.paths ??= listPaths(this.graph, numbering, () => true)).filter(ran)
         : listPaths(this.graph, numbering, ran);
     if (profile.hasLlvm18Bitmap)

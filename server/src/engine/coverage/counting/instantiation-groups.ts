@@ -8,11 +8,11 @@ import type { CountedFunction } from './counted-function';
  * Takes `size` functions with the same regions, whose counts are each a multiple of those of `counted` and add up to
  * `weight` times those. It must not keep `counted`, whose regions may only be lent.
  */
-export type AlikeVisitor = (counted: CountedFunction, size: number, weight: number) => void;
+export type GroupVisitor = (counted: CountedFunction, size: number, weight: number) => void;
 
-const MOST_COMPARED = 8;
+const MAX_COMPARISONS = 8;
 /** Keeps a weight exact. */
-const LARGEST_GROUP = 1 << 20;
+const MAX_GROUP_SIZE = 1 << 20;
 
 export function weighted(count: Count, weight: number): Count {
   return weight === 1 ? count : multiplyCounts(count, weight);
@@ -22,7 +22,7 @@ export function weighted(count: Count, weight: number): Count {
  * Sorts a binary's functions into groups that need counting only once. Most of a C++ program is instantiations that
  * share their regions and have one counter, or that have equal counters.
  */
-export class AlikeRows {
+export class InstantiationGroups {
   /** The first row of each row's group, or `NO_ROW` for one that was not added. */
   readonly leaders: Int32Array;
   /** For a function with one counter, that counter: its group is counted as if it were 1. Otherwise 0. */
@@ -77,11 +77,11 @@ export class AlikeRows {
   }
 
   private findLeader(latest: number, record: number, isScaled: boolean): number {
-    for (let leader = latest, left = MOST_COMPARED; leader !== NO_ROW && left > 0; left--) {
+    for (let leader = latest, left = MAX_COMPARISONS; leader !== NO_ROW && left > 0; left--) {
       const other = this.records[leader];
       const isAlike =
         this.scales[leader] > 0 ? isScaled : other !== NO_RECORD && this.profile.hasSameData(record, other);
-      if (isAlike && this.sizes[leader] < LARGEST_GROUP) return leader;
+      if (isAlike && this.sizes[leader] < MAX_GROUP_SIZE) return leader;
       leader = this.previous[leader];
     }
     return NO_ROW;

@@ -2,7 +2,7 @@ import { type ByteString, compareBytes } from '../../bytes/byte-string';
 import type { CoverageMapping } from '../../formats/covmap/mapping';
 import { NO_ROW } from '../../formats/instrprof/function-keys';
 import { NO_RECORD, type ProfileLookup } from '../../profiles/lookup';
-import { AlikeRows, type AlikeVisitor } from './instantiation-groups';
+import { InstantiationGroups, type GroupVisitor } from './instantiation-groups';
 import { CountedBinary } from './counted-binary';
 import type { CountedFunction } from './counted-function';
 import { type EntriesByFile, FunctionEntries } from './entries';
@@ -31,7 +31,7 @@ export class MergedCoverage implements ReportSource {
     return [...new Set(this.binaries.flatMap((binary) => binary.files()))].sort(compareBytes);
   }
 
-  forEachAlike(paths: readonly ByteString[], visit: AlikeVisitor): void {
+  forEachGroup(paths: readonly ByteString[], visit: GroupVisitor): void {
     for (const [binary, own] of this.shareOut(paths)) binary.forEachAlike(own, visit);
   }
 
@@ -83,13 +83,13 @@ export class MergedCoverage implements ReportSource {
     return [...shares].sort(([a], [b]) => a - b).map(([index, own]) => [this.binaries[index], own]);
   }
 
-  private takeRows(mapping: CoverageMapping): AlikeRows {
-    const alike = new AlikeRows(mapping.rows, this.profile);
+  private takeRows(mapping: CoverageMapping): InstantiationGroups {
+    const alike = new InstantiationGroups(mapping.rows, this.profile);
     for (let row = 0, { count } = mapping.keys; row < count; row++) this.takeRow(mapping, row, alike);
     return alike;
   }
 
-  private takeRow(mapping: CoverageMapping, row: number, alike: AlikeRows): void {
+  private takeRow(mapping: CoverageMapping, row: number, alike: InstantiationGroups): void {
     const record = this.profile.find(mapping.keys, row);
     const isPlain = record !== NO_RECORD && this.binaries.length === 0 && !mapping.rows.isPlaceholder(row);
     if (isPlain || this.admits(mapping, row, record)) alike.add(row, record);
@@ -109,7 +109,7 @@ export class MergedCoverage implements ReportSource {
     const paths = mapping.viewPaths(row);
     return (this.holders.get(paths[0]) ?? []).some((index) => {
       const { mapping: other, alike } = this.binaries[index];
-      const earlier = other.keys.findNamesake(keys, row);
+      const earlier = other.keys.findByName(keys, row);
       if (earlier === NO_ROW || alike.leaders[earlier] === NO_ROW) return false;
       return other.viewPaths(earlier).join('\0') === paths.join('\0');
     });

@@ -2,7 +2,7 @@ import type { ByteString } from '../../bytes/byte-string';
 import { InputError } from '../../bytes/error';
 import { type CountedFunction, type FunctionOrigin, viewPath } from './counted-function';
 import type { EntriesByFile } from './entries';
-import type { AlikeVisitor } from './instantiation-groups';
+import type { GroupVisitor } from './instantiation-groups';
 
 /** Counted functions by file, wherever they come from. */
 export interface ReportSource {
@@ -11,7 +11,7 @@ export interface ReportSource {
   /** The functions whose own text is in the file, and those that use its macros. */
   functionsTouching(path: ByteString): CountedFunction[];
   /** The same for several files and in groups, where the source can tell which are alike. */
-  forEachAlike?(paths: readonly ByteString[], visit: AlikeVisitor): void;
+  forEachGroup?(paths: readonly ByteString[], visit: GroupVisitor): void;
   /** Where the source can list functions without counting each one's regions. */
   entriesOf?(paths: readonly ByteString[]): EntriesByFile;
   /** All of them, where the source has an order of its own. */
@@ -23,7 +23,7 @@ export function isFunction({ nature }: CountedFunction): boolean {
 }
 
 /** Without the file's name, which stands before a static function's so that profiles can tell them apart. */
-export function withoutFile(name: ByteString): ByteString {
+export function withoutFilePrefix(name: ByteString): ByteString {
   return name.replace(/^.*?\.\w+[:;](?!:)/, '');
 }
 

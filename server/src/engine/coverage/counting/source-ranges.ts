@@ -1,20 +1,20 @@
-import type { Extent } from '../../formats/covmap/regions';
+import type { SourceRange } from '../../formats/covmap/regions';
 
-export function compareStarts(a: Extent, b: Extent): number {
+export function compareStarts(a: SourceRange, b: SourceRange): number {
   return a.startLine - b.startLine || a.startColumn - b.startColumn;
 }
 
-export function compareEnds(a: Extent, b: Extent): number {
+export function compareEnds(a: SourceRange, b: SourceRange): number {
   return a.endLine - b.endLine || a.endColumn - b.endColumn;
 }
 
 /** Source order, an extent coming before those that it holds. */
-export function compareOuterFirst(a: Extent, b: Extent): number {
+export function compareOuterFirst(a: SourceRange, b: SourceRange): number {
   return compareStarts(a, b) || compareEnds(b, a);
 }
 
 /** Source order for places inside macros, each given as the uses that lead to it. */
-export function compareChains(a: readonly Extent[], b: readonly Extent[]): number {
+export function compareChains(a: readonly SourceRange[], b: readonly SourceRange[]): number {
   for (let i = 0; i < a.length && i < b.length; i++) {
     const order = compareStarts(a[i], b[i]);
     if (order !== 0) return order;
@@ -22,7 +22,7 @@ export function compareChains(a: readonly Extent[], b: readonly Extent[]): numbe
   return a.length - b.length;
 }
 
-export function contains(outer: Extent, inner: Extent): boolean {
+export function contains(outer: SourceRange, inner: SourceRange): boolean {
   return compareStarts(outer, inner) <= 0 && compareEnds(outer, inner) >= 0;
 }
 
@@ -42,7 +42,7 @@ export function lineOf(place: number): number {
   return Math.floor(place / COLUMNS);
 }
 
-export function extentBetween(start: number, end: number): Extent {
+export function extentBetween(start: number, end: number): SourceRange {
   const [startLine, endLine] = [Math.floor(start / COLUMNS), Math.floor(end / COLUMNS)];
   return { startLine, startColumn: start % COLUMNS, endLine, endColumn: end % COLUMNS };
 }

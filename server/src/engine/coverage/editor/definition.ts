@@ -1,4 +1,4 @@
-import type { Extent } from '../../formats/covmap/regions';
+import type { SourceRange } from '../../formats/covmap/regions';
 import { addCounts, type Count } from '../../formats/count';
 import type { CountedFunction } from '../counting/counted-function';
 import { extentBetween, placeOf } from '../counting/source-ranges';
@@ -23,7 +23,7 @@ const scratch = new Segments();
  * added, since instances differ in their regions: `if constexpr` leaves some out.
  */
 export class Definition {
-  readonly extent: Extent;
+  readonly extent: SourceRange;
   /** By line, from the first of `extent`. Undefined for a line without code. */
   readonly lineCounts: (Count | undefined)[] = [];
   readonly startsRegion: boolean[] = [];

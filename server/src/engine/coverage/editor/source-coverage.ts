@@ -1,6 +1,6 @@
-import { countPassing } from '../../collections/bisect';
+import { partitionPoint } from '../../collections/bisect';
 import type { ByteString } from '../../bytes/byte-string';
-import type { Extent } from '../../formats/covmap/regions';
+import type { SourceRange } from '../../formats/covmap/regions';
 import { addCounts, type Count } from '../../formats/count';
 import { type Branch, distinctBranches } from '../counting/branches';
 import { type CountedFunction, firstRegion, viewPath } from '../counting/counted-function';
@@ -22,7 +22,7 @@ export interface SourceLine {
 
 /** A function as written. */
 export interface SourceFunction {
-  readonly extent: Extent;
+  readonly extent: SourceRange;
   readonly count: Count;
   readonly instantiations: readonly CountedFunction[];
   readonly lines: Tally;
@@ -37,7 +37,7 @@ export class SourceCoverage {
   readonly lines: (SourceLine | undefined)[] = [];
   /** The same in order, without holes. */
   readonly codeLines: SourceLine[];
-  readonly uncovered: Extent[];
+  readonly uncovered: SourceRange[];
   /** Those in macros stand at the macro's use. */
   readonly branches: Branch[];
   /** An enclosing function comes before those inside it. */
@@ -66,15 +66,15 @@ export class SourceCoverage {
     for (const { count } of this.functions) this.totals.functions.count(count > 0);
   }
 
-  linesWithin(extent: Extent): SourceLine[] {
+  linesWithin(extent: SourceRange): SourceLine[] {
     return this.codeLines.slice(...this.rangeWithin(extent));
   }
 
   /** Where the extent's lines are in `codeLines`. */
-  rangeWithin({ startLine, endLine }: Extent): [start: number, end: number] {
+  rangeWithin({ startLine, endLine }: SourceRange): [start: number, end: number] {
     const { codeLines } = this;
     const before = (number: number): number =>
-      countPassing(codeLines.length, (index) => codeLines[index].line < number);
+      partitionPoint(codeLines.length, (index) => codeLines[index].line < number);
     return [before(startLine), before(endLine + 1)];
   }
 

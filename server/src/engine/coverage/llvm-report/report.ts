@@ -57,9 +57,9 @@ export class CoverageReport {
 
   /** Each file's in turn. Asking for all at once is much quicker than asking for each. */
   *totals(paths: readonly ByteString[], parts: Parts, includes?: FunctionFilter): Generator<FileTotals> {
-    if (this.source.forEachAlike && !includes && parts.branches !== 'apart') {
+    if (this.source.forEachGroup && !includes && parts.branches !== 'apart') {
       const totals = new Totals(paths, parts);
-      this.source.forEachAlike(paths, totals.add);
+      this.source.forEachGroup(paths, totals.add);
       this.hasClampedCounts ||= totals.hasClampedCounts;
       for (const path of paths) yield totals.of(path);
       return;

@@ -10,7 +10,7 @@ export interface Overlap {
   /** With the same name but another control flow. */
   readonly changed: number;
   /** The share of all names, the binary's and the profile's together, that both have. */
-  readonly likeness: number;
+  readonly similarity: number;
 }
 
 type Keyed = Pick<CoverageMapping, 'keys'>;
@@ -54,8 +54,8 @@ function measure({ keys }: Keyed, table: FunctionTable): Overlap {
   for (let row = 0; row < keys.count; row++) {
     if (table.keys.find(keys, row) !== NO_ROW) same++;
     else if (keys.hasZeroHash(row)) continue;
-    else if (table.keys.findNamesake(keys, row) !== NO_ROW) changed++;
+    else if (table.keys.findByName(keys, row) !== NO_ROW) changed++;
     else absent++;
   }
-  return { same, changed, likeness: (same + changed) / Math.max(1, table.keys.count + absent) };
+  return { same, changed, similarity: (same + changed) / Math.max(1, table.keys.count + absent) };
 }

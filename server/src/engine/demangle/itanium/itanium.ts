@@ -1,6 +1,6 @@
 // The Itanium C++ ABI's names. The parser builds a small tree, and the printer turns it into bytes.
 import type { ByteString } from '../../bytes/byte-string';
-import { LONGEST_MANGLED_NAME } from '../../bytes/limits';
+import { MAX_MANGLED_NAME_LENGTH } from '../../bytes/limits';
 import { viewOf } from '../../bytes/view';
 import { rejected } from '../rejection';
 import { Char } from './char';
@@ -20,14 +20,14 @@ const AS_LLVM: ItaniumOptions = { nameOnly: false, exceedsLlvm: false };
 
 /** Takes a symbol or a bare type. */
 export function demangleItanium(name: ByteString, options?: Partial<ItaniumOptions>): ByteString | undefined {
-  if (name.length > LONGEST_MANGLED_NAME) return undefined;
+  if (name.length > MAX_MANGLED_NAME_LENGTH) return undefined;
   const end = demangleInput(workspaceBuffer.write(name, INPUT_START, 'latin1'), { ...AS_LLVM, ...options });
   return end === undefined ? undefined : workspaceBuffer.toString('latin1', OUTPUT_START, end);
 }
 
 /** As `demangleItanium`, without making strings. Returns false, having written nothing, where it cannot. */
 export function writeItanium(bytes: Uint8Array, start: number, end: number, sink: RangeSink): boolean {
-  if (end - start > LONGEST_MANGLED_NAME) return false;
+  if (end - start > MAX_MANGLED_NAME_LENGTH) return false;
   copyToInput(bytes, start, end);
   const outputEnd = demangleInput(end - start, AS_LLVM);
   if (outputEnd !== undefined) sink.write(workspace, OUTPUT_START, outputEnd);
@@ -36,7 +36,7 @@ export function writeItanium(bytes: Uint8Array, start: number, end: number, sink
 
 /** The scopes and then the name itself, without template arguments. */
 export function itaniumSegments(name: ByteString): ByteString[] | undefined {
-  if (name.length > LONGEST_MANGLED_NAME) return undefined;
+  if (name.length > MAX_MANGLED_NAME_LENGTH) return undefined;
   try {
     const symbol = parseInput(workspaceBuffer.write(name, INPUT_START, 'latin1'), {
       nameOnly: false,

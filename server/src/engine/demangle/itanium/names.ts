@@ -1,5 +1,5 @@
 // Names: nested, local and unqualified, with constructors, lambdas, modules and ABI tags.
-import { DEEPEST_MANGLING } from '../../bytes/limits';
+import { MAX_MANGLING_DEPTH } from '../../bytes/limits';
 import { reject } from '../rejection';
 import { Char, isDigit } from './char';
 import { innerEncoding } from './encodings';
@@ -199,7 +199,7 @@ function constructorOrDestructor(p: Parser, scope: Node, traits: NameTraits | un
 
 /** The last identifier of a class's name. Like LLVM, this gives nothing for a class without one. */
 function className(scope: Node): Node {
-  for (let depth = 0; depth < DEEPEST_MANGLING; depth++) {
+  for (let depth = 0; depth < MAX_MANGLING_DEPTH; depth++) {
     if (scope.kind === Kind.Scoped) scope = scope.second;
     else if (scope.kind === Kind.Template || scope.kind === Kind.Tagged) scope = scope.first;
     else if (scope.kind === Kind.Standard) return scope.first;

@@ -1,4 +1,4 @@
-import { DEEPEST_MANGLING } from '../../bytes/limits';
+import { MAX_MANGLING_DEPTH } from '../../bytes/limits';
 import { reject } from '../rejection';
 import { Char, isDigit } from './char';
 import { Kind, type Node, node, NONE, range } from './node';
@@ -135,7 +135,7 @@ export class Parser {
   }
 
   enter(): void {
-    if (++this.depth > DEEPEST_MANGLING) reject();
+    if (++this.depth > MAX_MANGLING_DEPTH) reject();
   }
 
   leave(result: Node): Node {

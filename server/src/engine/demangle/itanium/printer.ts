@@ -1,4 +1,4 @@
-import { MOST_DEMANGLING_STEPS } from '../../bytes/limits';
+import { MAX_DEMANGLING_STEPS } from '../../bytes/limits';
 import { MAX_PRINT_DEPTH, reject } from '../rejection';
 import { hasText, Kind, type Node, node, NONE, UNPRINTED, word, wrap } from './node';
 import { OUTPUT_END, OUTPUT_START, workspace, workspaceView } from './workspace';
@@ -100,7 +100,7 @@ export class Printer {
   }
 
   private enter(): void {
-    if (++this.depth > MAX_PRINT_DEPTH || ++this.steps > MOST_DEMANGLING_STEPS) reject();
+    if (++this.depth > MAX_PRINT_DEPTH || ++this.steps > MAX_DEMANGLING_STEPS) reject();
   }
 
   private composeOther(composite: Node): void {
@@ -179,7 +179,7 @@ export class Printer {
   /** What a pack or a forward reference stands for here. Any other node stands for itself. */
   private resolve(node: Node): Node {
     while (node.kind >= Kind.Pack) {
-      if ((this.steps += this.packIndex + 1) > MOST_DEMANGLING_STEPS) reject();
+      if ((this.steps += this.packIndex + 1) > MAX_DEMANGLING_STEPS) reject();
       let cell = node;
       if (node.kind === Kind.Pack) {
         this.contextUses++;
@@ -203,7 +203,7 @@ export class Printer {
     let kind = reference.kind;
     for (let target; isReference((target = this.resolve(reference.first))); reference = target) {
       if (target.kind === Kind.LvalueReference) kind = target.kind;
-      if (++this.steps > MOST_DEMANGLING_STEPS) reject();
+      if (++this.steps > MAX_DEMANGLING_STEPS) reject();
     }
     return kind === reference.kind ? reference : wrap(kind, reference.first);
   }

@@ -1,5 +1,5 @@
 import type { ByteString } from '../../bytes/byte-string';
-import { DEEPEST_MANGLING } from '../../bytes/limits';
+import { MAX_MANGLING_DEPTH } from '../../bytes/limits';
 import { reject } from '../rejection';
 import { Kind, type Node } from './node';
 
@@ -10,7 +10,7 @@ const MEMBER_LIKE = /^(.*(?:vtable|VTT|typeinfo|typeinfo name)) for $/;
 export function segmentsOf(symbol: Node, spell: (node: Node) => ByteString): ByteString[] {
   let visits = 0;
   const visit = (node: Node): ByteString[] => {
-    if (++visits > DEEPEST_MANGLING) reject();
+    if (++visits > MAX_MANGLING_DEPTH) reject();
     switch (node.kind) {
       case Kind.Scoped:
       case Kind.Local:

@@ -1,11 +1,11 @@
 // One buffer holds the grammar's fixed words, the mangled name and the result, so any text is a range of it.
-import { LONGEST_DEMANGLED_NAME, LONGEST_MANGLED_NAME } from '../../bytes/limits';
+import { MAX_DEMANGLED_NAME_LENGTH, MAX_MANGLED_NAME_LENGTH } from '../../bytes/limits';
 
 /** Copying moves whole words and the parser looks ahead, so both may pass the end of a region. */
 const SLACK = 16;
 export const INPUT_START = 1 << 14;
-export const OUTPUT_START = INPUT_START + LONGEST_MANGLED_NAME + SLACK;
-export const OUTPUT_END = OUTPUT_START + LONGEST_DEMANGLED_NAME;
+export const OUTPUT_START = INPUT_START + MAX_MANGLED_NAME_LENGTH + SLACK;
+export const OUTPUT_END = OUTPUT_START + MAX_DEMANGLED_NAME_LENGTH;
 
 const memory = new ArrayBuffer(OUTPUT_END + SLACK);
 export const workspace = new Uint8Array(memory);

@@ -1,6 +1,6 @@
 // Microsoft's decorated names, as MSVC and clang-cl emit them.
 import type { ByteString } from '../../bytes/byte-string';
-import { LONGEST_MANGLED_NAME } from '../../bytes/limits';
+import { MAX_MANGLED_NAME_LENGTH } from '../../bytes/limits';
 import { rejected } from '../rejection';
 import { Parser } from './parser';
 import type { Printer } from './printer';
@@ -21,7 +21,7 @@ function withSymbol<Result>(
   name: ByteString,
   use: (symbol: Declaration, printer: Printer) => Result,
 ): Result | undefined {
-  if (!/^[?.]/.test(name) || name.length > LONGEST_MANGLED_NAME) return undefined;
+  if (!/^[?.]/.test(name) || name.length > MAX_MANGLED_NAME_LENGTH) return undefined;
   try {
     const parser = new Parser(name);
     return use(symbol(parser), parser.printer);

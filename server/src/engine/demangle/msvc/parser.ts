@@ -4,7 +4,7 @@ import { Printer } from './printer';
 import type { Type } from './tree';
 
 /** Digits refer to the first ten names, and to the first ten parameter types. */
-const MOST_REFERENCES = 10;
+const MAX_REFERENCES = 10;
 const HEX_NUMBER = /[A-P]*@/y;
 const DIGIT = /\d/y;
 
@@ -16,11 +16,11 @@ export class Parser extends Reader {
   parameterTypes: Type[] = [];
 
   rememberName(name: string): void {
-    if (this.names.length < MOST_REFERENCES && !this.names.includes(name)) this.names.push(name);
+    if (this.names.length < MAX_REFERENCES && !this.names.includes(name)) this.names.push(name);
   }
 
   rememberParameter(type: Type): void {
-    if (this.parameterTypes.length < MOST_REFERENCES) this.parameterTypes.push(type);
+    if (this.parameterTypes.length < MAX_REFERENCES) this.parameterTypes.push(type);
   }
 
   /** The entry of `table` that a digit here refers to. Undefined at anything but a digit. */

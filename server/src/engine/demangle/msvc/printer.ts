@@ -1,4 +1,4 @@
-import { LONGEST_DEMANGLED_NAME, MOST_DEMANGLING_STEPS } from '../../bytes/limits';
+import { MAX_DEMANGLED_NAME_LENGTH, MAX_DEMANGLING_STEPS } from '../../bytes/limits';
 import { MAX_PRINT_DEPTH, reject } from '../rejection';
 import {
   type Declaration,
@@ -38,7 +38,7 @@ export class Printer {
 
   private write(text: string | undefined): void {
     if (!text) return;
-    if ((this.written += text.length) > LONGEST_DEMANGLED_NAME) reject();
+    if ((this.written += text.length) > MAX_DEMANGLED_NAME_LENGTH) reject();
     this.output += this.lastWritten = text;
   }
 
@@ -48,7 +48,7 @@ export class Printer {
   }
 
   private enter(): void {
-    if (++this.depth > MAX_PRINT_DEPTH || ++this.steps > MOST_DEMANGLING_STEPS) reject();
+    if (++this.depth > MAX_PRINT_DEPTH || ++this.steps > MAX_DEMANGLING_STEPS) reject();
   }
 
   private text(text: Text, options: MsvcOptions): void {

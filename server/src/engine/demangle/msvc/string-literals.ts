@@ -6,7 +6,7 @@ const PUNCTUATION = ",/\\:. \n\t'-";
 /** How many bytes the compiler keeps, and how many LLVM accepts from compilers that keep more. */
 const KEPT_NARROW_BYTES = 32;
 const KEPT_WIDE_BYTES = 64;
-const MOST_NARROW_BYTES = 128;
+const MAX_NARROW_BYTES = 128;
 const PREFIXES: Readonly<Record<number, string>> = { 1: '', 2: 'u', 4: 'U' };
 const ESCAPES: Readonly<Record<string, string>> = {
   '\0': '0',
@@ -31,7 +31,7 @@ export function stringLiteral(p: Parser): string {
   if (!p.accept('@')) p.terminated();
   const kept: number[] = [];
   while (!p.accept('@')) kept.push(encodedByte(p));
-  if (isWide ? kept.length % 2 !== 0 || kept.length > size : kept.length > MOST_NARROW_BYTES) reject();
+  if (isWide ? kept.length % 2 !== 0 || kept.length > size : kept.length > MAX_NARROW_BYTES) reject();
 
   const bytes = Buffer.from(kept);
   const width = isWide ? 2 : guessWidth(kept, size);

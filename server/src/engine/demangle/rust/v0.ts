@@ -1,6 +1,6 @@
 // Rust's v0 scheme, as the rustc book's "v0 Symbol Format" describes it.
 import { type ByteString, toByteString } from '../../bytes/byte-string';
-import { LONGEST_DEMANGLED_NAME, LONGEST_MANGLED_NAME } from '../../bytes/limits';
+import { MAX_DEMANGLED_NAME_LENGTH, MAX_MANGLED_NAME_LENGTH } from '../../bytes/limits';
 import { joinWithinLimit, reject, rejected, withinLimit } from '../rejection';
 import { Reader } from '../reader';
 import { decodePunycode } from './punycode';
@@ -49,7 +49,7 @@ const PREFIX = '_R';
 
 /** Without `withSuffix`, a suffix such as `.llvm.123` is dropped. */
 export function demangleRust(name: ByteString, withSuffix = true): ByteString | undefined {
-  if (!name.startsWith(PREFIX) || name.length > LONGEST_MANGLED_NAME) return undefined;
+  if (!name.startsWith(PREFIX) || name.length > MAX_MANGLED_NAME_LENGTH) return undefined;
   const dot = name.includes('.') ? name.indexOf('.') : name.length;
   const body = name.slice(PREFIX.length, dot);
   if (/\W/.test(body)) return undefined;
@@ -274,7 +274,7 @@ class SymbolReader extends Reader {
   }
 
   private spend(work: number): void {
-    if ((this.work += work) > LONGEST_DEMANGLED_NAME) reject();
+    if ((this.work += work) > MAX_DEMANGLED_NAME_LENGTH) reject();
   }
 
   private list(rule: () => string): string[] {

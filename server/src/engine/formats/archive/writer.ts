@@ -53,7 +53,7 @@ interface FrontEntry extends SpecialMember {
 export const DETERMINISTIC_ATTRIBUTES: MemberAttributes = { modified: 0, uid: 0, gid: 0, mode: 0o644 };
 
 /** Microsoft's index numbers the members in 16 bits. */
-const MOST_COFF_MEMBERS = 0xfffe;
+const MAX_COFF_MEMBERS = 0xfffe;
 const LARGEST_MEMBER = 10 ** HeaderField.size.width - 1;
 /** Apple's linker maps members in place, so 64-bit objects must be aligned. */
 const BSD_ALIGNMENT = 8;
@@ -74,7 +74,7 @@ export function assembleArchive(
   settings: ArchiveSettings,
   indexer: Indexer | undefined,
 ): Pieces {
-  const fitsCoff = indexer && members.length <= MOST_COFF_MEMBERS;
+  const fitsCoff = indexer && members.length <= MAX_COFF_MEMBERS;
   const kind = settings.kind === 'coff' && !fitsCoff ? 'gnu' : settings.kind;
   const layout = new Layout(members, { ...settings, kind }, indexer?.(kind));
   if (indexer && layout.needs64Bits) {

@@ -1,4 +1,4 @@
-import { MOST_ABBREVIATION_FIELDS } from '../../bytes/limits';
+import { MAX_ABBREVIATION_FIELDS } from '../../bytes/limits';
 import type { BitCursor } from './bit-cursor';
 
 export const Encoding = { Literal: 0, Fixed: 1, Vbr: 2, Array: 3, Char6: 4, Blob: 5 } as const;
@@ -22,8 +22,8 @@ const WIDEST_FIELD = 32;
 
 export function readAbbreviation(bits: BitCursor): Abbreviation {
   const count = bits.vbr(5);
-  if (count > MOST_ABBREVIATION_FIELDS)
-    throw bits.error(`an abbreviation of ${count} fields is past the limit of ${MOST_ABBREVIATION_FIELDS}`);
+  if (count > MAX_ABBREVIATION_FIELDS)
+    throw bits.error(`an abbreviation of ${count} fields is past the limit of ${MAX_ABBREVIATION_FIELDS}`);
   const fields = Array.from({ length: count }, () => readField(bits));
   const tailStart = fields.findIndex((field) => !isScalar(field));
   const scalars = tailStart < 0 ? fields : fields.slice(0, tailStart);

@@ -1,5 +1,5 @@
 import type { ByteString } from '../../bytes/byte-string';
-import { LONGEST_IR_CHAIN } from '../../bytes/limits';
+import { MAX_IR_CHAIN_LENGTH } from '../../bytes/limits';
 import { type IrFile, type IrLocation, type IrProfile, type IrScope } from '../ir-code';
 import { BitCursor } from './bit-cursor';
 import { type Block, BlockReader } from './bitstream';
@@ -75,7 +75,7 @@ export class Metadata {
 
   location(id: number, depth = 0): IrLocation | undefined {
     const node = this.node(id);
-    if (typeof node !== 'object' || node.code !== Code.LOCATION || depth > LONGEST_IR_CHAIN) return undefined;
+    if (typeof node !== 'object' || node.code !== Code.LOCATION || depth > MAX_IR_CHAIN_LENGTH) return undefined;
     if (!this.locations.has(id)) {
       const [, line = 0, column = 0, scope, inlinedAt] = node.operands;
       this.locations.set(id, {

@@ -1,5 +1,5 @@
 import type { ByteString } from '../../bytes/byte-string';
-import { LONGEST_IR_CHAIN } from '../../bytes/limits';
+import { MAX_IR_CHAIN_LENGTH } from '../../bytes/limits';
 import { SymbolFlag } from '../symbol-table';
 import { BlockId, ConstantCode } from './constants';
 import { Mangler } from './mangling';
@@ -50,7 +50,7 @@ function codeTest(module: IrModule): (global: GlobalValue) => boolean {
   return (global) => {
     let value: GlobalValue | undefined = global;
     let id = global.aliasee;
-    for (let steps = 0; id !== undefined && steps < LONGEST_IR_CHAIN; steps++) {
+    for (let steps = 0; id !== undefined && steps < MAX_IR_CHAIN_LENGTH; steps++) {
       value = module.globals[id];
       id = value ? value.aliasee : (bases ??= readConstantBases(module))[id - module.globals.length];
     }

@@ -1,5 +1,5 @@
 import type { ByteString } from '../../bytes/byte-string';
-import { LONGEST_IR_CHAIN } from '../../bytes/limits';
+import { MAX_IR_CHAIN_LENGTH } from '../../bytes/limits';
 import { type Block, BlockReader } from './bitstream';
 import { BlockId, ConstantCode, INLINE_ASM_CODES, TypeCode } from './constants';
 import { type GlobalValue, type IrModule, recordsOf } from './module';
@@ -72,7 +72,7 @@ export class Constants {
   /** The name of the function that a value stands for, behind any aliases and casts. */
   functionOf(value: number): ByteString | undefined {
     let id: number | undefined = value;
-    for (let left = LONGEST_IR_CHAIN; left > 0 && id !== undefined; left--) {
+    for (let left = MAX_IR_CHAIN_LENGTH; left > 0 && id !== undefined; left--) {
       const global: GlobalValue | undefined = id < 0 ? undefined : this.module.globals.at(id);
       if (global && global.aliasee === undefined) return global.name;
       id = global?.aliasee ?? this.casts.get(id) ?? this.outer?.casts.get(id);

@@ -1,5 +1,5 @@
 import type { ByteString } from '../../bytes/byte-string';
-import { DEEPEST_TYPE, LONGEST_TYPE_NAME } from '../../bytes/limits';
+import { MAX_TYPE_DEPTH, MAX_TYPE_NAME_LENGTH } from '../../bytes/limits';
 import { simpleTypeName } from './simple-types';
 import { FIRST_TYPE_INDEX, Modifier, PointerMode, pointerModeOf, PointerOption } from './type-constants';
 import type { TypeOf, TypeRecord } from './type-records';
@@ -8,7 +8,7 @@ import type { TypeTable } from './type-table';
 export const UNKNOWN_TYPE = '<unknown UDT>';
 
 /** Records mostly name their neighbours, and holding more costs the garbage collector more than it saves. */
-const MOST_REMEMBERED = 512;
+const MAX_REMEMBERED = 512;
 
 /** Short names of types and IDs, as LLVM spells them. They are labels, not C++ declarations. */
 export class TypeNames {
@@ -21,15 +21,15 @@ export class TypeNames {
     if (index < FIRST_TYPE_INDEX) return simpleTypeName(index);
     let name = this.names.get(index);
     if (name !== undefined) return name;
-    if (!this.table?.has(index) || this.depth > DEEPEST_TYPE) return UNKNOWN_TYPE;
-    if (this.depth === 0 && this.names.size > MOST_REMEMBERED) this.names.clear();
+    if (!this.table?.has(index) || this.depth > MAX_TYPE_DEPTH) return UNKNOWN_TYPE;
+    if (this.depth === 0 && this.names.size > MAX_REMEMBERED) this.names.clear();
     this.depth++;
     try {
       name = this.compose(this.table.record(index), index);
     } finally {
       this.depth--;
     }
-    if (name.length > LONGEST_TYPE_NAME) name = `${name.slice(0, LONGEST_TYPE_NAME)}...`;
+    if (name.length > MAX_TYPE_NAME_LENGTH) name = `${name.slice(0, MAX_TYPE_NAME_LENGTH)}...`;
     this.names.set(index, name);
     return name;
   }
@@ -68,7 +68,7 @@ export class TypeNames {
 
   private list(items: readonly number[], own: number, separator: string): ByteString {
     let text = '';
-    for (let at = 0; at < items.length && text.length <= LONGEST_TYPE_NAME; at++) {
+    for (let at = 0; at < items.length && text.length <= MAX_TYPE_NAME_LENGTH; at++) {
       const name = items[at] < own ? this.of(items[at]) : `<unknown 0x${items[at].toString(16).toUpperCase()}>`;
       text += at === 0 ? name : separator + name;
     }

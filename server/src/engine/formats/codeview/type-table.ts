@@ -18,7 +18,7 @@ interface Run extends IndexOffset {
 }
 
 const RUN_SIZE = 1 << 17;
-const MOST_CACHED_BYTES = 1 << 26;
+const MAX_CACHED_BYTES = 1 << 26;
 
 /** Types or IDs by index. Only the part of the source around a record is read for it. */
 export class TypeTable {
@@ -139,7 +139,7 @@ export class TypeTable {
     if (this.runs.length > 1 && (row < end || offset !== bytes.length)) return undefined;
     // Asking for a record behind a damaged one then reports that damage.
     this.offsets.fill(offset, row, end);
-    while (this.cachedBytes > MOST_CACHED_BYTES) {
+    while (this.cachedBytes > MAX_CACHED_BYTES) {
       const oldest = this.cached.shift()!;
       this.cachedBytes -= oldest.records!.bytes.length;
       oldest.records = undefined;

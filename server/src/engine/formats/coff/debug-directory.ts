@@ -2,7 +2,7 @@ import { type ByteString, nameAt } from '../../bytes/byte-string';
 import { Cursor } from '../../bytes/cursor';
 import type { ByteSource } from '../../bytes/source';
 import { Directory } from './constants';
-import type { Image } from './image';
+import type { PeImage } from './image';
 
 export interface DebugEntry {
   readonly timeDateStamp: number;
@@ -24,7 +24,7 @@ export const DEBUG_ENTRY_SIZE = 28;
 const DEBUG_TYPE_CODEVIEW = 2;
 const GUID_SIZE = 16;
 
-function readDebugDirectory(image: Image): DebugEntry[] {
+function readDebugDirectory(image: PeImage): DebugEntry[] {
   const cursor = image.directory(Directory.DEBUG, 'debug directory');
   if (!cursor) return [];
   return Array.from({ length: Math.floor(cursor.remaining / DEBUG_ENTRY_SIZE) }, () => ({
@@ -36,7 +36,7 @@ function readDebugDirectory(image: Image): DebugEntry[] {
   }));
 }
 
-export function readPdbReference(source: ByteSource, image: Image): PdbReference | undefined {
+export function readPdbReference(source: ByteSource, image: PeImage): PdbReference | undefined {
   const entry = readDebugDirectory(image).find(({ type }) => type === DEBUG_TYPE_CODEVIEW);
   if (!entry) return undefined;
   const structure = 'CodeView record';

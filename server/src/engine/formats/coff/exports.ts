@@ -1,14 +1,14 @@
 import type { ByteString } from '../../bytes/byte-string';
 import type { Export } from '../object-file';
 import { Directory } from './constants';
-import type { Image } from './image';
+import type { PeImage } from './image';
 
 const STRUCTURE = 'export directory';
 const DIRECTORY_SIZE = 40;
 const ORDINAL_BASE_OFFSET = 16;
 
 /** In the order of their ordinals. An address that has several names comes once for each. */
-export function readExports(image: Image): Export[] {
+export function readExports(image: PeImage): Export[] {
   const start = image.directoryRva(Directory.EXPORT);
   if (start === undefined) return [];
   const end = start + image.header.directories[Directory.EXPORT].size;

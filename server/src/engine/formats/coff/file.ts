@@ -16,7 +16,7 @@ import { FileFlag, machineInfo } from './constants';
 import { type PdbReference, readPdbReference } from './debug-directory';
 import { readExports } from './exports';
 import { type CoffHeader, describeHeader, readHeader } from './header';
-import { Image } from './image';
+import { PeImage } from './image';
 import { readImportedLibraries, readImports } from './imports';
 import { readBaseRelocations, readSectionRelocations } from './relocations';
 import { describeSection, readSectionHeaders, type SectionHeader, sectionName } from './sections';
@@ -32,7 +32,7 @@ export class CoffFile implements ObjectFile {
   readonly header: CoffHeader;
   readonly sectionHeaders: readonly SectionHeader[];
   /** Undefined for an object. */
-  readonly image: Image | undefined;
+  readonly image: PeImage | undefined;
   private strings: Buffer | undefined;
   private sectionList: Section[] | undefined;
   private symbolList: CoffSymbols | undefined;
@@ -47,7 +47,7 @@ export class CoffFile implements ObjectFile {
     this.kind = !optional ? 'relocatable' : characteristics & FileFlag.DLL ? 'library' : 'executable';
     this.encoding = { littleEndian: true, wordSize: optional?.pe32Plus ? 8 : wordSize };
     this.sectionHeaders = readSectionHeaders(source, this.header);
-    this.image = optional && new Image(source, optional, this.sectionHeaders);
+    this.image = optional && new PeImage(source, optional, this.sectionHeaders);
   }
 
   headers(): HeaderField[] {

@@ -10,7 +10,7 @@ const LONGEST_NAME = 1 << 16;
 const USUAL_NAME = 256;
 
 /** A PE file as the loader maps it: its tables point to one another by relative virtual address (RVA). */
-export class Image {
+export class PeImage {
   constructor(
     private readonly source: ByteSource,
     readonly header: OptionalHeader,

@@ -3,7 +3,7 @@ import { InputError } from '../../bytes/error';
 import type { ByteSource } from '../../bytes/source';
 import type { Import } from '../object-file';
 import { Directory } from './constants';
-import type { Image } from './image';
+import type { PeImage } from './image';
 
 /** What an image takes from one DLL. */
 export interface ImportedLibrary {
@@ -21,7 +21,7 @@ const DELAY_USES_RVAS = 1;
 const BY_ORDINAL = 0x80;
 const HINT_SIZE = 2;
 
-export function readImportedLibraries(image: Image): ImportedLibrary[] {
+export function readImportedLibraries(image: PeImage): ImportedLibrary[] {
   const libraries: ImportedLibrary[] = [];
   const direct = image.directoryRva(Directory.IMPORT);
   for (const entry of direct ? image.entries(direct, IMPORT_DESCRIPTOR_SIZE, 'import directory') : []) {
@@ -54,7 +54,7 @@ export function readImportedLibraries(image: Image): ImportedLibrary[] {
   return libraries;
 }
 
-export function readImports(source: ByteSource, image: Image): Import[] {
+export function readImports(source: ByteSource, image: PeImage): Import[] {
   const structure = 'import lookup table';
   const entrySize = image.header.pe32Plus ? 8 : 4;
   const imports: Import[] = [];

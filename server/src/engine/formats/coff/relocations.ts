@@ -4,7 +4,7 @@ import type { ByteSource } from '../../bytes/source';
 import { hex } from '../constant-names';
 import type { RelocationTable, Section } from '../object-file';
 import { Directory, Machine, SectionFlag } from './constants';
-import type { Image } from './image';
+import type { PeImage } from './image';
 import type { SectionHeader } from './sections';
 import type { CoffSymbols } from './symbols';
 
@@ -83,7 +83,7 @@ export function readSectionRelocations(
 }
 
 /** The places that the loader patches when it maps an image away from its base. */
-export function readBaseRelocations(image: Image): RelocationTable | undefined {
+export function readBaseRelocations(image: PeImage): RelocationTable | undefined {
   const cursor = image.directory(Directory.BASERELOC, 'base relocations');
   if (!cursor) return undefined;
   const offsets = new BigUint64Array(cursor.remaining >> 1);

@@ -1,6 +1,6 @@
 import type { Cursor } from '../../bytes/cursor';
 import { type InputError, TruncatedError } from '../../bytes/error';
-import { DEEPEST_MACRO, LAST_LINE, LONGEST_REGION } from '../../bytes/limits';
+import { MAX_MACRO_DEPTH, MAX_LINE_NUMBER, MAX_REGION_LINES } from '../../bytes/limits';
 import {
   CounterTag,
   END_OF_LINE,
@@ -125,7 +125,8 @@ export class RegionReader {
       }
       line += lineStep;
       const isBackwards = height === 0 && startColumn > endColumn;
-      if (isBackwards || height >= LONGEST_REGION || line + height > LAST_LINE) throw this.badExtent(line, height);
+      if (isBackwards || height >= MAX_REGION_LINES || line + height > MAX_LINE_NUMBER)
+        throw this.badExtent(line, height);
       words[at + Field.Kind] = kind;
       words[at + Field.View] = view;
       words[at + Field.StartLine] = line;
@@ -179,8 +180,8 @@ export class RegionReader {
     for (let view = 0; view < viewUses.length; view++) {
       let depth = 0;
       for (let use = viewUses[view]; use !== NO_REGION; use = viewUses[words[use * Field.Width + Field.View]]) {
-        if (++depth > DEEPEST_MACRO)
-          throw this.cursor.error(`macros form a cycle, or nest deeper than the limit of ${DEEPEST_MACRO}`);
+        if (++depth > MAX_MACRO_DEPTH)
+          throw this.cursor.error(`macros form a cycle, or nest deeper than the limit of ${MAX_MACRO_DEPTH}`);
       }
     }
     for (let view = 0; view < viewUses.length; view++) {
@@ -240,10 +241,10 @@ export class RegionReader {
   }
 
   private badExtent(line: number, height: number): InputError {
-    if (line + height > LAST_LINE)
-      return this.cursor.error(`a region ends on line ${line + height}, past the limit of ${LAST_LINE}`);
+    if (line + height > MAX_LINE_NUMBER)
+      return this.cursor.error(`a region ends on line ${line + height}, past the limit of ${MAX_LINE_NUMBER}`);
     if (height === 0) return this.cursor.error('a region ends before it starts');
-    return this.cursor.error(`a region spans ${height + 1} lines, past the limit of ${LONGEST_REGION}`);
+    return this.cursor.error(`a region spans ${height + 1} lines, past the limit of ${MAX_REGION_LINES}`);
   }
 }
 

@@ -36,14 +36,14 @@ export const END_OF_LINE = 0x7fffffff;
 export const NO_REGION = -1;
 
 /** Lines and columns count from 1, columns in bytes. The end column is the first one after the extent. */
-export interface Extent {
+export interface SourceRange {
   readonly startLine: number;
   readonly startColumn: number;
   readonly endLine: number;
   readonly endColumn: number;
 }
 
-export interface Region extends Extent {
+export interface Region extends SourceRange {
   readonly kind: RegionKind;
   /** The view that it lies in. */
   readonly view: number;

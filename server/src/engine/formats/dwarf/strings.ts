@@ -3,8 +3,8 @@ import { InputError } from '../../bytes/error';
 import type { ByteSource } from '../../bytes/source';
 
 const PAGE_SIZE = 1 << 12;
-const MOST_PAGES = 1 << 13;
-const MOST_STRINGS = 1 << 18;
+const MAX_PAGES = 1 << 13;
+const MAX_STRINGS = 1 << 18;
 
 /** A section of NUL-terminated strings, read a page at a time: it can be a third of a debug file. */
 export class StringSection {
@@ -20,7 +20,7 @@ export class StringSection {
   at(offset: number): ByteString {
     let text = this.strings.get(offset);
     if (text !== undefined) return text;
-    if (this.strings.size >= MOST_STRINGS) this.strings.clear();
+    if (this.strings.size >= MAX_STRINGS) this.strings.clear();
     this.strings.set(offset, (text = this.read(offset)));
     return text;
   }
@@ -41,7 +41,7 @@ export class StringSection {
   private page(number: number): Buffer {
     let page = this.pages.get(number);
     if (page) return page;
-    if (this.pages.size >= MOST_PAGES) this.pages.clear();
+    if (this.pages.size >= MAX_PAGES) this.pages.clear();
     const start = number * PAGE_SIZE;
     page = this.source.read(start, Math.min(PAGE_SIZE, this.source.size - start), this.structure);
     this.pages.set(number, page);

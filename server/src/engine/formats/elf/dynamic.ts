@@ -13,7 +13,7 @@ export interface DynamicEntry {
 }
 
 /** A run of the file's bytes: a section, or a table that the dynamic section points at. */
-export interface Extent {
+export interface FileRange {
   readonly offset: number;
   readonly size: number | bigint;
 }
@@ -51,7 +51,7 @@ export class DynamicSection {
       });
   }
 
-  stringTable(): Extent {
+  stringTable(): FileRange {
     const headers = this.file.sectionHeaders();
     const own = headers.find(({ type }) => type === SHT.DYNAMIC);
     if (own) return linkedHeader(this.file.source, headers, own.link, 'dynamic string table');
@@ -61,7 +61,7 @@ export class DynamicSection {
   }
 
   /** The table at the address that `tag` gives. Where no size is stated, it runs to the end of its segment. */
-  table(tag: number, sizeTag?: number): Extent | undefined {
+  table(tag: number, sizeTag?: number): FileRange | undefined {
     const address = this.value(tag);
     if (address === undefined) return undefined;
     const segment = loadSegmentAt(this.file.programHeaders(), address);
@@ -84,7 +84,7 @@ export class DynamicSection {
     return gnuHash ? countFromGnuHash(this.file.cursorOver(gnuHash, 'GNU hash table')) : 0;
   }
 
-  private ownExtent(): Extent | undefined {
+  private ownExtent(): FileRange | undefined {
     const headers = this.file.sectionHeaders();
     if (headers.length > 0) return headers.find(({ type }) => type === SHT.DYNAMIC);
     const segment = this.file.programHeaders().find(({ type }) => type === PT.DYNAMIC);

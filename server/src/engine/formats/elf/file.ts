@@ -5,7 +5,7 @@ import type { HeaderField, ObjectFile, ObjectKind, Section, Segment } from '../o
 import { decompressZdebug } from '../zdebug';
 import { decompress } from './compression';
 import { DF_1_PIE, DT, ELF_MAGIC, ET, NT_GNU_BUILD_ID, PN_XNUM, PT, SHF, SHT } from './constants';
-import { DynamicSection, type Extent } from './dynamic';
+import { DynamicSection, type FileRange } from './dynamic';
 import { readGroups, type SectionGroup } from './groups';
 import { type ElfHeader, headerFields, readHeader } from './header';
 import { readExports, readImports, readLibraries } from './linkage';
@@ -143,7 +143,7 @@ export class ElfFile extends LinkedFile implements ObjectFile {
   }
 
   /** A cursor over bytes as they are stored. */
-  cursorOver({ offset, size }: Extent, structure: string): Cursor {
+  cursorOver({ offset, size }: FileRange, structure: string): Cursor {
     return Cursor.over(this.source, offset, Number(size), structure, this.encoding);
   }
 

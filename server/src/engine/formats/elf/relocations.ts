@@ -2,7 +2,7 @@ import type { ByteString } from '../../bytes/byte-string';
 import type { Cursor } from '../../bytes/cursor';
 import type { RelocationTable } from '../object-file';
 import { DT, EM, ET, MACHINE_SHT, SHT } from './constants';
-import type { Extent } from './dynamic';
+import type { FileRange } from './dynamic';
 import type { ElfFile } from './file';
 import { decodeAndroid, decodeCrel, decodeRelr } from './packed-relocations';
 import { RelocationColumns } from './relocation-columns';
@@ -60,7 +60,7 @@ function readTable(
   file: ElfFile,
   name: ByteString,
   decode: Decoder,
-  extent: Extent,
+  extent: FileRange,
   symbolTable: ElfSymbolTable | undefined,
   section: number | undefined,
 ): RelocationTable {

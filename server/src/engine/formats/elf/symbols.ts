@@ -4,7 +4,7 @@ import { halvesOf, HIGH, LOW } from '../../bytes/halves';
 import { viewOf } from '../../bytes/view';
 import { NO_SECTION, SymbolFlag, SymbolKind, SymbolTable } from '../symbol-table';
 import { DT, EM, ET, PF, SHF, SHN, SHT, STB, STT, STV } from './constants';
-import type { Extent } from './dynamic';
+import type { FileRange } from './dynamic';
 import type { ElfFile } from './file';
 import { linkedHeader, type SectionHeader } from './sections';
 import { loadSegmentAt } from './segments';
@@ -92,9 +92,9 @@ class SymbolReader {
 
   constructor(
     private readonly file: ElfFile,
-    entries: Extent,
-    strings: Extent,
-    extension: Extent | undefined,
+    entries: FileRange,
+    strings: FileRange,
+    extension: FileRange | undefined,
   ) {
     this.headers = file.sectionHeaders();
     this.machine = file.header.machine;
@@ -118,7 +118,7 @@ class SymbolReader {
   }
 
   /** The string table, and then the section names, by which section symbols go. */
-  private readNames(strings: Extent): Buffer {
+  private readNames(strings: FileRange): Buffer {
     const { source } = this.file;
     source.check(strings.offset, this.stringsSize, 'string table');
     if (this.stringsSize >= 2 ** 31) throw this.cursor.error('the string table is larger than 2 GiB');

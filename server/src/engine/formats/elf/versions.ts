@@ -1,7 +1,7 @@
 import type { ByteString } from '../../bytes/byte-string';
 import type { Cursor } from '../../bytes/cursor';
 import { DT, SHT, VER_NDX_GLOBAL, VERSYM_HIDDEN } from './constants';
-import type { Extent } from './dynamic';
+import type { FileRange } from './dynamic';
 import type { ElfFile } from './file';
 import { linkedHeader } from './sections';
 
@@ -49,7 +49,7 @@ export class SymbolVersions {
     return (isDefault ? '@@' : '@') + version.name;
   }
 
-  private find(type: number, tag: number): (Extent & { readonly link?: number }) | undefined {
+  private find(type: number, tag: number): (FileRange & { readonly link?: number }) | undefined {
     const headers = this.file.sectionHeaders();
     return headers.length > 0 ? headers.find((header) => header.type === type) : this.file.dynamic().table(tag);
   }

@@ -1,4 +1,4 @@
-import { lengthened } from '../../collections/columns';
+import { withCapacity } from '../../collections/columns';
 
 export const enum ArcFlag {
   OnTree = 1,
@@ -31,17 +31,17 @@ export class FlowGraph {
   makeRoomForArcs(more: number): void {
     const needed = this.arcCount + more;
     if (needed <= this.arcSources.length) return;
-    this.arcSources = lengthened(this.arcSources, needed);
-    this.arcTargets = lengthened(this.arcTargets, needed);
-    this.arcFlags = lengthened(this.arcFlags, needed);
+    this.arcSources = withCapacity(this.arcSources, needed);
+    this.arcTargets = withCapacity(this.arcTargets, needed);
+    this.arcFlags = withCapacity(this.arcFlags, needed);
   }
 
   makeRoomForLines(more: number): void {
     const needed = this.lineCount + more;
     if (needed <= this.lineBlocks.length) return;
-    this.lineBlocks = lengthened(this.lineBlocks, needed);
-    this.lineSources = lengthened(this.lineSources, needed);
-    this.lineNumbers = lengthened(this.lineNumbers, needed);
-    this.lineRuns = lengthened(this.lineRuns, needed);
+    this.lineBlocks = withCapacity(this.lineBlocks, needed);
+    this.lineSources = withCapacity(this.lineSources, needed);
+    this.lineNumbers = withCapacity(this.lineNumbers, needed);
+    this.lineRuns = withCapacity(this.lineRuns, needed);
   }
 }

@@ -1,6 +1,6 @@
 import type { ByteString } from '../../bytes/byte-string';
 import type { InputError } from '../../bytes/error';
-import { LAST_LINE } from '../../bytes/limits';
+import { MAX_LINE_NUMBER } from '../../bytes/limits';
 import type { ByteSource } from '../../bytes/source';
 import { isRepeated } from '../../bytes/view';
 import { mixWord } from '../../collections/word-hash';
@@ -181,7 +181,7 @@ export class GcovNotes {
   }
 
   private checkLine(line: number): number {
-    if (line > LAST_LINE) throw this.records.cursor.error(`line ${line} is past the limit of ${LAST_LINE}`);
+    if (line > MAX_LINE_NUMBER) throw this.records.cursor.error(`line ${line} is past the limit of ${MAX_LINE_NUMBER}`);
     return line;
   }
 }

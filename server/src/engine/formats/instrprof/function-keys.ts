@@ -79,14 +79,14 @@ export class FunctionKeys {
     return first === NO_ROW ? NO_ROW : this.scan(first, low | 0, high | 0);
   }
 
-  findNamesake(other: FunctionKeys, otherRow: number): number {
+  findByName(other: FunctionKeys, otherRow: number): number {
     return this.findName(
       other.words[otherRow * Key.Words + Key.NameLow],
       other.words[otherRow * Key.Words + Key.NameHigh],
     );
   }
 
-  previousNamesake(row: number): number {
+  previousWithName(row: number): number {
     return this.scan(
       this.nextInBucket[row],
       this.words[row * Key.Words + Key.NameLow],
@@ -96,8 +96,8 @@ export class FunctionKeys {
 
   /** The last row with the same name and hash, or `NO_ROW`. */
   find(other: FunctionKeys, otherRow: number): number {
-    let row = this.findNamesake(other, otherRow);
-    while (row !== NO_ROW && !this.hasSameHash(row, other, otherRow)) row = this.previousNamesake(row);
+    let row = this.findByName(other, otherRow);
+    while (row !== NO_ROW && !this.hasSameHash(row, other, otherRow)) row = this.previousWithName(row);
     return row;
   }
 

@@ -1,7 +1,7 @@
 import { constants, deflateSync } from 'node:zlib';
 import type { ByteString } from '../../bytes/byte-string';
 import type { Cursor } from '../../bytes/cursor';
-import { LARGEST_NAME_BLOCK } from '../../bytes/limits';
+import { MAX_NAME_BLOCK_SIZE } from '../../bytes/limits';
 import { md5 } from '../../bytes/md5';
 import { ByteWriter } from '../../bytes/writer';
 import { inflateExactly } from '../../compression/zlib';
@@ -90,7 +90,7 @@ export function readBlock(cursor: Cursor): Buffer {
   const compressedSize = cursor.uleb();
   return compressedSize === 0
     ? cursor.take(size)
-    : inflateExactly(cursor.take(compressedSize), size, cursor.place, LARGEST_NAME_BLOCK);
+    : inflateExactly(cursor.take(compressedSize), size, cursor.place, MAX_NAME_BLOCK_SIZE);
 }
 
 function skipPadding(cursor: Cursor): void {

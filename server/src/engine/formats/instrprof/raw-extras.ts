@@ -16,7 +16,7 @@ export function readRawNames(source: ByteSource, header: RawHeader, { keys }: Fu
   const cursor = Cursor.over(source, header.namesOffset, header.namesSize, 'function names');
   const names = readNames(cursor, keys);
   return Array.from(names, (name, row) => {
-    const found = name ?? names[keys.findNamesake(keys, row)];
+    const found = name ?? names[keys.findByName(keys, row)];
     if (found === undefined) throw cursor.error(`function ${row} has no name`);
     return found;
   });

@@ -76,7 +76,7 @@ const MAGICS: Readonly<Record<string, Encoding>> = {
 };
 const STRUCTURE = 'raw profile header';
 const KEY_SIZE = 16;
-const MOST_VALUE_KINDS = 8;
+const MAX_VALUE_KINDS = 8;
 
 export function rawEncoding(head: Buffer): Encoding | undefined {
   return MAGICS[head.toString('latin1', 0, 8)];
@@ -101,7 +101,7 @@ export function readRawHeader(source: ByteSource, start: number): RawHeader {
   for (const [name] of present) {
     fields[name] = name.endsWith('Delta') ? Number(BigInt.asIntN(32, cursor.u64())) : cursor.size64();
   }
-  if (fields.lastValueKind >= MOST_VALUE_KINDS) throw new InputError(place, 'it states too many kinds of value');
+  if (fields.lastValueKind >= MAX_VALUE_KINDS) throw new InputError(place, 'it states too many kinds of value');
   return locateSections(fields, start + lead.length + cursor.position, { encoding, version, variant });
 }
 

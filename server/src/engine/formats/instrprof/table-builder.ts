@@ -1,4 +1,4 @@
-import { lengthened } from '../../collections/columns';
+import { withCapacity } from '../../collections/columns';
 import { FunctionTable, type InstrProfile } from './profile';
 
 /** A function's words: the four of its key, and where its counters and its bitmap bytes start. */
@@ -38,7 +38,7 @@ export class TableBuilder {
   ): void {
     const row = this.count++;
     const at = row * Row.Words;
-    if (at === this.rows.length) [this.rows, this.names] = [lengthened(this.rows), lengthened(this.names)];
+    if (at === this.rows.length) [this.rows, this.names] = [withCapacity(this.rows), withCapacity(this.names)];
     const { rows, names } = this;
     names[2 * row] = nameStart;
     names[2 * row + 1] = nameEnd;
@@ -52,7 +52,7 @@ export class TableBuilder {
 
   addCounter(low: number, high: number): void {
     const at = 2 * this.counterTotal++;
-    if (at === this.counterWords.length) this.counterWords = lengthened(this.counterWords);
+    if (at === this.counterWords.length) this.counterWords = withCapacity(this.counterWords);
     this.counterWords[at] = low;
     this.counterWords[at + 1] = high;
   }

@@ -6,7 +6,7 @@ import { type Count, countOf } from '../count';
 export const ValueKind = { CallTarget: 0, MemorySize: 1, Vtable: 2 } as const;
 export const VALUE_KINDS: readonly number[] = Object.values(ValueKind);
 /** A site's length is stored in a byte. */
-export const MOST_VALUES_PER_SITE = 255;
+export const MAX_VALUES_PER_SITE = 255;
 /** How text profiles write a target that has no name. */
 export const UNKNOWN_TARGET = '** External Symbol **';
 

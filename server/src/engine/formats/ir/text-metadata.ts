@@ -1,5 +1,5 @@
 import type { ByteString } from '../../bytes/byte-string';
-import { LONGEST_IR_CHAIN } from '../../bytes/limits';
+import { MAX_IR_CHAIN_LENGTH } from '../../bytes/limits';
 import { type IrFile, type IrLocation, type IrProfile, type IrScope } from '../ir-code';
 
 /** The `!N = ...` lines of textual IR. A node is parsed when first asked for; one that is missing is undefined. */
@@ -32,7 +32,7 @@ export class TextMetadata {
 
   location(id: string | undefined, depth = 0): IrLocation | undefined {
     const text = this.nodes.get(id ?? '');
-    if (id === undefined || !text?.includes('!DILocation(') || depth > LONGEST_IR_CHAIN) return undefined;
+    if (id === undefined || !text?.includes('!DILocation(') || depth > MAX_IR_CHAIN_LENGTH) return undefined;
     if (!this.locations.has(id)) {
       this.locations.set(id, {
         line: Number(/\bline: (\d+)/.exec(text)?.[1] ?? 0),

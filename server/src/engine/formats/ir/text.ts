@@ -1,7 +1,7 @@
 // Textual IR, laid out as LLVM prints it: an instruction a line, except for those that `CONTINUATION` goes on.
 import type { ByteString } from '../../bytes/byte-string';
 import { InputError, TruncatedError } from '../../bytes/error';
-import { LONGEST_IR_CHAIN } from '../../bytes/limits';
+import { MAX_IR_CHAIN_LENGTH } from '../../bytes/limits';
 import type { ByteSource } from '../../bytes/source';
 import { readLines } from '../../bytes/text';
 import { type IrCode, type IrFunction, type IrInstruction, isDebugIntrinsic } from '../ir-code';
@@ -122,7 +122,8 @@ class TextReader {
 
   private resolve(name: ByteString): ByteString {
     let target = name;
-    for (let left = LONGEST_IR_CHAIN; left > 0 && this.aliases.has(target); left--) target = this.aliases.get(target)!;
+    for (let left = MAX_IR_CHAIN_LENGTH; left > 0 && this.aliases.has(target); left--)
+      target = this.aliases.get(target)!;
     return target;
   }
 

@@ -1,6 +1,6 @@
 import { type ByteString, toText } from '../../bytes/byte-string';
 import { InputError } from '../../bytes/error';
-import { LAST_LINE } from '../../bytes/limits';
+import { MAX_LINE_NUMBER } from '../../bytes/limits';
 import type { ByteSource } from '../../bytes/source';
 import { decodeText, readText } from '../../bytes/text';
 import { addCounts, type Count } from '../count';
@@ -121,13 +121,13 @@ class RecordReader {
   ): void {
     const known = this.file.functions.get(name);
     const lines = place ? { startLine: Number(place[0]), endLine: place[1] ? Number(place[1]) : undefined } : known;
-    if (!lines || !isLine(lines.startLine) || (lines.endLine ?? 0) > LAST_LINE) return;
+    if (!lines || !isLine(lines.startLine) || (lines.endLine ?? 0) > MAX_LINE_NUMBER) return;
     this.file.functions.set(name, { ...lines, count: addCounts(known?.count ?? 0, parseCount(count)) });
   }
 }
 
 function isLine(line: number): boolean {
-  return line >= 1 && line <= LAST_LINE;
+  return line >= 1 && line <= MAX_LINE_NUMBER;
 }
 
 /** A negative count is clamped, also where its writer printed it as an unsigned number. */

@@ -9,7 +9,7 @@ import { NO_STREAM } from './msf';
 import type { MsfWriter } from './msf-writer';
 import { STRING_TABLE_SIGNATURE } from './string-table';
 import { GSI_BITMAP_WORDS, GSI_BUCKET_UNIT, GSI_BUCKETS, GSI_SIGNATURE, GSI_VERSION } from './symbol-index';
-import { MOST_HASH_BUCKETS, TPI_HEADER_SIZE } from './tpi';
+import { MAX_HASH_BUCKETS, TPI_HEADER_SIZE } from './tpi';
 
 const INDEX_OFFSET_SPACING = 8192;
 const HASH_KEY_SIZE = 4;
@@ -88,7 +88,7 @@ export function writeTpi(msf: MsfWriter, version: number, records: Iterable<Buff
     .u16(hints.position > 0 ? msf.add(hints.bytes()) : NO_STREAM)
     .u16(NO_STREAM)
     .u32(HASH_KEY_SIZE)
-    .u32(MOST_HASH_BUCKETS - 1);
+    .u32(MAX_HASH_BUCKETS - 1);
   // Three extents follow: of the hashes, the index offsets and the adjusters.
   header.zeros(12).u32(hints.position).bytes().copy(writer.bytes());
   return writer.bytes();

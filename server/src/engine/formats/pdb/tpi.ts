@@ -32,7 +32,7 @@ interface Extent {
 
 export const TpiVersion = { VC40: 19950410, VC41: 19951122, VC50: 19961031, VC70: 19990903, VC80: 20040203 } as const;
 export const TPI_HEADER_SIZE = 56;
-export const MOST_HASH_BUCKETS = 0x40000;
+export const MAX_HASH_BUCKETS = 0x40000;
 
 /** Stream 2, the types, or stream 4, the IDs, which has the same format. */
 export class Tpi {
@@ -111,7 +111,7 @@ export class Tpi {
 
   private buildChains(): { heads: Uint32Array; next: Uint32Array } {
     const hashes = this.hashes();
-    const heads = new Uint32Array(Math.min(this.header.bucketCount, MOST_HASH_BUCKETS));
+    const heads = new Uint32Array(Math.min(this.header.bucketCount, MAX_HASH_BUCKETS));
     const next = new Uint32Array(hashes.length);
     for (let row = hashes.length - 1; row >= 0; row--) {
       next[row] = heads[hashes[row]];

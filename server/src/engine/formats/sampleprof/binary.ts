@@ -1,7 +1,7 @@
 import type { ByteString } from '../../bytes/byte-string';
 import { Cursor } from '../../bytes/cursor';
 import { attempt, InputError } from '../../bytes/error';
-import { DEEPEST_INLINING } from '../../bytes/limits';
+import { MAX_INLINE_DEPTH } from '../../bytes/limits';
 import type { ByteSource } from '../../bytes/source';
 import { inflateExactly } from '../../compression/zlib';
 import {
@@ -126,8 +126,8 @@ class BinaryReader {
 
   private readFrames(cursor: Cursor): Context {
     const callers: Caller[] = list(cursor, 'frames', () => ({ name: this.name(cursor), ...readLocation(cursor) }));
-    if (callers.length > DEEPEST_INLINING)
-      throw cursor.error(`a calling context has more than ${DEEPEST_INLINING} frames`);
+    if (callers.length > MAX_INLINE_DEPTH)
+      throw cursor.error(`a calling context has more than ${MAX_INLINE_DEPTH} frames`);
     const leaf = callers.pop();
     if (!leaf) throw cursor.error('a calling context is empty');
     return { name: leaf.name, callers };
@@ -184,7 +184,7 @@ export function entryOf<Entry>(table: readonly Entry[], cursor: Cursor, index: n
 }
 
 export function checkDepth(cursor: Cursor, depth: number): void {
-  if (depth > DEEPEST_INLINING) throw cursor.error(`calls are inlined more than ${DEEPEST_INLINING} deep`);
+  if (depth > MAX_INLINE_DEPTH) throw cursor.error(`calls are inlined more than ${MAX_INLINE_DEPTH} deep`);
 }
 
 /** The offset of an index that follows the functions. The earliest compact files have neither. */

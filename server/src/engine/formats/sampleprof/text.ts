@@ -1,7 +1,7 @@
 import { type ByteString, toText } from '../../bytes/byte-string';
 import { InputError } from '../../bytes/error';
 import type { ByteSink } from '../../bytes/file-system';
-import { DEEPEST_INLINING } from '../../bytes/limits';
+import { MAX_INLINE_DEPTH } from '../../bytes/limits';
 import type { ByteSource } from '../../bytes/source';
 import { decodeText, readLines } from '../../bytes/text';
 import {
@@ -92,7 +92,7 @@ class TextReader {
       this.fail('a calling context on every function or on none');
     if (hasContext) traits.add('contexts');
     const frames = hasContext ? title.slice(1, -1).split(' @ ') : [title];
-    if (frames.length > DEEPEST_INLINING) this.fail(`a calling context of at most ${DEEPEST_INLINING} frames`);
+    if (frames.length > MAX_INLINE_DEPTH) this.fail(`a calling context of at most ${MAX_INLINE_DEPTH} frames`);
     const samples = functionIn(
       this.profile,
       frames.pop()!,
@@ -118,7 +118,7 @@ class TextReader {
     const [, name, total] = NAMED_COUNT.exec(rest) ?? this.fail("a count or 'CALLEE:TOTAL'");
     const callee = owner.callee(at, name);
     callee.total = saturated(callee.total + this.count(total));
-    if (this.stack.push(callee) > DEEPEST_INLINING) this.fail(`inlining at most ${DEEPEST_INLINING} deep`);
+    if (this.stack.push(callee) > MAX_INLINE_DEPTH) this.fail(`inlining at most ${MAX_INLINE_DEPTH} deep`);
   }
 
   /** A name that is not mangled may hold spaces and colons, so only `:COUNT` ends one. */

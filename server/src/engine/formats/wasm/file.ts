@@ -23,7 +23,7 @@ import {
 } from './custom-sections';
 import { readHeader } from './header';
 import {
-  type Extent,
+  type EntryRange,
   readData,
   readExports,
   readFunctions,
@@ -161,7 +161,7 @@ export class WasmFile implements ObjectFile {
 
   private functionAddress(index: number): bigint | undefined {
     const { functions, imported } = this.definitions();
-    const extent: Extent | undefined = functions[index - imported.function.length];
+    const extent: EntryRange | undefined = functions[index - imported.function.length];
     return extent && this.sectionList.find(({ type }) => type === 'CODE')!.address + BigInt(extent.offset);
   }
 

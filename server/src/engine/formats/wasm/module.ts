@@ -19,18 +19,18 @@ export interface WasmExport {
 }
 
 /** The bytes that one entry takes, counted from the start of its section's contents. */
-export interface Extent {
+export interface EntryRange {
   readonly offset: number;
   readonly size: number;
 }
 
-export interface WasmGlobal extends Extent {
+export interface WasmGlobal extends EntryRange {
   /** Undefined unless it starts as one integer. */
   readonly value: bigint | undefined;
 }
 
 /** Its extent is that of its bytes, without the entry's header. */
-export interface DataEntry extends Extent {
+export interface DataEntry extends EntryRange {
   /** Where it goes in memory. Undefined where that is decided at run time. */
   readonly address: bigint | undefined;
 }
@@ -71,7 +71,7 @@ export function readGlobals(cursor: Cursor): WasmGlobal[] {
 }
 
 /** A function's extent starts at the size in front of its body. */
-export function readFunctions(cursor: Cursor): Extent[] {
+export function readFunctions(cursor: Cursor): EntryRange[] {
   return readVector(cursor, 'functions', () => {
     const offset = cursor.position;
     cursor.skip(cursor.uleb());

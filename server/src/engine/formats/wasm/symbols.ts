@@ -4,14 +4,14 @@ import type { Section } from '../object-file';
 import { letterFromFlags, NO_SECTION, SymbolFlag, SymbolKind, SymbolTable } from '../symbol-table';
 import { type ExternalKind, WasmSymbolFlag, type WasmSymbolKind } from './constants';
 import type { DebugName, WasmSymbol } from './custom-sections';
-import type { DataEntry, Extent, WasmExport, WasmGlobal, WasmImport } from './module';
+import type { DataEntry, EntryRange, WasmExport, WasmGlobal, WasmImport } from './module';
 
 /** What a symbol's index can refer to. `functions` and `globals` are the defined ones, which follow the imported. */
 export interface Definitions {
   readonly file: string;
   readonly sections: readonly Section[];
   readonly imported: Readonly<Record<ExternalKind, readonly WasmImport[]>>;
-  readonly functions: readonly Extent[];
+  readonly functions: readonly EntryRange[];
   readonly globals: readonly WasmGlobal[];
   readonly data: readonly DataEntry[];
 }

@@ -1,4 +1,4 @@
-import { DEEPEST_LOOP } from '../../bytes/limits';
+import { MAX_LOOP_DEPTH } from '../../bytes/limits';
 import { predecessorsOf, reversePostorder, type Successors } from '../flow';
 
 /** A header, and the blocks that lead back to it without passing it. */
@@ -29,7 +29,7 @@ export function naturalLoops(successors: Successors): { loops: NaturalLoop[]; in
   const innermost: (NaturalLoop | undefined)[] = [];
   for (const header of order) {
     const parent = innermost[header];
-    if (parent?.depth === DEEPEST_LOOP) continue;
+    if (parent?.depth === MAX_LOOP_DEPTH) continue;
     const latches = [...new Set(predecessors[header])].filter((block) => dominates(header, block));
     if (latches.length === 0) continue;
     const blocks = new Set([header, ...latches]);

@@ -2,7 +2,15 @@
 import type { ByteString } from '../../bytes/byte-string';
 import { nameReference } from '../../formats/instrprof/function-keys';
 import type { IrCode, IrFile, IrFunction, IrInstruction } from '../../formats/ir-code';
-import { addCall, addPiece, type Call, type Loop, newRoutine, type Program, type Routine } from '../program';
+import {
+  addCall,
+  addInstructionRun,
+  type Call,
+  type Loop,
+  newProfiledFunction,
+  type Program,
+  type ProfiledFunction,
+} from '../program';
 import { type BuiltText, SourceLoops } from '../source-loops';
 import { blockCounts, weightsOf } from './block-counts';
 import { describeLoop } from './loops';
@@ -27,7 +35,7 @@ export async function programOfIr(
     const { name, subprogram: scope } = each;
     const place = places.of({ scope, line: scope?.line ?? 0, column: 0, inlinedAt: undefined });
     for (const block of each.blocks()) for (const { location } of block) places.of(location);
-    return newRoutine(name, place, entriesOf(each));
+    return newProfiledFunction(name, place, entriesOf(each));
   });
   const sources = await SourceLoops.open(places.files.keys(), textsOf(places.files));
   const builder = new RoutineBuilder(code.sourceFileName, routines, places, sources);
@@ -40,7 +48,12 @@ export async function programOfIr(
     unprofiled > 0 && `The profile has no counts for ${functions(unprofiled)}.`,
     ran.length > 0 && places.files.size === 0 && 'The IR has no debug locations: compile it with -g.',
   ];
-  return { unit: 'IR instructions', isExact: estimated === 0, routines, notes: notes.filter((note) => note !== false) };
+  return {
+    unit: 'IR instructions',
+    isExact: estimated === 0,
+    functions: routines,
+    notes: notes.filter((note) => note !== false),
+  };
 }
 
 function entriesOf({ profile }: IrFunction): number | undefined {
@@ -53,12 +66,12 @@ function functions(count: number): string {
 }
 
 class RoutineBuilder {
-  private readonly byName: Map<ByteString, Routine>;
-  private byReference: Map<bigint, Routine> | undefined;
+  private readonly byName: Map<ByteString, ProfiledFunction>;
+  private byReference: Map<bigint, ProfiledFunction> | undefined;
 
   constructor(
     private readonly sourceFileName: ByteString,
-    routines: readonly Routine[],
+    routines: readonly ProfiledFunction[],
     private readonly places: Places,
     private readonly sources: SourceLoops,
   ) {
@@ -66,7 +79,7 @@ class RoutineBuilder {
   }
 
   /** Returns whether the counts are exact. */
-  fill(routine: Routine, blocks: readonly IrInstruction[][]): boolean {
+  fill(routine: ProfiledFunction, blocks: readonly IrInstruction[][]): boolean {
     const { places, sources } = this;
     const terminators = blocks.map((block) => block[block.length - 1]);
     const { loops: naturals, innermost } = naturalLoops(terminators.map(({ successors }) => successors!));
@@ -93,7 +106,7 @@ class RoutineBuilder {
           calls: undefined,
         };
         const calls = this.callsOf(instruction, count);
-        const added = addPiece(routine, piece);
+        const added = addInstructionRun(routine, piece);
         for (const call of calls) addCall(added, call);
       }
       if (place && terminators[block].kind !== 'invoke' && (weightsOf(terminators[block])?.length ?? 0) > 1) {
@@ -120,7 +133,7 @@ class RoutineBuilder {
   }
 
   /** In a profile, a static function's name follows its file's, after a colon or since LLVM 18 a semicolon. */
-  private routineOf(reference: bigint): Routine | undefined {
+  private routineOf(reference: bigint): ProfiledFunction | undefined {
     if (!this.byReference) {
       this.byReference = new Map();
       const files = [this.sourceFileName, this.sourceFileName.replace(/^.*[\\/]/, '')];

@@ -4,7 +4,7 @@ import { extentBetween } from '../../coverage/counting/source-ranges';
 import type { Section } from '../../formats/object-file';
 import type { Module } from '../../symbolize/module';
 import type { SymbolInfo } from '../../symbolize/symbol-index';
-import type { Call, Routine } from '../program';
+import type { Call, ProfiledFunction } from '../program';
 import type { Decoder, Instructions, Transfer } from './decoder';
 import type { SourceFunction } from './source-function';
 
@@ -99,7 +99,7 @@ export class MachineCode {
   }
 
   /** A shared library calls its own exported functions through the PLT. */
-  private routineBehindStub(address: number): Routine | undefined {
+  private routineBehindStub(address: number): ProfiledFunction | undefined {
     if (address < 0 || !this.sectionAt(BigInt(address))?.name.startsWith('.plt')) return undefined;
     const stub = this.decoder.instructions(this.read(BigInt(address), STUB_SIZE));
     const operand = stub.transfers.find(({ effect }) => effect === 'jump')?.operand;
@@ -107,7 +107,7 @@ export class MachineCode {
   }
 
   /** Rust calls the functions of other crates through the GOT. */
-  private routineInSlot(slot: number): Routine | undefined {
+  private routineInSlot(slot: number): ProfiledFunction | undefined {
     const callee = this.callees.get((this.slots ??= this.readSlots()).get(slot) ?? NaN);
     return typeof callee === 'object' ? callee : undefined;
   }

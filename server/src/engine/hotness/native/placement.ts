@@ -3,7 +3,7 @@ import { countUpTo } from '../../collections/sorted';
 import { placeOf } from '../../coverage/counting/source-ranges';
 import type { LineRow } from '../../symbolize/debug-info';
 import type { SymbolInfo } from '../../symbolize/symbol-index';
-import { addCall, type Piece, sum } from '../program';
+import { addCall, type InstructionRun, sum } from '../program';
 import { holds } from '../source-loops';
 import type { Access, Instructions, Transfer } from './decoder';
 import { MachineBlocks } from './machine-blocks';
@@ -64,7 +64,7 @@ class CompiledFunction {
   private readonly spots: Spot[] = [];
   private readonly firsts: number[] = [];
   /** One may be listed twice. */
-  private readonly pieces: Piece[] = [];
+  private readonly pieces: InstructionRun[] = [];
 
   constructor(
     private readonly code: MachineCode,
@@ -79,7 +79,7 @@ class CompiledFunction {
     this.isPlain = owner.routine.loops.length === 0 && this.updatesOnlyOwnCounters();
   }
 
-  place(): Piece[] {
+  place(): InstructionRun[] {
     const { instructions, root } = this;
     if (instructions.offsets.length === 0) return [];
     this.locate();

@@ -30,7 +30,7 @@ export async function programOfBinary(
     return programOfRegions(functions, 'regions', notes);
   }
   placeInstructions(code);
-  return { unit: 'machine instructions', isExact: false, routines: functions.map(({ routine }) => routine), notes };
+  return { unit: 'machine instructions', isExact: false, functions: functions.map(({ routine }) => routine), notes };
 }
 
 /** From gcov or lcov data, which has a count for each line. */
@@ -42,7 +42,7 @@ export async function programOfLines(counted: readonly CountedFunction[], textOf
 
 function programOfRegions(functions: readonly SourceFunction[], unit: Unit, notes: string[]): Program {
   for (const each of functions) each.addRegionsAsWork();
-  return { unit, isExact: true, routines: functions.map(({ routine }) => routine), notes };
+  return { unit, isExact: true, functions: functions.map(({ routine }) => routine), notes };
 }
 
 function functionsThatRan(mapping: CoverageMapping, sums: readonly ProfileSum[], notes: string[]): CountedFunction[] {

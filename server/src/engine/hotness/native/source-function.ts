@@ -1,9 +1,15 @@
 import type { ByteString } from '../../bytes/byte-string';
 import { type CountedFunction, expansionChain, isPossible, viewPath } from '../../coverage/counting/counted-function';
 import { extentBetween, lineOf, placeOf } from '../../coverage/counting/source-ranges';
-import { withoutFile } from '../../coverage/counting/report-source';
+import { withoutFilePrefix } from '../../coverage/counting/report-source';
 import { END_OF_LINE, Kinds, RegionKind } from '../../formats/covmap/regions';
-import { addPiece, type Loop, newRoutine, type Piece, type Routine } from '../program';
+import {
+  addInstructionRun,
+  type Loop,
+  newProfiledFunction,
+  type InstructionRun,
+  type ProfiledFunction,
+} from '../program';
 import { holds, type SourceLoops } from '../source-loops';
 import { languageOf, type Span, type SyntaxLoop } from '../syntax';
 import { hiddenLoops } from './hidden-loops';
@@ -15,7 +21,7 @@ type WrittenLoop = Span & { readonly headEnd: number };
 
 /** A function that ran, with its loops and branches counted. Its work is added to `routine` afterwards. */
 export class SourceFunction {
-  readonly routine: Routine;
+  readonly routine: ProfiledFunction;
   readonly file: ByteString;
   readonly isRust: boolean;
   readonly invocations: number;
@@ -34,8 +40,8 @@ export class SourceFunction {
     this.invocations = Number(counted.executionCount);
     this.regions = new RegionCounts(counted);
     const { startLine: line, startColumn: column } = extentBetween(this.regions.span.start, 0);
-    const name = withoutFile(counted.mapping.name(counted.row) ?? '');
-    this.routine = newRoutine(name, { file: this.file, line, column }, this.invocations);
+    const name = withoutFilePrefix(counted.mapping.name(counted.row) ?? '');
+    this.routine = newProfiledFunction(name, { file: this.file, line, column }, this.invocations);
     this.addLoops(sources);
     this.addBranches();
   }
@@ -59,8 +65,8 @@ export class SourceFunction {
     return this.countAt(place) ?? this.loopAt(place)?.iterations ?? this.invocations;
   }
 
-  addWork(block: number, place: number, size: number, count: number): Piece {
-    return addPiece(this.routine, {
+  addWork(block: number, place: number, size: number, count: number): InstructionRun {
+    return addInstructionRun(this.routine, {
       block,
       file: this.file,
       line: lineOf(place),

@@ -21,7 +21,7 @@ import { listedSymbols, listsSymbols } from './symbols';
 
 const AUX_SIZE = 18;
 const LARGEST_DECIMAL_OFFSET = 9_999_999;
-const MOST_AUX_RECORDS = 0xff;
+const MAX_AUX_RECORDS = 0xff;
 
 /** Numbers the symbols and sections, and writes what holds those numbers. */
 export class SymbolTableWriter {
@@ -96,7 +96,7 @@ export class SymbolTableWriter {
   private auxCount(symbol: SymbolDraft): number {
     if (!isFile(symbol)) return symbol.record.numberOfAuxSymbols;
     const count = Math.ceil(fileName(symbol).length / this.recordSize);
-    if (count > MOST_AUX_RECORDS) throw refusal(this.draft.file.source)`the name of a source file is too long`;
+    if (count > MAX_AUX_RECORDS) throw refusal(this.draft.file.source)`the name of a source file is too long`;
     return count;
   }
 

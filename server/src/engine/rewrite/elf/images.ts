@@ -4,7 +4,7 @@ import { LITTLE_ENDIAN_64 } from '../../bytes/cursor';
 import type { ByteSource } from '../../bytes/source';
 import { ET, PT, SHF, SHT, STB, STT } from '../../formats/elf/constants';
 import { VISIBILITIES, type Visibility } from '../edit';
-import type { Image } from '../images/image';
+import type { MemoryImage } from '../images/image';
 import { ElfModel, Section } from './model';
 import { addSymbolTable } from './symbol-edits';
 import { SymbolList } from './symbol-list';
@@ -23,7 +23,7 @@ export function embedFile(source: ByteSource, visibility: Visibility = 'default'
 }
 
 /** An object with a section for each part of the image. */
-export function objectOf(image: Image): ElfModel {
+export function objectOf(image: MemoryImage): ElfModel {
   const model = emptyObject(image.name);
   model.identity.entry = image.entry;
   for (const { name, address, contents } of image.parts) {
@@ -35,7 +35,7 @@ export function objectOf(image: Image): ElfModel {
 }
 
 /** The allocated sections that have contents, at their load addresses. */
-export function imageOf(model: ElfModel): Image {
+export function imageOf(model: ElfModel): MemoryImage {
   const loaded = model.sections.filter(({ flags, fileSize }) => flags & SHF.ALLOC && fileSize > 0);
   const parts = loaded.map((section) => {
     if (section.role !== 'plain') throw model.error(`${section} means nothing outside an ELF file, but is allocated`);

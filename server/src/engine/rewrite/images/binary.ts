@@ -4,7 +4,7 @@ import { Pieces } from '../../bytes/pieces';
 import type { ByteSource } from '../../bytes/source';
 import type { Edit } from '../edit';
 import type { RewriteContext } from '../rewriter';
-import type { Image } from './image';
+import type { MemoryImage } from './image';
 
 /** Filler between two sections of a raw binary, so much of it that it is hardly meant. */
 export interface ImageGap {
@@ -17,7 +17,7 @@ export interface ImageGap {
 const SUSPICIOUS_GAP = 16 << 20;
 
 /** The bytes from the lowest load address to the highest. */
-export function writeBinary(image: Image, { gapFill, padTo }: Edit, context: RewriteContext): ByteSource {
+export function writeBinary(image: MemoryImage, { gapFill, padTo }: Edit, context: RewriteContext): ByteSource {
   const parts = [...image.parts].sort((a, b) => Number(a.address - b.address));
   const file = new Pieces();
   let widest: ImageGap | undefined;

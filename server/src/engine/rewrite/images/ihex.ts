@@ -3,7 +3,7 @@ import { InputError } from '../../bytes/error';
 import { type ByteSource, MemorySource } from '../../bytes/source';
 import { readLines } from '../../bytes/text';
 import { ByteWriter } from '../../bytes/writer';
-import { type Image, narrowImage } from './image';
+import { type MemoryImage, narrowImage } from './image';
 import { bigEndian, RecordFile, type RecordFormat } from './records';
 
 const RecordType = { Data: 0, End: 1, Segment: 2, SegmentStart: 3, Linear: 4, LinearStart: 5 } as const;
@@ -15,7 +15,7 @@ const SEGMENTED_LIMIT = 0x100000;
 const PARAGRAPH = 16;
 
 /** Each run of adjoining bytes becomes a part: `.sec1`, `.sec2` and so on. */
-export function readIhex(source: ByteSource): Image {
+export function readIhex(source: ByteSource): MemoryImage {
   const runs: { address: number; bytes: ByteWriter }[] = [];
   let [segment, base, entry] = [0, 0, 0];
   for (const [index, text] of readLines(source).entries()) {
@@ -45,7 +45,7 @@ export function readIhex(source: ByteSource): Image {
 }
 
 /** The first megabyte is reached through segments, unless `linearOnly`. */
-export function writeIhex(image: Image, linearOnly = false): ByteSource {
+export function writeIhex(image: MemoryImage, linearOnly = false): ByteSource {
   const { entry, parts } = narrowImage(image, 'Intel HEX');
   const file = new RecordFile();
   const note = (type: number, value: number): void =>

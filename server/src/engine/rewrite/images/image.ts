@@ -4,7 +4,7 @@ import { InputError } from '../../bytes/error';
 import type { ByteSource } from '../../bytes/source';
 
 /** What a device's memory holds once it is programmed. */
-export interface Image {
+export interface MemoryImage {
   /** The file that it comes from. */
   readonly name: string;
   readonly entry: bigint;
@@ -20,7 +20,7 @@ export interface ImagePart<Address = bigint> {
 }
 
 /** The image in 32-bit addresses, its parts sorted. A 64-bit MIPS file has such addresses with their sign extended. */
-export function narrowImage(image: Image, format: string): { entry: number; parts: ImagePart<number>[] } {
+export function narrowImage(image: MemoryImage, format: string): { entry: number; parts: ImagePart<number>[] } {
   const beyond = (address: bigint, what: string): InputError =>
     new InputError({ file: image.name }, `${what} 0x${address.toString(16)}, beyond the 32 bits of ${format}`);
   const narrow = (address: bigint, what: string): number => {

@@ -1,6 +1,6 @@
 // Motorola S-records.
 import type { ByteSource } from '../../bytes/source';
-import { type Image, narrowImage } from './image';
+import { type MemoryImage, narrowImage } from './image';
 import { bigEndian, RecordFile, type RecordFormat } from './records';
 
 const LONGEST_TITLE = 40;
@@ -8,7 +8,7 @@ const LONGEST_TITLE = 40;
 const TYPES = { 2: ['S1', 'S9'], 3: ['S2', 'S8'], 4: ['S3', 'S7'] } as const;
 
 /** Every record has the shortest address that serves them all. */
-export function writeSrec(image: Image, title: string): ByteSource {
+export function writeSrec(image: MemoryImage, title: string): ByteSource {
   const { entry, parts } = narrowImage(image, 'S-records');
   const highest = parts.reduce((most, { address, contents }) => Math.max(most, address + contents.size - 1), entry);
   const width = highest <= 0xffff ? 2 : highest <= 0xffffff ? 3 : 4;

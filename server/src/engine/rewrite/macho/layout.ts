@@ -9,14 +9,14 @@ import { type Draft, type SectionDraft, type SegmentDraft, sectionsOf, segmentsO
 /** Where the segments, their sections and the relocations go. The link-edit tables follow at `end`. */
 export interface Layout {
   readonly commandsSize: number;
-  readonly segments: Map<SegmentDraft, Extent>;
+  readonly segments: Map<SegmentDraft, SegmentRange>;
   /** Only of the sections that have contents, and of those that have relocations. */
   readonly contentOffsets: Map<SectionDraft, number>;
   readonly relocationOffsets: Map<SectionDraft, number>;
   readonly end: number;
 }
 
-export interface Extent {
+export interface SegmentRange {
   readonly fileOffset: number;
   readonly fileSize: number;
   readonly memorySize: bigint;
@@ -35,7 +35,7 @@ export function layOut(draft: Draft): Layout {
   );
   const headersEnd = headersSize(file, commandsSize);
   const isObject = file.header.fileType === FILE_TYPE.OBJECT;
-  const segments = new Map<SegmentDraft, Extent>();
+  const segments = new Map<SegmentDraft, SegmentRange>();
   const contentOffsets = new Map<SectionDraft, number>();
   // An image's first segment holds the headers.
   let end = isObject ? headersEnd : 0;
@@ -83,7 +83,7 @@ function packSections(
   segment: SegmentDraft,
   fileOffset: number,
   offsets: Layout['contentOffsets'],
-): Extent {
+): SegmentRange {
   let fileSize = 0;
   for (const section of segment.sections) {
     const { contents, header, fullName } = section;
@@ -105,7 +105,7 @@ function mirrorMemory(
   start: number,
   headersEnd: number,
   offsets: Layout['contentOffsets'],
-): Extent {
+): SegmentRange {
   const { header } = segment;
   const page = pageSize(file);
   const stored = segment.sections.filter(({ contents }) => contents);

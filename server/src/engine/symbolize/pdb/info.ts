@@ -25,7 +25,7 @@ interface Place {
   readonly module: ModuleCode | undefined;
 }
 
-const MOST_CACHED_BYTES = 1 << 27;
+const MAX_CACHED_BYTES = 1 << 27;
 
 /** Answers for a PE image from its PDB. A lookup reads the section contributions and one module's stream. */
 export class PdbInfo implements DebugInfo {
@@ -151,7 +151,7 @@ export class PdbInfo implements DebugInfo {
 
   private moduleOf(index: number): ModuleCode | undefined {
     if (this.modules.has(index)) return this.modules.get(index);
-    if (this.cachedBytes > MOST_CACHED_BYTES) {
+    if (this.cachedBytes > MAX_CACHED_BYTES) {
       this.modules.clear();
       this.cachedBytes = 0;
     }

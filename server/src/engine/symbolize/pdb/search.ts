@@ -9,7 +9,7 @@ import type { Note } from '../debug-info';
 import type { DebugSearch } from '../debug-search';
 
 /** A symbol store holds a namesake for every build. */
-const MOST_NOTES = 3;
+const MAX_NOTES = 3;
 
 /** Only if none fits does it report the files that have the right name and are of another build, or damaged. */
 export function findPdb(image: string, reference: PdbReference, search: DebugSearch): PdbFile | undefined {
@@ -45,7 +45,7 @@ export function findPdb(image: string, reference: PdbReference, search: DebugSea
       notes.push({ kind: 'mismatch', message: `${file} is from another build: ${identities}` });
     }
   }
-  notes.slice(0, MOST_NOTES).forEach(search.report);
+  notes.slice(0, MAX_NOTES).forEach(search.report);
   if (recorded) search.report({ kind: 'incomplete', message: describeMissingPdb(image, reference) });
   return undefined;
 }

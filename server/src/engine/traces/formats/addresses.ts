@@ -1,5 +1,5 @@
 // Bare addresses, with a listing of `/proc/PID/maps` or a load address somewhere near them.
-import type { Frame } from '../../process/frame';
+import type { StackFrame } from '../../process/frame';
 import type { Fact, Surroundings, TraceFormat } from '../trace-format';
 import { hex, runtimeFrame } from '../patterns';
 
@@ -17,7 +17,7 @@ const LONGEST_LEAD = 32;
 const ANY_ADDRESS = /(?<![\w.])(?<address>0x[\da-f]{4,16}|[\da-f]{8}`?[\da-f]{8}|(?=[a-f]*\d)[\da-f]{8})(?!\w)/dgi;
 
 export const addresses: TraceFormat = {
-  frames(text, around): Frame[] | undefined {
+  frames(text, around): StackFrame[] | undefined {
     const matches = [...text.matchAll(ADDRESS)];
     if (matches.length === 0) return undefined;
     const { index } = matches[0];
@@ -31,17 +31,17 @@ export const addresses: TraceFormat = {
     const row = text.includes('/') && (PROC_MAPS.exec(text) ?? GDB_MAPS.exec(text));
     if (row) {
       const [, start, end, offset, path] = row;
-      const place = { origin: 'file', value: hex(offset) } as const;
-      return { kind: 'mapping', mapping: { start: hex(start), end: hex(end), place, module: { path } } };
+      const location = { origin: 'file', value: hex(offset) } as const;
+      return { kind: 'mapping', mapping: { start: hex(start), end: hex(end), location, module: { path } } };
     }
     const base = LOAD_ADDRESS.exec(text)?.[1];
     if (base === undefined) return undefined;
-    return { kind: 'mapping', mapping: { start: hex(base), place: { origin: 'image', value: 0n } } };
+    return { kind: 'mapping', mapping: { start: hex(base), location: { origin: 'image', value: 0n } } };
   },
 };
 
 /** The number at a column, as a frame that stands for exactly that address. */
-export function addressAt(text: string, column: number, around: Surroundings): Frame | undefined {
+export function addressAt(text: string, column: number, around: Surroundings): StackFrame | undefined {
   const match = [...text.matchAll(ANY_ADDRESS)].find(
     ({ index, 0: all }) => index <= column && column <= index + all.length,
   );

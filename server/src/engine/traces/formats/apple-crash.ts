@@ -1,5 +1,5 @@
 // Apple's `.crash` text, which Console also shows for an `.ips`. The images are listed after the frames.
-import type { Frame } from '../../process/frame';
+import type { StackFrame } from '../../process/frame';
 import type { Fact, TraceFormat } from '../trace-format';
 import { hex, normalId, pattern, runtimeFrame, SOURCE, statedFrame } from '../patterns';
 
@@ -16,18 +16,18 @@ const IMAGE = pattern(
 );
 
 export const appleCrash: TraceFormat = {
-  frames(text, around): Frame[] | undefined {
+  frames(text, around): StackFrame[] | undefined {
     const match = text.includes(' + ') && FRAME.exec(text);
     if (!match) return undefined;
     const stated = STATED.exec(text);
     if (stated) return [statedFrame(stated)];
     const { number, name, base, symbol, offset } = match.groups!;
     const frame = runtimeFrame(match, Number(number) === 0 ? 'exact' : 'return', around, { path: name });
-    if (frame.place.origin !== 'runtime') return [frame];
+    if (frame.location.origin !== 'runtime') return [frame];
     const value = BigInt(offset);
     // `callStackSymbols` puts the image's name where it has no symbol.
     const isImage = base !== undefined || symbol === name;
-    return [{ ...frame, place: isImage ? { origin: 'image', value } : { origin: 'symbol', name: symbol, value } }];
+    return [{ ...frame, location: isImage ? { origin: 'image', value } : { origin: 'symbol', name: symbol, value } }];
   },
 
   fact(text): Fact | undefined {
@@ -37,7 +37,7 @@ export const appleCrash: TraceFormat = {
     // The entry for memory that belongs to no image.
     if (/^[0-]+$/.test(id)) return undefined;
     const module = { path, architecture, buildId: normalId(id) };
-    const place = { origin: 'image', value: 0n } as const;
-    return { kind: 'mapping', mapping: { start: hex(start), end: hex(last) + 1n, place, module, follows: true } };
+    const location = { origin: 'image', value: 0n } as const;
+    return { kind: 'mapping', mapping: { start: hex(start), end: hex(last) + 1n, location, module, follows: true } };
   },
 };

@@ -1,6 +1,6 @@
 // Apple's `.ips`: a line of JSON, then a JSON document. It is scanned and not parsed, since each frame's columns are
 // needed, and since a report that is cut short or quoted with a prefix on every line is no longer JSON.
-import type { Frame, ModuleHint } from '../../process/frame';
+import type { StackFrame, ModuleHint } from '../../process/frame';
 import type { Fact, Surroundings, TraceFormat } from '../trace-format';
 import { normalId } from '../patterns';
 
@@ -22,16 +22,16 @@ interface Field {
 const TOKEN = /"(\w{1,64})"\s*:\s*(?:"([^"\\]*(?:\\.[^"\\]*){0,512})"|(\d{1,20})|(\[))|[{}]/g;
 /** With a field on each line, a frame ends within this many lines. */
 const FRAME_LINES = 10;
-const MOST_IMAGE_LINES = 30_000;
+const MAX_IMAGE_LINES = 30_000;
 
 export const appleIps: TraceFormat = {
   readsLongLines: true,
 
-  frames(text, around): Frame[] | undefined {
+  frames(text, around): StackFrame[] | undefined {
     if (!text.includes('"imageOffset"')) return undefined;
     const images = around.next('images')?.images();
     const startsStacks = /"(frames|\w+Backtrace)"/.test(text);
-    const frames: Frame[] = [];
+    const frames: StackFrame[] = [];
     let number = 0;
     for (const { fields, firstOf } of flatObjects(around, -FRAME_LINES, FRAME_LINES)) {
       const offset = fields.get('imageOffset');
@@ -44,8 +44,8 @@ export const appleIps: TraceFormat = {
       frames.push({
         start: offset.start,
         end: offset.end,
-        place: { origin: 'image', value },
-        step: firstOf === 'frames' ? 'exact' : 'return',
+        location: { origin: 'image', value },
+        addressKind: firstOf === 'frames' ? 'exact' : 'return',
         module,
         label: startsStacks ? `#${number} ${label}` : label,
         awaitsMore: images === undefined,
@@ -64,7 +64,7 @@ export const appleIps: TraceFormat = {
 /** Undefined until the list has arrived in full. */
 function readImages(around: Surroundings): ModuleHint[] | undefined {
   const images: ModuleHint[] = [];
-  for (const { fields, firstOf } of flatObjects(around, 0, MOST_IMAGE_LINES)) {
+  for (const { fields, firstOf } of flatObjects(around, 0, MAX_IMAGE_LINES)) {
     if (images.length === 0 && firstOf !== 'usedImages') continue;
     if (!fields.has('uuid') && !fields.has('name') && !fields.has('base')) return images;
     const [path, name, uuid, architecture] = ['path', 'name', 'uuid', 'arch'].map((key) => fields.get(key)?.value);

@@ -1,5 +1,5 @@
 // The backtraces of gdb and lldb. Frame 0 is where the program stopped, and the others are return addresses.
-import type { Frame, Step } from '../../process/frame';
+import type { StackFrame, AddressKind } from '../../process/frame';
 import type { Fact, Surroundings, TraceFormat } from '../trace-format';
 import { hex, normalId, pattern, runtimeFrame, SPACED_SOURCE, statedFrame } from '../patterns';
 
@@ -14,7 +14,7 @@ const LLDB_IMAGE = /\[ *\d+\] ([\da-fA-F]{8}(?:-[\da-fA-F]+)*) +(0x[\da-f]{1,16}
 const AT_SOURCE = pattern(String.raw` at ${SPACED_SOURCE}(?: \[\w+\])*\s*$`);
 
 export const gdb: TraceFormat = {
-  frames(text, around): Frame[] | undefined {
+  frames(text, around): StackFrame[] | undefined {
     const match = GDB_FRAME.exec(text);
     if (!match) return undefined;
     const stated = AT_SOURCE.exec(text);
@@ -28,21 +28,23 @@ export const gdb: TraceFormat = {
     const match = GDB_SHARED_LIBRARY.exec(text);
     if (!match) return undefined;
     const [, start, end, path] = match;
-    const place = { origin: 'text', value: 0n } as const;
-    return { kind: 'mapping', mapping: { start: hex(start), end: hex(end), place, module: { path } } };
+    const location = { origin: 'text', value: 0n } as const;
+    return { kind: 'mapping', mapping: { start: hex(start), end: hex(end), location, module: { path } } };
   },
 };
 
 export const lldb: TraceFormat = {
-  frames(text, around): Frame[] | undefined {
+  frames(text, around): StackFrame[] | undefined {
     const match = LLDB_FRAME.exec(text);
     if (!match) return undefined;
     const stated = AT_SOURCE.exec(text);
     if (stated) return [statedFrame(stated)];
     const { path, rest } = match.groups!;
     const frame = runtimeFrame(match, stepOf(match, around), around, path === undefined ? undefined : { path });
-    const symbol = frame.place.origin === 'runtime' && rest ? LLDB_SYMBOL.exec(rest) : null;
-    return [symbol ? { ...frame, place: { origin: 'symbol', name: symbol[1], value: BigInt(symbol[2] ?? 0) } } : frame];
+    const symbol = frame.location.origin === 'runtime' && rest ? LLDB_SYMBOL.exec(rest) : null;
+    return [
+      symbol ? { ...frame, location: { origin: 'symbol', name: symbol[1], value: BigInt(symbol[2] ?? 0) } } : frame,
+    ];
   },
 
   fact(text): Fact | undefined {
@@ -51,11 +53,11 @@ export const lldb: TraceFormat = {
     const [, id, start, path] = match;
     // For an ELF file without a build ID, lldb makes one up from a 32-bit checksum.
     const module = { path, buildId: id.includes('-') ? normalId(id) : undefined };
-    return { kind: 'mapping', mapping: { start: hex(start), place: { origin: 'image', value: 0n }, module } };
+    return { kind: 'mapping', mapping: { start: hex(start), location: { origin: 'image', value: 0n }, module } };
   },
 };
 
-function stepOf(match: RegExpMatchArray, around: Surroundings): Step {
+function stepOf(match: RegExpMatchArray, around: Surroundings): AddressKind {
   const wasInterrupted = /<signal handler called>|`_sigtramp|`__restore_rt/.test(around.neighbour(-1));
   return Number(match.groups!.number) === 0 || wasInterrupted ? 'exact' : 'return';
 }

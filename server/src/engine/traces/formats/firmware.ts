@@ -1,5 +1,5 @@
 // ESP-IDF's panics, and the register dumps of Cortex-M fault handlers and Zephyr. Firmware runs where it was linked.
-import type { Frame, ModuleHint } from '../../process/frame';
+import type { StackFrame, ModuleHint } from '../../process/frame';
 import type { Fact, Surroundings, TraceFormat } from '../trace-format';
 import { hex, pattern, runtimeFrame, spanOf } from '../patterns';
 
@@ -18,13 +18,13 @@ const REGISTER = new RegExp(
 const EXC_RETURN = 0xffffff00n;
 
 export const esp32: TraceFormat = {
-  frames(text, around): Frame[] | undefined {
+  frames(text, around): StackFrame[] | undefined {
     if (!text.includes('Backtrace:')) return undefined;
     const module = firmwareOf(around);
     return [...text.matchAll(ESP_PAIR)].map((match) => ({
       ...spanOf(match, 'address'),
-      place: { origin: 'linked', value: hex(match.groups!.address) },
-      step: 'exact',
+      location: { origin: 'linked', value: hex(match.groups!.address) },
+      addressKind: 'exact',
       module,
       awaitsMore: module === undefined,
     }));
@@ -37,16 +37,16 @@ export const esp32: TraceFormat = {
 };
 
 export const registers: TraceFormat = {
-  frames(text, around): Frame[] | undefined {
+  frames(text, around): StackFrame[] | undefined {
     // A sanitizer's heading repeats its first frame.
     if (text.includes('Sanitizer')) return undefined;
-    return [...text.matchAll(REGISTER)].flatMap((match): Frame[] => {
+    return [...text.matchAll(REGISTER)].flatMap((match): StackFrame[] => {
       const { register, address } = match.groups!;
       if ((hex(address) | 0xffn) === (EXC_RETURN | 0xffn)) return [];
       const frame = runtimeFrame(match, /^(lr|ra)$/i.test(register) ? 'return' : 'exact', around);
       const isTentative = !/Faulting instruction|r14\/lr/.test(text);
       const label = `${register} ${address}`;
-      if (frame.place.origin !== 'runtime') return [{ ...frame, label, isTentative }];
+      if (frame.location.origin !== 'runtime') return [{ ...frame, label, isTentative }];
       // Wider addresses are a hosted program's, whose own backtrace follows and should not be kept waiting.
       const module = firmwareOf(around);
       return [{ ...frame, label, isTentative, module, awaitsMore: frame.runtime! <= 0xffffffffn && !module }];

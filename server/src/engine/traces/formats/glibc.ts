@@ -1,5 +1,5 @@
 // `backtrace_symbols` and `backtrace_symbols_fd`. Each address is a return address, but for one that a signal struck.
-import type { Frame, Place } from '../../process/frame';
+import type { StackFrame, FrameLocation } from '../../process/frame';
 import type { TraceFormat } from '../trace-format';
 import { hex, pattern, runtimeFrame, spanOf } from '../patterns';
 
@@ -11,7 +11,7 @@ const FRAME = pattern(
 );
 
 export const glibc: TraceFormat = {
-  frames(text, around): Frame[] | undefined {
+  frames(text, around): StackFrame[] | undefined {
     const match = text.includes('[0x') && FRAME.exec(text);
     if (!match) return undefined;
     const { frame, name, sign, offset, address } = match.groups!;
@@ -19,13 +19,13 @@ export const glibc: TraceFormat = {
     const path = withBlanks(text, span.start, match.groups!.path);
     const runtime = hex(address);
     const value = offset === undefined ? runtime : sign === '-' ? -hex(offset) : hex(offset);
-    const place: Place = name ? { origin: 'symbol', name, value } : { origin: 'linked', value };
+    const location: FrameLocation = name ? { origin: 'symbol', name, value } : { origin: 'linked', value };
     // A mapping needs no symbol table, and tells apart two symbols of one name.
     const mapped = name ? runtimeFrame(match, 'likely', around, { path }) : undefined;
-    if (mapped && mapped.place.origin !== 'runtime') return [{ ...mapped, ...span }];
+    if (mapped && mapped.location.origin !== 'runtime') return [{ ...mapped, ...span }];
     // `table[0x1000]` is more often an array than a program.
     const isTentative = !frame.includes('(') && !path.includes('/');
-    return [{ ...span, place, step: 'likely', module: { path }, runtime, isTentative }];
+    return [{ ...span, location, addressKind: 'likely', module: { path }, runtime, isTentative }];
   },
 };
 

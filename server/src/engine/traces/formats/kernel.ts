@@ -1,5 +1,5 @@
 // The Linux kernel's `name+0x12/0x40 [module]`: a symbol, an offset into it, and its size.
-import type { Frame } from '../../process/frame';
+import type { StackFrame } from '../../process/frame';
 import type { TraceFormat } from '../trace-format';
 import { hex, pattern, spanOf } from '../patterns';
 
@@ -11,16 +11,16 @@ const FRAME = pattern(
 const PROGRAM_COUNTER = /\b(?:[RE]?IP:|pc :|PC is at|NIP\b|epc :)/;
 
 export const kernel: TraceFormat = {
-  frames(text): Frame[] | undefined {
+  frames(text): StackFrame[] | undefined {
     if (!text.includes('/0x')) return undefined;
     return [...text.matchAll(new RegExp(FRAME, 'dg'))].map((match) => {
       const { name, offset, size, module, id } = match.groups!;
       const value = hex(offset);
       return {
         ...spanOf(match, 'frame'),
-        place: { origin: 'symbol', name, value, size: hex(size) },
+        location: { origin: 'symbol', name, value, size: hex(size) },
         // The kernel names a return address after its call's function, so an offset of 0 is never one.
-        step: value === 0n || PROGRAM_COUNTER.test(text) ? 'exact' : 'likely',
+        addressKind: value === 0n || PROGRAM_COUNTER.test(text) ? 'exact' : 'likely',
         module: { path: module === undefined ? 'vmlinux' : `${module}.ko`, buildId: id },
       };
     });

@@ -1,5 +1,5 @@
 // Rust's panics and backtraces. They name no module and give no load address.
-import type { Frame } from '../../process/frame';
+import type { StackFrame } from '../../process/frame';
 import type { TraceFormat } from '../trace-format';
 import { hex, pattern, runtimeFrame, SPACED_SOURCE, statedFrame } from '../patterns';
 
@@ -11,7 +11,7 @@ const LOCATION = pattern(String.raw`  at ${SPACED_SOURCE}\s*$`);
 const PANIC = pattern(String.raw` panicked at (?:'.*', )?${SPACED_SOURCE}:?\s*$`);
 
 export const rust: TraceFormat = {
-  frames(text, around): Frame[] | undefined {
+  frames(text, around): StackFrame[] | undefined {
     const match = FRAME.exec(text);
     if (match) {
       const isOfInterest = hex(match.groups!.address) !== 0n && !LOCATION.test(around.neighbour(1));

@@ -1,5 +1,5 @@
 // ASan, TSan, MSan, UBSan and their kin. Their addresses have been moved back into the call already.
-import type { Frame } from '../../process/frame';
+import type { StackFrame } from '../../process/frame';
 import type { TraceFormat } from '../trace-format';
 import { hex, pattern, runtimeFrame, SOURCE, spanOf, statedFrame } from '../patterns';
 
@@ -7,7 +7,7 @@ const UUID_DIGITS = 32;
 const NUMBERED = /(?<!\S)#\d+ |SUMMARY: \w+Sanitizer: /;
 /** `(/bin/app+0x1234) (BuildId: 0c34)`, and `(/bin/app:arm64+0x100001234)` on macOS. */
 const MODULE = pattern(
-  String.raw` \((?<place>(?<path>(?:[^()]|\([^()]*\)){1,1024}?)(?::(?<architecture>arm\w+|x86_64h?|i386))?`,
+  String.raw` \((?<location>(?<path>(?:[^()]|\([^()]*\)){1,1024}?)(?::(?<architecture>arm\w+|x86_64h?|i386))?`,
   String.raw`\+(?<offset>0x[\da-f]{1,16}))\)(?: \(BuildId: (?<id>[\da-f]+)\))?`,
 );
 const SYMBOLIZED = pattern(String.raw` ${SOURCE}(?: \(\S+\+0x[\da-f]+\)(?: \(BuildId: \w+\))?| in .*)?\s*$`);
@@ -16,7 +16,7 @@ const UNKNOWN_MODULE = /#\d+ (?<address>0x[\da-f]{1,16}) +\(<unknown module>\)/d
 const RUNTIME_ERROR = pattern(String.raw`(?<!\S)${SOURCE}: runtime error: `);
 
 export const sanitizer: TraceFormat = {
-  frames(text, around): Frame[] | undefined {
+  frames(text, around): StackFrame[] | undefined {
     const error = text.includes(': runtime error: ') && RUNTIME_ERROR.exec(text);
     if (error) return [statedFrame(error)];
     if (!NUMBERED.test(text)) return undefined;
@@ -28,7 +28,14 @@ export const sanitizer: TraceFormat = {
       const { path, architecture, offset, id } = match.groups!;
       // On macOS, some versions print 16 stray bytes after the UUID.
       const module = { path, architecture, buildId: architecture ? id?.slice(0, UUID_DIGITS) : id };
-      return [{ ...spanOf(match, 'place'), place: { origin: 'linked', value: hex(offset) }, step: 'exact', module }];
+      return [
+        {
+          ...spanOf(match, 'location'),
+          location: { origin: 'linked', value: hex(offset) },
+          addressKind: 'exact',
+          module,
+        },
+      ];
     }
     const unknown = UNKNOWN_MODULE.exec(text);
     return unknown ? [runtimeFrame(unknown, 'exact', around)] : undefined;

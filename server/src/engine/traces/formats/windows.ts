@@ -1,5 +1,5 @@
 // `module+0x1234` and `module!name+0x12`, as WinDbg, Process Explorer and Breakpad print them.
-import type { Frame, Place } from '../../process/frame';
+import type { StackFrame, FrameLocation } from '../../process/frame';
 import type { Fact, TraceFormat } from '../trace-format';
 import { hex, pattern, spanOf } from '../patterns';
 
@@ -15,25 +15,25 @@ const ADDRESS = '([\\da-f]{8}(?:`?[\\da-f]{8})?)';
 const MODULE_LOAD = new RegExp(String.raw`ModLoad: ${ADDRESS} ${ADDRESS} +(\S.*?)\s*$`);
 
 export const windows: TraceFormat = {
-  frames(text): Frame[] | undefined {
+  frames(text): StackFrame[] | undefined {
     const match = /\+ ?0x/.test(text) && FRAME.exec(text);
     if (!match) return undefined;
     const { path, name, offset } = match.groups!;
     const value = hex(offset);
-    const place: Place = name === undefined ? { origin: 'image', value } : { origin: 'symbol', name, value };
+    const location: FrameLocation = name === undefined ? { origin: 'image', value } : { origin: 'symbol', name, value };
     // Disassemblers write `name+0x12` too.
     const isTentative = name === undefined && !BINARY_NAME.test(path) && !STACK_COLUMNS.test(text);
-    const step = FIRST_FRAME.test(text) ? 'exact' : 'likely';
+    const addressKind = FIRST_FRAME.test(text) ? 'exact' : 'likely';
     // Breakpad writes the frames of every system this way.
     const format = isTentative || STACK_COLUMNS.test(text) ? 'coff' : undefined;
-    return [{ ...spanOf(match, 'frame'), place, step, module: { path, format }, isTentative }];
+    return [{ ...spanOf(match, 'frame'), location, addressKind, module: { path, format }, isTentative }];
   },
 
   fact(text): Fact | undefined {
     const match = MODULE_LOAD.exec(text);
     if (!match) return undefined;
     const [, start, end, path] = match;
-    const place = { origin: 'image', value: 0n } as const;
-    return { kind: 'mapping', mapping: { start: hex(start), end: hex(end), place, module: { path } } };
+    const location = { origin: 'image', value: 0n } as const;
+    return { kind: 'mapping', mapping: { start: hex(start), end: hex(end), location, module: { path } } };
   },
 };

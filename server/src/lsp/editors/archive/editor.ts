@@ -1,6 +1,6 @@
 import { Archive } from '../../../engine/formats/archive/archive';
 import type { ArchiveSymbols } from '../../../engine/archives/symbol-uses';
-import { identify } from '../../../engine/formats/registry';
+import { objectFormatOf } from '../../../engine/formats/registry';
 import { disk } from '../../../host/disk';
 import type { Fact, FactsView } from '../../../protocol/editors';
 import { Facts } from '../views/facts';
@@ -15,7 +15,7 @@ const DIALECTS = { gnu: 'GNU', gnu64: 'GNU 64-bit', bsd: 'BSD', darwin: 'BSD', d
 
 export const archiveEditor: Editor = {
   id: 'archive',
-  recognises: (source) => identify(source) === 'archive',
+  recognises: (source) => objectFormatOf(source) === 'archive',
   open({ source, target }) {
     const archive = new Archive(source, disk);
     const entries = entriesOf(archive, target.edits);

@@ -9,7 +9,7 @@ import { counted } from '../views/wording';
 import { entriesOf, type Entry } from './entries';
 import { openEffect } from './members';
 
-const MOST_NAMED = 3;
+const MAX_NAMED = 3;
 
 export async function readSymbols(entries: readonly Entry[]): Promise<ArchiveSymbols> {
   const symbols = new ArchiveSymbols();
@@ -23,7 +23,7 @@ export async function readSymbols(entries: readonly Entry[]): Promise<ArchiveSym
 }
 
 export function unreadMembers({ problems }: ArchiveSymbols): string[] {
-  const messages = problems.slice(0, MOST_NAMED).map(({ message }) => message);
+  const messages = problems.slice(0, MAX_NAMED).map(({ message }) => message);
   const more = problems.length - messages.length;
   return more > 0 ? [...messages, `The symbols of ${counted(more, 'more member')} cannot be read.`] : messages;
 }
@@ -51,8 +51,8 @@ export function symbolsTable(
   const noteOf = (use: SymbolUse): string => {
     if (use.isDefined && !symbols.isDuplicate(use)) return '';
     const others = symbols.definersOf(use.name).filter((other) => other !== use);
-    const listed = others.slice(0, MOST_NAMED).map(({ member }) => `${entries[member].name} (#${member + 1})`);
-    const where = listed.join(', ') + (others.length > MOST_NAMED ? ', …' : '');
+    const listed = others.slice(0, MAX_NAMED).map(({ member }) => `${entries[member].name} (#${member + 1})`);
+    const where = listed.join(', ') + (others.length > MAX_NAMED ? ', …' : '');
     return use.isDefined ? `duplicate: also in ${where}` : others.length > 0 ? `defined in ${where}` : 'from outside';
   };
   return tableOf(symbols.uses.filter(filters[show.value]), {

@@ -1,6 +1,6 @@
 import { basename } from 'node:path';
 import { toText } from '../../../engine/bytes/byte-string';
-import { identify, openObject } from '../../../engine/formats/registry';
+import { objectFormatOf, openObject } from '../../../engine/formats/registry';
 import { growthOf, type SizeChange, sizeChanges } from '../../../engine/sizes/size-changes';
 import { type SizePart, sizeParts } from '../../../engine/sizes/size-parts';
 import { disk } from '../../../host/disk';
@@ -51,7 +51,7 @@ export function compareTable(subject: Subject, options: Options, baseline: strin
 
 /** The same slice or member of the other build, where that is a file of parts too. */
 function counterpart({ inside }: Target, file: string): Target {
-  const format = disk.stat(file)?.kind === 'file' ? identify(disk.open(file)) : undefined;
+  const format = disk.stat(file)?.kind === 'file' ? objectFormatOf(disk.open(file)) : undefined;
   return format === 'archive' || format === 'universal' ? { file, inside } : { file };
 }
 

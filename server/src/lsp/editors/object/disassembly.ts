@@ -12,12 +12,12 @@ import { addressColumn, type Subject } from './subject';
 import { storedSymbol, symbolPane } from './symbols';
 
 /** In a stripped file, one symbol can seem to reach over most of the code. */
-const MOST_BYTES = 1 << 20;
+const MAX_BYTES = 1 << 20;
 
 export async function disassembly(subject: Subject, options: Options, argument: string): Promise<Table> {
   const { table, row: self, extent, contents } = storedSymbol(subject, argument);
   const { control, spell } = subject.names.spelling(options);
-  const bytes = contents.read(0, Math.min(contents.size, MOST_BYTES));
+  const bytes = contents.read(0, Math.min(contents.size, MAX_BYTES));
   const start = extent.section.address + BigInt(extent.offset);
   const disassembler = await Disassembler.open(subject.file, subject.extentsOf(table));
   const instructions: Instruction[] = [];
@@ -40,7 +40,7 @@ export async function disassembly(subject: Subject, options: Options, argument: 
   return tableOf(instructions, {
     noun: 'instruction',
     note: counted(contents.size, 'byte'),
-    problems: bytes.length < contents.size ? [`Only the first ${roundedSize(MOST_BYTES)} is decoded.`] : [],
+    problems: bytes.length < contents.size ? [`Only the first ${roundedSize(MAX_BYTES)} is decoded.`] : [],
     controls: [control],
     columns: [
       addressColumn('Address', ({ address }) => address),

@@ -1,6 +1,6 @@
 import { attempt, InputError } from '../../../engine/bytes/error';
 import { openTypes } from '../../../engine/layout/open';
-import { identify, openObject } from '../../../engine/formats/registry';
+import { objectFormatOf, openObject } from '../../../engine/formats/registry';
 import { COMPARE_COMMAND, type Tab } from '../../../protocol/editors';
 import type { Editor } from '../views/model';
 import { typeViews } from '../types/views';
@@ -16,7 +16,7 @@ import { symbolBytes, symbolFacts, symbolsTable } from './symbols';
 
 export const objectEditor: Editor = {
   id: 'object',
-  recognises: (source) => ![undefined, 'archive', 'universal'].includes(identify(source)),
+  recognises: (source) => ![undefined, 'archive', 'universal'].includes(objectFormatOf(source)),
   open(context) {
     const file = openObject(context.source);
     const subject = new Subject(file, context);

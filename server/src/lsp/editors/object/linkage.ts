@@ -1,7 +1,7 @@
 import { toText } from '../../../engine/bytes/byte-string';
 import { Targets } from '../../../engine/disassembly/targets';
 import type { Export, Import, RelocationTable } from '../../../engine/formats/object-file';
-import { fullestSymbols } from '../../../engine/symbols/symbol-extents';
+import { fullestSymbols } from '../../../engine/symbols/symbol-ranges';
 import type { Options } from '../../../protocol/editors';
 import { type Column, type Table, tableOf, type Value } from '../views/model';
 import { hex } from '../views/wording';

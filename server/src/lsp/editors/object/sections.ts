@@ -12,7 +12,7 @@ import { addressColumn, sectionLabel } from './subject';
 
 const WHOLE_FILE = 'file';
 /** An object with a section for each function has too many for a list. The Sections tab reaches them all. */
-const MOST_CHOICES = 500;
+const MAX_CHOICES = 500;
 
 export function sectionsTable(file: ObjectFile, target: Target): Table {
   const sections = file.sections().slice(firstRow(file));
@@ -84,7 +84,7 @@ export function sectionBytes(file: ObjectFile, index: number): Table {
 
 export function hexTab(file: ObjectFile, options: Options): Table {
   const sections = attempt(() => file.sections().filter(({ fileSize }) => fileSize > 0));
-  const choices = (sections instanceof InputError ? [] : sections.slice(0, MOST_CHOICES)).map(
+  const choices = (sections instanceof InputError ? [] : sections.slice(0, MAX_CHOICES)).map(
     (section) => [String(section.index), sectionLabel(section)] as const,
   );
   const control = dropDown(options, 'section', 'Show', [[WHOLE_FILE, 'the whole file'], ...choices]);

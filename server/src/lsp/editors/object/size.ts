@@ -1,4 +1,4 @@
-import { countPassing } from '../../../engine/collections/bisect';
+import { partitionPoint } from '../../../engine/collections/bisect';
 import { type ByteString, toText } from '../../../engine/bytes/byte-string';
 import { nameParts } from '../../../engine/demangle/demangle';
 import { type Measure, type SizePart, sizeParts } from '../../../engine/sizes/size-parts';
@@ -93,7 +93,7 @@ function unitFinder({ module }: Subject): (address: bigint) => string[] | undefi
     .flatMap((unit, at) => unit.ranges.map((range) => ({ ...range, path: paths[at].slice(shared) })))
     .sort((a, b) => Number(a.start - b.start));
   return (address) => {
-    const range = ranges[countPassing(ranges.length, (at) => ranges[at].start <= address) - 1];
+    const range = ranges[partitionPoint(ranges.length, (at) => ranges[at].start <= address) - 1];
     return range && address < range.end ? range.path : undefined;
   };
 }

@@ -1,11 +1,11 @@
-import type { Extent } from '../../../engine/symbols/symbol-extents';
+import type { SymbolRange } from '../../../engine/symbols/symbol-ranges';
 import type { Declaration } from '../../../engine/symbolize/debug-info';
 import type { Effect } from '../../../protocol/editors';
 import { sourceEffect } from '../views/source';
 import type { Subject } from './subject';
 
 /** Where the function or variable at an extent is defined. */
-export function declarationOf(subject: Subject, extent: Extent): Declaration | undefined {
+export function declarationOf(subject: Subject, extent: SymbolRange): Declaration | undefined {
   const address = extent.section.address + BigInt(extent.offset);
   const { debugInfo } = subject.module;
   const section = subject.sectionFor(extent);

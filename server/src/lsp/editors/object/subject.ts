@@ -2,7 +2,7 @@ import { toText } from '../../../engine/bytes/byte-string';
 import type { ObjectFile, Section } from '../../../engine/formats/object-file';
 import type { SymbolTable } from '../../../engine/formats/symbol-table';
 import { type FirmwareTotals, firmwareTotals } from '../../../engine/sizes/firmware';
-import { type Extent, SymbolExtents } from '../../../engine/symbols/symbol-extents';
+import { type SymbolRange, SymbolRanges } from '../../../engine/symbols/symbol-ranges';
 import { Module } from '../../../engine/symbolize/module';
 import { disk } from '../../../host/disk';
 import { orBlank } from '../tables/cells';
@@ -15,7 +15,7 @@ export class Subject {
   readonly names = new Names();
   /** Undefined for any other file, and for one too damaged to tell. */
   readonly firmware: FirmwareTotals | undefined;
-  private readonly extents = new Map<SymbolTable, SymbolExtents>();
+  private readonly extents = new Map<SymbolTable, SymbolRanges>();
   private opened: Module | undefined;
 
   constructor(
@@ -31,12 +31,12 @@ export class Subject {
   }
 
   /** What tells the symbolizer an object file's sections apart, since all start at 0. */
-  sectionFor({ section }: Extent): number | undefined {
+  sectionFor({ section }: SymbolRange): number | undefined {
     return this.file.kind === 'relocatable' ? section.index : undefined;
   }
 
-  extentsOf(table: SymbolTable): SymbolExtents {
-    if (!this.extents.has(table)) this.extents.set(table, new SymbolExtents(this.file, table));
+  extentsOf(table: SymbolTable): SymbolRanges {
+    if (!this.extents.has(table)) this.extents.set(table, new SymbolRanges(this.file, table));
     return this.extents.get(table)!;
   }
 }

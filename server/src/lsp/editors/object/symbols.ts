@@ -2,7 +2,7 @@ import { toText } from '../../../engine/bytes/byte-string';
 import type { ByteSource } from '../../../engine/bytes/source';
 import { canDisassemble } from '../../../engine/disassembly/disassembler';
 import { SymbolFlag, SymbolKind, type SymbolTable } from '../../../engine/formats/symbol-table';
-import type { Extent } from '../../../engine/symbols/symbol-extents';
+import type { SymbolRange } from '../../../engine/symbols/symbol-ranges';
 import { listSymbols, nameOf } from '../../../engine/symbols/symbol-listing';
 import type { Fact, FactsView, Options, Pane, Tab } from '../../../protocol/editors';
 import { editRowsActions } from './row-action';
@@ -19,7 +19,7 @@ import { addressColumn, sectionLabel, type Subject } from './subject';
 interface FoundSymbol {
   readonly table: SymbolTable;
   readonly row: number;
-  readonly extent: Extent | undefined;
+  readonly extent: SymbolRange | undefined;
 }
 
 const KIND_NAMES = ['', 'function', 'data', 'thread-local', 'section', 'file', 'debug'];
@@ -128,7 +128,7 @@ function findSymbol(subject: Subject, argument: string): FoundSymbol {
 export function storedSymbol(
   subject: Subject,
   argument: string,
-): FoundSymbol & { extent: Extent; contents: ByteSource } {
+): FoundSymbol & { extent: SymbolRange; contents: ByteSource } {
   const { table, row, extent } = findSymbol(subject, argument);
   if (!extent) throw new Refusal('This symbol has no bytes in the file.');
   const section = subject.file.contents(extent.section);

@@ -9,7 +9,7 @@ import { Pacer } from '../../../host/pacer';
 import { orBlank } from '../tables/cells';
 import type { EditorContext } from '../views/model';
 
-export interface Image {
+export interface MatchedBinary {
   readonly file: string;
   readonly base: bigint;
   /** Of the PDB that it asks for. */
@@ -20,13 +20,13 @@ export interface Image {
 const IMAGE_NAME = /\.(exe|dll|sys|efi|pyd|node|ocx|scr|cpl|drv)$/i;
 
 /** Beside the PDB, and failing that anywhere in the workspace. */
-export async function findImages(pdb: PdbFile, { target, session }: EditorContext): Promise<Image[]> {
+export async function findImages(pdb: PdbFile, { target, session }: EditorContext): Promise<MatchedBinary[]> {
   const identity = orBlank(() => pdb.identity());
   if (!identity) return [];
   const { dir, base, name: stem } = path.parse(target.file);
-  const read = (file: string): Image | [] => orBlank(() => readImage(file, base, identity)) ?? [];
+  const read = (file: string): MatchedBinary | [] => orBlank(() => readImage(file, base, identity)) ?? [];
   const pacer = new Pacer();
-  const images: Image[] = [];
+  const images: MatchedBinary[] = [];
   for (const name of orBlank(() => disk.list(dir)) ?? []) {
     if (IMAGE_NAME.test(name) || path.parse(name).name === stem) images.push(...[read(path.join(dir, name))].flat());
     if (pacer.isDue) await pacer.rest();
@@ -40,7 +40,7 @@ export async function findImages(pdb: PdbFile, { target, session }: EditorContex
   return images.sort((a, b) => Number(b.matches) - Number(a.matches));
 }
 
-function readImage(file: string, pdbName: string, own: PdbIdentity): Image | undefined {
+function readImage(file: string, pdbName: string, own: PdbIdentity): MatchedBinary | undefined {
   const object = disk.stat(file)?.kind === 'file' ? openObject(disk.open(file)) : undefined;
   const reference = object instanceof CoffFile ? object.pdbReference() : undefined;
   if (!reference) return undefined;

@@ -10,7 +10,7 @@ import { baseName } from '../../../engine/paths/path-names';
 import type { EditorContext } from '../views/model';
 import { Names } from '../views/names';
 import { sourceEffect } from '../views/source';
-import { findImages, type Image } from './images';
+import { findImages, type MatchedBinary } from './images';
 
 /** The PDB that an editor shows, and what its views share. */
 export class Subject {
@@ -20,7 +20,7 @@ export class Subject {
   readonly info: PdbInfo;
   /** The damage that lookups have met. */
   readonly notes = new Set<string>();
-  private found: Promise<Image[]> | undefined;
+  private found: Promise<MatchedBinary[]> | undefined;
 
   constructor(
     readonly pdb: PdbFile,
@@ -31,7 +31,7 @@ export class Subject {
   }
 
   /** Those that match, and then those that name this PDB but are from another build. */
-  images(): Promise<Image[]> {
+  images(): Promise<MatchedBinary[]> {
     return (this.found ??= findImages(this.pdb, this.context));
   }
 

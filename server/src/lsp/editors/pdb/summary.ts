@@ -10,7 +10,7 @@ import { streamRoles } from '../../../engine/formats/pdb/stream-roles';
 import type { Fact, FactsView } from '../../../protocol/editors';
 import { Facts } from '../views/facts';
 import { counted, grouped, hex, roundedSize, sizeFact } from '../views/wording';
-import type { Image } from './images';
+import type { MatchedBinary } from './images';
 import type { Subject } from './subject';
 
 const LARGEST_SHARES = 6;
@@ -70,7 +70,7 @@ function build(pdb: PdbFile): Fact[] {
   ];
 }
 
-function imageFacts(images: readonly Image[], folder: string): Fact[] {
+function imageFacts(images: readonly MatchedBinary[], folder: string): Fact[] {
   const facts = images.map(({ file, base, identity: { guid, age }, matches }): Fact => {
     const signature = guid.length === GUID_SIZE ? formatGuid(guid) : guid.toString('hex');
     const value = path.relative(folder, file);

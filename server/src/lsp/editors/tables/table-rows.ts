@@ -3,20 +3,20 @@ import type { ColumnHeader, Effect, Row, RowQuery, Selection, Sort, TableView } 
 import { Pacer } from '../../../host/pacer';
 import { cellText, shownText } from './cells';
 import type { Column, Table, Value } from '../views/model';
-import { Recent } from '../../../engine/collections/lru-cache';
+import { LruCache } from '../../../engine/collections/lru-cache';
 import { Refusal, restOrStop } from '../views/refusal';
 import { textFilter } from './text-filter';
 
 const LARGEST_WINDOW = 1000;
-const MOST_SELECTED = 1 << 24;
+const MAX_SELECTED = 1 << 24;
 const BATCH = 1024;
 const SAMPLED_ROWS = 40;
 const WIDEST_COLUMN = 32;
 
 /** A table's rows in the orders that were asked for. Undefined stands for all rows, in the table's own order. */
 export class TableRows {
-  private readonly sorted = new Recent<Uint32Array>(2);
-  private readonly filtered = new Recent<Uint32Array>(4);
+  private readonly sorted = new LruCache<Uint32Array>(2);
+  private readonly filtered = new LruCache<Uint32Array>(4);
 
   constructor(readonly table: Table) {}
 
@@ -64,7 +64,7 @@ export class TableRows {
     const rows: number[] = [];
     for (const [start, end] of selection) {
       const last = Math.min(end, order?.length ?? this.table.count);
-      if (rows.length + last - start > MOST_SELECTED) throw new Refusal('These are too many rows to take at once.');
+      if (rows.length + last - start > MAX_SELECTED) throw new Refusal('These are too many rows to take at once.');
       for (let at = Math.max(0, start); at < last; at++) rows.push(order ? order[at] : at);
     }
     return rows;

@@ -13,7 +13,7 @@ export type OpenCatalog = (search: DebugSearch) => TypeCatalog | undefined;
 /** What a row of the list shows of a layout. */
 export type Figures = Pick<Layout, 'wasted' | 'holeBytes' | 'padding'>;
 
-const MOST_PROBLEMS = 3;
+const MAX_PROBLEMS = 3;
 /** How many types pass between two looks at the clock. */
 const BATCH = 256;
 
@@ -32,8 +32,8 @@ export class TypeBrowser {
 
   /** What was missing or damaged. */
   problems(): string[] {
-    const more = this.notes.size - MOST_PROBLEMS;
-    const first = [...this.notes].slice(0, MOST_PROBLEMS).map((note) => `${note}.`);
+    const more = this.notes.size - MAX_PROBLEMS;
+    const first = [...this.notes].slice(0, MAX_PROBLEMS).map((note) => `${note}.`);
     return more > 0 ? [...first, `And ${more} more.`] : first;
   }
 

@@ -23,7 +23,7 @@ import { type OpenCatalog, TypeBrowser } from './browser';
 import { linked } from './links';
 import { typesTable } from './list';
 
-const MOST_LINES = 3000;
+const MAX_LINES = 3000;
 const LINE_SIZES = [CACHE_LINE_SIZE, 32, 128];
 
 export function typeViews(context: EditorContext, open: OpenCatalog): Record<string, ViewBuilder> {
@@ -48,7 +48,7 @@ function layoutView({ layouts }: TypeBrowser, type: NamedType, options: Options)
   const cacheLineSize = Number(cacheLine.value);
   const layout = layouts.of(record);
   const all = layouts.rows(layout, { members: expand.value });
-  const rows = all.slice(0, MOST_LINES);
+  const rows = all.slice(0, MAX_LINES);
   const lineStarts = cacheLineStarts(rows, cacheLineSize);
   let outermost: LayoutRow;
   const lines = rows.map((row, at): LayoutLine => {
@@ -84,7 +84,7 @@ function declarationView(type: NamedType): CodeView {
       : [[{ text: `// ${source.file}:${source.line}`, role: 'comment' } as const]];
   return {
     kind: 'code',
-    lines: [...place, ...lines.slice(0, MOST_LINES)].map(linked),
+    lines: [...place, ...lines.slice(0, MAX_LINES)].map(linked),
     problems: cutShort(lines.length),
   };
 }
@@ -98,5 +98,5 @@ function categoryOf(row: LayoutRow, outermost: LayoutRow): LayoutLine['category'
 
 function cutShort(count: number): string[] {
   const advice = 'The command binlens layout prints them all.';
-  return count > MOST_LINES ? [`These are the first ${grouped(MOST_LINES)} of ${grouped(count)} lines. ${advice}`] : [];
+  return count > MAX_LINES ? [`These are the first ${grouped(MAX_LINES)} of ${grouped(count)} lines. ${advice}`] : [];
 }

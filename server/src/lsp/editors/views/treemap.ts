@@ -3,7 +3,7 @@ import type { Tree } from './model';
 import { grouped } from './wording';
 
 const DEPTH = 3;
-const MOST_LISTED = 500;
+const MAX_LISTED = 500;
 /** A smaller share of what is on screen would be a few pixels. */
 const SMALLEST_SHARE = 1 / 3000;
 
@@ -24,7 +24,7 @@ function prune({ name, size, category, children }: Tree, depth: number, smallest
   const node = { name, size, category, opens: children !== undefined };
   if (!children || depth === DEPTH) return node;
   const all = [...children.values()].sort((a, b) => b.size - a.size);
-  const shown = depth === 0 ? all.slice(0, MOST_LISTED) : all.filter((child) => child.size >= smallest);
+  const shown = depth === 0 ? all.slice(0, MAX_LISTED) : all.filter((child) => child.size >= smallest);
   if (shown.length === 0) return node;
   const nodes = shown.map((child) => prune(child, depth + 1, smallest));
   const rest = size - shown.reduce((sum, child) => sum + child.size, 0);

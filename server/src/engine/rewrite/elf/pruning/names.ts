@@ -1,8 +1,8 @@
 // Builds the string tables anew, from the names that stay.
-import type { HeldObject } from './held-object';
+import type { BufferedObject } from './buffered-object';
 
 /** Points the tables' headers at their new contents, and each section and symbol at its name there. */
-export function buildNameTables(object: HeldObject): void {
+export function buildNameTables(object: BufferedObject): void {
   const { words, bytes, names, fields, sectionNumbers, sectionNames, symbolNames } = object;
   const symbols = object.startOf(object.symbolTable) >> 2;
   let tableAt = object.tablesAt;
@@ -32,7 +32,7 @@ export function nameEnd(view: DataView, start: number): number {
 
 /** Both a section header and a symbol start with the name's offset. The first entry of either table is null. */
 function addNames(
-  { words, view, names }: HeldObject,
+  { words, view, names }: BufferedObject,
   namesAt: number,
   table: number,
   step: number,

@@ -1,10 +1,10 @@
 // Gives the new numbers to whatever refers to a section or a symbol, and copies the sections to the output.
 import { GRP_COMDAT, SHT } from '../../../formats/elf/constants';
 import { HEADER_SIZES } from '../layout';
-import type { HeldObject } from './held-object';
+import type { BufferedObject } from './buffered-object';
 
 /** Undefined for an object that needs the full rewriter. */
-export function writeObject(object: HeldObject): Buffer | undefined {
+export function writeObject(object: BufferedObject): Buffer | undefined {
   const { words, fields } = object;
   const { wordSize } = fields.encoding;
   const table = object.headerOf(object.sectionNumbers[object.symbolTable]);
@@ -18,7 +18,7 @@ export function writeObject(object: HeldObject): Buffer | undefined {
   return end === undefined ? undefined : object.finish(end);
 }
 
-function renumber(object: HeldObject, wordSize: number): boolean {
+function renumber(object: BufferedObject, wordSize: number): boolean {
   const { words, sectionNumbers, keptSectionCount, symbolNumbers, localCount, headers, symbolWord, typeBits } = object;
   const { headerLength, type, offset, size, link, info, alignment, entrySize, relLength, relaLength } = object.fields;
   const typeMask = (1 << typeBits) - 1;
@@ -62,7 +62,7 @@ function renumber(object: HeldObject, wordSize: number): boolean {
 }
 
 /** The sections keep their order and close up from `end` on. Returns where they end. */
-function copySections(object: HeldObject, end: number): number | undefined {
+function copySections(object: BufferedObject, end: number): number | undefined {
   const { bytes, words, fileOrder, keptSectionCount, headers, outputAt, room } = object;
   const { headerLength, type, offset, size, alignment } = object.fields;
   // Sections that lie end to end in both files are copied together.

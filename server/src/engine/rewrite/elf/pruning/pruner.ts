@@ -7,7 +7,7 @@ import { type Edit, type EditField, requestedFields } from '../../edit';
 import { nameMatcher } from '../../names';
 import { isDebugName } from '../section-removal';
 import { symbolRule } from '../symbol-rule';
-import { HeldObject } from './held-object';
+import { BufferedObject } from './buffered-object';
 import { buildNameTables } from './names';
 import { writeObject } from './output';
 import { chooseSections, fetchSections, numberSections, type SectionRule } from './sections';
@@ -31,7 +31,7 @@ export function onlyPrunes(edit: Edit): boolean {
 
 /** Applies an edit that `onlyPrunes` to one object after another. */
 export class ObjectPruner {
-  private readonly object: HeldObject;
+  private readonly object: BufferedObject;
   private readonly sectionRule: SectionRule;
   private readonly verdictsByMachine = new Map<number, SymbolVerdicts>();
 
@@ -39,7 +39,7 @@ export class ObjectPruner {
     private readonly edit: Edit,
     largest: number,
   ) {
-    this.object = new HeldObject(largest);
+    this.object = new BufferedObject(largest);
     const stripsDebug = !!(edit.stripDebug || edit.stripUnneeded);
     const named = nameMatcher(edit.removeSections);
     this.sectionRule = {

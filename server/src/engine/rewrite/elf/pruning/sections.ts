@@ -2,7 +2,7 @@
 import { type ByteString, nameAt } from '../../../bytes/byte-string';
 import { SHT } from '../../../formats/elf/constants';
 import { HEADER_SIZES } from '../layout';
-import { CHEAP_READ, type HeldObject } from './held-object';
+import { CHEAP_READ, type BufferedObject } from './buffered-object';
 
 export interface SectionRule {
   readonly stripsDebug: boolean;
@@ -29,7 +29,7 @@ const [DOT_DEB, EBUG, DOT_GDB] = ['.deb', 'ebug', '.gdb'].map((text) => Buffer.f
 const STAYS = 1;
 
 /** Checks every header, and marks in `sectionNumbers` what stays. */
-export function chooseSections(object: HeldObject, rule: SectionRule): boolean {
+export function chooseSections(object: BufferedObject, rule: SectionRule): boolean {
   const { words, fields, sectionNames, sectionNumbers } = object;
   if (sectionNames === 0 || sectionNames >= object.sectionCount) return false;
   const header = object.headerOf(sectionNames);
@@ -51,7 +51,7 @@ export function chooseSections(object: HeldObject, rule: SectionRule): boolean {
 }
 
 /** Numbers the sections that stay, closes up their headers, and lists them in `fileOrder`. */
-export function numberSections(object: HeldObject): void {
+export function numberSections(object: BufferedObject): void {
   const { words, sectionNumbers, sectionCount, fileOrder, headers } = object;
   const { headerLength, offset } = object.fields;
   let kept = 1;
@@ -69,14 +69,14 @@ export function numberSections(object: HeldObject): void {
 }
 
 /** Reads the sections that stay. */
-export function fetchSections(object: HeldObject): boolean {
+export function fetchSections(object: BufferedObject): boolean {
   const runs = runsToRead(object);
   for (let at = 0; runs && at < runs.length; at += 2) object.fetch(runs[at], runs[at + 1]);
   return runs !== undefined;
 }
 
 /** Starts and ends, in turn. Sections are changed where they lie, so it is undefined where two things share bytes. */
-function runsToRead(object: HeldObject): number[] | undefined {
+function runsToRead(object: BufferedObject): number[] | undefined {
   const { words, fileOrder, keptSectionCount, headers } = object;
   const { headerLength, type, offset, size, encoding } = object.fields;
   const headersAt = 4 * headers;
@@ -97,7 +97,7 @@ function runsToRead(object: HeldObject): number[] | undefined {
 }
 
 /** Relocations go with their section, which assemblers and linkers put before them. */
-function applyRule(object: HeldObject, rule: SectionRule, namesAt: number, namesSize: number): Survey | undefined {
+function applyRule(object: BufferedObject, rule: SectionRule, namesAt: number, namesSize: number): Survey | undefined {
   const { bytes, words, view, sectionNumbers, sectionCount, groups, headers } = object;
   const { headerLength, type, offset, size, link, info, alignment, entrySize, highHalf } = object.fields;
   const { stripsDebug, goes, readsNames } = rule;
@@ -154,7 +154,7 @@ function applyRule(object: HeldObject, rule: SectionRule, namesAt: number, names
 }
 
 /** A group is a word of flags, and then the numbers of its members. */
-function dropEmptyGroups(object: HeldObject, groupCount: number): boolean {
+function dropEmptyGroups(object: BufferedObject, groupCount: number): boolean {
   const { words, sectionNumbers, sectionCount, groups, headers } = object;
   const { headerLength, type, offset, size } = object.fields;
   for (let at = 0; at < groupCount; at++) {

@@ -3,7 +3,7 @@ import { nameAt } from '../../../bytes/byte-string';
 import type { Definitions } from '../../../formats/archive/index-writer';
 import { SHF, SHN, SHT, STB, STT } from '../../../formats/elf/constants';
 import type { SymbolRule } from '../symbol-rule';
-import type { HeldObject } from './held-object';
+import type { BufferedObject } from './buffered-object';
 import { nameEnd } from './names';
 
 const USED = 1;
@@ -29,7 +29,7 @@ export class SymbolVerdicts {
 }
 
 /** Marks in `symbolNumbers` what relocations and groups name. */
-export function markUsedSymbols(object: HeldObject): boolean {
+export function markUsedSymbols(object: BufferedObject): boolean {
   const { words, fields } = object;
   const table = object.headerOf(object.sectionNumbers[object.symbolTable]);
   const size = words[table + fields.size];
@@ -40,7 +40,7 @@ export function markUsedSymbols(object: HeldObject): boolean {
 }
 
 /** Numbers the symbols that stay, and closes up their entries. */
-export function chooseSymbols(object: HeldObject, verdicts: SymbolVerdicts): boolean {
+export function chooseSymbols(object: BufferedObject, verdicts: SymbolVerdicts): boolean {
   const { bytes, words, sectionNumbers, sectionCount, symbolNumbers, symbolCount, headers } = object;
   const { headerLength, offset, size, symbolLength, symbolInfo } = object.fields;
   const { byTraits } = verdicts;
@@ -83,14 +83,14 @@ export function chooseSymbols(object: HeldObject, verdicts: SymbolVerdicts): boo
 }
 
 /** What an archive's index lists, as `SymbolList.definitions` does. The names must still be those of the input. */
-export function listDefinitions(object: HeldObject): Definitions | undefined {
+export function listDefinitions(object: BufferedObject): Definitions | undefined {
   const { bytes, definitionsAt } = object;
   const found = copyDefinedNames(object, object.startOf(object.symbolTable) >> 2, object.startOf(object.symbolNames));
   return found && { count: found.count, names: Buffer.from(bytes.subarray(definitionsAt, definitionsAt + found.size)) };
 }
 
 function copyDefinedNames(
-  object: HeldObject,
+  object: BufferedObject,
   table: number,
   namesAt: number,
 ): { count: number; size: number } | undefined {
@@ -114,7 +114,7 @@ function copyDefinedNames(
   return { count, size };
 }
 
-function markUses(object: HeldObject): boolean {
+function markUses(object: BufferedObject): boolean {
   const { words, keptSectionCount, symbolNumbers, symbolCount, headers, symbolWord, typeBits } = object;
   const { headerLength, type, flags, offset, size, info, relLength, relaLength } = object.fields;
   for (let index = 1, header = headers + headerLength; index < keptSectionCount; index++, header += headerLength) {

@@ -4,7 +4,7 @@ import { ET } from '../formats/elf/constants';
 import { CoffFile } from '../formats/coff/file';
 import type { ObjectFile, Section } from '../formats/object-file';
 import { CALL_BYTES, callCheckFor } from './calls';
-import type { Origin, Step } from './frame';
+import type { Origin, AddressKind } from './frame';
 
 export const PAGE = 4096n;
 
@@ -15,7 +15,7 @@ export interface Linked {
 }
 
 /** Where a binary's code and data lie in memory. It reads only headers, and a few bytes of code at a time. */
-export class Image {
+export class LoadLayout {
   /** The address of its first loaded byte. */
   readonly base: bigint;
   /** It runs, or prefers to run, at the addresses that it was linked for, so these may turn up in a log as they are. */
@@ -80,11 +80,12 @@ export class Image {
   }
 
   /** An address inside the instruction that a frame stands for. Any byte of the call does, so one step back is enough. */
-  instructionAt(address: bigint, step: Step): bigint {
+  instructionAt(address: bigint, addressKind: AddressKind): bigint {
     const isThumb = /^(arm|thumb)/.test(this.object.architecture) && address % 2n === 1n && this.isCode(address - 1n);
     const plain = isThumb ? address - 1n : address;
     const isReturn =
-      step === 'return' || (step !== 'exact' && (this.followsCall(plain) ?? (step === 'likely' || isThumb)));
+      addressKind === 'return' ||
+      (addressKind !== 'exact' && (this.followsCall(plain) ?? (addressKind === 'likely' || isThumb)));
     return isReturn && plain > 0n ? plain - 1n : plain;
   }
 

@@ -28,7 +28,7 @@ const MARGIN = 1 << 16;
  * A little-endian relocatable object in memory, with the room to edit it where it lies. One serves many objects in
  * turn. The fields whose names end in `At` count bytes, and other positions count the 32-bit `words`.
  */
-export class HeldObject {
+export class BufferedObject {
   /** The object, then the areas below. It is one buffer, since a copy within one is the cheapest. */
   readonly bytes: Buffer;
   readonly words: Int32Array;

@@ -1,4 +1,4 @@
-import { countPassing } from '../collections/bisect';
+import { partitionPoint } from '../collections/bisect';
 import { attempt, InputError } from '../bytes/error';
 import { PT } from '../formats/elf/constants';
 import { ElfFile } from '../formats/elf/file';
@@ -6,7 +6,7 @@ import type { ObjectFile, Section } from '../formats/object-file';
 import { NO_SECTION, SymbolFlag, SymbolKind, type SymbolTable } from '../formats/symbol-table';
 
 /** A range of a section. */
-export interface Extent {
+export interface SymbolRange {
   readonly section: Section;
   readonly offset: number;
   readonly size: number;
@@ -20,7 +20,7 @@ export function fullestSymbols(file: ObjectFile): SymbolTable {
 }
 
 /** Which bytes each symbol stands for. Where no size is recorded, a symbol reaches to the next one. */
-export class SymbolExtents {
+export class SymbolRanges {
   /** Whether the format records sizes, so that a size of 0 means a mere label. */
   readonly hasSizes: boolean;
   /** From the start of the symbol's section. -1 for a symbol that has no place in one. */
@@ -65,7 +65,7 @@ export class SymbolExtents {
     return rows.sort((a, b) => offsets[a] - offsets[b] || Number(sizes[b] - sizes[a]) || global(b) - global(a));
   }
 
-  of(row: number): Extent | undefined {
+  of(row: number): SymbolRange | undefined {
     const offset = this.offsets[row];
     if (!(offset >= 0)) return undefined;
     const section = this.sections[this.table.sections[row]];
@@ -90,7 +90,7 @@ export class SymbolExtents {
   }
 
   private firstAfter(rows: readonly number[], offset: number): number {
-    return countPassing(rows.length, (at) => this.offsets[rows[at]] <= offset);
+    return partitionPoint(rows.length, (at) => this.offsets[rows[at]] <= offset);
   }
 }
 
