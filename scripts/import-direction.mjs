@@ -2,14 +2,17 @@
 import path from 'node:path';
 
 const root = path.resolve(import.meta.dirname, '..');
-const below = ['bytes', 'formats', 'demangle', 'questions'];
+const below = ['bytes', 'file-names', 'formats', 'demangle', 'questions'];
 
 /** The first layer whose folder holds a file is that file's layer. */
 const layers = [
   { name: 'bytes', folder: 'server/src/engine/bytes', uses: [] },
-  { name: 'formats', folder: 'server/src/engine/formats', uses: ['bytes'] },
+  { name: 'bytes', folder: 'server/src/engine/compression', uses: [] },
+  { name: 'bytes', folder: 'server/src/engine/collections', uses: [] },
+  { name: 'file-names', folder: 'server/src/engine/formats/file-names', uses: [] },
+  { name: 'formats', folder: 'server/src/engine/formats', uses: ['bytes', 'file-names'] },
   { name: 'demangle', folder: 'server/src/engine/demangle', uses: ['bytes'] },
-  { name: 'questions', folder: 'server/src/engine', uses: ['bytes', 'formats', 'demangle'] },
+  { name: 'questions', folder: 'server/src/engine', uses: below },
   { name: 'protocol', folder: 'server/src/protocol', uses: [] },
   { name: 'log', folder: 'server/src/log', uses: ['bytes'] },
   { name: 'host', folder: 'server/src/host', uses: ['bytes', 'log'] },
@@ -17,7 +20,7 @@ const layers = [
   { name: 'lsp', folder: 'server/src/lsp', uses: [...below, 'host', 'log', 'protocol', 'workspace'] },
   { name: 'lsp-command', folder: 'server/src/cli/lsp', uses: ['cli', 'lsp'] },
   { name: 'cli', folder: 'server/src/cli', uses: [...below, 'host', 'log', 'protocol', 'workspace'] },
-  { name: 'client', folder: 'client/src', uses: ['protocol'] },
+  { name: 'client', folder: 'client/src', uses: ['protocol', 'file-names'] },
   { name: 'media', folder: 'media', uses: ['protocol'] },
 ];
 
@@ -25,7 +28,7 @@ const pureNodeModules = new Set(['node:buffer', 'node:crypto', 'node:path', 'nod
 
 function layerOf(file) {
   const relative = path.relative(root, file).split(path.sep).join('/');
-  return layers.find((layer) => relative.startsWith(`${layer.folder}/`));
+  return layers.find((layer) => `${relative.replace(/\.ts$/, '')}/`.startsWith(`${layer.folder}/`));
 }
 
 function packageComplaint(layer, specifier) {
@@ -43,7 +46,7 @@ function complaint(file, specifier) {
   if (!layer) return undefined;
   if (!specifier.startsWith('.')) return packageComplaint(layer, specifier);
   const target = layerOf(path.resolve(path.dirname(file), specifier));
-  const allowed = !target || target === layer || layer.uses.includes(target.name);
+  const allowed = !target || target.name === layer.name || layer.uses.includes(target.name);
   return allowed ? undefined : `${layer.name} may not import ${target.name}.`;
 }
 

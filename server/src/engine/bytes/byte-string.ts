@@ -2,14 +2,38 @@ import { MAX_STRING_LENGTH } from './limits';
 
 /**
  * Bytes held as a string, one character (0 to 255) per byte. Names in binaries need not be UTF-8, and this form
- * keeps them exact, sorts them as `memcmp` does, and can be a key in a Map. ASCII literals are valid as they stand.
+ * keeps them exact, sorts them as `memcmp` does, and can be a key in a Map. The brand keeps text from passing for it.
  */
-export type ByteString = string;
+export type ByteString = keyof Brand extends never ? string : (string & Brand) | '';
+
+// eslint-disable-next-line @typescript-eslint/no-empty-object-type
+export interface Brand {}
+
+// What only cuts or joins bytes gives bytes again.
+declare global {
+  interface String {
+    slice(this: ByteString, start?: number, end?: number): ByteString;
+    trim(this: ByteString): ByteString;
+    trimStart(this: ByteString): ByteString;
+    trimEnd(this: ByteString): ByteString;
+    split(this: ByteString, separator: string | RegExp, limit?: number): ByteString[];
+    replace(this: ByteString, pattern: string | RegExp, replacement: ByteString): ByteString;
+  }
+  interface Buffer {
+    toString(encoding: 'latin1', start?: number, end?: number): ByteString;
+  }
+}
 
 const BEYOND_ASCII = /[^\0-\x7f]/;
 
+/** Encodes text as UTF-8. */
 export function toByteString(text: string): ByteString {
-  return BEYOND_ASCII.test(text) ? Buffer.from(text, 'utf8').toString('latin1') : text;
+  return BEYOND_ASCII.test(text) ? Buffer.from(text, 'utf8').toString('latin1') : asByteString(text);
+}
+
+/** For a string that is made only of ASCII and of byte strings, such as a literal or a template. It converts nothing. */
+export function asByteString(bytes: string): ByteString {
+  return bytes;
 }
 
 /** For people and for paths. What is not UTF-8 becomes U+FFFD. */

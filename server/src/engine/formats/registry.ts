@@ -1,3 +1,4 @@
+// The one list of formats, by which a file is recognised. `file-names.ts` has the usual names of each.
 import { InputError } from '../bytes/error';
 import type { ByteSource } from '../bytes/source';
 import { isArchive } from './archive/archive';
@@ -7,18 +8,30 @@ import { CoffFile } from './coff/file';
 import { coffVariant } from './coff/header';
 import { CoffImportFile } from './coff/import-file';
 import { ElfFile, isElf } from './elf/file';
+import type { FileFormat } from './file-names';
+import { gcovKind } from './gcov/records';
+import { isBinaryProfile } from './instrprof/read';
+import { isIr } from './ir/read';
+import { isTracefile } from './lcov/tracefile';
 import { isMachO, MachOFile } from './macho/file';
 import { isUniversal } from './macho/universal';
 import type { ObjectFile, ObjectFormat } from './object-file';
+import { pdbFlavour } from './pdb/detect';
+import { isBinarySampleProfile } from './sampleprof/binary';
+import { isSampleProfile } from './sampleprof/read';
 import { WasmFile } from './wasm/file';
 import { isWasm } from './wasm/header';
 
 export type BinaryFormat = ObjectFormat | 'archive' | 'universal';
 
-interface Reader {
-  readonly format: BinaryFormat;
+interface Recogniser {
+  readonly format: FileFormat;
   /** `head` is the file's first 64 bytes, or all of a shorter file. */
   readonly matches: (head: Buffer, source: ByteSource) => boolean;
+}
+
+interface Reader extends Recogniser {
+  readonly format: BinaryFormat;
   /** Undefined for a file that holds objects without being one. */
   readonly open?: (source: ByteSource) => ObjectFile;
 }
@@ -41,7 +54,36 @@ const READERS: readonly Reader[] = [
   { format: 'coff', matches: (_, source) => coffVariant(source) !== undefined, open: (source) => new CoffFile(source) },
 ];
 
-/** What a file is, by its content. */
+const DATA_FORMATS: readonly Recogniser[] = [
+  { format: 'instr-profile', matches: isBinaryProfile },
+  { format: 'sample-profile', matches: isBinarySampleProfile },
+  { format: 'gcov-notes', matches: (head) => gcovKind(head) === 'notes' },
+  { format: 'gcov-counts', matches: (head) => gcovKind(head) === 'counts' },
+  { format: 'pdb', matches: (_, source) => pdbFlavour(source) === 'msf' },
+];
+
+/** These have no magic number, so recognising one means reading and matching some kilobytes. */
+const TEXT_FORMATS: readonly Recogniser[] = [
+  { format: 'lcov', matches: (_, source) => isTracefile(source) },
+  { format: 'text-ir', matches: (_, source) => isIr(source) },
+  { format: 'sample-profile', matches: (_, source) => isSampleProfile(source) },
+];
+
+/** What a file is, by its content. A search of many files can limit the text formats that are tried. */
+export function formatOf(
+  source: ByteSource,
+  triesText: (format: FileFormat) => boolean = () => true,
+): FileFormat | undefined {
+  const head = source.head(HEAD_SIZE);
+  const isMatch = ({ matches }: Recogniser): boolean => matches(head, source);
+  return (
+    READERS.find(isMatch) ??
+    DATA_FORMATS.find(isMatch) ??
+    TEXT_FORMATS.find((each) => triesText(each.format) && isMatch(each))
+  )?.format;
+}
+
+/** As `formatOf`, but only for object files and the files that hold them. */
 export function objectFormatOf(source: ByteSource): BinaryFormat | undefined {
   return readerOf(source)?.format;
 }

@@ -14,7 +14,7 @@ export interface FunctionHeat {
 export function programOfHeat(functions: readonly FunctionHeat[], unit: Unit, notes: readonly string[]): Program {
   const routines = functions.map(({ name, place, invocations, lines }) => ({
     ...newProfiledFunction(name, place, invocations),
-    pieces: lines.map(({ place, work }, block) => ({
+    runs: lines.map(({ place, work }, block) => ({
       block,
       file: place?.file,
       line: place?.line ?? 0,

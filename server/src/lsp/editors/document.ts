@@ -22,7 +22,7 @@ const MAX_VIEWS = 24;
 /** One version of a file, as an editor shows it. */
 export class OpenDocument {
   private readonly opened: Promise<Opened>;
-  private readonly views = new LruCache<Promise<BuiltView>>(MAX_VIEWS);
+  private readonly views = new LruCache<string, Promise<BuiltView>>(MAX_VIEWS);
 
   constructor(
     readonly target: Target,

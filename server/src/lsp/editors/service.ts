@@ -58,12 +58,12 @@ export class EditorService {
     },
   };
 
-  private readonly documents = new LruCache<OpenDocument>(MAX_DOCUMENTS);
+  private readonly documents = new LruCache<string, OpenDocument>(MAX_DOCUMENTS);
 
   constructor(private readonly session: Session) {}
 
   forget(file: string): void {
-    this.documents.drop(({ target }) => target.file === file);
+    this.documents.deleteWhere(({ target }) => target.file === file);
   }
 
   /** Looks at the file each time, so that no answer comes from one that has since been rewritten. */

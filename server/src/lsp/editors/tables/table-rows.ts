@@ -15,8 +15,8 @@ const WIDEST_COLUMN = 32;
 
 /** A table's rows in the orders that were asked for. Undefined stands for all rows, in the table's own order. */
 export class TableRows {
-  private readonly sorted = new LruCache<Uint32Array>(2);
-  private readonly filtered = new LruCache<Uint32Array>(4);
+  private readonly sorted = new LruCache<string, Uint32Array>(2);
+  private readonly filtered = new LruCache<string, Uint32Array>(4);
 
   constructor(readonly table: Table) {}
 
