@@ -3,7 +3,7 @@ import type { LogManager } from '../log/manager';
 import type { Problem } from '../protocol/workspace';
 import { type Artifact, ArtifactStore, isOfInterest } from './binaries/artifacts';
 import { WorkspaceCoverage } from './coverage/workspace-coverage';
-import { FolderTree } from './files/file-index';
+import { FolderTree } from './files/folder-tree';
 import { WorkspaceHotness } from './hotness/workspace-hotness';
 import { Pacer } from '../host/pacer';
 import { Poller } from './files/watcher';

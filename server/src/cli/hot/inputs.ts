@@ -10,7 +10,7 @@ import type { Program } from '../../engine/hotness/program';
 import { SampleMerger } from '../../engine/profiles/sample-merge';
 import { Module } from '../../engine/symbolize/module';
 import { DEFAULT_SETTINGS } from '../../protocol/settings';
-import { FolderTree } from '../../workspace/files/file-index';
+import { FolderTree } from '../../workspace/files/folder-tree';
 import { BuiltSources } from '../../workspace/hotness/built-sources';
 import { ProfiledBinary, programOfIrFile, programOfLineData, sampledAmong } from '../../workspace/hotness/programs';
 import { searchOf } from '../../workspace/hotness/workspace-hotness';

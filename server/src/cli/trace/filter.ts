@@ -7,7 +7,7 @@ import type { Lines } from '../../engine/traces/trace-format';
 import { REACH, TraceReader } from '../../engine/traces/reader';
 import { onFile } from '../../host/system-error';
 import { annotate, type ResolvedFrame, resolveLine } from '../../workspace/symbols/annotation';
-import type { Context } from '../../workspace/symbols/resolution';
+import type { Context } from '../../engine/process/resolution';
 import type { WorkspaceSymbols } from '../../workspace/symbols/workspace-symbols';
 import type { ToolContext } from '../core/tool';
 

@@ -10,7 +10,7 @@ import { CHOOSE_BINARY_COMMAND } from '../../protocol/traces';
 import { Pacer } from '../../host/pacer';
 import type { ResolvedFrame } from '../../workspace/symbols/annotation';
 import { choiceKey } from '../../workspace/symbols/choices';
-import type { Resolved } from '../../workspace/symbols/resolution';
+import type { Resolved } from '../../engine/process/resolution';
 import { shorten } from '../markdown';
 import type { Inspector } from './inspector';
 import type { Log } from './logs';

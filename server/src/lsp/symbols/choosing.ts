@@ -3,7 +3,7 @@ import { InputError } from '../../engine/bytes/error';
 import { type BinaryOptions, binaryOptionsRequest, type Choice, chooseBinaryRequest } from '../../protocol/traces';
 import type { Build } from '../../workspace/binaries/catalog';
 import { choiceKey, isChoice } from '../../workspace/symbols/choices';
-import { nameOf } from '../../workspace/symbols/matching';
+import { nameOf } from '../../engine/process/matching';
 import type { Session } from '../session';
 import type { Inspector, Subject } from './inspector';
 import type { Log, Logs } from './logs';

@@ -5,7 +5,7 @@ import { readableName } from '../../engine/demangle/demangle';
 import { disk } from '../../host/disk';
 import { CHOOSE_BINARY_COMMAND, MANGLED_NAME } from '../../protocol/traces';
 import type { Scope } from '../../workspace/files/scope';
-import { hexadecimal, type Match, type Resolved, type Site, type Unresolved } from '../../workspace/symbols/resolution';
+import { hexadecimal, type Match, type Resolved, type Site, type Unresolved } from '../../engine/process/resolution';
 import { codeBlock, codeSpan, plainText, shorten } from '../markdown';
 import type { Inspector, Subject } from './inspector';
 import { Log, readFile } from './logs';

@@ -1,8 +1,8 @@
 import * as path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { Location } from 'vscode-languageserver';
-import { nameOf } from '../../workspace/symbols/matching';
-import type { Resolution, Site } from '../../workspace/symbols/resolution';
+import { nameOf } from '../../engine/process/matching';
+import type { Resolution, Site } from '../../engine/process/resolution';
 import type { Scope } from '../../workspace/files/scope';
 
 /** From its workspace folder, if it is in one. */

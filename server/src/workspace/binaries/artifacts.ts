@@ -13,7 +13,7 @@ import { objectFormatOf, openObject } from '../../engine/formats/registry';
 import { listSlices } from '../../engine/formats/slices';
 import { disk } from '../../host/disk';
 import type { Logger } from '../../log/logger';
-import { type LineData, readLineData } from './line-data';
+import { type LineData, readLineData } from './line-units';
 import type { Choice, Scope } from '../files/scope';
 
 /** A program or a shared library built for coverage. A universal binary gives one for each slice. */

@@ -4,7 +4,7 @@ import { disk } from '../../host/disk';
 import { mayBeArtifact } from './artifacts';
 import { Pacer } from '../../host/pacer';
 import { namesOf } from '../../engine/paths/path-names';
-import { BinaryFile } from '../symbols/binary-file';
+import { BinaryFile } from '../../engine/process/binary-file';
 
 /** The files of one link: a program, its copies, stripped or not, and its debug files. */
 export interface Build {

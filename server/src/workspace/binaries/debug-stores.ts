@@ -2,7 +2,7 @@ import { attempt, InputError } from '../../engine/bytes/error';
 import { supplementLink } from '../../engine/symbolize/debug-files';
 import { buildIdPaths } from '../../engine/symbolize/debug-search';
 import { Debuginfod, debuginfodSettings, type Download } from '../../host/debuginfod';
-import { Richness } from '../symbols/binary-file';
+import { Richness } from '../../engine/process/binary-file';
 import { type Build, buildOf, type Catalog } from './catalog';
 
 const MAX_REMEMBERED = 4096;

@@ -3,8 +3,8 @@ import { attempt, InputError } from '../../engine/bytes/error';
 import type { CountedFunction } from '../../engine/coverage/counting/counted-function';
 import { addLines, includesLines, lineFunctions } from '../../engine/coverage/counting/line-functions';
 import type { FileLines, LineCoverageSource } from '../../engine/formats/file-lines';
-import type { LineUnit } from '../binaries/line-data';
-import { Runs } from './runs';
+import type { LineUnit } from '../binaries/line-units';
+import { Runs } from '../../engine/coverage/pairing/runs';
 import { type Holder, isBinary, type Provider } from './source-index';
 
 /** A unit of line coverage, with its counts. */

@@ -3,7 +3,7 @@ import { describeProfile } from '../../engine/formats/instrprof/profile';
 import type { Artifacts, BinaryArtifact, Problem } from '../../protocol/workspace';
 import type { Artifact, Binary } from '../binaries/artifacts';
 import { type CountedUnit, type Counts, nameProviders } from './counts';
-import type { LineUnit } from '../binaries/line-data';
+import type { LineUnit } from '../binaries/line-units';
 import { isBinary, type Provider, type SourceIndex } from './source-index';
 
 /** Undefined for an artifact that holds no counts. One that cannot be read is known by its name. */

@@ -5,7 +5,7 @@ import type { FunctionRegions } from '../../engine/formats/covmap/regions';
 import { FunctionKeys, NO_ROW } from '../../engine/formats/instrprof/function-keys';
 import { profileOf, type ProfileSum } from '../../engine/profiles/profile-sum';
 import type { Binary } from '../binaries/artifacts';
-import type { Run, Runs } from './runs';
+import type { Run, Runs } from '../../engine/coverage/pairing/runs';
 import { type Holder, isBinary } from './source-index';
 
 interface Entry {

@@ -5,12 +5,12 @@ import type { SourceFile } from '../../engine/formats/covmap/mapping';
 import { disk, realPath } from '../../host/disk';
 import type { Problem } from '../../protocol/workspace';
 import type { Binary } from '../binaries/artifacts';
-import type { FolderTree } from '../files/file-index';
+import type { FolderTree } from '../files/folder-tree';
 import { Pacer } from '../../host/pacer';
 import { baseName, pathKey } from '../../engine/paths/path-names';
 import type { Scope } from '../files/scope';
 import { type Match, matchSources, SuffixIndex } from '../../engine/paths/source-paths';
-import type { LineUnit } from '../binaries/line-data';
+import type { LineUnit } from '../binaries/line-units';
 
 /** What says where the code is: a binary, an object's gcov notes, or a tracefile. */
 export type Provider = Binary | LineUnit;

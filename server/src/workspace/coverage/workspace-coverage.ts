@@ -8,15 +8,15 @@ import type { Logger } from '../../log/logger';
 import type { CoverageData } from '../../protocol/coverage';
 import type { Artifacts, Problem } from '../../protocol/workspace';
 import type { Artifact, Binary } from '../binaries/artifacts';
-import type { FolderTree } from '../files/file-index';
+import type { FolderTree } from '../files/folder-tree';
 import { pathKey } from '../../engine/paths/path-names';
 import type { Scope } from '../files/scope';
 import { Counts } from './counts';
 import { CoveredFile, type PlacedCoverage } from './covered-file';
 import { describeArtifacts, describeData, describeUnused } from './descriptions';
-import { pairLineData } from './line-units';
-import { pairProfiles } from './pairs';
-import { Runs } from './runs';
+import { pairLineData } from '../../engine/coverage/pairing/gcov';
+import { pairProfiles } from '../../engine/coverage/pairing/profiles';
+import { Runs } from '../../engine/coverage/pairing/runs';
 import { SourceIndex } from './source-index';
 
 interface State {

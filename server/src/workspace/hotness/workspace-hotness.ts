@@ -4,7 +4,7 @@ import type { Logger } from '../../log/logger';
 import { type ArtifactStore, isOfInterest } from '../binaries/artifacts';
 import type { SourceText } from '../sources/freshness';
 import type { WorkspaceCoverage } from '../coverage/workspace-coverage';
-import type { FolderTree } from '../files/file-index';
+import type { FolderTree } from '../files/folder-tree';
 import type { Scope } from '../files/scope';
 import type { SourceSearch } from './built-sources';
 import { Heat } from './heat';

@@ -1,6 +1,6 @@
 import * as path from 'node:path';
 import { disk } from '../../host/disk';
-import type { FolderTree } from '../files/file-index';
+import type { FolderTree } from '../files/folder-tree';
 import { baseName, isAbsoluteAnywhere, isNetworkPath, namesOf, sharedSuffix } from '../../engine/paths/path-names';
 import type { Scope } from '../files/scope';
 import { matchSources, SuffixIndex } from '../../engine/paths/source-paths';

@@ -2,7 +2,7 @@
 import { withoutColours } from '../../engine/traces/colours';
 import type { StackFrame } from '../../engine/process/frame';
 import type { TraceReader } from '../../engine/traces/reader';
-import type { Context, Resolution, Site } from './resolution';
+import type { Context, Resolution, Site } from '../../engine/process/resolution';
 import type { WorkspaceSymbols } from './workspace-symbols';
 
 export interface ResolvedFrame {

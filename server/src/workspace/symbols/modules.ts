@@ -7,7 +7,7 @@ import type { SymbolInfo } from '../../engine/symbolize/symbol-index';
 import type { SourcePlace } from '../../engine/process/frame';
 import { disk } from '../../host/disk';
 import type { Build } from '../binaries/catalog';
-import { hexadecimal, type Match, type Site } from './resolution';
+import { hexadecimal, type Match, type Site } from '../../engine/process/resolution';
 
 export interface Answer {
   readonly sites: readonly Omit<Site, 'localFile'>[];

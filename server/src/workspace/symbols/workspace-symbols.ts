@@ -1,14 +1,14 @@
 import { InputError } from '../../engine/bytes/error';
 import type { StackFrame } from '../../engine/process/frame';
 import { DEFAULT_SETTINGS } from '../../protocol/settings';
-import { FolderTree, type TreeChanges } from '../files/file-index';
+import { FolderTree, type TreeChanges } from '../files/folder-tree';
 import { Scope } from '../files/scope';
 import { type Build, Catalog } from '../binaries/catalog';
 import { DebugStores } from '../binaries/debug-stores';
-import { Matcher } from './matching';
+import { Matcher } from '../../engine/process/matching';
 import { Modules } from './modules';
-import { Placer } from './placing';
-import { type Context, type Match, type Resolution, unresolved } from './resolution';
+import { Placer } from '../../engine/process/placing';
+import { type Context, type Match, type Resolution, unresolved } from '../../engine/process/resolution';
 import { SourceFinder } from '../sources/locator';
 
 /** Debug information that a binary finds by its name, so that the catalog does not list it. */

@@ -1,11 +1,11 @@
 import { basename } from 'node:path';
-import type { StackFrame } from '../../engine/process/frame';
-import { PAGE } from '../../engine/process/load-layout';
-import { inferPlacements, type Placement } from '../../engine/process/load-bias';
-import type { Stack } from '../../engine/traces/reader';
+import type { StackFrame } from './frame';
+import { PAGE } from './load-layout';
+import { inferPlacements, type Placement } from './load-bias';
+import type { Stack } from '../traces/reader';
 import { Pacer } from '../../host/pacer';
-import type { Build } from '../binaries/catalog';
-import type { Modules } from './modules';
+import type { Build } from '../../workspace/binaries/catalog';
+import type { Modules } from '../../workspace/symbols/modules';
 import { type Context, hexadecimal, type Match, type Unresolved, unresolved } from './resolution';
 
 export type Placed = Omit<Match, 'basis'>;

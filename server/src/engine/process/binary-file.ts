@@ -1,11 +1,11 @@
 import { createHash } from 'node:crypto';
-import { attempt, type InputError } from '../../engine/bytes/error';
-import { copyInto, type FileStatus } from '../../engine/bytes/file-system';
-import type { ByteSource } from '../../engine/bytes/source';
-import type { ObjectFile } from '../../engine/formats/object-file';
-import { objectFormatOf, openObject } from '../../engine/formats/registry';
-import { listSlices } from '../../engine/formats/slices';
-import { LoadLayout } from '../../engine/process/load-layout';
+import { attempt, type InputError } from '../bytes/error';
+import { copyInto, type FileStatus } from '../bytes/file-system';
+import type { ByteSource } from '../bytes/source';
+import type { ObjectFile } from '../formats/object-file';
+import { objectFormatOf, openObject } from '../formats/registry';
+import { listSlices } from '../formats/slices';
+import { LoadLayout } from './load-layout';
 import { disk } from '../../host/disk';
 
 const DEBUG_SECTION = /^(\.z?|__)debug_(info|line)$/;

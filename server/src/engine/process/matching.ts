@@ -1,12 +1,12 @@
 import * as path from 'node:path';
-import { InputError } from '../../engine/bytes/error';
-import { encodingHint } from '../../engine/bytes/text';
-import type { StackFrame, ModuleHint } from '../../engine/process/frame';
+import { InputError } from '../bytes/error';
+import { encodingHint } from '../bytes/text';
+import type { StackFrame, ModuleHint } from './frame';
 import type { Choice } from '../../protocol/traces';
-import { isNetworkPath, namesOf, sharedSuffix } from '../../engine/paths/path-names';
+import { isNetworkPath, namesOf, sharedSuffix } from '../paths/path-names';
 import { Richness } from './binary-file';
-import { type Build, type Catalog, nameKey } from '../binaries/catalog';
-import type { DebugStores } from '../binaries/debug-stores';
+import { type Build, type Catalog, nameKey } from '../../workspace/binaries/catalog';
+import type { DebugStores } from '../../workspace/binaries/debug-stores';
 import type { Placed, Placer } from './placing';
 import { type Context, type Match, type Unresolved, unresolved } from './resolution';
 

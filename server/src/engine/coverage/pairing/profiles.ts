@@ -1,9 +1,9 @@
 import { basename } from 'node:path';
-import { type Overlap, overlapOf } from '../../engine/coverage/pairing/overlap';
-import { type InstrProfile, Variant } from '../../engine/formats/instrprof/profile';
-import type { PairedBy, Problem } from '../../protocol/workspace';
-import type { Artifact, Binary } from '../binaries/artifacts';
-import type { Scope } from '../files/scope';
+import { type Overlap, overlapOf } from './overlap';
+import { type InstrProfile, Variant } from '../../formats/instrprof/profile';
+import type { PairedBy, Problem } from '../../../protocol/workspace';
+import type { Artifact, Binary } from '../../../workspace/binaries/artifacts';
+import type { Scope } from '../../../workspace/files/scope';
 
 /** A profile, and the binaries that it counts for. */
 export interface Pair {

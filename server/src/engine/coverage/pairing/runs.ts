@@ -1,11 +1,11 @@
 import { basename } from 'node:path';
-import { includesCounts } from '../../engine/coverage/pairing/overlap';
-import type { InstrProfile } from '../../engine/formats/instrprof/profile';
-import type { ProfileSum } from '../../engine/profiles/profile-sum';
-import type { Problem } from '../../protocol/workspace';
-import type { Binary } from '../binaries/artifacts';
-import { Pacer } from '../../host/pacer';
-import type { Pair } from './pairs';
+import { includesCounts } from './overlap';
+import type { InstrProfile } from '../../formats/instrprof/profile';
+import type { ProfileSum } from '../../profiles/profile-sum';
+import type { Problem } from '../../../protocol/workspace';
+import type { Binary } from '../../../workspace/binaries/artifacts';
+import { Pacer } from '../../../host/pacer';
+import type { Pair } from './profiles';
 import { RunTotal } from './run-total';
 
 /** Profiles that count together: the raw ones of the same binaries, or a single merged one. */

@@ -1,12 +1,12 @@
 import * as path from 'node:path';
-import { attempt } from '../../engine/bytes/error';
-import { objectLines } from '../../engine/coverage/gcov/object-lines';
-import type { GcovCounts } from '../../engine/formats/gcov/counts';
-import type { Problem } from '../../protocol/workspace';
-import type { Artifact } from '../binaries/artifacts';
-import { namesOf, sharedSuffix } from '../../engine/paths/path-names';
-import type { CountedUnit } from './counts';
-import type { LineUnit } from '../binaries/line-data';
+import { attempt } from '../../bytes/error';
+import { objectLines } from '../gcov/object-lines';
+import type { GcovCounts } from '../../formats/gcov/counts';
+import type { Problem } from '../../../protocol/workspace';
+import type { Artifact } from '../../../workspace/binaries/artifacts';
+import { namesOf, sharedSuffix } from '../../paths/path-names';
+import type { CountedUnit } from '../../../workspace/coverage/counts';
+import type { LineUnit } from '../../../workspace/binaries/line-units';
 
 type NotesUnit = Extract<LineUnit, { kind: 'notes' }>;
 

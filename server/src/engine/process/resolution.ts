@@ -1,7 +1,7 @@
-import type { SourcePlace } from '../../engine/process/frame';
-import type { Stack } from '../../engine/traces/reader';
-import type { Build } from '../binaries/catalog';
-import type { Choices } from './choices';
+import type { SourcePlace } from './frame';
+import type { Stack } from '../traces/reader';
+import type { Build } from '../../workspace/binaries/catalog';
+import type { Choices } from '../../workspace/symbols/choices';
 
 /** What a frame is resolved with, besides the workspace. */
 export interface Context {

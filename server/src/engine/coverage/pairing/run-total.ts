@@ -1,6 +1,6 @@
-import { attempt, type InputError } from '../../engine/bytes/error';
-import type { FunctionTable, InstrProfile } from '../../engine/formats/instrprof/profile';
-import { addToSums, type ProfileSum } from '../../engine/profiles/profile-sum';
+import { attempt, type InputError } from '../../bytes/error';
+import type { FunctionTable, InstrProfile } from '../../formats/instrprof/profile';
+import { addToSums, type ProfileSum } from '../../profiles/profile-sum';
 
 /** Some profiles added up, and why others of them could not be. */
 interface Subtotal {
