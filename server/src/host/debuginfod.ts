@@ -24,9 +24,9 @@ export interface Download {
 }
 
 const DEFAULT_TIMEOUT = 90;
-const LONGEST_TIMER = 2 ** 31 - 1;
+const MAX_TIMER_MILLISECONDS = 2 ** 31 - 1;
 /** A server that did not answer is left alone for this many milliseconds, so that a trace does not wait once per library. */
-const REST = 10 * 60 * 1000;
+const BACKOFF_MILLISECONDS = 10 * 60 * 1000;
 const NOT_FOUND = 404;
 const ELF_MAGIC = '\x7fELF';
 
@@ -46,7 +46,7 @@ export function debuginfodSettings(env: NodeJS.ProcessEnv = process.env): Debugi
 }
 
 export class Debuginfod {
-  private readonly restingUntil = new Map<string, number>();
+  private readonly retryAfter = new Map<string, number>();
 
   constructor(private readonly settings: DebuginfodSettings) {}
 
@@ -58,7 +58,7 @@ export class Debuginfod {
     if (disk.stat(target)?.size) return { path: target, problems: [] };
     const problems: string[] = [];
     for (const server of this.settings.urls) {
-      if (Date.now() < (this.restingUntil.get(server) ?? 0)) continue;
+      if (Date.now() < (this.retryAfter.get(server) ?? 0)) continue;
       try {
         if (await this.download(server, id, target)) return { path: target, problems };
       } catch (error) {
@@ -75,10 +75,10 @@ export class Debuginfod {
     const { timeout } = this.settings;
     const controller = new AbortController();
     const giveUp = (): void => {
-      this.restingUntil.set(server, Date.now() + REST);
+      this.retryAfter.set(server, Date.now() + BACKOFF_MILLISECONDS);
       controller.abort(new Error(`no answer in ${timeout} seconds`));
     };
-    const timer = setTimeout(giveUp, Math.min(timeout * 1000, LONGEST_TIMER));
+    const timer = setTimeout(giveUp, Math.min(timeout * 1000, MAX_TIMER_MILLISECONDS));
     try {
       const url = `${withoutCredentials(server).replace(/\/+$/, '')}/buildid/${id}/debuginfo`;
       const response = await fetch(url, { headers: this.headers(server), signal: controller.signal });

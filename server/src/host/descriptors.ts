@@ -2,12 +2,12 @@ import { fstatSync, readSync, statSync, writeSync } from 'node:fs';
 import { isatty } from 'node:tty';
 import { errorCode } from './system-error';
 
-const LONGEST_WRITE = 1 << 30;
+const MAX_WRITE_SIZE = 1 << 30;
 
 /** Writes every byte, also to a pipe that another process has made non-blocking. */
 export function writeAll(descriptor: number, bytes: Uint8Array): void {
   for (let done = 0; done < bytes.length;) {
-    done += whenReady(() => writeSync(descriptor, bytes, done, Math.min(bytes.length - done, LONGEST_WRITE)));
+    done += whenReady(() => writeSync(descriptor, bytes, done, Math.min(bytes.length - done, MAX_WRITE_SIZE)));
   }
 }
 

@@ -1,7 +1,7 @@
 import { mkdirSync, readdirSync, realpathSync, statSync } from 'node:fs';
 import type { FileStatus, FileSystem } from '../engine/bytes/file-system';
 import { linkAtomically, writeAtomically } from './atomic-write';
-import { openFile, versionOf } from './file-source';
+import { openFile } from './file-source';
 import { onFile } from './system-error';
 
 /** The real file system. */
@@ -27,9 +27,22 @@ function stat(path: string): FileStatus | undefined {
   try {
     const stats = statSync(path, { throwIfNoEntry: false });
     if (!stats) return undefined;
-    const { size, mode, uid, gid } = stats;
+    const { size, mode, uid, gid, dev, ino, mtimeMs: modified, atimeMs: accessed, ctimeMs: changed } = stats;
     const kind = stats.isFile() ? 'file' : stats.isDirectory() ? 'folder' : 'other';
-    return { kind, size, modified: stats.mtimeMs, accessed: stats.atimeMs, mode, uid, gid, version: versionOf(stats) };
+    // Some network shares have no inode numbers, and those of NTFS can be too large for a number to hold exactly.
+    const id = ino !== 0 && Number.isSafeInteger(ino) ? `${dev}:${ino}` : realPath(path);
+    return {
+      kind,
+      size,
+      modified,
+      accessed,
+      changed,
+      mode,
+      uid,
+      gid,
+      id,
+      version: `${ino}:${size}:${modified}:${changed}`,
+    };
   } catch {
     return undefined;
   }

@@ -4,7 +4,7 @@ import { ByteSource, MemorySource } from '../engine/bytes/source';
 import { onFile } from './system-error';
 
 const MAX_OPEN_FILES = 32;
-const LONGEST_READ = 1 << 30;
+const MAX_READ_SIZE = 1 << 30;
 const HEAD_SIZE = 512;
 const CHANGED = 'the file changed while it was being read';
 
@@ -38,18 +38,15 @@ export function closeOpenFiles(): void {
   lastHead = undefined;
 }
 
-export function versionOf(stats: Stats): string {
-  return `${stats.ino}:${stats.size}:${stats.mtimeMs}:${stats.ctimeMs}`;
-}
-
 class FileSource extends ByteSource {
-  private readonly modified: number;
   private hasBeenRead = false;
   private isCheckDeferred = false;
 
-  constructor(path: string, stats: Stats) {
-    super(path, stats.size);
-    this.modified = stats.mtimeMs;
+  constructor(
+    path: string,
+    private readonly opened: Stats,
+  ) {
+    super(path, opened.size);
   }
 
   override together<Result>(reads: () => Result): Result {
@@ -67,7 +64,7 @@ class FileSource extends ByteSource {
     onFile(this.name, () => {
       const descriptor = descriptors.get(this) ?? this.reopen();
       for (let done = 0; done < target.length;) {
-        const count = readSync(descriptor, target, done, Math.min(target.length - done, LONGEST_READ), offset + done);
+        const count = readSync(descriptor, target, done, Math.min(target.length - done, MAX_READ_SIZE), offset + done);
         if (count === 0) throw new TruncatedError({ file: this.name }, CHANGED);
         done += count;
       }
@@ -91,12 +88,15 @@ class FileSource extends ByteSource {
   }
 
   private isAsOpened({ size, mtimeMs }: Stats): boolean {
-    return size === this.size && mtimeMs === this.modified;
+    return size === this.size && mtimeMs === this.opened.mtimeMs;
   }
 
   private reopen(): number {
     const descriptor = openSync(this.name, 'r');
-    if (!this.isAsOpened(fstatSync(descriptor))) {
+    const [now, { ino, ctimeMs, nlink, mode }] = [fstatSync(descriptor), this.opened];
+    // Reproducible builds fix the modification time. The time of change shows a write, unless `ln` or `chmod` explains it.
+    const isRewritten = now.ino !== ino || (now.ctimeMs !== ctimeMs && now.nlink === nlink && now.mode === mode);
+    if (isRewritten || !this.isAsOpened(now)) {
       closeSync(descriptor);
       throw new TruncatedError({ file: this.name }, CHANGED);
     }

@@ -15,3 +15,13 @@ export class Pacer {
     this.sliceStart = performance.now();
   }
 }
+
+/** Runs a generator to its end, and lets requests be answered now and then where it yields. */
+export async function paced<Result>(work: Generator<void, Result>): Promise<Result> {
+  const pacer = new Pacer();
+  for (;;) {
+    const next = work.next();
+    if (next.done) return next.value;
+    if (pacer.isDue) await pacer.rest();
+  }
+}

@@ -10,6 +10,7 @@ import {
 } from 'vscode-languageserver';
 import { TextDocument } from 'vscode-languageserver-textdocument';
 import { version } from '../../../package.json';
+import { COVERAGE_FORMATS, globOf } from '../engine/formats/file-names';
 import type { TraceOptions } from '../protocol/traces';
 import { coverageFeature } from './coverage/feature';
 import { handleEditorRequests } from './editors/requests';
@@ -23,7 +24,7 @@ import { symbolsFeature } from './symbols/feature';
 import { handleWorkspaceRequests } from './workspace-requests';
 
 /** The editor's watcher is quicker than the server's own polling, where it sees the files at all. */
-const WATCHED_FILES = '**/*.{profraw,profdata,proftext,prof,afdo,gcda,gcno,info,lcov}';
+const WATCHED_FILES = globOf(...COVERAGE_FORMATS, 'sample-profile');
 
 const INITIALIZE_RESULT: InitializeResult = {
   serverInfo: { name: 'binlens', version },
@@ -73,6 +74,7 @@ function followClient(session: Session): void {
     }
   });
   connection.onDidChangeWatchedFiles(({ changes }) => session.filesChanged(changes.map(({ uri }) => uri)));
+  connection.onNotification('binlens/windowFocus', ({ focused }: { focused: boolean }) => session.setFocused(focused));
   connection.onDidChangeConfiguration(({ settings }) => {
     session.settings.accept(settings);
     session.reopen(false);

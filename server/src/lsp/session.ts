@@ -13,9 +13,11 @@ import {
 import type { TextDocument } from 'vscode-languageserver-textdocument';
 import { InputError } from '../engine/bytes/error';
 import { disk } from '../host/disk';
+import { JobFailure } from '../host/worker';
 import { LOG_CONFIG_VARIABLE, LogManager } from '../log/manager';
 import type { Request } from '../protocol/message';
 import { Scope, type WorkspaceFolder } from '../workspace/files/scope';
+import { BuiltTexts } from '../workspace/sources/built-texts';
 import { Workspace } from '../workspace/workspace';
 import { SettingsSource } from './settings';
 
@@ -26,6 +28,8 @@ export class Session {
   readonly settings: SettingsSource;
   private folders: { uri: string; name: string }[];
   private current: Promise<Workspace> | undefined;
+  private readonly builtTexts = new BuiltTexts();
+  private isFocused = true;
   private readonly changeListeners: (() => void)[] = [];
   private readonly symbolListeners: (() => void)[] = [];
 
@@ -44,7 +48,8 @@ export class Session {
   /** The workspace, once it has taken in every change known so far. */
   async workspace(): Promise<Workspace> {
     const workspace = await (this.current ??= this.open(undefined, false));
-    await workspace.ready();
+    workspace.watcher.noteActivity();
+    await workspace.files.ready();
     return workspace;
   }
 
@@ -57,7 +62,8 @@ export class Session {
       try {
         return await handler(params, token);
       } catch (error) {
-        if (error instanceof InputError) throw new ResponseError(LSPErrorCodes.RequestFailed, error.message);
+        if (error instanceof InputError || error instanceof JobFailure)
+          throw new ResponseError(LSPErrorCodes.RequestFailed, error.message);
         throw error;
       }
     });
@@ -90,20 +96,25 @@ export class Session {
     this.reopen(false);
   }
 
-  /** Reads the settings again. Unless `force`d, the workspace stays if they are the same. */
-  reopen(force: boolean): void {
-    this.current = this.open(this.current, force);
+  /** Takes in the present folders and settings. With `forgetsFiles`, every file is also read again. */
+  reopen(forgetsFiles: boolean): void {
+    this.current = this.open(this.current, forgetsFiles);
   }
 
-  private async open(previous: Promise<Workspace> | undefined, force: boolean): Promise<Workspace> {
+  setFocused(isFocused: boolean): void {
+    this.isFocused = isFocused;
+    void this.current?.then(({ watcher }) => watcher.setFocused(isFocused));
+  }
+
+  private async open(previous: Promise<Workspace> | undefined, forgetsFiles: boolean): Promise<Workspace> {
     const folders: WorkspaceFolder[] = [];
     for (const { uri, name } of this.folders) {
       const path = pathOf(uri);
       if (path !== undefined) folders.push({ name, path, settings: await this.settings.of(uri) });
     }
     const old = await previous;
-    if (old && !force && JSON.stringify(old.scope.folders) === JSON.stringify(folders)) return old;
-    old?.dispose();
+    await old?.files.ready();
+    if (old && !forgetsFiles && JSON.stringify(old.scope.folders) === JSON.stringify(folders)) return old;
 
     const scope = new Scope(folders);
     const logged = folders.find(({ settings }) => settings.log.configFile !== '');
@@ -111,13 +122,18 @@ export class Session {
       logged ? scope.resolve(logged, logged.settings.log.configFile) : process.env[LOG_CONFIG_VARIABLE],
       disk,
     );
+    if (old && !forgetsFiles) return (old.files.configure(scope), old);
+
+    old?.dispose();
     const symbolsChanged = (): void => this.symbolListeners.forEach((listener) => listener());
     if (old) setImmediate(symbolsChanged);
-    return new Workspace(scope, this.logs, {
+    const workspace = new Workspace(scope, this.builtTexts, this.logs, {
       symbolsChanged,
       changed: () => this.changeListeners.forEach((listener) => listener()),
       working: (title) => this.showProgress(title),
     });
+    if (!this.isFocused) workspace.watcher.setFocused(false);
+    return workspace;
   }
 
   /** Returns what ends it. The work does not wait for the client to agree. */

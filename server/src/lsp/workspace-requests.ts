@@ -3,21 +3,21 @@ import type { Session } from './session';
 
 export function handleWorkspaceRequests(session: Session): void {
   session.handle(statusRequest, async () => {
-    const workspace = await session.workspace();
-    const { binaries, profiles } = workspace.coverage.artifacts();
+    const { coverage } = await session.workspace();
+    const { binaries, profiles } = await coverage.artifacts();
     return {
-      problems: workspace.problems().filter(({ kind }) => kind !== 'notice'),
+      problems: (await coverage.problems()).filter(({ kind }) => kind !== 'notice'),
       binaries: binaries.filter((binary) => binary.profiles.length > 0).length,
       profiles: profiles.length,
     };
   });
   session.handle(artifactsRequest, async () => {
-    const workspace = await session.workspace();
-    return { ...workspace.coverage.artifacts(), problems: workspace.problems() };
+    const { coverage } = await session.workspace();
+    return { ...(await coverage.artifacts()), problems: await coverage.problems() };
   });
   session.handle(reloadRequest, async () => {
     session.reopen(true);
-    await session.workspace();
+    await (await session.workspace()).coverage.state();
     return null;
   });
 }

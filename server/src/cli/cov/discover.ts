@@ -2,8 +2,11 @@ import * as path from 'node:path';
 import { InputError } from '../../engine/bytes/error';
 import type { ReportSource } from '../../engine/coverage/counting/report-source';
 import { DEFAULT_SETTINGS, type Settings } from '../../protocol/settings';
+import { Catalog } from '../../workspace/binaries/catalog';
+import { WorkspaceCoverage } from '../../workspace/coverage/workspace-coverage';
+import { FileIndex } from '../../workspace/files/file-index';
 import { Scope } from '../../workspace/files/scope';
-import { Workspace } from '../../workspace/workspace';
+import { WorkspaceSources } from '../../workspace/sources/workspace-sources';
 import type { ToolContext } from '../core/tool';
 import type { Arguments } from './arguments';
 import type { InputOptions } from './inputs';
@@ -12,7 +15,6 @@ import { parseEquivalence } from './sources';
 /** Finds and pairs what the folders hold, as the editor does. Binaries and data that are named replace the search. */
 export async function discover(context: ToolContext, named: Arguments, options: InputOptions): Promise<ReportSource> {
   const absolute = (paths: readonly string[]): string[] => paths.map((each) => path.resolve(each));
-  const equivalences = options.values('path-equivalence').map(parseEquivalence);
   const settings: Settings = {
     ...DEFAULT_SETTINGS,
     coverage: {
@@ -20,25 +22,28 @@ export async function discover(context: ToolContext, named: Arguments, options: 
       binaries: absolute(named.binaries),
       profiles: absolute([...named.profiles, ...named.lineData]),
       pairing: options.flag('pair-all') ? 'all' : 'auto',
-      pathMappings: Object.fromEntries(equivalences.map(([from, to]) => [from, path.resolve(to)])),
     },
   };
-  const folders = absolute(named.folders).map((folder) => ({ name: path.basename(folder), path: folder, settings }));
-  const workspace = new Workspace(new Scope(folders), context.logs, {
-    changed() {},
-    symbolsChanged() {},
-    working: () => () => {},
-  });
-  await workspace.ready();
-  workspace.dispose();
+  const mappings = options.values('path-equivalence').map(parseEquivalence);
+  const files = new FileIndex(
+    Scope.ofCommand(
+      named.folders,
+      mappings.map(([from, to]) => [from, path.resolve(to)]),
+      settings,
+    ),
+  );
+  await files.ready();
+  const log = context.logs.logger('coverage');
+  const coverage = new WorkspaceCoverage(files, new Catalog(files), new WorkspaceSources(files), log);
 
-  for (const { kind, message } of workspace.problems()) {
-    if (kind === 'skipped' || kind === 'unused') context.warn(message);
-    else context.logs.logger('coverage').info(message);
+  const [problems, repeats] = [await coverage.problems(), new Set(await coverage.repeatedCounts())];
+  for (const problem of problems) {
+    if (problem.kind === 'skipped' || problem.kind === 'unused' || repeats.has(problem)) context.warn(problem.message);
+    else log.info(problem.message);
   }
-  const source = workspace.coverage.reportSource();
+  const source = await coverage.reportSource();
   if (source.files().length > 0) return source;
-  const [reason] = workspace.problems().filter(({ kind }) => kind === 'unmatched' || kind === 'notice');
+  const reason = problems.find(({ kind }) => kind === 'unmatched' || kind === 'notice');
   throw new InputError(
     { file: named.folders.join(', ') },
     `no coverage was found${reason ? `. ${reason.message}` : ''}`,

@@ -1,6 +1,7 @@
 import { rank } from '../../engine/hotness/rank';
 import { type Command, runCommand } from '../core/command';
 import type { Options, OptionTable } from '../../engine/arguments/options';
+import { PATH_MAPPING_OPTIONS, pathMappingsOf } from '../core/path-mappings';
 import { defineTool, type ToolContext } from '../core/tool';
 import { UsageError } from '../../engine/arguments/usage-error';
 import { openSources, readProgram } from './inputs';
@@ -14,7 +15,7 @@ const OPTIONS = {
   blocks: { help: "With --json, list each function's blocks and their calls" },
   threshold: { value: 'PERCENT', help: 'Leave out what does less of all work. The default is 1, and 0 for JSON' },
   top: { value: 'N', help: 'List at most so many loops, and so many functions' },
-  'path-equivalence': { value: 'FROM,TO', help: 'Look under TO for the sources that were recorded under FROM' },
+  ...PATH_MAPPING_OPTIONS,
   sources: { value: 'FOLDER', help: 'Search this folder for sources that are not where they were built' },
 } satisfies OptionTable;
 
@@ -66,7 +67,7 @@ async function printRanking(context: ToolContext, options: Options<keyof typeof 
   if (threshold < 0 || threshold > 100) throw new UsageError('--threshold takes a number from 0 to 100');
   if (top < 1) throw new UsageError('--top takes a number from 1 up');
 
-  const sources = await openSources(file, options.values('sources'), options.values('path-equivalence'));
+  const sources = await openSources(file, options.values('sources'), pathMappingsOf(options));
   const ranking = rank(await readProgram(context, file, profiles, sources), options.flag('blocks'));
   const report = reportOf(ranking, sources, threshold / 100, top);
   context.out.text(isJson ? toJson(report) : toTable(report));

@@ -1,7 +1,7 @@
 import { toText } from '../../engine/bytes/byte-string';
 import type { Place } from '../../engine/hotness/program';
 import type { Measures, Ranking } from '../../engine/hotness/ranking';
-import type { BuiltSources } from '../../workspace/hotness/built-sources';
+import type { ProgramSources } from '../../workspace/hotness/program-sources';
 
 /** The part of a ranking that is printed. */
 export interface Report extends Ranking {
@@ -9,9 +9,9 @@ export interface Report extends Ranking {
   fileOf(place: Place): string;
 }
 
-export function reportOf(ranking: Ranking, sources: BuiltSources, smallestShare: number, most: number): Report {
+export function reportOf(ranking: Ranking, sources: ProgramSources, minShare: number, maxRows: number): Report {
   const choose = <T extends Measures>(items: readonly T[]): T[] =>
-    items.filter(({ coverage }) => coverage >= smallestShare).slice(0, most);
+    items.filter(({ coverage }) => coverage >= minShare).slice(0, maxRows);
   return {
     ...ranking,
     functions: choose(ranking.functions),

@@ -1,13 +1,11 @@
 // Shares a long merge among threads. Each adds up a run of neighbouring inputs, and the sums are added in order.
-import { once } from 'node:events';
 import { availableParallelism } from 'node:os';
-import { join } from 'node:path';
-import { Worker } from 'node:worker_threads';
 import type { ByteString } from '../../engine/bytes/byte-string';
 import { attempt } from '../../engine/bytes/error';
 import type { FileSystem } from '../../engine/bytes/file-system';
 import { rawEncoding } from '../../engine/formats/instrprof/raw-header';
 import type { PartialSum } from '../../engine/profiles/merge';
+import { WorkerThread } from '../../host/worker';
 import { MAGIC_SIZE } from './arguments';
 import type { Input } from './merge-inputs';
 
@@ -23,13 +21,14 @@ export interface ShareResult {
   readonly left: readonly Input[];
 }
 
-const WORKER_BUNDLE = 'merge-worker.js';
+export type MergeJobs = { addUp: (share: Share) => ShareResult };
+
 /** Raw profiles are added as arrays, but the other forms are decoded record by record, which is about this much slower. */
 const RECORD_BY_RECORD_COST = 50;
 /** Taking over a thread's sum costs as much as some ten inputs of the slower forms, so it must have had twice that many. */
-const LEAST_SHARE_IN_INPUTS = 20 * RECORD_BY_RECORD_COST;
+const MIN_SHARE_IN_INPUTS = 20 * RECORD_BY_RECORD_COST;
 /** In raw bytes: about half a second's work. For less, no thread is started unasked. */
-const LEAST_UNASKED_SHARE = 4 * 2 ** 30;
+const MIN_DEFAULT_SHARE = 4 * 2 ** 30;
 
 /** One run for each thread that is worth starting, up to `limit`, where 0 is one for each core. */
 export function shareOut(files: FileSystem, inputs: readonly Input[], limit: number): Input[][] {
@@ -41,8 +40,8 @@ export function shareOut(files: FileSystem, inputs: readonly Input[], limit: num
   );
   const total = sizes.reduce((sum, size) => sum + size);
   const work = total * (isRaw === false ? RECORD_BY_RECORD_COST : 1);
-  const leastShare = Math.max(largest * LEAST_SHARE_IN_INPUTS, limit === 0 ? LEAST_UNASKED_SHARE : 0);
-  const count = Math.max(1, Math.min(limit || availableParallelism(), Math.floor(work / leastShare)));
+  const minShare = Math.max(largest * MIN_SHARE_IN_INPUTS, limit === 0 ? MIN_DEFAULT_SHARE : 0);
+  const count = Math.max(1, Math.min(limit || availableParallelism(), Math.floor(work / minShare)));
 
   const runs: Input[][] = Array.from({ length: count }, () => []);
   let before = 0;
@@ -54,10 +53,8 @@ export function shareOut(files: FileSystem, inputs: readonly Input[], limit: num
 }
 
 /** If the thread fails, as for lack of memory, its inputs are left to the caller. */
-export async function addInThread(share: Share): Promise<ShareResult> {
-  try {
-    return (await once(new Worker(join(__dirname, WORKER_BUNDLE), { workerData: share }), 'message'))[0] as ShareResult;
-  } catch {
-    return { sum: undefined, left: [] };
-  }
+export function addInThread(share: Share): Promise<ShareResult> {
+  return new WorkerThread<MergeJobs>('merge-worker')
+    .runAndEnd('addUp', share)
+    .catch(() => ({ sum: undefined, left: [] }));
 }

@@ -1,10 +1,10 @@
 // What each further thread of `profdata merge` runs.
-import { parentPort, workerData } from 'node:worker_threads';
 import { attempt, InputError } from '../../engine/bytes/error';
 import { ProfileMerger } from '../../engine/profiles/merge';
 import { disk } from '../../host/disk';
+import { serveJobs } from '../../host/worker';
 import type { Input } from './merge-inputs';
-import type { Share, ShareResult } from './merge-threads';
+import type { MergeJobs, Share, ShareResult } from './merge-threads';
 
 function addUp({ inputs, renames }: Share): ShareResult {
   const merger = new ProfileMerger({ warn: () => {}, renames });
@@ -16,4 +16,4 @@ function addUp({ inputs, renames }: Share): ShareResult {
   return { sum: merger.partialSum(), left };
 }
 
-parentPort!.postMessage(addUp(workerData as Share));
+serveJobs({ addUp } satisfies MergeJobs);

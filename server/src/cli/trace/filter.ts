@@ -7,7 +7,7 @@ import type { Lines } from '../../engine/traces/trace-format';
 import { REACH, TraceReader } from '../../engine/traces/reader';
 import { onFile } from '../../host/system-error';
 import { annotate, type ResolvedFrame, resolveLine } from '../../workspace/symbols/annotation';
-import type { Context } from '../../engine/process/resolution';
+import type { LogContext } from '../../engine/process/resolution';
 import type { WorkspaceSymbols } from '../../workspace/symbols/workspace-symbols';
 import type { ToolContext } from '../core/tool';
 
@@ -50,18 +50,17 @@ export class TraceFilter {
   private readonly window = new Window();
   private readonly reader: TraceReader;
   private readonly warned = new Set<string>();
-  private readonly searchErrors: InputError[];
   private printed = 0;
   private frames = 0;
 
   constructor(
     private readonly tool: ToolContext,
     private readonly symbols: WorkspaceSymbols,
-    private readonly context: Context,
+    private readonly searchErrors: InputError[],
+    private readonly context: LogContext,
     base: bigint | undefined,
   ) {
     this.reader = new TraceReader(this.window, base);
-    this.searchErrors = symbols.searchErrors();
   }
 
   /** Reads standard input where there is no file. */
@@ -121,7 +120,7 @@ export class TraceFilter {
     out.print(raw.slice(0, raw.length - ending.length)).text([suffix, ...lines].join(ending || '\n') + ending);
     this.frames += resolved.length;
     for (const warning of resolved.flatMap(warningsOf)) this.warn(warning, line);
-    // Only where a frame is left could they have mattered.
+    // The folders that could not be searched matter only where a frame is unresolved.
     if (resolved.some(({ resolution }) => resolution.kind === 'unresolved'))
       for (const { message } of this.searchErrors.splice(0)) this.warn(`${message}, so it was not searched.`, line);
   }
@@ -136,7 +135,7 @@ export class TraceFilter {
 function warningsOf({ frame, resolution }: ResolvedFrame): readonly string[] {
   if (resolution.kind === 'resolved') return [...(resolution.match?.assumptions ?? []), ...resolution.warnings];
   const isUnplaced = frame.location.origin === 'runtime';
-  const remedy = resolution.rivals
+  const remedy = resolution.candidates
     ? 'Choose one with --binary.'
     : isUnplaced
       ? 'See --search, --binary and --base.'

@@ -2,25 +2,34 @@ import { homedir } from 'node:os';
 import * as path from 'node:path';
 import { InputError } from '../../engine/bytes/error';
 import { debuginfodSettings } from '../../host/debuginfod';
-import { nameKey } from '../../workspace/binaries/catalog';
-import type { Choices } from '../../workspace/symbols/choices';
+import { moduleKey } from '../../engine/process/builds';
+import type { Choices } from '../../engine/process/resolution';
+import { DEFAULT_SETTINGS } from '../../protocol/settings';
+import { Catalog } from '../../workspace/binaries/catalog';
+import { FileIndex } from '../../workspace/files/file-index';
+import { Scope } from '../../workspace/files/scope';
+import { WorkspaceSources } from '../../workspace/sources/workspace-sources';
 import { WorkspaceSymbols } from '../../workspace/symbols/workspace-symbols';
 import { type Command, runCommand } from '../core/command';
 import type { Options } from '../../engine/arguments/options';
+import { PATH_MAPPING_OPTIONS, pathMappingsOf } from '../core/path-mappings';
 import { defineTool, type ToolContext } from '../core/tool';
 import { UsageError } from '../../engine/arguments/usage-error';
 import { TraceFilter } from './filter';
 
-type Name = 'search' | 'binary' | 'base' | 'path-map' | 'help';
+type Name = 'search' | 'binary' | 'base' | keyof typeof PATH_MAPPING_OPTIONS | 'help';
 
 const COMMAND: Command<Name> = {
   overview: "Print a crash log with each frame's function, file and line added. Without LOG, read standard input.",
   usage: '[options] [LOG]',
   options: {
     search: { value: 'DIR', help: 'Look for binaries and sources in DIR and below (default: the current folder)' },
-    binary: { value: '[MODULE=]FILE', help: 'Use FILE for MODULE, or for its namesake and for bare addresses' },
+    binary: {
+      value: '[MODULE=]FILE',
+      help: 'Use FILE for MODULE, or for the module of its name and for bare addresses',
+    },
     base: { value: 'ADDRESS', help: 'Where the program was loaded, for bare addresses' },
-    'path-map': { value: 'FROM=TO', help: 'Sources recorded under FROM are now under TO' },
+    ...PATH_MAPPING_OPTIONS,
     help: { aliases: ['h'], help: 'Print this help' },
   },
   epilogue: 'If DEBUGINFOD_URLS names servers, debug files that are not here are fetched from them.',
@@ -36,17 +45,19 @@ async function trace(context: ToolContext, options: Options<Name>): Promise<numb
     throw new UsageError(`--base takes a hexadecimal address, not '${base}'`);
 
   const binaries = options.values('binary').map((text) => splitBinary(context, text));
-  const symbols = await openSymbols(
+  const files = indexFiles(
     context,
     options,
     binaries.map(({ file }) => file),
   );
+  await files.ready();
+  const symbols = new WorkspaceSymbols(files, new Catalog(files), new WorkspaceSources(files));
   for (const { file } of binaries) symbols.checkBinary(file);
   const choices: Choices = {
     get(module) {
-      const name = module?.path === undefined ? undefined : nameKey(module.path);
+      const name = module?.path === undefined ? undefined : moduleKey(module.path);
       const found = binaries.findLast((binary) =>
-        name === undefined ? binary.module === undefined : nameKey(binary.module ?? binary.file) === name,
+        name === undefined ? binary.module === undefined : moduleKey(binary.module ?? binary.file) === name,
       );
       return found && { path: found.file };
     },
@@ -55,6 +66,7 @@ async function trace(context: ToolContext, options: Options<Name>): Promise<numb
   const filter = new TraceFilter(
     context,
     symbols,
+    files.errors(),
     { choices, logPath, currentFolder: process.cwd(), isTrace: true },
     base === undefined ? undefined : BigInt(base.replace(/^(0x)?/i, '0x')),
   );
@@ -67,17 +79,15 @@ function splitBinary(context: ToolContext, text: string): { module?: string; fil
   return { module: at > 0 ? text.slice(0, at) : undefined, file: path.resolve(text.slice(at + 1)) };
 }
 
-function openSymbols(context: ToolContext, options: Options<Name>, files: string[]): Promise<WorkspaceSymbols> {
+function indexFiles(context: ToolContext, options: Options<Name>, files: string[]): FileIndex {
   const given = options.values('search');
   for (const file of given) if (!context.files.stat(file)) throw new InputError({ file }, 'there is no such folder');
   // All of a disk or a home would take minutes.
   const here = process.cwd();
   const isVast = here === homedir() || here === path.dirname(here);
   const roots = given.length > 0 ? given.map((folder) => path.resolve(folder)) : isVast ? [] : [here];
-  const mappings = options.values('path-map').map((text): [string, string] => {
-    const at = text.indexOf('=');
-    if (at <= 0) throw new UsageError(`--path-map takes FROM=TO, not '${text}'`);
-    return [text.slice(0, at), path.resolve(text.slice(at + 1))];
-  });
-  return WorkspaceSymbols.search([...roots, ...files], Object.fromEntries(mappings), debuginfodSettings().urls);
+  const symbols = { ...DEFAULT_SETTINGS.symbols, debuginfodUrls: debuginfodSettings().urls };
+  return new FileIndex(
+    Scope.ofCommand([...roots, ...files], pathMappingsOf(options), { ...DEFAULT_SETTINGS, symbols }),
+  );
 }

@@ -24,9 +24,13 @@ export interface FileStatus {
   /** Milliseconds since 1970. */
   readonly modified: number;
   readonly accessed: number;
+  /** When its content or its attributes last changed. Unlike `modified`, no program can set this. */
+  readonly changed: number;
   readonly mode: number;
   readonly uid: number;
   readonly gid: number;
+  /** Equal for all paths of one file, whatever links or letter case they use. */
+  readonly id: string;
   /** Differs whenever the file has been replaced or written to. */
   readonly version: string;
 }

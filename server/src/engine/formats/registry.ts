@@ -83,6 +83,12 @@ export function formatOf(
   )?.format;
 }
 
+/** Whether a file of this format can be a program or a library. A COFF object's signature is weak, but a PE file's is not. */
+export function mayBeLinked(source: ByteSource, format: FileFormat | undefined): boolean {
+  if (format === 'coff') return source.head(2).toString('latin1') === 'MZ';
+  return format === 'elf' || format === 'macho' || format === 'universal' || format === 'wasm';
+}
+
 /** As `formatOf`, but only for object files and the files that hold them. */
 export function objectFormatOf(source: ByteSource): BinaryFormat | undefined {
   return readerOf(source)?.format;

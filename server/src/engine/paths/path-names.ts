@@ -36,7 +36,12 @@ export function isNetworkPath(file: string): boolean {
   return /^[\\/]{2}/.test(file);
 }
 
-/** In lower case, as Windows may have recorded it. */
+/** The last name in a path of either system. */
+export function fileNameOf(file: string): string {
+  return namesOf(file).at(-1) ?? file;
+}
+
+/** The file's name in lower case, as Windows may have recorded it. */
 export function baseName(file: string): string {
   return file.slice(Math.max(file.lastIndexOf('/'), file.lastIndexOf('\\')) + 1).toLowerCase();
 }

@@ -7,19 +7,22 @@ export interface RecordedFile {
   readonly compilationFolder: string | undefined;
 }
 
+/** A recorded prefix, and the folder that stands for it on this machine. */
+export type PathMapping = readonly [from: string, to: string];
+
 export interface MatchContext {
   readonly binaryPath: string;
   readonly workspaceFolders: readonly string[];
-  /** From the settings, the longest prefix first. */
-  readonly mappings: readonly (readonly [from: string, to: string])[];
+  /** The longest prefix first. */
+  readonly mappings: readonly PathMapping[];
   suffixes(): SuffixIndex;
   exists(file: string): boolean;
 }
 
-/** The files on this machine that a recorded file stands for. With none, `rivals` are those that fit equally well. */
-export interface Match {
+/** The files on this machine that a recorded file stands for. With none, `ambiguous` lists those that fit equally well. */
+export interface SourceMatch {
   readonly files: string[];
-  readonly rivals: string[];
+  readonly ambiguous: string[];
 }
 
 /** "What was under `from` is now under `to`": what a shared suffix suggests. */
@@ -34,13 +37,17 @@ interface Candidate {
 
 /** Toolchains and downloaded packages: their `src/lib.rs` is never the workspace's. */
 const FOREIGN = /^\/(rustc\/[\da-f]{40}|usr\/(local\/)?(include|lib))\/|[\\/]\.?cargo[\\/](registry|git)[\\/]/;
-const MAX_RIVALS = 64;
+const MAX_CANDIDATES = 64;
 
 /** The workspace's files by every ending of their paths, in lower case as Windows may have recorded them. */
 export class SuffixIndex {
   private readonly bySuffix = new Map<string, string[]>();
 
-  constructor(files: Iterable<string>) {
+  constructor(files: Iterable<string> = []) {
+    this.add(files);
+  }
+
+  add(files: Iterable<string>): void {
     for (const file of files) {
       for (const suffix of suffixesOf(namesOf(file))) {
         const same = this.bySuffix.get(suffix);
@@ -58,33 +65,33 @@ export class SuffixIndex {
 }
 
 /** Matches one binary's files together, since where most of them have moved tells where the others have. */
-export function matchSources(recorded: readonly RecordedFile[], context: MatchContext): Match[] {
-  const homeOf = (file: string): string | undefined =>
+export function matchSources(recorded: readonly RecordedFile[], context: MatchContext): SourceMatch[] {
+  const workspaceFolderOf = (file: string): string | undefined =>
     context.workspaceFolders.find((folder) => isInside(folder, file));
-  const matches = recorded.map((): Match => ({ files: [], rivals: [] }));
+  const matches = recorded.map((): SourceMatch => ({ files: [], ambiguous: [] }));
   /** Workspace folders in which this binary was built, so that nothing has moved there. */
   const builtIn = new Set<string>();
-  const unsettled: number[] = [];
+  const unresolved: number[] = [];
   recorded.forEach((file, i) => {
     const mapped = applyMappings(file.path, context.mappings);
     const local = mapped ?? (path.isAbsolute(file.path) ? path.resolve(file.path) : undefined);
     if (local !== undefined && context.exists(local)) matches[i].files.push(local);
-    const home = matches[i].files.length > 0 && mapped === undefined ? homeOf(local!) : undefined;
+    const home = matches[i].files.length > 0 && mapped === undefined ? workspaceFolderOf(local!) : undefined;
     if (home !== undefined) builtIn.add(home);
-    else if (mapped === undefined && !FOREIGN.test(file.path)) unsettled.push(i);
+    else if (mapped === undefined && !FOREIGN.test(file.path)) unresolved.push(i);
   });
 
   // A file that exists outside is also shown in the workspace only if the whole project is a copy.
-  const moved = unsettled.filter((i) => matches[i].files.length === 0 || builtIn.size === 0);
+  const moved = unresolved.filter((i) => matches[i].files.length === 0 || builtIn.size === 0);
   const candidates = new Map(moved.map((i) => [i, candidatesFor(recorded[i], context)]));
-  const ballot = new Ballot([...candidates.values()].flat());
+  const moves = new MoveVotes([...candidates.values()].flat());
   const claims = new Map<string, number>();
   const winners = new Map<number, Candidate>();
   for (const [i, all] of candidates) {
     const isCredible = (candidate: Candidate): boolean =>
-      candidate.isProjectRoot || (!builtIn.has(candidate.to) && ballot.supports(candidate));
-    const best = bestOf(all.filter(isCredible), recorded[i], ballot, context.binaryPath);
-    if (best.length > 1) matches[i].rivals.push(...best.map(({ file }) => file));
+      candidate.isProjectRoot || (!builtIn.has(candidate.to) && moves.supports(candidate));
+    const best = bestOf(all.filter(isCredible), recorded[i], moves, context.binaryPath);
+    if (best.length > 1) matches[i].ambiguous.push(...best.map(({ file }) => file));
     if (best.length !== 1) continue;
     winners.set(i, best[0]);
     claims.set(best[0].file, Math.max(claims.get(best[0].file) ?? 0, best[0].suffixLength));
@@ -96,7 +103,8 @@ export function matchSources(recorded: readonly RecordedFile[], context: MatchCo
   return matches;
 }
 
-function applyMappings(recorded: string, mappings: MatchContext['mappings']): string | undefined {
+/** Undefined where no mapping applies. */
+export function applyMappings(recorded: string, mappings: readonly PathMapping[]): string | undefined {
   const names = namesOf(recorded);
   for (const [from, to] of mappings) {
     const prefix = namesOf(from);
@@ -109,7 +117,7 @@ function applyMappings(recorded: string, mappings: MatchContext['mappings']): st
 function candidatesFor(recorded: RecordedFile, context: MatchContext): Candidate[] {
   const names = namesOf(recorded.path);
   const { files, length } = context.suffixes().longestMatch(names);
-  if (files.length > MAX_RIVALS) return [];
+  if (files.length > MAX_CANDIDATES) return [];
   const from = names.slice(0, names.length - length);
   const ranInside =
     !isAbsoluteAnywhere(recorded.path) ||
@@ -124,7 +132,7 @@ function candidatesFor(recorded: RecordedFile, context: MatchContext): Candidate
 }
 
 /** Counts the files that suggest each move. */
-class Ballot {
+class MoveVotes {
   private readonly votes = new Map<string, number>();
   private readonly mostVotesFor = new Map<string, number>();
 
@@ -147,17 +155,17 @@ class Ballot {
   }
 }
 
-function bestOf(candidates: Candidate[], recorded: RecordedFile, ballot: Ballot, binaryPath: string): Candidate[] {
-  const merits: ((candidate: Candidate) => number)[] = [
-    (candidate) => ballot.votesOf(candidate),
+function bestOf(candidates: Candidate[], recorded: RecordedFile, moves: MoveVotes, binaryPath: string): Candidate[] {
+  const scores: ((candidate: Candidate) => number)[] = [
+    (candidate) => moves.votesOf(candidate),
     ({ to }) => (isInside(to, binaryPath) ? to.length : 0),
     ({ file, suffixLength }) =>
       Number(namesOf(file).slice(-suffixLength).join() === namesOf(recorded.path).slice(-suffixLength).join()),
   ];
-  return merits.reduce((left, merit) => {
+  return scores.reduce((left, score) => {
     if (left.length < 2) return left;
-    const highest = Math.max(...left.map(merit));
-    return left.filter((candidate) => merit(candidate) === highest);
+    const highest = Math.max(...left.map(score));
+    return left.filter((candidate) => score(candidate) === highest);
   }, candidates);
 }
 

@@ -1,58 +1,63 @@
 import { createHash } from 'node:crypto';
-import { attempt, type InputError } from '../bytes/error';
+import { attempt } from '../bytes/error';
 import { copyInto, type FileStatus } from '../bytes/file-system';
 import type { ByteSource } from '../bytes/source';
 import type { ObjectFile } from '../formats/object-file';
 import { objectFormatOf, openObject } from '../formats/registry';
 import { listSlices } from '../formats/slices';
 import { LoadLayout } from './load-layout';
-import { disk } from '../../host/disk';
 
 const DEBUG_SECTION = /^(\.z?|__)debug_(info|line)$/;
 const KERNEL_MODULE_SECTION = /^\.(modinfo|gnu\.linkonce\.this_module)$/;
 
 /** How much a file can tell of an address. */
-export const Richness = { Nothing: 0, Symbols: 1, Lines: 2 } as const;
+export const enum DebugLevel {
+  None,
+  Symbols,
+  Lines,
+}
 
-/** A program, library, kernel module or debug file that addresses may lie in. A universal binary gives one per slice. */
+/** One version of a program, library, kernel module, debug file or object. A universal binary gives one per slice. */
 export class BinaryFile {
-  readonly image: LoadLayout;
+  readonly object: ObjectFile;
+  readonly layout: LoadLayout;
   /** In hexadecimal. */
   readonly buildId: string | undefined;
-  /** A `Richness`. */
-  readonly richness: number;
+  readonly debugLevel: DebugLevel;
   private hash: string | undefined;
 
-  /** Empty for a file of any other kind. With `isNamed`, because a user chose it, any object file will do. */
-  static read(path: string, status: FileStatus, isNamed = false): BinaryFile[] | InputError {
-    return attempt(() => {
-      const source = disk.open(path);
-      const format = objectFormatOf(source);
-      const isImage = format === 'elf' || source.head(2).toString('latin1') === 'MZ' || format === 'wasm';
-      const slices = listSlices(source).filter((slice) => objectFormatOf(slice.source) === 'macho');
-      const parts = slices.length === 0 && ((isImage && format) || isNamed) ? [{ arch: undefined, source }] : slices;
-      return parts.flatMap(({ arch, source: part }) => {
-        const object = openObject(part);
-        return isNamed || isLoadable(object) ? new BinaryFile(path, status, arch, part, object) : [];
-      });
-    });
+  /** Throws an `InputError` if the file is damaged, or is no object file. */
+  static read(source: ByteSource, status: FileStatus): BinaryFile[] {
+    const slices = listSlices(source);
+    return (slices.length === 0 ? [{ arch: undefined, source }] : slices)
+      .filter((slice) => slice.source === source || objectFormatOf(slice.source) === 'macho')
+      .map((slice) => new BinaryFile(source.name, status, slice.arch, slice.source));
   }
 
   private constructor(
     readonly path: string,
     readonly status: FileStatus,
-    /** Only Mach-O has one. */
+    /** The name of its slice. Only Mach-O has one. */
     readonly architecture: string | undefined,
     readonly source: ByteSource,
-    object: ObjectFile,
   ) {
-    const names = object.sections().map(({ name }) => name);
-    this.image = new LoadLayout(object);
+    const object = (this.object = openObject(source));
+    this.layout = new LoadLayout(object);
     this.buildId = object.buildId()?.toString('hex');
-    // Only ELF shows in its headers that it has been stripped.
-    const hasSymbols = object.format !== 'elf' || names.includes('.symtab');
-    const hasLines = names.some((name) => DEBUG_SECTION.test(name));
-    this.richness = hasLines ? Richness.Lines : hasSymbols ? Richness.Symbols : Richness.Nothing;
+    const hasLines = object.sections().some(({ name }) => DEBUG_SECTION.test(name));
+    const isStripped = object.format === 'elf' && !object.sections().some(({ name }) => name === '.symtab');
+    this.debugLevel = hasLines ? DebugLevel.Lines : isStripped ? DebugLevel.None : DebugLevel.Symbols;
+  }
+
+  get isLinked(): boolean {
+    return this.object.kind === 'executable' || this.object.kind === 'library';
+  }
+
+  /** Whether the addresses of a process or a kernel may lie in it. */
+  get isLoadable(): boolean {
+    const { object } = this;
+    if (object.kind !== 'relocatable') return object.kind !== 'core';
+    return object.sections().some(({ name }) => KERNEL_MODULE_SECTION.test(name));
   }
 
   /** The SHA-256 of its bytes, in hexadecimal. Undefined if they cannot be read. */
@@ -65,9 +70,4 @@ export class BinaryFile {
     });
     return this.hash;
   }
-}
-
-function isLoadable(object: ObjectFile): boolean {
-  if (object.kind !== 'relocatable') return object.kind !== 'core';
-  return object.sections().some(({ name }) => KERNEL_MODULE_SECTION.test(name));
 }

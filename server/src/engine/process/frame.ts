@@ -59,3 +59,11 @@ export interface StackFrame {
   /** Lines that have not arrived yet may say more about it. */
   readonly awaitsMore?: boolean;
 }
+
+/** A run of frames. */
+export interface Stack {
+  readonly first: number;
+  readonly last: number;
+  /** Those that are addresses in the process, each once. */
+  readonly returnAddresses: readonly bigint[];
+}

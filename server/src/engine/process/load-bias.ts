@@ -22,7 +22,7 @@ const MARGIN = 16n * PAGE;
  * The binaries that best explain a stack's return addresses, with `anchor` among those that they hold. It yields often,
  * so that its caller can do other work.
  */
-export function* inferPlacements<Binary extends { readonly image: LoadLayout }>(
+export function* inferPlacements<Binary extends { readonly layout: LoadLayout }>(
   binaries: readonly Binary[],
   stack: readonly bigint[],
   anchor: bigint,
@@ -30,20 +30,20 @@ export function* inferPlacements<Binary extends { readonly image: LoadLayout }>(
   const fits: (Placement<Binary> & { count: number; isUsual: boolean })[] = [];
   let tries = 0;
   for (const binary of binaries) {
-    const { image } = binary;
-    if (image.isFixed && image.object.format === 'elf') continue;
-    if (image.code.length === 0 || image.followsCall(0n) === undefined) continue;
-    const start = image.code.reduce((low, { address }) => (address < low ? address : low), image.code[0].address);
-    const end = image.code.reduce((high, { address, size }) => (address + size > high ? address + size : high), 0n);
+    const { layout } = binary;
+    if (layout.isFixed && layout.object.format === 'elf') continue;
+    if (layout.code.length === 0 || layout.followsCall(0n) === undefined) continue;
+    const start = layout.code.reduce((low, { address }) => (address < low ? address : low), layout.code[0].address);
+    const end = layout.code.reduce((high, { address, size }) => (address + size > high ? address + size : high), 0n);
     // A damaged address or size would use up every try, for each frame.
     if (end - start > BigInt(MAX_TRIES) * PAGE) continue;
     let linked = start + ((((anchor - start) % PAGE) + PAGE) % PAGE);
     for (; linked <= end && tries < MAX_TRIES; linked += PAGE, tries++) {
       yield;
-      if (!image.followsCall(linked)) continue;
+      if (!layout.followsCall(linked)) continue;
       const bias = anchor - linked;
       const inside = stack.filter((address) => address > start + bias - MARGIN && address <= end + bias + MARGIN);
-      if (inside.every((address) => image.followsCall(address - bias)))
+      if (inside.every((address) => layout.followsCall(address - bias)))
         fits.push({ binary, bias, count: inside.length, isUsual: DEBUGGER_BIASES.includes(bias) });
     }
   }

@@ -1,34 +1,42 @@
 import * as path from 'node:path';
 import { InputError } from '../bytes/error';
 import { encodingHint } from '../bytes/text';
-import type { StackFrame, ModuleHint } from './frame';
-import type { Choice } from '../../protocol/traces';
-import { isNetworkPath, namesOf, sharedSuffix } from '../paths/path-names';
-import { Richness } from './binary-file';
-import { type Build, type Catalog, nameKey } from '../../workspace/binaries/catalog';
-import type { DebugStores } from '../../workspace/binaries/debug-stores';
-import type { Placed, Placer } from './placing';
-import { type Context, type Match, type Unresolved, unresolved } from './resolution';
+import { fileNameOf, isNetworkPath, namesOf, sharedSuffix } from '../paths/path-names';
+import { type BinaryFile, DebugLevel } from './binary-file';
+import { type Build, type BuildIndex, moduleKey } from './builds';
+import type { ModuleHint, StackFrame } from './frame';
+import type { AddressPlacer, Placed } from './placing';
+import { type BinaryChoice, type LogContext, type Match, type Unresolved, unresolved } from './resolution';
+
+/** How the matcher reaches the binaries that are not in its index. */
+export interface BinaryLookup {
+  /** The binaries in any file. Empty where there is no such file. */
+  binariesAt(path: string): readonly BinaryFile[] | InputError;
+  /** Returns the build with that ID, with a debug file added if it lacks one and one can be had. */
+  withDebugFile(local: Build | undefined, buildId: string): Promise<Build | undefined>;
+  /** What the symbol servers said of that ID, as sentences. Undefined where none was asked. */
+  downloadFailureOf(buildId: string): string | undefined;
+}
 
 const SHOWN_ID_DIGITS = 12;
 
 /** Finds the build that a frame ran in: by its ID, then by its path, then by its name, then by the address alone. */
-export class Matcher {
+export class FrameMatcher {
   constructor(
-    private readonly catalog: Catalog,
-    private readonly placer: Placer,
-    private readonly stores: DebugStores,
+    private readonly index: BuildIndex,
+    private readonly placer: AddressPlacer,
+    private readonly lookup: BinaryLookup,
     private readonly workspaceFolders: readonly string[],
   ) {}
 
-  async match(frame: StackFrame, context: Context): Promise<Match | Unresolved> {
+  async match(frame: StackFrame, context: LogContext): Promise<Match | Unresolved> {
     const { module } = frame;
-    const identified = module && (await this.identified(frame, module, context));
+    const identified = module && (await this.byIdentity(frame, module, context));
     if (identified) return this.among([identified], module.buildId ? 'build ID' : 'SHA-256', frame, context);
 
     const choice = context.choices.get(module);
-    const chosen = choice && (await this.chosen(choice, frame, context));
-    // The choice for addresses without a module cannot be for every one of them.
+    const chosen = choice && (await this.byChoice(choice, frame, context));
+    // The one choice for addresses without a module need not fit them all, so the search goes on.
     if (chosen && (!('kind' in chosen) || module?.path !== undefined)) return chosen;
     if (module?.buildId !== undefined || module?.fileHash !== undefined)
       return this.whyNotIdentified(frame, module, context);
@@ -36,23 +44,27 @@ export class Matcher {
   }
 
   /** The builds at a module's path or with its name, the likeliest first. */
-  namesakes(module: ModuleHint | undefined, context: Context): Build[] {
-    return module?.path === undefined ? [] : [...this.atPath(module.path, context), ...this.catalog.named(module.path)];
+  withModuleName(module: ModuleHint | undefined, context: LogContext): Build[] {
+    return module?.path === undefined ? [] : [...this.atPath(module.path, context), ...this.index.named(module.path)];
   }
 
-  private async identified(frame: StackFrame, module: ModuleHint, context: Context): Promise<Build | undefined> {
+  private async byIdentity(frame: StackFrame, module: ModuleHint, context: LogContext): Promise<Build | undefined> {
     const { buildId, fileHash } = module;
     if (fileHash !== undefined) {
-      return this.holding(frame).find(({ files }) => files.some((file) => file.sha256()?.startsWith(fileHash)));
+      return this.firmwareAt(frame).find(({ files }) => files.some((file) => file.sha256()?.startsWith(fileHash)));
     }
     if (buildId === undefined) return undefined;
     const local =
-      this.catalog.withId(buildId) ?? this.atPath(module.path, context).find(({ best }) => best.buildId === buildId);
-    return this.stores.complete(local, buildId);
+      this.index.withId(buildId) ?? this.atPath(module.path, context).find(({ best }) => best.buildId === buildId);
+    return this.lookup.withDebugFile(local, buildId);
   }
 
-  private async chosen(choice: Choice, frame: StackFrame, context: Context): Promise<Match | Unresolved | undefined> {
-    const builds = this.catalog.at(choice.path);
+  private async byChoice(
+    choice: BinaryChoice,
+    frame: StackFrame,
+    context: LogContext,
+  ): Promise<Match | Unresolved | undefined> {
+    const builds = this.buildsAt(choice.path);
     if (builds instanceof InputError) return unresolved('unreadable binary', `${builds.message}.`);
     const architecture = choice.architecture ?? frame.module?.architecture;
     const slices = builds.filter(
@@ -72,67 +84,70 @@ export class Matcher {
     return { ...match, warnings: [warning, ...match.warnings] };
   }
 
-  private whyNotIdentified(frame: StackFrame, module: ModuleHint, context: Context): Unresolved {
-    const other = (module.fileHash === undefined ? this.namesakes(module, context) : this.holding(frame)).at(0);
-    const failure = module.buildId === undefined ? undefined : this.stores.failureOf(module.buildId);
+  private whyNotIdentified(frame: StackFrame, module: ModuleHint, context: LogContext): Unresolved {
+    const other = (module.fileHash === undefined ? this.withModuleName(module, context) : this.firmwareAt(frame)).at(0);
+    const failure = module.buildId === undefined ? undefined : this.lookup.downloadFailureOf(module.buildId);
     const more = failure === undefined ? '' : ` ${failure}`;
     if (other) return unresolved('another build', `${describeOther(other, module)}, so it was not used.${more}`);
     const identity = module.buildId === undefined ? `SHA-256 ${module.fileHash}` : `build ID ${module.buildId}`;
-    const name = module.path === undefined ? 'firmware' : nameOf(module.path);
-    const error = module.path === undefined ? undefined : this.catalog.errorOf(module.path);
+    const name = module.path === undefined ? 'firmware' : fileNameOf(module.path);
+    const error = module.path === undefined ? undefined : this.index.errorOf(module.path);
     if (error) return unresolved('unreadable binary', `${error.message}.`);
     return unresolved(`${name} not found`, `No binary has the ${identity} of ${name}.${more}`);
   }
 
-  private async byName(frame: StackFrame, name: string, context: Context): Promise<Match | Unresolved> {
+  private async byName(frame: StackFrame, name: string, context: LogContext): Promise<Match | Unresolved> {
     const { architecture, format } = frame.module!;
     const isOfKind = ({ best }: Build): boolean =>
-      (format ?? best.image.object.format) === best.image.object.format &&
+      (format ?? best.object.format) === best.object.format &&
       (architecture ?? best.architecture) === (best.architecture ?? architecture);
-    const atPath = await this.completed(this.atPath(name, context).filter(isOfKind));
+    const atPath = await this.withDebugFiles(this.atPath(name, context).filter(isOfKind));
     const byPath = atPath.length > 0 ? await this.among(atPath, 'path', frame, context) : undefined;
     // A program without a build ID may have been stripped where it ran, while a copy of it was not.
-    if (byPath && !('kind' in byPath) && (byPath.build.best.richness > Richness.Nothing || byPath.build.best.buildId))
+    if (byPath && !('kind' in byPath) && (byPath.build.best.debugLevel > DebugLevel.None || byPath.build.best.buildId))
       return byPath;
 
-    const all = this.catalog.named(name).filter(isOfKind);
+    const all = this.index.named(name).filter(isOfKind);
     const named =
-      byPath && !('kind' in byPath) ? all.filter(({ best }) => best.richness > Richness.Nothing && !best.buildId) : all;
+      byPath && !('kind' in byPath)
+        ? all.filter(({ best }) => best.debugLevel > DebugLevel.None && !best.buildId)
+        : all;
     const similarity = ({ files }: Build): number =>
       Math.max(...files.map((file) => sharedSuffix(namesOf(file.path), namesOf(name))));
     const closest = Math.max(...named.map(similarity));
     const likeliest = closest > 1 ? named.filter((build) => similarity(build) === closest) : named;
     if (likeliest.length > 0) {
       const byName = await this.among(likeliest, 'name', frame, context);
-      return 'kind' in byName && !byName.rivals ? (byPath ?? byName) : byName;
+      return 'kind' in byName && !byName.candidates ? (byPath ?? byName) : byName;
     }
-    const error = this.catalog.errorOf(name);
+    const error = this.index.errorOf(name);
     if (error) return byPath ?? unresolved('unreadable binary', `${error.message}.`);
     return (
-      byPath ?? unresolved(`${nameOf(name)} not found`, `No binary is named ${nameOf(name)}${encodingHint(name)}.`)
+      byPath ??
+      unresolved(`${fileNameOf(name)} not found`, `No binary is named ${fileNameOf(name)}${encodingHint(name)}.`)
     );
   }
 
-  private async byAddress(frame: StackFrame, context: Context): Promise<Match | Unresolved> {
-    const builds = this.catalog.builds().filter(({ image }) => image.object.kind !== 'relocatable');
+  private async byAddress(frame: StackFrame, context: LogContext): Promise<Match | Unresolved> {
+    const builds = this.index.builds.filter(({ layout }) => layout.object.kind !== 'relocatable');
     // A load address in a log may be that of anything, and firmware does not move.
     const unmoved: StackFrame =
       frame.runtime === undefined ? frame : { ...frame, location: { origin: 'runtime', value: frame.runtime } };
     const fixed = builds.filter(
-      ({ image }) => image.isFixed || (!context.stack && frame.location.origin === 'runtime'),
+      ({ layout }) => layout.isFixed || (!context.stack && frame.location.origin === 'runtime'),
     );
-    const candidates = [
+    const searches = [
       () => this.fitting(fixed, unmoved, context),
       () => (frame.location.origin === 'image' ? this.fitting(builds, frame, context) : []),
       () => this.placer.infer(unmoved, builds, context),
       () => (frame.isListed && context.isTrace ? this.fitting(builds, unmoved, context) : []),
     ];
-    for (const find of candidates) {
+    for (const find of searches) {
       const found = await find();
       // A linker map bears its program's name.
-      const stem = nameKey(context.logPath?.replace(/\.\w+$/, '') ?? '');
-      const namesakes = found.filter(({ build }) => build.files.some((file) => nameKey(file.path) === stem));
-      if (found.length > 0) return decide(namesakes.length === 1 ? namesakes : found, 'address', frame);
+      const stem = moduleKey(context.logPath?.replace(/\.\w+$/, '') ?? '');
+      const withLogName = found.filter(({ build }) => build.files.some((file) => moduleKey(file.path) === stem));
+      if (found.length > 0) return decide(withLogName.length === 1 ? withLogName : found, 'address', frame);
     }
     return unresolved('no binary fits', 'The log names no module for this address, and no binary fits it.');
   }
@@ -141,49 +156,57 @@ export class Matcher {
     builds: readonly Build[],
     basis: Match['basis'],
     frame: StackFrame,
-    context: Context,
+    context: LogContext,
   ): Promise<Match | Unresolved> {
-    // Where a program has moved to, it has no code as linked. A user who names one may mean its own addresses, though.
-    const isPlaceable = ({ image }: Build): boolean =>
-      frame.location.origin !== 'runtime' || image.isFixed || basis === 'your choice';
+    // A relocated program's runtime addresses are not its linked ones. A user who names one may mean the linked ones, though.
+    const isPlaceable = ({ layout }: Build): boolean =>
+      frame.location.origin !== 'runtime' || layout.isFixed || basis === 'your choice';
     const attempts = builds.filter(isPlaceable).map((build) => this.placer.place(frame, build, !context.stack));
     const fitting = attempts.filter((attempt): attempt is Placed => !('kind' in attempt));
     const mayHaveMoved = frame.location.origin === 'runtime' || frame.location.origin === 'symbol';
     const found = fitting.length === 0 && mayHaveMoved ? await this.placer.infer(frame, builds, context) : fitting;
     if (found.length > 0) return decide(found, basis, frame);
     if (frame.location.origin !== 'runtime') return attempts[0] as Unresolved;
-    return unresolved('load address unknown', `The log does not say where ${nameOf(builds[0].best.path)} was loaded.`);
+    return unresolved(
+      'load address unknown',
+      `The log does not say where ${fileNameOf(builds[0].best.path)} was loaded.`,
+    );
   }
 
-  private fitting(builds: readonly Build[], frame: StackFrame, context: Context): Placed[] {
+  private fitting(builds: readonly Build[], frame: StackFrame, context: LogContext): Placed[] {
     return builds
       .map((build) => this.placer.place(frame, build, !context.stack))
       .filter((attempt): attempt is Placed => !('kind' in attempt));
   }
 
   /** The firmware that has code at a frame's address. */
-  private holding({ location }: StackFrame): Build[] {
-    return this.catalog
-      .builds()
-      .filter(({ image }) => 'value' in location && image.isFixed && image.contains(location.value));
+  private firmwareAt({ location }: StackFrame): Build[] {
+    return this.index.builds.filter(
+      ({ layout }) => 'value' in location && layout.isFixed && layout.contains(location.value),
+    );
   }
 
-  private completed(builds: readonly Build[]): Promise<Build[]> {
+  private withDebugFiles(builds: readonly Build[]): Promise<Build[]> {
     return Promise.all(
       builds.map(
-        async (build) => (build.best.buildId && (await this.stores.complete(build, build.best.buildId))) || build,
+        async (build) => (build.best.buildId && (await this.lookup.withDebugFile(build, build.best.buildId))) || build,
       ),
     );
   }
 
+  private buildsAt(file: string): Build[] | InputError {
+    const binaries = this.lookup.binariesAt(file);
+    return binaries instanceof InputError ? binaries : binaries.map((binary) => this.index.including(binary));
+  }
+
   /** A relative path is from where the program was started, which is most often beside the log or the project's root. */
-  private atPath(name: string | undefined, { logPath, currentFolder }: Context): Build[] {
+  private atPath(name: string | undefined, { logPath, currentFolder }: LogContext): Build[] {
     if (name === undefined || isNetworkPath(name) || name.includes('\0') || !/[\\/]/.test(name)) return [];
     const folders = [logPath && path.dirname(logPath), ...this.workspaceFolders, currentFolder].filter(
       (folder) => folder !== undefined,
     );
     for (const file of path.isAbsolute(name) ? [name] : folders.map((folder) => path.resolve(folder, name))) {
-      const builds = this.catalog.at(path.normalize(file));
+      const builds = this.buildsAt(path.normalize(file));
       if (!(builds instanceof InputError) && builds.length > 0) return builds;
     }
     return [];
@@ -192,21 +215,21 @@ export class Matcher {
 
 /** Of several builds, only the right one is likely to have a call just before a return address. */
 function decide(found: readonly Placed[], basis: Match['basis'], { addressKind }: StackFrame): Match | Unresolved {
-  const isCalled = ({ build, address }: Placed): boolean | undefined => build.image.followsCall(address);
+  const isCalled = ({ build, address }: Placed): boolean | undefined => build.layout.followsCall(address);
   const possible = addressKind === 'exact' ? found : found.filter((placed) => isCalled(placed) !== false);
   const best = possible.length > 0 ? possible : found;
   if (best.length > 1) {
-    const rivals = best.map((placed) => ({ ...placed, basis }));
+    const candidates = best.map((placed) => ({ ...placed, basis }));
     const some = best
       .slice(0, 3)
       .map(({ build }) => build.best.path + (build.best.architecture ? ` (${build.best.architecture})` : ''));
     const list = some.join(', ') + (best.length > some.length ? ' and others' : '');
-    return unresolved(`${best.length} binaries fit`, `Several binaries fit: ${list}.`, rivals);
+    return unresolved(`${best.length} binaries fit`, `Several binaries fit: ${list}.`, candidates);
   }
   const [placed] = best;
   const isCertain = basis === 'build ID' || basis === 'SHA-256';
   if (isCertain || possible.length > 0 || addressKind === 'unknown') return { ...placed, basis };
-  const doubt = `${nameOf(placed.build.best.path)} has no call before this address: a signal struck here, or it is another build.`;
+  const doubt = `${fileNameOf(placed.build.best.path)} has no call before this address: a signal struck here, or it is another build.`;
   return { ...placed, basis, warnings: [...placed.warnings, doubt] };
 }
 
@@ -215,8 +238,4 @@ function describeOther({ best }: Build, { buildId, fileHash }: ModuleHint): stri
   if (buildId === undefined) return `${best.path} does not have the log's SHA-256, ${short(fileHash!)}`;
   const has = best.buildId === undefined ? 'no build ID' : `build ID ${short(best.buildId)}`;
   return `${best.path} has ${has} where the log has ${short(buildId)}`;
-}
-
-export function nameOf(file: string): string {
-  return namesOf(file).at(-1) ?? file;
 }

@@ -1,12 +1,10 @@
 import { basename } from 'node:path';
-import type { StackFrame } from './frame';
-import { PAGE } from './load-layout';
+import type { SymbolInfo } from '../symbolize/symbol-index';
+import type { Build } from './builds';
+import type { Stack, StackFrame } from './frame';
 import { inferPlacements, type Placement } from './load-bias';
-import type { Stack } from '../traces/reader';
-import { Pacer } from '../../host/pacer';
-import type { Build } from '../../workspace/binaries/catalog';
-import type { Modules } from '../../workspace/symbols/modules';
-import { type Context, hexadecimal, type Match, type Unresolved, unresolved } from './resolution';
+import { PAGE } from './load-layout';
+import { hexadecimal, type LogContext, type Match, type Unresolved, unresolved } from './resolution';
 
 export type Placed = Omit<Match, 'basis'>;
 
@@ -21,15 +19,14 @@ const MAX_FAILURES = 12;
 const MAX_TENTATIVE_FAILURES = 3;
 
 /** Finds the address that a frame has in a build, as its linker gave it. */
-export class Placer {
-  private inferences = new WeakMap<Stack, Map<string, Inference>>();
+export class AddressPlacer {
+  private readonly inferences = new WeakMap<Stack, Map<string, Inference>>();
 
-  constructor(private readonly modules: Modules) {}
-
-  /** The binaries have changed. */
-  forget(): void {
-    this.inferences = new WeakMap();
-  }
+  /** `paced` runs a long search to its end, and may do other work wherever the search yields. */
+  constructor(
+    private readonly symbolsNamed: (build: Build, name: string) => readonly SymbolInfo[],
+    private readonly paced: <Result>(search: Generator<void, Result>) => Promise<Result>,
+  ) {}
 
   /** With `mayBeData`, any loaded address will do. A `runtime` address is taken to be where it was linked. */
   place(frame: StackFrame, build: Build, mayBeData: boolean): Placed | Unresolved {
@@ -38,19 +35,19 @@ export class Placer {
     if (location.origin === 'source') throw new Error('a frame that has its source needs no binary');
     if (location.origin === 'symbol') return this.placeSymbol(frame, location, build);
 
-    const linked = build.image.link(location.origin, location.value);
-    if (!linked && !build.image.holdsCode)
+    const linked = build.layout.link(location.origin, location.value);
+    if (!linked && !build.layout.holdsCode)
       return unresolved(
         'needs the program',
         `${name} is a debug file, and only the program itself can place a file offset.`,
       );
-    if (!linked || !(mayBeData ? build.image.contains(linked.address) : isCodeOf(build, frame, linked.address)))
+    if (!linked || !(mayBeData ? build.layout.contains(linked.address) : isCodeOf(build, frame, linked.address)))
       return unresolved(`outside ${name}`, `${name} has no code at this address, so it may be another build.`);
     return { build, address: linked.address, assumptions: linked.assumption ? [linked.assumption] : [], warnings: [] };
   }
 
   /** For an address in a process whose layout the log does not give: the builds that its stack points to. */
-  async infer(frame: StackFrame, builds: readonly Build[], { stack: stackOf }: Context): Promise<Placed[]> {
+  async infer(frame: StackFrame, builds: readonly Build[], { stack: stackOf }: LogContext): Promise<Placed[]> {
     const { runtime } = frame;
     if (runtime === undefined || !stackOf || builds.length === 0) return [];
     const stack = stackOf();
@@ -59,23 +56,23 @@ export class Placer {
     const inference = known.get(key) ?? { placements: [], failures: 0 };
     this.inferences.set(stack, known.set(key, inference));
 
-    const holding = (): Placement<Build>[] =>
+    const containing = (): Placement<Build>[] =>
       inference.placements.filter(({ binary, bias }) => isCodeOf(binary, frame, runtime - bias));
     const mayTry = inference.failures < (frame.isTentative ? MAX_TENTATIVE_FAILURES : MAX_FAILURES);
-    if (mayTry && holding().length === 0 && stack.returnAddresses.length > 0) {
+    if (mayTry && containing().length === 0 && stack.returnAddresses.length > 0) {
       const distance = (address: bigint): number => Math.abs(Number(address - runtime));
       const anchor = stack.returnAddresses.reduce((best, each) => (distance(each) < distance(best) ? each : best));
-      const found = await paced(inferPlacements(builds, stack.returnAddresses, anchor));
+      const found = await this.paced(inferPlacements(builds, stack.returnAddresses, anchor));
       const isNew = ({ binary, bias }: Placement<Build>): boolean =>
         !inference.placements.some((old) => old.binary.best === binary.best && old.bias === bias);
       inference.placements.push(...found.filter(isNew));
-      if (holding().length === 0) inference.failures++;
+      if (containing().length === 0) inference.failures++;
     }
-    return holding().map(({ binary, bias }) => ({
+    return containing().map(({ binary, bias }) => ({
       build: binary,
       address: runtime - bias,
       assumptions: [
-        `The log gives no load address. At ${hexadecimal(bias + binary.image.base)}, each return address follows a call.`,
+        `The log gives no load address. At ${hexadecimal(bias + binary.layout.base)}, each return address follows a call.`,
       ],
       warnings: [],
     }));
@@ -87,7 +84,7 @@ export class Placer {
     build: Build,
   ): Placed | Unresolved {
     const name = basename(build.files[0].path);
-    const symbols = this.modules.symbolsNamed(build, location.name);
+    const symbols = this.symbolsNamed(build, location.name);
     if (symbols.length === 0) return unresolved('no such symbol', `${name} has no symbol ${location.name}.`);
     // A loader moves code by whole pages, and the kernel's size of a function includes its padding.
     const fitting = symbols.filter(
@@ -99,32 +96,23 @@ export class Placer {
     );
     const largest = fitting.reduce((most, { size }) => (size > most ? size : most), 0n);
     const best = location.size === undefined ? fitting : fitting.filter(({ size }) => size === largest);
-    const called = best.filter(({ address }) => build.image.followsCall(address + location.value));
-    const [symbol, ...rivals] = frame.addressKind !== 'exact' && called.length > 0 ? called : best;
+    const called = best.filter(({ address }) => build.layout.followsCall(address + location.value));
+    const [symbol, ...others] = frame.addressKind !== 'exact' && called.length > 0 ? called : best;
     if (!symbol)
       return unresolved('another build', `${location.name} in ${name} does not fit the log, so that is another build.`);
     const warnings =
-      rivals.length > 0 ? [`${name} has ${rivals.length + 1} symbols named ${location.name}; the first was used.`] : [];
+      others.length > 0 ? [`${name} has ${others.length + 1} symbols named ${location.name}; the first was used.`] : [];
     return { build, address: symbol.address + location.value, section: symbol.section, assumptions: [], warnings };
   }
 
   /** A Thumb function's address lacks the bit that a return address has. */
-  private isPaged({ image }: Build): boolean {
-    return image.object.kind !== 'relocatable' && !/^(arm|thumb)/.test(image.object.architecture);
+  private isPaged({ layout }: Build): boolean {
+    return layout.object.kind !== 'relocatable' && !/^(arm|thumb)/.test(layout.object.architecture);
   }
 }
 
-function isCodeOf({ image }: Build, { addressKind }: StackFrame, address: bigint): boolean {
+function isCodeOf({ layout }: Build, { addressKind }: StackFrame, address: bigint): boolean {
   // A file without section headers does not say which part is code.
-  if (image.code.length === 0) return image.contains(address);
-  return image.isCode(address) || (addressKind !== 'exact' && image.isCode(address - 1n));
-}
-
-async function paced<Result>(work: Generator<void, Result>): Promise<Result> {
-  const pacer = new Pacer();
-  for (;;) {
-    const next = work.next();
-    if (next.done) return next.value;
-    if (pacer.isDue) await pacer.rest();
-  }
+  if (layout.code.length === 0) return layout.contains(address);
+  return layout.isCode(address) || (addressKind !== 'exact' && layout.isCode(address - 1n));
 }

@@ -1,10 +1,21 @@
-import type { SourcePlace } from './frame';
-import type { Stack } from '../traces/reader';
-import type { Build } from '../../workspace/binaries/catalog';
-import type { Choices } from '../../workspace/symbols/choices';
+import type { Build } from './builds';
+import type { ModuleHint, SourcePlace, Stack } from './frame';
+
+/** The binary that the user picked for a module of a log. */
+export interface BinaryChoice {
+  readonly path: string;
+  /** The slice of a universal binary. */
+  readonly architecture?: string;
+  /** Where it was loaded, as `0x…`. */
+  readonly base?: string;
+}
+
+export interface Choices {
+  get(module: ModuleHint | undefined): BinaryChoice | undefined;
+}
 
 /** What a frame is resolved with, besides the workspace. */
-export interface Context {
+export interface LogContext {
   readonly choices: Choices;
   /** Undefined for a log that is not a file. */
   readonly logPath: string | undefined;
@@ -54,12 +65,12 @@ export interface Unresolved {
   readonly summary: string;
   /** Sentences: the cause, without the step that mends it, which depends on who asks. */
   readonly reason: string;
-  /** Those that fit equally well. */
-  readonly rivals?: readonly Match[];
+  /** The builds that fit equally well. */
+  readonly candidates?: readonly Match[];
 }
 
-export function unresolved(summary: string, reason: string, rivals?: readonly Match[]): Unresolved {
-  return { kind: 'unresolved', summary, reason, rivals };
+export function unresolved(summary: string, reason: string, candidates?: readonly Match[]): Unresolved {
+  return { kind: 'unresolved', summary, reason, candidates };
 }
 
 export function hexadecimal(value: bigint): string {

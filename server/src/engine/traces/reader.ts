@@ -11,7 +11,7 @@ import { resolved } from './formats/resolved';
 import { rust } from './formats/rust';
 import { sanitizer } from './formats/sanitizer';
 import { windows } from './formats/windows';
-import type { StackFrame } from '../process/frame';
+import type { Stack, StackFrame } from '../process/frame';
 import type { Fact, Lines, Mapping, Surroundings, TraceFormat } from './trace-format';
 import { withLowerCaseHex } from './patterns';
 
@@ -45,14 +45,6 @@ const MAX_BLOCKS = (8 * REACH) / BLOCK_LINES;
 const MAX_STACK_LINES = 256;
 /** No image is larger, so an address further from a load address is not in it. */
 const LARGEST_IMAGE = 1n << 32n;
-
-/** A run of frames. */
-export interface Stack {
-  readonly first: number;
-  readonly last: number;
-  /** Those that are addresses in the process, each once. */
-  readonly returnAddresses: readonly bigint[];
-}
 
 /** The facts in a run of lines, as far as they have been read. */
 interface Block {

@@ -5,7 +5,7 @@ import type { ChangedCoverage } from '../../protocol/coverage';
 import { Pacer } from '../../host/pacer';
 import type { Workspace } from '../../workspace/workspace';
 
-/** Of the files as saved. A folder in which git fails is passed over, unless it fails in all. */
+/** The coverage of the changed lines, in the files as saved. A folder in which git fails is passed over, unless it fails in all. */
 export async function changedCoverage({ scope, coverage }: Workspace, revision: string): Promise<ChangedCoverage> {
   const outcomes = await Promise.allSettled(scope.folders.map(({ path }) => changedLines(path, revision)));
   const failures = outcomes.flatMap((outcome) => (outcome.status === 'rejected' ? [outcome.reason as Error] : []));
@@ -19,7 +19,7 @@ export async function changedCoverage({ scope, coverage }: Workspace, revision: 
     outcomes.flatMap((outcome) => (outcome.status === 'fulfilled' ? [...outcome.value] : [])),
   )) {
     if (pacer.isDue) await pacer.rest();
-    const placed = coverage.of(path, undefined);
+    const placed = await coverage.of(path, undefined);
     if (!placed) continue;
     const { map } = placed;
     const counted = (changed === 'all' ? [...map.lines.keys()] : changed).flatMap((line) => {

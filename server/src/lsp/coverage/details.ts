@@ -1,17 +1,20 @@
-import type { ByteString } from '../../engine/bytes/byte-string';
-import { attempt, InputError } from '../../engine/bytes/error';
+import { basename } from 'node:path';
+import { type ByteString, toText } from '../../engine/bytes/byte-string';
+import { decodeText } from '../../engine/bytes/text';
 import { placeOf } from '../../engine/coverage/counting/source-ranges';
 import { includes } from '../../engine/coverage/editor/intervals';
 import { decisionsAt, macroUsesAt } from '../../engine/coverage/editor/line-details';
 import { type SourceRange, RegionKind } from '../../engine/formats/covmap/regions';
-import { disk } from '../../host/disk';
 import type { Position } from '../../protocol/message';
 import type { PlacedCoverage } from '../../workspace/coverage/covered-file';
+import type { BuiltText } from '../../workspace/sources/built-texts';
 import { codeBlock, codeSpan, shorten } from '../markdown';
 import { briefly } from './wording';
 
-const LONGEST_QUOTE = 60;
-const LONGEST_MACRO_LINE = 120;
+export type BuiltTextSource = (recorded: ByteString) => Promise<BuiltText | undefined>;
+
+const MAX_QUOTE_LENGTH = 60;
+const MAX_MACRO_LINE_LENGTH = 120;
 const MAX_ROWS = 16;
 
 /** The text of an extent, or of its first line. */
@@ -22,13 +25,13 @@ export function quote({ map }: PlacedCoverage, extent: SourceRange): string {
   const rest = map.lines[start.line].slice(start.character);
   const text = end.line === start.line ? rest.slice(0, end.character - start.character) : `${rest} …`;
   // Clang gives a condition that is a system header's macro no width, at the macro's name.
-  return codeSpan(shorten(text || `${/^\w*/.exec(rest)![0]}…`, LONGEST_QUOTE));
+  return codeSpan(shorten(text || `${/^\w*/.exec(rest)![0]}…`, MAX_QUOTE_LENGTH));
 }
 
 /** For each MC/DC decision on a line: its conditions, which of them lack a pair, and the test vectors that ran. */
 export function describeDecisions(placed: PlacedCoverage, line: number): string[] {
-  const holder = placed.coverage.functionAt(line);
-  return (holder ? decisionsAt(holder, line) : []).map(({ decision: { conditions, executed }, places }) => {
+  const enclosing = placed.coverage.functionAt(line);
+  return (enclosing ? decisionsAt(enclosing, line) : []).map(({ decision: { conditions, executed }, places }) => {
     const open = conditions.filter(({ isConstant }) => !isConstant);
     const rows = conditions.map(({ isConstant, pair }, i) => {
       const verdict = isConstant
@@ -52,25 +55,25 @@ export function describeDecisions(placed: PlacedCoverage, line: number): string[
   });
 }
 
-/** The macro under the cursor: its text, with each line's count for this use alone. */
-export function describeMacro(
+/** The macro under the cursor: its text as built, with each line's count for this use alone. */
+export async function describeMacro(
   placed: PlacedCoverage,
   line: number,
   { character }: Position,
-  localPathOf: (recorded: ByteString) => string | undefined,
-): string | undefined {
-  const holder = placed.coverage.functionAt(line);
-  const found = (holder ? macroUsesAt(holder, line) : []).find(({ use }) => {
+  builtTextOf: BuiltTextSource,
+): Promise<string | undefined> {
+  const enclosing = placed.coverage.functionAt(line);
+  const found = (enclosing ? macroUsesAt(enclosing, line) : []).find(({ use }) => {
     const range = placed.map.range(use);
     return range && range.start.character <= character && character <= range.end.character;
   });
-  const path = found && localPathOf(found.path);
-  const bytes = path === undefined ? undefined : attempt(() => disk.open(path).head(Infinity));
-  if (!found || !bytes || bytes instanceof InputError) return undefined;
+  const built = found && (await builtTextOf(found.path));
+  if (!found || !built) return undefined;
+  if (built.freshness !== 'fresh')
+    return `The text of ${quote(placed, found.use)} is not shown: ${codeSpan(basename(built.text.path))} has changed since the build.`;
 
   const { extent, lineCounts, uncovered } = found.definition;
-  const text = bytes
-    .toString()
+  const text = toText(decodeText(built.text.bytes))
     .split(/\r\n?|\n/)
     .slice(extent.startLine - 1, extent.endLine);
   const counts = text.map((each, i) => {
@@ -81,6 +84,6 @@ export function describeMacro(
   const width = counts.reduce((widest, count) => Math.max(widest, count.length), 0);
   const rows = text
     .slice(0, MAX_ROWS)
-    .map((each, i) => `${counts[i].padStart(width)}  ${shorten(each.replace(/\s*\\$/, ''), LONGEST_MACRO_LINE)}`);
+    .map((each, i) => `${counts[i].padStart(width)}  ${shorten(each.replace(/\s*\\$/, ''), MAX_MACRO_LINE_LENGTH)}`);
   return `This use of ${quote(placed, found.use)}:\n${codeBlock([...rows, ...(text.length > MAX_ROWS ? ['…'] : [])].join('\n'))}`;
 }

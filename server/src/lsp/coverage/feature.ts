@@ -11,7 +11,7 @@ import {
   coverageVisibilityNotification,
   fileCoverageRequest,
 } from '../../protocol/coverage';
-import { type CoverageSettings, DEFAULT_SETTINGS } from '../../protocol/settings';
+import type { CoverageSettings } from '../../protocol/settings';
 import type { PlacedCoverage } from '../../workspace/coverage/covered-file';
 import { Pacer } from '../../host/pacer';
 import type { Workspace } from '../../workspace/workspace';
@@ -39,8 +39,7 @@ export function coverageFeature(session: Session): Feature {
   session.handle(coverageSummaryRequest, (_, token) => summarize(session, token));
   session.handle(coverageDataRequest, async () => (await session.workspace()).coverage.data());
   session.handle(chooseProfilesRequest, async ({ paths }) => {
-    (await session.workspace()).chooseProfiles(paths ?? undefined);
-    await session.workspace();
+    (await session.workspace()).coverage.choose(paths ?? undefined);
     return null;
   });
   session.handle(coverageArgumentsRequest, async () => commandArguments(await session.workspace()));
@@ -61,7 +60,7 @@ export function coverageFeature(session: Session): Feature {
     async hover(uri, position) {
       const found = await visible(uri);
       const { coverage } = await session.workspace();
-      return found && coverageHover(found.placed, position, (recorded) => coverage.localPathOf(recorded));
+      return found && coverageHover(found.placed, position, (recorded) => coverage.builtText(found.placed, recorded));
     },
     async inlayHints(uri, range) {
       const found = await visible(uri);
@@ -80,18 +79,18 @@ async function find(session: Session, uri: string): Promise<Found | undefined> {
   if (path === undefined) return undefined;
   const { coverage, scope } = await session.workspace();
   const document = session.documents.get(uri);
-  const placed = coverage.of(path, document?.getText());
-  const settings = (scope.settingsFor(path) ?? DEFAULT_SETTINGS).coverage;
-  return placed && { placed, version: document?.version, settings };
+  const version = document?.version;
+  const placed = await coverage.of(path, document?.getText());
+  return placed && { placed, version, settings: scope.settingsFor(path).coverage };
 }
 
-function commandArguments({ scope, coverage }: Workspace): string[] {
-  const { binaries, profiles } = coverage.artifacts();
+async function commandArguments({ scope, coverage }: Workspace): Promise<string[]> {
+  const { binaries, profiles } = await coverage.artifacts();
   return [
     ...scope.folders.map(({ path }) => path),
     ...binaries.map(({ path }) => `-object=${path}`),
     ...profiles.map(({ path }) => `-instr-profile=${path}`),
-    ...scope.pathMappings().map(([from, to]) => `-path-equivalence=${from},${to}`),
+    ...scope.pathMappings.map(([from, to]) => `-path-equivalence=${from},${to}`),
     ...(scope.folders.some(({ settings }) => settings.coverage.pairing === 'all') ? ['-pair-all'] : []),
   ];
 }
@@ -100,7 +99,7 @@ async function summarize(session: Session, token: CancellationToken): Promise<Co
   const { coverage } = await session.workspace();
   const files: CoverageSummary['files'][number][] = [];
   const pacer = new Pacer();
-  for (const [path, { totals }] of coverage.everyFile()) {
+  for (const [path, { totals }] of await coverage.everyFile()) {
     files.push({ uri: pathToFileURL(path).href, totals });
     if (pacer.isDue) await pacer.rest();
     if (token.isCancellationRequested) throw new ResponseError(LSPErrorCodes.RequestCancelled, 'Cancelled');

@@ -1,5 +1,4 @@
 import type { Hover, Position } from 'vscode-languageserver';
-import type { ByteString } from '../../engine/bytes/byte-string';
 import type { Branch } from '../../engine/coverage/counting/branches';
 import { isOfLines } from '../../engine/coverage/counting/line-functions';
 import type { SourceCoverage } from '../../engine/coverage/editor/source-coverage';
@@ -7,21 +6,21 @@ import { RegionKind } from '../../engine/formats/covmap/regions';
 import type { Count } from '../../engine/formats/count';
 import type { PlacedCoverage } from '../../workspace/coverage/covered-file';
 import { codeSpan, plainText, shorten } from '../markdown';
-import { describeDecisions, describeMacro, quote } from './details';
+import { type BuiltTextSource, describeDecisions, describeMacro, quote } from './details';
 import { functionName, times } from './wording';
 
 const MAX_ROWS = 12;
-const LONGEST_NAME = 120;
+const MAX_NAME_LENGTH = 120;
 const UNRELIABLE =
   'A count here came out negative and is shown as 0, so these counts are unreliable. ' +
   'That happens when threads race to update counters: build with `-fprofile-update=atomic`.';
 
 /** A line's count, its branches and decisions, the macro under the cursor, and its count in each instantiation. */
-export function coverageHover(
+export async function coverageHover(
   placed: PlacedCoverage,
   position: Position,
-  localPathOf: (recorded: ByteString) => string | undefined,
-): Hover | undefined {
+  builtTextOf: BuiltTextSource,
+): Promise<Hover | undefined> {
   const { coverage, map, staleReason } = placed;
   const line = coverage.lines[map.builtLine(position.line) ?? -1];
   if (!line) return undefined;
@@ -33,9 +32,9 @@ export function coverageHover(
     line.isUnreliable ? UNRELIABLE : '',
     branches.some(({ chain }) => isOfLines(chain[0].endColumn))
       ? describeOutcomes(branches)
-      : list('Branches', branches.filter(isTelling), (branch) => describeBranch(placed, branch)),
+      : list('Branches', branches.filter(isInformative), (branch) => describeBranch(placed, branch)),
     ...describeDecisions(placed, line.line),
-    describeMacro(placed, line.line, position, localPathOf) ?? '',
+    (await describeMacro(placed, line.line, position, builtTextOf)) ?? '',
     describeInstantiations(coverage, line.line),
     staleReason ? plainText(staleReason) : '',
   ];
@@ -52,12 +51,12 @@ function describeInstantiations(coverage: SourceCoverage, line: number): string 
 
 /** Long names lose their namespaces and whatever start they all share, which leaves what tells them apart. */
 function brief(names: readonly string[]): readonly string[] {
-  if (names.every((name) => name.length <= LONGEST_NAME)) return names;
+  if (names.every((name) => name.length <= MAX_NAME_LENGTH)) return names;
   const bare = names.map((name) => name.replace(/(\b[a-z_]\w*|\(anonymous namespace\))::/g, ''));
   let shared = 0;
   while (shared < bare[0].length && bare.every((name) => name[shared] === bare[0][shared])) shared++;
   const start = bare[0].lastIndexOf('<', shared - 1);
-  return bare.map((name) => shorten(start > 0 ? `…${name.slice(start)}` : name, LONGEST_NAME));
+  return bare.map((name) => shorten(start > 0 ? `…${name.slice(start)}` : name, MAX_NAME_LENGTH));
 }
 
 /** Line coverage numbers a line's outcomes, without saying whose they are. */
@@ -73,7 +72,7 @@ function describeOutcomes(branches: readonly Branch[]): string {
 }
 
 /** A constant condition that went its one way, as in `while (0)`, says nothing. */
-function isTelling({ trueCount, falseCount }: Branch): boolean {
+function isInformative({ trueCount, falseCount }: Branch): boolean {
   return (trueCount !== undefined && falseCount !== undefined) || (trueCount ?? falseCount) === 0;
 }
 

@@ -4,7 +4,7 @@ import { type Place, sum } from '../../engine/hotness/program';
 import type { HotBranch, HotFunction, Measures } from '../../engine/hotness/ranking';
 import { amount, share } from '../../engine/hotness/wording';
 import type { FileHeat } from '../../protocol/hotness';
-import type { HeatedFile } from '../../workspace/hotness/heated-file';
+import type { HeatedFile } from '../../workspace/hotness/heat';
 import type { TextMap } from '../../workspace/sources/text-map';
 import { functionDetails, functionSummary, lineDetails, loopDetails, loopSummary } from './wording';
 
@@ -15,7 +15,7 @@ export class PlacedHeat {
   constructor(
     private readonly file: HeatedFile,
     private readonly map: TextMap,
-    private readonly smallestShare: number,
+    private readonly minShare: number,
   ) {}
 
   lines(): FileHeat['lines'] {
@@ -92,7 +92,7 @@ export class PlacedHeat {
   }
 
   private isHot({ coverage }: Pick<Measures, 'coverage'>): boolean {
-    return coverage >= this.smallestShare;
+    return coverage >= this.minShare;
   }
 
   /** The functions as written, each with its instantiations. */

@@ -1,8 +1,9 @@
 import { fileHeatRequest, heatVisibilityNotification, hotSpotsRequest } from '../../protocol/hotness';
-import { DEFAULT_SETTINGS, type HotSettings } from '../../protocol/settings';
+import type { HotSettings } from '../../protocol/settings';
 import type { Heat } from '../../workspace/hotness/heat';
-import { SMALLEST_SHARE } from '../../workspace/hotness/jobs';
-import { pathKey } from '../../engine/paths/path-names';
+import { MIN_SHARE } from '../../workspace/hotness/jobs';
+import type { SourceText } from '../../workspace/sources/freshness';
+import type { TextMap } from '../../workspace/sources/text-map';
 import type { Workspace } from '../../workspace/workspace';
 import type { Feature } from '../feature';
 import { pathOf, type Session } from '../session';
@@ -27,17 +28,18 @@ export function hotnessFeature(session: Session): Feature {
   ): { placed: PlacedHeat; settings: HotSettings } | undefined {
     const path = pathOf(uri);
     const file = path === undefined ? undefined : heat.of(path);
-    const settings = file && settingsFor(workspace, file.path);
+    const settings = file && workspace.scope.settingsFor(file.text.path).hot;
     if (!file || !settings || file.program.ranking.total < settings.minimumWork) return undefined;
-    const map = file.mapOnto(session.documents.get(uri)?.getText());
-    return { placed: new PlacedHeat(file, map, Math.max(SMALLEST_SHARE, settings.threshold / 100)), settings };
+    const map = workspace.sources.mapOnto(file.text, session.documents.get(uri)?.getText());
+    return { placed: new PlacedHeat(file, map, Math.max(MIN_SHARE, settings.threshold / 100)), settings };
   }
 
   /** Coverage answers the same requests and must not wait, so this takes what there is, and a refresh follows. */
   async function atOnce(uri: string): Promise<ReturnType<typeof place>> {
     if (!isVisible) return undefined;
     const workspace = await session.workspace();
-    void ranked(workspace);
+    // A failure has been logged by the workspace, which asks the same questions after each change.
+    ranked(workspace).catch(() => {});
     return place(workspace, workspace.hotness.latest, uri);
   }
 
@@ -49,11 +51,12 @@ export function hotnessFeature(session: Session): Feature {
   session.handle(hotSpotsRequest, async () => {
     const workspace = await session.workspace();
     const heat = await ranked(workspace);
-    const open = new Map(session.documents.all().map((document) => [pathKey(pathOf(document.uri) ?? ''), document]));
-    const openText = (path: string): string | undefined => open.get(pathKey(path))?.getText();
-    const programs = heat.programs.map((program) =>
-      hotProgram(program, heat, settingsFor(workspace, program.path), openText),
-    );
+    const { files, sources, scope } = workspace;
+    const idOf = (path: string | undefined): string | undefined => path && files.current(path)?.id;
+    const documents = heat.programs.length > 0 ? session.documents.all() : [];
+    const open = new Map(documents.map((document) => [idOf(pathOf(document.uri)) ?? document.uri, document]));
+    const mapOnto = (text: SourceText): TextMap => sources.mapOnto(text, open.get(idOf(text.path) ?? '')?.getText());
+    const programs = heat.programs.map((program) => hotProgram(program, scope.settingsFor(program.path).hot, mapOnto));
     return { programs, problems: heat.problems };
   });
   session.connection.onNotification(heatVisibilityNotification.method, ({ visible }: { visible: boolean }) => {
@@ -72,8 +75,4 @@ export function hotnessFeature(session: Session): Feature {
       return found?.settings.codeLens ? found.placed.lenses() : [];
     },
   };
-}
-
-function settingsFor({ scope }: Workspace, path: string): HotSettings {
-  return (scope.settingsFor(path) ?? DEFAULT_SETTINGS).hot;
 }

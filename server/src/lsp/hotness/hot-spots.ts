@@ -6,37 +6,46 @@ import type { HotLoop, Measures } from '../../engine/hotness/ranking';
 import { amount, describeUnit, share } from '../../engine/hotness/wording';
 import type { HotProgram, HotSpot } from '../../protocol/hotness';
 import type { HotSettings } from '../../protocol/settings';
-import type { Heat } from '../../workspace/hotness/heat';
 import type { RankedProgram } from '../../workspace/hotness/jobs';
+import type { SourceText } from '../../workspace/sources/freshness';
+import type { TextMap } from '../../workspace/sources/text-map';
 import { shorten } from '../markdown';
 import { positionOf } from './annotations';
 import { functionDetails, loopDetails, shortName } from './wording';
 
 const MAX_ROWS = 200;
-const LONGEST_LABEL = 48;
+const MAX_LABEL_LENGTH = 48;
 
-/** One program's rows of the Hot Spots view. `openText` gives the editor's text of a file. */
+/** One program's rows of the Hot Spots view. `mapOnto` leads from a built text to the editor's. */
 export function hotProgram(
   program: RankedProgram,
-  heat: Heat,
   { threshold, minimumWork }: HotSettings,
-  openText: (path: string) => string | undefined,
+  mapOnto: (built: SourceText) => TextMap,
 ): HotProgram {
   const { ranking, path, name } = program;
   const choose = <T extends Measures>(items: readonly T[]): T[] =>
     items.filter(({ coverage }) => coverage >= threshold / 100).slice(0, MAX_ROWS);
 
   const locate = (place: Place | undefined): { where: string; code?: string; location?: HotSpot['location'] } => {
-    const file = place && heat.inProgram(program, place.file);
+    const file = place && program.sources.get(place.file)?.text;
     if (!place || !file) return { where: place ? `${basename(toText(place.file))}:${place.line}` : 'no line' };
-    const map = file.mapOnto(openText(file.path));
+    const map = mapOnto(file);
     const placed = positionOf(place, map);
     const position = placed ?? { line: place.line - 1, character: 0 };
     return {
       where: `${basename(file.path)}:${position.line + 1}`,
-      code: placed && shorten(map.lines[placed.line].slice(placed.character).replace(/\s*\{\s*$/, ''), LONGEST_LABEL),
+      code:
+        placed && shorten(map.lines[placed.line].slice(placed.character).replace(/\s*\{\s*$/, ''), MAX_LABEL_LENGTH),
       location: { uri: pathToFileURL(file.path).href, position },
     };
+  };
+
+  // A header's static function has one name and place in every file that includes it.
+  const uses = new Map<string, number>();
+  const uniqueKey = (identity: unknown): string => {
+    const key = JSON.stringify(identity ?? null);
+    uses.set(key, (uses.get(key) ?? 0) + 1);
+    return `${key}#${uses.get(key)}`;
   };
 
   const hotLoops = choose(ranking.loops);
@@ -46,7 +55,7 @@ export function hotProgram(
       .map((loop) => {
         const { where, code = 'loop', location } = locate(loop.place);
         return {
-          key: JSON.stringify(loop.place ?? hotLoops.indexOf(loop)),
+          key: uniqueKey(loop.place),
           label: `${share(loop.coverage)}  ${code}`,
           description: `${where} · ${shortName(loop.function)}`,
           details: loopDetails(loop, program),
@@ -58,7 +67,7 @@ export function hotProgram(
   const functions = choose(ranking.functions).map((each): HotSpot => {
     const { where, location } = locate(each.place);
     return {
-      key: JSON.stringify([each.name, each.place]),
+      key: uniqueKey([each.name, each.place]),
       label: `${share(each.coverage)}  ${shortName(each.name)}`,
       description: `${share(each.self / ranking.total)} in itself · ${where}`,
       details: functionDetails([each], program),

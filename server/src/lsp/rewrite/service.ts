@@ -16,7 +16,8 @@ import {
 import { applyPlan } from '../../workspace/rewrite/apply';
 import type { Plan } from '../../workspace/rewrite/prepare';
 import { UndoStore } from '../../workspace/rewrite/undo-store';
-import { runJob, type Watcher } from '../../workspace/rewrite/worker-host';
+import type { JobMonitor } from '../../host/worker';
+import { runRewriteJob } from '../../workspace/rewrite/thread';
 
 /** Remembers what each preview promised, until its action is applied or discarded. */
 export class RewriteService {
@@ -27,16 +28,16 @@ export class RewriteService {
   constructor(private readonly connection: Connection) {}
 
   outline(path: string, token: CancellationToken): Promise<Outline> {
-    return this.watched(undefined, token, (watcher) => runJob('outline', path, watcher));
+    return this.monitored(undefined, token, (monitor) => runRewriteJob('outline', path, monitor));
   }
 
   symbols(query: SymbolQuery, token: CancellationToken): Promise<SymbolChoices> {
-    return this.watched(undefined, token, (watcher) => runJob('symbols', query, watcher));
+    return this.monitored(undefined, token, (monitor) => runRewriteJob('symbols', query, monitor));
   }
 
   async prepare(params: PrepareParams, token: CancellationToken): Promise<Preview | FarApart> {
     this.discard(params.id);
-    const result = await this.watched(params.id, token, (watcher) => runJob('prepare', params, watcher));
+    const result = await this.monitored(params.id, token, (monitor) => runRewriteJob('prepare', params, monitor));
     if (!('plan' in result)) return result;
     this.prepared.set(params.id, result.plan);
     return result.preview;
@@ -46,7 +47,7 @@ export class RewriteService {
     const plan = this.prepared.get(id);
     if (!plan) throw new ResponseError(LSPErrorCodes.RequestFailed, 'The preview has lapsed. Run the action again.');
     this.discard(id);
-    return this.inTurn(() => this.watched(id, token, (watcher) => applyPlan(plan, undo, watcher)));
+    return this.inTurn(() => this.monitored(id, token, (monitor) => applyPlan(plan, undo, monitor)));
   }
 
   discard(id: string): void {
@@ -59,7 +60,7 @@ export class RewriteService {
 
   undo({ undoFolder, id, force = false }: UndoParams, token: CancellationToken): Promise<Undone> {
     const store = new UndoStore(undoFolder);
-    return this.inTurn(() => this.watched(id, token, (watcher) => store.undo(id, force, watcher)));
+    return this.inTurn(() => this.monitored(id, token, (monitor) => store.undo(id, force, monitor)));
   }
 
   private inTurn<Result>(work: () => Promise<Result>): Promise<Result> {
@@ -68,10 +69,10 @@ export class RewriteService {
     return result;
   }
 
-  private async watched<Result>(
+  private async monitored<Result>(
     id: string | undefined,
     token: CancellationToken,
-    work: (watcher: Watcher) => Promise<Result>,
+    work: (monitor: JobMonitor) => Promise<Result>,
   ): Promise<Result> {
     const controller = new AbortController();
     const subscription = token.onCancellationRequested(() => controller.abort());

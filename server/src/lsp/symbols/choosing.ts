@@ -1,9 +1,9 @@
 import type { CodeAction, Position } from 'vscode-languageserver';
 import { InputError } from '../../engine/bytes/error';
 import { type BinaryOptions, binaryOptionsRequest, type Choice, chooseBinaryRequest } from '../../protocol/traces';
-import type { Build } from '../../workspace/binaries/catalog';
+import type { Build } from '../../engine/process/builds';
 import { choiceKey, isChoice } from '../../workspace/symbols/choices';
-import { nameOf } from '../../engine/process/matching';
+import { fileNameOf } from '../../engine/paths/path-names';
 import type { Session } from '../session';
 import type { Inspector, Subject } from './inspector';
 import type { Log, Logs } from './logs';
@@ -47,13 +47,13 @@ export class Choosing {
     const builds = await symbols.candidatesFor(frame, context);
     return {
       key: choiceKey(frame.module),
-      subject: frame.module?.path === undefined ? 'addresses that name no module' : nameOf(frame.module.path),
+      subject: frame.module?.path === undefined ? 'addresses that name no module' : fileNameOf(frame.module.path),
       takesBase: frame.location.origin === 'runtime',
       current: context.choices.get(frame.module),
       options: builds.slice(0, MAX_OPTIONS).map((build) => ({
         choice: { path: build.best.path, architecture: build.best.architecture },
         detail: describe(build, frame.module?.buildId),
-        isFixed: build.image.isFixed && build.image.object.format === 'elf',
+        isFixed: build.layout.isFixed && build.layout.object.format === 'elf',
       })),
     };
   }
@@ -102,5 +102,5 @@ export class Choosing {
 
 function describe({ best }: Build, wantedId: string | undefined): string {
   const id = wantedId === undefined ? [] : [best.buildId === wantedId ? 'same build ID' : 'another build ID'];
-  return [best.architecture ?? best.image.object.architecture, CONTENTS[best.richness], ...id].join(', ');
+  return [best.architecture ?? best.object.architecture, CONTENTS[best.debugLevel], ...id].join(', ');
 }

@@ -1,5 +1,4 @@
 import { CancellationToken } from 'vscode-languageserver';
-import { DEFAULT_SETTINGS } from '../../protocol/settings';
 import {
   lineLinksRequest,
   symbolizeRequest,
@@ -41,7 +40,7 @@ export function symbolsFeature(session: Session, options: TraceOptions): Feature
       const log = logs.get(uri);
       if (!log || log.isTrace) return [];
       const { scope } = await session.workspace();
-      const { symbols } = scope.settingsFor(log.path ?? '') ?? DEFAULT_SETTINGS;
+      const { symbols } = scope.settingsFor(log.path ?? '');
       return symbols.inlayHints ? frameHints(inspector, log, range, token, offersChoice) : [];
     },
     async codeLenses(uri) {

@@ -17,7 +17,7 @@ const LONGEST_MANGLED = 1 << 16;
 const LONGEST_SOURCE_LINE = 200;
 const LARGEST_SOURCE = 16 << 20;
 const MAX_CALLERS = 16;
-const MAX_RIVALS = 4;
+const MAX_CANDIDATES = 4;
 const LANGUAGES: readonly (readonly [RegExp, string])[] = [
   [/\.rs$/, 'rust'],
   [/\.swift$/, 'swift'],
@@ -100,18 +100,18 @@ function describeMatch({ build, basis, address, assumptions }: Match, scope: Sco
   return [`${binary}, found by ${basis}.`, ...assumptions.map(plainText)].join(' ');
 }
 
-function explain({ reason, rivals }: Unresolved, { symbols, frame }: Subject, scope: Scope): string[] {
-  if (!rivals) return [`**Not resolved.** ${plainText(reason)}`];
-  const rows = rivals.slice(0, MAX_RIVALS).map((rival) => {
-    const resolution = symbols.describe(rival, frame);
+function explain({ reason, candidates }: Unresolved, { symbols, frame }: Subject, scope: Scope): string[] {
+  if (!candidates) return [`**Not resolved.** ${plainText(reason)}`];
+  const rows = candidates.slice(0, MAX_CANDIDATES).map((candidate) => {
+    const resolution = symbols.describe(candidate, frame);
     const [site] = resolution.kind === 'resolved' ? resolution.sites : [];
     const answer = site
       ? `${codeSpan(shorten(site.name ?? '??', LONGEST_NAME))} ${plainText(shortPlace(site))}`
       : 'no symbol';
-    return `- ${codeSpan(shownPath(rival.build.best.path, scope))}: ${answer}`;
+    return `- ${codeSpan(shownPath(candidate.build.best.path, scope))}: ${answer}`;
   });
-  if (rivals.length > MAX_RIVALS) rows.push(`- and ${rivals.length - MAX_RIVALS} more`);
-  return [`**${rivals.length} binaries fit this address.**`, rows.join('\n')];
+  if (candidates.length > MAX_CANDIDATES) rows.push(`- and ${candidates.length - MAX_CANDIDATES} more`);
+  return [`**${candidates.length} binaries fit this address.**`, rows.join('\n')];
 }
 
 function chooseLink(uri: string, position: Position): string {

@@ -4,7 +4,7 @@ import { PAGE } from '../../engine/process/load-layout';
 import type { TraceOptions } from '../../protocol/traces';
 import { type ResolvedFrame, resolveLine } from '../../workspace/symbols/annotation';
 import { StoredChoices } from '../../workspace/symbols/choices';
-import type { Context } from '../../engine/process/resolution';
+import type { LogContext } from '../../engine/process/resolution';
 import type { WorkspaceSymbols } from '../../workspace/symbols/workspace-symbols';
 import type { Scope } from '../../workspace/files/scope';
 import type { Session } from '../session';
@@ -14,7 +14,7 @@ import type { Log } from './logs';
 export interface Subject {
   readonly frame: StackFrame;
   readonly symbols: WorkspaceSymbols;
-  readonly context: Context;
+  readonly context: LogContext;
 }
 
 /** Resolves what stands in a log. Text without frames never waits for the workspace. */

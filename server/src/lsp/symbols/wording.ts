@@ -1,7 +1,7 @@
 import * as path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { Location } from 'vscode-languageserver';
-import { nameOf } from '../../engine/process/matching';
+import { fileNameOf } from '../../engine/paths/path-names';
 import type { Resolution, Site } from '../../engine/process/resolution';
 import type { Scope } from '../../workspace/files/scope';
 
@@ -12,7 +12,7 @@ export function shownPath(file: string, scope: Scope): string {
 }
 
 export function shortPlace({ source }: Site): string {
-  return source ? `${nameOf(source.file)}:${source.line}` : '';
+  return source ? `${fileNameOf(source.file)}:${source.line}` : '';
 }
 
 export function locationOf({ source, localFile }: Site): Location | undefined {

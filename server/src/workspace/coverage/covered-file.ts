@@ -1,19 +1,25 @@
-import { attempt, InputError } from '../../engine/bytes/error';
+import type { InputError } from '../../engine/bytes/error';
 import type { CountedFunction } from '../../engine/coverage/counting/counted-function';
+import { addLines, lineFunctions } from '../../engine/coverage/counting/line-functions';
 import { exclusionsIn } from '../../engine/coverage/editor/exclusions';
 import { SourceCoverage } from '../../engine/coverage/editor/source-coverage';
-import { disk } from '../../host/disk';
-import { TextMap } from '../sources/text-map';
+import { Derived } from '../files/derived';
+import type { FileIndex } from '../files/file-index';
+import type { BuiltText } from '../sources/built-texts';
+import type { SourceText } from '../sources/freshness';
+import type { TextMap } from '../sources/text-map';
+import type { WorkspaceSources } from '../sources/workspace-sources';
 import { type Counts, nameProviders } from './counts';
 import { FileFunctions } from './file-functions';
-import { type Freshness, freshnessOf, type SourceText } from '../sources/freshness';
-import { type Holder, isBinary } from './source-index';
+import { compilerOutputOf, type CoveredSource, type FileRecord, isBinary } from './source-index';
 
 /** A file's coverage, and how to place it on the text as it is now. */
 export interface PlacedCoverage {
   readonly coverage: SourceCoverage;
   readonly map: TextMap;
-  /** The names of the binaries, objects or tracefiles that the counts are of. */
+  /** The records that the counts are from. */
+  readonly records: readonly FileRecord[];
+  /** The names of their binaries, objects or tracefiles. */
   readonly origin: string;
   /** Whether the built text is known. If not, `map` starts from the text as it was first seen. */
   readonly isAligned: boolean;
@@ -21,133 +27,112 @@ export interface PlacedCoverage {
   readonly staleReason: string | undefined;
 }
 
+/** The text that a file's marks start from, and the records that were built from it. */
 interface Baseline {
-  readonly text: SourceText;
-  readonly freshness: Freshness;
-  /** The binaries built from this text. Only if there are none, all that cover the file. */
-  readonly holders: readonly Holder[];
+  readonly built: BuiltText;
+  readonly records: readonly FileRecord[];
 }
 
 const REMEDY = 'Rebuild and run again to bring coverage up to date.';
 
-/** One source file. It remembers the text that was built, so that marks follow edits also after they are saved. */
+/** Counts one source file. All that it keeps can be made again. */
 export class CoveredFile {
-  private holders: readonly Holder[] = [];
-  private saved: { version: string; text: SourceText } | undefined;
-  private baseline: Baseline | undefined;
-  private functions: FileFunctions | undefined;
-  private lineErrors: InputError[] = [];
-  private counted:
-    { holders: readonly Holder[]; counts: Counts; text: SourceText | undefined; coverage: SourceCoverage } | undefined;
-  private mapped: { built: Buffer; current: string | Buffer; map: TextMap } | undefined;
+  /** The parts that could not be read, and are left out. */
+  errors: readonly InputError[] = [];
+  private readonly baseline: Derived<[CoveredSource, SourceText], Baseline>;
+  private readonly functions: Derived<[readonly FileRecord[]], FileFunctions>;
+  private readonly coverage: Derived<[readonly FileRecord[], Counts, Buffer | undefined], SourceCoverage>;
 
-  constructor(private readonly path: string) {}
-
-  /** What could not be read, and is left out. */
-  get errors(): readonly InputError[] {
-    return [...(this.functions?.errors ?? []), ...this.lineErrors];
+  constructor(
+    files: FileIndex,
+    private readonly sources: WorkspaceSources,
+  ) {
+    const { builtTexts } = sources;
+    this.baseline = new Derived(files, (_, { records }, saved) =>
+      chooseBaseline(records, saved, (record) => builtTexts.store(this.builtText(record, saved))),
+    );
+    this.functions = new Derived(files, (_, records) => new FileFunctions(records));
+    this.coverage = new Derived(files, (_, records, counts, text) => {
+      const paths = new Set(records.map(({ recorded }) => recorded.path));
+      return new SourceCoverage(this.count(records, counts), paths, text && exclusionsIn(text));
+    });
   }
 
   /** `openText` is the editor's text, where the file is open. Undefined where the file cannot be read. */
-  place(holders: readonly Holder[], counts: Counts, openText: string | undefined): PlacedCoverage | undefined {
-    const baseline = this.updateBaseline(holders);
-    if (!baseline) return undefined;
-    const map = this.mapOnto(baseline.text.bytes, openText ?? this.saved!.text.bytes);
-    const best = counts.best(baseline.holders);
-    const origin = nameProviders(best);
-    const coverage = this.coverageOf(best, counts, baseline.text);
-    return {
-      coverage,
-      map,
-      origin,
-      isAligned: baseline.freshness === 'fresh',
-      staleReason: staleReason(baseline, map, origin),
-    };
+  place(source: CoveredSource, counts: Counts, openText: string | undefined): PlacedCoverage | undefined {
+    const saved = this.sources.saved(source.path);
+    if (!saved) return undefined;
+    const { built, records: builtFrom } = this.baseline.get(source, saved);
+    const map = this.sources.mapOnto(built.text, openText);
+    const records = counts.mostDetailed(builtFrom);
+    const origin = nameProviders(records);
+    const coverage = this.coverage.get(records, counts, built.text.bytes);
+    const isAligned = built.freshness === 'fresh';
+    return { coverage, map, records, origin, isAligned, staleReason: staleReason(built, map, origin) };
   }
 
-  /** The coverage alone, as built. */
-  measure(holders: readonly Holder[], counts: Counts): SourceCoverage {
-    const best = this.choose(holders, counts);
-    this.readSaved();
-    return this.coverageOf(best, counts, this.baseline?.text ?? this.saved?.text);
+  /** The coverage as built. The file's text is not remembered, since this is asked of every file. */
+  measure(source: CoveredSource, counts: Counts): SourceCoverage {
+    const { records, built } = this.withoutStoring(source);
+    const text = built?.text ?? this.sources.saved(source.path);
+    return this.coverage.get(counts.mostDetailed(records), counts, text?.bytes);
   }
 
   /** The functions that have regions in the file. */
-  count(holders: readonly Holder[], counts: Counts): CountedFunction[] {
-    return this.countBest(this.choose(holders, counts), counts);
+  functionsOf(source: CoveredSource, counts: Counts): CountedFunction[] {
+    return this.count(counts.mostDetailed(this.withoutStoring(source).records), counts);
   }
 
-  /** Judging the text takes time, so it is done only where there is a choice. */
-  private choose(holders: readonly Holder[], counts: Counts): readonly Holder[] {
-    return counts.best((holders.length > 1 && this.updateBaseline(holders)?.holders) || holders);
+  /** Judging a text takes time, so it is done only where there are records to choose among. */
+  private withoutStoring({ path, records }: CoveredSource): { records: readonly FileRecord[]; built?: BuiltText } {
+    const saved = records.length > 1 ? this.sources.saved(path) : undefined;
+    if (saved) return chooseBaseline(records, saved, (record) => this.builtText(record, saved));
+    const [first] = records;
+    return { records, built: this.sources.builtTexts.stored(compilerOutputOf(first), first.recorded.path, path) };
   }
 
-  private updateBaseline(holders: readonly Holder[]): Baseline | undefined {
-    const isResaved = this.readSaved();
-    if (!this.saved) return undefined;
-    if (this.baseline && !isResaved && areSame(holders, this.holders)) return this.baseline;
-
-    const current = judge(this.saved.text, holders);
-    const earlier = this.baseline && judge(this.baseline.text, holders);
-    const keepsEarlier =
-      earlier && current.freshness !== 'fresh' && (earlier.freshness === 'fresh' || areSame(holders, this.holders));
-    // A file saved straight after the link passes for fresh by its time; having seen the earlier text, we know better.
-    const isKnownEdit =
-      earlier?.freshness === 'fresh' && areSame(holders, this.holders) && areSame(earlier.holders, current.holders);
-    this.holders = holders;
-    return (this.baseline = keepsEarlier || isKnownEdit ? earlier : current);
+  private builtText(record: FileRecord, saved: SourceText): BuiltText {
+    return this.sources.builtTexts.find(compilerOutputOf(record), record.recorded.path, saved);
   }
 
-  /** Returns whether the file on disk has changed. A deleted file keeps its last text, as its editor does. */
-  private readSaved(): boolean {
-    const status = disk.stat(this.path);
-    if (status?.kind !== 'file' || status.version === this.saved?.version) return false;
-    const bytes = attempt(() => disk.open(this.path).head(status.size));
-    if (bytes instanceof InputError) return false;
-    this.saved = { version: status.version, text: { bytes, modified: status.modified } };
-    return true;
-  }
-
-  private coverageOf(holders: readonly Holder[], counts: Counts, text: SourceText | undefined): SourceCoverage {
-    const { counted } = this;
-    if (counted?.counts === counts && counted.text === text && areSame(counted.holders, holders))
-      return counted.coverage;
-    const paths = new Set(holders.map(({ recorded }) => recorded.path));
-    const coverage = new SourceCoverage(this.countBest(holders, counts), paths, text && exclusionsIn(text.bytes));
-    this.counted = { holders, counts, text, coverage };
-    return coverage;
-  }
-
-  private countBest(holders: readonly Holder[], counts: Counts): CountedFunction[] {
-    if (!isBinary(holders[0].provider)) return counts.lineFunctions(holders, (this.lineErrors = []));
-    if (!this.functions || !areSame(holders, this.functions.holders)) this.functions = new FileFunctions(holders);
-    return this.functions.count(counts.runs);
-  }
-
-  private mapOnto(built: Buffer, current: string | Buffer): TextMap {
-    if (this.mapped?.built !== built || this.mapped.current !== current) {
-      const map = new TextMap(built, current === built ? undefined : current, !this.path.endsWith('.rs'));
-      this.mapped = { built, current, map };
+  private count(records: readonly FileRecord[], counts: Counts): CountedFunction[] {
+    if (isBinary(records[0].provider)) {
+      const functions = this.functions.get(records);
+      this.errors = functions.errors;
+      return functions.count(counts.runs);
     }
-    return this.mapped.map;
+    const { parts, errors } = counts.linesOf(records);
+    this.errors = errors;
+    return lineFunctions(records[0].recorded.path, addLines([...parts.values()]));
   }
 }
 
-/** Build folders keep binaries of earlier builds, whose regions would land on the wrong lines. */
-function judge(text: SourceText, holders: readonly Holder[]): Baseline {
-  const verdicts = holders.map((holder) => freshnessOf(text, holder));
-  const fresh = holders.filter((_, i) => verdicts[i] === 'fresh');
-  return fresh.length > 0 ? { text, freshness: 'fresh', holders: fresh } : { text, freshness: verdicts[0], holders };
+/**
+ * Build folders keep binaries of earlier builds, whose regions would land on the wrong lines. The saved text wins if
+ * anything was built from it, and otherwise the latest text that is known. With none known, all records count.
+ */
+function chooseBaseline(
+  records: readonly FileRecord[],
+  saved: SourceText,
+  builtTextOf: (record: FileRecord) => BuiltText,
+): Baseline {
+  const texts = records.map(builtTextOf);
+  const fresh = texts.filter(({ freshness }) => freshness === 'fresh');
+  if (fresh.length === 0) return { built: texts[0], records };
+  const isSame = (a: SourceText, b: SourceText): boolean => a.bytes === b.bytes || a.bytes.equals(b.bytes);
+  const built =
+    fresh.find(({ text }) => isSame(text, saved)) ??
+    fresh.reduce((latest, each) => (each.text.modified > latest.text.modified ? each : latest));
+  return {
+    built,
+    records: records.filter((_, i) => texts[i].freshness === 'fresh' && isSame(texts[i].text, built.text)),
+  };
 }
 
-function staleReason({ freshness }: Baseline, map: TextMap, binary: string): string | undefined {
+function staleReason({ freshness }: BuiltText, map: TextMap, binary: string): string | undefined {
   if (freshness === 'fresh')
     return map.isUnchanged ? undefined : `The file has been edited since ${binary} was built. ${REMEDY}`;
   const evidence =
     freshness === 'other checksum' ? `is not the one that ${binary} was built from` : `is newer than ${binary}`;
   return `The file ${evidence}, so marks may be on the wrong lines. ${REMEDY}`;
-}
-
-function areSame(a: readonly Holder[], b: readonly Holder[]): boolean {
-  return a.length === b.length && a.every((holder, i) => holder.recorded === b[i].recorded);
 }

@@ -2,123 +2,111 @@ import * as path from 'node:path';
 import { type ByteString, toText } from '../../engine/bytes/byte-string';
 import { encodingHint } from '../../engine/bytes/text';
 import type { SourceFile } from '../../engine/formats/covmap/mapping';
-import { disk, realPath } from '../../host/disk';
-import type { Problem } from '../../protocol/workspace';
-import type { Binary } from '../binaries/artifacts';
-import type { FolderTree } from '../files/folder-tree';
+import type { SourceMatch } from '../../engine/paths/source-paths';
+import { realPath } from '../../host/disk';
 import { Pacer } from '../../host/pacer';
-import { baseName, pathKey } from '../../engine/paths/path-names';
-import type { Scope } from '../files/scope';
-import { type Match, matchSources, SuffixIndex } from '../../engine/paths/source-paths';
+import type { Problem } from '../../protocol/workspace';
+import type { CoverageBinary } from '../binaries/catalog-file';
 import type { LineUnit } from '../binaries/line-units';
+import type { Inputs } from '../files/derived';
+import type { CompilerOutput } from '../sources/freshness';
+import type { SourceLocator } from '../sources/locator';
 
-/** What says where the code is: a binary, an object's gcov notes, or a tracefile. */
-export type Provider = Binary | LineUnit;
+/** A file that says where the code is: a binary, an object's gcov notes, or a tracefile. */
+export type Provider = CoverageBinary | LineUnit;
 
-/** A provider that covers a source file, and its record of that file. */
-export interface Holder {
+/** One provider's record of a source file. */
+export interface FileRecord {
   readonly provider: Provider;
   readonly recorded: SourceFile;
+}
+
+/** A file on this machine that has coverage, with its records under every path that leads to it. */
+export interface CoveredSource {
+  path: string;
+  readonly records: FileRecord[];
 }
 
 /** Which providers cover each file on this machine. */
 export class SourceIndex {
   readonly problems: Problem[] = [];
-  private readonly files = new Map<string, { path: string; holders: Holder[] }>();
-  private readonly baseNames = new Set<string>();
-  private readonly matches = new Map<Provider, Match[]>();
-  private readonly localPaths = new Map<ByteString, string>();
+  private readonly byFileId = new Map<string, CoveredSource>();
+  private readonly byPath = new Map<string, CoveredSource>();
+  private readonly byRecordedPath = new Map<ByteString, CoveredSource>();
+  private readonly matches = new Map<Provider, SourceMatch[]>();
 
-  /** `earlier` spares the providers that it knows from being matched again. */
+  /** What `earlier` has found with the same locator is reused. */
   static async build(
+    inputs: Inputs,
     providers: readonly Provider[],
-    scope: Scope,
-    tree: FolderTree,
-    earlier?: SourceIndex,
+    locator: SourceLocator,
+    earlier: SourceIndex | undefined,
   ): Promise<SourceIndex> {
-    const index = new SourceIndex();
-    for (const provider of providers)
-      for (const file of filesOf(provider).keys()) index.baseNames.add(baseName(toText(file)));
-    const namesakes = new Set(tree.filesNamed(index.baseNames));
-
-    const outside = new Map<string, boolean>();
-    let suffixes: SuffixIndex | undefined;
-    const context = {
-      workspaceFolders: scope.folders.map((folder) => folder.path),
-      mappings: scope.pathMappings(),
-      // Every object of a GCC build records the same system headers.
-      exists: (file: string) =>
-        namesakes.has(file) || (outside.get(file) ?? outside.set(file, disk.stat(file)?.kind === 'file').get(file)!),
-      // A project that was built where it is never needs it.
-      suffixes: () => (suffixes ??= new SuffixIndex(namesakes)),
-    };
+    const index = new SourceIndex(locator);
+    const known = earlier?.locator === locator ? earlier.matches : undefined;
+    for (const provider of providers) if (!known?.has(provider)) locator.expect(filesOf(provider).values());
     const pacer = new Pacer();
-    const unmatched = new Map<string, Match>();
+    const unmatched = new Map<ByteString, SourceMatch>();
     for (const provider of providers) {
       const recorded = [...filesOf(provider).values()];
-      const asText = recorded.map((file) => ({
-        path: toText(file.path),
-        compilationFolder: file.compilationFolder && toText(file.compilationFolder),
-      }));
-      const matches = earlier?.matches.get(provider) ?? matchSources(asText, { ...context, binaryPath: provider.path });
+      const matches = known?.get(provider) ?? locator.locate(recorded, provider.path);
       index.matches.set(provider, matches);
       matches.forEach((match, i) => {
-        for (const file of match.files) index.add(file, { provider, recorded: recorded[i] });
-        if (match.files.length > 0 && !index.localPaths.has(recorded[i].path))
-          index.localPaths.set(recorded[i].path, match.files[0]);
-        if (match.files.length === 0) unmatched.set(asText[i].path, match);
+        for (const file of match.files) index.add(inputs, file, { provider, recorded: recorded[i] });
+        if (match.files.length === 0) unmatched.set(recorded[i].path, match);
       });
       if (pacer.isDue) await pacer.rest();
     }
-    for (const [recorded, match] of unmatched) index.problems.push(describeUnmatched(recorded, match));
+    for (const [recorded, match] of unmatched) index.problems.push(describeUnmatched(toText(recorded), match));
     return index;
   }
 
-  get isEmpty(): boolean {
-    return this.baseNames.size === 0;
+  private constructor(private readonly locator: SourceLocator) {}
+
+  all(): CoveredSource[] {
+    return [...this.byFileId.values()];
   }
 
-  covers(providers: readonly Provider[]): boolean {
-    return providers.length === this.matches.size && providers.every((provider) => this.matches.has(provider));
-  }
-
-  /** Whether a file's coming or going could change a match. */
-  mayMatch(file: string): boolean {
-    return this.baseNames.has(baseName(file));
-  }
-
-  paths(): string[] {
-    return [...this.files.values()].map((file) => file.path);
+  withFileId(id: string | undefined): CoveredSource | undefined {
+    return id === undefined ? undefined : this.byFileId.get(id);
   }
 
   /** Where a recorded file is. Of a copied project's two places, this is the workspace's. */
-  localPathOf(recorded: ByteString): string | undefined {
-    return this.localPaths.get(recorded);
+  recordedAs(recorded: ByteString): CoveredSource | undefined {
+    return this.byRecordedPath.get(recorded);
   }
 
-  holdersOf(file: string): readonly Holder[] {
-    return (this.files.get(pathKey(file)) ?? this.files.get(pathKey(realPath(file))))?.holders ?? [];
-  }
-
-  private add(file: string, holder: Holder): void {
-    const entry = this.files.get(pathKey(file));
-    if (entry) entry.holders.push(holder);
-    else this.files.set(pathKey(file), { path: file, holders: [holder] });
+  private add(inputs: Inputs, file: string, record: FileRecord): void {
+    let source = this.byPath.get(file);
+    if (!source) {
+      const id = inputs.fileId(file) ?? file;
+      source = this.byFileId.get(id) ?? { path: file, records: [] };
+      // Of several paths to one file, the one without links is shown.
+      if (source.path !== file && realPath(file) === file && realPath(source.path) !== source.path) source.path = file;
+      this.byFileId.set(id, source);
+      this.byPath.set(file, source);
+    }
+    source.records.push(record);
+    if (!this.byRecordedPath.has(record.recorded.path)) this.byRecordedPath.set(record.recorded.path, source);
   }
 }
 
-export function isBinary(provider: Provider): provider is Binary {
+export function isBinary(provider: Provider): provider is CoverageBinary {
   return 'mapping' in provider;
+}
+
+export function compilerOutputOf({ provider }: FileRecord): CompilerOutput {
+  return isBinary(provider) ? provider.file : provider;
 }
 
 function filesOf(provider: Provider): ReadonlyMap<ByteString, SourceFile> {
   return isBinary(provider) ? provider.mapping.files : provider.files;
 }
 
-function describeUnmatched(recorded: string, { rivals }: Match): Problem {
+function describeUnmatched(recorded: string, { ambiguous }: SourceMatch): Problem {
   const cause =
-    rivals.length > 0
-      ? `several files fit it equally well (${rivals.join(', ')})`
+    ambiguous.length > 0
+      ? `several files fit it equally well (${ambiguous.join(', ')})`
       : `no file in the workspace matches it${encodingHint(recorded)}`;
   const remedy = `If it is here, map ${path.win32.dirname(recorded)} to its folder in the setting binlens.coverage.pathMappings.`;
   return { path: recorded, message: `${recorded}: ${cause}. ${remedy}`, kind: 'unmatched' };

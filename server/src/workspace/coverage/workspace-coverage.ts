@@ -1,5 +1,6 @@
 import { basename } from 'node:path';
 import { type ByteString, compareBytes, toByteString, toText } from '../../engine/bytes/byte-string';
+import { LruCache } from '../../engine/collections/lru-cache';
 import { type CountedFunction, withPaths } from '../../engine/coverage/counting/counted-function';
 import type { ReportSource } from '../../engine/coverage/counting/report-source';
 import type { SourceCoverage } from '../../engine/coverage/editor/source-coverage';
@@ -7,134 +8,171 @@ import { Level } from '../../log/level';
 import type { Logger } from '../../log/logger';
 import type { CoverageData } from '../../protocol/coverage';
 import type { Artifacts, Problem } from '../../protocol/workspace';
-import type { Artifact, Binary } from '../binaries/artifacts';
-import type { FolderTree } from '../files/folder-tree';
-import { pathKey } from '../../engine/paths/path-names';
-import type { Scope } from '../files/scope';
+import type { Catalog } from '../binaries/catalog';
+import type { Artifact } from '../binaries/catalog-file';
+import { Derived } from '../files/derived';
+import type { FileIndex } from '../files/file-index';
+import type { BuiltText } from '../sources/built-texts';
+import type { SourceLocator } from '../sources/locator';
+import type { WorkspaceSources } from '../sources/workspace-sources';
 import { Counts } from './counts';
 import { CoveredFile, type PlacedCoverage } from './covered-file';
-import { describeArtifacts, describeData, describeUnused } from './descriptions';
-import { pairLineData } from '../../engine/coverage/pairing/gcov';
-import { pairProfiles } from '../../engine/coverage/pairing/profiles';
-import { Runs } from '../../engine/coverage/pairing/runs';
-import { SourceIndex } from './source-index';
+import {
+  describeArtifacts,
+  describeData,
+  describeIncludedTracefiles,
+  describeOutranked,
+  describeUnused,
+} from './descriptions';
+import { compilerOutputOf, type CoveredSource, type Provider, SourceIndex } from './source-index';
 
-interface State {
+/** The workspace's counts at one time, and the files that they are for. */
+export interface CoverageState {
   readonly artifacts: readonly Artifact[];
-  readonly pairingProblems: readonly Problem[];
   readonly counts: Counts;
-  readonly sources: SourceIndex;
+  readonly index: SourceIndex;
 }
 
-const MAX_REMEMBERED_FILES = 64;
+const MAX_CACHED_FILES = 64;
 
 /** The coverage of a workspace's source files, from whatever binaries and profiles it holds. */
 export class WorkspaceCoverage {
-  private state: State = { artifacts: [], pairingProblems: [], counts: new Counts(), sources: new SourceIndex() };
-  private haveSourcesMoved = false;
   private chosen: ReadonlySet<string> | undefined;
-  /** The most recently used comes last. */
-  private readonly files = new Map<string, CoveredFile>();
+  private readonly covered = new LruCache<string, CoveredFile>(MAX_CACHED_FILES);
+  private readonly selection: Derived<[readonly Artifact[], typeof this.chosen], [Artifact[], Artifact[]]>;
+  private readonly counts: Derived<[readonly Artifact[], readonly Artifact[]], Promise<Counts>>;
+  private readonly providers: Derived<[Counts], Provider[]>;
+  private readonly index: Derived<[readonly Provider[], SourceLocator], Promise<SourceIndex>>;
+  private readonly repeats: Derived<[Counts, SourceIndex], Problem[]>;
 
   constructor(
-    private readonly scope: Scope,
-    private readonly tree: FolderTree,
-    private readonly log: Logger,
-  ) {}
-
-  get artifactCount(): number {
-    return this.state.artifacts.length;
+    private readonly files: FileIndex,
+    private readonly catalog: Catalog,
+    private readonly sources: WorkspaceSources,
+    log: Logger,
+  ) {
+    this.selection = new Derived(files, (_, artifacts, chosen) => {
+      const isLeftOut = (artifact: Artifact): boolean =>
+        chosen?.has(artifact.path) === false && !!describeData(artifact);
+      const wanted = artifacts.filter((artifact) => artifact.isForCoverage && !isLeftOut(artifact));
+      const pairsAll = ({ path }: Artifact): boolean => files.scope.settingsFor(path).coverage.pairing === 'all';
+      return [wanted, wanted.filter((artifact) => artifact.profiles.length > 0 && pairsAll(artifact))];
+    });
+    this.counts = new Derived(files, async (_, wanted, pairsAll) => {
+      const counts = await Counts.pair(wanted, pairsAll, await this.counts.latest?.catch(() => undefined));
+      logPairs(log, wanted, counts);
+      return counts;
+    });
+    this.providers = new Derived(files, (_, counts) => counts.providers());
+    this.index = new Derived(files, async (inputs, providers, locator) =>
+      SourceIndex.build(inputs, providers, locator, await this.index.latest?.catch(() => undefined)),
+    );
+    this.repeats = new Derived(files, (_, counts, index) => [
+      ...counts.runs.notices,
+      ...describeIncludedTracefiles(index.all(), counts),
+    ]);
   }
 
-  /** Takes note of files that came or went, and returns whether `update` is due for them. */
-  noticeFiles(files: readonly string[]): boolean {
-    if (this.state.sources.isEmpty) return this.haveSourcesMoved;
-    return (this.haveSourcesMoved ||= files.some((file) => this.state.sources.mayMatch(file)));
-  }
-
-  /** Lets only these files of counts count from the next `update` on, or with undefined all. */
+  /** Lets only these files of counts count, or with undefined all. */
   choose(paths: readonly string[] | undefined): void {
     this.chosen = paths && new Set(paths);
+    this.files.markChanged();
   }
 
-  async update(artifacts: readonly Artifact[]): Promise<void> {
-    const wanted = artifacts.filter((artifact) => !describeData(artifact) || this.chosen?.has(artifact.path) !== false);
-    const { pairs, problems } = pairProfiles(wanted, this.scope);
-    const { units, problems: lineProblems } = pairLineData(wanted);
-    const counts = new Counts(await Runs.from(pairs, this.state.counts.runs), units);
-    // A binary that has not been run says nothing about its sources, least of all "0%".
-    const shown = counts.providers();
-    const earlier = this.haveSourcesMoved ? undefined : this.state.sources;
-    const sources = earlier?.covers(shown) ? earlier : await SourceIndex.build(shown, this.scope, this.tree, earlier);
-    this.haveSourcesMoved = false;
-    this.state = { artifacts, pairingProblems: [...problems, ...lineProblems], counts, sources };
-    this.logState();
+  async state(): Promise<CoverageState> {
+    const artifacts = await this.catalog.artifacts();
+    const counts = await this.counts.get(...this.selection.get(artifacts, this.chosen));
+    return { artifacts, counts, index: await this.index.get(this.providers.get(counts), this.sources.locator) };
   }
 
   /** `openText` is the editor's text, where the file is open. */
-  of(path: string, openText: string | undefined): PlacedCoverage | undefined {
-    const holders = this.state.sources.holdersOf(path);
-    if (holders.length === 0) return undefined;
-    const key = pathKey(path);
-    const file = this.files.get(key) ?? new CoveredFile(path);
-    this.files.delete(key);
-    this.files.set(key, file);
-    if (this.files.size > MAX_REMEMBERED_FILES) this.files.delete(this.files.keys().next().value!);
-    return file.place(holders, this.state.counts, openText);
+  async of(path: string, openText: string | undefined): Promise<PlacedCoverage | undefined> {
+    const id = this.files.current(path)?.id;
+    const { counts, index } = await this.state();
+    const source = index.withFileId(id);
+    return source && this.covered.getOrCreate(source.path, () => this.newFile()).place(source, counts, openText);
   }
 
-  /** Where a file that a binary records is on this machine. */
-  localPathOf(recorded: ByteString): string | undefined {
-    return this.state.sources.localPathOf(recorded);
+  /** The built text of another file that the binaries behind `placed` record, such as a header with macros. */
+  async builtText(placed: PlacedCoverage, recorded: ByteString): Promise<BuiltText | undefined> {
+    const source = (await this.state()).index.recordedAs(recorded);
+    const record = source?.records.find(
+      (each) => each.recorded.path === recorded && placed.records.some(({ provider }) => provider === each.provider),
+    );
+    return record && this.sources.built(compilerOutputOf(record), recorded, source!.path);
   }
 
   /** Every covered file's coverage in turn, keeping none of it. */
-  *everyFile(): Generator<[path: string, coverage: SourceCoverage]> {
-    const { sources, counts } = this.state;
-    for (const path of this.ownFiles()) {
-      const file = this.files.get(pathKey(path)) ?? new CoveredFile(path);
-      yield [path, file.measure(sources.holdersOf(path), counts)];
-    }
+  async everyFile(): Promise<Iterable<[path: string, coverage: SourceCoverage]>> {
+    const { counts, index } = await this.state();
+    const [sources, file] = [this.ownSources(index), this.newFile()];
+    return (function* () {
+      for (const source of sources) yield [source.path, file.measure(source, counts)];
+    })();
   }
 
   /** The same for the command's reports, under the files' paths on this machine. */
-  reportSource(): ReportSource {
-    const { sources, counts } = this.state;
-    const files = this.ownFiles().map(toByteString).sort(compareBytes);
+  async reportSource(): Promise<ReportSource> {
+    const { counts, index } = await this.state();
+    const sources = new Map(this.ownSources(index).map((source) => [toByteString(source.path), source]));
+    const files = [...sources.keys()].sort(compareBytes);
     const movedTables = new WeakMap<readonly ByteString[], ByteString[]>();
+    const covered = this.newFile();
     const functionsTouching = (file: ByteString): CountedFunction[] => {
-      const holders = sources.holdersOf(toText(file));
-      const own = new Set(holders.map(({ recorded }) => recorded.path));
+      const source = sources.get(file) ?? index.withFileId(this.files.track(toText(file)).status?.id);
+      if (!source) return [];
+      const own = new Set(source.records.map(({ recorded }) => recorded.path));
       const move = (recorded: ByteString): ByteString =>
-        own.has(recorded) ? file : toByteString(sources.localPathOf(recorded) ?? toText(recorded));
-      // A unit's table of paths may be long, and moves alike for all files but the second place of a copied one.
-      const isUsualPlace = [...own].every((recorded) => sources.localPathOf(recorded) === toText(file));
-      const functions = new CoveredFile(toText(file)).count(holders, counts);
-      return withPaths(functions, move, isUsualPlace ? movedTables : undefined);
+        own.has(recorded) ? file : toByteString(index.recordedAs(recorded)?.path ?? toText(recorded));
+      // A unit's table of paths may be long, so its moved form is shared. It differs only for the second place of a copied file.
+      const isUsualPlace = [...own].every((recorded) => index.recordedAs(recorded) === source);
+      return withPaths(covered.functionsOf(source, counts), move, isUsualPlace ? movedTables : undefined);
     };
     return { files: () => files, functionsTouching };
   }
 
-  problems(): Problem[] {
-    const { artifacts, pairingProblems, counts, sources } = this.state;
-    const damaged = [...this.files.values()].flatMap(({ errors: [error] }): Problem[] =>
+  async problems(): Promise<Problem[]> {
+    const { artifacts, counts, index } = await this.state();
+    const damaged = [...this.covered.values()].flatMap(({ errors: [error] }): Problem[] =>
       error ? [{ path: error.place.file, message: `${error.message}. That part is left out.`, kind: 'skipped' }] : [],
     );
-    const notices = describeUnused(artifacts, counts, sources, this.chosen);
-    return [...pairingProblems, ...counts.runs.problems, ...damaged, ...sources.problems, ...notices];
+    const { scope } = this.files;
+    const unreadable = [...this.files.folders.values(), ...artifacts].flatMap(({ path, error }): Problem[] =>
+      error ? [{ path, message: `${error.message}.`, kind: 'skipped' }] : [],
+    );
+    const catalogued = await this.catalog.all();
+    const unusedPatterns = scope.patterns
+      .filter(({ matches }) => !catalogued.some(({ path }) => matches(path)))
+      .map(({ text, role, root }): Problem => ({
+        path: root.path,
+        message: `No file matches '${text}' in the setting binlens.coverage.${role}.`,
+        kind: 'skipped',
+      }));
+    return [
+      ...unreadable,
+      ...unusedPatterns,
+      ...counts.problems,
+      ...this.repeats.get(counts, index),
+      ...damaged,
+      ...index.problems,
+      ...describeUnused(artifacts, counts, this.chosen),
+      ...describeOutranked(index.all(), counts),
+    ];
   }
 
-  /** Those with a coverage mapping. */
-  binaries(): Binary[] {
-    return this.state.artifacts.flatMap(({ binaries }) => binaries);
+  /** The problems that say that a file's counts are in another, or may be. */
+  async repeatedCounts(): Promise<readonly Problem[]> {
+    const { counts, index } = await this.state();
+    return this.repeats.get(counts, index);
   }
 
-  artifacts(): Omit<Artifacts, 'problems'> {
-    return describeArtifacts(this.state.artifacts, this.state.counts);
+  async artifacts(): Promise<Omit<Artifacts, 'problems'>> {
+    const { artifacts, counts } = await this.state();
+    return describeArtifacts(artifacts, counts);
   }
 
-  data(): CoverageData {
-    const files = this.state.artifacts.flatMap((artifact) => {
+  async data(): Promise<CoverageData> {
+    const files = (await this.catalog.artifacts()).flatMap((artifact) => {
       const { path, status } = artifact;
       const data = describeData(artifact);
       return data ? [{ path, ...data, modified: status.modified, isChosen: this.chosen?.has(path) !== false }] : [];
@@ -142,25 +180,25 @@ export class WorkspaceCoverage {
     return { isNarrowed: this.chosen !== undefined, files };
   }
 
-  /** The workspace's own files, or all if it has none. */
-  private ownFiles(): string[] {
-    const all = this.state.sources.paths();
-    const own = all.filter((path) => this.scope.folderOf(path));
-    return own.length > 0 ? own : all;
+  private newFile(): CoveredFile {
+    return new CoveredFile(this.files, this.sources);
   }
 
-  private logState(): void {
-    const { log } = this;
-    const { binaries } = this.artifacts();
-    using guard = log.guard();
-    guard.onExit(
-      Level.Info,
-      `${binaries.filter(({ profiles }) => profiles.length > 0).length} of ${binaries.length} binaries have profiles`,
-    );
-    for (const { path, profiles } of binaries) {
-      using _section = log.namedSection(basename(path));
-      for (const profile of profiles) log.debug(profile.path, ', by ', profile.pairedBy);
-    }
-    for (const { message } of this.state.pairingProblems) log.debug(message);
+  /** The workspace's own files, or all if it has none. */
+  private ownSources(index: SourceIndex): CoveredSource[] {
+    const own = index.all().filter(({ path }) => this.files.scope.folderOf(path));
+    return own.length > 0 ? own : index.all();
   }
+}
+
+function logPairs(log: Logger, artifacts: readonly Artifact[], counts: Counts): void {
+  const { binaries } = describeArtifacts(artifacts, counts);
+  using guard = log.guard();
+  const withProfiles = binaries.filter(({ profiles }) => profiles.length > 0);
+  guard.onExit(Level.Info, `${withProfiles.length} of ${binaries.length} binaries have profiles`);
+  for (const { path, profiles } of binaries) {
+    using _section = log.namedSection(basename(path));
+    for (const profile of profiles) log.debug(profile.path, ', by ', profile.pairedBy);
+  }
+  for (const { message } of counts.problems) log.debug(message);
 }

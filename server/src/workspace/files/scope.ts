@@ -1,9 +1,10 @@
 import { homedir } from 'node:os';
 import * as path from 'node:path';
 import picomatch from 'picomatch/posix';
-import { disk } from '../../host/disk';
-import type { Settings } from '../../protocol/settings';
 import { isInside } from '../../engine/paths/path-names';
+import type { PathMapping } from '../../engine/paths/source-paths';
+import { disk } from '../../host/disk';
+import { DEFAULT_SETTINGS, type Settings } from '../../protocol/settings';
 
 export interface WorkspaceFolder {
   readonly name: string;
@@ -17,10 +18,17 @@ export interface SearchRoot {
   readonly depth: number;
 }
 
+/** What a command has in place of the editor's settings. */
+interface CommandScope {
+  readonly mappings: readonly PathMapping[];
+  readonly settings: Settings;
+  readonly currentFolder: string;
+}
+
 export type Role = 'binaries' | 'profiles';
 
 /** How a file came to be considered: it lies in the workspace, a glob matches it, or a setting names it outright. */
-export type Choice = 'found' | 'matched' | 'named';
+export type Selection = 'found' | 'matched' | 'named';
 
 interface Pattern {
   /** As the user wrote it. */
@@ -35,9 +43,22 @@ interface Pattern {
 export class Scope {
   readonly roots: readonly SearchRoot[];
   readonly patterns: readonly Pattern[];
+  /** The one table of path mappings, which both settings and the commands' options feed. The longest prefix is first. */
+  readonly pathMappings: readonly PathMapping[];
+  /** Equal for two scopes that list the same files and ask for the same ones. */
+  readonly searchKey: string;
   private readonly exclusions: readonly ((file: string) => boolean)[];
 
-  constructor(readonly folders: readonly WorkspaceFolder[]) {
+  /** For a command, which searches these folders or files. */
+  static ofCommand(roots: readonly string[], mappings: readonly PathMapping[], settings = DEFAULT_SETTINGS): Scope {
+    const folders = roots.map((root) => ({ name: path.basename(root), path: path.resolve(root), settings }));
+    return new Scope(folders, { mappings, settings, currentFolder: process.cwd() });
+  }
+
+  constructor(
+    readonly folders: readonly WorkspaceFolder[],
+    readonly command?: CommandScope,
+  ) {
     this.patterns = folders.flatMap((folder) =>
       (['binaries', 'profiles'] as const).flatMap((role) =>
         folder.settings.coverage[role].map((text) => ({ text, role, ...this.compile(folder, text) })),
@@ -53,6 +74,14 @@ export class Scope {
       (root) => !this.folderOf(root.path) || this.excludes(root.path),
     );
     this.roots = [...folders.map((folder) => ({ path: folder.path, depth: Infinity })), ...extraRoots];
+    const inSettings = folders.flatMap((folder) =>
+      Object.entries({ ...folder.settings.coverage.pathMappings, ...folder.settings.symbols.pathMappings }).map(
+        ([from, to]): PathMapping => [from, this.resolve(folder, to)],
+      ),
+    );
+    this.pathMappings = [...(command?.mappings ?? []), ...inSettings].sort(([a], [b]) => b.length - a.length);
+    const globs = folders.map(({ settings: { coverage } }) => [coverage.binaries, coverage.profiles, coverage.exclude]);
+    this.searchKey = JSON.stringify([this.roots, globs, folders.map(({ name }) => name)]);
   }
 
   /** The innermost workspace folder that holds the file. */
@@ -62,9 +91,9 @@ export class Scope {
       .sort((a, b) => b.path.length - a.path.length)[0];
   }
 
-  /** A file outside the workspace takes the first folder's. */
-  settingsFor(file: string): Settings | undefined {
-    return (this.folderOf(file) ?? this.folders[0])?.settings;
+  /** A file outside the workspace takes the first folder's settings. */
+  settingsFor(file: string): Settings {
+    return (this.folderOf(file) ?? this.folders.at(0))?.settings ?? this.command?.settings ?? DEFAULT_SETTINGS;
   }
 
   /** Whether the search leaves a file or folder out. What a setting asks for by name is never left out. */
@@ -72,23 +101,17 @@ export class Scope {
     return this.exclusions.some((matches) => matches(file));
   }
 
+  /** Whether a setting asks for the file, by a glob or by name. */
+  isAskedFor(file: string): boolean {
+    return this.patterns.some(({ matches }) => matches(file));
+  }
+
   /** Undefined where the file is not wanted in that role. */
-  choiceOf(file: string, role: Role): Choice | undefined {
+  selectionOf(file: string, role: Role): Selection | undefined {
     const matching = this.patterns.filter((pattern) => pattern.role === role && pattern.matches(file));
     if (matching.length > 0) return matching.some(({ literal }) => literal === file) ? 'named' : 'matched';
     const folder = this.folderOf(file);
     return folder?.settings.coverage[role].length === 0 && !this.excludes(file) ? 'found' : undefined;
-  }
-
-  /** Recorded prefixes with the folders that stand for them, the longest prefix first. */
-  pathMappings(): [from: string, to: string][] {
-    return this.folders
-      .flatMap((folder) =>
-        Object.entries({ ...folder.settings.coverage.pathMappings, ...folder.settings.symbols.pathMappings }).map(
-          ([from, to]): [string, string] => [from, this.resolve(folder, to)],
-        ),
-      )
-      .sort(([a], [b]) => b.length - a.length);
   }
 
   resolve(folder: WorkspaceFolder, text: string): string {

@@ -1,46 +1,136 @@
+// The one watcher. It polls, since that sees what the editor's watcher excludes, works on network and container mounts,
+// uses up no watch handles, and keeps no folder open.
+import * as path from 'node:path';
 import { Pacer } from '../../host/pacer';
+import type { FileIndex, Watched } from './file-index';
 
-const SHORTEST_PAUSE_MILLISECONDS = 500;
-/** A round is followed by a pause this many times as long, so that watching takes 2% of a core at most. */
-const PAUSE_RATIO = 50;
+const FOCUSED_TICK_MILLISECONDS = 700;
+const UNFOCUSED_TICK_MILLISECONDS = 2800;
+/** How many artifacts and their folders a tick checks. Together these keep an idle server under 0.3% of a core. */
+const NEWEST_PER_TICK = 16;
+const ARTIFACTS_PER_TICK = 96;
+const OTHERS_PER_TICK = 24;
+/** Checking this many takes about a millisecond, so a request can wait for it. */
+const MAX_CHECKED_AT_ONCE = 200;
+/** A prime. Stepping by it spreads a slice over all folders, so that one of the files that a run wrote is soon in it. */
+const STRIDE = 7919;
 
-/**
- * Checks things again and again, more seldom the more there are. Polling sees what the editor's watcher excludes,
- * works on network and container mounts, uses up no watch handles, and keeps no folder open.
- */
-export class Poller<Item> {
+/** Checks a few files at each tick, and all of them after a change or while the user is active. */
+export class Watcher {
+  private isFocused = true;
+  private isUserActive = false;
   private timer: NodeJS.Timeout | undefined;
-  private isStopped = false;
+  private artifactPaths: () => readonly string[] = () => [];
+  private newest: Watched[] | undefined;
+  private readonly artifacts: Sweep;
+  private readonly everything: Sweep;
 
-  constructor(
-    private readonly items: () => Item[],
-    private readonly check: (item: Item) => void,
-    private readonly afterRound: () => void,
-  ) {
-    this.pause(0);
+  constructor(private readonly files: FileIndex) {
+    this.artifacts = new Sweep(files, () => this.withFolders(this.artifactPaths()), 10);
+    this.everything = new Sweep(files, () => files.everything(), 50);
+    this.schedule();
+  }
+
+  /** Call it after each change. `paths` gives the artifacts, those that are likeliest to change first. */
+  expectChangesIn(paths: () => readonly string[]): void {
+    this.artifactPaths = paths;
+    this.newest = this.artifacts.items = this.everything.items = undefined;
+  }
+
+  setFocused(isFocused: boolean): void {
+    this.isFocused = isFocused;
+    if (!isFocused) return;
+    // The user may have built in another window.
+    this.artifacts.isWanted = this.everything.isWanted = true;
+    this.tick();
+  }
+
+  noteActivity(): void {
+    this.isUserActive = true;
+  }
+
+  /** The editor has seen some files change. A build or a run seldom changes only the files that the editor watches. */
+  checkRelated(): void {
+    if (this.files.size <= MAX_CHECKED_AT_ONCE) this.files.update(this.files.everything());
+    else this.artifacts.isWanted = this.everything.isWanted = true;
   }
 
   stop(): void {
-    this.isStopped = true;
     clearTimeout(this.timer);
   }
 
-  private pause(lastRound: number): void {
-    const pause = Math.max(SHORTEST_PAUSE_MILLISECONDS, lastRound * PAUSE_RATIO);
-    this.timer = setTimeout(() => void this.round(), pause).unref();
+  private schedule(): void {
+    const pause = this.isFocused ? FOCUSED_TICK_MILLISECONDS : UNFOCUSED_TICK_MILLISECONDS;
+    clearTimeout(this.timer);
+    this.timer = setTimeout(() => this.tick(), pause).unref();
   }
 
-  private async round(): Promise<void> {
+  private tick(): void {
+    this.schedule();
+    this.newest ??= this.withFolders(this.artifactPaths().slice(0, NEWEST_PER_TICK));
+    const slices = [...this.artifacts.slice(ARTIFACTS_PER_TICK), ...this.everything.slice(OTHERS_PER_TICK)];
+    const outdated = [...new Set([...this.newest, ...slices])].filter((each) => this.files.isOutdated(each));
+    if (outdated.length > 0) this.files.update(outdated);
+    for (const sweep of [this.artifacts, this.everything]) {
+      sweep.isWanted ||= outdated.length > 0;
+      if (sweep.isWanted || this.isUserActive) void sweep.runIfRested();
+    }
+    this.isUserActive = false;
+  }
+
+  /** New profiles mostly land beside old artifacts, or in a root. */
+  private withFolders(paths: readonly string[]): Watched[] {
+    const { files } = this;
+    const folders = new Set([
+      ...files.scope.roots.map((root) => root.path),
+      ...paths.map((file) => path.dirname(file)),
+    ]);
+    return [
+      ...paths.map((file) => files.track(file)),
+      ...[...folders].flatMap((each) => files.folders.get(each) ?? []),
+    ];
+  }
+}
+
+/** Goes through a list of files and folders, a slice at a time or all in one run. */
+class Sweep {
+  /** A run is due as soon as the last one has had its rest. */
+  isWanted = false;
+  /** Made again when it is undefined, and for each pass. */
+  items: Watched[] | undefined;
+  private position = 0;
+  private restedAt = 0;
+
+  /** A run is followed by a rest `restRatio` times as long. */
+  constructor(
+    private readonly files: FileIndex,
+    private readonly list: () => Watched[],
+    private readonly restRatio: number,
+  ) {}
+
+  slice(count: number): Watched[] {
+    const items = (this.items ??= this.list());
+    const stride = items.length % STRIDE === 0 ? 1 : STRIDE;
+    const first = this.position;
+    this.position = (first + count) % Math.max(1, items.length);
+    if (first + count >= items.length) this.items = undefined;
+    return items.length <= count
+      ? items
+      : Array.from({ length: count }, (_, i) => items[((first + i) * stride) % items.length]);
+  }
+
+  async runIfRested(): Promise<void> {
+    const start = performance.now();
+    if (start < this.restedAt) return;
+    this.restedAt = Infinity;
+    this.isWanted = false;
     const pacer = new Pacer();
-    let busy = 0;
-    for (const item of this.items()) {
-      const start = performance.now();
-      this.check(item);
-      busy += performance.now() - start;
+    const outdated: Watched[] = [];
+    for (const item of this.list()) {
+      if (this.files.isOutdated(item)) outdated.push(item);
       if (pacer.isDue) await pacer.rest();
     }
-    if (this.isStopped) return;
-    this.afterRound();
-    this.pause(busy);
+    if (outdated.length > 0) this.files.update(outdated);
+    this.restedAt = performance.now() + this.restRatio * (performance.now() - start);
   }
 }

@@ -1,8 +1,9 @@
 import type { ByteString } from '../../engine/bytes/byte-string';
-import type { Unit } from '../../engine/hotness/program';
-import { realPath } from '../../host/disk';
-import { pathKey } from '../../engine/paths/path-names';
-import { HeatedFile } from './heated-file';
+import type { Place, Unit } from '../../engine/hotness/program';
+import type { HotFile, HotFunction, HotLoop } from '../../engine/hotness/ranking';
+import { Derived } from '../files/derived';
+import type { FileIndex } from '../files/file-index';
+import type { SourceText } from '../sources/freshness';
 import type { JobResult, RankedProgram } from './jobs';
 
 /** The most detailed first. */
@@ -19,29 +20,58 @@ const UNITS: readonly Unit[] = [
 export class Heat {
   readonly programs: readonly RankedProgram[];
   readonly problems: readonly string[];
-  private readonly files = new Map<string, HeatedFile[]>();
+  private readonly byFileId: Derived<[], Map<string, HeatedFile>>;
 
-  constructor(results: readonly JobResult[] = []) {
+  constructor(
+    private readonly files: FileIndex,
+    results: readonly JobResult[],
+    problems: readonly string[],
+  ) {
     const detail = ({ ranking }: RankedProgram): number => UNITS.indexOf(ranking.unit);
     this.programs = results
       .flatMap(({ programs }) => programs)
       .sort((a, b) => detail(a) - detail(b) || b.ranking.total - a.ranking.total);
-    this.problems = results.flatMap(({ problems }) => problems);
-    for (const program of this.programs) {
-      for (const [recorded, { path }] of program.sources) {
-        this.files.set(pathKey(path), [...(this.files.get(pathKey(path)) ?? []), new HeatedFile(program, recorded)]);
+    this.problems = [...results.flatMap((result) => result.problems), ...problems];
+    this.byFileId = new Derived(files, (inputs) => {
+      const found = new Map<string, HeatedFile>();
+      for (const program of this.programs) {
+        for (const [recorded, { text }] of program.sources) {
+          const id = inputs.fileId(text.path);
+          if (id !== undefined && !found.has(id)) found.set(id, new HeatedFile(program, recorded, text));
+        }
       }
-    }
+      return found;
+    });
   }
 
-  /** Of several programs that ran the file, the first of `programs`. */
+  /** Of several programs that ran the file, this is the first of `programs`. */
   of(path: string): HeatedFile | undefined {
-    if (this.files.size === 0) return undefined;
-    return (this.files.get(pathKey(path)) ?? this.files.get(pathKey(realPath(path))))?.[0];
+    const id = this.programs.length > 0 ? this.files.current(path)?.id : undefined;
+    return id === undefined ? undefined : this.byFileId.get().get(id);
+  }
+}
+
+/** One source file's part of one program's ranking. */
+export class HeatedFile {
+  readonly heat: HotFile;
+
+  constructor(
+    readonly program: RankedProgram,
+    private readonly recorded: ByteString,
+    readonly text: SourceText,
+  ) {
+    this.heat = program.ranking.files.get(recorded) ?? { lines: new Map(), branches: new Map() };
   }
 
-  inProgram(program: RankedProgram, recorded: ByteString): HeatedFile | undefined {
-    const path = program.sources.get(recorded)?.path;
-    return path === undefined ? undefined : this.files.get(pathKey(path))?.find((file) => file.program === program);
+  get loops(): (HotLoop & { place: Place })[] {
+    return this.own(this.program.ranking.loops);
+  }
+
+  get functions(): (HotFunction & { place: Place })[] {
+    return this.own(this.program.ranking.functions);
+  }
+
+  private own<T extends { place: Place | undefined }>(items: readonly T[]): (T & { place: Place })[] {
+    return items.filter((item): item is T & { place: Place } => item.place?.file === this.recorded);
   }
 }

@@ -1,11 +1,10 @@
 // The ranking thread. It is a bundle of its own, so that the server loads neither tree-sitter nor Capstone for it.
 import { basename, dirname } from 'node:path';
-import { parentPort, workerData } from 'node:worker_threads';
-import { attempt, InputError } from '../../engine/bytes/error';
+import { InputError } from '../../engine/bytes/error';
+import type { FileSystem } from '../../engine/bytes/file-system';
 import { objectLines } from '../../engine/coverage/gcov/object-lines';
 import { GcovCounts } from '../../engine/formats/gcov/counts';
 import { GcovNotes } from '../../engine/formats/gcov/notes';
-import type { InstrProfile } from '../../engine/formats/instrprof/profile';
 import { SharedRecords } from '../../engine/formats/instrprof/raw-records';
 import { readProfiles } from '../../engine/formats/instrprof/read';
 import { readIr } from '../../engine/formats/ir/read';
@@ -14,113 +13,115 @@ import { hasProfile } from '../../engine/hotness/ir/program';
 import type { Program } from '../../engine/hotness/program';
 import { rank } from '../../engine/hotness/rank';
 import type { Measures } from '../../engine/hotness/ranking';
+import { bestSampled } from '../../engine/hotness/sample-profile';
+import { baseName } from '../../engine/paths/path-names';
+import { Module } from '../../engine/symbolize/module';
 import { disk } from '../../host/disk';
-import { BuiltSources, type SourceSearch } from './built-sources';
-import { type Job, type JobResult, type RankedProgram, SMALLEST_SHARE } from './jobs';
-import { linkedAmong } from './linked';
-import { ProfiledBinary, programOfIrFile, programOfLineData, sampledAmong } from './programs';
+import { serveJobs } from '../../host/worker';
+import { openModules } from '../binaries/open-modules';
+import { observedDisk } from '../files/derived';
+import { BuiltTexts, restoreBuffer } from '../sources/built-texts';
+import { SourceLocator, type SourceSettings } from '../sources/locator';
+import { type Job, type JobReads, type JobResult, MIN_SHARE, type RankedProgram, type WorkspaceSnapshot } from './jobs';
+import { ProgramSources } from './program-sources';
+import { programOfIrFile, programOfLineData, programOfProfiles, programOfSamples } from './programs';
+
+export type RankingJobs = typeof JOBS;
 
 /** Bitcode holds this as plain bytes too, so most IR is passed over without being decoded. */
 const PROFILE_MARK = 'function_entry_count';
 
-const search = workerData as SourceSearch;
+let workspace: WorkspaceSnapshot;
+const builtTexts = new BuiltTexts();
 
-parentPort!.on('message', (job: Job) => void answer(job));
-
-async function answer(job: Job): Promise<void> {
-  const problems: string[] = [];
-  const programs = await run(job, problems).catch((error: unknown) => {
-    if (!(error instanceof InputError)) throw error;
-    problems.push(`${error.message}.`);
-    return [];
-  });
-  parentPort!.postMessage({ programs, problems } satisfies JobResult);
-}
-
-async function run(job: Job, problems: string[]): Promise<RankedProgram[]> {
-  switch (job.kind) {
-    case 'coverage':
-      return [
-        await ranked(job.binary, (sources) => new ProfiledBinary(job.binary).program(readAll(job.profiles), sources)),
-      ];
-    case 'ir': {
-      const source = disk.open(job.file);
-      const code = source.head(source.size).includes(PROFILE_MARK) ? readIr(source) : undefined;
-      return code && hasProfile(code)
-        ? [await ranked(job.file, (sources) => programOfIrFile(job.file, code, sources))]
-        : [];
+const JOBS = {
+  /** It comes before any other job. */
+  open(snapshot: WorkspaceSnapshot): void {
+    workspace = snapshot;
+    for (const built of snapshot.builtTexts) builtTexts.store(restoreBuffer(built));
+  },
+  async rank({ job, settings }: { job: Job; settings: SourceSettings }): Promise<JobResult & { reads: JobReads }> {
+    const run = new JobRun(settings);
+    try {
+      return { programs: await run.rank(job), problems: [], reads: run.reads };
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      return { programs: [], problems: [`${error.message}.`], reads: run.reads };
     }
-    case 'gcov': {
-      const paths = job.objects.map(({ notes }) => notes);
-      const data = job.objects.map(({ notes, counts }) =>
-        objectLines({
-          notes: new GcovNotes(disk.open(notes)),
-          counts: counts.map((path) => new GcovCounts(disk.open(path))),
-        }),
-      );
-      const program = await ranked(paths[0], (sources) => programOfLineData(data, paths, sources));
-      return [paths.length === 1 ? program : { ...program, path: dirname(paths[0]), name: 'gcov data' }];
-    }
-    case 'counters':
-      return rankCounters(readAll(job.profiles), job.candidates, problems);
-    case 'samples': {
-      const binary = sampledAmong(linkedAmong(job.candidates), readSampleProfile(disk.open(job.profile)));
-      if (!binary) throw new InputError({ file: job.profile }, 'no binary in the workspace has its functions');
-      return [
-        {
-          ...(await ranked(binary.path, binary.program)),
-          path: job.profile,
-          name: `${basename(binary.path)} (${basename(job.profile)})`,
-        },
-      ];
-    }
-  }
-}
+  },
+};
 
-async function rankCounters(
-  profiles: readonly InstrProfile[],
-  candidates: readonly string[],
-  problems: string[],
-): Promise<RankedProgram[]> {
-  const programs: RankedProgram[] = [];
-  const reasons = new Map(profiles.map(({ file }) => [file, 'no binary in the workspace has its functions']));
-  for (const path of candidates) {
-    const binary = attempt(() => new ProfiledBinary(path));
-    if (binary instanceof InputError || binary.module.object.kind === 'relocatable') continue;
-    const own = profiles.filter((profile) => {
-      const misfit = binary.misfitOf(profile);
-      if (!misfit) reasons.delete(profile.file);
-      else if (misfit.isRelated && reasons.has(profile.file)) reasons.set(profile.file, misfit.reason);
-      return !misfit;
+/** Ranks one job, and notes all that it looks at. */
+class JobRun {
+  readonly reads: JobReads = { versions: new Map(), existence: new Map(), searches: [] };
+  private readonly files: FileSystem = observedDisk((file) => this.reads.versions.set(file, disk.stat(file)?.version));
+  private readonly locator: SourceLocator;
+
+  constructor(settings: SourceSettings) {
+    this.locator = new SourceLocator(settings, {
+      isFile: (file) => this.reads.existence.set(file, disk.stat(file)?.kind === 'file').get(file)!,
+      filesNamed: (names) => {
+        const wanted = new Set(names);
+        const found = workspace.files.filter((file) => wanted.has(baseName(file))).sort();
+        this.reads.searches.push([names, found]);
+        return found;
+      },
     });
-    // A merged profile beside raw ones is most likely their merge.
-    const raw = own.filter(({ form }) => form === 'raw');
-    if (own.length > 0)
-      programs.push(await ranked(path, (sources) => binary.program(raw.length > 0 ? raw : own, sources)));
   }
-  for (const [file, reason] of reasons) problems.push(`${file}: ${reason}.`);
-  return programs;
+
+  async rank(job: Job): Promise<RankedProgram[]> {
+    const { files } = this;
+    switch (job.kind) {
+      case 'profiles': {
+        const shared = new SharedRecords();
+        const profiles = job.profiles.flatMap(({ path, index }) => readProfiles(files.open(path), shared)[index] ?? []);
+        const module = new Module(job.binary.path, files, { arch: job.binary.architecture });
+        return [await this.ranked(job.binary.path, (sources) => programOfProfiles(module, profiles, sources))];
+      }
+      case 'ir': {
+        const source = files.open(job.file);
+        const code = source.head(source.size).includes(PROFILE_MARK) ? readIr(source) : undefined;
+        if (!code || !hasProfile(code)) return [];
+        return [await this.ranked(job.file, (sources) => programOfIrFile(job.file, code, sources))];
+      }
+      case 'gcov': {
+        const read = (notes: string, counts: readonly string[]): ReturnType<typeof objectLines> =>
+          objectLines({
+            notes: new GcovNotes(files.open(notes)),
+            counts: counts.map((path) => new GcovCounts(files.open(path))),
+          });
+        const units = job.objects.map(({ notes, counts }) => [notes, read(notes, counts)] as const);
+        const program = await this.ranked(job.objects[0].notes, (sources) => programOfLineData(units, sources));
+        return [units.length === 1 ? program : { ...program, path: dirname(program.path), name: 'gcov data' }];
+      }
+      case 'samples': {
+        const binary = bestSampled(openModules(job.candidates, files), readSampleProfile(files.open(job.profile)));
+        if (!binary) throw new InputError({ file: job.profile }, 'no binary in the workspace has its functions');
+        const program = await this.ranked(binary.module.path, (sources) => programOfSamples(binary, sources));
+        return [{ ...program, path: job.profile, name: `${program.name} (${basename(job.profile)})` }];
+      }
+    }
+  }
+
+  private async ranked(
+    path: string,
+    read: (sources: ProgramSources) => Program | Promise<Program>,
+  ): Promise<RankedProgram> {
+    const found = new ProgramSources(path, this.locator, builtTexts);
+    const whole = rank(await read(found));
+    const matters = ({ coverage }: Measures): boolean => coverage >= MIN_SHARE;
+    const [functions, loops] = [whole.functions.filter(matters), whole.loops.filter(matters)];
+    const wanted = new Set([...functions, ...loops].flatMap(({ place }) => place?.file ?? []));
+    for (const [file, { lines }] of whole.files) if ([...lines.values()].some(matters)) wanted.add(file);
+    const sources = new Map(
+      [...wanted].flatMap((file) => found.builtText(file) ?? []).map((built) => [built.recorded, built]),
+    );
+    // An edit to a file whose built text is known changes no ranking, but an undo in any other file may.
+    for (const [file, version] of found.changedFiles) this.reads.versions.set(file, version);
+    const files = new Map([...whole.files].filter(([file]) => sources.has(file)));
+    const ranking = { ...whole, functions, loops, files, notes: [...whole.notes, ...found.notes()] };
+    return { path, name: basename(path), ranking, sources };
+  }
 }
 
-function readAll(paths: readonly string[]): InstrProfile[] {
-  const shared = new SharedRecords();
-  return paths.flatMap((path) => readProfiles(disk.open(path), shared));
-}
-
-async function ranked(path: string, read: (sources: BuiltSources) => Promise<Program>): Promise<RankedProgram> {
-  const built = new BuiltSources(path, search);
-  const whole = rank(await read(built));
-  const matters = ({ coverage }: Measures): boolean => coverage >= SMALLEST_SHARE;
-  const [functions, loops] = [whole.functions.filter(matters), whole.loops.filter(matters)];
-  const wanted = new Set([...functions, ...loops].flatMap(({ place }) => place?.file ?? []));
-  for (const [file, { lines }] of whole.files) if ([...lines.values()].some(matters)) wanted.add(file);
-  const sources = new Map(
-    [...wanted].flatMap((file) => {
-      const text = built.textOf(file);
-      return text ? [[file, { path: built.pathOf(file)!, text }] as const] : [];
-    }),
-  );
-  const files = new Map([...whole.files].filter(([file]) => sources.has(file)));
-  const ranking = { ...whole, functions, loops, files, notes: [...whole.notes, ...built.notes()] };
-  return { path, name: basename(path), ranking, sources };
-}
+serveJobs(JOBS);

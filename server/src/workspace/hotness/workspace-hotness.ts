@@ -1,177 +1,127 @@
-import { Variant } from '../../engine/formats/instrprof/profile';
-import { disk } from '../../host/disk';
+import { WorkerThread } from '../../host/worker';
 import type { Logger } from '../../log/logger';
-import { type ArtifactStore, isOfInterest } from '../binaries/artifacts';
-import type { SourceText } from '../sources/freshness';
+import type { Artifact } from '../binaries/catalog-file';
+import type { Counts } from '../coverage/counts';
 import type { WorkspaceCoverage } from '../coverage/workspace-coverage';
-import type { FolderTree } from '../files/folder-tree';
-import type { Scope } from '../files/scope';
-import type { SourceSearch } from './built-sources';
+import { Derived, type Inputs, isSame } from '../files/derived';
+import type { FileIndex } from '../files/file-index';
+import { restoreBuffer } from '../sources/built-texts';
+import { sourceSettings, type WorkspaceSources } from '../sources/workspace-sources';
 import { Heat } from './heat';
-import type { Job, JobResult } from './jobs';
-import { RankingThread } from './ranking-thread';
+import type { Job, JobReads, JobResult } from './jobs';
+import { type Plan, planRanking } from './planning';
+import type { RankingJobs } from './worker';
 
-interface Surroundings {
-  readonly scope: Scope;
-  readonly tree: FolderTree;
-  readonly artifacts: ArtifactStore;
-  readonly coverage: WorkspaceCoverage;
-  readonly log: Logger;
-  working(title: string): () => void;
-}
-
-const IR_FILE = /\.(bc|ll)$/i;
-const SOURCE_FILE = /\.(c|cc|cpp|cxx|c\+\+|h|hh|hpp|hxx|inc|inl|ipp|tcc|m|mm|cu|cuh|rs)$/i;
+const INTERNAL_FAULT = 'A program could not be ranked, through a fault in binlens. The log has the details.';
 
 /** Where a workspace's programs spend their work. Nothing is ranked until it is asked for, and then in a thread. */
 export class WorkspaceHotness {
   /** The latest that was finished. */
-  latest = new Heat();
-  /** The version of each file of IR. */
-  readonly irFiles = new Map<string, string>();
-  /** By the job, and the versions of its files. */
-  private results = new Map<string, JobResult>();
-  private work: Promise<Heat> = Promise.resolve(this.latest);
-  private isDue = true;
+  latest: Heat;
+  private readonly plan: Derived<[readonly Artifact[], Counts], Promise<Plan>>;
+  private rankedPlan: Plan | undefined;
+  private results = new Map<string, Derived<[], Promise<JobResult>>>();
+  private work: Promise<Heat>;
   private isQueued = false;
-  private seeksBinaries = false;
   private isDisposed = false;
-  private thread: RankingThread | undefined;
+  private thread: WorkerThread<RankingJobs> | undefined;
 
-  constructor(private readonly around: Surroundings) {}
-
-  /** Looks at files that may have come, gone or changed. Returns whether a ranking depends on one that has. */
-  noticeFiles(files: readonly string[]): boolean {
-    // Coverage takes no interest in a binary that is sampled or of -fprofile-generate, so its relinking shows only here.
-    let changed = this.seeksBinaries && files.some((file) => this.around.artifacts.files.has(file));
-    for (const file of files.filter((each) => IR_FILE.test(each) && this.hasChanged(each))) {
-      const version = this.versionOf(file);
-      if (version === undefined) this.irFiles.delete(file);
-      else this.irFiles.set(file, version);
-      changed = true;
-    }
-    this.isDue ||= changed;
-    return changed;
+  /** `showProgress` returns what to call when the work ends. */
+  constructor(
+    private readonly files: FileIndex,
+    private readonly coverage: WorkspaceCoverage,
+    private readonly sources: WorkspaceSources,
+    private readonly log: Logger,
+    private readonly showProgress: (title: string) => () => void,
+  ) {
+    this.plan = new Derived(files, (_, artifacts, counts) => planRanking(artifacts, counts));
+    this.work = Promise.resolve((this.latest = new Heat(files, [], [])));
   }
 
-  hasChanged(irFile: string): boolean {
-    return this.versionOf(irFile) !== this.irFiles.get(irFile);
-  }
-
-  /** Artifacts have changed. */
-  invalidate(): void {
-    this.isDue = true;
-  }
-
-  /** Waits until every change known so far is ranked. It never rejects. */
+  /** Waits until every change known so far is ranked. */
   ranked(): Promise<Heat> {
     // One ranking waits at most, or runs that come faster than rankings would pile them up.
-    if (!this.isDue || this.isQueued) return this.work;
+    if (this.isQueued) return this.work;
     this.isQueued = true;
-    return (this.work = this.work.then(() => {
-      this.isDue = this.isQueued = false;
-      return this.update(this.jobs());
-    }));
+    const update = (): Promise<Heat> => ((this.isQueued = false), this.update());
+    return (this.work = this.work.then(update, update));
   }
 
-  /** The files that a sample profile, or one of `-fprofile-generate`, may be from. */
-  candidates(): string[] {
-    return [...this.around.artifacts.files.values()].flatMap((artifact) =>
-      isOfInterest(artifact) ? [] : artifact.path,
-    );
+  /** Whether something has been ranked, and would be ranked otherwise now. */
+  async isOutdated(): Promise<boolean> {
+    return this.rankedPlan !== undefined && !this.isRanked(await this.currentPlan());
   }
 
   dispose(): void {
     this.isDisposed = true;
-    this.thread?.end();
-  }
-
-  private versionOf(file: string): string | undefined {
-    const { scope } = this.around;
-    const status = scope.folderOf(file) && !scope.excludes(file) ? disk.stat(file) : undefined;
-    return status?.kind === 'file' ? status.version : undefined;
-  }
-
-  private jobs(): Map<string, Job> {
-    const { artifacts, coverage } = this.around;
-    const jobs = new Map<string, Job>();
-    const add = (job: Job, files: readonly string[]): void => {
-      const versions = files.map((file) => artifacts.files.get(file)?.status.version ?? this.irFiles.get(file));
-      jobs.set(JSON.stringify([job, versions]), job);
-    };
-    const objects: { notes: string; counts: string[] }[] = [];
-    for (const { path, profiles: pairs } of coverage.artifacts().binaries) {
-      const profiles = [...new Set(pairs.map((pair) => pair.path))];
-      const { lineData } = artifacts.files.get(path) ?? {};
-      if (profiles.length === 0) continue;
-      if (lineData?.kind === 'notes') objects.push({ notes: path, counts: profiles });
-      else if (!lineData) add({ kind: 'coverage', binary: path, profiles }, [path, ...profiles]);
-    }
-    if (objects.length > 0)
-      add(
-        { kind: 'gcov', objects },
-        objects.flatMap(({ notes, counts }) => [notes, ...counts]),
-      );
-    for (const file of this.irFiles.keys()) add({ kind: 'ir', file }, [file]);
-    const profiles = artifacts
-      .all()
-      .flatMap(({ path, profiles }) => (profiles.some(({ variant }) => variant & Variant.IrLevel) ? path : []));
-    const sampled = artifacts.all().flatMap(({ path, isSampled }) => (isSampled ? path : []));
-    this.seeksBinaries = profiles.length + sampled.length > 0;
-    if (this.seeksBinaries) {
-      const candidates = this.candidates();
-      if (profiles.length > 0) add({ kind: 'counters', profiles, candidates }, [...profiles, ...candidates]);
-      for (const profile of sampled) add({ kind: 'samples', profile, candidates }, [profile, ...candidates]);
-    }
-    return jobs;
-  }
-
-  private async update(jobs: ReadonlyMap<string, Job>): Promise<Heat> {
-    const isSame = jobs.size === this.results.size && [...jobs.keys()].every((key) => this.results.has(key));
-    if (isSame) return this.latest;
-    const done = this.around.working('Ranking hot spots');
-    const results = new Map<string, JobResult>();
-    for (const [key, job] of jobs)
-      if (!this.isDisposed) results.set(key, this.results.get(key) ?? (await this.run(job)));
     this.endThread();
-    done();
-    this.results = results;
-    return (this.latest = new Heat([...results.values()]));
   }
 
-  private async run(job: Job): Promise<JobResult> {
+  private async currentPlan(): Promise<Plan> {
+    const { artifacts, counts } = await this.coverage.state();
+    return this.plan.get(artifacts, counts);
+  }
+
+  private isRanked(plan: Plan): boolean {
+    const { rankedPlan: ranked } = this;
+    const isSamePlan =
+      plan === ranked ||
+      (ranked && isSame([...plan.jobs.keys(), ...plan.problems], [...ranked.jobs.keys(), ...ranked.problems]));
+    return !!isSamePlan && ![...this.results.values()].some(({ isOutdated }) => isOutdated);
+  }
+
+  private async update(): Promise<Heat> {
+    const plan = await this.currentPlan();
+    if (this.isRanked(plan)) return this.latest;
+    const done = plan.jobs.size > 0 ? this.showProgress('Ranking hot spots') : undefined;
+    const resultOf = (key: string, job: Job): Derived<[], Promise<JobResult>> =>
+      this.results.get(key) ?? new Derived(this.files, (inputs) => this.run(job, inputs));
+    this.results = new Map([...plan.jobs].map(([key, job]) => [key, resultOf(key, job)]));
+    this.rankedPlan = plan;
+    const results: JobResult[] = [];
+    for (const result of this.results.values()) if (!this.isDisposed) results.push(await result.get());
+    this.endThread();
+    done?.();
+    return (this.latest = new Heat(this.files, results, plan.problems));
+  }
+
+  private async run(job: Job, inputs: Inputs): Promise<JobResult> {
     try {
-      return await (this.thread ??= new RankingThread(this.search())).run(job);
+      const settings = inputs.setting(sourceSettings);
+      if (!this.thread) {
+        const files = [...this.files.folders.values()].flatMap((folder) => folder.files);
+        this.thread = new WorkerThread('hot-worker');
+        await this.thread.run('open', { files, builtTexts: this.sources.builtTexts.all() });
+      }
+      const { programs, problems, reads } = await this.thread.run('rank', { job, settings });
+      this.dependOn(reads, inputs);
+      for (const built of programs.flatMap((program) => [...program.sources.values()])) {
+        restoreBuffer(built);
+        if (inputs.areCurrent) this.sources.builtTexts.store(built);
+      }
+      return { programs, problems };
     } catch (error) {
       this.endThread();
-      // The wait for the thread ends in an error of its own, whose cause is the thread's.
-      const { stack } = ((error as Error).cause ?? error) as Error;
-      if (!this.isDisposed) this.around.log.bypass(`internal error while ranking: ${stack}`);
-      return {
-        programs: [],
-        problems: ['A program could not be ranked, through a fault in binlens. The log has the details.'],
-      };
+      if (!this.isDisposed) this.log.bypass(`internal error while ranking: ${(error as Error).stack}`);
+      // What the thread had read is unknown, so any change may mend it.
+      inputs.read(() => this.files.revision);
+      return { programs: [], problems: [INTERNAL_FAULT] };
     }
+  }
+
+  private dependOn({ versions, existence, searches }: JobReads, inputs: Inputs): void {
+    const { files } = this;
+    // The thread may have seen a change before the watcher has.
+    for (const [file, version] of versions) if (files.track(file).status?.version !== version) files.current(file);
+    for (const [file, exists] of existence)
+      if ((files.track(file).status?.kind === 'file') !== exists) files.current(file);
+    for (const [file, version] of versions) inputs.require(inputs.status(file)?.version === version);
+    for (const [file, exists] of existence) inputs.require(inputs.isFile(file) === exists);
+    for (const [names, found] of searches) inputs.require(isSame(inputs.filesNamed(names).sort(), found));
   }
 
   private endThread(): void {
-    this.thread?.end();
+    void this.thread?.end();
     this.thread = undefined;
   }
-
-  private search(): SourceSearch {
-    const { scope, tree } = this.around;
-    const earlierTexts = new Map<string, SourceText>();
-    for (const { sources } of this.latest.programs)
-      for (const { path, text } of sources.values()) earlierTexts.set(path, text);
-    return { ...searchOf(scope, tree), earlierTexts };
-  }
-}
-
-export function searchOf(scope: Scope, tree: FolderTree): Omit<SourceSearch, 'earlierTexts'> {
-  return {
-    workspaceFolders: scope.folders.map(({ path }) => path),
-    mappings: scope.pathMappings(),
-    files: [...tree.folders.values()].flatMap(({ files }) => files.filter((file) => SOURCE_FILE.test(file))),
-  };
 }

@@ -5,23 +5,24 @@ import type { Applied, ApplyParams } from '../../protocol/rewrite';
 import type { Plan } from './prepare';
 import { Replacement } from './replacement';
 import { UndoStore } from './undo-store';
-import { runJob, type Watcher } from './worker-host';
+import type { JobMonitor } from '../../host/worker';
+import { runRewriteJob } from './thread';
 
 /** Writes every file beside its place, keeps the originals, and only then renames. */
-export async function applyPlan(plan: Plan, undo: ApplyParams['undo'], watcher: Watcher): Promise<Applied> {
+export async function applyPlan(plan: Plan, undo: ApplyParams['undo'], monitor: JobMonitor): Promise<Applied> {
   checkUnchanged(plan);
   const replacement = new Replacement();
   const store = undo && new UndoStore(undo.folder);
   let change: Applied['change'];
   try {
     const destinations = plan.paths.map((path) => replacement.reserve(path));
-    const hashes = await runJob('write', { plan, destinations }, watcher);
+    const hashes = await runRewriteJob('write', { plan, destinations }, monitor);
     const replaced = plan.paths.flatMap((path, index) =>
       plan.versions.get(path) ? { path, sha256: hashes[index] } : [],
     );
-    if (store && replaced.length > 0) change = await store.keep(undo.title, replaced, watcher);
+    if (store && replaced.length > 0) change = await store.keep(undo.title, replaced, monitor);
     try {
-      watcher.signal.throwIfAborted();
+      monitor.signal.throwIfAborted();
       checkUnchanged(plan);
       makeLinks(plan, 'input');
     } catch (error) {

@@ -1,37 +1,36 @@
 // The entry of the worker's bundle, which is the only part of the server that holds the rewriters.
 import { createHash } from 'node:crypto';
 import { basename } from 'node:path';
-import { parentPort, workerData } from 'node:worker_threads';
 import { UsageError } from '../../engine/arguments/usage-error';
 import { InputError } from '../../engine/bytes/error';
 import { copyInto } from '../../engine/bytes/file-system';
 import { disk } from '../../host/disk';
+import { reportProgress, serveJobs } from '../../host/worker';
 import type { PrepareParams, SymbolQuery } from '../../protocol/rewrite';
 import { Inventory } from './inventory';
 import { type Plan, prepare } from './prepare';
 import { byteProgress } from './progress';
 import { DryRun } from './dry-run';
 
-export type Jobs = typeof JOBS;
-export type JobMessage = { progress: string } | { failure: string } | { result: unknown };
+export type RewriteJobs = typeof JOBS;
 
 const JOBS = {
   outline: (path: string) => inventoryOf(path).outline(),
   symbols: (query: SymbolQuery) => inventoryOf(query.path).symbolChoices(query),
-  prepare: (params: PrepareParams) => prepare(params, report),
+  prepare: (params: PrepareParams) => prepare(params, reportProgress),
   write,
 };
 
 /** Writes each of the plan's files under another name, and returns their SHA-256 hashes. */
 function write({ plan, destinations }: { plan: Plan; destinations: readonly string[] }): string[] {
-  const rehearsal = new DryRun(plan.cwd);
-  for (const step of plan.steps) rehearsal.run(step);
+  const dryRun = new DryRun(plan.cwd);
+  for (const step of plan.steps) dryRun.run(step);
   return plan.paths.map((path, index) => {
-    const output = rehearsal.outputs.get(path);
+    const output = dryRun.outputs.get(path);
     if (!output) throw new InputError({ file: path }, 'the input has changed since the preview');
     const { contents, options } = output;
     const hash = createHash('sha256');
-    const advance = byteProgress(`Writing ${basename(path)}`, report);
+    const advance = byteProgress(`Writing ${basename(path)}`, reportProgress);
     const mode = options.asNewFile ? undefined : disk.stat(path)?.mode;
     try {
       disk.write(
@@ -53,18 +52,4 @@ function inventoryOf(path: string): Inventory {
   return new Inventory(files.open(path), files);
 }
 
-function report(progress: string): void {
-  post({ progress });
-}
-
-function post(message: JobMessage): void {
-  parentPort!.postMessage(message);
-}
-
-try {
-  const { name, argument } = workerData as { name: keyof Jobs; argument: never };
-  post({ result: JOBS[name](argument) });
-} catch (error) {
-  if (!(error instanceof InputError || error instanceof UsageError)) throw error;
-  post({ failure: error.message });
-}
+serveJobs(JOBS, UsageError);

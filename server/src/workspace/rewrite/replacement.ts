@@ -6,7 +6,7 @@ import { followLinks, temporaryBeside } from '../../host/atomic-write';
 import { closeOpenFiles } from '../../host/file-source';
 import { onFile } from '../../host/system-error';
 import { byteProgress } from './progress';
-import type { Watcher } from './worker-host';
+import type { JobMonitor } from '../../host/worker';
 
 const CHUNK_SIZE = 1 << 20;
 
@@ -48,10 +48,10 @@ export async function copyFile(
   to: string,
   blamed: string,
   doing: string,
-  watcher: Watcher,
+  monitor: JobMonitor,
 ): Promise<string> {
   const hash = createHash('sha256');
-  const advance = byteProgress(doing, watcher.report);
+  const advance = byteProgress(doing, monitor.report);
   async function* observe(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
     for await (const chunk of chunks) {
       hash.update(chunk);
@@ -62,11 +62,11 @@ export async function copyFile(
   // Opened at once, so that the file cannot come into being after a cancelled copy has been cleared away.
   const sink = fs.createWriteStream(to, { fd: onFile(blamed, () => fs.openSync(to, 'wx', 0o600)), flush: true });
   const source = fs.createReadStream(from, { highWaterMark: CHUNK_SIZE });
-  await blame(blamed, pipeline(source, observe, sink, { signal: watcher.signal }));
+  await blame(blamed, pipeline(source, observe, sink, { signal: monitor.signal }));
   return hash.digest('hex');
 }
 
-export async function sha256Of(path: string, { signal }: Watcher): Promise<string> {
+export async function sha256Of(path: string, { signal }: JobMonitor): Promise<string> {
   const hash = createHash('sha256');
   await blame(path, pipeline(fs.createReadStream(path, { highWaterMark: CHUNK_SIZE }), hash, { signal }));
   return hash.digest('hex');

@@ -6,7 +6,7 @@ import { disk } from '../../host/disk';
 import { onFile } from '../../host/system-error';
 import type { Change, Undone } from '../../protocol/rewrite';
 import { copyFile, Replacement, sha256Of } from './replacement';
-import type { Watcher } from './worker-host';
+import type { JobMonitor } from '../../host/worker';
 
 /** `change.json`. It is written last, so a folder without one is a change that never took place. */
 interface Manifest {
@@ -44,7 +44,11 @@ export class UndoStore {
   }
 
   /** Copies files that are about to be replaced by contents with these hashes. */
-  async keep(title: string, replaced: readonly { path: string; sha256: string }[], watcher: Watcher): Promise<Change> {
+  async keep(
+    title: string,
+    replaced: readonly { path: string; sha256: string }[],
+    monitor: JobMonitor,
+  ): Promise<Change> {
     const time = Date.now();
     const id = `${time}-${randomBytes(4).toString('hex')}`;
     try {
@@ -54,7 +58,7 @@ export class UndoStore {
         const status = disk.stat(path);
         if (!status) throw new InputError({ file: path }, 'it has been removed since the preview');
         const copy = this.originalOf(id, files.length);
-        const sha256Before = await copyFile(path, copy, this.folder, `Keeping the original ${basename(path)}`, watcher);
+        const sha256Before = await copyFile(path, copy, this.folder, `Keeping the original ${basename(path)}`, monitor);
         files.push({
           path,
           mode: status.mode,
@@ -73,12 +77,12 @@ export class UndoStore {
     }
   }
 
-  async undo(id: string, force: boolean, watcher: Watcher): Promise<Undone> {
+  async undo(id: string, force: boolean, monitor: JobMonitor): Promise<Undone> {
     const files = this.manifestOf(id)?.files;
     if (!files) throw new InputError({ file: this.folder }, 'that change has been undone, or is no longer kept');
     const changedSince = [];
     for (const { path, sha256After } of force ? [] : files) {
-      if (disk.stat(path) && (await sha256Of(path, watcher)) !== sha256After) changedSince.push(path);
+      if (disk.stat(path) && (await sha256Of(path, monitor)) !== sha256After) changedSince.push(path);
     }
     if (changedSince.length > 0) return { changedSince };
 
@@ -89,7 +93,7 @@ export class UndoStore {
         disk.makeFolder(dirname(path));
         const staged = replacement.reserve(path);
         const sha256 =
-          disk.stat(original) && (await copyFile(original, staged, path, `Restoring ${basename(path)}`, watcher));
+          disk.stat(original) && (await copyFile(original, staged, path, `Restoring ${basename(path)}`, monitor));
         if (sha256 !== sha256Before) {
           throw new InputError(
             { file: original },

@@ -1,15 +1,28 @@
+// Tells whether a source file's text is the one that was compiled.
 import { createHash } from 'node:crypto';
-import { toText } from '../../engine/bytes/byte-string';
+import { type ByteString, toText } from '../../engine/bytes/byte-string';
 import { attempt, InputError } from '../../engine/bytes/error';
+import type { FileStatus } from '../../engine/bytes/file-system';
 import { type FileChecksum, readFileChecksums } from '../../engine/formats/dwarf/file-checksums';
-import type { Binary } from '../binaries/artifacts';
-import { namesOf, sharedSuffix } from '../../engine/paths/path-names';
-import { type Holder, isBinary } from '../coverage/source-index';
+import type { ObjectFile } from '../../engine/formats/object-file';
+import { fileNameOf, namesOf, sharedSuffix } from '../../engine/paths/path-names';
+import { disk } from '../../host/disk';
 
 /** A source file's content at some time. */
 export interface SourceText {
+  readonly path: string;
   readonly bytes: Buffer;
   readonly modified: number;
+}
+
+/** A file that a compiler wrote, and that records sources: a binary, gcov's notes, IR or a tracefile. */
+export interface CompilerOutput {
+  readonly path: string;
+  readonly status: FileStatus;
+  /** Its line tables may have the MD5 of each source. */
+  readonly object?: ObjectFile;
+  /** For IR, the MD5 of each source in hexadecimal. */
+  readonly md5Of?: (recorded: ByteString) => string | undefined;
 }
 
 export type Freshness = 'fresh' | 'other checksum' | 'newer than the binary';
@@ -17,54 +30,56 @@ export type Freshness = 'fresh' | 'other checksum' | 'newer than the binary';
 /** Copying or checking out a build leaves its files' times slightly out of order. */
 const COPY_MILLISECONDS = 250;
 
-const checksums = new WeakMap<Binary, Checksums>();
+const lineTableChecksums = new WeakMap<ObjectFile, LineTableChecksums>();
 
-/** Whether the binary was built from this text: exactly where its line table has the MD5, and otherwise by time. */
-export function freshnessOf(text: SourceText, { provider, recorded }: Holder): Freshness {
-  const verdict = isBinary(provider) ? checksumsOf(provider).check(toText(recorded.path), text.bytes) : undefined;
-  if (verdict !== undefined) return verdict ? 'fresh' : 'other checksum';
-  return freshnessByTime(text, provider.modified);
+/** Undefined where the file cannot be read. */
+export function readSourceText(path: string, status: FileStatus | undefined): SourceText | undefined {
+  const bytes = status?.kind === 'file' ? attempt(() => disk.open(path).head(Infinity)) : undefined;
+  return bytes && !(bytes instanceof InputError) ? { path, bytes, modified: status!.modified } : undefined;
 }
 
-export function freshnessByTime(text: SourceText, built: number): Freshness {
-  return text.modified <= built + COPY_MILLISECONDS ? 'fresh' : 'newer than the binary';
+/** Whether `output` was built from these bytes. Undefined where it has no checksum of the file. */
+export function matchesChecksum(
+  { object, md5Of }: CompilerOutput,
+  recorded: ByteString,
+  bytes: Buffer,
+): boolean | undefined {
+  if (!object) {
+    const digest = md5Of?.(recorded);
+    return digest === undefined ? undefined : [md5(bytes), ...digestsWithOtherLineEnds(bytes)].includes(digest);
+  }
+  if (!lineTableChecksums.has(object)) lineTableChecksums.set(object, new LineTableChecksums(object));
+  return lineTableChecksums.get(object)!.matches(toText(recorded), bytes);
 }
 
-function checksumsOf(binary: Binary): Checksums {
-  const known = checksums.get(binary) ?? new Checksums(binary);
-  checksums.set(binary, known);
-  return known;
+export function isOlderThan({ modified }: SourceText, { status }: CompilerOutput): boolean {
+  return modified <= status.modified + COPY_MILLISECONDS;
 }
 
 /** Reads a binary's line tables only as far as the file asked about. */
-class Checksums {
+class LineTableChecksums {
   private readonly units: Iterator<FileChecksum[]>;
-  /** The paths that have a checksum, by base name. */
-  private readonly paths = new Map<string, Set<string>>();
-  /** Each as `BASE NAME/MD5`. */
+  /** The paths that have a checksum, by file name. */
+  private readonly paths = new Map<string, Set<ByteString>>();
+  /** Each as `FILE NAME/MD5`. */
   private readonly digests = new Set<string>();
 
-  constructor(binary: Binary) {
-    this.units = readFileChecksums(binary.object);
+  constructor(object: ObjectFile) {
+    this.units = readFileChecksums(object);
   }
 
-  /** Undefined where no line table has a checksum of the file. */
-  check(recordedPath: string, bytes: Buffer): boolean | undefined {
-    const names = namesOf(recordedPath);
-    const isSeen = (digest: string): boolean => this.digests.has(`${names.at(-1)}/${digest}`);
+  matches(recordedPath: string, bytes: Buffer): boolean | undefined {
+    const name = fileNameOf(recordedPath);
+    const isRecorded = (digest: string): boolean => this.digests.has(`${name}/${digest}`);
     const digest = md5(bytes);
     do {
-      if (isSeen(digest)) return true;
+      if (isRecorded(digest)) return true;
     } while (this.readUnit());
-    // Git may have given this checkout other line endings than the one that was built.
-    const withLf = bytes.toString('latin1').replaceAll('\r\n', '\n');
-    const digests = [withLf, withLf.replaceAll('\n', '\r\n')].map((text) => md5(Buffer.from(text, 'latin1')));
-    if (digests.some(isSeen)) return true;
+    if (digestsWithOtherLineEnds(bytes).some(isRecorded)) return true;
+    const names = namesOf(recordedPath);
     const isThisFile = (other: string[]): boolean =>
       sharedSuffix(names, other) >= Math.min(2, names.length, other.length);
-    return [...(this.paths.get(names.at(-1)!) ?? [])].some((path) => isThisFile(namesOf(toText(path))))
-      ? false
-      : undefined;
+    return [...(this.paths.get(name) ?? [])].some((path) => isThisFile(namesOf(toText(path)))) ? false : undefined;
   }
 
   /** A damaged line table ends the reading, which leaves the file's time to judge by. */
@@ -73,11 +88,17 @@ class Checksums {
     if (next instanceof InputError || next.done) return false;
     for (const { path, md5 } of next.value) {
       const name = toText(path.slice(Math.max(path.lastIndexOf('/'), path.lastIndexOf('\\')) + 1));
-      this.paths.set(name, (this.paths.get(name) ?? new Set<string>()).add(path));
+      this.paths.set(name, (this.paths.get(name) ?? new Set<ByteString>()).add(path));
       this.digests.add(`${name}/${md5}`);
     }
     return true;
   }
+}
+
+/** Git may have given this checkout other line endings than the one that was built. */
+function digestsWithOtherLineEnds(bytes: Buffer): string[] {
+  const withLf = bytes.toString('latin1').replaceAll('\r\n', '\n');
+  return [withLf, withLf.replaceAll('\n', '\r\n')].map((text) => md5(Buffer.from(text, 'latin1')));
 }
 
 function md5(bytes: Buffer): string {

@@ -1,74 +1,144 @@
 import * as path from 'node:path';
-import { disk } from '../../host/disk';
-import type { FolderTree } from '../files/folder-tree';
-import { baseName, isAbsoluteAnywhere, isNetworkPath, namesOf, sharedSuffix } from '../../engine/paths/path-names';
-import type { Scope } from '../files/scope';
-import { matchSources, SuffixIndex } from '../../engine/paths/source-paths';
+import { toText } from '../../engine/bytes/byte-string';
+import type { SourceFile } from '../../engine/formats/covmap/mapping';
+import {
+  baseName,
+  isAbsoluteAnywhere,
+  isInside,
+  isNetworkPath,
+  namesOf,
+  sharedSuffix,
+} from '../../engine/paths/path-names';
+import {
+  applyMappings,
+  matchSources,
+  type PathMapping,
+  type RecordedFile,
+  type SourceMatch,
+  SuffixIndex,
+} from '../../engine/paths/source-paths';
 
-const MAX_REMEMBERED = 10_000;
+/** The settings that finding a source depends on. It is plain data, so that it can pass between threads. */
+export interface SourceSettings {
+  readonly workspaceFolders: readonly string[];
+  readonly mappings: readonly PathMapping[];
+  /** Where a command was started. The server has none. */
+  readonly currentFolder: string | undefined;
+}
 
-/** Finds the file on this machine that a path in debug information or in a log stands for. */
-export class SourceFinder {
-  private readonly byName = new Map<string, string[]>();
-  private readonly found = new Map<string, string | undefined>();
+/** The files among which sources are looked for. */
+export interface SourceFiles {
+  isFile(file: string): boolean;
+  /** The workspace's files that have one of these `baseName`s. */
+  filesNamed(names: readonly string[]): string[];
+}
+
+/** Finds the files on this machine that recorded paths stand for. It assumes that no file comes or goes meanwhile. */
+export class SourceLocator {
+  private readonly existence = new Map<string, boolean>();
+  private readonly suffixes = new SuffixIndex();
+  private readonly indexedNames = new Set<string>();
+  private expectedPaths: string[] = [];
 
   constructor(
-    private readonly scope: Scope,
-    private readonly tree: FolderTree,
+    private readonly settings: SourceSettings,
+    private readonly files: SourceFiles,
   ) {}
 
-  /** `holder` is the binary that recorded the path. A path in a log has none. */
-  find(recorded: string, holder: string | undefined): string | undefined {
-    const key = `${holder}\0${recorded}`;
-    if (this.found.size > MAX_REMEMBERED) this.found.clear();
-    if (!this.found.has(key)) this.found.set(key, this.match(recorded, holder));
-    return this.found.get(key);
+  /** Announces paths that will be located, so that one search of the workspace serves them all. */
+  expect(recorded: Iterable<SourceFile>): void {
+    for (const file of recorded) this.expectedPaths.push(toText(file.path));
   }
 
-  /** These files have come or gone. Returns whether that may change an answer that has been given. */
-  notice(files: readonly string[]): boolean {
-    if (files.length === 0 || this.found.size + this.byName.size === 0) return false;
-    for (const file of files) this.byName.delete(baseName(file));
-    const asked = new Set([...this.found.keys()].map((key) => baseName(key.slice(key.indexOf('\0') + 1))));
-    if (!files.some((file) => asked.has(baseName(file)))) return false;
-    this.found.clear();
-    return true;
+  /** Locates all the files that one binary, object or tracefile records. */
+  locate(recorded: readonly SourceFile[], binaryPath: string): SourceMatch[] {
+    const asText = recorded.map(({ path: file, compilationFolder: folder }) => ({
+      path: toText(file),
+      compilationFolder: folder && toText(folder),
+    }));
+    return this.match(asText, binaryPath);
   }
 
-  private match(recorded: string, holder: string | undefined): string | undefined {
-    const workspaceFolders = this.scope.folders.map((folder) => folder.path);
-    const mappings = this.scope.pathMappings();
-    const namesakes = this.namesakesOf(recorded);
-    const inPlace =
-      holder === undefined
-        ? workspaceFolders.map((folder) => path.join(folder, recorded)).filter((file) => namesakes.includes(file))
-        : [];
-    if (inPlace.length === 1 && !isAbsoluteAnywhere(recorded)) return inPlace[0];
-    // A program that was built in its own folder with relative paths has its sources beside it, in the workspace or not.
-    const beside =
-      holder === undefined || isAbsoluteAnywhere(recorded) ? undefined : path.join(path.dirname(holder), recorded);
-    if (beside !== undefined && mappings.length === 0 && disk.stat(beside)?.kind === 'file') return beside;
-    const [{ files }] = matchSources([{ path: recorded, compilationFolder: undefined }], {
-      binaryPath: holder ?? workspaceFolders[0] ?? path.sep,
+  /** Locates one path that a binary records. A path in a log has no binary. */
+  find(recorded: string, binaryPath: string | undefined): string | undefined {
+    const [{ files }] = this.match([{ path: recorded, compilationFolder: undefined }], binaryPath);
+    if (binaryPath === undefined || this.sameName(binaryPath).includes(binaryPath)) return files.at(0);
+    // The `util.c` of a system's library is not the workspace's, and a name alone is all that they have in common.
+    return files.find(
+      (file) =>
+        file === path.resolve(path.dirname(binaryPath), recorded) ||
+        applyMappings(recorded, this.settings.mappings) === file ||
+        !this.sameName(recorded).includes(file) ||
+        sharedSuffix(namesOf(file), namesOf(recorded)) > 1,
+    );
+  }
+
+  private match(recorded: readonly RecordedFile[], binaryPath: string | undefined): SourceMatch[] {
+    const { workspaceFolders, mappings } = this.settings;
+    let hasIndexed = false;
+    const matches = matchSources(recorded, {
+      binaryPath: binaryPath ?? workspaceFolders[0] ?? path.sep,
       workspaceFolders,
       mappings,
-      suffixes: () => new SuffixIndex(namesakes),
-      exists: (file) => (!isNetworkPath(file) || namesakes.includes(file)) && disk.stat(file)?.kind === 'file',
+      exists: (file) => this.isFile(file),
+      // A project that was built where it is never needs the index.
+      suffixes: () => {
+        if (!hasIndexed) this.index(recorded.map((file) => file.path));
+        hasIndexed = true;
+        return this.suffixes;
+      },
     });
-    // The `util.c` of a system's library is not the workspace's, and a name alone is all that it has in common.
-    const isForeign = holder !== undefined && !this.tree.folders.has(path.dirname(holder));
-    const isPlausible = (file: string): boolean =>
-      !isForeign || !namesakes.includes(file) || sharedSuffix(namesOf(file), namesOf(recorded)) > 1;
-    // A log gives only the name of a file where the program was built in its folder, and lldb and Xcode always do.
-    const isBareName = !isAbsoluteAnywhere(recorded) && namesOf(recorded).length === 1;
-    return files.find(isPlausible) ?? (isBareName && !isForeign && namesakes.length === 1 ? namesakes[0] : undefined);
+    return matches.map((match, i) => {
+      const name = recorded[i].path;
+      const isRelative = !isAbsoluteAnywhere(name) && applyMappings(name, mappings) === undefined;
+      const file = isRelative ? this.findRelative(name, binaryPath, match.files.at(0)) : undefined;
+      return file === undefined ? match : { files: [file], ambiguous: [] };
+    });
   }
 
-  /** An index of every name would cost more than the searches for the few that logs hold. */
-  private namesakesOf(recorded: string): string[] {
-    const name = baseName(recorded);
-    if (this.byName.size > MAX_REMEMBERED) this.byName.clear();
-    if (!this.byName.has(name)) this.byName.set(name, this.tree.filesNamed(new Set([name])));
-    return this.byName.get(name)!;
+  /** A relative path starts where the compiler ran: beside the binary, above it, or in a folder of the workspace. */
+  private findRelative(
+    recorded: string,
+    binaryPath: string | undefined,
+    bySuffix: string | undefined,
+  ): string | undefined {
+    const { workspaceFolders, currentFolder } = this.settings;
+    const filesIn = (folders: readonly string[]): string[] =>
+      folders.map((folder) => path.resolve(folder, recorded)).filter((file) => this.isFile(file));
+    const inPlace = filesIn(binaryPath === undefined ? workspaceFolders : [path.dirname(binaryPath)]);
+    if (inPlace.length === 1 || bySuffix !== undefined) return inPlace.length === 1 ? inPlace[0] : bySuffix;
+
+    const folders: string[] = [];
+    for (let folder = binaryPath; folder && folder !== path.dirname(folder);)
+      folders.push((folder = path.dirname(folder)));
+    // A log has only the file's name where the program was built in its folder, and lldb and Xcode never give more.
+    const withBareName = namesOf(recorded).length === 1 ? this.sameName(recorded) : [];
+    return (
+      filesIn(currentFolder ? [...folders, currentFolder] : folders).at(0) ??
+      (withBareName.length === 1 ? withBareName[0] : undefined)
+    );
+  }
+
+  private sameName(file: string): readonly string[] {
+    this.index([file]);
+    return this.suffixes.longestMatch([baseName(file)]).files;
+  }
+
+  private index(paths: readonly string[]): void {
+    const names = new Set(this.expectedPaths.concat(paths).map(baseName));
+    const unknown = [...names].filter((name) => !this.indexedNames.has(name));
+    this.expectedPaths = [];
+    for (const name of unknown) this.indexedNames.add(name);
+    if (unknown.length > 0) this.suffixes.add(this.files.filesNamed(unknown));
+  }
+
+  /** Every object of a GCC build records the same system headers, so the answers are kept. */
+  private isFile(file: string): boolean {
+    const { workspaceFolders, mappings } = this.settings;
+    const isTrusted = (): boolean =>
+      [...workspaceFolders, ...mappings.map(([, to]) => to)].some((folder) => isInside(folder, file));
+    if (!this.existence.has(file))
+      this.existence.set(file, (!isNetworkPath(file) || isTrusted()) && this.files.isFile(file));
+    return this.existence.get(file)!;
   }
 }

@@ -2,7 +2,7 @@
 import { withoutColours } from '../../engine/traces/colours';
 import type { StackFrame } from '../../engine/process/frame';
 import type { TraceReader } from '../../engine/traces/reader';
-import type { Context, Resolution, Site } from '../../engine/process/resolution';
+import type { LogContext, Resolution, Site } from '../../engine/process/resolution';
 import type { WorkspaceSymbols } from './workspace-symbols';
 
 export interface ResolvedFrame {
@@ -29,7 +29,7 @@ export async function resolveLine(
   symbols: WorkspaceSymbols,
   reader: TraceReader,
   line: number,
-  context: Omit<Context, 'stack'>,
+  context: Omit<LogContext, 'stack'>,
   frames: readonly StackFrame[] = reader.framesAt(line),
 ): Promise<ResolvedFrame[]> {
   const resolved: ResolvedFrame[] = [];

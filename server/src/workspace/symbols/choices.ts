@@ -5,18 +5,14 @@ import { toText } from '../../engine/bytes/byte-string';
 import { attempt, InputError } from '../../engine/bytes/error';
 import { readText } from '../../engine/bytes/text';
 import type { ModuleHint } from '../../engine/process/frame';
+import { moduleKey } from '../../engine/process/builds';
+import type { Choices } from '../../engine/process/resolution';
 import { disk } from '../../host/disk';
 import type { Choice } from '../../protocol/traces';
-import { nameKey } from '../binaries/catalog';
 
 /** The file holds `{ "version": 1, "choices": { KEY: Choice } }`, with the keys that `choiceKey` gives. */
 const VERSION = 1;
 const MAX_CHOICES = 500;
-
-/** Which binary the user picked for each module of a log. */
-export interface Choices {
-  get(module: ModuleHint | undefined): Choice | undefined;
-}
 
 /** The key of all addresses that name no module. */
 const ANY_MODULE = 'addresses';
@@ -24,7 +20,7 @@ const ANY_MODULE = 'addresses';
 /** A choice made for one build ID says nothing of the next build under that name. */
 export function choiceKey({ buildId, fileHash, path: name }: ModuleHint = {}): string {
   const id = buildId ?? fileHash;
-  return id !== undefined ? `id:${id}` : name !== undefined ? `name:${nameKey(name)}` : ANY_MODULE;
+  return id !== undefined ? `id:${id}` : name !== undefined ? `name:${moduleKey(name)}` : ANY_MODULE;
 }
 
 /** Keeps a workspace's choices in a file outside it. */

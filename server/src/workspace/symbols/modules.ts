@@ -1,13 +1,17 @@
 import { toByteString, toText } from '../../engine/bytes/byte-string';
 import { attempt, InputError } from '../../engine/bytes/error';
+import { LruCache } from '../../engine/collections/lru-cache';
 import { nameParts, readableName } from '../../engine/demangle/demangle';
+import { isNamedLike } from '../../engine/formats/file-names';
 import type { Declaration, Frame } from '../../engine/symbolize/debug-info';
 import { Module } from '../../engine/symbolize/module';
 import type { SymbolInfo } from '../../engine/symbolize/symbol-index';
 import type { SourcePlace } from '../../engine/process/frame';
-import { disk } from '../../host/disk';
-import type { Build } from '../binaries/catalog';
+import type { BinaryFile } from '../../engine/process/binary-file';
+import type { Build } from '../../engine/process/builds';
 import { hexadecimal, type Match, type Site } from '../../engine/process/resolution';
+import { Derived, type Inputs } from '../files/derived';
+import type { FileIndex } from '../files/file-index';
 
 export interface Answer {
   readonly sites: readonly Omit<Site, 'localFile'>[];
@@ -15,22 +19,28 @@ export interface Answer {
   readonly notes: readonly string[];
 }
 
-interface Opened {
+interface OpenModule {
   readonly module: Module;
-  readonly symbols: Map<string, SymbolInfo[]>;
+  readonly symbols: LruCache<string, SymbolInfo[]>;
 }
 
-const MAX_OPEN = 24;
-const MAX_NAMES = 4096;
+const MAX_OPEN_MODULES = 24;
+const MAX_CACHED_NAMES = 4096;
 /** As in `memcpy@@GLIBC_2.14`. */
 const SYMBOL_VERSION = /(?<=^\w+)@@?[A-Za-z][\w.]*$/;
 
 /** Asks builds what they have at an address, and keeps the debug information of the latest few. */
 export class Modules {
-  private readonly opened = new Map<string, Opened>();
+  private readonly opened = new LruCache<string, Derived<[BinaryFile, string | undefined], OpenModule>>(
+    MAX_OPEN_MODULES,
+  );
 
-  /** `pdbFiles` lists the PDBs that a Windows image may find its own among. */
-  constructor(private readonly pdbFiles: () => string[]) {}
+  constructor(private readonly files: FileIndex) {}
+
+  /** Whether a debug file that an open module has looked for has come, gone or changed. */
+  get areOutdated(): boolean {
+    return [...this.opened.values()].some(({ isOutdated }) => isOutdated);
+  }
 
   /** `instruction` is the match's address after any step back. Without it, the address is one of data. */
   describe({ build, address, section }: Match, instruction: bigint | undefined): Answer | InputError {
@@ -41,7 +51,7 @@ export class Modules {
         const name = data?.name === undefined ? undefined : withOffset(readableName(data.name), address - data.address);
         return { sites: data ? [{ name, source: sourceOf(data) }] : [], notes: [] };
       }
-      const frames = module.frames(instruction, build.image.object.kind === 'relocatable' ? section : undefined);
+      const frames = module.frames(instruction, build.layout.object.kind === 'relocatable' ? section : undefined);
       const sites = frames.map((frame) => siteOf(frame, address)).filter(({ name, source }) => name ?? source);
       return { sites, notes: module.notesAt(instruction).map(({ message }) => `${message}.`) };
     });
@@ -51,36 +61,28 @@ export class Modules {
   symbolsNamed(build: Build, name: string): SymbolInfo[] {
     const found = attempt(() => {
       const { module, symbols } = this.open(build);
-      if (symbols.size > MAX_NAMES) symbols.clear();
-      if (!symbols.has(name)) {
+      return symbols.getOrCreate(name, () => {
         const exact = module.symbolsNamed(toByteString(name));
-        symbols.set(name, exact.length > 0 ? exact : symbolsShownAs(module, name));
-      }
-      return symbols.get(name)!;
+        return exact.length > 0 ? exact : symbolsShownAs(module, name);
+      });
     });
     return found instanceof InputError ? [] : found;
   }
 
-  /** Files have come that may hold what was missing. Returns whether anything was. */
-  forgetIncomplete(): boolean {
-    const incomplete = [...this.opened].filter(([, { module }]) => module.notes.length > 0);
-    for (const [key] of incomplete) this.opened.delete(key);
-    return incomplete.length > 0;
+  private open({ best, supplement }: Build): OpenModule {
+    const opened = this.opened.getOrCreate(
+      `${best.path}\0${best.architecture}`,
+      () => new Derived(this.files, this.load),
+    );
+    return opened.get(best, supplement);
   }
 
-  private open({ best, supplement }: Build): Opened {
-    const key = [best.path, best.status.version, best.architecture, supplement].join('\0');
-    let opened = this.opened.get(key);
-    if (!opened) {
-      const debugFiles =
-        best.image.object.format === 'coff' ? this.pdbFiles() : supplement === undefined ? [] : [supplement];
-      opened = { module: new Module(best.source, disk, { skipLineZero: true, debugFiles }), symbols: new Map() };
-    }
-    this.opened.delete(key);
-    this.opened.set(key, opened);
-    if (this.opened.size > MAX_OPEN) this.opened.delete(this.opened.keys().next().value!);
-    return opened;
-  }
+  private load = (inputs: Inputs, binary: BinaryFile, supplement: string | undefined): OpenModule => {
+    const pdbFiles = (): string[] => this.files.candidates().filter((file) => isNamedLike(file, 'pdb'));
+    const debugFiles = binary.object.format === 'coff' ? inputs.read(pdbFiles) : supplement ? [supplement] : [];
+    const module = new Module(binary.source, inputs.fileSystem(), { skipLineZero: true, debugFiles });
+    return { module, symbols: new LruCache(MAX_CACHED_NAMES) };
+  };
 }
 
 function siteOf(frame: Frame, address: bigint): Omit<Site, 'localFile'> {
@@ -99,7 +101,7 @@ function withOffset(name: string, offset: bigint): string {
   return offset > 0n ? `${name}+${hexadecimal(offset)}` : name;
 }
 
-/** Every scheme keeps a function's own name as it is, so only the symbols that hold it need demangling. */
+/** Every mangling scheme keeps a function's base name intact, so only the symbols that contain it need demangling. */
 function symbolsShownAs(module: Module, shown: string): SymbolInfo[] {
   const { object } = module;
   const qualified = shown.replace(/(?<=[\w>])\(.*$/, '');
@@ -112,10 +114,12 @@ function symbolsShownAs(module: Module, shown: string): SymbolInfo[] {
     object.format === 'macho' ? name.replace(/^_/, '') : name,
   );
   const exact = candidates.filter((name) => readableName(name.replace(SYMBOL_VERSION, '')) === shown);
-  const isNamesake = (name: string): boolean => {
+  const hasQualifiedName = (name: string): boolean => {
     const parts = nameParts(name);
     return name === `_${shown}` || [...parts.scopes, parts.base].join('::') === qualified;
   };
-  const found = (exact.length > 0 ? exact : candidates.filter(isNamesake)).flatMap((name) => module.symbolsNamed(name));
+  const found = (exact.length > 0 ? exact : candidates.filter(hasQualifiedName)).flatMap((name) =>
+    module.symbolsNamed(name),
+  );
   return [...new Map(found.map((symbol) => [symbol.address, symbol])).values()];
 }

@@ -1,77 +1,60 @@
 import { InputError } from '../../engine/bytes/error';
+import type { Build, BuildIndex } from '../../engine/process/builds';
 import type { StackFrame } from '../../engine/process/frame';
-import { DEFAULT_SETTINGS } from '../../protocol/settings';
-import { FolderTree, type TreeChanges } from '../files/folder-tree';
-import { Scope } from '../files/scope';
-import { type Build, Catalog } from '../binaries/catalog';
+import { FrameMatcher } from '../../engine/process/matching';
+import { AddressPlacer } from '../../engine/process/placing';
+import { type LogContext, type Match, type Resolution, unresolved } from '../../engine/process/resolution';
+import { paced } from '../../host/pacer';
+import type { Catalog } from '../binaries/catalog';
 import { DebugStores } from '../binaries/debug-stores';
-import { Matcher } from '../../engine/process/matching';
+import { Derived } from '../files/derived';
+import type { FileIndex } from '../files/file-index';
+import type { Scope } from '../files/scope';
+import type { SourceLocator } from '../sources/locator';
+import { sourceSettings, type WorkspaceSources } from '../sources/workspace-sources';
 import { Modules } from './modules';
-import { Placer } from '../../engine/process/placing';
-import { type Context, type Match, type Resolution, unresolved } from '../../engine/process/resolution';
-import { SourceFinder } from '../sources/locator';
 
-/** Debug information that a binary finds by its name, so that the catalog does not list it. */
-const COMPANION_FILE = /\.(dwo|dwp|pdb|o|a)$/i;
-
-/** Resolves frames with the binaries and sources in a tree. It opens no file until the first frame. */
+/** Resolves frames with a workspace's binaries and sources. */
 export class WorkspaceSymbols {
-  private readonly catalog = new Catalog();
-  private readonly modules = new Modules(() => this.files().filter((file) => /\.pdb$/i.test(file)));
-  private readonly placer = new Placer(this.modules);
-  private readonly matcher: Matcher;
-  readonly sources: SourceFinder;
-  private cataloguing: Promise<unknown> | undefined;
-
-  /** For a command, which lists its folders and files once and does not watch them. */
-  static async search(
-    roots: readonly string[],
-    pathMappings: Record<string, string>,
-    debuginfodUrls: readonly string[],
-  ): Promise<WorkspaceSymbols> {
-    const settings = { ...DEFAULT_SETTINGS, symbols: { ...DEFAULT_SETTINGS.symbols, pathMappings } };
-    const scope = new Scope(roots.map((root) => ({ name: root, path: root, settings })));
-    const tree = new FolderTree(scope);
-    await tree.update([]);
-    return new WorkspaceSymbols(scope, tree, debuginfodUrls);
-  }
+  private readonly modules: Modules;
+  private readonly stores: Derived<[], DebugStores>;
+  private readonly matcher: Derived<[BuildIndex, DebugStores], FrameMatcher>;
+  /** What the answers given so far came from. */
+  private used: { matcher?: FrameMatcher; locator?: SourceLocator } = {};
 
   constructor(
-    scope: Scope,
-    private readonly tree: FolderTree,
-    debuginfodUrls: readonly string[] = scope.folders.flatMap(({ settings }) => settings.symbols.debuginfodUrls),
+    files: FileIndex,
+    private readonly catalog: Catalog,
+    private readonly sources: WorkspaceSources,
   ) {
-    const folders = scope.folders.map((folder) => folder.path);
-    this.matcher = new Matcher(
-      this.catalog,
-      this.placer,
-      new DebugStores(this.catalog, [...new Set(debuginfodUrls)]),
-      folders,
-    );
-    this.sources = new SourceFinder(scope, tree);
+    this.modules = new Modules(files);
+    this.stores = new Derived(files, (inputs) => new DebugStores(catalog, inputs.setting(debuginfodUrls)));
+    this.matcher = new Derived(files, (inputs, builds, stores) => {
+      const placer = new AddressPlacer((build, name) => this.modules.symbolsNamed(build, name), paced);
+      return new FrameMatcher(builds, placer, stores, inputs.setting(sourceSettings).workspaceFolders);
+    });
   }
 
   /** Undefined for a tentative frame that no binary bears out. */
-  async resolve(frame: StackFrame, context: Context): Promise<Resolution | undefined> {
+  async resolve(frame: StackFrame, context: LogContext): Promise<Resolution | undefined> {
     if (frame.location.origin === 'source') {
       const { source } = frame.location;
-      const localFile = this.sources.find(source.file, undefined);
+      const localFile = this.findSource(source.file, undefined);
       return { kind: 'resolved', sites: [{ name: undefined, source, localFile }], warnings: [] };
     }
-    await this.catalogued();
-    const match = await this.matcher.match(frame, context);
+    const match = await (this.used.matcher = await this.currentMatcher()).match(frame, context);
     const isTentative = frame.isTentative && !(frame.isListed && context.isTrace);
-    if ('kind' in match) return isTentative && !match.rivals ? undefined : match;
+    if ('kind' in match) return isTentative && !match.candidates ? undefined : match;
     const resolution = this.describe(match, frame);
     return isTentative && resolution.kind === 'unresolved' ? undefined : resolution;
   }
 
   /** What a build has at a frame's address. */
   describe(match: Match, { addressKind }: StackFrame): Resolution {
-    const { best, image } = match.build;
-    const isCode = image.isCode(match.address) || (addressKind !== 'exact' && image.isCode(match.address - 1n));
-    const isData = image.code.length > 0 && !isCode;
-    const answer = this.modules.describe(match, isData ? undefined : image.instructionAt(match.address, addressKind));
+    const { best, layout } = match.build;
+    const isCode = layout.isCode(match.address) || (addressKind !== 'exact' && layout.isCode(match.address - 1n));
+    const isData = layout.code.length > 0 && !isCode;
+    const answer = this.modules.describe(match, isData ? undefined : layout.instructionAt(match.address, addressKind));
     if (answer instanceof InputError) return unresolved('unreadable binary', `${answer.message}.`);
     if (answer.sites.length === 0) {
       const reason = `${best.path} has no symbol or line for this address.`;
@@ -79,63 +62,52 @@ export class WorkspaceSymbols {
     }
     const sites = answer.sites.map((site) => ({
       ...site,
-      localFile: site.source && this.sources.find(site.source.file, best.path),
+      localFile: site.source && this.findSource(site.source.file, best.path),
     }));
     return { kind: 'resolved', sites, match, warnings: [...match.warnings, ...answer.notes] };
   }
 
-  /** The builds to offer for a frame: those that fit it, its module's namesakes, then the rest, the newest first. */
-  async candidatesFor(frame: StackFrame, context: Context): Promise<Build[]> {
-    await this.catalogued();
-    const match = await this.matcher.match(frame, { ...context, choices: { get: () => undefined } });
-    const fitting = ('kind' in match ? (match.rivals ?? []) : [match]).map(({ build }) => build);
-    const all = [...fitting, ...this.matcher.namesakes(frame.module, context), ...this.catalog.builds()];
+  /** The builds to offer for a frame: those that fit it, those with its module's name, then the rest, the newest first. */
+  async candidatesFor(frame: StackFrame, context: LogContext): Promise<Build[]> {
+    const [matcher, { builds }] = [await this.currentMatcher(), await this.catalog.builds()];
+    const match = await matcher.match(frame, { ...context, choices: { get: () => undefined } });
+    const fitting = ('kind' in match ? (match.candidates ?? []) : [match]).map(({ build }) => build);
+    const all = [...fitting, ...matcher.withModuleName(frame.module, context), ...builds];
     return [...new Map(all.map((build) => [`${build.best.path} ${build.best.architecture}`, build])).values()];
   }
 
   /** The files of the build with that ID, which is in hexadecimal. */
   async filesWithId(buildId: string): Promise<string[]> {
-    await this.catalogued();
-    return this.catalog.withId(buildId)?.files.map(({ path }) => path) ?? [];
+    return (await this.catalog.builds()).withId(buildId)?.files.map(({ path }) => path) ?? [];
   }
 
   /** Throws unless the file holds a binary. */
   checkBinary(file: string): void {
-    const builds = this.catalog.at(file);
-    if (builds instanceof InputError) throw builds;
-    if (builds.length === 0) throw new InputError({ file }, 'it is not a file that holds a binary');
+    const binaries = this.catalog.binariesAt(file);
+    if (binaries instanceof InputError) throw binaries;
+    if (binaries.length === 0) throw new InputError({ file }, 'it is not a file that holds a binary');
   }
 
-  /** The folders that could not be searched. */
-  searchErrors(): InputError[] {
-    return this.tree.errors();
+  /** Whether a frame that has been resolved since the last call may now resolve otherwise. */
+  async haveAnswersChanged(): Promise<boolean> {
+    const { matcher, locator } = this.used;
+    const hasChanged =
+      (matcher !== undefined && matcher !== (await this.currentMatcher())) ||
+      (locator !== undefined && locator !== this.sources.locator) ||
+      (matcher !== undefined && this.modules.areOutdated);
+    if (hasChanged) this.used = {};
+    return hasChanged;
   }
 
-  watchedFiles(): string[] {
-    return this.catalog.paths();
+  private async currentMatcher(): Promise<FrameMatcher> {
+    return this.matcher.get(await this.catalog.builds(), this.stores.get());
   }
 
-  hasChanged(file: string): boolean {
-    return this.catalog.hasChanged(file);
+  private findSource(recorded: string, binaryPath: string | undefined): string | undefined {
+    return (this.used.locator = this.sources.locator).find(recorded, binaryPath);
   }
+}
 
-  /** Returns whether a frame that has been resolved may now resolve otherwise. */
-  async takeIn({ listed, added, removed }: TreeChanges, changed: Iterable<string>): Promise<boolean> {
-    const sourcesMoved = this.sources.notice([...added, ...removed]);
-    if (!this.cataloguing) return sourcesMoved;
-    await this.cataloguing;
-    const isListed = (file: string): boolean => this.tree.folderAround(file) !== undefined;
-    const binariesChanged = await this.catalog.update([...removed, ...[...changed].filter(isListed), ...listed.flat()]);
-    if (binariesChanged) this.placer.forget();
-    const mayComplete = binariesChanged || added.some((file) => COMPANION_FILE.test(file));
-    return (mayComplete && this.modules.forgetIncomplete()) || binariesChanged || sourcesMoved;
-  }
-
-  private catalogued(): Promise<unknown> {
-    return (this.cataloguing ??= this.catalog.update(this.files()));
-  }
-
-  private files(): string[] {
-    return [...this.tree.folders.values()].flatMap(({ files }) => files);
-  }
+function debuginfodUrls({ folders, command }: Scope): string[] {
+  return [...new Set((command ? [command] : folders).flatMap(({ settings }) => settings.symbols.debuginfodUrls))];
 }

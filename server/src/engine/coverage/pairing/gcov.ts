@@ -1,84 +1,81 @@
+// Decides which object's gcov notes each file of counts belongs to.
 import * as path from 'node:path';
 import { attempt } from '../../bytes/error';
-import { objectLines } from '../gcov/object-lines';
 import type { GcovCounts } from '../../formats/gcov/counts';
-import type { Problem } from '../../../protocol/workspace';
-import type { Artifact } from '../../../workspace/binaries/artifacts';
+import type { GcovNotes } from '../../formats/gcov/notes';
 import { namesOf, sharedSuffix } from '../../paths/path-names';
-import type { CountedUnit } from '../../../workspace/coverage/counts';
-import type { LineUnit } from '../../../workspace/binaries/line-units';
+import type { PairingProblem } from './profiles';
 
-type NotesUnit = Extract<LineUnit, { kind: 'notes' }>;
+export interface NotesFile {
+  readonly path: string;
+  readonly content: GcovNotes;
+}
+
+export interface CountsFile {
+  readonly path: string;
+  /** Undefined where the file cannot be read. */
+  readonly content: GcovCounts | undefined;
+}
 
 const STALE =
   'it is stale, from another build than its .gcno: the stamps differ. Run the program again, or delete this file.';
 const ORPHANED =
   'no .gcno file in the workspace goes with it. If the build is elsewhere, name it in the setting binlens.coverage.binaries.';
 
-/** Gives each object's notes their counts, by name and stamp, so also those that `GCOV_PREFIX` has moved. */
-export function pairLineData(artifacts: readonly Artifact[]): {
-  units: Map<LineUnit, CountedUnit>;
-  problems: Problem[];
-} {
-  const notes = new NotesIndex(artifacts);
-  const problems: Problem[] = [];
-  const countsOf = new Map<NotesUnit, GcovCounts[]>();
-  // An object whose only counts are stale or unreadable has run, so it must not show as 0%.
-  const withoutUsableCounts = new Set<NotesUnit>();
-  for (const { path: file, lineData, error } of artifacts) {
-    const counts = lineData?.kind === 'counts' ? lineData.content : undefined;
-    const own = counts && notes.nearest(file, counts.stamp);
-    const cut = own && attempt(() => counts.checkComplete(own.content));
-    if (cut) {
-      withoutUsableCounts.add(own);
-      problems.push({ path: file, message: `${cut.message}.`, kind: 'skipped' });
-    } else if (counts && own) {
-      countsOf.set(own, [...(countsOf.get(own) ?? []), counts]);
-    } else if (counts || (error && /\.gcda$/i.test(file))) {
-      const other = notes.nearest(file);
-      if (other) withoutUsableCounts.add(other);
-      if (counts) problems.push({ path: file, message: `${file}: ${other ? STALE : ORPHANED}`, kind: 'skipped' });
+/**
+ * Gives each object's notes their counts, by name and stamp, so also those that `GCOV_PREFIX` has moved. An object whose
+ * only counts are stale or unreadable is left out: it has run, so it must not show as 0%.
+ */
+export function pairGcovFiles<Notes extends NotesFile>(
+  notes: readonly Notes[],
+  counts: readonly CountsFile[],
+): { objects: Map<Notes, GcovCounts[]>; problems: PairingProblem[] } {
+  const index = new NotesIndex(notes);
+  const objects = new Map(notes.map((each): [Notes, GcovCounts[]] => [each, []]));
+  const problems: PairingProblem[] = [];
+  const withUnusableCounts = new Set<Notes | undefined>();
+  for (const { path: file, content } of counts) {
+    const own = content && index.closest(file, content.stamp);
+    const truncation = own && attempt(() => content.checkComplete(own.content));
+    if (own && !truncation) {
+      objects.get(own)!.push(content);
+      continue;
     }
+    const other = own ?? index.closest(file);
+    withUnusableCounts.add(other);
+    const message = truncation ? `${truncation.message}.` : `${file}: ${other ? STALE : ORPHANED}`;
+    if (content) problems.push({ path: file, message, kind: 'skipped' });
   }
-
-  const units = new Map<LineUnit, CountedUnit>();
-  for (const { lineData: unit } of artifacts) {
-    if (unit?.kind === 'tracefile') units.set(unit, { source: unit.content, dataFiles: [unit.path] });
-    if (unit?.kind !== 'notes' || (withoutUsableCounts.has(unit) && !countsOf.has(unit))) continue;
-    const counts = countsOf.get(unit) ?? [];
-    units.set(unit, {
-      source: objectLines({ notes: unit.content, counts }),
-      dataFiles: counts.map(({ file }) => file),
-    });
-  }
-  return { units, problems };
+  for (const each of withUnusableCounts) if (each && objects.get(each)!.length === 0) objects.delete(each);
+  return { objects, problems };
 }
 
-class NotesIndex {
-  private readonly byStem = new Map<string, NotesUnit>();
+class NotesIndex<Notes extends NotesFile> {
+  private readonly byStem = new Map<string, Notes>();
   /** By the object's name, and by that with the stamp. */
-  private readonly namesakes = new Map<string, NotesUnit[]>();
+  private readonly byName = new Map<string, Notes[]>();
 
-  constructor(artifacts: readonly Artifact[]) {
-    for (const { lineData: unit } of artifacts) {
-      if (unit?.kind !== 'notes') continue;
-      const stem = stemOf(unit.path);
-      this.byStem.set(stem, unit);
-      for (const key of [keyOf(stem), keyOf(stem, unit.content.stamp)])
-        if (!this.namesakes.get(key)?.push(unit)) this.namesakes.set(key, [unit]);
-    }
+  constructor(files: readonly Notes[]) {
+    for (const file of files) this.byStem.set(stemOf(file.path), file);
   }
 
-  /** Of the notes with the name of a file of counts, and with the stamp if given, those whose folder ends most like its. */
-  nearest(countsFile: string, stamp?: number): NotesUnit | undefined {
+  /** Of the notes that have the name of `countsFile`, and the stamp if given, returns those with the most similar path. */
+  closest(countsFile: string, stamp?: number): Notes | undefined {
     const stem = stemOf(countsFile);
     const beside = this.byStem.get(stem);
     if (beside && (stamp === undefined || beside.content.stamp === stamp)) return beside;
+    if (this.byName.size === 0) this.indexByName();
     const names = namesOf(stem);
-    const similarity = (unit: NotesUnit): number => sharedSuffix(names, namesOf(stemOf(unit.path)));
-    return this.namesakes
+    const similarity = (file: Notes): number => sharedSuffix(names, namesOf(stemOf(file.path)));
+    return this.byName
       .get(keyOf(stem, stamp))
-      ?.reduce((best, unit) => (similarity(unit) > similarity(best) ? unit : best));
+      ?.reduce((best, file) => (similarity(file) > similarity(best) ? file : best));
+  }
+
+  private indexByName(): void {
+    for (const [stem, file] of this.byStem)
+      for (const key of [keyOf(stem), keyOf(stem, file.content.stamp)])
+        if (!this.byName.get(key)?.push(file)) this.byName.set(key, [file]);
   }
 }
 

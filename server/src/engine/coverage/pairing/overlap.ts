@@ -1,53 +1,48 @@
-import type { CoverageMapping } from '../../formats/covmap/mapping';
-import { NO_ROW } from '../../formats/instrprof/function-keys';
+import { type FunctionKeys, NO_ROW } from '../../formats/instrprof/function-keys';
 import type { FunctionTable } from '../../formats/instrprof/profile';
-import type { ProfileSum } from '../../profiles/profile-sum';
+import { profileOf, type ProfileSum } from '../../profiles/profile-sum';
 
 /** How a binary's functions appear in a profile. Unused functions, which have no counters, are not compared. */
 export interface Overlap {
-  /** With the same name and control flow. */
+  /** How many have the same name and control flow. */
   readonly same: number;
-  /** With the same name but another control flow. */
+  /** How many have the same name but another control flow. */
   readonly changed: number;
   /** The share of all names, the binary's and the profile's together, that both have. */
   readonly similarity: number;
 }
 
-type Keyed = Pick<CoverageMapping, 'keys'>;
+/** Raw profiles of one binary share their table, so it is compared with the binary once for all of them. */
+const overlaps = new WeakMap<FunctionKeys, WeakMap<FunctionTable, Overlap>>();
 
-const overlaps = new WeakMap<Keyed, WeakMap<FunctionTable, Overlap>>();
-
-export function overlapOf(mapping: Keyed, table: FunctionTable): Overlap {
-  const known = overlaps.get(mapping) ?? new WeakMap<FunctionTable, Overlap>();
-  overlaps.set(mapping, known);
-  const overlap = known.get(table) ?? measure(mapping, table);
+export function overlapOf(keys: FunctionKeys, table: FunctionTable): Overlap {
+  const known = overlaps.get(keys) ?? new WeakMap<FunctionTable, Overlap>();
+  overlaps.set(keys, known);
+  const overlap = known.get(table) ?? measure(keys, table);
   known.set(table, overlap);
   return overlap;
 }
 
 /**
- * Whether `whole` has at least the counts of `parts` together, for every function of the binary: then it may be their
- * merge, and adding them to it would count runs twice.
+ * Whether every counter and MC/DC test vector that `parts` have together is also in `whole`, for the functions in `keys`.
+ * If so, `whole` may be their merge, and adding them to it would count runs twice.
  */
 export function includesCounts(
-  mapping: CoverageMapping,
+  keys: FunctionKeys,
   whole: readonly ProfileSum[],
   parts: readonly ProfileSum[],
 ): boolean {
-  const { keys } = mapping;
-  const total = (sums: readonly ProfileSum[], keyRow: number): number => {
-    let counted = 0;
-    for (const sum of sums) {
-      const row = sum.functions.keys.find(keys, keyRow);
-      if (row !== NO_ROW) counted += sum.roughTotal(row);
-    }
-    return counted;
-  };
-  for (let row = 0; row < keys.count; row++) if (total(whole, row) < total(parts, row)) return false;
+  for (let row = 0; row < keys.count; row++) {
+    const part = profileOf(parts, keys, row);
+    if (!part?.counters.some((count) => count > 0)) continue;
+    const { counters = [], bitmap = [], hasLlvm18Bitmap } = profileOf(whole, keys, row) ?? {};
+    if (part.counters.some((count, i) => count > (counters[i] ?? 0))) return false;
+    if (hasLlvm18Bitmap === part.hasLlvm18Bitmap && part.bitmap?.some((bits, i) => bits & ~bitmap[i])) return false;
+  }
   return true;
 }
 
-function measure({ keys }: Keyed, table: FunctionTable): Overlap {
+function measure(keys: FunctionKeys, table: FunctionTable): Overlap {
   let same = 0;
   let changed = 0;
   let absent = 0;

@@ -9,7 +9,7 @@ interface Subtotal {
   readonly errors: readonly InputError[];
 }
 
-const SMALLEST_GROUP = 4;
+const MIN_GROUP_SIZE = 4;
 
 /**
  * The sum of a run's profiles. It keeps about √n subtotals of √n profiles each, so that after one test is rerun only
@@ -19,7 +19,7 @@ export class RunTotal {
   readonly sums: readonly ProfileSum[];
   readonly errors: readonly InputError[];
 
-  /** `earlier` lends what it has of the very same profiles. */
+  /** The subtotals of `earlier` are reused where their profiles are still the same. */
   static of(profiles: readonly InstrProfile[], earlier: RunTotal | undefined): RunTotal {
     const left = new Set(profiles);
     const subtotals = earlier?.subtotals ?? [];
@@ -27,7 +27,7 @@ export class RunTotal {
     const isSame = earlier?.count === profiles.length && intact.length === subtotals.length;
     if (isSame) return earlier;
 
-    const size = Math.max(SMALLEST_GROUP, Math.ceil(Math.sqrt(profiles.length)));
+    const size = Math.max(MIN_GROUP_SIZE, Math.ceil(Math.sqrt(profiles.length)));
     const kept = intact.filter((subtotal) => 2 * subtotal.profiles.length > size);
     for (const subtotal of kept) for (const profile of subtotal.profiles) left.delete(profile);
     for (const rest = [...left]; rest.length > 0;) kept.push(subtotalOf(rest.splice(0, size)));

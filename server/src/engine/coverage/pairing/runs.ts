@@ -1,116 +1,126 @@
 import { basename } from 'node:path';
-import { includesCounts } from './overlap';
 import type { InstrProfile } from '../../formats/instrprof/profile';
 import type { ProfileSum } from '../../profiles/profile-sum';
-import type { Problem } from '../../../protocol/workspace';
-import type { Binary } from '../../../workspace/binaries/artifacts';
-import { Pacer } from '../../../host/pacer';
-import type { Pair } from './profiles';
+import { includesCounts } from './overlap';
+import type { InstrumentedBinary, Pair, PairingProblem } from './profiles';
 import { RunTotal } from './run-total';
 
 /** Profiles that count together: the raw ones of the same binaries, or a single merged one. */
-export class Run {
-  /** Set on a merged profile that repeats another run for some of its binaries, and is kept for the others. */
-  isRepeat = false;
-
-  constructor(
-    readonly pairs: readonly Pair[],
-    private readonly total: RunTotal,
-  ) {}
-
-  get isRaw(): boolean {
-    return this.pairs[0].profile.form === 'raw';
-  }
-
-  get modified(): number {
-    return this.pairs.reduce((newest, { modified }) => Math.max(newest, modified), 0);
-  }
-
-  get sums(): readonly ProfileSum[] {
-    return this.total.sums;
-  }
+export interface Run<Binary> {
+  readonly pairs: readonly Pair<Binary>[];
+  readonly sums: readonly ProfileSum[];
+  /** Another run includes it for some of its binaries. It is kept only for the others. */
+  isRepeat: boolean;
 }
 
-/** Which runs count for each binary. A merged profile and the raw ones behind it are never both counted. */
-export class Runs {
-  readonly ofBinary = new Map<Binary, Run[]>();
-  readonly problems: Problem[] = [];
+const MAX_NAMED_RUNS = 3;
+
+/** Which runs count for each binary. A run is left out only if others include every counter of it. */
+export class Runs<Binary extends InstrumentedBinary> {
+  readonly ofBinary = new Map<Binary, Run<Binary>[]>();
+  /** The profiles whose counters could not be read. */
+  readonly problems: PairingProblem[] = [];
+  /** The profiles that others include, and those that may overlap. */
+  readonly notices: PairingProblem[] = [];
   private readonly totals = new Map<InstrProfile, RunTotal>();
 
-  /** Reading the counters now, and not at the first request, catches them before the next run rewrites them. */
-  static async from(pairs: readonly Pair[], earlier: Runs | undefined): Promise<Runs> {
-    const runs = new Runs();
-    const pacer = new Pacer();
+  /**
+   * It reads the counters now, before the next run rewrites them, and yields often so that its caller can do other work.
+   * Sums of profiles that `earlier` also had are reused.
+   */
+  static *from<Binary extends InstrumentedBinary>(
+    pairs: readonly Pair<Binary>[],
+    earlier?: Runs<Binary>,
+  ): Generator<void, Runs<Binary>> {
+    const runs = new Runs<Binary>();
     for (const group of groupPairs(pairs)) {
-      const profiles = group.map(({ profile }) => profile);
-      const total = RunTotal.of(profiles, profiles.map((profile) => earlier?.totals.get(profile)).find(Boolean));
-      for (const profile of profiles) runs.totals.set(profile, total);
-      for (const { place, message } of total.errors) runs.problems.push({ path: place.file, message, kind: 'skipped' });
-      if (pacer.isDue) await pacer.rest();
-      // A run without counters would pass for one in which nothing ran.
-      if (total.sums.length === 0) continue;
-      const run = new Run(group, total);
-      for (const binary of group[0].binaries.keys())
-        runs.ofBinary.set(binary, [...(runs.ofBinary.get(binary) ?? []), run]);
+      runs.add(group, earlier);
+      yield;
     }
-    const leftOut = new Map<Run, Run>();
+    const includedIn = new Map<Run<Binary>, Run<Binary>[]>();
     for (const [binary, candidates] of runs.ofBinary) {
-      runs.ofBinary.set(binary, chooseRuns(binary, candidates, leftOut));
-      if (pacer.isDue) await pacer.rest();
+      const chosen = chooseRuns(binary, candidates);
+      runs.ofBinary.set(binary, chosen);
+      for (const run of candidates) if (!chosen.includes(run)) includedIn.set(run, chosen);
+      yield;
     }
-    runs.explain(leftOut);
+    runs.explain(includedIn);
     return runs;
   }
 
-  private explain(leftOut: ReadonlyMap<Run, Run>): void {
+  private add(pairs: readonly Pair<Binary>[], earlier: Runs<Binary> | undefined): void {
+    const profiles = pairs.map(({ profile }) => profile);
+    const total = RunTotal.of(profiles, profiles.map((profile) => earlier?.totals.get(profile)).find(Boolean));
+    for (const profile of profiles) this.totals.set(profile, total);
+    for (const { place, message } of total.errors) this.problems.push({ path: place.file, message, kind: 'skipped' });
+    // A run without counters would pass for one in which nothing ran.
+    if (total.sums.length === 0) return;
+    const run = { pairs, sums: total.sums, isRepeat: false };
+    for (const binary of pairs[0].binaries.keys())
+      this.ofBinary.set(binary, [...(this.ofBinary.get(binary) ?? []), run]);
+  }
+
+  private explain(includedIn: ReadonlyMap<Run<Binary>, readonly Run<Binary>[]>): void {
+    const notices = new Map<string, string>();
     const used = new Set([...this.ofBinary.values()].flat());
-    for (const [run, winner] of leftOut) {
+    for (const [run, others] of includedIn) {
       run.isRepeat = true;
-      if (used.has(run)) continue;
-      const other = winner.isRaw ? 'the raw profiles' : basename(winner.pairs[0].profile.file);
-      for (const { profile } of run.pairs) {
-        const message = `${profile.file}: left out in favour of ${other}, so that no run counts twice. The setting binlens.coverage.profiles chooses otherwise.`;
-        this.problems.push({ path: profile.file, message, kind: 'notice' });
-      }
+      for (const { file } of used.has(run) ? [] : run.pairs)
+        notices.set(file.path, `left out, so that no run counts twice: all its counts are in ${nameRuns(others)}.`);
+    }
+    for (const chosen of this.ofBinary.values()) {
+      for (const run of chosen.some(isRaw) ? chosen.filter((each) => !isRaw(each)) : [])
+        notices.set(
+          run.pairs[0].file.path,
+          'it is added to the raw profiles, since each has counts that the other lacks. A run that is in both counts twice.',
+        );
+    }
+    for (const [path, text] of notices) {
+      const message = `${path}: ${text} The setting binlens.coverage.profiles chooses otherwise.`;
+      this.notices.push({ path, message, kind: 'notice' });
     }
   }
 }
 
-function groupPairs(pairs: readonly Pair[]): Pair[][] {
+function groupPairs<Binary>(pairs: readonly Pair<Binary>[]): Pair<Binary>[][] {
   const ids = new Map<Binary, number>();
   const idOf = (binary: Binary): number => ids.get(binary) ?? ids.set(binary, ids.size).size - 1;
-  const groups = new Map<string, Pair[]>();
+  const groups = new Map<string, Pair<Binary>[]>();
   for (const pair of pairs) {
-    const key =
-      pair.profile.form === 'raw' ? [...pair.binaries.keys()].map(idOf).join() : `merged ${pair.profile.file}`;
-    const group = groups.get(key);
-    if (group) group.push(pair);
-    else groups.set(key, [pair]);
+    const key = pair.profile.form === 'raw' ? [...pair.binaries.keys()].map(idOf).join() : `merged ${pair.file.path}`;
+    if (!groups.get(key)?.push(pair)) groups.set(key, [pair]);
   }
   return [...groups.values()];
 }
 
-/** Records in `leftOut` each run that is not chosen, with a run that was. */
-function chooseRuns(binary: Binary, candidates: readonly Run[], leftOut: Map<Run, Run>): Run[] {
-  const includes = (whole: readonly Run[], parts: readonly Run[]): boolean =>
-    includesCounts(
-      binary.mapping,
-      whole.flatMap(({ sums }) => sums),
-      parts.flatMap(({ sums }) => sums),
+/** Where two runs have equal counts, raw profiles win over a merged one, and a newer merged one over an older. */
+function chooseRuns<Binary extends InstrumentedBinary>(
+  binary: Binary,
+  candidates: readonly Run<Binary>[],
+): Run<Binary>[] {
+  const sumsOf = (runs: readonly Run<Binary>[]): ProfileSum[] => runs.flatMap(({ sums }) => sums);
+  const includes = (whole: readonly Run<Binary>[], parts: readonly Run<Binary>[]): boolean =>
+    sumsOf(parts).length > 0 &&
+    [...new Set(sumsOf(parts).map(({ functions }) => binary.functionKeys(functions)))].every((keys) =>
+      includesCounts(keys, sumsOf(whole), sumsOf(parts)),
     );
-  const raw = candidates.filter((run) => run.isRaw);
-  const merged = candidates.filter((run) => !run.isRaw).sort((a, b) => b.modified - a.modified);
+  const modified = ({ pairs }: Run<Binary>): number => pairs[0].file.modified ?? 0;
 
-  let chosen = raw;
-  for (const run of merged) {
-    if (chosen === raw && raw.length > 0) {
-      // Raw profiles are the source, unless a later merge holds them and more besides.
-      const isLater = raw.every(({ modified }) => modified <= run.modified);
-      if (isLater && !includes(raw, [run]) && includes([run], raw)) chosen = [run];
-    } else if (chosen.length === 0 || !includes(chosen, [run])) {
-      chosen = [...chosen.filter((other) => !includes([run], [other])), run];
-    }
+  let chosen = candidates.filter(isRaw);
+  for (const run of candidates.filter((each) => !isRaw(each)).sort((a, b) => modified(b) - modified(a))) {
+    if (chosen.length > 0 && includes(chosen, [run])) continue;
+    const included: Run<Binary>[] = [];
+    for (const other of chosen) if (includes([run], [...included, other])) included.push(other);
+    chosen = [...chosen.filter((other) => !included.includes(other)), run];
   }
-  for (const run of candidates) if (!chosen.includes(run)) leftOut.set(run, chosen[0]);
   return chosen;
+}
+
+function isRaw({ pairs }: Run<unknown>): boolean {
+  return pairs[0].profile.form === 'raw';
+}
+
+function nameRuns(runs: readonly Run<unknown>[]): string {
+  const names = [...new Set(runs.map((run) => (isRaw(run) ? 'the raw profiles' : basename(run.pairs[0].file.path))))];
+  return names.length > MAX_NAMED_RUNS ? `${names.length} other profiles together` : names.join(' plus ');
 }

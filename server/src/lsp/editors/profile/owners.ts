@@ -5,7 +5,7 @@ import type { Declaration } from '../../../engine/symbolize/debug-info';
 import { Module } from '../../../engine/symbolize/module';
 import { disk } from '../../../host/disk';
 import type { Effect, Fact } from '../../../protocol/editors';
-import type { Binary } from '../../../workspace/binaries/artifacts';
+import type { CoverageBinary } from '../../../workspace/binaries/catalog-file';
 import type { EditorContext } from '../views/model';
 import { sourceEffect } from '../views/source';
 import { counted } from '../views/wording';
@@ -64,8 +64,9 @@ export class Owners {
     return (await Promise.all(this.profile.buildIds.map((id) => symbols.filesWithId(id)))).flat();
   }
 
-  private async mapped(): Promise<Binary[]> {
-    return (await this.context.session.workspace()).coverage.binaries();
+  private async mapped(): Promise<CoverageBinary[]> {
+    const { catalog } = await this.context.session.workspace();
+    return (await catalog.artifacts()).flatMap(({ binaries }) => binaries);
   }
 }
 

@@ -10,7 +10,8 @@ import {
 import { readSampleProfile } from '../../../engine/formats/sampleprof/read';
 import { bestSampled, type SampledBinary } from '../../../engine/hotness/sample-profile';
 import type { Effect, Options } from '../../../protocol/editors';
-import { linkedAmong } from '../../../workspace/hotness/linked';
+import { disk } from '../../../host/disk';
+import { openModules } from '../../../workspace/binaries/open-modules';
 import { type EditorContext, type EditorModel, type Table, tableOf } from '../views/model';
 import { Names } from '../views/names';
 import { SOURCE_ACTION, sourceEffect } from '../views/source';
@@ -26,7 +27,9 @@ export function sampledModel(context: EditorContext): EditorModel {
   const names = new Names();
   // Looked for each time, since a build may have replaced it.
   const goToSource: GoToSource = async (...place) => {
-    const binary = bestSampled(linkedAmong((await context.session.workspace()).hotness.candidates()), profile);
+    const artifacts = await (await context.session.workspace()).catalog.artifacts();
+    const paths = artifacts.flatMap(({ plainBinaries }) => plainBinaries.map(({ path }) => path));
+    const binary = bestSampled(openModules(paths, disk), profile);
     const absence = binary
       ? `${basename(binary.module.path)} has no line for this function. Build it with -g.`
       : "No binary in the workspace has most of this profile's functions.";

@@ -30,5 +30,5 @@ export async function sourceEffect(
 
 /** The file on this machine that a recorded path stands for. */
 export async function localSource({ target, session }: EditorContext, recorded: string): Promise<string | undefined> {
-  return (await session.workspace()).symbols.sources.find(recorded, target.file);
+  return (await session.workspace()).sources.locator.find(recorded, target.file);
 }

@@ -1,0 +1,127 @@
+// How results stay current. A result records what it reads, and is computed again once any of that has changed.
+import * as path from 'node:path';
+import type { FileStatus, FileSystem } from '../../engine/bytes/file-system';
+import { disk } from '../../host/disk';
+import type { FileIndex } from './file-index';
+import type { Scope } from './scope';
+
+/** A result that is computed when it is asked for, and kept while its arguments and its inputs stay the same. */
+export class Derived<Args extends readonly unknown[], Value> {
+  private last: { args: Args; inputs: Inputs; value: Value } | undefined;
+
+  /** `compute` may return a promise, or an object that reads lazily: `inputs` goes on recording. */
+  constructor(
+    private readonly files: FileIndex,
+    private readonly compute: (inputs: Inputs, ...args: Args) => Value,
+  ) {}
+
+  /** Arguments are compared by identity, and arrays among them item by item. */
+  get(...args: Args): Value {
+    const { last } = this;
+    if (last?.inputs.areCurrent && args.every((arg, i) => isSame(arg, last.args[i]))) {
+      last.args = args;
+      return last.value;
+    }
+    const inputs = new Inputs(this.files);
+    const value = this.compute(inputs, ...args);
+    this.last = { args, inputs, value };
+    return value;
+  }
+
+  /** The value that was last computed, current or not. */
+  get latest(): Value | undefined {
+    return this.last?.value;
+  }
+
+  /** Whether it has been computed, and an input has changed since. */
+  get isOutdated(): boolean {
+    return this.last?.inputs.areCurrent === false;
+  }
+}
+
+/** Reads files and settings for one computation, and remembers how to tell that they have changed. */
+export class Inputs {
+  private readonly checks: (() => boolean)[] = [];
+  private checkedAt: number;
+  private hasChanged = false;
+
+  constructor(private readonly files: FileIndex) {
+    this.checkedAt = files.revision;
+  }
+
+  get areCurrent(): boolean {
+    if (this.checkedAt !== this.files.revision) this.hasChanged ||= !this.checks.every((check) => check());
+    this.checkedAt = this.files.revision;
+    return !this.hasChanged;
+  }
+
+  /** Depends on the answer to any question that only the index's changes can affect. */
+  read<Value>(query: () => Value): Value {
+    const seen = query();
+    this.checks.push(() => isSame(query(), seen));
+    return seen;
+  }
+
+  /** Depends on the settings only as far as `select` shows them. Its result must be plain data. */
+  setting<Value>(select: (scope: Scope) => Value): Value {
+    this.read(() => JSON.stringify(select(this.files.scope)));
+    return select(this.files.scope);
+  }
+
+  /** Depends on the file's content. */
+  status(file: string): FileStatus | undefined {
+    return this.readFile(file, (status) => status);
+  }
+
+  /** Depends only on which file the path leads to. */
+  fileId(file: string): string | undefined {
+    return this.readFile(file, (status) => status?.id);
+  }
+
+  isFile(file: string): boolean {
+    return this.readFile(file, (status) => status?.kind === 'file');
+  }
+
+  /** Depends on which files of the workspace have these `baseName`s. */
+  filesNamed(names: readonly string[]): string[] {
+    const lists = this.files.filesNamed(names);
+    this.checks.push(() => lists.every((list, i) => this.files.isListOf(names[i], list)));
+    return lists.flat();
+  }
+
+  /** The disk, with every path that is looked at becoming an input. */
+  fileSystem(): FileSystem {
+    return observedDisk((file) => this.status(file));
+  }
+
+  /** For a computation in another thread, which may have seen something else than the index has now. */
+  require(isAsSeen: boolean): void {
+    if (isAsSeen || this.hasChanged) return;
+    this.hasChanged = true;
+    this.files.markChanged();
+  }
+
+  private readFile<Value>(file: string, select: (status: FileStatus | undefined) => Value): Value {
+    const tracked = this.files.track(file);
+    const seen = select(tracked.status);
+    this.checks.push(() => select(tracked.status) === seen && !tracked.isDropped);
+    return seen;
+  }
+}
+
+/** The disk, which calls `observe` before the first look at each path. */
+export function observedDisk(observe: (file: string) => void): FileSystem {
+  const seen = new Set<string>();
+  const observed =
+    <Result>(look: (file: string) => Result) =>
+    (file: string): Result => {
+      if (!seen.has(file)) observe(path.resolve(file));
+      seen.add(file);
+      return look(file);
+    };
+  return { ...disk, open: observed(disk.open), stat: observed(disk.stat), list: observed(disk.list) };
+}
+
+export function isSame(a: unknown, b: unknown): boolean {
+  return a === b || (Array.isArray(a) && Array.isArray(b) && a.length === b.length && a.every((x, i) => x === b[i]));
+}
