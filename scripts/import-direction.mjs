@@ -8,6 +8,7 @@ const below = ['bytes', 'file-names', 'formats', 'demangle', 'questions'];
 const layers = [
   { name: 'bytes', folder: 'server/src/engine/bytes', uses: [] },
   { name: 'bytes', folder: 'server/src/engine/compression', uses: [] },
+  { name: 'lru-cache', folder: 'server/src/engine/collections/lru-cache', uses: [] },
   { name: 'bytes', folder: 'server/src/engine/collections', uses: [] },
   { name: 'file-names', folder: 'server/src/engine/formats/file-names', uses: [] },
   { name: 'formats', folder: 'server/src/engine/formats', uses: ['bytes', 'file-names'] },
@@ -41,12 +42,13 @@ function packageComplaint(layer, specifier) {
     : undefined;
 }
 
+/** The LRU cache depends on nothing, and every layer may use it. */
 function complaint(file, specifier) {
   const layer = layerOf(file);
   if (!layer) return undefined;
   if (!specifier.startsWith('.')) return packageComplaint(layer, specifier);
   const target = layerOf(path.resolve(path.dirname(file), specifier));
-  const allowed = !target || target.name === layer.name || layer.uses.includes(target.name);
+  const allowed = !target || [layer.name, 'lru-cache'].includes(target.name) || layer.uses.includes(target.name);
   return allowed ? undefined : `${layer.name} may not import ${target.name}.`;
 }
 

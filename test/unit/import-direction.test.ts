@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import path from 'node:path';
 import { Linter } from 'eslint';
+import { circularImports, readImports } from '../../scripts/import-cycles.mjs';
 import rule from '../../scripts/import-direction.mjs';
 import { ROOT } from '../support/commands';
 
@@ -23,4 +24,17 @@ describe('the lint rule on imports', () => {
     it(`${expected ? 'refuses' : 'allows'} ${specifier} in ${file}`, () =>
       assert.equal(complaints(file, specifier), expected));
   }
+});
+
+describe('the check for circles of imports', () => {
+  const check = (imports, expected) => assert.equal(circularImports(new Map(Object.entries(imports))).length, expected);
+
+  it('finds none in the source', () => assert.deepEqual(circularImports(readImports(ROOT)), []));
+  it('finds folders that import each other', () => check({ 'a/1.ts': ['b/1.ts'], 'b/2.ts': ['a/2.ts'] }, 2));
+  it('finds a longer circle, through a subfolder', () =>
+    check({ 'a/1.ts': ['b/1.ts'], 'b/x/1.ts': ['c/1.ts'], 'c/2.ts': ['a/2.ts'], 'd/1.ts': ['a/1.ts'] }, 3));
+  it('finds a circle of files between a folder and its subfolder', () =>
+    check({ 'a/1.ts': ['a/x/1.ts'], 'a/x/1.ts': ['a/1.ts'] }, 2));
+  it("lets a subfolder use its folder's shared files", () =>
+    check({ 'a/main.ts': ['a/x/1.ts'], 'a/x/1.ts': ['a/shared.ts'] }, 0));
 });

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { stripVTControlCharacters } from 'node:util';
 import fc from 'fast-check';
 import { LineSplitter } from '../../../server/src/engine/bytes/text';
-import { REACH, TraceReader } from '../../../server/src/engine/traces/reader';
+import { MAX_MAPPING_DISTANCE, TraceReader } from '../../../server/src/engine/traces/reader';
 import { TRACE_CASES } from '../../support/trace-cases';
 
 const readerOf = (lines) => new TraceReader({ count: lines.length, at: (line) => lines[line] ?? '' });
@@ -89,7 +89,7 @@ describe('trace formats', () => {
       at: (line) => (reads++, line === 5e6 ? '#1 0x1000 in ?? ()' : 'x'),
     });
     assert.equal(reader.framesAt(5e6).length, 1);
-    assert.ok(reads < 3 * REACH, `${reads} lines were read`);
+    assert.ok(reads < 3 * MAX_MAPPING_DISTANCE, `${reads} lines were read`);
   });
 
   it('survives damaged lines, and keeps each frame inside its line', () => {

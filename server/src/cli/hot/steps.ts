@@ -75,7 +75,7 @@ function step<Name extends string>(
   return { overview, run };
 }
 
-/** All but the results is written to a fresh folder, so that none of the user's profiles is replaced or read by chance. */
+/** Everything except the results is written to a fresh folder, so that none of the user's profiles is replaced or read by chance. */
 class Profiling {
   readonly stem: string;
   private readonly ir: string;

@@ -38,7 +38,7 @@ export class Toolchain {
     return stderr;
   }
 
-  /** `failure` says how the program ended, unless that was well. */
+  /** `failure` says how the program ended, and is undefined if it succeeded. */
   spawn(command: string, args: readonly string[], options: SpawnSyncOptions): { failure?: string; stderr: string } {
     const quoted = [command, ...args].map((word) => (/^[\w@%+=:,./-]+$/.test(word) ? word : JSON.stringify(word)));
     this.context.printError(`+ ${quoted.join(' ')}\n`);

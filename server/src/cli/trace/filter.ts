@@ -4,7 +4,7 @@ import type { InputError } from '../../engine/bytes/error';
 import { LineSplitter } from '../../engine/bytes/text';
 import type { StackFrame } from '../../engine/process/frame';
 import type { Lines } from '../../engine/traces/trace-format';
-import { REACH, TraceReader } from '../../engine/traces/reader';
+import { MAX_MAPPING_DISTANCE, TraceReader } from '../../engine/traces/reader';
 import { onFile } from '../../host/system-error';
 import { annotate, type ResolvedFrame, resolveLine } from '../../workspace/symbols/annotation';
 import type { LogContext } from '../../engine/process/resolution';
@@ -12,7 +12,7 @@ import type { WorkspaceSymbols } from '../../workspace/symbols/workspace-symbols
 import type { ToolContext } from '../core/tool';
 
 /** How long a frame waits for the lines that explain it, such as a list of images, while its writer is still running. */
-const PATIENCE_MILLISECONDS = 1000;
+const MAX_WAIT_MILLISECONDS = 1000;
 const MAX_WARNINGS = 200;
 const ENDING = /\r?\n$|\r$/;
 
@@ -39,7 +39,7 @@ class Window implements Lines {
   }
 
   dropBefore(line: number): void {
-    if (line - this.first < REACH) return;
+    if (line - this.first < MAX_MAPPING_DISTANCE) return;
     this.lines = this.lines.slice(line - this.first);
     this.first = line;
   }
@@ -79,7 +79,7 @@ export class TraceFilter {
         if (this.printed === this.window.count) waited = 0;
         else if (this.tool.files.stat(name)?.kind !== 'file') {
           const start = performance.now();
-          const hasCome = await comesWithin(coming, PATIENCE_MILLISECONDS - waited);
+          const hasCome = await comesWithin(coming, MAX_WAIT_MILLISECONDS - waited);
           waited += performance.now() - start;
           if (!hasCome) await this.print(true);
         }
@@ -97,16 +97,16 @@ export class TraceFilter {
     if (this.frames === 0) this.tool.warn(`${name}: no stack frame was recognised`);
   }
 
-  private async print(isImpatient: boolean): Promise<void> {
+  private async print(printsAll: boolean): Promise<void> {
     const { window, reader } = this;
     for (; this.printed < window.count; this.printed++) {
       const frames = reader.framesAt(this.printed);
-      const mayWait = !isImpatient && window.count - this.printed <= REACH;
+      const mayWait = !printsAll && window.count - this.printed <= MAX_MAPPING_DISTANCE;
       if (mayWait && frames.some((frame) => frame.awaitsMore)) break;
       if (frames.length === 0) this.tool.out.print(window.raw(this.printed));
       else await this.printFrames(this.printed, frames);
     }
-    window.dropBefore(this.printed - 2 * REACH);
+    window.dropBefore(this.printed - 2 * MAX_MAPPING_DISTANCE);
     // Whoever reads may be waiting for these lines before more are written.
     this.tool.out.flush();
   }

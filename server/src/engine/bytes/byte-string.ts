@@ -12,12 +12,12 @@ export interface Brand {}
 // What only cuts or joins bytes gives bytes again.
 declare global {
   interface String {
-    slice(this: ByteString, start?: number, end?: number): ByteString;
-    trim(this: ByteString): ByteString;
-    trimStart(this: ByteString): ByteString;
-    trimEnd(this: ByteString): ByteString;
-    split(this: ByteString, separator: string | RegExp, limit?: number): ByteString[];
-    replace(this: ByteString, pattern: string | RegExp, replacement: ByteString): ByteString;
+    slice<Bytes extends ByteString>(this: Bytes, start?: number, end?: number): ByteString;
+    trim<Bytes extends ByteString>(this: Bytes): ByteString;
+    trimStart<Bytes extends ByteString>(this: Bytes): ByteString;
+    trimEnd<Bytes extends ByteString>(this: Bytes): ByteString;
+    split<Bytes extends ByteString>(this: Bytes, separator: string | RegExp, limit?: number): ByteString[];
+    replace<Bytes extends ByteString>(this: Bytes, pattern: string | RegExp, replacement: ByteString): ByteString;
   }
   interface Buffer {
     toString(encoding: 'latin1', start?: number, end?: number): ByteString;

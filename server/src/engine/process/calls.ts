@@ -3,7 +3,7 @@
 /** Enough for the longest call instruction, without its prefixes. */
 export const CALL_BYTES = 7;
 
-/** How many addresses of code follow what looks like a call by chance: one in this many, or fewer. */
+/** At most one in this many code addresses follows what looks like a call by chance. */
 export const CHANCE_OF_CALL = 20;
 
 const X86_CALL_RELATIVE = 0xe8;

@@ -60,10 +60,10 @@ export interface StackFrame {
   readonly awaitsMore?: boolean;
 }
 
-/** A run of frames. */
+/** The frames of one stack trace, from the line `first` to the line `last`. */
 export interface Stack {
   readonly first: number;
   readonly last: number;
-  /** Those that are addresses in the process, each once. */
+  /** The frames' runtime return addresses, each once. */
   readonly returnAddresses: readonly bigint[];
 }

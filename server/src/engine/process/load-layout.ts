@@ -6,7 +6,7 @@ import type { ObjectFile, Section } from '../formats/object-file';
 import { CALL_BYTES, callCheckFor } from './calls';
 import type { Origin, AddressKind } from './frame';
 
-export const PAGE = 4096n;
+export const PAGE_SIZE = 4096n;
 
 /** An address as the linker gave it, with what had to be assumed to find it. */
 export interface Linked {
@@ -30,7 +30,7 @@ export class LoadLayout {
     const sections = object.sections().filter(({ allocated, size }) => allocated && size > 0n);
     const lowest = segments.reduce((low, { address }) => (address < low ? address : low), segments[0]?.address ?? 0n);
     this.base =
-      (object instanceof CoffFile ? object.header.optional?.imageBase : undefined) ?? lowest - (lowest % PAGE);
+      (object instanceof CoffFile ? object.header.optional?.imageBase : undefined) ?? lowest - (lowest % PAGE_SIZE);
     this.isFixed = object instanceof ElfFile ? object.header.type === ET.EXEC : this.base !== 0n;
     this.loaded =
       sections.length > 0 ? sections : segments.map(({ address, memorySize }) => ({ address, size: memorySize }));

@@ -3,7 +3,7 @@ import type { SymbolInfo } from '../symbolize/symbol-index';
 import type { Build } from './builds';
 import type { Stack, StackFrame } from './frame';
 import { inferPlacements, type Placement } from './load-bias';
-import { PAGE } from './load-layout';
+import { PAGE_SIZE } from './load-layout';
 import { hexadecimal, type LogContext, type Match, type Unresolved, unresolved } from './resolution';
 
 export type Placed = Omit<Match, 'basis'>;
@@ -90,7 +90,7 @@ export class AddressPlacer {
     const fitting = symbols.filter(
       ({ address, size }) =>
         (frame.runtime === undefined ||
-          (frame.runtime - address - location.value) % PAGE === 0n ||
+          (frame.runtime - address - location.value) % PAGE_SIZE === 0n ||
           !this.isPaged(build)) &&
         (location.size === undefined || size === 0n || (size <= location.size && location.value <= size)),
     );

@@ -10,8 +10,8 @@ export interface FunctionProfile {
   readonly hasLlvm18Bitmap: boolean;
 }
 
-const LARGEST_LOW_WORD = Number(BigInt.asUintN(32, MAX_COUNT));
-const LARGEST_WORD = 0xffffffff;
+const MAX_COUNT_LOW_WORD = Number(BigInt.asUintN(32, MAX_COUNT));
+const MAX_WORD = 0xffffffff;
 
 let scratch = new Uint32Array(0);
 
@@ -133,10 +133,10 @@ function addWords(total: Uint32Array, more: Uint32Array): void {
   for (let i = 0; i < total.length; i += 2) {
     if ((more[i] | more[i + 1]) === 0) continue;
     const low = total[i] + more[i];
-    const high = total[i + 1] + more[i + 1] + (low > LARGEST_WORD ? 1 : 0);
-    const saturates = high > LARGEST_WORD || (high === LARGEST_WORD && low >>> 0 > LARGEST_LOW_WORD);
-    total[i] = saturates ? LARGEST_LOW_WORD : low;
-    total[i + 1] = saturates ? LARGEST_WORD : high;
+    const high = total[i + 1] + more[i + 1] + (low > MAX_WORD ? 1 : 0);
+    const saturates = high > MAX_WORD || (high === MAX_WORD && low >>> 0 > MAX_COUNT_LOW_WORD);
+    total[i] = saturates ? MAX_COUNT_LOW_WORD : low;
+    total[i + 1] = saturates ? MAX_WORD : high;
   }
 }
 

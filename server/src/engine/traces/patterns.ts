@@ -1,6 +1,6 @@
 // What the recognisers share. Patterns that reach these functions have the `d` flag, for the columns of their groups.
 import type { StackFrame, ModuleHint, AddressKind } from '../process/frame';
-import type { Surroundings } from './trace-format';
+import type { LogSurroundings } from './trace-format';
 
 /** `FILE:LINE` or `FILE:LINE:COLUMN`, as the groups that `statedFrame` reads. The file's name has no blanks. */
 export const SOURCE = String.raw`(?<source>(?<file>[^\s()]+?):(?<line>\d{1,9})(?::(?<column>\d{1,9}))?)`;
@@ -45,7 +45,7 @@ export function statedFrame(match: RegExpMatchArray): StackFrame {
 export function runtimeFrame(
   match: RegExpMatchArray,
   addressKind: AddressKind,
-  around: Surroundings,
+  around: LogSurroundings,
   module?: ModuleHint,
 ): StackFrame {
   const runtime = hex(match.groups!.address);

@@ -12,13 +12,13 @@ import { rust } from './formats/rust';
 import { sanitizer } from './formats/sanitizer';
 import { windows } from './formats/windows';
 import type { Stack, StackFrame } from '../process/frame';
-import type { Fact, Lines, Mapping, Surroundings, TraceFormat } from './trace-format';
+import type { LogFact, Lines, Mapping, LogSurroundings, TraceFormat } from './trace-format';
 import { withLowerCaseHex } from './patterns';
 
-/** How many lines from a frame the mappings that explain it may be. */
-export const REACH = 16_384;
+/** A frame's mappings are looked for within this many lines of it. */
+export const MAX_MAPPING_DISTANCE = 16_384;
 
-/** The first that finds a frame on a line has it, so the loosest patterns go last. */
+/** The first format that finds a frame on a line wins, so the loosest patterns go last. */
 const FORMATS: readonly TraceFormat[] = [
   resolved,
   appleIps,
@@ -37,18 +37,18 @@ const FORMATS: readonly TraceFormat[] = [
 ];
 
 /** Every frame and fact has one of these, and most lines of a log have none. */
-const MAY_MATTER =
+const MAY_HOLD_FRAME_OR_FACT =
   /0x[\da-f]|(?:[a-z]|\.\w+):\d|\b(?:pc|lr|ra|mepc|epc1)\b| [r-][w-][x-][ps] |ModLoad:|SHA256:|"imageOffset"|"usedImages"/i;
-const LONGEST_LINE = 8192;
+const MAX_LINE_LENGTH = 8192;
 const BLOCK_LINES = 256;
-const MAX_BLOCKS = (8 * REACH) / BLOCK_LINES;
+const MAX_BLOCKS = (8 * MAX_MAPPING_DISTANCE) / BLOCK_LINES;
 const MAX_STACK_LINES = 256;
 /** No image is larger, so an address further from a load address is not in it. */
-const LARGEST_IMAGE = 1n << 32n;
+const MAX_IMAGE_SIZE = 1n << 32n;
 
 /** The facts in a run of lines, as far as they have been read. */
 interface Block {
-  readonly facts: { readonly line: number; readonly fact: Fact }[];
+  readonly facts: { readonly line: number; readonly fact: LogFact }[];
   readTo: number;
 }
 
@@ -67,7 +67,7 @@ export class TraceReader {
   framesAt(line: number): StackFrame[] {
     const coloured = this.lines.at(line);
     const plain = withoutColours(coloured);
-    if (!MAY_MATTER.test(plain)) return [];
+    if (!MAY_HOLD_FRAME_OR_FACT.test(plain)) return [];
     const text = withLowerCaseHex(plain);
     const around = this.around(line);
     const fact = factOf(text, around);
@@ -83,10 +83,10 @@ export class TraceReader {
   /** Any number at a column that could be an address, in a trace or not. */
   addressAt(line: number, column: number): StackFrame | undefined {
     // A colour code ends in a letter, which would join the number.
-    const start = Math.max(0, column - LONGEST_LINE);
+    const start = Math.max(0, column - MAX_LINE_LENGTH);
     const text = this.lines
       .at(line)
-      .slice(start, column + LONGEST_LINE)
+      .slice(start, column + MAX_LINE_LENGTH)
       .replace(/(?<=\[[\d;]{0,16})m/g, ' ');
     const frame = addressAt(text, column - start, this.around(line));
     return frame && { ...frame, start: frame.start + start, end: frame.end + start };
@@ -113,7 +113,7 @@ export class TraceReader {
     return (this.stack = { first, last, returnAddresses: [...found] });
   }
 
-  private around(line: number): Surroundings {
+  private around(line: number): LogSurroundings {
     return {
       neighbour: (distance) => withLowerCaseHex(withoutColours(this.lines.at(line + distance))),
       hasNeighbour: (distance) => line + distance >= 0 && line + distance < this.lines.count,
@@ -129,7 +129,7 @@ export class TraceReader {
       for (const { fact, line: at } of block.facts) {
         if (fact.kind !== 'mapping') continue;
         const { mapping } = fact;
-        if (address < mapping.start || address >= (mapping.end ?? mapping.start + LARGEST_IMAGE)) continue;
+        if (address < mapping.start || address >= (mapping.end ?? mapping.start + MAX_IMAGE_SIZE)) continue;
         const distance = Math.abs(at - line);
         if (mapping.follows && at < line) continue;
         if (!best || isBetter(mapping, best.mapping, distance < best.distance)) best = { mapping, distance };
@@ -139,17 +139,20 @@ export class TraceReader {
     return { start: this.base, location: { origin: 'image', value: 0n } };
   }
 
-  private nextFact<Kind extends Fact['kind']>(kind: Kind, line: number): Extract<Fact, { kind: Kind }> | undefined {
+  private nextFact<Kind extends LogFact['kind']>(
+    kind: Kind,
+    line: number,
+  ): Extract<LogFact, { kind: Kind }> | undefined {
     for (const { facts } of this.blocksNear(line)) {
       const found = facts.find(({ fact, line: at }) => at >= line && fact.kind === kind);
-      if (found) return found.fact as Extract<Fact, { kind: Kind }>;
+      if (found) return found.fact as Extract<LogFact, { kind: Kind }>;
     }
     return undefined;
   }
 
   private blocksNear(line: number): Block[] {
-    const first = Math.floor(Math.max(0, line - REACH) / BLOCK_LINES);
-    const last = Math.floor(Math.min(this.lines.count - 1, line + REACH) / BLOCK_LINES);
+    const first = Math.floor(Math.max(0, line - MAX_MAPPING_DISTANCE) / BLOCK_LINES);
+    const last = Math.floor(Math.min(this.lines.count - 1, line + MAX_MAPPING_DISTANCE) / BLOCK_LINES);
     if (this.blocks.size > MAX_BLOCKS)
       for (const index of this.blocks.keys()) if (index < first || index > last) this.blocks.delete(index);
     const blocks: Block[] = [];
@@ -163,7 +166,7 @@ export class TraceReader {
     for (const end = Math.min(this.lines.count, (index + 1) * BLOCK_LINES); block.readTo < end; block.readTo++) {
       const line = block.readTo;
       const text = withoutColours(this.lines.at(line));
-      const fact = MAY_MATTER.test(text) && factOf(withLowerCaseHex(text), this.around(line));
+      const fact = MAY_HOLD_FRAME_OR_FACT.test(text) && factOf(withLowerCaseHex(text), this.around(line));
       if (fact) block.facts.push({ line, fact });
     }
     return block;
@@ -171,10 +174,10 @@ export class TraceReader {
 }
 
 function formatsFor(text: string): readonly TraceFormat[] {
-  return text.length > LONGEST_LINE ? FORMATS.filter((format) => format.readsLongLines) : FORMATS;
+  return text.length > MAX_LINE_LENGTH ? FORMATS.filter((format) => format.readsLongLines) : FORMATS;
 }
 
-function factOf(text: string, around: Surroundings): Fact | undefined {
+function factOf(text: string, around: LogSurroundings): LogFact | undefined {
   for (const format of formatsFor(text)) {
     const fact = format.fact?.(text, around);
     if (fact) return fact;
@@ -182,9 +185,9 @@ function factOf(text: string, around: Surroundings): Fact | undefined {
   return undefined;
 }
 
-function isBetter(mapping: Mapping, rival: Mapping, isNearer: boolean): boolean {
-  if ((mapping.end === undefined) !== (rival.end === undefined)) return mapping.end !== undefined;
-  return mapping.end === undefined && mapping.start !== rival.start ? mapping.start > rival.start : isNearer;
+function isBetter(mapping: Mapping, other: Mapping, isNearer: boolean): boolean {
+  if ((mapping.end === undefined) !== (other.end === undefined)) return mapping.end !== undefined;
+  return mapping.end === undefined && mapping.start !== other.start ? mapping.start > other.start : isNearer;
 }
 
 function inColour(frame: StackFrame, text: string): StackFrame {

@@ -19,26 +19,26 @@ export interface Mapping {
 }
 
 /** What a line says that frames on other lines need. */
-export type Fact =
+export type LogFact =
   | { readonly kind: 'mapping'; readonly mapping: Mapping }
   | { readonly kind: 'images'; readonly images: () => readonly ModuleHint[] | undefined }
   | { readonly kind: 'firmware'; readonly fileHash: string };
 
 /** The log around the line that is being read. Its text comes without colour codes. */
-export interface Surroundings {
+export interface LogSurroundings {
   /** The line `distance` after this one, or before it. */
   neighbour(distance: number): string;
   hasNeighbour(distance: number): boolean;
   /** The first fact of a kind on this line or a later one. */
-  next<Kind extends Fact['kind']>(kind: Kind): Extract<Fact, { kind: Kind }> | undefined;
+  next<Kind extends LogFact['kind']>(kind: Kind): Extract<LogFact, { kind: Kind }> | undefined;
   mappingOf(address: bigint): Mapping | undefined;
 }
 
 /** One kind of trace. Its patterns are not anchored to the start of a line, which may hold any prefix. */
 export interface TraceFormat {
   /** Undefined or empty where the line is not a frame of this format. */
-  frames?(text: string, around: Surroundings): StackFrame[] | undefined;
-  fact?(text: string, around: Surroundings): Fact | undefined;
+  frames?(text: string, around: LogSurroundings): StackFrame[] | undefined;
+  fact?(text: string, around: LogSurroundings): LogFact | undefined;
   /** Its lines may be of any length, so its patterns must take linear time. */
   readonly readsLongLines?: boolean;
 }

@@ -3,11 +3,11 @@ import { contains } from '../../engine/coverage/counting/source-ranges';
 import type { SourceFunction } from '../../engine/coverage/editor/source-coverage';
 import type { Count } from '../../engine/formats/count';
 import type { PlacedCoverage } from '../../workspace/coverage/covered-file';
-import { briefly, times } from './wording';
+import { abbreviatedCount, times } from './wording';
 
 /** A line that ends a statement, opens a block, or is blank, a comment or a directive: no signature goes on from it. */
 const ENDS_BEFORE_SIGNATURE = /^\s*($|#|\/\/|\/\*|\*)|([;{}]|\*\/|^\s*\w+:)\s*(\/\/.*)?$/;
-const LONGEST_SIGNATURE = 12;
+const MAX_SIGNATURE_LINES = 12;
 
 /** Counts at the ends of lines. With `onlyChanges`, a run of lines with one count has it on the first alone. */
 export function countHints({ coverage, map }: PlacedCoverage, range: Range, onlyChanges: boolean): InlayHint[] {
@@ -22,7 +22,7 @@ export function countHints({ coverage, map }: PlacedCoverage, range: Range, only
     if (isRepeat || line < range.start.line || line > range.end.line) continue;
     hints.push({
       position: { line, character: map.lines[line].length },
-      label: `${briefly(each.count)}×${each.isUnreliable ? ' (unreliable)' : ''}`,
+      label: `${abbreviatedCount(each.count)}×${each.isUnreliable ? ' (unreliable)' : ''}`,
       tooltip: each.count === 0 ? 'This line never ran' : `This line ran ${times(each.count)}`,
       paddingLeft: true,
     });
@@ -30,7 +30,7 @@ export function countHints({ coverage, map }: PlacedCoverage, range: Range, only
   return hints;
 }
 
-/** A lens above each function. Where several start on one line, the first speaks for it. */
+/** A lens above each function. Where several start on one line, the lens is for the first. */
 export function functionLenses({ coverage, map }: PlacedCoverage): CodeLens[] {
   const lenses = new Map<number, CodeLens>();
   let outer: SourceFunction | undefined;
@@ -48,7 +48,7 @@ export function functionLenses({ coverage, map }: PlacedCoverage): CodeLens[] {
 
 /** Clang's regions start at the body's brace, which may be lines below the function's name. */
 function signatureLine(lines: readonly string[], bodyLine: number): number {
-  for (let line = bodyLine; line > bodyLine - LONGEST_SIGNATURE; line--) {
+  for (let line = bodyLine; line > bodyLine - MAX_SIGNATURE_LINES; line--) {
     if (line === 0 || ENDS_BEFORE_SIGNATURE.test(lines[line - 1])) return line;
   }
   return bodyLine;

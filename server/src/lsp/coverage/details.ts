@@ -9,7 +9,7 @@ import type { Position } from '../../protocol/message';
 import type { PlacedCoverage } from '../../workspace/coverage/covered-file';
 import type { BuiltText } from '../../workspace/sources/built-texts';
 import { codeBlock, codeSpan, shorten } from '../markdown';
-import { briefly } from './wording';
+import { abbreviatedCount } from './wording';
 
 export type BuiltTextSource = (recorded: ByteString) => Promise<BuiltText | undefined>;
 
@@ -79,7 +79,7 @@ export async function describeMacro(
   const counts = text.map((each, i) => {
     // Macros have no gap regions, so the line after an untaken `if` would otherwise keep the count of the `if`.
     const isMissed = includes(uncovered, placeOf(extent.startLine + i, each.search(/\S/) + 1));
-    return lineCounts[i] === undefined ? '' : `${briefly(isMissed ? 0 : lineCounts[i])}×`;
+    return lineCounts[i] === undefined ? '' : `${abbreviatedCount(isMissed ? 0 : lineCounts[i])}×`;
   });
   const width = counts.reduce((widest, count) => Math.max(widest, count.length), 0);
   const rows = text

@@ -4,15 +4,15 @@ import { withoutFilePrefix } from '../../engine/coverage/counting/report-source'
 import { readableName } from '../../engine/demangle/demangle';
 import { type Count, threeDigits } from '../../engine/formats/count';
 
-const SMALLEST_SHORTENED = 10_000;
+const MIN_ABBREVIATED_COUNT = 10_000;
 
 /** `1,234,567`. */
 function exactly(count: Count): string {
   return String(count).replace(/\B(?=(\d{3})+$)/g, ',');
 }
 
-export function briefly(count: Count): string {
-  return count < SMALLEST_SHORTENED ? exactly(count) : threeDigits(count);
+export function abbreviatedCount(count: Count): string {
+  return count < MIN_ABBREVIATED_COUNT ? exactly(count) : threeDigits(count);
 }
 
 export function times(count: Count): string {

@@ -8,7 +8,7 @@ import type { HeatedFile } from '../../workspace/hotness/heat';
 import type { TextMap } from '../../workspace/sources/text-map';
 import { functionDetails, functionSummary, lineDetails, loopDetails, loopSummary } from './wording';
 
-const MAX_WAYS_SHOWN = 6;
+const MAX_OUTCOMES_SHOWN = 6;
 
 /** A file's heat on its text as it is now. What is on an edited line is left out. */
 export class PlacedHeat {
@@ -64,7 +64,7 @@ export class PlacedHeat {
     return parts.length === 0 ? undefined : { contents: { kind: 'markdown', value: parts.join('\n\n') } };
   }
 
-  /** For the branches in hot loops and on hot lines, but for a loop's own test, which its lens tells of. */
+  /** Hints for the branches in hot loops and on hot lines. A loop's own test has none, since its lens gives the counts. */
   branchHints(range: Range): InlayHint[] {
     const { heat, program } = this.file;
     const loops = this.file.loops.filter((loop) => this.isHot(loop));
@@ -81,7 +81,7 @@ export class PlacedHeat {
       const position = positionOf({ line: branch.line, column: isOfCondition ? branch.column : Infinity }, this.map);
       if (!position || position.line < range.start.line || position.line > range.end.line) continue;
       const shares = counts.map((count) => share(count / sum(counts)));
-      const ways = [...shares.slice(0, MAX_WAYS_SHOWN), ...(shares.length > MAX_WAYS_SHOWN ? ['…'] : [])];
+      const ways = [...shares.slice(0, MAX_OUTCOMES_SHOWN), ...(shares.length > MAX_OUTCOMES_SHOWN ? ['…'] : [])];
       const label = isOfCondition ? `taken ${shares[0]}` : ways.join(' / ');
       const tooltip = isOfCondition
         ? `Taken ${amount(counts[0])} of ${amount(sum(counts))} times`

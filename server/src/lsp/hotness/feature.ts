@@ -35,7 +35,7 @@ export function hotnessFeature(session: Session): Feature {
   }
 
   /** Coverage answers the same requests and must not wait, so this takes what there is, and a refresh follows. */
-  async function atOnce(uri: string): Promise<ReturnType<typeof place>> {
+  async function withoutWaiting(uri: string): Promise<ReturnType<typeof place>> {
     if (!isVisible) return undefined;
     const workspace = await session.workspace();
     // A failure has been logged by the workspace, which asks the same questions after each change.
@@ -65,13 +65,13 @@ export function hotnessFeature(session: Session): Feature {
   });
 
   return {
-    hover: async (uri, position) => (await atOnce(uri))?.placed.hover(position),
+    hover: async (uri, position) => (await withoutWaiting(uri))?.placed.hover(position),
     async inlayHints(uri, range) {
-      const found = await atOnce(uri);
+      const found = await withoutWaiting(uri);
       return found?.settings.branches ? found.placed.branchHints(range) : [];
     },
     async codeLenses(uri) {
-      const found = await atOnce(uri);
+      const found = await withoutWaiting(uri);
       return found?.settings.codeLens ? found.placed.lenses() : [];
     },
   };

@@ -1,3 +1,4 @@
+import type { ByteString } from '../../engine/bytes/byte-string';
 import { readableName } from '../../engine/demangle/demangle';
 import {
   addMeasures,
@@ -15,7 +16,7 @@ import { codeSpan, shorten } from '../markdown';
 
 type Row = readonly [measure: string, value: string] | false;
 
-const LONGEST_NAME = 120;
+const MAX_NAME_LENGTH = 120;
 
 /** `90% of all work · entered 50 times · 2,000 iterations each · 15 instructions per iteration`. */
 export function loopSummary(loop: HotLoop, program: RankedProgram): string {
@@ -75,8 +76,8 @@ export function lineDetails(line: Measures, program: RankedProgram): string {
   return details('**Line**', line, program, []);
 }
 
-export function shortName(mangled: string): string {
-  return shorten(readableName(mangled), LONGEST_NAME);
+export function shortName(mangled: ByteString): string {
+  return shorten(readableName(mangled), MAX_NAME_LENGTH);
 }
 
 function details(title: string, measures: Measures, program: RankedProgram, more: readonly Row[]): string {
@@ -118,6 +119,6 @@ function times(count: number, about = ''): string {
   return count === 1 && about === '' ? 'once' : `${about}${counted(count, 'time')}`;
 }
 
-function nameSpan(mangled: string): string {
+function nameSpan(mangled: ByteString): string {
   return codeSpan(shortName(mangled));
 }

@@ -12,17 +12,17 @@ import type { ResolvedFrame } from '../../workspace/symbols/annotation';
 import { choiceKey } from '../../workspace/symbols/choices';
 import type { Resolved } from '../../engine/process/resolution';
 import { shorten } from '../markdown';
-import type { Inspector } from './inspector';
+import type { LogResolver } from './resolver';
 import type { Log } from './logs';
 import { destinationOf, locationOf, shortPlace, targetOf } from './wording';
 
-const LONGEST_NAME = 48;
+const MAX_NAME_LENGTH = 48;
 const MAX_FRAMES = 2000;
 /** Links are asked for a whole document at once. In a longer one, they cover this many lines at each end. */
 const LINES_AT_EACH_END = 50_000;
 
 export async function frameHints(
-  inspector: Inspector,
+  resolver: LogResolver,
   log: Log,
   range: Range,
   token: CancellationToken,
@@ -30,7 +30,7 @@ export async function frameHints(
 ): Promise<InlayHint[]> {
   const hints: InlayHint[] = [];
   const last = Math.min(range.end.line, log.document.lineCount - 1);
-  await visit(inspector, log, endsOf(range.start.line, last), token, (line, frames) => {
+  await visit(resolver, log, endsOf(range.start.line, last), token, (line, frames) => {
     for (const { frame, resolution } of frames) {
       if (frame.location.origin === 'source') continue;
       // At the end of the line a hint hides nothing, but only after the frame does it show which one it is for.
@@ -54,9 +54,9 @@ export async function frameHints(
   return hints.sort((a, b) => a.position.line - b.position.line);
 }
 
-export async function frameLinks(inspector: Inspector, log: Log, token: CancellationToken): Promise<DocumentLink[]> {
+export async function frameLinks(resolver: LogResolver, log: Log, token: CancellationToken): Promise<DocumentLink[]> {
   const links: DocumentLink[] = [];
-  await visit(inspector, log, endsOf(0, log.document.lineCount - 1), token, (line, frames) => {
+  await visit(resolver, log, endsOf(0, log.document.lineCount - 1), token, (line, frames) => {
     for (const { frame, resolution } of frames) {
       const destination = destinationOf(resolution);
       const range = { start: { line, character: frame.start }, end: { line, character: frame.end } };
@@ -67,9 +67,9 @@ export async function frameLinks(inspector: Inspector, log: Log, token: Cancella
 }
 
 /** Above the first frame of each module that is unresolved. */
-export async function choiceLenses(inspector: Inspector, log: Log, token: CancellationToken): Promise<CodeLens[]> {
+export async function choiceLenses(resolver: LogResolver, log: Log, token: CancellationToken): Promise<CodeLens[]> {
   const lenses = new Map<string, CodeLens>();
-  await visit(inspector, log, endsOf(0, log.document.lineCount - 1), token, (line, frames) => {
+  await visit(resolver, log, endsOf(0, log.document.lineCount - 1), token, (line, frames) => {
     for (const { frame, resolution } of frames) {
       const key = choiceKey(frame.module);
       if (resolution.kind === 'resolved' || (lenses.get(key)?.range.start.line ?? Infinity) < line) continue;
@@ -93,7 +93,7 @@ function labelOf({ sites, match }: Resolved): InlayHintLabelPart[] {
 
 /** Editors cut a long hint short, and the file and line must survive that. */
 function shortName(name = '??'): string {
-  return shorten(name.replace(/(?<=\w|>)\(.*\)(?: const)?$/, ''), LONGEST_NAME);
+  return shorten(name.replace(/(?<=\w|>)\(.*\)(?: const)?$/, ''), MAX_NAME_LENGTH);
 }
 
 /** From the end backwards first, since that is where a log has its crash. */
@@ -104,7 +104,7 @@ function* endsOf(first: number, last: number): Generator<number> {
 }
 
 async function visit(
-  inspector: Inspector,
+  resolver: LogResolver,
   log: Log,
   lines: Iterable<number>,
   token: CancellationToken,
@@ -117,7 +117,7 @@ async function visit(
     if (token.isCancellationRequested || log.document.version !== log.version || count >= MAX_FRAMES) return;
     const frames = log.framesAt(line);
     if (frames.length === 0) continue;
-    const resolved = await inspector.line(log, line, frames.slice(0, MAX_FRAMES));
+    const resolved = await resolver.line(log, line, frames.slice(0, MAX_FRAMES));
     count += resolved.length;
     take(line, resolved);
   }

@@ -5,7 +5,7 @@ import type { Build } from '../../engine/process/builds';
 import { choiceKey, isChoice } from '../../workspace/symbols/choices';
 import { fileNameOf } from '../../engine/paths/path-names';
 import type { Session } from '../session';
-import type { Inspector, Subject } from './inspector';
+import type { LogResolver, FrameQuery } from './resolver';
 import type { Log, Logs } from './logs';
 import { shownPath } from './wording';
 
@@ -18,10 +18,10 @@ const MAX_LINES_SEARCHED = 2000;
 const CONTENTS = ['no symbols', 'symbols only', 'line information'];
 
 /** Lets the user say which binary a frame ran in. */
-export class Choosing {
+export class BinaryChooser {
   constructor(
     private readonly session: Session,
-    private readonly inspector: Inspector,
+    private readonly resolver: LogResolver,
     private readonly logs: Logs,
     private readonly onChosen: () => void,
   ) {
@@ -33,7 +33,7 @@ export class Choosing {
   }
 
   async actionsAt(log: Log, position: Position): Promise<CodeAction[]> {
-    const found = await this.inspector.at(log, position);
+    const found = await this.resolver.at(log, position);
     if (!found || found.frame.location.origin === 'source') return [];
     const title = 'Choose binary…';
     return [{ title, command: { title, command: PICK_BINARY_COMMAND, arguments: [log.document.uri, position] } }];
@@ -41,7 +41,7 @@ export class Choosing {
 
   private async optionsAt(uri: string, position: Position): Promise<BinaryOptions | null> {
     const log = this.logs.get(uri);
-    const subject = log && (await this.subjectNear(log, position));
+    const subject = log && (await this.queryNear(log, position));
     if (!subject) return null;
     const { frame, symbols, context } = subject;
     const builds = await symbols.candidatesFor(frame, context);
@@ -59,19 +59,19 @@ export class Choosing {
   }
 
   /** What is at the position, or else the first frame from its line on. */
-  private async subjectNear(log: Log, position: Position): Promise<Subject | undefined> {
-    const needsBinary = ({ location }: Subject['frame']): boolean => location.origin !== 'source';
-    const here = (await this.inspector.at(log, position)) ?? (await this.inspector.subjectsAt(log, position)).at(0);
+  private async queryNear(log: Log, position: Position): Promise<FrameQuery | undefined> {
+    const needsBinary = ({ location }: FrameQuery['frame']): boolean => location.origin !== 'source';
+    const here = (await this.resolver.at(log, position)) ?? (await this.resolver.queriesAt(log, position)).at(0);
     if (here && needsBinary(here.frame)) return here;
     for (let line = position.line; line < position.line + MAX_LINES_SEARCHED; line++) {
       const frame = log.framesAt(line).find(needsBinary);
-      if (frame) return (await this.inspector.subjectsAt(log, { line, character: frame.start })).at(0);
+      if (frame) return (await this.resolver.queriesAt(log, { line, character: frame.start })).at(0);
     }
     return undefined;
   }
 
   private async choose(key: string, choice: Choice | undefined): Promise<null> {
-    const { symbols, choices } = await this.inspector.workspace();
+    const { symbols, choices } = await this.resolver.workspace();
     if (choice && !isChoice(choice))
       throw new InputError({ file: String(choice.path) }, 'its load address is not of the form 0x…');
     if (choice) symbols.checkBinary(choice.path);
@@ -85,7 +85,7 @@ export class Choosing {
 
   private async ask(uri: string, position: Position): Promise<null> {
     const found = await this.optionsAt(uri, position);
-    const { scope } = await this.inspector.workspace();
+    const { scope } = await this.resolver.workspace();
     const buttons = (found?.options ?? []).slice(0, MAX_BUTTONS).map(({ choice, detail }) => ({
       title: `${shownPath(choice.path, scope)} (${detail})`,
       choice,

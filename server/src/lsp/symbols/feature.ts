@@ -8,9 +8,9 @@ import {
 import type { Feature } from '../feature';
 import type { Session } from '../session';
 import { choiceLenses, frameHints, frameLinks } from './annotations';
-import { Choosing } from './choosing';
+import { BinaryChooser } from './choosing';
 import { SymbolHovers } from './hover';
-import { Inspector } from './inspector';
+import { LogResolver } from './resolver';
 import { Logs } from './logs';
 import { lineLinks, symbolize } from './symbolizing';
 import { locationOf } from './wording';
@@ -19,17 +19,17 @@ import { locationOf } from './wording';
 export function symbolsFeature(session: Session, options: TraceOptions): Feature {
   const offersChoice = options.choosesBinaries === true;
   const logs = new Logs(session);
-  const inspector = new Inspector(session, options);
-  const hovers = new SymbolHovers(inspector, offersChoice);
+  const resolver = new LogResolver(session, options);
+  const hovers = new SymbolHovers(resolver, offersChoice);
   const announce = (): void => {
     void session.connection.sendNotification(symbolsChangedNotification.method, {});
     session.refreshAnnotations();
   };
-  const choosing = new Choosing(session, inspector, logs, announce);
+  const choosing = new BinaryChooser(session, resolver, logs, announce);
 
   session.onSymbolsChanged(announce);
-  session.handle(symbolizeRequest, (params, token) => symbolize(session, inspector, params, token));
-  session.handle(lineLinksRequest, ({ text }) => lineLinks(inspector, text));
+  session.handle(symbolizeRequest, (params, token) => symbolize(session, resolver, params, token));
+  session.handle(lineLinksRequest, ({ text }) => lineLinks(resolver, text));
 
   return {
     async hover(uri, position) {
@@ -41,15 +41,15 @@ export function symbolsFeature(session: Session, options: TraceOptions): Feature
       if (!log || log.isTrace) return [];
       const { scope } = await session.workspace();
       const { symbols } = scope.settingsFor(log.path ?? '');
-      return symbols.inlayHints ? frameHints(inspector, log, range, token, offersChoice) : [];
+      return symbols.inlayHints ? frameHints(resolver, log, range, token, offersChoice) : [];
     },
     async codeLenses(uri) {
       const log = logs.get(uri);
-      return offersChoice && log?.isTrace ? choiceLenses(inspector, log, CancellationToken.None) : [];
+      return offersChoice && log?.isTrace ? choiceLenses(resolver, log, CancellationToken.None) : [];
     },
     async documentLinks(uri, token) {
       const log = logs.get(uri);
-      return log ? frameLinks(inspector, log, token) : [];
+      return log ? frameLinks(resolver, log, token) : [];
     },
     async definitions(uri, position) {
       const log = logs.get(uri);
@@ -58,8 +58,8 @@ export function symbolsFeature(session: Session, options: TraceOptions): Feature
       // Anywhere on a frame's line will do, but in code other servers answer for the words.
       const isOnFrameLine = frames.length === 1 && position.character >= log.proseStart(position.line);
       const found =
-        (await inspector.at(log, position)) ??
-        (isOnFrameLine ? (await inspector.line(log, position.line, frames)).at(0) : undefined);
+        (await resolver.at(log, position)) ??
+        (isOnFrameLine ? (await resolver.line(log, position.line, frames)).at(0) : undefined);
       return found?.resolution.kind === 'resolved'
         ? found.resolution.sites.flatMap((site) => locationOf(site) ?? []).slice(0, 1)
         : [];

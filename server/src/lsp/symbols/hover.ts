@@ -1,21 +1,22 @@
+import { basename } from 'node:path';
 import type { Hover, Position } from 'vscode-languageserver';
-import { toByteString } from '../../engine/bytes/byte-string';
-import { attempt, InputError } from '../../engine/bytes/error';
+import { toByteString, toText } from '../../engine/bytes/byte-string';
+import { decodeText } from '../../engine/bytes/text';
 import { readableName } from '../../engine/demangle/demangle';
-import { disk } from '../../host/disk';
 import { CHOOSE_BINARY_COMMAND, MANGLED_NAME } from '../../protocol/traces';
 import type { Scope } from '../../workspace/files/scope';
 import { hexadecimal, type Match, type Resolved, type Site, type Unresolved } from '../../engine/process/resolution';
+import type { SourceText } from '../../workspace/sources/freshness';
 import { codeBlock, codeSpan, plainText, shorten } from '../markdown';
-import type { Inspector, Subject } from './inspector';
-import { Log, readFile } from './logs';
+import type { LogResolver, LogWorkspace, FrameQuery } from './resolver';
+import type { Log } from './logs';
 import { locationOf, shortPlace, shownPath, targetOf } from './wording';
 
-const LONGEST_NAME = 400;
-const LONGEST_DEMANGLED = 4000;
-const LONGEST_MANGLED = 1 << 16;
-const LONGEST_SOURCE_LINE = 200;
-const LARGEST_SOURCE = 16 << 20;
+const MAX_NAME_LENGTH = 400;
+const MAX_DEMANGLED_LENGTH = 4000;
+const MAX_MANGLED_LENGTH = 1 << 16;
+const MAX_SOURCE_LINE_LENGTH = 200;
+const MAX_SOURCE_SIZE = 16 << 20;
 const MAX_CALLERS = 16;
 const MAX_CANDIDATES = 4;
 const LANGUAGES: readonly (readonly [RegExp, string])[] = [
@@ -27,25 +28,25 @@ const LANGUAGES: readonly (readonly [RegExp, string])[] = [
 
 /** What an address or a mangled name stands for. */
 export class SymbolHovers {
-  private quoted: { version: string; source: Log } | undefined;
+  private quoted: { text: SourceText; lines: string[] } | undefined;
 
   constructor(
-    private readonly inspector: Inspector,
+    private readonly resolver: LogResolver,
     private readonly offersChoice: boolean,
   ) {}
 
   async at(log: Log, position: Position): Promise<Hover | undefined> {
     const name = mangledNameAt(log.line(position.line), position.character);
-    const found = await this.inspector.at(log, position);
+    const found = await this.resolver.at(log, position);
     const span = found?.frame ?? name;
     if (!span) return undefined;
 
-    const parts = name ? [codeBlock(shorten(name.text, LONGEST_DEMANGLED), 'cpp')] : [];
+    const parts = name ? [codeBlock(shorten(name.text, MAX_DEMANGLED_LENGTH), 'cpp')] : [];
     if (found) {
-      const { scope } = await this.inspector.workspace();
+      const workspace = await this.resolver.workspace();
       const { resolution } = found;
       const isResolved = resolution.kind === 'resolved';
-      parts.push(...(isResolved ? this.describe(resolution, scope) : explain(resolution, found, scope)));
+      parts.push(...(isResolved ? this.describe(resolution, workspace) : explain(resolution, found, workspace.scope)));
       const isCertain = isResolved && (resolution.match?.basis ?? 'build ID') === 'build ID';
       if (this.offersChoice && !isCertain) parts.push(chooseLink(log.document.uri, position));
     }
@@ -56,13 +57,14 @@ export class SymbolHovers {
     return { contents: { kind: 'markdown', value: parts.join('\n\n') }, range };
   }
 
-  private describe({ sites: [site, ...callers], match, warnings }: Resolved, scope: Scope): string[] {
+  private describe({ sites: [site, ...callers], match, warnings }: Resolved, workspace: LogWorkspace): string[] {
+    const { scope } = workspace;
     const rows = callers.slice(0, MAX_CALLERS).map((caller) => `- inlined into ${describeSite(caller, scope)}`);
     if (callers.length > MAX_CALLERS) rows.push(`- and ${callers.length - MAX_CALLERS} more`);
     const isMissing = site.source !== undefined && site.localFile === undefined;
     return [
       describeSite(site, scope),
-      this.quote(site) ?? '',
+      ...this.quote(site, match, workspace),
       rows.join('\n'),
       isMissing ? 'That file was not found here. The setting `binlens.symbols.pathMappings` can say where it is.' : '',
       ...warnings.map((warning) => `**Warning:** ${plainText(warning)}`),
@@ -70,22 +72,28 @@ export class SymbolHovers {
     ].filter((part) => part !== '');
   }
 
-  private quote({ source, localFile }: Site): string | undefined {
-    const status = localFile === undefined ? undefined : disk.stat(localFile);
-    if (!source || status?.kind !== 'file' || status.size > LARGEST_SOURCE) return undefined;
-    if (this.quoted?.version !== status.version) {
-      const text = attempt(() => readFile(localFile!));
-      if (text instanceof InputError) return undefined;
-      this.quoted = { version: status.version, source: Log.of(text) };
-    }
-    const line = this.quoted.source.line(source.line - 1).trim();
-    const language = LANGUAGES.find(([name]) => name.test(localFile!))?.[1] ?? 'text';
-    return line === '' ? undefined : codeBlock(shorten(line, LONGEST_SOURCE_LINE), language);
+  /** The frame's line as it was built, and a warning if the file is no longer that. */
+  private quote({ source, localFile }: Site, match: Match | undefined, { files, sources }: LogWorkspace): string[] {
+    const isSmall = localFile !== undefined && (files.current(localFile)?.size ?? 0) <= MAX_SOURCE_SIZE;
+    const saved = isSmall ? sources.saved(localFile) : undefined;
+    if (!source || !saved) return [];
+    const built = match && sources.built(match.build.best, toByteString(source.file), saved.path);
+    const text = built?.freshness === 'fresh' ? built.text : saved;
+    if (this.quoted?.text !== text) this.quoted = { text, lines: toText(decodeText(text.bytes)).split(/\r\n?|\n/) };
+    const line = built?.freshness === 'other checksum' ? '' : (this.quoted.lines[source.line - 1] ?? '').trim();
+    const language = LANGUAGES.find(([name]) => name.test(saved.path))?.[1] ?? 'text';
+    const hasChanged = built && (built.freshness !== 'fresh' || !text.bytes.equals(saved.bytes));
+    const change =
+      built?.freshness === 'newer than the binary' ? 'is newer than the binary' : 'has changed since the build';
+    return [
+      line === '' ? '' : codeBlock(shorten(line, MAX_SOURCE_LINE_LENGTH), language),
+      hasChanged ? `**Warning:** ${codeSpan(basename(saved.path))} ${change}, so this line may have moved.` : '',
+    ];
   }
 }
 
 function describeSite(site: Site, scope: Scope): string {
-  const name = site.name === undefined ? [] : [`**${codeSpan(shorten(site.name, LONGEST_NAME))}**`];
+  const name = site.name === undefined ? [] : [`**${codeSpan(shorten(site.name, MAX_NAME_LENGTH))}**`];
   if (!site.source) return name.join();
   const location = locationOf(site);
   const place = codeSpan(
@@ -100,13 +108,13 @@ function describeMatch({ build, basis, address, assumptions }: Match, scope: Sco
   return [`${binary}, found by ${basis}.`, ...assumptions.map(plainText)].join(' ');
 }
 
-function explain({ reason, candidates }: Unresolved, { symbols, frame }: Subject, scope: Scope): string[] {
+function explain({ reason, candidates }: Unresolved, { symbols, frame }: FrameQuery, scope: Scope): string[] {
   if (!candidates) return [`**Not resolved.** ${plainText(reason)}`];
   const rows = candidates.slice(0, MAX_CANDIDATES).map((candidate) => {
     const resolution = symbols.describe(candidate, frame);
     const [site] = resolution.kind === 'resolved' ? resolution.sites : [];
     const answer = site
-      ? `${codeSpan(shorten(site.name ?? '??', LONGEST_NAME))} ${plainText(shortPlace(site))}`
+      ? `${codeSpan(shorten(site.name ?? '??', MAX_NAME_LENGTH))} ${plainText(shortPlace(site))}`
       : 'no symbol';
     return `- ${codeSpan(shownPath(candidate.build.best.path, scope))}: ${answer}`;
   });
@@ -125,8 +133,8 @@ function linkTarget(uri: string): string {
 }
 
 function mangledNameAt(line: string, column: number): { start: number; end: number; text: string } | undefined {
-  const from = Math.max(0, column - LONGEST_MANGLED);
-  for (const { 0: word, index } of line.slice(from, column + LONGEST_MANGLED).matchAll(MANGLED_NAME)) {
+  const from = Math.max(0, column - MAX_MANGLED_LENGTH);
+  for (const { 0: word, index } of line.slice(from, column + MAX_MANGLED_LENGTH).matchAll(MANGLED_NAME)) {
     const start = from + index;
     if (start > column) break;
     if (column > start + word.length) continue;

@@ -9,7 +9,7 @@ import { proseStart, SYMBOLIZED_SCHEME } from '../../protocol/traces';
 import { pathOf, type Session } from '../session';
 
 /** A document that is not open is read from its file only up to this size. */
-const LARGEST_UNOPENED = 16 << 20;
+const MAX_UNOPENED_SIZE = 16 << 20;
 const LOG_NAME = /\.(log|txt|map|ips|crash|out|err)$|\/[^./]+$/i;
 
 /** One version of a document, as a log. */
@@ -22,7 +22,7 @@ export class Log {
     return new Log(TextDocument.create(uri, 'log', 0, text), isTrace);
   }
 
-  /** `isTrace`: the user has said so, by having it symbolized. */
+  /** `isTrace`: the user has said that it is a stack trace, by asking to symbolize it. */
   constructor(
     readonly document: TextDocument,
     readonly isTrace: boolean,
@@ -67,7 +67,7 @@ export class Logs {
   private getUnopened(uri: string): Log | undefined {
     const path = pathOf(uri);
     const status = path === undefined ? undefined : disk.stat(path);
-    if (status?.kind !== 'file' || status.size > LARGEST_UNOPENED) return undefined;
+    if (status?.kind !== 'file' || status.size > MAX_UNOPENED_SIZE) return undefined;
     if (this.unopened?.version !== status.version || this.unopened.log.document.uri !== uri) {
       const text = attempt(() => readFile(path!));
       this.unopened = text instanceof InputError ? undefined : { log: Log.of(text, uri), version: status.version };

@@ -5,7 +5,7 @@ import { fileNameOf } from '../../engine/paths/path-names';
 import type { Resolution, Site } from '../../engine/process/resolution';
 import type { Scope } from '../../workspace/files/scope';
 
-/** From its workspace folder, if it is in one. */
+/** The path relative to its workspace folder, if it is in one. */
 export function shownPath(file: string, scope: Scope): string {
   const folder = scope.folderOf(file);
   return folder ? path.relative(folder.path, file) : file;

@@ -7,7 +7,7 @@ import type { Position, Range } from '../../protocol/message';
 const LINE_END = /\r\n?|\n/;
 const BYTE_ORDER_MARK = '\uFEFF';
 /**
- * The editor may have read a legacy code page in any way, so both texts are sure to share only what is around these. In
+ * The editor may have decoded a legacy code page in any way, so lines are compared without these runs of characters. In
  * Shift JIS and GBK the second byte of a character may be an ASCII letter, so the letters that follow belong to it.
  */
 const BEYOND_ASCII = /[^\0-\x7f][^\0-?]*/g;
@@ -16,7 +16,7 @@ const NO_LINE = -1;
 const MAX_EDITS = 2000;
 
 /**
- * Leads from places in the text that was built to places in the text as it is now. Built lines count from 1 and their
+ * Maps positions in the text that was built to positions in the text as it is now. Built lines count from 1 and their
  * columns are bytes, as compilers record them; current lines count from 0 and have UTF-16 units, as in LSP.
  */
 export class TextMap {
@@ -64,29 +64,29 @@ export class TextMap {
     return line === NO_LINE ? undefined : line + 1;
   }
 
-  /** What is left of an extent: a range for each run of its lines that has stayed together. */
-  ranges(extent: SourceRange): Range[] {
+  /** What is left of an range: a range for each run of its lines that has stayed together. */
+  ranges(range: SourceRange): Range[] {
     const ranges: { start: Position; end: Position }[] = [];
-    for (let built = extent.startLine; built <= Math.min(extent.endLine, this.builtBytes.length); built++) {
+    for (let built = range.startLine; built <= Math.min(range.endLine, this.builtBytes.length); built++) {
       const line = this.currentLine(built);
       if (line === undefined) continue;
       const length = this.lines[line].length;
       const characterAt = (column: number): number => Math.min(this.character(built, column), length);
-      const end = { line, character: built === extent.endLine ? characterAt(extent.endColumn) : length };
+      const end = { line, character: built === range.endLine ? characterAt(range.endColumn) : length };
       const last = ranges.at(-1);
       if (last?.end.line === line - 1 && this.currentLine(built - 1) === line - 1) last.end = end;
       else
         ranges.push({
-          start: { line, character: built === extent.startLine ? characterAt(extent.startColumn) : 0 },
+          start: { line, character: built === range.startLine ? characterAt(range.startColumn) : 0 },
           end,
         });
     }
     return ranges;
   }
 
-  /** From the first to the last of what is left of an extent. */
-  range(extent: SourceRange): Range | undefined {
-    const ranges = this.ranges(extent);
+  /** From the first to the last of what is left of an range. */
+  range(range: SourceRange): Range | undefined {
+    const ranges = this.ranges(range);
     return ranges.length === 0 ? undefined : { start: ranges[0].start, end: ranges[ranges.length - 1].end };
   }
 

@@ -1,4 +1,4 @@
-// How a resolved frame is written, by the command and in the editor alike. `formats/resolved.ts` reads it back.
+// How a resolved frame is written, by the command and in the editor similar. `formats/resolved.ts` reads it back.
 import { withoutColours } from '../../engine/traces/colours';
 import type { StackFrame } from '../../engine/process/frame';
 import type { TraceReader } from '../../engine/traces/reader';
@@ -22,9 +22,9 @@ export interface Style {
   showPath(localFile: string): string;
 }
 
-const DEEPEST_INDENT = 40;
+const MAX_INDENT = 40;
 
-/** The frames of a line, but for tentative ones that came to nothing. */
+/** Resolves the frames of a line, and drops the tentative ones that no binary bears out. */
 export async function resolveLine(
   symbols: WorkspaceSymbols,
   reader: TraceReader,
@@ -42,7 +42,7 @@ export async function resolveLine(
 
 export function annotate(text: string, all: readonly ResolvedFrame[], { explains, showPath }: Style): Annotation {
   const frames = all.filter(({ frame }) => frame.location.origin !== 'source');
-  const indent = `${/^[ \t]*/.exec(text)![0].slice(0, DEEPEST_INDENT)}    `;
+  const indent = `${/^[ \t]*/.exec(text)![0].slice(0, MAX_INDENT)}    `;
   const rows = frames.map(({ frame, resolution }) => {
     const name = frame.label ?? withoutColours(text.slice(frame.start, frame.end));
     if (resolution.kind === 'unresolved')

@@ -1,6 +1,6 @@
 // Bare addresses, with a listing of `/proc/PID/maps` or a load address somewhere near them.
 import type { StackFrame } from '../../process/frame';
-import type { Fact, Surroundings, TraceFormat } from '../trace-format';
+import type { LogFact, LogSurroundings, TraceFormat } from '../trace-format';
 import { hex, runtimeFrame } from '../patterns';
 
 const PROC_MAPS =
@@ -10,9 +10,9 @@ const GDB_MAPS = /(0x[\da-f]{1,16}) +(0x[\da-f]{1,16}) +0x[\da-f]+ +(0x[\da-f]{1
 const LOAD_ADDRESS = /\b(?:(?:load|base|image)[ _-]?(?:address|addr|base)|loaded at|base) *[:= ] *(0x[\da-f]{4,16})\b/i;
 const ADDRESS = /(?<![\w.+-])(?<address>0x[\da-f]{4,16})\b/dgi;
 /** What stands before a list of addresses: a prefix or a frame's number, but not a word such as `flags:`. */
-const LIST_LEAD = /(?:^|[^a-z\s:=[(]|\dZ| :|\b(?:backtrace|bt|stack|trace|frames?|at|ip))[\s:[(]*$/i;
+const LIST_PREFIX = /(?:^|[^a-z\s:=[(]|\dZ| :|\b(?:backtrace|bt|stack|trace|frames?|at|ip))[\s:[(]*$/i;
 const LIST = /^(?:0x[\da-f]+[\s,;\])[(]*)+(?:=> .*|unresolved: .*)?$/i;
-const LONGEST_LEAD = 32;
+const MAX_PREFIX_LENGTH = 32;
 /** In bare hexadecimal, only something of a pointer's width is an address. */
 const ANY_ADDRESS = /(?<![\w.])(?<address>0x[\da-f]{4,16}|[\da-f]{8}`?[\da-f]{8}|(?=[a-f]*\d)[\da-f]{8})(?!\w)/dgi;
 
@@ -21,13 +21,14 @@ export const addresses: TraceFormat = {
     const matches = [...text.matchAll(ADDRESS)];
     if (matches.length === 0) return undefined;
     const { index } = matches[0];
-    const isList = LIST.test(text.slice(index)) && LIST_LEAD.test(text.slice(Math.max(0, index - LONGEST_LEAD), index));
+    const isList =
+      LIST.test(text.slice(index)) && LIST_PREFIX.test(text.slice(Math.max(0, index - MAX_PREFIX_LENGTH), index));
     return matches
       .map((match) => ({ ...runtimeFrame(match, 'unknown', around), isTentative: true, isListed: isList }))
       .filter(({ module }) => isList || module !== undefined);
   },
 
-  fact(text): Fact | undefined {
+  fact(text): LogFact | undefined {
     const row = text.includes('/') && (PROC_MAPS.exec(text) ?? GDB_MAPS.exec(text));
     if (row) {
       const [, start, end, offset, path] = row;
@@ -41,7 +42,7 @@ export const addresses: TraceFormat = {
 };
 
 /** The number at a column, as a frame that stands for exactly that address. */
-export function addressAt(text: string, column: number, around: Surroundings): StackFrame | undefined {
+export function addressAt(text: string, column: number, around: LogSurroundings): StackFrame | undefined {
   const match = [...text.matchAll(ANY_ADDRESS)].find(
     ({ index, 0: all }) => index <= column && column <= index + all.length,
   );

@@ -1,6 +1,6 @@
 // Apple's `.crash` text, which Console also shows for an `.ips`. The images are listed after the frames.
 import type { StackFrame } from '../../process/frame';
-import type { Fact, TraceFormat } from '../trace-format';
+import type { LogFact, TraceFormat } from '../trace-format';
 import { hex, normalId, pattern, runtimeFrame, SOURCE, statedFrame } from '../patterns';
 
 /** `1   My App   0x0000000102a4c0f8 0x102a44000 + 33016`, or with a symbol in place of the load address. */
@@ -30,7 +30,7 @@ export const appleCrash: TraceFormat = {
     return [{ ...frame, location: isImage ? { origin: 'image', value } : { origin: 'symbol', name: symbol, value } }];
   },
 
-  fact(text): Fact | undefined {
+  fact(text): LogFact | undefined {
     const match = text.includes('> ') && IMAGE.exec(text);
     if (!match) return undefined;
     const { start, last, architecture, id, path } = match.groups!;

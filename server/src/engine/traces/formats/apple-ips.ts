@@ -1,7 +1,7 @@
 // Apple's `.ips`: a line of JSON, then a JSON document. It is scanned and not parsed, since each frame's columns are
 // needed, and since a report that is cut short or quoted with a prefix on every line is no longer JSON.
 import type { StackFrame, ModuleHint } from '../../process/frame';
-import type { Fact, Surroundings, TraceFormat } from '../trace-format';
+import type { LogFact, LogSurroundings, TraceFormat } from '../trace-format';
 import { normalId } from '../patterns';
 
 /** An object whose values are all strings and numbers. */
@@ -54,7 +54,7 @@ export const appleIps: TraceFormat = {
     return frames;
   },
 
-  fact(text, around): Fact | undefined {
+  fact(text, around): LogFact | undefined {
     if (!text.includes('"usedImages"')) return undefined;
     let images: ModuleHint[] | undefined;
     return { kind: 'images', images: () => (images ??= readImages(around)) };
@@ -62,7 +62,7 @@ export const appleIps: TraceFormat = {
 };
 
 /** Undefined until the list has arrived in full. */
-function readImages(around: Surroundings): ModuleHint[] | undefined {
+function readImages(around: LogSurroundings): ModuleHint[] | undefined {
   const images: ModuleHint[] = [];
   for (const { fields, firstOf } of flatObjects(around, 0, MAX_IMAGE_LINES)) {
     if (images.length === 0 && firstOf !== 'usedImages') continue;
@@ -75,7 +75,7 @@ function readImages(around: Surroundings): ModuleHint[] | undefined {
 }
 
 /** A closing brace with nothing before it, as at the end of the report, gives an object without fields. */
-function* flatObjects(around: Surroundings, from: number, to: number): Generator<FlatObject> {
+function* flatObjects(around: LogSurroundings, from: number, to: number): Generator<FlatObject> {
   let fields = new Map<string, Field>();
   let array: string | undefined;
   let firstOf: string | undefined;

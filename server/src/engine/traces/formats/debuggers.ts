@@ -1,6 +1,6 @@
 // The backtraces of gdb and lldb. Frame 0 is where the program stopped, and the others are return addresses.
 import type { StackFrame, AddressKind } from '../../process/frame';
-import type { Fact, Surroundings, TraceFormat } from '../trace-format';
+import type { LogFact, LogSurroundings, TraceFormat } from '../trace-format';
 import { hex, normalId, pattern, runtimeFrame, SPACED_SOURCE, statedFrame } from '../patterns';
 
 const GDB_FRAME = /(?<!\S)#(?<number>\d+) +(?:(?<address>0x[\da-f]{1,16}) in |[^\s(][^(]* \()/d;
@@ -24,7 +24,7 @@ export const gdb: TraceFormat = {
     return [runtimeFrame(match, stepOf(match, around), around, path === undefined ? undefined : { path })];
   },
 
-  fact(text): Fact | undefined {
+  fact(text): LogFact | undefined {
     const match = GDB_SHARED_LIBRARY.exec(text);
     if (!match) return undefined;
     const [, start, end, path] = match;
@@ -47,7 +47,7 @@ export const lldb: TraceFormat = {
     ];
   },
 
-  fact(text): Fact | undefined {
+  fact(text): LogFact | undefined {
     const match = LLDB_IMAGE.exec(text);
     if (!match) return undefined;
     const [, id, start, path] = match;
@@ -57,7 +57,7 @@ export const lldb: TraceFormat = {
   },
 };
 
-function stepOf(match: RegExpMatchArray, around: Surroundings): AddressKind {
+function stepOf(match: RegExpMatchArray, around: LogSurroundings): AddressKind {
   const wasInterrupted = /<signal handler called>|`_sigtramp|`__restore_rt/.test(around.neighbour(-1));
   return Number(match.groups!.number) === 0 || wasInterrupted ? 'exact' : 'return';
 }

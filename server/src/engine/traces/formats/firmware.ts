@@ -1,6 +1,6 @@
 // ESP-IDF's panics, and the register dumps of Cortex-M fault handlers and Zephyr. Firmware runs where it was linked.
 import type { StackFrame, ModuleHint } from '../../process/frame';
-import type { Fact, Surroundings, TraceFormat } from '../trace-format';
+import type { LogFact, LogSurroundings, TraceFormat } from '../trace-format';
 import { hex, pattern, runtimeFrame, spanOf } from '../patterns';
 
 /** Pairs of a program counter, which ESP-IDF has moved back into the call, and a stack pointer. */
@@ -30,7 +30,7 @@ export const esp32: TraceFormat = {
     }));
   },
 
-  fact(text): Fact | undefined {
+  fact(text): LogFact | undefined {
     const fileHash = ESP_HASH.exec(text)?.[1];
     return fileHash === undefined || /^0+$/.test(fileHash) ? undefined : { kind: 'firmware', fileHash };
   },
@@ -55,7 +55,7 @@ export const registers: TraceFormat = {
 };
 
 /** The hash follows each backtrace. A boot prints it too, but that may have been before the board was flashed. */
-function firmwareOf(around: Surroundings): ModuleHint | undefined {
+function firmwareOf(around: LogSurroundings): ModuleHint | undefined {
   const fact = around.next('firmware');
   return fact && { fileHash: fact.fileHash };
 }

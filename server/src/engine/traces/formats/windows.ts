@@ -1,6 +1,6 @@
 // `module+0x1234` and `module!name+0x12`, as WinDbg, Process Explorer and Breakpad print them.
 import type { StackFrame, FrameLocation } from '../../process/frame';
-import type { Fact, TraceFormat } from '../trace-format';
+import type { LogFact, TraceFormat } from '../trace-format';
 import { hex, pattern, spanOf } from '../patterns';
 
 const FRAME = pattern(
@@ -29,7 +29,7 @@ export const windows: TraceFormat = {
     return [{ ...spanOf(match, 'frame'), location, addressKind, module: { path, format }, isTentative }];
   },
 
-  fact(text): Fact | undefined {
+  fact(text): LogFact | undefined {
     const match = MODULE_LOAD.exec(text);
     if (!match) return undefined;
     const [, start, end, path] = match;

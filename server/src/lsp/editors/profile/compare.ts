@@ -16,7 +16,7 @@ import { functionLabel, percentText } from './columns';
 
 const NOTES = { both: '', changed: 'control flow changed', added: 'only here', removed: 'only in the baseline' };
 
-/** The overlap with the profile in the file `baseline`, and the functions that lose most of it. */
+/** The overlap with the profile in the file `baseline`, and the functions that lower it most. */
 export function compareTable(source: ByteSource, baseline: string, names: Names, options: Options): Table {
   const warnings: string[] = [];
   const [base, test] = [resolveTarget({ file: baseline }).source, source].map((file) => {

@@ -15,7 +15,7 @@ export const profileEditor: Editor = {
   recognises(source: ByteSource): boolean {
     const head = source.head(HEAD_SIZE);
     if (isBinaryProfile(head) || isBinarySampleProfile(head)) return true;
-    // Other files start as these forms do, so only one that reads to its end counts.
+    // Other files can start like a text profile, so it counts only if it parses to its end.
     const read = isSampleProfile(source) ? readSampleProfile : isTextProfile(head) ? readProfiles : undefined;
     return read !== undefined && !(attempt(() => read(source)) instanceof InputError);
   },

@@ -20,7 +20,7 @@ import { SOURCE_ACTION } from '../views/source';
 import { counted, grouped, hex, roundedSize } from '../views/wording';
 import { countColumn, functionLabel, percentText } from './columns';
 import { compareTable } from './compare';
-import { Owners } from './owners';
+import { ProfileBinaries } from './binaries';
 
 const FEATURES = [
   [Variant.ContextSensitive, 'context-sensitive'],
@@ -39,7 +39,7 @@ const VALUE_TABS = [
 
 export function instrumentedModel(context: EditorContext): EditorModel {
   const profile = readProfileFile(context.source);
-  const views = new InstrumentedViews(profile, new Owners(context, profile));
+  const views = new InstrumentedViews(profile, new ProfileBinaries(context, profile));
   const baseline = context.target.options?.baseline;
   return {
     summary: [describeProfile(profile), kindOf(profile), roundedSize(context.source.size)],
@@ -79,14 +79,14 @@ class InstrumentedViews {
 
   constructor(
     private readonly profile: ProfileFile,
-    private readonly owners: Owners,
+    private readonly binaries: ProfileBinaries,
   ) {}
 
   async overview(): Promise<FactsView> {
     const { form, version, records, buildIds, traces } = this.profile;
     const summary = summarize(records);
     const ran = records.filter(({ counters }) => largestOf(counters) > 0).length;
-    const binaries = await this.owners.facts();
+    const binaries = await this.binaries.facts();
     return new Facts()
       .group('Profile', () => [
         { name: 'Form', value: form },
@@ -153,7 +153,7 @@ class InstrumentedViews {
       ],
       tone: ({ total }) => (total === 0 ? 'muted' : undefined),
       keywords: ({ record }) => record.name,
-      actions: [{ ...SOURCE_ACTION, run: ([{ record }]) => this.owners.source(record) }],
+      actions: [{ ...SOURCE_ACTION, run: ([{ record }]) => this.binaries.source(record) }],
       detail: ({ row }) => this.paneOf(row),
     });
   }

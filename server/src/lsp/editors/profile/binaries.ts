@@ -12,10 +12,10 @@ import { counted } from '../views/wording';
 
 const NO_BINARY = 'No binary in the workspace has its build ID, or a coverage mapping of its functions.';
 /** Below this share of the profile's functions, a binary only has some inline functions in common with it. */
-const LEAST_SHARE = 0.5;
+const MIN_SHARED_FUNCTIONS = 0.5;
 
 /** Finds the workspace's binaries that a profile came from, and through them its functions' sources. */
-export class Owners {
+export class ProfileBinaries {
   constructor(
     private readonly context: EditorContext,
     private readonly profile: RecordSet,
@@ -27,14 +27,14 @@ export class Owners {
       return withId.map((value) => ({ name: 'Binary', value, note: 'has the same build ID', code: true }));
     const { records } = this.profile;
     const keys = keysOf(records);
-    const alike = (await this.mapped()).flatMap(({ path, mapping }) => {
+    const similar = (await this.mapped()).flatMap(({ path, mapping }) => {
       const shared = records.filter((_, row) => mapping.keys.find(keys, row) !== NO_ROW).length;
       const note = `has ${counted(shared, 'function')} of the profile's ${records.length}`;
-      return shared > 0 && shared >= records.length * LEAST_SHARE
+      return shared > 0 && shared >= records.length * MIN_SHARED_FUNCTIONS
         ? { name: 'Binary', value: path, note, code: true }
         : [];
     });
-    return alike.length > 0 ? alike : [{ name: 'Binary', value: 'not found', note: NO_BINARY }];
+    return similar.length > 0 ? similar : [{ name: 'Binary', value: 'not found', note: NO_BINARY }];
   }
 
   async source(record: FunctionRecord): Promise<Effect> {
@@ -78,8 +78,8 @@ function keysOf(records: readonly FunctionRecord[]): FunctionKeys {
 
 function definitionIn(module: Module, { name }: FunctionRecord): Declaration | undefined {
   const { file = '', symbol } = splitFileName(name);
-  const namesakes = module.symbolsNamed(symbol);
-  const found = namesakes.find((candidate) => candidate.file && file.endsWith(candidate.file)) ?? namesakes.at(0);
+  const sameName = module.symbolsNamed(symbol);
+  const found = sameName.find((candidate) => candidate.file && file.endsWith(candidate.file)) ?? sameName.at(0);
   const frame = found && module.debugFrames(found.address).at(-1);
   return frame?.line ? frame : undefined;
 }

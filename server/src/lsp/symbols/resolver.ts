@@ -1,24 +1,29 @@
 import type { Position } from 'vscode-languageserver';
 import type { StackFrame } from '../../engine/process/frame';
-import { PAGE } from '../../engine/process/load-layout';
+import { PAGE_SIZE } from '../../engine/process/load-layout';
 import type { TraceOptions } from '../../protocol/traces';
 import { type ResolvedFrame, resolveLine } from '../../workspace/symbols/annotation';
 import { StoredChoices } from '../../workspace/symbols/choices';
 import type { LogContext } from '../../engine/process/resolution';
 import type { WorkspaceSymbols } from '../../workspace/symbols/workspace-symbols';
 import type { Scope } from '../../workspace/files/scope';
+import type { Workspace } from '../../workspace/workspace';
 import type { Session } from '../session';
 import type { Log } from './logs';
 
 /** A frame or a plain address, with what it is resolved with. */
-export interface Subject {
+export interface FrameQuery {
   readonly frame: StackFrame;
   readonly symbols: WorkspaceSymbols;
   readonly context: LogContext;
 }
 
+export type LogWorkspace = Pick<Workspace, 'symbols' | 'scope' | 'files' | 'sources'> & {
+  readonly choices: StoredChoices;
+};
+
 /** Resolves what stands in a log. Text without frames never waits for the workspace. */
-export class Inspector {
+export class LogResolver {
   private stored: { scope: Scope; choices: StoredChoices } | undefined;
 
   constructor(
@@ -33,7 +38,7 @@ export class Inspector {
   }
 
   /** What a position may stand for, the likeliest first: a frame, then the number under it. */
-  async subjectsAt(log: Log, { line, character }: Position): Promise<Subject[]> {
+  async queriesAt(log: Log, { line, character }: Position): Promise<FrameQuery[]> {
     if (character < log.proseStart(line)) return [];
     const frames = log.framesAt(line);
     const address = log.reader.addressAt(line, character);
@@ -53,16 +58,16 @@ export class Inspector {
     ];
   }
 
-  async at(log: Log, position: Position): Promise<(Subject & ResolvedFrame) | undefined> {
-    for (const subject of await this.subjectsAt(log, position)) {
+  async at(log: Log, position: Position): Promise<(FrameQuery & ResolvedFrame) | undefined> {
+    for (const subject of await this.queriesAt(log, position)) {
       const resolution = await subject.symbols.resolve(subject.frame, subject.context);
       if (resolution) return { ...subject, resolution };
     }
     return undefined;
   }
 
-  async workspace(): Promise<{ symbols: WorkspaceSymbols; scope: Scope; choices: StoredChoices }> {
-    const { symbols, scope } = await this.session.workspace();
+  async workspace(): Promise<LogWorkspace> {
+    const { symbols, scope, files, sources } = await this.session.workspace();
     if (this.stored?.scope !== scope) {
       const { storageFolder } = this.options;
       const folders = scope.folders.map((folder) => folder.path);
@@ -71,14 +76,14 @@ export class Inspector {
         choices: StoredChoices.of(typeof storageFolder === 'string' ? storageFolder : undefined, folders),
       };
     }
-    return { symbols, scope, choices: this.stored.choices };
+    return { symbols, scope, files, sources, choices: this.stored.choices };
   }
 }
 
-/** Loading keeps an address's place in its page. */
+/** Whether a number on a frame's line is that frame's runtime address. Loading keeps an address's offset in its page. */
 function isOwnAddress({ location, runtime, isTentative }: StackFrame, address: StackFrame): boolean {
   if (isTentative || address.runtime === undefined) return false;
   return (
-    location.origin === 'source' || runtime === address.runtime || (address.runtime - location.value) % PAGE === 0n
+    location.origin === 'source' || runtime === address.runtime || (address.runtime - location.value) % PAGE_SIZE === 0n
   );
 }
