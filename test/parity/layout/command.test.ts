@@ -4,7 +4,7 @@ import { InputError } from '../../../server/src/engine/bytes/error';
 import { PdbFile } from '../../../server/src/engine/formats/pdb/file';
 import { pdbTypes } from '../../../server/src/engine/layout/codeview-sources';
 import { declarationOf } from '../../../server/src/engine/layout/declaration';
-import { Layouts } from '../../../server/src/engine/layout/layout';
+import { RecordLayouts } from '../../../server/src/engine/layout/layout';
 import { openTypes } from '../../../server/src/engine/layout/open';
 import { openObject } from '../../../server/src/engine/formats/registry';
 import { DebugSearch } from '../../../server/src/engine/symbolize/debug-search';
@@ -227,7 +227,7 @@ describe('binlens layout', () => {
   it('survives damage', () => {
     const search = new DebugSearch(disk, {}, () => {});
     const readAll = (catalog) => {
-      const layouts = new Layouts();
+      const layouts = new RecordLayouts();
       for (const type of catalog?.scan() ?? []) {
         if (type instanceof InputError) throw type;
         declarationOf(type);

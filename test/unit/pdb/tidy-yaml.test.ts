@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
 import { readAnyYaml } from '../../../server/src/cli/pdbutil/yaml/general';
-import { readTidyYaml } from '../../../server/src/cli/pdbutil/yaml/tidy';
+import { readPdb2YamlStyle } from '../../../server/src/cli/pdbutil/yaml/tidy';
 import { toByteString } from '../../../server/src/engine/bytes/byte-string';
 
 const TIDY = toByteString(`---
@@ -34,7 +34,7 @@ function plain({ tag, value }) {
 
 describe("the quick reader of pdb2yaml's layout", () => {
   it('reads every form that is printed, as the YAML library does', () => {
-    assert.deepEqual(plain(readTidyYaml(TIDY, ORIGIN)), plain(readAnyYaml(TIDY, ORIGIN)));
+    assert.deepEqual(plain(readPdb2YamlStyle(TIDY, ORIGIN)), plain(readAnyYaml(TIDY, ORIGIN)));
   });
 
   it('agrees with the library on any edited text that it takes', () => {
@@ -43,7 +43,7 @@ describe("the quick reader of pdb2yaml's layout", () => {
     let taken = 0;
     const property = fc.property(fc.array(edit, { minLength: 1, maxLength: 2 }), (edits) => {
       const text = edits.reduce((old, [at, cut, added]) => old.slice(0, at) + added + old.slice(at + cut), TIDY);
-      const node = text.includes('\xc3\xbc') && readTidyYaml(text, ORIGIN);
+      const node = text.includes('\xc3\xbc') && readPdb2YamlStyle(text, ORIGIN);
       if (!node) return;
       taken++;
       assert.deepEqual(plain(node), plain(readAnyYaml(text, ORIGIN)), text);

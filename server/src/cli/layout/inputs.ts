@@ -4,7 +4,7 @@ import { Archive } from '../../engine/formats/archive/archive';
 import { pdbFlavour } from '../../engine/formats/pdb/detect';
 import { PdbFile } from '../../engine/formats/pdb/file';
 import { pdbTypes } from '../../engine/layout/codeview-sources';
-import { Layouts } from '../../engine/layout/layout';
+import { RecordLayouts } from '../../engine/layout/layout';
 import { NO_TYPES_ADVICE, openTypes } from '../../engine/layout/open';
 import type { NamedType, TypeCatalog } from '../../engine/layout/types';
 import { objectFormatOf, openObject } from '../../engine/formats/registry';
@@ -13,27 +13,27 @@ import { DebugSearch } from '../../engine/symbolize/debug-search';
 import type { ToolContext } from '../core/tool';
 import type { LayoutOptions } from './options';
 
-/** A type, with what lays out the types of its file. */
-export interface Found {
+/** A type, with the layouts of the file that it came from. */
+export interface FoundType {
   readonly type: NamedType;
-  readonly layouts: Layouts;
+  readonly layouts: RecordLayouts;
 }
 
-/** The types of a file, or of all the members of an archive. Damage goes to `fail`, and the rest is still read. */
+/** Returns the types of a file, or of all members of an archive. Errors go to `fail`, and the rest is still read. */
 export function readTypes(
   context: ToolContext,
   path: string,
   options: LayoutOptions,
   fail: (error: InputError) => void,
-): Found[] {
+): FoundType[] {
   const folders = options.values('debug-file-directory');
-  const said = new Set<string>();
+  const warnings = new Set<string>();
   const search = new DebugSearch(context.files, { debugFolders: folders, folders }, ({ message }) => {
-    if (said.size < said.add(message).size) context.warn(message);
+    if (warnings.size < warnings.add(message).size) context.warn(message);
   });
   const whole = context.open(path);
   const source = objectFormatOf(whole) === 'universal' ? pickSlice(whole, options.value('arch')) : whole;
-  const found: Found[] = [];
+  const found: FoundType[] = [];
   if (objectFormatOf(source) !== 'archive') addTypes(found, catalogOf(source, search), fail);
   else {
     const archive = new Archive(source, context.files);
@@ -59,12 +59,12 @@ function catalogOf(source: ByteSource, search: DebugSearch): TypeCatalog | undef
 }
 
 function addTypes(
-  found: Found[],
+  found: FoundType[],
   catalog: TypeCatalog | undefined,
   fail: (error: InputError) => void,
   accepts: (type: NamedType) => boolean = () => true,
 ): void {
-  const layouts = new Layouts();
+  const layouts = new RecordLayouts();
   for (const type of catalog?.scan() ?? []) {
     if (type instanceof InputError) fail(type);
     else if (accepts(type)) found.push({ type, layouts });

@@ -1,13 +1,13 @@
 import { toText } from '../../engine/bytes/byte-string';
-import type { Layout, LayoutRow } from '../../engine/layout/layout';
-import { spell } from '../../engine/layout/spelling';
-import type { Detail } from './text';
+import type { RecordLayout, LayoutRow } from '../../engine/layout/layout';
+import { spellType } from '../../engine/layout/spelling';
+import type { LayoutDetail } from './text';
 
-export function figuresJson({ type, size, wasted, holes, holeBytes, padding, spareBits }: Layout): object {
+export function figuresJson({ type, size, wasted, holes, holeBytes, padding, spareBits }: RecordLayout): object {
   return { name: toText(type.name), kind: type.keyword, size, wasted, holes, holeBytes, padding, spareBits };
 }
 
-export function detailJson({ layout, rows, source, reorderedSize, caveats }: Detail): object {
+export function detailJson({ layout, rows, source, reorderedSize, caveats }: LayoutDetail): object {
   return {
     ...figuresJson(layout),
     file: source && toText(source.file),
@@ -27,6 +27,6 @@ function rowJson({ kind, depth, offset, size, bits, type, member, isIncomplete }
     bitOffset: bits?.offset,
     bitSize: bits?.size,
     name: member && toText(member.name),
-    type: type && toText(spell(type)),
+    type: type && toText(spellType(type)),
   };
 }

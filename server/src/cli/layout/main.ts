@@ -1,22 +1,22 @@
 import { compareBytes } from '../../engine/bytes/byte-string';
-import type { Layout, Layouts } from '../../engine/layout/layout';
+import type { RecordLayout, RecordLayouts } from '../../engine/layout/layout';
 import { recordOf } from '../../engine/layout/types';
 import { runCommand } from '../core/command';
 import { Failures } from '../core/failures';
 import { defineTool, type ToolContext } from '../core/tool';
 import { UsageError } from '../../engine/arguments/usage-error';
-import { type Found, readTypes } from './inputs';
+import { type FoundType, readTypes } from './inputs';
 import { detailJson, figuresJson } from './json';
 import { cacheLineOf, LAYOUT, type LayoutOptions } from './options';
 import { typesMatching, typesNamed } from './select';
-import { type Detail, printDeclaration, printLayout, printRanking } from './text';
+import { type LayoutDetail, printDeclaration, printLayout, printRanking } from './text';
 
 interface Measured {
-  readonly layout: Layout;
-  readonly layouts: Layouts;
+  readonly layout: RecordLayout;
+  readonly layouts: RecordLayouts;
 }
 
-const ORDERS: Readonly<Record<string, (a: Layout, b: Layout) => number>> = {
+const ORDERS: Readonly<Record<string, (a: RecordLayout, b: RecordLayout) => number>> = {
   wasted: (a, b) => b.wasted - a.wasted,
   size: (a, b) => b.size - a.size,
   name: () => 0,
@@ -67,7 +67,7 @@ class Run {
     return this.failures.status;
   }
 
-  private choose(all: readonly Found[], name: string, path: string): Found[] {
+  private choose(all: readonly FoundType[], name: string, path: string): FoundType[] {
     const found = this.options.flag('regex') ? typesMatching(all, name) : typesNamed(all, name);
     if (found.length === 0) this.failures.add(`${path}: it defines no type named '${name}'`);
     if (found.length === 0 || this.options.flag('declaration')) return found;
@@ -77,8 +77,8 @@ class Run {
   }
 
   /** A typedef stands for its record, which is listed once. */
-  private measure(found: readonly Found[]): Measured[] {
-    const seen = new Map<Layouts, Set<string>>();
+  private measure(found: readonly FoundType[]): Measured[] {
+    const seen = new Map<RecordLayouts, Set<string>>();
     return found.flatMap(({ type, layouts }) => {
       const layout = this.failures.alone(() => layouts.of(recordOf(type)!));
       const ids = seen.get(layouts) ?? seen.set(layouts, new Set()).get(layouts)!;
@@ -86,7 +86,7 @@ class Run {
     });
   }
 
-  private detail({ layout, layouts }: Measured): Detail {
+  private detail({ layout, layouts }: Measured): LayoutDetail {
     return {
       layout,
       rows: layouts.rows(layout, { members: this.options.flag('expand') }),
@@ -96,7 +96,7 @@ class Run {
     };
   }
 
-  /** An array with an element on each line, since the whole could be too long for one string. */
+  /** Prints an array with one element on each line, since the whole array could be too long for one string. */
   private printJson(measured: readonly Measured[], isDetailed: boolean): void {
     const { out } = this.context;
     let separator = '\n';

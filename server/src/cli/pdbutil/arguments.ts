@@ -17,14 +17,14 @@ export function wholeNumbers<Name extends string>(options: Options<Name>, name: 
   return options.values(name).map((text) => parseWholeNumber(text, name));
 }
 
-/** Decimal, or hexadecimal, binary or octal with C's prefixes. */
+/** Parses a decimal number, or a hexadecimal, binary or octal number with C's prefixes. */
 export function parseWholeNumber(text: string, option: string): number {
   const value = /^(0x[\da-f]+|0b[01]+|\d+)$/i.test(text) ? Number(text.replace(/^0(?=\d)/, '0o')) : NaN;
   if (!Number.isSafeInteger(value)) throw new UsageError(`${spelling(option)} takes a whole number, not '${text}'`);
   return value;
 }
 
-/** That of `--pdb`, or else the input's with another ending. */
+/** Returns the value of `--pdb`, or else the input's path with its extension replaced by `ending`. */
 export function outputPath(options: Options<'pdb'>, input: string, ending: string): string {
   const path = options.value('pdb') ?? input.slice(0, input.length - extname(input).length) + ending;
   if (!options.has('pdb') && (input === '-' || path === input)) throw new UsageError('name the output with --pdb');

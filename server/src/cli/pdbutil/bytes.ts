@@ -13,7 +13,7 @@ import type { ToolContext } from '../core/tool';
 import { UsageError } from '../../engine/arguments/usage-error';
 import { inputPaths, parseWholeNumber, wholeNumbers } from './arguments';
 import { fourDigits, hexDigits, withCommas } from './format';
-import { Report } from './report';
+import { DumpReport } from './report';
 
 const OPTIONS = {
   'block-range': { value: 'FIRST[-LAST]', help: 'Print these blocks of the file' },
@@ -46,7 +46,7 @@ const SUBSTREAMS: readonly [Option, Substream, title: string][] = [
   ['ec', 'edit and continue', 'Edit and Continue Data'],
 ];
 
-/** From `DEBUG_S_SYMBOLS` up. */
+/** The names of the subsection kinds, starting with `DEBUG_S_SYMBOLS`. */
 const CHUNK_NAMES = [
   'symbols',
   'lines',
@@ -78,7 +78,7 @@ export function runBytes(context: ToolContext, args: readonly string[]): number 
 }
 
 function printBytes(context: ToolContext, options: Options<keyof typeof OPTIONS>): number {
-  const report = new Report(context);
+  const report = new DumpReport(context);
   for (const path of inputPaths(options)) new BytePrinter(new PdbFile(context.open(path)), options, report).print();
   return Number(report.failed);
 }
@@ -87,7 +87,7 @@ class BytePrinter {
   constructor(
     private readonly pdb: PdbFile,
     private readonly options: Options<Option>,
-    private readonly report: Report,
+    private readonly report: DumpReport,
   ) {}
 
   print(): void {
@@ -114,7 +114,7 @@ class BytePrinter {
       }
     });
     part('stream-data', 'Stream Data', 2, () =>
-      options.values('stream-data').forEach((text) => report.alone(() => this.printStream(text))),
+      options.values('stream-data').forEach((text) => report.guarded(() => this.printStream(text))),
     );
     part('name-map', 'Named Stream Map', 2, () => {
       const { nameMapSize } = pdb.require(pdb.info(), 'info stream');
@@ -123,7 +123,7 @@ class BytePrinter {
     for (const [option, substream, title] of SUBSTREAMS) {
       part(option, title, 2, () => {
         const dbi = pdb.require(pdb.dbi(), 'DBI stream');
-        const { offset, size } = dbi.extent(substream);
+        const { offset, size } = dbi.substreamRange(substream);
         this.printPart(title, dbi.stream, offset, size);
       });
     }
@@ -186,7 +186,7 @@ class BytePrinter {
     for (const index of only === undefined ? modules.keys() : [only]) {
       const descriptor = modules.at(index);
       report.line(`Mod ${fourDigits(index)} | ${descriptor ? `\`${descriptor.name}\`: ` : 'Invalid module index '}`);
-      report.alone(() => {
+      report.guarded(() => {
         const module = descriptor && pdb.openModule(descriptor);
         if (module) report.indented(2, () => print(module));
       });
@@ -204,7 +204,7 @@ class BytePrinter {
     }
   }
 
-  /** With offsets in the file, so the rows break wherever the stream's blocks are not neighbours. */
+  /** Prints a range of a stream with file offsets, so the rows break wherever its blocks are not contiguous. */
   private printPart(label: string, stream: MsfStream, offset: number, size: number): void {
     const { report } = this;
     stream.check(offset, size);

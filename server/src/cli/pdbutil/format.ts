@@ -9,7 +9,7 @@ const [HIGH_DIGITS, LOW_DIGITS, SIMPLE_TYPES] = Array.from({ length: 3 }, () =>
   new Array<string | undefined>(0x1000).fill(undefined),
 );
 
-/** Capital digits, without a prefix. */
+/** Returns upper-case hexadecimal digits without a prefix. */
 export function hexDigits(value: number, width = 0): string {
   return value.toString(16).toUpperCase().padStart(width, '0');
 }
@@ -51,7 +51,7 @@ export function wordsOf(words: FlagWords, value: number): string[] {
   return found;
 }
 
-/** Words for consecutive bits, from bit `first` up. An empty one skips a bit. */
+/** Pairs comma-separated words with consecutive bits, from bit `first` up. An empty word skips a bit. */
 export function bitWords(first: number, words: string): FlagWords {
   return words.split(',').flatMap((word, bit) => (word ? [[2 ** (first + bit), word] as const] : []));
 }

@@ -2,7 +2,7 @@ import { UsageError } from '../../engine/arguments/usage-error';
 import { runSubcommand, type Subcommand } from '../core/subcommands';
 import { defineTool } from '../core/tool';
 
-/** Each is loaded on demand, so that a dump does not start the YAML library. */
+/** Subcommands are loaded on demand, so that a dump does not load the YAML library. */
 const lazy = (name: string, summary: string, load: () => Promise<Subcommand['run']>): Subcommand => ({
   name,
   summary,

@@ -1,7 +1,7 @@
 import type { Options } from '../../engine/arguments/options';
 import { DEFAULT_INFO, writePdb } from '../../engine/formats/pdb/build';
 import { PdbFile } from '../../engine/formats/pdb/file';
-import { Feature } from '../../engine/formats/pdb/info';
+import { PdbFeature } from '../../engine/formats/pdb/info';
 import { TypeMerger } from '../../engine/formats/pdb/merge';
 import { runCommand } from '../core/command';
 import type { ToolContext } from '../core/tool';
@@ -34,7 +34,7 @@ function merge(context: ToolContext, options: Options<keyof typeof OPTIONS>): nu
         `${input}: ${unknown} records of unknown kinds were copied without renumbering the types that they name`,
       );
   }
-  const info = { ...DEFAULT_INFO, age: 0, features: [Feature.VC140] };
+  const info = { ...DEFAULT_INFO, age: 0, features: [PdbFeature.VC140] };
   context.files.write(output, (sink) =>
     writePdb(sink, { info }, output, { types: merger.records('type'), ids: merger.records('id') }),
   );

@@ -1,10 +1,10 @@
-import { describePdb, type Part, type Selection } from '../../engine/formats/pdb/describe';
+import { describePdb, type DescriptionPart, type DescriptionFilter } from '../../engine/formats/pdb/describe';
 import { PdbFile } from '../../engine/formats/pdb/file';
 import { runCommand } from '../core/command';
 import type { Options, OptionTable } from '../../engine/arguments/options';
 import type { ToolContext } from '../core/tool';
 import { onlyInput } from './arguments';
-import { Emitter } from './yaml/emitter';
+import { YamlEmitter } from './yaml/emitter';
 import { pdbCodec } from './yaml/schema';
 
 const SUBSECTIONS = {
@@ -46,7 +46,7 @@ const OPTIONS = {
 
 type Option = keyof typeof OPTIONS;
 
-const PARTS: Readonly<Partial<Record<Option, readonly Part[]>>> = {
+const PARTS: Readonly<Partial<Record<Option, readonly DescriptionPart[]>>> = {
   'stream-metadata': ['streamSizes'],
   'stream-directory': ['streamSizes', 'streamMap'],
   'string-table': ['strings'],
@@ -69,12 +69,12 @@ export function runPdbToYaml(context: ToolContext, args: readonly string[]): num
 
 function describe(context: ToolContext, options: Options<keyof typeof OPTIONS>): number {
   const description = describePdb(new PdbFile(context.open(onlyInput(options))), selectionOf(options));
-  const out = new Emitter(context.out, options.flag('minimal'));
+  const out = new YamlEmitter(context.out, options.flag('minimal'));
   out.document(() => pdbCodec(() => description.dbi?.machine).emit(out, description));
   return 0;
 }
 
-function selectionOf(options: Options<Option>): Selection {
+function selectionOf(options: Options<Option>): DescriptionFilter {
   const all = options.flag('all');
   const parts = new Set(
     Object.entries(PARTS).flatMap(([option, implied]) => (all || options.flag(option as Option) ? implied : [])),

@@ -5,11 +5,11 @@ import { centre, hexDigits } from './format';
 
 const HEADING_WIDTH = 60;
 const BYTES_PER_ROW = 32;
-/** Eight groups of four bytes. */
+/** The width of eight groups of four bytes. */
 const HEX_WIDTH = 71;
 
-/** The text of `dump` and `bytes`. A line break comes before each line, so that a line can be added to. */
-export class Report {
+/** Prints the text of `dump` and `bytes`. The line break comes before each line, so that `append` can extend it. */
+export class DumpReport {
   failed = false;
   private margin = '\n';
 
@@ -24,10 +24,10 @@ export class Report {
     this.line('');
     this.line(centre(title, HEADING_WIDTH));
     this.line('='.repeat(HEADING_WIDTH));
-    this.alone(() => this.indented(indent, print));
+    this.guarded(() => this.indented(indent, print));
   }
 
-  alone(print: () => void): void {
+  guarded(print: () => void): void {
     const result = attempt(print);
     if (result instanceof InputError) this.fail(result);
   }
@@ -60,7 +60,7 @@ export class Report {
     this.context.out.print(text);
   }
 
-  /** `label (`, rows of hexadecimal, and `)`. */
+  /** Prints `label (`, rows of hexadecimal, and `)`. */
   binary(label: string, bytes: Buffer, start = 0): void {
     this.line(`${label} (`);
     this.hexRows(bytes, start);
@@ -70,7 +70,7 @@ export class Report {
 
   hexRows(bytes: Buffer, start: number): void {
     const last = start + BYTES_PER_ROW * Math.floor(bytes.length / BYTES_PER_ROW);
-    // The width is that of the number before the last offset, so an exact power of 16 overflows it by a digit.
+    // The width fits the last offset minus one, so an offset that is a power of 16 overflows it by a digit.
     const width = Math.max(4, hexDigits(Math.max(last - 1, 0)).length);
     for (let at = 0; at < bytes.length; at += BYTES_PER_ROW) {
       const digits = bytes

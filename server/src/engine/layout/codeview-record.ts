@@ -6,9 +6,9 @@ import { isForwardReference, type MemberOf, type TypeOf } from '../formats/codev
 import type { CodeViewTypes } from './codeview-types';
 import {
   type Access,
-  type Base,
+  type BaseClass,
   isNamed,
-  type Member,
+  type DataMember,
   type Method,
   type NamedType,
   type RecordBody,
@@ -27,16 +27,16 @@ const KEYWORDS: Readonly<Record<number, RecordType['keyword']>> = {
   [Leaf.LF_INTERFACE]: '__interface',
 };
 const ANONYMOUS = /(^|<unnamed-[^<>]*>|<anonymous-tag>|\b__unnamed)$/;
-/** Only so much of the end of a name is looked at, since those of templates run to kilobytes. */
-const LONGEST_ANONYMOUS = 128;
+/** Only this many characters at the end of a name are tested, since the names of templates run to kilobytes. */
+const MAX_ANONYMOUS_NAME_LENGTH = 128;
 
-/** It keeps little of its record, since a list of types holds one of these for each. */
+/** This keeps little of the type record, since a list of types holds an instance for every record. */
 export class CodeViewRecord implements RecordType {
   readonly kind = 'record';
   readonly name: ByteString;
   readonly keyword: RecordType['keyword'];
   readonly size: number;
-  /** Null once it is known that there is none. */
+  /** The definition. It is undefined until it has been looked up, and null if there is none. */
   private defining: RecordType | null | undefined;
 
   constructor(
@@ -81,11 +81,11 @@ export class CodeViewRecord implements RecordType {
 }
 
 export function isAnonymousName(name: ByteString): boolean {
-  return ANONYMOUS.test(name.slice(-LONGEST_ANONYMOUS));
+  return ANONYMOUS.test(name.slice(-MAX_ANONYMOUS_NAME_LENGTH));
 }
 
 function readBody(record: TypeOf<'Class' | 'Union'>, types: CodeViewTypes): RecordBody {
-  const [bases, members, methods]: [Base[], Member[], Method[]] = [[], [], []];
+  const [bases, members, methods]: [BaseClass[], DataMember[], Method[]] = [[], [], []];
   const fields = types.records.members(record.fieldList);
   let vptr: number | undefined;
   let vbptr: number | undefined;
@@ -117,7 +117,7 @@ function readBody(record: TypeOf<'Class' | 'Union'>, types: CodeViewTypes): Reco
     methods,
     pointerSize: types.pointerSize(),
     isFlattened: true,
-    fillsUnits: true,
+    hasMsBitFields: true,
     statics: () =>
       fields.flatMap((field) =>
         field.form === 'StaticDataMember'
@@ -129,7 +129,7 @@ function readBody(record: TypeOf<'Class' | 'Union'>, types: CodeViewTypes): Reco
   };
 }
 
-function readMember(field: MemberOf<'DataMember'>, types: CodeViewTypes): Member {
+function readMember(field: MemberOf<'DataMember'>, types: CodeViewTypes): DataMember {
   const { records } = types;
   const isBitField = records.has(field.type) && records.kind(field.type) === Leaf.LF_BITFIELD;
   const bits = isBitField ? (records.record(field.type) as TypeOf<'BitField'>) : undefined;
@@ -156,7 +156,7 @@ function readMethod(name: ByteString, field: { attrs: number; type: number }, ty
   };
 }
 
-/** One kind of record serves both a type that is declared here and a typedef. */
+/** `LF_NESTTYPE` describes both a type that is declared in the class and a typedef. */
 function nested(outer: ByteString, field: MemberOf<'NestedType'>, types: CodeViewTypes): NamedType {
   const type = types.read(field.type);
   const name = `${outer}::${field.name}`;

@@ -1,4 +1,4 @@
-// Where CodeView types are kept: in a PDB, in an object, or in the file that an object leaves them to.
+// Finds CodeView types in a PDB, in an object, or in the type server or precompiled header that an object names.
 import { type ByteString, toText } from '../bytes/byte-string';
 import { attempt, InputError } from '../bytes/error';
 import { readSymbolSections, readTypeSections } from '../formats/codeview/object-sections';
@@ -13,7 +13,7 @@ import type { DebugSearch } from '../symbolize/debug-search';
 import { CodeViewTypes, type TypeRecords } from './codeview-types';
 import type { SourceLine } from './types';
 
-/** Undefined for a PDB without a type stream. */
+/** Returns undefined for a PDB without a type stream. */
 export function pdbTypes(pdb: PdbFile): CodeViewTypes | undefined {
   const tpi = pdb.types();
   if (!tpi) return undefined;
@@ -31,7 +31,7 @@ export function pdbTypes(pdb: PdbFile): CodeViewTypes | undefined {
   });
 }
 
-/** Undefined for an object without CodeView types. */
+/** Returns undefined for an object without CodeView types. */
 export function objectTypes(object: ObjectFile, search: DebugSearch): CodeViewTypes | undefined {
   const table = readTypeSections(object)[0]?.types;
   if (!table) return undefined;
@@ -74,7 +74,7 @@ function missing(object: ObjectFile, name: ByteString): InputError {
   return new InputError({ file: object.source.name }, reason);
 }
 
-/** The object's own records follow the shared ones, and the reference to those takes no index. */
+/** Numbers the object's own records after the precompiled header's. The `LF_PRECOMP` record takes no index. */
 function joined(shared: TypeRecords, reference: TypeOf<'Precomp'>, own: TypeRecords): TypeRecords {
   const boundary = reference.startTypeIndex + reference.typesCount;
   const shift = boundary - own.first - 1;
@@ -93,7 +93,7 @@ function joined(shared: TypeRecords, reference: TypeOf<'Precomp'>, own: TypeReco
     record,
     members(fieldList) {
       const members = [];
-      // A list is continued by one that was written before it.
+      // A field list is always continued by an earlier record.
       for (let [next, last] = [fieldList, Infinity]; next >= shared.first && next < last;) {
         const list = record((last = next));
         for (const member of list.form === 'FieldList' ? list.members : []) {

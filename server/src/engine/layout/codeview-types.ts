@@ -16,9 +16,9 @@ import {
 import { isTagKind, type TagRecord, type TypeOf } from '../formats/codeview/type-records';
 import type { TypeTable } from '../formats/codeview/type-table';
 import { CodeViewRecord, isAnonymousName } from './codeview-record';
-import { Memo } from './memo';
+import { TypeMemo } from './memo';
 import {
-  bare,
+  desugar,
   type EnumType,
   type FunctionType,
   isNamed,
@@ -27,7 +27,7 @@ import {
   type RecordType,
   sizeOf,
   type SourceLine,
-  type Type,
+  type DebugType,
   type TypeCatalog,
   type Typedef,
   UNKNOWN_TYPE,
@@ -39,15 +39,15 @@ export type TypeRecords = Pick<
   'first' | 'end' | 'has' | 'kind' | 'bytes' | 'record' | 'members' | 'placeOf'
 >;
 
-/** What a PDB and an object file each keep in their own way. */
+/** Hides the differences in how a PDB and an object file store their types. */
 export interface CodeViewSource {
   readonly records: TypeRecords;
-  /** The definition that a forward reference stands for, or else the index itself. */
+  /** Resolves a forward reference, or else returns `index` itself. */
   definitionOf(index: number): number;
-  /** The `S_UDT` symbols. */
+  /** Returns the `S_UDT` symbols. */
   aliases(): Iterable<{ readonly name: ByteString; readonly type: number }>;
   sourceOf(index: number): SourceLine | undefined;
-  /** Undefined where the file does not name its machine. */
+  /** Returns undefined if the file does not name its machine. */
   pointerSize(): number | undefined;
 }
 
@@ -71,7 +71,7 @@ const UNSIGNED = /unsigned|bool|char\d*_t/;
 export class CodeViewTypes implements TypeCatalog {
   readonly format = 'CodeView';
   readonly records: TypeRecords;
-  private readonly types = new Memo<number, Type>();
+  private readonly types = new TypeMemo<number, DebugType>();
   private wordSize: number | undefined;
 
   constructor(readonly source: CodeViewSource) {
@@ -85,7 +85,7 @@ export class CodeViewTypes implements TypeCatalog {
     yield* typedefs instanceof InputError ? [typedefs] : typedefs;
   }
 
-  /** The definitions of records and enums. */
+  /** Yields the definitions of records and enums. */
   *tags(): Generator<RecordType | EnumType | InputError> {
     const { records } = this;
     for (let index = records.first; index < records.end; index++) {
@@ -96,7 +96,7 @@ export class CodeViewTypes implements TypeCatalog {
     }
   }
 
-  /** Compilers also write a symbol for every class, under the class's own name. Those are left out. */
+  /** Compilers also write an `S_UDT` for every class under the class's own name. Those symbols are left out. */
   typedefs(): (Typedef | InputError)[] {
     const found = new Map<string, Typedef | InputError>();
     for (const { name, type } of this.source.aliases()) {
@@ -116,7 +116,7 @@ export class CodeViewTypes implements TypeCatalog {
     return isNamed(type) ? type : undefined;
   }
 
-  read(index: number): Type {
+  read(index: number): DebugType {
     return this.types.get(
       index,
       () => (index < FIRST_TYPE_INDEX ? this.simple(index) : this.build(index)),
@@ -129,7 +129,7 @@ export class CodeViewTypes implements TypeCatalog {
     return { kind: 'typedef', ...naming, target: this.read(index) };
   }
 
-  /** A PDB of types alone names no machine, but its pointers tell. */
+  /** A PDB that has only types names no machine, so the size is then taken from its first pointer record. */
   pointerSize(): number {
     this.wordSize ??= this.source.pointerSize();
     for (let index = this.records.first; this.wordSize === undefined && index < this.records.end; index++) {
@@ -139,7 +139,7 @@ export class CodeViewTypes implements TypeCatalog {
     return (this.wordSize ??= 8);
   }
 
-  private simple(index: number): Type {
+  private simple(index: number): DebugType {
     const simple = simpleType(index);
     if (!simple) return index === NO_TYPE ? VOID : UNKNOWN_TYPE;
     if (simple.isPointer) {
@@ -151,7 +151,7 @@ export class CodeViewTypes implements TypeCatalog {
     return { kind: 'builtin', name: simple.name === 'unsigned' ? 'unsigned int' : simple.name, size, alignment };
   }
 
-  private build(index: number): Type {
+  private build(index: number): DebugType {
     const record = this.records.record(index);
     switch (record.form) {
       case 'Class':
@@ -187,11 +187,11 @@ export class CodeViewTypes implements TypeCatalog {
     }
   }
 
-  private pointer(record: TypeOf<'Pointer'>): Type {
+  private pointer(record: TypeOf<'Pointer'>): DebugType {
     const { attrs, memberInfo } = record;
     const mode = pointerModeOf(attrs);
     const word = wordSizeOf(record);
-    const pointer: Type = {
+    const pointer: DebugType = {
       kind: 'pointer',
       sigil: mode === PointerMode.LValueReference ? '&' : mode === PointerMode.RValueReference ? '&&' : '*',
       target: this.read(record.referentType),
@@ -210,7 +210,7 @@ export class CodeViewTypes implements TypeCatalog {
     const list = this.records.has(record.argumentList) ? this.records.record(record.argumentList) : undefined;
     const indexes = list?.form === 'ArgList' ? list.argIndices : [];
     const isVariadic = indexes.at(-1) === NO_TYPE;
-    const self = record.form === 'MemberFunction' ? bare(this.read(record.thisType)) : VOID;
+    const self = record.form === 'MemberFunction' ? desugar(this.read(record.thisType)) : VOID;
     return {
       kind: 'function',
       result: this.read(record.returnType),
@@ -244,7 +244,7 @@ export class CodeViewTypes implements TypeCatalog {
 }
 
 /** Compilers store -1 as an unsigned number, and the largest unsigned number as -1. */
-function valueAs(type: Type, value: number | bigint): bigint {
+function valueAs(type: DebugType, value: number | bigint): bigint {
   if (type.kind !== 'builtin' || !type.size) return BigInt(value);
   return (UNSIGNED.test(type.name) ? BigInt.asUintN : BigInt.asIntN)(8 * type.size, BigInt(value));
 }
@@ -254,7 +254,7 @@ function wordSizeOf({ attrs }: TypeOf<'Pointer'>): number {
 }
 
 /** Wraps a type in each qualifier whose flag is set. */
-function qualify(type: Type, flags: Readonly<Record<string, number>>): Type {
+function qualify(type: DebugType, flags: Readonly<Record<string, number>>): DebugType {
   for (const [qualifier, flag] of Object.entries(flags))
     if (flag) type = { kind: 'qualified', qualifier, target: type };
   return type;

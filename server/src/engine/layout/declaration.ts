@@ -1,14 +1,14 @@
-// A whole type as C++ source.
+// Writes the whole declaration of a type as C++ source.
 import type { ByteString } from '../bytes/byte-string';
-import type { Part } from './parts';
-import { declare, keyword, number, plain, separated, type Style, type Token } from './spelling';
+import type { LayoutPart } from './parts';
+import { declare, keyword, number, plain, separated, type SpellingStyle, type SourceToken } from './spelling';
 import {
   type Access,
-  type Base,
+  type BaseClass,
   type EnumType,
   isConstructorOrDestructor,
   keywordOf,
-  type Member,
+  type DataMember,
   type Method,
   type NamedType,
   type RecordType,
@@ -16,19 +16,19 @@ import {
   unqualified,
 } from './types';
 
-export type Line = readonly Token[];
+export type TokenLine = readonly SourceToken[];
 
-/** Members that lie over one another, or one after another. */
-interface Group {
+/** An anonymous union or struct that was reconstructed from the offsets of members. */
+interface AnonymousRecord {
   readonly keyword: 'union' | 'struct';
-  readonly items: readonly (Member | Group)[];
+  readonly items: readonly (DataMember | AnonymousRecord)[];
 }
 
 const INDENT = plain('  ');
-const DEEPEST_INLINE = 8;
-const MAX_INLINED = 1000;
+const MAX_INLINE_DEPTH = 8;
+const MAX_INLINED_RECORDS = 1000;
 
-export function declarationOf(type: NamedType): Line[] {
+export function declarationOf(type: NamedType): TokenLine[] {
   if (type.kind === 'typedef')
     return [[keyword('typedef'), plain(' '), ...declare(type.target, type.name), plain(';')]];
   if (type.kind === 'enum') return enumLines(type);
@@ -39,8 +39,8 @@ export function declarationOf(type: NamedType): Line[] {
   return [[...heading(definition), ...inherited, plain(' {')], ...new BodyWriter().body(definition, 0), [plain('};')]];
 }
 
-/** What a row of a layout says. */
-export function describePart({ kind, type, member, bits }: Part): Token[] {
+/** Returns the text of one row of a layout. */
+export function describePart({ kind, type, member, bits }: LayoutPart): SourceToken[] {
   if (member) return memberDeclaration(member);
   if (type) return [keyword(kind), plain(' '), ...declare(type)];
   if (kind !== 'hole' && kind !== 'padding' && kind !== 'unknown') return [keyword(kind)];
@@ -48,15 +48,15 @@ export function describePart({ kind, type, member, bits }: Part): Token[] {
   return [{ text: `<${spare ?? kind}>`, role: 'comment' }];
 }
 
-export function baseSpecifier({ access, offset, type }: Base): Token[] {
+export function baseSpecifier({ access, offset, type }: BaseClass): SourceToken[] {
   return [keyword(offset === undefined ? `${access} virtual` : access), plain(' '), ...declare(type)];
 }
 
-export function memberDeclaration({ type, name, bits }: Member): Token[] {
+export function memberDeclaration({ type, name, bits }: DataMember): SourceToken[] {
   return [...declare(type, name), ...(bits ? [plain(' : '), number(bits.size)] : [])];
 }
 
-export function methodDeclaration(method: Method, record: RecordType, style: Style = {}): Token[] {
+export function methodDeclaration(method: Method, record: RecordType, style: SpellingStyle = {}): SourceToken[] {
   const prefix = method.isVirtual ? 'virtual' : method.isStatic ? 'static' : undefined;
   return [
     ...(prefix ? [keyword(prefix), plain(' ')] : []),
@@ -65,32 +65,38 @@ export function methodDeclaration(method: Method, record: RecordType, style: Sty
   ];
 }
 
-/** `enum Name : char`. An `int` goes without saying. */
-export function enumHeading(type: EnumType): Token[] {
+/** Returns `enum Name : char`. An underlying type of `int` is left out. */
+export function enumHeading(type: EnumType): SourceToken[] {
   const { underlying } = type;
   const isInt = underlying.kind === 'builtin' && underlying.name === 'int';
   return [...heading(type), ...(isInt ? [] : [plain(' : '), ...declare(underlying)])];
 }
 
-export function heading(type: NamedType, name: ByteString = type.name): Token[] {
+export function heading(type: NamedType, name: ByteString = type.name): SourceToken[] {
   return [keyword(`${keywordOf(type)} `), { text: name, role: 'type', target: name === type.name ? undefined : type }];
 }
 
-function enumLines(type: EnumType): Line[] {
+function enumLines(type: EnumType): TokenLine[] {
   const lines = type
     .enumerators()
-    .map(({ name, value }): Line => [INDENT, { text: name, role: 'name' }, plain(' = '), number(value), plain(',')]);
+    .map(({ name, value }): TokenLine => [
+      INDENT,
+      { text: name, role: 'name' },
+      plain(' = '),
+      number(value),
+      plain(','),
+    ]);
   return [[...enumHeading(type), plain(' {')], ...lines, [plain('};')]];
 }
 
 class BodyWriter {
   private inlined = 0;
 
-  body(record: RecordType, depth: number): Line[] {
+  body(record: RecordType, depth: number): TokenLine[] {
     const body = record.body();
-    const lines: Line[] = [];
+    const lines: TokenLine[] = [];
     let current: Access = record.keyword === 'class' ? 'private' : 'public';
-    const section = (entries: readonly { access?: Access; lines: readonly Line[] }[]): void => {
+    const section = (entries: readonly { access?: Access; lines: readonly TokenLine[] }[]): void => {
       if (entries.length > 0 && lines.length > 0) lines.push([]);
       for (const { access = current, lines: own } of entries) {
         if (access !== current && lines.at(-1)?.length) lines.push([]);
@@ -98,7 +104,7 @@ class BodyWriter {
         for (const line of own) lines.push([INDENT, ...line]);
       }
     };
-    const statement = (tokens: readonly Token[]): Line[] => [[...tokens, plain(';')]];
+    const statement = (tokens: readonly SourceToken[]): TokenLine[] => [[...tokens, plain(';')]];
     const nested = body.nestedTypes().filter(({ isAnonymous }) => !isAnonymous);
     const items = body.isFlattened ? regroup(body.members, record.keyword === 'union', 0) : body.members;
     const methods = body.methods.filter(({ isGenerated }) => !isGenerated);
@@ -114,43 +120,43 @@ class BodyWriter {
     return lines;
   }
 
-  private item(item: Member | Group, depth: number): Line[] {
+  private item(item: DataMember | AnonymousRecord, depth: number): TokenLine[] {
     if ('items' in item) {
       const inner = item.items.flatMap((each) => this.item(each, depth)).map((line) => [INDENT, ...line]);
       return [[keyword(item.keyword), plain(' {')], ...inner, [plain('};')]];
     }
     const { type, name } = item;
-    const isInline = type.kind === 'record' && type.isAnonymous && depth < DEEPEST_INLINE;
-    const record = isInline && this.inlined++ < MAX_INLINED ? type.definition() : undefined;
+    const isInline = type.kind === 'record' && type.isAnonymous && depth < MAX_INLINE_DEPTH;
+    const record = isInline && this.inlined++ < MAX_INLINED_RECORDS ? type.definition() : undefined;
     if (!record) return [[...memberDeclaration(item), plain(';')]];
-    const end: Line = name ? [plain('} '), { text: name, role: 'name' }, plain(';')] : [plain('};')];
+    const end: TokenLine = name ? [plain('} '), { text: name, role: 'name' }, plain(';')] : [plain('};')];
     return [[keyword(record.keyword), plain(' {')], ...this.body(record, depth + 1), end];
   }
 }
 
-function nestedDeclaration(type: NamedType): Token[] {
+function nestedDeclaration(type: NamedType): SourceToken[] {
   const name = unqualified(type.name);
   return type.kind === 'typedef'
     ? [keyword('typedef'), plain(' '), ...declare(type.target, name)]
     : heading(type, name);
 }
 
-function comment(text: string): Token {
+function comment(text: string): SourceToken {
   return { text: `// ${text}`, role: 'comment' };
 }
 
-function firstOf(item: Member | Group): Member {
+function firstOf(item: DataMember | AnonymousRecord): DataMember {
   return 'items' in item ? firstOf(item.items[0]) : item;
 }
 
-const startOf = ({ offset, bits }: Member): number => 8 * offset + (bits?.offset ?? 0);
-const endOf = (member: Member): number => 8 * (member.offset + (sizeOf(member.type) ?? 0));
+const startOf = ({ offset, bits }: DataMember): number => 8 * offset + (bits?.offset ?? 0);
+const endOf = (member: DataMember): number => 8 * (member.offset + (sizeOf(member.type) ?? 0));
 
-/** CodeView dissolves anonymous unions and structs. A member that goes back to an earlier offset shows where one was. */
-function regroup(members: readonly Member[], isUnion: boolean, depth: number): (Member | Group)[] {
-  if (members.length === 0 || depth > DEEPEST_INLINE) return [...members];
+/** Restores the anonymous unions and structs that CodeView flattens. A member at an earlier offset reveals a union. */
+function regroup(members: readonly DataMember[], isUnion: boolean, depth: number): (DataMember | AnonymousRecord)[] {
+  if (members.length === 0 || depth > MAX_INLINE_DEPTH) return [...members];
   if (isUnion) {
-    const branches: Member[][] = [];
+    const branches: DataMember[][] = [];
     for (const member of members) {
       if (startOf(member) === startOf(members[0])) branches.push([member]);
       else branches.at(-1)!.push(member);
@@ -160,14 +166,14 @@ function regroup(members: readonly Member[], isUnion: boolean, depth: number): (
     );
   }
   const lastAt = new Map(members.map((member, at) => [startOf(member), at]));
-  const items: (Member | Group)[] = [];
+  const items: (DataMember | AnonymousRecord)[] = [];
   for (let at = 0; at < members.length;) {
     const lastBranch = endOf(members[at]) > startOf(members[at]) ? lastAt.get(startOf(members[at]))! : at;
     let next = lastBranch + 1;
     if (lastBranch === at) items.push(members[at]);
     else {
-      const reach = members.slice(at, lastBranch).reduce((most, member) => Math.max(most, endOf(member)), 0);
-      while (next < members.length && startOf(members[next]) < reach) next++;
+      const unionEnd = members.slice(at, lastBranch).reduce((max, member) => Math.max(max, endOf(member)), 0);
+      while (next < members.length && startOf(members[next]) < unionEnd) next++;
       items.push({ keyword: 'union', items: regroup(members.slice(at, next), true, depth + 1) });
     }
     at = next;

@@ -5,21 +5,21 @@ import type { Die } from '../formats/dwarf/die';
 import { NAMED_TAGS } from './dwarf-scopes';
 import {
   type Access,
-  type Base,
+  type BaseClass,
   type BitRange,
   isNamed,
-  type Member,
+  type DataMember,
   type Method,
   type RecordBody,
   sizeOf,
-  type Type,
+  type DebugType,
 } from './types';
 
 export interface TypeReader {
-  /** The type that a DIE is. For a function, its signature. */
-  read(die: Die): Type;
-  /** The type that a DIE has. */
-  typeOf(die: Die): Type;
+  /** Returns the type that `die` describes. For a function, this is its signature. */
+  read(die: Die): DebugType;
+  /** Returns the type that the `DW_AT_type` of `die` refers to. */
+  typeOf(die: Die): DebugType;
 }
 
 const ACCESS_NAMES: Readonly<Record<number, Access>> = {
@@ -28,13 +28,13 @@ const ACCESS_NAMES: Readonly<Record<number, Access>> = {
   [ACCESS.private]: 'private',
 };
 const VARIANT_TAGS: readonly number[] = [TAG.variant_part, TAG.variant];
-const DEEPEST_VARIANT = 16;
+const MAX_VARIANT_DEPTH = 16;
 
 export function readBody(record: Die, types: TypeReader): RecordBody {
   const isPrivate = record.tag === TAG.class_type && record.unit.header.version > 2;
   const accessOf = (die: Die): Access =>
     ACCESS_NAMES[die.number(AT.accessibility) ?? 0] ?? (isPrivate ? 'private' : 'public');
-  const [bases, members, methods]: [Base[], Member[], Method[]] = [[], [], []];
+  const [bases, members, methods]: [BaseClass[], DataMember[], Method[]] = [[], [], []];
   const [statics, nested]: Die[][] = [[], []];
   let vptr: number | undefined;
 
@@ -60,7 +60,7 @@ export function readBody(record: Die, types: TypeReader): RecordBody {
     pointerSize: record.unit.header.addressSize,
     alignment: record.number(AT.alignment),
     isFlattened: false,
-    fillsUnits: false,
+    hasMsBitFields: false,
     bases,
     members,
     vptr,
@@ -70,10 +70,10 @@ export function readBody(record: Die, types: TypeReader): RecordBody {
   };
 }
 
-/** The variants of a Rust enum lie over one another, as the members of a union do. */
+/** The variants of a Rust enum overlap, as the members of a union do. */
 function* childrenWithVariants(parent: Die, depth: number): Generator<Die> {
   for (const die of parent.children()) {
-    if (VARIANT_TAGS.includes(die.tag) && depth < DEEPEST_VARIANT) yield* childrenWithVariants(die, depth + 1);
+    if (VARIANT_TAGS.includes(die.tag) && depth < MAX_VARIANT_DEPTH) yield* childrenWithVariants(die, depth + 1);
     else yield die;
   }
 }
@@ -98,7 +98,7 @@ function nameOf(die: Die): ByteString {
   return die.string(AT.name) ?? '';
 }
 
-/** DWARF 2 has an expression that adds the offset. */
+/** In DWARF 2 the location is an expression that adds the offset. */
 function offsetOf(die: Die): number {
   const constant = die.number(AT.data_member_location);
   if (constant !== undefined) return constant;
@@ -109,12 +109,12 @@ function offsetOf(die: Die): number {
   throw expression.error("a member's offset is known only at run time");
 }
 
-function bitsOf(die: Die, type: Type): BitRange | undefined {
+function bitsOf(die: Die, type: DebugType): BitRange | undefined {
   const size = die.number(AT.bit_size);
   if (size === undefined) return undefined;
   const fromTop = die.bigNumber(AT.bit_offset);
   if (fromTop === undefined) return { offset: die.number(AT.data_bit_offset) ?? 0, size };
-  // The older attribute counts from the most significant bit, and is negative where a packed field leaves its unit.
+  // `DW_AT_bit_offset` counts from the most significant bit, and is negative where a packed field leaves its unit.
   const skipped = Number(BigInt.asIntN(64, fromTop));
   if (!die.unit.dwarf.sections.encoding.littleEndian) return { offset: skipped, size };
   return { offset: 8 * (die.number(AT.byte_size) ?? sizeOf(type) ?? 0) - skipped - size, size };

@@ -11,11 +11,11 @@ export const NAMED_TAGS: ReadonlySet<number> = new Set([...RECORD_TAGS, TAG.enum
 
 const NO_SCOPE = 0;
 
-/** Where a unit's named types lie, and what encloses each. A DIE does not know its parent, so one pass finds them all. */
+/** Lists a unit's named types and their scopes. A DIE does not know its parent, so one pass finds all parents. */
 export class UnitScopes {
-  /** The offsets of its records, enums and typedefs, and of the units that it imports. */
+  /** The offsets of the unit's records, enums, typedefs and `DW_TAG_imported_unit` DIEs. */
   readonly entries: number[] = [];
-  /** What ended the pass early. */
+  /** The error that ended the pass early, if any. */
   readonly damage: InputError | undefined;
   private readonly offsets: number[] = [];
   private readonly parents: number[] = [];
@@ -26,14 +26,14 @@ export class UnitScopes {
     this.damage = outcome instanceof InputError ? outcome : undefined;
   }
 
-  /** The namespace, record or function around a type or a namespace. */
+  /** Returns the namespace, record or function that encloses a type or a namespace. */
   parentOf({ offset }: Die): Die | undefined {
     const row = countUpTo(this.offsets, offset) - 1;
     const parent = this.offsets[row] === offset ? this.parents[row] : NO_SCOPE;
     return parent === NO_SCOPE ? undefined : this.unit.dieAt(parent);
   }
 
-  /** The `Name` of `typedef struct { ... } Name`. */
+  /** Returns the typedef that names an anonymous type, as in `typedef struct { ... } Name`. */
   typedefOf({ offset }: Die): Die | undefined {
     if (!this.typedefs) {
       this.typedefs = new Map();

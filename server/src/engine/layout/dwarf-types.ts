@@ -6,19 +6,19 @@ import { filePath } from '../formats/dwarf/line-header';
 import type { Unit } from '../formats/dwarf/unit';
 import { readBody, type TypeReader } from './dwarf-members';
 import { NAMED_TAGS, RECORD_TAGS, UnitScopes } from './dwarf-scopes';
-import { Memo } from './memo';
+import { TypeMemo } from './memo';
 import {
-  bare,
-  type Builtin,
+  desugar,
+  type BuiltinType,
   type EnumType,
   type FunctionType,
   isNamed,
   type NamedType,
   naturalAlignment,
-  type Pointer,
+  type PointerType,
   type RecordType,
   type SourceLine,
-  type Type,
+  type DebugType,
   type TypeCatalog,
   UNKNOWN_TYPE,
   VOID,
@@ -31,7 +31,7 @@ const QUALIFIERS: Readonly<Record<number, string>> = {
   [TAG.atomic_type]: '_Atomic',
   [TAG.immutable_type]: 'immutable',
 };
-const SIGILS: Readonly<Record<number, Pointer['sigil']>> = {
+const SIGILS: Readonly<Record<number, PointerType['sigil']>> = {
   [TAG.pointer_type]: '*',
   [TAG.ptr_to_member_type]: '*',
   [TAG.reference_type]: '&',
@@ -43,19 +43,19 @@ const KEYWORDS: Readonly<Record<number, RecordType['keyword']>> = {
   [TAG.union_type]: 'union',
 };
 
-/** The types of DWARF units. Each unit repeats the types of its headers, and a scan gives those once. */
+/** The types of DWARF units. Each unit repeats the types of its headers, but a scan yields each type once. */
 export class DwarfTypes implements TypeCatalog, TypeReader {
   readonly format = 'DWARF';
   private readonly known: { unit: Unit; scopes?: UnitScopes }[] = [];
-  /** A type unit is known by its signature, since it may be opened more than once. */
+  /** Numbers the units. A type unit is keyed by its signature, since it may be opened more than once. */
   private readonly numbers = new Map<Unit | bigint, number>();
-  private readonly types = new Memo<string, Type>();
-  private readonly names = new Memo<string, ByteString>();
+  private readonly types = new TypeMemo<string, DebugType>();
+  private readonly names = new TypeMemo<string, ByteString>();
   private definitions: Map<ByteString, Die> | undefined;
 
   constructor(
     private readonly units: () => Iterable<Unit | InputError>,
-    /** Of an eight-byte number in a record, which on i386 is 4. */
+    /** The alignment of an eight-byte number in a record, which is 4 on i386. */
     private readonly doubleAlignment: number,
   ) {}
 
@@ -84,7 +84,7 @@ export class DwarfTypes implements TypeCatalog, TypeReader {
     return type && isNamed(type) ? type : undefined;
   }
 
-  read(die: Die): Type {
+  read(die: Die): DebugType {
     return this.types.get(
       this.idOf(die),
       () => this.build(die),
@@ -92,13 +92,13 @@ export class DwarfTypes implements TypeCatalog, TypeReader {
     );
   }
 
-  typeOf(die: Die, attribute: number = AT.type): Type {
+  typeOf(die: Die, attribute: number = AT.type): DebugType {
     if (!die.has(attribute)) return VOID;
     const target = die.reference(attribute);
     return target ? this.read(target) : UNKNOWN_TYPE;
   }
 
-  /** The DIEs of all named types, with those of the units that dwz moved to another file. */
+  /** Yields the DIEs of all named types, including those in units that dwz moved to another file. */
   private *entries(): Generator<Die | InputError> {
     const imported = new Set<Unit>();
     for (const units of [this.units(), imported]) {
@@ -120,7 +120,7 @@ export class DwarfTypes implements TypeCatalog, TypeReader {
     }
   }
 
-  private build(die: Die): Type {
+  private build(die: Die): DebugType {
     const { tag } = die;
     const signed = die.reference(AT.signature);
     if (signed) return this.read(signed);
@@ -144,25 +144,28 @@ export class DwarfTypes implements TypeCatalog, TypeReader {
     }
   }
 
-  private builtin(die: Die, size: number | undefined, name = die.string(AT.name) ?? UNKNOWN_TYPE.name): Builtin {
+  private builtin(die: Die, size: number | undefined, name = die.string(AT.name) ?? UNKNOWN_TYPE.name): BuiltinType {
     const alignment = naturalAlignment((size ?? 1) / (die.number(AT.encoding) === ATE.complex_float ? 2 : 1));
     return { kind: 'builtin', name, size, alignment: alignment === 8 ? this.doubleAlignment : alignment };
   }
 
-  private pointer(die: Die): Pointer {
+  private pointer(die: Die): PointerType {
     const target = this.typeOf(die);
     const owner = die.has(AT.containing_type) ? this.typeOf(die, AT.containing_type) : undefined;
     const word = die.unit.header.addressSize;
-    const size = die.number(AT.byte_size) ?? (owner && bare(target).kind === 'function' ? 2 * word : word);
+    const size = die.number(AT.byte_size) ?? (owner && desugar(target).kind === 'function' ? 2 * word : word);
     return { kind: 'pointer', sigil: SIGILS[die.tag], target, owner, size, alignment: word };
   }
 
-  private array(die: Die): Type {
+  private array(die: Die): DebugType {
     const counts = [...die.children()].filter(({ tag }) => tag === TAG.subrange_type).map(countOf);
     const [count, ...inner] = counts;
-    const element = inner.reduceRight<Type>((element, count) => ({ kind: 'array', element, count }), this.typeOf(die));
+    const element = inner.reduceRight<DebugType>(
+      (element, count) => ({ kind: 'array', element, count }),
+      this.typeOf(die),
+    );
     const size = die.number(AT.byte_size);
-    const scalar = bare(element);
+    const scalar = desugar(element);
     const isVector = die.has(AT.GNU_vector) && scalar.kind === 'builtin';
     const alignment = isVector ? naturalAlignment(size ?? (count ?? 1) * (scalar.size ?? 1)) : undefined;
     return { kind: 'array', element, count, size, alignment };
@@ -171,7 +174,7 @@ export class DwarfTypes implements TypeCatalog, TypeReader {
   private signature(die: Die): FunctionType {
     const children = [...die.children()];
     const parameters = children.filter(({ tag }) => tag === TAG.formal_parameter);
-    const self = parameters[0]?.has(AT.artificial) ? bare(this.typeOf(parameters[0])) : VOID;
+    const self = parameters[0]?.has(AT.artificial) ? desugar(this.typeOf(parameters[0])) : VOID;
     return {
       kind: 'function',
       result: this.typeOf(die),
@@ -268,13 +271,13 @@ function countOf(range: Die): number | undefined {
 }
 
 function sourceOf(die: Die): SourceLine | undefined {
-  const lineage = die.lineage();
-  const holder = lineage.find((each) => each.has(AT.decl_file));
+  const chain = die.lineage();
+  const declaring = chain.find((each) => each.has(AT.decl_file));
   // A split type unit has a list of files of its own, which is not the skeleton's.
-  if (!holder || (holder.unit.skeleton && holder.unit.header.typeOffset !== undefined)) return undefined;
-  const header = holder.unit.lineHeader();
-  const file = header && filePath(header, holder.number(AT.decl_file) ?? 0);
-  return file ? { file, line: lineage.find((each) => each.has(AT.decl_line))?.number(AT.decl_line) ?? 1 } : undefined;
+  if (!declaring || (declaring.unit.skeleton && declaring.unit.header.typeOffset !== undefined)) return undefined;
+  const header = declaring.unit.lineHeader();
+  const file = header && filePath(header, declaring.number(AT.decl_file) ?? 0);
+  return file ? { file, line: chain.find((each) => each.has(AT.decl_line))?.number(AT.decl_line) ?? 1 } : undefined;
 }
 
 function placeOf({ unit, offset }: Die): ErrorPlace {

@@ -1,10 +1,10 @@
 import { type ErrorPlace, InputError } from '../bytes/error';
 import { MAX_TYPE_DEPTH } from '../bytes/limits';
 
-const MAX_KEPT = 1 << 17;
+const MAX_ENTRIES = 1 << 17;
 
-/** Remembers what was built from each type, and refuses one that is built from itself. */
-export class Memo<Key, Value> {
+/** Caches the value built from each type, and rejects a type that is built from itself. */
+export class TypeMemo<Key, Value> {
   private readonly known = new Map<Key, Value>();
   private depth = 0;
 
@@ -12,7 +12,7 @@ export class Memo<Key, Value> {
     const known = this.known.get(key);
     if (known !== undefined) return known;
     if (this.depth >= MAX_TYPE_DEPTH) throw new InputError(place(), 'a type contains itself, or is nested too deeply');
-    if (this.depth === 0 && this.known.size >= MAX_KEPT) this.known.clear();
+    if (this.depth === 0 && this.known.size >= MAX_ENTRIES) this.known.clear();
     this.depth++;
     try {
       const value = build();

@@ -17,7 +17,7 @@ import type { TypeCatalog } from './types';
 export const NO_TYPES_ADVICE =
   'if the source has some, build with -g or /Zi, and keep the debug file beside the binary';
 
-/** The types of a binary, from its own debug info or from wherever that was moved. `search` hears what is missing. */
+/** Opens the types of a binary, from its own debug info or a separate file. Missing files are reported to `search`. */
 export function openTypes(object: ObjectFile, search: DebugSearch): TypeCatalog | undefined {
   if (!hasDwarf(object) && findSections(object, 'info', true).length > 0) {
     throw new InputError(

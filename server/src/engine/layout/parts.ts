@@ -1,8 +1,8 @@
-// The pieces that a record's bytes are divided into.
+// The parts that a record's bytes are divided into.
 import { alignUp } from '../bytes/cursor';
-import type { BitRange, Member, Type } from './types';
+import type { BitRange, DataMember, DebugType } from './types';
 
-export type PartKind =
+export type LayoutPartKind =
   | 'member'
   | 'base'
   | 'virtual base'
@@ -10,59 +10,59 @@ export type PartKind =
   | 'vptr'
   /** MSVC's pointer to the offsets of the virtual bases. */
   | 'vbptr'
-  /** What MSVC puts before a virtual base, to adjust `this` while constructors run. */
+  /** The field that MSVC puts before a virtual base, to adjust `this` while constructors run. */
   | 'vtordisp'
   | 'hole'
-  /** A hole at the end. */
+  /** Tail padding, which is a hole at the end. */
   | 'padding'
   /** Bytes that the debug info does not account for. */
   | 'unknown';
 
-export interface Part {
-  readonly kind: PartKind;
+export interface LayoutPart {
+  readonly kind: LayoutPartKind;
   readonly offset: number;
-  /** For a bit field, how many bytes it touches. For a base, without its own virtual bases. */
+  /** For a bit field this is the number of bytes that it touches. For a base it excludes the virtual bases. */
   readonly size: number;
-  /** Its `offset` is below 8, and counts from the byte's first bit in memory order. */
+  /** The bit offset is below 8, and counts from the byte's first bit in memory order. */
   readonly bits?: BitRange;
-  readonly type?: Type;
-  readonly member?: Member;
-  /** The file does not define its type, so it is taken to reach up to what follows. */
+  readonly type?: DebugType;
+  readonly member?: DataMember;
+  /** The file does not define the part's type, so the part is taken to reach the next part. */
   readonly isIncomplete?: boolean;
-  /** A virtual base that only a base names. */
+  /** Whether this is a virtual base that is inherited only through another base. */
   readonly isIndirect?: boolean;
 }
 
-export function isGap({ kind }: Part): boolean {
+export function isGap({ kind }: LayoutPart): boolean {
   return kind === 'hole' || kind === 'padding';
 }
 
-export function firstBit({ offset, bits }: Part): number {
+export function firstBit({ offset, bits }: LayoutPart): number {
   return 8 * offset + (bits?.offset ?? 0);
 }
 
-export function endBit(part: Part): number {
+export function endBit(part: LayoutPart): number {
   return firstBit(part) + (part.bits?.size ?? 8 * part.size);
 }
 
-export function endOf(parts: readonly Part[]): number {
+export function endOf(parts: readonly LayoutPart[]): number {
   return parts.reduce((end, { offset, size }) => Math.max(end, offset + size), 0);
 }
 
-/** The bytes that some bits touch. */
-export function bitPlace(start: number, size: number): Pick<Part, 'offset' | 'size' | 'bits'> {
+/** Returns the byte range and bit range of `size` bits that begin at bit `start`. */
+export function bitFieldRange(start: number, size: number): Pick<LayoutPart, 'offset' | 'size' | 'bits'> {
   const offset = Math.floor(start / 8);
   return { offset, size: Math.ceil((start + size) / 8) - offset, bits: { offset: start - 8 * offset, size } };
 }
 
-/** By offset. What takes no room comes before what starts at the same place. */
-export function inOrder(parts: readonly Part[]): Part[] {
+/** Sorts parts by offset. An empty part comes before other parts at the same offset. */
+export function inOrder(parts: readonly LayoutPart[]): LayoutPart[] {
   return parts.toSorted((a, b) => firstBit(a) - firstBit(b) || Math.sign(a.size) - Math.sign(b.size));
 }
 
-/** `parts`, which are in order, with the holes between them and the padding up to `size`. */
-export function withGaps(parts: readonly Part[], size: number): Part[] {
-  const all: Part[] = [];
+/** Returns the sorted `parts` with the holes between them and the tail padding up to `size`. */
+export function withGaps(parts: readonly LayoutPart[], size: number): LayoutPart[] {
+  const all: LayoutPart[] = [];
   let reached = 0;
   for (const part of parts) {
     all.push(...gaps('hole', reached, firstBit(part)), part);
@@ -71,14 +71,14 @@ export function withGaps(parts: readonly Part[], size: number): Part[] {
   return [...all, ...gaps('padding', reached, 8 * size)];
 }
 
-/** Spare bits up to a byte's end, whole bytes, and spare bits again. */
-function gaps(kind: PartKind, start: number, end: number): Part[] {
+/** Splits a gap into the spare bits up to a byte boundary, whole bytes, and the remaining spare bits. */
+function gaps(kind: LayoutPartKind, start: number, end: number): LayoutPart[] {
   if (start >= end) return [];
   const firstByte = Math.min(alignUp(start, 8), end);
   const lastByte = Math.max(firstByte, end - (end % 8));
   return [
-    ...(start < firstByte ? [{ kind, ...bitPlace(start, firstByte - start) }] : []),
+    ...(start < firstByte ? [{ kind, ...bitFieldRange(start, firstByte - start) }] : []),
     ...(firstByte < lastByte ? [{ kind, offset: firstByte / 8, size: (lastByte - firstByte) / 8 }] : []),
-    ...(lastByte < end ? [{ kind, ...bitPlace(lastByte, end - lastByte) }] : []),
+    ...(lastByte < end ? [{ kind, ...bitFieldRange(lastByte, end - lastByte) }] : []),
   ];
 }

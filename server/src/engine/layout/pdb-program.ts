@@ -21,15 +21,15 @@ import type { PdbFile } from '../formats/pdb/file';
 import type { ModuleStream } from '../formats/pdb/module-stream';
 import { pdbTypes } from './codeview-sources';
 import type { CodeViewTypes } from './codeview-types';
-import { declare, keyword, number, plain, type Style, type Token } from './spelling';
-import { bare, isConstructorOrDestructor, sizeOf, type Type, UNKNOWN_TYPE, unqualified } from './types';
+import { declare, keyword, number, plain, type SpellingStyle, type SourceToken } from './spelling';
+import { desugar, isConstructorOrDestructor, sizeOf, type DebugType, UNKNOWN_TYPE, unqualified } from './types';
 
-export type Variable = SymbolOf<'DataSym' | 'ThreadLocalDataSym' | 'ConstantSym'>;
+export type VariableSymbol = SymbolOf<'DataSym' | 'ThreadLocalDataSym' | 'ConstantSym'>;
 export const VARIABLE_FORMS: readonly string[] = ['DataSym', 'ThreadLocalDataSym', 'ConstantSym'];
 
-/** Where a record lies in a module's stream. */
-export interface ModulePlace {
-  /** From 0. */
+/** The location of a symbol record in a module's stream. */
+export interface SymbolLocation {
+  /** The index of the module, counted from 0. */
   readonly module: number;
   readonly offset: number;
 }
@@ -48,11 +48,11 @@ export class PdbProgram {
     return (this.catalog ??= { types: pdbTypes(this.pdb) }).types;
   }
 
-  /** The offsets in `pdb.globalRecords()` of the records of some forms, in the file's order. */
+  /** Returns the offsets in `pdb.globalRecords()` of the records with the given forms, in file order. */
   globals(forms: readonly string[]): Uint32Array {
     const records = this.pdb.globalRecords();
     if (!records) return new Uint32Array();
-    // An incremental link leaves records behind that the hash tables no longer list, so those come first.
+    // An incremental link leaves stale records that the hash tables no longer list, so the tables are preferred.
     const listed = attempt(() => (forms.includes('PublicSym32') ? this.pdb.publics()?.hash() : this.pdb.globals()));
     const offsets = listed && !(listed instanceof InputError) ? listed.offsets : Uint32Array.from(records.offsets());
     return offsets.filter((offset) => forms.includes(SYMBOLS.formOf(records.kindAt(offset)))).sort();
@@ -62,8 +62,8 @@ export class PdbProgram {
     return this.pdb.require(this.pdb.globalRecords(), 'symbol records').at(offset) as SymbolOf<Form>;
   }
 
-  /** Reads that one record, and not the whole module. */
-  procedureAt({ module, offset }: ModulePlace): SymbolOf<'ProcSym'> {
+  /** Reads a single procedure record without reading the whole module. */
+  procedureAt({ module, offset }: SymbolLocation): SymbolOf<'ProcSym'> {
     const descriptor = this.pdb.require(this.pdb.modules()[module], `module ${module}`);
     const stream = this.pdb.msf.stream(descriptor.stream);
     const { bytes, place } = stream.cursor(offset, 2 + stream.cursor(offset, 2, 'symbols').u16(), 'symbols');
@@ -72,7 +72,7 @@ export class PdbProgram {
     return record;
   }
 
-  /** The last one that was asked for is kept. */
+  /** Opens a module's stream. The most recently opened module is cached. */
   module(index: number): ModuleStream | undefined {
     if (this.opened?.index !== index) {
       const descriptor = this.pdb.modules()[index];
@@ -81,8 +81,8 @@ export class PdbProgram {
     return this.opened.stream;
   }
 
-  /** A module's records that are in no function. */
-  *outermost(module: number): Generator<{ offset: number; record: SymbolRecord }> {
+  /** Yields the records of a module that are not inside a function. */
+  *topLevelSymbols(module: number): Generator<{ offset: number; record: SymbolRecord }> {
     const symbols = this.module(module)?.symbols();
     if (!symbols) return;
     let depth = 0;
@@ -94,7 +94,7 @@ export class PdbProgram {
     }
   }
 
-  typeOf(record: SymbolOf<'ProcSym'> | Variable): Type {
+  typeOf(record: SymbolOf<'ProcSym'> | VariableSymbol): DebugType {
     const types = this.types();
     if (!types) return UNKNOWN_TYPE;
     if (record.form !== 'ProcSym') return types.read(record.type);
@@ -103,24 +103,24 @@ export class PdbProgram {
     return id && 'functionType' in id ? types.read(id.functionType) : UNKNOWN_TYPE;
   }
 
-  /** With the names of its parameters. */
-  declareProcedure(place: ModulePlace, style: Style = {}): Token[] {
+  /** Returns the declaration of a function, with the names of its parameters. */
+  declareProcedure(place: SymbolLocation, style: SpellingStyle = {}): SourceToken[] {
     const record = this.procedureAt(place);
     const type = this.typeOf(record);
     if (type.kind !== 'function') return [...storageOf(record), { text: record.name, role: 'function' }];
-    const owner = type.owner && bare(type.owner);
+    const owner = type.owner && desugar(type.owner);
     const omitsResult =
       owner?.kind === 'record' && isConstructorOrDestructor({ name: unqualified(record.name) }, owner);
     const parameterNames = this.parameterNames(place, type.parameters.length);
     return [...storageOf(record), ...declare(type, record.name, { ...style, omitsResult, parameterNames })];
   }
 
-  declareVariable(record: Variable): Token[] {
+  declareVariable(record: VariableSymbol): SourceToken[] {
     const value = record.form === 'ConstantSym' ? [plain(' = '), number(record.value)] : [];
     return [...storageOf(record), ...declare(this.typeOf(record), record.name), ...value];
   }
 
-  /** The global variable that holds an address. */
+  /** Returns the global variable that contains an address. */
   variableAt({ segment, offset }: SegmentOffset): SymbolOf<'DataSym'> | undefined {
     this.variables ??= Array.from(this.globals(['DataSym']), (at) => this.global<'DataSym'>(at));
     const before = this.variables.filter((each) => each.segment === segment && each.offset <= offset);
@@ -128,7 +128,7 @@ export class PdbProgram {
     return nearest && offset - nearest.offset < (sizeOf(this.typeOf(nearest)) || 1) ? nearest : undefined;
   }
 
-  /** The files that gave it code, and the one that was compiled, which a module of only data does not list. */
+  /** Returns the files that gave a module code, and the compiled file, which a module of only data does not list. */
   filesOf(module: number): ByteString[] {
     const files = this.pdb.dbi()?.sourceFiles(module) ?? [];
     const ids = this.pdb.ids()?.table;
@@ -136,7 +136,7 @@ export class PdbProgram {
       const record = index !== undefined && ids?.has(index) ? ids.record(index) : undefined;
       return record?.form === 'StringId' ? record.string : '';
     };
-    for (const { record } of this.outermost(module)) {
+    for (const { record } of this.topLevelSymbols(module)) {
       const build = record.form === 'BuildInfoSym' && ids?.has(record.buildId) ? ids.record(record.buildId) : undefined;
       if (build?.form !== 'BuildInfo') continue;
       const [folder, , source] = build.argIndices;
@@ -145,10 +145,10 @@ export class PdbProgram {
     return files;
   }
 
-  /** Without `this`. Empty where the function does not list them all. */
-  private parameterNames({ module, offset }: ModulePlace, count: number): ByteString[] {
+  /** Returns the names of the parameters other than `this`, or none if the function does not list them all. */
+  private parameterNames({ module, offset }: SymbolLocation, count: number): ByteString[] {
     const symbols = this.module(module)?.symbols();
-    const own = symbols && count > 0 ? [...ownRecords(symbols, offset)] : [];
+    const own = symbols && count > 0 ? [...recordsBeforeFirstScope(symbols, offset)] : [];
     const marked = own.filter((record) => record.form === 'LocalSym' && record.flags & LocalFlag.IsParameter);
     // Without optimization, MSVC marks nothing, and lists the parameters first.
     const slots = own.filter(({ form }) => ['RegRelativeSym', 'BPRelativeSym', 'RegisterSym'].includes(form));
@@ -158,37 +158,39 @@ export class PdbProgram {
     return names.length >= count ? names.slice(0, count) : [];
   }
 
-  /** Undefined for what the linker left out. */
+  /** Returns undefined for a symbol that the linker left out. */
   rvaOf({ segment, offset }: SegmentOffset): number | undefined {
     return this.pdb.addresses().rvaOf(segment, offset);
   }
 
-  /** The module that supplied an address. */
+  /** Returns the index of the module that supplied an address. */
   moduleAt({ segment, offset }: SegmentOffset): number | undefined {
     return this.pdb.dbi()?.contributions().find(segment, offset)?.module;
   }
 
-  /** A public symbol has no size of its own, and reaches to the next, or to the end of what its module supplied. */
+  /** A public symbol has no size, so it is taken to reach the next public or the end of its section contribution. */
   publicSize({ segment, offset }: SegmentOffset): number {
-    const piece = this.pdb.dbi()?.contributions().find(segment, offset);
+    const contribution = this.pdb.dbi()?.contributions().find(segment, offset);
     const starts = (this.publicStarts ??= Float64Array.from(this.globals(['PublicSym32']), (at) => {
       const other = this.global<'PublicSym32'>(at);
       return addressKey(other.segment, other.offset);
     }).sort());
     const key = addressKey(segment, offset);
-    return piece ? Math.min(piece.offset + piece.size - offset, (starts[countUpTo(starts, key)] ?? Infinity) - key) : 0;
+    return contribution
+      ? Math.min(contribution.offset + contribution.size - offset, (starts[countUpTo(starts, key)] ?? Infinity) - key)
+      : 0;
   }
 }
 
-function storageOf({ kind, form }: SymbolRecord): Token[] {
+function storageOf({ kind, form }: SymbolRecord): SourceToken[] {
   return [
     ...(STATIC_KINDS.includes(kind) ? [keyword('static ')] : []),
     ...(form === 'ThreadLocalDataSym' ? [keyword('thread_local ')] : []),
   ];
 }
 
-/** The records of a function up to its first block. */
-function* ownRecords(symbols: SymbolList, start: number): Generator<SymbolRecord> {
+/** Yields the records of a function up to its first block. */
+function* recordsBeforeFirstScope(symbols: SymbolList, start: number): Generator<SymbolRecord> {
   for (let at = start + symbols.sizeAt(start); at < symbols.bytes.length; at += symbols.sizeAt(at)) {
     if (opensScope(symbols.kindAt(at)) || closesScope(symbols.kindAt(at))) return;
     yield symbols.at(at);

@@ -1,22 +1,22 @@
-// Which bytes of a record hold data, through all that it contains.
+// Tracks which bytes of a record hold data, including the bytes of its bases and members.
 
-/** From `start` to before `end`. Inside it, `wasted` bytes at unknown places hold nothing. */
-export interface Span {
+/** The bytes from `start` up to `end`, of which `wasted` bytes at unknown positions are padding. */
+export interface ByteSpan {
   readonly start: number;
   readonly end: number;
   readonly wasted: number;
 }
 
-/** Beyond this only the sum is kept, so that nesting cannot multiply the spans without end. */
+/** More spans than this are collapsed into one, so that nested records cannot multiply them without limit. */
 const MAX_SPANS = 256;
 
-export function shifted(spans: readonly Span[], by: number): Span[] {
+export function shifted(spans: readonly ByteSpan[], by: number): ByteSpan[] {
   return spans.map(({ start, end, wasted }) => ({ start: start + by, end: end + by, wasted }));
 }
 
-/** In order and apart. A byte that one member of a union uses is not wasted, whatever the others do. */
-export function merged(spans: readonly Span[]): Span[] {
-  const result: Span[] = [];
+/** Returns sorted, disjoint spans. A byte that any member of a union uses is not wasted. */
+export function merged(spans: readonly ByteSpan[]): ByteSpan[] {
+  const result: ByteSpan[] = [];
   for (const span of spans.filter(({ start, end }) => end > start).sort((a, b) => a.start - b.start)) {
     const last = result.at(-1);
     if (!last || span.start > last.end) result.push(span);
@@ -30,6 +30,6 @@ export function merged(spans: readonly Span[]): Span[] {
   return [{ start, end, wasted: end - start - usedBytes(result) }];
 }
 
-export function usedBytes(spans: readonly Span[]): number {
+export function usedBytes(spans: readonly ByteSpan[]): number {
   return spans.reduce((sum, { start, end, wasted }) => sum + end - start - wasted, 0);
 }

@@ -1,63 +1,63 @@
-// Types as C++ writes them, in pieces that a terminal can colour and an editor can link.
+// Spells types as C++ does, in tokens that a terminal can colour and an editor can link.
 import type { ByteString } from '../bytes/byte-string';
 import { MAX_SPELLING_STEPS } from '../bytes/limits';
-import { type FunctionType, keywordOf, type NamedType, type Type } from './types';
+import { type FunctionType, keywordOf, type NamedType, type DebugType } from './types';
 
-export interface Token {
+export interface SourceToken {
   readonly text: ByteString;
   readonly role?: 'keyword' | 'type' | 'name' | 'function' | 'number' | 'comment';
-  /** The type that it names. */
+  /** The type that the token names. */
   readonly target?: NamedType;
 }
 
-export interface Style {
+export interface SpellingStyle {
   /** Write `struct` or `class` before a record's name. */
   readonly keywords?: boolean;
   /** Write every calling convention, and not only the unusual ones. */
   readonly conventions?: boolean;
-  /** For the outermost function. */
+  /** The names of the outermost function's parameters. */
   readonly parameterNames?: readonly ByteString[];
-  /** For a constructor or a destructor. */
+  /** Leave out the return type, as for a constructor or a destructor. */
   readonly omitsResult?: boolean;
 }
 
 const USUAL_CONVENTIONS = ['__cdecl', '__thiscall'];
-const SPACE: Token = { text: ' ' };
+const SPACE: SourceToken = { text: ' ' };
 
-export const plain = (text: ByteString): Token => ({ text });
-export const keyword = (text: ByteString): Token => ({ text, role: 'keyword' });
-export const number = (value: number | bigint): Token => ({ text: String(value), role: 'number' });
+export const plain = (text: ByteString): SourceToken => ({ text });
+export const keyword = (text: ByteString): SourceToken => ({ text, role: 'keyword' });
+export const number = (value: number | bigint): SourceToken => ({ text: String(value), role: 'number' });
 
-export function textOf(tokens: readonly Token[]): ByteString {
+export function textOf(tokens: readonly SourceToken[]): ByteString {
   return tokens.map(({ text }) => text).join('');
 }
 
-export function spell(type: Type): ByteString {
+export function spellType(type: DebugType): ByteString {
   return textOf(declare(type));
 }
 
-/** `int (*name)[3]`, or without a name `int (*)[3]`. */
-export function declare(type: Type, name: ByteString = '', style: Style = {}): Token[] {
+/** Returns a declaration such as `int (*name)[3]`, or `int (*)[3]` without a name. */
+export function declare(type: DebugType, name: ByteString = '', style: SpellingStyle = {}): SourceToken[] {
   const role = type.kind === 'function' ? 'function' : 'name';
-  return new Speller(style).around(type, name ? [{ text: name, role }] : [], true);
+  return new DeclaratorWriter(style).around(type, name ? [{ text: name, role }] : [], true);
 }
 
-export function separated(lists: readonly (readonly Token[])[], separator = ', '): Token[] {
+export function separated(lists: readonly (readonly SourceToken[])[], separator = ', '): SourceToken[] {
   return lists.flatMap((list, at) => (at > 0 ? [plain(separator), ...list] : list));
 }
 
-class Speller {
+class DeclaratorWriter {
   private steps = 0;
 
-  constructor(private readonly style: Style) {}
+  constructor(private readonly style: SpellingStyle) {}
 
   /** C++ declarators grow outwards from the name: `inner` is what has been written so far. */
-  around(type: Type, inner: Token[], isOutermost = false): Token[] {
-    let qualifiers: Token[] = [];
+  around(type: DebugType, inner: SourceToken[], isOutermost = false): SourceToken[] {
+    let qualifiers: SourceToken[] = [];
     /** Whether `inner` starts with `*` or `&`, which binds less tightly than `[]` and `()`. */
     let isPointer = false;
     /** Whether `inner` may follow a type's name without a space. */
-    let clings = inner.length === 0;
+    let omitsSpace = inner.length === 0;
     for (; ++this.steps < MAX_SPELLING_STEPS; isOutermost = false) {
       if (type.kind === 'qualified') {
         qualifiers.push(keyword(type.qualifier), SPACE);
@@ -66,32 +66,32 @@ class Speller {
         const owner = type.owner ? [...this.around(type.owner, []), plain('::')] : [];
         const own = qualifiers.length > 0 ? [SPACE, ...qualifiers.slice(0, -1)] : [];
         const isBracketed = opensBracket(type.target) && own.length === 0;
-        inner = [...owner, plain(type.sigil), ...own, ...(clings || isBracketed ? [] : [SPACE]), ...inner];
-        [type, qualifiers, isPointer, clings] = [type.target, [], true, owner.length === 0];
+        inner = [...owner, plain(type.sigil), ...own, ...(omitsSpace || isBracketed ? [] : [SPACE]), ...inner];
+        [type, qualifiers, isPointer, omitsSpace] = [type.target, [], true, owner.length === 0];
       } else if (type.kind === 'array') {
         const count = type.count === undefined ? [] : [number(type.count)];
         inner = [...(isPointer ? bracketed(inner) : inner), plain('['), ...count, plain(']')];
-        [type, clings, isPointer] = [type.element, clings && !isPointer, false];
+        [type, omitsSpace, isPointer] = [type.element, omitsSpace && !isPointer, false];
       } else if (type.kind === 'function') {
         inner = this.call(type, inner, isPointer, isOutermost);
         if (isOutermost && this.style.omitsResult) return inner;
-        [type, qualifiers, isPointer, clings] = [type.result, [], false, false];
+        [type, qualifiers, isPointer, omitsSpace] = [type.result, [], false, false];
       } else {
         const tag = this.style.keywords && type.kind === 'record' ? [keyword(keywordOf(type)), SPACE] : [];
-        const name: Token = { text: type.name, role: 'type', target: type.kind === 'builtin' ? undefined : type };
-        return [...qualifiers, ...tag, name, ...(clings ? [] : [SPACE]), ...inner];
+        const name: SourceToken = { text: type.name, role: 'type', target: type.kind === 'builtin' ? undefined : type };
+        return [...qualifiers, ...tag, name, ...(omitsSpace ? [] : [SPACE]), ...inner];
       }
     }
     return [plain('...'), ...inner];
   }
 
-  private call(type: FunctionType, inner: Token[], isPointer: boolean, isOutermost: boolean): Token[] {
+  private call(type: FunctionType, inner: SourceToken[], isPointer: boolean, isOutermost: boolean): SourceToken[] {
     const { convention, owner } = type;
     const isUsual = convention === (owner ? '__thiscall' : undefined) || !this.style.conventions;
     const isShown = convention !== undefined && !(isUsual && USUAL_CONVENTIONS.includes(convention));
     const callee = isShown ? [keyword(convention), SPACE, ...inner] : inner;
     const names = isOutermost ? this.style.parameterNames : undefined;
-    const parameters: Token[][] = [];
+    const parameters: SourceToken[][] = [];
     for (const [at, parameter] of type.parameters.entries()) {
       if (this.steps < MAX_SPELLING_STEPS)
         parameters.push(this.around(parameter, names?.[at] ? [{ text: names[at], role: 'name' }] : []));
@@ -102,11 +102,11 @@ class Speller {
   }
 }
 
-function bracketed(tokens: readonly Token[]): Token[] {
+function bracketed(tokens: readonly SourceToken[]): SourceToken[] {
   return [plain('('), ...tokens, plain(')')];
 }
 
-function opensBracket(type: Type): boolean {
+function opensBracket(type: DebugType): boolean {
   while (type.kind === 'qualified' || type.kind === 'pointer') type = type.target;
   return type.kind === 'array' || type.kind === 'function';
 }

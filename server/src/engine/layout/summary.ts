@@ -1,14 +1,14 @@
-import { type Layout, ownWaste } from './layout';
+import { type RecordLayout, immediatePadding } from './layout';
 
-/** A layout's figures in sentences, the same for the command and the editors. */
+/** Describes a layout's size and waste in sentences, which the command and the editors share. */
 export function summarize(
-  layout: Layout,
+  layout: RecordLayout,
   reorderedSize: number | undefined,
   digits: (count: number) => string = String,
 ): string[] {
   const { size, wasted, holes, holeBytes, padding, spareBits } = layout;
   const counted = (count: number, noun: string): string => `${digits(count)} ${noun}${count === 1 ? '' : 's'}`;
-  const inside = wasted - ownWaste(layout);
+  const inside = wasted - immediatePadding(layout);
   const shares = [
     ...(holes > 0 ? [`${digits(holeBytes)} in ${counted(holes, 'hole')}`] : []),
     ...(padding > 0 ? [`${digits(padding)} of padding`] : []),

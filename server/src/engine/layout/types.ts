@@ -1,21 +1,21 @@
-// The types of a program, whichever debug format described them. A record's insides are read only when asked for.
+// The types of a program, whichever debug format described them. A record's members are read only when asked for.
 import type { ByteString } from '../bytes/byte-string';
 import type { ErrorPlace, InputError } from '../bytes/error';
 
 /** The types of one file. */
 export interface TypeCatalog {
   readonly format: 'DWARF' | 'CodeView';
-  /** Every definition, in the file's order. What is damaged fails alone. */
+  /** Yields every definition in file order, with an error in place of a damaged definition. */
   scan(wanted?: { readonly typedefs: boolean }): Iterable<NamedType | InputError>;
   /** Finds a type again, after a scan. */
   byId(id: string): NamedType | undefined;
 }
 
-export type Type = Builtin | Pointer | ArrayType | Qualified | FunctionType | NamedType;
+export type DebugType = BuiltinType | PointerType | ArrayType | QualifiedType | FunctionType | NamedType;
 export type NamedType = RecordType | EnumType | Typedef;
 export type Access = 'public' | 'protected' | 'private';
 
-export interface Builtin {
+export interface BuiltinType {
   readonly kind: 'builtin';
   readonly name: ByteString;
   /** Undefined for a type that the file does not describe. */
@@ -23,47 +23,47 @@ export interface Builtin {
   readonly alignment: number;
 }
 
-export interface Pointer {
+export interface PointerType {
   readonly kind: 'pointer';
   readonly sigil: '*' | '&' | '&&';
-  readonly target: Type;
+  readonly target: DebugType;
   /** The class, for a pointer to a member. */
-  readonly owner?: Type;
+  readonly owner?: DebugType;
   readonly size: number;
   readonly alignment: number;
 }
 
 export interface ArrayType {
   readonly kind: 'array';
-  readonly element: Type;
+  readonly element: DebugType;
   /** Undefined for `[]`. */
   readonly count: number | undefined;
-  /** Where the file states it. */
+  /** The size, if the file states it. */
   readonly size?: number;
   readonly alignment?: number;
 }
 
-export interface Qualified {
+export interface QualifiedType {
   readonly kind: 'qualified';
   readonly qualifier: string;
-  readonly target: Type;
+  readonly target: DebugType;
 }
 
 export interface FunctionType {
   readonly kind: 'function';
-  readonly result: Type;
-  /** Without `this`. */
-  readonly parameters: readonly Type[];
+  readonly result: DebugType;
+  /** The parameters other than `this`. */
+  readonly parameters: readonly DebugType[];
   readonly isVariadic: boolean;
   readonly isConst: boolean;
-  /** Such as `__stdcall`. */
+  /** The calling convention, such as `__stdcall`. */
   readonly convention?: string;
-  readonly owner?: Type;
+  readonly owner?: DebugType;
 }
 
 interface Named {
   readonly id: string;
-  /** With its namespaces and classes. */
+  /** The name, qualified by its namespaces and classes. */
   readonly name: ByteString;
   readonly isAnonymous: boolean;
   source(): SourceLine | undefined;
@@ -71,71 +71,71 @@ interface Named {
 
 export interface SourceLine {
   readonly file: ByteString;
-  /** From 1. */
+  /** Lines count from 1. */
   readonly line: number;
 }
 
 export interface Typedef extends Named {
   readonly kind: 'typedef';
-  readonly target: Type;
+  readonly target: DebugType;
   readonly alignment?: number;
 }
 
 export interface EnumType extends Named {
   readonly kind: 'enum';
-  readonly underlying: Type;
+  readonly underlying: DebugType;
   enumerators(): { readonly name: ByteString; readonly value: bigint }[];
 }
 
 export interface RecordType extends Named {
   readonly kind: 'record';
   readonly keyword: 'struct' | 'class' | 'union' | '__interface';
-  /** 0 in a declaration. */
+  /** The size in bytes, or 0 for a declaration. */
   readonly size: number;
-  /** Itself, unless it is only a declaration. Undefined where the file never defines it. */
+  /** Returns this type, or for a declaration its definition. Returns undefined if the file never defines it. */
   definition(): RecordType | undefined;
   body(): RecordBody;
-  /** Where its description lies, for errors. */
+  /** Returns the position of the type's description in the file, for errors. */
   place(): ErrorPlace;
 }
 
 export interface RecordBody {
   readonly abi: 'msvc' | 'itanium';
   readonly pointerSize: number;
-  /** Where the file states one. */
+  /** The alignment, if the file states it. */
   readonly alignment?: number;
   /** Whether the members of anonymous unions are listed as the record's own. */
   readonly isFlattened: boolean;
-  /** Whether a bit field takes up all of the unit that it is stored in, as it does on Windows under either ABI. */
-  readonly fillsUnits: boolean;
-  /** The direct ones, in the order of their declaration. */
-  readonly bases: readonly Base[];
-  readonly members: readonly Member[];
-  /** The offset of a vtable pointer that it does not share with a base. */
+  /** Whether a bit field takes up its whole storage unit, as it does on Windows under either ABI. */
+  readonly hasMsBitFields: boolean;
+  /** The direct bases, in declaration order. */
+  readonly bases: readonly BaseClass[];
+  readonly members: readonly DataMember[];
+  /** The offset of a vtable pointer that the class does not share with a base. */
   readonly vptr?: number;
-  /** The offset of MSVC's pointer to the offsets of virtual bases, which may be a base's. */
+  /** The offset of MSVC's pointer to the offsets of virtual bases. The pointer may belong to a base. */
   readonly vbptr?: number;
   readonly methods: readonly Method[];
-  statics(): Variable[];
+  statics(): MemberVariable[];
   nestedTypes(): NamedType[];
 }
 
-export interface Base {
-  readonly type: Type;
+export interface BaseClass {
+  readonly type: DebugType;
   readonly access: Access;
   /** Undefined for a virtual base, whose place neither format records. */
   readonly offset: number | undefined;
 }
 
-export interface Variable {
+export interface MemberVariable {
   readonly name: ByteString;
-  readonly type: Type;
+  readonly type: DebugType;
   readonly access: Access;
 }
 
-export interface Member extends Variable {
+export interface DataMember extends MemberVariable {
   readonly offset: number;
-  /** For a bit field. It counts from the member's own offset. */
+  /** The bits of a bit field, counted from the member's `offset`. */
   readonly bits?: BitRange;
   readonly alignment?: number;
 }
@@ -151,16 +151,16 @@ export interface Method {
   readonly isStatic: boolean;
   readonly isVirtual: boolean;
   readonly isPure: boolean;
-  /** Whether it is known to take the place of a base's function. */
+  /** Whether the method is known to override a method of a base. */
   readonly overrides: boolean;
   readonly isGenerated: boolean;
-  type(): Type;
+  type(): DebugType;
 }
 
-export const VOID: Builtin = { kind: 'builtin', name: 'void', size: 0, alignment: 1 };
-export const UNKNOWN_TYPE: Builtin = { kind: 'builtin', name: '<unknown type>', size: undefined, alignment: 1 };
+export const VOID: BuiltinType = { kind: 'builtin', name: 'void', size: 0, alignment: 1 };
+export const UNKNOWN_TYPE: BuiltinType = { kind: 'builtin', name: '<unknown type>', size: undefined, alignment: 1 };
 
-export function isNamed(type: Type): type is NamedType {
+export function isNamed(type: DebugType): type is NamedType {
   return type.kind === 'record' || type.kind === 'enum' || type.kind === 'typedef';
 }
 
@@ -168,32 +168,32 @@ export function keywordOf(type: NamedType): string {
   return type.kind === 'record' ? type.keyword : type.kind;
 }
 
-/** Without typedefs and qualifiers. */
-export function bare(type: Type): Exclude<Type, Typedef | Qualified> {
+/** Strips typedefs and qualifiers. */
+export function desugar(type: DebugType): Exclude<DebugType, Typedef | QualifiedType> {
   while (type.kind === 'typedef' || type.kind === 'qualified') type = type.target;
   return type;
 }
 
-/** The definition of the struct, class or union that a type is or names. */
-export function recordOf(type: Type): RecordType | undefined {
-  const inner = bare(type);
+/** Returns the definition of the struct, class or union that `type` is or is a typedef of. */
+export function recordOf(type: DebugType): RecordType | undefined {
+  const inner = desugar(type);
   return inner.kind === 'record' ? inner.definition() : undefined;
 }
 
-/** What an array of any rank holds, and how many of that. Any other type is one of itself. */
-export function elementsOf(type: Type): { element: ReturnType<typeof bare>; count: number } {
-  let [element, count] = [bare(type), 1];
-  for (; element.kind === 'array'; element = bare(element.element)) count *= element.count ?? 0;
+/** Returns the innermost element type of an array and the total count. Any other type counts as one element. */
+export function elementsOf(type: DebugType): { element: ReturnType<typeof desugar>; count: number } {
+  let [element, count] = [desugar(type), 1];
+  for (; element.kind === 'array'; element = desugar(element.element)) count *= element.count ?? 0;
   return { element, count };
 }
 
-/** Undefined where the file does not say. */
-export function sizeOf(type: Type): number | undefined {
-  for (let count = 1, inner = bare(type); ;) {
-    if (inner.kind === 'enum') inner = bare(inner.underlying);
+/** Returns undefined if the file does not give the size. */
+export function sizeOf(type: DebugType): number | undefined {
+  for (let count = 1, inner = desugar(type); ;) {
+    if (inner.kind === 'enum') inner = desugar(inner.underlying);
     else if (inner.kind === 'array' && inner.size === undefined) {
       count *= inner.count ?? 0;
-      inner = bare(inner.element);
+      inner = desugar(inner.element);
     } else {
       const size = inner.kind === 'record' ? inner.definition()?.size : inner.kind === 'function' ? 0 : inner.size;
       return size === undefined ? undefined : count * size;
@@ -201,7 +201,7 @@ export function sizeOf(type: Type): number | undefined {
   }
 }
 
-/** `Inner<a::b>` for `space::Outer<c>::Inner<a::b>`. */
+/** Returns `Inner<a::b>` for `space::Outer<c>::Inner<a::b>`. */
 export function unqualified(name: ByteString): ByteString {
   for (let at = name.length - 1, depth = 0; at > 0; at--) {
     if (name[at] === '>' || name[at] === ')') depth++;
@@ -216,7 +216,7 @@ export function isConstructorOrDestructor(method: Pick<Method, 'name'>, record: 
   return method.name.startsWith('~') || stem(method.name) === stem(unqualified(record.name));
 }
 
-/** The largest power of two that divides a size. */
+/** Returns the largest power of two that divides `size`. */
 export function naturalAlignment(size: number): number {
   return size & -size & 0x7fffffff || 1;
 }

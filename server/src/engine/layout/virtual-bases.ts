@@ -2,36 +2,37 @@
 // the ABI's rules, though, and the class's recorded size then tells whether they were applied to the right facts.
 import { alignUp } from '../bytes/cursor';
 import type { ByteString } from '../bytes/byte-string';
-import { endOf, type Part } from './parts';
-import type { Core, Inherited } from './shapes';
+import { endOf, type LayoutPart } from './parts';
+import type { NonVirtualLayout, DirectBase } from './shapes';
 import { isConstructorOrDestructor, type RecordBody, type RecordType } from './types';
 
-/** What a class hands down about virtual bases, which are known by name. */
-export interface Virtuals {
-  /** Direct and indirect, in the order in which the ABI lays them out. */
-  readonly bases: ReadonlyMap<ByteString, Core>;
-  /** Itanium: those that share a vtable pointer with another base, at an offset in a virtual base or in the class. */
+/** The virtual bases that a class passes on to derived classes, identified by name. */
+export interface VirtualBases {
+  /** The direct and indirect virtual bases, in the order in which the ABI lays them out. */
+  readonly bases: ReadonlyMap<ByteString, NonVirtualLayout>;
+  /** Itanium: the primary virtual bases, each at an offset in the virtual base `within` or else in the class. */
   readonly primaries: ReadonlyMap<ByteString, { readonly within?: ByteString; readonly offset: number }>;
-  /** MSVC: those that a vtordisp precedes. */
-  readonly displaced: ReadonlySet<ByteString>;
+  /** MSVC: the virtual bases that a vtordisp precedes. */
+  readonly withVtordisp: ReadonlySet<ByteString>;
 }
 
-export interface Placement {
-  readonly parts: readonly Part[];
+export interface VirtualBasePlacement {
+  readonly parts: readonly LayoutPart[];
   /** Whether the rules gave the recorded size. */
   readonly isConfirmed: boolean;
 }
 
-const NO_VIRTUALS: Virtuals = { bases: new Map(), primaries: new Map(), displaced: new Set() };
+const NO_VIRTUAL_BASES: VirtualBases = { bases: new Map(), primaries: new Map(), withVtordisp: new Set() };
 
 const VTORDISP_SIZE = 4;
-/** No file records `#pragma pack`. */
+/** No debug format records `#pragma pack`, so each of these values is tried. */
 const PACKINGS = [Infinity, 8, 4, 2, 1];
 
-export function gatherVirtuals(type: RecordType, body: RecordBody, direct: readonly Inherited[]): Virtuals {
-  if (!direct.some(({ offset, core }) => offset === undefined || core.virtuals.bases.size > 0)) return NO_VIRTUALS;
-  const bases = new Map<ByteString, Core>();
-  for (const { offset, core: base } of direct) {
+export function collectVirtualBases(type: RecordType, body: RecordBody, direct: readonly DirectBase[]): VirtualBases {
+  if (!direct.some(({ offset, nonVirtual }) => offset === undefined || nonVirtual.virtuals.bases.size > 0))
+    return NO_VIRTUAL_BASES;
+  const bases = new Map<ByteString, NonVirtualLayout>();
+  for (const { offset, nonVirtual: base } of direct) {
     const own = offset === undefined ? [base] : [];
     const inner = [...base.virtuals.bases.values()];
     for (const each of body.abi === 'msvc' ? [...inner, ...own] : [...own, ...inner]) {
@@ -39,93 +40,112 @@ export function gatherVirtuals(type: RecordType, body: RecordBody, direct: reado
     }
   }
   return body.abi === 'msvc'
-    ? { ...NO_VIRTUALS, bases, displaced: displacedBases(type, body, direct, bases) }
-    : { ...NO_VIRTUALS, bases, primaries: primaryBases(body, direct, bases) };
+    ? { ...NO_VIRTUAL_BASES, bases, withVtordisp: basesWithVtordisp(type, body, direct, bases) }
+    : { ...NO_VIRTUAL_BASES, bases, primaries: primaryBases(body, direct, bases) };
 }
 
-/** `alignment` is that of the whole class. The first reading of the facts that gives the right size wins. */
-export function placeVirtualBases(core: Core, alignment: number): Placement {
-  const { bases, displaced } = core.virtuals;
+/** Tries each guess at what the file omits until one gives the recorded size. `alignment` is the whole class's. */
+export function placeVirtualBases(nonVirtual: NonVirtualLayout, alignment: number): VirtualBasePlacement {
+  const { bases, withVtordisp } = nonVirtual.virtuals;
   const polymorphic = new Set([...bases].filter(([, base]) => base.introduced.size > 0).map(([name]) => name));
-  const readings = PACKINGS.flatMap((packing) =>
-    core.abi === 'msvc'
-      ? [displaced, new Set<ByteString>(), polymorphic].map((set) => ({
+  const candidates = PACKINGS.flatMap((packing) =>
+    nonVirtual.abi === 'msvc'
+      ? [withVtordisp, new Set<ByteString>(), polymorphic].map((set) => ({
           packing,
-          parts: () => msvc(core, set, packing),
+          parts: () => placeForMsvc(nonVirtual, set, packing),
         }))
-      : [true, false].map((trustsPods) => ({ packing, parts: () => itanium(core, trustsPods, packing) })),
+      : [true, false].map((trustsPods) => ({ packing, parts: () => placeForItanium(nonVirtual, trustsPods, packing) })),
   );
-  for (const { packing, parts: place } of readings) {
+  for (const { packing, parts: place } of candidates) {
     const parts = place();
-    const end = Math.max(endOf(parts), core.size, ...parts.map(({ offset }) => (core.abi === 'msvc' ? 0 : offset + 1)));
+    const end = Math.max(
+      endOf(parts),
+      nonVirtual.size,
+      ...parts.map(({ offset }) => (nonVirtual.abi === 'msvc' ? 0 : offset + 1)),
+    );
     // For x86, MSVC does not round the size up after the virtual bases.
-    const isRight = [end, alignUp(end, Math.min(alignment, packing))].includes(core.type.size);
+    const isRight = [end, alignUp(end, Math.min(alignment, packing))].includes(nonVirtual.type.size);
     if (isRight) return { parts, isConfirmed: true };
   }
-  return { parts: readings[0].parts(), isConfirmed: false };
+  return { parts: candidates[0].parts(), isConfirmed: false };
 }
 
-function msvc(core: Core, displaced: ReadonlySet<ByteString>, packing: number): Part[] {
-  const parts: Part[] = [];
-  let end = alignUp(core.dataEnd, Math.min(core.alignment, packing));
-  let previous: Core | undefined;
-  for (const [name, base] of core.virtuals.bases) {
+function placeForMsvc(
+  nonVirtual: NonVirtualLayout,
+  withVtordisp: ReadonlySet<ByteString>,
+  packing: number,
+): LayoutPart[] {
+  const parts: LayoutPart[] = [];
+  let end = alignUp(nonVirtual.dataEnd, Math.min(nonVirtual.alignment, packing));
+  let previous: NonVirtualLayout | undefined;
+  for (const [name, base] of nonVirtual.virtuals.bases) {
     // Two empty classes may not share an address, and are kept apart as if by a vtordisp.
-    const isParted = displaced.has(name) || (previous?.endsEmpty && base.startsEmpty);
-    if (isParted) end = alignUp(end, Math.min(VTORDISP_SIZE, packing)) + VTORDISP_SIZE;
-    const offset = alignUp(end, Math.min(base.wholeAlignment, packing));
-    if (displaced.has(name)) parts.push({ kind: 'vtordisp', offset: offset - VTORDISP_SIZE, size: VTORDISP_SIZE });
-    parts.push(partOf(core, base, offset, base.size));
+    const needsPadding = withVtordisp.has(name) || (previous?.endsEmpty && base.startsEmpty);
+    if (needsPadding) end = alignUp(end, Math.min(VTORDISP_SIZE, packing)) + VTORDISP_SIZE;
+    const offset = alignUp(end, Math.min(base.fullAlignment, packing));
+    if (withVtordisp.has(name)) parts.push({ kind: 'vtordisp', offset: offset - VTORDISP_SIZE, size: VTORDISP_SIZE });
+    parts.push(partOf(nonVirtual, base, offset, base.size));
     [end, previous] = [offset + base.size, base];
   }
   return parts;
 }
 
-/** A POD keeps its tail padding to itself. Not all that makes a class no POD is in the file. */
-function itanium(core: Core, trustsPods: boolean, packing: number): Part[] {
-  const { bases, primaries } = core.virtuals;
-  const sizeOf = (base: Core): number => (trustsPods || !base.isPod ? base.size : base.dataEnd);
-  /** The classes that go wherever `root` goes, which without one is the start of the whole. */
-  const carried = (root: ByteString | undefined, start: number, depth = 0): [Core, number][] => [
-    [root === undefined ? core : bases.get(root)!, start],
+/** The tail padding of a POD is never reused, but the file does not record all that can make a class non-POD. */
+function placeForItanium(nonVirtual: NonVirtualLayout, trustsPods: boolean, packing: number): LayoutPart[] {
+  const { bases, primaries } = nonVirtual.virtuals;
+  const sizeOf = (base: NonVirtualLayout): number => (trustsPods || !base.isPod ? base.size : base.dataEnd);
+  /** Returns the virtual base `root`, or else the class itself, and the primary virtual bases that lie inside it. */
+  const withPrimaryBases = (root: ByteString | undefined, start: number, depth = 0): [NonVirtualLayout, number][] => [
+    [root === undefined ? nonVirtual : bases.get(root)!, start],
     ...[...primaries].flatMap(([name, { within, offset }]) =>
-      within === root && bases.has(name) && depth < primaries.size ? carried(name, start + offset, depth + 1) : [],
+      within === root && bases.has(name) && depth < primaries.size
+        ? withPrimaryBases(name, start + offset, depth + 1)
+        : [],
     ),
   ];
-  const emptiesOf = (root: ByteString | undefined, start: number): string[] =>
-    carried(root, start).flatMap(([base, at]) => base.empties.map(({ name, offset }) => `${at + offset} ${name}`));
-  const offsets = new Map(carried(undefined, 0));
-  const taken = new Set(emptiesOf(undefined, 0));
-  let end = core.dataEnd;
+  const emptyKeysOf = (root: ByteString | undefined, start: number): string[] =>
+    withPrimaryBases(root, start).flatMap(([base, at]) =>
+      base.emptySubobjects.map(({ name, offset }) => `${at + offset} ${name}`),
+    );
+  const offsets = new Map(withPrimaryBases(undefined, 0));
+  const taken = new Set(emptyKeysOf(undefined, 0));
+  let end = nonVirtual.dataEnd;
   for (const [name, base] of bases) {
     if (primaries.has(name)) continue;
-    const isFree = (offset: number): boolean => !emptiesOf(name, offset).some((each) => taken.has(each));
+    const isFree = (offset: number): boolean => !emptyKeysOf(name, offset).some((each) => taken.has(each));
     const step = Math.min(base.alignment, packing);
     let offset = base.isEmpty && isFree(0) ? 0 : alignUp(end, step);
     for (let tries = 0; tries <= taken.size && !isFree(offset); tries++) offset += step;
-    for (const each of emptiesOf(name, offset)) taken.add(each);
-    for (const [each, at] of carried(name, offset)) offsets.set(each, at);
+    for (const each of emptyKeysOf(name, offset)) taken.add(each);
+    for (const [each, at] of withPrimaryBases(name, offset)) offsets.set(each, at);
     if (!base.isEmpty) end = offset + sizeOf(base);
   }
-  return [...bases.values()].map((base) => partOf(core, base, offsets.get(base) ?? 0, sizeOf(base)));
+  return [...bases.values()].map((base) => partOf(nonVirtual, base, offsets.get(base) ?? 0, sizeOf(base)));
 }
 
-function partOf(core: Core, { type }: Core, offset: number, size: number): Part {
-  return { kind: 'virtual base', offset, size, type, isIndirect: !core.directVirtuals.has(type.name) };
+function partOf(nonVirtual: NonVirtualLayout, { type }: NonVirtualLayout, offset: number, size: number): LayoutPart {
+  return { kind: 'virtual base', offset, size, type, isIndirect: !nonVirtual.directVirtuals.has(type.name) };
 }
 
-/** A class that has no vtable pointer from elsewhere takes that of a virtual base which holds nothing else. */
-function primaryBases(body: RecordBody, direct: readonly Inherited[], bases: Virtuals['bases']): Virtuals['primaries'] {
+/** A class that gets no vtable pointer from elsewhere takes a nearly empty virtual base as its primary base. */
+function primaryBases(
+  body: RecordBody,
+  direct: readonly DirectBase[],
+  bases: VirtualBases['bases'],
+): VirtualBases['primaries'] {
   const primaries = new Map<ByteString, { within?: ByteString; offset: number }>();
-  for (const { offset, core } of direct) {
-    for (const [name, claim] of core.virtuals.primaries) {
+  for (const { offset, nonVirtual } of direct) {
+    for (const [name, claim] of nonVirtual.virtuals.primaries) {
       if (primaries.has(name)) continue;
       if (claim.within !== undefined) primaries.set(name, claim);
-      else if (offset === undefined) primaries.set(name, { within: core.type.name, offset: claim.offset });
+      else if (offset === undefined) primaries.set(name, { within: nonVirtual.type.name, offset: claim.offset });
       else primaries.set(name, { offset: offset + claim.offset });
     }
   }
-  if (body.vptr !== undefined || direct.some(({ offset, core }) => offset !== undefined && core.isDynamic)) {
+  if (
+    body.vptr !== undefined ||
+    direct.some(({ offset, nonVirtual }) => offset !== undefined && nonVirtual.isDynamic)
+  ) {
     return primaries;
   }
   const nearlyEmpty = [...bases].filter(([, base]) => base.isDynamic && base.size === body.pointerSize);
@@ -133,18 +153,18 @@ function primaryBases(body: RecordBody, direct: readonly Inherited[], bases: Vir
   return name === undefined ? primaries : primaries.set(name, { offset: 0 });
 }
 
-/** A class with a constructor or destructor of its own needs one for each virtual base whose functions it overrides. */
-function displacedBases(
+/** A class with its own constructor or destructor needs a vtordisp for each virtual base whose methods it overrides. */
+function basesWithVtordisp(
   type: RecordType,
   { methods }: RecordBody,
-  direct: readonly Inherited[],
-  bases: Virtuals['bases'],
+  direct: readonly DirectBase[],
+  bases: VirtualBases['bases'],
 ): Set<ByteString> {
-  const displaced = new Set(direct.flatMap(({ core }) => [...core.virtuals.displaced]));
-  if (!methods.some((method) => !method.isGenerated && isConstructorOrDestructor(method, type))) return displaced;
+  const withVtordisp = new Set(direct.flatMap(({ nonVirtual }) => [...nonVirtual.virtuals.withVtordisp]));
+  if (!methods.some((method) => !method.isGenerated && isConstructorOrDestructor(method, type))) return withVtordisp;
   const overriding = methods.filter(({ overrides, isPure, name }) => overrides && !isPure && !name.startsWith('~'));
   for (const [name, base] of bases) {
-    if (overriding.some((method) => !method.isGenerated && base.introduced.has(method.name))) displaced.add(name);
+    if (overriding.some((method) => !method.isGenerated && base.introduced.has(method.name))) withVtordisp.add(name);
   }
-  return displaced;
+  return withVtordisp;
 }

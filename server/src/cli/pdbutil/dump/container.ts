@@ -2,21 +2,21 @@ import { formatGuid } from '../../../engine/formats/codeview/guid';
 import { SubsectionKind } from '../../../engine/formats/codeview/subsections';
 import { DbiFlag } from '../../../engine/formats/pdb/dbi';
 import { FixedStream } from '../../../engine/formats/pdb/file';
-import { Feature } from '../../../engine/formats/pdb/info';
+import { PdbFeature } from '../../../engine/formats/pdb/info';
 import { streamRoles } from '../../../engine/formats/pdb/stream-roles';
 import { STRING_TABLE_SIGNATURE, type StringTable } from '../../../engine/formats/pdb/string-table';
 import { hexDigits, right } from '../format';
-import type { Report } from '../report';
-import type { Dump } from './dump';
+import type { DumpReport } from '../report';
+import type { FileDump } from './dump';
 
 const FEATURE_BITS = new Map<number, number>([
-  [Feature.VC110, 0x1],
-  [Feature.VC140, 0x1],
-  [Feature.MinimalDebugInfo, 0x2],
-  [Feature.NoTypeMerge, 0x4],
+  [PdbFeature.VC110, 0x1],
+  [PdbFeature.VC140, 0x1],
+  [PdbFeature.MinimalDebugInfo, 0x2],
+  [PdbFeature.NoTypeMerge, 0x4],
 ]);
 
-export function printSummary(dump: Dump): void {
+export function printSummary(dump: FileDump): void {
   const { report } = dump;
   dump.pdbSection('Summary', 2, (pdb) => {
     const { superBlock, streamCount } = pdb.msf;
@@ -50,12 +50,12 @@ export function printSummary(dump: Dump): void {
   });
 }
 
-export function printStreams(dump: Dump): void {
+export function printStreams(dump: FileDump): void {
   dump.pdbSection('Streams', 2, (pdb) => {
     const { msf } = pdb;
     const roles = streamRoles(pdb);
     const indexWidth = String(msf.streamCount).length;
-    const sizeWidth = String(msf.streamSizes.reduce((most, size) => Math.max(most, size), 0)).length;
+    const sizeWidth = String(msf.streamSizes.reduce((max, size) => Math.max(max, size), 0)).length;
     msf.streamSizes.forEach((size, index) => {
       const { role, name } = roles.get(index) ?? { role: '???' };
       dump.report.line(
@@ -67,7 +67,7 @@ export function printStreams(dump: Dump): void {
   });
 }
 
-export function printNamedStreams(dump: Dump): void {
+export function printNamedStreams(dump: FileDump): void {
   dump.pdbSection('Named Streams', 2, (pdb) => {
     for (const [name, index] of pdb.info()?.namedStreams ?? []) {
       dump.report.lines(name, `  Index: ${index}`, `  Size in bytes: ${pdb.msf.streamSize(index)}`);
@@ -75,11 +75,11 @@ export function printNamedStreams(dump: Dump): void {
   });
 }
 
-export function printStringTable(dump: Dump): void {
+export function printStringTable(dump: FileDump): void {
   const { report } = dump;
   if (dump.object) {
-    return dump.unitSection('String Table', 0, (unit) => {
-      for (const cursor of unit.open()!.info().open(SubsectionKind.DEBUG_S_STRINGTABLE)) {
+    return dump.groupSection('String Table', 0, (group) => {
+      for (const cursor of group.open()!.info().open(SubsectionKind.DEBUG_S_STRINGTABLE)) {
         while (!cursor.atEnd) {
           const [offset, text] = [cursor.position, cursor.cString()];
           if (text) report.line(`${right(offset, 4)} | ${text}`);
@@ -95,7 +95,7 @@ export function printStringTable(dump: Dump): void {
   });
 }
 
-function printStrings(report: Report, table: StringTable): void {
+function printStrings(report: DumpReport, table: StringTable): void {
   if (table.buckets.length === 0) return report.line('Empty');
   const offsets = table.buckets.toSorted();
   const width = String(offsets.at(-1)).length;
@@ -106,7 +106,7 @@ function printStrings(report: Report, table: StringTable): void {
   }
 }
 
-function printStringDetails(report: Report, { bytes, buckets, hashVersion, nameCount }: StringTable): void {
+function printStringDetails(report: DumpReport, { bytes, buckets, hashVersion, nameCount }: StringTable): void {
   report.lines(
     '',
     'String Table Header:',

@@ -12,29 +12,29 @@ import { PdbFile } from '../../../engine/formats/pdb/file';
 import { UsageError } from '../../../engine/arguments/usage-error';
 import { wholeNumbers } from '../arguments';
 import { fourDigits } from '../format';
-import type { Report } from '../report';
+import type { DumpReport } from '../report';
 import { type DumpOption, type DumpOptions, IMPLIED_BY_ALL } from './options';
 
 /** A module of a PDB, or a `.debug$S` section of an object. */
-export interface Unit {
+export interface SymbolGroup {
   readonly index: number;
   readonly name: ByteString;
   readonly descriptor?: ModuleDescriptor;
-  /** Undefined for a module without debug information. */
+  /** Returns undefined for a module without debug information. */
   open(): { info(): ModuleInfo; symbols(): readonly SymbolList[] } | undefined;
 }
 
 const SYSTEM_MODULE = /^Import:|\.dll$|^\* linker \*$|^f:\\binaries\\intermediate\\vctools|^f:\\dd\\vctools\\crt/i;
 
 /** One file being dumped: a PDB or a COFF object. */
-export class Dump {
+export class FileDump {
   readonly pdb: PdbFile | undefined;
   readonly object: CoffFile | undefined;
 
   constructor(
     source: ByteSource,
     readonly options: DumpOptions,
-    readonly report: Report,
+    readonly report: DumpReport,
   ) {
     if (!pdbFlavour(source) && coffVariant(source)) this.object = new CoffFile(source);
     else this.pdb = new PdbFile(source);
@@ -48,7 +48,7 @@ export class Dump {
     return wholeNumbers(this.options, option).at(-1);
   }
 
-  /** A section that objects do not have. `print` returns the name of a stream that it needs and cannot find. */
+  /** Prints a section that only PDBs have. `print` returns the name of a stream that it needs and cannot find. */
   pdbSection(title: string, indent: number, print: (pdb: PdbFile) => string | void): void {
     this.report.section(title, 0, () => {
       const { pdb, report } = this;
@@ -59,19 +59,19 @@ export class Dump {
     });
   }
 
-  /** A section with a part for each unit. */
-  unitSection(title: string, firstIndent: number, print: (unit: Unit) => void): void {
-    this.report.section(title, 0, () => this.eachUnit(firstIndent, print));
+  /** Prints a section that has a part for each symbol group. */
+  groupSection(title: string, firstIndent: number, print: (group: SymbolGroup) => void): void {
+    this.report.section(title, 0, () => this.eachGroup(firstIndent, print));
   }
 
-  /** LLVM indents only the first. Bad input ends only the unit that has it. */
-  eachUnit(firstIndent: number, print: (unit: Unit) => void): void {
+  /** LLVM indents only the first group. Bad input ends only the group that contains it. */
+  eachGroup(firstIndent: number, print: (group: SymbolGroup) => void): void {
     const { report } = this;
     if (this.pdb && !this.pdb.dbi()) return report.line('    DBI stream not present');
-    this.chosenUnits().forEach((unit, position) =>
+    this.chosenGroups().forEach((group, position) =>
       report.indented(position === 0 ? firstIndent : 0, () => {
-        report.line(`Mod ${fourDigits(unit.index)} | \`${unit.name}\`: `);
-        report.alone(() => print(unit));
+        report.line(`Mod ${fourDigits(group.index)} | \`${group.name}\`: `);
+        report.guarded(() => print(group));
       }),
     );
   }
@@ -85,7 +85,7 @@ export class Dump {
     return this.pdb?.ids()?.table ?? this.types();
   }
 
-  units(): Unit[] {
+  groups(): SymbolGroup[] {
     const { pdb } = this;
     if (!pdb) {
       return readSymbolSections(this.object!).map(({ section, info, symbols }, index) => ({
@@ -105,11 +105,11 @@ export class Dump {
     }));
   }
 
-  private chosenUnits(): Unit[] {
-    const units = this.units();
+  private chosenGroups(): SymbolGroup[] {
+    const groups = this.groups();
     const only = this.number('modi');
-    if (only === undefined) return this.wants('jmc') ? units.filter(({ name }) => !SYSTEM_MODULE.test(name)) : units;
-    if (only >= units.length) throw new UsageError(`there is no module ${only}, only ${units.length} modules`);
-    return [units[only]];
+    if (only === undefined) return this.wants('jmc') ? groups.filter(({ name }) => !SYSTEM_MODULE.test(name)) : groups;
+    if (only >= groups.length) throw new UsageError(`there is no module ${only}, only ${groups.length} modules`);
+    return [groups[only]];
   }
 }

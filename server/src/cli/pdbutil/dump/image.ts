@@ -1,19 +1,19 @@
 import { type ByteString, nameAt } from '../../../engine/bytes/byte-string';
 import type { SectionHeader } from '../../../engine/formats/coff/sections';
-import type { Contribution } from '../../../engine/formats/pdb/contributions';
+import type { SectionContribution } from '../../../engine/formats/pdb/contributions';
 import { DebugStream } from '../../../engine/formats/pdb/dbi';
 import type { PdbFile } from '../../../engine/formats/pdb/file';
 import { readNewFpo, readOldFpo } from '../../../engine/formats/pdb/fpo';
 import { address, bitWords, fourDigits, hexDigits, right, wordsOf, wrapped } from '../format';
-import type { Report } from '../report';
-import type { Dump } from './dump';
+import type { DumpReport } from '../report';
+import type { FileDump } from './dump';
 import { sectionFlagWords } from './section-flags';
 
 const SEGMENT_FLAGS = bitWords(0, 'read,write,execute,32 bit addr,,,,,selector,absolute addr,group');
 const FRAME_TYPES = ['FPO', 'Trap', 'TSS', 'Non-FPO'];
 const FrameFlag = { HasSeh: 0x1, HasEh: 0x2, IsFunctionStart: 0x4 };
 
-export function printSectionHeaders(dump: Dump): void {
+export function printSectionHeaders(dump: FileDump): void {
   const parts = [
     ['Section Headers', DebugStream.SectionHeaders],
     ['Original Section Headers', DebugStream.OriginalSectionHeaders],
@@ -28,20 +28,20 @@ export function printSectionHeaders(dump: Dump): void {
   }
 }
 
-export function printContributions(dump: Dump): void {
+export function printContributions(dump: FileDump): void {
   dump.pdbSection('Section Contributions', 2, (pdb) => {
     const list = pdb.dbi()?.contributions();
     if (!list) return 'DBI';
     const names = sectionNames(pdb);
-    const width = names.reduce((most, name) => Math.max(most, name.length), 0);
+    const width = names.reduce((max, name) => Math.max(max, name.length), 0);
     for (let row = 0; row < list.count; row++) printContribution(dump.report, list.at(row), names, width);
     return undefined;
   });
 }
 
 export function printContribution(
-  report: Report,
-  entry: Contribution,
+  report: DumpReport,
+  entry: SectionContribution,
   names: readonly ByteString[],
   width: number,
 ): void {
@@ -62,7 +62,7 @@ export function sectionNames(pdb: PdbFile): ByteString[] {
   return (pdb.sectionHeaders() ?? []).map(({ nameField }) => nameAt(nameField, 0));
 }
 
-export function printSectionMap(dump: Dump): void {
+export function printSectionMap(dump: FileDump): void {
   dump.pdbSection('Section Map', 2, (pdb) => {
     const entries = pdb.dbi()?.sectionMap();
     entries?.forEach(({ flags, overlay, group, frame, name, className, offset, size }, index) =>
@@ -76,7 +76,7 @@ export function printSectionMap(dump: Dump): void {
   });
 }
 
-export function printFpo(dump: Dump): void {
+export function printFpo(dump: FileDump): void {
   const { report, pdb } = dump;
   if (!pdb) return report.line('    Dumping this stream is not valid for object files');
   const row = (rva: number, widths: number[], cells: (number | boolean | string)[]): void =>
@@ -119,7 +119,7 @@ export function printFpo(dump: Dump): void {
   });
 }
 
-function printSectionHeader(report: Report, header: SectionHeader, number: number): void {
+function printSectionHeader(report: DumpReport, header: SectionHeader, number: number): void {
   const fields = {
     'virtual size': header.virtualSize,
     'virtual address': header.virtualAddress,

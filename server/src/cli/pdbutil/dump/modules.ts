@@ -9,25 +9,25 @@ import {
 } from '../../../engine/formats/codeview/lines';
 import type { ModuleInfo } from '../../../engine/formats/codeview/module-info';
 import {
-  type FileChecksum,
+  type FileChecksumEntry,
   readCrossModuleExports,
   readCrossModuleImports,
   SubsectionKind,
 } from '../../../engine/formats/codeview/subsections';
 import { centre, choose, hexDigits, right, typeIndex, wrapped } from '../format';
-import type { Dump } from './dump';
+import type { FileDump } from './dump';
 import { printContribution, sectionNames } from './image';
 
 const CHECKSUM_KINDS = ['None', 'MD5', 'SHA-1', 'SHA-256'];
 const LINES_PER_ROW = 8;
 const MODULE_NAME_WIDTH = 32;
 
-export function printModules(dump: Dump): void {
+export function printModules(dump: FileDump): void {
   dump.pdbSection('Modules', 0, (pdb) => {
     const names = pdb.dbi()?.editAndContinueNames();
     const nameAt = (offset: number): string => `${offset} \`${offset > 0 ? (names?.at(offset) ?? '') : ''}\``;
     const sections = dump.wants('section-contribs') ? sectionNames(pdb) : undefined;
-    dump.eachUnit(2, ({ descriptor }) => {
+    dump.eachGroup(2, ({ descriptor }) => {
       const module = descriptor!;
       if (sections) printContribution(dump.report, module.contribution, sections, 0);
       dump.report.lines(
@@ -39,12 +39,12 @@ export function printModules(dump: Dump): void {
   });
 }
 
-export function printFiles(dump: Dump): void {
+export function printFiles(dump: FileDump): void {
   dump.pdbSection('Files', 0, (pdb) =>
-    dump.eachUnit(0, (unit) => {
-      const info = unit.open()?.info();
+    dump.eachGroup(0, (group) => {
+      const info = group.open()?.info();
       const checksums = new Map([...(info?.checksums() ?? [])].map(([file, entry]) => [info!.fileName(file), entry]));
-      for (const name of pdb.dbi()!.sourceFiles(unit.index)) {
+      for (const name of pdb.dbi()!.sourceFiles(group.index)) {
         const entry = checksums.get(name);
         dump.report.line(`- (${entry ? checksumText(entry) : 'no checksum'}) ${name}`);
       }
@@ -52,7 +52,7 @@ export function printFiles(dump: Dump): void {
   );
 }
 
-export function printLines(dump: Dump): void {
+export function printLines(dump: FileDump): void {
   const { report } = dump;
   let last: { info: ModuleInfo; file: number } | undefined;
   eachSubsection(dump, 'Lines', SubsectionKind.DEBUG_S_LINES, (cursor, info) => {
@@ -75,7 +75,7 @@ export function printLines(dump: Dump): void {
   });
 }
 
-export function printInlineeLines(dump: Dump): void {
+export function printInlineeLines(dump: FileDump): void {
   const { report } = dump;
   eachSubsection(dump, 'Inlinee Lines', SubsectionKind.DEBUG_S_INLINEELINES, (cursor, info) => {
     report.line(' Inlinee |  Line | Source File');
@@ -87,7 +87,7 @@ export function printInlineeLines(dump: Dump): void {
   });
 }
 
-export function printImports(dump: Dump): void {
+export function printImports(dump: FileDump): void {
   eachSubsection(dump, 'Cross Module Imports', SubsectionKind.DEBUG_S_CROSSSCOPEIMPORTS, (cursor, info) => {
     dump.report.line(`${centre('Imported Module', MODULE_NAME_WIDTH)} | Type IDs`);
     for (const { nameOffset, ids } of readCrossModuleImports(cursor)) {
@@ -99,7 +99,7 @@ export function printImports(dump: Dump): void {
   });
 }
 
-export function printExports(dump: Dump): void {
+export function printExports(dump: FileDump): void {
   eachSubsection(dump, 'Cross Module Exports', SubsectionKind.DEBUG_S_CROSSSCOPEEXPORTS, (cursor) => {
     dump.report.line('Local ID   | Global ID');
     for (const { local, global } of readCrossModuleExports(cursor))
@@ -108,13 +108,13 @@ export function printExports(dump: Dump): void {
 }
 
 function eachSubsection(
-  dump: Dump,
+  dump: FileDump,
   title: string,
   kind: number,
   print: (cursor: Cursor, info: ModuleInfo) => void,
 ): void {
-  dump.unitSection(title, 0, (unit) => {
-    const info = unit.open()?.info();
+  dump.groupSection(title, 0, (group) => {
+    const info = group.open()?.info();
     info?.open(kind).forEach((cursor) => print(cursor, info));
   });
 }
@@ -130,6 +130,6 @@ function fileText(info: ModuleInfo, file: number): ByteString {
   return `${info.fileName(file)} (${entry.kind ? checksumText(entry) : 'no checksum'})`;
 }
 
-function checksumText({ kind, checksum }: FileChecksum): string {
+function checksumText({ kind, checksum }: FileChecksumEntry): string {
   return `${choose(CHECKSUM_KINDS, kind)}: ${checksum.toString('hex').toUpperCase()}`;
 }

@@ -53,7 +53,7 @@ export const DUMP_OPTIONS = {
 export type DumpOption = keyof typeof DUMP_OPTIONS;
 export type DumpOptions = Options<DumpOption>;
 
-/** What `--all` stands for. */
+/** The options that `--all` implies. */
 export const IMPLIED_BY_ALL: readonly DumpOption[] = [
   'summary',
   'streams',

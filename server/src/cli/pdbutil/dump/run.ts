@@ -3,9 +3,9 @@ import { runCommand } from '../../core/command';
 import type { ToolContext } from '../../core/tool';
 import { UsageError } from '../../../engine/arguments/usage-error';
 import { inputPaths } from '../arguments';
-import { Report } from '../report';
+import { DumpReport } from '../report';
 import { printNamedStreams, printStreams, printStringTable, printSummary } from './container';
-import { Dump } from './dump';
+import { FileDump } from './dump';
 import { printContributions, printFpo, printSectionHeaders, printSectionMap } from './image';
 import { printExports, printFiles, printImports, printInlineeLines, printLines, printModules } from './modules';
 import { DUMP_OPTIONS, type DumpOption } from './options';
@@ -13,8 +13,8 @@ import { printSymbolStatistics, printTypeStatistics, printUdtStatistics } from '
 import { printGlobalRecords, printGlobals, printPublics, printSymbols } from './symbols';
 import { printIds, printTypeReferences, printTypes } from './types';
 
-/** In the order of printing: the options that ask for a part, and whether an empty line follows it. */
-const PARTS: readonly [options: DumpOption[], print: (dump: Dump) => void, spaced?: boolean][] = [
+/** The parts in printing order, each with the options that select it and whether an empty line follows it. */
+const PARTS: readonly [options: DumpOption[], print: (dump: FileDump) => void, spaced?: boolean][] = [
   [['summary'], printSummary, true],
   [['streams'], printStreams, true],
   [['sym-stats'], printSymbolStatistics, true],
@@ -53,9 +53,9 @@ export function runDump(context: ToolContext, args: readonly string[]): number {
 
 function dumpFiles(context: ToolContext, options: Options<keyof typeof DUMP_OPTIONS>): number {
   if (options.has('symbol-offset') && !options.has('modi')) throw new UsageError('--symbol-offset needs --modi');
-  const report = new Report(context);
+  const report = new DumpReport(context);
   for (const path of inputPaths(options)) {
-    const dump = new Dump(context.open(path), options, report);
+    const dump = new FileDump(context.open(path), options, report);
     const isAsked = (name: DumpOption): boolean => (name.endsWith('-index') ? options.has(name) : dump.wants(name));
     for (const [names, print, spaced] of PARTS) {
       if (!names.some(isAsked)) continue;

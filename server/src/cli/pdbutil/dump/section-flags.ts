@@ -28,13 +28,13 @@ const AFTER_ALIGNMENT = [
 ] as const;
 
 const INVALID = 0xffffffff;
-const LARGEST_ALIGNMENT = 8192;
+const MAX_ALIGNMENT = 8192;
 
 export function sectionFlagWords(flags: number, style: 'names' | 'descriptions'): string[] {
   if (flags === 0 || flags === INVALID) return [flags === 0 ? 'none' : 'invalid'];
   const bytes = 2 ** (((flags >>> 20) & 0xf) - 1);
   const alignment =
-    bytes >= 1 && bytes <= LARGEST_ALIGNMENT ? [[flags, `ALIGN_${bytes}BYTES`, `${bytes} byte align`] as const] : [];
+    bytes >= 1 && bytes <= MAX_ALIGNMENT ? [[flags, `ALIGN_${bytes}BYTES`, `${bytes} byte align`] as const] : [];
   return [...BEFORE_ALIGNMENT, ...alignment, ...AFTER_ALIGNMENT]
     .filter(([mask]) => flags & mask)
     .map(([, name, description]) => (style === 'names' ? `IMAGE_SCN_${name}` : description));

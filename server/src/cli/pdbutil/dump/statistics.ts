@@ -3,27 +3,27 @@ import { Sym } from '../../../engine/formats/codeview/symbol-kinds';
 import type { SymbolList } from '../../../engine/formats/codeview/symbol-records';
 import { fixed } from '../../core/numbers';
 import { right, withCommas } from '../format';
-import type { Report } from '../report';
-import type { Dump } from './dump';
+import type { DumpReport } from '../report';
+import type { FileDump } from './dump';
 import { constantText, symbolKindText } from './symbol-words';
 import { leafText } from './type-text';
 
-interface Sum {
+interface Stat {
   count: number;
   size: number;
 }
 
-/** MSVC puts its own types here, in every program. */
+/** MSVC puts its own types in this namespace, in every program. */
 const COMPILER_NAMESPACE = '__vc_attributes';
 const SLOTS = 64;
 const RULE = '-'.repeat(74);
 
-class Tally {
-  readonly total: Sum = { count: 0, size: 0 };
-  private readonly sums = new Map<string, Sum & { slot: number }>();
+class StatCollection {
+  readonly total: Stat = { count: 0, size: 0 };
+  private readonly sums = new Map<string, Stat & { slot: number }>();
   private readonly slots = new Set<number>();
 
-  constructor(private readonly parent?: Tally) {}
+  constructor(private readonly parent?: StatCollection) {}
 
   add(label: string, size: number, kind?: number): void {
     if (!this.sums.has(label)) this.sums.set(label, { count: 0, size: 0, slot: this.claimSlot(kind) });
@@ -34,8 +34,8 @@ class Tally {
     this.parent?.add(label, size, kind);
   }
 
-  /** The largest first. */
-  rows(): [label: string, Sum][] {
+  /** Returns the rows by decreasing size. */
+  rows(): [label: string, Stat][] {
     return [...this.sums].sort(([, a], [, b]) => b.size - a.size || a.slot - b.slot);
   }
 
@@ -49,22 +49,22 @@ class Tally {
   }
 }
 
-export function printSymbolStatistics(dump: Dump): void {
+export function printSymbolStatistics(dump: FileDump): void {
   const { report } = dump;
-  const [allSymbols, allChunks] = [new Tally(), new Tally()];
-  dump.unitSection('Module Stats', 0, (unit) => {
-    const module = unit.open();
+  const [allSymbols, allChunks] = [new StatCollection(), new StatCollection()];
+  dump.groupSection('Module Stats', 0, (group) => {
+    const module = group.open();
     const digits = String(dump.pdb?.modules().length).length;
-    if (!module) return report.line(`  Mod ${right(unit.index, digits)} (debug info not present): [${unit.name}]`);
-    const [symbols, chunks] = [new Tally(allSymbols), new Tally(allChunks)];
+    if (!module) return report.line(`  Mod ${right(group.index, digits)} (debug info not present): [${group.name}]`);
+    const [symbols, chunks] = [new StatCollection(allSymbols), new StatCollection(allChunks)];
     for (const list of module.symbols()) {
       for (const offset of list.offsets())
         symbols.add(symbolKindText(list.kindAt(offset)), list.sizeAt(offset), list.kindAt(offset));
     }
     for (const { kind, size } of module.info().subsections)
       chunks.add(constantText(SubsectionKind, kind), SUBSECTION_HEADER_SIZE + size, kind);
-    if (!unit.descriptor) return;
-    const { stream } = unit.descriptor;
+    if (!group.descriptor) return;
+    const { stream } = group.descriptor;
     report.line(`  Stream ${stream}, ${dump.pdb!.msf.streamSize(stream)} bytes`);
     report.indented(2, () => printModuleTallies(report, symbols, chunks));
   });
@@ -73,14 +73,14 @@ export function printSymbolStatistics(dump: Dump): void {
   report.indented(4, () => printModuleTallies(report, allSymbols, allChunks));
 }
 
-export function printTypeStatistics(dump: Dump): void {
+export function printTypeStatistics(dump: FileDump): void {
   dump.report.section('Type Record Stats', 0, () => {
     const table = dump.wants('type-stats') ? dump.types() : dump.ids();
-    const tally = new Tally();
+    const tally = new StatCollection();
     if (table)
       for (let index = table.first; index < table.end; index++)
         tally.add(leafText(table.kind(index)), table.size(index), table.kind(index));
-    const row = (label: string, { count, size }: Sum): string =>
+    const row = (label: string, { count, size }: Stat): string =>
       `${right(label, 18)}: ${right(count, 7)} entries (${right(withCommas(size), 12)} bytes, ${right(fixed(count && size / count, 2), 7)} avg)`;
     dump.report.lines(
       '',
@@ -92,12 +92,12 @@ export function printTypeStatistics(dump: Dump): void {
   });
 }
 
-export function printUdtStatistics(dump: Dump): void {
+export function printUdtStatistics(dump: FileDump): void {
   const { report, pdb } = dump;
   report.section('S_UDT Record Stats', 4, () => {
     if (pdb && !pdb.globals()) return report.line('Globals stream not present');
     const types = dump.types();
-    const [records, targets, namespaces] = [new Tally(), new Tally(), new Tally()];
+    const [records, targets, namespaces] = [new StatCollection(), new StatCollection(), new StatCollection()];
     const count = (list: SymbolList, offsets: Iterable<number>): void => {
       for (const offset of offsets) {
         const record = list.kindAt(offset) === Sym.S_UDT ? list.at(offset) : undefined;
@@ -113,19 +113,19 @@ export function printUdtStatistics(dump: Dump): void {
     };
     const globals = pdb?.globalRecords();
     if (globals) count(globals, pdb!.globals()!.offsets);
-    if (!pdb) for (const list of dump.units().flatMap((unit) => unit.open()!.symbols())) count(list, list.offsets());
+    if (!pdb) for (const list of dump.groups().flatMap((group) => group.open()!.symbols())) count(list, list.offsets());
     printUdtTable(report, targets.rows(), records.total, namespaces.rows());
   });
 }
 
-function printUdtTable(report: Report, targets: [string, Sum][], total: Sum, namespaces: [string, Sum][]): void {
+function printUdtTable(report: DumpReport, targets: [string, Stat][], total: Stat, namespaces: [string, Stat][]): void {
   const labels = [...targets.map(([label]) => label), ...namespaces.map(([label]) => ` ${label}`)];
-  const labelWidth = labels.reduce((most, label) => Math.max(most, label.length), 'Total (S_UDT)'.length);
+  const labelWidth = labels.reduce((max, label) => Math.max(max, label.length), 'Total (S_UDT)'.length);
   const countWidth = Math.max('Count'.length, withCommas(total.count).length);
   const sizeWidth = Math.max('Size'.length, withCommas(total.size).length);
   const cells = (label: string, count: string, size: string): string =>
     `${right(label, labelWidth)} | ${right(count, countWidth)}  ${right(size, sizeWidth)}`;
-  const row = ([label, { count, size }]: [string, Sum]): string => cells(label, withCommas(count), withCommas(size));
+  const row = ([label, { count, size }]: [string, Stat]): string => cells(label, withCommas(count), withCommas(size));
   const rule = '-'.repeat(labelWidth + countWidth + sizeWidth + 6);
   report.lines(
     '',
@@ -139,8 +139,8 @@ function printUdtTable(report: Report, targets: [string, Sum][], total: Sum, nam
   for (const each of namespaces) report.line(row(each));
 }
 
-function printModuleTallies(report: Report, symbols: Tally, chunks: Tally): void {
-  const row = (label: string, { count, size }: Sum): string =>
+function printModuleTallies(report: DumpReport, symbols: StatCollection, chunks: StatCollection): void {
+  const row = (label: string, { count, size }: Stat): string =>
     `${right(label, 42)}: ${right(count, 7)} entries (${right(withCommas(size), 12)} bytes)`;
   for (const [title, tally] of [
     ['Symbols', symbols],

@@ -10,21 +10,21 @@ import { address, visibleGaps, choose, type FlagWords, hexDigits, typeIndex, wor
 import { sectionFlagWords } from './section-flags';
 import * as words from './symbol-words';
 
-export type NameOf = (index: number) => ByteString;
+export type NameLookup = (index: number) => ByteString;
 type LiveRange = Pick<SymbolOf<'DefRangeSym'>, 'range' | 'gaps'>;
 
-const LONGEST_TYPE_NAME = 32;
+const MAX_NAME_LENGTH = 32;
 /** Marks an ID that another module holds. */
 const CROSS_MODULE_ID = 0x80000000;
 
-/** Describes symbol records in the order stored. Each text is a list of lines, whose first continues the heading. */
+/** Formats symbol records in their stored order. Each gives a list of lines, whose first continues the heading. */
 export class SymbolText {
   /** Registers are named for the processor of the last compiler record. */
   private cpu = Cpu.X64;
 
   constructor(
-    private readonly types: NameOf,
-    private readonly ids: NameOf,
+    private readonly types: NameLookup,
+    private readonly ids: NameLookup,
     private readonly module?: () => ModuleInfo,
   ) {}
 
@@ -131,7 +131,7 @@ export class SymbolText {
         ];
       }
       case 'DefRangeSubfieldRegisterSym':
-        // LLVM prints this one the wrong way round.
+        // LLVM inverts "may have no name" for this record.
         return [
           '',
           `register = ${this.register(record.register)}, may have no name = ${record.mayHaveNoName === 0}, offset in parent = ${record.offsetInParent}`,
@@ -168,7 +168,7 @@ export class SymbolText {
         return [name, `length = ${record.size}, ${at}`, ...characteristics(record.characteristics)];
       case 'ExportSym':
         return [name, `ordinal = ${record.ordinal}, ${flagText(words.EXPORT_FLAGS, record.flags)}`];
-      // LLVM prints only the heading of these.
+      // LLVM prints only the heading of these records.
       case 'InlineSite2Sym':
       case 'SeparatedCodeSym':
       case 'ScopeEndSym':
@@ -268,10 +268,10 @@ export class SymbolText {
   }
 }
 
-function namedIndex(nameOf: NameOf, index: number): ByteString {
+function namedIndex(nameOf: NameLookup, index: number): ByteString {
   if (index < FIRST_TYPE_INDEX || index >= CROSS_MODULE_ID) return typeIndex(index);
   const name = nameOf(index);
-  return `${typeIndex(index)} (${name.length > LONGEST_TYPE_NAME ? `${name.slice(0, LONGEST_TYPE_NAME)}...` : name})`;
+  return `${typeIndex(index)} (${name.length > MAX_NAME_LENGTH ? `${name.slice(0, MAX_NAME_LENGTH)}...` : name})`;
 }
 
 function flagText(flagWords: FlagWords, value: number): string {

@@ -1,4 +1,4 @@
-import { type Constants, nameIn } from '../../../engine/formats/codeview/fields';
+import { type ConstantTable, nameIn } from '../../../engine/formats/codeview/fields';
 import { Cpu } from '../../../engine/formats/codeview/symbol-constants';
 import { Sym } from '../../../engine/formats/codeview/symbol-kinds';
 import { bitWords, choose } from '../format';
@@ -45,7 +45,7 @@ const LANGUAGES = [
 /** These compilers chose a letter before they were given a number. */
 const LETTER_LANGUAGES: Readonly<Record<string, string>> = { D: 'd', S: 'swift' };
 
-/** How a processor's name becomes words, where lower case is not enough. The first that matches counts. */
+/** Rules that turn a processor's name into words where lower-casing is not enough. The first match applies. */
 const CPU_WORDS: readonly [RegExp, string][] = [
   [/^Intel/, 'intel '],
   [/^Pentium$/, 'intel pentium'],
@@ -65,7 +65,7 @@ export function symbolKindText(kind: number): string {
   return constantText(Sym, kind);
 }
 
-export function constantText(constants: Constants, value: number): string {
+export function constantText(constants: ConstantTable, value: number): string {
   return nameIn(constants, value) ?? `unknown (${value})`;
 }
 

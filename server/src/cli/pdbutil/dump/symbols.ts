@@ -3,24 +3,24 @@ import { attempt, InputError } from '../../../engine/bytes/error';
 import type { ModuleInfo } from '../../../engine/formats/codeview/module-info';
 import { RECORD_PREFIX_SIZE } from '../../../engine/formats/codeview/records';
 import { closesScope, opensScope, type SymbolList } from '../../../engine/formats/codeview/symbol-records';
-import { TypeNames, UNKNOWN_TYPE } from '../../../engine/formats/codeview/type-names';
+import { TypeNames, UNKNOWN_TYPE_NAME } from '../../../engine/formats/codeview/type-names';
 import type { TypeTable } from '../../../engine/formats/codeview/type-table';
-import { GSI_SIGNATURE, GSI_VERSION, type SymbolHash } from '../../../engine/formats/pdb/symbol-index';
+import { GSI_SIGNATURE, GSI_VERSION, type GsiHashTable } from '../../../engine/formats/pdb/symbol-index';
 import { address, hexDigits, right } from '../format';
-import type { Dump } from './dump';
-import { type NameOf, SymbolText } from './symbol-text';
+import type { FileDump } from './dump';
+import { type NameLookup, SymbolText } from './symbol-text';
 import { symbolKindText } from './symbol-words';
 
 type Print = (list: SymbolList, offsets: Iterable<number>) => void;
 
 const NO_MODULE_STREAM = 'The specified stream could not be loaded. Module stream not present';
 
-export function printSymbols(dump: Dump): void {
+export function printSymbols(dump: FileDump): void {
   dump.report.section('Symbols', 0, () => {
     const printerFor = printers(dump);
-    dump.eachUnit(2, (unit) => {
-      const module = unit.open();
-      if (!module) return dump.report.line(`Error loading module stream ${unit.index}.  ${NO_MODULE_STREAM}`);
+    dump.eachGroup(2, (group) => {
+      const module = group.open();
+      if (!module) return dump.report.line(`Error loading module stream ${group.index}.  ${NO_MODULE_STREAM}`);
       const print = printerFor(module.info);
       for (const list of module.symbols())
         print(list, dump.pdb && dump.options.has('symbol-offset') ? chosenOffsets(dump, list) : list.offsets());
@@ -28,7 +28,7 @@ export function printSymbols(dump: Dump): void {
   });
 }
 
-export function printGlobalRecords(dump: Dump): void {
+export function printGlobalRecords(dump: FileDump): void {
   dump.pdbSection('GSI Records', 2, (pdb) => {
     const list = pdb.globalRecords();
     if (!list) return 'GSI Common Symbol';
@@ -37,7 +37,7 @@ export function printGlobalRecords(dump: Dump): void {
   });
 }
 
-export function printGlobals(dump: Dump): void {
+export function printGlobals(dump: FileDump): void {
   const { report } = dump;
   dump.pdbSection('Global Symbols', 2, (pdb) => {
     const globals = pdb.globals();
@@ -56,7 +56,7 @@ export function printGlobals(dump: Dump): void {
   });
 }
 
-export function printPublics(dump: Dump): void {
+export function printPublics(dump: FileDump): void {
   const { report } = dump;
   dump.pdbSection('Public Symbols', 2, (pdb) => {
     const publics = pdb.publics();
@@ -79,8 +79,8 @@ export function printPublics(dump: Dump): void {
 }
 
 function printHash(
-  dump: Dump,
-  { offsets, referenceCounts, buckets, bucketBytes }: SymbolHash,
+  dump: FileDump,
+  { offsets, referenceCounts, buckets, bucketBytes }: GsiHashTable,
   withTable: boolean,
 ): void {
   const { report } = dump;
@@ -98,19 +98,19 @@ function printHash(
   for (const bucket of buckets) report.line(`  ${smallHex(bucket, 8)}`);
 }
 
-/** Makes printers that share the names of types. Damaged types cost only their names. */
-function printers(dump: Dump): (module?: () => ModuleInfo) => Print {
+/** Returns a factory of printers that share the names of types. A damaged type loses only its name. */
+function printers(dump: FileDump): (module?: () => ModuleInfo) => Print {
   const { report } = dump;
-  const namesOf = (open: () => TypeTable | undefined): NameOf => {
+  const namesOf = (open: () => TypeTable | undefined): NameLookup => {
     let names = new TypeNames(undefined);
-    report.alone(() => void (names = new TypeNames(open())));
+    report.guarded(() => void (names = new TypeNames(open())));
     let hasFailed = false;
     return (index) => {
       const name = attempt(() => names.of(index));
       if (typeof name === 'string') return name;
       if (!hasFailed) report.fail(name);
       hasFailed = true;
-      return UNKNOWN_TYPE;
+      return UNKNOWN_TYPE_NAME;
     };
   };
   const [types, ids] = [namesOf(() => dump.types()), namesOf(() => dump.ids())];
@@ -131,8 +131,8 @@ function printers(dump: Dump): (module?: () => ModuleInfo) => Print {
   };
 }
 
-/** The record at `--symbol-offset`, with as much of the scopes around it and inside it as was asked for. */
-function chosenOffsets(dump: Dump, list: SymbolList): number[] {
+/** Returns `--symbol-offset`, and the offsets of as many of its parents and children as were asked for. */
+function chosenOffsets(dump: FileDump, list: SymbolList): number[] {
   const target = dump.number('symbol-offset')!;
   const parentDepth = dump.wants('show-parents') ? (dump.number('parent-recurse-depth') ?? Infinity) : 0;
   const childDepth = dump.wants('show-children') ? (dump.number('children-recurse-depth') ?? Infinity) : 0;

@@ -104,12 +104,12 @@ const CLASS_OPTIONS: FlagWords = [
   [ClassOption.Sealed, 'sealed'],
 ];
 
-const attributeText = remembered((attrs) =>
+const attributeText = memoized((attrs) =>
   [ACCESS[accessOf(attrs)], METHOD_KINDS[methodKindOf(attrs)], ...wordsOf(MEMBER_OPTIONS, attrs)]
     .filter(Boolean)
     .join(' '),
 );
-const pointerText = remembered((attrs) =>
+const pointerText = memoized((attrs) =>
   [
     '',
     `mode = ${choose(POINTER_MODES, pointerModeOf(attrs))}`,
@@ -117,13 +117,13 @@ const pointerText = remembered((attrs) =>
     `kind = ${choose(POINTER_KINDS, pointerKindOf(attrs))}`,
   ].join(', '),
 );
-/** The options are in the second byte. */
-const conventionText = remembered((both) =>
+/** The argument has the calling convention in its low byte, and the options in its second byte. */
+const conventionText = memoized((both) =>
   [`calling conv = ${choose(CONVENTIONS, both & 0xff)}`, `options = ${flagText(FUNCTION_OPTIONS, both >> 8)}`].join(
     ', ',
   ),
 );
-const classOptionText = remembered((options) => wordsOf(CLASS_OPTIONS, options).join(' | '));
+const classOptionText = memoized((options) => wordsOf(CLASS_OPTIONS, options).join(' | '));
 
 export function leafText(kind: number): string {
   return nameIn(Leaf, kind) ?? `UNKNOWN RECORD (0x${hexDigits(kind)})`;
@@ -136,12 +136,12 @@ export function indexWidth(largest: number): number {
   return width;
 }
 
-/** Describes type records. Each text continues the record's first line, and `br` starts another. */
+/** Formats type records. Each result continues the record's first line, and `br` starts another line. */
 export class TypeText {
   constructor(
     private readonly names: TypeNames,
     private readonly br: string,
-    /** Says where a forward reference leads. */
+    /** Returns the text that says which definition a forward reference resolves to. */
     private readonly resolve: (record: TagRecord, index: number) => string,
   ) {}
 
@@ -255,7 +255,7 @@ export class TypeText {
   }
 
   private namedList(items: readonly number[]): ByteString {
-    const width = indexWidth(items.reduce((most, item) => Math.max(most, item), 0));
+    const width = indexWidth(items.reduce((max, item) => Math.max(max, item), 0));
     return items.reduce(
       (text, item) => `${text}${this.br}${typeIndex(item).padStart(width)}: \`${item ? this.names.of(item) : ''}\``,
       '',
@@ -275,8 +275,8 @@ function methodText({ type, vftableOffset, attrs }: { type: number; vftableOffse
   return `type = ${typeIndex(type)}, vftable offset = ${vftableOffset}, attrs = ${attributeText(attrs)}`;
 }
 
-/** Few values occur, and each very often. */
-function remembered(describe: (value: number) => string): (value: number) => string {
+/** Caches the text of each value, since few values occur and each occurs very often. */
+function memoized(describe: (value: number) => string): (value: number) => string {
   const texts = new Map<number, string>();
   return (value) => texts.get(value) ?? texts.set(value, describe(value)).get(value)!;
 }

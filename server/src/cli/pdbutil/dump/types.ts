@@ -3,20 +3,20 @@ import { TypeNames } from '../../../engine/formats/codeview/type-names';
 import { ClassOption } from '../../../engine/formats/codeview/type-constants';
 import { type TagRecord, type TypeRecord, splitMembers } from '../../../engine/formats/codeview/type-records';
 import type { TypeTable } from '../../../engine/formats/codeview/type-table';
-import { hashType } from '../../../engine/formats/pdb/hashes';
+import { hashTypeRecord } from '../../../engine/formats/pdb/hashes';
 import { reachableTypes } from '../../../engine/formats/pdb/reachable-types';
 import type { Tpi } from '../../../engine/formats/pdb/tpi';
 import { fixed } from '../../core/numbers';
 import { wholeNumbers } from '../arguments';
 import { hexDigits, right, typeIndex, withCommas } from '../format';
-import type { Dump } from './dump';
+import type { FileDump } from './dump';
 import { indexWidth, leafText, TypeText } from './type-text';
 
-type Space = 'type' | 'id';
+type IndexSpace = 'type' | 'id';
 
-export function printTypes(dump: Dump): void {
+export function printTypes(dump: FileDump): void {
   if (!dump.object) return dump.pdbSection('Types (TPI Stream)', 2, (pdb) => printStream(dump, pdb.types(), 'type'));
-  dump.report.alone(() => {
+  dump.report.guarded(() => {
     for (const { section, types } of readTypeSections(dump.object!)) {
       dump.report.section(`${section.name.endsWith('P') ? 'Precompiled ' : ''}Types (${section.name})`, 0, () => {
         // LLVM counts an object's records only as it prints them.
@@ -28,11 +28,11 @@ export function printTypes(dump: Dump): void {
   });
 }
 
-export function printIds(dump: Dump): void {
+export function printIds(dump: FileDump): void {
   if (dump.pdb) dump.pdbSection('Types (IPI Stream)', 2, (pdb) => printStream(dump, pdb.ids(), 'id'));
 }
 
-export function printTypeReferences(dump: Dump): void {
+export function printTypeReferences(dump: FileDump): void {
   dump.pdbSection('Type Reference Statistics', 2, (pdb) => {
     const types = pdb.types();
     if (!types) return 'TPI';
@@ -47,7 +47,7 @@ export function printTypeReferences(dump: Dump): void {
   });
 }
 
-function printStream(dump: Dump, tpi: Tpi | undefined, space: Space): string | void {
+function printStream(dump: FileDump, tpi: Tpi | undefined, space: IndexSpace): string | void {
   if (!tpi) return space === 'type' ? 'TPI' : 'IPI';
   const { report } = dump;
   if (dump.options.has(`${space}-index`)) new TypePrinter(dump, tpi.table, space, tpi).printChosen();
@@ -81,12 +81,12 @@ class TypePrinter {
   private hashes: Uint32Array = new Uint32Array();
 
   constructor(
-    private readonly dump: Dump,
+    private readonly dump: FileDump,
     private readonly table: TypeTable,
-    private readonly space: Space,
+    private readonly space: IndexSpace,
     private readonly tpi?: Tpi,
   ) {
-    dump.report.alone(() => void (this.hashes = tpi?.hashes() ?? this.hashes));
+    dump.report.guarded(() => void (this.hashes = tpi?.hashes() ?? this.hashes));
     const resolves = this.hashes.length > 0 && !dump.wants('dont-resolve-forward-refs');
     this.width = indexWidth(tpi ? table.end : table.first);
     const br = `\n${' '.repeat(dump.report.indent + this.width + 3)}`;
@@ -147,11 +147,11 @@ class TypePrinter {
   private hashText(record: TypeRecord, index: number): string {
     if (this.hashes.length === 0) return ', hash = (not present)';
     const stored = this.hashes[index - this.table.first];
-    const computed = hashType(record, this.table.bytes(index)) % this.tpi!.header.bucketCount;
+    const computed = hashTypeRecord(record, this.table.bytes(index)) % this.tpi!.header.bucketCount;
     return `, hash = 0x${hexDigits(stored)}${stored === computed ? '' : `, our hash = 0x${hexDigits(computed)}`}`;
   }
 
-  /** Only through the hash, and only to a record of the same kind, as LLVM does. */
+  /** Resolves a forward reference as LLVM does: only through the hash, and only to a record of the same kind. */
   private resolve({ kind, options, name, uniqueName }: TagRecord, index: number): string {
     const isUnique = options & ClassOption.HasUniqueName;
     const matches = (other: TagRecord): boolean =>

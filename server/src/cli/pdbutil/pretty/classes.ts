@@ -1,33 +1,33 @@
 import { compareBytes, toByteString } from '../../../engine/bytes/byte-string';
 import { baseSpecifier, heading, memberDeclaration, methodDeclaration } from '../../../engine/layout/declaration';
-import { type Layout, type LayoutRow, Layouts, ownWaste } from '../../../engine/layout/layout';
+import { type RecordLayout, type LayoutRow, RecordLayouts, immediatePadding } from '../../../engine/layout/layout';
 import { isGap } from '../../../engine/layout/parts';
 import { declare, keyword } from '../../../engine/layout/spelling';
 import { type RecordType, sizeOf, unqualified } from '../../../engine/layout/types';
 import { printEnum, printTypedef } from './names';
-import type { ClassOrder, Settings } from './options';
-import { hex, type Piece, type Printer } from './printer';
+import type { ClassOrder, PrettySettings } from './options';
+import { hex, type Fragment, type PrettyPrinter } from './printer';
 
-const share = (bytes: number, { size }: Layout): number => (size > 0 ? bytes / size : 0);
+const share = (bytes: number, { size }: RecordLayout): number => (size > 0 ? bytes / size : 0);
 
-/** What classes are sorted by, the smallest first. */
-const MEASURES: Readonly<Partial<Record<ClassOrder, (layout: Layout) => number>>> = {
+/** The values that classes are sorted by, in increasing order. */
+const MEASURES: Readonly<Partial<Record<ClassOrder, (layout: RecordLayout) => number>>> = {
   size: ({ size }) => size,
   padding: ({ wasted }) => wasted,
   'padding-pct': (layout) => share(layout.wasted, layout),
-  'padding-imm': ownWaste,
-  'padding-pct-imm': (layout) => share(ownWaste(layout), layout),
+  'padding-imm': immediatePadding,
+  'padding-pct-imm': (layout) => share(immediatePadding(layout), layout),
 };
 
 export class ClassPrinter {
-  private readonly layouts = new Layouts();
+  private readonly layouts = new RecordLayouts();
 
   constructor(
-    private readonly printer: Printer,
-    private readonly settings: Settings,
+    private readonly printer: PrettyPrinter,
+    private readonly settings: PrettySettings,
   ) {}
 
-  /** Those that have enough padding, in the order that was asked for. */
+  /** Returns the records that have enough padding, in the order that was asked for. */
   choose(records: readonly RecordType[]): RecordType[] {
     const { settings, printer } = this;
     const order = (settings.options.value('class-order') ?? 'none') as ClassOrder;
@@ -37,7 +37,9 @@ export class ClassPrinter {
     if (deep === 0 && own === 0 && !measure) return sorted;
     const measured = sorted.flatMap((type) => {
       const layout = printer.failures.alone(() => this.layouts.of(type));
-      return layout && layout.wasted >= deep && ownWaste(layout) >= own ? { type, by: measure?.(layout) ?? 0 } : [];
+      return layout && layout.wasted >= deep && immediatePadding(layout) >= own
+        ? { type, by: measure?.(layout) ?? 0 }
+        : [];
     });
     return measured.sort((a, b) => a.by - b.by).map(({ type }) => type);
   }
@@ -67,7 +69,7 @@ export class ClassPrinter {
     printer.line('}');
     for (const [title, bytes] of [
       ['Total', layout.wasted],
-      ['Immediate', ownWaste(layout)],
+      ['Immediate', immediatePadding(layout)],
     ] as const) {
       const percent = Number((100 * share(bytes, layout)).toPrecision(3));
       const text = `${title} padding ${bytes} bytes (${percent}% of class size)`;
@@ -96,10 +98,10 @@ export class ClassPrinter {
   }
 }
 
-function rowText(row: LayoutRow): Piece {
+function rowText(row: LayoutRow): Fragment {
   const { kind, size, type, member, bits } = row;
   if (isGap(row)) return { text: `<padding> (${size} bytes)`, role: 'padding' };
-  // A bit field is given by the unit that it is stored in.
+  // A bit field is shown with the offset and size of its storage unit.
   const offset = member?.bits ? row.offset - Math.floor(member.bits.offset / 8) : row.offset;
   const bytes = row.isIncomplete ? '?' : bits ? sizeOf(type!) : size;
   const names: Partial<Record<typeof kind, string>> = {

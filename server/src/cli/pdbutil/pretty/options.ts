@@ -51,7 +51,7 @@ type Name = keyof typeof OPTIONS;
 export type PrettyOptions = Options<Name>;
 export type ClassOrder = (typeof CLASS_ORDERS)[number];
 export type SymbolClass = 'thunks' | 'data' | 'funcs';
-export type Filter = (name: ByteString) => boolean;
+export type NameFilter = (name: ByteString) => boolean;
 
 export const PRETTY: Command<Name> = {
   overview: 'Print the types and symbols of a PDB as source code',
@@ -67,17 +67,17 @@ const GENERATED = {
   types: /__vc_attributes|^_s_+(RTTI|Catchable|ThrowInfo)|^\$_(s_+RTTI|TypeDescriptor)|^_(PMD|TypeDescriptor)$/,
   symbols: /^\?\?_[7-9CEGR]|^\?\?__[EF]|`(dynamic |scalar del|vector |vbase |vftable|vbtable|RTTI)|^__(real|xmm|ymm)@/,
 };
-/** The machines on which Microsoft builds its libraries, the folders that they are installed in, and imports. */
+/** Matches the paths in which Microsoft builds and installs its libraries, and import modules. */
 const SYSTEM_MODULE =
   /\\(vctools|binaries\\Intermediate|onecore|minkernel|Windows Kits|Microsoft SDKs|VC\\(Tools\\MSVC|lib|atlmfc))\\|^Import:|\.dll$/i;
 
-/** The options, read once. */
-export class Settings {
+/** The parsed options of `pretty`. */
+export class PrettySettings {
   readonly categories: readonly TypeCategory[];
-  readonly compilands: Filter;
-  readonly symbols: Filter;
-  readonly types: Filter;
-  /** Whether `types` can say no, since to spell a type out for it is costly. */
+  readonly compilands: NameFilter;
+  readonly symbols: NameFilter;
+  readonly types: NameFilter;
+  /** Whether `types` can reject anything. If it cannot, the cost of spelling each type is avoided. */
   readonly filtersTypes: boolean;
   readonly loadAddress: bigint;
 
@@ -109,7 +109,7 @@ export class Settings {
     return kinds.length === 0 || kinds.includes('all') || kinds.includes(kind);
   }
 
-  /** 0 where it is not given. */
+  /** Returns the value of a numeric option, or 0 if it is not given. */
   amount(name: Name): number {
     return wholeNumbers(this.options, name).at(-1) ?? 0;
   }
@@ -119,8 +119,8 @@ export class Settings {
     return this.options.flag('no-system-libs') && isSystem === true;
   }
 
-  /** To exclude wins over to include. */
-  private filter(what: keyof typeof GENERATED): Filter {
+  /** An `--exclude` pattern takes precedence over an `--include` pattern. */
+  private filter(what: keyof typeof GENERATED): NameFilter {
     const [included, excluded] = (['include', 'exclude'] as const).map((verb) =>
       this.options.values(`${verb}-${what}`).map((pattern) => posixRegex(pattern)),
     );

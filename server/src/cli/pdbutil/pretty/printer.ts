@@ -1,13 +1,13 @@
 import type { ByteString } from '../../../engine/bytes/byte-string';
-import type { Token } from '../../../engine/layout/spelling';
+import type { SourceToken } from '../../../engine/layout/spelling';
 import { Failures } from '../../core/failures';
 import type { ToolContext } from '../../core/tool';
 
-export type Piece =
+export type Fragment =
   | ByteString
-  | Token
+  | SourceToken
   | { readonly text: ByteString; readonly role: 'heading' | 'address' | 'padding' }
-  | readonly Piece[];
+  | readonly Fragment[];
 
 const COLOURS = {
   heading: '1;31',
@@ -21,8 +21,8 @@ const COLOURS = {
   padding: '1;31',
 };
 
-/** Indented lines, in colour if that is wanted. */
-export class Printer {
+/** Prints indented lines, in colour if that is wanted. */
+export class PrettyPrinter {
   readonly failures: Failures;
   private depth = 0;
 
@@ -33,9 +33,9 @@ export class Printer {
     this.failures = new Failures(context);
   }
 
-  line(...pieces: Piece[]): void {
-    if (pieces.length > 0) this.context.out.spaces(2 * this.depth);
-    this.put(pieces);
+  line(...fragments: Fragment[]): void {
+    if (fragments.length > 0) this.context.out.spaces(2 * this.depth);
+    this.put(fragments);
     this.context.out.print('\n');
   }
 
@@ -53,22 +53,22 @@ export class Printer {
     }
   }
 
-  private put(piece: Piece): void {
+  private put(fragment: Fragment): void {
     const { out } = this.context;
-    if (typeof piece === 'string') out.print(piece);
-    else if (!('text' in piece)) for (const each of piece) this.put(each);
-    else if (this.isColoured && piece.role) out.print(`\x1b[0;${COLOURS[piece.role]}m${piece.text}\x1b[0m`);
-    else out.print(piece.text);
+    if (typeof fragment === 'string') out.print(fragment);
+    else if (!('text' in fragment)) for (const each of fragment) this.put(each);
+    else if (this.isColoured && fragment.role) out.print(`\x1b[0;${COLOURS[fragment.role]}m${fragment.text}\x1b[0m`);
+    else out.print(fragment.text);
   }
 }
 
-export const label = (text: ByteString): Token => ({ text, role: 'name' });
+export const label = (text: ByteString): SourceToken => ({ text, role: 'name' });
 
 export function hex(value: number | bigint, digits: number): string {
   return `0x${value.toString(16).padStart(digits, '0')}`;
 }
 
-/** For `-load-address`. */
+/** Formats an RVA as an address in an image that is loaded at `-load-address`. */
 export function addressText(rva: number | undefined, loadAddress: bigint): string {
   return rva === undefined ? '<no address>' : hex(loadAddress + BigInt(rva), 8);
 }

@@ -6,16 +6,16 @@ import { PdbProgram } from '../../../engine/layout/pdb-program';
 import { runCommand } from '../../core/command';
 import type { ToolContext } from '../../core/tool';
 import { inputPaths } from '../arguments';
-import { PRETTY, type PrettyOptions, Settings } from './options';
-import { label, Printer } from './printer';
+import { PRETTY, type PrettyOptions, PrettySettings } from './options';
+import { label, PrettyPrinter } from './printer';
 import { printInjectedSources, printLines } from './sources';
 import { SymbolPrinter } from './symbols';
 import { TypePrinter } from './types';
 
 export function runPretty(context: ToolContext, args: readonly string[]): number {
   const run = (options: PrettyOptions): number => {
-    const settings = new Settings(options);
-    const printer = new Printer(context, options.flag('color-output', process.stdout.isTTY === true));
+    const settings = new PrettySettings(options);
+    const printer = new PrettyPrinter(context, options.flag('color-output', process.stdout.isTTY === true));
     for (const path of inputPaths(options)) {
       printer.failures.alone(() => new Listing(printer, settings, new PdbFile(context.open(path))).print(path));
     }
@@ -24,15 +24,15 @@ export function runPretty(context: ToolContext, args: readonly string[]): number
   return runCommand(context, PRETTY, run, args);
 }
 
-/** All that is printed of one PDB. Each section fails alone. */
+/** Prints one PDB. An error in one section does not stop the other sections. */
 class Listing {
   private readonly program: PdbProgram;
   private readonly symbolPrinter: SymbolPrinter;
   private typePrinter: TypePrinter | undefined;
 
   constructor(
-    private readonly printer: Printer,
-    private readonly settings: Settings,
+    private readonly printer: PrettyPrinter,
+    private readonly settings: PrettySettings,
     private readonly pdb: PdbFile,
   ) {
     this.program = new PdbProgram(pdb);

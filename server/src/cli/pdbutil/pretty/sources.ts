@@ -1,4 +1,4 @@
-// The source lines of a module, and the files that a PDB holds.
+// Prints the source lines of a module, and the injected sources of a PDB.
 import { toText } from '../../../engine/bytes/byte-string';
 import { isSourceLine } from '../../../engine/formats/codeview/lines';
 import { ChecksumKind } from '../../../engine/formats/codeview/subsections';
@@ -7,12 +7,12 @@ import type { PdbFile } from '../../../engine/formats/pdb/file';
 import { readInjectedSources, SourceCompression } from '../../../engine/formats/pdb/injected-sources';
 import type { PdbProgram } from '../../../engine/layout/pdb-program';
 import { number } from '../../../engine/layout/spelling';
-import { addressText, label, type Piece, type Printer } from './printer';
+import { addressText, label, type Fragment, type PrettyPrinter } from './printer';
 
-export function printLines(printer: Printer, program: PdbProgram, module: number, loadAddress: bigint): void {
+export function printLines(printer: PrettyPrinter, program: PdbProgram, module: number, loadAddress: bigint): void {
   const info = program.module(module)?.info();
   if (!info) return;
-  const byFile = new Map<number, Piece[]>([...info.checksums().keys()].map((file) => [file, []]));
+  const byFile = new Map<number, Fragment[]>([...info.checksums().keys()].map((file) => [file, []]));
   for (const { segment, offset, codeSize, blocks } of info.lineTables()) {
     const entries = blocks
       .flatMap(({ file, lines, columns }) => lines.map((entry, at) => ({ ...entry, file, column: columns[at]?.start })))
@@ -36,7 +36,7 @@ export function printLines(printer: Printer, program: PdbProgram, module: number
   }
 }
 
-export function printInjectedSources(printer: Printer, pdb: PdbFile, withContents: boolean): void {
+export function printInjectedSources(printer: PrettyPrinter, pdb: PdbFile, withContents: boolean): void {
   const sources = readInjectedSources(pdb);
   if (sources.length === 0) printer.line('There are no injected sources.');
   for (const { name, objectName, virtualName, size, crc, compression, contents } of sources) {

@@ -3,18 +3,23 @@ import { ProcFlag, PublicFlag, ThunkOrdinal, TrampolineType } from '../../../eng
 import type { SymbolOf, SymbolRecord } from '../../../engine/formats/codeview/symbol-records';
 import { constantName } from '../../../engine/formats/constant-names';
 import type { SegmentOffset } from '../../../engine/formats/pdb/address-map';
-import { type ModulePlace, type PdbProgram, type Variable, VARIABLE_FORMS } from '../../../engine/layout/pdb-program';
+import {
+  type SymbolLocation,
+  type PdbProgram,
+  type VariableSymbol,
+  VARIABLE_FORMS,
+} from '../../../engine/layout/pdb-program';
 import { sizeOf } from '../../../engine/layout/types';
-import type { Settings, SymbolClass } from './options';
-import { addressText, label, type Piece, type Printer } from './printer';
+import type { PrettySettings, SymbolClass } from './options';
+import { addressText, label, type Fragment, type PrettyPrinter } from './printer';
 
 /** A symbol that can be filtered and sorted before it is spelled out. */
-export interface Entry {
+export interface ListedSymbol {
   readonly kind: SymbolClass;
   readonly name: ByteString;
   size(): number;
   module(): number | undefined;
-  text(): Piece;
+  text(): Fragment;
 }
 
 const CODE_FLAGS = PublicFlag.Code | PublicFlag.Function;
@@ -23,36 +28,36 @@ export class SymbolPrinter {
   private importers: Map<ByteString, number> | undefined;
 
   constructor(
-    private readonly printer: Printer,
-    private readonly settings: Settings,
+    private readonly printer: PrettyPrinter,
+    private readonly settings: PrettySettings,
     private readonly program: PdbProgram,
   ) {}
 
-  /** Functions, then variables, then thunks. */
-  globals(): Entry[] {
+  /** Returns the functions, then the variables, then the thunks. */
+  globals(): ListedSymbol[] {
     const { program, settings, printer } = this;
     const modules = settings.wantsSymbols('thunks') ? program.pdb.modules() : [];
     const thunks = modules.flatMap(({ index }) => printer.failures.alone(() => this.ofModule(index, 'thunks')) ?? []);
     return [...this.listed(['ProcRefSym']), ...this.listed(VARIABLE_FORMS), ...thunks];
   }
 
-  externals(): Entry[] {
+  externals(): ListedSymbol[] {
     return this.listed(['PublicSym32']);
   }
 
-  ofModule(module: number, only?: SymbolClass): Entry[] {
-    const entries: Entry[] = [];
-    for (const { offset, record } of this.program.outermost(module)) {
+  ofModule(module: number, only?: SymbolClass): ListedSymbol[] {
+    const entries: ListedSymbol[] = [];
+    for (const { offset, record } of this.program.topLevelSymbols(module)) {
       const entry = this.entryOf(record, { module, offset });
       if (entry && (only ?? entry.kind) === entry.kind) entries.push(entry);
     }
     return entries;
   }
 
-  /** Those that pass the filters, in the order that was asked for. */
-  printChosen(entries: readonly Entry[]): void {
+  /** Prints the symbols that pass the filters, in the order that was asked for. */
+  printChosen(entries: readonly ListedSymbol[]): void {
     const { settings, printer } = this;
-    const isSystem = ({ module }: Entry): boolean =>
+    const isSystem = ({ module }: ListedSymbol): boolean =>
       settings.options.flag('no-system-libs') &&
       settings.hidesAsSystem(this.program.pdb.modules()[printer.failures.alone(module) ?? -1]);
     const hidesThunks = settings.options.flag('no-compiler-generated');
@@ -72,19 +77,19 @@ export class SymbolPrinter {
     this.print(kept);
   }
 
-  print(entries: readonly Entry[]): void {
+  print(entries: readonly ListedSymbol[]): void {
     for (const entry of entries) this.printer.failures.alone(() => this.printer.line(entry.text()));
   }
 
-  private listed(forms: readonly string[]): Entry[] {
+  private listed(forms: readonly string[]): ListedSymbol[] {
     const { program, printer } = this;
     return Array.from(program.globals(forms)).flatMap(
       (offset) => printer.failures.alone(() => this.entryOf(program.global(offset))) ?? [],
     );
   }
 
-  /** `place` is where the record lies, unless that is among the globals. */
-  private entryOf(record: SymbolRecord, place?: ModulePlace): Entry | undefined {
+  /** `place` is the record's location in a module. It is undefined for a record among the globals. */
+  private entryOf(record: SymbolRecord, place?: SymbolLocation): ListedSymbol | undefined {
     const { program } = this;
     const module = (): number | undefined =>
       place?.module ??
@@ -102,7 +107,7 @@ export class SymbolPrinter {
       }
       case 'Thunk32Sym': {
         const { name, codeSize, ordinal } = record;
-        const text = (): Piece => [
+        const text = (): Fragment => [
           'thunk ',
           bracket(`${this.address(record)} - ${this.address(record, codeSize)}`),
           ` (${constantName(ThunkOrdinal, ordinal)}) `,
@@ -113,7 +118,7 @@ export class SymbolPrinter {
       case 'TrampolineSym': {
         const from = { segment: record.thunkSection, offset: record.thunkOff };
         const to = { segment: record.targetSection, offset: record.targetOff };
-        const text = (): Piece => [
+        const text = (): Fragment => [
           'thunk ',
           bracket(`${this.address(from)} -> ${this.address(to)}`),
           ` (${constantName(TrampolineType, record.type)})`,
@@ -133,7 +138,7 @@ export class SymbolPrinter {
     }
   }
 
-  /** LLD credits itself with an import's thunk and pointer, but the import's module has a thunk of that name. */
+  /** LLD attributes an import's thunk and pointer to the linker, but the import's module has a thunk of that name. */
   private importerOf(record: SymbolRecord): number | undefined {
     this.importers ??= new Map(
       this.program.pdb
@@ -144,14 +149,14 @@ export class SymbolPrinter {
     return 'name' in record ? this.importers.get(record.name.replace(/^__imp_/, '')) : undefined;
   }
 
-  private procedure(name: ByteString, place: ModulePlace): Entry {
+  private procedure(name: ByteString, place: SymbolLocation): ListedSymbol {
     const read = (): SymbolOf<'ProcSym'> => this.program.procedureAt(place);
-    const text = (): Piece => this.procedureText(read(), place);
+    const text = (): Fragment => this.procedureText(read(), place);
     return { kind: 'funcs', name, size: () => read().codeSize, module: () => place.module, text };
   }
 
-  /** After the start comes the length of the prologue, and after the end that of the epilogue. */
-  private procedureText(record: SymbolOf<'ProcSym'>, place: ModulePlace): Piece {
+  /** The start address is followed by the length of the prologue, and the end address by that of the epilogue. */
+  private procedureText(record: SymbolOf<'ProcSym'>, place: SymbolLocation): Fragment {
     const { codeSize, dbgStart, dbgEnd, flags } = record;
     const [prologue, epilogue] = [dbgStart, dbgEnd > 0 ? codeSize - dbgEnd : 0].map((n) => String(n).padStart(2));
     const range = `${this.address(record)}+${prologue} - ${this.address(record, codeSize)}-${epilogue}`;
@@ -163,7 +168,7 @@ export class SymbolPrinter {
     ];
   }
 
-  private variableText(record: Variable, size: number): Piece {
+  private variableText(record: VariableSymbol, size: number): Fragment {
     const address = record.form === 'ConstantSym' ? '' : `${this.address(record)}, `;
     return ['data ', bracket(`${address}sizeof=${size}`), ' ', this.program.declareVariable(record)];
   }
@@ -174,6 +179,6 @@ export class SymbolPrinter {
   }
 }
 
-function bracket(text: string): Piece {
+function bracket(text: string): Fragment {
   return { text: `[${text}]`, role: 'address' };
 }

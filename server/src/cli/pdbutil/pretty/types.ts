@@ -2,12 +2,12 @@ import type { ByteString } from '../../../engine/bytes/byte-string';
 import { InputError } from '../../../engine/bytes/error';
 import { Leaf } from '../../../engine/formats/codeview/type-constants';
 import type { CodeViewTypes } from '../../../engine/layout/codeview-types';
-import { declare, spell, textOf, type Token } from '../../../engine/layout/spelling';
-import { type NamedType, sizeOf, type Type } from '../../../engine/layout/types';
+import { declare, spellType, textOf, type SourceToken } from '../../../engine/layout/spelling';
+import { type NamedType, sizeOf, type DebugType } from '../../../engine/layout/types';
 import { ClassPrinter } from './classes';
 import { printEnum, printTypedef } from './names';
-import type { Settings, TypeCategory } from './options';
-import { label, type Printer } from './printer';
+import type { PrettySettings, TypeCategory } from './options';
+import { label, type PrettyPrinter } from './printer';
 
 const TITLES: Readonly<Record<TypeCategory, string>> = {
   enums: 'Enums',
@@ -30,8 +30,8 @@ export class TypePrinter {
   private tags: NamedType[] | undefined;
 
   constructor(
-    private readonly printer: Printer,
-    private readonly settings: Settings,
+    private readonly printer: PrettyPrinter,
+    private readonly settings: PrettySettings,
     private readonly types: CodeViewTypes,
   ) {
     this.classes = new ClassPrinter(printer, settings);
@@ -41,14 +41,14 @@ export class TypePrinter {
     const leaves = UNNAMED_LEAVES[category];
     if (leaves) return this.list(category, this.unnamed(leaves), (index) => this.printer.line(this.spelled(index)));
     const kind = category === 'classes' ? 'record' : category === 'enums' ? 'enum' : 'typedef';
-    const all = kind === 'typedef' ? this.sound(this.types.typedefs()) : this.allTags();
+    const all = kind === 'typedef' ? this.withoutErrors(this.types.typedefs()) : this.allTags();
     const kept = all.filter((type) => type.kind === kind && this.accepts(type, () => type.name));
     const chosen = kind === 'record' ? this.classes.choose(kept.filter((type) => type.kind === 'record')) : kept;
     this.list(category, chosen, (type) => this.print(type));
   }
 
   named(name: ByteString): NamedType[] {
-    return [...this.allTags(), ...this.sound(this.types.typedefs())].filter((type) => type.name === name);
+    return [...this.allTags(), ...this.withoutErrors(this.types.typedefs())].filter((type) => type.name === name);
   }
 
   print(type: NamedType): void {
@@ -64,11 +64,11 @@ export class TypePrinter {
   }
 
   private allTags(): NamedType[] {
-    return (this.tags ??= this.sound(this.types.tags()));
+    return (this.tags ??= this.withoutErrors(this.types.tags()));
   }
 
-  /** Reports the damaged ones. */
-  private sound(types: Iterable<NamedType | InputError>): NamedType[] {
+  /** Reports each error, and returns the remaining types. */
+  private withoutErrors(types: Iterable<NamedType | InputError>): NamedType[] {
     const found: NamedType[] = [];
     for (const type of types) {
       if (type instanceof InputError) this.printer.failures.add(type.message);
@@ -88,16 +88,16 @@ export class TypePrinter {
     return indexes;
   }
 
-  private spelled(index: number): Token[] {
+  private spelled(index: number): SourceToken[] {
     const type = this.types.read(index);
     if (type.kind !== 'function') return declare(type, '', { keywords: true, conventions: true });
-    return declare(type, type.owner ? `(${spell(type.owner)}::)` : '', { conventions: true });
+    return declare(type, type.owner ? `(${spellType(type.owner)}::)` : '', { conventions: true });
   }
 
-  private accepts(type: Type, name: () => ByteString): boolean {
+  private accepts(type: DebugType, name: () => ByteString): boolean {
     const { settings, printer } = this;
-    const least = settings.amount('min-type-size');
-    const isLargeEnough = least === 0 || (printer.failures.alone(() => sizeOf(type)) ?? 0) >= least;
+    const minSize = settings.amount('min-type-size');
+    const isLargeEnough = minSize === 0 || (printer.failures.alone(() => sizeOf(type)) ?? 0) >= minSize;
     return isLargeEnough && (!settings.filtersTypes || settings.types(name()));
   }
 }

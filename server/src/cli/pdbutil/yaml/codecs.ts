@@ -1,33 +1,33 @@
-// Each sort of value says once how it is printed as YAML and how it is read back.
+// A codec defines both how a kind of value is printed as YAML and how it is read back.
 import type { ByteString } from '../../../engine/bytes/byte-string';
-import { type Constants, nameIn } from '../../../engine/formats/codeview/fields';
+import { type ConstantTable, nameIn } from '../../../engine/formats/codeview/fields';
 import { formatGuid, parseGuid } from '../../../engine/formats/codeview/guid';
 import { narrow } from '../../../engine/formats/codeview/numeric';
-import { type Emitter, quoted } from './emitter';
+import { type YamlEmitter, quoted } from './emitter';
 import type { YamlNode } from './node';
 
-export interface Codec<T> {
-  emit(out: Emitter, value: T): void;
+export interface YamlCodec<T> {
+  emit(out: YamlEmitter, value: T): void;
   parse(node: YamlNode): T;
 }
 
-export interface Scalar<T> extends Codec<T> {
+export interface ScalarCodec<T> extends YamlCodec<T> {
   format(value: T): string;
 }
 
 /** A key of a mapping. */
-export interface Entry<T> {
+export interface MappingKey<T> {
   readonly key: string;
-  readonly codec: Codec<NonNullable<T>>;
-  /** Its value where the key is missing, from the values before it. Without this, the key is required. */
+  readonly codec: YamlCodec<NonNullable<T>>;
+  /** Computes the value of a missing key from the earlier values. A key without a fallback is required. */
   readonly fallback?: (earlier: Record<string, unknown>) => T;
   /** Whether even the minimal form prints the fallback. */
   readonly isAlwaysPrinted?: boolean;
 }
 
-export type Entries<T> = { readonly [Name in keyof T]-?: Entry<T[Name]> };
+export type MappingKeys<T> = { readonly [Name in keyof T]-?: MappingKey<T[Name]> };
 
-/** Exact as a number. */
+/** A decimal this short is exact as a number. */
 const SHORT_DECIMAL = /^(?:0|[1-9]\d{0,14})$/;
 
 export const u16 = integer(0n, 2n ** 16n - 1n);
@@ -46,30 +46,30 @@ export const boolean = scalar<boolean>(
 );
 export const guid = scalar<Buffer>((value) => `'${formatGuid(value)}'`, parseGuid, 'a GUID in braces');
 
-export function bytes(format: (digits: string) => string): Scalar<Buffer> {
+export function bytes(format: (digits: string) => string): ScalarCodec<Buffer> {
   const parse = (text: string): Buffer | undefined =>
     text.length % 2 === 0 && !/[^\da-f]/i.test(text) ? Buffer.from(text, 'hex') : undefined;
   return scalar((value) => format(value.toString('hex').toUpperCase()), parse, 'pairs of hexadecimal digits');
 }
 
-/** Beyond 2^53 the value is a `bigint`, which only the fields that are so wide can meet. */
-export function integer(min: bigint, max: bigint): Scalar<number> {
+/** A value beyond 2^53 is parsed as a `bigint`, which can happen only in fields that are so wide. */
+export function integer(min: bigint, max: bigint): ScalarCodec<number> {
   return scalar(String, (text) => parseInteger(text, min, max), `a whole number from ${min} to ${max}`);
 }
 
-/** A value without a name is a number. */
+/** An enumeration. A value without a name is printed as a number. */
 export function choice(
-  names: Constants | (() => Constants),
+  names: ConstantTable | (() => ConstantTable),
   max = 0xffffffffn,
   unnamed: (value: number) => string = String,
-): Scalar<number> {
-  const current = (): Constants => (typeof names === 'function' ? names() : names);
+): ScalarCodec<number> {
+  const current = (): ConstantTable => (typeof names === 'function' ? names() : names);
   const parse = (text: string): number | undefined =>
     Object.hasOwn(current(), text) ? current()[text] : parseInteger(text, 0n, max);
   return scalar((value) => nameIn(current(), value) ?? unnamed(value), parse, 'a known name');
 }
 
-export function flags(names: Constants, max = 0xffffffffn, unprinted?: string): Codec<number> {
+export function flags(names: ConstantTable, max = 0xffffffffn, unprinted?: string): YamlCodec<number> {
   const printed = Object.entries(names).filter(([name]) => name !== unprinted);
   const flag = choice(names, max);
   return {
@@ -79,21 +79,21 @@ export function flags(names: Constants, max = 0xffffffffn, unprinted?: string): 
   };
 }
 
-/** `[ 1, 2 ]`. */
-export function flowList<T>(item: Scalar<T>): Codec<readonly T[]> {
+/** A list in flow style, such as `[ 1, 2 ]`. */
+export function flowList<T>(item: ScalarCodec<T>): YamlCodec<readonly T[]> {
   return {
     emit: (out, values) => out.flow(Array.from(values, item.format)),
     parse: (node) => Array.from(node.items(), item.parse),
   };
 }
 
-/** An item a line. */
-export function list<T>(item: Codec<T>): Codec<readonly T[]> {
+/** A list in block style, with one item on each line. */
+export function list<T>(item: YamlCodec<T>): YamlCodec<readonly T[]> {
   return { emit: stream(item).emit, parse: (node) => Array.from(node.items(), item.parse) };
 }
 
-/** A list that is parsed as it is walked, which can be done once. */
-export function stream<T>(item: Codec<T>): Codec<Iterable<T>> {
+/** A list that is parsed as it is iterated. It can be iterated only once. */
+export function stream<T>(item: YamlCodec<T>): YamlCodec<Iterable<T>> {
   return {
     emit(out, values) {
       let isEmpty = true;
@@ -109,8 +109,8 @@ export function stream<T>(item: Codec<T>): Codec<Iterable<T>> {
   };
 }
 
-export function mapping<T>(entries: Entries<T>): Codec<T> {
-  const rows = Object.entries(entries as Record<string, Entry<unknown>>);
+export function mapping<T>(entries: MappingKeys<T>): YamlCodec<T> {
+  const rows = Object.entries(entries as Record<string, MappingKey<unknown>>);
   return {
     emit(out, whole) {
       const values = whole as Record<string, unknown>;
@@ -143,24 +143,24 @@ export function mapping<T>(entries: Entries<T>): Codec<T> {
   };
 }
 
-export function required<T>(key: string, codec: Codec<NonNullable<T>>): Entry<T> {
+export function required<T>(key: string, codec: YamlCodec<NonNullable<T>>): MappingKey<T> {
   return { key, codec };
 }
 
-export function optional<T>(key: string, codec: Codec<NonNullable<T>>, fallback: NoInfer<T>): Entry<T> {
+export function optional<T>(key: string, codec: YamlCodec<NonNullable<T>>, fallback: NoInfer<T>): MappingKey<T> {
   return { key, codec, fallback: () => fallback };
 }
 
-export function omissible<T>(key: string, codec: Codec<NonNullable<T>>): Entry<T | undefined> {
+export function omissible<T>(key: string, codec: YamlCodec<NonNullable<T>>): MappingKey<T | undefined> {
   return { key, codec, fallback: () => undefined };
 }
 
-/** May be left out of a file that is read, but is always printed. */
-export function printed<T>(key: string, codec: Codec<NonNullable<T>>, fallback: NoInfer<T>): Entry<T> {
+/** A key that may be missing from the input, but is always printed. */
+export function printed<T>(key: string, codec: YamlCodec<NonNullable<T>>, fallback: NoInfer<T>): MappingKey<T> {
   return { ...optional(key, codec, fallback), isAlwaysPrinted: true };
 }
 
-/** An optional list is left out whenever it is empty, and another default only from the minimal form. */
+/** An optional list is omitted whenever it is empty. Other defaults are omitted only from the minimal form. */
 function isDefault(value: unknown, fallback: unknown, isMinimal: boolean): boolean {
   return Array.isArray(fallback) ? (value as unknown[]).length === 0 : isMinimal && value === fallback;
 }
@@ -169,7 +169,7 @@ function scalar<T>(
   format: (value: T) => string,
   parse: (text: ByteString) => T | undefined,
   expected: string,
-): Scalar<T> {
+): ScalarCodec<T> {
   return {
     format,
     emit: (out, value) => out.scalar(format(value)),

@@ -28,10 +28,10 @@ const ESCAPES: Readonly<Record<string, string>> = {
 };
 
 /** Prints YAML as it goes, laid out as LLVM lays it out. */
-export class Emitter {
+export class YamlEmitter {
   private indent = 0;
   private startsItem = false;
-  /** What goes before a value that follows on the same line, and the column at which that value starts. */
+  /** `gap` precedes a value that follows on the same line, and `column` is where that value starts. */
   private gap = '\n';
   private column = 0;
 

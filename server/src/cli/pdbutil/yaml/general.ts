@@ -32,7 +32,7 @@ export function readAnyYaml(bytes: ByteString, byBytes: NodeOrigin): YamlNode {
   return convert(contents, 0);
 }
 
-/** Left to itself, the library parses to any depth, and then recurses to the end of the stack. */
+/** Limits nesting. The library would otherwise parse to any depth and then overflow the stack. */
 function* shallowTokens(text: string, origin: NodeOrigin): Generator<CST.Token> {
   const parser = new Parser();
   for (const lexeme of new Lexer().lex(text)) {

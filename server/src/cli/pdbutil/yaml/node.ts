@@ -1,16 +1,16 @@
 import type { ByteString } from '../../../engine/bytes/byte-string';
 import type { InputError } from '../../../engine/bytes/error';
 
-/** The passage of a file that nodes were read from. */
+/** The chunk of a file that nodes were read from. */
 export interface NodeOrigin {
   errorAt(offset: number, reason: string): InputError;
-  /** The items of the long list that a scalar with this tag stands for, if it does. */
+  /** Returns the items of the long list that a scalar with this tag stands for, if it stands for a list. */
   deferredItems(tag: string, text: ByteString): Iterable<YamlNode> | undefined;
 }
 
-/** A value in a YAML file. Asking for the wrong sort is an `InputError` that gives its line. */
+/** A value in a YAML file. Asking for the wrong kind of value throws an `InputError` that gives its line. */
 export class YamlNode {
-  /** Without a value, the node is blank, and is an empty one of any sort. */
+  /** A node without a value reads as an empty scalar, list or mapping. */
   constructor(
     private readonly origin: NodeOrigin,
     private readonly offset: number,

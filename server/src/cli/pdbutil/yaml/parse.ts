@@ -5,27 +5,27 @@ import type { ByteSource } from '../../../engine/bytes/source';
 import { readText } from '../../../engine/bytes/text';
 import { readAnyYaml } from './general';
 import type { NodeOrigin, YamlNode } from './node';
-import { readTidyYaml } from './tidy';
+import { readPdb2YamlStyle } from './tidy';
 
-/** Whole lines of the file. */
-interface Passage {
+/** A range of whole lines from the file. */
+interface Chunk {
   readonly text: ByteString;
-  /** The line of the file that a line of the passage is. Both count from 0. */
+  /** Converts a line number in the chunk to a line number in the file. Both count from 0. */
   lineOf(line: number): number;
 }
 
-/** A tree takes up to some hundred times the text's memory, so longer lists are parsed a part at a time. */
-const LONGEST_PART = 1 << 16;
+/** A tree takes up to several hundred times the memory of its text, so longer lists are parsed a chunk at a time. */
+const MAX_CHUNK_LENGTH = 1 << 16;
 const DEFERRED_TAG = '!binlens-deferred';
 const LIST_KEY = /^ *(?:Modules|Subsections|Records):[ \t]*\n(?=( *)- )/gm;
-const DEEPEST_LIST = 8;
+const MAX_LIST_DEPTH = 8;
 
 export function parseYaml(source: ByteSource): YamlNode {
-  return parsePassage(source.name, { text: readText(source).replace(/\r\n?/g, '\n'), lineOf: (line) => line }, 0);
+  return parseChunk(source.name, { text: readText(source).replace(/\r\n?/g, '\n'), lineOf: (line) => line }, 0);
 }
 
-function parsePassage(file: string, whole: Passage, depth: number): YamlNode {
-  const { rest, lists } = depth < DEEPEST_LIST ? takeLongLists(whole) : { rest: whole, lists: [] };
+function parseChunk(file: string, whole: Chunk, depth: number): YamlNode {
+  const { rest, lists } = depth < MAX_LIST_DEPTH ? takeLongLists(whole) : { rest: whole, lists: [] };
   const { text } = rest;
   const origin: NodeOrigin = {
     errorAt: (offset, reason) =>
@@ -41,18 +41,18 @@ function parsePassage(file: string, whole: Passage, depth: number): YamlNode {
     const offset = bytes.findIndex((byte, at) => byte !== decoded[at]);
     throw origin.errorAt(offset, 'the text is in a legacy encoding: save it as UTF-8');
   }
-  return readTidyYaml(text, origin) ?? readAnyYaml(text, origin);
+  return readPdb2YamlStyle(text, origin) ?? readAnyYaml(text, origin);
 }
 
-function* itemsOf(file: string, list: Passage, depth: number): Generator<YamlNode> {
-  for (const part of splitList(list)) yield* parsePassage(file, part, depth).items();
+function* itemsOf(file: string, list: Chunk, depth: number): Generator<YamlNode> {
+  for (const part of splitList(list)) yield* parseChunk(file, part, depth).items();
 }
 
 /** Replaces each long block list with a tag and its place in `lists`. */
-function takeLongLists(passage: Passage): { rest: Passage; lists: Passage[] } {
-  const { text } = passage;
-  const lists: Passage[] = [];
-  /** From each of these lines of the rest on, that many lines have been taken. */
+function takeLongLists(chunk: Chunk): { rest: Chunk; lists: Chunk[] } {
+  const { text } = chunk;
+  const lists: Chunk[] = [];
+  /** From each `line` of the remaining text on, `taken` lines have been removed before it. */
   const shifts = [{ line: 0, taken: 0 }];
   const keys = new RegExp(LIST_KEY);
   let [kept, position, line] = ['', 0, 0];
@@ -61,23 +61,23 @@ function takeLongLists(passage: Passage): { rest: Passage; lists: Passage[] } {
     const outside = new RegExp(`\\n(?! {${key[1].length}}(?:- | )| *(?:#|\\n))`, 'g');
     outside.lastIndex = start;
     const end = (keys.lastIndex = outside.test(text) ? outside.lastIndex : text.length);
-    if (end - start <= LONGEST_PART) continue;
+    if (end - start <= MAX_CHUNK_LENGTH) continue;
     const first = line + countLines(text, position, start);
     const length = countLines(text, start, end);
     kept += `${text.slice(position, start - 1)} ${DEFERRED_TAG} ${lists.length}\n`;
-    lists.push({ text: text.slice(start, end), lineOf: (own) => passage.lineOf(first + own) });
+    lists.push({ text: text.slice(start, end), lineOf: (own) => chunk.lineOf(first + own) });
     const { taken } = shifts.at(-1)!;
     shifts.push({ line: first - taken, taken: taken + length });
     [position, line] = [end, first + length];
   }
-  const lineOf = (own: number): number => passage.lineOf(own + shifts.findLast((shift) => shift.line <= own)!.taken);
+  const lineOf = (own: number): number => chunk.lineOf(own + shifts.findLast((shift) => shift.line <= own)!.taken);
   return { rest: { text: kept + text.slice(position), lineOf }, lists };
 }
 
-function* splitList({ text, lineOf }: Passage): Generator<Passage> {
+function* splitList({ text, lineOf }: Chunk): Generator<Chunk> {
   const itemStart = `\n${text.slice(0, text.indexOf('- ') + 2)}`;
   for (let start = 0, line = 0; start < text.length;) {
-    const end = text.indexOf(itemStart, start + LONGEST_PART) + 1 || text.length;
+    const end = text.indexOf(itemStart, start + MAX_CHUNK_LENGTH) + 1 || text.length;
     const first = line;
     yield { text: text.slice(start, end), lineOf: (own) => lineOf(first + own) };
     line += countLines(text, start, end);

@@ -10,12 +10,12 @@ import type {
   PdbDescription,
   TpiDescription,
 } from '../../../engine/formats/pdb/description';
-import { Feature, PdbVersion } from '../../../engine/formats/pdb/info';
+import { PdbFeature, PdbVersion } from '../../../engine/formats/pdb/info';
 import { DEFAULT_BLOCK_SIZE } from '../../../engine/formats/pdb/msf-writer';
 import { TpiVersion } from '../../../engine/formats/pdb/tpi';
 import {
   choice,
-  type Codec,
+  type YamlCodec,
   flowList,
   guid,
   list,
@@ -30,7 +30,7 @@ import {
   u32,
   u64,
 } from './codecs';
-import { RecordCodecs } from './records';
+import { YamlRecordCodecs } from './records';
 import { subsectionCodec } from './subsections';
 
 type ItemOf<List> = List extends Iterable<infer Item> ? Item : never;
@@ -69,7 +69,7 @@ export const DEFAULT_DBI: DbiDescription = {
   sectionHeaders: [],
 };
 
-const words: Codec<Iterable<number>> = flowList(u32);
+const words: YamlCodec<Iterable<number>> = flowList(u32);
 
 const superBlock = mapping<NonNullable<MsfDescription['superBlock']>>({
   blockSize: optional('BlockSize', u32, DEFAULT_BLOCK_SIZE),
@@ -92,7 +92,7 @@ const info = mapping<InfoDescription>({
   age: optional('Age', u32, DEFAULT_INFO.age),
   guid: printed('Guid', guid, DEFAULT_INFO.guid),
   signature: optional('Signature', u32, DEFAULT_INFO.signature),
-  features: optional<Iterable<number>>('Features', flowList(choice(Feature)), []),
+  features: optional<Iterable<number>>('Features', flowList(choice(PdbFeature)), []),
   version: optional('Version', choice(PdbVersion), DEFAULT_INFO.version),
 });
 
@@ -109,9 +109,9 @@ const section = mapping<ItemOf<DbiDescription['sectionHeaders']>>({
   characteristics: printed('Characteristics', u32, 0),
 });
 
-/** The YAML form of a PDB. `machine` is asked only when a symbol names a register. */
-export function pdbCodec(machine: () => number | undefined): Codec<PdbDescription> {
-  const { type, symbol } = new RecordCodecs(() =>
+/** Returns the YAML codec of a PDB. `machine` is called only when a symbol names a register. */
+export function pdbCodec(machine: () => number | undefined): YamlCodec<PdbDescription> {
+  const { type, symbol } = new YamlRecordCodecs(() =>
     machine() === Machine.Arm64 ? Cpu.ARM64 : machine() === Machine.ArmNT ? Cpu.ARMNT : Cpu.X64,
   );
   const symbols = mapping<NonNullable<ModuleDescription['symbols']>>({

@@ -6,7 +6,7 @@ import {
   boolean,
   bytes,
   choice,
-  type Codec,
+  type YamlCodec,
   flags,
   flowList,
   list,
@@ -70,8 +70,8 @@ const frame = mapping<Fields<'FrameData'>['frames'][number]>({
 });
 
 /** A subsection is a mapping whose tag names its form. */
-export function subsectionCodec(symbol: Codec<SymbolRecord>): Codec<SubsectionDescription> {
-  const forms: { [Name in Form]: Codec<Fields<Name>> } = {
+export function subsectionCodec(symbol: YamlCodec<SymbolRecord>): YamlCodec<SubsectionDescription> {
+  const forms: { [Name in Form]: YamlCodec<Fields<Name>> } = {
     Lines: mapping<Fields<'Lines'>>({
       codeSize: word('CodeSize'),
       flags: required('Flags', flags({ HasColumnInfo: CV_LINES_HAVE_COLUMNS })),
@@ -95,7 +95,7 @@ export function subsectionCodec(symbol: Codec<SymbolRecord>): Codec<SubsectionDe
   return {
     emit(out, subsection) {
       out.scalar(`!${subsection.form}`);
-      (forms[subsection.form] as Codec<object>).emit(out, subsection);
+      (forms[subsection.form] as YamlCodec<object>).emit(out, subsection);
     },
     parse(node) {
       const form = node.tag?.slice(1) as Form;

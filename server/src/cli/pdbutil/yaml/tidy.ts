@@ -15,23 +15,23 @@ const FLOW_WORD = /-?\w+/y;
 const FLOW_END = / *\]/y;
 const SPACE = 0x20;
 const LINE_FEED = 0x0a;
-const DEEPEST = 32;
+const MAX_DEPTH = 32;
 
-/** Undefined for text in any other layout, right or wrong. */
-export function readTidyYaml(text: ByteString, origin: NodeOrigin): YamlNode | undefined {
+/** Returns undefined for text in any other style, whether or not it is valid YAML. */
+export function readPdb2YamlStyle(text: ByteString, origin: NodeOrigin): YamlNode | undefined {
   try {
-    return new TidyReader(text, origin).document();
+    return new FastReader(text, origin).document();
   } catch (error) {
-    if (error instanceof Untidy) return undefined;
+    if (error instanceof UnsupportedSyntax) return undefined;
     throw error;
   }
 }
 
-class Untidy extends Error {}
+class UnsupportedSyntax extends Error {}
 
-class TidyReader {
+class FastReader {
   private position = 0;
-  /** Of the line that has been reached, or -1 at the end. */
+  /** The indentation of the current line, or -1 at the end. */
   private indent = 0;
   private depth = 0;
 
@@ -44,15 +44,15 @@ class TidyReader {
     this.skip(START);
     this.startLine();
     const root = this.block(this.indent);
-    if (this.indent >= 0) throw new Untidy();
+    if (this.indent >= 0) throw new UnsupportedSyntax();
     return root;
   }
 
   private block(column: number, tag?: string): YamlNode {
-    if (++this.depth > DEEPEST || column < 0) throw new Untidy();
+    if (++this.depth > MAX_DEPTH || column < 0) throw new UnsupportedSyntax();
     const offset = this.position;
     const value = this.text.startsWith('- ', offset) ? this.list(column) : this.mapping(column);
-    if (this.indent > column) throw new Untidy();
+    if (this.indent > column) throw new UnsupportedSyntax();
     this.depth--;
     return new YamlNode(this.origin, offset, value, tag);
   }
@@ -60,7 +60,7 @@ class TidyReader {
   private list(column: number): YamlNode[] {
     const items = [];
     do {
-      if (!this.text.startsWith('- ', this.position)) throw new Untidy();
+      if (!this.text.startsWith('- ', this.position)) throw new UnsupportedSyntax();
       KEY.lastIndex = this.position += 2;
       items.push(KEY.test(this.text) ? this.block(column + 2) : this.value(column));
     } while (this.indent === column);
@@ -71,22 +71,22 @@ class TidyReader {
     const entries = new Map<string, YamlNode>();
     do {
       const start = this.position;
-      if (!this.skip(KEY)) throw new Untidy();
+      if (!this.skip(KEY)) throw new UnsupportedSyntax();
       const count = entries.size;
       entries.set(this.text.slice(start, this.text.indexOf(':', start)), this.value(column));
-      if (entries.size === count) throw new Untidy();
+      if (entries.size === count) throw new UnsupportedSyntax();
     } while (this.indent === column);
     return entries;
   }
 
-  /** What follows the key or the dash that is at `column`. */
+  /** Reads the value that follows the key or the dash at `column`. */
   private value(column: number): YamlNode {
     const tag = this.text[this.position] === '!' ? this.take(TAG).trimEnd() : undefined;
     const offset = this.position;
     const value = this.text.charCodeAt(offset) === LINE_FEED ? undefined : this.inline(column);
     this.endLine();
     if (value !== undefined) return new YamlNode(this.origin, offset, value, tag);
-    if (this.indent <= column) throw new Untidy();
+    if (this.indent <= column) throw new UnsupportedSyntax();
     return this.block(this.indent, tag);
   }
 
@@ -111,7 +111,7 @@ class TidyReader {
     if (this.skip(EMPTY_LIST)) return items;
     do {
       const [, indentation] = this.take(FLOW_GAP).split('\n');
-      if (indentation !== undefined && indentation.length <= column) throw new Untidy();
+      if (indentation !== undefined && indentation.length <= column) throw new UnsupportedSyntax();
       items.push(new YamlNode(this.origin, this.position, this.take(FLOW_WORD)));
     } while (this.text[this.position] === ',');
     this.take(FLOW_END);
@@ -119,7 +119,7 @@ class TidyReader {
   }
 
   private endLine(): void {
-    if (this.text.charCodeAt(this.position++) !== LINE_FEED) throw new Untidy();
+    if (this.text.charCodeAt(this.position++) !== LINE_FEED) throw new UnsupportedSyntax();
     this.startLine();
   }
 
@@ -131,7 +131,7 @@ class TidyReader {
 
   private take(pattern: RegExp): ByteString {
     const start = this.position;
-    if (!this.skip(pattern)) throw new Untidy();
+    if (!this.skip(pattern)) throw new UnsupportedSyntax();
     return this.text.slice(start, this.position);
   }
 

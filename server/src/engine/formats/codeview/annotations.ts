@@ -1,4 +1,4 @@
-/** The operations that give an inlined call its code ranges and lines. */
+/** The opcodes of the binary annotations that give an `S_INLINESITE` its code ranges and lines. */
 export const Annotation = {
   End: 0,
   CodeOffset: 1,
@@ -16,18 +16,18 @@ export const Annotation = {
   ChangeColumnEnd: 13,
 } as const;
 
-export interface AnnotationStep {
+export interface BinaryAnnotation {
   readonly operation: number;
-  /** The operand. Of two, it is the code offset. */
+  /** The operand, or the code offset if there are two operands. */
   readonly value: number;
-  /** Of two operands, the line offset or the code length. */
+  /** The line offset or the code length, if there are two operands. */
   readonly second: number;
-  /** Where its bytes end. */
+  /** The position after the annotation's last byte. */
   readonly end: number;
 }
 
-/** The padding at the end comes out as one `End` step. */
-export function readAnnotations(data: readonly number[]): AnnotationStep[] {
+/** Decodes binary annotations. The padding at the end becomes a single `End` annotation. */
+export function readAnnotations(data: readonly number[]): BinaryAnnotation[] {
   let position = 0;
   const byte = (): number => (position < data.length ? data[position++] : 0);
   const compressed = (): number => {
@@ -36,7 +36,7 @@ export function readAnnotations(data: readonly number[]): AnnotationStep[] {
     if (first < 0xc0) return ((first & 0x3f) << 8) | byte();
     return ((first & 0x1f) << 24) | (byte() << 16) | (byte() << 8) | byte();
   };
-  const steps = [];
+  const annotations = [];
   while (position < data.length) {
     const operation = compressed();
     if (operation === Annotation.End) position = data.length;
@@ -47,9 +47,9 @@ export function readAnnotations(data: readonly number[]): AnnotationStep[] {
     else if (operation === Annotation.ChangeCodeOffsetAndLineOffset)
       [value, second] = [value & 0xf, signed(value >> 4)];
     else if (operation === Annotation.ChangeCodeLengthAndCodeOffset) [value, second] = [compressed(), value];
-    steps.push({ operation, value, second, end: position });
+    annotations.push({ operation, value, second, end: position });
   }
-  return steps;
+  return annotations;
 }
 
 /** The sign is in the lowest bit. */

@@ -3,43 +3,43 @@ import { Cursor } from '../../bytes/cursor';
 import type { ByteWriter } from '../../bytes/writer';
 import { GUID_SIZE } from './guid';
 
-/** Says once how a part of a record is read, written and described. A record's layout is an object of these. */
-export interface Field<T> {
+/** Defines how one field of a record is read, written and described. A `FieldLayout` lists a record's fields. */
+export interface FieldCodec<T> {
   /** `record` holds the fields before this one. */
-  read(cursor: RecordCursor, record: Values): T;
-  write(writer: ByteWriter, value: T, record: Values): void;
-  readonly shape: Shape;
-  /** Its key in YAML, where that is not the property's name with a capital. Null for one that YAML leaves out. */
+  read(cursor: RecordCursor, record: FieldValues): T;
+  write(writer: ByteWriter, value: T, record: FieldValues): void;
+  readonly shape: FieldShape;
+  /** The YAML key, if it is not the capitalised property name. Null means that YAML omits the field. */
   readonly key?: string | null;
-  /** Whether YAML may leave it out when it is zero or empty. */
+  /** Whether YAML may omit the field when it is zero or empty. */
   readonly optional?: boolean;
 }
 
-/** What a field's value looks like, for those who handle records of every kind. */
-export type Shape =
+/** Describes the type of a field's value, for code that handles records of every kind. */
+export type FieldShape =
   | { readonly is: 'integer'; readonly min: bigint; readonly max: bigint }
-  | { readonly is: 'choice' | 'flags'; readonly names: Constants; readonly max: bigint }
+  | { readonly is: 'choice' | 'flags'; readonly names: ConstantTable; readonly max: bigint }
   | { readonly is: 'string' | 'guid' | 'bytes' | 'members' | 'register' }
-  | { readonly is: 'list'; readonly item: Shape }
-  | { readonly is: 'group'; readonly layout: Layout };
+  | { readonly is: 'list'; readonly item: FieldShape }
+  | { readonly is: 'group'; readonly layout: FieldLayout };
 
-export type Layout = Readonly<Record<string, Field<unknown>>>;
-export type Values = Record<string, unknown>;
-export type ValuesOf<L extends Layout> = { readonly [Name in keyof L]: ReturnType<L[Name]['read']> };
-export type Constants = Readonly<Record<string, number>>;
+export type FieldLayout = Readonly<Record<string, FieldCodec<unknown>>>;
+export type FieldValues = Record<string, unknown>;
+export type ValuesOf<L extends FieldLayout> = { readonly [Name in keyof L]: ReturnType<L[Name]['read']> };
+export type ConstantTable = Readonly<Record<string, number>>;
 
-/** Where a record names another, by an index into the types (TPI) or into the IDs (IPI). */
-export interface Reference {
+/** The position in a record of an index into the types (TPI) or the IDs (IPI). */
+export interface IndexReference {
   readonly position: number;
   readonly space: 'type' | 'id';
 }
 
-/** One cursor serves all the records of a buffer, since making one for each would cost more than reading it. */
+/** One cursor serves all the records of a buffer, since creating a cursor costs more than reading a record. */
 export class RecordCursor extends Cursor {
   /** Where the current record ends. */
   end = 0;
-  /** Where set, collects the references that are read. */
-  references: Reference[] | undefined = undefined;
+  /** If this is set, each type or ID index that is read is added to it. */
+  references: IndexReference[] | undefined = undefined;
 }
 
 export const u8 = integer(1, false, (cursor) => cursor.u8());
@@ -49,27 +49,27 @@ export const i32 = integer(4, true, (cursor) => cursor.i32());
 export const typeIndex = reference('type');
 export const idIndex = reference('id');
 
-/** A name that ends with a NUL. */
-export const text: Field<ByteString> = {
+/** A NUL-terminated string. */
+export const text: FieldCodec<ByteString> = {
   read: (cursor) => cursor.cString(),
   write: (writer, value) => writer.cString(value),
   shape: { is: 'string' },
 };
 
-export const guid: Field<Buffer> = {
+export const guid: FieldCodec<Buffer> = {
   read: (cursor) => cursor.take(GUID_SIZE),
   write: (writer, value) => writer.write(value),
   shape: { is: 'guid' },
 };
 
-export const remainingBytes: Field<Buffer> = {
+export const remainingBytes: FieldCodec<Buffer> = {
   read: (cursor) => cursor.take(Math.max(0, cursor.end - cursor.position)),
   write: (writer, value) => writer.write(value),
   shape: { is: 'bytes' },
 };
 
-/** Names up to an empty one. */
-export const textList: Field<ByteString[]> = {
+/** A list of strings that ends with an empty string. */
+export const textList: FieldCodec<ByteString[]> = {
   read(cursor) {
     const names = [];
     while (cursor.position < cursor.end && cursor.bytes[cursor.position] !== 0) names.push(cursor.cString());
@@ -81,16 +81,16 @@ export const textList: Field<ByteString[]> = {
   shape: { is: 'list', item: text.shape },
 };
 
-export function choice(base: Field<number>, names: Constants): Field<number> {
+export function choice(base: FieldCodec<number>, names: ConstantTable): FieldCodec<number> {
   return { ...base, shape: { is: 'choice', names, max: maximumOf(base) } };
 }
 
-export function flags(base: Field<number>, names: Constants): Field<number> {
+export function flags(base: FieldCodec<number>, names: ConstantTable): FieldCodec<number> {
   return { ...base, shape: { is: 'flags', names, max: maximumOf(base) } };
 }
 
-/** Items after their number. */
-export function counted<T>(count: Field<number>, item: Field<T>): Field<T[]> {
+/** A list that is preceded by its number of items. */
+export function counted<T>(count: FieldCodec<number>, item: FieldCodec<T>): FieldCodec<T[]> {
   return {
     read(cursor, record) {
       const items = [];
@@ -107,8 +107,8 @@ export function counted<T>(count: Field<number>, item: Field<T>): Field<T[]> {
   };
 }
 
-/** Items up to the end of the record. */
-export function repeated<T>(item: Field<T>): Field<T[]> {
+/** A list that runs to the end of the record. */
+export function repeated<T>(item: FieldCodec<T>): FieldCodec<T[]> {
   return {
     read(cursor, record) {
       const items = [];
@@ -122,7 +122,7 @@ export function repeated<T>(item: Field<T>): Field<T[]> {
   };
 }
 
-export function group<L extends Layout>(layout: L): Field<ValuesOf<L>> {
+export function group<L extends FieldLayout>(layout: L): FieldCodec<ValuesOf<L>> {
   const codec = new LayoutCodec(layout);
   return {
     read: (cursor) => codec.read(cursor, {}) as ValuesOf<L>,
@@ -131,12 +131,12 @@ export function group<L extends Layout>(layout: L): Field<ValuesOf<L>> {
   };
 }
 
-/** A field that is stored only where the fields before it say so. Elsewhere it reads as `absent`. */
+/** A field that is stored only if `isStored` accepts the earlier fields. Otherwise it reads as `absent`. */
 export function when<T, Absent>(
-  isStored: (record: Values) => boolean,
-  field: Field<T>,
+  isStored: (record: FieldValues) => boolean,
+  field: FieldCodec<T>,
   absent: Absent,
-): Field<T | Absent> {
+): FieldCodec<T | Absent> {
   return {
     ...field,
     read: (cursor, record) => (isStored(record) ? field.read(cursor, record) : absent),
@@ -146,28 +146,29 @@ export function when<T, Absent>(
   };
 }
 
-export function keyed<T>(key: string, field: Field<T>): Field<T> {
+export function keyed<T>(key: string, field: FieldCodec<T>): FieldCodec<T> {
   return { ...field, key };
 }
 
-export function unlisted<T>(field: Field<T>): Field<T> {
+export function notInYaml<T>(field: FieldCodec<T>): FieldCodec<T> {
   return { ...field, key: null };
 }
 
-export function optional<T>(field: Field<T>): Field<T> {
+export function optional<T>(field: FieldCodec<T>): FieldCodec<T> {
   return { ...field, optional: true };
 }
 
-const reversed = new WeakMap<Constants, Map<number, string>>();
+const namesByValue = new WeakMap<ConstantTable, Map<number, string>>();
 
-export function nameIn(constants: Constants, value: number): string | undefined {
-  let names = reversed.get(constants);
-  if (!names) reversed.set(constants, (names = new Map(Object.entries(constants).map(([name, each]) => [each, name]))));
+export function nameIn(constants: ConstantTable, value: number): string | undefined {
+  let names = namesByValue.get(constants);
+  if (!names)
+    namesByValue.set(constants, (names = new Map(Object.entries(constants).map(([name, each]) => [each, name]))));
   return names.get(value);
 }
 
-/** What stands in for a field that a description leaves out. */
-export function emptyValue(shape: Shape): unknown {
+/** Returns the value of a field that a description leaves out. */
+export function emptyValue(shape: FieldShape): unknown {
   switch (shape.is) {
     case 'string':
       return '';
@@ -185,31 +186,31 @@ export function emptyValue(shape: Shape): unknown {
   }
 }
 
-type Reader = (cursor: RecordCursor, record: Values) => Values;
+type Reader = (cursor: RecordCursor, record: FieldValues) => FieldValues;
 
 /** Reads and writes the fields of a layout in order. */
 export class LayoutCodec {
   private readonly names: string[];
-  private readonly fields: Field<unknown>[];
+  private readonly fields: FieldCodec<unknown>[];
   private reader: Reader | undefined;
 
-  constructor(layout: Layout) {
+  constructor(layout: FieldLayout) {
     this.names = Object.keys(layout);
     this.fields = Object.values(layout);
   }
 
   /** Adds the fields to `record`. */
-  read(cursor: RecordCursor, record: Values): Values {
+  read(cursor: RecordCursor, record: FieldValues): FieldValues {
     return (this.reader ??= this.compile())(cursor, record);
   }
 
-  write(writer: ByteWriter, record: Values): void {
+  write(writer: ByteWriter, record: FieldValues): void {
     this.fields.forEach((field, i) => field.write(writer, record[this.names[i]], record));
   }
 
   /**
-   * One loop for all layouts would look up every call and property anew, so each layout gets straight code of its own.
-   * That code holds only the layout's property names, and nothing from a file.
+   * Generates a reader for this layout, since V8 cannot inline the calls and stores of a loop that all layouts share.
+   * The generated code contains only the layout's property names, and nothing from a file.
    */
   private compile(): Reader {
     const steps = this.names.map((name, i) => `record.${name} = field${i}.read(cursor, record);`);
@@ -219,7 +220,7 @@ export class LayoutCodec {
   }
 }
 
-function integer(size: 1 | 2 | 4, signed: boolean, read: (cursor: Cursor) => number): Field<number> {
+function integer(size: 1 | 2 | 4, signed: boolean, read: (cursor: Cursor) => number): FieldCodec<number> {
   const values = 1n << BigInt(8 * size);
   const min = signed ? -values / 2n : 0n;
   return {
@@ -230,7 +231,7 @@ function integer(size: 1 | 2 | 4, signed: boolean, read: (cursor: Cursor) => num
   };
 }
 
-function reference(space: Reference['space']): Field<number> {
+function reference(space: IndexReference['space']): FieldCodec<number> {
   return {
     ...u32,
     read(cursor) {
@@ -240,6 +241,6 @@ function reference(space: Reference['space']): Field<number> {
   };
 }
 
-function maximumOf({ shape }: Field<number>): bigint {
+function maximumOf({ shape }: FieldCodec<number>): bigint {
   return 'max' in shape ? shape.max : 0n;
 }

@@ -1,6 +1,6 @@
 export const GUID_SIZE = 16;
 
-/** As Windows prints one: `{4156350B-A086-49A2-896F-9988FAE52FF0}`. */
+/** Formats a GUID as Windows does: `{4156350B-A086-49A2-896F-9988FAE52FF0}`. */
 export function formatGuid(bytes: Buffer): string {
   const digits = swapFields(bytes).toString('hex').toUpperCase();
   return `{${digits.replace(/^(.{8})(.{4})(.{4})(.{4})/, '$1-$2-$3-$4-')}}`;

@@ -2,8 +2,8 @@ import type { Cursor } from '../../bytes/cursor';
 import type { ByteWriter } from '../../bytes/writer';
 import { readToEnd, readWords } from './subsections';
 
-/** The lines of one run of code, which is mostly a function. */
-export interface LineTable {
+/** A `DEBUG_S_LINES` subsection. It has the lines of one range of code, which is usually a function. */
+export interface LinesSubsection {
   readonly offset: number;
   readonly segment: number;
   readonly hasColumns: boolean;
@@ -15,19 +15,19 @@ export interface LineBlock {
   /** An offset in the module's checksums. */
   readonly file: number;
   readonly lines: readonly LineEntry[];
-  /** One for each line, or none. */
+  /** This is either empty or has an entry for each line. */
   readonly columns: readonly { readonly start: number; readonly end: number }[];
 }
 
 export interface LineEntry {
-  /** From the table's start. */
+  /** The code offset, relative to the subsection's `offset`. */
   readonly offset: number;
   readonly line: number;
   readonly endDelta: number;
   readonly isStatement: boolean;
 }
 
-/** Where a function that the module inlines begins. */
+/** The source position at which an inlined function begins. */
 export interface InlineeLine {
   readonly inlinee: number;
   readonly file: number;
@@ -40,7 +40,7 @@ export interface InlineeLines {
   readonly sites: readonly InlineeLine[];
 }
 
-/** Not lines, but hints to the debugger about code that the compiler made. */
+/** These line numbers tell the debugger how to step through code that the compiler generated. */
 export const ALWAYS_STEP_INTO = 0xfeefee;
 export const NEVER_STEP_INTO = 0xf00f00;
 
@@ -54,8 +54,8 @@ const BLOCK_HEADER_SIZE = 12;
 const LINE_SIZE = 8;
 const COLUMN_SIZE = 4;
 
-/** Which code a table covers, without its lines. */
-export function readLineHeader(cursor: Cursor): Omit<LineTable, 'blocks'> {
+/** Reads the range of code that a subsection covers, without reading its lines. */
+export function readLineHeader(cursor: Cursor): Omit<LinesSubsection, 'blocks'> {
   return {
     offset: cursor.u32(),
     segment: cursor.u16(),
@@ -64,7 +64,7 @@ export function readLineHeader(cursor: Cursor): Omit<LineTable, 'blocks'> {
   };
 }
 
-export function readLineTable(cursor: Cursor): LineTable {
+export function readLineTable(cursor: Cursor): LinesSubsection {
   const header = readLineHeader(cursor);
   const blocks = readToEnd(cursor, () => {
     const [start, file, length, size] = [cursor.position, cursor.u32(), cursor.u32(), cursor.u32()];
@@ -77,7 +77,7 @@ export function readLineTable(cursor: Cursor): LineTable {
   return { ...header, blocks };
 }
 
-export function writeLineTable(writer: ByteWriter, table: LineTable): void {
+export function writeLineTable(writer: ByteWriter, table: LinesSubsection): void {
   writer
     .u32(table.offset)
     .u16(table.segment)

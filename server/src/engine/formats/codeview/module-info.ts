@@ -2,11 +2,11 @@ import { type ByteString, nameAt } from '../../bytes/byte-string';
 import type { Cursor } from '../../bytes/cursor';
 import { type ErrorPlace, InputError } from '../../bytes/error';
 import { hex } from '../constant-names';
-import { type InlineeLines, type LineTable, readInlineeLines, readLineTable } from './lines';
-import { type FileChecksum, readFileChecksums, type Subsection, SubsectionKind } from './subsections';
+import { type InlineeLines, type LinesSubsection, readInlineeLines, readLineTable } from './lines';
+import { type FileChecksumEntry, readFileChecksums, type Subsection, SubsectionKind } from './subsections';
 
-/** Names that end with a NUL, found by offset. */
-export class Strings {
+/** A table of NUL-terminated strings, which records refer to by offset. */
+export class CodeViewStrings {
   constructor(
     readonly bytes: Buffer,
     private readonly place: ErrorPlace,
@@ -20,22 +20,22 @@ export class Strings {
 
 /** The subsections of one module of a PDB, or of one section of an object. */
 export class ModuleInfo {
-  private files: Map<number, FileChecksum> | undefined;
+  private files: Map<number, FileChecksumEntry> | undefined;
 
   constructor(
     readonly subsections: readonly Subsection[],
     private readonly place: ErrorPlace,
-    readonly strings: () => Strings,
-    /** An object lists its files in only one of its sections. */
+    readonly strings: () => CodeViewStrings,
+    /** Where to look for the file checksums. An object has them in only one of its sections. */
     private readonly fileList: readonly Subsection[] = subsections,
   ) {}
 
-  /** A cursor over each subsection of that kind. */
+  /** Returns a cursor over each subsection of the given kind. */
   open(kind: number): Cursor[] {
     return this.subsections.filter((subsection) => subsection.kind === kind).map((subsection) => subsection.open());
   }
 
-  lineTables(): LineTable[] {
+  lineTables(): LinesSubsection[] {
     return this.open(SubsectionKind.DEBUG_S_LINES).map(readLineTable);
   }
 
@@ -43,14 +43,14 @@ export class ModuleInfo {
     return this.open(SubsectionKind.DEBUG_S_INLINEELINES).map(readInlineeLines);
   }
 
-  checksums(): ReadonlyMap<number, FileChecksum> {
+  checksums(): ReadonlyMap<number, FileChecksumEntry> {
     if (this.files) return this.files;
     const list = this.fileList.find(({ kind }) => kind === SubsectionKind.DEBUG_S_FILECHKSMS);
     return (this.files = list ? readFileChecksums(list.open()) : new Map());
   }
 
-  /** `file` is as lines and annotations give it. */
-  checksum(file: number): FileChecksum {
+  /** `file` is an offset into the file checksums, which is how lines and annotations refer to a file. */
+  checksum(file: number): FileChecksumEntry {
     const entry = this.checksums().get(file);
     if (!entry) throw new InputError(this.place, `no file is listed at ${hex(file)} of the checksums`);
     return entry;

@@ -1,20 +1,20 @@
 import type { Cursor } from '../../bytes/cursor';
 import type { ByteWriter } from '../../bytes/writer';
 import { hex } from '../constant-names';
-import type { Field } from './fields';
+import type { FieldCodec } from './fields';
 
-/** A number wherever that is exact, and a `bigint` only beyond. */
+/** The value of a numeric leaf. It is a `bigint` only where a number would not be exact. */
 export type Numeric = number | bigint;
 
 /** The value of an enumerator or a constant. */
-export const numeric: Field<Numeric> = {
+export const numeric: FieldCodec<Numeric> = {
   read: readNumeric,
   write: writeNumeric,
   shape: { is: 'integer', min: -(2n ** 63n), max: 2n ** 64n - 1n },
 };
 
-/** A size or an offset, stored the same way. It is rounded above 2^53. */
-export const numericSize: Field<number> = {
+/** A numeric leaf that holds a size or an offset. Values above 2^53 are rounded. */
+export const numericSize: FieldCodec<number> = {
   read(cursor) {
     const size = Number(readNumeric(cursor));
     if (!Number.isInteger(size)) throw cursor.error(`${size} cannot be a size or an offset`);
@@ -28,7 +28,7 @@ export function narrow(value: bigint): Numeric {
   return Number.isSafeInteger(Number(value)) ? Number(value) : value;
 }
 
-/** A value below this is stored as itself, and any other after one of these leaves. */
+/** A value below `LF_NUMERIC` is stored directly. Any other value follows one of these leaves, which gives its type. */
 const LF_NUMERIC = 0x8000;
 const LF_CHAR = 0x8000;
 const LF_SHORT = 0x8001;

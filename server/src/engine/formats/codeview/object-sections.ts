@@ -1,7 +1,7 @@
 import { Cursor } from '../../bytes/cursor';
 import { MemorySource } from '../../bytes/source';
 import type { ObjectFile, Section } from '../object-file';
-import { ModuleInfo, Strings } from './module-info';
+import { ModuleInfo, CodeViewStrings } from './module-info';
 import { RecordList } from './records';
 import { CV_SIGNATURE_C13, readSubsections, SubsectionKind } from './subsections';
 import { type SymbolList, SYMBOLS } from './symbol-records';
@@ -23,7 +23,7 @@ export function readSymbolSections(file: ObjectFile): SymbolSection[] {
   }));
   const all = sections.flatMap(({ subsections }) => subsections);
   const table = all.find(({ kind }) => kind === SubsectionKind.DEBUG_S_STRINGTABLE)?.open();
-  const strings = new Strings(table?.bytes ?? Buffer.alloc(0), table?.place ?? { file: file.source.name });
+  const strings = new CodeViewStrings(table?.bytes ?? Buffer.alloc(0), table?.place ?? { file: file.source.name });
   const fileList = all.filter(({ kind }) => kind === SubsectionKind.DEBUG_S_FILECHKSMS);
   return sections.map(({ section, place, subsections }) => {
     const info = new ModuleInfo(subsections, place, () => strings, fileList);
@@ -34,7 +34,7 @@ export function readSymbolSections(file: ObjectFile): SymbolSection[] {
   });
 }
 
-/** The types and IDs of `.debug$T`, or of `.debug$P` in the object of a precompiled header. They share one table. */
+/** Reads `.debug$T`, or `.debug$P` in the object of a precompiled header. Types and IDs share one table there. */
 export function readTypeSections(file: ObjectFile): { section: Section; types: TypeTable }[] {
   return openSections(file, ['.debug$T', '.debug$P']).map(({ section, cursor }) => {
     const { bytes, place } = cursor;

@@ -1,14 +1,21 @@
 import { type ErrorPlace, InputError, TruncatedError } from '../../bytes/error';
 import { ByteWriter, UnwritableError } from '../../bytes/writer';
-import { type Layout, LayoutCodec, RecordCursor, type Reference, remainingBytes, type ValuesOf } from './fields';
+import {
+  type FieldLayout,
+  LayoutCodec,
+  RecordCursor,
+  type IndexReference,
+  remainingBytes,
+  type ValuesOf,
+} from './fields';
 
 /** The kinds of record that share a layout. */
-export interface Form<L extends Layout = Layout> {
+export interface RecordForm<L extends FieldLayout = FieldLayout> {
   readonly kinds: readonly number[];
   readonly layout: L;
 }
 
-export type Forms = Readonly<Record<string, Form>>;
+export type RecordForms = Readonly<Record<string, RecordForm>>;
 
 export interface AnyRecord {
   readonly form: string;
@@ -22,31 +29,31 @@ export interface UnknownRecord {
   readonly data: Buffer;
 }
 
-/** The records of a table of forms, as a union that `form` tells apart. */
-export type RecordOf<F extends Forms> =
+/** The union of the records in a table of forms, discriminated by `form`. */
+export type RecordOf<F extends RecordForms> =
   | {
       [Name in keyof F & string]: { readonly form: Name; readonly kind: number } & ValuesOf<F[Name]['layout']>;
     }[keyof F & string]
   | UnknownRecord;
 
-/** A record starts with its length, which leaves itself out, and its kind. */
+/** A record starts with its length, which excludes the length field, and its kind. */
 export const RECORD_PREFIX_SIZE = 4;
-const LONGEST_RECORD = 0x10000;
+const MAX_RECORD_SIZE = 0x10000;
 const RECORD_ALIGNMENT = 4;
 const LENGTH_SIZE = 2;
 export const LF_PAD0 = 0xf0;
 
-export function form<L extends Layout>(kinds: readonly number[], layout: L): Form<L> {
+export function form<L extends FieldLayout>(kinds: readonly number[], layout: L): RecordForm<L> {
   return { kinds, layout };
 }
 
 /** Reads and writes one family of records: types, members or symbols. */
-export class Catalog<R extends AnyRecord> {
+export class RecordCodec<R extends AnyRecord> {
   private readonly byKind = new Map<number, { name: string; codec: LayoutCodec }>();
   private readonly unknown = { name: 'Unknown', codec: new LayoutCodec({ data: remainingBytes }) };
 
   constructor(
-    readonly forms: Forms,
+    readonly forms: RecordForms,
     /** Types are padded with bytes that count down to the next record, and symbols with zeros. */
     private readonly padding: 'leaves' | 'zeros',
   ) {
@@ -75,12 +82,12 @@ export class Catalog<R extends AnyRecord> {
     for (let left = -writer.position & (RECORD_ALIGNMENT - 1); left > 0; left--) writer.u8(LF_PAD0 + left);
   }
 
-  /** A whole record, with its length. An `UnwritableError` where it is too long for that. */
+  /** Returns a whole record, including its length. Throws `UnwritableError` if the length does not fit its field. */
   encode(record: R): Buffer {
     const writer = new ByteWriter().u16(0);
     this.write(writer, record);
     const bytes = writer.bytes();
-    if (bytes.length > LONGEST_RECORD)
+    if (bytes.length > MAX_RECORD_SIZE)
       throw new UnwritableError(`a record would take ${bytes.length} bytes, which is too long`);
     bytes.writeUInt16LE(bytes.length - LENGTH_SIZE);
     return bytes;
@@ -92,7 +99,7 @@ export class RecordList<R extends AnyRecord> {
   private readonly cursor: RecordCursor;
 
   constructor(
-    private readonly catalog: Catalog<R>,
+    private readonly codec: RecordCodec<R>,
     readonly bytes: Buffer,
     readonly place: ErrorPlace,
     /** The offset of the first record. */
@@ -105,7 +112,7 @@ export class RecordList<R extends AnyRecord> {
     for (let offset = this.start; offset < this.bytes.length; offset += this.sizeAt(offset)) yield offset;
   }
 
-  /** With the prefix. */
+  /** Returns the size of a record, including its prefix. */
   sizeAt(offset: number): number {
     const { bytes } = this;
     const size = (bytes[offset] | (bytes[offset + 1] << 8)) + LENGTH_SIZE;
@@ -127,14 +134,14 @@ export class RecordList<R extends AnyRecord> {
     const { cursor } = this;
     cursor.end = offset + this.sizeAt(offset);
     cursor.position = offset + LENGTH_SIZE;
-    const record = this.catalog.read(cursor);
+    const record = this.codec.read(cursor);
     if (cursor.position <= cursor.end) return record;
     throw new TruncatedError(this.placeOf(offset), 'truncated: a record is too short for its fields');
   }
 
-  /** Where the record names types and IDs, counted from its own start. */
-  referencesAt(offset: number): Reference[] {
-    const found: Reference[] = (this.cursor.references = []);
+  /** Returns the positions of the type and ID indexes in a record, relative to the record's start. */
+  referencesAt(offset: number): IndexReference[] {
+    const found: IndexReference[] = (this.cursor.references = []);
     try {
       this.at(offset);
     } finally {

@@ -1,7 +1,7 @@
-import type { Constants } from './fields';
+import type { ConstantTable } from './fields';
 import { Cpu } from './symbol-constants';
 
-/** `N=` sets the next number, and `R{0-7}` stands for eight names. */
+/** In these lists, `N=` sets the number of the next register, and `R{0-7}` stands for eight names. */
 const X86 = `NONE AL CL DL BL AH CH DH BH AX CX DX BX SP BP SI DI EAX ECX EDX EBX ESP EBP ESI EDI ES CS SS DS FS GS IP
   FLAGS EIP EFLAGS 40=TEMP TEMPH QUOTE PCDR{3-7} 80=CR{0-4} 90=DR{0-7} 110=GDTR GDTL IDTR IDTL LDTR TR PSEUDO{1-9}
   128=ST{0-7} CTRL STAT TAG FPIP FPCS FPDO FPDS ISEM FPEIP FPEDO MM{0-7} XMM{0-7} 211=MXCSR EDXEAX 220=EMM{0-7}L
@@ -12,22 +12,22 @@ const ARM = 'NOREG 10=R{0-12} SP LR PC CPSR 40=FPSCR FPEXC 50=FS{0-31} 200=FS{32
 const ARM64 = `NOREG 10=W{0-30} WZR 50=X{0-28} FP LR SP ZR 90=NZCV 100=S{0-31} 140=D{0-31} 180=Q{0-31} 220=FPSR FPCR
   230=B{0-31} 270=H{0-31}`;
 
-const expanded = new Map<string, Constants>();
+const expanded = new Map<string, ConstantTable>();
 
-/** The registers of one of `Cpu`. */
-export function registersOf(cpu: number): Constants {
+/** Returns the registers of `cpu`, which is a value of `Cpu`. */
+export function registersOf(cpu: number): ConstantTable {
   const [prefix, list] = cpu === Cpu.ARM64 ? ['ARM64_', ARM64] : cpu === Cpu.ARMNT ? ['ARM_', ARM] : ['', X86];
   if (!expanded.has(prefix)) expanded.set(prefix, expand(prefix, list));
   return expanded.get(prefix)!;
 }
 
-/** The register that a frame record's two-bit code stands for. 0 where there is none. */
+/** Returns the register that a two-bit code in the flags of `S_FRAMEPROC` stands for, or 0 for none. */
 export function frameRegister(cpu: number, code: number): number {
   const names = cpu <= Cpu.Pentium3 ? ['VFRAME', 'EBP', 'EBX'] : cpu === Cpu.X64 ? ['RSP', 'RBP', 'R13'] : [];
   return registersOf(cpu)[names[code - 1]] ?? 0;
 }
 
-function expand(prefix: string, list: string): Constants {
+function expand(prefix: string, list: string): ConstantTable {
   const registers: Record<string, number> = {};
   let next = 0;
   for (const [, start, head, low, high, tail] of list.matchAll(/(?:(\d+)=)?(\w+)(?:\{(\d+)-(\d+)\}(\w*))?/g)) {

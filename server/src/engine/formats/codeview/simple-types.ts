@@ -1,8 +1,8 @@
-/** A built-in type. Its index holds a kind in the low byte, and above that the sort of pointer to it, if any. */
+/** A built-in type. The low byte of its index is the kind, and the bits above that are the pointer mode. */
 export interface SimpleType {
-  /** Of what is pointed to, for a pointer. */
+  /** For a pointer, this names the pointee. */
   readonly name: string;
-  /** In bytes: of the pointer itself, for a pointer. */
+  /** The size in bytes. For a pointer, this is the size of the pointer itself. */
   readonly size: number;
   readonly isPointer: boolean;
 }

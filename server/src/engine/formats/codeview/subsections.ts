@@ -1,10 +1,10 @@
 import type { Cursor } from '../../bytes/cursor';
 import type { ByteWriter } from '../../bytes/writer';
 
-/** A module's lines and the like come in subsections, in a PDB as in an object's `.debug$S`. */
+/** A C13 debug subsection, such as lines or file checksums, from a PDB's module or an object's `.debug$S`. */
 export interface Subsection {
   readonly kind: number;
-  /** A new cursor over its contents. */
+  /** Returns a new cursor over the contents. */
   open(): Cursor;
   readonly size: number;
 }
@@ -27,19 +27,19 @@ export const SubsectionKind = {
   DEBUG_S_XFGHASH_VIRTUAL: 0x100,
 } as const;
 
-/** What symbols and subsections start with, since Visual C++ 7. */
+/** The signature that precedes symbols and subsections since Visual C++ 7. */
 export const CV_SIGNATURE_C13 = 4;
 export const SUBSECTION_HEADER_SIZE = 8;
 export const ChecksumKind = { None: 0, MD5: 1, SHA1: 2, SHA256: 3 } as const;
 
-export interface FileChecksum {
-  /** In the string table. */
+export interface FileChecksumEntry {
+  /** An offset in the string table. */
   readonly nameOffset: number;
   readonly kind: number;
   readonly checksum: Buffer;
 }
 
-/** The IDs that a module takes from another, whose name is in the string table. */
+/** The IDs that a module imports from another module, whose name is in the string table. */
 export interface CrossModuleImport {
   readonly nameOffset: number;
   readonly ids: readonly number[];
@@ -50,14 +50,14 @@ export interface CrossModuleExport {
   readonly global: number;
 }
 
-/** How to unwind a range of x86 code. */
+/** Describes how to unwind a range of x86 code. */
 export interface FrameData {
   readonly rvaStart: number;
   readonly codeSize: number;
   readonly localSize: number;
   readonly paramsSize: number;
   readonly maxStackSize: number;
-  /** The unwinding program, in the string table. */
+  /** The offset of the unwinding program in the string table. */
   readonly programOffset: number;
   readonly prologSize: number;
   readonly savedRegsSize: number;
@@ -83,9 +83,9 @@ export function writeSubsection(writer: ByteWriter, kind: number, body: Buffer):
     .align(4);
 }
 
-/** By their offsets in the subsection, which is how lines name a file. */
-export function readFileChecksums(cursor: Cursor): Map<number, FileChecksum> {
-  const files = new Map<number, FileChecksum>();
+/** Returns the entries by their offsets in the subsection, which is how lines refer to a file. */
+export function readFileChecksums(cursor: Cursor): Map<number, FileChecksumEntry> {
+  const files = new Map<number, FileChecksumEntry>();
   for (; !cursor.atEnd; cursor.align(4)) {
     const [file, nameOffset, size, kind] = [cursor.position, cursor.u32(), cursor.u8(), cursor.u8()];
     files.set(file, { nameOffset, kind, checksum: cursor.take(size) });
@@ -93,7 +93,7 @@ export function readFileChecksums(cursor: Cursor): Map<number, FileChecksum> {
   return files;
 }
 
-export function writeFileChecksum(writer: ByteWriter, { nameOffset, kind, checksum }: FileChecksum): void {
+export function writeFileChecksum(writer: ByteWriter, { nameOffset, kind, checksum }: FileChecksumEntry): void {
   writer.u32(nameOffset).u8(checksum.length).u8(kind).write(checksum).align(4);
 }
 
@@ -106,7 +106,7 @@ export function readCrossModuleExports(cursor: Cursor): CrossModuleExport[] {
 }
 
 export function readFrameData(cursor: Cursor): FrameData[] {
-  // In a subsection, a word for a relocation comes first.
+  // In a subsection, the entries are preceded by a word that is the target of a relocation.
   if (cursor.remaining % FRAME_DATA_SIZE !== 0) cursor.skip(4);
   return readToEnd(cursor, () => ({
     rvaStart: cursor.u32(),
@@ -130,7 +130,7 @@ export function readWords(cursor: Cursor, count: number): number[] {
   return Array.from({ length: cursor.checkCount(count, 4, 'entries') }, () => cursor.u32());
 }
 
-/** For tables that may be long. */
+/** Reads 32-bit words into a typed array, for tables that may be long. */
 export function readWordColumn(cursor: Cursor, count: number = cursor.remaining >>> 2): Uint32Array {
   const column = new Uint32Array(cursor.checkCount(count, 4, 'entries'));
   new Uint8Array(column.buffer).set(cursor.take(column.byteLength));

@@ -1,7 +1,7 @@
-import type { Constants } from './fields';
+import type { ConstantTable } from './fields';
 import { sequence } from './type-constants';
 
-export const Cpu: Constants = {
+export const Cpu: ConstantTable = {
   ...sequence(0x00, 'Intel8080 Intel8086 Intel80286 Intel80386 Intel80486 Pentium PentiumPro Pentium3'),
   ...sequence(0x10, 'MIPS MIPS16 MIPS32 MIPS64 MIPSI MIPSII MIPSIII MIPSIV MIPSV'),
   ...sequence(0x20, 'M68000 M68010 M68020 M68030 M68040'),
@@ -37,7 +37,7 @@ export const LocalFlag = {
   ...bits(7, 'IsReturnValue IsOptimizedOut IsEnregisteredGlobal IsEnregisteredStatic'),
 };
 
-/** The byte below these holds the language. */
+/** The flags of `S_COMPILE2`. The low byte of the same word holds the language. */
 export const Compile2Flag = bits(
   8,
   'EC NoDbgInfo LTCG NoDataAlign ManagedPresent SecurityChecks HotPatch CVTCIL MSILModule',
@@ -45,7 +45,7 @@ export const Compile2Flag = bits(
 export const Compile3Flag = { ...Compile2Flag, ...bits(17, 'Sdl PGO Exp') };
 export const languageOf = (compileFlags: number): number => compileFlags & 0xff;
 
-export const FrameFlag: Constants = {
+export const FrameFlag: ConstantTable = {
   ...bits(0, 'HasAlloca HasSetJmp HasLongJmp HasInlineAssembly HasExceptionHandling MarkedInline'),
   ...bits(6, 'HasStructuredExceptionHandling Naked SecurityChecks AsynchronousExceptionHandling'),
   ...bits(10, 'NoStackOrderingForSecurityChecks Inlined StrictSecurityChecks SafeBuffers'),
@@ -63,7 +63,7 @@ export const JumpTableEntry = {
   ...sequence(7, 'UInt8ShiftLeft UInt16ShiftLeft Int8ShiftLeft Int16ShiftLeft'),
 };
 
-/** Flags that take one bit each, from bit `first` up. */
-function bits(first: number, names: string): Constants {
+/** Returns flags that take one bit each, from bit `first` up. */
+function bits(first: number, names: string): ConstantTable {
   return Object.fromEntries(names.split(' ').map((name, position) => [name, 1 << (first + position)]));
 }

@@ -1,7 +1,7 @@
 import {
   choice,
   counted,
-  type Field,
+  type FieldCodec,
   flags,
   group,
   i32,
@@ -16,10 +16,10 @@ import {
   u16,
   u32,
   u8,
-  unlisted,
+  notInYaml,
 } from './fields';
 import { numeric } from './numeric';
-import { Catalog, form, type RecordList, type RecordOf } from './records';
+import { RecordCodec, form, type RecordList, type RecordOf } from './records';
 import {
   Compile2Flag,
   Compile3Flag,
@@ -58,20 +58,20 @@ const SCOPES = new Set([
 
 /** Whether a procedure's `functionType` is an ID, as it is in an object file. */
 export const namesFunctionId = (kind: number): boolean => ID_PROCEDURES.includes(kind);
-/** Such a record starts with the offsets of its parent and of its end. */
+/** A record that opens a scope starts with the offsets of its parent and of the scope's end. */
 export const opensScope = (kind: number): boolean => SCOPES.has(kind);
 export const closesScope = (kind: number): boolean => SCOPE_ENDS.includes(kind);
 
 const scope = { parent: optional(keyed('PtrParent', u32)), end: optional(keyed('PtrEnd', u32)) };
 const address = { offset: optional(u32), segment: optional(u16) };
 const data = { type: typeIndex, ...address, name: keyed('DisplayName', text) };
-const register: Field<number> = { ...u16, shape: { is: 'register' } };
+const register: FieldCodec<number> = { ...u16, shape: { is: 'register' } };
 const variableName = keyed('VarName', text);
 const liveRange = {
   range: group({ offset: keyed('OffsetStart', u32), segment: keyed('ISectStart', u16), length: keyed('Range', u16) }),
   gaps: repeated(group({ offset: keyed('GapStartOffset', u16), length: keyed('Range', u16) })),
 };
-const functionType: Field<number> = {
+const functionType: FieldCodec<number> = {
   ...typeIndex,
   read: (cursor, record) => (namesFunctionId(record.kind as number) ? idIndex : typeIndex).read(cursor, record),
 };
@@ -89,7 +89,7 @@ const SYMBOL_FORMS = {
     backendMinor: u16,
     backendBuild: u16,
     version: text,
-    extraStrings: unlisted(textList),
+    extraStrings: notInYaml(textList),
   }),
   Compile3Sym: form([Sym.S_COMPILE3], {
     flags: flags(u32, Compile3Flag),
@@ -104,7 +104,7 @@ const SYMBOL_FORMS = {
     backendQFE: u16,
     version: text,
   }),
-  EnvBlockSym: form([Sym.S_ENVBLOCK], { reserved: unlisted(u8), entries: textList }),
+  EnvBlockSym: form([Sym.S_ENVBLOCK], { reserved: notInYaml(u8), entries: textList }),
   BuildInfoSym: form([Sym.S_BUILDINFO], { buildId: idIndex }),
   UsingNamespaceSym: form([Sym.S_UNAMESPACE], { name: keyed('Namespace', text) }),
 
@@ -127,8 +127,8 @@ const SYMBOL_FORMS = {
     segment: keyed('Seg', u16),
     codeSize: keyed('Len', u16),
     ordinal: choice(u8, ThunkOrdinal),
-    name: unlisted(text),
-    variant: unlisted(remainingBytes),
+    name: notInYaml(text),
+    variant: notInYaml(remainingBytes),
   }),
   TrampolineSym: form([Sym.S_TRAMPOLINE], {
     type: choice(u16, TrampolineType),
@@ -141,7 +141,7 @@ const SYMBOL_FORMS = {
   BlockSym: form([Sym.S_BLOCK32], { ...scope, codeSize: u32, ...address, name: keyed('BlockName', text) }),
   LabelSym: form([Sym.S_LABEL32], { ...address, flags: flags(u8, ProcFlag), name: keyed('DisplayName', text) }),
   InlineSiteSym: form([Sym.S_INLINESITE], { ...scope, inlinee: idIndex, annotationData: optional(repeated(u8)) }),
-  /** What a profile-guided build writes in place of the former. */
+  /** Profile-guided builds write this in place of `S_INLINESITE`. */
   InlineSite2Sym: form([Sym.S_INLINESITE2], {
     ...scope,
     inlinee: idIndex,
@@ -168,12 +168,12 @@ const SYMBOL_FORMS = {
     flags: flags(u32, FrameFlag),
   }),
   FrameCookieSym: form([Sym.S_FRAMECOOKIE], {
-    codeOffset: unlisted(u32),
+    codeOffset: notInYaml(u32),
     register: u16,
     cookieKind: choice(u8, CookieKind),
     flags: u8,
   }),
-  CallSiteInfoSym: form([Sym.S_CALLSITEINFO], { ...address, padding: unlisted(u16), type: typeIndex }),
+  CallSiteInfoSym: form([Sym.S_CALLSITEINFO], { ...address, padding: notInYaml(u16), type: typeIndex }),
   HeapAllocationSiteSym: form([Sym.S_HEAPALLOCSITE], { ...address, callInstructionSize: u16, type: typeIndex }),
   CallerSym: form([Sym.S_CALLERS, Sym.S_CALLEES, Sym.S_INLINEES], {
     functions: keyed('FuncID', counted(u32, idIndex)),
@@ -226,7 +226,7 @@ const SYMBOL_FORMS = {
   ConstantSym: form([Sym.S_CONSTANT, Sym.S_MANCONSTANT], { type: typeIndex, value: numeric, name: text }),
   UDTSym: form([Sym.S_UDT, Sym.S_COBOLUDT], { type: typeIndex, name: keyed('UDTName', text) }),
   PublicSym32: form([Sym.S_PUB32], { flags: flags(u32, PublicFlag), ...address, name: text }),
-  /** Leads from the globals to a record of a module, which here counts from 1. */
+  /** A global symbol that refers to a procedure in a module's stream. Here `module` counts from 1. */
   ProcRefSym: form([Sym.S_PROCREF, Sym.S_LPROCREF], {
     sumName: u32,
     symOffset: u32,
@@ -237,7 +237,7 @@ const SYMBOL_FORMS = {
   SectionSym: form([Sym.S_SECTION], {
     sectionNumber: u16,
     alignment: u8,
-    reserved: unlisted(u8),
+    reserved: notInYaml(u8),
     rva: u32,
     length: u32,
     characteristics: u32,
@@ -247,4 +247,4 @@ const SYMBOL_FORMS = {
   ExportSym: form([Sym.S_EXPORT], { ordinal: u16, flags: flags(u16, ExportFlag), name: text }),
 };
 
-export const SYMBOLS = new Catalog<SymbolRecord>(SYMBOL_FORMS, 'zeros');
+export const SYMBOLS = new RecordCodec<SymbolRecord>(SYMBOL_FORMS, 'zeros');

@@ -1,4 +1,4 @@
-import type { Constants } from './fields';
+import type { ConstantTable } from './fields';
 
 export const Leaf = {
   LF_VTSHAPE: 0x000a,
@@ -123,10 +123,10 @@ export const accessOf = (attrs: number): number => attrs & 0x3;
 export const methodKindOf = (attrs: number): number => (attrs >> 2) & 0x7;
 export const pointerKindOf = (attrs: number): number => attrs & 0x1f;
 export const pointerModeOf = (attrs: number): number => (attrs >> 5) & 0x7;
-/** In bytes. Old compilers leave it 0. */
+/** Returns the size of a pointer in bytes. Old compilers leave it 0. */
 export const pointerSizeOf = (attrs: number): number => (attrs >> 13) & 0x3f;
 
-/** Constants that count up from `first`. */
-export function sequence(first: number, names: string): Constants {
+/** Returns constants that count up from `first`. */
+export function sequence(first: number, names: string): ConstantTable {
   return Object.fromEntries(names.split(' ').map((name, position) => [name, first + position]));
 }

@@ -5,10 +5,10 @@ import { FIRST_TYPE_INDEX, Modifier, PointerMode, pointerModeOf, PointerOption }
 import type { TypeOf, TypeRecord } from './type-records';
 import type { TypeTable } from './type-table';
 
-export const UNKNOWN_TYPE = '<unknown UDT>';
+export const UNKNOWN_TYPE_NAME = '<unknown UDT>';
 
-/** Records mostly name their neighbours, and holding more costs the garbage collector more than it saves. */
-const MAX_REMEMBERED = 512;
+/** Records mostly refer to nearby records, so a larger cache costs more in garbage collection than it saves. */
+const MAX_CACHED_NAMES = 512;
 
 /** Short names of types and IDs, as LLVM spells them. They are labels, not C++ declarations. */
 export class TypeNames {
@@ -21,8 +21,8 @@ export class TypeNames {
     if (index < FIRST_TYPE_INDEX) return simpleTypeName(index);
     let name = this.names.get(index);
     if (name !== undefined) return name;
-    if (!this.table?.has(index) || this.depth > MAX_TYPE_DEPTH) return UNKNOWN_TYPE;
-    if (this.depth === 0 && this.names.size > MAX_REMEMBERED) this.names.clear();
+    if (!this.table?.has(index) || this.depth > MAX_TYPE_DEPTH) return UNKNOWN_TYPE_NAME;
+    if (this.depth === 0 && this.names.size > MAX_CACHED_NAMES) this.names.clear();
     this.depth++;
     try {
       name = this.compose(this.table.record(index), index);
@@ -66,10 +66,10 @@ export class TypeNames {
     }
   }
 
-  private list(items: readonly number[], own: number, separator: string): ByteString {
+  private list(items: readonly number[], listIndex: number, separator: string): ByteString {
     let text = '';
     for (let at = 0; at < items.length && text.length <= MAX_TYPE_NAME_LENGTH; at++) {
-      const name = items[at] < own ? this.of(items[at]) : `<unknown 0x${items[at].toString(16).toUpperCase()}>`;
+      const name = items[at] < listIndex ? this.of(items[at]) : `<unknown 0x${items[at].toString(16).toUpperCase()}>`;
       text += at === 0 ? name : separator + name;
     }
     return text;

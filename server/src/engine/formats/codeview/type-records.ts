@@ -3,7 +3,7 @@ import { ByteWriter } from '../../bytes/writer';
 import {
   choice,
   counted,
-  type Field,
+  type FieldCodec,
   flags,
   group,
   guid,
@@ -18,12 +18,12 @@ import {
   u16,
   u32,
   u8,
-  unlisted,
-  type Values,
+  notInYaml,
+  type FieldValues,
   when,
 } from './fields';
 import { numeric, numericSize } from './numeric';
-import { Catalog, form, LF_PAD0, RECORD_PREFIX_SIZE, type RecordOf } from './records';
+import { RecordCodec, form, LF_PAD0, RECORD_PREFIX_SIZE, type RecordOf } from './records';
 import { readToEnd } from './subsections';
 import {
   CallingConvention,
@@ -40,13 +40,13 @@ import {
   VirtualSlotKind,
 } from './type-constants';
 
-/** A record of the types or the IDs. Switch on `form`; `kind` is one of `Leaf`. */
+/** A type record or an ID record. Switch on `form`; `kind` is one of `Leaf`. */
 export type TypeRecord = RecordOf<typeof TYPE_FORMS>;
-/** An entry of a field list. An unknown one has no length, so it takes the rest of the list. */
+/** An entry of a field list. Entries have no length, so an entry of an unknown kind takes the rest of the list. */
 export type MemberRecord = RecordOf<typeof MEMBER_FORMS>;
 export type TypeOf<Name extends TypeRecord['form']> = Extract<TypeRecord, { form: Name }>;
 export type MemberOf<Name extends MemberRecord['form']> = Extract<MemberRecord, { form: Name }>;
-/** What `struct`, `class`, `union` and `enum` declare. */
+/** The record of a `struct`, `class`, `union` or `enum`. */
 export type TagRecord = TypeOf<'Class' | 'Union' | 'Enum'>;
 
 export function isTagKind(kind: number): boolean {
@@ -61,7 +61,7 @@ export function isForwardReference(record: TagRecord): boolean {
   return (record.options & ClassOption.ForwardReference) !== 0;
 }
 
-/** The entries of a field list's record, each with the bytes that follow its kind. */
+/** Returns the entries of an `LF_FIELDLIST` record, each with the bytes that follow its kind. */
 export function splitMembers(record: Buffer, place: ErrorPlace): { member: MemberRecord; fields: Buffer }[] {
   const cursor = new RecordCursor(record, place).skip(RECORD_PREFIX_SIZE);
   cursor.end = record.length;
@@ -73,7 +73,7 @@ export function splitMembers(record: Buffer, place: ErrorPlace): { member: Membe
   });
 }
 
-const padding = unlisted(u16);
+const padding = notInYaml(u16);
 const classOptions = flags(u16, ClassOption);
 const uniqueName = when(({ options }) => ((options as number) & ClassOption.HasUniqueName) !== 0, text, '');
 const vftableOffset = keyed('VFTableOffset', when(introducesVirtual, i32, -1));
@@ -104,9 +104,9 @@ const MEMBER_FORMS = {
   ListContinuation: form([Leaf.LF_INDEX], { padding, continuationIndex: typeIndex }),
 };
 
-export const MEMBERS = new Catalog<MemberRecord>(MEMBER_FORMS, 'leaves');
+export const MEMBERS = new RecordCodec<MemberRecord>(MEMBER_FORMS, 'leaves');
 
-const members: Field<MemberRecord[]> = {
+const members: FieldCodec<MemberRecord[]> = {
   read(cursor) {
     const list = [];
     while (cursor.position < cursor.end) {
@@ -121,8 +121,8 @@ const members: Field<MemberRecord[]> = {
   shape: { is: 'members' },
 };
 
-/** Two to a byte. */
-const slots: Field<number[]> = {
+/** The slots of an `LF_VTSHAPE`, which are packed two to a byte. */
+const slots: FieldCodec<number[]> = {
   read(cursor) {
     const length = cursor.u16();
     const packed = cursor.take((length + 1) >> 1);
@@ -135,8 +135,8 @@ const slots: Field<number[]> = {
   shape: { is: 'list', item: choice(u8, VirtualSlotKind).shape },
 };
 
-/** Names after the number of bytes that they take. */
-const sizedNames: Field<string[]> = {
+/** A list of names, preceded by its size in bytes. */
+const sizedNames: FieldCodec<string[]> = {
   read(cursor) {
     const block = cursor.sub(cursor.u32());
     const names = [];
@@ -212,7 +212,7 @@ const TYPE_FORMS = {
     completeClass: typeIndex,
     overriddenVFTable: typeIndex,
     vfptrOffset: keyed('VFPtrOffset', u32),
-    /** The first is the table's own. */
+    /** The first name is that of the vftable itself. */
     methodNames: sizedNames,
   }),
   Label: form([Leaf.LF_LABEL], { mode: choice(u16, LabelMode) }),
@@ -225,22 +225,22 @@ const TYPE_FORMS = {
   StringList: form([Leaf.LF_SUBSTR_LIST], { stringIndices: counted(u32, idIndex) }),
   StringId: form([Leaf.LF_STRING_ID], { id: idIndex, string: text }),
   UdtSourceLine: form([Leaf.LF_UDT_SRC_LINE], sourceLine),
-  /** Its file is an offset in the PDB's string table, and its module counts from 1. */
+  /** Here `sourceFile` is an offset in the PDB's string table, and `module` counts from 1. */
   UdtModSourceLine: form([Leaf.LF_UDT_MOD_SRC_LINE], { ...sourceLine, sourceFile: u32, module: u16 }),
 };
 
-export const TYPES = new Catalog<TypeRecord>(TYPE_FORMS, 'leaves');
+export const TYPES = new RecordCodec<TypeRecord>(TYPE_FORMS, 'leaves');
 
 function skipPadding(cursor: RecordCursor): void {
   while (cursor.position < cursor.end && cursor.bytes[cursor.position] >= LF_PAD0) cursor.position++;
 }
 
-function introducesVirtual({ attrs }: Values): boolean {
+function introducesVirtual({ attrs }: FieldValues): boolean {
   const kind = methodKindOf(attrs as number);
   return kind === MethodKind.IntroducingVirtual || kind === MethodKind.PureIntroducingVirtual;
 }
 
-function pointsToMember({ attrs }: Values): boolean {
+function pointsToMember({ attrs }: FieldValues): boolean {
   const mode = pointerModeOf(attrs as number);
   return mode === PointerMode.DataMember || mode === PointerMode.MemberFunction;
 }

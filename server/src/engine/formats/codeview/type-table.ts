@@ -1,33 +1,33 @@
 import { attempt, type ErrorPlace, InputError } from '../../bytes/error';
 import type { ByteSource } from '../../bytes/source';
 import { hex } from '../constant-names';
-import type { Reference } from './fields';
+import type { IndexReference } from './fields';
 import { RECORD_PREFIX_SIZE, RecordList } from './records';
 import { FIRST_TYPE_INDEX } from './type-constants';
 import { type MemberRecord, type TypeRecord, TYPES } from './type-records';
 
-/** Says where one record starts, so that reaching its successors needs no walk from the first. */
-export interface IndexOffset {
+/** Gives the offset of one record, so that later records can be reached without walking from the first. */
+export interface TypeIndexOffset {
   readonly index: number;
   readonly offset: number;
 }
 
-/** Neighbouring records, which are read together. */
-interface Run extends IndexOffset {
+/** Consecutive records that are read together. */
+interface Chunk extends TypeIndexOffset {
   records?: RecordList<TypeRecord>;
 }
 
-const RUN_SIZE = 1 << 17;
+const MIN_CHUNK_SIZE = 1 << 17;
 const MAX_CACHED_BYTES = 1 << 26;
 
-/** Types or IDs by index. Only the part of the source around a record is read for it. */
+/** Finds type or ID records by index. Only the chunk that contains a record is read. */
 export class TypeTable {
   /** One past the last index. */
   readonly end: number;
-  /** Each record's offset in its run. */
+  /** The offset of each record in its chunk. */
   private readonly offsets: Uint32Array;
-  private runs: Run[];
-  private readonly cached: Run[] = [];
+  private chunks: Chunk[];
+  private readonly cached: Chunk[] = [];
   private cachedBytes = 0;
   private current: RecordList<TypeRecord> | undefined;
   private currentFirst = 0;
@@ -38,7 +38,7 @@ export class TypeTable {
     private readonly source: ByteSource,
     readonly place: ErrorPlace,
     readonly count: number,
-    hints: readonly IndexOffset[] = [],
+    hints: readonly TypeIndexOffset[] = [],
     readonly first: number = FIRST_TYPE_INDEX,
   ) {
     if (count < 0 || count * RECORD_PREFIX_SIZE > source.size) {
@@ -46,11 +46,11 @@ export class TypeTable {
     }
     this.end = first + count;
     this.offsets = new Uint32Array(count);
-    this.runs = [{ index: first, offset: 0 }];
+    this.chunks = [{ index: first, offset: 0 }];
     for (const { index, offset } of hints) {
-      const last = this.runs.at(-1)!;
-      const follows = index > last.index && offset >= last.offset + RUN_SIZE;
-      if (follows && index < this.end && offset < source.size) this.runs.push({ index, offset });
+      const last = this.chunks.at(-1)!;
+      const follows = index > last.index && offset >= last.offset + MIN_CHUNK_SIZE;
+      if (follows && index < this.end && offset < source.size) this.chunks.push({ index, offset });
     }
   }
 
@@ -62,7 +62,7 @@ export class TypeTable {
     return this.listOf(index).at(this.offsets[index - this.first]);
   }
 
-  /** Cheaper than `record`. */
+  /** Returns a record's leaf kind without decoding the record. */
   kind(index: number): number {
     return this.listOf(index).kindAt(this.offsets[index - this.first]);
   }
@@ -75,7 +75,7 @@ export class TypeTable {
     return this.listOf(index).bytesAt(this.offsets[index - this.first]);
   }
 
-  references(index: number): Reference[] {
+  references(index: number): IndexReference[] {
     return this.listOf(index).referencesAt(this.offsets[index - this.first]);
   }
 
@@ -83,7 +83,7 @@ export class TypeTable {
     return this.listOf(index).placeOf(this.offsets[index - this.first]);
   }
 
-  /** The entries of a field list and of those that continue it. None for a type that has no list. */
+  /** Returns the entries of a field list and its `LF_INDEX` continuations, or none if `fieldList` is no record. */
   members(fieldList: number): MemberRecord[] {
     const members: MemberRecord[] = [];
     const seen = new Set<number>();
@@ -102,50 +102,50 @@ export class TypeTable {
   private listOf(index: number): RecordList<TypeRecord> {
     if (index >= this.currentFirst && index < this.currentEnd) return this.current!;
     if (!this.has(index)) throw new InputError(this.place, `there is no type record ${hex(index)}`);
-    const position = this.runOf(index);
-    const run = this.runs[position];
-    const next = this.runs[position + 1] ?? { index: this.end, offset: this.source.size };
-    const records = run.records ?? this.load(run, next);
+    const position = this.chunkOf(index);
+    const chunk = this.chunks[position];
+    const next = this.chunks[position + 1] ?? { index: this.end, offset: this.source.size };
+    const records = chunk.records ?? this.load(chunk, next);
     if (!records) {
       // The hints come from another stream, whose damage must not hide the records.
-      this.runs = [{ index: this.first, offset: 0 }];
+      this.chunks = [{ index: this.first, offset: 0 }];
       this.currentEnd = 0;
       return this.listOf(index);
     }
-    [this.current, this.currentFirst, this.currentEnd] = [records, run.index, next.index];
+    [this.current, this.currentFirst, this.currentEnd] = [records, chunk.index, next.index];
     return records;
   }
 
-  private runOf(index: number): number {
+  private chunkOf(index: number): number {
     let low = 0;
-    for (let high = this.runs.length - 1; low < high;) {
+    for (let high = this.chunks.length - 1; low < high;) {
       const middle = (low + high + 1) >>> 1;
-      if (this.runs[middle].index <= index) low = middle;
+      if (this.chunks[middle].index <= index) low = middle;
       else high = middle - 1;
     }
     return low;
   }
 
-  /** Undefined where the run does not end at the next hint. */
-  private load(run: Run, next: IndexOffset): RecordList<TypeRecord> | undefined {
-    const bytes = this.source.read(run.offset, next.offset - run.offset);
-    const records = new RecordList(TYPES, bytes, { ...this.place, offset: (this.place.offset ?? 0) + run.offset });
+  /** Reads a chunk. Returns undefined if its records do not end at `next`, which means that the hints are wrong. */
+  private load(chunk: Chunk, next: TypeIndexOffset): RecordList<TypeRecord> | undefined {
+    const bytes = this.source.read(chunk.offset, next.offset - chunk.offset);
+    const records = new RecordList(TYPES, bytes, { ...this.place, offset: (this.place.offset ?? 0) + chunk.offset });
     let offset = 0;
-    let row = run.index - this.first;
+    let row = chunk.index - this.first;
     const end = next.index - this.first;
     attempt(() => {
       for (; row < end; row++) offset += records.sizeAt((this.offsets[row] = offset));
     });
-    if (this.runs.length > 1 && (row < end || offset !== bytes.length)) return undefined;
-    // Asking for a record behind a damaged one then reports that damage.
+    if (this.chunks.length > 1 && (row < end || offset !== bytes.length)) return undefined;
+    // The records after a damaged record get its offset, so that asking for them reports the damage.
     this.offsets.fill(offset, row, end);
     while (this.cachedBytes > MAX_CACHED_BYTES) {
       const oldest = this.cached.shift()!;
       this.cachedBytes -= oldest.records!.bytes.length;
       oldest.records = undefined;
     }
-    this.cached.push(run);
+    this.cached.push(chunk);
     this.cachedBytes += bytes.length;
-    return (run.records = records);
+    return (chunk.records = records);
   }
 }

@@ -1,9 +1,9 @@
 import type { Cursor } from '../../bytes/cursor';
 import { AT, FORM } from './constants';
 import { readNumber, sizeOfForm, type UnitFormat, VARIABLE_SIZE } from './forms';
-import { addRoute, Step, stepOver } from './routes';
+import { appendSkipPlan, SkipStep, skipStepOf } from './routes';
 
-/** The shape of a DIE. An attribute is known by its position in `names`. */
+/** An abbreviation declaration. Attributes are identified by their position in `names`. */
 export interface Abbreviation {
   readonly tag: number;
   readonly hasChildren: boolean;
@@ -11,26 +11,26 @@ export interface Abbreviation {
   readonly forms: readonly number[];
   /** The values of `DW_FORM_implicit_const`. */
   readonly constants: readonly number[];
-  /** The bytes of fixed size before each attribute, and then in all. */
+  /** The total size of the fixed-size attributes before each attribute. An extra last element has the whole sum. */
   readonly fixedBefore: readonly number[];
-  /** The attributes whose size is known only by reading them. */
+  /** The positions of the attributes whose size is known only by reading them. */
   readonly variable: readonly number[];
-  /** A `Step` for each of those. */
-  readonly steps: readonly Step[];
+  /** How to skip each attribute in `variable`. */
+  readonly steps: readonly SkipStep[];
   /** The position of `DW_AT_sibling`, or -1. */
   readonly sibling: number;
 }
 
-/** By section, then by format and bytes. Each unit has a table of its own, but most entries recur in every unit. */
+/** Abbreviations by section, then by unit format and bytes. Most entries recur in the table of every unit. */
 const decoded = new WeakMap<Cursor, Map<string, Abbreviation>>();
 
-/** Decodes as far as it is asked to: opening a unit needs one entry of hundreds. */
+/** A unit's abbreviations. They are decoded on demand, since opening a unit needs one entry out of hundreds. */
 export class AbbreviationTable {
-  /** By code, where in `words` its route starts. 0 until `addRoute` has been asked. */
-  readonly routes = [0];
-  readonly words = [0];
+  /** For each code, the start of its skip plan in `planWords`, or 0 until `addSkipPlan` has built the plan. */
+  readonly planStarts = [0];
+  readonly planWords = [0];
   private readonly byCode: (Abbreviation | undefined)[] = [undefined];
-  /** Where the entries that have been passed over start. */
+  /** For each code that has been scanned so far, the offset of its entry. */
   private readonly starts = [0];
   private readonly shared: Map<string, Abbreviation>;
   private readonly formatKey: string;
@@ -49,11 +49,11 @@ export class AbbreviationTable {
     return (code < this.byCode.length ? this.byCode[code] : undefined) ?? this.decode(code);
   }
 
-  /** Returns where it starts. */
-  addRoute(code: number): number {
-    const first = this.words.length;
-    addRoute(this.section.seek(this.startOf(code)), this.format, this.words);
-    return (this.routes[code] = first);
+  /** Builds the skip plan for `code`, and returns its start in `planWords`. */
+  addSkipPlan(code: number): number {
+    const first = this.planWords.length;
+    appendSkipPlan(this.section.seek(this.startOf(code)), this.format, this.planWords);
+    return (this.planStarts[code] = first);
   }
 
   private decode(code: number): Abbreviation {
@@ -66,7 +66,7 @@ export class AbbreviationTable {
   }
 
   private startOf(wanted: number): number {
-    const { section, starts, routes, byCode } = this;
+    const { section, starts, planStarts, byCode } = this;
     while (wanted >= starts.length || !starts[wanted]) {
       const code = section.seek(this.position).atEnd ? 0 : section.uleb();
       if (code === 0) throw section.error(`abbreviation ${wanted} is not defined`);
@@ -76,7 +76,7 @@ export class AbbreviationTable {
       else {
         // Codes nearly always count up, and arrays without holes are the quickest.
         starts.push(start);
-        routes.push(0);
+        planStarts.push(0);
         byCode.push(undefined);
       }
     }
@@ -84,7 +84,7 @@ export class AbbreviationTable {
   }
 }
 
-/** Where the value of attribute `index` is, or the DIE's end. In a damaged unit, that may be past the unit's. */
+/** Returns the position of attribute `index`, or the DIE's end. In a damaged unit it may be past the unit's end. */
 export function valuePosition(
   cursor: Cursor,
   attributesAt: number,
@@ -97,10 +97,10 @@ export function valuePosition(
   let base = attributesAt;
   for (let each = 0; each < variable.length && variable[each] < index; each++) {
     const start = base + fixedBefore[variable[each]];
-    const step = start < bytes.length ? abbreviation.steps[each] : Step.Rare;
+    const step = start < bytes.length ? abbreviation.steps[each] : SkipStep.Rare;
     let end = start;
-    if (step === Step.String) while (end < bytes.length && bytes[end++] !== 0);
-    else if (step !== Step.Rare && bytes[end] < 0x80) end += step === Step.Leb128 ? 1 : 1 + bytes[end];
+    if (step === SkipStep.String) while (end < bytes.length && bytes[end++] !== 0);
+    else if (step !== SkipStep.Rare && bytes[end] < 0x80) end += step === SkipStep.Leb128 ? 1 : 1 + bytes[end];
     else {
       readNumber(cursor.seek(start), abbreviation.forms[variable[each]], format);
       end = cursor.position;
@@ -110,7 +110,7 @@ export function valuePosition(
   return base + fixedBefore[index];
 }
 
-/** Where `DW_AT_sibling` leads, or 0 where there is none that can be trusted. */
+/** Returns the target of `DW_AT_sibling`, or 0 if the attribute is absent or cannot be trusted. */
 export function siblingOf(unit: Cursor, attributesAt: number, abbreviation: Abbreviation, format: UnitFormat): number {
   const { sibling } = abbreviation;
   if (sibling < 0 || abbreviation.forms[sibling] !== FORM.ref4) return 0;
@@ -152,8 +152,8 @@ function readAbbreviation(cursor: Cursor, format: UnitFormat): Abbreviation {
     constants.push(form === FORM.implicit_const ? cursor.sleb() : 0);
     fixedBefore.push(fixed);
   }
-  const steps: Step[] = [];
-  for (const index of variable) steps.push(stepOver(forms[index]));
+  const steps: SkipStep[] = [];
+  for (const index of variable) steps.push(skipStepOf(forms[index]));
   return {
     tag,
     hasChildren,

@@ -3,7 +3,7 @@ import { halvesOf, HIGH, LOW } from '../../bytes/halves';
 import type { ObjectFile } from '../object-file';
 import { readUnsigned } from './forms';
 
-/** What an address of all ones reads as. Linkers write it, or one less (which reads as NaN), for discarded code. */
+/** The value that an address of all ones reads as. Linkers mark discarded code with -1, or with -2 (read as NaN). */
 export const ALL_ONES = Infinity;
 
 const ORIGIN_MASK = 0xfff00000n << 32n;
@@ -17,7 +17,7 @@ const halves = halvesOf(whole);
  * so a kernel at the top of memory needs no `bigint` in a table or a loop.
  */
 export class AddressSpace {
-  /** What address 0 reads as. */
+  /** The value that address 0 reads as. */
   readonly zero: number;
   private readonly originHigh: number;
 
@@ -36,7 +36,7 @@ export class AddressSpace {
     return this.fromHalves(halves[HIGH], halves[LOW]);
   }
 
-  /** Undefined for the address of discarded code. */
+  /** Returns undefined for the address of discarded code. */
   toAddress(value: number): bigint | undefined {
     if (!Number.isFinite(value)) return undefined;
     halves[LOW] = value;

@@ -6,20 +6,20 @@ import { readBlockLength, readIndirectForm, readNumber } from './forms';
 import { readString } from './string-forms';
 import type { Unit } from './unit';
 
-/** Longer than any chain of origins and specifications that a compiler writes, and an end to a cycle. */
-const LONGEST_CHAIN = 16;
+/** This is longer than any chain of origins and specifications that a compiler writes, and it ends a cycle. */
+const MAX_ORIGIN_CHAIN_LENGTH = 16;
 const ABSENT = 0;
 
 /** A debugging information entry. Each getter decodes one attribute, and gives undefined for a form of another class. */
 export class Die {
   constructor(
     readonly unit: Unit,
-    /** From the start of its unit. */
+    /** The offset from the start of the unit. */
     readonly offset: number,
     readonly abbreviation: Abbreviation,
-    /** In the excerpt, if there is one. */
+    /** The position of the attributes in `excerpt` if there is an excerpt, or else in the unit. */
     private readonly attributesAt: number,
-    /** A part of the unit that holds all of its attributes. */
+    /** A part of the unit that contains all of this DIE's attributes. */
     private readonly excerpt: Cursor | undefined,
   ) {}
 
@@ -35,7 +35,7 @@ export class Die {
     return this.seek(name) || undefined;
   }
 
-  /** A constant, a flag, an index or an offset into another section. */
+  /** Reads a constant, a flag, an index or an offset into another section. */
   number(name: number): number | undefined {
     const form = this.seek(name);
     if (form === ABSENT) return undefined;
@@ -44,7 +44,7 @@ export class Die {
     return Number.isNaN(value) ? undefined : value;
   }
 
-  /** A constant that may need all 64 bits. */
+  /** Reads a constant that may need all 64 bits. */
   bigNumber(name: number): bigint | undefined {
     const form = this.seek(name);
     if (form === FORM.data8) return this.cursor.u64();
@@ -59,7 +59,7 @@ export class Die {
     return form === ABSENT ? undefined : readString(this.cursor, form, this.unit.header, this.unit.dwarf, this.unit);
   }
 
-  /** In the file's `AddressSpace`. */
+  /** Reads an address, as a number in the file's `AddressSpace`. */
   address(name: number): number | undefined {
     const { unit, cursor } = this;
     const form = this.seek(name);
@@ -72,11 +72,11 @@ export class Die {
     return isIndex ? unit.indexedAddress(readNumber(cursor, form, unit.header)) : undefined;
   }
 
-  /** A block or an expression. */
+  /** Reads a block or an expression. */
   block(name: number): Cursor | undefined {
     const length = readBlockLength(this.cursor, this.seek(name));
     if (length === undefined) return undefined;
-    // A copy, since another unit may take this one's memory.
+    // The bytes are copied, since another unit may reuse this unit's buffer.
     const { bytes, place, encoding } = this.cursor.sub(length);
     return new Cursor(Buffer.from(bytes), place, encoding);
   }
@@ -91,15 +91,16 @@ export class Die {
     return isLocalReference(form) ? unit.dieAt(offset) : unit.dwarf.supplement()?.dieAt(offset);
   }
 
-  /** The DIE that this one is an instance or the definition of. */
+  /** Returns the DIE that `DW_AT_abstract_origin`, `DW_AT_specification` or `DW_AT_signature` refers to. */
   origin(): Die | undefined {
     return this.reference(AT.abstract_origin) ?? this.reference(AT.specification) ?? this.reference(AT.signature);
   }
 
-  /** This DIE, and then those from which it inherits attributes. */
+  /** Returns this DIE, followed by the DIEs from which it inherits attributes. */
   lineage(): Die[] {
     const chain: Die[] = [this];
-    for (let next = this.origin(); next && chain.length < LONGEST_CHAIN; next = next.origin()) chain.push(next);
+    for (let next = this.origin(); next && chain.length < MAX_ORIGIN_CHAIN_LENGTH; next = next.origin())
+      chain.push(next);
     return chain;
   }
 
@@ -108,14 +109,14 @@ export class Die {
     for (let child = this.unit.dieAt(this.end()); child; child = this.unit.dieAt(child.subtreeEnd())) yield child;
   }
 
-  /** The offset after its attributes. */
+  /** Returns the offset after this DIE's attributes. */
   end(): number {
     const { cursor, abbreviation } = this;
     const end = valuePosition(cursor, this.attributesAt, abbreviation, abbreviation.forms.length, this.unit.header);
     return cursor.seek(end).position + this.unit.startOf(cursor);
   }
 
-  /** The offset after its last descendant. */
+  /** Returns the offset after this DIE's last descendant. */
   subtreeEnd(): number {
     const { abbreviations, header } = this.unit;
     const cursor = this.unit.cursor().seek(this.offset);
@@ -150,7 +151,7 @@ export class Die {
   }
 }
 
-/** For so short a list, a loop beats `indexOf`. */
+/** A loop is faster than `indexOf` for so short a list. */
 function positionOf(name: number, { names }: Abbreviation): number {
   let index = names.length - 1;
   while (index >= 0 && names[index] !== name) index--;

@@ -9,9 +9,9 @@ import { readUnitHeader, unitEnd } from './unit-header';
 import { UnitMemory } from './unit-memory';
 
 export interface DwarfLinks {
-  /** The file into which dwz moved what several files share. Asked for once, when first needed. */
+  /** Opens the supplementary file, into which dwz moved shared DIEs. It is called once, on first use. */
   readonly supplement?: () => Dwarf | undefined;
-  /** For a `.dwo` file or a share of a package: the unit in the program that stands for it. */
+  /** The skeleton unit in the program, if this is a `.dwo` file or a unit's contribution to a package. */
   readonly skeleton?: Unit;
 }
 
@@ -39,12 +39,12 @@ export class Dwarf {
     return new Dwarf(DwarfSections.of(object), AddressSpace.of(object), links);
   }
 
-  /** Where each unit of `.debug_info` starts. */
+  /** Returns the offset of each unit in `.debug_info`. */
   unitOffsets(): readonly number[] {
     return (this.offsets ??= this.listUnits('info'));
   }
 
-  /** The units of `.debug_info` and then of `.debug_types`. A damaged one fails alone. */
+  /** Yields the units of `.debug_info` and then of `.debug_types`, with an error in place of a damaged unit. */
   *units(): Generator<Unit | InputError> {
     for (const offset of this.unitOffsets()) {
       const unit = attempt(() => this.unit(offset));
@@ -55,7 +55,7 @@ export class Dwarf {
     }
   }
 
-  /** The unit that starts at an offset of `.debug_info`. */
+  /** Returns the unit that starts at an offset of `.debug_info`. */
   unit(offset: number): Unit {
     let unit = this.opened.get(offset);
     if (!unit) {
@@ -66,7 +66,7 @@ export class Dwarf {
     return unit;
   }
 
-  /** The DIE at an offset of `.debug_info`. */
+  /** Returns the DIE at an offset of `.debug_info`. */
   dieAt(offset: number): Die | undefined {
     const offsets = this.unitOffsets();
     const start = offsets[countUpTo(offsets, offset) - 1];

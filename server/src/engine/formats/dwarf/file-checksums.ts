@@ -5,17 +5,17 @@ import { filePath, readLineHeader } from './line-header';
 
 export interface FileChecksum {
   readonly path: ByteString;
-  /** In hexadecimal. */
+  /** The checksum in hexadecimal. */
   readonly md5: string;
 }
 
-/** Anything shorter is padding. */
-const SMALLEST_TABLE = 16;
+/** A shorter remainder of `.debug_line` is padding. */
+const MIN_LINE_TABLE_SIZE = 16;
 
-/** The MD5 of each source file, as the headers of DWARF 5 line tables record it, one unit at a time. */
+/** Yields the MD5 checksums of source files from the DWARF 5 line table headers, one unit at a time. */
 export function* readFileChecksums(object: ObjectFile): Generator<FileChecksum[]> {
   const dwarf = Dwarf.of(object);
-  for (let offset = 0; offset + SMALLEST_TABLE <= dwarf.sections.source('line').size;) {
+  for (let offset = 0; offset + MIN_LINE_TABLE_SIZE <= dwarf.sections.source('line').size;) {
     const header = readLineHeader(dwarf, offset);
     yield header.files.flatMap((file, index) => (file?.md5 ? [{ path: filePath(header, index)!, md5: file.md5 }] : []));
     offset = header.end;

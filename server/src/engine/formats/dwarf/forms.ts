@@ -1,7 +1,7 @@
 import type { Cursor } from '../../bytes/cursor';
 import { FORM } from './constants';
 
-/** What the sizes of forms depend on. */
+/** The properties of a unit that the sizes of forms depend on. */
 export interface UnitFormat {
   readonly version: number;
   readonly addressSize: number;
@@ -23,7 +23,7 @@ const LEB128_FORMS = [
 ];
 const DWARF64_MARK = 0xffffffff;
 
-/** The length that starts a unit or a table, which also tells 32-bit DWARF from 64-bit. */
+/** Reads the length that starts a unit or a table, which also tells 32-bit DWARF from 64-bit. */
 export function readInitialLength(cursor: Cursor): { length: number; offsetSize: 4 | 8 } {
   const length = cursor.u32();
   return length === DWARF64_MARK ? { length: cursor.size64(), offsetSize: 8 } : { length, offsetSize: 4 };
@@ -98,7 +98,7 @@ export function isLeb128(form: number): boolean {
   return LEB128_FORMS.includes(form);
 }
 
-/** The number that a form stores: a constant, an offset or an index. Any other form is skipped, and gives NaN. */
+/** Reads a constant, an offset or an index. A value of any other form is skipped, and the result is NaN. */
 export function readNumber(cursor: Cursor, form: number, format: UnitFormat): number {
   if (form === FORM.ref4) return cursor.u32();
   if (form === FORM.data1) return cursor.u8();
@@ -126,7 +126,7 @@ export function readNumber(cursor: Cursor, form: number, format: UnitFormat): nu
   return NaN;
 }
 
-/** Undefined, with nothing read, for a form that is not a block. */
+/** Returns undefined, and reads nothing, if the form is not a block. */
 export function readBlockLength(cursor: Cursor, form: number): number | undefined {
   switch (form) {
     case FORM.exprloc:

@@ -6,21 +6,21 @@ import { readInitialLength, readNumber, readUnsigned, type UnitFormat } from './
 import { readString } from './string-forms';
 import type { Unit } from './unit';
 
-/** `relative` leaves out the folder in which the compiler ran, and `base` every folder. */
+/** `relative` leaves out the compilation directory, and `base` leaves out every directory. */
 export type PathStyle = 'absolute' | 'relative' | 'base';
 
 export interface FileEntry {
   name: ByteString;
-  folder: number;
-  /** In hexadecimal. */
+  directoryIndex: number;
+  /** The checksum in hexadecimal. */
   md5?: string;
-  /** The file's text, with `-gembed-source`. */
+  /** The file's text, if it was compiled with `-gembed-source`. */
   source?: ByteString;
 }
 
 export interface LineHeader {
   readonly version: number;
-  /** Where the line program lies in `.debug_line`. */
+  /** The offsets in `.debug_line` at which the line program starts and ends. */
   readonly programStart: number;
   readonly end: number;
   readonly minimumInstructionLength: number;
@@ -29,27 +29,27 @@ export interface LineHeader {
   readonly lineBase: number;
   readonly lineRange: number;
   readonly opcodeBase: number;
-  /** From opcode 1. */
+  /** The number of operands of each standard opcode, starting with opcode 1. */
   readonly standardOpcodeLengths: Uint8Array;
-  readonly compilationFolder: ByteString;
-  /** Both are indexed as the DWARF indexes them, so before version 5 they start with a placeholder. */
-  readonly folders: readonly ByteString[];
+  readonly compilationDirectory: ByteString;
+  /** `directories` and `files` use DWARF's indexes, so before version 5 they start with a placeholder. */
+  readonly directories: readonly ByteString[];
   readonly files: (FileEntry | undefined)[];
 }
 
-/** The longest that a table's length, version, address sizes and header length can be. */
-const LEAD_SIZE = 24;
+/** The largest total size of `unit_length`, `version`, the address and selector sizes, and `header_length`. */
+const MAX_PREFIX_SIZE = 24;
 const ABSOLUTE_PATH = /^(\/|\\\\|[a-z]:[\\/])/i;
 
 export function readLineHeader(dwarf: Dwarf, offset: number, unit?: Unit): LineHeader {
-  const lead = dwarf.sections.readUpTo('line', offset, LEAD_SIZE);
-  const { length, offsetSize } = readInitialLength(lead);
-  const end = offset + lead.position + length;
-  const version = lead.u16();
-  if (version < 2 || version > 5) throw lead.error(`line table version ${version} is not supported`);
-  const addressSize = version === 5 ? lead.take(2)[0] : 0; // The segment selector's size follows.
-  const headerLength = readUnsigned(lead, offsetSize);
-  const cursor = dwarf.sections.read('line', offset + lead.position, headerLength);
+  const prefix = dwarf.sections.readUpTo('line', offset, MAX_PREFIX_SIZE);
+  const { length, offsetSize } = readInitialLength(prefix);
+  const end = offset + prefix.position + length;
+  const version = prefix.u16();
+  if (version < 2 || version > 5) throw prefix.error(`line table version ${version} is not supported`);
+  const addressSize = version === 5 ? prefix.take(2)[0] : 0; // The segment selector's size follows.
+  const headerLength = readUnsigned(prefix, offsetSize);
+  const cursor = dwarf.sections.read('line', offset + prefix.position, headerLength);
 
   const minimumInstructionLength = cursor.u8();
   const maximumOperationsPerInstruction = version >= 4 ? cursor.u8() || 1 : 1;
@@ -57,11 +57,11 @@ export function readLineHeader(dwarf: Dwarf, offset: number, unit?: Unit): LineH
   const [lineBase, lineRange, opcodeBase] = [cursor.i8(), cursor.u8() || 1, cursor.u8()];
   const standardOpcodeLengths = Uint8Array.from(cursor.take(Math.max(opcodeBase - 1, 0)));
   const entries = (): FileEntry[] => readEntries(cursor, { version, addressSize, offsetSize }, dwarf, unit);
-  const folders = version === 5 ? entries().map(({ name }) => name) : readOldFolders(cursor);
-  const files = version === 5 ? entries() : readOldFiles(cursor);
+  const directories = version === 5 ? entries().map(({ name }) => name) : readV4Directories(cursor);
+  const files = version === 5 ? entries() : readV4Files(cursor);
   return {
     version,
-    programStart: offset + lead.position + headerLength,
+    programStart: offset + prefix.position + headerLength,
     end,
     minimumInstructionLength,
     maximumOperationsPerInstruction,
@@ -70,15 +70,15 @@ export function readLineHeader(dwarf: Dwarf, offset: number, unit?: Unit): LineH
     lineRange,
     opcodeBase,
     standardOpcodeLengths,
-    compilationFolder: unit?.root.string(AT.comp_dir) ?? (version === 5 ? folders.at(0) : undefined) ?? '',
-    folders,
+    compilationDirectory: unit?.root.string(AT.comp_dir) ?? (version === 5 ? directories.at(0) : undefined) ?? '',
+    directories,
     files,
   };
 }
 
-/** A file's entry before DWARF 5, in the header or in `DW_LNE_define_file`. */
-export function readOldFile(cursor: Cursor): FileEntry {
-  const entry = { name: cursor.cString(), folder: cursor.uleb() };
+/** Reads a file entry of DWARF 4 or earlier, from the header or from `DW_LNE_define_file`. */
+export function readV4File(cursor: Cursor): FileEntry {
+  const entry = { name: cursor.cString(), directoryIndex: cursor.uleb() };
   cursor.uleb(); // The time of modification.
   cursor.uleb(); // The size.
   return entry;
@@ -89,27 +89,28 @@ export function filePath(header: LineHeader, index: number, style: PathStyle = '
   if (!file) return undefined;
   if (ABSOLUTE_PATH.test(file.name)) return file.name;
   if (style === 'base') return file.name.slice(file.name.lastIndexOf('/') + 1);
-  const folder = header.folders[file.folder] ?? '';
-  // From DWARF 5, folder 0 is the compilation's own.
-  if (header.version === 5 && file.folder === 0) return style === 'relative' ? file.name : joinPath(folder, file.name);
-  return joinPath(style === 'relative' ? folder : joinPath(header.compilationFolder, folder), file.name);
+  const directory = header.directories[file.directoryIndex] ?? '';
+  // From DWARF 5 on, directory 0 is the compilation directory.
+  if (header.version === 5 && file.directoryIndex === 0)
+    return style === 'relative' ? file.name : joinPath(directory, file.name);
+  return joinPath(style === 'relative' ? directory : joinPath(header.compilationDirectory, directory), file.name);
 }
 
-/** Joins paths of the machine that compiled, which need not be of this system's kind. */
-export function joinPath(folder: ByteString, path: ByteString): ByteString {
-  if (folder === '' || ABSOLUTE_PATH.test(path)) return path;
-  return folder.endsWith('/') ? folder + path : `${folder}/${path}`;
+/** Joins paths from the build machine, whose path syntax may differ from this system's. */
+export function joinPath(directory: ByteString, path: ByteString): ByteString {
+  if (directory === '' || ABSOLUTE_PATH.test(path)) return path;
+  return directory.endsWith('/') ? directory + path : `${directory}/${path}`;
 }
 
-function readOldFolders(cursor: Cursor): ByteString[] {
-  const folders = [''];
-  for (let name; (name = cursor.cString()) !== '';) folders.push(name);
-  return folders;
+function readV4Directories(cursor: Cursor): ByteString[] {
+  const directories = [''];
+  for (let name; (name = cursor.cString()) !== '';) directories.push(name);
+  return directories;
 }
 
-function readOldFiles(cursor: Cursor): (FileEntry | undefined)[] {
+function readV4Files(cursor: Cursor): (FileEntry | undefined)[] {
   const files: (FileEntry | undefined)[] = [undefined];
-  while (!cursor.atEnd && cursor.bytes[cursor.position] !== 0) files.push(readOldFile(cursor));
+  while (!cursor.atEnd && cursor.bytes[cursor.position] !== 0) files.push(readV4File(cursor));
   return files;
 }
 
@@ -117,13 +118,13 @@ function readEntries(cursor: Cursor, format: UnitFormat, dwarf: Dwarf, unit: Uni
   const fields = Array.from({ length: cursor.u8() }, () => ({ content: cursor.uleb(), form: cursor.uleb() }));
   const entries: FileEntry[] = [];
   for (let left = cursor.checkCount(cursor.uleb(), 1, 'entries'); left > 0; left--) {
-    const entry: FileEntry = { name: '', folder: 0, md5: undefined, source: undefined };
+    const entry: FileEntry = { name: '', directoryIndex: 0, md5: undefined, source: undefined };
     for (let at = 0; at < fields.length; at++) {
       const { content, form } = fields[at];
       if (content === LNCT.path) entry.name = readString(cursor, form, format, dwarf, unit) ?? '';
       else if (content === LNCT.LLVM_source) entry.source = readString(cursor, form, format, dwarf, unit) || undefined;
       else if (content === LNCT.MD5 && form === FORM.data16) entry.md5 = cursor.take(16).toString('hex');
-      else if (content === LNCT.directory_index) entry.folder = readNumber(cursor, form, format);
+      else if (content === LNCT.directory_index) entry.directoryIndex = readNumber(cursor, form, format);
       else readNumber(cursor, form, format);
     }
     entries.push(entry);

@@ -1,10 +1,10 @@
 import type { Cursor } from '../../bytes/cursor';
 import type { AddressSpace } from './address-space';
 import { LNE, LNS } from './constants';
-import { type LineHeader, readOldFile } from './line-header';
+import { type LineHeader, readV4File } from './line-header';
 
-/** A row is these words. `Offset` counts from the `origin` of its sequence. */
-export const enum Field {
+/** The 32-bit words of a row. `Offset` counts from the `origin` of the row's sequence. */
+export const enum RowField {
   Offset,
   File,
   Line,
@@ -12,10 +12,10 @@ export const enum Field {
   Discriminator,
   Count,
 }
-/** Shares a word with the column. */
+/** The `is_stmt` flag, which is stored in the same word as the column. */
 export const IS_STMT = 1 << 29;
 
-/** A run of rows with rising addresses. Its last row only marks the end. */
+/** A sequence of rows with increasing addresses. The last row only marks the end. */
 export interface Sequence {
   readonly origin: number;
   readonly start: number;
@@ -24,20 +24,20 @@ export interface Sequence {
   readonly lastRow: number;
 }
 
-const LARGEST_OPCODE = 255;
-const FEWEST_ROWS = 64;
-/** How often a long sequence is checked for having passed the address that is wanted. */
+const MAX_OPCODE = 255;
+const MIN_SPARE_ROWS = 64;
+/** How often a long sequence is checked for having passed the wanted address. */
 const ROWS_BETWEEN_CHECKS = 512;
 
-/** The state machine that turns a line program into rows. Of several with one address, the last replaces the others. */
+/** The state machine that turns a line program into rows. Of several rows with one address, the last is kept. */
 export class LineProgram {
   rows = new Int32Array(0);
   count = 0;
-  /** Whether the last sequence that `nextSequence` gave is only the start of one. */
+  /** Whether `nextSequence` stopped in the middle of the sequence that it last returned. */
   isWithinSequence = false;
   private firstRow = 0;
   private origin = 0;
-  /** The address is `offset` and then `operations` past the origin. */
+  /** The current address is `offset` bytes and then `operations` operations past the origin. */
   private offset = 0;
   private operations = 0;
   private file = 1;
@@ -51,40 +51,40 @@ export class LineProgram {
     private readonly space: AddressSpace,
   ) {}
 
-  /** Makes room for so many more rows. */
+  /** Makes room for `count` more rows. */
   reserve(count: number): void {
     const { rows } = this;
-    const length = Field.Count * (this.count + count + FEWEST_ROWS);
+    const length = RowField.Count * (this.count + count + MIN_SPARE_ROWS);
     if (length > rows.length) (this.rows = new Int32Array(length)).set(rows);
   }
 
   /**
-   * Undefined at the program's end. It may stop once it has passed `wanted`, and give the rows so far. The next call
-   * then gives that sequence again, longer.
+   * Returns the next sequence, or undefined at the program's end. It may stop once it has passed the address `wanted`
+   * and return the rows so far. The next call then returns the same sequence with more rows.
    */
   nextSequence(cursor: Cursor, wanted: number): Sequence | undefined {
     const { header } = this;
     if (!this.isWithinSequence) this.startSequence();
     this.isWithinSequence = false;
     for (;;) {
-      if (Field.Count * (this.count + 1) >= this.rows.length) this.reserve(this.count);
+      if (RowField.Count * (this.count + 1) >= this.rows.length) this.reserve(this.count);
       if (!this.runCommonOpcodes(cursor)) {
         const part = this.sequenceTo(this.count - 1);
-        // Whether code at address 0 was discarded shows only at its end.
+        // Only the end of a sequence at address 0 shows whether the linker discarded its code.
         this.isWithinSequence = part.start <= wanted && wanted < part.end && part.start !== this.space.zero;
         if (this.isWithinSequence) return part;
         continue;
       }
       if (cursor.atEnd) return undefined;
       if (cursor.u8() === LNS.fixed_advance_pc) {
-        this.moveTo(this.present() + cursor.u16());
+        this.moveTo(this.currentOffset() + cursor.u16());
         continue;
       }
       const length = cursor.uleb();
       const next = cursor.position + length;
       const kind = length === 0 ? 0 : cursor.u8();
       if (kind === LNE.set_discriminator) this.discriminator = cursor.uleb() | 0;
-      else if (kind === LNE.define_file) header.files.push(readOldFile(cursor));
+      else if (kind === LNE.define_file) header.files.push(readV4File(cursor));
       else if (kind === LNE.set_address) {
         const address = this.space.read(cursor, length - 1);
         if (this.count === this.firstRow) this.origin = address;
@@ -92,7 +92,7 @@ export class LineProgram {
       }
       cursor.seek(next);
       if (kind !== LNE.end_sequence) continue;
-      this.rows[Field.Count * this.count] = this.present();
+      this.rows[RowField.Count * this.count] = this.currentOffset();
       return this.sequenceTo(this.count++);
     }
   }
@@ -107,11 +107,11 @@ export class LineProgram {
 
   private sequenceTo(lastRow: number): Sequence {
     const { origin, firstRow, rows } = this;
-    const start = origin + (rows[Field.Count * firstRow] >>> 0);
-    return { origin, start, end: origin + (rows[Field.Count * lastRow] >>> 0), firstRow, lastRow };
+    const start = origin + (rows[RowField.Count * firstRow] >>> 0);
+    return { origin, start, end: origin + (rows[RowField.Count * lastRow] >>> 0), firstRow, lastRow };
   }
 
-  private present(): number {
+  private currentOffset(): number {
     const { minimumInstructionLength, maximumOperationsPerInstruction } = this.header;
     return (this.offset + Math.imul(minimumInstructionLength, this.operations / maximumOperationsPerInstruction)) | 0;
   }
@@ -122,8 +122,8 @@ export class LineProgram {
   }
 
   /**
-   * Runs until a rarer opcode or the end, or returns false when it has made enough rows. A large program spends its time
-   * here, and is over before V8 could optimise a large function, so this one calls nothing and keeps to 32 bits.
+   * Runs to a rarer opcode or the end, or returns false once it has made enough rows. A program spends its time here and
+   * ends before V8 could optimise a large function, so this method calls nothing and uses only 32-bit integers.
    */
   private runCommonOpcodes(cursor: Cursor): boolean {
     const { rows, offset, firstRow } = this;
@@ -131,11 +131,11 @@ export class LineProgram {
     const { opcodeBase, lineBase, lineRange, standardOpcodeLengths } = this.header;
     const { minimumInstructionLength, maximumOperationsPerInstruction } = this.header;
     const size = bytes.length;
-    const full = Math.min(rows.length - Field.Count, Field.Count * (this.count + ROWS_BETWEEN_CHECKS));
+    const full = Math.min(rows.length - RowField.Count, RowField.Count * (this.count + ROWS_BETWEEN_CHECKS));
     let { operations, file, line, column, isStmt, discriminator } = this;
     let at = cursor.position;
-    let row = Field.Count * this.count;
-    let previous = this.count > firstRow ? rows[row - Field.Count] : -1;
+    let row = RowField.Count * this.count;
+    let previous = this.count > firstRow ? rows[row - RowField.Count] : -1;
     while (at < size && row < full) {
       const opcode = bytes[at];
       if (opcode === LNS.extended) {
@@ -162,7 +162,7 @@ export class LineProgram {
           line = (line + (bits < 32 ? (operand << (32 - bits)) >> (32 - bits) : operand)) | 0;
         else if (opcode === LNS.advance_pc) operations = (operations + operand) | 0;
         else if (opcode === LNS.const_add_pc)
-          operations = (operations + (((LARGEST_OPCODE - opcodeBase) / lineRange) | 0)) | 0;
+          operations = (operations + (((MAX_OPCODE - opcodeBase) / lineRange) | 0)) | 0;
         at++;
         continue;
       }
@@ -171,19 +171,19 @@ export class LineProgram {
         (offset + Math.imul(minimumInstructionLength, (operations / maximumOperationsPerInstruction) | 0)) | 0;
       let flags = isStmt;
       if (place === previous && place !== -1) {
-        row -= Field.Count;
-        flags |= rows[row + Field.Column] & IS_STMT;
+        row -= RowField.Count;
+        flags |= rows[row + RowField.Column] & IS_STMT;
       }
-      rows[row + Field.Offset] = previous = place;
-      rows[row + Field.File] = file;
-      rows[row + Field.Line] = line;
-      rows[row + Field.Column] = column | flags;
-      rows[row + Field.Discriminator] = discriminator;
-      row += Field.Count;
+      rows[row + RowField.Offset] = previous = place;
+      rows[row + RowField.File] = file;
+      rows[row + RowField.Line] = line;
+      rows[row + RowField.Column] = column | flags;
+      rows[row + RowField.Discriminator] = discriminator;
+      row += RowField.Count;
       discriminator = 0;
     }
     cursor.position = at;
-    this.count = (row / Field.Count) | 0;
+    this.count = (row / RowField.Count) | 0;
     this.operations = operations;
     this.file = file;
     this.line = line;

@@ -2,31 +2,31 @@ import { attempt, InputError } from '../../bytes/error';
 import { countUpTo } from '../../collections/sorted';
 import type { Dwarf } from './dwarf';
 import type { LineHeader } from './line-header';
-import { Field, IS_STMT, LineProgram, type Sequence } from './line-program';
+import { RowField, IS_STMT, LineProgram, type Sequence } from './line-program';
 
-/** Whether a range of addresses is code that the linker kept. */
+/** Tells whether a range of addresses is code that the linker kept. */
 export type Liveness = (start: number, end: number) => boolean;
 
-/** Between what GCC and clang spend. */
+/** An estimate between the averages of GCC and clang, for reserving rows. */
 const BYTES_PER_ROW = 7;
-/** A stack trace asks most units one question, so at first a large program runs only as far as the answer. */
-const LARGE_PROGRAM = 32 << 10;
-const GLANCES = 4;
+/** A stack trace looks up one address in most units, so the first lookups run a large program only as far as needed. */
+const LARGE_PROGRAM_SIZE = 32 << 10;
+const MAX_PARTIAL_RUNS = 4;
 
-/** A unit's rows, by address. */
+/** Finds the rows of a unit's line table by address. */
 export class LineTable {
-  /** By their ends. */
+  /** The sequences decoded so far, sorted by end address. */
   private readonly known: Sequence[] = [];
   private ends = new Float64Array(0);
   private readonly program: LineProgram;
   private rows = new Uint32Array(0);
-  /** Where in `.debug_line` the program goes on. */
+  /** The offset in `.debug_line` at which the program resumes. */
   private resumeAt: number;
-  private glances: number;
-  /** The one of `known` in whose middle the program stopped. */
+  private partialRunsLeft: number;
+  /** The sequence in `known` in the middle of which the program stopped. */
   private unfinished: Sequence | undefined;
 
-  /** `report` hears what stopped the program early. The sequences before it stand. */
+  /** `report` receives any error that stops the program early. The sequences before the error remain usable. */
   constructor(
     private readonly dwarf: Dwarf,
     private readonly header: LineHeader,
@@ -37,10 +37,10 @@ export class LineTable {
     dwarf.sections.source('line').check(header.programStart, size, '.debug_line');
     this.program = new LineProgram(header, dwarf.space);
     this.resumeAt = header.programStart;
-    this.glances = size > LARGE_PROGRAM ? GLANCES : 0;
+    this.partialRunsLeft = size > LARGE_PROGRAM_SIZE ? MAX_PARTIAL_RUNS : 0;
   }
 
-  /** By their ends. */
+  /** Returns all sequences, sorted by end address. */
   sequences(): readonly Sequence[] {
     this.run(NaN);
     return this.known;
@@ -51,50 +51,50 @@ export class LineTable {
     const at = countUpTo(this.ends, address);
     if (at < known.length && known[at].start <= address) return known[at];
     if (this.resumeAt === this.header.end) return undefined;
-    this.run(this.glances-- > 0 ? address : NaN);
+    this.run(this.partialRunsLeft-- > 0 ? address : NaN);
     return this.sequenceAt(address);
   }
 
-  /** `from` is a row that starts no later than the address. */
+  /** Returns the row that covers `address`. `from` must be a row that starts at or before `address`. */
   rowAt({ origin, firstRow, lastRow }: Sequence, address: number, from = firstRow): number {
     const { rows } = this;
     const offset = address - origin;
     let row = from;
-    // Each row has a byte at least.
-    const most = Math.max(offset - rows[Field.Count * row + Field.Offset], 0);
-    for (let after = Math.min(lastRow, row + 1 + most) | 0; after - row > 1;) {
+    // Each row covers at least one byte, which bounds the search.
+    const maxRows = Math.max(offset - rows[RowField.Count * row + RowField.Offset], 0);
+    for (let after = Math.min(lastRow, row + 1 + maxRows) | 0; after - row > 1;) {
       const middle = (row + after) >>> 1;
-      if (rows[Field.Count * middle + Field.Offset] <= offset) row = middle;
+      if (rows[RowField.Count * middle + RowField.Offset] <= offset) row = middle;
       else after = middle;
     }
     return row;
   }
 
   address(sequence: Sequence, row: number): number {
-    return sequence.origin + this.rows[Field.Count * row + Field.Offset];
+    return sequence.origin + this.rows[RowField.Count * row + RowField.Offset];
   }
 
   file(row: number): number {
-    return this.rows[Field.Count * row + Field.File];
+    return this.rows[RowField.Count * row + RowField.File];
   }
 
   line(row: number): number {
-    return this.rows[Field.Count * row + Field.Line];
+    return this.rows[RowField.Count * row + RowField.Line];
   }
 
   column(row: number): number {
-    return this.rows[Field.Count * row + Field.Column] & (IS_STMT - 1);
+    return this.rows[RowField.Count * row + RowField.Column] & (IS_STMT - 1);
   }
 
   discriminator(row: number): number {
-    return this.rows[Field.Count * row + Field.Discriminator];
+    return this.rows[RowField.Count * row + RowField.Discriminator];
   }
 
   isStatement(row: number): boolean {
-    return (this.rows[Field.Count * row + Field.Column] & IS_STMT) !== 0;
+    return (this.rows[RowField.Count * row + RowField.Column] & IS_STMT) !== 0;
   }
 
-  /** Until it has passed `address`, or else to its end. */
+  /** Runs the program until it has passed `address`, or to its end if `address` is NaN. */
   private run(address: number): void {
     const { dwarf, header, program, known, resumeAt } = this;
     if (resumeAt === header.end) return;

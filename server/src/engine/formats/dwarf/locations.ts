@@ -4,18 +4,18 @@ import { AT, FORM, LLE } from './constants';
 import type { Die } from './die';
 import type { Unit } from './unit';
 
-/** Every expression of a variable's `DW_AT_location`, whatever the addresses at which each holds. */
+/** Returns every expression of a variable's `DW_AT_location`, regardless of the addresses at which each applies. */
 export function locationExpressions(die: Die): Cursor[] {
   const single = die.block(AT.location);
   if (single) return [single];
   const { unit } = die;
   const list = die.number(AT.location);
   if (list === undefined) return [];
-  if (unit.header.version < 5 && !unit.skeleton) return readPairs(unit, list);
-  return readEntries(unit, die.form(AT.location) === FORM.loclistx ? unit.indexedList('loclists', list) : list);
+  if (unit.header.version < 5 && !unit.skeleton) return readDebugLoc(unit, list);
+  return readLoclist(unit, die.form(AT.location) === FORM.loclistx ? unit.indexedList('loclists', list) : list);
 }
 
-function readPairs({ dwarf: { sections, space }, header }: Unit, offset: number): Cursor[] {
+function readDebugLoc({ dwarf: { sections, space }, header }: Unit, offset: number): Cursor[] {
   const cursor = sections.whole('loc').seek(offset);
   const expressions: Cursor[] = [];
   for (;;) {
@@ -27,7 +27,7 @@ function readPairs({ dwarf: { sections, space }, header }: Unit, offset: number)
 }
 
 /** GNU's split DWARF 4 has the entries of DWARF 5, with lengths of fixed size. */
-function readEntries({ dwarf, header: { version, addressSize } }: Unit, offset: number): Cursor[] {
+function readLoclist({ dwarf, header: { version, addressSize } }: Unit, offset: number): Cursor[] {
   const cursor = dwarf.sections.whole(version < 5 ? 'loc' : 'loclists').seek(offset);
   const expressions: Cursor[] = [];
   for (let kind; (kind = cursor.u8()) !== LLE.end_of_list;) {

@@ -7,7 +7,7 @@ const COLUMNS: Readonly<Record<2 | 5, Readonly<Record<number, SectionName | unde
 };
 const HEADER_SIZE = 16;
 
-/** The share of a `.dwp` file's sections that belongs to the unit with that ID. */
+/** Returns the contributions to a `.dwp` file's sections of the unit whose DWO ID is `id`. */
 export function findInPackage(sections: DwarfSections, id: bigint): DwarfSections | undefined {
   const cursor = sections.whole('cu_index').seek(0);
   if (cursor.atEnd) return undefined;
@@ -27,12 +27,12 @@ export function findInPackage(sections: DwarfSections, id: bigint): DwarfSection
     if (cursor.seek(HEADER_SIZE + 8 * slot).u64() !== id) continue;
     const cell = (line: number, column: number): number =>
       cursor.seek(columnsAt + 4 * (line * columnCount + column)).u32();
-    const shares = new Map<SectionName, { offset: number; size: number }>();
+    const contributions = new Map<SectionName, { offset: number; size: number }>();
     for (let column = 0; column < columnCount; column++) {
       const name = COLUMNS[version][cell(0, column)];
-      if (name) shares.set(name, { offset: cell(row, column), size: cell(unitCount + row, column) });
+      if (name) contributions.set(name, { offset: cell(row, column), size: cell(unitCount + row, column) });
     }
-    return sections.within(shares);
+    return sections.within(contributions);
   }
   return undefined;
 }

@@ -5,20 +5,21 @@ import type { Dwarf } from './dwarf';
 import { readInitialLength, readUnsigned } from './forms';
 import type { Unit } from './unit';
 
-/** Takes addresses in the file's `AddressSpace`. The end is not part of the range. */
+/** Receives a range of addresses in the file's `AddressSpace`. `end` is exclusive. */
 export type RangeVisitor = (start: number, end: number) => void;
 
-/** Visits the ranges of a DIE's code, but for those that are empty or that a linker marked as discarded. */
+/** Visits the address ranges of a DIE, except empty ranges and those that a linker marked as discarded. */
 export function visitRanges(die: Die, visit: RangeVisitor): void {
   const { unit } = die;
   const list = die.number(AT.ranges);
   if (list === undefined) {
     const start = die.address(AT.low_pc);
-    if (start !== undefined) offer(visit, start, die.address(AT.high_pc) ?? start + (die.number(AT.high_pc) ?? 0));
+    if (start !== undefined)
+      visitIfLive(visit, start, die.address(AT.high_pc) ?? start + (die.number(AT.high_pc) ?? 0));
   } else if (unit.header.version < 5) {
-    visitPairs(unit, list, visit);
+    visitDebugRanges(unit, list, visit);
   } else {
-    visitEntries(unit, die.form(AT.ranges) === FORM.rnglistx ? unit.indexedList('rnglists', list) : list, visit);
+    visitRnglist(unit, die.form(AT.ranges) === FORM.rnglistx ? unit.indexedList('rnglists', list) : list, visit);
   }
 }
 
@@ -29,13 +30,13 @@ export function visitAddressTable(dwarf: Dwarf, visit: (start: number, end: numb
     const setStart = section.position;
     const { length, offsetSize } = readInitialLength(section);
     if (length === 0) continue;
-    const lead = section.position - setStart;
+    const lengthSize = section.position - setStart;
     const set = section.sub(length);
-    const unit = readUnsigned(set.skip(2), offsetSize); // After the version.
+    const unit = readUnsigned(set.skip(2), offsetSize); // Skips the version.
     const addressSize = set.u8();
     if (addressSize === 0 || set.u8() !== 0) throw set.error('the addresses are empty or have segments');
     const tupleSize = 2 * addressSize;
-    set.skip((tupleSize - ((lead + set.position) % tupleSize)) % tupleSize);
+    set.skip((tupleSize - ((lengthSize + set.position) % tupleSize)) % tupleSize);
     while (set.remaining >= tupleSize) {
       const start = dwarf.space.read(set, addressSize);
       const end = start + readUnsigned(set, addressSize);
@@ -44,8 +45,8 @@ export function visitAddressTable(dwarf: Dwarf, visit: (start: number, end: numb
   }
 }
 
-/** `.debug_ranges`, before DWARF 5. A split unit's lists stay in the program. */
-function visitPairs(unit: Unit, offset: number, visit: RangeVisitor): void {
+/** Visits a list in `.debug_ranges`, as used before DWARF 5. A split unit's lists stay in the program. */
+function visitDebugRanges(unit: Unit, offset: number, visit: RangeVisitor): void {
   const { sections, space } = (unit.skeleton ?? unit).dwarf;
   const { addressSize } = unit.header;
   let base = unit.baseAddress();
@@ -55,15 +56,15 @@ function visitPairs(unit: Unit, offset: number, visit: RangeVisitor): void {
     const end = space.read(cursor, addressSize);
     if (start === space.zero && end === space.zero) return;
     if (start === ALL_ONES) base = end;
-    else if (base === space.zero) offer(visit, start, end);
+    else if (base === space.zero) visitIfLive(visit, start, end);
     else if (start < end) {
       cursor.position -= 2 * addressSize;
-      offer(visit, base + readUnsigned(cursor, addressSize), base + readUnsigned(cursor, addressSize));
+      visitIfLive(visit, base + readUnsigned(cursor, addressSize), base + readUnsigned(cursor, addressSize));
     }
   }
 }
 
-function visitEntries(unit: Unit, offset: number, visit: RangeVisitor): void {
+function visitRnglist(unit: Unit, offset: number, visit: RangeVisitor): void {
   const { sections, space } = unit.dwarf;
   const { addressSize } = unit.header;
   let base = unit.baseAddress();
@@ -72,20 +73,21 @@ function visitEntries(unit: Unit, offset: number, visit: RangeVisitor): void {
     const entryStart = cursor.position;
     const kind = cursor.u8();
     if (kind === RLE.end_of_list) return;
-    if (kind === RLE.offset_pair) offer(visit, base + cursor.uleb(), base + cursor.uleb());
+    if (kind === RLE.offset_pair) visitIfLive(visit, base + cursor.uleb(), base + cursor.uleb());
     else if (kind === RLE.base_address) base = space.read(cursor, addressSize);
     else if (kind === RLE.base_addressx) base = unit.indexedAddress(cursor.uleb());
-    else if (kind === RLE.start_end) offer(visit, space.read(cursor, addressSize), space.read(cursor, addressSize));
+    else if (kind === RLE.start_end)
+      visitIfLive(visit, space.read(cursor, addressSize), space.read(cursor, addressSize));
     else if (kind === RLE.startx_endx)
-      offer(visit, unit.indexedAddress(cursor.uleb()), unit.indexedAddress(cursor.uleb()));
+      visitIfLive(visit, unit.indexedAddress(cursor.uleb()), unit.indexedAddress(cursor.uleb()));
     else if (kind === RLE.start_length || kind === RLE.startx_length) {
       const start = kind === RLE.start_length ? space.read(cursor, addressSize) : unit.indexedAddress(cursor.uleb());
-      offer(visit, start, start + cursor.uleb());
+      visitIfLive(visit, start, start + cursor.uleb());
     } else throw cursor.error(`range list entry ${kind} is unknown`);
     at += cursor.position - entryStart;
   }
 }
 
-function offer(visit: RangeVisitor, start: number, end: number): void {
+function visitIfLive(visit: RangeVisitor, start: number, end: number): void {
   if (start < end && end < ALL_ONES) visit(start, end);
 }

@@ -3,7 +3,7 @@ import { type ByteSource, MemorySource } from '../../bytes/source';
 import type { ObjectFile, RelocationTable, Section } from '../object-file';
 import { NO_SECTION } from '../symbol-table';
 
-interface Patch {
+interface RelocationRule {
   /** The field's width. ULEB128 keeps the width that it has. */
   readonly bits: number | 'uleb';
   readonly action: 'set' | 'add' | 'subtract';
@@ -19,8 +19,8 @@ const ACTIONS = { ADD: 'add', SUB: 'subtract', SET: 'set' } as const;
 const layouts = new WeakMap<ObjectFile, bigint[]>();
 
 /**
- * How far each section is moved, as by a linker. Every section of an ELF or COFF object starts at 0, so here they
- * follow one another, code first, and an address in the DWARF names one place. Elsewhere nothing moves.
+ * Returns the address assigned to each section. All sections of an ELF or COFF object start at 0, so they are placed in
+ * sequence, code first, to make each address in the DWARF unique. In other files every result is 0.
  */
 export function sectionLayout(object: ObjectFile): readonly bigint[] {
   let layout = layouts.get(object);
@@ -42,7 +42,7 @@ export function sectionLayout(object: ObjectFile): readonly bigint[] {
   return layout;
 }
 
-/** A debug section's bytes. In an object file, its relocations are applied as `sectionLayout` places the sections. */
+/** Returns a debug section's bytes. In an object file they are relocated for the placement of `sectionLayout`. */
 export function relocatedContents(object: ObjectFile, section: Section): ByteSource {
   const stored = object.contents(section);
   const tables =
@@ -56,30 +56,30 @@ export function relocatedContents(object: ObjectFile, section: Section): ByteSou
 
 function applyTable(object: ObjectFile, table: RelocationTable, cursor: Cursor): void {
   const layout = sectionLayout(object);
-  const patches = new Map<number, Patch | undefined>();
+  const rules = new Map<number, RelocationRule | undefined>();
   for (let row = 0; row < table.count; row++) {
-    if (!patches.has(table.types[row])) patches.set(table.types[row], patchOf(table.typeName(row), object));
-    const patch = patches.get(table.types[row]);
-    if (!patch) continue;
+    if (!rules.has(table.types[row])) rules.set(table.types[row], ruleOf(table.typeName(row), object));
+    const rule = rules.get(table.types[row]);
+    if (!rule) continue;
     let value = table.addends?.[row] ?? 0n;
     const symbol = table.symbols[row];
     if (table.symbolTable && symbol >= 0) {
       const section = table.symbolTable.sections[symbol];
       value += table.symbolTable.addresses[symbol];
-      if (section !== NO_SECTION && !(patch.inSection && object.sections()[section].executable))
+      if (section !== NO_SECTION && !(rule.inSection && object.sections()[section].executable))
         value += layout[section];
     }
-    // Without explicit addends, the field holds one.
-    const action = table.addends ? patch.action : 'add';
+    // Without explicit addends, the addend is stored in the field.
+    const action = table.addends ? rule.action : 'add';
     const operand = action === 'subtract' ? -value : value;
     cursor.seek(Number(table.offsets[row]));
-    if (patch.bits === 'uleb') patchUleb(cursor, operand, action !== 'set');
-    else patchField(cursor, patch.bits, operand, action !== 'set');
+    if (rule.bits === 'uleb') patchUleb(cursor, operand, action !== 'set');
+    else patchField(cursor, rule.bits, operand, action !== 'set');
   }
 }
 
-/** Undefined for a type that no address or offset in DWARF depends on, such as a thread-local variable's. */
-function patchOf(typeName: string, object: ObjectFile): Patch | undefined {
+/** Returns undefined for a relocation that no address or offset in DWARF depends on, such as a TLS relocation. */
+function ruleOf(typeName: string, object: ObjectFile): RelocationRule | undefined {
   const [name] = typeName.split('/');
   const arithmetic = ARITHMETIC.exec(name);
   if (arithmetic) {

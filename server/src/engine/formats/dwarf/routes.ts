@@ -1,5 +1,5 @@
-// How to pass over a DIE without reading it. A unit has hundreds of kinds of DIE and few are ever read, so each kind
-// gets a route of a few words: its `Trait` bits, and then steps up to `Step.End`.
+// A skip plan says how to pass over a DIE without decoding it. A unit has hundreds of abbreviations and few are ever
+// decoded, so each gets a plan of a few words: its `DieTrait` bits, and then steps up to `SkipStep.End`.
 import type { Cursor } from '../../bytes/cursor';
 import { AT, FORM, TAG } from './constants';
 import { isLeb128, sizeOfForm, type UnitFormat, VARIABLE_SIZE } from './forms';
@@ -7,29 +7,29 @@ import { isLeb128, sizeOfForm, type UnitFormat, VARIABLE_SIZE } from './forms';
 export const enum Trait {
   HasChildren = 1,
   Function = 2,
-  /** With `DW_AT_low_pc` or `DW_AT_ranges`. */
+  /** A subprogram that has `DW_AT_low_pc` or `DW_AT_ranges`. */
   FunctionWithCode = 4,
   InlinedCall = 8,
 }
 
-/** What comes after some bytes of fixed size, whose number is the step's high bits. */
-export const enum Step {
+/** A step skips a fixed number of bytes, which is stored in the word's high bits, and then one of these. */
+export const enum SkipStep {
   End,
-  /** `DW_AT_sibling`, in four bytes. */
+  /** A four-byte `DW_AT_sibling`. */
   Sibling,
   Leb128,
   String,
-  /** With a length that mostly fits in seven bits. The next word is the form. */
+  /** A block, whose length usually fits in seven bits. The plan's next word is the form. */
   Block,
-  /** The next word is the form. */
+  /** Any other form of variable size. The plan's next word is the form. */
   Rare,
 
   Bits = 3,
   Mask = (1 << Bits) - 1,
 }
 
-/** Appends the route of the abbreviation whose tag is at the cursor. */
-export function addRoute(cursor: Cursor, format: UnitFormat, words: number[]): void {
+/** Appends the skip plan of the abbreviation whose tag is at the cursor. */
+export function appendSkipPlan(cursor: Cursor, format: UnitFormat, words: number[]): void {
   const tag = cursor.uleb();
   const first = words.push(cursor.u8() === 0 ? 0 : Trait.HasChildren) - 1;
   let hasCode = false;
@@ -46,19 +46,19 @@ export function addRoute(cursor: Cursor, format: UnitFormat, words: number[]): v
       fixed += size;
       continue;
     }
-    const step = isSibling ? Step.Sibling : stepOver(form);
-    words.push((fixed << Step.Bits) | step);
-    if (step >= Step.Block) words.push(form);
+    const step = isSibling ? SkipStep.Sibling : skipStepOf(form);
+    words.push((fixed << SkipStep.Bits) | step);
+    if (step >= SkipStep.Block) words.push(form);
     fixed = 0;
   }
-  words.push((fixed << Step.Bits) | Step.End);
+  words.push((fixed << SkipStep.Bits) | SkipStep.End);
   if (tag === TAG.inlined_subroutine) words[first] |= Trait.InlinedCall;
   if (tag === TAG.subprogram) words[first] |= hasCode ? Trait.Function | Trait.FunctionWithCode : Trait.Function;
 }
 
-/** For a form of variable size. */
-export function stepOver(form: number): Step {
-  if (isLeb128(form)) return Step.Leb128;
-  if (form === FORM.exprloc || form === FORM.block || form === FORM.block1) return Step.Block;
-  return form === FORM.string ? Step.String : Step.Rare;
+/** Returns the step that skips a form of variable size. */
+export function skipStepOf(form: number): SkipStep {
+  if (isLeb128(form)) return SkipStep.Leb128;
+  if (form === FORM.exprloc || form === FORM.block || form === FORM.block1) return SkipStep.Block;
+  return form === FORM.string ? SkipStep.String : SkipStep.Rare;
 }

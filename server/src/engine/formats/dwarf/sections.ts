@@ -5,7 +5,7 @@ import type { ObjectFile, Section } from '../object-file';
 import { relocatedContents } from './relocate';
 import { StringSection } from './strings';
 
-/** Without `.debug_`, and without `.dwo`. */
+/** The name of a section without the prefix `.debug_` and the suffix `.dwo`. */
 export type SectionName =
   | 'abbrev'
   | 'addr'
@@ -27,10 +27,10 @@ export type SectionName =
 const MACHO_NAME_LENGTH = 16;
 
 const PAGE_SIZE = 16 << 10;
-/** More than any entry of a table or a range list. */
+/** Pages overlap by more than the size of any entry of a table or a range list. */
 const PAGE_OVERLAP = 64;
 
-/** The sections of that name, as each object format spells it. Only an object file has several. */
+/** Returns the sections with this name in any object format's spelling. Only an object file can have several. */
 export function findSections(object: ObjectFile, name: SectionName, split = false): Section[] {
   const stem = `debug_${name}${split && name !== 'cu_index' ? '.dwo' : ''}`;
   const names = [
@@ -41,7 +41,7 @@ export function findSections(object: ObjectFile, name: SectionName, split = fals
   return object.sections().filter((section) => section.fileSize > 0 && names.includes(section.name));
 }
 
-/** A file's DWARF sections, decompressed and relocated on first use. One that is absent is empty. */
+/** A file's DWARF sections, decompressed and relocated on first use. An absent section reads as empty. */
 export class DwarfSections {
   private readonly sources = new Map<SectionName, ByteSource | InputError>();
   private readonly cursors = new Map<SectionName, Cursor>();
@@ -54,7 +54,7 @@ export class DwarfSections {
     private readonly stringSections = new Map<SectionName, StringSection>(),
   ) {}
 
-  /** With `split`, the `.dwo` sections. */
+  /** `split` selects the `.dwo` sections. */
   static of(object: ObjectFile, split = false): DwarfSections {
     return new DwarfSections(object.source.name, object.encoding, (name) => {
       const parts = findSections(object, name, split).map((section) => relocatedContents(object, section));
@@ -63,11 +63,13 @@ export class DwarfSections {
     });
   }
 
-  /** One unit's share of a package. */
-  within(shares: ReadonlyMap<SectionName, { offset: number; size: number }>): DwarfSections {
+  /** Returns the sections of one unit in a package, given the unit's contribution to each section. */
+  within(contributions: ReadonlyMap<SectionName, { offset: number; size: number }>): DwarfSections {
     const load = (name: SectionName): ByteSource => {
-      const share = shares.get(name);
-      return share ? this.source(name).slice(share.offset, share.size, this.file, `.debug_${name}`) : this.source(name);
+      const contribution = contributions.get(name);
+      return contribution
+        ? this.source(name).slice(contribution.offset, contribution.size, this.file, `.debug_${name}`)
+        : this.source(name);
     };
     return new DwarfSections(this.file, this.encoding, load, this.stringSections);
   }
@@ -79,12 +81,12 @@ export class DwarfSections {
     return source;
   }
 
-  /** A new cursor over a part of a section. */
+  /** Returns a new cursor over a part of a section. */
   read(name: SectionName, offset: number, length: number): Cursor {
     return Cursor.over(this.source(name), offset, length, `.debug_${name}`, this.encoding);
   }
 
-  /** As `read`, into memory that the caller has. */
+  /** Like `read`, but fills the caller's buffer. */
   readInto(bytes: Buffer, name: SectionName, offset: number): Cursor {
     const source = this.source(name);
     const structure = `.debug_${name}`;
@@ -92,7 +94,7 @@ export class DwarfSections {
     return new Cursor(bytes, { file: source.name, structure, offset }, this.encoding);
   }
 
-  /** A shared cursor at one entry of a large table, which is read a page at a time. */
+  /** Returns a shared cursor at one entry of a large table, which is read a page at a time. */
   at(name: SectionName, offset: number): Cursor {
     let pages = this.pages.get(name);
     if (!pages) this.pages.set(name, (pages = new Array<undefined>(Math.ceil(this.source(name).size / PAGE_SIZE))));
@@ -101,12 +103,12 @@ export class DwarfSections {
     return (pages[number] ??= this.readUpTo(name, offset - within, PAGE_SIZE + PAGE_OVERLAP)).seek(within);
   }
 
-  /** As `read`, but stopping at the section's end: for a header whose size is not known yet. */
+  /** Like `read`, but stops at the section's end. It is for headers whose size is not known yet. */
   readUpTo(name: SectionName, offset: number, length: number): Cursor {
     return this.read(name, offset, Math.max(1, Math.min(length, this.source(name).size - offset)));
   }
 
-  /** The one cursor over a whole section, for the small ones that are read in many places. Seek before reading. */
+  /** Returns the shared cursor over a whole section, for small sections that are read often. Seek before reading. */
   whole(name: SectionName): Cursor {
     let cursor = this.cursors.get(name);
     if (!cursor) this.cursors.set(name, (cursor = this.read(name, 0, this.source(name).size)));

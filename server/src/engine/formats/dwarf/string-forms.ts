@@ -5,7 +5,7 @@ import type { Dwarf } from './dwarf';
 import { readNumber, type UnitFormat } from './forms';
 import type { Unit } from './unit';
 
-/** Reads a value of any form. Undefined where it is not a string, or lies in a supplement that is missing. */
+/** Reads a value of any form. Returns undefined if it is not a string, or is in a missing supplementary file. */
 export function readString(
   cursor: Cursor,
   form: number,

@@ -6,7 +6,7 @@ const PAGE_SIZE = 1 << 12;
 const MAX_PAGES = 1 << 13;
 const MAX_STRINGS = 1 << 18;
 
-/** A section of NUL-terminated strings, read a page at a time: it can be a third of a debug file. */
+/** A section of NUL-terminated strings. It is read a page at a time, since it can be a third of a debug file. */
 export class StringSection {
   private readonly pages = new Map<number, Buffer>();
   /** Every unit that inlines a function names it by the same offset. */

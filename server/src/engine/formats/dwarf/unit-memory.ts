@@ -1,47 +1,47 @@
-/** What holds a unit's bytes, and can read them again. */
-export interface Tenant {
+/** A unit that has been given a buffer. After `release` it must read its bytes again. */
+export interface BufferOwner {
   release(): void;
 }
 
-export const LARGE_UNIT = 128 << 10;
+export const MIN_LARGE_UNIT_SIZE = 128 << 10;
 
-/** Beyond this, the units that were read first are dropped. */
-const RESIDENT_BYTES = 256 << 20;
+/** Above this total, the units that were read first are released. */
+const MAX_RESIDENT_BYTES = 256 << 20;
 /** How often a large unit is read into the shared buffer before it gets its own. */
-const VISITS = 2;
+const MAX_SHARED_READS = 2;
 
 /**
- * Finds room for the bytes of units. Fresh memory costs several times as much as reading the file again,
- * and many units are passed through only once, so at first the large ones take turns in one buffer.
+ * Allocates buffers for units. Fresh memory costs several times as much as reading the file again, and many units are
+ * read only once, so large units at first take turns in one shared buffer.
  */
 export class UnitMemory {
-  private readonly residents: { tenant: Tenant; size: number }[] = [];
+  private readonly residents: { owner: BufferOwner; size: number }[] = [];
   private residentBytes = 0;
   private shared = Buffer.alloc(0);
-  private spare = Buffer.alloc(0);
-  private visitor: Tenant | undefined;
+  private scratchBuffer = Buffer.alloc(0);
+  private sharedOwner: BufferOwner | undefined;
 
-  /** Good until the next call. */
+  /** Returns a buffer that is valid until the next call. */
   scratch(size: number): Buffer {
-    if (size > this.spare.length) this.spare = Buffer.allocUnsafe(size);
-    return this.spare.subarray(0, size);
+    if (size > this.scratchBuffer.length) this.scratchBuffer = Buffer.allocUnsafe(size);
+    return this.scratchBuffer.subarray(0, size);
   }
 
   /** `reads` is how often the unit has been read before. */
-  allocate(tenant: Tenant, size: number, reads: number): Buffer {
-    if (size >= LARGE_UNIT && reads < VISITS) {
-      this.visitor?.release();
-      this.visitor = tenant;
-      if (size > this.shared.length) this.shared = Buffer.allocUnsafe(Math.min(4 * size, size + RESIDENT_BYTES));
+  allocate(owner: BufferOwner, size: number, reads: number): Buffer {
+    if (size >= MIN_LARGE_UNIT_SIZE && reads < MAX_SHARED_READS) {
+      this.sharedOwner?.release();
+      this.sharedOwner = owner;
+      if (size > this.shared.length) this.shared = Buffer.allocUnsafe(Math.min(4 * size, size + MAX_RESIDENT_BYTES));
       return this.shared.subarray(0, size);
     }
     this.residentBytes += size;
-    while (this.residentBytes > RESIDENT_BYTES && this.residents.length > 0) {
+    while (this.residentBytes > MAX_RESIDENT_BYTES && this.residents.length > 0) {
       const oldest = this.residents.shift()!;
-      oldest.tenant.release();
+      oldest.owner.release();
       this.residentBytes -= oldest.size;
     }
-    this.residents.push({ tenant, size });
+    this.residents.push({ owner, size });
     return Buffer.allocUnsafe(size);
   }
 }

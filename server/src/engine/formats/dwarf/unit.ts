@@ -10,17 +10,17 @@ import { readUnsigned } from './forms';
 import { type LineHeader, readLineHeader } from './line-header';
 import type { SectionName } from './sections';
 import type { UnitHeader } from './unit-header';
-import { LARGE_UNIT } from './unit-memory';
+import { MIN_LARGE_UNIT_SIZE } from './unit-memory';
 
-/** Enough for nearly every DIE. */
+/** The number of bytes read to decode a single DIE. It is enough for nearly every DIE. */
 const EXCERPT_SIZE = 512;
-/** Reading one DIE by itself costs about as much as so many bytes of a whole unit. */
+/** Reading one DIE by itself costs about as much as reading this many bytes of a whole unit. */
 const EXCERPT_COST = 16 << 10;
 const WINDOW_SIZE = 64 << 10;
-/** What follows the initial length in the header of a table of string offsets, and of range or location lists. */
+/** The header size after the initial length, for a table of string offsets and for range or location lists. */
 const TABLE_HEADER = { str_offsets: 4, lists: 8 };
 
-/** A unit of `.debug_info` or `.debug_types`. Its DIEs are known by their offsets from its start. */
+/** A unit of `.debug_info` or `.debug_types`. Its DIEs are identified by their offsets from its start. */
 export class Unit {
   readonly abbreviations: AbbreviationTable;
   readonly root: Die;
@@ -28,8 +28,8 @@ export class Unit {
   readonly skeleton: Unit | undefined;
   private bytes: Cursor | undefined;
   private reads = 0;
-  /** What may yet be spent on excerpts before the whole unit is the cheaper. */
-  private allowance: number;
+  /** How much more may be spent on excerpts before reading the whole unit is cheaper. */
+  private excerptBudget: number;
   private readonly bases: { address?: number; strings?: number; addresses?: number } = {};
   private lines: LineHeader | InputError | undefined;
 
@@ -42,22 +42,22 @@ export class Unit {
     sections.source(section).check(offset, size, `.debug_${section}`);
     this.skeleton = dwarf.links.skeleton;
     this.abbreviations = new AbbreviationTable(sections.whole('abbrev'), header.abbreviationOffset, header);
-    this.allowance = sections.source(section) instanceof MemorySource || size < LARGE_UNIT ? 0 : size;
+    this.excerptBudget = sections.source(section) instanceof MemorySource || size < MIN_LARGE_UNIT_SIZE ? 0 : size;
     this.root = this.excerptAt(headerSize) ?? this.dieIn(sections.read(section, offset, size), headerSize);
   }
 
-  /** The one cursor over the whole unit. Seek before reading, and ask again after reading another unit. */
+  /** Returns the shared cursor over the whole unit. Seek before reading, and ask again after using another unit. */
   cursor(): Cursor {
     return (this.bytes ??= this.read());
   }
 
-  /** A cursor that holds `offset`, and as much after it as is cheap. Any unit's next window may take its memory. */
+  /** Returns a cursor over `offset` and as much after it as is cheap. Any unit's next window may reuse its buffer. */
   windowAt(offset: number): Cursor {
-    if (this.bytes || this.allowance <= 0) return this.cursor();
+    if (this.bytes || this.excerptBudget <= 0) return this.cursor();
     return this.readInto(this.dwarf.memory.scratch(Math.min(WINDOW_SIZE, this.header.size - offset)), offset);
   }
 
-  /** Where in the unit the bytes of one of its cursors start. */
+  /** Returns the offset in the unit at which the bytes of `cursor` start. */
   startOf(cursor: Cursor): number {
     return (cursor.place.offset! - this.header.offset) | 0;
   }
@@ -66,10 +66,10 @@ export class Unit {
     this.bytes = undefined;
   }
 
-  /** Undefined for the null entry that ends a list of children. */
+  /** Returns undefined for the null entry that ends a list of children. */
   dieAt(offset: number): Die | undefined {
-    if (!this.bytes && this.allowance > 0) {
-      this.allowance -= EXCERPT_COST;
+    if (!this.bytes && this.excerptBudget > 0) {
+      this.excerptBudget -= EXCERPT_COST;
       const die = this.excerptAt(offset);
       if (die) return die;
     }
@@ -78,7 +78,7 @@ export class Unit {
     return code === 0 ? undefined : new Die(this, offset, this.abbreviations.get(code), cursor.position, undefined);
   }
 
-  /** The name of the `.dwo` file, where this is a skeleton. */
+  /** Returns the name of the `.dwo` file, if this is a skeleton unit. */
   dwoName(): ByteString | undefined {
     return this.skeleton ? undefined : (this.root.string(AT.dwo_name) ?? this.root.string(AT.GNU_dwo_name));
   }
@@ -87,7 +87,7 @@ export class Unit {
     return this.header.id ?? this.root.bigNumber(AT.GNU_dwo_id);
   }
 
-  /** What the offsets of range and location lists count from. */
+  /** Returns the address that the offsets in range and location lists are relative to. */
   baseAddress(): number {
     return (this.bases.address ??=
       this.skeleton?.baseAddress() ?? this.root.address(AT.low_pc) ?? this.dwarf.space.zero);
@@ -105,13 +105,13 @@ export class Unit {
     return this.dwarf.sections.strings('str').at(this.tableEntry('str_offsets', base, index));
   }
 
-  /** The offset in its section of a list that `DW_FORM_rnglistx` or `DW_FORM_loclistx` names. */
+  /** Returns the section offset of the list that a `DW_FORM_rnglistx` or `DW_FORM_loclistx` index refers to. */
   indexedList(section: 'rnglists' | 'loclists', index: number): number {
     const base = this.tableBase(section === 'rnglists' ? AT.rnglists_base : AT.loclists_base, TABLE_HEADER.lists);
     return base + this.tableEntry(section, base, index);
   }
 
-  /** The header of the line table whose files this unit's DIEs name. */
+  /** Returns the header of the line table whose files this unit's DIEs refer to. */
   lineHeader(): LineHeader | undefined {
     if (this.skeleton) return this.skeleton.lineHeader();
     if (!this.lines) {
@@ -123,13 +123,13 @@ export class Unit {
     return this.lines;
   }
 
-  /** Undefined for what is not a whole DIE within so few bytes. */
+  /** Reads one DIE by itself. Returns undefined unless a whole DIE lies within `EXCERPT_SIZE` bytes. */
   private excerptAt(offset: number): Die | undefined {
     const { section, offset: start, size } = this.header;
     const die = attempt(() => {
       const excerpt = this.dwarf.sections.read(section, start + offset, Math.min(EXCERPT_SIZE, size - offset));
       const found = this.dieIn(excerpt, offset);
-      // A string that is cut short seems to end with the excerpt.
+      // A truncated string appears to end where the excerpt does, so the DIE must end before that.
       return found.end() < offset + EXCERPT_SIZE ? found : undefined;
     });
     return die instanceof InputError ? undefined : die;

@@ -1,45 +1,45 @@
 import type { Cursor } from '../../bytes/cursor';
 import { Die } from './die';
 import { readNumber } from './forms';
-import { Step, Trait } from './routes';
+import { SkipStep, Trait } from './routes';
 import type { Unit } from './unit';
 
-/** Nearly every DIE is shorter. */
-const LONG_DIE = 1024;
+/** The window moves when fewer bytes than this are left in it. Nearly every DIE is shorter. */
+const WINDOW_MARGIN = 1024;
 
 /**
- * Moves through a DIE and its descendants, stopping at those with one of some traits. A large unit that is not in
- * memory passes through a small window, so that what is jumped over is never read.
+ * Walks a DIE and its descendants, stopping at each DIE that has a wanted trait. A large unit that is not in memory
+ * is read through a small window, so that the subtrees that are jumped over are never read.
  */
 export class Walker {
-  /** Of the DIE that `next` stopped at. */
+  /** `offset`, `traits` and `depth` describe the DIE that `next` stopped at. */
   offset = 0;
   traits = 0;
   depth = 0;
-  /** The least depth since the stop before. Every DIE that was this deep or deeper has ended. */
+  /** The least depth reached since the previous stop. Every DIE that was this deep or deeper has ended. */
   shallowest = 0;
   private code = 0;
   private attributesAt = 0;
   private nextDepth = 0;
   private window: Cursor;
-  /** Where in the unit the window starts. */
+  /** The offset of the window in the unit. */
   private base = 0;
-  /** Where in the window the next DIE starts, and up to where one may start without the window moving. */
+  /** `position` is where the next DIE starts in the window. The window moves when it reaches `limit`. */
   private position = 0;
   private limit = 0;
   private isDone = false;
 
-  /** With `jumps`, it follows `DW_AT_sibling` over the descendants of the first DIE's children. */
+  /** With `followsSiblings`, `DW_AT_sibling` is used to jump over the descendants of the first DIE's children. */
   constructor(
     private readonly unit: Unit,
     offset: number,
     private readonly wanted: Trait,
-    private readonly jumps: boolean,
+    private readonly followsSiblings: boolean,
   ) {
-    this.window = this.look(unit.windowAt(offset), offset);
+    this.window = this.useWindow(unit.windowAt(offset), offset);
   }
 
-  /** False at the end of the first DIE. */
+  /** Moves to the next wanted DIE. Returns false at the end of the first DIE's subtree. */
   next(): boolean {
     const { unit } = this;
     this.shallowest = this.nextDepth;
@@ -47,40 +47,41 @@ export class Walker {
       if (this.advance()) return true;
       const offset = this.base + this.position;
       if (this.isDone || offset >= unit.header.size) break;
-      this.window = this.look(this.position < this.limit ? unit.cursor() : unit.windowAt(offset), offset);
+      this.window = this.useWindow(this.position < this.limit ? unit.cursor() : unit.windowAt(offset), offset);
     }
     return false;
   }
 
-  /** The DIE that `next` stopped at. It is good only until the next stop. */
+  /** Returns the DIE that `next` stopped at. It is valid only until the next stop. */
   die(): Die {
     return new Die(this.unit, this.offset, this.unit.abbreviations.get(this.code), this.attributesAt, this.window);
   }
 
-  private look(window: Cursor, offset: number): Cursor {
+  private useWindow(window: Cursor, offset: number): Cursor {
     const { length } = window.bytes;
     this.base = this.unit.startOf(window);
     this.position = offset - this.base;
-    this.limit = this.base + length === this.unit.header.size ? length : length - LONG_DIE;
+    this.limit = this.base + length === this.unit.header.size ? length : length - WINDOW_MARGIN;
     return window;
   }
 
   /**
-   * Passes over DIEs up to a wanted one. It gives false at the limit, and before a DIE that needs the whole unit.
+   * Passes over DIEs up to the next wanted DIE. Returns false at the limit, and before a DIE that needs the whole unit.
    * Every byte of a unit goes through here, so it calls little, and V8 optimises it within milliseconds.
    */
   private advance(): boolean {
-    const { window, base, limit, wanted, jumps } = this;
+    const { window, base, limit, wanted, followsSiblings } = this;
     const { abbreviations, header } = this.unit;
-    const { routes, words } = abbreviations;
+    const { planStarts, planWords } = abbreviations;
     const { bytes, littleEndian } = window;
     const size = bytes.length;
     const isWhole = size === header.size;
-    let { position, nextDepth: depth, shallowest } = this;
+    let { position, nextDepth: depth } = this;
+    let minDepth = this.shallowest;
     let isFound = false;
     let isDone = false;
     passing: while (position < limit && !isFound && !isDone) {
-      // A branch that is first taken after V8 has optimised the loop undoes that, so common cases share their code.
+      // V8 deoptimises the loop when a branch is first taken late, so the common cases share their code.
       const isLong = bytes[position] >> 7;
       let code = (bytes[position] & 0x7f) | ((bytes[position + isLong] << 7) * isLong);
       let at = position + 1 + isLong;
@@ -89,29 +90,29 @@ export class Walker {
         at = window.position;
       }
       if (code === 0) {
-        if (--depth < shallowest) shallowest = depth;
+        if (--depth < minDepth) minDepth = depth;
       } else {
         const attributesAt = at;
-        let word = (code < routes.length && routes[code]) || abbreviations.addRoute(code);
-        const traits = words[word++];
+        let word = (code < planStarts.length && planStarts[code]) || abbreviations.addSkipPlan(code);
+        const traits = planWords[word++];
         let sibling = 0;
         for (;;) {
-          at += words[word] >> Step.Bits;
-          const step = words[word++] & Step.Mask;
-          if (step === Step.End) break;
-          if (step === Step.Sibling && at + 4 <= size) {
+          at += planWords[word] >> SkipStep.Bits;
+          const step = planWords[word++] & SkipStep.Mask;
+          if (step === SkipStep.End) break;
+          if (step === SkipStep.Sibling && at + 4 <= size) {
             sibling = littleEndian
               ? bytes[at] | (bytes[at + 1] << 8) | (bytes[at + 2] << 16) | (bytes[at + 3] << 24)
               : bytes.readInt32BE(at);
             at += 4;
-          } else if (at >= size || step === Step.Sibling) at = size + 1;
-          else if (step === Step.String || step === Step.Leb128) {
-            const continuing = step === Step.String ? 0xff : 0x80;
+          } else if (at >= size || step === SkipStep.Sibling) at = size + 1;
+          else if (step === SkipStep.String || step === SkipStep.Leb128) {
+            const continuing = step === SkipStep.String ? 0xff : 0x80;
             while (bytes[at++] & continuing);
-          } else if (step !== Step.Rare && bytes[at] < 0x80) at += 1 + bytes[at];
-          else if (isWhole) at = this.skip(at, words[word]);
+          } else if (step !== SkipStep.Rare && bytes[at] < 0x80) at += 1 + bytes[at];
+          else if (isWhole) at = this.skip(at, planWords[word]);
           else break passing;
-          if (step >= Step.Block) word++;
+          if (step >= SkipStep.Block) word++;
         }
         if (at > size) {
           if (!isWhole) break;
@@ -125,7 +126,7 @@ export class Walker {
           this.code = code;
           this.attributesAt = attributesAt;
         }
-        if (jumps && depth > 0 && sibling >= base + at && sibling <= header.size) at = sibling - base;
+        if (followsSiblings && depth > 0 && sibling >= base + at && sibling <= header.size) at = sibling - base;
         else depth += traits & Trait.HasChildren;
       }
       position = at;
@@ -133,7 +134,7 @@ export class Walker {
     }
     this.position = position;
     this.nextDepth = depth;
-    this.shallowest = shallowest;
+    this.shallowest = minDepth;
     this.isDone = isDone;
     return isFound;
   }

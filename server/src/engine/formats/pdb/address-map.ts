@@ -1,6 +1,6 @@
 import { memorySize, type SectionHeader } from '../coff/sections';
 
-/** How a PDB gives an address. Segments count from 1. */
+/** An address as a PDB stores it. Segments count from 1. */
 export interface SegmentOffset {
   readonly segment: number;
   readonly offset: number;
@@ -12,14 +12,14 @@ export interface SegmentOffset {
  */
 export class AddressMap {
   constructor(
-    /** Those that the PDB's records refer to. */
+    /** The sections that the PDB's records refer to. */
     readonly sections: readonly SectionHeader[],
-    /** Sorted pairs of an address and its counterpart. */
+    /** Each OMAP table has sorted pairs of an address and its translation. */
     private readonly fromOriginal?: Uint32Array,
     private readonly toOriginal?: Uint32Array,
   ) {}
 
-  /** Undefined for what is not in the image. */
+  /** Returns undefined for an address that is not in the image. */
   rvaOf(segment: number, offset: number): number | undefined {
     const section = this.sections[segment - 1];
     return section && translate(this.fromOriginal, section.virtualAddress + offset);
@@ -43,7 +43,7 @@ function translate(omap: Uint32Array | undefined, address: number): number | und
     if (omap[2 * middle] <= address) low = middle + 1;
     else high = middle;
   }
-  // A counterpart of 0 marks what was removed or added.
+  // A translation of 0 marks a range that was removed or added.
   const target = low > 0 ? omap[2 * low - 1] : 0;
   return target === 0 ? undefined : target + address - omap[2 * low - 2];
 }

@@ -6,7 +6,7 @@ import { type TypeRecord, TYPES } from '../codeview/type-records';
 import { type SymbolStreams, writeDbi } from './dbi-writer';
 import type { InfoDescription, PdbDescription } from './description';
 import { FixedStream } from './file';
-import { Feature, PdbVersion } from './info';
+import { PdbFeature, PdbVersion } from './info';
 import { isBlockSize, NO_STREAM } from './msf';
 import { DEFAULT_BLOCK_SIZE, MsfWriter } from './msf-writer';
 import { StringTableWriter, writeInfo, writePublics, writeTpi } from './stream-writers';
@@ -21,13 +21,13 @@ export const DEFAULT_INFO: InfoDescription = {
   features: [],
 };
 
-/** Records that are already encoded, to take the place of a description's. */
+/** Records that are already encoded. They replace the records of the description. */
 export interface EncodedTypes {
   readonly types?: Iterable<Buffer>;
   readonly ids?: Iterable<Buffer>;
 }
 
-/** What does not fit the format is an `InputError` that names `origin`. */
+/** Throws an `InputError` that names `origin` if the description does not fit the format. */
 export function writePdb(
   sink: ByteSink,
   description: PdbDescription,
@@ -63,7 +63,7 @@ function build(description: PdbDescription, encoded: EncodedTypes): MsfWriter {
   msf.set(FixedStream.Ipi, ids);
   const info = description.info ?? DEFAULT_INFO;
   // Without this feature, readers would not look for the IDs.
-  const features = new Set([...info.features, ...(ids.length > TPI_HEADER_SIZE ? [Feature.VC140] : [])]);
+  const features = new Set([...info.features, ...(ids.length > TPI_HEADER_SIZE ? [PdbFeature.VC140] : [])]);
   msf.set(
     FixedStream.Info,
     writeInfo(

@@ -1,8 +1,8 @@
 import type { Cursor } from '../../bytes/cursor';
 import { hex } from '../constant-names';
 
-/** A piece of a section that one module supplied. */
-export interface Contribution {
+/** A range of a section that one module supplied. */
+export interface SectionContribution {
   readonly segment: number;
   readonly offset: number;
   readonly size: number;
@@ -19,7 +19,7 @@ const CONTRIBUTIONS_V2 = 0xeffe0000 + 20140516;
 export const CONTRIBUTION_SIZE = 28;
 const VERSION_SIZE = 4;
 
-export class Contributions {
+export class SectionContributions {
   readonly count: number;
   private readonly entrySize: number;
   private sorted: Uint32Array | undefined;
@@ -32,12 +32,12 @@ export class Contributions {
     this.count = Math.floor(cursor.remaining / this.entrySize);
   }
 
-  at(row: number): Contribution {
+  at(row: number): SectionContribution {
     const entry = readContribution(this.seek(row));
     return this.entrySize > CONTRIBUTION_SIZE ? { ...entry, coffSection: this.cursor.u32() } : entry;
   }
 
-  find(segment: number, offset: number): Contribution | undefined {
+  find(segment: number, offset: number): SectionContribution | undefined {
     const rows = (this.sorted ??= this.sortedRows());
     const key = addressKey(segment, offset);
     let low = 0;
@@ -50,7 +50,7 @@ export class Contributions {
     return entry?.segment === segment && offset < entry.offset + entry.size ? entry : undefined;
   }
 
-  /** Without the empty ones. Linkers write them in order, so sorting is rarely needed. */
+  /** Returns the non-empty rows in address order. Linkers write them in order, so sorting is rarely needed. */
   private sortedRows(): Uint32Array {
     const rows = new Uint32Array(this.count);
     let length = 0;
@@ -75,7 +75,7 @@ export class Contributions {
   }
 }
 
-/** A segment and an offset as one number that sorts as they do. */
+/** Packs a segment and an offset into one number that sorts in address order. */
 export function addressKey(segment: number, offset: number): number {
   return segment * 2 ** 32 + offset;
 }
@@ -84,7 +84,7 @@ export function splitKey(key: number): [segment: number, offset: number] {
   return [Math.floor(key / 2 ** 32), key % 2 ** 32];
 }
 
-export function readContribution(cursor: Cursor): Contribution {
+export function readContribution(cursor: Cursor): SectionContribution {
   return {
     segment: cursor.u16(),
     offset: cursor.skip(2).i32(),

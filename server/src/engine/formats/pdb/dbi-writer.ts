@@ -15,7 +15,7 @@ type Sections = DbiDescription['sectionHeaders'];
 
 const NO_NAME = 0xffff;
 
-/** The streams of the modules and of the section headers are added to `msf`. */
+/** Returns the DBI stream, and adds the streams of the modules and of the section headers to `msf`. */
 export function writeDbi(
   msf: MsfWriter,
   dbi: DbiDescription,
@@ -43,7 +43,7 @@ export function writeDbi(
       .u32(0)
       .u32(written?.c13Bytes ?? 0)
       .u16(files.length);
-    modules.zeros(14).cString(module.name).cString(module.objectName).align(4); // After the fields of edit and continue.
+    modules.zeros(14).cString(module.name).cString(module.objectName).align(4); // Edit and continue is unused.
     fileLists.push(files);
   }
 
@@ -86,7 +86,7 @@ function writeSectionHeaders(sections: Sections): Buffer {
   return writer.bytes();
 }
 
-/** An entry for each section, and a last one for absolute symbols. */
+/** Writes an entry for each section, and a last entry for absolute symbols. */
 function writeSectionMap(sections: Sections): Buffer {
   const entries = Array.from(sections, ({ characteristics, virtualSize }) => {
     const access =

@@ -1,7 +1,7 @@
 import { type ByteString, nameAt } from '../../bytes/byte-string';
 import type { Cursor } from '../../bytes/cursor';
 import { readToEnd } from '../codeview/subsections';
-import { type Contribution, Contributions, readContribution } from './contributions';
+import { type SectionContribution, SectionContributions, readContribution } from './contributions';
 import { type MsfStream, NO_STREAM } from './msf';
 import { StringTable } from './string-table';
 
@@ -15,26 +15,26 @@ export interface DbiHeader {
   readonly symbolRecordStream: number;
   readonly pdbDllRebuild: number;
   readonly flags: number;
-  /** As in a COFF header. */
+  /** The machine type, as in a COFF header. */
   readonly machine: number;
 }
 
 /** An object file that went into the image. */
 export interface ModuleDescriptor {
   readonly index: number;
-  /** Its first. */
-  readonly contribution: Contribution;
+  /** The module's first section contribution. */
+  readonly contribution: SectionContribution;
   readonly hasEditAndContinue: boolean;
   readonly stream: number;
   readonly symbolBytes: number;
   readonly c11Bytes: number;
   readonly c13Bytes: number;
   readonly fileCount: number;
-  /** These two are offsets in `editAndContinueNames`. */
+  /** `sourceFileName` and `pdbFilePath` are offsets in `editAndContinueNames`. */
   readonly sourceFileName: number;
   readonly pdbFilePath: number;
   readonly name: ByteString;
-  /** The archive that it came from, or else its own path. */
+  /** The path of the archive that the module came from, or else of the object itself. */
   readonly objectName: ByteString;
 }
 
@@ -80,7 +80,7 @@ const DBI_HEADER_SIZE = 64;
 export const DBI_SIGNATURE = 0xffffffff;
 const MODULE_HAS_EDIT_AND_CONTINUE = 0x2;
 
-/** In the order in which they follow the header. */
+/** The substreams, in the order in which they follow the header. */
 const SUBSTREAMS = [
   'modules',
   'section contributions',
@@ -92,12 +92,12 @@ const SUBSTREAMS = [
 ] as const;
 export type Substream = (typeof SUBSTREAMS)[number];
 
-/** Stream 3: the modules, and where everything else is. Each part is read when first asked for. */
+/** The DBI stream (stream 3), which lists the modules and locates other streams. Substreams are read on first use. */
 export class Dbi {
   readonly header: DbiHeader;
   private readonly sizes: readonly number[];
   private moduleList: ModuleDescriptor[] | undefined;
-  private contributionList: Contributions | undefined;
+  private contributionList: SectionContributions | undefined;
   private fileLists: ((module: number) => ByteString[]) | undefined;
 
   constructor(readonly stream: MsfStream) {
@@ -114,13 +114,13 @@ export class Dbi {
       pdbDllRebuild: cursor.u16(),
     };
     const sizes = Array.from({ length: 5 }, () => cursor.u32());
-    // The index of MFC's type server lies between, and the last two sizes are stored the other way round.
+    // The index of MFC's type server comes next. The last two sizes are stored in the reverse of the substreams' order.
     const debugHeaderSize = cursor.skip(4).u32();
     this.sizes = [...sizes, cursor.u32(), debugHeaderSize];
     this.header = { ...start, flags: cursor.u16(), machine: cursor.u16() };
   }
 
-  extent(name: Substream): { offset: number; size: number } {
+  substreamRange(name: Substream): { offset: number; size: number } {
     const position = SUBSTREAMS.indexOf(name);
     const offset = this.sizes.slice(0, position).reduce((sum, size) => sum + size, DBI_HEADER_SIZE);
     return { offset, size: this.sizes[position] };
@@ -137,8 +137,8 @@ export class Dbi {
     return (this.fileLists ??= readFileLists(this.open('source files')))(module);
   }
 
-  contributions(): Contributions {
-    return (this.contributionList ??= new Contributions(this.open('section contributions')));
+  contributions(): SectionContributions {
+    return (this.contributionList ??= new SectionContributions(this.open('section contributions')));
   }
 
   sectionMap(): SectionMapEntry[] {
@@ -163,14 +163,14 @@ export class Dbi {
     return cursor.atEnd ? undefined : new StringTable(cursor);
   }
 
-  /** The number of one of `DebugStream`, or `NO_STREAM`. */
+  /** Returns the stream number for a value of `DebugStream`, or `NO_STREAM`. */
   debugStream(which: number): number {
     const cursor = this.open('debug header');
     return 2 * which < cursor.remaining ? cursor.skip(2 * which).u16() : NO_STREAM;
   }
 
   private open(name: Substream): Cursor {
-    const { offset, size } = this.extent(name);
+    const { offset, size } = this.substreamRange(name);
     return this.stream.cursor(offset, size, name);
   }
 }
@@ -178,14 +178,14 @@ export class Dbi {
 function readModule(cursor: Cursor, index: number): ModuleDescriptor {
   const module = {
     index,
-    contribution: readContribution(cursor.skip(4)), // After a pointer that meant something to the linker.
+    contribution: readContribution(cursor.skip(4)), // Skips a pointer that only the linker used.
     hasEditAndContinue: (cursor.u16() & MODULE_HAS_EDIT_AND_CONTINUE) !== 0,
     stream: cursor.u16(),
     symbolBytes: cursor.u32(),
     c11Bytes: cursor.u32(),
     c13Bytes: cursor.u32(),
     fileCount: cursor.u16(),
-    sourceFileName: cursor.skip(6).u32(), // After padding and another such pointer.
+    sourceFileName: cursor.skip(6).u32(), // Skips padding and another such pointer.
     pdbFilePath: cursor.u32(),
     name: cursor.cString(),
     objectName: cursor.cString(),

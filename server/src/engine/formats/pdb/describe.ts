@@ -26,10 +26,10 @@ import type { PdbFile } from './file';
 import type { Msf } from './msf';
 import type { Tpi } from './tpi';
 
-export type Part = keyof PdbDescription | 'modules' | 'sourceFiles' | 'symbols' | 'sectionHeaders';
+export type DescriptionPart = keyof PdbDescription | 'modules' | 'sourceFiles' | 'symbols' | 'sectionHeaders';
 
-export interface Selection {
-  readonly parts: ReadonlySet<Part>;
+export interface DescriptionFilter {
+  readonly parts: ReadonlySet<DescriptionPart>;
   readonly subsections: ReadonlySet<SubsectionDescription['form']>;
 }
 
@@ -45,13 +45,13 @@ export const SUBSECTION_KINDS = {
   COFFSymbolRVAs: SubsectionKind.DEBUG_S_COFF_SYMBOL_RVA,
 } as const;
 
-/** A part that the PDB lacks is left out. Records are read as the description is walked. */
-export function describePdb(pdb: PdbFile, selection: Selection): PdbDescription {
+/** Describes the parts that `filter` selects and the PDB has. Records are read as the description is iterated. */
+export function describePdb(pdb: PdbFile, filter: DescriptionFilter): PdbDescription {
   const { msf } = pdb;
-  const part = <T>(name: Part, describe: () => T): T | undefined =>
-    selection.parts.has(name) ? describe() : undefined;
+  const part = <T>(name: DescriptionPart, describe: () => T): T | undefined =>
+    filter.parts.has(name) ? describe() : undefined;
   return {
-    msf: part('msf', () => describeMsf(msf, selection.parts.has('streamSizes'))),
+    msf: part('msf', () => describeMsf(msf, filter.parts.has('streamSizes'))),
     streamSizes: part('streamSizes', () => msf.streamSizes),
     streamMap: part('streamMap', () =>
       Array.from(msf.streamSizes, (_, index) => ({ blocks: msf.streamBlocks(index) })),
@@ -61,7 +61,7 @@ export function describePdb(pdb: PdbFile, selection: Selection): PdbDescription 
       return table && Array.from(table.buckets, (offset) => table.at(offset)).filter((text) => text !== '');
     }),
     info: part('info', pdb.info),
-    dbi: part('dbi', () => describeDbi(pdb, selection)),
+    dbi: part('dbi', () => describeDbi(pdb, filter)),
     types: part('types', () => describeTpi(pdb.types())),
     ids: part('ids', () => describeTpi(pdb.ids())),
     publics: part('publics', () => {
@@ -82,19 +82,19 @@ function describeMsf({ superBlock, directoryBlocks, streamCount, source }: Msf, 
   };
 }
 
-function describeDbi(pdb: PdbFile, selection: Selection): DbiDescription | undefined {
+function describeDbi(pdb: PdbFile, filter: DescriptionFilter): DbiDescription | undefined {
   const header = pdb.dbi()?.header;
-  const sections = (selection.parts.has('sectionHeaders') && pdb.sectionHeaders()) || [];
+  const sections = (filter.parts.has('sectionHeaders') && pdb.sectionHeaders()) || [];
   return (
     header && {
       ...header,
-      modules: selection.parts.has('modules') && pdb.modules().length > 0 ? describeModules(pdb, selection) : [],
+      modules: filter.parts.has('modules') && pdb.modules().length > 0 ? describeModules(pdb, filter) : [],
       sectionHeaders: sections.map((section) => ({ ...section, name: nameAt(section.nameField, 0) })),
     }
   );
 }
 
-function* describeModules(pdb: PdbFile, { parts, subsections }: Selection): Generator<ModuleDescription> {
+function* describeModules(pdb: PdbFile, { parts, subsections }: DescriptionFilter): Generator<ModuleDescription> {
   for (const descriptor of pdb.modules()) {
     const module = pdb.openModule(descriptor);
     const info = subsections.size > 0 ? module?.info() : undefined;

@@ -1,17 +1,17 @@
 // A PDB as plain data, with names in place of offsets. `describe.ts` makes one, and `build.ts` writes one.
 import type { ByteString } from '../../bytes/byte-string';
-import type { InlineeLine, LineBlock, LineTable } from '../codeview/lines';
+import type { InlineeLine, LineBlock, LinesSubsection } from '../codeview/lines';
 import type { CrossModuleExport, FrameData } from '../codeview/subsections';
 import type { SymbolRecord } from '../codeview/symbol-records';
 import type { TypeRecord } from '../codeview/type-records';
 import type { SectionHeader } from '../coff/sections';
 import type { DbiHeader } from './dbi';
-import type { PdbInfo } from './info';
+import type { InfoStream } from './info';
 import type { SuperBlock } from './msf';
 
-/** Long lists are iterables, so that records can pass through without all being held. */
+/** Long lists are iterables, so that the records need not all be in memory at once. */
 export interface PdbDescription {
-  /** Of these three, writing takes only the block size. */
+  /** From `msf`, `streamSizes` and `streamMap`, the writer uses only the block size. */
   readonly msf?: MsfDescription;
   readonly streamSizes?: Iterable<number>;
   readonly streamMap?: Iterable<{ readonly blocks: Iterable<number> }>;
@@ -27,12 +27,12 @@ export interface MsfDescription {
   readonly superBlock?: Omit<SuperBlock, 'blockMap'> & { readonly blockMapAddress: number };
   readonly numDirectoryBlocks: number;
   readonly directoryBlocks: Iterable<number>;
-  /** How many of them the description lists. */
+  /** The number of streams that the description lists. */
   readonly numStreams: number;
   readonly fileSize: number;
 }
 
-export type InfoDescription = Pick<PdbInfo, 'age' | 'guid' | 'signature' | 'version'> & {
+export type InfoDescription = Pick<InfoStream, 'age' | 'guid' | 'signature' | 'version'> & {
   readonly features: Iterable<number>;
 };
 
@@ -58,7 +58,7 @@ type Named<T, Replaced extends keyof T> = Omit<T, Replaced> & { readonly fileNam
 
 export type SubsectionDescription =
   | ({ readonly form: 'Lines'; readonly flags: number; readonly blocks: readonly Named<LineBlock, 'file'>[] } & Pick<
-      LineTable,
+      LinesSubsection,
       'offset' | 'segment' | 'codeSize'
     >)
   | {

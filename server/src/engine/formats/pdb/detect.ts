@@ -1,12 +1,12 @@
 import type { ByteSource } from '../../bytes/source';
 import { decodeText } from '../../bytes/text';
 
-/** The things that go by the name `.pdb`. Only the first is read. */
+/** The formats that use the extension `.pdb`. binlens reads only `msf`. */
 export type PdbFlavour = 'msf' | 'msf-2' | 'msfz' | 'portable' | 'protein';
 
 export const MSF_MAGIC = 'Microsoft C/C++ MSF 7.00\r\n\x1aDS\0\0\0';
 
-/** What to tell someone who opened one of the others. */
+/** Explains to the user why a file of another flavour cannot be read. */
 export const FLAVOUR_DESCRIPTIONS: Readonly<Record<Exclude<PdbFlavour, 'msf'>, string>> = {
   'msf-2': 'it is a PDB 2.0 from Visual C++ 6 or earlier, which binlens does not read',
   msfz: 'it is a compressed PDB (MSFZ), which must be expanded first',

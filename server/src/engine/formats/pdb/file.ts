@@ -7,25 +7,25 @@ import { type SymbolList, type SymbolRecord, SYMBOLS } from '../codeview/symbol-
 import { readSectionHeader, type SectionHeader } from '../coff/sections';
 import { AddressMap } from './address-map';
 import { Dbi, DebugStream, type ModuleDescriptor } from './dbi';
-import { Feature, type PdbInfo, readInfo } from './info';
+import { PdbFeature, type InfoStream, readInfo } from './info';
 import { ModuleStream } from './module-stream';
 import { Msf, type MsfStream, NO_STREAM } from './msf';
 import { STRING_TABLE_STREAM, StringTable } from './string-table';
-import { Publics, SymbolHash } from './symbol-index';
+import { PublicsStream, GsiHashTable } from './symbol-index';
 import { Tpi } from './tpi';
 
 /** The streams whose numbers are fixed. */
 export const FixedStream = { OldDirectory: 0, Info: 1, Tpi: 2, Dbi: 3, Ipi: 4 } as const;
 
-/** What an image names its PDB by. */
+/** The values by which an image identifies its PDB. */
 export interface PdbIdentity {
   readonly guid: Buffer;
   readonly age: number;
 }
 
 /**
- * A program database. Opening reads only the stream directory. A stream that is absent comes back undefined, and one
- * that is damaged throws when it is asked for, without affecting the others.
+ * A program database. Opening reads only the stream directory. An absent stream is returned as undefined, and a
+ * damaged stream throws when it is asked for, without affecting the others.
  */
 export class PdbFile {
   readonly msf: Msf;
@@ -34,7 +34,7 @@ export class PdbFile {
     this.msf = new Msf(source);
   }
 
-  readonly info = once((): PdbInfo | undefined => this.parse(FixedStream.Info, readInfo));
+  readonly info = once((): InfoStream | undefined => this.parse(FixedStream.Info, readInfo));
   readonly dbi = once((): Dbi | undefined => this.parse(FixedStream.Dbi, (stream) => new Dbi(stream)));
   readonly types = once((): Tpi | undefined => this.parse(FixedStream.Tpi, (stream) => new Tpi(this.msf, stream)));
   readonly ids = once((): Tpi | undefined =>
@@ -43,14 +43,14 @@ export class PdbFile {
   readonly strings = once((): StringTable | undefined =>
     this.parse(this.info()?.namedStreams.get(STRING_TABLE_STREAM), (stream) => new StringTable(stream.cursor())),
   );
-  readonly globals = once((): SymbolHash | undefined =>
-    this.parse(this.dbi()?.header.globalsStream, (stream) => new SymbolHash(stream)),
+  readonly globals = once((): GsiHashTable | undefined =>
+    this.parse(this.dbi()?.header.globalsStream, (stream) => new GsiHashTable(stream)),
   );
-  readonly publics = once((): Publics | undefined =>
-    this.parse(this.dbi()?.header.publicsStream, (stream) => new Publics(stream)),
+  readonly publics = once((): PublicsStream | undefined =>
+    this.parse(this.dbi()?.header.publicsStream, (stream) => new PublicsStream(stream)),
   );
 
-  /** All the records that the globals and the publics lead to. For only a few, `globalRecordAt` reads less. */
+  /** The whole symbol record stream, which globals and publics point into. `globalRecordAt` reads one record. */
   readonly globalRecords = once((): SymbolList | undefined =>
     this.parse(this.dbi()?.header.symbolRecordStream, (stream) => symbolsIn(stream, 0, stream.size)),
   );
@@ -72,7 +72,8 @@ export class PdbFile {
   hasIds(): boolean {
     const features = this.info()?.features ?? [];
     return (
-      FixedStream.Ipi < this.msf.streamCount && (features.includes(Feature.VC110) || features.includes(Feature.VC140))
+      FixedStream.Ipi < this.msf.streamCount &&
+      (features.includes(PdbFeature.VC110) || features.includes(PdbFeature.VC140))
     );
   }
 
@@ -80,7 +81,7 @@ export class PdbFile {
     return this.dbi()?.modules() ?? [];
   }
 
-  /** Undefined for a module without debug information. */
+  /** Returns undefined for a module without debug information. */
   openModule(descriptor: ModuleDescriptor): ModuleStream | undefined {
     if (descriptor.stream === NO_STREAM) return undefined;
     return new ModuleStream(descriptor, this.msf.stream(descriptor.stream), () =>
@@ -96,7 +97,7 @@ export class PdbFile {
     return symbolsIn(stream, offset, 2 + stream.cursor(offset, 2, 'symbols').u16()).at(0);
   }
 
-  /** The globals of exactly that name, with their offsets. */
+  /** Returns the global symbols with exactly this name, and their offsets. */
   findGlobals(name: ByteString): { offset: number; record: SymbolRecord }[] {
     return Array.from(this.globals()?.candidates(name) ?? [], (offset) => ({
       offset,
@@ -104,7 +105,7 @@ export class PdbFile {
     })).filter(({ record }) => 'name' in record && record.name === name);
   }
 
-  /** The image's, or with `DebugStream.OriginalSectionHeaders` those from before it was reordered. */
+  /** Returns the image's section headers. `DebugStream.OriginalSectionHeaders` selects those before reordering. */
   sectionHeaders(which: number = DebugStream.SectionHeaders): SectionHeader[] | undefined {
     return this.parse(this.dbi()?.debugStream(which), (stream) => {
       const cursor = stream.cursor(0, stream.size, 'section headers');
@@ -112,7 +113,7 @@ export class PdbFile {
     });
   }
 
-  /** For a caller that cannot do without a part. */
+  /** Returns `part`, or throws an error that says that the PDB lacks it. */
   require<T>(part: T | undefined, name: string): T {
     if (part === undefined) throw new InputError({ file: this.source.name }, `the PDB has no ${name}`);
     return part;
@@ -129,7 +130,7 @@ function symbolsIn(stream: MsfStream, offset: number, size: number): SymbolList 
   return new RecordList(SYMBOLS, bytes, place);
 }
 
-/** Remembers the result, or the failure. */
+/** Returns a function that calls `read` only once, and remembers its result or its `InputError`. */
 function once<T>(read: () => T): () => T {
   let outcome: { value: T | InputError } | undefined;
   return () => {

@@ -3,11 +3,11 @@ import { DebugStream } from './dbi';
 import type { PdbFile } from './file';
 import { type MsfStream, NO_STREAM } from './msf';
 
-/** How to unwind an x86 function that omits its frame pointer, in the form that `FrameData` replaced. */
+/** An `FPO_DATA` record, for unwinding an x86 function that omits its frame pointer. `FrameData` replaced it. */
 export interface FpoData {
   readonly rvaStart: number;
   readonly codeSize: number;
-  /** These two count words. */
+  /** `locals` and `parameters` are sizes in 32-bit words. */
   readonly locals: number;
   readonly parameters: number;
   readonly prologSize: number;

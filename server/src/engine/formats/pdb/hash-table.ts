@@ -1,7 +1,7 @@
 import type { Cursor } from '../../bytes/cursor';
 import { readWordColumn } from '../codeview/subsections';
 
-/** The keys and values of a PDB's serialized hash table, in the order of its buckets. */
+/** Returns the keys and values of a PDB's serialized hash table, in the order of its buckets. */
 export function readHashTable(cursor: Cursor): [key: number, value: number][] {
   const length = cursor.u32();
   cursor.skip(4); // The capacity.

@@ -7,8 +7,8 @@ import { isForwardReference, isTag, type TagRecord, type TypeRecord } from '../c
 
 const ANONYMOUS = ['<unnamed-tag>', '__unnamed'];
 
-/** The hash of names in every table of a PDB. It ignores the case of ASCII letters. */
-export function hashName(name: ByteString): number {
+/** The hash function for names in every table of a PDB. It ignores the case of ASCII letters. */
+export function hashStringV1(name: ByteString): number {
   const { length } = name;
   let hash = 0;
   let at = 0;
@@ -26,17 +26,17 @@ export function hashName(name: ByteString): number {
   return (hash ^ (hash >>> 16)) >>> 0;
 }
 
-/** What decides a record's bucket in the TPI hash. */
-export function hashType(record: TypeRecord, bytes: Buffer): number {
+/** Returns the hash that decides a record's bucket in the TPI hash table. */
+export function hashTypeRecord(record: TypeRecord, bytes: Buffer): number {
   if (record.form === 'UdtSourceLine' || record.form === 'UdtModSourceLine') {
-    return hashName(bytes.toString('latin1', RECORD_PREFIX_SIZE, RECORD_PREFIX_SIZE + 4)); // The type's index.
+    return hashStringV1(bytes.toString('latin1', RECORD_PREFIX_SIZE, RECORD_PREFIX_SIZE + 4)); // The type's index.
   }
   const name = isTag(record) && !isForwardReference(record) ? hashedName(record) : undefined;
   // This CRC leaves out the usual inversions at the start and the end.
-  return name === undefined ? ~crc32Of(new MemorySource('', bytes), 0xffffffff) >>> 0 : hashName(name);
+  return name === undefined ? ~crc32Of(new MemorySource('', bytes), 0xffffffff) >>> 0 : hashStringV1(name);
 }
 
-/** The name under which a type's definition is hashed. Undefined where its bytes are hashed instead. */
+/** Returns the name under which a type's definition is hashed, or undefined if its bytes are hashed instead. */
 export function hashedName({ options, name, uniqueName }: TagRecord): ByteString | undefined {
   const hasUniqueName = (options & ClassOption.HasUniqueName) !== 0;
   if (hasUniqueName && ANONYMOUS.some((tag) => name === tag || name.endsWith(`::${tag}`))) return undefined;

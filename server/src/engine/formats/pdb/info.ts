@@ -3,11 +3,11 @@ import { GUID_SIZE } from '../codeview/guid';
 import { readHashTable } from './hash-table';
 import type { MsfStream } from './msf';
 
-/** Stream 1: which build this is, and the streams that have names. */
-export interface PdbInfo {
+/** The PDB info stream (stream 1), which identifies the build and lists the named streams. */
+export interface InfoStream {
   readonly version: number;
   readonly signature: number;
-  /** Tools that edit a PDB raise this. The age that an image asks for is the DBI stream's. */
+  /** Tools that edit a PDB increase this age. An image refers to the DBI stream's age instead. */
   readonly age: number;
   readonly guid: Buffer;
   readonly namedStreams: ReadonlyMap<ByteString, number>;
@@ -28,7 +28,7 @@ export const PdbVersion = {
   VC140: 20140508,
 } as const;
 
-export const Feature = {
+export const PdbFeature = {
   VC110: PdbVersion.VC110,
   VC140: PdbVersion.VC140,
   NoTypeMerge: 0x4d544f4e,
@@ -37,16 +37,16 @@ export const Feature = {
 
 export const INFO_HEADER_SIZE = 28;
 
-export function readInfo(stream: MsfStream): PdbInfo {
+export function readInfo(stream: MsfStream): InfoStream {
   const cursor = stream.cursor();
   const header = { version: cursor.u32(), signature: cursor.u32(), age: cursor.u32(), guid: cursor.take(GUID_SIZE) };
   const names = cursor.take(cursor.u32());
   const namedStreams = new Map(readHashTable(cursor).map(([offset, index]) => [nameAt(names, offset), index]));
   const nameMapSize = cursor.position - INFO_HEADER_SIZE;
-  const known: number[] = Object.values(Feature);
+  const known: number[] = Object.values(PdbFeature);
   const features: number[] = [];
   // Nothing that follows VC110 is a feature.
-  while (cursor.remaining >= 4 && features.at(-1) !== Feature.VC110) {
+  while (cursor.remaining >= 4 && features.at(-1) !== PdbFeature.VC110) {
     const feature = cursor.u32();
     if (known.includes(feature)) features.push(feature);
   }

@@ -20,7 +20,7 @@ export const SourceCompression = { None: 0, RLE: 1, Huffman: 2, LZ: 3, DotNet: 1
 const HEADER_STREAM = '/src/headerblock';
 const CONTENTS_PREFIX = '/src/files/';
 const HEADER_SIZE = 64;
-/** A hash table's key, and the entry. */
+/** The size of a hash table key and its entry together. */
 const ENTRY_SIZE = 44;
 
 export function readInjectedSources(pdb: PdbFile): InjectedSource[] {
@@ -30,11 +30,11 @@ export function readInjectedSources(pdb: PdbFile): InjectedSource[] {
   if (!cursor) return [];
   const strings = pdb.require(pdb.strings(), 'string table');
   const length = cursor.u32();
-  // After the table's capacity, the buckets that are in use and those that were deleted.
+  // The table's capacity is followed by bit vectors of the present and the deleted buckets.
   readWordColumn(cursor, cursor.skip(4).u32());
   readWordColumn(cursor, cursor.u32());
   return Array.from({ length: cursor.checkCount(length, ENTRY_SIZE, 'injected sources') }, () => {
-    const entry = cursor.sub(ENTRY_SIZE).skip(12); // After the key, the entry's size and its version.
+    const entry = cursor.sub(ENTRY_SIZE).skip(12); // Skips the key, the entry's size and its version.
     const [crc, size] = [entry.u32(), entry.u32()];
     const [name, objectName, virtualName] = [entry.u32(), entry.u32(), entry.u32()].map((at) => strings.at(at));
     const stream = named(CONTENTS_PREFIX + virtualName);

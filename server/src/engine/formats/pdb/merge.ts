@@ -1,17 +1,17 @@
 import type { ByteString } from '../../bytes/byte-string';
 import { InputError } from '../../bytes/error';
-import type { Reference } from '../codeview/fields';
+import type { IndexReference } from '../codeview/fields';
 import { LF_PAD0 } from '../codeview/records';
 import { FIRST_TYPE_INDEX } from '../codeview/type-constants';
 import { TYPES } from '../codeview/type-records';
 import type { TypeTable } from '../codeview/type-table';
 import type { PdbFile } from './file';
 
-type Space = Reference['space'];
+type IndexSpace = IndexReference['space'];
 
-/** The types and IDs of several PDBs, renumbered, with each distinct record kept once. */
+/** Merges and renumbers the types and IDs of several PDBs, keeping each distinct record once. */
 export class TypeMerger {
-  /** Each record's bytes lead to its new index. */
+  /** Maps the bytes of each record to its new index. */
   private readonly merged = { type: new Map<ByteString, number>(), id: new Map<ByteString, number>() };
 
   /** Returns how many records were of unknown kinds, whose references could not be renumbered. */
@@ -24,9 +24,9 @@ export class TypeMerger {
       if (!table) continue;
       let pending = Array.from({ length: table.count }, (_, row) => table.first + row);
       unknown += pending.filter((index) => TYPES.formOf(table.kind(index)) === 'Unknown').length;
-      // The assembler writes records that refer to later ones. Those wait for another pass.
+      // The assembler writes records that refer to later records. Such a record waits for another pass.
       while (pending.length > 0) {
-        const waiting = pending.filter((index) => !this.take(table, index, space, renumbered));
+        const waiting = pending.filter((index) => !this.tryMerge(table, index, space, renumbered));
         if (waiting.length === pending.length) {
           throw new InputError(
             table.placeOf(waiting[0]),
@@ -39,11 +39,16 @@ export class TypeMerger {
     return unknown;
   }
 
-  *records(space: Space): Generator<Buffer> {
+  *records(space: IndexSpace): Generator<Buffer> {
     for (const bytes of this.merged[space].keys()) yield Buffer.from(bytes, 'latin1');
   }
 
-  private take(table: TypeTable, index: number, space: Space, renumbered: Record<Space, Map<number, number>>): boolean {
+  private tryMerge(
+    table: TypeTable,
+    index: number,
+    space: IndexSpace,
+    renumbered: Record<IndexSpace, Map<number, number>>,
+  ): boolean {
     const bytes = aligned(table.bytes(index));
     for (const reference of table.references(index)) {
       const old = bytes.readUInt32LE(reference.position);
@@ -59,7 +64,7 @@ export class TypeMerger {
   }
 }
 
-/** A copy, padded to a multiple of four bytes where its length field allows. */
+/** Returns a copy of the record, padded to a multiple of four bytes if its length field allows. */
 function aligned(record: Buffer): Buffer {
   const length = record.length < 0x10000 ? -record.length & 3 : 0;
   const copy = Buffer.concat([record, Buffer.from(Array.from({ length }, (_, at) => LF_PAD0 + length - at))]);

@@ -1,4 +1,4 @@
-import { ModuleInfo, type Strings } from '../codeview/module-info';
+import { ModuleInfo, type CodeViewStrings } from '../codeview/module-info';
 import { RecordList } from '../codeview/records';
 import { readSubsections } from '../codeview/subsections';
 import { type SymbolList, SYMBOLS } from '../codeview/symbol-records';
@@ -7,7 +7,7 @@ import type { MsfStream } from './msf';
 
 export const MODULE_SIGNATURE_SIZE = 4;
 
-/** A module's symbols and lines. It keeps what it has read, so drop it when done. */
+/** A module's symbols and lines. The object caches what it has read, so do not keep it longer than needed. */
 export class ModuleStream {
   private symbolList: SymbolList | undefined;
   private moduleInfo: ModuleInfo | undefined;
@@ -15,14 +15,14 @@ export class ModuleStream {
   constructor(
     readonly descriptor: ModuleDescriptor,
     readonly stream: MsfStream,
-    private readonly strings: () => Strings,
+    private readonly strings: () => CodeViewStrings,
   ) {}
 
   signature(): number {
     return this.stream.cursor(0, MODULE_SIGNATURE_SIZE, 'symbols').u32();
   }
 
-  /** Offsets count from the stream's start, as those in records do. */
+  /** Offsets in the list count from the stream's start, like the offsets stored in records. */
   symbols(): SymbolList {
     if (this.symbolList) return this.symbolList;
     const { bytes, place } = this.stream.cursor(0, this.descriptor.symbolBytes, 'symbols');

@@ -14,7 +14,7 @@ export interface WrittenModule {
   readonly c13Bytes: number;
 }
 
-/** Undefined for a module with nothing to put in a stream. An `UnwritableError` where the description cannot be written. */
+/** Returns undefined if the module needs no stream. Throws `UnwritableError` if the description cannot be written. */
 export function writeModule(module: ModuleDescription, strings: StringTableWriter): WrittenModule | undefined {
   const writer = new ByteWriter().u32(module.symbols?.signature ?? CV_SIGNATURE_C13);
   for (const record of module.symbols?.records ?? []) writer.write(SYMBOLS.encode(record));
@@ -38,7 +38,7 @@ export function writeModule(module: ModuleDescription, strings: StringTableWrite
   }
   if (writer.position === MODULE_SIGNATURE_SIZE) return undefined;
   const c13Bytes = writer.position - symbolBytes;
-  return { bytes: writer.u32(0).bytes(), symbolBytes, c13Bytes }; // It refers to no globals.
+  return { bytes: writer.u32(0).bytes(), symbolBytes, c13Bytes }; // The list of global references is empty.
 }
 
 function encodeSubsection(
@@ -81,7 +81,7 @@ function encodeSubsection(
         for (const word of [strings.add(module), ids.length, ...ids]) writer.u32(word);
       break;
     case 'FrameData':
-      writer.u32(0); // For a relocation.
+      writer.u32(0); // This word is the target of a relocation.
       for (const frame of subsection.frames.toSorted((a, b) => a.rvaStart - b.rvaStart))
         writeFrameData(writer, { ...frame, programOffset: strings.add(frame.program), flags: 0 });
       break;

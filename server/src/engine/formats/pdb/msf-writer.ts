@@ -33,7 +33,7 @@ export class MsfWriter {
     const skipFreeMaps = (): void => {
       while (FREE_MAP_BLOCKS.includes(blocks.length % blockSize)) blocks.push(undefined);
     };
-    /** Appends the numbers of the blocks that it takes to `list`. */
+    /** Allocates blocks for `bytes`, and appends their numbers to `list`. */
     const place = (bytes: Buffer, list: ByteWriter): Buffer => {
       for (let at = 0; at < bytes.length; at += blockSize) {
         skipFreeMaps();
@@ -55,7 +55,7 @@ export class MsfWriter {
     );
   }
 
-  /** A bit for each block, set for those past the end, since all others are in use. */
+  /** Returns a block of the free block map. Only the blocks past the end of the file are marked as free. */
   private freeMap(block: number, blockCount: number): Buffer {
     const { blockSize } = this;
     const used = Math.max(0, blockCount - 8 * blockSize * Math.floor(block / blockSize));

@@ -14,7 +14,7 @@ export interface SuperBlock {
   readonly blockMap: Uint32Array;
 }
 
-/** The stream number that stands for none. */
+/** The stream number that marks an absent stream. */
 export const NO_STREAM = 0xffff;
 /** The size that the directory gives a deleted stream. */
 const NIL_SIZE = 0xffffffff;
@@ -28,7 +28,7 @@ export function isBlockSize(size: number): boolean {
 export class Msf {
   readonly superBlock: SuperBlock;
   readonly directoryBlocks: Uint32Array;
-  /** As stored, so `NIL_SIZE` for a deleted stream. */
+  /** The sizes as they are stored, so a deleted stream has `NIL_SIZE`. */
   readonly streamSizes: Uint32Array;
   private readonly blocks: Uint32Array;
   private readonly firstBlocks: Float64Array;
@@ -51,7 +51,7 @@ export class Msf {
     return this.streamSizes.length;
   }
 
-  /** 0 for a stream that is deleted or does not exist. */
+  /** Returns 0 for a stream that is deleted or does not exist. */
   streamSize(index: number): number {
     const size = index === NO_STREAM ? 0 : (this.streamSizes[index] ?? 0);
     return size === NIL_SIZE ? 0 : size;
@@ -67,13 +67,13 @@ export class Msf {
     throw new InputError({ file: this.source.name }, `there is no stream ${index}, only ${this.streamCount} streams`);
   }
 
-  /** Undefined for one that is empty, deleted or `NO_STREAM`. */
+  /** Returns undefined if the stream is empty or deleted, or if `index` is `NO_STREAM`. */
   optionalStream(index: number): MsfStream | undefined {
     return this.streamSize(index) > 0 ? this.stream(index) : undefined;
   }
 }
 
-/** Errors from a stream give its number, and offsets that count from its start. */
+/** One stream of an MSF file. Its errors give the stream's number and an offset from the stream's start. */
 export class MsfStream extends ByteSource {
   constructor(
     private readonly msf: Pick<Msf, 'source' | 'superBlock'>,
@@ -101,7 +101,7 @@ export class MsfStream extends ByteSource {
     throw new TruncatedError(this.place(offset, structure), reason);
   }
 
-  /** A part of the stream, cut wherever its blocks are not neighbours in the file. */
+  /** Splits a range of the stream into runs that are contiguous in the file. */
   runs(start: number, length: number): { offset: number; size: number; fileOffset: number }[] {
     const { blocks } = this;
     const { blockSize } = this.msf.superBlock;

@@ -1,18 +1,18 @@
-import type { Reference } from '../codeview/fields';
+import type { IndexReference } from '../codeview/fields';
 import type { SymbolList } from '../codeview/symbol-records';
 import type { PdbFile } from './file';
 
-/** The types that some symbol leads to, directly or through other types, IDs and forward references. */
+/** Returns the types that a symbol refers to, directly or through other types, IDs and forward references. */
 export function reachableTypes(pdb: PdbFile): Set<number> {
   const streams = { type: pdb.types(), id: pdb.ids() ?? pdb.types() };
   const reached = { type: new Set<number>(), id: new Set<number>() };
-  const pending: [Reference['space'], number][] = [];
-  const reach = (space: Reference['space'], index: number): void => {
+  const pending: [IndexReference['space'], number][] = [];
+  const reach = (space: IndexReference['space'], index: number): void => {
     if (reached[space].has(index) || !streams[space]?.table.has(index)) return;
     reached[space].add(index);
     pending.push([space, index]);
   };
-  const follow = (bytes: Buffer, references: Reference[]): void =>
+  const follow = (bytes: Buffer, references: IndexReference[]): void =>
     references.forEach(({ space, position }) => reach(space, bytes.readUInt32LE(position)));
   const followSymbols = (list: SymbolList | undefined, offsets: Iterable<number> = list?.offsets() ?? []): void => {
     if (list) for (const offset of offsets) follow(list.bytesAt(offset), list.referencesAt(offset));

@@ -3,7 +3,7 @@ import { attempt } from '../../bytes/error';
 import { DebugStream } from './dbi';
 import { FixedStream, type PdbFile } from './file';
 
-/** What a stream is for. A module's stream and a named one also have a name. */
+/** The purpose of a stream. Module streams and named streams also have a name. */
 export interface StreamRole {
   readonly role: string;
   readonly name?: ByteString;
@@ -25,7 +25,7 @@ const DEBUG_ROLES: Readonly<Record<keyof typeof DebugStream, string>> = {
   OriginalSectionHeaders: 'Section Header Original Data',
 };
 
-/** By stream number. A stream that nothing readable refers to has none. */
+/** Returns the roles by stream number. A stream has no role if nothing readable refers to it. */
 export function streamRoles(pdb: PdbFile): Map<number, StreamRole> {
   const roles = new Map<number, StreamRole>();
   const assign = (index: number | undefined, role: string, name?: ByteString): void => {

@@ -1,10 +1,10 @@
-// Writes the streams that need nothing but their own contents.
+// Writers for the streams that do not depend on other streams.
 import { type ByteString, compareBytes } from '../../bytes/byte-string';
 import { ByteWriter } from '../../bytes/writer';
 import { type SymbolOf, SYMBOLS } from '../codeview/symbol-records';
 import { FIRST_TYPE_INDEX } from '../codeview/type-constants';
 import type { InfoDescription } from './description';
-import { hashName } from './hashes';
+import { hashStringV1 } from './hashes';
 import { NO_STREAM } from './msf';
 import type { MsfWriter } from './msf-writer';
 import { STRING_TABLE_SIGNATURE } from './string-table';
@@ -33,7 +33,7 @@ export class StringTableWriter {
     while (Math.floor((size * 3) / 4) < this.offsets.size) size = Math.floor((size * 3) / 2) + 1;
     const buckets = new Uint32Array(size);
     for (const [text, offset] of this.offsets) {
-      let bucket = hashName(text) % size;
+      let bucket = hashStringV1(text) % size;
       while (buckets[bucket] !== 0) bucket = (bucket + 1) % size;
       buckets[bucket] = offset;
     }
@@ -47,13 +47,13 @@ export class StringTableWriter {
   }
 }
 
-/** At most 16 named streams, so that one word says which buckets are in use. */
+/** Writes the PDB info stream. It takes at most 16 named streams, so that one word marks the buckets in use. */
 export function writeInfo(info: InfoDescription, namedStreams: ReadonlyMap<ByteString, number>): Buffer {
   const names = new ByteWriter();
   const buckets = new Array<[offset: number, stream: number] | undefined>(2 * namedStreams.size).fill(undefined);
   let present = 0;
   for (const [name, stream] of namedStreams) {
-    let bucket = (hashName(name) & 0xffff) % buckets.length;
+    let bucket = (hashStringV1(name) & 0xffff) % buckets.length;
     while (buckets[bucket]) bucket = (bucket + 1) % buckets.length;
     buckets[bucket] = [names.position, stream];
     present += 2 ** bucket;
@@ -65,7 +65,7 @@ export function writeInfo(info: InfoDescription, namedStreams: ReadonlyMap<ByteS
   return writer.bytes();
 }
 
-/** Like LLVM's tool, it writes index offsets but no hashes. Those go into a new stream of `msf`. */
+/** Writes a TPI or IPI stream. As in LLVM, the hash stream that is added to `msf` has index offsets but no hashes. */
 export function writeTpi(msf: MsfWriter, version: number, records: Iterable<Buffer>): Buffer {
   const writer = new ByteWriter().zeros(TPI_HEADER_SIZE);
   const hints = new ByteWriter();
@@ -89,12 +89,12 @@ export function writeTpi(msf: MsfWriter, version: number, records: Iterable<Buff
     .u16(NO_STREAM)
     .u32(HASH_KEY_SIZE)
     .u32(MAX_HASH_BUCKETS - 1);
-  // Three extents follow: of the hashes, the index offsets and the adjusters.
+  // The offsets and sizes of the hash values, the index offsets and the hash adjusters follow.
   header.zeros(12).u32(hints.position).bytes().copy(writer.bytes());
   return writer.bytes();
 }
 
-/** The publics with their records, and an empty table of globals, which readers expect beside them. */
+/** Writes the publics, their records, and an empty table of globals, which readers expect beside them. */
 export function writePublics(symbols: readonly SymbolOf<'PublicSym32'>[]): {
   globals: Buffer;
   publics: Buffer;
@@ -108,7 +108,7 @@ export function writePublics(symbols: readonly SymbolOf<'PublicSym32'>[]): {
       records.write(SYMBOLS.encode(symbol));
       return { ...symbol, position };
     });
-  const hash = writeSymbolHash(entries);
+  const hash = writeGsiHashTable(entries);
   const publics = new ByteWriter()
     .u32(hash.length)
     .u32(4 * entries.length)
@@ -116,12 +116,12 @@ export function writePublics(symbols: readonly SymbolOf<'PublicSym32'>[]): {
     .write(hash); // There are no thunks.
   for (const { position } of entries.sort((a, b) => a.segment - b.segment || a.offset - b.offset))
     publics.u32(position);
-  return { globals: writeSymbolHash([]), publics: publics.bytes(), records: records.bytes() };
+  return { globals: writeGsiHashTable([]), publics: publics.bytes(), records: records.bytes() };
 }
 
-function writeSymbolHash(symbols: readonly { name: ByteString; position: number }[]): Buffer {
+function writeGsiHashTable(symbols: readonly { name: ByteString; position: number }[]): Buffer {
   const entries = symbols
-    .map((symbol) => ({ ...symbol, bucket: hashName(symbol.name) % GSI_BUCKETS }))
+    .map((symbol) => ({ ...symbol, bucket: hashStringV1(symbol.name) % GSI_BUCKETS }))
     .sort((a, b) => a.bucket - b.bucket || compareInBucket(a.name, b.name));
   const bitmap = new Uint32Array(GSI_BITMAP_WORDS);
   const [table, starts] = [new ByteWriter(), new ByteWriter()];
@@ -138,7 +138,7 @@ function writeSymbolHash(symbols: readonly { name: ByteString; position: number 
   return writer.write(table.bytes()).write(new Uint8Array(bitmap.buffer)).write(starts.bytes()).bytes();
 }
 
-/** Microsoft's reader stops searching a bucket early, so it must have this order. */
+/** Microsoft's reader stops searching a bucket early, so the names in a bucket must have this order. */
 function compareInBucket(a: ByteString, b: ByteString): number {
   return (
     a.length - b.length ||

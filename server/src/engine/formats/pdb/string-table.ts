@@ -1,12 +1,12 @@
 import type { Cursor } from '../../bytes/cursor';
-import { Strings } from '../codeview/module-info';
+import { CodeViewStrings } from '../codeview/module-info';
 import { readWordColumn } from '../codeview/subsections';
 
 export const STRING_TABLE_SIGNATURE = 0xeffeeffe;
 export const STRING_TABLE_STREAM = '/names';
 
-/** Strings by offset, with a hash table of those offsets. */
-export class StringTable extends Strings {
+/** A string table that has a hash table of its offsets, as in the `/names` stream. */
+export class StringTable extends CodeViewStrings {
   readonly hashVersion: number;
   /** An empty bucket holds 0. */
   readonly buckets: Uint32Array;

@@ -1,22 +1,22 @@
 import type { ByteString } from '../../bytes/byte-string';
 import { readToEnd, readWordColumn } from '../codeview/subsections';
-import { hashName } from './hashes';
+import { hashStringV1 } from './hashes';
 import type { MsfStream } from './msf';
 
 export const GSI_SIGNATURE = 0xffffffff;
 export const GSI_VERSION = 0xeffe0000 + 19990810;
 export const GSI_BUCKETS = 4096;
-/** There is a bit for one more bucket than is used. */
+/** The bitmap has a bit for one more bucket than is used. */
 export const GSI_BITMAP_WORDS = GSI_BUCKETS / 32 + 1;
-/** Buckets count in entries as they were in the memory of a 32-bit linker. */
+/** Bucket offsets assume the size that a hash record had in the memory of a 32-bit linker. */
 export const GSI_BUCKET_UNIT = 12;
 const PUBLICS_HEADER_SIZE = 28;
 
-/** The hash table of the globals or the publics. It leads to records in the symbol record stream. */
-export class SymbolHash {
+/** The hash table of the globals or the publics. Its entries are offsets in the symbol record stream. */
+export class GsiHashTable {
   readonly offsets: Uint32Array;
   readonly referenceCounts: Uint32Array;
-  /** Where each bucket that is not empty starts, in `GSI_BUCKET_UNIT`s. */
+  /** The start of each non-empty bucket, as the position of its first entry times `GSI_BUCKET_UNIT`. */
   readonly buckets: Uint32Array;
   /** The size of the buckets and of the bitmap before them. */
   readonly bucketBytes: number;
@@ -36,9 +36,9 @@ export class SymbolHash {
     this.buckets = words.subarray(GSI_BITMAP_WORDS);
   }
 
-  /** The offsets of the records that may have this name. */
+  /** Returns the offsets of the records in the bucket for `name`. */
   candidates(name: ByteString): Uint32Array {
-    const bucket = hashName(name) % GSI_BUCKETS;
+    const bucket = hashStringV1(name) % GSI_BUCKETS;
     const isUsed = (bit: number): number => (this.bitmap[bit >> 5] >>> (bit & 31)) & 1;
     if (!isUsed(bucket)) return new Uint32Array();
     let rank = 0;
@@ -48,8 +48,8 @@ export class SymbolHash {
   }
 }
 
-/** The linker's own symbols, with their decorated names. */
-export class Publics {
+/** The public symbols, which are the linker's symbols with their decorated names. */
+export class PublicsStream {
   readonly header: {
     readonly hashBytes: number;
     readonly addressMapBytes: number;
@@ -74,11 +74,11 @@ export class Publics {
     };
   }
 
-  hash(): SymbolHash {
-    return new SymbolHash(this.stream, PUBLICS_HEADER_SIZE, this.header.hashBytes);
+  hash(): GsiHashTable {
+    return new GsiHashTable(this.stream, PUBLICS_HEADER_SIZE, this.header.hashBytes);
   }
 
-  /** The offsets of the records, in the order of their addresses. */
+  /** Returns the offsets of the records, in the order of their addresses. */
   addressMap(): Uint32Array {
     const { hashBytes, addressMapBytes } = this.header;
     return (this.addresses ??= readWordColumn(
@@ -86,7 +86,7 @@ export class Publics {
     ));
   }
 
-  /** Where each thunk of an incremental link jumps to, and the sections that hold those places. */
+  /** Returns the target of each incremental-linking thunk, and the sections that contain the targets. */
   thunks(): { targets: Uint32Array; sections: { offset: number; segment: number }[] } {
     const { hashBytes, addressMapBytes, thunkCount } = this.header;
     const cursor = this.stream.cursor(PUBLICS_HEADER_SIZE + hashBytes + addressMapBytes, undefined, 'thunk map');

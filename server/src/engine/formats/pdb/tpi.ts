@@ -4,9 +4,9 @@ import { attempt, InputError } from '../../bytes/error';
 import { readToEnd, readWordColumn } from '../codeview/subsections';
 import { ClassOption, Leaf } from '../codeview/type-constants';
 import { isForwardReference, isTag, isTagKind, type TagRecord } from '../codeview/type-records';
-import { type IndexOffset, TypeTable } from '../codeview/type-table';
+import { type TypeIndexOffset, TypeTable } from '../codeview/type-table';
 import { readHashTable } from './hash-table';
-import { hashedName, hashName } from './hashes';
+import { hashedName, hashStringV1 } from './hashes';
 import type { Msf, MsfStream } from './msf';
 
 export interface TpiHeader {
@@ -19,13 +19,13 @@ export interface TpiHeader {
   readonly auxiliaryHashStream: number;
   readonly hashKeySize: number;
   readonly bucketCount: number;
-  /** These three lie in the hash stream. */
-  readonly hashValues: Extent;
-  readonly indexOffsets: Extent;
-  readonly hashAdjusters: Extent;
+  /** These three buffers lie in the hash stream. */
+  readonly hashValues: EmbeddedBuffer;
+  readonly indexOffsets: EmbeddedBuffer;
+  readonly hashAdjusters: EmbeddedBuffer;
 }
 
-interface Extent {
+interface EmbeddedBuffer {
   readonly offset: number;
   readonly size: number;
 }
@@ -34,12 +34,12 @@ export const TpiVersion = { VC40: 19950410, VC41: 19951122, VC50: 19961031, VC70
 export const TPI_HEADER_SIZE = 56;
 export const MAX_HASH_BUCKETS = 0x40000;
 
-/** Stream 2, the types, or stream 4, the IDs, which has the same format. */
+/** The TPI stream (stream 2, the types) or the IPI stream (stream 4, the IDs), which has the same format. */
 export class Tpi {
   readonly header: TpiHeader;
   readonly table: TypeTable;
   private hashList: Uint32Array | undefined;
-  /** The lowest index in each bucket, and for each record the next in its bucket. 0 ends a chain. */
+  /** `heads` has the lowest type index in each bucket, and `next` links the records of a bucket. 0 ends a chain. */
   private chains: { heads: Uint32Array; next: Uint32Array } | undefined;
   private definitions: Map<ByteString, number> | undefined;
 
@@ -61,28 +61,28 @@ export class Tpi {
     );
   }
 
-  /** Each record's bucket. Empty where the PDB has no hashes. */
+  /** Returns each record's bucket, or an empty array if the PDB has no hashes. */
   hashes(): Uint32Array {
     if (this.hashList) return this.hashList;
-    const cursor = this.openHashPart(this.header.hashValues, 'hash values');
+    const cursor = this.openHashBuffer(this.header.hashValues, 'hash values');
     if (cursor && cursor.remaining !== 4 * this.table.count) {
       throw cursor.error(`${cursor.remaining} bytes of hashes do not match ${this.table.count} records`);
     }
     return (this.hashList = cursor ? readWordColumn(cursor) : new Uint32Array());
   }
 
-  indexOffsets(): IndexOffset[] {
-    const cursor = this.openHashPart(this.header.indexOffsets, 'index offsets');
+  indexOffsets(): TypeIndexOffset[] {
+    const cursor = this.openHashBuffer(this.header.indexOffsets, 'index offsets');
     return cursor ? readToEnd(cursor, () => ({ index: cursor.u32(), offset: cursor.u32() })) : [];
   }
 
-  /** Which definition of a name is current after incremental links. Names are offsets in the string table. */
+  /** Returns the current definition of each name after incremental links. Names are string table offsets. */
   hashAdjusters(): [name: number, index: number][] {
-    const cursor = this.openHashPart(this.header.hashAdjusters, 'hash adjusters');
+    const cursor = this.openHashBuffer(this.header.hashAdjusters, 'hash adjusters');
     return cursor ? readHashTable(cursor) : [];
   }
 
-  /** The definition that a forward reference stands for. Any other type, and one never defined, gives itself. */
+  /** Resolves a forward reference. Returns `index` itself for any other type, or if there is no definition. */
   definitionOf(index: number): number {
     if (!this.table.has(index) || !isTagKind(this.table.kind(index))) return index;
     const record = this.table.record(index) as TagRecord;
@@ -93,10 +93,10 @@ export class Tpi {
     return this.search(name, (candidate) => identityOf(candidate) === wanted) ?? index;
   }
 
-  /** The first definition that is hashed under `name` and is accepted. */
+  /** Returns the first definition in the bucket for `name` that `accepts` takes. */
   search(name: ByteString, accepts: (candidate: TagRecord) => boolean): number | undefined {
     const { heads, next } = (this.chains ??= this.buildChains());
-    for (let index = heads[hashName(name) % heads.length]; index; index = next[index - this.table.first]) {
+    for (let index = heads[hashStringV1(name) % heads.length]; index; index = next[index - this.table.first]) {
       if (!isTagKind(this.table.kind(index))) continue;
       const candidate = this.table.record(index) as TagRecord;
       if (!isForwardReference(candidate) && accepts(candidate)) return index;
@@ -120,7 +120,7 @@ export class Tpi {
     return { heads, next };
   }
 
-  /** For what the hashes cannot find: unnamed types, and all types where there are no hashes. */
+  /** Indexes the definitions that hashes cannot find: unnamed types, or all types if the PDB has no hashes. */
   private scanDefinitions(): Map<ByteString, number> {
     if (this.definitions) return this.definitions;
     const found = new Map<ByteString, number>();
@@ -134,18 +134,18 @@ export class Tpi {
     return (this.definitions = found);
   }
 
-  private openHashPart({ offset, size }: Extent, structure: string): Cursor | undefined {
+  private openHashBuffer({ offset, size }: EmbeddedBuffer, structure: string): Cursor | undefined {
     return size > 0 ? this.msf.optionalStream(this.header.hashStream)?.cursor(offset, size, structure) : undefined;
   }
 }
 
-/** A type may be declared with `class` and defined with `struct`, so those two count as one. */
+/** A type may be declared with `class` and defined with `struct`, so both kinds give the same key. */
 function identityOf({ kind, options, name, uniqueName }: TagRecord): ByteString {
   return `${kind === Leaf.LF_CLASS ? Leaf.LF_STRUCTURE : kind} ${options & ClassOption.HasUniqueName ? uniqueName : name}`;
 }
 
 function readHeader(cursor: Cursor): TpiHeader {
-  const extent = (): Extent => ({ offset: cursor.u32(), size: cursor.u32() });
+  const buffer = (): EmbeddedBuffer => ({ offset: cursor.u32(), size: cursor.u32() });
   return {
     version: cursor.u32(),
     headerSize: cursor.u32(),
@@ -156,8 +156,8 @@ function readHeader(cursor: Cursor): TpiHeader {
     auxiliaryHashStream: cursor.u16(),
     hashKeySize: cursor.u32(),
     bucketCount: cursor.u32(),
-    hashValues: extent(),
-    indexOffsets: extent(),
-    hashAdjusters: extent(),
+    hashValues: buffer(),
+    indexOffsets: buffer(),
+    hashAdjusters: buffer(),
   };
 }

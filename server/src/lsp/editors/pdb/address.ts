@@ -9,38 +9,38 @@ import { type Table, tableOf } from '../views/model';
 import { addressColumn } from '../object/subject';
 import { SOURCE_ACTION, sourceEffect } from '../views/source';
 import { hex } from '../views/wording';
-import type { Subject } from './subject';
+import type { PdbDocument } from './subject';
 
-interface Reading {
+interface ParsedAddress {
   readonly rva: number | undefined;
   /** How the text was understood, or why it was not. */
-  readonly how: string;
+  readonly note: string;
 }
 
-interface Answer extends Reading {
+interface LookupResult extends ParsedAddress {
   readonly text: string;
   readonly name?: string;
   readonly frame?: Frame;
 }
 
-/** Where linkers put programs and libraries, of 64 and of 32 bits, unless told otherwise. */
+/** The default image bases of 64-bit and 32-bit programs and libraries. */
 const USUAL_BASES = [0x140000000n, 0x180000000n, 0x400000n, 0x10000000n];
 
-export async function addressTable(subject: Subject, options: Options): Promise<Table> {
+export async function addressTable(document: PdbDocument, options: Options): Promise<Table> {
   const box = textBox(options, 'addresses', 'Addresses', 'Addresses, such as 0x140001a2c, 1a2c or app.exe+0x1a2c');
   const texts = box.value.split(/[\s,;]+/).filter(Boolean);
-  const image = texts.length > 0 ? (await subject.images()).find(({ matches }) => matches) : undefined;
-  const answers = texts.flatMap((text) => answer(subject, text, read(subject, text, image?.base)));
-  const { pdb, program } = subject;
+  const image = texts.length > 0 ? (await document.images()).find(({ matches }) => matches) : undefined;
+  const results = texts.flatMap((text) => lookUp(document, text, parseAddress(document, text, image?.base)));
+  const { pdb, program } = document;
   const moduleAt = (rva: number): string | undefined => {
     const place = pdb.addresses().locate(rva);
-    return place && subject.moduleName(program.moduleAt(place));
+    return place && document.moduleName(program.moduleAt(place));
   };
-  return tableOf(answers, {
+  return tableOf(results, {
     noun: 'result',
     isAnswer: true,
     controls: [box],
-    problems: [...subject.notes],
+    problems: [...document.notes],
     empty: 'Type one address or several, in hexadecimal, and press Enter.',
     columns: [
       { title: 'Address', type: 'code', value: ({ text }) => text },
@@ -56,48 +56,48 @@ export async function addressTable(subject: Subject, options: Options): Promise<
         type: 'code',
         value: ({ rva }) => (rva === undefined ? undefined : orBlank(() => moduleAt(rva))),
       },
-      { title: 'Note', type: 'text', widest: 48, value: ({ how }) => how },
+      { title: 'Note', type: 'text', widest: 48, value: ({ note }) => note },
     ],
     tone: ({ name }) => (name === undefined ? 'warning' : undefined),
-    actions: [{ ...SOURCE_ACTION, run: ([{ frame }]) => sourceEffect(subject.context, frame) }],
+    actions: [{ ...SOURCE_ACTION, run: ([{ frame }]) => sourceEffect(document.context, frame) }],
   });
 }
 
-function read({ pdb }: Subject, text: string, base: bigint | undefined): Reading {
+function parseAddress({ pdb }: PdbDocument, text: string, base: bigint | undefined): ParsedAddress {
   const [, segment, offset] = /^([\da-f]{1,4}):([\da-f]{1,8})$/i.exec(text) ?? [];
   if (segment !== undefined) {
     const rva = pdb.addresses().rvaOf(parseInt(segment, 16), parseInt(offset, 16));
-    return { rva, how: rva === undefined ? 'there is no such section' : 'a section and an offset' };
+    return { rva, note: rva === undefined ? 'there is no such section' : 'a section and an offset' };
   }
-  // WinDbg parts the halves of an address with a backquote.
+  // WinDbg separates the halves of an address with a backquote.
   const [, module, digits] = /^(.*\+)?(?:0x)?([\da-f]+)h?$/i.exec(text.replace('`', '')) ?? [];
-  if (digits === undefined) return { rva: undefined, how: 'not a hexadecimal address' };
+  if (digits === undefined) return { rva: undefined, note: 'not a hexadecimal address' };
   const value = BigInt(`0x${digits}`);
   const sections = pdb.sectionHeaders() ?? [];
-  const end = sections.reduce((most, each) => Math.max(most, each.virtualAddress + memorySize(each)), 0);
+  const end = sections.reduce((max, each) => Math.max(max, each.virtualAddress + memorySize(each)), 0);
   const bases = module ? [] : base !== undefined ? [base] : value < end ? [] : USUAL_BASES;
   const found = bases.find((each) => value >= each && value - each < end);
   if (found !== undefined) {
     const whose = base === undefined ? 'assuming the usual base' : "from the image's base";
-    return { rva: Number(value - found), how: `${whose}, ${hex(found)}` };
+    return { rva: Number(value - found), note: `${whose}, ${hex(found)}` };
   }
-  if (value < end) return { rva: Number(value), how: 'taken as an RVA' };
-  return { rva: undefined, how: 'outside the image: subtract where it was loaded' };
+  if (value < end) return { rva: Number(value), note: 'taken as an RVA' };
+  return { rva: undefined, note: 'outside the image: subtract where it was loaded' };
 }
 
-/** The innermost function first. */
-function answer({ info, names, pdb, program }: Subject, text: string, reading: Reading): Answer[] {
-  const { rva, how } = reading;
-  if (rva === undefined) return [{ ...reading, text }];
+/** Returns a result for each function at the address, with the innermost inlined function first. */
+function lookUp({ info, names, pdb, program }: PdbDocument, text: string, parsed: ParsedAddress): LookupResult[] {
+  const { rva, note } = parsed;
+  if (rva === undefined) return [{ ...parsed, text }];
   const place = pdb.addresses().locate(rva);
   const variable = place && orBlank(() => program.variableAt(place));
-  if (variable) return [{ ...reading, text, name: withOffset(toText(variable.name), place.offset - variable.offset) }];
+  if (variable) return [{ ...parsed, text, name: withOffset(toText(variable.name), place.offset - variable.offset) }];
   const frames = info.frames(BigInt(rva));
-  if (frames.length === 0) return [{ rva, text, how: `${how}; no symbol is there` }];
+  if (frames.length === 0) return [{ rva, text, note: `${note}; no symbol is there` }];
   return frames.map((frame, at) => {
     const name = frame.name === undefined ? names.readable(frame.linkageName ?? '?') : toText(frame.name);
-    if (at < frames.length - 1) return { rva, text, frame, name, how: 'inlined into the next' };
-    return { rva, text, frame, how, name: withOffset(name, rva - Number(frame.startAddress ?? rva)) };
+    if (at < frames.length - 1) return { rva, text, frame, name, note: 'inlined into the next' };
+    return { rva, text, frame, note, name: withOffset(name, rva - Number(frame.startAddress ?? rva)) };
   });
 }
 

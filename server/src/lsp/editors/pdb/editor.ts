@@ -8,7 +8,7 @@ import { roundedSize } from '../views/wording';
 import { addressTable } from './address';
 import { filesTable, modulesTable } from './modules';
 import { streamBytes, streamsTable } from './streams';
-import { Subject } from './subject';
+import { PdbDocument } from './subject';
 import { summary } from './summary';
 import { functionDeclaration, functionsTable, globalsTable, publicsTable, variableDeclaration } from './symbols';
 
@@ -19,24 +19,24 @@ export const pdbEditor: Editor = {
   recognises: (source) => pdbFlavour(source) === 'msf',
   open(context) {
     const pdb = new PdbFile(context.source);
-    const subject = new Subject(pdb, context);
+    const document = new PdbDocument(pdb, context);
     const { architecture } = machineInfo(orBlank(() => pdb.dbi()?.header.machine) ?? 0);
     return {
       summary: ['PDB', ...(architecture === 'unknown' ? [] : [architecture]), roundedSize(pdb.source.size)],
       tabs: TABS.map((label) => ({ label, view: { name: label.toLowerCase() } })),
       views: {
-        summary: () => summary(subject),
-        modules: () => modulesTable(subject),
-        files: (_, module) => filesTable(subject, module),
-        functions: (_, module) => functionsTable(subject, module),
-        function: (_, offset) => functionDeclaration(subject, Number(offset)),
-        globals: () => globalsTable(subject),
-        variable: (_, offset) => variableDeclaration(subject, Number(offset)),
-        publics: (options) => publicsTable(subject, options),
-        ...typeViews(context, () => subject.program.types()),
+        summary: () => summary(document),
+        modules: () => modulesTable(document),
+        files: (_, module) => filesTable(document, module),
+        functions: (_, module) => functionsTable(document, module),
+        function: (_, offset) => functionDeclaration(document, Number(offset)),
+        globals: () => globalsTable(document),
+        variable: (_, offset) => variableDeclaration(document, Number(offset)),
+        publics: (options) => publicsTable(document, options),
+        ...typeViews(context, () => document.program.types()),
         streams: () => streamsTable(pdb),
         streamBytes: (_, index) => streamBytes(pdb, Number(index)),
-        address: (options) => addressTable(subject, options),
+        address: (options) => addressTable(document, options),
       },
     };
   },

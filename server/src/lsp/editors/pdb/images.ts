@@ -12,14 +12,14 @@ import type { EditorContext } from '../views/model';
 export interface MatchedBinary {
   readonly file: string;
   readonly base: bigint;
-  /** Of the PDB that it asks for. */
+  /** The identity of the PDB that the image asks for. */
   readonly identity: PdbIdentity;
   readonly matches: boolean;
 }
 
 const IMAGE_NAME = /\.(exe|dll|sys|efi|pyd|node|ocx|scr|cpl|drv)$/i;
 
-/** Beside the PDB, and failing that anywhere in the workspace. */
+/** Searches the PDB's directory, and then the whole workspace if no image there matches. */
 export async function findImages(pdb: PdbFile, { target, session }: EditorContext): Promise<MatchedBinary[]> {
   const identity = orBlank(() => pdb.identity());
   if (!identity) return [];

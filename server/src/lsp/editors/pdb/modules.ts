@@ -9,12 +9,12 @@ import { baseName } from '../../../engine/paths/path-names';
 import { orBlank } from '../tables/cells';
 import { type Column, type Table, tableOf } from '../views/model';
 import { SOURCE_ACTION, sourceEffect } from '../views/source';
-import type { Subject } from './subject';
+import type { PdbDocument } from './subject';
 
-export function modulesTable({ pdb }: Subject): Table {
+export function modulesTable({ pdb }: PdbDocument): Table {
   const modules = pdb.modules();
   const { code, data } = orBlank(() => contributed(pdb)) ?? {};
-  const peak = code?.reduce((most, size) => Math.max(most, size), 0);
+  const peak = code?.reduce((max, size) => Math.max(max, size), 0);
   return tableOf(modules, {
     noun: 'module',
     columns: [
@@ -29,14 +29,14 @@ export function modulesTable({ pdb }: Subject): Table {
   });
 }
 
-/** The files of one module, or of all. */
-export function filesTable(subject: Subject, module: string): Table {
-  const { pdb, context } = subject;
+/** Lists the files of one module, or of all modules if `module` is empty. */
+export function filesTable(document: PdbDocument, module: string): Table {
+  const { pdb, context } = document;
   const users = new Map<ByteString, number>();
   for (const { index } of module === '' ? pdb.modules() : [{ index: Number(module) }]) {
     for (const file of pdb.dbi()?.sourceFiles(index) ?? []) users.set(file, (users.get(file) ?? 0) + 1);
   }
-  const checksums = module === '' ? undefined : orBlank(() => checksumsOf(subject, Number(module)));
+  const checksums = module === '' ? undefined : orBlank(() => checksumsOf(document, Number(module)));
   const last: Column<ByteString> =
     module === ''
       ? { title: 'Modules', type: 'number', value: (file) => users.get(file) }
@@ -61,7 +61,7 @@ function libraryOf({ name, objectName }: ModuleDescriptor): string | undefined {
   return objectName === name ? undefined : baseName(toText(objectName));
 }
 
-/** The bytes of the image that each module supplied. */
+/** Returns the number of bytes of code and of data that each module supplied to the image. */
 function contributed(pdb: PdbFile): { code: number[]; data: number[] } {
   const [code, data] = [pdb.modules().map(() => 0), pdb.modules().map(() => 0)];
   const contributions = pdb.dbi()?.contributions();
@@ -72,7 +72,7 @@ function contributed(pdb: PdbFile): { code: number[]; data: number[] } {
   return { code, data };
 }
 
-function checksumsOf({ program }: Subject, module: number): Map<ByteString, string> {
+function checksumsOf({ program }: PdbDocument, module: number): Map<ByteString, string> {
   const info = program.module(module)?.info();
   const entries = [...(info?.checksums() ?? [])].filter(([, { kind }]) => kind !== ChecksumKind.None);
   return new Map(

@@ -19,7 +19,7 @@ export function streamsTable(pdb: PdbFile): Table {
       {
         title: 'Size',
         type: 'number',
-        peak: indexes.reduce((most, index) => Math.max(most, msf.streamSize(index)), 0),
+        peak: indexes.reduce((max, index) => Math.max(max, msf.streamSize(index)), 0),
         value: (index) => msf.streamSize(index),
       },
       { title: 'Pages', type: 'number', value: (index) => msf.streamBlocks(index).length },

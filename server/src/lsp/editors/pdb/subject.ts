@@ -13,12 +13,12 @@ import { sourceEffect } from '../views/source';
 import { findImages, type MatchedBinary } from './images';
 
 /** The PDB that an editor shows, and what its views share. */
-export class Subject {
+export class PdbDocument {
   readonly names = new Names();
   readonly program: PdbProgram;
-  /** It takes RVAs. */
+  /** Looks up addresses, which it takes as RVAs. */
   readonly info: PdbInfo;
-  /** The damage that lookups have met. */
+  /** The errors that lookups have met. */
   readonly notes = new Set<string>();
   private found: Promise<MatchedBinary[]> | undefined;
 
@@ -30,12 +30,12 @@ export class Subject {
     this.info = new PdbInfo(pdb, 0n, new DebugSearch(disk, {}, ({ message }) => this.notes.add(`${message}.`)));
   }
 
-  /** Those that match, and then those that name this PDB but are from another build. */
+  /** Returns the images that match this PDB, and then the images that name it but are from another build. */
   images(): Promise<MatchedBinary[]> {
     return (this.found ??= findImages(this.pdb, this.context));
   }
 
-  /** Without its folders. */
+  /** Returns the name of a module without its directories. */
   moduleName(index: number | undefined): string | undefined {
     const module = index === undefined ? undefined : this.pdb.modules()[index];
     return module && baseName(toText(module.name));

@@ -5,19 +5,19 @@ import { machineInfo } from '../../../engine/formats/coff/constants';
 import { memorySize } from '../../../engine/formats/coff/sections';
 import { DbiFlag } from '../../../engine/formats/pdb/dbi';
 import type { PdbFile } from '../../../engine/formats/pdb/file';
-import { Feature } from '../../../engine/formats/pdb/info';
+import { PdbFeature } from '../../../engine/formats/pdb/info';
 import { streamRoles } from '../../../engine/formats/pdb/stream-roles';
 import type { Fact, FactsView } from '../../../protocol/editors';
 import { Facts } from '../views/facts';
 import { counted, grouped, hex, roundedSize, sizeFact } from '../views/wording';
 import type { MatchedBinary } from './images';
-import type { Subject } from './subject';
+import type { PdbDocument } from './subject';
 
-const LARGEST_SHARES = 6;
+const MAX_SIZE_ROWS = 6;
 
-export async function summary(subject: Subject): Promise<FactsView> {
-  const { pdb, context } = subject;
-  const images = await subject.images();
+export async function summary(document: PdbDocument): Promise<FactsView> {
+  const { pdb, context } = document;
+  const images = await document.images();
   const count = (name: string, value: number | undefined): Fact => ({
     name,
     value: value === undefined ? 'none' : grouped(value),
@@ -39,7 +39,7 @@ export async function summary(subject: Subject): Promise<FactsView> {
       () => count('ID records', pdb.ids()?.table.count),
       () => count('Streams', pdb.msf.streamCount),
     )
-    .group('What takes the room', () => shares(pdb))
+    .group('What takes the room', () => sizesByRole(pdb))
     .group('Sections', () => sections(pdb))
     .view();
 }
@@ -59,7 +59,7 @@ function build(pdb: PdbFile): Fact[] {
   const header = pdb.dbi()?.header;
   if (!header || pdb.modules().length === 0)
     return [{ name: 'Holds', value: 'types only', note: 'as a compiler writes them' }];
-  const isPartial = pdb.info()?.features.includes(Feature.MinimalDebugInfo);
+  const isPartial = pdb.info()?.features.includes(PdbFeature.MinimalDebugInfo);
   const holds: Fact = isPartial
     ? { name: 'Holds', value: 'an index of the object files', note: 'link with /DEBUG:FULL for types and variables' }
     : { name: 'Holds', value: header.flags & DbiFlag.Stripped ? 'public symbols only' : 'private symbols' };
@@ -82,7 +82,7 @@ function imageFacts(images: readonly MatchedBinary[], folder: string): Fact[] {
   return images.some(({ matches }) => matches) ? facts : [none, ...facts];
 }
 
-function shares(pdb: PdbFile): Fact[] {
+function sizesByRole(pdb: PdbFile): Fact[] {
   const totals = new Map<string, { bytes: number; streams: number }>();
   for (const [index, { role }] of streamRoles(pdb)) {
     if (index >= pdb.msf.streamCount) continue;
@@ -91,7 +91,7 @@ function shares(pdb: PdbFile): Fact[] {
   }
   return [...totals]
     .sort(([, a], [, b]) => b.bytes - a.bytes)
-    .slice(0, LARGEST_SHARES)
+    .slice(0, MAX_SIZE_ROWS)
     .map(([role, { bytes, streams }]) => ({
       name: streams > 1 ? counted(streams, role) : role,
       value: roundedSize(bytes),
@@ -99,7 +99,7 @@ function shares(pdb: PdbFile): Fact[] {
     }));
 }
 
-/** A long name, as DWARF's sections have, is only an offset into the image's strings. Those are left out. */
+/** Sections with long names, such as DWARF's, are left out: the PDB has only an offset into the image's strings. */
 function sections(pdb: PdbFile): Fact[] {
   return (pdb.sectionHeaders() ?? []).flatMap((section) => {
     const name = toText(nameAt(section.nameField, 0));

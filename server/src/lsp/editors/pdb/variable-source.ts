@@ -1,22 +1,22 @@
-// CodeView has no line for a variable. Its module is known, though, and so its name is looked for in that module's files.
+// CodeView records no line for a variable, so its name is searched for in the source files of its module.
 import { toText } from '../../../engine/bytes/byte-string';
 import { decodeText } from '../../../engine/bytes/text';
-import type { Variable } from '../../../engine/layout/pdb-program';
-import { bare, isNamed, unqualified } from '../../../engine/layout/types';
+import type { VariableSymbol } from '../../../engine/layout/pdb-program';
+import { desugar, isNamed, unqualified } from '../../../engine/layout/types';
 import { disk } from '../../../host/disk';
 import type { Effect } from '../../../protocol/editors';
 import { orBlank } from '../tables/cells';
 import { Refusal } from '../views/refusal';
 import { localSource, sourceEffect } from '../views/source';
-import type { Subject } from './subject';
+import type { PdbDocument } from './subject';
 
 const MAIN_FILE = /\.(c|cc|cpp|cxx|c\+\+|m|mm|rs|asm)$/i;
-const LARGEST_SOURCE = 1 << 24;
+const MAX_SOURCE_SIZE = 1 << 24;
 const COMMENT_OR_STRING = /\/\/.*|\/\*[^]*?(\*\/|$)|"(\\.|[^"\\\n])*"/g;
 
-export async function goToVariable({ pdb, program, context }: Subject, variable: Variable): Promise<Effect> {
+export async function goToVariable({ pdb, program, context }: PdbDocument, variable: VariableSymbol): Promise<Effect> {
   if (variable.form === 'ConstantSym') {
-    const type = bare(program.typeOf(variable));
+    const type = desugar(program.typeOf(variable));
     const place = isNamed(type) ? type.source() : undefined;
     return sourceEffect(context, place, 'A PDB does not say where a constant is defined.');
   }
@@ -35,9 +35,9 @@ export async function goToVariable({ pdb, program, context }: Subject, variable:
   throw new Refusal(`A PDB has no line for a variable, and ${where}.`);
 }
 
-/** From 0, or -1. A declaration with `extern` is passed over. */
+/** Returns the first line, counted from 0, that mentions `name` outside an `extern` declaration, or else -1. */
 function firstMention(file: string, name: string): number {
-  const text = decodeText(disk.open(file).head(LARGEST_SOURCE));
+  const text = decodeText(disk.open(file).head(MAX_SOURCE_SIZE));
   const lines = text.replace(COMMENT_OR_STRING, (found) => found.replace(/[^\n]/g, '')).split('\n');
   return lines.findIndex((line) => line.split(/[^\w$]+/).includes(name) && !/^\s*extern\b[^=]*;/.test(line));
 }

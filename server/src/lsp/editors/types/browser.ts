@@ -1,5 +1,5 @@
 import { attempt, InputError } from '../../../engine/bytes/error';
-import { type Layout, Layouts } from '../../../engine/layout/layout';
+import { type RecordLayout, RecordLayouts } from '../../../engine/layout/layout';
 import { NO_TYPES_ADVICE } from '../../../engine/layout/open';
 import type { NamedType, RecordType, TypeCatalog } from '../../../engine/layout/types';
 import { DebugSearch } from '../../../engine/symbolize/debug-search';
@@ -10,19 +10,19 @@ import { Refusal } from '../views/refusal';
 
 export type OpenCatalog = (search: DebugSearch) => TypeCatalog | undefined;
 
-/** What a row of the list shows of a layout. */
-export type Figures = Pick<Layout, 'wasted' | 'holeBytes' | 'padding'>;
+/** The figures of a layout that the list of types shows. */
+export type WasteFigures = Pick<RecordLayout, 'wasted' | 'holeBytes' | 'padding'>;
 
 const MAX_PROBLEMS = 3;
-/** How many types pass between two looks at the clock. */
-const BATCH = 256;
+/** The number of types that are scanned between two checks of the clock. */
+const BATCH_SIZE = 256;
 
-/** The types of the file that an editor shows. Nothing is read until one is asked for. */
+/** The types of the file that an editor shows. Nothing is read until a type is asked for. */
 export class TypeBrowser {
-  readonly layouts = new Layouts();
+  readonly layouts = new RecordLayouts();
   private readonly notes = new Set<string>();
   private readonly lists = new Map<boolean, Promise<NamedType[]>>();
-  private readonly figures = new WeakMap<RecordType, Figures | InputError>();
+  private readonly figures = new WeakMap<RecordType, WasteFigures | InputError>();
   private opened: TypeCatalog | undefined;
 
   constructor(
@@ -30,7 +30,7 @@ export class TypeBrowser {
     private readonly open: OpenCatalog,
   ) {}
 
-  /** What was missing or damaged. */
+  /** Returns messages about what was missing or damaged. */
   problems(): string[] {
     const more = this.notes.size - MAX_PROBLEMS;
     const first = [...this.notes].slice(0, MAX_PROBLEMS).map((note) => `${note}.`);
@@ -50,8 +50,8 @@ export class TypeBrowser {
     return type;
   }
 
-  /** Undefined for a damaged type, whose layout says why. */
-  figuresOf(type: NamedType): Figures | undefined {
+  /** Returns undefined for a damaged type. The type's layout view shows the error. */
+  figuresOf(type: NamedType): WasteFigures | undefined {
     if (type.kind !== 'record') return undefined;
     let figures = this.figures.get(type);
     if (!figures) {
@@ -64,7 +64,7 @@ export class TypeBrowser {
     return figures instanceof InputError ? undefined : figures;
   }
 
-  /** Those that waste something. */
+  /** Returns the types that waste at least one byte. */
   async wasteful(types: readonly NamedType[]): Promise<NamedType[]> {
     const pacer = new Pacer();
     const found: NamedType[] = [];
@@ -86,7 +86,7 @@ export class TypeBrowser {
     const pacer = new Pacer();
     for (const type of this.catalog().scan({ typedefs })) {
       if (type instanceof InputError) this.notes.add(type.message);
-      else if (found.push(type) % BATCH === 0 && pacer.isDue) await pacer.rest();
+      else if (found.push(type) % BATCH_SIZE === 0 && pacer.isDue) await pacer.rest();
     }
     return found;
   }

@@ -1,11 +1,11 @@
 import { toText } from '../../../engine/bytes/byte-string';
 import { attempt, InputError } from '../../../engine/bytes/error';
-import type { Token } from '../../../engine/layout/spelling';
+import type { SourceToken } from '../../../engine/layout/spelling';
 import { keywordOf, type NamedType, recordOf } from '../../../engine/layout/types';
 import type { CodeToken, Pane, Tab } from '../../../protocol/editors';
 import { visible } from '../tables/cells';
 
-const LONGEST_NAME = 400;
+const MAX_NAME_LENGTH = 400;
 
 export function typePane(type: NamedType): Pane {
   const tab = (label: string, name: string): Tab => ({ label, view: { name, argument: type.id } });
@@ -17,12 +17,12 @@ export function typePane(type: NamedType): Pane {
   };
 }
 
-/** The name of each type leads to that type. */
-export function linked(tokens: readonly Token[]): CodeToken[] {
+/** Converts tokens for the editor, and links the name of each type to that type's pane. */
+export function linked(tokens: readonly SourceToken[]): CodeToken[] {
   return tokens.map(({ text, role, target }) => ({ text: shown(text), role, link: target && typePane(target) }));
 }
 
 function shown(name: string): string {
   const text = toText(name);
-  return visible(text.length > LONGEST_NAME ? `${text.slice(0, LONGEST_NAME)}…` : text);
+  return visible(text.length > MAX_NAME_LENGTH ? `${text.slice(0, MAX_NAME_LENGTH)}…` : text);
 }

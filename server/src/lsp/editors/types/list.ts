@@ -21,7 +21,7 @@ export async function typesTable(browser: TypeBrowser, options: Options): Promis
   const hasRecords = show.value === 'record' || show.value === 'all';
   const isRanked = hasRecords && rank.value;
   const all = await browser.list(show.value === 'typedef' || show.value === 'all');
-  // An anonymous record is shown inside the one that holds it.
+  // An anonymous record is shown only inside the record that contains it.
   const shown =
     show.value === 'all'
       ? all

@@ -8,7 +8,7 @@ import {
   type LayoutRow,
   offsetText,
   sizeText,
-  straddles,
+  crossesCacheLine,
 } from '../../../engine/layout/layout';
 import { endBit, firstBit, isGap } from '../../../engine/layout/parts';
 import { summarize } from '../../../engine/layout/summary';
@@ -62,7 +62,7 @@ function layoutView({ layouts }: TypeBrowser, type: NamedType, options: Options)
       size: sizeText(row),
       label: isGap(row) ? '' : visible(toText(row.member?.name ?? row.kind)),
       tokens: linked(describePart(row)),
-      crossesCacheLine: straddles(row, cacheLineSize),
+      crossesCacheLine: crossesCacheLine(row, cacheLineSize),
       cacheLine: lineStarts.get(at),
     };
   });
