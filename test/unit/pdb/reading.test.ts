@@ -15,6 +15,8 @@ import { PdbFile } from '../../../server/src/engine/formats/pdb/file';
 import { TypeMerger } from '../../../server/src/engine/formats/pdb/merge';
 import { Msf } from '../../../server/src/engine/formats/pdb/msf';
 import { ModuleCode } from '../../../server/src/engine/symbolize/pdb/module-code';
+import { PdbDocument } from '../../../server/src/lsp/editors/pdb/subject';
+import { publicsTable } from '../../../server/src/lsp/editors/pdb/symbols';
 import { assertSurvivesDamage } from '../../support/damage';
 import { pdbFromYaml, RARE_YAML, withStreams } from '../../support/pdb';
 
@@ -186,6 +188,14 @@ describe('CodeView records', () => {
   });
 });
 
+describe('the table of publics', () => {
+  it('can be searched for a mangled name that is not ASCII', () => {
+    const symbol = `{ Kind: S_PUB32, PublicSym32: { Flags: [], Name: '?gr\xc3\xbcn@@3HA' } }`;
+    const pdb = open(`{ DbiStream: {}, PublicsStream: { Records: [${symbol}] } }`);
+    assert.equal(publicsTable(new PdbDocument(pdb, {}), {}).keywords(0), '?grün@@3HA');
+  });
+});
+
 describe('YAML for a PDB', () => {
   const rare = fs.readFileSync(RARE_YAML, 'utf8');
 
@@ -197,9 +207,14 @@ describe('YAML for a PDB', () => {
 
   it('names the line and the cause of a mistake', () => {
     const long = `TpiStream:\n  Records:\n${`    - ${pointerTo(116)}\n`.repeat(2000)}`;
+    const inlinee = '!InlineeLines { HasExtraFiles: false, Sites: [{ FileName: \xc3\xb6.h, LineNum: 1, Inlinee: 1 }] }';
     const cases = [
       ['PdbStream:\n  Agee: 1', /unknown key 'Agee' \(line 2\)/],
       ['PdbStream:\n  Age: -1', /'-1' is not a whole number from 0 to 4294967295 \(line 2\)/],
+      ['PdbStream:\n  \xc3\x84ge: 1', /unknown key 'Äge'/],
+      ['PdbStream:\n  Age: f\xc3\xbcnf', /'fünf' is not a whole number/],
+      ['DbiStream: { SectionHeaders: [{ Name: .gr\xc3\xb6\xc3\x9fere }] }', /name \.größere is longer/],
+      [`DbiStream: { Modules: [{ Module: \xc3\xa4.obj, Subsections: [${inlinee}] }] }`, /ä\.obj has lines in ö\.h/],
       ['PdbStream: [', /\(line 1\)/],
       ['', /describes nothing/],
       ['StringTable:\n  - caf\xe9', /save it as UTF-8 \(line 2\)/],

@@ -58,11 +58,7 @@ class Run {
       const isDetailed = chosen !== undefined || options.flag('all');
       if (options.flag('json')) this.printJson(measured, isDetailed);
       else if (isDetailed) this.each(measured, (each) => printLayout(context.out, this.detail(each), lineSize));
-      else
-        printRanking(
-          context.out,
-          measured.map(({ layout }) => layout),
-        );
+      else printRanking(context.out, measured);
     }
     return this.failures.status;
   }

@@ -1,4 +1,4 @@
-import { type ByteString, toByteString } from '../../engine/bytes/byte-string';
+import { asByteString, type ByteString, toByteString } from '../../engine/bytes/byte-string';
 import { unqualified } from '../../engine/layout/types';
 import { posixRegex } from '../../engine/arguments/posix-regex';
 import type { FoundType } from './inputs';
@@ -30,10 +30,10 @@ export function typesMatching(all: readonly FoundType[], pattern: string): Found
 }
 
 function withoutSpaces(name: ByteString): ByteString {
-  return name.replaceAll(' ', '');
+  return name.replace(/ /g, '');
 }
 
 function withoutArguments(name: ByteString): ByteString {
   const own = unqualified(name);
-  return name.slice(0, name.length - own.length) + own.replace(/<.*/s, '');
+  return asByteString(name.slice(0, name.length - own.length) + own.replace(/<.*/s, ''));
 }

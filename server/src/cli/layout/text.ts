@@ -23,9 +23,10 @@ export interface LayoutDetail {
 
 const COLUMN_WIDTH = 8;
 
-export function printRanking(out: Output, layouts: readonly RecordLayout[]): void {
+export function printRanking(out: Output, records: readonly { layout: RecordLayout }[]): void {
   out.print(`${columns('wasted', 'size', 'holes', 'padding')}  type\n`);
-  for (const { wasted, size, holeBytes, padding, type } of layouts) {
+  for (const { layout } of records) {
+    const { wasted, size, holeBytes, padding, type } = layout;
     out.print(`${columns(wasted, size, holeBytes, padding)}  ${type.keyword} ${type.name}\n`);
   }
 }

@@ -7,11 +7,10 @@ import type { ModuleStream } from '../../engine/formats/pdb/module-stream';
 import type { MsfStream } from '../../engine/formats/pdb/msf';
 import { streamRoles } from '../../engine/formats/pdb/stream-roles';
 import type { Tpi } from '../../engine/formats/pdb/tpi';
-import { runCommand } from '../core/command';
 import type { Options, OptionTable } from '../../engine/arguments/options';
 import type { ToolContext } from '../core/tool';
 import { UsageError } from '../../engine/arguments/usage-error';
-import { inputPaths, parseWholeNumber, wholeNumbers } from './arguments';
+import { inputPaths, parseWholeNumber, wholeNumbers, subcommand } from './arguments';
 import { fourDigits, hexDigits, withCommas } from './format';
 import { DumpReport } from './report';
 
@@ -73,9 +72,7 @@ const BYTES = {
   options: OPTIONS,
 };
 
-export function runBytes(context: ToolContext, args: readonly string[]): number {
-  return runCommand(context, BYTES, (options) => printBytes(context, options), args);
-}
+export const runBytes = subcommand(BYTES, printBytes);
 
 function printBytes(context: ToolContext, options: Options<keyof typeof OPTIONS>): number {
   const report = new DumpReport(context);

@@ -2,10 +2,9 @@ import type { Options } from '../../engine/arguments/options';
 import { toByteString } from '../../engine/bytes/byte-string';
 import { copyInto } from '../../engine/bytes/file-system';
 import { PdbFile } from '../../engine/formats/pdb/file';
-import { runCommand } from '../core/command';
 import type { ToolContext } from '../core/tool';
 import { UsageError } from '../../engine/arguments/usage-error';
-import { onlyInput } from './arguments';
+import { onlyInput, subcommand } from './arguments';
 
 const OPTIONS = {
   stream: { value: 'STREAM', help: 'The number or the name of the stream' },
@@ -19,9 +18,7 @@ const EXPORT = {
   options: OPTIONS,
 };
 
-export function runExport(context: ToolContext, args: readonly string[]): number {
-  return runCommand(context, EXPORT, (options) => exportStream(context, options), args);
-}
+export const runExport = subcommand(EXPORT, exportStream);
 
 function exportStream(context: ToolContext, options: Options<keyof typeof OPTIONS>): number {
   const [stream, out] = [options.value('stream'), options.value('out')];

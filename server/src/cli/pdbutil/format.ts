@@ -14,6 +14,10 @@ export function hexDigits(value: number, width = 0): string {
   return value.toString(16).toUpperCase().padStart(width, '0');
 }
 
+export function lowerHex(value: number | bigint, width: number): string {
+  return `0x${value.toString(16).padStart(width, '0')}`;
+}
+
 export function right(value: number | string | boolean, width: number): string {
   return String(value).padStart(width);
 }

@@ -3,10 +3,9 @@ import { DEFAULT_INFO, writePdb } from '../../engine/formats/pdb/build';
 import { PdbFile } from '../../engine/formats/pdb/file';
 import { PdbFeature } from '../../engine/formats/pdb/info';
 import { TypeMerger } from '../../engine/formats/pdb/merge';
-import { runCommand } from '../core/command';
 import type { ToolContext } from '../core/tool';
 import { UsageError } from '../../engine/arguments/usage-error';
-import { outputPath } from './arguments';
+import { outputPath, subcommand } from './arguments';
 
 const OPTIONS = {
   pdb: { value: 'FILE', help: 'Write this file, in place of the first input with the ending .merged.pdb' },
@@ -18,9 +17,7 @@ const MERGE = {
   options: OPTIONS,
 };
 
-export function runMerge(context: ToolContext, args: readonly string[]): number {
-  return runCommand(context, MERGE, (options) => merge(context, options), args);
-}
+export const runMerge = subcommand(MERGE, merge);
 
 function merge(context: ToolContext, options: Options<keyof typeof OPTIONS>): number {
   const inputs = options.positionals;

@@ -1,9 +1,8 @@
 import { describePdb, type DescriptionPart, type DescriptionFilter } from '../../engine/formats/pdb/describe';
 import { PdbFile } from '../../engine/formats/pdb/file';
-import { runCommand } from '../core/command';
 import type { Options, OptionTable } from '../../engine/arguments/options';
 import type { ToolContext } from '../core/tool';
-import { onlyInput } from './arguments';
+import { onlyInput, subcommand } from './arguments';
 import { YamlEmitter } from './yaml/emitter';
 import { pdbCodec } from './yaml/schema';
 
@@ -63,9 +62,7 @@ const PARTS: Readonly<Partial<Record<Option, readonly DescriptionPart[]>>> = {
 
 const PDB2YAML = { overview: 'Describes a PDB in YAML', usage: 'pdb2yaml [options] FILE', options: OPTIONS };
 
-export function runPdbToYaml(context: ToolContext, args: readonly string[]): number {
-  return runCommand(context, PDB2YAML, (options) => describe(context, options), args);
-}
+export const runPdbToYaml = subcommand(PDB2YAML, describe);
 
 function describe(context: ToolContext, options: Options<keyof typeof OPTIONS>): number {
   const description = describePdb(new PdbFile(context.open(onlyInput(options))), selectionOf(options));

@@ -1,4 +1,3 @@
-import type { ByteString } from '../../engine/bytes/byte-string';
 import { attempt, InputError } from '../../engine/bytes/error';
 import type { ToolContext } from '../core/tool';
 import { centre, hexDigits } from './format';
@@ -8,7 +7,10 @@ const BYTES_PER_ROW = 32;
 /** The width of eight groups of four bytes. */
 const HEX_WIDTH = 71;
 
-/** Prints the text of `dump` and `bytes`. The line break comes before each line, so that `append` can extend it. */
+/**
+ * Prints the text of `dump` and `bytes`. Its methods take strings that hold one byte per character. The line break
+ * comes before each line, so that `append` can extend the line.
+ */
 export class DumpReport {
   failed = false;
   private margin = '\n';
@@ -48,15 +50,15 @@ export class DumpReport {
     }
   }
 
-  line(text: ByteString): void {
+  line(text: string): void {
     this.context.out.print(this.margin + text);
   }
 
-  lines(...texts: ByteString[]): void {
+  lines(...texts: string[]): void {
     for (const text of texts) this.line(text);
   }
 
-  append(text: ByteString): void {
+  append(text: string): void {
     this.context.out.print(text);
   }
 

@@ -1,9 +1,8 @@
 import type { Options } from '../../engine/arguments/options';
 import { writePdb } from '../../engine/formats/pdb/build';
 import type { PdbDescription } from '../../engine/formats/pdb/description';
-import { runCommand } from '../core/command';
 import type { ToolContext } from '../core/tool';
-import { onlyInput, outputPath } from './arguments';
+import { onlyInput, outputPath, subcommand } from './arguments';
 import { parseYaml } from './yaml/parse';
 import { DEFAULT_DBI, pdbCodec } from './yaml/schema';
 
@@ -15,9 +14,7 @@ const YAML2PDB = {
   options: OPTIONS,
 };
 
-export function runYamlToPdb(context: ToolContext, args: readonly string[]): number {
-  return runCommand(context, YAML2PDB, (options) => convert(context, options), args);
-}
+export const runYamlToPdb = subcommand(YAML2PDB, convert);
 
 function convert(context: ToolContext, options: Options<keyof typeof OPTIONS>): number {
   const input = onlyInput(options);

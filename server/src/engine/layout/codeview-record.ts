@@ -1,5 +1,5 @@
 // A CodeView structure, class or union, and its field list.
-import type { ByteString } from '../bytes/byte-string';
+import { asByteString, type ByteString } from '../bytes/byte-string';
 import type { ErrorPlace } from '../bytes/error';
 import { accessOf, Leaf, MemberOption, MethodKind, methodKindOf } from '../formats/codeview/type-constants';
 import { isForwardReference, type MemberOf, type TypeOf } from '../formats/codeview/type-records';
@@ -159,7 +159,7 @@ function readMethod(name: ByteString, field: { attrs: number; type: number }, ty
 /** `LF_NESTTYPE` describes both a type that is declared in the class and a typedef. */
 function nested(outer: ByteString, field: MemberOf<'NestedType'>, types: CodeViewTypes): NamedType {
   const type = types.read(field.type);
-  const name = `${outer}::${field.name}`;
+  const name = asByteString(`${outer}::${field.name}`);
   return isNamed(type) && (type.name === name || type.isAnonymous) ? type : types.typedef(name, field.type);
 }
 

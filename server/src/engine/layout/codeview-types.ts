@@ -1,4 +1,4 @@
-import type { ByteString } from '../bytes/byte-string';
+import { asByteString, type ByteString } from '../bytes/byte-string';
 import { attempt, InputError } from '../bytes/error';
 import { NO_TYPE, simpleType } from '../formats/codeview/simple-types';
 import {
@@ -112,7 +112,7 @@ export class CodeViewTypes implements TypeCatalog {
   byId(id: string): NamedType | undefined {
     const [, index, name] = /^(\d+)(?: (.*))?$/s.exec(id) ?? [];
     if (index === undefined) return undefined;
-    const type = name === undefined ? this.read(Number(index)) : this.typedef(name, Number(index));
+    const type = name === undefined ? this.read(Number(index)) : this.typedef(asByteString(name), Number(index));
     return isNamed(type) ? type : undefined;
   }
 
@@ -148,7 +148,8 @@ export class CodeViewTypes implements TypeCatalog {
     }
     const size = simple.name === 'std::nullptr_t' ? this.pointerSize() : simple.size;
     const alignment = naturalAlignment(simple.name.startsWith('_Complex') ? size / 2 : size);
-    return { kind: 'builtin', name: simple.name === 'unsigned' ? 'unsigned int' : simple.name, size, alignment };
+    const name = asByteString(simple.name === 'unsigned' ? 'unsigned int' : simple.name);
+    return { kind: 'builtin', name, size, alignment };
   }
 
   private build(index: number): DebugType {
@@ -181,7 +182,7 @@ export class CodeViewTypes implements TypeCatalog {
       case 'MemberFunction':
         return this.signature(record);
       case 'VFTableShape':
-        return { ...UNKNOWN_TYPE, name: `<vtshape (${record.slots.length} methods)>` };
+        return { ...UNKNOWN_TYPE, name: asByteString(`<vtshape (${record.slots.length} methods)>`) };
       default:
         return UNKNOWN_TYPE;
     }

@@ -1,7 +1,7 @@
 // Writes the whole declaration of a type as C++ source.
 import type { ByteString } from '../bytes/byte-string';
 import type { LayoutPart } from './parts';
-import { declare, keyword, number, plain, separated, type SpellingStyle, type SourceToken } from './spelling';
+import { comment, declare, keyword, number, plain, separated, type SpellingStyle, type SourceToken } from './spelling';
 import {
   type Access,
   type BaseClass,
@@ -33,7 +33,7 @@ export function declarationOf(type: NamedType): TokenLine[] {
     return [[keyword('typedef'), plain(' '), ...declare(type.target, type.name), plain(';')]];
   if (type.kind === 'enum') return enumLines(type);
   const definition = type.definition();
-  if (!definition) return [[...heading(type), plain('; '), comment('The file does not define it.')]];
+  if (!definition) return [[...heading(type), plain('; '), comment('// The file does not define it.')]];
   const { bases } = definition.body();
   const inherited = bases.length > 0 ? [plain(' : '), ...separated(bases.map(baseSpecifier))] : [];
   return [[...heading(definition), ...inherited, plain(' {')], ...new BodyWriter().body(definition, 0), [plain('};')]];
@@ -45,7 +45,7 @@ export function describePart({ kind, type, member, bits }: LayoutPart): SourceTo
   if (type) return [keyword(kind), plain(' '), ...declare(type)];
   if (kind !== 'hole' && kind !== 'padding' && kind !== 'unknown') return [keyword(kind)];
   const spare = bits && `${bits.size} spare bit${bits.size === 1 ? '' : 's'}`;
-  return [{ text: `<${spare ?? kind}>`, role: 'comment' }];
+  return [comment(`<${spare ?? kind}>`)];
 }
 
 export function baseSpecifier({ access, offset, type }: BaseClass): SourceToken[] {
@@ -139,10 +139,6 @@ function nestedDeclaration(type: NamedType): SourceToken[] {
   return type.kind === 'typedef'
     ? [keyword('typedef'), plain(' '), ...declare(type.target, name)]
     : heading(type, name);
-}
-
-function comment(text: string): SourceToken {
-  return { text: `// ${text}`, role: 'comment' };
 }
 
 function firstOf(item: DataMember | AnonymousRecord): DataMember {

@@ -1,4 +1,4 @@
-import type { ByteString } from '../bytes/byte-string';
+import { asByteString, type ByteString } from '../bytes/byte-string';
 import { attempt, type ErrorPlace, InputError } from '../bytes/error';
 import { AT, ATE, TAG } from '../formats/dwarf/constants';
 import type { Die } from '../formats/dwarf/die';
@@ -188,7 +188,9 @@ export class DwarfTypes implements TypeCatalog, TypeReader {
     return {
       kind: 'enum',
       ...this.naming(die),
-      underlying: die.has(AT.type) ? this.typeOf(die) : this.builtin(die, die.number(AT.byte_size), 'int'),
+      underlying: die.has(AT.type)
+        ? this.typeOf(die)
+        : this.builtin(die, die.number(AT.byte_size), asByteString('int')),
       enumerators: () =>
         [...die.children()]
           .filter(({ tag }) => tag === TAG.enumerator)
@@ -230,7 +232,7 @@ export class DwarfTypes implements TypeCatalog, TypeReader {
       const typedef = own === undefined && die.tag !== TAG.typedef ? scopes.typedefOf(die) : undefined;
       const parent = scopes.parentOf(die);
       const name = own ?? typedef?.string(AT.name) ?? anonymousName(die);
-      return parent ? `${this.nameOf(parent)}::${name}` : name;
+      return parent ? asByteString(`${this.nameOf(parent)}::${name}`) : name;
     };
     return this.names.get(this.idOf(die), build, () => placeOf(die));
   }
@@ -257,7 +259,7 @@ function isDeclaration(die: Die): boolean {
 }
 
 function anonymousName({ tag }: Die): ByteString {
-  return `(anonymous ${KEYWORDS[tag] ?? (tag === TAG.enumeration_type ? 'enum' : 'namespace')})`;
+  return asByteString(`(anonymous ${KEYWORDS[tag] ?? (tag === TAG.enumeration_type ? 'enum' : 'namespace')})`);
 }
 
 /** An upper bound of -1, in any width that has no other use, stands for an array of no elements. */

@@ -5,6 +5,7 @@ const MAX_ENTRIES = 1 << 17;
 
 /** Caches the value built from each type, and rejects a type that is built from itself. */
 export class TypeMemo<Key, Value> {
+  /** This is not an `LruCache`, since evicting in the middle of a build could make its cost exponential. */
   private readonly known = new Map<Key, Value>();
   private depth = 0;
 

@@ -1,5 +1,5 @@
 // Spells types as C++ does, in tokens that a terminal can colour and an editor can link.
-import type { ByteString } from '../bytes/byte-string';
+import { asByteString, type ByteString } from '../bytes/byte-string';
 import { MAX_SPELLING_STEPS } from '../bytes/limits';
 import { type FunctionType, keywordOf, type NamedType, type DebugType } from './types';
 
@@ -22,14 +22,16 @@ export interface SpellingStyle {
 }
 
 const USUAL_CONVENTIONS = ['__cdecl', '__thiscall'];
-const SPACE: SourceToken = { text: ' ' };
+const SPACE: SourceToken = { text: asByteString(' ') };
 
-export const plain = (text: ByteString): SourceToken => ({ text });
-export const keyword = (text: ByteString): SourceToken => ({ text, role: 'keyword' });
-export const number = (value: number | bigint): SourceToken => ({ text: String(value), role: 'number' });
+// These take ASCII, or a template of ASCII and byte strings.
+export const plain = (text: string): SourceToken => ({ text: asByteString(text) });
+export const keyword = (text: string): SourceToken => ({ ...plain(text), role: 'keyword' });
+export const comment = (text: string): SourceToken => ({ ...plain(text), role: 'comment' });
+export const number = (value: number | bigint): SourceToken => ({ ...plain(String(value)), role: 'number' });
 
 export function textOf(tokens: readonly SourceToken[]): ByteString {
-  return tokens.map(({ text }) => text).join('');
+  return asByteString(tokens.map(({ text }) => text).join(''));
 }
 
 export function spellType(type: DebugType): ByteString {

@@ -1,5 +1,5 @@
 // The types of a program, whichever debug format described them. A record's members are read only when asked for.
-import type { ByteString } from '../bytes/byte-string';
+import { asByteString, type ByteString } from '../bytes/byte-string';
 import type { ErrorPlace, InputError } from '../bytes/error';
 
 /** The types of one file. */
@@ -157,8 +157,8 @@ export interface Method {
   type(): DebugType;
 }
 
-export const VOID: BuiltinType = { kind: 'builtin', name: 'void', size: 0, alignment: 1 };
-export const UNKNOWN_TYPE: BuiltinType = { kind: 'builtin', name: '<unknown type>', size: undefined, alignment: 1 };
+export const VOID: BuiltinType = { kind: 'builtin', name: asByteString('void'), size: 0, alignment: 1 };
+export const UNKNOWN_TYPE: BuiltinType = { ...VOID, name: asByteString('<unknown type>'), size: undefined };
 
 export function isNamed(type: DebugType): type is NamedType {
   return type.kind === 'record' || type.kind === 'enum' || type.kind === 'typedef';
@@ -206,7 +206,7 @@ export function unqualified(name: ByteString): ByteString {
   for (let at = name.length - 1, depth = 0; at > 0; at--) {
     if (name[at] === '>' || name[at] === ')') depth++;
     else if (name[at] === '<' || name[at] === '(') depth--;
-    else if (depth === 0 && name[at] === ':' && name[at - 1] === ':') return name.slice(at + 1);
+    else if (depth === 0 && name[at] === ':' && name[at - 1] === ':') return asByteString(name.slice(at + 1));
   }
   return name;
 }

@@ -45,71 +45,64 @@ export function collectVirtualBases(type: RecordType, body: RecordBody, direct: 
 }
 
 /** Tries each guess at what the file omits until one gives the recorded size. `alignment` is the whole class's. */
-export function placeVirtualBases(nonVirtual: NonVirtualLayout, alignment: number): VirtualBasePlacement {
-  const { bases, withVtordisp } = nonVirtual.virtuals;
+export function placeVirtualBases(derived: NonVirtualLayout, alignment: number): VirtualBasePlacement {
+  const { bases, withVtordisp } = derived.virtuals;
   const polymorphic = new Set([...bases].filter(([, base]) => base.introduced.size > 0).map(([name]) => name));
   const candidates = PACKINGS.flatMap((packing) =>
-    nonVirtual.abi === 'msvc'
+    derived.abi === 'msvc'
       ? [withVtordisp, new Set<ByteString>(), polymorphic].map((set) => ({
           packing,
-          parts: () => placeForMsvc(nonVirtual, set, packing),
+          parts: () => placeForMsvc(derived, set, packing),
         }))
-      : [true, false].map((trustsPods) => ({ packing, parts: () => placeForItanium(nonVirtual, trustsPods, packing) })),
+      : [true, false].map((trustsPods) => ({ packing, parts: () => placeForItanium(derived, trustsPods, packing) })),
   );
   for (const { packing, parts: place } of candidates) {
     const parts = place();
-    const end = Math.max(
-      endOf(parts),
-      nonVirtual.size,
-      ...parts.map(({ offset }) => (nonVirtual.abi === 'msvc' ? 0 : offset + 1)),
-    );
+    const minEnds = parts.map(({ offset }) => (derived.abi === 'msvc' ? 0 : offset + 1));
+    const end = Math.max(endOf(parts), derived.size, ...minEnds);
     // For x86, MSVC does not round the size up after the virtual bases.
-    const isRight = [end, alignUp(end, Math.min(alignment, packing))].includes(nonVirtual.type.size);
+    const isRight = [end, alignUp(end, Math.min(alignment, packing))].includes(derived.type.size);
     if (isRight) return { parts, isConfirmed: true };
   }
   return { parts: candidates[0].parts(), isConfirmed: false };
 }
 
-function placeForMsvc(
-  nonVirtual: NonVirtualLayout,
-  withVtordisp: ReadonlySet<ByteString>,
-  packing: number,
-): LayoutPart[] {
+function placeForMsvc(derived: NonVirtualLayout, withVtordisp: ReadonlySet<ByteString>, packing: number): LayoutPart[] {
   const parts: LayoutPart[] = [];
-  let end = alignUp(nonVirtual.dataEnd, Math.min(nonVirtual.alignment, packing));
+  let end = alignUp(derived.dataEnd, Math.min(derived.alignment, packing));
   let previous: NonVirtualLayout | undefined;
-  for (const [name, base] of nonVirtual.virtuals.bases) {
+  for (const [name, base] of derived.virtuals.bases) {
     // Two empty classes may not share an address, and are kept apart as if by a vtordisp.
     const needsPadding = withVtordisp.has(name) || (previous?.endsEmpty && base.startsEmpty);
     if (needsPadding) end = alignUp(end, Math.min(VTORDISP_SIZE, packing)) + VTORDISP_SIZE;
     const offset = alignUp(end, Math.min(base.fullAlignment, packing));
     if (withVtordisp.has(name)) parts.push({ kind: 'vtordisp', offset: offset - VTORDISP_SIZE, size: VTORDISP_SIZE });
-    parts.push(partOf(nonVirtual, base, offset, base.size));
+    parts.push(partOf(derived, base, offset, base.size));
     [end, previous] = [offset + base.size, base];
   }
   return parts;
 }
 
 /** The tail padding of a POD is never reused, but the file does not record all that can make a class non-POD. */
-function placeForItanium(nonVirtual: NonVirtualLayout, trustsPods: boolean, packing: number): LayoutPart[] {
-  const { bases, primaries } = nonVirtual.virtuals;
+function placeForItanium(derived: NonVirtualLayout, trustsPods: boolean, packing: number): LayoutPart[] {
+  const { bases, primaries } = derived.virtuals;
   const sizeOf = (base: NonVirtualLayout): number => (trustsPods || !base.isPod ? base.size : base.dataEnd);
   /** Returns the virtual base `root`, or else the class itself, and the primary virtual bases that lie inside it. */
-  const withPrimaryBases = (root: ByteString | undefined, start: number, depth = 0): [NonVirtualLayout, number][] => [
-    [root === undefined ? nonVirtual : bases.get(root)!, start],
+  const withPrimaries = (root: ByteString | undefined, start: number, depth = 0): [NonVirtualLayout, number][] => [
+    [root === undefined ? derived : bases.get(root)!, start],
     ...[...primaries].flatMap(([name, { within, offset }]) =>
       within === root && bases.has(name) && depth < primaries.size
-        ? withPrimaryBases(name, start + offset, depth + 1)
+        ? withPrimaries(name, start + offset, depth + 1)
         : [],
     ),
   ];
   const emptyKeysOf = (root: ByteString | undefined, start: number): string[] =>
-    withPrimaryBases(root, start).flatMap(([base, at]) =>
+    withPrimaries(root, start).flatMap(([base, at]) =>
       base.emptySubobjects.map(({ name, offset }) => `${at + offset} ${name}`),
     );
-  const offsets = new Map(withPrimaryBases(undefined, 0));
+  const offsets = new Map(withPrimaries(undefined, 0));
   const taken = new Set(emptyKeysOf(undefined, 0));
-  let end = nonVirtual.dataEnd;
+  let end = derived.dataEnd;
   for (const [name, base] of bases) {
     if (primaries.has(name)) continue;
     const isFree = (offset: number): boolean => !emptyKeysOf(name, offset).some((each) => taken.has(each));
@@ -117,14 +110,14 @@ function placeForItanium(nonVirtual: NonVirtualLayout, trustsPods: boolean, pack
     let offset = base.isEmpty && isFree(0) ? 0 : alignUp(end, step);
     for (let tries = 0; tries <= taken.size && !isFree(offset); tries++) offset += step;
     for (const each of emptyKeysOf(name, offset)) taken.add(each);
-    for (const [each, at] of withPrimaryBases(name, offset)) offsets.set(each, at);
+    for (const [each, at] of withPrimaries(name, offset)) offsets.set(each, at);
     if (!base.isEmpty) end = offset + sizeOf(base);
   }
-  return [...bases.values()].map((base) => partOf(nonVirtual, base, offsets.get(base) ?? 0, sizeOf(base)));
+  return [...bases.values()].map((base) => partOf(derived, base, offsets.get(base) ?? 0, sizeOf(base)));
 }
 
-function partOf(nonVirtual: NonVirtualLayout, { type }: NonVirtualLayout, offset: number, size: number): LayoutPart {
-  return { kind: 'virtual base', offset, size, type, isIndirect: !nonVirtual.directVirtuals.has(type.name) };
+function partOf(derived: NonVirtualLayout, { type }: NonVirtualLayout, offset: number, size: number): LayoutPart {
+  return { kind: 'virtual base', offset, size, type, isIndirect: !derived.directVirtuals.has(type.name) };
 }
 
 /** A class that gets no vtable pointer from elsewhere takes a nearly empty virtual base as its primary base. */
@@ -142,12 +135,8 @@ function primaryBases(
       else primaries.set(name, { offset: offset + claim.offset });
     }
   }
-  if (
-    body.vptr !== undefined ||
-    direct.some(({ offset, nonVirtual }) => offset !== undefined && nonVirtual.isDynamic)
-  ) {
-    return primaries;
-  }
+  const hasDynamicBase = direct.some(({ offset, nonVirtual }) => offset !== undefined && nonVirtual.isDynamic);
+  if (body.vptr !== undefined || hasDynamicBase) return primaries;
   const nearlyEmpty = [...bases].filter(([, base]) => base.isDynamic && base.size === body.pointerSize);
   const [name] = nearlyEmpty.find(([name]) => !primaries.has(name)) ?? nearlyEmpty[0] ?? [];
   return name === undefined ? primaries : primaries.set(name, { offset: 0 });

@@ -87,11 +87,8 @@ export function printFpo(dump: FileDump): void {
     report.line('  RVA    | Code | Locals | Params | Prolog | Saved Regs | Use BP | Has SEH | Frame Type');
     return records.forEach((fpo) => {
       const sizes = [fpo.codeSize, fpo.locals, fpo.parameters, fpo.prologSize, fpo.savedRegisters];
-      row(
-        fpo.rvaStart,
-        [4, 6, 6, 6, 10, 6, 7, 9],
-        [...sizes, fpo.usesBasePointer, fpo.hasSeh, FRAME_TYPES[fpo.frameType]],
-      );
+      const cells = [...sizes, fpo.usesBasePointer, fpo.hasSeh, FRAME_TYPES[fpo.frameType]];
+      row(fpo.rvaStart, [4, 6, 6, 6, 10, 6, 7, 9], cells);
     });
   });
   dump.pdbSection('New FPO Data', 0, () => {
@@ -101,20 +98,11 @@ export function printFpo(dump: FileDump): void {
       '  RVA    | Code | Locals | Params | Stack | Prolog | Saved Regs | Has SEH | Has C++EH | Start | Program',
     );
     return records.forEach((frame) => {
-      const sizes = [
-        frame.codeSize,
-        frame.localSize,
-        frame.paramsSize,
-        frame.maxStackSize,
-        frame.prologSize,
-        frame.savedRegsSize,
-      ];
+      const { codeSize, localSize, paramsSize, maxStackSize, prologSize, savedRegsSize } = frame;
+      const sizes = [codeSize, localSize, paramsSize, maxStackSize, prologSize, savedRegsSize];
       const flags = Object.values(FrameFlag).map((mask) => (frame.flags & mask) !== 0);
-      row(
-        frame.rvaStart,
-        [4, 6, 6, 5, 6, 10, 7, 9, 5],
-        [...sizes, ...flags, pdb.require(pdb.strings(), 'string table').at(frame.programOffset)],
-      );
+      const program = pdb.require(pdb.strings(), 'string table').at(frame.programOffset);
+      row(frame.rvaStart, [4, 6, 6, 5, 6, 10, 7, 9, 5], [...sizes, ...flags, program]);
     });
   });
 }

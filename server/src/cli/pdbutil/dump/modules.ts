@@ -1,4 +1,3 @@
-import type { ByteString } from '../../../engine/bytes/byte-string';
 import type { Cursor } from '../../../engine/bytes/cursor';
 import {
   ALWAYS_STEP_INTO,
@@ -63,12 +62,8 @@ export function printLines(dump: FileDump): void {
       last = { info, file };
       report.line(`  ${range}, line/${hasColumns ? 'column/' : ''}addr entries = ${lines.length}`);
       for (let row = 0; row < lines.length; row += LINES_PER_ROW) {
-        report.line(
-          `  ${lines
-            .slice(row, row + LINES_PER_ROW)
-            .map((line) => lineText(line, offset))
-            .join('')}`,
-        );
+        const cells = lines.slice(row, row + LINES_PER_ROW).map((line) => lineText(line, offset));
+        report.line(`  ${cells.join('')}`);
       }
       report.line('  ');
     }
@@ -124,7 +119,7 @@ function lineText({ offset, line, isStatement }: LineEntry, start: number): stri
   return `${right(label, 4)} ${hexDigits((start + offset) >>> 0, 8)} ${isStatement ? ' ' : '!'} `;
 }
 
-function fileText(info: ModuleInfo, file: number): ByteString {
+function fileText(info: ModuleInfo, file: number): string {
   const entry = info.checksums().get(file);
   if (!entry) return `(unknown file name offset ${file})`;
   return `${info.fileName(file)} (${entry.kind ? checksumText(entry) : 'no checksum'})`;

@@ -1,8 +1,7 @@
 import type { Options } from '../../../engine/arguments/options';
-import { runCommand } from '../../core/command';
 import type { ToolContext } from '../../core/tool';
 import { UsageError } from '../../../engine/arguments/usage-error';
-import { inputPaths } from '../arguments';
+import { inputPaths, subcommand } from '../arguments';
 import { DumpReport } from '../report';
 import { printNamedStreams, printStreams, printStringTable, printSummary } from './container';
 import { FileDump } from './dump';
@@ -47,9 +46,7 @@ const DUMP = {
   options: DUMP_OPTIONS,
 };
 
-export function runDump(context: ToolContext, args: readonly string[]): number {
-  return runCommand(context, DUMP, (options) => dumpFiles(context, options), args);
-}
+export const runDump = subcommand(DUMP, dumpFiles);
 
 function dumpFiles(context: ToolContext, options: Options<keyof typeof DUMP_OPTIONS>): number {
   if (options.has('symbol-offset') && !options.has('modi')) throw new UsageError('--symbol-offset needs --modi');

@@ -5,13 +5,15 @@ import { fixed } from '../../core/numbers';
 import { right, withCommas } from '../format';
 import type { DumpReport } from '../report';
 import type { FileDump } from './dump';
-import { constantText, symbolKindText } from './symbol-words';
+import { constantText } from './symbol-words';
 import { leafText } from './type-text';
 
 interface Stat {
   count: number;
   size: number;
 }
+
+type RowFormat = (label: string, stat: Stat) => string;
 
 /** MSVC puts its own types in this namespace, in every program. */
 const COMPILER_NAMESPACE = '__vc_attributes';
@@ -59,36 +61,30 @@ export function printSymbolStatistics(dump: FileDump): void {
     const [symbols, chunks] = [new StatCollection(allSymbols), new StatCollection(allChunks)];
     for (const list of module.symbols()) {
       for (const offset of list.offsets())
-        symbols.add(symbolKindText(list.kindAt(offset)), list.sizeAt(offset), list.kindAt(offset));
+        symbols.add(constantText(Sym, list.kindAt(offset)), list.sizeAt(offset), list.kindAt(offset));
     }
     for (const { kind, size } of module.info().subsections)
       chunks.add(constantText(SubsectionKind, kind), SUBSECTION_HEADER_SIZE + size, kind);
     if (!group.descriptor) return;
     const { stream } = group.descriptor;
     report.line(`  Stream ${stream}, ${dump.pdb!.msf.streamSize(stream)} bytes`);
-    report.indented(2, () => printModuleTallies(report, symbols, chunks));
+    report.indented(2, () => printModuleStats(report, symbols, chunks));
   });
   if (allSymbols.total.count === 0) return;
   report.line('  Summary |');
-  report.indented(4, () => printModuleTallies(report, allSymbols, allChunks));
+  report.indented(4, () => printModuleStats(report, allSymbols, allChunks));
 }
 
 export function printTypeStatistics(dump: FileDump): void {
   dump.report.section('Type Record Stats', 0, () => {
     const table = dump.wants('type-stats') ? dump.types() : dump.ids();
-    const tally = new StatCollection();
+    const stats = new StatCollection();
     if (table)
       for (let index = table.first; index < table.end; index++)
-        tally.add(leafText(table.kind(index)), table.size(index), table.kind(index));
-    const row = (label: string, { count, size }: Stat): string =>
+        stats.add(leafText(table.kind(index)), table.size(index), table.kind(index));
+    const row: RowFormat = (label, { count, size }) =>
       `${right(label, 18)}: ${right(count, 7)} entries (${right(withCommas(size), 12)} bytes, ${right(fixed(count && size / count, 2), 7)} avg)`;
-    dump.report.lines(
-      '',
-      '  Types',
-      row('Total', tally.total),
-      `  ${RULE}`,
-      ...tally.rows().map((each) => row(...each)),
-    );
+    printStats(dump.report, 'Types', stats, row);
   });
 }
 
@@ -127,25 +123,18 @@ function printUdtTable(report: DumpReport, targets: [string, Stat][], total: Sta
     `${right(label, labelWidth)} | ${right(count, countWidth)}  ${right(size, sizeWidth)}`;
   const row = ([label, { count, size }]: [string, Stat]): string => cells(label, withCommas(count), withCommas(size));
   const rule = '-'.repeat(labelWidth + countWidth + sizeWidth + 6);
-  report.lines(
-    '',
-    cells('Record Kind', 'Count', 'Size'),
-    rule,
-    ...targets.map(row),
-    rule,
-    row(['Total (S_UDT)', total]),
-    rule,
-  );
+  report.lines('', cells('Record Kind', 'Count', 'Size'), rule, ...targets.map(row), rule);
+  report.lines(row(['Total (S_UDT)', total]), rule);
   for (const each of namespaces) report.line(row(each));
 }
 
-function printModuleTallies(report: DumpReport, symbols: StatCollection, chunks: StatCollection): void {
-  const row = (label: string, { count, size }: Stat): string =>
+function printModuleStats(report: DumpReport, symbols: StatCollection, chunks: StatCollection): void {
+  const row: RowFormat = (label, { count, size }) =>
     `${right(label, 42)}: ${right(count, 7)} entries (${right(withCommas(size), 12)} bytes)`;
-  for (const [title, tally] of [
-    ['Symbols', symbols],
-    ['Chunks', chunks],
-  ] as const) {
-    report.lines('', `  ${title}`, row('Total', tally.total), `  ${RULE}`, ...tally.rows().map((each) => row(...each)));
-  }
+  printStats(report, 'Symbols', symbols, row);
+  printStats(report, 'Chunks', chunks, row);
+}
+
+function printStats(report: DumpReport, title: string, stats: StatCollection, row: RowFormat): void {
+  report.lines('', `  ${title}`, row('Total', stats.total), `  ${RULE}`, ...stats.rows().map((each) => row(...each)));
 }

@@ -1,4 +1,3 @@
-import type { ByteString } from '../../../engine/bytes/byte-string';
 import { Annotation, readAnnotations } from '../../../engine/formats/codeview/annotations';
 import type { ModuleInfo } from '../../../engine/formats/codeview/module-info';
 import { frameRegister, registersOf } from '../../../engine/formats/codeview/registers';
@@ -10,14 +9,14 @@ import { address, visibleGaps, choose, type FlagWords, hexDigits, typeIndex, wor
 import { sectionFlagWords } from './section-flags';
 import * as words from './symbol-words';
 
-export type NameLookup = (index: number) => ByteString;
+export type NameLookup = (index: number) => string;
 type LiveRange = Pick<SymbolOf<'DefRangeSym'>, 'range' | 'gaps'>;
 
 const MAX_NAME_LENGTH = 32;
 /** Marks an ID that another module holds. */
 const CROSS_MODULE_ID = 0x80000000;
 
-/** Formats symbol records in their stored order. Each gives a list of lines, whose first continues the heading. */
+/** Formats symbol records, in their stored order, as lines for `DumpReport`. The first line continues the heading. */
 export class SymbolText {
   /** Registers are named for the processor of the last compiler record. */
   private cpu = Cpu.X64;
@@ -28,7 +27,7 @@ export class SymbolText {
     private readonly module?: () => ModuleInfo,
   ) {}
 
-  lines(record: SymbolRecord): ByteString[] {
+  lines(record: SymbolRecord): string[] {
     const name = 'name' in record ? ` \`${record.name}\`` : '';
     const at = 'segment' in record ? `addr = ${address(record.segment, record.offset)}` : '';
     switch (record.form) {
@@ -177,21 +176,15 @@ export class SymbolText {
     }
   }
 
-  private compiler(record: SymbolOf<'Compile2Sym' | 'Compile3Sym'>): ByteString[] {
+  private compiler(record: SymbolOf<'Compile2Sym' | 'Compile3Sym'>): string[] {
     this.cpu = record.machine;
     const isNew = record.form === 'Compile3Sym';
-    const frontend = [
-      record.frontendMajor,
-      record.frontendMinor,
-      record.frontendBuild,
-      ...(isNew ? [record.frontendQFE] : []),
-    ];
-    const backend = [
-      record.backendMajor,
-      record.backendMinor,
-      record.backendBuild,
-      ...(isNew ? [record.backendQFE] : []),
-    ];
+    const frontend = [record.frontendMajor, record.frontendMinor, record.frontendBuild];
+    const backend = [record.backendMajor, record.backendMinor, record.backendBuild];
+    if (isNew) {
+      frontend.push(record.frontendQFE);
+      backend.push(record.backendQFE);
+    }
     return [
       '',
       `machine = ${words.cpuText(record.machine)}, ${isNew ? 'Ver' : 'ver'} = ${record.version}, language = ${words.languageText(languageOf(record.flags))}`,
@@ -213,12 +206,12 @@ export class SymbolText {
     ];
   }
 
-  private annotations(data: readonly number[]): ByteString[] {
+  private annotations(data: readonly number[]): string[] {
     let [code, line, start] = [0, 0, 0];
     const moveCode = (label: string, by: number): string =>
       ` ${label} 0x${hexDigits((code = (code + by) >>> 0))} (+0x${hexDigits(by)})`;
     const moveLine = (by: number): string => ` line ${(line += by)} (${by > 0 ? '+' : '-'}${Math.abs(by)})`;
-    const describe = (operation: number, value: number, second: number): ByteString => {
+    const describe = (operation: number, value: number, second: number): string => {
       switch (operation) {
         case Annotation.End:
           return '';
@@ -250,7 +243,7 @@ export class SymbolText {
     });
   }
 
-  private fileName(file: number): ByteString {
+  private fileName(file: number): string {
     const module = this.module?.();
     return module?.checksums().has(file) ? module.fileName(file) : '';
   }
@@ -259,16 +252,16 @@ export class SymbolText {
     return words.constantText(registersOf(this.cpu), number);
   }
 
-  private type(index: number): ByteString {
+  private type(index: number): string {
     return namedIndex(this.types, index);
   }
 
-  private id(index: number): ByteString {
+  private id(index: number): string {
     return namedIndex(this.ids, index);
   }
 }
 
-function namedIndex(nameOf: NameLookup, index: number): ByteString {
+function namedIndex(nameOf: NameLookup, index: number): string {
   if (index < FIRST_TYPE_INDEX || index >= CROSS_MODULE_ID) return typeIndex(index);
   const name = nameOf(index);
   return `${typeIndex(index)} (${name.length > MAX_NAME_LENGTH ? `${name.slice(0, MAX_NAME_LENGTH)}...` : name})`;
@@ -292,7 +285,7 @@ function characteristics(flags: number): string[] {
   return ['characteristics =', ...sectionFlagWords(flags, 'descriptions').map((word) => `  ${word}`)];
 }
 
-function stringList(label: string, strings: readonly ByteString[]): ByteString[] {
+function stringList(label: string, strings: readonly string[]): string[] {
   const lines = [`${label} = [`, ...strings.map((text) => ' '.repeat(11) + text)];
   return lines.with(-1, `${lines.at(-1)}]`);
 }

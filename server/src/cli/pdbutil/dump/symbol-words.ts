@@ -1,6 +1,5 @@
 import { type ConstantTable, nameIn } from '../../../engine/formats/codeview/fields';
 import { Cpu } from '../../../engine/formats/codeview/symbol-constants';
-import { Sym } from '../../../engine/formats/codeview/symbol-kinds';
 import { bitWords, choose } from '../format';
 
 export const PROC_FLAGS = bitWords(
@@ -60,10 +59,6 @@ const CPU_WORDS: readonly [RegExp, string][] = [
   [/^X64/, 'intel x86-x64'],
   [/^HybridX86/, 'hybrid x86 '],
 ];
-
-export function symbolKindText(kind: number): string {
-  return constantText(Sym, kind);
-}
 
 export function constantText(constants: ConstantTable, value: number): string {
   return nameIn(constants, value) ?? `unknown (${value})`;

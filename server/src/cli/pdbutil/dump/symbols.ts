@@ -2,14 +2,15 @@ import { toByteString } from '../../../engine/bytes/byte-string';
 import { attempt, InputError } from '../../../engine/bytes/error';
 import type { ModuleInfo } from '../../../engine/formats/codeview/module-info';
 import { RECORD_PREFIX_SIZE } from '../../../engine/formats/codeview/records';
+import { Sym } from '../../../engine/formats/codeview/symbol-kinds';
 import { closesScope, opensScope, type SymbolList } from '../../../engine/formats/codeview/symbol-records';
 import { TypeNames, UNKNOWN_TYPE_NAME } from '../../../engine/formats/codeview/type-names';
 import type { TypeTable } from '../../../engine/formats/codeview/type-table';
 import { GSI_SIGNATURE, GSI_VERSION, type GsiHashTable } from '../../../engine/formats/pdb/symbol-index';
-import { address, hexDigits, right } from '../format';
+import { address, hexDigits, lowerHex, right } from '../format';
 import type { FileDump } from './dump';
 import { type NameLookup, SymbolText } from './symbol-text';
-import { symbolKindText } from './symbol-words';
+import { constantText } from './symbol-words';
 
 type Print = (list: SymbolList, offsets: Iterable<number>) => void;
 
@@ -72,9 +73,9 @@ export function printPublics(dump: FileDump): void {
     for (const offset of publics.addressMap()) report.line(`  off = ${offset}`);
     const { targets, sections } = publics.thunks();
     if (targets.length > 0) report.line('Thunk Map');
-    for (const target of targets) report.line(`  ${smallHex(target, 8)}`);
+    for (const target of targets) report.line(`  ${lowerHex(target, 8)}`);
     if (sections.length > 0) report.line('Section Offsets');
-    return sections.forEach(({ segment, offset }) => report.line(`  ${smallHex(segment, 4)}:${smallHex(offset, 8)}`));
+    return sections.forEach(({ segment, offset }) => report.line(`  ${lowerHex(segment, 4)}:${lowerHex(offset, 8)}`));
   });
 }
 
@@ -95,7 +96,7 @@ function printHash(
   report.line('Hash Entries');
   offsets.forEach((offset, row) => report.line(`  off = ${offset + 1}, refcnt = ${referenceCounts[row]}`));
   report.line('Hash Buckets');
-  for (const bucket of buckets) report.line(`  ${smallHex(bucket, 8)}`);
+  for (const bucket of buckets) report.line(`  ${lowerHex(bucket, 8)}`);
 }
 
 /** Returns a factory of printers that share the names of types. A damaged type loses only its name. */
@@ -122,7 +123,7 @@ function printers(dump: FileDump): (module?: () => ModuleInfo) => Print {
       for (const offset of offsets) {
         const record = list.at(offset);
         report.line(
-          `${right(dump.pdb ? offset : 0, 6)} | ${symbolKindText(record.kind)} [size = ${list.sizeAt(offset)}]${text.lines(record).join(br)}`,
+          `${right(dump.pdb ? offset : 0, 6)} | ${constantText(Sym, record.kind)} [size = ${list.sizeAt(offset)}]${text.lines(record).join(br)}`,
         );
         if (showsBytes)
           report.indented(9, () => report.binary('bytes', list.bytesAt(offset).subarray(RECORD_PREFIX_SIZE)));
@@ -154,8 +155,4 @@ function chosenOffsets(dump: FileDump, list: SymbolList): number[] {
   }
   if (!chosen.has(target)) throw new InputError(list.placeOf(target), 'no symbol record starts at the given offset');
   return [...chosen];
-}
-
-function smallHex(value: number, width: number): string {
-  return `0x${value.toString(16).padStart(width, '0')}`;
 }

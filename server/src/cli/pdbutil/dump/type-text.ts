@@ -1,4 +1,3 @@
-import type { ByteString } from '../../../engine/bytes/byte-string';
 import { nameIn } from '../../../engine/formats/codeview/fields';
 import { formatGuid } from '../../../engine/formats/codeview/guid';
 import {
@@ -136,7 +135,7 @@ export function indexWidth(largest: number): number {
   return width;
 }
 
-/** Formats type records. Each result continues the record's first line, and `br` starts another line. */
+/** Formats type records for `DumpReport`. Each result continues the record's first line, and `br` starts another line. */
 export class TypeText {
   constructor(
     private readonly names: TypeNames,
@@ -145,7 +144,7 @@ export class TypeText {
     private readonly resolve: (record: TagRecord, index: number) => string,
   ) {}
 
-  record(record: TypeRecord, index: number): ByteString {
+  record(record: TypeRecord, index: number): string {
     const { br } = this;
     switch (record.form) {
       case 'Modifier':
@@ -207,11 +206,11 @@ export class TypeText {
     }
   }
 
-  member(member: MemberRecord): ByteString {
+  member(member: MemberRecord): string {
     return `${this.br}- ${leafText(member.kind)}${this.memberFields(member)}`;
   }
 
-  private memberFields(member: MemberRecord): ByteString {
+  private memberFields(member: MemberRecord): string {
     const { br } = this;
     switch (member.form) {
       case 'DataMember':
@@ -254,7 +253,7 @@ export class TypeText {
     );
   }
 
-  private namedList(items: readonly number[]): ByteString {
+  private namedList(items: readonly number[]): string {
     const width = indexWidth(items.reduce((max, item) => Math.max(max, item), 0));
     return items.reduce(
       (text, item) => `${text}${this.br}${typeIndex(item).padStart(width)}: \`${item ? this.names.of(item) : ''}\``,
@@ -262,7 +261,7 @@ export class TypeText {
     );
   }
 
-  private tag(record: TagRecord, index: number, fields: string): ByteString {
+  private tag(record: TagRecord, index: number, fields: string): string {
     const { br } = this;
     const words = classOptionText(record.options);
     const options = isForwardReference(record) ? words.replace(FORWARD, FORWARD + this.resolve(record, index)) : words;

@@ -1,3 +1,4 @@
+import type { IndexSpace } from '../../../engine/formats/codeview/fields';
 import { readTypeSections } from '../../../engine/formats/codeview/object-sections';
 import { TypeNames } from '../../../engine/formats/codeview/type-names';
 import { ClassOption } from '../../../engine/formats/codeview/type-constants';
@@ -11,8 +12,6 @@ import { wholeNumbers } from '../arguments';
 import { hexDigits, right, typeIndex, withCommas } from '../format';
 import type { FileDump } from './dump';
 import { indexWidth, leafText, TypeText } from './type-text';
-
-type IndexSpace = 'type' | 'id';
 
 export function printTypes(dump: FileDump): void {
   if (!dump.object) return dump.pdbSection('Types (TPI Stream)', 2, (pdb) => printStream(dump, pdb.types(), 'type'));

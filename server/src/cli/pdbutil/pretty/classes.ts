@@ -4,9 +4,10 @@ import { type RecordLayout, type LayoutRow, RecordLayouts, immediatePadding } fr
 import { isGap } from '../../../engine/layout/parts';
 import { declare, keyword } from '../../../engine/layout/spelling';
 import { type RecordType, sizeOf, unqualified } from '../../../engine/layout/types';
+import { lowerHex } from '../format';
 import { printEnum, printTypedef } from './names';
 import type { ClassOrder, PrettySettings } from './options';
-import { hex, type Fragment, type PrettyPrinter } from './printer';
+import { type Fragment, type PrettyPrinter } from './printer';
 
 const share = (bytes: number, { size }: RecordLayout): number => (size > 0 ? bytes / size : 0);
 
@@ -112,7 +113,7 @@ function rowText(row: LayoutRow): Fragment {
   const subject = member ? memberDeclaration(member) : type && declare(type);
   return [
     `${names[kind] ?? kind} `,
-    { text: `+${hex(offset, 2)} [sizeof=${bytes}]`, role: 'address' },
+    { text: `+${lowerHex(offset, 2)} [sizeof=${bytes}]`, role: 'address' },
     subject ? [' ', subject] : [],
   ];
 }

@@ -48,7 +48,6 @@ const OPTIONS = {
 } as const;
 
 type Name = keyof typeof OPTIONS;
-export type PrettyOptions = Options<Name>;
 export type ClassOrder = (typeof CLASS_ORDERS)[number];
 export type SymbolClass = 'thunks' | 'data' | 'funcs';
 export type NameFilter = (name: ByteString) => boolean;
@@ -61,6 +60,8 @@ export const PRETTY: Command<Name> = {
 
 const TYPE_CATEGORIES = ['enums', 'funcsigs', 'typedefs', 'arrays', 'pointers', 'vtshapes', 'classes'] as const;
 export type TypeCategory = (typeof TYPE_CATEGORIES)[number];
+
+const NUMERIC_OPTIONS = ['class-recurse-depth', 'min-class-padding', 'min-class-padding-imm', 'min-type-size'] as const;
 
 const GENERATED = {
   compilands: /^\* (Linker|CIL)\b.*\*$/,
@@ -81,7 +82,7 @@ export class PrettySettings {
   readonly filtersTypes: boolean;
   readonly loadAddress: bigint;
 
-  constructor(readonly options: PrettyOptions) {
+  constructor(readonly options: Options<Name>) {
     this.categories = TYPE_CATEGORIES.filter((name) => this.wants('types') || options.flag(name));
     this.compilands = this.filter('compilands');
     this.symbols = this.filter('symbols');
@@ -90,14 +91,8 @@ export class PrettySettings {
     const address = options.value('load-address') ?? '0';
     if (!/^(0x[\da-f]+|\d+)$/i.test(address)) throw new UsageError(`--load-address takes a number, not '${address}'`);
     this.loadAddress = BigInt(address);
-    for (const name of [
-      'class-recurse-depth',
-      'min-class-padding',
-      'min-class-padding-imm',
-      'min-type-size',
-    ] as const) {
-      this.amount(name);
-    }
+    // A malformed number is reported before anything is printed.
+    for (const name of NUMERIC_OPTIONS) this.amount(name);
   }
 
   wants(part: 'compilands' | 'lines' | 'types' | 'module-syms' | 'globals' | 'externals'): boolean {

@@ -1,13 +1,9 @@
-import type { ByteString } from '../../../engine/bytes/byte-string';
-import type { SourceToken } from '../../../engine/layout/spelling';
 import { Failures } from '../../core/failures';
 import type { ToolContext } from '../../core/tool';
+import { lowerHex } from '../format';
 
-export type Fragment =
-  | ByteString
-  | SourceToken
-  | { readonly text: ByteString; readonly role: 'heading' | 'address' | 'padding' }
-  | readonly Fragment[];
+/** A part of a line. Its strings hold one byte per character. */
+export type Fragment = string | { readonly text: string; readonly role?: keyof typeof COLOURS } | readonly Fragment[];
 
 const COLOURS = {
   heading: '1;31',
@@ -62,13 +58,9 @@ export class PrettyPrinter {
   }
 }
 
-export const label = (text: ByteString): SourceToken => ({ text, role: 'name' });
-
-export function hex(value: number | bigint, digits: number): string {
-  return `0x${value.toString(16).padStart(digits, '0')}`;
-}
+export const label = (text: string): Fragment => ({ text, role: 'name' });
 
 /** Formats an RVA as an address in an image that is loaded at `-load-address`. */
 export function addressText(rva: number | undefined, loadAddress: bigint): string {
-  return rva === undefined ? '<no address>' : hex(loadAddress + BigInt(rva), 8);
+  return rva === undefined ? '<no address>' : lowerHex(loadAddress + BigInt(rva), 8);
 }

@@ -3,26 +3,21 @@ import { formatGuid } from '../../../engine/formats/codeview/guid';
 import { DbiFlag } from '../../../engine/formats/pdb/dbi';
 import { PdbFile } from '../../../engine/formats/pdb/file';
 import { PdbProgram } from '../../../engine/layout/pdb-program';
-import { runCommand } from '../../core/command';
-import type { ToolContext } from '../../core/tool';
-import { inputPaths } from '../arguments';
-import { PRETTY, type PrettyOptions, PrettySettings } from './options';
+import { inputPaths, subcommand } from '../arguments';
+import { PRETTY, PrettySettings } from './options';
 import { label, PrettyPrinter } from './printer';
 import { printInjectedSources, printLines } from './sources';
 import { SymbolPrinter } from './symbols';
 import { TypePrinter } from './types';
 
-export function runPretty(context: ToolContext, args: readonly string[]): number {
-  const run = (options: PrettyOptions): number => {
-    const settings = new PrettySettings(options);
-    const printer = new PrettyPrinter(context, options.flag('color-output', process.stdout.isTTY === true));
-    for (const path of inputPaths(options)) {
-      printer.failures.alone(() => new Listing(printer, settings, new PdbFile(context.open(path))).print(path));
-    }
-    return printer.failures.status;
-  };
-  return runCommand(context, PRETTY, run, args);
-}
+export const runPretty = subcommand(PRETTY, (context, options) => {
+  const settings = new PrettySettings(options);
+  const printer = new PrettyPrinter(context, options.flag('color-output', process.stdout.isTTY === true));
+  for (const path of inputPaths(options)) {
+    printer.failures.alone(() => new Listing(printer, settings, new PdbFile(context.open(path))).print(path));
+  }
+  return printer.failures.status;
+});
 
 /** Prints one PDB. An error in one section does not stop the other sections. */
 class Listing {

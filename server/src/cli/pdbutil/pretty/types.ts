@@ -1,4 +1,4 @@
-import type { ByteString } from '../../../engine/bytes/byte-string';
+import { asByteString, type ByteString } from '../../../engine/bytes/byte-string';
 import { InputError } from '../../../engine/bytes/error';
 import { Leaf } from '../../../engine/formats/codeview/type-constants';
 import type { CodeViewTypes } from '../../../engine/layout/codeview-types';
@@ -91,7 +91,7 @@ export class TypePrinter {
   private spelled(index: number): SourceToken[] {
     const type = this.types.read(index);
     if (type.kind !== 'function') return declare(type, '', { keywords: true, conventions: true });
-    return declare(type, type.owner ? `(${spellType(type.owner)}::)` : '', { conventions: true });
+    return declare(type, type.owner ? asByteString(`(${spellType(type.owner)}::)`) : '', { conventions: true });
   }
 
   private accepts(type: DebugType, name: () => ByteString): boolean {

@@ -1,5 +1,5 @@
 // A codec defines both how a kind of value is printed as YAML and how it is read back.
-import type { ByteString } from '../../../engine/bytes/byte-string';
+import { asByteString, type ByteString, toText } from '../../../engine/bytes/byte-string';
 import { type ConstantTable, nameIn } from '../../../engine/formats/codeview/fields';
 import { formatGuid, parseGuid } from '../../../engine/formats/codeview/guid';
 import { narrow } from '../../../engine/formats/codeview/numeric';
@@ -46,10 +46,14 @@ export const boolean = scalar<boolean>(
 );
 export const guid = scalar<Buffer>((value) => `'${formatGuid(value)}'`, parseGuid, 'a GUID in braces');
 
-export function bytes(format: (digits: string) => string): ScalarCodec<Buffer> {
+export function bytes(format: (digits: ByteString) => string): ScalarCodec<Buffer> {
   const parse = (text: string): Buffer | undefined =>
     text.length % 2 === 0 && !/[^\da-f]/i.test(text) ? Buffer.from(text, 'hex') : undefined;
-  return scalar((value) => format(value.toString('hex').toUpperCase()), parse, 'pairs of hexadecimal digits');
+  return scalar(
+    (value) => format(asByteString(value.toString('hex').toUpperCase())),
+    parse,
+    'pairs of hexadecimal digits',
+  );
 }
 
 /** A value beyond 2^53 is parsed as a `bigint`, which can happen only in fields that are so wide. */
@@ -136,7 +140,7 @@ export function mapping<T>(entries: MappingKeys<T>): YamlCodec<T> {
       }
       if (known < given.size) {
         const [key, value] = [...given].find(([each]) => !rows.some(([, entry]) => entry.key === each))!;
-        throw value.error(`unknown key '${key}'`);
+        throw value.error(`unknown key '${toText(asByteString(key))}'`);
       }
       return values as T;
     },
@@ -175,7 +179,7 @@ function scalar<T>(
     emit: (out, value) => out.scalar(format(value)),
     parse(node) {
       const value = parse(node.text());
-      if (value === undefined) throw node.error(`'${node.text().slice(0, 80)}' is not ${expected}`);
+      if (value === undefined) throw node.error(`'${toText(node.text()).slice(0, 80)}' is not ${expected}`);
       return value;
     },
   };

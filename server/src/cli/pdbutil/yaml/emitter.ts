@@ -59,8 +59,8 @@ export class YamlEmitter {
     this.nested(emitValue);
   }
 
-  /** Prints the text as it is. */
-  scalar(text: ByteString): void {
+  /** Prints `text`, which holds one byte per character, without quoting it. */
+  scalar(text: string): void {
     this.out.print((this.startsItem ? this.lineStart() : this.gap) + text);
   }
 
@@ -90,7 +90,7 @@ export class YamlEmitter {
 }
 
 /** YAML holds only Unicode, so bytes that are not UTF-8 become U+FFFD. */
-export function quoted(bytes: ByteString): ByteString {
+export function quoted(bytes: ByteString): string {
   if (PLAIN.test(bytes) && !OTHER_TYPE.test(bytes)) return bytes;
   if (!/[^\t -~]/.test(bytes)) return `'${bytes.replaceAll("'", "''")}'`;
   return `"${toByteString(toText(bytes).replace(/["\\\p{C}\xa0\u2028\u2029]/gu, escape))}"`;
@@ -98,12 +98,6 @@ export function quoted(bytes: ByteString): ByteString {
 
 function escape(character: string): string {
   const code = character.codePointAt(0)!;
-  return (
-    ESCAPES[character] ??
-    (code < 0x100
-      ? `\\x${hexDigits(code, 2)}`
-      : code < 0x10000
-        ? `\\u${hexDigits(code, 4)}`
-        : `\\U${hexDigits(code, 8)}`)
-  );
+  const [letter, width] = code < 0x100 ? ['x', 2] : code < 0x10000 ? ['u', 4] : ['U', 8];
+  return ESCAPES[character] ?? `\\${letter}${hexDigits(code, width)}`;
 }

@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer';
-import type { ByteString } from '../../../engine/bytes/byte-string';
+import { asByteString, type ByteString } from '../../../engine/bytes/byte-string';
 import { InputError } from '../../../engine/bytes/error';
 import type { ByteSource } from '../../../engine/bytes/source';
 import { readText } from '../../../engine/bytes/text';
@@ -21,7 +21,8 @@ const LIST_KEY = /^ *(?:Modules|Subsections|Records):[ \t]*\n(?=( *)- )/gm;
 const MAX_LIST_DEPTH = 8;
 
 export function parseYaml(source: ByteSource): YamlNode {
-  return parseChunk(source.name, { text: readText(source).replace(/\r\n?/g, '\n'), lineOf: (line) => line }, 0);
+  const text = asByteString(readText(source).replace(/\r\n?/g, '\n'));
+  return parseChunk(source.name, { text, lineOf: (line) => line }, 0);
 }
 
 function parseChunk(file: string, whole: Chunk, depth: number): YamlNode {
@@ -65,13 +66,13 @@ function takeLongLists(chunk: Chunk): { rest: Chunk; lists: Chunk[] } {
     const first = line + countLines(text, position, start);
     const length = countLines(text, start, end);
     kept += `${text.slice(position, start - 1)} ${DEFERRED_TAG} ${lists.length}\n`;
-    lists.push({ text: text.slice(start, end), lineOf: (own) => chunk.lineOf(first + own) });
+    lists.push({ text: asByteString(text.slice(start, end)), lineOf: (own) => chunk.lineOf(first + own) });
     const { taken } = shifts.at(-1)!;
     shifts.push({ line: first - taken, taken: taken + length });
     [position, line] = [end, first + length];
   }
   const lineOf = (own: number): number => chunk.lineOf(own + shifts.findLast((shift) => shift.line <= own)!.taken);
-  return { rest: { text: kept + text.slice(position), lineOf }, lists };
+  return { rest: { text: asByteString(kept + text.slice(position)), lineOf }, lists };
 }
 
 function* splitList({ text, lineOf }: Chunk): Generator<Chunk> {
@@ -79,7 +80,7 @@ function* splitList({ text, lineOf }: Chunk): Generator<Chunk> {
   for (let start = 0, line = 0; start < text.length;) {
     const end = text.indexOf(itemStart, start + MAX_CHUNK_LENGTH) + 1 || text.length;
     const first = line;
-    yield { text: text.slice(start, end), lineOf: (own) => lineOf(first + own) };
+    yield { text: asByteString(text.slice(start, end)), lineOf: (own) => lineOf(first + own) };
     line += countLines(text, start, end);
     start = end;
   }

@@ -1,3 +1,4 @@
+import { asByteString } from '../../../engine/bytes/byte-string';
 import { CV_SIGNATURE_C13 } from '../../../engine/formats/codeview/subsections';
 import { Cpu } from '../../../engine/formats/codeview/symbol-constants';
 import { DEFAULT_INFO } from '../../../engine/formats/pdb/build';
@@ -120,7 +121,7 @@ export function pdbCodec(machine: () => number | undefined): YamlCodec<PdbDescri
   });
   const module = mapping<ModuleDescription>({
     name: required('Module', string),
-    objectName: { key: 'ObjFile', codec: string, fallback: ({ name }) => name as string },
+    objectName: { key: 'ObjFile', codec: string, fallback: ({ name }) => asByteString(name as string) },
     sourceFiles: optional('SourceFiles', stream(string), []),
     subsections: optional('Subsections', stream(subsectionCodec(symbol)), []),
     symbols: omissible('Modi', symbols),

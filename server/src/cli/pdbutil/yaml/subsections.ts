@@ -1,3 +1,4 @@
+import type { ByteString } from '../../../engine/bytes/byte-string';
 import { CV_LINES_HAVE_COLUMNS } from '../../../engine/formats/codeview/lines';
 import { ChecksumKind } from '../../../engine/formats/codeview/subsections';
 import type { SymbolRecord } from '../../../engine/formats/codeview/symbol-records';
@@ -24,7 +25,7 @@ import { quoted } from './emitter';
 type Form = SubsectionDescription['form'];
 type Fields<Name extends Form> = Omit<Extract<SubsectionDescription, { form: Name }>, 'form'>;
 
-const fileName = required<string>('FileName', string);
+const fileName = required<ByteString>('FileName', string);
 const word = (key: string): ReturnType<typeof required<number>> => required(key, u32);
 
 const line = mapping({

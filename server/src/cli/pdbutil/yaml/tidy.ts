@@ -1,5 +1,5 @@
 // Reads YAML that is laid out as pdb2yaml prints it, many times faster than the library reads any YAML.
-import type { ByteString } from '../../../engine/bytes/byte-string';
+import { asByteString, type ByteString } from '../../../engine/bytes/byte-string';
 import { type NodeOrigin, YamlNode } from './node';
 
 const START = /(?:--- *\n)?/y;
@@ -93,9 +93,9 @@ class FastReader {
   private inline(column: number): ByteString | YamlNode[] | Map<string, YamlNode> {
     switch (this.text[this.position]) {
       case "'":
-        return this.take(SINGLE_QUOTED).slice(1, -1).replaceAll("''", "'");
+        return asByteString(this.take(SINGLE_QUOTED).slice(1, -1).replaceAll("''", "'"));
       case '"':
-        return this.take(DOUBLE_QUOTED).slice(1, -1).replace(/\\(.)/g, '$1');
+        return asByteString(this.take(DOUBLE_QUOTED).slice(1, -1).replace(/\\(.)/g, '$1'));
       case '[':
         return this.flowList(column);
       case '{':
@@ -132,7 +132,7 @@ class FastReader {
   private take(pattern: RegExp): ByteString {
     const start = this.position;
     if (!this.skip(pattern)) throw new UnsupportedSyntax();
-    return this.text.slice(start, this.position);
+    return asByteString(this.text.slice(start, this.position));
   }
 
   private skip(pattern: RegExp): boolean {

@@ -28,10 +28,13 @@ export type FieldValues = Record<string, unknown>;
 export type ValuesOf<L extends FieldLayout> = { readonly [Name in keyof L]: ReturnType<L[Name]['read']> };
 export type ConstantTable = Readonly<Record<string, number>>;
 
-/** The position in a record of an index into the types (TPI) or the IDs (IPI). */
+/** Whether an index refers to the types (TPI) or to the IDs (IPI). */
+export type IndexSpace = 'type' | 'id';
+
+/** The position of an index in a record. */
 export interface IndexReference {
   readonly position: number;
-  readonly space: 'type' | 'id';
+  readonly space: IndexSpace;
 }
 
 /** One cursor serves all the records of a buffer, since creating a cursor costs more than reading a record. */
@@ -71,12 +74,13 @@ export const remainingBytes: FieldCodec<Buffer> = {
 /** A list of strings that ends with an empty string. */
 export const textList: FieldCodec<ByteString[]> = {
   read(cursor) {
-    const names = [];
+    const names: ByteString[] = [];
     while (cursor.position < cursor.end && cursor.bytes[cursor.position] !== 0) names.push(cursor.cString());
     return names;
   },
   write(writer, names) {
-    for (const name of [...names, '']) writer.cString(name);
+    for (const name of names) writer.cString(name);
+    writer.u8(0);
   },
   shape: { is: 'list', item: text.shape },
 };
@@ -132,7 +136,7 @@ export function group<L extends FieldLayout>(layout: L): FieldCodec<ValuesOf<L>>
 }
 
 /** A field that is stored only if `isStored` accepts the earlier fields. Otherwise it reads as `absent`. */
-export function when<T, Absent>(
+export function when<T, const Absent>(
   isStored: (record: FieldValues) => boolean,
   field: FieldCodec<T>,
   absent: Absent,
@@ -231,7 +235,7 @@ function integer(size: 1 | 2 | 4, signed: boolean, read: (cursor: Cursor) => num
   };
 }
 
-function reference(space: IndexReference['space']): FieldCodec<number> {
+function reference(space: IndexSpace): FieldCodec<number> {
   return {
     ...u32,
     read(cursor) {

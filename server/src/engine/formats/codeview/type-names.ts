@@ -1,40 +1,41 @@
-import type { ByteString } from '../../bytes/byte-string';
+import { asByteString, type ByteString } from '../../bytes/byte-string';
 import { MAX_TYPE_DEPTH, MAX_TYPE_NAME_LENGTH } from '../../bytes/limits';
 import { simpleTypeName } from './simple-types';
 import { FIRST_TYPE_INDEX, Modifier, PointerMode, pointerModeOf, PointerOption } from './type-constants';
 import type { TypeOf, TypeRecord } from './type-records';
 import type { TypeTable } from './type-table';
 
-export const UNKNOWN_TYPE_NAME = '<unknown UDT>';
+export const UNKNOWN_TYPE_NAME = asByteString('<unknown UDT>');
 
 /** Records mostly refer to nearby records, so a larger cache costs more in garbage collection than it saves. */
 const MAX_CACHED_NAMES = 512;
 
 /** Short names of types and IDs, as LLVM spells them. They are labels, not C++ declarations. */
 export class TypeNames {
+  /** This is not an `LruCache`, since evicting in the middle of a name could make its cost exponential. */
   private readonly names = new Map<number, ByteString>();
   private depth = 0;
 
   constructor(private readonly table: TypeTable | undefined) {}
 
   of(index: number): ByteString {
-    if (index < FIRST_TYPE_INDEX) return simpleTypeName(index);
+    if (index < FIRST_TYPE_INDEX) return asByteString(simpleTypeName(index));
     let name = this.names.get(index);
     if (name !== undefined) return name;
     if (!this.table?.has(index) || this.depth > MAX_TYPE_DEPTH) return UNKNOWN_TYPE_NAME;
     if (this.depth === 0 && this.names.size > MAX_CACHED_NAMES) this.names.clear();
     this.depth++;
     try {
-      name = this.compose(this.table.record(index), index);
+      name = asByteString(this.compose(this.table.record(index), index));
     } finally {
       this.depth--;
     }
-    if (name.length > MAX_TYPE_NAME_LENGTH) name = `${name.slice(0, MAX_TYPE_NAME_LENGTH)}...`;
+    if (name.length > MAX_TYPE_NAME_LENGTH) name = asByteString(`${name.slice(0, MAX_TYPE_NAME_LENGTH)}...`);
     this.names.set(index, name);
     return name;
   }
 
-  private compose(record: TypeRecord, index: number): ByteString {
+  private compose(record: TypeRecord, index: number): string {
     switch (record.form) {
       case 'Modifier':
         return (
@@ -66,7 +67,7 @@ export class TypeNames {
     }
   }
 
-  private list(items: readonly number[], listIndex: number, separator: string): ByteString {
+  private list(items: readonly number[], listIndex: number, separator: string): string {
     let text = '';
     for (let at = 0; at < items.length && text.length <= MAX_TYPE_NAME_LENGTH; at++) {
       const name = items[at] < listIndex ? this.of(items[at]) : `<unknown 0x${items[at].toString(16).toUpperCase()}>`;
@@ -75,7 +76,7 @@ export class TypeNames {
     return text;
   }
 
-  private pointer({ referentType, attrs, memberInfo }: TypeOf<'Pointer'>): ByteString {
+  private pointer({ referentType, attrs, memberInfo }: TypeOf<'Pointer'>): string {
     if (memberInfo) return `${this.of(referentType)} ${this.of(memberInfo.containingType)}::*`;
     const mode = pointerModeOf(attrs);
     const symbol = mode === PointerMode.LValueReference ? '&' : mode === PointerMode.RValueReference ? '&&' : '*';

@@ -1,3 +1,4 @@
+import type { ByteString } from '../../bytes/byte-string';
 import type { ErrorPlace } from '../../bytes/error';
 import { ByteWriter } from '../../bytes/writer';
 import {
@@ -136,10 +137,10 @@ const slots: FieldCodec<number[]> = {
 };
 
 /** A list of names, preceded by its size in bytes. */
-const sizedNames: FieldCodec<string[]> = {
+const sizedNames: FieldCodec<ByteString[]> = {
   read(cursor) {
     const block = cursor.sub(cursor.u32());
-    const names = [];
+    const names: ByteString[] = [];
     while (!block.atEnd) names.push(block.cString());
     return names;
   },

@@ -1,5 +1,6 @@
 import { attempt, type ErrorPlace, InputError } from '../../bytes/error';
 import type { ByteSource } from '../../bytes/source';
+import { LruCache } from '../../collections/lru-cache';
 import { hex } from '../constant-names';
 import type { IndexReference } from './fields';
 import { RECORD_PREFIX_SIZE, RecordList } from './records';
@@ -12,13 +13,9 @@ export interface TypeIndexOffset {
   readonly offset: number;
 }
 
-/** Consecutive records that are read together. */
-interface Chunk extends TypeIndexOffset {
-  records?: RecordList<TypeRecord>;
-}
-
+/** Consecutive records are read together, in chunks that run from one hint to another. */
 const MIN_CHUNK_SIZE = 1 << 17;
-const MAX_CACHED_BYTES = 1 << 26;
+const MAX_CACHED_CHUNKS = 512;
 
 /** Finds type or ID records by index. Only the chunk that contains a record is read. */
 export class TypeTable {
@@ -26,9 +23,8 @@ export class TypeTable {
   readonly end: number;
   /** The offset of each record in its chunk. */
   private readonly offsets: Uint32Array;
-  private chunks: Chunk[];
-  private readonly cached: Chunk[] = [];
-  private cachedBytes = 0;
+  private chunks: TypeIndexOffset[];
+  private readonly loaded = new LruCache<TypeIndexOffset, RecordList<TypeRecord>>(MAX_CACHED_CHUNKS);
   private current: RecordList<TypeRecord> | undefined;
   private currentFirst = 0;
   private currentEnd = 0;
@@ -105,7 +101,7 @@ export class TypeTable {
     const position = this.chunkOf(index);
     const chunk = this.chunks[position];
     const next = this.chunks[position + 1] ?? { index: this.end, offset: this.source.size };
-    const records = chunk.records ?? this.load(chunk, next);
+    const records = this.loaded.get(chunk) ?? this.load(chunk, next);
     if (!records) {
       // The hints come from another stream, whose damage must not hide the records.
       this.chunks = [{ index: this.first, offset: 0 }];
@@ -127,7 +123,7 @@ export class TypeTable {
   }
 
   /** Reads a chunk. Returns undefined if its records do not end at `next`, which means that the hints are wrong. */
-  private load(chunk: Chunk, next: TypeIndexOffset): RecordList<TypeRecord> | undefined {
+  private load(chunk: TypeIndexOffset, next: TypeIndexOffset): RecordList<TypeRecord> | undefined {
     const bytes = this.source.read(chunk.offset, next.offset - chunk.offset);
     const records = new RecordList(TYPES, bytes, { ...this.place, offset: (this.place.offset ?? 0) + chunk.offset });
     let offset = 0;
@@ -139,13 +135,6 @@ export class TypeTable {
     if (this.chunks.length > 1 && (row < end || offset !== bytes.length)) return undefined;
     // The records after a damaged record get its offset, so that asking for them reports the damage.
     this.offsets.fill(offset, row, end);
-    while (this.cachedBytes > MAX_CACHED_BYTES) {
-      const oldest = this.cached.shift()!;
-      this.cachedBytes -= oldest.records!.bytes.length;
-      oldest.records = undefined;
-    }
-    this.cached.push(chunk);
-    this.cachedBytes += bytes.length;
-    return (chunk.records = records);
+    return this.loaded.set(chunk, records);
   }
 }

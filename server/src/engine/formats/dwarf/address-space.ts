@@ -8,10 +8,6 @@ export const ALL_ONES = Infinity;
 
 const ORIGIN_MASK = 0xfff00000n << 32n;
 
-/** Converting through memory is far cheaper than `Number` and `BigInt`. */
-const whole = new BigUint64Array(1);
-const halves = halvesOf(whole);
-
 /**
  * Holds addresses as plain numbers, counted from an origin near the file's code. They are exact within 2^53 of it,
  * so a kernel at the top of memory needs no `bigint` in a table or a loop.
@@ -20,6 +16,9 @@ export class AddressSpace {
   /** The value that address 0 reads as. */
   readonly zero: number;
   private readonly originHigh: number;
+  /** Converting through memory is far cheaper than `Number` and `BigInt`. */
+  private readonly whole = new BigUint64Array(1);
+  private readonly halves = halvesOf(this.whole);
 
   constructor(origin: bigint = 0n) {
     this.originHigh = Number(origin >> 32n);
@@ -32,16 +31,16 @@ export class AddressSpace {
   }
 
   toNumber(address: bigint): number {
-    whole[0] = address;
-    return this.fromHalves(halves[HIGH], halves[LOW]);
+    this.whole[0] = address;
+    return this.fromHalves(this.halves[HIGH], this.halves[LOW]);
   }
 
   /** Returns undefined for the address of discarded code. */
   toAddress(value: number): bigint | undefined {
     if (!Number.isFinite(value)) return undefined;
-    halves[LOW] = value;
-    halves[HIGH] = Math.floor(value / TWO_TO_THE_32) + this.originHigh;
-    return whole[0];
+    this.halves[LOW] = value;
+    this.halves[HIGH] = Math.floor(value / TWO_TO_THE_32) + this.originHigh;
+    return this.whole[0];
   }
 
   fromHalves(high: number, low: number): number {

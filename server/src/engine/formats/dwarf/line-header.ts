@@ -1,4 +1,4 @@
-import type { ByteString } from '../../bytes/byte-string';
+import { asByteString, type ByteString } from '../../bytes/byte-string';
 import type { Cursor } from '../../bytes/cursor';
 import { AT, FORM, LNCT } from './constants';
 import type { Dwarf } from './dwarf';
@@ -88,7 +88,7 @@ export function filePath(header: LineHeader, index: number, style: PathStyle = '
   const file = header.files[index];
   if (!file) return undefined;
   if (ABSOLUTE_PATH.test(file.name)) return file.name;
-  if (style === 'base') return file.name.slice(file.name.lastIndexOf('/') + 1);
+  if (style === 'base') return asByteString(file.name.slice(file.name.lastIndexOf('/') + 1));
   const directory = header.directories[file.directoryIndex] ?? '';
   // From DWARF 5 on, directory 0 is the compilation directory.
   if (header.version === 5 && file.directoryIndex === 0)
@@ -99,11 +99,11 @@ export function filePath(header: LineHeader, index: number, style: PathStyle = '
 /** Joins paths from the build machine, whose path syntax may differ from this system's. */
 export function joinPath(directory: ByteString, path: ByteString): ByteString {
   if (directory === '' || ABSOLUTE_PATH.test(path)) return path;
-  return directory.endsWith('/') ? directory + path : `${directory}/${path}`;
+  return asByteString(directory.endsWith('/') ? directory + path : `${directory}/${path}`);
 }
 
 function readV4Directories(cursor: Cursor): ByteString[] {
-  const directories = [''];
+  const directories: ByteString[] = [''];
   for (let name; (name = cursor.cString()) !== '';) directories.push(name);
   return directories;
 }

@@ -1,6 +1,7 @@
-import type { ByteString } from '../../bytes/byte-string';
+import { asByteString, type ByteString } from '../../bytes/byte-string';
 import { InputError } from '../../bytes/error';
 import type { ByteSource } from '../../bytes/source';
+import { LruCache } from '../../collections/lru-cache';
 
 const PAGE_SIZE = 1 << 12;
 const MAX_PAGES = 1 << 13;
@@ -8,9 +9,9 @@ const MAX_STRINGS = 1 << 18;
 
 /** A section of NUL-terminated strings. It is read a page at a time, since it can be a third of a debug file. */
 export class StringSection {
-  private readonly pages = new Map<number, Buffer>();
+  private readonly pages = new LruCache<number, Buffer>(MAX_PAGES);
   /** Every unit that inlines a function names it by the same offset. */
-  private readonly strings = new Map<number, ByteString>();
+  private readonly strings = new LruCache<number, ByteString>(MAX_STRINGS);
 
   constructor(
     private readonly source: ByteSource,
@@ -18,11 +19,7 @@ export class StringSection {
   ) {}
 
   at(offset: number): ByteString {
-    let text = this.strings.get(offset);
-    if (text !== undefined) return text;
-    if (this.strings.size >= MAX_STRINGS) this.strings.clear();
-    this.strings.set(offset, (text = this.read(offset)));
-    return text;
+    return this.strings.get(offset) ?? this.strings.set(offset, this.read(offset));
   }
 
   private read(offset: number): ByteString {
@@ -32,19 +29,15 @@ export class StringSection {
       const page = this.page((at - start) / PAGE_SIZE);
       const end = page.indexOf(0, start);
       text += page.toString('latin1', start, end < 0 ? page.length : end);
-      if (end >= 0) return text;
+      if (end >= 0) return asByteString(text);
       at += page.length - start;
     }
     throw new InputError({ file: this.source.name, structure: this.structure, offset }, 'there is no string here');
   }
 
   private page(number: number): Buffer {
-    let page = this.pages.get(number);
-    if (page) return page;
-    if (this.pages.size >= MAX_PAGES) this.pages.clear();
     const start = number * PAGE_SIZE;
-    page = this.source.read(start, Math.min(PAGE_SIZE, this.source.size - start), this.structure);
-    this.pages.set(number, page);
-    return page;
+    const size = Math.min(PAGE_SIZE, this.source.size - start);
+    return this.pages.get(number) ?? this.pages.set(number, this.source.read(start, size, this.structure));
   }
 }

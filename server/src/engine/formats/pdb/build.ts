@@ -1,3 +1,4 @@
+import { asByteString } from '../../bytes/byte-string';
 import { InputError } from '../../bytes/error';
 import type { ByteSink } from '../../bytes/file-system';
 import { UnwritableError } from '../../bytes/writer';
@@ -64,16 +65,11 @@ function build(description: PdbDescription, encoded: EncodedTypes): MsfWriter {
   const info = description.info ?? DEFAULT_INFO;
   // Without this feature, readers would not look for the IDs.
   const features = new Set([...info.features, ...(ids.length > TPI_HEADER_SIZE ? [PdbFeature.VC140] : [])]);
-  msf.set(
-    FixedStream.Info,
-    writeInfo(
-      { ...info, features },
-      new Map([
-        ['/LinkInfo', linkInfo],
-        [STRING_TABLE_STREAM, names],
-      ]),
-    ),
-  );
+  const namedStreams = new Map([
+    [asByteString('/LinkInfo'), linkInfo],
+    [STRING_TABLE_STREAM, names],
+  ]);
+  msf.set(FixedStream.Info, writeInfo({ ...info, features }, namedStreams));
   return msf;
 }
 

@@ -1,4 +1,4 @@
-import type { ByteString } from '../../bytes/byte-string';
+import { type ByteString, toText } from '../../bytes/byte-string';
 import { ByteWriter, UnwritableError } from '../../bytes/writer';
 import { SectionFlag } from '../coff/constants';
 import { SHORT_NAME_SIZE } from '../coff/sections';
@@ -74,13 +74,10 @@ function writeSectionHeaders(sections: Sections): Buffer {
   const writer = new ByteWriter();
   for (const section of sections) {
     if (section.name.length > SHORT_NAME_SIZE)
-      throw new UnwritableError(`the section name ${section.name} is longer than ${SHORT_NAME_SIZE} bytes`);
-    writer.string(section.name.padEnd(SHORT_NAME_SIZE, '\0')).u32(section.virtualSize).u32(section.virtualAddress);
-    writer
-      .u32(section.sizeOfRawData)
-      .u32(section.pointerToRawData)
-      .u32(section.pointerToRelocations)
-      .u32(section.pointerToLinenumbers);
+      throw new UnwritableError(`the section name ${toText(section.name)} is longer than ${SHORT_NAME_SIZE} bytes`);
+    writer.string(section.name).zeros(SHORT_NAME_SIZE - section.name.length);
+    writer.u32(section.virtualSize).u32(section.virtualAddress).u32(section.sizeOfRawData);
+    writer.u32(section.pointerToRawData).u32(section.pointerToRelocations).u32(section.pointerToLinenumbers);
     writer.u16(section.numberOfRelocations).u16(section.numberOfLinenumbers).u32(section.characteristics);
   }
   return writer.bytes();

@@ -1,4 +1,5 @@
-import { nameAt } from '../../bytes/byte-string';
+import { type ByteString, nameAt } from '../../bytes/byte-string';
+import { nameIn } from '../codeview/fields';
 import { CV_LINES_HAVE_COLUMNS, readInlineeLines, readLineTable } from '../codeview/lines';
 import type { ModuleInfo } from '../codeview/module-info';
 import { RecordList } from '../codeview/records';
@@ -117,7 +118,7 @@ function* describeModules(pdb: PdbFile, { parts, subsections }: DescriptionFilte
 function describeSubsection({ kind, open }: Subsection, info: ModuleInfo): SubsectionDescription {
   const cursor = open();
   const form = formOf(kind);
-  const stringAt = (offset: number): string => info.strings().at(offset);
+  const stringAt = (offset: number): ByteString => info.strings().at(offset);
   switch (form) {
     case 'Lines': {
       const table = readLineTable(cursor);
@@ -172,11 +173,7 @@ function describeSubsection({ kind, open }: Subsection, info: ModuleInfo): Subse
 }
 
 function formOf(kind: number): SubsectionDescription['form'] {
-  return (
-    (Object.keys(SUBSECTION_KINDS) as (keyof typeof SUBSECTION_KINDS)[]).find(
-      (form) => SUBSECTION_KINDS[form] === kind,
-    ) ?? 'Unknown'
-  );
+  return (nameIn(SUBSECTION_KINDS, kind) as keyof typeof SUBSECTION_KINDS | undefined) ?? 'Unknown';
 }
 
 function describeTpi(tpi: Tpi | undefined): TpiDescription | undefined {

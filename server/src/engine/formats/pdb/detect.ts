@@ -1,10 +1,11 @@
+import { asByteString } from '../../bytes/byte-string';
 import type { ByteSource } from '../../bytes/source';
 import { decodeText } from '../../bytes/text';
 
 /** The formats that use the extension `.pdb`. binlens reads only `msf`. */
 export type PdbFlavour = 'msf' | 'msf-2' | 'msfz' | 'portable' | 'protein';
 
-export const MSF_MAGIC = 'Microsoft C/C++ MSF 7.00\r\n\x1aDS\0\0\0';
+export const MSF_MAGIC = asByteString('Microsoft C/C++ MSF 7.00\r\n\x1aDS\0\0\0');
 
 /** Explains to the user why a file of another flavour cannot be read. */
 export const FLAVOUR_DESCRIPTIONS: Readonly<Record<Exclude<PdbFlavour, 'msf'>, string>> = {
@@ -17,14 +18,10 @@ export const FLAVOUR_DESCRIPTIONS: Readonly<Record<Exclude<PdbFlavour, 'msf'>, s
 const HEAD_SIZE = 1024;
 const PROTEIN_RECORD = /^(HEADER|TITLE |COMPND|REMARK|CRYST1|MODEL |ATOM {2}|HETATM|SEQRES|AUTHOR|EXPDTA)[ \d]/m;
 
-function isPdb(head: Buffer): boolean {
-  return head.toString('latin1', 0, MSF_MAGIC.length) === MSF_MAGIC;
-}
-
 export function pdbFlavour(source: ByteSource): PdbFlavour | undefined {
   const head = source.head(HEAD_SIZE);
   const start = head.toString('latin1');
-  if (isPdb(head)) return 'msf';
+  if (start.startsWith(MSF_MAGIC)) return 'msf';
   if (start.startsWith('Microsoft C/C++ program database 2.00')) return 'msf-2';
   if (start.startsWith('Microsoft MSFZ Container')) return 'msfz';
   if (start.startsWith('BSJB')) return 'portable';

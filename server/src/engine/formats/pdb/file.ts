@@ -90,10 +90,8 @@ export class PdbFile {
   }
 
   globalRecordAt(offset: number): SymbolRecord {
-    const stream = this.require(
-      this.parse(this.dbi()?.header.symbolRecordStream, (found) => found),
-      'symbol records',
-    );
+    const index = this.dbi()?.header.symbolRecordStream ?? NO_STREAM;
+    const stream = this.require(this.msf.optionalStream(index), 'symbol records');
     return symbolsIn(stream, offset, 2 + stream.cursor(offset, 2, 'symbols').u16()).at(0);
   }
 

@@ -19,26 +19,24 @@ export interface FpoData {
 
 export function readOldFpo(pdb: PdbFile): FpoData[] | undefined {
   const cursor = open(pdb, DebugStream.Fpo)?.cursor();
-  return (
-    cursor &&
-    readToEnd(cursor, () => {
-      const sizes = {
-        rvaStart: cursor.u32(),
-        codeSize: cursor.u32(),
-        locals: cursor.u32(),
-        parameters: cursor.u16(),
-        prologSize: cursor.u8(),
-      };
-      const bits = cursor.u8();
-      return {
-        ...sizes,
-        savedRegisters: bits & 0x7,
-        hasSeh: (bits & 0x8) !== 0,
-        usesBasePointer: (bits & 0x10) !== 0,
-        frameType: bits >> 6,
-      };
-    })
-  );
+  if (!cursor) return undefined;
+  return readToEnd(cursor, () => {
+    const sizes = {
+      rvaStart: cursor.u32(),
+      codeSize: cursor.u32(),
+      locals: cursor.u32(),
+      parameters: cursor.u16(),
+      prologSize: cursor.u8(),
+    };
+    const bits = cursor.u8();
+    return {
+      ...sizes,
+      savedRegisters: bits & 0x7,
+      hasSeh: (bits & 0x8) !== 0,
+      usesBasePointer: (bits & 0x10) !== 0,
+      frameType: bits >> 6,
+    };
+  });
 }
 
 export function readNewFpo(pdb: PdbFile): FrameData[] | undefined {

@@ -1,4 +1,4 @@
-import type { ByteString } from '../../bytes/byte-string';
+import { asByteString, type ByteString } from '../../bytes/byte-string';
 import type { ByteSource } from '../../bytes/source';
 import { readWordColumn } from '../codeview/subsections';
 import type { PdbFile } from './file';
@@ -24,7 +24,7 @@ const HEADER_SIZE = 64;
 const ENTRY_SIZE = 44;
 
 export function readInjectedSources(pdb: PdbFile): InjectedSource[] {
-  const named = (name: ByteString): number | undefined => pdb.info()?.namedStreams.get(name);
+  const named = (name: string): number | undefined => pdb.info()?.namedStreams.get(asByteString(name));
   const index = named(HEADER_STREAM);
   const cursor = index === undefined ? undefined : pdb.msf.optionalStream(index)?.cursor().skip(HEADER_SIZE);
   if (!cursor) return [];

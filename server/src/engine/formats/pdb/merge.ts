@@ -1,13 +1,14 @@
 import type { ByteString } from '../../bytes/byte-string';
 import { InputError } from '../../bytes/error';
-import type { IndexReference } from '../codeview/fields';
+import type { IndexSpace } from '../codeview/fields';
 import { LF_PAD0 } from '../codeview/records';
 import { FIRST_TYPE_INDEX } from '../codeview/type-constants';
 import { TYPES } from '../codeview/type-records';
 import type { TypeTable } from '../codeview/type-table';
 import type { PdbFile } from './file';
 
-type IndexSpace = IndexReference['space'];
+/** Maps the indexes of one input to the merged indexes. */
+type Renumbering = Record<IndexSpace, Map<number, number>>;
 
 /** Merges and renumbers the types and IDs of several PDBs, keeping each distinct record once. */
 export class TypeMerger {
@@ -43,12 +44,7 @@ export class TypeMerger {
     for (const bytes of this.merged[space].keys()) yield Buffer.from(bytes, 'latin1');
   }
 
-  private tryMerge(
-    table: TypeTable,
-    index: number,
-    space: IndexSpace,
-    renumbered: Record<IndexSpace, Map<number, number>>,
-  ): boolean {
+  private tryMerge(table: TypeTable, index: number, space: IndexSpace, renumbered: Renumbering): boolean {
     const bytes = aligned(table.bytes(index));
     for (const reference of table.references(index)) {
       const old = bytes.readUInt32LE(reference.position);

@@ -1,4 +1,4 @@
-import type { ByteString } from '../../bytes/byte-string';
+import { type ByteString, toText } from '../../bytes/byte-string';
 import { ByteWriter, UnwritableError } from '../../bytes/writer';
 import { CV_LINES_HAVE_COLUMNS, writeInlineeLines, writeLineTable } from '../codeview/lines';
 import { CV_SIGNATURE_C13, writeFileChecksum, writeFrameData, writeSubsection } from '../codeview/subsections';
@@ -23,18 +23,17 @@ export function writeModule(module: ModuleDescription, strings: StringTableWrite
   const files = new Map<ByteString, number>();
   const fileAt = (name: ByteString): number => {
     if (!files.has(name))
-      throw new UnwritableError(`module ${module.name} has lines in ${name}, which its checksums do not list`);
+      throw new UnwritableError(
+        `module ${toText(module.name)} has lines in ${toText(name)}, which its checksums do not list`,
+      );
     return files.get(name)!;
   };
   const encode = (subsection: SubsectionDescription): Buffer => encodeSubsection(subsection, strings, files, fileAt);
   // Lines may come before the checksums that they refer to.
   for (const subsection of subsections) if (subsection.form === 'FileChecksums') encode(subsection);
   for (const subsection of subsections) {
-    writeSubsection(
-      writer,
-      subsection.form === 'Unknown' ? subsection.kind : SUBSECTION_KINDS[subsection.form],
-      encode(subsection),
-    );
+    const kind = subsection.form === 'Unknown' ? subsection.kind : SUBSECTION_KINDS[subsection.form];
+    writeSubsection(writer, kind, encode(subsection));
   }
   if (writer.position === MODULE_SIGNATURE_SIZE) return undefined;
   const c13Bytes = writer.position - symbolBytes;
@@ -89,7 +88,7 @@ function encodeSubsection(
       for (const record of subsection.records) writer.write(SYMBOLS.encode(record));
       break;
     case 'StringTable':
-      for (const text of new Set(['', ...subsection.strings])) writer.cString(text);
+      for (const text of new Set<ByteString>(['', ...subsection.strings])) writer.cString(text);
       break;
     case 'COFFSymbolRVAs':
       for (const rva of subsection.rvas) writer.u32(rva);

@@ -1,4 +1,4 @@
-import type { IndexReference } from '../codeview/fields';
+import type { IndexReference, IndexSpace } from '../codeview/fields';
 import type { SymbolList } from '../codeview/symbol-records';
 import type { PdbFile } from './file';
 
@@ -6,8 +6,8 @@ import type { PdbFile } from './file';
 export function reachableTypes(pdb: PdbFile): Set<number> {
   const streams = { type: pdb.types(), id: pdb.ids() ?? pdb.types() };
   const reached = { type: new Set<number>(), id: new Set<number>() };
-  const pending: [IndexReference['space'], number][] = [];
-  const reach = (space: IndexReference['space'], index: number): void => {
+  const pending: [IndexSpace, number][] = [];
+  const reach = (space: IndexSpace, index: number): void => {
     if (reached[space].has(index) || !streams[space]?.table.has(index)) return;
     reached[space].add(index);
     pending.push([space, index]);

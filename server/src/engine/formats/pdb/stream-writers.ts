@@ -1,5 +1,5 @@
 // Writers for the streams that do not depend on other streams.
-import { type ByteString, compareBytes } from '../../bytes/byte-string';
+import { asByteString, type ByteString, compareBytes } from '../../bytes/byte-string';
 import { ByteWriter } from '../../bytes/writer';
 import { type SymbolOf, SYMBOLS } from '../codeview/symbol-records';
 import { FIRST_TYPE_INDEX } from '../codeview/type-constants';
@@ -140,8 +140,7 @@ function writeGsiHashTable(symbols: readonly { name: ByteString; position: numbe
 
 /** Microsoft's reader stops searching a bucket early, so the names in a bucket must have this order. */
 function compareInBucket(a: ByteString, b: ByteString): number {
-  return (
-    a.length - b.length ||
-    (/[^\0-\x7f]/.test(a + b) ? compareBytes(a, b) : compareBytes(a.toLowerCase(), b.toLowerCase()))
-  );
+  if (a.length !== b.length) return a.length - b.length;
+  if (/[^\0-\x7f]/.test(a + b)) return compareBytes(a, b);
+  return compareBytes(asByteString(a.toLowerCase()), asByteString(b.toLowerCase()));
 }

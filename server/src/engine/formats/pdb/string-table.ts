@@ -1,9 +1,10 @@
+import { asByteString } from '../../bytes/byte-string';
 import type { Cursor } from '../../bytes/cursor';
 import { CodeViewStrings } from '../codeview/module-info';
 import { readWordColumn } from '../codeview/subsections';
 
 export const STRING_TABLE_SIGNATURE = 0xeffeeffe;
-export const STRING_TABLE_STREAM = '/names';
+export const STRING_TABLE_STREAM = asByteString('/names');
 
 /** A string table that has a hash table of its offsets, as in the `/names` stream. */
 export class StringTable extends CodeViewStrings {

@@ -41,7 +41,7 @@ export class Tpi {
   private hashList: Uint32Array | undefined;
   /** `heads` has the lowest type index in each bucket, and `next` links the records of a bucket. 0 ends a chain. */
   private chains: { heads: Uint32Array; next: Uint32Array } | undefined;
-  private definitions: Map<ByteString, number> | undefined;
+  private definitions: Map<string, number> | undefined;
 
   constructor(
     private readonly msf: Msf,
@@ -52,13 +52,8 @@ export class Tpi {
     const records = stream.slice(headerSize, recordBytes, undefined, 'type records');
     const hints = attempt(() => this.indexOffsets());
     const place = stream.place(headerSize, 'type records');
-    this.table = new TypeTable(
-      records,
-      place,
-      endIndex - firstIndex,
-      hints instanceof InputError ? [] : hints,
-      firstIndex,
-    );
+    const usableHints = hints instanceof InputError ? [] : hints;
+    this.table = new TypeTable(records, place, endIndex - firstIndex, usableHints, firstIndex);
   }
 
   /** Returns each record's bucket, or an empty array if the PDB has no hashes. */
@@ -121,9 +116,9 @@ export class Tpi {
   }
 
   /** Indexes the definitions that hashes cannot find: unnamed types, or all types if the PDB has no hashes. */
-  private scanDefinitions(): Map<ByteString, number> {
+  private scanDefinitions(): Map<string, number> {
     if (this.definitions) return this.definitions;
-    const found = new Map<ByteString, number>();
+    const found = new Map<string, number>();
     const isHashed = this.isHashed();
     for (let index = this.table.end - 1; index >= this.table.first; index--) {
       if (!isTagKind(this.table.kind(index))) continue;
@@ -140,7 +135,7 @@ export class Tpi {
 }
 
 /** A type may be declared with `class` and defined with `struct`, so both kinds give the same key. */
-function identityOf({ kind, options, name, uniqueName }: TagRecord): ByteString {
+function identityOf({ kind, options, name, uniqueName }: TagRecord): string {
   return `${kind === Leaf.LF_CLASS ? Leaf.LF_STRUCTURE : kind} ${options & ClassOption.HasUniqueName ? uniqueName : name}`;
 }
 

@@ -1,4 +1,4 @@
-import { toText } from '../../../engine/bytes/byte-string';
+import { asByteString, toText } from '../../../engine/bytes/byte-string';
 import { memorySize } from '../../../engine/formats/coff/sections';
 import type { Frame } from '../../../engine/symbolize/debug-info';
 import type { Options } from '../../../protocol/editors';
@@ -95,7 +95,7 @@ function lookUp({ info, names, pdb, program }: PdbDocument, text: string, parsed
   const frames = info.frames(BigInt(rva));
   if (frames.length === 0) return [{ rva, text, note: `${note}; no symbol is there` }];
   return frames.map((frame, at) => {
-    const name = frame.name === undefined ? names.readable(frame.linkageName ?? '?') : toText(frame.name);
+    const name = frame.name === undefined ? names.readable(frame.linkageName ?? asByteString('?')) : toText(frame.name);
     if (at < frames.length - 1) return { rva, text, frame, name, note: 'inlined into the next' };
     return { rva, text, frame, note, name: withOffset(name, rva - Number(frame.startAddress ?? rva)) };
   });

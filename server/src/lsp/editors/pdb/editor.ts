@@ -1,6 +1,6 @@
 import { machineInfo } from '../../../engine/formats/coff/constants';
-import { pdbFlavour } from '../../../engine/formats/pdb/detect';
 import { PdbFile } from '../../../engine/formats/pdb/file';
+import { formatOf } from '../../../engine/formats/registry';
 import { orBlank } from '../tables/cells';
 import type { Editor } from '../views/model';
 import { typeViews } from '../types/views';
@@ -16,7 +16,7 @@ const TABS = ['Summary', 'Modules', 'Files', 'Functions', 'Globals', 'Publics', 
 
 export const pdbEditor: Editor = {
   id: 'pdb',
-  recognises: (source) => pdbFlavour(source) === 'msf',
+  recognises: (source) => formatOf(source, () => false) === 'pdb',
   open(context) {
     const pdb = new PdbFile(context.source);
     const document = new PdbDocument(pdb, context);

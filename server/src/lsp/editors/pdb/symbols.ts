@@ -1,4 +1,4 @@
-import { toText } from '../../../engine/bytes/byte-string';
+import { type ByteString, toText } from '../../../engine/bytes/byte-string';
 import { PublicFlag } from '../../../engine/formats/codeview/symbol-constants';
 import type { SymbolOf } from '../../../engine/formats/codeview/symbol-records';
 import { type SymbolLocation, type VariableSymbol, VARIABLE_FORMS } from '../../../engine/layout/pdb-program';
@@ -90,7 +90,7 @@ export function publicsTable(document: PdbDocument, options: Options): Table {
       addressColumn('RVA', (offset) => program.rvaOf(symbol(offset))),
       moduleColumn(document, (offset) => program.moduleAt(symbol(offset))),
     ]),
-    keywords: (offset) => orBlank(() => symbol(offset).name) ?? '',
+    keywords: (offset) => orBlank(() => toText(symbol(offset).name)) ?? '',
     actions: [{ ...SOURCE_ACTION, run: ([offset]) => goToSource(offset) }],
   });
 }
@@ -108,7 +108,7 @@ function statement(tokens: readonly SourceToken[]): CodeView {
   return { kind: 'code', lines: [linked([...tokens, plain(';')])] };
 }
 
-function declarationPane(name: string, view: string, offset: number): Pane {
+function declarationPane(name: ByteString, view: string, offset: number): Pane {
   return { title: toText(name), tabs: [{ label: 'Declaration', view: { name: view, argument: String(offset) } }] };
 }
 

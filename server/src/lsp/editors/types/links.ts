@@ -1,4 +1,4 @@
-import { toText } from '../../../engine/bytes/byte-string';
+import { type ByteString, toText } from '../../../engine/bytes/byte-string';
 import { attempt, InputError } from '../../../engine/bytes/error';
 import type { SourceToken } from '../../../engine/layout/spelling';
 import { keywordOf, type NamedType, recordOf } from '../../../engine/layout/types';
@@ -22,7 +22,7 @@ export function linked(tokens: readonly SourceToken[]): CodeToken[] {
   return tokens.map(({ text, role, target }) => ({ text: shown(text), role, link: target && typePane(target) }));
 }
 
-function shown(name: string): string {
+function shown(name: ByteString): string {
   const text = toText(name);
   return visible(text.length > MAX_NAME_LENGTH ? `${text.slice(0, MAX_NAME_LENGTH)}…` : text);
 }

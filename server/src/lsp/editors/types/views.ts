@@ -11,6 +11,7 @@ import {
   crossesCacheLine,
 } from '../../../engine/layout/layout';
 import { endBit, firstBit, isGap } from '../../../engine/layout/parts';
+import { comment } from '../../../engine/layout/spelling';
 import { summarize } from '../../../engine/layout/summary';
 import { type NamedType, recordOf } from '../../../engine/layout/types';
 import type { CodeView, LayoutLine, LayoutView, Options } from '../../../protocol/editors';
@@ -60,7 +61,7 @@ function layoutView({ layouts }: TypeBrowser, type: NamedType, options: Options)
       end: endBit(row) / 8,
       offset: offsetText(row),
       size: sizeText(row),
-      label: isGap(row) ? '' : visible(toText(row.member?.name ?? row.kind)),
+      label: isGap(row) ? '' : visible(row.member ? toText(row.member.name) : row.kind),
       tokens: linked(describePart(row)),
       crossesCacheLine: crossesCacheLine(row, cacheLineSize),
       cacheLine: lineStarts.get(at),
@@ -78,10 +79,7 @@ function layoutView({ layouts }: TypeBrowser, type: NamedType, options: Options)
 function declarationView(type: NamedType): CodeView {
   const lines = declarationOf(type);
   const source = attempt(() => ((type.kind === 'record' && type.definition()) || type).source());
-  const place =
-    source instanceof InputError || !source
-      ? []
-      : [[{ text: `// ${source.file}:${source.line}`, role: 'comment' } as const]];
+  const place = source instanceof InputError || !source ? [] : [[comment(`// ${source.file}:${source.line}`)]];
   return {
     kind: 'code',
     lines: [...place, ...lines.slice(0, MAX_LINES)].map(linked),
