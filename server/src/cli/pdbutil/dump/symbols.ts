@@ -45,15 +45,13 @@ export function printGlobals(dump: FileDump): void {
     if (!globals) return 'Globals';
     if (!dump.options.has('global-name')) return printHash(dump, globals, dump.wants('global-extras'));
     const print = printers(dump)();
-    return dump.options
-      .values('global-name')
-      .map(toByteString)
-      .forEach((name) => {
-        report.line(`  Global Name \`${name}\``);
-        const offsets = pdb.findGlobals(name).map(({ offset }) => offset);
-        if (offsets.length === 0) report.line('    (no matching records found)');
-        else report.indented(2, () => print(pdb.globalRecords()!, offsets));
-      });
+    const names = dump.options.values('global-name').map(toByteString);
+    return names.forEach((name) => {
+      report.line(`  Global Name \`${name}\``);
+      const offsets = pdb.findGlobals(name).map(({ offset }) => offset);
+      if (offsets.length === 0) report.line('    (no matching records found)');
+      else report.indented(2, () => print(pdb.globalRecords()!, offsets));
+    });
   });
 }
 
@@ -143,14 +141,11 @@ function chosenOffsets(dump: FileDump, list: SymbolList): number[] {
     const kind = list.kindAt(offset);
     const closed = closesScope(kind) ? open.pop() : undefined;
     const depth = open.length - open.indexOf(target);
+    const isChosenChild = open.includes(target) && depth <= childDepth;
+    const endsChosenScope = closed !== undefined && chosen.has(closed) && (closed !== target || childDepth > 0);
     if (offset === target)
       [...open.slice(Math.max(0, open.length - parentDepth)), offset].forEach((each) => chosen.add(each));
-    else if (
-      closed !== undefined
-        ? chosen.has(closed) && (closed !== target || childDepth > 0)
-        : open.includes(target) && depth <= childDepth
-    )
-      chosen.add(offset);
+    else if (closed === undefined ? isChosenChild : endsChosenScope) chosen.add(offset);
     if (opensScope(kind)) open.push(offset);
   }
   if (!chosen.has(target)) throw new InputError(list.placeOf(target), 'no symbol record starts at the given offset');

@@ -133,9 +133,8 @@ class TypePrinter {
     const bytes = this.table.bytes(index);
     report.line(record.form === 'FieldList' ? head : head + this.text.record(record, index));
     report.indented(this.width + 3, () => {
-      for (const { member, fields } of record.form === 'FieldList'
-        ? splitMembers(bytes, this.table.placeOf(index))
-        : []) {
+      const members = record.form === 'FieldList' ? splitMembers(bytes, this.table.placeOf(index)) : [];
+      for (const { member, fields } of members) {
         report.append(this.text.member(member));
         report.indented(2, () => report.binary('Bytes', fields));
       }

@@ -49,17 +49,11 @@ export class ClassPrinter {
     const { printer, settings } = this;
     const form = settings.options.value('class-definitions') ?? 'all';
     const bases = type.body().bases.map(baseSpecifier);
-    if (form === 'none')
-      return printer.line(
-        heading(type),
-        bases.map((base, at) => [at ? ', ' : ' : ', base]),
-      );
+    if (form === 'none') return printer.line(heading(type), ...bases.map((base, at) => [at ? ', ' : ' : ', base]));
 
     const layout = this.layouts.of(type);
-    const rows = this.layouts.rows(layout, {
-      members: true,
-      depth: settings.amount('class-recurse-depth') || Infinity,
-    });
+    const depth = settings.amount('class-recurse-depth') || Infinity;
+    const rows = this.layouts.rows(layout, { members: true, depth });
     printer.line(heading(type), ` [sizeof = ${type.size}]`, bases.length > 0 ? '' : ' {');
     printer.indented(() => {
       bases.forEach((base, at) => printer.line(at ? ', ' : ': ', base, at === bases.length - 1 ? ' {' : ''));

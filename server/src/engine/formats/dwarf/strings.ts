@@ -1,17 +1,17 @@
 import { asByteString, type ByteString } from '../../bytes/byte-string';
 import { InputError } from '../../bytes/error';
 import type { ByteSource } from '../../bytes/source';
-import { LruCache } from '../../collections/lru-cache';
 
 const PAGE_SIZE = 1 << 12;
+// Both caches are cleared when full. With `LruCache`, symbolizing 100,000 addresses took 3% to 9% longer.
 const MAX_PAGES = 1 << 13;
 const MAX_STRINGS = 1 << 18;
 
 /** A section of NUL-terminated strings. It is read a page at a time, since it can be a third of a debug file. */
 export class StringSection {
-  private readonly pages = new LruCache<number, Buffer>(MAX_PAGES);
+  private readonly pages = new Map<number, Buffer>();
   /** Every unit that inlines a function names it by the same offset. */
-  private readonly strings = new LruCache<number, ByteString>(MAX_STRINGS);
+  private readonly strings = new Map<number, ByteString>();
 
   constructor(
     private readonly source: ByteSource,
@@ -19,7 +19,11 @@ export class StringSection {
   ) {}
 
   at(offset: number): ByteString {
-    return this.strings.get(offset) ?? this.strings.set(offset, this.read(offset));
+    let text = this.strings.get(offset);
+    if (text !== undefined) return text;
+    if (this.strings.size >= MAX_STRINGS) this.strings.clear();
+    this.strings.set(offset, (text = this.read(offset)));
+    return text;
   }
 
   private read(offset: number): ByteString {
@@ -36,8 +40,12 @@ export class StringSection {
   }
 
   private page(number: number): Buffer {
+    let page = this.pages.get(number);
+    if (page) return page;
+    if (this.pages.size >= MAX_PAGES) this.pages.clear();
     const start = number * PAGE_SIZE;
-    const size = Math.min(PAGE_SIZE, this.source.size - start);
-    return this.pages.get(number) ?? this.pages.set(number, this.source.read(start, size, this.structure));
+    page = this.source.read(start, Math.min(PAGE_SIZE, this.source.size - start), this.structure);
+    this.pages.set(number, page);
+    return page;
   }
 }
