@@ -4,7 +4,7 @@ import { readAnyYaml } from '../../../server/src/cli/pdbutil/yaml/general';
 import { readPdb2YamlStyle } from '../../../server/src/cli/pdbutil/yaml/tidy';
 import { toByteString } from '../../../server/src/engine/bytes/byte-string';
 
-const TIDY = toByteString(`---
+const SAMPLE = toByteString(`---
 Top:
   Plain:           some words, 0x1F
   Negative:        -12
@@ -34,15 +34,15 @@ function plain({ tag, value }) {
 
 describe("the quick reader of pdb2yaml's layout", () => {
   it('reads every form that is printed, as the YAML library does', () => {
-    assert.deepEqual(plain(readPdb2YamlStyle(TIDY, ORIGIN)), plain(readAnyYaml(TIDY, ORIGIN)));
+    assert.deepEqual(plain(readPdb2YamlStyle(SAMPLE, ORIGIN)), plain(readAnyYaml(SAMPLE, ORIGIN)));
   });
 
   it('agrees with the library on any edited text that it takes', () => {
     const insertion = fc.constantFrom('', ' ', '  ', '\n', '\t', '- ', ': ', ' #', 'a', ...`-:'"\\,[]{}!.&*|`);
-    const edit = fc.tuple(fc.nat(TIDY.length), fc.nat(3), insertion);
+    const edit = fc.tuple(fc.nat(SAMPLE.length), fc.nat(3), insertion);
     let taken = 0;
     const property = fc.property(fc.array(edit, { minLength: 1, maxLength: 2 }), (edits) => {
-      const text = edits.reduce((old, [at, cut, added]) => old.slice(0, at) + added + old.slice(at + cut), TIDY);
+      const text = edits.reduce((old, [at, cut, added]) => old.slice(0, at) + added + old.slice(at + cut), SAMPLE);
       const node = text.includes('\xc3\xbc') && readPdb2YamlStyle(text, ORIGIN);
       if (!node) return;
       taken++;

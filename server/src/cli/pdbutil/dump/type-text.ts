@@ -135,7 +135,7 @@ export function indexWidth(largest: number): number {
   return width;
 }
 
-/** Formats type records for `DumpReport`. Each result continues the record's first line, and `br` starts another line. */
+/** Formats type records for `DumpReport`. Each result continues the record's first line; `br` starts another. */
 export class TypeText {
   constructor(
     private readonly names: TypeNames,

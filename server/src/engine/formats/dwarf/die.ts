@@ -6,7 +6,7 @@ import { readBlockLength, readIndirectForm, readNumber } from './forms';
 import { readString } from './string-forms';
 import type { Unit } from './unit';
 
-/** This is longer than any chain of origins and specifications that a compiler writes, and it ends a cycle. */
+/** This exceeds any chain of origins and specifications that a compiler writes, and it ends a cycle. */
 const MAX_ORIGIN_CHAIN_LENGTH = 16;
 const ABSENT = 0;
 

@@ -122,7 +122,7 @@ export class LineProgram {
   }
 
   /**
-   * Runs to a rarer opcode or the end, or returns false once it has made enough rows. A program spends its time here and
+   * Runs to a rarer opcode or the end, or returns false after enough rows. A large program spends its time here and
    * ends before V8 could optimise a large function, so this method calls nothing and uses only 32-bit integers.
    */
   private runCommonOpcodes(cursor: Cursor): boolean {
