@@ -10,7 +10,7 @@ import type { Unit } from './unit';
 const MAX_ORIGIN_CHAIN_LENGTH = 16;
 const ABSENT = 0;
 
-/** A debugging information entry. Each getter decodes one attribute, and gives undefined for a form of another class. */
+/** A debugging information entry. A getter decodes one attribute, or returns undefined for a form of another class. */
 export class Die {
   constructor(
     readonly unit: Unit,
