@@ -1,6 +1,16 @@
 import { extname } from 'node:path';
 import { type Options, spelling } from '../../engine/arguments/options';
 import { UsageError } from '../../engine/arguments/usage-error';
+import { type Command, runCommand } from '../core/command';
+import type { ToolContext } from '../core/tool';
+
+/** Returns the entry point of a subcommand, which parses the options of `command` and passes them to `run`. */
+export function subcommand<Name extends string>(
+  command: Command<Name>,
+  run: (context: ToolContext, options: Options<Name>) => number,
+): (context: ToolContext, args: readonly string[]) => number {
+  return (context, args) => runCommand(context, command, (options) => run(context, options), args);
+}
 
 export function inputPaths({ positionals }: Options<string>): readonly string[] {
   if (positionals.length === 0) throw new UsageError('no input file');
@@ -17,14 +27,14 @@ export function wholeNumbers<Name extends string>(options: Options<Name>, name: 
   return options.values(name).map((text) => parseWholeNumber(text, name));
 }
 
-/** Decimal, or hexadecimal, binary or octal with C's prefixes. */
+/** Parses a decimal number, or a hexadecimal, binary or octal number with C's prefixes. */
 export function parseWholeNumber(text: string, option: string): number {
   const value = /^(0x[\da-f]+|0b[01]+|\d+)$/i.test(text) ? Number(text.replace(/^0(?=\d)/, '0o')) : NaN;
   if (!Number.isSafeInteger(value)) throw new UsageError(`${spelling(option)} takes a whole number, not '${text}'`);
   return value;
 }
 
-/** That of `--pdb`, or else the input's with another ending. */
+/** Returns the value of `--pdb`, or else the input's path with its extension replaced by `ending`. */
 export function outputPath(options: Options<'pdb'>, input: string, ending: string): string {
   const path = options.value('pdb') ?? input.slice(0, input.length - extname(input).length) + ending;
   if (!options.has('pdb') && (input === '-' || path === input)) throw new UsageError('name the output with --pdb');

@@ -48,10 +48,9 @@ const OPTIONS = {
 } as const;
 
 type Name = keyof typeof OPTIONS;
-export type PrettyOptions = Options<Name>;
 export type ClassOrder = (typeof CLASS_ORDERS)[number];
 export type SymbolClass = 'thunks' | 'data' | 'funcs';
-export type Filter = (name: ByteString) => boolean;
+export type NameFilter = (name: ByteString) => boolean;
 
 export const PRETTY: Command<Name> = {
   overview: 'Print the types and symbols of a PDB as source code',
@@ -62,26 +61,28 @@ export const PRETTY: Command<Name> = {
 const TYPE_CATEGORIES = ['enums', 'funcsigs', 'typedefs', 'arrays', 'pointers', 'vtshapes', 'classes'] as const;
 export type TypeCategory = (typeof TYPE_CATEGORIES)[number];
 
+const NUMERIC_OPTIONS = ['class-recurse-depth', 'min-class-padding', 'min-class-padding-imm', 'min-type-size'] as const;
+
 const GENERATED = {
   compilands: /^\* (Linker|CIL)\b.*\*$/,
   types: /__vc_attributes|^_s_+(RTTI|Catchable|ThrowInfo)|^\$_(s_+RTTI|TypeDescriptor)|^_(PMD|TypeDescriptor)$/,
   symbols: /^\?\?_[7-9CEGR]|^\?\?__[EF]|`(dynamic |scalar del|vector |vbase |vftable|vbtable|RTTI)|^__(real|xmm|ymm)@/,
 };
-/** The machines on which Microsoft builds its libraries, the folders that they are installed in, and imports. */
+/** Matches the paths in which Microsoft builds and installs its libraries, and import modules. */
 const SYSTEM_MODULE =
   /\\(vctools|binaries\\Intermediate|onecore|minkernel|Windows Kits|Microsoft SDKs|VC\\(Tools\\MSVC|lib|atlmfc))\\|^Import:|\.dll$/i;
 
-/** The options, read once. */
-export class Settings {
+/** The parsed options of `pretty`. */
+export class PrettySettings {
   readonly categories: readonly TypeCategory[];
-  readonly compilands: Filter;
-  readonly symbols: Filter;
-  readonly types: Filter;
-  /** Whether `types` can say no, since to spell a type out for it is costly. */
+  readonly compilands: NameFilter;
+  readonly symbols: NameFilter;
+  readonly types: NameFilter;
+  /** Whether `types` can reject anything. If it cannot, the cost of spelling each type is avoided. */
   readonly filtersTypes: boolean;
   readonly loadAddress: bigint;
 
-  constructor(readonly options: PrettyOptions) {
+  constructor(readonly options: Options<Name>) {
     this.categories = TYPE_CATEGORIES.filter((name) => this.wants('types') || options.flag(name));
     this.compilands = this.filter('compilands');
     this.symbols = this.filter('symbols');
@@ -90,14 +91,8 @@ export class Settings {
     const address = options.value('load-address') ?? '0';
     if (!/^(0x[\da-f]+|\d+)$/i.test(address)) throw new UsageError(`--load-address takes a number, not '${address}'`);
     this.loadAddress = BigInt(address);
-    for (const name of [
-      'class-recurse-depth',
-      'min-class-padding',
-      'min-class-padding-imm',
-      'min-type-size',
-    ] as const) {
-      this.amount(name);
-    }
+    // A malformed number is reported before anything is printed.
+    for (const name of NUMERIC_OPTIONS) this.amount(name);
   }
 
   wants(part: 'compilands' | 'lines' | 'types' | 'module-syms' | 'globals' | 'externals'): boolean {
@@ -109,7 +104,7 @@ export class Settings {
     return kinds.length === 0 || kinds.includes('all') || kinds.includes(kind);
   }
 
-  /** 0 where it is not given. */
+  /** Returns the value of a numeric option, or 0 if it is not given. */
   amount(name: Name): number {
     return wholeNumbers(this.options, name).at(-1) ?? 0;
   }
@@ -119,8 +114,8 @@ export class Settings {
     return this.options.flag('no-system-libs') && isSystem === true;
   }
 
-  /** To exclude wins over to include. */
-  private filter(what: keyof typeof GENERATED): Filter {
+  /** An `--exclude` pattern takes precedence over an `--include` pattern. */
+  private filter(what: keyof typeof GENERATED): NameFilter {
     const [included, excluded] = (['include', 'exclude'] as const).map((verb) =>
       this.options.values(`${verb}-${what}`).map((pattern) => posixRegex(pattern)),
     );

@@ -3,36 +3,31 @@ import { formatGuid } from '../../../engine/formats/codeview/guid';
 import { DbiFlag } from '../../../engine/formats/pdb/dbi';
 import { PdbFile } from '../../../engine/formats/pdb/file';
 import { PdbProgram } from '../../../engine/layout/pdb-program';
-import { runCommand } from '../../core/command';
-import type { ToolContext } from '../../core/tool';
-import { inputPaths } from '../arguments';
-import { PRETTY, type PrettyOptions, Settings } from './options';
-import { label, Printer } from './printer';
+import { inputPaths, subcommand } from '../arguments';
+import { PRETTY, PrettySettings } from './options';
+import { label, PrettyPrinter } from './printer';
 import { printInjectedSources, printLines } from './sources';
 import { SymbolPrinter } from './symbols';
 import { TypePrinter } from './types';
 
-export function runPretty(context: ToolContext, args: readonly string[]): number {
-  const run = (options: PrettyOptions): number => {
-    const settings = new Settings(options);
-    const printer = new Printer(context, options.flag('color-output', process.stdout.isTTY === true));
-    for (const path of inputPaths(options)) {
-      printer.failures.alone(() => new Listing(printer, settings, new PdbFile(context.open(path))).print(path));
-    }
-    return printer.failures.status;
-  };
-  return runCommand(context, PRETTY, run, args);
-}
+export const runPretty = subcommand(PRETTY, (context, options) => {
+  const settings = new PrettySettings(options);
+  const printer = new PrettyPrinter(context, options.flag('color-output', process.stdout.isTTY === true));
+  for (const path of inputPaths(options)) {
+    printer.failures.alone(() => new Listing(printer, settings, new PdbFile(context.open(path))).print(path));
+  }
+  return printer.failures.status;
+});
 
-/** All that is printed of one PDB. Each section fails alone. */
+/** Prints one PDB. An error in one section does not stop the other sections. */
 class Listing {
   private readonly program: PdbProgram;
   private readonly symbolPrinter: SymbolPrinter;
   private typePrinter: TypePrinter | undefined;
 
   constructor(
-    private readonly printer: Printer,
-    private readonly settings: Settings,
+    private readonly printer: PrettyPrinter,
+    private readonly settings: PrettySettings,
     private readonly pdb: PdbFile,
   ) {
     this.program = new PdbProgram(pdb);

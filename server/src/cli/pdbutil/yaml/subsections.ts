@@ -1,3 +1,4 @@
+import type { ByteString } from '../../../engine/bytes/byte-string';
 import { CV_LINES_HAVE_COLUMNS } from '../../../engine/formats/codeview/lines';
 import { ChecksumKind } from '../../../engine/formats/codeview/subsections';
 import type { SymbolRecord } from '../../../engine/formats/codeview/symbol-records';
@@ -6,7 +7,7 @@ import {
   boolean,
   bytes,
   choice,
-  type Codec,
+  type YamlCodec,
   flags,
   flowList,
   list,
@@ -24,7 +25,7 @@ import { quoted } from './emitter';
 type Form = SubsectionDescription['form'];
 type Fields<Name extends Form> = Omit<Extract<SubsectionDescription, { form: Name }>, 'form'>;
 
-const fileName = required<string>('FileName', string);
+const fileName = required<ByteString>('FileName', string);
 const word = (key: string): ReturnType<typeof required<number>> => required(key, u32);
 
 const line = mapping({
@@ -70,8 +71,8 @@ const frame = mapping<Fields<'FrameData'>['frames'][number]>({
 });
 
 /** A subsection is a mapping whose tag names its form. */
-export function subsectionCodec(symbol: Codec<SymbolRecord>): Codec<SubsectionDescription> {
-  const forms: { [Name in Form]: Codec<Fields<Name>> } = {
+export function subsectionCodec(symbol: YamlCodec<SymbolRecord>): YamlCodec<SubsectionDescription> {
+  const forms: { [Name in Form]: YamlCodec<Fields<Name>> } = {
     Lines: mapping<Fields<'Lines'>>({
       codeSize: word('CodeSize'),
       flags: required('Flags', flags({ HasColumnInfo: CV_LINES_HAVE_COLUMNS })),
@@ -95,7 +96,7 @@ export function subsectionCodec(symbol: Codec<SymbolRecord>): Codec<SubsectionDe
   return {
     emit(out, subsection) {
       out.scalar(`!${subsection.form}`);
-      (forms[subsection.form] as Codec<object>).emit(out, subsection);
+      (forms[subsection.form] as YamlCodec<object>).emit(out, subsection);
     },
     parse(node) {
       const form = node.tag?.slice(1) as Form;

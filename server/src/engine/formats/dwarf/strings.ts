@@ -1,12 +1,13 @@
-import type { ByteString } from '../../bytes/byte-string';
+import { asByteString, type ByteString } from '../../bytes/byte-string';
 import { InputError } from '../../bytes/error';
 import type { ByteSource } from '../../bytes/source';
 
 const PAGE_SIZE = 1 << 12;
+// Both caches are cleared when full. With `LruCache`, symbolizing 100,000 addresses took 3% to 9% longer.
 const MAX_PAGES = 1 << 13;
 const MAX_STRINGS = 1 << 18;
 
-/** A section of NUL-terminated strings, read a page at a time: it can be a third of a debug file. */
+/** A section of NUL-terminated strings. It is read a page at a time, since it can be a third of a debug file. */
 export class StringSection {
   private readonly pages = new Map<number, Buffer>();
   /** Every unit that inlines a function names it by the same offset. */
@@ -32,7 +33,7 @@ export class StringSection {
       const page = this.page((at - start) / PAGE_SIZE);
       const end = page.indexOf(0, start);
       text += page.toString('latin1', start, end < 0 ? page.length : end);
-      if (end >= 0) return text;
+      if (end >= 0) return asByteString(text);
       at += page.length - start;
     }
     throw new InputError({ file: this.source.name, structure: this.structure, offset }, 'there is no string here');

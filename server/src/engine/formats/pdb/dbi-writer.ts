@@ -1,4 +1,4 @@
-import type { ByteString } from '../../bytes/byte-string';
+import { type ByteString, toText } from '../../bytes/byte-string';
 import { ByteWriter, UnwritableError } from '../../bytes/writer';
 import { SectionFlag } from '../coff/constants';
 import { SHORT_NAME_SIZE } from '../coff/sections';
@@ -15,7 +15,7 @@ type Sections = DbiDescription['sectionHeaders'];
 
 const NO_NAME = 0xffff;
 
-/** The streams of the modules and of the section headers are added to `msf`. */
+/** Returns the DBI stream, and adds the streams of the modules and of the section headers to `msf`. */
 export function writeDbi(
   msf: MsfWriter,
   dbi: DbiDescription,
@@ -43,7 +43,7 @@ export function writeDbi(
       .u32(0)
       .u32(written?.c13Bytes ?? 0)
       .u16(files.length);
-    modules.zeros(14).cString(module.name).cString(module.objectName).align(4); // After the fields of edit and continue.
+    modules.zeros(14).cString(module.name).cString(module.objectName).align(4); // Edit and continue is unused.
     fileLists.push(files);
   }
 
@@ -74,19 +74,16 @@ function writeSectionHeaders(sections: Sections): Buffer {
   const writer = new ByteWriter();
   for (const section of sections) {
     if (section.name.length > SHORT_NAME_SIZE)
-      throw new UnwritableError(`the section name ${section.name} is longer than ${SHORT_NAME_SIZE} bytes`);
-    writer.string(section.name.padEnd(SHORT_NAME_SIZE, '\0')).u32(section.virtualSize).u32(section.virtualAddress);
-    writer
-      .u32(section.sizeOfRawData)
-      .u32(section.pointerToRawData)
-      .u32(section.pointerToRelocations)
-      .u32(section.pointerToLinenumbers);
+      throw new UnwritableError(`the section name ${toText(section.name)} is longer than ${SHORT_NAME_SIZE} bytes`);
+    writer.string(section.name).zeros(SHORT_NAME_SIZE - section.name.length);
+    writer.u32(section.virtualSize).u32(section.virtualAddress).u32(section.sizeOfRawData);
+    writer.u32(section.pointerToRawData).u32(section.pointerToRelocations).u32(section.pointerToLinenumbers);
     writer.u16(section.numberOfRelocations).u16(section.numberOfLinenumbers).u32(section.characteristics);
   }
   return writer.bytes();
 }
 
-/** An entry for each section, and a last one for absolute symbols. */
+/** Writes an entry for each section, and a last entry for absolute symbols. */
 function writeSectionMap(sections: Sections): Buffer {
   const entries = Array.from(sections, ({ characteristics, virtualSize }) => {
     const access =

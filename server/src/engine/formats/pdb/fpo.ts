@@ -3,11 +3,11 @@ import { DebugStream } from './dbi';
 import type { PdbFile } from './file';
 import { type MsfStream, NO_STREAM } from './msf';
 
-/** How to unwind an x86 function that omits its frame pointer, in the form that `FrameData` replaced. */
+/** An `FPO_DATA` record, for unwinding an x86 function that omits its frame pointer. `FrameData` replaced it. */
 export interface FpoData {
   readonly rvaStart: number;
   readonly codeSize: number;
-  /** These two count words. */
+  /** `locals` and `parameters` are sizes in 32-bit words. */
   readonly locals: number;
   readonly parameters: number;
   readonly prologSize: number;
@@ -19,26 +19,24 @@ export interface FpoData {
 
 export function readOldFpo(pdb: PdbFile): FpoData[] | undefined {
   const cursor = open(pdb, DebugStream.Fpo)?.cursor();
-  return (
-    cursor &&
-    readToEnd(cursor, () => {
-      const sizes = {
-        rvaStart: cursor.u32(),
-        codeSize: cursor.u32(),
-        locals: cursor.u32(),
-        parameters: cursor.u16(),
-        prologSize: cursor.u8(),
-      };
-      const bits = cursor.u8();
-      return {
-        ...sizes,
-        savedRegisters: bits & 0x7,
-        hasSeh: (bits & 0x8) !== 0,
-        usesBasePointer: (bits & 0x10) !== 0,
-        frameType: bits >> 6,
-      };
-    })
-  );
+  if (!cursor) return undefined;
+  return readToEnd(cursor, () => {
+    const sizes = {
+      rvaStart: cursor.u32(),
+      codeSize: cursor.u32(),
+      locals: cursor.u32(),
+      parameters: cursor.u16(),
+      prologSize: cursor.u8(),
+    };
+    const bits = cursor.u8();
+    return {
+      ...sizes,
+      savedRegisters: bits & 0x7,
+      hasSeh: (bits & 0x8) !== 0,
+      usesBasePointer: (bits & 0x10) !== 0,
+      frameType: bits >> 6,
+    };
+  });
 }
 
 export function readNewFpo(pdb: PdbFile): FrameData[] | undefined {
