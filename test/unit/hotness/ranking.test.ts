@@ -10,14 +10,14 @@ import { rank } from '../../../server/src/engine/hotness/rank';
 
 /** `functions` maps a name to its invocations, its self, and the count of its calls of each callee. */
 function totalsOf(functions) {
-  const routines = new Map(
+  const profiled = new Map(
     functions.map(([name, invocations]) => [name, newProfiledFunction(name, undefined, invocations)]),
   );
   for (const [name, , self, callees] of functions) {
-    const calls = Object.entries(callees).map(([callee, count]) => ({ callee: routines.get(callee) ?? callee, count }));
-    routines.get(name).runs.push({ block: 0, file: undefined, line: 0, size: 1, count: self, loop: undefined, calls });
+    const calls = Object.entries(callees).map(([callee, count]) => ({ callee: profiled.get(callee) ?? callee, count }));
+    profiled.get(name).runs.push({ block: 0, file: undefined, line: 0, size: 1, count: self, loop: undefined, calls });
   }
-  const ranking = rank({ unit: 'regions', isExact: true, functions: [...routines.values()], notes: [] });
+  const ranking = rank({ unit: 'regions', isExact: true, functions: [...profiled.values()], notes: [] });
   return Object.fromEntries(ranking.functions.map(({ name, total }) => [name, total]));
 }
 

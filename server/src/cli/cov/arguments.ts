@@ -15,7 +15,7 @@ export interface Arguments {
 }
 
 /** Data is known by its content, so that `-instr-profile *.profraw` works as the shell expands it. */
-export function sortArguments(context: ToolContext, options: InputOptions): Arguments {
+export function classifyArguments(context: ToolContext, options: InputOptions): Arguments {
   const sourcesFrom = options.lastOf('sources')?.afterPositionals ?? Infinity;
   const sources = options.values('sources').filter((value) => value !== '');
   const named: Arguments = {
@@ -35,14 +35,14 @@ export function sortArguments(context: ToolContext, options: InputOptions): Argu
 }
 
 function kindOf({ files }: ToolContext, path: string, earlier: Arguments): keyof Arguments {
-  const hasSubject = earlier.binaries.length + earlier.lineData.length > 0;
+  const hasInput = earlier.binaries.length + earlier.lineData.length > 0;
   const kind = files.stat(path)?.kind;
-  if (kind === 'folder') return hasSubject ? 'sources' : 'folders';
+  if (kind === 'folder') return hasInput ? 'sources' : 'folders';
   // The name counts too: an empty or missing profile must fail as one, not pass for a source file.
   if (/\.prof(raw|data|text)$/.test(path)) return 'profiles';
   if (/\.(gcno|gcda|info|lcov)$/.test(path)) return 'lineData';
   const source = kind === 'file' ? files.open(path) : undefined;
   if (source && isBinaryProfile(source.head(8))) return 'profiles';
   if (source && isLineData(source)) return 'lineData';
-  return hasSubject || earlier.folders.length > 0 ? 'sources' : 'binaries';
+  return hasInput || earlier.folders.length > 0 ? 'sources' : 'binaries';
 }

@@ -14,11 +14,11 @@ import { isIndexedProfile } from '../../engine/formats/instrprof/indexed';
 import { describeProfile, type FunctionTable } from '../../engine/formats/instrprof/profile';
 import { SharedRecords } from '../../engine/formats/instrprof/raw-records';
 import { readProfiles } from '../../engine/formats/instrprof/read';
-import { IndexedLookup, LARGEST_LOOKED_UP } from '../../engine/profiles/indexed-lookup';
+import { IndexedLookup, MAX_LOOKUP_FILE_SIZE } from '../../engine/profiles/indexed-lookup';
 import { type ProfileLookup, SumLookup } from '../../engine/profiles/lookup';
 import { addToSums, type ProfileSum } from '../../engine/profiles/profile-sum';
 import type { ToolContext } from '../core/tool';
-import { type Arguments, sortArguments } from './arguments';
+import { type Arguments, classifyArguments } from './arguments';
 import { readLineData } from './line-data';
 import type { INPUT_OPTIONS } from './options';
 import { percentOf, percentText } from './report/table';
@@ -29,7 +29,7 @@ export type InputOptions = Pick<
   'flag' | 'has' | 'lastOf' | 'number' | 'positionals' | 'value' | 'values'
 >;
 
-export interface Inputs extends Sources {
+export interface CoverageInputs extends Sources {
   readonly report: CoverageReport;
 }
 
@@ -37,11 +37,11 @@ export interface Inputs extends Sources {
 export async function withInputs(
   context: ToolContext,
   options: InputOptions,
-  print: (inputs: Inputs) => void,
+  print: (inputs: CoverageInputs) => void,
 ): Promise<number> {
   options.number('num-threads');
   const threshold = options.number('fail-under-lines');
-  const named = sortArguments(context, options);
+  const named = classifyArguments(context, options);
   const report = new CoverageReport(await readSource(context, named, options));
   const sources = chooseSources(context, report.files(), named.sources, options);
   print({ report, ...sources });
@@ -109,7 +109,7 @@ function openProfiles(context: ToolContext, paths: readonly string[]): ProfileLo
   const sums = new Map<FunctionTable, ProfileSum>();
   for (const path of paths) {
     const file = context.open(path);
-    if (paths.length === 1 && isIndexedProfile(file.head(8)) && file.size <= LARGEST_LOOKED_UP) {
+    if (paths.length === 1 && isIndexedProfile(file.head(8)) && file.size <= MAX_LOOKUP_FILE_SIZE) {
       const lookup = new IndexedLookup(file);
       log.info(path, ': ', () => describeProfile({ form: 'indexed', version: lookup.version }));
       return lookup;

@@ -80,10 +80,10 @@ export function renamesOf(context: ToolContext, options: MergeOptions): Map<Byte
 /** Undefined where every function is kept. */
 export function nameFilterOf(
   options: MergeOptions,
-  spell = (pattern: string) => pattern,
+  encodeName = (pattern: string) => pattern,
 ): ((name: ByteString) => boolean) | undefined {
   const [wanted, unwanted] = [options.value('function'), options.value('no-function')].map((pattern) =>
-    pattern ? posixRegex(spell(pattern)) : undefined,
+    pattern ? posixRegex(encodeName(pattern)) : undefined,
   );
   return (wanted ?? unwanted) && ((name) => (wanted?.test(name) ?? true) && !unwanted?.test(name));
 }

@@ -61,7 +61,7 @@ async function mergeInstrumented(
     supplement(records, readSampleProfile(context.open(samples)), {
       zeroRatio: options.number('zero-counter-threshold'),
       coldCount: countOption(options, 'instr-prof-cold-threshold'),
-      leastCounters: sizeOption(options, 'suppl-min-size-threshold'),
+      minCounters: sizeOption(options, 'suppl-min-size-threshold'),
     });
   }
   if (keeps) records = records.filter(({ name }) => keeps(name));

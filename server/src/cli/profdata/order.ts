@@ -32,15 +32,15 @@ function printOrder(context: ToolContext, options: Options<keyof typeof ORDER.op
       'it has no temporal traces; build with -fprofile-generate -ftemporal-profile',
     );
   }
-  const heldBack = sizeOption(options, 'num-test-traces') ?? 0;
-  if (heldBack >= traces.length)
+  const testTraces = sizeOption(options, 'num-test-traces') ?? 0;
+  if (testTraces >= traces.length)
     throw new UsageError(`--num-test-traces must be below the number of traces, which is ${traces.length}`);
-  const ordered = orderFunctions(traces.slice(0, traces.length - heldBack));
+  const ordered = orderFunctions(traces.slice(0, traces.length - testTraces));
   const names = namesByHash(profile);
   printTo(context, options.value('output'), (out) => {
     out.print(`# Ordered ${ordered.length} functions\n`);
-    if (heldBack > 0) {
-      const area = pageFaultArea(ordered, traces.slice(-heldBack))
+    if (testTraces > 0) {
+      const area = pageFaultArea(ordered, traces.slice(-testTraces))
         .toExponential(6)
         .replace(/\+(\d)$/, '+0$1');
       out.print(`# Total area under the page fault curve: ${area}\n`);

@@ -113,8 +113,8 @@ function cutoffsOf(options: ShowOptions): number[] | undefined {
 function functionText(record: FunctionRecord, { isIr, counts, sections, names }: Listing): ByteString {
   const { name, hash, counters } = record;
   let text = `  ${name}:\n    Hash: 0x${hash.toString(16).padStart(16, '0')}\n    Counters: ${counters.length}`;
-  const marker = markerOf(record);
-  if (marker) return `${text}    <Pseudo${marker}>\n`;
+  const pseudoCount = markerOf(record);
+  if (pseudoCount) return `${text}    <Pseudo${pseudoCount}>\n`;
   text += isIr ? '\n' : `\n    Function count: ${counters[0]}\n`;
   const sitesOf = (kind: number): ValueSite[] => record.values?.[kind] ?? [];
   const shown = sections.filter(({ kind }) => kind !== ValueKind.MemorySize || sitesOf(kind).length > 0);

@@ -13,10 +13,10 @@ import {
   contextOf,
   type FunctionSamples,
   hottestFirst,
-  type Location,
+  type LineLocation,
   locationText,
   type SampleProfile,
-  type SectionEntry,
+  type SectionHeader,
   sortedTargets,
 } from '../../engine/formats/sampleprof/profile';
 import { hashed } from '../../engine/profiles/sample-merge';
@@ -96,7 +96,7 @@ function functionText(samples: FunctionSamples, indent: string): ByteString {
 }
 
 function jsonOf(samples: FunctionSamples, isTop: boolean): object {
-  const place = ({ offset, discriminator }: Location): object => ({
+  const place = ({ offset, discriminator }: LineLocation): object => ({
     line: offset,
     discriminator: discriminator || undefined,
   });
@@ -163,7 +163,7 @@ function printSections(out: Output, { sections }: SampleProfile): void {
   out.print(`Header Size: ${fileSize - total}\nTotal Sections Size: ${total}\nFile Size: ${fileSize}\n`);
 }
 
-function flagNames({ type, commonFlags, flags }: SectionEntry): string[] {
+function flagNames({ type, commonFlags, flags }: SectionHeader): string[] {
   const namesOf = (known: Record<string, number>, bits: number): string[] =>
     Object.keys(known).filter((name) => bits & known[name]);
   const names = [

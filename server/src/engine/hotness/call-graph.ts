@@ -1,7 +1,7 @@
-import type { Call, ProfiledFunction } from './program';
+import type { ProfiledCall, ProfiledFunction } from './program';
 
 /** Functions that call each other in a cycle, or one function that is in none. It is costed as a whole. */
-export interface Component {
+export interface CallGraphComponent {
   readonly members: ProfiledFunction[];
   isRecursive: boolean;
   self: number;
@@ -11,14 +11,14 @@ export interface Component {
 }
 
 interface Node {
-  readonly routine: ProfiledFunction;
+  readonly profiled: ProfiledFunction;
   /** The calls that it made to functions with counts. */
   readonly callees: Node[];
   readonly counts: number[];
-  component: Component | undefined;
+  component: CallGraphComponent | undefined;
   /** For Tarjan's algorithm: its place on the stack, the lowest that it leads to, and how many callees are left. */
   depth: number;
-  lowest: number;
+  lowLink: number;
   left: number;
 }
 
@@ -27,20 +27,20 @@ const UNVISITED = -1;
 /** What each call costs: its callee's average total for an entry, times its own count. */
 export class CallGraph {
   /** Callees come before their callers. */
-  readonly components: Component[] = [];
+  readonly components: CallGraphComponent[] = [];
   private readonly nodes = new Map<ProfiledFunction, Node>();
 
-  constructor(routines: readonly ProfiledFunction[]) {
-    const nodes = routines.map((routine): Node => {
-      const node = { routine, callees: [], counts: [], component: undefined, depth: UNVISITED, lowest: 0, left: 0 };
-      this.nodes.set(routine, node);
+  constructor(profiledFunctions: readonly ProfiledFunction[]) {
+    const nodes = profiledFunctions.map((profiled): Node => {
+      const node = { profiled, callees: [], counts: [], component: undefined, depth: UNVISITED, lowLink: 0, left: 0 };
+      this.nodes.set(profiled, node);
       return node;
     });
     for (const node of nodes) this.addCalls(node);
     const groups = stronglyConnected(nodes);
     for (const members of groups) {
       const component = {
-        members: members.map(({ routine }) => routine),
+        members: members.map(({ profiled }) => profiled),
         isRecursive: false,
         self: 0,
         total: 0,
@@ -53,18 +53,18 @@ export class CallGraph {
     for (const members of groups) addUpWork(members);
   }
 
-  componentOf(routine: ProfiledFunction): Component {
-    return this.nodes.get(routine)!.component!;
+  componentOf(profiled: ProfiledFunction): CallGraphComponent {
+    return this.nodes.get(profiled)!.component!;
   }
 
   /** `caller` is the component of the function that makes the call. */
-  charge(caller: Component, { callee, count }: Call): number {
+  charge(caller: CallGraphComponent, { callee, count }: ProfiledCall): number {
     return typeof callee === 'string' || count === 0 ? 0 : costOf(caller, this.componentOf(callee), count);
   }
 
   /** A call that never ran closes no cycle. */
-  private addCalls({ routine, callees, counts }: Node): void {
-    for (const { calls } of routine.runs) {
+  private addCalls({ profiled, callees, counts }: Node): void {
+    for (const { calls } of profiled.runs) {
       if (!calls) continue;
       for (const { callee, count } of calls) {
         if (typeof callee === 'string' || !(count > 0)) continue;
@@ -76,16 +76,16 @@ export class CallGraph {
 }
 
 /** A call that stays within a cycle costs nothing, since the cycle's total holds that work already. */
-function costOf(caller: Component, callee: Component, count: number): number {
+function costOf(caller: CallGraphComponent, callee: CallGraphComponent, count: number): number {
   return callee === caller ? 0 : callee.total * (count / callee.entries);
 }
 
 /** Never fewer than the calls that are charged, so that callers cannot share out more than there is. */
 function countEntries(nodes: readonly Node[]): void {
-  const charged = new Map<Component, number>();
-  for (const { routine, callees, counts, component } of nodes) {
+  const charged = new Map<CallGraphComponent, number>();
+  for (const { profiled, callees, counts, component } of nodes) {
     const own = component!;
-    own.entries += routine.invocations ?? 0;
+    own.entries += profiled.invocations ?? 0;
     for (let at = 0; at < callees.length; at++) {
       const target = callees[at].component!;
       if (target === own) {
@@ -99,8 +99,8 @@ function countEntries(nodes: readonly Node[]): void {
 
 function addUpWork(members: readonly Node[]): void {
   const component = members[0].component!;
-  for (const { routine, callees, counts } of members) {
-    for (const { size, count } of routine.runs) component.self += size * count;
+  for (const { profiled, callees, counts } of members) {
+    for (const { size, count } of profiled.runs) component.self += size * count;
     for (let at = 0; at < callees.length; at++)
       component.total += costOf(component, callees[at].component!, counts[at]);
   }
@@ -113,7 +113,7 @@ function stronglyConnected(nodes: readonly Node[]): Node[][] {
   const open: Node[] = [];
   const path: Node[] = [];
   const enter = (node: Node): void => {
-    node.depth = node.lowest = open.push(node) - 1;
+    node.depth = node.lowLink = open.push(node) - 1;
     node.left = node.callees.length;
     path.push(node);
   };
@@ -124,13 +124,13 @@ function stronglyConnected(nodes: readonly Node[]): Node[][] {
       if (top.left > 0) {
         const callee = top.callees[--top.left];
         if (callee.depth === UNVISITED) enter(callee);
-        else top.lowest = Math.min(top.lowest, callee.depth);
+        else top.lowLink = Math.min(top.lowLink, callee.depth);
         continue;
       }
       path.pop();
       const caller = path.at(-1);
-      if (caller) caller.lowest = Math.min(caller.lowest, top.lowest);
-      if (top.lowest < top.depth) continue;
+      if (caller) caller.lowLink = Math.min(caller.lowLink, top.lowLink);
+      if (top.lowLink < top.depth) continue;
       const members = open.splice(top.depth);
       // Deeper than any that is open, so that it lowers none.
       for (const member of members) member.depth = nodes.length;

@@ -1,11 +1,11 @@
 import type { ByteString } from '../bytes/byte-string';
 import { countUpTo } from '../collections/sorted';
-import { extentBetween, placeOf } from '../coverage/counting/source-ranges';
+import { rangeBetween, placeOf } from '../coverage/counting/source-ranges';
 
 const COMMENT_OR_LITERAL = /\/\/.*|\/\*[^]*?(?:\*\/|$)|"(?:\\.|[^"\\\n]){0,4000}"|'(?:\\.|[^'\\\n]){1,4}'/g;
 
 /** Longer than the arguments of any macro that makes a loop. */
-const LONGEST_ARGUMENTS = 4000;
+const MAX_ARGUMENTS_LENGTH = 4000;
 
 /** A C or C++ file with spaces for its comments and literals, in which plain searches find only code. */
 export class CodeText {
@@ -18,7 +18,7 @@ export class CodeText {
   }
 
   offsetOf(place: number): number {
-    const { startLine, startColumn } = extentBetween(place, place);
+    const { startLine, startColumn } = rangeBetween(place, place);
     return Math.min((this.lineStarts[startLine - 1] ?? Infinity) + startColumn - 1, this.text.length);
   }
 
@@ -38,7 +38,7 @@ export class CodeText {
     const { text } = this;
     const close = this.pastSpace(this.offsetOf(place) - 1, -1);
     if (text[close] !== ')') return undefined;
-    const end = this.pastSpace(this.partnerOf(close, -1) - 1, -1) + 1;
+    const end = this.pastSpace(this.matchingParenthesis(close, -1) - 1, -1) + 1;
     let start = end;
     while (start > 0 && /\w/.test(text[start - 1])) start--;
     return start < end ? { name: text.slice(start, end), start: this.placeAt(start) } : undefined;
@@ -47,7 +47,7 @@ export class CodeText {
   /** Past the arguments in parentheses that follow a place, if any do. */
   afterArguments(place: number): number {
     const open = this.pastSpace(this.offsetOf(place), 1);
-    return this.text[open] === '(' ? this.placeAt(this.partnerOf(open, 1) + 1) : place;
+    return this.text[open] === '(' ? this.placeAt(this.matchingParenthesis(open, 1) + 1) : place;
   }
 
   private pastSpace(from: number, step: 1 | -1): number {
@@ -57,8 +57,8 @@ export class CodeText {
   }
 
   /** The parenthesis that matches another, or else that one itself. */
-  private partnerOf(parenthesis: number, step: 1 | -1): number {
-    for (let at = parenthesis, depth = 0; Math.abs(at - parenthesis) < LONGEST_ARGUMENTS; at += step) {
+  private matchingParenthesis(parenthesis: number, step: 1 | -1): number {
+    for (let at = parenthesis, depth = 0; Math.abs(at - parenthesis) < MAX_ARGUMENTS_LENGTH; at += step) {
       depth += this.text[at] === '(' ? 1 : this.text[at] === ')' ? -1 : 0;
       if (depth === 0) return at;
     }

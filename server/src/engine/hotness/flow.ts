@@ -10,7 +10,7 @@ interface Edge {
 const OUTSIDE = -1;
 
 /** Works out the counts of blocks from those that are known, since what enters a block also leaves it. */
-export class Flow {
+export class FlowSolver {
   readonly counts: (number | undefined)[];
   /** False once the known counts have contradicted each other. */
   isConsistent = true;
@@ -33,20 +33,20 @@ export class Flow {
     this.pending.push(block);
   }
 
-  setEdge(block: number, way: number, count: number): void {
-    this.assign(this.outgoing[block][way], count);
+  setEdge(block: number, successor: number, count: number): void {
+    this.assign(this.outgoing[block][successor], count);
   }
 
-  edge(block: number, way: number): number | undefined {
-    return this.outgoing[block][way].count;
+  edge(block: number, successor: number): number | undefined {
+    return this.outgoing[block][successor].count;
   }
 
   /** An upper bound of a block's count. */
-  mostEntering(block: number): number {
+  maxInflow(block: number): number {
     return this.incoming[block].reduce((most, { from, count }) => most + (count ?? this.counts[from] ?? Infinity), 0);
   }
 
-  settle(): void {
+  propagate(): void {
     for (let block; (block = this.pending.pop()) !== undefined;) {
       this.balance(block, this.incoming[block]);
       if (this.outgoing[block].length === 0) continue;

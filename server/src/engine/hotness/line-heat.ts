@@ -12,7 +12,7 @@ export interface FunctionHeat {
 }
 
 export function programOfHeat(functions: readonly FunctionHeat[], unit: Unit, notes: readonly string[]): Program {
-  const routines = functions.map(({ name, place, invocations, lines }) => ({
+  const profiledFunctions = functions.map(({ name, place, invocations, lines }) => ({
     ...newProfiledFunction(name, place, invocations),
     runs: lines.map(({ place, work }, block) => ({
       block,
@@ -24,5 +24,5 @@ export function programOfHeat(functions: readonly FunctionHeat[], unit: Unit, no
       calls: undefined,
     })),
   }));
-  return { unit, isExact: false, functions: routines, notes };
+  return { unit, isExact: false, functions: profiledFunctions, notes };
 }

@@ -28,8 +28,8 @@ export interface ProfiledFunction {
   /** Undefined where the profile does not say. */
   readonly invocations: number | undefined;
   readonly runs: InstructionRun[];
-  readonly loops: Loop[];
-  readonly branches: Branch[];
+  readonly loops: ProfiledLoop[];
+  readonly branches: ProfiledBranch[];
 }
 
 /** Instructions of one block that stand on one line, or that never ran. */
@@ -42,28 +42,28 @@ export interface InstructionRun {
   /** How often it ran. */
   count: number;
   /** The innermost. */
-  readonly loop: Loop | undefined;
-  calls: Call[] | undefined;
+  readonly loop: ProfiledLoop | undefined;
+  calls: ProfiledCall[] | undefined;
 }
 
-export interface Call {
+export interface ProfiledCall {
   /** `external` is a function without counts, and `indirect` one that is not known. */
   readonly callee: ProfiledFunction | 'external' | 'indirect';
   count: number;
 }
 
-export interface Loop {
+export interface ProfiledLoop {
   /** Of its keyword. */
   readonly place: Place | undefined;
   readonly endLine: number;
-  readonly parent: Loop | undefined;
+  readonly parent: ProfiledLoop | undefined;
   readonly invocations: number;
   /** How often its body started. */
   readonly iterations: number;
   readonly areCountsExact: boolean;
 }
 
-export interface Branch {
+export interface ProfiledBranch {
   /** Where its condition ends, or failing that, any place in it. */
   readonly place: Place;
   /** How often each way was taken. Of two ways, the first is that of a true condition. */
@@ -79,23 +79,23 @@ export function newProfiledFunction(
 }
 
 /** Adds instructions to a routine, as part of its last piece where they continue it. */
-export function addInstructionRun({ runs: pieces }: ProfiledFunction, piece: InstructionRun): InstructionRun {
-  const last = pieces.at(-1);
+export function addInstructionRun({ runs }: ProfiledFunction, run: InstructionRun): InstructionRun {
+  const last = runs.at(-1);
   const continues =
-    last?.block === piece.block &&
-    (piece.count === 0 || (last.line === piece.line && last.file === piece.file)) &&
-    last.loop === piece.loop &&
-    last.count === piece.count;
-  if (continues) last.size += piece.size;
-  else pieces.push(piece);
-  return continues ? last : piece;
+    last?.block === run.block &&
+    (run.count === 0 || (last.line === run.line && last.file === run.file)) &&
+    last.loop === run.loop &&
+    last.count === run.count;
+  if (continues) last.size += run.size;
+  else runs.push(run);
+  return continues ? last : run;
 }
 
 /** One that never ran is left out. Most pieces have one call at most, and a list that has grown keeps room for many. */
-export function addCall(piece: InstructionRun, call: Call): void {
+export function addCall(run: InstructionRun, call: ProfiledCall): void {
   if (call.count === 0) return;
-  if (piece.calls) piece.calls.push(call);
-  else piece.calls = [call];
+  if (run.calls) run.calls.push(call);
+  else run.calls = [call];
 }
 
 export function sum(values: Iterable<number>): number {

@@ -1,7 +1,7 @@
 import { type ByteString, compareBytes } from '../bytes/byte-string';
 import { placeOf } from '../coverage/counting/source-ranges';
-import { CallGraph, type Component } from './call-graph';
-import { type Loop, type InstructionRun, type Program, type ProfiledFunction, sum } from './program';
+import { CallGraph, type CallGraphComponent } from './call-graph';
+import { type ProfiledLoop, type InstructionRun, type Program, type ProfiledFunction, sum } from './program';
 import {
   addMeasures,
   depthOf,
@@ -24,9 +24,9 @@ class Ranker {
   private readonly graph: CallGraph;
   private readonly total: number;
   private readonly files = new Map<ByteString, HotFile>();
-  private readonly cycles = new Map<Component, HotCycle>();
+  private readonly cycles = new Map<CallGraphComponent, HotCycle>();
   /** By place. A loop without one stands for itself. */
-  private readonly loops = new Map<string | Loop, HotLoop>();
+  private readonly loops = new Map<string | ProfiledLoop, HotLoop>();
   private readonly busiestCopies = new Map<HotLoop, number>();
 
   constructor(
@@ -38,8 +38,8 @@ class Ranker {
   }
 
   ranking(): Ranking {
-    const { unit, isExact, notes, functions: routines } = this.program;
-    const functions = routines.map((routine) => this.measureFunction(routine));
+    const { unit, isExact, notes } = this.program;
+    const functions = this.program.functions.map((profiled) => this.measureFunction(profiled));
     const [loops, cycles] = [[...this.loops.values()], [...this.cycles.values()]];
     for (const [{ total }, cycle] of this.cycles) cycle.total = total;
     for (const measures of [...functions, ...loops, ...cycles]) this.finish(measures);
@@ -57,28 +57,28 @@ class Ranker {
     };
   }
 
-  private measureFunction(routine: ProfiledFunction): HotFunction {
-    const { name, place, invocations } = routine;
-    const component = this.graph.componentOf(routine);
+  private measureFunction(profiled: ProfiledFunction): HotFunction {
+    const { name, place, invocations } = profiled;
+    const component = this.graph.componentOf(profiled);
     const measures = noMeasures();
-    const nests = routine.loops.length > 0 ? this.addLoops(routine) : undefined;
+    const nests = profiled.loops.length > 0 ? this.addLoops(profiled) : undefined;
     const blocks = this.withBlocks ? new Map<number, HotBlock>() : undefined;
-    for (const piece of routine.runs) {
-      const part = this.measurePiece(component, piece);
+    for (const run of profiled.runs) {
+      const part = this.measureRun(component, run);
       addMeasures(measures, part);
-      if (piece.loop) for (const loop of nests!.get(piece.loop)!) addMeasures(loop, part);
-      if (blocks) this.addToBlock(blocks, component, piece, part);
-      if (piece.file === undefined || piece.line === 0 || piece.count === 0) continue;
-      const { lines } = this.fileAt(piece.file);
-      const line = lines.get(piece.line);
+      if (run.loop) for (const loop of nests!.get(run.loop)!) addMeasures(loop, part);
+      if (blocks) this.addToBlock(blocks, component, run, part);
+      if (run.file === undefined || run.line === 0 || run.count === 0) continue;
+      const { lines } = this.fileAt(run.file);
+      const line = lines.get(run.line);
       if (line) addMeasures(line, part);
-      else lines.set(piece.line, part);
+      else lines.set(run.line, part);
     }
-    for (const { place, counts } of routine.branches) {
+    for (const { place, counts } of profiled.branches) {
       const { branches } = this.fileAt(place.file);
       const key = placeOf(place.line, place.column);
       const known = branches.get(key) ?? { line: place.line, column: place.column, counts: [] };
-      counts.forEach((count, way) => (known.counts[way] = (known.counts[way] ?? 0) + count));
+      counts.forEach((count, successor) => (known.counts[successor] = (known.counts[successor] ?? 0) + count));
       branches.set(key, known);
     }
     const cycle = component.isRecursive ? this.cycleOf(component) : undefined;
@@ -88,7 +88,7 @@ class Ranker {
     return Object.assign(measures, { name, place, invocations, cycle, blocks: blocks && [...blocks.values()] });
   }
 
-  private measurePiece(caller: Component, { size, count, calls }: InstructionRun): Measures {
+  private measureRun(caller: CallGraphComponent, { size, count, calls }: InstructionRun): Measures {
     const self = size * count;
     const measures = { static: size, self, total: self, coverage: 0, externalCalls: 0, indirectCalls: 0 };
     if (!calls) return measures;
@@ -101,8 +101,8 @@ class Ranker {
   }
 
   /** Returns for each loop those that its work counts for: itself and the ones around it, each once. */
-  private addLoops({ name, loops }: ProfiledFunction): Map<Loop, HotLoop[]> {
-    const nests = new Map<Loop, HotLoop[]>();
+  private addLoops({ name, loops }: ProfiledFunction): Map<ProfiledLoop, HotLoop[]> {
+    const nests = new Map<ProfiledLoop, HotLoop[]>();
     for (const loop of loops) {
       const outer = loop.parent ? nests.get(loop.parent)! : [];
       const hot = this.loopAt(loop);
@@ -119,7 +119,7 @@ class Ranker {
     return nests;
   }
 
-  private loopAt(loop: Loop): HotLoop {
+  private loopAt(loop: ProfiledLoop): HotLoop {
     const { place, endLine } = loop;
     const key = place ? `${place.line}:${place.column}:${place.file}` : loop;
     const counts = { copies: 0, invocations: 0, iterations: 0, areCountsExact: true };
@@ -128,18 +128,23 @@ class Ranker {
     return hot;
   }
 
-  private addToBlock(blocks: Map<number, HotBlock>, caller: Component, piece: InstructionRun, part: Measures): void {
-    const { block, line, count } = piece;
+  private addToBlock(
+    blocks: Map<number, HotBlock>,
+    caller: CallGraphComponent,
+    run: InstructionRun,
+    part: Measures,
+  ): void {
+    const { block, line, count } = run;
     const hot = blocks.get(block) ?? { ...noMeasures(), block, line, invocations: count, calls: [] };
     blocks.set(block, hot);
     addMeasures(hot, part);
-    for (const call of piece.calls ?? []) {
+    for (const call of run.calls ?? []) {
       const callee = typeof call.callee === 'string' ? undefined : call.callee.name;
       hot.calls.push({ line, callee, invocations: call.count, total: call.count + this.graph.charge(caller, call) });
     }
   }
 
-  private cycleOf(component: Component): HotCycle {
+  private cycleOf(component: CallGraphComponent): HotCycle {
     if (!this.cycles.has(component)) {
       const members = component.members.map(({ name }) => name).sort(compareBytes);
       this.cycles.set(component, { ...noMeasures(), members, invocations: Math.round(component.entries) });

@@ -1,6 +1,6 @@
 // Sample profiles count lines from the start of their function, and only the binary's debug info says where that is.
 import type { ByteString } from '../bytes/byte-string';
-import { type FunctionSamples, LARGEST_SAMPLES, type SampleProfile } from '../formats/sampleprof/profile';
+import { type FunctionSamples, MAX_SAMPLE_COUNT, type SampleProfile } from '../formats/sampleprof/profile';
 import { hashed } from '../profiles/sample-merge';
 import type { Module } from '../symbolize/module';
 import { type FunctionHeat, programOfHeat } from './line-heat';
@@ -11,24 +11,24 @@ const UNVERIFIED =
 const PROBES = 'A pseudo-probe profile has no lines, so it ranks functions alone.';
 /** Offsets are stored in 16 bits, so those of lines above their function wrap around. */
 const OFFSET_BITS = 16;
-const MAX_FUNCTIONS = 0.5;
+const MIN_SIMILARITY = 0.5;
 
 /** Of the binaries that define most of a profile's functions, the one that defines most. */
 export function bestSampled(modules: Iterable<Module>, profile: SampleProfile): SampledBinary | undefined {
-  let best: { binary: SampledBinary; merit: number } | undefined;
+  let best: { binary: SampledBinary; score: number } | undefined;
   for (const module of modules) {
     const binary = new SampledBinary(module, profile);
     const similarity = binary.similarity();
-    if (similarity <= MAX_FUNCTIONS) continue;
-    const merit = similarity + (module.debugInfo ? 1 : 0);
-    if (merit > (best?.merit ?? 0)) best = { binary, merit };
+    if (similarity <= MIN_SIMILARITY) continue;
+    const score = similarity + (module.debugInfo ? 1 : 0);
+    if (score > (best?.score ?? 0)) best = { binary, score };
   }
   return best?.binary;
 }
 
 /** A profile and a binary that it may be from. */
 export class SampledBinary {
-  private readonly spell: (name: ByteString) => ByteString;
+  private readonly encodeName: (name: ByteString) => ByteString;
   /** From the profile's spelling to the real name. */
   private readonly names = new Map<ByteString, ByteString>();
   private readonly places = new Map<ByteString, Place>();
@@ -38,7 +38,7 @@ export class SampledBinary {
     private readonly profile: SampleProfile,
   ) {
     const isHashed = profile.traits.has('hashed');
-    this.spell = isHashed ? hashed : (name) => name;
+    this.encodeName = isHashed ? hashed : (name) => name;
     if (!isHashed) return;
     const symbols = module.object.symbols();
     for (let row = 0; row < symbols.count; row++) this.names.set(hashed(symbols.name(row)), symbols.name(row));
@@ -102,8 +102,8 @@ export class SampledBinary {
     this.locate(top.name, wanted);
   }
 
-  private nameOf(spelled: ByteString): ByteString {
-    return this.names.get(spelled) ?? spelled;
+  private nameOf(encoded: ByteString): ByteString {
+    return this.names.get(encoded) ?? encoded;
   }
 
   /** A function that was inlined everywhere has no symbol, so it is looked for in the code of `host`. */
@@ -118,10 +118,10 @@ export class SampledBinary {
         if (linkageName === undefined || startFile === undefined || startLine === 0) return;
         // With line tables alone, debug info has no mangled names.
         const real = depth === frames.length - 1 ? symbol.name : linkageName;
-        const spelled = this.spell(real);
-        if (!missing.delete(spelled)) return;
-        this.names.set(spelled, real);
-        this.places.set(spelled, { file: startFile, line: startLine, column: 0 });
+        const encoded = this.encodeName(real);
+        if (!missing.delete(encoded)) return;
+        this.names.set(encoded, real);
+        this.places.set(encoded, { file: startFile, line: startLine, column: 0 });
       });
       if (missing.size === 0) return;
     }
@@ -137,7 +137,7 @@ function lineSamples(copies: readonly FunctionSamples[]): [offset: number, sampl
   for (const { lines } of copies) {
     for (const { offset, samples } of lines.values()) {
       // All ones marks a probe whose block was optimized away.
-      if (samples > 0n && samples < LARGEST_SAMPLES)
+      if (samples > 0n && samples < MAX_SAMPLE_COUNT)
         byOffset.set(offset, (byOffset.get(offset) ?? 0) + Number(samples));
     }
   }

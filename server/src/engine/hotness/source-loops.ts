@@ -1,7 +1,7 @@
 import type { ByteString } from '../bytes/byte-string';
-import { extentBetween } from '../coverage/counting/source-ranges';
+import { rangeBetween } from '../coverage/counting/source-ranges';
 import { CodeText } from './code-text';
-import { type Language, languageOf, loadLoopFinder, type LoopFinder, type Span, type SyntaxLoop } from './syntax';
+import { type Language, languageOf, loadLoopFinder, type LoopFinder, type SourceSpan, type SyntaxLoop } from './syntax';
 
 /** A recorded file's text as it was built. Undefined where that cannot be had. */
 export type BuiltText = (path: ByteString) => ByteString | undefined;
@@ -34,8 +34,8 @@ export class SourceLoops {
   }
 
   /** Those of one function, without the loops of its lambdas and closures. */
-  inFunction(path: ByteString, { start, end }: Span): SyntaxLoop[] {
-    const { startLine, startColumn, endLine, endColumn } = extentBetween(start, end);
+  inFunction(path: ByteString, { start, end }: SourceSpan): SyntaxLoop[] {
+    const { startLine, startColumn, endLine, endColumn } = rangeBetween(start, end);
     const body = (): ByteString => {
       const lines = this.linesOf(path)?.slice(startLine - 1, endLine) ?? [];
       if (lines.length > 0) lines[lines.length - 1] = lines[lines.length - 1].slice(0, endColumn - 1);
@@ -47,10 +47,10 @@ export class SourceLoops {
   }
 
   /** The same for a function that is known only by its lines. */
-  onLines(path: ByteString, span: Span): SyntaxLoop[] {
-    const { startLine } = extentBetween(span.start, span.end);
-    const isOwn = ({ scope }: SyntaxLoop): boolean => extentBetween(scope, scope).startLine <= startLine;
-    return (this.inFile(path) ?? []).filter((loop) => holds(span, loop.start) && isOwn(loop));
+  onLines(path: ByteString, span: SourceSpan): SyntaxLoop[] {
+    const { startLine } = rangeBetween(span.start, span.end);
+    const isOwn = ({ scope }: SyntaxLoop): boolean => rangeBetween(scope, scope).startLine <= startLine;
+    return (this.inFile(path) ?? []).filter((loop) => containsPlace(span, loop.start) && isOwn(loop));
   }
 
   codeOf(path: ByteString): CodeText | undefined {
@@ -82,6 +82,6 @@ export class SourceLoops {
   }
 }
 
-export function holds({ start, end }: Span, place: number): boolean {
+export function containsPlace({ start, end }: SourceSpan, place: number): boolean {
   return start <= place && place < end;
 }

@@ -6,24 +6,24 @@ import { placeOf } from '../coverage/counting/source-ranges';
 export type Language = 'c++' | 'rust';
 
 /** Both ends join a line and a column, as `placeOf` does. The end is not part of it. */
-export interface Span {
+export interface SourceSpan {
   readonly start: number;
   readonly end: number;
 }
 
 /** It starts at its keyword. */
-export interface SyntaxLoop extends Span {
+export interface SyntaxLoop extends SourceSpan {
   /** `each` is C++'s range-for and Rust's `for`. */
   readonly kind: 'for' | 'each' | 'while' | 'do' | 'loop';
-  readonly body: Span;
+  readonly body: SourceSpan;
   /** Where the function, lambda or closure that holds it starts. */
   readonly scope: number;
   /** The body's first statement. In Rust, the part of it that is evaluated first. */
-  readonly first: Span;
+  readonly first: SourceSpan;
   /** Rust: the same for the condition or the iterator. */
-  readonly head: Span | undefined;
+  readonly head: SourceSpan | undefined;
   /** Rust: each `break`, `continue`, `return` and `?` that leaves it. */
-  readonly exits: Span[];
+  readonly exits: SourceSpan[];
 }
 
 /** `line` and `column` say where the text starts in its file. Outer loops come before inner ones. */
@@ -39,7 +39,7 @@ const KINDS: Readonly<Record<string, SyntaxLoop['kind']>> = {
   loop_expression: 'loop',
 };
 const SCOPES = ['function_definition', 'lambda_expression', 'function_item', 'closure_expression', 'async_block'];
-const STATEMENT_HOLDER = /_statement$|^for_range_loop$|^else_clause$/;
+const STATEMENT_PARENT = /_statement$|^for_range_loop$|^else_clause$/;
 const RUST_JUMPS = ['break_expression', 'continue_expression', 'return_expression', 'try_expression'];
 /** The field that Rust evaluates first, where that is not the leftmost. */
 const EVALUATED_FIRST: Readonly<Record<string, string>> = {
@@ -139,7 +139,7 @@ class LoopReader {
     }
   }
 
-  private span({ startPosition, endPosition }: Node): Span {
+  private span({ startPosition, endPosition }: Node): SourceSpan {
     const [start, end] = [startPosition, endPosition].map(({ row, column }) =>
       placeOf(this.line + row, column + (row === 0 ? this.column : 1)),
     );
@@ -150,7 +150,7 @@ class LoopReader {
 /** The grammar takes a macro with a block after it, such as `list_for_each(p, list) { ... }`, for a function. */
 function isScope(node: Node): boolean {
   if (node.type !== 'function_definition') return SCOPES.includes(node.type);
-  return node.childForFieldName('type') !== null || !STATEMENT_HOLDER.test(node.parent?.type ?? '');
+  return node.childForFieldName('type') !== null || !STATEMENT_PARENT.test(node.parent?.type ?? '');
 }
 
 function firstEvaluated(whole: Node): Node {

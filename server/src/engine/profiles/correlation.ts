@@ -7,7 +7,7 @@ import type { Die } from '../formats/dwarf/die';
 import { Dwarf, hasDwarf } from '../formats/dwarf/dwarf';
 import { hashOfName } from '../formats/instrprof/function-keys';
 import { listNames } from '../formats/instrprof/names';
-import type { RecordLayout } from '../formats/instrprof/raw-header';
+import type { DataRecordLayout } from '../formats/instrprof/raw-header';
 import type { CorrelatedFunction } from '../formats/instrprof/raw-records';
 import type { ObjectFile, Section } from '../formats/object-file';
 import { fixedAddress } from '../symbolize/variables';
@@ -28,7 +28,7 @@ export function counterSectionOf(object: ObjectFile): Section {
   return sectionOf(object, 'counters', 'build it with -fprofile-generate or -fprofile-instr-generate');
 }
 
-export function recordsInSections(object: ObjectFile, layout: RecordLayout): CorrelatedFunction[] {
+export function recordsInSections(object: ObjectFile, layout: DataRecordLayout): CorrelatedFunction[] {
   const [records, namesSection] = (['records', 'names'] as const).map((kind) => {
     const contents = object.contents(
       sectionOf(object, kind, 'build it with -mllvm -profile-correlate=binary, and do not strip it'),

@@ -2,7 +2,7 @@ import type { ByteString } from '../bytes/byte-string';
 import type { FunctionRecord } from '../formats/instrprof/record';
 import { EDGES, keyOf, sumsOf } from './overlap';
 
-export interface Difference {
+export interface FunctionDifference {
   readonly name: ByteString;
   /** The function's part of each profile's counts, from 0 to 1. */
   readonly baseShare: number;
@@ -13,7 +13,7 @@ export interface Difference {
 }
 
 /** The functions that ran in either profile, those that differ most first. */
-export function differencesOf(base: readonly FunctionRecord[], test: readonly FunctionRecord[]): Difference[] {
+export function differencesOf(base: readonly FunctionRecord[], test: readonly FunctionRecord[]): FunctionDifference[] {
   const [baseTotal, testTotal] = [base, test].map((records) => sumsOf(records)[EDGES] || 1);
   const pairs = new Map<string, { before?: FunctionRecord; after?: FunctionRecord }>(
     base.map((before) => [keyOf(before), { before }]),
@@ -21,13 +21,13 @@ export function differencesOf(base: readonly FunctionRecord[], test: readonly Fu
   const unpaired = new Map(base.map((record) => [record.nameHash, keyOf(record)]));
   const testKeys = new Set(test.map(keyOf));
   for (const after of test) {
-    const namesake = unpaired.get(after.nameHash);
-    const isChanged = !pairs.has(keyOf(after)) && namesake !== undefined && !testKeys.has(namesake);
+    const baseKey = unpaired.get(after.nameHash);
+    const isChanged = !pairs.has(keyOf(after)) && baseKey !== undefined && !testKeys.has(baseKey);
     if (isChanged) unpaired.delete(after.nameHash);
-    const key = isChanged ? namesake : keyOf(after);
+    const key = isChanged ? baseKey : keyOf(after);
     pairs.set(key, { ...pairs.get(key), after });
   }
-  const differences = [...pairs.values()].map(({ before, after }): Difference => {
+  const differences = [...pairs.values()].map(({ before, after }): FunctionDifference => {
     const baseShare = before ? sumsOf([before])[EDGES] / baseTotal : 0;
     const testShare = after ? sumsOf([after])[EDGES] / testTotal : 0;
     const common = { name: (before ?? after)!.name, baseShare, testShare, loss: (baseShare + testShare) / 2 };

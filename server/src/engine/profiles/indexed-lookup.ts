@@ -2,16 +2,16 @@ import type { Cursor } from '../bytes/cursor';
 import type { ByteSource } from '../bytes/source';
 import { isRepeated } from '../bytes/view';
 import { type Count, countOfWords } from '../formats/count';
-import { type FunctionKeys, Key } from '../formats/instrprof/function-keys';
+import { type FunctionKeys, KeyField } from '../formats/instrprof/function-keys';
 import { readIndexedHeader } from '../formats/instrprof/indexed';
-import { EMPTY_BUCKET, Entry, type IndexedEntries, Size } from '../formats/instrprof/indexed-entries';
+import { EMPTY_BUCKET, EntryOffset, type IndexedEntries, FieldSize } from '../formats/instrprof/indexed-entries';
 import { Since } from '../formats/instrprof/indexed-version';
 import { hasLlvm18Bitmaps } from '../formats/instrprof/profile';
 import { NO_RECORD, type ProfileLookup, type RecordNames } from './lookup';
 import type { FunctionProfile } from './profile-sum';
 
 /** Records are offsets, kept in signed 32-bit columns. */
-export const LARGEST_LOOKED_UP = 2 ** 31 - 1;
+export const MAX_LOOKUP_FILE_SIZE = 2 ** 31 - 1;
 
 /**
  * One indexed profile, searched through its own hash table, so that only the functions asked for are read. A record is
@@ -24,7 +24,7 @@ export class IndexedLookup implements ProfileLookup, RecordNames {
   private readonly entries: IndexedEntries;
   private readonly hasLlvm18Bitmap: boolean;
   /** Of a record with one counter and nothing else. */
-  private readonly loneLength: number;
+  private readonly singleCounterLength: number;
 
   constructor(source: ByteSource) {
     const { version, entries } = readIndexedHeader(source);
@@ -37,7 +37,7 @@ export class IndexedLookup implements ProfileLookup, RecordNames {
     this.entries = entries;
     this.hasLlvm18Bitmap = hasLlvm18Bitmaps({ form: 'indexed', version });
     const emptyParts = [Since.Bitmaps, Since.ValueProfiles].filter((since) => version >= since);
-    this.loneLength = version >= Since.SeveralHashes ? (3 + emptyParts.length) * Size.Word : 0;
+    this.singleCounterLength = version >= Since.SeveralHashes ? (3 + emptyParts.length) * FieldSize.Word : 0;
   }
 
   find(keys: FunctionKeys, row: number): number {
@@ -63,25 +63,25 @@ export class IndexedLookup implements ProfileLookup, RecordNames {
     return this.readRecord(this.entries.firstRecord(entry), this.entries.entryEnd(entry));
   }
 
-  loneCounter(entry: number): number {
+  singleCounter(entry: number): number {
     const { view } = this.cursor;
-    if (view.getInt32(entry + Entry.DataLength, true) !== this.loneLength) return 0;
-    const list = this.entries.firstRecord(entry) + Size.Word;
-    const highWords = view.getInt32(list + 4, true) | view.getInt32(list + Size.Word + 4, true);
-    return view.getInt32(list, true) === 1 && highWords === 0 ? view.getUint32(list + Size.Word, true) : 0;
+    if (view.getInt32(entry + EntryOffset.DataLength, true) !== this.singleCounterLength) return 0;
+    const list = this.entries.firstRecord(entry) + FieldSize.Word;
+    const highWords = view.getInt32(list + 4, true) | view.getInt32(list + FieldSize.Word + 4, true);
+    return view.getInt32(list, true) === 1 && highWords === 0 ? view.getUint32(list + FieldSize.Word, true) : 0;
   }
 
   hasSameData(entry: number, other: number): boolean {
     const { view } = this.cursor;
-    const length = view.getInt32(entry + Entry.DataLength, true);
-    if (length !== view.getInt32(other + Entry.DataLength, true)) return false;
+    const length = view.getInt32(entry + EntryOffset.DataLength, true);
+    if (length !== view.getInt32(other + EntryOffset.DataLength, true)) return false;
     // The hash of the control flow comes first, and may differ.
-    const start = this.entries.firstRecord(entry) + Size.Word;
-    return isRepeated(view, start, this.entries.firstRecord(other) + Size.Word, length - Size.Word);
+    const start = this.entries.firstRecord(entry) + FieldSize.Word;
+    return isRepeated(view, start, this.entries.firstRecord(other) + FieldSize.Word, length - FieldSize.Word);
   }
 
   nameStart(entry: number): number {
-    return entry + Entry.Name;
+    return entry + EntryOffset.Name;
   }
 
   nameEnd(entry: number): number {
@@ -91,15 +91,15 @@ export class IndexedLookup implements ProfileLookup, RecordNames {
   private entryOf({ words }: FunctionKeys, row: number): number {
     const { entries } = this;
     const { view } = entries;
-    const low = words[row * Key.Words + Key.NameLow];
-    const high = words[row * Key.Words + Key.NameHigh];
+    const low = words[row * KeyField.Words + KeyField.NameLow];
+    const high = words[row * KeyField.Words + KeyField.NameHigh];
     const bucket = entries.bucketAt(low & (entries.bucketCount - 1));
     if (bucket === EMPTY_BUCKET) return NO_RECORD;
-    for (let left = view.getUint16(bucket, true), entry = bucket + Size.BucketHeader; left > 0; left--) {
+    for (let left = view.getUint16(bucket, true), entry = bucket + FieldSize.BucketHeader; left > 0; left--) {
       const end = entries.entryEnd(entry);
       if (
-        view.getInt32(entry + Entry.NameHash, true) === low &&
-        view.getInt32(entry + Entry.NameHash + 4, true) === high
+        view.getInt32(entry + EntryOffset.NameHash, true) === low &&
+        view.getInt32(entry + EntryOffset.NameHash + 4, true) === high
       )
         return entry;
       entry = end;
@@ -110,8 +110,8 @@ export class IndexedLookup implements ProfileLookup, RecordNames {
   private hasHash(record: number, { words }: FunctionKeys, row: number): boolean {
     const { view } = this.cursor;
     return (
-      view.getInt32(record, true) === words[row * Key.Words + Key.HashLow] &&
-      view.getInt32(record + 4, true) === words[row * Key.Words + Key.HashHigh]
+      view.getInt32(record, true) === words[row * KeyField.Words + KeyField.HashLow] &&
+      view.getInt32(record + 4, true) === words[row * KeyField.Words + KeyField.HashHigh]
     );
   }
 
@@ -132,19 +132,19 @@ export class IndexedLookup implements ProfileLookup, RecordNames {
     const { view } = entries;
     const start = entries.countersStart(record);
     const end = entries.countersEnd(record, limit);
-    const counters = new Array<Count>((end - start) / Size.Word);
-    for (let i = 0, at = start; at < end; i++, at += Size.Word) {
+    const counters = new Array<Count>((end - start) / FieldSize.Word);
+    for (let i = 0, at = start; at < end; i++, at += FieldSize.Word) {
       const low = view.getUint32(at, true);
       counters[i] = view.getInt32(at + 4, true) === 0 ? low : countOfWords(low, view.getUint32(at + 4, true));
     }
     const bitmapEnd = entries.bitmapEnd(end, limit);
-    const bitmap = bitmapEnd > end + Size.Word ? this.readBitmap(end + Size.Word, bitmapEnd) : undefined;
+    const bitmap = bitmapEnd > end + FieldSize.Word ? this.readBitmap(end + FieldSize.Word, bitmapEnd) : undefined;
     return { counters, bitmap, hasLlvm18Bitmap: this.hasLlvm18Bitmap };
   }
 
   private readBitmap(start: number, end: number): Uint8Array {
-    const bitmap = new Uint8Array((end - start) / Size.Word);
-    for (let i = 0; i < bitmap.length; i++) bitmap[i] = this.cursor.bytes[start + i * Size.Word];
+    const bitmap = new Uint8Array((end - start) / FieldSize.Word);
+    for (let i = 0; i < bitmap.length; i++) bitmap[i] = this.cursor.bytes[start + i * FieldSize.Word];
     return bitmap;
   }
 }

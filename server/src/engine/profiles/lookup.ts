@@ -14,7 +14,7 @@ export interface ProfileLookup {
   isMismatched(keys: FunctionKeys, row: number): boolean;
   profileAt(record: number): FunctionProfile;
   /** A record's only counter, where that is all its data and fits in 32 bits. Otherwise 0. */
-  loneCounter(record: number): number;
+  singleCounter(record: number): number;
   hasSameData(record: number, other: number): boolean;
   /** Where the profile has its names as they are, which are quicker to read than a binary's. */
   readonly names?: RecordNames;
@@ -54,7 +54,7 @@ export class SumLookup implements ProfileLookup {
     return this.sums[0].profileAt(record);
   }
 
-  loneCounter(record: number): number {
+  singleCounter(record: number): number {
     return this.sums[0].loneCounter(record);
   }
 

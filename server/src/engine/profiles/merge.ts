@@ -93,7 +93,7 @@ export class ProfileMerger {
 
   /** Undefined where nothing was added, or where the order matters. */
   partialSum(): PartialSum | undefined {
-    this.settleAll();
+    this.flushBatches();
     const { variant, buildIds, vtableNames, hasLlvm18Bitmaps } = this;
     if (variant === undefined || this.dependsOnOrder) return undefined;
     return { variant, records: [...this.byName.values()].flat(), buildIds, vtableNames, hasLlvm18Bitmaps };
@@ -101,13 +101,13 @@ export class ProfileMerger {
 
   /** False, with nothing added, where the sum disagrees with what came before: only its inputs can say which is at fault. */
   addPartialSum(file: string, sum: PartialSum): boolean {
-    this.settleAll();
+    this.flushBatches();
     const variant = attempt(() => combineVariants(this.variant, { file, variant: sum.variant }));
     const agrees = (record: FunctionRecord): boolean =>
       this.byName.get(record.nameHash)?.every((own) => own.hash !== record.hash || haveSameShape(own, record)) ?? true;
     if (variant instanceof InputError || !sum.records.every(agrees)) return false;
     this.variant = variant;
-    for (const record of sum.records) this.settle(file, record);
+    for (const record of sum.records) this.mergeRecord(file, record);
     if (sum.hasLlvm18Bitmaps !== undefined) this.hasLlvm18Bitmaps ||= sum.hasLlvm18Bitmaps;
     for (const id of sum.buildIds) this.buildIds.add(id);
     for (const name of sum.vtableNames) this.vtableNames.add(name);
@@ -116,10 +116,10 @@ export class ProfileMerger {
 
   /** The records are sorted by name, then by hash. */
   finish(): RecordSet {
-    this.settleAll();
+    this.flushBatches();
     const records: FunctionRecord[] = [];
-    for (const namesakes of this.byName.values()) {
-      for (const record of namesakes) {
+    for (const sameName of this.byName.values()) {
+      for (const record of sameName) {
         record.values &&= rankValues(record.values);
         records.push(record);
       }
@@ -144,13 +144,13 @@ export class ProfileMerger {
     const batch = this.batchOf(profile);
     // Raw profiles of one binary are alike throughout, and the other forms have to be checked.
     const isRaw = profile.form === 'raw';
-    const isPlain = isRaw || !mayHoldMarkers(profile);
+    const isPlain = isRaw || !mayHavePseudoCounts(profile);
     if (batch?.weight === weight && isPlain && (isRaw || haveSameValueSites(batch.values, values))) {
       batch.sum.add(profile);
       for (const [row, total] of batch.values) batch.values.set(row, addValues(total, values.get(row)));
       return;
     }
-    if (batch || !isRaw || this.batches.size >= MAX_BATCHES) this.settleAll();
+    if (batch || !isRaw || this.batches.size >= MAX_BATCHES) this.flushBatches();
     this.batches.set(profile.functions, {
       file: profile.file,
       weight,
@@ -158,7 +158,7 @@ export class ProfileMerger {
       names,
       values: new Map(values),
     });
-    if (!isPlain) this.settleAll();
+    if (!isPlain) this.flushBatches();
   }
 
   /** Raw profiles of one binary share their table. Its other profiles have equal ones. */
@@ -167,22 +167,22 @@ export class ProfileMerger {
     return [...this.batches].find(([table]) => table.equals(functions))?.[1];
   }
 
-  private settleAll(): void {
+  private flushBatches(): void {
     for (const { file, weight, sum, names, values } of this.batches.values()) {
       for (const record of recordsOf(sum, names, values)) {
         weighRecord(record, weight);
         const name = this.settings.renames?.get(record.name);
-        this.settle(file, name === undefined ? record : { ...record, name, nameHash: hashOfName(name) });
+        this.mergeRecord(file, name === undefined ? record : { ...record, name, nameHash: hashOfName(name) });
       }
     }
     this.batches.clear();
   }
 
-  private settle(file: string, record: FunctionRecord): void {
-    const namesakes = this.byName.get(record.nameHash);
-    const total = namesakes?.find(({ hash }) => hash === record.hash);
-    if (!namesakes) this.byName.set(record.nameHash, [record]);
-    else if (!total) namesakes.push(record);
+  private mergeRecord(file: string, record: FunctionRecord): void {
+    const sameName = this.byName.get(record.nameHash);
+    const total = sameName?.find(({ hash }) => hash === record.hash);
+    if (!sameName) this.byName.set(record.nameHash, [record]);
+    else if (!total) sameName.push(record);
     const problem =
       (total && addRecord(total, record)) ??
       (isSaturated(total ?? record) ? 'counter overflow; it stays at the largest count' : undefined);
@@ -203,7 +203,7 @@ export function sparse(records: readonly FunctionRecord[]): FunctionRecord[] {
 }
 
 /** A marker's upper word is all ones. Markers cannot be added as counts are. */
-function mayHoldMarkers(profile: InstrProfile): boolean {
+function mayHavePseudoCounts(profile: InstrProfile): boolean {
   const words = new Uint32Array(2 * profile.functions.counterTotal);
   profile.readCounters(words);
   return words.includes(0xffffffff);

@@ -1,11 +1,11 @@
-import type { Trace } from '../formats/instrprof/record';
+import type { TemporalTrace } from '../formats/instrprof/record';
 import { seededRandom } from './seeded-random';
 
 /** A function, and the stretches of traces that need it. Functions that share stretches belong on the same pages. */
-interface Node {
+interface FunctionNode {
   readonly hash: bigint;
   readonly rank: number;
-  readonly stretches: number[];
+  readonly prefixes: number[];
   side: 0 | 1;
   gain: number;
 }
@@ -16,7 +16,7 @@ const SKIP_CHANCE = 0.1;
 const FUNCTIONS_PER_PAGE = 32;
 
 /** Orders the traced functions so that start-up touches few pages, by recursive balanced partitioning. */
-export function orderFunctions(traces: readonly Trace[]): bigint[] {
+export function orderFunctions(traces: readonly TemporalTrace[]): bigint[] {
   const nodes = nodesOf(traces);
   const byFirstCall = nodes.map(({ hash }) => hash);
   const partitioned = partition(nodes, seededRandom()).map(({ hash }) => hash);
@@ -25,7 +25,7 @@ export function orderFunctions(traces: readonly Trace[]): bigint[] {
 }
 
 /** The pages touched so far, summed over every step of every trace. Smaller is better. */
-export function pageFaultArea(order: readonly bigint[], traces: readonly Trace[]): number {
+export function pageFaultArea(order: readonly bigint[], traces: readonly TemporalTrace[]): number {
   const pageOf = new Map(order.map((hash, i) => [hash, Math.floor(i / FUNCTIONS_PER_PAGE)]));
   let area = 0;
   for (const { functions } of traces) {
@@ -39,35 +39,35 @@ export function pageFaultArea(order: readonly bigint[], traces: readonly Trace[]
 }
 
 /** A trace's stretches are its first 1, 2, 4... functions, so that early calls weigh most. */
-function nodesOf(traces: readonly Trace[]): Node[] {
-  const found = new Map<bigint, { firstCall: number; stretches: number[] }>();
-  const stretchOf = (position: number): number => 32 - Math.clz32(position);
-  let firstStretch = 0;
+function nodesOf(traces: readonly TemporalTrace[]): FunctionNode[] {
+  const found = new Map<bigint, { firstCall: number; prefixes: number[] }>();
+  const prefixOf = (position: number): number => 32 - Math.clz32(position);
+  let firstPrefix = 0;
   for (const { functions } of traces) {
-    const last = stretchOf(functions.length);
+    const last = prefixOf(functions.length);
     [...new Set(functions)].forEach((hash, position) => {
-      const entry = found.get(hash) ?? { firstCall: position, stretches: [] };
+      const entry = found.get(hash) ?? { firstCall: position, prefixes: [] };
       found.set(hash, entry);
       entry.firstCall = Math.min(entry.firstCall, position);
-      for (let stretch = stretchOf(position); stretch <= last; stretch++) entry.stretches.push(firstStretch + stretch);
+      for (let prefix = prefixOf(position); prefix <= last; prefix++) entry.prefixes.push(firstPrefix + prefix);
     });
-    firstStretch += last + 1;
+    firstPrefix += last + 1;
   }
   return [...found]
     .sort(([, a], [, b]) => a.firstCall - b.firstCall)
-    .map(([hash, { stretches }], rank) => ({ hash, rank, stretches, side: 0, gain: 0 }));
+    .map(([hash, { prefixes }], rank) => ({ hash, rank, prefixes, side: 0, gain: 0 }));
 }
 
-function partition(nodes: Node[], random: () => number): Node[] {
+function partition(nodes: FunctionNode[], random: () => number): FunctionNode[] {
   if (nodes.length <= 2) return nodes;
   nodes.forEach((node, i) => (node.side = i < nodes.length / 2 ? 0 : 1));
   const members = new Map<number, [left: number, right: number]>();
   const memberships = new Map(
     nodes.map((node) => [
       node,
-      node.stretches.map((stretch) => {
-        const counts = members.get(stretch) ?? [0, 0];
-        members.set(stretch, counts);
+      node.prefixes.map((prefix) => {
+        const counts = members.get(prefix) ?? [0, 0];
+        members.set(prefix, counts);
         counts[node.side]++;
         return counts;
       }),
@@ -79,13 +79,14 @@ function partition(nodes: Node[], random: () => number): Node[] {
 }
 
 /** Swaps the pairs that gain from changing sides. Returns whether there were any. */
-function swapBest(memberships: ReadonlyMap<Node, number[][]>, random: () => number): boolean {
-  const gainOf = (node: Node): number => {
+function swapBest(memberships: ReadonlyMap<FunctionNode, number[][]>, random: () => number): boolean {
+  const gainOf = (node: FunctionNode): number => {
     let gain = 0;
-    for (const counts of memberships.get(node)!) gain += pull(counts[1 - node.side] + 1) - pull(counts[node.side]);
+    for (const counts of memberships.get(node)!)
+      gain += marginalGain(counts[1 - node.side] + 1) - marginalGain(counts[node.side]);
     return gain;
   };
-  const move = (node: Node): void => {
+  const move = (node: FunctionNode): void => {
     for (const counts of memberships.get(node)!) {
       counts[node.side]--;
       counts[1 - node.side]++;
@@ -112,7 +113,7 @@ function swapBest(memberships: ReadonlyMap<Node, number[][]>, random: () => numb
 const pulls: number[] = [];
 
 /** What a stretch gains from its `count`th function on one side. It grows with `count`, which gathers them. */
-function pull(count: number): number {
+function marginalGain(count: number): number {
   while (pulls.length <= count) {
     const n = pulls.length;
     pulls.push(n === 0 ? 0 : n * Math.log2(n + 1) - (n - 1) * Math.log2(n));

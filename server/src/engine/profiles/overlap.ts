@@ -4,22 +4,22 @@ import { VALUE_KINDS } from '../formats/instrprof/values';
 import { haveSameSites, pairValues } from './record-sum';
 
 /** One figure for the edge counters, then one for each `ValueKind`. */
-export type Figures = number[];
+export type CountsByKind = number[];
 export const EDGES = 0;
 
 /** Some of the test profile's functions, and a share of the counts from 0 to 1. */
-export interface Tally {
+export interface OverlapTally {
   entries: number;
-  readonly shares: Figures;
+  readonly shares: CountsByKind;
 }
 
 export interface Overlap {
-  readonly baseSums: Figures;
-  readonly testSums: Figures;
-  readonly matched: Tally;
+  readonly baseSums: CountsByKind;
+  readonly testSums: CountsByKind;
+  readonly matched: OverlapTally;
   /** Functions whose control flow differs between the profiles. */
-  readonly mismatched: Tally;
-  readonly onlyInTest: Tally;
+  readonly mismatched: OverlapTally;
+  readonly onlyInTest: OverlapTally;
 }
 
 export interface FunctionOverlap extends Overlap {
@@ -62,8 +62,8 @@ export function keyOf({ nameHash, hash }: FunctionRecord): string {
   return `${nameHash} ${hash}`;
 }
 
-export function sumsOf(records: readonly FunctionRecord[]): Figures {
-  const sums = noFigures();
+export function sumsOf(records: readonly FunctionRecord[]): CountsByKind {
+  const sums = zeroCounts();
   for (const { counters, values } of records) {
     for (const count of counters) sums[EDGES] += Number(count);
     values?.forEach((sites, kind) => {
@@ -73,23 +73,23 @@ export function sumsOf(records: readonly FunctionRecord[]): Figures {
   return sums;
 }
 
-function noFigures(): Figures {
+function zeroCounts(): CountsByKind {
   return [0, ...VALUE_KINDS.map(() => 0)];
 }
 
 function emptyOverlap(base: readonly FunctionRecord[], test: readonly FunctionRecord[]): Overlap {
-  const tally = (): Tally => ({ entries: 0, shares: noFigures() });
+  const tally = (): OverlapTally => ({ entries: 0, shares: zeroCounts() });
   return { baseSums: sumsOf(base), testSums: sumsOf(test), matched: tally(), mismatched: tally(), onlyInTest: tally() };
 }
 
-function addShares(tally: Tally, sums: Figures, totals: Figures): void {
+function addShares(tally: OverlapTally, sums: CountsByKind, totals: CountsByKind): void {
   tally.entries++;
   sums.forEach((sum, i) => (tally.shares[i] += totals[i] === 0 ? 0 : sum / totals[i]));
 }
 
 function score({ baseSums, testSums, matched }: Overlap, base: FunctionRecord, test: FunctionRecord): void {
-  const add = (figure: number, a: Count, b: Count): void => {
-    if (a > 0 && b > 0) matched.shares[figure] += Math.min(Number(a) / baseSums[figure], Number(b) / testSums[figure]);
+  const add = (index: number, a: Count, b: Count): void => {
+    if (a > 0 && b > 0) matched.shares[index] += Math.min(Number(a) / baseSums[index], Number(b) / testSums[index]);
   };
   base.counters.forEach((count, i) => add(EDGES, count, test.counters[i]));
   base.values?.forEach((sites, kind) =>

@@ -1,5 +1,5 @@
 import { addCounts, byLargest, type Count, MAX_COUNT, multiplyCounts } from '../formats/count';
-import { type FunctionRecord, Marker, markerOf } from '../formats/instrprof/record';
+import { type FunctionRecord, PseudoCount, markerOf } from '../formats/instrprof/record';
 import { MAX_VALUES_PER_SITE, VALUE_KINDS, type ValueProfile, type ValueSite } from '../formats/instrprof/values';
 
 /** Adds `more` to `total`. Returns why some or all of it could not be added. */
@@ -8,10 +8,10 @@ export function addRecord(total: FunctionRecord, more: FunctionRecord): string |
   if (counters.length !== more.counters.length) {
     return `function basic block count change detected (counter mismatch): ${counters.length} counters, then ${more.counters.length}`;
   }
-  const markers = [markerOf(total), markerOf(more)];
-  if (markers[0] || markers[1]) {
-    if (!markers[0] || !markers[1]) return 'a verdict from a sample profile cannot be added to counts';
-    counters[0] = markers.includes('Hot') ? Marker.Hot : Marker.Warm;
+  const pseudoCounts = [markerOf(total), markerOf(more)];
+  if (pseudoCounts[0] || pseudoCounts[1]) {
+    if (!pseudoCounts[0] || !pseudoCounts[1]) return 'a verdict from a sample profile cannot be added to counts';
+    counters[0] = pseudoCounts.includes('Hot') ? PseudoCount.Hot : PseudoCount.Warm;
     return undefined;
   }
   for (let i = 0; i < counters.length; i++) counters[i] = addCounts(counters[i], more.counters[i]);

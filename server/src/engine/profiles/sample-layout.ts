@@ -7,7 +7,7 @@ import {
   withoutContexts,
 } from '../formats/sampleprof/arithmetic';
 import {
-  type Caller,
+  type ContextFrame,
   contextOf,
   emptySampleProfile,
   functionIn,
@@ -73,7 +73,7 @@ export function shortenColdContexts(profile: SampleProfile, keptFrames: number, 
   }
 }
 
-function inline(caller: FunctionSamples, at: Caller, callee: FunctionSamples): void {
+function inline(caller: FunctionSamples, at: ContextFrame, callee: FunctionSamples): void {
   addFunction(caller.callee(at, callee.name), callee);
   caller.total = saturated(caller.total + callee.total);
   const line = caller.lines.get(locationText(at));

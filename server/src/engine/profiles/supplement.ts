@@ -1,6 +1,6 @@
 import type { ByteString } from '../bytes/byte-string';
 import { type Count, countOf, largestOf, multiplyCounts } from '../formats/count';
-import { type FunctionRecord, isContextSensitive, Marker, splitFileName } from '../formats/instrprof/record';
+import { type FunctionRecord, isContextSensitive, PseudoCount, splitFileName } from '../formats/instrprof/record';
 import { summarize } from '../formats/instrprof/summary';
 import { COLD_CUTOFF, HOT_CUTOFF } from '../formats/profile-summary';
 import { estimateEntries, hottestLine, summarizeSamples } from '../formats/sampleprof/arithmetic';
@@ -13,7 +13,7 @@ export interface SupplementSettings {
   readonly zeroRatio?: number;
   readonly coldCount?: Count;
   /** Smaller functions are inlined early, whatever their counts. */
-  readonly leastCounters?: number;
+  readonly minCounters?: number;
 }
 
 /** How far above its threshold a function is lifted. */
@@ -21,7 +21,7 @@ const MARGIN = 3;
 
 /** Warms up the functions that a training run left cold, but that ran in the samples taken from real use. */
 export function supplement(all: readonly FunctionRecord[], samples: SampleProfile, settings: SupplementSettings): void {
-  const { zeroRatio = 0.7, leastCounters = 10 } = settings;
+  const { zeroRatio = 0.7, minCounters = 10 } = settings;
   const records = all.filter((record) => !isContextSensitive(record));
   const [counted, sampled] = [summarize(records), summarizeSamples(samples)];
   const [hotCount, coldCount] = [counted.threshold(HOT_CUTOFF), settings.coldCount || counted.threshold(COLD_CUTOFF)];
@@ -31,11 +31,11 @@ export function supplement(all: readonly FunctionRecord[], samples: SampleProfil
     const heat = entries > hottest ? entries : hottest;
     const { counters } = record;
     const largest = largestOf(counters);
-    if (heat < coldSamples || largest > coldCount || counters.length < leastCounters) continue;
+    if (heat < coldSamples || largest > coldCount || counters.length < minCounters) continue;
     const isHot = heat >= hotSamples;
     const goal = multiplyCounts(isHot ? hotCount : coldCount, MARGIN);
     if (largest === 0 || counters.filter((count) => count === 0).length / counters.length > zeroRatio) {
-      counters[0] = isHot ? Marker.Hot : Marker.Warm;
+      counters[0] = isHot ? PseudoCount.Hot : PseudoCount.Warm;
     } else if (goal > largest) {
       scaleRecord(record, (count) => countOf(BigInt(multiplyCounts(count, goal)) / BigInt(largest)));
     }
@@ -68,13 +68,13 @@ function heatOf(
 /** Samples name a local function without its file, so it is found only where that is not ambiguous. */
 function bySampledName(
   records: readonly FunctionRecord[],
-  spell: (name: ByteString) => ByteString,
+  encodeName: (name: ByteString) => ByteString,
 ): Map<ByteString, FunctionRecord | undefined> {
   const byName = new Map<ByteString, FunctionRecord | undefined>();
   for (const record of records) {
-    const symbol = spell(splitFileName(record.name).symbol);
+    const symbol = encodeName(splitFileName(record.name).symbol);
     byName.set(symbol, byName.has(symbol) ? undefined : record);
   }
-  for (const record of records.toReversed()) byName.set(spell(record.name), record);
+  for (const record of records.toReversed()) byName.set(encodeName(record.name), record);
   return byName;
 }

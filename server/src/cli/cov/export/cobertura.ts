@@ -32,7 +32,7 @@ class Totals {
 }
 
 /** Some of a file's lines, from index `start` and before `end`. */
-interface Part {
+interface LineRange {
   /** Escaped. */
   readonly name: string;
   readonly start: number;
@@ -41,17 +41,17 @@ interface Part {
 }
 
 /** A file's lines as columns. Rates stand before what they add up, so all files are measured before any is printed. */
-interface FileLines {
+interface LineColumns {
   readonly numbers: Int32Array;
   readonly counts: readonly Count[];
   /** By line number. */
   readonly outcomes: ReadonlyMap<number, Tally>;
 }
 
-interface Class {
-  readonly lines: FileLines;
-  readonly whole: Part;
-  readonly methods: readonly Part[];
+interface CoberturaClass {
+  readonly lines: LineColumns;
+  readonly whole: LineRange;
+  readonly methods: readonly LineRange[];
 }
 
 /** A package for each folder and a class for each file. The figures are the editor's, so rates agree with the lines. */
@@ -62,7 +62,7 @@ export function printCobertura(
   style: CoberturaStyle,
 ): void {
   const rootLength = commonFolderLength(files.length === 1 ? [files[0], files[0]] : files);
-  const packages = new Map<ByteString, { totals: Totals; classes: Class[] }>();
+  const packages = new Map<ByteString, { totals: Totals; classes: CoberturaClass[] }>();
   const all = new Totals();
   for (const file of files) {
     const name = file.slice(rootLength).replaceAll('\\', '/');
@@ -89,7 +89,7 @@ export function printCobertura(
   out.text('  </packages>\n</coverage>\n');
 }
 
-function measureClass(coverage: SourceCoverage, name: ByteString, style: CoberturaStyle): Class {
+function measureClass(coverage: SourceCoverage, name: ByteString, style: CoberturaStyle): CoberturaClass {
   const outcomes = new Map<number, Tally>();
   for (const { chain, trueCount, falseCount } of style.branches ? coverage.branches : []) {
     const tally = outcomes.get(chain[0].startLine) ?? new Tally();
@@ -98,14 +98,14 @@ function measureClass(coverage: SourceCoverage, name: ByteString, style: Cobertu
   }
   const numbers = Int32Array.from(coverage.codeLines, ({ line }) => line);
   const lines = { numbers, counts: coverage.codeLines.map(({ count }) => count), outcomes };
-  const methods = (style.functions ? coverage.functions : []).map(({ extent, instantiations }) => {
-    const readable = escapeText(readableName(withoutFilePrefix(reportedName(instantiations[0]))));
-    return measurePart(readable, lines, ...coverage.rangeWithin(extent));
+  const methods = (style.functions ? coverage.functions : []).map((method) => {
+    const readable = escapeText(readableName(withoutFilePrefix(reportedName(method.instantiations[0]))));
+    return measureRange(readable, lines, ...coverage.rangeWithin(method.extent));
   });
-  return { lines, whole: measurePart(escapeBytes(name), lines, 0, numbers.length), methods };
+  return { lines, whole: measureRange(escapeBytes(name), lines, 0, numbers.length), methods };
 }
 
-function measurePart(name: string, { numbers, counts, outcomes }: FileLines, start: number, end: number): Part {
+function measureRange(name: string, { numbers, counts, outcomes }: LineColumns, start: number, end: number): LineRange {
   const totals = new Totals();
   for (let i = start; i < end; i++) {
     const tally = outcomes.get(numbers[i]);
@@ -115,7 +115,7 @@ function measurePart(name: string, { numbers, counts, outcomes }: FileLines, sta
   return { name, start, end, totals };
 }
 
-function printClass(out: Output, { lines, whole, methods }: Class): void {
+function printClass(out: Output, { lines, whole, methods }: CoberturaClass): void {
   out.text(
     `        <class name="${whole.name}" filename="${whole.name}" ${whole.totals.rates}>\n          <methods>\n`,
   );
@@ -129,7 +129,12 @@ function printClass(out: Output, { lines, whole, methods }: Class): void {
   out.print('        </class>\n');
 }
 
-function printLines(out: Output, { numbers, counts, outcomes }: FileLines, { start, end }: Part, indent: string): void {
+function printLines(
+  out: Output,
+  { numbers, counts, outcomes }: LineColumns,
+  { start, end }: LineRange,
+  indent: string,
+): void {
   out.print(indent).print('<lines>\n');
   for (let i = start; i < end; i++) {
     out.print(indent).print('  <line number="').decimal(numbers[i]).print('" hits="').decimal(counts[i]);

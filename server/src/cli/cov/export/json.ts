@@ -4,12 +4,17 @@ import { type Decision, decisionsOf } from '../../../engine/coverage/counting/mc
 import type { CoverageReport } from '../../../engine/coverage/llvm-report/report';
 import { reportedName } from '../../../engine/coverage/counting/report-source';
 import { type Segment, Segments } from '../../../engine/coverage/counting/segments';
-import { Summary } from '../../../engine/coverage/llvm-report/summary';
+import { CoverageSummary } from '../../../engine/coverage/llvm-report/summary';
 import type { Tally } from '../../../engine/coverage/counting/tally';
-import { sweep } from '../../../engine/coverage/counting/sweep';
-import { branchesWithin, type CountedRegion, fileView, type View } from '../../../engine/coverage/llvm-report/view';
+import { buildSegments } from '../../../engine/coverage/counting/sweep';
+import {
+  branchesWithin,
+  type CountedRegion,
+  fileView,
+  type CoverageView,
+} from '../../../engine/coverage/llvm-report/view';
 import type { Count } from '../../../engine/formats/count';
-import { END_OF_LINE, Field, Kinds, NO_REGION } from '../../../engine/formats/covmap/regions';
+import { END_OF_LINE, RegionField, KindMask, NO_REGION } from '../../../engine/formats/covmap/regions';
 import { Output } from '../../core/output';
 
 export interface JsonStyle {
@@ -21,21 +26,22 @@ export interface JsonStyle {
 
 const FORMAT = '"type":"llvm.coverage.json.export","version":"3.1.0"';
 /** LLVM's JSON has signed integers. */
-const LARGEST_INTEGER = 2n ** 63n - 1n;
-const LARGEST_COLUMN = 2 ** 32 - 1;
+const MAX_INTEGER = 2n ** 63n - 1n;
+const MAX_COLUMN = 2 ** 32 - 1;
 const [OPEN, COMMA, CLOSE] = Buffer.from('[,]');
 
 const quotedPaths = new Map<ByteString, Buffer>();
 
 /** Streams LLVM's JSON export, one file and then one function at a time. Keys are in its order, the alphabet's. */
 export function printJson(out: Output, report: CoverageReport, files: readonly ByteString[], style: JsonStyle): void {
-  const totals = new Summary();
+  const totals = new CoverageSummary();
   out.print('{"data":[{"files":');
   const parts = { summary: true, conditions: true, spans: style.details };
-  printList(out, report.totals(files.toSorted(compareBytes), parts), ({ path, figures: { summary }, spans }) => {
+  printList(out, report.totals(files.toSorted(compareBytes), parts), ({ path, summaryBuilder: { summary }, spans }) => {
     totals.add(summary);
     out.print('{');
-    if (style.details) printFileDetails(out, fileView(report, path, sweep(spans.inOrder(), new Segments())), style);
+    if (style.details)
+      printFileDetails(out, fileView(report, path, buildSegments(spans.inOrder(), new Segments())), style);
     else out.print(`"filename":${quote(path)}`);
     out.print(`,"summary":${summaryText(summary)}}`);
   });
@@ -46,7 +52,7 @@ export function printJson(out: Output, report: CoverageReport, files: readonly B
   out.print(`,"totals":${summaryText(totals)}}],${FORMAT}}`);
 }
 
-function printFileDetails(out: Output, view: View, style: JsonStyle): void {
+function printFileDetails(out: Output, view: CoverageView, style: JsonStyle): void {
   out.print('"branches":');
   printList(out, view.branches, ({ counted, index }) => printRegion(out, counted, index));
   if (style.expansions) printExpansions(out.print(',"expansions":'), view.expansions);
@@ -62,7 +68,7 @@ function printExpansions(out: Output, expansions: readonly CountedRegion[]): voi
     const { counted } = expansion;
     if (shared?.counted !== counted) {
       const files = recorder.record((into) => printFiles(into, counted));
-      shared = { counted, files, regions: recorder.record((into) => printRegions(into, counted, Kinds.Counted)) };
+      shared = { counted, files, regions: recorder.record((into) => printRegions(into, counted, KindMask.Counted)) };
     }
     const branches = branchesWithin(expansion).filter(({ index }) => isListed(counted, index));
     printList(out.print('{"branches":'), branches, ({ index }) => printRegion(out, counted, index));
@@ -73,12 +79,12 @@ function printExpansions(out: Output, expansions: readonly CountedRegion[]): voi
 }
 
 function printFunction(out: Output, counted: CountedFunction): void {
-  printRegions(out.print('{"branches":'), counted, Kinds.Branch);
+  printRegions(out.print('{"branches":'), counted, KindMask.Branch);
   out.print(',"count":').decimal(integer(counted.executionCount));
   printFiles(out.print(',"filenames":'), counted);
   out.print(',"mcdc_records":').print(listText(decisionsOf(counted), decisionText));
   out.print(',"name":').print(quote(reportedName(counted)));
-  printRegions(out.print(',"regions":'), counted, Kinds.Counted);
+  printRegions(out.print(',"regions":'), counted, KindMask.Counted);
   out.print('}');
 }
 
@@ -91,7 +97,7 @@ function printFiles(out: Output, counted: CountedFunction): void {
   out.print(']');
 }
 
-function printRegions(out: Output, counted: CountedFunction, kinds: Kinds): void {
+function printRegions(out: Output, counted: CountedFunction, kinds: KindMask): void {
   const { layout } = counted;
   let isFirst = true;
   out.print('[');
@@ -105,26 +111,28 @@ function printRegions(out: Output, counted: CountedFunction, kinds: Kinds): void
 
 /** Older compilers rule out both outcomes of a constant condition. LLVM lists those only under the file. */
 function isListed({ layout }: CountedFunction, index: number): boolean {
-  if (!isBranchKind(layout.field(index, Field.Kind))) return true;
-  return isPossible(layout.field(index, Field.Counter)) || isPossible(layout.field(index, Field.FalseCounter));
+  if (!isBranchKind(layout.field(index, RegionField.Kind))) return true;
+  return (
+    isPossible(layout.field(index, RegionField.Counter)) || isPossible(layout.field(index, RegionField.FalseCounter))
+  );
 }
 
 function printRegion(out: Output, { layout: { words }, counts, falseCounts }: CountedFunction, index: number): void {
-  const at = index * Field.Width;
-  out.byte(OPEN).decimal(words[at + Field.StartLine]);
-  out.byte(COMMA).decimal(words[at + Field.StartColumn]);
-  out.byte(COMMA).decimal(words[at + Field.EndLine]);
-  out.byte(COMMA).decimal(exportedColumn(words[at + Field.EndColumn]));
+  const at = index * RegionField.Width;
+  out.byte(OPEN).decimal(words[at + RegionField.StartLine]);
+  out.byte(COMMA).decimal(words[at + RegionField.StartColumn]);
+  out.byte(COMMA).decimal(words[at + RegionField.EndLine]);
+  out.byte(COMMA).decimal(exportedColumn(words[at + RegionField.EndColumn]));
   out.byte(COMMA).decimal(integer(counts[index]));
-  if (isBranchKind(words[at + Field.Kind])) out.byte(COMMA).decimal(integer(falseCounts[index]));
-  out.byte(COMMA).decimal(words[at + Field.View]);
-  out.byte(COMMA).decimal(words[at + Field.ExpandedView]);
-  out.byte(COMMA).decimal(words[at + Field.Kind]);
+  if (isBranchKind(words[at + RegionField.Kind])) out.byte(COMMA).decimal(integer(falseCounts[index]));
+  out.byte(COMMA).decimal(words[at + RegionField.View]);
+  out.byte(COMMA).decimal(words[at + RegionField.ExpandedView]);
+  out.byte(COMMA).decimal(words[at + RegionField.Kind]);
   out.byte(CLOSE);
 }
 
 function isBranchKind(kind: number): boolean {
-  return ((1 << kind) & Kinds.Branch) !== 0;
+  return ((1 << kind) & KindMask.Branch) !== 0;
 }
 
 function decisionText({ region, conditions, executed }: Decision): string {
@@ -135,8 +143,8 @@ function decisionText({ region, conditions, executed }: Decision): string {
     executed,
     ({ values, result }) => `{"conditions":${JSON.stringify(values)},"executed":true,"result":${result}}`,
   );
-  const extent = `${startLine},${startColumn},${endLine},${exportedColumn(endColumn)}`;
-  return `[${extent},${passing},${executed.length - passing},${view},${expandedView},${kind},${paired},${vectors}]`;
+  const range = `${startLine},${startColumn},${endLine},${exportedColumn(endColumn)}`;
+  return `[${range},${passing},${executed.length - passing},${view},${expandedView},${kind},${paired},${vectors}]`;
 }
 
 function printSegment(out: Output, { line, column, count, hasCount, isEntry, isGap }: Segment): void {
@@ -146,10 +154,10 @@ function printSegment(out: Output, { line, column, count, hasCount, isEntry, isG
 }
 
 function exportedColumn(column: number): number {
-  return column === END_OF_LINE ? LARGEST_COLUMN : column;
+  return column === END_OF_LINE ? MAX_COLUMN : column;
 }
 
-function summaryText(summary: Summary): string {
+function summaryText(summary: CoverageSummary): string {
   const tally = ({ covered, total }: Tally, withMissed: boolean): string => {
     const percent = total === 0 ? '0' : ((covered / total) * 100).toPrecision(17).replace(/\.?0*$/, '');
     return `{"count":${total},"covered":${covered},${withMissed ? `"notcovered":${total - covered},` : ''}"percent":${percent}}`;
@@ -162,7 +170,7 @@ function summaryText(summary: Summary): string {
 }
 
 function integer(count: Count): Count {
-  return typeof count === 'bigint' && count > LARGEST_INTEGER ? LARGEST_INTEGER : count;
+  return typeof count === 'bigint' && count > MAX_INTEGER ? MAX_INTEGER : count;
 }
 
 /** JSON must be UTF-8, so any other byte becomes U+FFFD. */

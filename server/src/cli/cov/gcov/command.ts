@@ -47,10 +47,10 @@ const GCOV: Command<keyof typeof OPTIONS> = {
 
 export function runGcov(context: ToolContext, args: readonly string[]): number {
   const command = context.tool === 'gcov' ? { ...GCOV, usage: GCOV.usage.replace('gcov ', '') } : GCOV;
-  return runCommand(context, command, (options) => new Job(context, options).run(), args);
+  return runCommand(context, command, (options) => new GcovCommand(context, options).run(), args);
 }
 
-class Job {
+class GcovCommand {
   private readonly style: GcovStyle;
   private status = 0;
 
@@ -114,7 +114,7 @@ class Job {
   private report(mainName: string, objects: readonly GcovObject[]): void {
     const { context, options, style } = this;
     const tally = new GcovTally(style.blocks || style.branches, (_, recorded) => path.posix.normalize(recorded));
-    for (const { notes } of objects) tally.announce(notes);
+    for (const { notes } of objects) tally.countFunctionStarts(notes);
     for (const object of objects) this.failAlone(() => tally.count(object));
 
     const isGcc = objects[0].notes.isFromRecentGcc;

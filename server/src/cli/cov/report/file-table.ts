@@ -1,11 +1,11 @@
 import type { ByteString } from '../../../engine/bytes/byte-string';
 import type { CoverageReport, FunctionFilter } from '../../../engine/coverage/llvm-report/report';
-import { Summary } from '../../../engine/coverage/llvm-report/summary';
+import { CoverageSummary } from '../../../engine/coverage/llvm-report/summary';
 import type { Output } from '../../core/output';
 import { commonFolderLength } from '../sources';
 import { cell, colorOf, longest, paint, percentText, type TableStyle } from './table';
 
-type Measure = Exclude<keyof Summary, 'add'>;
+type Measure = Exclude<keyof CoverageSummary, 'add'>;
 
 interface Columns {
   readonly measure: Measure;
@@ -83,10 +83,10 @@ export function printFileTable(
   if (empty.length > 0) out.print('\nFiles which contain no functions:\n');
   empty.forEach(printRow);
   out.print(rule);
-  printRow({ name: 'TOTAL', summary: rows.reduce((total, { summary }) => total.add(summary), new Summary()) });
+  printRow({ name: 'TOTAL', summary: rows.reduce((total, { summary }) => total.add(summary), new CoverageSummary()) });
 }
 
-function cells({ measure, widths, colors }: Columns, summary: Summary, style: TableStyle): string {
+function cells({ measure, widths, colors }: Columns, summary: CoverageSummary, style: TableStyle): string {
   const tally = summary[measure];
   const [missedColor, percentColor] = colors.map((by) => by && colorOf(summary[by]));
   const missed = paint(style, missedColor, cell(tally.total - tally.covered, widths[1]));

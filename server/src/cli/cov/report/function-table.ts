@@ -1,7 +1,7 @@
 import type { ByteString } from '../../../engine/bytes/byte-string';
 import type { CoverageReport } from '../../../engine/coverage/llvm-report/report';
 import { isFunction, reportedName } from '../../../engine/coverage/counting/report-source';
-import { Summary, summarizeFunction } from '../../../engine/coverage/llvm-report/summary';
+import { CoverageSummary, summarizeFunction } from '../../../engine/coverage/llvm-report/summary';
 import type { Output } from '../../core/output';
 import type { Renamer } from '../demangler';
 import { cell, colorOf, longest, paint, percentText, type TableStyle } from './table';
@@ -27,7 +27,7 @@ export function printFunctionTables(
   const titles = shown.map(({ title, width }) => cell(title, width) + cell('Miss', NARROW) + cell('Cover', NARROW));
   // As in LLVM, the column never narrows again from one file to the next.
   let nameWidth = NAME_WIDTH;
-  const row = (name: ByteString, summary: Summary): string =>
+  const row = (name: ByteString, summary: CoverageSummary): string =>
     `${name.padEnd(nameWidth)}${shown.map((columns) => cells(columns, summary, style)).join('')}\n`;
 
   files.forEach((file, index) => {
@@ -37,7 +37,7 @@ export function printFunctionTables(
     const header = 'Name'.padEnd(nameWidth) + titles.join('');
     const rule = `${'-'.repeat(header.length)}\n`;
     out.print(`${index === 0 ? '' : '\n'}File '${file}':\n${header}\n${rule}`);
-    const total = new Summary();
+    const total = new CoverageSummary();
     functions.forEach((counted, i) => {
       const summary = summarizeFunction(counted);
       total.add(summary);
@@ -47,7 +47,7 @@ export function printFunctionTables(
   });
 }
 
-function cells({ measure, width }: (typeof COLUMNS)[number], summary: Summary, style: TableStyle): string {
+function cells({ measure, width }: (typeof COLUMNS)[number], summary: CoverageSummary, style: TableStyle): string {
   const tally = summary[measure];
   // LLVM colours missed branches and conditions by the lines.
   const judge = measure === 'regions' ? tally : summary.lines;

@@ -8,7 +8,7 @@ import { fixed } from '../../core/numbers';
 import { paint, percentText } from '../report/table';
 import type { ListingStyle } from './listing';
 
-export const Ink = {
+export const ListingColor = {
   Heading: '\x1b[0;36m',
   Warning: '\x1b[0;31m',
   SeveralRegions: '\x1b[0;35m',
@@ -63,7 +63,7 @@ export function decisionLines({ region, conditions, executed }: Decision, style:
     ...(executed.length > 0 ? [`     ${names.join(', ')}    Result`, ...executed.map(vector)] : ['     None.']),
     '',
     ...pairs,
-    `  MC/DC Coverage for Decision: ${paint(style, isComplete ? undefined : Ink.Missed, percentText(tally))}`,
+    `  MC/DC Coverage for Decision: ${paint(style, isComplete ? undefined : ListingColor.Missed, percentText(tally))}`,
     '',
   ];
 }

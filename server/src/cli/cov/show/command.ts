@@ -12,7 +12,7 @@ import type { ToolContext } from '../../core/tool';
 import { isTerminal } from '../../../host/descriptors';
 import { UsageError } from '../../../engine/arguments/usage-error';
 import { demangleWith } from '../demangler';
-import { type Inputs, withInputs } from '../inputs';
+import { type CoverageInputs, withInputs } from '../inputs';
 import { COLUMN_OPTIONS, FILTER_OPTIONS, INPUT_OPTIONS, USAGE } from '../options';
 import { printFileTable } from '../report/file-table';
 import { tableStyle } from '../report/table';
@@ -59,14 +59,14 @@ const SHOW: Command<keyof typeof OPTIONS> = {
 export function runShow(context: ToolContext, args: readonly string[]): number | Promise<number> {
   const show = (options: ShowOptions): Promise<number> =>
     withInputs(context, options, (inputs) => {
-      const job = new Job(context, options, inputs);
+      const job = new ShowCommand(context, options, inputs);
       if (options.value('format') === 'html') job.writeHtml();
       else job.writeText();
     });
   return runCommand(context, SHOW, show, args);
 }
 
-class Job {
+class ShowCommand {
   private readonly folder: string | undefined;
   private readonly filter: FunctionFilter | undefined;
   private readonly texts: SourceTexts;
@@ -76,7 +76,7 @@ class Job {
   constructor(
     private readonly context: ToolContext,
     private readonly options: ShowOptions,
-    private readonly inputs: Inputs,
+    private readonly inputs: CoverageInputs,
   ) {
     this.folder = options.value('output-dir');
     this.filter = functionFilter(context, options);

@@ -1,5 +1,5 @@
 import type { ByteString } from '../../../engine/bytes/byte-string';
-import { Summary } from '../../../engine/coverage/llvm-report/summary';
+import { CoverageSummary } from '../../../engine/coverage/llvm-report/summary';
 import type { Tally } from '../../../engine/coverage/counting/tally';
 import type { Output } from '../../core/output';
 import { escapeBytes, escapeText } from '../markup';
@@ -9,7 +9,7 @@ import { type PageStyle, printPage } from './html-page';
 
 export interface IndexRow {
   readonly file: ByteString;
-  readonly summary: Summary;
+  readonly summary: CoverageSummary;
   /** The names in its page's path. Undefined where it has no page. */
   readonly page: readonly string[] | undefined;
 }
@@ -32,12 +32,12 @@ export function printIndexPage(
   withFolders: boolean,
 ): void {
   const shown = COLUMNS.filter(([measure]) => measure === 'lines' || measure === 'functions' || table[measure]);
-  const row = (name: ByteString, label: string, summary: Summary, kind = ''): string =>
+  const row = (name: ByteString, label: string, summary: CoverageSummary, kind = ''): string =>
     `<tr class="${kind}"><td data-value="${escapeBytes(name)}">${label}</td>${shown.map(([measure]) => cell(summary[measure], page)).join('')}</tr>\n`;
 
   const prefix = commonFolderLength(rows.map(({ file }) => file));
-  const total = new Summary();
-  const folders = new Map<ByteString, Summary>();
+  const total = new CoverageSummary();
+  const folders = new Map<ByteString, CoverageSummary>();
   const lines = new Map<ByteString, string>();
   for (const { file, summary, page: names } of rows) {
     const name = file.slice(prefix);
@@ -46,7 +46,7 @@ export function printIndexPage(
     total.add(summary);
     for (const { index } of withFolders ? name.matchAll(/[\\/]/g) : []) {
       const folder = name.slice(0, index + 1);
-      folders.set(folder, (folders.get(folder) ?? new Summary()).add(summary));
+      folders.set(folder, (folders.get(folder) ?? new CoverageSummary()).add(summary));
     }
   }
   for (const [folder, summary] of folders) lines.set(folder, row(folder, escapeBytes(folder), summary, 'folder'));

@@ -1,7 +1,7 @@
 import type { ByteString } from '../../../engine/bytes/byte-string';
 import type { CountedFunction } from '../../../engine/coverage/counting/counted-function';
-import { distinctRegions, type ListingLine, listPart, piecesOf } from '../../../engine/coverage/llvm-report/listing';
-import { expansionView, functionView, type View } from '../../../engine/coverage/llvm-report/view';
+import { distinctRegions, type ListingLine, listPart, fragmentsOf } from '../../../engine/coverage/llvm-report/listing';
+import { expansionView, functionView, type CoverageView } from '../../../engine/coverage/llvm-report/view';
 import type { Output } from '../../core/output';
 import { escapeBytes, escapeText } from '../markup';
 import { branchText, decisionLines, shortCount } from './annotations';
@@ -24,7 +24,7 @@ export class HtmlListing {
     }
   }
 
-  private part(view: View): void {
+  private part(view: CoverageView): void {
     const text = this.texts.linesOf(view.path);
     if (text) this.table(listPart(view, text.length), text, false);
   }
@@ -44,7 +44,7 @@ export class HtmlListing {
     const marks = new Map(
       this.style.regions ? distinctRegions(line).map((segment) => [segment.column, segment.count]) : [],
     );
-    const code = piecesOf(line, text).map(({ text, column, isMissed }) => {
+    const code = fragmentsOf(line, text).map(({ text, column, isMissed }) => {
       const escaped = isMissed && text.trim() !== '' ? `<mark>${escapeBytes(text)}</mark>` : escapeBytes(text);
       const regionCount = text === '' ? undefined : marks.get(column);
       return regionCount === undefined

@@ -1,16 +1,16 @@
 import type { ByteString } from '../../../engine/bytes/byte-string';
 import type { CountedFunction } from '../../../engine/coverage/counting/counted-function';
-import { distinctRegions, type ListingLine, listPart, piecesOf } from '../../../engine/coverage/llvm-report/listing';
-import { expansionView, functionView, type View } from '../../../engine/coverage/llvm-report/view';
+import { distinctRegions, type ListingLine, listPart, fragmentsOf } from '../../../engine/coverage/llvm-report/listing';
+import { expansionView, functionView, type CoverageView } from '../../../engine/coverage/llvm-report/view';
 import type { Output } from '../../core/output';
 import { paint } from '../report/table';
-import { branchText, decisionLines, Ink, shortCount } from './annotations';
+import { branchText, decisionLines, ListingColor, shortCount } from './annotations';
 import type { ListingStyle, SourceTexts } from './listing';
 
 const NUMBER_WIDTH = 5;
 const COUNT_WIDTH = 7;
 /** A damaged mapping may state any column. */
-const LONGEST_INDENT = 1 << 20;
+const MAX_INDENT = 1 << 20;
 
 /** Prints listings as LLVM does. `depth` is how far a listing is nested under the lines of others. */
 export class TextListing {
@@ -25,7 +25,7 @@ export class TextListing {
   }
 
   heading(text: ByteString): void {
-    this.out.print(paint(this.style, Ink.Heading, `${text}\n`));
+    this.out.print(paint(this.style, ListingColor.Heading, `${text}\n`));
   }
 
   function(counted: CountedFunction, depth = 0): void {
@@ -37,7 +37,7 @@ export class TextListing {
     for (const line of lines) this.line(line, text[line.number - 1], depth);
   }
 
-  private part(view: View, depth: number): void {
+  private part(view: CoverageView, depth: number): void {
     const text = this.texts.linesOf(view.path);
     if (text) this.lines(listPart(view, text.length), text, depth);
   }
@@ -70,7 +70,7 @@ export class TextListing {
       startBlock();
       out.print(`${prefix(depth + 1)} `);
       if (counted.executionCount > 0) this.function(counted, depth + 1);
-      else out.print(paint(style, Ink.Warning, `Unexecuted instantiation: ${style.nameOf(counted)}\n`));
+      else out.print(paint(style, ListingColor.Warning, `Unexecuted instantiation: ${style.nameOf(counted)}\n`));
     }
     const notes = [
       ...(style.branches ? line.branchBlocks : []).map((block) =>
@@ -94,15 +94,19 @@ export class TextListing {
       segments.filter(({ isEntry, hasCount, isGap }) => isEntry && hasCount && !isGap).length > 1;
     return (
       ' '.repeat(COUNT_WIDTH - text.length) +
-      paint(this.style, hasSeveralRegions ? Ink.SeveralRegions : undefined, text)
+      paint(this.style, hasSeveralRegions ? ListingColor.SeveralRegions : undefined, text)
     );
   }
 
   private code(line: ListingLine, text: ByteString, expansionColumn: number | undefined): void {
     if (!this.style.color) return void this.out.print(text).print('\n');
-    piecesOf(line, text).forEach(({ text, column, isMissed }, i) => {
-      const ink = isMissed ? Ink.Missed : i > 0 && column === expansionColumn ? Ink.Expansion : undefined;
-      this.out.print(paint(this.style, ink, text));
+    fragmentsOf(line, text).forEach(({ text, column, isMissed }, i) => {
+      const color = isMissed
+        ? ListingColor.Missed
+        : i > 0 && column === expansionColumn
+          ? ListingColor.Expansion
+          : undefined;
+      this.out.print(paint(this.style, color, text));
     });
     this.out.print('\n');
   }
@@ -114,7 +118,7 @@ export class TextListing {
     let next = 1;
     for (const { column, count } of regions) {
       const mark = `^${shortCount(count, this.style)}`;
-      marks += ' '.repeat(Math.max(0, Math.min(column, LONGEST_INDENT) - next)) + mark;
+      marks += ' '.repeat(Math.max(0, Math.min(column, MAX_INDENT) - next)) + mark;
       next = column + mark.length;
     }
     this.out.print(prefix(depth)).spaces(this.marginWidth).print(`${marks}\n`);

@@ -1,4 +1,4 @@
-import { Field, type Region } from '../../formats/covmap/regions';
+import { RegionField, type Region } from '../../formats/covmap/regions';
 import { addCounts, type Count } from '../../formats/count';
 import { weighted } from './instantiation-groups';
 import { type CountedFunction, expansionChain, firstRegion, isCounted, isPossible } from './counted-function';
@@ -25,7 +25,7 @@ export function distinctBranches(functions: readonly CountedFunction[]): Branch[
       if (chain) branches.push(addOutcomes({ chain, trueCount: undefined, falseCount: undefined }, counted, index, 1));
     }
   }
-  return addUp(branches.sort(byCondition), byCondition).filter(canVary);
+  return sumDuplicates(branches.sort(byCondition), byCondition).filter(canVary);
 }
 
 /**
@@ -39,8 +39,8 @@ function chainFromUse(counted: CountedFunction, index: number): Region[] | undef
   const guarded = counted.layout.regions.find(
     (other) => isCounted(other) && other.counter === region.counter && counted.layout.isReachable(other.view),
   );
-  const isTelling = guarded && isPossible(region.counter) && guarded !== firstRegion(counted, counted.mainView);
-  return isTelling ? [...expansionChain(counted, guarded), ...chain] : undefined;
+  const isUsable = guarded && isPossible(region.counter) && guarded !== firstRegion(counted, counted.mainView);
+  return isUsable ? [...expansionChain(counted, guarded), ...chain] : undefined;
 }
 
 export function addOutcomes<Item extends Outcomes>(
@@ -49,16 +49,19 @@ export function addOutcomes<Item extends Outcomes>(
   index: number,
   weight: number,
 ): Item {
-  const at = index * Field.Width;
-  if (isPossible(layout.words[at + Field.Counter]))
+  const at = index * RegionField.Width;
+  if (isPossible(layout.words[at + RegionField.Counter]))
     branch.trueCount = sum(branch.trueCount, weighted(counts[index], weight));
-  if (isPossible(layout.words[at + Field.FalseCounter]))
+  if (isPossible(layout.words[at + RegionField.FalseCounter]))
     branch.falseCount = sum(branch.falseCount, weighted(falseCounts[index], weight));
   return branch;
 }
 
 /** Adds equal neighbours to the first of them. */
-export function addUp<Item extends Outcomes>(sorted: readonly Item[], order: (a: Item, b: Item) => number): Item[] {
+export function sumDuplicates<Item extends Outcomes>(
+  sorted: readonly Item[],
+  order: (a: Item, b: Item) => number,
+): Item[] {
   const sums: Item[] = [];
   let last: Item | undefined;
   for (const branch of sorted) {

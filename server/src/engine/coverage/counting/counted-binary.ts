@@ -7,11 +7,11 @@ import { NO_RECORD, type ProfileLookup } from '../../profiles/lookup';
 import type { FunctionProfile } from '../../profiles/profile-sum';
 import { type InstantiationGroups, type GroupVisitor, weighted } from './instantiation-groups';
 import { type CountedFunction, countFunction, type FunctionOrigin } from './counted-function';
-import { firstLineOf, type FunctionEntries, NAMED_ELSEWHERE } from './entries';
+import { firstLineOf, type FunctionEntries, NAME_IN_MAP } from './entries';
 import { reportedNameAt } from './report-source';
 
 /** What the functions of one layout have in common as entries. */
-interface Heading {
+interface LayoutInfo {
   /** The file of their own text, unless all of it is in macros. */
   readonly path: ByteString | undefined;
   readonly line: number;
@@ -20,7 +20,7 @@ interface Heading {
   readonly firstPathStart: number;
 }
 
-const RAN_ONCE: FunctionProfile = { counters: [1], bitmap: undefined, hasLlvm18Bitmap: false };
+const UNIT_PROFILE: FunctionProfile = { counters: [1], bitmap: undefined, hasLlvm18Bitmap: false };
 
 /** Counts one binary's functions as they are asked for, once for each group of alike ones. */
 export class CountedBinary implements FunctionOrigin {
@@ -28,19 +28,19 @@ export class CountedBinary implements FunctionOrigin {
   /** By leader, the groups that were asked for one by one. */
   private readonly kept: (CountedFunction | undefined)[];
   /** By layout, once it has been visited. */
-  private readonly headings: (Heading | undefined)[];
+  private readonly layoutInfos: (LayoutInfo | undefined)[];
   /** By leader, once its layout has been visited, unless it cannot be counted. */
   private readonly executionCounts: (Count | undefined)[];
 
   constructor(
     readonly mapping: CoverageMapping,
-    readonly alike: InstantiationGroups,
+    readonly groups: InstantiationGroups,
     private readonly profile: ProfileLookup,
   ) {
     this.file = mapping.file;
     this.kept = new Array<CountedFunction | undefined>(mapping.keys.count);
     this.executionCounts = new Array<Count | undefined>(mapping.keys.count);
-    this.headings = new Array<Heading | undefined>(mapping.rows.layouts.count);
+    this.layoutInfos = new Array<LayoutInfo | undefined>(mapping.rows.layouts.count);
   }
 
   paths(row: number): readonly ByteString[] {
@@ -49,27 +49,27 @@ export class CountedBinary implements FunctionOrigin {
 
   name(row: number): ByteString | undefined {
     const { names } = this.profile;
-    const record = this.alike.records[row];
+    const record = this.groups.records[row];
     if (!names || record === NO_RECORD) return this.mapping.name(row);
     return names.cursor.bytes.toString('latin1', names.nameStart(record), names.nameEnd(record));
   }
 
   files(): ByteString[] {
-    const { mapping, alike } = this;
-    const hasGroup = (layout: number): boolean => alike.latest[layout] !== NO_ROW;
+    const { mapping, groups } = this;
+    const hasGroup = (layout: number): boolean => groups.latest[layout] !== NO_ROW;
     return [...mapping.files.keys()].filter((path) => mapping.layoutsIn(path).some(hasGroup));
   }
 
   functionAt(row: number): CountedFunction | undefined {
-    const leader = this.alike.leaders[row];
+    const leader = this.groups.leaders[row];
     const shared = leader === NO_ROW ? undefined : this.keptGroup(leader);
-    const scale = this.alike.scales[row];
+    const scale = this.groups.scales[row];
     if (!shared) return undefined;
     if (scale <= 1) return row === leader ? shared : { ...shared, row };
     return {
       ...shared,
       row,
-      profile: { ...RAN_ONCE, counters: [scale] },
+      profile: { ...UNIT_PROFILE, counters: [scale] },
       counts: scaled(shared.counts, scale),
       falseCounts: scaled(shared.falseCounts, scale),
       executionCount: weighted(shared.executionCount, scale),
@@ -77,7 +77,7 @@ export class CountedBinary implements FunctionOrigin {
   }
 
   /** Visits each group that has regions in one of the files, by the first function of its layout, and keeps none. */
-  forEachAlike(paths: readonly ByteString[], visit: GroupVisitor): void {
+  forEachGroup(paths: readonly ByteString[], visit: GroupVisitor): void {
     const { layoutOf } = this.mapping.rows;
     const rows = this.firstRowsTouching(paths);
     for (let i = 0, last = NO_ROW; i < rows.length; last = rows[i++]) {
@@ -90,11 +90,11 @@ export class CountedBinary implements FunctionOrigin {
     const byFile = new Map<ByteString | undefined, number[]>();
     for (const path of paths) {
       byFile.set(path, []);
-      this.mapping.layoutsIn(path).forEach((layout) => this.headings[layout] ?? this.visitLayout(layout, () => {}));
+      this.mapping.layoutsIn(path).forEach((layout) => this.layoutInfos[layout] ?? this.visitLayout(layout, () => {}));
     }
-    const byLayout = this.headings.map((heading) => byFile.get(heading?.path));
+    const byLayout = this.layoutInfos.map((info) => byFile.get(info?.path));
     const { executionCounts } = this;
-    const { leaders } = this.alike;
+    const { leaders } = this.groups;
     const { layoutOf } = this.mapping.rows;
     for (let row = 0; row < leaders.length; row++) {
       if (leaders[row] !== NO_ROW && executionCounts[leaders[row]] !== undefined) byLayout[layoutOf[row]]?.push(row);
@@ -108,29 +108,29 @@ export class CountedBinary implements FunctionOrigin {
     rows.forEach((row) => this.addEntry(entries, row));
     const { nameStarts, otherNames } = entries;
     const starts = nameStarts.subarray(first, entries.length);
-    for (let i = starts.indexOf(NAMED_ELSEWHERE); i >= 0; i = starts.indexOf(NAMED_ELSEWHERE, i + 1)) {
-      const { firstPath } = this.headings[this.mapping.rows.layoutOf[rows[i]]]!;
+    for (let i = starts.indexOf(NAME_IN_MAP); i >= 0; i = starts.indexOf(NAME_IN_MAP, i + 1)) {
+      const { firstPath } = this.layoutInfos[this.mapping.rows.layoutOf[rows[i]]]!;
       otherNames.set(first + i, reportedNameAt(this, rows[i], firstPath));
     }
   }
 
   /** It gets a name only where the profile has that just as it is printed. */
   private addEntry(entries: FunctionEntries, row: number): void {
-    const { leaders, scales, records } = this.alike;
+    const { leaders, scales, records } = this.groups;
     const count = this.executionCounts[leaders[row]]!;
-    const { line, firstPathStart } = this.headings[this.mapping.rows.layoutOf[row]]!;
+    const { line, firstPathStart } = this.layoutInfos[this.mapping.rows.layoutOf[row]]!;
     const index = entries.add(line, weighted(count, scales[row] || 1));
     const { names } = this.profile;
     const record = records[row];
     if (!names || record === NO_RECORD) return;
     const start = names.nameStart(record);
-    entries.nameStarts[index] = names.cursor.bytes[start] === firstPathStart ? NAMED_ELSEWHERE : start;
+    entries.nameStarts[index] = names.cursor.bytes[start] === firstPathStart ? NAME_IN_MAP : start;
     entries.nameEnds[index] = names.nameEnd(record);
   }
 
   /** Sorted, with a repeat for each further file that a layout touches. */
   private firstRowsTouching(paths: readonly ByteString[]): Int32Array {
-    const { firsts } = this.alike;
+    const { firsts } = this.groups;
     const lists = paths.map((path) => this.mapping.layoutsIn(path));
     const rows = new Int32Array(lists.reduce((count, { length }) => count + length, 0));
     let at = 0;
@@ -139,16 +139,16 @@ export class CountedBinary implements FunctionOrigin {
   }
 
   private visitLayout(layout: number, visit: GroupVisitor): void {
-    const { alike, mapping } = this;
-    const latest = alike.latest[layout];
+    const { groups, mapping } = this;
+    const latest = groups.latest[layout];
     if (latest === NO_ROW) return;
-    const regions = mapping.lendRegions(layout);
-    this.headings[layout] ??= headingOf(regions, mapping.paths(latest));
-    for (let leader = latest; leader !== NO_ROW; leader = alike.previous[leader]) {
+    const regions = mapping.transientRegions(layout);
+    this.layoutInfos[layout] ??= layoutInfoOf(regions, mapping.paths(latest));
+    for (let leader = latest; leader !== NO_ROW; leader = groups.previous[leader]) {
       const counted = this.kept[leader] ?? countFunction(mapping, leader, this.dataOf(leader), regions, this);
       if (!counted) continue;
       this.executionCounts[leader] = counted.executionCount;
-      visit(counted, alike.sizes[leader], alike.weightOf(leader));
+      visit(counted, groups.sizes[leader], groups.weightOf(leader));
     }
   }
 
@@ -158,13 +158,13 @@ export class CountedBinary implements FunctionOrigin {
   }
 
   private dataOf(leader: number): FunctionProfile | undefined {
-    const record = this.alike.records[leader];
+    const record = this.groups.records[leader];
     if (record === NO_RECORD) return this.profile.profileOf(this.mapping.keys, leader);
-    return this.alike.scales[leader] > 0 ? RAN_ONCE : this.profile.profileAt(record);
+    return this.groups.scales[leader] > 0 ? UNIT_PROFILE : this.profile.profileAt(record);
   }
 }
 
-function headingOf(regions: FunctionRegions, paths: readonly ByteString[]): Heading {
+function layoutInfoOf(regions: FunctionRegions, paths: readonly ByteString[]): LayoutInfo {
   const { viewFiles, mainView } = regions;
   const firstPath = paths[viewFiles[0]];
   return {

@@ -2,9 +2,9 @@ import type { ByteString } from '../../bytes/byte-string';
 import type { CoverageMapping } from '../../formats/covmap/mapping';
 import {
   CounterTag,
-  Field,
+  RegionField,
   type FunctionRegions,
-  Kinds,
+  KindMask,
   NO_REGION,
   type Region,
   RegionKind,
@@ -12,7 +12,7 @@ import {
 } from '../../formats/covmap/regions';
 import type { Count } from '../../formats/count';
 import type { FunctionProfile } from '../../profiles/profile-sum';
-import { Expressions } from './expressions';
+import { ExpressionEvaluator } from './expressions';
 
 /** Where a function's names come from: a binary's mapping, or a stand-in for one. */
 export type FunctionOrigin = Pick<CoverageMapping, 'file' | 'paths' | 'name'>;
@@ -25,7 +25,7 @@ export interface CountedFunction {
    * `unused`: the compiler's stand-in for a function that it did not emit.
    * `lines`: made from line coverage, with a region for each line. `loose lines`: the same, outside any function.
    */
-  readonly nature: 'instrumented' | 'unused' | 'lines' | 'loose lines';
+  readonly kind: 'instrumented' | 'unused' | 'lines' | 'loose lines';
   readonly layout: FunctionRegions;
   /** Undefined where no profile mentions the function. */
   readonly profile: FunctionProfile | undefined;
@@ -41,7 +41,7 @@ export interface CountedFunction {
 }
 
 const NONE: readonly never[] = [];
-const expressions = new Expressions();
+const expressions = new ExpressionEvaluator();
 
 /** Undefined where the regions cannot be counted: the profile has too few counters, or expressions form a cycle. */
 export function countFunction(
@@ -52,19 +52,19 @@ export function countFunction(
   origin: FunctionOrigin = mapping,
 ): CountedFunction | undefined {
   const { words, mainView } = layout;
-  const first = layout.find(Kinds.Counted, 0);
+  const first = layout.find(KindMask.Counted, 0);
   if (first === NO_REGION || mainView < 0) return undefined;
   const counts = new Array<Count>(layout.count);
-  const falseCounts = layout.kinds & Kinds.Branch ? new Array<Count>(layout.count) : undefined;
+  const falseCounts = layout.kinds & KindMask.Branch ? new Array<Count>(layout.count) : undefined;
   if (profile) expressions.start(profile.counters, layout.operands);
   const negative: number[] = [];
   const counters = profile?.counters;
-  if (!fillCounts(counts, words, Field.Counter, counters, negative)) return undefined;
-  if (falseCounts && !fillCounts(falseCounts, words, Field.FalseCounter, counters, negative)) return undefined;
+  if (!fillCounts(counts, words, RegionField.Counter, counters, negative)) return undefined;
+  if (falseCounts && !fillCounts(falseCounts, words, RegionField.FalseCounter, counters, negative)) return undefined;
   return {
     mapping: origin,
     row,
-    nature: mapping.keys.hasZeroHash(row) && !profile ? 'unused' : 'instrumented',
+    kind: mapping.keys.hasZeroHash(row) && !profile ? 'unused' : 'instrumented',
     layout,
     profile,
     counts,
@@ -79,11 +79,11 @@ export function countFunction(
 function fillCounts(
   counts: Count[],
   words: Int32Array,
-  field: Field,
+  field: RegionField,
   counters: readonly Count[] | undefined,
   negative: number[],
 ): boolean {
-  for (let i = 0, at: number = field; i < counts.length; i++, at += Field.Width) {
+  for (let i = 0, at: number = field; i < counts.length; i++, at += RegionField.Width) {
     const counter = words[at];
     if (counter === ZERO_COUNTER || !counters) {
       counts[i] = 0;
@@ -141,7 +141,7 @@ export function expansionChain({ layout }: CountedFunction, region: Region): Reg
   for (
     let use = layout.viewUses[region.view];
     use !== NO_REGION;
-    use = layout.viewUses[layout.field(use, Field.View)]
+    use = layout.viewUses[layout.field(use, RegionField.View)]
   ) {
     chain.push(layout.region(use));
   }

@@ -7,7 +7,7 @@ export interface TestVector {
   readonly result: boolean;
 }
 
-type Next = ConditionParameters['next'];
+type Successors = ConditionParameters['next'];
 
 interface Path extends TestVector {
   /** Its number, and its number under LLVM 18, which had a bit for each condition's value. */
@@ -31,11 +31,11 @@ export class DecisionGraph {
   private paths: Path[] | undefined;
 
   /** `graph` is by the conditions' IDs. */
-  private constructor(private readonly graph: readonly Next[]) {
+  private constructor(private readonly graph: readonly Successors[]) {
     this.numbering = numberPaths(graph);
   }
 
-  static of(graph: readonly Next[]): DecisionGraph {
+  static of(graph: readonly Successors[]): DecisionGraph {
     if (graph.length > MAX_SHARED_CONDITIONS) return new DecisionGraph(graph);
     // Each successor, from -1 to 3, is a digit of the key.
     const key = graph.reduce((digits, next) => (digits * 8 + next[0] + 1) * 8 + next[1] + 1, 1);
@@ -62,7 +62,7 @@ export class DecisionGraph {
   }
 }
 
-function listPaths(graph: readonly Next[], { steps }: Numbering, isWanted: (path: Path) => boolean): Path[] {
+function listPaths(graph: readonly Successors[], { steps }: Numbering, isWanted: (path: Path) => boolean): Path[] {
   const paths: Path[] = [];
   const pending = [{ id: 0, bit: 0, llvm18Bit: 0, values: graph.map((): boolean | undefined => undefined) }];
   for (let path; (path = pending.pop());) {
@@ -83,10 +83,10 @@ function listPaths(graph: readonly Next[], { steps }: Numbering, isWanted: (path
  * The program numbers each path through a decision by adding a step for every outcome on the way. This finds those
  * steps as the compiler chose them. Undefined where the conditions form a cycle.
  */
-function numberPaths(graph: readonly Next[]): Numbering | undefined {
-  const waysIn = graph.map(() => 0);
-  for (const id of graph.flat()) if (id >= 0) waysIn[id]++;
-  if (waysIn[0] > 0) return undefined;
+function numberPaths(graph: readonly Successors[]): Numbering | undefined {
+  const inDegrees = graph.map(() => 0);
+  for (const id of graph.flat()) if (id >= 0) inDegrees[id]++;
+  if (inDegrees[0] > 0) return undefined;
 
   const pathsTo = graph.map((_, id): number => (id === 0 ? 1 : 0));
   const steps = graph.map(() => [0, 0]);
@@ -97,7 +97,7 @@ function numberPaths(graph: readonly Next[]): Numbering | undefined {
       if (next < 0) return void exits.push([id, outcome]);
       steps[id][outcome] = pathsTo[next];
       pathsTo[next] += pathsTo[id];
-      if (--waysIn[next] === 0) ready.push(next);
+      if (--inDegrees[next] === 0) ready.push(next);
     });
   }
   if (ready.length < graph.length) return undefined;

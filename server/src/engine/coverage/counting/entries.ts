@@ -1,9 +1,9 @@
 import type { ByteString } from '../../bytes/byte-string';
 import type { Count } from '../../formats/count';
-import { Field, type FunctionRegions, NO_REGION } from '../../formats/covmap/regions';
+import { RegionField, type FunctionRegions, NO_REGION } from '../../formats/covmap/regions';
 
 /** A profile starts with its header, so no name can. */
-export const NAMED_ELSEWHERE = 0;
+export const NAME_IN_MAP = 0;
 
 /** Gives those whose own text is in a file. */
 export type EntriesByFile = (path: ByteString) => FunctionEntries;
@@ -13,7 +13,7 @@ export class FunctionEntries {
   length = 0;
   readonly lines: number[];
   readonly counts: Count[];
-  /** Where each name is in `nameBytes`, or `NAMED_ELSEWHERE` for one of `otherNames`. */
+  /** Where each name is in `nameBytes`, or `NAME_IN_MAP` for one of `otherNames`. */
   readonly nameStarts: Int32Array;
   readonly nameEnds: Int32Array;
   readonly otherNames = new Map<number, ByteString>();
@@ -38,5 +38,5 @@ export class FunctionEntries {
 
 export function firstLineOf(layout: FunctionRegions): number {
   const first = layout.firstOf(0);
-  return first === NO_REGION ? 0 : layout.field(first, Field.StartLine);
+  return first === NO_REGION ? 0 : layout.field(first, RegionField.StartLine);
 }

@@ -2,7 +2,7 @@ import { CounterTag } from '../../formats/covmap/regions';
 import { addCounts, type Count, subtractCounts } from '../../formats/count';
 
 /** Evaluates one function's counters after another's. It does not recurse: a long `switch` chains thousands. */
-export class Expressions {
+export class ExpressionEvaluator {
   private counters: readonly Count[] = [];
   private operands: readonly number[] = [];
   /** Null marks an expression that is waiting for its operands. */

@@ -57,7 +57,7 @@ export class InstantiationGroups {
   add(row: number, record: number): void {
     const layout = this.layoutOf[row];
     const latest = this.latest[layout];
-    const scale = record === NO_RECORD ? 0 : this.profile.loneCounter(record);
+    const scale = record === NO_RECORD ? 0 : this.profile.singleCounter(record);
     let leader = record === NO_RECORD ? NO_ROW : this.findLeader(latest, record, scale > 0);
     if (leader === NO_ROW) {
       if (latest === NO_ROW) this.firsts[layout] = row;
@@ -79,9 +79,9 @@ export class InstantiationGroups {
   private findLeader(latest: number, record: number, isScaled: boolean): number {
     for (let leader = latest, left = MAX_COMPARISONS; leader !== NO_ROW && left > 0; left--) {
       const other = this.records[leader];
-      const isAlike =
+      const isMatch =
         this.scales[leader] > 0 ? isScaled : other !== NO_RECORD && this.profile.hasSameData(record, other);
-      if (isAlike && this.sizes[leader] < MAX_GROUP_SIZE) return leader;
+      if (isMatch && this.sizes[leader] < MAX_GROUP_SIZE) return leader;
       leader = this.previous[leader];
     }
     return NO_ROW;

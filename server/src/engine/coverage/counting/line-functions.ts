@@ -3,7 +3,7 @@ import { addCounts, type Count } from '../../formats/count';
 import {
   CounterTag,
   END_OF_LINE,
-  Field,
+  RegionField,
   FunctionRegions,
   NO_REGION,
   RegionKind,
@@ -14,7 +14,7 @@ import type { CountedFunction, FunctionOrigin } from './counted-function';
 import type { ReportSource } from './report-source';
 
 /** The functions that start on one line, and the lines that are theirs. */
-interface Group {
+interface FunctionGroup {
   readonly functions: [name: ByteString, FunctionLines][];
   readonly startLine: number;
   readonly lines: number[];
@@ -22,14 +22,15 @@ interface Group {
 
 /** Line coverage from several objects or tracefiles, added up, in the form that reports take. */
 export function lineReportSource(sources: readonly LineCoverageSource[]): ReportSource {
-  const holders = new Map<ByteString, LineCoverageSource[]>();
+  const sourcesByPath = new Map<ByteString, LineCoverageSource[]>();
   for (const source of sources) {
-    for (const path of source.sourcePaths()) if (!holders.get(path)?.push(source)) holders.set(path, [source]);
+    for (const path of source.sourcePaths())
+      if (!sourcesByPath.get(path)?.push(source)) sourcesByPath.set(path, [source]);
   }
   return {
-    files: () => [...holders.keys()].sort(compareBytes),
+    files: () => [...sourcesByPath.keys()].sort(compareBytes),
     functionsTouching: (path) =>
-      lineFunctions(path, addLines((holders.get(path) ?? []).map((source) => source.linesOf(path)))),
+      lineFunctions(path, addLines((sourcesByPath.get(path) ?? []).map((source) => source.linesOf(path)))),
   };
 }
 
@@ -69,7 +70,7 @@ export function lineFunctions(path: ByteString, file: FileLines): CountedFunctio
     ...regionsFor(file, lines, startLine),
     mapping: origin,
     row: names.push(name) - 1,
-    nature: name === '' ? 'loose lines' : 'lines',
+    kind: name === '' ? 'loose lines' : 'lines',
     profile: undefined,
     clamped: [],
     executionCount: count,
@@ -88,14 +89,14 @@ export function isOfLines(endColumn: number): boolean {
 }
 
 /** Each line goes to the innermost function around it. Without a recorded end, a function runs up to the next. */
-function groupLines({ functions, lines }: FileLines): Group[] {
-  const groups: Group[] = [];
+function groupLines({ functions, lines }: FileLines): FunctionGroup[] {
+  const groups: FunctionGroup[] = [];
   for (const entry of [...functions].sort(([, a], [, b]) => a.startLine - b.startLine)) {
     if (groups.at(-1)?.startLine === entry[1].startLine) groups[groups.length - 1].functions.push(entry);
     else groups.push({ functions: [entry], startLine: entry[1].startLine, lines: [] });
   }
-  const loose: Group[] = [];
-  const open: Group[] = [];
+  const loose: FunctionGroup[] = [];
+  const open: FunctionGroup[] = [];
   let next = 0;
   for (const line of [...lines.keys()].sort((a, b) => a - b)) {
     while (next < groups.length && groups[next].startLine <= line) open.push(groups[next++]);
@@ -117,15 +118,15 @@ function regionsFor(
   let kinds = 0;
   const add = (kind: RegionKind, line: number, startColumn: number, count: Count, falseCount?: Count): void => {
     const at = words.length;
-    words[at + Field.Kind] = kind;
-    words[at + Field.View] = 0;
-    words[at + Field.Counter] = CounterTag.Profile;
-    words[at + Field.FalseCounter] = falseCount === undefined ? ZERO_COUNTER : CounterTag.Profile;
-    words[at + Field.ExpandedView] = 0;
-    words[at + Field.StartLine] = line;
-    words[at + Field.StartColumn] = startColumn;
-    words[at + Field.EndLine] = line;
-    words[at + Field.EndColumn] = END_OF_LINE;
+    words[at + RegionField.Kind] = kind;
+    words[at + RegionField.View] = 0;
+    words[at + RegionField.Counter] = CounterTag.Profile;
+    words[at + RegionField.FalseCounter] = falseCount === undefined ? ZERO_COUNTER : CounterTag.Profile;
+    words[at + RegionField.ExpandedView] = 0;
+    words[at + RegionField.StartLine] = line;
+    words[at + RegionField.StartColumn] = startColumn;
+    words[at + RegionField.EndLine] = line;
+    words[at + RegionField.EndColumn] = END_OF_LINE;
     kinds |= 1 << kind;
     counts.push(count);
     falseCounts.push(falseCount ?? 0);

@@ -2,7 +2,7 @@ import {
   type ConditionParameters,
   type DecisionParameters,
   type FunctionRegions,
-  Kinds,
+  KindMask,
   NO_REGION,
   type Region,
 } from '../../formats/covmap/regions';
@@ -28,7 +28,7 @@ export interface Condition {
 }
 
 /** What is known of a decision before it runs. */
-interface Shape {
+interface DecisionShape {
   readonly region: Region;
   /** By ID. */
   readonly conditions: readonly Region[];
@@ -36,17 +36,20 @@ interface Shape {
 }
 
 /** A template's instantiations share their regions. */
-const knownShapes = new WeakMap<FunctionRegions, Shape[]>();
+const knownShapes = new WeakMap<FunctionRegions, DecisionShape[]>();
 
 /** A function's MC/DC decisions. One whose conditions are incomplete is left out. */
 export function decisionsOf(counted: CountedFunction): Decision[] {
-  return counted.layout.kinds & Kinds.Decision ? shapesOf(counted.layout).map((shape) => decide(counted, shape)) : [];
+  return counted.layout.kinds & KindMask.Decision
+    ? shapesOf(counted.layout).map((shape) => decide(counted, shape))
+    : [];
 }
 
 /** The conditions that LLVM's totals count: those of decisions in the function's own text, unless they are constant. */
 export function forEachVaryingCondition(counted: CountedFunction, visit: (hasPair: boolean) => void): void {
   const { layout, mainView, profile } = counted;
-  if (layout.find(Kinds.Decision, layout.viewStarts[mainView], layout.viewStarts[mainView + 1]) === NO_REGION) return;
+  if (layout.find(KindMask.Decision, layout.viewStarts[mainView], layout.viewStarts[mainView + 1]) === NO_REGION)
+    return;
   for (const { region, conditions, graph } of shapesOf(layout)) {
     if (region.view !== mainView) continue;
     const pairs = findPairs(graph.executed(profile, region.mcdc as DecisionParameters));
@@ -71,7 +74,7 @@ function isConstant({ counter, falseCounter }: Region): boolean {
   return !isPossible(counter) || !isPossible(falseCounter);
 }
 
-function decide(counted: CountedFunction, { region, conditions, graph }: Shape): Decision {
+function decide(counted: CountedFunction, { region, conditions, graph }: DecisionShape): Decision {
   const chains = conditions.map((condition) => expansionChain(counted, condition));
   const ids = conditions.map((_, id) => id).sort((a, b) => compareChains(chains[a], chains[b]));
   const executed = graph
@@ -89,13 +92,13 @@ function decide(counted: CountedFunction, { region, conditions, graph }: Shape):
   };
 }
 
-function shapesOf(layout: FunctionRegions): Shape[] {
+function shapesOf(layout: FunctionRegions): DecisionShape[] {
   let shapes = knownShapes.get(layout);
   if (!shapes) knownShapes.set(layout, (shapes = gatherConditions(layout)));
   return shapes;
 }
 
-interface Gathering {
+interface PartialDecision {
   readonly region: Region;
   readonly size: number;
   readonly byId: Region[];
@@ -103,13 +106,13 @@ interface Gathering {
 }
 
 /** LLVM lists decisions in the order in which their last conditions come. */
-function gatherConditions(layout: FunctionRegions): Shape[] {
-  const decisions = layout.indexesOf(Kinds.Decision).map((index): Gathering => {
+function gatherConditions(layout: FunctionRegions): DecisionShape[] {
+  const decisions = layout.indexesOf(KindMask.Decision).map((index): PartialDecision => {
     const region = layout.region(index);
     return { region, size: (region.mcdc as DecisionParameters).conditions, byId: [], found: 0 };
   });
-  const complete: Shape[] = [];
-  for (const index of layout.indexesOf(Kinds.Condition)) {
+  const complete: DecisionShape[] = [];
+  for (const index of layout.indexesOf(KindMask.Condition)) {
     const condition = layout.region(index);
     const { id, next } = condition.mcdc as ConditionParameters;
     const owner = ownerOf(layout, condition, id, decisions);
@@ -127,10 +130,10 @@ function ownerOf(
   layout: FunctionRegions,
   condition: Region,
   id: number,
-  decisions: readonly Gathering[],
-): Gathering | undefined {
+  decisions: readonly PartialDecision[],
+): PartialDecision | undefined {
   for (let place = condition; ; place = layout.region(layout.viewUses[place.view])) {
-    let owner: Gathering | undefined;
+    let owner: PartialDecision | undefined;
     for (let i = decisions.length - 1; i >= 0; i--) {
       const { region, size, byId } = decisions[i];
       if (region.view !== place.view || id >= size || byId[id] || !contains(region, place)) continue;

@@ -14,16 +14,16 @@ export class MergedCoverage implements ReportSource {
   mismatches = 0;
   private readonly binaries: CountedBinary[] = [];
   /** By file, the indexes of the binaries that have it, in order. An archive may have thousands of members. */
-  private readonly holders = new Map<ByteString, number[]>();
+  private readonly binariesByFile = new Map<ByteString, number[]>();
 
   constructor(
     mappings: readonly CoverageMapping[],
     private readonly profile: ProfileLookup,
   ) {
     for (const mapping of mappings) {
-      const index = this.binaries.push(new CountedBinary(mapping, this.takeRows(mapping), profile)) - 1;
+      const index = this.binaries.push(new CountedBinary(mapping, this.groupRows(mapping), profile)) - 1;
       for (const path of mapping.files.keys())
-        if (!this.holders.get(path)?.push(index)) this.holders.set(path, [index]);
+        if (!this.binariesByFile.get(path)?.push(index)) this.binariesByFile.set(path, [index]);
     }
   }
 
@@ -32,7 +32,7 @@ export class MergedCoverage implements ReportSource {
   }
 
   forEachGroup(paths: readonly ByteString[], visit: GroupVisitor): void {
-    for (const [binary, own] of this.shareOut(paths)) binary.forEachAlike(own, visit);
+    for (const [binary, own] of this.pathsByBinary(paths)) binary.forEachGroup(own, visit);
   }
 
   functionsTouching(path: ByteString): CountedFunction[] {
@@ -51,7 +51,7 @@ export class MergedCoverage implements ReportSource {
     let ownRows: Map<CountedBinary, ReturnType<CountedBinary['ownRows']>> | undefined;
     return (path) => {
       // By now the functions have mostly been counted for another purpose.
-      ownRows ??= new Map(this.shareOut(paths).map(([binary, own]) => [binary, binary.ownRows(own)]));
+      ownRows ??= new Map(this.pathsByBinary(paths).map(([binary, own]) => [binary, binary.ownRows(own)]));
       const binaries = this.binariesWith(path);
       const rows = binaries.map((binary) => ownRows!.get(binary)!.get(path)!);
       const capacity = rows.reduce((count, { length }) => count + length, 0);
@@ -71,28 +71,29 @@ export class MergedCoverage implements ReportSource {
   }
 
   private binariesWith(path: ByteString): CountedBinary[] {
-    return (this.holders.get(path) ?? []).map((index) => this.binaries[index]);
+    return (this.binariesByFile.get(path) ?? []).map((index) => this.binaries[index]);
   }
 
   /** In order, each binary that has some of the files, with those files. */
-  private shareOut(paths: readonly ByteString[]): [CountedBinary, ByteString[]][] {
-    const shares = new Map<number, ByteString[]>();
+  private pathsByBinary(paths: readonly ByteString[]): [CountedBinary, ByteString[]][] {
+    const byBinary = new Map<number, ByteString[]>();
     for (const path of new Set(paths)) {
-      for (const index of this.holders.get(path) ?? []) if (!shares.get(index)?.push(path)) shares.set(index, [path]);
+      for (const index of this.binariesByFile.get(path) ?? [])
+        if (!byBinary.get(index)?.push(path)) byBinary.set(index, [path]);
     }
-    return [...shares].sort(([a], [b]) => a - b).map(([index, own]) => [this.binaries[index], own]);
+    return [...byBinary].sort(([a], [b]) => a - b).map(([index, own]) => [this.binaries[index], own]);
   }
 
-  private takeRows(mapping: CoverageMapping): InstantiationGroups {
-    const alike = new InstantiationGroups(mapping.rows, this.profile);
-    for (let row = 0, { count } = mapping.keys; row < count; row++) this.takeRow(mapping, row, alike);
-    return alike;
+  private groupRows(mapping: CoverageMapping): InstantiationGroups {
+    const groups = new InstantiationGroups(mapping.rows, this.profile);
+    for (let row = 0, { count } = mapping.keys; row < count; row++) this.addRow(mapping, row, groups);
+    return groups;
   }
 
-  private takeRow(mapping: CoverageMapping, row: number, alike: InstantiationGroups): void {
+  private addRow(mapping: CoverageMapping, row: number, groups: InstantiationGroups): void {
     const record = this.profile.find(mapping.keys, row);
     const isPlain = record !== NO_RECORD && this.binaries.length === 0 && !mapping.rows.isPlaceholder(row);
-    if (isPlain || this.admits(mapping, row, record)) alike.add(row, record);
+    if (isPlain || this.admits(mapping, row, record)) groups.add(row, record);
   }
 
   private admits(mapping: CoverageMapping, row: number, record: number): boolean {
@@ -107,10 +108,10 @@ export class MergedCoverage implements ReportSource {
     if (rows.isPlaceholder(row) && (this.profile.profileOf(keys, row)?.counters[0] ?? 0) > 0) return true;
     if (this.binaries.length === 0) return false;
     const paths = mapping.viewPaths(row);
-    return (this.holders.get(paths[0]) ?? []).some((index) => {
-      const { mapping: other, alike } = this.binaries[index];
+    return (this.binariesByFile.get(paths[0]) ?? []).some((index) => {
+      const { mapping: other, groups } = this.binaries[index];
       const earlier = other.keys.findByName(keys, row);
-      if (earlier === NO_ROW || alike.leaders[earlier] === NO_ROW) return false;
+      if (earlier === NO_ROW || groups.leaders[earlier] === NO_ROW) return false;
       return other.viewPaths(earlier).join('\0') === paths.join('\0');
     });
   }

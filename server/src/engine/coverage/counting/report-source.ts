@@ -18,8 +18,8 @@ export interface ReportSource {
   functions?(): Iterable<CountedFunction>;
 }
 
-export function isFunction({ nature }: CountedFunction): boolean {
-  return nature !== 'loose lines';
+export function isFunction({ kind }: CountedFunction): boolean {
+  return kind !== 'loose lines';
 }
 
 /** Without the file's name, which stands before a static function's so that profiles can tell them apart. */

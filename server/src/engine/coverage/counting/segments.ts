@@ -14,14 +14,14 @@ export interface Segment {
 }
 
 /** A segment's words. */
-export const enum Point {
+export const enum SegmentField {
   Line,
   Column,
-  Marks,
+  Flags,
   Width,
 }
 
-export const enum Mark {
+export const enum SegmentFlag {
   HasCount = 1,
   Entry = 2,
   Gap = 4,
@@ -31,7 +31,7 @@ export const enum Mark {
 export type LineVisitor = (line: number, count: Count, startsRegion: boolean) => void;
 
 /** The words of a run of lines that hold code and have one count. */
-export const enum Run {
+export const enum LineRunField {
   FirstLine,
   LastLine,
   StartsRegion,
@@ -54,19 +54,19 @@ export class Segments {
   /** Empties it, and makes room. */
   reset(capacity: number): void {
     this.length = 0;
-    if (this.points.length < capacity * Point.Width) this.points = new Int32Array(capacity * Point.Width);
+    if (this.points.length < capacity * SegmentField.Width) this.points = new Int32Array(capacity * SegmentField.Width);
   }
 
   at(index: number): Segment {
-    const at = index * Point.Width;
-    const marks = this.points[at + Point.Marks];
+    const at = index * SegmentField.Width;
+    const flags = this.points[at + SegmentField.Flags];
     return {
-      line: this.points[at + Point.Line],
-      column: this.points[at + Point.Column],
+      line: this.points[at + SegmentField.Line],
+      column: this.points[at + SegmentField.Column],
       count: this.counts[index],
-      hasCount: (marks & Mark.HasCount) !== 0,
-      isEntry: (marks & Mark.Entry) !== 0,
-      isGap: (marks & Mark.Gap) !== 0,
+      hasCount: (flags & SegmentFlag.HasCount) !== 0,
+      isEntry: (flags & SegmentFlag.Entry) !== 0,
+      isGap: (flags & SegmentFlag.Gap) !== 0,
     };
   }
 
@@ -77,9 +77,9 @@ export class Segments {
   /** Visits, in order, each line that holds code. */
   forEachLine(visit: LineVisitor): void {
     const { length, words, counts } = this.lineRuns();
-    for (let run = 0, at = 0; run < length; run++, at += Run.Width) {
-      for (let line = words[at + Run.FirstLine]; line <= words[at + Run.LastLine]; line++) {
-        visit(line, counts[run], words[at + Run.StartsRegion] === 1);
+    for (let run = 0, at = 0; run < length; run++, at += LineRunField.Width) {
+      for (let line = words[at + LineRunField.FirstLine]; line <= words[at + LineRunField.LastLine]; line++) {
+        visit(line, counts[run], words[at + LineRunField.StartsRegion] === 1);
       }
     }
   }
@@ -91,32 +91,33 @@ export class Segments {
   lineRuns(): LineRuns {
     const { points, counts, length, runs } = this;
     runs.length = 0;
-    if (runs.words.length < 2 * length * Run.Width) runs.words = new Int32Array(4 * length * Run.Width);
+    if (runs.words.length < 2 * length * LineRunField.Width)
+      runs.words = new Int32Array(4 * length * LineRunField.Width);
     let aboveLine = 0;
     let aboveHasCount = false;
     for (let next = 0, at = 0; next < length;) {
-      const line = points[at + Point.Line];
+      const line = points[at + SegmentField.Line];
       let count = next === 0 ? 0 : counts[next - 1];
       if (aboveHasCount && aboveLine + 1 < line) addRun(runs, aboveLine + 1, line - 1, count, false);
 
-      let marks = points[at + Point.Marks];
-      const opensSkipped = marks & Mark.Entry && !(marks & Mark.HasCount);
+      let flags = points[at + SegmentField.Flags];
+      const opensSkipped = flags & SegmentFlag.Entry && !(flags & SegmentFlag.HasCount);
       let hasCode = aboveHasCount && !opensSkipped;
       let startsRegion = false;
       do {
-        marks = points[at + Point.Marks];
-        if (marks & Mark.Entry && marks & Mark.HasCount) {
+        flags = points[at + SegmentField.Flags];
+        if (flags & SegmentFlag.Entry && flags & SegmentFlag.HasCount) {
           hasCode = true;
-          if (!(marks & Mark.Gap)) {
+          if (!(flags & SegmentFlag.Gap)) {
             startsRegion = true;
             if (counts[next] > count) count = counts[next];
           }
         }
-        at += Point.Width;
-      } while (++next < length && points[at + Point.Line] === line);
+        at += SegmentField.Width;
+      } while (++next < length && points[at + SegmentField.Line] === line);
       if (hasCode) addRun(runs, line, line, count, startsRegion);
       aboveLine = line;
-      aboveHasCount = (marks & Mark.HasCount) !== 0;
+      aboveHasCount = (flags & SegmentFlag.HasCount) !== 0;
     }
     return runs;
   }
@@ -124,9 +125,9 @@ export class Segments {
 
 function addRun(runs: LineRuns, firstLine: number, lastLine: number, count: Count, startsRegion: boolean): void {
   const { words } = runs;
-  const at = runs.length * Run.Width;
-  words[at + Run.FirstLine] = firstLine;
-  words[at + Run.LastLine] = lastLine;
-  words[at + Run.StartsRegion] = startsRegion ? 1 : 0;
+  const at = runs.length * LineRunField.Width;
+  words[at + LineRunField.FirstLine] = firstLine;
+  words[at + LineRunField.LastLine] = lastLine;
+  words[at + LineRunField.StartsRegion] = startsRegion ? 1 : 0;
   runs.counts[runs.length++] = count;
 }

@@ -34,7 +34,7 @@ export function placeOf(line: number, column: number): number {
 }
 
 /** The same as a key for a `Map`, which is much quicker with small integers. These do not sort. */
-export function keyOfPlace(line: number, column: number): number {
+export function placeKey(line: number, column: number): number {
   return column < 1 << 10 && line < 1 << 20 ? (line << 10) | column : -placeOf(line, column);
 }
 
@@ -42,7 +42,7 @@ export function lineOf(place: number): number {
   return Math.floor(place / COLUMNS);
 }
 
-export function extentBetween(start: number, end: number): SourceRange {
+export function rangeBetween(start: number, end: number): SourceRange {
   const [startLine, endLine] = [Math.floor(start / COLUMNS), Math.floor(end / COLUMNS)];
   return { startLine, startColumn: start % COLUMNS, endLine, endColumn: end % COLUMNS };
 }

@@ -1,6 +1,6 @@
 import { mixWord } from '../../collections/word-hash';
 import { addCounts, type Count } from '../../formats/count';
-import { Field, RegionKind } from '../../formats/covmap/regions';
+import { RegionField, RegionKind } from '../../formats/covmap/regions';
 import { weighted } from './instantiation-groups';
 import type { CountedFunction } from './counted-function';
 
@@ -13,7 +13,7 @@ export interface Spans {
 }
 
 /** Compilers sort a view's regions by their starts alone, so few are out of place. */
-const FURTHEST_MOVE = 8;
+const MAX_INSERTION_DISTANCE = 8;
 
 /** The regions of one view of a function that give a count. */
 export function spansOf(counted: CountedFunction, view: number): Spans {
@@ -21,7 +21,7 @@ export function spansOf(counted: CountedFunction, view: number): Spans {
   const { words, viewStarts } = layout;
   const order: number[] = [];
   for (let index = viewStarts[view], end = viewStarts[view + 1]; index < end; index++) {
-    const kind: RegionKind = words[index * Field.Width + Field.Kind];
+    const kind: RegionKind = words[index * RegionField.Width + RegionField.Kind];
     if (kind > RegionKind.Gap) continue;
     if (order.length === 0 || compareSpans(words, order[order.length - 1], index) < 0) order.push(index);
     else if (!insertNearEnd(words, order, index)) return new SpanSum().addView(counted, view, 1).inOrder();
@@ -31,14 +31,15 @@ export function spansOf(counted: CountedFunction, view: number): Spans {
 
 /** Returns false where the region belongs far back, or its count must be added to another's. */
 function insertNearEnd(words: Int32Array, order: number[], index: number): boolean {
-  for (let at = order.length; at > order.length - FURTHEST_MOVE; at--) {
+  for (let at = order.length; at > order.length - MAX_INSERTION_DISTANCE; at--) {
     const comparison = at === 0 ? -1 : compareSpans(words, order[at - 1], index);
     if (comparison > 0) continue;
     if (comparison < 0) {
       order.splice(at, 0, index);
       return true;
     }
-    const kindStep = words[index * Field.Width + Field.Kind] - words[order[at - 1] * Field.Width + Field.Kind];
+    const kindStep =
+      words[index * RegionField.Width + RegionField.Kind] - words[order[at - 1] * RegionField.Width + RegionField.Kind];
     if (kindStep < 0) order[at - 1] = index;
     return kindStep !== 0;
   }
@@ -58,25 +59,26 @@ export class SpanSum {
     let index = layout.viewStarts[view];
     if (2 * (this.counts.length + end - index) > this.slots.length) this.grow(this.counts.length + end - index);
     const { words, slots, counts: sums } = this;
-    for (let at = index * Field.Width; index < end; index++, at += Field.Width) {
-      const kind: RegionKind = from[at + Field.Kind];
+    for (let at = index * RegionField.Width; index < end; index++, at += RegionField.Width) {
+      const kind: RegionKind = from[at + RegionField.Kind];
       if (kind > RegionKind.Gap) continue;
       const count = weighted(counts[index], weight);
       const slot = this.slotOf(from, at);
       const span = slots[slot] - 1;
       if (span < 0) {
-        const to = sums.length * Field.Width;
-        words[to + Field.Kind] = kind;
-        for (let field = Field.StartLine; field <= Field.EndColumn; field++) words[to + field] = from[at + field];
+        const to = sums.length * RegionField.Width;
+        words[to + RegionField.Kind] = kind;
+        for (let field = RegionField.StartLine; field <= RegionField.EndColumn; field++)
+          words[to + field] = from[at + field];
         slots[slot] = sums.push(count);
         continue;
       }
-      const known: RegionKind = words[span * Field.Width + Field.Kind];
+      const known: RegionKind = words[span * RegionField.Width + RegionField.Kind];
       if (kind === known) {
         if (count !== 0) sums[span] = addCounts(sums[span], count);
       } else if (kind < known) {
         sums[span] = count;
-        words[span * Field.Width + Field.Kind] = kind;
+        words[span * RegionField.Width + RegionField.Kind] = kind;
       }
     }
     return this;
@@ -91,36 +93,39 @@ export class SpanSum {
   /** The slot that has the extent of the region at `from[at]`, or else the empty one for it. */
   private slotOf(from: Int32Array, at: number): number {
     const { words, slots } = this;
-    const startLine = from[at + Field.StartLine];
-    const startColumn = from[at + Field.StartColumn];
-    const endLine = from[at + Field.EndLine];
-    const endColumn = from[at + Field.EndColumn];
+    const startLine = from[at + RegionField.StartLine];
+    const startColumn = from[at + RegionField.StartColumn];
+    const endLine = from[at + RegionField.EndLine];
+    const endColumn = from[at + RegionField.EndColumn];
     const hash = mixWord(mixWord(0, startLine + (startColumn << 12)), endColumn ^ (endLine << 12));
     const mask = slots.length - 1;
     for (let slot = hash >>> Math.clz32(mask); ; slot = (slot + 1) & mask) {
-      const span = (slots[slot] - 1) * Field.Width;
+      const span = (slots[slot] - 1) * RegionField.Width;
       if (span < 0) return slot;
-      if (words[span + Field.StartLine] !== startLine || words[span + Field.StartColumn] !== startColumn) continue;
-      if (words[span + Field.EndLine] === endLine && words[span + Field.EndColumn] === endColumn) return slot;
+      if (words[span + RegionField.StartLine] !== startLine || words[span + RegionField.StartColumn] !== startColumn)
+        continue;
+      if (words[span + RegionField.EndLine] === endLine && words[span + RegionField.EndColumn] === endColumn)
+        return slot;
     }
   }
 
   private grow(needed: number): void {
     const capacity = 2 ** (32 - Math.clz32(needed) + 1);
     const { words } = this;
-    (this.words = new Int32Array(capacity * Field.Width)).set(words);
+    (this.words = new Int32Array(capacity * RegionField.Width)).set(words);
     this.slots = new Int32Array(2 * capacity);
-    for (let span = 0; span < this.counts.length; span++) this.slots[this.slotOf(words, span * Field.Width)] = span + 1;
+    for (let span = 0; span < this.counts.length; span++)
+      this.slots[this.slotOf(words, span * RegionField.Width)] = span + 1;
   }
 }
 
 function compareSpans(words: Int32Array, first: number, second: number): number {
-  const a = first * Field.Width;
-  const b = second * Field.Width;
+  const a = first * RegionField.Width;
+  const b = second * RegionField.Width;
   return (
-    words[a + Field.StartLine] - words[b + Field.StartLine] ||
-    words[a + Field.StartColumn] - words[b + Field.StartColumn] ||
-    words[b + Field.EndLine] - words[a + Field.EndLine] ||
-    words[b + Field.EndColumn] - words[a + Field.EndColumn]
+    words[a + RegionField.StartLine] - words[b + RegionField.StartLine] ||
+    words[a + RegionField.StartColumn] - words[b + RegionField.StartColumn] ||
+    words[b + RegionField.EndLine] - words[a + RegionField.EndLine] ||
+    words[b + RegionField.EndColumn] - words[a + RegionField.EndColumn]
   );
 }

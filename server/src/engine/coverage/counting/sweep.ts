@@ -1,7 +1,7 @@
 import type { Count } from '../../formats/count';
-import { Field, NO_REGION as NO_SPAN, RegionKind } from '../../formats/covmap/regions';
+import { RegionField, NO_REGION as NO_SPAN, RegionKind } from '../../formats/covmap/regions';
 import type { CountedFunction } from './counted-function';
-import { Mark, Point, Segments } from './segments';
+import { SegmentFlag, SegmentField, Segments } from './segments';
 import { type Spans, spansOf } from './spans';
 
 const PAST_EVERY_LINE = 2 ** 30 - 1;
@@ -13,47 +13,50 @@ const lastEntered: number[] = [];
 
 /** The counts of one view of one function. */
 export function segmentsOf(counted: CountedFunction, view: number, into: Segments = new Segments()): Segments {
-  return sweep(spansOf(counted, view), into);
+  return buildSegments(spansOf(counted, view), into);
 }
 
 /** Flattens nested spans, so that each point has the count of the innermost one. */
-export function sweep(spans: Spans, into: Segments): Segments {
+export function buildSegments(spans: Spans, into: Segments): Segments {
   const { words, order } = spans;
   into.reset(2 * order.length);
   let depth = 0;
   // One more turn closes what is still open.
   for (let i = 0; i <= order.length; i++) {
     const isPast = i === order.length;
-    const at = isPast ? 0 : order[i] * Field.Width;
-    const line = isPast ? PAST_EVERY_LINE : words[at + Field.StartLine];
-    const column = isPast ? 0 : words[at + Field.StartColumn];
+    const at = isPast ? 0 : order[i] * RegionField.Width;
+    const line = isPast ? PAST_EVERY_LINE : words[at + RegionField.StartLine];
+    const column = isPast ? 0 : words[at + RegionField.StartColumn];
 
     while (depth > 0) {
-      const top = order[open[depth - 1]] * Field.Width;
-      const endLine = words[top + Field.EndLine];
-      const endColumn = words[top + Field.EndColumn];
+      const top = order[open[depth - 1]] * RegionField.Width;
+      const endLine = words[top + RegionField.EndLine];
+      const endColumn = words[top + RegionField.EndColumn];
       const comparison = endLine - line || endColumn - column;
       if (comparison > 0) break;
       depth--;
       if (comparison === 0) continue;
-      let heir = depth > 0 ? order[open[depth - 1]] : NO_SPAN;
-      if (heir !== NO_SPAN && compareEnd(words, heir, endLine, endColumn) === 0) continue;
-      if (heir !== NO_SPAN && compareEnd(words, heir, line, column) > 0) heir = order[lastEntered[depth - 1]];
-      mark(into, spans, heir, endLine, endColumn, false);
+      let enclosing = depth > 0 ? order[open[depth - 1]] : NO_SPAN;
+      if (enclosing !== NO_SPAN && compareEnd(words, enclosing, endLine, endColumn) === 0) continue;
+      if (enclosing !== NO_SPAN && compareEnd(words, enclosing, line, column) > 0)
+        enclosing = order[lastEntered[depth - 1]];
+      addSegment(into, spans, enclosing, endLine, endColumn, false);
     }
     if (isPast) break;
 
-    const endLine = words[at + Field.EndLine];
-    const endColumn = words[at + Field.EndColumn];
+    const endLine = words[at + RegionField.EndLine];
+    const endColumn = words[at + RegionField.EndColumn];
     if (endLine === line && endColumn === column) {
-      markEmpty(into, spans, i, depth > 0 ? order[lastEntered[depth - 1]] : NO_SPAN);
+      addEmptyRegion(into, spans, i, depth > 0 ? order[lastEntered[depth - 1]] : NO_SPAN);
       continue;
     }
-    const next = i + 1 < order.length ? order[i + 1] * Field.Width : NO_SPAN;
+    const next = i + 1 < order.length ? order[i + 1] * RegionField.Width : NO_SPAN;
     const isHidden =
-      next !== NO_SPAN && words[next + Field.StartColumn] === column && words[next + Field.StartLine] === line;
-    const kind: RegionKind = words[at + Field.Kind];
-    if (!isHidden) mark(into, spans, order[i], line, column, kind !== RegionKind.Gap);
+      next !== NO_SPAN &&
+      words[next + RegionField.StartColumn] === column &&
+      words[next + RegionField.StartLine] === line;
+    const kind: RegionKind = words[at + RegionField.Kind];
+    if (!isHidden) addSegment(into, spans, order[i], line, column, kind !== RegionKind.Gap);
 
     insertOpen(spans, depth++, i);
   }
@@ -61,8 +64,8 @@ export function sweep(spans: Spans, into: Segments): Segments {
 }
 
 function insertOpen({ words, order }: Spans, depth: number, position: number): void {
-  const endLine = words[order[position] * Field.Width + Field.EndLine];
-  const endColumn = words[order[position] * Field.Width + Field.EndColumn];
+  const endLine = words[order[position] * RegionField.Width + RegionField.EndLine];
+  const endColumn = words[order[position] * RegionField.Width + RegionField.EndColumn];
   let level = depth;
   for (; level > 0 && compareEnd(words, order[open[level - 1]], endLine, endColumn) < 0; level--) {
     open[level] = open[level - 1];
@@ -72,42 +75,46 @@ function insertOpen({ words, order }: Spans, depth: number, position: number): v
 }
 
 function compareEnd(words: Int32Array, span: number, line: number, column: number): number {
-  return words[span * Field.Width + Field.EndLine] - line || words[span * Field.Width + Field.EndColumn] - column;
+  return (
+    words[span * RegionField.Width + RegionField.EndLine] - line ||
+    words[span * RegionField.Width + RegionField.EndColumn] - column
+  );
 }
 
 /** An empty region has no text to count, so it takes the count around it. */
-function markEmpty(into: Segments, spans: Spans, position: number, around: number): void {
+function addEmptyRegion(into: Segments, spans: Spans, position: number, around: number): void {
   const { words, order } = spans;
   const span = order[position];
-  const line = words[span * Field.Width + Field.StartLine];
-  const column = words[span * Field.Width + Field.StartColumn];
-  const kind: RegionKind = words[span * Field.Width + Field.Kind];
+  const line = words[span * RegionField.Width + RegionField.StartLine];
+  const column = words[span * RegionField.Width + RegionField.StartColumn];
+  const kind: RegionKind = words[span * RegionField.Width + RegionField.Kind];
   const isEntry = kind !== RegionKind.Gap;
   if (position + 1 < order.length && kind !== RegionKind.Skipped) {
-    return mark(into, spans, around === NO_SPAN ? span : around, line, column, isEntry);
+    return addSegment(into, spans, around === NO_SPAN ? span : around, line, column, isEntry);
   }
-  mark(into, spans, NO_SPAN, line, column, isEntry);
-  if (around !== NO_SPAN) mark(into, spans, around, line, column, false);
+  addSegment(into, spans, NO_SPAN, line, column, isEntry);
+  if (around !== NO_SPAN) addSegment(into, spans, around, line, column, false);
 }
 
 /** Adds a segment with the span's count, or with none for `NO_SPAN`. */
-function mark(into: Segments, spans: Spans, span: number, line: number, column: number, isEntry: boolean): void {
+function addSegment(into: Segments, spans: Spans, span: number, line: number, column: number, isEntry: boolean): void {
   const { points, counts, length } = into;
-  const at = length * Point.Width;
-  let marks = isEntry ? Mark.Entry : 0;
+  const at = length * SegmentField.Width;
+  let flags = isEntry ? SegmentFlag.Entry : 0;
   let count: Count = 0;
   if (span !== NO_SPAN) {
-    const kind: RegionKind = spans.words[span * Field.Width + Field.Kind];
-    if (kind !== RegionKind.Skipped) marks |= Mark.HasCount;
+    const kind: RegionKind = spans.words[span * RegionField.Width + RegionField.Kind];
+    if (kind !== RegionKind.Skipped) flags |= SegmentFlag.HasCount;
     count = spans.counts[span];
-    const isRepeat = !isEntry && length > 0 && (points[at - Point.Width + Point.Marks] & ~Mark.Gap) === marks;
+    const isRepeat =
+      !isEntry && length > 0 && (points[at - SegmentField.Width + SegmentField.Flags] & ~SegmentFlag.Gap) === flags;
     if (isRepeat && counts[length - 1] === count) return;
-    if (kind === RegionKind.Gap) marks |= Mark.Gap;
+    if (kind === RegionKind.Gap) flags |= SegmentFlag.Gap;
     else if (kind === RegionKind.Skipped) count = 0;
   }
-  points[at + Point.Line] = line;
-  points[at + Point.Column] = column;
-  points[at + Point.Marks] = marks;
+  points[at + SegmentField.Line] = line;
+  points[at + SegmentField.Column] = column;
+  points[at + SegmentField.Flags] = flags;
   counts[length] = count;
   into.length = length + 1;
 }

@@ -1,18 +1,18 @@
 import type { SourceRange } from '../../formats/covmap/regions';
 import { addCounts, type Count } from '../../formats/count';
 import type { CountedFunction } from '../counting/counted-function';
-import { extentBetween, placeOf } from '../counting/source-ranges';
+import { rangeBetween, placeOf } from '../counting/source-ranges';
 import { difference, includes, type Interval, union } from './intervals';
-import { Mark, Point, type Segment, Segments } from '../counting/segments';
+import { SegmentFlag, SegmentField, type Segment, Segments } from '../counting/segments';
 import { segmentsOf } from '../counting/sweep';
 
 /** One instantiation of a function's text, or one use of a macro's. */
-export interface Instance {
+export interface DefinitionInstance {
   readonly counted: CountedFunction;
   readonly view: number;
 }
 
-interface Stretch extends Interval {
+interface SegmentInterval extends Interval {
   readonly from: Segment;
 }
 
@@ -35,9 +35,9 @@ export class Definition {
   readonly missedLines: number[];
 
   /** The instances start at one place, and each has a region. */
-  constructor(readonly instances: readonly Instance[]) {
+  constructor(readonly instances: readonly DefinitionInstance[]) {
     const { line: startLine, column: startColumn } = segmentsOf(instances[0].counted, instances[0].view, scratch).at(0);
-    const stretches = { ran: new Map<number, Stretch>(), missed: new Map<number, Stretch>() };
+    const intervals = { ran: new Map<number, SegmentInterval>(), missed: new Map<number, SegmentInterval>() };
     let end = placeOf(startLine, startColumn);
     const addLine = (line: number, count: Count, startsRegion: boolean): void => {
       if (line < startLine) return;
@@ -50,16 +50,16 @@ export class Definition {
       const segments = segmentsOf(counted, view, scratch);
       segments.forEachLine(addLine);
       for (let i = 0; i + 1 < segments.length; i++) {
-        const marks = segments.points[i * Point.Width + Point.Marks];
-        if (segments.counts[i] > 0) keepLongest(stretches.ran, segments, i);
-        else if (marks & Mark.HasCount && !(marks & Mark.Gap)) keepLongest(stretches.missed, segments, i);
+        const flags = segments.points[i * SegmentField.Width + SegmentField.Flags];
+        if (segments.counts[i] > 0) keepLongest(intervals.ran, segments, i);
+        else if (flags & SegmentFlag.HasCount && !(flags & SegmentFlag.Gap)) keepLongest(intervals.missed, segments, i);
       }
       end = Math.max(end, placeAt(segments, segments.length - 1));
     }
-    this.extent = extentBetween(placeOf(startLine, startColumn), end);
+    this.extent = rangeBetween(placeOf(startLine, startColumn), end);
 
-    const missed = [...stretches.missed.values()];
-    this.uncovered = missed.length === 0 ? [] : difference(union(missed), union([...stretches.ran.values()]));
+    const missed = [...intervals.missed.values()];
+    this.uncovered = missed.length === 0 ? [] : difference(union(missed), union([...intervals.ran.values()]));
     this.missedLines = missed
       .filter(({ start, from }) => from.isEntry && includes(this.uncovered, start))
       .map(({ from }) => from.line);
@@ -72,7 +72,7 @@ export class Definition {
 }
 
 /** Undefined where the instance has no code on the line. */
-export function countOfLine({ counted, view }: Instance, wanted: number): Count | undefined {
+export function countOfLine({ counted, view }: DefinitionInstance, wanted: number): Count | undefined {
   let found: Count | undefined;
   segmentsOf(counted, view, scratch).forEachLine((line, count) => {
     if (line === wanted) found = count;
@@ -81,12 +81,15 @@ export function countOfLine({ counted, view }: Instance, wanted: number): Count 
 }
 
 /** Instances mostly repeat each other's stretches, so one is kept for each start. */
-function keepLongest(byStart: Map<number, Stretch>, segments: Segments, index: number): void {
+function keepLongest(byStart: Map<number, SegmentInterval>, segments: Segments, index: number): void {
   const start = placeAt(segments, index);
   const end = placeAt(segments, index + 1);
   if (end > (byStart.get(start)?.end ?? start)) byStart.set(start, { start, end, from: segments.at(index) });
 }
 
 function placeAt({ points }: Segments, index: number): number {
-  return placeOf(points[index * Point.Width + Point.Line], points[index * Point.Width + Point.Column]);
+  return placeOf(
+    points[index * SegmentField.Width + SegmentField.Line],
+    points[index * SegmentField.Width + SegmentField.Column],
+  );
 }

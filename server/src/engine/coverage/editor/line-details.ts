@@ -1,7 +1,7 @@
 import type { ByteString } from '../../bytes/byte-string';
 import { type Region, RegionKind } from '../../formats/covmap/regions';
 import { expansionChain, firstRegion, viewPath } from '../counting/counted-function';
-import { Definition, type Instance } from './definition';
+import { Definition, type DefinitionInstance } from './definition';
 import { type Decision, decisionsOf, mergeDecisions } from '../counting/mcdc';
 import type { SourceFunction } from './source-coverage';
 
@@ -36,7 +36,7 @@ export function decisionsAt({ instantiations }: SourceFunction, line: number): P
 
 /** The macros used on a line of a function. */
 export function macroUsesAt({ instantiations }: SourceFunction, line: number): MacroUse[] {
-  const found = new Map<string, { use: Region; instances: Instance[] }>();
+  const found = new Map<string, { use: Region; instances: DefinitionInstance[] }>();
   for (const counted of instantiations) {
     for (const use of counted.layout.regions) {
       const isHere = use.kind === RegionKind.Expansion && use.view === counted.mainView && use.startLine === line;

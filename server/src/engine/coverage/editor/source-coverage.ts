@@ -4,8 +4,8 @@ import type { SourceRange } from '../../formats/covmap/regions';
 import { addCounts, type Count } from '../../formats/count';
 import { type Branch, distinctBranches } from '../counting/branches';
 import { type CountedFunction, firstRegion, viewPath } from '../counting/counted-function';
-import { countOfLine, Definition, type Instance } from './definition';
-import { compareOuterFirst, extentBetween, placeOf } from '../counting/source-ranges';
+import { countOfLine, Definition, type DefinitionInstance } from './definition';
+import { compareOuterFirst, rangeBetween, placeOf } from '../counting/source-ranges';
 import type { Exclusions } from './exclusions';
 import { difference, union } from './intervals';
 import { isFunction } from '../counting/report-source';
@@ -54,7 +54,7 @@ export class SourceCoverage {
     for (const line of excluded?.lines ?? []) if (this.lines[line]) this.lines[line] = undefined;
     this.codeLines = Array.from(numbers, (number) => this.lines[number]).filter((line) => line !== undefined);
     const uncovered = difference(union(definitions.flatMap(({ uncovered }) => uncovered)), union(holes));
-    this.uncovered = uncovered.map(({ start, end }) => extentBetween(start, end));
+    this.uncovered = uncovered.map(({ start, end }) => rangeBetween(start, end));
     this.functions = definitions.flatMap((definition) => this.describeFunction(definition) ?? []);
     this.branches = distinctBranches(definitions.flatMap(({ functions }) => functions)).filter(
       ({ chain: [{ startLine }] }) => !excluded?.lines.has(startLine) && !excluded?.branches.has(startLine),
@@ -66,8 +66,8 @@ export class SourceCoverage {
     for (const { count } of this.functions) this.totals.functions.count(count > 0);
   }
 
-  linesWithin(extent: SourceRange): SourceLine[] {
-    return this.codeLines.slice(...this.rangeWithin(extent));
+  linesWithin(range: SourceRange): SourceLine[] {
+    return this.codeLines.slice(...this.rangeWithin(range));
   }
 
   /** Where the extent's lines are in `codeLines`. */
@@ -80,14 +80,14 @@ export class SourceCoverage {
 
   /** The innermost function that has the line. */
   functionAt(line: number): SourceFunction | undefined {
-    return this.functions.findLast(({ extent }) => extent.startLine <= line && line <= extent.endLine);
+    return this.functions.findLast((each) => each.extent.startLine <= line && line <= each.extent.endLine);
   }
 
   /** A line's count in each instantiation of its function. */
   instantiationsAt(line: number): { counted: CountedFunction; count: Count }[] {
     return (this.functionAt(line)?.instantiations ?? []).flatMap((counted) => {
       // Line coverage has added its instantiations up already.
-      const count = counted.nature === 'lines' ? undefined : countOfLine({ counted, view: counted.mainView }, line);
+      const count = counted.kind === 'lines' ? undefined : countOfLine({ counted, view: counted.mainView }, line);
       return count === undefined ? [] : [{ counted, count }];
     });
   }
@@ -98,30 +98,32 @@ export class SourceCoverage {
    */
   private countLines(outerFirst: readonly Definition[]): Int32Array {
     const numbers: number[] = [];
-    for (const { extent, lineCounts, offsets } of outerFirst) {
-      for (const offset of offsets) {
-        const line = extent.startLine + offset;
+    for (const definition of outerFirst) {
+      for (const offset of definition.offsets) {
+        const line = definition.extent.startLine + offset;
         if (!this.lines[line]) numbers.push(line);
         else if (offset === 0) continue;
-        this.lines[line] = { line, count: lineCounts[offset]!, isPartial: false, isUnreliable: false };
+        this.lines[line] = { line, count: definition.lineCounts[offset]!, isPartial: false, isUnreliable: false };
       }
     }
-    for (const { extent, lineCounts, startsRegion, offsets } of outerFirst) {
+    for (const definition of outerFirst) {
+      const { lineCounts, startsRegion, offsets } = definition;
       for (const offset of offsets) {
-        const line = this.lines[extent.startLine + offset]!;
+        const line = this.lines[definition.extent.startLine + offset]!;
         if (startsRegion[offset] && lineCounts[offset]! > line.count) line.count = lineCounts[offset]!;
       }
     }
     return new Int32Array(numbers).sort();
   }
 
-  private describeFunction({ extent, functions: instantiations }: Definition): SourceFunction | undefined {
+  private describeFunction(definition: Definition): SourceFunction | undefined {
+    const instantiations = definition.functions;
     if (instantiations.length === 0 || !isFunction(instantiations[0])) return undefined;
     const count = instantiations.reduce<Count>((sum, { executionCount }) => addCounts(sum, executionCount), 0);
     const lines = new Tally();
-    for (const line of this.linesWithin(extent)) lines.count(line.count > 0);
+    for (const line of this.linesWithin(definition.extent)) lines.count(line.count > 0);
     // A function without lines has been excluded.
-    return lines.total > 0 ? { extent, count, instantiations, lines } : undefined;
+    return lines.total > 0 ? { extent: definition.extent, count, instantiations, lines } : undefined;
   }
 
   private countBranches(): void {
@@ -146,20 +148,20 @@ export class SourceCoverage {
 }
 
 /** Instances that start at one place are of one definition. */
-function groupInstances(functions: readonly CountedFunction[], paths: ReadonlySet<ByteString>): Instance[][] {
-  const groups = new Map<number, Instance[]>();
+function groupInstances(functions: readonly CountedFunction[], paths: ReadonlySet<ByteString>): DefinitionInstance[][] {
+  const groups = new Map<number, DefinitionInstance[]>();
   const usedEnds = new Set<number>();
   // A compiler's stand-in for an unused function spans its comments too, so it counts only where there is no other.
-  const isStandIn = ({ nature }: CountedFunction): boolean => nature === 'unused';
-  const used = functions.filter((counted) => !isStandIn(counted));
-  const standIns = functions.filter(isStandIn);
-  for (const counted of [...used, ...standIns]) {
+  const isUnused = ({ kind }: CountedFunction): boolean => kind === 'unused';
+  const used = functions.filter((counted) => !isUnused(counted));
+  const unused = functions.filter(isUnused);
+  for (const counted of [...used, ...unused]) {
     for (let view = 0; view < counted.layout.viewFiles.length; view++) {
       const first = paths.has(viewPath(counted, view)) ? firstRegion(counted, view) : undefined;
       if (!first) continue;
       if (view === counted.mainView) {
         const end = placeOf(first.endLine, first.endColumn);
-        if (!isStandIn(counted)) usedEnds.add(end);
+        if (!isUnused(counted)) usedEnds.add(end);
         else if (usedEnds.has(end)) continue;
       }
       const start = placeOf(first.startLine, first.startColumn);

@@ -5,7 +5,7 @@ import type { GcovFunction } from '../../formats/gcov/notes';
 const NONE = -1;
 
 /** A flow graph with a count for every arc and block. It takes one function after another, in the same columns. */
-export class Flow {
+export class FlowSolver {
   readonly graph = new FlowGraph();
   arcCounts = new Float64Array(0);
   /** The sum of each block's outgoing arcs. */
@@ -46,7 +46,7 @@ export class Flow {
   }
 
   /** How often a line ran, given its blocks: each time that it was entered, and each turn of a loop within it. */
-  timesThrough(blocks: readonly number[]): number {
+  executionCount(blocks: readonly number[]): number {
     const { arcSources } = this.graph;
     const { isInLine, firstIn, nextIn, arcCounts } = this;
     let count = 0;
@@ -62,15 +62,15 @@ export class Flow {
     }
     for (let i = 0; i < blocks.length; i++) isInLine[blocks[i]] = 0;
     // A cycle needs an arc that leads back.
-    return hasInnerArc ? count + this.turnsWithin(new Set(blocks)) : count;
+    return hasInnerArc ? count + this.cycleCount(new Set(blocks)) : count;
   }
 
   /** Finds a cycle, takes its least count off all its arcs, and so on until none is left. */
-  private turnsWithin(blocks: Set<number>): number {
+  private cycleCount(blocks: Set<number>): number {
     const { arcSources, arcTargets } = this.graph;
     const left = new Map<number, number>();
     const leftOf = (arc: number): number => left.get(arc) ?? this.arcCounts[arc];
-    let turns = 0;
+    let total = 0;
     for (const start of blocks) {
       const path: number[] = [];
       for (let at = start; blocks.has(start);) {
@@ -89,10 +89,10 @@ export class Flow {
         const cycle = path.splice(closes);
         const least = cycle.reduce((lowest, step) => Math.min(lowest, leftOf(step)), Infinity);
         for (const step of cycle) left.set(step, leftOf(step) - least);
-        turns += least;
+        total += least;
       }
     }
-    return turns;
+    return total;
   }
 
   /** Also clears the counts. Returns how many counters the function has. */

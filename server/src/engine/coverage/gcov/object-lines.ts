@@ -16,7 +16,7 @@ export function objectLines(object: GcovObject): LineCoverageSource {
     sourcePaths: () => [...functionsBySource(notes).keys()],
     linesOf(path) {
       const tally = new GcovTally(true, fullPath);
-      tally.announce(notes);
+      tally.countFunctionStarts(notes);
       tally.count(object, functionsBySource(notes).get(path) ?? []);
       const { lines = [], functions = [] } = tally.sources.get(path) ?? {};
       return toFileLines(lines, functions);

@@ -3,7 +3,7 @@ import type { GcovCounts } from '../../formats/gcov/counts';
 import { ArcFlag, type FlowGraph } from '../../formats/gcov/graph';
 import type { GcovFunction, GcovNotes } from '../../formats/gcov/notes';
 import { Tally } from '../counting/tally';
-import { Flow } from './flow';
+import { FlowSolver } from './flow';
 
 /** An object's notes, with the counts of any runs. */
 export interface GcovObject {
@@ -29,7 +29,7 @@ export interface GcovBlock {
   readonly arcs: readonly { readonly count: number; readonly kind: 'plain' | 'call' | 'exception' }[];
 }
 
-interface Share {
+interface LineContribution {
   readonly line: GcovLine;
   sum: number;
   /** Those that belong to the line. */
@@ -47,7 +47,7 @@ export class GcovLine {
   /** gcov counts the instantiations of a template each by itself. */
   fromInstantiations = 0;
   /** What the function that is being counted adds. */
-  share: Share | undefined = undefined;
+  contribution: LineContribution | undefined = undefined;
 
   get count(): number {
     return (this.flow ?? this.blockSum) + this.fromInstantiations;
@@ -62,7 +62,7 @@ export class GcovSource {
   constructor(readonly path: ByteString) {}
 }
 
-const flow = new Flow();
+const flow = new FlowSolver();
 
 /** Counts the lines of some objects' functions, merging the objects' sources by path. */
 export class GcovTally {
@@ -78,7 +78,7 @@ export class GcovTally {
   ) {}
 
   /** Call it for every object before counting any, since instantiations of one template may be in several. */
-  announce(notes: GcovNotes): void {
+  countFunctionStarts(notes: GcovNotes): void {
     const paths = notes.sources.map((path) => this.pathOf(notes, path));
     for (const { source, startLine, isArtificial } of notes.functions) {
       const starts = this.starts.get(paths[source]) ?? new Map<number, number>();
@@ -96,10 +96,10 @@ export class GcovTally {
       if (notes.readGraph(each, flow.graph).blockCount === 0) continue;
       flow.count(each, counts);
       const counted = describe(each);
-      const home = sourceAt(each.source);
-      home.functions.push(counted);
+      const ownSource = sourceAt(each.source);
+      ownSource.functions.push(counted);
       this.functions.push(counted);
-      const isInstantiation = notes.isFromRecentGcc && (this.starts.get(home.path)?.get(each.startLine) ?? 0) > 1;
+      const isInstantiation = notes.isFromRecentGcc && (this.starts.get(ownSource.path)?.get(each.startLine) ?? 0) > 1;
       this.countLines(counted, sourceAt, notes.isFromRecentGcc, isInstantiation);
     }
   }
@@ -112,28 +112,28 @@ export class GcovTally {
   ): void {
     const { graph, blockCounts } = flow;
     const { lineCount, lineBlocks, lineSources, lineNumbers } = graph;
-    const { source: home, startLine, endLine = startLine } = counted.notes;
-    const shares: Share[] = [];
+    const { source: ownSource, startLine, endLine = startLine } = counted.notes;
+    const contributions: LineContribution[] = [];
     const ends = byGccRules ? highestOfEachRun(graph) : lastOfEachBlock(graph);
     for (let i = 0; i < lineCount; i++) {
       const block = lineBlocks[i];
       const number = lineNumbers[i];
       const { lines } = sourceAt(lineSources[i]);
       const line = (lines[number] ??= new GcovLine());
-      let { share } = line;
-      if (!share) {
-        const isOwn = isInstantiation && lineSources[i] === home && number >= startLine && number <= endLine;
-        shares.push((line.share = share = { line, sum: 0, blocks: [], isOwn }));
+      let { contribution } = line;
+      if (!contribution) {
+        const isOwn = isInstantiation && lineSources[i] === ownSource && number >= startLine && number <= endLine;
+        contributions.push((line.contribution = contribution = { line, sum: 0, blocks: [], isOwn }));
       }
-      share.sum += blockCounts[block];
+      contribution.sum += blockCounts[block];
       // For LLVM a block belongs to all its lines, and for gcov only to the last.
-      if (!byGccRules || ends[i]) share.blocks.push(block);
+      if (!byGccRules || ends[i]) contribution.blocks.push(block);
       if (this.keepsBlocks && ends[i]) line.blocks.push(describeBlock(counted, block, byGccRules));
     }
-    for (const { line, sum, blocks, isOwn } of shares) {
-      line.share = undefined;
+    for (const { line, sum, blocks, isOwn } of contributions) {
+      line.contribution = undefined;
       counted.lines.count(sum > 0);
-      const times = blocks.length === 0 ? undefined : sum === 0 ? 0 : flow.timesThrough(blocks);
+      const times = blocks.length === 0 ? undefined : sum === 0 ? 0 : flow.executionCount(blocks);
       if (isOwn) {
         line.fromInstantiations += times ?? sum;
       } else {

@@ -1,7 +1,7 @@
-import { Field, type FunctionRegions, NO_REGION, RegionKind } from '../../formats/covmap/regions';
-import { addOutcomes, addUp, type Outcomes } from '../counting/branches';
+import { RegionField, type FunctionRegions, NO_REGION, RegionKind } from '../../formats/covmap/regions';
+import { addOutcomes, sumDuplicates, type Outcomes } from '../counting/branches';
 import { type CountedFunction, isPossible } from '../counting/counted-function';
-import { keyOfPlace } from '../counting/source-ranges';
+import { placeKey } from '../counting/source-ranges';
 import { isOfLines } from '../counting/line-functions';
 
 /** One condition, or several that are added up. */
@@ -12,7 +12,7 @@ export interface LcovBranch extends Outcomes {
   /** LLVM lists a sum only if the first of its conditions can vary. */
   readonly isListed: boolean;
   /** Made from line coverage, so it stands for one or two outcomes and not for a condition. */
-  readonly isOfLines: boolean;
+  readonly isFromLineCoverage: boolean;
 }
 
 /**
@@ -28,15 +28,15 @@ export class LcovBranches {
 
   inOrder(): LcovBranch[] {
     const sorted = this.written.concat(this.expanded).sort(byPlace);
-    return (this.unify ? addUp(sorted, byPlace) : sorted).filter(({ isListed }) => isListed);
+    return (this.unify ? sumDuplicates(sorted, byPlace) : sorted).filter(({ isListed }) => isListed);
   }
 
   /** For a condition whose text is in the file. */
   whereWritten(layout: FunctionRegions, index: number): LcovBranch {
     const { words } = layout;
-    const place = keyOfPlace(
-      words[index * Field.Width + Field.StartLine],
-      words[index * Field.Width + Field.StartColumn],
+    const place = placeKey(
+      words[index * RegionField.Width + RegionField.StartLine],
+      words[index * RegionField.Width + RegionField.StartColumn],
     );
     let branch = this.writtenAt.get(place);
     if (!branch) {
@@ -63,9 +63,9 @@ export function addLcovBranches(
   const { words, viewUses, count } = layout;
   const own = files[mainView];
   for (let index = 0, usedView = mainView; index < count; index++) {
-    const kind: RegionKind = words[index * Field.Width + Field.Kind];
+    const kind: RegionKind = words[index * RegionField.Width + RegionField.Kind];
     if (kind !== RegionKind.Branch && kind !== RegionKind.Condition) continue;
-    const view = words[index * Field.Width + Field.View];
+    const view = words[index * RegionField.Width + RegionField.View];
     const file = files[view];
     if (file) addOutcomes(file.branches.whereWritten(layout, index), counted, index, weight);
     if (!own || view === mainView || !layout.isReachable(view)) continue;
@@ -90,16 +90,19 @@ function makeBranch(
   for (
     let use = place;
     use !== NO_REGION;
-    use = followsUses ? viewUses[words[use * Field.Width + Field.View]] : NO_REGION
+    use = followsUses ? viewUses[words[use * RegionField.Width + RegionField.View]] : NO_REGION
   ) {
-    places.push(words[use * Field.Width + Field.StartColumn], words[use * Field.Width + Field.StartLine]);
+    places.push(
+      words[use * RegionField.Width + RegionField.StartColumn],
+      words[use * RegionField.Width + RegionField.StartLine],
+    );
   }
-  const at = index * Field.Width;
+  const at = index * RegionField.Width;
   return {
     line: places[places.length - 1],
     places,
-    isListed: isPossible(words[at + Field.Counter] | words[at + Field.FalseCounter]),
-    isOfLines: !followsUses && isOfLines(words[at + Field.EndColumn]),
+    isListed: isPossible(words[at + RegionField.Counter] | words[at + RegionField.FalseCounter]),
+    isFromLineCoverage: !followsUses && isOfLines(words[at + RegionField.EndColumn]),
     trueCount: undefined,
     falseCount: undefined,
   };

@@ -3,7 +3,7 @@ import { type CountedFunction, isCounted } from '../counting/counted-function';
 import { compareStarts } from '../counting/source-ranges';
 import type { Decision } from '../counting/mcdc';
 import type { Segment } from '../counting/segments';
-import type { CountedRegion, View } from './view';
+import type { CountedRegion, CoverageView } from './view';
 
 /** A line of an annotated listing, with what stands under it. */
 export interface ListingLine {
@@ -25,7 +25,7 @@ const NONE: readonly never[] = [];
 
 /** The lines of a view, from `first` to `last`. `groups` are a file's functions, each with its instantiations. */
 export function* listLines(
-  view: View,
+  view: CoverageView,
   groups: readonly (readonly CountedFunction[])[],
   first: number,
   last: number,
@@ -37,7 +37,7 @@ export function* listLines(
     view.expansions.toSorted((a, b) => compareStarts(a.region, b.region)),
     ({ region }) => region.startLine,
   );
-  const generic = groups.filter((group) => group.length > 1 && group[0].nature !== 'lines');
+  const generic = groups.filter((group) => group.length > 1 && group[0].kind !== 'lines');
   const instantiations = byLine(generic.flat(), lastLineOf);
   const branches = blocksByLine(view.branches, ({ region }) => region.startLine);
   const decisions = blocksByLine(view.decisions, ({ region }) => region.endLine);
@@ -62,7 +62,7 @@ export function* listLines(
 }
 
 /** The lines of a function or of a macro's use. */
-export function listPart(view: View, lineCount: number): Iterable<ListingLine> {
+export function listPart(view: CoverageView, lineCount: number): Iterable<ListingLine> {
   const { segments } = view;
   if (segments.length === 0) return NONE;
   // A region may start on line 0, which no text has.
@@ -81,7 +81,7 @@ export function distinctRegions({ count, segments }: ListingLine): Segment[] {
 }
 
 /** A line cut where its counts change, each piece with the column at which it starts and whether it never ran. */
-export function piecesOf(
+export function fragmentsOf(
   { above, segments }: ListingLine,
   text: string,
 ): { text: string; column: number; isMissed: boolean }[] {
@@ -89,15 +89,15 @@ export function piecesOf(
     segment !== undefined && segment.hasCount && segment.count === 0;
   let isMissed = neverRan(above) && !above!.isGap;
   let column = 1;
-  const pieces = segments.map((segment) => {
+  const fragments = segments.map((segment) => {
     const end = Math.min(segment.column, text.length + 1);
-    const piece = { text: text.slice(column - 1, end - 1), column, isMissed };
+    const fragment = { text: text.slice(column - 1, end - 1), column, isMissed };
     // A gap goes on a missed stretch, but starts none.
     isMissed = neverRan(segment) && (!segment.isGap || isMissed);
     column = end;
-    return piece;
+    return fragment;
   });
-  return [...pieces, { text: text.slice(column - 1), column, isMissed }];
+  return [...fragments, { text: text.slice(column - 1), column, isMissed }];
 }
 
 function lastLineOf({ layout, mainView }: CountedFunction): number {

@@ -1,13 +1,13 @@
 import type { ByteString } from '../../bytes/byte-string';
-import { Field, NO_REGION } from '../../formats/covmap/regions';
+import { RegionField, NO_REGION } from '../../formats/covmap/regions';
 import { isFunction, reportedName, type ReportSource } from '../counting/report-source';
 import { type CountedFunction, viewPath } from '../counting/counted-function';
 import { placeOf } from '../counting/source-ranges';
 import { type EntriesByFile, firstLineOf, FunctionEntries } from '../counting/entries';
 import { Segments } from '../counting/segments';
-import type { Summary } from './summary';
-import { sweep } from '../counting/sweep';
-import { type FileTotals, type Parts, Totals } from './totals';
+import type { CoverageSummary } from './summary';
+import { buildSegments } from '../counting/sweep';
+import { type FileTotals, type TotalsSelection, TotalsBuilder } from './totals';
 
 export type FunctionFilter = (counted: CountedFunction) => boolean;
 
@@ -56,16 +56,16 @@ export class CoverageReport {
   }
 
   /** Each file's in turn. Asking for all at once is much quicker than asking for each. */
-  *totals(paths: readonly ByteString[], parts: Parts, includes?: FunctionFilter): Generator<FileTotals> {
-    if (this.source.forEachGroup && !includes && parts.branches !== 'apart') {
-      const totals = new Totals(paths, parts);
+  *totals(paths: readonly ByteString[], selection: TotalsSelection, includes?: FunctionFilter): Generator<FileTotals> {
+    if (this.source.forEachGroup && !includes && selection.branches !== 'apart') {
+      const totals = new TotalsBuilder(paths, selection);
       this.source.forEachGroup(paths, totals.add);
       this.hasClampedCounts ||= totals.hasClampedCounts;
       for (const path of paths) yield totals.of(path);
       return;
     }
     for (const path of paths) {
-      const totals = new Totals([path], parts);
+      const totals = new TotalsBuilder([path], selection);
       const functions = includes ? this.functionsIn(path).filter(includes) : this.functionsTouching(path);
       for (const counted of functions) totals.add(counted, 1, 1);
       yield totals.of(path);
@@ -73,14 +73,17 @@ export class CoverageReport {
   }
 
   /** One for each path. MC/DC conditions stay 0 unless they are asked for. */
-  summaries(paths: readonly ByteString[], conditions = false, includes?: FunctionFilter): Summary[] {
-    return Array.from(this.totals(paths, { summary: true, conditions }, includes), ({ figures }) => figures.summary);
+  summaries(paths: readonly ByteString[], conditions = false, includes?: FunctionFilter): CoverageSummary[] {
+    return Array.from(
+      this.totals(paths, { summary: true, conditions }, includes),
+      ({ summaryBuilder }) => summaryBuilder.summary,
+    );
   }
 
   /** The file's counts, over all instantiations, and over all uses of the macros that it defines. */
   segments(path: ByteString): Segments {
     const [{ spans }] = this.totals([path], { spans: true });
-    return sweep(spans.inOrder(), new Segments());
+    return buildSegments(spans.inOrder(), new Segments());
   }
 
   /** The functions of a file, those that start at one place together. */
@@ -90,7 +93,7 @@ export class CoverageReport {
       const { layout, mainView } = counted;
       const first = layout.firstOf(mainView);
       if (first === NO_REGION) continue;
-      const place = placeOf(layout.field(first, Field.StartLine), layout.field(first, Field.StartColumn));
+      const place = placeOf(layout.field(first, RegionField.StartLine), layout.field(first, RegionField.StartColumn));
       if (!groups.get(place)?.push(counted)) groups.set(place, [counted]);
     }
     return [...groups].sort(([a], [b]) => a - b).map(([, group]) => group);

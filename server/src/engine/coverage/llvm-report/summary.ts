@@ -1,15 +1,15 @@
-import { Field, Kinds, NO_REGION, RegionKind, ZERO_COUNTER } from '../../formats/covmap/regions';
+import { RegionField, KindMask, NO_REGION, RegionKind, ZERO_COUNTER } from '../../formats/covmap/regions';
 import type { CountedFunction } from '../counting/counted-function';
-import { keyOfPlace } from '../counting/source-ranges';
+import { placeKey } from '../counting/source-ranges';
 import { forEachVaryingCondition } from '../counting/mcdc';
-import { Run, Segments } from '../counting/segments';
+import { LineRunField, Segments } from '../counting/segments';
 import { segmentsOf } from '../counting/sweep';
 import { Tally } from '../counting/tally';
 
 const MEASURES = ['regions', 'lines', 'branches', 'conditions', 'functions', 'instantiations'] as const;
 
 /** The figures of LLVM's reports, for a function, a file or a whole program. */
-export class Summary {
+export class CoverageSummary {
   readonly regions = new Tally();
   readonly lines = new Tally();
   readonly branches = new Tally();
@@ -18,14 +18,14 @@ export class Summary {
   readonly functions = new Tally();
   readonly instantiations = new Tally();
 
-  add(other: Summary): this {
+  add(other: CoverageSummary): this {
     for (const measure of MEASURES) this[measure].add(other[measure]);
     return this;
   }
 }
 
 /** Where a function's highest covered and total figures of each measure are, among its own. */
-const enum Best {
+const enum MaximaField {
   Regions = 0,
   Lines = 2,
   Branches = 4,
@@ -38,9 +38,9 @@ const scratch = new Segments();
 
 /** As LLVM does, this credits a function with the best of its instantiations, not with all that they cover together. */
 export class SummaryBuilder {
-  readonly summary = new Summary();
-  /** `Best.Width` numbers for each function. */
-  private readonly best: number[] = [];
+  readonly summary = new CoverageSummary();
+  /** `MaximaField.Width` numbers for each function. */
+  private readonly maxima: number[] = [];
   /** By the place at which a function starts, where its numbers are. */
   private readonly functionsAt = new Map<number, number>();
 
@@ -51,78 +51,83 @@ export class SummaryBuilder {
     const { layout } = counted;
     const first = layout.firstOf(counted.mainView);
     if (first === NO_REGION) return;
-    const at = first * Field.Width;
-    this.addAt(keyOfPlace(layout.words[at + Field.StartLine], layout.words[at + Field.StartColumn]), counted, size);
+    const at = first * RegionField.Width;
+    this.addAt(
+      placeKey(layout.words[at + RegionField.StartLine], layout.words[at + RegionField.StartColumn]),
+      counted,
+      size,
+    );
   }
 
   /** Instantiations with the same `place` are of one function. */
   addAt(place: number, counted: CountedFunction, size: number): void {
     const { summary } = this;
     let at = this.functionsAt.get(place);
-    if (at === undefined) this.functionsAt.set(place, (at = this.best.push(0, 0, 0, 0, 0, 0, 0, 0, 0, 0) - Best.Width));
+    if (at === undefined)
+      this.functionsAt.set(place, (at = this.maxima.push(0, 0, 0, 0, 0, 0, 0, 0, 0, 0) - MaximaField.Width));
     this.addRegionsAndBranches(counted, at);
     this.addLines(counted, at);
-    if (this.withConditions && counted.layout.kinds & Kinds.Decision) this.addConditions(counted, at);
-    if (counted.nature === 'loose lines') return;
+    if (this.withConditions && counted.layout.kinds & KindMask.Decision) this.addConditions(counted, at);
+    if (counted.kind === 'loose lines') return;
     const ran = counted.executionCount === 0 ? 0 : 1;
-    this.keepHigher(summary.functions, at + Best.Functions, ran, 1);
+    this.keepHigher(summary.functions, at + MaximaField.Functions, ran, 1);
     summary.instantiations.total += size;
     summary.instantiations.covered += ran * size;
   }
 
-  private addRegionsAndBranches({ layout, counts, falseCounts }: CountedFunction, best: number): void {
+  private addRegionsAndBranches({ layout, counts, falseCounts }: CountedFunction, slot: number): void {
     const { words } = layout;
     let regions = 0;
     let coveredRegions = 0;
     let outcomes = 0;
     let coveredOutcomes = 0;
-    for (let i = 0, at = 0; i < counts.length; i++, at += Field.Width) {
-      const kind: RegionKind = words[at + Field.Kind];
+    for (let i = 0, at = 0; i < counts.length; i++, at += RegionField.Width) {
+      const kind: RegionKind = words[at + RegionField.Kind];
       if (kind === RegionKind.Code) {
         regions++;
         if (counts[i] !== 0) coveredRegions++;
-      } else if ((1 << kind) & Kinds.Branch && layout.isReachable(words[at + Field.View])) {
+      } else if ((1 << kind) & KindMask.Branch && layout.isReachable(words[at + RegionField.View])) {
         // An outcome that the compiler ruled out has a zero counter, and so no count.
-        if (words[at + Field.Counter] !== ZERO_COUNTER) outcomes++;
-        if (words[at + Field.FalseCounter] !== ZERO_COUNTER) outcomes++;
+        if (words[at + RegionField.Counter] !== ZERO_COUNTER) outcomes++;
+        if (words[at + RegionField.FalseCounter] !== ZERO_COUNTER) outcomes++;
         if (counts[i] !== 0) coveredOutcomes++;
         if (falseCounts[i] !== 0) coveredOutcomes++;
       }
     }
-    this.keepHigher(this.summary.regions, best + Best.Regions, coveredRegions, regions);
-    if (outcomes > 0) this.keepHigher(this.summary.branches, best + Best.Branches, coveredOutcomes, outcomes);
+    this.keepHigher(this.summary.regions, slot + MaximaField.Regions, coveredRegions, regions);
+    if (outcomes > 0) this.keepHigher(this.summary.branches, slot + MaximaField.Branches, coveredOutcomes, outcomes);
   }
 
-  private addLines(counted: CountedFunction, best: number): void {
+  private addLines(counted: CountedFunction, slot: number): void {
     const { words, count, kinds } = counted.layout;
-    let total = words[Field.EndLine] - words[Field.StartLine] + 1;
+    let total = words[RegionField.EndLine] - words[RegionField.StartLine] + 1;
     let covered = counted.counts[0] === 0 ? 0 : total;
     // Most functions are a single region, and need no sweep.
-    const isEmpty = total === 1 && words[Field.StartColumn] === words[Field.EndColumn];
-    if (count !== 1 || kinds !== Kinds.Code || isEmpty) ({ covered, total } = tallyLines(counted));
-    this.keepHigher(this.summary.lines, best + Best.Lines, covered, total);
+    const isEmpty = total === 1 && words[RegionField.StartColumn] === words[RegionField.EndColumn];
+    if (count !== 1 || kinds !== KindMask.Code || isEmpty) ({ covered, total } = tallyLines(counted));
+    this.keepHigher(this.summary.lines, slot + MaximaField.Lines, covered, total);
   }
 
-  private addConditions(counted: CountedFunction, best: number): void {
+  private addConditions(counted: CountedFunction, slot: number): void {
     const paired = new Tally();
     forEachVaryingCondition(counted, (hasPair) => paired.count(hasPair));
-    this.keepHigher(this.summary.conditions, best + Best.Conditions, paired.covered, paired.total);
+    this.keepHigher(this.summary.conditions, slot + MaximaField.Conditions, paired.covered, paired.total);
   }
 
   private keepHigher(sum: Tally, at: number, covered: number, total: number): void {
-    const { best } = this;
-    if (covered > best[at]) {
-      sum.covered += covered - best[at];
-      best[at] = covered;
+    const { maxima } = this;
+    if (covered > maxima[at]) {
+      sum.covered += covered - maxima[at];
+      maxima[at] = covered;
     }
-    if (total > best[at + 1]) {
-      sum.total += total - best[at + 1];
-      best[at + 1] = total;
+    if (total > maxima[at + 1]) {
+      sum.total += total - maxima[at + 1];
+      maxima[at + 1] = total;
     }
   }
 }
 
-export function summarizeFunction(counted: CountedFunction): Summary {
+export function summarizeFunction(counted: CountedFunction): CoverageSummary {
   const builder = new SummaryBuilder(true);
   builder.addAt(0, counted, 1);
   return builder.summary;
@@ -131,8 +136,8 @@ export function summarizeFunction(counted: CountedFunction): Summary {
 function tallyLines(counted: CountedFunction): Tally {
   const lines = new Tally();
   const { length, words, counts } = segmentsOf(counted, counted.mainView, scratch).lineRuns();
-  for (let run = 0, at = 0; run < length; run++, at += Run.Width) {
-    const height = words[at + Run.LastLine] - words[at + Run.FirstLine] + 1;
+  for (let run = 0, at = 0; run < length; run++, at += LineRunField.Width) {
+    const height = words[at + LineRunField.LastLine] - words[at + LineRunField.FirstLine] + 1;
     lines.total += height;
     if (counts[run] !== 0) lines.covered += height;
   }

@@ -1,12 +1,12 @@
 import type { ByteString } from '../../bytes/byte-string';
-import { Kinds } from '../../formats/covmap/regions';
+import { KindMask } from '../../formats/covmap/regions';
 import type { CountedFunction } from '../counting/counted-function';
 import { addLcovBranches, LcovBranches } from './lcov-branches';
 import { SpanSum } from '../counting/spans';
 import { SummaryBuilder } from './summary';
 
 /** What to add up. The rest stays empty. */
-export interface Parts {
+export interface TotalsSelection {
   readonly summary?: boolean;
   /** MC/DC conditions cost more than the summary's other figures. */
   readonly conditions?: boolean;
@@ -18,14 +18,14 @@ export interface Parts {
 export interface FileTotals {
   readonly path: ByteString;
   /** Of the functions whose own text is in the file. */
-  readonly figures: SummaryBuilder;
+  readonly summaryBuilder: SummaryBuilder;
   /** Over all instantiations, and over all uses of the macros that the file defines. */
   readonly spans: SpanSum;
   readonly branches: LcovBranches;
 }
 
 /** Adds functions up for some files at once, so that a function that uses several files' macros is counted once. */
-export class Totals {
+export class TotalsBuilder {
   /** Whether a count has come out negative. */
   hasClampedCounts = false;
   private readonly files = new Map<ByteString, FileTotals>();
@@ -34,15 +34,15 @@ export class Totals {
 
   constructor(
     paths: readonly ByteString[],
-    private readonly parts: Parts,
+    private readonly selection: TotalsSelection,
   ) {
     for (const path of paths) {
-      const figures = new SummaryBuilder(parts.conditions ?? false);
+      const summaryBuilder = new SummaryBuilder(selection.conditions ?? false);
       this.files.set(path, {
         path,
-        figures,
+        summaryBuilder,
         spans: new SpanSum(),
-        branches: new LcovBranches(parts.branches === 'unified'),
+        branches: new LcovBranches(selection.branches === 'unified'),
       });
     }
   }
@@ -51,16 +51,16 @@ export class Totals {
   readonly add = (counted: CountedFunction, size: number, weight: number): void => {
     const paths = counted.mapping.paths(counted.row);
     const { viewFiles, kinds } = counted.layout;
-    const { parts, files, filesByView } = this;
+    const { selection, files, filesByView } = this;
     if (counted.clamped.length > 0) this.hasClampedCounts = true;
-    if (parts.summary) files.get(paths[viewFiles[counted.mainView]])?.figures.add(counted, size);
-    if (!parts.spans && !parts.branches) return;
+    if (selection.summary) files.get(paths[viewFiles[counted.mainView]])?.summaryBuilder.add(counted, size);
+    if (!selection.spans && !selection.branches) return;
     for (let view = 0; view < viewFiles.length; view++) {
       const isAsBefore = view > 0 && viewFiles[view] === viewFiles[view - 1];
       const file = (filesByView[view] = isAsBefore ? filesByView[view - 1] : files.get(paths[viewFiles[view]]));
-      if (parts.spans) file?.spans.addView(counted, view, weight);
+      if (selection.spans) file?.spans.addView(counted, view, weight);
     }
-    if (parts.branches && kinds & Kinds.Branch) addLcovBranches(counted, weight, filesByView);
+    if (selection.branches && kinds & KindMask.Branch) addLcovBranches(counted, weight, filesByView);
   };
 
   of(path: ByteString): FileTotals {

@@ -1,6 +1,6 @@
 import type { ByteString } from '../../bytes/byte-string';
 import type { Count } from '../../formats/count';
-import { Kinds, type Region } from '../../formats/covmap/regions';
+import { KindMask, type Region } from '../../formats/covmap/regions';
 import { type CountedFunction, viewPath } from '../counting/counted-function';
 import { type Decision, decisionsOf } from '../counting/mcdc';
 import type { CoverageReport } from './report';
@@ -8,7 +8,7 @@ import type { Segments } from '../counting/segments';
 import { segmentsOf } from '../counting/sweep';
 
 /** What there is to show on a whole file, on one function, or on one use of a macro. */
-export interface View {
+export interface CoverageView {
   readonly path: ByteString;
   readonly segments: Segments;
   /** The macros and files that its functions' own text uses. */
@@ -25,10 +25,16 @@ export interface CountedRegion {
   readonly falseCount: Count;
 }
 
-export function fileView(report: CoverageReport, path: ByteString, segments?: Segments): View {
+export function fileView(report: CoverageReport, path: ByteString, segments?: Segments): CoverageView {
   // The functions come first, since they are kept and the segments can use them.
   const functions = report.functionsTouching(path);
-  const view: View = { path, segments: segments ?? report.segments(path), expansions: [], branches: [], decisions: [] };
+  const view: CoverageView = {
+    path,
+    segments: segments ?? report.segments(path),
+    expansions: [],
+    branches: [],
+    decisions: [],
+  };
   for (const counted of functions) {
     const isHere = (index: number): boolean => viewPath(counted, index) === path;
     gather(view, counted, isHere, isHere(counted.mainView) ? counted.mainView : undefined);
@@ -36,42 +42,47 @@ export function fileView(report: CoverageReport, path: ByteString, segments?: Se
   return view;
 }
 
-export function functionView(counted: CountedFunction): View {
+export function functionView(counted: CountedFunction): CoverageView {
   return partView(counted, counted.mainView);
 }
 
-export function expansionView({ counted, region }: CountedRegion): View {
+export function expansionView({ counted, region }: CountedRegion): CoverageView {
   return { ...partView(counted, region.expandedView), decisions: [] };
 }
 
 /** The branches in a use of a macro, after those in the macros that it uses. */
 export function branchesWithin({ counted, region: { expandedView } }: CountedRegion): CountedRegion[] {
-  const nested = regionsIn(counted, expandedView, Kinds.Expansion).flatMap(branchesWithin);
-  return nested.concat(regionsIn(counted, expandedView, Kinds.Branch));
+  const nested = regionsIn(counted, expandedView, KindMask.Expansion).flatMap(branchesWithin);
+  return nested.concat(regionsIn(counted, expandedView, KindMask.Branch));
 }
 
-function partView(counted: CountedFunction, index: number): View {
+function partView(counted: CountedFunction, index: number): CoverageView {
   const segments = segmentsOf(counted, index);
-  const view: View = { path: viewPath(counted, index), segments, expansions: [], branches: [], decisions: [] };
+  const view: CoverageView = { path: viewPath(counted, index), segments, expansions: [], branches: [], decisions: [] };
   gather(view, counted, (other) => other === index, index);
   return view;
 }
 
 function gather(
-  view: View,
+  view: CoverageView,
   counted: CountedFunction,
   isShown: (index: number) => boolean,
   expanding: number | undefined,
 ): void {
-  if (expanding !== undefined) regionsIn(counted, expanding, Kinds.Expansion, view.expansions);
-  if ((counted.layout.kinds & Kinds.Branch) === 0) return;
+  if (expanding !== undefined) regionsIn(counted, expanding, KindMask.Expansion, view.expansions);
+  if ((counted.layout.kinds & KindMask.Branch) === 0) return;
   for (let index = 0; index < counted.layout.viewFiles.length; index++) {
-    if (isShown(index)) regionsIn(counted, index, Kinds.Branch, view.branches);
+    if (isShown(index)) regionsIn(counted, index, KindMask.Branch, view.branches);
   }
   for (const decision of decisionsOf(counted)) if (isShown(decision.region.view)) view.decisions.push(decision);
 }
 
-function regionsIn(counted: CountedFunction, view: number, kinds: Kinds, found: CountedRegion[] = []): CountedRegion[] {
+function regionsIn(
+  counted: CountedFunction,
+  view: number,
+  kinds: KindMask,
+  found: CountedRegion[] = [],
+): CountedRegion[] {
   const { layout, counts, falseCounts } = counted;
   for (const index of layout.indexesOf(kinds, view)) {
     found.push({

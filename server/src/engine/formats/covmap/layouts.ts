@@ -4,7 +4,7 @@ import { mixWord } from '../../collections/word-hash';
 import { CounterTag } from './regions';
 
 /** A longer record is seldom repeated, so it is not worth comparing. */
-const LONGEST_COMPARED = 1024;
+const MAX_COMPARED_SIZE = 1024;
 
 const enum Emptiness {
   Unknown,
@@ -16,7 +16,7 @@ const enum Emptiness {
  * The distinct lists of regions in a mapping, still encoded. A template's instantiations mostly share one. A repeat
  * that is missed only costs decoding it again.
  */
-export class Layouts {
+export class RegionLayouts {
   count = 0;
   /** The translation unit whose file names it refers to. */
   readonly units: Int32Array;
@@ -45,7 +45,7 @@ export class Layouts {
     const { view } = this.cursor;
     // Words are hashed, and the last may overlap the one before it.
     const last = end - start - 4;
-    if (last >= 0 && last <= LONGEST_COMPARED) {
+    if (last >= 0 && last <= MAX_COMPARED_SIZE) {
       let hash = mixWord(unit, view.getInt32(start + last));
       for (let i = 0; i < last; i += 4) hash = mixWord(hash, view.getInt32(start + i));
       const slot = hash >>> this.hashShift;

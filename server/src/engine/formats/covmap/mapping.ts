@@ -78,13 +78,13 @@ export class CoverageMapping {
   regions(row: number): FunctionRegions {
     const { layouts, layoutOf } = this.rows;
     const layout = layoutOf[row];
-    return (this.decoded[layout] ??= this.regionReader.read(layouts.starts[layout], layouts.ends[layout], 'keep'));
+    return (this.decoded[layout] ??= this.regionReader.read(layouts.starts[layout], layouts.ends[layout], 'owned'));
   }
 
   /** A layout's regions, good only until the next call. Going through a whole program so takes no memory. */
-  lendRegions(layout: number): FunctionRegions {
+  transientRegions(layout: number): FunctionRegions {
     const { starts, ends } = this.rows.layouts;
-    return this.decoded[layout] ?? this.regionReader.read(starts[layout], ends[layout], 'lend');
+    return this.decoded[layout] ?? this.regionReader.read(starts[layout], ends[layout], 'scratch');
   }
 
   /** The name in the profile, where a static function has its file's name in front. */

@@ -19,7 +19,7 @@ export interface MappingSections {
 }
 
 /** Offsets in a function's record, from version 4. */
-const enum Separate {
+const enum RecordOffset {
   Name = 0,
   Size = 8,
   Hash = 12,
@@ -28,9 +28,9 @@ const enum Separate {
 }
 
 const HEADER_SIZE = 16;
-const SMALLEST_RECORD = 20;
+const MIN_RECORD_SIZE = 20;
 const ALIGNMENT = 8;
-const LARGEST_SECTION = 2 ** 31 - 1;
+const MAX_SECTION_SIZE = 2 ** 31 - 1;
 
 /** The translation units and function records of a mapping of any version. */
 export class MappingRecords {
@@ -53,8 +53,8 @@ export class MappingRecords {
     }
     const isSeparate = this.version >= Since.SeparateRecords;
     const bytes = isSeparate ? join(sections.functions) : headers.bytes;
-    if (bytes.length > LARGEST_SECTION) throw headers.error('the mapping is larger than the limit of 2 GiB');
-    const capacity = Math.floor(bytes.length / (isSeparate ? Separate.Regions : SMALLEST_RECORD));
+    if (bytes.length > MAX_SECTION_SIZE) throw headers.error('the mapping is larger than the limit of 2 GiB');
+    const capacity = Math.floor(bytes.length / (isSeparate ? RecordOffset.Regions : MIN_RECORD_SIZE));
     this.rows = new FunctionRows(new Cursor(bytes, { file: sections.file, structure: 'coverage regions' }), capacity);
     for (headers.seek(0); skipPadding(headers); headers.align(ALIGNMENT)) this.readUnit(headers, compilationFolder);
     if (isSeparate) this.readSeparateRecords(this.cursorOver(bytes, 'coverage function records'));
@@ -70,7 +70,7 @@ export class MappingRecords {
       throw cursor.error(`it mixes coverage mappings of versions ${this.version} and ${version}`);
     }
     if (isSeparate && recordCount > 0) throw cursor.error(`a unit of version ${version} cannot hold function records`);
-    const recordSize = SMALLEST_RECORD + (version < Since.HashedNames ? cursor.encoding.wordSize - 4 : 0);
+    const recordSize = MIN_RECORD_SIZE + (version < Since.HashedNames ? cursor.encoding.wordSize - 4 : 0);
     const records = cursor.sub(recordCount * recordSize, 'function records');
     const filenames = cursor.sub(filenamesSize, 'coverage file names');
     const unit = this.units.push(readFilenames(filenames, version, compilationFolder)) - 1;
@@ -104,19 +104,19 @@ export class MappingRecords {
         if (!skipPadding(cursor.seek(at))) break;
         at = cursor.position;
       }
-      const start = at + Separate.Regions;
-      const length = start > size ? -1 : view.getInt32(at + Separate.Size, littleEndian);
+      const start = at + RecordOffset.Regions;
+      const length = start > size ? -1 : view.getInt32(at + RecordOffset.Size, littleEndian);
       if (length < 0 || length > size - start) throw truncatedRecord(cursor.seek(at));
-      const nextLow = view.getInt32(at + Separate.Unit + low, littleEndian);
-      const nextHigh = view.getInt32(at + Separate.Unit + high, littleEndian);
+      const nextLow = view.getInt32(at + RecordOffset.Unit + low, littleEndian);
+      const nextHigh = view.getInt32(at + RecordOffset.Unit + high, littleEndian);
       if (nextLow !== unitLow || nextHigh !== unitHigh || unit < 0) {
         unit = this.unitOf(cursor.seek(at), (unitLow = nextLow), (unitHigh = nextHigh));
       }
       rows.add(
-        view.getInt32(at + Separate.Name + low, littleEndian),
-        view.getInt32(at + Separate.Name + high, littleEndian),
-        view.getInt32(at + Separate.Hash + low, littleEndian),
-        view.getInt32(at + Separate.Hash + high, littleEndian),
+        view.getInt32(at + RecordOffset.Name + low, littleEndian),
+        view.getInt32(at + RecordOffset.Name + high, littleEndian),
+        view.getInt32(at + RecordOffset.Hash + low, littleEndian),
+        view.getInt32(at + RecordOffset.Hash + high, littleEndian),
         rows.layouts.intern(unit, start, start + length),
       );
       at = start + length;

@@ -4,9 +4,9 @@ import { MAX_MACRO_DEPTH, MAX_LINE_NUMBER, MAX_REGION_LINES } from '../../bytes/
 import {
   CounterTag,
   END_OF_LINE,
-  Field,
+  RegionField,
   FunctionRegions,
-  Kinds,
+  KindMask,
   NO_REGION,
   type Region,
   RegionKind,
@@ -14,12 +14,12 @@ import {
 } from './regions';
 
 /** A region's first number, where its tag is `Zero`, holds an expansion's view or else the region's kind. */
-const enum Lead {
+const enum RegionHeader {
   ExpansionBit = 4,
   Bits = 3,
 }
 
-const SMALLEST_REGION = 5;
+const MIN_REGION_NUMBERS = 5;
 /** Small functions share a block of words, since a buffer of its own costs more than decoding one. */
 const BLOCK_WORDS = 1 << 16;
 const NO_OPERANDS: readonly number[] = [];
@@ -31,9 +31,9 @@ export class RegionReader {
   private next = 0;
   private block = new Int32Array(0);
   private blockUsed = 0;
-  private lent = new Int32Array(0);
+  private scratch = new Int32Array(0);
   // The function that is being read.
-  private words: Int32Array = this.lent;
+  private words: Int32Array = this.scratch;
   private expressions = 0;
   private kinds = 0;
   private mcdc: Map<number, Region['mcdc']> | undefined;
@@ -41,7 +41,7 @@ export class RegionReader {
   constructor(private readonly cursor: Cursor) {}
 
   /** The words of what is lent are overwritten by the next loan. */
-  read(start: number, end: number, purpose: 'keep' | 'lend'): FunctionRegions {
+  read(start: number, end: number, storage: 'owned' | 'scratch'): FunctionRegions {
     this.cursor.seek(start);
     if (this.numbers.length < end - start) this.numbers = new Int32Array(2 * (end - start));
     this.total = readNumbers(this.cursor.bytes, start, end, this.numbers);
@@ -52,8 +52,8 @@ export class RegionReader {
     const viewFiles = this.list(this.count(1, 'files'));
     this.expressions = this.count(2, 'expressions');
     const operands = this.expressions === 0 ? NO_OPERANDS : this.readOperands();
-    const room = Math.floor((this.total - this.next) / SMALLEST_REGION) * Field.Width;
-    const words = (this.words = purpose === 'keep' ? this.roomToKeep(room) : this.roomToLend(room));
+    const maxWords = Math.floor((this.total - this.next) / MIN_REGION_NUMBERS) * RegionField.Width;
+    const words = (this.words = storage === 'owned' ? this.allocateWords(maxWords) : this.scratchWords(maxWords));
 
     const viewStarts = new Array<number>(viewFiles.length + 1);
     const viewUses = new Array<number>(viewFiles.length);
@@ -61,24 +61,24 @@ export class RegionReader {
     viewStarts[0] = 0;
     for (let view = 0; view < viewUses.length; view++)
       viewStarts[view + 1] = this.readView(view, viewStarts[view], viewUses);
-    if (purpose === 'keep') this.blockUsed += viewStarts[viewUses.length] * Field.Width;
+    if (storage === 'owned') this.blockUsed += viewStarts[viewUses.length] * RegionField.Width;
     const { kinds, mcdc } = this;
     const regions = new FunctionRegions({ viewFiles, viewStarts, viewUses, operands, words, kinds, mcdc });
-    if (kinds & Kinds.Expansion) this.linkExpansions(regions);
+    if (kinds & KindMask.Expansion) this.linkExpansions(regions);
     return regions;
   }
 
-  private roomToKeep(room: number): Int32Array {
-    if (this.blockUsed + room > this.block.length) {
-      this.block = new Int32Array(Math.max(room, Math.min(BLOCK_WORDS, 2 * this.cursor.bytes.length)));
+  private allocateWords(maxWords: number): Int32Array {
+    if (this.blockUsed + maxWords > this.block.length) {
+      this.block = new Int32Array(Math.max(maxWords, Math.min(BLOCK_WORDS, 2 * this.cursor.bytes.length)));
       this.blockUsed = 0;
     }
-    return this.block.subarray(this.blockUsed, this.blockUsed + room);
+    return this.block.subarray(this.blockUsed, this.blockUsed + maxWords);
   }
 
-  private roomToLend(room: number): Int32Array {
-    if (this.lent.length < room) this.lent = new Int32Array(2 * room);
-    return this.lent;
+  private scratchWords(maxWords: number): Int32Array {
+    if (this.scratch.length < maxWords) this.scratch = new Int32Array(2 * maxWords);
+    return this.scratch;
   }
 
   private readOperands(): number[] {
@@ -93,29 +93,29 @@ export class RegionReader {
   /** Returns the index after its last region. */
   private readView(view: number, first: number, viewUses: number[]): number {
     const { numbers, words, total } = this;
-    const end = first + this.count(SMALLEST_REGION, 'regions');
+    const end = first + this.count(MIN_REGION_NUMBERS, 'regions');
     let { next, kinds } = this;
     let line = 0;
-    for (let index = first, at = first * Field.Width; index < end; index++, at += Field.Width) {
-      const lead = numbers[next++];
-      const tag: CounterTag = lead & CounterTag.Mask;
+    for (let index = first, at = first * RegionField.Width; index < end; index++, at += RegionField.Width) {
+      const header = numbers[next++];
+      const tag: CounterTag = header & CounterTag.Mask;
       let kind = RegionKind.Code;
-      if (lead < 0) throw this.tooLarge();
-      words[at + Field.Counter] = words[at + Field.FalseCounter] = words[at + Field.ExpandedView] = 0;
+      if (header < 0) throw this.tooLarge();
+      words[at + RegionField.Counter] = words[at + RegionField.FalseCounter] = words[at + RegionField.ExpandedView] = 0;
       if (tag !== CounterTag.Zero) {
-        words[at + Field.Counter] = tag === CounterTag.Profile ? lead : this.checkCounter(lead);
-      } else if (lead !== 0) {
+        words[at + RegionField.Counter] = tag === CounterTag.Profile ? header : this.checkCounter(header);
+      } else if (header !== 0) {
         this.next = next;
-        kind = this.readSpecial(lead, index, at, viewUses);
+        kind = this.readPseudoCounter(header, index, at, viewUses);
         next = this.next;
       }
 
       if (next + 4 > total) throw this.truncated();
-      const lineStep = numbers[next++];
+      const lineDelta = numbers[next++];
       let startColumn = numbers[next++];
       const height = numbers[next++];
       const endField = numbers[next++];
-      if ((lineStep | startColumn | height) < 0) throw this.tooLarge();
+      if ((lineDelta | startColumn | height) < 0) throw this.tooLarge();
       // The end column's top bit marks a gap.
       if (endField < 0) kind = RegionKind.Gap;
       let endColumn = endField & END_OF_LINE;
@@ -123,16 +123,16 @@ export class RegionReader {
         startColumn = 1;
         endColumn = END_OF_LINE;
       }
-      line += lineStep;
+      line += lineDelta;
       const isBackwards = height === 0 && startColumn > endColumn;
       if (isBackwards || height >= MAX_REGION_LINES || line + height > MAX_LINE_NUMBER)
-        throw this.badExtent(line, height);
-      words[at + Field.Kind] = kind;
-      words[at + Field.View] = view;
-      words[at + Field.StartLine] = line;
-      words[at + Field.StartColumn] = startColumn;
-      words[at + Field.EndLine] = line + height;
-      words[at + Field.EndColumn] = endColumn;
+        throw this.badRange(line, height);
+      words[at + RegionField.Kind] = kind;
+      words[at + RegionField.View] = view;
+      words[at + RegionField.StartLine] = line;
+      words[at + RegionField.StartColumn] = startColumn;
+      words[at + RegionField.EndLine] = line + height;
+      words[at + RegionField.EndColumn] = endColumn;
       kinds |= 1 << kind;
     }
     this.next = next;
@@ -141,22 +141,22 @@ export class RegionReader {
   }
 
   /** The start of a region that has no counter of its own, or has two. */
-  private readSpecial(lead: number, index: number, at: number, viewUses: number[]): RegionKind {
+  private readPseudoCounter(header: number, index: number, at: number, viewUses: number[]): RegionKind {
     const { words } = this;
-    if (lead & Lead.ExpansionBit) {
-      const view = lead >> Lead.Bits;
+    if (header & RegionHeader.ExpansionBit) {
+      const view = header >> RegionHeader.Bits;
       if (view >= viewUses.length || viewUses[view] !== NO_REGION) {
         throw this.cursor.error('an expansion refers to a missing file, or to one that is expanded elsewhere');
       }
       viewUses[view] = index;
-      this.kinds |= Kinds.Expansion;
-      words[at + Field.ExpandedView] = view;
+      this.kinds |= KindMask.Expansion;
+      words[at + RegionField.ExpandedView] = view;
       return RegionKind.Expansion;
     }
-    const kind: RegionKind = lead >> Lead.Bits;
+    const kind: RegionKind = header >> RegionHeader.Bits;
     if (kind === RegionKind.Branch || kind === RegionKind.Condition) {
-      words[at + Field.Counter] = this.checkCounter(this.small());
-      words[at + Field.FalseCounter] = this.checkCounter(this.small());
+      words[at + RegionField.Counter] = this.checkCounter(this.nextNumber());
+      words[at + RegionField.FalseCounter] = this.checkCounter(this.nextNumber());
     }
     if (kind !== RegionKind.Branch && kind !== RegionKind.Skipped) this.readMcdc(kind, index);
     return kind;
@@ -165,11 +165,11 @@ export class RegionReader {
   private readMcdc(kind: RegionKind, index: number): void {
     this.mcdc ??= new Map();
     if (kind === RegionKind.Decision) {
-      this.mcdc.set(index, { bitmapIndex: this.small(), conditions: this.small() });
+      this.mcdc.set(index, { bitmapIndex: this.nextNumber(), conditions: this.nextNumber() });
     } else if (kind === RegionKind.Condition) {
-      const id = this.small() - 1;
-      const whenTrue = this.small() - 1;
-      this.mcdc.set(index, { id, next: [this.small() - 1, whenTrue] });
+      const id = this.nextNumber() - 1;
+      const whenTrue = this.nextNumber() - 1;
+      this.mcdc.set(index, { id, next: [this.nextNumber() - 1, whenTrue] });
     } else {
       throw this.cursor.error(`unknown kind of region ${kind}`);
     }
@@ -179,7 +179,11 @@ export class RegionReader {
   private linkExpansions({ words, viewStarts, viewUses }: FunctionRegions): void {
     for (let view = 0; view < viewUses.length; view++) {
       let depth = 0;
-      for (let use = viewUses[view]; use !== NO_REGION; use = viewUses[words[use * Field.Width + Field.View]]) {
+      for (
+        let use = viewUses[view];
+        use !== NO_REGION;
+        use = viewUses[words[use * RegionField.Width + RegionField.View]]
+      ) {
         if (++depth > MAX_MACRO_DEPTH)
           throw this.cursor.error(`macros form a cycle, or nest deeper than the limit of ${MAX_MACRO_DEPTH}`);
       }
@@ -188,15 +192,15 @@ export class RegionReader {
       if (viewUses[view] === NO_REGION) continue;
       let counter = ZERO_COUNTER;
       for (let inner = view; viewStarts[inner] < viewStarts[inner + 1];) {
-        const first = viewStarts[inner] * Field.Width;
-        const kind: RegionKind = words[first + Field.Kind];
+        const first = viewStarts[inner] * RegionField.Width;
+        const kind: RegionKind = words[first + RegionField.Kind];
         if (kind !== RegionKind.Expansion) {
-          counter = words[first + Field.Counter];
+          counter = words[first + RegionField.Counter];
           break;
         }
-        inner = words[first + Field.ExpandedView];
+        inner = words[first + RegionField.ExpandedView];
       }
-      words[viewUses[view] * Field.Width + Field.Counter] = counter;
+      words[viewUses[view] * RegionField.Width + RegionField.Counter] = counter;
     }
   }
 
@@ -210,7 +214,7 @@ export class RegionReader {
 
   /** How many items follow, each of at least `size` numbers. */
   private count(size: number, items: string): number {
-    const count = this.small();
+    const count = this.nextNumber();
     if (count * size > this.total - this.next) throw this.truncated(`${count} ${items}`);
     return count;
   }
@@ -224,7 +228,7 @@ export class RegionReader {
     return list;
   }
 
-  private small(): number {
+  private nextNumber(): number {
     if (this.next >= this.total) throw this.truncated();
     const value = this.numbers[this.next++];
     if (value < 0) throw this.tooLarge();
@@ -240,7 +244,7 @@ export class RegionReader {
     return this.cursor.error('a number is too large for its field');
   }
 
-  private badExtent(line: number, height: number): InputError {
+  private badRange(line: number, height: number): InputError {
     if (line + height > MAX_LINE_NUMBER)
       return this.cursor.error(`a region ends on line ${line + height}, past the limit of ${MAX_LINE_NUMBER}`);
     if (height === 0) return this.cursor.error('a region ends before it starts');

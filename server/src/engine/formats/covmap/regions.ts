@@ -10,7 +10,7 @@ export const enum RegionKind {
 }
 
 /** Sets of kinds, a bit for each. */
-export const enum Kinds {
+export const enum KindMask {
   Code = 1 << RegionKind.Code,
   Expansion = 1 << RegionKind.Expansion,
   /** Those that give a count to their text. */
@@ -67,7 +67,7 @@ export interface ConditionParameters {
 }
 
 /** Where each member of `Region` is among a region's words. */
-export const enum Field {
+export const enum RegionField {
   Kind,
   View,
   Counter,
@@ -89,9 +89,9 @@ export interface RegionColumns {
   readonly viewUses: readonly number[];
   /** Expression `n` has its left operand at `2n` and its right at `2n + 1`. */
   readonly operands: readonly number[];
-  /** `Field.Width` words for each region: by view, then in source order. More may follow, which mean nothing. */
+  /** `RegionField.Width` words for each region: by view, then in source order. More may follow, which mean nothing. */
   readonly words: Int32Array;
-  /** The `Kinds` that it has. */
+  /** The `KindMask` that it has. */
   readonly kinds: number;
   /** By the index of the region. */
   readonly mcdc: ReadonlyMap<number, Region['mcdc']> | undefined;
@@ -135,7 +135,7 @@ export class FunctionRegions implements RegionColumns {
   }
 
   get branches(): readonly number[] {
-    return (this.branchIndexes ??= this.indexesOf(Kinds.Branch));
+    return (this.branchIndexes ??= this.indexesOf(KindMask.Branch));
   }
 
   /** The same object each time. */
@@ -144,21 +144,21 @@ export class FunctionRegions implements RegionColumns {
     return (this.objects[index] ??= this.makeRegion(index));
   }
 
-  field(index: number, field: Field): number {
-    return this.words[index * Field.Width + field];
+  field(index: number, field: RegionField): number {
+    return this.words[index * RegionField.Width + field];
   }
 
   /** The next region of one of `kinds`, from `start` and before `end`, or `NO_REGION`. */
-  find(kinds: Kinds, start: number, end: number = this.count): number {
+  find(kinds: KindMask, start: number, end: number = this.count): number {
     if ((this.kinds & kinds) === 0) return NO_REGION;
     for (let index = start; index < end; index++) {
-      if ((1 << this.words[index * Field.Width + Field.Kind]) & kinds) return index;
+      if ((1 << this.words[index * RegionField.Width + RegionField.Kind]) & kinds) return index;
     }
     return NO_REGION;
   }
 
   /** The indexes of the regions of one of `kinds`, in one view or in all. */
-  indexesOf(kinds: Kinds, view?: number): number[] {
+  indexesOf(kinds: KindMask, view?: number): number[] {
     const end = view === undefined ? this.count : this.viewStarts[view + 1];
     const indexes: number[] = [];
     let index = this.find(kinds, view === undefined ? 0 : this.viewStarts[view], end);
@@ -168,30 +168,30 @@ export class FunctionRegions implements RegionColumns {
 
   /** The first region of a view that gives a count, which is where the function or the macro starts. */
   firstOf(view: number): number {
-    return this.find(Kinds.Counted, this.viewStarts[view], this.viewStarts[view + 1]);
+    return this.find(KindMask.Counted, this.viewStarts[view], this.viewStarts[view + 1]);
   }
 
   /** Whether the view is the function's own text, or a macro whose use there is recorded. */
   isReachable(view: number): boolean {
     let outer = view;
-    while (this.viewUses[outer] !== NO_REGION) outer = this.field(this.viewUses[outer], Field.View);
+    while (this.viewUses[outer] !== NO_REGION) outer = this.field(this.viewUses[outer], RegionField.View);
     return outer === this.mainView;
   }
 
   private makeRegion(index: number): Region {
     const { words } = this;
-    const at = index * Field.Width;
+    const at = index * RegionField.Width;
     return {
-      kind: words[at + Field.Kind],
-      view: words[at + Field.View],
-      counter: words[at + Field.Counter],
-      falseCounter: words[at + Field.FalseCounter],
-      expandedView: words[at + Field.ExpandedView],
+      kind: words[at + RegionField.Kind],
+      view: words[at + RegionField.View],
+      counter: words[at + RegionField.Counter],
+      falseCounter: words[at + RegionField.FalseCounter],
+      expandedView: words[at + RegionField.ExpandedView],
       mcdc: this.mcdc?.get(index),
-      startLine: words[at + Field.StartLine],
-      startColumn: words[at + Field.StartColumn],
-      endLine: words[at + Field.EndLine],
-      endColumn: words[at + Field.EndColumn],
+      startLine: words[at + RegionField.StartLine],
+      startColumn: words[at + RegionField.StartColumn],
+      endLine: words[at + RegionField.EndLine],
+      endColumn: words[at + RegionField.EndColumn],
     };
   }
 }

@@ -1,8 +1,8 @@
 import type { Cursor } from '../../bytes/cursor';
 import { FunctionKeys, NO_ROW } from '../instrprof/function-keys';
-import { Layouts } from './layouts';
+import { RegionLayouts } from './layouts';
 
-const enum Standing {
+const enum RecordState {
   Absent,
   Placeholder,
   Real,
@@ -11,41 +11,41 @@ const enum Standing {
 /** A mapping's functions, one for each name. */
 export class FunctionRows {
   readonly keys: FunctionKeys;
-  readonly layouts: Layouts;
+  readonly layouts: RegionLayouts;
   readonly layoutOf: Int32Array;
   /** By layout, how many rows have it. */
   readonly uses: Int32Array;
-  private readonly standings: Uint8Array;
+  private readonly states: Uint8Array;
   private chains: { first: Int32Array; next: Int32Array } | undefined;
 
   /** `cursor` is over the section that holds the regions. */
   constructor(cursor: Cursor, capacity: number) {
     this.keys = new FunctionKeys(capacity);
-    this.layouts = new Layouts(cursor, capacity);
+    this.layouts = new RegionLayouts(cursor, capacity);
     this.layoutOf = new Int32Array(capacity);
-    this.standings = new Uint8Array(capacity);
+    this.states = new Uint8Array(capacity);
     this.uses = new Int32Array(capacity);
   }
 
   /** Of records with one name the first counts, unless it is a placeholder and a later one is not. */
   add(nameLow: number, nameHigh: number, hashLow: number, hashHigh: number, layout: number): void {
-    const { standings, layoutOf, uses } = this;
+    const { states, layoutOf, uses } = this;
     const isPlaceholder = (hashLow | hashHigh) === 0 && this.layouts.isEmpty(layout);
-    const standing = isPlaceholder ? Standing.Placeholder : Standing.Real;
+    const state = isPlaceholder ? RecordState.Placeholder : RecordState.Real;
     const row = this.keys.findOrAddName(nameLow, nameHigh);
-    const before: Standing = standings[row];
-    if (standing <= before) return;
-    uses[layoutOf[row]] -= before === Standing.Placeholder ? 1 : 0;
+    const before: RecordState = states[row];
+    if (state <= before) return;
+    uses[layoutOf[row]] -= before === RecordState.Placeholder ? 1 : 0;
     uses[layout]++;
     layoutOf[row] = layout;
-    standings[row] = standing;
+    states[row] = state;
     this.keys.setHash(row, hashLow, hashHigh);
   }
 
   /** Whether the row only says where an unused function is, with one region that never ran. */
   isPlaceholder(row: number): boolean {
-    const standing: Standing = this.standings[row];
-    return standing === Standing.Placeholder;
+    const state: RecordState = this.states[row];
+    return state === RecordState.Placeholder;
   }
 
   /** The rows that have one of these layouts, in order. */

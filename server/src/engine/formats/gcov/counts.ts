@@ -1,7 +1,7 @@
 import { TruncatedError } from '../../bytes/error';
 import type { ByteSource } from '../../bytes/source';
 import type { GcovNotes } from './notes';
-import { GcovRecords, Since, Tag } from './records';
+import { GcovRecords, Since, GcovTag } from './records';
 
 /** What clang before 11 wrote as an object summary, in the form of GCC's program summary. */
 const OLD_SUMMARY_LENGTH = 36;
@@ -34,20 +34,20 @@ export class GcovCounts {
     let current: FunctionCounts | undefined;
     let finished = 0;
     for (let tag; (tag = records.next()) !== 0;) {
-      if (tag === Tag.Function) {
+      if (tag === GcovTag.Function) {
         // An empty record stands for a function whose counts another object has.
         const ident = records.length > 0 ? cursor.u32() : undefined;
         current = ident === undefined ? undefined : { checksum: cursor.u32(), offset: undefined, count: 0 };
         if (current) this.functions.set(ident!, current);
         else finished++;
-      } else if (tag === Tag.ArcCounters && current) {
+      } else if (tag === GcovTag.ArcCounters && current) {
         current.offset = records.length > 0 ? cursor.position : undefined;
         current.count = Math.floor(Math.abs(records.length) / 8);
         finished++;
-      } else if (tag === Tag.ObjectSummary && records.length > 0) {
+      } else if (tag === GcovTag.ObjectSummary && records.length > 0) {
         const isOld = records.length >= OLD_SUMMARY_LENGTH && this.version < Since.WorkingFolder;
         this.runs = cursor.skip(isOld ? 8 : 0).u32();
-      } else if (tag === Tag.ProgramSummary) {
+      } else if (tag === GcovTag.ProgramSummary) {
         if (records.length > 0) this.runs = cursor.skip(8).u32();
         this.programs++;
       }

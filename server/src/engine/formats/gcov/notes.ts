@@ -5,7 +5,7 @@ import type { ByteSource } from '../../bytes/source';
 import { isRepeated } from '../../bytes/view';
 import { mixWord } from '../../collections/word-hash';
 import type { FlowGraph } from './graph';
-import { GcovRecords, Since, Tag } from './records';
+import { GcovRecords, Since, GcovTag } from './records';
 
 export interface GcovFunction {
   readonly ident: number;
@@ -23,7 +23,7 @@ export interface GcovFunction {
 }
 
 /** A path as the file spells it somewhere. */
-interface Spelling {
+interface RecentSource {
   readonly offset: number;
   readonly size: number;
   readonly index: number;
@@ -46,7 +46,7 @@ export class GcovNotes {
   private readonly records: GcovRecords;
   private readonly sourceIndexes = new Map<ByteString, number>();
   /** Every block names its file. Comparing bytes with a recent name of the same hash saves making a string of each. */
-  private readonly recentSources: (Spelling | undefined)[] = new Array<undefined>(1 << RECENT_SOURCE_BITS).fill(
+  private readonly recentSources: (RecentSource | undefined)[] = new Array<undefined>(1 << RECENT_SOURCE_BITS).fill(
     undefined,
   );
 
@@ -56,10 +56,10 @@ export class GcovNotes {
     this.file = source.name;
     const folder = this.version >= Since.WorkingFolder ? records.string() : undefined;
     this.workingFolder = folder === '' || folder === '.' ? undefined : folder;
-    this.isFromRecentGcc = this.version >= Since.Extents && folder === this.workingFolder;
-    if (this.version >= Since.Extents) records.cursor.skip(4);
+    this.isFromRecentGcc = this.version >= Since.FunctionEnds && folder === this.workingFolder;
+    if (this.version >= Since.FunctionEnds) records.cursor.skip(4);
     records.rewind();
-    while (records.skipTo(Tag.Function)) this.functions.push(this.readFunction());
+    while (records.skipTo(GcovTag.Function)) this.functions.push(this.readFunction());
   }
 
   readGraph({ offset, source }: GcovFunction, graph: FlowGraph): FlowGraph {
@@ -67,16 +67,16 @@ export class GcovNotes {
     const { cursor } = records;
     graph.clear();
     records.rewind(offset);
-    for (let tag; (tag = records.next()) !== 0 && tag !== Tag.Function;) {
-      if (tag === Tag.Blocks) {
+    for (let tag; (tag = records.next()) !== 0 && tag !== GcovTag.Function;) {
+      if (tag === GcovTag.Blocks) {
         if (graph.blockCount > 0) throw cursor.error('a function has a second record of blocks');
-        const count = this.version >= Since.Extents ? cursor.u32() : Math.max(0, records.length >> 2);
+        const count = this.version >= Since.FunctionEnds ? cursor.u32() : Math.max(0, records.length >> 2);
         // Nearly every block has a record of its own further on.
         graph.blockCount = 2 + cursor.checkCount(Math.max(0, count - 2), 4, 'blocks');
         graph.exit = this.version >= Since.ExitSecond ? 1 : graph.blockCount - 1;
-      } else if (tag === Tag.Arcs) {
+      } else if (tag === GcovTag.Arcs) {
         this.readArcs(graph);
-      } else if (tag === Tag.Lines) {
+      } else if (tag === GcovTag.Lines) {
         this.readLines(graph, source);
       }
     }
@@ -90,10 +90,10 @@ export class GcovNotes {
     const checksum = cursor.u32();
     if (version >= Since.FlowChecksum) cursor.skip(4);
     const name = records.string();
-    const isArtificial = version >= Since.Extents && cursor.u32() !== 0;
+    const isArtificial = version >= Since.FunctionEnds && cursor.u32() !== 0;
     const source = this.readSource(records.stringSize());
     const startLine = this.checkLine(cursor.u32());
-    const endLine = version >= Since.Extents ? this.checkLine(cursor.skip(4).u32()) : undefined;
+    const endLine = version >= Since.FunctionEnds ? this.checkLine(cursor.skip(4).u32()) : undefined;
     return {
       ident,
       checksum,

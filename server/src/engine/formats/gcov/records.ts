@@ -5,7 +5,7 @@ import type { ByteSource } from '../../bytes/source';
 
 export type GcovKind = 'notes' | 'counts';
 
-export const Tag = {
+export const GcovTag = {
   Function: 0x01000000,
   Blocks: 0x01410000,
   Arcs: 0x01430000,
@@ -19,7 +19,7 @@ export const Tag = {
 export const Since = {
   FlowChecksum: 407,
   ExitSecond: 408,
-  Extents: 800,
+  FunctionEnds: 800,
   WorkingFolder: 900,
   ByteLengths: 1200,
 } as const;
@@ -61,8 +61,8 @@ export class GcovRecords {
       littleEndian: littleEndian,
       wordSize: 4,
     }).skip(4);
-    const spelled = Buffer.from(this.cursor.take(4));
-    const text = (littleEndian ? spelled.reverse() : spelled).toString('latin1');
+    const versionBytes = Buffer.from(this.cursor.take(4));
+    const text = (littleEndian ? versionBytes.reverse() : versionBytes).toString('latin1');
     this.version = parseVersion(text);
     if (!(this.version >= OLDEST_VERSION && this.version < (NEWEST_MAJOR + 1) * 100)) {
       throw new InputError(

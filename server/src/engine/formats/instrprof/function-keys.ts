@@ -5,7 +5,7 @@ import { NO_ROW } from './no-row';
 export { NO_ROW };
 
 /** A key's four 32-bit words: the MD5 of the name, then the hash of the control flow, each low half first. */
-export const enum Key {
+export const enum KeyField {
   NameLow,
   NameHigh,
   HashLow,
@@ -20,14 +20,14 @@ const CONTEXT_SENSITIVE_BIT = 1 << 28;
  */
 export class FunctionKeys {
   count = 0;
-  /** `Key.Words` for each row. */
+  /** `KeyField.Words` for each row. */
   readonly words: Int32Array;
   private readonly wide: BigUint64Array;
   private readonly buckets: Int32Array;
   private readonly nextInBucket: Int32Array;
 
   constructor(capacity: number) {
-    this.words = new Int32Array(capacity * Key.Words);
+    this.words = new Int32Array(capacity * KeyField.Words);
     this.wide = new BigUint64Array(this.words.buffer);
     this.buckets = new Int32Array(2 ** Math.ceil(Math.log2(capacity + 1))).fill(NO_ROW);
     this.nextInBucket = new Int32Array(capacity);
@@ -36,11 +36,11 @@ export class FunctionKeys {
   add(nameLow: number, nameHigh: number, hashLow: number, hashHigh: number): number {
     const { words, buckets } = this;
     const row = this.count++;
-    const at = row * Key.Words;
-    words[at + Key.NameLow] = nameLow;
-    words[at + Key.NameHigh] = nameHigh;
-    words[at + Key.HashLow] = hashLow;
-    words[at + Key.HashHigh] = hashHigh;
+    const at = row * KeyField.Words;
+    words[at + KeyField.NameLow] = nameLow;
+    words[at + KeyField.NameHigh] = nameHigh;
+    words[at + KeyField.HashLow] = hashLow;
+    words[at + KeyField.HashHigh] = hashHigh;
     const bucket = nameLow & (buckets.length - 1);
     this.nextInBucket[row] = buckets[bucket];
     buckets[bucket] = row;
@@ -51,26 +51,30 @@ export class FunctionKeys {
   findOrAddName(low: number, high: number): number {
     const { words, nextInBucket } = this;
     for (let row = this.buckets[low & (this.buckets.length - 1)]; row !== NO_ROW; row = nextInBucket[row]) {
-      if (((words[row * Key.Words + Key.NameLow] ^ low) | (words[row * Key.Words + Key.NameHigh] ^ high)) === 0)
+      if (
+        ((words[row * KeyField.Words + KeyField.NameLow] ^ low) |
+          (words[row * KeyField.Words + KeyField.NameHigh] ^ high)) ===
+        0
+      )
         return row;
     }
     return this.add(low, high, 0, 0);
   }
 
   addFrom(other: FunctionKeys, otherRow: number): number {
-    const at = otherRow * Key.Words;
+    const at = otherRow * KeyField.Words;
     const { words } = other;
     return this.add(
-      words[at + Key.NameLow],
-      words[at + Key.NameHigh],
-      words[at + Key.HashLow],
-      words[at + Key.HashHigh],
+      words[at + KeyField.NameLow],
+      words[at + KeyField.NameHigh],
+      words[at + KeyField.HashLow],
+      words[at + KeyField.HashHigh],
     );
   }
 
   setHash(row: number, low: number, high: number): void {
-    this.words[row * Key.Words + Key.HashLow] = low;
-    this.words[row * Key.Words + Key.HashHigh] = high;
+    this.words[row * KeyField.Words + KeyField.HashLow] = low;
+    this.words[row * KeyField.Words + KeyField.HashHigh] = high;
   }
 
   /** The last row with this name, or `NO_ROW`. `previousNamesake` leads to the others. */
@@ -81,16 +85,16 @@ export class FunctionKeys {
 
   findByName(other: FunctionKeys, otherRow: number): number {
     return this.findName(
-      other.words[otherRow * Key.Words + Key.NameLow],
-      other.words[otherRow * Key.Words + Key.NameHigh],
+      other.words[otherRow * KeyField.Words + KeyField.NameLow],
+      other.words[otherRow * KeyField.Words + KeyField.NameHigh],
     );
   }
 
   previousWithName(row: number): number {
     return this.scan(
       this.nextInBucket[row],
-      this.words[row * Key.Words + Key.NameLow],
-      this.words[row * Key.Words + Key.NameHigh],
+      this.words[row * KeyField.Words + KeyField.NameLow],
+      this.words[row * KeyField.Words + KeyField.NameHigh],
     );
   }
 
@@ -104,12 +108,16 @@ export class FunctionKeys {
   /** The row with the same name and hash, if no other has that name. Otherwise `NO_ROW`. */
   findOnly(other: FunctionKeys, otherRow: number): number {
     const { words, nextInBucket } = this;
-    const at = otherRow * Key.Words;
-    const low = other.words[at + Key.NameLow];
-    const high = other.words[at + Key.NameHigh];
+    const at = otherRow * KeyField.Words;
+    const low = other.words[at + KeyField.NameLow];
+    const high = other.words[at + KeyField.NameHigh];
     let found = NO_ROW;
     for (let row = this.buckets[low & (this.buckets.length - 1)]; row !== NO_ROW; row = nextInBucket[row]) {
-      if (words[row * Key.Words + Key.NameLow] !== low || words[row * Key.Words + Key.NameHigh] !== high) continue;
+      if (
+        words[row * KeyField.Words + KeyField.NameLow] !== low ||
+        words[row * KeyField.Words + KeyField.NameHigh] !== high
+      )
+        continue;
       if (found !== NO_ROW) return NO_ROW;
       found = row;
     }
@@ -118,8 +126,10 @@ export class FunctionKeys {
 
   hasSameHash(row: number, other: FunctionKeys, otherRow: number): boolean {
     return (
-      this.words[row * Key.Words + Key.HashLow] === other.words[otherRow * Key.Words + Key.HashLow] &&
-      this.words[row * Key.Words + Key.HashHigh] === other.words[otherRow * Key.Words + Key.HashHigh]
+      this.words[row * KeyField.Words + KeyField.HashLow] ===
+        other.words[otherRow * KeyField.Words + KeyField.HashLow] &&
+      this.words[row * KeyField.Words + KeyField.HashHigh] ===
+        other.words[otherRow * KeyField.Words + KeyField.HashHigh]
     );
   }
 
@@ -132,11 +142,14 @@ export class FunctionKeys {
   }
 
   hasZeroHash(row: number): boolean {
-    return this.words[row * Key.Words + Key.HashLow] === 0 && this.words[row * Key.Words + Key.HashHigh] === 0;
+    return (
+      this.words[row * KeyField.Words + KeyField.HashLow] === 0 &&
+      this.words[row * KeyField.Words + KeyField.HashHigh] === 0
+    );
   }
 
   hashHigh(row: number): number {
-    return this.words[row * Key.Words + Key.HashHigh];
+    return this.words[row * KeyField.Words + KeyField.HashHigh];
   }
 
   /** A bit of the hash sets context-sensitive records apart. LLVM does not take one for a version of a plain record. */
@@ -152,7 +165,8 @@ export class FunctionKeys {
     let row = from;
     while (
       row !== NO_ROW &&
-      (this.words[row * Key.Words + Key.NameLow] !== low || this.words[row * Key.Words + Key.NameHigh] !== high)
+      (this.words[row * KeyField.Words + KeyField.NameLow] !== low ||
+        this.words[row * KeyField.Words + KeyField.NameHigh] !== high)
     ) {
       row = this.nextInBucket[row];
     }

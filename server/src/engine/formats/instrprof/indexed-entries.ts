@@ -4,14 +4,14 @@ import { Since } from './indexed-version';
 import { skipValueProfile } from './values';
 
 /** Offsets in an entry of the hash table. A record for each control-flow hash follows the name. */
-export const enum Entry {
+export const enum EntryOffset {
   NameHash = 0,
   NameLength = 8,
   DataLength = 16,
   Name = 24,
 }
 
-export const enum Size {
+export const enum FieldSize {
   /** A bucket starts with the number of its entries. */
   BucketHeader = 2,
   /** A hash, a list's length, each of its items, and an empty value profile. */
@@ -40,44 +40,44 @@ export class IndexedEntries {
     this.view = cursor.view;
     this.size = cursor.bytes.length;
     const bucketCount = cursor.size64();
-    this.entryCount = Math.min(cursor.size64(), Math.floor(this.size / Entry.Name));
-    this.bucketCount = cursor.checkCount(bucketCount, Size.Word, 'buckets');
+    this.entryCount = Math.min(cursor.size64(), Math.floor(this.size / EntryOffset.Name));
+    this.bucketCount = cursor.checkCount(bucketCount, FieldSize.Word, 'buckets');
     this.buckets = cursor.position;
   }
 
   bucketAt(index: number): number {
-    const at = this.buckets + Size.Word * index;
+    const at = this.buckets + FieldSize.Word * index;
     const offset = this.view.getUint32(at, true);
-    if (this.view.getInt32(at + 4, true) !== 0 || offset + Size.BucketHeader > this.size)
+    if (this.view.getInt32(at + 4, true) !== 0 || offset + FieldSize.BucketHeader > this.size)
       throw this.cursor.seek(at).error('a bucket lies outside the file');
     return offset;
   }
 
   /** Where an entry's name ends. Only for one whose end has been found. */
   firstRecord(entry: number): number {
-    return entry + Entry.Name + this.view.getUint32(entry + Entry.NameLength, true);
+    return entry + EntryOffset.Name + this.view.getUint32(entry + EntryOffset.NameLength, true);
   }
 
   /** An entry has room for at least one record. */
   entryEnd(entry: number): number {
     const { view, size } = this;
-    if (entry + Entry.Name > size) throw this.overrun(entry);
-    const length = view.getUint32(entry + Entry.DataLength, true);
-    const end = entry + Entry.Name + view.getUint32(entry + Entry.NameLength, true) + length;
+    if (entry + EntryOffset.Name > size) throw this.overrun(entry);
+    const length = view.getUint32(entry + EntryOffset.DataLength, true);
+    const end = entry + EntryOffset.Name + view.getUint32(entry + EntryOffset.NameLength, true) + length;
     const highWords =
-      view.getInt32(entry + Entry.NameLength + 4, true) | view.getInt32(entry + Entry.DataLength + 4, true);
-    if (highWords !== 0 || end > size || length < 2 * Size.Word) throw this.overrun(entry);
+      view.getInt32(entry + EntryOffset.NameLength + 4, true) | view.getInt32(entry + EntryOffset.DataLength + 4, true);
+    if (highWords !== 0 || end > size || length < 2 * FieldSize.Word) throw this.overrun(entry);
     return end;
   }
 
   countersStart(record: number): number {
-    return record + (this.version >= Since.SeveralHashes ? 2 * Size.Word : Size.Word);
+    return record + (this.version >= Since.SeveralHashes ? 2 * FieldSize.Word : FieldSize.Word);
   }
 
   /** `limit` is the end of the record's entry. */
   countersEnd(record: number, limit: number): number {
-    if (this.version >= Since.SeveralHashes) return this.listEnd(record + Size.Word, limit);
-    if ((limit - record) % Size.Word !== 0) throw this.overrun(record);
+    if (this.version >= Since.SeveralHashes) return this.listEnd(record + FieldSize.Word, limit);
+    if ((limit - record) % FieldSize.Word !== 0) throw this.overrun(record);
     return limit;
   }
 
@@ -88,8 +88,8 @@ export class IndexedEntries {
 
   recordEnd(bitmapEnd: number, limit: number): number {
     if (this.version < Since.ValueProfiles) return bitmapEnd;
-    if (bitmapEnd + Size.Word <= limit && this.view.getInt32(bitmapEnd, true) === Size.Word)
-      return bitmapEnd + Size.Word;
+    if (bitmapEnd + FieldSize.Word <= limit && this.view.getInt32(bitmapEnd, true) === FieldSize.Word)
+      return bitmapEnd + FieldSize.Word;
     skipValueProfile(this.cursor.seek(bitmapEnd));
     if (this.cursor.position > limit) throw this.overrun(bitmapEnd);
     return this.cursor.position;
@@ -98,8 +98,8 @@ export class IndexedEntries {
   /** A list is a count and then as many words. */
   private listEnd(start: number, limit: number): number {
     const { view } = this;
-    if (start + Size.Word > limit || view.getInt32(start + 4, true) !== 0) throw this.overrun(start);
-    const end = start + Size.Word + Size.Word * view.getUint32(start, true);
+    if (start + FieldSize.Word > limit || view.getInt32(start + 4, true) !== 0) throw this.overrun(start);
+    const end = start + FieldSize.Word + FieldSize.Word * view.getUint32(start, true);
     if (end > limit) throw this.overrun(start);
     return end;
   }

@@ -11,7 +11,7 @@ export interface RawHeader {
   readonly encoding: Encoding;
   readonly version: number;
   readonly variant: number;
-  readonly record: RecordLayout;
+  readonly record: DataRecordLayout;
   readonly recordCount: number;
   readonly counterCount: number;
   readonly counterSize: 1 | 8;
@@ -33,7 +33,7 @@ export interface RawHeader {
 }
 
 /** Offsets within a function's data record. */
-export interface RecordLayout {
+export interface DataRecordLayout {
   readonly size: number;
   readonly counterPointer: number;
   readonly functionPointer: number;
@@ -125,7 +125,7 @@ function locateSections(
   return { ...fields, ...identity, ...offsets, namesOffset, vtablesOffset, vtableNamesOffset, record, counterSize };
 }
 
-function recordLayout(version: number, wordSize: number, valueKinds: number): RecordLayout {
+function recordLayout(version: number, wordSize: number, valueKinds: number): DataRecordLayout {
   const hasBitmap = version >= 9;
   // Version 11 adds, for GPU code, a pointer to uniform counters and a 16-bit wave size.
   const hasUniform = version >= 11;

@@ -4,7 +4,7 @@ import type { ByteSource } from '../../bytes/source';
 import { viewOf } from '../../bytes/view';
 import { nameReference, wordsOf } from './function-keys';
 import { FunctionTable, Variant } from './profile';
-import type { RawHeader, RecordLayout } from './raw-header';
+import type { RawHeader, DataRecordLayout } from './raw-header';
 
 /** What a raw profile's data records say. It is the same for every run of one binary. */
 export interface RawRecords {
@@ -30,7 +30,7 @@ export interface CorrelatedFunction {
 export type Correlator = (
   file: string,
   buildIds: readonly string[],
-  layout: RecordLayout,
+  layout: DataRecordLayout,
 ) => readonly CorrelatedFunction[];
 
 /** From this version on, a record's pointers are relative to the record. */

@@ -15,7 +15,7 @@ export interface FunctionRecord {
 }
 
 /** The functions of one run, as hashes of their names, in the order of their first calls. */
-export interface Trace {
+export interface TemporalTrace {
   readonly weight: bigint;
   readonly functions: readonly bigint[];
 }
@@ -23,7 +23,7 @@ export interface Trace {
 export interface TraceSample {
   /** How many traces `kept` was drawn from. */
   readonly seen: number;
-  readonly kept: readonly Trace[];
+  readonly kept: readonly TemporalTrace[];
 }
 
 /** A whole profile, decoded: what is shown, compared and written. */
@@ -38,13 +38,13 @@ export interface RecordSet {
 export const NO_TRACES: TraceSample = { seen: 0, kept: [] };
 
 /** First counters that stand for a verdict from a sample profile, in place of counts. */
-export const Marker = { Hot: 2n ** 64n - 1n, Warm: 2n ** 64n - 2n } as const;
+export const PseudoCount = { Hot: 2n ** 64n - 1n, Warm: 2n ** 64n - 2n } as const;
 
 const CONTEXT_SENSITIVE_BIT = 1n << 60n;
 
-export function markerOf({ counters }: FunctionRecord): keyof typeof Marker | undefined {
+export function markerOf({ counters }: FunctionRecord): keyof typeof PseudoCount | undefined {
   if (typeof counters[0] !== 'bigint') return undefined;
-  return counters[0] === Marker.Hot ? 'Hot' : counters[0] === Marker.Warm ? 'Warm' : undefined;
+  return counters[0] === PseudoCount.Hot ? 'Hot' : counters[0] === PseudoCount.Warm ? 'Warm' : undefined;
 }
 
 export function isContextSensitive({ hash }: FunctionRecord): boolean {

@@ -10,14 +10,14 @@ const FLAG_HEADERS = [
   [Variant.LoopEntries, '# Always instrument the loop entry blocks\n:instrument_loop_entries\n'],
   [Variant.SingleByteCounters, '# Instrument block coverage\n:single_byte_coverage\n'],
 ] as const;
-const CHUNK = 1 << 16;
+const CHUNK_SIZE = 1 << 16;
 
 export function writeTextProfile(sink: ByteSink, profile: RecordSet): void {
   const names = namesByHash(profile);
   let text = headerText(profile, names);
   for (const record of profile.records) {
     text += recordText(record, (value) => names.get(value));
-    if (text.length < CHUNK) continue;
+    if (text.length < CHUNK_SIZE) continue;
     sink.write(Buffer.from(text, 'latin1'));
     text = '';
   }
@@ -26,7 +26,7 @@ export function writeTextProfile(sink: ByteSink, profile: RecordSet): void {
 
 export function recordText(
   record: FunctionRecord,
-  nameOf: (value: bigint, spelled?: ByteString) => ByteString | undefined,
+  nameOf: (value: bigint, name?: ByteString) => ByteString | undefined,
 ): ByteString {
   const { name, hash, counters, bitmap } = record;
   let text = `${name}\n# Func Hash:\n${hash}\n# Num Counters:\n${counters.length}\n# Counter Values:\n`;

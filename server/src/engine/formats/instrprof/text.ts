@@ -5,7 +5,7 @@ import { decodeText, readLines } from '../../bytes/text';
 import { countOf } from '../count';
 import { hashOfName, nameReference, wordsOf } from './function-keys';
 import { type InstrProfile, Variant } from './profile';
-import { NO_TRACES, type Trace, type TraceSample } from './record';
+import { NO_TRACES, type TemporalTrace, type TraceSample } from './record';
 import { TableBuilder } from './table-builder';
 import { emptyValueProfile, UNKNOWN_TARGET, ValueKind, type ValueProfile, type ValueSite } from './values';
 
@@ -20,7 +20,7 @@ const HEADER_VARIANTS = new Map<string, number>([
   [':temporal_prof_traces', Variant.Temporal],
 ]);
 const NUMBER = /^(\d+|0x[\da-f]+)$/i;
-const LONGEST_QUOTE = 40;
+const MAX_QUOTE_LENGTH = 40;
 
 /** Whether the first lines are a header, or a name with a number under it. */
 export function isTextProfile(head: Buffer): boolean {
@@ -98,7 +98,7 @@ function readValues(lines: Lines, vtableNames: Set<ByteString>): ValueProfile {
 function readTraces(lines: Lines): TraceSample {
   const count = lines.number('the number of traces');
   const seen = Number(lines.number('the size of the trace stream'));
-  const kept: Trace[] = [];
+  const kept: TemporalTrace[] = [];
   while (kept.length < count) {
     const weight = lines.number("a trace's weight");
     const names = lines.next("a trace's functions").split(',').map(trim);
@@ -138,7 +138,7 @@ class Lines {
 
   /** An error about the line just read. */
   unexpected(expected: string): InputError {
-    const found = toText(this.lines[this.read - 1]).slice(0, LONGEST_QUOTE);
+    const found = toText(this.lines[this.read - 1]).slice(0, MAX_QUOTE_LENGTH);
     return new InputError({ file: this.source.name }, `line ${this.read}: expected ${expected}, but found '${found}'`);
   }
 }

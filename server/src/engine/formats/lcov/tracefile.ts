@@ -7,7 +7,7 @@ import { addCounts, type Count } from '../count';
 import { emptyFileLines, type FileLines, type LineCoverageSource } from '../file-lines';
 
 const SNIFFED_BYTES = 4096;
-const LONGEST_QUOTE = 60;
+const MAX_QUOTE_LENGTH = 60;
 
 export function isTracefile(source: ByteSource): boolean {
   return /^(\s*(#.*|TN:.*)[\r\n])*\s*SF:/.test(decodeText(source.head(SNIFFED_BYTES)));
@@ -37,7 +37,7 @@ export class Tracefile implements LineCoverageSource {
     if (open)
       throw new InputError({ file: source.name }, `truncated: the record of ${toText(open.path)} has no end_of_record`);
     const wrong = MALFORMED.exec(this.text);
-    if (wrong) throw this.errorAt(wrong.index, `'${toText(wrong[0].slice(0, LONGEST_QUOTE))}' is not a valid entry`);
+    if (wrong) throw this.errorAt(wrong.index, `'${toText(wrong[0].slice(0, MAX_QUOTE_LENGTH))}' is not a valid entry`);
   }
 
   sourcePaths(): readonly ByteString[] {

@@ -2,28 +2,28 @@ import type { ByteString } from '../../bytes/byte-string';
 import { countOf } from '../count';
 import { ProfileSummary } from '../profile-summary';
 import {
-  Attribute,
+  ContextAttribute,
   compareLocations,
   emptySampleProfile,
   functionIn,
   type FunctionSamples,
-  LARGEST_SAMPLES,
+  MAX_SAMPLE_COUNT,
   type SampleProfile,
   saturated,
 } from './profile';
 
-export interface Addition {
+export interface AddOptions {
   readonly weight?: bigint;
   rename?(name: ByteString): ByteString;
   report?(problem: string): void;
 }
 
-export function addFunction(sum: FunctionSamples, more: FunctionSamples, addition: Addition = {}): void {
+export function addFunction(sum: FunctionSamples, more: FunctionSamples, addition: AddOptions = {}): void {
   const { weight = 1n, rename = (name) => name, report } = addition;
   if (sum.checksum !== 0n && sum.checksum !== more.checksum)
     return report?.('function hash mismatch, so these samples are left out');
   if (sum.total === 0n && sum.lines.size === 0) sum.attributes = more.attributes;
-  if (sum.total + more.total * weight > LARGEST_SAMPLES) report?.('counter overflow; it stays at the largest count');
+  if (sum.total + more.total * weight > MAX_SAMPLE_COUNT) report?.('counter overflow; it stays at the largest count');
   sum.checksum = more.checksum;
   sum.total = saturated(sum.total + more.total * weight);
   sum.head = saturated(sum.head + more.head * weight);
@@ -32,7 +32,7 @@ export function addFunction(sum: FunctionSamples, more: FunctionSamples, additio
     addFunction(sum.callee(call, rename(call.callee.name)), call.callee, addition);
 }
 
-export function addLines(sum: FunctionSamples, more: FunctionSamples, { weight = 1n, rename }: Addition = {}): void {
+export function addLines(sum: FunctionSamples, more: FunctionSamples, { weight = 1n, rename }: AddOptions = {}): void {
   for (const line of more.lines.values()) {
     sum.addSamples(line, line.samples * weight);
     for (const [name, samples] of line.targets) sum.addTarget(line, rename?.(name) ?? name, samples * weight);
@@ -54,7 +54,7 @@ export function summarizeSamples(profile: SampleProfile): ProfileSummary {
   const addBlocks = ({ lines, inlined }: FunctionSamples): void => {
     for (const { samples } of lines.values()) summary.addBlock(countOf(samples));
     for (const { callee } of inlined.values())
-      if (!(callee.attributes & Attribute.DuplicatedIntoBase)) addBlocks(callee);
+      if (!(callee.attributes & ContextAttribute.DuplicatedIntoBase)) addBlocks(callee);
   };
   for (const samples of (profile.traits.has('contexts') ? withoutContexts(profile) : profile).functions.values()) {
     summary.addFunction(countOf(samples.head));

@@ -7,7 +7,7 @@ import { hashOfName } from '../instrprof/function-keys';
 import { summarizeSamples } from './arithmetic';
 import {
   CommonFlag,
-  Form,
+  BinaryFormat,
   MAGIC,
   MetadataFlag,
   NamesFlag,
@@ -46,7 +46,7 @@ const UNIQUE_SUFFIX = '.__uniq.';
 export function writePlainSampleProfile(sink: ByteSink, profile: SampleProfile): void {
   const encoder = new Encoder(profile);
   const parts = [
-    headerOf(Form.Plain),
+    headerOf(BinaryFormat.Plain),
     encoder.summary().content,
     encoder.nameTable(false).content,
     encoder.functions(hottestFirst(profile))[1].content,
@@ -82,7 +82,7 @@ export function writeExtensibleSampleProfile(
     if (section.type === SectionType.Offsets)
       stored.splice(stored.indexOf(sections[settings.split ? i + 1 : i + 2]) + 1, 0, section);
   });
-  const header = headerOf(Form.Extensible).sizeWord(sections.length);
+  const header = headerOf(BinaryFormat.Extensible).sizeWord(sections.length);
   const places = new Map<Section, { offset: number; bytes: Buffer }>();
   let offset = header.position + sections.length * SECTION_ENTRY_SIZE;
   for (const section of stored) {

@@ -6,7 +6,7 @@ import type { ByteSource } from '../../bytes/source';
 import { inflateExactly } from '../../compression/zlib';
 import {
   CommonFlag,
-  Form,
+  BinaryFormat,
   MAGIC,
   MetadataFlag,
   NamesFlag,
@@ -17,15 +17,15 @@ import {
   VERSION,
 } from './constants';
 import {
-  type Caller,
+  type ContextFrame,
   contextOf,
   emptySampleProfile,
   functionIn,
   FunctionSamples,
-  type Location,
+  type LineLocation,
   type SampleProfile,
   saturated,
-  type SectionEntry,
+  type SectionHeader,
 } from './profile';
 
 type Context = Pick<FunctionSamples, 'name' | 'callers'>;
@@ -48,8 +48,9 @@ export function readBinarySampleProfile(source: ByteSource): SampleProfile {
       { file: source.name },
       `unknown sample profile version ${version}; binlens reads version ${VERSION}`,
     );
-  if (form === Form.Extensible) return new BinaryReader().readSections(cursor);
-  if (form === Form.Plain || form === Form.Compact) return new BinaryReader().readPlain(cursor, form === Form.Compact);
+  if (form === BinaryFormat.Extensible) return new BinaryReader().readSections(cursor);
+  if (form === BinaryFormat.Plain || form === BinaryFormat.Compact)
+    return new BinaryReader().readPlain(cursor, form === BinaryFormat.Compact);
   throw new InputError({ file: source.name }, `unknown form ${form} of sample profile`);
 }
 
@@ -87,7 +88,7 @@ class BinaryReader {
   }
 
   /** The format lets a reader pass over the sections that it does not know. */
-  private readSection({ type, flags }: SectionEntry, cursor: Cursor): void {
+  private readSection({ type, flags }: SectionHeader, cursor: Cursor): void {
     const { traits, symbols, functions } = this.profile;
     switch (type) {
       case SectionType.Summary:
@@ -125,7 +126,10 @@ class BinaryReader {
   }
 
   private readFrames(cursor: Cursor): Context {
-    const callers: Caller[] = list(cursor, 'frames', () => ({ name: this.name(cursor), ...readLocation(cursor) }));
+    const callers: ContextFrame[] = list(cursor, 'frames', () => ({
+      name: this.name(cursor),
+      ...readLocation(cursor),
+    }));
     if (callers.length > MAX_INLINE_DEPTH)
       throw cursor.error(`a calling context has more than ${MAX_INLINE_DEPTH} frames`);
     const leaf = callers.pop();
@@ -198,7 +202,7 @@ function list<Item>(cursor: Cursor, items: string, read: () => Item): Item[] {
   return Array.from({ length: cursor.checkCount(cursor.uleb(), 1, items) }, read);
 }
 
-function readLocation(cursor: Cursor): Location {
+function readLocation(cursor: Cursor): LineLocation {
   return { offset: cursor.uleb() >>> 0, discriminator: cursor.uleb() >>> 0 };
 }
 

@@ -1,10 +1,10 @@
-import type { Trait } from './profile';
+import type { ProfileTrait } from './profile';
 
 /** `SPROF42`, followed by a byte for the form. */
 export const MAGIC = 0x5350524f46343200n;
 export const VERSION = 103;
 /** LLVM dropped the compact form in version 17. */
-export const Form = { Compact: 2, Extensible: 4, Plain: 0xff } as const;
+export const BinaryFormat = { Compact: 2, Extensible: 4, Plain: 0xff } as const;
 
 export const SectionType = {
   Summary: 1,
@@ -23,7 +23,7 @@ export const SummaryFlag = { Partial: 1, Contexts: 2, FlowSensitive: 4, PreInlin
 export const MetadataFlag = { Probes: 1, Attributes: 2 } as const;
 export const OffsetsFlag = { Ordered: 1 } as const;
 
-export const SUMMARY_TRAITS: readonly (readonly [Trait, number])[] = [
+export const SUMMARY_TRAITS: readonly (readonly [ProfileTrait, number])[] = [
   ['partial', SummaryFlag.Partial],
   ['contexts', SummaryFlag.Contexts],
   ['flow-sensitive', SummaryFlag.FlowSensitive],

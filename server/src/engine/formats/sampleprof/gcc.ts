@@ -6,7 +6,7 @@ import {
   emptySampleProfile,
   functionIn,
   FunctionSamples,
-  type Location,
+  type LineLocation,
   type SampleProfile,
   saturated,
 } from './profile';
@@ -73,6 +73,6 @@ function readBody(cursor: Cursor, names: readonly ByteString[], samples: Functio
   return total;
 }
 
-function readLocation(cursor: Cursor): Location {
+function readLocation(cursor: Cursor): LineLocation {
   return { discriminator: cursor.u16(), offset: cursor.u16() };
 }

@@ -2,17 +2,17 @@ import { type ByteString, compareBytes } from '../../bytes/byte-string';
 import { byLargest } from '../count';
 
 /** A line as an offset from its function's first line, and a discriminator among the blocks on that line. */
-export interface Location {
+export interface LineLocation {
   readonly offset: number;
   readonly discriminator: number;
 }
 
 /** A call on the way to a function. */
-export interface Caller extends Location {
+export interface ContextFrame extends LineLocation {
   readonly name: ByteString;
 }
 
-export interface SampledLine extends Location {
+export interface SampledLine extends LineLocation {
   samples: bigint;
   readonly targets: Map<ByteString, bigint>;
 }
@@ -22,20 +22,20 @@ export interface SampleProfile {
   readonly functions: Map<ByteString, FunctionSamples>;
   /** Every function of the binary, which tells one that never ran from one that is new. */
   readonly symbols: Set<ByteString>;
-  readonly traits: Set<Trait>;
+  readonly traits: Set<ProfileTrait>;
   /** Only the extensible binary form has them. */
   readonly sections?: SectionTable;
 }
 
 /** With `hashed`, each name is the decimal form of its MD5 hash. */
-export type Trait = 'contexts' | 'probes' | 'pre-inlined' | 'flow-sensitive' | 'partial' | 'hashed';
+export type ProfileTrait = 'contexts' | 'probes' | 'pre-inlined' | 'flow-sensitive' | 'partial' | 'hashed';
 
 export interface SectionTable {
   readonly fileSize: number;
-  readonly entries: readonly SectionEntry[];
+  readonly entries: readonly SectionHeader[];
 }
 
-export interface SectionEntry {
+export interface SectionHeader {
   readonly type: number;
   readonly commonFlags: number;
   readonly flags: number;
@@ -43,8 +43,8 @@ export interface SectionEntry {
   readonly size: number;
 }
 
-export const Attribute = { WasInlined: 1, ShouldBeInlined: 2, DuplicatedIntoBase: 4 } as const;
-export const LARGEST_SAMPLES = 2n ** 64n - 1n;
+export const ContextAttribute = { WasInlined: 1, ShouldBeInlined: 2, DuplicatedIntoBase: 4 } as const;
+export const MAX_SAMPLE_COUNT = 2n ** 64n - 1n;
 
 /** The samples of a function, of one inlined copy of it, or of it under one chain of callers. */
 export class FunctionSamples {
@@ -54,34 +54,34 @@ export class FunctionSamples {
   checksum = 0n;
   attributes = 0;
   readonly lines = new Map<string, SampledLine>();
-  readonly inlined = new Map<string, Location & { readonly callee: FunctionSamples }>();
+  readonly inlined = new Map<string, LineLocation & { readonly callee: FunctionSamples }>();
 
   /** `callers` start with the outermost. */
   constructor(
     readonly name: ByteString,
-    readonly callers: readonly Caller[] = [],
+    readonly callers: readonly ContextFrame[] = [],
   ) {}
 
   /** Finds the line, or adds it. */
-  line({ offset, discriminator }: Location): SampledLine {
+  line({ offset, discriminator }: LineLocation): SampledLine {
     const key = locationText({ offset, discriminator });
     if (!this.lines.has(key)) this.lines.set(key, { offset, discriminator, samples: 0n, targets: new Map() });
     return this.lines.get(key)!;
   }
 
   /** Finds the inlined call, or adds it. */
-  callee({ offset, discriminator }: Location, name: ByteString): FunctionSamples {
+  callee({ offset, discriminator }: LineLocation, name: ByteString): FunctionSamples {
     const key = `${offset}.${discriminator} ${name}`;
     if (!this.inlined.has(key)) this.inlined.set(key, { offset, discriminator, callee: new FunctionSamples(name) });
     return this.inlined.get(key)!.callee;
   }
 
-  addSamples(at: Location, samples: bigint): void {
+  addSamples(at: LineLocation, samples: bigint): void {
     const line = this.line(at);
     line.samples = saturated(line.samples + samples);
   }
 
-  addTarget(at: Location, name: ByteString, samples: bigint): void {
+  addTarget(at: LineLocation, name: ByteString, samples: bigint): void {
     const { targets } = this.line(at);
     targets.set(name, saturated((targets.get(name) ?? 0n) + samples));
   }
@@ -90,14 +90,14 @@ export class FunctionSamples {
     return [...this.lines.values()].sort(compareLocations);
   }
 
-  sortedInlined(): (Location & { readonly callee: FunctionSamples })[] {
+  sortedInlined(): (LineLocation & { readonly callee: FunctionSamples })[] {
     return [...this.inlined.values()].sort(
       (a, b) => compareLocations(a, b) || compareNames(a.callee.name, b.callee.name),
     );
   }
 }
 
-export function emptySampleProfile(traits: Iterable<Trait> = []): SampleProfile {
+export function emptySampleProfile(traits: Iterable<ProfileTrait> = []): SampleProfile {
   return { functions: new Map(), symbols: new Set(), traits: new Set(traits) };
 }
 
@@ -105,7 +105,7 @@ export function emptySampleProfile(traits: Iterable<Trait> = []): SampleProfile 
 export function functionIn(
   { functions }: SampleProfile,
   name: ByteString,
-  callers: readonly Caller[] = [],
+  callers: readonly ContextFrame[] = [],
 ): FunctionSamples {
   const context = contextOf({ name, callers });
   if (!functions.has(context)) functions.set(context, new FunctionSamples(name, callers));
@@ -117,7 +117,7 @@ export function contextOf({ name, callers }: Pick<FunctionSamples, 'name' | 'cal
   return callers.map((caller) => `${caller.name}:${locationText(caller)} @ `).join('') + name;
 }
 
-export function locationText({ offset, discriminator }: Location): string {
+export function locationText({ offset, discriminator }: LineLocation): string {
   return discriminator === 0 ? String(offset) : `${offset}.${discriminator}`;
 }
 
@@ -130,10 +130,10 @@ export function sortedTargets({ targets }: SampledLine): [name: ByteString, samp
 }
 
 export function saturated(samples: bigint): bigint {
-  return samples > LARGEST_SAMPLES ? LARGEST_SAMPLES : samples;
+  return samples > MAX_SAMPLE_COUNT ? MAX_SAMPLE_COUNT : samples;
 }
 
-export function compareLocations(a: Location, b: Location): number {
+export function compareLocations(a: LineLocation, b: LineLocation): number {
   return a.offset - b.offset || a.discriminator - b.discriminator;
 }
 
@@ -152,6 +152,6 @@ export function compareContexts(a: FunctionSamples, b: FunctionSamples): number 
   return left.length - right.length;
 }
 
-export function framesOf({ name, callers }: FunctionSamples): Caller[] {
+export function framesOf({ name, callers }: FunctionSamples): ContextFrame[] {
   return [...callers, { name, offset: 0, discriminator: 0 }];
 }

@@ -5,15 +5,15 @@ import { MAX_INLINE_DEPTH } from '../../bytes/limits';
 import type { ByteSource } from '../../bytes/source';
 import { decodeText, readLines } from '../../bytes/text';
 import {
-  Attribute,
-  type Caller,
+  ContextAttribute,
+  type ContextFrame,
   contextOf,
   emptySampleProfile,
   functionIn,
   type FunctionSamples,
   hottestFirst,
-  LARGEST_SAMPLES,
-  type Location,
+  MAX_SAMPLE_COUNT,
+  type LineLocation,
   locationText,
   type SampleProfile,
   saturated,
@@ -23,9 +23,9 @@ import {
 const HEADER = /^([^ ].*):(\d+):(\d+)$/s;
 const LOCATED = /^(\d+)(?:\.(\d+))?: +(.+)$/s;
 const NAMED_COUNT = /^(.+):(\d+)$/s;
-const LARGEST_OFFSET = 0xffff;
-const LARGEST_DISCRIMINATOR = 0xffffffff;
-const LONGEST_QUOTE = 60;
+const MAX_LINE_OFFSET = 0xffff;
+const MAX_DISCRIMINATOR = 0xffffffff;
+const MAX_QUOTE_LENGTH = 60;
 
 export function isTextSampleProfile(head: Buffer): boolean {
   const first = decodeText(head)
@@ -122,7 +122,7 @@ class TextReader {
   }
 
   /** A name that is not mangled may hold spaces and colons, so only `:COUNT` ends one. */
-  private readTargets(owner: FunctionSamples, at: Location, text: ByteString): void {
+  private readTargets(owner: FunctionSamples, at: LineLocation, text: ByteString): void {
     let words: ByteString[] = [];
     for (const word of text.split(/ +/).filter((word) => word !== '')) {
       const [, last, count] = NAMED_COUNT.exec(word) ?? [];
@@ -143,28 +143,28 @@ class TextReader {
       this.profile.traits.add('probes');
     } else {
       owner.attributes = Number(BigInt.asUintN(32, this.count(value)));
-      if (owner.attributes & Attribute.ShouldBeInlined) this.profile.traits.add('pre-inlined');
+      if (owner.attributes & ContextAttribute.ShouldBeInlined) this.profile.traits.add('pre-inlined');
     }
   }
 
-  private caller(frame: ByteString): Caller {
+  private caller(frame: ByteString): ContextFrame {
     const [, name = frame, offset = '0', discriminator = '0'] =
       /^(.*):(-?\d{1,10})(?:\.(\d{1,10}))?$/s.exec(frame) ?? [];
     return { name, offset: Number(offset) >>> 0, discriminator: Number(discriminator) >>> 0 };
   }
 
-  private location(offset: string, discriminator = '0'): Location {
-    if (Number(offset) > LARGEST_OFFSET || Number(discriminator) > LARGEST_DISCRIMINATOR)
+  private location(offset: string, discriminator = '0'): LineLocation {
+    if (Number(offset) > MAX_LINE_OFFSET || Number(discriminator) > MAX_DISCRIMINATOR)
       this.fail('a smaller offset or discriminator');
     return { offset: Number(offset), discriminator: Number(discriminator) };
   }
 
   private count(digits: string): bigint {
-    return BigInt(digits) <= LARGEST_SAMPLES ? BigInt(digits) : this.fail('a number of at most 64 bits');
+    return BigInt(digits) <= MAX_SAMPLE_COUNT ? BigInt(digits) : this.fail('a number of at most 64 bits');
   }
 
   private fail(expected: string): never {
-    const found = toText(this.line).trim().slice(0, LONGEST_QUOTE);
+    const found = toText(this.line).trim().slice(0, MAX_QUOTE_LENGTH);
     throw new InputError(
       { file: this.source.name },
       `line ${this.lineNumber}: expected ${expected}, but found '${found}'`,

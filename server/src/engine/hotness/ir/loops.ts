@@ -1,30 +1,36 @@
 // Says where a natural loop is written, and how often its body started.
-import { extentBetween, placeOf } from '../../coverage/counting/source-ranges';
+import { rangeBetween, placeOf } from '../../coverage/counting/source-ranges';
 import type { IrInstruction, IrLocation } from '../../formats/ir-code';
-import { type Loop, type Place, sum } from '../program';
-import { holds, type SourceLoops } from '../source-loops';
+import { type ProfiledLoop, type Place, sum } from '../program';
+import { containsPlace, type SourceLoops } from '../source-loops';
 import type { SyntaxLoop } from '../syntax';
 import type { BlockCounts } from './block-counts';
 import type { NaturalLoop } from './natural-loops';
-import { inlineChain, type Places } from './places';
+import { inlineChain, type PlaceResolver } from './places';
 
 export interface LoopContext {
   readonly terminators: readonly IrInstruction[];
   readonly counts: BlockCounts;
-  readonly places: Places;
+  readonly places: PlaceResolver;
   readonly sources: SourceLoops;
 }
 
-export function describeLoop(natural: NaturalLoop, parent: Loop | undefined, context: LoopContext): Loop {
+export function describeLoop(
+  natural: NaturalLoop,
+  parent: ProfiledLoop | undefined,
+  context: LoopContext,
+): ProfiledLoop {
   const { terminators, counts, places, sources } = context;
   const { header, latches, blocks } = natural;
-  const closers = closersOf(natural, terminators);
-  const [start, end] = closers.flatMap((block) => terminators[block].loop ?? []);
-  const anchors = start ? [start] : sharedLocations([...closers, header].map((block) => terminators[block].location));
+  const branchBlocks = backEdgeBranches(natural, terminators);
+  const [start, end] = branchBlocks.flatMap((block) => terminators[block].loop ?? []);
+  const anchors = start
+    ? [start]
+    : sharedLocations([...branchBlocks, header].map((block) => terminators[block].location));
   const anchor = anchors.at(0);
   const recorded = places.of(anchor);
-  const holdsAll = (loop: SyntaxLoop): boolean => anchors.every((each) => holds(loop, placeIn(each)));
-  const written = recorded && sources.inFile(recorded.file)?.findLast(holdsAll);
+  const containsAll = (loop: SyntaxLoop): boolean => anchors.every((each) => containsPlace(loop, placeIn(each)));
+  const written = recorded && sources.inFile(recorded.file)?.findLast(containsAll);
   // A loop in a macro starts where the macro is used, which may be within another loop.
   const syntax = start && written?.start !== placeIn(start) ? undefined : written;
 
@@ -32,7 +38,7 @@ export function describeLoop(natural: NaturalLoop, parent: Loop | undefined, con
   // rustc emits no block for an empty body, so the test at the top is also the latch.
   const hasNoBody = !start && syntax !== undefined && syntax.first.start === syntax.body.start;
   const isTopTest = (block: number): boolean => {
-    if (!hasNoBody && closers.includes(block) && terminators[block].successors!.length > 1) return false;
+    if (!hasNoBody && branchBlocks.includes(block) && terminators[block].successors!.length > 1) return false;
     const location = inlineChain(terminators[block].location).at(depth);
     if (!anchor || !location) return block === header;
     return syntax
@@ -42,19 +48,23 @@ export function describeLoop(natural: NaturalLoop, parent: Loop | undefined, con
         : block === header;
   };
   const leaving = (block: number, isCounted: (target: number) => boolean): number =>
-    sum(terminators[block].successors!.map((target, way) => (isCounted(target) ? counts.edges[block][way] : 0)));
+    sum(
+      terminators[block].successors!.map((target, successor) =>
+        isCounted(target) ? counts.edges[block][successor] : 0,
+      ),
+    );
   const failedTests = sum(
     [...blocks].filter(isTopTest).map((block) => leaving(block, (target) => !blocks.has(target))),
   );
   const repeats = sum(latches.map((block) => leaving(block, (target) => target === header)));
 
-  const extent = syntax && extentBetween(syntax.start, syntax.end);
-  const place: Place | undefined = extent
-    ? { ...recorded!, line: extent.startLine, column: extent.startColumn }
+  const range = syntax && rangeBetween(syntax.start, syntax.end);
+  const place: Place | undefined = range
+    ? { ...recorded!, line: range.startLine, column: range.startColumn }
     : recorded;
   return {
     place,
-    endLine: extent?.endLine ?? end?.line ?? place?.line ?? 0,
+    endLine: range?.endLine ?? end?.line ?? place?.line ?? 0,
     parent,
     invocations: Math.max(1, Math.round(counts.blocks[header] - repeats)),
     iterations: Math.max(0, Math.round(counts.blocks[header] - failedTests)),
@@ -63,7 +73,7 @@ export function describeLoop(natural: NaturalLoop, parent: Loop | undefined, con
 }
 
 /** The blocks that decide to go round again: the latches, or the branch before one that only splits an edge. */
-function closersOf({ latches, blocks }: NaturalLoop, terminators: readonly IrInstruction[]): number[] {
+function backEdgeBranches({ latches, blocks }: NaturalLoop, terminators: readonly IrInstruction[]): number[] {
   return latches.map((latch) => {
     if (terminators[latch].loop) return latch;
     const before = [...blocks].filter((block) => terminators[block].successors!.includes(latch));

@@ -4,7 +4,7 @@ import type { IrFile, IrLocation } from '../../formats/ir-code';
 import type { Place } from '../program';
 
 /** Turns debug locations into places, and remembers the files that they name. */
-export class Places {
+export class PlaceResolver {
   readonly files = new Map<ByteString, IrFile>();
   private readonly paths = new Map<IrFile, ByteString>();
 

@@ -5,8 +5,8 @@ import type { IrCode, IrFile, IrFunction, IrInstruction } from '../../formats/ir
 import {
   addCall,
   addInstructionRun,
-  type Call,
-  type Loop,
+  type ProfiledCall,
+  type ProfiledLoop,
   newProfiledFunction,
   type Program,
   type ProfiledFunction,
@@ -15,7 +15,7 @@ import { type BuiltText, SourceLoops } from '../source-loops';
 import { blockCounts, weightsOf } from './block-counts';
 import { describeLoop } from './loops';
 import { type NaturalLoop, naturalLoops } from './natural-loops';
-import { Places } from './places';
+import { PlaceResolver } from './places';
 
 const UNKNOWN_COUNT = 2n ** 64n - 1n;
 const INDIRECT_CALL_TARGETS = 0n;
@@ -30,16 +30,16 @@ export async function programOfIr(
   textsOf: (files: ReadonlyMap<ByteString, IrFile>) => BuiltText,
 ): Promise<Program> {
   const ran = code.functions.filter((each) => (entriesOf(each) ?? 0) > 0);
-  const places = new Places();
-  const routines = ran.map((each) => {
+  const places = new PlaceResolver();
+  const profiledFunctions = ran.map((each) => {
     const { name, subprogram: scope } = each;
     const place = places.of({ scope, line: scope?.line ?? 0, column: 0, inlinedAt: undefined });
     for (const block of each.blocks()) for (const { location } of block) places.of(location);
     return newProfiledFunction(name, place, entriesOf(each));
   });
   const sources = await SourceLoops.open(places.files.keys(), textsOf(places.files));
-  const builder = new RoutineBuilder(code.sourceFileName, routines, places, sources);
-  const estimated = ran.filter((each, i) => !builder.fill(routines[i], each.blocks())).length;
+  const builder = new FunctionBuilder(code.sourceFileName, profiledFunctions, places, sources);
+  const estimated = ran.filter((each, i) => !builder.fill(profiledFunctions[i], each.blocks())).length;
   const unprofiled = code.functions.filter((each) => entriesOf(each) === undefined).length;
   const notes = [
     estimated > 0 &&
@@ -51,7 +51,7 @@ export async function programOfIr(
   return {
     unit: 'IR instructions',
     isExact: estimated === 0,
-    functions: routines,
+    functions: profiledFunctions,
     notes: notes.filter((note) => note !== false),
   };
 }
@@ -65,38 +65,38 @@ function functions(count: number): string {
   return `${count} ${count === 1 ? 'function' : 'functions'}`;
 }
 
-class RoutineBuilder {
+class FunctionBuilder {
   private readonly byName: Map<ByteString, ProfiledFunction>;
   private byReference: Map<bigint, ProfiledFunction> | undefined;
 
   constructor(
     private readonly sourceFileName: ByteString,
-    routines: readonly ProfiledFunction[],
-    private readonly places: Places,
+    profiledFunctions: readonly ProfiledFunction[],
+    private readonly places: PlaceResolver,
     private readonly sources: SourceLoops,
   ) {
-    this.byName = new Map(routines.map((routine) => [routine.name, routine]));
+    this.byName = new Map(profiledFunctions.map((profiled) => [profiled.name, profiled]));
   }
 
   /** Returns whether the counts are exact. */
-  fill(routine: ProfiledFunction, blocks: readonly IrInstruction[][]): boolean {
+  fill(profiled: ProfiledFunction, blocks: readonly IrInstruction[][]): boolean {
     const { places, sources } = this;
     const terminators = blocks.map((block) => block[block.length - 1]);
     const { loops: naturals, innermost } = naturalLoops(terminators.map(({ successors }) => successors!));
-    const counts = blockCounts(terminators, routine.invocations!, innermost);
-    const loops = new Map<NaturalLoop | undefined, Loop>();
+    const counts = blockCounts(terminators, profiled.invocations!, innermost);
+    const loops = new Map<NaturalLoop | undefined, ProfiledLoop>();
     for (const natural of naturals.filter(({ header }) => counts.blocks[header] >= 0.5)) {
       loops.set(natural, describeLoop(natural, loops.get(natural.parent), { terminators, counts, places, sources }));
-      routine.loops.push(loops.get(natural)!);
+      profiled.loops.push(loops.get(natural)!);
     }
     blocks.forEach((instructions, block) => {
       const count = counts.blocks[block];
       let natural = innermost[block];
       while (natural && !loops.has(natural)) natural = natural.parent;
-      let place = places.of(instructions.find(({ location }) => location?.line)?.location) ?? routine.place;
+      let place = places.of(instructions.find(({ location }) => location?.line)?.location) ?? profiled.place;
       for (const instruction of instructions) {
         place = places.of(instruction.location) ?? place;
-        const piece = {
+        const run = {
           block,
           file: place?.file,
           line: place?.line ?? 0,
@@ -106,41 +106,41 @@ class RoutineBuilder {
           calls: undefined,
         };
         const calls = this.callsOf(instruction, count);
-        const added = addInstructionRun(routine, piece);
+        const added = addInstructionRun(profiled, run);
         for (const call of calls) addCall(added, call);
       }
       if (place && terminators[block].kind !== 'invoke' && (weightsOf(terminators[block])?.length ?? 0) > 1) {
-        routine.branches.push({ place, counts: counts.edges[block].map(Math.round) });
+        profiled.branches.push({ place, counts: counts.edges[block].map(Math.round) });
       }
     });
     return counts.isExact;
   }
 
-  private callsOf({ kind, callee, profile }: IrInstruction, count: number): Call[] {
+  private callsOf({ kind, callee, profile }: IrInstruction, count: number): ProfiledCall[] {
     if ((kind !== 'call' && kind !== 'invoke') || callee?.startsWith('llvm.')) return [];
     if (callee !== undefined) return [{ callee: this.byName.get(callee) ?? 'external', count }];
     // A value profile is its kind, the number of calls, and then each target's name and its count.
     const [valueKind, whole, ...targets] = profile?.labels[0] === 'VP' ? profile.values : [];
-    const calls: Call[] = [];
+    const calls: ProfiledCall[] = [];
     let left = count;
     for (let at = 0; valueKind === INDIRECT_CALL_TARGETS && whole > 0n && at + 1 < targets.length; at += 2) {
       if (targets[at + 1] === UNKNOWN_COUNT) continue;
       const share = Math.min(left, (count * Number(targets[at + 1])) / Number(whole));
-      calls.push({ callee: this.routineOf(targets[at]) ?? 'external', count: share });
+      calls.push({ callee: this.functionOf(targets[at]) ?? 'external', count: share });
       left -= share;
     }
     return left > 0 ? [...calls, { callee: 'indirect', count: left }] : calls;
   }
 
   /** In a profile, a static function's name follows its file's, after a colon or since LLVM 18 a semicolon. */
-  private routineOf(reference: bigint): ProfiledFunction | undefined {
+  private functionOf(reference: bigint): ProfiledFunction | undefined {
     if (!this.byReference) {
       this.byReference = new Map();
       const files = [this.sourceFileName, this.sourceFileName.replace(/^.*[\\/]/, '')];
-      for (const [name, routine] of this.byName) {
+      for (const [name, profiled] of this.byName) {
         for (const prefix of ['', ...files.flatMap((file) => [`${file};`, `${file}:`])]) {
           const [low, high] = nameReference(Buffer.from(prefix + name, 'latin1'));
-          this.byReference.set((BigInt(high >>> 0) << 32n) | BigInt(low >>> 0), routine);
+          this.byReference.set((BigInt(high >>> 0) << 32n) | BigInt(low >>> 0), profiled);
         }
       }
     }

@@ -4,43 +4,43 @@ import { type Decode, type Decoded, loadCapstone } from '../../disassembly/capst
 import { type InstructionSet, instructionSets } from '../../disassembly/instruction-sets';
 
 /** `stop` returns or traps. */
-export type Effect = 'none' | 'call' | 'jump' | 'branch' | 'stop';
+export type ControlFlow = 'none' | 'call' | 'jump' | 'branch' | 'stop';
 
 /** A function's instructions. Every address counts from its start. Most instructions have only an offset. */
-export interface Instructions {
+export interface DecodedInstructions {
   readonly offsets: number[];
   /** These two are in order. */
-  readonly transfers: Transfer[];
-  readonly accesses: Access[];
+  readonly transfers: ControlTransfer[];
+  readonly accesses: MemoryAccess[];
 }
 
 /** An instruction with an effect. */
-export interface Transfer {
+export interface ControlTransfer {
   readonly index: number;
-  readonly effect: Effect;
+  readonly flow: ControlFlow;
   readonly target: number | undefined;
   /** The slot through which it leads. */
   readonly operand: number | undefined;
 }
 
 /** x86-64: an instruction that uses memory at a fixed distance. */
-export interface Access {
+export interface MemoryAccess {
   readonly index: number;
   readonly operand: number;
 }
 
 /** What instructions that start alike have in common. */
-interface Shape {
+interface InstructionShape {
   readonly size: number;
-  readonly effect: Effect;
+  readonly flow: ControlFlow;
   /** From the instruction to its target. On x86 it only says that there is one. */
   readonly distance: number | undefined;
   readonly hasOperand: boolean;
 }
 
-type Effects = readonly [Effect, RegExp][];
+type FlowPatterns = readonly [ControlFlow, RegExp][];
 
-const EFFECTS: Readonly<Record<string, Effects | undefined>> = {
+const FLOW_PATTERNS: Readonly<Record<string, FlowPatterns | undefined>> = {
   X86: [
     ['call', /(^| )call /],
     ['jump', /(^| )jmp /],
@@ -61,9 +61,9 @@ const EFFECTS: Readonly<Record<string, Effects | undefined>> = {
   ],
 };
 
-const LONGEST_INSTRUCTION = 15;
+const MAX_INSTRUCTION_SIZE = 15;
 /** The most bytes that a number holds exactly. */
-const LONGEST_KEY = 6;
+const MAX_KEY_SIZE = 6;
 /** Far enough from 0 that no target of a branch wraps around. */
 const DECODED_AT = 2n ** 31n;
 const X86_PREFIXES = byteSet([0x26, 0x2e, 0x36, 0x3e, 0x64, 0x65, 0x66, 0xf0, 0xf2, 0xf3]).fill(1, 0x40, 0x50);
@@ -79,63 +79,65 @@ const X86_ESCAPE = 0x0f;
 const X86_SECOND_ESCAPES = byteSet([0x38, 0x3a]);
 
 /** Asks Capstone once for each way that an instruction can start: a million instructions have a few thousand. */
-export class Decoder {
-  private readonly shapes = new Map<number, Shape>();
+export class FlowDecoder {
+  private readonly shapes = new Map<number, InstructionShape>();
   private readonly isX86: boolean;
 
   /** Undefined for an architecture whose control flow is not known. */
-  static async open(architecture: string): Promise<Decoder | undefined> {
+  static async open(architecture: string): Promise<FlowDecoder | undefined> {
     const set = instructionSets(architecture)?.[0];
-    const effects = set && EFFECTS[set.arch];
-    return effects && new Decoder(set, effects, await loadCapstone());
+    const patterns = set && FLOW_PATTERNS[set.arch];
+    return patterns && new FlowDecoder(set, patterns, await loadCapstone());
   }
 
   private constructor(
     private readonly set: InstructionSet,
-    private readonly effects: Effects,
+    private readonly patterns: FlowPatterns,
     private readonly decode: Decode,
   ) {
     this.isX86 = set.arch === 'X86';
   }
 
-  instructions(bytes: Buffer, start = 0, limit: number = bytes.length): Instructions {
+  instructions(bytes: Buffer, start = 0, limit: number = bytes.length): DecodedInstructions {
     const { isX86, shapes } = this;
-    const found: Instructions = { offsets: [], transfers: [], accesses: [] };
+    const found: DecodedInstructions = { offsets: [], transfers: [], accesses: [] };
     for (let at = start; at < limit;) {
       const head = isX86 ? x86Head(bytes, at) : 4;
-      const key = head <= LONGEST_KEY && at + head <= limit ? keyOf(bytes, at, head) : undefined;
+      const key = head <= MAX_KEY_SIZE && at + head <= limit ? keyOf(bytes, at, head) : undefined;
       const known = key === undefined ? undefined : shapes.get(key);
-      const { size, effect, distance, hasOperand } = known ?? this.learn(bytes.subarray(at, limit), key);
+      const { size, flow, distance, hasOperand } = known ?? this.learn(bytes.subarray(at, limit), key);
       const end = at + size;
       if (end > limit) break;
       const index = found.offsets.push(at - start) - 1;
       const operand = hasOperand && head + 4 <= size ? end - start + int32At(bytes, at + head) : undefined;
       if (operand !== undefined) found.accesses.push({ index, operand });
-      if (effect !== 'none') {
+      if (flow !== 'none') {
         let target = distance === undefined ? undefined : at - start + distance;
         if (isX86 && target !== undefined)
           target = end - start + (size < 5 ? bytes.readInt8(end - 1) : int32At(bytes, end - 4));
-        found.transfers.push({ index, effect, target, operand });
+        found.transfers.push({ index, flow, target, operand });
       }
       at = end;
     }
     return found;
   }
 
-  private learn(bytes: Buffer, key: number | undefined): Shape {
-    const decoded = this.decode(this.set, bytes.subarray(0, this.isX86 ? LONGEST_INSTRUCTION : 4), DECODED_AT, 1).at(0);
-    if (!decoded) return { size: this.set.skip(bytes[0]), effect: 'none', distance: undefined, hasOperand: false };
+  private learn(bytes: Buffer, key: number | undefined): InstructionShape {
+    const decoded = this.decode(this.set, bytes.subarray(0, this.isX86 ? MAX_INSTRUCTION_SIZE : 4), DECODED_AT, 1).at(
+      0,
+    );
+    if (!decoded) return { size: this.set.skip(bytes[0]), flow: 'none', distance: undefined, hasOperand: false };
     const shape = this.shapeOf(decoded);
     if (key !== undefined) this.shapes.set(key, shape);
     return shape;
   }
 
-  private shapeOf(decoded: Decoded): Shape {
+  private shapeOf(decoded: Decoded): InstructionShape {
     const text = `${decoded.mnemonic} ${decoded.operands}`;
-    const effect = this.effects.find(([, pattern]) => pattern.test(text))?.[0] ?? 'none';
-    const target = effect === 'none' || text.includes('[') ? undefined : this.set.reference(decoded, new Map());
+    const flow = this.patterns.find(([, pattern]) => pattern.test(text))?.[0] ?? 'none';
+    const target = flow === 'none' || text.includes('[') ? undefined : this.set.reference(decoded, new Map());
     const distance = target === undefined ? undefined : Number(target - DECODED_AT);
-    return { size: decoded.size, effect, distance, hasOperand: text.includes('[rip') };
+    return { size: decoded.size, flow, distance, hasOperand: text.includes('[rip') };
   }
 }
 
@@ -154,7 +156,7 @@ function int32At(bytes: Buffer, at: number): number {
 function x86Head(bytes: Buffer, start: number): number {
   let at = start;
   while (X86_PREFIXES[bytes[at]]) at++;
-  if (X86_IRREGULAR[bytes[at]]) return LONGEST_INSTRUCTION;
+  if (X86_IRREGULAR[bytes[at]]) return MAX_INSTRUCTION_SIZE;
   const isEscaped = bytes[at] === X86_ESCAPE;
   if (isEscaped) at++;
   const opcode = bytes[at++];

@@ -2,15 +2,15 @@
 // give them away, so one is found only if it made more iterations than it had entries.
 import { type CountedFunction, expansionChain, viewPath } from '../../coverage/counting/counted-function';
 import { placeOf } from '../../coverage/counting/source-ranges';
-import { Kinds, NO_REGION } from '../../formats/covmap/regions';
+import { KindMask, NO_REGION } from '../../formats/covmap/regions';
 import type { CodeText } from '../code-text';
 import type { SourceLoops } from '../source-loops';
-import type { Span } from '../syntax';
+import type { SourceSpan } from '../syntax';
 import { countClangLoop, type LoopCounts } from './loop-counts';
 import { type CountedSpan, RegionCounts } from './region-counts';
 
 /** It starts at its macro's name, or at its label. */
-export type HiddenLoop = Span & LoopCounts;
+export type ImplicitLoop = SourceSpan & LoopCounts;
 
 const KEYWORDS = ['for', 'while', 'if', 'switch', 'catch', 'constexpr', 'co_await'];
 const LABEL = /(\w+)\s*:(?!:)/y;
@@ -18,17 +18,17 @@ const JUMP_TARGET = /case\b|\w+\s*:(?!:)/y;
 const LATER_LABEL = /[;{}]\s*(?!default\b)\w+\s*:(?!:)/;
 const GOTO = /\bgoto\s+(\w+)\s*;/g;
 
-export function hiddenLoops(counted: CountedFunction, regions: RegionCounts, sources: SourceLoops): HiddenLoop[] {
+export function implicitLoops(counted: CountedFunction, regions: RegionCounts, sources: SourceLoops): ImplicitLoop[] {
   if (counted.layout.count === 1) return [];
   const file = viewPath(counted, counted.mainView);
   const spans = regions.ofCode();
   // Of what is found at one place, the last stands.
   const byStart = new Map(loopsInMacros(counted, sources).map((loop) => [loop.start, loop]));
-  for (const body of risesIn(spans)) {
+  for (const body of regionsWithRisingCounts(spans)) {
     const loop = headedLoop(body, regions, sources.codeOf(file));
     if (loop) byStart.set(loop.start, loop);
   }
-  const loops: HiddenLoop[] = [];
+  const loops: ImplicitLoop[] = [];
   for (const loop of [...byStart.values()].sort((a, b) => b.start - a.start)) {
     // A macro's region has only its name: not its arguments, nor the body of a loop that it heads.
     const end = sources.codeOf(file)?.afterArguments(loop.end) ?? loop.end;
@@ -38,7 +38,7 @@ export function hiddenLoops(counted: CountedFunction, regions: RegionCounts, sou
 }
 
 /** The regions that ran more often than the one before them, or than the one around them. */
-function risesIn(spans: readonly CountedSpan[]): CountedSpan[] {
+function regionsWithRisingCounts(spans: readonly CountedSpan[]): CountedSpan[] {
   const around: CountedSpan[] = [];
   return spans.filter((span, at) => {
     while (around.length > 0 && around[around.length - 1].end <= span.start) around.pop();
@@ -49,7 +49,7 @@ function risesIn(spans: readonly CountedSpan[]): CountedSpan[] {
 }
 
 /** A statement after `NAME(...)`, as with `list_for_each`. The macro may be a system header's, which has no regions. */
-function headedLoop(body: CountedSpan, regions: RegionCounts, code: CodeText | undefined): HiddenLoop | undefined {
+function headedLoop(body: CountedSpan, regions: RegionCounts, code: CodeText | undefined): ImplicitLoop | undefined {
   const use = code?.useBefore(body.start);
   if (!code || !use || KEYWORDS.includes(use.name) || code.matchAt(JUMP_TARGET, body.start)) return undefined;
   const { start } = use;
@@ -59,13 +59,13 @@ function headedLoop(body: CountedSpan, regions: RegionCounts, code: CodeText | u
 }
 
 /** Whole loops in the text of macros, the busiest last. A macro's code has the place of its use, and so do they. */
-function loopsInMacros(counted: CountedFunction, sources: SourceLoops): HiddenLoop[] {
+function loopsInMacros(counted: CountedFunction, sources: SourceLoops): ImplicitLoop[] {
   const { layout, counts, mainView } = counted;
-  const found: HiddenLoop[] = [];
+  const found: ImplicitLoop[] = [];
   for (let view = 0; view < layout.viewFiles.length; view++) {
     const first = layout.firstOf(view);
     if (view === mainView || first === NO_REGION || !layout.isReachable(view)) continue;
-    if (!layout.indexesOf(Kinds.Counted, view).some((index) => counts[index] > counts[first])) continue;
+    if (!layout.indexesOf(KindMask.Counted, view).some((index) => counts[index] > counts[first])) continue;
     const [use] = expansionChain(counted, layout.region(first));
     const span = { start: placeOf(use.startLine, use.startColumn), end: placeOf(use.endLine, use.endColumn) };
     const regions = new RegionCounts(counted, view);
@@ -78,8 +78,8 @@ function loopsInMacros(counted: CountedFunction, sources: SourceLoops): HiddenLo
 }
 
 /** A label's region ends where its code cannot go on, so a `goto` within it closes a cycle, unlike one to clean up. */
-function gotoLoops(spans: readonly CountedSpan[], regions: RegionCounts, code: CodeText): HiddenLoop[] {
-  return spans.flatMap(({ start, end, count }): HiddenLoop[] => {
+function gotoLoops(spans: readonly CountedSpan[], regions: RegionCounts, code: CodeText): ImplicitLoop[] {
+  return spans.flatMap(({ start, end, count }): ImplicitLoop[] => {
     const label = code.matchAt(LABEL, start)?.[1];
     if (label === undefined) return [];
     const offset = code.offsetOf(start);

@@ -1,10 +1,10 @@
 // How often a loop was entered and went round, from the counts of the text in and around it.
-import { extentBetween, placeOf } from '../../coverage/counting/source-ranges';
-import { type Loop, sum } from '../program';
-import type { Span, SyntaxLoop } from '../syntax';
+import { rangeBetween, placeOf } from '../../coverage/counting/source-ranges';
+import { type ProfiledLoop, sum } from '../program';
+import type { SourceSpan, SyntaxLoop } from '../syntax';
 import type { RegionCounts } from './region-counts';
 
-export type LoopCounts = Pick<Loop, 'invocations' | 'iterations' | 'areCountsExact'>;
+export type LoopCounts = Pick<ProfiledLoop, 'invocations' | 'iterations' | 'areCountsExact'>;
 
 /** Clang's regions nest: the keyword lies in one that counts entries, and the body is a region of its own. */
 export function countClangLoop(loop: SyntaxLoop, regions: RegionCounts): LoopCounts {
@@ -18,12 +18,12 @@ export function countClangLoop(loop: SyntaxLoop, regions: RegionCounts): LoopCou
 /** No region of rustc's counts the entries of a `while` or a `loop`. But it is entered as often as it is left. */
 export function countRustLoop(loop: SyntaxLoop, regions: RegionCounts, loops: readonly SyntaxLoop[]): LoopCounts {
   let areCountsExact = true;
-  const countOf = (span: Span): number => {
+  const countOf = (span: SourceSpan): number => {
     const count = regions.firstIn(span);
     areCountsExact &&= count !== undefined;
     return count ?? 0;
   };
-  const entriesOf = (span: Span): number => {
+  const entriesOf = (span: SourceSpan): number => {
     const inner = loops.find(({ start, end }) => end === span.end && start >= span.start && start > loop.start);
     if (!inner) return countOf(span);
     const counts = countRustLoop(inner, regions, loops);
@@ -40,13 +40,13 @@ export function countRustLoop(loop: SyntaxLoop, regions: RegionCounts, loops: re
 
 /** Line counts cannot tell a loop's test from its body on one line, nor a failed test from a `break`. */
 export function estimateLoop(loop: SyntaxLoop, lines: RegionCounts, calls: number): LoopCounts {
-  const { startLine, endLine: firstLine } = extentBetween(loop.start, loop.first.start);
+  const { startLine, endLine: firstLine } = rangeBetween(loop.start, loop.first.start);
   const before = lines.before(placeOf(startLine, 1)) ?? calls;
   const tests = loop.kind === 'do' || loop.kind === 'loop' ? undefined : lines.at(loop.start);
   const first = lines.firstIn({ start: loop.first.start, end: loop.end }) ?? 0;
   if (tests === undefined) return { invocations: Math.min(before, first), iterations: first, areCountsExact: false };
   // Where the body starts with another loop, its first line counts the inner tests too.
-  const isFirstLineTelling = firstLine > startLine && first <= tests;
-  const invocations = (isFirstLineTelling && tests - first) || Math.min(before, tests);
-  return { invocations, iterations: isFirstLineTelling ? first : tests - invocations, areCountsExact: false };
+  const isFirstLineUsable = firstLine > startLine && first <= tests;
+  const invocations = (isFirstLineUsable && tests - first) || Math.min(before, tests);
+  return { invocations, iterations: isFirstLineUsable ? first : tests - invocations, areCountsExact: false };
 }

@@ -1,14 +1,14 @@
 import { countUpTo } from '../../collections/sorted';
-import { Flow, predecessorsOf, reversePostorder } from '../flow';
-import type { Instructions, Transfer } from './decoder';
+import { FlowSolver, predecessorsOf, reversePostorder } from '../flow';
+import type { DecodedInstructions, ControlTransfer } from './decoder';
 
 /** What is known of how often a function's blocks ran. */
-export interface Evidence {
+export interface BlockEvidence {
   readonly entries: number;
   /** By block: the value of a counter that it increments. */
   counters(): ReadonlyMap<number, number>;
   /** What the source's regions suggest for a block. */
-  vote(block: number): number | undefined;
+  estimate(block: number): number | undefined;
 }
 
 /** The basic blocks of one compiled function. */
@@ -17,10 +17,13 @@ export class MachineBlocks {
   readonly starts: number[];
   readonly successors: number[][] = [];
   /** Each block's last instruction, where that has an effect. */
-  private readonly endings: (Transfer | undefined)[] = [];
+  private readonly endings: (ControlTransfer | undefined)[] = [];
 
   /** `neverReturns` is asked about each block that ends in a call. */
-  constructor(instructions: Instructions, neverReturns: (first: number, last: number, branch: number) => boolean) {
+  constructor(
+    instructions: DecodedInstructions,
+    neverReturns: (first: number, last: number, branch: number) => boolean,
+  ) {
     const { offsets, transfers } = instructions;
     const starts = (this.starts = blockStarts(instructions));
     const count = starts.length - 1;
@@ -28,7 +31,7 @@ export class MachineBlocks {
       while (next < transfers.length && transfers[next].index < this.last(block)) next++;
       const ending =
         next < transfers.length && transfers[next].index === this.last(block) ? transfers[next] : undefined;
-      const targets = ending?.effect === 'jump' || ending?.effect === 'stop' || block + 1 === count ? [] : [block + 1];
+      const targets = ending?.flow === 'jump' || ending?.flow === 'stop' || block + 1 === count ? [] : [block + 1];
       const taken = ending ? targetOf(ending, offsets) : -1;
       if (taken >= 0) targets.push(countUpTo(starts, taken) - 1);
       this.endings.push(ending);
@@ -38,19 +41,19 @@ export class MachineBlocks {
   }
 
   /** Exact where the counters settle it, as they mostly do in code that is not optimized. */
-  counts(evidence: Evidence): number[] {
+  counts(evidence: BlockEvidence): number[] {
     if (this.successors.length === 1 && this.successors[0].length === 0) return [evidence.entries];
     const order = reversePostorder(this.successors);
     const counters = evidence.counters();
     const exact = counters.size > 0 ? this.flowOf(order, evidence.entries, counters) : undefined;
     if (exact?.isConsistent) return this.complete(exact, order, evidence);
 
-    const votes = new Map<number, number>();
+    const estimates = new Map<number, number>();
     for (const block of order) {
-      const vote = block === 0 ? undefined : evidence.vote(block);
-      if (vote !== undefined) votes.set(block, vote);
+      const estimate = block === 0 ? undefined : evidence.estimate(block);
+      if (estimate !== undefined) estimates.set(block, estimate);
     }
-    const counts = this.complete(this.flowOf(order, evidence.entries, votes), order, evidence);
+    const counts = this.complete(this.flowOf(order, evidence.entries, estimates), order, evidence);
     const predecessors = predecessorsOf(this.successors);
     for (const block of order.slice(1)) {
       counts[block] = Math.min(
@@ -73,33 +76,33 @@ export class MachineBlocks {
     const orphans: number[] = [];
     for (let block = 0; block < successors.length; block++) if (!isTarget[block]) orphans.push(block);
     successors.forEach((targets, block) => {
-      const { effect, target, operand } = endings[block] ?? {};
-      if (effect === 'jump' && target === undefined && operand === undefined) successors[block] = orphans;
-      if (effect !== 'branch') return;
+      const { flow, target, operand } = endings[block] ?? {};
+      if (flow === 'jump' && target === undefined && operand === undefined) successors[block] = orphans;
+      if (flow !== 'branch') return;
       const isTaken = (next: number): boolean =>
-        endings[next]?.effect !== 'call' || !neverReturns(this.starts[next], this.last(next), this.last(block));
+        endings[next]?.flow !== 'call' || !neverReturns(this.starts[next], this.last(next), this.last(block));
       if (targets.some(isTaken)) successors[block] = targets.filter(isTaken);
     });
   }
 
   /** Blocks that nothing leads to, such as landing pads, count as never run. */
-  private flowOf(order: readonly number[], entries: number, known: ReadonlyMap<number, number>): Flow {
-    const flow = new Flow(this.successors, entries);
+  private flowOf(order: readonly number[], entries: number, known: ReadonlyMap<number, number>): FlowSolver {
+    const flow = new FlowSolver(this.successors, entries);
     if (order.length < this.successors.length) {
       const isReached = new Set(order);
       this.successors.forEach((_, block) => isReached.has(block) || flow.setBlock(block, 0));
     }
     for (const [block, count] of known) flow.setBlock(block, count);
-    flow.settle();
+    flow.propagate();
     return flow;
   }
 
-  private complete(flow: Flow, order: readonly number[], { entries, vote }: Evidence): number[] {
+  private complete(flow: FlowSolver, order: readonly number[], { entries, estimate }: BlockEvidence): number[] {
     let previous = entries;
     for (const block of order) {
       if (flow.counts[block] === undefined) {
-        flow.setBlock(block, Math.min(vote(block) ?? previous, flow.mostEntering(block)));
-        flow.settle();
+        flow.setBlock(block, Math.min(estimate(block) ?? previous, flow.maxInflow(block)));
+        flow.propagate();
       }
       previous = flow.counts[block]!;
     }
@@ -107,13 +110,13 @@ export class MachineBlocks {
   }
 }
 
-function blockStarts({ offsets, transfers }: Instructions): number[] {
+function blockStarts({ offsets, transfers }: DecodedInstructions): number[] {
   const last = offsets.length - 1;
-  const isStraight = transfers.every(({ index, effect }) => effect === 'call' || (effect === 'stop' && index === last));
+  const isStraight = transfers.every(({ index, flow }) => flow === 'call' || (flow === 'stop' && index === last));
   if (isStraight) return [0, offsets.length];
   const isStart = new Array<boolean>(offsets.length + 1).fill(false);
   for (const transfer of transfers) {
-    if (transfer.effect !== 'call')
+    if (transfer.flow !== 'call')
       isStart[transfer.index + 1] = isStart[Math.max(targetOf(transfer, offsets), 0)] = true;
   }
   const starts = [0];
@@ -123,8 +126,8 @@ function blockStarts({ offsets, transfers }: Instructions): number[] {
 }
 
 /** The index of the instruction that it leads to within the function, or -1. */
-function targetOf({ effect, target }: Transfer, offsets: readonly number[]): number {
-  if (effect === 'call' || target === undefined) return -1;
+function targetOf({ flow, target }: ControlTransfer, offsets: readonly number[]): number {
+  if (flow === 'call' || target === undefined) return -1;
   const index = countUpTo(offsets, target) - 1;
   return index >= 0 && offsets[index] === target ? index : -1;
 }

@@ -1,12 +1,12 @@
 import type { ByteString } from '../../bytes/byte-string';
 import { attempt, InputError } from '../../bytes/error';
-import { extentBetween } from '../../coverage/counting/source-ranges';
+import { rangeBetween } from '../../coverage/counting/source-ranges';
 import type { Section } from '../../formats/object-file';
 import type { Module } from '../../symbolize/module';
 import type { SymbolInfo } from '../../symbolize/symbol-index';
-import type { Call, ProfiledFunction } from '../program';
-import type { Decoder, Instructions, Transfer } from './decoder';
-import type { SourceFunction } from './source-function';
+import type { ProfiledCall, ProfiledFunction } from '../program';
+import type { FlowDecoder, DecodedInstructions, ControlTransfer } from './decoder';
+import type { ExecutedFunction } from './source-function';
 
 /** A stub is a jump through a slot, after at most a marker for control-flow protection. */
 const STUB_SIZE = 16;
@@ -16,34 +16,34 @@ const COUNTER_SECTIONS = ['__llvm_prf_cnts', '.lprfc'];
 /** Where in a binary the functions that ran are, and what their calls lead to. */
 export class MachineCode {
   /** The functions that have code of their own. */
-  readonly symbols = new Map<SourceFunction, SymbolInfo>();
-  private readonly byName = new Map<ByteString, SourceFunction[]>();
-  private readonly callees = new Map<number, Call['callee']>();
+  readonly symbols = new Map<ExecutedFunction, SymbolInfo>();
+  private readonly byName = new Map<ByteString, ExecutedFunction[]>();
+  private readonly callees = new Map<number, ProfiledCall['callee']>();
   private readonly counters: readonly [start: number, end: number];
-  private readonly sharers: ReadonlySet<SourceFunction>;
+  private readonly sharingLines: ReadonlySet<ExecutedFunction>;
   private chunk: { start: number; bytes: Buffer } = { start: 0, bytes: Buffer.alloc(0) };
   private slots: Map<number, number> | undefined;
 
   constructor(
     readonly module: Module,
-    private readonly decoder: Decoder,
-    functions: readonly SourceFunction[],
+    private readonly decoder: FlowDecoder,
+    functions: readonly ExecutedFunction[],
   ) {
     const counters = module.object.sections().find(({ name }) => COUNTER_SECTIONS.includes(name));
     this.counters = counters ? [Number(counters.address), Number(counters.address + counters.size)] : [0, 0];
-    this.sharers = sharersOfLines(functions);
+    this.sharingLines = functionsSharingLines(functions);
     for (const each of functions) {
-      const { name } = each.routine;
+      const { name } = each.profiled;
       if (!this.byName.get(name)?.push(each)) this.byName.set(name, [each]);
       const symbol = this.symbolOf(each);
       if (!symbol || symbol.size === 0n) continue;
       this.symbols.set(each, symbol);
-      this.callees.set(Number(symbol.address), each.routine);
+      this.callees.set(Number(symbol.address), each.profiled);
     }
   }
 
   /** It reads ahead, so asking in the order of addresses is quickest. */
-  instructionsOf({ address, size }: SymbolInfo): Instructions {
+  instructionsOf({ address, size }: SymbolInfo): DecodedInstructions {
     const [start, end] = [Number(address), Number(address) + Number(size)];
     if (start < this.chunk.start || end > this.chunk.start + this.chunk.bytes.length) {
       this.chunk = { start, bytes: this.read(address, Math.max(end - start, CHUNK_SIZE)) };
@@ -53,14 +53,14 @@ export class MachineCode {
   }
 
   /** Static functions of several files can share a name. */
-  functionNamed(name: ByteString | undefined, file: ByteString | undefined): SourceFunction | undefined {
-    const namesakes = name === undefined ? undefined : this.byName.get(name);
-    return namesakes?.length === 1 ? namesakes[0] : namesakes?.find((each) => each.isIn(file));
+  functionNamed(name: ByteString | undefined, file: ByteString | undefined): ExecutedFunction | undefined {
+    const sameName = name === undefined ? undefined : this.byName.get(name);
+    return sameName?.length === 1 ? sameName[0] : sameName?.find((each) => each.isIn(file));
   }
 
   /** Whether another function, such as a lambda, is written on one of its lines. */
-  sharesLines(owner: SourceFunction): boolean {
-    return this.sharers.has(owner);
+  sharesLines(owner: ExecutedFunction): boolean {
+    return this.sharingLines.has(owner);
   }
 
   isCounter(address: number): boolean {
@@ -68,17 +68,17 @@ export class MachineCode {
   }
 
   /** `base` is the address of the function that holds the call. */
-  calleeOf({ target, operand }: Transfer, base: number): Call['callee'] {
-    if (operand !== undefined) return this.routineInSlot(base + operand) ?? 'external';
+  calleeOf({ target, operand }: ControlTransfer, base: number): ProfiledCall['callee'] {
+    if (operand !== undefined) return this.functionInSlot(base + operand) ?? 'external';
     if (target === undefined) return 'indirect';
     const address = base + target;
     let callee = this.callees.get(address);
-    if (!callee) this.callees.set(address, (callee = this.routineBehindStub(address) ?? 'external'));
+    if (!callee) this.callees.set(address, (callee = this.functionBehindStub(address) ?? 'external'));
     return callee;
   }
 
-  private symbolOf(owner: SourceFunction): SymbolInfo | undefined {
-    const symbols = this.module.symbolsNamed(owner.routine.name);
+  private symbolOf(owner: ExecutedFunction): SymbolInfo | undefined {
+    const symbols = this.module.symbolsNamed(owner.profiled.name);
     if (symbols.length < 2) return symbols[0];
     return symbols.find(({ address }) => owner.isIn(this.module.debugFrames(address).at(-1)?.startFile));
   }
@@ -99,15 +99,15 @@ export class MachineCode {
   }
 
   /** A shared library calls its own exported functions through the PLT. */
-  private routineBehindStub(address: number): ProfiledFunction | undefined {
+  private functionBehindStub(address: number): ProfiledFunction | undefined {
     if (address < 0 || !this.sectionAt(BigInt(address))?.name.startsWith('.plt')) return undefined;
     const stub = this.decoder.instructions(this.read(BigInt(address), STUB_SIZE));
-    const operand = stub.transfers.find(({ effect }) => effect === 'jump')?.operand;
-    return operand === undefined ? undefined : this.routineInSlot(address + operand);
+    const operand = stub.transfers.find(({ flow }) => flow === 'jump')?.operand;
+    return operand === undefined ? undefined : this.functionInSlot(address + operand);
   }
 
   /** Rust calls the functions of other crates through the GOT. */
-  private routineInSlot(slot: number): ProfiledFunction | undefined {
+  private functionInSlot(slot: number): ProfiledFunction | undefined {
     const callee = this.callees.get((this.slots ??= this.readSlots()).get(slot) ?? NaN);
     return typeof callee === 'object' ? callee : undefined;
   }
@@ -130,22 +130,22 @@ export class MachineCode {
 }
 
 /** A template's instantiations are one function here. */
-function sharersOfLines(functions: readonly SourceFunction[]): Set<SourceFunction> {
-  const files = new Map<ByteString, Map<number, SourceFunction[]>>();
+function functionsSharingLines(functions: readonly ExecutedFunction[]): Set<ExecutedFunction> {
+  const files = new Map<ByteString, Map<number, ExecutedFunction[]>>();
   for (const each of functions) {
-    const definitions = files.get(each.file) ?? new Map<number, SourceFunction[]>();
+    const definitions = files.get(each.file) ?? new Map<number, ExecutedFunction[]>();
     files.set(each.file, definitions);
     const { start } = each.regions.span;
     if (!definitions.get(start)?.push(each)) definitions.set(start, [each]);
   }
-  const sharers = new Set<SourceFunction>();
+  const sharingLines = new Set<ExecutedFunction>();
   for (const definitions of files.values()) {
     const sorted = [...definitions].sort(([a], [b]) => a - b).map(([, instances]) => instances);
-    const extents = sorted.map(([{ regions }]) => extentBetween(regions.span.start, regions.span.end));
-    extents.forEach(({ startLine, endLine }, i) => {
-      const isShared = extents[i + 1]?.startLine <= endLine || extents[i - 1]?.endLine === startLine;
-      if (isShared) for (const each of sorted[i]) sharers.add(each);
+    const ranges = sorted.map(([{ regions }]) => rangeBetween(regions.span.start, regions.span.end));
+    ranges.forEach(({ startLine, endLine }, i) => {
+      const isShared = ranges[i + 1]?.startLine <= endLine || ranges[i - 1]?.endLine === startLine;
+      if (isShared) for (const each of sorted[i]) sharingLines.add(each);
     });
   }
-  return sharers;
+  return sharingLines;
 }

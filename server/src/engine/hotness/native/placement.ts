@@ -4,27 +4,27 @@ import { placeOf } from '../../coverage/counting/source-ranges';
 import type { LineRow } from '../../symbolize/debug-info';
 import type { SymbolInfo } from '../../symbolize/symbol-index';
 import { addCall, type InstructionRun, sum } from '../program';
-import { holds } from '../source-loops';
-import type { Access, Instructions, Transfer } from './decoder';
+import { containsPlace } from '../source-loops';
+import type { MemoryAccess, DecodedInstructions, ControlTransfer } from './decoder';
 import { MachineBlocks } from './machine-blocks';
 import type { MachineCode } from './machine-code';
-import type { SourceFunction } from './source-function';
+import type { ExecutedFunction } from './source-function';
 
 /** A compiled function itself, or a copy of another that is inlined into it. */
-interface Copy {
-  readonly owner: SourceFunction;
+interface FunctionCopy {
+  readonly owner: ExecutedFunction;
   /** The share of the owner's invocations that ran this copy. */
   readonly share: number;
-  readonly inlined: Map<number, Copy[]>;
+  readonly inlined: Map<number, FunctionCopy[]>;
 }
 
 type Place = Pick<LineRow, 'file' | 'line' | 'column'>;
 
-interface Spot {
-  readonly copy: Copy;
+interface Attribution {
+  readonly copy: FunctionCopy;
   readonly place: number;
   /** Whether the region there tells of the count. */
-  readonly hasSay: boolean;
+  readonly isReliable: boolean;
 }
 
 const COUNTER_SIZE = 8;
@@ -35,48 +35,48 @@ const COUNTER_SIZE = 8;
  */
 export function placeInstructions(code: MachineCode): void {
   /** For each function, the count of each call site at which it is inlined. */
-  const inlinedCalls = new Map<SourceFunction, Map<string, number>>();
+  const inlinedCalls = new Map<ExecutedFunction, Map<string, number>>();
   const byAddress = [...code.symbols].sort(([, a], [, b]) => Number(a.address - b.address));
   const compiled = byAddress.map(([owner, symbol]) => {
-    const pieces = new CompiledFunction(code, owner, symbol, inlinedCalls).place();
-    return { owner, pieces };
+    const runs = new CompiledFunction(code, owner, symbol, inlinedCalls).place();
+    return { owner, runs };
   });
   // A function's counters include its inlined copies, so its own code ran only for the remaining calls.
-  for (const { owner, pieces } of compiled) {
+  for (const { owner, runs } of compiled) {
     const inlined = inlinedCalls.get(owner);
     if (!inlined || owner.invocations === 0) continue;
     const share = Math.max(0, 1 - sum(inlined.values()) / owner.invocations);
-    for (const piece of new Set(pieces)) {
-      piece.count *= share;
-      for (const call of piece.calls ?? []) call.count *= share;
+    for (const run of new Set(runs)) {
+      run.count *= share;
+      for (const call of run.calls ?? []) call.count *= share;
     }
   }
 }
 
 class CompiledFunction {
-  private readonly root: Copy;
+  private readonly root: FunctionCopy;
   private readonly base: number;
-  private readonly instructions: Instructions;
-  private readonly counterAccesses: Access[];
+  private readonly instructions: DecodedInstructions;
+  private readonly counterAccesses: MemoryAccess[];
   /** It has no loop and updates just its own counters, so inline chains would tell little. */
   private readonly isPlain: boolean;
   /** Runs of instructions with one spot: the spots, and the first instruction of each. */
-  private readonly spots: Spot[] = [];
+  private readonly attributions: Attribution[] = [];
   private readonly firsts: number[] = [];
   /** One may be listed twice. */
-  private readonly pieces: InstructionRun[] = [];
+  private readonly runs: InstructionRun[] = [];
 
   constructor(
     private readonly code: MachineCode,
-    owner: SourceFunction,
+    owner: ExecutedFunction,
     private readonly symbol: SymbolInfo,
-    private readonly inlinedCalls: Map<SourceFunction, Map<string, number>>,
+    private readonly inlinedCalls: Map<ExecutedFunction, Map<string, number>>,
   ) {
     this.root = { owner, share: 1, inlined: new Map() };
     this.base = Number(symbol.address);
     this.instructions = code.instructionsOf(symbol);
     this.counterAccesses = this.instructions.accesses.filter(({ operand }) => code.isCounter(this.base + operand));
-    this.isPlain = owner.routine.loops.length === 0 && this.updatesOnlyOwnCounters();
+    this.isPlain = owner.profiled.loops.length === 0 && this.updatesOnlyOwnCounters();
   }
 
   place(): InstructionRun[] {
@@ -86,45 +86,50 @@ class CompiledFunction {
     // The failure of a bounds or overflow check has the place of the check, whose count is not its own.
     const isPanic = (first: number, last: number, branch: number): boolean =>
       root.owner.isRust &&
-      this.spotsOf(first, last + 1).every(({ place }) => place === this.spotsOf(branch, branch + 1)[0].place);
+      this.attributionsOf(first, last + 1).every(
+        ({ place }) => place === this.attributionsOf(branch, branch + 1)[0].place,
+      );
     const blocks = new MachineBlocks(instructions, isPanic);
     const { starts } = blocks;
     const counts = blocks.counts({
       entries: root.owner.invocations,
       counters: () => this.countersByBlock(starts),
-      vote: (block) => median(this.spotsOf(starts[block], starts[block + 1]).flatMap((spot) => voteOf(spot) ?? [])),
+      estimate: (block) =>
+        median(
+          this.attributionsOf(starts[block], starts[block + 1]).flatMap((attribution) => estimateOf(attribution) ?? []),
+        ),
     });
     this.addWork(starts, counts);
-    return this.pieces;
+    return this.runs;
   }
 
   /** A piece for each part of a run that lies in one block. */
   private addWork(starts: readonly number[], counts: readonly number[]): void {
-    const { spots, firsts, pieces } = this;
+    const { attributions, firsts, runs } = this;
     const { offsets, transfers } = this.instructions;
-    for (let first = 0, block = 0, run = 0, next = 0; first < offsets.length;) {
-      const end = Math.min(starts[block + 1], firsts[run + 1]);
+    for (let first = 0, block = 0, at = 0, next = 0; first < offsets.length;) {
+      const end = Math.min(starts[block + 1], firsts[at + 1]);
       const count = counts[block];
-      const piece = spots[run].copy.owner.addWork(block, spots[run].place, end - first, count);
-      if (pieces.length === 0 || piece !== pieces[pieces.length - 1]) pieces.push(piece);
+      const run = attributions[at].copy.owner.addWork(block, attributions[at].place, end - first, count);
+      if (runs.length === 0 || run !== runs[runs.length - 1]) runs.push(run);
       for (; next < transfers.length && transfers[next].index < end; next++) {
         if (count !== 0 && this.isCall(transfers[next]))
-          addCall(piece, { callee: this.code.calleeOf(transfers[next], this.base), count });
+          addCall(run, { callee: this.code.calleeOf(transfers[next], this.base), count });
       }
       if (end === starts[block + 1]) block++;
-      if (end === firsts[run + 1]) run++;
+      if (end === firsts[at + 1]) at++;
       first = end;
     }
   }
 
   /** One for each instruction. */
-  private spotsOf(first: number, end: number): Spot[] {
-    const spots: Spot[] = [];
-    for (let index = first, run = countUpTo(this.firsts, first) - 1; index < end; index++) {
-      if (index === this.firsts[run + 1]) run++;
-      spots.push(this.spots[run]);
+  private attributionsOf(first: number, end: number): Attribution[] {
+    const attributions: Attribution[] = [];
+    for (let index = first, at = countUpTo(this.firsts, first) - 1; index < end; index++) {
+      if (index === this.firsts[at + 1]) at++;
+      attributions.push(this.attributions[at]);
     }
-    return spots;
+    return attributions;
   }
 
   private updatesOnlyOwnCounters(): boolean {
@@ -137,32 +142,32 @@ class CompiledFunction {
     return first <= last && last - first < (this.root.owner.counted.profile?.counters.length ?? 0) * COUNTER_SIZE;
   }
 
-  private isCall({ effect, target, operand }: Transfer): boolean {
-    if (effect !== 'jump') return effect === 'call';
+  private isCall({ flow, target, operand }: ControlTransfer): boolean {
+    if (flow !== 'jump') return flow === 'call';
     return target === undefined ? operand !== undefined : target < 0 || target >= this.symbol.size;
   }
 
   /** An instruction without a line stays with the one before it, and has no say in its block's count. */
   private locate(): void {
-    const { spots, firsts } = this;
+    const { attributions, firsts } = this;
     const { offsets } = this.instructions;
     const { address, size } = this.symbol;
-    spots.push({ copy: this.root, place: this.root.owner.regions.span.start, hasSay: false });
+    attributions.push({ copy: this.root, place: this.root.owner.regions.span.start, isReliable: false });
     firsts.push(0);
     let first = 0;
     for (const row of this.code.module.lineRows({ start: address, end: address + size })) {
       while (first < offsets.length && offsets[first] < row.offset) first++;
       if (first === offsets.length) break;
-      const { copy, place } = spots[spots.length - 1];
-      const run = firsts[firsts.length - 1] === first ? firsts.length - 1 : firsts.length;
-      spots[run] = this.spotOf(row) ?? { copy, place, hasSay: false };
-      firsts[run] = first;
+      const { copy, place } = attributions[attributions.length - 1];
+      const index = firsts[firsts.length - 1] === first ? firsts.length - 1 : firsts.length;
+      attributions[index] = this.attributionOf(row) ?? { copy, place, isReliable: false };
+      firsts[index] = first;
     }
     firsts.push(offsets.length);
   }
 
-  private spotOf(row: LineRow): Spot | undefined {
-    if (this.isPlain || this.isOwn(row)) return spotIn(this.root, row);
+  private attributionOf(row: LineRow): Attribution | undefined {
+    if (this.isPlain || this.isOwn(row)) return attributeTo(this.root, row);
     const frames = this.code.module.debugFrames(this.symbol.address + BigInt(row.offset));
     let copy = this.root;
     let at: Place = frames.at(-1) ?? row;
@@ -173,7 +178,7 @@ class CompiledFunction {
       copy = this.inlinedCopy(copy, placeOf(at.line, at.column), callee);
       at = frame;
     }
-    return spotIn(copy, at);
+    return attributeTo(copy, at);
   }
 
   /** Whether a row needs no look at its inline chain, which is so for most. */
@@ -185,7 +190,7 @@ class CompiledFunction {
     return isInText && owner.isIn(file) && !this.code.sharesLines(owner);
   }
 
-  private inlinedCopy(caller: Copy, place: number, owner: SourceFunction): Copy {
+  private inlinedCopy(caller: FunctionCopy, place: number, owner: ExecutedFunction): FunctionCopy {
     const siblings = caller.inlined.get(place) ?? [];
     const known = siblings.find((copy) => copy.owner === owner);
     if (known) return known;
@@ -194,9 +199,9 @@ class CompiledFunction {
     const copy = { owner, share: count === 0 ? 0 : count / owner.invocations, inlined: new Map() };
     caller.inlined.set(place, [...siblings, copy]);
 
-    const piece = caller.owner.addWork(-1, place, 0, count);
-    addCall(piece, { callee: owner.routine, count });
-    this.pieces.push(piece);
+    const run = caller.owner.addWork(-1, place, 0, count);
+    addCall(run, { callee: owner.profiled, count });
+    this.runs.push(run);
     const sites = this.inlinedCalls.get(owner) ?? new Map<string, number>();
     this.inlinedCalls.set(owner, sites.set(`${caller.owner.counted.row}:${place}`, calls));
     return copy;
@@ -218,13 +223,13 @@ class CompiledFunction {
   }
 }
 
-function spotIn(copy: Copy, { file, line, column }: Place): Spot | undefined {
-  return line !== 0 && copy.owner.isIn(file) ? { copy, place: placeOf(line, column), hasSay: true } : undefined;
+function attributeTo(copy: FunctionCopy, { file, line, column }: Place): Attribution | undefined {
+  return line !== 0 && copy.owner.isIn(file) ? { copy, place: placeOf(line, column), isReliable: true } : undefined;
 }
 
 /** What the region at a spot suggests as the count. */
-function voteOf({ copy: { owner, share }, place, hasSay }: Spot): number | undefined {
-  const count = hasSay && holds(owner.regions.span, place) ? owner.countAt(place) : undefined;
+function estimateOf({ copy: { owner, share }, place, isReliable }: Attribution): number | undefined {
+  const count = isReliable && containsPlace(owner.regions.span, place) ? owner.countAt(place) : undefined;
   return count === undefined ? undefined : count * share;
 }
 

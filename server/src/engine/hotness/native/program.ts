@@ -6,10 +6,10 @@ import { profileOf, type ProfileSum } from '../../profiles/profile-sum';
 import type { Module } from '../../symbolize/module';
 import type { Program, Unit } from '../program';
 import { type BuiltText, SourceLoops } from '../source-loops';
-import { Decoder } from './decoder';
+import { FlowDecoder } from './decoder';
 import { MachineCode } from './machine-code';
 import { placeInstructions } from './placement';
-import { SourceFunction } from './source-function';
+import { ExecutedFunction } from './source-function';
 
 /** From a binary with source-based coverage. */
 export async function programOfBinary(
@@ -30,19 +30,19 @@ export async function programOfBinary(
     return programOfRegions(functions, 'regions', notes);
   }
   placeInstructions(code);
-  return { unit: 'machine instructions', isExact: false, functions: functions.map(({ routine }) => routine), notes };
+  return { unit: 'machine instructions', isExact: false, functions: functions.map(({ profiled }) => profiled), notes };
 }
 
 /** From gcov or lcov data, which has a count for each line. */
 export async function programOfLines(counted: readonly CountedFunction[], textOf: BuiltText): Promise<Program> {
   const notes = ['Line coverage gives executed lines: loop counts are estimated, and calls are not followed.'];
-  const ran = counted.filter(({ nature, counts }) => nature === 'lines' && counts.some((count) => count > 0));
+  const ran = counted.filter(({ kind, counts }) => kind === 'lines' && counts.some((count) => count > 0));
   return programOfRegions(await sourceFunctions(ran, textOf, notes), 'lines', notes);
 }
 
-function programOfRegions(functions: readonly SourceFunction[], unit: Unit, notes: string[]): Program {
+function programOfRegions(functions: readonly ExecutedFunction[], unit: Unit, notes: string[]): Program {
   for (const each of functions) each.addRegionsAsWork();
-  return { unit, isExact: true, functions: functions.map(({ routine }) => routine), notes };
+  return { unit, isExact: true, functions: functions.map(({ profiled }) => profiled), notes };
 }
 
 function functionsThatRan(mapping: CoverageMapping, sums: readonly ProfileSum[], notes: string[]): CountedFunction[] {
@@ -63,7 +63,7 @@ async function sourceFunctions(
   counted: readonly CountedFunction[],
   textOf: BuiltText,
   notes: string[],
-): Promise<SourceFunction[]> {
+): Promise<ExecutedFunction[]> {
   const reliable = counted.filter(({ clamped }) => clamped.length === 0);
   const unreliable = counted.length - reliable.length;
   if (unreliable > 0) {
@@ -73,18 +73,22 @@ async function sourceFunctions(
     );
   }
   const sources = await SourceLoops.open(new Set(reliable.map((each) => viewPath(each, each.mainView))), textOf);
-  return reliable.map((each) => new SourceFunction(each, sources));
+  return reliable.map((each) => new ExecutedFunction(each, sources));
 }
 
 /** Or why instructions cannot be counted. */
-async function decoderOf(module: Module): Promise<Decoder | string> {
+async function decoderOf(module: Module): Promise<FlowDecoder | string> {
   if (module.object.kind === 'relocatable') return `${module.path} is not linked`;
   if (!module.debugInfo) return module.notes.at(-1)!.message;
-  return (await Decoder.open(module.architecture)) ?? `Instructions are not counted for ${module.architecture}`;
+  return (await FlowDecoder.open(module.architecture)) ?? `Instructions are not counted for ${module.architecture}`;
 }
 
 /** Or why it cannot be used. */
-function machineCodeOf(module: Module, decoder: Decoder, functions: readonly SourceFunction[]): MachineCode | string {
+function machineCodeOf(
+  module: Module,
+  decoder: FlowDecoder,
+  functions: readonly ExecutedFunction[],
+): MachineCode | string {
   const code = new MachineCode(module, decoder, functions);
   // Rust's standard library brings debug info into a program that was built without.
   const hasLines = [...code.symbols.values()].some(

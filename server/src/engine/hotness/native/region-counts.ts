@@ -1,10 +1,10 @@
 import { countUpTo } from '../../collections/sorted';
 import type { CountedFunction } from '../../coverage/counting/counted-function';
 import { placeOf } from '../../coverage/counting/source-ranges';
-import { Field, type FunctionRegions, Kinds, RegionKind } from '../../formats/covmap/regions';
-import type { Span } from '../syntax';
+import { RegionField, type FunctionRegions, KindMask, RegionKind } from '../../formats/covmap/regions';
+import type { SourceSpan } from '../syntax';
 
-export interface CountedSpan extends Span {
+export interface CountedSpan extends SourceSpan {
   readonly count: number;
 }
 
@@ -13,7 +13,7 @@ interface Index {
   readonly regions: number[];
   readonly starts: number[];
   readonly ends: number[];
-  readonly span: Span;
+  readonly span: SourceSpan;
 }
 
 /** A template's instantiations mostly share their layout. */
@@ -33,12 +33,12 @@ export class RegionCounts {
   }
 
   /** From the start of the first region to the end of the last. */
-  get span(): Span {
+  get span(): SourceSpan {
     return this.index.span;
   }
 
   /** The region that ends last. In C and C++ that is the body, without a constructor's initializers. */
-  get body(): Span {
+  get body(): SourceSpan {
     const { starts, ends, span } = this.index;
     return { start: starts[ends.indexOf(span.end)] ?? span.start, end: span.end };
   }
@@ -58,7 +58,7 @@ export class RegionCounts {
   }
 
   /** The count where a span starts, or else that of its first region. */
-  firstIn({ start, end }: Span): number | undefined {
+  firstIn({ start, end }: SourceSpan): number | undefined {
     const { starts } = this.index;
     const next = countUpTo(starts, start);
     return this.at(start) ?? (starts[next] < end ? this.countOf(next) : undefined);
@@ -85,7 +85,7 @@ export class RegionCounts {
   }
 
   private kindOf(position: number): RegionKind {
-    return this.counted.layout.field(this.index.regions[position], Field.Kind);
+    return this.counted.layout.field(this.index.regions[position], RegionField.Kind);
   }
 
   private countOf(position: number): number {
@@ -94,9 +94,11 @@ export class RegionCounts {
 }
 
 function buildIndex(layout: FunctionRegions, view: number): Index {
-  const startOf = (i: number): number => placeOf(layout.field(i, Field.StartLine), layout.field(i, Field.StartColumn));
-  const endOf = (i: number): number => placeOf(layout.field(i, Field.EndLine), layout.field(i, Field.EndColumn));
-  const regions = layout.indexesOf(Kinds.Counted, view);
+  const startOf = (i: number): number =>
+    placeOf(layout.field(i, RegionField.StartLine), layout.field(i, RegionField.StartColumn));
+  const endOf = (i: number): number =>
+    placeOf(layout.field(i, RegionField.EndLine), layout.field(i, RegionField.EndColumn));
+  const regions = layout.indexesOf(KindMask.Counted, view);
   regions.sort((a, b) => startOf(a) - startOf(b) || endOf(b) - endOf(a));
   const [starts, ends] = [regions.map(startOf), regions.map(endOf)];
   return { regions, starts, ends, span: { start: starts[0] ?? 0, end: ends.reduce((a, b) => Math.max(a, b), 0) } };

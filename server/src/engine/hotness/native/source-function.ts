@@ -1,35 +1,35 @@
 import type { ByteString } from '../../bytes/byte-string';
 import { type CountedFunction, expansionChain, isPossible, viewPath } from '../../coverage/counting/counted-function';
-import { extentBetween, lineOf, placeOf } from '../../coverage/counting/source-ranges';
+import { rangeBetween, lineOf, placeOf } from '../../coverage/counting/source-ranges';
 import { withoutFilePrefix } from '../../coverage/counting/report-source';
-import { END_OF_LINE, Kinds, RegionKind } from '../../formats/covmap/regions';
+import { END_OF_LINE, KindMask, RegionKind } from '../../formats/covmap/regions';
 import {
   addInstructionRun,
-  type Loop,
+  type ProfiledLoop,
   newProfiledFunction,
   type InstructionRun,
   type ProfiledFunction,
 } from '../program';
-import { holds, type SourceLoops } from '../source-loops';
-import { languageOf, type Span, type SyntaxLoop } from '../syntax';
-import { hiddenLoops } from './hidden-loops';
+import { containsPlace, type SourceLoops } from '../source-loops';
+import { languageOf, type SourceSpan, type SyntaxLoop } from '../syntax';
+import { implicitLoops } from './hidden-loops';
 import { countClangLoop, countRustLoop, estimateLoop, type LoopCounts } from './loop-counts';
 import { RegionCounts } from './region-counts';
 
 /** From `start` to `headEnd`, its instructions run more or less often than the region there says. */
-type WrittenLoop = Span & { readonly headEnd: number };
+type WrittenLoop = SourceSpan & { readonly headEnd: number };
 
-/** A function that ran, with its loops and branches counted. Its work is added to `routine` afterwards. */
-export class SourceFunction {
-  readonly routine: ProfiledFunction;
+/** A function that ran, with its loops and branches counted. Its work is added to `profiled` afterwards. */
+export class ExecutedFunction {
+  readonly profiled: ProfiledFunction;
   readonly file: ByteString;
   readonly isRust: boolean;
   readonly invocations: number;
   readonly regions: RegionCounts;
-  /** In step with `routine.loops`. */
+  /** In step with `profiled.loops`. */
   private readonly written: WrittenLoop[] = [];
   /** The last spelling of its file that `isIn` has met. */
-  private spelling: ByteString | undefined;
+  private lastMatchedPath: ByteString | undefined;
 
   constructor(
     readonly counted: CountedFunction,
@@ -39,9 +39,9 @@ export class SourceFunction {
     this.isRust = languageOf(this.file) === 'rust';
     this.invocations = Number(counted.executionCount);
     this.regions = new RegionCounts(counted);
-    const { startLine: line, startColumn: column } = extentBetween(this.regions.span.start, 0);
+    const { startLine: line, startColumn: column } = rangeBetween(this.regions.span.start, 0);
     const name = withoutFilePrefix(counted.mapping.name(counted.row) ?? '');
-    this.routine = newProfiledFunction(name, { file: this.file, line, column }, this.invocations);
+    this.profiled = newProfiledFunction(name, { file: this.file, line, column }, this.invocations);
     this.addLoops(sources);
     this.addBranches();
   }
@@ -49,8 +49,8 @@ export class SourceFunction {
   /** Line tables and coverage mappings spell a file's folders differently. */
   isIn(file: ByteString | undefined): boolean {
     if (file === undefined) return false;
-    if (file !== this.spelling && file !== this.file && baseName(file) !== baseName(this.file)) return false;
-    this.spelling = file;
+    if (file !== this.lastMatchedPath && file !== this.file && baseName(file) !== baseName(this.file)) return false;
+    this.lastMatchedPath = file;
     return true;
   }
 
@@ -66,7 +66,7 @@ export class SourceFunction {
   }
 
   addWork(block: number, place: number, size: number, count: number): InstructionRun {
-    return addInstructionRun(this.routine, {
+    return addInstructionRun(this.profiled, {
       block,
       file: this.file,
       line: lineOf(place),
@@ -90,31 +90,32 @@ export class SourceFunction {
 
   /** A whole line belongs to the innermost loop that starts on it. */
   private columnOfLine(line: number): number {
-    const starts = this.written.map(({ start }) => extentBetween(start, start));
+    const starts = this.written.map(({ start }) => rangeBetween(start, start));
     return starts.findLast(({ startLine }) => startLine === line)?.startColumn ?? 1;
   }
 
-  private loopAt(place: number): Loop | undefined {
+  private loopAt(place: number): ProfiledLoop | undefined {
     if (this.written.length === 0) return undefined;
-    return this.routine.loops[this.written.findLastIndex((loop) => holds(loop, place))];
+    return this.profiled.loops[this.written.findLastIndex((loop) => containsPlace(loop, place))];
   }
 
   private addLoops(sources: SourceLoops): void {
     const { file, regions } = this;
-    const isOfLines = this.counted.nature === 'lines';
-    const loops = isOfLines
+    const isFromLineCoverage = this.counted.kind === 'lines';
+    const loops = isFromLineCoverage
       ? sources.onLines(file, regions.span)
       : sources.inFunction(file, this.isRust ? regions.span : regions.body);
     const count = (loop: SyntaxLoop): LoopCounts => {
-      if (isOfLines) return estimateLoop(loop, regions, this.invocations);
+      if (isFromLineCoverage) return estimateLoop(loop, regions, this.invocations);
       return this.isRust ? countRustLoop(loop, regions, loops) : countClangLoop(loop, regions);
     };
     const found: (WrittenLoop & LoopCounts)[] = loops.map((loop) => {
       const { kind, start, end, body } = loop;
       return { start, end, headEnd: kind === 'each' ? body.start : start + 1, ...count(loop) };
     });
-    if (!isOfLines && !this.isRust) {
-      for (const loop of hiddenLoops(this.counted, regions, sources)) found.push({ ...loop, headEnd: loop.start + 1 });
+    if (!isFromLineCoverage && !this.isRust) {
+      for (const loop of implicitLoops(this.counted, regions, sources))
+        found.push({ ...loop, headEnd: loop.start + 1 });
     }
     for (const loop of found.sort((a, b) => a.start - b.start)) this.addLoop(loop);
   }
@@ -122,9 +123,9 @@ export class SourceFunction {
   private addLoop(loop: WrittenLoop & LoopCounts): void {
     const { invocations, iterations, areCountsExact } = loop;
     if (invocations === 0 && iterations === 0) return;
-    const { startLine: line, startColumn: column, endLine } = extentBetween(loop.start, loop.end);
+    const { startLine: line, startColumn: column, endLine } = rangeBetween(loop.start, loop.end);
     const place = { file: this.file, line, column };
-    this.routine.loops.push({
+    this.profiled.loops.push({
       invocations,
       iterations,
       areCountsExact,
@@ -138,13 +139,13 @@ export class SourceFunction {
   /** Those in macros are left out: many would stand at one place. */
   private addBranches(): void {
     const { layout, mainView, counts, falseCounts } = this.counted;
-    for (const i of layout.indexesOf(Kinds.Branch, mainView)) {
+    for (const i of layout.indexesOf(KindMask.Branch, mainView)) {
       const region = layout.region(i);
       if (!isPossible(region.counter) || !isPossible(region.falseCounter)) continue;
       // The outcomes of line coverage come in no known order, and belong to no known condition.
       if (region.endColumn === END_OF_LINE) continue;
       const place = { file: this.file, line: region.endLine, column: region.endColumn };
-      this.routine.branches.push({ place, counts: [Number(counts[i]), Number(falseCounts[i])] });
+      this.profiled.branches.push({ place, counts: [Number(counts[i]), Number(falseCounts[i])] });
     }
   }
 }
