@@ -1,6 +1,7 @@
 import * as path from 'node:path';
 import { InputError } from '../../engine/bytes/error';
 import type { ByteSource } from '../../engine/bytes/source';
+import { FlowSolver } from '../../engine/coverage/gcov/flow';
 import { objectLines } from '../../engine/coverage/gcov/object-lines';
 import type { GcovObject } from '../../engine/coverage/gcov/tally';
 import type { LineCoverageSource } from '../../engine/formats/file-lines';
@@ -25,10 +26,9 @@ export function readLineData(context: ToolContext, paths: readonly string[]): Li
     if (kind === undefined) tracefiles.push(new Tracefile(source));
     else objects.set(path.resolve(stem), kind === 'notes' ? [file, `${stem}.gcda`] : [`${stem}.gcno`, file]);
   }
-  return [
-    ...tracefiles,
-    ...[...objects.values()].map(([notes, counts]) => objectLines(readGcovObject(context, notes, counts))),
-  ];
+  const flow = new FlowSolver();
+  const gcovObjects = [...objects.values()].map(([notes, counts]) => readGcovObject(context, notes, counts));
+  return [...tracefiles, ...gcovObjects.map((object) => objectLines(object, flow))];
 }
 
 /** Without the file of counts, nothing has run. */

@@ -78,14 +78,16 @@ async function load(language: Language): Promise<LoopFinder> {
   ) as Uint8Array;
   /* eslint-enable @typescript-eslint/no-require-imports */
   await (runtime ??= library.Parser.init(settings));
-  const parser = new library.Parser().setLanguage(await library.Language.load(grammar));
+  const loaded = await library.Language.load(grammar);
   return (text, line, column) => {
+    const parser = new library.Parser().setLanguage(loaded);
     // A letter for each byte beyond ASCII keeps columns in bytes, as compilers count them.
     const tree = parser.parse(text.replace(/[\x80-\xff]/g, 'a'))!;
     try {
       return new LoopReader(language, line, column).read(tree.rootNode);
     } finally {
       tree.delete();
+      parser.delete();
     }
   };
 }

@@ -19,7 +19,8 @@ const FUNCTIONS_PER_PAGE = 32;
 export function orderFunctions(traces: readonly TemporalTrace[]): bigint[] {
   const nodes = nodesOf(traces);
   const byFirstCall = nodes.map(({ hash }) => hash);
-  const partitioned = partition(nodes, seededRandom()).map(({ hash }) => hash);
+  const gains = Array.from({ length: nodes.length + 2 }, (_, count) => marginalGain(count));
+  const partitioned = partition(nodes, gains, seededRandom()).map(({ hash }) => hash);
   // With few or very similar traces, the order of first calls is already the best.
   return pageFaultArea(byFirstCall, traces) < pageFaultArea(partitioned, traces) ? byFirstCall : partitioned;
 }
@@ -58,7 +59,7 @@ function nodesOf(traces: readonly TemporalTrace[]): FunctionNode[] {
     .map(([hash, { prefixes }], rank) => ({ hash, rank, prefixes, side: 0, gain: 0 }));
 }
 
-function partition(nodes: FunctionNode[], random: () => number): FunctionNode[] {
+function partition(nodes: FunctionNode[], gains: number[], random: () => number): FunctionNode[] {
   if (nodes.length <= 2) return nodes;
   nodes.forEach((node, i) => (node.side = i < nodes.length / 2 ? 0 : 1));
   const members = new Map<number, [left: number, right: number]>();
@@ -73,17 +74,16 @@ function partition(nodes: FunctionNode[], random: () => number): FunctionNode[] 
       }),
     ]),
   );
-  for (let round = 0; round < MAX_ROUNDS && swapBest(memberships, random); round++);
+  for (let round = 0; round < MAX_ROUNDS && swapBest(memberships, gains, random); round++);
   const halves = [0, 1].map((side) => nodes.filter((node) => node.side === side));
-  return halves.flatMap((half) => partition(half, random));
+  return halves.flatMap((half) => partition(half, gains, random));
 }
 
 /** Swaps the pairs that gain from changing sides. Returns whether there were any. */
-function swapBest(memberships: ReadonlyMap<FunctionNode, number[][]>, random: () => number): boolean {
+function swapBest(memberships: ReadonlyMap<FunctionNode, number[][]>, gains: number[], random: () => number): boolean {
   const gainOf = (node: FunctionNode): number => {
     let gain = 0;
-    for (const counts of memberships.get(node)!)
-      gain += marginalGain(counts[1 - node.side] + 1) - marginalGain(counts[node.side]);
+    for (const counts of memberships.get(node)!) gain += gains[counts[1 - node.side] + 1] - gains[counts[node.side]];
     return gain;
   };
   const move = (node: FunctionNode): void => {
@@ -110,13 +110,7 @@ function swapBest(memberships: ReadonlyMap<FunctionNode, number[][]>, random: ()
   return swapped;
 }
 
-const pulls: number[] = [];
-
 /** What a stretch gains from its `count`th function on one side. It grows with `count`, which gathers them. */
 function marginalGain(count: number): number {
-  while (pulls.length <= count) {
-    const n = pulls.length;
-    pulls.push(n === 0 ? 0 : n * Math.log2(n + 1) - (n - 1) * Math.log2(n));
-  }
-  return pulls[count];
+  return count === 0 ? 0 : count * Math.log2(count + 1) - (count - 1) * Math.log2(count);
 }

@@ -30,44 +30,46 @@ const MAX_INTEGER = 2n ** 63n - 1n;
 const MAX_COLUMN = 2 ** 32 - 1;
 const [OPEN, COMMA, CLOSE] = Buffer.from('[,]');
 
-const quotedPaths = new Map<ByteString, Buffer>();
+/** Each path as a JSON string. Every function repeats its paths, so each is quoted only once. */
+type QuotedPaths = Map<ByteString, Buffer>;
 
 /** Streams LLVM's JSON export, one file and then one function at a time. Keys are in its order, the alphabet's. */
 export function printJson(out: Output, report: CoverageReport, files: readonly ByteString[], style: JsonStyle): void {
   const totals = new CoverageSummary();
+  const quoted: QuotedPaths = new Map();
   out.print('{"data":[{"files":');
   const parts = { summary: true, conditions: true, spans: style.details };
-  printList(out, report.totals(files.toSorted(compareBytes), parts), ({ path, summaryBuilder: { summary }, spans }) => {
+  const fileTotals = report.totals(files.toSorted(compareBytes), parts);
+  printList(out, fileTotals, ({ path, summaryBuilder: { summary }, spans }) => {
     totals.add(summary);
     out.print('{');
-    if (style.details)
-      printFileDetails(out, fileView(report, path, buildSegments(spans.inOrder(), new Segments())), style);
+    if (style.details) printFileDetails(out, fileView(report, path, buildSegments(spans.inOrder())), style, quoted);
     else out.print(`"filename":${quote(path)}`);
     out.print(`,"summary":${summaryText(summary)}}`);
   });
   if (style.details && style.functions) {
     out.print(',"functions":');
-    printList(out, report.functions(), (counted) => printFunction(out, counted));
+    printList(out, report.functions(), (counted) => printFunction(out, counted, quoted));
   }
   out.print(`,"totals":${summaryText(totals)}}],${FORMAT}}`);
 }
 
-function printFileDetails(out: Output, view: CoverageView, style: JsonStyle): void {
+function printFileDetails(out: Output, view: CoverageView, style: JsonStyle, quoted: QuotedPaths): void {
   out.print('"branches":');
   printList(out, view.branches, ({ counted, index }) => printRegion(out, counted, index));
-  if (style.expansions) printExpansions(out.print(',"expansions":'), view.expansions);
+  if (style.expansions) printExpansions(out.print(',"expansions":'), view.expansions, quoted);
   out.print(`,"filename":${quote(view.path)},"mcdc_records":${listText(view.decisions, decisionText)},"segments":`);
   printList(out, view.segments.all(), (segment) => printSegment(out, segment));
 }
 
-function printExpansions(out: Output, expansions: readonly CountedRegion[]): void {
+function printExpansions(out: Output, expansions: readonly CountedRegion[], quoted: QuotedPaths): void {
   // Each expansion repeats its whole function's files and regions, which is most of the export.
   const recorder = new Recorder();
   let shared: { counted: CountedFunction; files: Buffer; regions: Buffer } | undefined;
   printList(out, expansions, (expansion) => {
     const { counted } = expansion;
     if (shared?.counted !== counted) {
-      const files = recorder.record((into) => printFiles(into, counted));
+      const files = recorder.record((into) => printFiles(into, counted, quoted));
       shared = { counted, files, regions: recorder.record((into) => printRegions(into, counted, KindMask.Counted)) };
     }
     const branches = branchesWithin(expansion).filter(({ index }) => isListed(counted, index));
@@ -78,21 +80,21 @@ function printExpansions(out: Output, expansions: readonly CountedRegion[]): voi
   });
 }
 
-function printFunction(out: Output, counted: CountedFunction): void {
+function printFunction(out: Output, counted: CountedFunction, quoted: QuotedPaths): void {
   printRegions(out.print('{"branches":'), counted, KindMask.Branch);
   out.print(',"count":').decimal(integer(counted.executionCount));
-  printFiles(out.print(',"filenames":'), counted);
+  printFiles(out.print(',"filenames":'), counted, quoted);
   out.print(',"mcdc_records":').print(listText(decisionsOf(counted), decisionText));
   out.print(',"name":').print(quote(reportedName(counted)));
   printRegions(out.print(',"regions":'), counted, KindMask.Counted);
   out.print('}');
 }
 
-function printFiles(out: Output, counted: CountedFunction): void {
+function printFiles(out: Output, counted: CountedFunction, quoted: QuotedPaths): void {
   for (let view = 0; view < counted.layout.viewFiles.length; view++) {
     const path = viewPath(counted, view);
-    if (!quotedPaths.has(path)) quotedPaths.set(path, Buffer.from(quote(path), 'latin1'));
-    out.print(view === 0 ? '[' : ',').write(quotedPaths.get(path)!);
+    if (!quoted.has(path)) quoted.set(path, Buffer.from(quote(path), 'latin1'));
+    out.print(view === 0 ? '[' : ',').write(quoted.get(path)!);
   }
   out.print(']');
 }

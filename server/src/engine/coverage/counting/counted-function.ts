@@ -41,7 +41,6 @@ export interface CountedFunction {
 }
 
 const NONE: readonly never[] = [];
-const expressions = new ExpressionEvaluator();
 
 /** Undefined where the regions cannot be counted: the profile has too few counters, or expressions form a cycle. */
 export function countFunction(
@@ -56,11 +55,10 @@ export function countFunction(
   if (first === NO_REGION || mainView < 0) return undefined;
   const counts = new Array<Count>(layout.count);
   const falseCounts = layout.kinds & KindMask.Branch ? new Array<Count>(layout.count) : undefined;
-  if (profile) expressions.start(profile.counters, layout.operands);
+  const evaluator = profile && new ExpressionEvaluator(profile.counters, layout.operands);
   const negative: number[] = [];
-  const counters = profile?.counters;
-  if (!fillCounts(counts, words, RegionField.Counter, counters, negative)) return undefined;
-  if (falseCounts && !fillCounts(falseCounts, words, RegionField.FalseCounter, counters, negative)) return undefined;
+  if (!fillCounts(counts, words, RegionField.Counter, evaluator, negative)) return undefined;
+  if (falseCounts && !fillCounts(falseCounts, words, RegionField.FalseCounter, evaluator, negative)) return undefined;
   return {
     mapping: origin,
     row,
@@ -80,17 +78,12 @@ function fillCounts(
   counts: Count[],
   words: Int32Array,
   field: RegionField,
-  counters: readonly Count[] | undefined,
+  evaluator: ExpressionEvaluator | undefined,
   negative: number[],
 ): boolean {
   for (let i = 0, at: number = field; i < counts.length; i++, at += RegionField.Width) {
     const counter = words[at];
-    if (counter === ZERO_COUNTER || !counters) {
-      counts[i] = 0;
-      continue;
-    }
-    const tag: CounterTag = counter & CounterTag.Mask;
-    const count = tag === CounterTag.Profile ? counters[counter >> CounterTag.Bits] : expressions.valueOf(counter);
+    const count = counter === ZERO_COUNTER || !evaluator ? 0 : evaluator.valueOf(counter);
     if (count === undefined) return false;
     if (count < 0) negative.push(i);
     counts[i] = count < 0 ? 0 : count;

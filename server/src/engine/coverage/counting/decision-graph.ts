@@ -21,9 +21,8 @@ interface Numbering {
   readonly paths: number;
 }
 
-/** A program's decisions have few shapes, such as `a && b`, so the small ones are shared. */
-const MAX_SHARED_CONDITIONS = 4;
-const shared = new Map<number, DecisionGraph>();
+/** A decision this small has so few paths that all of them are listed once and kept. */
+const MAX_CACHED_CONDITIONS = 4;
 
 /** How a decision's conditions follow each other, and which bit of a profile stands for each way through them. */
 export class DecisionGraph {
@@ -31,16 +30,8 @@ export class DecisionGraph {
   private paths: Path[] | undefined;
 
   /** `graph` is by the conditions' IDs. */
-  private constructor(private readonly graph: readonly Successors[]) {
+  constructor(private readonly graph: readonly Successors[]) {
     this.numbering = numberPaths(graph);
-  }
-
-  static of(graph: readonly Successors[]): DecisionGraph {
-    if (graph.length > MAX_SHARED_CONDITIONS) return new DecisionGraph(graph);
-    // Each successor, from -1 to 3, is a digit of the key.
-    const key = graph.reduce((digits, next) => (digits * 8 + next[0] + 1) * 8 + next[1] + 1, 1);
-    if (!shared.has(key)) shared.set(key, new DecisionGraph(graph));
-    return shared.get(key)!;
   }
 
   /** Those with a false result come first. Their values are by the conditions' IDs. */
@@ -53,7 +44,7 @@ export class DecisionGraph {
     const ran = ({ bit, llvm18Bit }: Path): boolean =>
       isSet(profile.hasLlvm18Bitmap ? bitmapIndex * 8 + llvm18Bit : bitmapIndex - numbering.paths + bit);
     const executed =
-      this.graph.length <= MAX_SHARED_CONDITIONS
+      this.graph.length <= MAX_CACHED_CONDITIONS
         ? (this.paths ??= listPaths(this.graph, numbering, () => true)).filter(ran)
         : listPaths(this.graph, numbering, ran);
     if (profile.hasLlvm18Bitmap)

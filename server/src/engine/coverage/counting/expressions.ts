@@ -3,34 +3,32 @@ import { addCounts, type Count, subtractCounts } from '../../formats/count';
 
 /** Evaluates one function's counters after another's. It does not recurse: a long `switch` chains thousands. */
 export class ExpressionEvaluator {
-  private counters: readonly Count[] = [];
-  private operands: readonly number[] = [];
   /** Null marks an expression that is waiting for its operands. */
   private readonly values: (Count | null | undefined)[] = [undefined];
-  private readonly pending: number[] = [];
 
-  start(counters: readonly Count[], operands: readonly number[]): void {
-    this.counters = counters;
-    this.operands = operands;
-    for (let i = 0; 2 * i < operands.length; i++) this.values[i] = undefined;
-  }
+  constructor(
+    private readonly counters: readonly Count[],
+    private readonly operands: readonly number[],
+  ) {}
 
   /** Of a counter that is an expression. Undefined where the profile has too few counters, or expressions form a cycle. */
   valueOf(counter: number): Count | undefined {
-    return this.values[counter >> CounterTag.Bits] ?? this.evaluate(counter);
+    const index = counter >> CounterTag.Bits;
+    return tagOf(counter) === CounterTag.Profile
+      ? this.counters[index]
+      : (this.values[index] ?? this.evaluate(counter));
   }
 
   private known(counter: number): Count | null | undefined {
-    const tag: CounterTag = counter & CounterTag.Mask;
+    const tag = tagOf(counter);
     if (tag === CounterTag.Zero) return 0;
-    return tag === CounterTag.Profile
-      ? this.counters[counter >> CounterTag.Bits]
-      : this.values[counter >> CounterTag.Bits];
+    const index = counter >> CounterTag.Bits;
+    return tag === CounterTag.Profile ? this.counters[index] : this.values[index];
   }
 
   private evaluate(root: number): Count | undefined {
-    const { pending, operands, values } = this;
-    pending[0] = root;
+    const { operands, values } = this;
+    const pending = [root];
     for (let depth = 0; depth >= 0;) {
       const counter = pending[depth];
       const index = counter >> CounterTag.Bits;

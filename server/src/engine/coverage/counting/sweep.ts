@@ -6,20 +6,19 @@ import { type Spans, spansOf } from './spans';
 
 const PAST_EVERY_LINE = 2 ** 30 - 1;
 
-/** The spans that hold the current point. The one that ends first is on top; of those that end together, the last entered. */
-const open: number[] = [];
-/** For each level of `open`, the last entered up to there. It differs where regions of different functions overlap. */
-const lastEntered: number[] = [];
-
 /** The counts of one view of one function. */
-export function segmentsOf(counted: CountedFunction, view: number, into: Segments = new Segments()): Segments {
+export function segmentsOf(counted: CountedFunction, view: number, into?: Segments): Segments {
   return buildSegments(spansOf(counted, view), into);
 }
 
 /** Flattens nested spans, so that each point has the count of the innermost one. */
-export function buildSegments(spans: Spans, into: Segments): Segments {
+export function buildSegments(spans: Spans, into = new Segments()): Segments {
   const { words, order } = spans;
   into.reset(2 * order.length);
+  // The spans that contain the current point. The one that ends first is on top, or the last entered in a tie.
+  const open: number[] = [];
+  // For each level of `open`, the last span entered up to it. They differ where regions of different functions overlap.
+  const lastEntered: number[] = [];
   let depth = 0;
   // One more turn closes what is still open.
   for (let i = 0; i <= order.length; i++) {
@@ -58,20 +57,14 @@ export function buildSegments(spans: Spans, into: Segments): Segments {
     const kind: RegionKind = words[at + RegionField.Kind];
     if (!isHidden) addSegment(into, spans, order[i], line, column, kind !== RegionKind.Gap);
 
-    insertOpen(spans, depth++, i);
+    let level = depth++;
+    for (; level > 0 && compareEnd(words, order[open[level - 1]], endLine, endColumn) < 0; level--) {
+      open[level] = open[level - 1];
+      lastEntered[level] = i;
+    }
+    open[level] = lastEntered[level] = i;
   }
   return into;
-}
-
-function insertOpen({ words, order }: Spans, depth: number, position: number): void {
-  const endLine = words[order[position] * RegionField.Width + RegionField.EndLine];
-  const endColumn = words[order[position] * RegionField.Width + RegionField.EndColumn];
-  let level = depth;
-  for (; level > 0 && compareEnd(words, order[open[level - 1]], endLine, endColumn) < 0; level--) {
-    open[level] = open[level - 1];
-    lastEntered[level] = position;
-  }
-  open[level] = lastEntered[level] = position;
 }
 
 function compareEnd(words: Int32Array, span: number, line: number, column: number): number {

@@ -16,8 +16,6 @@ interface SegmentInterval extends Interval {
   readonly from: Segment;
 }
 
-const scratch = new Segments();
-
 /**
  * A function or a macro as written, over all its instances. Each instance's lines are counted by themselves and then
  * added, since instances differ in their regions: `if constexpr` leaves some out.
@@ -35,7 +33,10 @@ export class Definition {
   readonly missedLines: number[];
 
   /** The instances start at one place, and each has a region. */
-  constructor(readonly instances: readonly DefinitionInstance[]) {
+  constructor(
+    readonly instances: readonly DefinitionInstance[],
+    scratch = new Segments(),
+  ) {
     const { line: startLine, column: startColumn } = segmentsOf(instances[0].counted, instances[0].view, scratch).at(0);
     const intervals = { ran: new Map<number, SegmentInterval>(), missed: new Map<number, SegmentInterval>() };
     let end = placeOf(startLine, startColumn);
@@ -74,7 +75,7 @@ export class Definition {
 /** Undefined where the instance has no code on the line. */
 export function countOfLine({ counted, view }: DefinitionInstance, wanted: number): Count | undefined {
   let found: Count | undefined;
-  segmentsOf(counted, view, scratch).forEachLine((line, count) => {
+  segmentsOf(counted, view).forEachLine((line, count) => {
     if (line === wanted) found = count;
   });
   return found;

@@ -4,6 +4,7 @@ import type { SourceRange } from '../../formats/covmap/regions';
 import { addCounts, type Count } from '../../formats/count';
 import { type Branch, distinctBranches } from '../counting/branches';
 import { type CountedFunction, firstRegion, viewPath } from '../counting/counted-function';
+import { Segments } from '../counting/segments';
 import { countOfLine, Definition, type DefinitionInstance } from './definition';
 import { compareOuterFirst, rangeBetween, placeOf } from '../counting/source-ranges';
 import type { Exclusions } from './exclusions';
@@ -46,8 +47,9 @@ export class SourceCoverage {
 
   /** `paths` are the names under which the binaries know the file. */
   constructor(counted: readonly CountedFunction[], paths: ReadonlySet<ByteString>, excluded?: Exclusions) {
+    const scratch = new Segments();
     const definitions = groupInstances(counted, paths)
-      .map((instances) => new Definition(instances))
+      .map((instances) => new Definition(instances, scratch))
       .sort((a, b) => compareOuterFirst(a.extent, b.extent));
     const numbers = this.countLines(definitions);
     const holes = [...(excluded?.lines ?? [])].map((line) => ({ start: placeOf(line, 0), end: placeOf(line + 1, 0) }));

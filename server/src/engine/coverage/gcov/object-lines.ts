@@ -4,20 +4,20 @@ import { emptyFileLines, type FileLines, type LineCoverageSource } from '../../f
 import { FlowGraph } from '../../formats/gcov/graph';
 import type { GcovFunction, GcovNotes } from '../../formats/gcov/notes';
 import { type CountedGcovFunction, type GcovLine, type GcovObject, GcovTally } from './tally';
+import { type FlowSolver } from './flow';
 
-const graph = new FlowGraph();
 const indexes = new WeakMap<GcovNotes, Map<ByteString, GcovFunction[]>>();
 
 /** An object's gcov data as line coverage. Without counts, nothing has run. */
-export function objectLines(object: GcovObject): LineCoverageSource {
+export function objectLines(object: GcovObject, flow?: FlowSolver): LineCoverageSource {
   const { notes } = object;
   return {
     compilationFolder: notes.workingFolder,
-    sourcePaths: () => [...functionsBySource(notes).keys()],
+    sourcePaths: () => [...functionsBySource(notes, flow?.graph).keys()],
     linesOf(path) {
-      const tally = new GcovTally(true, fullPath);
+      const tally = new GcovTally(true, fullPath, flow);
       tally.countFunctionStarts(notes);
-      tally.count(object, functionsBySource(notes).get(path) ?? []);
+      tally.count(object, functionsBySource(notes, flow?.graph).get(path) ?? []);
       const { lines = [], functions = [] } = tally.sources.get(path) ?? {};
       return toFileLines(lines, functions);
     },
@@ -29,9 +29,10 @@ export function fullPath({ workingFolder }: GcovNotes, recorded: ByteString): By
 }
 
 /** The functions that have lines in each source, inlined ones too. */
-function functionsBySource(notes: GcovNotes): Map<ByteString, GcovFunction[]> {
+function functionsBySource(notes: GcovNotes, scratch?: FlowGraph): Map<ByteString, GcovFunction[]> {
   let index = indexes.get(notes);
   if (index) return index;
+  const graph = scratch ?? new FlowGraph();
   const bySource: GcovFunction[][] = [];
   for (const each of notes.functions) {
     if (each.isArtificial) continue;

@@ -62,8 +62,6 @@ export class GcovSource {
   constructor(readonly path: ByteString) {}
 }
 
-const flow = new FlowSolver();
-
 /** Counts the lines of some objects' functions, merging the objects' sources by path. */
 export class GcovTally {
   readonly sources = new Map<ByteString, GcovSource>();
@@ -75,6 +73,7 @@ export class GcovTally {
   constructor(
     private readonly keepsBlocks: boolean,
     private readonly pathOf: (notes: GcovNotes, recorded: ByteString) => ByteString,
+    private readonly flow = new FlowSolver(),
   ) {}
 
   /** Call it for every object before counting any, since instantiations of one template may be in several. */
@@ -88,6 +87,7 @@ export class GcovTally {
   }
 
   count({ notes, counts }: GcovObject, functions: readonly GcovFunction[] = notes.functions): void {
+    const { flow } = this;
     const sources: GcovSource[] = [];
     const sourceAt = (index: number): GcovSource =>
       (sources[index] ??= this.source(this.pathOf(notes, notes.sources[index])));
@@ -95,7 +95,7 @@ export class GcovTally {
       if (each.isArtificial && notes.isFromRecentGcc) continue;
       if (notes.readGraph(each, flow.graph).blockCount === 0) continue;
       flow.count(each, counts);
-      const counted = describe(each);
+      const counted = describe(each, flow);
       const ownSource = sourceAt(each.source);
       ownSource.functions.push(counted);
       this.functions.push(counted);
@@ -110,6 +110,7 @@ export class GcovTally {
     byGccRules: boolean,
     isInstantiation: boolean,
   ): void {
+    const { flow } = this;
     const { graph, blockCounts } = flow;
     const { lineCount, lineBlocks, lineSources, lineNumbers } = graph;
     const { source: ownSource, startLine, endLine = startLine } = counted.notes;
@@ -128,7 +129,7 @@ export class GcovTally {
       contribution.sum += blockCounts[block];
       // For LLVM a block belongs to all its lines, and for gcov only to the last.
       if (!byGccRules || ends[i]) contribution.blocks.push(block);
-      if (this.keepsBlocks && ends[i]) line.blocks.push(describeBlock(counted, block, byGccRules));
+      if (this.keepsBlocks && ends[i]) line.blocks.push(describeBlock(flow, counted, block, byGccRules));
     }
     for (const { line, sum, blocks, isOwn } of contributions) {
       line.contribution = undefined;
@@ -148,24 +149,16 @@ export class GcovTally {
   }
 }
 
-function describe(notes: GcovFunction): CountedGcovFunction {
-  const { graph, blockCounts, arcCounts } = flow;
+function describe(notes: GcovFunction, { graph, blockCounts, arcCounts }: FlowSolver): CountedGcovFunction {
   let returns = 0;
   let blocksRun = 0;
   for (let arc = 0; arc < graph.arcCount; arc++) if (graph.arcTargets[arc] === graph.exit) returns += arcCounts[arc];
   for (let block = 1; block < graph.blockCount; block++)
     if (block !== graph.exit && blockCounts[block] > 0) blocksRun++;
-  return {
-    notes,
-    calls: blockCounts[0],
-    returns,
-    blocks: graph.blockCount - 2,
-    blocksRun,
-    lines: new Tally(),
-  };
+  return { notes, calls: blockCounts[0], returns, blocks: graph.blockCount - 2, blocksRun, lines: new Tally() };
 }
 
-function describeBlock(owner: CountedGcovFunction, block: number, byGccRules: boolean): GcovBlock {
+function describeBlock(flow: FlowSolver, owner: CountedGcovFunction, block: number, byGccRules: boolean): GcovBlock {
   const { arcFlags, arcTargets } = flow.graph;
   const out = flow.arcsOut(block);
   if (byGccRules) out.sort((a, b) => arcTargets[a] - arcTargets[b]);

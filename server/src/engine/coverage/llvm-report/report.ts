@@ -4,7 +4,7 @@ import { isFunction, reportedName, type ReportSource } from '../counting/report-
 import { type CountedFunction, viewPath } from '../counting/counted-function';
 import { placeOf } from '../counting/source-ranges';
 import { type EntriesByFile, firstLineOf, FunctionEntries } from '../counting/entries';
-import { Segments } from '../counting/segments';
+import type { Segments } from '../counting/segments';
 import type { CoverageSummary } from './summary';
 import { buildSegments } from '../counting/sweep';
 import { type FileTotals, type TotalsSelection, TotalsBuilder } from './totals';
@@ -83,7 +83,7 @@ export class CoverageReport {
   /** The file's counts, over all instantiations, and over all uses of the macros that it defines. */
   segments(path: ByteString): Segments {
     const [{ spans }] = this.totals([path], { spans: true });
-    return buildSegments(spans.inOrder(), new Segments());
+    return buildSegments(spans.inOrder());
   }
 
   /** The functions of a file, those that start at one place together. */

@@ -34,8 +34,6 @@ const enum MaximaField {
   Width = 10,
 }
 
-const scratch = new Segments();
-
 /** As LLVM does, this credits a function with the best of its instantiations, not with all that they cover together. */
 export class SummaryBuilder {
   readonly summary = new CoverageSummary();
@@ -44,7 +42,10 @@ export class SummaryBuilder {
   /** By the place at which a function starts, where its numbers are. */
   private readonly functionsAt = new Map<number, number>();
 
-  constructor(private readonly withConditions: boolean) {}
+  constructor(
+    private readonly withConditions: boolean,
+    private readonly scratch = new Segments(),
+  ) {}
 
   /** Adds `size` instantiations that cover the same, unless they have no text of their own. */
   add(counted: CountedFunction, size: number): void {
@@ -104,7 +105,7 @@ export class SummaryBuilder {
     let covered = counted.counts[0] === 0 ? 0 : total;
     // Most functions are a single region, and need no sweep.
     const isEmpty = total === 1 && words[RegionField.StartColumn] === words[RegionField.EndColumn];
-    if (count !== 1 || kinds !== KindMask.Code || isEmpty) ({ covered, total } = tallyLines(counted));
+    if (count !== 1 || kinds !== KindMask.Code || isEmpty) ({ covered, total } = tallyLines(counted, this.scratch));
     this.keepHigher(this.summary.lines, slot + MaximaField.Lines, covered, total);
   }
 
@@ -133,7 +134,7 @@ export function summarizeFunction(counted: CountedFunction): CoverageSummary {
   return builder.summary;
 }
 
-function tallyLines(counted: CountedFunction): Tally {
+function tallyLines(counted: CountedFunction, scratch: Segments): Tally {
   const lines = new Tally();
   const { length, words, counts } = segmentsOf(counted, counted.mainView, scratch).lineRuns();
   for (let run = 0, at = 0; run < length; run++, at += LineRunField.Width) {

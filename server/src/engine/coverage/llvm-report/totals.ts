@@ -1,6 +1,7 @@
 import type { ByteString } from '../../bytes/byte-string';
 import { KindMask } from '../../formats/covmap/regions';
 import type { CountedFunction } from '../counting/counted-function';
+import { Segments } from '../counting/segments';
 import { addLcovBranches, LcovBranches } from './lcov-branches';
 import { SpanSum } from '../counting/spans';
 import { SummaryBuilder } from './summary';
@@ -36,11 +37,11 @@ export class TotalsBuilder {
     paths: readonly ByteString[],
     private readonly selection: TotalsSelection,
   ) {
+    const scratch = new Segments();
     for (const path of paths) {
-      const summaryBuilder = new SummaryBuilder(selection.conditions ?? false);
       this.files.set(path, {
         path,
-        summaryBuilder,
+        summaryBuilder: new SummaryBuilder(selection.conditions ?? false, scratch),
         spans: new SpanSum(),
         branches: new LcovBranches(selection.branches === 'unified'),
       });
