@@ -1,7 +1,8 @@
-import { isBinaryProfile } from '../../engine/formats/instrprof/read';
+import { isNamedLike } from '../../engine/formats/file-names';
+import { formatOf } from '../../engine/formats/registry';
 import type { ToolContext } from '../core/tool';
 import type { InputOptions } from './inputs';
-import { isLineData } from './line-data';
+import { LINE_DATA_FORMATS } from './line-data';
 
 /** The paths on the command line, by what they are. */
 export interface Arguments {
@@ -18,13 +19,8 @@ export interface Arguments {
 export function classifyArguments(context: ToolContext, options: InputOptions): Arguments {
   const sourcesFrom = options.lastOf('sources')?.afterPositionals ?? Infinity;
   const sources = options.values('sources').filter((value) => value !== '');
-  const named: Arguments = {
-    binaries: [],
-    profiles: options.values('instr-profile'),
-    lineData: [],
-    folders: [],
-    sources,
-  };
+  const profiles = options.values('instr-profile');
+  const named: Arguments = { binaries: [], profiles, lineData: [], folders: [], sources };
   options.positionals.forEach((path, index) => {
     const isSource = index >= sourcesFrom;
     named[isSource ? 'sources' : kindOf(context, path, named)].push(path);
@@ -39,10 +35,10 @@ function kindOf({ files }: ToolContext, path: string, earlier: Arguments): keyof
   const kind = files.stat(path)?.kind;
   if (kind === 'folder') return hasInput ? 'sources' : 'folders';
   // The name counts too: an empty or missing profile must fail as one, not pass for a source file.
-  if (/\.prof(raw|data|text)$/.test(path)) return 'profiles';
-  if (/\.(gcno|gcda|info|lcov)$/.test(path)) return 'lineData';
-  const source = kind === 'file' ? files.open(path) : undefined;
-  if (source && isBinaryProfile(source.head(8))) return 'profiles';
-  if (source && isLineData(source)) return 'lineData';
+  if (isNamedLike(path, 'instr-profile')) return 'profiles';
+  if (isNamedLike(path, ...LINE_DATA_FORMATS)) return 'lineData';
+  const format = kind === 'file' ? formatOf(files.open(path), (text) => text === 'lcov') : undefined;
+  if (format === 'instr-profile') return 'profiles';
+  if (format && LINE_DATA_FORMATS.includes(format)) return 'lineData';
   return hasInput || earlier.folders.length > 0 ? 'sources' : 'binaries';
 }

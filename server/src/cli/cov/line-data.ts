@@ -5,14 +5,19 @@ import { FlowSolver } from '../../engine/coverage/gcov/flow';
 import { objectLines } from '../../engine/coverage/gcov/object-lines';
 import type { GcovObject } from '../../engine/coverage/gcov/tally';
 import type { LineCoverageSource } from '../../engine/formats/file-lines';
+import { type FileFormat, isNamedLike } from '../../engine/formats/file-names';
 import { GcovCounts } from '../../engine/formats/gcov/counts';
 import { GcovNotes } from '../../engine/formats/gcov/notes';
-import { gcovKind } from '../../engine/formats/gcov/records';
-import { isTracefile, Tracefile } from '../../engine/formats/lcov/tracefile';
+import { Tracefile } from '../../engine/formats/lcov/tracefile';
+import { formatOf } from '../../engine/formats/registry';
 import type { ToolContext } from '../core/tool';
 
+const GCOV_FORMATS = ['gcov-notes', 'gcov-counts'] as const;
+export const LINE_DATA_FORMATS: readonly FileFormat[] = [...GCOV_FORMATS, 'lcov'];
+
 export function isLineData(source: ByteSource): boolean {
-  return gcovKind(source.head(4)) !== undefined || isTracefile(source);
+  const format = formatOf(source, (text) => text === 'lcov');
+  return format !== undefined && LINE_DATA_FORMATS.includes(format);
 }
 
 /** Either of an object's gcov files stands for both, and naming both counts them once. */
@@ -21,10 +26,12 @@ export function readLineData(context: ToolContext, paths: readonly string[]): Li
   const tracefiles: Tracefile[] = [];
   for (const file of paths) {
     const source = context.open(file);
-    const kind = gcovKind(source.head(4)) ?? { '.gcno': 'notes', '.gcda': 'counts' }[path.extname(file)];
+    const content = formatOf(source, () => false);
+    const format =
+      GCOV_FORMATS.find((each) => each === content) ?? GCOV_FORMATS.find((each) => isNamedLike(file, each));
     const stem = withoutExtension(file);
-    if (kind === undefined) tracefiles.push(new Tracefile(source));
-    else objects.set(path.resolve(stem), kind === 'notes' ? [file, `${stem}.gcda`] : [`${stem}.gcno`, file]);
+    if (format === undefined) tracefiles.push(new Tracefile(source));
+    else objects.set(path.resolve(stem), format === 'gcov-notes' ? [file, `${stem}.gcda`] : [`${stem}.gcno`, file]);
   }
   const flow = new FlowSolver();
   const gcovObjects = [...objects.values()].map(([notes, counts]) => readGcovObject(context, notes, counts));

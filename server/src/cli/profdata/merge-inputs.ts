@@ -1,3 +1,4 @@
+import { trimBlanks } from '../../engine/bytes/blanks';
 import { type ByteString, toText } from '../../engine/bytes/byte-string';
 import { attempt, InputError } from '../../engine/bytes/error';
 import type { ByteSource } from '../../engine/bytes/source';
@@ -90,7 +91,7 @@ export function nameFilterOf(
 
 export function significantLines(context: ToolContext, path: string): ByteString[] {
   return readNameList(context.open(path), (message) => context.warn(message))
-    .map((line) => line.replace(/^[ \t]+|[ \t]+$/g, ''))
+    .map(trimBlanks)
     .filter((line) => line !== '' && !line.startsWith('#'));
 }
 

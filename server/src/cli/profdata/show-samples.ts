@@ -55,14 +55,12 @@ export function showSamples(out: Output, profile: SampleProfile, options: ShowOp
     wanted === '' ||
     (profile.traits.has('hashed') ? samples.name === hashed(wanted) : contextOf(samples).includes(wanted));
   const listed = hottestFirst(profile).filter(isListed);
-  if (asJson)
-    out.print(
-      `${jsonText(
-        listed.map((samples) => jsonOf(samples, true)),
-        '',
-      )}\n`,
-    );
-  else for (const samples of listed) out.print(`Function: ${contextOf(samples)}: ${functionText(samples, '')}`);
+  if (asJson) {
+    const functions = listed.map((samples) => jsonOf(samples, true));
+    out.print(`${jsonText(functions, '')}\n`);
+  } else {
+    for (const samples of listed) out.print(`Function: ${contextOf(samples)}: ${functionText(samples, '')}`);
+  }
 
   if (options.flag('show-prof-sym-list') && profile.symbols.size > 0) {
     out.print('======== Dump profile symbol list ========\n');

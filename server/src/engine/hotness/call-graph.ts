@@ -39,13 +39,8 @@ export class CallGraph {
     for (const node of nodes) this.addCalls(node);
     const groups = stronglyConnected(nodes);
     for (const members of groups) {
-      const component = {
-        members: members.map(({ profiled }) => profiled),
-        isRecursive: false,
-        self: 0,
-        total: 0,
-        entries: 0,
-      };
+      const functions = members.map(({ profiled }) => profiled);
+      const component = { members: functions, isRecursive: false, self: 0, total: 0, entries: 0 };
       this.components.push(component);
       for (const member of members) member.component = component;
     }

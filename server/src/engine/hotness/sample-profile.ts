@@ -58,31 +58,19 @@ export class SampledBinary {
     const copies = new Map<ByteString, FunctionSamples[]>();
     for (const top of functions.values()) {
       const all = withInlined(top);
-      for (const samples of all) {
-        if (!copies.has(samples.name)) copies.set(samples.name, []);
-        copies.get(samples.name)!.push(samples);
-      }
+      for (const samples of all) if (!copies.get(samples.name)?.push(samples)) copies.set(samples.name, [samples]);
       this.locateIn(top, all);
     }
     const heats = [...copies].map(([name, all]): FunctionHeat => {
       const place = this.places.get(name);
-      const lines = lineSamples(all).map(([offset, work]) => ({
-        place: place && this.lineOf(place, offset),
-        work,
-      }));
-      return {
-        name: this.nameOf(name),
-        place,
-        invocations: undefined,
-        lines: lines.filter((line) => (line.place?.line ?? 1) > 0),
-      };
+      const lines = lineSamples(all)
+        .map(([offset, work]) => ({ place: place && this.lineOf(place, offset), work }))
+        .filter((line) => (line.place?.line ?? 1) > 0);
+      return { name: this.nameOf(name), place, invocations: undefined, lines };
     });
     const absence = this.module.debugInfo ? [] : [`${this.module.notes.at(-1)!.message}.`];
-    return programOfHeat(
-      heats.filter(({ lines }) => lines.length > 0),
-      'samples',
-      [traits.has('probes') ? PROBES : UNVERIFIED, ...absence],
-    );
+    const sampled = heats.filter(({ lines }) => lines.length > 0);
+    return programOfHeat(sampled, 'samples', [traits.has('probes') ? PROBES : UNVERIFIED, ...absence]);
   }
 
   /** The start of `top`, or a line of it or of a function that is inlined in it. */

@@ -1,5 +1,5 @@
 import type { ByteString } from '../bytes/byte-string';
-import { rangeBetween } from '../coverage/counting/source-ranges';
+import { lineOf, rangeBetween } from '../coverage/counting/source-ranges';
 import { CodeText } from './code-text';
 import { type Language, languageOf, loadLoopFinder, type LoopFinder, type SourceSpan, type SyntaxLoop } from './syntax';
 
@@ -48,8 +48,7 @@ export class SourceLoops {
 
   /** The same for a function that is known only by its lines. */
   onLines(path: ByteString, span: SourceSpan): SyntaxLoop[] {
-    const { startLine } = rangeBetween(span.start, span.end);
-    const isOwn = ({ scope }: SyntaxLoop): boolean => rangeBetween(scope, scope).startLine <= startLine;
+    const isOwn = ({ scope }: SyntaxLoop): boolean => lineOf(scope) <= lineOf(span.start);
     return (this.inFile(path) ?? []).filter((loop) => containsPlace(span, loop.start) && isOwn(loop));
   }
 

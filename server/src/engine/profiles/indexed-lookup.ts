@@ -2,7 +2,7 @@ import type { Cursor } from '../bytes/cursor';
 import type { ByteSource } from '../bytes/source';
 import { isRepeated } from '../bytes/view';
 import { type Count, countOfWords } from '../formats/count';
-import { type FunctionKeys, KeyField } from '../formats/instrprof/function-keys';
+import { type FunctionKeys, Key } from '../formats/instrprof/function-keys';
 import { readIndexedHeader } from '../formats/instrprof/indexed';
 import { EMPTY_BUCKET, EntryOffset, type IndexedEntries, FieldSize } from '../formats/instrprof/indexed-entries';
 import { Since } from '../formats/instrprof/indexed-version';
@@ -91,8 +91,8 @@ export class IndexedLookup implements ProfileLookup, RecordNames {
   private entryOf({ words }: FunctionKeys, row: number): number {
     const { entries } = this;
     const { view } = entries;
-    const low = words[row * KeyField.Words + KeyField.NameLow];
-    const high = words[row * KeyField.Words + KeyField.NameHigh];
+    const low = words[row * Key.Words + Key.NameLow];
+    const high = words[row * Key.Words + Key.NameHigh];
     const bucket = entries.bucketAt(low & (entries.bucketCount - 1));
     if (bucket === EMPTY_BUCKET) return NO_RECORD;
     for (let left = view.getUint16(bucket, true), entry = bucket + FieldSize.BucketHeader; left > 0; left--) {
@@ -110,8 +110,8 @@ export class IndexedLookup implements ProfileLookup, RecordNames {
   private hasHash(record: number, { words }: FunctionKeys, row: number): boolean {
     const { view } = this.cursor;
     return (
-      view.getInt32(record, true) === words[row * KeyField.Words + KeyField.HashLow] &&
-      view.getInt32(record + 4, true) === words[row * KeyField.Words + KeyField.HashHigh]
+      view.getInt32(record, true) === words[row * Key.Words + Key.HashLow] &&
+      view.getInt32(record + 4, true) === words[row * Key.Words + Key.HashHigh]
     );
   }
 

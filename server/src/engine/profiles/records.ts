@@ -38,14 +38,7 @@ export function recordsOf(
   const { keys } = sum.functions;
   return names.map((name, row) => {
     const { counters, bitmap } = sum.profileAt(row);
-    return {
-      name,
-      nameHash: keys.nameHash(row),
-      hash: keys.hash(row),
-      counters,
-      bitmap,
-      values: values.get(row),
-    };
+    return { name, nameHash: keys.nameHash(row), hash: keys.hash(row), counters, bitmap, values: values.get(row) };
   });
 }
 

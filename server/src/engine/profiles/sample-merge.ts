@@ -38,13 +38,8 @@ export class SampleMerger {
       this.addTo(sum, named, file, 1, hashed);
     }
     const renamed = (name: ByteString): ByteString => renames?.get(name) ?? name;
-    this.addTo(
-      sum,
-      profile,
-      file,
-      weight,
-      sum.traits.has('hashed') && !isHashed ? (name) => hashed(renamed(name)) : renamed,
-    );
+    const needsHashing = sum.traits.has('hashed') && !isHashed;
+    this.addTo(sum, profile, file, weight, needsHashing ? (name) => hashed(renamed(name)) : renamed);
     this.sum = sum;
   }
 

@@ -24,10 +24,8 @@ export class TraceReservoir {
       const { entries } = this;
       entries.push({ trace, priority: this.random() ** (1 / multiplicity) });
       if (entries.length <= this.capacity) continue;
-      entries.splice(
-        entries.reduce((least, { priority }, i) => (priority < entries[least].priority ? i : least), 0),
-        1,
-      );
+      const lowest = entries.reduce((least, { priority }, i) => (priority < entries[least].priority ? i : least), 0);
+      entries.splice(lowest, 1);
     }
   }
 

@@ -3,7 +3,7 @@ import { type CountedFunction, isPossible, viewPath } from '../../../engine/cove
 import { type Decision, decisionsOf } from '../../../engine/coverage/counting/mcdc';
 import type { CoverageReport } from '../../../engine/coverage/llvm-report/report';
 import { reportedName } from '../../../engine/coverage/counting/report-source';
-import { type Segment, Segments } from '../../../engine/coverage/counting/segments';
+import type { Segment } from '../../../engine/coverage/counting/segments';
 import { CoverageSummary } from '../../../engine/coverage/llvm-report/summary';
 import type { Tally } from '../../../engine/coverage/counting/tally';
 import { buildSegments } from '../../../engine/coverage/counting/sweep';

@@ -87,13 +87,8 @@ class GcovCommand {
       });
     }
     const all = [...merged.values()];
-    if (all.length > 0)
-      this.failAlone(() =>
-        this.report(
-          all[0][0],
-          all.map(([, object]) => object),
-        ),
-      );
+    const objects = all.map(([, object]) => object);
+    if (all.length > 0) this.failAlone(() => this.report(all[0][0], objects));
     return this.status;
   }
 

@@ -1,4 +1,5 @@
-import { toByteString } from '../../../engine/bytes/byte-string';
+import { trimBlanks } from '../../../engine/bytes/blanks';
+import { type ByteString, toByteString } from '../../../engine/bytes/byte-string';
 import { InputError } from '../../../engine/bytes/error';
 import { readNameList } from '../../../engine/bytes/text';
 import type { FunctionFilter } from '../../../engine/coverage/llvm-report/report';
@@ -16,14 +17,7 @@ type FilterOptions = Pick<Options<keyof typeof FILTER_OPTIONS>, 'number' | 'valu
 /** A function passes if one of the tests of its name does, and one of the tests of its figures. Undefined without any. */
 export function functionFilter(context: ToolContext, options: FilterOptions): FunctionFilter | undefined {
   const nameTests: NameTest[] = [
-    ...options
-      .values('name')
-      .map(toByteString)
-      .map(
-        (text): NameTest =>
-          (name) =>
-            name.includes(text),
-      ),
+    ...options.values('name').map((text) => containing(toByteString(text))),
     ...options.values('name-regex').map((pattern) => matcherOf(posixRegex(pattern))),
     ...options.values('name-allowlist').map((path) => readAllowList(context, path)),
   ];
@@ -46,7 +40,7 @@ function readAllowList(context: ToolContext, path: string): NameTest {
   const source = context.open(path);
   const lines = readNameList(source, (message) => context.warn(message));
   const patterns = lines.flatMap((text, index): NamePattern[] => {
-    const line = text.replace(/^[ \t]+|[ \t]+$/g, '');
+    const line = trimBlanks(text);
     if (line === '' || /^[#[]/.test(line)) return [];
     const [, kind, glob] = /^(\w+):(.+)$/.exec(line) ?? [];
     if (kind === undefined)
@@ -54,6 +48,10 @@ function readAllowList(context: ToolContext, path: string): NameTest {
     return /^(allow|white)list_fun$/.test(kind) ? [{ text: glob, syntax: 'wildcard' }] : [];
   });
   return nameMatcher(patterns);
+}
+
+function containing(text: ByteString): NameTest {
+  return (name) => name.includes(text);
 }
 
 function matcherOf(pattern: RegExp): NameTest {

@@ -1,6 +1,7 @@
 import type { ByteString } from '../../../engine/bytes/byte-string';
 import { attempt, InputError } from '../../../engine/bytes/error';
 import { withoutUtf16 } from '../../../engine/bytes/text';
+import { LruCache } from '../../../engine/collections/lru-cache';
 import { type CountedFunction, viewPath } from '../../../engine/coverage/counting/counted-function';
 import { type ListingLine, listLines } from '../../../engine/coverage/llvm-report/listing';
 import type { CoverageReport, FunctionFilter } from '../../../engine/coverage/llvm-report/report';
@@ -30,7 +31,7 @@ const MAX_TEXTS = 256;
 
 /** Source files as lines of bytes, which is what columns count. A file that cannot be read is reported once. */
 export class SourceTexts {
-  private readonly texts = new Map<ByteString, ByteString[]>();
+  private readonly texts = new LruCache<ByteString, ByteString[]>(MAX_TEXTS);
   private readonly unreadable = new Set<ByteString>();
 
   constructor(
@@ -39,7 +40,8 @@ export class SourceTexts {
   ) {}
 
   linesOf(path: ByteString): readonly ByteString[] | undefined {
-    if (this.texts.has(path) || this.unreadable.has(path)) return this.texts.get(path);
+    const cached = this.texts.get(path);
+    if (cached || this.unreadable.has(path)) return cached;
     const bytes = attempt(() => this.context.files.open(this.locate(path)).head(Infinity));
     if (bytes instanceof InputError) {
       this.unreadable.add(path);
@@ -50,9 +52,7 @@ export class SourceTexts {
       .toString('latin1')
       .split(/\r\n?|\n/);
     if (lines.at(-1) === '') lines.pop();
-    if (this.texts.size >= MAX_TEXTS) this.texts.clear();
-    this.texts.set(path, lines);
-    return lines;
+    return this.texts.set(path, lines);
   }
 
   hasExpansion({ counted, region }: CountedRegion): boolean {

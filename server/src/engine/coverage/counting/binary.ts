@@ -34,13 +34,9 @@ export function readCoverageMappings(
   });
 }
 
-function hasCoverageMapping(object: ObjectFile): boolean {
-  return sectionsNamed(object, UNITS).length > 0;
-}
-
 /** Undefined where the file was not built for coverage. `compilationFolder` replaces the recorded one. */
 export function readCoverageMapping(object: ObjectFile, compilationFolder?: ByteString): CoverageMapping | undefined {
-  if (!hasCoverageMapping(object)) return undefined;
+  if (sectionsNamed(object, UNITS).length === 0) return undefined;
   const [units, functions, names] = [UNITS, FUNCTIONS, NAMES].map((wanted) =>
     sectionsNamed(object, wanted).map((section) => object.contents(section)),
   );

@@ -167,12 +167,8 @@ export class CountedBinary implements FunctionOrigin {
 function layoutInfoOf(regions: FunctionRegions, paths: readonly ByteString[]): LayoutInfo {
   const { viewFiles, mainView } = regions;
   const firstPath = paths[viewFiles[0]];
-  return {
-    path: paths[viewFiles[mainView]],
-    line: firstLineOf(regions),
-    firstPath,
-    firstPathStart: firstPath.charCodeAt(0) | 0,
-  };
+  const path = paths[viewFiles[mainView]];
+  return { path, line: firstLineOf(regions), firstPath, firstPathStart: firstPath.charCodeAt(0) | 0 };
 }
 
 function scaled(counts: readonly Count[], scale: number): readonly Count[] {

@@ -131,12 +131,6 @@ export function firstRegion({ layout }: CountedFunction, view: number): Region |
 /** The region and the expansions that hold it, outermost first. */
 export function expansionChain({ layout }: CountedFunction, region: Region): Region[] {
   const chain = [region];
-  for (
-    let use = layout.viewUses[region.view];
-    use !== NO_REGION;
-    use = layout.viewUses[layout.field(use, RegionField.View)]
-  ) {
-    chain.push(layout.region(use));
-  }
+  for (let use; (use = layout.viewUses[chain[chain.length - 1].view]) !== NO_REGION;) chain.push(layout.region(use));
   return chain.reverse();
 }

@@ -43,6 +43,5 @@ export function lineOf(place: number): number {
 }
 
 export function rangeBetween(start: number, end: number): SourceRange {
-  const [startLine, endLine] = [Math.floor(start / COLUMNS), Math.floor(end / COLUMNS)];
-  return { startLine, startColumn: start % COLUMNS, endLine, endColumn: end % COLUMNS };
+  return { startLine: lineOf(start), startColumn: start % COLUMNS, endLine: lineOf(end), endColumn: end % COLUMNS };
 }

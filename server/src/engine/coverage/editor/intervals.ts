@@ -1,3 +1,5 @@
+import { partitionPoint } from '../../collections/bisect';
+
 /** From one `placeOf` value up to another. */
 export interface Interval {
   readonly start: number;
@@ -33,11 +35,6 @@ export function difference(whole: readonly Interval[], holes: readonly Interval[
 
 /** `intervals` comes from `union`. */
 export function includes(intervals: readonly Interval[], point: number): boolean {
-  let low = 0;
-  for (let high = intervals.length; low < high;) {
-    const middle = (low + high) >> 1;
-    if (intervals[middle].end <= point) low = middle + 1;
-    else high = middle;
-  }
-  return low < intervals.length && intervals[low].start <= point;
+  const index = partitionPoint(intervals.length, (i) => intervals[i].end <= point);
+  return index < intervals.length && intervals[index].start <= point;
 }

@@ -66,12 +66,8 @@ export function listPart(view: CoverageView, lineCount: number): Iterable<Listin
   const { segments } = view;
   if (segments.length === 0) return NONE;
   // A region may start on line 0, which no text has.
-  return listLines(
-    view,
-    NONE,
-    Math.max(1, segments.at(0).line),
-    Math.min(lineCount, segments.at(segments.length - 1).line),
-  );
+  const first = Math.max(1, segments.at(0).line);
+  return listLines(view, NONE, first, Math.min(lineCount, segments.at(segments.length - 1).line));
 }
 
 /** The regions whose counts are worth marking: they start on the line, and differ from it. */

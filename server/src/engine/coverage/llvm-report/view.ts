@@ -85,13 +85,8 @@ function regionsIn(
 ): CountedRegion[] {
   const { layout, counts, falseCounts } = counted;
   for (const index of layout.indexesOf(kinds, view)) {
-    found.push({
-      counted,
-      index,
-      region: layout.region(index),
-      count: counts[index],
-      falseCount: falseCounts[index] ?? 0,
-    });
+    const region = layout.region(index);
+    found.push({ counted, index, region, count: counts[index], falseCount: falseCounts[index] ?? 0 });
   }
   return found;
 }

@@ -46,9 +46,7 @@ export class GcovNotes {
   private readonly records: GcovRecords;
   private readonly sourceIndexes = new Map<ByteString, number>();
   /** Every block names its file. Comparing bytes with a recent name of the same hash saves making a string of each. */
-  private readonly recentSources: (RecentSource | undefined)[] = new Array<undefined>(1 << RECENT_SOURCE_BITS).fill(
-    undefined,
-  );
+  private readonly recentSources = new Array<RecentSource | undefined>(1 << RECENT_SOURCE_BITS).fill(undefined);
 
   constructor(source: ByteSource) {
     const records = (this.records = new GcovRecords(source, 'notes'));
@@ -94,16 +92,8 @@ export class GcovNotes {
     const source = this.readSource(records.stringSize());
     const startLine = this.checkLine(cursor.u32());
     const endLine = version >= Since.FunctionEnds ? this.checkLine(cursor.skip(4).u32()) : undefined;
-    return {
-      ident,
-      checksum,
-      name,
-      isArtificial,
-      source,
-      startLine,
-      endLine,
-      offset: cursor.position + records.remaining,
-    };
+    const offset = cursor.position + records.remaining;
+    return { ident, checksum, name, isArtificial, source, startLine, endLine, offset };
   }
 
   private readArcs(graph: FlowGraph): void {

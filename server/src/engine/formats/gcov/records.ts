@@ -57,10 +57,7 @@ export class GcovRecords {
     if (source.size === 0) throw new TruncatedError({ file }, 'the file is empty');
     const [found, littleEndian] = MAGICS[source.head(4).toString('latin1')] ?? [];
     if (found !== kind) throw new InputError({ file }, `not a gcov ${kind} file`);
-    this.cursor = Cursor.over(source, 0, source.size, `gcov ${kind}`, {
-      littleEndian: littleEndian,
-      wordSize: 4,
-    }).skip(4);
+    this.cursor = Cursor.over(source, 0, source.size, `gcov ${kind}`, { littleEndian, wordSize: 4 }).skip(4);
     const versionBytes = Buffer.from(this.cursor.take(4));
     const text = (littleEndian ? versionBytes.reverse() : versionBytes).toString('latin1');
     this.version = parseVersion(text);

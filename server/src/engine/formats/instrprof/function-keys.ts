@@ -5,7 +5,7 @@ import { NO_ROW } from './no-row';
 export { NO_ROW };
 
 /** A key's four 32-bit words: the MD5 of the name, then the hash of the control flow, each low half first. */
-export const enum KeyField {
+export const enum Key {
   NameLow,
   NameHigh,
   HashLow,
@@ -20,14 +20,14 @@ const CONTEXT_SENSITIVE_BIT = 1 << 28;
  */
 export class FunctionKeys {
   count = 0;
-  /** `KeyField.Words` for each row. */
+  /** `Key.Words` for each row. */
   readonly words: Int32Array;
   private readonly wide: BigUint64Array;
   private readonly buckets: Int32Array;
   private readonly nextInBucket: Int32Array;
 
   constructor(capacity: number) {
-    this.words = new Int32Array(capacity * KeyField.Words);
+    this.words = new Int32Array(capacity * Key.Words);
     this.wide = new BigUint64Array(this.words.buffer);
     this.buckets = new Int32Array(2 ** Math.ceil(Math.log2(capacity + 1))).fill(NO_ROW);
     this.nextInBucket = new Int32Array(capacity);
@@ -36,11 +36,11 @@ export class FunctionKeys {
   add(nameLow: number, nameHigh: number, hashLow: number, hashHigh: number): number {
     const { words, buckets } = this;
     const row = this.count++;
-    const at = row * KeyField.Words;
-    words[at + KeyField.NameLow] = nameLow;
-    words[at + KeyField.NameHigh] = nameHigh;
-    words[at + KeyField.HashLow] = hashLow;
-    words[at + KeyField.HashHigh] = hashHigh;
+    const at = row * Key.Words;
+    words[at + Key.NameLow] = nameLow;
+    words[at + Key.NameHigh] = nameHigh;
+    words[at + Key.HashLow] = hashLow;
+    words[at + Key.HashHigh] = hashHigh;
     const bucket = nameLow & (buckets.length - 1);
     this.nextInBucket[row] = buckets[bucket];
     buckets[bucket] = row;
@@ -51,30 +51,26 @@ export class FunctionKeys {
   findOrAddName(low: number, high: number): number {
     const { words, nextInBucket } = this;
     for (let row = this.buckets[low & (this.buckets.length - 1)]; row !== NO_ROW; row = nextInBucket[row]) {
-      if (
-        ((words[row * KeyField.Words + KeyField.NameLow] ^ low) |
-          (words[row * KeyField.Words + KeyField.NameHigh] ^ high)) ===
-        0
-      )
+      if (((words[row * Key.Words + Key.NameLow] ^ low) | (words[row * Key.Words + Key.NameHigh] ^ high)) === 0)
         return row;
     }
     return this.add(low, high, 0, 0);
   }
 
   addFrom(other: FunctionKeys, otherRow: number): number {
-    const at = otherRow * KeyField.Words;
+    const at = otherRow * Key.Words;
     const { words } = other;
     return this.add(
-      words[at + KeyField.NameLow],
-      words[at + KeyField.NameHigh],
-      words[at + KeyField.HashLow],
-      words[at + KeyField.HashHigh],
+      words[at + Key.NameLow],
+      words[at + Key.NameHigh],
+      words[at + Key.HashLow],
+      words[at + Key.HashHigh],
     );
   }
 
   setHash(row: number, low: number, high: number): void {
-    this.words[row * KeyField.Words + KeyField.HashLow] = low;
-    this.words[row * KeyField.Words + KeyField.HashHigh] = high;
+    this.words[row * Key.Words + Key.HashLow] = low;
+    this.words[row * Key.Words + Key.HashHigh] = high;
   }
 
   /** The last row with this name, or `NO_ROW`. `previousNamesake` leads to the others. */
@@ -84,18 +80,13 @@ export class FunctionKeys {
   }
 
   findByName(other: FunctionKeys, otherRow: number): number {
-    return this.findName(
-      other.words[otherRow * KeyField.Words + KeyField.NameLow],
-      other.words[otherRow * KeyField.Words + KeyField.NameHigh],
-    );
+    const at = otherRow * Key.Words;
+    return this.findName(other.words[at + Key.NameLow], other.words[at + Key.NameHigh]);
   }
 
   previousWithName(row: number): number {
-    return this.scan(
-      this.nextInBucket[row],
-      this.words[row * KeyField.Words + KeyField.NameLow],
-      this.words[row * KeyField.Words + KeyField.NameHigh],
-    );
+    const at = row * Key.Words;
+    return this.scan(this.nextInBucket[row], this.words[at + Key.NameLow], this.words[at + Key.NameHigh]);
   }
 
   /** The last row with the same name and hash, or `NO_ROW`. */
@@ -108,16 +99,12 @@ export class FunctionKeys {
   /** The row with the same name and hash, if no other has that name. Otherwise `NO_ROW`. */
   findOnly(other: FunctionKeys, otherRow: number): number {
     const { words, nextInBucket } = this;
-    const at = otherRow * KeyField.Words;
-    const low = other.words[at + KeyField.NameLow];
-    const high = other.words[at + KeyField.NameHigh];
+    const at = otherRow * Key.Words;
+    const low = other.words[at + Key.NameLow];
+    const high = other.words[at + Key.NameHigh];
     let found = NO_ROW;
     for (let row = this.buckets[low & (this.buckets.length - 1)]; row !== NO_ROW; row = nextInBucket[row]) {
-      if (
-        words[row * KeyField.Words + KeyField.NameLow] !== low ||
-        words[row * KeyField.Words + KeyField.NameHigh] !== high
-      )
-        continue;
+      if (words[row * Key.Words + Key.NameLow] !== low || words[row * Key.Words + Key.NameHigh] !== high) continue;
       if (found !== NO_ROW) return NO_ROW;
       found = row;
     }
@@ -126,10 +113,8 @@ export class FunctionKeys {
 
   hasSameHash(row: number, other: FunctionKeys, otherRow: number): boolean {
     return (
-      this.words[row * KeyField.Words + KeyField.HashLow] ===
-        other.words[otherRow * KeyField.Words + KeyField.HashLow] &&
-      this.words[row * KeyField.Words + KeyField.HashHigh] ===
-        other.words[otherRow * KeyField.Words + KeyField.HashHigh]
+      this.words[row * Key.Words + Key.HashLow] === other.words[otherRow * Key.Words + Key.HashLow] &&
+      this.words[row * Key.Words + Key.HashHigh] === other.words[otherRow * Key.Words + Key.HashHigh]
     );
   }
 
@@ -142,14 +127,11 @@ export class FunctionKeys {
   }
 
   hasZeroHash(row: number): boolean {
-    return (
-      this.words[row * KeyField.Words + KeyField.HashLow] === 0 &&
-      this.words[row * KeyField.Words + KeyField.HashHigh] === 0
-    );
+    return this.words[row * Key.Words + Key.HashLow] === 0 && this.words[row * Key.Words + Key.HashHigh] === 0;
   }
 
   hashHigh(row: number): number {
-    return this.words[row * KeyField.Words + KeyField.HashHigh];
+    return this.words[row * Key.Words + Key.HashHigh];
   }
 
   /** A bit of the hash sets context-sensitive records apart. LLVM does not take one for a version of a plain record. */
@@ -162,15 +144,11 @@ export class FunctionKeys {
   }
 
   private scan(from: number, low: number, high: number): number {
-    let row = from;
-    while (
-      row !== NO_ROW &&
-      (this.words[row * KeyField.Words + KeyField.NameLow] !== low ||
-        this.words[row * KeyField.Words + KeyField.NameHigh] !== high)
-    ) {
-      row = this.nextInBucket[row];
+    const { words, nextInBucket } = this;
+    for (let row = from; row !== NO_ROW; row = nextInBucket[row]) {
+      if (words[row * Key.Words + Key.NameLow] === low && words[row * Key.Words + Key.NameHigh] === high) return row;
     }
-    return row;
+    return NO_ROW;
   }
 }
 

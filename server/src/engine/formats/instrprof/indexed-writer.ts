@@ -11,14 +11,12 @@ import { Variant } from './profile';
 import { type FunctionRecord, isContextSensitive, type RecordSet } from './record';
 import { summarize } from './summary';
 import { ValueKind, writeValueProfile } from './values';
+import { EntryOffset, FieldSize } from './indexed-entries';
 
 /** The first version with a summary, which every compiler since needs. */
 export const OLDEST_WRITTEN_VERSION = Since.Summary;
 
 const NO_VALUES = new ByteWriter().u32(8).u32(0).bytes();
-/** A name's hash, its length, and the length of its records. */
-const ENTRY_HEADER_SIZE = 24;
-const BUCKET_HEADER_SIZE = 2;
 
 /** The records must be sorted by name. */
 export function writeIndexedProfile(sink: ByteSink, profile: RecordSet, version: number): void {
@@ -27,18 +25,10 @@ export function writeIndexedProfile(sink: ByteSink, profile: RecordSet, version:
   if (version < Since.Traces) variant &= ~Variant.Temporal;
 
   const summaries = new ByteWriter();
-  if (variant & Variant.ContextSensitive) {
-    writeSummary(
-      summaries,
-      records.filter((record) => !isContextSensitive(record)),
-    );
-    writeSummary(summaries, records.filter(isContextSensitive));
-  } else {
-    writeSummary(
-      summaries,
-      records.filter((record) => !(variant & Variant.IrLevel && isContextSensitive(record))),
-    );
-  }
+  const separatesPasses = variant & (Variant.ContextSensitive | Variant.IrLevel);
+  const plain = separatesPasses ? records.filter((record) => !isContextSensitive(record)) : records;
+  writeSummary(summaries, plain);
+  if (variant & Variant.ContextSensitive) writeSummary(summaries, records.filter(isContextSensitive));
 
   const optionalFields = [Since.MemoryProfiles, Since.BuildIds, Since.Traces, Since.Vtables].filter(
     (since) => version >= since,
@@ -132,10 +122,10 @@ class HashTableWriter {
     for (let entry = 0; entry < nameCount; entry++) {
       const { name, nameHash } = records[starts[entry]];
       hashes[entry] = Number(BigInt.asIntN(32, nameHash));
-      size += ENTRY_HEADER_SIZE + name.length + this.dataSize(entry);
+      size += EntryOffset.Name + name.length + this.dataSize(entry);
     }
     const { heads, next } = fillBuckets(hashes);
-    for (const head of heads) if (head !== END_OF_CHAIN) size += BUCKET_HEADER_SIZE;
+    for (const head of heads) if (head !== END_OF_CHAIN) size += FieldSize.BucketHeader;
     const indexStart = alignUp(size, 8);
     const bytes = Buffer.alloc(indexStart + 8 * (2 + heads.length));
     this.view = viewOf(bytes);
@@ -143,7 +133,7 @@ class HashTableWriter {
     const bucketOffsets = Array.from(heads, (head) => {
       if (head === END_OF_CHAIN) return 0;
       const start = this.at;
-      this.at += BUCKET_HEADER_SIZE;
+      this.at += FieldSize.BucketHeader;
       let length = 0;
       for (let entry = head; entry !== END_OF_CHAIN; entry = next[entry], length++) this.writeEntry(bytes, entry);
       this.view.setUint16(start, length, true);

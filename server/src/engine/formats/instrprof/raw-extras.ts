@@ -41,13 +41,8 @@ export function valueSection(source: ByteSource, { valuesOffset, encoding }: Raw
 
 function readValues(source: ByteSource, header: RawHeader, { keys }: FunctionTable): Map<number, ValueProfile> {
   const { record, recordCount } = header;
-  const records = Cursor.over(
-    source,
-    header.recordsOffset,
-    recordCount * record.size,
-    'function records',
-    header.encoding,
-  );
+  const size = recordCount * record.size;
+  const records = Cursor.over(source, header.recordsOffset, size, 'function records', header.encoding);
   const rowAt = new Map<bigint, number>();
   for (let row = recordCount - 1; row >= 0; row--) {
     const address = records.seek(row * record.size + record.functionPointer).word();
@@ -98,13 +93,8 @@ function vtableFinder(source: ByteSource, header: RawHeader): (address: bigint) 
 
 function readTrace(source: ByteSource, header: RawHeader, { functions, counterSkew }: RawRecords): TraceSample {
   const { counterSize, encoding } = header;
-  const cursor = Cursor.over(
-    source,
-    header.countersOffset + counterSkew,
-    functions.counterTotal * counterSize,
-    'counters',
-    encoding,
-  );
+  const size = functions.counterTotal * counterSize;
+  const cursor = Cursor.over(source, header.countersOffset + counterSkew, size, 'counters', encoding);
   const slots = timestampSlotsOf(header);
   const calls = Array.from(functions.counterStarts, (start, row) => ({
     row,

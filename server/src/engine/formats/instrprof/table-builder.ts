@@ -2,7 +2,7 @@ import { withCapacity } from '../../collections/columns';
 import { FunctionTable, type InstrProfile } from './profile';
 
 /** A function's words: the four of its key, and where its counters and its bitmap bytes start. */
-const enum RowField {
+const enum Row {
   NameLow,
   NameHigh,
   HashLow,
@@ -22,7 +22,7 @@ export class TableBuilder {
   private readonly bitmap: number[] = [];
 
   constructor(expected = 0) {
-    this.rows = new Int32Array((expected + 1) * RowField.Words);
+    this.rows = new Int32Array((expected + 1) * Row.Words);
     this.names = new Int32Array((expected + 1) * 2);
     this.counterWords = new Int32Array((expected + 1) * 4);
   }
@@ -37,17 +37,17 @@ export class TableBuilder {
     nameEnd = 0,
   ): void {
     const row = this.count++;
-    const at = row * RowField.Words;
+    const at = row * Row.Words;
     if (at === this.rows.length) [this.rows, this.names] = [withCapacity(this.rows), withCapacity(this.names)];
     const { rows, names } = this;
     names[2 * row] = nameStart;
     names[2 * row + 1] = nameEnd;
-    rows[at + RowField.NameLow] = nameLow;
-    rows[at + RowField.NameHigh] = nameHigh;
-    rows[at + RowField.HashLow] = hashLow;
-    rows[at + RowField.HashHigh] = hashHigh;
-    rows[at + RowField.Counters] = this.counterTotal;
-    rows[at + RowField.Bitmap] = this.bitmap.length;
+    rows[at + Row.NameLow] = nameLow;
+    rows[at + Row.NameHigh] = nameHigh;
+    rows[at + Row.HashLow] = hashLow;
+    rows[at + Row.HashHigh] = hashHigh;
+    rows[at + Row.Counters] = this.counterTotal;
+    rows[at + Row.Bitmap] = this.bitmap.length;
   }
 
   addCounter(low: number, high: number): void {
@@ -78,16 +78,11 @@ export class TableBuilder {
 
 function fillTable(table: FunctionTable, rows: Int32Array, count: number): void {
   const { keys, counterStarts, counterCounts, bitmapStarts, bitmapLengths } = table;
-  for (let row = 0, at = 0; row < count; row++, at += RowField.Words) {
-    keys.add(
-      rows[at + RowField.NameLow],
-      rows[at + RowField.NameHigh],
-      rows[at + RowField.HashLow],
-      rows[at + RowField.HashHigh],
-    );
-    counterStarts[row] = rows[at + RowField.Counters];
-    counterCounts[row] = rows[at + RowField.Words + RowField.Counters] - rows[at + RowField.Counters];
-    bitmapStarts[row] = rows[at + RowField.Bitmap];
-    bitmapLengths[row] = rows[at + RowField.Words + RowField.Bitmap] - rows[at + RowField.Bitmap];
+  for (let row = 0, at = 0; row < count; row++, at += Row.Words) {
+    keys.add(rows[at + Row.NameLow], rows[at + Row.NameHigh], rows[at + Row.HashLow], rows[at + Row.HashHigh]);
+    counterStarts[row] = rows[at + Row.Counters];
+    counterCounts[row] = rows[at + Row.Words + Row.Counters] - rows[at + Row.Counters];
+    bitmapStarts[row] = rows[at + Row.Bitmap];
+    bitmapLengths[row] = rows[at + Row.Words + Row.Bitmap] - rows[at + Row.Bitmap];
   }
 }

@@ -1,3 +1,4 @@
+import { trimBlanks } from '../../bytes/blanks';
 import { type ByteString, toText } from '../../bytes/byte-string';
 import { InputError } from '../../bytes/error';
 import type { ByteSource } from '../../bytes/source';
@@ -26,7 +27,7 @@ const MAX_QUOTE_LENGTH = 40;
 export function isTextProfile(head: Buffer): boolean {
   const [first, second = ''] = decodeText(head)
     .split(/[\r\n]/)
-    .map(trim)
+    .map(trimBlanks)
     .filter(isSignificant);
   return first !== undefined && (HEADER_VARIANTS.has(first.toLowerCase()) || NUMBER.test(second));
 }
@@ -101,7 +102,7 @@ function readTraces(lines: Lines): TraceSample {
   const kept: TemporalTrace[] = [];
   while (kept.length < count) {
     const weight = lines.number("a trace's weight");
-    const names = lines.next("a trace's functions").split(',').map(trim);
+    const names = lines.next("a trace's functions").split(',').map(trimBlanks);
     kept.push({ weight, functions: names.filter((name) => name !== '').map(hashOfName) });
   }
   return { seen, kept };
@@ -117,7 +118,7 @@ class Lines {
   private read = 0;
 
   constructor(private readonly source: ByteSource) {
-    this.lines = readLines(source).map(trim);
+    this.lines = readLines(source).map(trimBlanks);
   }
 
   peek(): ByteString | undefined {
@@ -141,16 +142,6 @@ class Lines {
     const found = toText(this.lines[this.read - 1]).slice(0, MAX_QUOTE_LENGTH);
     return new InputError({ file: this.source.name }, `line ${this.read}: expected ${expected}, but found '${found}'`);
   }
-}
-
-/** `String.trim` would also take the byte 0xA0, which ends many UTF-8 characters. */
-function trim(line: ByteString): ByteString {
-  const isBlank = (at: number): boolean => line[at] === ' ' || line[at] === '\t';
-  let start = 0;
-  let end = line.length;
-  while (isBlank(start)) start++;
-  while (end > start && isBlank(end - 1)) end--;
-  return line.slice(start, end);
 }
 
 function isSignificant(line: ByteString): boolean {

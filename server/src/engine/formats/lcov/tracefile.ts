@@ -1,3 +1,4 @@
+import { trimTrailingBlanks } from '../../bytes/blanks';
 import { type ByteString, toText } from '../../bytes/byte-string';
 import { InputError } from '../../bytes/error';
 import { MAX_LINE_NUMBER } from '../../bytes/limits';
@@ -32,7 +33,7 @@ export class Tracefile implements LineCoverageSource {
         if (!this.records.has(open.path)) this.records.set(open.path, []);
         this.records.get(open.path)!.push([open.start, index]);
       }
-      open = path === undefined ? undefined : { path: withoutTrailingBlanks(path), start: index + line.length };
+      open = path === undefined ? undefined : { path: trimTrailingBlanks(path), start: index + line.length };
     }
     if (open)
       throw new InputError({ file: source.name }, `truncated: the record of ${toText(open.path)} has no end_of_record`);
@@ -89,7 +90,7 @@ class RecordReader {
 
   read(record: ByteString): void {
     for (const [, key, rest] of record.matchAll(/^[ \t]*([A-Z]+):(.*)/gm)) {
-      const [, a, b, c] = PATTERNS.get(key)?.exec(withoutTrailingBlanks(rest)) ?? [];
+      const [, a, b, c] = PATTERNS.get(key)?.exec(trimTrailingBlanks(rest)) ?? [];
       if (a === undefined) continue;
       if (key === 'DA') this.addLine(Number(a), b);
       else if (key === 'BRDA') this.addBranch(Number(a), b, c);
@@ -135,10 +136,4 @@ function parseCount(text: string): Count {
   const value = Number(text);
   if (value < 0 || value >= 2 ** 63) return 0;
   return value <= Number.MAX_SAFE_INTEGER ? Math.round(value) : BigInt(/^\d+$/.test(text) ? text : value);
-}
-
-function withoutTrailingBlanks(text: ByteString): ByteString {
-  let end = text.length;
-  while (text[end - 1] === ' ' || text[end - 1] === '\t') end--;
-  return text.slice(0, end);
 }

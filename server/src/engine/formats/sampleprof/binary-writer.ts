@@ -140,15 +140,8 @@ class Encoder {
   summary(): Section {
     const summary = summarizeSamples(this.profile);
     const percentiles = summary.percentiles();
-    const content = put(
-      new ByteWriter(),
-      summary.total,
-      summary.largest,
-      summary.largestEntry,
-      summary.blocks,
-      summary.functions,
-      percentiles.length,
-    );
+    const content = put(new ByteWriter(), summary.total, summary.largest, summary.largestEntry);
+    put(content, summary.blocks, summary.functions, percentiles.length);
     for (const { cutoff, leastCount, blocks } of percentiles) put(content, cutoff, leastCount, blocks);
     const flags = SUMMARY_TRAITS.reduce(
       (flags, [trait, flag]) => (this.profile.traits.has(trait) ? flags | flag : flags),

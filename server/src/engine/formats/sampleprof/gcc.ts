@@ -62,12 +62,8 @@ function readBody(cursor: Cursor, names: readonly ByteString[], samples: Functio
     }
   }
   for (; calls > 0; calls--) {
-    total += readBody(
-      cursor,
-      names,
-      samples.callee(readLocation(cursor), entryOf(names, cursor, cursor.u32())),
-      depth + 1,
-    );
+    const callee = samples.callee(readLocation(cursor), entryOf(names, cursor, cursor.u32()));
+    total += readBody(cursor, names, callee, depth + 1);
   }
   samples.total = saturated(samples.total + total);
   return total;

@@ -1,3 +1,4 @@
+import { trimTrailingBlanks } from '../../bytes/blanks';
 import { type ByteString, toText } from '../../bytes/byte-string';
 import { InputError } from '../../bytes/error';
 import type { ByteSink } from '../../bytes/file-system';
@@ -30,7 +31,7 @@ const MAX_QUOTE_LENGTH = 60;
 export function isTextSampleProfile(head: Buffer): boolean {
   const first = decodeText(head)
     .split(/[\r\n]/)
-    .map(trimEnd)
+    .map(trimTrailingBlanks)
     .find(isSignificant);
   return first !== undefined && HEADER.test(first);
 }
@@ -75,7 +76,7 @@ class TextReader {
   read(): SampleProfile {
     for (const line of readLines(this.source)) {
       this.lineNumber++;
-      this.line = trimEnd(line);
+      this.line = trimTrailingBlanks(line);
       if (!isSignificant(this.line)) continue;
       const depth = this.line.search(/[^ ]/);
       if (depth === 0) this.readHeader();
@@ -93,11 +94,8 @@ class TextReader {
     if (hasContext) traits.add('contexts');
     const frames = hasContext ? title.slice(1, -1).split(' @ ') : [title];
     if (frames.length > MAX_INLINE_DEPTH) this.fail(`a calling context of at most ${MAX_INLINE_DEPTH} frames`);
-    const samples = functionIn(
-      this.profile,
-      frames.pop()!,
-      frames.map((frame) => this.caller(frame)),
-    );
+    const callers = frames.slice(0, -1).map((frame) => this.caller(frame));
+    const samples = functionIn(this.profile, frames[frames.length - 1], callers);
     samples.total = saturated(samples.total + this.count(total));
     samples.head = saturated(samples.head + this.count(head));
     this.stack = [samples];
@@ -170,12 +168,6 @@ class TextReader {
       `line ${this.lineNumber}: expected ${expected}, but found '${found}'`,
     );
   }
-}
-
-function trimEnd(line: ByteString): ByteString {
-  let end = line.length;
-  while (line[end - 1] === ' ' || line[end - 1] === '\t') end--;
-  return line.slice(0, end);
 }
 
 function isSignificant(line: ByteString): boolean {

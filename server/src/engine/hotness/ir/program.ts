@@ -1,6 +1,6 @@
 // A program from IR that has a profile embedded in it.
-import type { ByteString } from '../../bytes/byte-string';
-import { nameReference } from '../../formats/instrprof/function-keys';
+import { asByteString, type ByteString } from '../../bytes/byte-string';
+import { hashOfName } from '../../formats/instrprof/function-keys';
 import type { IrCode, IrFile, IrFunction, IrInstruction } from '../../formats/ir-code';
 import {
   addCall,
@@ -93,18 +93,11 @@ class FunctionBuilder {
       const count = counts.blocks[block];
       let natural = innermost[block];
       while (natural && !loops.has(natural)) natural = natural.parent;
+      const loop = loops.get(natural);
       let place = places.of(instructions.find(({ location }) => location?.line)?.location) ?? profiled.place;
       for (const instruction of instructions) {
         place = places.of(instruction.location) ?? place;
-        const run = {
-          block,
-          file: place?.file,
-          line: place?.line ?? 0,
-          size: 1,
-          count,
-          loop: loops.get(natural),
-          calls: undefined,
-        };
+        const run = { block, file: place?.file, line: place?.line ?? 0, size: 1, count, loop, calls: undefined };
         const calls = this.callsOf(instruction, count);
         const added = addInstructionRun(profiled, run);
         for (const call of calls) addCall(added, call);
@@ -139,8 +132,7 @@ class FunctionBuilder {
       const files = [this.sourceFileName, this.sourceFileName.replace(/^.*[\\/]/, '')];
       for (const [name, profiled] of this.byName) {
         for (const prefix of ['', ...files.flatMap((file) => [`${file};`, `${file}:`])]) {
-          const [low, high] = nameReference(Buffer.from(prefix + name, 'latin1'));
-          this.byReference.set((BigInt(high >>> 0) << 32n) | BigInt(low >>> 0), profiled);
+          this.byReference.set(hashOfName(asByteString(prefix + name)), profiled);
         }
       }
     }

@@ -56,10 +56,8 @@ export class MachineBlocks {
     const counts = this.complete(this.flowOf(order, evidence.entries, estimates), order, evidence);
     const predecessors = predecessorsOf(this.successors);
     for (const block of order.slice(1)) {
-      counts[block] = Math.min(
-        counts[block],
-        predecessors[block].reduce((most, each) => most + counts[each], 0),
-      );
+      const inflow = predecessors[block].reduce((total, each) => total + counts[each], 0);
+      counts[block] = Math.min(counts[block], inflow);
     }
     return counts;
   }

@@ -115,14 +115,11 @@ export class MachineCode {
   private readSlots(): Map<number, number> {
     const slots = new Map<number, number>();
     const tables = attempt(() => this.module.object.relocations());
-    for (const { section, count, offsets, addends, symbols, symbolTable } of tables instanceof InputError
-      ? []
-      : tables) {
+    if (tables instanceof InputError) return slots;
+    for (const { section, count, offsets, addends, symbols, symbolTable } of tables) {
       for (let row = 0; section === undefined && row < count; row++) {
-        slots.set(
-          Number(offsets[row]),
-          Number(symbolTable?.addresses[symbols[row]] ?? 0n) + Number(addends?.[row] ?? 0n),
-        );
+        const target = Number(symbolTable?.addresses[symbols[row]] ?? 0n) + Number(addends?.[row] ?? 0n);
+        slots.set(Number(offsets[row]), target);
       }
     }
     return slots;

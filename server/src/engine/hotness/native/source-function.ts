@@ -66,15 +66,9 @@ export class ExecutedFunction {
   }
 
   addWork(block: number, place: number, size: number, count: number): InstructionRun {
-    return addInstructionRun(this.profiled, {
-      block,
-      file: this.file,
-      line: lineOf(place),
-      size,
-      count,
-      loop: this.loopAt(place),
-      calls: undefined,
-    });
+    const { file, profiled } = this;
+    const loop = this.loopAt(place);
+    return addInstructionRun(profiled, { block, file, line: lineOf(place), size, count, loop, calls: undefined });
   }
 
   /** Takes each region that ran as one step of work, for a function whose instructions are not known. */
@@ -125,14 +119,8 @@ export class ExecutedFunction {
     if (invocations === 0 && iterations === 0) return;
     const { startLine: line, startColumn: column, endLine } = rangeBetween(loop.start, loop.end);
     const place = { file: this.file, line, column };
-    this.profiled.loops.push({
-      invocations,
-      iterations,
-      areCountsExact,
-      place,
-      endLine,
-      parent: this.loopAt(loop.start),
-    });
+    const parent = this.loopAt(loop.start);
+    this.profiled.loops.push({ invocations, iterations, areCountsExact, place, endLine, parent });
     this.written.push(loop);
   }
 
