@@ -22,7 +22,7 @@ export function showDebugInfo(context: ToolContext, options: ShowOptions, asYaml
   };
 }
 
-function probeYaml({ name, hash, counterOffset, counterCount, scope }: Probe): ByteString {
+function probeYaml({ name, hash, counterOffset, counterCount, scope }: Probe): string {
   const lineage = scope.lineage();
   const first = <Value>(read: (die: typeof scope) => Value | undefined): Value | undefined =>
     lineage.map(read).find((value) => value !== undefined);
@@ -47,7 +47,7 @@ function hex(value: number | bigint): string {
   return `0x${value.toString(16).toUpperCase()}`;
 }
 
-function yamlText(text: ByteString | undefined): ByteString | undefined {
+function yamlText(text: ByteString | undefined): string | undefined {
   if (text === undefined) return undefined;
   const isPlain = /^[a-z_][\w.^-]*$/i.test(text) && !/^(true|false|null)$/i.test(text);
   return isPlain ? text : `'${text.replaceAll("'", "''")}'`;

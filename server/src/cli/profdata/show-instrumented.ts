@@ -110,7 +110,7 @@ function cutoffsOf(options: ShowOptions): number[] | undefined {
   });
 }
 
-function functionText(record: FunctionRecord, { isIr, counts, sections, names }: Listing): ByteString {
+function functionText(record: FunctionRecord, { isIr, counts, sections, names }: Listing): string {
   const { name, hash, counters } = record;
   let text = `  ${name}:\n    Hash: 0x${hash.toString(16).padStart(16, '0')}\n    Counters: ${counters.length}`;
   const pseudoCount = markerOf(record);

@@ -1,4 +1,4 @@
-import { type ByteString, compareBytes, toByteString } from '../../engine/bytes/byte-string';
+import { compareBytes, toByteString } from '../../engine/bytes/byte-string';
 import { HOT_CUTOFF } from '../../engine/formats/profile-summary';
 import { estimateEntries, hottestLine, summarizeSamples } from '../../engine/formats/sampleprof/arithmetic';
 import {
@@ -74,7 +74,7 @@ export function showSamples(out: Output, profile: SampleProfile, options: ShowOp
   if (options.flag('hot-func-list') || limit > 0) printHotFunctions(out, profile, limit || Infinity);
 }
 
-function functionText(samples: FunctionSamples, indent: string): ByteString {
+function functionText(samples: FunctionSamples, indent: string): string {
   let text = samples.checksum === 0n ? '' : `CFG checksum ${samples.checksum}\n`;
   text += `${samples.total}, ${samples.head}, ${samples.lines.size} sampled lines\n`;
   const lines = samples.sortedLines().map((line) => {
@@ -87,7 +87,7 @@ function functionText(samples: FunctionSamples, indent: string): ByteString {
       ({ callee, ...at }) =>
         `${indent}  ${locationText(at)}: inlined callee: ${callee.name}: ${functionText(callee, `${indent}    `)}`,
     );
-  const block = (rows: ByteString[], title: string, none: string): ByteString =>
+  const block = (rows: string[], title: string, none: string): string =>
     rows.length > 0 ? `${indent}${title} {\n${rows.join('')}${indent}}\n` : `${indent}${none}\n`;
   text += block(lines, "Samples collected in the function's body", "No samples collected in the function's body");
   return text + block(calls, 'Samples collected in inlined callsites', 'No inlined callsites in this function');
@@ -115,7 +115,7 @@ function jsonOf(samples: FunctionSamples, isTop: boolean): object {
 }
 
 /** As `JSON.stringify`, which refuses 64-bit numbers. */
-function jsonText(value: unknown, indent: string): ByteString {
+function jsonText(value: unknown, indent: string): string {
   if (typeof value === 'bigint') return String(value);
   if (typeof value !== 'object' || value === null) return JSON.stringify(value);
   const isList = Array.isArray(value);
@@ -139,8 +139,8 @@ function printHotFunctions(out: Output, profile: SampleProfile, limit: number): 
     `${hot.length} out of ${all.length} functions with profile (${percent(hot.length, all.length)}) are considered hot functions (max sample >= ${threshold}).\n`,
   );
   out.print(`${hotTotal} out of ${total} profile counts (${share(hotTotal)}) are from hot functions.\n`);
-  const printRow = (...cells: (ByteString | bigint)[]): void => {
-    out.print(`${cells.reduce<ByteString>((row, cell, i) => `${row} `.padEnd(HOT_COLUMN_STARTS[i]) + cell, '')}\n`);
+  const printRow = (...cells: (string | bigint)[]): void => {
+    out.print(`${cells.reduce<string>((row, cell, i) => `${row} `.padEnd(HOT_COLUMN_STARTS[i]) + cell, '')}\n`);
   };
   printRow('Total sample (%)', 'Max sample', 'Entry sample', 'Function name');
   for (const samples of hot.slice(0, limit)) {

@@ -1,4 +1,4 @@
-import type { ByteString } from '../bytes/byte-string';
+import { asByteString, type ByteString } from '../bytes/byte-string';
 import { countUpTo } from '../collections/sorted';
 import { rangeBetween, placeOf } from '../coverage/counting/source-ranges';
 
@@ -13,7 +13,7 @@ export class CodeText {
   private readonly lineStarts = [0];
 
   constructor(lines: readonly ByteString[]) {
-    this.text = lines.join('\n').replace(COMMENT_OR_LITERAL, (found) => ' '.repeat(found.length));
+    this.text = asByteString(lines.join('\n').replace(COMMENT_OR_LITERAL, (found) => ' '.repeat(found.length)));
     for (const line of lines) this.lineStarts.push(this.lineStarts.at(-1)! + line.length + 1);
   }
 

@@ -1,4 +1,5 @@
 // Profiles of `-fprofile-generate`, whose counters belong to blocks that only the compiler can find again.
+import type { ByteString } from '../bytes/byte-string';
 import { Cursor } from '../bytes/cursor';
 import { withoutFilePrefix } from '../coverage/counting/report-source';
 import { FunctionKeys, NO_ROW } from '../formats/instrprof/function-keys';
@@ -38,7 +39,7 @@ export function recordedKeys(object: ObjectFile, { keys }: FunctionTable): Funct
 /** Each function's counters added up, placed through the binary's debug info. */
 export function programOfCounters(module: Module, sums: readonly ProfileSum[]): Program {
   const bytes = sectionBytes(module.object, NAMES);
-  const work = new Map<string, number>();
+  const work = new Map<ByteString, number>();
   for (const sum of sums) {
     const names = readNames(new Cursor(bytes, { file: module.path, structure: 'function names' }), sum.functions.keys);
     names.forEach((name, row) => name !== undefined && work.set(name, (work.get(name) ?? 0) + sum.roughTotal(row)));
@@ -53,7 +54,7 @@ export function programOfCounters(module: Module, sums: readonly ProfileSum[]): 
 }
 
 /** A static function's recorded name starts with its file's. */
-function placeOfFunction(module: Module, recorded: string): Place | undefined {
+function placeOfFunction(module: Module, recorded: ByteString): Place | undefined {
   const symbols = module.symbolsNamed(withoutFilePrefix(recorded));
   const symbol = symbols.find(({ file }) => file !== undefined && recorded.includes(file)) ?? symbols.at(0);
   const frame = symbol && module.debugFrames(symbol.address).at(-1);

@@ -1,4 +1,4 @@
-import type { ByteString } from '../bytes/byte-string';
+import { asByteString, type ByteString } from '../bytes/byte-string';
 import { lineOf, rangeBetween } from '../coverage/counting/source-ranges';
 import { CodeText } from './code-text';
 import { type Language, languageOf, loadLoopFinder, type LoopFinder, type SourceSpan, type SyntaxLoop } from './syntax';
@@ -36,7 +36,7 @@ export class SourceLoops {
   /** Those of one function, without the loops of its lambdas and closures. */
   inFunction(path: ByteString, { start, end }: SourceSpan): SyntaxLoop[] {
     const { startLine, startColumn, endLine, endColumn } = rangeBetween(start, end);
-    const body = (): ByteString => {
+    const body = (): string => {
       const lines = this.linesOf(path)?.slice(startLine - 1, endLine) ?? [];
       if (lines.length > 0) lines[lines.length - 1] = lines[lines.length - 1].slice(0, endColumn - 1);
       return lines.join('\n').slice(startColumn - 1);
@@ -68,7 +68,7 @@ export class SourceLoops {
   private parse(path: ByteString, line: number, column: number, end: number | 'all', read: () => string): SyntaxLoop[] {
     const key = `${line}:${column}:${end}:${path}`;
     if (!this.parsed.has(key)) {
-      const text = read();
+      const text = asByteString(read());
       const language = languageOf(path);
       this.parsed.set(key, LOOP_KEYWORD[language].test(text) ? this.finders.get(language)!(text, line, column) : []);
     }

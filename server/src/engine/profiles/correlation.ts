@@ -1,5 +1,5 @@
 // With -profile-correlate, raw profiles hold counters alone, and the binary says whose they are.
-import { type ByteString, toText } from '../bytes/byte-string';
+import { toText } from '../bytes/byte-string';
 import { Cursor } from '../bytes/cursor';
 import { InputError } from '../bytes/error';
 import { AT, TAG } from '../formats/dwarf/constants';
@@ -57,7 +57,7 @@ export function recordsInDebugInfo(object: ObjectFile, warn: (message: string) =
   const found = new Map<number, Probe>();
   for (const [variable, scope] of hasDwarf(object) ? counterVariables(Dwarf.of(object)) : []) {
     const { unit } = variable;
-    const notes = new Map(
+    const notes = new Map<string | undefined, Die>(
       [...variable.children()]
         .filter(({ tag }) => tag === TAG.LLVM_annotation)
         .map((note) => [note.string(AT.name), note]),
@@ -106,7 +106,7 @@ function* counterVariables(dwarf: Dwarf): Generator<[variable: Die, scope: Die]>
 }
 
 function sectionOf(object: ObjectFile, kind: keyof typeof SECTION_NAMES, remedy: string): Section {
-  const names: readonly ByteString[] = SECTION_NAMES[kind];
+  const names: readonly string[] = SECTION_NAMES[kind];
   const section = object.sections().find(({ name }) => names.includes(name));
   if (!section) throw new InputError({ file: object.source.name }, `it has no ${names[0]} section; ${remedy}`);
   return section;

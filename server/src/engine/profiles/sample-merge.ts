@@ -1,4 +1,4 @@
-import { type ByteString, toText } from '../bytes/byte-string';
+import { asByteString, type ByteString, toText } from '../bytes/byte-string';
 import { InputError } from '../bytes/error';
 import type { ByteSource } from '../bytes/source';
 import type { Count } from '../formats/count';
@@ -66,5 +66,5 @@ export class SampleMerger {
 }
 
 export function hashed(name: ByteString): ByteString {
-  return String(hashOfName(name));
+  return asByteString(String(hashOfName(name)));
 }

@@ -1,5 +1,5 @@
 import { version } from '../../../../../package.json';
-import type { ByteString } from '../../../engine/bytes/byte-string';
+import { asByteString, type ByteString } from '../../../engine/bytes/byte-string';
 import type { CoverageReport } from '../../../engine/coverage/llvm-report/report';
 import { reportedName, withoutFilePrefix } from '../../../engine/coverage/counting/report-source';
 import { SourceCoverage } from '../../../engine/coverage/editor/source-coverage';
@@ -65,8 +65,8 @@ export function printCobertura(
   const packages = new Map<ByteString, { totals: Totals; classes: CoberturaClass[] }>();
   const all = new Totals();
   for (const file of files) {
-    const name = file.slice(rootLength).replaceAll('\\', '/');
-    const folder = name.slice(0, Math.max(0, name.lastIndexOf('/'))).replaceAll('/', '.') || '.';
+    const name = asByteString(file.slice(rootLength).replaceAll('\\', '/'));
+    const folder = asByteString(name.slice(0, Math.max(0, name.lastIndexOf('/'))).replaceAll('/', '.') || '.');
     const measured = measureClass(new SourceCoverage(report.functionsTouching(file), new Set([file])), name, style);
     const entry = packages.get(folder) ?? { totals: new Totals(), classes: [] };
     packages.set(folder, entry);
@@ -76,11 +76,11 @@ export function printCobertura(
   }
 
   const counts = `lines-covered="${all.lines.covered}" lines-valid="${all.lines.total}" branches-covered="${all.branches.covered}" branches-valid="${all.branches.total}"`;
-  const root = (files[0] ?? '').slice(0, rootLength).replace(/(?<=.)[\\/]$/, '') || '.';
+  const root = (files[0] ?? '').slice(0, rootLength).replace(/(?<=.)[\\/]$/, '');
   out.text(
     `<?xml version="1.0" encoding="UTF-8"?>\n<coverage ${all.rates} ${counts} version="binlens ${version}" timestamp="${Math.floor(Date.now() / 1000)}">\n`,
   );
-  out.text(`  <sources>\n    <source>${escapeBytes(root)}</source>\n  </sources>\n  <packages>\n`);
+  out.text(`  <sources>\n    <source>${escapeBytes(root) || '.'}</source>\n  </sources>\n  <packages>\n`);
   for (const [folder, { totals, classes }] of packages) {
     out.text(`    <package name="${escapeBytes(folder)}" ${totals.rates}>\n      <classes>\n`);
     for (const each of classes) printClass(out, each);

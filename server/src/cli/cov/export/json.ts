@@ -176,7 +176,7 @@ function integer(count: Count): Count {
 }
 
 /** JSON must be UTF-8, so any other byte becomes U+FFFD. */
-function quote(bytes: ByteString): ByteString {
+function quote(bytes: ByteString): string {
   return /^[ !#-[\]-~]*$/.test(bytes) ? `"${bytes}"` : toByteString(JSON.stringify(toText(bytes)));
 }
 

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import * as path from 'node:path';
 import type { Options, OptionTable } from '../../../engine/arguments/options';
 import { UsageError } from '../../../engine/arguments/usage-error';
-import { type ByteString, toByteString, toText } from '../../../engine/bytes/byte-string';
+import { asByteString, type ByteString, toByteString, toText } from '../../../engine/bytes/byte-string';
 import { attempt, InputError } from '../../../engine/bytes/error';
 import { fullPath } from '../../../engine/coverage/gcov/object-lines';
 import { type GcovObject, type GcovSource, GcovTally } from '../../../engine/coverage/gcov/tally';
@@ -108,7 +108,8 @@ class GcovCommand {
 
   private report(mainName: string, objects: readonly GcovObject[]): void {
     const { context, options, style } = this;
-    const tally = new GcovTally(style.blocks || style.branches, (_, recorded) => path.posix.normalize(recorded));
+    const keepsBlocks = style.blocks || style.branches;
+    const tally = new GcovTally(keepsBlocks, (_, recorded) => asByteString(path.posix.normalize(recorded)));
     for (const { notes } of objects) tally.countFunctionStarts(notes);
     for (const object of objects) this.failAlone(() => tally.count(object));
 
@@ -150,7 +151,7 @@ class GcovCommand {
 
   private listingName(source: ByteString, main: ByteString): ByteString {
     const { options } = this;
-    const flatten = (name: ByteString): ByteString => {
+    const flatten = (name: ByteString): string => {
       const names = name.split(/[\\/]/);
       if (!options.flag('preserve-paths')) return names.at(-1)!;
       return names
@@ -163,7 +164,7 @@ class GcovCommand {
       flatten(source),
       ...(options.flag('hash-filenames') ? [createHash('md5').update(source, 'latin1').digest('hex')] : []),
     ];
-    return `${parts.join('##')}.gcov`;
+    return asByteString(`${parts.join('##')}.gcov`);
   }
 
   /** From here, or else from where the compiler ran. Undefined where it is in neither place. */

@@ -51,7 +51,7 @@ export function summarize({ lines }: GcovSource, isGcc: boolean): GcovSummary {
 
 export function printSummary(
   out: Output,
-  title: ByteString,
+  title: string,
   { lines, reached, taken, calls }: GcovSummary,
   style: GcovStyle,
 ): void {

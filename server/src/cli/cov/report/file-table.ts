@@ -1,4 +1,4 @@
-import type { ByteString } from '../../../engine/bytes/byte-string';
+import { asByteString, type ByteString } from '../../../engine/bytes/byte-string';
 import type { CoverageReport, FunctionFilter } from '../../../engine/coverage/llvm-report/report';
 import { CoverageSummary } from '../../../engine/coverage/llvm-report/summary';
 import type { Output } from '../../core/output';
@@ -83,7 +83,8 @@ export function printFileTable(
   if (empty.length > 0) out.print('\nFiles which contain no functions:\n');
   empty.forEach(printRow);
   out.print(rule);
-  printRow({ name: 'TOTAL', summary: rows.reduce((total, { summary }) => total.add(summary), new CoverageSummary()) });
+  const total = rows.reduce((sum, { summary }) => sum.add(summary), new CoverageSummary());
+  printRow({ name: asByteString('TOTAL'), summary: total });
 }
 
 function cells({ measure, widths, colors }: Columns, summary: CoverageSummary, style: TableStyle): string {

@@ -27,7 +27,7 @@ export function printFunctionTables(
   const titles = shown.map(({ title, width }) => cell(title, width) + cell('Miss', NARROW) + cell('Cover', NARROW));
   // As in LLVM, the column never narrows again from one file to the next.
   let nameWidth = NAME_WIDTH;
-  const row = (name: ByteString, summary: CoverageSummary): string =>
+  const row = (name: string, summary: CoverageSummary): string =>
     `${name.padEnd(nameWidth)}${shown.map((columns) => cells(columns, summary, style)).join('')}\n`;
 
   files.forEach((file, index) => {

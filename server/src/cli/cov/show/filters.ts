@@ -1,5 +1,5 @@
 import { trimBlanks } from '../../../engine/bytes/blanks';
-import { type ByteString, toByteString } from '../../../engine/bytes/byte-string';
+import { asByteString, type ByteString, toByteString } from '../../../engine/bytes/byte-string';
 import { InputError } from '../../../engine/bytes/error';
 import { readNameList } from '../../../engine/bytes/text';
 import type { FunctionFilter } from '../../../engine/coverage/llvm-report/report';
@@ -42,7 +42,7 @@ function readAllowList(context: ToolContext, path: string): NameTest {
   const patterns = lines.flatMap((text, index): NamePattern[] => {
     const line = trimBlanks(text);
     if (line === '' || /^[#[]/.test(line)) return [];
-    const [, kind, glob] = /^(\w+):(.+)$/.exec(line) ?? [];
+    const [, kind, glob] = /^(\w+):(.+)$/.exec(line)?.map(asByteString) ?? [];
     if (kind === undefined)
       throw new InputError({ file: source.name }, `line ${index + 1}: expected allowlist_fun:GLOB`);
     return /^(allow|white)list_fun$/.test(kind) ? [{ text: glob, syntax: 'wildcard' }] : [];

@@ -24,7 +24,8 @@ export class TextListing {
     this.marginWidth = NUMBER_WIDTH + 1 + (style.lineCounts ? COUNT_WIDTH + 1 : 0);
   }
 
-  heading(text: ByteString): void {
+  /** `text` holds one byte per character. */
+  heading(text: string): void {
     this.out.print(paint(this.style, ListingColor.Heading, `${text}\n`));
   }
 

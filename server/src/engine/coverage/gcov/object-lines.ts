@@ -1,4 +1,4 @@
-import type { ByteString } from '../../bytes/byte-string';
+import { asByteString, type ByteString } from '../../bytes/byte-string';
 import { resolveRecorded } from '../../formats/covmap/filenames';
 import { emptyFileLines, type FileLines, type LineCoverageSource } from '../../formats/file-lines';
 import { FlowGraph } from '../../formats/gcov/graph';
@@ -25,7 +25,7 @@ export function objectLines(object: GcovObject, flow?: FlowSolver): LineCoverage
 }
 
 export function fullPath({ workingFolder }: GcovNotes, recorded: ByteString): ByteString {
-  return resolveRecorded(workingFolder ?? '.', recorded);
+  return resolveRecorded(workingFolder ?? asByteString('.'), recorded);
 }
 
 /** The functions that have lines in each source, inlined ones too. */

@@ -1,3 +1,4 @@
+import type { ByteString } from '../../bytes/byte-string';
 import type { Count } from '../../formats/count';
 import { type CountedFunction, isCounted } from '../counting/counted-function';
 import { compareStarts } from '../counting/source-ranges';
@@ -79,8 +80,8 @@ export function distinctRegions({ count, segments }: ListingLine): Segment[] {
 /** A line cut where its counts change, each piece with the column at which it starts and whether it never ran. */
 export function fragmentsOf(
   { above, segments }: ListingLine,
-  text: string,
-): { text: string; column: number; isMissed: boolean }[] {
+  text: ByteString,
+): { text: ByteString; column: number; isMissed: boolean }[] {
   const neverRan = (segment: Segment | undefined): boolean =>
     segment !== undefined && segment.hasCount && segment.count === 0;
   let isMissed = neverRan(above) && !above!.isGap;

@@ -1,5 +1,5 @@
 import { posix, win32 } from 'node:path';
-import type { ByteString } from '../../bytes/byte-string';
+import { asByteString, type ByteString } from '../../bytes/byte-string';
 import { Cursor } from '../../bytes/cursor';
 import { readBlock } from '../instrprof/names';
 import { Since } from './version';
@@ -28,5 +28,5 @@ export function readFilenames(cursor: Cursor, version: number, compilationFolder
 /** The paths are those of the machine that compiled, which need not be of this one's kind. */
 export function resolveRecorded(folder: ByteString, path: ByteString): ByteString {
   if (path.startsWith('/') || WINDOWS_ROOT.test(path)) return path;
-  return (WINDOWS_ROOT.test(folder) ? win32 : posix).join(folder, path);
+  return asByteString((WINDOWS_ROOT.test(folder) ? win32 : posix).join(folder, path));
 }

@@ -1,4 +1,4 @@
-import type { ByteString } from '../../bytes/byte-string';
+import { asByteString, type ByteString } from '../../bytes/byte-string';
 import { Cursor } from '../../bytes/cursor';
 import { InputError } from '../../bytes/error';
 import type { ByteSource } from '../../bytes/source';
@@ -11,7 +11,7 @@ import { type InstrProfile, type ProfileExtras, Variant } from './profile';
 import { NO_TRACES, type TraceSample } from './record';
 import { readValueProfile, type ValueProfile } from './values';
 
-export const MAGIC = '\xfflprofi\x81';
+export const MAGIC = asByteString('\xfflprofi\x81');
 export const MD5_HASH_TYPE = 0;
 
 /** An offset is 0 where the file lacks the part. */

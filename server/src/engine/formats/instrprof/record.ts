@@ -1,4 +1,4 @@
-import type { ByteString } from '../../bytes/byte-string';
+import { asByteString, type ByteString } from '../../bytes/byte-string';
 import type { Count } from '../count';
 import { hashOfName } from './function-keys';
 import type { ValueProfile } from './values';
@@ -60,6 +60,7 @@ export function namesByHash({ records, vtableNames }: RecordSet): Map<bigint, By
 
 /** A local function's name starts with its file, and `;` or, before LLVM 17 and in the front end, `:`. */
 export function splitFileName(name: ByteString): { file: ByteString | undefined; symbol: ByteString } {
-  const [, file, symbol = name] = /^([^;]*);(.*)$/s.exec(name) ?? /^(.*\.\w+|<unknown>):(.*)$/s.exec(name) ?? [];
+  const match = /^([^;]*);(.*)$/s.exec(name) ?? /^(.*\.\w+|<unknown>):(.*)$/s.exec(name);
+  const [, file, symbol = name] = match?.map(asByteString) ?? [];
   return { file, symbol };
 }

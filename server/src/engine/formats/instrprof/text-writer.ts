@@ -24,10 +24,11 @@ export function writeTextProfile(sink: ByteSink, profile: RecordSet): void {
   sink.write(Buffer.from(text, 'latin1'));
 }
 
+/** The result holds one byte per character. */
 export function recordText(
   record: FunctionRecord,
   nameOf: (value: bigint, name?: ByteString) => ByteString | undefined,
-): ByteString {
+): string {
   const { name, hash, counters, bitmap } = record;
   let text = `${name}\n# Func Hash:\n${hash}\n# Num Counters:\n${counters.length}\n# Counter Values:\n`;
   for (const count of counters) text += `${count}\n`;
@@ -50,7 +51,7 @@ export function recordText(
   return `${text}\n`;
 }
 
-function headerText({ variant, traces }: RecordSet, names: ReadonlyMap<bigint, ByteString>): ByteString {
+function headerText({ variant, traces }: RecordSet, names: ReadonlyMap<bigint, ByteString>): string {
   let text = '';
   if (variant & Variant.ContextSensitive) text += '# CSIR level Instrumentation Flag\n:csir\n';
   else if (variant & Variant.IrLevel) text += '# IR level Instrumentation Flag\n:ir\n';

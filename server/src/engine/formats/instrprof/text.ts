@@ -1,5 +1,5 @@
 import { trimBlanks } from '../../bytes/blanks';
-import { type ByteString, toText } from '../../bytes/byte-string';
+import { asByteString, type ByteString, toText } from '../../bytes/byte-string';
 import { InputError } from '../../bytes/error';
 import type { ByteSource } from '../../bytes/source';
 import { decodeText, readLines } from '../../bytes/text';
@@ -82,7 +82,7 @@ function readValues(lines: Lines, vtableNames: Set<ByteString>): ValueProfile {
     for (let sites = lines.number('the number of value sites'); sites > 0; sites--) {
       const site: ValueSite = [];
       for (let values = lines.number('the number of values'); values > 0; values--) {
-        const [, text, count] = /^(.*):(\d+)$/s.exec(lines.next('a value')) ?? [];
+        const [, text, count] = /^(.*):(\d+)$/s.exec(lines.next('a value'))?.map(asByteString) ?? [];
         const isSize = kind === ValueKind.MemorySize;
         if (!isUnsigned64(count ?? '') || (isSize && !isUnsigned64(text)))
           throw lines.unexpected('a value and its count');

@@ -1,5 +1,5 @@
 import { trimTrailingBlanks } from '../../bytes/blanks';
-import { type ByteString, toText } from '../../bytes/byte-string';
+import { asByteString, type ByteString, toText } from '../../bytes/byte-string';
 import { InputError } from '../../bytes/error';
 import { MAX_LINE_NUMBER } from '../../bytes/limits';
 import type { ByteSource } from '../../bytes/source';
@@ -33,12 +33,15 @@ export class Tracefile implements LineCoverageSource {
         if (!this.records.has(open.path)) this.records.set(open.path, []);
         this.records.get(open.path)!.push([open.start, index]);
       }
-      open = path === undefined ? undefined : { path: trimTrailingBlanks(path), start: index + line.length };
+      const start = index + line.length;
+      open = path === undefined ? undefined : { path: trimTrailingBlanks(asByteString(path)), start };
     }
     if (open)
       throw new InputError({ file: source.name }, `truncated: the record of ${toText(open.path)} has no end_of_record`);
     const wrong = MALFORMED.exec(this.text);
-    if (wrong) throw this.errorAt(wrong.index, `'${toText(wrong[0].slice(0, MAX_QUOTE_LENGTH))}' is not a valid entry`);
+    if (!wrong) return;
+    const quoted = toText(asByteString(wrong[0].slice(0, MAX_QUOTE_LENGTH)));
+    throw this.errorAt(wrong.index, `'${quoted}' is not a valid entry`);
   }
 
   sourcePaths(): readonly ByteString[] {
@@ -90,14 +93,14 @@ class RecordReader {
 
   read(record: ByteString): void {
     for (const [, key, rest] of record.matchAll(/^[ \t]*([A-Z]+):(.*)/gm)) {
-      const [, a, b, c] = PATTERNS.get(key)?.exec(trimTrailingBlanks(rest)) ?? [];
+      const [, a, b, c] = PATTERNS.get(key)?.exec(trimTrailingBlanks(asByteString(rest))) ?? [];
       if (a === undefined) continue;
       if (key === 'DA') this.addLine(Number(a), b);
       else if (key === 'BRDA') this.addBranch(Number(a), b, c);
-      else if (key === 'FN') this.addFunction(c, [a, b], '0');
-      else if (key === 'FNDA') this.addFunction(b, undefined, a);
+      else if (key === 'FN') this.addFunction(asByteString(c), [a, b], '0');
+      else if (key === 'FNDA') this.addFunction(asByteString(b), undefined, a);
       else if (key === 'FNL') this.places.set(a, [b, c]);
-      else this.addFunction(c, this.places.get(a), b);
+      else this.addFunction(asByteString(c), this.places.get(a), b);
     }
   }
 

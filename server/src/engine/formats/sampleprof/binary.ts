@@ -1,4 +1,4 @@
-import type { ByteString } from '../../bytes/byte-string';
+import { asByteString, type ByteString } from '../../bytes/byte-string';
 import { Cursor } from '../../bytes/cursor';
 import { attempt, InputError } from '../../bytes/error';
 import { MAX_INLINE_DEPTH } from '../../bytes/limits';
@@ -116,13 +116,10 @@ class BinaryReader {
 
   private readNames(cursor: Cursor, flags: number): void {
     if (flags & NamesFlag.Hashed) this.profile.traits.add('hashed');
-    this.names = list(cursor, 'names', () =>
-      flags & NamesFlag.FixedLength
-        ? String(cursor.u64())
-        : flags & NamesFlag.Hashed
-          ? String(cursor.bigUleb())
-          : cursor.cString(),
-    );
+    this.names = list(cursor, 'names', () => {
+      if (flags & NamesFlag.FixedLength) return asByteString(String(cursor.u64()));
+      return flags & NamesFlag.Hashed ? asByteString(String(cursor.bigUleb())) : cursor.cString();
+    });
   }
 
   private readFrames(cursor: Cursor): Context {

@@ -1,4 +1,4 @@
-import { type ByteString, compareBytes } from '../../bytes/byte-string';
+import { asByteString, type ByteString, compareBytes } from '../../bytes/byte-string';
 import { byLargest } from '../count';
 
 /** A line as an offset from its function's first line, and a discriminator among the blocks on that line. */
@@ -114,7 +114,7 @@ export function functionIn(
 
 /** As `main:3 @ parse:1.2 @ next`. */
 export function contextOf({ name, callers }: Pick<FunctionSamples, 'name' | 'callers'>): ByteString {
-  return callers.map((caller) => `${caller.name}:${locationText(caller)} @ `).join('') + name;
+  return asByteString(callers.map((caller) => `${caller.name}:${locationText(caller)} @ `).join('') + name);
 }
 
 export function locationText({ offset, discriminator }: LineLocation): string {

@@ -1,5 +1,5 @@
 import { trimTrailingBlanks } from '../../bytes/blanks';
-import { type ByteString, toText } from '../../bytes/byte-string';
+import { asByteString, type ByteString, toText } from '../../bytes/byte-string';
 import { InputError } from '../../bytes/error';
 import type { ByteSink } from '../../bytes/file-system';
 import { MAX_INLINE_DEPTH } from '../../bytes/limits';
@@ -50,7 +50,7 @@ export function writeTextSampleProfile(sink: ByteSink, profile: SampleProfile, m
   }
 }
 
-function bodyText(samples: FunctionSamples, indent: string, hasProbes: boolean): ByteString {
+function bodyText(samples: FunctionSamples, indent: string, hasProbes: boolean): string {
   let text = '';
   for (const line of samples.sortedLines()) {
     const targets = sortedTargets(line).map(([name, count]) => ` ${name}:${count}`);
@@ -69,7 +69,7 @@ class TextReader {
   /** The function being read, and the inlined calls that are open within it. */
   private stack: FunctionSamples[] = [];
   private lineNumber = 0;
-  private line = '';
+  private line: ByteString = '';
 
   constructor(private readonly source: ByteSource) {}
 
@@ -86,7 +86,7 @@ class TextReader {
   }
 
   private readHeader(): void {
-    const [, title, total, head] = HEADER.exec(this.line) ?? this.fail("'NAME:TOTAL:HEAD'");
+    const [, title, total, head] = HEADER.exec(this.line)?.map(asByteString) ?? this.fail("'NAME:TOTAL:HEAD'");
     const { traits, functions } = this.profile;
     const hasContext = title.startsWith('[') && title.endsWith(']');
     if (functions.size > 0 && hasContext !== traits.has('contexts'))
@@ -107,26 +107,26 @@ class TextReader {
     if (text.startsWith('!')) return this.readMetadata(owner, text);
     const [, offset, discriminator, rest] = LOCATED.exec(text) ?? this.fail("'OFFSET[.DISCRIMINATOR]: ...'");
     const at = this.location(offset, discriminator);
-    const [, samples, targets = ''] = /^(\d+)(?: +(.*))?$/s.exec(rest) ?? [];
+    const [, samples, targets = ''] = /^(\d+)(?: +(.*))?$/s.exec(rest)?.map(asByteString) ?? [];
     if (samples !== undefined) {
       owner.addSamples(at, this.count(samples));
       return this.readTargets(owner, at, targets);
     }
     if (rest.startsWith('vtables ')) this.fail('samples, since vtable counts are not implemented');
     const [, name, total] = NAMED_COUNT.exec(rest) ?? this.fail("a count or 'CALLEE:TOTAL'");
-    const callee = owner.callee(at, name);
+    const callee = owner.callee(at, asByteString(name));
     callee.total = saturated(callee.total + this.count(total));
     if (this.stack.push(callee) > MAX_INLINE_DEPTH) this.fail(`inlining at most ${MAX_INLINE_DEPTH} deep`);
   }
 
   /** A name that is not mangled may hold spaces and colons, so only `:COUNT` ends one. */
   private readTargets(owner: FunctionSamples, at: LineLocation, text: ByteString): void {
-    let words: ByteString[] = [];
+    let words: string[] = [];
     for (const word of text.split(/ +/).filter((word) => word !== '')) {
       const [, last, count] = NAMED_COUNT.exec(word) ?? [];
       words.push(last ?? word);
       if (count === undefined) continue;
-      owner.addTarget(at, words.join(' '), this.count(count));
+      owner.addTarget(at, asByteString(words.join(' ')), this.count(count));
       words = [];
     }
     if (words.length > 0) this.fail("'TARGET:COUNT'");
@@ -148,7 +148,7 @@ class TextReader {
   private caller(frame: ByteString): ContextFrame {
     const [, name = frame, offset = '0', discriminator = '0'] =
       /^(.*):(-?\d{1,10})(?:\.(\d{1,10}))?$/s.exec(frame) ?? [];
-    return { name, offset: Number(offset) >>> 0, discriminator: Number(discriminator) >>> 0 };
+    return { name: asByteString(name), offset: Number(offset) >>> 0, discriminator: Number(discriminator) >>> 0 };
   }
 
   private location(offset: string, discriminator = '0'): LineLocation {
