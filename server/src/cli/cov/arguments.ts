@@ -4,18 +4,18 @@ import type { ToolContext } from '../core/tool';
 import type { InputOptions } from './inputs';
 import { LINE_DATA_FORMATS } from './line-data';
 
-/** The paths on the command line, by what they are. */
+/** The paths on the command line, grouped by kind. */
 export interface Arguments {
   readonly binaries: string[];
   readonly profiles: string[];
   /** gcov files and lcov tracefiles. */
   readonly lineData: string[];
-  /** To be searched as the editor searches its workspace. */
+  /** Folders to search, as the editor searches its workspace. */
   readonly folders: string[];
   readonly sources: string[];
 }
 
-/** Data is known by its content, so that `-instr-profile *.profraw` works as the shell expands it. */
+/** Recognises data files by content, so that `-instr-profile *.profraw` works after the shell expands it. */
 export function classifyArguments(context: ToolContext, options: InputOptions): Arguments {
   const sourcesFrom = options.lastOf('sources')?.afterPositionals ?? Infinity;
   const sources = options.values('sources').filter((value) => value !== '');
@@ -34,7 +34,7 @@ function kindOf({ files }: ToolContext, path: string, earlier: Arguments): keyof
   const hasInput = earlier.binaries.length + earlier.lineData.length > 0;
   const kind = files.stat(path)?.kind;
   if (kind === 'folder') return hasInput ? 'sources' : 'folders';
-  // The name counts too: an empty or missing profile must fail as one, not pass for a source file.
+  // The name is checked too, so that an empty or missing profile is an error and is not taken for a source file.
   if (isNamedLike(path, 'instr-profile')) return 'profiles';
   if (isNamedLike(path, ...LINE_DATA_FORMATS)) return 'lineData';
   const format = kind === 'file' ? formatOf(files.open(path), (text) => text === 'lcov') : undefined;

@@ -4,7 +4,7 @@ import { UsageError } from '../../engine/arguments/usage-error';
 
 export type Renamer = (names: ByteString[]) => ByteString[];
 
-/** Passes the names, one a line, through the user's command. */
+/** Pipes the names through the user's demangler command, one name per line. */
 export function demangleWith([command, ...args]: readonly string[], names: ByteString[]): ByteString[] {
   if (command === undefined || names.length === 0) return names;
   const input = Buffer.from(`${names.join('\n')}\n`, 'latin1');

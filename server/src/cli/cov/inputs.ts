@@ -46,7 +46,7 @@ export async function withInputs(
   const sources = chooseSources(context, report.files(), named.sources, options);
   print({ report, ...sources });
 
-  // Functions are counted as they are printed, so this is known only now.
+  // Functions are counted as they are printed, so negative counts are known only after printing.
   if (report.hasClampedCounts) {
     context.warn(
       'some counts came out negative and are shown as 0; if threads race to update counters, build with -fprofile-update=atomic',

@@ -20,7 +20,7 @@ export function isLineData(source: ByteSource): boolean {
   return format !== undefined && LINE_DATA_FORMATS.includes(format);
 }
 
-/** Either of an object's gcov files stands for both, and naming both counts them once. */
+/** Reads tracefiles and gcov files. Naming an object's `.gcno`, its `.gcda` or both reads the pair once. */
 export function readLineData(context: ToolContext, paths: readonly string[]): LineCoverageSource[] {
   const objects = new Map<string, [notes: string, counts: string]>();
   const tracefiles: Tracefile[] = [];
@@ -38,7 +38,7 @@ export function readLineData(context: ToolContext, paths: readonly string[]): Li
   return [...tracefiles, ...gcovObjects.map((object) => objectLines(object, flow))];
 }
 
-/** Without the file of counts, nothing has run. */
+/** Reads an object's `.gcno` and `.gcda`. A missing `.gcda` means that nothing has run. */
 export function readGcovObject(context: ToolContext, notesPath: string, countsPath: string): GcovObject {
   const notes = new GcovNotes(context.open(notesPath));
   if (!context.files.stat(countsPath)) return { notes, counts: [] };

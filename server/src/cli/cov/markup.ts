@@ -8,7 +8,7 @@ const ENTITIES: Readonly<Record<string, string>> = {
   "'": '&#39;',
 };
 
-/** Text as it may stand in HTML or XML, in an element or in quotes. XML has no way to hold most control characters. */
+/** Escapes text for an HTML or XML element or attribute. XML cannot hold most control characters. */
 export function escapeText(text: string): string {
   // eslint-disable-next-line no-control-regex -- those are the characters to replace
   return text.replace(/[&<>"'\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]/g, (character) => ENTITIES[character] ?? '\ufffd');

@@ -1,6 +1,6 @@
 import type { OptionTable } from '../../engine/arguments/options';
 
-/** What `show`, `report` and `export` share: which binaries, profiles and files count. */
+/** The options by which `show`, `report` and `export` select binaries, profiles and source files. */
 export const INPUT_OPTIONS = {
   'instr-profile': { value: 'FILE', help: 'A raw, indexed or text profile. Several are merged' },
   'empty-profile': { help: 'Use no profile, so that nothing has run' },
@@ -29,12 +29,12 @@ export const FILTER_OPTIONS = {
   'region-coverage-lt': { value: 'PERCENT', help: 'Show functions with less of their regions covered' },
 } satisfies OptionTable;
 
-/** Scripts pass one set of flags to every subcommand, and LLVM applies these to listings alone. */
+/** Scripts pass one set of flags to every subcommand, but LLVM applies the filters only in `show`. */
 export const IGNORED_FILTER_OPTIONS = Object.fromEntries(
   Object.entries(FILTER_OPTIONS).map(([name, spec]) => [name, { ...spec, help: 'Ignored here, as in LLVM' }]),
 ) as OptionTable<keyof typeof FILTER_OPTIONS>;
 
-/** They shape the table of `report`. LLVM's `export` takes them too, and ignores them. */
+/** These options shape the table of `report`. LLVM's `export` accepts and ignores them. */
 export const COLUMN_OPTIONS = {
   'show-region-summary': { help: 'Report regions (the default)' },
   'show-branch-summary': { help: 'Report branches (the default)' },

@@ -23,7 +23,7 @@ export function isSampleKind<Name extends string>(options: Options<Name | 'instr
   return options.lastOf('instr', 'sample')?.name === 'sample';
 }
 
-/** Passes a source through, unless it is a sample profile. */
+/** Returns `source`, or throws if it is a sample profile. */
 export function instrumented(source: ByteSource): ByteSource {
   if (!isBinaryProfile(source.head(MAGIC_SIZE)) && isSampleProfile(source))
     throw new InputError({ file: source.name }, 'it is a sample profile, which needs --sample');
@@ -52,13 +52,13 @@ export function refuseUnimplemented<Name extends string>(options: Options<Name>,
   if (given) throw new UsageError(`${spelling(given.name)} is not implemented`);
 }
 
-/** The one profile that `show` and `order` read. */
+/** Returns the path of the single profile that `show` and `order` read. */
 export function onlyInput({ positionals }: Pick<Options<string>, 'positionals'>): string {
   if (positionals.length > 1) throw new UsageError(`one profile is expected, not ${positionals.length}`);
   return positionals[0] ?? '-';
 }
 
-/** A file appears whole or not at all. */
+/** Prints to standard output, or atomically to the file at `path`. */
 export function printTo(context: ToolContext, path: string | undefined, print: (out: Output) => void): void {
   if (path === undefined || path === '-') print(context.out);
   else context.files.write(path, (sink) => Output.into(sink, print));

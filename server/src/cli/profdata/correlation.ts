@@ -47,7 +47,7 @@ export async function correlatorOf(
   };
 }
 
-/** A `.dSYM` bundle stands for the file in it. */
+/** Opens a binary, or the DWARF file inside a `.dSYM` bundle. */
 export function openBinary({ files }: ToolContext, path: string): ObjectFile {
   const folder = join(path, 'Contents', 'Resources', 'DWARF');
   const [inner] = files.stat(folder)?.kind === 'folder' ? files.list(folder) : [];
@@ -66,7 +66,7 @@ export function probesOf<Name extends string>(
   return probes;
 }
 
-/** Downloads come first, since reading cannot wait for one. */
+/** Finds or downloads the binaries by build ID in advance, because reading a profile is synchronous. */
 async function findBinaries(
   context: ToolContext,
   options: MergeOptions,

@@ -16,7 +16,7 @@ export interface Input {
   readonly weight: Count;
 }
 
-/** A folder stands for all the files below it. */
+/** Lists the inputs, replacing each folder with all the files below it. */
 export function inputsOf(context: ToolContext, options: MergeOptions): Input[] {
   const listed = options.values('input-files').flatMap((list) => significantLines(context, list).map(toText));
   const given = [
@@ -26,7 +26,7 @@ export function inputsOf(context: ToolContext, options: MergeOptions): Input[] {
   ];
   const expand = ({ path, weight }: Input): Input[] => {
     if (path === '-') return [{ path, weight }];
-    // Opening what is not there says why, which no failure mode forgives.
+    // Opening a missing file throws with the reason. A missing input is fatal in every failure mode.
     if (!context.files.stat(path)) context.open(path);
     return filesBelow(context.files, path).map((file) => ({ path: file, weight }));
   };
@@ -35,7 +35,7 @@ export function inputsOf(context: ToolContext, options: MergeOptions): Input[] {
   return inputs;
 }
 
-/** Names every bad input, and returns how many there are. */
+/** Adds each input, warns about each bad one, and returns the number of bad inputs. */
 export function addInputs(
   context: ToolContext,
   inputs: readonly Input[],
@@ -78,7 +78,7 @@ export function renamesOf(context: ToolContext, options: MergeOptions): Map<Byte
   );
 }
 
-/** Undefined where every function is kept. */
+/** Returns undefined if every function is kept. */
 export function nameFilterOf(
   options: MergeOptions,
   encodeName = (pattern: string) => pattern,

@@ -50,7 +50,7 @@ export function mergeSamples(
 }
 
 function filterFunctions({ functions, traits }: SampleProfile, options: MergeOptions): void {
-  // A hash can only be matched by the whole name.
+  // A hashed name can be matched only as a whole.
   const keeps = nameFilterOf(options, traits.has('hashed') ? (name) => `^${hashed(toByteString(name))}$` : undefined);
   if (keeps) for (const context of functions.keys()) if (!keeps(context)) functions.delete(context);
 }

@@ -17,13 +17,13 @@ import { MERGE, type MergeOptions } from './merge-options';
 import { mergeSamples } from './merge-samples';
 import { addInThread, shareOut } from './merge-threads';
 
-/** The object and DWARF readers are loaded only for these. */
+/** The object and DWARF readers are loaded only when one of these options is given. */
 const CORRELATION_OPTIONS = ['debug-info', 'binary-file', 'correlate', 'debug-file-directory', 'debuginfod'] as const;
 
 export function merge(context: ToolContext, args: readonly string[]): number | Promise<number> {
   const run = async (options: MergeOptions): Promise<number> => {
     refuseUnimplemented(options, 'output-size-limit', 'profiled-binary');
-    // Some merges need one thread, but a wrong value is a mistake in any.
+    // Some merges never use this option, but an invalid value is always an error.
     countOption(options, 'num-threads');
     const format = options.lastOf('binary', 'extbinary', 'text', 'gcc')?.name ?? 'extbinary';
     if (format === 'gcc') throw new UsageError("GCC's format can be read, but not written");

@@ -114,12 +114,12 @@ function jsonOf(samples: FunctionSamples, isTop: boolean): object {
   };
 }
 
-/** As `JSON.stringify`, which refuses 64-bit numbers. */
+/** Formats a value as `JSON.stringify` does, but accepts `bigint`. The result holds one byte per character. */
 function jsonText(value: unknown, indent: string): string {
   if (typeof value === 'bigint') return String(value);
   if (typeof value !== 'object' || value === null) return JSON.stringify(value);
   const isList = Array.isArray(value);
-  // `join` would copy all that is inlined once more at each level.
+  // `join` would copy the text of every inlined call again at each level of nesting.
   let rows = '';
   for (const [key, item] of Object.entries(value)) {
     if (item === undefined) continue;

@@ -1,22 +1,22 @@
 import type { ProfiledCall, ProfiledFunction } from './program';
 
-/** Functions that call each other in a cycle, or one function that is in none. It is costed as a whole. */
+/** A strongly connected component, which is a cycle of calls or a single function. It is costed as a whole. */
 export interface CallGraphComponent {
   readonly members: ProfiledFunction[];
   isRecursive: boolean;
   self: number;
   total: number;
-  /** How often it was entered from outside. */
+  /** The number of calls into the component from outside. */
   entries: number;
 }
 
 interface Node {
   readonly profiled: ProfiledFunction;
-  /** The calls that it made to functions with counts. */
+  /** The profiled functions that this function called, and the count of each call. */
   readonly callees: Node[];
   readonly counts: number[];
   component: CallGraphComponent | undefined;
-  /** For Tarjan's algorithm: its place on the stack, the lowest that it leads to, and how many callees are left. */
+  /** The state of Tarjan's algorithm: the position on the stack, the low link, and the number of unvisited callees. */
   depth: number;
   lowLink: number;
   left: number;
@@ -24,7 +24,7 @@ interface Node {
 
 const UNVISITED = -1;
 
-/** What each call costs: its callee's average total for an entry, times its own count. */
+/** Computes the cost of each call as its count times the callee's average total cost per entry. */
 export class CallGraph {
   /** Callees come before their callers. */
   readonly components: CallGraphComponent[] = [];
@@ -57,7 +57,7 @@ export class CallGraph {
     return typeof callee === 'string' || count === 0 ? 0 : costOf(caller, this.componentOf(callee), count);
   }
 
-  /** A call that never ran closes no cycle. */
+  /** A call that never ran is left out, so that it cannot form a cycle. */
   private addCalls({ profiled, callees, counts }: Node): void {
     for (const { calls } of profiled.runs) {
       if (!calls) continue;
@@ -75,7 +75,7 @@ function costOf(caller: CallGraphComponent, callee: CallGraphComponent, count: n
   return callee === caller ? 0 : callee.total * (count / callee.entries);
 }
 
-/** Never fewer than the calls that are charged, so that callers cannot share out more than there is. */
+/** Counts each component's entries. They are at least the charged calls, so callers never share more than the total. */
 function countEntries(nodes: readonly Node[]): void {
   const charged = new Map<CallGraphComponent, number>();
   for (const { profiled, callees, counts, component } of nodes) {
@@ -102,7 +102,7 @@ function addUpWork(members: readonly Node[]): void {
   component.total += component.self;
 }
 
-/** Tarjan's algorithm, without recursion. */
+/** Finds the strongly connected components by Tarjan's algorithm, without recursion. */
 function stronglyConnected(nodes: readonly Node[]): Node[][] {
   const found: Node[][] = [];
   const open: Node[] = [];
@@ -127,7 +127,7 @@ function stronglyConnected(nodes: readonly Node[]): Node[][] {
       if (caller) caller.lowLink = Math.min(caller.lowLink, top.lowLink);
       if (top.lowLink < top.depth) continue;
       const members = open.splice(top.depth);
-      // Deeper than any that is open, so that it lowers none.
+      // A finished node gets a depth beyond every open node, so that it cannot lower their low links.
       for (const member of members) member.depth = nodes.length;
       found.push(members);
     }

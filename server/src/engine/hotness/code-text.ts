@@ -4,10 +4,10 @@ import { rangeBetween, placeOf } from '../coverage/counting/source-ranges';
 
 const COMMENT_OR_LITERAL = /\/\/.*|\/\*[^]*?(?:\*\/|$)|"(?:\\.|[^"\\\n]){0,4000}"|'(?:\\.|[^'\\\n]){1,4}'/g;
 
-/** Longer than the arguments of any macro that makes a loop. */
+/** This is longer than the arguments of any macro that makes a loop. */
 const MAX_ARGUMENTS_LENGTH = 4000;
 
-/** A C or C++ file with spaces for its comments and literals, in which plain searches find only code. */
+/** A C or C++ file with its comments and literals replaced by spaces, so that plain searches find only code. */
 export class CodeText {
   readonly text: ByteString;
   private readonly lineStarts = [0];
@@ -33,7 +33,7 @@ export class CodeText {
     return pattern.exec(this.text);
   }
 
-  /** Where `NAME(...)` stands just before a place, the name and its place. */
+  /** If `NAME(...)` comes just before `place`, returns the name and where it starts. */
   useBefore(place: number): { name: ByteString; start: number } | undefined {
     const { text } = this;
     const close = this.pastSpace(this.offsetOf(place) - 1, -1);
@@ -44,7 +44,7 @@ export class CodeText {
     return start < end ? { name: text.slice(start, end), start: this.placeAt(start) } : undefined;
   }
 
-  /** Past the arguments in parentheses that follow a place, if any do. */
+  /** Returns the place after the parenthesised arguments that follow `place`, or `place` if there are none. */
   afterArguments(place: number): number {
     const open = this.pastSpace(this.offsetOf(place), 1);
     return this.text[open] === '(' ? this.placeAt(this.matchingParenthesis(open, 1) + 1) : place;
@@ -56,7 +56,7 @@ export class CodeText {
     return at;
   }
 
-  /** The parenthesis that matches another, or else that one itself. */
+  /** Returns the offset of the matching parenthesis, or `parenthesis` itself if there is none. */
   private matchingParenthesis(parenthesis: number, step: 1 | -1): number {
     for (let at = parenthesis, depth = 0; Math.abs(at - parenthesis) < MAX_ARGUMENTS_LENGTH; at += step) {
       depth += this.text[at] === '(' ? 1 : this.text[at] === ')' ? -1 : 0;

@@ -1,4 +1,4 @@
-/** For each block, those that can follow it. Block 0 is the entry. */
+/** The successors of each block. Block 0 is the entry. */
 export type Successors = readonly (readonly number[])[];
 
 interface Edge {
@@ -9,7 +9,7 @@ interface Edge {
 
 const OUTSIDE = -1;
 
-/** Works out the counts of blocks from those that are known, since what enters a block also leaves it. */
+/** Infers unknown block and edge counts from the known ones, by conservation of flow. */
 export class FlowSolver {
   readonly counts: (number | undefined)[];
   /** False once the known counts have contradicted each other. */
@@ -27,7 +27,7 @@ export class FlowSolver {
     this.pending = successors.map((_, block) => block).reverse();
   }
 
-  /** The first count that a block gets stands. */
+  /** Sets a block's count, unless it already has one. */
   setBlock(block: number, count: number): void {
     if ((this.counts[block] ??= count) !== count) this.isConsistent = false;
     this.pending.push(block);
@@ -41,7 +41,7 @@ export class FlowSolver {
     return this.outgoing[block][successor].count;
   }
 
-  /** An upper bound of a block's count. */
+  /** Returns an upper bound for a block's count. */
   maxInflow(block: number): number {
     return this.incoming[block].reduce((most, { from, count }) => most + (count ?? this.counts[from] ?? Infinity), 0);
   }
@@ -76,7 +76,7 @@ export class FlowSolver {
   }
 }
 
-/** The blocks that the entry leads to, each before its successors except along a loop's back edge. */
+/** Returns the reachable blocks, each before its successors except along a loop's back edge. */
 export function reversePostorder(successors: Successors): number[] {
   const order: number[] = [];
   const visited = new Uint32Array(successors.length);

@@ -1,4 +1,4 @@
-// Profiles of `-fprofile-generate`, whose counters belong to blocks that only the compiler can find again.
+// Ranks functions from `-fprofile-generate` profiles, whose counters only the compiler can map back to blocks.
 import type { ByteString } from '../bytes/byte-string';
 import { Cursor } from '../bytes/cursor';
 import { withoutFilePrefix } from '../coverage/counting/report-source';
@@ -24,7 +24,7 @@ export function isInstrumented(object: ObjectFile): boolean {
   return object.sections().some(({ name }) => NAMES.includes(name));
 }
 
-/** The binary's keys of the functions that a profile names. Found by name, since the size of a record varies. */
+/** Returns the binary's keys for the functions in a profile. It searches by name, since the size of a record varies. */
 export function recordedKeys(object: ObjectFile, { keys }: FunctionTable): FunctionKeys {
   const bytes = sectionBytes(object, RECORDS);
   const recorded = new FunctionKeys(Math.floor(bytes.length / FIELD_SIZE));
@@ -36,7 +36,7 @@ export function recordedKeys(object: ObjectFile, { keys }: FunctionTable): Funct
   return recorded;
 }
 
-/** Each function's counters added up, placed through the binary's debug info. */
+/** Sums each function's counters, and locates the function through the binary's debug info. */
 export function programOfCounters(module: Module, sums: readonly ProfileSum[]): Program {
   const bytes = sectionBytes(module.object, NAMES);
   const work = new Map<ByteString, number>();
@@ -53,7 +53,7 @@ export function programOfCounters(module: Module, sums: readonly ProfileSum[]): 
   return programOfHeat(functions, 'counted blocks', [LOOP_DETAIL, ...absence]);
 }
 
-/** A static function's recorded name starts with its file's. */
+/** A static function's recorded name starts with its file name. */
 function placeOfFunction(module: Module, recorded: ByteString): Place | undefined {
   const symbols = module.symbolsNamed(withoutFilePrefix(recorded));
   const symbol = symbols.find(({ file }) => file !== undefined && recorded.includes(file)) ?? symbols.at(0);

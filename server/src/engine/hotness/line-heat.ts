@@ -1,9 +1,9 @@
 import type { ByteString } from '../bytes/byte-string';
 import { newProfiledFunction, type Place, type Program, type Unit } from './program';
 
-/** A function's work from a profile that knows neither loops nor calls, such as one of samples. */
+/** A function's work according to a profile that records neither loops nor calls, such as a sample profile. */
 export interface FunctionHeat {
-  /** Mangled. */
+  /** The mangled name. */
   readonly name: ByteString;
   readonly place: Place | undefined;
   readonly invocations: number | undefined;

@@ -1,4 +1,4 @@
-// What every source of counts is turned into, and all that `rank` needs.
+// The model that every source of counts is converted to, and the only input of `rank`.
 import type { ByteString } from '../bytes/byte-string';
 
 export type Unit = 'IR instructions' | 'machine instructions' | 'regions' | 'lines' | 'counted blocks' | 'samples';
@@ -9,7 +9,7 @@ export interface Program {
   readonly isExact: boolean;
   /** The functions that ran. */
   readonly functions: readonly ProfiledFunction[];
-  /** What is missing from the figures, and how to get it. Whole sentences. */
+  /** Whole sentences that say what is missing from the figures, and how to get it. */
   readonly notes: readonly string[];
 }
 
@@ -22,7 +22,7 @@ export interface Place {
 
 /** One function, or one instantiation of a template. */
 export interface ProfiledFunction {
-  /** Mangled. */
+  /** The mangled name. */
   readonly name: ByteString;
   readonly place: Place | undefined;
   /** Undefined where the profile does not say. */
@@ -32,16 +32,16 @@ export interface ProfiledFunction {
   readonly branches: ProfiledBranch[];
 }
 
-/** Instructions of one block that stand on one line, or that never ran. */
+/** Consecutive instructions of one block that are on the same line, or that never ran. */
 export interface InstructionRun {
-  /** Its number among the blocks of the compiled function. */
+  /** The index of the block within the compiled function. */
   readonly block: number;
   readonly file: ByteString | undefined;
   readonly line: number;
   size: number;
-  /** How often it ran. */
+  /** The execution count of each instruction. */
   count: number;
-  /** The innermost. */
+  /** The innermost loop that contains the run. */
   readonly loop: ProfiledLoop | undefined;
   calls: ProfiledCall[] | undefined;
 }
@@ -53,20 +53,20 @@ export interface ProfiledCall {
 }
 
 export interface ProfiledLoop {
-  /** Of its keyword. */
+  /** The place of the loop's keyword. */
   readonly place: Place | undefined;
   readonly endLine: number;
   readonly parent: ProfiledLoop | undefined;
   readonly invocations: number;
-  /** How often its body started. */
+  /** The number of times that the body started. */
   readonly iterations: number;
   readonly areCountsExact: boolean;
 }
 
 export interface ProfiledBranch {
-  /** Where its condition ends, or failing that, any place in it. */
+  /** The end of the condition if that is known, and otherwise any place in it. */
   readonly place: Place;
-  /** How often each way was taken. Of two ways, the first is that of a true condition. */
+  /** The count of each outcome. In a two-way branch, the true outcome comes first. */
   readonly counts: readonly number[];
 }
 
@@ -78,7 +78,7 @@ export function newProfiledFunction(
   return { name, place, invocations, runs: [], loops: [], branches: [] };
 }
 
-/** Adds instructions to a routine, as part of its last piece where they continue it. */
+/** Adds instructions to a function, extending its last run if they continue it. */
 export function addInstructionRun({ runs }: ProfiledFunction, run: InstructionRun): InstructionRun {
   const last = runs.at(-1);
   const continues =
@@ -91,7 +91,7 @@ export function addInstructionRun({ runs }: ProfiledFunction, run: InstructionRu
   return continues ? last : run;
 }
 
-/** One that never ran is left out. Most pieces have one call at most, and a list that has grown keeps room for many. */
+/** Adds a call, unless it never ran. Most runs have at most one call, and `push` would reserve room for many. */
 export function addCall(run: InstructionRun, call: ProfiledCall): void {
   if (call.count === 0) return;
   if (run.calls) run.calls.push(call);

@@ -25,7 +25,7 @@ class Ranker {
   private readonly total: number;
   private readonly files = new Map<ByteString, HotFile>();
   private readonly cycles = new Map<CallGraphComponent, HotCycle>();
-  /** By place. A loop without one stands for itself. */
+  /** The loops by place. A loop without a place is its own key. */
   private readonly loops = new Map<string | ProfiledLoop, HotLoop>();
   private readonly busiestCopies = new Map<HotLoop, number>();
 
@@ -100,7 +100,7 @@ class Ranker {
     return measures;
   }
 
-  /** Returns for each loop those that its work counts for: itself and the ones around it, each once. */
+  /** Returns, for each loop, the distinct loops that its work counts towards: itself and the loops around it. */
   private addLoops({ name, loops }: ProfiledFunction): Map<ProfiledLoop, HotLoop[]> {
     const nests = new Map<ProfiledLoop, HotLoop[]>();
     for (const loop of loops) {

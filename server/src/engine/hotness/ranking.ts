@@ -1,4 +1,4 @@
-// The measures of one program. All of it is plain data, so that it can pass between threads.
+// The measures of one program. They are plain data, so that they can be passed between threads.
 import type { ByteString } from '../bytes/byte-string';
 import type { Place, Unit } from './program';
 
@@ -6,10 +6,10 @@ export interface Ranking {
   readonly unit: Unit;
   /** Whether self and total are counted, and not estimated. */
   readonly isExact: boolean;
-  /** Over the functions that ran. */
+  /** These two measures are summed over the functions that ran. */
   readonly static: number;
   readonly total: number;
-  /** These three are sorted, the hottest first. */
+  /** The functions, loops and cycles are each sorted with the hottest first. */
   readonly functions: readonly HotFunction[];
   readonly loops: readonly HotLoop[];
   readonly cycles: readonly HotCycle[];
@@ -17,23 +17,23 @@ export interface Ranking {
   readonly notes: readonly string[];
 }
 
-/** Work is in the ranking's unit. */
+/** The work done by a function, loop, block or line, in the ranking's unit. */
 export interface Measures {
-  /** The instructions in it. */
+  /** The number of instructions in the code. */
   static: number;
-  /** Those executed in it. */
+  /** The number of instructions executed in the code itself. */
   self: number;
-  /** Those executed in it and in what it calls. */
+  /** The number of instructions executed in the code and in its callees. */
   total: number;
-  /** `total` over the program's, from 0 to 1. */
+  /** `total` as a fraction of the program's total, from 0 to 1. */
   coverage: number;
-  /** Calls that it made, whose work is not in `total`: to functions without counts, and to unknown ones. */
+  /** The calls whose work is missing from `total`, because the callee has no counts or is unknown. */
   externalCalls: number;
   indirectCalls: number;
 }
 
 export interface HotFunction extends Measures {
-  /** Mangled. */
+  /** The mangled name. */
   readonly name: ByteString;
   readonly place: Place | undefined;
   readonly invocations: number | undefined;
@@ -49,7 +49,7 @@ export interface HotBlock extends Measures {
   readonly calls: HotCall[];
 }
 
-/** Any other instruction has its block's invocations as its self and its total. */
+/** A call instruction. For any other instruction, self and total both equal the block's invocations. */
 export interface HotCall {
   readonly line: number;
   readonly callee: ByteString | undefined;
@@ -63,7 +63,7 @@ export interface HotLoop extends Measures {
   readonly endLine: number;
   /** The mangled name of the function that holds its busiest copy. */
   function: ByteString;
-  /** The loop around that copy. */
+  /** The loop around the busiest copy. */
   parent: HotLoop | undefined;
   copies: number;
   invocations: number;
@@ -73,20 +73,20 @@ export interface HotLoop extends Measures {
 
 export interface HotCycle extends Measures {
   readonly members: readonly ByteString[];
-  /** Entries from outside. */
+  /** The number of calls into the cycle from outside. */
   readonly invocations: number;
 }
 
 export interface HotFile {
   readonly lines: Map<number, Measures>;
-  /** By line and column, as `placeOf` joins them. */
+  /** The branches, keyed by `placeOf`. */
   readonly branches: Map<number, HotBranch>;
 }
 
 export interface HotBranch {
   readonly line: number;
   readonly column: number;
-  /** How often each way was taken. */
+  /** The count of each outcome. */
   readonly counts: number[];
 }
 
@@ -105,7 +105,7 @@ export function averagesOf({ invocations, iterations, total }: HotLoop): LoopAve
   };
 }
 
-/** 1 for a loop that is in no other. */
+/** Returns the nesting depth, which is 1 for an outermost loop. */
 export function depthOf(loop: HotLoop): number {
   let depth = 1;
   for (let outer = loop.parent; outer; outer = outer.parent) depth++;

@@ -9,11 +9,11 @@ import type { Place, Program } from './program';
 const UNVERIFIED =
   'A sample profile does not say which build it is from, so its lines are right only if the source has not changed since.';
 const PROBES = 'A pseudo-probe profile has no lines, so it ranks functions alone.';
-/** Offsets are stored in 16 bits, so those of lines above their function wrap around. */
+/** Line offsets are stored in 16 bits, so the offset of a line above its function wraps around. */
 const OFFSET_BITS = 16;
 const MIN_SIMILARITY = 0.5;
 
-/** Of the binaries that define most of a profile's functions, the one that defines most. */
+/** Returns the binary that best matches a profile, among those that define most of its functions. */
 export function bestSampled(modules: Iterable<Module>, profile: SampleProfile): SampledBinary | undefined {
   let best: { binary: SampledBinary; score: number } | undefined;
   for (const module of modules) {
@@ -29,7 +29,7 @@ export function bestSampled(modules: Iterable<Module>, profile: SampleProfile): 
 /** A profile and a binary that it may be from. */
 export class SampledBinary {
   private readonly encodeName: (name: ByteString) => ByteString;
-  /** From the profile's spelling to the real name. */
+  /** Maps a name as the profile stores it, which may be a hash, to the real name. */
   private readonly names = new Map<ByteString, ByteString>();
   private readonly places = new Map<ByteString, Place>();
 
@@ -73,7 +73,7 @@ export class SampledBinary {
     return programOfHeat(sampled, 'samples', [traits.has('probes') ? PROBES : UNVERIFIED, ...absence]);
   }
 
-  /** The start of `top`, or a line of it or of a function that is inlined in it. */
+  /** Returns the place of line `offset` of `owner`, which is `top` or a function inlined into it. */
   placeOf(top: FunctionSamples, owner = top, offset = 0): Place | undefined {
     this.locateIn(top, [owner]);
     const start = this.places.get(owner.name);

@@ -3,10 +3,10 @@ import { lineOf, rangeBetween } from '../coverage/counting/source-ranges';
 import { CodeText } from './code-text';
 import { type Language, languageOf, loadLoopFinder, type LoopFinder, type SourceSpan, type SyntaxLoop } from './syntax';
 
-/** A recorded file's text as it was built. Undefined where that cannot be had. */
+/** Returns a recorded file's text as it was when built, or undefined if that is not available. */
 export type BuiltText = (path: ByteString) => ByteString | undefined;
 
-/** Comments are full of these words, but in C++ the keyword comes before a parenthesis, a comment or `co_await`. */
+/** These words are common in comments, so in C++ a parenthesis, a comment or `co_await` must follow the keyword. */
 const LOOP_KEYWORD = { 'c++': /\b(for|while)\s*([(/\\]|co_await)/, rust: /\b(for|while|loop)\b/ };
 
 /** The loops of a program's source files. Only text that is asked about, and that may hold a loop, is parsed. */
@@ -27,13 +27,13 @@ export class SourceLoops {
     private readonly textOf: BuiltText,
   ) {}
 
-  /** Undefined where the text is not known. */
+  /** Returns all the loops of a file, or undefined if its text is not available. */
   inFile(path: ByteString): readonly SyntaxLoop[] | undefined {
     const lines = this.linesOf(path);
     return lines && this.parse(path, 1, 1, 'all', () => lines.join('\n'));
   }
 
-  /** Those of one function, without the loops of its lambdas and closures. */
+  /** Returns the loops of one function, without the loops of its lambdas and closures. */
   inFunction(path: ByteString, { start, end }: SourceSpan): SyntaxLoop[] {
     const { startLine, startColumn, endLine, endColumn } = rangeBetween(start, end);
     const body = (): string => {
@@ -46,7 +46,7 @@ export class SourceLoops {
     return (loops ?? []).filter((loop) => loop.scope <= start && start <= loop.body.start && loop.body.start < end);
   }
 
-  /** The same for a function that is known only by its lines. */
+  /** Like `inFunction`, but for a function that is known only by its lines. */
   onLines(path: ByteString, span: SourceSpan): SyntaxLoop[] {
     const isOwn = ({ scope }: SyntaxLoop): boolean => lineOf(scope) <= lineOf(span.start);
     return (this.inFile(path) ?? []).filter((loop) => containsPlace(span, loop.start) && isOwn(loop));

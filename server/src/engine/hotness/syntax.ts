@@ -1,28 +1,28 @@
-// Loops as they are written, found with tree-sitter.
+// Finds the loops in source text with tree-sitter.
 import type { Language as Grammar, Node, Parser } from '@vscode/tree-sitter-wasm';
 import type { ByteString } from '../bytes/byte-string';
 import { placeOf } from '../coverage/counting/source-ranges';
 
 export type Language = 'c++' | 'rust';
 
-/** Both ends join a line and a column, as `placeOf` does. The end is not part of it. */
+/** A half-open range of `placeOf` values. */
 export interface SourceSpan {
   readonly start: number;
   readonly end: number;
 }
 
-/** It starts at its keyword. */
+/** The span starts at the loop's keyword. */
 export interface SyntaxLoop extends SourceSpan {
   /** `each` is C++'s range-for and Rust's `for`. */
   readonly kind: 'for' | 'each' | 'while' | 'do' | 'loop';
   readonly body: SourceSpan;
-  /** Where the function, lambda or closure that holds it starts. */
+  /** The start of the function, lambda or closure that contains the loop. */
   readonly scope: number;
   /** The body's first statement. In Rust, the part of it that is evaluated first. */
   readonly first: SourceSpan;
-  /** Rust: the same for the condition or the iterator. */
+  /** In Rust, the part of the condition or iterator that is evaluated first. */
   readonly head: SourceSpan | undefined;
-  /** Rust: each `break`, `continue`, `return` and `?` that leaves it. */
+  /** In Rust, each `break`, `continue`, `return` and `?` that leaves the loop. */
   readonly exits: SourceSpan[];
 }
 
@@ -81,7 +81,7 @@ async function load(language: Language): Promise<LoopFinder> {
   const loaded = await library.Language.load(grammar);
   return (text, line, column) => {
     const parser = new library.Parser().setLanguage(loaded);
-    // A letter for each byte beyond ASCII keeps columns in bytes, as compilers count them.
+    // Replacing each non-ASCII byte with a letter keeps columns in bytes, as compilers count them.
     const tree = parser.parse(text.replace(/[\x80-\xff]/g, 'a'))!;
     try {
       return new LoopReader(language, line, column).read(tree.rootNode);
@@ -93,7 +93,7 @@ async function load(language: Language): Promise<LoopFinder> {
 }
 
 class LoopReader {
-  /** By the ID of the node. */
+  /** The loops by syntax node ID. */
   private readonly loops = new Map<number, SyntaxLoop>();
 
   constructor(

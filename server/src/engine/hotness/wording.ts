@@ -1,7 +1,7 @@
-// Figures as the command and the editor both write them.
+// Formats figures in the same way for the command and the editor.
 import type { Ranking } from './ranking';
 
-/** Never rounded up to 100% or down to 0%: those mean all and none. */
+/** Formats a fraction as a percentage. It never rounds to 100% or 0%, which mean all and none. */
 export function share(fraction: number): string {
   const percent = 100 * fraction;
   if (fraction === 0 || fraction === 1) return `${percent}%`;
@@ -9,17 +9,17 @@ export function share(fraction: number): string {
   return percent < 9.95 || percent >= 99.5 ? `${Math.min(99.9, percent).toFixed(1)}%` : `${percent.toFixed(0)}%`;
 }
 
-/** `2,000`, or with a decimal where an average is small. */
+/** Formats a number as `2,000`, with one decimal if it is a small average. */
 export function amount(value: number): string {
   return value.toLocaleString('en-US', { maximumFractionDigits: value < 100 ? 1 : 0 });
 }
 
-/** `machine instructions, estimated`. */
+/** Returns a phrase such as `machine instructions, estimated`. */
 export function describeUnit({ unit, isExact }: Pick<Ranking, 'unit' | 'isExact'>): string {
   return `${unit}, ${isExact ? 'exact' : 'estimated'}`;
 }
 
-/** Only then does the size of the code, its static measure, mean anything. */
+/** Whether the unit counts instructions, regions or lines, without which the static size has no meaning. */
 export function countsInstructions({ unit }: Pick<Ranking, 'unit'>): boolean {
   return unit !== 'counted blocks' && unit !== 'samples';
 }

@@ -1,4 +1,4 @@
-// With -profile-correlate, raw profiles hold counters alone, and the binary says whose they are.
+// With -profile-correlate, raw profiles hold only counters, and the binary says which function each belongs to.
 import { toText } from '../bytes/byte-string';
 import { Cursor } from '../bytes/cursor';
 import { InputError } from '../bytes/error';

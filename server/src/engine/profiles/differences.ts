@@ -7,12 +7,12 @@ export interface FunctionDifference {
   /** The function's part of each profile's counts, from 0 to 1. */
   readonly baseShare: number;
   readonly testShare: number;
-  /** How much of the overlap is lost here. Over all functions, it adds up to 1 less the overlap. */
+  /** The overlap lost in this function. The losses of all functions add up to 1 minus the overlap. */
   readonly loss: number;
   readonly state: 'both' | 'changed' | 'added' | 'removed';
 }
 
-/** The functions that ran in either profile, those that differ most first. */
+/** Returns the functions that ran in either profile, with the largest difference first. */
 export function differencesOf(base: readonly FunctionRecord[], test: readonly FunctionRecord[]): FunctionDifference[] {
   const [baseTotal, testTotal] = [base, test].map((records) => sumsOf(records)[EDGES] || 1);
   const pairs = new Map<string, { before?: FunctionRecord; after?: FunctionRecord }>(

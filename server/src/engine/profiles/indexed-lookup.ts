@@ -10,12 +10,12 @@ import { hasLlvm18Bitmaps } from '../formats/instrprof/profile';
 import { NO_RECORD, type ProfileLookup, type RecordNames } from './lookup';
 import type { FunctionProfile } from './profile-sum';
 
-/** Records are offsets, kept in signed 32-bit columns. */
+/** A record is identified by its file offset, which is kept in signed 32-bit columns. */
 export const MAX_LOOKUP_FILE_SIZE = 2 ** 31 - 1;
 
 /**
- * One indexed profile, searched through its own hash table, so that only the functions asked for are read. A record is
- * the offset of an entry, and stands for the first of the entry's control-flow hashes.
+ * Searches one indexed profile through its own hash table, so that only the requested functions are read. A record is
+ * the offset of an entry, and stands for the entry's first control-flow hash.
  */
 export class IndexedLookup implements ProfileLookup, RecordNames {
   readonly names: RecordNames = this;
@@ -23,7 +23,7 @@ export class IndexedLookup implements ProfileLookup, RecordNames {
   readonly cursor: Cursor;
   private readonly entries: IndexedEntries;
   private readonly hasLlvm18Bitmap: boolean;
-  /** Of a record with one counter and nothing else. */
+  /** The data length of a record that has one counter and nothing else. */
   private readonly singleCounterLength: number;
 
   constructor(source: ByteSource) {

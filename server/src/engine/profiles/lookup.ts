@@ -6,17 +6,17 @@ export { NO_ROW as NO_RECORD };
 
 /** Finds functions' data in a merged profile. A function is given as a row of `keys`. */
 export interface ProfileLookup {
-  /** The record that has all of the function's data, where one is quickly found. Otherwise `NO_RECORD`. */
+  /** Returns the record that has all of the function's data if it can be found quickly, and otherwise `NO_RECORD`. */
   find(keys: FunctionKeys, row: number): number;
-  /** The function's data, wherever it lies. */
+  /** Returns the function's data, even if `find` cannot locate it. */
   profileOf(keys: FunctionKeys, row: number): FunctionProfile | undefined;
-  /** Whether the profile has the function's name, but only with other control flow. */
+  /** Whether the profile has the function's name, but only with a different control-flow hash. */
   isMismatched(keys: FunctionKeys, row: number): boolean;
   profileAt(record: number): FunctionProfile;
-  /** A record's only counter, where that is all its data and fits in 32 bits. Otherwise 0. */
+  /** Returns a record's counter if that is its only data and fits in 32 bits, and otherwise 0. */
   singleCounter(record: number): number;
   hasSameData(record: number, other: number): boolean;
-  /** Where the profile has its names as they are, which are quicker to read than a binary's. */
+  /** Present if the profile stores names uncompressed, which makes them faster to read than a binary's. */
   readonly names?: RecordNames;
 }
 
@@ -26,7 +26,7 @@ export interface RecordNames {
   nameEnd(record: number): number;
 }
 
-/** Any profiles, read whole and added up. Records are the rows of the only sum, so several sums have none. */
+/** Searches profiles that were read whole and summed. A record is a row of the sum, so several sums have no records. */
 export class SumLookup implements ProfileLookup {
   constructor(private readonly sums: readonly ProfileSum[]) {}
 

@@ -26,7 +26,7 @@ export interface MergeSettings {
   readonly correlate?: Correlator;
 }
 
-/** What one merger has added up, as plain data for another to add. */
+/** One merger's result as plain data, which another merger can add. */
 export interface PartialSum {
   readonly variant: number;
   readonly records: FunctionRecord[];
@@ -86,12 +86,12 @@ export class ProfileMerger {
     }
   }
 
-  /** Whether what came before would change the result: the first of two rival records wins, and traces are sampled. */
+  /** Whether the order of the inputs matters: the first of two conflicting records wins, and traces are sampled. */
   get dependsOnOrder(): boolean {
     return this.warned.size > 0 || this.traces.sample().seen > 0;
   }
 
-  /** Undefined where nothing was added, or where the order matters. */
+  /** Returns undefined if nothing was added, or if the order of the inputs matters. */
   partialSum(): PartialSum | undefined {
     this.flushBatches();
     const { variant, buildIds, vtableNames, hasLlvm18Bitmaps } = this;
@@ -99,7 +99,7 @@ export class ProfileMerger {
     return { variant, records: [...this.byName.values()].flat(), buildIds, vtableNames, hasLlvm18Bitmaps };
   }
 
-  /** False, with nothing added, where the sum disagrees with what came before: only its inputs can say which is at fault. */
+  /** Adds nothing and returns false if the sum conflicts with earlier data. Only its inputs can show which is bad. */
   addPartialSum(file: string, sum: PartialSum): boolean {
     this.flushBatches();
     const variant = attempt(() => combineVariants(this.variant, { file, variant: sum.variant }));
@@ -142,7 +142,7 @@ export class ProfileMerger {
     weight: Count,
   ): void {
     const batch = this.batchOf(profile);
-    // Raw profiles of one binary are alike throughout, and the other forms have to be checked.
+    // Raw profiles of one binary always have the same structure, but the other forms have to be checked.
     const isRaw = profile.form === 'raw';
     const isPlain = isRaw || !mayHavePseudoCounts(profile);
     if (batch?.weight === weight && isPlain && (isRaw || haveSameValueSites(batch.values, values))) {
@@ -161,7 +161,7 @@ export class ProfileMerger {
     if (!isPlain) this.flushBatches();
   }
 
-  /** Raw profiles of one binary share their table. Its other profiles have equal ones. */
+  /** Raw profiles of one binary share one table object. Its indexed and text profiles have equal tables. */
   private batchOf({ form, functions }: InstrProfile): Batch | undefined {
     if (form === 'raw') return this.batches.get(functions);
     return [...this.batches].find(([table]) => table.equals(functions))?.[1];
@@ -193,7 +193,7 @@ export class ProfileMerger {
   }
 }
 
-/** Without the functions that never ran. */
+/** Removes the functions that never ran. */
 export function sparse(records: readonly FunctionRecord[]): FunctionRecord[] {
   const ran = records.filter(
     ({ counters, bitmap }) => counters.some((count) => count > 0) || bitmap?.some((byte) => byte > 0),
@@ -202,7 +202,7 @@ export function sparse(records: readonly FunctionRecord[]): FunctionRecord[] {
   return records.filter(({ nameHash }) => names.has(nameHash));
 }
 
-/** A marker's upper word is all ones. Markers cannot be added as counts are. */
+/** A pseudo-count's upper word is all ones. Pseudo-counts cannot be added like counts. */
 function mayHavePseudoCounts(profile: InstrProfile): boolean {
   const words = new Uint32Array(2 * profile.functions.counterTotal);
   profile.readCounters(words);

@@ -1,7 +1,7 @@
 import type { TemporalTrace } from '../formats/instrprof/record';
 import { seededRandom } from './seeded-random';
 
-/** A function, and the stretches of traces that need it. Functions that share stretches belong on the same pages. */
+/** A function and the trace prefixes that contain it. Functions that share prefixes belong on the same pages. */
 interface FunctionNode {
   readonly hash: bigint;
   readonly rank: number;
@@ -39,7 +39,7 @@ export function pageFaultArea(order: readonly bigint[], traces: readonly Tempora
   return area;
 }
 
-/** A trace's stretches are its first 1, 2, 4... functions, so that early calls weigh most. */
+/** A trace's prefixes are its first 1, 2, 4... functions, so that early calls weigh most. */
 function nodesOf(traces: readonly TemporalTrace[]): FunctionNode[] {
   const found = new Map<bigint, { firstCall: number; prefixes: number[] }>();
   const prefixOf = (position: number): number => 32 - Math.clz32(position);
@@ -110,7 +110,7 @@ function swapBest(memberships: ReadonlyMap<FunctionNode, number[][]>, gains: num
   return swapped;
 }
 
-/** What a stretch gains from its `count`th function on one side. It grows with `count`, which gathers them. */
+/** Returns what a prefix gains from its `count`th function on one side. It grows with `count`, so functions cluster. */
 function marginalGain(count: number): number {
   return count === 0 ? 0 : count * Math.log2(count + 1) - (count - 1) * Math.log2(count);
 }

@@ -7,7 +7,7 @@ import { haveSameSites, pairValues } from './record-sum';
 export type CountsByKind = number[];
 export const EDGES = 0;
 
-/** Some of the test profile's functions, and a share of the counts from 0 to 1. */
+/** A number of the test profile's functions, and their share of its counts, from 0 to 1. */
 export interface OverlapTally {
   entries: number;
   readonly shares: CountsByKind;
@@ -28,7 +28,7 @@ export interface FunctionOverlap extends Overlap {
   readonly largestCount: Count;
 }
 
-/** How alike two distributions of counts are: the sum, over counters, of the smaller of their two shares. */
+/** Measures how similar two profiles are, as the sum over all counters of the smaller of the two shares. */
 export function overlapOf(
   base: readonly FunctionRecord[],
   test: readonly FunctionRecord[],

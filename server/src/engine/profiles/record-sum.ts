@@ -23,7 +23,7 @@ export function addRecord(total: FunctionRecord, more: FunctionRecord): string |
     : 'function value site count change detected (counter mismatch)';
 }
 
-/** Whether `addRecord` can add all of one to the other. */
+/** Whether `addRecord` can add all of `b` to `a`. */
 export function haveSameShape(a: FunctionRecord, b: FunctionRecord): boolean {
   return (
     a.counters.length === b.counters.length &&
@@ -54,21 +54,21 @@ export function haveSameSites(a: ValueProfile | undefined, b: ValueProfile | und
   return a === b || VALUE_KINDS.every((kind) => (a?.[kind].length ?? 0) === (b?.[kind].length ?? 0));
 }
 
-/** A kind whose number of sites differs stays as it is in `total`. */
+/** Adds two value profiles. If their numbers of sites differ for some kind, that kind stays as it is in `total`. */
 export function addValues(total: ValueProfile, more: ValueProfile | undefined): ValueProfile {
   return total.map((sites, kind) =>
     sites.length === more?.[kind].length ? sites.map((site, i) => addSites(site, more[kind][i])) : sites,
   );
 }
 
-/** Each site with its most frequent values first, and no more than the format holds. */
+/** Sorts each site with its most frequent values first, and cuts it to the length that the format allows. */
 export function rankValues(profile: ValueProfile): ValueProfile {
   return profile.map((sites) =>
     sites.map((site) => site.toSorted((a, b) => byLargest(a.count, b.count)).slice(0, MAX_VALUES_PER_SITE)),
   );
 }
 
-/** Pairs the entries of two sites by value. Unknown targets all have the value 0, and pair off by rank. */
+/** Pairs the entries of two sites by value. Unknown targets all have the value 0, and are paired by rank. */
 export function pairValues(
   a: ValueSite,
   b: ValueSite,

@@ -17,7 +17,7 @@ import {
   saturated,
 } from '../formats/sampleprof/profile';
 
-/** Every function at the top level, with inlined calls turned back into calls. */
+/** Returns a profile with every function at the top level, and with inlined calls turned back into calls. */
 export function flattened(profile: SampleProfile): SampleProfile {
   if (profile.traits.has('contexts')) return withoutContexts(profile);
   const flat = { ...emptySampleProfile(profile.traits), symbols: profile.symbols };
@@ -41,7 +41,7 @@ export function flattened(profile: SampleProfile): SampleProfile {
   return flat;
 }
 
-/** Puts each context inside its caller, as if inlined. One whose caller has no samples goes to the top. Consumes `profile`. */
+/** Nests each context in its caller as if inlined, or at the top if the caller has no samples. Consumes `profile`. */
 export function nested(profile: SampleProfile): SampleProfile {
   if (!profile.traits.has('contexts')) return profile;
   const nest = { ...emptySampleProfile(profile.traits), symbols: profile.symbols };
@@ -55,7 +55,7 @@ export function nested(profile: SampleProfile): SampleProfile {
   return nest;
 }
 
-/** Cuts cold contexts to their last `keptFrames` frames, or drops them for 0. `trims` also drops what is cold after that. */
+/** Cuts cold contexts to their last `keptFrames` frames, or drops them for 0. `trims` drops those that stay cold. */
 export function shortenColdContexts(profile: SampleProfile, keptFrames: number, trims: boolean): void {
   if (!profile.traits.has('contexts')) return;
   const threshold = summarizeSamples(profile).threshold(COLD_CUTOFF);

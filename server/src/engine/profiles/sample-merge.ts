@@ -13,7 +13,7 @@ const EXCLUSIVE_TRAITS = [
   ['probes', 'pseudo-probes'],
 ] as const;
 
-/** Adds sample profiles. Once one has hashes in place of names, so has the sum. */
+/** Adds sample profiles. If any input has hashes in place of names, the sum does too. */
 export class SampleMerger {
   private sum: SampleProfile | undefined;
 

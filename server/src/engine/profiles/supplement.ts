@@ -16,7 +16,7 @@ export interface SupplementSettings {
   readonly minCounters?: number;
 }
 
-/** How far above its threshold a function is lifted. */
+/** A function's counts are raised to this multiple of the threshold. */
 const MARGIN = 3;
 
 /** Warms up the functions that a training run left cold, but that ran in the samples taken from real use. */
@@ -42,7 +42,7 @@ export function supplement(all: readonly FunctionRecord[], samples: SampleProfil
   }
 }
 
-/** An inlined function without counters of its own lends its heat to the function around it. */
+/** The samples of an inlined function that has no counters of its own count for the function around it. */
 function heatOf(
   records: readonly FunctionRecord[],
   profile: SampleProfile,
@@ -65,7 +65,7 @@ function heatOf(
   return heats;
 }
 
-/** Samples name a local function without its file, so it is found only where that is not ambiguous. */
+/** Sample profiles name a local function without its file, so it is matched only if that name is unambiguous. */
 function bySampledName(
   records: readonly FunctionRecord[],
   encodeName: (name: ByteString) => ByteString,

@@ -31,20 +31,20 @@ class Totals {
   }
 }
 
-/** Some of a file's lines, from index `start` and before `end`. */
+/** The lines of a class or method, as indexes from `start` up to `end`. */
 interface LineRange {
-  /** Escaped. */
+  /** The name, already escaped for XML. */
   readonly name: string;
   readonly start: number;
   readonly end: number;
   readonly totals: Totals;
 }
 
-/** A file's lines as columns. Rates stand before what they add up, so all files are measured before any is printed. */
+/** A file's lines as columns. The XML gives rates before lines, so every file is measured before any is printed. */
 interface LineColumns {
   readonly numbers: Int32Array;
   readonly counts: readonly Count[];
-  /** By line number. */
+  /** The branch outcomes of each line, by line number. */
   readonly outcomes: ReadonlyMap<number, Tally>;
 }
 
@@ -54,7 +54,7 @@ interface CoberturaClass {
   readonly methods: readonly LineRange[];
 }
 
-/** A package for each folder and a class for each file. The figures are the editor's, so rates agree with the lines. */
+/** Prints a package per folder and a class per file. It uses the editor's figures, so rates agree with the lines. */
 export function printCobertura(
   out: Output,
   report: CoverageReport,

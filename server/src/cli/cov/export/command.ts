@@ -32,7 +32,7 @@ export function runExport(context: ToolContext, args: readonly string[]): number
     EXPORT,
     async (options) => {
       const format = options.value('format');
-      // It brings the demangler, which takes a millisecond to set up.
+      // This is loaded on demand because it imports the demangler, which takes a millisecond to set up.
       const cobertura = format === 'cobertura' ? await import('./cobertura') : undefined;
       return withInputs(context, options, ({ report, files }) => {
         const details = !options.flag('summary-only');

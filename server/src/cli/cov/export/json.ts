@@ -18,14 +18,14 @@ import { END_OF_LINE, RegionField, KindMask, NO_REGION } from '../../../engine/f
 import { Output } from '../../core/output';
 
 export interface JsonStyle {
-  /** Without details, each file has its summary alone. */
+  /** If false, each file has only its summary. */
   readonly details: boolean;
   readonly functions: boolean;
   readonly expansions: boolean;
 }
 
 const FORMAT = '"type":"llvm.coverage.json.export","version":"3.1.0"';
-/** LLVM's JSON has signed integers. */
+/** Integers in LLVM's JSON are signed. */
 const MAX_INTEGER = 2n ** 63n - 1n;
 const MAX_COLUMN = 2 ** 32 - 1;
 const [OPEN, COMMA, CLOSE] = Buffer.from('[,]');
@@ -33,7 +33,7 @@ const [OPEN, COMMA, CLOSE] = Buffer.from('[,]');
 /** Each path as a JSON string. Every function repeats its paths, so each is quoted only once. */
 type QuotedPaths = Map<ByteString, Buffer>;
 
-/** Streams LLVM's JSON export, one file and then one function at a time. Keys are in its order, the alphabet's. */
+/** Streams LLVM's JSON export, one file and then one function at a time. Keys are sorted, as LLVM sorts them. */
 export function printJson(out: Output, report: CoverageReport, files: readonly ByteString[], style: JsonStyle): void {
   const totals = new CoverageSummary();
   const quoted: QuotedPaths = new Map();
@@ -111,7 +111,7 @@ function printRegions(out: Output, counted: CountedFunction, kinds: KindMask): v
   out.print(']');
 }
 
-/** Older compilers rule out both outcomes of a constant condition. LLVM lists those only under the file. */
+/** Older compilers fold both outcomes of a constant condition. LLVM lists such a branch only under its file. */
 function isListed({ layout }: CountedFunction, index: number): boolean {
   if (!isBranchKind(layout.field(index, RegionField.Kind))) return true;
   return (
@@ -194,7 +194,7 @@ function printList<Item>(out: Output, items: Iterable<Item>, print: (item: Item)
   out.print(separator === '[' ? '[]' : ']');
 }
 
-/** Prints into memory, for text that is repeated. */
+/** Captures printed bytes in memory, so that repeated text is formatted only once. */
 class Recorder {
   private chunks: Buffer[] = [];
   private readonly out = new Output({ write: (bytes) => void this.chunks.push(Buffer.from(bytes)) });

@@ -10,7 +10,7 @@ import type { Output } from '../../core/output';
 
 export interface LcovStyle {
   readonly functions: boolean;
-  /** Without lines, branches have their totals alone too. */
+  /** If false, the `DA` and `BRDA` entries are left out and only their totals are printed. */
   readonly lines: boolean;
   readonly branches: boolean;
   readonly unify: boolean;
@@ -20,7 +20,7 @@ const [COMMA, NEWLINE, NOT_REACHED] = Buffer.from(',\n-');
 const LINE_KEY = Buffer.from('DA:');
 const BRANCH_KEY = Buffer.from('BRDA:');
 
-/** An lcov tracefile, with a record for each file. */
+/** Prints an lcov tracefile with a record for each file. */
 export function printLcov(out: Output, report: CoverageReport, files: readonly ByteString[], style: LcovStyle): void {
   const branchForm = style.unify ? 'unified' : 'apart';
   const selection: TotalsSelection = {

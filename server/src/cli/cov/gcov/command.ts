@@ -68,7 +68,7 @@ class GcovCommand {
     };
   }
 
-  /** LLVM takes each object by itself. gcov merges them, so the objects of a recent GCC are merged. */
+  /** LLVM reports each object separately and gcov merges them, so objects from GCC 8 and later are merged. */
   run(): number {
     const { positionals } = this.options;
     if (positionals.length === 0) throw new UsageError('no source or object was named');
@@ -167,7 +167,7 @@ class GcovCommand {
     return asByteString(`${parts.join('##')}.gcov`);
   }
 
-  /** From here, or else from where the compiler ran. Undefined where it is in neither place. */
+  /** Reads a source from the working folder, or else from the compilation folder. Warns if it is in neither. */
   private textOf(source: GcovSource, objects: readonly GcovObject[]): Buffer | undefined {
     const { files } = this.context;
     const places = [source.path, ...objects.map(({ notes }) => fullPath(notes, source.path))].map(toText);

@@ -66,7 +66,7 @@ export function printSummary(
   );
 }
 
-/** A `.gcov` file: each line of the source after its count. */
+/** Prints a `.gcov` file, in which each source line follows its count. */
 export function printListing(
   out: Output,
   source: GcovSource,
@@ -86,7 +86,7 @@ export function printListing(
   }
 
   const starting = byLine(style.branches ? source.functions : [], (each) => each.notes.startLine);
-  // gcov lists the counts of lines that the text lacks, and LLVM does not.
+  // gcov lists counts for lines past the end of the source text, and LLVM does not.
   const lastCounted = notes.isFromRecentGcc ? source.lines.length - 1 : 0;
   const bytes = text ?? Buffer.alloc(0);
   const view = viewOf(bytes);
@@ -109,7 +109,7 @@ export function printListing(
   }
 }
 
-/** The compact text form of GCC 5 to 8, which lcov and gcovr read. */
+/** Prints the intermediate text format of GCC 5 to 8, which lcov and gcovr read. */
 export function printIntermediate(out: Output, sources: readonly GcovSource[], style: GcovStyle, isGcc: boolean): void {
   for (const { path, functions, lines } of sources) {
     out.print(`file:${path}\n`);
@@ -160,12 +160,12 @@ function printBlocks(out: Output, { blocks }: GcovLine, number: number, style: G
   });
 }
 
-/** LLVM takes the way out of a call that does not return for a branch. gcov does not. */
+/** LLVM counts the fake arc out of a call that may not return as a branch. gcov does not. */
 function branchesOf({ arcs }: GcovBlock, isGcc: boolean): GcovBlock['arcs'] {
   return isGcc ? arcs.filter(({ kind }) => kind !== 'call') : arcs;
 }
 
-/** Only none is 0%, and only all is 100%. */
+/** Rounds as gcov does, giving 0% only for none and 100% only for all. */
 function roundedPercent(part: number, whole: number): number {
   if (part === 0 || part === whole) return part === 0 ? 0 : 100;
   return Math.min(99, Math.max(1, Math.floor((part * 100 + Math.floor(whole / 2)) / whole)));

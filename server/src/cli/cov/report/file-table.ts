@@ -51,7 +51,7 @@ const COLUMNS: readonly Columns[] = [
 const NAME_WIDTH = 25;
 const PERCENT_WIDTH = 10;
 
-/** A row for each file, and their total. */
+/** Prints a row for each file, and a row of totals. */
 export function printFileTable(
   out: Output,
   report: CoverageReport,

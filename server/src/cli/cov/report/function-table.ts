@@ -15,7 +15,7 @@ const COLUMNS = [
 const NAME_WIDTH = 25;
 const NARROW = 8;
 
-/** For each file, a row for each instantiation of its functions. */
+/** Prints a table for each file, with a row for each function instantiation. */
 export function printFunctionTables(
   out: Output,
   report: CoverageReport,

@@ -150,7 +150,7 @@ class ShowCommand {
   }
 }
 
-/** A recorded path loses its `..` and its drive's colon, so no page lands outside the folder. */
+/** Returns the components of a page's path. It drops `..` and a drive's colon, so no page lands outside the folder. */
 function pageOf(file: ByteString, extension: string): string[] {
   return ['coverage', ...namesOf(`${toText(file).replace(/^([a-z]):/i, '$1')}.${extension}`)];
 }

@@ -14,7 +14,7 @@ import { percentOf } from '../report/table';
 
 type FilterOptions = Pick<Options<keyof typeof FILTER_OPTIONS>, 'number' | 'values'>;
 
-/** A function passes if one of the tests of its name does, and one of the tests of its figures. Undefined without any. */
+/** A function must pass one of the name filters and one of the coverage filters. Returns undefined without filters. */
 export function functionFilter(context: ToolContext, options: FilterOptions): FunctionFilter | undefined {
   const nameTests: NameTest[] = [
     ...options.values('name').map((text) => containing(toByteString(text))),

@@ -10,7 +10,7 @@ import { type PageStyle, printPage } from './html-page';
 export interface IndexRow {
   readonly file: ByteString;
   readonly summary: CoverageSummary;
-  /** The names in its page's path. Undefined where it has no page. */
+  /** The components of the path of the file's page, or undefined if it has no page. */
   readonly page: readonly string[] | undefined;
 }
 
@@ -23,7 +23,7 @@ const COLUMNS = [
   ['conditions', 'MC/DC'],
 ] as const;
 
-/** A table of the files, which a click on a heading sorts. */
+/** Prints the table of files, which can be sorted by clicking a heading. */
 export function printIndexPage(
   out: Output,
   rows: readonly IndexRow[],
@@ -60,7 +60,7 @@ export function printIndexPage(
 }
 
 function cell(tally: Tally, { watermarks }: PageStyle): string {
-  // Having nothing to cover sorts as better than any coverage.
+  // A file with nothing to cover sorts above 100%.
   if (tally.total === 0) return '<td data-value="101">–<small></small></td>';
   const percent = percentOf(tally);
   const grade = percent >= watermarks.high ? 'good' : percent >= watermarks.low ? 'fair' : 'poor';

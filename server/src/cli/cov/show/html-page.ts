@@ -6,7 +6,7 @@ export interface PageStyle {
   readonly title: string | undefined;
   readonly created: string | undefined;
   readonly tabSize: number;
-  /** Percentages: green from `high` on, red below `low`. */
+  /** A percentage is green from `high` upwards, and red below `low`. */
   readonly watermarks: { readonly high: number; readonly low: number };
 }
 
@@ -64,7 +64,7 @@ addEventListener('keydown', (event) => {
 });
 `;
 
-/** A page that needs no other file, and runs no script but its own. `index` is the link back, for a source's page. */
+/** Prints a self-contained page that runs no script but its own. `index` is a source page's link to the index. */
 export function printPage(
   out: Output,
   style: PageStyle,

@@ -21,7 +21,7 @@ export interface ListingStyle {
   nameOf(counted: CountedFunction): ByteString;
 }
 
-/** What is listed of one file: all of it, or the functions that pass the filter. */
+/** The listing of one file, which is either its whole text or the functions that pass the filter. */
 export type FileListing = { readonly path: ByteString } & (
   | { readonly text: readonly ByteString[]; readonly lines: () => Iterable<ListingLine> }
   | { readonly functions: readonly CountedFunction[] }
@@ -29,7 +29,7 @@ export type FileListing = { readonly path: ByteString } & (
 
 const MAX_TEXTS = 256;
 
-/** Source files as lines of bytes, which is what columns count. A file that cannot be read is reported once. */
+/** Reads source files as lines of bytes, because columns count bytes. An unreadable file is reported once. */
 export class SourceTexts {
   private readonly texts = new LruCache<ByteString, ByteString[]>(MAX_TEXTS);
   private readonly unreadable = new Set<ByteString>();
@@ -62,7 +62,7 @@ export class SourceTexts {
   }
 }
 
-/** Undefined where there is nothing to list. */
+/** Returns undefined if the file is unreadable or no function passes the filter. */
 export function listingOf(
   report: CoverageReport,
   path: ByteString,

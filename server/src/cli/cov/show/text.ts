@@ -60,7 +60,7 @@ export class TextListing {
     for (const expansion of expansions) {
       startBlock();
       if (blocks > 1) {
-        // The line again, to show which of its macros comes next.
+        // Repeat the line to show which of its macros is expanded next.
         out.print(prefix(depth)).spaces(this.marginWidth + (depth > 0 ? 1 : 0));
         this.code(line, text, expansion.region.startColumn);
         out.print(rule);

@@ -9,12 +9,12 @@ import { WasmFile } from '../../formats/wasm/file';
 import { objectFormatOf, openObject } from '../../formats/registry';
 import { pickSlice } from '../../formats/slices';
 
-/** Each section's name in COFF, and everywhere else. Names move to their own section under `-profile-correlate`. */
+/** The names of each section in COFF and in other formats. `-profile-correlate` puts names in a separate section. */
 const UNITS = ['.lcovmap', '__llvm_covmap'];
 const FUNCTIONS = ['.lcovfun', '__llvm_covfun'];
 const NAMES = ['.lprfn', '__llvm_prf_names', '.lcovn', '__llvm_covnames'];
 
-/** Every mapping in a binary or an archive. `arch` picks a slice of a universal binary, and must fit any other. */
+/** Reads every mapping in a binary or archive. `arch` picks a universal binary's slice, and must match other files. */
 export function readCoverageMappings(
   source: ByteSource,
   files: FileSystem,
@@ -34,14 +34,14 @@ export function readCoverageMappings(
   });
 }
 
-/** Undefined where the file was not built for coverage. `compilationFolder` replaces the recorded one. */
+/** Returns undefined if the file was not built for coverage. `compilationFolder` replaces the recorded folder. */
 export function readCoverageMapping(object: ObjectFile, compilationFolder?: ByteString): CoverageMapping | undefined {
   if (sectionsNamed(object, UNITS).length === 0) return undefined;
   const [units, functions, names] = [UNITS, FUNCTIONS, NAMES].map((wanted) =>
     sectionsNamed(object, wanted).map((section) => object.contents(section)),
   );
   if (object instanceof WasmFile) {
-    // The program writes its names into the profile, so they are in its memory and not in a section.
+    // The program writes its names into the profile, so they are in a data segment and not in a section.
     names.push(...object.dataSegments().flatMap(({ name, contents }) => (NAMES.includes(name) ? [contents] : [])));
   }
   const namesAddress = sectionsNamed(object, NAMES)[0]?.address ?? 0n;
@@ -50,6 +50,6 @@ export function readCoverageMapping(object: ObjectFile, compilationFolder?: Byte
 }
 
 function sectionsNamed(object: ObjectFile, names: readonly string[]): Section[] {
-  // COFF objects add `$M`, by which the linker orders them.
+  // COFF objects add the suffix `$M`, by which the linker orders the sections.
   return object.sections().filter(({ name, fileSize }) => fileSize > 0 && names.includes(name.replace(/\$M$/, '')));
 }

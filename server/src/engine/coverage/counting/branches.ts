@@ -4,19 +4,19 @@ import { weighted } from './instantiation-groups';
 import { type CountedFunction, expansionChain, firstRegion, isCounted, isPossible } from './counted-function';
 import { compareChains, compareEnds } from './source-ranges';
 
-/** A condition as seen from a function's own text. */
+/** A branch condition, located from the text of the function that evaluates it. */
 export interface Branch extends Outcomes {
-  /** The uses of the macros that hold it, outermost first, and then the condition itself. */
+  /** The macro expansions that contain the condition, outermost first, followed by the condition itself. */
   readonly chain: readonly Region[];
 }
 
-/** Undefined for an outcome that the compiler ruled out. */
+/** A count is undefined if the compiler folded that outcome away. */
 export interface Outcomes {
   trueCount: Count | undefined;
   falseCount: Count | undefined;
 }
 
-/** Each condition of the functions once, in the order of the text, with its instantiations added up. */
+/** Returns each condition of the functions once, in source order, summed over its instantiations. */
 export function distinctBranches(functions: readonly CountedFunction[]): Branch[] {
   const branches: Branch[] = [];
   for (const counted of functions) {
@@ -29,8 +29,8 @@ export function distinctBranches(functions: readonly CountedFunction[]): Branch[
 }
 
 /**
- * Clang records no use for a macro whose whole text is another macro. The code that such a condition guards has the
- * same counter and starts right after it, so that stands in for the use.
+ * Clang records no expansion for a macro whose whole text is another macro. The code that such a condition guards has
+ * the same counter and starts right after it, so its region is used in place of the expansion.
  */
 function chainFromUse(counted: CountedFunction, index: number): Region[] | undefined {
   const region = counted.layout.region(index);
@@ -57,7 +57,7 @@ export function addOutcomes<Item extends Outcomes>(
   return branch;
 }
 
-/** Adds equal neighbours to the first of them. */
+/** Merges each run of equal branches into the first, adding their counts. */
 export function sumDuplicates<Item extends Outcomes>(
   sorted: readonly Item[],
   order: (a: Item, b: Item) => number,

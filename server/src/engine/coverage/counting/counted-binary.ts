@@ -10,26 +10,26 @@ import { type CountedFunction, countFunction, type FunctionOrigin } from './coun
 import { firstLineOf, type FunctionEntries, NAME_IN_MAP } from './entries';
 import { reportedNameAt } from './report-source';
 
-/** What the functions of one layout have in common as entries. */
+/** The parts of a function entry that all functions with one layout share. */
 interface LayoutInfo {
-  /** The file of their own text, unless all of it is in macros. */
+  /** The file that defines the functions, or undefined if all their text is in macros. */
   readonly path: ByteString | undefined;
   readonly line: number;
-  /** Reports drop it from the start of a name. */
+  /** The path of the first view, which reports remove from the start of a name. */
   readonly firstPath: ByteString;
   readonly firstPathStart: number;
 }
 
 const UNIT_PROFILE: FunctionProfile = { counters: [1], bitmap: undefined, hasLlvm18Bitmap: false };
 
-/** Counts one binary's functions as they are asked for, once for each group of alike ones. */
+/** Counts one binary's functions on demand, once for each instantiation group. */
 export class CountedBinary implements FunctionOrigin {
   readonly file: string;
-  /** By leader, the groups that were asked for one by one. */
+  /** The groups that `functionAt` has counted, by leader. */
   private readonly kept: (CountedFunction | undefined)[];
-  /** By layout, once it has been visited. */
+  /** Indexed by layout, and filled when the layout is first visited. */
   private readonly layoutInfos: (LayoutInfo | undefined)[];
-  /** By leader, once its layout has been visited, unless it cannot be counted. */
+  /** Indexed by leader, and filled when its layout is visited. A group that cannot be counted has no entry. */
   private readonly executionCounts: (Count | undefined)[];
 
   constructor(
@@ -76,7 +76,7 @@ export class CountedBinary implements FunctionOrigin {
     };
   }
 
-  /** Visits each group that has regions in one of the files, by the first function of its layout, and keeps none. */
+  /** Visits each group with regions in one of the files, in the order of each layout's first row. Nothing is cached. */
   forEachGroup(paths: readonly ByteString[], visit: GroupVisitor): void {
     const { layoutOf } = this.mapping.rows;
     const rows = this.firstRowsTouching(paths);
@@ -85,7 +85,7 @@ export class CountedBinary implements FunctionOrigin {
     }
   }
 
-  /** For each of the files, the rows that can be counted and have their own text in it. */
+  /** Returns, for each file, the rows of the countable functions that it defines. */
   ownRows(paths: readonly ByteString[]): Map<ByteString | undefined, number[]> {
     const byFile = new Map<ByteString | undefined, number[]>();
     for (const path of paths) {
@@ -102,7 +102,7 @@ export class CountedBinary implements FunctionOrigin {
     return byFile;
   }
 
-  /** Adds some of `ownRows`. */
+  /** Adds an entry for each of `rows`, which come from `ownRows`. */
   addEntries(entries: FunctionEntries, rows: readonly number[]): void {
     const first = entries.length;
     rows.forEach((row) => this.addEntry(entries, row));
@@ -114,7 +114,7 @@ export class CountedBinary implements FunctionOrigin {
     }
   }
 
-  /** It gets a name only where the profile has that just as it is printed. */
+  /** Sets the entry's name only if the profile stores it exactly as it is printed. */
   private addEntry(entries: FunctionEntries, row: number): void {
     const { leaders, scales, records } = this.groups;
     const count = this.executionCounts[leaders[row]]!;
@@ -128,7 +128,7 @@ export class CountedBinary implements FunctionOrigin {
     entries.nameEnds[index] = names.nameEnd(record);
   }
 
-  /** Sorted, with a repeat for each further file that a layout touches. */
+  /** Returns the first row of each layout in the files, sorted. A layout in several files is repeated. */
   private firstRowsTouching(paths: readonly ByteString[]): Int32Array {
     const { firsts } = this.groups;
     const lists = paths.map((path) => this.mapping.layoutsIn(path));

@@ -14,7 +14,7 @@ import type { Count } from '../../formats/count';
 import type { FunctionProfile } from '../../profiles/profile-sum';
 import { ExpressionEvaluator } from './expressions';
 
-/** Where a function's names come from: a binary's mapping, or a stand-in for one. */
+/** The source of a function's name and paths, which is a binary's mapping or a substitute for one. */
 export type FunctionOrigin = Pick<CoverageMapping, 'file' | 'paths' | 'name'>;
 
 /** One instantiation of a function, with a count for each region. Counts that came out negative are clamped to 0. */
@@ -22,16 +22,16 @@ export interface CountedFunction {
   readonly mapping: FunctionOrigin;
   readonly row: number;
   /**
-   * `unused`: the compiler's stand-in for a function that it did not emit.
-   * `lines`: made from line coverage, with a region for each line. `loose lines`: the same, outside any function.
+   * `unused` is the compiler's placeholder for a function that it did not emit. `lines` is made from line coverage,
+   * with a region for each line. `loose lines` is line coverage outside any function.
    */
   readonly kind: 'instrumented' | 'unused' | 'lines' | 'loose lines';
   readonly layout: FunctionRegions;
   /** Undefined where no profile mentions the function. */
   readonly profile: FunctionProfile | undefined;
-  /** By the index of the region. */
+  /** The count of each region, by its index. */
   readonly counts: readonly Count[];
-  /** Only a branch's is meaningful. */
+  /** The false count of each region, which is meaningful only for a branch. */
   readonly falseCounts: readonly Count[];
   /** The regions whose counts were negative, as happens when threads race to update counters. */
   readonly clamped: readonly Region[];
@@ -42,7 +42,7 @@ export interface CountedFunction {
 
 const NONE: readonly never[] = [];
 
-/** Undefined where the regions cannot be counted: the profile has too few counters, or expressions form a cycle. */
+/** Returns undefined if the profile has too few counters, or the counter expressions form a cycle. */
 export function countFunction(
   mapping: CoverageMapping,
   row: number,
@@ -73,7 +73,7 @@ export function countFunction(
   };
 }
 
-/** Gives each region the value of one of its counters. Returns whether all have one. */
+/** Evaluates the counter in `field` of each region. Returns false if one cannot be evaluated. */
 function fillCounts(
   counts: Count[],
   words: Int32Array,
@@ -96,7 +96,7 @@ export function isCounted(region: Region): boolean {
   return region.kind <= RegionKind.Gap;
 }
 
-/** The compiler gives a zero counter to an outcome that it has ruled out. */
+/** Whether an outcome can occur. The compiler gives a zero counter to an outcome that it has folded away. */
 export function isPossible(counter: number): boolean {
   return counter !== ZERO_COUNTER;
 }
@@ -105,7 +105,7 @@ export function viewPath({ mapping, row, layout }: CountedFunction, view: number
   return mapping.paths(row)[layout.viewFiles[view]];
 }
 
-/** The same functions, with each recorded path replaced. */
+/** Returns copies of the functions with each recorded path replaced. */
 export function withPaths(
   functions: readonly CountedFunction[],
   move: (path: ByteString) => ByteString,
@@ -122,13 +122,13 @@ export function withPaths(
   });
 }
 
-/** The first region of a view that gives a count, which is where the function or the macro starts. */
+/** Returns the first counted region of a view, which is where the function or macro starts. */
 export function firstRegion({ layout }: CountedFunction, view: number): Region | undefined {
   const index = layout.firstOf(view);
   return index === NO_REGION ? undefined : layout.region(index);
 }
 
-/** The region and the expansions that hold it, outermost first. */
+/** Returns the expansions that contain `region`, outermost first, followed by `region`. */
 export function expansionChain({ layout }: CountedFunction, region: Region): Region[] {
   const chain = [region];
   for (let use; (use = layout.viewUses[chain[chain.length - 1].view]) !== NO_REGION;) chain.push(layout.region(use));

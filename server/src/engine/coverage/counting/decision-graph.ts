@@ -2,7 +2,7 @@ import type { ConditionParameters, DecisionParameters } from '../../formats/covm
 import type { FunctionProfile } from '../../profiles/profile-sum';
 
 export interface TestVector {
-  /** For each condition. Undefined for a condition that was short-circuited. */
+  /** The value of each condition, or undefined if it was short-circuited. */
   readonly values: readonly (boolean | undefined)[];
   readonly result: boolean;
 }
@@ -10,13 +10,13 @@ export interface TestVector {
 type Successors = ConditionParameters['next'];
 
 interface Path extends TestVector {
-  /** Its number, and its number under LLVM 18, which had a bit for each condition's value. */
+  /** The path's test vector index, and its index under LLVM 18, which used a bit for each condition's value. */
   readonly bit: number;
   readonly llvm18Bit: number;
 }
 
 interface Numbering {
-  /** By ID and then by outcome. */
+  /** The amount that each outcome adds to the test vector index, by condition ID and then by outcome. */
   readonly steps: number[][];
   readonly paths: number;
 }
@@ -24,23 +24,23 @@ interface Numbering {
 /** A decision this small has so few paths that all of them are listed once and kept. */
 const MAX_CACHED_CONDITIONS = 4;
 
-/** How a decision's conditions follow each other, and which bit of a profile stands for each way through them. */
+/** The binary decision diagram of an MC/DC decision, with the bitmap bit of each path through it. */
 export class DecisionGraph {
   private readonly numbering: Numbering | undefined;
   private paths: Path[] | undefined;
 
-  /** `graph` is by the conditions' IDs. */
+  /** `graph` is indexed by condition ID. */
   constructor(private readonly graph: readonly Successors[]) {
     this.numbering = numberPaths(graph);
   }
 
-  /** Those with a false result come first. Their values are by the conditions' IDs. */
+  /** Returns the executed test vectors, with false results first. Their values are indexed by condition ID. */
   executed(profile: FunctionProfile | undefined, { bitmapIndex }: DecisionParameters): TestVector[] {
     const { numbering } = this;
     const bitmap = profile?.bitmap;
     if (!bitmap || !numbering || numbering.paths > bitmap.length * 8) return [];
     const isSet = (bit: number): boolean => (bitmap[Math.floor(bit / 8)] & (1 << (bit % 8))) !== 0;
-    // LLVM 18 records where a decision's bytes start; later versions, where its bits end.
+    // LLVM 18 records where a decision's bytes start, and later versions record where its bits end.
     const ran = ({ bit, llvm18Bit }: Path): boolean =>
       isSet(profile.hasLlvm18Bitmap ? bitmapIndex * 8 + llvm18Bit : bitmapIndex - numbering.paths + bit);
     const executed =
@@ -71,8 +71,8 @@ function listPaths(graph: readonly Successors[], { steps }: Numbering, isWanted:
 }
 
 /**
- * The program numbers each path through a decision by adding a step for every outcome on the way. This finds those
- * steps as the compiler chose them. Undefined where the conditions form a cycle.
+ * The program numbers each path through a decision by adding a step for every outcome on the way. This finds the same
+ * steps as the compiler's `TVIdxBuilder`, or returns undefined if the conditions form a cycle.
  */
 function numberPaths(graph: readonly Successors[]): Numbering | undefined {
   const inDegrees = graph.map(() => 0);

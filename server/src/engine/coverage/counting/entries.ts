@@ -2,18 +2,18 @@ import type { ByteString } from '../../bytes/byte-string';
 import type { Count } from '../../formats/count';
 import { RegionField, type FunctionRegions, NO_REGION } from '../../formats/covmap/regions';
 
-/** A profile starts with its header, so no name can. */
+/** A profile starts with its header, so no name starts at offset 0. */
 export const NAME_IN_MAP = 0;
 
-/** Gives those whose own text is in a file. */
+/** Returns the entries of the functions defined in a file, without macro expansions. */
 export type EntriesByFile = (path: ByteString) => FunctionEntries;
 
-/** The first line, count and name of each of some functions, as columns. */
+/** The first line, execution count and name of each function in a list, as columns. */
 export class FunctionEntries {
   length = 0;
   readonly lines: number[];
   readonly counts: Count[];
-  /** Where each name is in `nameBytes`, or `NAME_IN_MAP` for one of `otherNames`. */
+  /** The offset of each name in `nameBytes`, or `NAME_IN_MAP` if the name is in `otherNames`. */
   readonly nameStarts: Int32Array;
   readonly nameEnds: Int32Array;
   readonly otherNames = new Map<number, ByteString>();
@@ -28,7 +28,7 @@ export class FunctionEntries {
     this.nameEnds = new Int32Array(capacity);
   }
 
-  /** Returns its index, under which the caller gives it a name. */
+  /** Returns the new entry's index, at which the caller stores its name. */
   add(line: number, count: Count): number {
     this.lines[this.length] = line;
     this.counts[this.length] = count;

@@ -1,7 +1,7 @@
 import { CounterTag } from '../../formats/covmap/regions';
 import { addCounts, type Count, subtractCounts } from '../../formats/count';
 
-/** Evaluates one function's counters after another's. It does not recurse: a long `switch` chains thousands. */
+/** Evaluates one function's counter expressions. It does not recurse, because a long `switch` chains thousands. */
 export class ExpressionEvaluator {
   /** Null marks an expression that is waiting for its operands. */
   private readonly values: (Count | null | undefined)[] = [undefined];
@@ -11,7 +11,7 @@ export class ExpressionEvaluator {
     private readonly operands: readonly number[],
   ) {}
 
-  /** Of a counter that is an expression. Undefined where the profile has too few counters, or expressions form a cycle. */
+  /** Evaluates a nonzero counter. Returns undefined if the profile lacks a counter, or expressions form a cycle. */
   valueOf(counter: number): Count | undefined {
     const index = counter >> CounterTag.Bits;
     return tagOf(counter) === CounterTag.Profile

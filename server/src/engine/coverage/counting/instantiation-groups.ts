@@ -5,13 +5,13 @@ import { NO_RECORD, type ProfileLookup } from '../../profiles/lookup';
 import type { CountedFunction } from './counted-function';
 
 /**
- * Takes `size` functions with the same regions, whose counts are each a multiple of those of `counted` and add up to
- * `weight` times those. It must not keep `counted`, whose regions may only be lent.
+ * Receives a group of `size` functions with the same regions. Their counts are multiples of those of `counted`, and add
+ * up to `weight` times those. The visitor must not keep `counted`, because its regions may be overwritten.
  */
 export type GroupVisitor = (counted: CountedFunction, size: number, weight: number) => void;
 
 const MAX_COMPARISONS = 8;
-/** Keeps a weight exact. */
+/** This limit keeps the sum of a group's 32-bit counters exact. */
 const MAX_GROUP_SIZE = 1 << 20;
 
 export function weighted(count: Count, weight: number): Count {
@@ -23,17 +23,17 @@ export function weighted(count: Count, weight: number): Count {
  * share their regions and have one counter, or that have equal counters.
  */
 export class InstantiationGroups {
-  /** The first row of each row's group, or `NO_ROW` for one that was not added. */
+  /** The leader of each row, which is the first row of its group, or `NO_ROW` if the row was not added. */
   readonly leaders: Int32Array;
-  /** For a function with one counter, that counter: its group is counted as if it were 1. Otherwise 0. */
+  /** The value of a function's only counter, or else 0. A group of such functions is counted as if it were 1. */
   readonly scales: Uint32Array;
   /** The profile's record that has all of a function's data, or `NO_RECORD`. */
   readonly records: Int32Array;
-  /** By leader. */
+  /** The number of rows in each group, by leader. */
   readonly sizes: Int32Array;
-  /** By layout, its first row, or `NO_ROW`. */
+  /** The first row of each layout, or `NO_ROW`. */
   readonly firsts: Int32Array;
-  /** By layout, its latest leader; and by leader, the one before it. */
+  /** Each layout's leaders form a linked list, which starts at `latest[layout]` and follows `previous`. */
   readonly latest: Int32Array;
   readonly previous: Int32Array;
   private readonly weights: Float64Array;
@@ -72,7 +72,7 @@ export class InstantiationGroups {
   }
 
   weightOf(leader: number): number {
-    // V8 takes whatever is read from the column for a float, and one float makes every count slow.
+    // V8 treats any value read from a Float64Array as a float, and one float makes every count slow.
     return Math.trunc(this.weights[leader]);
   }
 

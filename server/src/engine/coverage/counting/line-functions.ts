@@ -13,14 +13,14 @@ import { emptyFileLines, type FileLines, type FunctionLines, type LineCoverageSo
 import type { CountedFunction, FunctionOrigin } from './counted-function';
 import type { ReportSource } from './report-source';
 
-/** The functions that start on one line, and the lines that are theirs. */
+/** The functions that start on one line, and the lines that belong to them. */
 interface FunctionGroup {
   readonly functions: [name: ByteString, FunctionLines][];
   readonly startLine: number;
   readonly lines: number[];
 }
 
-/** Line coverage from several objects or tracefiles, added up, in the form that reports take. */
+/** Sums line coverage from several objects or tracefiles into a source for reports. */
 export function lineReportSource(sources: readonly LineCoverageSource[]): ReportSource {
   const sourcesByPath = new Map<ByteString, LineCoverageSource[]>();
   for (const source of sources) {
@@ -34,7 +34,7 @@ export function lineReportSource(sources: readonly LineCoverageSource[]): Report
   };
 }
 
-/** A header is compiled into many objects, and each has a share of its counts. */
+/** Sums the coverage of one file. A header is compiled into many objects, and each has part of its counts. */
 export function addLines(parts: readonly FileLines[]): FileLines {
   if (parts.length === 1) return parts[0];
   const sum = emptyFileLines();
@@ -59,8 +59,8 @@ export function includesLines(whole: FileLines, part: FileLines): boolean {
 }
 
 /**
- * Line coverage as counted functions with a region for each line, so that every report and the editor can show it.
- * The first instantiation of a function carries the lines of all of them.
+ * Converts line coverage to counted functions with a region for each line, so that every report and the editor can show
+ * it. The first instantiation of a function carries the lines of all its instantiations.
  */
 export function lineFunctions(path: ByteString, file: FileLines): CountedFunction[] {
   const names: ByteString[] = [];
@@ -88,7 +88,7 @@ export function isOfLines(endColumn: number): boolean {
   return endColumn === END_OF_LINE;
 }
 
-/** Each line goes to the innermost function around it. Without a recorded end, a function runs up to the next. */
+/** Assigns each line to the innermost function around it. A function with no recorded end runs up to the next. */
 function groupLines({ functions, lines }: FileLines): FunctionGroup[] {
   const groups: FunctionGroup[] = [];
   for (const entry of [...functions].sort(([, a], [, b]) => a.startLine - b.startLine)) {
@@ -131,12 +131,12 @@ function regionsFor(
     counts.push(count);
     falseCounts.push(falseCount ?? 0);
   };
-  // A gap holds no code, and gives the function its start where its first line has no count.
+  // If the first line has no count, a gap region marks the function's start without adding code.
   if (lines[0] !== startLine) add(RegionKind.Gap, startLine, 1, 0);
   for (const line of lines) {
     add(RegionKind.Code, line, 1, file.lines.get(line)!);
     const outcomes = file.branches.get(line) ?? [];
-    // Outcomes go in twos, each two at a column of its own so that they stay apart.
+    // Outcomes are paired into branches, and each branch gets its own column so that they are not merged.
     for (let i = 0; i < outcomes.length; i += 2) add(RegionKind.Branch, line, 1 + i / 2, outcomes[i], outcomes[i + 1]);
   }
   const layout = new FunctionRegions({

@@ -13,39 +13,39 @@ import { compareChains, compareOuterFirst, contains } from './source-ranges';
 /** A Boolean expression of several conditions, and the ways in which it was evaluated. */
 export interface Decision {
   readonly region: Region;
-  /** In the order of the text. */
+  /** The conditions in source order. */
   readonly conditions: readonly Condition[];
-  /** Those with a false result come first. */
+  /** The executed test vectors, with false results first. */
   readonly executed: readonly TestVector[];
 }
 
 export interface Condition {
   readonly region: Region;
-  /** The compiler knows its value, so it can have no pair. */
+  /** Whether the condition is constant folded, in which case it cannot have an independence pair. */
   readonly isConstant: boolean;
-  /** Two executed vectors, by index, which show that this condition alone changes the result. */
+  /** The independence pair: indexes of two executed vectors which show that this condition alone changes the result. */
   readonly pair: readonly [whenFalse: number, whenTrue: number] | undefined;
 }
 
-/** What is known of a decision before it runs. */
+/** The part of a decision that does not depend on the profile. */
 interface DecisionShape {
   readonly region: Region;
-  /** By ID. */
+  /** Indexed by condition ID. */
   readonly conditions: readonly Region[];
   readonly graph: DecisionGraph;
 }
 
-/** A template's instantiations share their regions. */
+/** Caches the decisions of each layout, since a template's instantiations share their regions. */
 const knownShapes = new WeakMap<FunctionRegions, DecisionShape[]>();
 
-/** A function's MC/DC decisions. One whose conditions are incomplete is left out. */
+/** Returns a function's MC/DC decisions, leaving out any decision whose conditions are incomplete. */
 export function decisionsOf(counted: CountedFunction): Decision[] {
   return counted.layout.kinds & KindMask.Decision
     ? shapesOf(counted.layout).map((shape) => decide(counted, shape))
     : [];
 }
 
-/** The conditions that LLVM's totals count: those of decisions in the function's own text, unless they are constant. */
+/** Visits the conditions that LLVM's totals count, which are the non-constant ones of decisions outside macros. */
 export function forEachVaryingCondition(counted: CountedFunction, visit: (hasPair: boolean) => void): void {
   const { layout, mainView, profile } = counted;
   if (layout.find(KindMask.Decision, layout.viewStarts[mainView], layout.viewStarts[mainView + 1]) === NO_REGION)
@@ -57,7 +57,7 @@ export function forEachVaryingCondition(counted: CountedFunction, visit: (hasPai
   }
 }
 
-/** One decision over the instantiations that have it: a pair may take a vector from each of two. */
+/** Merges the instantiations of one decision. An independence pair may take its vectors from two instantiations. */
 export function mergeDecisions(same: readonly Decision[]): Decision {
   const vectors = new Map(same.flatMap(({ executed }) => executed).map((vector) => [vector.values.join(), vector]));
   const executed = [...vectors.values()].sort((a, b) => Number(a.result) - Number(b.result));
@@ -105,7 +105,7 @@ interface PartialDecision {
   found: number;
 }
 
-/** LLVM lists decisions in the order in which their last conditions come. */
+/** Groups conditions into decisions. LLVM lists decisions in the order of their last conditions. */
 function gatherConditions(layout: FunctionRegions): DecisionShape[] {
   const decisions = layout.indexesOf(KindMask.Decision).map((index): PartialDecision => {
     const region = layout.region(index);
@@ -157,7 +157,7 @@ function findPairs(executed: readonly TestVector[]): Map<number, [number, number
   return pairs;
 }
 
-/** The one condition that both vectors evaluated and that differs between them, or -1. */
+/** Returns the only condition that both vectors evaluated and that differs between them, or -1. */
 function onlyDifference(a: TestVector['values'], b: TestVector['values']): number {
   let found = -1;
   for (let i = 0; i < a.length; i++) {

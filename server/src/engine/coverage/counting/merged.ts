@@ -13,7 +13,7 @@ export class MergedCoverage implements ReportSource {
   /** How many functions were left out because the profile is of another version of them. */
   mismatches = 0;
   private readonly binaries: CountedBinary[] = [];
-  /** By file, the indexes of the binaries that have it, in order. An archive may have thousands of members. */
+  /** The indexes of the binaries that contain each file, in order. An archive may have thousands of members. */
   private readonly binariesByFile = new Map<ByteString, number[]>();
 
   constructor(
@@ -50,7 +50,7 @@ export class MergedCoverage implements ReportSource {
   entriesOf(paths: readonly ByteString[]): EntriesByFile {
     let ownRows: Map<CountedBinary, ReturnType<CountedBinary['ownRows']>> | undefined;
     return (path) => {
-      // By now the functions have mostly been counted for another purpose.
+      // This is deferred to the first call, by when the totals have already counted most of the functions.
       ownRows ??= new Map(this.pathsByBinary(paths).map(([binary, own]) => [binary, binary.ownRows(own)]));
       const binaries = this.binariesWith(path);
       const rows = binaries.map((binary) => ownRows!.get(binary)!.get(path)!);
@@ -74,7 +74,7 @@ export class MergedCoverage implements ReportSource {
     return (this.binariesByFile.get(path) ?? []).map((index) => this.binaries[index]);
   }
 
-  /** In order, each binary that has some of the files, with those files. */
+  /** Returns each binary that contains some of the files, in order, together with those files. */
   private pathsByBinary(paths: readonly ByteString[]): [CountedBinary, ByteString[]][] {
     const byBinary = new Map<number, ByteString[]>();
     for (const path of new Set(paths)) {
@@ -102,7 +102,7 @@ export class MergedCoverage implements ReportSource {
     return false;
   }
 
-  /** A placeholder for a function that ran elsewhere, or a function that an earlier binary has supplied. */
+  /** Whether the row is a placeholder for a function that ran elsewhere, or repeats a function of an earlier binary. */
   private isRedundant(mapping: CoverageMapping, row: number): boolean {
     const { keys, rows } = mapping;
     if (rows.isPlaceholder(row) && (this.profile.profileOf(keys, row)?.counters[0] ?? 0) > 0) return true;

@@ -4,17 +4,17 @@ import { type CountedFunction, type FunctionOrigin, viewPath } from './counted-f
 import type { EntriesByFile } from './entries';
 import type { GroupVisitor } from './instantiation-groups';
 
-/** Counted functions by file, wherever they come from. */
+/** Provides counted functions by file, from any kind of coverage data. */
 export interface ReportSource {
   /** Every file in which a function has regions, sorted. */
   files(): ByteString[];
-  /** The functions whose own text is in the file, and those that use its macros. */
+  /** Returns the functions defined in the file, and the functions that expand its macros. */
   functionsTouching(path: ByteString): CountedFunction[];
-  /** The same for several files and in groups, where the source can tell which are alike. */
+  /** Visits the functions that touch several files by instantiation group, if the source can group them. */
   forEachGroup?(paths: readonly ByteString[], visit: GroupVisitor): void;
-  /** Where the source can list functions without counting each one's regions. */
+  /** Present if the source can list functions without counting their regions. */
   entriesOf?(paths: readonly ByteString[]): EntriesByFile;
-  /** All of them, where the source has an order of its own. */
+  /** Lists all functions. It is present if the source has an order of its own. */
   functions?(): Iterable<CountedFunction>;
 }
 
@@ -22,7 +22,7 @@ export function isFunction({ kind }: CountedFunction): boolean {
   return kind !== 'loose lines';
 }
 
-/** Without the file's name, which stands before a static function's so that profiles can tell them apart. */
+/** Removes the file name that profiles put before a static function's name to make it unique. */
 export function withoutFilePrefix(name: ByteString): ByteString {
   return name.replace(/^.*?\.\w+[:;](?!:)/, '');
 }
@@ -31,7 +31,7 @@ export function reportedName(counted: CountedFunction): ByteString {
   return reportedNameAt(counted.mapping, counted.row, viewPath(counted, 0));
 }
 
-/** The name that reports print. Where a static function's name starts with its file's whole path, that is dropped. */
+/** Returns the name that reports print, which lacks the prefix `path` of a static function's name. */
 export function reportedNameAt(origin: FunctionOrigin, row: number, path: ByteString): ByteString {
   const name = origin.name(row);
   if (name === undefined) {

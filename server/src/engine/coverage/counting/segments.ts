@@ -1,19 +1,19 @@
 import type { Count } from '../../formats/count';
 
-/** A point in the text from which a count holds, up to the next segment. */
+/** LLVM's `CoverageSegment`: a point in the source from which a count applies, up to the next segment. */
 export interface Segment {
   readonly line: number;
   readonly column: number;
   readonly count: Count;
   /** False outside every function, and in text that the compiler skipped. */
   readonly hasCount: boolean;
-  /** Whether a region starts here, rather than resumes after one that it holds. */
+  /** Whether a region starts here, rather than resuming after a nested region. */
   readonly isEntry: boolean;
-  /** The space between statements: it carries a count across lines, but holds no code. */
+  /** Whether this is a gap between statements, which carries a count across lines but contains no code. */
   readonly isGap: boolean;
 }
 
-/** A segment's words. */
+/** The offsets of a segment's fields in `Segments.points`. */
 export const enum SegmentField {
   Line,
   Column,
@@ -27,10 +27,10 @@ export const enum SegmentFlag {
   Gap = 4,
 }
 
-/** `startsRegion`: code begins on the line, rather than only continuing from above. */
+/** `startsRegion` is true if a region starts on the line, and false if one only continues from above. */
 export type LineVisitor = (line: number, count: Count, startsRegion: boolean) => void;
 
-/** The words of a run of lines that hold code and have one count. */
+/** The offsets of a run's fields in `LineRuns.words`. A run is consecutive code lines with the same count. */
 export const enum LineRunField {
   FirstLine,
   LastLine,
@@ -44,14 +44,14 @@ export interface LineRuns {
   readonly counts: Count[];
 }
 
-/** Segments in source order, as columns. One of these may be filled again and again. */
+/** Segments in source order, as columns. An instance can be reset and refilled to avoid allocation. */
 export class Segments {
   length = 0;
   points = new Int32Array(0);
   readonly counts: Count[] = [];
   private readonly runs: LineRuns = { length: 0, words: new Int32Array(0), counts: [] };
 
-  /** Empties it, and makes room. */
+  /** Removes all segments, and makes room for `capacity` new ones. */
   reset(capacity: number): void {
     this.length = 0;
     if (this.points.length < capacity * SegmentField.Width) this.points = new Int32Array(capacity * SegmentField.Width);
@@ -85,8 +85,8 @@ export class Segments {
   }
 
   /**
-   * The lines that hold code, good until the next call. A line's count is the highest among the regions that start on
-   * it and the one that reaches it from above.
+   * Returns the lines that contain code, in a buffer that the next call overwrites. A line's count is the highest among
+   * the regions that start on it and the region that continues from above.
    */
   lineRuns(): LineRuns {
     const { points, counts, length, runs } = this;

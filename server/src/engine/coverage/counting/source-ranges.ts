@@ -8,12 +8,12 @@ export function compareEnds(a: SourceRange, b: SourceRange): number {
   return a.endLine - b.endLine || a.endColumn - b.endColumn;
 }
 
-/** Source order, an extent coming before those that it holds. */
+/** Compares in source order, putting a range before the ranges that it contains. */
 export function compareOuterFirst(a: SourceRange, b: SourceRange): number {
   return compareStarts(a, b) || compareEnds(b, a);
 }
 
-/** Source order for places inside macros, each given as the uses that lead to it. */
+/** Compares places inside macros in source order. Each place is given as the chain of expansions that leads to it. */
 export function compareChains(a: readonly SourceRange[], b: readonly SourceRange[]): number {
   for (let i = 0; i < a.length && i < b.length; i++) {
     const order = compareStarts(a[i], b[i]);
@@ -28,12 +28,12 @@ export function contains(outer: SourceRange, inner: SourceRange): boolean {
 
 const COLUMNS = 2 ** 28;
 
-/** A line and a column as one number that sorts in source order. */
+/** Packs a line and a column into one number that sorts in source order. */
 export function placeOf(line: number, column: number): number {
   return line * COLUMNS + Math.min(column, COLUMNS - 1);
 }
 
-/** The same as a key for a `Map`, which is much quicker with small integers. These do not sort. */
+/** Packs a line and a column into a `Map` key. Keys do not sort, but most are small integers, which are much faster. */
 export function placeKey(line: number, column: number): number {
   return column < 1 << 10 && line < 1 << 20 ? (line << 10) | column : -placeOf(line, column);
 }

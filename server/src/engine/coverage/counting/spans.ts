@@ -4,18 +4,18 @@ import { RegionField, RegionKind } from '../../formats/covmap/regions';
 import { weighted } from './instantiation-groups';
 import type { CountedFunction } from './counted-function';
 
-/** Stretches of text with their counts. Each has the words of a region. */
+/** Source ranges with their counts. Each span is laid out in `words` like a region. */
 export interface Spans {
   readonly words: Int32Array;
   readonly counts: readonly Count[];
-  /** The indexes of the spans: in source order, outer ones first, and each extent once. */
+  /** The indexes of the spans in source order, outer spans first. No two have the same range. */
   readonly order: readonly number[];
 }
 
-/** Compilers sort a view's regions by their starts alone, so few are out of place. */
+/** Compilers sort a view's regions by start position alone, so few are out of order. */
 const MAX_INSERTION_DISTANCE = 8;
 
-/** The regions of one view of a function that give a count. */
+/** Returns the counted regions of one view of a function. */
 export function spansOf(counted: CountedFunction, view: number): Spans {
   const { layout, counts } = counted;
   const { words, viewStarts } = layout;
@@ -29,7 +29,7 @@ export function spansOf(counted: CountedFunction, view: number): Spans {
   return { words, counts, order };
 }
 
-/** Returns false where the region belongs far back, or its count must be added to another's. */
+/** Inserts a region into `order`. Returns false if it belongs too far back, or must be summed with another region. */
 function insertNearEnd(words: Int32Array, order: number[], index: number): boolean {
   for (let at = order.length; at > order.length - MAX_INSERTION_DISTANCE; at--) {
     const comparison = at === 0 ? -1 : compareSpans(words, order[at - 1], index);
@@ -46,11 +46,11 @@ function insertNearEnd(words: Int32Array, order: number[], index: number): boole
   return false;
 }
 
-/** Instantiations repeat a region, and their counts add. A macro's use repeats its extent under another kind. */
+/** Sums regions that have the same range, as instantiations do. If their kinds differ, the lowest kind wins. */
 export class SpanSum {
   private words = new Int32Array(0);
   private readonly counts: Count[] = [];
-  /** An open hash table of the spans by extent, each index plus one. It is at most half full. */
+  /** An open-addressing hash table by range, which stores each span's index plus one. It is at most half full. */
   private slots = new Int32Array(0);
 
   addView({ layout, counts }: CountedFunction, view: number, weight: number): this {
@@ -90,7 +90,7 @@ export class SpanSum {
     return { words, counts, order: order.sort((a, b) => compareSpans(words, a, b)) };
   }
 
-  /** The slot that has the extent of the region at `from[at]`, or else the empty one for it. */
+  /** Returns the slot of the span with the same range as the region at `from[at]`, or else the empty slot for it. */
   private slotOf(from: Int32Array, at: number): number {
     const { words, slots } = this;
     const startLine = from[at + RegionField.StartLine];

@@ -6,12 +6,12 @@ import { type Spans, spansOf } from './spans';
 
 const PAST_EVERY_LINE = 2 ** 30 - 1;
 
-/** The counts of one view of one function. */
+/** Builds the segments of one view of a function. */
 export function segmentsOf(counted: CountedFunction, view: number, into?: Segments): Segments {
   return buildSegments(spansOf(counted, view), into);
 }
 
-/** Flattens nested spans, so that each point has the count of the innermost one. */
+/** Flattens nested spans as LLVM's `SegmentBuilder` does, so that each point has the count of the innermost span. */
 export function buildSegments(spans: Spans, into = new Segments()): Segments {
   const { words, order } = spans;
   into.reset(2 * order.length);
@@ -20,7 +20,7 @@ export function buildSegments(spans: Spans, into = new Segments()): Segments {
   // For each level of `open`, the last span entered up to it. They differ where regions of different functions overlap.
   const lastEntered: number[] = [];
   let depth = 0;
-  // One more turn closes what is still open.
+  // The extra last iteration closes the spans that are still open.
   for (let i = 0; i <= order.length; i++) {
     const isPast = i === order.length;
     const at = isPast ? 0 : order[i] * RegionField.Width;

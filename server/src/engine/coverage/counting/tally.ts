@@ -1,4 +1,4 @@
-/** How many of some things are covered. */
+/** The covered and total numbers of lines, regions, branches or functions. */
 export class Tally {
   covered = 0;
   total = 0;

@@ -17,22 +17,22 @@ interface SegmentInterval extends Interval {
 }
 
 /**
- * A function or a macro as written, over all its instances. Each instance's lines are counted by themselves and then
- * added, since instances differ in their regions: `if constexpr` leaves some out.
+ * A function or macro as written, summed over its instances. Each instance's lines are counted separately and then
+ * added, because instances can have different regions: `if constexpr` leaves some out.
  */
 export class Definition {
   readonly extent: SourceRange;
-  /** By line, from the first of `extent`. Undefined for a line without code. */
+  /** The count of each line, indexed from the definition's first line. It is undefined for a line without code. */
   readonly lineCounts: (Count | undefined)[] = [];
   readonly startsRegion: boolean[] = [];
-  /** The indexes of `lineCounts` that have a count, in no order. Lines may lie millions apart. */
+  /** The indexes of `lineCounts` that have a count, unordered. They are listed because lines may be millions apart. */
   readonly offsets: number[] = [];
   /** The code that no instance ran. */
   readonly uncovered: Interval[];
   /** The lines on which a region that never ran starts. */
   readonly missedLines: number[];
 
-  /** The instances start at one place, and each has a region. */
+  /** All instances must start at the same place and have a region. `scratch` is overwritten. */
   constructor(
     readonly instances: readonly DefinitionInstance[],
     scratch = new Segments(),
@@ -66,13 +66,13 @@ export class Definition {
       .map(({ from }) => from.line);
   }
 
-  /** The instantiations, where this is a function; none for a macro. */
+  /** The instantiations of a function. The list is empty for a macro. */
   get functions(): CountedFunction[] {
     return this.instances.filter(({ counted, view }) => view === counted.mainView).map(({ counted }) => counted);
   }
 }
 
-/** Undefined where the instance has no code on the line. */
+/** Returns undefined if the instance has no code on the line. */
 export function countOfLine({ counted, view }: DefinitionInstance, wanted: number): Count | undefined {
   let found: Count | undefined;
   segmentsOf(counted, view).forEachLine((line, count) => {
@@ -81,7 +81,7 @@ export function countOfLine({ counted, view }: DefinitionInstance, wanted: numbe
   return found;
 }
 
-/** Instances mostly repeat each other's stretches, so one is kept for each start. */
+/** Instances mostly repeat each other's intervals, so only the longest interval from each start is kept. */
 function keepLongest(byStart: Map<number, SegmentInterval>, segments: Segments, index: number): void {
   const start = placeAt(segments, index);
   const end = placeAt(segments, index + 1);

@@ -1,6 +1,6 @@
 import { withoutUtf16 } from '../../bytes/text';
 
-/** What lcov's markers in a source file leave out, by line number from 1. */
+/** The lines that lcov's markers exclude from a source file, numbered from 1. */
 export interface Exclusions {
   readonly lines: ReadonlySet<number>;
   /** Lines that count, but whose branches do not. */
@@ -9,7 +9,7 @@ export interface Exclusions {
 
 const MARKER = /LCOV_EXCL_(BR_)?(LINE|START|STOP)/g;
 
-/** As in lcov, a range takes in the line that starts it but not the one that stops it. Undefined without markers. */
+/** Returns undefined without markers. As in lcov, a range includes its START line but not its STOP line. */
 export function exclusionsIn(saved: Buffer): Exclusions | undefined {
   const text = withoutUtf16(saved);
   if (!text.includes('LCOV_EXCL_')) return undefined;

@@ -1,12 +1,12 @@
 import { partitionPoint } from '../../collections/bisect';
 
-/** From one `placeOf` value up to another. */
+/** A half-open interval of `placeOf` values. */
 export interface Interval {
   readonly start: number;
   readonly end: number;
 }
 
-/** The same points as sorted intervals that neither touch nor overlap. It reorders its argument. */
+/** Merges intervals into sorted intervals that neither touch nor overlap. It sorts its argument in place. */
 export function union(intervals: Interval[]): Interval[] {
   const merged: { start: number; end: number }[] = [];
   for (const { start, end } of intervals.sort((a, b) => a.start - b.start)) {
@@ -17,7 +17,7 @@ export function union(intervals: Interval[]): Interval[] {
   return merged;
 }
 
-/** Both arguments come from `union`. */
+/** Both arguments must be results of `union`. */
 export function difference(whole: readonly Interval[], holes: readonly Interval[]): Interval[] {
   const rest: Interval[] = [];
   let hole = 0;
@@ -33,7 +33,7 @@ export function difference(whole: readonly Interval[], holes: readonly Interval[
   return rest;
 }
 
-/** `intervals` comes from `union`. */
+/** `intervals` must be a result of `union`. */
 export function includes(intervals: readonly Interval[], point: number): boolean {
   const index = partitionPoint(intervals.length, (i) => intervals[i].end <= point);
   return index < intervals.length && intervals[index].start <= point;

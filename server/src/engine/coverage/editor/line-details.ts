@@ -7,19 +7,19 @@ import type { SourceFunction } from './source-coverage';
 
 export interface PlacedDecision {
   readonly decision: Decision;
-  /** For each condition, itself or the use of the macro that holds it. */
+  /** The region of each condition, or of the outermost macro expansion that contains it. */
   readonly places: readonly Region[];
 }
 
 export interface MacroUse {
   readonly use: Region;
-  /** Where the macro is defined, as recorded. */
+  /** The recorded path of the file that defines the macro. */
   readonly path: ByteString;
-  /** The counts of its text, for this use alone. */
+  /** The counts of the macro's text, for this use alone. */
   readonly definition: Definition;
 }
 
-/** The MC/DC decisions that reach a line of a function, each over all instantiations. */
+/** Returns the MC/DC decisions that span a line of a function, each merged over all instantiations. */
 export function decisionsAt({ instantiations }: SourceFunction, line: number): PlacedDecision[] {
   const found = new Map<string, { same: Decision[]; places: Region[] }>();
   for (const counted of instantiations) {

@@ -15,13 +15,13 @@ import { Tally } from '../counting/tally';
 export interface SourceLine {
   readonly line: number;
   count: Count;
-  /** It ran, but code that starts on it, or an outcome of a branch on it, did not. */
+  /** Whether the line ran, but a region that starts on it or an outcome of one of its branches did not. */
   isPartial: boolean;
-  /** A count on it came out negative. */
+  /** Whether a count on the line came out negative. */
   isUnreliable: boolean;
 }
 
-/** A function as written. */
+/** A function as written in the source, with all its instantiations. */
 export interface SourceFunction {
   readonly extent: SourceRange;
   readonly count: Count;
@@ -30,16 +30,16 @@ export interface SourceFunction {
 }
 
 /**
- * One source file's true coverage, which the editor shows. Unlike LLVM's reports, its totals are those of its lines,
- * and instantiations that take different paths complete each other.
+ * The true coverage of one source file, which the editor shows. Unlike in LLVM's reports, the totals are computed from
+ * the file's lines, and code is covered if any instantiation covers it.
  */
 export class SourceCoverage {
-  /** By line number, with holes for lines without code. */
+  /** Indexed by line number, with holes for lines without code. */
   readonly lines: (SourceLine | undefined)[] = [];
-  /** The same in order, without holes. */
+  /** The entries of `lines` in order, without the holes. */
   readonly codeLines: SourceLine[];
   readonly uncovered: SourceRange[];
-  /** Those in macros stand at the macro's use. */
+  /** A branch inside a macro is located at the macro's use. */
   readonly branches: Branch[];
   /** An enclosing function comes before those inside it. */
   readonly functions: SourceFunction[];
@@ -72,7 +72,7 @@ export class SourceCoverage {
     return this.codeLines.slice(...this.rangeWithin(range));
   }
 
-  /** Where the extent's lines are in `codeLines`. */
+  /** Returns the start and end indexes in `codeLines` of the lines within a range. */
   rangeWithin({ startLine, endLine }: SourceRange): [start: number, end: number] {
     const { codeLines } = this;
     const before = (number: number): number =>
@@ -80,7 +80,7 @@ export class SourceCoverage {
     return [before(startLine), before(endLine + 1)];
   }
 
-  /** The innermost function that has the line. */
+  /** Returns the innermost function that contains the line. */
   functionAt(line: number): SourceFunction | undefined {
     return this.functions.findLast((each) => each.extent.startLine <= line && line <= each.extent.endLine);
   }
@@ -95,8 +95,8 @@ export class SourceCoverage {
   }
 
   /**
-   * A function's region spans the lambdas inside it, so on their lines the innermost definition decides. Returns the
-   * lines' numbers, in order.
+   * A function's region spans the lambdas inside it, so the innermost definition decides the counts of their lines.
+   * Returns the line numbers in order.
    */
   private countLines(outerFirst: readonly Definition[]): Int32Array {
     const numbers: number[] = [];
@@ -149,11 +149,11 @@ export class SourceCoverage {
   }
 }
 
-/** Instances that start at one place are of one definition. */
+/** Groups the instances by definition. Instances that start at the same place have the same definition. */
 function groupInstances(functions: readonly CountedFunction[], paths: ReadonlySet<ByteString>): DefinitionInstance[][] {
   const groups = new Map<number, DefinitionInstance[]>();
   const usedEnds = new Set<number>();
-  // A compiler's stand-in for an unused function spans its comments too, so it counts only where there is no other.
+  // The placeholder for an unused function also spans its comments, so it counts only if there is no real instance.
   const isUnused = ({ kind }: CountedFunction): boolean => kind === 'unused';
   const used = functions.filter((counted) => !isUnused(counted));
   const unused = functions.filter(isUnused);

@@ -4,25 +4,25 @@ import type { GcovFunction } from '../../formats/gcov/notes';
 
 const NONE = -1;
 
-/** A flow graph with a count for every arc and block. It takes one function after another, in the same columns. */
+/** Computes the count of every arc and block of a flow graph. It reuses its columns for each function. */
 export class FlowSolver {
   readonly graph = new FlowGraph();
   arcCounts = new Float64Array(0);
   /** The sum of each block's outgoing arcs. */
   blockCounts = new Float64Array(0);
-  /** Those of the arcs outside the spanning tree, in order. */
+  /** The counters of the arcs outside the spanning tree, in order. */
   private counters = new Float64Array(0);
-  /** Each block's first arc out and in, and after each arc the next of the same block; -1 ends a list. */
+  /** Linked lists of each block's outgoing and incoming arcs. `NONE` ends a list. */
   private firstOut = new Int32Array(0);
   private nextOut = new Int32Array(0);
   private firstIn = new Int32Array(0);
   private nextIn = new Int32Array(0);
-  // By block, while solving.
+  // `solve` uses these columns, which are indexed by block.
   private surplus = new Float64Array(0);
   private unknowns = new Int32Array(0);
-  /** The unknown arcs' numbers mixed by exclusive or, which is the arc itself once one is left. */
+  /** The XOR of the indexes of a block's unknown arcs, which is the arc's index once only one is left. */
   private unknownArcs = new Int32Array(0);
-  /** 1 for the blocks of the line that is being counted. */
+  /** Holds 1 for each block of the line that is being counted. */
   private isInLine = new Uint8Array(0);
 
   /** Counts the function that has been read into `graph`. */
@@ -45,7 +45,7 @@ export class FlowSolver {
     return arcs;
   }
 
-  /** How often a line ran, given its blocks: each time that it was entered, and each turn of a loop within it. */
+  /** Returns how often the line with these blocks ran, counting each entry and each iteration of a loop within it. */
   executionCount(blocks: readonly number[]): number {
     const { arcSources } = this.graph;
     const { isInLine, firstIn, nextIn, arcCounts } = this;
@@ -61,11 +61,11 @@ export class FlowSolver {
       }
     }
     for (let i = 0; i < blocks.length; i++) isInLine[blocks[i]] = 0;
-    // A cycle needs an arc that leads back.
+    // A cycle is possible only if there is a back arc.
     return hasInnerArc ? count + this.cycleCount(new Set(blocks)) : count;
   }
 
-  /** Finds a cycle, takes its least count off all its arcs, and so on until none is left. */
+  /** Counts iterations by finding a cycle and subtracting its minimum count from its arcs, until no cycle is left. */
   private cycleCount(blocks: Set<number>): number {
     const { arcSources, arcTargets } = this.graph;
     const left = new Map<number, number>();
@@ -77,7 +77,7 @@ export class FlowSolver {
         let arc = this.firstOut[at];
         while (arc !== NONE && !(leftOf(arc) > 0 && blocks.has(arcTargets[arc]))) arc = this.nextOut[arc];
         if (arc === NONE) {
-          // No cycle leads on from here, now or later.
+          // No cycle passes through this block, so it need not be visited again.
           blocks.delete(at);
           at = arcSources[path.pop() ?? 0];
           continue;
@@ -95,7 +95,7 @@ export class FlowSolver {
     return total;
   }
 
-  /** Also clears the counts. Returns how many counters the function has. */
+  /** Builds the arc lists and clears the counts. Returns the number of counters that the function has. */
   private linkArcs(): number {
     const { blockCount, arcCount, arcSources, arcTargets, arcFlags } = this.graph;
     const { firstOut, nextOut, firstIn, nextIn } = this;
@@ -116,8 +116,8 @@ export class FlowSolver {
   }
 
   /**
-   * What enters a block leaves it, so a block with one unknown arc settles that arc, and the tree is peeled from its
-   * leaves. The entry and the exit count as one block. A count may come out negative.
+   * Flow is conserved, so a block with one unknown arc determines that arc, and the spanning tree is solved from its
+   * leaves inwards. The entry and the exit count as one block. A count may come out negative.
    */
   private solve(): void {
     const { blockCount, arcCount, exit, arcSources, arcTargets, arcFlags } = this.graph;

@@ -8,7 +8,7 @@ import { type FlowSolver } from './flow';
 
 const indexes = new WeakMap<GcovNotes, Map<ByteString, GcovFunction[]>>();
 
-/** An object's gcov data as line coverage. Without counts, nothing has run. */
+/** Presents an object's gcov data as line coverage. Sharing one `flow` among objects saves allocating its columns. */
 export function objectLines(object: GcovObject, flow?: FlowSolver): LineCoverageSource {
   const { notes } = object;
   return {
@@ -28,7 +28,7 @@ export function fullPath({ workingFolder }: GcovNotes, recorded: ByteString): By
   return resolveRecorded(workingFolder ?? asByteString('.'), recorded);
 }
 
-/** The functions that have lines in each source, inlined ones too. */
+/** Returns the functions that have lines in each source file, including inlined code. */
 function functionsBySource(notes: GcovNotes, scratch?: FlowGraph): Map<ByteString, GcovFunction[]> {
   let index = indexes.get(notes);
   if (index) return index;
@@ -66,7 +66,7 @@ function toFileLines(lines: readonly (GcovLine | undefined)[], functions: readon
   return file;
 }
 
-/** Instantiations add up. Calls and exceptions are left out, or nearly every line of C++ would be partly covered. */
+/** Sums a line's branch outcomes over instantiations. Calls and exceptions would make most C++ lines partial. */
 function outcomesOf({ blocks }: GcovLine): number[] {
   const outcomes: number[] = [];
   let next = 0;

@@ -15,7 +15,7 @@ export interface CountedGcovFunction {
   readonly notes: GcovFunction;
   readonly calls: number;
   readonly returns: number;
-  /** Without the entry and the exit. */
+  /** The number of blocks, not counting the entry and the exit. */
   readonly blocks: number;
   readonly blocksRun: number;
   readonly lines: Tally;
@@ -25,28 +25,28 @@ export interface CountedGcovFunction {
 export interface GcovBlock {
   readonly owner: CountedGcovFunction;
   readonly count: number;
-  /** A `call` is the way out of a call that does not return; an `exception` leads to a handler or a clean-up. */
+  /** A `call` is the fake arc out of a call that may not return. An `exception` leads to a handler or a clean-up. */
   readonly arcs: readonly { readonly count: number; readonly kind: 'plain' | 'call' | 'exception' }[];
 }
 
 interface LineContribution {
   readonly line: GcovLine;
   sum: number;
-  /** Those that belong to the line. */
+  /** The blocks that belong to the line. */
   readonly blocks: number[];
-  /** Whether it goes to `fromInstantiations`. */
+  /** Whether the count is added to `fromInstantiations`. */
   readonly isOwn: boolean;
 }
 
 export class GcovLine {
   readonly blocks: GcovBlock[] = [];
-  /** The counts of the blocks that touch the line. */
+  /** The sum of the counts of all blocks that touch the line. */
   blockSum = 0;
-  /** How often it ran, by the blocks that belong to it. Undefined where none does. */
+  /** The execution count from the blocks that belong to the line, or undefined if no block does. */
   flow: number | undefined = undefined;
-  /** gcov counts the instantiations of a template each by itself. */
+  /** gcov counts each instantiation of a template separately, and this is their sum. */
   fromInstantiations = 0;
-  /** What the function that is being counted adds. */
+  /** The contribution of the function that is being counted. */
   contribution: LineContribution | undefined = undefined;
 
   get count(): number {
@@ -55,7 +55,7 @@ export class GcovLine {
 }
 
 export class GcovSource {
-  /** By line number, with holes for lines without code. */
+  /** Indexed by line number, with holes for lines without code. */
   readonly lines: (GcovLine | undefined)[] = [];
   readonly functions: CountedGcovFunction[] = [];
 
@@ -69,14 +69,14 @@ export class GcovTally {
   /** How many functions start on each line of each source. */
   private readonly starts = new Map<ByteString, Map<number, number>>();
 
-  /** Blocks are many, so they are kept only if asked for. `pathOf` gives the name under which a source is merged. */
+  /** Blocks take much memory, so keeping them is optional. `pathOf` gives the path under which a source is merged. */
   constructor(
     private readonly keepsBlocks: boolean,
     private readonly pathOf: (notes: GcovNotes, recorded: ByteString) => ByteString,
     private readonly flow = new FlowSolver(),
   ) {}
 
-  /** Call it for every object before counting any, since instantiations of one template may be in several. */
+  /** Must be called for every object before `count`, since a template's instantiations may be in several objects. */
   countFunctionStarts(notes: GcovNotes): void {
     const paths = notes.sources.map((path) => this.pathOf(notes, path));
     for (const { source, startLine, isArtificial } of notes.functions) {
@@ -171,7 +171,7 @@ function describeBlock(flow: FlowSolver, owner: CountedGcovFunction, block: numb
   return { owner, count: flow.blockCounts[block], arcs };
 }
 
-/** Which entries of the graph's lines end their blocks, as LLVM sees it. */
+/** Returns whether each line entry is the last line of its block, by LLVM's rules. */
 function lastOfEachBlock({ lineCount, lineBlocks, lineNumbers, lineSources }: FlowGraph): boolean[] {
   const ends = new Array<boolean>(lineCount);
   for (let i = lineCount - 1, last = i; i >= 0; i--) {
@@ -181,7 +181,7 @@ function lastOfEachBlock({ lineCount, lineBlocks, lineNumbers, lineSources }: Fl
   return ends;
 }
 
-/** The same as gcov sees it, which also gives no line to the block with the highest number. */
+/** Like `lastOfEachBlock`, but by gcov's rules, which also assign no line to the highest-numbered block. */
 function highestOfEachRun({ lineCount, lineBlocks, lineNumbers, lineRuns, blockCount }: FlowGraph): boolean[] {
   const ends = new Array<boolean>(lineCount);
   for (let start = 0, end = 0; start < lineCount; start = end) {

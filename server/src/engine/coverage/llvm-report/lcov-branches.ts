@@ -7,17 +7,17 @@ import { isOfLines } from '../counting/line-functions';
 /** One condition, or several that are added up. */
 export interface LcovBranch extends Outcomes {
   readonly line: number;
-  /** The column and line where the condition starts, or else of each use of a macro that leads to it, innermost first. */
+  /** The column and line of the condition, or else of each macro use that leads to it, innermost first. */
   readonly places: readonly number[];
   /** LLVM lists a sum only if the first of its conditions can vary. */
   readonly isListed: boolean;
-  /** Made from line coverage, so it stands for one or two outcomes and not for a condition. */
+  /** Such a branch stands for one or two outcomes on a line, and not for a condition. */
   readonly isFromLineCoverage: boolean;
 }
 
 /**
- * A file's branches as LLVM's lcov export lists them: a macro's stand both where it is defined and where it is used.
- * When unifying, LLVM adds up all conditions of one use of a macro.
+ * A file's branches as LLVM's lcov export lists them. A branch in a macro appears both at the definition and at each
+ * use. When unifying instantiations, LLVM adds up all the conditions of one use of a macro.
  */
 export class LcovBranches {
   private readonly written = emptyList();
@@ -31,7 +31,7 @@ export class LcovBranches {
     return (this.unify ? sumDuplicates(sorted, byPlace) : sorted).filter(({ isListed }) => isListed);
   }
 
-  /** For a condition whose text is in the file. */
+  /** Returns the branch for a condition that is written in this file. */
   whereWritten(layout: FunctionRegions, index: number): LcovBranch {
     const { words } = layout;
     const place = placeKey(
@@ -46,14 +46,14 @@ export class LcovBranches {
     return branch;
   }
 
-  /** For a condition in a macro that the file uses. `continues` says that the one before it was of the same use. */
+  /** Returns the branch for a condition in a macro used here. `continues` means the previous one had the same use. */
   whereUsed(layout: FunctionRegions, index: number, use: number, continues: boolean): LcovBranch {
     if (!this.unify || !continues) this.expanded.push(makeBranch(layout, index, use, true));
     return this.expanded[this.expanded.length - 1];
   }
 }
 
-/** `files` has the file of each view, where its branches are wanted. */
+/** `files` is indexed by view, and is undefined for a view whose file's branches are not wanted. */
 export function addLcovBranches(
   counted: CountedFunction,
   weight: number,
@@ -74,12 +74,12 @@ export function addLcovBranches(
   }
 }
 
-/** V8 takes `[]` for a list of integers, and would drop its code each time a file's first branch arrived. */
+/** V8 treats `[]` as an array of integers, and would deoptimize each time a file's first branch was added. */
 function emptyList(): LcovBranch[] {
   return [undefined].slice(1) as never[];
 }
 
-/** It stands at the region `place`, and with `followsUses` at the uses of the macros that hold that region. */
+/** Makes a branch located at the region `place` and, with `followsUses`, at the expansions that contain it. */
 function makeBranch(
   { words, viewUses }: FunctionRegions,
   index: number,

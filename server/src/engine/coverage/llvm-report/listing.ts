@@ -6,7 +6,7 @@ import type { Decision } from '../counting/mcdc';
 import type { Segment } from '../counting/segments';
 import type { CountedRegion, CoverageView } from './view';
 
-/** A line of an annotated listing, with what stands under it. */
+/** A line of an annotated listing, with the sub-views that are printed under it. */
 export interface ListingLine {
   readonly number: number;
   /** Undefined for a line without code. */
@@ -15,16 +15,16 @@ export interface ListingLine {
   readonly above: Segment | undefined;
   readonly segments: readonly Segment[];
   readonly expansions: readonly CountedRegion[];
-  /** Those of the functions that end here and have several. */
+  /** The instantiations of each function that ends on this line and has more than one. */
   readonly instantiations: readonly CountedFunction[];
-  /** A block for each run of neighbours in the mapping that share the line. */
+  /** Branches that are adjacent in the mapping and start on this line form one block. */
   readonly branchBlocks: readonly (readonly CountedRegion[])[];
   readonly decisionBlocks: readonly (readonly Decision[])[];
 }
 
 const NONE: readonly never[] = [];
 
-/** The lines of a view, from `first` to `last`. `groups` are a file's functions, each with its instantiations. */
+/** Lists lines `first` to `last` of a view. `groups` has the instantiations of each function in the file. */
 export function* listLines(
   view: CoverageView,
   groups: readonly (readonly CountedFunction[])[],
@@ -62,7 +62,7 @@ export function* listLines(
   }
 }
 
-/** The lines of a function or of a macro's use. */
+/** Lists the lines of a function or of a macro expansion. */
 export function listPart(view: CoverageView, lineCount: number): Iterable<ListingLine> {
   const { segments } = view;
   if (segments.length === 0) return NONE;
@@ -71,13 +71,13 @@ export function listPart(view: CoverageView, lineCount: number): Iterable<Listin
   return listLines(view, NONE, first, Math.min(lineCount, segments.at(segments.length - 1).line));
 }
 
-/** The regions whose counts are worth marking: they start on the line, and differ from it. */
+/** Returns the regions to mark, which start on the line and have a different count from it. */
 export function distinctRegions({ count, segments }: ListingLine): Segment[] {
   if (count === undefined) return [];
   return segments.slice(0, -1).filter((segment) => segment.isEntry && segment.hasCount && segment.count !== count);
 }
 
-/** A line cut where its counts change, each piece with the column at which it starts and whether it never ran. */
+/** Splits a line where its counts change. Each fragment has its start column, and whether it never ran. */
 export function fragmentsOf(
   { above, segments }: ListingLine,
   text: ByteString,
@@ -89,7 +89,7 @@ export function fragmentsOf(
   const fragments = segments.map((segment) => {
     const end = Math.min(segment.column, text.length + 1);
     const fragment = { text: text.slice(column - 1, end - 1), column, isMissed };
-    // A gap goes on a missed stretch, but starts none.
+    // A gap continues a missed range, but does not start one.
     isMissed = neverRan(segment) && (!segment.isGap || isMissed);
     column = end;
     return fragment;

@@ -11,7 +11,7 @@ import { type FileTotals, type TotalsSelection, TotalsBuilder } from './totals';
 
 export type FunctionFilter = (counted: CountedFunction) => boolean;
 
-/** What LLVM's reports ask of coverage, answered by LLVM's rules. */
+/** Answers the queries of the `llvm-cov` reports, by LLVM's rules. */
 export class CoverageReport {
   /** Whether a count has come out negative in a function met so far. */
   hasClampedCounts = false;
@@ -37,7 +37,7 @@ export class CoverageReport {
     return this.last.functions;
   }
 
-  /** The functions whose own text is in the file, in the order of the binaries. */
+  /** Returns the functions defined in the file, in the order of the binaries. */
   functionsIn(path: ByteString): CountedFunction[] {
     return this.functionsTouching(path).filter((counted) => viewPath(counted, counted.mainView) === path);
   }
@@ -55,7 +55,7 @@ export class CoverageReport {
     return entries;
   }
 
-  /** Each file's in turn. Asking for all at once is much quicker than asking for each. */
+  /** Yields the totals of each file. One call for all files is much faster than a call for each. */
   *totals(paths: readonly ByteString[], selection: TotalsSelection, includes?: FunctionFilter): Generator<FileTotals> {
     if (this.source.forEachGroup && !includes && selection.branches !== 'apart') {
       const totals = new TotalsBuilder(paths, selection);
@@ -72,7 +72,7 @@ export class CoverageReport {
     }
   }
 
-  /** One for each path. MC/DC conditions stay 0 unless they are asked for. */
+  /** Returns a summary for each path. MC/DC conditions are counted only if `conditions` is true. */
   summaries(paths: readonly ByteString[], conditions = false, includes?: FunctionFilter): CoverageSummary[] {
     return Array.from(
       this.totals(paths, { summary: true, conditions }, includes),
@@ -80,13 +80,13 @@ export class CoverageReport {
     );
   }
 
-  /** The file's counts, over all instantiations, and over all uses of the macros that it defines. */
+  /** Returns the file's segments, summed over all instantiations and all uses of the macros that it defines. */
   segments(path: ByteString): Segments {
     const [{ spans }] = this.totals([path], { spans: true });
     return buildSegments(spans.inOrder());
   }
 
-  /** The functions of a file, those that start at one place together. */
+  /** Returns the functions of a file, grouped by the place at which they start. */
   instantiationGroups(path: ByteString): CountedFunction[][] {
     const groups = new Map<number, CountedFunction[]>();
     for (const counted of this.functionsIn(path)) {

@@ -13,7 +13,7 @@ export class CoverageSummary {
   readonly regions = new Tally();
   readonly lines = new Tally();
   readonly branches = new Tally();
-  /** MC/DC conditions, covered when they have a pair. */
+  /** An MC/DC condition is covered if it has an independence pair. */
   readonly conditions = new Tally();
   readonly functions = new Tally();
   readonly instantiations = new Tally();
@@ -24,7 +24,7 @@ export class CoverageSummary {
   }
 }
 
-/** Where a function's highest covered and total figures of each measure are, among its own. */
+/** The offsets in a function's slot of `maxima`. Each measure has its covered figure and then its total. */
 const enum MaximaField {
   Regions = 0,
   Lines = 2,
@@ -34,12 +34,12 @@ const enum MaximaField {
   Width = 10,
 }
 
-/** As LLVM does, this credits a function with the best of its instantiations, not with all that they cover together. */
+/** Like LLVM, this takes the maximum over a function's instantiations, and not the union of what they cover. */
 export class SummaryBuilder {
   readonly summary = new CoverageSummary();
   /** `MaximaField.Width` numbers for each function. */
   private readonly maxima: number[] = [];
-  /** By the place at which a function starts, where its numbers are. */
+  /** Maps the place at which a function starts to its offset in `maxima`. */
   private readonly functionsAt = new Map<number, number>();
 
   constructor(
@@ -47,7 +47,7 @@ export class SummaryBuilder {
     private readonly scratch = new Segments(),
   ) {}
 
-  /** Adds `size` instantiations that cover the same, unless they have no text of their own. */
+  /** Adds `size` instantiations with the same coverage, unless all their text is in macros. */
   add(counted: CountedFunction, size: number): void {
     const { layout } = counted;
     const first = layout.firstOf(counted.mainView);
@@ -60,7 +60,7 @@ export class SummaryBuilder {
     );
   }
 
-  /** Instantiations with the same `place` are of one function. */
+  /** Instantiations with the same `place` belong to the same function. */
   addAt(place: number, counted: CountedFunction, size: number): void {
     const { summary } = this;
     let at = this.functionsAt.get(place);
@@ -103,7 +103,7 @@ export class SummaryBuilder {
     const { words, count, kinds } = counted.layout;
     let total = words[RegionField.EndLine] - words[RegionField.StartLine] + 1;
     let covered = counted.counts[0] === 0 ? 0 : total;
-    // Most functions are a single region, and need no sweep.
+    // Most functions are a single region, so no segments need to be built.
     const isEmpty = total === 1 && words[RegionField.StartColumn] === words[RegionField.EndColumn];
     if (count !== 1 || kinds !== KindMask.Code || isEmpty) ({ covered, total } = tallyLines(counted, this.scratch));
     this.keepHigher(this.summary.lines, slot + MaximaField.Lines, covered, total);

@@ -6,7 +6,7 @@ import { addLcovBranches, LcovBranches } from './lcov-branches';
 import { SpanSum } from '../counting/spans';
 import { SummaryBuilder } from './summary';
 
-/** What to add up. The rest stays empty. */
+/** Selects the totals to compute. The others stay empty. */
 export interface TotalsSelection {
   readonly summary?: boolean;
   /** MC/DC conditions cost more than the summary's other figures. */
@@ -15,22 +15,21 @@ export interface TotalsSelection {
   readonly branches?: 'unified' | 'apart';
 }
 
-/** One file's share of the functions that were added. */
+/** The totals of one file, over the functions that were added. */
 export interface FileTotals {
   readonly path: ByteString;
-  /** Of the functions whose own text is in the file. */
+  /** Summarizes the functions defined in the file. */
   readonly summaryBuilder: SummaryBuilder;
-  /** Over all instantiations, and over all uses of the macros that the file defines. */
+  /** The regions summed over all instantiations, and over all uses of the macros that the file defines. */
   readonly spans: SpanSum;
   readonly branches: LcovBranches;
 }
 
-/** Adds functions up for some files at once, so that a function that uses several files' macros is counted once. */
+/** Computes totals for several files at once, so that a function that uses macros of several files is counted once. */
 export class TotalsBuilder {
-  /** Whether a count has come out negative. */
   hasClampedCounts = false;
   private readonly files = new Map<ByteString, FileTotals>();
-  /** For the function that is being added. */
+  /** The file of each view of the function that is being added. */
   private readonly filesByView: (FileTotals | undefined)[] = [undefined];
 
   constructor(
@@ -48,7 +47,7 @@ export class TotalsBuilder {
     }
   }
 
-  /** An `AlikeVisitor`. */
+  /** This is a property so that it can be passed as a `GroupVisitor`. */
   readonly add = (counted: CountedFunction, size: number, weight: number): void => {
     const paths = counted.mapping.paths(counted.row);
     const { viewFiles, kinds } = counted.layout;

@@ -7,11 +7,11 @@ import type { CoverageReport } from './report';
 import type { Segments } from '../counting/segments';
 import { segmentsOf } from '../counting/sweep';
 
-/** What there is to show on a whole file, on one function, or on one use of a macro. */
+/** LLVM's `CoverageData`: the coverage of a whole file, of one function, or of one macro expansion. */
 export interface CoverageView {
   readonly path: ByteString;
   readonly segments: Segments;
-  /** The macros and files that its functions' own text uses. */
+  /** The expansions of macros and included files that appear directly in the view's functions. */
   readonly expansions: CountedRegion[];
   readonly branches: CountedRegion[];
   readonly decisions: Decision[];
@@ -26,7 +26,7 @@ export interface CountedRegion {
 }
 
 export function fileView(report: CoverageReport, path: ByteString, segments?: Segments): CoverageView {
-  // The functions come first, since they are kept and the segments can use them.
+  // Get the functions first, because they are cached and building the segments can then reuse them.
   const functions = report.functionsTouching(path);
   const view: CoverageView = {
     path,
@@ -50,7 +50,7 @@ export function expansionView({ counted, region }: CountedRegion): CoverageView 
   return { ...partView(counted, region.expandedView), decisions: [] };
 }
 
-/** The branches in a use of a macro, after those in the macros that it uses. */
+/** Returns the branches in a macro expansion, after the branches of the expansions nested in it. */
 export function branchesWithin({ counted, region: { expandedView } }: CountedRegion): CountedRegion[] {
   const nested = regionsIn(counted, expandedView, KindMask.Expansion).flatMap(branchesWithin);
   return nested.concat(regionsIn(counted, expandedView, KindMask.Branch));

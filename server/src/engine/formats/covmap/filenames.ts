@@ -12,7 +12,7 @@ export interface UnitFilenames {
 
 const WINDOWS_ROOT = /^([a-z]:[\\/]|\\\\)/i;
 
-/** A translation unit's files. Relative ones are joined to `compilationFolder`, or else to the recorded folder. */
+/** Reads a translation unit's paths, resolving relative ones against `compilationFolder` or the recorded folder. */
 export function readFilenames(cursor: Cursor, version: number, compilationFolder?: ByteString): UnitFilenames {
   const count = cursor.uleb();
   const list = version >= Since.SeparateRecords ? new Cursor(readBlock(cursor), cursor.place) : cursor;
@@ -25,7 +25,7 @@ export function readFilenames(cursor: Cursor, version: number, compilationFolder
   };
 }
 
-/** The paths are those of the machine that compiled, which need not be of this one's kind. */
+/** Resolves a path by the conventions of the machine that compiled it, which may differ from this machine's. */
 export function resolveRecorded(folder: ByteString, path: ByteString): ByteString {
   if (path.startsWith('/') || WINDOWS_ROOT.test(path)) return path;
   return asByteString((WINDOWS_ROOT.test(folder) ? win32 : posix).join(folder, path));

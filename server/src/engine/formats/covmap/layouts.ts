@@ -13,17 +13,17 @@ const enum Emptiness {
 }
 
 /**
- * The distinct lists of regions in a mapping, still encoded. A template's instantiations mostly share one. A repeat
- * that is missed only costs decoding it again.
+ * A layout is a distinct list of regions in a mapping, still encoded. A template's instantiations mostly share one
+ * layout. Missing a duplicate is harmless, and only costs decoding it again.
  */
 export class RegionLayouts {
   count = 0;
-  /** The translation unit whose file names it refers to. */
+  /** The translation unit whose file names each layout refers to. */
   readonly units: Int32Array;
   readonly starts: Int32Array;
   readonly ends: Int32Array;
   private readonly emptiness: Uint8Array;
-  /** By hash, the latest layout. */
+  /** A hash table that holds the most recent layout with each hash. */
   private readonly slots: Int32Array;
   private readonly hashShift: number;
 
@@ -39,11 +39,11 @@ export class RegionLayouts {
     this.slots = new Int32Array(1 << (32 - this.hashShift));
   }
 
-  /** The layout with these bytes of the cursor. */
+  /** Returns the layout with the cursor's bytes from `start` to `end`, adding it if it is new. */
   intern(unit: number, start: number, end: number): number {
     const { units, starts, ends, slots } = this;
     const { view } = this.cursor;
-    // Words are hashed, and the last may overlap the one before it.
+    // The hash is over 32-bit words, of which the last may overlap the one before it.
     const last = end - start - 4;
     if (last >= 0 && last <= MAX_COMPARED_SIZE) {
       let hash = mixWord(unit, view.getInt32(start + last));
@@ -61,7 +61,7 @@ export class RegionLayouts {
     return layout;
   }
 
-  /** Whether it is a single region that never ran. */
+  /** Whether the layout is a single region with a zero counter. */
   isEmpty(layout: number): boolean {
     const known: Emptiness = (this.emptiness[layout] ||= this.readEmptiness(layout));
     return known === Emptiness.Empty;

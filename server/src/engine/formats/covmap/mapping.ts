@@ -28,9 +28,9 @@ export class CoverageMapping {
   private readonly layoutsByFile = new Map<ByteString, number[]>();
   private readonly units: readonly UnitFilenames[];
   private readonly regionReader: RegionReader;
-  /** By layout. */
+  /** Caches the regions of each layout. */
   private readonly decoded: (FunctionRegions | undefined)[];
-  /** Version 1 has them in its records. */
+  /** Version 1 stores the names in its function records. */
   private readonly inlineNames: readonly ByteString[] | undefined;
   private nameSearch: NameSearch | undefined;
 
@@ -51,12 +51,12 @@ export class CoverageMapping {
     this.indexFiles();
   }
 
-  /** The layouts that have regions in the file. */
+  /** Returns the layouts that have regions in the file. */
   layoutsIn(path: ByteString): readonly number[] {
     return this.layoutsByFile.get(path) ?? [];
   }
 
-  /** The functions that have regions in the file, in order. */
+  /** Returns the rows of the functions that have regions in the file, in order. */
   rowsIn(path: ByteString): Int32Array {
     return this.rows.withLayouts(this.layoutsIn(path));
   }
@@ -74,20 +74,20 @@ export class CoverageMapping {
     return Array.from({ length: cursor.uleb() }, () => paths[cursor.uleb()]);
   }
 
-  /** Rows with one layout share the result. */
+  /** Decodes and caches a row's regions. Rows with the same layout share the result. */
   regions(row: number): FunctionRegions {
     const { layouts, layoutOf } = this.rows;
     const layout = layoutOf[row];
     return (this.decoded[layout] ??= this.regionReader.read(layouts.starts[layout], layouts.ends[layout], 'owned'));
   }
 
-  /** A layout's regions, good only until the next call. Going through a whole program so takes no memory. */
+  /** Decodes a layout into a buffer that the next call overwrites, so that scanning a whole program takes no memory. */
   transientRegions(layout: number): FunctionRegions {
     const { starts, ends } = this.rows.layouts;
     return this.decoded[layout] ?? this.regionReader.read(starts[layout], ends[layout], 'scratch');
   }
 
-  /** The name in the profile, where a static function has its file's name in front. */
+  /** Returns the name that profiles use, in which a static function is prefixed with its file name. */
   name(row: number): ByteString | undefined {
     if (this.inlineNames) return this.inlineNames[row];
     if (!this.nameSearch) {

@@ -14,7 +14,7 @@ export interface MappingSections {
   readonly units: readonly ByteSource[];
   readonly functions: readonly ByteSource[];
   readonly names: readonly ByteSource[];
-  /** Where the names are loaded, since version 1 points at them. */
+  /** The load address of the names, which version 1 refers to by pointer. */
   readonly namesAddress: bigint;
 }
 
@@ -37,7 +37,7 @@ export class MappingRecords {
   readonly version: number;
   readonly units: UnitFilenames[] = [];
   readonly rows: FunctionRows;
-  /** By row. Version 1 alone has each function's name itself. */
+  /** The name of each row. Only version 1 refers to names directly, and not by hash. */
   readonly names: ByteString[] = [];
   private readonly unitOfHash = new Map<number, number>();
 
@@ -95,7 +95,7 @@ export class MappingRecords {
     const { bytes, littleEndian, view } = cursor;
     const low = littleEndian ? 0 : 4;
     const high = 4 - low;
-    // A unit's functions come together, so its hash is seldom looked up.
+    // A unit's functions are adjacent, so its hash seldom has to be looked up.
     let unit = -1;
     let unitLow = 0;
     let unitHigh = 0;
@@ -154,7 +154,7 @@ function truncatedRecord({ place, position }: Cursor): InputError {
   return new TruncatedError({ ...place, offset: position }, "truncated: a function's record runs past the section");
 }
 
-/** 53 bits of a hash: enough to tell a binary's units apart. */
+/** Returns 53 bits of a hash, which are enough to tell a binary's units apart. */
 function unitKey(low: number, high: number): number {
   return (high >> 11) * 2 ** 32 + (low >>> 0);
 }

@@ -13,18 +13,18 @@ import {
   ZERO_COUNTER,
 } from './regions';
 
-/** A region's first number, where its tag is `Zero`, holds an expansion's view or else the region's kind. */
+/** A region's header with the tag `Zero` is a pseudo-counter, which holds an expanded view or the region's kind. */
 const enum RegionHeader {
   ExpansionBit = 4,
   Bits = 3,
 }
 
 const MIN_REGION_NUMBERS = 5;
-/** Small functions share a block of words, since a buffer of its own costs more than decoding one. */
+/** Small functions share a block of words, since allocating a buffer costs more than decoding a function. */
 const BLOCK_WORDS = 1 << 16;
 const NO_OPERANDS: readonly number[] = [];
 
-/** Decodes functions' regions. A record is nothing but LEB128 numbers, so they are all read first, in one loop. */
+/** Decodes mapping regions. A record consists only of LEB128 numbers, so one loop reads them all first. */
 export class RegionReader {
   private numbers = new Int32Array(0);
   private total = 0;
@@ -32,7 +32,7 @@ export class RegionReader {
   private block = new Int32Array(0);
   private blockUsed = 0;
   private scratch = new Int32Array(0);
-  // The function that is being read.
+  // These fields describe the function that is being read.
   private words: Int32Array = this.scratch;
   private expressions = 0;
   private kinds = 0;
@@ -40,7 +40,7 @@ export class RegionReader {
 
   constructor(private readonly cursor: Cursor) {}
 
-  /** The words of what is lent are overwritten by the next loan. */
+  /** Regions read into `scratch` storage are overwritten by the next such read. */
   read(start: number, end: number, storage: 'owned' | 'scratch'): FunctionRegions {
     this.cursor.seek(start);
     if (this.numbers.length < end - start) this.numbers = new Int32Array(2 * (end - start));
@@ -90,7 +90,7 @@ export class RegionReader {
     return operands;
   }
 
-  /** Returns the index after its last region. */
+  /** Reads the regions of one view, and returns the index after the last. */
   private readView(view: number, first: number, viewUses: number[]): number {
     const { numbers, words, total } = this;
     const end = first + this.count(MIN_REGION_NUMBERS, 'regions');
@@ -140,7 +140,7 @@ export class RegionReader {
     return end;
   }
 
-  /** The start of a region that has no counter of its own, or has two. */
+  /** Reads the header of a region that has no counter of its own, or has two. */
   private readPseudoCounter(header: number, index: number, at: number, viewUses: number[]): RegionKind {
     const { words } = this;
     if (header & RegionHeader.ExpansionBit) {
@@ -175,7 +175,7 @@ export class RegionReader {
     }
   }
 
-  /** Gives each expansion its counter, and makes sure that following expansions outwards always ends. */
+  /** Gives each expansion its counter, and checks that the expansions form no cycle. */
   private linkExpansions({ words, viewStarts, viewUses }: FunctionRegions): void {
     for (let view = 0; view < viewUses.length; view++) {
       let depth = 0;
@@ -212,14 +212,14 @@ export class RegionReader {
     return tag === CounterTag.Zero ? ZERO_COUNTER : counter;
   }
 
-  /** How many items follow, each of at least `size` numbers. */
+  /** Reads the length of a list whose items each take at least `size` numbers. */
   private count(size: number, items: string): number {
     const count = this.nextNumber();
     if (count * size > this.total - this.next) throw this.truncated(`${count} ${items}`);
     return count;
   }
 
-  /** `length` has been checked against what is left. */
+  /** The caller must have checked `length` against the numbers that are left. */
   private list(length: number): number[] {
     const { numbers, next } = this;
     const list = new Array<number>(length);
@@ -252,7 +252,7 @@ export class RegionReader {
   }
 }
 
-/** Returns how many there are, or -1 if one has more than 32 bits. */
+/** Decodes LEB128 numbers into `numbers`. Returns their count, or -1 if one has more than 32 bits. */
 function readNumbers(bytes: Uint8Array, start: number, end: number, numbers: Int32Array): number {
   let count = 0;
   let value = 0;

@@ -1,4 +1,4 @@
-/** Numbered as LLVM's exports number them. Of regions with the same extent, the lowest kind decides. */
+/** The values are those of LLVM's exports. Among regions with the same range, the lowest kind takes precedence. */
 export const enum RegionKind {
   Code,
   Expansion,
@@ -9,11 +9,11 @@ export const enum RegionKind {
   Condition,
 }
 
-/** Sets of kinds, a bit for each. */
+/** Sets of region kinds, with a bit for each kind. */
 export const enum KindMask {
   Code = 1 << RegionKind.Code,
   Expansion = 1 << RegionKind.Expansion,
-  /** Those that give a count to their text. */
+  /** The kinds that give a count to their source range. */
   Counted = (1 << RegionKind.Branch) - 1,
   Decision = 1 << RegionKind.Decision,
   Condition = 1 << RegionKind.Condition,
@@ -35,7 +35,7 @@ export const ZERO_COUNTER = 0;
 export const END_OF_LINE = 0x7fffffff;
 export const NO_REGION = -1;
 
-/** Lines and columns count from 1, columns in bytes. The end column is the first one after the extent. */
+/** Lines and columns count from 1, and columns count bytes. The end column is exclusive. */
 export interface SourceRange {
   readonly startLine: number;
   readonly startColumn: number;
@@ -45,12 +45,12 @@ export interface SourceRange {
 
 export interface Region extends SourceRange {
   readonly kind: RegionKind;
-  /** The view that it lies in. */
+  /** The view that contains the region, which LLVM calls `FileID`. */
   readonly view: number;
-  /** For a branch, how often it was true. An expansion has the counter of its view's first region. */
+  /** For a branch, this counts the true outcome. An expansion has the counter of its view's first region. */
   readonly counter: number;
   readonly falseCounter: number;
-  /** The view that an expansion stands for. */
+  /** The view that an expansion region expands, which LLVM calls `ExpandedFileID`. */
   readonly expandedView: number;
   readonly mcdc: DecisionParameters | ConditionParameters | undefined;
 }
@@ -66,7 +66,7 @@ export interface ConditionParameters {
   readonly next: readonly [whenFalse: number, whenTrue: number];
 }
 
-/** Where each member of `Region` is among a region's words. */
+/** The offset of each member of `Region` in a region's words. */
 export const enum RegionField {
   Kind,
   View,
@@ -89,17 +89,18 @@ export interface RegionColumns {
   readonly viewUses: readonly number[];
   /** Expression `n` has its left operand at `2n` and its right at `2n + 1`. */
   readonly operands: readonly number[];
-  /** `RegionField.Width` words for each region: by view, then in source order. More may follow, which mean nothing. */
+  /** `RegionField.Width` words for each region, by view and then in source order. Any further words are unused. */
   readonly words: Int32Array;
-  /** The `KindMask` that it has. */
+  /** The `KindMask` of the kinds that occur. */
   readonly kinds: number;
-  /** By the index of the region. */
+  /** The MC/DC parameters, by region index. */
   readonly mcdc: ReadonlyMap<number, Region['mcdc']> | undefined;
 }
 
 /**
- * One function's mapping. It has a view of its own text, and one more for each macro or file expanded in it.
- * Whatever goes through a whole program reads `words`; a region becomes an object only when it is asked for.
+ * One function's mapping regions. A view is what LLVM calls a virtual file or file ID: there is one for the function's
+ * own text, and one for each macro or file expanded in it. Code that scans a whole program reads `words` directly, and
+ * a `Region` object is made only on request.
  */
 export class FunctionRegions implements RegionColumns {
   declare readonly viewFiles: readonly number[];
@@ -138,7 +139,7 @@ export class FunctionRegions implements RegionColumns {
     return (this.branchIndexes ??= this.indexesOf(KindMask.Branch));
   }
 
-  /** The same object each time. */
+  /** Returns the same object for the same index each time. */
   region(index: number): Region {
     this.objects ??= new Array<Region>(this.count);
     return (this.objects[index] ??= this.makeRegion(index));
@@ -148,7 +149,7 @@ export class FunctionRegions implements RegionColumns {
     return this.words[index * RegionField.Width + field];
   }
 
-  /** The next region of one of `kinds`, from `start` and before `end`, or `NO_REGION`. */
+  /** Returns the first region of one of `kinds` from `start` up to `end`, or `NO_REGION`. */
   find(kinds: KindMask, start: number, end: number = this.count): number {
     if ((this.kinds & kinds) === 0) return NO_REGION;
     for (let index = start; index < end; index++) {
@@ -166,7 +167,7 @@ export class FunctionRegions implements RegionColumns {
     return indexes;
   }
 
-  /** The first region of a view that gives a count, which is where the function or the macro starts. */
+  /** Returns the first counted region of a view, which is where the function or macro starts. */
   firstOf(view: number): number {
     return this.find(KindMask.Counted, this.viewStarts[view], this.viewStarts[view + 1]);
   }

@@ -8,12 +8,12 @@ const enum RecordState {
   Real,
 }
 
-/** A mapping's functions, one for each name. */
+/** The functions of a mapping, with one row for each name. */
 export class FunctionRows {
   readonly keys: FunctionKeys;
   readonly layouts: RegionLayouts;
   readonly layoutOf: Int32Array;
-  /** By layout, how many rows have it. */
+  /** The number of rows that use each layout. */
   readonly uses: Int32Array;
   private readonly states: Uint8Array;
   private chains: { first: Int32Array; next: Int32Array } | undefined;
@@ -27,7 +27,7 @@ export class FunctionRows {
     this.uses = new Int32Array(capacity);
   }
 
-  /** Of records with one name the first counts, unless it is a placeholder and a later one is not. */
+  /** Adds a record. The first record with a name wins, unless it is a placeholder and a later one is not. */
   add(nameLow: number, nameHigh: number, hashLow: number, hashHigh: number, layout: number): void {
     const { states, layoutOf, uses } = this;
     const isPlaceholder = (hashLow | hashHigh) === 0 && this.layouts.isEmpty(layout);
@@ -42,7 +42,7 @@ export class FunctionRows {
     this.keys.setHash(row, hashLow, hashHigh);
   }
 
-  /** Whether the row only says where an unused function is, with one region that never ran. */
+  /** Whether the row is LLVM's dummy record for an unused function, which has a single region that never ran. */
   isPlaceholder(row: number): boolean {
     const state: RecordState = this.states[row];
     return state === RecordState.Placeholder;

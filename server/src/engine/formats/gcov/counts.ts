@@ -3,12 +3,12 @@ import type { ByteSource } from '../../bytes/source';
 import type { GcovNotes } from './notes';
 import { GcovRecords, Since, GcovTag } from './records';
 
-/** What clang before 11 wrote as an object summary, in the form of GCC's program summary. */
+/** Before version 11, clang wrote an object summary of this length, laid out like GCC's program summary. */
 const OLD_SUMMARY_LENGTH = 36;
 
 interface FunctionCounts {
   readonly checksum: number;
-  /** Where its counters are in the file. Undefined where they are all zero. */
+  /** The file offset of the counters, or undefined if they are all zero. */
   offset: number | undefined;
   count: number;
 }
@@ -21,7 +21,7 @@ export class GcovCounts {
   readonly runs: number = 0;
   readonly programs: number = 0;
   private readonly records: GcovRecords;
-  /** How many functions the file has got through. Undefined where it has its end mark. */
+  /** The number of complete functions in the file, or undefined if the file has its end mark. */
   private readonly finishedFunctions: number | undefined;
   private readonly functions = new Map<number, FunctionCounts>();
 
@@ -35,7 +35,7 @@ export class GcovCounts {
     let finished = 0;
     for (let tag; (tag = records.next()) !== 0;) {
       if (tag === GcovTag.Function) {
-        // An empty record stands for a function whose counts another object has.
+        // An empty record stands for a function whose counts are in another object.
         const ident = records.length > 0 ? cursor.u32() : undefined;
         current = ident === undefined ? undefined : { checksum: cursor.u32(), offset: undefined, count: 0 };
         if (current) this.functions.set(ident!, current);

@@ -7,8 +7,8 @@ export const enum ArcFlag {
 }
 
 /**
- * A function's blocks, the arcs between them, and the lines in them. Block 0 is the entry. One of these is filled again
- * for each function, so its columns may be longer than its counts.
+ * A function's blocks, the arcs between them, and their lines. Block 0 is the entry. An instance is refilled for each
+ * function, so its columns may be longer than its counts.
  */
 export class FlowGraph {
   blockCount = 0;
@@ -21,7 +21,7 @@ export class FlowGraph {
   lineBlocks: Int32Array = new Int32Array(0);
   lineSources: Int32Array = new Int32Array(0);
   lineNumbers: Int32Array = new Int32Array(0);
-  /** A block's lines come in runs, each of one file. This numbers the runs through the whole function. */
+  /** A block's lines are recorded in runs, each from one file. This identifies each line's run within the function. */
   lineRuns: Int32Array = new Int32Array(0);
 
   clear(): void {

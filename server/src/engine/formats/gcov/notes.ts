@@ -11,18 +11,18 @@ export interface GcovFunction {
   readonly ident: number;
   readonly checksum: number;
   readonly name: ByteString;
-  /** The compiler made it, as it does a static initializer. */
+  /** Whether the compiler generated the function, as it does a static initializer. */
   readonly isArtificial: boolean;
   /** An index into `GcovNotes.sources`. */
   readonly source: number;
   readonly startLine: number;
   /** Undefined before GCC 8. */
   readonly endLine: number | undefined;
-  /** Where its other records start. */
+  /** The file offset of the function's block, arc and line records. */
   readonly offset: number;
 }
 
-/** A path as the file spells it somewhere. */
+/** One occurrence of a source path in the file, and its index in `sources`. */
 interface RecentSource {
   readonly offset: number;
   readonly size: number;
@@ -38,14 +38,14 @@ export class GcovNotes {
   readonly stamp: number;
   /** Where the compiler ran. Clang records none. */
   readonly workingFolder: ByteString | undefined;
-  /** GCC 8 and later, whose counts follow gcov's rules and not LLVM's. */
+  /** Whether the file is from GCC 8 or later, whose counts follow gcov's rules and not LLVM's. */
   readonly isFromRecentGcc: boolean;
   readonly functions: GcovFunction[] = [];
-  /** As recorded, in order of appearance. Files that only inlined code is from join as graphs are read. */
+  /** The recorded paths in order of appearance. Files that supply only inlined code are added as graphs are read. */
   readonly sources: ByteString[] = [];
   private readonly records: GcovRecords;
   private readonly sourceIndexes = new Map<ByteString, number>();
-  /** Every block names its file. Comparing bytes with a recent name of the same hash saves making a string of each. */
+  /** Every block names its file. Comparing its bytes with a recent name of the same hash avoids making a string. */
   private readonly recentSources = new Array<RecentSource | undefined>(1 << RECENT_SOURCE_BITS).fill(undefined);
 
   constructor(source: ByteSource) {
@@ -69,7 +69,7 @@ export class GcovNotes {
       if (tag === GcovTag.Blocks) {
         if (graph.blockCount > 0) throw cursor.error('a function has a second record of blocks');
         const count = this.version >= Since.FunctionEnds ? cursor.u32() : Math.max(0, records.length >> 2);
-        // Nearly every block has a record of its own further on.
+        // Nearly every block has a record of its own later in the file, which bounds the count.
         graph.blockCount = 2 + cursor.checkCount(Math.max(0, count - 2), 4, 'blocks');
         graph.exit = this.version >= Since.ExitSecond ? 1 : graph.blockCount - 1;
       } else if (tag === GcovTag.Arcs) {
@@ -140,7 +140,7 @@ export class GcovNotes {
     const { cursor } = this.records;
     const { view, position } = cursor;
     if (size < 12 || size > cursor.remaining) return this.indexOf(this.records.string(size));
-    // Paths differ at their ends, though the last word is mostly an extension.
+    // Hash the end of the path, where paths differ, but skip the last word, which is mostly the extension.
     const slot =
       mixWord(mixWord(size, view.getInt32(position + size - 12)), view.getInt32(position + size - 8)) >>>
       (32 - RECENT_SOURCE_BITS);

@@ -38,18 +38,18 @@ export function gcovKind(head: Buffer): GcovKind | undefined {
   return MAGICS[head.toString('latin1', 0, 4)]?.[0];
 }
 
-/** What `.gcno` and `.gcda` files share: a header, then records with a tag and a length. */
+/** Reads the structure that `.gcno` and `.gcda` files share: a header, then records with a tag and a length. */
 export class GcovRecords {
   readonly cursor: Cursor;
   readonly version: number;
-  /** Equal in the notes and the counts of one compilation. */
+  /** The stamp is equal in the `.gcno` and `.gcda` of one compilation. */
   readonly stamp: number;
-  /** Of the record that `next` has reached. A negative length stands for that many bytes of zeros. */
+  /** The length of the current record. A negative length stands for that many zero bytes. */
   length = 0;
   start = 0;
   private end = 0;
   private readonly size: number;
-  /** In bytes. */
+  /** The number of bytes in one unit of a stored length. */
   private readonly lengthUnit: number;
 
   constructor(source: ByteSource, kind: GcovKind) {
@@ -103,7 +103,7 @@ export class GcovRecords {
     return this.end - this.cursor.position;
   }
 
-  /** The bytes that the next string takes after its length, with its NUL and padding. */
+  /** Reads a string's length, and returns the size in bytes of its text, NUL and padding. */
   stringSize(): number {
     return this.cursor.u32() * this.lengthUnit;
   }
@@ -114,7 +114,7 @@ export class GcovRecords {
     return end < 0 ? padded : padded.slice(0, end);
   }
 
-  /** Where no whole header is left, there may only be an end mark, or nothing. */
+  /** Handles a tail too short for a record header, which must be empty or an end mark. */
   private last(): number {
     const cursor = this.cursor.seek(this.start);
     if (!cursor.atEnd && cursor.u32() !== 0) cursor.skip(4);
@@ -122,7 +122,7 @@ export class GcovRecords {
   }
 }
 
-/** `408*` is 4.8, and `B22*` is 12.2. */
+/** Parses a version such as `408*` for 4.8, or `B22*` for 12.2. */
 function parseVersion(text: string): number {
   if (/^\d{3}/.test(text)) return Number(text.slice(0, 3));
   return /^[A-Z]\d\d/.test(text)

@@ -9,8 +9,8 @@ export interface Buckets {
 }
 
 /**
- * Spreads entries over the buckets of an indexed profile. Readers take any order within a bucket, but `show` lists
- * functions in it. It is the order of a table that grew by doubling, so that the file has the same bytes as LLVM's.
+ * Distributes entries over the buckets of an indexed profile. Readers accept any order within a bucket, but `show`
+ * lists functions in that order. It is the order of a table that grew by doubling, so the bytes match LLVM's.
  */
 export function fillBuckets(hashes: Int32Array): Buckets {
   const next = new Int32Array(hashes.length);

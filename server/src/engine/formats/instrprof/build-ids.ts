@@ -1,6 +1,6 @@
 import type { Cursor } from '../../bytes/cursor';
 
-/** Reads a run of length-prefixed IDs to its end, as hexadecimal. */
+/** Reads length-prefixed build IDs up to the end of the cursor, and returns them in hexadecimal. */
 export function readBuildIds(cursor: Cursor): string[] {
   const ids: string[] = [];
   while (!cursor.atEnd) {

@@ -15,12 +15,12 @@ export const enum Key {
 const CONTEXT_SENSITIVE_BIT = 1 << 28;
 
 /**
- * How profiles and coverage mappings identify functions, with an index by name. Looking a function up takes another
- * table and a row of it, so that no 64-bit value is ever built.
+ * The keys by which profiles and coverage mappings identify functions, indexed by name. A lookup takes its key from a
+ * row of another table, so that no 64-bit value is ever built.
  */
 export class FunctionKeys {
   count = 0;
-  /** `Key.Words` for each row. */
+  /** Holds `Key.Words` words for each row. */
   readonly words: Int32Array;
   private readonly wide: BigUint64Array;
   private readonly buckets: Int32Array;
@@ -47,7 +47,7 @@ export class FunctionKeys {
     return row;
   }
 
-  /** A new row's hash is 0. */
+  /** Returns the row with this name, adding it with a hash of 0 if there is none. */
   findOrAddName(low: number, high: number): number {
     const { words, nextInBucket } = this;
     for (let row = this.buckets[low & (this.buckets.length - 1)]; row !== NO_ROW; row = nextInBucket[row]) {
@@ -73,7 +73,7 @@ export class FunctionKeys {
     this.words[row * Key.Words + Key.HashHigh] = high;
   }
 
-  /** The last row with this name, or `NO_ROW`. `previousNamesake` leads to the others. */
+  /** Returns the last row with this name, or `NO_ROW`. `previousWithName` finds the others. */
   findName(low: number, high: number): number {
     const first = this.buckets[low & (this.buckets.length - 1)];
     return first === NO_ROW ? NO_ROW : this.scan(first, low | 0, high | 0);
@@ -89,14 +89,14 @@ export class FunctionKeys {
     return this.scan(this.nextInBucket[row], this.words[at + Key.NameLow], this.words[at + Key.NameHigh]);
   }
 
-  /** The last row with the same name and hash, or `NO_ROW`. */
+  /** Returns the last row with the same name and hash, or `NO_ROW`. */
   find(other: FunctionKeys, otherRow: number): number {
     let row = this.findByName(other, otherRow);
     while (row !== NO_ROW && !this.hasSameHash(row, other, otherRow)) row = this.previousWithName(row);
     return row;
   }
 
-  /** The row with the same name and hash, if no other has that name. Otherwise `NO_ROW`. */
+  /** Returns the row with the same name and hash if no other row has that name, and otherwise `NO_ROW`. */
   findOnly(other: FunctionKeys, otherRow: number): number {
     const { words, nextInBucket } = this;
     const at = otherRow * Key.Words;
@@ -134,7 +134,7 @@ export class FunctionKeys {
     return this.words[row * Key.Words + Key.HashHigh];
   }
 
-  /** A bit of the hash sets context-sensitive records apart. LLVM does not take one for a version of a plain record. */
+  /** Compares the hash bit that marks a context-sensitive record. LLVM never takes one for a changed plain record. */
   isOfSameKind(row: number, otherHashHigh: number): boolean {
     return ((this.hashHigh(row) ^ otherHashHigh) & CONTEXT_SENSITIVE_BIT) === 0;
   }
@@ -157,7 +157,7 @@ export function hashOfName(name: ByteString): bigint {
   return (BigInt(high >>> 0) << 32n) | BigInt(low >>> 0);
 }
 
-/** The first 64 bits of the bytes' MD5, by which LLVM refers to a name. */
+/** Returns LLVM's `NameRef` for a name, which is the first 64 bits of its MD5. */
 export function nameReference(bytes: Uint8Array): [low: number, high: number] {
   const digest = md5(bytes);
   return [digest[0], digest[1]];

@@ -14,25 +14,25 @@ export const enum EntryOffset {
 export const enum FieldSize {
   /** A bucket starts with the number of its entries. */
   BucketHeader = 2,
-  /** A hash, a list's length, each of its items, and an empty value profile. */
+  /** The size of a hash, of a list's length, of each list item, and of an empty value profile. */
   Word = 8,
 }
 
 export const EMPTY_BUCKET = 0;
 
 /**
- * Finds the parts of an indexed profile's hash table by their offsets, and checks each against what holds it. It reads
- * without a cursor, whose calls would take as long again. No length within the file needs more than 32 bits.
+ * Locates the parts of an indexed profile's hash table, and checks each against its container. It avoids the cursor,
+ * whose calls would double the time. No length within the file needs more than 32 bits.
  */
 export class IndexedEntries {
   readonly view: DataView;
   readonly bucketCount: number;
-  /** As stated, but no more than can fit. */
+  /** The stated number of entries, capped at the number that fits in the file. */
   readonly entryCount: number;
   private readonly buckets: number;
   private readonly size: number;
 
-  /** `cursor` is over the whole file, and stands at the table. */
+  /** `cursor` must span the whole file, and be positioned at the table. */
   constructor(
     readonly cursor: Cursor,
     readonly version: number,
@@ -53,12 +53,12 @@ export class IndexedEntries {
     return offset;
   }
 
-  /** Where an entry's name ends. Only for one whose end has been found. */
+  /** Returns the offset after an entry's name. The entry must have been checked by `entryEnd`. */
   firstRecord(entry: number): number {
     return entry + EntryOffset.Name + this.view.getUint32(entry + EntryOffset.NameLength, true);
   }
 
-  /** An entry has room for at least one record. */
+  /** Returns the offset after an entry, checking that the entry has room for at least one record. */
   entryEnd(entry: number): number {
     const { view, size } = this;
     if (entry + EntryOffset.Name > size) throw this.overrun(entry);
@@ -81,7 +81,7 @@ export class IndexedEntries {
     return limit;
   }
 
-  /** The bitmap has a word for each byte, from one word after the counters. */
+  /** The bitmap follows the counters, as a length and then a word for each byte. */
   bitmapEnd(countersEnd: number, limit: number): number {
     return this.version >= Since.Bitmaps ? this.listEnd(countersEnd, limit) : countersEnd;
   }
@@ -95,7 +95,7 @@ export class IndexedEntries {
     return this.cursor.position;
   }
 
-  /** A list is a count and then as many words. */
+  /** A list is a count followed by that many words. */
   private listEnd(start: number, limit: number): number {
     const { view } = this;
     if (start + FieldSize.Word > limit || view.getInt32(start + 4, true) !== 0) throw this.overrun(start);

@@ -4,7 +4,7 @@ import { TableBuilder } from './table-builder';
 /** Reads all of an indexed profile's hash table, noting in `values` the offsets of the rows' value profiles. */
 export function readHashTable(entries: IndexedEntries, values: Map<number, number>): TableBuilder {
   const builder = new TableBuilder(entries.entryCount);
-  // Buckets are written in order. Holding to that keeps a damaged table from reading one bucket over and over.
+  // Buckets are written in order. Requiring that stops a damaged table from repeating one bucket over and over.
   for (let index = 0, at = 0; index < entries.bucketCount; index++) {
     const bucket = entries.bucketAt(index);
     if (bucket === EMPTY_BUCKET) continue;

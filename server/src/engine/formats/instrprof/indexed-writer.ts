@@ -13,7 +13,7 @@ import { summarize } from './summary';
 import { ValueKind, writeValueProfile } from './values';
 import { EntryOffset, FieldSize } from './indexed-entries';
 
-/** The first version with a summary, which every compiler since needs. */
+/** This is the first version with a summary, which every later compiler requires. */
 export const OLDEST_WRITTEN_VERSION = Since.Summary;
 
 const NO_VALUES = new ByteWriter().u32(8).u32(0).bytes();
@@ -90,7 +90,7 @@ function writeTraces(writer: ByteWriter, { traces }: RecordSet): void {
 
 /** The table is most of the file, so it is measured first and written straight into one buffer. */
 class HashTableWriter {
-  /** The first record of each name, and then the number of records. */
+  /** The index of the first record with each name, followed by the number of records. */
   private readonly starts: number[] = [];
   private readonly values: Buffer[];
   private readonly hasBitmaps: boolean;

@@ -24,9 +24,9 @@ export interface IndexedHeader {
   readonly vtableNames: number;
 }
 
-/** Where the parts are that are read only on demand. */
+/** The offsets of the parts that are read only on demand. */
 interface Deferred {
-  /** From rows to the offsets of their value profiles. */
+  /** The offset of each row's value profile. */
   readonly values: Map<number, number>;
   readonly traces: number;
   readonly vtableNames: number;
@@ -96,7 +96,7 @@ function readersOf(
   };
 }
 
-/** Most profiles have none of these, and are not read again. */
+/** Most profiles have no extras, in which case the file is not read again. */
 function readExtras(source: ByteSource, deferred: Deferred): ProfileExtras {
   let whole: Cursor | undefined;
   const at = (offset: number): Cursor => (whole ??= wholeFile(source)).seek(offset);

@@ -16,14 +16,14 @@ interface Block {
   end: number;
 }
 
-/** The name of each row of `keys`, from a names section. A row whose name is not there has none. */
+/** Returns the name of each row of `keys` from a names section, or undefined for a name that is missing. */
 export function readNames(cursor: Cursor, keys: FunctionKeys): (ByteString | undefined)[] {
   return new NameSearch(cursor, keys).all();
 }
 
 /**
- * Finds rows' names in a names section, hashing no more of them than it must. It takes turns among the units' blocks,
- * from their ends, which is where the unused functions are: those are the names that a profile cannot supply.
+ * Finds rows' names in a names section, hashing as few names as it can. It visits the units' blocks in turn and reads
+ * each backwards, because unused functions come last and only their names are missing from a profile.
  */
 export class NameSearch {
   private readonly names: (ByteString | undefined)[];
@@ -84,7 +84,7 @@ export function namesSection(names: readonly ByteString[]): Buffer {
   return new ByteWriter().uleb(BigInt(bytes.length)).uleb(BigInt(packed.length)).write(packed).bytes();
 }
 
-/** Two sizes and then bytes, compressed unless the second size is 0. Names and file names are both stored so. */
+/** Reads a block of function or file names: two sizes and then the bytes, compressed unless the second size is 0. */
 export function readBlock(cursor: Cursor): Buffer {
   const size = cursor.uleb();
   const compressedSize = cursor.uleb();

@@ -1,2 +1,2 @@
-// The bundler writes a constant in place only if its file has no imports, and this one is in many inner loops.
+// The bundler inlines a constant only if its file has no imports, and many inner loops use this constant.
 export const NO_ROW = -1;

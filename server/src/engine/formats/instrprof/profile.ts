@@ -7,11 +7,11 @@ import type { ValueProfile } from './values';
 export interface InstrProfile {
   readonly file: string;
   readonly form: 'raw' | 'indexed' | 'text';
-  /** Undefined for text, which has none. */
+  /** A text profile has no version. */
   readonly version: number | undefined;
-  /** `Variant` bits. */
+  /** A set of `Variant` bits. */
   readonly variant: number;
-  /** In hexadecimal. */
+  /** The build IDs in hexadecimal. */
   readonly buildIds: readonly string[];
   /** Raw profiles of one binary share this object, so that merging them is adding arrays. */
   readonly functions: FunctionTable;
@@ -24,9 +24,9 @@ export interface InstrProfile {
   readExtras(): ProfileExtras;
 }
 
-/** What profile-guided optimization needs and coverage does not. */
+/** The data that profile-guided optimization needs and coverage does not. */
 export interface ProfileExtras {
-  /** By row, for the functions that have value sites. */
+  /** The value profile of each row that has value sites. */
   readonly values: ReadonlyMap<number, ValueProfile>;
   readonly vtableNames: readonly ByteString[];
   readonly traces: TraceSample;

@@ -9,7 +9,7 @@ import { type RawRecords, timestampSlotsOf } from './raw-records';
 import { NO_TRACES, type TraceSample } from './record';
 import { readValueProfile, VALUE_KINDS, ValueKind, type ValueProfile } from './values';
 
-/** What a timestamp holds until its function runs: 0, or all ones among single-byte counters. */
+/** A timestamp holds one of these until its function runs: 0, or all ones with single-byte counters. */
 const NEVER = [0n, 2n ** 64n - 1n];
 
 export function readRawNames(source: ByteSource, header: RawHeader, { keys }: FunctionTable): ByteString[] {
@@ -32,7 +32,7 @@ export function readRawExtras(source: ByteSource, header: RawHeader, records: Ra
   };
 }
 
-/** Undefined in continuous mode, which writes no value profiles though the records announce them. */
+/** Returns undefined in continuous mode, which writes no value profiles although the records declare them. */
 export function valueSection(source: ByteSource, { valuesOffset, encoding }: RawHeader): Cursor | undefined {
   if (valuesOffset >= source.size) return undefined;
   const cursor = Cursor.over(source, valuesOffset, source.size - valuesOffset, 'value profiles', encoding);
@@ -70,7 +70,7 @@ function readValues(source: ByteSource, header: RawHeader, { keys }: FunctionTab
   return values;
 }
 
-/** An object points into the middle of its vtable, so the answer is the one whose range holds the address. */
+/** An object points into the middle of its vtable, so this searches for the vtable whose range contains an address. */
 function vtableFinder(source: ByteSource, header: RawHeader): (address: bigint) => bigint {
   if (header.vtableCount === 0) return () => 0n;
   const size = header.vtableNamesOffset - header.vtablesOffset;

@@ -17,7 +17,7 @@ export interface RawHeader {
   readonly counterSize: 1 | 8;
   readonly bitmapSize: number;
   readonly namesSize: number;
-  /** The low 32 bits of what a record's pointer is measured from. Sections are smaller than 4 GiB, so they suffice. */
+  /** The low 32 bits of the base of a record's counter pointer. They suffice, since sections are smaller than 4 GiB. */
   readonly countersDelta: number;
   readonly bitmapDelta: number;
   readonly buildIdsOffset: number;

@@ -6,22 +6,22 @@ import { nameReference, wordsOf } from './function-keys';
 import { FunctionTable, Variant } from './profile';
 import type { RawHeader, DataRecordLayout } from './raw-header';
 
-/** What a raw profile's data records say. It is the same for every run of one binary. */
+/** The contents of a raw profile's data records, which are the same for every run of one binary. */
 export interface RawRecords {
   readonly functions: FunctionTable;
   /** How many functions have a value profile after the names. */
   readonly valueProfiles: number;
-  /** How far into its section the first counter is. On Windows, older runtimes start the section with a marker byte. */
+  /** The offset of the first counter in its section, which older Windows runtimes start with a marker byte. */
   readonly counterSkew: number;
-  /** Set where the records came from the binary, not from the profile. */
+  /** Present only if the records came from the binary and not from the profile. */
   readonly names?: readonly ByteString[];
 }
 
-/** A function's record as a binary built with `-profile-correlate` keeps it. */
+/** A function's record, as stored in a binary built with `-profile-correlate`. */
 export interface CorrelatedFunction {
   readonly name: ByteString;
   readonly hash: bigint;
-  /** In bytes, from the start of the counter section. */
+  /** The offset in bytes from the start of the counter section. */
   readonly counterOffset: number;
   readonly counterCount: number;
 }
@@ -50,7 +50,7 @@ export class SharedRecords {
     const entry = this.known.get(signature);
     const functions = entry?.functions.deref();
     const shared = entry && functions && { ...entry, functions };
-    // The build ID vouches for the records, so they need not even be read.
+    // An equal build ID implies equal records, so they need not be read.
     if (shared && buildIds.length > 0) return shared;
 
     const records =
@@ -90,7 +90,7 @@ function correlatedRecords(file: string, header: RawHeader, found: readonly Corr
   return { functions, valueProfiles: 0, counterSkew: 0, names: found.map(({ name }) => name) };
 }
 
-/** How many counters the time of a function's first call takes up, ahead of the real ones. */
+/** Returns the number of counter slots that a function's timestamp takes, before its real counters. */
 export function timestampSlotsOf({ variant, counterSize }: RawHeader): number {
   return variant & Variant.Temporal ? TIMESTAMP_SIZE / counterSize : 0;
 }

@@ -52,7 +52,7 @@ function readCounters(source: ByteSource, header: RawHeader, records: RawRecords
   const counterCount = records.functions.counterTotal;
   if (header.counterSize === 1) {
     const bytes = source.read(countersOffset, counterCount, 'counters');
-    // The program clears a byte when it passes.
+    // The program sets a byte to zero when it reaches the block.
     for (let i = 0; i < counterCount; i++) {
       target[2 * i] = bytes[i] === 0 ? 1 : 0;
       target[2 * i + 1] = 0;

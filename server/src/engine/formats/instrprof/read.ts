@@ -8,7 +8,7 @@ import { SharedRecords } from './raw-records';
 import { isTextProfile, readTextProfile } from './text';
 
 const MAGIC_SIZE = 8;
-/** Enough to get past the comments at the top of a text profile. */
+/** This is enough to get past the comments at the top of a text profile. */
 const TEXT_HEAD_SIZE = 1 << 16;
 
 /** Whether the bytes start a raw or an indexed profile. */

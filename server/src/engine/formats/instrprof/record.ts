@@ -3,11 +3,11 @@ import type { Count } from '../count';
 import { hashOfName } from './function-keys';
 import type { ValueProfile } from './values';
 
-/** All that a profile says of one function. */
+/** Everything that a profile records about one function. */
 export interface FunctionRecord {
   readonly name: ByteString;
   readonly nameHash: bigint;
-  /** Of the control flow. */
+  /** The structural hash of the function's control flow. */
   readonly hash: bigint;
   counters: Count[];
   bitmap: Uint8Array | undefined;
@@ -26,7 +26,7 @@ export interface TraceSample {
   readonly kept: readonly TemporalTrace[];
 }
 
-/** A whole profile, decoded: what is shown, compared and written. */
+/** A whole decoded profile, in the form that is shown, compared and written. */
 export interface RecordSet {
   readonly variant: number;
   readonly records: readonly FunctionRecord[];
@@ -37,7 +37,7 @@ export interface RecordSet {
 
 export const NO_TRACES: TraceSample = { seen: 0, kept: [] };
 
-/** First counters that stand for a verdict from a sample profile, in place of counts. */
+/** A first counter with one of these values marks a function that a sample profile found hot or warm. */
 export const PseudoCount = { Hot: 2n ** 64n - 1n, Warm: 2n ** 64n - 2n } as const;
 
 const CONTEXT_SENSITIVE_BIT = 1n << 60n;
@@ -58,7 +58,7 @@ export function namesByHash({ records, vtableNames }: RecordSet): Map<bigint, By
   return names;
 }
 
-/** A local function's name starts with its file, and `;` or, before LLVM 17 and in the front end, `:`. */
+/** A local function's name starts with its file and `;`. The front end, and LLVM before version 17, use `:`. */
 export function splitFileName(name: ByteString): { file: ByteString | undefined; symbol: ByteString } {
   const match = /^([^;]*);(.*)$/s.exec(name) ?? /^(.*\.\w+|<unknown>):(.*)$/s.exec(name);
   const [, file, symbol = name] = match?.map(asByteString) ?? [];

@@ -67,7 +67,7 @@ export class TableBuilder {
 
   finish(): Pick<InstrProfile, 'functions' | 'readCounters' | 'readBitmap'> {
     const functions = new FunctionTable(this.count, this.counterTotal, this.bitmap.length);
-    // A last row, of no function, says where the one before it ends.
+    // A sentinel row records where the last function ends.
     this.startFunction(0, 0, 0, 0);
     fillTable(functions, this.rows, --this.count);
     const counters = new Uint32Array(this.counterWords.buffer, 0, 2 * this.counterTotal);

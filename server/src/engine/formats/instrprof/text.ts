@@ -112,7 +112,7 @@ function isUnsigned64(text: string): boolean {
   return NUMBER.test(text) && BigInt(text) < 2n ** 64n;
 }
 
-/** The lines that are neither blank nor comments. */
+/** Reads the lines that are neither blank nor comments. */
 class Lines {
   private readonly lines: ByteString[];
   private read = 0;
@@ -137,7 +137,7 @@ class Lines {
     return BigInt(line);
   }
 
-  /** An error about the line just read. */
+  /** Returns an error about the line just read. */
   unexpected(expected: string): InputError {
     const found = toText(this.lines[this.read - 1]).slice(0, MAX_QUOTE_LENGTH);
     return new InputError({ file: this.source.name }, `line ${this.read}: expected ${expected}, but found '${found}'`);

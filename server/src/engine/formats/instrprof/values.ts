@@ -7,18 +7,18 @@ export const ValueKind = { CallTarget: 0, MemorySize: 1, Vtable: 2 } as const;
 export const VALUE_KINDS: readonly number[] = Object.values(ValueKind);
 /** A site's length is stored in a byte. */
 export const MAX_VALUES_PER_SITE = 255;
-/** How text profiles write a target that has no name. */
+/** Text profiles write this for a target that has no name. */
 export const UNKNOWN_TARGET = '** External Symbol **';
 
 export interface ValueCount {
   /** A size, or the hash of a function's or a vtable's name. The hash is 0 for a target outside the profile. */
   readonly value: bigint;
   readonly count: Count;
-  /** Only text profiles spell a target out. */
+  /** The target's name, which only text profiles store. */
   readonly name?: ByteString;
 }
 
-/** What one instrumented instruction saw. */
+/** The values that one instrumented instruction saw. */
 export type ValueSite = ValueCount[];
 /** A function's sites, by `ValueKind`. */
 export type ValueProfile = ValueSite[][];

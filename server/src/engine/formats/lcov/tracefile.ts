@@ -14,7 +14,7 @@ export function isTracefile(source: ByteSource): boolean {
   return /^(\s*(#.*|TN:.*)[\r\n])*\s*SF:/.test(decodeText(source.head(SNIFFED_BYTES)));
 }
 
-/** What lcov, grcov, gcovr and `llvm-cov export` write. Opening finds each source's records, and checks their form. */
+/** An lcov tracefile, as from lcov, grcov, gcovr or `llvm-cov export`. Opening indexes and validates the records. */
 export class Tracefile implements LineCoverageSource {
   readonly compilationFolder = undefined;
   private readonly text: ByteString;
@@ -63,7 +63,7 @@ export class Tracefile implements LineCoverageSource {
   }
 }
 
-/** Some writers print a count as a float, and racing threads make gcov's negative. */
+/** Some writers print a count as a float, and racing threads can make gcov's counts negative. */
 const COUNT = String.raw`-?\d+(?:\.\d+)?(?:[eE]\+?\d{1,2})?`;
 const FORMS = {
   DA: String.raw`(\d+),(${COUNT})(?:,.*)?`,
@@ -81,7 +81,7 @@ const MALFORMED = new RegExp(
 );
 const PATTERNS = new Map(Object.entries(FORMS).map(([key, form]) => [key, new RegExp(`^${form}$`)]));
 
-/** Adds one record to a file's lines. Totals such as `LF` are left aside, since they follow from the rest. */
+/** Adds one record to a file's lines. Totals such as `LF` are ignored, since they follow from the rest. */
 class RecordReader {
   /** lcov 2.2 gives a function's place an index, and lists its names under that. */
   private readonly places = new Map<string, [start: string, end: string | undefined]>();
@@ -108,7 +108,7 @@ class RecordReader {
     if (isLine(line)) this.file.lines.set(line, addCounts(this.file.lines.get(line) ?? 0, parseCount(count)));
   }
 
-  /** The block of a branch that only an exception takes starts with `e`, and no test is expected to cover it. */
+  /** Branches that only an exception takes have a block that starts with `e`. No test is expected to cover them. */
   private addBranch(line: number, identity: string, count: string): void {
     if (!isLine(line) || identity.startsWith('e')) return;
     const counts = this.file.branches.get(line) ?? [];
@@ -134,7 +134,7 @@ function isLine(line: number): boolean {
   return line >= 1 && line <= MAX_LINE_NUMBER;
 }
 
-/** A negative count is clamped, also where its writer printed it as an unsigned number. */
+/** Clamps a negative count to 0, even if its writer printed it as an unsigned number. */
 function parseCount(text: string): Count {
   const value = Number(text);
   if (value < 0 || value >= 2 ** 63) return 0;

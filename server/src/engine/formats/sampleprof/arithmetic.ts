@@ -39,12 +39,12 @@ export function addLines(sum: FunctionSamples, more: FunctionSamples, { weight =
   }
 }
 
-/** Each function once, with its contexts added together. */
+/** Returns a profile in which each function appears once, summed over its calling contexts. */
 export function withoutContexts(profile: SampleProfile): SampleProfile {
   const flat = { ...emptySampleProfile(profile.traits), symbols: profile.symbols };
   flat.traits.delete('contexts');
   for (const samples of profile.functions.values()) addFunction(functionIn(flat, samples.name), samples);
-  // Attributes describe a context.
+  // Attributes describe a calling context, so they no longer apply.
   for (const samples of flat.functions.values()) samples.attributes = 0;
   return flat;
 }
@@ -63,7 +63,7 @@ export function summarizeSamples(profile: SampleProfile): ProfileSummary {
   return summary;
 }
 
-/** How often a function was entered, judged by its first line, since an inlined copy has no head count. */
+/** Estimates how often a function was entered from its first line, since an inlined copy has no head count. */
 export function estimateEntries(samples: FunctionSamples): bigint {
   const [line] = samples.sortedLines();
   const calls = samples.sortedInlined();

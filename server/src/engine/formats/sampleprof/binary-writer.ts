@@ -30,7 +30,7 @@ import {
 export interface ExtensibleSettings {
   readonly compress: boolean;
   readonly hashNames: boolean;
-  /** Functions with inlined calls go apart from the others, which a ThinLTO back end then need not read. */
+  /** Stores functions with inlined calls apart from the others, so that a ThinLTO back end can skip the others. */
   readonly split: boolean;
 }
 

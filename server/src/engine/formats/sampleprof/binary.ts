@@ -60,7 +60,7 @@ class BinaryReader {
   private contexts: Context[] = [];
 
   readPlain(cursor: Cursor, isCompact: boolean): SampleProfile {
-    // The summary follows from the samples, so it is computed when needed.
+    // The summary is skipped, because it can be computed from the samples.
     for (let i = 0; i < SUMMARY_FIELDS; i++) cursor.bigUleb();
     for (let left = cursor.uleb() * PERCENTILE_FIELDS; left > 0; left--) cursor.bigUleb();
     this.readNames(cursor, isCompact ? NamesFlag.Hashed : 0);
@@ -188,7 +188,7 @@ export function checkDepth(cursor: Cursor, depth: number): void {
   if (depth > MAX_INLINE_DEPTH) throw cursor.error(`calls are inlined more than ${MAX_INLINE_DEPTH} deep`);
 }
 
-/** The offset of an index that follows the functions. The earliest compact files have neither. */
+/** Returns the offset of the index that follows the functions. The earliest compact files have no index or offset. */
 function endOfCompactFunctions(cursor: Cursor): number {
   const start = cursor.position;
   const end = cursor.remaining >= 8 ? cursor.size64() : Infinity;

@@ -40,13 +40,13 @@ export function readGccSampleProfile(source: ByteSource): SampleProfile {
   return profile;
 }
 
-/** Returns the number of its items. */
+/** Reads a section's header, and returns the number of its items. */
 function startSection(cursor: Cursor, tag: number): number {
   if (cursor.u32() !== tag) throw cursor.error(`expected the section with tag 0x${tag.toString(16)}`);
   return cursor.checkCount(cursor.skip(4).u32(), 4, 'items');
 }
 
-/** The format has no totals, so this returns the samples read, for the callers to add to theirs. */
+/** The format stores no totals, so this returns the number of samples read, which each caller adds to its total. */
 function readBody(cursor: Cursor, names: readonly ByteString[], samples: FunctionSamples, depth: number): bigint {
   checkDepth(cursor, depth);
   let [lines, calls, total] = [cursor.u32(), cursor.u32(), 0n];

@@ -7,7 +7,7 @@ export interface LineLocation {
   readonly discriminator: number;
 }
 
-/** A call on the way to a function. */
+/** One call site in a calling context. */
 export interface ContextFrame extends LineLocation {
   readonly name: ByteString;
 }
@@ -18,12 +18,12 @@ export interface SampledLine extends LineLocation {
 }
 
 export interface SampleProfile {
-  /** By `contextOf`. */
+  /** The top-level functions, keyed by `contextOf`. */
   readonly functions: Map<ByteString, FunctionSamples>;
-  /** Every function of the binary, which tells one that never ran from one that is new. */
+  /** Lists every function of the binary, so that a function that never ran can be told from a new one. */
   readonly symbols: Set<ByteString>;
   readonly traits: Set<ProfileTrait>;
-  /** Only the extensible binary form has them. */
+  /** Only the extensible binary format has sections. */
   readonly sections?: SectionTable;
 }
 
@@ -46,11 +46,11 @@ export interface SectionHeader {
 export const ContextAttribute = { WasInlined: 1, ShouldBeInlined: 2, DuplicatedIntoBase: 4 } as const;
 export const MAX_SAMPLE_COUNT = 2n ** 64n - 1n;
 
-/** The samples of a function, of one inlined copy of it, or of it under one chain of callers. */
+/** The samples of a function, of one inlined copy of it, or of the function in one calling context. */
 export class FunctionSamples {
   total = 0n;
   head = 0n;
-  /** Of the control flow, in a pseudo-probe profile. */
+  /** The checksum of the control flow graph, in a pseudo-probe profile. */
   checksum = 0n;
   attributes = 0;
   readonly lines = new Map<string, SampledLine>();
@@ -112,7 +112,7 @@ export function functionIn(
   return functions.get(context)!;
 }
 
-/** As `main:3 @ parse:1.2 @ next`. */
+/** Formats a calling context, such as `main:3 @ parse:1.2 @ next`. */
 export function contextOf({ name, callers }: Pick<FunctionSamples, 'name' | 'callers'>): ByteString {
   return asByteString(callers.map((caller) => `${caller.name}:${locationText(caller)} @ `).join('') + name);
 }
@@ -137,12 +137,12 @@ export function compareLocations(a: LineLocation, b: LineLocation): number {
   return a.offset - b.offset || a.discriminator - b.discriminator;
 }
 
-/** Hashes sort as numbers. */
+/** Compares names as bytes, and hashed names as numbers. */
 export function compareNames(a: ByteString, b: ByteString): number {
   return (/^\d+$/.test(a) && /^\d+$/.test(b) ? a.length - b.length : 0) || compareBytes(a, b);
 }
 
-/** A context sorts just before those that continue it. */
+/** A context sorts just before the longer contexts that start with it. */
 export function compareContexts(a: FunctionSamples, b: FunctionSamples): number {
   const [left, right] = [framesOf(a), framesOf(b)];
   for (let i = 0; i < left.length && i < right.length; i++) {

@@ -5,7 +5,7 @@ import { isGccSampleProfile, readGccSampleProfile } from './gcc';
 import type { SampleProfile } from './profile';
 import { isTextSampleProfile, readTextSampleProfile } from './text';
 
-/** Enough to get past the comments at the top of a text profile. */
+/** This is enough to get past the comments at the top of a text profile. */
 const HEAD_SIZE = 1 << 16;
 
 export function isSampleProfile(source: ByteSource): boolean {

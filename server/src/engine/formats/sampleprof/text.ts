@@ -40,7 +40,7 @@ export function readTextSampleProfile(source: ByteSource): SampleProfile {
   return new TextReader(source).read();
 }
 
-/** With `marksFlat`, functions without inlined calls say so, as the split layout of the binary form does. */
+/** With `marksFlat`, functions without inlined calls are marked `!Flat`, as in the binary format's split layout. */
 export function writeTextSampleProfile(sink: ByteSink, profile: SampleProfile, marksFlat: boolean): void {
   for (const samples of hottestFirst(profile)) {
     const title = profile.traits.has('contexts') ? `[${contextOf(samples)}]` : samples.name;
@@ -119,7 +119,7 @@ class TextReader {
     if (this.stack.push(callee) > MAX_INLINE_DEPTH) this.fail(`inlining at most ${MAX_INLINE_DEPTH} deep`);
   }
 
-  /** A name that is not mangled may hold spaces and colons, so only `:COUNT` ends one. */
+  /** An unmangled name may contain spaces and colons, so only `:COUNT` ends a name. */
   private readTargets(owner: FunctionSamples, at: LineLocation, text: ByteString): void {
     let words: string[] = [];
     for (const word of text.split(/ +/).filter((word) => word !== '')) {

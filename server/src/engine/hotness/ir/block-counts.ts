@@ -5,21 +5,21 @@ import type { NaturalLoop } from './natural-loops';
 
 export interface BlockCounts {
   readonly blocks: readonly number[];
-  /** By block, then by the position of the successor. */
+  /** The edge counts, by block and then by successor position. */
   readonly edges: readonly (readonly number[])[];
   /** Whether the weights are counts that add up, and not just ratios. */
   readonly isExact: boolean;
 }
 
-/** Without weights, a loop goes round this often for each time that it is left. */
+/** A loop without branch weights is assumed to iterate this many times for each exit. */
 const STAY_WEIGHT = 31;
-/** Where the weights let nothing leave a cycle, it goes round this often. */
+/** A cycle whose weights allow no exit is assumed to iterate this many times. */
 const ENDLESS_ROUNDS = 4096;
 const RETURN = -1;
 
 /**
- * The weights that a profile puts on branches are counts. An optimizer leaves only ratios of them, and then the counts
- * are those that follow from the entry count.
+ * Computes block counts from branch weights. A profile's weights are counts, but optimization leaves only their ratios,
+ * in which case the counts are derived from the entry count.
  */
 export function blockCounts(
   terminators: readonly IrInstruction[],
@@ -48,7 +48,7 @@ export function blockCounts(
   return { blocks, edges, isExact: false };
 }
 
-/** Those of `__builtin_expect` are left out: they are a guess. */
+/** Returns the measured branch weights. Weights from `__builtin_expect` are ignored, since they are a guess. */
 export function weightsOf({ profile, successors }: IrInstruction): number[] | undefined {
   const isMeasured = profile?.labels.length === 1 && profile.labels[0] === 'branch_weights';
   return isMeasured && profile.values.length === successors?.length ? profile.values.map(Number) : undefined;
@@ -61,7 +61,7 @@ function asCounts(
   entries: number,
 ): BlockCounts | undefined {
   const flow = new FlowSolver(successors, entries);
-  // A profile gives weights to every choice that ran. An `invoke` has them only from newer compilers.
+  // A profile gives weights to every branch that ran. Only newer compilers give them to an `invoke`.
   successors.forEach((targets, block) => {
     if (weights[block]) weights[block].forEach((weight, successor) => flow.setEdge(block, successor, weight));
     else if (terminators[block].kind !== 'invoke' && targets.length > 1) flow.setBlock(block, 0);
@@ -73,7 +73,7 @@ function asCounts(
     if (!isReached.has(block) || (targets[0] === block && flow.counts[block] === undefined)) flow.setBlock(block, 0);
   });
   flow.propagate();
-  // What is still open is a cycle that nothing enters.
+  // Any block that is still unknown is in a cycle that nothing enters.
   successors.forEach((_, block) => {
     if (flow.counts[block] === undefined) flow.setBlock(block, 0);
     flow.propagate();
@@ -84,8 +84,8 @@ function asCounts(
 }
 
 /**
- * How often each block runs for one entry. Blocks are taken out of the graph from the last to the first, their ways
- * handed to their predecessors. That solves any graph, irreducible ones too, without a subtraction to lose precision.
+ * Returns how often each block runs per entry. It eliminates blocks from last to first, giving their edges to their
+ * predecessors. That solves any graph, even an irreducible one, with no subtraction to lose precision.
  */
 function expectedVisits(successors: Successors, probabilities: readonly (readonly number[])[]): number[] {
   const order = reversePostorder(successors);
@@ -115,7 +115,7 @@ function expectedVisits(successors: Successors, probabilities: readonly (readonl
       outgoing[from].delete(block);
       for (const [target, probability] of outEdges) link(from, target, visits * probability);
     }
-    // In nested loops each block has by now a way to every header around it.
+    // Free the edges, since in nested loops each block by now has an edge to every enclosing header.
     outEdges.clear();
   }
   const visits = successors.map((_, block) => (block === 0 ? entryRounds : 0));

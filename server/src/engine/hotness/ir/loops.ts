@@ -1,4 +1,4 @@
-// Says where a natural loop is written, and how often its body started.
+// Finds a natural loop's place in the source, and counts its invocations and iterations.
 import { rangeBetween, placeOf } from '../../coverage/counting/source-ranges';
 import type { IrInstruction, IrLocation } from '../../formats/ir-code';
 import { type ProfiledLoop, type Place, sum } from '../program';
@@ -72,7 +72,7 @@ export function describeLoop(
   };
 }
 
-/** The blocks that decide to go round again: the latches, or the branch before one that only splits an edge. */
+/** Returns the blocks that decide to iterate again: each latch, or its predecessor if the latch only splits an edge. */
 function backEdgeBranches({ latches, blocks }: NaturalLoop, terminators: readonly IrInstruction[]): number[] {
   return latches.map((latch) => {
     if (terminators[latch].loop) return latch;
@@ -82,7 +82,7 @@ function backEdgeBranches({ latches, blocks }: NaturalLoop, terminators: readonl
   });
 }
 
-/** The locations, taken in the innermost function that all of them are inlined into or written in. */
+/** Maps the locations into the innermost function that all of them are inlined into or written in. */
 function sharedLocations(locations: readonly (IrLocation | undefined)[]): IrLocation[] {
   const chains = locations.filter((location) => location?.line).map(inlineChain);
   const goesDeeper = (depth: number): boolean =>

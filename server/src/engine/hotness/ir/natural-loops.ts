@@ -1,18 +1,18 @@
 import { MAX_LOOP_DEPTH } from '../../bytes/limits';
 import { predecessorsOf, reversePostorder, type Successors } from '../flow';
 
-/** A header, and the blocks that lead back to it without passing it. */
+/** A header, and the blocks that reach a back edge to it without passing through it. */
 export interface NaturalLoop {
   readonly header: number;
   /** The blocks with an edge back to the header. */
   readonly latches: readonly number[];
   readonly blocks: ReadonlySet<number>;
   readonly parent: NaturalLoop | undefined;
-  /** 1 for an outermost loop. */
+  /** The nesting depth, which is 1 for an outermost loop. */
   readonly depth: number;
 }
 
-/** Outer loops come before inner ones. A cycle with several entries is no loop. */
+/** Finds the natural loops, outer loops first. A cycle with several entries is not a natural loop. */
 export function naturalLoops(successors: Successors): { loops: NaturalLoop[]; innermost: (NaturalLoop | undefined)[] } {
   const order = reversePostorder(successors);
   const ranks = new Int32Array(successors.length).fill(-1);
@@ -41,7 +41,7 @@ export function naturalLoops(successors: Successors): { loops: NaturalLoop[]; in
   return { loops, innermost };
 }
 
-/** The iterative algorithm of Cooper, Harvey and Kennedy. */
+/** Uses the iterative algorithm of Cooper, Harvey and Kennedy. */
 function immediateDominators(order: readonly number[], ranks: Int32Array, predecessors: Successors): Int32Array {
   const dominators = new Int32Array(ranks.length).fill(-1).fill(0, 0, 1);
   const common = (first: number, second: number): number => {

@@ -25,7 +25,7 @@ export class PlaceResolver {
   }
 }
 
-/** A location, after the calls that it is inlined at. */
+/** Returns the call sites at which `location` is inlined, outermost first, followed by `location`. */
 export function inlineChain(location: IrLocation | undefined): IrLocation[] {
   const chain: IrLocation[] = [];
   for (let each = location; each; each = each.inlinedAt) chain.push(each);

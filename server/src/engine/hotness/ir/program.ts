@@ -1,4 +1,4 @@
-// A program from IR that has a profile embedded in it.
+// Builds a profiled program from IR that has a profile embedded in it.
 import { asByteString, type ByteString } from '../../bytes/byte-string';
 import { hashOfName } from '../../formats/instrprof/function-keys';
 import type { IrCode, IrFile, IrFunction, IrInstruction } from '../../formats/ir-code';
@@ -125,7 +125,7 @@ class FunctionBuilder {
     return left > 0 ? [...calls, { callee: 'indirect', count: left }] : calls;
   }
 
-  /** In a profile, a static function's name follows its file's, after a colon or since LLVM 18 a semicolon. */
+  /** A profile prefixes a static function's name with its file name and a colon, or since LLVM 18 a semicolon. */
   private functionOf(reference: bigint): ProfiledFunction | undefined {
     if (!this.byReference) {
       this.byReference = new Map();

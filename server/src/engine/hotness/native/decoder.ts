@@ -1,39 +1,39 @@
-// Where instructions start and where they lead. That is all that counting them needs.
+// Decodes where instructions start and where they transfer control, which is all that counting them requires.
 import { TWO_TO_THE_32 } from '../../bytes/cursor';
 import { type Decode, type Decoded, loadCapstone } from '../../disassembly/capstone';
 import { type InstructionSet, instructionSets } from '../../disassembly/instruction-sets';
 
-/** `stop` returns or traps. */
+/** An instruction's effect on control flow. `stop` is a return or a trap. */
 export type ControlFlow = 'none' | 'call' | 'jump' | 'branch' | 'stop';
 
-/** A function's instructions. Every address counts from its start. Most instructions have only an offset. */
+/** A function's instructions, with addresses relative to its start. Most instructions have only an offset. */
 export interface DecodedInstructions {
   readonly offsets: number[];
-  /** These two are in order. */
+  /** The transfers and the accesses are both in instruction order. */
   readonly transfers: ControlTransfer[];
   readonly accesses: MemoryAccess[];
 }
 
-/** An instruction with an effect. */
+/** A call, jump, branch, return or trap. */
 export interface ControlTransfer {
   readonly index: number;
   readonly flow: ControlFlow;
   readonly target: number | undefined;
-  /** The slot through which it leads. */
+  /** The address of the memory slot that holds the target of an indirect transfer. */
   readonly operand: number | undefined;
 }
 
-/** x86-64: an instruction that uses memory at a fixed distance. */
+/** An x86-64 instruction with a RIP-relative memory operand. */
 export interface MemoryAccess {
   readonly index: number;
   readonly operand: number;
 }
 
-/** What instructions that start alike have in common. */
+/** The properties shared by all instructions that start with the same bytes. */
 interface InstructionShape {
   readonly size: number;
   readonly flow: ControlFlow;
-  /** From the instruction to its target. On x86 it only says that there is one. */
+  /** The distance from the instruction to its target. On x86 it only shows that there is a target. */
   readonly distance: number | undefined;
   readonly hasOperand: boolean;
 }
@@ -62,9 +62,9 @@ const FLOW_PATTERNS: Readonly<Record<string, FlowPatterns | undefined>> = {
 };
 
 const MAX_INSTRUCTION_SIZE = 15;
-/** The most bytes that a number holds exactly. */
+/** A number can hold at most this many bytes exactly. */
 const MAX_KEY_SIZE = 6;
-/** Far enough from 0 that no target of a branch wraps around. */
+/** Instructions are decoded at this address, so that no branch target wraps around. */
 const DECODED_AT = 2n ** 31n;
 const X86_PREFIXES = byteSet([0x26, 0x2e, 0x36, 0x3e, 0x64, 0x65, 0x66, 0xf0, 0xf2, 0xf3]).fill(1, 0x40, 0x50);
 /** The address-size prefix, EVEX, XOP and VEX. */
@@ -78,12 +78,12 @@ const X86_ESCAPED_WITHOUT_MODRM = byteSet([]).fill(1, 0x80, 0x90);
 const X86_ESCAPE = 0x0f;
 const X86_SECOND_ESCAPES = byteSet([0x38, 0x3a]);
 
-/** Asks Capstone once for each way that an instruction can start: a million instructions have a few thousand. */
+/** Calls Capstone once for each distinct instruction head. A million instructions have only a few thousand heads. */
 export class FlowDecoder {
   private readonly shapes = new Map<number, InstructionShape>();
   private readonly isX86: boolean;
 
-  /** Undefined for an architecture whose control flow is not known. */
+  /** Returns undefined for an architecture whose control flow instructions are not known. */
   static async open(architecture: string): Promise<FlowDecoder | undefined> {
     const set = instructionSets(architecture)?.[0];
     const patterns = set && FLOW_PATTERNS[set.arch];
@@ -141,7 +141,7 @@ export class FlowDecoder {
   }
 }
 
-/** No head is the start of another, so padding with zeros loses nothing. Most keys are small integers, which are quick. */
+/** No head is a prefix of another, so zero padding loses nothing. Most keys are small integers, which are fast. */
 function keyOf(bytes: Buffer, start: number, length: number): number {
   let low = 0;
   for (let i = Math.min(length, 4) - 1; i >= 0; i--) low = (low << 8) | bytes[start + i];
@@ -152,7 +152,7 @@ function int32At(bytes: Buffer, at: number): number {
   return bytes[at] | (bytes[at + 1] << 8) | (bytes[at + 2] << 16) | (bytes[at + 3] << 24);
 }
 
-/** How many bytes settle an x86 instruction's length and kind: its prefixes, its opcode, and ModR/M and SIB. */
+/** Returns the size of the head that fixes an x86 instruction's length and kind: prefixes, opcode, ModR/M and SIB. */
 function x86Head(bytes: Buffer, start: number): number {
   let at = start;
   while (X86_PREFIXES[bytes[at]]) at++;

@@ -1,5 +1,5 @@
-// Loops of C and C++ that have no keyword in the function's text: those that a macro or a `goto` makes. Their counts
-// give them away, so one is found only if it made more iterations than it had entries.
+// Finds the C and C++ loops that a macro or a `goto` makes, which have no keyword in the function's text. They are
+// detected from their counts, so a loop is found only if it has more iterations than entries.
 import { type CountedFunction, expansionChain, viewPath } from '../../coverage/counting/counted-function';
 import { placeOf } from '../../coverage/counting/source-ranges';
 import { KindMask, NO_REGION } from '../../formats/covmap/regions';
@@ -9,7 +9,7 @@ import type { SourceSpan } from '../syntax';
 import { countClangLoop, type LoopCounts } from './loop-counts';
 import { type CountedSpan, RegionCounts } from './region-counts';
 
-/** It starts at its macro's name, or at its label. */
+/** The span starts at the macro's name, or at the label. */
 export type ImplicitLoop = SourceSpan & LoopCounts;
 
 const KEYWORDS = ['for', 'while', 'if', 'switch', 'catch', 'constexpr', 'co_await'];
@@ -22,7 +22,7 @@ export function implicitLoops(counted: CountedFunction, regions: RegionCounts, s
   if (counted.layout.count === 1) return [];
   const file = viewPath(counted, counted.mainView);
   const spans = regions.ofCode();
-  // Of what is found at one place, the last stands.
+  // If several loops start at the same place, the last one found wins.
   const byStart = new Map(loopsInMacros(counted, sources).map((loop) => [loop.start, loop]));
   for (const body of regionsWithRisingCounts(spans)) {
     const loop = headedLoop(body, regions, sources.codeOf(file));
@@ -30,7 +30,7 @@ export function implicitLoops(counted: CountedFunction, regions: RegionCounts, s
   }
   const loops: ImplicitLoop[] = [];
   for (const loop of [...byStart.values()].sort((a, b) => b.start - a.start)) {
-    // A macro's region has only its name: not its arguments, nor the body of a loop that it heads.
+    // A macro's region covers only its name, and not its arguments or the body of a loop that it starts.
     const end = sources.codeOf(file)?.afterArguments(loop.end) ?? loop.end;
     loops.push({ ...loop, end: Math.max(end, loops.findLast(({ start }) => start < end)?.end ?? 0) });
   }
@@ -48,7 +48,7 @@ function regionsWithRisingCounts(spans: readonly CountedSpan[]): CountedSpan[] {
   });
 }
 
-/** A statement after `NAME(...)`, as with `list_for_each`. The macro may be a system header's, which has no regions. */
+/** Detects a loop body after `NAME(...)`, as with `list_for_each`. A macro from a system header has no regions. */
 function headedLoop(body: CountedSpan, regions: RegionCounts, code: CodeText | undefined): ImplicitLoop | undefined {
   const use = code?.useBefore(body.start);
   if (!code || !use || KEYWORDS.includes(use.name) || code.matchAt(JUMP_TARGET, body.start)) return undefined;
@@ -58,7 +58,7 @@ function headedLoop(body: CountedSpan, regions: RegionCounts, code: CodeText | u
   return { start, end: body.end, invocations, iterations: body.count, areCountsExact: true };
 }
 
-/** Whole loops in the text of macros, the busiest last. A macro's code has the place of its use, and so do they. */
+/** Returns the loops written entirely inside macros, the busiest last. Each is located at the macro's use. */
 function loopsInMacros(counted: CountedFunction, sources: SourceLoops): ImplicitLoop[] {
   const { layout, counts, mainView } = counted;
   const found: ImplicitLoop[] = [];
@@ -77,7 +77,7 @@ function loopsInMacros(counted: CountedFunction, sources: SourceLoops): Implicit
   return found.sort((a, b) => a.iterations - b.iterations);
 }
 
-/** A label's region ends where its code cannot go on, so a `goto` within it closes a cycle, unlike one to clean up. */
+/** A label's region ends where control cannot fall through, so a `goto` within it forms a loop and is no clean-up. */
 function gotoLoops(spans: readonly CountedSpan[], regions: RegionCounts, code: CodeText): ImplicitLoop[] {
   return spans.flatMap(({ start, end, count }): ImplicitLoop[] => {
     const label = code.matchAt(LABEL, start)?.[1];
@@ -93,7 +93,7 @@ function gotoLoops(spans: readonly CountedSpan[], regions: RegionCounts, code: C
         end: code.placeAt(offset + last.index + last[0].length),
         invocations: Math.max(1, count - repeats),
         iterations: count,
-        // A jump to another label within it would be an entry that this one does not count.
+        // A jump to another label inside the loop would be an entry that this label does not count.
         areCountsExact: count > repeats && !LATER_LABEL.test(code.text.slice(offset, offset + last.index)),
       },
     ];

@@ -1,4 +1,4 @@
-// How often a loop was entered and went round, from the counts of the text in and around it.
+// Derives a loop's invocations and iterations from the counts of the regions in and around it.
 import { rangeBetween, placeOf } from '../../coverage/counting/source-ranges';
 import { type ProfiledLoop, sum } from '../program';
 import type { SourceSpan, SyntaxLoop } from '../syntax';
@@ -6,7 +6,7 @@ import type { RegionCounts } from './region-counts';
 
 export type LoopCounts = Pick<ProfiledLoop, 'invocations' | 'iterations' | 'areCountsExact'>;
 
-/** Clang's regions nest: the keyword lies in one that counts entries, and the body is a region of its own. */
+/** Clang's regions nest, so the region around the keyword counts entries, and the body's region counts iterations. */
 export function countClangLoop(loop: SyntaxLoop, regions: RegionCounts): LoopCounts {
   const invocations = regions.at(loop.start);
   // A body that is a system header's macro has no region, but the gap before it has its count.
@@ -15,7 +15,7 @@ export function countClangLoop(loop: SyntaxLoop, regions: RegionCounts): LoopCou
   return { invocations: invocations ?? 0, iterations: iterations ?? invocations ?? 0, areCountsExact };
 }
 
-/** No region of rustc's counts the entries of a `while` or a `loop`. But it is entered as often as it is left. */
+/** rustc has no region that counts the entries of a `while` or a `loop`, so this counts the exits instead. */
 export function countRustLoop(loop: SyntaxLoop, regions: RegionCounts, loops: readonly SyntaxLoop[]): LoopCounts {
   let areCountsExact = true;
   const countOf = (span: SourceSpan): number => {
@@ -33,7 +33,7 @@ export function countRustLoop(loop: SyntaxLoop, regions: RegionCounts, loops: re
   const iterations = entriesOf(loop.first);
   const heads = loop.head ? entriesOf(loop.head) : iterations;
   const invocations = loop.kind === 'each' ? heads : heads - iterations + sum(loop.exits.map(countOf));
-  // A panic or an exit of the process leaves a loop without a trace.
+  // A panic or a process exit leaves a loop without being counted.
   if (invocations <= 0 && iterations > 0) return { invocations: 1, iterations, areCountsExact: false };
   return { invocations, iterations, areCountsExact };
 }

@@ -2,21 +2,21 @@ import { countUpTo } from '../../collections/sorted';
 import { FlowSolver, predecessorsOf, reversePostorder } from '../flow';
 import type { DecodedInstructions, ControlTransfer } from './decoder';
 
-/** What is known of how often a function's blocks ran. */
+/** The information from which a function's block counts are inferred. */
 export interface BlockEvidence {
   readonly entries: number;
-  /** By block: the value of a counter that it increments. */
+  /** Maps each block that increments a counter to that counter's value. */
   counters(): ReadonlyMap<number, number>;
-  /** What the source's regions suggest for a block. */
+  /** Returns the count that the source's regions suggest for a block. */
   estimate(block: number): number | undefined;
 }
 
 /** The basic blocks of one compiled function. */
 export class MachineBlocks {
-  /** The index of each block's first instruction, and then the number of instructions. */
+  /** The index of each block's first instruction, followed by the number of instructions. */
   readonly starts: number[];
   readonly successors: number[][] = [];
-  /** Each block's last instruction, where that has an effect. */
+  /** The last instruction of each block, if it transfers control. */
   private readonly endings: (ControlTransfer | undefined)[] = [];
 
   /** `neverReturns` is asked about each block that ends in a call. */
@@ -40,7 +40,7 @@ export class MachineBlocks {
     if (count > 1) this.connect(neverReturns);
   }
 
-  /** Exact where the counters settle it, as they mostly do in code that is not optimized. */
+  /** Returns each block's count. It is exact if the counters determine it, as they mostly do in unoptimized code. */
   counts(evidence: BlockEvidence): number[] {
     if (this.successors.length === 1 && this.successors[0].length === 0) return [evidence.entries];
     const order = reversePostorder(this.successors);
@@ -66,7 +66,7 @@ export class MachineBlocks {
     return this.starts[block + 1] - 1;
   }
 
-  /** A jump through a table may lead to any block that nothing else leads to. */
+  /** Refines the edges. A jump through a table may lead to any block that has no other predecessor. */
   private connect(neverReturns: (first: number, last: number, branch: number) => boolean): void {
     const { successors, endings } = this;
     const isTarget = new Uint8Array(successors.length).fill(1, 0, 1);
@@ -123,7 +123,7 @@ function blockStarts({ offsets, transfers }: DecodedInstructions): number[] {
   return starts;
 }
 
-/** The index of the instruction that it leads to within the function, or -1. */
+/** Returns the index of the target instruction within the function, or -1. */
 function targetOf({ flow, target }: ControlTransfer, offsets: readonly number[]): number {
   if (flow === 'call' || target === undefined) return -1;
   const index = countUpTo(offsets, target) - 1;

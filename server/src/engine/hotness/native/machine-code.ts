@@ -8,12 +8,12 @@ import type { ProfiledCall, ProfiledFunction } from '../program';
 import type { FlowDecoder, DecodedInstructions, ControlTransfer } from './decoder';
 import type { ExecutedFunction } from './source-function';
 
-/** A stub is a jump through a slot, after at most a marker for control-flow protection. */
+/** A PLT stub is a jump through a GOT slot, preceded at most by a marker for control-flow protection. */
 const STUB_SIZE = 16;
 const CHUNK_SIZE = 1 << 18;
 const COUNTER_SECTIONS = ['__llvm_prf_cnts', '.lprfc'];
 
-/** Where in a binary the functions that ran are, and what their calls lead to. */
+/** Locates the executed functions in a binary, and resolves the targets of their calls. */
 export class MachineCode {
   /** The functions that have code of their own. */
   readonly symbols = new Map<ExecutedFunction, SymbolInfo>();
@@ -42,7 +42,7 @@ export class MachineCode {
     }
   }
 
-  /** It reads ahead, so asking in the order of addresses is quickest. */
+  /** Decodes a function. It reads ahead, so calls in address order are fastest. */
   instructionsOf({ address, size }: SymbolInfo): DecodedInstructions {
     const [start, end] = [Number(address), Number(address) + Number(size)];
     if (start < this.chunk.start || end > this.chunk.start + this.chunk.bytes.length) {
@@ -58,7 +58,7 @@ export class MachineCode {
     return sameName?.length === 1 ? sameName[0] : sameName?.find((each) => each.isIn(file));
   }
 
-  /** Whether another function, such as a lambda, is written on one of its lines. */
+  /** Whether another function, such as a lambda, is written on one of the lines of `owner`. */
   sharesLines(owner: ExecutedFunction): boolean {
     return this.sharingLines.has(owner);
   }
@@ -83,7 +83,7 @@ export class MachineCode {
     return symbols.find(({ address }) => owner.isIn(this.module.debugFrames(address).at(-1)?.startFile));
   }
 
-  /** Up to the end of the section. */
+  /** Reads `size` bytes, or fewer if the section ends first. */
   private read(address: bigint, size: number): Buffer {
     const section = this.sectionAt(address);
     const contents = section && this.module.object.contents(section);
@@ -126,7 +126,7 @@ export class MachineCode {
   }
 }
 
-/** A template's instantiations are one function here. */
+/** Returns the functions that share a line with another function. A template's instantiations count as one. */
 function functionsSharingLines(functions: readonly ExecutedFunction[]): Set<ExecutedFunction> {
   const files = new Map<ByteString, Map<number, ExecutedFunction[]>>();
   for (const each of functions) {

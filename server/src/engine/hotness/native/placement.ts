@@ -13,7 +13,7 @@ import type { ExecutedFunction } from './source-function';
 /** A compiled function itself, or a copy of another that is inlined into it. */
 interface FunctionCopy {
   readonly owner: ExecutedFunction;
-  /** The share of the owner's invocations that ran this copy. */
+  /** The fraction of the owner's invocations that ran this copy. */
   readonly share: number;
   readonly inlined: Map<number, FunctionCopy[]>;
 }
@@ -23,7 +23,7 @@ type Place = Pick<LineRow, 'file' | 'line' | 'column'>;
 interface Attribution {
   readonly copy: FunctionCopy;
   readonly place: number;
-  /** Whether the region there tells of the count. */
+  /** Whether the region at `place` is evidence for the instruction's count. */
   readonly isReliable: boolean;
 }
 
@@ -34,7 +34,7 @@ const COUNTER_SIZE = 8;
  * so that the figures follow the source whatever the optimizer did.
  */
 export function placeInstructions(code: MachineCode): void {
-  /** For each function, the count of each call site at which it is inlined. */
+  /** For each function, this holds the count of each call site at which it is inlined. */
   const inlinedCalls = new Map<ExecutedFunction, Map<string, number>>();
   const byAddress = [...code.symbols].sort(([, a], [, b]) => Number(a.address - b.address));
   const compiled = byAddress.map(([owner, symbol]) => {
@@ -58,12 +58,12 @@ class CompiledFunction {
   private readonly base: number;
   private readonly instructions: DecodedInstructions;
   private readonly counterAccesses: MemoryAccess[];
-  /** It has no loop and updates just its own counters, so inline chains would tell little. */
+  /** Whether the function has no loop and updates only its own counters, so that inline chains would add little. */
   private readonly isPlain: boolean;
-  /** Runs of instructions with one spot: the spots, and the first instruction of each. */
+  /** The attribution of each stretch of consecutive instructions, and the index of each stretch's first instruction. */
   private readonly attributions: Attribution[] = [];
   private readonly firsts: number[] = [];
-  /** One may be listed twice. */
+  /** The runs that this function's code added work to. A run may be listed twice. */
   private readonly runs: InstructionRun[] = [];
 
   constructor(
@@ -83,7 +83,7 @@ class CompiledFunction {
     const { instructions, root } = this;
     if (instructions.offsets.length === 0) return [];
     this.locate();
-    // The failure of a bounds or overflow check has the place of the check, whose count is not its own.
+    // The failure path of a bounds or overflow check has the place of the check, but not its count.
     const isPanic = (first: number, last: number, branch: number): boolean =>
       root.owner.isRust &&
       this.attributionsOf(first, last + 1).every(
@@ -103,7 +103,7 @@ class CompiledFunction {
     return this.runs;
   }
 
-  /** A piece for each part of a run that lies in one block. */
+  /** Adds a run for each sequence of instructions that have the same block and the same attribution. */
   private addWork(starts: readonly number[], counts: readonly number[]): void {
     const { attributions, firsts, runs } = this;
     const { offsets, transfers } = this.instructions;
@@ -122,7 +122,7 @@ class CompiledFunction {
     }
   }
 
-  /** One for each instruction. */
+  /** Returns the attribution of each instruction from `first` up to `end`. */
   private attributionsOf(first: number, end: number): Attribution[] {
     const attributions: Attribution[] = [];
     for (let index = first, at = countUpTo(this.firsts, first) - 1; index < end; index++) {
@@ -147,7 +147,7 @@ class CompiledFunction {
     return target === undefined ? operand !== undefined : target < 0 || target >= this.symbol.size;
   }
 
-  /** An instruction without a line stays with the one before it, and has no say in its block's count. */
+  /** An instruction without a line keeps the previous attribution, but is no evidence for its block's count. */
   private locate(): void {
     const { attributions, firsts } = this;
     const { offsets } = this.instructions;
@@ -181,7 +181,7 @@ class CompiledFunction {
     return attributeTo(copy, at);
   }
 
-  /** Whether a row needs no look at its inline chain, which is so for most. */
+  /** Whether a row belongs to the function itself, so that its inline chain need not be read. Most rows do. */
   private isOwn({ file, line }: LineRow): boolean {
     const { owner } = this.root;
     if (line === 0) return true;
@@ -207,7 +207,7 @@ class CompiledFunction {
     return copy;
   }
 
-  /** Empty unless the function's code uses each of its own counters in one block, and no others. */
+  /** The result is empty unless the code uses each of its own counters in a single block, and uses no others. */
   private countersByBlock(starts: readonly number[]): Map<number, number> {
     const counters = this.root.owner.counted.profile?.counters;
     if (!counters || starts.length <= 2 || this.root.inlined.size > 0) return new Map();
@@ -227,7 +227,7 @@ function attributeTo(copy: FunctionCopy, { file, line, column }: Place): Attribu
   return line !== 0 && copy.owner.isIn(file) ? { copy, place: placeOf(line, column), isReliable: true } : undefined;
 }
 
-/** What the region at a spot suggests as the count. */
+/** Returns the count that the region at an attribution suggests. */
 function estimateOf({ copy: { owner, share }, place, isReliable }: Attribution): number | undefined {
   const count = isReliable && containsPlace(owner.regions.span, place) ? owner.countAt(place) : undefined;
   return count === undefined ? undefined : count * share;

@@ -1,4 +1,4 @@
-// A program from its coverage: loops from the source and the counters, and work from the machine code.
+// Builds a profiled program from coverage, with loops from the source and counters, and work from the machine code.
 import { attempt, InputError } from '../../bytes/error';
 import { type CountedFunction, countFunction, viewPath } from '../../coverage/counting/counted-function';
 import type { CoverageMapping } from '../../formats/covmap/mapping';
@@ -11,7 +11,7 @@ import { MachineCode } from './machine-code';
 import { placeInstructions } from './placement';
 import { ExecutedFunction } from './source-function';
 
-/** From a binary with source-based coverage. */
+/** Builds the program of a binary that has source-based coverage. */
 export async function programOfBinary(
   module: Module,
   mapping: CoverageMapping,
@@ -33,7 +33,7 @@ export async function programOfBinary(
   return { unit: 'machine instructions', isExact: false, functions: functions.map(({ profiled }) => profiled), notes };
 }
 
-/** From gcov or lcov data, which has a count for each line. */
+/** Builds a program from gcov or lcov data, which has a count for each line. */
 export async function programOfLines(counted: readonly CountedFunction[], textOf: BuiltText): Promise<Program> {
   const notes = ['Line coverage gives executed lines: loop counts are estimated, and calls are not followed.'];
   const ran = counted.filter(({ kind, counts }) => kind === 'lines' && counts.some((count) => count > 0));
@@ -76,14 +76,14 @@ async function sourceFunctions(
   return reliable.map((each) => new ExecutedFunction(each, sources));
 }
 
-/** Or why instructions cannot be counted. */
+/** Returns a decoder, or the reason why instructions cannot be counted. */
 async function decoderOf(module: Module): Promise<FlowDecoder | string> {
   if (module.object.kind === 'relocatable') return `${module.path} is not linked`;
   if (!module.debugInfo) return module.notes.at(-1)!.message;
   return (await FlowDecoder.open(module.architecture)) ?? `Instructions are not counted for ${module.architecture}`;
 }
 
-/** Or why it cannot be used. */
+/** Returns the machine code, or the reason why it cannot be used. */
 function machineCodeOf(
   module: Module,
   decoder: FlowDecoder,

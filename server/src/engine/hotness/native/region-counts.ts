@@ -16,10 +16,10 @@ interface Index {
   readonly span: SourceSpan;
 }
 
-/** A template's instantiations mostly share their layout. */
+/** Caches the index of each layout, since a template's instantiations mostly share their layout. */
 const indexes = new WeakMap<FunctionRegions, Index>();
 
-/** How often each place in a function's text ran, or in that of a macro that it uses. */
+/** Looks up how often each place ran, in a function's text or in a macro that it expands. */
 export class RegionCounts {
   private readonly index: Index;
 
@@ -32,7 +32,7 @@ export class RegionCounts {
     if (view === mainView) indexes.set(layout, this.index);
   }
 
-  /** From the start of the first region to the end of the last. */
+  /** The span from the start of the first region to the end of the last. */
   get span(): SourceSpan {
     return this.index.span;
   }
@@ -73,7 +73,7 @@ export class RegionCounts {
     return undefined;
   }
 
-  /** The regions of code and of macros' names, outer ones first. */
+  /** Returns the code and expansion regions, outer ones first. */
   ofCode(): CountedSpan[] {
     const { starts, ends } = this.index;
     const spans: CountedSpan[] = [];

@@ -16,7 +16,7 @@ import { implicitLoops } from './hidden-loops';
 import { countClangLoop, countRustLoop, estimateLoop, type LoopCounts } from './loop-counts';
 import { RegionCounts } from './region-counts';
 
-/** From `start` to `headEnd`, its instructions run more or less often than the region there says. */
+/** The loop's instructions from `start` to `headEnd` do not run as often as the region around them. */
 type WrittenLoop = SourceSpan & { readonly headEnd: number };
 
 /** A function that ran, with its loops and branches counted. Its work is added to `profiled` afterwards. */
@@ -26,9 +26,9 @@ export class ExecutedFunction {
   readonly isRust: boolean;
   readonly invocations: number;
   readonly regions: RegionCounts;
-  /** In step with `profiled.loops`. */
+  /** This is parallel to `profiled.loops`. */
   private readonly written: WrittenLoop[] = [];
-  /** The last spelling of its file that `isIn` has met. */
+  /** The last path that `isIn` accepted. */
   private lastMatchedPath: ByteString | undefined;
 
   constructor(
@@ -46,7 +46,7 @@ export class ExecutedFunction {
     this.addBranches();
   }
 
-  /** Line tables and coverage mappings spell a file's folders differently. */
+  /** Compares base names, because line tables and coverage mappings write a file's folders differently. */
   isIn(file: ByteString | undefined): boolean {
     if (file === undefined) return false;
     if (file !== this.lastMatchedPath && file !== this.file && baseName(file) !== baseName(this.file)) return false;
@@ -54,7 +54,7 @@ export class ExecutedFunction {
     return true;
   }
 
-  /** How often the instructions at a place ran, where its region tells. A loop's own tests and jumps have no region. */
+  /** Returns the count of the region at `place`, or undefined for a loop's tests and jumps, which have no region. */
   countAt(place: number): number | undefined {
     const isOfLoop = ({ start, headEnd }: WrittenLoop): boolean => start <= place && place < headEnd;
     return this.written.some(isOfLoop) ? undefined : this.regions.at(place);
@@ -71,7 +71,7 @@ export class ExecutedFunction {
     return addInstructionRun(profiled, { block, file, line: lineOf(place), size, count, loop, calls: undefined });
   }
 
-  /** Takes each region that ran as one step of work, for a function whose instructions are not known. */
+  /** Counts each executed region as one unit of work, for a function whose instructions are not known. */
   addRegionsAsWork(): void {
     const { counted } = this;
     counted.layout.regions.forEach((region, index) => {
@@ -124,7 +124,7 @@ export class ExecutedFunction {
     this.written.push(loop);
   }
 
-  /** Those in macros are left out: many would stand at one place. */
+  /** Branches in macros are left out, because many of them would have the same place. */
   private addBranches(): void {
     const { layout, mainView, counts, falseCounts } = this.counted;
     for (const i of layout.indexesOf(KindMask.Branch, mainView)) {
