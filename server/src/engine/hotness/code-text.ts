@@ -1,6 +1,6 @@
 import { asByteString, type ByteString } from '../bytes/byte-string';
 import { countUpTo } from '../collections/sorted';
-import { rangeBetween, placeOf } from '../coverage/counting/source-ranges';
+import { placeOf, rangeBetween } from '../coverage/counting/source-ranges';
 
 const COMMENT_OR_LITERAL = /\/\/.*|\/\*[^]*?(?:\*\/|$)|"(?:\\.|[^"\\\n]){0,4000}"|'(?:\\.|[^'\\\n]){1,4}'/g;
 

@@ -1,7 +1,7 @@
 import { type ByteString, compareBytes } from '../bytes/byte-string';
 import { placeOf } from '../coverage/counting/source-ranges';
 import { CallGraph, type CallGraphComponent } from './call-graph';
-import { type ProfiledLoop, type InstructionRun, type Program, type ProfiledFunction, sum } from './program';
+import { type InstructionRun, type ProfiledFunction, type ProfiledLoop, type Program, sum } from './program';
 import {
   addMeasures,
   depthOf,

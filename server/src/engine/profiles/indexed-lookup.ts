@@ -4,7 +4,7 @@ import { isRepeated } from '../bytes/view';
 import { type Count, countOfWords } from '../formats/count';
 import { type FunctionKeys, Key } from '../formats/instrprof/function-keys';
 import { readIndexedHeader } from '../formats/instrprof/indexed';
-import { EMPTY_BUCKET, EntryOffset, type IndexedEntries, FieldSize } from '../formats/instrprof/indexed-entries';
+import { EMPTY_BUCKET, EntryOffset, FieldSize, type IndexedEntries } from '../formats/instrprof/indexed-entries';
 import { Since } from '../formats/instrprof/indexed-version';
 import { hasLlvm18Bitmaps } from '../formats/instrprof/profile';
 import { NO_RECORD, type ProfileLookup, type RecordNames } from './lookup';

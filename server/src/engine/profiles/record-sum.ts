@@ -1,5 +1,5 @@
 import { addCounts, byLargest, type Count, MAX_COUNT, multiplyCounts } from '../formats/count';
-import { type FunctionRecord, PseudoCount, markerOf } from '../formats/instrprof/record';
+import { type FunctionRecord, markerOf, PseudoCount } from '../formats/instrprof/record';
 import { MAX_VALUES_PER_SITE, VALUE_KINDS, type ValueProfile, type ValueSite } from '../formats/instrprof/values';
 
 /** Adds `more` to `total`. Returns why some or all of it could not be added. */

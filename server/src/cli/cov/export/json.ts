@@ -10,11 +10,11 @@ import { buildSegments } from '../../../engine/coverage/counting/sweep';
 import {
   branchesWithin,
   type CountedRegion,
-  fileView,
   type CoverageView,
+  fileView,
 } from '../../../engine/coverage/llvm-report/view';
 import type { Count } from '../../../engine/formats/count';
-import { END_OF_LINE, RegionField, KindMask, NO_REGION } from '../../../engine/formats/covmap/regions';
+import { END_OF_LINE, KindMask, NO_REGION, RegionField } from '../../../engine/formats/covmap/regions';
 import { Output } from '../../core/output';
 
 export interface JsonStyle {

@@ -1,7 +1,7 @@
 import type { ByteString } from '../../../engine/bytes/byte-string';
 import type { CountedFunction } from '../../../engine/coverage/counting/counted-function';
-import { distinctRegions, type ListingLine, listPart, fragmentsOf } from '../../../engine/coverage/llvm-report/listing';
-import { expansionView, functionView, type CoverageView } from '../../../engine/coverage/llvm-report/view';
+import { distinctRegions, fragmentsOf, type ListingLine, listPart } from '../../../engine/coverage/llvm-report/listing';
+import { type CoverageView, expansionView, functionView } from '../../../engine/coverage/llvm-report/view';
 import type { Output } from '../../core/output';
 import { escapeBytes, escapeText } from '../markup';
 import { branchText, decisionLines, shortCount } from './annotations';

@@ -1,7 +1,7 @@
 import type { ByteString } from '../../../engine/bytes/byte-string';
 import type { CountedFunction } from '../../../engine/coverage/counting/counted-function';
-import { distinctRegions, type ListingLine, listPart, fragmentsOf } from '../../../engine/coverage/llvm-report/listing';
-import { expansionView, functionView, type CoverageView } from '../../../engine/coverage/llvm-report/view';
+import { distinctRegions, fragmentsOf, type ListingLine, listPart } from '../../../engine/coverage/llvm-report/listing';
+import { type CoverageView, expansionView, functionView } from '../../../engine/coverage/llvm-report/view';
 import type { Output } from '../../core/output';
 import { paint } from '../report/table';
 import { branchText, decisionLines, ListingColor, shortCount } from './annotations';
@@ -102,12 +102,8 @@ export class TextListing {
   private code(line: ListingLine, text: ByteString, expansionColumn: number | undefined): void {
     if (!this.style.color) return void this.out.print(text).print('\n');
     fragmentsOf(line, text).forEach(({ text, column, isMissed }, i) => {
-      const color = isMissed
-        ? ListingColor.Missed
-        : i > 0 && column === expansionColumn
-          ? ListingColor.Expansion
-          : undefined;
-      this.out.print(paint(this.style, color, text));
+      const highlight = i > 0 && column === expansionColumn ? ListingColor.Expansion : undefined;
+      this.out.print(paint(this.style, isMissed ? ListingColor.Missed : highlight, text));
     });
     this.out.print('\n');
   }

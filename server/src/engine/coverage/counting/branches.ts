@@ -1,4 +1,4 @@
-import { RegionField, type Region } from '../../formats/covmap/regions';
+import { type Region, RegionField } from '../../formats/covmap/regions';
 import { addCounts, type Count } from '../../formats/count';
 import { weighted } from './instantiation-groups';
 import { type CountedFunction, expansionChain, firstRegion, isCounted, isPossible } from './counted-function';

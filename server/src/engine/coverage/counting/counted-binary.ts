@@ -5,9 +5,10 @@ import type { FunctionRegions } from '../../formats/covmap/regions';
 import { NO_ROW } from '../../formats/instrprof/function-keys';
 import { NO_RECORD, type ProfileLookup } from '../../profiles/lookup';
 import type { FunctionProfile } from '../../profiles/profile-sum';
-import { type InstantiationGroups, type GroupVisitor, weighted } from './instantiation-groups';
+import { type GroupVisitor, type InstantiationGroups, weighted } from './instantiation-groups';
 import { type CountedFunction, countFunction, type FunctionOrigin } from './counted-function';
 import { firstLineOf, type FunctionEntries, NAME_IN_MAP } from './entries';
+import { ExpressionEvaluator } from './expressions';
 import { reportedNameAt } from './report-source';
 
 /** The parts of a function entry that all functions with one layout share. */
@@ -31,6 +32,7 @@ export class CountedBinary implements FunctionOrigin {
   private readonly layoutInfos: (LayoutInfo | undefined)[];
   /** Indexed by leader, and filled when its layout is visited. A group that cannot be counted has no entry. */
   private readonly executionCounts: (Count | undefined)[];
+  private readonly evaluator = new ExpressionEvaluator();
 
   constructor(
     readonly mapping: CoverageMapping,
@@ -145,7 +147,7 @@ export class CountedBinary implements FunctionOrigin {
     const regions = mapping.transientRegions(layout);
     this.layoutInfos[layout] ??= layoutInfoOf(regions, mapping.paths(latest));
     for (let leader = latest; leader !== NO_ROW; leader = groups.previous[leader]) {
-      const counted = this.kept[leader] ?? countFunction(mapping, leader, this.dataOf(leader), regions, this);
+      const counted = this.kept[leader] ?? this.count(leader, regions);
       if (!counted) continue;
       this.executionCounts[leader] = counted.executionCount;
       visit(counted, groups.sizes[leader], groups.weightOf(leader));
@@ -153,8 +155,11 @@ export class CountedBinary implements FunctionOrigin {
   }
 
   private keptGroup(leader: number): CountedFunction | undefined {
-    const { mapping } = this;
-    return (this.kept[leader] ??= countFunction(mapping, leader, this.dataOf(leader), mapping.regions(leader), this));
+    return (this.kept[leader] ??= this.count(leader, this.mapping.regions(leader)));
+  }
+
+  private count(leader: number, regions: FunctionRegions): CountedFunction | undefined {
+    return countFunction(this.mapping, leader, this.dataOf(leader), regions, this, this.evaluator);
   }
 
   private dataOf(leader: number): FunctionProfile | undefined {

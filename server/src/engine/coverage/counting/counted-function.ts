@@ -1,12 +1,11 @@
 import type { ByteString } from '../../bytes/byte-string';
 import type { CoverageMapping } from '../../formats/covmap/mapping';
 import {
-  CounterTag,
-  RegionField,
   type FunctionRegions,
   KindMask,
   NO_REGION,
   type Region,
+  RegionField,
   RegionKind,
   ZERO_COUNTER,
 } from '../../formats/covmap/regions';
@@ -49,13 +48,15 @@ export function countFunction(
   profile: FunctionProfile | undefined,
   layout: FunctionRegions = mapping.regions(row),
   origin: FunctionOrigin = mapping,
+  expressions = new ExpressionEvaluator(),
 ): CountedFunction | undefined {
   const { words, mainView } = layout;
   const first = layout.find(KindMask.Counted, 0);
   if (first === NO_REGION || mainView < 0) return undefined;
   const counts = new Array<Count>(layout.count);
   const falseCounts = layout.kinds & KindMask.Branch ? new Array<Count>(layout.count) : undefined;
-  const evaluator = profile && new ExpressionEvaluator(profile.counters, layout.operands);
+  if (profile) expressions.start(profile.counters, layout.operands);
+  const evaluator = profile && expressions;
   const negative: number[] = [];
   if (!fillCounts(counts, words, RegionField.Counter, evaluator, negative)) return undefined;
   if (falseCounts && !fillCounts(falseCounts, words, RegionField.FalseCounter, evaluator, negative)) return undefined;

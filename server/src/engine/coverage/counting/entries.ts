@@ -1,6 +1,6 @@
 import type { ByteString } from '../../bytes/byte-string';
 import type { Count } from '../../formats/count';
-import { RegionField, type FunctionRegions, NO_REGION } from '../../formats/covmap/regions';
+import { type FunctionRegions, NO_REGION, RegionField } from '../../formats/covmap/regions';
 
 /** A profile starts with its header, so no name starts at offset 0. */
 export const NAME_IN_MAP = 0;

@@ -1,22 +1,25 @@
 import { CounterTag } from '../../formats/covmap/regions';
 import { addCounts, type Count, subtractCounts } from '../../formats/count';
 
-/** Evaluates one function's counter expressions. It does not recurse, because a long `switch` chains thousands. */
+/** Evaluates counter expressions, one function at a time. It does not recurse: a long `switch` chains thousands. */
 export class ExpressionEvaluator {
+  private counters: readonly Count[] = [];
+  private operands: readonly number[] = [];
   /** Null marks an expression that is waiting for its operands. */
   private readonly values: (Count | null | undefined)[] = [undefined];
+  private readonly pending: number[] = [];
 
-  constructor(
-    private readonly counters: readonly Count[],
-    private readonly operands: readonly number[],
-  ) {}
+  start(counters: readonly Count[], operands: readonly number[]): void {
+    this.counters = counters;
+    this.operands = operands;
+    for (let i = 0; 2 * i < operands.length; i++) this.values[i] = undefined;
+  }
 
   /** Evaluates a nonzero counter. Returns undefined if the profile lacks a counter, or expressions form a cycle. */
   valueOf(counter: number): Count | undefined {
     const index = counter >> CounterTag.Bits;
-    return tagOf(counter) === CounterTag.Profile
-      ? this.counters[index]
-      : (this.values[index] ?? this.evaluate(counter));
+    if (tagOf(counter) === CounterTag.Profile) return this.counters[index];
+    return this.values[index] ?? this.evaluate(counter);
   }
 
   private known(counter: number): Count | null | undefined {
@@ -27,8 +30,8 @@ export class ExpressionEvaluator {
   }
 
   private evaluate(root: number): Count | undefined {
-    const { operands, values } = this;
-    const pending = [root];
+    const { pending, operands, values } = this;
+    pending[0] = root;
     for (let depth = 0; depth >= 0;) {
       const counter = pending[depth];
       const index = counter >> CounterTag.Bits;

@@ -1,4 +1,4 @@
-import { multiplyCounts, type Count } from '../../formats/count';
+import { type Count, multiplyCounts } from '../../formats/count';
 import type { FunctionRows } from '../../formats/covmap/rows';
 import { NO_ROW } from '../../formats/instrprof/function-keys';
 import { NO_RECORD, type ProfileLookup } from '../../profiles/lookup';

@@ -3,9 +3,9 @@ import { addCounts, type Count } from '../../formats/count';
 import {
   CounterTag,
   END_OF_LINE,
-  RegionField,
   FunctionRegions,
   NO_REGION,
+  RegionField,
   RegionKind,
   ZERO_COUNTER,
 } from '../../formats/covmap/regions';

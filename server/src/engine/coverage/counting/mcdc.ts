@@ -119,7 +119,7 @@ function gatherConditions(layout: FunctionRegions): DecisionShape[] {
     if (!owner || id < 0 || next[0] >= owner.size || next[1] >= owner.size) continue;
     owner.byId[id] = condition;
     if (++owner.found < owner.size) continue;
-    const graph = new DecisionGraph(owner.byId.map(({ mcdc }) => (mcdc as ConditionParameters).next));
+    const graph = DecisionGraph.of(owner.byId.map(({ mcdc }) => (mcdc as ConditionParameters).next));
     complete.push({ region: owner.region, conditions: owner.byId, graph });
   }
   return complete;

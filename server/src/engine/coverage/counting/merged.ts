@@ -2,7 +2,7 @@ import { type ByteString, compareBytes } from '../../bytes/byte-string';
 import type { CoverageMapping } from '../../formats/covmap/mapping';
 import { NO_ROW } from '../../formats/instrprof/function-keys';
 import { NO_RECORD, type ProfileLookup } from '../../profiles/lookup';
-import { InstantiationGroups, type GroupVisitor } from './instantiation-groups';
+import { type GroupVisitor, InstantiationGroups } from './instantiation-groups';
 import { CountedBinary } from './counted-binary';
 import type { CountedFunction } from './counted-function';
 import { type EntriesByFile, FunctionEntries } from './entries';

@@ -49,6 +49,10 @@ export class Segments {
   length = 0;
   points = new Int32Array(0);
   readonly counts: Count[] = [];
+  /** The stack of `buildSegments`. The span that ends first is on top, or the one entered last in a tie. */
+  readonly open: number[] = [];
+  /** The last span entered up to each level of `open`. They differ where regions of different functions overlap. */
+  readonly lastEntered: number[] = [];
   private readonly runs: LineRuns = { length: 0, words: new Int32Array(0), counts: [] };
 
   /** Removes all segments, and makes room for `capacity` new ones. */

@@ -1,7 +1,7 @@
 import type { Count } from '../../formats/count';
-import { RegionField, NO_REGION as NO_SPAN, RegionKind } from '../../formats/covmap/regions';
+import { NO_REGION as NO_SPAN, RegionField, RegionKind } from '../../formats/covmap/regions';
 import type { CountedFunction } from './counted-function';
-import { SegmentFlag, SegmentField, Segments } from './segments';
+import { SegmentField, SegmentFlag, Segments } from './segments';
 import { type Spans, spansOf } from './spans';
 
 const PAST_EVERY_LINE = 2 ** 30 - 1;
@@ -15,10 +15,7 @@ export function segmentsOf(counted: CountedFunction, view: number, into?: Segmen
 export function buildSegments(spans: Spans, into = new Segments()): Segments {
   const { words, order } = spans;
   into.reset(2 * order.length);
-  // The spans that contain the current point. The one that ends first is on top, or the last entered in a tie.
-  const open: number[] = [];
-  // For each level of `open`, the last span entered up to it. They differ where regions of different functions overlap.
-  const lastEntered: number[] = [];
+  const { open, lastEntered } = into;
   let depth = 0;
   // The extra last iteration closes the spans that are still open.
   for (let i = 0; i <= order.length; i++) {
@@ -68,10 +65,8 @@ export function buildSegments(spans: Spans, into = new Segments()): Segments {
 }
 
 function compareEnd(words: Int32Array, span: number, line: number, column: number): number {
-  return (
-    words[span * RegionField.Width + RegionField.EndLine] - line ||
-    words[span * RegionField.Width + RegionField.EndColumn] - column
-  );
+  const at = span * RegionField.Width;
+  return words[at + RegionField.EndLine] - line || words[at + RegionField.EndColumn] - column;
 }
 
 /** An empty region has no text to count, so it takes the count around it. */

@@ -1,9 +1,9 @@
 import type { SourceRange } from '../../formats/covmap/regions';
 import { addCounts, type Count } from '../../formats/count';
 import type { CountedFunction } from '../counting/counted-function';
-import { rangeBetween, placeOf } from '../counting/source-ranges';
+import { placeOf, rangeBetween } from '../counting/source-ranges';
 import { difference, includes, type Interval, union } from './intervals';
-import { SegmentFlag, SegmentField, type Segment, Segments } from '../counting/segments';
+import { type Segment, SegmentField, SegmentFlag, Segments } from '../counting/segments';
 import { segmentsOf } from '../counting/sweep';
 
 /** One instantiation of a function's text, or one use of a macro's. */

@@ -6,7 +6,7 @@ import { type Branch, distinctBranches } from '../counting/branches';
 import { type CountedFunction, firstRegion, viewPath } from '../counting/counted-function';
 import { Segments } from '../counting/segments';
 import { countOfLine, Definition, type DefinitionInstance } from './definition';
-import { compareOuterFirst, rangeBetween, placeOf } from '../counting/source-ranges';
+import { compareOuterFirst, placeOf, rangeBetween } from '../counting/source-ranges';
 import type { Exclusions } from './exclusions';
 import { difference, union } from './intervals';
 import { isFunction } from '../counting/report-source';

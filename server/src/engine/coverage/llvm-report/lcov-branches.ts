@@ -1,5 +1,5 @@
-import { RegionField, type FunctionRegions, NO_REGION, RegionKind } from '../../formats/covmap/regions';
-import { addOutcomes, sumDuplicates, type Outcomes } from '../counting/branches';
+import { type FunctionRegions, NO_REGION, RegionField, RegionKind } from '../../formats/covmap/regions';
+import { addOutcomes, type Outcomes, sumDuplicates } from '../counting/branches';
 import { type CountedFunction, isPossible } from '../counting/counted-function';
 import { placeKey } from '../counting/source-ranges';
 import { isOfLines } from '../counting/line-functions';

@@ -1,5 +1,5 @@
 import type { ByteString } from '../../bytes/byte-string';
-import { RegionField, NO_REGION } from '../../formats/covmap/regions';
+import { NO_REGION, RegionField } from '../../formats/covmap/regions';
 import { isFunction, reportedName, type ReportSource } from '../counting/report-source';
 import { type CountedFunction, viewPath } from '../counting/counted-function';
 import { placeOf } from '../counting/source-ranges';
@@ -7,7 +7,7 @@ import { type EntriesByFile, firstLineOf, FunctionEntries } from '../counting/en
 import type { Segments } from '../counting/segments';
 import type { CoverageSummary } from './summary';
 import { buildSegments } from '../counting/sweep';
-import { type FileTotals, type TotalsSelection, TotalsBuilder } from './totals';
+import { type FileTotals, TotalsBuilder, type TotalsSelection } from './totals';
 
 export type FunctionFilter = (counted: CountedFunction) => boolean;
 

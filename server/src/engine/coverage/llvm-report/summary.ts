@@ -1,4 +1,4 @@
-import { RegionField, KindMask, NO_REGION, RegionKind, ZERO_COUNTER } from '../../formats/covmap/regions';
+import { KindMask, NO_REGION, RegionField, RegionKind, ZERO_COUNTER } from '../../formats/covmap/regions';
 import type { CountedFunction } from '../counting/counted-function';
 import { placeKey } from '../counting/source-ranges';
 import { forEachVaryingCondition } from '../counting/mcdc';

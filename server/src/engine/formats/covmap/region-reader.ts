@@ -1,14 +1,14 @@
 import type { Cursor } from '../../bytes/cursor';
 import { type InputError, TruncatedError } from '../../bytes/error';
-import { MAX_MACRO_DEPTH, MAX_LINE_NUMBER, MAX_REGION_LINES } from '../../bytes/limits';
+import { MAX_LINE_NUMBER, MAX_MACRO_DEPTH, MAX_REGION_LINES } from '../../bytes/limits';
 import {
   CounterTag,
   END_OF_LINE,
-  RegionField,
   FunctionRegions,
   KindMask,
   NO_REGION,
   type Region,
+  RegionField,
   RegionKind,
   ZERO_COUNTER,
 } from './regions';

@@ -1,7 +1,7 @@
 import { TruncatedError } from '../../bytes/error';
 import type { ByteSource } from '../../bytes/source';
 import type { GcovNotes } from './notes';
-import { GcovRecords, Since, GcovTag } from './records';
+import { GcovRecords, GcovTag, Since } from './records';
 
 /** Before version 11, clang wrote an object summary of this length, laid out like GCC's program summary. */
 const OLD_SUMMARY_LENGTH = 36;

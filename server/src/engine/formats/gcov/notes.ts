@@ -5,7 +5,7 @@ import type { ByteSource } from '../../bytes/source';
 import { isRepeated } from '../../bytes/view';
 import { mixWord } from '../../collections/word-hash';
 import type { FlowGraph } from './graph';
-import { GcovRecords, Since, GcovTag } from './records';
+import { GcovRecords, GcovTag, Since } from './records';
 
 export interface GcovFunction {
   readonly ident: number;

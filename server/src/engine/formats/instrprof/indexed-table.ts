@@ -1,4 +1,4 @@
-import { EMPTY_BUCKET, EntryOffset, type IndexedEntries, FieldSize } from './indexed-entries';
+import { EMPTY_BUCKET, EntryOffset, FieldSize, type IndexedEntries } from './indexed-entries';
 import { TableBuilder } from './table-builder';
 
 /** Reads all of an indexed profile's hash table, noting in `values` the offsets of the rows' value profiles. */

@@ -4,7 +4,7 @@ import type { ByteSource } from '../../bytes/source';
 import { byLargest } from '../count';
 import { listNames, readNames } from './names';
 import { type FunctionTable, type ProfileExtras, Variant } from './profile';
-import { type RawHeader, rawEncoding } from './raw-header';
+import { rawEncoding, type RawHeader } from './raw-header';
 import { type RawRecords, timestampSlotsOf } from './raw-records';
 import { NO_TRACES, type TraceSample } from './record';
 import { readValueProfile, VALUE_KINDS, ValueKind, type ValueProfile } from './values';

@@ -4,7 +4,7 @@ import type { ByteSource } from '../../bytes/source';
 import { viewOf } from '../../bytes/view';
 import { nameReference, wordsOf } from './function-keys';
 import { FunctionTable, Variant } from './profile';
-import type { RawHeader, DataRecordLayout } from './raw-header';
+import type { DataRecordLayout, RawHeader } from './raw-header';
 
 /** The contents of a raw profile's data records, which are the same for every run of one binary. */
 export interface RawRecords {

@@ -2,8 +2,8 @@ import type { ByteString } from '../../bytes/byte-string';
 import { countOf } from '../count';
 import { ProfileSummary } from '../profile-summary';
 import {
-  ContextAttribute,
   compareLocations,
+  ContextAttribute,
   emptySampleProfile,
   functionIn,
   type FunctionSamples,

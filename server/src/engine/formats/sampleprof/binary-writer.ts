@@ -6,8 +6,8 @@ import type { Count } from '../count';
 import { hashOfName } from '../instrprof/function-keys';
 import { summarizeSamples } from './arithmetic';
 import {
-  CommonFlag,
   BinaryFormat,
+  CommonFlag,
   MAGIC,
   MetadataFlag,
   NamesFlag,

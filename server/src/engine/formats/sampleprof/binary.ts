@@ -5,8 +5,8 @@ import { MAX_INLINE_DEPTH } from '../../bytes/limits';
 import type { ByteSource } from '../../bytes/source';
 import { inflateExactly } from '../../compression/zlib';
 import {
-  CommonFlag,
   BinaryFormat,
+  CommonFlag,
   MAGIC,
   MetadataFlag,
   NamesFlag,

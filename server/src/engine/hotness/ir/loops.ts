@@ -1,7 +1,7 @@
 // Finds a natural loop's place in the source, and counts its invocations and iterations.
-import { rangeBetween, placeOf } from '../../coverage/counting/source-ranges';
+import { placeOf, rangeBetween } from '../../coverage/counting/source-ranges';
 import type { IrInstruction, IrLocation } from '../../formats/ir-code';
-import { type ProfiledLoop, type Place, sum } from '../program';
+import { type Place, type ProfiledLoop, sum } from '../program';
 import { containsPlace, type SourceLoops } from '../source-loops';
 import type { SyntaxLoop } from '../syntax';
 import type { BlockCounts } from './block-counts';

@@ -5,11 +5,11 @@ import type { IrCode, IrFile, IrFunction, IrInstruction } from '../../formats/ir
 import {
   addCall,
   addInstructionRun,
-  type ProfiledCall,
-  type ProfiledLoop,
   newProfiledFunction,
-  type Program,
+  type ProfiledCall,
   type ProfiledFunction,
+  type ProfiledLoop,
+  type Program,
 } from '../program';
 import { type BuiltText, SourceLoops } from '../source-loops';
 import { blockCounts, weightsOf } from './block-counts';

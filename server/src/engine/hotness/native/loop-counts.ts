@@ -1,5 +1,5 @@
 // Derives a loop's invocations and iterations from the counts of the regions in and around it.
-import { rangeBetween, placeOf } from '../../coverage/counting/source-ranges';
+import { placeOf, rangeBetween } from '../../coverage/counting/source-ranges';
 import { type ProfiledLoop, sum } from '../program';
 import type { SourceSpan, SyntaxLoop } from '../syntax';
 import type { RegionCounts } from './region-counts';

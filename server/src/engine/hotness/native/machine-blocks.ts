@@ -1,6 +1,6 @@
 import { countUpTo } from '../../collections/sorted';
 import { FlowSolver, predecessorsOf, reversePostorder } from '../flow';
-import type { DecodedInstructions, ControlTransfer } from './decoder';
+import type { ControlTransfer, DecodedInstructions } from './decoder';
 
 /** The information from which a function's block counts are inferred. */
 export interface BlockEvidence {

@@ -5,7 +5,7 @@ import type { Section } from '../../formats/object-file';
 import type { Module } from '../../symbolize/module';
 import type { SymbolInfo } from '../../symbolize/symbol-index';
 import type { ProfiledCall, ProfiledFunction } from '../program';
-import type { FlowDecoder, DecodedInstructions, ControlTransfer } from './decoder';
+import type { ControlTransfer, DecodedInstructions, FlowDecoder } from './decoder';
 import type { ExecutedFunction } from './source-function';
 
 /** A PLT stub is a jump through a GOT slot, preceded at most by a marker for control-flow protection. */

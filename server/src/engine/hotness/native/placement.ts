@@ -5,7 +5,7 @@ import type { LineRow } from '../../symbolize/debug-info';
 import type { SymbolInfo } from '../../symbolize/symbol-index';
 import { addCall, type InstructionRun, sum } from '../program';
 import { containsPlace } from '../source-loops';
-import type { MemoryAccess, DecodedInstructions, ControlTransfer } from './decoder';
+import type { ControlTransfer, DecodedInstructions, MemoryAccess } from './decoder';
 import { MachineBlocks } from './machine-blocks';
 import type { MachineCode } from './machine-code';
 import type { ExecutedFunction } from './source-function';

@@ -1,7 +1,7 @@
 import { countUpTo } from '../../collections/sorted';
 import type { CountedFunction } from '../../coverage/counting/counted-function';
 import { placeOf } from '../../coverage/counting/source-ranges';
-import { RegionField, type FunctionRegions, KindMask, RegionKind } from '../../formats/covmap/regions';
+import { type FunctionRegions, KindMask, RegionField, RegionKind } from '../../formats/covmap/regions';
 import type { SourceSpan } from '../syntax';
 
 export interface CountedSpan extends SourceSpan {

@@ -1,14 +1,14 @@
 import type { ByteString } from '../../bytes/byte-string';
 import { type CountedFunction, expansionChain, isPossible, viewPath } from '../../coverage/counting/counted-function';
-import { rangeBetween, lineOf, placeOf } from '../../coverage/counting/source-ranges';
+import { lineOf, placeOf, rangeBetween } from '../../coverage/counting/source-ranges';
 import { withoutFilePrefix } from '../../coverage/counting/report-source';
 import { END_OF_LINE, KindMask, RegionKind } from '../../formats/covmap/regions';
 import {
   addInstructionRun,
-  type ProfiledLoop,
-  newProfiledFunction,
   type InstructionRun,
+  newProfiledFunction,
   type ProfiledFunction,
+  type ProfiledLoop,
 } from '../program';
 import { containsPlace, type SourceLoops } from '../source-loops';
 import { languageOf, type SourceSpan, type SyntaxLoop } from '../syntax';
