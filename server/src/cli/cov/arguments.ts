@@ -1,30 +1,26 @@
-import { isBinaryProfile } from '../../engine/formats/instrprof/read';
+import { isNamedLike } from '../../engine/formats/file-names';
+import { formatOf } from '../../engine/formats/registry';
 import type { ToolContext } from '../core/tool';
 import type { InputOptions } from './inputs';
-import { isLineData } from './line-data';
+import { LINE_DATA_FORMATS } from './line-data';
 
-/** The paths on the command line, by what they are. */
+/** The paths on the command line, grouped by kind. */
 export interface Arguments {
   readonly binaries: string[];
   readonly profiles: string[];
   /** gcov files and lcov tracefiles. */
   readonly lineData: string[];
-  /** To be searched as the editor searches its workspace. */
+  /** Folders to search, as the editor searches its workspace. */
   readonly folders: string[];
   readonly sources: string[];
 }
 
-/** Data is known by its content, so that `-instr-profile *.profraw` works as the shell expands it. */
-export function sortArguments(context: ToolContext, options: InputOptions): Arguments {
+/** Recognises data files by content, so that `-instr-profile *.profraw` works after the shell expands it. */
+export function classifyArguments(context: ToolContext, options: InputOptions): Arguments {
   const sourcesFrom = options.lastOf('sources')?.afterPositionals ?? Infinity;
   const sources = options.values('sources').filter((value) => value !== '');
-  const named: Arguments = {
-    binaries: [],
-    profiles: options.values('instr-profile'),
-    lineData: [],
-    folders: [],
-    sources,
-  };
+  const profiles = options.values('instr-profile');
+  const named: Arguments = { binaries: [], profiles, lineData: [], folders: [], sources };
   options.positionals.forEach((path, index) => {
     const isSource = index >= sourcesFrom;
     named[isSource ? 'sources' : kindOf(context, path, named)].push(path);
@@ -35,14 +31,14 @@ export function sortArguments(context: ToolContext, options: InputOptions): Argu
 }
 
 function kindOf({ files }: ToolContext, path: string, earlier: Arguments): keyof Arguments {
-  const hasSubject = earlier.binaries.length + earlier.lineData.length > 0;
+  const hasInput = earlier.binaries.length + earlier.lineData.length > 0;
   const kind = files.stat(path)?.kind;
-  if (kind === 'folder') return hasSubject ? 'sources' : 'folders';
-  // The name counts too: an empty or missing profile must fail as one, not pass for a source file.
-  if (/\.prof(raw|data|text)$/.test(path)) return 'profiles';
-  if (/\.(gcno|gcda|info|lcov)$/.test(path)) return 'lineData';
-  const source = kind === 'file' ? files.open(path) : undefined;
-  if (source && isBinaryProfile(source.head(8))) return 'profiles';
-  if (source && isLineData(source)) return 'lineData';
-  return hasSubject || earlier.folders.length > 0 ? 'sources' : 'binaries';
+  if (kind === 'folder') return hasInput ? 'sources' : 'folders';
+  // The name is checked too, so that an empty or missing profile is an error and is not taken for a source file.
+  if (isNamedLike(path, 'instr-profile')) return 'profiles';
+  if (isNamedLike(path, ...LINE_DATA_FORMATS)) return 'lineData';
+  const format = kind === 'file' ? formatOf(files.open(path), (text) => text === 'lcov') : undefined;
+  if (format === 'instr-profile') return 'profiles';
+  if (format && LINE_DATA_FORMATS.includes(format)) return 'lineData';
+  return hasInput || earlier.folders.length > 0 ? 'sources' : 'binaries';
 }

@@ -1,3 +1,4 @@
+import { trimBlanks } from '../../engine/bytes/blanks';
 import { type ByteString, toText } from '../../engine/bytes/byte-string';
 import { attempt, InputError } from '../../engine/bytes/error';
 import type { ByteSource } from '../../engine/bytes/source';
@@ -15,7 +16,7 @@ export interface Input {
   readonly weight: Count;
 }
 
-/** A folder stands for all the files below it. */
+/** Lists the inputs, replacing each folder with all the files below it. */
 export function inputsOf(context: ToolContext, options: MergeOptions): Input[] {
   const listed = options.values('input-files').flatMap((list) => significantLines(context, list).map(toText));
   const given = [
@@ -25,7 +26,7 @@ export function inputsOf(context: ToolContext, options: MergeOptions): Input[] {
   ];
   const expand = ({ path, weight }: Input): Input[] => {
     if (path === '-') return [{ path, weight }];
-    // Opening what is not there says why, which no failure mode forgives.
+    // Opening a missing file throws with the reason. A missing input is fatal in every failure mode.
     if (!context.files.stat(path)) context.open(path);
     return filesBelow(context.files, path).map((file) => ({ path: file, weight }));
   };
@@ -34,7 +35,7 @@ export function inputsOf(context: ToolContext, options: MergeOptions): Input[] {
   return inputs;
 }
 
-/** Names every bad input, and returns how many there are. */
+/** Adds each input, warns about each bad one, and returns the number of bad inputs. */
 export function addInputs(
   context: ToolContext,
   inputs: readonly Input[],
@@ -77,20 +78,20 @@ export function renamesOf(context: ToolContext, options: MergeOptions): Map<Byte
   );
 }
 
-/** Undefined where every function is kept. */
+/** Returns undefined if every function is kept. */
 export function nameFilterOf(
   options: MergeOptions,
-  spell = (pattern: string) => pattern,
+  encodeName = (pattern: string) => pattern,
 ): ((name: ByteString) => boolean) | undefined {
   const [wanted, unwanted] = [options.value('function'), options.value('no-function')].map((pattern) =>
-    pattern ? posixRegex(spell(pattern)) : undefined,
+    pattern ? posixRegex(encodeName(pattern)) : undefined,
   );
   return (wanted ?? unwanted) && ((name) => (wanted?.test(name) ?? true) && !unwanted?.test(name));
 }
 
 export function significantLines(context: ToolContext, path: string): ByteString[] {
   return readNameList(context.open(path), (message) => context.warn(message))
-    .map((line) => line.replace(/^[ \t]+|[ \t]+$/g, ''))
+    .map(trimBlanks)
     .filter((line) => line !== '' && !line.startsWith('#'));
 }
 

@@ -1,4 +1,4 @@
-import { type ByteString, compareBytes, toByteString } from '../../engine/bytes/byte-string';
+import { compareBytes, toByteString } from '../../engine/bytes/byte-string';
 import { HOT_CUTOFF } from '../../engine/formats/profile-summary';
 import { estimateEntries, hottestLine, summarizeSamples } from '../../engine/formats/sampleprof/arithmetic';
 import {
@@ -13,10 +13,10 @@ import {
   contextOf,
   type FunctionSamples,
   hottestFirst,
-  type Location,
+  type LineLocation,
   locationText,
   type SampleProfile,
-  type SectionEntry,
+  type SectionHeader,
   sortedTargets,
 } from '../../engine/formats/sampleprof/profile';
 import { hashed } from '../../engine/profiles/sample-merge';
@@ -55,14 +55,12 @@ export function showSamples(out: Output, profile: SampleProfile, options: ShowOp
     wanted === '' ||
     (profile.traits.has('hashed') ? samples.name === hashed(wanted) : contextOf(samples).includes(wanted));
   const listed = hottestFirst(profile).filter(isListed);
-  if (asJson)
-    out.print(
-      `${jsonText(
-        listed.map((samples) => jsonOf(samples, true)),
-        '',
-      )}\n`,
-    );
-  else for (const samples of listed) out.print(`Function: ${contextOf(samples)}: ${functionText(samples, '')}`);
+  if (asJson) {
+    const functions = listed.map((samples) => jsonOf(samples, true));
+    out.print(`${jsonText(functions, '')}\n`);
+  } else {
+    for (const samples of listed) out.print(`Function: ${contextOf(samples)}: ${functionText(samples, '')}`);
+  }
 
   if (options.flag('show-prof-sym-list') && profile.symbols.size > 0) {
     out.print('======== Dump profile symbol list ========\n');
@@ -76,7 +74,7 @@ export function showSamples(out: Output, profile: SampleProfile, options: ShowOp
   if (options.flag('hot-func-list') || limit > 0) printHotFunctions(out, profile, limit || Infinity);
 }
 
-function functionText(samples: FunctionSamples, indent: string): ByteString {
+function functionText(samples: FunctionSamples, indent: string): string {
   let text = samples.checksum === 0n ? '' : `CFG checksum ${samples.checksum}\n`;
   text += `${samples.total}, ${samples.head}, ${samples.lines.size} sampled lines\n`;
   const lines = samples.sortedLines().map((line) => {
@@ -89,14 +87,14 @@ function functionText(samples: FunctionSamples, indent: string): ByteString {
       ({ callee, ...at }) =>
         `${indent}  ${locationText(at)}: inlined callee: ${callee.name}: ${functionText(callee, `${indent}    `)}`,
     );
-  const block = (rows: ByteString[], title: string, none: string): ByteString =>
+  const block = (rows: string[], title: string, none: string): string =>
     rows.length > 0 ? `${indent}${title} {\n${rows.join('')}${indent}}\n` : `${indent}${none}\n`;
   text += block(lines, "Samples collected in the function's body", "No samples collected in the function's body");
   return text + block(calls, 'Samples collected in inlined callsites', 'No inlined callsites in this function');
 }
 
 function jsonOf(samples: FunctionSamples, isTop: boolean): object {
-  const place = ({ offset, discriminator }: Location): object => ({
+  const place = ({ offset, discriminator }: LineLocation): object => ({
     line: offset,
     discriminator: discriminator || undefined,
   });
@@ -116,12 +114,12 @@ function jsonOf(samples: FunctionSamples, isTop: boolean): object {
   };
 }
 
-/** As `JSON.stringify`, which refuses 64-bit numbers. */
-function jsonText(value: unknown, indent: string): ByteString {
+/** Formats a value as `JSON.stringify` does, but accepts `bigint`. The result holds one byte per character. */
+function jsonText(value: unknown, indent: string): string {
   if (typeof value === 'bigint') return String(value);
   if (typeof value !== 'object' || value === null) return JSON.stringify(value);
   const isList = Array.isArray(value);
-  // `join` would copy all that is inlined once more at each level.
+  // `join` would copy the text of every inlined call again at each level of nesting.
   let rows = '';
   for (const [key, item] of Object.entries(value)) {
     if (item === undefined) continue;
@@ -141,8 +139,8 @@ function printHotFunctions(out: Output, profile: SampleProfile, limit: number): 
     `${hot.length} out of ${all.length} functions with profile (${percent(hot.length, all.length)}) are considered hot functions (max sample >= ${threshold}).\n`,
   );
   out.print(`${hotTotal} out of ${total} profile counts (${share(hotTotal)}) are from hot functions.\n`);
-  const printRow = (...cells: (ByteString | bigint)[]): void => {
-    out.print(`${cells.reduce<ByteString>((row, cell, i) => `${row} `.padEnd(HOT_COLUMN_STARTS[i]) + cell, '')}\n`);
+  const printRow = (...cells: (string | bigint)[]): void => {
+    out.print(`${cells.reduce<string>((row, cell, i) => `${row} `.padEnd(HOT_COLUMN_STARTS[i]) + cell, '')}\n`);
   };
   printRow('Total sample (%)', 'Max sample', 'Entry sample', 'Function name');
   for (const samples of hot.slice(0, limit)) {
@@ -163,7 +161,7 @@ function printSections(out: Output, { sections }: SampleProfile): void {
   out.print(`Header Size: ${fileSize - total}\nTotal Sections Size: ${total}\nFile Size: ${fileSize}\n`);
 }
 
-function flagNames({ type, commonFlags, flags }: SectionEntry): string[] {
+function flagNames({ type, commonFlags, flags }: SectionHeader): string[] {
   const namesOf = (known: Record<string, number>, bits: number): string[] =>
     Object.keys(known).filter((name) => bits & known[name]);
   const names = [

@@ -1,51 +1,46 @@
-import type { Call, ProfiledFunction } from './program';
+import type { ProfiledCall, ProfiledFunction } from './program';
 
-/** Functions that call each other in a cycle, or one function that is in none. It is costed as a whole. */
-export interface Component {
+/** A strongly connected component, which is a cycle of calls or a single function. It is costed as a whole. */
+export interface CallGraphComponent {
   readonly members: ProfiledFunction[];
   isRecursive: boolean;
   self: number;
   total: number;
-  /** How often it was entered from outside. */
+  /** The number of calls into the component from outside. */
   entries: number;
 }
 
 interface Node {
-  readonly routine: ProfiledFunction;
-  /** The calls that it made to functions with counts. */
+  readonly profiled: ProfiledFunction;
+  /** The profiled functions that this function called, and the count of each call. */
   readonly callees: Node[];
   readonly counts: number[];
-  component: Component | undefined;
-  /** For Tarjan's algorithm: its place on the stack, the lowest that it leads to, and how many callees are left. */
+  component: CallGraphComponent | undefined;
+  /** The state of Tarjan's algorithm: the position on the stack, the low link, and the number of unvisited callees. */
   depth: number;
-  lowest: number;
+  lowLink: number;
   left: number;
 }
 
 const UNVISITED = -1;
 
-/** What each call costs: its callee's average total for an entry, times its own count. */
+/** Computes the cost of each call as its count times the callee's average total cost per entry. */
 export class CallGraph {
   /** Callees come before their callers. */
-  readonly components: Component[] = [];
+  readonly components: CallGraphComponent[] = [];
   private readonly nodes = new Map<ProfiledFunction, Node>();
 
-  constructor(routines: readonly ProfiledFunction[]) {
-    const nodes = routines.map((routine): Node => {
-      const node = { routine, callees: [], counts: [], component: undefined, depth: UNVISITED, lowest: 0, left: 0 };
-      this.nodes.set(routine, node);
+  constructor(profiledFunctions: readonly ProfiledFunction[]) {
+    const nodes = profiledFunctions.map((profiled): Node => {
+      const node = { profiled, callees: [], counts: [], component: undefined, depth: UNVISITED, lowLink: 0, left: 0 };
+      this.nodes.set(profiled, node);
       return node;
     });
     for (const node of nodes) this.addCalls(node);
     const groups = stronglyConnected(nodes);
     for (const members of groups) {
-      const component = {
-        members: members.map(({ routine }) => routine),
-        isRecursive: false,
-        self: 0,
-        total: 0,
-        entries: 0,
-      };
+      const functions = members.map(({ profiled }) => profiled);
+      const component = { members: functions, isRecursive: false, self: 0, total: 0, entries: 0 };
       this.components.push(component);
       for (const member of members) member.component = component;
     }
@@ -53,18 +48,18 @@ export class CallGraph {
     for (const members of groups) addUpWork(members);
   }
 
-  componentOf(routine: ProfiledFunction): Component {
-    return this.nodes.get(routine)!.component!;
+  componentOf(profiled: ProfiledFunction): CallGraphComponent {
+    return this.nodes.get(profiled)!.component!;
   }
 
   /** `caller` is the component of the function that makes the call. */
-  charge(caller: Component, { callee, count }: Call): number {
+  charge(caller: CallGraphComponent, { callee, count }: ProfiledCall): number {
     return typeof callee === 'string' || count === 0 ? 0 : costOf(caller, this.componentOf(callee), count);
   }
 
-  /** A call that never ran closes no cycle. */
-  private addCalls({ routine, callees, counts }: Node): void {
-    for (const { calls } of routine.runs) {
+  /** A call that never ran is left out, so that it cannot form a cycle. */
+  private addCalls({ profiled, callees, counts }: Node): void {
+    for (const { calls } of profiled.runs) {
       if (!calls) continue;
       for (const { callee, count } of calls) {
         if (typeof callee === 'string' || !(count > 0)) continue;
@@ -76,16 +71,16 @@ export class CallGraph {
 }
 
 /** A call that stays within a cycle costs nothing, since the cycle's total holds that work already. */
-function costOf(caller: Component, callee: Component, count: number): number {
+function costOf(caller: CallGraphComponent, callee: CallGraphComponent, count: number): number {
   return callee === caller ? 0 : callee.total * (count / callee.entries);
 }
 
-/** Never fewer than the calls that are charged, so that callers cannot share out more than there is. */
+/** Counts each component's entries. They are at least the charged calls, so callers never share more than the total. */
 function countEntries(nodes: readonly Node[]): void {
-  const charged = new Map<Component, number>();
-  for (const { routine, callees, counts, component } of nodes) {
+  const charged = new Map<CallGraphComponent, number>();
+  for (const { profiled, callees, counts, component } of nodes) {
     const own = component!;
-    own.entries += routine.invocations ?? 0;
+    own.entries += profiled.invocations ?? 0;
     for (let at = 0; at < callees.length; at++) {
       const target = callees[at].component!;
       if (target === own) {
@@ -99,21 +94,21 @@ function countEntries(nodes: readonly Node[]): void {
 
 function addUpWork(members: readonly Node[]): void {
   const component = members[0].component!;
-  for (const { routine, callees, counts } of members) {
-    for (const { size, count } of routine.runs) component.self += size * count;
+  for (const { profiled, callees, counts } of members) {
+    for (const { size, count } of profiled.runs) component.self += size * count;
     for (let at = 0; at < callees.length; at++)
       component.total += costOf(component, callees[at].component!, counts[at]);
   }
   component.total += component.self;
 }
 
-/** Tarjan's algorithm, without recursion. */
+/** Finds the strongly connected components by Tarjan's algorithm, without recursion. */
 function stronglyConnected(nodes: readonly Node[]): Node[][] {
   const found: Node[][] = [];
   const open: Node[] = [];
   const path: Node[] = [];
   const enter = (node: Node): void => {
-    node.depth = node.lowest = open.push(node) - 1;
+    node.depth = node.lowLink = open.push(node) - 1;
     node.left = node.callees.length;
     path.push(node);
   };
@@ -124,15 +119,15 @@ function stronglyConnected(nodes: readonly Node[]): Node[][] {
       if (top.left > 0) {
         const callee = top.callees[--top.left];
         if (callee.depth === UNVISITED) enter(callee);
-        else top.lowest = Math.min(top.lowest, callee.depth);
+        else top.lowLink = Math.min(top.lowLink, callee.depth);
         continue;
       }
       path.pop();
       const caller = path.at(-1);
-      if (caller) caller.lowest = Math.min(caller.lowest, top.lowest);
-      if (top.lowest < top.depth) continue;
+      if (caller) caller.lowLink = Math.min(caller.lowLink, top.lowLink);
+      if (top.lowLink < top.depth) continue;
       const members = open.splice(top.depth);
-      // Deeper than any that is open, so that it lowers none.
+      // A finished node gets a depth beyond every open node, so that it cannot lower their low links.
       for (const member of members) member.depth = nodes.length;
       found.push(members);
     }

@@ -1,4 +1,4 @@
-/** For each block, those that can follow it. Block 0 is the entry. */
+/** The successors of each block. Block 0 is the entry. */
 export type Successors = readonly (readonly number[])[];
 
 interface Edge {
@@ -9,8 +9,8 @@ interface Edge {
 
 const OUTSIDE = -1;
 
-/** Works out the counts of blocks from those that are known, since what enters a block also leaves it. */
-export class Flow {
+/** Infers unknown block and edge counts from the known ones, by conservation of flow. */
+export class FlowSolver {
   readonly counts: (number | undefined)[];
   /** False once the known counts have contradicted each other. */
   isConsistent = true;
@@ -27,26 +27,26 @@ export class Flow {
     this.pending = successors.map((_, block) => block).reverse();
   }
 
-  /** The first count that a block gets stands. */
+  /** Sets a block's count, unless it already has one. */
   setBlock(block: number, count: number): void {
     if ((this.counts[block] ??= count) !== count) this.isConsistent = false;
     this.pending.push(block);
   }
 
-  setEdge(block: number, way: number, count: number): void {
-    this.assign(this.outgoing[block][way], count);
+  setEdge(block: number, successor: number, count: number): void {
+    this.assign(this.outgoing[block][successor], count);
   }
 
-  edge(block: number, way: number): number | undefined {
-    return this.outgoing[block][way].count;
+  edge(block: number, successor: number): number | undefined {
+    return this.outgoing[block][successor].count;
   }
 
-  /** An upper bound of a block's count. */
-  mostEntering(block: number): number {
+  /** Returns an upper bound for a block's count. */
+  maxInflow(block: number): number {
     return this.incoming[block].reduce((most, { from, count }) => most + (count ?? this.counts[from] ?? Infinity), 0);
   }
 
-  settle(): void {
+  propagate(): void {
     for (let block; (block = this.pending.pop()) !== undefined;) {
       this.balance(block, this.incoming[block]);
       if (this.outgoing[block].length === 0) continue;
@@ -76,7 +76,7 @@ export class Flow {
   }
 }
 
-/** The blocks that the entry leads to, each before its successors except along a loop's back edge. */
+/** Returns the reachable blocks, each before its successors except along a loop's back edge. */
 export function reversePostorder(successors: Successors): number[] {
   const order: number[] = [];
   const visited = new Uint32Array(successors.length);

@@ -1,9 +1,9 @@
 import type { ByteString } from '../bytes/byte-string';
 import { newProfiledFunction, type Place, type Program, type Unit } from './program';
 
-/** A function's work from a profile that knows neither loops nor calls, such as one of samples. */
+/** A function's work according to a profile that records neither loops nor calls, such as a sample profile. */
 export interface FunctionHeat {
-  /** Mangled. */
+  /** The mangled name. */
   readonly name: ByteString;
   readonly place: Place | undefined;
   readonly invocations: number | undefined;
@@ -12,7 +12,7 @@ export interface FunctionHeat {
 }
 
 export function programOfHeat(functions: readonly FunctionHeat[], unit: Unit, notes: readonly string[]): Program {
-  const routines = functions.map(({ name, place, invocations, lines }) => ({
+  const profiledFunctions = functions.map(({ name, place, invocations, lines }) => ({
     ...newProfiledFunction(name, place, invocations),
     runs: lines.map(({ place, work }, block) => ({
       block,
@@ -24,5 +24,5 @@ export function programOfHeat(functions: readonly FunctionHeat[], unit: Unit, no
       calls: undefined,
     })),
   }));
-  return { unit, isExact: false, functions: routines, notes };
+  return { unit, isExact: false, functions: profiledFunctions, notes };
 }

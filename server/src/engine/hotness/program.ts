@@ -1,4 +1,4 @@
-// What every source of counts is turned into, and all that `rank` needs.
+// The model that every source of counts is converted to, and the only input of `rank`.
 import type { ByteString } from '../bytes/byte-string';
 
 export type Unit = 'IR instructions' | 'machine instructions' | 'regions' | 'lines' | 'counted blocks' | 'samples';
@@ -9,7 +9,7 @@ export interface Program {
   readonly isExact: boolean;
   /** The functions that ran. */
   readonly functions: readonly ProfiledFunction[];
-  /** What is missing from the figures, and how to get it. Whole sentences. */
+  /** Whole sentences that say what is missing from the figures, and how to get it. */
   readonly notes: readonly string[];
 }
 
@@ -22,51 +22,51 @@ export interface Place {
 
 /** One function, or one instantiation of a template. */
 export interface ProfiledFunction {
-  /** Mangled. */
+  /** The mangled name. */
   readonly name: ByteString;
   readonly place: Place | undefined;
   /** Undefined where the profile does not say. */
   readonly invocations: number | undefined;
   readonly runs: InstructionRun[];
-  readonly loops: Loop[];
-  readonly branches: Branch[];
+  readonly loops: ProfiledLoop[];
+  readonly branches: ProfiledBranch[];
 }
 
-/** Instructions of one block that stand on one line, or that never ran. */
+/** Consecutive instructions of one block that are on the same line, or that never ran. */
 export interface InstructionRun {
-  /** Its number among the blocks of the compiled function. */
+  /** The index of the block within the compiled function. */
   readonly block: number;
   readonly file: ByteString | undefined;
   readonly line: number;
   size: number;
-  /** How often it ran. */
+  /** The execution count of each instruction. */
   count: number;
-  /** The innermost. */
-  readonly loop: Loop | undefined;
-  calls: Call[] | undefined;
+  /** The innermost loop that contains the run. */
+  readonly loop: ProfiledLoop | undefined;
+  calls: ProfiledCall[] | undefined;
 }
 
-export interface Call {
+export interface ProfiledCall {
   /** `external` is a function without counts, and `indirect` one that is not known. */
   readonly callee: ProfiledFunction | 'external' | 'indirect';
   count: number;
 }
 
-export interface Loop {
-  /** Of its keyword. */
+export interface ProfiledLoop {
+  /** The place of the loop's keyword. */
   readonly place: Place | undefined;
   readonly endLine: number;
-  readonly parent: Loop | undefined;
+  readonly parent: ProfiledLoop | undefined;
   readonly invocations: number;
-  /** How often its body started. */
+  /** The number of times that the body started. */
   readonly iterations: number;
   readonly areCountsExact: boolean;
 }
 
-export interface Branch {
-  /** Where its condition ends, or failing that, any place in it. */
+export interface ProfiledBranch {
+  /** The end of the condition if that is known, and otherwise any place in it. */
   readonly place: Place;
-  /** How often each way was taken. Of two ways, the first is that of a true condition. */
+  /** The count of each outcome. In a two-way branch, the true outcome comes first. */
   readonly counts: readonly number[];
 }
 
@@ -78,24 +78,24 @@ export function newProfiledFunction(
   return { name, place, invocations, runs: [], loops: [], branches: [] };
 }
 
-/** Adds instructions to a routine, as part of its last piece where they continue it. */
-export function addInstructionRun({ runs: pieces }: ProfiledFunction, piece: InstructionRun): InstructionRun {
-  const last = pieces.at(-1);
+/** Adds instructions to a function, extending its last run if they continue it. */
+export function addInstructionRun({ runs }: ProfiledFunction, run: InstructionRun): InstructionRun {
+  const last = runs.at(-1);
   const continues =
-    last?.block === piece.block &&
-    (piece.count === 0 || (last.line === piece.line && last.file === piece.file)) &&
-    last.loop === piece.loop &&
-    last.count === piece.count;
-  if (continues) last.size += piece.size;
-  else pieces.push(piece);
-  return continues ? last : piece;
+    last?.block === run.block &&
+    (run.count === 0 || (last.line === run.line && last.file === run.file)) &&
+    last.loop === run.loop &&
+    last.count === run.count;
+  if (continues) last.size += run.size;
+  else runs.push(run);
+  return continues ? last : run;
 }
 
-/** One that never ran is left out. Most pieces have one call at most, and a list that has grown keeps room for many. */
-export function addCall(piece: InstructionRun, call: Call): void {
+/** Adds a call, unless it never ran. Most runs have at most one call, and `push` would reserve room for many. */
+export function addCall(run: InstructionRun, call: ProfiledCall): void {
   if (call.count === 0) return;
-  if (piece.calls) piece.calls.push(call);
-  else piece.calls = [call];
+  if (run.calls) run.calls.push(call);
+  else run.calls = [call];
 }
 
 export function sum(values: Iterable<number>): number {

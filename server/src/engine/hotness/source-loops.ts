@@ -1,12 +1,12 @@
-import type { ByteString } from '../bytes/byte-string';
-import { extentBetween } from '../coverage/counting/source-ranges';
+import { asByteString, type ByteString } from '../bytes/byte-string';
+import { lineOf, rangeBetween } from '../coverage/counting/source-ranges';
 import { CodeText } from './code-text';
-import { type Language, languageOf, loadLoopFinder, type LoopFinder, type Span, type SyntaxLoop } from './syntax';
+import { type Language, languageOf, loadLoopFinder, type LoopFinder, type SourceSpan, type SyntaxLoop } from './syntax';
 
-/** A recorded file's text as it was built. Undefined where that cannot be had. */
+/** Returns a recorded file's text as it was when built, or undefined if that is not available. */
 export type BuiltText = (path: ByteString) => ByteString | undefined;
 
-/** Comments are full of these words, but in C++ the keyword comes before a parenthesis, a comment or `co_await`. */
+/** These words are common in comments, so in C++ a parenthesis, a comment or `co_await` must follow the keyword. */
 const LOOP_KEYWORD = { 'c++': /\b(for|while)\s*([(/\\]|co_await)/, rust: /\b(for|while|loop)\b/ };
 
 /** The loops of a program's source files. Only text that is asked about, and that may hold a loop, is parsed. */
@@ -27,16 +27,16 @@ export class SourceLoops {
     private readonly textOf: BuiltText,
   ) {}
 
-  /** Undefined where the text is not known. */
+  /** Returns all the loops of a file, or undefined if its text is not available. */
   inFile(path: ByteString): readonly SyntaxLoop[] | undefined {
     const lines = this.linesOf(path);
     return lines && this.parse(path, 1, 1, 'all', () => lines.join('\n'));
   }
 
-  /** Those of one function, without the loops of its lambdas and closures. */
-  inFunction(path: ByteString, { start, end }: Span): SyntaxLoop[] {
-    const { startLine, startColumn, endLine, endColumn } = extentBetween(start, end);
-    const body = (): ByteString => {
+  /** Returns the loops of one function, without the loops of its lambdas and closures. */
+  inFunction(path: ByteString, { start, end }: SourceSpan): SyntaxLoop[] {
+    const { startLine, startColumn, endLine, endColumn } = rangeBetween(start, end);
+    const body = (): string => {
       const lines = this.linesOf(path)?.slice(startLine - 1, endLine) ?? [];
       if (lines.length > 0) lines[lines.length - 1] = lines[lines.length - 1].slice(0, endColumn - 1);
       return lines.join('\n').slice(startColumn - 1);
@@ -46,11 +46,10 @@ export class SourceLoops {
     return (loops ?? []).filter((loop) => loop.scope <= start && start <= loop.body.start && loop.body.start < end);
   }
 
-  /** The same for a function that is known only by its lines. */
-  onLines(path: ByteString, span: Span): SyntaxLoop[] {
-    const { startLine } = extentBetween(span.start, span.end);
-    const isOwn = ({ scope }: SyntaxLoop): boolean => extentBetween(scope, scope).startLine <= startLine;
-    return (this.inFile(path) ?? []).filter((loop) => holds(span, loop.start) && isOwn(loop));
+  /** Like `inFunction`, but for a function that is known only by its lines. */
+  onLines(path: ByteString, span: SourceSpan): SyntaxLoop[] {
+    const isOwn = ({ scope }: SyntaxLoop): boolean => lineOf(scope) <= lineOf(span.start);
+    return (this.inFile(path) ?? []).filter((loop) => containsPlace(span, loop.start) && isOwn(loop));
   }
 
   codeOf(path: ByteString): CodeText | undefined {
@@ -69,7 +68,7 @@ export class SourceLoops {
   private parse(path: ByteString, line: number, column: number, end: number | 'all', read: () => string): SyntaxLoop[] {
     const key = `${line}:${column}:${end}:${path}`;
     if (!this.parsed.has(key)) {
-      const text = read();
+      const text = asByteString(read());
       const language = languageOf(path);
       this.parsed.set(key, LOOP_KEYWORD[language].test(text) ? this.finders.get(language)!(text, line, column) : []);
     }
@@ -82,6 +81,6 @@ export class SourceLoops {
   }
 }
 
-export function holds({ start, end }: Span, place: number): boolean {
+export function containsPlace({ start, end }: SourceSpan, place: number): boolean {
   return start <= place && place < end;
 }

@@ -1,29 +1,29 @@
-// Loops as they are written, found with tree-sitter.
+// Finds the loops in source text with tree-sitter.
 import type { Language as Grammar, Node, Parser } from '@vscode/tree-sitter-wasm';
 import type { ByteString } from '../bytes/byte-string';
 import { placeOf } from '../coverage/counting/source-ranges';
 
 export type Language = 'c++' | 'rust';
 
-/** Both ends join a line and a column, as `placeOf` does. The end is not part of it. */
-export interface Span {
+/** A half-open range of `placeOf` values. */
+export interface SourceSpan {
   readonly start: number;
   readonly end: number;
 }
 
-/** It starts at its keyword. */
-export interface SyntaxLoop extends Span {
+/** The span starts at the loop's keyword. */
+export interface SyntaxLoop extends SourceSpan {
   /** `each` is C++'s range-for and Rust's `for`. */
   readonly kind: 'for' | 'each' | 'while' | 'do' | 'loop';
-  readonly body: Span;
-  /** Where the function, lambda or closure that holds it starts. */
+  readonly body: SourceSpan;
+  /** The start of the function, lambda or closure that contains the loop. */
   readonly scope: number;
   /** The body's first statement. In Rust, the part of it that is evaluated first. */
-  readonly first: Span;
-  /** Rust: the same for the condition or the iterator. */
-  readonly head: Span | undefined;
-  /** Rust: each `break`, `continue`, `return` and `?` that leaves it. */
-  readonly exits: Span[];
+  readonly first: SourceSpan;
+  /** In Rust, the part of the condition or iterator that is evaluated first. */
+  readonly head: SourceSpan | undefined;
+  /** In Rust, each `break`, `continue`, `return` and `?` that leaves the loop. */
+  readonly exits: SourceSpan[];
 }
 
 /** `line` and `column` say where the text starts in its file. Outer loops come before inner ones. */
@@ -39,7 +39,7 @@ const KINDS: Readonly<Record<string, SyntaxLoop['kind']>> = {
   loop_expression: 'loop',
 };
 const SCOPES = ['function_definition', 'lambda_expression', 'function_item', 'closure_expression', 'async_block'];
-const STATEMENT_HOLDER = /_statement$|^for_range_loop$|^else_clause$/;
+const STATEMENT_PARENT = /_statement$|^for_range_loop$|^else_clause$/;
 const RUST_JUMPS = ['break_expression', 'continue_expression', 'return_expression', 'try_expression'];
 /** The field that Rust evaluates first, where that is not the leftmost. */
 const EVALUATED_FIRST: Readonly<Record<string, string>> = {
@@ -78,20 +78,22 @@ async function load(language: Language): Promise<LoopFinder> {
   ) as Uint8Array;
   /* eslint-enable @typescript-eslint/no-require-imports */
   await (runtime ??= library.Parser.init(settings));
-  const parser = new library.Parser().setLanguage(await library.Language.load(grammar));
+  const loaded = await library.Language.load(grammar);
   return (text, line, column) => {
-    // A letter for each byte beyond ASCII keeps columns in bytes, as compilers count them.
+    const parser = new library.Parser().setLanguage(loaded);
+    // Replacing each non-ASCII byte with a letter keeps columns in bytes, as compilers count them.
     const tree = parser.parse(text.replace(/[\x80-\xff]/g, 'a'))!;
     try {
       return new LoopReader(language, line, column).read(tree.rootNode);
     } finally {
       tree.delete();
+      parser.delete();
     }
   };
 }
 
 class LoopReader {
-  /** By the ID of the node. */
+  /** The loops by syntax node ID. */
   private readonly loops = new Map<number, SyntaxLoop>();
 
   constructor(
@@ -139,7 +141,7 @@ class LoopReader {
     }
   }
 
-  private span({ startPosition, endPosition }: Node): Span {
+  private span({ startPosition, endPosition }: Node): SourceSpan {
     const [start, end] = [startPosition, endPosition].map(({ row, column }) =>
       placeOf(this.line + row, column + (row === 0 ? this.column : 1)),
     );
@@ -150,7 +152,7 @@ class LoopReader {
 /** The grammar takes a macro with a block after it, such as `list_for_each(p, list) { ... }`, for a function. */
 function isScope(node: Node): boolean {
   if (node.type !== 'function_definition') return SCOPES.includes(node.type);
-  return node.childForFieldName('type') !== null || !STATEMENT_HOLDER.test(node.parent?.type ?? '');
+  return node.childForFieldName('type') !== null || !STATEMENT_PARENT.test(node.parent?.type ?? '');
 }
 
 function firstEvaluated(whole: Node): Node {

@@ -1,5 +1,5 @@
 import { addCounts, byLargest, type Count, MAX_COUNT, multiplyCounts } from '../formats/count';
-import { type FunctionRecord, Marker, markerOf } from '../formats/instrprof/record';
+import { type FunctionRecord, markerOf, PseudoCount } from '../formats/instrprof/record';
 import { MAX_VALUES_PER_SITE, VALUE_KINDS, type ValueProfile, type ValueSite } from '../formats/instrprof/values';
 
 /** Adds `more` to `total`. Returns why some or all of it could not be added. */
@@ -8,10 +8,10 @@ export function addRecord(total: FunctionRecord, more: FunctionRecord): string |
   if (counters.length !== more.counters.length) {
     return `function basic block count change detected (counter mismatch): ${counters.length} counters, then ${more.counters.length}`;
   }
-  const markers = [markerOf(total), markerOf(more)];
-  if (markers[0] || markers[1]) {
-    if (!markers[0] || !markers[1]) return 'a verdict from a sample profile cannot be added to counts';
-    counters[0] = markers.includes('Hot') ? Marker.Hot : Marker.Warm;
+  const pseudoCounts = [markerOf(total), markerOf(more)];
+  if (pseudoCounts[0] || pseudoCounts[1]) {
+    if (!pseudoCounts[0] || !pseudoCounts[1]) return 'a verdict from a sample profile cannot be added to counts';
+    counters[0] = pseudoCounts.includes('Hot') ? PseudoCount.Hot : PseudoCount.Warm;
     return undefined;
   }
   for (let i = 0; i < counters.length; i++) counters[i] = addCounts(counters[i], more.counters[i]);
@@ -23,7 +23,7 @@ export function addRecord(total: FunctionRecord, more: FunctionRecord): string |
     : 'function value site count change detected (counter mismatch)';
 }
 
-/** Whether `addRecord` can add all of one to the other. */
+/** Whether `addRecord` can add all of `b` to `a`. */
 export function haveSameShape(a: FunctionRecord, b: FunctionRecord): boolean {
   return (
     a.counters.length === b.counters.length &&
@@ -54,21 +54,21 @@ export function haveSameSites(a: ValueProfile | undefined, b: ValueProfile | und
   return a === b || VALUE_KINDS.every((kind) => (a?.[kind].length ?? 0) === (b?.[kind].length ?? 0));
 }
 
-/** A kind whose number of sites differs stays as it is in `total`. */
+/** Adds two value profiles. If their numbers of sites differ for some kind, that kind stays as it is in `total`. */
 export function addValues(total: ValueProfile, more: ValueProfile | undefined): ValueProfile {
   return total.map((sites, kind) =>
     sites.length === more?.[kind].length ? sites.map((site, i) => addSites(site, more[kind][i])) : sites,
   );
 }
 
-/** Each site with its most frequent values first, and no more than the format holds. */
+/** Sorts each site with its most frequent values first, and cuts it to the length that the format allows. */
 export function rankValues(profile: ValueProfile): ValueProfile {
   return profile.map((sites) =>
     sites.map((site) => site.toSorted((a, b) => byLargest(a.count, b.count)).slice(0, MAX_VALUES_PER_SITE)),
   );
 }
 
-/** Pairs the entries of two sites by value. Unknown targets all have the value 0, and pair off by rank. */
+/** Pairs the entries of two sites by value. Unknown targets all have the value 0, and are paired by rank. */
 export function pairValues(
   a: ValueSite,
   b: ValueSite,

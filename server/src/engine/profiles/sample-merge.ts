@@ -1,4 +1,4 @@
-import { type ByteString, toText } from '../bytes/byte-string';
+import { asByteString, type ByteString, toText } from '../bytes/byte-string';
 import { InputError } from '../bytes/error';
 import type { ByteSource } from '../bytes/source';
 import type { Count } from '../formats/count';
@@ -13,7 +13,7 @@ const EXCLUSIVE_TRAITS = [
   ['probes', 'pseudo-probes'],
 ] as const;
 
-/** Adds sample profiles. Once one has hashes in place of names, so has the sum. */
+/** Adds sample profiles. If any input has hashes in place of names, the sum does too. */
 export class SampleMerger {
   private sum: SampleProfile | undefined;
 
@@ -38,13 +38,8 @@ export class SampleMerger {
       this.addTo(sum, named, file, 1, hashed);
     }
     const renamed = (name: ByteString): ByteString => renames?.get(name) ?? name;
-    this.addTo(
-      sum,
-      profile,
-      file,
-      weight,
-      sum.traits.has('hashed') && !isHashed ? (name) => hashed(renamed(name)) : renamed,
-    );
+    const needsHashing = sum.traits.has('hashed') && !isHashed;
+    this.addTo(sum, profile, file, weight, needsHashing ? (name) => hashed(renamed(name)) : renamed);
     this.sum = sum;
   }
 
@@ -71,5 +66,5 @@ export class SampleMerger {
 }
 
 export function hashed(name: ByteString): ByteString {
-  return String(hashOfName(name));
+  return asByteString(String(hashOfName(name)));
 }

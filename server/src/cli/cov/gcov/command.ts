@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import * as path from 'node:path';
 import type { Options, OptionTable } from '../../../engine/arguments/options';
 import { UsageError } from '../../../engine/arguments/usage-error';
-import { type ByteString, toByteString, toText } from '../../../engine/bytes/byte-string';
+import { asByteString, type ByteString, toByteString, toText } from '../../../engine/bytes/byte-string';
 import { attempt, InputError } from '../../../engine/bytes/error';
 import { fullPath } from '../../../engine/coverage/gcov/object-lines';
 import { type GcovObject, type GcovSource, GcovTally } from '../../../engine/coverage/gcov/tally';
@@ -47,10 +47,10 @@ const GCOV: Command<keyof typeof OPTIONS> = {
 
 export function runGcov(context: ToolContext, args: readonly string[]): number {
   const command = context.tool === 'gcov' ? { ...GCOV, usage: GCOV.usage.replace('gcov ', '') } : GCOV;
-  return runCommand(context, command, (options) => new Job(context, options).run(), args);
+  return runCommand(context, command, (options) => new GcovCommand(context, options).run(), args);
 }
 
-class Job {
+class GcovCommand {
   private readonly style: GcovStyle;
   private status = 0;
 
@@ -68,7 +68,7 @@ class Job {
     };
   }
 
-  /** LLVM takes each object by itself. gcov merges them, so the objects of a recent GCC are merged. */
+  /** LLVM reports each object separately and gcov merges them, so objects from GCC 8 and later are merged. */
   run(): number {
     const { positionals } = this.options;
     if (positionals.length === 0) throw new UsageError('no source or object was named');
@@ -87,13 +87,8 @@ class Job {
       });
     }
     const all = [...merged.values()];
-    if (all.length > 0)
-      this.failAlone(() =>
-        this.report(
-          all[0][0],
-          all.map(([, object]) => object),
-        ),
-      );
+    const objects = all.map(([, object]) => object);
+    if (all.length > 0) this.failAlone(() => this.report(all[0][0], objects));
     return this.status;
   }
 
@@ -113,8 +108,9 @@ class Job {
 
   private report(mainName: string, objects: readonly GcovObject[]): void {
     const { context, options, style } = this;
-    const tally = new GcovTally(style.blocks || style.branches, (_, recorded) => path.posix.normalize(recorded));
-    for (const { notes } of objects) tally.announce(notes);
+    const keepsBlocks = style.blocks || style.branches;
+    const tally = new GcovTally(keepsBlocks, (_, recorded) => asByteString(path.posix.normalize(recorded)));
+    for (const { notes } of objects) tally.countFunctionStarts(notes);
     for (const object of objects) this.failAlone(() => tally.count(object));
 
     const isGcc = objects[0].notes.isFromRecentGcc;
@@ -155,7 +151,7 @@ class Job {
 
   private listingName(source: ByteString, main: ByteString): ByteString {
     const { options } = this;
-    const flatten = (name: ByteString): ByteString => {
+    const flatten = (name: ByteString): string => {
       const names = name.split(/[\\/]/);
       if (!options.flag('preserve-paths')) return names.at(-1)!;
       return names
@@ -168,10 +164,10 @@ class Job {
       flatten(source),
       ...(options.flag('hash-filenames') ? [createHash('md5').update(source, 'latin1').digest('hex')] : []),
     ];
-    return `${parts.join('##')}.gcov`;
+    return asByteString(`${parts.join('##')}.gcov`);
   }
 
-  /** From here, or else from where the compiler ran. Undefined where it is in neither place. */
+  /** Reads a source from the working folder, or else from the compilation folder. Warns if it is in neither. */
   private textOf(source: GcovSource, objects: readonly GcovObject[]): Buffer | undefined {
     const { files } = this.context;
     const places = [source.path, ...objects.map(({ notes }) => fullPath(notes, source.path))].map(toText);

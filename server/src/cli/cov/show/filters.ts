@@ -1,4 +1,5 @@
-import { toByteString } from '../../../engine/bytes/byte-string';
+import { trimBlanks } from '../../../engine/bytes/blanks';
+import { asByteString, type ByteString, toByteString } from '../../../engine/bytes/byte-string';
 import { InputError } from '../../../engine/bytes/error';
 import { readNameList } from '../../../engine/bytes/text';
 import type { FunctionFilter } from '../../../engine/coverage/llvm-report/report';
@@ -13,17 +14,10 @@ import { percentOf } from '../report/table';
 
 type FilterOptions = Pick<Options<keyof typeof FILTER_OPTIONS>, 'number' | 'values'>;
 
-/** A function passes if one of the tests of its name does, and one of the tests of its figures. Undefined without any. */
+/** A function must pass one of the name filters and one of the coverage filters. Returns undefined without filters. */
 export function functionFilter(context: ToolContext, options: FilterOptions): FunctionFilter | undefined {
   const nameTests: NameTest[] = [
-    ...options
-      .values('name')
-      .map(toByteString)
-      .map(
-        (text): NameTest =>
-          (name) =>
-            name.includes(text),
-      ),
+    ...options.values('name').map((text) => containing(toByteString(text))),
     ...options.values('name-regex').map((pattern) => matcherOf(posixRegex(pattern))),
     ...options.values('name-allowlist').map((path) => readAllowList(context, path)),
   ];
@@ -46,14 +40,18 @@ function readAllowList(context: ToolContext, path: string): NameTest {
   const source = context.open(path);
   const lines = readNameList(source, (message) => context.warn(message));
   const patterns = lines.flatMap((text, index): NamePattern[] => {
-    const line = text.replace(/^[ \t]+|[ \t]+$/g, '');
+    const line = trimBlanks(text);
     if (line === '' || /^[#[]/.test(line)) return [];
-    const [, kind, glob] = /^(\w+):(.+)$/.exec(line) ?? [];
+    const [, kind, glob] = /^(\w+):(.+)$/.exec(line)?.map(asByteString) ?? [];
     if (kind === undefined)
       throw new InputError({ file: source.name }, `line ${index + 1}: expected allowlist_fun:GLOB`);
     return /^(allow|white)list_fun$/.test(kind) ? [{ text: glob, syntax: 'wildcard' }] : [];
   });
   return nameMatcher(patterns);
+}
+
+function containing(text: ByteString): NameTest {
+  return (name) => name.includes(text);
 }
 
 function matcherOf(pattern: RegExp): NameTest {

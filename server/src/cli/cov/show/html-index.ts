@@ -1,5 +1,5 @@
 import type { ByteString } from '../../../engine/bytes/byte-string';
-import { Summary } from '../../../engine/coverage/llvm-report/summary';
+import { CoverageSummary } from '../../../engine/coverage/llvm-report/summary';
 import type { Tally } from '../../../engine/coverage/counting/tally';
 import type { Output } from '../../core/output';
 import { escapeBytes, escapeText } from '../markup';
@@ -9,8 +9,8 @@ import { type PageStyle, printPage } from './html-page';
 
 export interface IndexRow {
   readonly file: ByteString;
-  readonly summary: Summary;
-  /** The names in its page's path. Undefined where it has no page. */
+  readonly summary: CoverageSummary;
+  /** The components of the path of the file's page, or undefined if it has no page. */
   readonly page: readonly string[] | undefined;
 }
 
@@ -23,7 +23,7 @@ const COLUMNS = [
   ['conditions', 'MC/DC'],
 ] as const;
 
-/** A table of the files, which a click on a heading sorts. */
+/** Prints the table of files, which can be sorted by clicking a heading. */
 export function printIndexPage(
   out: Output,
   rows: readonly IndexRow[],
@@ -32,12 +32,12 @@ export function printIndexPage(
   withFolders: boolean,
 ): void {
   const shown = COLUMNS.filter(([measure]) => measure === 'lines' || measure === 'functions' || table[measure]);
-  const row = (name: ByteString, label: string, summary: Summary, kind = ''): string =>
+  const row = (name: ByteString, label: string, summary: CoverageSummary, kind = ''): string =>
     `<tr class="${kind}"><td data-value="${escapeBytes(name)}">${label}</td>${shown.map(([measure]) => cell(summary[measure], page)).join('')}</tr>\n`;
 
   const prefix = commonFolderLength(rows.map(({ file }) => file));
-  const total = new Summary();
-  const folders = new Map<ByteString, Summary>();
+  const total = new CoverageSummary();
+  const folders = new Map<ByteString, CoverageSummary>();
   const lines = new Map<ByteString, string>();
   for (const { file, summary, page: names } of rows) {
     const name = file.slice(prefix);
@@ -46,7 +46,7 @@ export function printIndexPage(
     total.add(summary);
     for (const { index } of withFolders ? name.matchAll(/[\\/]/g) : []) {
       const folder = name.slice(0, index + 1);
-      folders.set(folder, (folders.get(folder) ?? new Summary()).add(summary));
+      folders.set(folder, (folders.get(folder) ?? new CoverageSummary()).add(summary));
     }
   }
   for (const [folder, summary] of folders) lines.set(folder, row(folder, escapeBytes(folder), summary, 'folder'));
@@ -60,7 +60,7 @@ export function printIndexPage(
 }
 
 function cell(tally: Tally, { watermarks }: PageStyle): string {
-  // Having nothing to cover sorts as better than any coverage.
+  // A file with nothing to cover sorts above 100%.
   if (tally.total === 0) return '<td data-value="101">–<small></small></td>';
   const percent = percentOf(tally);
   const grade = percent >= watermarks.high ? 'good' : percent >= watermarks.low ? 'fair' : 'poor';

@@ -1,6 +1,7 @@
 import type { ByteString } from '../../../engine/bytes/byte-string';
 import { attempt, InputError } from '../../../engine/bytes/error';
 import { withoutUtf16 } from '../../../engine/bytes/text';
+import { LruCache } from '../../../engine/collections/lru-cache';
 import { type CountedFunction, viewPath } from '../../../engine/coverage/counting/counted-function';
 import { type ListingLine, listLines } from '../../../engine/coverage/llvm-report/listing';
 import type { CoverageReport, FunctionFilter } from '../../../engine/coverage/llvm-report/report';
@@ -20,7 +21,7 @@ export interface ListingStyle {
   nameOf(counted: CountedFunction): ByteString;
 }
 
-/** What is listed of one file: all of it, or the functions that pass the filter. */
+/** The listing of one file, which is either its whole text or the functions that pass the filter. */
 export type FileListing = { readonly path: ByteString } & (
   | { readonly text: readonly ByteString[]; readonly lines: () => Iterable<ListingLine> }
   | { readonly functions: readonly CountedFunction[] }
@@ -28,9 +29,9 @@ export type FileListing = { readonly path: ByteString } & (
 
 const MAX_TEXTS = 256;
 
-/** Source files as lines of bytes, which is what columns count. A file that cannot be read is reported once. */
+/** Reads source files as lines of bytes, because columns count bytes. An unreadable file is reported once. */
 export class SourceTexts {
-  private readonly texts = new Map<ByteString, ByteString[]>();
+  private readonly texts = new LruCache<ByteString, ByteString[]>(MAX_TEXTS);
   private readonly unreadable = new Set<ByteString>();
 
   constructor(
@@ -39,7 +40,8 @@ export class SourceTexts {
   ) {}
 
   linesOf(path: ByteString): readonly ByteString[] | undefined {
-    if (this.texts.has(path) || this.unreadable.has(path)) return this.texts.get(path);
+    const cached = this.texts.get(path);
+    if (cached || this.unreadable.has(path)) return cached;
     const bytes = attempt(() => this.context.files.open(this.locate(path)).head(Infinity));
     if (bytes instanceof InputError) {
       this.unreadable.add(path);
@@ -50,9 +52,7 @@ export class SourceTexts {
       .toString('latin1')
       .split(/\r\n?|\n/);
     if (lines.at(-1) === '') lines.pop();
-    if (this.texts.size >= MAX_TEXTS) this.texts.clear();
-    this.texts.set(path, lines);
-    return lines;
+    return this.texts.set(path, lines);
   }
 
   hasExpansion({ counted, region }: CountedRegion): boolean {
@@ -62,7 +62,7 @@ export class SourceTexts {
   }
 }
 
-/** Undefined where there is nothing to list. */
+/** Returns undefined if the file is unreadable or no function passes the filter. */
 export function listingOf(
   report: CoverageReport,
   path: ByteString,

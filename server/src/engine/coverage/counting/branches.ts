@@ -1,22 +1,22 @@
-import { Field, type Region } from '../../formats/covmap/regions';
+import { type Region, RegionField } from '../../formats/covmap/regions';
 import { addCounts, type Count } from '../../formats/count';
 import { weighted } from './instantiation-groups';
 import { type CountedFunction, expansionChain, firstRegion, isCounted, isPossible } from './counted-function';
 import { compareChains, compareEnds } from './source-ranges';
 
-/** A condition as seen from a function's own text. */
+/** A branch condition, located from the text of the function that evaluates it. */
 export interface Branch extends Outcomes {
-  /** The uses of the macros that hold it, outermost first, and then the condition itself. */
+  /** The macro expansions that contain the condition, outermost first, followed by the condition itself. */
   readonly chain: readonly Region[];
 }
 
-/** Undefined for an outcome that the compiler ruled out. */
+/** A count is undefined if the compiler folded that outcome away. */
 export interface Outcomes {
   trueCount: Count | undefined;
   falseCount: Count | undefined;
 }
 
-/** Each condition of the functions once, in the order of the text, with its instantiations added up. */
+/** Returns each condition of the functions once, in source order, summed over its instantiations. */
 export function distinctBranches(functions: readonly CountedFunction[]): Branch[] {
   const branches: Branch[] = [];
   for (const counted of functions) {
@@ -25,12 +25,12 @@ export function distinctBranches(functions: readonly CountedFunction[]): Branch[
       if (chain) branches.push(addOutcomes({ chain, trueCount: undefined, falseCount: undefined }, counted, index, 1));
     }
   }
-  return addUp(branches.sort(byCondition), byCondition).filter(canVary);
+  return sumDuplicates(branches.sort(byCondition), byCondition).filter(canVary);
 }
 
 /**
- * Clang records no use for a macro whose whole text is another macro. The code that such a condition guards has the
- * same counter and starts right after it, so that stands in for the use.
+ * Clang records no expansion for a macro whose whole text is another macro. The code that such a condition guards has
+ * the same counter and starts right after it, so its region is used in place of the expansion.
  */
 function chainFromUse(counted: CountedFunction, index: number): Region[] | undefined {
   const region = counted.layout.region(index);
@@ -39,8 +39,8 @@ function chainFromUse(counted: CountedFunction, index: number): Region[] | undef
   const guarded = counted.layout.regions.find(
     (other) => isCounted(other) && other.counter === region.counter && counted.layout.isReachable(other.view),
   );
-  const isTelling = guarded && isPossible(region.counter) && guarded !== firstRegion(counted, counted.mainView);
-  return isTelling ? [...expansionChain(counted, guarded), ...chain] : undefined;
+  const isUsable = guarded && isPossible(region.counter) && guarded !== firstRegion(counted, counted.mainView);
+  return isUsable ? [...expansionChain(counted, guarded), ...chain] : undefined;
 }
 
 export function addOutcomes<Item extends Outcomes>(
@@ -49,16 +49,19 @@ export function addOutcomes<Item extends Outcomes>(
   index: number,
   weight: number,
 ): Item {
-  const at = index * Field.Width;
-  if (isPossible(layout.words[at + Field.Counter]))
+  const at = index * RegionField.Width;
+  if (isPossible(layout.words[at + RegionField.Counter]))
     branch.trueCount = sum(branch.trueCount, weighted(counts[index], weight));
-  if (isPossible(layout.words[at + Field.FalseCounter]))
+  if (isPossible(layout.words[at + RegionField.FalseCounter]))
     branch.falseCount = sum(branch.falseCount, weighted(falseCounts[index], weight));
   return branch;
 }
 
-/** Adds equal neighbours to the first of them. */
-export function addUp<Item extends Outcomes>(sorted: readonly Item[], order: (a: Item, b: Item) => number): Item[] {
+/** Merges each run of equal branches into the first, adding their counts. */
+export function sumDuplicates<Item extends Outcomes>(
+  sorted: readonly Item[],
+  order: (a: Item, b: Item) => number,
+): Item[] {
   const sums: Item[] = [];
   let last: Item | undefined;
   for (const branch of sorted) {

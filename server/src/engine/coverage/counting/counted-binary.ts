@@ -5,42 +5,44 @@ import type { FunctionRegions } from '../../formats/covmap/regions';
 import { NO_ROW } from '../../formats/instrprof/function-keys';
 import { NO_RECORD, type ProfileLookup } from '../../profiles/lookup';
 import type { FunctionProfile } from '../../profiles/profile-sum';
-import { type InstantiationGroups, type GroupVisitor, weighted } from './instantiation-groups';
+import { type GroupVisitor, type InstantiationGroups, weighted } from './instantiation-groups';
 import { type CountedFunction, countFunction, type FunctionOrigin } from './counted-function';
-import { firstLineOf, type FunctionEntries, NAMED_ELSEWHERE } from './entries';
+import { firstLineOf, type FunctionEntries, NAME_IN_MAP } from './entries';
+import { ExpressionEvaluator } from './expressions';
 import { reportedNameAt } from './report-source';
 
-/** What the functions of one layout have in common as entries. */
-interface Heading {
-  /** The file of their own text, unless all of it is in macros. */
+/** The parts of a function entry that all functions with one layout share. */
+interface LayoutInfo {
+  /** The file that defines the functions, or undefined if all their text is in macros. */
   readonly path: ByteString | undefined;
   readonly line: number;
-  /** Reports drop it from the start of a name. */
+  /** The path of the first view, which reports remove from the start of a name. */
   readonly firstPath: ByteString;
   readonly firstPathStart: number;
 }
 
-const RAN_ONCE: FunctionProfile = { counters: [1], bitmap: undefined, hasLlvm18Bitmap: false };
+const UNIT_PROFILE: FunctionProfile = { counters: [1], bitmap: undefined, hasLlvm18Bitmap: false };
 
-/** Counts one binary's functions as they are asked for, once for each group of alike ones. */
+/** Counts one binary's functions on demand, once for each instantiation group. */
 export class CountedBinary implements FunctionOrigin {
   readonly file: string;
-  /** By leader, the groups that were asked for one by one. */
+  /** The groups that `functionAt` has counted, by leader. */
   private readonly kept: (CountedFunction | undefined)[];
-  /** By layout, once it has been visited. */
-  private readonly headings: (Heading | undefined)[];
-  /** By leader, once its layout has been visited, unless it cannot be counted. */
+  /** Indexed by layout, and filled when the layout is first visited. */
+  private readonly layoutInfos: (LayoutInfo | undefined)[];
+  /** Indexed by leader, and filled when its layout is visited. A group that cannot be counted has no entry. */
   private readonly executionCounts: (Count | undefined)[];
+  private readonly evaluator = new ExpressionEvaluator();
 
   constructor(
     readonly mapping: CoverageMapping,
-    readonly alike: InstantiationGroups,
+    readonly groups: InstantiationGroups,
     private readonly profile: ProfileLookup,
   ) {
     this.file = mapping.file;
     this.kept = new Array<CountedFunction | undefined>(mapping.keys.count);
     this.executionCounts = new Array<Count | undefined>(mapping.keys.count);
-    this.headings = new Array<Heading | undefined>(mapping.rows.layouts.count);
+    this.layoutInfos = new Array<LayoutInfo | undefined>(mapping.rows.layouts.count);
   }
 
   paths(row: number): readonly ByteString[] {
@@ -49,35 +51,35 @@ export class CountedBinary implements FunctionOrigin {
 
   name(row: number): ByteString | undefined {
     const { names } = this.profile;
-    const record = this.alike.records[row];
+    const record = this.groups.records[row];
     if (!names || record === NO_RECORD) return this.mapping.name(row);
     return names.cursor.bytes.toString('latin1', names.nameStart(record), names.nameEnd(record));
   }
 
   files(): ByteString[] {
-    const { mapping, alike } = this;
-    const hasGroup = (layout: number): boolean => alike.latest[layout] !== NO_ROW;
+    const { mapping, groups } = this;
+    const hasGroup = (layout: number): boolean => groups.latest[layout] !== NO_ROW;
     return [...mapping.files.keys()].filter((path) => mapping.layoutsIn(path).some(hasGroup));
   }
 
   functionAt(row: number): CountedFunction | undefined {
-    const leader = this.alike.leaders[row];
+    const leader = this.groups.leaders[row];
     const shared = leader === NO_ROW ? undefined : this.keptGroup(leader);
-    const scale = this.alike.scales[row];
+    const scale = this.groups.scales[row];
     if (!shared) return undefined;
     if (scale <= 1) return row === leader ? shared : { ...shared, row };
     return {
       ...shared,
       row,
-      profile: { ...RAN_ONCE, counters: [scale] },
+      profile: { ...UNIT_PROFILE, counters: [scale] },
       counts: scaled(shared.counts, scale),
       falseCounts: scaled(shared.falseCounts, scale),
       executionCount: weighted(shared.executionCount, scale),
     };
   }
 
-  /** Visits each group that has regions in one of the files, by the first function of its layout, and keeps none. */
-  forEachAlike(paths: readonly ByteString[], visit: GroupVisitor): void {
+  /** Visits each group with regions in one of the files, in the order of each layout's first row. Nothing is cached. */
+  forEachGroup(paths: readonly ByteString[], visit: GroupVisitor): void {
     const { layoutOf } = this.mapping.rows;
     const rows = this.firstRowsTouching(paths);
     for (let i = 0, last = NO_ROW; i < rows.length; last = rows[i++]) {
@@ -85,16 +87,16 @@ export class CountedBinary implements FunctionOrigin {
     }
   }
 
-  /** For each of the files, the rows that can be counted and have their own text in it. */
+  /** Returns, for each file, the rows of the countable functions that it defines. */
   ownRows(paths: readonly ByteString[]): Map<ByteString | undefined, number[]> {
     const byFile = new Map<ByteString | undefined, number[]>();
     for (const path of paths) {
       byFile.set(path, []);
-      this.mapping.layoutsIn(path).forEach((layout) => this.headings[layout] ?? this.visitLayout(layout, () => {}));
+      this.mapping.layoutsIn(path).forEach((layout) => this.layoutInfos[layout] ?? this.visitLayout(layout, () => {}));
     }
-    const byLayout = this.headings.map((heading) => byFile.get(heading?.path));
+    const byLayout = this.layoutInfos.map((info) => byFile.get(info?.path));
     const { executionCounts } = this;
-    const { leaders } = this.alike;
+    const { leaders } = this.groups;
     const { layoutOf } = this.mapping.rows;
     for (let row = 0; row < leaders.length; row++) {
       if (leaders[row] !== NO_ROW && executionCounts[leaders[row]] !== undefined) byLayout[layoutOf[row]]?.push(row);
@@ -102,35 +104,35 @@ export class CountedBinary implements FunctionOrigin {
     return byFile;
   }
 
-  /** Adds some of `ownRows`. */
+  /** Adds an entry for each of `rows`, which come from `ownRows`. */
   addEntries(entries: FunctionEntries, rows: readonly number[]): void {
     const first = entries.length;
     rows.forEach((row) => this.addEntry(entries, row));
     const { nameStarts, otherNames } = entries;
     const starts = nameStarts.subarray(first, entries.length);
-    for (let i = starts.indexOf(NAMED_ELSEWHERE); i >= 0; i = starts.indexOf(NAMED_ELSEWHERE, i + 1)) {
-      const { firstPath } = this.headings[this.mapping.rows.layoutOf[rows[i]]]!;
+    for (let i = starts.indexOf(NAME_IN_MAP); i >= 0; i = starts.indexOf(NAME_IN_MAP, i + 1)) {
+      const { firstPath } = this.layoutInfos[this.mapping.rows.layoutOf[rows[i]]]!;
       otherNames.set(first + i, reportedNameAt(this, rows[i], firstPath));
     }
   }
 
-  /** It gets a name only where the profile has that just as it is printed. */
+  /** Sets the entry's name only if the profile stores it exactly as it is printed. */
   private addEntry(entries: FunctionEntries, row: number): void {
-    const { leaders, scales, records } = this.alike;
+    const { leaders, scales, records } = this.groups;
     const count = this.executionCounts[leaders[row]]!;
-    const { line, firstPathStart } = this.headings[this.mapping.rows.layoutOf[row]]!;
+    const { line, firstPathStart } = this.layoutInfos[this.mapping.rows.layoutOf[row]]!;
     const index = entries.add(line, weighted(count, scales[row] || 1));
     const { names } = this.profile;
     const record = records[row];
     if (!names || record === NO_RECORD) return;
     const start = names.nameStart(record);
-    entries.nameStarts[index] = names.cursor.bytes[start] === firstPathStart ? NAMED_ELSEWHERE : start;
+    entries.nameStarts[index] = names.cursor.bytes[start] === firstPathStart ? NAME_IN_MAP : start;
     entries.nameEnds[index] = names.nameEnd(record);
   }
 
-  /** Sorted, with a repeat for each further file that a layout touches. */
+  /** Returns the first row of each layout in the files, sorted. A layout in several files is repeated. */
   private firstRowsTouching(paths: readonly ByteString[]): Int32Array {
-    const { firsts } = this.alike;
+    const { firsts } = this.groups;
     const lists = paths.map((path) => this.mapping.layoutsIn(path));
     const rows = new Int32Array(lists.reduce((count, { length }) => count + length, 0));
     let at = 0;
@@ -139,40 +141,39 @@ export class CountedBinary implements FunctionOrigin {
   }
 
   private visitLayout(layout: number, visit: GroupVisitor): void {
-    const { alike, mapping } = this;
-    const latest = alike.latest[layout];
+    const { groups, mapping } = this;
+    const latest = groups.latest[layout];
     if (latest === NO_ROW) return;
-    const regions = mapping.lendRegions(layout);
-    this.headings[layout] ??= headingOf(regions, mapping.paths(latest));
-    for (let leader = latest; leader !== NO_ROW; leader = alike.previous[leader]) {
-      const counted = this.kept[leader] ?? countFunction(mapping, leader, this.dataOf(leader), regions, this);
+    const regions = mapping.transientRegions(layout);
+    this.layoutInfos[layout] ??= layoutInfoOf(regions, mapping.paths(latest));
+    for (let leader = latest; leader !== NO_ROW; leader = groups.previous[leader]) {
+      const counted = this.kept[leader] ?? this.count(leader, regions);
       if (!counted) continue;
       this.executionCounts[leader] = counted.executionCount;
-      visit(counted, alike.sizes[leader], alike.weightOf(leader));
+      visit(counted, groups.sizes[leader], groups.weightOf(leader));
     }
   }
 
   private keptGroup(leader: number): CountedFunction | undefined {
-    const { mapping } = this;
-    return (this.kept[leader] ??= countFunction(mapping, leader, this.dataOf(leader), mapping.regions(leader), this));
+    return (this.kept[leader] ??= this.count(leader, this.mapping.regions(leader)));
+  }
+
+  private count(leader: number, regions: FunctionRegions): CountedFunction | undefined {
+    return countFunction(this.mapping, leader, this.dataOf(leader), regions, this, this.evaluator);
   }
 
   private dataOf(leader: number): FunctionProfile | undefined {
-    const record = this.alike.records[leader];
+    const record = this.groups.records[leader];
     if (record === NO_RECORD) return this.profile.profileOf(this.mapping.keys, leader);
-    return this.alike.scales[leader] > 0 ? RAN_ONCE : this.profile.profileAt(record);
+    return this.groups.scales[leader] > 0 ? UNIT_PROFILE : this.profile.profileAt(record);
   }
 }
 
-function headingOf(regions: FunctionRegions, paths: readonly ByteString[]): Heading {
+function layoutInfoOf(regions: FunctionRegions, paths: readonly ByteString[]): LayoutInfo {
   const { viewFiles, mainView } = regions;
   const firstPath = paths[viewFiles[0]];
-  return {
-    path: paths[viewFiles[mainView]],
-    line: firstLineOf(regions),
-    firstPath,
-    firstPathStart: firstPath.charCodeAt(0) | 0,
-  };
+  const path = paths[viewFiles[mainView]];
+  return { path, line: firstLineOf(regions), firstPath, firstPathStart: firstPath.charCodeAt(0) | 0 };
 }
 
 function scaled(counts: readonly Count[], scale: number): readonly Count[] {

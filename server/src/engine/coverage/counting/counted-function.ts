@@ -1,20 +1,19 @@
 import type { ByteString } from '../../bytes/byte-string';
 import type { CoverageMapping } from '../../formats/covmap/mapping';
 import {
-  CounterTag,
-  Field,
   type FunctionRegions,
-  Kinds,
+  KindMask,
   NO_REGION,
   type Region,
+  RegionField,
   RegionKind,
   ZERO_COUNTER,
 } from '../../formats/covmap/regions';
 import type { Count } from '../../formats/count';
 import type { FunctionProfile } from '../../profiles/profile-sum';
-import { Expressions } from './expressions';
+import { ExpressionEvaluator } from './expressions';
 
-/** Where a function's names come from: a binary's mapping, or a stand-in for one. */
+/** The source of a function's name and paths, which is a binary's mapping or a substitute for one. */
 export type FunctionOrigin = Pick<CoverageMapping, 'file' | 'paths' | 'name'>;
 
 /** One instantiation of a function, with a count for each region. Counts that came out negative are clamped to 0. */
@@ -22,16 +21,16 @@ export interface CountedFunction {
   readonly mapping: FunctionOrigin;
   readonly row: number;
   /**
-   * `unused`: the compiler's stand-in for a function that it did not emit.
-   * `lines`: made from line coverage, with a region for each line. `loose lines`: the same, outside any function.
+   * `unused` is the compiler's placeholder for a function that it did not emit. `lines` is made from line coverage,
+   * with a region for each line. `loose lines` is line coverage outside any function.
    */
-  readonly nature: 'instrumented' | 'unused' | 'lines' | 'loose lines';
+  readonly kind: 'instrumented' | 'unused' | 'lines' | 'loose lines';
   readonly layout: FunctionRegions;
   /** Undefined where no profile mentions the function. */
   readonly profile: FunctionProfile | undefined;
-  /** By the index of the region. */
+  /** The count of each region, by its index. */
   readonly counts: readonly Count[];
-  /** Only a branch's is meaningful. */
+  /** The false count of each region, which is meaningful only for a branch. */
   readonly falseCounts: readonly Count[];
   /** The regions whose counts were negative, as happens when threads race to update counters. */
   readonly clamped: readonly Region[];
@@ -41,30 +40,30 @@ export interface CountedFunction {
 }
 
 const NONE: readonly never[] = [];
-const expressions = new Expressions();
 
-/** Undefined where the regions cannot be counted: the profile has too few counters, or expressions form a cycle. */
+/** Returns undefined if the profile has too few counters, or the counter expressions form a cycle. */
 export function countFunction(
   mapping: CoverageMapping,
   row: number,
   profile: FunctionProfile | undefined,
   layout: FunctionRegions = mapping.regions(row),
   origin: FunctionOrigin = mapping,
+  expressions = new ExpressionEvaluator(),
 ): CountedFunction | undefined {
   const { words, mainView } = layout;
-  const first = layout.find(Kinds.Counted, 0);
+  const first = layout.find(KindMask.Counted, 0);
   if (first === NO_REGION || mainView < 0) return undefined;
   const counts = new Array<Count>(layout.count);
-  const falseCounts = layout.kinds & Kinds.Branch ? new Array<Count>(layout.count) : undefined;
+  const falseCounts = layout.kinds & KindMask.Branch ? new Array<Count>(layout.count) : undefined;
   if (profile) expressions.start(profile.counters, layout.operands);
+  const evaluator = profile && expressions;
   const negative: number[] = [];
-  const counters = profile?.counters;
-  if (!fillCounts(counts, words, Field.Counter, counters, negative)) return undefined;
-  if (falseCounts && !fillCounts(falseCounts, words, Field.FalseCounter, counters, negative)) return undefined;
+  if (!fillCounts(counts, words, RegionField.Counter, evaluator, negative)) return undefined;
+  if (falseCounts && !fillCounts(falseCounts, words, RegionField.FalseCounter, evaluator, negative)) return undefined;
   return {
     mapping: origin,
     row,
-    nature: mapping.keys.hasZeroHash(row) && !profile ? 'unused' : 'instrumented',
+    kind: mapping.keys.hasZeroHash(row) && !profile ? 'unused' : 'instrumented',
     layout,
     profile,
     counts,
@@ -75,22 +74,17 @@ export function countFunction(
   };
 }
 
-/** Gives each region the value of one of its counters. Returns whether all have one. */
+/** Evaluates the counter in `field` of each region. Returns false if one cannot be evaluated. */
 function fillCounts(
   counts: Count[],
   words: Int32Array,
-  field: Field,
-  counters: readonly Count[] | undefined,
+  field: RegionField,
+  evaluator: ExpressionEvaluator | undefined,
   negative: number[],
 ): boolean {
-  for (let i = 0, at: number = field; i < counts.length; i++, at += Field.Width) {
+  for (let i = 0, at: number = field; i < counts.length; i++, at += RegionField.Width) {
     const counter = words[at];
-    if (counter === ZERO_COUNTER || !counters) {
-      counts[i] = 0;
-      continue;
-    }
-    const tag: CounterTag = counter & CounterTag.Mask;
-    const count = tag === CounterTag.Profile ? counters[counter >> CounterTag.Bits] : expressions.valueOf(counter);
+    const count = counter === ZERO_COUNTER || !evaluator ? 0 : evaluator.valueOf(counter);
     if (count === undefined) return false;
     if (count < 0) negative.push(i);
     counts[i] = count < 0 ? 0 : count;
@@ -103,7 +97,7 @@ export function isCounted(region: Region): boolean {
   return region.kind <= RegionKind.Gap;
 }
 
-/** The compiler gives a zero counter to an outcome that it has ruled out. */
+/** Whether an outcome can occur. The compiler gives a zero counter to an outcome that it has folded away. */
 export function isPossible(counter: number): boolean {
   return counter !== ZERO_COUNTER;
 }
@@ -112,7 +106,7 @@ export function viewPath({ mapping, row, layout }: CountedFunction, view: number
   return mapping.paths(row)[layout.viewFiles[view]];
 }
 
-/** The same functions, with each recorded path replaced. */
+/** Returns copies of the functions with each recorded path replaced. */
 export function withPaths(
   functions: readonly CountedFunction[],
   move: (path: ByteString) => ByteString,
@@ -129,21 +123,15 @@ export function withPaths(
   });
 }
 
-/** The first region of a view that gives a count, which is where the function or the macro starts. */
+/** Returns the first counted region of a view, which is where the function or macro starts. */
 export function firstRegion({ layout }: CountedFunction, view: number): Region | undefined {
   const index = layout.firstOf(view);
   return index === NO_REGION ? undefined : layout.region(index);
 }
 
-/** The region and the expansions that hold it, outermost first. */
+/** Returns the expansions that contain `region`, outermost first, followed by `region`. */
 export function expansionChain({ layout }: CountedFunction, region: Region): Region[] {
   const chain = [region];
-  for (
-    let use = layout.viewUses[region.view];
-    use !== NO_REGION;
-    use = layout.viewUses[layout.field(use, Field.View)]
-  ) {
-    chain.push(layout.region(use));
-  }
+  for (let use; (use = layout.viewUses[chain[chain.length - 1].view]) !== NO_REGION;) chain.push(layout.region(use));
   return chain.reverse();
 }

@@ -2,40 +2,40 @@ import type { ConditionParameters, DecisionParameters } from '../../formats/covm
 import type { FunctionProfile } from '../../profiles/profile-sum';
 
 export interface TestVector {
-  /** For each condition. Undefined for a condition that was short-circuited. */
+  /** The value of each condition, or undefined if it was short-circuited. */
   readonly values: readonly (boolean | undefined)[];
   readonly result: boolean;
 }
 
-type Next = ConditionParameters['next'];
+type Successors = ConditionParameters['next'];
 
 interface Path extends TestVector {
-  /** Its number, and its number under LLVM 18, which had a bit for each condition's value. */
+  /** The path's test vector index, and its index under LLVM 18, which used a bit for each condition's value. */
   readonly bit: number;
   readonly llvm18Bit: number;
 }
 
 interface Numbering {
-  /** By ID and then by outcome. */
+  /** The amount that each outcome adds to the test vector index, by condition ID and then by outcome. */
   readonly steps: number[][];
   readonly paths: number;
 }
 
-/** A program's decisions have few shapes, such as `a && b`, so the small ones are shared. */
+/** Most decisions have one of a few small shapes. Sharing their graphs saves 8% of `cov export -summary-only`. */
 const MAX_SHARED_CONDITIONS = 4;
 const shared = new Map<number, DecisionGraph>();
 
-/** How a decision's conditions follow each other, and which bit of a profile stands for each way through them. */
+/** The binary decision diagram of an MC/DC decision, with the bitmap bit of each path through it. */
 export class DecisionGraph {
   private readonly numbering: Numbering | undefined;
   private paths: Path[] | undefined;
 
-  /** `graph` is by the conditions' IDs. */
-  private constructor(private readonly graph: readonly Next[]) {
+  /** `graph` is indexed by condition ID. */
+  private constructor(private readonly graph: readonly Successors[]) {
     this.numbering = numberPaths(graph);
   }
 
-  static of(graph: readonly Next[]): DecisionGraph {
+  static of(graph: readonly Successors[]): DecisionGraph {
     if (graph.length > MAX_SHARED_CONDITIONS) return new DecisionGraph(graph);
     // Each successor, from -1 to 3, is a digit of the key.
     const key = graph.reduce((digits, next) => (digits * 8 + next[0] + 1) * 8 + next[1] + 1, 1);
@@ -43,13 +43,13 @@ export class DecisionGraph {
     return shared.get(key)!;
   }
 
-  /** Those with a false result come first. Their values are by the conditions' IDs. */
+  /** Returns the executed test vectors, with false results first. Their values are indexed by condition ID. */
   executed(profile: FunctionProfile | undefined, { bitmapIndex }: DecisionParameters): TestVector[] {
     const { numbering } = this;
     const bitmap = profile?.bitmap;
     if (!bitmap || !numbering || numbering.paths > bitmap.length * 8) return [];
     const isSet = (bit: number): boolean => (bitmap[Math.floor(bit / 8)] & (1 << (bit % 8))) !== 0;
-    // LLVM 18 records where a decision's bytes start; later versions, where its bits end.
+    // LLVM 18 records where a decision's bytes start, and later versions record where its bits end.
     const ran = ({ bit, llvm18Bit }: Path): boolean =>
       isSet(profile.hasLlvm18Bitmap ? bitmapIndex * 8 + llvm18Bit : bitmapIndex - numbering.paths + bit);
     const executed =
@@ -62,7 +62,7 @@ export class DecisionGraph {
   }
 }
 
-function listPaths(graph: readonly Next[], { steps }: Numbering, isWanted: (path: Path) => boolean): Path[] {
+function listPaths(graph: readonly Successors[], { steps }: Numbering, isWanted: (path: Path) => boolean): Path[] {
   const paths: Path[] = [];
   const pending = [{ id: 0, bit: 0, llvm18Bit: 0, values: graph.map((): boolean | undefined => undefined) }];
   for (let path; (path = pending.pop());) {
@@ -80,13 +80,13 @@ function listPaths(graph: readonly Next[], { steps }: Numbering, isWanted: (path
 }
 
 /**
- * The program numbers each path through a decision by adding a step for every outcome on the way. This finds those
- * steps as the compiler chose them. Undefined where the conditions form a cycle.
+ * The program numbers each path through a decision by adding a step for every outcome on the way. This finds the same
+ * steps as the compiler's `TVIdxBuilder`, or returns undefined if the conditions form a cycle.
  */
-function numberPaths(graph: readonly Next[]): Numbering | undefined {
-  const waysIn = graph.map(() => 0);
-  for (const id of graph.flat()) if (id >= 0) waysIn[id]++;
-  if (waysIn[0] > 0) return undefined;
+function numberPaths(graph: readonly Successors[]): Numbering | undefined {
+  const inDegrees = graph.map(() => 0);
+  for (const id of graph.flat()) if (id >= 0) inDegrees[id]++;
+  if (inDegrees[0] > 0) return undefined;
 
   const pathsTo = graph.map((_, id): number => (id === 0 ? 1 : 0));
   const steps = graph.map(() => [0, 0]);
@@ -97,7 +97,7 @@ function numberPaths(graph: readonly Next[]): Numbering | undefined {
       if (next < 0) return void exits.push([id, outcome]);
       steps[id][outcome] = pathsTo[next];
       pathsTo[next] += pathsTo[id];
-      if (--waysIn[next] === 0) ready.push(next);
+      if (--inDegrees[next] === 0) ready.push(next);
     });
   }
   if (ready.length < graph.length) return undefined;

@@ -1,8 +1,8 @@
 import { CounterTag } from '../../formats/covmap/regions';
 import { addCounts, type Count, subtractCounts } from '../../formats/count';
 
-/** Evaluates one function's counters after another's. It does not recurse: a long `switch` chains thousands. */
-export class Expressions {
+/** Evaluates counter expressions, one function at a time. It does not recurse: a long `switch` chains thousands. */
+export class ExpressionEvaluator {
   private counters: readonly Count[] = [];
   private operands: readonly number[] = [];
   /** Null marks an expression that is waiting for its operands. */
@@ -15,17 +15,18 @@ export class Expressions {
     for (let i = 0; 2 * i < operands.length; i++) this.values[i] = undefined;
   }
 
-  /** Of a counter that is an expression. Undefined where the profile has too few counters, or expressions form a cycle. */
+  /** Evaluates a nonzero counter. Returns undefined if the profile lacks a counter, or expressions form a cycle. */
   valueOf(counter: number): Count | undefined {
-    return this.values[counter >> CounterTag.Bits] ?? this.evaluate(counter);
+    const index = counter >> CounterTag.Bits;
+    if (tagOf(counter) === CounterTag.Profile) return this.counters[index];
+    return this.values[index] ?? this.evaluate(counter);
   }
 
   private known(counter: number): Count | null | undefined {
-    const tag: CounterTag = counter & CounterTag.Mask;
+    const tag = tagOf(counter);
     if (tag === CounterTag.Zero) return 0;
-    return tag === CounterTag.Profile
-      ? this.counters[counter >> CounterTag.Bits]
-      : this.values[counter >> CounterTag.Bits];
+    const index = counter >> CounterTag.Bits;
+    return tag === CounterTag.Profile ? this.counters[index] : this.values[index];
   }
 
   private evaluate(root: number): Count | undefined {

@@ -1,17 +1,17 @@
-import { multiplyCounts, type Count } from '../../formats/count';
+import { type Count, multiplyCounts } from '../../formats/count';
 import type { FunctionRows } from '../../formats/covmap/rows';
 import { NO_ROW } from '../../formats/instrprof/function-keys';
 import { NO_RECORD, type ProfileLookup } from '../../profiles/lookup';
 import type { CountedFunction } from './counted-function';
 
 /**
- * Takes `size` functions with the same regions, whose counts are each a multiple of those of `counted` and add up to
- * `weight` times those. It must not keep `counted`, whose regions may only be lent.
+ * Receives a group of `size` functions with the same regions. Their counts are multiples of those of `counted`, and add
+ * up to `weight` times those. The visitor must not keep `counted`, because its regions may be overwritten.
  */
 export type GroupVisitor = (counted: CountedFunction, size: number, weight: number) => void;
 
 const MAX_COMPARISONS = 8;
-/** Keeps a weight exact. */
+/** This limit keeps the sum of a group's 32-bit counters exact. */
 const MAX_GROUP_SIZE = 1 << 20;
 
 export function weighted(count: Count, weight: number): Count {
@@ -23,17 +23,17 @@ export function weighted(count: Count, weight: number): Count {
  * share their regions and have one counter, or that have equal counters.
  */
 export class InstantiationGroups {
-  /** The first row of each row's group, or `NO_ROW` for one that was not added. */
+  /** The leader of each row, which is the first row of its group, or `NO_ROW` if the row was not added. */
   readonly leaders: Int32Array;
-  /** For a function with one counter, that counter: its group is counted as if it were 1. Otherwise 0. */
+  /** The value of a function's only counter, or else 0. A group of such functions is counted as if it were 1. */
   readonly scales: Uint32Array;
   /** The profile's record that has all of a function's data, or `NO_RECORD`. */
   readonly records: Int32Array;
-  /** By leader. */
+  /** The number of rows in each group, by leader. */
   readonly sizes: Int32Array;
-  /** By layout, its first row, or `NO_ROW`. */
+  /** The first row of each layout, or `NO_ROW`. */
   readonly firsts: Int32Array;
-  /** By layout, its latest leader; and by leader, the one before it. */
+  /** Each layout's leaders form a linked list, which starts at `latest[layout]` and follows `previous`. */
   readonly latest: Int32Array;
   readonly previous: Int32Array;
   private readonly weights: Float64Array;
@@ -57,7 +57,7 @@ export class InstantiationGroups {
   add(row: number, record: number): void {
     const layout = this.layoutOf[row];
     const latest = this.latest[layout];
-    const scale = record === NO_RECORD ? 0 : this.profile.loneCounter(record);
+    const scale = record === NO_RECORD ? 0 : this.profile.singleCounter(record);
     let leader = record === NO_RECORD ? NO_ROW : this.findLeader(latest, record, scale > 0);
     if (leader === NO_ROW) {
       if (latest === NO_ROW) this.firsts[layout] = row;
@@ -72,16 +72,16 @@ export class InstantiationGroups {
   }
 
   weightOf(leader: number): number {
-    // V8 takes whatever is read from the column for a float, and one float makes every count slow.
+    // V8 treats any value read from a Float64Array as a float, and one float makes every count slow.
     return Math.trunc(this.weights[leader]);
   }
 
   private findLeader(latest: number, record: number, isScaled: boolean): number {
     for (let leader = latest, left = MAX_COMPARISONS; leader !== NO_ROW && left > 0; left--) {
       const other = this.records[leader];
-      const isAlike =
+      const isMatch =
         this.scales[leader] > 0 ? isScaled : other !== NO_RECORD && this.profile.hasSameData(record, other);
-      if (isAlike && this.sizes[leader] < MAX_GROUP_SIZE) return leader;
+      if (isMatch && this.sizes[leader] < MAX_GROUP_SIZE) return leader;
       leader = this.previous[leader];
     }
     return NO_ROW;

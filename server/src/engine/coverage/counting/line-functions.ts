@@ -3,9 +3,9 @@ import { addCounts, type Count } from '../../formats/count';
 import {
   CounterTag,
   END_OF_LINE,
-  Field,
   FunctionRegions,
   NO_REGION,
+  RegionField,
   RegionKind,
   ZERO_COUNTER,
 } from '../../formats/covmap/regions';
@@ -13,27 +13,28 @@ import { emptyFileLines, type FileLines, type FunctionLines, type LineCoverageSo
 import type { CountedFunction, FunctionOrigin } from './counted-function';
 import type { ReportSource } from './report-source';
 
-/** The functions that start on one line, and the lines that are theirs. */
-interface Group {
+/** The functions that start on one line, and the lines that belong to them. */
+interface FunctionGroup {
   readonly functions: [name: ByteString, FunctionLines][];
   readonly startLine: number;
   readonly lines: number[];
 }
 
-/** Line coverage from several objects or tracefiles, added up, in the form that reports take. */
+/** Sums line coverage from several objects or tracefiles into a source for reports. */
 export function lineReportSource(sources: readonly LineCoverageSource[]): ReportSource {
-  const holders = new Map<ByteString, LineCoverageSource[]>();
+  const sourcesByPath = new Map<ByteString, LineCoverageSource[]>();
   for (const source of sources) {
-    for (const path of source.sourcePaths()) if (!holders.get(path)?.push(source)) holders.set(path, [source]);
+    for (const path of source.sourcePaths())
+      if (!sourcesByPath.get(path)?.push(source)) sourcesByPath.set(path, [source]);
   }
   return {
-    files: () => [...holders.keys()].sort(compareBytes),
+    files: () => [...sourcesByPath.keys()].sort(compareBytes),
     functionsTouching: (path) =>
-      lineFunctions(path, addLines((holders.get(path) ?? []).map((source) => source.linesOf(path)))),
+      lineFunctions(path, addLines((sourcesByPath.get(path) ?? []).map((source) => source.linesOf(path)))),
   };
 }
 
-/** A header is compiled into many objects, and each has a share of its counts. */
+/** Sums the coverage of one file. A header is compiled into many objects, and each has part of its counts. */
 export function addLines(parts: readonly FileLines[]): FileLines {
   if (parts.length === 1) return parts[0];
   const sum = emptyFileLines();
@@ -58,8 +59,8 @@ export function includesLines(whole: FileLines, part: FileLines): boolean {
 }
 
 /**
- * Line coverage as counted functions with a region for each line, so that every report and the editor can show it.
- * The first instantiation of a function carries the lines of all of them.
+ * Converts line coverage to counted functions with a region for each line, so that every report and the editor can show
+ * it. The first instantiation of a function carries the lines of all its instantiations.
  */
 export function lineFunctions(path: ByteString, file: FileLines): CountedFunction[] {
   const names: ByteString[] = [];
@@ -69,7 +70,7 @@ export function lineFunctions(path: ByteString, file: FileLines): CountedFunctio
     ...regionsFor(file, lines, startLine),
     mapping: origin,
     row: names.push(name) - 1,
-    nature: name === '' ? 'loose lines' : 'lines',
+    kind: name === '' ? 'loose lines' : 'lines',
     profile: undefined,
     clamped: [],
     executionCount: count,
@@ -87,15 +88,15 @@ export function isOfLines(endColumn: number): boolean {
   return endColumn === END_OF_LINE;
 }
 
-/** Each line goes to the innermost function around it. Without a recorded end, a function runs up to the next. */
-function groupLines({ functions, lines }: FileLines): Group[] {
-  const groups: Group[] = [];
+/** Assigns each line to the innermost function around it. A function with no recorded end runs up to the next. */
+function groupLines({ functions, lines }: FileLines): FunctionGroup[] {
+  const groups: FunctionGroup[] = [];
   for (const entry of [...functions].sort(([, a], [, b]) => a.startLine - b.startLine)) {
     if (groups.at(-1)?.startLine === entry[1].startLine) groups[groups.length - 1].functions.push(entry);
     else groups.push({ functions: [entry], startLine: entry[1].startLine, lines: [] });
   }
-  const loose: Group[] = [];
-  const open: Group[] = [];
+  const loose: FunctionGroup[] = [];
+  const open: FunctionGroup[] = [];
   let next = 0;
   for (const line of [...lines.keys()].sort((a, b) => a - b)) {
     while (next < groups.length && groups[next].startLine <= line) open.push(groups[next++]);
@@ -117,25 +118,25 @@ function regionsFor(
   let kinds = 0;
   const add = (kind: RegionKind, line: number, startColumn: number, count: Count, falseCount?: Count): void => {
     const at = words.length;
-    words[at + Field.Kind] = kind;
-    words[at + Field.View] = 0;
-    words[at + Field.Counter] = CounterTag.Profile;
-    words[at + Field.FalseCounter] = falseCount === undefined ? ZERO_COUNTER : CounterTag.Profile;
-    words[at + Field.ExpandedView] = 0;
-    words[at + Field.StartLine] = line;
-    words[at + Field.StartColumn] = startColumn;
-    words[at + Field.EndLine] = line;
-    words[at + Field.EndColumn] = END_OF_LINE;
+    words[at + RegionField.Kind] = kind;
+    words[at + RegionField.View] = 0;
+    words[at + RegionField.Counter] = CounterTag.Profile;
+    words[at + RegionField.FalseCounter] = falseCount === undefined ? ZERO_COUNTER : CounterTag.Profile;
+    words[at + RegionField.ExpandedView] = 0;
+    words[at + RegionField.StartLine] = line;
+    words[at + RegionField.StartColumn] = startColumn;
+    words[at + RegionField.EndLine] = line;
+    words[at + RegionField.EndColumn] = END_OF_LINE;
     kinds |= 1 << kind;
     counts.push(count);
     falseCounts.push(falseCount ?? 0);
   };
-  // A gap holds no code, and gives the function its start where its first line has no count.
+  // If the first line has no count, a gap region marks the function's start without adding code.
   if (lines[0] !== startLine) add(RegionKind.Gap, startLine, 1, 0);
   for (const line of lines) {
     add(RegionKind.Code, line, 1, file.lines.get(line)!);
     const outcomes = file.branches.get(line) ?? [];
-    // Outcomes go in twos, each two at a column of its own so that they stay apart.
+    // Outcomes are paired into branches, and each branch gets its own column so that they are not merged.
     for (let i = 0; i < outcomes.length; i += 2) add(RegionKind.Branch, line, 1 + i / 2, outcomes[i], outcomes[i + 1]);
   }
   const layout = new FunctionRegions({

@@ -2,7 +2,7 @@ import {
   type ConditionParameters,
   type DecisionParameters,
   type FunctionRegions,
-  Kinds,
+  KindMask,
   NO_REGION,
   type Region,
 } from '../../formats/covmap/regions';
@@ -13,40 +13,43 @@ import { compareChains, compareOuterFirst, contains } from './source-ranges';
 /** A Boolean expression of several conditions, and the ways in which it was evaluated. */
 export interface Decision {
   readonly region: Region;
-  /** In the order of the text. */
+  /** The conditions in source order. */
   readonly conditions: readonly Condition[];
-  /** Those with a false result come first. */
+  /** The executed test vectors, with false results first. */
   readonly executed: readonly TestVector[];
 }
 
 export interface Condition {
   readonly region: Region;
-  /** The compiler knows its value, so it can have no pair. */
+  /** Whether the condition is constant folded, in which case it cannot have an independence pair. */
   readonly isConstant: boolean;
-  /** Two executed vectors, by index, which show that this condition alone changes the result. */
+  /** The independence pair: indexes of two executed vectors which show that this condition alone changes the result. */
   readonly pair: readonly [whenFalse: number, whenTrue: number] | undefined;
 }
 
-/** What is known of a decision before it runs. */
-interface Shape {
+/** The part of a decision that does not depend on the profile. */
+interface DecisionShape {
   readonly region: Region;
-  /** By ID. */
+  /** Indexed by condition ID. */
   readonly conditions: readonly Region[];
   readonly graph: DecisionGraph;
 }
 
-/** A template's instantiations share their regions. */
-const knownShapes = new WeakMap<FunctionRegions, Shape[]>();
+/** Caches the decisions of each layout, since a template's instantiations share their regions. */
+const knownShapes = new WeakMap<FunctionRegions, DecisionShape[]>();
 
-/** A function's MC/DC decisions. One whose conditions are incomplete is left out. */
+/** Returns a function's MC/DC decisions, leaving out any decision whose conditions are incomplete. */
 export function decisionsOf(counted: CountedFunction): Decision[] {
-  return counted.layout.kinds & Kinds.Decision ? shapesOf(counted.layout).map((shape) => decide(counted, shape)) : [];
+  return counted.layout.kinds & KindMask.Decision
+    ? shapesOf(counted.layout).map((shape) => decide(counted, shape))
+    : [];
 }
 
-/** The conditions that LLVM's totals count: those of decisions in the function's own text, unless they are constant. */
+/** Visits the conditions that LLVM's totals count, which are the non-constant ones of decisions outside macros. */
 export function forEachVaryingCondition(counted: CountedFunction, visit: (hasPair: boolean) => void): void {
   const { layout, mainView, profile } = counted;
-  if (layout.find(Kinds.Decision, layout.viewStarts[mainView], layout.viewStarts[mainView + 1]) === NO_REGION) return;
+  if (layout.find(KindMask.Decision, layout.viewStarts[mainView], layout.viewStarts[mainView + 1]) === NO_REGION)
+    return;
   for (const { region, conditions, graph } of shapesOf(layout)) {
     if (region.view !== mainView) continue;
     const pairs = findPairs(graph.executed(profile, region.mcdc as DecisionParameters));
@@ -54,7 +57,7 @@ export function forEachVaryingCondition(counted: CountedFunction, visit: (hasPai
   }
 }
 
-/** One decision over the instantiations that have it: a pair may take a vector from each of two. */
+/** Merges the instantiations of one decision. An independence pair may take its vectors from two instantiations. */
 export function mergeDecisions(same: readonly Decision[]): Decision {
   const vectors = new Map(same.flatMap(({ executed }) => executed).map((vector) => [vector.values.join(), vector]));
   const executed = [...vectors.values()].sort((a, b) => Number(a.result) - Number(b.result));
@@ -71,7 +74,7 @@ function isConstant({ counter, falseCounter }: Region): boolean {
   return !isPossible(counter) || !isPossible(falseCounter);
 }
 
-function decide(counted: CountedFunction, { region, conditions, graph }: Shape): Decision {
+function decide(counted: CountedFunction, { region, conditions, graph }: DecisionShape): Decision {
   const chains = conditions.map((condition) => expansionChain(counted, condition));
   const ids = conditions.map((_, id) => id).sort((a, b) => compareChains(chains[a], chains[b]));
   const executed = graph
@@ -89,27 +92,27 @@ function decide(counted: CountedFunction, { region, conditions, graph }: Shape):
   };
 }
 
-function shapesOf(layout: FunctionRegions): Shape[] {
+function shapesOf(layout: FunctionRegions): DecisionShape[] {
   let shapes = knownShapes.get(layout);
   if (!shapes) knownShapes.set(layout, (shapes = gatherConditions(layout)));
   return shapes;
 }
 
-interface Gathering {
+interface PartialDecision {
   readonly region: Region;
   readonly size: number;
   readonly byId: Region[];
   found: number;
 }
 
-/** LLVM lists decisions in the order in which their last conditions come. */
-function gatherConditions(layout: FunctionRegions): Shape[] {
-  const decisions = layout.indexesOf(Kinds.Decision).map((index): Gathering => {
+/** Groups conditions into decisions. LLVM lists decisions in the order of their last conditions. */
+function gatherConditions(layout: FunctionRegions): DecisionShape[] {
+  const decisions = layout.indexesOf(KindMask.Decision).map((index): PartialDecision => {
     const region = layout.region(index);
     return { region, size: (region.mcdc as DecisionParameters).conditions, byId: [], found: 0 };
   });
-  const complete: Shape[] = [];
-  for (const index of layout.indexesOf(Kinds.Condition)) {
+  const complete: DecisionShape[] = [];
+  for (const index of layout.indexesOf(KindMask.Condition)) {
     const condition = layout.region(index);
     const { id, next } = condition.mcdc as ConditionParameters;
     const owner = ownerOf(layout, condition, id, decisions);
@@ -127,10 +130,10 @@ function ownerOf(
   layout: FunctionRegions,
   condition: Region,
   id: number,
-  decisions: readonly Gathering[],
-): Gathering | undefined {
+  decisions: readonly PartialDecision[],
+): PartialDecision | undefined {
   for (let place = condition; ; place = layout.region(layout.viewUses[place.view])) {
-    let owner: Gathering | undefined;
+    let owner: PartialDecision | undefined;
     for (let i = decisions.length - 1; i >= 0; i--) {
       const { region, size, byId } = decisions[i];
       if (region.view !== place.view || id >= size || byId[id] || !contains(region, place)) continue;
@@ -154,7 +157,7 @@ function findPairs(executed: readonly TestVector[]): Map<number, [number, number
   return pairs;
 }
 
-/** The one condition that both vectors evaluated and that differs between them, or -1. */
+/** Returns the only condition that both vectors evaluated and that differs between them, or -1. */
 function onlyDifference(a: TestVector['values'], b: TestVector['values']): number {
   let found = -1;
   for (let i = 0; i < a.length; i++) {

@@ -2,7 +2,7 @@ import { type ByteString, compareBytes } from '../../bytes/byte-string';
 import type { CoverageMapping } from '../../formats/covmap/mapping';
 import { NO_ROW } from '../../formats/instrprof/function-keys';
 import { NO_RECORD, type ProfileLookup } from '../../profiles/lookup';
-import { InstantiationGroups, type GroupVisitor } from './instantiation-groups';
+import { type GroupVisitor, InstantiationGroups } from './instantiation-groups';
 import { CountedBinary } from './counted-binary';
 import type { CountedFunction } from './counted-function';
 import { type EntriesByFile, FunctionEntries } from './entries';
@@ -13,17 +13,17 @@ export class MergedCoverage implements ReportSource {
   /** How many functions were left out because the profile is of another version of them. */
   mismatches = 0;
   private readonly binaries: CountedBinary[] = [];
-  /** By file, the indexes of the binaries that have it, in order. An archive may have thousands of members. */
-  private readonly holders = new Map<ByteString, number[]>();
+  /** The indexes of the binaries that contain each file, in order. An archive may have thousands of members. */
+  private readonly binariesByFile = new Map<ByteString, number[]>();
 
   constructor(
     mappings: readonly CoverageMapping[],
     private readonly profile: ProfileLookup,
   ) {
     for (const mapping of mappings) {
-      const index = this.binaries.push(new CountedBinary(mapping, this.takeRows(mapping), profile)) - 1;
+      const index = this.binaries.push(new CountedBinary(mapping, this.groupRows(mapping), profile)) - 1;
       for (const path of mapping.files.keys())
-        if (!this.holders.get(path)?.push(index)) this.holders.set(path, [index]);
+        if (!this.binariesByFile.get(path)?.push(index)) this.binariesByFile.set(path, [index]);
     }
   }
 
@@ -32,7 +32,7 @@ export class MergedCoverage implements ReportSource {
   }
 
   forEachGroup(paths: readonly ByteString[], visit: GroupVisitor): void {
-    for (const [binary, own] of this.shareOut(paths)) binary.forEachAlike(own, visit);
+    for (const [binary, own] of this.pathsByBinary(paths)) binary.forEachGroup(own, visit);
   }
 
   functionsTouching(path: ByteString): CountedFunction[] {
@@ -50,8 +50,8 @@ export class MergedCoverage implements ReportSource {
   entriesOf(paths: readonly ByteString[]): EntriesByFile {
     let ownRows: Map<CountedBinary, ReturnType<CountedBinary['ownRows']>> | undefined;
     return (path) => {
-      // By now the functions have mostly been counted for another purpose.
-      ownRows ??= new Map(this.shareOut(paths).map(([binary, own]) => [binary, binary.ownRows(own)]));
+      // This is deferred to the first call, by when the totals have already counted most of the functions.
+      ownRows ??= new Map(this.pathsByBinary(paths).map(([binary, own]) => [binary, binary.ownRows(own)]));
       const binaries = this.binariesWith(path);
       const rows = binaries.map((binary) => ownRows!.get(binary)!.get(path)!);
       const capacity = rows.reduce((count, { length }) => count + length, 0);
@@ -71,28 +71,29 @@ export class MergedCoverage implements ReportSource {
   }
 
   private binariesWith(path: ByteString): CountedBinary[] {
-    return (this.holders.get(path) ?? []).map((index) => this.binaries[index]);
+    return (this.binariesByFile.get(path) ?? []).map((index) => this.binaries[index]);
   }
 
-  /** In order, each binary that has some of the files, with those files. */
-  private shareOut(paths: readonly ByteString[]): [CountedBinary, ByteString[]][] {
-    const shares = new Map<number, ByteString[]>();
+  /** Returns each binary that contains some of the files, in order, together with those files. */
+  private pathsByBinary(paths: readonly ByteString[]): [CountedBinary, ByteString[]][] {
+    const byBinary = new Map<number, ByteString[]>();
     for (const path of new Set(paths)) {
-      for (const index of this.holders.get(path) ?? []) if (!shares.get(index)?.push(path)) shares.set(index, [path]);
+      for (const index of this.binariesByFile.get(path) ?? [])
+        if (!byBinary.get(index)?.push(path)) byBinary.set(index, [path]);
     }
-    return [...shares].sort(([a], [b]) => a - b).map(([index, own]) => [this.binaries[index], own]);
+    return [...byBinary].sort(([a], [b]) => a - b).map(([index, own]) => [this.binaries[index], own]);
   }
 
-  private takeRows(mapping: CoverageMapping): InstantiationGroups {
-    const alike = new InstantiationGroups(mapping.rows, this.profile);
-    for (let row = 0, { count } = mapping.keys; row < count; row++) this.takeRow(mapping, row, alike);
-    return alike;
+  private groupRows(mapping: CoverageMapping): InstantiationGroups {
+    const groups = new InstantiationGroups(mapping.rows, this.profile);
+    for (let row = 0, { count } = mapping.keys; row < count; row++) this.addRow(mapping, row, groups);
+    return groups;
   }
 
-  private takeRow(mapping: CoverageMapping, row: number, alike: InstantiationGroups): void {
+  private addRow(mapping: CoverageMapping, row: number, groups: InstantiationGroups): void {
     const record = this.profile.find(mapping.keys, row);
     const isPlain = record !== NO_RECORD && this.binaries.length === 0 && !mapping.rows.isPlaceholder(row);
-    if (isPlain || this.admits(mapping, row, record)) alike.add(row, record);
+    if (isPlain || this.admits(mapping, row, record)) groups.add(row, record);
   }
 
   private admits(mapping: CoverageMapping, row: number, record: number): boolean {
@@ -101,16 +102,16 @@ export class MergedCoverage implements ReportSource {
     return false;
   }
 
-  /** A placeholder for a function that ran elsewhere, or a function that an earlier binary has supplied. */
+  /** Whether the row is a placeholder for a function that ran elsewhere, or repeats a function of an earlier binary. */
   private isRedundant(mapping: CoverageMapping, row: number): boolean {
     const { keys, rows } = mapping;
     if (rows.isPlaceholder(row) && (this.profile.profileOf(keys, row)?.counters[0] ?? 0) > 0) return true;
     if (this.binaries.length === 0) return false;
     const paths = mapping.viewPaths(row);
-    return (this.holders.get(paths[0]) ?? []).some((index) => {
-      const { mapping: other, alike } = this.binaries[index];
+    return (this.binariesByFile.get(paths[0]) ?? []).some((index) => {
+      const { mapping: other, groups } = this.binaries[index];
       const earlier = other.keys.findByName(keys, row);
-      if (earlier === NO_ROW || alike.leaders[earlier] === NO_ROW) return false;
+      if (earlier === NO_ROW || groups.leaders[earlier] === NO_ROW) return false;
       return other.viewPaths(earlier).join('\0') === paths.join('\0');
     });
   }

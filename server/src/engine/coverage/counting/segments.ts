@@ -1,37 +1,37 @@
 import type { Count } from '../../formats/count';
 
-/** A point in the text from which a count holds, up to the next segment. */
+/** LLVM's `CoverageSegment`: a point in the source from which a count applies, up to the next segment. */
 export interface Segment {
   readonly line: number;
   readonly column: number;
   readonly count: Count;
   /** False outside every function, and in text that the compiler skipped. */
   readonly hasCount: boolean;
-  /** Whether a region starts here, rather than resumes after one that it holds. */
+  /** Whether a region starts here, rather than resuming after a nested region. */
   readonly isEntry: boolean;
-  /** The space between statements: it carries a count across lines, but holds no code. */
+  /** Whether this is a gap between statements, which carries a count across lines but contains no code. */
   readonly isGap: boolean;
 }
 
-/** A segment's words. */
-export const enum Point {
+/** The offsets of a segment's fields in `Segments.points`. */
+export const enum SegmentField {
   Line,
   Column,
-  Marks,
+  Flags,
   Width,
 }
 
-export const enum Mark {
+export const enum SegmentFlag {
   HasCount = 1,
   Entry = 2,
   Gap = 4,
 }
 
-/** `startsRegion`: code begins on the line, rather than only continuing from above. */
+/** `startsRegion` is true if a region starts on the line, and false if one only continues from above. */
 export type LineVisitor = (line: number, count: Count, startsRegion: boolean) => void;
 
-/** The words of a run of lines that hold code and have one count. */
-export const enum Run {
+/** The offsets of a run's fields in `LineRuns.words`. A run is consecutive code lines with the same count. */
+export const enum LineRunField {
   FirstLine,
   LastLine,
   StartsRegion,
@@ -44,29 +44,33 @@ export interface LineRuns {
   readonly counts: Count[];
 }
 
-/** Segments in source order, as columns. One of these may be filled again and again. */
+/** Segments in source order, as columns. An instance can be reset and refilled to avoid allocation. */
 export class Segments {
   length = 0;
   points = new Int32Array(0);
   readonly counts: Count[] = [];
+  /** The stack of `buildSegments`. The span that ends first is on top, or the one entered last in a tie. */
+  readonly open: number[] = [];
+  /** The last span entered up to each level of `open`. They differ where regions of different functions overlap. */
+  readonly lastEntered: number[] = [];
   private readonly runs: LineRuns = { length: 0, words: new Int32Array(0), counts: [] };
 
-  /** Empties it, and makes room. */
+  /** Removes all segments, and makes room for `capacity` new ones. */
   reset(capacity: number): void {
     this.length = 0;
-    if (this.points.length < capacity * Point.Width) this.points = new Int32Array(capacity * Point.Width);
+    if (this.points.length < capacity * SegmentField.Width) this.points = new Int32Array(capacity * SegmentField.Width);
   }
 
   at(index: number): Segment {
-    const at = index * Point.Width;
-    const marks = this.points[at + Point.Marks];
+    const at = index * SegmentField.Width;
+    const flags = this.points[at + SegmentField.Flags];
     return {
-      line: this.points[at + Point.Line],
-      column: this.points[at + Point.Column],
+      line: this.points[at + SegmentField.Line],
+      column: this.points[at + SegmentField.Column],
       count: this.counts[index],
-      hasCount: (marks & Mark.HasCount) !== 0,
-      isEntry: (marks & Mark.Entry) !== 0,
-      isGap: (marks & Mark.Gap) !== 0,
+      hasCount: (flags & SegmentFlag.HasCount) !== 0,
+      isEntry: (flags & SegmentFlag.Entry) !== 0,
+      isGap: (flags & SegmentFlag.Gap) !== 0,
     };
   }
 
@@ -77,46 +81,47 @@ export class Segments {
   /** Visits, in order, each line that holds code. */
   forEachLine(visit: LineVisitor): void {
     const { length, words, counts } = this.lineRuns();
-    for (let run = 0, at = 0; run < length; run++, at += Run.Width) {
-      for (let line = words[at + Run.FirstLine]; line <= words[at + Run.LastLine]; line++) {
-        visit(line, counts[run], words[at + Run.StartsRegion] === 1);
+    for (let run = 0, at = 0; run < length; run++, at += LineRunField.Width) {
+      for (let line = words[at + LineRunField.FirstLine]; line <= words[at + LineRunField.LastLine]; line++) {
+        visit(line, counts[run], words[at + LineRunField.StartsRegion] === 1);
       }
     }
   }
 
   /**
-   * The lines that hold code, good until the next call. A line's count is the highest among the regions that start on
-   * it and the one that reaches it from above.
+   * Returns the lines that contain code, in a buffer that the next call overwrites. A line's count is the highest among
+   * the regions that start on it and the region that continues from above.
    */
   lineRuns(): LineRuns {
     const { points, counts, length, runs } = this;
     runs.length = 0;
-    if (runs.words.length < 2 * length * Run.Width) runs.words = new Int32Array(4 * length * Run.Width);
+    if (runs.words.length < 2 * length * LineRunField.Width)
+      runs.words = new Int32Array(4 * length * LineRunField.Width);
     let aboveLine = 0;
     let aboveHasCount = false;
     for (let next = 0, at = 0; next < length;) {
-      const line = points[at + Point.Line];
+      const line = points[at + SegmentField.Line];
       let count = next === 0 ? 0 : counts[next - 1];
       if (aboveHasCount && aboveLine + 1 < line) addRun(runs, aboveLine + 1, line - 1, count, false);
 
-      let marks = points[at + Point.Marks];
-      const opensSkipped = marks & Mark.Entry && !(marks & Mark.HasCount);
+      let flags = points[at + SegmentField.Flags];
+      const opensSkipped = flags & SegmentFlag.Entry && !(flags & SegmentFlag.HasCount);
       let hasCode = aboveHasCount && !opensSkipped;
       let startsRegion = false;
       do {
-        marks = points[at + Point.Marks];
-        if (marks & Mark.Entry && marks & Mark.HasCount) {
+        flags = points[at + SegmentField.Flags];
+        if (flags & SegmentFlag.Entry && flags & SegmentFlag.HasCount) {
           hasCode = true;
-          if (!(marks & Mark.Gap)) {
+          if (!(flags & SegmentFlag.Gap)) {
             startsRegion = true;
             if (counts[next] > count) count = counts[next];
           }
         }
-        at += Point.Width;
-      } while (++next < length && points[at + Point.Line] === line);
+        at += SegmentField.Width;
+      } while (++next < length && points[at + SegmentField.Line] === line);
       if (hasCode) addRun(runs, line, line, count, startsRegion);
       aboveLine = line;
-      aboveHasCount = (marks & Mark.HasCount) !== 0;
+      aboveHasCount = (flags & SegmentFlag.HasCount) !== 0;
     }
     return runs;
   }
@@ -124,9 +129,9 @@ export class Segments {
 
 function addRun(runs: LineRuns, firstLine: number, lastLine: number, count: Count, startsRegion: boolean): void {
   const { words } = runs;
-  const at = runs.length * Run.Width;
-  words[at + Run.FirstLine] = firstLine;
-  words[at + Run.LastLine] = lastLine;
-  words[at + Run.StartsRegion] = startsRegion ? 1 : 0;
+  const at = runs.length * LineRunField.Width;
+  words[at + LineRunField.FirstLine] = firstLine;
+  words[at + LineRunField.LastLine] = lastLine;
+  words[at + LineRunField.StartsRegion] = startsRegion ? 1 : 0;
   runs.counts[runs.length++] = count;
 }

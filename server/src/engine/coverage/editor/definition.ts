@@ -1,43 +1,44 @@
 import type { SourceRange } from '../../formats/covmap/regions';
 import { addCounts, type Count } from '../../formats/count';
 import type { CountedFunction } from '../counting/counted-function';
-import { extentBetween, placeOf } from '../counting/source-ranges';
+import { placeOf, rangeBetween } from '../counting/source-ranges';
 import { difference, includes, type Interval, union } from './intervals';
-import { Mark, Point, type Segment, Segments } from '../counting/segments';
+import { type Segment, SegmentField, SegmentFlag, Segments } from '../counting/segments';
 import { segmentsOf } from '../counting/sweep';
 
 /** One instantiation of a function's text, or one use of a macro's. */
-export interface Instance {
+export interface DefinitionInstance {
   readonly counted: CountedFunction;
   readonly view: number;
 }
 
-interface Stretch extends Interval {
+interface SegmentInterval extends Interval {
   readonly from: Segment;
 }
 
-const scratch = new Segments();
-
 /**
- * A function or a macro as written, over all its instances. Each instance's lines are counted by themselves and then
- * added, since instances differ in their regions: `if constexpr` leaves some out.
+ * A function or macro as written, summed over its instances. Each instance's lines are counted separately and then
+ * added, because instances can have different regions: `if constexpr` leaves some out.
  */
 export class Definition {
   readonly extent: SourceRange;
-  /** By line, from the first of `extent`. Undefined for a line without code. */
+  /** The count of each line, indexed from the definition's first line. It is undefined for a line without code. */
   readonly lineCounts: (Count | undefined)[] = [];
   readonly startsRegion: boolean[] = [];
-  /** The indexes of `lineCounts` that have a count, in no order. Lines may lie millions apart. */
+  /** The indexes of `lineCounts` that have a count, unordered. They are listed because lines may be millions apart. */
   readonly offsets: number[] = [];
   /** The code that no instance ran. */
   readonly uncovered: Interval[];
   /** The lines on which a region that never ran starts. */
   readonly missedLines: number[];
 
-  /** The instances start at one place, and each has a region. */
-  constructor(readonly instances: readonly Instance[]) {
+  /** All instances must start at the same place and have a region. `scratch` is overwritten. */
+  constructor(
+    readonly instances: readonly DefinitionInstance[],
+    scratch = new Segments(),
+  ) {
     const { line: startLine, column: startColumn } = segmentsOf(instances[0].counted, instances[0].view, scratch).at(0);
-    const stretches = { ran: new Map<number, Stretch>(), missed: new Map<number, Stretch>() };
+    const intervals = { ran: new Map<number, SegmentInterval>(), missed: new Map<number, SegmentInterval>() };
     let end = placeOf(startLine, startColumn);
     const addLine = (line: number, count: Count, startsRegion: boolean): void => {
       if (line < startLine) return;
@@ -50,43 +51,46 @@ export class Definition {
       const segments = segmentsOf(counted, view, scratch);
       segments.forEachLine(addLine);
       for (let i = 0; i + 1 < segments.length; i++) {
-        const marks = segments.points[i * Point.Width + Point.Marks];
-        if (segments.counts[i] > 0) keepLongest(stretches.ran, segments, i);
-        else if (marks & Mark.HasCount && !(marks & Mark.Gap)) keepLongest(stretches.missed, segments, i);
+        const flags = segments.points[i * SegmentField.Width + SegmentField.Flags];
+        if (segments.counts[i] > 0) keepLongest(intervals.ran, segments, i);
+        else if (flags & SegmentFlag.HasCount && !(flags & SegmentFlag.Gap)) keepLongest(intervals.missed, segments, i);
       }
       end = Math.max(end, placeAt(segments, segments.length - 1));
     }
-    this.extent = extentBetween(placeOf(startLine, startColumn), end);
+    this.extent = rangeBetween(placeOf(startLine, startColumn), end);
 
-    const missed = [...stretches.missed.values()];
-    this.uncovered = missed.length === 0 ? [] : difference(union(missed), union([...stretches.ran.values()]));
+    const missed = [...intervals.missed.values()];
+    this.uncovered = missed.length === 0 ? [] : difference(union(missed), union([...intervals.ran.values()]));
     this.missedLines = missed
       .filter(({ start, from }) => from.isEntry && includes(this.uncovered, start))
       .map(({ from }) => from.line);
   }
 
-  /** The instantiations, where this is a function; none for a macro. */
+  /** The instantiations of a function. The list is empty for a macro. */
   get functions(): CountedFunction[] {
     return this.instances.filter(({ counted, view }) => view === counted.mainView).map(({ counted }) => counted);
   }
 }
 
-/** Undefined where the instance has no code on the line. */
-export function countOfLine({ counted, view }: Instance, wanted: number): Count | undefined {
+/** Returns undefined if the instance has no code on the line. */
+export function countOfLine({ counted, view }: DefinitionInstance, wanted: number): Count | undefined {
   let found: Count | undefined;
-  segmentsOf(counted, view, scratch).forEachLine((line, count) => {
+  segmentsOf(counted, view).forEachLine((line, count) => {
     if (line === wanted) found = count;
   });
   return found;
 }
 
-/** Instances mostly repeat each other's stretches, so one is kept for each start. */
-function keepLongest(byStart: Map<number, Stretch>, segments: Segments, index: number): void {
+/** Instances mostly repeat each other's intervals, so only the longest interval from each start is kept. */
+function keepLongest(byStart: Map<number, SegmentInterval>, segments: Segments, index: number): void {
   const start = placeAt(segments, index);
   const end = placeAt(segments, index + 1);
   if (end > (byStart.get(start)?.end ?? start)) byStart.set(start, { start, end, from: segments.at(index) });
 }
 
 function placeAt({ points }: Segments, index: number): number {
-  return placeOf(points[index * Point.Width + Point.Line], points[index * Point.Width + Point.Column]);
+  return placeOf(
+    points[index * SegmentField.Width + SegmentField.Line],
+    points[index * SegmentField.Width + SegmentField.Column],
+  );
 }

@@ -1,10 +1,12 @@
-/** From one `placeOf` value up to another. */
+import { partitionPoint } from '../../collections/bisect';
+
+/** A half-open interval of `placeOf` values. */
 export interface Interval {
   readonly start: number;
   readonly end: number;
 }
 
-/** The same points as sorted intervals that neither touch nor overlap. It reorders its argument. */
+/** Merges intervals into sorted intervals that neither touch nor overlap. It sorts its argument in place. */
 export function union(intervals: Interval[]): Interval[] {
   const merged: { start: number; end: number }[] = [];
   for (const { start, end } of intervals.sort((a, b) => a.start - b.start)) {
@@ -15,7 +17,7 @@ export function union(intervals: Interval[]): Interval[] {
   return merged;
 }
 
-/** Both arguments come from `union`. */
+/** Both arguments must be results of `union`. */
 export function difference(whole: readonly Interval[], holes: readonly Interval[]): Interval[] {
   const rest: Interval[] = [];
   let hole = 0;
@@ -31,13 +33,8 @@ export function difference(whole: readonly Interval[], holes: readonly Interval[
   return rest;
 }
 
-/** `intervals` comes from `union`. */
+/** `intervals` must be a result of `union`. */
 export function includes(intervals: readonly Interval[], point: number): boolean {
-  let low = 0;
-  for (let high = intervals.length; low < high;) {
-    const middle = (low + high) >> 1;
-    if (intervals[middle].end <= point) low = middle + 1;
-    else high = middle;
-  }
-  return low < intervals.length && intervals[low].start <= point;
+  const index = partitionPoint(intervals.length, (i) => intervals[i].end <= point);
+  return index < intervals.length && intervals[index].start <= point;
 }

@@ -1,25 +1,25 @@
 import type { ByteString } from '../../bytes/byte-string';
 import { type Region, RegionKind } from '../../formats/covmap/regions';
 import { expansionChain, firstRegion, viewPath } from '../counting/counted-function';
-import { Definition, type Instance } from './definition';
+import { Definition, type DefinitionInstance } from './definition';
 import { type Decision, decisionsOf, mergeDecisions } from '../counting/mcdc';
 import type { SourceFunction } from './source-coverage';
 
 export interface PlacedDecision {
   readonly decision: Decision;
-  /** For each condition, itself or the use of the macro that holds it. */
+  /** The region of each condition, or of the outermost macro expansion that contains it. */
   readonly places: readonly Region[];
 }
 
 export interface MacroUse {
   readonly use: Region;
-  /** Where the macro is defined, as recorded. */
+  /** The recorded path of the file that defines the macro. */
   readonly path: ByteString;
-  /** The counts of its text, for this use alone. */
+  /** The counts of the macro's text, for this use alone. */
   readonly definition: Definition;
 }
 
-/** The MC/DC decisions that reach a line of a function, each over all instantiations. */
+/** Returns the MC/DC decisions that span a line of a function, each merged over all instantiations. */
 export function decisionsAt({ instantiations }: SourceFunction, line: number): PlacedDecision[] {
   const found = new Map<string, { same: Decision[]; places: Region[] }>();
   for (const counted of instantiations) {
@@ -36,7 +36,7 @@ export function decisionsAt({ instantiations }: SourceFunction, line: number): P
 
 /** The macros used on a line of a function. */
 export function macroUsesAt({ instantiations }: SourceFunction, line: number): MacroUse[] {
-  const found = new Map<string, { use: Region; instances: Instance[] }>();
+  const found = new Map<string, { use: Region; instances: DefinitionInstance[] }>();
   for (const counted of instantiations) {
     for (const use of counted.layout.regions) {
       const isHere = use.kind === RegionKind.Expansion && use.view === counted.mainView && use.startLine === line;

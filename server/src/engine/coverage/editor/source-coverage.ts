@@ -4,8 +4,9 @@ import type { SourceRange } from '../../formats/covmap/regions';
 import { addCounts, type Count } from '../../formats/count';
 import { type Branch, distinctBranches } from '../counting/branches';
 import { type CountedFunction, firstRegion, viewPath } from '../counting/counted-function';
-import { countOfLine, Definition, type Instance } from './definition';
-import { compareOuterFirst, extentBetween, placeOf } from '../counting/source-ranges';
+import { Segments } from '../counting/segments';
+import { countOfLine, Definition, type DefinitionInstance } from './definition';
+import { compareOuterFirst, placeOf, rangeBetween } from '../counting/source-ranges';
 import type { Exclusions } from './exclusions';
 import { difference, union } from './intervals';
 import { isFunction } from '../counting/report-source';
@@ -14,13 +15,13 @@ import { Tally } from '../counting/tally';
 export interface SourceLine {
   readonly line: number;
   count: Count;
-  /** It ran, but code that starts on it, or an outcome of a branch on it, did not. */
+  /** Whether the line ran, but a region that starts on it or an outcome of one of its branches did not. */
   isPartial: boolean;
-  /** A count on it came out negative. */
+  /** Whether a count on the line came out negative. */
   isUnreliable: boolean;
 }
 
-/** A function as written. */
+/** A function as written in the source, with all its instantiations. */
 export interface SourceFunction {
   readonly extent: SourceRange;
   readonly count: Count;
@@ -29,16 +30,16 @@ export interface SourceFunction {
 }
 
 /**
- * One source file's true coverage, which the editor shows. Unlike LLVM's reports, its totals are those of its lines,
- * and instantiations that take different paths complete each other.
+ * The true coverage of one source file, which the editor shows. Unlike in LLVM's reports, the totals are computed from
+ * the file's lines, and code is covered if any instantiation covers it.
  */
 export class SourceCoverage {
-  /** By line number, with holes for lines without code. */
+  /** Indexed by line number, with holes for lines without code. */
   readonly lines: (SourceLine | undefined)[] = [];
-  /** The same in order, without holes. */
+  /** The entries of `lines` in order, without the holes. */
   readonly codeLines: SourceLine[];
   readonly uncovered: SourceRange[];
-  /** Those in macros stand at the macro's use. */
+  /** A branch inside a macro is located at the macro's use. */
   readonly branches: Branch[];
   /** An enclosing function comes before those inside it. */
   readonly functions: SourceFunction[];
@@ -46,15 +47,16 @@ export class SourceCoverage {
 
   /** `paths` are the names under which the binaries know the file. */
   constructor(counted: readonly CountedFunction[], paths: ReadonlySet<ByteString>, excluded?: Exclusions) {
+    const scratch = new Segments();
     const definitions = groupInstances(counted, paths)
-      .map((instances) => new Definition(instances))
+      .map((instances) => new Definition(instances, scratch))
       .sort((a, b) => compareOuterFirst(a.extent, b.extent));
     const numbers = this.countLines(definitions);
     const holes = [...(excluded?.lines ?? [])].map((line) => ({ start: placeOf(line, 0), end: placeOf(line + 1, 0) }));
     for (const line of excluded?.lines ?? []) if (this.lines[line]) this.lines[line] = undefined;
     this.codeLines = Array.from(numbers, (number) => this.lines[number]).filter((line) => line !== undefined);
     const uncovered = difference(union(definitions.flatMap(({ uncovered }) => uncovered)), union(holes));
-    this.uncovered = uncovered.map(({ start, end }) => extentBetween(start, end));
+    this.uncovered = uncovered.map(({ start, end }) => rangeBetween(start, end));
     this.functions = definitions.flatMap((definition) => this.describeFunction(definition) ?? []);
     this.branches = distinctBranches(definitions.flatMap(({ functions }) => functions)).filter(
       ({ chain: [{ startLine }] }) => !excluded?.lines.has(startLine) && !excluded?.branches.has(startLine),
@@ -66,11 +68,11 @@ export class SourceCoverage {
     for (const { count } of this.functions) this.totals.functions.count(count > 0);
   }
 
-  linesWithin(extent: SourceRange): SourceLine[] {
-    return this.codeLines.slice(...this.rangeWithin(extent));
+  linesWithin(range: SourceRange): SourceLine[] {
+    return this.codeLines.slice(...this.rangeWithin(range));
   }
 
-  /** Where the extent's lines are in `codeLines`. */
+  /** Returns the start and end indexes in `codeLines` of the lines within a range. */
   rangeWithin({ startLine, endLine }: SourceRange): [start: number, end: number] {
     const { codeLines } = this;
     const before = (number: number): number =>
@@ -78,50 +80,52 @@ export class SourceCoverage {
     return [before(startLine), before(endLine + 1)];
   }
 
-  /** The innermost function that has the line. */
+  /** Returns the innermost function that contains the line. */
   functionAt(line: number): SourceFunction | undefined {
-    return this.functions.findLast(({ extent }) => extent.startLine <= line && line <= extent.endLine);
+    return this.functions.findLast((each) => each.extent.startLine <= line && line <= each.extent.endLine);
   }
 
   /** A line's count in each instantiation of its function. */
   instantiationsAt(line: number): { counted: CountedFunction; count: Count }[] {
     return (this.functionAt(line)?.instantiations ?? []).flatMap((counted) => {
       // Line coverage has added its instantiations up already.
-      const count = counted.nature === 'lines' ? undefined : countOfLine({ counted, view: counted.mainView }, line);
+      const count = counted.kind === 'lines' ? undefined : countOfLine({ counted, view: counted.mainView }, line);
       return count === undefined ? [] : [{ counted, count }];
     });
   }
 
   /**
-   * A function's region spans the lambdas inside it, so on their lines the innermost definition decides. Returns the
-   * lines' numbers, in order.
+   * A function's region spans the lambdas inside it, so the innermost definition decides the counts of their lines.
+   * Returns the line numbers in order.
    */
   private countLines(outerFirst: readonly Definition[]): Int32Array {
     const numbers: number[] = [];
-    for (const { extent, lineCounts, offsets } of outerFirst) {
-      for (const offset of offsets) {
-        const line = extent.startLine + offset;
+    for (const definition of outerFirst) {
+      for (const offset of definition.offsets) {
+        const line = definition.extent.startLine + offset;
         if (!this.lines[line]) numbers.push(line);
         else if (offset === 0) continue;
-        this.lines[line] = { line, count: lineCounts[offset]!, isPartial: false, isUnreliable: false };
+        this.lines[line] = { line, count: definition.lineCounts[offset]!, isPartial: false, isUnreliable: false };
       }
     }
-    for (const { extent, lineCounts, startsRegion, offsets } of outerFirst) {
+    for (const definition of outerFirst) {
+      const { lineCounts, startsRegion, offsets } = definition;
       for (const offset of offsets) {
-        const line = this.lines[extent.startLine + offset]!;
+        const line = this.lines[definition.extent.startLine + offset]!;
         if (startsRegion[offset] && lineCounts[offset]! > line.count) line.count = lineCounts[offset]!;
       }
     }
     return new Int32Array(numbers).sort();
   }
 
-  private describeFunction({ extent, functions: instantiations }: Definition): SourceFunction | undefined {
+  private describeFunction(definition: Definition): SourceFunction | undefined {
+    const instantiations = definition.functions;
     if (instantiations.length === 0 || !isFunction(instantiations[0])) return undefined;
     const count = instantiations.reduce<Count>((sum, { executionCount }) => addCounts(sum, executionCount), 0);
     const lines = new Tally();
-    for (const line of this.linesWithin(extent)) lines.count(line.count > 0);
+    for (const line of this.linesWithin(definition.extent)) lines.count(line.count > 0);
     // A function without lines has been excluded.
-    return lines.total > 0 ? { extent, count, instantiations, lines } : undefined;
+    return lines.total > 0 ? { extent: definition.extent, count, instantiations, lines } : undefined;
   }
 
   private countBranches(): void {
@@ -145,21 +149,21 @@ export class SourceCoverage {
   }
 }
 
-/** Instances that start at one place are of one definition. */
-function groupInstances(functions: readonly CountedFunction[], paths: ReadonlySet<ByteString>): Instance[][] {
-  const groups = new Map<number, Instance[]>();
+/** Groups the instances by definition. Instances that start at the same place have the same definition. */
+function groupInstances(functions: readonly CountedFunction[], paths: ReadonlySet<ByteString>): DefinitionInstance[][] {
+  const groups = new Map<number, DefinitionInstance[]>();
   const usedEnds = new Set<number>();
-  // A compiler's stand-in for an unused function spans its comments too, so it counts only where there is no other.
-  const isStandIn = ({ nature }: CountedFunction): boolean => nature === 'unused';
-  const used = functions.filter((counted) => !isStandIn(counted));
-  const standIns = functions.filter(isStandIn);
-  for (const counted of [...used, ...standIns]) {
+  // The placeholder for an unused function also spans its comments, so it counts only if there is no real instance.
+  const isUnused = ({ kind }: CountedFunction): boolean => kind === 'unused';
+  const used = functions.filter((counted) => !isUnused(counted));
+  const unused = functions.filter(isUnused);
+  for (const counted of [...used, ...unused]) {
     for (let view = 0; view < counted.layout.viewFiles.length; view++) {
       const first = paths.has(viewPath(counted, view)) ? firstRegion(counted, view) : undefined;
       if (!first) continue;
       if (view === counted.mainView) {
         const end = placeOf(first.endLine, first.endColumn);
-        if (!isStandIn(counted)) usedEnds.add(end);
+        if (!isUnused(counted)) usedEnds.add(end);
         else if (usedEnds.has(end)) continue;
       }
       const start = placeOf(first.startLine, first.startColumn);

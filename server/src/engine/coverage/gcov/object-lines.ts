@@ -1,23 +1,23 @@
-import type { ByteString } from '../../bytes/byte-string';
+import { asByteString, type ByteString } from '../../bytes/byte-string';
 import { resolveRecorded } from '../../formats/covmap/filenames';
 import { emptyFileLines, type FileLines, type LineCoverageSource } from '../../formats/file-lines';
 import { FlowGraph } from '../../formats/gcov/graph';
 import type { GcovFunction, GcovNotes } from '../../formats/gcov/notes';
 import { type CountedGcovFunction, type GcovLine, type GcovObject, GcovTally } from './tally';
+import { type FlowSolver } from './flow';
 
-const graph = new FlowGraph();
 const indexes = new WeakMap<GcovNotes, Map<ByteString, GcovFunction[]>>();
 
-/** An object's gcov data as line coverage. Without counts, nothing has run. */
-export function objectLines(object: GcovObject): LineCoverageSource {
+/** Presents an object's gcov data as line coverage. Sharing one `flow` among objects saves allocating its columns. */
+export function objectLines(object: GcovObject, flow?: FlowSolver): LineCoverageSource {
   const { notes } = object;
   return {
     compilationFolder: notes.workingFolder,
-    sourcePaths: () => [...functionsBySource(notes).keys()],
+    sourcePaths: () => [...functionsBySource(notes, flow?.graph).keys()],
     linesOf(path) {
-      const tally = new GcovTally(true, fullPath);
-      tally.announce(notes);
-      tally.count(object, functionsBySource(notes).get(path) ?? []);
+      const tally = new GcovTally(true, fullPath, flow);
+      tally.countFunctionStarts(notes);
+      tally.count(object, functionsBySource(notes, flow?.graph).get(path) ?? []);
       const { lines = [], functions = [] } = tally.sources.get(path) ?? {};
       return toFileLines(lines, functions);
     },
@@ -25,13 +25,14 @@ export function objectLines(object: GcovObject): LineCoverageSource {
 }
 
 export function fullPath({ workingFolder }: GcovNotes, recorded: ByteString): ByteString {
-  return resolveRecorded(workingFolder ?? '.', recorded);
+  return resolveRecorded(workingFolder ?? asByteString('.'), recorded);
 }
 
-/** The functions that have lines in each source, inlined ones too. */
-function functionsBySource(notes: GcovNotes): Map<ByteString, GcovFunction[]> {
+/** Returns the functions that have lines in each source file, including inlined code. */
+function functionsBySource(notes: GcovNotes, scratch?: FlowGraph): Map<ByteString, GcovFunction[]> {
   let index = indexes.get(notes);
   if (index) return index;
+  const graph = scratch ?? new FlowGraph();
   const bySource: GcovFunction[][] = [];
   for (const each of notes.functions) {
     if (each.isArtificial) continue;
@@ -65,7 +66,7 @@ function toFileLines(lines: readonly (GcovLine | undefined)[], functions: readon
   return file;
 }
 
-/** Instantiations add up. Calls and exceptions are left out, or nearly every line of C++ would be partly covered. */
+/** Sums a line's branch outcomes over instantiations. Calls and exceptions would make most C++ lines partial. */
 function outcomesOf({ blocks }: GcovLine): number[] {
   const outcomes: number[] = [];
   let next = 0;

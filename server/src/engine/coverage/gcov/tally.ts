@@ -3,7 +3,7 @@ import type { GcovCounts } from '../../formats/gcov/counts';
 import { ArcFlag, type FlowGraph } from '../../formats/gcov/graph';
 import type { GcovFunction, GcovNotes } from '../../formats/gcov/notes';
 import { Tally } from '../counting/tally';
-import { Flow } from './flow';
+import { FlowSolver } from './flow';
 
 /** An object's notes, with the counts of any runs. */
 export interface GcovObject {
@@ -15,7 +15,7 @@ export interface CountedGcovFunction {
   readonly notes: GcovFunction;
   readonly calls: number;
   readonly returns: number;
-  /** Without the entry and the exit. */
+  /** The number of blocks, not counting the entry and the exit. */
   readonly blocks: number;
   readonly blocksRun: number;
   readonly lines: Tally;
@@ -25,29 +25,29 @@ export interface CountedGcovFunction {
 export interface GcovBlock {
   readonly owner: CountedGcovFunction;
   readonly count: number;
-  /** A `call` is the way out of a call that does not return; an `exception` leads to a handler or a clean-up. */
+  /** A `call` is the fake arc out of a call that may not return. An `exception` leads to a handler or a clean-up. */
   readonly arcs: readonly { readonly count: number; readonly kind: 'plain' | 'call' | 'exception' }[];
 }
 
-interface Share {
+interface LineContribution {
   readonly line: GcovLine;
   sum: number;
-  /** Those that belong to the line. */
+  /** The blocks that belong to the line. */
   readonly blocks: number[];
-  /** Whether it goes to `fromInstantiations`. */
+  /** Whether the count is added to `fromInstantiations`. */
   readonly isOwn: boolean;
 }
 
 export class GcovLine {
   readonly blocks: GcovBlock[] = [];
-  /** The counts of the blocks that touch the line. */
+  /** The sum of the counts of all blocks that touch the line. */
   blockSum = 0;
-  /** How often it ran, by the blocks that belong to it. Undefined where none does. */
+  /** The execution count from the blocks that belong to the line, or undefined if no block does. */
   flow: number | undefined = undefined;
-  /** gcov counts the instantiations of a template each by itself. */
+  /** gcov counts each instantiation of a template separately, and this is their sum. */
   fromInstantiations = 0;
-  /** What the function that is being counted adds. */
-  share: Share | undefined = undefined;
+  /** The contribution of the function that is being counted. */
+  contribution: LineContribution | undefined = undefined;
 
   get count(): number {
     return (this.flow ?? this.blockSum) + this.fromInstantiations;
@@ -55,14 +55,12 @@ export class GcovLine {
 }
 
 export class GcovSource {
-  /** By line number, with holes for lines without code. */
+  /** Indexed by line number, with holes for lines without code. */
   readonly lines: (GcovLine | undefined)[] = [];
   readonly functions: CountedGcovFunction[] = [];
 
   constructor(readonly path: ByteString) {}
 }
-
-const flow = new Flow();
 
 /** Counts the lines of some objects' functions, merging the objects' sources by path. */
 export class GcovTally {
@@ -71,14 +69,15 @@ export class GcovTally {
   /** How many functions start on each line of each source. */
   private readonly starts = new Map<ByteString, Map<number, number>>();
 
-  /** Blocks are many, so they are kept only if asked for. `pathOf` gives the name under which a source is merged. */
+  /** Blocks take much memory, so keeping them is optional. `pathOf` gives the path under which a source is merged. */
   constructor(
     private readonly keepsBlocks: boolean,
     private readonly pathOf: (notes: GcovNotes, recorded: ByteString) => ByteString,
+    private readonly flow = new FlowSolver(),
   ) {}
 
-  /** Call it for every object before counting any, since instantiations of one template may be in several. */
-  announce(notes: GcovNotes): void {
+  /** Must be called for every object before `count`, since a template's instantiations may be in several objects. */
+  countFunctionStarts(notes: GcovNotes): void {
     const paths = notes.sources.map((path) => this.pathOf(notes, path));
     for (const { source, startLine, isArtificial } of notes.functions) {
       const starts = this.starts.get(paths[source]) ?? new Map<number, number>();
@@ -88,6 +87,7 @@ export class GcovTally {
   }
 
   count({ notes, counts }: GcovObject, functions: readonly GcovFunction[] = notes.functions): void {
+    const { flow } = this;
     const sources: GcovSource[] = [];
     const sourceAt = (index: number): GcovSource =>
       (sources[index] ??= this.source(this.pathOf(notes, notes.sources[index])));
@@ -95,11 +95,11 @@ export class GcovTally {
       if (each.isArtificial && notes.isFromRecentGcc) continue;
       if (notes.readGraph(each, flow.graph).blockCount === 0) continue;
       flow.count(each, counts);
-      const counted = describe(each);
-      const home = sourceAt(each.source);
-      home.functions.push(counted);
+      const counted = describe(each, flow);
+      const ownSource = sourceAt(each.source);
+      ownSource.functions.push(counted);
       this.functions.push(counted);
-      const isInstantiation = notes.isFromRecentGcc && (this.starts.get(home.path)?.get(each.startLine) ?? 0) > 1;
+      const isInstantiation = notes.isFromRecentGcc && (this.starts.get(ownSource.path)?.get(each.startLine) ?? 0) > 1;
       this.countLines(counted, sourceAt, notes.isFromRecentGcc, isInstantiation);
     }
   }
@@ -110,30 +110,31 @@ export class GcovTally {
     byGccRules: boolean,
     isInstantiation: boolean,
   ): void {
+    const { flow } = this;
     const { graph, blockCounts } = flow;
     const { lineCount, lineBlocks, lineSources, lineNumbers } = graph;
-    const { source: home, startLine, endLine = startLine } = counted.notes;
-    const shares: Share[] = [];
+    const { source: ownSource, startLine, endLine = startLine } = counted.notes;
+    const contributions: LineContribution[] = [];
     const ends = byGccRules ? highestOfEachRun(graph) : lastOfEachBlock(graph);
     for (let i = 0; i < lineCount; i++) {
       const block = lineBlocks[i];
       const number = lineNumbers[i];
       const { lines } = sourceAt(lineSources[i]);
       const line = (lines[number] ??= new GcovLine());
-      let { share } = line;
-      if (!share) {
-        const isOwn = isInstantiation && lineSources[i] === home && number >= startLine && number <= endLine;
-        shares.push((line.share = share = { line, sum: 0, blocks: [], isOwn }));
+      let { contribution } = line;
+      if (!contribution) {
+        const isOwn = isInstantiation && lineSources[i] === ownSource && number >= startLine && number <= endLine;
+        contributions.push((line.contribution = contribution = { line, sum: 0, blocks: [], isOwn }));
       }
-      share.sum += blockCounts[block];
+      contribution.sum += blockCounts[block];
       // For LLVM a block belongs to all its lines, and for gcov only to the last.
-      if (!byGccRules || ends[i]) share.blocks.push(block);
-      if (this.keepsBlocks && ends[i]) line.blocks.push(describeBlock(counted, block, byGccRules));
+      if (!byGccRules || ends[i]) contribution.blocks.push(block);
+      if (this.keepsBlocks && ends[i]) line.blocks.push(describeBlock(flow, counted, block, byGccRules));
     }
-    for (const { line, sum, blocks, isOwn } of shares) {
-      line.share = undefined;
+    for (const { line, sum, blocks, isOwn } of contributions) {
+      line.contribution = undefined;
       counted.lines.count(sum > 0);
-      const times = blocks.length === 0 ? undefined : sum === 0 ? 0 : flow.timesThrough(blocks);
+      const times = blocks.length === 0 ? undefined : sum === 0 ? 0 : flow.executionCount(blocks);
       if (isOwn) {
         line.fromInstantiations += times ?? sum;
       } else {
@@ -148,24 +149,16 @@ export class GcovTally {
   }
 }
 
-function describe(notes: GcovFunction): CountedGcovFunction {
-  const { graph, blockCounts, arcCounts } = flow;
+function describe(notes: GcovFunction, { graph, blockCounts, arcCounts }: FlowSolver): CountedGcovFunction {
   let returns = 0;
   let blocksRun = 0;
   for (let arc = 0; arc < graph.arcCount; arc++) if (graph.arcTargets[arc] === graph.exit) returns += arcCounts[arc];
   for (let block = 1; block < graph.blockCount; block++)
     if (block !== graph.exit && blockCounts[block] > 0) blocksRun++;
-  return {
-    notes,
-    calls: blockCounts[0],
-    returns,
-    blocks: graph.blockCount - 2,
-    blocksRun,
-    lines: new Tally(),
-  };
+  return { notes, calls: blockCounts[0], returns, blocks: graph.blockCount - 2, blocksRun, lines: new Tally() };
 }
 
-function describeBlock(owner: CountedGcovFunction, block: number, byGccRules: boolean): GcovBlock {
+function describeBlock(flow: FlowSolver, owner: CountedGcovFunction, block: number, byGccRules: boolean): GcovBlock {
   const { arcFlags, arcTargets } = flow.graph;
   const out = flow.arcsOut(block);
   if (byGccRules) out.sort((a, b) => arcTargets[a] - arcTargets[b]);
@@ -178,7 +171,7 @@ function describeBlock(owner: CountedGcovFunction, block: number, byGccRules: bo
   return { owner, count: flow.blockCounts[block], arcs };
 }
 
-/** Which entries of the graph's lines end their blocks, as LLVM sees it. */
+/** Returns whether each line entry is the last line of its block, by LLVM's rules. */
 function lastOfEachBlock({ lineCount, lineBlocks, lineNumbers, lineSources }: FlowGraph): boolean[] {
   const ends = new Array<boolean>(lineCount);
   for (let i = lineCount - 1, last = i; i >= 0; i--) {
@@ -188,7 +181,7 @@ function lastOfEachBlock({ lineCount, lineBlocks, lineNumbers, lineSources }: Fl
   return ends;
 }
 
-/** The same as gcov sees it, which also gives no line to the block with the highest number. */
+/** Like `lastOfEachBlock`, but by gcov's rules, which also assign no line to the highest-numbered block. */
 function highestOfEachRun({ lineCount, lineBlocks, lineNumbers, lineRuns, blockCount }: FlowGraph): boolean[] {
   const ends = new Array<boolean>(lineCount);
   for (let start = 0, end = 0; start < lineCount; start = end) {

@@ -1,23 +1,23 @@
-import { Field, type FunctionRegions, NO_REGION, RegionKind } from '../../formats/covmap/regions';
-import { addOutcomes, addUp, type Outcomes } from '../counting/branches';
+import { type FunctionRegions, NO_REGION, RegionField, RegionKind } from '../../formats/covmap/regions';
+import { addOutcomes, type Outcomes, sumDuplicates } from '../counting/branches';
 import { type CountedFunction, isPossible } from '../counting/counted-function';
-import { keyOfPlace } from '../counting/source-ranges';
+import { placeKey } from '../counting/source-ranges';
 import { isOfLines } from '../counting/line-functions';
 
 /** One condition, or several that are added up. */
 export interface LcovBranch extends Outcomes {
   readonly line: number;
-  /** The column and line where the condition starts, or else of each use of a macro that leads to it, innermost first. */
+  /** The column and line of the condition, or else of each macro use that leads to it, innermost first. */
   readonly places: readonly number[];
   /** LLVM lists a sum only if the first of its conditions can vary. */
   readonly isListed: boolean;
-  /** Made from line coverage, so it stands for one or two outcomes and not for a condition. */
-  readonly isOfLines: boolean;
+  /** Such a branch stands for one or two outcomes on a line, and not for a condition. */
+  readonly isFromLineCoverage: boolean;
 }
 
 /**
- * A file's branches as LLVM's lcov export lists them: a macro's stand both where it is defined and where it is used.
- * When unifying, LLVM adds up all conditions of one use of a macro.
+ * A file's branches as LLVM's lcov export lists them. A branch in a macro appears both at the definition and at each
+ * use. When unifying instantiations, LLVM adds up all the conditions of one use of a macro.
  */
 export class LcovBranches {
   private readonly written = emptyList();
@@ -28,15 +28,15 @@ export class LcovBranches {
 
   inOrder(): LcovBranch[] {
     const sorted = this.written.concat(this.expanded).sort(byPlace);
-    return (this.unify ? addUp(sorted, byPlace) : sorted).filter(({ isListed }) => isListed);
+    return (this.unify ? sumDuplicates(sorted, byPlace) : sorted).filter(({ isListed }) => isListed);
   }
 
-  /** For a condition whose text is in the file. */
+  /** Returns the branch for a condition that is written in this file. */
   whereWritten(layout: FunctionRegions, index: number): LcovBranch {
     const { words } = layout;
-    const place = keyOfPlace(
-      words[index * Field.Width + Field.StartLine],
-      words[index * Field.Width + Field.StartColumn],
+    const place = placeKey(
+      words[index * RegionField.Width + RegionField.StartLine],
+      words[index * RegionField.Width + RegionField.StartColumn],
     );
     let branch = this.writtenAt.get(place);
     if (!branch) {
@@ -46,14 +46,14 @@ export class LcovBranches {
     return branch;
   }
 
-  /** For a condition in a macro that the file uses. `continues` says that the one before it was of the same use. */
+  /** Returns the branch for a condition in a macro used here. `continues` means the previous one had the same use. */
   whereUsed(layout: FunctionRegions, index: number, use: number, continues: boolean): LcovBranch {
     if (!this.unify || !continues) this.expanded.push(makeBranch(layout, index, use, true));
     return this.expanded[this.expanded.length - 1];
   }
 }
 
-/** `files` has the file of each view, where its branches are wanted. */
+/** `files` is indexed by view, and is undefined for a view whose file's branches are not wanted. */
 export function addLcovBranches(
   counted: CountedFunction,
   weight: number,
@@ -63,9 +63,9 @@ export function addLcovBranches(
   const { words, viewUses, count } = layout;
   const own = files[mainView];
   for (let index = 0, usedView = mainView; index < count; index++) {
-    const kind: RegionKind = words[index * Field.Width + Field.Kind];
+    const kind: RegionKind = words[index * RegionField.Width + RegionField.Kind];
     if (kind !== RegionKind.Branch && kind !== RegionKind.Condition) continue;
-    const view = words[index * Field.Width + Field.View];
+    const view = words[index * RegionField.Width + RegionField.View];
     const file = files[view];
     if (file) addOutcomes(file.branches.whereWritten(layout, index), counted, index, weight);
     if (!own || view === mainView || !layout.isReachable(view)) continue;
@@ -74,12 +74,12 @@ export function addLcovBranches(
   }
 }
 
-/** V8 takes `[]` for a list of integers, and would drop its code each time a file's first branch arrived. */
+/** V8 treats `[]` as an array of integers, and would deoptimize each time a file's first branch was added. */
 function emptyList(): LcovBranch[] {
   return [undefined].slice(1) as never[];
 }
 
-/** It stands at the region `place`, and with `followsUses` at the uses of the macros that hold that region. */
+/** Makes a branch located at the region `place` and, with `followsUses`, at the expansions that contain it. */
 function makeBranch(
   { words, viewUses }: FunctionRegions,
   index: number,
@@ -90,16 +90,19 @@ function makeBranch(
   for (
     let use = place;
     use !== NO_REGION;
-    use = followsUses ? viewUses[words[use * Field.Width + Field.View]] : NO_REGION
+    use = followsUses ? viewUses[words[use * RegionField.Width + RegionField.View]] : NO_REGION
   ) {
-    places.push(words[use * Field.Width + Field.StartColumn], words[use * Field.Width + Field.StartLine]);
+    places.push(
+      words[use * RegionField.Width + RegionField.StartColumn],
+      words[use * RegionField.Width + RegionField.StartLine],
+    );
   }
-  const at = index * Field.Width;
+  const at = index * RegionField.Width;
   return {
     line: places[places.length - 1],
     places,
-    isListed: isPossible(words[at + Field.Counter] | words[at + Field.FalseCounter]),
-    isOfLines: !followsUses && isOfLines(words[at + Field.EndColumn]),
+    isListed: isPossible(words[at + RegionField.Counter] | words[at + RegionField.FalseCounter]),
+    isFromLineCoverage: !followsUses && isOfLines(words[at + RegionField.EndColumn]),
     trueCount: undefined,
     falseCount: undefined,
   };

@@ -1,11 +1,12 @@
+import type { ByteString } from '../../bytes/byte-string';
 import type { Count } from '../../formats/count';
 import { type CountedFunction, isCounted } from '../counting/counted-function';
 import { compareStarts } from '../counting/source-ranges';
 import type { Decision } from '../counting/mcdc';
 import type { Segment } from '../counting/segments';
-import type { CountedRegion, View } from './view';
+import type { CountedRegion, CoverageView } from './view';
 
-/** A line of an annotated listing, with what stands under it. */
+/** A line of an annotated listing, with the sub-views that are printed under it. */
 export interface ListingLine {
   readonly number: number;
   /** Undefined for a line without code. */
@@ -14,18 +15,18 @@ export interface ListingLine {
   readonly above: Segment | undefined;
   readonly segments: readonly Segment[];
   readonly expansions: readonly CountedRegion[];
-  /** Those of the functions that end here and have several. */
+  /** The instantiations of each function that ends on this line and has more than one. */
   readonly instantiations: readonly CountedFunction[];
-  /** A block for each run of neighbours in the mapping that share the line. */
+  /** Branches that are adjacent in the mapping and start on this line form one block. */
   readonly branchBlocks: readonly (readonly CountedRegion[])[];
   readonly decisionBlocks: readonly (readonly Decision[])[];
 }
 
 const NONE: readonly never[] = [];
 
-/** The lines of a view, from `first` to `last`. `groups` are a file's functions, each with its instantiations. */
+/** Lists lines `first` to `last` of a view. `groups` has the instantiations of each function in the file. */
 export function* listLines(
-  view: View,
+  view: CoverageView,
   groups: readonly (readonly CountedFunction[])[],
   first: number,
   last: number,
@@ -37,7 +38,7 @@ export function* listLines(
     view.expansions.toSorted((a, b) => compareStarts(a.region, b.region)),
     ({ region }) => region.startLine,
   );
-  const generic = groups.filter((group) => group.length > 1 && group[0].nature !== 'lines');
+  const generic = groups.filter((group) => group.length > 1 && group[0].kind !== 'lines');
   const instantiations = byLine(generic.flat(), lastLineOf);
   const branches = blocksByLine(view.branches, ({ region }) => region.startLine);
   const decisions = blocksByLine(view.decisions, ({ region }) => region.endLine);
@@ -61,43 +62,39 @@ export function* listLines(
   }
 }
 
-/** The lines of a function or of a macro's use. */
-export function listPart(view: View, lineCount: number): Iterable<ListingLine> {
+/** Lists the lines of a function or of a macro expansion. */
+export function listPart(view: CoverageView, lineCount: number): Iterable<ListingLine> {
   const { segments } = view;
   if (segments.length === 0) return NONE;
   // A region may start on line 0, which no text has.
-  return listLines(
-    view,
-    NONE,
-    Math.max(1, segments.at(0).line),
-    Math.min(lineCount, segments.at(segments.length - 1).line),
-  );
+  const first = Math.max(1, segments.at(0).line);
+  return listLines(view, NONE, first, Math.min(lineCount, segments.at(segments.length - 1).line));
 }
 
-/** The regions whose counts are worth marking: they start on the line, and differ from it. */
+/** Returns the regions to mark, which start on the line and have a different count from it. */
 export function distinctRegions({ count, segments }: ListingLine): Segment[] {
   if (count === undefined) return [];
   return segments.slice(0, -1).filter((segment) => segment.isEntry && segment.hasCount && segment.count !== count);
 }
 
-/** A line cut where its counts change, each piece with the column at which it starts and whether it never ran. */
-export function piecesOf(
+/** Splits a line where its counts change. Each fragment has its start column, and whether it never ran. */
+export function fragmentsOf(
   { above, segments }: ListingLine,
-  text: string,
-): { text: string; column: number; isMissed: boolean }[] {
+  text: ByteString,
+): { text: ByteString; column: number; isMissed: boolean }[] {
   const neverRan = (segment: Segment | undefined): boolean =>
     segment !== undefined && segment.hasCount && segment.count === 0;
   let isMissed = neverRan(above) && !above!.isGap;
   let column = 1;
-  const pieces = segments.map((segment) => {
+  const fragments = segments.map((segment) => {
     const end = Math.min(segment.column, text.length + 1);
-    const piece = { text: text.slice(column - 1, end - 1), column, isMissed };
-    // A gap goes on a missed stretch, but starts none.
+    const fragment = { text: text.slice(column - 1, end - 1), column, isMissed };
+    // A gap continues a missed range, but does not start one.
     isMissed = neverRan(segment) && (!segment.isGap || isMissed);
     column = end;
-    return piece;
+    return fragment;
   });
-  return [...pieces, { text: text.slice(column - 1), column, isMissed }];
+  return [...fragments, { text: text.slice(column - 1), column, isMissed }];
 }
 
 function lastLineOf({ layout, mainView }: CountedFunction): number {

@@ -1,17 +1,17 @@
 import type { ByteString } from '../../bytes/byte-string';
-import { Field, NO_REGION } from '../../formats/covmap/regions';
+import { NO_REGION, RegionField } from '../../formats/covmap/regions';
 import { isFunction, reportedName, type ReportSource } from '../counting/report-source';
 import { type CountedFunction, viewPath } from '../counting/counted-function';
 import { placeOf } from '../counting/source-ranges';
 import { type EntriesByFile, firstLineOf, FunctionEntries } from '../counting/entries';
-import { Segments } from '../counting/segments';
-import type { Summary } from './summary';
-import { sweep } from '../counting/sweep';
-import { type FileTotals, type Parts, Totals } from './totals';
+import type { Segments } from '../counting/segments';
+import type { CoverageSummary } from './summary';
+import { buildSegments } from '../counting/sweep';
+import { type FileTotals, TotalsBuilder, type TotalsSelection } from './totals';
 
 export type FunctionFilter = (counted: CountedFunction) => boolean;
 
-/** What LLVM's reports ask of coverage, answered by LLVM's rules. */
+/** Answers the queries of the `llvm-cov` reports, by LLVM's rules. */
 export class CoverageReport {
   /** Whether a count has come out negative in a function met so far. */
   hasClampedCounts = false;
@@ -37,7 +37,7 @@ export class CoverageReport {
     return this.last.functions;
   }
 
-  /** The functions whose own text is in the file, in the order of the binaries. */
+  /** Returns the functions defined in the file, in the order of the binaries. */
   functionsIn(path: ByteString): CountedFunction[] {
     return this.functionsTouching(path).filter((counted) => viewPath(counted, counted.mainView) === path);
   }
@@ -55,42 +55,45 @@ export class CoverageReport {
     return entries;
   }
 
-  /** Each file's in turn. Asking for all at once is much quicker than asking for each. */
-  *totals(paths: readonly ByteString[], parts: Parts, includes?: FunctionFilter): Generator<FileTotals> {
-    if (this.source.forEachGroup && !includes && parts.branches !== 'apart') {
-      const totals = new Totals(paths, parts);
+  /** Yields the totals of each file. One call for all files is much faster than a call for each. */
+  *totals(paths: readonly ByteString[], selection: TotalsSelection, includes?: FunctionFilter): Generator<FileTotals> {
+    if (this.source.forEachGroup && !includes && selection.branches !== 'apart') {
+      const totals = new TotalsBuilder(paths, selection);
       this.source.forEachGroup(paths, totals.add);
       this.hasClampedCounts ||= totals.hasClampedCounts;
       for (const path of paths) yield totals.of(path);
       return;
     }
     for (const path of paths) {
-      const totals = new Totals([path], parts);
+      const totals = new TotalsBuilder([path], selection);
       const functions = includes ? this.functionsIn(path).filter(includes) : this.functionsTouching(path);
       for (const counted of functions) totals.add(counted, 1, 1);
       yield totals.of(path);
     }
   }
 
-  /** One for each path. MC/DC conditions stay 0 unless they are asked for. */
-  summaries(paths: readonly ByteString[], conditions = false, includes?: FunctionFilter): Summary[] {
-    return Array.from(this.totals(paths, { summary: true, conditions }, includes), ({ figures }) => figures.summary);
+  /** Returns a summary for each path. MC/DC conditions are counted only if `conditions` is true. */
+  summaries(paths: readonly ByteString[], conditions = false, includes?: FunctionFilter): CoverageSummary[] {
+    return Array.from(
+      this.totals(paths, { summary: true, conditions }, includes),
+      ({ summaryBuilder }) => summaryBuilder.summary,
+    );
   }
 
-  /** The file's counts, over all instantiations, and over all uses of the macros that it defines. */
+  /** Returns the file's segments, summed over all instantiations and all uses of the macros that it defines. */
   segments(path: ByteString): Segments {
     const [{ spans }] = this.totals([path], { spans: true });
-    return sweep(spans.inOrder(), new Segments());
+    return buildSegments(spans.inOrder());
   }
 
-  /** The functions of a file, those that start at one place together. */
+  /** Returns the functions of a file, grouped by the place at which they start. */
   instantiationGroups(path: ByteString): CountedFunction[][] {
     const groups = new Map<number, CountedFunction[]>();
     for (const counted of this.functionsIn(path)) {
       const { layout, mainView } = counted;
       const first = layout.firstOf(mainView);
       if (first === NO_REGION) continue;
-      const place = placeOf(layout.field(first, Field.StartLine), layout.field(first, Field.StartColumn));
+      const place = placeOf(layout.field(first, RegionField.StartLine), layout.field(first, RegionField.StartColumn));
       if (!groups.get(place)?.push(counted)) groups.set(place, [counted]);
     }
     return [...groups].sort(([a], [b]) => a - b).map(([, group]) => group);

@@ -1,12 +1,13 @@
 import type { ByteString } from '../../bytes/byte-string';
-import { Kinds } from '../../formats/covmap/regions';
+import { KindMask } from '../../formats/covmap/regions';
 import type { CountedFunction } from '../counting/counted-function';
+import { Segments } from '../counting/segments';
 import { addLcovBranches, LcovBranches } from './lcov-branches';
 import { SpanSum } from '../counting/spans';
 import { SummaryBuilder } from './summary';
 
-/** What to add up. The rest stays empty. */
-export interface Parts {
+/** Selects the totals to compute. The others stay empty. */
+export interface TotalsSelection {
   readonly summary?: boolean;
   /** MC/DC conditions cost more than the summary's other figures. */
   readonly conditions?: boolean;
@@ -14,53 +15,52 @@ export interface Parts {
   readonly branches?: 'unified' | 'apart';
 }
 
-/** One file's share of the functions that were added. */
+/** The totals of one file, over the functions that were added. */
 export interface FileTotals {
   readonly path: ByteString;
-  /** Of the functions whose own text is in the file. */
-  readonly figures: SummaryBuilder;
-  /** Over all instantiations, and over all uses of the macros that the file defines. */
+  /** Summarizes the functions defined in the file. */
+  readonly summaryBuilder: SummaryBuilder;
+  /** The regions summed over all instantiations, and over all uses of the macros that the file defines. */
   readonly spans: SpanSum;
   readonly branches: LcovBranches;
 }
 
-/** Adds functions up for some files at once, so that a function that uses several files' macros is counted once. */
-export class Totals {
-  /** Whether a count has come out negative. */
+/** Computes totals for several files at once, so that a function that uses macros of several files is counted once. */
+export class TotalsBuilder {
   hasClampedCounts = false;
   private readonly files = new Map<ByteString, FileTotals>();
-  /** For the function that is being added. */
+  /** The file of each view of the function that is being added. */
   private readonly filesByView: (FileTotals | undefined)[] = [undefined];
 
   constructor(
     paths: readonly ByteString[],
-    private readonly parts: Parts,
+    private readonly selection: TotalsSelection,
   ) {
+    const scratch = new Segments();
     for (const path of paths) {
-      const figures = new SummaryBuilder(parts.conditions ?? false);
       this.files.set(path, {
         path,
-        figures,
+        summaryBuilder: new SummaryBuilder(selection.conditions ?? false, scratch),
         spans: new SpanSum(),
-        branches: new LcovBranches(parts.branches === 'unified'),
+        branches: new LcovBranches(selection.branches === 'unified'),
       });
     }
   }
 
-  /** An `AlikeVisitor`. */
+  /** This is a property so that it can be passed as a `GroupVisitor`. */
   readonly add = (counted: CountedFunction, size: number, weight: number): void => {
     const paths = counted.mapping.paths(counted.row);
     const { viewFiles, kinds } = counted.layout;
-    const { parts, files, filesByView } = this;
+    const { selection, files, filesByView } = this;
     if (counted.clamped.length > 0) this.hasClampedCounts = true;
-    if (parts.summary) files.get(paths[viewFiles[counted.mainView]])?.figures.add(counted, size);
-    if (!parts.spans && !parts.branches) return;
+    if (selection.summary) files.get(paths[viewFiles[counted.mainView]])?.summaryBuilder.add(counted, size);
+    if (!selection.spans && !selection.branches) return;
     for (let view = 0; view < viewFiles.length; view++) {
       const isAsBefore = view > 0 && viewFiles[view] === viewFiles[view - 1];
       const file = (filesByView[view] = isAsBefore ? filesByView[view - 1] : files.get(paths[viewFiles[view]]));
-      if (parts.spans) file?.spans.addView(counted, view, weight);
+      if (selection.spans) file?.spans.addView(counted, view, weight);
     }
-    if (parts.branches && kinds & Kinds.Branch) addLcovBranches(counted, weight, filesByView);
+    if (selection.branches && kinds & KindMask.Branch) addLcovBranches(counted, weight, filesByView);
   };
 
   of(path: ByteString): FileTotals {

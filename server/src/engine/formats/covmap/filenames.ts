@@ -1,5 +1,5 @@
 import { posix, win32 } from 'node:path';
-import type { ByteString } from '../../bytes/byte-string';
+import { asByteString, type ByteString } from '../../bytes/byte-string';
 import { Cursor } from '../../bytes/cursor';
 import { readBlock } from '../instrprof/names';
 import { Since } from './version';
@@ -12,7 +12,7 @@ export interface UnitFilenames {
 
 const WINDOWS_ROOT = /^([a-z]:[\\/]|\\\\)/i;
 
-/** A translation unit's files. Relative ones are joined to `compilationFolder`, or else to the recorded folder. */
+/** Reads a translation unit's paths, resolving relative ones against `compilationFolder` or the recorded folder. */
 export function readFilenames(cursor: Cursor, version: number, compilationFolder?: ByteString): UnitFilenames {
   const count = cursor.uleb();
   const list = version >= Since.SeparateRecords ? new Cursor(readBlock(cursor), cursor.place) : cursor;
@@ -25,8 +25,8 @@ export function readFilenames(cursor: Cursor, version: number, compilationFolder
   };
 }
 
-/** The paths are those of the machine that compiled, which need not be of this one's kind. */
+/** Resolves a path by the conventions of the machine that compiled it, which may differ from this machine's. */
 export function resolveRecorded(folder: ByteString, path: ByteString): ByteString {
   if (path.startsWith('/') || WINDOWS_ROOT.test(path)) return path;
-  return (WINDOWS_ROOT.test(folder) ? win32 : posix).join(folder, path);
+  return asByteString((WINDOWS_ROOT.test(folder) ? win32 : posix).join(folder, path));
 }

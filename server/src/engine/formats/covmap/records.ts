@@ -14,12 +14,12 @@ export interface MappingSections {
   readonly units: readonly ByteSource[];
   readonly functions: readonly ByteSource[];
   readonly names: readonly ByteSource[];
-  /** Where the names are loaded, since version 1 points at them. */
+  /** The load address of the names, which version 1 refers to by pointer. */
   readonly namesAddress: bigint;
 }
 
 /** Offsets in a function's record, from version 4. */
-const enum Separate {
+const enum RecordOffset {
   Name = 0,
   Size = 8,
   Hash = 12,
@@ -28,16 +28,16 @@ const enum Separate {
 }
 
 const HEADER_SIZE = 16;
-const SMALLEST_RECORD = 20;
+const MIN_RECORD_SIZE = 20;
 const ALIGNMENT = 8;
-const LARGEST_SECTION = 2 ** 31 - 1;
+const MAX_SECTION_SIZE = 2 ** 31 - 1;
 
 /** The translation units and function records of a mapping of any version. */
 export class MappingRecords {
   readonly version: number;
   readonly units: UnitFilenames[] = [];
   readonly rows: FunctionRows;
-  /** By row. Version 1 alone has each function's name itself. */
+  /** The name of each row. Only version 1 refers to names directly, and not by hash. */
   readonly names: ByteString[] = [];
   private readonly unitOfHash = new Map<number, number>();
 
@@ -53,8 +53,8 @@ export class MappingRecords {
     }
     const isSeparate = this.version >= Since.SeparateRecords;
     const bytes = isSeparate ? join(sections.functions) : headers.bytes;
-    if (bytes.length > LARGEST_SECTION) throw headers.error('the mapping is larger than the limit of 2 GiB');
-    const capacity = Math.floor(bytes.length / (isSeparate ? Separate.Regions : SMALLEST_RECORD));
+    if (bytes.length > MAX_SECTION_SIZE) throw headers.error('the mapping is larger than the limit of 2 GiB');
+    const capacity = Math.floor(bytes.length / (isSeparate ? RecordOffset.Regions : MIN_RECORD_SIZE));
     this.rows = new FunctionRows(new Cursor(bytes, { file: sections.file, structure: 'coverage regions' }), capacity);
     for (headers.seek(0); skipPadding(headers); headers.align(ALIGNMENT)) this.readUnit(headers, compilationFolder);
     if (isSeparate) this.readSeparateRecords(this.cursorOver(bytes, 'coverage function records'));
@@ -70,7 +70,7 @@ export class MappingRecords {
       throw cursor.error(`it mixes coverage mappings of versions ${this.version} and ${version}`);
     }
     if (isSeparate && recordCount > 0) throw cursor.error(`a unit of version ${version} cannot hold function records`);
-    const recordSize = SMALLEST_RECORD + (version < Since.HashedNames ? cursor.encoding.wordSize - 4 : 0);
+    const recordSize = MIN_RECORD_SIZE + (version < Since.HashedNames ? cursor.encoding.wordSize - 4 : 0);
     const records = cursor.sub(recordCount * recordSize, 'function records');
     const filenames = cursor.sub(filenamesSize, 'coverage file names');
     const unit = this.units.push(readFilenames(filenames, version, compilationFolder)) - 1;
@@ -95,7 +95,7 @@ export class MappingRecords {
     const { bytes, littleEndian, view } = cursor;
     const low = littleEndian ? 0 : 4;
     const high = 4 - low;
-    // A unit's functions come together, so its hash is seldom looked up.
+    // A unit's functions are adjacent, so its hash seldom has to be looked up.
     let unit = -1;
     let unitLow = 0;
     let unitHigh = 0;
@@ -104,19 +104,19 @@ export class MappingRecords {
         if (!skipPadding(cursor.seek(at))) break;
         at = cursor.position;
       }
-      const start = at + Separate.Regions;
-      const length = start > size ? -1 : view.getInt32(at + Separate.Size, littleEndian);
+      const start = at + RecordOffset.Regions;
+      const length = start > size ? -1 : view.getInt32(at + RecordOffset.Size, littleEndian);
       if (length < 0 || length > size - start) throw truncatedRecord(cursor.seek(at));
-      const nextLow = view.getInt32(at + Separate.Unit + low, littleEndian);
-      const nextHigh = view.getInt32(at + Separate.Unit + high, littleEndian);
+      const nextLow = view.getInt32(at + RecordOffset.Unit + low, littleEndian);
+      const nextHigh = view.getInt32(at + RecordOffset.Unit + high, littleEndian);
       if (nextLow !== unitLow || nextHigh !== unitHigh || unit < 0) {
         unit = this.unitOf(cursor.seek(at), (unitLow = nextLow), (unitHigh = nextHigh));
       }
       rows.add(
-        view.getInt32(at + Separate.Name + low, littleEndian),
-        view.getInt32(at + Separate.Name + high, littleEndian),
-        view.getInt32(at + Separate.Hash + low, littleEndian),
-        view.getInt32(at + Separate.Hash + high, littleEndian),
+        view.getInt32(at + RecordOffset.Name + low, littleEndian),
+        view.getInt32(at + RecordOffset.Name + high, littleEndian),
+        view.getInt32(at + RecordOffset.Hash + low, littleEndian),
+        view.getInt32(at + RecordOffset.Hash + high, littleEndian),
         rows.layouts.intern(unit, start, start + length),
       );
       at = start + length;
@@ -154,7 +154,7 @@ function truncatedRecord({ place, position }: Cursor): InputError {
   return new TruncatedError({ ...place, offset: position }, "truncated: a function's record runs past the section");
 }
 
-/** 53 bits of a hash: enough to tell a binary's units apart. */
+/** Returns 53 bits of a hash, which are enough to tell a binary's units apart. */
 function unitKey(low: number, high: number): number {
   return (high >> 11) * 2 ** 32 + (low >>> 0);
 }

@@ -5,25 +5,25 @@ import type { ByteSource } from '../../bytes/source';
 import { isRepeated } from '../../bytes/view';
 import { mixWord } from '../../collections/word-hash';
 import type { FlowGraph } from './graph';
-import { GcovRecords, Since, Tag } from './records';
+import { GcovRecords, GcovTag, Since } from './records';
 
 export interface GcovFunction {
   readonly ident: number;
   readonly checksum: number;
   readonly name: ByteString;
-  /** The compiler made it, as it does a static initializer. */
+  /** Whether the compiler generated the function, as it does a static initializer. */
   readonly isArtificial: boolean;
   /** An index into `GcovNotes.sources`. */
   readonly source: number;
   readonly startLine: number;
   /** Undefined before GCC 8. */
   readonly endLine: number | undefined;
-  /** Where its other records start. */
+  /** The file offset of the function's block, arc and line records. */
   readonly offset: number;
 }
 
-/** A path as the file spells it somewhere. */
-interface Spelling {
+/** One occurrence of a source path in the file, and its index in `sources`. */
+interface RecentSource {
   readonly offset: number;
   readonly size: number;
   readonly index: number;
@@ -38,17 +38,15 @@ export class GcovNotes {
   readonly stamp: number;
   /** Where the compiler ran. Clang records none. */
   readonly workingFolder: ByteString | undefined;
-  /** GCC 8 and later, whose counts follow gcov's rules and not LLVM's. */
+  /** Whether the file is from GCC 8 or later, whose counts follow gcov's rules and not LLVM's. */
   readonly isFromRecentGcc: boolean;
   readonly functions: GcovFunction[] = [];
-  /** As recorded, in order of appearance. Files that only inlined code is from join as graphs are read. */
+  /** The recorded paths in order of appearance. Files that supply only inlined code are added as graphs are read. */
   readonly sources: ByteString[] = [];
   private readonly records: GcovRecords;
   private readonly sourceIndexes = new Map<ByteString, number>();
-  /** Every block names its file. Comparing bytes with a recent name of the same hash saves making a string of each. */
-  private readonly recentSources: (Spelling | undefined)[] = new Array<undefined>(1 << RECENT_SOURCE_BITS).fill(
-    undefined,
-  );
+  /** Every block names its file. Comparing its bytes with a recent name of the same hash avoids making a string. */
+  private readonly recentSources = new Array<RecentSource | undefined>(1 << RECENT_SOURCE_BITS).fill(undefined);
 
   constructor(source: ByteSource) {
     const records = (this.records = new GcovRecords(source, 'notes'));
@@ -56,10 +54,10 @@ export class GcovNotes {
     this.file = source.name;
     const folder = this.version >= Since.WorkingFolder ? records.string() : undefined;
     this.workingFolder = folder === '' || folder === '.' ? undefined : folder;
-    this.isFromRecentGcc = this.version >= Since.Extents && folder === this.workingFolder;
-    if (this.version >= Since.Extents) records.cursor.skip(4);
+    this.isFromRecentGcc = this.version >= Since.FunctionEnds && folder === this.workingFolder;
+    if (this.version >= Since.FunctionEnds) records.cursor.skip(4);
     records.rewind();
-    while (records.skipTo(Tag.Function)) this.functions.push(this.readFunction());
+    while (records.skipTo(GcovTag.Function)) this.functions.push(this.readFunction());
   }
 
   readGraph({ offset, source }: GcovFunction, graph: FlowGraph): FlowGraph {
@@ -67,16 +65,16 @@ export class GcovNotes {
     const { cursor } = records;
     graph.clear();
     records.rewind(offset);
-    for (let tag; (tag = records.next()) !== 0 && tag !== Tag.Function;) {
-      if (tag === Tag.Blocks) {
+    for (let tag; (tag = records.next()) !== 0 && tag !== GcovTag.Function;) {
+      if (tag === GcovTag.Blocks) {
         if (graph.blockCount > 0) throw cursor.error('a function has a second record of blocks');
-        const count = this.version >= Since.Extents ? cursor.u32() : Math.max(0, records.length >> 2);
-        // Nearly every block has a record of its own further on.
+        const count = this.version >= Since.FunctionEnds ? cursor.u32() : Math.max(0, records.length >> 2);
+        // Nearly every block has a record of its own later in the file, which bounds the count.
         graph.blockCount = 2 + cursor.checkCount(Math.max(0, count - 2), 4, 'blocks');
         graph.exit = this.version >= Since.ExitSecond ? 1 : graph.blockCount - 1;
-      } else if (tag === Tag.Arcs) {
+      } else if (tag === GcovTag.Arcs) {
         this.readArcs(graph);
-      } else if (tag === Tag.Lines) {
+      } else if (tag === GcovTag.Lines) {
         this.readLines(graph, source);
       }
     }
@@ -90,20 +88,12 @@ export class GcovNotes {
     const checksum = cursor.u32();
     if (version >= Since.FlowChecksum) cursor.skip(4);
     const name = records.string();
-    const isArtificial = version >= Since.Extents && cursor.u32() !== 0;
+    const isArtificial = version >= Since.FunctionEnds && cursor.u32() !== 0;
     const source = this.readSource(records.stringSize());
     const startLine = this.checkLine(cursor.u32());
-    const endLine = version >= Since.Extents ? this.checkLine(cursor.skip(4).u32()) : undefined;
-    return {
-      ident,
-      checksum,
-      name,
-      isArtificial,
-      source,
-      startLine,
-      endLine,
-      offset: cursor.position + records.remaining,
-    };
+    const endLine = version >= Since.FunctionEnds ? this.checkLine(cursor.skip(4).u32()) : undefined;
+    const offset = cursor.position + records.remaining;
+    return { ident, checksum, name, isArtificial, source, startLine, endLine, offset };
   }
 
   private readArcs(graph: FlowGraph): void {
@@ -150,7 +140,7 @@ export class GcovNotes {
     const { cursor } = this.records;
     const { view, position } = cursor;
     if (size < 12 || size > cursor.remaining) return this.indexOf(this.records.string(size));
-    // Paths differ at their ends, though the last word is mostly an extension.
+    // Hash the end of the path, where paths differ, but skip the last word, which is mostly the extension.
     const slot =
       mixWord(mixWord(size, view.getInt32(position + size - 12)), view.getInt32(position + size - 8)) >>>
       (32 - RECENT_SOURCE_BITS);

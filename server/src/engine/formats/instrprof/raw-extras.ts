@@ -4,12 +4,12 @@ import type { ByteSource } from '../../bytes/source';
 import { byLargest } from '../count';
 import { listNames, readNames } from './names';
 import { type FunctionTable, type ProfileExtras, Variant } from './profile';
-import { type RawHeader, rawEncoding } from './raw-header';
+import { rawEncoding, type RawHeader } from './raw-header';
 import { type RawRecords, timestampSlotsOf } from './raw-records';
 import { NO_TRACES, type TraceSample } from './record';
 import { readValueProfile, VALUE_KINDS, ValueKind, type ValueProfile } from './values';
 
-/** What a timestamp holds until its function runs: 0, or all ones among single-byte counters. */
+/** A timestamp holds one of these until its function runs: 0, or all ones with single-byte counters. */
 const NEVER = [0n, 2n ** 64n - 1n];
 
 export function readRawNames(source: ByteSource, header: RawHeader, { keys }: FunctionTable): ByteString[] {
@@ -32,7 +32,7 @@ export function readRawExtras(source: ByteSource, header: RawHeader, records: Ra
   };
 }
 
-/** Undefined in continuous mode, which writes no value profiles though the records announce them. */
+/** Returns undefined in continuous mode, which writes no value profiles although the records declare them. */
 export function valueSection(source: ByteSource, { valuesOffset, encoding }: RawHeader): Cursor | undefined {
   if (valuesOffset >= source.size) return undefined;
   const cursor = Cursor.over(source, valuesOffset, source.size - valuesOffset, 'value profiles', encoding);
@@ -41,13 +41,8 @@ export function valueSection(source: ByteSource, { valuesOffset, encoding }: Raw
 
 function readValues(source: ByteSource, header: RawHeader, { keys }: FunctionTable): Map<number, ValueProfile> {
   const { record, recordCount } = header;
-  const records = Cursor.over(
-    source,
-    header.recordsOffset,
-    recordCount * record.size,
-    'function records',
-    header.encoding,
-  );
+  const size = recordCount * record.size;
+  const records = Cursor.over(source, header.recordsOffset, size, 'function records', header.encoding);
   const rowAt = new Map<bigint, number>();
   for (let row = recordCount - 1; row >= 0; row--) {
     const address = records.seek(row * record.size + record.functionPointer).word();
@@ -75,7 +70,7 @@ function readValues(source: ByteSource, header: RawHeader, { keys }: FunctionTab
   return values;
 }
 
-/** An object points into the middle of its vtable, so the answer is the one whose range holds the address. */
+/** An object points into the middle of its vtable, so this searches for the vtable whose range contains an address. */
 function vtableFinder(source: ByteSource, header: RawHeader): (address: bigint) => bigint {
   if (header.vtableCount === 0) return () => 0n;
   const size = header.vtableNamesOffset - header.vtablesOffset;
@@ -98,13 +93,8 @@ function vtableFinder(source: ByteSource, header: RawHeader): (address: bigint) 
 
 function readTrace(source: ByteSource, header: RawHeader, { functions, counterSkew }: RawRecords): TraceSample {
   const { counterSize, encoding } = header;
-  const cursor = Cursor.over(
-    source,
-    header.countersOffset + counterSkew,
-    functions.counterTotal * counterSize,
-    'counters',
-    encoding,
-  );
+  const size = functions.counterTotal * counterSize;
+  const cursor = Cursor.over(source, header.countersOffset + counterSkew, size, 'counters', encoding);
   const slots = timestampSlotsOf(header);
   const calls = Array.from(functions.counterStarts, (start, row) => ({
     row,

@@ -1,13 +1,13 @@
-import type { ByteString } from '../../bytes/byte-string';
+import { asByteString, type ByteString } from '../../bytes/byte-string';
 import type { Count } from '../count';
 import { hashOfName } from './function-keys';
 import type { ValueProfile } from './values';
 
-/** All that a profile says of one function. */
+/** Everything that a profile records about one function. */
 export interface FunctionRecord {
   readonly name: ByteString;
   readonly nameHash: bigint;
-  /** Of the control flow. */
+  /** The structural hash of the function's control flow. */
   readonly hash: bigint;
   counters: Count[];
   bitmap: Uint8Array | undefined;
@@ -15,7 +15,7 @@ export interface FunctionRecord {
 }
 
 /** The functions of one run, as hashes of their names, in the order of their first calls. */
-export interface Trace {
+export interface TemporalTrace {
   readonly weight: bigint;
   readonly functions: readonly bigint[];
 }
@@ -23,10 +23,10 @@ export interface Trace {
 export interface TraceSample {
   /** How many traces `kept` was drawn from. */
   readonly seen: number;
-  readonly kept: readonly Trace[];
+  readonly kept: readonly TemporalTrace[];
 }
 
-/** A whole profile, decoded: what is shown, compared and written. */
+/** A whole decoded profile, in the form that is shown, compared and written. */
 export interface RecordSet {
   readonly variant: number;
   readonly records: readonly FunctionRecord[];
@@ -37,14 +37,14 @@ export interface RecordSet {
 
 export const NO_TRACES: TraceSample = { seen: 0, kept: [] };
 
-/** First counters that stand for a verdict from a sample profile, in place of counts. */
-export const Marker = { Hot: 2n ** 64n - 1n, Warm: 2n ** 64n - 2n } as const;
+/** A first counter with one of these values marks a function that a sample profile found hot or warm. */
+export const PseudoCount = { Hot: 2n ** 64n - 1n, Warm: 2n ** 64n - 2n } as const;
 
 const CONTEXT_SENSITIVE_BIT = 1n << 60n;
 
-export function markerOf({ counters }: FunctionRecord): keyof typeof Marker | undefined {
+export function markerOf({ counters }: FunctionRecord): keyof typeof PseudoCount | undefined {
   if (typeof counters[0] !== 'bigint') return undefined;
-  return counters[0] === Marker.Hot ? 'Hot' : counters[0] === Marker.Warm ? 'Warm' : undefined;
+  return counters[0] === PseudoCount.Hot ? 'Hot' : counters[0] === PseudoCount.Warm ? 'Warm' : undefined;
 }
 
 export function isContextSensitive({ hash }: FunctionRecord): boolean {
@@ -58,8 +58,9 @@ export function namesByHash({ records, vtableNames }: RecordSet): Map<bigint, By
   return names;
 }
 
-/** A local function's name starts with its file, and `;` or, before LLVM 17 and in the front end, `:`. */
+/** A local function's name starts with its file and `;`. The front end, and LLVM before version 17, use `:`. */
 export function splitFileName(name: ByteString): { file: ByteString | undefined; symbol: ByteString } {
-  const [, file, symbol = name] = /^([^;]*);(.*)$/s.exec(name) ?? /^(.*\.\w+|<unknown>):(.*)$/s.exec(name) ?? [];
+  const match = /^([^;]*);(.*)$/s.exec(name) ?? /^(.*\.\w+|<unknown>):(.*)$/s.exec(name);
+  const [, file, symbol = name] = match?.map(asByteString) ?? [];
   return { file, symbol };
 }

@@ -10,24 +10,25 @@ const FLAG_HEADERS = [
   [Variant.LoopEntries, '# Always instrument the loop entry blocks\n:instrument_loop_entries\n'],
   [Variant.SingleByteCounters, '# Instrument block coverage\n:single_byte_coverage\n'],
 ] as const;
-const CHUNK = 1 << 16;
+const CHUNK_SIZE = 1 << 16;
 
 export function writeTextProfile(sink: ByteSink, profile: RecordSet): void {
   const names = namesByHash(profile);
   let text = headerText(profile, names);
   for (const record of profile.records) {
     text += recordText(record, (value) => names.get(value));
-    if (text.length < CHUNK) continue;
+    if (text.length < CHUNK_SIZE) continue;
     sink.write(Buffer.from(text, 'latin1'));
     text = '';
   }
   sink.write(Buffer.from(text, 'latin1'));
 }
 
+/** The result holds one byte per character. */
 export function recordText(
   record: FunctionRecord,
-  nameOf: (value: bigint, spelled?: ByteString) => ByteString | undefined,
-): ByteString {
+  nameOf: (value: bigint, name?: ByteString) => ByteString | undefined,
+): string {
   const { name, hash, counters, bitmap } = record;
   let text = `${name}\n# Func Hash:\n${hash}\n# Num Counters:\n${counters.length}\n# Counter Values:\n`;
   for (const count of counters) text += `${count}\n`;
@@ -50,7 +51,7 @@ export function recordText(
   return `${text}\n`;
 }
 
-function headerText({ variant, traces }: RecordSet, names: ReadonlyMap<bigint, ByteString>): ByteString {
+function headerText({ variant, traces }: RecordSet, names: ReadonlyMap<bigint, ByteString>): string {
   let text = '';
   if (variant & Variant.ContextSensitive) text += '# CSIR level Instrumentation Flag\n:csir\n';
   else if (variant & Variant.IrLevel) text += '# IR level Instrumentation Flag\n:ir\n';

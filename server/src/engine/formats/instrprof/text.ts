@@ -1,11 +1,12 @@
-import { type ByteString, toText } from '../../bytes/byte-string';
+import { trimBlanks } from '../../bytes/blanks';
+import { asByteString, type ByteString, toText } from '../../bytes/byte-string';
 import { InputError } from '../../bytes/error';
 import type { ByteSource } from '../../bytes/source';
 import { decodeText, readLines } from '../../bytes/text';
 import { countOf } from '../count';
 import { hashOfName, nameReference, wordsOf } from './function-keys';
 import { type InstrProfile, Variant } from './profile';
-import { NO_TRACES, type Trace, type TraceSample } from './record';
+import { NO_TRACES, type TemporalTrace, type TraceSample } from './record';
 import { TableBuilder } from './table-builder';
 import { emptyValueProfile, UNKNOWN_TARGET, ValueKind, type ValueProfile, type ValueSite } from './values';
 
@@ -20,13 +21,13 @@ const HEADER_VARIANTS = new Map<string, number>([
   [':temporal_prof_traces', Variant.Temporal],
 ]);
 const NUMBER = /^(\d+|0x[\da-f]+)$/i;
-const LONGEST_QUOTE = 40;
+const MAX_QUOTE_LENGTH = 40;
 
 /** Whether the first lines are a header, or a name with a number under it. */
 export function isTextProfile(head: Buffer): boolean {
   const [first, second = ''] = decodeText(head)
     .split(/[\r\n]/)
-    .map(trim)
+    .map(trimBlanks)
     .filter(isSignificant);
   return first !== undefined && (HEADER_VARIANTS.has(first.toLowerCase()) || NUMBER.test(second));
 }
@@ -81,7 +82,7 @@ function readValues(lines: Lines, vtableNames: Set<ByteString>): ValueProfile {
     for (let sites = lines.number('the number of value sites'); sites > 0; sites--) {
       const site: ValueSite = [];
       for (let values = lines.number('the number of values'); values > 0; values--) {
-        const [, text, count] = /^(.*):(\d+)$/s.exec(lines.next('a value')) ?? [];
+        const [, text, count] = /^(.*):(\d+)$/s.exec(lines.next('a value'))?.map(asByteString) ?? [];
         const isSize = kind === ValueKind.MemorySize;
         if (!isUnsigned64(count ?? '') || (isSize && !isUnsigned64(text)))
           throw lines.unexpected('a value and its count');
@@ -98,10 +99,10 @@ function readValues(lines: Lines, vtableNames: Set<ByteString>): ValueProfile {
 function readTraces(lines: Lines): TraceSample {
   const count = lines.number('the number of traces');
   const seen = Number(lines.number('the size of the trace stream'));
-  const kept: Trace[] = [];
+  const kept: TemporalTrace[] = [];
   while (kept.length < count) {
     const weight = lines.number("a trace's weight");
-    const names = lines.next("a trace's functions").split(',').map(trim);
+    const names = lines.next("a trace's functions").split(',').map(trimBlanks);
     kept.push({ weight, functions: names.filter((name) => name !== '').map(hashOfName) });
   }
   return { seen, kept };
@@ -111,13 +112,13 @@ function isUnsigned64(text: string): boolean {
   return NUMBER.test(text) && BigInt(text) < 2n ** 64n;
 }
 
-/** The lines that are neither blank nor comments. */
+/** Reads the lines that are neither blank nor comments. */
 class Lines {
   private readonly lines: ByteString[];
   private read = 0;
 
   constructor(private readonly source: ByteSource) {
-    this.lines = readLines(source).map(trim);
+    this.lines = readLines(source).map(trimBlanks);
   }
 
   peek(): ByteString | undefined {
@@ -136,21 +137,11 @@ class Lines {
     return BigInt(line);
   }
 
-  /** An error about the line just read. */
+  /** Returns an error about the line just read. */
   unexpected(expected: string): InputError {
-    const found = toText(this.lines[this.read - 1]).slice(0, LONGEST_QUOTE);
+    const found = toText(this.lines[this.read - 1]).slice(0, MAX_QUOTE_LENGTH);
     return new InputError({ file: this.source.name }, `line ${this.read}: expected ${expected}, but found '${found}'`);
   }
-}
-
-/** `String.trim` would also take the byte 0xA0, which ends many UTF-8 characters. */
-function trim(line: ByteString): ByteString {
-  const isBlank = (at: number): boolean => line[at] === ' ' || line[at] === '\t';
-  let start = 0;
-  let end = line.length;
-  while (isBlank(start)) start++;
-  while (end > start && isBlank(end - 1)) end--;
-  return line.slice(start, end);
 }
 
 function isSignificant(line: ByteString): boolean {

@@ -1,4 +1,5 @@
-import { type ByteString, toText } from '../../bytes/byte-string';
+import { trimTrailingBlanks } from '../../bytes/blanks';
+import { asByteString, type ByteString, toText } from '../../bytes/byte-string';
 import { InputError } from '../../bytes/error';
 import { MAX_LINE_NUMBER } from '../../bytes/limits';
 import type { ByteSource } from '../../bytes/source';
@@ -7,13 +8,13 @@ import { addCounts, type Count } from '../count';
 import { emptyFileLines, type FileLines, type LineCoverageSource } from '../file-lines';
 
 const SNIFFED_BYTES = 4096;
-const LONGEST_QUOTE = 60;
+const MAX_QUOTE_LENGTH = 60;
 
 export function isTracefile(source: ByteSource): boolean {
   return /^(\s*(#.*|TN:.*)[\r\n])*\s*SF:/.test(decodeText(source.head(SNIFFED_BYTES)));
 }
 
-/** What lcov, grcov, gcovr and `llvm-cov export` write. Opening finds each source's records, and checks their form. */
+/** An lcov tracefile, as from lcov, grcov, gcovr or `llvm-cov export`. Opening indexes and validates the records. */
 export class Tracefile implements LineCoverageSource {
   readonly compilationFolder = undefined;
   private readonly text: ByteString;
@@ -32,12 +33,15 @@ export class Tracefile implements LineCoverageSource {
         if (!this.records.has(open.path)) this.records.set(open.path, []);
         this.records.get(open.path)!.push([open.start, index]);
       }
-      open = path === undefined ? undefined : { path: withoutTrailingBlanks(path), start: index + line.length };
+      const start = index + line.length;
+      open = path === undefined ? undefined : { path: trimTrailingBlanks(asByteString(path)), start };
     }
     if (open)
       throw new InputError({ file: source.name }, `truncated: the record of ${toText(open.path)} has no end_of_record`);
     const wrong = MALFORMED.exec(this.text);
-    if (wrong) throw this.errorAt(wrong.index, `'${toText(wrong[0].slice(0, LONGEST_QUOTE))}' is not a valid entry`);
+    if (!wrong) return;
+    const quoted = toText(asByteString(wrong[0].slice(0, MAX_QUOTE_LENGTH)));
+    throw this.errorAt(wrong.index, `'${quoted}' is not a valid entry`);
   }
 
   sourcePaths(): readonly ByteString[] {
@@ -59,7 +63,7 @@ export class Tracefile implements LineCoverageSource {
   }
 }
 
-/** Some writers print a count as a float, and racing threads make gcov's negative. */
+/** Some writers print a count as a float, and racing threads can make gcov's counts negative. */
 const COUNT = String.raw`-?\d+(?:\.\d+)?(?:[eE]\+?\d{1,2})?`;
 const FORMS = {
   DA: String.raw`(\d+),(${COUNT})(?:,.*)?`,
@@ -77,7 +81,7 @@ const MALFORMED = new RegExp(
 );
 const PATTERNS = new Map(Object.entries(FORMS).map(([key, form]) => [key, new RegExp(`^${form}$`)]));
 
-/** Adds one record to a file's lines. Totals such as `LF` are left aside, since they follow from the rest. */
+/** Adds one record to a file's lines. Totals such as `LF` are ignored, since they follow from the rest. */
 class RecordReader {
   /** lcov 2.2 gives a function's place an index, and lists its names under that. */
   private readonly places = new Map<string, [start: string, end: string | undefined]>();
@@ -89,14 +93,14 @@ class RecordReader {
 
   read(record: ByteString): void {
     for (const [, key, rest] of record.matchAll(/^[ \t]*([A-Z]+):(.*)/gm)) {
-      const [, a, b, c] = PATTERNS.get(key)?.exec(withoutTrailingBlanks(rest)) ?? [];
+      const [, a, b, c] = PATTERNS.get(key)?.exec(trimTrailingBlanks(asByteString(rest))) ?? [];
       if (a === undefined) continue;
       if (key === 'DA') this.addLine(Number(a), b);
       else if (key === 'BRDA') this.addBranch(Number(a), b, c);
-      else if (key === 'FN') this.addFunction(c, [a, b], '0');
-      else if (key === 'FNDA') this.addFunction(b, undefined, a);
+      else if (key === 'FN') this.addFunction(asByteString(c), [a, b], '0');
+      else if (key === 'FNDA') this.addFunction(asByteString(b), undefined, a);
       else if (key === 'FNL') this.places.set(a, [b, c]);
-      else this.addFunction(c, this.places.get(a), b);
+      else this.addFunction(asByteString(c), this.places.get(a), b);
     }
   }
 
@@ -104,7 +108,7 @@ class RecordReader {
     if (isLine(line)) this.file.lines.set(line, addCounts(this.file.lines.get(line) ?? 0, parseCount(count)));
   }
 
-  /** The block of a branch that only an exception takes starts with `e`, and no test is expected to cover it. */
+  /** Branches that only an exception takes have a block that starts with `e`. No test is expected to cover them. */
   private addBranch(line: number, identity: string, count: string): void {
     if (!isLine(line) || identity.startsWith('e')) return;
     const counts = this.file.branches.get(line) ?? [];
@@ -130,15 +134,9 @@ function isLine(line: number): boolean {
   return line >= 1 && line <= MAX_LINE_NUMBER;
 }
 
-/** A negative count is clamped, also where its writer printed it as an unsigned number. */
+/** Clamps a negative count to 0, even if its writer printed it as an unsigned number. */
 function parseCount(text: string): Count {
   const value = Number(text);
   if (value < 0 || value >= 2 ** 63) return 0;
   return value <= Number.MAX_SAFE_INTEGER ? Math.round(value) : BigInt(/^\d+$/.test(text) ? text : value);
-}
-
-function withoutTrailingBlanks(text: ByteString): ByteString {
-  let end = text.length;
-  while (text[end - 1] === ' ' || text[end - 1] === '\t') end--;
-  return text.slice(0, end);
 }

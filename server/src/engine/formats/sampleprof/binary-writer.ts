@@ -6,8 +6,8 @@ import type { Count } from '../count';
 import { hashOfName } from '../instrprof/function-keys';
 import { summarizeSamples } from './arithmetic';
 import {
+  BinaryFormat,
   CommonFlag,
-  Form,
   MAGIC,
   MetadataFlag,
   NamesFlag,
@@ -30,7 +30,7 @@ import {
 export interface ExtensibleSettings {
   readonly compress: boolean;
   readonly hashNames: boolean;
-  /** Functions with inlined calls go apart from the others, which a ThinLTO back end then need not read. */
+  /** Stores functions with inlined calls apart from the others, so that a ThinLTO back end can skip the others. */
   readonly split: boolean;
 }
 
@@ -46,7 +46,7 @@ const UNIQUE_SUFFIX = '.__uniq.';
 export function writePlainSampleProfile(sink: ByteSink, profile: SampleProfile): void {
   const encoder = new Encoder(profile);
   const parts = [
-    headerOf(Form.Plain),
+    headerOf(BinaryFormat.Plain),
     encoder.summary().content,
     encoder.nameTable(false).content,
     encoder.functions(hottestFirst(profile))[1].content,
@@ -82,7 +82,7 @@ export function writeExtensibleSampleProfile(
     if (section.type === SectionType.Offsets)
       stored.splice(stored.indexOf(sections[settings.split ? i + 1 : i + 2]) + 1, 0, section);
   });
-  const header = headerOf(Form.Extensible).sizeWord(sections.length);
+  const header = headerOf(BinaryFormat.Extensible).sizeWord(sections.length);
   const places = new Map<Section, { offset: number; bytes: Buffer }>();
   let offset = header.position + sections.length * SECTION_ENTRY_SIZE;
   for (const section of stored) {
@@ -140,15 +140,8 @@ class Encoder {
   summary(): Section {
     const summary = summarizeSamples(this.profile);
     const percentiles = summary.percentiles();
-    const content = put(
-      new ByteWriter(),
-      summary.total,
-      summary.largest,
-      summary.largestEntry,
-      summary.blocks,
-      summary.functions,
-      percentiles.length,
-    );
+    const content = put(new ByteWriter(), summary.total, summary.largest, summary.largestEntry);
+    put(content, summary.blocks, summary.functions, percentiles.length);
     for (const { cutoff, leastCount, blocks } of percentiles) put(content, cutoff, leastCount, blocks);
     const flags = SUMMARY_TRAITS.reduce(
       (flags, [trait, flag]) => (this.profile.traits.has(trait) ? flags | flag : flags),

@@ -1,12 +1,12 @@
-import type { ByteString } from '../../bytes/byte-string';
+import { asByteString, type ByteString } from '../../bytes/byte-string';
 import { Cursor } from '../../bytes/cursor';
 import { attempt, InputError } from '../../bytes/error';
 import { MAX_INLINE_DEPTH } from '../../bytes/limits';
 import type { ByteSource } from '../../bytes/source';
 import { inflateExactly } from '../../compression/zlib';
 import {
+  BinaryFormat,
   CommonFlag,
-  Form,
   MAGIC,
   MetadataFlag,
   NamesFlag,
@@ -17,15 +17,15 @@ import {
   VERSION,
 } from './constants';
 import {
-  type Caller,
+  type ContextFrame,
   contextOf,
   emptySampleProfile,
   functionIn,
   FunctionSamples,
-  type Location,
+  type LineLocation,
   type SampleProfile,
   saturated,
-  type SectionEntry,
+  type SectionHeader,
 } from './profile';
 
 type Context = Pick<FunctionSamples, 'name' | 'callers'>;
@@ -48,8 +48,9 @@ export function readBinarySampleProfile(source: ByteSource): SampleProfile {
       { file: source.name },
       `unknown sample profile version ${version}; binlens reads version ${VERSION}`,
     );
-  if (form === Form.Extensible) return new BinaryReader().readSections(cursor);
-  if (form === Form.Plain || form === Form.Compact) return new BinaryReader().readPlain(cursor, form === Form.Compact);
+  if (form === BinaryFormat.Extensible) return new BinaryReader().readSections(cursor);
+  if (form === BinaryFormat.Plain || form === BinaryFormat.Compact)
+    return new BinaryReader().readPlain(cursor, form === BinaryFormat.Compact);
   throw new InputError({ file: source.name }, `unknown form ${form} of sample profile`);
 }
 
@@ -59,7 +60,7 @@ class BinaryReader {
   private contexts: Context[] = [];
 
   readPlain(cursor: Cursor, isCompact: boolean): SampleProfile {
-    // The summary follows from the samples, so it is computed when needed.
+    // The summary is skipped, because it can be computed from the samples.
     for (let i = 0; i < SUMMARY_FIELDS; i++) cursor.bigUleb();
     for (let left = cursor.uleb() * PERCENTILE_FIELDS; left > 0; left--) cursor.bigUleb();
     this.readNames(cursor, isCompact ? NamesFlag.Hashed : 0);
@@ -87,7 +88,7 @@ class BinaryReader {
   }
 
   /** The format lets a reader pass over the sections that it does not know. */
-  private readSection({ type, flags }: SectionEntry, cursor: Cursor): void {
+  private readSection({ type, flags }: SectionHeader, cursor: Cursor): void {
     const { traits, symbols, functions } = this.profile;
     switch (type) {
       case SectionType.Summary:
@@ -115,17 +116,17 @@ class BinaryReader {
 
   private readNames(cursor: Cursor, flags: number): void {
     if (flags & NamesFlag.Hashed) this.profile.traits.add('hashed');
-    this.names = list(cursor, 'names', () =>
-      flags & NamesFlag.FixedLength
-        ? String(cursor.u64())
-        : flags & NamesFlag.Hashed
-          ? String(cursor.bigUleb())
-          : cursor.cString(),
-    );
+    this.names = list(cursor, 'names', () => {
+      if (flags & NamesFlag.FixedLength) return asByteString(String(cursor.u64()));
+      return flags & NamesFlag.Hashed ? asByteString(String(cursor.bigUleb())) : cursor.cString();
+    });
   }
 
   private readFrames(cursor: Cursor): Context {
-    const callers: Caller[] = list(cursor, 'frames', () => ({ name: this.name(cursor), ...readLocation(cursor) }));
+    const callers: ContextFrame[] = list(cursor, 'frames', () => ({
+      name: this.name(cursor),
+      ...readLocation(cursor),
+    }));
     if (callers.length > MAX_INLINE_DEPTH)
       throw cursor.error(`a calling context has more than ${MAX_INLINE_DEPTH} frames`);
     const leaf = callers.pop();
@@ -187,7 +188,7 @@ export function checkDepth(cursor: Cursor, depth: number): void {
   if (depth > MAX_INLINE_DEPTH) throw cursor.error(`calls are inlined more than ${MAX_INLINE_DEPTH} deep`);
 }
 
-/** The offset of an index that follows the functions. The earliest compact files have neither. */
+/** Returns the offset of the index that follows the functions. The earliest compact files have no index or offset. */
 function endOfCompactFunctions(cursor: Cursor): number {
   const start = cursor.position;
   const end = cursor.remaining >= 8 ? cursor.size64() : Infinity;
@@ -198,7 +199,7 @@ function list<Item>(cursor: Cursor, items: string, read: () => Item): Item[] {
   return Array.from({ length: cursor.checkCount(cursor.uleb(), 1, items) }, read);
 }
 
-function readLocation(cursor: Cursor): Location {
+function readLocation(cursor: Cursor): LineLocation {
   return { offset: cursor.uleb() >>> 0, discriminator: cursor.uleb() >>> 0 };
 }
 

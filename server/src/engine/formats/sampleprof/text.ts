@@ -1,20 +1,21 @@
-import { type ByteString, toText } from '../../bytes/byte-string';
+import { trimTrailingBlanks } from '../../bytes/blanks';
+import { asByteString, type ByteString, toText } from '../../bytes/byte-string';
 import { InputError } from '../../bytes/error';
 import type { ByteSink } from '../../bytes/file-system';
 import { MAX_INLINE_DEPTH } from '../../bytes/limits';
 import type { ByteSource } from '../../bytes/source';
 import { decodeText, readLines } from '../../bytes/text';
 import {
-  Attribute,
-  type Caller,
+  ContextAttribute,
+  type ContextFrame,
   contextOf,
   emptySampleProfile,
   functionIn,
   type FunctionSamples,
   hottestFirst,
-  LARGEST_SAMPLES,
-  type Location,
+  type LineLocation,
   locationText,
+  MAX_SAMPLE_COUNT,
   type SampleProfile,
   saturated,
   sortedTargets,
@@ -23,14 +24,14 @@ import {
 const HEADER = /^([^ ].*):(\d+):(\d+)$/s;
 const LOCATED = /^(\d+)(?:\.(\d+))?: +(.+)$/s;
 const NAMED_COUNT = /^(.+):(\d+)$/s;
-const LARGEST_OFFSET = 0xffff;
-const LARGEST_DISCRIMINATOR = 0xffffffff;
-const LONGEST_QUOTE = 60;
+const MAX_LINE_OFFSET = 0xffff;
+const MAX_DISCRIMINATOR = 0xffffffff;
+const MAX_QUOTE_LENGTH = 60;
 
 export function isTextSampleProfile(head: Buffer): boolean {
   const first = decodeText(head)
     .split(/[\r\n]/)
-    .map(trimEnd)
+    .map(trimTrailingBlanks)
     .find(isSignificant);
   return first !== undefined && HEADER.test(first);
 }
@@ -39,7 +40,7 @@ export function readTextSampleProfile(source: ByteSource): SampleProfile {
   return new TextReader(source).read();
 }
 
-/** With `marksFlat`, functions without inlined calls say so, as the split layout of the binary form does. */
+/** With `marksFlat`, functions without inlined calls are marked `!Flat`, as in the binary format's split layout. */
 export function writeTextSampleProfile(sink: ByteSink, profile: SampleProfile, marksFlat: boolean): void {
   for (const samples of hottestFirst(profile)) {
     const title = profile.traits.has('contexts') ? `[${contextOf(samples)}]` : samples.name;
@@ -49,7 +50,7 @@ export function writeTextSampleProfile(sink: ByteSink, profile: SampleProfile, m
   }
 }
 
-function bodyText(samples: FunctionSamples, indent: string, hasProbes: boolean): ByteString {
+function bodyText(samples: FunctionSamples, indent: string, hasProbes: boolean): string {
   let text = '';
   for (const line of samples.sortedLines()) {
     const targets = sortedTargets(line).map(([name, count]) => ` ${name}:${count}`);
@@ -68,14 +69,14 @@ class TextReader {
   /** The function being read, and the inlined calls that are open within it. */
   private stack: FunctionSamples[] = [];
   private lineNumber = 0;
-  private line = '';
+  private line: ByteString = '';
 
   constructor(private readonly source: ByteSource) {}
 
   read(): SampleProfile {
     for (const line of readLines(this.source)) {
       this.lineNumber++;
-      this.line = trimEnd(line);
+      this.line = trimTrailingBlanks(line);
       if (!isSignificant(this.line)) continue;
       const depth = this.line.search(/[^ ]/);
       if (depth === 0) this.readHeader();
@@ -85,7 +86,7 @@ class TextReader {
   }
 
   private readHeader(): void {
-    const [, title, total, head] = HEADER.exec(this.line) ?? this.fail("'NAME:TOTAL:HEAD'");
+    const [, title, total, head] = HEADER.exec(this.line)?.map(asByteString) ?? this.fail("'NAME:TOTAL:HEAD'");
     const { traits, functions } = this.profile;
     const hasContext = title.startsWith('[') && title.endsWith(']');
     if (functions.size > 0 && hasContext !== traits.has('contexts'))
@@ -93,11 +94,8 @@ class TextReader {
     if (hasContext) traits.add('contexts');
     const frames = hasContext ? title.slice(1, -1).split(' @ ') : [title];
     if (frames.length > MAX_INLINE_DEPTH) this.fail(`a calling context of at most ${MAX_INLINE_DEPTH} frames`);
-    const samples = functionIn(
-      this.profile,
-      frames.pop()!,
-      frames.map((frame) => this.caller(frame)),
-    );
+    const callers = frames.slice(0, -1).map((frame) => this.caller(frame));
+    const samples = functionIn(this.profile, frames[frames.length - 1], callers);
     samples.total = saturated(samples.total + this.count(total));
     samples.head = saturated(samples.head + this.count(head));
     this.stack = [samples];
@@ -109,26 +107,26 @@ class TextReader {
     if (text.startsWith('!')) return this.readMetadata(owner, text);
     const [, offset, discriminator, rest] = LOCATED.exec(text) ?? this.fail("'OFFSET[.DISCRIMINATOR]: ...'");
     const at = this.location(offset, discriminator);
-    const [, samples, targets = ''] = /^(\d+)(?: +(.*))?$/s.exec(rest) ?? [];
+    const [, samples, targets = ''] = /^(\d+)(?: +(.*))?$/s.exec(rest)?.map(asByteString) ?? [];
     if (samples !== undefined) {
       owner.addSamples(at, this.count(samples));
       return this.readTargets(owner, at, targets);
     }
     if (rest.startsWith('vtables ')) this.fail('samples, since vtable counts are not implemented');
     const [, name, total] = NAMED_COUNT.exec(rest) ?? this.fail("a count or 'CALLEE:TOTAL'");
-    const callee = owner.callee(at, name);
+    const callee = owner.callee(at, asByteString(name));
     callee.total = saturated(callee.total + this.count(total));
     if (this.stack.push(callee) > MAX_INLINE_DEPTH) this.fail(`inlining at most ${MAX_INLINE_DEPTH} deep`);
   }
 
-  /** A name that is not mangled may hold spaces and colons, so only `:COUNT` ends one. */
-  private readTargets(owner: FunctionSamples, at: Location, text: ByteString): void {
-    let words: ByteString[] = [];
+  /** An unmangled name may contain spaces and colons, so only `:COUNT` ends a name. */
+  private readTargets(owner: FunctionSamples, at: LineLocation, text: ByteString): void {
+    let words: string[] = [];
     for (const word of text.split(/ +/).filter((word) => word !== '')) {
       const [, last, count] = NAMED_COUNT.exec(word) ?? [];
       words.push(last ?? word);
       if (count === undefined) continue;
-      owner.addTarget(at, words.join(' '), this.count(count));
+      owner.addTarget(at, asByteString(words.join(' ')), this.count(count));
       words = [];
     }
     if (words.length > 0) this.fail("'TARGET:COUNT'");
@@ -143,39 +141,33 @@ class TextReader {
       this.profile.traits.add('probes');
     } else {
       owner.attributes = Number(BigInt.asUintN(32, this.count(value)));
-      if (owner.attributes & Attribute.ShouldBeInlined) this.profile.traits.add('pre-inlined');
+      if (owner.attributes & ContextAttribute.ShouldBeInlined) this.profile.traits.add('pre-inlined');
     }
   }
 
-  private caller(frame: ByteString): Caller {
+  private caller(frame: ByteString): ContextFrame {
     const [, name = frame, offset = '0', discriminator = '0'] =
       /^(.*):(-?\d{1,10})(?:\.(\d{1,10}))?$/s.exec(frame) ?? [];
-    return { name, offset: Number(offset) >>> 0, discriminator: Number(discriminator) >>> 0 };
+    return { name: asByteString(name), offset: Number(offset) >>> 0, discriminator: Number(discriminator) >>> 0 };
   }
 
-  private location(offset: string, discriminator = '0'): Location {
-    if (Number(offset) > LARGEST_OFFSET || Number(discriminator) > LARGEST_DISCRIMINATOR)
+  private location(offset: string, discriminator = '0'): LineLocation {
+    if (Number(offset) > MAX_LINE_OFFSET || Number(discriminator) > MAX_DISCRIMINATOR)
       this.fail('a smaller offset or discriminator');
     return { offset: Number(offset), discriminator: Number(discriminator) };
   }
 
   private count(digits: string): bigint {
-    return BigInt(digits) <= LARGEST_SAMPLES ? BigInt(digits) : this.fail('a number of at most 64 bits');
+    return BigInt(digits) <= MAX_SAMPLE_COUNT ? BigInt(digits) : this.fail('a number of at most 64 bits');
   }
 
   private fail(expected: string): never {
-    const found = toText(this.line).trim().slice(0, LONGEST_QUOTE);
+    const found = toText(this.line).trim().slice(0, MAX_QUOTE_LENGTH);
     throw new InputError(
       { file: this.source.name },
       `line ${this.lineNumber}: expected ${expected}, but found '${found}'`,
     );
   }
-}
-
-function trimEnd(line: ByteString): ByteString {
-  let end = line.length;
-  while (line[end - 1] === ' ' || line[end - 1] === '\t') end--;
-  return line.slice(0, end);
 }
 
 function isSignificant(line: ByteString): boolean {

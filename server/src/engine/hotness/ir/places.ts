@@ -4,7 +4,7 @@ import type { IrFile, IrLocation } from '../../formats/ir-code';
 import type { Place } from '../program';
 
 /** Turns debug locations into places, and remembers the files that they name. */
-export class Places {
+export class PlaceResolver {
   readonly files = new Map<ByteString, IrFile>();
   private readonly paths = new Map<IrFile, ByteString>();
 
@@ -25,7 +25,7 @@ export class Places {
   }
 }
 
-/** A location, after the calls that it is inlined at. */
+/** Returns the call sites at which `location` is inlined, outermost first, followed by `location`. */
 export function inlineChain(location: IrLocation | undefined): IrLocation[] {
   const chain: IrLocation[] = [];
   for (let each = location; each; each = each.inlinedAt) chain.push(each);

@@ -1,35 +1,35 @@
 import type { ByteString } from '../../bytes/byte-string';
 import { type CountedFunction, expansionChain, isPossible, viewPath } from '../../coverage/counting/counted-function';
-import { extentBetween, lineOf, placeOf } from '../../coverage/counting/source-ranges';
+import { lineOf, placeOf, rangeBetween } from '../../coverage/counting/source-ranges';
 import { withoutFilePrefix } from '../../coverage/counting/report-source';
-import { END_OF_LINE, Kinds, RegionKind } from '../../formats/covmap/regions';
+import { END_OF_LINE, KindMask, RegionKind } from '../../formats/covmap/regions';
 import {
   addInstructionRun,
-  type Loop,
-  newProfiledFunction,
   type InstructionRun,
+  newProfiledFunction,
   type ProfiledFunction,
+  type ProfiledLoop,
 } from '../program';
-import { holds, type SourceLoops } from '../source-loops';
-import { languageOf, type Span, type SyntaxLoop } from '../syntax';
-import { hiddenLoops } from './hidden-loops';
+import { containsPlace, type SourceLoops } from '../source-loops';
+import { languageOf, type SourceSpan, type SyntaxLoop } from '../syntax';
+import { implicitLoops } from './hidden-loops';
 import { countClangLoop, countRustLoop, estimateLoop, type LoopCounts } from './loop-counts';
 import { RegionCounts } from './region-counts';
 
-/** From `start` to `headEnd`, its instructions run more or less often than the region there says. */
-type WrittenLoop = Span & { readonly headEnd: number };
+/** The loop's instructions from `start` to `headEnd` do not run as often as the region around them. */
+type WrittenLoop = SourceSpan & { readonly headEnd: number };
 
-/** A function that ran, with its loops and branches counted. Its work is added to `routine` afterwards. */
-export class SourceFunction {
-  readonly routine: ProfiledFunction;
+/** A function that ran, with its loops and branches counted. Its work is added to `profiled` afterwards. */
+export class ExecutedFunction {
+  readonly profiled: ProfiledFunction;
   readonly file: ByteString;
   readonly isRust: boolean;
   readonly invocations: number;
   readonly regions: RegionCounts;
-  /** In step with `routine.loops`. */
+  /** This is parallel to `profiled.loops`. */
   private readonly written: WrittenLoop[] = [];
-  /** The last spelling of its file that `isIn` has met. */
-  private spelling: ByteString | undefined;
+  /** The last path that `isIn` accepted. */
+  private lastMatchedPath: ByteString | undefined;
 
   constructor(
     readonly counted: CountedFunction,
@@ -39,22 +39,22 @@ export class SourceFunction {
     this.isRust = languageOf(this.file) === 'rust';
     this.invocations = Number(counted.executionCount);
     this.regions = new RegionCounts(counted);
-    const { startLine: line, startColumn: column } = extentBetween(this.regions.span.start, 0);
+    const { startLine: line, startColumn: column } = rangeBetween(this.regions.span.start, 0);
     const name = withoutFilePrefix(counted.mapping.name(counted.row) ?? '');
-    this.routine = newProfiledFunction(name, { file: this.file, line, column }, this.invocations);
+    this.profiled = newProfiledFunction(name, { file: this.file, line, column }, this.invocations);
     this.addLoops(sources);
     this.addBranches();
   }
 
-  /** Line tables and coverage mappings spell a file's folders differently. */
+  /** Compares base names, because line tables and coverage mappings write a file's folders differently. */
   isIn(file: ByteString | undefined): boolean {
     if (file === undefined) return false;
-    if (file !== this.spelling && file !== this.file && baseName(file) !== baseName(this.file)) return false;
-    this.spelling = file;
+    if (file !== this.lastMatchedPath && file !== this.file && baseName(file) !== baseName(this.file)) return false;
+    this.lastMatchedPath = file;
     return true;
   }
 
-  /** How often the instructions at a place ran, where its region tells. A loop's own tests and jumps have no region. */
+  /** Returns the count of the region at `place`, or undefined for a loop's tests and jumps, which have no region. */
   countAt(place: number): number | undefined {
     const isOfLoop = ({ start, headEnd }: WrittenLoop): boolean => start <= place && place < headEnd;
     return this.written.some(isOfLoop) ? undefined : this.regions.at(place);
@@ -66,18 +66,12 @@ export class SourceFunction {
   }
 
   addWork(block: number, place: number, size: number, count: number): InstructionRun {
-    return addInstructionRun(this.routine, {
-      block,
-      file: this.file,
-      line: lineOf(place),
-      size,
-      count,
-      loop: this.loopAt(place),
-      calls: undefined,
-    });
+    const { file, profiled } = this;
+    const loop = this.loopAt(place);
+    return addInstructionRun(profiled, { block, file, line: lineOf(place), size, count, loop, calls: undefined });
   }
 
-  /** Takes each region that ran as one step of work, for a function whose instructions are not known. */
+  /** Counts each executed region as one unit of work, for a function whose instructions are not known. */
   addRegionsAsWork(): void {
     const { counted } = this;
     counted.layout.regions.forEach((region, index) => {
@@ -90,31 +84,32 @@ export class SourceFunction {
 
   /** A whole line belongs to the innermost loop that starts on it. */
   private columnOfLine(line: number): number {
-    const starts = this.written.map(({ start }) => extentBetween(start, start));
+    const starts = this.written.map(({ start }) => rangeBetween(start, start));
     return starts.findLast(({ startLine }) => startLine === line)?.startColumn ?? 1;
   }
 
-  private loopAt(place: number): Loop | undefined {
+  private loopAt(place: number): ProfiledLoop | undefined {
     if (this.written.length === 0) return undefined;
-    return this.routine.loops[this.written.findLastIndex((loop) => holds(loop, place))];
+    return this.profiled.loops[this.written.findLastIndex((loop) => containsPlace(loop, place))];
   }
 
   private addLoops(sources: SourceLoops): void {
     const { file, regions } = this;
-    const isOfLines = this.counted.nature === 'lines';
-    const loops = isOfLines
+    const isFromLineCoverage = this.counted.kind === 'lines';
+    const loops = isFromLineCoverage
       ? sources.onLines(file, regions.span)
       : sources.inFunction(file, this.isRust ? regions.span : regions.body);
     const count = (loop: SyntaxLoop): LoopCounts => {
-      if (isOfLines) return estimateLoop(loop, regions, this.invocations);
+      if (isFromLineCoverage) return estimateLoop(loop, regions, this.invocations);
       return this.isRust ? countRustLoop(loop, regions, loops) : countClangLoop(loop, regions);
     };
     const found: (WrittenLoop & LoopCounts)[] = loops.map((loop) => {
       const { kind, start, end, body } = loop;
       return { start, end, headEnd: kind === 'each' ? body.start : start + 1, ...count(loop) };
     });
-    if (!isOfLines && !this.isRust) {
-      for (const loop of hiddenLoops(this.counted, regions, sources)) found.push({ ...loop, headEnd: loop.start + 1 });
+    if (!isFromLineCoverage && !this.isRust) {
+      for (const loop of implicitLoops(this.counted, regions, sources))
+        found.push({ ...loop, headEnd: loop.start + 1 });
     }
     for (const loop of found.sort((a, b) => a.start - b.start)) this.addLoop(loop);
   }
@@ -122,29 +117,23 @@ export class SourceFunction {
   private addLoop(loop: WrittenLoop & LoopCounts): void {
     const { invocations, iterations, areCountsExact } = loop;
     if (invocations === 0 && iterations === 0) return;
-    const { startLine: line, startColumn: column, endLine } = extentBetween(loop.start, loop.end);
+    const { startLine: line, startColumn: column, endLine } = rangeBetween(loop.start, loop.end);
     const place = { file: this.file, line, column };
-    this.routine.loops.push({
-      invocations,
-      iterations,
-      areCountsExact,
-      place,
-      endLine,
-      parent: this.loopAt(loop.start),
-    });
+    const parent = this.loopAt(loop.start);
+    this.profiled.loops.push({ invocations, iterations, areCountsExact, place, endLine, parent });
     this.written.push(loop);
   }
 
-  /** Those in macros are left out: many would stand at one place. */
+  /** Branches in macros are left out, because many of them would have the same place. */
   private addBranches(): void {
     const { layout, mainView, counts, falseCounts } = this.counted;
-    for (const i of layout.indexesOf(Kinds.Branch, mainView)) {
+    for (const i of layout.indexesOf(KindMask.Branch, mainView)) {
       const region = layout.region(i);
       if (!isPossible(region.counter) || !isPossible(region.falseCounter)) continue;
       // The outcomes of line coverage come in no known order, and belong to no known condition.
       if (region.endColumn === END_OF_LINE) continue;
       const place = { file: this.file, line: region.endLine, column: region.endColumn };
-      this.routine.branches.push({ place, counts: [Number(counts[i]), Number(falseCounts[i])] });
+      this.profiled.branches.push({ place, counts: [Number(counts[i]), Number(falseCounts[i])] });
     }
   }
 }
