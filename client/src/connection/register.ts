@@ -1,8 +1,9 @@
 import * as vscode from 'vscode';
+import { windowFocusNotification } from '../../../server/src/protocol/window';
 import { createStatusItem, setContext, WARNING_BACKGROUND } from '../workbench/chrome';
 import type { LanguageServer } from './language-server';
 
-/** The log and restart commands, and the status bar's word on a server that is down. */
+/** Registers the log and restart commands, shows when the server is down, and tells it of the window's focus. */
 export function registerConnection(server: LanguageServer): vscode.Disposable {
   const stopped = createStatusItem('server', 'Server');
   stopped.text = '$(error) binlens stopped';
@@ -10,9 +11,18 @@ export function registerConnection(server: LanguageServer): vscode.Disposable {
   stopped.backgroundColor = WARNING_BACKGROUND;
   stopped.command = 'binlens.restartServer';
 
+  let { focused } = vscode.window.state;
+
   return vscode.Disposable.from(
     stopped,
+    // This event also comes when the user turns idle or active.
+    vscode.window.onDidChangeWindowState((state) => {
+      if (state.focused === focused) return;
+      focused = state.focused;
+      server.notify(windowFocusNotification, { focused });
+    }),
     server.onDidChangeState((state) => {
+      server.notify(windowFocusNotification, { focused });
       setContext('server', state);
       if (state === 'failed') stopped.show();
       else stopped.hide();
