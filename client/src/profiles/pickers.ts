@@ -1,9 +1,10 @@
 import { basename } from 'node:path';
 import * as vscode from 'vscode';
+import { globOf } from '../../../server/src/engine/formats/file-names';
 import type { WeightedProfile } from '../../../server/src/protocol/profiles';
 import { withoutIcons } from '../workbench/wording';
 
-const PROFILE_FILES = '**/*.{profraw,profdata,proftext,afdo,prof}';
+const PROFILE_FILES = globOf('instr-profile', 'sample-profile');
 const MAX_OFFERED = 2000;
 
 type Choice = vscode.QuickPickItem & { readonly path?: string };
