@@ -2,6 +2,7 @@ import * as vscode from 'vscode';
 import { artifactsRequest } from '../../../server/src/protocol/workspace';
 import type { LanguageServer } from '../connection/language-server';
 import { Refresher } from '../connection/refresher';
+import type { CoverageOptIn } from '../coverage/opt-in';
 import { setContext } from '../workbench/chrome';
 import { type ArtifactNode, artifactNodes, artifactsAdvice } from './nodes';
 
@@ -19,11 +20,15 @@ export class ArtifactsView implements vscode.TreeDataProvider<Row>, vscode.Dispo
 
   readonly onDidChangeTreeData = this.changed.event;
 
-  constructor(private readonly server: LanguageServer) {
+  constructor(
+    private readonly server: LanguageServer,
+    optIn: CoverageOptIn,
+  ) {
     this.view = vscode.window.createTreeView(VIEW_ID, { treeDataProvider: this });
     const refresher = new Refresher(server, (token) => this.load(token));
     const refreshIfShown = (): void => {
       if (!this.view.visible) return;
+      optIn.give();
       server.start();
       refresher.schedule();
     };

@@ -1,14 +1,21 @@
 import type * as vscode from 'vscode';
 import { CloseAction, ErrorAction, HoverRequest, LanguageClient, TransportKind } from 'vscode-languageclient/node';
-import { CHOOSE_BINARY_COMMAND, type TraceOptions } from '../../../server/src/protocol/traces';
+import { CHOOSE_BINARY_COMMAND, MANGLED_NAME, type TraceOptions } from '../../../server/src/protocol/traces';
 import { DOCUMENT_SCHEMES } from './documents';
 
 /**
  * A language client for one life of the server. The library's own restart loses track of a server that dies while
- * starting, so `onDeath` makes a new client instead.
+ * starting, so `onDeath` makes a new client instead. A document for which `isMuted` is true gets no inlay hints or
+ * code lenses, and hovers only on mangled names.
  */
 export class Client extends LanguageClient {
-  constructor(script: string, storageFolder: string, log: vscode.LogOutputChannel, onDeath: () => void) {
+  constructor(
+    script: string,
+    storageFolder: string,
+    log: vscode.LogOutputChannel,
+    isMuted: (document: vscode.Uri) => boolean,
+    onDeath: () => void,
+  ) {
     const server = { module: script, args: ['lsp'], transport: TransportKind.ipc };
     super(
       'binlens',
@@ -19,6 +26,15 @@ export class Client extends LanguageClient {
         initializationOptions: { storageFolder, choosesBinaries: true } satisfies TraceOptions,
         markdown: { isTrusted: { enabledCommands: [CHOOSE_BINARY_COMMAND] } },
         synchronize: { configurationSection: 'binlens' },
+        middleware: {
+          provideInlayHints: (document, range, token, next) =>
+            isMuted(document.uri) ? [] : next(document, range, token),
+          provideCodeLenses: (document, token, next) => (isMuted(document.uri) ? [] : next(document, token)),
+          provideHover(document, position, token, next) {
+            const isWanted = !isMuted(document.uri) || document.getWordRangeAtPosition(position, MANGLED_NAME);
+            return isWanted ? next(document, position, token) : undefined;
+          },
+        },
         outputChannel: log,
         initializationFailedHandler: () => false,
         errorHandler: {

@@ -24,6 +24,7 @@ export class LanguageServer {
     readonly script: string,
     private readonly storageFolder: string,
     readonly log: vscode.LogOutputChannel,
+    private readonly isMuted: (document: vscode.Uri) => boolean,
   ) {}
 
   get state(): ServerState {
@@ -90,7 +91,7 @@ export class LanguageServer {
     };
     // The library is most of the bundle, so it is evaluated here and not on activation.
     const launched: Promise<Client> = import('./client').then(async ({ Client }) => {
-      const client = new Client(this.script, this.storageFolder, this.log, onDeath);
+      const client = new Client(this.script, this.storageFolder, this.log, this.isMuted, onDeath);
       await client.start();
       return client;
     });

@@ -1,14 +1,20 @@
+import { createReadStream } from 'node:fs';
+import { buffer } from 'node:stream/consumers';
 import * as vscode from 'vscode';
+import { globOf } from '../../../server/src/engine/formats/file-names';
 import type { LanguageServer } from '../connection/language-server';
-import { isCompiledSource } from './languages';
+import { canHaveCoverage } from '../workbench/languages';
+import { isNativeProfile } from './heuristics';
+import { settingsNameArtifacts } from './opt-in';
 
 /** Only a hint that the server is worth starting: the server itself knows files by their content. */
-const LIKELY_PROFILES = '**/*.{profraw,profdata,proftext,prof,afdo,gcno,info,lcov,bc,ll}';
+const LIKELY_PROFILES = globOf('instr-profile', 'sample-profile', 'gcov-notes', 'lcov', 'bitcode', 'text-ir');
+const HEAD_SIZE = 256 << 10;
 
 /** After a search, rest this many times as long as it took, so that a huge workspace is searched seldom. */
 const REST_PER_SEARCH = 10;
 
-/** Keeps a project that has no coverage from paying for a server. */
+/** Starts the server once the workspace has a profile of native code, so that other projects do not pay for it. */
 export function startWhenProfilesExist(server: LanguageServer): vscode.Disposable {
   let timer: NodeJS.Timeout | undefined;
   let nextSearchAt = 0;
@@ -16,10 +22,7 @@ export function startWhenProfilesExist(server: LanguageServer): vscode.Disposabl
   async function search(): Promise<void> {
     const began = Date.now();
     try {
-      // `null` also searches what files.exclude hides.
-      if (settingsNameArtifacts() || (await vscode.workspace.findFiles(LIKELY_PROFILES, null, 1)).length > 0) {
-        server.start();
-      }
+      if (settingsNameArtifacts() || (await hasNativeProfile())) server.start();
     } catch (error) {
       server.log.warn(`The search for profiles failed, so the server will search instead: ${String(error)}`);
       server.start();
@@ -34,14 +37,15 @@ export function startWhenProfilesExist(server: LanguageServer): vscode.Disposabl
 
   // The watcher misses folders in files.watcherExclude, so look again whenever a program may have run.
   function searchIfSourceIsShown(): void {
-    if (vscode.window.visibleTextEditors.some(({ document }) => isCompiledSource(document))) searchSoon();
+    if (vscode.window.visibleTextEditors.some(({ document }) => canHaveCoverage(document))) searchSoon();
   }
 
+  const check = async (uri: vscode.Uri): Promise<unknown> => (await isWorthReading(uri)) && server.start();
   const watcher = vscode.workspace.createFileSystemWatcher(LIKELY_PROFILES, false, false, true);
   const triggers: vscode.Disposable = vscode.Disposable.from(
     watcher,
-    watcher.onDidCreate(() => server.start()),
-    watcher.onDidChange(() => server.start()),
+    watcher.onDidCreate(check),
+    watcher.onDidChange(check),
     vscode.workspace.onDidChangeWorkspaceFolders(searchSoon),
     vscode.workspace.onDidChangeConfiguration((change) => change.affectsConfiguration('binlens') && searchSoon()),
     vscode.window.onDidChangeActiveTextEditor(searchIfSourceIsShown),
@@ -56,9 +60,16 @@ export function startWhenProfilesExist(server: LanguageServer): vscode.Disposabl
   return triggers;
 }
 
-function settingsNameArtifacts(): boolean {
-  return [undefined, ...(vscode.workspace.workspaceFolders ?? [])].some((folder) => {
-    const settings = vscode.workspace.getConfiguration('binlens.coverage', folder);
-    return ['binaries', 'profiles'].some((key) => settings.get<string[] | null>(key)?.length);
-  });
+async function hasNativeProfile(): Promise<boolean> {
+  // The first file usually settles it, and a search for one file ends early. `null` overrides files.exclude.
+  const [first] = await vscode.workspace.findFiles(LIKELY_PROFILES, null, 1);
+  if (!first) return false;
+  if (await isWorthReading(first)) return true;
+  for (const uri of await vscode.workspace.findFiles(LIKELY_PROFILES, null)) if (await isWorthReading(uri)) return true;
+  return false;
+}
+
+function isWorthReading(uri: vscode.Uri): Promise<boolean> {
+  const readHead = (): Promise<Buffer> => buffer(createReadStream(uri.fsPath, { end: HEAD_SIZE - 1 }));
+  return isNativeProfile(vscode.workspace.asRelativePath(uri, false), readHead).catch(() => false);
 }

@@ -5,11 +5,12 @@ import type { LanguageServer } from '../connection/language-server';
 import { Refresher } from '../connection/refresher';
 import { createStatusItem, setContext } from '../workbench/chrome';
 import { counted, withoutIcons } from '../workbench/wording';
+import type { CoverageOptIn } from './opt-in';
 
 type DataFile = CoverageData['files'][number];
 
 /** Choosing which profiles count, and deleting them. While only some count, the status bar says so. */
-export function registerDataCommands(server: LanguageServer): vscode.Disposable {
+export function registerDataCommands(server: LanguageServer, optIn: CoverageOptIn): vscode.Disposable {
   const item = createStatusItem('profiles', 'Chosen Profiles');
   item.command = 'binlens.coverage.chooseProfiles';
   item.tooltip = 'Coverage shows only the profiles that you chose. Click to change them.';
@@ -23,7 +24,10 @@ export function registerDataCommands(server: LanguageServer): vscode.Disposable 
   return vscode.Disposable.from(
     item,
     refresher,
-    vscode.commands.registerCommand('binlens.coverage.chooseProfiles', () => chooseProfiles(server)),
+    vscode.commands.registerCommand('binlens.coverage.chooseProfiles', () => {
+      optIn.give();
+      return chooseProfiles(server);
+    }),
     vscode.commands.registerCommand('binlens.coverage.clear', () => clearData(server)),
   );
 }

@@ -8,6 +8,7 @@ import { statusRequest } from '../../../server/src/protocol/workspace';
 import type { LanguageServer } from '../connection/language-server';
 import { Refresher } from '../connection/refresher';
 import { setContext } from '../workbench/chrome';
+import type { CoverageOptIn } from './opt-in';
 
 const VISIBLE_KEY = 'coverage.visible';
 /** VS Code moves the marks with the text by itself, so asking again can wait for a pause in typing. */
@@ -24,6 +25,7 @@ export class CoverageModel implements vscode.Disposable {
 
   constructor(
     private readonly server: LanguageServer,
+    private readonly optIn: CoverageOptIn,
     private readonly memory: vscode.Memento,
   ) {
     const files = new Refresher(server, (token) => this.loadVisibleDocuments(token));
@@ -40,6 +42,11 @@ export class CoverageModel implements vscode.Disposable {
       server.onDidChangeState(() => {
         server.notify(coverageVisibilityNotification, { visible: this.visible });
         this.announce();
+      }),
+      optIn.onDidChange(() => {
+        // This notification makes the server have the editor ask for inlay hints and code lenses again.
+        server.notify(coverageVisibilityNotification, { visible: this.visible });
+        files.schedule();
       }),
       vscode.window.onDidChangeVisibleTextEditors(() => files.schedule()),
       vscode.window.onDidChangeActiveTextEditor(() => this.announce()),
@@ -74,7 +81,14 @@ export class CoverageModel implements vscode.Disposable {
     return this.server.request(fileCoverageRequest, { uri: document.uri.toString() }, token);
   }
 
+  /** In a file whose coverage waits for the opt-in, the user can only mean to show it. */
   async toggle(): Promise<void> {
+    const uri = vscode.window.activeTextEditor?.document.uri;
+    if (uri && this.optIn.hides(uri)) {
+      this.optIn.give();
+      this.server.start();
+      if (this.visible) return;
+    }
     const saved = this.memory.update(VISIBLE_KEY, !this.visible);
     this.server.notify(coverageVisibilityNotification, { visible: this.visible });
     this.announce();
@@ -88,7 +102,7 @@ export class CoverageModel implements vscode.Disposable {
   private async loadVisibleDocuments(token: vscode.CancellationToken): Promise<void> {
     const load = async (document: vscode.TextDocument): Promise<void> => {
       const { version } = document;
-      const coverage = await this.fetch(document, token);
+      const coverage = this.optIn.hides(document.uri) ? null : await this.fetch(document, token);
       if (token.isCancellationRequested) return;
       this.files.set(document, { version, coverage });
       this.announce();

@@ -1,8 +1,8 @@
 import * as vscode from 'vscode';
 import type { FileCoverage, Tally } from '../../../server/src/protocol/coverage';
 import { createStatusItem, WARNING_BACKGROUND } from '../workbench/chrome';
+import { canHaveCoverage } from '../workbench/languages';
 import { counted, percentage } from '../workbench/wording';
-import { isCompiledSource } from './languages';
 import type { CoverageModel } from './model';
 import { DEFAULT_STALE_REASON } from './stale-banner';
 
@@ -33,7 +33,7 @@ export function showPercentage(model: CoverageModel): vscode.Disposable {
 
 function summarize(model: CoverageModel, document: vscode.TextDocument): Summary | undefined {
   const coverage = model.of(document);
-  if (coverage === undefined || (coverage === null && !isCompiledSource(document))) return undefined;
+  if (coverage === undefined || (coverage === null && !canHaveCoverage(document))) return undefined;
   if (coverage === null) {
     const cause = model.available
       ? 'No program that has been run holds instrumented code of this file.'

@@ -8,13 +8,14 @@ import {
 import type { LanguageServer } from '../connection/language-server';
 import { Refresher } from '../connection/refresher';
 import { toEditorRange } from '../workbench/ranges';
+import type { CoverageOptIn } from './opt-in';
 
 const SETTING = 'binlens.coverage.testCoverageView';
 /** Totals of a whole build are slow, so they wait until the open files are drawn and profiles stop arriving. */
 const SETTLE_MS = 1000;
 
 /** Publishes each new set of totals as a finished test run, which is the only way into that view. */
-export function feedTestCoverageView(server: LanguageServer): vscode.Disposable {
+export function feedTestCoverageView(server: LanguageServer, optIn: CoverageOptIn): vscode.Disposable {
   let feed: Feed | undefined;
   const enabled = (): boolean => vscode.workspace.getConfiguration().get(SETTING, true);
   const refresher = new Refresher(
@@ -22,14 +23,16 @@ export function feedTestCoverageView(server: LanguageServer): vscode.Disposable 
     async (token) => {
       const { files } = enabled() ? await server.request(coverageSummaryRequest, {}, token) : { files: [] };
       if (token.isCancellationRequested) return;
+      const shown = files.filter(({ uri }) => !optIn.hides(vscode.Uri.parse(uri)));
       // A controller brings the Testing icon with it, so there is none until there is something to show.
-      if (files.length > 0) feed ??= new Feed(server);
-      feed?.publish(files);
+      if (shown.length > 0) feed ??= new Feed(server);
+      feed?.publish(shown);
     },
     SETTLE_MS,
   );
   return vscode.Disposable.from(
     refresher,
+    optIn.onDidChange(() => refresher.schedule()),
     vscode.workspace.onDidChangeConfiguration((change) => change.affectsConfiguration(SETTING) && refresher.schedule()),
     { dispose: () => feed?.controller.dispose() },
   );

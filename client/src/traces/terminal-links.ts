@@ -2,19 +2,17 @@ import * as vscode from 'vscode';
 import { type LineLink, lineLinksRequest } from '../../../server/src/protocol/traces';
 import type { LanguageServer } from '../connection/language-server';
 import { toEditorRange } from '../workbench/ranges';
-import { LIKELY_FRAME } from './autostart';
+import { isWorthLinking } from './heuristics';
 
 interface FrameLink extends vscode.TerminalLink {
   readonly link: LineLink;
 }
 
-const LIKELY_ADDRESS = /\b0x[\da-f]{4}/i;
-
 /** VS Code asks only for the line under the pointer. */
 export function linkTerminals(server: LanguageServer): vscode.Disposable {
   const provider: vscode.TerminalLinkProvider<FrameLink> = {
     async provideTerminalLinks({ line }, token) {
-      if (server.state === 'failed' || !(LIKELY_ADDRESS.test(line) || LIKELY_FRAME.test(line))) return [];
+      if (server.state === 'failed' || !isWorthLinking(line, server.state === 'running')) return [];
       const links = await server.request(lineLinksRequest, { text: line }, token);
       return links.map((link) => ({
         startIndex: link.start,

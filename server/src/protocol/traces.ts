@@ -97,12 +97,16 @@ const PROSE_LANGUAGES = new Set([
 const COMMENT = /\/\/|\/\*|^\s*\*\s|(?:^|\s)(?:#|--|;)\s|^\s*#\d/;
 const STATEMENT = /[;{,]\s*$|^\s*#\s*define\b/;
 
+export function isProse(languageId: string, uri: string): boolean {
+  return PROSE_LANGUAGES.has(languageId) || /\.(log|txt|map|ips|crash)$/i.test(uri);
+}
+
 /**
  * The column from which a line's numbers may be addresses. Both ends use it: the client to know whether the server is
  * worth starting. An editor guesses the language of an untitled document, and a pasted log misleads it.
  */
 export function proseStart(line: string, languageId: string, uri: string): number {
-  if (PROSE_LANGUAGES.has(languageId) || /\.(log|txt|map|ips|crash)$/i.test(uri)) return 0;
+  if (isProse(languageId, uri)) return 0;
   if (uri.startsWith('untitled:') && (!STATEMENT.test(line.slice(-256)) || line.includes('"imageOffset"'))) return 0;
   return COMMENT.exec(line)?.index ?? Infinity;
 }
