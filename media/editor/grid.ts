@@ -1,13 +1,13 @@
 import { html, nothing, type PropertyValues, type TemplateResult } from 'lit';
 import { customElement, property, state } from 'lit/decorators.js';
-import type { ColumnHeader, Row, Selection, Sort } from '../../server/src/protocol/editors';
+import type { ColumnHeader, TableRow, RowRanges, SortOrder } from '../../server/src/protocol/editors';
 import { Component } from './component';
 import { icon } from './parts';
 import type { RowStore } from './row-store';
 import { contains, span, toggled } from './selection';
 
-export interface Selected {
-  readonly selection: Selection;
+export interface GridSelection {
+  readonly selection: RowRanges;
   /** The row that the keyboard is on. */
   readonly cursor: number;
 }
@@ -15,34 +15,34 @@ export interface Selected {
 const ROW_HEIGHT = 22;
 const HEADER_HEIGHT = 26;
 /** Browsers cap an element's height, so a longer table's scroll bar stands for more than its own length. */
-const TALLEST = 4_000_000;
-const NARROWEST_COLUMN = 32;
+const MAX_SCROLL_HEIGHT = 4_000_000;
+const MIN_COLUMN_WIDTH = 32;
 
-let grids = 0;
+let gridCount = 0;
 
 /** Draws only the rows in sight. It tells its owner of `select`, `sort`, `activate` and `follow`. */
 @customElement('binlens-grid')
 export class Grid extends Component {
   @property({ attribute: false }) accessor columns: readonly ColumnHeader[] = [];
   @property({ attribute: false }) accessor store: RowStore | undefined;
-  @property({ attribute: false }) accessor selected: Selected = { selection: [], cursor: -1 };
-  @property({ attribute: false }) accessor sort: Sort | undefined;
+  @property({ attribute: false }) accessor selected: GridSelection = { selection: [], cursor: -1 };
+  @property({ attribute: false }) accessor sort: SortOrder | undefined;
   @property({ attribute: false }) accessor isSortable = true;
   @property({ attribute: false }) accessor label = '';
   /** How many pixels of rows lie above the first that is in sight. */
   @state() private accessor offset = 0;
   @state() private accessor height = 0;
-  private readonly rowId = `grid${grids++}-row`;
+  private readonly rowId = `grid${gridCount++}-row`;
   private readonly draggedWidths = new Map<string, number>();
   private anchor = 0;
   private expectedScrollTop = 0;
 
-  get firstInSight(): number {
+  get firstVisibleRow(): number {
     return Math.floor(this.offset / ROW_HEIGHT);
   }
 
   scrollToOffset(offset: number): void {
-    this.offset = Math.max(0, Math.min(offset, this.longestOffset));
+    this.offset = Math.max(0, Math.min(offset, this.maxOffset));
   }
 
   reveal(position: number): void {
@@ -58,9 +58,9 @@ export class Grid extends Component {
     new ResizeObserver(() => {
       if (this.scroller.clientHeight === 0) return;
       const cursorTop = this.selected.cursor * ROW_HEIGHT;
-      const wasInSight = cursorTop >= this.offset && cursorTop < this.offset + this.height;
+      const wasVisible = cursorTop >= this.offset && cursorTop < this.offset + this.height;
       this.height = this.scroller.clientHeight - HEADER_HEIGHT;
-      if (wasInSight) this.reveal(this.selected.cursor);
+      if (wasVisible) this.reveal(this.selected.cursor);
       this.requestUpdate();
     }).observe(this.scroller);
   }
@@ -76,12 +76,12 @@ export class Grid extends Component {
   }
 
   protected override render(): TemplateResult {
-    const first = this.firstInSight;
+    const first = this.firstVisibleRow;
     const count = Math.max(0, Math.min(this.total - first, Math.ceil(this.height / ROW_HEIGHT) + 1));
     const { cursor } = this.selected;
     const widths = this.columns.map((column) => this.widthOf(column));
     const tracks = widths.map((width, at) => (this.stretches(this.columns[at]) ? `minmax(${width}, 1fr)` : width));
-    const tall = Math.min(this.total * ROW_HEIGHT, TALLEST) + HEADER_HEIGHT;
+    const scrollHeight = Math.min(this.total * ROW_HEIGHT, MAX_SCROLL_HEIGHT) + HEADER_HEIGHT;
     return html`<div
       class="scroller"
       role="grid"
@@ -96,9 +96,9 @@ export class Grid extends Component {
     >
       <div
         class="extent"
-        .style=${`height: ${tall}px; min-width: calc(${widths.join(' + ')}); --tracks: ${tracks.join(' ')}`}
+        .style=${`height: ${scrollHeight}px; min-width: calc(${widths.join(' + ')}); --tracks: ${tracks.join(' ')}`}
       >
-        <div class="sight" .style=${`height: ${Math.min(tall, this.height + HEADER_HEIGHT)}px`}>
+        <div class="sight" .style=${`height: ${Math.min(scrollHeight, this.height + HEADER_HEIGHT)}px`}>
           <div class="row head" role="row" aria-rowindex="1">
             ${this.columns.map((column, at) => this.header(column, at))}
           </div>
@@ -118,12 +118,12 @@ export class Grid extends Component {
     return this.store?.total ?? 0;
   }
 
-  private get longestOffset(): number {
+  private get maxOffset(): number {
     return Math.max(0, this.total * ROW_HEIGHT - this.height);
   }
 
   private get scale(): number {
-    return Math.max(1, this.longestOffset / (TALLEST - this.height));
+    return Math.max(1, this.maxOffset / (MAX_SCROLL_HEIGHT - this.height));
   }
 
   private stretches({ grows, title }: ColumnHeader): boolean {
@@ -148,7 +148,7 @@ export class Grid extends Component {
     </div>`;
   }
 
-  private row(position: number, row: Row | undefined): TemplateResult {
+  private row(position: number, row: TableRow | undefined): TemplateResult {
     return html`<div
       id=${this.rowId + position}
       class="row ${position % 2 ? 'odd' : ''} ${position === this.selected.cursor ? 'cursor' : ''}"
@@ -162,7 +162,7 @@ export class Grid extends Component {
     </div>`;
   }
 
-  private cell({ style, action, isToned }: ColumnHeader, at: number, row: Row, position: number): TemplateResult {
+  private cell({ style, action, isToned }: ColumnHeader, at: number, row: TableRow, position: number): TemplateResult {
     const [text = '', bar] = [row.cells[at], row.bars?.[at]];
     const tone = isToned || !this.columns.some((column) => column.isToned) ? row.tone : undefined;
     const follow = (event: Event): void => {
@@ -212,7 +212,7 @@ export class Grid extends Component {
     if (!shiftKey || this.selected.cursor < 0) this.anchor = cursor;
     const selection = ctrlKey || metaKey ? toggled(this.selected.selection, cursor) : span(this.anchor, cursor);
     this.reveal(cursor);
-    this.emit<Selected>('select', { selection, cursor });
+    this.emit<GridSelection>('select', { selection, cursor });
   }
 
   private resize(start: PointerEvent, title: string): void {
@@ -220,7 +220,7 @@ export class Grid extends Component {
     const width = grip.parentElement!.offsetWidth;
     grip.setPointerCapture(start.pointerId);
     grip.onpointermove = ({ clientX }) => {
-      this.draggedWidths.set(title, Math.max(NARROWEST_COLUMN, width + clientX - start.clientX));
+      this.draggedWidths.set(title, Math.max(MIN_COLUMN_WIDTH, width + clientX - start.clientX));
       this.requestUpdate();
     };
     grip.onlostpointercapture = () => (grip.onpointermove = null);

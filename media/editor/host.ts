@@ -27,13 +27,13 @@ export function ask<Name extends keyof PageRequests>(
     if (signal?.aborted) return;
     const cancel = (): void => void (waiting.delete(id) && vscode.postMessage({ kind: 'cancel', id }));
     signal?.addEventListener('abort', cancel, { once: true });
-    waiting.set(id, { resolve: resolve, reject });
-    vscode.postMessage({ kind: 'request', id, name, params, options: recall('options') ?? {} } as FromPage);
+    waiting.set(id, { resolve, reject });
+    vscode.postMessage({ kind: 'request', id, name, params, options: loadState('options') ?? {} } as FromPage);
   });
 }
 
 export function setPageOptions(options: Options, tab?: string): void {
-  remember('options', { ...recall<Options>('options'), ...options });
+  saveState('options', { ...loadState<Options>('options'), ...options });
   events.dispatchEvent(new CustomEvent('changed', { detail: tab }));
 }
 
@@ -41,11 +41,11 @@ export function reportFailure(error: Error): void {
   events.dispatchEvent(new CustomEvent('failed', { detail: error.message }));
 }
 
-export function recall<Value>(key: string): Value | undefined {
+export function loadState<Value>(key: string): Value | undefined {
   return state[key] as Value | undefined;
 }
 
-export function remember(key: string, value: unknown): void {
+export function saveState(key: string, value: unknown): void {
   state[key] = value;
   vscode.setState(state);
 }

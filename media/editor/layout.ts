@@ -19,7 +19,7 @@ const MAX_TICKS = 8;
 
 /** A struct's parts as a list, beside a map of its bytes. */
 @customElement('binlens-layout')
-export class Layout extends Component {
+export class LayoutElement extends Component {
   @property({ attribute: false }) accessor description!: LayoutView;
   @property({ attribute: false }) accessor controls: readonly TemplateResult[] = [];
 

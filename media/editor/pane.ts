@@ -4,7 +4,7 @@ import type { Pane } from '../../server/src/protocol/editors';
 import { Component } from './component';
 import { button } from './parts';
 
-const SHARE_LIMITS = [0.15, 0.8];
+const [MIN_HEIGHT_SHARE, MAX_HEIGHT_SHARE] = [0.15, 0.8];
 
 /** The tabs under a table. Links lead on from one pane to the next, and back. */
 @customElement('binlens-pane')
@@ -25,7 +25,7 @@ export class DetailPane extends Component {
   protected override render(): TemplateResult {
     const { title, tabs } = this.visited.at(-1) ?? this.pane;
     const back = (): unknown => (this.visited = this.visited.slice(0, -1));
-    const trailer = html`${this.visited.length > 0 ? button({ label: 'Back', icon: 'arrow-left' }, back) : nothing}
+    const trailing = html`${this.visited.length > 0 ? button({ label: 'Back', icon: 'arrow-left' }, back) : nothing}
       <h2 class="code" title=${title}>${title}</h2>
       ${button({ label: 'Close', icon: 'close', key: 'Escape' }, () => this.emit('close'))}`;
     return html`<div class="sash" @pointerdown=${this.resize}></div>
@@ -33,7 +33,7 @@ export class DetailPane extends Component {
         .tabs=${tabs}
         .chosen=${this.chosen}
         .revision=${this.revision}
-        .trailer=${trailer}
+        .trailing=${trailing}
         @choose=${({ detail }: CustomEvent<string>) => (this.chosen = detail)}
       ></binlens-tabs>`;
   }
@@ -44,7 +44,7 @@ export class DetailPane extends Component {
     const { bottom, height } = table.getBoundingClientRect();
     sash.setPointerCapture(start.pointerId);
     sash.onpointermove = ({ clientY }) => {
-      const share = Math.max(SHARE_LIMITS[0], Math.min(SHARE_LIMITS[1], (bottom - clientY) / height));
+      const share = Math.max(MIN_HEIGHT_SHARE, Math.min(MAX_HEIGHT_SHARE, (bottom - clientY) / height));
       table.style.setProperty('--pane-height', `${100 * share}%`);
     };
     sash.onlostpointercapture = () => (sash.onpointermove = null);

@@ -2,9 +2,9 @@
 import { html, nothing, type TemplateResult } from 'lit';
 import type { Control, Options } from '../../server/src/protocol/editors';
 
-export type Drawn = TemplateResult | typeof nothing;
+export type Renderable = TemplateResult | typeof nothing;
 
-export interface ButtonSettings {
+export interface ButtonOptions {
   readonly label: string;
   readonly icon: string;
   /** Whether the label is written out where there is room, and not only in the tooltip. */
@@ -18,7 +18,7 @@ export function icon(name: string): TemplateResult {
   return html`<span class="codicon codicon-${name}" aria-hidden="true"></span>`;
 }
 
-export function button(settings: ButtonSettings, click: () => void): TemplateResult {
+export function button(settings: ButtonOptions, click: () => void): TemplateResult {
   const { label, labelled, key, disabled, pressed } = settings;
   return html`<button
     class="tool"
@@ -68,6 +68,6 @@ export function problems(list: readonly string[] = []): TemplateResult[] {
   return list.map((text) => html`<div class="problem" role="alert">${icon('warning')}<span>${text}</span></div>`);
 }
 
-export function progress(isBusy: boolean): Drawn {
+export function progress(isBusy: boolean): Renderable {
   return isBusy ? html`<div class="progress" role="progressbar" aria-label="Loading"></div>` : nothing;
 }

@@ -1,4 +1,4 @@
-import type { Row, RowQuery } from '../../server/src/protocol/editors';
+import type { TableRow, RowQuery } from '../../server/src/protocol/editors';
 import { ask } from './host';
 
 const PAGE_SIZE = 128;
@@ -9,7 +9,7 @@ const MAX_REQUESTS = 3;
 /** The pages of one query's rows that are on screen or lately were. */
 export class RowStore {
   total = 0;
-  private readonly pages = new Map<number, readonly Row[]>();
+  private readonly pages = new Map<number, readonly TableRow[]>();
   private readonly loading = new Set<number>();
   private hasFailed = false;
 
@@ -20,7 +20,7 @@ export class RowStore {
   ) {}
 
   /** Undefined until it has come, which the listener is told. */
-  row(position: number): Row | undefined {
+  row(position: number): TableRow | undefined {
     const page = Math.floor(position / PAGE_SIZE);
     const isWanted = !this.pages.has(page) && !this.loading.has(page) && !this.hasFailed;
     if (isWanted && this.loading.size < MAX_REQUESTS) void this.load(position);

@@ -2,7 +2,7 @@ import { html, nothing, type TemplateResult } from 'lit';
 import { customElement, state } from 'lit/decorators.js';
 import type { Notice, Page } from '../../server/src/protocol/editors';
 import { Component } from './component';
-import { ask, events, recall, remember, reportFailure, setPageOptions } from './host';
+import { ask, events, loadState, saveState, reportFailure, setPageOptions } from './host';
 import { button, controls, icon, problems, progress } from './parts';
 
 /** The whole page: a header over tabs, or a notice for a file that has none. */
@@ -11,7 +11,7 @@ export class EditorShell extends Component {
   @state() private accessor page: Page | Notice | undefined;
   /** Grows each time that the file must be read again. */
   @state() private accessor revision = 0;
-  @state() private accessor tab = recall<string>('tab');
+  @state() private accessor tab = loadState<string>('tab');
   @state() private accessor failure: string | undefined;
 
   override connectedCallback(): void {
@@ -36,7 +36,7 @@ export class EditorShell extends Component {
       </header>
       ${problems(page.problems)} ${this.failure === undefined ? nothing : this.failureBar(this.failure)}
       <binlens-tabs
-        memory="page"
+        stateKey="page"
         .tabs=${page.tabs}
         .chosen=${this.tab}
         .revision=${this.revision}
@@ -74,7 +74,7 @@ export class EditorShell extends Component {
 
   private choose(tab: string): void {
     this.failure = undefined;
-    remember('tab', (this.tab = tab));
+    saveState('tab', (this.tab = tab));
   }
 
   private act(action: string): void {

@@ -1,12 +1,20 @@
 import { html, nothing, type PropertyValues, type TemplateResult } from 'lit';
 import { customElement, property, state } from 'lit/decorators.js';
-import type { Action, Pane, RowQuery, Selection, Sort, TableView, ViewName } from '../../server/src/protocol/editors';
+import type {
+  EditorAction,
+  Pane,
+  RowQuery,
+  RowRanges,
+  SortOrder,
+  TableView,
+  ViewName,
+} from '../../server/src/protocol/editors';
 import { counted, grouped } from '../../server/src/protocol/wording';
 import { Component } from './component';
-import type { Grid, Selected } from './grid';
-import { ask, recall, remember, reportFailure, setPageOptions } from './host';
+import type { Grid, GridSelection } from './grid';
+import { ask, loadState, saveState, reportFailure, setPageOptions } from './host';
 import './pane';
-import { button, type Drawn, progress } from './parts';
+import { button, type Renderable, progress } from './parts';
 import { RowStore } from './row-store';
 import { clipped, sizeOf, span } from './selection';
 
@@ -14,20 +22,20 @@ import { clipped, sizeOf, span } from './selection';
 interface Search {
   readonly text: string;
   readonly isRegex: boolean;
-  readonly sort?: Sort | null;
+  readonly sort?: SortOrder | null;
 }
 
-const NONE: Selected = { selection: [], cursor: -1 };
+const NONE: GridSelection = { selection: [], cursor: -1 };
 const TYPING_PAUSE_MS = 120;
 
 /** A grid with its search box, its actions, and the pane that shows the selected row. */
 @customElement('binlens-table')
-export class Table extends Component {
+export class TableElement extends Component {
   @property({ attribute: false }) accessor view!: ViewName;
   @property({ attribute: false }) accessor description!: TableView;
   @property({ attribute: false }) accessor controls: readonly TemplateResult[] = [];
   @property({ attribute: false }) accessor revision = 0;
-  @property({ attribute: false }) accessor memory = '';
+  @property({ attribute: false }) accessor stateKey = '';
   @state() private accessor search!: Search;
   @state() private accessor store: RowStore | undefined;
   @state() private accessor selected = NONE;
@@ -37,7 +45,7 @@ export class Table extends Component {
   private typing: number | undefined;
 
   protected override willUpdate(changed: PropertyValues): void {
-    this.search ??= recall(`${this.memory}/search`) ?? { text: '', isRegex: false };
+    this.search ??= loadState(`${this.stateKey}/search`) ?? { text: '', isRegex: false };
     if (changed.has('description')) this.load();
   }
 
@@ -63,7 +71,7 @@ export class Table extends Component {
         .sort=${store?.query.sort}
         .isSortable=${findHint === undefined}
         .label=${`${noun}s`}
-        @select=${({ detail }: CustomEvent<Selected>) => this.select(detail)}
+        @select=${({ detail }: CustomEvent<GridSelection>) => this.select(detail)}
         @sort=${({ detail }: CustomEvent<number>) => this.sortBy(detail)}
         @activate=${() => this.activate()}
         @follow=${({ detail }: CustomEvent<{ action: string; position: number }>) =>
@@ -112,7 +120,7 @@ export class Table extends Component {
       ${this.status()}`;
   }
 
-  private status(): Drawn {
+  private status(): Renderable {
     if (this.error) return html`<span class="status error" role="alert" title=${this.error}>${this.error}</span>`;
     const { count, noun, note, findHint } = this.description;
     const total = this.store?.total ?? count;
@@ -133,7 +141,7 @@ export class Table extends Component {
       failed: ({ message }) => ([this.error, this.isBusy] = [message, false]),
     });
     this.isBusy = true;
-    void store.load(isSame ? (this.grid?.firstInSight ?? 0) : 0);
+    void store.load(isSame ? (this.grid?.firstVisibleRow ?? 0) : 0);
   }
 
   private adopt(store: RowStore, keepsPlace: boolean): void {
@@ -147,7 +155,7 @@ export class Table extends Component {
 
   private change(change: Partial<Search>, delay = 0): void {
     this.search = { ...this.search, ...change };
-    if (this.memory) remember(`${this.memory}/search`, this.search);
+    if (this.stateKey) saveState(`${this.stateKey}/search`, this.search);
     clearTimeout(this.typing);
     if (this.description.findHint) this.error = undefined;
     else this.typing = setTimeout(() => this.load(), delay);
@@ -165,7 +173,7 @@ export class Table extends Component {
     this.change({ sort: now.descending === descending ? { column, descending: !descending } : null });
   }
 
-  private select(selected: Selected): void {
+  private select(selected: GridSelection): void {
     this.selected = selected;
     if (this.description.hasDetail) this.loadDetail();
   }
@@ -183,7 +191,7 @@ export class Table extends Component {
     this.grid?.focus();
   }
 
-  private allows({ needs, inOrder }: Action): boolean {
+  private allows({ needs, inOrder }: EditorAction): boolean {
     const size = sizeOf(this.selected.selection);
     if (inOrder && (this.store?.query.sort || this.store?.query.filter)) return false;
     return needs === 'one' ? size === 1 : needs !== 'some' || size > 0;
@@ -196,7 +204,7 @@ export class Table extends Component {
     if (id && sizeOf(this.selected.selection) === 1) this.act(id);
   }
 
-  private act(action: string, selection: Selection = this.selected.selection): void {
+  private act(action: string, selection: RowRanges = this.selected.selection): void {
     if (!this.store) return;
     ask('act', { action, rows: { query: this.store.query, selection } }).then((effect) => {
       if (effect?.kind === 'options') setPageOptions(effect.options, effect.tab);
@@ -209,7 +217,7 @@ export class Table extends Component {
     }, reportFailure);
   }
 
-  private jumpTo(selection: Selection): void {
+  private jumpTo(selection: RowRanges): void {
     this.selected = { selection, cursor: selection[0]?.[0] ?? -1 };
     if (selection.length > 0) this.grid?.reveal(this.selected.cursor);
   }

@@ -4,21 +4,21 @@ import { repeat } from 'lit/directives/repeat.js';
 import type { Tab } from '../../server/src/protocol/editors';
 import { grouped } from '../../server/src/protocol/wording';
 import { Component } from './component';
-import type { Drawn } from './parts';
+import type { Renderable } from './parts';
 
 const STEPS: Record<string, number | undefined> = { ArrowLeft: -1, ArrowRight: 1 };
 
 /** A view is loaded when its tab is first chosen, and keeps its place from then on. */
 @customElement('binlens-tabs')
-export class Tabs extends Component {
+export class TabsElement extends Component {
   @property({ attribute: false }) accessor tabs: readonly Tab[] = [];
   /** The label of the tab to show. The owner sets it when told `choose`. */
   @property({ attribute: false }) accessor chosen: string | undefined;
   @property({ attribute: false }) accessor revision = 0;
-  /** Drawn after the tabs. */
-  @property({ attribute: false }) accessor trailer: Drawn = nothing;
+  /** Renderable after the tabs. */
+  @property({ attribute: false }) accessor trailing: Renderable = nothing;
   /** Set where the views' state should outlast a reload of the window. */
-  @property() accessor memory = '';
+  @property() accessor stateKey = '';
 
   protected override render(): TemplateResult {
     const current = this.tabs.find(({ label }) => label === this.chosen) ?? this.tabs[0];
@@ -36,7 +36,7 @@ export class Tabs extends Component {
               </button>`,
           )}
         </div>
-        ${this.trailer}
+        ${this.trailing}
       </div>
       ${repeat(
         this.tabs,
@@ -49,7 +49,7 @@ export class Tabs extends Component {
             .isShown=${tab === current}
             .view=${tab.view}
             .revision=${this.revision}
-            .memory=${this.memory && `${this.memory}/${tab.label}`}
+            .stateKey=${this.stateKey && `${this.stateKey}/${tab.label}`}
           ></binlens-view>`,
       )}`;
   }

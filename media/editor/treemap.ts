@@ -4,27 +4,27 @@ import { customElement, property, state } from 'lit/decorators.js';
 import type { EditorRequests, TreemapView, TreeNode, ViewName } from '../../server/src/protocol/editors';
 import { counted, roundedSize } from '../../server/src/protocol/wording';
 import { Component } from './component';
-import { ask, recall, remember, reportFailure } from './host';
-import { button, type Drawn, icon } from './parts';
+import { ask, loadState, saveState, reportFailure } from './host';
+import { button, type Renderable, icon } from './parts';
 
 type Tile = HierarchyRectangularNode<TreeNode>;
 
 const TITLE_HEIGHT = 18;
 /** In pixels: a smaller tile has no label and shows nothing inside. */
-const ROOMY = { width: 44, height: 17 };
+const MIN_LABELLED_TILE = { width: 44, height: 17 };
 
 /** A treemap beside the list of its tiles. A click on either zooms in. */
 @customElement('binlens-treemap')
-export class Treemap extends Component {
+export class TreemapElement extends Component {
   @property({ attribute: false }) accessor view!: ViewName;
   @property({ attribute: false }) accessor description!: TreemapView;
   @property({ attribute: false }) accessor controls: readonly TemplateResult[] = [];
-  @property({ attribute: false }) accessor memory = '';
+  @property({ attribute: false }) accessor stateKey = '';
   @state() private accessor shown: EditorRequests['tree'][1] | undefined;
   @state() private accessor size: [number, number] = [0, 0];
 
   protected override willUpdate(changed: PropertyValues): void {
-    if (changed.has('description')) this.zoom(this.shown?.path ?? recall(`${this.memory}/path`) ?? []);
+    if (changed.has('description')) this.zoom(this.shown?.path ?? loadState(`${this.stateKey}/path`) ?? []);
   }
 
   protected override firstUpdated(): void {
@@ -65,7 +65,7 @@ export class Treemap extends Component {
     return `${counted(size, 'byte')}, ${share < 0.1 ? 'under 0.1' : Number(share.toFixed(1))}% of all`;
   }
 
-  private tiles(node: TreeNode): Drawn[] {
+  private tiles(node: TreeNode): Renderable[] {
     const root = hierarchy(node).sum(({ size, children }) => (children ? 0 : size));
     const layout = treemap<TreeNode>()
       .size(this.size)
@@ -76,12 +76,12 @@ export class Treemap extends Component {
     return (layout(root).children ?? []).flatMap((tile) => this.tile(tile, this.shown!.path));
   }
 
-  private tile(tile: Tile, parentPath: readonly string[]): Drawn[] {
+  private tile(tile: Tile, parentPath: readonly string[]): Renderable[] {
     const { data, x0, y0, x1, y1 } = tile;
     const [width, height] = [x1 - x0, y1 - y0];
     if (width < 1 || height < 1) return [];
     const path = [...parentPath, data.name];
-    const isRoomy = width >= ROOMY.width && height >= ROOMY.height;
+    const hasLabel = width >= MIN_LABELLED_TILE.width && height >= MIN_LABELLED_TILE.height;
     const own = html`<div
       class="tile"
       data-category=${data.category}
@@ -89,9 +89,9 @@ export class Treemap extends Component {
       .style=${`left: ${x0}px; top: ${y0}px; width: ${width}px; height: ${height}px`}
       @click=${() => this.zoom(data.opens ? path : parentPath)}
     >
-      ${isRoomy ? html`${data.name} <span class="amount">${roundedSize(data.size)}</span>` : nothing}
+      ${hasLabel ? html`${data.name} <span class="amount">${roundedSize(data.size)}</span>` : nothing}
     </div>`;
-    const inner = isRoomy && height > 2 * TITLE_HEIGHT ? (tile.children ?? []) : [];
+    const inner = hasLabel && height > 2 * TITLE_HEIGHT ? (tile.children ?? []) : [];
     return [own, ...inner.flatMap((child) => this.tile(child, path))];
   }
 
@@ -126,7 +126,7 @@ export class Treemap extends Component {
     const hadFocus = list?.contains(document.activeElement);
     ask('tree', { view: this.view, path }, this.supersede('tree')).then(async (shown) => {
       this.shown = shown;
-      if (this.memory) remember(`${this.memory}/path`, shown.path);
+      if (this.stateKey) saveState(`${this.stateKey}/path`, shown.path);
       await this.updateComplete;
       list?.scrollTo(0, 0);
       if (hadFocus) list?.querySelector('button')?.focus();

@@ -5,7 +5,7 @@ import type { Options, ViewDescription, ViewName } from '../../server/src/protoc
 import { code } from './code';
 import { Component } from './component';
 import { facts } from './facts';
-import { ask, recall, remember } from './host';
+import { ask, loadState, saveState } from './host';
 import { button, controls, icon, problems, progress } from './parts';
 
 interface Loaded {
@@ -16,11 +16,11 @@ interface Loaded {
 
 /** Loads one view with the values of its controls, and draws it by its kind, or else draws why it cannot. */
 @customElement('binlens-view')
-export class View extends Component {
+export class ViewElement extends Component {
   @property({ attribute: false }) accessor view!: ViewName;
   @property({ attribute: false }) accessor revision = 0;
   @property({ attribute: false }) accessor isShown = false;
-  @property({ attribute: false }) accessor memory = '';
+  @property({ attribute: false }) accessor stateKey = '';
   @state() private accessor options: Options | undefined;
   @state() private accessor loaded: Loaded | undefined;
   @state() private accessor error: string | undefined;
@@ -28,7 +28,7 @@ export class View extends Component {
   private requested = '';
 
   protected override willUpdate(): void {
-    this.options ??= recall(`${this.memory}/options`) ?? {};
+    this.options ??= loadState(`${this.stateKey}/options`) ?? {};
     const view = { ...this.view, options: { ...this.view.options, ...this.options } };
     const key = JSON.stringify([view, this.revision]);
     if (!this.isShown || key === this.requested) return;
@@ -61,14 +61,14 @@ export class View extends Component {
             .description=${description}
             .controls=${tools}
             .revision=${revision}
-            .memory=${this.memory}
+            .stateKey=${this.stateKey}
           ></binlens-table>`;
       case 'treemap':
         return html`${warnings}<binlens-treemap
             .view=${view}
             .description=${description}
             .controls=${tools}
-            .memory=${this.memory}
+            .stateKey=${this.stateKey}
           ></binlens-treemap>`;
     }
   }
@@ -85,7 +85,7 @@ export class View extends Component {
 
   private setOptions(options: Options): void {
     this.options = options;
-    if (this.memory) remember(`${this.memory}/options`, options);
+    if (this.stateKey) saveState(`${this.stateKey}/options`, options);
   }
 
   private async load(view: ViewName, revision: number): Promise<void> {

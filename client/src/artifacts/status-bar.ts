@@ -5,7 +5,7 @@ import { Refresher } from '../connection/refresher';
 import { createStatusItem } from '../workbench/chrome';
 import { reasonOf } from './reason';
 
-const REASONS_IN_TOOLTIP = 5;
+const MAX_TOOLTIP_REASONS = 5;
 
 /** "1 skipped" stays, whatever file is active, for as long as the figures leave something out. */
 export function showSkippedCount(server: LanguageServer, onCount: (count: number) => void): vscode.Disposable {
@@ -27,9 +27,9 @@ export function showSkippedCount(server: LanguageServer, onCount: (count: number
 
 function reasons(skipped: readonly Problem[]): vscode.MarkdownString {
   const text = new vscode.MarkdownString('**Left out of the coverage**\n\n');
-  for (const problem of skipped.slice(0, REASONS_IN_TOOLTIP)) {
+  for (const problem of skipped.slice(0, MAX_TOOLTIP_REASONS)) {
     text.appendText(`${vscode.workspace.asRelativePath(problem.path)}: ${reasonOf(problem)}`).appendMarkdown('\n\n');
   }
-  const more = skipped.length - REASONS_IN_TOOLTIP;
+  const more = skipped.length - MAX_TOOLTIP_REASONS;
   return text.appendMarkdown(more > 0 ? `Click to see ${more} more.` : 'Click to open the Artifacts view.');
 }

@@ -5,7 +5,7 @@ import { DOCUMENT_SCHEMES } from './documents';
 
 /**
  * A language client for one life of the server. The library's own restart loses track of a server that dies while
- * starting, so `onDeath` makes a new client instead. A document for which `isMuted` is true gets no inlay hints or
+ * starting, so `onCrash` makes a new client instead. A document for which `isMuted` is true gets no inlay hints or
  * code lenses, and hovers only on mangled names.
  */
 export class Client extends LanguageClient {
@@ -14,7 +14,7 @@ export class Client extends LanguageClient {
     storageFolder: string,
     log: vscode.LogOutputChannel,
     isMuted: (document: vscode.Uri) => boolean,
-    onDeath: () => void,
+    onCrash: () => void,
   ) {
     const server = { module: script, args: ['lsp'], transport: TransportKind.ipc };
     super(
@@ -41,7 +41,7 @@ export class Client extends LanguageClient {
           error: () => ({ action: ErrorAction.Continue }),
           closed() {
             // After the library has withdrawn this client's providers.
-            setImmediate(onDeath);
+            setImmediate(onCrash);
             return { action: CloseAction.DoNotRestart, message: 'The server ended unexpectedly.' };
           },
         },

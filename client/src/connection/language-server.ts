@@ -14,7 +14,7 @@ export class LanguageServer {
   private readonly notifications = new Map<string, vscode.EventEmitter<unknown>>();
   private current: ServerState = 'idle';
   private client?: Promise<Client>;
-  private deaths: number[] = [];
+  private crashTimes: number[] = [];
 
   /** `running` comes again after each restart, when the server has forgotten whatever it was told. */
   readonly onDidChangeState = this.stateChanged.event;
@@ -69,7 +69,7 @@ export class LanguageServer {
   }
 
   async restart(): Promise<void> {
-    this.deaths = [];
+    this.crashTimes = [];
     this.enter('starting');
     await this.release();
     await this.connect();
@@ -86,12 +86,12 @@ export class LanguageServer {
   }
 
   private launch(): Promise<Client> {
-    const onDeath = (): void => {
+    const onCrash = (): void => {
       if (this.client === launched) this.recover();
     };
     // The library is most of the bundle, so it is evaluated here and not on activation.
     const launched: Promise<Client> = import('./client').then(async ({ Client }) => {
-      const client = new Client(this.script, this.storageFolder, this.log, this.isMuted, onDeath);
+      const client = new Client(this.script, this.storageFolder, this.log, this.isMuted, onCrash);
       await client.start();
       return client;
     });
@@ -99,7 +99,7 @@ export class LanguageServer {
       if (this.client !== launched) return;
       for (const method of this.notifications.keys()) this.forward(client, method);
       this.enter('running');
-    }, onDeath);
+    }, onCrash);
     this.client = launched;
     this.enter('starting');
     return launched;
@@ -108,8 +108,8 @@ export class LanguageServer {
   private recover(): void {
     void this.release();
     const now = Date.now();
-    this.deaths = [...this.deaths.filter((time) => now - time < RESTART_WINDOW_MS), now];
-    if (this.deaths.length > MAX_RESTARTS) this.enter('failed');
+    this.crashTimes = [...this.crashTimes.filter((time) => now - time < RESTART_WINDOW_MS), now];
+    if (this.crashTimes.length > MAX_RESTARTS) this.enter('failed');
     else void this.launch();
   }
 

@@ -12,7 +12,7 @@ const LIKELY_PROFILES = globOf('instr-profile', 'sample-profile', 'gcov-notes', 
 const HEAD_SIZE = 256 << 10;
 
 /** After a search, rest this many times as long as it took, so that a huge workspace is searched seldom. */
-const REST_PER_SEARCH = 10;
+const SEARCH_BACKOFF_FACTOR = 10;
 
 /** Starts the server once the workspace has a profile of native code, so that other projects do not pay for it. */
 export function startWhenProfilesExist(server: LanguageServer): vscode.Disposable {
@@ -27,7 +27,7 @@ export function startWhenProfilesExist(server: LanguageServer): vscode.Disposabl
       server.log.warn(`The search for profiles failed, so the server will search instead: ${String(error)}`);
       server.start();
     }
-    nextSearchAt = Date.now() + REST_PER_SEARCH * (Date.now() - began);
+    nextSearchAt = Date.now() + SEARCH_BACKOFF_FACTOR * (Date.now() - began);
   }
 
   function searchSoon(): void {

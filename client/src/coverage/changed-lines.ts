@@ -27,13 +27,13 @@ export async function showChangedCoverage(server: LanguageServer): Promise<void>
     (sum, file) => ({ covered: sum.covered + file.lines.covered, total: sum.total + file.lines.total }),
     { covered: 0, total: 0 },
   );
-  const verdict =
+  const summary =
     lines.total === 0
       ? 'no changed line has coverage'
       : `${percentage(lines)} covered, ${lines.covered} of ${counted(lines.total, 'line')}`;
   const items = files.flatMap(itemsOf);
   const picked = await vscode.window.showQuickPick(items.length > 0 ? items : [{ label: 'Nothing to show' }], {
-    title: withoutIcons(`Changed since ${revision}: ${verdict}`),
+    title: withoutIcons(`Changed since ${revision}: ${summary}`),
     placeHolder: lines.covered < lines.total ? 'Go to a changed line that never ran' : undefined,
     matchOnDescription: true,
   });

@@ -15,11 +15,11 @@ const NARROW_WIDTH = 3;
 export class MarkStyles implements vscode.Disposable {
   private readonly types = new Map<string, vscode.TextEditorDecorationType>();
 
-  /** A `doubtful` mark stands on a line number that may have moved: it keeps its shape and loses its colour. */
-  line(state: LineCoverage['state'], doubtful: boolean, narrow: boolean): vscode.TextEditorDecorationType {
+  /** A `isStale` mark stands on a line number that may have moved: it keeps its shape and loses its colour. */
+  line(state: LineCoverage['state'], isStale: boolean, narrow: boolean): vscode.TextEditorDecorationType {
     const shape = SHAPES[state];
     const width = narrow ? Math.min(shape.width, NARROW_WIDTH) : shape.width;
-    const colourName = doubtful ? 'stale' : state;
+    const colourName = isStale ? 'stale' : state;
     return this.type(`${state} ${colourName} ${width}`, () => ({
       ...bar(shape.style, width, colourName),
       overviewRulerLane: shape.lane,

@@ -40,7 +40,7 @@ function marksOf(coverage: FileCoverage, document: vscode.TextDocument, styles: 
   }
   for (const line of coverage.editedLines.filter(exists)) add(styles.edited(), document.lineAt(line).range);
   for (const region of coverage.aligned ? coverage.uncovered : []) {
-    for (const piece of withoutIndentation(toEditorRange(region), document)) add(styles.region(), piece);
+    for (const range of withoutIndentation(toEditorRange(region), document)) add(styles.region(), range);
   }
   return marks;
 }
@@ -49,7 +49,7 @@ function marksOf(coverage: FileCoverage, document: vscode.TextDocument, styles: 
 function* withoutIndentation(region: vscode.Range, document: vscode.TextDocument): Iterable<vscode.Range> {
   for (let line = region.start.line; line <= Math.min(region.end.line, document.lineCount - 1); line++) {
     const { firstNonWhitespaceCharacterIndex, text } = document.lineAt(line);
-    const piece = region.intersection(new vscode.Range(line, firstNonWhitespaceCharacterIndex, line, text.length));
-    if (piece && !piece.isEmpty) yield piece;
+    const range = region.intersection(new vscode.Range(line, firstNonWhitespaceCharacterIndex, line, text.length));
+    if (range && !range.isEmpty) yield range;
   }
 }

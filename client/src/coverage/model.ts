@@ -26,7 +26,7 @@ export class CoverageModel implements vscode.Disposable {
   constructor(
     private readonly server: LanguageServer,
     private readonly optIn: CoverageOptIn,
-    private readonly memory: vscode.Memento,
+    private readonly workspaceState: vscode.Memento,
   ) {
     const files = new Refresher(server, (token) => this.loadVisibleDocuments(token));
     const status = new Refresher(server, async (token) => {
@@ -58,7 +58,7 @@ export class CoverageModel implements vscode.Disposable {
   }
 
   get visible(): boolean {
-    return this.memory.get(VISIBLE_KEY, true);
+    return this.workspaceState.get(VISIBLE_KEY, true);
   }
 
   /** Whether the workspace has any coverage at all. */
@@ -89,7 +89,7 @@ export class CoverageModel implements vscode.Disposable {
       this.server.start();
       if (this.visible) return;
     }
-    const saved = this.memory.update(VISIBLE_KEY, !this.visible);
+    const saved = this.workspaceState.update(VISIBLE_KEY, !this.visible);
     this.server.notify(coverageVisibilityNotification, { visible: this.visible });
     this.announce();
     await saved;

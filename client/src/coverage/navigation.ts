@@ -37,7 +37,7 @@ function stopsOf(coverage: FileCoverage, document: vscode.TextDocument): vscode.
   const regions = coverage.uncovered
     .filter(({ start }) => start.line < document.lineCount)
     .map((region) => document.validateRange(toEditorRange(region)));
-  const startsStretch = ({ start }: vscode.Range, index: number): boolean =>
+  const startsRun = ({ start }: vscode.Range, index: number): boolean =>
     index === 0 || /\S/.test(document.getText(new vscode.Range(regions[index - 1].end, start)));
-  return regions.filter(startsStretch).map(({ start }) => start);
+  return regions.filter(startsRun).map(({ start }) => start);
 }

@@ -16,9 +16,9 @@ import { feedTestCoverageView } from './test-coverage-view';
 export function registerCoverage(
   server: LanguageServer,
   optIn: CoverageOptIn,
-  memory: vscode.Memento,
+  workspaceState: vscode.Memento,
 ): vscode.Disposable {
-  const model = new CoverageModel(server, optIn, memory);
+  const model = new CoverageModel(server, optIn, workspaceState);
   return vscode.Disposable.from(
     model,
     drawMarks(model),

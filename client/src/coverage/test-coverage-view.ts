@@ -16,7 +16,7 @@ const SETTLE_MS = 1000;
 
 /** Publishes each new set of totals as a finished test run, which is the only way into that view. */
 export function feedTestCoverageView(server: LanguageServer, optIn: CoverageOptIn): vscode.Disposable {
-  let feed: Feed | undefined;
+  let feed: CoveragePublisher | undefined;
   const enabled = (): boolean => vscode.workspace.getConfiguration().get(SETTING, true);
   const refresher = new Refresher(
     server,
@@ -25,7 +25,7 @@ export function feedTestCoverageView(server: LanguageServer, optIn: CoverageOptI
       if (token.isCancellationRequested) return;
       const shown = files.filter(({ uri }) => !optIn.hides(vscode.Uri.parse(uri)));
       // A controller brings the Testing icon with it, so there is none until there is something to show.
-      if (shown.length > 0) feed ??= new Feed(server);
+      if (shown.length > 0) feed ??= new CoveragePublisher(server);
       feed?.publish(shown);
     },
     SETTLE_MS,
@@ -38,7 +38,7 @@ export function feedTestCoverageView(server: LanguageServer, optIn: CoverageOptI
   );
 }
 
-class Feed {
+class CoveragePublisher {
   readonly controller = vscode.tests.createTestController('binlens', 'binlens');
   private readonly profile: vscode.TestRunProfile;
   private files: CoverageSummary['files'] = [];

@@ -5,12 +5,12 @@ import * as path from 'node:path';
 import type { AddedFile, ArchiveEdit } from '../../../server/src/protocol/archive-edits';
 
 /** An archive as edits to a copy of it. The copy keeps deleted members for an undo that goes back past a save. */
-export interface Draft {
+export interface EditState {
   copy: string;
   edits: readonly ArchiveEdit[];
 }
 
-export interface Backup extends Draft {
+export interface ArchiveBackup extends EditState {
   /** What the archive on disk was like when it was last read or saved. */
   readonly stamp: string | undefined;
 }
@@ -18,26 +18,26 @@ export interface Backup extends Draft {
 const VERSION = 1;
 const MANIFEST = 'backup.json';
 
-export async function writeBackup(backup: Backup, folder: string): Promise<void> {
+export async function writeBackup(backup: ArchiveBackup, folder: string): Promise<void> {
   await fs.mkdir(folder, { recursive: true });
-  await gather(backup, folder);
+  await copyFilesInto(backup, folder);
   const stored = { version: VERSION, ...relocated(backup, (copy) => path.basename(copy)) };
   await fs.writeFile(path.join(folder, MANIFEST), JSON.stringify(stored));
 }
 
 /** Brings the backup's files into `into`, since VS Code deletes a backup when it has made the next. */
-export async function readBackup(folder: string, into: string): Promise<Backup> {
-  const { version, ...stored } = JSON.parse(await fs.readFile(path.join(folder, MANIFEST), 'utf8')) as Backup & {
+export async function readBackup(folder: string, into: string): Promise<ArchiveBackup> {
+  const { version, ...stored } = JSON.parse(await fs.readFile(path.join(folder, MANIFEST), 'utf8')) as ArchiveBackup & {
     version: unknown;
   };
   if (version !== VERSION) throw new Error(`its version is ${String(version)}, and only ${VERSION} can be read`);
-  const within = (place: string): Backup => relocated(stored, (copy) => path.join(place, path.basename(copy)));
-  await gather(within(folder), into);
+  const within = (place: string): ArchiveBackup => relocated(stored, (copy) => path.join(place, path.basename(copy)));
+  await copyFilesInto(within(folder), into);
   return within(into);
 }
 
 /** Copies are never written to, so a hard link does as well as another copy. */
-async function gather(backup: Backup, folder: string): Promise<void> {
+async function copyFilesInto(backup: ArchiveBackup, folder: string): Promise<void> {
   const copies = new Set<string>();
   relocated(backup, (copy) => (copies.add(copy), copy));
   for (const copy of copies) {
@@ -46,7 +46,7 @@ async function gather(backup: Backup, folder: string): Promise<void> {
   }
 }
 
-function relocated({ stamp, copy, edits }: Backup, place: (copy: string) => string): Backup {
+function relocated({ stamp, copy, edits }: ArchiveBackup, place: (copy: string) => string): ArchiveBackup {
   const moved = (added: AddedFile): AddedFile => ({ file: added.file, copy: place(added.copy) });
   return {
     stamp,

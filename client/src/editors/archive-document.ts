@@ -4,15 +4,15 @@ import { tmpdir } from 'node:os';
 import * as path from 'node:path';
 import type { AddedFile, ArchiveEdit } from '../../../server/src/protocol/archive-edits';
 import type { Target } from '../../../server/src/protocol/editors';
-import { type Draft, readBackup, writeBackup } from './archive-backup';
+import { type EditState, readBackup, writeBackup } from './archive-backup';
 import { BinaryDocument } from './document';
 
 /** An archive and its unsaved edits. While it has none, it shows the file on disk and follows it. */
 export class ArchiveDocument extends BinaryDocument {
   /** Undefined until the first edit. */
-  private draft: Draft | undefined;
+  private draft: EditState | undefined;
   /** The draft that the file on disk holds. */
-  private saved: Draft | undefined;
+  private saved: EditState | undefined;
   private stamp: string | undefined;
   private folder: Promise<string> | undefined;
 
@@ -35,7 +35,7 @@ export class ArchiveDocument extends BinaryDocument {
   }
 
   /** Keeps what a file holds now, whatever a build does to it before the archive is saved. */
-  async keep(file: string): Promise<AddedFile> {
+  async snapshot(file: string): Promise<AddedFile> {
     const copy = path.join(await this.workingFolder(), randomUUID());
     await fs.copyFile(file, copy, fs.constants.COPYFILE_FICLONE);
     return { file, copy };
@@ -66,16 +66,16 @@ export class ArchiveDocument extends BinaryDocument {
     this.folder?.then((folder) => fs.rm(folder, { recursive: true, force: true })).catch(() => {});
   }
 
-  private show(draft: Draft | undefined): void {
+  private show(draft: EditState | undefined): void {
     this.draft = draft;
     this.changed.fire();
   }
 
   /** Without unsaved edits, that is the file as it is now. The saved draft changes in place, for the undo stack's sake. */
-  private async currentDraft(): Promise<Draft> {
+  private async currentDraft(): Promise<EditState> {
     const stamp = await this.stampNow();
     if (this.draft && (this.draft !== this.saved || stamp === this.stamp)) return this.draft;
-    const { copy } = await this.keep(super.target.file);
+    const { copy } = await this.snapshot(super.target.file);
     this.stamp = stamp;
     return (this.draft = this.saved = Object.assign(this.saved ?? {}, { copy, edits: [] }));
   }

@@ -5,7 +5,7 @@ import type { Target } from '../../../server/src/protocol/editors';
 import type { LanguageServer } from '../connection/language-server';
 import { counted } from '../workbench/wording';
 
-const MAX_NAMED = 10;
+const MAX_LISTED_MEMBERS = 10;
 
 export async function extractMembers(server: LanguageServer, target: Target, positions: number[]): Promise<void> {
   const chosen = await vscode.window.showOpenDialog({
@@ -20,7 +20,7 @@ export async function extractMembers(server: LanguageServer, target: Target, pos
   let result = await server.request(extractMembersRequest, { ...params, overwrite: false });
   if (result.existing.length > 0) {
     const message = `The folder already has ${counted(result.existing.length, 'file')} of the same name.`;
-    const detail = result.existing.slice(0, MAX_NAMED).join('\n');
+    const detail = result.existing.slice(0, MAX_LISTED_MEMBERS).join('\n');
     if (!(await vscode.window.showWarningMessage(message, { modal: true, detail }, 'Overwrite'))) return;
     result = await server.request(extractMembersRequest, { ...params, overwrite: true });
   }

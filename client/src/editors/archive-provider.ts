@@ -97,7 +97,7 @@ export class ArchiveEditorProvider
 
   private async edit(uri: vscode.Uri, request: EditRequest): Promise<PageEffect | undefined> {
     const document = this.documents.get(uri.toString());
-    const edit = document && (await completed(document, request));
+    const edit = document && (await askForFiles(document, request));
     if (!edit) return undefined;
     const made = this.editing.then(() => document.edit(edit));
     this.editing = made.catch(() => {});
@@ -109,7 +109,7 @@ export class ArchiveEditorProvider
 }
 
 /** Asks for the files that an edit needs. Undefined where the user chooses none. */
-async function completed(document: ArchiveDocument, request: EditRequest): Promise<ArchiveEdit | undefined> {
+async function askForFiles(document: ArchiveDocument, request: EditRequest): Promise<ArchiveEdit | undefined> {
   if (request.kind === 'delete' || request.kind === 'move') return request;
   const isAdding = request.kind === 'add';
   const chosen = await vscode.window.showOpenDialog({
@@ -118,7 +118,7 @@ async function completed(document: ArchiveDocument, request: EditRequest): Promi
     canSelectMany: isAdding,
     defaultUri: vscode.Uri.file(dirname(document.uri.fsPath)),
   });
-  const files: AddedFile[] = await Promise.all((chosen ?? []).map(({ fsPath }) => document.keep(fsPath)));
+  const files: AddedFile[] = await Promise.all((chosen ?? []).map(({ fsPath }) => document.snapshot(fsPath)));
   if (files.length === 0) return undefined;
   return request.kind === 'add' ? { kind: 'add', files } : { ...request, with: files[0] };
 }

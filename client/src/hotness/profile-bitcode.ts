@@ -6,7 +6,7 @@ import { withoutIcons } from '../workbench/wording';
 
 const TITLE = 'Profile Bitcode';
 const IR_FILES = globOf('bitcode', 'text-ir');
-const MAX_OFFERED = 200;
+const MAX_PICKER_ITEMS = 200;
 
 /** Instruments IR, runs it and embeds the profile, in a task that shows each command. */
 export async function profileBitcode(server: LanguageServer, chosen: vscode.Uri | undefined): Promise<void> {
@@ -50,7 +50,7 @@ export async function profileBitcode(server: LanguageServer, chosen: vscode.Uri 
 }
 
 async function pickFile(): Promise<vscode.Uri | undefined> {
-  const found = await vscode.workspace.findFiles(IR_FILES, IR_FILES.replace('*.', '*.profiled.'), MAX_OFFERED);
+  const found = await vscode.workspace.findFiles(IR_FILES, IR_FILES.replace('*.', '*.profiled.'), MAX_PICKER_ITEMS);
   if (found.length === 0) {
     void vscode.window.showInformationMessage(
       'The workspace has no .bc or .ll file. clang -g -c -emit-llvm writes one, and llvm-link joins several.',

@@ -5,8 +5,8 @@ import { HeatTint } from './tint';
 import { HotSpotsView } from './view';
 
 /** Hovers, code lenses and the branches' percentages come from the server, through standard LSP. */
-export function registerHotness(server: LanguageServer, memory: vscode.Memento): vscode.Disposable {
-  const tint = new HeatTint(server, memory);
+export function registerHotness(server: LanguageServer, workspaceState: vscode.Memento): vscode.Disposable {
+  const tint = new HeatTint(server, workspaceState);
   return vscode.Disposable.from(
     tint,
     new HotSpotsView(server),

@@ -24,7 +24,7 @@ export class HeatTint implements vscode.Disposable {
 
   constructor(
     private readonly server: LanguageServer,
-    private readonly memory: vscode.Memento,
+    private readonly workspaceState: vscode.Memento,
   ) {
     const refresher = (this.refresher = new Refresher(server, (token) => this.load(token)));
     this.subscriptions = vscode.Disposable.from(
@@ -43,7 +43,7 @@ export class HeatTint implements vscode.Disposable {
   }
 
   async toggle(): Promise<void> {
-    const saved = this.memory.update(VISIBLE_KEY, !this.visible);
+    const saved = this.workspaceState.update(VISIBLE_KEY, !this.visible);
     this.server.notify(heatVisibilityNotification, { visible: this.visible });
     this.refresher.schedule();
     await saved;
@@ -54,7 +54,7 @@ export class HeatTint implements vscode.Disposable {
   }
 
   private get visible(): boolean {
-    return this.memory.get(VISIBLE_KEY, true);
+    return this.workspaceState.get(VISIBLE_KEY, true);
   }
 
   private async load(token: vscode.CancellationToken): Promise<void> {

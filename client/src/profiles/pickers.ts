@@ -5,16 +5,18 @@ import type { WeightedProfile } from '../../../server/src/protocol/profiles';
 import { withoutIcons } from '../workbench/wording';
 
 const PROFILE_FILES = globOf('instr-profile', 'sample-profile');
-const MAX_OFFERED = 2000;
+const MAX_PICKER_ITEMS = 2000;
 
-type Choice = vscode.QuickPickItem & { readonly path?: string };
+type ProfileItem = vscode.QuickPickItem & { readonly path?: string };
 
 /** Offers the workspace's profiles, and a file dialog for others. Empty where the user backs out. */
 export async function pickProfiles(title: string, canPickMany: boolean, except?: string): Promise<string[]> {
-  const found = (await vscode.workspace.findFiles(PROFILE_FILES, undefined, MAX_OFFERED)).map(({ fsPath }) => fsPath);
+  const found = (await vscode.workspace.findFiles(PROFILE_FILES, undefined, MAX_PICKER_ITEMS)).map(
+    ({ fsPath }) => fsPath,
+  );
   const offered = found.filter((path) => path !== except).sort((a, b) => a.localeCompare(b, 'en', { numeric: true }));
-  const browse: Choice = { label: '$(folder-opened) Browse…' };
-  const choices: Choice[] = [...offered.map((path) => choiceOf(path)), browse];
+  const browse: ProfileItem = { label: '$(folder-opened) Browse…' };
+  const choices: ProfileItem[] = [...offered.map((path) => choiceOf(path)), browse];
   const picked =
     offered.length === 0
       ? [browse]
@@ -29,7 +31,7 @@ export async function pickProfiles(title: string, canPickMany: boolean, except?:
 export async function pickWeights(paths: readonly string[]): Promise<WeightedProfile[] | undefined> {
   const weights = new Map(paths.map((path) => [path, 1]));
   for (;;) {
-    const choices: Choice[] = [
+    const choices: ProfileItem[] = [
       { label: '$(merge) Merge' },
       ...[...weights].map(([path, weight]) => choiceOf(path, `weight ${weight} · `)),
     ];
@@ -49,7 +51,7 @@ export async function pickWeights(paths: readonly string[]): Promise<WeightedPro
   }
 }
 
-function choiceOf(path: string, note = ''): Choice {
+function choiceOf(path: string, note = ''): ProfileItem {
   return {
     label: withoutIcons(basename(path)),
     description: note + withoutIcons(vscode.workspace.asRelativePath(path)),

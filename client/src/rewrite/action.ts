@@ -1,10 +1,10 @@
 import { basename, dirname } from 'node:path';
 import * as vscode from 'vscode';
 import {
-  type Action,
+  type RewriteAction,
   applyRequest,
   type FarApart,
-  obstacle,
+  whyUnsupported,
   type Outline,
   outlineRequest,
   type PrepareParams,
@@ -31,11 +31,11 @@ export async function runAction(
 ): Promise<void> {
   let { title } = question;
   try {
-    const subject = await chooseFile(rewrites, question, given);
-    if (!subject) return;
-    const { path, outline } = subject;
+    const input = await chooseFile(rewrites, question, given);
+    if (!input) return;
+    const { path, outline } = input;
     title = `${question.title}: ${basename(path)}`;
-    const reason = obstacle(question.action, outline);
+    const reason = whyUnsupported(question.action, outline);
     if (reason) throw new Error(reason);
     const action = await question.ask({ server: rewrites.server, title, path, outline, names });
     if (!action) return;
@@ -52,7 +52,8 @@ export async function editRows(rewrites: Rewrites, uri: vscode.Uri, { noun, name
   try {
     const outline = await rewrites.server.request(outlineRequest, { path: uri.fsPath });
     const choices = QUESTIONS.filter(
-      ({ action, rows }) => rows?.noun === noun && (rows.many || names.length === 1) && !obstacle(action, outline),
+      ({ action, rows }) =>
+        rows?.noun === noun && (rows.many || names.length === 1) && !whyUnsupported(action, outline),
     ).map((question) => ({ label: `${question.title}…`, value: question }));
     if (choices.length === 0) throw new Error(`No action applies to such ${noun}s in this format.`);
     const question = await pickOne(title, 'Choose an action', choices);
@@ -90,8 +91,8 @@ async function chooseFile(
     return open(active);
   // VS Code opens a program without an extension as text, and a source file is no reason for an error.
   const isSource = vscode.window.activeTextEditor?.document.uri.fsPath === active?.fsPath;
-  const mayBeMeant = active?.scheme === 'file' && (question.action === 'embed' || !isSource);
-  const found = mayBeMeant ? await open(active).catch(() => undefined) : undefined;
+  const isCandidate = active?.scheme === 'file' && (question.action === 'embed' || !isSource);
+  const found = isCandidate ? await open(active).catch(() => undefined) : undefined;
   if (found) return found;
   const [chosen] = (await vscode.window.showOpenDialog({ title: question.title, openLabel: 'Choose' })) ?? [];
   return chosen && open(chosen);
@@ -106,7 +107,7 @@ async function previewAndApply(rewrites: Rewrites, title: string, first: Prepare
     const preview = await rewrites.withProgress(title, prepareRequest, params);
     if (!preview) return;
     if (preview.kind === 'farApart') {
-      const action = await askAboutGap(preview, params.action as Extract<Action, { action: 'convert' }>);
+      const action = await askAboutGap(preview, params.action as Extract<RewriteAction, { action: 'convert' }>);
       if (!action) return;
       params = { ...params, action };
       continue;
@@ -118,9 +119,12 @@ async function previewAndApply(rewrites: Rewrites, title: string, first: Prepare
   }
 }
 
-function askAboutGap(gap: FarApart, action: Extract<Action, { action: 'convert' }>): Promise<Action | undefined> {
+function askAboutGap(
+  gap: FarApart,
+  action: Extract<RewriteAction, { action: 'convert' }>,
+): Promise<RewriteAction | undefined> {
   const names = gap.strays.map(({ name }) => name);
-  return pickOne<Action>(
+  return pickOne<RewriteAction>(
     describeGap(gap),
     'Initialized data usually needs a load address in flash: AT> in the linker script',
     [

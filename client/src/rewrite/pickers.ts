@@ -4,7 +4,7 @@ import type { LanguageServer } from '../connection/language-server';
 import { counted, withoutIcons } from '../workbench/wording';
 import { showFailure } from './wording';
 
-export interface Choice<Value> extends vscode.QuickPickItem {
+export interface ValueItem<Value> extends vscode.QuickPickItem {
   readonly value: Value;
 }
 
@@ -13,7 +13,7 @@ const TYPING_PAUSE_MS = 200;
 export async function pickOne<Value>(
   title: string,
   placeHolder: string,
-  choices: readonly Choice<Value>[],
+  choices: readonly ValueItem<Value>[],
 ): Promise<Value | undefined> {
   const options = { title, placeHolder, matchOnDescription: true, ignoreFocusOut: true };
   return (await vscode.window.showQuickPick(choices, options))?.value;
@@ -44,7 +44,7 @@ export function pickSymbols(
   query: Omit<SymbolQuery, 'text'>,
   canSelectMany: boolean,
 ): Promise<string[] | undefined> {
-  const picker = Object.assign(vscode.window.createQuickPick<Choice<string>>(), {
+  const picker = Object.assign(vscode.window.createQuickPick<ValueItem<string>>(), {
     title,
     canSelectMany,
     matchOnDescription: true,

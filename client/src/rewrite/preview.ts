@@ -5,14 +5,14 @@ import { counted, withoutIcons } from '../workbench/wording';
 import { sizeChange, withoutLinks } from './wording';
 
 /** To write as previewed, or to preview again with another output. An undefined output is the default one. */
-export type Decision = 'write' | { readonly output: string | undefined };
+export type PreviewDecision = 'write' | { readonly output: string | undefined };
 
 interface Row extends vscode.QuickPickItem {
   /** Without a decision, the preview comes back. */
-  readonly choose?: () => Decision | Thenable<Decision | void>;
+  readonly choose?: () => PreviewDecision | Thenable<PreviewDecision | void>;
 }
 
-const NAMES_IN_DETAIL = 12;
+const MAX_NAMES_IN_DETAIL = 12;
 const ICONS: Readonly<Record<Difference['verb'], string>> = {
   Removes: 'diff-removed',
   Adds: 'diff-added',
@@ -26,7 +26,7 @@ export async function showPreview(
   title: string,
   params: PrepareParams,
   preview: Preview,
-): Promise<Decision | undefined> {
+): Promise<PreviewDecision | undefined> {
   const rows = [
     ...writingRows(params, preview),
     ...group('Warnings', preview.warnings.map(warningRow)),
@@ -50,7 +50,7 @@ function writingRows({ cwd, file }: PrepareParams, { files, output, editsInput }
   const isInPlace = output === file;
   const describe = ({ path, size, replaces }: Preview['files'][number]): string =>
     `${below(cwd, path)} (${replaces ? 'replaced' : 'new'}, ${counted(size, 'byte')})`;
-  const saveAs = async (): Promise<Decision | void> => {
+  const saveAs = async (): Promise<PreviewDecision | void> => {
     const chosen = await vscode.window.showSaveDialog({ defaultUri: vscode.Uri.file(output), saveLabel: 'Preview' });
     return chosen && { output: chosen.fsPath };
   };
@@ -86,7 +86,7 @@ function changeRows(title: string, { differences, editsInput }: Preview): Row[] 
   return differences.map(({ verb, noun, count, items }) => {
     const summary = `${verb} ${counted(count, noun)}`;
     const shown = items
-      .slice(0, NAMES_IN_DETAIL)
+      .slice(0, MAX_NAMES_IN_DETAIL)
       .map(({ name, detail }) => (verb === 'Changes' ? `${name} (${detail})` : name));
     const list = items.map(({ name, detail }) => ({ label: withoutIcons(name), description: detail }));
     const placeHolder = `${count > items.length ? `The first ${counted(items.length, noun)}. ` : ''}Enter or Escape goes back`;

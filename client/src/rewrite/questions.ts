@@ -2,7 +2,7 @@
 import { dirname } from 'node:path';
 import * as vscode from 'vscode';
 import type {
-  Action,
+  RewriteAction,
   ActionName,
   Outline,
   RowSelection,
@@ -10,7 +10,7 @@ import type {
   SymbolQuery,
 } from '../../../server/src/protocol/rewrite';
 import type { LanguageServer } from '../connection/language-server';
-import { type Choice, pickOne, pickSections, pickSymbols } from './pickers';
+import { type ValueItem, pickOne, pickSections, pickSymbols } from './pickers';
 
 export interface Question {
   readonly title: string;
@@ -19,10 +19,10 @@ export interface Question {
   readonly takesAnyFile?: boolean;
   /** The rows of an editor that it can take in place of its picker. */
   readonly rows?: { readonly noun: RowSelection['noun']; readonly many: boolean };
-  ask(subject: Subject): Promise<Action | undefined> | Action;
+  ask(context: QuestionContext): Promise<RewriteAction | undefined> | RewriteAction;
 }
 
-export interface Subject {
+export interface QuestionContext {
   readonly server: LanguageServer;
   /** The action's title and the file's name. */
   readonly title: string;
@@ -57,7 +57,7 @@ export const QUESTIONS: readonly Question[] = [
     title: 'Compress Debug Sections',
     action: 'compressDebugSections',
     ask: ({ title }) =>
-      pickOne<Action>(title, 'Choose the compression', [
+      pickOne<RewriteAction>(title, 'Choose the compression', [
         {
           label: 'zlib',
           description: 'every debugger and linker reads it',
@@ -79,7 +79,7 @@ export const QUESTIONS: readonly Question[] = [
     title: 'Convert',
     action: 'convert',
     ask: ({ title }) =>
-      pickOne<Action>(title, 'Choose the format', [
+      pickOne<RewriteAction>(title, 'Choose the format', [
         { label: 'Raw binary', description: '.bin', value: { action: 'convert', format: 'binary' } },
         { label: 'Intel HEX', description: '.hex', value: { action: 'convert', format: 'ihex' } },
         {
@@ -95,7 +95,7 @@ export const QUESTIONS: readonly Question[] = [
     action: 'embed',
     takesAnyFile: true,
     ask: ({ title }) =>
-      pickOne<Action>(
+      pickOne<RewriteAction>(
         title,
         'Choose the processor that the object is for',
         Object.entries(EMBED_TARGETS).map(([target, label]) => ({
@@ -118,30 +118,30 @@ export const QUESTIONS: readonly Question[] = [
     title: 'Dump Section',
     action: 'dumpSection',
     rows: { noun: 'section', many: false },
-    async ask(subject) {
-      const section = await askSection(subject, ({ hasContents }) => hasContents);
+    async ask(context) {
+      const section = await askSection(context, ({ hasContents }) => hasContents);
       return section === undefined ? undefined : { action: 'dumpSection', section };
     },
   },
   {
     title: 'Add Section',
     action: 'addSection',
-    ask: async (subject) => withContents(subject, 'addSection', await askNewSectionName(subject, '')),
+    ask: async (context) => withContents(context, 'addSection', await askNewSectionName(context, '')),
   },
   {
     title: 'Update Section',
     action: 'updateSection',
     rows: { noun: 'section', many: false },
-    ask: async (subject) =>
-      withContents(subject, 'updateSection', await askSection(subject, ({ hasContents }) => hasContents)),
+    ask: async (context) =>
+      withContents(context, 'updateSection', await askSection(context, ({ hasContents }) => hasContents)),
   },
   {
     title: 'Rename Section',
     action: 'renameSection',
     rows: { noun: 'section', many: false },
-    async ask(subject) {
-      const section = await askSection(subject, () => true);
-      const to = section && (await askNewSectionName(subject, section));
+    async ask(context) {
+      const section = await askSection(context, () => true);
+      const to = section && (await askNewSectionName(context, section));
       return to ? { action: 'renameSection', section, to } : undefined;
     },
   },
@@ -149,9 +149,9 @@ export const QUESTIONS: readonly Question[] = [
     title: 'Rename Symbol',
     action: 'renameSymbol',
     rows: { noun: 'symbol', many: false },
-    async ask(subject) {
-      const [symbol] = (await askSymbols(subject, 'all', false)) ?? [];
-      const to = symbol && (await askText(subject, 'The new name, as the linker spells it', symbol));
+    async ask(context) {
+      const [symbol] = (await askSymbols(context, 'all', false)) ?? [];
+      const to = symbol && (await askText(context, 'The new name, as the linker spells it', symbol));
       return to ? { action: 'renameSymbol', symbol, to } : undefined;
     },
   },
@@ -162,16 +162,16 @@ export const QUESTIONS: readonly Question[] = [
     title: 'Run objcopy',
     action: 'objcopy',
     takesAnyFile: true,
-    async ask(subject) {
+    async ask(context) {
       const prompt = "objcopy's options, without the input and the output, such as: -R .comment --strip-debug";
-      const args = await askText(subject, prompt, lastArguments);
+      const args = await askText(context, prompt, lastArguments);
       return args ? { action: 'objcopy', args: (lastArguments = args) } : undefined;
     },
   },
 ];
 
-function askStripLevel({ title, outline: { formats } }: Subject): Promise<Action | undefined> {
-  const levels: Choice<Action>[] = [
+function askStripLevel({ title, outline: { formats } }: QuestionContext): Promise<RewriteAction | undefined> {
+  const levels: ValueItem<RewriteAction>[] = [
     {
       label: 'All',
       description: 'symbols and debug info: for a finished program',
@@ -188,22 +188,22 @@ function askStripLevel({ title, outline: { formats } }: Subject): Promise<Action
 
 function bindingQuestion(
   title: string,
-  action: Extract<Action, { symbols: string[] }>['action'],
+  action: Extract<RewriteAction, { symbols: string[] }>['action'],
   among: SymbolQuery['among'],
 ): Question {
   return {
     title,
     action,
     rows: { noun: 'symbol', many: true },
-    async ask(subject) {
-      const symbols = await askSymbols(subject, among, true);
+    async ask(context) {
+      const symbols = await askSymbols(context, among, true);
       return symbols && { action, symbols };
     },
   };
 }
 
 async function askSymbols(
-  { server, title, path, names }: Subject,
+  { server, title, path, names }: QuestionContext,
   among: SymbolQuery['among'],
   many: boolean,
 ): Promise<string[] | undefined> {
@@ -211,22 +211,22 @@ async function askSymbols(
 }
 
 async function askSection(
-  { title, outline, names }: Subject,
+  { title, outline, names }: QuestionContext,
   fits: (section: SectionChoice) => boolean,
 ): Promise<string | undefined> {
   return names[0] ?? (await pickSections(title, outline.sections.filter(fits), false))?.[0];
 }
 
-function askNewSectionName(subject: Subject, initial: string): Thenable<string | undefined> {
-  const isMachO = subject.outline.formats.includes('macho');
+function askNewSectionName(context: QuestionContext, initial: string): Thenable<string | undefined> {
+  const isMachO = context.outline.formats.includes('macho');
   return askText(
-    subject,
+    context,
     isMachO ? 'The new name, as SEGMENT,SECTION' : 'The new name of the section',
     initial,
     (name) => {
       if (isMachO && !/^[^,]{1,16},[^,]{1,16}$/.test(name))
         return 'Write SEGMENT,SECTION, each of at most 16 characters.';
-      const isTaken = name !== initial && subject.outline.sections.some((section) => section.name === name);
+      const isTaken = name !== initial && context.outline.sections.some((section) => section.name === name);
       return isTaken
         ? { message: 'A section has this name already.', severity: vscode.InputBoxValidationSeverity.Warning }
         : undefined;
@@ -235,7 +235,7 @@ function askNewSectionName(subject: Subject, initial: string): Thenable<string |
 }
 
 function askText(
-  { title }: Subject,
+  { title }: QuestionContext,
   prompt: string,
   value: string,
   validateInput?: vscode.InputBoxOptions['validateInput'],
@@ -244,10 +244,10 @@ function askText(
 }
 
 async function withContents(
-  { path }: Subject,
+  { path }: QuestionContext,
   action: 'addSection' | 'updateSection',
   section: string | undefined,
-): Promise<Action | undefined> {
+): Promise<RewriteAction | undefined> {
   if (!section) return undefined;
   const defaultUri = vscode.Uri.file(dirname(path));
   const [contents] =

@@ -6,7 +6,7 @@ import type { LanguageServer } from '../connection/language-server';
 import { withoutLinks } from './wording';
 
 /** Work that ends sooner shows no notification. */
-const QUIET_MS = 400;
+const PROGRESS_DELAY_MS = 400;
 
 /** The server's rewriting requests, with their progress. */
 export class Rewrites {
@@ -53,7 +53,7 @@ export class Rewrites {
         (shown = progress).report({ message: latest });
         return answer.catch(() => {});
       });
-    }, QUIET_MS);
+    }, PROGRESS_DELAY_MS);
     try {
       return await answer;
     } catch (error) {

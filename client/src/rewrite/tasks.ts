@@ -1,11 +1,11 @@
 import { resolve } from 'node:path';
 import * as vscode from 'vscode';
-import { type Action, applyRequest, prepareRequest } from '../../../server/src/protocol/rewrite';
+import { type RewriteAction, applyRequest, prepareRequest } from '../../../server/src/protocol/rewrite';
 import { counted } from '../workbench/wording';
 import type { Rewrites } from './rewrites';
 import { describeGap, messageOf, sizeChange } from './wording';
 
-type Definition = vscode.TaskDefinition & Action & { file?: unknown; output?: unknown };
+type Definition = vscode.TaskDefinition & RewriteAction & { file?: unknown; output?: unknown };
 
 const TASK_TYPE = 'binlens';
 

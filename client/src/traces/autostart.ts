@@ -3,7 +3,7 @@ import { DOCUMENT_SCHEMES } from '../connection/documents';
 import type { LanguageServer } from '../connection/language-server';
 import { type DocumentLine, isWorthHovering, looksLikeFrame } from './heuristics';
 
-const MAX_LINES = 500;
+const MAX_SCANNED_LINES = 500;
 const PAUSE_MS = 200;
 
 /** Starts the server when a trace is on screen, or when the pointer rests on an address or a mangled name. */
@@ -42,7 +42,7 @@ export function startWhenTracesShow(server: LanguageServer): vscode.Disposable {
 function showsTrace({ document, visibleRanges }: vscode.TextEditor): boolean {
   if (!DOCUMENT_SCHEMES.includes(document.uri.scheme) || visibleRanges.length === 0) return false;
   const first = visibleRanges[0].start.line;
-  const last = Math.min(visibleRanges.at(-1)!.end.line, first + MAX_LINES, document.lineCount - 1);
+  const last = Math.min(visibleRanges.at(-1)!.end.line, first + MAX_SCANNED_LINES, document.lineCount - 1);
   for (let line = first; line <= last; line++) if (looksLikeFrame(lineOf(document, line))) return true;
   return false;
 }

@@ -8,10 +8,10 @@ export interface Printable {
 type Value = string | number | bigint | boolean | undefined | Printable;
 
 /** A piece of a message. A function is called only if the message is shown. */
-export type Part = Value | (() => Value);
+export type MessagePart = Value | (() => Value);
 
 /** What a logger needs of its manager. */
-export interface LogOutlet {
+export interface LogSink {
   readonly separator: string;
   verbosityOf(name: string): Level;
   write(message: string): void;
@@ -22,25 +22,25 @@ const INDENT = '  ';
 /** Writes messages, each made of the parts of one call. */
 export class LogWriter {
   constructor(
-    protected readonly outlet: LogOutlet,
+    protected readonly sink: LogSink,
     readonly name: string,
   ) {}
 
-  info(...parts: Part[]): void {
+  info(...parts: MessagePart[]): void {
     this.level(Level.Info, ...parts);
   }
 
-  debug(...parts: Part[]): void {
+  debug(...parts: MessagePart[]): void {
     this.level(Level.Debug, ...parts);
   }
 
   /** Shown whatever the verbosity. */
-  bypass(...parts: Part[]): void {
+  bypass(...parts: MessagePart[]): void {
     this.level(Level.Bypass, ...parts);
   }
 
-  level(level: Level, ...parts: Part[]): void {
-    if (level === Level.Disabled || level > this.outlet.verbosityOf(this.name)) return;
+  level(level: Level, ...parts: MessagePart[]): void {
+    if (level === Level.Disabled || level > this.sink.verbosityOf(this.name)) return;
     const prefix = this.prefix();
     let message = '';
     for (const part of parts) {
@@ -48,7 +48,7 @@ export class LogWriter {
       if (typeof value !== 'object') message += (message === '' ? prefix : '') + String(value);
       else message += (message === '' || message.endsWith('\n') ? '' : '\n') + value.print(prefix);
     }
-    this.outlet.write(message.replace(/\n$/, ''));
+    this.sink.write(message.replace(/\n$/, ''));
   }
 
   protected prefix(): string {
@@ -62,38 +62,38 @@ export class Logger extends LogWriter {
 
   /** The same logger, without its name and sections in front of each message. */
   noPrefix(): LogWriter {
-    return new LogWriter(this.outlet, this.name);
+    return new LogWriter(this.sink, this.name);
   }
 
-  guard(): Guard {
-    return new Guard(this, () => {});
+  guard(): LogGuard {
+    return new LogGuard(this, () => {});
   }
 
-  namedSection(name: string): Guard {
+  namedSection(name: string): LogGuard {
     return this.openSection(name);
   }
 
-  indentedSection(): Guard {
+  indentedSection(): LogGuard {
     return this.openSection(undefined);
   }
 
   protected override prefix(): string {
-    const { separator } = this.outlet;
+    const { separator } = this.sink;
     const sections = this.sections.map(({ name }) => (name === undefined ? INDENT : name + separator));
     return this.name + separator + sections.join('');
   }
 
-  private openSection(name: string | undefined): Guard {
+  private openSection(name: string | undefined): LogGuard {
     const section = { name };
     this.sections.push(section);
     // Asynchronous work may close sections out of order.
-    return new Guard(this, () => this.sections.splice(this.sections.indexOf(section), 1));
+    return new LogGuard(this, () => this.sections.splice(this.sections.indexOf(section), 1));
   }
 }
 
 /** Holds a message back until its block ends, however it ends. */
-export class Guard implements Disposable {
-  private last: { level: Level; parts: Part[] } | undefined;
+export class LogGuard implements Disposable {
+  private last: { level: Level; parts: MessagePart[] } | undefined;
 
   constructor(
     private readonly logger: Logger,
@@ -101,7 +101,7 @@ export class Guard implements Disposable {
   ) {}
 
   /** For a section, the message comes after the section has closed. */
-  onExit(level: Level, ...parts: Part[]): this {
+  onExit(level: Level, ...parts: MessagePart[]): this {
     this.last = { level, parts };
     return this;
   }

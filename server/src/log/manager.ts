@@ -2,15 +2,15 @@ import { attempt, InputError } from '../engine/bytes/error';
 import type { FileSystem } from '../engine/bytes/file-system';
 import { type LogConfig, readLogConfig } from './config';
 import { Level } from './level';
-import { Logger, type LogOutlet } from './logger';
+import { Logger, type LogSink } from './logger';
 
 /** The variable that names the configuration file, for the command and for a server without that setting. */
 export const LOG_CONFIG_VARIABLE = 'BINLENS_LOG_CONFIG';
 
-const RECHECK_MILLISECONDS = 250;
+const RECHECK_MS = 250;
 
 /** The one point of control for a family of loggers: where they write, and how much each says. */
-export class LogManager implements LogOutlet {
+export class LogManager implements LogSink {
   private readonly defaults: LogConfig;
   private readonly loggers = new Map<string, Logger>();
   private config: LogConfig;
@@ -49,7 +49,7 @@ export class LogManager implements LogOutlet {
   /** The file is looked at when something is logged, which needs no watcher and works inside a long computation. */
   private reloadIfChanged(): void {
     const { file } = this;
-    if (!file || Date.now() - file.checked < RECHECK_MILLISECONDS) return;
+    if (!file || Date.now() - file.checked < RECHECK_MS) return;
     file.checked = Date.now();
     const version = file.files.stat(file.path)?.version ?? 'missing';
     if (version === file.version) return;

@@ -8,7 +8,7 @@ export interface Target {
   /** A file to read in place of `file`: what that held before it was edited. */
   readonly copy?: string;
   /** The way to a part of the file. */
-  readonly inside?: readonly Step[];
+  readonly inside?: readonly TargetStep[];
   /** The values of the page's own controls. */
   readonly options?: Options;
   /** Undefined where the editor cannot edit. */
@@ -16,7 +16,7 @@ export interface Target {
 }
 
 /** `occurrence` counts the members of the same name that come before it. */
-export type Step = { readonly slice: string } | { readonly member: string; readonly occurrence: number };
+export type TargetStep = { readonly slice: string } | { readonly member: string; readonly occurrence: number };
 
 export type Options = Readonly<Record<string, string | boolean | undefined>>;
 
@@ -30,7 +30,7 @@ export interface Control {
   readonly choices?: readonly { readonly value: string; readonly label: string }[];
 }
 
-export interface Action {
+export interface EditorAction {
   readonly id: string;
   readonly label: string;
   /** The name of a codicon. */
@@ -68,7 +68,7 @@ export interface Page {
   readonly title: string;
   readonly summary: readonly string[];
   readonly controls: readonly Control[];
-  readonly actions: readonly Action[];
+  readonly actions: readonly EditorAction[];
   readonly problems: readonly string[];
   readonly tabs: readonly Tab[];
 }
@@ -119,7 +119,7 @@ export interface ColumnHeader {
   readonly action?: string;
 }
 
-export interface Sort {
+export interface SortOrder {
   readonly column: number;
   readonly descending: boolean;
 }
@@ -130,8 +130,8 @@ export interface TableView extends ViewBase {
   /** What a row is, in the singular. */
   readonly noun: string;
   readonly columns: readonly ColumnHeader[];
-  readonly actions?: readonly Action[];
-  readonly sort?: Sort;
+  readonly actions?: readonly EditorAction[];
+  readonly sort?: SortOrder;
   /** A line above the table. */
   readonly heading?: string;
   /** Shown where there are no rows. */
@@ -194,15 +194,15 @@ export interface RowQuery {
   readonly view: ViewName;
   readonly filter?: string;
   readonly isRegex?: boolean;
-  readonly sort?: Sort;
+  readonly sort?: SortOrder;
 }
 
 /** Runs of positions among the rows that a query gives, each from its start to before its end. */
-export type Selection = readonly (readonly [start: number, end: number])[];
+export type RowRanges = readonly (readonly [start: number, end: number])[];
 
 export type Tone = 'muted' | 'good' | 'warning' | 'error';
 
-export interface Row {
+export interface TableRow {
   readonly cells: readonly string[];
   readonly tone?: Tone;
   /** By column, from 0 to 1. */
@@ -223,7 +223,7 @@ export type PageEffect =
   | { readonly kind: 'pane'; readonly pane: Pane }
   /** Sets the page's options, and shows the tab of that label. */
   | { readonly kind: 'options'; readonly options: Options; readonly tab?: string }
-  | { readonly kind: 'select'; readonly selection: Selection };
+  | { readonly kind: 'select'; readonly selection: RowRanges };
 
 export type HostEffect =
   /** Runs a command with the document's URI and then these arguments. It may return a `PageEffect`. */
@@ -238,12 +238,12 @@ export type Effect = PageEffect | HostEffect;
 export interface EditorRequests {
   page: [object, Page | Notice];
   view: [{ view: ViewName }, ViewDescription];
-  rows: [{ query: RowQuery; start: number; count: number }, { total: number; rows: Row[] }];
+  rows: [{ query: RowQuery; start: number; count: number }, { total: number; rows: TableRow[] }];
   detail: [{ query: RowQuery; position: number }, Pane | null];
   find: [{ view: ViewName; text: string; after: number }, number | null];
   /** Without `rows`, an action of the page. */
-  act: [{ action: string; rows?: { query: RowQuery; selection: Selection } }, Effect | null];
-  text: [{ query: RowQuery; selection: Selection }, string];
+  act: [{ action: string; rows?: { query: RowQuery; selection: RowRanges } }, Effect | null];
+  text: [{ query: RowQuery; selection: RowRanges }, string];
   csv: [{ query: RowQuery; destination: string }, null];
   /** The node at `path`, or at as much of it as exists. */
   tree: [{ view: ViewName; path: readonly string[] }, { path: string[]; node: TreeNode; total: number }];

@@ -41,7 +41,7 @@ export const FORMAT_NAMES: Readonly<Record<RewriteFormat, string>> = {
 };
 
 /** As a task in tasks.json states it too. */
-export type Action =
+export type RewriteAction =
   | { action: 'strip'; level?: 'all' | 'debug' | 'unneeded' }
   | { action: 'splitDebugInfo'; debugFile?: string }
   | { action: 'compressDebugSections'; compression?: 'zlib' | 'zstd' }
@@ -62,7 +62,7 @@ export type Action =
   | { action: 'localizeSymbols' | 'globalizeSymbols' | 'weakenSymbols'; symbols: string[] }
   | { action: 'objcopy'; args: string[] | string };
 
-export type ActionName = Action['action'];
+export type ActionName = RewriteAction['action'];
 
 /** An action that is not listed applies to every format. */
 const FORMATS_OF_ACTION: Readonly<Partial<Record<ActionName, readonly RewriteFormat[]>>> = {
@@ -82,7 +82,7 @@ const FORMATS_OF_ACTION: Readonly<Partial<Record<ActionName, readonly RewriteFor
 const SINGLE_OBJECT_ACTIONS: readonly ActionName[] = ['splitDebugInfo', 'convert', 'dumpSection'];
 
 /** Why an action cannot be run on a file, if it cannot. */
-export function obstacle(action: ActionName, { formats, container }: Outline): string | undefined {
+export function whyUnsupported(action: ActionName, { formats, container }: Outline): string | undefined {
   const allowed = FORMATS_OF_ACTION[action] ?? formats;
   const refused = formats.find((format) => !allowed.includes(format));
   if (refused) {
@@ -128,7 +128,7 @@ export interface SymbolChoices {
 export interface PrepareParams {
   /** Chosen by the client, to tell this action's progress and preview from another's. */
   readonly id: string;
-  readonly action: Action;
+  readonly action: RewriteAction;
   /** Where the commands run. Other paths may be relative to it. */
   readonly cwd: string;
   readonly file: string;

@@ -1,10 +1,10 @@
 // What passes between an editor's page and the extension.
-import type { EditorRequests, Options, PageEffect, RowQuery, Selection } from './editors';
+import type { EditorRequests, Options, PageEffect, RowQuery, RowRanges } from './editors';
 
 /** The extension passes most of these to the server as they are, and does itself what needs VS Code. */
 export interface PageRequests extends Omit<EditorRequests, 'act' | 'text' | 'csv'> {
   act: [EditorRequests['act'][0], PageEffect | null];
-  copy: [{ query: RowQuery; selection: Selection }, null];
+  copy: [{ query: RowQuery; selection: RowRanges }, null];
   export: [{ query: RowQuery }, null];
   openAsText: [object, null];
 }

@@ -3,7 +3,7 @@ import { InputError } from '../../engine/bytes/error';
 import type { Effect, Notice, Page, Target, ViewName, WholeView } from '../../protocol/editors';
 import type { Session } from '../session';
 import { EDITORS } from './editors';
-import { foreignNotice } from './foreign';
+import { unsupportedFileNotice } from './foreign';
 import type { EditorModel, Treemap } from './views/model';
 import { LruCache } from '../../engine/collections/lru-cache';
 import { Refusal } from './views/refusal';
@@ -59,7 +59,7 @@ export class OpenDocument {
 async function open(asked: Target, session: Session): Promise<Opened> {
   const { source, target, controls } = resolveTarget(asked);
   const editor = EDITORS.find((candidate) => candidate.recognises(source));
-  if (!editor) return { page: foreignNotice(source) };
+  if (!editor) return { page: unsupportedFileNotice(source) };
   const model = await editor.open({ source, target, session });
   const members = (target.inside ?? []).map((step) => ('member' in step ? `(${step.member})` : ''));
   const page: Page = {

@@ -23,7 +23,7 @@ const BINARY_KINDS: readonly [RegExp, string][] = [
   [/^(\xfd7zXZ|\x28\xb5\x2f\xfd|.\x8b)/s, 'a compressed file'],
 ];
 
-export function foreignNotice(source: ByteSource): Notice {
+export function unsupportedFileNotice(source: ByteSource): Notice {
   if (source.size === 0) {
     const detail = 'A build may still be writing it. This page follows the file.';
     return { kind: 'notice', message: 'This file is empty.', detail, isText: false };

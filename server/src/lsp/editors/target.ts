@@ -5,7 +5,7 @@ import { Archive } from '../../engine/formats/archive/archive';
 import { objectFormatOf } from '../../engine/formats/registry';
 import { listSlices, pickSlice } from '../../engine/formats/slices';
 import { disk } from '../../host/disk';
-import type { Control, Step, Target } from '../../protocol/editors';
+import type { Control, TargetStep, Target } from '../../protocol/editors';
 
 export interface ResolvedTarget {
   readonly source: ByteSource;
@@ -33,7 +33,7 @@ export function resolveTarget(target: Target): ResolvedTarget {
   };
 }
 
-function enter(source: ByteSource, step: Step): ByteSource {
+function enter(source: ByteSource, step: TargetStep): ByteSource {
   if ('slice' in step) return pickSlice(source, step.slice);
   const archive = new Archive(source, disk);
   const member = archive.members.filter(({ name }) => toText(name) === step.member)[step.occurrence];

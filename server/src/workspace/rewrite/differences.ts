@@ -52,11 +52,12 @@ function symbolDifferences(before: Map<ByteString, Binding[]>, after: Map<ByteSt
   const added: SymbolChange[] = [];
   const changed: SymbolChange[] = [];
   for (const name of new Set([...before.keys(), ...after.keys()])) {
-    const gone = surplus(before.get(name), after.get(name));
-    const come = surplus(after.get(name), before.get(name));
-    while (gone.length > 0 && come.length > 0) changed.push({ name, bindings: `${gone.pop()} → ${come.pop()}` });
-    for (const bindings of gone) removed.push({ name, bindings });
-    for (const bindings of come) added.push({ name, bindings });
+    const onlyBefore = subtract(before.get(name), after.get(name));
+    const onlyAfter = subtract(after.get(name), before.get(name));
+    while (onlyBefore.length > 0 && onlyAfter.length > 0)
+      changed.push({ name, bindings: `${onlyBefore.pop()} → ${onlyAfter.pop()}` });
+    for (const bindings of onlyBefore) removed.push({ name, bindings });
+    for (const bindings of onlyAfter) added.push({ name, bindings });
   }
   const describe = ({ name, bindings }: SymbolChange): Difference['items'][number] => ({
     name: toText(demangle(name)),
@@ -70,7 +71,7 @@ function symbolDifferences(before: Map<ByteString, Binding[]>, after: Map<ByteSt
 }
 
 /** Those of `bindings` that are left when each of `others` has cancelled one like it. */
-function surplus(bindings: readonly Binding[] = [], others: readonly Binding[] = []): Binding[] {
+function subtract(bindings: readonly Binding[] = [], others: readonly Binding[] = []): Binding[] {
   const counts: Partial<Record<Binding, number>> = {};
   for (const binding of others) counts[binding] = (counts[binding] ?? 0) + 1;
   return bindings.filter((binding) => (counts[binding] = (counts[binding] ?? 0) - 1) < 0);

@@ -31,7 +31,7 @@ export class DryRun {
 
   readonly files: FileSystem = {
     open: (path) => {
-      const source = this.outputs.get(this.absolute(path))?.contents ?? disk.open(this.noted(path));
+      const source = this.outputs.get(this.absolute(path))?.contents ?? disk.open(this.track(path));
       return source.slice(0, source.size, path);
     },
     stat: (path) => disk.stat(this.absolute(path)),
@@ -69,11 +69,11 @@ export class DryRun {
   }
 
   private add(path: string, contents: ByteSource, options: WriteOptions): void {
-    if (path !== NULL_DEVICE) this.outputs.set(this.noted(path), { contents, options });
+    if (path !== NULL_DEVICE) this.outputs.set(this.track(path), { contents, options });
   }
 
   /** The server's own standard streams carry the protocol, and a pipe could block it for good. */
-  private noted(path: string): string {
+  private track(path: string): string {
     const absolute = this.absolute(path);
     const status = disk.stat(absolute);
     if (path === '-' || (status && status.kind !== 'file')) {
@@ -85,5 +85,5 @@ export class DryRun {
 }
 
 function refuseToWrite(path: string): never {
-  throw new Error(`A rehearsal tried to write ${path}.`);
+  throw new Error(`A dry run tried to write ${path}.`);
 }

@@ -2,10 +2,10 @@ import { basename } from 'node:path';
 import { attempt, InputError } from '../../engine/bytes/error';
 import { objectFormatOf } from '../../engine/formats/registry';
 import {
-  type Action,
+  type RewriteAction,
   type Difference,
   type FarApart,
-  obstacle,
+  whyUnsupported,
   type PrepareParams,
   type Preview,
 } from '../../protocol/rewrite';
@@ -13,13 +13,13 @@ import { commandLine } from './command-line';
 import { differencesBetween } from './differences';
 import { imageContents, splitAtWidestGap } from './firmware';
 import { Inventory } from './inventory';
-import { type Recipe, recipeFor } from './recipe';
+import { type ObjcopyRecipe, recipeFor } from './recipe';
 import { type BuildIdLink, DryRun } from './dry-run';
 
 /** What is needed to write what a preview promised. The contents are worked out again then. */
 export interface Plan {
   readonly cwd: string;
-  readonly steps: Recipe['steps'];
+  readonly steps: ObjcopyRecipe['steps'];
   readonly paths: readonly string[];
   readonly versions: ReadonlyMap<string, string | undefined>;
   readonly links: readonly BuildIdLink[];
@@ -31,19 +31,19 @@ export function prepare(
 ): { plan: Plan; preview: Preview } | FarApart {
   const { action, cwd } = params;
   report(`Reading ${basename(params.file)}`);
-  const rehearsal = new DryRun(cwd);
-  const source = rehearsal.files.open(params.file);
+  const dryRun = new DryRun(cwd);
+  const source = dryRun.files.open(params.file);
   const takesAnyFile = action.action === 'embed' || (action.action === 'objcopy' && !objectFormatOf(source));
-  const before = takesAnyFile ? undefined : new Inventory(source, rehearsal.files);
+  const before = takesAnyFile ? undefined : new Inventory(source, dryRun.files);
   const formats = before ? checkApplies(action, before) : [];
-  const recipe = recipeFor(params, formats, rehearsal.files);
-  for (const step of recipe.steps) rehearsal.run(step);
+  const recipe = recipeFor(params, formats, dryRun.files);
+  for (const step of recipe.steps) dryRun.run(step);
 
-  if (action.action === 'convert' && rehearsal.hasWideGap && !action.allowGaps) {
+  if (action.action === 'convert' && dryRun.hasWideGap && !action.allowGaps) {
     return splitAtWidestGap(source, action.without ?? []);
   }
-  const output = rehearsal.absolute(recipe.output);
-  const result = rehearsal.outputs.get(output)?.contents;
+  const output = dryRun.absolute(recipe.output);
+  const result = dryRun.outputs.get(output)?.contents;
   if (!result) throw new InputError({ file: recipe.output }, 'an action writes only ordinary files');
 
   report('Comparing the result with the original');
@@ -51,12 +51,10 @@ export function prepare(
   if (action.action === 'convert') differences = imageContents(source, action.without ?? []);
   else if (action.action !== 'dumpSection' && objectFormatOf(result)) {
     // A thin archive names its members from where it will lie.
-    differences = attempt(() =>
-      differencesBetween(before, new Inventory(rehearsal.files.open(output), rehearsal.files)),
-    );
+    differences = attempt(() => differencesBetween(before, new Inventory(dryRun.files.open(output), dryRun.files)));
   }
 
-  const { outputs, versions, links } = rehearsal;
+  const { outputs, versions, links } = dryRun;
   const preview: Preview = {
     kind: 'preview',
     commands: recipe.steps.map((step) => commandLine(['binlens', 'objcopy', ...step])),
@@ -67,7 +65,7 @@ export function prepare(
     files: [...outputs].map(([path, { contents }]) => ({ path, size: contents.size, replaces: !!versions.get(path) })),
     differences: differences instanceof InputError ? [] : differences,
     warnings: [
-      ...rehearsal.warnings,
+      ...dryRun.warnings,
       ...(differences instanceof InputError
         ? [`The result cannot be compared with the original: ${differences.detail}`]
         : []),
@@ -80,10 +78,10 @@ export function prepare(
   return { plan: { cwd, steps: recipe.steps, paths: [...outputs.keys()], versions, links }, preview };
 }
 
-function checkApplies(action: Action, before: Inventory): ReturnType<Inventory['outline']>['formats'] {
+function checkApplies(action: RewriteAction, before: Inventory): ReturnType<Inventory['outline']>['formats'] {
   const outline = before.outline();
   const file = before.source.name;
-  const reason = obstacle(action.action, outline);
+  const reason = whyUnsupported(action.action, outline);
   if (reason) throw new InputError({ file }, reason);
   if (action.action === 'splitDebugInfo' && !outline.sections.some(({ kind }) => kind === 'debug')) {
     throw new InputError({ file }, 'it has no debug sections to split off. Build it with -g');
@@ -91,7 +89,7 @@ function checkApplies(action: Action, before: Inventory): ReturnType<Inventory['
   return outline.formats;
 }
 
-function losesLinkage(action: Action, { objects }: Inventory): boolean {
+function losesLinkage(action: RewriteAction, { objects }: Inventory): boolean {
   return (
     action.action === 'strip' && (action.level ?? 'all') === 'all' && objects.some(({ kind }) => kind === 'relocatable')
   );

@@ -5,10 +5,10 @@ import { expandResponseFiles, splitArguments } from '../../engine/arguments/resp
 import { UsageError } from '../../engine/arguments/usage-error';
 import type { FileSystem } from '../../engine/bytes/file-system';
 import { OBJCOPY_OPTIONS } from '../../engine/rewrite/arguments/tables';
-import type { Action, PrepareParams, RewriteFormat } from '../../protocol/rewrite';
+import type { RewriteAction, PrepareParams, RewriteFormat } from '../../protocol/rewrite';
 import { NULL_DEVICE } from './dry-run';
 
-export interface Recipe {
+export interface ObjcopyRecipe {
   /** The arguments of each command. */
   readonly steps: readonly (readonly string[])[];
   readonly input: string;
@@ -23,25 +23,25 @@ const IMAGE_EXTENSIONS = { binary: '.bin', ihex: '.hex', srec: '.srec' };
 const BINDING_OPTIONS = { localizeSymbols: 'localize', globalizeSymbols: 'globalize', weakenSymbols: 'weaken' };
 const KEPT_EXTENSION = /(\.so(\.\d+)*|\.[a-z][a-z\d]{0,6})?$/i;
 
-export function recipeFor(params: PrepareParams, formats: readonly RewriteFormat[], files: FileSystem): Recipe {
+export function recipeFor(params: PrepareParams, formats: readonly RewriteFormat[], files: FileSystem): ObjcopyRecipe {
   const { action, cwd } = params;
-  const word = (file: string): string => pathArgument(cwd, file);
-  const input = word(params.file);
+  const toArgument = (file: string): string => pathArgument(cwd, file);
+  const input = toArgument(params.file);
   const newName = (naming: Naming): string =>
-    freeName(input, naming, (name) => !params.reuseNames && !!files.stat(name));
+    unusedName(input, naming, (name) => !params.reuseNames && !!files.stat(name));
   const naming = namingOf(action);
-  const output = params.output === undefined ? newName(naming) : word(params.output);
+  const output = params.output === undefined ? newName(naming) : toArgument(params.output);
   const editsInput = 'tag' in naming;
   if (!editsInput && output === input) throw new UsageError(`the output of this action cannot replace ${input}`);
   const paths = output === input ? [input] : [input, output];
-  const recipe = (...steps: string[][]): Recipe => ({ steps, input, output, editsInput });
+  const recipe = (...steps: string[][]): ObjcopyRecipe => ({ steps, input, output, editsInput });
 
   if (action.action === 'dumpSection') {
     return recipe([`--dump-section=${assignable(action.section, 'section')}=${output}`, input, NULL_DEVICE]);
   }
-  if (action.action !== 'splitDebugInfo') return recipe([...optionsOf(action, formats, word, files), ...paths]);
+  if (action.action !== 'splitDebugInfo') return recipe([...optionsOf(action, formats, toArgument, files), ...paths]);
   const debugFile =
-    action.debugFile === undefined ? newName({ suffix: '.debug' }) : word(text(action.debugFile, 'debugFile'));
+    action.debugFile === undefined ? newName({ suffix: '.debug' }) : toArgument(text(action.debugFile, 'debugFile'));
   if (paths.includes(debugFile)) throw new UsageError('the debug file needs a name of its own');
   return recipe(
     ['--only-keep-debug', input, debugFile],
@@ -50,12 +50,13 @@ export function recipeFor(params: PrepareParams, formats: readonly RewriteFormat
 }
 
 function optionsOf(
-  action: Exclude<Action, { action: 'dumpSection' | 'splitDebugInfo' }>,
+  action: Exclude<RewriteAction, { action: 'dumpSection' | 'splitDebugInfo' }>,
   formats: readonly RewriteFormat[],
-  word: (file: string) => string,
+  toArgument: (file: string) => string,
   files: FileSystem,
 ): string[] {
-  const removals = (names: readonly string[]): string[] => names.map((name) => `--remove-section=${literally(name)}`);
+  const removals = (names: readonly string[]): string[] =>
+    names.map((name) => `--remove-section=${escapeWildcards(name)}`);
   switch (action.action) {
     case 'strip': {
       const level = oneOf(action.level ?? 'all', 'level', ['all', 'debug', 'unneeded']);
@@ -80,7 +81,7 @@ function optionsOf(
     case 'updateSection': {
       const option = action.action === 'addSection' ? 'add' : 'update';
       return [
-        `--${option}-section=${assignable(action.section, 'section')}=${word(text(action.contents, 'contents'))}`,
+        `--${option}-section=${assignable(action.section, 'section')}=${toArgument(text(action.contents, 'contents'))}`,
       ];
     }
     case 'renameSection':
@@ -97,16 +98,17 @@ function optionsOf(
       const args =
         typeof action.args === 'string' ? splitArguments(action.args, quoting) : list(action.args, 'args', 0);
       const expanded = expandResponseFiles(args, files, quoting);
-      const [stray] = parseOptions(OBJCOPY_OPTIONS, expanded).positionals;
-      if (stray !== undefined) throw new UsageError(`'${stray}' is not an option: give the options without file names`);
+      const [positional] = parseOptions(OBJCOPY_OPTIONS, expanded).positionals;
+      if (positional !== undefined)
+        throw new UsageError(`'${positional}' is not an option: give the options without file names`);
       return expanded;
     }
     default:
-      throw new UsageError(`there is no action named ${JSON.stringify((action as Action).action)}`);
+      throw new UsageError(`there is no action named ${JSON.stringify((action as RewriteAction).action)}`);
   }
 }
 
-function namingOf(action: Action): Naming {
+function namingOf(action: RewriteAction): Naming {
   switch (action.action) {
     case 'strip':
     case 'splitDebugInfo':
@@ -131,7 +133,7 @@ function namingOf(action: Action): Naming {
 }
 
 /** `app.stripped.exe`, then `app.stripped-2.exe`. It is never the input's own name. */
-function freeName(input: string, naming: Naming, isTaken: (name: string) => boolean): string {
+function unusedName(input: string, naming: Naming, isTaken: (name: string) => boolean): string {
   const extension = KEPT_EXTENSION.exec(path.basename(input).slice(1))![0];
   const stem = input.slice(0, input.length - extension.length);
   const [front, back] =
@@ -155,7 +157,7 @@ function pathArgument(cwd: string, file: string): string {
 }
 
 /** Section options take wildcards. */
-function literally(name: string): string {
+function escapeWildcards(name: string): string {
   return name.replace(/^!|[*?[\\]/g, '\\$&');
 }
 
@@ -171,8 +173,9 @@ function text(value: unknown, field: string): string {
   throw new UsageError(`this action needs "${field}", a string`);
 }
 
-function list(value: unknown, field: string, least = 1): string[] {
-  if (Array.isArray(value) && value.length >= least && value.every((item) => typeof item === 'string')) return value;
+function list(value: unknown, field: string, minLength = 1): string[] {
+  if (Array.isArray(value) && value.length >= minLength && value.every((item) => typeof item === 'string'))
+    return value;
   throw new UsageError(`this action needs "${field}", a list of strings`);
 }
 

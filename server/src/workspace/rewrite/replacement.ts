@@ -42,16 +42,16 @@ export class Replacement {
   }
 }
 
-/** Copies to a new, private file, without blocking. A failure names `blamed`. Returns the SHA-256 of the contents. */
+/** Copies to a new, private file, without blocking. A failure names `errorPath`. Returns the SHA-256 of the contents. */
 export async function copyFile(
   from: string,
   to: string,
-  blamed: string,
-  doing: string,
+  errorPath: string,
+  activity: string,
   watcher: Watcher,
 ): Promise<string> {
   const hash = createHash('sha256');
-  const advance = byteProgress(doing, watcher.report);
+  const advance = byteProgress(activity, watcher.report);
   async function* observe(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
     for await (const chunk of chunks) {
       hash.update(chunk);
@@ -60,19 +60,19 @@ export async function copyFile(
     }
   }
   // Opened at once, so that the file cannot come into being after a cancelled copy has been cleared away.
-  const sink = fs.createWriteStream(to, { fd: onFile(blamed, () => fs.openSync(to, 'wx', 0o600)), flush: true });
+  const sink = fs.createWriteStream(to, { fd: onFile(errorPath, () => fs.openSync(to, 'wx', 0o600)), flush: true });
   const source = fs.createReadStream(from, { highWaterMark: CHUNK_SIZE });
-  await blame(blamed, pipeline(source, observe, sink, { signal: watcher.signal }));
+  await reportingAs(errorPath, pipeline(source, observe, sink, { signal: watcher.signal }));
   return hash.digest('hex');
 }
 
 export async function sha256Of(path: string, { signal }: Watcher): Promise<string> {
   const hash = createHash('sha256');
-  await blame(path, pipeline(fs.createReadStream(path, { highWaterMark: CHUNK_SIZE }), hash, { signal }));
+  await reportingAs(path, pipeline(fs.createReadStream(path, { highWaterMark: CHUNK_SIZE }), hash, { signal }));
   return hash.digest('hex');
 }
 
-function blame(path: string, work: Promise<void>): Promise<void> {
+function reportingAs(path: string, work: Promise<void>): Promise<void> {
   return work.catch((error: unknown) =>
     onFile(path, () => {
       throw error;

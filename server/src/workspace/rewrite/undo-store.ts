@@ -14,10 +14,10 @@ interface Manifest {
   readonly title: string;
   readonly time: number;
   /** The original of each lies beside the manifest, named by its position here. */
-  readonly files: readonly KeptFile[];
+  readonly files: readonly SavedOriginal[];
 }
 
-interface KeptFile {
+interface SavedOriginal {
   readonly path: string;
   readonly mode: number;
   readonly modified: number;
@@ -30,7 +30,7 @@ const VERSION = 1;
 const MANIFEST = 'change.json';
 const ID = /^\d{13,}-[\da-f]{8}$/;
 const MAX_CHANGES = 20;
-const MAX_BYTES = 2 * 2 ** 30;
+const MAX_STORED_BYTES = 2 * 2 ** 30;
 /** Until then, another window may still be copying into the folder. */
 const UNFINISHED_GRACE_MS = 24 * 3600_000;
 
@@ -49,7 +49,7 @@ export class UndoStore {
     const id = `${time}-${randomBytes(4).toString('hex')}`;
     try {
       disk.makeFolder(join(this.folder, id));
-      const files: KeptFile[] = [];
+      const files: SavedOriginal[] = [];
       for (const { path, sha256: sha256After } of replaced) {
         const status = disk.stat(path);
         if (!status) throw new InputError({ file: path }, 'it has been removed since the preview');
@@ -118,7 +118,7 @@ export class UndoStore {
     let bytes = 0;
     this.manifests().forEach(({ id, manifest }, age) => {
       bytes += manifest.files.reduce((sum, { size }) => sum + size, 0);
-      if (age >= MAX_CHANGES || (age > 0 && bytes > MAX_BYTES)) this.forget(id);
+      if (age >= MAX_CHANGES || (age > 0 && bytes > MAX_STORED_BYTES)) this.forget(id);
     });
     for (const id of this.ids()) {
       const isOld = Date.now() - parseInt(id) > UNFINISHED_GRACE_MS;
@@ -146,8 +146,8 @@ export class UndoStore {
     if (!ID.test(id)) return undefined;
     try {
       const manifest = JSON.parse(readFileSync(join(this.folder, id, MANIFEST), 'utf8')) as Manifest;
-      const isWhole = manifest.version === VERSION && manifest.files.every(({ path }) => typeof path === 'string');
-      return isWhole ? manifest : undefined;
+      const isValid = manifest.version === VERSION && manifest.files.every(({ path }) => typeof path === 'string');
+      return isValid ? manifest : undefined;
     } catch {
       return undefined;
     }

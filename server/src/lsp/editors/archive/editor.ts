@@ -7,18 +7,18 @@ import { Facts } from '../views/facts';
 import type { Editor } from '../views/model';
 import { Names } from '../views/names';
 import { counted, grouped, roundedSize, sizeFact, totalFacts } from '../views/wording';
-import { entriesOf, type Entry } from './entries';
-import { editEffect, formatOf, membersTable, totalsOf } from './members';
+import { editedMembers, type EditedMember } from './entries';
+import { editEffect, memberFormat, membersTable, totalsOf } from './members';
 import { indexTable, readSymbols, symbolsTable, unreadMembers } from './symbols';
 
-const DIALECTS = { gnu: 'GNU', gnu64: 'GNU 64-bit', bsd: 'BSD', darwin: 'BSD', darwin64: 'BSD 64-bit', coff: 'COFF' };
+const KIND_NAMES = { gnu: 'GNU', gnu64: 'GNU 64-bit', bsd: 'BSD', darwin: 'BSD', darwin64: 'BSD 64-bit', coff: 'COFF' };
 
 export const archiveEditor: Editor = {
   id: 'archive',
   recognises: (source) => objectFormatOf(source) === 'archive',
   open({ source, target }) {
     const archive = new Archive(source, disk);
-    const entries = entriesOf(archive, target.edits);
+    const entries = editedMembers(archive, target.edits);
     // Saving would drop all that follows the damage, and a slice cannot be written alone.
     const isEditable = target.edits !== undefined && !target.inside?.length && !archive.damage;
     const names = new Names();
@@ -26,7 +26,7 @@ export const archiveEditor: Editor = {
     const symbolsOf = (): Promise<ArchiveSymbols> => (symbols ??= readSymbols(entries));
     return {
       summary: [
-        dialectOf(archive),
+        describeKind(archive),
         counted(entries.length, 'member'),
         ...(target.copy ? [] : [roundedSize(source.size)]),
       ],
@@ -48,23 +48,23 @@ export const archiveEditor: Editor = {
   },
 };
 
-function dialectOf({ kind, thin }: Archive): string {
-  return `${DIALECTS[kind]}${thin ? ' thin' : ''} archive`;
+function describeKind({ kind, thin }: Archive): string {
+  return `${KIND_NAMES[kind]}${thin ? ' thin' : ''} archive`;
 }
 
-function overview(archive: Archive, entries: readonly Entry[], symbols: ArchiveSymbols): FactsView {
+function overview(archive: Archive, entries: readonly EditedMember[], symbols: ArchiveSymbols): FactsView {
   const distinct = (name: string, test: (use: ArchiveSymbols['uses'][number]) => boolean): Fact => ({
     name,
     value: grouped(new Set(symbols.uses.filter(test).map((use) => use.name)).size),
   });
   const formats = new Map<string, number>();
-  for (const format of entries.map(formatOf)) formats.set(format, (formats.get(format) ?? 0) + 1);
+  for (const format of entries.map(memberFormat)) formats.set(format, (formats.get(format) ?? 0) + 1);
   const totals = entries.flatMap((entry) => totalsOf(entry) ?? []);
   const sum = (key: 'text' | 'data' | 'bss'): bigint => totals.reduce((all, each) => all + each[key], 0n);
   const view = new Facts()
     .group(
       'File',
-      () => [{ name: 'Format', value: dialectOf(archive) }, sizeFact('Size', archive.source.size)],
+      () => [{ name: 'Format', value: describeKind(archive) }, sizeFact('Size', archive.source.size)],
       () => ({ name: 'Index', value: archive.hasIndex ? counted(archive.index()!.names.length, 'symbol') : 'none' }),
     )
     .group('Members', () => [...formats].map(([name, count]) => ({ name, value: grouped(count) })))

@@ -9,7 +9,7 @@ import type { AddedFile, ArchiveEdit } from '../../../protocol/archive-edits';
 import type { Target } from '../../../protocol/editors';
 
 /** A member of an archive that is being edited: one that it had, or a file that has been put in. */
-export class Entry {
+export class EditedMember {
   readonly name: string;
   private examined: MemberContent | undefined;
 
@@ -52,12 +52,14 @@ export class Entry {
   }
 }
 
-export function entriesOf(archive: Archive, edits: readonly ArchiveEdit[] = []): Entry[] {
-  let entries = archive.members.map((member) => new Entry(archive, member));
+export function editedMembers(archive: Archive, edits: readonly ArchiveEdit[] = []): EditedMember[] {
+  let entries = archive.members.map((member) => new EditedMember(archive, member));
   for (const edit of edits) {
-    if (edit.kind === 'add') entries.push(...edit.files.map((file) => new Entry(archive, file, 'added')));
+    if (edit.kind === 'add') entries.push(...edit.files.map((file) => new EditedMember(archive, file, 'added')));
     else if (edit.kind === 'replace')
-      entries = entries.map((entry, at) => (at === edit.position ? new Entry(archive, edit.with, 'replaced') : entry));
+      entries = entries.map((entry, at) =>
+        at === edit.position ? new EditedMember(archive, edit.with, 'replaced') : entry,
+      );
     else if (edit.kind === 'delete') entries = without(entries, new Set(edit.positions));
     else move(entries, edit.positions, edit.by);
   }
@@ -70,11 +72,11 @@ export function canMove(count: number, positions: readonly number[], by: number)
   );
 }
 
-function without(entries: readonly Entry[], positions: ReadonlySet<number>): Entry[] {
+function without(entries: readonly EditedMember[], positions: ReadonlySet<number>): EditedMember[] {
   return entries.filter((_, position) => !positions.has(position));
 }
 
-function move(entries: Entry[], positions: readonly number[], by: number): void {
+function move(entries: EditedMember[], positions: readonly number[], by: number): void {
   if (!canMove(entries.length, positions, by)) return;
   for (const at of positions.toSorted((a, b) => by * (b - a))) {
     [entries[at], entries[at + by]] = [entries[at + by], entries[at]];

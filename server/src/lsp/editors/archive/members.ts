@@ -5,7 +5,7 @@ import { type SizeTotals, sizeTotals } from '../../../engine/sizes/sizes';
 import { ARCHIVE_COMMANDS, type EditRequest } from '../../../protocol/archive-edits';
 import type { Effect, Target } from '../../../protocol/editors';
 import type { Column, RowAction, Table } from '../views/model';
-import { canMove, type Entry } from './entries';
+import { canMove, type EditedMember } from './entries';
 
 const ROLE_LABELS = {
   'rust-metadata': 'Rust metadata',
@@ -14,8 +14,8 @@ const ROLE_LABELS = {
   data: 'not an object file',
 };
 
-export function membersTable(entries: readonly Entry[], target: Target, isEditable: boolean): Table {
-  const totals = new Map<Entry, SizeTotals | undefined>();
+export function membersTable(entries: readonly EditedMember[], target: Target, isEditable: boolean): Table {
+  const totals = new Map<EditedMember, SizeTotals | undefined>();
   const total = (title: keyof SizeTotals): Column => ({
     title,
     type: 'number',
@@ -26,7 +26,7 @@ export function membersTable(entries: readonly Entry[], target: Target, isEditab
   });
   const uses = new Map<string, number>();
   for (const { name } of entries) uses.set(name, (uses.get(name) ?? 0) + 1);
-  const noteOf = (entry: Entry): string => {
+  const noteOf = (entry: EditedMember): string => {
     const detail = detailOf(entry);
     const shared = !detail && uses.get(entry.name)! > 1 && 'shares its name';
     return [entry.edit, detail, shared].filter(Boolean).join(', ');
@@ -38,7 +38,7 @@ export function membersTable(entries: readonly Entry[], target: Target, isEditab
     columns: [
       { title: '#', type: 'number', value: (row) => row + 1 },
       { title: 'Name', type: 'code', widest: 48, value: (row) => entries[row].name },
-      { title: 'Format', type: 'text', value: (row) => formatOf(entries[row]) },
+      { title: 'Format', type: 'text', value: (row) => memberFormat(entries[row]) },
       { title: 'Size', type: 'number', value: (row) => entries[row].size },
       ...(['text', 'data', 'bss'] as const).map(total),
       { title: 'Note', type: 'text', grows: true, value: (row) => noteOf(entries[row]) },
@@ -65,7 +65,7 @@ export function membersTable(entries: readonly Entry[], target: Target, isEditab
   };
 }
 
-export function openEffect(entry: Entry, archive: Target): Effect {
+export function openEffect(entry: EditedMember, archive: Target): Effect {
   return { kind: 'open', name: entry.name, target: entry.targetFrom(archive) };
 }
 
@@ -73,13 +73,13 @@ export function editEffect(request: EditRequest): Effect {
   return { kind: 'command', command: ARCHIVE_COMMANDS.edit, arguments: [request] };
 }
 
-export function totalsOf({ content }: Entry): SizeTotals | undefined {
+export function totalsOf({ content }: EditedMember): SizeTotals | undefined {
   if (content.role !== 'object') return undefined;
   const totals = attempt(() => (content.object.sections().length > 0 ? sizeTotals(content.object) : undefined));
   return totals instanceof InputError ? undefined : totals;
 }
 
-export function formatOf(entry: Entry): string {
+export function memberFormat(entry: EditedMember): string {
   const { content } = entry;
   if ('object' in content) return content.object.formatName;
   return content.role === 'unreadable' ? (entry.isMissing ? 'missing' : 'unreadable') : ROLE_LABELS[content.role];
@@ -116,7 +116,7 @@ function editActions(count: number): RowAction[] {
   ];
 }
 
-function detailOf({ content }: Entry): string | undefined {
+function detailOf({ content }: EditedMember): string | undefined {
   if (content.role === 'unreadable') return content.problem.detail;
   if (content.role !== 'import' || !(content.object instanceof CoffImportFile)) return undefined;
   const { symbolName, importType, dll, nameType, ordinalOrHint } = content.object;

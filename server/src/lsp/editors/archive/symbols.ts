@@ -6,12 +6,12 @@ import { dropDown } from '../views/controls';
 import { type Table, tableOf } from '../views/model';
 import type { Names } from '../views/names';
 import { counted } from '../views/wording';
-import { entriesOf, type Entry } from './entries';
+import { editedMembers, type EditedMember } from './entries';
 import { openEffect } from './members';
 
-const MAX_NAMED = 3;
+const MAX_LISTED_MEMBERS = 3;
 
-export async function readSymbols(entries: readonly Entry[]): Promise<ArchiveSymbols> {
+export async function readSymbols(entries: readonly EditedMember[]): Promise<ArchiveSymbols> {
   const symbols = new ArchiveSymbols();
   const pacer = new Pacer();
   for (const [position, { content }] of entries.entries()) {
@@ -23,14 +23,14 @@ export async function readSymbols(entries: readonly Entry[]): Promise<ArchiveSym
 }
 
 export function unreadMembers({ problems }: ArchiveSymbols): string[] {
-  const messages = problems.slice(0, MAX_NAMED).map(({ message }) => message);
+  const messages = problems.slice(0, MAX_LISTED_MEMBERS).map(({ message }) => message);
   const more = problems.length - messages.length;
   return more > 0 ? [...messages, `The symbols of ${counted(more, 'more member')} cannot be read.`] : messages;
 }
 
 export function symbolsTable(
   symbols: ArchiveSymbols,
-  entries: readonly Entry[],
+  entries: readonly EditedMember[],
   { target, names, options }: { target: Target; names: Names; options: Options },
 ): Table {
   const { control, spell } = names.spelling(options);
@@ -51,8 +51,8 @@ export function symbolsTable(
   const noteOf = (use: SymbolUse): string => {
     if (use.isDefined && !symbols.isDuplicate(use)) return '';
     const others = symbols.definersOf(use.name).filter((other) => other !== use);
-    const listed = others.slice(0, MAX_NAMED).map(({ member }) => `${entries[member].name} (#${member + 1})`);
-    const where = listed.join(', ') + (others.length > MAX_NAMED ? ', …' : '');
+    const listed = others.slice(0, MAX_LISTED_MEMBERS).map(({ member }) => `${entries[member].name} (#${member + 1})`);
+    const where = listed.join(', ') + (others.length > MAX_LISTED_MEMBERS ? ', …' : '');
     return use.isDefined ? `duplicate: also in ${where}` : others.length > 0 ? `defined in ${where}` : 'from outside';
   };
   return tableOf(symbols.uses.filter(filters[show.value]), {
@@ -79,7 +79,7 @@ export function indexTable(
   { target, names, options }: { target: Target; names: Names; options: Options },
 ): Table {
   const { control, spell } = names.spelling(options);
-  const stored = entriesOf(archive);
+  const stored = editedMembers(archive);
   const rows = [archive.index(), archive.ecIndex()].flatMap(
     (index, isEc) => index?.names.map((name, at) => ({ name, member: index.members[at], isEc })) ?? [],
   );

@@ -8,14 +8,14 @@ import type { ExtractParams, ExtractResult } from '../../../protocol/archive-edi
 import type { Target } from '../../../protocol/editors';
 import { Refusal } from '../views/refusal';
 import { resolveTarget } from '../target';
-import { entriesOf } from './entries';
+import { editedMembers } from './entries';
 
 export function saveArchive(asked: Target, destination: string): string[] {
   const { source, target } = resolveTarget(asked);
   if (target.inside?.length) throw new Refusal('A universal binary cannot be saved from here.');
   const archive = new Archive(source, disk);
   const draft = new ArchiveDraft(disk, destination, archive);
-  const members = entriesOf(archive, target.edits).flatMap(({ origin }) => {
+  const members = editedMembers(archive, target.edits).flatMap(({ origin }) => {
     if (!('file' in origin)) return draft.fromArchive(archive, origin);
     if (!archive.thin) return { ...draft.fromFile(origin.copy), name: draft.nameFor(origin.file) };
     // A relative path is recorded as one from the archive's folder, which still holds when both are moved.
@@ -32,7 +32,7 @@ export function saveArchive(asked: Target, destination: string): string[] {
 
 export function extractMembers({ target, positions, folder, overwrite }: ExtractParams): ExtractResult {
   const archive = new Archive(resolveTarget(target).source, disk);
-  const entries = entriesOf(archive, target.edits);
+  const entries = editedMembers(archive, target.edits);
   const chosen = positions.flatMap((position) => entries[position] ?? []);
   const names = distinctNames(chosen.map(({ name }) => name));
   const existing = names.filter((name) => disk.stat(path.join(folder, name)));

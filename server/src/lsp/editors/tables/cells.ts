@@ -2,9 +2,9 @@ import { attempt, InputError } from '../../../engine/bytes/error';
 import type { Column, Value } from '../views/model';
 import { grouped, hex } from '../views/wording';
 
-const LONGEST_SHOWN = 2000;
+const MAX_CELL_LENGTH = 2000;
 /** Control characters, and those that would reverse the text around them. */
-const UNSEEN = /[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu;
+const INVISIBLE = /[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu;
 
 export function cellText(column: Column, value: Value): string {
   if (value === undefined || typeof value === 'string') return value ?? '';
@@ -13,12 +13,12 @@ export function cellText(column: Column, value: Value): string {
 
 /** On one line, with every character visible. */
 export function visible(text: string): string {
-  return text.replace(UNSEEN, (character) => `\\u{${character.charCodeAt(0).toString(16)}}`);
+  return text.replace(INVISIBLE, (character) => `\\u{${character.charCodeAt(0).toString(16)}}`);
 }
 
 export function shownText(column: Column, value: Value): string {
   const text = cellText(column, value);
-  return visible(text.length > LONGEST_SHOWN ? `${text.slice(0, LONGEST_SHOWN)}…` : text);
+  return visible(text.length > MAX_CELL_LENGTH ? `${text.slice(0, MAX_CELL_LENGTH)}…` : text);
 }
 
 /** For a cell whose record may be damaged, so that the rows around it still show. */

@@ -3,9 +3,9 @@ import { disk } from '../../../host/disk';
 import { Pacer } from '../../../host/pacer';
 import { cellText, visible } from './cells';
 import type { Column, Table } from '../views/model';
-import { Refusal, restOrStop } from '../views/refusal';
+import { Refusal, yieldOrCancel } from '../views/refusal';
 
-const LONGEST_COPY = 1 << 26;
+const MAX_COPY_LENGTH = 1 << 26;
 const CHUNK_LENGTH = 1 << 20;
 /** Without it, Excel reads the file in the system's old code page. */
 const BYTE_ORDER_MARK = '\ufeff';
@@ -21,8 +21,8 @@ export async function copiedText(table: Table, rows: readonly number[], token: C
     const line = table.columns.map((column) => visible(cellText(column, column.value(row)))).join('\t');
     lines.push(line);
     length += line.length;
-    if (length > LONGEST_COPY) throw new Refusal('These rows are too much for the clipboard. Export them as CSV.');
-    if (pacer.isDue) await restOrStop(pacer, token);
+    if (length > MAX_COPY_LENGTH) throw new Refusal('These rows are too much for the clipboard. Export them as CSV.');
+    if (pacer.isDue) await yieldOrCancel(pacer, token);
   }
   return lines.join('\n');
 }
@@ -41,7 +41,7 @@ export async function writeCsv(
     if (text.length < CHUNK_LENGTH) continue;
     chunks.push(Buffer.from(text));
     text = '';
-    await restOrStop(pacer, token);
+    await yieldOrCancel(pacer, token);
   }
   disk.write(destination, (sink) => [...chunks, Buffer.from(text)].forEach((chunk) => sink.write(chunk)));
 }

@@ -1,17 +1,25 @@
 import type { CancellationToken } from 'vscode-languageserver';
-import type { ColumnHeader, Effect, Row, RowQuery, Selection, Sort, TableView } from '../../../protocol/editors';
+import type {
+  ColumnHeader,
+  Effect,
+  TableRow,
+  RowQuery,
+  RowRanges,
+  SortOrder,
+  TableView,
+} from '../../../protocol/editors';
 import { Pacer } from '../../../host/pacer';
 import { cellText, shownText } from './cells';
 import type { Column, Table, Value } from '../views/model';
 import { LruCache } from '../../../engine/collections/lru-cache';
-import { Refusal, restOrStop } from '../views/refusal';
+import { Refusal, yieldOrCancel } from '../views/refusal';
 import { textFilter } from './text-filter';
 
-const LARGEST_WINDOW = 1000;
-const MAX_SELECTED = 1 << 24;
-const BATCH = 1024;
+const MAX_WINDOW_ROWS = 1000;
+const MAX_SELECTED_ROWS = 1 << 24;
+const BATCH_SIZE = 1024;
 const SAMPLED_ROWS = 40;
-const WIDEST_COLUMN = 32;
+const MAX_COLUMN_WIDTH = 32;
 
 /** A table's rows in the orders that were asked for. Undefined stands for all rows, in the table's own order. */
 export class TableRows {
@@ -38,17 +46,17 @@ export class TableRows {
     start: number,
     count: number,
     token: CancellationToken,
-  ): Promise<{ total: number; rows: Row[] }> {
+  ): Promise<{ total: number; rows: TableRow[] }> {
     const order = await this.order(query, token);
-    const rows = this.pick(order, [[start, start + Math.min(count, LARGEST_WINDOW)]]);
+    const rows = this.pick(order, [[start, start + Math.min(count, MAX_WINDOW_ROWS)]]);
     return { total: order?.length ?? this.table.count, rows: rows.map((row) => this.row(row)) };
   }
 
-  async selected(query: RowQuery, selection: Selection, token: CancellationToken): Promise<number[]> {
+  async selected(query: RowQuery, selection: RowRanges, token: CancellationToken): Promise<number[]> {
     return this.pick(await this.order(query, token), selection);
   }
 
-  async act(id: string, query: RowQuery, selection: Selection, token: CancellationToken): Promise<Effect | null> {
+  async act(id: string, query: RowQuery, selection: RowRanges, token: CancellationToken): Promise<Effect | null> {
     const order = await this.order(query, token);
     const rows = this.pick(order, selection);
     const action = this.table.actions?.find((candidate) => candidate.id === id);
@@ -60,17 +68,17 @@ export class TableRows {
     return { kind: 'select', selection: [[position, position + 1]] };
   }
 
-  private pick(order: Uint32Array | undefined, selection: Selection): number[] {
+  private pick(order: Uint32Array | undefined, selection: RowRanges): number[] {
     const rows: number[] = [];
     for (const [start, end] of selection) {
       const last = Math.min(end, order?.length ?? this.table.count);
-      if (rows.length + last - start > MAX_SELECTED) throw new Refusal('These are too many rows to take at once.');
+      if (rows.length + last - start > MAX_SELECTED_ROWS) throw new Refusal('These are too many rows to take at once.');
       for (let at = Math.max(0, start); at < last; at++) rows.push(order ? order[at] : at);
     }
     return rows;
   }
 
-  private row(row: number): Row {
+  private row(row: number): TableRow {
     const { columns, tone } = this.table;
     let bars: Record<number, number> | undefined;
     const cells = columns.map((column, index) => {
@@ -83,7 +91,7 @@ export class TableRows {
 
   /** As wide as the first rows and some from all over need. */
   private header(column: Column): ColumnHeader {
-    const { title, type, grows, isToned, action, peak, widest = WIDEST_COLUMN } = column;
+    const { title, type, grows, isToned, action, peak, widest = MAX_COLUMN_WIDTH } = column;
     const { count } = this.table;
     let width = column.width ?? (peak ? cellText(column, peak).length : 0);
     for (let sample = 0; column.width === undefined && sample < Math.min(count, SAMPLED_ROWS); sample++) {
@@ -105,7 +113,7 @@ export class TableRows {
   }
 
   /** Empty cells come last either way, and equal ones keep the table's order. */
-  private async sort({ column: index, descending }: Sort, token: CancellationToken): Promise<Uint32Array> {
+  private async sort({ column: index, descending }: SortOrder, token: CancellationToken): Promise<Uint32Array> {
     const { count, columns } = this.table;
     const column = columns[index] ?? columns[0];
     const keys = new Array<Value>(count);
@@ -116,7 +124,7 @@ export class TableRows {
       // Doubles compare faster, and exactly with those that stay big.
       keys[row] = typeof value === 'bigint' && Number.isSafeInteger(Number(value)) ? Number(value) : value;
       (value === undefined || value === '' ? empty : filled).push(row);
-      if (row % BATCH === 0 && pacer.isDue) await restOrStop(pacer, token);
+      if (row % BATCH_SIZE === 0 && pacer.isDue) await yieldOrCancel(pacer, token);
     }
     const sign = descending ? -1 : 1;
     filled.sort((a, b) => (keys[a]! < keys[b]! ? -sign : keys[a]! > keys[b]! ? sign : 0));
@@ -139,11 +147,11 @@ export class TableRows {
     const matching = textFilter(filter, isRegex);
     const kept: number[] = [];
     const pacer = new Pacer();
-    for (let start = 0; start < count; start += BATCH) {
-      const rows = this.pick(order, [[start, start + BATCH]]);
+    for (let start = 0; start < count; start += BATCH_SIZE) {
+      const rows = this.pick(order, [[start, start + BATCH_SIZE]]);
       const matches = matching(rows.map(textsOf));
       kept.push(...rows.filter((_, at) => matches[at]));
-      if (pacer.isDue) await restOrStop(pacer, token);
+      if (pacer.isDue) await yieldOrCancel(pacer, token);
     }
     return Uint32Array.from(kept);
   }

@@ -4,7 +4,7 @@ import { Refusal } from '../views/refusal';
 /** For each row of a batch, given as the texts of its cells, whether it is kept. */
 export type TextFilter = (rows: readonly (readonly string[])[]) => boolean[];
 
-const PATIENCE_MILLISECONDS = 2000;
+const REGEX_TIMEOUT_MS = 2000;
 
 /** Plain text keeps the rows that hold each of its words. Case counts only where the filter has a capital letter. */
 export function textFilter(filter: string, isRegex: boolean): TextFilter {
@@ -31,7 +31,7 @@ function withTimeLimit(matching: TextFilter): TextFilter {
   return (rows) => {
     context.rows = rows;
     try {
-      return script.runInContext(context, { timeout: PATIENCE_MILLISECONDS }) as boolean[];
+      return script.runInContext(context, { timeout: REGEX_TIMEOUT_MS }) as boolean[];
     } catch (error) {
       if ((error as NodeJS.ErrnoException).code !== 'ERR_SCRIPT_EXECUTION_TIMEOUT') throw error;
       throw new Refusal('This regular expression takes too long.');

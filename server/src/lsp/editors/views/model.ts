@@ -1,7 +1,7 @@
 // What an editor provides. All else, from sorting to drawing, is shared.
 import type { ByteSource } from '../../../engine/bytes/source';
 import type {
-  Action,
+  EditorAction,
   Effect,
   Options,
   Page,
@@ -32,14 +32,14 @@ export interface EditorContext {
 
 export interface EditorModel extends Pick<Page, 'summary' | 'tabs'>, Partial<Pick<Page, 'controls' | 'problems'>> {
   /** Buttons in the page's header. */
-  readonly actions?: readonly (Action & { run(): Effect | Promise<Effect> })[];
+  readonly actions?: readonly (EditorAction & { run(): Effect | Promise<Effect> })[];
   /** By `ViewName.name`. One that throws an `InputError` shows it in its place, and the others are unharmed. */
   readonly views: Readonly<Record<string, ViewBuilder>>;
 }
 
-export type ViewBuilder = (options: Options, argument: string) => View | Promise<View>;
+export type ViewBuilder = (options: Options, argument: string) => ViewModel | Promise<ViewModel>;
 
-export type View = WholeView | Table | Treemap;
+export type ViewModel = WholeView | Table | Treemap;
 
 export type Value = string | number | bigint | undefined;
 
@@ -69,17 +69,17 @@ export interface Column<Item = number> {
   readonly action?: string;
 }
 
-export interface RowAction<Item = number> extends Action {
-  run(items: Item[]): Outcome | Promise<Outcome>;
+export interface RowAction<Item = number> extends EditorAction {
+  run(items: Item[]): ActionOutcome | Promise<ActionOutcome>;
 }
 
 /** `row` selects another row of the same table. */
-export type Outcome = Effect | { readonly kind: 'row'; readonly row: number } | undefined;
+export type ActionOutcome = Effect | { readonly kind: 'row'; readonly row: number } | undefined;
 
-export interface TableOf<Item> extends Omit<TableView, 'kind' | 'count' | 'columns' | 'actions' | 'hasDetail'> {
+export interface TableDefinition<Item> extends Omit<TableView, 'kind' | 'count' | 'columns' | 'actions' | 'hasDetail'> {
   readonly columns: readonly Column<Item>[];
   readonly actions?: readonly RowAction<Item>[];
-  readonly links?: Readonly<Record<string, (item: Item) => Outcome | Promise<Outcome>>>;
+  readonly links?: Readonly<Record<string, (item: Item) => ActionOutcome | Promise<ActionOutcome>>>;
   tone?(item: Item): Tone | undefined;
   /** More text that the filter looks at, such as a mangled name. */
   keywords?(item: Item): string;
@@ -90,7 +90,7 @@ export interface TableOf<Item> extends Omit<TableView, 'kind' | 'count' | 'colum
 }
 
 /** Rows are numbers from 0, and a cell is computed when it is shown, sorted by or searched. */
-export interface Table extends TableOf<number> {
+export interface Table extends TableDefinition<number> {
   readonly kind: 'table';
   readonly count: number;
 }
@@ -107,7 +107,7 @@ export interface Tree {
 }
 
 /** A table with a row for each item. */
-export function tableOf<Item>(items: ArrayLike<Item>, table: TableOf<Item>): Table {
+export function tableOf<Item>(items: ArrayLike<Item>, table: TableDefinition<Item>): Table {
   const { tone, keywords, detail } = table;
   return {
     ...table,

@@ -9,7 +9,7 @@ export class Refusal extends ResponseError {
 }
 
 /** Lets other requests be answered, and ends this one if it was cancelled meanwhile. */
-export async function restOrStop(pacer: Pacer, token: CancellationToken): Promise<void> {
+export async function yieldOrCancel(pacer: Pacer, token: CancellationToken): Promise<void> {
   await pacer.rest();
   if (token.isCancellationRequested) throw new ResponseError(LSPErrorCodes.RequestCancelled, 'Cancelled.');
 }

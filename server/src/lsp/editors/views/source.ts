@@ -1,10 +1,10 @@
 import { toText } from '../../../engine/bytes/byte-string';
 import type { Declaration } from '../../../engine/symbolize/debug-info';
-import type { Action, Effect } from '../../../protocol/editors';
+import type { EditorAction, Effect } from '../../../protocol/editors';
 import type { EditorContext } from './model';
 import { Refusal } from './refusal';
 
-export const SOURCE_ACTION: Action = {
+export const SOURCE_ACTION: EditorAction = {
   id: 'source',
   label: 'Go to Source',
   icon: 'go-to-file',
@@ -12,20 +12,20 @@ export const SOURCE_ACTION: Action = {
   key: 'Enter',
 };
 
-/** `absence` is what to say where there is no place. */
+/** `missingMessage` is what to say where there is no declaration. */
 export async function sourceEffect(
   context: EditorContext,
-  place: Declaration | undefined,
-  absence = 'The debug info has no line for this.',
+  declaration: Declaration | undefined,
+  missingMessage = 'The debug info has no line for this.',
 ): Promise<Effect> {
-  if (!place?.file || place.line <= 0) throw new Refusal(absence);
-  const recorded = toText(place.file);
+  if (!declaration?.file || declaration.line <= 0) throw new Refusal(missingMessage);
+  const recorded = toText(declaration.file);
   const file = await localSource(context, recorded);
   if (file === undefined)
     throw new Refusal(
-      `The source is ${recorded}:${place.line}, which was not found. The setting binlens.symbols.pathMappings can say where it is.`,
+      `The source is ${recorded}:${declaration.line}, which was not found. The setting binlens.symbols.pathMappings can say where it is.`,
     );
-  return { kind: 'source', file, line: place.line - 1 };
+  return { kind: 'source', file, line: declaration.line - 1 };
 }
 
 /** The file on this machine that a recorded path stands for. */

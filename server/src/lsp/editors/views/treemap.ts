@@ -2,10 +2,10 @@ import type { EditorRequests, TreeNode } from '../../../protocol/editors';
 import type { Tree } from './model';
 import { grouped } from './wording';
 
-const DEPTH = 3;
-const MAX_LISTED = 500;
+const MAX_DEPTH = 3;
+const MAX_LISTED_CHILDREN = 500;
 /** A smaller share of what is on screen would be a few pixels. */
-const SMALLEST_SHARE = 1 / 3000;
+const MIN_AREA_SHARE = 1 / 3000;
 
 /** As much of the tree under `path` as can be seen at once. What is left out is summed up in one node. */
 export function treeAt(root: Tree, path: readonly string[]): EditorRequests['tree'][1] {
@@ -17,16 +17,16 @@ export function treeAt(root: Tree, path: readonly string[]): EditorRequests['tre
     top = child;
     found.push(name);
   }
-  return { path: found, node: prune(top, 0, top.size * SMALLEST_SHARE), total: root.size };
+  return { path: found, node: prune(top, 0, top.size * MIN_AREA_SHARE), total: root.size };
 }
 
-function prune({ name, size, category, children }: Tree, depth: number, smallest: number): TreeNode {
+function prune({ name, size, category, children }: Tree, depth: number, minSize: number): TreeNode {
   const node = { name, size, category, opens: children !== undefined };
-  if (!children || depth === DEPTH) return node;
+  if (!children || depth === MAX_DEPTH) return node;
   const all = [...children.values()].sort((a, b) => b.size - a.size);
-  const shown = depth === 0 ? all.slice(0, MAX_LISTED) : all.filter((child) => child.size >= smallest);
+  const shown = depth === 0 ? all.slice(0, MAX_LISTED_CHILDREN) : all.filter((child) => child.size >= minSize);
   if (shown.length === 0) return node;
-  const nodes = shown.map((child) => prune(child, depth + 1, smallest));
+  const nodes = shown.map((child) => prune(child, depth + 1, minSize));
   const rest = size - shown.reduce((sum, child) => sum + child.size, 0);
   if (rest > 0)
     nodes.push({ name: `[${grouped(all.length - shown.length)} more]`, size: rest, category, opens: false });
