@@ -13,7 +13,7 @@ export class Component extends LitElement {
     return this;
   }
 
-  /** A signal for a new load, which aborts the last one of that name. */
+  /** Returns the signal for a new load, and aborts the previous load of the same name. */
   protected supersede(name: string): AbortSignal {
     this.loads.get(name)?.abort();
     const load = new AbortController();

@@ -14,13 +14,13 @@ export interface GridSelection {
 
 const ROW_HEIGHT = 22;
 const HEADER_HEIGHT = 26;
-/** Browsers cap an element's height, so a longer table's scroll bar stands for more than its own length. */
+/** Browsers limit an element's height, so the scroll position of a longer table is scaled. */
 const MAX_SCROLL_HEIGHT = 4_000_000;
 const MIN_COLUMN_WIDTH = 32;
 
 let gridCount = 0;
 
-/** Draws only the rows in sight. It tells its owner of `select`, `sort`, `activate` and `follow`. */
+/** Draws only the visible rows. It emits `select`, `sort`, `activate` and `follow`. */
 @customElement('binlens-grid')
 export class Grid extends Component {
   @property({ attribute: false }) accessor columns: readonly ColumnHeader[] = [];
@@ -29,7 +29,7 @@ export class Grid extends Component {
   @property({ attribute: false }) accessor sort: SortOrder | undefined;
   @property({ attribute: false }) accessor isSortable = true;
   @property({ attribute: false }) accessor label = '';
-  /** How many pixels of rows lie above the first that is in sight. */
+  /** The scroll offset in pixels of rows, before any scaling. */
   @state() private accessor offset = 0;
   @state() private accessor height = 0;
   private readonly rowId = `grid${gridCount++}-row`;
@@ -186,7 +186,7 @@ export class Grid extends Component {
     this.scrollToOffset(scrollTop + clientHeight >= scrollHeight - 1 ? Infinity : scrollTop * this.scale);
   }
 
-  /** Keeps the wheel's pace where a pixel of the scroll bar is many of the table. */
+  /** Keeps the wheel's normal speed when the scroll position is scaled. */
   private onWheel(event: WheelEvent): void {
     if (this.scale === 1 || event.shiftKey || Math.abs(event.deltaX) > Math.abs(event.deltaY)) return;
     event.preventDefault();

@@ -1,4 +1,4 @@
-// The page's line to the extension, and what it remembers across a reload.
+// The page's messages to the extension, and the state that it keeps across a reload.
 import type { Options } from '../../server/src/protocol/editors';
 import type { FromPage, PageRequests, ToPage } from '../../server/src/protocol/webview';
 
@@ -13,7 +13,7 @@ const state = vscode.getState() ?? {};
 const waiting = new Map<number, { resolve(result: unknown): void; reject(error: Error): void }>();
 let lastId = 0;
 
-/** `changed` comes when all that is shown must be loaded again; `failed` carries an action's error. */
+/** Emits `changed` when everything shown must be loaded again, and `failed` with an action's error. */
 export const events = new EventTarget();
 
 /** A request that is aborted never settles, so a late answer cannot overwrite a newer one. */

@@ -2,9 +2,9 @@
 import type { LayoutLine } from '../../server/src/protocol/editors';
 
 export interface Block {
-  /** Its position among the layout's lines. */
+  /** The index of the block's line in the layout. */
   readonly line: number;
-  /** In bytes from the row's start. */
+  /** The range in bytes from the row's start. */
   readonly start: number;
   readonly end: number;
 }
@@ -12,7 +12,7 @@ export interface Block {
 export interface MapRow {
   readonly offset: number;
   readonly blocks: Block[];
-  /** How many rows this one stands for, where one part fills several. */
+  /** The number of cache lines that the row represents, which exceeds 1 where a single member fills several. */
   count: number;
 }
 
@@ -21,7 +21,7 @@ export function mapRows(lines: readonly LayoutLine[], width: number): MapRow[] {
   let reached = 0;
   for (const line of leaves(lines)) {
     const { end } = lines[line];
-    // Of the members of a union, each shows where it reaches beyond those before it.
+    // A member of a union is drawn only where it extends beyond the members before it.
     for (let at = Math.max(reached, lines[line].start); at < end;) {
       const offset = at - (at % width);
       if (rows.at(-1)?.offset !== offset) rows.push({ offset, blocks: [], count: 1 });
@@ -34,7 +34,7 @@ export function mapRows(lines: readonly LayoutLine[], width: number): MapRow[] {
   return rows;
 }
 
-/** The positions of the lines that have none inside them, by offset. */
+/** Returns the indexes of the lines that have no nested lines, sorted by offset. */
 function leaves(lines: readonly LayoutLine[]): number[] {
   return [...lines.keys()]
     .filter((at) => (lines[at + 1]?.depth ?? 0) <= lines[at].depth)

@@ -17,7 +17,7 @@ const LEGEND: Readonly<Record<LayoutLine['category'], string>> = {
 };
 const MAX_TICKS = 8;
 
-/** A struct's parts as a list, beside a map of its bytes. */
+/** Lists a struct's members beside a map of its bytes. */
 @customElement('binlens-layout')
 export class LayoutElement extends Component {
   @property({ attribute: false }) accessor description!: LayoutView;

@@ -6,7 +6,7 @@ import { button } from './parts';
 
 const [MIN_HEIGHT_SHARE, MAX_HEIGHT_SHARE] = [0.15, 0.8];
 
-/** The tabs under a table. Links lead on from one pane to the next, and back. */
+/** The detail tabs under a table. A link opens another pane in its place, and Back returns. */
 @customElement('binlens-pane')
 export class DetailPane extends Component {
   @property({ attribute: false }) accessor pane!: Pane;

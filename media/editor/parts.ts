@@ -1,4 +1,4 @@
-// Small pieces that every view draws alike. Lit puts each value in as text, never as markup.
+// Small widgets that all views share. Lit inserts each value as text, never as markup.
 import { html, nothing, type TemplateResult } from 'lit';
 import type { Control, Options } from '../../server/src/protocol/editors';
 

@@ -6,7 +6,7 @@ const MAX_PAGES = 32;
 /** Dragging the scroll bar passes many pages that nobody waits for. */
 const MAX_REQUESTS = 3;
 
-/** The pages of one query's rows that are on screen or lately were. */
+/** Caches the pages of one query's rows that are on screen or recently were. */
 export class RowStore {
   total = 0;
   private readonly pages = new Map<number, readonly TableRow[]>();
@@ -19,7 +19,7 @@ export class RowStore {
     private readonly listener: { loaded(): void; failed(error: Error): void },
   ) {}
 
-  /** Undefined until it has come, which the listener is told. */
+  /** Returns undefined until the row has been loaded, and the listener is told when it has. */
   row(position: number): TableRow | undefined {
     const page = Math.floor(position / PAGE_SIZE);
     const isWanted = !this.pages.has(page) && !this.loading.has(page) && !this.hasFailed;

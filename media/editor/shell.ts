@@ -83,7 +83,7 @@ export class EditorShell extends Component {
     }, reportFailure);
   }
 
-  /** The search box of the table that has the focus, or else the first in sight. */
+  /** On Ctrl+F, focuses the search box of the focused table, or else the first visible search box. */
   private focusSearch(event: KeyboardEvent): void {
     if (event.key !== 'f' || !(event.ctrlKey || event.metaKey) || event.shiftKey || event.altKey) return;
     const scope = document.activeElement?.closest('binlens-table') ?? this;

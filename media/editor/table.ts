@@ -130,7 +130,7 @@ export class TableElement extends Component {
     return html`<span class="status" role="status" title=${text}>${text}</span>`;
   }
 
-  /** The old rows stay until the new ones have come. The same query again, of a rewritten file, keeps its place. */
+  /** Keeps the old rows until the new ones arrive. Repeating a query on a changed file keeps the scroll position. */
   private load(): void {
     const { text, isRegex, sort = this.description.sort } = this.search;
     const filter = this.description.findHint ? '' : text;
@@ -165,7 +165,7 @@ export class TableElement extends Component {
     this.change({ text }, TYPING_PAUSE_MS);
   }
 
-  /** One way, then the other, then the file's own order. Numbers start with the largest. */
+  /** Cycles through one direction, the other, and the file's own order. Numbers start with the largest. */
   private sortBy(column: number): void {
     const now = this.store?.query.sort;
     const descending = this.description.columns[column].style === 'number';
@@ -197,7 +197,7 @@ export class TableElement extends Component {
     return needs === 'one' ? size === 1 : needs !== 'some' || size > 0;
   }
 
-  /** The main action, or else the row's link. */
+  /** Runs the main action, or else follows the row's link. */
   private activate(): void {
     const { actions, columns } = this.description;
     const id = actions?.find(({ needs }) => needs === 'one')?.id ?? columns.find(({ action }) => action)?.action;
@@ -210,7 +210,7 @@ export class TableElement extends Component {
       if (effect?.kind === 'options') setPageOptions(effect.options, effect.tab);
       if (effect?.kind === 'select') this.jumpTo(effect.selection);
       if (effect?.kind !== 'pane') return;
-      // A table that is itself in a pane has that pane go there.
+      // A table inside a pane opens the link in that pane.
       const enclosing = this.closest('binlens-pane');
       if (enclosing) enclosing.visit(effect.pane);
       else this.pane = effect.pane;

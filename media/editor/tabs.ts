@@ -8,16 +8,16 @@ import type { Renderable } from './parts';
 
 const STEPS: Record<string, number | undefined> = { ArrowLeft: -1, ArrowRight: 1 };
 
-/** A view is loaded when its tab is first chosen, and keeps its place from then on. */
+/** A view is loaded when its tab is first chosen, and keeps its scroll position from then on. */
 @customElement('binlens-tabs')
 export class TabsElement extends Component {
   @property({ attribute: false }) accessor tabs: readonly Tab[] = [];
-  /** The label of the tab to show. The owner sets it when told `choose`. */
+  /** The label of the tab to show. The parent sets it on the `choose` event. */
   @property({ attribute: false }) accessor chosen: string | undefined;
   @property({ attribute: false }) accessor revision = 0;
-  /** Renderable after the tabs. */
+  /** Content that is drawn after the tabs. */
   @property({ attribute: false }) accessor trailing: Renderable = nothing;
-  /** Set where the views' state should outlast a reload of the window. */
+  /** The key under which the views' state survives a reload of the window. If it is empty, nothing is saved. */
   @property() accessor stateKey = '';
 
   protected override render(): TemplateResult {

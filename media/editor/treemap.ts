@@ -10,7 +10,7 @@ import { button, type Renderable, icon } from './parts';
 type Tile = HierarchyRectangularNode<TreeNode>;
 
 const TITLE_HEIGHT = 18;
-/** In pixels: a smaller tile has no label and shows nothing inside. */
+/** A tile smaller than this many pixels shows neither a label nor its children. */
 const MIN_LABELLED_TILE = { width: 44, height: 17 };
 
 /** A treemap beside the list of its tiles. A click on either zooms in. */

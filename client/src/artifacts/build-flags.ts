@@ -4,7 +4,7 @@ const CLANG_FLAGS = '-g -fprofile-instr-generate -fcoverage-mapping';
 /** CTest runs many programs in one folder, and `%m` gives each a profile of its own. */
 const CMAKE_FLAGS = CLANG_FLAGS.replace('-generate', '-generate=%m.profraw');
 
-/** The Artifacts view's welcome text, in package.json, shows the same and links here by label. */
+/** The Artifacts view's welcome text in package.json repeats these flags, and its links name them by label. */
 const RECIPES = [
   { label: 'clang', description: 'when compiling and linking', detail: CLANG_FLAGS },
   { label: 'GCC', description: 'when compiling and linking', detail: '--coverage' },

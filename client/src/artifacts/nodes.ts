@@ -6,7 +6,7 @@ import { reasonOf } from './reason';
 
 /** A row of the Artifacts view. All its text is plain. */
 export interface ArtifactNode {
-  /** Unique among its siblings, and the same after a reload, so that the row stays open or closed. */
+  /** The key is unique among siblings and survives a reload, so that the row stays open or closed. */
   readonly key: string;
   readonly label: string;
   readonly description?: string;
@@ -21,7 +21,7 @@ export interface ArtifactNode {
 
 /** A longer list starts closed, so that it does not push the others out of sight. */
 const MAX_ROWS_EXPANDED = 8;
-/** What clang's programs write, unless told otherwise. */
+/** The file that a program instrumented by clang writes by default. */
 const DEFAULT_PROFILE = 'default.profraw';
 
 const WARNING = new vscode.ThemeIcon('warning', new vscode.ThemeColor('list.warningForeground'));
@@ -51,7 +51,7 @@ export function artifactNodes({ binaries, profiles, problems }: Artifacts): Arti
   ].filter(({ children }) => children?.length);
 }
 
-/** What to say above the rows, if anything. */
+/** Returns the advice to show above the rows, if there is any. */
 export function artifactsAdvice({ binaries, profiles, problems }: Artifacts): string | undefined {
   if (binaries.length === 0 && problems.length > 0)
     return 'No binary was built for coverage. "binlens: Copy Coverage Build Flags" has the flags.';

@@ -7,7 +7,7 @@ import { reasonOf } from './reason';
 
 const MAX_TOOLTIP_REASONS = 5;
 
-/** "1 skipped" stays, whatever file is active, for as long as the figures leave something out. */
+/** Shows "1 skipped" in the status bar, whatever file is active, while the coverage leaves out some file. */
 export function showSkippedCount(server: LanguageServer, onCount: (count: number) => void): vscode.Disposable {
   const item = createStatusItem('skipped', 'Skipped Files');
   item.command = 'binlens.artifacts.focus';

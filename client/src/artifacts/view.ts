@@ -8,10 +8,10 @@ import { type ArtifactNode, artifactNodes, artifactsAdvice } from './nodes';
 
 const VIEW_ID = 'binlens.artifacts';
 
-/** A node at its place in the tree: one profile may stand under several binaries. */
+/** A node with an ID for its place in the tree, since one profile may appear under several binaries. */
 type Row = ArtifactNode & { readonly id: string };
 
-/** What was found, paired and skipped. It asks only while on screen, and opening it starts the server. */
+/** Lists the binaries and profiles that were found, paired or skipped. */
 export class ArtifactsView implements vscode.TreeDataProvider<Row>, vscode.Disposable {
   private readonly changed = new vscode.EventEmitter<void>();
   private readonly view: vscode.TreeView<Row>;

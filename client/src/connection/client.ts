@@ -40,7 +40,7 @@ export class Client extends LanguageClient {
         errorHandler: {
           error: () => ({ action: ErrorAction.Continue }),
           closed() {
-            // After the library has withdrawn this client's providers.
+            // This waits until the library has withdrawn this client's providers.
             setImmediate(onCrash);
             return { action: CloseAction.DoNotRestart, message: 'The server ended unexpectedly.' };
           },
@@ -60,7 +60,7 @@ export class Client extends LanguageClient {
     );
   }
 
-  /** Into the log alone: the status bar tells of a server that is down, so nothing needs to pop up. */
+  /** Logs without a pop-up, since the status bar already shows when the server is down. */
   override error(message: string, data?: unknown): void {
     super.error(message, data, false);
   }

@@ -2,7 +2,7 @@ import * as vscode from 'vscode';
 import type { Notification, Request } from '../../../server/src/protocol/message';
 import type { Client } from './client';
 
-/** `failed`: it could not start or kept dying, and stays down until `restart`. */
+/** A server that could not start or kept crashing is `failed`, and stays down until `restart`. */
 export type ServerState = 'idle' | 'starting' | 'running' | 'failed';
 
 const MAX_RESTARTS = 4;
@@ -16,11 +16,11 @@ export class LanguageServer {
   private client?: Promise<Client>;
   private crashTimes: number[] = [];
 
-  /** `running` comes again after each restart, when the server has forgotten whatever it was told. */
+  /** Fires `running` again after each restart, when the server has lost the state that it was sent. */
   readonly onDidChangeState = this.stateChanged.event;
 
   constructor(
-    /** The `binlens` command, which Node runs. */
+    /** The path of the script of the `binlens` command. */
     readonly script: string,
     private readonly storageFolder: string,
     readonly log: vscode.LogOutputChannel,
@@ -45,12 +45,12 @@ export class LanguageServer {
     return token ? client.sendRequest<Result>(method, params, token) : client.sendRequest<Result>(method, params);
   }
 
-  /** For a hover that began before the server had started. */
+  /** Answers a hover that began before the server had started. */
   async hover(...args: Parameters<Client['hover']>): ReturnType<Client['hover']> {
     return (await this.connect()).hover(...args);
   }
 
-  /** Dropped unless the server is running: send it again when that state comes. */
+  /** The notification is dropped unless the server is running, so send it again when that state is reached. */
   notify<Params>({ method }: Notification<Params>, params: Params): void {
     if (this.current !== 'running') return;
     this.connect()

@@ -7,11 +7,11 @@ import { canHaveCoverage } from '../workbench/languages';
 import { isNativeProfile } from './heuristics';
 import { settingsNameArtifacts } from './opt-in';
 
-/** Only a hint that the server is worth starting: the server itself knows files by their content. */
+/** These names only suggest that the server is worth starting. The server recognises files by their content. */
 const LIKELY_PROFILES = globOf('instr-profile', 'sample-profile', 'gcov-notes', 'lcov', 'bitcode', 'text-ir');
 const HEAD_SIZE = 256 << 10;
 
-/** After a search, rest this many times as long as it took, so that a huge workspace is searched seldom. */
+/** The pause after a search is this many times its duration, so that a huge workspace is seldom searched. */
 const SEARCH_BACKOFF_FACTOR = 10;
 
 /** Starts the server once the workspace has a profile of native code, so that other projects do not pay for it. */

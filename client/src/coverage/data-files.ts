@@ -9,7 +9,7 @@ import type { CoverageOptIn } from './opt-in';
 
 type DataFile = CoverageData['files'][number];
 
-/** Choosing which profiles count, and deleting them. While only some count, the status bar says so. */
+/** Registers the commands that choose and delete profiles. The status bar shows when only some are chosen. */
 export function registerDataCommands(server: LanguageServer, optIn: CoverageOptIn): vscode.Disposable {
   const item = createStatusItem('profiles', 'Chosen Profiles');
   item.command = 'binlens.coverage.chooseProfiles';
@@ -45,7 +45,7 @@ async function chooseProfiles(server: LanguageServer): Promise<void> {
 
 async function clearData(server: LanguageServer): Promise<void> {
   const { files } = await server.request(coverageDataRequest, {});
-  // A run makes its files again. A merged profile or a tracefile may be the only copy.
+  // Another run recreates raw profiles and `.gcda` files, but a merged profile or a tracefile may be the only copy.
   const paths = await pickFiles(
     files,
     ({ isFromRun }) => isFromRun,

@@ -28,7 +28,7 @@ const FORMATS = [
   },
 ];
 
-/** The command does the work, in a process of its own, on the files that the editor is using. */
+/** Runs `binlens cov` in a separate process, on the binaries and profiles that the editor is using. */
 export async function exportCoverage(server: LanguageServer): Promise<void> {
   const title = 'Export Coverage';
   const folder = vscode.workspace.workspaceFolders?.[0];

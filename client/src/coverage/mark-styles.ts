@@ -8,14 +8,14 @@ const SHAPES = {
   uncovered: { style: 'double', width: 5, lane: vscode.OverviewRulerLane.Right },
 } as const;
 
-/** The bar lies under the first column, so beside text that starts there it is no wider than this. */
+/** The bar is drawn under the first column, so it is limited to this width on lines that are not indented. */
 const NARROW_WIDTH = 3;
 
-/** Decoration types, each made when first needed. */
+/** Creates the decoration types of the coverage marks when they are first needed. */
 export class MarkStyles implements vscode.Disposable {
   private readonly types = new Map<string, vscode.TextEditorDecorationType>();
 
-  /** A `isStale` mark stands on a line number that may have moved: it keeps its shape and loses its colour. */
+  /** A stale mark is on a line number that may have moved, so it keeps its shape but loses its colour. */
   line(state: LineCoverage['state'], isStale: boolean, narrow: boolean): vscode.TextEditorDecorationType {
     const shape = SHAPES[state];
     const width = narrow ? Math.min(shape.width, NARROW_WIDTH) : shape.width;
@@ -59,7 +59,7 @@ export class MarkStyles implements vscode.Disposable {
   }
 }
 
-/** A border at the gutter's edge. A gutter icon would swallow the click that sets a breakpoint. */
+/** Draws a border at the gutter's edge, because a gutter icon would swallow the click that sets a breakpoint. */
 function bar(style: string, width: number, colourName: string): vscode.DecorationRenderOptions {
   return {
     isWholeLine: true,

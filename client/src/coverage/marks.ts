@@ -45,7 +45,7 @@ function marksOf(coverage: FileCoverage, document: vscode.TextDocument, styles: 
   return marks;
 }
 
-/** One range per line, around its text alone. */
+/** Splits a region into one range per line, leaving out the indentation. */
 function* withoutIndentation(region: vscode.Range, document: vscode.TextDocument): Iterable<vscode.Range> {
   for (let line = region.start.line; line <= Math.min(region.end.line, document.lineCount - 1); line++) {
     const { firstNonWhitespaceCharacterIndex, text } = document.lineAt(line);

@@ -66,12 +66,12 @@ export class CoverageModel implements vscode.Disposable {
     return this.anyPaired && this.server.state !== 'failed';
   }
 
-  /** The latest answer: null where the file has no coverage, undefined where that is not known yet. */
+  /** Returns the server's latest answer: null if the file has no coverage, and undefined if that is not known yet. */
   of(document: vscode.TextDocument): FileCoverage | null | undefined {
     return this.server.state === 'failed' ? undefined : this.files.get(document)?.coverage;
   }
 
-  /** False between an edit and the answer that takes it into account. */
+  /** Returns false between an edit and the server's answer for the edited text. */
   isCurrent(document: vscode.TextDocument): boolean {
     return this.files.get(document)?.version === document.version;
   }

@@ -32,7 +32,7 @@ async function goToUncovered(model: CoverageModel, direction: 'next' | 'previous
   if (!model.visible) await model.toggle();
 }
 
-/** Where each uncovered stretch starts. Regions with only blanks between them read as one, so they are one stop. */
+/** Returns the start of each run of uncovered code. Regions separated only by white space count as one run. */
 function stopsOf(coverage: FileCoverage, document: vscode.TextDocument): vscode.Position[] {
   const regions = coverage.uncovered
     .filter(({ start }) => start.line < document.lineCount)

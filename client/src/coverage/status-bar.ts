@@ -14,7 +14,7 @@ interface Summary {
   readonly warning?: boolean;
 }
 
-/** The active file's line coverage, or why it has none. */
+/** Shows the active file's line coverage in the status bar, or why it has none. */
 export function showPercentage(model: CoverageModel): vscode.Disposable {
   const item = createStatusItem('coverage', 'Coverage');
   function update(): void {

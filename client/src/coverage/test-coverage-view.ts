@@ -14,7 +14,7 @@ const SETTING = 'binlens.coverage.testCoverageView';
 /** Totals of a whole build are slow, so they wait until the open files are drawn and profiles stop arriving. */
 const SETTLE_MS = 1000;
 
-/** Publishes each new set of totals as a finished test run, which is the only way into that view. */
+/** Publishes each new set of totals as a finished test run, the only way into VS Code's Test Coverage view. */
 export function feedTestCoverageView(server: LanguageServer, optIn: CoverageOptIn): vscode.Disposable {
   let feed: CoveragePublisher | undefined;
   const enabled = (): boolean => vscode.workspace.getConfiguration().get(SETTING, true);
@@ -49,7 +49,7 @@ class CoveragePublisher {
     this.profile.loadDetailedCoverage = (_run, file, token) => this.functionsOf(file.uri, token);
   }
 
-  /** A run without files closes the view; a second one would close some other extension's. */
+  /** A run without files closes the view. A second empty run would close another extension's coverage. */
   publish(files: CoverageSummary['files']): void {
     if (files.length === 0 && this.files.length === 0) return;
     this.files = files;
@@ -65,7 +65,7 @@ class CoveragePublisher {
     run.end();
   }
 
-  /** Functions only: VS Code would paint statements and branches on top of binlens's marks. */
+  /** Returns only functions, because VS Code would paint statements and branches over binlens's marks. */
   private async functionsOf(uri: vscode.Uri, token: vscode.CancellationToken): Promise<vscode.DeclarationCoverage[]> {
     const coverage = await this.server.request(fileCoverageRequest, { uri: uri.toString(), names: true }, token);
     return (coverage?.functions ?? []).map(

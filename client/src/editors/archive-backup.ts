@@ -1,17 +1,17 @@
-// Unsaved edits of an archive, as they outlast the window. A backup is a folder that holds `backup.json` and every file
+// Stores an archive's unsaved edits for hot exit. A backup is a folder that holds `backup.json` and every file
 // that the edits need.
 import * as fs from 'node:fs/promises';
 import * as path from 'node:path';
 import type { AddedFile, ArchiveEdit } from '../../../server/src/protocol/archive-edits';
 
-/** An archive as edits to a copy of it. The copy keeps deleted members for an undo that goes back past a save. */
+/** A copy of an archive and the edits made to it. The copy keeps deleted members for an undo past a save. */
 export interface EditState {
   copy: string;
   edits: readonly ArchiveEdit[];
 }
 
 export interface ArchiveBackup extends EditState {
-  /** What the archive on disk was like when it was last read or saved. */
+  /** The archive's size and modification time when it was last read or saved. */
   readonly stamp: string | undefined;
 }
 
@@ -25,7 +25,7 @@ export async function writeBackup(backup: ArchiveBackup, folder: string): Promis
   await fs.writeFile(path.join(folder, MANIFEST), JSON.stringify(stored));
 }
 
-/** Brings the backup's files into `into`, since VS Code deletes a backup when it has made the next. */
+/** Copies the backup's files to `into`, since VS Code deletes a backup once it has made the next. */
 export async function readBackup(folder: string, into: string): Promise<ArchiveBackup> {
   const { version, ...stored } = JSON.parse(await fs.readFile(path.join(folder, MANIFEST), 'utf8')) as ArchiveBackup & {
     version: unknown;

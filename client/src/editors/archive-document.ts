@@ -34,7 +34,7 @@ export class ArchiveDocument extends BinaryDocument {
     return { undo: () => this.show(before), redo: () => this.show(after) };
   }
 
-  /** Keeps what a file holds now, whatever a build does to it before the archive is saved. */
+  /** Copies a file now, so that a build cannot change it before the archive is saved. */
   async snapshot(file: string): Promise<AddedFile> {
     const copy = path.join(await this.workingFolder(), randomUUID());
     await fs.copyFile(file, copy, fs.constants.COPYFILE_FICLONE);
@@ -71,7 +71,7 @@ export class ArchiveDocument extends BinaryDocument {
     this.changed.fire();
   }
 
-  /** Without unsaved edits, that is the file as it is now. The saved draft changes in place, for the undo stack's sake. */
+  /** Without unsaved edits, this is the file on disk. The saved draft changes in place: the undo stack shares it. */
   private async currentDraft(): Promise<EditState> {
     const stamp = await this.stampNow();
     if (this.draft && (this.draft !== this.saved || stamp === this.stamp)) return this.draft;

@@ -15,7 +15,7 @@ import { BinaryEditorProvider } from './provider';
 
 const EDIT_LABELS = { add: 'Add Members', replace: 'Replace Member', delete: 'Delete Members', move: 'Move Members' };
 
-/** The shared page, with VS Code's dirty mark, undo, save and hot exit. */
+/** Adds VS Code's dirty mark, undo, save and hot exit to the page that all editors share. */
 export class ArchiveEditorProvider
   extends BinaryEditorProvider
   implements vscode.CustomEditorProvider<ArchiveDocument>
@@ -108,7 +108,7 @@ export class ArchiveEditorProvider
   }
 }
 
-/** Asks for the files that an edit needs. Undefined where the user chooses none. */
+/** Asks for the files that an edit needs. Returns undefined if the user chooses none. */
 async function askForFiles(document: ArchiveDocument, request: EditRequest): Promise<ArchiveEdit | undefined> {
   if (request.kind === 'delete' || request.kind === 'move') return request;
   const isAdding = request.kind === 'add';

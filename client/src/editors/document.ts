@@ -12,7 +12,7 @@ export function partUri(name: string, target: Target): vscode.Uri {
   return vscode.Uri.from({ scheme: PART_SCHEME, path, query: JSON.stringify(target) });
 }
 
-/** A file in a custom editor. It holds none of the file: the server reads that. */
+/** A file that is open in a custom editor. Only the server reads its contents. */
 export class BinaryDocument implements vscode.CustomDocument {
   protected readonly changed = new vscode.EventEmitter<void>();
   private readonly stored: Target | undefined;

@@ -5,7 +5,7 @@ import type { LanguageServer } from '../connection/language-server';
 import type { BinaryDocument } from './document';
 import { applyEffect } from './effects';
 
-/** The extension's end of one page: it answers each request, with a result or an error, and tells of changes. */
+/** The extension's side of one webview. It answers each request with a result or an error, and reports changes. */
 export class PageHost implements vscode.Disposable {
   private readonly running = new Map<number, vscode.CancellationTokenSource>();
   private readonly subscriptions: vscode.Disposable;

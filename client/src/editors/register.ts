@@ -5,7 +5,7 @@ import type { LanguageServer } from '../connection/language-server';
 import { ArchiveEditorProvider } from './archive-provider';
 import { BinaryEditorProvider } from './provider';
 
-/** Each is also under `customEditors` in package.json. */
+/** Each view type is also listed under `customEditors` in package.json. */
 const READ_ONLY_EDITORS = ['binlens.object', 'binlens.pdb', 'binlens.profile'];
 
 export function registerEditors(server: LanguageServer, extensionUri: vscode.Uri): vscode.Disposable {
@@ -38,7 +38,7 @@ async function chooseBaseline(file: string): Promise<PageEffect | undefined> {
     openLabel: 'Compare',
     defaultUri,
   });
-  // With the time, choosing the same file again reads it again.
+  // The time makes the options differ, so that choosing the same file again reads it again.
   return (
     chosen?.[0] && {
       kind: 'options',

@@ -9,7 +9,7 @@ const MAX_PICKER_ITEMS = 2000;
 
 type ProfileItem = vscode.QuickPickItem & { readonly path?: string };
 
-/** Offers the workspace's profiles, and a file dialog for others. Empty where the user backs out. */
+/** Offers the workspace's profiles, and a file dialog for others. Returns no paths if the user cancels. */
 export async function pickProfiles(title: string, canPickMany: boolean, except?: string): Promise<string[]> {
   const found = (await vscode.workspace.findFiles(PROFILE_FILES, undefined, MAX_PICKER_ITEMS)).map(
     ({ fsPath }) => fsPath,
@@ -22,7 +22,7 @@ export async function pickProfiles(title: string, canPickMany: boolean, except?:
       ? [browse]
       : [(await vscode.window.showQuickPick(choices, { title, canPickMany, matchOnDescription: true })) ?? []].flat();
   const paths = picked.flatMap(({ path }) => path ?? []);
-  // Where every box is checked, the user meant the files.
+  // "Select all" also ticks Browse, but the user then means only the listed files.
   if (!picked.includes(browse) || (canPickMany && paths.length > 0 && picked.length === choices.length)) return paths;
   const browsed = await vscode.window.showOpenDialog({ title, canSelectMany: canPickMany });
   return browsed ? [...paths, ...browsed.map(({ fsPath }) => fsPath)] : [];

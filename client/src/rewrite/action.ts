@@ -63,7 +63,7 @@ export async function editRows(rewrites: Rewrites, uri: vscode.Uri, { noun, name
   }
 }
 
-/** The file that was clicked; or else the active editor's, if it is a binary; or else one that the user chooses. */
+/** Returns the clicked file, or else the active editor's file if it is a binary, or else asks for one. */
 async function chooseFile(
   rewrites: Rewrites,
   question: Question,
@@ -89,7 +89,7 @@ async function chooseFile(
   const active = tab && uriOf(tab);
   if (active && tab.input instanceof vscode.TabInputCustom && tab.input.viewType.startsWith('binlens.'))
     return open(active);
-  // VS Code opens a program without an extension as text, and a source file is no reason for an error.
+  // A program without an extension opens in a text tab, so try that too. A source file there must not cause an error.
   const isSource = vscode.window.activeTextEditor?.document.uri.fsPath === active?.fsPath;
   const isCandidate = active?.scheme === 'file' && (question.action === 'embed' || !isSource);
   const found = isCandidate ? await open(active).catch(() => undefined) : undefined;

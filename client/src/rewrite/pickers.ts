@@ -19,7 +19,7 @@ export async function pickOne<Value>(
   return (await vscode.window.showQuickPick(choices, options))?.value;
 }
 
-/** Undefined where the user chose none. */
+/** Returns undefined if the user chooses no section. */
 export async function pickSections(
   title: string,
   sections: readonly SectionChoice[],

@@ -4,11 +4,11 @@ import type { Difference, PrepareParams, Preview } from '../../../server/src/pro
 import { counted, withoutIcons } from '../workbench/wording';
 import { sizeChange, withoutLinks } from './wording';
 
-/** To write as previewed, or to preview again with another output. An undefined output is the default one. */
+/** The user either accepts the preview, or asks for one with another output. An undefined output is the default. */
 export type PreviewDecision = 'write' | { readonly output: string | undefined };
 
 interface Row extends vscode.QuickPickItem {
-  /** Without a decision, the preview comes back. */
+  /** If this returns no decision, the preview is shown again. */
   readonly choose?: () => PreviewDecision | Thenable<PreviewDecision | void>;
 }
 
@@ -21,7 +21,7 @@ const ICONS: Readonly<Record<Difference['verb'], string>> = {
   'Leaves out': 'diff-removed',
 };
 
-/** Undefined where the user backs out. */
+/** Returns undefined if the user cancels. */
 export async function showPreview(
   title: string,
   params: PrepareParams,

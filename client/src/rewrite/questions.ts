@@ -17,7 +17,7 @@ export interface Question {
   readonly action: ActionName;
   /** Whether the input need not be an object file. */
   readonly takesAnyFile?: boolean;
-  /** The rows of an editor that it can take in place of its picker. */
+  /** The kind of rows that can be selected in an editor instead of in the action's picker. */
   readonly rows?: { readonly noun: RowSelection['noun']; readonly many: boolean };
   ask(context: QuestionContext): Promise<RewriteAction | undefined> | RewriteAction;
 }
@@ -49,7 +49,7 @@ const EMBED_TARGETS: Readonly<Record<string, string>> = {
 
 let lastArguments = '';
 
-/** Each is the command `binlens.rewrite.ACTION`. */
+/** Each entry is registered as the command `binlens.rewrite.ACTION`. */
 export const QUESTIONS: readonly Question[] = [
   { title: 'Strip', action: 'strip', ask: askStripLevel },
   { title: 'Split Debug Info', action: 'splitDebugInfo', ask: () => ({ action: 'splitDebugInfo' }) },

@@ -8,7 +8,7 @@ import { withoutLinks } from './wording';
 /** Work that ends sooner shows no notification. */
 const PROGRESS_DELAY_MS = 400;
 
-/** The server's rewriting requests, with their progress. */
+/** Sends rewriting requests to the server, and shows their progress. */
 export class Rewrites {
   constructor(
     readonly server: LanguageServer,
@@ -32,7 +32,7 @@ export class Rewrites {
     );
   }
 
-  /** Sends a request, with a notification that can cancel it. Undefined once it has been cancelled. */
+  /** Sends a request, with a progress notification that can cancel it. Returns undefined if it was cancelled. */
   async withProgress<Params extends object, Result>(
     title: string,
     request: Request<Params, Result>,

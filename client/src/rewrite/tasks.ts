@@ -82,7 +82,7 @@ class TaskTerminal implements vscode.Pseudoterminal {
     for (const command of preview.commands) this.print(command);
     for (const warning of preview.warnings) this.print(`warning: ${warning}`);
     const listener = this.rewrites.onProgress(id, (message) => this.print(message));
-    // What a task replaces is a product of the build, but for its own input.
+    // A task's outputs can be built again, so only a change to its own input is kept for undo.
     const isInPlace = preview.output === resolve(cwd, file);
     const undo = isInPlace
       ? { folder: this.rewrites.undoFolder, title: `Task: ${definition.action} ${file}` }
@@ -92,7 +92,7 @@ class TaskTerminal implements vscode.Pseudoterminal {
     this.print(`Wrote ${vscode.workspace.asRelativePath(preview.output, false)}: ${sizeChange(preview)}`);
   }
 
-  /** Names from files must not steer the terminal. */
+  /** Replaces control characters, so that a name from a file cannot send escape sequences to the terminal. */
   private print(line: string): void {
     this.written.fire(`${line.replace(/\p{Cc}/gu, '\ufffd')}\r\n`);
   }

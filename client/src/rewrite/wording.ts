@@ -2,7 +2,7 @@ import * as vscode from 'vscode';
 import type { FarApart, Preview } from '../../../server/src/protocol/rewrite';
 import { counted } from '../workbench/wording';
 
-/** `16,024 → 14,480 bytes (−9.6%)`. */
+/** Returns text such as `16,024 → 14,480 bytes (−9.6%)`. */
 export function sizeChange({ sizeBefore, sizeAfter, editsInput }: Preview): string {
   const sizes = `${sizeBefore.toLocaleString('en-US')} → ${counted(sizeAfter, 'byte')}`;
   if (!editsInput || sizeBefore === 0 || sizeAfter === sizeBefore) return sizes;
@@ -16,7 +16,7 @@ export function describeGap({ size, strays, mainAddress }: FarApart): string {
   return `The .bin would be ${counted(size, 'byte')}: ${name}${others} loads at ${address}, far from the rest at ${mainAddress}`;
 }
 
-/** A notification would draw `[text](command:name)` as a link that runs a command. */
+/** Defuses `[text](command:name)`, which a notification would draw as a link that runs a command. */
 export function withoutLinks(text: string): string {
   return text.replaceAll('](', ']\u200b(');
 }

@@ -25,7 +25,7 @@ export function startWhenTracesShow(server: LanguageServer): vscode.Disposable {
   );
   lookSoon();
 
-  // The editor has asked every provider that it has by the time that the server adds its own.
+  // The server registers its hover provider too late for the hover that starts it, so this provider forwards that one.
   const firstHover = vscode.languages.registerHoverProvider(
     DOCUMENT_SCHEMES.map((scheme) => ({ scheme })),
     {

@@ -17,7 +17,7 @@ interface Item extends vscode.QuickPickItem {
 const TITLE = 'Choose Binary';
 const ADDRESS = /^(?:0x)?([\da-f]{1,16})$/i;
 
-/** Without arguments, it is for the frame at the cursor. */
+/** Asks which binary a frame belongs to. Without arguments, it takes the frame at the cursor. */
 export async function chooseBinary(server: LanguageServer, uri?: unknown, position?: Position): Promise<void> {
   const editor = vscode.window.activeTextEditor;
   const at =
@@ -62,7 +62,7 @@ function itemsOf({ options, current }: BinaryOptions): Item[] {
   return [...(current ? [forget] : []), ...binaries, browse];
 }
 
-/** Undefined if the user backs out. */
+/** Asks for the file and the load address where they are needed. Returns undefined if the user cancels. */
 async function complete(action: Exclude<Item['action'], 'forget'>, found: BinaryOptions): Promise<Choice | undefined> {
   const choice = action === 'browse' ? await browse() : action.choice;
   if (!choice || !found.takesBase || (action !== 'browse' && action.isFixed)) return choice;

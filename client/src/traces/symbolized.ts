@@ -15,7 +15,7 @@ interface Input {
 
 const GONE = 'This trace was symbolized before the window was reloaded. Run "Symbolize Stack Trace" again.';
 
-/** Read-only documents that show a log resolved, and follow the binaries and the user's choices. */
+/** Shows symbolized logs as read-only documents, and updates them when binaries or the user's choices change. */
 export class SymbolizedTraces implements vscode.Disposable {
   private readonly shown = new Map<string, { log: LogParams; text: string }>();
   private readonly changed = new vscode.EventEmitter<vscode.Uri>();
@@ -36,7 +36,7 @@ export class SymbolizedTraces implements vscode.Disposable {
     );
   }
 
-  /** Takes the selection, or else `file`, or else asks. */
+  /** Symbolizes the selection, or else `file`, or else asks where the trace is. */
   async show(file: vscode.Uri | undefined): Promise<void> {
     const input = await chooseInput(file);
     if (!input) return;

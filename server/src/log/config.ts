@@ -6,7 +6,7 @@ import { Level } from './level';
 
 export interface LogConfig {
   readonly defaultVerbosity: Level;
-  /** Stands after a logger's name and after a section's. */
+  /** The text that follows a logger's name and each section's name. */
   readonly separator: string;
   readonly overrides: ReadonlyMap<string, Level>;
 }
@@ -20,7 +20,7 @@ const VERBOSITIES = new Map<unknown, Level>([
   ['debug', Level.Debug],
 ]);
 
-/** Reads the JSON file. What it leaves out comes from `defaults`. */
+/** Reads the JSON file, taking missing keys from `defaults`. */
 export function readLogConfig(source: ByteSource, defaults: LogConfig): LogConfig {
   const invalid = (reason: string): InputError => new InputError({ file: source.name }, reason);
   const verbosity = (value: unknown, key: string): Level => {

@@ -7,7 +7,7 @@ export interface Printable {
 
 type Value = string | number | bigint | boolean | undefined | Printable;
 
-/** A piece of a message. A function is called only if the message is shown. */
+/** A part of a message. A function is called only if the message is shown. */
 export type MessagePart = Value | (() => Value);
 
 /** What a logger needs of its manager. */
@@ -34,7 +34,7 @@ export class LogWriter {
     this.level(Level.Debug, ...parts);
   }
 
-  /** Shown whatever the verbosity. */
+  /** Writes a message whatever the verbosity. */
   bypass(...parts: MessagePart[]): void {
     this.level(Level.Bypass, ...parts);
   }
@@ -60,7 +60,7 @@ export class LogWriter {
 export class Logger extends LogWriter {
   private readonly sections: { name: string | undefined }[] = [];
 
-  /** The same logger, without its name and sections in front of each message. */
+  /** Returns a writer for this logger that leaves out the name and the sections before each message. */
   noPrefix(): LogWriter {
     return new LogWriter(this.sink, this.name);
   }

@@ -9,7 +9,7 @@ export const LOG_CONFIG_VARIABLE = 'BINLENS_LOG_CONFIG';
 
 const RECHECK_MS = 250;
 
-/** The one point of control for a family of loggers: where they write, and how much each says. */
+/** Decides where a family of loggers writes, and the verbosity of each. */
 export class LogManager implements LogSink {
   private readonly defaults: LogConfig;
   private readonly loggers = new Map<string, Logger>();
@@ -46,7 +46,7 @@ export class LogManager implements LogSink {
     return this.config.overrides.get(name) ?? this.config.defaultVerbosity;
   }
 
-  /** The file is looked at when something is logged, which needs no watcher and works inside a long computation. */
+  /** Checks the file whenever something is logged, which needs no watcher and works inside a long computation. */
   private reloadIfChanged(): void {
     const { file } = this;
     if (!file || Date.now() - file.checked < RECHECK_MS) return;

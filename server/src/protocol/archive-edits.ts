@@ -3,7 +3,7 @@ import type { Request } from './message';
 
 export interface AddedFile {
   readonly file: string;
-  /** What the file held when it was added. */
+  /** The path of a copy that was made when the file was added. */
   readonly copy: string;
 }
 
@@ -20,7 +20,7 @@ export type EditRequest =
   | { readonly kind: 'replace'; readonly position: number }
   | Extract<ArchiveEdit, { kind: 'delete' | 'move' }>;
 
-/** What the archive editor's actions have the extension run. */
+/** The extension's commands that the archive editor's actions run. */
 export const ARCHIVE_COMMANDS = { edit: 'binlens.archive.edit', extract: 'binlens.archive.extract' };
 
 /** Writes the edited archive with a new index. The result is the warnings. */
@@ -40,7 +40,7 @@ export interface ExtractResult {
   readonly existing: readonly string[];
 }
 
-/** Unless told to overwrite, it writes nothing where some of the files exist, and names those. */
+/** Without `overwrite`, it writes nothing if any of the files exist, and returns their names. */
 export const extractMembersRequest: Request<ExtractParams, ExtractResult> = {
   method: 'binlens/archive/extract',
 };

@@ -19,10 +19,10 @@ export const coverageVisibilityNotification: Notification<{ visible: boolean }> 
   method: 'binlens/coverageVisibility',
 };
 
-/** The files of counts that the workspace holds, whether in use or not. */
+/** Lists the workspace's profiles, `.gcda` files and tracefiles, whether in use or not. */
 export const coverageDataRequest: Request<NoParams, CoverageData> = { method: 'binlens/coverageData' };
 
-/** Lets only these files of counts count, or with null all of them, also those still to come. */
+/** Limits coverage to these data files. With null, all are used, including those that appear later. */
 export const chooseProfilesRequest: Request<{ paths: readonly string[] | null }, null> = {
   method: 'binlens/chooseProfiles',
 };
@@ -36,14 +36,14 @@ export const changedCoverageRequest: Request<{ revision: string }, ChangedCovera
 };
 
 export interface CoverageData {
-  /** Whether some have been chosen, so that the others do not count. */
+  /** Whether the user has chosen some of the files, so that the others are not used. */
   readonly isNarrowed: boolean;
   readonly files: readonly {
     readonly path: string;
     readonly description: string;
     /** Milliseconds since 1970. */
     readonly modified: number;
-    /** A program wrote it when it ran, unlike a merged profile or a tracefile. */
+    /** Whether a program wrote the file when it ran, unlike a merged profile or a tracefile. */
     readonly isFromRun: boolean;
     readonly isChosen: boolean;
   }[];
@@ -55,19 +55,19 @@ export interface ChangedCoverage {
     readonly uri: string;
     readonly lines: Tally;
     readonly uncovered: readonly { readonly line: number; readonly text: string }[];
-    /** Edited since the build, so that some changed lines have no counts. */
+    /** Whether the file was edited since the build, so that some changed lines have no counts. */
     readonly stale: boolean;
   }[];
 }
 
 export interface FileCoverage {
-  /** For display: the binary, object or tracefile that the counts are of. */
+  /** The binary, object or tracefile that the counts come from, for display. */
   readonly origin: string;
   /** Lines that hold code, in order. Those edited since the build are in `editedLines` instead. */
   readonly lines: readonly LineCoverage[];
   /** Whether the text differs from what was built. */
   readonly stale: boolean;
-  /** Why it is stale, and the step that mends it. */
+  /** Why the coverage is stale, and how to update it. */
   readonly staleReason?: string;
   /**
    * False where the built text is unknown, as when the file changed before it was first opened. The marks then stand
@@ -77,11 +77,11 @@ export interface FileCoverage {
   /** The version of the open document that the positions refer to. */
   readonly version?: number;
   readonly editedLines: readonly number[];
-  /** The exact stretches of code that never ran, in order. */
+  /** The exact ranges of code that never ran, in order. */
   readonly uncovered: readonly Range[];
   readonly branches: readonly BranchCoverage[];
   readonly functions: readonly FunctionCoverage[];
-  /** As built: edits do not change them. */
+  /** The totals of the source as it was built. Edits do not change them. */
   readonly totals: CoverageTotals;
 }
 
@@ -107,7 +107,7 @@ export interface FunctionCoverage {
   readonly range: Range;
   readonly count: number;
   readonly instantiations: number;
-  /** Readable. Present only where the request has `names: true`, since finding names takes time. */
+  /** The demangled name. It is present only if the request has `names: true`, since finding names takes time. */
   readonly name?: string;
 }
 

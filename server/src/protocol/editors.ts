@@ -2,12 +2,12 @@
 import type { ArchiveEdit } from './archive-edits';
 import type { Notification, Request } from './message';
 
-/** What an editor shows. Every request carries it, so a restarted server needs no telling. */
+/** What an editor shows. Every request carries it, so a restarted server needs no state. */
 export interface Target {
   readonly file: string;
-  /** A file to read in place of `file`: what that held before it was edited. */
+  /** A copy of `file` from before it was edited, which is read instead. */
   readonly copy?: string;
-  /** The way to a part of the file. */
+  /** The slices and members that lead to a part of the file, outermost first. */
   readonly inside?: readonly TargetStep[];
   /** The values of the page's own controls. */
   readonly options?: Options;
@@ -20,8 +20,9 @@ export type TargetStep = { readonly slice: string } | { readonly member: string;
 
 export type Options = Readonly<Record<string, string | boolean | undefined>>;
 
-/** A drop-down list if it has choices, a text box if it has a placeholder, and else a check box. Its value comes back in `Options` under its ID. */
+/** A drop-down list if it has choices, a text box if it has a placeholder, and otherwise a check box. */
 export interface Control {
+  /** The key of the control's value in `options`. */
   readonly id: string;
   readonly label: string;
   readonly hint?: string;
@@ -37,7 +38,7 @@ export interface EditorAction {
   readonly icon: string;
   /** How many rows must be selected. The first action that needs `one` is what Enter and a double click do. */
   readonly needs?: 'one' | 'some';
-  /** Whether it is of use only while the rows are neither sorted nor filtered. */
+  /** Whether the action is enabled only while the rows are neither sorted nor filtered. */
   readonly inOrder?: boolean;
   /** Such as `Delete` or `Alt+ArrowUp`. */
   readonly key?: string;
@@ -55,7 +56,7 @@ export interface Tab {
   readonly count?: number;
 }
 
-/** What opens under a table. */
+/** The detail tabs that open under a table. */
 export interface Pane {
   readonly title: string;
   readonly tabs: readonly Tab[];
@@ -73,7 +74,7 @@ export interface Page {
   readonly tabs: readonly Tab[];
 }
 
-/** In place of a page, for a file that no editor reads. */
+/** A message that replaces the page for a file that no editor reads. */
 export interface Notice {
   readonly kind: 'notice';
   readonly message: string;
@@ -83,7 +84,7 @@ export interface Notice {
 
 interface ViewBase {
   readonly controls?: readonly Control[];
-  /** What could not be read, where the rest could. */
+  /** Messages about the parts that could not be read. */
   readonly problems?: readonly string[];
   readonly note?: string;
 }
@@ -113,7 +114,7 @@ export interface ColumnHeader {
   /** In characters. */
   readonly width: number;
   readonly grows?: boolean;
-  /** Where some columns have this, a row's tone colours those alone. */
+  /** If any column sets this, a row's tone colours only those columns. */
   readonly isToned?: boolean;
   /** The action that a click on one of its cells runs. */
   readonly action?: string;
@@ -136,9 +137,9 @@ export interface TableView extends ViewBase {
   readonly heading?: string;
   /** Shown where there are no rows. */
   readonly empty?: string;
-  /** Set where the rows keep their order and the search box jumps to one: its placeholder. */
+  /** The search box's placeholder, in a table that is never sorted or filtered and where a search jumps to a row. */
   readonly findHint?: string;
-  /** Set where the rows answer what is typed into a control, which takes the search box's place. */
+  /** Whether the rows answer what is typed into a control, which then replaces the search box. */
   readonly isAnswer?: boolean;
   readonly hasDetail: boolean;
 }
@@ -147,7 +148,7 @@ export interface TreemapView extends ViewBase {
   readonly kind: 'treemap';
 }
 
-/** A piece of source code. */
+/** A token of source code. */
 export interface CodeToken {
   readonly text: string;
   readonly role?: 'keyword' | 'type' | 'name' | 'function' | 'number' | 'comment';
@@ -162,18 +163,18 @@ export interface CodeView extends ViewBase {
 
 export interface LayoutLine {
   readonly category: 'member' | 'inherited' | 'bits' | 'pointer' | 'hole' | 'unknown';
-  /** The lines after it that are deeper lie inside it. */
+  /** The nesting level. The deeper lines that follow are nested in this line. */
   readonly depth: number;
-  /** In bytes, with fractions for bits. */
+  /** The range in bytes, with fractions for bit fields. */
   readonly start: number;
   readonly end: number;
   readonly offset: string;
   readonly size: string;
-  /** What the map calls it. */
+  /** The member's label in the byte map. */
   readonly label: string;
   readonly tokens: readonly CodeToken[];
   readonly crossesCacheLine: boolean;
-  /** Set where a cache line has begun since the line before. */
+  /** The number of the cache line, if a new one has begun since the previous line. */
   readonly cacheLine?: number;
 }
 
@@ -197,7 +198,7 @@ export interface RowQuery {
   readonly sort?: SortOrder;
 }
 
-/** Runs of positions among the rows that a query gives, each from its start to before its end. */
+/** Half-open ranges of positions among the rows that a query returns. */
 export type RowRanges = readonly (readonly [start: number, end: number])[];
 
 export type Tone = 'muted' | 'good' | 'warning' | 'error';
@@ -205,16 +206,16 @@ export type Tone = 'muted' | 'good' | 'warning' | 'error';
 export interface TableRow {
   readonly cells: readonly string[];
   readonly tone?: Tone;
-  /** By column, from 0 to 1. */
+  /** The length of each column's bar, from 0 to 1. */
   readonly bars?: Readonly<Record<number, number>>;
 }
 
 export interface TreeNode {
   readonly name: string;
   readonly size: number;
-  /** Decides its colour. */
+  /** The category decides the tile's colour. */
   readonly category: string;
-  /** Whether there is more inside it, be that in `children` or not. */
+  /** Whether the node has children, even if they are left out of `children`. */
   readonly opens: boolean;
   readonly children?: readonly TreeNode[];
 }
@@ -241,7 +242,7 @@ export interface EditorRequests {
   rows: [{ query: RowQuery; start: number; count: number }, { total: number; rows: TableRow[] }];
   detail: [{ query: RowQuery; position: number }, Pane | null];
   find: [{ view: ViewName; text: string; after: number }, number | null];
-  /** Without `rows`, an action of the page. */
+  /** Without `rows`, this runs one of the page's own actions. */
   act: [{ action: string; rows?: { query: RowQuery; selection: RowRanges } }, Effect | null];
   text: [{ query: RowQuery; selection: RowRanges }, string];
   csv: [{ query: RowQuery; destination: string }, null];

@@ -6,13 +6,13 @@ export const fileHeatRequest: Request<{ uri: string }, FileHeat | null> = { meth
 /** The hottest loops and functions of every program. It waits for the ranking. */
 export const hotSpotsRequest: Request<NoParams, HotSpots> = { method: 'binlens/hotSpots' };
 
-/** Whether the standard requests should answer with heat. */
+/** Sets whether hovers, inlay hints and code lenses show hot spots. */
 export const heatVisibilityNotification: Notification<{ visible: boolean }> = { method: 'binlens/heatVisibility' };
 
 export interface FileHeat {
-  /** Of the document, where it is open. */
+  /** The document's version, if it is open. */
   readonly version?: number;
-  /** Those at or above the threshold. `coverage` is the share of all work, with that of the calls on the line. */
+  /** The lines at or above the threshold. `coverage` is a line's share of all work, including its calls. */
   readonly lines: readonly { readonly line: number; readonly coverage: number }[];
 }
 
@@ -25,7 +25,7 @@ export interface HotSpots {
 export interface HotProgram {
   readonly path: string;
   readonly name: string;
-  /** Its work, with the unit and whether that is exact. */
+  /** The program's total work, with its unit and whether the figure is exact. */
   readonly description: string;
   readonly loops: readonly HotSpot[];
   readonly functions: readonly HotSpot[];
@@ -34,16 +34,16 @@ export interface HotProgram {
 }
 
 export interface HotSpot {
-  /** The same after a rerun. */
+  /** An ID that stays the same after the program is run again. */
   readonly key: string;
-  /** These two are plain text. */
+  /** The label and the description are plain text. */
   readonly label: string;
   readonly description: string;
   /** Markdown. */
   readonly details: string;
   readonly coverage: number;
-  /** Undefined where the source is not at hand. */
+  /** Undefined if the source file was not found. */
   readonly location?: { readonly uri: string; readonly position: Position };
-  /** The loops in it. */
+  /** The loops nested in this loop or function. */
   readonly children: readonly HotSpot[];
 }

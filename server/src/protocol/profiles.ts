@@ -14,5 +14,5 @@ export interface MergeParams {
   readonly output: string;
 }
 
-/** Adds instrumentation profiles, or sample profiles. After a failure or a cancellation, the output is unchanged. */
+/** Merges instrumentation profiles or sample profiles. After a failure or a cancellation, the output is unchanged. */
 export const mergeProfilesRequest: Request<MergeParams, { warnings: string[] }> = { method: 'binlens/profiles/merge' };

@@ -1,7 +1,7 @@
 // Paths in this file are those of the server's file system.
 import type { Notification, Request } from './message';
 
-/** What a file is, and its sections. It fails for a file that cannot be rewritten. */
+/** Returns a file's formats and sections. It fails for a file that cannot be rewritten. */
 export const outlineRequest: Request<{ path: string }, Outline> = { method: 'binlens/rewrite/outline' };
 
 export const symbolChoicesRequest: Request<SymbolQuery, SymbolChoices> = { method: 'binlens/rewrite/symbols' };
@@ -40,7 +40,7 @@ export const FORMAT_NAMES: Readonly<Record<RewriteFormat, string>> = {
   wasm: 'WebAssembly',
 };
 
-/** As a task in tasks.json states it too. */
+/** A task in tasks.json has these same fields. */
 export type RewriteAction =
   | { action: 'strip'; level?: 'all' | 'debug' | 'unneeded' }
   | { action: 'splitDebugInfo'; debugFile?: string }
@@ -78,10 +78,10 @@ const FORMATS_OF_ACTION: Readonly<Partial<Record<ActionName, readonly RewriteFor
   weakenSymbols: ['elf', 'macho'],
 };
 
-/** These make one file of one object, so an archive or a universal binary gives them no single answer. */
+/** These actions make one file from one object, so they do not apply to an archive or a universal binary. */
 const SINGLE_OBJECT_ACTIONS: readonly ActionName[] = ['splitDebugInfo', 'convert', 'dumpSection'];
 
-/** Why an action cannot be run on a file, if it cannot. */
+/** Returns the reason why an action cannot be run on a file, or undefined if it can. */
 export function whyUnsupported(action: ActionName, { formats, container }: Outline): string | undefined {
   const allowed = FORMATS_OF_ACTION[action] ?? formats;
   const refused = formats.find((format) => !allowed.includes(format));
@@ -99,12 +99,12 @@ export interface Outline {
   readonly formats: readonly RewriteFormat[];
   /** Whether it is an archive or a universal binary. */
   readonly container: boolean;
-  /** Sections of one name, as an archive's members have them, are one entry. */
+  /** Sections that share a name, as in the members of an archive, are merged into one entry. */
   readonly sections: readonly SectionChoice[];
 }
 
 export interface SectionChoice {
-  /** As objcopy's options spell it: `.text`, `__TEXT,__text`. */
+  /** The name as objcopy's options take it, such as `.text` or `__TEXT,__text`. */
   readonly name: string;
   readonly kind: string;
   readonly size: number;
@@ -126,13 +126,13 @@ export interface SymbolChoices {
 }
 
 export interface PrepareParams {
-  /** Chosen by the client, to tell this action's progress and preview from another's. */
+  /** The client chooses the ID, to tell this action's progress and preview from another's. */
   readonly id: string;
   readonly action: RewriteAction;
   /** Where the commands run. Other paths may be relative to it. */
   readonly cwd: string;
   readonly file: string;
-  /** `file` itself for a change in place. By default, a name beside `file` that tells of the action. */
+  /** This is `file` for a change in place. The default is a name beside `file` that describes the action. */
   readonly output?: string;
   /** Lets a default name be that of an existing file, as a task needs on its second run. */
   readonly reuseNames?: boolean;
@@ -140,7 +140,7 @@ export interface PrepareParams {
 
 export interface Preview {
   readonly kind: 'preview';
-  /** Quoted for this system's shell, to be run in `cwd`. */
+  /** The command lines, quoted for this system's shell, to be run in `cwd`. */
   readonly commands: readonly string[];
   readonly output: string;
   /** Whether the output is an edited copy of the input, and so could take its place. */
@@ -161,7 +161,7 @@ export interface Difference {
   readonly items: readonly { readonly name: string; readonly detail: string }[];
 }
 
-/** A raw image would be mostly the gap between its parts. Nothing has been prepared. */
+/** Warns that a raw image would consist mostly of the gap between its sections. Nothing has been prepared. */
 export interface FarApart {
   readonly kind: 'farApart';
   readonly size: number;
@@ -192,7 +192,7 @@ export interface Change {
 
 export interface UndoParams {
   readonly undoFolder: string;
-  /** The change's. */
+  /** The ID of the change to undo. */
   readonly id: string;
   /** Also replaces files that have changed again. */
   readonly force?: boolean;

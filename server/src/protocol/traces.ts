@@ -1,6 +1,6 @@
 import type { NoParams, Notification, Position, Request } from './message';
 
-/** A log with each frame's function, file and line added. */
+/** Returns a log with each frame's function, file and line added. */
 export const symbolizeRequest: Request<LogParams, SymbolizedLog> = { method: 'binlens/symbolize' };
 
 /** The frames and addresses on one line of a terminal that lead to source. */
@@ -14,14 +14,14 @@ export const binaryOptionsRequest: Request<{ uri: string; position: Position }, 
 /** Remembers a choice for this workspace. Without `choice`, forgets it. */
 export const chooseBinaryRequest: Request<{ key: string; choice?: Choice }, null> = { method: 'binlens/chooseBinary' };
 
-/** Frames may resolve differently now: a binary came, went or was chosen. */
+/** Frames may resolve differently now, because a binary was added, removed or chosen. */
 export const symbolsChangedNotification: Notification<NoParams> = { method: 'binlens/symbolsChanged' };
 
 /** What a client may add to `initializationOptions`. */
 export interface TraceOptions {
-  /** A folder of this workspace's own, for the remembered choices. */
+  /** A folder that belongs to this workspace, in which the user's choices of binaries are stored. */
   readonly storageFolder?: string;
-  /** It has `CHOOSE_BINARY_COMMAND`, and lets hovers run it. */
+  /** Whether the client has `CHOOSE_BINARY_COMMAND`, and lets hovers run it. */
   readonly choosesBinaries?: boolean;
 }
 
@@ -32,7 +32,7 @@ export const CHOOSE_BINARY_COMMAND = 'binlens.chooseBinary';
 export const SYMBOLIZED_SCHEME = 'binlens-trace';
 
 export interface LogParams {
-  /** Without it, the log is the document or the file at `uri`. */
+  /** Without `text`, the log is the document or the file at `uri`. */
   readonly text?: string;
   /** Where the log is from, for the relative paths in it. */
   readonly uri?: string;
@@ -56,7 +56,7 @@ export interface Choice {
   readonly path: string;
   /** The slice of a universal binary. */
   readonly architecture?: string;
-  /** Where it was loaded, as `0x…`, for a log that does not say. */
+  /** The load address, as `0x…`, for a log that does not give it. */
   readonly base?: string;
 }
 
@@ -64,10 +64,10 @@ export interface BinaryOptions {
   readonly key: string;
   /** What the choice is for: `libdemo.so`, `addresses that name no module`. */
   readonly subject: string;
-  /** Whether the address is one of a process whose layout the log does not give. */
+  /** Whether a load address is needed, because the log does not give the process's memory map. */
   readonly takesBase: boolean;
   readonly current?: Choice;
-  /** The likeliest first. */
+  /** The candidates, with the likeliest first. */
   readonly options: readonly { readonly choice: Choice; readonly detail: string; readonly isFixed: boolean }[];
 }
 
@@ -111,6 +111,6 @@ export function proseStart(line: string, languageId: string, uri: string): numbe
   return COMMENT.exec(line)?.index ?? Infinity;
 }
 
-/** What may be a mangled name: Itanium, Rust or D, or else Microsoft's. A full stop at its end is the sentence's. */
+/** Matches what may be an Itanium, Rust, D or Microsoft mangled name, without a full stop that ends the sentence. */
 export const MANGLED_NAME =
   /(?<![\w$])_{1,4}(?:Z|R(?=[A-Z\d])|D(?=\d))[\w$.]*\w|(?<![\w$@?])\?[\w$?][\w$?<>-]*@[\w$@?<>-]+/g;

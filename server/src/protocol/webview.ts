@@ -1,4 +1,4 @@
-// What passes between an editor's page and the extension.
+// The messages between an editor's webview and the extension.
 import type { EditorRequests, Options, PageEffect, RowQuery, RowRanges } from './editors';
 
 /** The extension passes most of these to the server as they are, and does itself what needs VS Code. */

@@ -4,5 +4,5 @@ import { objectEditor } from './object/editor';
 import { pdbEditor } from './pdb/editor';
 import { profileEditor } from './profile/editor';
 
-/** The first that recognises a file's content shows it, whatever the file's name. */
+/** The first editor that recognises a file's content shows it, whatever the file's name. */
 export const EDITORS: readonly Editor[] = [objectEditor, archiveEditor, pdbEditor, profileEditor];

@@ -1,4 +1,4 @@
-// Files that share an extension with ours, and nothing else.
+// Describes files that have the extension of an object, archive or PDB but are in some other format.
 import type { ByteSource } from '../../engine/bytes/source';
 import { FLAVOUR_DESCRIPTIONS, pdbFlavour } from '../../engine/formats/pdb/detect';
 import type { Notice } from '../../protocol/editors';

@@ -66,7 +66,7 @@ export class EditorService {
     this.documents.deleteWhere(({ target }) => target.file === file);
   }
 
-  /** Looks at the file each time, so that no answer comes from one that has since been rewritten. */
+  /** Checks the file's version on every request, so that no answer comes from contents that have been replaced. */
   private document(target: Target): OpenDocument {
     const version = disk.stat(target.copy ?? target.file)?.version;
     const key = JSON.stringify(target);

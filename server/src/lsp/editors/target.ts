@@ -9,7 +9,7 @@ import type { Control, TargetStep, Target } from '../../protocol/editors';
 
 export interface ResolvedTarget {
   readonly source: ByteSource;
-  /** With a step for the slice that was chosen. */
+  /** The requested target, with a step added for the chosen slice. */
   readonly target: Target;
   /** The slice picker of a universal binary. */
   readonly controls: Control[];

@@ -7,7 +7,7 @@ import { Replacement } from './replacement';
 import { UndoStore } from './undo-store';
 import { runJob, type Watcher } from './worker-host';
 
-/** Writes every file beside its place, keeps the originals, and only then renames. */
+/** Writes every file beside its destination, saves the originals for undo, and only then renames. */
 export async function applyPlan(plan: Plan, undo: ApplyParams['undo'], watcher: Watcher): Promise<Applied> {
   checkUnchanged(plan);
   const replacement = new Replacement();

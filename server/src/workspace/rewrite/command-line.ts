@@ -1,11 +1,11 @@
 const PLAIN_POSIX = /^[\w%+,./:=@-]+$/;
 /** PowerShell splits a word that starts with one dash at a dot, and takes a comma for a list. */
 const PLAIN_POWERSHELL = /^(--)?[\w.\\/][\w+./\\:=-]*$/;
-/** Pasted into a terminal these would act, or hide what stands around them. */
+/** When pasted into a terminal, these characters would act as controls or hide the text around them. */
 const INVISIBLE = /[\p{Cc}\p{Cf}\u2028\u2029]/u;
 const EVERY_INVISIBLE = new RegExp(INVISIBLE, 'gu');
 
-/** One line for a POSIX shell, or for PowerShell on Windows. */
+/** Returns a command line that is quoted for a POSIX shell, or for PowerShell on Windows. */
 export function commandLine(words: readonly string[], platform: string = process.platform): string {
   return words.map(platform === 'win32' ? quoteForPowerShell : quoteForPosix).join(' ');
 }

@@ -6,7 +6,7 @@ import type { Binding, Inventory } from './inventory';
 
 const MAX_ITEMS = 2000;
 
-/** What went, came and changed between two files. Without `before`, everything is new. */
+/** Returns the sections and symbols that were removed, added or changed. Without `before`, all are added. */
 export function differencesBetween(before: Inventory | undefined, after: Inventory): Difference[] {
   return [
     ...sectionDifferences(before?.sections() ?? new Map<never, never>(), after.sections()),
@@ -46,7 +46,7 @@ interface SymbolChange {
   readonly bindings: string;
 }
 
-/** A name may stand several times, as a local in several sources or members. */
+/** A name may occur several times, such as a local symbol in several sources or members. */
 function symbolDifferences(before: Map<ByteString, Binding[]>, after: Map<ByteString, Binding[]>): Difference[] {
   const removed: SymbolChange[] = [];
   const added: SymbolChange[] = [];
@@ -70,7 +70,7 @@ function symbolDifferences(before: Map<ByteString, Binding[]>, after: Map<ByteSt
   ];
 }
 
-/** Those of `bindings` that are left when each of `others` has cancelled one like it. */
+/** Returns the multiset difference: each of `others` removes one equal element from `bindings`. */
 function subtract(bindings: readonly Binding[] = [], others: readonly Binding[] = []): Binding[] {
   const counts: Partial<Record<Binding, number>> = {};
   for (const binding of others) counts[binding] = (counts[binding] ?? 0) + 1;

@@ -20,13 +20,13 @@ export const NULL_DEVICE = process.platform === 'win32' ? 'NUL' : '/dev/null';
 
 /** Runs objcopy's command lines without writing. Each one reads what those before it would have written. */
 export class DryRun {
-  /** By absolute path, in the order in which to write them. */
+  /** The files to write, by absolute path and in order. */
   readonly outputs = new Map<string, { contents: ByteSource; options: WriteOptions }>();
-  /** The state of each file that was read or would be written. Undefined for one that does not exist. */
+  /** The version of each file that was read or would be written, or undefined if the file does not exist. */
   readonly versions = new Map<string, string | undefined>();
   readonly links: BuildIdLink[] = [];
   readonly warnings = new Set<string>();
-  /** Whether a raw binary has a gap that is hardly meant. */
+  /** Whether a raw binary has a gap so wide that it is probably a mistake. */
   hasWideGap = false;
 
   readonly files: FileSystem = {
@@ -72,7 +72,7 @@ export class DryRun {
     if (path !== NULL_DEVICE) this.outputs.set(this.track(path), { contents, options });
   }
 
-  /** The server's own standard streams carry the protocol, and a pipe could block it for good. */
+  /** Records a file's version. Other kinds are refused: standard streams carry the protocol, and a pipe could block. */
   private track(path: string): string {
     const absolute = this.absolute(path);
     const status = disk.stat(absolute);

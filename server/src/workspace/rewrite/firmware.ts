@@ -1,4 +1,4 @@
-// What a conversion to a memory image holds, and what makes one too large.
+// Describes the sections of a memory image, and finds the gap that makes a raw image too large.
 import { toText } from '../../engine/bytes/byte-string';
 import type { ByteSource } from '../../engine/bytes/source';
 import { hex } from '../../engine/formats/constant-names';
@@ -21,7 +21,7 @@ export function imageContents(source: ByteSource, without: readonly string[]): D
   ].filter(({ count }) => count > 0);
 }
 
-/** The strays are the side with fewer bytes: RAM lies below flash on some chips, and above it on others. */
+/** The strays are the sections on the side with fewer bytes, since RAM may lie either below or above flash. */
 export function splitAtWidestGap(source: ByteSource, without: readonly string[]): FarApart {
   const parts = partsOf(source, without).kept;
   const gapBefore = (index: number): bigint => parts[index].address - endOf(parts[index - 1]);
@@ -38,7 +38,7 @@ export function splitAtWidestGap(source: ByteSource, without: readonly string[])
   };
 }
 
-/** In the order of their load addresses. */
+/** Returns the image's sections in the order of their load addresses. */
 function partsOf(source: ByteSource, without: readonly string[]): { kept: ImagePart[]; leftOut: ImagePart[] } {
   const parts = [...imageOf(loadElf(source)).parts].sort((a, b) => Number(a.address - b.address));
   const isLeftOut = ({ name }: ImagePart): boolean => without.includes(toText(name));

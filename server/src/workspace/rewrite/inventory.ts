@@ -76,7 +76,7 @@ export class Inventory {
     const found = new Map<ByteString, Binding>();
     let more = false;
     for (const [name, binding] of this.symbols()) {
-      // One member's definition says more than another's use.
+      // A definition in one member takes precedence over an undefined reference in another.
       if (!BINDINGS_AMONG[among].includes(binding) || (found.get(name) ?? 'undefined') !== 'undefined') continue;
       if (!matches(name) && !matches(demangle(name))) continue;
       more = !found.has(name) && found.size === MAX_CHOICES;
@@ -91,7 +91,7 @@ export class Inventory {
   }
 }
 
-/** As objcopy's options spell it. */
+/** Returns a section's name as objcopy's options take it. */
 function optionName({ segment, name }: Section): string {
   return toText(segment === undefined ? name : `${segment},${name}`);
 }

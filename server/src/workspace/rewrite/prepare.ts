@@ -16,7 +16,7 @@ import { Inventory } from './inventory';
 import { type ObjcopyRecipe, recipeFor } from './recipe';
 import { type BuildIdLink, DryRun } from './dry-run';
 
-/** What is needed to write what a preview promised. The contents are worked out again then. */
+/** What is needed to write the previewed files. Their contents are computed again when they are written. */
 export interface Plan {
   readonly cwd: string;
   readonly steps: ObjcopyRecipe['steps'];
@@ -50,7 +50,7 @@ export function prepare(
   let differences: Difference[] | InputError = [];
   if (action.action === 'convert') differences = imageContents(source, action.without ?? []);
   else if (action.action !== 'dumpSection' && objectFormatOf(result)) {
-    // A thin archive names its members from where it will lie.
+    // The result is opened by its output path, since a thin archive names its members relative to that.
     differences = attempt(() => differencesBetween(before, new Inventory(dryRun.files.open(output), dryRun.files)));
   }
 

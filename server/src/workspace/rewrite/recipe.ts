@@ -1,4 +1,4 @@
-// From an action to the objcopy commands that carry it out. What the preview shows is exactly what is run.
+// Translates an action into objcopy commands. The commands that the preview shows are exactly those that run.
 import * as path from 'node:path';
 import { parseOptions } from '../../engine/arguments/options';
 import { expandResponseFiles, splitArguments } from '../../engine/arguments/response-files';
@@ -60,7 +60,7 @@ function optionsOf(
   switch (action.action) {
     case 'strip': {
       const level = oneOf(action.level ?? 'all', 'level', ['all', 'debug', 'unneeded']);
-      // Dropping the local symbols is what Mach-O has of the kind.
+      // Mach-O's nearest equivalent of `--strip-unneeded` is to discard the local symbols.
       return [level === 'unneeded' && formats.includes('macho') ? '--discard-all' : `--strip-${level}`];
     }
     case 'compressDebugSections':
@@ -132,7 +132,7 @@ function namingOf(action: RewriteAction): Naming {
   }
 }
 
-/** `app.stripped.exe`, then `app.stripped-2.exe`. It is never the input's own name. */
+/** Tries `app.stripped.exe`, then `app.stripped-2.exe` and so on. It never returns the input's own name. */
 function unusedName(input: string, naming: Naming, isTaken: (name: string) => boolean): string {
   const extension = KEPT_EXTENSION.exec(path.basename(input).slice(1))![0];
   const stem = input.slice(0, input.length - extension.length);
@@ -148,7 +148,7 @@ function unusedName(input: string, naming: Naming, isTaken: (name: string) => bo
   }
 }
 
-/** Relative where the file is below `cwd`, and never taken for an option or a response file. */
+/** Returns a path that is relative if the file is below `cwd`, and never looks like an option or a response file. */
 function pathArgument(cwd: string, file: string): string {
   const absolute = path.resolve(cwd, file);
   const relative = path.relative(cwd, absolute);
@@ -156,7 +156,7 @@ function pathArgument(cwd: string, file: string): string {
   return /^[-@]/.test(relative) ? `.${path.sep}${relative}` : relative;
 }
 
-/** Section options take wildcards. */
+/** Escapes a section's name, because objcopy's section options take wildcards. */
 function escapeWildcards(name: string): string {
   return name.replace(/^!|[*?[\\]/g, '\\$&');
 }
@@ -166,7 +166,7 @@ function assignable(name: unknown, field: string): string {
   throw new UsageError(`objcopy cannot name a ${field} with '=' in its name`);
 }
 
-// A task's fields come as the user typed them.
+// A task's fields arrive as the user typed them, so these functions check their types.
 
 function text(value: unknown, field: string): string {
   if (typeof value === 'string' && value !== '') return value;

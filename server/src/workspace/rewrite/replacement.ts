@@ -18,7 +18,7 @@ process.on('exit', () => unfinished.forEach(removeScratch));
 export class Replacement {
   private readonly pending: { scratch: string; staged: string; target: string }[] = [];
 
-  /** Where to write the file's new contents. It is in a folder, so that whatever a stopped writer leaves goes too. */
+  /** Returns where to write a file's new contents: in a folder, so that a stopped writer's leftovers go with it. */
   reserve(path: string): string {
     return onFile(path, () => {
       const target = followLinks(path);
@@ -30,7 +30,7 @@ export class Replacement {
     });
   }
 
-  /** In the order of reservation. */
+  /** Renames the files into place, in the order in which they were reserved. */
   commit(): void {
     // Windows cannot replace a file that is open.
     closeOpenFiles();
@@ -42,7 +42,7 @@ export class Replacement {
   }
 }
 
-/** Copies to a new, private file, without blocking. A failure names `errorPath`. Returns the SHA-256 of the contents. */
+/** Copies to a new private file without blocking, and returns the SHA-256. A failure names `errorPath`. */
 export async function copyFile(
   from: string,
   to: string,
@@ -59,7 +59,7 @@ export async function copyFile(
       yield chunk;
     }
   }
-  // Opened at once, so that the file cannot come into being after a cancelled copy has been cleared away.
+  // The file is opened synchronously, so that it cannot appear after a cancelled copy has been cleaned up.
   const sink = fs.createWriteStream(to, { fd: onFile(errorPath, () => fs.openSync(to, 'wx', 0o600)), flush: true });
   const source = fs.createReadStream(from, { highWaterMark: CHUNK_SIZE });
   await reportingAs(errorPath, pipeline(source, observe, sink, { signal: watcher.signal }));

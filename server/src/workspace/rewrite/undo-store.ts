@@ -8,12 +8,12 @@ import type { Change, Undone } from '../../protocol/rewrite';
 import { copyFile, Replacement, sha256Of } from './replacement';
 import type { Watcher } from './worker-host';
 
-/** `change.json`. It is written last, so a folder without one is a change that never took place. */
+/** The contents of `change.json`. It is written last, so a folder without it is a change that never took place. */
 interface Manifest {
   readonly version: typeof VERSION;
   readonly title: string;
   readonly time: number;
-  /** The original of each lies beside the manifest, named by its position here. */
+  /** The original of each file is stored beside the manifest, named by its index in this list. */
   readonly files: readonly SavedOriginal[];
 }
 
@@ -31,14 +31,14 @@ const MANIFEST = 'change.json';
 const ID = /^\d{13,}-[\da-f]{8}$/;
 const MAX_CHANGES = 20;
 const MAX_STORED_BYTES = 2 * 2 ** 30;
-/** Until then, another window may still be copying into the folder. */
+/** A folder without a manifest is kept this long, since another window may still be copying into it. */
 const UNFINISHED_GRACE_MS = 24 * 3600_000;
 
-/** The originals of replaced files, in a folder for each change. They outlive the server. */
+/** Stores the originals of replaced files, in a folder for each change. They outlive the server. */
 export class UndoStore {
   constructor(private readonly folder: string) {}
 
-  /** Newest first. Changes in another version of the format are left alone. */
+  /** Returns the changes, newest first. Those stored in another version of the format are ignored. */
   changes(): Change[] {
     return this.manifests().map(({ id, manifest }) => changeOf(id, manifest));
   }

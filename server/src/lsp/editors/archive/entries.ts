@@ -8,7 +8,7 @@ import { disk } from '../../../host/disk';
 import type { AddedFile, ArchiveEdit } from '../../../protocol/archive-edits';
 import type { Target } from '../../../protocol/editors';
 
-/** A member of an archive that is being edited: one that it had, or a file that has been put in. */
+/** A member of an archive that is being edited: either an original member or a file that has been added. */
 export class EditedMember {
   readonly name: string;
   private examined: MemberContent | undefined;
@@ -25,7 +25,7 @@ export class EditedMember {
     return (this.examined ??= examineContents(() => this.open()));
   }
 
-  /** Whether it stands for a file that is not there. */
+  /** Whether this is a member of a thin archive whose file does not exist. */
   get isMissing(): boolean {
     const { archive, origin } = this;
     return archive.thin && !disk.stat('file' in origin ? origin.file : archive.pathOf(origin));
@@ -43,7 +43,7 @@ export class EditedMember {
     return contents.slice(0, contents.size, origin.file);
   }
 
-  /** How another editor reaches it, given how this one reaches the archive. */
+  /** Returns the target with which another editor opens this member, given the archive's target. */
   targetFrom({ file, copy, inside = [] }: Target): Target {
     const { archive, origin } = this;
     if ('file' in origin) return archive.thin ? { file: origin.file } : origin;

@@ -73,7 +73,7 @@ export function symbolsTable(
   });
 }
 
-/** The index as it is stored, which knows nothing of unsaved edits. */
+/** Lists the symbol index as it is stored, without the unsaved edits. */
 export function indexTable(
   archive: Archive,
   { target, names, options }: { target: Target; names: Names; options: Options },

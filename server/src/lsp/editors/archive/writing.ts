@@ -18,7 +18,7 @@ export function saveArchive(asked: Target, destination: string): string[] {
   const members = editedMembers(archive, target.edits).flatMap(({ origin }) => {
     if (!('file' in origin)) return draft.fromArchive(archive, origin);
     if (!archive.thin) return { ...draft.fromFile(origin.copy), name: draft.nameFor(origin.file) };
-    // A relative path is recorded as one from the archive's folder, which still holds when both are moved.
+    // A relative path is recorded relative to the archive's folder, so it stays valid when both are moved.
     const file = path.relative(process.cwd(), origin.file);
     return draft.flatten(draft.fromFile(file), file);
   });
@@ -37,7 +37,7 @@ export function extractMembers({ target, positions, folder, overwrite }: Extract
   const names = distinctNames(chosen.map(({ name }) => name));
   const existing = names.filter((name) => disk.stat(path.join(folder, name)));
   if (existing.length > 0 && !overwrite) return { written: [], existing };
-  // A missing member stops it before anything is written.
+  // Open every member first, so that a missing one fails before anything is written.
   const contents = chosen.map((entry) => entry.open());
   chosen.forEach(({ origin }, at) => {
     if (!('file' in origin)) extractMember(archive, origin, disk, folder, { name: names[at] });
@@ -46,7 +46,7 @@ export function extractMembers({ target, positions, folder, overwrite }: Extract
   return { written: names, existing };
 }
 
-/** `u.o`, `u.2.o`. Names that differ only in case are one file on Windows and macOS. */
+/** Numbers repeated names: `u.o`, `u.2.o`. Names that differ only in case are one file on Windows and macOS. */
 function distinctNames(memberNames: readonly string[]): string[] {
   const bare = memberNames.map((name) => name.replace(/.*[\\/:]/s, '') || 'member');
   const own = new Set(bare.map((name) => name.toLowerCase()));

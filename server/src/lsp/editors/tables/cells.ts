@@ -11,7 +11,7 @@ export function cellText(column: Column, value: Value): string {
   return column.format?.(value) ?? (column.type === 'address' ? hex(value) : grouped(value));
 }
 
-/** On one line, with every character visible. */
+/** Escapes invisible characters, which also keeps the text on one line. */
 export function visible(text: string): string {
   return text.replace(INVISIBLE, (character) => `\\u{${character.charCodeAt(0).toString(16)}}`);
 }
@@ -21,7 +21,7 @@ export function shownText(column: Column, value: Value): string {
   return visible(text.length > MAX_CELL_LENGTH ? `${text.slice(0, MAX_CELL_LENGTH)}…` : text);
 }
 
-/** For a cell whose record may be damaged, so that the rows around it still show. */
+/** Returns undefined for a cell whose record is damaged, so that the other rows are still shown. */
 export function orBlank<T>(read: () => T): T | undefined {
   const value = attempt(read);
   return value instanceof InputError ? undefined : value;

@@ -9,10 +9,10 @@ const MAX_COPY_LENGTH = 1 << 26;
 const CHUNK_LENGTH = 1 << 20;
 /** Without it, Excel reads the file in the system's old code page. */
 const BYTE_ORDER_MARK = '\ufeff';
-/** A spreadsheet evaluates a cell that starts so. */
+/** A spreadsheet evaluates a cell that starts like this as a formula. */
 const FORMULA = /^(\s*[=+\-@]|[\t\r\n])/;
 
-/** The rows as they are shown, but whole, with a tab between cells. */
+/** Returns the rows as they are shown but not truncated, with a tab between cells. */
 export async function copiedText(table: Table, rows: readonly number[], token: CancellationToken): Promise<string> {
   const lines: string[] = [];
   const pacer = new Pacer();

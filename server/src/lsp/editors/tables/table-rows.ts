@@ -21,7 +21,7 @@ const BATCH_SIZE = 1024;
 const SAMPLED_ROWS = 40;
 const MAX_COLUMN_WIDTH = 32;
 
-/** A table's rows in the orders that were asked for. Undefined stands for all rows, in the table's own order. */
+/** Sorts and filters a table's rows, and caches the results. An undefined order means all rows, unsorted. */
 export class TableRows {
   private readonly sorted = new LruCache<string, Uint32Array>(2);
   private readonly filtered = new LruCache<string, Uint32Array>(4);
@@ -89,7 +89,7 @@ export class TableRows {
     return { cells, tone: tone?.(row), bars };
   }
 
-  /** As wide as the first rows and some from all over need. */
+  /** Sizes the column to fit the first rows and a sample spread over the rest. */
   private header(column: Column): ColumnHeader {
     const { title, type, grows, isToned, action, peak, widest = MAX_COLUMN_WIDTH } = column;
     const { count } = this.table;
@@ -112,7 +112,7 @@ export class TableRows {
     return this.filtered.get(key) ?? this.filtered.set(key, await this.filter(all, filter, isRegex, token));
   }
 
-  /** Empty cells come last either way, and equal ones keep the table's order. */
+  /** Empty cells come last in both directions, and equal cells keep the table's order. */
   private async sort({ column: index, descending }: SortOrder, token: CancellationToken): Promise<Uint32Array> {
     const { count, columns } = this.table;
     const column = columns[index] ?? columns[0];
@@ -121,7 +121,7 @@ export class TableRows {
     const pacer = new Pacer();
     for (let row = 0; row < count; row++) {
       const value = column.value(row);
-      // Doubles compare faster, and exactly with those that stay big.
+      // Numbers compare faster than bigints, and still compare exactly with the values that remain bigints.
       keys[row] = typeof value === 'bigint' && Number.isSafeInteger(Number(value)) ? Number(value) : value;
       (value === undefined || value === '' ? empty : filled).push(row);
       if (row % BATCH_SIZE === 0 && pacer.isDue) await yieldOrCancel(pacer, token);

@@ -1,7 +1,7 @@
 import { createContext, Script } from 'node:vm';
 import { Refusal } from '../views/refusal';
 
-/** For each row of a batch, given as the texts of its cells, whether it is kept. */
+/** Takes a batch of rows, each as the texts of its cells, and returns whether each row matches. */
 export type TextFilter = (rows: readonly (readonly string[])[]) => boolean[];
 
 const REGEX_TIMEOUT_MS = 2000;

@@ -6,7 +6,7 @@ export class Facts {
   private readonly groups: FactGroup[] = [];
   private readonly problems = new Set<string>();
 
-  /** Each reader gives some facts. A group without any is left out. */
+  /** Adds a group with the facts that the readers return. A group without facts is left out. */
   group(title: string, ...readers: (() => Fact | readonly Fact[] | undefined)[]): this {
     const facts = readers.flatMap((read) => {
       const found = attempt(read);

@@ -59,7 +59,7 @@ function inHalves(cells: readonly string[]): string {
   return `${cells.slice(0, ROW_SIZE / 2).join(' ')}  ${cells.slice(ROW_SIZE / 2).join(' ')}`.trimEnd();
 }
 
-/** From `start` to the end and then from the beginning. -1 where there is no match. */
+/** Searches from `start` to the end and then wraps around. Returns -1 if there is no match. */
 async function search(source: ByteSource, text: string, start: number): Promise<number> {
   const isBytes = /^[\da-f]{2}( [\da-f]{2})+$/i.test(text);
   const needle = isBytes ? Buffer.from(text.replaceAll(' ', ''), 'hex') : Buffer.from(text);

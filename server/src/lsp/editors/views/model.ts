@@ -1,4 +1,4 @@
-// What an editor provides. All else, from sorting to drawing, is shared.
+// The interfaces that an editor implements. Everything else, from sorting to drawing, is shared.
 import type { ByteSource } from '../../../engine/bytes/source';
 import type {
   EditorAction,
@@ -33,7 +33,7 @@ export interface EditorContext {
 export interface EditorModel extends Pick<Page, 'summary' | 'tabs'>, Partial<Pick<Page, 'controls' | 'problems'>> {
   /** Buttons in the page's header. */
   readonly actions?: readonly (EditorAction & { run(): Effect | Promise<Effect> })[];
-  /** By `ViewName.name`. One that throws an `InputError` shows it in its place, and the others are unharmed. */
+  /** The builders by `ViewName.name`. If one throws an `InputError`, only its view shows the error. */
   readonly views: Readonly<Record<string, ViewBuilder>>;
 }
 
@@ -51,21 +51,21 @@ export interface Column<Item = number> {
    */
   readonly type: 'text' | 'code' | 'path' | 'address' | 'number';
   value(item: Item): Value;
-  /** In place of the type's own way of writing a number. */
+  /** Overrides how the column's type formats a number. */
   format?(value: number | bigint): string;
-  /** Takes the width that the others leave. */
+  /** Whether the column takes the width that the others leave. */
   readonly grows?: boolean;
   /** Draws a bar in each cell, which is full at this value. */
   readonly peak?: number;
-  /** In characters: longer cells are cut short until the user drags the column wider. */
+  /** The limit in characters. Longer cells are truncated until the user drags the column wider. */
   readonly widest?: number;
-  /** Where some columns have this, a row's tone colours those alone. */
+  /** If any column sets this, a row's tone colours only those columns. */
   readonly isToned?: boolean;
-  /** In characters, for a column whose cells cost too much to be sampled for it. */
+  /** A fixed width in characters, for a column whose cells are too costly to sample. */
   readonly width?: number;
-  /** Keeps the filter from looking at it. */
+  /** Whether the filter ignores this column. */
   readonly isUnsearched?: boolean;
-  /** The one of the table's `links` that a click on a cell follows. */
+  /** The key in the table's `links` that a click on a cell follows. */
   readonly action?: string;
 }
 
@@ -83,9 +83,9 @@ export interface TableDefinition<Item> extends Omit<TableView, 'kind' | 'count' 
   tone?(item: Item): Tone | undefined;
   /** More text that the filter looks at, such as a mangled name. */
   keywords?(item: Item): string;
-  /** What opens under the table when the row is selected. */
+  /** Returns the pane that opens under the table when the row is selected. */
   detail?(item: Item): Pane | undefined;
-  /** With `findHint`: the next row for what was typed. */
+  /** Returns the next row that matches the typed text. It is used only with `findHint`. */
   find?(text: string, after: number): number | undefined | Promise<number | undefined>;
 }
 
@@ -106,7 +106,7 @@ export interface Tree {
   readonly children?: ReadonlyMap<string, Tree>;
 }
 
-/** A table with a row for each item. */
+/** Returns a table with a row for each item. */
 export function tableOf<Item>(items: ArrayLike<Item>, table: TableDefinition<Item>): Table {
   const { tone, keywords, detail } = table;
   return {

@@ -2,7 +2,7 @@ import { type ByteString, toText } from '../../../engine/bytes/byte-string';
 import { readableName } from '../../../engine/demangle/demangle';
 import type { Control, Options } from '../../../protocol/editors';
 
-/** Symbol names as one editor shows them. Each is demangled once, when first needed. */
+/** Formats symbol names for one editor, demangling each when it is first needed. */
 export class Names {
   private readonly known = new Map<ByteString, string>();
 
@@ -12,7 +12,7 @@ export class Names {
     return text;
   };
 
-  /** The Demangle check box, and the spelling that it asks for. */
+  /** Returns the Demangle check box, and a function that formats names as the box asks. */
   spelling(options: Options): { control: Control; spell: (name: ByteString) => string } {
     const value = options.demangle !== false;
     return { control: { id: 'demangle', label: 'Demangle', value }, spell: value ? this.readable : toText };

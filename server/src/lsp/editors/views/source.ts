@@ -12,7 +12,7 @@ export const SOURCE_ACTION: EditorAction = {
   key: 'Enter',
 };
 
-/** `missingMessage` is what to say where there is no declaration. */
+/** Returns the effect that opens a declaration's source. Fails with `missingMessage` if it has no source line. */
 export async function sourceEffect(
   context: EditorContext,
   declaration: Declaration | undefined,
@@ -28,7 +28,7 @@ export async function sourceEffect(
   return { kind: 'source', file, line: declaration.line - 1 };
 }
 
-/** The file on this machine that a recorded path stands for. */
+/** Returns the local file for a source path that the compiler recorded. */
 export async function localSource({ target, session }: EditorContext, recorded: string): Promise<string | undefined> {
   return (await session.workspace()).symbols.sources.find(recorded, target.file);
 }

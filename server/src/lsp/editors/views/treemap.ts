@@ -4,10 +4,10 @@ import { grouped } from './wording';
 
 const MAX_DEPTH = 3;
 const MAX_LISTED_CHILDREN = 500;
-/** A smaller share of what is on screen would be a few pixels. */
+/** A node with a smaller share of the visible area would cover only a few pixels. */
 const MIN_AREA_SHARE = 1 / 3000;
 
-/** As much of the tree under `path` as can be seen at once. What is left out is summed up in one node. */
+/** Returns as much of the tree under `path` as can be seen at once, with one node for the sum of the rest. */
 export function treeAt(root: Tree, path: readonly string[]): EditorRequests['tree'][1] {
   let top = root;
   const found: string[] = [];

@@ -8,7 +8,7 @@ export function hex(value: number | bigint, digits = 0): string {
   return `${value < 0 ? '-' : ''}0x${(value < 0 ? -value : value).toString(16).padStart(digits, '0')}`;
 }
 
-/** The exact size, with a bar for its share of `whole`. */
+/** Returns a fact with the exact size, and a bar for its share of `whole`. */
 export function sizeFact(name: string, bytes: number | bigint, whole?: number | bigint): Fact {
   return {
     name,
