@@ -1,3 +1,4 @@
+import { LruCache } from '../../server/src/engine/collections/lru-cache';
 import type { TableRow, RowQuery } from '../../server/src/protocol/editors';
 import { ask } from './host';
 
@@ -9,7 +10,7 @@ const MAX_REQUESTS = 3;
 /** Caches the pages of one query's rows that are on screen or recently were. */
 export class RowStore {
   total = 0;
-  private readonly pages = new Map<number, readonly TableRow[]>();
+  private readonly pages = new LruCache<number, readonly TableRow[]>(MAX_PAGES);
   private readonly loading = new Set<number>();
   private hasFailed = false;
 
@@ -22,9 +23,10 @@ export class RowStore {
   /** Returns undefined until the row has been loaded, and the listener is told when it has. */
   row(position: number): TableRow | undefined {
     const page = Math.floor(position / PAGE_SIZE);
-    const isWanted = !this.pages.has(page) && !this.loading.has(page) && !this.hasFailed;
+    const rows = this.pages.get(page);
+    const isWanted = !rows && !this.loading.has(page) && !this.hasFailed;
     if (isWanted && this.loading.size < MAX_REQUESTS) void this.load(position);
-    return this.pages.get(page)?.[position % PAGE_SIZE];
+    return rows?.[position % PAGE_SIZE];
   }
 
   async load(position: number): Promise<void> {
@@ -38,7 +40,6 @@ export class RowStore {
       );
       this.total = total;
       this.pages.set(page, rows);
-      if (this.pages.size > MAX_PAGES) this.pages.delete(this.pages.keys().next().value!);
       this.loading.delete(page);
       this.listener.loaded();
     } catch (error) {

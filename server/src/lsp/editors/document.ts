@@ -41,7 +41,7 @@ export class OpenDocument {
 
   view(view: ViewName): Promise<BuiltView> {
     const key = JSON.stringify([view.name, view.argument, view.options ?? {}]);
-    return this.views.get(key) ?? this.views.set(key, this.build(view));
+    return this.views.getOrCreate(key, () => this.build(view));
   }
 
   async act(action: string): Promise<Effect | undefined> {

@@ -93,7 +93,7 @@ export class Inventory {
 
 /** Returns a section's name as objcopy's options take it. */
 function optionName({ segment, name }: Section): string {
-  return toText(segment === undefined ? name : `${segment},${name}`);
+  return segment === undefined ? toText(name) : `${toText(segment)},${toText(name)}`;
 }
 
 function objectsIn(source: ByteSource, files: FileSystem): ObjectFile[] {

@@ -1,16 +1,11 @@
 import { type ByteString, toText } from '../../../engine/bytes/byte-string';
+import { withDemanglingCache } from '../../../engine/demangle/cache';
 import { readableName } from '../../../engine/demangle/demangle';
 import type { Control, Options } from '../../../protocol/editors';
 
 /** Formats symbol names for one editor, demangling each when it is first needed. */
 export class Names {
-  private readonly known = new Map<ByteString, string>();
-
-  readable = (name: ByteString): string => {
-    let text = this.known.get(name);
-    if (text === undefined) this.known.set(name, (text = readableName(name)));
-    return text;
-  };
+  readonly readable = withDemanglingCache(readableName);
 
   /** Returns the Demangle check box, and a function that formats names as the box asks. */
   spelling(options: Options): { control: Control; spell: (name: ByteString) => string } {
