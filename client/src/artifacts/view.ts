@@ -1,45 +1,24 @@
 import * as vscode from 'vscode';
 import { artifactsRequest } from '../../../server/src/protocol/workspace';
 import type { LanguageServer } from '../connection/language-server';
-import { Refresher } from '../connection/refresher';
 import type { CoverageOptIn } from '../coverage/opt-in';
 import { setContext } from '../workbench/chrome';
+import { ServerTreeView } from '../workbench/tree-view';
 import { type ArtifactNode, artifactNodes, artifactsAdvice } from './nodes';
-
-const VIEW_ID = 'binlens.artifacts';
 
 /** A node with an ID for its place in the tree, since one profile may appear under several binaries. */
 type Row = ArtifactNode & { readonly id: string };
 
 /** Lists the binaries and profiles that were found, paired or skipped. */
-export class ArtifactsView implements vscode.TreeDataProvider<Row>, vscode.Disposable {
-  private readonly changed = new vscode.EventEmitter<void>();
-  private readonly view: vscode.TreeView<Row>;
-  private readonly subscriptions: vscode.Disposable;
+export class ArtifactsView extends ServerTreeView<Row> {
   private roots: readonly ArtifactNode[] = [];
 
-  readonly onDidChangeTreeData = this.changed.event;
-
   constructor(
-    private readonly server: LanguageServer,
-    optIn: CoverageOptIn,
+    server: LanguageServer,
+    private readonly optIn: CoverageOptIn,
   ) {
-    this.view = vscode.window.createTreeView(VIEW_ID, { treeDataProvider: this });
-    const refresher = new Refresher(server, (token) => this.load(token));
-    const refreshIfShown = (): void => {
-      if (!this.view.visible) return;
-      optIn.give();
-      server.start();
-      refresher.schedule();
-    };
-    this.subscriptions = vscode.Disposable.from(
-      this.changed,
-      this.view,
-      refresher,
-      this.view.onDidChangeVisibility(refreshIfShown),
-      server.onDidChangeState((state) => state === 'failed' && this.show([])),
-    );
-    refreshIfShown();
+    super(server, 'binlens.artifacts');
+    this.subscriptions.push(server.onDidChangeState((state) => state === 'failed' && this.show([])));
   }
 
   setSkippedCount(count: number): void {
@@ -66,12 +45,8 @@ export class ArtifactsView implements vscode.TreeDataProvider<Row>, vscode.Dispo
     };
   }
 
-  dispose(): void {
-    this.subscriptions.dispose();
-  }
-
-  private async load(token: vscode.CancellationToken): Promise<void> {
-    if (!this.view.visible) return;
+  protected async load(token: vscode.CancellationToken): Promise<void> {
+    this.optIn.give();
     const artifacts = await this.server.request(artifactsRequest, {}, token);
     if (token.isCancellationRequested) return;
     setContext('artifacts.searched', true);

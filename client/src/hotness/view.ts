@@ -1,45 +1,28 @@
 import * as vscode from 'vscode';
 import { type HotProgram, type HotSpot, hotSpotsRequest } from '../../../server/src/protocol/hotness';
 import type { LanguageServer } from '../connection/language-server';
-import { Refresher } from '../connection/refresher';
 import { setContext } from '../workbench/chrome';
 import { toEditorRange } from '../workbench/ranges';
+import { ServerTreeView } from '../workbench/tree-view';
 import { levelOf, LEVELS } from './levels';
 
-const VIEW_ID = 'binlens.hotSpots';
 const TYPING_PAUSE_MS = 400;
 
 interface Row extends vscode.TreeItem {
   readonly children?: readonly Row[];
 }
 
-/** Ranks loops and functions across the workspace. It asks only while on screen, and opening it starts the server. */
-export class HotSpotsView implements vscode.TreeDataProvider<Row>, vscode.Disposable {
-  private readonly changed = new vscode.EventEmitter<void>();
-  private readonly view: vscode.TreeView<Row>;
-  private readonly subscriptions: vscode.Disposable;
+/** Ranks loops and functions across the workspace. */
+export class HotSpotsView extends ServerTreeView<Row> {
   private roots: readonly Row[] = [];
 
-  readonly onDidChangeTreeData = this.changed.event;
-
-  constructor(private readonly server: LanguageServer) {
-    this.view = vscode.window.createTreeView(VIEW_ID, { treeDataProvider: this });
-    const refresher = new Refresher(server, (token) => this.load(token));
-    const refreshIfShown = (delay?: number): void => {
-      if (!this.view.visible) return;
-      server.start();
-      refresher.schedule(delay);
-    };
-    this.subscriptions = vscode.Disposable.from(
-      this.changed,
-      this.view,
-      refresher,
-      this.view.onDidChangeVisibility(() => refreshIfShown()),
+  constructor(server: LanguageServer) {
+    super(server, 'binlens.hotSpots');
+    this.subscriptions.push(
       vscode.workspace.onDidChangeTextDocument(({ document }) => {
-        if (document.uri.scheme === 'file' && this.roots.length > 0) refreshIfShown(TYPING_PAUSE_MS);
+        if (document.uri.scheme === 'file' && this.roots.length > 0) this.refresh(TYPING_PAUSE_MS);
       }),
     );
-    refreshIfShown();
   }
 
   getChildren(parent?: Row): Row[] {
@@ -50,12 +33,7 @@ export class HotSpotsView implements vscode.TreeDataProvider<Row>, vscode.Dispos
     return row;
   }
 
-  dispose(): void {
-    this.subscriptions.dispose();
-  }
-
-  private async load(token: vscode.CancellationToken): Promise<void> {
-    if (!this.view.visible) return;
+  protected async load(token: vscode.CancellationToken): Promise<void> {
     const { programs, problems } = await this.server.request(hotSpotsRequest, {}, token);
     if (token.isCancellationRequested) return;
     this.roots = [
