@@ -2,23 +2,30 @@ import * as vscode from 'vscode';
 import { type ChangedCoverage, changedCoverageRequest } from '../../../server/src/protocol/coverage';
 import type { LanguageServer } from '../connection/language-server';
 import { counted, percentage, withoutIcons } from '../workbench/wording';
+import type { CoverageOptIn } from './opt-in';
 
 interface LineItem extends vscode.QuickPickItem {
   readonly target?: { readonly uri: vscode.Uri; readonly line: number };
 }
 
-let lastRevision = 'HEAD';
+export function registerChangedLines(server: LanguageServer, optIn: CoverageOptIn): vscode.Disposable {
+  const last = { revision: 'HEAD' };
+  return vscode.commands.registerCommand('binlens.coverage.changedLines', () => {
+    optIn.give();
+    return showChangedCoverage(server, last);
+  });
+}
 
 /** Asks for a commit, and lists the lines changed since then that never ran. */
-export async function showChangedCoverage(server: LanguageServer): Promise<void> {
+async function showChangedCoverage(server: LanguageServer, last: { revision: string }): Promise<void> {
   if (!vscode.workspace.isTrusted) {
     return void vscode.window.showWarningMessage('This runs git in the workspace, so the workspace must be trusted.');
   }
   const title = 'Coverage of Changed Lines';
   const prompt = 'Changed since which commit, branch or tag? For a branch, that is since you left it.';
-  const revision = (await vscode.window.showInputBox({ title, prompt, value: lastRevision }))?.trim();
+  const revision = (await vscode.window.showInputBox({ title, prompt, value: last.revision }))?.trim();
   if (!revision) return;
-  lastRevision = revision;
+  last.revision = revision;
 
   const { files } = await vscode.window.withProgress({ location: vscode.ProgressLocation.Window, title }, () =>
     server.request(changedCoverageRequest, { revision }),

@@ -2,6 +2,7 @@ import * as vscode from 'vscode';
 import { editorRequest, type EditorRequests, type RowQuery, type Target } from '../../../server/src/protocol/editors';
 import type { FromPage, PageRequest, ToPage } from '../../../server/src/protocol/webview';
 import type { LanguageServer } from '../connection/language-server';
+import { messageOf } from '../rewrite/wording';
 import type { BinaryDocument } from './document';
 import { applyEffect } from './effects';
 
@@ -46,7 +47,7 @@ export class PageHost implements vscode.Disposable {
       this.post({ kind: 'result', id, result: await this.answer(message, source.token) });
     } catch (error) {
       this.hasFailed = true;
-      this.post({ kind: 'error', id, message: error instanceof Error ? error.message : String(error) });
+      this.post({ kind: 'error', id, message: messageOf(error) });
     } finally {
       this.running.delete(id);
     }

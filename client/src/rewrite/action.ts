@@ -37,7 +37,7 @@ export async function runAction(
     title = `${question.title}: ${basename(path)}`;
     const reason = whyUnsupported(question.action, outline);
     if (reason) throw new Error(reason);
-    const action = await question.ask({ server: rewrites.server, title, path, outline, names });
+    const action = await question.ask({ rewrites, title, path, outline, names });
     if (!action) return;
     const cwd = vscode.workspace.getWorkspaceFolder(vscode.Uri.file(path))?.uri.fsPath ?? dirname(path);
     await rewrites.withId((id) => previewAndApply(rewrites, title, { id, action, cwd, file: path }));

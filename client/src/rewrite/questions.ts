@@ -9,8 +9,8 @@ import type {
   SectionChoice,
   SymbolQuery,
 } from '../../../server/src/protocol/rewrite';
-import type { LanguageServer } from '../connection/language-server';
 import { type ValueItem, pickOne, pickSections, pickSymbols } from './pickers';
+import type { Rewrites } from './rewrites';
 
 export interface Question {
   readonly title: string;
@@ -23,7 +23,7 @@ export interface Question {
 }
 
 export interface QuestionContext {
-  readonly server: LanguageServer;
+  readonly rewrites: Rewrites;
   /** The action's title and the file's name. */
   readonly title: string;
   readonly path: string;
@@ -46,8 +46,6 @@ const EMBED_TARGETS: Readonly<Record<string, string>> = {
   'elf64-loongarch': '64-bit LoongArch',
   'elf64-s390': 'IBM Z',
 };
-
-let lastArguments = '';
 
 /** Each entry is registered as the command `binlens.rewrite.ACTION`. */
 export const QUESTIONS: readonly Question[] = [
@@ -164,8 +162,8 @@ export const QUESTIONS: readonly Question[] = [
     takesAnyFile: true,
     async ask(context) {
       const prompt = "objcopy's options, without the input and the output, such as: -R .comment --strip-debug";
-      const args = await askText(context, prompt, lastArguments);
-      return args ? { action: 'objcopy', args: (lastArguments = args) } : undefined;
+      const args = await askText(context, prompt, context.rewrites.lastObjcopyArguments);
+      return args ? { action: 'objcopy', args: (context.rewrites.lastObjcopyArguments = args) } : undefined;
     },
   },
 ];
@@ -203,11 +201,11 @@ function bindingQuestion(
 }
 
 async function askSymbols(
-  { server, title, path, names }: QuestionContext,
+  { rewrites, title, path, names }: QuestionContext,
   among: SymbolQuery['among'],
   many: boolean,
 ): Promise<string[] | undefined> {
-  return names.length > 0 ? [...names] : pickSymbols(server, title, { path, among }, many);
+  return names.length > 0 ? [...names] : pickSymbols(rewrites.server, title, { path, among }, many);
 }
 
 async function askSection(

@@ -10,6 +10,8 @@ const PROGRESS_DELAY_MS = 400;
 
 /** Sends rewriting requests to the server, and shows their progress. */
 export class Rewrites {
+  lastObjcopyArguments = '';
+
   constructor(
     readonly server: LanguageServer,
     readonly undoFolder: string,
