@@ -27,7 +27,7 @@ describe('a project that is not native', () => {
   const editor = ownWindow(() => ({ folder: (folder = scratch(PROJECT)) }));
 
   const serverCount = async () => (await serverPids(editor)).length;
-  const testingIcons = () => editor.page.locator('.activitybar [aria-label^="Testing"]').count();
+  const hasTestingIcon = () => editor.page.locator('.activitybar [aria-label^="Testing"]').first().isVisible();
   const statusItems = () => editor.page.locator('.statusbar-item[id^="binlens."]').allInnerTexts();
 
   /** Opens a file, and waits for every hover provider's answer on each of the words. */
@@ -75,7 +75,7 @@ describe('a project that is not native', () => {
     assert.deepEqual(await drawnMarks(editor), {});
     assert.deepEqual(await annotations(), { hints: false, lenses: false, hovers: false });
     assert.equal(await editor.statusText('coverage'), '');
-    assert.equal(await testingIcons(), 0);
+    assert.equal(await hasTestingIcon(), false);
   }
 
   it('starts nothing for its numbers, its tracefiles or its other profiles', async () => {
@@ -106,7 +106,7 @@ describe('a project that is not native', () => {
     await becomes(() => drawnMarks(editor), MARKS);
     await becomes(annotations, { hints: true, lenses: true, hovers: true });
     await editor.page.locator('.codelens-decoration').first().waitFor();
-    await becomes(testingIcons, 1);
+    await becomes(hasTestingIcon, true);
   });
 
   it('starts and shows the coverage on Reload Artifacts', async () => {
