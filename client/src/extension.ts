@@ -30,7 +30,7 @@ export function activate(context: vscode.ExtensionContext): void {
     registerArtifacts(server, optIn),
     registerTraces(server),
     registerEditors(server, context.extensionUri),
-    registerProfiles(server, log),
+    registerProfiles(server),
     registerRewrite(server, context.storageUri ?? context.globalStorageUri),
   );
 }

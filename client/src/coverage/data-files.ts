@@ -34,24 +34,16 @@ export function registerDataCommands(server: LanguageServer, optIn: CoverageOptI
 
 async function chooseProfiles(server: LanguageServer): Promise<void> {
   const { files } = await server.request(coverageDataRequest, {});
-  const paths = await pickFiles(
-    files,
-    ({ isChosen }) => isChosen,
-    'Choose Profiles',
-    'Only the ticked ones count. Tick all to follow new ones too.',
-  );
+  const hint = 'Only the ticked ones count. Tick all to follow new ones too.';
+  const paths = await pickFiles(files, ({ isChosen }) => isChosen, 'Choose Profiles', hint);
   if (paths) await server.request(chooseProfilesRequest, { paths: paths.length === files.length ? null : paths });
 }
 
 async function clearData(server: LanguageServer): Promise<void> {
   const { files } = await server.request(coverageDataRequest, {});
+  const hint = 'The ticked files will be deleted.';
   // Another run recreates raw profiles and `.gcda` files, but a merged profile or a tracefile may be the only copy.
-  const paths = await pickFiles(
-    files,
-    ({ isFromRun }) => isFromRun,
-    'Clear Coverage Data',
-    'The ticked files will be deleted.',
-  );
+  const paths = await pickFiles(files, ({ isFromRun }) => isFromRun, 'Clear Coverage Data', hint);
   if (!paths?.length) return;
   const question = `Delete ${counted(paths.length, 'file')} of coverage data?`;
   if (!(await vscode.window.showWarningMessage(question, { modal: true, detail: 'This cannot be undone.' }, 'Delete')))

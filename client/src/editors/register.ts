@@ -24,11 +24,8 @@ async function openByContent(server: LanguageServer, given: vscode.Uri | undefin
   const uri = given ?? (await vscode.window.showOpenDialog({ title: 'Open Binary File', openLabel: 'Open' }))?.[0];
   if (!uri) return;
   const page = await server.request(editorRequest('page'), { target: { file: uri.fsPath } });
-  await vscode.commands.executeCommand(
-    'vscode.openWith',
-    uri,
-    `binlens.${page.kind === 'page' ? page.editor : 'object'}`,
-  );
+  const viewType = `binlens.${page.kind === 'page' ? page.editor : 'object'}`;
+  await vscode.commands.executeCommand('vscode.openWith', uri, viewType);
 }
 
 async function chooseBaseline(file: string): Promise<PageEffect | undefined> {
@@ -38,12 +35,7 @@ async function chooseBaseline(file: string): Promise<PageEffect | undefined> {
     openLabel: 'Compare',
     defaultUri,
   });
+  if (!chosen?.[0]) return undefined;
   // The time makes the options differ, so that choosing the same file again reads it again.
-  return (
-    chosen?.[0] && {
-      kind: 'options',
-      options: { baseline: chosen[0].fsPath, chosenAt: String(Date.now()) },
-      tab: 'Compare',
-    }
-  );
+  return { kind: 'options', options: { baseline: chosen[0].fsPath, chosenAt: String(Date.now()) }, tab: 'Compare' };
 }

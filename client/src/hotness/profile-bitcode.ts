@@ -36,14 +36,8 @@ export async function profileBitcode(server: LanguageServer, chosen: vscode.Uri 
     env: { ELECTRON_RUN_AS_NODE: '1' },
   });
   const name = `Profile ${path.basename(file.fsPath)}`;
-  const task = new vscode.Task(
-    { type: 'process' },
-    folder ?? vscode.TaskScope.Workspace,
-    name,
-    'binlens',
-    execution,
-    [],
-  );
+  const scope = folder ?? vscode.TaskScope.Workspace;
+  const task = new vscode.Task({ type: 'process' }, scope, name, 'binlens', execution, []);
   task.presentationOptions = { reveal: vscode.TaskRevealKind.Always, clear: true };
   server.start();
   await vscode.tasks.executeTask(task);

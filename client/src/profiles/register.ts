@@ -14,16 +14,16 @@ import { pickProfiles, pickWeights } from './pickers';
 const VIEW_TYPE = 'binlens.profile';
 
 /** The explorer passes the file that was clicked and then the selection. An editor passes its document and its file. */
-export function registerProfiles(server: LanguageServer, log: vscode.LogOutputChannel): vscode.Disposable {
+export function registerProfiles(server: LanguageServer): vscode.Disposable {
   const pathsOf = (given: unknown): string[] =>
     typeof given === 'string' ? [given] : Array.isArray(given) ? given.map(({ fsPath }: vscode.Uri) => fsPath) : [];
   return vscode.Disposable.from(
-    vscode.commands.registerCommand(MERGE_PROFILES_COMMAND, (_, given) => merge(server, log, pathsOf(given))),
+    vscode.commands.registerCommand(MERGE_PROFILES_COMMAND, (_, given) => merge(server, pathsOf(given))),
     vscode.commands.registerCommand(COMPARE_PROFILES_COMMAND, (_, given) => compare(pathsOf(given))),
   );
 }
 
-async function merge(server: LanguageServer, log: vscode.LogOutputChannel, selected: string[]): Promise<void> {
+async function merge(server: LanguageServer, selected: string[]): Promise<void> {
   const paths = selected.length > 0 ? selected : await pickProfiles('Profiles to Merge', true);
   const inputs = paths.length > 0 ? await pickWeights(paths) : undefined;
   if (!inputs) return;
@@ -43,15 +43,10 @@ async function merge(server: LanguageServer, log: vscode.LogOutputChannel, selec
   );
   if (!warnings) return;
   await vscode.commands.executeCommand('vscode.openWith', output, VIEW_TYPE);
-  for (const warning of warnings) log.warn(warning);
+  for (const warning of warnings) server.log.warn(warning);
   if (warnings.length === 0) return;
-  if (
-    await vscode.window.showWarningMessage(
-      `The profiles were merged, with ${counted(warnings.length, 'warning')}.`,
-      'Show Log',
-    )
-  )
-    log.show();
+  const message = `The profiles were merged, with ${counted(warnings.length, 'warning')}.`;
+  if (await vscode.window.showWarningMessage(message, 'Show Log')) server.log.show();
 }
 
 async function compare(selected: string[]): Promise<void> {

@@ -217,19 +217,13 @@ async function askSection(
 
 function askNewSectionName(context: QuestionContext, initial: string): Thenable<string | undefined> {
   const isMachO = context.outline.formats.includes('macho');
-  return askText(
-    context,
-    isMachO ? 'The new name, as SEGMENT,SECTION' : 'The new name of the section',
-    initial,
-    (name) => {
-      if (isMachO && !/^[^,]{1,16},[^,]{1,16}$/.test(name))
-        return 'Write SEGMENT,SECTION, each of at most 16 characters.';
-      const isTaken = name !== initial && context.outline.sections.some((section) => section.name === name);
-      return isTaken
-        ? { message: 'A section has this name already.', severity: vscode.InputBoxValidationSeverity.Warning }
-        : undefined;
-    },
-  );
+  const prompt = isMachO ? 'The new name, as SEGMENT,SECTION' : 'The new name of the section';
+  return askText(context, prompt, initial, (name) => {
+    if (isMachO && !/^[^,]{1,16},[^,]{1,16}$/.test(name))
+      return 'Write SEGMENT,SECTION, each of at most 16 characters.';
+    if (name === initial || !context.outline.sections.some((section) => section.name === name)) return undefined;
+    return { message: 'A section has this name already.', severity: vscode.InputBoxValidationSeverity.Warning };
+  });
 }
 
 function askText(

@@ -15,11 +15,8 @@ export async function chooseAndUndo(rewrites: Rewrites): Promise<void> {
     detail: withoutIcons(change.paths.map((path) => vscode.workspace.asRelativePath(path)).join(', ')),
     value: change,
   }));
-  const change = await pickOne(
-    'Undo Change to Binary',
-    'Choose the change. Its files get back what they held before it',
-    choices,
-  );
+  const hint = 'Choose the change. Its files get back what they held before it';
+  const change = await pickOne('Undo Change to Binary', hint, choices);
   if (change) await undo(rewrites, change);
 }
 

@@ -22,7 +22,7 @@ const FRAMES = [
   /\(\+0x[\da-f]|(\) ?|\/[\w.-]+)\[0x[\da-f]{4,16}\]/i, // glibc
   /\d: +0x[\da-f]+ - [\w<]\S*(::|>|$)|panicked at .*:\d|:\d+: runtime error: /im, // Rust and UBSan
   /0x[\da-f]{8,16} .* \+ \d|"imageOffset"/i, // Apple
-  /(\.(exe|dll|sys|so[.\d]*|dylib)|\w![\w:<>~]+|^ *\d+ +\S+) ?\+ ?0x[\da-f]|`[\da-f]{8} .*\+0x/i, // Windows and Breakpad
+  /(\.(exe|dll|sys|so[.\d]*|dylib)|\w![\w:<>~]+|^ *\d+ +\S+) ?\+ ?0x[\da-f]|`[\da-f]{8} .*\+0x/i, // Windows
   /\w\+0x[\da-f]+\/0x|\/[\w.-]+\+0x[\da-f]+\)/i, // The Linux kernel, and a module's path with an offset
   /Backtrace: ?0x|\b(pc|lr|mepc)\b(\W+r1[45])?[\s:=)\]]{1,16}(0x[\da-f]{4}|(?!(19|20)\d{6})[\da-f]{8}\b)/i, // Firmware
 ];

@@ -50,11 +50,8 @@ export class SymbolizedTraces implements vscode.Disposable {
       );
       return;
     }
-    const uri = vscode.Uri.from({
-      scheme: SYMBOLIZED_SCHEME,
-      path: `/${input.name}.symbolized`,
-      query: String(Date.now()),
-    });
+    const path = `/${input.name}.symbolized`;
+    const uri = vscode.Uri.from({ scheme: SYMBOLIZED_SCHEME, path, query: String(Date.now()) });
     this.shown.set(uri.toString(), { log: input.log, text });
     await vscode.window.showTextDocument(uri, { preview: false });
   }

@@ -121,10 +121,10 @@ describe('text that starts the server', () => {
   check('sight', 'c cpp rust', ['// #0 0x55b120‸0684a5 in main', '// app+0x12‸34', '// called from 0x0800‸0456']);
 
   for (const [name, text] of Object.entries(TRACE_CASES)) {
+    // That case has only an address in the middle of a sentence, which needs a hover.
+    if (name === 'bare addresses with mappings') continue;
     it(`sees a trace of ${name} in a log, in Markdown and in a C comment`, () => {
       const lines = text.split('---')[0].split('\n');
-      // One address in the middle of a sentence has always needed a hover.
-      if (name === 'bare addresses with mappings') return;
       for (const [document, prefix] of [
         ['log', '09:41:07 '],
         ['markdown', ''],

@@ -121,12 +121,10 @@ function namingOf(action: RewriteAction): Naming {
       return { extension: IMAGE_EXTENSIONS[action.format] ?? '' };
     case 'embed':
       return { suffix: '.o' };
-    case 'dumpSection':
-      return {
-        suffix: `.${text(action.section, 'section')
-          .replace(/^\.+/, '')
-          .replace(/[^\w.-]/g, '_')}.bin`,
-      };
+    case 'dumpSection': {
+      const section = text(action.section, 'section').replace(/^\.+/, '');
+      return { suffix: `.${section.replace(/[^\w.-]/g, '_')}.bin` };
+    }
     default:
       return { tag: 'edited' };
   }

@@ -55,14 +55,8 @@ export class UndoStore {
         if (!status) throw new InputError({ file: path }, 'it has been removed since the preview');
         const copy = this.originalOf(id, files.length);
         const sha256Before = await copyFile(path, copy, this.folder, `Keeping the original ${basename(path)}`, watcher);
-        files.push({
-          path,
-          mode: status.mode,
-          modified: status.modified,
-          size: status.size,
-          sha256Before,
-          sha256After,
-        });
+        const { mode, modified, size } = status;
+        files.push({ path, mode, modified, size, sha256Before, sha256After });
       }
       const manifest: Manifest = { version: VERSION, title, time, files };
       disk.write(join(this.folder, id, MANIFEST), (sink) => sink.write(Buffer.from(JSON.stringify(manifest))));
@@ -127,12 +121,8 @@ export class UndoStore {
   }
 
   private ids(): string[] {
-    return disk.stat(this.folder)
-      ? disk
-          .list(this.folder)
-          .filter((name) => ID.test(name))
-          .reverse()
-      : [];
+    const names = disk.stat(this.folder) ? disk.list(this.folder) : [];
+    return names.filter((name) => ID.test(name)).reverse();
   }
 
   private manifests(): { id: string; manifest: Manifest }[] {
