@@ -1,4 +1,4 @@
-// The page's line to the extension, and what it remembers across a reload.
+// The page's messages to the extension, and the state that it keeps across a reload.
 import type { Options } from '../../server/src/protocol/editors';
 import type { FromPage, PageRequests, ToPage } from '../../server/src/protocol/webview';
 
@@ -13,7 +13,7 @@ const state = vscode.getState() ?? {};
 const waiting = new Map<number, { resolve(result: unknown): void; reject(error: Error): void }>();
 let lastId = 0;
 
-/** `changed` comes when all that is shown must be loaded again; `failed` carries an action's error. */
+/** Emits `changed` when everything shown must be loaded again, and `failed` with an action's error. */
 export const events = new EventTarget();
 
 /** A request that is aborted never settles, so a late answer cannot overwrite a newer one. */
@@ -27,13 +27,13 @@ export function ask<Name extends keyof PageRequests>(
     if (signal?.aborted) return;
     const cancel = (): void => void (waiting.delete(id) && vscode.postMessage({ kind: 'cancel', id }));
     signal?.addEventListener('abort', cancel, { once: true });
-    waiting.set(id, { resolve: resolve, reject });
-    vscode.postMessage({ kind: 'request', id, name, params, options: recall('options') ?? {} } as FromPage);
+    waiting.set(id, { resolve, reject });
+    vscode.postMessage({ kind: 'request', id, name, params, options: loadState('options') ?? {} } as FromPage);
   });
 }
 
 export function setPageOptions(options: Options, tab?: string): void {
-  remember('options', { ...recall<Options>('options'), ...options });
+  saveState('options', { ...loadState<Options>('options'), ...options });
   events.dispatchEvent(new CustomEvent('changed', { detail: tab }));
 }
 
@@ -41,11 +41,11 @@ export function reportFailure(error: Error): void {
   events.dispatchEvent(new CustomEvent('failed', { detail: error.message }));
 }
 
-export function recall<Value>(key: string): Value | undefined {
+export function loadState<Value>(key: string): Value | undefined {
   return state[key] as Value | undefined;
 }
 
-export function remember(key: string, value: unknown): void {
+export function saveState(key: string, value: unknown): void {
   state[key] = value;
   vscode.setState(state);
 }

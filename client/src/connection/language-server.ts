@@ -2,7 +2,7 @@ import * as vscode from 'vscode';
 import type { Notification, Request } from '../../../server/src/protocol/message';
 import type { Client } from './client';
 
-/** `failed`: it could not start or kept dying, and stays down until `restart`. */
+/** A server that could not start or kept crashing is `failed`, and stays down until `restart`. */
 export type ServerState = 'idle' | 'starting' | 'running' | 'failed';
 
 const MAX_RESTARTS = 4;
@@ -14,16 +14,17 @@ export class LanguageServer {
   private readonly notifications = new Map<string, vscode.EventEmitter<unknown>>();
   private current: ServerState = 'idle';
   private client?: Promise<Client>;
-  private deaths: number[] = [];
+  private crashTimes: number[] = [];
 
-  /** `running` comes again after each restart, when the server has forgotten whatever it was told. */
+  /** Fires `running` again after each restart, when the server has lost the state that it was sent. */
   readonly onDidChangeState = this.stateChanged.event;
 
   constructor(
-    /** The `binlens` command, which Node runs. */
+    /** The path of the script of the `binlens` command. */
     readonly script: string,
     private readonly storageFolder: string,
     readonly log: vscode.LogOutputChannel,
+    private readonly isMuted: (document: vscode.Uri) => boolean,
   ) {}
 
   get state(): ServerState {
@@ -44,12 +45,12 @@ export class LanguageServer {
     return token ? client.sendRequest<Result>(method, params, token) : client.sendRequest<Result>(method, params);
   }
 
-  /** For a hover that began before the server had started. */
+  /** Answers a hover that began before the server had started. */
   async hover(...args: Parameters<Client['hover']>): ReturnType<Client['hover']> {
     return (await this.connect()).hover(...args);
   }
 
-  /** Dropped unless the server is running: send it again when that state comes. */
+  /** The notification is dropped unless the server is running, so send it again when that state is reached. */
   notify<Params>({ method }: Notification<Params>, params: Params): void {
     if (this.current !== 'running') return;
     this.connect()
@@ -68,7 +69,7 @@ export class LanguageServer {
   }
 
   async restart(): Promise<void> {
-    this.deaths = [];
+    this.crashTimes = [];
     this.enter('starting');
     await this.release();
     await this.connect();
@@ -85,12 +86,12 @@ export class LanguageServer {
   }
 
   private launch(): Promise<Client> {
-    const onDeath = (): void => {
+    const onCrash = (): void => {
       if (this.client === launched) this.recover();
     };
     // The library is most of the bundle, so it is evaluated here and not on activation.
     const launched: Promise<Client> = import('./client').then(async ({ Client }) => {
-      const client = new Client(this.script, this.storageFolder, this.log, onDeath);
+      const client = new Client(this.script, this.storageFolder, this.log, this.isMuted, onCrash);
       await client.start();
       return client;
     });
@@ -98,7 +99,7 @@ export class LanguageServer {
       if (this.client !== launched) return;
       for (const method of this.notifications.keys()) this.forward(client, method);
       this.enter('running');
-    }, onDeath);
+    }, onCrash);
     this.client = launched;
     this.enter('starting');
     return launched;
@@ -107,8 +108,8 @@ export class LanguageServer {
   private recover(): void {
     void this.release();
     const now = Date.now();
-    this.deaths = [...this.deaths.filter((time) => now - time < RESTART_WINDOW_MS), now];
-    if (this.deaths.length > MAX_RESTARTS) this.enter('failed');
+    this.crashTimes = [...this.crashTimes.filter((time) => now - time < RESTART_WINDOW_MS), now];
+    if (this.crashTimes.length > MAX_RESTARTS) this.enter('failed');
     else void this.launch();
   }
 

@@ -5,11 +5,12 @@ import type { LanguageServer } from '../connection/language-server';
 import { Refresher } from '../connection/refresher';
 import { createStatusItem, setContext } from '../workbench/chrome';
 import { counted, withoutIcons } from '../workbench/wording';
+import type { CoverageOptIn } from './opt-in';
 
 type DataFile = CoverageData['files'][number];
 
-/** Choosing which profiles count, and deleting them. While only some count, the status bar says so. */
-export function registerDataCommands(server: LanguageServer): vscode.Disposable {
+/** Registers the commands that choose and delete profiles. The status bar shows when only some are chosen. */
+export function registerDataCommands(server: LanguageServer, optIn: CoverageOptIn): vscode.Disposable {
   const item = createStatusItem('profiles', 'Chosen Profiles');
   item.command = 'binlens.coverage.chooseProfiles';
   item.tooltip = 'Coverage shows only the profiles that you chose. Click to change them.';
@@ -23,31 +24,26 @@ export function registerDataCommands(server: LanguageServer): vscode.Disposable 
   return vscode.Disposable.from(
     item,
     refresher,
-    vscode.commands.registerCommand('binlens.coverage.chooseProfiles', () => chooseProfiles(server)),
+    vscode.commands.registerCommand('binlens.coverage.chooseProfiles', () => {
+      optIn.give();
+      return chooseProfiles(server);
+    }),
     vscode.commands.registerCommand('binlens.coverage.clear', () => clearData(server)),
   );
 }
 
 async function chooseProfiles(server: LanguageServer): Promise<void> {
   const { files } = await server.request(coverageDataRequest, {});
-  const paths = await pickFiles(
-    files,
-    ({ isChosen }) => isChosen,
-    'Choose Profiles',
-    'Only the ticked ones count. Tick all to follow new ones too.',
-  );
+  const hint = 'Only the ticked ones count. Tick all to follow new ones too.';
+  const paths = await pickFiles(files, ({ isChosen }) => isChosen, 'Choose Profiles', hint);
   if (paths) await server.request(chooseProfilesRequest, { paths: paths.length === files.length ? null : paths });
 }
 
 async function clearData(server: LanguageServer): Promise<void> {
   const { files } = await server.request(coverageDataRequest, {});
-  // A run makes its files again. A merged profile or a tracefile may be the only copy.
-  const paths = await pickFiles(
-    files,
-    ({ isFromRun }) => isFromRun,
-    'Clear Coverage Data',
-    'The ticked files will be deleted.',
-  );
+  const hint = 'The ticked files will be deleted.';
+  // Another run recreates raw profiles and `.gcda` files, but a merged profile or a tracefile may be the only copy.
+  const paths = await pickFiles(files, ({ isFromRun }) => isFromRun, 'Clear Coverage Data', hint);
   if (!paths?.length) return;
   const question = `Delete ${counted(paths.length, 'file')} of coverage data?`;
   if (!(await vscode.window.showWarningMessage(question, { modal: true, detail: 'This cannot be undone.' }, 'Delete')))

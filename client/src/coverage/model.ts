@@ -8,6 +8,7 @@ import { statusRequest } from '../../../server/src/protocol/workspace';
 import type { LanguageServer } from '../connection/language-server';
 import { Refresher } from '../connection/refresher';
 import { setContext } from '../workbench/chrome';
+import type { CoverageOptIn } from './opt-in';
 
 const VISIBLE_KEY = 'coverage.visible';
 /** VS Code moves the marks with the text by itself, so asking again can wait for a pause in typing. */
@@ -24,7 +25,8 @@ export class CoverageModel implements vscode.Disposable {
 
   constructor(
     private readonly server: LanguageServer,
-    private readonly memory: vscode.Memento,
+    private readonly optIn: CoverageOptIn,
+    private readonly workspaceState: vscode.Memento,
   ) {
     const files = new Refresher(server, (token) => this.loadVisibleDocuments(token));
     const status = new Refresher(server, async (token) => {
@@ -41,6 +43,11 @@ export class CoverageModel implements vscode.Disposable {
         server.notify(coverageVisibilityNotification, { visible: this.visible });
         this.announce();
       }),
+      optIn.onDidChange(() => {
+        // This notification makes the server have the editor ask for inlay hints and code lenses again.
+        server.notify(coverageVisibilityNotification, { visible: this.visible });
+        files.schedule();
+      }),
       vscode.window.onDidChangeVisibleTextEditors(() => files.schedule()),
       vscode.window.onDidChangeActiveTextEditor(() => this.announce()),
       vscode.workspace.onDidSaveTextDocument(() => files.schedule()),
@@ -51,7 +58,7 @@ export class CoverageModel implements vscode.Disposable {
   }
 
   get visible(): boolean {
-    return this.memory.get(VISIBLE_KEY, true);
+    return this.workspaceState.get(VISIBLE_KEY, true);
   }
 
   /** Whether the workspace has any coverage at all. */
@@ -59,12 +66,12 @@ export class CoverageModel implements vscode.Disposable {
     return this.anyPaired && this.server.state !== 'failed';
   }
 
-  /** The latest answer: null where the file has no coverage, undefined where that is not known yet. */
+  /** Returns the server's latest answer: null if the file has no coverage, and undefined if that is not known yet. */
   of(document: vscode.TextDocument): FileCoverage | null | undefined {
     return this.server.state === 'failed' ? undefined : this.files.get(document)?.coverage;
   }
 
-  /** False between an edit and the answer that takes it into account. */
+  /** Returns false between an edit and the server's answer for the edited text. */
   isCurrent(document: vscode.TextDocument): boolean {
     return this.files.get(document)?.version === document.version;
   }
@@ -74,8 +81,15 @@ export class CoverageModel implements vscode.Disposable {
     return this.server.request(fileCoverageRequest, { uri: document.uri.toString() }, token);
   }
 
+  /** In a file whose coverage waits for the opt-in, the user can only mean to show it. */
   async toggle(): Promise<void> {
-    const saved = this.memory.update(VISIBLE_KEY, !this.visible);
+    const uri = vscode.window.activeTextEditor?.document.uri;
+    if (uri && this.optIn.hides(uri)) {
+      this.optIn.give();
+      this.server.start();
+      if (this.visible) return;
+    }
+    const saved = this.workspaceState.update(VISIBLE_KEY, !this.visible);
     this.server.notify(coverageVisibilityNotification, { visible: this.visible });
     this.announce();
     await saved;
@@ -88,7 +102,7 @@ export class CoverageModel implements vscode.Disposable {
   private async loadVisibleDocuments(token: vscode.CancellationToken): Promise<void> {
     const load = async (document: vscode.TextDocument): Promise<void> => {
       const { version } = document;
-      const coverage = await this.fetch(document, token);
+      const coverage = this.optIn.hides(document.uri) ? null : await this.fetch(document, token);
       if (token.isCancellationRequested) return;
       this.files.set(document, { version, coverage });
       this.announce();

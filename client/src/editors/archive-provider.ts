@@ -15,7 +15,7 @@ import { BinaryEditorProvider } from './provider';
 
 const EDIT_LABELS = { add: 'Add Members', replace: 'Replace Member', delete: 'Delete Members', move: 'Move Members' };
 
-/** The shared page, with VS Code's dirty mark, undo, save and hot exit. */
+/** Adds VS Code's dirty mark, undo, save and hot exit to the page that all editors share. */
 export class ArchiveEditorProvider
   extends BinaryEditorProvider
   implements vscode.CustomEditorProvider<ArchiveDocument>
@@ -97,7 +97,7 @@ export class ArchiveEditorProvider
 
   private async edit(uri: vscode.Uri, request: EditRequest): Promise<PageEffect | undefined> {
     const document = this.documents.get(uri.toString());
-    const edit = document && (await completed(document, request));
+    const edit = document && (await askForFiles(document, request));
     if (!edit) return undefined;
     const made = this.editing.then(() => document.edit(edit));
     this.editing = made.catch(() => {});
@@ -108,8 +108,8 @@ export class ArchiveEditorProvider
   }
 }
 
-/** Asks for the files that an edit needs. Undefined where the user chooses none. */
-async function completed(document: ArchiveDocument, request: EditRequest): Promise<ArchiveEdit | undefined> {
+/** Asks for the files that an edit needs. Returns undefined if the user chooses none. */
+async function askForFiles(document: ArchiveDocument, request: EditRequest): Promise<ArchiveEdit | undefined> {
   if (request.kind === 'delete' || request.kind === 'move') return request;
   const isAdding = request.kind === 'add';
   const chosen = await vscode.window.showOpenDialog({
@@ -118,7 +118,7 @@ async function completed(document: ArchiveDocument, request: EditRequest): Promi
     canSelectMany: isAdding,
     defaultUri: vscode.Uri.file(dirname(document.uri.fsPath)),
   });
-  const files: AddedFile[] = await Promise.all((chosen ?? []).map(({ fsPath }) => document.keep(fsPath)));
+  const files: AddedFile[] = await Promise.all((chosen ?? []).map(({ fsPath }) => document.snapshot(fsPath)));
   if (files.length === 0) return undefined;
   return request.kind === 'add' ? { kind: 'add', files } : { ...request, with: files[0] };
 }

@@ -1,10 +1,12 @@
 import * as path from 'node:path';
 import * as vscode from 'vscode';
+import { globOf } from '../../../server/src/engine/formats/file-names';
 import type { LanguageServer } from '../connection/language-server';
 import { withoutIcons } from '../workbench/wording';
 
 const TITLE = 'Profile Bitcode';
-const MAX_OFFERED = 200;
+const IR_FILES = globOf('bitcode', 'text-ir');
+const MAX_PICKER_ITEMS = 200;
 
 /** Instruments IR, runs it and embeds the profile, in a task that shows each command. */
 export async function profileBitcode(server: LanguageServer, chosen: vscode.Uri | undefined): Promise<void> {
@@ -34,21 +36,15 @@ export async function profileBitcode(server: LanguageServer, chosen: vscode.Uri 
     env: { ELECTRON_RUN_AS_NODE: '1' },
   });
   const name = `Profile ${path.basename(file.fsPath)}`;
-  const task = new vscode.Task(
-    { type: 'process' },
-    folder ?? vscode.TaskScope.Workspace,
-    name,
-    'binlens',
-    execution,
-    [],
-  );
+  const scope = folder ?? vscode.TaskScope.Workspace;
+  const task = new vscode.Task({ type: 'process' }, scope, name, 'binlens', execution, []);
   task.presentationOptions = { reveal: vscode.TaskRevealKind.Always, clear: true };
   server.start();
   await vscode.tasks.executeTask(task);
 }
 
 async function pickFile(): Promise<vscode.Uri | undefined> {
-  const found = await vscode.workspace.findFiles('**/*.{bc,ll}', '**/*.profiled.{bc,ll}', MAX_OFFERED);
+  const found = await vscode.workspace.findFiles(IR_FILES, IR_FILES.replace('*.', '*.profiled.'), MAX_PICKER_ITEMS);
   if (found.length === 0) {
     void vscode.window.showInformationMessage(
       'The workspace has no .bc or .ll file. clang -g -c -emit-llvm writes one, and llvm-link joins several.',

@@ -2,28 +2,28 @@
 import { dirname } from 'node:path';
 import * as vscode from 'vscode';
 import type {
-  Action,
+  RewriteAction,
   ActionName,
   Outline,
   RowSelection,
   SectionChoice,
   SymbolQuery,
 } from '../../../server/src/protocol/rewrite';
-import type { LanguageServer } from '../connection/language-server';
-import { type Choice, pickOne, pickSections, pickSymbols } from './pickers';
+import { type ValueItem, pickOne, pickSections, pickSymbols } from './pickers';
+import type { Rewrites } from './rewrites';
 
 export interface Question {
   readonly title: string;
   readonly action: ActionName;
   /** Whether the input need not be an object file. */
   readonly takesAnyFile?: boolean;
-  /** The rows of an editor that it can take in place of its picker. */
+  /** The kind of rows that can be selected in an editor instead of in the action's picker. */
   readonly rows?: { readonly noun: RowSelection['noun']; readonly many: boolean };
-  ask(subject: Subject): Promise<Action | undefined> | Action;
+  ask(context: QuestionContext): Promise<RewriteAction | undefined> | RewriteAction;
 }
 
-export interface Subject {
-  readonly server: LanguageServer;
+export interface QuestionContext {
+  readonly rewrites: Rewrites;
   /** The action's title and the file's name. */
   readonly title: string;
   readonly path: string;
@@ -47,9 +47,7 @@ const EMBED_TARGETS: Readonly<Record<string, string>> = {
   'elf64-s390': 'IBM Z',
 };
 
-let lastArguments = '';
-
-/** Each is the command `binlens.rewrite.ACTION`. */
+/** Each entry is registered as the command `binlens.rewrite.ACTION`. */
 export const QUESTIONS: readonly Question[] = [
   { title: 'Strip', action: 'strip', ask: askStripLevel },
   { title: 'Split Debug Info', action: 'splitDebugInfo', ask: () => ({ action: 'splitDebugInfo' }) },
@@ -57,7 +55,7 @@ export const QUESTIONS: readonly Question[] = [
     title: 'Compress Debug Sections',
     action: 'compressDebugSections',
     ask: ({ title }) =>
-      pickOne<Action>(title, 'Choose the compression', [
+      pickOne<RewriteAction>(title, 'Choose the compression', [
         {
           label: 'zlib',
           description: 'every debugger and linker reads it',
@@ -79,7 +77,7 @@ export const QUESTIONS: readonly Question[] = [
     title: 'Convert',
     action: 'convert',
     ask: ({ title }) =>
-      pickOne<Action>(title, 'Choose the format', [
+      pickOne<RewriteAction>(title, 'Choose the format', [
         { label: 'Raw binary', description: '.bin', value: { action: 'convert', format: 'binary' } },
         { label: 'Intel HEX', description: '.hex', value: { action: 'convert', format: 'ihex' } },
         {
@@ -95,7 +93,7 @@ export const QUESTIONS: readonly Question[] = [
     action: 'embed',
     takesAnyFile: true,
     ask: ({ title }) =>
-      pickOne<Action>(
+      pickOne<RewriteAction>(
         title,
         'Choose the processor that the object is for',
         Object.entries(EMBED_TARGETS).map(([target, label]) => ({
@@ -118,30 +116,30 @@ export const QUESTIONS: readonly Question[] = [
     title: 'Dump Section',
     action: 'dumpSection',
     rows: { noun: 'section', many: false },
-    async ask(subject) {
-      const section = await askSection(subject, ({ hasContents }) => hasContents);
+    async ask(context) {
+      const section = await askSection(context, ({ hasContents }) => hasContents);
       return section === undefined ? undefined : { action: 'dumpSection', section };
     },
   },
   {
     title: 'Add Section',
     action: 'addSection',
-    ask: async (subject) => withContents(subject, 'addSection', await askNewSectionName(subject, '')),
+    ask: async (context) => withContents(context, 'addSection', await askNewSectionName(context, '')),
   },
   {
     title: 'Update Section',
     action: 'updateSection',
     rows: { noun: 'section', many: false },
-    ask: async (subject) =>
-      withContents(subject, 'updateSection', await askSection(subject, ({ hasContents }) => hasContents)),
+    ask: async (context) =>
+      withContents(context, 'updateSection', await askSection(context, ({ hasContents }) => hasContents)),
   },
   {
     title: 'Rename Section',
     action: 'renameSection',
     rows: { noun: 'section', many: false },
-    async ask(subject) {
-      const section = await askSection(subject, () => true);
-      const to = section && (await askNewSectionName(subject, section));
+    async ask(context) {
+      const section = await askSection(context, () => true);
+      const to = section && (await askNewSectionName(context, section));
       return to ? { action: 'renameSection', section, to } : undefined;
     },
   },
@@ -149,9 +147,9 @@ export const QUESTIONS: readonly Question[] = [
     title: 'Rename Symbol',
     action: 'renameSymbol',
     rows: { noun: 'symbol', many: false },
-    async ask(subject) {
-      const [symbol] = (await askSymbols(subject, 'all', false)) ?? [];
-      const to = symbol && (await askText(subject, 'The new name, as the linker spells it', symbol));
+    async ask(context) {
+      const [symbol] = (await askSymbols(context, 'all', false)) ?? [];
+      const to = symbol && (await askText(context, 'The new name, as the linker spells it', symbol));
       return to ? { action: 'renameSymbol', symbol, to } : undefined;
     },
   },
@@ -162,16 +160,16 @@ export const QUESTIONS: readonly Question[] = [
     title: 'Run objcopy',
     action: 'objcopy',
     takesAnyFile: true,
-    async ask(subject) {
+    async ask(context) {
       const prompt = "objcopy's options, without the input and the output, such as: -R .comment --strip-debug";
-      const args = await askText(subject, prompt, lastArguments);
-      return args ? { action: 'objcopy', args: (lastArguments = args) } : undefined;
+      const args = await askText(context, prompt, context.rewrites.lastObjcopyArguments);
+      return args ? { action: 'objcopy', args: (context.rewrites.lastObjcopyArguments = args) } : undefined;
     },
   },
 ];
 
-function askStripLevel({ title, outline: { formats } }: Subject): Promise<Action | undefined> {
-  const levels: Choice<Action>[] = [
+function askStripLevel({ title, outline: { formats } }: QuestionContext): Promise<RewriteAction | undefined> {
+  const levels: ValueItem<RewriteAction>[] = [
     {
       label: 'All',
       description: 'symbols and debug info: for a finished program',
@@ -188,54 +186,48 @@ function askStripLevel({ title, outline: { formats } }: Subject): Promise<Action
 
 function bindingQuestion(
   title: string,
-  action: Extract<Action, { symbols: string[] }>['action'],
+  action: Extract<RewriteAction, { symbols: string[] }>['action'],
   among: SymbolQuery['among'],
 ): Question {
   return {
     title,
     action,
     rows: { noun: 'symbol', many: true },
-    async ask(subject) {
-      const symbols = await askSymbols(subject, among, true);
+    async ask(context) {
+      const symbols = await askSymbols(context, among, true);
       return symbols && { action, symbols };
     },
   };
 }
 
 async function askSymbols(
-  { server, title, path, names }: Subject,
+  { rewrites, title, path, names }: QuestionContext,
   among: SymbolQuery['among'],
   many: boolean,
 ): Promise<string[] | undefined> {
-  return names.length > 0 ? [...names] : pickSymbols(server, title, { path, among }, many);
+  return names.length > 0 ? [...names] : pickSymbols(rewrites.server, title, { path, among }, many);
 }
 
 async function askSection(
-  { title, outline, names }: Subject,
+  { title, outline, names }: QuestionContext,
   fits: (section: SectionChoice) => boolean,
 ): Promise<string | undefined> {
   return names[0] ?? (await pickSections(title, outline.sections.filter(fits), false))?.[0];
 }
 
-function askNewSectionName(subject: Subject, initial: string): Thenable<string | undefined> {
-  const isMachO = subject.outline.formats.includes('macho');
-  return askText(
-    subject,
-    isMachO ? 'The new name, as SEGMENT,SECTION' : 'The new name of the section',
-    initial,
-    (name) => {
-      if (isMachO && !/^[^,]{1,16},[^,]{1,16}$/.test(name))
-        return 'Write SEGMENT,SECTION, each of at most 16 characters.';
-      const isTaken = name !== initial && subject.outline.sections.some((section) => section.name === name);
-      return isTaken
-        ? { message: 'A section has this name already.', severity: vscode.InputBoxValidationSeverity.Warning }
-        : undefined;
-    },
-  );
+function askNewSectionName(context: QuestionContext, initial: string): Thenable<string | undefined> {
+  const isMachO = context.outline.formats.includes('macho');
+  const prompt = isMachO ? 'The new name, as SEGMENT,SECTION' : 'The new name of the section';
+  return askText(context, prompt, initial, (name) => {
+    if (isMachO && !/^[^,]{1,16},[^,]{1,16}$/.test(name))
+      return 'Write SEGMENT,SECTION, each of at most 16 characters.';
+    if (name === initial || !context.outline.sections.some((section) => section.name === name)) return undefined;
+    return { message: 'A section has this name already.', severity: vscode.InputBoxValidationSeverity.Warning };
+  });
 }
 
 function askText(
-  { title }: Subject,
+  { title }: QuestionContext,
   prompt: string,
   value: string,
   validateInput?: vscode.InputBoxOptions['validateInput'],
@@ -244,10 +236,10 @@ function askText(
 }
 
 async function withContents(
-  { path }: Subject,
+  { path }: QuestionContext,
   action: 'addSection' | 'updateSection',
   section: string | undefined,
-): Promise<Action | undefined> {
+): Promise<RewriteAction | undefined> {
   if (!section) return undefined;
   const defaultUri = vscode.Uri.file(dirname(path));
   const [contents] =

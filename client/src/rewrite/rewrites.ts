@@ -6,10 +6,12 @@ import type { LanguageServer } from '../connection/language-server';
 import { withoutLinks } from './wording';
 
 /** Work that ends sooner shows no notification. */
-const QUIET_MS = 400;
+const PROGRESS_DELAY_MS = 400;
 
-/** The server's rewriting requests, with their progress. */
+/** Sends rewriting requests to the server, and shows their progress. */
 export class Rewrites {
+  lastObjcopyArguments = '';
+
   constructor(
     readonly server: LanguageServer,
     readonly undoFolder: string,
@@ -32,7 +34,7 @@ export class Rewrites {
     );
   }
 
-  /** Sends a request, with a notification that can cancel it. Undefined once it has been cancelled. */
+  /** Sends a request, with a progress notification that can cancel it. Returns undefined if it was cancelled. */
   async withProgress<Params extends object, Result>(
     title: string,
     request: Request<Params, Result>,
@@ -53,7 +55,7 @@ export class Rewrites {
         (shown = progress).report({ message: latest });
         return answer.catch(() => {});
       });
-    }, QUIET_MS);
+    }, PROGRESS_DELAY_MS);
     try {
       return await answer;
     } catch (error) {

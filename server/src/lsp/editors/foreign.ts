@@ -1,4 +1,4 @@
-// Files that share an extension with ours, and nothing else.
+// Describes files that have the extension of an object, archive or PDB but are in some other format.
 import type { ByteSource } from '../../engine/bytes/source';
 import { FLAVOUR_DESCRIPTIONS, pdbFlavour } from '../../engine/formats/pdb/detect';
 import type { Notice } from '../../protocol/editors';
@@ -23,7 +23,7 @@ const BINARY_KINDS: readonly [RegExp, string][] = [
   [/^(\xfd7zXZ|\x28\xb5\x2f\xfd|.\x8b)/s, 'a compressed file'],
 ];
 
-export function foreignNotice(source: ByteSource): Notice {
+export function unsupportedFileNotice(source: ByteSource): Notice {
   if (source.size === 0) {
     const detail = 'A build may still be writing it. This page follows the file.';
     return { kind: 'notice', message: 'This file is empty.', detail, isText: false };

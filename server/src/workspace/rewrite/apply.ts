@@ -8,7 +8,7 @@ import { UndoStore } from './undo-store';
 import type { JobMonitor } from '../../host/worker';
 import { runRewriteJob } from './thread';
 
-/** Writes every file beside its place, keeps the originals, and only then renames. */
+/** Writes every file beside its destination, saves the originals for undo, and only then renames. */
 export async function applyPlan(plan: Plan, undo: ApplyParams['undo'], monitor: JobMonitor): Promise<Applied> {
   checkUnchanged(plan);
   const replacement = new Replacement();

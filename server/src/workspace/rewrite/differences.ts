@@ -6,7 +6,7 @@ import type { Binding, Inventory } from './inventory';
 
 const MAX_ITEMS = 2000;
 
-/** What went, came and changed between two files. Without `before`, everything is new. */
+/** Returns the sections and symbols that were removed, added or changed. Without `before`, all are added. */
 export function differencesBetween(before: Inventory | undefined, after: Inventory): Difference[] {
   return [
     ...sectionDifferences(before?.sections() ?? new Map<never, never>(), after.sections()),
@@ -46,17 +46,18 @@ interface SymbolChange {
   readonly bindings: string;
 }
 
-/** A name may stand several times, as a local in several sources or members. */
+/** A name may occur several times, such as a local symbol in several sources or members. */
 function symbolDifferences(before: Map<ByteString, Binding[]>, after: Map<ByteString, Binding[]>): Difference[] {
   const removed: SymbolChange[] = [];
   const added: SymbolChange[] = [];
   const changed: SymbolChange[] = [];
   for (const name of new Set([...before.keys(), ...after.keys()])) {
-    const gone = surplus(before.get(name), after.get(name));
-    const come = surplus(after.get(name), before.get(name));
-    while (gone.length > 0 && come.length > 0) changed.push({ name, bindings: `${gone.pop()} → ${come.pop()}` });
-    for (const bindings of gone) removed.push({ name, bindings });
-    for (const bindings of come) added.push({ name, bindings });
+    const onlyBefore = subtract(before.get(name), after.get(name));
+    const onlyAfter = subtract(after.get(name), before.get(name));
+    while (onlyBefore.length > 0 && onlyAfter.length > 0)
+      changed.push({ name, bindings: `${onlyBefore.pop()} → ${onlyAfter.pop()}` });
+    for (const bindings of onlyBefore) removed.push({ name, bindings });
+    for (const bindings of onlyAfter) added.push({ name, bindings });
   }
   const describe = ({ name, bindings }: SymbolChange): Difference['items'][number] => ({
     name: toText(demangle(name)),
@@ -69,8 +70,8 @@ function symbolDifferences(before: Map<ByteString, Binding[]>, after: Map<ByteSt
   ];
 }
 
-/** Those of `bindings` that are left when each of `others` has cancelled one like it. */
-function surplus(bindings: readonly Binding[] = [], others: readonly Binding[] = []): Binding[] {
+/** Returns the multiset difference: each of `others` removes one equal element from `bindings`. */
+function subtract(bindings: readonly Binding[] = [], others: readonly Binding[] = []): Binding[] {
   const counts: Partial<Record<Binding, number>> = {};
   for (const binding of others) counts[binding] = (counts[binding] ?? 0) + 1;
   return bindings.filter((binding) => (counts[binding] = (counts[binding] ?? 0) - 1) < 0);

@@ -20,18 +20,18 @@ export const NULL_DEVICE = process.platform === 'win32' ? 'NUL' : '/dev/null';
 
 /** Runs objcopy's command lines without writing. Each one reads what those before it would have written. */
 export class DryRun {
-  /** By absolute path, in the order in which to write them. */
+  /** The files to write, by absolute path and in order. */
   readonly outputs = new Map<string, { contents: ByteSource; options: WriteOptions }>();
-  /** The state of each file that was read or would be written. Undefined for one that does not exist. */
+  /** The version of each file that was read or would be written, or undefined if the file does not exist. */
   readonly versions = new Map<string, string | undefined>();
   readonly links: BuildIdLink[] = [];
   readonly warnings = new Set<string>();
-  /** Whether a raw binary has a gap that is hardly meant. */
+  /** Whether a raw binary has a gap so wide that it is probably a mistake. */
   hasWideGap = false;
 
   readonly files: FileSystem = {
     open: (path) => {
-      const source = this.outputs.get(this.absolute(path))?.contents ?? disk.open(this.noted(path));
+      const source = this.outputs.get(this.absolute(path))?.contents ?? disk.open(this.track(path));
       return source.slice(0, source.size, path);
     },
     stat: (path) => disk.stat(this.absolute(path)),
@@ -69,11 +69,11 @@ export class DryRun {
   }
 
   private add(path: string, contents: ByteSource, options: WriteOptions): void {
-    if (path !== NULL_DEVICE) this.outputs.set(this.noted(path), { contents, options });
+    if (path !== NULL_DEVICE) this.outputs.set(this.track(path), { contents, options });
   }
 
-  /** The server's own standard streams carry the protocol, and a pipe could block it for good. */
-  private noted(path: string): string {
+  /** Records a file's version. Other kinds are refused: standard streams carry the protocol, and a pipe could block. */
+  private track(path: string): string {
     const absolute = this.absolute(path);
     const status = disk.stat(absolute);
     if (path === '-' || (status && status.kind !== 'file')) {
@@ -85,5 +85,5 @@ export class DryRun {
 }
 
 function refuseToWrite(path: string): never {
-  throw new Error(`A rehearsal tried to write ${path}.`);
+  throw new Error(`A dry run tried to write ${path}.`);
 }

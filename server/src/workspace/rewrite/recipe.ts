@@ -1,14 +1,14 @@
-// From an action to the objcopy commands that carry it out. What the preview shows is exactly what is run.
+// Translates an action into objcopy commands. The commands that the preview shows are exactly those that run.
 import * as path from 'node:path';
 import { parseOptions } from '../../engine/arguments/options';
 import { expandResponseFiles, splitArguments } from '../../engine/arguments/response-files';
 import { UsageError } from '../../engine/arguments/usage-error';
 import type { FileSystem } from '../../engine/bytes/file-system';
 import { OBJCOPY_OPTIONS } from '../../engine/rewrite/arguments/tables';
-import type { Action, PrepareParams, RewriteFormat } from '../../protocol/rewrite';
+import type { RewriteAction, PrepareParams, RewriteFormat } from '../../protocol/rewrite';
 import { NULL_DEVICE } from './dry-run';
 
-export interface Recipe {
+export interface ObjcopyRecipe {
   /** The arguments of each command. */
   readonly steps: readonly (readonly string[])[];
   readonly input: string;
@@ -23,25 +23,25 @@ const IMAGE_EXTENSIONS = { binary: '.bin', ihex: '.hex', srec: '.srec' };
 const BINDING_OPTIONS = { localizeSymbols: 'localize', globalizeSymbols: 'globalize', weakenSymbols: 'weaken' };
 const KEPT_EXTENSION = /(\.so(\.\d+)*|\.[a-z][a-z\d]{0,6})?$/i;
 
-export function recipeFor(params: PrepareParams, formats: readonly RewriteFormat[], files: FileSystem): Recipe {
+export function recipeFor(params: PrepareParams, formats: readonly RewriteFormat[], files: FileSystem): ObjcopyRecipe {
   const { action, cwd } = params;
-  const word = (file: string): string => pathArgument(cwd, file);
-  const input = word(params.file);
+  const toArgument = (file: string): string => pathArgument(cwd, file);
+  const input = toArgument(params.file);
   const newName = (naming: Naming): string =>
-    freeName(input, naming, (name) => !params.reuseNames && !!files.stat(name));
+    unusedName(input, naming, (name) => !params.reuseNames && !!files.stat(name));
   const naming = namingOf(action);
-  const output = params.output === undefined ? newName(naming) : word(params.output);
+  const output = params.output === undefined ? newName(naming) : toArgument(params.output);
   const editsInput = 'tag' in naming;
   if (!editsInput && output === input) throw new UsageError(`the output of this action cannot replace ${input}`);
   const paths = output === input ? [input] : [input, output];
-  const recipe = (...steps: string[][]): Recipe => ({ steps, input, output, editsInput });
+  const recipe = (...steps: string[][]): ObjcopyRecipe => ({ steps, input, output, editsInput });
 
   if (action.action === 'dumpSection') {
     return recipe([`--dump-section=${assignable(action.section, 'section')}=${output}`, input, NULL_DEVICE]);
   }
-  if (action.action !== 'splitDebugInfo') return recipe([...optionsOf(action, formats, word, files), ...paths]);
+  if (action.action !== 'splitDebugInfo') return recipe([...optionsOf(action, formats, toArgument, files), ...paths]);
   const debugFile =
-    action.debugFile === undefined ? newName({ suffix: '.debug' }) : word(text(action.debugFile, 'debugFile'));
+    action.debugFile === undefined ? newName({ suffix: '.debug' }) : toArgument(text(action.debugFile, 'debugFile'));
   if (paths.includes(debugFile)) throw new UsageError('the debug file needs a name of its own');
   return recipe(
     ['--only-keep-debug', input, debugFile],
@@ -50,16 +50,17 @@ export function recipeFor(params: PrepareParams, formats: readonly RewriteFormat
 }
 
 function optionsOf(
-  action: Exclude<Action, { action: 'dumpSection' | 'splitDebugInfo' }>,
+  action: Exclude<RewriteAction, { action: 'dumpSection' | 'splitDebugInfo' }>,
   formats: readonly RewriteFormat[],
-  word: (file: string) => string,
+  toArgument: (file: string) => string,
   files: FileSystem,
 ): string[] {
-  const removals = (names: readonly string[]): string[] => names.map((name) => `--remove-section=${literally(name)}`);
+  const removals = (names: readonly string[]): string[] =>
+    names.map((name) => `--remove-section=${escapeWildcards(name)}`);
   switch (action.action) {
     case 'strip': {
       const level = oneOf(action.level ?? 'all', 'level', ['all', 'debug', 'unneeded']);
-      // Dropping the local symbols is what Mach-O has of the kind.
+      // Mach-O's nearest equivalent of `--strip-unneeded` is to discard the local symbols.
       return [level === 'unneeded' && formats.includes('macho') ? '--discard-all' : `--strip-${level}`];
     }
     case 'compressDebugSections':
@@ -80,7 +81,7 @@ function optionsOf(
     case 'updateSection': {
       const option = action.action === 'addSection' ? 'add' : 'update';
       return [
-        `--${option}-section=${assignable(action.section, 'section')}=${word(text(action.contents, 'contents'))}`,
+        `--${option}-section=${assignable(action.section, 'section')}=${toArgument(text(action.contents, 'contents'))}`,
       ];
     }
     case 'renameSection':
@@ -97,16 +98,17 @@ function optionsOf(
       const args =
         typeof action.args === 'string' ? splitArguments(action.args, quoting) : list(action.args, 'args', 0);
       const expanded = expandResponseFiles(args, files, quoting);
-      const [stray] = parseOptions(OBJCOPY_OPTIONS, expanded).positionals;
-      if (stray !== undefined) throw new UsageError(`'${stray}' is not an option: give the options without file names`);
+      const [positional] = parseOptions(OBJCOPY_OPTIONS, expanded).positionals;
+      if (positional !== undefined)
+        throw new UsageError(`'${positional}' is not an option: give the options without file names`);
       return expanded;
     }
     default:
-      throw new UsageError(`there is no action named ${JSON.stringify((action as Action).action)}`);
+      throw new UsageError(`there is no action named ${JSON.stringify((action as RewriteAction).action)}`);
   }
 }
 
-function namingOf(action: Action): Naming {
+function namingOf(action: RewriteAction): Naming {
   switch (action.action) {
     case 'strip':
     case 'splitDebugInfo':
@@ -119,19 +121,17 @@ function namingOf(action: Action): Naming {
       return { extension: IMAGE_EXTENSIONS[action.format] ?? '' };
     case 'embed':
       return { suffix: '.o' };
-    case 'dumpSection':
-      return {
-        suffix: `.${text(action.section, 'section')
-          .replace(/^\.+/, '')
-          .replace(/[^\w.-]/g, '_')}.bin`,
-      };
+    case 'dumpSection': {
+      const section = text(action.section, 'section').replace(/^\.+/, '');
+      return { suffix: `.${section.replace(/[^\w.-]/g, '_')}.bin` };
+    }
     default:
       return { tag: 'edited' };
   }
 }
 
-/** `app.stripped.exe`, then `app.stripped-2.exe`. It is never the input's own name. */
-function freeName(input: string, naming: Naming, isTaken: (name: string) => boolean): string {
+/** Tries `app.stripped.exe`, then `app.stripped-2.exe` and so on. It never returns the input's own name. */
+function unusedName(input: string, naming: Naming, isTaken: (name: string) => boolean): string {
   const extension = KEPT_EXTENSION.exec(path.basename(input).slice(1))![0];
   const stem = input.slice(0, input.length - extension.length);
   const [front, back] =
@@ -146,7 +146,7 @@ function freeName(input: string, naming: Naming, isTaken: (name: string) => bool
   }
 }
 
-/** Relative where the file is below `cwd`, and never taken for an option or a response file. */
+/** Returns a path that is relative if the file is below `cwd`, and never looks like an option or a response file. */
 function pathArgument(cwd: string, file: string): string {
   const absolute = path.resolve(cwd, file);
   const relative = path.relative(cwd, absolute);
@@ -154,8 +154,8 @@ function pathArgument(cwd: string, file: string): string {
   return /^[-@]/.test(relative) ? `.${path.sep}${relative}` : relative;
 }
 
-/** Section options take wildcards. */
-function literally(name: string): string {
+/** Escapes a section's name, because objcopy's section options take wildcards. */
+function escapeWildcards(name: string): string {
   return name.replace(/^!|[*?[\\]/g, '\\$&');
 }
 
@@ -164,15 +164,16 @@ function assignable(name: unknown, field: string): string {
   throw new UsageError(`objcopy cannot name a ${field} with '=' in its name`);
 }
 
-// A task's fields come as the user typed them.
+// A task's fields arrive as the user typed them, so these functions check their types.
 
 function text(value: unknown, field: string): string {
   if (typeof value === 'string' && value !== '') return value;
   throw new UsageError(`this action needs "${field}", a string`);
 }
 
-function list(value: unknown, field: string, least = 1): string[] {
-  if (Array.isArray(value) && value.length >= least && value.every((item) => typeof item === 'string')) return value;
+function list(value: unknown, field: string, minLength = 1): string[] {
+  if (Array.isArray(value) && value.length >= minLength && value.every((item) => typeof item === 'string'))
+    return value;
   throw new UsageError(`this action needs "${field}", a list of strings`);
 }
 

@@ -8,16 +8,16 @@ import type { Change, Undone } from '../../protocol/rewrite';
 import { copyFile, Replacement, sha256Of } from './replacement';
 import type { JobMonitor } from '../../host/worker';
 
-/** `change.json`. It is written last, so a folder without one is a change that never took place. */
+/** The contents of `change.json`. It is written last, so a folder without it is a change that never took place. */
 interface Manifest {
   readonly version: typeof VERSION;
   readonly title: string;
   readonly time: number;
-  /** The original of each lies beside the manifest, named by its position here. */
-  readonly files: readonly KeptFile[];
+  /** The original of each file is stored beside the manifest, named by its index in this list. */
+  readonly files: readonly SavedOriginal[];
 }
 
-interface KeptFile {
+interface SavedOriginal {
   readonly path: string;
   readonly mode: number;
   readonly modified: number;
@@ -30,15 +30,15 @@ const VERSION = 1;
 const MANIFEST = 'change.json';
 const ID = /^\d{13,}-[\da-f]{8}$/;
 const MAX_CHANGES = 20;
-const MAX_BYTES = 2 * 2 ** 30;
-/** Until then, another window may still be copying into the folder. */
+const MAX_STORED_BYTES = 2 * 2 ** 30;
+/** A folder without a manifest is kept this long, since another window may still be copying into it. */
 const UNFINISHED_GRACE_MS = 24 * 3600_000;
 
-/** The originals of replaced files, in a folder for each change. They outlive the server. */
+/** Stores the originals of replaced files, in a folder for each change. They outlive the server. */
 export class UndoStore {
   constructor(private readonly folder: string) {}
 
-  /** Newest first. Changes in another version of the format are left alone. */
+  /** Returns the changes, newest first. Those stored in another version of the format are ignored. */
   changes(): Change[] {
     return this.manifests().map(({ id, manifest }) => changeOf(id, manifest));
   }
@@ -53,20 +53,14 @@ export class UndoStore {
     const id = `${time}-${randomBytes(4).toString('hex')}`;
     try {
       disk.makeFolder(join(this.folder, id));
-      const files: KeptFile[] = [];
+      const files: SavedOriginal[] = [];
       for (const { path, sha256: sha256After } of replaced) {
         const status = disk.stat(path);
         if (!status) throw new InputError({ file: path }, 'it has been removed since the preview');
         const copy = this.originalOf(id, files.length);
         const sha256Before = await copyFile(path, copy, this.folder, `Keeping the original ${basename(path)}`, monitor);
-        files.push({
-          path,
-          mode: status.mode,
-          modified: status.modified,
-          size: status.size,
-          sha256Before,
-          sha256After,
-        });
+        const { mode, modified, size } = status;
+        files.push({ path, mode, modified, size, sha256Before, sha256After });
       }
       const manifest: Manifest = { version: VERSION, title, time, files };
       disk.write(join(this.folder, id, MANIFEST), (sink) => sink.write(Buffer.from(JSON.stringify(manifest))));
@@ -122,7 +116,7 @@ export class UndoStore {
     let bytes = 0;
     this.manifests().forEach(({ id, manifest }, age) => {
       bytes += manifest.files.reduce((sum, { size }) => sum + size, 0);
-      if (age >= MAX_CHANGES || (age > 0 && bytes > MAX_BYTES)) this.forget(id);
+      if (age >= MAX_CHANGES || (age > 0 && bytes > MAX_STORED_BYTES)) this.forget(id);
     });
     for (const id of this.ids()) {
       const isOld = Date.now() - parseInt(id) > UNFINISHED_GRACE_MS;
@@ -131,12 +125,8 @@ export class UndoStore {
   }
 
   private ids(): string[] {
-    return disk.stat(this.folder)
-      ? disk
-          .list(this.folder)
-          .filter((name) => ID.test(name))
-          .reverse()
-      : [];
+    const names = disk.stat(this.folder) ? disk.list(this.folder) : [];
+    return names.filter((name) => ID.test(name)).reverse();
   }
 
   private manifests(): { id: string; manifest: Manifest }[] {
@@ -150,8 +140,8 @@ export class UndoStore {
     if (!ID.test(id)) return undefined;
     try {
       const manifest = JSON.parse(readFileSync(join(this.folder, id, MANIFEST), 'utf8')) as Manifest;
-      const isWhole = manifest.version === VERSION && manifest.files.every(({ path }) => typeof path === 'string');
-      return isWhole ? manifest : undefined;
+      const isValid = manifest.version === VERSION && manifest.files.every(({ path }) => typeof path === 'string');
+      return isValid ? manifest : undefined;
     } catch {
       return undefined;
     }

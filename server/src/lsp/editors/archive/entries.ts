@@ -8,8 +8,8 @@ import { disk } from '../../../host/disk';
 import type { AddedFile, ArchiveEdit } from '../../../protocol/archive-edits';
 import type { Target } from '../../../protocol/editors';
 
-/** A member of an archive that is being edited: one that it had, or a file that has been put in. */
-export class Entry {
+/** A member of an archive that is being edited: either an original member or a file that has been added. */
+export class EditedMember {
   readonly name: string;
   private examined: MemberContent | undefined;
 
@@ -25,7 +25,7 @@ export class Entry {
     return (this.examined ??= examineContents(() => this.open()));
   }
 
-  /** Whether it stands for a file that is not there. */
+  /** Whether this is a member of a thin archive whose file does not exist. */
   get isMissing(): boolean {
     const { archive, origin } = this;
     return archive.thin && !disk.stat('file' in origin ? origin.file : archive.pathOf(origin));
@@ -43,7 +43,7 @@ export class Entry {
     return contents.slice(0, contents.size, origin.file);
   }
 
-  /** How another editor reaches it, given how this one reaches the archive. */
+  /** Returns the target with which another editor opens this member, given the archive's target. */
   targetFrom({ file, copy, inside = [] }: Target): Target {
     const { archive, origin } = this;
     if ('file' in origin) return archive.thin ? { file: origin.file } : origin;
@@ -52,12 +52,14 @@ export class Entry {
   }
 }
 
-export function entriesOf(archive: Archive, edits: readonly ArchiveEdit[] = []): Entry[] {
-  let entries = archive.members.map((member) => new Entry(archive, member));
+export function editedMembers(archive: Archive, edits: readonly ArchiveEdit[] = []): EditedMember[] {
+  let entries = archive.members.map((member) => new EditedMember(archive, member));
   for (const edit of edits) {
-    if (edit.kind === 'add') entries.push(...edit.files.map((file) => new Entry(archive, file, 'added')));
+    if (edit.kind === 'add') entries.push(...edit.files.map((file) => new EditedMember(archive, file, 'added')));
     else if (edit.kind === 'replace')
-      entries = entries.map((entry, at) => (at === edit.position ? new Entry(archive, edit.with, 'replaced') : entry));
+      entries = entries.map((entry, at) =>
+        at === edit.position ? new EditedMember(archive, edit.with, 'replaced') : entry,
+      );
     else if (edit.kind === 'delete') entries = without(entries, new Set(edit.positions));
     else move(entries, edit.positions, edit.by);
   }
@@ -70,11 +72,11 @@ export function canMove(count: number, positions: readonly number[], by: number)
   );
 }
 
-function without(entries: readonly Entry[], positions: ReadonlySet<number>): Entry[] {
+function without(entries: readonly EditedMember[], positions: ReadonlySet<number>): EditedMember[] {
   return entries.filter((_, position) => !positions.has(position));
 }
 
-function move(entries: Entry[], positions: readonly number[], by: number): void {
+function move(entries: EditedMember[], positions: readonly number[], by: number): void {
   if (!canMove(entries.length, positions, by)) return;
   for (const at of positions.toSorted((a, b) => by * (b - a))) {
     [entries[at], entries[at + by]] = [entries[at + by], entries[at]];

@@ -1,7 +1,7 @@
-// What an editor provides. All else, from sorting to drawing, is shared.
+// The interfaces that an editor implements. Everything else, from sorting to drawing, is shared.
 import type { ByteSource } from '../../../engine/bytes/source';
 import type {
-  Action,
+  EditorAction,
   Effect,
   Options,
   Page,
@@ -32,14 +32,14 @@ export interface EditorContext {
 
 export interface EditorModel extends Pick<Page, 'summary' | 'tabs'>, Partial<Pick<Page, 'controls' | 'problems'>> {
   /** Buttons in the page's header. */
-  readonly actions?: readonly (Action & { run(): Effect | Promise<Effect> })[];
-  /** By `ViewName.name`. One that throws an `InputError` shows it in its place, and the others are unharmed. */
+  readonly actions?: readonly (EditorAction & { run(): Effect | Promise<Effect> })[];
+  /** The builders by `ViewName.name`. If one throws an `InputError`, only its view shows the error. */
   readonly views: Readonly<Record<string, ViewBuilder>>;
 }
 
-export type ViewBuilder = (options: Options, argument: string) => View | Promise<View>;
+export type ViewBuilder = (options: Options, argument: string) => ViewModel | Promise<ViewModel>;
 
-export type View = WholeView | Table | Treemap;
+export type ViewModel = WholeView | Table | Treemap;
 
 export type Value = string | number | bigint | undefined;
 
@@ -51,46 +51,46 @@ export interface Column<Item = number> {
    */
   readonly type: 'text' | 'code' | 'path' | 'address' | 'number';
   value(item: Item): Value;
-  /** In place of the type's own way of writing a number. */
+  /** Overrides how the column's type formats a number. */
   format?(value: number | bigint): string;
-  /** Takes the width that the others leave. */
+  /** Whether the column takes the width that the others leave. */
   readonly grows?: boolean;
   /** Draws a bar in each cell, which is full at this value. */
   readonly peak?: number;
-  /** In characters: longer cells are cut short until the user drags the column wider. */
+  /** The limit in characters. Longer cells are truncated until the user drags the column wider. */
   readonly widest?: number;
-  /** Where some columns have this, a row's tone colours those alone. */
+  /** If any column sets this, a row's tone colours only those columns. */
   readonly isToned?: boolean;
-  /** In characters, for a column whose cells cost too much to be sampled for it. */
+  /** A fixed width in characters, for a column whose cells are too costly to sample. */
   readonly width?: number;
-  /** Keeps the filter from looking at it. */
+  /** Whether the filter ignores this column. */
   readonly isUnsearched?: boolean;
-  /** The one of the table's `links` that a click on a cell follows. */
+  /** The key in the table's `links` that a click on a cell follows. */
   readonly action?: string;
 }
 
-export interface RowAction<Item = number> extends Action {
-  run(items: Item[]): Outcome | Promise<Outcome>;
+export interface RowAction<Item = number> extends EditorAction {
+  run(items: Item[]): ActionOutcome | Promise<ActionOutcome>;
 }
 
 /** `row` selects another row of the same table. */
-export type Outcome = Effect | { readonly kind: 'row'; readonly row: number } | undefined;
+export type ActionOutcome = Effect | { readonly kind: 'row'; readonly row: number } | undefined;
 
-export interface TableOf<Item> extends Omit<TableView, 'kind' | 'count' | 'columns' | 'actions' | 'hasDetail'> {
+export interface TableDefinition<Item> extends Omit<TableView, 'kind' | 'count' | 'columns' | 'actions' | 'hasDetail'> {
   readonly columns: readonly Column<Item>[];
   readonly actions?: readonly RowAction<Item>[];
-  readonly links?: Readonly<Record<string, (item: Item) => Outcome | Promise<Outcome>>>;
+  readonly links?: Readonly<Record<string, (item: Item) => ActionOutcome | Promise<ActionOutcome>>>;
   tone?(item: Item): Tone | undefined;
   /** More text that the filter looks at, such as a mangled name. */
   keywords?(item: Item): string;
-  /** What opens under the table when the row is selected. */
+  /** Returns the pane that opens under the table when the row is selected. */
   detail?(item: Item): Pane | undefined;
-  /** With `findHint`: the next row for what was typed. */
+  /** Returns the next row that matches the typed text. It is used only with `findHint`. */
   find?(text: string, after: number): number | undefined | Promise<number | undefined>;
 }
 
 /** Rows are numbers from 0, and a cell is computed when it is shown, sorted by or searched. */
-export interface Table extends TableOf<number> {
+export interface Table extends TableDefinition<number> {
   readonly kind: 'table';
   readonly count: number;
 }
@@ -106,8 +106,8 @@ export interface Tree {
   readonly children?: ReadonlyMap<string, Tree>;
 }
 
-/** A table with a row for each item. */
-export function tableOf<Item>(items: ArrayLike<Item>, table: TableOf<Item>): Table {
+/** Returns a table with a row for each item. */
+export function tableOf<Item>(items: ArrayLike<Item>, table: TableDefinition<Item>): Table {
   const { tone, keywords, detail } = table;
   return {
     ...table,

@@ -1,10 +1,10 @@
 import { toText } from '../../../engine/bytes/byte-string';
 import type { Declaration } from '../../../engine/symbolize/debug-info';
-import type { Action, Effect } from '../../../protocol/editors';
+import type { EditorAction, Effect } from '../../../protocol/editors';
 import type { EditorContext } from './model';
 import { Refusal } from './refusal';
 
-export const SOURCE_ACTION: Action = {
+export const SOURCE_ACTION: EditorAction = {
   id: 'source',
   label: 'Go to Source',
   icon: 'go-to-file',
@@ -12,23 +12,23 @@ export const SOURCE_ACTION: Action = {
   key: 'Enter',
 };
 
-/** `absence` is what to say where there is no place. */
+/** Returns the effect that opens a declaration's source. Fails with `missingMessage` if it has no source line. */
 export async function sourceEffect(
   context: EditorContext,
-  place: Declaration | undefined,
-  absence = 'The debug info has no line for this.',
+  declaration: Declaration | undefined,
+  missingMessage = 'The debug info has no line for this.',
 ): Promise<Effect> {
-  if (!place?.file || place.line <= 0) throw new Refusal(absence);
-  const recorded = toText(place.file);
+  if (!declaration?.file || declaration.line <= 0) throw new Refusal(missingMessage);
+  const recorded = toText(declaration.file);
   const file = await localSource(context, recorded);
   if (file === undefined)
     throw new Refusal(
-      `The source is ${recorded}:${place.line}, which was not found. The setting binlens.symbols.pathMappings can say where it is.`,
+      `The source is ${recorded}:${declaration.line}, which was not found. The setting binlens.symbols.pathMappings can say where it is.`,
     );
-  return { kind: 'source', file, line: place.line - 1 };
+  return { kind: 'source', file, line: declaration.line - 1 };
 }
 
-/** The file on this machine that a recorded path stands for. */
+/** Returns the local file for a source path that the compiler recorded. */
 export async function localSource({ target, session }: EditorContext, recorded: string): Promise<string | undefined> {
   return (await session.workspace()).sources.locator.find(recorded, target.file);
 }
