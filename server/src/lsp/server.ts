@@ -12,6 +12,7 @@ import { TextDocument } from 'vscode-languageserver-textdocument';
 import { version } from '../../../package.json';
 import { COVERAGE_FORMATS, globOf } from '../engine/formats/file-names';
 import type { TraceOptions } from '../protocol/traces';
+import { windowFocusNotification } from '../protocol/window';
 import { coverageFeature } from './coverage/feature';
 import { handleEditorRequests } from './editors/requests';
 import type { Feature } from './feature';
@@ -74,7 +75,9 @@ function followClient(session: Session): void {
     }
   });
   connection.onDidChangeWatchedFiles(({ changes }) => session.filesChanged(changes.map(({ uri }) => uri)));
-  connection.onNotification('binlens/windowFocus', ({ focused }: { focused: boolean }) => session.setFocused(focused));
+  connection.onNotification(windowFocusNotification.method, ({ focused }: { focused: boolean }) =>
+    session.setFocused(focused),
+  );
   connection.onDidChangeConfiguration(({ settings }) => {
     session.settings.accept(settings);
     session.reopen(false);

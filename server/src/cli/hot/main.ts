@@ -68,7 +68,11 @@ async function printRanking(context: ToolContext, options: Options<keyof typeof 
   if (top < 1) throw new UsageError('--top takes a number from 1 up');
 
   const sources = await openSources(file, options.values('sources'), pathMappingsOf(options));
-  const ranking = rank(await readProgram(context, file, profiles, sources), options.flag('blocks'));
+  const ranking = rank(
+    await readProgram(context, file, profiles, sources),
+    options.flag('blocks'),
+    sources.canonicalPath,
+  );
   const report = reportOf(ranking, sources, threshold / 100, top);
   context.out.text(isJson ? toJson(report) : toTable(report));
   for (const note of report.notes) context.printError(`${context.program}: note: ${note}\n`);

@@ -42,7 +42,9 @@ export function programOfCounters(module: Module, sums: readonly ProfileSum[]): 
   const work = new Map<ByteString, number>();
   for (const sum of sums) {
     const names = readNames(new Cursor(bytes, { file: module.path, structure: 'function names' }), sum.functions.keys);
-    names.forEach((name, row) => name !== undefined && work.set(name, (work.get(name) ?? 0) + sum.roughTotal(row)));
+    names.forEach(
+      (name, row) => name !== undefined && work.set(name, (work.get(name) ?? 0) + sum.approximateTotal(row)),
+    );
   }
   const functions = [...work].flatMap(([recorded, count]): FunctionHeat[] => {
     if (count === 0) return [];

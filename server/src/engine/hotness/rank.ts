@@ -1,7 +1,14 @@
 import { type ByteString, compareBytes } from '../bytes/byte-string';
 import { placeOf } from '../coverage/counting/source-ranges';
 import { CallGraph, type CallGraphComponent } from './call-graph';
-import { type InstructionRun, type ProfiledFunction, type ProfiledLoop, type Program, sum } from './program';
+import {
+  type InstructionRun,
+  type ProfiledFunction,
+  type ProfiledLoop,
+  type Place,
+  type Program,
+  sum,
+} from './program';
 import {
   addMeasures,
   depthOf,
@@ -15,9 +22,16 @@ import {
   type Ranking,
 } from './ranking';
 
-/** Measures every function, loop, cycle and line of a program, and on request every block. */
-export function rank(program: Program, withBlocks = false): Ranking {
-  return new Ranker(program, withBlocks).ranking();
+/**
+ * Measures every function, loop, cycle and line of a program, and on request every block. Where the program records one
+ * file under several paths, `canonicalPath` gives the same path for each.
+ */
+export function rank(
+  program: Program,
+  withBlocks = false,
+  canonicalPath = (path: ByteString): ByteString => path,
+): Ranking {
+  return new Ranker(program, withBlocks, canonicalPath).ranking();
 }
 
 class Ranker {
@@ -32,6 +46,7 @@ class Ranker {
   constructor(
     private readonly program: Program,
     private readonly withBlocks: boolean,
+    private readonly canonicalPath: (path: ByteString) => ByteString,
   ) {
     this.graph = new CallGraph(program.functions);
     this.total = sum(this.graph.components.map(({ self }) => self));
@@ -58,7 +73,8 @@ class Ranker {
   }
 
   private measureFunction(profiled: ProfiledFunction): HotFunction {
-    const { name, place, invocations } = profiled;
+    const { name, invocations } = profiled;
+    const place = this.canonical(profiled.place);
     const component = this.graph.componentOf(profiled);
     const measures = noMeasures();
     const nests = profiled.loops.length > 0 ? this.addLoops(profiled) : undefined;
@@ -120,7 +136,8 @@ class Ranker {
   }
 
   private loopAt(loop: ProfiledLoop): HotLoop {
-    const { place, endLine } = loop;
+    const { endLine } = loop;
+    const place = this.canonical(loop.place);
     const key = place ? `${place.line}:${place.column}:${place.file}` : loop;
     const counts = { copies: 0, invocations: 0, iterations: 0, areCountsExact: true };
     const hot = this.loops.get(key) ?? { ...noMeasures(), ...counts, place, endLine, function: '', parent: undefined };
@@ -152,7 +169,13 @@ class Ranker {
     return this.cycles.get(component)!;
   }
 
-  private fileAt(path: ByteString): HotFile {
+  private canonical(place: Place | undefined): Place | undefined {
+    const file = place && this.canonicalPath(place.file);
+    return file === place?.file ? place : { ...place!, file: file! };
+  }
+
+  private fileAt(recorded: ByteString): HotFile {
+    const path = this.canonicalPath(recorded);
     let file = this.files.get(path);
     if (!file) this.files.set(path, (file = { lines: new Map(), branches: new Map() }));
     return file;

@@ -55,7 +55,7 @@ export class SumLookup implements ProfileLookup {
   }
 
   singleCounter(record: number): number {
-    return this.sums[0].loneCounter(record);
+    return this.sums[0].singleCounter(record);
   }
 
   hasSameData(record: number, other: number): boolean {

@@ -13,8 +13,6 @@ export interface FunctionProfile {
 const MAX_COUNT_LOW_WORD = Number(BigInt.asUintN(32, MAX_COUNT));
 const MAX_WORD = 0xffffffff;
 
-let scratch = new Uint32Array(0);
-
 /** The sum of profiles that share a function table. Its size does not grow with their number. */
 export class ProfileSum {
   readonly functions: FunctionTable;
@@ -34,7 +32,7 @@ export class ProfileSum {
   /** If the profile cannot be read, the sum stays as it was. */
   add(profile: InstrProfile | ProfileSum): void {
     const { words, bitmap } = this;
-    if (scratch.length < words.length) scratch = new Uint32Array(words.length);
+    const scratch = (this.functions.scratchCounters ??= new Uint32Array(words.length));
     profile.readCounters(scratch);
     const moreBits = profile.readBitmap();
     addWords(words, scratch);
@@ -55,7 +53,7 @@ export class ProfileSum {
   }
 
   /** A function's counters added together, rounded above 2^53. */
-  roughTotal(row: number): number {
+  approximateTotal(row: number): number {
     const start = 2 * this.functions.counterStarts[row];
     const end = start + 2 * this.functions.counterCounts[row];
     let total = 0;
@@ -64,7 +62,7 @@ export class ProfileSum {
   }
 
   /** A function's only counter, where that is all its data and fits in 32 bits. Otherwise 0. */
-  loneCounter(row: number): number {
+  singleCounter(row: number): number {
     const { functions, words } = this;
     if (functions.counterCounts[row] !== 1 || functions.bitmapLengths[row] !== 0) return 0;
     const at = 2 * functions.counterStarts[row];

@@ -2,6 +2,7 @@ import { attempt, InputError } from '../../engine/bytes/error';
 import type { FileStatus } from '../../engine/bytes/file-system';
 import type { ByteSource } from '../../engine/bytes/source';
 import { readCoverageMapping } from '../../engine/coverage/counting/binary';
+import type { FlowSolver } from '../../engine/coverage/gcov/flow';
 import type { InstrumentedBinary } from '../../engine/coverage/pairing/profiles';
 import type { CoverageMapping } from '../../engine/formats/covmap/mapping';
 import { COVERAGE_FORMATS, extensionOf, type FileFormat, isNamedLike } from '../../engine/formats/file-names';
@@ -37,6 +38,12 @@ export interface Artifact {
   readonly isForCoverage: boolean;
 }
 
+/** What the files of one catalog share, which saves time and memory. */
+export interface SharedReaders {
+  readonly records: SharedRecords;
+  readonly flow: FlowSolver;
+}
+
 /** Other tools use these extensions too, so a file under one is a tracefile only if it reads as one. */
 const MAYBE_TRACEFILE = ['info', 'dat', 'cov'];
 
@@ -60,7 +67,7 @@ export class CatalogFile {
     readonly path: string,
     readonly status: FileStatus,
     readonly isAskedFor: boolean,
-    private readonly sharedRecords: SharedRecords,
+    private readonly shared: SharedReaders,
   ) {
     this.format = isAskedFor ? undefined : UNOPENED_FORMATS.find((format) => isNamedLike(path, format));
     if (this.format) return;
@@ -117,14 +124,15 @@ export class CatalogFile {
   private read(scope: Scope, asBinary?: Selection, asProfile?: Selection): Partial<Artifact> | undefined {
     const { format, status } = this;
     if (this.source instanceof InputError) throw this.source;
-    if (format === 'gcov-notes') return asBinary && (this.data ??= { lineUnit: readGcovNotes(this.open(), status) });
+    if (format === 'gcov-notes')
+      return asBinary && (this.data ??= { lineUnit: readGcovNotes(this.open(), status, this.shared.flow) });
     if (asProfile) {
       if (format === 'gcov-counts') return (this.data ??= { gcovCounts: new GcovCounts(this.open()) });
       if (format === 'lcov') return (this.data ??= { lineUnit: readTracefile(this.open(), status) });
       if (format === 'sample-profile') return {};
       // A text profile has no signature, so the reader judges whatever else a setting names.
       if (format === 'instr-profile' || (format === undefined && asProfile !== 'found'))
-        return (this.data ??= { profiles: readProfiles(this.open(), this.sharedRecords) });
+        return (this.data ??= { profiles: readProfiles(this.open(), this.shared.records) });
     }
     if (asBinary !== 'named' && (format === 'bitcode' || format === 'text-ir'))
       return scope.folderOf(this.path) ? {} : undefined;
@@ -154,7 +162,7 @@ function promisedFormat(path: string): FileFormat | undefined {
   return COVERAGE_FORMATS.find((format) => isNamedLike(path, format));
 }
 
-export function withCoverageMapping(file: BinaryFile): CoverageBinary[] {
+function withCoverageMapping(file: BinaryFile): CoverageBinary[] {
   const mapping = readCoverageMapping(file.object);
   const { path, status, buildId } = file;
   return mapping ? [{ path, modified: status.modified, buildId, file, mapping, functionKeys: () => mapping.keys }] : [];

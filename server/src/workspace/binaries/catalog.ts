@@ -1,5 +1,6 @@
 import { InputError } from '../../engine/bytes/error';
 import type { FileStatus } from '../../engine/bytes/file-system';
+import { FlowSolver } from '../../engine/coverage/gcov/flow';
 import { SharedRecords } from '../../engine/formats/instrprof/raw-records';
 import type { BinaryFile } from '../../engine/process/binary-file';
 import { BuildIndex } from '../../engine/process/builds';
@@ -12,7 +13,7 @@ import { type Artifact, CatalogFile } from './catalog-file';
 /** The workspace's binaries, profiles and other artifacts. Coverage, heat and frames all find theirs here. */
 export class Catalog {
   private readonly versions = new WeakMap<FileStatus, CatalogFile>();
-  private readonly sharedRecords = new SharedRecords();
+  private readonly shared = { records: new SharedRecords(), flow: new FlowSolver() };
   private readonly recognisedPaths: Derived<[], Promise<string[]>>;
   private readonly recognised: Derived<[readonly string[]], Promise<CatalogFile[]>>;
   private readonly selected: Derived<[readonly CatalogFile[], Scope], Promise<Artifact[]>>;
@@ -67,7 +68,7 @@ export class Catalog {
     const isAskedFor = this.files.scope.isAskedFor(path);
     let file = this.versions.get(status);
     if (file?.isAskedFor !== isAskedFor)
-      this.versions.set(status, (file = new CatalogFile(path, status, isAskedFor, this.sharedRecords)));
+      this.versions.set(status, (file = new CatalogFile(path, status, isAskedFor, this.shared)));
     return file;
   }
 }

@@ -1,6 +1,7 @@
 import type { ByteString } from '../../engine/bytes/byte-string';
 import type { FileStatus } from '../../engine/bytes/file-system';
 import type { ByteSource } from '../../engine/bytes/source';
+import type { FlowSolver } from '../../engine/coverage/gcov/flow';
 import { objectLines } from '../../engine/coverage/gcov/object-lines';
 import type { SourceFile } from '../../engine/formats/covmap/mapping';
 import type { LineCoverageSource } from '../../engine/formats/file-lines';
@@ -16,9 +17,9 @@ export type LineUnit = {
   { readonly kind: 'tracefile'; readonly content: Tracefile } | { readonly kind: 'notes'; readonly content: GcovNotes }
 );
 
-export function readGcovNotes(source: ByteSource, status: FileStatus): LineUnit {
+export function readGcovNotes(source: ByteSource, status: FileStatus, flow: FlowSolver): LineUnit {
   const content = new GcovNotes(source);
-  const files = recordedFiles(objectLines({ notes: content, counts: [] }));
+  const files = recordedFiles(objectLines({ notes: content, counts: [] }, flow));
   return { kind: 'notes', path: source.name, status, content, files };
 }
 

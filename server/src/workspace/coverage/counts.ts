@@ -1,6 +1,7 @@
 import { basename } from 'node:path';
 import { attempt, InputError } from '../../engine/bytes/error';
 import { addLines, includesLines } from '../../engine/coverage/counting/line-functions';
+import { FlowSolver } from '../../engine/coverage/gcov/flow';
 import { objectLines } from '../../engine/coverage/gcov/object-lines';
 import { pairGcovFiles } from '../../engine/coverage/pairing/gcov';
 import { pairProfiles, type ProfileFile } from '../../engine/coverage/pairing/profiles';
@@ -64,10 +65,11 @@ export class Counts {
         format === 'gcov-counts' ? { path, content: gcovCounts } : [],
       ),
     );
+    const flow = new FlowSolver();
     const units = new Map<LineUnit, CountedUnit>();
     for (const [unit, counts] of gcov.objects)
       units.set(unit, {
-        source: objectLines({ notes: unit.content, counts }),
+        source: objectLines({ notes: unit.content, counts }, flow),
         dataFiles: counts.map(({ file }) => file),
       });
     for (const { lineUnit: unit } of artifacts)

@@ -16,6 +16,8 @@ export class ProgramSources {
   /** The files that are not known to be as they were built, each with the version that was read. */
   readonly changedFiles = new Map<string, string | undefined>();
   private readonly located = new Map<ByteString, { output: CompilerOutput; path: string }>();
+  private readonly byFileId = new Map<string, ByteString>();
+  private readonly canonicalPaths = new Map<ByteString, ByteString>();
   private readonly texts = new Map<ByteString, BuiltText | undefined>();
   private readonly names = {
     missing: [] as string[],
@@ -42,6 +44,17 @@ export class ProgramSources {
   pathOf(recorded: ByteString): string | undefined {
     return this.located.get(recorded)?.path;
   }
+
+  /** Returns the same recorded path for all those that lead to one file. */
+  canonicalPath = (recorded: ByteString): ByteString => {
+    let canonical = this.canonicalPaths.get(recorded);
+    if (canonical !== undefined) return canonical;
+    const path = this.pathOf(recorded);
+    const id = path && disk.stat(path)?.id;
+    if (id && !this.byFileId.has(id)) this.byFileId.set(id, recorded);
+    this.canonicalPaths.set(recorded, (canonical = id ? this.byFileId.get(id)! : recorded));
+    return canonical;
+  };
 
   /** Undefined where the file is missing, or is known to differ from what was built. */
   builtText(recorded: ByteString): BuiltText | undefined {

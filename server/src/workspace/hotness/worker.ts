@@ -2,6 +2,7 @@
 import { basename, dirname } from 'node:path';
 import { InputError } from '../../engine/bytes/error';
 import type { FileSystem } from '../../engine/bytes/file-system';
+import { FlowSolver } from '../../engine/coverage/gcov/flow';
 import { objectLines } from '../../engine/coverage/gcov/object-lines';
 import { GcovCounts } from '../../engine/formats/gcov/counts';
 import { GcovNotes } from '../../engine/formats/gcov/notes';
@@ -85,11 +86,15 @@ class JobRun {
         return [await this.ranked(job.file, (sources) => programOfIrFile(job.file, code, sources))];
       }
       case 'gcov': {
+        const flow = new FlowSolver();
         const read = (notes: string, counts: readonly string[]): ReturnType<typeof objectLines> =>
-          objectLines({
-            notes: new GcovNotes(files.open(notes)),
-            counts: counts.map((path) => new GcovCounts(files.open(path))),
-          });
+          objectLines(
+            {
+              notes: new GcovNotes(files.open(notes)),
+              counts: counts.map((path) => new GcovCounts(files.open(path))),
+            },
+            flow,
+          );
         const units = job.objects.map(({ notes, counts }) => [notes, read(notes, counts)] as const);
         const program = await this.ranked(job.objects[0].notes, (sources) => programOfLineData(units, sources));
         return [units.length === 1 ? program : { ...program, path: dirname(program.path), name: 'gcov data' }];
@@ -108,7 +113,7 @@ class JobRun {
     read: (sources: ProgramSources) => Program | Promise<Program>,
   ): Promise<RankedProgram> {
     const found = new ProgramSources(path, this.locator, builtTexts);
-    const whole = rank(await read(found));
+    const whole = rank(await read(found), false, found.canonicalPath);
     const matters = ({ coverage }: Measures): boolean => coverage >= MIN_SHARE;
     const [functions, loops] = [whole.functions.filter(matters), whole.loops.filter(matters)];
     const wanted = new Set([...functions, ...loops].flatMap(({ place }) => place?.file ?? []));

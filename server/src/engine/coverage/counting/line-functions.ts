@@ -55,6 +55,8 @@ export function addLines(parts: readonly FileLines[]): FileLines {
 /** Whether `whole` has at least every count of `part`, as a merge or a filtered copy of it would. */
 export function includesLines(whole: FileLines, part: FileLines): boolean {
   for (const [line, count] of part.lines) if ((whole.lines.get(line) ?? -1) < count) return false;
+  for (const [line, counts] of part.branches)
+    if (counts.some((count, i) => (whole.branches.get(line)?.[i] ?? 0) < count)) return false;
   return true;
 }
 

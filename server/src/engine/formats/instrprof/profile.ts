@@ -52,6 +52,8 @@ export class FunctionTable {
   readonly counterCounts: Uint32Array;
   readonly bitmapStarts: Uint32Array;
   readonly bitmapLengths: Uint32Array;
+  /** Room for one profile's counters while it is added to a sum. All sums with this table share it. */
+  scratchCounters: Uint32Array | undefined;
 
   constructor(
     capacity: number,
