@@ -1,4 +1,3 @@
-import type { ByteString } from '../../engine/bytes/byte-string';
 import type { ByteSink } from '../../engine/bytes/file-system';
 import { viewOf } from '../../engine/bytes/view';
 
@@ -31,8 +30,8 @@ export class Output implements ByteSink {
     out.flush();
   }
 
-  /** Prints names from files and ASCII text. Paths and other Unicode text go through `text`. */
-  print(bytes: ByteString): this {
+  /** Prints one byte per character, for ASCII and byte strings. Paths and other Unicode text go through `text`. */
+  print(bytes: string): this {
     const count = bytes.length;
     if (count > CAPACITY) return this.write(Buffer.from(bytes, 'latin1'));
     const start = this.reserve(count);
