@@ -4,7 +4,7 @@ import type { ArchiveIndex } from '../../engine/formats/archive/symbols';
 import { InputError } from '../../engine/bytes/error';
 import type { ObjectFile } from '../../engine/formats/object-file';
 import type { SymbolTable } from '../../engine/formats/symbol-table';
-import { firstRow, listSymbols, nameOf } from '../../engine/symbols/symbol-listing';
+import { listSymbols, nameOf } from '../../engine/symbols/symbol-listing';
 import { Module } from '../../engine/symbolize/module';
 import { symbolLines } from '../../engine/symbolize/symbol-lines';
 import { runCommand } from '../core/command';
@@ -52,7 +52,7 @@ class Lister {
     const prefix = linePrefix(origin, settings);
     const { label, columns } = heading(file, origin, settings);
     context.out.text(label);
-    const isEmpty = listing.table.count <= firstRow(file) && (file.format !== 'macho' || file.symbols().count === 0);
+    const isEmpty = listing.table.count <= file.firstIndex && (file.format !== 'macho' || file.symbols().count === 0);
     if (isEmpty && !settings.quiet) context.printError(`${prefix}no symbols\n`);
     context.out.text(columns);
     const suffixOf =

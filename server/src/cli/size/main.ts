@@ -16,7 +16,7 @@ export const main = defineTool((context) =>
     const berkeley = new BerkeleyTable(out, settings);
     const object = (file: ObjectFile, origin: Origin): void => {
       // An import library's short members have no sections.
-      if (file.format === 'coff-import') return;
+      if (file.kind === 'import') return;
       if (settings.format === 'sysv') {
         const table = sysvTable(file, settings);
         out.text(sysvHeading(origin)).print(table);

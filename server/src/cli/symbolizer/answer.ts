@@ -58,7 +58,7 @@ export class Answerer {
 
   private linkedAddress(address: bigint, module: Module): bigint {
     const { adjustment, relative } = this.settings;
-    const base = relative && module.object.format === 'coff' ? module.preferredBase : 0n;
+    const base = relative && module.object.platform === 'windows' ? module.object.imageBase() : 0n;
     return base === adjustment ? address : BigInt.asUintN(64, address - adjustment + base);
   }
 

@@ -23,7 +23,7 @@ export class Names {
   spell(name: ByteString | undefined, module?: Module): ByteString | undefined {
     if (name === undefined || !this.settings.demangle) return name;
     const result = this.demangle(name);
-    const isWin32 = module?.object.format === 'coff' && module.architecture === 'i386';
+    const isWin32 = module?.object.platform === 'windows' && module.architecture === 'i386';
     return isWin32 && result === name && !name.startsWith('?') ? this.demangle(withoutConvention(name)) : result;
   }
 

@@ -7,7 +7,6 @@ import type { ByteSource } from '../bytes/source';
 import { Archive, type ArchiveMember } from '../formats/archive/archive';
 import { type ArchiveKind, isBsdLike } from '../formats/archive/constants';
 import { assembleArchive, DETERMINISTIC_ATTRIBUTES, type Indexer, type NewMember } from '../formats/archive/writer';
-import { BitcodeFile } from '../formats/bitcode/file';
 import { collectSymbols, type Warn } from './symbol-index';
 import { objectFormatOf, openObject } from '../formats/registry';
 
@@ -134,6 +133,5 @@ export class ArchiveDraft {
 function kindSuiting(contents: ByteSource): ArchiveKind | undefined {
   const object = attempt(() => openObject(contents));
   if (object instanceof InputError) return undefined;
-  if (object instanceof BitcodeFile) return object.target.darwin ? 'darwin' : object.target.windows ? 'coff' : 'gnu';
-  return object.format === 'macho' ? 'darwin' : object.format.startsWith('coff') ? 'coff' : 'gnu';
+  return object.platform === 'other' ? 'gnu' : object.platform === 'windows' ? 'coff' : 'darwin';
 }

@@ -68,5 +68,5 @@ function examine(contents: ByteSource): MemberContent {
   }
   const object = openObject(contents);
   if (object.sections().some(({ name }) => name === RUST_METADATA_SECTION)) return { role: 'rust-metadata' };
-  return { role: format === 'coff-import' ? 'import' : 'object', object };
+  return { role: object.kind === 'import' ? 'import' : 'object', object };
 }

@@ -81,7 +81,7 @@ function windowsMachine(object: ObjectFile): number | undefined {
   if (object instanceof CoffImportFile) return object.machine;
   if (!(object instanceof BitcodeFile)) return undefined;
   if (object.architecture === 'x86_64') return Machine.AMD64;
-  if (object.architecture !== 'aarch64' || !object.target.windows) return undefined;
+  if (object.architecture !== 'aarch64' || object.platform !== 'windows') return undefined;
   return object.modules[0].triple.startsWith('arm64ec') ? Machine.ARM64EC : Machine.ARM64;
 }
 

@@ -1,9 +1,5 @@
 import type { ByteString } from '../bytes/byte-string';
 import { attempt, InputError } from '../bytes/error';
-import { SectionFlag } from '../formats/coff/constants';
-import { CoffFile } from '../formats/coff/file';
-import { SHF, STB } from '../formats/elf/constants';
-import { ElfFile } from '../formats/elf/file';
 import type { ObjectFile } from '../formats/object-file';
 import { SymbolFlag } from '../formats/symbol-table';
 
@@ -44,29 +40,13 @@ export class ArchiveSymbols {
 
 function usesOf(member: number, object: ObjectFile): SymbolUse[] {
   const table = object.symbols();
-  const isMerged = mergedByLinker(object);
   const uses: SymbolUse[] = [];
   for (let row = 0; row < table.count; row++) {
     const flags = table.flags[row];
     if (flags & SymbolFlag.FormatSpecific || !(flags & (SymbolFlag.Global | SymbolFlag.Undefined))) continue;
     const isDefined = !(flags & SymbolFlag.Undefined);
-    const isStrong = isDefined && !(flags & (SymbolFlag.Weak | SymbolFlag.Common)) && !isMerged(row);
+    const isStrong = isDefined && !(flags & (SymbolFlag.Weak | SymbolFlag.Common)) && !object.isMergedByLinker(row);
     uses.push({ name: table.name(row), member, letter: String.fromCharCode(table.letters[row]), isDefined, isStrong });
   }
   return uses;
-}
-
-/** Whether a symbol is in a COMDAT section, of which the linker keeps one copy. */
-function mergedByLinker(object: ObjectFile): (row: number) => boolean {
-  const { sections } = object.symbols();
-  if (object instanceof CoffFile) {
-    // Each DLL of an import library brings its own copy of the table's terminator.
-    return (row) =>
-      ((object.sectionHeaders[sections[row]]?.characteristics ?? 0) & SectionFlag.LNK_COMDAT) !== 0 ||
-      object.symbols().name(row) === '__NULL_IMPORT_DESCRIPTOR';
-  }
-  if (!(object instanceof ElfFile)) return () => false;
-  const headers = object.sectionHeaders();
-  return (row) =>
-    ((headers[sections[row]]?.flags ?? 0) & SHF.GROUP) !== 0 || object.symbols().binding(row) === STB.GNU_UNIQUE;
 }

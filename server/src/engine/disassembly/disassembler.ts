@@ -25,7 +25,7 @@ const DATA_DIRECTIVES: Record<number, string> = { 1: '.byte', 2: '.short', 4: '.
 const MAPPING_SYMBOL = /^\$([atdx])(\.|rv|$)/;
 
 export function canDisassemble(file: ObjectFile): boolean {
-  return file.format !== 'wasm' && instructionSets(file.architecture) !== undefined;
+  return instructionSets(file.architecture) !== undefined;
 }
 
 /** Decodes a file's machine code, and names what it calls and uses. */
@@ -126,7 +126,7 @@ export class Disassembler {
     const symbol = this.targets.symbolIn(section, offset);
     if (symbol?.distance === 0) return symbol;
     // Without recorded sizes, the last symbol seems to reach over the stubs and slots that follow it.
-    if (symbol && this.extents.hasSizes) return symbol;
+    if (symbol && this.file.hasSymbolSizes) return symbol;
     const name = section.executable ? this.stubAt(section, offset) : this.targets.slotAt(address);
     const stub = this.file.format === 'elf' ? 'plt' : 'stub';
     if (name) return { name, distance: 0, through: section.executable ? stub : 'got' };

@@ -7,38 +7,126 @@ import type { SymbolTable } from './symbol-table';
 
 export type ObjectFormat = 'elf' | 'macho' | 'coff' | 'coff-import' | 'wasm' | 'bitcode';
 
-export type ObjectKind = 'relocatable' | 'executable' | 'library' | 'debug' | 'core' | 'other';
+/** An `import` is a short member of a Windows import library. */
+export type ObjectKind = 'relocatable' | 'executable' | 'library' | 'debug' | 'core' | 'import' | 'other';
+
+/** Whose conventions a file follows for linking and naming. Bitcode follows those of its target. */
+export type Platform = 'darwin' | 'windows' | 'other';
+
+/** Whether an image always runs at the addresses it was linked for, does so if they are free, or has no preference. */
+export type Loading = 'fixed' | 'preferred' | 'anywhere';
+
+const PAGE_SIZE = 4096n;
 
 /**
- * What every object format answers. Opening reads the headers alone; each method decodes its table when first called,
- * and throws an `InputError` for that table alone. A format's class adds what only that format has.
+ * The interface over all object formats. Its defaults are the answers for a format that lacks the feature. Opening reads
+ * only the headers. Each method decodes its table when first called, and throws an `InputError` for that table alone.
  */
-export interface ObjectFile {
-  readonly source: ByteSource;
-  readonly format: ObjectFormat;
+export abstract class ObjectFile {
+  abstract readonly format: ObjectFormat;
   /** As LLVM names it: `elf64-x86-64`, `Mach-O arm64`. */
-  readonly formatName: string;
+  abstract readonly formatName: string;
   /** As in a target triple: `x86_64`, `aarch64`, `arm`, `wasm32`, or `unknown`. */
-  readonly architecture: string;
-  readonly kind: ObjectKind;
-  readonly encoding: Encoding;
+  abstract readonly architecture: string;
+  abstract readonly kind: ObjectKind;
+  abstract readonly encoding: Encoding;
+  readonly platform: Platform = 'other';
+  /** What the format puts before every C name. */
+  readonly symbolPrefix: '' | '_' = '';
+  /** The index of the first real symbol and section. It is 1 where each table starts with a null entry. */
+  readonly firstIndex: 0 | 1 = 0;
+  /** Whether symbols record their sizes. Where they do not, only a common symbol has one. */
+  readonly hasSymbolSizes: boolean = false;
+  /** Whether relocations are stored in sections of their own, and not between the sections. */
+  readonly hasRelocationSections: boolean = false;
+  /** Whether the format has a separate symbol table for the loader. A given file may still lack it. */
+  readonly supportsDynamicSymbols: boolean = false;
+
+  constructor(readonly source: ByteSource) {}
+
+  get loading(): Loading {
+    return this.imageBase() === 0n ? 'anywhere' : 'preferred';
+  }
+
+  /** The link-time address of the first loaded byte. */
+  imageBase(): bigint {
+    const segments = this.segments().filter(({ loaded, readable, executable }) => loaded && (readable || executable));
+    const lowest = segments.reduce((low, { address }) => (address < low ? address : low), segments[0]?.address ?? 0n);
+    return lowest - (lowest % PAGE_SIZE);
+  }
 
   /** The file header's fields in order, for display. */
-  headers(): HeaderField[];
-  entry(): bigint | undefined;
+  abstract headers(): HeaderField[];
+
+  abstract symbols(): SymbolTable;
+
+  entry(): bigint | undefined {
+    return undefined;
+  }
+
   /** The GNU build ID, the Mach-O UUID, the CodeView GUID and age, or Wasm's `build_id`. */
-  buildId(): Buffer | undefined;
-  segments(): readonly Segment[];
-  sections(): readonly Section[];
+  buildId(): Buffer | undefined {
+    return undefined;
+  }
+
+  /** Whether the symbol table was removed. It is false where the format's headers do not show that. */
+  isStripped(): boolean {
+    return false;
+  }
+
+  /** Whether the file says that another file holds its debug info. */
+  hasExternalDebugInfo(): boolean {
+    return this.sections().some(({ name }) => name === '.gnu_debuglink' || name === 'external_debug_info');
+  }
+
+  segments(): readonly Segment[] {
+    return [];
+  }
+
+  sections(): readonly Section[] {
+    return [];
+  }
+
   /** A section's bytes, decompressed. Empty where the section has none in the file. */
-  contents(section: Section): ByteSource;
-  symbols(): SymbolTable;
-  /** Undefined where the format has no such table. */
-  dynamicSymbols(): SymbolTable | undefined;
-  relocations(): readonly RelocationTable[];
-  neededLibraries(): ByteString[];
-  imports(): Import[];
-  exports(): Export[];
+  contents(_section: Section): ByteSource {
+    return this.source.slice(0, 0);
+  }
+
+  /** The headers and tables that lie outside all sections, as far as the format says where they are. */
+  metadataRanges(): MetadataRange[] {
+    return [];
+  }
+
+  /** Returns the loader's symbol table, or undefined if the file has none. */
+  dynamicSymbols(): SymbolTable | undefined {
+    return undefined;
+  }
+
+  /** What the addresses of one `SymbolKind` count from. It is undefined if they are not addresses in a section. */
+  symbolBase(_kind: number): bigint | undefined {
+    return 0n;
+  }
+
+  /** Whether the linker keeps one of several definitions of a row of `symbols()`, as for a COMDAT. */
+  isMergedByLinker(_row: number): boolean {
+    return false;
+  }
+
+  relocations(): readonly RelocationTable[] {
+    return [];
+  }
+
+  neededLibraries(): ByteString[] {
+    return [];
+  }
+
+  imports(): Import[] {
+    return [];
+  }
+
+  exports(): Export[] {
+    return [];
+  }
 }
 
 /** Call it before a file's section headers are read. */
@@ -50,6 +138,12 @@ export function checkSectionCount(source: ByteSource, count: number): void {
 export interface HeaderField {
   readonly name: string;
   readonly value: string;
+}
+
+export interface MetadataRange {
+  readonly name: string;
+  readonly start: number;
+  readonly size: number;
 }
 
 export interface Permissions {

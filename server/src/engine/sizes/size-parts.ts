@@ -1,8 +1,6 @@
 // Gives each byte of a file, or of its image in memory, to exactly one part.
-import type { ByteString } from '../bytes/byte-string';
+import { asByteString, type ByteString } from '../bytes/byte-string';
 import { attempt, InputError } from '../bytes/error';
-import { CoffFile } from '../formats/coff/file';
-import { ElfFile } from '../formats/elf/file';
 import type { ObjectFile, Section, SectionKind } from '../formats/object-file';
 import { fullestSymbols, SymbolRanges } from '../symbols/symbol-ranges';
 
@@ -28,7 +26,6 @@ interface Region {
 /** A compiler that gives each function a section names it after the section that the linker will put it in. */
 const SECTION_FAMILY =
   /^(\.(?:rela?|crel))?(\.(?:text|rodata|data\.rel\.ro|s?data|s?bss|tdata|tbss|gcc_except_table|ARM\.ex(?:idx|tab)))\.|^([^$]+)\$/;
-const COFF_CERTIFICATES = 4;
 /** A larger gap than the largest page is not there for alignment. */
 const MAX_PADDING = 1 << 16;
 
@@ -45,7 +42,8 @@ export function sizeParts(file: ObjectFile, measure: Measure): SizePart[] {
   const sections = file
     .sections()
     .map((section): Region => ({ name: section.name, start: section.fileOffset, size: section.fileSize, section }));
-  const regions = [...sections, ...otherRegions(file)].filter(({ size }) => size > 0).sort((a, b) => a.start - b.start);
+  const metadata = file.metadataRanges().map((range): Region => ({ ...range, name: asByteString(`[${range.name}]`) }));
+  const regions = [...sections, ...metadata].filter(({ size }) => size > 0).sort((a, b) => a.start - b.start);
   const parts: SizePart[][] = [];
   let reached = 0;
   const fillTo = (end: number): void => {
@@ -95,38 +93,11 @@ function regionName(file: ObjectFile, { name, segment, kind }: Section): ByteStr
   return family ? family.slice(1).join('') : name || '[unnamed]';
 }
 
-/** The tables that a format keeps outside its sections. */
-function otherRegions(file: ObjectFile): Region[] {
-  if (file instanceof ElfFile) {
-    const { ehsize, phoff, phentsize, shoff, shentsize } = file.header;
-    const segmentCount = attempt(() => file.programHeaders().length);
-    return [
-      { name: '[headers]', start: 0, size: ehsize },
-      { name: '[headers]', start: phoff, size: segmentCount instanceof InputError ? 0 : phentsize * segmentCount },
-      { name: '[headers]', start: shoff, size: shentsize * file.sections().length },
-    ];
-  }
-  if (file instanceof CoffFile) {
-    const { pointerToSymbolTable: start, optional } = file.header;
-    // This one directory holds a file offset.
-    const signature = optional?.directories[COFF_CERTIFICATES];
-    const end = signature && signature.rva > start ? signature.rva : file.source.size;
-    return [
-      { name: '[symbol table]', start, size: start > 0 ? end - start : 0 },
-      { name: '[signature]', start: signature?.rva ?? 0, size: signature?.size ?? 0 },
-    ];
-  }
-  return file
-    .segments()
-    .filter(({ name }) => name === '__LINKEDIT')
-    .map(({ name, fileOffset, fileSize }) => ({ name: `[${name}]`, start: fileOffset, size: fileSize }));
-}
-
 function gapName(file: ObjectFile, start: number, end: number): ByteString {
   if (file.sections().length === 0) return '[outside sections]';
-  if (start === 0 || file.format === 'wasm') return '[headers]';
+  if (start === 0) return '[headers]';
   const isFill =
     end - start <= MAX_PADDING && file.source.read(start, end - start).every((byte, _, all) => byte === all[0]);
   if (isFill) return '[padding]';
-  return file.kind === 'relocatable' && file.format !== 'elf' ? '[relocations and tables]' : '[outside sections]';
+  return file.kind === 'relocatable' && !file.hasRelocationSections ? '[relocations and tables]' : '[outside sections]';
 }

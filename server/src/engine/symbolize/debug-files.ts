@@ -7,7 +7,6 @@ import { MAX_MINI_DEBUG_INFO_SIZE } from '../bytes/limits';
 import { MemorySource } from '../bytes/source';
 import { unxz } from '../compression/xz';
 import { Dwarf, hasDwarf } from '../formats/dwarf/dwarf';
-import { MachOFile } from '../formats/macho/file';
 import type { ObjectFile } from '../formats/object-file';
 import { objectFormatOf, openObject } from '../formats/registry';
 import { listSlices } from '../formats/slices';
@@ -90,7 +89,7 @@ function withBuildId(file: string, id: Buffer, binary: ObjectFile, search: Debug
   if (match) return hasDwarf(match) ? match : undefined;
   if (path.basename(file) === path.basename(binary.source.name) || file.includes(id.toString('hex', 1))) {
     const theirs = objects.map((object) => object.buildId()?.toString('hex') ?? 'none').join(', ');
-    const ids = `its ${binary instanceof MachOFile ? 'UUID' : 'build ID'} is ${theirs}, not ${id.toString('hex')}`;
+    const ids = `its ${binary.platform === 'darwin' ? 'UUID' : 'build ID'} is ${theirs}, not ${id.toString('hex')}`;
     search.report({ kind: 'mismatch', message: `${file} is from another build: ${ids}` });
   }
   return undefined;

@@ -45,7 +45,7 @@ export interface DataSymbol extends Declaration {
 
 /**
  * A program, library or object file, ready to turn addresses into source. Addresses are those that it was linked at:
- * for a running process, subtract where it was loaded and add `preferredBase`.
+ * for a running process, subtract where it was loaded and add `object.imageBase()`.
  * Only the constructor throws, an `InputError`. Later trouble leaves a part of an answer unknown, and adds to `notes`.
  */
 export class Module {
@@ -86,17 +86,6 @@ export class Module {
   /** As in a target triple. */
   get architecture(): string {
     return this.object.architecture;
-  }
-
-  /** The address that the file's first byte was linked at: 0 for position-independent ELF. */
-  get preferredBase(): bigint {
-    const { object } = this;
-    if (object instanceof CoffFile) return object.image?.header.imageBase ?? 0n;
-    if (object.format === 'wasm' || this.isRelocatable) return 0n;
-    const segments = this.search.guard(() => object.segments()) ?? [];
-    if (object.format === 'macho') return segments.find(({ name }) => name === '__TEXT')?.address ?? 0n;
-    const first = segments.find(({ loaded }) => loaded);
-    return first && first.address >= BigInt(first.fileOffset) ? first.address - BigInt(first.fileOffset) : 0n;
   }
 
   /** Searched for on first use. Its `file` says where it was found. */

@@ -103,8 +103,9 @@ export class SymbolIndex {
   named(name: ByteString): SymbolInfo[] {
     const { places } = this;
     this.byName ??= new NameIndex(this.table, placedRows(places));
-    const rows = this.byName.rowsNamed(this.object.format === 'macho' ? `_${name}` : name);
-    if (this.object.format === 'macho' && !name.startsWith('_')) rows.push(...this.byName.rowsNamed(name));
+    const prefix = this.object.symbolPrefix;
+    const rows = this.byName.rowsNamed(prefix + name);
+    if (!name.startsWith(prefix)) rows.push(...this.byName.rowsNamed(name));
     return rows.sort((a, b) => places[a] - places[b] || a - b).map((row) => this.describe(row));
   }
 
@@ -159,10 +160,10 @@ export class SymbolIndex {
     return (this.sorted = { rows, starts: gather(this.places, rows, starts) });
   }
 
-  /** COFF records no sizes, but a function says more than a label at its address. */
+  /** Where symbols have no sizes, a function says more than a label at its address. */
   private outranks(row: number, other: number): boolean {
     const { kinds } = this.table;
-    if (this.object.format === 'coff') return kinds[row] === SymbolKind.Function && kinds[other] === SymbolKind.Other;
+    if (!this.object.hasSymbolSizes) return kinds[row] === SymbolKind.Function && kinds[other] === SymbolKind.Other;
     return compareHalves(this.sizes, row, other) > 0;
   }
 
@@ -181,7 +182,8 @@ export class SymbolIndex {
 
   private nameOf(row: number): ByteString {
     const name = this.table.name(row);
-    return this.object.format === 'macho' && name.startsWith('_') ? name.slice(1) : name;
+    const prefix = this.object.symbolPrefix;
+    return name.startsWith(prefix) ? name.slice(prefix.length) : name;
   }
 
   private describe(row: number): Described {
@@ -215,7 +217,7 @@ export class SymbolIndex {
   /** Mach-O and COFF record no sizes, so a symbol ends at the next one in its section, or with the section. */
   private sizeOf(row: number, address: bigint): bigint {
     const { object, table } = this;
-    if (object.format !== 'macho' && object.format !== 'coff') return table.sizes[row];
+    if (object.hasSymbolSizes) return table.sizes[row];
     const { starts, rows } = this.byAddress();
     let next = countUpTo(starts, this.places[row]);
     while (next < rows.length && table.sections[rows[next]] !== table.sections[row]) next++;
@@ -230,8 +232,8 @@ function placesOf(object: ObjectFile, table: SymbolTable, space: AddressSpace, t
   const halves = halvesOf(table.addresses);
   const infos = table instanceof ElfSymbolTable ? table.infos : undefined;
   const allocated = object.sections().map((section) => section.allocated);
-  // Assemblers give COFF symbols no type.
-  const wanted = object.format === 'coff' ? KINDS | (1 << SymbolKind.Other) : KINDS;
+  // Assemblers give COFF symbols no type. Where symbols have sizes, they have types too.
+  const wanted = object.hasSymbolSizes ? KINDS : KINDS | (1 << SymbolKind.Other);
   const places = new Float64Array(count).fill(NaN);
   for (let row = 0; row < count; row++) {
     if (sections[row] === NO_SECTION) continue;
@@ -272,7 +274,7 @@ function gather(from: Float64Array, positions: Uint32Array, into: Float64Array):
 function bestTable(object: ObjectFile): SymbolTable {
   const table = object.symbols();
   if (table.count > 0) return table;
-  return object.format === 'coff' ? exportsAsSymbols(object) : (object.dynamicSymbols() ?? table);
+  return object.platform === 'windows' ? exportsAsSymbols(object) : (object.dynamicSymbols() ?? table);
 }
 
 function exportsAsSymbols(object: ObjectFile): SymbolTable {

@@ -41,8 +41,8 @@ export interface SymbolListing extends SortColumns {
 export function listSymbols(file: ObjectFile, query: SymbolQuery = {}): SymbolListing {
   const table = tableOf(file, query);
   const names = query.dynamic && file instanceof ElfFile ? versionedNames(file, table) : table;
-  // Elsewhere only a common symbol has a size, and nm gives that as its address.
-  const sizes = file.format === 'elf' || file.format === 'wasm' ? table.sizes : new BigUint64Array(table.count);
+  // nm prints a common symbol's size as its address, so in a format without sizes every size is 0.
+  const sizes = file.hasSymbolSizes ? table.sizes : new BigUint64Array(table.count);
   // LLVM filters after it sorts, and the order of equal symbols depends on which others are there.
   const rows = candidateRows(file, table, query);
   sortSymbols(rows, { table, names, sizes }, query.order ?? 'name', query.reverse ?? false);
@@ -53,14 +53,9 @@ export function nameOf({ names, nameStarts, nameLengths }: NameColumn, row: numb
   return names.toString('latin1', nameStarts[row], nameStarts[row] + nameLengths[row]);
 }
 
-/** ELF's tables start with an entry that stands for no symbol. */
-export function firstRow(file: ObjectFile): number {
-  return file.format === 'elf' ? 1 : 0;
-}
-
 function tableOf(file: ObjectFile, { dynamic, dyldInfo }: SymbolQuery): SymbolTable {
   if (dynamic) {
-    if (file.format === 'elf') return file.dynamicSymbols() ?? SymbolTable.named([]);
+    if (file.supportsDynamicSymbols) return file.dynamicSymbols() ?? SymbolTable.named([]);
     throw new InputError({ file: file.source.name }, 'the file format has no dynamic symbol table');
   }
   if (!(file instanceof MachOFile) || dyldInfo === 'never') return file.symbols();
@@ -91,7 +86,7 @@ function candidateRows(file: ObjectFile, table: SymbolTable, query: SymbolQuery)
   const section = sectionOf(file, query);
   const rows = new Uint32Array(table.count);
   let count = 0;
-  for (let row = firstRow(file); row < table.count; row++) {
+  for (let row = file.firstIndex; row < table.count; row++) {
     if (table.flags[row] & refused) continue;
     if (section === undefined || table.sections[row] === section) rows[count++] = row;
   }

@@ -1,7 +1,5 @@
 import { partitionPoint } from '../collections/bisect';
 import { attempt, InputError } from '../bytes/error';
-import { PT } from '../formats/elf/constants';
-import { ElfFile } from '../formats/elf/file';
 import type { ObjectFile, Section } from '../formats/object-file';
 import { NO_SECTION, SymbolFlag, SymbolKind, type SymbolTable } from '../formats/symbol-table';
 
@@ -33,18 +31,16 @@ export class SymbolRanges {
     file: ObjectFile,
     readonly table: SymbolTable,
   ) {
-    this.hasSizes = file.format === 'elf' || file.format === 'wasm';
+    this.hasSizes = file.hasSymbolSizes;
     this.sections = file.sections();
     this.offsets = new Float64Array(table.count).fill(-1);
-    // Once linked, a thread-local symbol's value counts from the TLS segment.
-    const tls = file instanceof ElfFile ? file.programHeaders().find(({ type }) => type === PT.TLS) : undefined;
+    const bases: (bigint | undefined)[] = [];
+    for (const kind of Object.values(SymbolKind)) bases[kind] = file.symbolBase(kind);
     for (let row = 0; row < table.count; row++) {
       const section = this.sections[table.sections[row]];
       if (table.sections[row] === NO_SECTION || !section || table.flags[row] & SymbolFlag.FormatSpecific) continue;
-      const kind = table.kinds[row];
-      // Wasm's data has addresses in memory, which are not places in its section.
-      if (kind === SymbolKind.Section || (file.format === 'wasm' && kind !== SymbolKind.Function)) continue;
-      const base = tls && kind === SymbolKind.ThreadLocal ? tls.address : 0n;
+      const base = bases[table.kinds[row]];
+      if (base === undefined || table.kinds[row] === SymbolKind.Section) continue;
       const offset = table.addresses[row] + base - section.address;
       if (offset < 0n || offset >= section.size || isLabel(table, row, section, this.hasSizes)) continue;
       this.offsets[row] = Number(offset);

@@ -2,8 +2,7 @@ import { toText } from '../../bytes/byte-string';
 import { Cursor, type Encoding } from '../../bytes/cursor';
 import { attempt, InputError } from '../../bytes/error';
 import type { ByteSource } from '../../bytes/source';
-import type { HeaderField, ObjectFile } from '../object-file';
-import { SectionlessFile } from '../sectionless-file';
+import { type HeaderField, ObjectFile, type Platform } from '../object-file';
 import { letterFromFlags, SymbolFlag, SymbolKind, SymbolTable } from '../symbol-table';
 import { type Block, BlockReader } from './bitstream';
 import { BlockId, IDENTIFICATION_STRING } from './constants';
@@ -11,16 +10,16 @@ import { readBlocks } from './header';
 import { type IrModule, readModule } from './module';
 import { symbolsOfBlob } from './symbol-blob';
 import { type IrSymbol, otherSymbols, symbolsOfValues } from './symbols';
-import { parseTriple, type Target } from './triple';
+import { parseTriple } from './triple';
 
 /** LLVM IR as bitcode, from any version since 3.0. Its symbols have no addresses yet. */
-export class BitcodeFile extends SectionlessFile implements ObjectFile {
+export class BitcodeFile extends ObjectFile {
   readonly format = 'bitcode';
   readonly formatName = 'LLVM IR';
   readonly kind = 'relocatable';
   readonly architecture: string;
   readonly encoding: Encoding;
-  readonly target: Target;
+  override readonly platform: Platform;
   readonly blocks: readonly Block[];
   /** Usually one. ThinLTO splits a module in two where it has type metadata. */
   readonly modules: readonly IrModule[];
@@ -35,9 +34,10 @@ export class BitcodeFile extends SectionlessFile implements ObjectFile {
     );
     if (this.modules.length === 0) throw new InputError({ file: source.name }, 'the bitcode holds no module');
     const [{ triple, dataLayout }] = this.modules;
-    this.target = parseTriple(triple);
-    this.architecture = this.target.architecture;
-    this.encoding = { littleEndian: !dataLayout.startsWith('E'), wordSize: this.target.wordSize };
+    const { architecture, platform, wordSize } = parseTriple(triple);
+    this.architecture = architecture;
+    this.platform = platform;
+    this.encoding = { littleEndian: !dataLayout.startsWith('E'), wordSize };
   }
 
   headers(): HeaderField[] {
@@ -79,7 +79,7 @@ export class BitcodeFile extends SectionlessFile implements ObjectFile {
     const symbols = this.irSymbols();
     const table = SymbolTable.named(symbols.map(({ name }) => name));
     symbols.forEach(({ flags, executable, global }, row) => {
-      const local = executable ? 't' : global?.constant && this.target.darwin ? 's' : 'd';
+      const local = executable ? 't' : global?.constant && this.platform === 'darwin' ? 's' : 'd';
       const letter = letterFromFlags(flags) ?? (flags & SymbolFlag.Global ? local.toUpperCase() : local);
       table.flags[row] =
         flags | (global?.constant ? SymbolFlag.Constant : 0) | (global?.kind === 'alias' ? SymbolFlag.Indirect : 0);

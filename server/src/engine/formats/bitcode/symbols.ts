@@ -99,8 +99,8 @@ function symbolsOfAssembly({ assembly }: IrModule): IrSymbol[] {
 
 /** Code for 32-bit x86 in ELF may come to need the global offset table, so the linker must know of it early. */
 function implicitSymbols({ triple }: IrModule): IrSymbol[] {
-  const { architecture, darwin, windows } = parseTriple(triple);
-  if (architecture !== 'i386' || darwin || windows) return [];
+  const { architecture, platform } = parseTriple(triple);
+  if (architecture !== 'i386' || platform !== 'other') return [];
   const flags = SymbolFlag.Undefined | SymbolFlag.Global;
   return [{ name: '_GLOBAL_OFFSET_TABLE_', flags, executable: true, global: undefined }];
 }

@@ -1,9 +1,10 @@
-/** What symbols and archives need to know of a target triple. */
-export interface Target {
+import type { Platform } from '../object-file';
+
+/** The parts of a target triple that symbols and archives depend on. */
+interface Triple {
   readonly architecture: string;
   readonly wordSize: 4 | 8;
-  readonly darwin: boolean;
-  readonly windows: boolean;
+  readonly platform: Platform;
 }
 
 const ARCHITECTURE_ALIASES: readonly [RegExp, string][] = [
@@ -15,14 +16,15 @@ const ARCHITECTURE_ALIASES: readonly [RegExp, string][] = [
   [/^thumbv/, 'thumb'],
 ];
 const WIDE_WITHOUT_SAYING = /^(s390x|systemz|sparcv9|amdgcn|bpf.*|ve|spirv)$/;
+const DARWIN_SYSTEM = /^(darwin|macos|ios|tvos|watchos|bridgeos|driverkit|xros|visionos)/;
+const WINDOWS_SYSTEM = /^(win|mingw|cygwin|uefi)/;
 
-export function parseTriple(triple: string): Target {
+export function parseTriple(triple: string): Triple {
   const [first, , system = ''] = triple.split('-');
   const architecture = ARCHITECTURE_ALIASES.find(([pattern]) => pattern.test(first))?.[1] ?? (first || 'unknown');
   return {
     architecture,
     wordSize: /64(?!_32)/.test(architecture) || WIDE_WITHOUT_SAYING.test(architecture) ? 8 : 4,
-    darwin: /^(darwin|macos|ios|tvos|watchos|bridgeos|driverkit|xros|visionos)/.test(system),
-    windows: /^(win|mingw|cygwin|uefi)/.test(system),
+    platform: DARWIN_SYSTEM.test(system) ? 'darwin' : WINDOWS_SYSTEM.test(system) ? 'windows' : 'other',
   };
 }

@@ -1,18 +1,10 @@
 import type { ByteString } from '../../bytes/byte-string';
 import type { Encoding } from '../../bytes/cursor';
 import type { ByteSource } from '../../bytes/source';
-import type {
-  Export,
-  HeaderField,
-  Import,
-  ObjectFile,
-  ObjectKind,
-  RelocationTable,
-  Section,
-  Segment,
-} from '../object-file';
+import { type HeaderField, ObjectFile, type ObjectKind } from '../object-file';
+import type { Export, Import, MetadataRange, RelocationTable, Section, Segment } from '../object-file';
 import type { SymbolTable } from '../symbol-table';
-import { FileFlag, machineInfo } from './constants';
+import { Directory, FileFlag, machineInfo, SectionFlag } from './constants';
 import { type PdbReference, readPdbReference } from './debug-directory';
 import { readExports } from './exports';
 import { type CoffHeader, describeHeader, readHeader } from './header';
@@ -23,8 +15,9 @@ import { describeSection, readSectionHeaders, type SectionHeader, sectionName } 
 import { type CoffSymbols, readStringTable, readSymbols } from './symbols';
 
 /** A COFF object, a bigobj or a PE image. */
-export class CoffFile implements ObjectFile {
+export class CoffFile extends ObjectFile {
   readonly format = 'coff';
+  override readonly platform = 'windows';
   readonly formatName: string;
   readonly architecture: string;
   readonly kind: ObjectKind;
@@ -38,7 +31,8 @@ export class CoffFile implements ObjectFile {
   private symbolList: CoffSymbols | undefined;
   private relocationList: RelocationTable[] | undefined;
 
-  constructor(readonly source: ByteSource) {
+  constructor(source: ByteSource) {
+    super(source);
     this.header = readHeader(source);
     const { machine, optional, characteristics } = this.header;
     const { label, architecture, wordSize } = machineInfo(machine);
@@ -54,7 +48,11 @@ export class CoffFile implements ObjectFile {
     return describeHeader(this.header);
   }
 
-  entry(): bigint | undefined {
+  override imageBase(): bigint {
+    return this.image?.header.imageBase ?? 0n;
+  }
+
+  override entry(): bigint | undefined {
     const rva = this.image?.header.addressOfEntryPoint;
     return rva ? this.image.address(rva) : undefined;
   }
@@ -64,7 +62,7 @@ export class CoffFile implements ObjectFile {
   }
 
   /** The GUID and then the age, as the file stores them. */
-  buildId(): Buffer | undefined {
+  override buildId(): Buffer | undefined {
     const pdb = this.pdbReference();
     if (!pdb) return undefined;
     const id = Buffer.concat([pdb.signature], pdb.signature.length + 4);
@@ -72,8 +70,12 @@ export class CoffFile implements ObjectFile {
     return id;
   }
 
+  override hasExternalDebugInfo(): boolean {
+    return super.hasExternalDebugInfo() || this.pdbReference() !== undefined;
+  }
+
   /** The loader maps each section of an image by itself. */
-  segments(): readonly Segment[] {
+  override segments(): readonly Segment[] {
     if (!this.image) return [];
     return this.sections().map(({ name, address, size, fileOffset, fileSize, readable, writable, executable }) => {
       const place = { address, loadAddress: address, memorySize: size, fileOffset, fileSize };
@@ -81,15 +83,26 @@ export class CoffFile implements ObjectFile {
     });
   }
 
-  sections(): readonly Section[] {
+  override sections(): readonly Section[] {
     return (this.sectionList ??= this.sectionHeaders.map((raw, index) => {
       const name = sectionName(raw, () => this.stringTable());
       return describeSection(raw, index, name, this.header);
     }));
   }
 
-  contents({ fileOffset, fileSize, name }: Section): ByteSource {
+  override contents({ fileOffset, fileSize, name }: Section): ByteSource {
     return this.source.slice(fileSize > 0 ? fileOffset : 0, fileSize, undefined, `section ${name}`);
+  }
+
+  override metadataRanges(): MetadataRange[] {
+    const { pointerToSymbolTable: start, optional } = this.header;
+    // Unlike the other data directories, the certificate table is located by a file offset.
+    const signature = optional?.directories[Directory.SECURITY];
+    const end = signature && signature.rva > start ? signature.rva : this.source.size;
+    return [
+      { name: 'symbol table', start, size: start > 0 ? end - start : 0 },
+      { name: 'signature', start: signature?.rva ?? 0, size: signature?.size ?? 0 },
+    ];
   }
 
   stringTable(): Buffer {
@@ -110,23 +123,26 @@ export class CoffFile implements ObjectFile {
     ));
   }
 
-  dynamicSymbols(): undefined {
-    return undefined;
+  override isMergedByLinker(row: number): boolean {
+    const table = this.symbols();
+    const characteristics = this.sectionHeaders[table.sections[row]]?.characteristics ?? 0;
+    // Each DLL of an import library brings its own copy of the table's terminator.
+    return (characteristics & SectionFlag.LNK_COMDAT) !== 0 || table.name(row) === '__NULL_IMPORT_DESCRIPTOR';
   }
 
-  relocations(): readonly RelocationTable[] {
+  override relocations(): readonly RelocationTable[] {
     return (this.relocationList ??= this.readRelocations());
   }
 
-  neededLibraries(): ByteString[] {
+  override neededLibraries(): ByteString[] {
     return this.image ? readImportedLibraries(this.image).map(({ name }) => name) : [];
   }
 
-  imports(): Import[] {
+  override imports(): Import[] {
     return this.image ? readImports(this.source, this.image) : [];
   }
 
-  exports(): Export[] {
+  override exports(): Export[] {
     return this.image ? readExports(this.image) : [];
   }
 

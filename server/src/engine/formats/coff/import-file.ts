@@ -2,8 +2,7 @@ import { type ByteString, toText } from '../../bytes/byte-string';
 import { Cursor, type Encoding } from '../../bytes/cursor';
 import type { ByteSource } from '../../bytes/source';
 import { constantName } from '../constant-names';
-import type { HeaderField, Import, ObjectFile } from '../object-file';
-import { SectionlessFile } from '../sectionless-file';
+import { type HeaderField, type Import, ObjectFile } from '../object-file';
 import { SymbolFlag, SymbolKind, SymbolTable } from '../symbol-table';
 import { isArm64Ec, Machine, machineInfo } from './constants';
 
@@ -13,9 +12,10 @@ const NAME_TYPES = ['ordinal', 'name', 'noprefix', 'undecorate', 'export as'] as
 const LETTERS = { code: 'T', data: 'D', const: 'R' } as const;
 
 /** A short import member: one export of a DLL, from which the linker makes the thunk and the table entries. */
-export class CoffImportFile extends SectionlessFile implements ObjectFile {
+export class CoffImportFile extends ObjectFile {
   readonly format = 'coff-import';
-  readonly kind = 'other';
+  readonly kind = 'import';
+  override readonly platform = 'windows';
   readonly formatName: string;
   readonly architecture: string;
   readonly encoding: Encoding;

@@ -1,14 +1,17 @@
+import type { ByteString } from '../../bytes/byte-string';
 import { Cursor, type Encoding } from '../../bytes/cursor';
+import { attempt, InputError } from '../../bytes/error';
 import type { ByteSource } from '../../bytes/source';
-import { LinkedFile } from '../linked-file';
-import type { HeaderField, ObjectFile, ObjectKind, Section, Segment } from '../object-file';
+import { type HeaderField, ObjectFile, type ObjectKind } from '../object-file';
+import type { Export, Import, Loading, MetadataRange, RelocationTable, Section, Segment } from '../object-file';
+import { SymbolKind } from '../symbol-table';
 import { decompressZdebug } from '../zdebug';
 import { decompress } from './compression';
-import { DF_1_PIE, DT, ELF_MAGIC, ET, NT_GNU_BUILD_ID, PN_XNUM, PT, SHF, SHT } from './constants';
+import { DF_1_PIE, DT, ELF_MAGIC, ET, NT_GNU_BUILD_ID, PN_XNUM, PT, SHF, SHT, STB } from './constants';
 import { DynamicSection, type FileRange } from './dynamic';
 import { readGroups, type SectionGroup } from './groups';
 import { type ElfHeader, headerFields, readHeader } from './header';
-import { readExports, readImports, readLibraries } from './linkage';
+import { readExports, readImports } from './linkage';
 import { targetOf } from './machines';
 import { type Note, readNotes } from './notes';
 import { readRelocations } from './relocations';
@@ -22,11 +25,14 @@ export function isElf(head: Buffer): boolean {
 }
 
 /** Sections and symbols keep ELF's own numbers, so each table starts with its null entry. */
-export class ElfFile extends LinkedFile implements ObjectFile {
+export class ElfFile extends ObjectFile {
   readonly format = 'elf';
   readonly header: ElfHeader;
   readonly encoding: Encoding;
-  protected readonly linkage = { readRelocations, readLibraries, readImports, readExports };
+  override readonly firstIndex = 1;
+  override readonly hasSymbolSizes = true;
+  override readonly hasRelocationSections = true;
+  override readonly supportsDynamicSymbols = true;
   private readonly decoded: {
     sectionHeaders?: SectionHeader[];
     sectionNames?: Buffer;
@@ -36,10 +42,11 @@ export class ElfFile extends LinkedFile implements ObjectFile {
     symbols?: ElfSymbolTable;
     dynamicSymbols?: ElfSymbolTable;
     versions?: SymbolVersions;
+    relocations?: RelocationTable[];
   } = {};
 
-  constructor(readonly source: ByteSource) {
-    super();
+  constructor(source: ByteSource) {
+    super(source);
     this.header = readHeader(source);
     this.encoding = this.header.encoding;
   }
@@ -62,30 +69,38 @@ export class ElfFile extends LinkedFile implements ObjectFile {
     return type === ET.EXEC || this.isPositionIndependentExecutable() ? 'executable' : 'library';
   }
 
+  override get loading(): Loading {
+    return this.header.type === ET.EXEC ? 'fixed' : 'anywhere';
+  }
+
   headers(): HeaderField[] {
     return headerFields(this.header);
   }
 
-  entry(): bigint | undefined {
+  override entry(): bigint | undefined {
     // Firmware may start at address 0.
     return this.header.type === ET.EXEC || this.header.entry !== 0n ? this.header.entry : undefined;
   }
 
-  buildId(): Buffer | undefined {
+  override buildId(): Buffer | undefined {
     return this.notes().find(({ owner, type }) => owner === 'GNU' && type === NT_GNU_BUILD_ID)?.description;
   }
 
-  segments(): Segment[] {
+  override isStripped(): boolean {
+    return !this.sectionHeaders().some(({ type }) => type === SHT.SYMTAB);
+  }
+
+  override segments(): Segment[] {
     return this.programHeaders().map((header) => describeSegment(header, this.header.machine));
   }
 
-  sections(): readonly Section[] {
+  override sections(): readonly Section[] {
     return (this.decoded.sections ??= this.sectionHeaders().map((header, index) =>
       describeSection(header, index, this.sectionNames(), this.header.machine),
     ));
   }
 
-  contents(section: Section): ByteSource {
+  override contents(section: Section): ByteSource {
     const { source } = this;
     if (section.fileSize === 0) return source.slice(0, 0);
     const structure = `section ${section.name}`;
@@ -95,13 +110,51 @@ export class ElfFile extends LinkedFile implements ObjectFile {
     return section.compressed ? decompressZdebug(stored, structure) : stored;
   }
 
+  override metadataRanges(): MetadataRange[] {
+    const { ehsize, phoff, phentsize, shoff, shentsize } = this.header;
+    const segmentCount = attempt(() => this.programHeaders().length);
+    return [
+      { name: 'headers', start: 0, size: ehsize },
+      { name: 'headers', start: phoff, size: segmentCount instanceof InputError ? 0 : phentsize * segmentCount },
+      { name: 'headers', start: shoff, size: shentsize * this.sections().length },
+    ];
+  }
+
   symbols(): ElfSymbolTable {
     return (this.decoded.symbols ??= this.symbolsOfType(SHT.SYMTAB) ?? new ElfSymbolTable(0, Buffer.alloc(0)));
   }
 
-  dynamicSymbols(): ElfSymbolTable | undefined {
+  override dynamicSymbols(): ElfSymbolTable | undefined {
     return (this.decoded.dynamicSymbols ??=
       this.sectionHeaders().length > 0 ? this.symbolsOfType(SHT.DYNSYM) : readLoaderSymbols(this));
+  }
+
+  /** Once a file is linked, a thread-local symbol's value counts from the TLS segment. */
+  override symbolBase(kind: number): bigint {
+    if (kind !== SymbolKind.ThreadLocal) return 0n;
+    return this.programHeaders().find(({ type }) => type === PT.TLS)?.address ?? 0n;
+  }
+
+  override isMergedByLinker(row: number): boolean {
+    const table = this.symbols();
+    const flags = this.sectionHeaders()[table.sections[row]]?.flags ?? 0;
+    return (flags & SHF.GROUP) !== 0 || table.binding(row) === STB.GNU_UNIQUE;
+  }
+
+  override relocations(): readonly RelocationTable[] {
+    return (this.decoded.relocations ??= readRelocations(this));
+  }
+
+  override neededLibraries(): ByteString[] {
+    return this.dynamic().names(DT.NEEDED);
+  }
+
+  override imports(): Import[] {
+    return readImports(this);
+  }
+
+  override exports(): Export[] {
+    return readExports(this);
   }
 
   sectionHeaders(): readonly SectionHeader[] {

@@ -1,15 +1,9 @@
-import type { ByteString } from '../../bytes/byte-string';
 import type { Export, Import } from '../object-file';
 import { SymbolFlag } from '../symbol-table';
-import { DT } from './constants';
 import type { ElfFile } from './file';
 import type { ElfSymbolTable } from './symbols';
 
-/** The dynamic symbols that other files must provide. */
-export function readLibraries(file: ElfFile): ByteString[] {
-  return file.dynamic().names(DT.NEEDED);
-}
-
+/** Returns the dynamic symbols that other files must provide. */
 export function readImports(file: ElfFile): Import[] {
   return mapGlobals(file, false, (symbols, row) => {
     const version = file.versions().versionOf(row);

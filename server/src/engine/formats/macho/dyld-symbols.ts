@@ -45,7 +45,7 @@ class SymbolFinder {
     private readonly file: MachOFile,
     stored: MachOSymbolTable,
   ) {
-    this.base = file.imageBase();
+    this.base = file.headerAddress();
     stored.types.forEach((type, row) => {
       if (!(type & N.STAB)) this.remember(stored.name(row), (type & N.TYPE) === N.INDR ? 0n : stored.addresses[row]);
     });

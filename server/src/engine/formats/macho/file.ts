@@ -1,8 +1,10 @@
+import type { ByteString } from '../../bytes/byte-string';
 import { Cursor, type Encoding } from '../../bytes/cursor';
 import type { ByteSource } from '../../bytes/source';
 import { constantName } from '../constant-names';
-import { LinkedFile } from '../linked-file';
-import type { HeaderField, ObjectFile, ObjectKind, Section, Segment } from '../object-file';
+import { type HeaderField, ObjectFile, type ObjectKind } from '../object-file';
+import type { Export, Import, MetadataRange, RelocationTable, Section, Segment } from '../object-file';
+import { SymbolKind } from '../symbol-table';
 import { decompressZdebug } from '../zdebug';
 import { FILE_TYPE, LC } from './constants';
 import { dyldTable } from './dyld-info';
@@ -43,7 +45,7 @@ export function isMachO(head: Buffer): boolean {
 }
 
 /** A thin file. A section's index is one less than the number that symbols know it by. */
-export class MachOFile extends LinkedFile implements ObjectFile {
+export class MachOFile extends ObjectFile {
   readonly format = 'macho';
   readonly header: MachOHeader;
   readonly encoding: Encoding;
@@ -52,16 +54,19 @@ export class MachOFile extends LinkedFile implements ObjectFile {
   /** As `-arch` spells it. */
   readonly arch: string;
   readonly kind: ObjectKind;
-  protected readonly linkage = { readRelocations, readLibraries, readImports, readExports };
+  override readonly platform = 'darwin';
+  override readonly symbolPrefix = '_';
   private readonly decoded: {
     loadCommands?: LoadCommand[];
     segments?: SegmentCommand[];
     sections?: Section[];
     symbols?: MachOSymbolTable;
+    relocations?: RelocationTable[];
+    libraries?: ByteString[];
   } = {};
 
-  constructor(readonly source: ByteSource) {
-    super();
+  constructor(source: ByteSource) {
+    super(source);
     this.header = readHeader(source);
     this.encoding = this.header.encoding;
     const machine = machineOf(this.header, this.encoding.wordSize);
@@ -75,25 +80,30 @@ export class MachOFile extends LinkedFile implements ObjectFile {
     return headerFields(this.header);
   }
 
-  entry(): bigint | undefined {
+  override entry(): bigint | undefined {
     return readEntry(this);
   }
 
-  buildId(): Buffer | undefined {
+  override buildId(): Buffer | undefined {
     return this.command(LC.UUID)?.take(UUID_SIZE);
   }
 
-  segments(): Segment[] {
+  /** The stabs of a debug map name the object files that hold the DWARF. */
+  override hasExternalDebugInfo(): boolean {
+    return super.hasExternalDebugInfo() || this.symbols().kinds.includes(SymbolKind.Debug);
+  }
+
+  override segments(): Segment[] {
     return this.segmentCommands().map(describeSegment);
   }
 
-  sections(): readonly Section[] {
+  override sections(): readonly Section[] {
     return (this.decoded.sections ??= this.segmentCommands()
       .flatMap((segment) => segment.sections.map((header) => ({ header, segment })))
       .map(({ header, segment }, index) => describeSection(header, index, segment)));
   }
 
-  contents(section: Section): ByteSource {
+  override contents(section: Section): ByteSource {
     const { source } = this;
     if (section.fileSize === 0) return source.slice(0, 0);
     const structure = `section ${section.segment},${section.name}`;
@@ -101,12 +111,30 @@ export class MachOFile extends LinkedFile implements ObjectFile {
     return section.compressed ? decompressZdebug(stored, structure) : stored;
   }
 
+  override metadataRanges(): MetadataRange[] {
+    return this.segmentCommands()
+      .filter(({ name }) => name === '__LINKEDIT')
+      .map(({ name, fileOffset, fileSize }) => ({ name, start: fileOffset, size: fileSize }));
+  }
+
   symbols(): MachOSymbolTable {
     return (this.decoded.symbols ??= readSymbols(this));
   }
 
-  dynamicSymbols(): undefined {
-    return undefined;
+  override relocations(): readonly RelocationTable[] {
+    return (this.decoded.relocations ??= readRelocations(this));
+  }
+
+  override neededLibraries(): ByteString[] {
+    return (this.decoded.libraries ??= readLibraries(this));
+  }
+
+  override imports(): Import[] {
+    return readImports(this);
+  }
+
+  override exports(): Export[] {
+    return readExports(this);
   }
 
   loadCommands(): readonly LoadCommand[] {
@@ -123,7 +151,7 @@ export class MachOFile extends LinkedFile implements ObjectFile {
   }
 
   /** The address of the header, from which the export trie and the entry point count. */
-  imageBase(): bigint {
+  headerAddress(): bigint {
     const segments = this.segmentCommands();
     const first = segments.find(({ fileOffset, fileSize }) => fileOffset === 0 && fileSize > 0);
     return (first ?? segments.find(({ name }) => name === '__TEXT'))?.address ?? 0n;

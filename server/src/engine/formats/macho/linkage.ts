@@ -34,7 +34,7 @@ export function readLibraries(file: MachOFile): ByteString[] {
 
 export function readEntry(file: MachOFile): bigint | undefined {
   const main = file.command(LC.MAIN);
-  if (main) return file.imageBase() + main.u64();
+  if (main) return file.headerAddress() + main.u64();
   const register = PC_REGISTER[file.header.cpuType];
   if (register === undefined) return undefined;
   const flavorAndCount = 8;
@@ -70,7 +70,7 @@ export function readExports(file: MachOFile): Export[] {
   if (file.header.fileType === FILE_TYPE.OBJECT) return [];
   if (!hasDyldInfo(file)) return definedSymbols(file);
   const libraries = file.neededLibraries();
-  const base = file.imageBase();
+  const base = file.headerAddress();
   return file.exportTrie().map(({ name, flags, offset, reexport }) => {
     if (reexport) return { name, forwardsTo: `${reexport.name} in ${libraries[reexport.ordinal - 1] ?? '?'}` };
     const kind = flags & EXPORT.KIND_MASK;

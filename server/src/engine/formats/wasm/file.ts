@@ -1,17 +1,9 @@
 import type { ByteString } from '../../bytes/byte-string';
 import { Cursor, type Encoding } from '../../bytes/cursor';
 import type { ByteSource } from '../../bytes/source';
-import type {
-  Export,
-  HeaderField,
-  Import,
-  ObjectFile,
-  ObjectKind,
-  RelocationTable,
-  Section,
-  Segment,
-} from '../object-file';
-import type { SymbolTable } from '../symbol-table';
+import { type HeaderField, ObjectFile, type ObjectKind } from '../object-file';
+import type { Export, Import, MetadataRange, RelocationTable, Section, Segment } from '../object-file';
+import { SymbolKind, type SymbolTable } from '../symbol-table';
 import { EXTERNAL_KINDS, type ExternalKind, LimitsFlag, type SectionType } from './constants';
 import {
   readBuildId,
@@ -47,9 +39,11 @@ export interface DataSegment {
 }
 
 /** A WebAssembly module, shared library or object. */
-export class WasmFile implements ObjectFile {
+export class WasmFile extends ObjectFile {
   readonly format = 'wasm';
   readonly formatName = 'WASM';
+  override readonly hasSymbolSizes = true;
+  override readonly hasRelocationSections = true;
   readonly architecture: string;
   readonly kind: ObjectKind;
   readonly encoding: Encoding;
@@ -61,7 +55,8 @@ export class WasmFile implements ObjectFile {
   private symbolTable: SymbolTable | undefined;
   private relocationList: RelocationTable[] | undefined;
 
-  constructor(readonly source: ByteSource) {
+  constructor(source: ByteSource) {
+    super(source);
     this.version = readHeader(source);
     this.sectionHeaders = readSectionHeaders(source);
     const shared = this.findCustom('dylink.0') ?? this.findCustom('dylink');
@@ -82,7 +77,7 @@ export class WasmFile implements ObjectFile {
   }
 
   /** The start function, or else the one exported as `_start`. */
-  entry(): bigint | undefined {
+  override entry(): bigint | undefined {
     const [start] = this.parse('START', (cursor) => [cursor.uleb()]);
     const exported = this.parse('EXPORT', readExports).find(
       ({ name, kind }) => name === '_start' && kind === 'function',
@@ -91,11 +86,11 @@ export class WasmFile implements ObjectFile {
     return index === undefined ? undefined : this.functionAddress(index);
   }
 
-  buildId(): Buffer | undefined {
+  override buildId(): Buffer | undefined {
     return this.parseCustom('build_id', readBuildId);
   }
 
-  segments(): readonly Segment[] {
+  override segments(): readonly Segment[] {
     return this.dataSegments().map(({ name, address = 0n, fileOffset, contents: { size } }) => {
       const place = { address, loadAddress: address, memorySize: BigInt(size), fileOffset, fileSize: size };
       return { name, loaded: true, ...place, readable: true, writable: true, executable: false };
@@ -113,12 +108,21 @@ export class WasmFile implements ObjectFile {
     });
   }
 
-  sections(): readonly Section[] {
+  override sections(): readonly Section[] {
     return this.sectionList;
   }
 
-  contents({ fileOffset, fileSize }: Section): ByteSource {
+  override contents({ fileOffset, fileSize }: Section): ByteSource {
     return this.source.slice(fileOffset, fileSize);
+  }
+
+  /** Each section's own header lies before its contents. */
+  override metadataRanges(): MetadataRange[] {
+    return this.sectionHeaders.map(({ headerOffset: start, offset }) => ({
+      name: 'headers',
+      start,
+      size: offset - start,
+    }));
   }
 
   symbols(): SymbolTable {
@@ -134,25 +138,26 @@ export class WasmFile implements ObjectFile {
     return names ? symbolsOfNames(names, exports, this.definitions()) : symbolsOfExports(exports, this.definitions());
   }
 
-  dynamicSymbols(): undefined {
-    return undefined;
+  /** Only a function has an address in its section. Data has an address in the module's memory. */
+  override symbolBase(kind: number): bigint | undefined {
+    return kind === SymbolKind.Function ? 0n : undefined;
   }
 
-  relocations(): readonly RelocationTable[] {
+  override relocations(): readonly RelocationTable[] {
     return (this.relocationList ??= this.sectionHeaders
       .filter(({ name }) => name.startsWith('reloc.'))
       .map((header) => readRelocations(header.name, this.cursor(header), this.sectionList.length, this.symbols())));
   }
 
-  neededLibraries(): ByteString[] {
+  override neededLibraries(): ByteString[] {
     return this.parseCustom('dylink.0', readNeeded) ?? this.parseCustom('dylink', readLegacyNeeded) ?? [];
   }
 
-  imports(): Import[] {
+  override imports(): Import[] {
     return this.importList.map(({ module, field, kind }) => ({ name: field, library: module, detail: kind }));
   }
 
-  exports(): Export[] {
+  override exports(): Export[] {
     return this.parse('EXPORT', readExports).map(({ name, kind, index }) => {
       const address = kind === 'function' ? this.functionAddress(index) : undefined;
       return { name, ordinal: index, detail: kind, ...(address !== undefined && { address }) };

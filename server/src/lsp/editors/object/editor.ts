@@ -74,7 +74,7 @@ function tabsOf({ file, firmware }: Subject): Tab[] {
     Segments: hasSegments,
     Symbols: true,
     Relocations: hasSections || hasSegments,
-    Imports: isLoaded || file.format === 'coff-import',
+    Imports: isLoaded || file.kind === 'import',
     Exports: isLoaded,
     Types: has(() => debugInfo(file)?.value !== 'none' && hasSections),
     Size: hasSections,

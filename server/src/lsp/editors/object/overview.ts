@@ -4,7 +4,6 @@ import type { ObjectFile, ObjectKind } from '../../../engine/formats/object-file
 import { SymbolKind } from '../../../engine/formats/symbol-table';
 import { firmwareTotals } from '../../../engine/sizes/firmware';
 import { sizeTotals } from '../../../engine/sizes/sizes';
-import { firstRow } from '../../../engine/symbols/symbol-listing';
 import type { Fact, FactsView } from '../../../protocol/editors';
 import { Facts } from '../views/facts';
 import { grouped, hex, roundedSize, sizeFact, totalFacts } from '../views/wording';
@@ -15,6 +14,7 @@ const KIND_LABELS: Record<ObjectKind, string> = {
   library: 'shared library',
   debug: 'debug info',
   core: 'core dump',
+  import: 'import',
   other: 'other',
 };
 
@@ -22,7 +22,7 @@ const COVERAGE_SECTION = /^(__llvm_covmap|\.lcovmap)/;
 const COUNTER_SECTION = /^(__llvm_prf_cnts|\.lprfc)/;
 
 export function kindLabel(file: ObjectFile): string {
-  return file.format === 'coff-import' ? 'import' : KIND_LABELS[file.kind];
+  return KIND_LABELS[file.kind];
 }
 
 export function overview(file: ObjectFile): FactsView {
@@ -89,8 +89,8 @@ function totals(file: ObjectFile): Fact[] {
 }
 
 function symbols(file: ObjectFile): Fact {
-  const count = Math.max(0, file.symbols().count - firstRow(file));
-  const dynamic = Math.max(0, (file.dynamicSymbols()?.count ?? 0) - firstRow(file));
+  const count = Math.max(0, file.symbols().count - file.firstIndex);
+  const dynamic = Math.max(0, (file.dynamicSymbols()?.count ?? 0) - file.firstIndex);
   const note = dynamic > 0 ? `${grouped(dynamic)} dynamic` : undefined;
   return { name: 'Symbols', value: count > 0 ? grouped(count) : 'none (stripped)', note };
 }
@@ -104,11 +104,7 @@ export function debugInfo(file: ObjectFile): Fact | undefined {
     const size = roundedSize(debug.reduce((sum, { fileSize }) => sum + fileSize, 0));
     return { name: 'Debug info', value, note: debug.some((part) => part.compressed) ? `${size}, compressed` : size };
   }
-  const isElsewhere =
-    sections.some(({ name }) => name === '.gnu_debuglink' || name === 'external_debug_info') ||
-    (file.format === 'coff' && file.buildId() !== undefined) ||
-    (file.format === 'macho' && file.symbols().kinds.includes(SymbolKind.Debug));
-  return { name: 'Debug info', value: isElsewhere ? 'in another file' : 'none' };
+  return { name: 'Debug info', value: file.hasExternalDebugInfo() ? 'in another file' : 'none' };
 }
 
 function coverage(file: ObjectFile): Fact | undefined {

@@ -1,7 +1,6 @@
 import { toText } from '../../../engine/bytes/byte-string';
 import { attempt, InputError } from '../../../engine/bytes/error';
 import type { ObjectFile, Permissions, Section, Segment } from '../../../engine/formats/object-file';
-import { firstRow } from '../../../engine/symbols/symbol-listing';
 import type { Options, Target } from '../../../protocol/editors';
 import { editRowsActions } from './row-action';
 import { dropDown } from '../views/controls';
@@ -15,7 +14,7 @@ const WHOLE_FILE = 'file';
 const MAX_CHOICES = 500;
 
 export function sectionsTable(file: ObjectFile, target: Target): Table {
-  const sections = file.sections().slice(firstRow(file));
+  const sections = file.sections().slice(file.firstIndex);
   const isCut = ({ fileOffset, fileSize }: Section): boolean =>
     fileSize > 0 && fileOffset + fileSize > file.source.size;
   const cut = sections.filter(isCut);
@@ -23,7 +22,7 @@ export function sectionsTable(file: ObjectFile, target: Target): Table {
     noun: 'section',
     problems: cut.length > 0 ? [`The file ends before these do: ${cut.slice(0, 10).map(sectionLabel).join(', ')}`] : [],
     columns: [
-      { title: '#', type: 'number', value: ({ index }) => index + 1 - firstRow(file) },
+      { title: '#', type: 'number', value: ({ index }) => index + 1 - file.firstIndex },
       { title: 'Name', type: 'code', grows: true, value: sectionLabel },
       { title: 'Size', type: 'number', value: ({ size }) => size, peak: largest(sections.map(({ size }) => size)) },
       { title: 'Kind', type: 'text', value: ({ kind, compressed }) => (compressed ? `${kind}, compressed` : kind) },

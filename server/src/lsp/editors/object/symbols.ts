@@ -39,12 +39,13 @@ export function symbolsTable(subject: Subject, options: Options, section: string
   const external = checkBox(options, 'external', 'External', 'Only external symbols, as nm -g');
   const noWeak = checkBox(options, 'noWeak', 'No weak', 'Leave out weak symbols, as nm -W');
   const debug = checkBox(options, 'debug', 'Special', 'Add file, section, debugger and mapping symbols, as nm -a');
-  const hasDynamic = file.format === 'elf' && file.sections().some(({ type }) => type === 'DYNSYM');
-  const isStripped = file.format === 'elf' && !file.sections().some(({ type }) => type === 'SYMTAB');
-  const dynamic = checkBox({ dynamic: isStripped, ...options }, 'dynamic', 'Dynamic', "The loader's table, as nm -D");
+  const hasDynamic = file.sections().some(({ type }) => type === 'DYNSYM');
+  const defaults = { dynamic: file.isStripped() };
+  const dynamic = checkBox({ ...defaults, ...options }, 'dynamic', 'Dynamic', "The loader's table, as nm -D");
+  const isDynamic = dynamic.value && file.supportsDynamicSymbols;
 
   const { table, names, rows } = listSymbols(file, {
-    dynamic: dynamic.value && file.format === 'elf',
+    dynamic: isDynamic,
     definedOnly: show.value === 'defined',
     undefinedOnly: show.value === 'undefined',
     externalOnly: external.value,
@@ -54,14 +55,15 @@ export function symbolsTable(subject: Subject, options: Options, section: string
   });
   const sections = file.sections();
   const isDefined = (row: number): boolean => !(table.flags[row] & SymbolFlag.Undefined);
-  const hasSizes = file.format === 'elf' || file.format === 'wasm';
   const sizeOf = (row: number): bigint | number | undefined =>
-    hasSizes || table.flags[row] & SymbolFlag.Common ? table.sizes[row] : subject.extentsOf(table).of(row)?.size;
+    file.hasSymbolSizes || table.flags[row] & SymbolFlag.Common
+      ? table.sizes[row]
+      : subject.extentsOf(table).of(row)?.size;
   const version = (row: number): string => nameOf(names, row).slice(table.nameLengths[row]);
 
   return tableOf(section === '' ? rows : rows.filter((row) => table.sections[row] === Number(section)), {
     noun: 'symbol',
-    note: hasSizes || sections.length === 0 ? undefined : 'A size is the distance to the next symbol',
+    note: file.hasSymbolSizes || sections.length === 0 ? undefined : 'A size is the distance to the next symbol',
     controls: section === '' ? [show, external, noWeak, debug, ...(hasDynamic ? [dynamic] : []), demangle] : [demangle],
     columns: [
       { title: 'Name', type: 'code', grows: true, value: (row) => spell(table.name(row)) + version(row) },
@@ -87,7 +89,7 @@ export function symbolsTable(subject: Subject, options: Options, section: string
         },
       },
       // The loader's table cannot be edited.
-      ...(dynamic.value && file.format === 'elf'
+      ...(isDynamic
         ? []
         : editRowsActions<number>(file, subject.context.target, 'symbol', (row) => toText(table.name(row)))),
     ],
