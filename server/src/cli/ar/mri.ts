@@ -1,4 +1,4 @@
-import { type ByteString, toText } from '../../engine/bytes/byte-string';
+import { asByteString, type ByteString, toText } from '../../engine/bytes/byte-string';
 import { attempt, InputError } from '../../engine/bytes/error';
 import { readLines } from '../../engine/bytes/text';
 import { Archive } from '../../engine/formats/archive/archive';
@@ -15,8 +15,8 @@ export function runScript(context: ToolContext, settings: Settings): void {
   for (const [number, line] of readLines(context.open('-')).entries()) {
     const statement = line.replace(/[;*].*/s, '').replace(/^[ \t]+|[ \t]+$/g, '');
     const [, command, argument] = /^([^ \t]*)[ \t]*(.*)$/s.exec(statement)!;
-    const failure =
-      command === '' ? undefined : attempt(() => script.run(command, argument.replace(/^"(.*)"$/s, '$1')));
+    const unquoted = asByteString(argument.replace(/^"(.*)"$/s, '$1'));
+    const failure = command === '' ? undefined : attempt(() => script.run(toText(asByteString(command)), unquoted));
     if (failure) {
       throw new InputError(
         { file: `script line ${number + 1}` },
@@ -44,7 +44,7 @@ class Script {
     const { draft } = this;
     // The end of the input is what ends a script for LLVM, which reads on after END.
     if (command === 'end') return undefined;
-    if (!/^(create|createthin|addlib|addmod|delete|save)$/.test(command)) return `unknown command: ${toText(word)}`;
+    if (!/^(create|createthin|addlib|addmod|delete|save)$/.test(command)) return `unknown command: ${word}`;
     if (file === '' && command !== 'save') return `${word} needs a file's name`;
     if (command.startsWith('create')) {
       if (draft) return 'a script can create only one archive';

@@ -3,14 +3,14 @@ import { type ByteString, toByteString } from '../../engine/bytes/byte-string';
 import type { Request } from './request';
 
 /** What a member's name is compared by. */
-export function matchKey(name: ByteString, wholePath: boolean): ByteString {
+export function matchKey(name: ByteString, wholePath: boolean): string {
   const key = wholePath ? name : path.basename(name);
   return process.platform === 'win32' ? key.replaceAll('\\', '/').toLowerCase() : key;
 }
 
 /** Hands out the operands to the members that they name, each once. */
 export class Operands {
-  private readonly waiting = new Map<ByteString, number[]>();
+  private readonly waiting = new Map<string, number[]>();
   private readonly seen = new Map<ByteString, number>();
   private readonly claimed = new Set<number>();
 

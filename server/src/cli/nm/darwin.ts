@@ -53,7 +53,7 @@ export function stabFields(table: MachOSymbolTable, row: number): string {
 }
 
 /** What `-m` prints before the name. */
-export function darwinAttributes(file: ObjectFile, entry: Nlist): ByteString {
+export function darwinAttributes(file: ObjectFile, entry: Nlist): string {
   const has = (bit: number): boolean => (entry.description & bit) !== 0;
   const inObject = file instanceof MachOFile && file.header.fileType === FILE_TYPE.OBJECT;
   const definedInObject = inObject && (entry.type & N.TYPE) !== N.UNDF;
@@ -71,7 +71,7 @@ export function darwinAttributes(file: ObjectFile, entry: Nlist): ByteString {
 }
 
 /** What `-m` prints after the name: where the definition is. */
-export function darwinOrigin(file: ObjectFile, entry: Nlist): ByteString {
+export function darwinOrigin(file: ObjectFile, entry: Nlist): string {
   if (entry.isIndirect) return ` (for ${entry.indirectName ?? '?'})`;
   const kind = entry.type & N.TYPE;
   const isImport = (kind === N.UNDF && entry.value === 0n) || kind === N.PBUD;
@@ -99,7 +99,7 @@ function bitcodeNlist(table: SymbolTable, row: number): Nlist {
   return { ...entry, type: scope | N.SECT, section };
 }
 
-function placeOf(file: ObjectFile, { type, section, description, value }: Nlist): ByteString {
+function placeOf(file: ObjectFile, { type, section, description, value }: Nlist): string {
   switch (type & N.TYPE) {
     case N.UNDF: {
       if (value === 0n) return `(undefined${REFERENCE_NOTES[description & REFERENCE.MASK] ?? ''})`;
@@ -129,7 +129,7 @@ function scopeOf({ type, description }: Nlist): string {
 }
 
 /** `libSystem` for `/usr/lib/libSystem.B.dylib`, and `AppKit` for that framework's library. */
-function shortLibraryName(path: ByteString): ByteString {
+function shortLibraryName(path: ByteString): string {
   const framework = /(?:^|\/)([^/]+)\.framework\/(?:Versions\/[^/]+\/)?\1(?:_debug|_profile)?$/;
   const library = /(?:^|\/)([^/]+?)(?:\.[^/])?(?:_debug|_profile)?(?:\.[^/])?\.(?:dylib|qtx)$/;
   return (framework.exec(path) ?? library.exec(path))?.[1] ?? path;

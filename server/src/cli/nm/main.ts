@@ -60,7 +60,7 @@ class Lister {
     new SymbolPrinter(context.out, file, listing, settings).print(settings.printFileName ? prefix : '', suffixOf);
   }
 
-  private lineSuffixes(file: ObjectFile, table: SymbolTable): (row: number) => ByteString {
+  private lineSuffixes(file: ObjectFile, table: SymbolTable): (row: number) => string {
     const lineOf = symbolLines(new Module(file.source, this.context.files), table);
     return (row) => {
       const place = lineOf(row);

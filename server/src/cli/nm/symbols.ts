@@ -1,4 +1,4 @@
-import { type ByteString, toByteString } from '../../engine/bytes/byte-string';
+import { toByteString } from '../../engine/bytes/byte-string';
 import { halvesOf, HIGH, LOW } from '../../engine/bytes/halves';
 import { demangle, writeDemangled } from '../../engine/demangle/demangle';
 import { SHN } from '../../engine/formats/elf/constants';
@@ -42,7 +42,7 @@ export class SymbolPrinter {
     if (settings.radix === 16 && file.format !== 'bitcode') this.hexAddresses = halvesOf(listing.table.addresses);
   }
 
-  print(prefix: string, suffixOf?: (row: number) => ByteString): void {
+  print(prefix: string, suffixOf?: (row: number) => string): void {
     const prefixBytes = toByteString(prefix);
     const printLine = this.layout();
     const { rows } = this.listing;
@@ -137,7 +137,7 @@ export class SymbolPrinter {
     this.out.byte(NEWLINE);
   }
 
-  private sectionName(table: ElfSymbolTable, row: number): ByteString {
+  private sectionName(table: ElfSymbolTable, row: number): string {
     const flags = table.flags[row];
     if (table.sectionNumbers[row] === SHN.ABS) return '*ABS*';
     if (flags & SymbolFlag.Common) return '*COM*';

@@ -1,14 +1,13 @@
-import type { ByteString } from '../../engine/bytes/byte-string';
 import { FILE_TYPE } from '../../engine/formats/macho/constants';
 import type { MachOFile } from '../../engine/formats/macho/file';
 import { sum } from './numbers';
 import type { Settings } from './options';
 
 /** Each segment with its sections. */
-export function darwinTable(file: MachOFile, { radix, long }: Settings): ByteString {
+export function darwinTable(file: MachOFile, { radix, long }: Settings): string {
   const number = (value: bigint): string => (radix === 16 ? '0x' : '') + value.toString(radix);
   const isObject = file.header.fileType === FILE_TYPE.OBJECT;
-  const lines: ByteString[] = [];
+  const lines: string[] = [];
   for (const { name, memorySize, address, fileOffset, sections } of file.segmentCommands()) {
     lines.push(
       `Segment ${name}: ${number(memorySize)}${long ? ` (vmaddr 0x${address.toString(16)} fileoff ${fileOffset})` : ''}`,

@@ -1,4 +1,3 @@
-import type { ByteString } from '../../engine/bytes/byte-string';
 import type { ObjectFile } from '../../engine/formats/object-file';
 import { commonSize, sectionSizes } from '../../engine/sizes/sizes';
 import { inRadix, sum } from './numbers';
@@ -7,7 +6,7 @@ import type { Settings } from './options';
 const GAP = 2;
 
 /** A line for each section, in columns as wide as their widest entry. */
-export function sysvTable(file: ObjectFile, { radix, common }: Settings): ByteString {
+export function sysvTable(file: ObjectFile, { radix, common }: Settings): string {
   const sections = sectionSizes(file);
   const commons = common ? [{ name: '*COM*', size: commonSize(file), address: 0n }] : [];
   const rows = [...sections, ...commons].map(({ name, size, address }) => [

@@ -1,4 +1,4 @@
-import type { ByteString } from '../../engine/bytes/byte-string';
+import { asByteString, type ByteString } from '../../engine/bytes/byte-string';
 import { arrivingPieces } from '../core/standard-input';
 
 /** Standard input as it arrives, in batches of whole lines without the last LF. */
@@ -7,8 +7,8 @@ export function* arrivingText(): Generator<ByteString> {
   for (const piece of arrivingPieces()) {
     const text = piece.toString('latin1');
     const end = text.lastIndexOf('\n');
-    if (end >= 0) yield unfinished + text.slice(0, end);
+    if (end >= 0) yield asByteString(unfinished + text.slice(0, end));
     unfinished = end >= 0 ? text.slice(end + 1) : unfinished + text;
   }
-  if (unfinished !== '') yield unfinished;
+  if (unfinished !== '') yield asByteString(unfinished);
 }

@@ -1,11 +1,10 @@
-import type { ByteString } from '../../engine/bytes/byte-string';
 import type { Output } from '../core/output';
 
 const Colour = { Green: 32, Blue: 34, Cyan: 36 } as const;
 const RESET = 0;
 const BOLD = 1;
 
-/** Colours what the filter prints, and goes back to the log's own colour afterwards. */
+/** Colours what the filter prints, then restores the log's own colour. Its strings hold one byte per character. */
 export class Painter {
   private colour: number | undefined;
   private bold = false;
@@ -34,12 +33,12 @@ export class Painter {
     return this.set(this.colour === Colour.Blue ? Colour.Cyan : Colour.Blue);
   }
 
-  text(text: ByteString): this {
+  text(text: string): this {
     this.out.print(text);
     return this;
   }
 
-  value(text: ByteString): this {
+  value(text: string): this {
     return this.set(Colour.Green).text(text).highlight();
   }
 

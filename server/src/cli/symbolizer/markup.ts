@@ -1,5 +1,5 @@
 // Symbolizer markup: the `{{{tag:field:...}}}` elements that Fuchsia, LLVM's crash handler and sanitizers put in logs.
-import { type ByteString, toText } from '../../engine/bytes/byte-string';
+import { asByteString, type ByteString, toText } from '../../engine/bytes/byte-string';
 import { InputError } from '../../engine/bytes/error';
 import { demangle } from '../../engine/demangle/demangle';
 import { hex } from '../../engine/formats/constant-names';
@@ -72,11 +72,11 @@ export class MarkupFilter {
     this.endSummary();
   }
 
-  private async filter(line: ByteString): Promise<void> {
+  private async filter(line: string): Promise<void> {
     this.painter.reset();
     this.lineEnd = line.endsWith('\r') ? '\r\n' : '\n';
     // Text and tokens alternate.
-    const pieces = `${line}\n`.split(TOKEN);
+    const pieces = `${line}\n`.split(TOKEN).map(asByteString);
     const contextAt = pieces.findIndex((piece, index) => index % 2 === 1 && CONTEXT_ELEMENT.test(piece));
     if (contextAt < 0) {
       this.endSummary();
@@ -96,8 +96,11 @@ export class MarkupFilter {
     }
   }
 
-  private async withFields(element: ByteString, use: (tag: string, fields: string[]) => Promise<void>): Promise<void> {
-    const [tag, ...fields] = element.slice(3, -3).split(':');
+  private async withFields(
+    element: ByteString,
+    use: (tag: string, fields: ByteString[]) => Promise<void>,
+  ): Promise<void> {
+    const [tag, ...fields] = element.slice(3, -3).split(':').map(asByteString);
     const needed = FIELD_COUNTS.get(tag);
     try {
       if (!/^[a-z]*$/.test(tag)) throw new MalformedElement('a tag must be in lower case');
@@ -110,7 +113,7 @@ export class MarkupFilter {
     }
   }
 
-  private async readContext(tag: string, fields: string[], before: readonly ByteString[]): Promise<void> {
+  private async readContext(tag: string, fields: ByteString[], before: readonly ByteString[]): Promise<void> {
     const { painter } = this;
     const startLine = (): Promise<void> => {
       this.endSummary();
@@ -137,7 +140,7 @@ export class MarkupFilter {
     }
   }
 
-  private addModule([number, name, type, digits]: string[]): LoggedModule {
+  private addModule([number, name, type, digits]: ByteString[]): LoggedModule {
     const id = numberIn(number);
     const target = digits.length % 2 === 0 ? parseBuildId(digits) : undefined;
     if (type !== 'elf' || !target) throw new MalformedElement('a module must be elf, with a build ID');
@@ -147,7 +150,7 @@ export class MarkupFilter {
     return module;
   }
 
-  private addMapping([address, size, type, id, mode, linked]: string[]): Mapping {
+  private addMapping([address, size, type, id, mode, linked]: ByteString[]): Mapping {
     const start = addressIn(address);
     const end = start + numberIn(size);
     const module = this.logged.get(numberIn(id));
@@ -191,7 +194,7 @@ export class MarkupFilter {
     this.summary = undefined;
   }
 
-  private async presentElement(tag: string, fields: string[]): Promise<void> {
+  private async presentElement(tag: string, fields: ByteString[]): Promise<void> {
     const { painter, names } = this;
     if (tag === 'symbol') return painter.highlight().text(demangle(fields[0])).restore();
     const number = tag === 'bt' ? numberIn(fields[0]) : 0n;
@@ -255,7 +258,7 @@ export class MarkupFilter {
     painter.text(']]]').restore();
   }
 
-  private functionOf(frame: Frame): ByteString {
+  private functionOf(frame: Frame): string {
     return this.names.ofFunction(frame, undefined) ?? '<invalid>';
   }
 
@@ -267,13 +270,13 @@ export class MarkupFilter {
   }
 }
 
-function numberIn(field: string): bigint {
+function numberIn(field: ByteString): bigint {
   const value = parseNumber(field);
   if (value === undefined) throw new MalformedElement(`'${toText(field)}' is not a number`);
   return value;
 }
 
-function addressIn(field: string): bigint {
+function addressIn(field: ByteString): bigint {
   if (!/^(0+$|0x)/.test(field)) throw new MalformedElement(`'${toText(field)}' is not an address`);
   return numberIn(field);
 }

@@ -1,4 +1,4 @@
-import type { ByteString } from '../../engine/bytes/byte-string';
+import { asByteString, type ByteString } from '../../engine/bytes/byte-string';
 import { demangleMsvc, demangleNonMsvc, SYMBOLIZER_MSVC_OPTIONS } from '../../engine/demangle/demangle';
 import type { Frame } from '../../engine/symbolize/debug-info';
 import type { Module } from '../../engine/symbolize/module';
@@ -34,7 +34,10 @@ export class Names {
     if (result !== undefined) return result;
     if (first === '?') result = demangleMsvc(name, SYMBOLIZER_MSVC_OPTIONS) ?? name;
     else
-      result = first === '.' ? `.${demangleNonMsvc(name.slice(1)) ?? name.slice(1)}` : (demangleNonMsvc(name) ?? name);
+      result =
+        first === '.'
+          ? asByteString(`.${demangleNonMsvc(asByteString(name.slice(1))) ?? name.slice(1)}`)
+          : (demangleNonMsvc(name) ?? name);
     if (this.demangled.size >= MAX_REMEMBERED) this.demangled.clear();
     this.demangled.set(name, result);
     return result;
@@ -43,5 +46,5 @@ export class Names {
 
 /** On 32-bit Windows a C name shows its calling convention: `_f`, `_f@8`, `@f@8` or `f@@8`. */
 function withoutConvention(name: ByteString): ByteString {
-  return /^(.*)@@\d*$/.exec(name)?.[1] ?? name.replace(/@\d*$/, '').replace(/^[_@]/, '');
+  return asByteString(/^(.*)@@\d*$/.exec(name)?.[1] ?? name.replace(/@\d*$/, '').replace(/^[_@]/, ''));
 }

@@ -1,4 +1,4 @@
-import type { ByteString } from '../../engine/bytes/byte-string';
+import { asByteString, type ByteString } from '../../engine/bytes/byte-string';
 import { halvesOf, HIGH, LOW } from '../../engine/bytes/halves';
 
 /** The file that a request is about. */
@@ -37,7 +37,7 @@ export function parseNumber(text: string): bigint | undefined {
 export function parseBuildId(hex: string): Target | undefined {
   if (!/^[\da-f]+$/i.test(hex)) return undefined;
   const whole = hex.length % 2 === 0 ? hex : `0${hex}`;
-  return { name: whole.toUpperCase(), buildId: Buffer.from(whole, 'hex') };
+  return { name: asByteString(whole.toUpperCase()), buildId: Buffer.from(whole, 'hex') };
 }
 
 /** `given` is the file that the command line names. */
@@ -56,7 +56,7 @@ export function parseRequest(line: ByteString, given: Target | undefined, isAddr
     const name = word?.slice(1).join('');
     if (!word || !name) return malformed('no input filename has been specified');
     rest = rest.slice(word[0].length);
-    target = prefix?.[1] === 'BUILDID' ? parseBuildId(name) : { name };
+    target = prefix?.[1] === 'BUILDID' ? parseBuildId(name) : { name: asByteString(name) };
     if (!target) return malformed('wrong format of build-id');
   }
 
@@ -67,7 +67,8 @@ export function parseRequest(line: ByteString, given: Target | undefined, isAddr
   if (/^\d/.test(place)) return malformed('expected a number as module offset');
   const plus = place.lastIndexOf('+');
   const offset = plus > 0 ? parseNumber(place.slice(plus + 1)) : undefined;
-  return { command: command || 'CODE', target, symbol: offset === undefined ? place : place.slice(0, plus), offset };
+  const symbol = asByteString(offset === undefined ? place : place.slice(0, plus));
+  return { command: command || 'CODE', target, symbol, offset };
 }
 
 /** The addresses of a batch in which every line is `0x` and digits, as in nearly every large one. */

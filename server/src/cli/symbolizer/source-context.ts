@@ -1,4 +1,4 @@
-import { type ByteString, toText } from '../../engine/bytes/byte-string';
+import { asByteString, type ByteString, toText } from '../../engine/bytes/byte-string';
 import { attempt, InputError } from '../../engine/bytes/error';
 import type { FileSystem } from '../../engine/bytes/file-system';
 import { MemorySource } from '../../engine/bytes/source';
@@ -22,12 +22,9 @@ export class SourceContext {
     const first = Math.max(1, line - Math.floor(this.count / 2));
     const last = first + this.count - 1;
     const width = Math.ceil(Math.log10(last));
-    return this.linesOf(file, source)
-      .slice(first - 1, last)
-      .map(
-        (text, index) => `${String(first + index).padStart(width)}${first + index === line ? ' >' : '  '}: ${text}\n`,
-      )
-      .join('');
+    const lines = this.linesOf(file, source).slice(first - 1, last);
+    const label = (number: number): string => String(number).padStart(width) + (number === line ? ' >' : '  ');
+    return asByteString(lines.map((text, index) => `${label(first + index)}: ${text}\n`).join(''));
   }
 
   private linesOf(file: ByteString, embedded: ByteString | undefined): ByteString[] {

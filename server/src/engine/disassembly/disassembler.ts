@@ -1,3 +1,4 @@
+import type { ByteString } from '../bytes/byte-string';
 import type { ObjectFile, Section } from '../formats/object-file';
 import { SymbolFlag } from '../formats/symbol-table';
 import type { SymbolRange, SymbolRanges } from '../symbols/symbol-ranges';
@@ -134,7 +135,7 @@ export class Disassembler {
   }
 
   /** The import that a stub jumps to: its first reference is a slot, and it calls nothing. */
-  private stubAt(section: Section, offset: number): string | undefined {
+  private stubAt(section: Section, offset: number): ByteString | undefined {
     const contents = this.file.contents(section);
     if (offset >= contents.size) return undefined;
     const bytes = contents.read(offset, Math.min(STUB_SIZE, contents.size - offset));

@@ -1,4 +1,4 @@
-import type { ByteString } from '../bytes/byte-string';
+import { asByteString, type ByteString } from '../bytes/byte-string';
 import { attempt, InputError } from '../bytes/error';
 import type { ObjectFile, RelocationTable, Section } from '../formats/object-file';
 import type { SymbolRanges } from '../symbols/symbol-ranges';
@@ -88,7 +88,7 @@ export class Targets {
     }
     const imports = attempt(() => this.file.imports());
     for (const { slot, name, library, ordinal } of imports instanceof InputError ? [] : imports) {
-      if (slot !== undefined) slots.set(slot, name || `${library}#${ordinal}`);
+      if (slot !== undefined) slots.set(slot, name || asByteString(`${library}#${ordinal}`));
     }
     return slots;
   }

@@ -34,7 +34,13 @@ export function sizeParts(file: ObjectFile, measure: Measure): SizePart[] {
   const table = attempt(() => fullestSymbols(file));
   const extents = table instanceof InputError ? undefined : new SymbolRanges(file, table);
   const partsOf = (section: Section, start: number, end: number): SizePart[] =>
-    sectionParts(regionName(file, section), section, section.compressed ? undefined : extents, start, end);
+    sectionParts(
+      asByteString(regionName(file, section)),
+      section,
+      section.compressed ? undefined : extents,
+      start,
+      end,
+    );
   if (measure === 'memory') {
     return file.sections().flatMap((section) => (section.allocated ? partsOf(section, 0, Number(section.size)) : []));
   }
@@ -47,7 +53,8 @@ export function sizeParts(file: ObjectFile, measure: Measure): SizePart[] {
   const parts: SizePart[][] = [];
   let reached = 0;
   const fillTo = (end: number): void => {
-    if (end > reached) parts.push([{ region: gapName(file, reached, end), kind: 'other', size: end - reached }]);
+    if (end > reached)
+      parts.push([{ region: asByteString(gapName(file, reached, end)), kind: 'other', size: end - reached }]);
     reached = Math.max(reached, end);
   };
   for (const { name, start, size, section } of regions) {
@@ -87,13 +94,13 @@ function sectionParts(
   return parts;
 }
 
-function regionName(file: ObjectFile, { name, segment, kind }: Section): ByteString {
+function regionName(file: ObjectFile, { name, segment, kind }: Section): string {
   if (segment) return `${segment},${name}`;
   const family = file.kind === 'relocatable' && kind !== 'debug' ? SECTION_FAMILY.exec(name) : undefined;
   return family ? family.slice(1).join('') : name || '[unnamed]';
 }
 
-function gapName(file: ObjectFile, start: number, end: number): ByteString {
+function gapName(file: ObjectFile, start: number, end: number): string {
   if (file.sections().length === 0) return '[outside sections]';
   if (start === 0) return '[headers]';
   const isFill =

@@ -29,7 +29,7 @@ export interface SectionSize {
   readonly address: bigint;
 }
 
-const SEGMENT_COLUMNS = new Map<ByteString, keyof SegmentTotals>([
+const SEGMENT_COLUMNS = new Map<string, keyof SegmentTotals>([
   ['__TEXT', 'text'],
   ['__DATA', 'data'],
   ['__OBJC', 'objc'],

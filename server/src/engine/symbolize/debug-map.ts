@@ -1,4 +1,4 @@
-import { type ByteString, toText } from '../bytes/byte-string';
+import { asByteString, type ByteString, toText } from '../bytes/byte-string';
 import { Archive } from '../formats/archive/archive';
 import { AddressSpace } from '../formats/dwarf/address-space';
 import { STAB } from '../formats/macho/constants';
@@ -188,13 +188,14 @@ function readPlacements(binary: MachOFile): Placement[] {
   const placements: Placement[] = [];
   let linked: Map<ByteString, bigint> | undefined;
   let input: Input | undefined;
-  let source = '';
+  let source: ByteString = '';
   for (let row = 0; row < table.count; row++) {
     if (table.kinds[row] !== SymbolKind.Debug) continue;
     const type = table.types[row];
     const name = table.name(row);
     // A source's folder may come in a stab of its own, and a stab without a name ends the unit.
-    if (type === STAB.SO) source = source.endsWith('/') && !name.startsWith('/') && name !== '' ? source + name : name;
+    if (type === STAB.SO)
+      source = source.endsWith('/') && !name.startsWith('/') && name !== '' ? asByteString(source + name) : name;
     else if (type === STAB.OSO) input = { name: toText(name), modified: Number(table.values[row]), source };
     else if (input && name !== '' && (type === STAB.FUN || type === STAB.STSYM || type === STAB.GSYM)) {
       // Apple's linker gives a global no address here, and a function's size comes in the next stab.

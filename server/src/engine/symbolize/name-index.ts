@@ -1,4 +1,3 @@
-import type { ByteString } from '../bytes/byte-string';
 import { viewOf } from '../bytes/view';
 import type { SymbolTable } from '../formats/symbol-table';
 
@@ -31,7 +30,7 @@ export class NameIndex {
   }
 
   /** In no order. */
-  rowsNamed(name: ByteString): number[] {
+  rowsNamed(name: string): number[] {
     const { firsts, nexts, hashes, table } = this;
     if (name.length > this.wanted.bytes.length) this.wanted = viewed(Buffer.allocUnsafe(2 * name.length));
     const hash = hashOf(this.wanted.view, 0, this.wanted.bytes.write(name, 'latin1'));

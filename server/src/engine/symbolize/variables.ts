@@ -1,3 +1,4 @@
+import type { ByteString } from '../bytes/byte-string';
 import type { Cursor } from '../bytes/cursor';
 import { AT, OP, TAG } from '../formats/dwarf/constants';
 import type { Die } from '../formats/dwarf/die';
@@ -74,7 +75,7 @@ function typeOf(lineage: readonly Die[]): Die | undefined {
   return lineage.find((die) => die.has(AT.type))?.reference(AT.type);
 }
 
-function nameOf(lineage: readonly Die[]): string | undefined {
+function nameOf(lineage: readonly Die[]): ByteString | undefined {
   return lineage.find((die) => die.has(AT.name))?.string(AT.name);
 }
 

@@ -1,4 +1,4 @@
-import type { ByteString } from '../../bytes/byte-string';
+import { asByteString, type ByteString } from '../../bytes/byte-string';
 import { InputError } from '../../bytes/error';
 import type { ByteSource } from '../../bytes/source';
 import { HEADER_END, HEADER_SIZE, HeaderField } from './constants';
@@ -53,7 +53,7 @@ export class MemberHeader {
 
   private field(name: keyof typeof HeaderField): ByteString {
     const { start, width } = HeaderField[name];
-    return this.text.slice(start, start + width).replace(/ +$/, '');
+    return asByteString(this.text.slice(start, start + width).replace(/ +$/, ''));
   }
 
   private number(name: keyof typeof HeaderField, radix = 10): number {
@@ -63,12 +63,9 @@ export class MemberHeader {
   }
 }
 
-/** Without `attributes`, their fields are blank. An owner's ID that is too long keeps its last digits. */
-export function encodeHeader(
-  nameField: ByteString,
-  attributes: MemberAttributes | undefined,
-  size: number,
-): ByteString {
+/** Returns the header with one byte per character. Without `attributes`, their fields are blank. */
+export function encodeHeader(nameField: string, attributes: MemberAttributes | undefined, size: number): string {
+  // An owner's ID that is too long keeps its last digits.
   const field = (name: keyof typeof HeaderField, text: string | number = ''): string => {
     const { width } = HeaderField[name];
     return String(typeof text === 'number' ? text % 10 ** width : text).padEnd(width);

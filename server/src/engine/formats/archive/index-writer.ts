@@ -1,4 +1,4 @@
-import { type ByteString, compareBytes } from '../../bytes/byte-string';
+import { asByteString, type ByteString, compareBytes } from '../../bytes/byte-string';
 import { alignUp } from '../../bytes/cursor';
 import { ByteWriter } from '../../bytes/writer';
 import { type ArchiveKind, indexWordSize, isBsdLike, isDarwin, SpecialName } from './constants';
@@ -26,7 +26,7 @@ export interface IndexContents {
 
 /** A member that belongs to the archive itself. Its size is known first, since the members' offsets depend on it. */
 export interface SpecialMember {
-  readonly name: ByteString;
+  readonly name: string;
   readonly size: number;
   /** `offsets` are those of the members' headers. The result is the contents, in parts. */
   encode(offsets: readonly number[]): Buffer[];
@@ -41,7 +41,7 @@ export function definitionsOf(names: readonly ByteString[]): Definitions {
 }
 
 export function namesOf({ names }: Definitions): ByteString[] {
-  return names.toString('latin1').split('\0').slice(0, -1);
+  return names.toString('latin1').split('\0').slice(0, -1).map(asByteString);
 }
 
 /** The members that come first. */

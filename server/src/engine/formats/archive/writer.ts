@@ -41,13 +41,13 @@ export type Indexer = (kind: ArchiveKind) => IndexContents;
 
 /** A member with the bytes around it. */
 interface Entry {
-  readonly header: ByteString;
+  readonly header: string;
   readonly contents: ByteSource | undefined;
   readonly padding: number;
 }
 
 interface FrontEntry extends SpecialMember {
-  readonly header: ByteString;
+  readonly header: string;
 }
 
 export const DETERMINISTIC_ATTRIBUTES: MemberAttributes = { modified: 0, uid: 0, gid: 0, mode: 0o644 };
@@ -88,7 +88,7 @@ class Layout {
   private readonly front: FrontEntry[];
   /** Of each member's header. */
   private readonly offsets: number[];
-  private longNames: ByteString = '';
+  private longNames = '';
   private readonly longNameOffsets = new Map<ByteString, number>();
 
   constructor(
@@ -166,7 +166,7 @@ class Layout {
       : { header, contents, padding: alignUp(size, 2) - contents.size };
   }
 
-  private gnuNameField({ name, nestedAt }: NewMember): ByteString {
+  private gnuNameField({ name, nestedAt }: NewMember): string {
     const { kind, thin } = this.settings;
     if (!thin && name !== '' && name.length < HeaderField.name.width && !name.includes('/')) return `${name}/`;
     let offset = thin ? undefined : this.longNameOffsets.get(name);
@@ -180,7 +180,7 @@ class Layout {
 }
 
 /** The name follows the header, padded so that the contents are aligned. */
-function bsdHeader(name: ByteString, attributes: MemberAttributes, size: number, position: number): ByteString {
+function bsdHeader(name: string, attributes: MemberAttributes, size: number, position: number): string {
   const nameStart = position + HEADER_SIZE;
   const padded = name.padEnd(alignUp(nameStart + name.length, BSD_ALIGNMENT) - nameStart, '\0');
   return encodeHeader(BSD_NAME_PREFIX + padded.length, attributes, padded.length + size) + padded;

@@ -1,4 +1,4 @@
-import { toText } from '../../bytes/byte-string';
+import { type ByteString, toText } from '../../bytes/byte-string';
 import { Cursor, type Encoding } from '../../bytes/cursor';
 import { attempt, InputError } from '../../bytes/error';
 import type { ByteSource } from '../../bytes/source';
@@ -93,7 +93,7 @@ export class BitcodeFile extends ObjectFile {
     return table;
   }
 
-  private producer(): string {
+  private producer(): ByteString {
     const block = this.blocks.find(({ id }) => id === BlockId.IDENTIFICATION);
     const reader = block && new BlockReader(block);
     return reader?.next() && reader.code === IDENTIFICATION_STRING ? reader.text() : '';

@@ -1,4 +1,4 @@
-import type { ByteString } from '../../bytes/byte-string';
+import { asByteString, type ByteString } from '../../bytes/byte-string';
 import { alignUp } from '../../bytes/cursor';
 import { BlockId, CallingConvention, TypeCode } from './constants';
 import { type GlobalValue, type IrModule, recordsOf } from './module';
@@ -23,11 +23,11 @@ export class Mangler {
   }
 
   /** `name` is the value's own, or one made up for it. */
-  nameOf(global: GlobalValue, name: ByteString): ByteString {
-    return (global.dllImport ? '__imp_' : '') + this.decorate(global, name);
+  nameOf(global: GlobalValue, name: string): ByteString {
+    return asByteString((global.dllImport ? '__imp_' : '') + this.decorate(global, name));
   }
 
-  private decorate(global: GlobalValue, name: ByteString): ByteString {
+  private decorate(global: GlobalValue, name: string): string {
     const { style } = this;
     if (name.startsWith(VERBATIM)) return name.slice(1);
     const scope = global.linkage === 'private' ? (PRIVATE_PREFIXES[style] ?? '') : '';

@@ -1,4 +1,4 @@
-import type { ByteString } from '../../bytes/byte-string';
+import { asByteString, type ByteString } from '../../bytes/byte-string';
 import { MAX_IR_CHAIN_LENGTH } from '../../bytes/limits';
 import { SymbolFlag } from '../symbol-table';
 import { BlockId, ConstantCode } from './constants';
@@ -87,14 +87,19 @@ function readConstantBases(module: IrModule): number[] {
 
 /** The labels and the names declared global or weak. Finding what instructions refer to would take an assembler. */
 function symbolsOfAssembly({ assembly }: IrModule): IrSymbol[] {
-  const flagsOfName = new Map<ByteString, number>();
+  const flagsOfName = new Map<string, number>();
   const statement = /(?:^|;)[ \t]*(?:\.(globl|global|weak)[ \t]+([\w.$]+)|([A-Za-z_][\w.$]*):)/gm;
   for (const [, directive, declared, label] of assembly.matchAll(statement)) {
     const flags = flagsOfName.get(label ?? declared) ?? SymbolFlag.Undefined;
     if (label) flagsOfName.set(label, flags & ~SymbolFlag.Undefined);
     else flagsOfName.set(declared, flags | SymbolFlag.Global | (directive === 'weak' ? SymbolFlag.Weak : 0));
   }
-  return [...flagsOfName].map(([name, flags]) => ({ name, flags, executable: true, global: undefined }));
+  return [...flagsOfName].map(([name, flags]) => ({
+    name: asByteString(name),
+    flags,
+    executable: true,
+    global: undefined,
+  }));
 }
 
 /** Code for 32-bit x86 in ELF may come to need the global offset table, so the linker must know of it early. */
@@ -102,5 +107,5 @@ function implicitSymbols({ triple }: IrModule): IrSymbol[] {
   const { architecture, platform } = parseTriple(triple);
   if (architecture !== 'i386' || platform !== 'other') return [];
   const flags = SymbolFlag.Undefined | SymbolFlag.Global;
-  return [{ name: '_GLOBAL_OFFSET_TABLE_', flags, executable: true, global: undefined }];
+  return [{ name: asByteString('_GLOBAL_OFFSET_TABLE_'), flags, executable: true, global: undefined }];
 }

@@ -1,3 +1,4 @@
+import type { ByteString } from '../../bytes/byte-string';
 import { Cursor } from '../../bytes/cursor';
 import { InputError } from '../../bytes/error';
 import type { ByteSource } from '../../bytes/source';
@@ -46,7 +47,7 @@ export class PeImage {
     }
   }
 
-  name(rva: number, structure: string): string {
+  name(rva: number, structure: string): ByteString {
     const { offset, available } = this.locate(rva, structure);
     const read = (length: number): Cursor => Cursor.over(this.source, offset, Math.min(length, available), structure);
     const short = read(USUAL_NAME);

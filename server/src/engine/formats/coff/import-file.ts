@@ -1,4 +1,4 @@
-import { type ByteString, toText } from '../../bytes/byte-string';
+import { asByteString, type ByteString, toText } from '../../bytes/byte-string';
 import { Cursor, type Encoding } from '../../bytes/cursor';
 import type { ByteSource } from '../../bytes/source';
 import { constantName } from '../constant-names';
@@ -70,7 +70,7 @@ export class CoffImportFile extends ObjectFile {
     const name = ec ? withoutEcMark(this.symbolName) : this.symbolName;
     const names = [`__imp_${name}`];
     if (this.importType !== 'data') names.push(name, ...(ec ? [`__imp_aux_${name}`, this.symbolName] : []));
-    const table = SymbolTable.named(names);
+    const table = SymbolTable.named(names.map(asByteString));
     table.flags.fill(SymbolFlag.Global);
     table.letters.fill(LETTERS[this.importType].charCodeAt(0));
     names.forEach((symbol, row) => {
@@ -93,7 +93,7 @@ export class CoffImportFile extends ObjectFile {
     if (this.nameType === 'ordinal') return '';
     if (this.nameType === 'name') return this.symbolName;
     const bare = this.symbolName.replace(/^[?@_]/, '');
-    return this.nameType === 'undecorate' ? bare.split('@')[0] : bare;
+    return this.nameType === 'undecorate' ? asByteString(bare.split('@')[0]) : bare;
   }
 }
 

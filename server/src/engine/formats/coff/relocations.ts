@@ -1,4 +1,4 @@
-import type { ByteString } from '../../bytes/byte-string';
+import { asByteString, type ByteString } from '../../bytes/byte-string';
 import { Cursor } from '../../bytes/cursor';
 import type { ByteSource } from '../../bytes/source';
 import { hex } from '../constant-names';
@@ -101,7 +101,7 @@ export function readBaseRelocations(image: PeImage): RelocationTable | undefined
     }
   }
   return {
-    name: '.reloc',
+    name: asByteString('.reloc'),
     section: undefined,
     count,
     offsets: offsets.subarray(0, count),

@@ -1,4 +1,4 @@
-import type { ByteString } from '../../bytes/byte-string';
+import { asByteString, type ByteString } from '../../bytes/byte-string';
 import type { Cursor } from '../../bytes/cursor';
 import type { RelocationTable } from '../object-file';
 import { DT, EM, ET, MACHINE_SHT, SHT } from './constants';
@@ -52,7 +52,9 @@ function readLoaderRelocations(file: ElfFile): RelocationTable[] {
   ];
   return tables.flatMap(([tag, sizeTag, type]) => {
     const extent = dynamic.value(sizeTag) ? dynamic.table(DT[tag], sizeTag) : undefined;
-    return extent ? readTable(file, `DT_${tag}`, DECODERS[type], extent, file.dynamicSymbols(), undefined) : [];
+    return extent
+      ? readTable(file, asByteString(`DT_${tag}`), DECODERS[type], extent, file.dynamicSymbols(), undefined)
+      : [];
   });
 }
 

@@ -1,3 +1,4 @@
+import { asByteString } from '../../bytes/byte-string';
 import { Cursor } from '../../bytes/cursor';
 import { InputError } from '../../bytes/error';
 import type { ByteSource } from '../../bytes/source';
@@ -32,7 +33,7 @@ export function readProgramHeaders(source: ByteSource, header: ElfHeader, count:
 
 export function describeSegment(header: ProgramHeader, machine: number): Segment {
   return {
-    name: constantName({ ...PT, ...MACHINE_PT[machine] }, header.type),
+    name: asByteString(constantName({ ...PT, ...MACHINE_PT[machine] }, header.type)),
     loaded: header.type === PT.LOAD,
     readable: (header.flags & PF.R) !== 0,
     writable: (header.flags & PF.W) !== 0,

@@ -1,4 +1,4 @@
-import type { ByteString } from '../../bytes/byte-string';
+import { asByteString, type ByteString } from '../../bytes/byte-string';
 import type { Cursor } from '../../bytes/cursor';
 import { DT, SHT, VER_NDX_GLOBAL, VERSYM_HIDDEN } from './constants';
 import type { FileRange } from './dynamic';
@@ -46,7 +46,7 @@ export class SymbolVersions {
     const version = this.versionOf(row);
     if (!version?.name) return '';
     const isDefault = defined && version.library === undefined && !(this.indexes[row] & VERSYM_HIDDEN);
-    return (isDefault ? '@@' : '@') + version.name;
+    return asByteString((isDefault ? '@@' : '@') + version.name);
   }
 
   private find(type: number, tag: number): (FileRange & { readonly link?: number }) | undefined {

@@ -1,14 +1,14 @@
-import type { ByteString } from '../../bytes/byte-string';
+import { asByteString, type ByteString } from '../../bytes/byte-string';
 import { MAX_IR_CHAIN_LENGTH } from '../../bytes/limits';
-import { type IrFile, type IrLocation, type IrProfile, type IrScope } from '../ir-code';
+import type { IrFile, IrLocation, IrProfile, IrScope } from '../ir-code';
 
 /** The `!N = ...` lines of textual IR. A node is parsed when first asked for; one that is missing is undefined. */
 export class TextMetadata {
-  private readonly nodes = new Map<string, ByteString>();
+  private readonly nodes = new Map<string, string>();
   private readonly locations = new Map<string, IrLocation>();
   private readonly files = new Map<string, IrFile>();
 
-  add(id: string, text: ByteString): void {
+  add(id: string, text: string): void {
     this.nodes.set(id, text);
   }
 
@@ -20,7 +20,7 @@ export class TextMetadata {
     const text = this.nodes.get(id ?? '');
     if (text === undefined) return undefined;
     return {
-      labels: [...text.matchAll(/!"([^"]*)"/g)].map(([, label]) => label),
+      labels: [...text.matchAll(/!"([^"]*)"/g)].map(([, label]) => asByteString(label)),
       values: [...text.matchAll(/\bi(32|64) (-?\d+)/g)].map(([, bits, value]) => BigInt.asUintN(+bits, BigInt(value))),
     };
   }
@@ -65,9 +65,8 @@ export class TextMetadata {
 }
 
 /** The bytes of a name or a string, without its quotes and its `\XX` escapes. */
-export function unescape(text: ByteString): ByteString {
+export function unescape(text: string): ByteString {
   const inner = text.startsWith('"') ? text.slice(1, -1) : text;
-  return inner.replace(/\\(\\|[\da-f]{2})/gi, (_, code: string) =>
-    code === '\\' ? code : String.fromCharCode(parseInt(code, 16)),
-  );
+  const decode = (_: string, code: string): string => (code === '\\' ? code : String.fromCharCode(parseInt(code, 16)));
+  return asByteString(inner.replace(/\\(\\|[\da-f]{2})/gi, decode));
 }

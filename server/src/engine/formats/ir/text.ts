@@ -36,7 +36,7 @@ class TextReader {
   read(): IrCode {
     const { lines } = this;
     const bodies: [start: number, end: number][] = [];
-    let sourceFileName = '';
+    let sourceFileName: ByteString = '';
     for (let at = 0; at < lines.length; at++) {
       const line = lines[at].trim();
       const node = /^!(\d+) = /.exec(line);
@@ -69,11 +69,11 @@ class TextReader {
 
   private readBlocks(start: number, end: number): IrInstruction[][] {
     const blocks: IrInstruction[][] = [];
-    const labels = new Map<ByteString, number>();
-    const terminators: [IrInstruction, ByteString, number][] = [];
+    const labels = new Map<string, number>();
+    const terminators: [IrInstruction, string, number][] = [];
     let block: IrInstruction[] = [];
     for (let at = start + 1; at < end; at++) {
-      let text = this.lines[at].trim();
+      let text: string = this.lines[at].trim();
       const label = LABEL.exec(text);
       if (label) labels.set(label[1], blocks.length);
       const opcode = label ? undefined : OPCODE.exec(text)?.[2];
@@ -97,7 +97,7 @@ class TextReader {
     return blocks;
   }
 
-  private readInstruction(opcode: string, text: ByteString, at: number): IrInstruction {
+  private readInstruction(opcode: string, text: string, at: number): IrInstruction {
     const { metadata } = this;
     const call = opcode === 'call' || opcode === 'invoke' ? CALLEE.exec(text) : null;
     const [, sigil, direct, cast, assembly] = call ?? [];
@@ -113,7 +113,7 @@ class TextReader {
   }
 
   /** The ID of the node that follows `marker`. */
-  private attachment(text: ByteString, marker: string, at: number): string | undefined {
+  private attachment(text: string, marker: string, at: number): string | undefined {
     const position = text.lastIndexOf(marker);
     const id = position < 0 ? undefined : /^\d+/.exec(text.slice(position + marker.length))?.[0];
     if (id === undefined || this.metadata.has(id)) return id;

@@ -1,4 +1,4 @@
-import type { ByteString } from '../../bytes/byte-string';
+import { asByteString, type ByteString } from '../../bytes/byte-string';
 import { CPU_TYPE, DESC, EXPORT, LC, N, REFERENCE } from './constants';
 import { type BindTable, readBinds } from './dyld-info';
 import type { TrieExport } from './export-trie';
@@ -73,12 +73,8 @@ class SymbolFinder {
   addFunctionStarts(): void {
     const mainOffset = this.file.command(LC.MAIN)?.u64();
     readFunctionStarts(this.file).forEach((offset, number) => {
-      const entry = this.definition(
-        offset === mainOffset ? '<redacted LC_MAIN>' : `<redacted function ${number}>`,
-        0,
-        offset,
-        0,
-      );
+      const name = offset === mainOffset ? '<redacted LC_MAIN>' : `<redacted function ${number}>`;
+      const entry = this.definition(asByteString(name), 0, offset, 0);
       if (!this.addresses.has(entry.value!)) this.add(entry);
     });
   }

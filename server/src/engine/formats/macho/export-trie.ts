@@ -1,4 +1,4 @@
-import type { ByteString } from '../../bytes/byte-string';
+import { asByteString, type ByteString } from '../../bytes/byte-string';
 import type { Cursor } from '../../bytes/cursor';
 import { EXPORT } from './constants';
 
@@ -22,7 +22,7 @@ export function readExportTrie(cursor: Cursor): TrieExport[] {
     if (visited.has(node.position)) throw cursor.error('two edges lead to one node');
     visited.add(node.position);
     const terminal = cursor.sub(cursor.seek(node.position).uleb());
-    if (!terminal.atEnd) found.push(readTerminal(terminal, node.name));
+    if (!terminal.atEnd) found.push(readTerminal(terminal, asByteString(node.name)));
     for (let edges = cursor.u8(); edges > 0; edges--) {
       pending.push({ name: node.name + cursor.cString(), position: cursor.uleb() });
     }

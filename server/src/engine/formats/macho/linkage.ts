@@ -1,4 +1,4 @@
-import type { ByteString } from '../../bytes/byte-string';
+import { asByteString, type ByteString } from '../../bytes/byte-string';
 import type { Export, Import } from '../object-file';
 import { SymbolFlag } from '../symbol-table';
 import { readChainedImports } from './chained-fixups';
@@ -72,7 +72,9 @@ export function readExports(file: MachOFile): Export[] {
   const libraries = file.neededLibraries();
   const base = file.headerAddress();
   return file.exportTrie().map(({ name, flags, offset, reexport }) => {
-    if (reexport) return { name, forwardsTo: `${reexport.name} in ${libraries[reexport.ordinal - 1] ?? '?'}` };
+    if (reexport) {
+      return { name, forwardsTo: asByteString(`${reexport.name} in ${libraries[reexport.ordinal - 1] ?? '?'}`) };
+    }
     const kind = flags & EXPORT.KIND_MASK;
     const details = [
       flags & EXPORT.WEAK && 'weak',

@@ -1,4 +1,4 @@
-import type { ByteString } from '../../bytes/byte-string';
+import { asByteString, type ByteString } from '../../bytes/byte-string';
 import { hex } from '../constant-names';
 import type { RelocationTable } from '../object-file';
 import { readChainedFixups } from './chained-fixups';
@@ -53,14 +53,14 @@ export function readRelocations(file: MachOFile): RelocationTable[] {
   };
   return [
     ...runs.map((run) => readRun(file, run)),
-    ...Object.entries(fixups).flatMap(([name, list]) => (list.length > 0 ? fixupTable(name, list) : [])),
+    ...Object.entries(fixups).flatMap(([name, list]) => (list.length > 0 ? fixupTable(asByteString(name), list) : [])),
   ];
 }
 
 function sectionRuns(file: MachOFile): Run[] {
   if (file.header.fileType === FILE_TYPE.DSYM) return [];
   return file.sectionHeaders().map((header, section) => ({
-    name: `${header.segment},${header.name}`,
+    name: asByteString(`${header.segment},${header.name}`),
     section,
     offset: header.relocationOffset,
     count: header.relocationCount,
@@ -74,7 +74,7 @@ function imageRuns(file: MachOFile): Run[] {
   const { cpuType, fileType, flags } = file.header;
   const fromData = (cpuType === CPU_TYPE.X86_64 && fileType !== FILE_TYPE.KEXT_BUNDLE) || flags & MH.SPLIT_SEGS;
   const base = file.segmentCommands().find(({ protection }) => !fromData || protection & VM_PROT.WRITE)?.address ?? 0n;
-  return ['external', 'local'].map((name) => ({
+  return ['external', 'local'].map(asByteString).map((name) => ({
     name,
     section: undefined,
     offset: command.u32(),
@@ -118,13 +118,14 @@ function readRun(file: MachOFile, { name, section, offset, count, base }: Run): 
   };
   const targetName = (row: number): ByteString => {
     if (symbols[row] >= 0) return symbolTable.name(symbols[row]);
-    if (scattered[row] || (prefix === 'ARM64' && types[row] === ARM64_RELOC_ADDEND)) return hex(operands[row]);
+    if (scattered[row] || (prefix === 'ARM64' && types[row] === ARM64_RELOC_ADDEND))
+      return asByteString(hex(operands[row]));
     return file.sections()[operands[row] - 1]?.name ?? '';
   };
   return { name, section, count, offsets, types, addends: undefined, symbolTable, symbols, typeName, targetName };
 }
 
-function fixupTable(name: string, fixups: readonly Fixup[]): RelocationTable {
+function fixupTable(name: ByteString, fixups: readonly Fixup[]): RelocationTable {
   return {
     name,
     section: undefined,

@@ -190,7 +190,7 @@ export class WasmFile extends ObjectFile {
     return header ? read(this.cursor(header)) : [];
   }
 
-  private parseCustom<T>(name: ByteString, read: (cursor: Cursor) => T): T | undefined {
+  private parseCustom<T>(name: string, read: (cursor: Cursor) => T): T | undefined {
     const header = this.findCustom(name);
     return header && read(this.cursor(header));
   }
@@ -199,7 +199,7 @@ export class WasmFile extends ObjectFile {
     return this.sectionHeaders.find((header) => header.type === type);
   }
 
-  private findCustom(name: ByteString): SectionHeader | undefined {
+  private findCustom(name: string): SectionHeader | undefined {
     return this.sectionHeaders.find((header) => header.type === 'CUSTOM' && header.name === name);
   }
 

@@ -1,4 +1,4 @@
-import type { ByteString } from '../../bytes/byte-string';
+import { asByteString, type ByteString } from '../../bytes/byte-string';
 import type { Cursor } from '../../bytes/cursor';
 import type { RelocationTable } from '../object-file';
 import type { SymbolTable } from '../symbol-table';
@@ -46,6 +46,6 @@ export function readRelocations(
     symbolTable,
     symbols,
     typeName: (row) => `R_WASM_${TYPES[types[row]]}`,
-    targetName: (row) => (symbols[row] < 0 ? String(indexes[row]) : symbolTable.name(symbols[row])),
+    targetName: (row) => (symbols[row] < 0 ? asByteString(String(indexes[row])) : symbolTable.name(symbols[row])),
   };
 }

@@ -1,4 +1,4 @@
-import type { ByteString } from '../../bytes/byte-string';
+import { asByteString, type ByteString } from '../../bytes/byte-string';
 import { Cursor } from '../../bytes/cursor';
 import type { ByteSource } from '../../bytes/source';
 import { checkSectionCount, type Section, type SectionKind } from '../object-file';
@@ -61,7 +61,9 @@ function readSectionHeader(source: ByteSource, headerOffset: number): SectionHea
   const size = cursor.uleb();
   const payloadOffset = headerOffset + cursor.position;
   source.check(payloadOffset, size, `${type} section`);
-  if (type !== 'CUSTOM') return { type, name: type, headerOffset, payloadOffset, offset: payloadOffset, size };
+  if (type !== 'CUSTOM') {
+    return { type, name: asByteString(type), headerOffset, payloadOffset, offset: payloadOffset, size };
+  }
 
   const nameLength = cursor.uleb();
   const offset = headerOffset + cursor.position + nameLength;

@@ -1,4 +1,4 @@
-import type { ByteString } from '../../bytes/byte-string';
+import { asByteString, type ByteString } from '../../bytes/byte-string';
 import { isSourceLine } from '../../formats/codeview/lines';
 import { TypeNames } from '../../formats/codeview/type-names';
 import { SectionFlag } from '../../formats/coff/constants';
@@ -209,10 +209,9 @@ export class PdbInfo implements DebugInfo {
       ids: new TypeNames(table),
     });
     const record = table.record(index);
-    if (record.form === 'MemberFuncId') return `${types.of(record.classType)}::${record.name}`;
-    return record.form === 'FuncId'
-      ? (record.parentScope ? `${ids.of(record.parentScope)}::` : '') + record.name
-      : undefined;
+    if (record.form === 'MemberFuncId') return asByteString(`${types.of(record.classType)}::${record.name}`);
+    if (record.form !== 'FuncId') return undefined;
+    return record.parentScope ? asByteString(`${ids.of(record.parentScope)}::${record.name}`) : record.name;
   }
 
   private addressOf(key: number): bigint | undefined {

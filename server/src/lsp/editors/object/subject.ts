@@ -46,5 +46,5 @@ export function addressColumn<Item>(title: string, value: (item: Item) => Value)
 }
 
 export function sectionLabel({ segment, name }: Section): string {
-  return toText(segment ? `${segment},${name}` : name);
+  return segment ? `${toText(segment)},${toText(name)}` : toText(name);
 }
