@@ -37,6 +37,12 @@ describe('ELF', () => {
   needs(...LLVM);
   before(samples);
 
+  it('gives a version that is not ASCII as text', () => {
+    writeFiles(samples(), { 'accent.c': 'int f(void) { return 0; }', 'accent.map': '"é" { f; };' });
+    shell(samples(), 'clang-22 -shared -fuse-ld=lld -Wl,--version-script=accent.map accent.c -o accent.so');
+    assert.match(open('accent.so').exports()[0].detail, /^@@"?é"?$/);
+  });
+
   const triples = `i686-linux x86_64-linux x86_64-linux-gnux32 armv7-linux armeb-none-eabi aarch64-linux aarch64_be-linux
     riscv32 riscv64-linux powerpc-linux powerpc64-linux powerpc64le-linux mips-linux mips64-linux mips64el-linux
     s390x-linux sparcv9-linux loongarch64-linux avr msp430 hexagon`;

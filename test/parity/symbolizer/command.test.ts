@@ -59,6 +59,11 @@ describe('symbolizer', () => {
     }
   });
 
+  it('quotes a malformed field of markup as text', () => {
+    const { stderr } = binlens('symbolizer', ['--filter-markup'], { cwd, input: '{{{pc:0x1:é}}}\n' });
+    assert.match(stderr, /'é' is neither ra nor pc/);
+  });
+
   it("gives AddressSanitizer the frames that LLVM's gives", () => {
     shell(cwd, `clang++-22 -O1 -g -fsanitize=address nested.cc -o crash; ln -s ${CLI} llvm-symbolizer`);
     const framesWith = (symbolizer) =>

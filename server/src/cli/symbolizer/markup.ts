@@ -198,8 +198,8 @@ export class MarkupFilter {
     const { painter, names } = this;
     if (tag === 'symbol') return painter.highlight().text(demangle(fields[0])).restore();
     const number = tag === 'bt' ? numberIn(fields[0]) : 0n;
-    const [field, kind = tag === 'bt' ? 'ra' : 'pc'] = tag === 'bt' ? fields.slice(1) : fields;
-    if (kind !== 'ra' && kind !== 'pc') throw new MalformedElement(`'${kind}' is neither ra nor pc`);
+    const [field, kind = asByteString(tag === 'bt' ? 'ra' : 'pc')] = tag === 'bt' ? fields.slice(1) : fields;
+    if (kind !== 'ra' && kind !== 'pc') throw new MalformedElement(`'${toText(kind)}' is neither ra nor pc`);
     // A return address is moved back into its call.
     const address = addressIn(field) - (kind === 'ra' ? 1n : 0n);
     const mapping = this.mappings.find(({ start, end }) => address >= start && address < end);

@@ -1,3 +1,4 @@
+import { type ByteString, toText } from '../../bytes/byte-string';
 import type { Export, Import } from '../object-file';
 import { SymbolFlag } from '../symbol-table';
 import type { ElfFile } from './file';
@@ -29,6 +30,8 @@ function mapGlobals<T>(file: ElfFile, defined: boolean, describe: (symbols: ElfS
   return results;
 }
 
-function detailOf(symbols: ElfSymbolTable, row: number, version: string | undefined): string | undefined {
-  return [version, symbols.flags[row] & SymbolFlag.Weak && 'weak'].filter(Boolean).join(', ') || undefined;
+function detailOf(symbols: ElfSymbolTable, row: number, version: ByteString | undefined): string | undefined {
+  return (
+    [version && toText(version), symbols.flags[row] & SymbolFlag.Weak && 'weak'].filter(Boolean).join(', ') || undefined
+  );
 }
