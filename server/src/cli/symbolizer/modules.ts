@@ -1,5 +1,6 @@
 import { toText } from '../../engine/bytes/byte-string';
 import { attempt, InputError } from '../../engine/bytes/error';
+import { LruCache } from '../../engine/collections/lru-cache';
 import { buildIdPaths } from '../../engine/symbolize/debug-search';
 import { openWithDownloads } from '../../engine/symbolize/downloads';
 import { Module } from '../../engine/symbolize/module';
@@ -12,8 +13,8 @@ const WITH_ARCH = /^(.+):((?:x86|i[3-6]86|arm|aarch64|thumb|ppc|powerpc|riscv|mi
 
 /** The files that requests have named, kept open. */
 export class Modules {
-  /** The one used longest ago comes first. */
-  private readonly opened = new Map<string, Module | InputError>();
+  /** It is bounded by the files' total size, which `open` enforces. */
+  private readonly opened = new LruCache<string, Module | InputError>(Infinity);
   private readonly warned = new WeakMap<Module, number>();
   private readonly debuginfod: Debuginfod | undefined;
   private latest: { target: Target; module: Module | InputError } | undefined;
@@ -36,11 +37,11 @@ export class Modules {
     const module = this.remember(target, await this.load(target));
     const sizeOf = (each: Module | InputError): number => (each instanceof Module ? each.object.source.size : 0);
     let total = [...this.opened.values()].reduce((sum, each) => sum + sizeOf(each), 0);
-    for (const [key, each] of this.opened) {
-      if (total <= this.settings.cacheSize || each === module || each instanceof InputError) continue;
-      total -= sizeOf(each);
-      this.opened.delete(key);
-    }
+    this.opened.deleteWhere((each) => {
+      const isEvicted = total > this.settings.cacheSize && each !== module && each instanceof Module;
+      if (isEvicted) total -= sizeOf(each);
+      return isEvicted;
+    });
     return module;
   }
 
@@ -54,7 +55,6 @@ export class Modules {
   }
 
   private remember(target: Target, module: Module | InputError): Module | InputError {
-    this.opened.delete(keyOf(target));
     this.opened.set(keyOf(target), module);
     this.latest = { target, module };
     return module;

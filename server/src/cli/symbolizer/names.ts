@@ -1,14 +1,13 @@
 import { asByteString, type ByteString } from '../../engine/bytes/byte-string';
+import { withDemanglingCache } from '../../engine/demangle/cache';
 import { demangleMsvc, demangleNonMsvc, SYMBOLIZER_MSVC_OPTIONS } from '../../engine/demangle/demangle';
 import type { Frame } from '../../engine/symbolize/debug-info';
 import type { Module } from '../../engine/symbolize/module';
 import type { Settings } from './options';
 
-const MAX_REMEMBERED = 1 << 18;
-
 /** Spells the names of functions and variables as the options ask. */
 export class Names {
-  private readonly demangled = new Map<ByteString, ByteString>();
+  private readonly demangleMangled = withDemanglingCache(demangleAsLlvm);
 
   constructor(private readonly settings: Settings) {}
 
@@ -29,19 +28,15 @@ export class Names {
 
   private demangle(name: ByteString): ByteString {
     const first = name[0];
-    if (first !== '_' && first !== '?' && first !== '.') return name;
-    let result = this.demangled.get(name);
-    if (result !== undefined) return result;
-    if (first === '?') result = demangleMsvc(name, SYMBOLIZER_MSVC_OPTIONS) ?? name;
-    else
-      result =
-        first === '.'
-          ? asByteString(`.${demangleNonMsvc(asByteString(name.slice(1))) ?? name.slice(1)}`)
-          : (demangleNonMsvc(name) ?? name);
-    if (this.demangled.size >= MAX_REMEMBERED) this.demangled.clear();
-    this.demangled.set(name, result);
-    return result;
+    return first === '_' || first === '?' || first === '.' ? this.demangleMangled(name) : name;
   }
+}
+
+function demangleAsLlvm(name: ByteString): ByteString {
+  if (name.startsWith('?')) return demangleMsvc(name, SYMBOLIZER_MSVC_OPTIONS) ?? name;
+  if (!name.startsWith('.')) return demangleNonMsvc(name) ?? name;
+  const rest = asByteString(name.slice(1));
+  return asByteString(`.${demangleNonMsvc(rest) ?? rest}`);
 }
 
 /** On 32-bit Windows a C name shows its calling convention: `_f`, `_f@8`, `@f@8` or `f@@8`. */

@@ -3,13 +3,14 @@ import { attempt, InputError } from '../../engine/bytes/error';
 import type { FileSystem } from '../../engine/bytes/file-system';
 import { MemorySource } from '../../engine/bytes/source';
 import { readLines } from '../../engine/bytes/text';
+import { LruCache } from '../../engine/collections/lru-cache';
 import type { Frame } from '../../engine/symbolize/debug-info';
 
-const MAX_FILES = 256;
+const MAX_CACHED_FILES = 256;
 
 /** The numbered lines of source around a frame. */
 export class SourceContext {
-  private readonly texts = new Map<ByteString, ByteString[]>();
+  private readonly texts = new LruCache<ByteString, ByteString[]>(MAX_CACHED_FILES);
 
   constructor(
     private readonly files: FileSystem,
@@ -22,21 +23,17 @@ export class SourceContext {
     const first = Math.max(1, line - Math.floor(this.count / 2));
     const last = first + this.count - 1;
     const width = Math.ceil(Math.log10(last));
-    const lines = this.linesOf(file, source).slice(first - 1, last);
+    const lines = this.texts.getOrCreate(source ?? file, () => this.read(file, source)).slice(first - 1, last);
     const label = (number: number): string => String(number).padStart(width) + (number === line ? ' >' : '  ');
     return asByteString(lines.map((text, index) => `${label(first + index)}: ${text}\n`).join(''));
   }
 
-  private linesOf(file: ByteString, embedded: ByteString | undefined): ByteString[] {
-    let lines = this.texts.get(embedded ?? file);
-    if (lines) return lines;
+  private read(file: ByteString, embedded: ByteString | undefined): ByteString[] {
     const path = toText(file);
     const read = attempt(() => {
       if (embedded !== undefined) return readLines(new MemorySource(path, Buffer.from(embedded, 'latin1')));
       return this.files.stat(path)?.kind === 'file' ? readLines(this.files.open(path)) : [];
     });
-    if (this.texts.size >= MAX_FILES) this.texts.clear();
-    this.texts.set(embedded ?? file, (lines = read instanceof InputError ? [] : read));
-    return lines;
+    return read instanceof InputError ? [] : read;
   }
 }

@@ -1,4 +1,5 @@
 import { asByteString, type ByteString } from '../../bytes/byte-string';
+import { LruCache } from '../../collections/lru-cache';
 import { isSourceLine } from '../../formats/codeview/lines';
 import { TypeNames } from '../../formats/codeview/type-names';
 import { SectionFlag } from '../../formats/coff/constants';
@@ -32,7 +33,8 @@ export class PdbInfo implements DebugInfo {
   readonly format = 'pdb';
   readonly file: string;
   readonly symbols: PdbSymbols;
-  private readonly modules = new Map<number, ModuleCode | undefined>();
+  /** It is bounded by the size of the modules' streams, which `moduleOf` enforces. */
+  private readonly modules = new LruCache<number, { code: ModuleCode | undefined; size: number }>(Infinity);
   private cachedBytes = 0;
   private names: { types: TypeNames; ids: TypeNames } | undefined;
   private readonly inlineeNames = new Map<number, ByteString | undefined>();
@@ -150,15 +152,18 @@ export class PdbInfo implements DebugInfo {
   }
 
   private moduleOf(index: number): ModuleCode | undefined {
-    if (this.modules.has(index)) return this.modules.get(index);
-    if (this.cachedBytes > MAX_CACHED_BYTES) {
-      this.modules.clear();
-      this.cachedBytes = 0;
-    }
-    const descriptor = this.pdb.modules().at(index);
-    const stream = descriptor && this.search.guard(() => this.pdb.openModule(descriptor));
-    this.cachedBytes += stream?.stream.size ?? 0;
-    return this.modules.set(index, stream && new ModuleCode(stream)).get(index);
+    return this.modules.getOrCreate(index, () => {
+      this.modules.deleteWhere(({ size }) => {
+        if (this.cachedBytes <= MAX_CACHED_BYTES) return false;
+        this.cachedBytes -= size;
+        return true;
+      });
+      const descriptor = this.pdb.modules().at(index);
+      const stream = descriptor && this.search.guard(() => this.pdb.openModule(descriptor));
+      const size = stream?.stream.size ?? 0;
+      this.cachedBytes += size;
+      return { code: stream && new ModuleCode(stream), size };
+    }).code;
   }
 
   /** The markers that stand for no line are passed on as they are, as LLVM does, unless `skipLineZero` is set. */

@@ -4,6 +4,7 @@ import { toText } from '../../bytes/byte-string';
 import { attempt, InputError } from '../../bytes/error';
 import { formatGuid, GUID_SIZE } from '../../formats/codeview/guid';
 import type { PdbReference } from '../../formats/coff/debug-directory';
+import { isNamedLike } from '../../formats/file-names';
 import { PdbFile, type PdbIdentity } from '../../formats/pdb/file';
 import type { Note } from '../debug-info';
 import type { DebugSearch } from '../debug-search';
@@ -65,9 +66,8 @@ function storePaths(store: string, name: string, { guid, age }: PdbIdentity): st
 
 function pdbsIn(folder: string, { files }: DebugSearch): string[] {
   const names = attempt(() => files.list(folder));
-  return Array.isArray(names)
-    ? names.filter((name) => /\.pdb$/i.test(name)).map((name) => path.join(folder, name))
-    : [];
+  if (names instanceof InputError) return [];
+  return names.filter((name) => isNamedLike(name, 'pdb')).map((name) => path.join(folder, name));
 }
 
 function describe({ guid, age }: PdbIdentity): string {
