@@ -18,10 +18,8 @@ export function runScript(context: ToolContext, settings: Settings): void {
     const unquoted = asByteString(argument.replace(/^"(.*)"$/s, '$1'));
     const failure = command === '' ? undefined : attempt(() => script.run(toText(asByteString(command)), unquoted));
     if (failure) {
-      throw new InputError(
-        { file: `script line ${number + 1}` },
-        failure instanceof InputError ? failure.message : failure,
-      );
+      const reason = failure instanceof InputError ? failure.message : failure;
+      throw new InputError({ file: `script line ${number + 1}` }, reason);
     }
   }
   if (script.draft && script.saved) save(context, script.draft, script.members, '', settings);

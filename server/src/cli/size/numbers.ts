@@ -7,8 +7,6 @@ export function inRadix(value: bigint, radix: number): string {
 }
 
 export function sum(values: readonly bigint[]): bigint {
-  return BigInt.asUintN(
-    64,
-    values.reduce((total, value) => total + value, 0n),
-  );
+  const total = values.reduce((a, b) => a + b, 0n);
+  return BigInt.asUintN(64, total);
 }

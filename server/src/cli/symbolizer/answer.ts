@@ -25,11 +25,8 @@ export class Answerer {
       const frames = named.map(({ address, size, section }) =>
         this.location(module!, offset < size ? address + offset : address, section),
       );
-      return printer.places(
-        request,
-        frames.filter((frame) => frame.file !== undefined),
-        module,
-      );
+      const located = frames.filter((frame) => frame.file !== undefined);
+      return printer.places(request, located, module);
     }
     const address =
       module &&

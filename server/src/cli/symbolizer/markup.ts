@@ -57,10 +57,8 @@ export class MarkupFilter {
     private readonly names: Names,
     colour: string,
   ) {
-    this.painter = new Painter(
-      context.out,
-      colour === 'always' || (colour === 'auto' && process.stdout.isTTY === true),
-    );
+    const isColoured = colour === 'always' || (colour === 'auto' && process.stdout.isTTY === true);
+    this.painter = new Painter(context.out, isColoured);
   }
 
   async run(): Promise<void> {

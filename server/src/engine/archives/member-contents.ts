@@ -61,10 +61,8 @@ function examine(contents: ByteSource): MemberContent {
   const format = objectFormatOf(contents);
   if (format === 'archive' || format === 'universal') return { role: format };
   if (format === undefined) {
-    return {
-      role:
-        contents.head(RUST_METADATA_MAGIC.length).toString('latin1') === RUST_METADATA_MAGIC ? 'rust-metadata' : 'data',
-    };
+    const head = contents.head(RUST_METADATA_MAGIC.length).toString('latin1');
+    return { role: head === RUST_METADATA_MAGIC ? 'rust-metadata' : 'data' };
   }
   const object = openObject(contents);
   if (object.sections().some(({ name }) => name === RUST_METADATA_SECTION)) return { role: 'rust-metadata' };

@@ -3,13 +3,11 @@ import type { Archive, ArchiveMember } from '../formats/archive/archive';
 import type { ObjectFile } from '../formats/object-file';
 import { type BinaryFormat, objectFormatOf, openObject } from '../formats/registry';
 
-export interface MemberObject {
-  readonly member: ArchiveMember;
-  readonly object: ObjectFile | InputError;
-}
-
 /** The members that are object files, opened one at a time. One that cannot be opened fails alone. */
-export function* objectMembers(archive: Archive, ignored?: BinaryFormat): Generator<MemberObject> {
+export function* objectMembers(
+  archive: Archive,
+  ignored?: BinaryFormat,
+): Generator<{ member: ArchiveMember; object: ObjectFile | InputError }> {
   for (const member of archive.members) {
     const object = attempt(() => {
       const source = archive.open(member);

@@ -5,22 +5,8 @@ export const CUTOFF_SCALE = 1_000_000;
 export const HOT_CUTOFF = 990_000;
 export const COLD_CUTOFF = 999_999;
 const DEFAULT_CUTOFFS: readonly number[] = [
-  10_000,
-  100_000,
-  200_000,
-  300_000,
-  400_000,
-  500_000,
-  600_000,
-  700_000,
-  800_000,
-  900_000,
-  950_000,
-  HOT_CUTOFF,
-  999_000,
-  999_900,
-  999_990,
-  COLD_CUTOFF,
+  10_000, 100_000, 200_000, 300_000, 400_000, 500_000, 600_000, 700_000, 800_000, 900_000, 950_000, 990_000, 999_000,
+  999_900, 999_990, 999_999,
 ];
 
 /** The `blocks` hottest blocks, each with at least `leastCount`, make up `cutoff` of the total. */

@@ -70,9 +70,11 @@ export class SymbolTable {
   }
 }
 
-/** nm's letter where the flags alone decide it, in a format whose weak symbols have no type. */
-export function letterFromFlags(flags: number): string | undefined {
-  if (flags & SymbolFlag.Undefined) return flags & SymbolFlag.Weak ? 'w' : 'U';
-  if (flags & SymbolFlag.Weak) return 'W';
-  return flags & SymbolFlag.Common ? 'C' : undefined;
+/** Returns the character code of nm's letter, in a format whose weak symbols have no type. */
+export function symbolLetter(flags: number, sectionLetter: string): number {
+  let letter = flags & SymbolFlag.Global ? sectionLetter.toUpperCase() : sectionLetter;
+  if (flags & SymbolFlag.Undefined) letter = flags & SymbolFlag.Weak ? 'w' : 'U';
+  else if (flags & SymbolFlag.Weak) letter = 'W';
+  else if (flags & SymbolFlag.Common) letter = 'C';
+  return letter.charCodeAt(0);
 }

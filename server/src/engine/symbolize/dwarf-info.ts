@@ -116,15 +116,13 @@ export class DwarfInfo implements DebugInfo {
 
   notesAt(address: bigint, section?: number): Note[] {
     this.frames(address, section);
-    const offset = this.unitAt(this.place(address, section));
-    const lookup = offset === NO_VALUE ? undefined : this.lookup(offset);
+    const lookup = this.lookupOrNoteAt(this.place(address, section));
     return lookup instanceof UnitLookup ? lookup.notes : lookup ? [lookup] : [];
   }
 
   /** `place` is in the `AddressSpace`. */
   lookupAt(place: number): UnitLookup | undefined {
-    const offset = this.unitAt(place);
-    const lookup = offset === NO_VALUE ? undefined : this.lookup(offset);
+    const lookup = this.lookupOrNoteAt(place);
     return lookup instanceof UnitLookup ? lookup : undefined;
   }
 
@@ -147,9 +145,10 @@ export class DwarfInfo implements DebugInfo {
     return { start: this.dwarf.space.toAddress(start)!, end: this.dwarf.space.toAddress(end)! };
   }
 
-  private unitAt(place: number): number {
-    const offset = this.tabledUnits().ranges.get(place);
-    return offset === NO_VALUE ? this.untabledUnits().get(place) : offset;
+  private lookupOrNoteAt(place: number): UnitLookup | Note | undefined {
+    let offset = this.tabledUnits().ranges.get(place);
+    if (offset === NO_VALUE) offset = this.untabledUnits().get(place);
+    return offset === NO_VALUE ? undefined : this.lookup(offset);
   }
 
   private lookup(offset: number): UnitLookup | Note {

@@ -195,12 +195,8 @@ export class Module {
     if ((isNamed && this.options.preferDebugNames) || this.debugInfo?.format === 'pdb') return frame;
     const symbol = this.symbolAt(address, frame && section);
     if (!symbol) return frame;
-    return frameOf(
-      frame ?? UNKNOWN_FRAME,
-      symbol.name,
-      symbol.address,
-      frame ?? { ...UNKNOWN_FRAME, file: symbol.file },
-    );
+    const position = frame ?? { ...UNKNOWN_FRAME, file: symbol.file };
+    return frameOf(frame ?? UNKNOWN_FRAME, symbol.name, symbol.address, position);
   }
 
   /** In an object file, where every section starts at 0, an address means the first code section that reaches it. */
@@ -229,10 +225,7 @@ export class Module {
     const { object } = this;
     const pdb = object instanceof CoffFile && this.search.guard(() => object.pdbReference());
     if (pdb && pdb.path) return describeMissingPdb(this.path, pdb);
-    const remedy =
-      this.object.format === 'macho'
-        ? 'no .dSYM bundle with its UUID was found'
-        : 'build it with -g, and do not strip it';
-    return `${this.path} has no debug info: ${remedy}`;
+    if (object.format === 'macho') return `${this.path} has no debug info: no .dSYM bundle with its UUID was found`;
+    return `${this.path} has no debug info: build it with -g, and do not strip it`;
   }
 }

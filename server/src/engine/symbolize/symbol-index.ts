@@ -193,14 +193,8 @@ export class SymbolIndex {
     const size = this.sizeOf(row, address);
     const file = this.table.flags[row] & SymbolFlag.Global ? undefined : this.fileOf(row);
     const limit = size === 0n ? Infinity : this.places[row] + Number(size);
-    return (this.described[row] = {
-      name: this.nameOf(row),
-      address,
-      size,
-      file,
-      section: this.table.sections[row],
-      limit,
-    });
+    const section = this.table.sections[row];
+    return (this.described[row] = { name: this.nameOf(row), address, size, file, section, limit });
   }
 
   private fileOf(row: number): ByteString | undefined {

@@ -150,14 +150,8 @@ export class UnitLookup {
   }
 
   private position(file: number, line: number, column: number, discriminator: number, approximate = false): Position {
-    return {
-      file: this.path(file),
-      line,
-      column,
-      discriminator,
-      source: this.header?.files[file]?.source,
-      approximate,
-    };
+    const path = this.path(file);
+    return { file: path, line, column, discriminator, source: this.header?.files[file]?.source, approximate };
   }
 
   private callSite(scope: number): Position {

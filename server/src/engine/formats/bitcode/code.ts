@@ -17,8 +17,8 @@ interface ModuleContext {
 }
 
 interface Body {
-  readonly subprogram: IrFunction['subprogram'];
-  readonly profile: IrFunction['profile'];
+  subprogram: IrFunction['subprogram'];
+  profile: IrFunction['profile'];
   readonly blocks: IrInstruction[][];
 }
 
@@ -164,10 +164,7 @@ class BodyReader {
 
   /** A record is pairs of a kind and a node, after an instruction's index unless it is the function's own. */
   private readAttachments(metadata: Metadata): Omit<Body, 'blocks'> {
-    const own: { -readonly [Key in 'subprogram' | 'profile']: Body[Key] } = {
-      subprogram: undefined,
-      profile: undefined,
-    };
+    const own: Omit<Body, 'blocks'> = { subprogram: undefined, profile: undefined };
     for (const block of blocksOf(this.reader.blocks, BlockId.METADATA_ATTACHMENT)) {
       for (const reader = new BlockReader(block); reader.next();) {
         const { operands } = reader;

@@ -3,7 +3,7 @@ import { Cursor, type Encoding } from '../../bytes/cursor';
 import { attempt, InputError } from '../../bytes/error';
 import type { ByteSource } from '../../bytes/source';
 import { type HeaderField, ObjectFile, type Platform } from '../object-file';
-import { letterFromFlags, SymbolFlag, SymbolKind, SymbolTable } from '../symbol-table';
+import { SymbolFlag, SymbolKind, symbolLetter, SymbolTable } from '../symbol-table';
 import { type Block, BlockReader } from './bitstream';
 import { BlockId, IDENTIFICATION_STRING } from './constants';
 import { readBlocks } from './header';
@@ -80,10 +80,9 @@ export class BitcodeFile extends ObjectFile {
     const table = SymbolTable.named(symbols.map(({ name }) => name));
     symbols.forEach(({ flags, executable, global }, row) => {
       const local = executable ? 't' : global?.constant && this.platform === 'darwin' ? 's' : 'd';
-      const letter = letterFromFlags(flags) ?? (flags & SymbolFlag.Global ? local.toUpperCase() : local);
       table.flags[row] =
         flags | (global?.constant ? SymbolFlag.Constant : 0) | (global?.kind === 'alias' ? SymbolFlag.Indirect : 0);
-      table.letters[row] = letter.charCodeAt(0);
+      table.letters[row] = symbolLetter(flags, local);
       table.kinds[row] = executable
         ? SymbolKind.Function
         : global?.threadLocal

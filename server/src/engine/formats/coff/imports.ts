@@ -25,28 +25,21 @@ export function readImportedLibraries(image: PeImage): ImportedLibrary[] {
   const libraries: ImportedLibrary[] = [];
   const direct = image.directoryRva(Directory.IMPORT);
   for (const entry of direct ? image.entries(direct, IMPORT_DESCRIPTOR_SIZE, 'import directory') : []) {
-    const [lookupTable, , , name, addressTable] = Array.from({ length: 5 }, () => entry.u32());
-    if (name === 0) break;
+    const [lookupTable, , , nameRva, addressTableRva] = Array.from({ length: 5 }, () => entry.u32());
+    if (nameRva === 0) break;
+    const name = image.name(nameRva, 'import directory');
     // Borland's linker writes only the address table, which holds the same entries until the image is bound.
-    const lookupTableRva = lookupTable || addressTable;
-    libraries.push({
-      name: image.name(name, 'import directory'),
-      delayed: false,
-      lookupTableRva,
-      addressTableRva: addressTable,
-      bias: 0,
-    });
+    libraries.push({ name, delayed: false, lookupTableRva: lookupTable || addressTableRva, addressTableRva, bias: 0 });
   }
   const delayed = image.directoryRva(Directory.DELAY_IMPORT);
   for (const entry of delayed ? image.entries(delayed, DELAY_DESCRIPTOR_SIZE, 'delay-load directory') : []) {
     const [attributes, name, , addressTable, nameTable] = Array.from({ length: 5 }, () => entry.u32());
     const base = Number(image.header.imageBase);
     const bias = attributes & DELAY_USES_RVAS || name < base ? 0 : base;
-    const lookupTableRva = nameTable - bias;
     libraries.push({
       name: image.name(name - bias, 'delay-load directory'),
       delayed: true,
-      lookupTableRva,
+      lookupTableRva: nameTable - bias,
       addressTableRva: addressTable - bias,
       bias,
     });

@@ -1,7 +1,8 @@
+import type { ByteString } from '../../bytes/byte-string';
 import { Cursor } from '../../bytes/cursor';
 import type { ByteSource } from '../../bytes/source';
 import type { Section } from '../object-file';
-import { letterFromFlags, SymbolFlag, SymbolKind, SymbolTable } from '../symbol-table';
+import { SymbolFlag, SymbolKind, symbolLetter, SymbolTable } from '../symbol-table';
 import { SectionFlag, SectionNumber, StorageClass, SYM_DTYPE_FUNCTION, WEAK_EXTERN_SEARCH_ALIAS } from './constants';
 import type { CoffHeader } from './header';
 import { type SectionHeader, SHORT_NAME_SIZE } from './sections';
@@ -64,8 +65,10 @@ export function readSymbols(
     if (flags & SymbolFlag.Common) table.sizes[row] = BigInt(record.value);
     table.flags[row] = flags;
     table.kinds[row] = kindOf(record, flags, sections[index]);
-    const letter = letterFromFlags(flags) ?? sectionLetter(table, row, record, sections[index], rawSections[index]);
-    table.letters[row] = letter.charCodeAt(0);
+    table.letters[row] = symbolLetter(
+      flags,
+      sectionLetter(table.name(row), record, sections[index], rawSections[index]),
+    );
   });
   return { table, rowOfRecord };
 }
@@ -129,21 +132,19 @@ function kindOf(record: SymbolRecord, flags: number, section: Section | undefine
 }
 
 function sectionLetter(
-  table: SymbolTable,
-  row: number,
+  name: ByteString,
   record: SymbolRecord,
   section: Section | undefined,
   raw: SectionHeader | undefined,
 ): string {
   const has = (flag: number): boolean => ((raw?.characteristics ?? 0) & flag) !== 0;
-  let letter = definesSection(record) ? 's' : '?';
-  if (record.sectionNumber === SectionNumber.ABSOLUTE) letter = 'a';
-  else if (/^\.(debug|sxdata)/.test(table.name(row))) letter = 'N';
-  else if (section?.name.startsWith('.idata')) letter = 'i';
-  else if (record.sectionNumber === SectionNumber.DEBUG) letter = 'n';
-  else if (has(SectionFlag.CNT_CODE)) letter = 't';
-  else if (has(SectionFlag.CNT_INITIALIZED_DATA)) letter = has(SectionFlag.MEM_WRITE) ? 'd' : 'r';
-  else if (has(SectionFlag.CNT_UNINITIALIZED_DATA)) letter = 'b';
-  else if (has(SectionFlag.LNK_INFO)) letter = 'i';
-  return table.flags[row] & SymbolFlag.Global ? letter.toUpperCase() : letter;
+  if (record.sectionNumber === SectionNumber.ABSOLUTE) return 'a';
+  if (/^\.(debug|sxdata)/.test(name)) return 'N';
+  if (section?.name.startsWith('.idata')) return 'i';
+  if (record.sectionNumber === SectionNumber.DEBUG) return 'n';
+  if (has(SectionFlag.CNT_CODE)) return 't';
+  if (has(SectionFlag.CNT_INITIALIZED_DATA)) return has(SectionFlag.MEM_WRITE) ? 'd' : 'r';
+  if (has(SectionFlag.CNT_UNINITIALIZED_DATA)) return 'b';
+  if (has(SectionFlag.LNK_INFO)) return 'i';
+  return definesSection(record) ? 's' : '?';
 }

@@ -67,17 +67,14 @@ function readTable(
   section: number | undefined,
 ): RelocationTable {
   const cursor = file.cursorOver(extent, `relocations ${name}`);
-  const { count, offsets, types, addends, symbols } = decode(cursor, file);
+  const columns = decode(cursor, file);
+  const { types, symbols } = columns;
   const missing = symbolTable && symbols.find((symbol) => symbol >= symbolTable.count);
   if (missing !== undefined) throw cursor.error(`a relocation names symbol ${missing}, which is missing`);
   return {
+    ...columns,
     name,
     section,
-    count,
-    offsets,
-    types,
-    addends,
-    symbols,
     symbolTable,
     typeName: (row) => relocationTypeName(file.header, types[row]),
     targetName: (row) => (symbolTable && symbols[row] >= 0 ? symbolTable.name(symbols[row]) : ''),

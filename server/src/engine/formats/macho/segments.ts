@@ -30,14 +30,8 @@ export function readSegment(cursor: Cursor): SegmentCommand {
   return { ...fields, flags: cursor.u32(), sections: readSectionHeaders(cursor, sectionCount) };
 }
 
-export function describeSegment({
-  name,
-  address,
-  memorySize,
-  fileOffset,
-  fileSize,
-  protection,
-}: SegmentCommand): Segment {
+export function describeSegment(command: SegmentCommand): Segment {
+  const { name, address, memorySize, fileOffset, fileSize, protection } = command;
   return {
     name,
     // __PAGEZERO only reserves addresses.

@@ -64,7 +64,6 @@ export function readSymbols(file: MachOFile): MachOSymbolTable {
 /** Fills in the columns that every format has, from those of `nlist`. */
 export function classify(file: MachOFile, table: MachOSymbolTable, row: number): void {
   const type = table.types[row];
-
   const section = (type & N.TYPE) === N.SECT ? file.sections()[table.sectionNumbers[row] - 1] : undefined;
   const flags = flagsOf(table, row);
   table.flags[row] = flags;

@@ -172,13 +172,11 @@ export class WasmFile extends ObjectFile {
 
   private definitions(): Definitions {
     const importsOf = (wanted: ExternalKind): WasmImport[] => this.importList.filter(({ kind }) => kind === wanted);
+    const imported = EXTERNAL_KINDS.map((kind) => [kind, importsOf(kind)]);
     return (this.definitionList ??= {
       file: this.source.name,
       sections: this.sectionList,
-      imported: Object.fromEntries(EXTERNAL_KINDS.map((kind) => [kind, importsOf(kind)])) as Record<
-        ExternalKind,
-        WasmImport[]
-      >,
+      imported: Object.fromEntries(imported) as Definitions['imported'],
       functions: this.parse('CODE', readFunctions),
       globals: this.parse('GLOBAL', readGlobals),
       data: this.parse('DATA', readData),

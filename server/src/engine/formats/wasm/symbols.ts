@@ -1,7 +1,7 @@
 import type { ByteString } from '../../bytes/byte-string';
 import { InputError } from '../../bytes/error';
 import type { Section } from '../object-file';
-import { letterFromFlags, NO_SECTION, SymbolFlag, SymbolKind, SymbolTable } from '../symbol-table';
+import { NO_SECTION, SymbolFlag, SymbolKind, symbolLetter, SymbolTable } from '../symbol-table';
 import { type ExternalKind, WasmSymbolFlag, type WasmSymbolKind } from './constants';
 import type { DebugName, WasmSymbol } from './custom-sections';
 import type { DataEntry, EntryRange, WasmExport, WasmGlobal, WasmImport } from './module';
@@ -58,12 +58,9 @@ export function buildSymbolTable(symbols: readonly WasmSymbol[], definitions: De
   const sectionOfType = new Map(definitions.sections.map((section) => [section.type, section]));
   symbols.forEach((symbol, row) => {
     const flags = flagsOf(symbol);
-    const letter = symbol.kind === 'function' ? 't' : 'd';
     table.flags[row] = flags;
     table.kinds[row] = symbol.flags & WasmSymbolFlag.TLS ? SymbolKind.ThreadLocal : KINDS[symbol.kind];
-    table.letters[row] = (
-      letterFromFlags(flags) ?? (flags & SymbolFlag.Global ? letter.toUpperCase() : letter)
-    ).charCodeAt(0);
+    table.letters[row] = symbolLetter(flags, symbol.kind === 'function' ? 't' : 'd');
     if (flags & SymbolFlag.Undefined) return;
     const section =
       symbol.kind === 'section' ? definitions.sections[symbol.index] : sectionOfType.get(SECTION_TYPES[symbol.kind]);

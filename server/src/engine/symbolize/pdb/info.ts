@@ -198,12 +198,10 @@ export class PdbInfo implements DebugInfo {
   }
 
   private inlineeName(index: number): ByteString | undefined {
-    if (!this.inlineeNames.has(index))
-      this.inlineeNames.set(
-        index,
-        this.search.guard(() => this.qualifiedName(index)),
-      );
-    return this.inlineeNames.get(index);
+    if (this.inlineeNames.has(index)) return this.inlineeNames.get(index);
+    const name = this.search.guard(() => this.qualifiedName(index));
+    this.inlineeNames.set(index, name);
+    return name;
   }
 
   private qualifiedName(index: number): ByteString | undefined {

@@ -1,4 +1,5 @@
 import type { ByteString } from '../../bytes/byte-string';
+import { partitionPoint } from '../../collections/bisect';
 import type { SymbolOf } from '../../formats/codeview/symbol-records';
 import { addressKey } from '../../formats/pdb/contributions';
 import type { PdbFile } from '../../formats/pdb/file';
@@ -47,14 +48,11 @@ export class PdbSymbols {
   /** The last public at or before an `addressKey`. */
   publicAt(address: number): Public | undefined {
     const offsets = this.pdb.publics()?.addressMap() ?? [];
-    let best: Public | undefined;
-    for (let low = 0, high = offsets.length; low < high;) {
-      const middle = (low + high) >>> 1;
-      const record = (this.publics[middle] ??= this.readPublic(offsets[middle]));
-      if (record && addressKey(record.segment, record.offset) <= address) [best, low] = [record, middle + 1];
-      else high = middle;
-    }
-    return best;
+    const count = partitionPoint(offsets.length, (row) => {
+      const record = (this.publics[row] ??= this.readPublic(offsets[row]));
+      return record !== undefined && addressKey(record.segment, record.offset) <= address;
+    });
+    return this.publics[count - 1];
   }
 
   private readPublic(offset: number): Public | undefined {

@@ -1,5 +1,6 @@
 import { toText } from '../../../engine/bytes/byte-string';
 import { attempt, InputError } from '../../../engine/bytes/error';
+import { largestOf } from '../../../engine/formats/count';
 import type { ObjectFile, Permissions, Section, Segment } from '../../../engine/formats/object-file';
 import type { Options, Target } from '../../../protocol/editors';
 import { editRowsActions } from './row-action';
@@ -18,13 +19,14 @@ export function sectionsTable(file: ObjectFile, target: Target): Table {
   const isCut = ({ fileOffset, fileSize }: Section): boolean =>
     fileSize > 0 && fileOffset + fileSize > file.source.size;
   const cut = sections.filter(isCut);
+  const peak = Number(largestOf(sections.map(({ size }) => size)));
   return tableOf(sections, {
     noun: 'section',
     problems: cut.length > 0 ? [`The file ends before these do: ${cut.slice(0, 10).map(sectionLabel).join(', ')}`] : [],
     columns: [
       { title: '#', type: 'number', value: ({ index }) => index + 1 - file.firstIndex },
       { title: 'Name', type: 'code', grows: true, value: sectionLabel },
-      { title: 'Size', type: 'number', value: ({ size }) => size, peak: largest(sections.map(({ size }) => size)) },
+      { title: 'Size', type: 'number', value: ({ size }) => size, peak },
       { title: 'Kind', type: 'text', value: ({ kind, compressed }) => (compressed ? `${kind}, compressed` : kind) },
       { title: 'Type', type: 'code', value: ({ type }) => type },
       { title: 'Access', type: 'code', value: (section) => (section.allocated ? access(section) : '') },
@@ -93,8 +95,4 @@ export function hexTab(file: ObjectFile, options: Options): Table {
 
 function access({ readable, writable, executable }: Permissions): string {
   return (readable ? 'r' : '-') + (writable ? 'w' : '-') + (executable ? 'x' : '-');
-}
-
-function largest(sizes: readonly bigint[]): number {
-  return sizes.reduce((most, size) => Math.max(most, Number(size)), 0);
 }
