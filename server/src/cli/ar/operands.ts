@@ -2,13 +2,13 @@ import * as path from 'node:path';
 import { type ByteString, toByteString } from '../../engine/bytes/byte-string';
 import type { Request } from './request';
 
-/** What a member's name is compared by. */
+/** Returns the key by which members' names are compared. */
 export function matchKey(name: ByteString, wholePath: boolean): string {
   const key = wholePath ? name : path.basename(name);
   return process.platform === 'win32' ? key.replaceAll('\\', '/').toLowerCase() : key;
 }
 
-/** Hands out the operands to the members that they name, each once. */
+/** Matches operands to the members that they name. Each operand is used once. */
 export class Operands {
   private readonly waiting = new Map<string, number[]>();
   private readonly seen = new Map<ByteString, number>();

@@ -15,7 +15,7 @@ export interface Request {
   readonly count: number | undefined;
 }
 
-/** What options say, apart from the operation and its modifiers. */
+/** The settings that come from options, as opposed to the operation and its modifiers. */
 export interface Settings {
   readonly kind?: ArchiveKind;
   readonly thin?: boolean;

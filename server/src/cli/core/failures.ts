@@ -16,7 +16,7 @@ export class Failures {
     this.messages.add(message);
   }
 
-  /** Bad input ends only this piece of work. */
+  /** Runs `work`. An `InputError` is reported, and ends only that work. */
   alone<T>(work: () => T): T | undefined {
     const result = attempt(work);
     return result instanceof InputError ? void this.add(result.message) : result;

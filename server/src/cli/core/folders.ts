@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import type { FileSystem } from '../../engine/bytes/file-system';
 import { realPath } from '../../host/disk';
 
-/** The path itself, or all that is below it if it is a folder. A folder is entered once, so links that loop end. */
+/** Returns `path`, or every file below it if it is a folder. Each folder is entered once, so looping links end. */
 export function filesBelow(files: FileSystem, path: string, entered = new Set<string>()): string[] {
   if (files.stat(path)?.kind !== 'folder') return [path];
   const real = realPath(path);

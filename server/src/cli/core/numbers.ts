@@ -1,4 +1,4 @@
-/** As C's `%.*f`. `toFixed` rounds an exact half up, where C rounds it to the even digit. */
+/** Formats like C's `%.*f`. `toFixed` rounds an exact half up, whereas C rounds it to the even digit. */
 export function fixed(value: number, digits: number): string {
   const rounded = value.toFixed(digits);
   const exact = value.toFixed(100);

@@ -13,7 +13,7 @@ import { UsageError } from '../../engine/arguments/usage-error';
 
 /** Where an object was found. */
 export interface Origin {
-  /** As the user gave it. */
+  /** The path as the user gave it. */
   readonly path: string;
   readonly member?: string;
   readonly slice?: SliceOrigin;
@@ -23,7 +23,7 @@ export interface SliceOrigin {
   readonly arch: string;
   /** How many of the universal binary's slices are visited. */
   readonly count: number;
-  /** Whether it was picked by its architecture, and not as one of all. */
+  /** Whether the slice was selected by its architecture, as opposed to visited with all the others. */
   readonly picked: boolean;
 }
 
@@ -50,7 +50,7 @@ export function visitObjects(context: ToolContext, paths: readonly string[], vis
 
 class Walk {
   failed = false;
-  /** Empty where every architecture is wanted. */
+  /** The list is empty if every architecture is wanted. */
   private readonly archs: readonly string[];
 
   constructor(

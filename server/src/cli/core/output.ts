@@ -2,7 +2,7 @@ import type { ByteSink } from '../../engine/bytes/file-system';
 import { viewOf } from '../../engine/bytes/view';
 
 const CAPACITY = 1 << 16;
-/** Below this, a loop beats the cost of calling into Node. */
+/** Up to this many bytes, copying in a loop is cheaper than calling into Node. */
 const SHORT = 48;
 const SPACE = 0x20;
 const ZERO = 0x30;
@@ -13,7 +13,7 @@ export class Output implements ByteSink {
   private readonly buffer = Buffer.allocUnsafe(CAPACITY);
   private readonly view = viewOf(this.buffer);
   private length = 0;
-  /** It grows to the capacity. V8 would drop its code for every printer if the first overflow came after compiling them. */
+  /** The limit grows to `CAPACITY`, so overflows start early. A late first overflow would deoptimize every printer. */
   private limit = 0;
 
   constructor(private readonly sink: ByteSink) {}
@@ -58,13 +58,13 @@ export class Output implements ByteSink {
     return this;
   }
 
-  /** As `write`, and quicker for thousands of names out of one buffer, since it makes no object for each. */
+  /** Like `write`, but faster for thousands of names from one buffer, since it allocates no object per name. */
   copy(from: DataView, start: number, end: number): this {
     const count = end - start;
     if (count < 4 || count > CAPACITY) return this.write(new Uint8Array(from.buffer, from.byteOffset + start, count));
     const { view } = this;
     const to = this.reserve(count) - start;
-    // Any eight bytes survive as a float, except those that spell NaN. The last word may overlap the one before it.
+    // Any eight bytes survive as a float, unless they encode NaN. The last word may overlap the one before it.
     let at = start;
     for (let eight; at < end - 8 && (eight = from.getFloat64(at, true)) === eight; at += 8)
       view.setFloat64(to + at, eight, true);

@@ -7,8 +7,8 @@ const LARGEST_PIECE = 1 << 20;
 const PART_OF_MARK = /^(\xef\xbb?|\xff|\xfe)$/;
 
 /**
- * Standard input as it arrives, without a byte-order mark. UTF-16 is read to its end, and comes as UTF-8.
- * The next piece overwrites the last.
+ * Yields standard input as it arrives, without a byte-order mark. UTF-16 is read to its end, and converted to UTF-8.
+ * Each chunk overwrites the previous one.
  */
 export function* arrivingPieces(): Generator<Buffer> {
   const buffer = Buffer.allocUnsafe(LARGEST_PIECE);

@@ -33,12 +33,12 @@ export function defineTool(run: (context: ToolContext) => number | Promise<numbe
   };
 }
 
-/** What a running tool has to work with. */
+/** The arguments, files and output streams of a running tool. */
 export class ToolContext {
   readonly tool: string;
   readonly program: string;
   readonly out = new Output({ write: (bytes) => writeStandard(1, bytes) });
-  /** Silent unless its configuration file asks for more. */
+  /** Logging is off unless the log configuration file turns it on. */
   readonly logs = new LogManager((message) => this.printError(`${message}\n`), Level.Disabled);
   private expandedArgs: string[] | undefined;
 
@@ -79,7 +79,7 @@ export class ToolContext {
   }
 }
 
-/** What a shell reports for a tool that SIGPIPE ended, as it ends LLVM's. */
+/** The status that a shell reports for a process killed by SIGPIPE, which is how LLVM's tools end. */
 const CLOSED_PIPE_STATUS = 141;
 
 class ClosedPipe extends Error {}

@@ -3,7 +3,7 @@ import type { Origin } from '../core/object-inputs';
 import type { Settings } from './options';
 
 export interface Heading {
-  /** Which member or slice follows. */
+  /** The line that names the member or slice. */
   readonly label: string;
   /** What the format prints above the symbols. */
   readonly columns: string;

@@ -77,7 +77,7 @@ export interface Settings {
   readonly quiet: boolean;
   readonly printLines: boolean;
   readonly severalFiles: boolean;
-  /** The only width of ELF and bitcode files that is listed. */
+  /** If this is set, ELF and bitcode files of any other word size are skipped. */
   readonly wordSize: number | undefined;
 }
 

@@ -28,7 +28,7 @@ const ELF_TYPES = [
 export class SymbolPrinter {
   private readonly width: number;
   private readonly blank: string;
-  /** Set where every defined symbol's address prints in hexadecimal, which needs no string. */
+  /** This is set if addresses are printed in hexadecimal, which can be done without making strings. */
   private readonly hexAddresses: Uint32Array | undefined;
 
   constructor(

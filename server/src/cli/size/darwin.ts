@@ -3,7 +3,7 @@ import type { MachOFile } from '../../engine/formats/macho/file';
 import { sum } from './numbers';
 import type { Settings } from './options';
 
-/** Each segment with its sections. */
+/** Formats each segment with its sections. */
 export function darwinTable(file: MachOFile, { radix, long }: Settings): string {
   const number = (value: bigint): string => (radix === 16 ? '0x' : '') + value.toString(radix);
   const isObject = file.header.fileType === FILE_TYPE.OBJECT;

@@ -5,7 +5,7 @@ import type { Settings } from './options';
 
 const GAP = 2;
 
-/** A line for each section, in columns as wide as their widest entry. */
+/** Formats a line for each section, in columns as wide as their widest entry. */
 export function sysvTable(file: ObjectFile, { radix, common }: Settings): string {
   const sections = sectionSizes(file);
   const commons = common ? [{ name: '*COM*', size: commonSize(file), address: 0n }] : [];

@@ -7,7 +7,7 @@ import type { Request } from './requests';
 
 const UNKNOWN_CHAIN = [UNKNOWN_FRAME];
 
-/** Puts requests to modules, and prints what they say. */
+/** Looks up requests in modules, and prints the answers. */
 export class Answerer {
   constructor(
     private readonly settings: Settings,
@@ -15,7 +15,7 @@ export class Answerer {
     private readonly names: Names,
   ) {}
 
-  /** Without a module the answer is "unknown": whoever asked is waiting for one. */
+  /** Without a module it still prints "unknown", since the caller is waiting for an answer. */
   answer(request: Request, module: Module | undefined): void {
     const { printer } = this;
     const { command, symbol, offset = 0n } = request;
@@ -40,7 +40,7 @@ export class Answerer {
     printer.data(request, this.names.spell(data?.name, module), data);
   }
 
-  /** For the address that a tracker is at. */
+  /** Answers for the address that `tracker` was last moved to. */
   answerTracked(request: Request, module: Module, tracker: Tracker): void {
     const { inlines, style, functions, module: options } = this.settings;
     const mayUseSymbol = functions === 'none' || (functions === 'linkage' && !options.preferDebugNames);

@@ -3,7 +3,7 @@ import { NumberList } from '../../engine/collections/number-list';
 import type { Tracker } from '../../engine/symbolize/debug-info';
 import { Output } from '../core/output';
 
-/** Prints the answer for an address. With a `Gap`, it calls `leaveGap` in place of printing the innermost position. */
+/** Makes a function that prints an address's answer. If given, `leaveGap` is called in place of the innermost position. */
 export type AnswererTo = (out: Output, leaveGap: (() => void) | undefined) => (address: bigint) => void;
 
 /** Lets one printed answer serve all the neighbours that differ only in their innermost position. */
@@ -14,7 +14,7 @@ export interface Gap {
 
 const PAGE_SIZE = 1 << 18;
 
-/** What is kept of each address. */
+/** The fields that are stored for each address. */
 const enum Slot {
   Form,
   Line,
@@ -35,7 +35,7 @@ export function answerInAddressOrder(addresses: BigUint64Array, out: Output, ans
 
 class Batch {
   private readonly held = new HeldText();
-  /** Where in `held` each printed form starts, has its gap if there are gaps, and ends as the next one starts. */
+  /** Offsets in `buffered`: each template's start, and then its gap if there are gaps. A template ends at the next mark. */
   private readonly marks = new NumberList();
   private readonly printForm: (address: bigint) => void;
 

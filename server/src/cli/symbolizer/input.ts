@@ -1,7 +1,7 @@
 import { asByteString, type ByteString } from '../../engine/bytes/byte-string';
 import { arrivingPieces } from '../core/standard-input';
 
-/** Standard input as it arrives, in batches of whole lines without the last LF. */
+/** Yields standard input as it arrives, in batches of whole lines without the last LF. */
 export function* arrivingText(): Generator<ByteString> {
   let unfinished = '';
   for (const piece of arrivingPieces()) {

@@ -19,7 +19,7 @@ import { SourceContext } from './source-context';
 import { printsAddressesAlike, TextPrinter } from './text-printer';
 
 const EMPTY_REQUEST: Request = { command: 'CODE', target: undefined };
-/** In bytes. */
+/** Only input that arrives in more bytes than this is answered as a batch. */
 const SMALLEST_BATCH = 256;
 
 export const main = defineTool((context) => {

@@ -26,7 +26,7 @@ export class Modules {
     this.debuginfod = settings.debuginfod ? new Debuginfod(debuginfodSettings()) : undefined;
   }
 
-  /** Undefined for a file that must be opened first. */
+  /** Returns undefined for a file that must be opened first. */
   get(target: Target): Module | InputError | undefined {
     if (this.latest?.target === target) return this.latest.module;
     const module = this.opened.get(keyOf(target));
@@ -45,7 +45,7 @@ export class Modules {
     return module;
   }
 
-  /** Warns once of each thing that is wrong. To have no debug info is normal for a system's libraries. */
+  /** Prints each note once. Absent debug info gets no warning, since that is normal for system libraries. */
   warnOfNotes(module: Module): void {
     const { notes } = module;
     if (notes.length === 0) return;

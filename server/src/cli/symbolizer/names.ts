@@ -5,7 +5,7 @@ import type { Frame } from '../../engine/symbolize/debug-info';
 import type { Module } from '../../engine/symbolize/module';
 import type { Settings } from './options';
 
-/** Spells the names of functions and variables as the options ask. */
+/** Formats the names of functions and variables as the options ask. */
 export class Names {
   private readonly demangleMangled = withDemanglingCache(demangleAsLlvm);
 

@@ -6,13 +6,13 @@ import type { Request } from './requests';
 
 /** An output style. Each request gets one call. */
 export interface Printer {
-  /** An inline chain, of one frame at least. */
+  /** Prints an inline chain, which has at least one frame. */
   code(request: Request, frames: readonly Frame[], module?: Module): void;
-  /** A frame for each symbol that has the requested name. */
+  /** Prints a frame for each symbol that has the requested name. */
   places(request: Request, frames: readonly Frame[], module?: Module): void;
   data(request: Request, name: ByteString | undefined, symbol: DataSymbol | undefined): void;
   locals(request: Request, locals: readonly LocalVariable[]): void;
-  /** Returns whether the failure stands as the request's answer. */
+  /** Returns true if the printed failure serves as the request's answer. */
   failure(request: Request, error: InputError): boolean;
   finish(): void;
 }

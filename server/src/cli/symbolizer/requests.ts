@@ -11,10 +11,10 @@ export interface Target {
 export interface Request {
   readonly command: 'CODE' | 'DATA' | 'FRAME';
   readonly target: Target | undefined;
-  /** Undefined where the request names a symbol, or is malformed. */
+  /** This is undefined if the request names a symbol, or is malformed. */
   readonly address?: bigint;
   readonly symbol?: ByteString;
-  /** From the symbol. */
+  /** The offset from `symbol`. */
   readonly offset?: bigint;
   /** What is wrong with a malformed request. */
   readonly problem?: string;
@@ -28,7 +28,7 @@ const DIGIT_VALUES = Int8Array.from({ length: 256 }, (_, code) =>
   '0123456789abcdef'.indexOf(String.fromCharCode(code).toLowerCase()),
 );
 
-/** As in C: with a prefix for hexadecimal, binary or octal. */
+/** Parses a number as C does, with a prefix for hexadecimal, binary or octal. */
 export function parseNumber(text: string): bigint | undefined {
   const value = NUMBER.test(text) ? BigInt(text.replace(/^0(?=\d)/, '0o')) : undefined;
   return value !== undefined && value >> 64n === 0n ? value : undefined;
@@ -71,7 +71,7 @@ export function parseRequest(line: ByteString, given: Target | undefined, isAddr
   return { command: command || 'CODE', target, symbol, offset };
 }
 
-/** The addresses of a batch in which every line is `0x` and digits, as in nearly every large one. */
+/** Parses a batch if every line is `0x` and hexadecimal digits, as in nearly every large batch. */
 export function parsePlainAddresses(text: ByteString): BigUint64Array | undefined {
   const addresses = new BigUint64Array(Math.ceil(text.length / '0x0\n'.length));
   const halves = halvesOf(addresses);

@@ -17,7 +17,7 @@ export class SourceContext {
     private readonly count: number,
   ) {}
 
-  /** Empty where the file cannot be read. */
+  /** Returns '' if the file cannot be read. */
   around({ file, line, source }: Frame): ByteString {
     if (this.count === 0 || file === undefined) return '';
     const first = Math.max(1, line - Math.floor(this.count / 2));

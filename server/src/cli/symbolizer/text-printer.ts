@@ -13,7 +13,7 @@ const UNKNOWN = '??';
 const NEWLINE = 0x0a;
 const COLON = 0x3a;
 
-/** Whether an answer tells its address only through `TextPrinter.position`. */
+/** Whether the answers for addresses in one scope differ only in what `TextPrinter.position` prints. */
 export function printsAddressesAlike({ style, addresses, verbose, contextLines }: Settings): boolean {
   return style !== 'JSON' && !addresses && !verbose && contextLines <= 0;
 }

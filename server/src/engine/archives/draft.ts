@@ -11,11 +11,11 @@ import { collectSymbols, type Warn } from './symbol-index';
 import { objectFormatOf, openObject } from '../formats/registry';
 
 export interface SaveOptions {
-  /** By default, that of the archive being edited, or else the one that suits the first member. */
+  /** The default is the kind of the archive being edited, or else the kind that suits the first member. */
   readonly kind?: ArchiveKind;
   /** Whether to write an index. */
   readonly index: boolean;
-  /** As in `ArchiveSettings`: undefined for a deterministic archive. */
+  /** The index's date in seconds since 1970, or undefined for a deterministic archive. */
   readonly time?: number;
   readonly warn: Warn;
 }
@@ -63,7 +63,7 @@ export class ArchiveDraft {
     return { name: this.nameFor(file), contents, attributes };
   }
 
-  /** `keepsAttributes` may be false where the archive will be saved as a deterministic one, which saves reading them. */
+  /** For a deterministic archive, `keepsAttributes` can be false, which saves reading the attributes. */
   fromArchive(archive: Archive, member: ArchiveMember, keepsAttributes = true): NewMember {
     if (this.thin && !archive.thin) {
       throw new InputError({ file: archive.source.name }, "cannot add a regular archive's contents to a thin archive");
@@ -78,7 +78,7 @@ export class ArchiveDraft {
     };
   }
 
-  /** The members of `file` where it is an archive, and else the file. A thin archive can only absorb thin ones. */
+  /** Returns the members of `file` if it is an archive, and otherwise `member`. A thin archive absorbs only thin ones. */
   flatten(member: NewMember, file: string, depth = 0): NewMember[] {
     if (member.nestedAt !== undefined || objectFormatOf(member.contents) !== 'archive') return [member];
     const archive = new Archive(member.contents.slice(0, member.contents.size, file), this.files);
@@ -93,13 +93,13 @@ export class ArchiveDraft {
     });
   }
 
-  /** Replaces the file whole or not at all. */
+  /** Replaces the file atomically. */
   save(members: readonly NewMember[], options: SaveOptions): void {
     const contents = this.assemble(members, options);
     this.files.write(this.file, (sink) => copyInto(sink, contents));
   }
 
-  /** What `save` writes. */
+  /** Returns the bytes that `save` would write. */
   assemble(members: readonly NewMember[], { index, time, warn, ...options }: SaveOptions): ByteSource {
     const { thin, file } = this;
     const kind = options.kind ?? this.defaultKind(members[0]?.contents);
@@ -123,7 +123,7 @@ export class ArchiveDraft {
       (first && kindSuiting(first)) ??
       (process.platform === 'darwin' ? 'darwin' : process.platform === 'win32' ? 'coff' : 'gnu');
     if (!this.original) return suited;
-    // These pairs look alike on disk, so the members decide.
+    // BSD and Darwin archives look the same on disk, as do GNU and COFF ones without an index, so the members decide.
     const { kind, hasIndex } = this.original;
     const twin = kind === 'bsd' ? 'darwin' : kind === 'gnu' && !hasIndex ? 'coff' : kind;
     return first && suited === twin ? twin : kind;

@@ -30,7 +30,7 @@ export function examineMember(archive: Archive, member: ArchiveMember): MemberCo
   return examineContents(() => archive.open(member));
 }
 
-/** As `examineMember`, for what may not be in an archive yet. */
+/** Like `examineMember`, but for contents that may not be in an archive yet. */
 export function examineContents(open: () => ByteSource): MemberContent {
   const content = attempt(() => examine(open()));
   return content instanceof InputError ? { role: 'unreadable', problem: content } : content;

@@ -13,17 +13,17 @@ import type { ObjectFile } from '../formats/object-file';
 import { SymbolFlag } from '../formats/symbol-table';
 import { objectFormatOf, openObject } from '../formats/registry';
 
-/** Told of a member that is archived all the same, without its symbols. */
+/** Called for a member whose symbols cannot be read, and which is archived without them. */
 export type Warn = (problem: InputError) => void;
 
 interface Definer extends MemberDefinitions {
-  /** Undefined for an object that is not for Windows. */
+  /** This is undefined for an object that is not for Windows. */
   readonly machine: number | undefined;
 }
 
 const IMPORT_DESCRIPTOR = /^(__IMPORT_DESCRIPTOR_.*|__NULL_IMPORT_DESCRIPTOR|\x7f.*_NULL_THUNK_DATA)$/s;
 
-/** What the members define for other objects to use. A damaged object is an error, since no linker could use it. */
+/** Collects the external symbols that the members define. A damaged object is an error, since no linker could use it. */
 export function collectSymbols(members: readonly NewMember[], kind: ArchiveKind, warn: Warn): IndexContents {
   const definers = members.flatMap(({ contents, definitions }, member) =>
     definitions
@@ -33,7 +33,7 @@ export function collectSymbols(members: readonly NewMember[], kind: ArchiveKind,
   const hasObjects = definers.length > 0;
   if (kind !== 'coff') return { index: definers, hasObjects };
 
-  // With ARM64 code of either kind on board, all that is x64 or compatible with it has an index of its own.
+  // If any member is ARM64 or ARM64EC, the members that are x64 or compatible with it get a separate index.
   const hybrid = definers.some(({ machine = 0 }) => machine === Machine.ARM64 || isArm64Ec(machine));
   const isEc = ({ machine }: Definer): boolean => hybrid && machine !== undefined && machine !== Machine.ARM64;
   const index = new Map<ByteString, number>();
@@ -85,7 +85,7 @@ function windowsMachine(object: ObjectFile): number | undefined {
   return object.modules[0].triple.startsWith('arm64ec') ? Machine.ARM64EC : Machine.ARM64;
 }
 
-/** Neighbours of one member go together. */
+/** Groups consecutive names that belong to the same member. */
 function listed(members: ReadonlyMap<ByteString, number>): MemberDefinitions[] {
   const runs: { member: number; names: ByteString[] }[] = [];
   for (const [name, member] of members) {

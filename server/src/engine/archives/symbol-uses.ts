@@ -13,10 +13,10 @@ export interface SymbolUse {
   readonly isStrong: boolean;
 }
 
-/** Who defines and who needs each symbol among the members of an archive. */
+/** Records which members of an archive define each symbol and which need it. */
 export class ArchiveSymbols {
   readonly uses: SymbolUse[] = [];
-  /** Of the members whose symbols cannot be read. */
+  /** The errors of the members whose symbols cannot be read. */
   readonly problems: InputError[] = [];
   private readonly definitions = new Map<ByteString, SymbolUse[]>();
 

@@ -13,7 +13,7 @@ export interface Dialect {
   readonly modes: readonly string[];
 }
 
-/** Decodes up to the first bytes that are no instruction, or `most` instructions. */
+/** Decodes instructions until it meets invalid bytes or has `maxCount` of them. */
 export type Decode = (dialect: Dialect, bytes: Uint8Array, address: bigint, most?: number) => Decoded[];
 
 interface Handle {

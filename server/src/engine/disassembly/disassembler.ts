@@ -7,12 +7,12 @@ import { type InstructionSet, instructionSets } from './instruction-sets';
 import { type Target, Targets } from './targets';
 
 export interface Instruction extends Decoded {
-  /** Set for bytes that the file marks as data, and for those that are no instruction. */
+  /** This is true for bytes that the file marks as data, and for bytes that are not a valid instruction. */
   readonly isData: boolean;
   readonly target?: Target;
 }
 
-/** A stretch of a section that is all data, or all code of one kind. */
+/** A part of a section that is all data, or all code of one instruction set. */
 interface Run {
   readonly offset: number;
   readonly sets: readonly InstructionSet[] | undefined;
@@ -45,7 +45,7 @@ export class Disassembler {
     this.targets = new Targets(file, extents);
   }
 
-  /** `bytes` are those of the extent. Each byte is in exactly one instruction. */
+  /** `bytes` are the contents of the range. Each byte ends up in exactly one instruction. */
   *instructions({ section, offset }: SymbolRange, bytes: Buffer): Generator<Instruction> {
     const end = offset + bytes.length;
     const relocated = this.file.kind === 'relocatable' ? this.targets.relocated(section, offset, end) : undefined;
@@ -60,7 +60,7 @@ export class Disassembler {
           : run.sets![0].reference(instruction, registers);
         let target: Target | undefined;
         for (let byte = 0; relocated && byte < instruction.size; byte++) target ??= relocated.get(at + byte);
-        // What the linker has yet to fill in is no part of an address.
+        // A field that the linker has yet to fill in holds no real address, so the tracked registers are invalid.
         if (target) registers.clear();
         if (!target && address !== undefined) {
           const local = Number(address - section.address);
@@ -77,7 +77,7 @@ export class Disassembler {
       const here = address + BigInt(at);
       let decoded: Decoded[] = [];
       for (const [index, set] of (sets ?? []).entries()) {
-        // The other sets only stand in for the one instruction that the first refuses.
+        // The other sets are fallbacks, used only for a single instruction that the first set cannot decode.
         const size = index === 0 ? CHUNK_SIZE : LONGEST_INSTRUCTION;
         decoded = this.decode(set, bytes.subarray(at, at + size), here).slice(0, index === 0 ? undefined : 1);
         if (decoded.length > 0) break;
@@ -114,7 +114,7 @@ export class Disassembler {
     return [{ offset: start, sets: first.sets }, ...marks.filter(({ offset }) => offset > start && offset < end)];
   }
 
-  /** A word of a literal pool. */
+  /** A data word in a literal pool may be an address. */
   private pointerIn({ size, operands }: Decoded): bigint | undefined {
     return size === this.file.encoding.wordSize ? BigInt(operands) : undefined;
   }
@@ -134,7 +134,7 @@ export class Disassembler {
     return this.targets.at(address);
   }
 
-  /** The import that a stub jumps to: its first reference is a slot, and it calls nothing. */
+  /** Returns the import that a stub jumps to. A stub calls nothing, and its first reference is to the import's slot. */
   private stubAt(section: Section, offset: number): ByteString | undefined {
     const contents = this.file.contents(section);
     if (offset >= contents.size) return undefined;

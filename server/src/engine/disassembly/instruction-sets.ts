@@ -2,7 +2,7 @@ import type { Dialect } from './capstone';
 import { aarch64Reference, armReference, type ReferenceReader, riscvReference, x86Reference } from './references';
 
 export interface InstructionSet extends Dialect {
-  /** How far to step over bytes that are no instruction, given the first of them. */
+  /** Returns how many bytes to skip for an invalid instruction, given its first byte. */
   skip(firstByte: number): number;
   readonly reference: ReferenceReader;
 }
@@ -43,7 +43,7 @@ const SETS: readonly [architecture: RegExp, sets: readonly InstructionSet[]][] =
   [/^riscv64/, [riscv('RISCV64')]],
 ];
 
-/** The sets to try in turn. Undefined for an architecture that is not decoded. */
+/** Returns the instruction sets to try in turn, or undefined for an unsupported architecture. */
 export function instructionSets(architecture: string, isThumb?: boolean): readonly InstructionSet[] | undefined {
   const sets = SETS.find(([pattern]) => pattern.test(architecture))?.[1];
   return sets === ARM && isThumb ? THUMB : sets;

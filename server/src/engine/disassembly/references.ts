@@ -1,4 +1,4 @@
-// The address that an instruction branches to or uses, read from Capstone's spelling of it.
+// Finds the address that an instruction branches to or uses, by parsing Capstone's text for it.
 import type { Decoded } from './capstone';
 
 /** `registers` holds the addresses that earlier instructions have begun to build. */

@@ -6,15 +6,15 @@ import type { SymbolRanges } from '../symbols/symbol-ranges';
 /** What an instruction refers to. */
 export interface Target {
   readonly name: ByteString;
-  /** How far past the start of what is named. */
+  /** The offset in bytes from the start of the named symbol or section. */
   readonly distance: number;
-  /** Set where the reference is to a stub or a table entry that leads to what is named. */
+  /** This is set if the reference is to a stub or a GOT entry that leads to the named symbol. */
   readonly through?: 'plt' | 'stub' | 'got';
   /** The symbol's row, where it is defined in this file. */
   readonly row?: number;
 }
 
-/** On x86 these count from the end of their four bytes, so the addend is 4 short of the place. */
+/** These x86 relocations count from the end of their four-byte field, so the addend is 4 less than the target's offset. */
 const X86_RELATIVE = /^R_X86_64_(PC32|PLT32|\w*GOTPCREL\w*)$/;
 
 /** Names the places that a file's code refers to. */
@@ -26,7 +26,7 @@ export class Targets {
     private readonly extents: SymbolRanges,
   ) {}
 
-  /** The symbol that holds an address of a linked file, or else its section. */
+  /** Returns the symbol that contains an address of a linked file, or else the section that does. */
   at(address: bigint): Target | undefined {
     const section = this.sectionAt(address);
     if (!section) return undefined;
@@ -70,7 +70,7 @@ export class Targets {
     const named = { name: table.targetName(row), distance };
     if (symbol < 0 || table.symbolTable !== this.extents.table) return named;
     if (this.extents.of(symbol)) return { ...named, row: symbol };
-    // A section or a label, and so a place inside some other symbol.
+    // The relocation names a section or a label, so the target lies inside some other symbol.
     const { addresses, sections } = table.symbolTable;
     const section = table.addends && this.file.sections()[sections[symbol]];
     return (section && this.symbolIn(section, Number(addresses[symbol] - section.address) + distance)) || named;
@@ -94,7 +94,7 @@ export class Targets {
   }
 }
 
-/** It has an address, but the room there belongs to the next section. */
+/** `.tbss` has an address, but the memory there belongs to the next section. */
 function isTbss({ name }: Section): boolean {
   return name === '.tbss';
 }

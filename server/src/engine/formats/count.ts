@@ -4,7 +4,7 @@
  */
 export type Count = number | bigint;
 
-/** Where sums stop. LLVM keeps the two values above it as markers. */
+/** Sums saturate at this value. LLVM reserves the two values above it as markers. */
 export const MAX_COUNT = 2n ** 64n - 3n;
 
 const FIRST_INEXACT_HIGH_WORD = 2 ** 21;
@@ -48,7 +48,7 @@ function normalize(value: bigint): Count {
   return value > MAX_COUNT ? MAX_COUNT : value < -MAX_COUNT ? -MAX_COUNT : value;
 }
 
-/** Three digits and a unit, cut off rather than rounded: `1.23k`. */
+/** Formats a count as three digits and a unit, such as `1.23k`. It truncates and does not round. */
 export function threeDigits(count: Count): string {
   const digits = String(count);
   if (digits.length <= 3) return digits;

@@ -7,13 +7,13 @@ export interface FileLines {
   readonly lines: Map<number, Count>;
   /** For each line that branches, how often each outcome was taken. */
   readonly branches: Map<number, Count[]>;
-  /** By name. Each instantiation is a function of its own. */
+  /** The functions by name. Each instantiation counts as a separate function. */
   readonly functions: Map<ByteString, FunctionLines>;
 }
 
 export interface FunctionLines {
   readonly startLine: number;
-  /** Undefined where the format does not say. */
+  /** This is undefined if the format does not record it. */
   readonly endLine: number | undefined;
   readonly count: Count;
 }
@@ -22,9 +22,9 @@ export interface FunctionLines {
 export interface LineCoverageSource {
   /** Where the compiler ran, if that is recorded. */
   readonly compilationFolder: ByteString | undefined;
-  /** The sources, as recorded but joined to `compilationFolder`. This is quick. */
+  /** Returns the recorded source paths, joined to `compilationFolder`. This is cheap. */
   sourcePaths(): readonly ByteString[];
-  /** The work is done here, for this source alone. */
+  /** Computes the coverage of one source file. This is where the cost lies. */
   linesOf(path: ByteString): FileLines;
 }
 

@@ -1,9 +1,9 @@
-// What control flow, profiles and debug locations need of LLVM IR. Bitcode and text are both read into it.
+// The parts of LLVM IR that control flow, profiles and debug locations need. Bitcode and text are both read into this.
 import type { ByteString } from '../bytes/byte-string';
 
 export interface IrCode {
   readonly sourceFileName: ByteString;
-  /** Those that it defines. */
+  /** The functions that the module defines, without declarations. */
   readonly functions: readonly IrFunction[];
 }
 
@@ -11,17 +11,17 @@ export interface IrFunction {
   readonly name: ByteString;
   readonly subprogram: IrScope | undefined;
   readonly profile: IrProfile | undefined;
-  /** Decoded at each call. The entry comes first, and each block ends with its terminator. */
+  /** Decodes the basic blocks on each call. The entry block comes first, and each block ends with its terminator. */
   blocks(): IrInstruction[][];
 }
 
 /** Debug intrinsics and debug records are not instructions here. */
 export interface IrInstruction {
-  /** `unreachable` and `invoke` tell which ways are seldom taken. */
+  /** `unreachable` and `invoke` show which edges are seldom taken. */
   kind: 'other' | 'call' | 'invoke' | 'unreachable';
-  /** Undefined for an indirect call. Aliases and casts are looked through. */
+  /** This is undefined for an indirect call. Aliases and casts are resolved. */
   callee?: ByteString;
-  /** A terminator's, as indexes of blocks, in the order of their weights. */
+  /** The indexes of a terminator's successor blocks, in the order of its branch weights. */
   successors?: number[];
   location?: IrLocation;
   profile?: IrProfile;
@@ -31,7 +31,7 @@ export interface IrInstruction {
 
 /** A `!prof` node, such as `branch_weights` with its numbers. */
 export interface IrProfile {
-  /** Its strings. */
+  /** The node's string operands. */
   readonly labels: readonly ByteString[];
   readonly values: readonly bigint[];
 }
@@ -51,11 +51,11 @@ export interface IrScope {
 export interface IrFile {
   readonly name: ByteString;
   readonly directory: ByteString;
-  /** In hexadecimal. */
+  /** The checksum in hexadecimal. */
   readonly md5: string | undefined;
 }
 
-/** A call of one of these does no work. */
+/** A call to a debug intrinsic generates no code. */
 export function isDebugIntrinsic(name: ByteString | undefined): boolean {
   return name?.startsWith('llvm.dbg.') === true;
 }

@@ -24,9 +24,9 @@ const PAGE_SIZE = 4096n;
  */
 export abstract class ObjectFile {
   abstract readonly format: ObjectFormat;
-  /** As LLVM names it: `elf64-x86-64`, `Mach-O arm64`. */
+  /** LLVM's name for the format, such as `elf64-x86-64` or `Mach-O arm64`. */
   abstract readonly formatName: string;
-  /** As in a target triple: `x86_64`, `aarch64`, `arm`, `wasm32`, or `unknown`. */
+  /** The name in a target triple, such as `x86_64`, `aarch64`, `arm` or `wasm32`, or else `unknown`. */
   abstract readonly architecture: string;
   abstract readonly kind: ObjectKind;
   abstract readonly encoding: Encoding;
@@ -87,7 +87,7 @@ export abstract class ObjectFile {
     return [];
   }
 
-  /** A section's bytes, decompressed. Empty where the section has none in the file. */
+  /** Returns a section's bytes, decompressed. The result is empty if the file stores none. */
   contents(_section: Section): ByteSource {
     return this.source.slice(0, 0);
   }
@@ -102,12 +102,12 @@ export abstract class ObjectFile {
     return undefined;
   }
 
-  /** What the addresses of one `SymbolKind` count from. It is undefined if they are not addresses in a section. */
+  /** Returns what to add to a symbol of this `SymbolKind` to get its address in its section, if it has one. */
   symbolBase(_kind: number): bigint | undefined {
     return 0n;
   }
 
-  /** Whether the linker keeps one of several definitions of a row of `symbols()`, as for a COMDAT. */
+  /** Whether the linker keeps one copy if several objects define this row of `symbols()`, as with a COMDAT. */
   isMergedByLinker(_row: number): boolean {
     return false;
   }
@@ -129,7 +129,7 @@ export abstract class ObjectFile {
   }
 }
 
-/** Call it before a file's section headers are read. */
+/** Call this before allocating a file's section headers. */
 export function checkSectionCount(source: ByteSource, count: number): void {
   if (count <= MAX_SECTIONS) return;
   throw new InputError({ file: source.name }, `${count} sections are past the limit of ${MAX_SECTIONS}`);
@@ -154,7 +154,7 @@ export interface Permissions {
 
 /** A range that the loader maps or reads. */
 export interface Segment extends Permissions {
-  /** Its name, or its type where it has no name: `__TEXT`, `LOAD`. */
+  /** The segment's name, such as `__TEXT`, or its type, such as `LOAD`, if it has no name. */
   readonly name: ByteString;
   /** Whether it is mapped into memory, unlike a note or a marker. */
   readonly loaded: boolean;
@@ -169,10 +169,10 @@ export interface Segment extends Permissions {
 export type SectionKind = 'code' | 'data' | 'read-only' | 'zero-fill' | 'debug' | 'metadata';
 
 export interface Section extends Permissions {
-  /** Its position in `sections()`, which may differ from the format's own number. */
+  /** The section's position in `sections()`, which may differ from the format's own number. */
   readonly index: number;
   readonly name: ByteString;
-  /** The segment that Mach-O names it by. */
+  /** The name of the Mach-O segment that the section belongs to. */
   readonly segment?: ByteString;
   /** The format's own type: `PROGBITS`, `S_CSTRING_LITERALS`. */
   readonly type: string;
@@ -184,24 +184,24 @@ export interface Section extends Permissions {
   readonly size: bigint;
   readonly alignment: number;
   readonly fileOffset: number;
-  /** The bytes that it takes in the file: 0 for zero-fill. */
+  /** The number of bytes that the section takes in the file, which is 0 for zero-fill. */
   readonly fileSize: number;
 }
 
-/** One run of relocations, as columns. */
+/** One table of relocations, as columns. */
 export interface RelocationTable {
-  /** The name of the section or table that holds them. */
+  /** The name of the section or table that holds the relocations. */
   readonly name: ByteString;
-  /** The index of the section that they patch. Undefined where `offsets` are addresses in the loaded image. */
+  /** The index of the patched section. It is undefined if `offsets` are addresses in the loaded image. */
   readonly section: number | undefined;
   readonly count: number;
   readonly offsets: BigUint64Array;
   readonly types: Uint32Array;
-  /** Undefined where the addends are stored in the patched bytes. */
+  /** This is undefined if the addends are stored in the patched bytes. */
   readonly addends: BigInt64Array | undefined;
   /** The table that `symbols` indexes. */
   readonly symbolTable: SymbolTable | undefined;
-  /** -1 where a relocation names no symbol. */
+  /** Each relocation's row in `symbolTable`, or -1 if it names no symbol. */
   readonly symbols: Int32Array;
   typeName(row: number): string;
   /** The symbol, section or other thing that a relocation refers to. Empty where there is none. */
@@ -209,18 +209,18 @@ export interface RelocationTable {
 }
 
 export interface Import {
-  /** Empty for an import by ordinal. */
+  /** The name is empty for an import by ordinal. */
   readonly name: ByteString;
   readonly library?: ByteString;
   readonly ordinal?: number;
-  /** Where the loader writes its address, in a format that has no relocation for that. */
+  /** The address that the loader writes the import's address to, in a format that has no relocation for that. */
   readonly slot?: bigint;
-  /** A version, a kind, or `weak`: what the format adds. */
+  /** Text that the format adds, such as a version, a kind or `weak`. */
   readonly detail?: string;
 }
 
 export interface Export {
-  /** Empty for an export by ordinal. */
+  /** The name is empty for an export by ordinal. */
   readonly name: ByteString;
   readonly address?: bigint;
   readonly ordinal?: number;

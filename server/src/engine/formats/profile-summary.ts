@@ -9,7 +9,7 @@ const DEFAULT_CUTOFFS: readonly number[] = [
   999_900, 999_990, 999_999,
 ];
 
-/** The `blocks` hottest blocks, each with at least `leastCount`, make up `cutoff` of the total. */
+/** The hottest `blocks` blocks, each with a count of at least `minCount`, make up `cutoff` of the total. */
 export interface Percentile {
   readonly cutoff: number;
   readonly leastCount: Count;
@@ -39,7 +39,7 @@ export class ProfileSummary {
     this.frequencies.set(count, (this.frequencies.get(count) ?? 0) + 1);
   }
 
-  /** An instrumented function, whose first counter is taken as its entry. */
+  /** Adds an instrumented function, whose first counter is taken as its entry count. */
   addCounters(counters: readonly Count[]): void {
     this.addFunction(counters[0] ?? 0);
     for (let i = 0; i < counters.length; i++) {

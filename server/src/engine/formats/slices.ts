@@ -5,7 +5,7 @@ import { UniversalFile } from './macho/universal';
 import { objectFormatOf } from './registry';
 
 export interface Slice {
-  /** As `-arch` spells it: `x86_64`, `arm64e`. Empty for a processor without such a name. */
+  /** The name for `-arch`, such as `x86_64` or `arm64e`. It is empty for a processor without such a name. */
   readonly arch: string;
   /** A Mach-O file, an archive or bitcode. */
   readonly source: ByteSource;
@@ -20,7 +20,7 @@ export function listSlices(source: ByteSource): Slice[] {
   return file.slices.map((slice) => ({ arch: slice.arch, source: file.contents(slice) }));
 }
 
-/** The slice for `arch`, which may be left out where there is no choice. A file without slices is returned as it is. */
+/** Returns the slice for `arch`, which may be omitted if there is only one. A file without slices is returned as it is. */
 export function pickSlice(source: ByteSource, arch?: string): ByteSource {
   const slices = listSlices(source);
   if (slices.length === 0) return source;

@@ -27,7 +27,7 @@ export class SymbolTable {
   readonly nameLengths: Uint32Array;
   /** Addresses as nm prints them. */
   readonly addresses: BigUint64Array;
-  /** As recorded: 0 where the format records none. */
+  /** Each symbol's recorded size, or 0 if the format records none. */
   readonly sizes: BigUint64Array;
   /** Indexes into `ObjectFile.sections()`, or `NO_SECTION`. */
   readonly sections: Int32Array;
@@ -52,7 +52,7 @@ export class SymbolTable {
     this.letters = new Uint8Array(count);
   }
 
-  /** A table whose names do not stand in one string table. */
+  /** Makes a table from names that are not stored in one string table. */
   static named(names: readonly ByteString[]): SymbolTable {
     const table = new SymbolTable(names.length, Buffer.from(names.join(''), 'latin1'));
     let start = 0;

@@ -3,11 +3,11 @@ import { ElfFile } from '../formats/elf/file';
 import type { ObjectFile, Section } from '../formats/object-file';
 
 export interface FirmwareTotals {
-  /** All that is stored: code, constants, the first values of data, and the gaps that align them. */
+  /** Everything that is stored: code, constants, the initial values of data, and the alignment gaps between them. */
   readonly flash: bigint;
-  /** `data` and `bss`, without what is reserved. */
+  /** The sum of `data` and `bss`, which excludes the reserved sections. */
   readonly ram: bigint;
-  /** What is copied from flash at start, be it variables or code. */
+  /** The variables and code that are copied from flash at startup. */
   readonly data: bigint;
   readonly bss: bigint;
   /** Room that the linker script sets aside, such as a heap or a stack. `size` counts it as bss. */
@@ -17,7 +17,7 @@ export interface FirmwareTotals {
 const MICROCONTROLLER = /^(arm|riscv32|avr|msp430|xtensa)/;
 const HOSTED_SECTION = /^\.note\.(ABI-tag|go\.buildid|android\.ident|tag|\w+bsd\.ident)$/;
 
-/** Undefined for a program that an operating system loads. */
+/** Returns undefined for a program that an operating system loads. */
 export function firmwareTotals(file: ObjectFile): FirmwareTotals | undefined {
   if (!(file instanceof ElfFile) || !isFirmware(file)) return undefined;
   const copied = file.segments().filter(({ loaded, address, loadAddress }) => loaded && address !== loadAddress);

@@ -3,9 +3,9 @@ import type { SizePart } from './size-parts';
 
 export interface SizeChange {
   readonly region: ByteString;
-  /** Undefined for a whole region, and for its bytes that no symbol claims. */
+  /** This is undefined for a whole region, and for the bytes of a region that belong to no symbol. */
   readonly symbol: ByteString | undefined;
-  /** Undefined where that build does not have it. */
+  /** A size is undefined if that build lacks the symbol or region. */
   before: number | undefined;
   after: number | undefined;
 }
@@ -13,7 +13,7 @@ export interface SizeChange {
 /** What differs between builds of one function: Rust's hash, and the suffix that LTO gives a local name. */
 const UNSTABLE = /17h[\da-f]{16}(?=E)|\.llvm\.\d+$/g;
 
-/** Everything in either build, the largest change first. The changes add up to the change of the whole. */
+/** Lists everything in either build, largest change first. The changes add up to the change in total size. */
 export function sizeChanges(
   before: readonly SizePart[],
   after: readonly SizePart[],

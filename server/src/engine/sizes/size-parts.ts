@@ -1,4 +1,4 @@
-// Gives each byte of a file, or of its image in memory, to exactly one part.
+// Assigns each byte of a file, or of its image in memory, to exactly one part.
 import { asByteString, type ByteString } from '../bytes/byte-string';
 import { attempt, InputError } from '../bytes/error';
 import type { ObjectFile, Section, SectionKind } from '../formats/object-file';
@@ -7,10 +7,10 @@ import { fullestSymbols, SymbolRanges } from '../symbols/symbol-ranges';
 export type Measure = 'file' | 'memory';
 
 export interface SizePart {
-  /** A section's name, or in brackets what lies outside all sections. */
+  /** A section's name, or a description in brackets for bytes outside all sections. */
   readonly region: ByteString;
   readonly kind: SectionKind | 'other';
-  /** Undefined for the bytes of the region that no symbol claims. */
+  /** This is undefined for the bytes of the region that belong to no symbol. */
   readonly symbol?: ByteString;
   readonly address?: bigint;
   readonly size: number;
@@ -29,7 +29,7 @@ const SECTION_FAMILY =
 /** A larger gap than the largest page is not there for alignment. */
 const MAX_PADDING = 1 << 16;
 
-/** Where sections or symbols overlap, the one that starts first has the bytes. */
+/** Where sections or symbols overlap, the bytes count for the one that starts first. */
 export function sizeParts(file: ObjectFile, measure: Measure): SizePart[] {
   const table = attempt(() => fullestSymbols(file));
   const extents = table instanceof InputError ? undefined : new SymbolRanges(file, table);

@@ -58,7 +58,7 @@ export function segmentTotals(file: MachOFile, { excludePageZero = false } = {})
   return totals;
 }
 
-/** Every section but the tables that only a linker reads. */
+/** Returns the size of every section except the tables that only a linker reads. */
 export function sectionSizes(file: ObjectFile): SectionSize[] {
   return file
     .sections()
@@ -86,7 +86,7 @@ function columnOf(file: ObjectFile, section: Section): keyof SizeTotals | undefi
   return section.kind === 'zero-fill' || isReserved ? 'bss' : undefined;
 }
 
-/** Of a PE image's section, only what the file stores is counted. */
+/** For a section of a PE image, only the bytes that the file stores are counted. */
 function countedSize(file: ObjectFile, section: Section): bigint {
   if (!(file instanceof CoffFile && file.image)) return section.size;
   const { virtualSize, sizeOfRawData } = file.sectionHeaders[section.index];

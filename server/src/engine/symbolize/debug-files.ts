@@ -1,4 +1,4 @@
-// Finds the file that holds a binary's DWARF, where the binary does not.
+// Finds the separate file that holds a binary's DWARF.
 import * as path from 'node:path';
 import { toText } from '../bytes/byte-string';
 import { crc32Of } from '../bytes/crc32';
@@ -40,7 +40,7 @@ export function debugLinkName(binary: ObjectFile): string | undefined {
   return link && toText(link.cString());
 }
 
-/** The file into which dwz moved what `holder` shares with others, as `.gnu_debugaltlink` or `.debug_sup` names it. */
+/** Finds the file into which dwz moved shared DWARF, as named by `.gnu_debugaltlink` or `.debug_sup`. */
 export function findSupplement(holder: ObjectFile, search: DebugSearch): Dwarf | undefined {
   const link = supplementLink(holder);
   if (!link) return undefined;
@@ -95,7 +95,7 @@ function withBuildId(file: string, id: Buffer, binary: ObjectFile, search: Debug
   return undefined;
 }
 
-/** Every file of every bundle that may be the binary's: beside it, or beside the app or framework that holds it. */
+/** Yields the files of every dSYM bundle beside the binary, or beside the app or framework that contains it. */
 function* dsymFiles(binary: ObjectFile, search: DebugSearch): Generator<string> {
   const { dsymHints = [], folders = [] } = search.options;
   const own = path.resolve(binary.source.name);

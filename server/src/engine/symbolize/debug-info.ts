@@ -1,18 +1,18 @@
-// What a source of debug info answers, whatever its format. Addresses are those that the file was linked at.
+// The interface over all formats of debug info. Addresses are link-time addresses.
 import type { ByteString } from '../bytes/byte-string';
 
 /** One function of an inline chain. */
 export interface Frame extends FunctionInfo, Position {
-  /** Mangled. Undefined for an inlined C function, which has only a name. */
+  /** The mangled name. It is undefined for an inlined C function, which has only a `name`. */
   readonly linkageName: ByteString | undefined;
   readonly startAddress: bigint | undefined;
 }
 
-/** What the source says of a function. */
+/** A function's name and declaration in the source. */
 export interface FunctionInfo {
-  /** As the source spells it, without scope or parameters. Undefined where only a symbol is known. */
+  /** The name in the source, without scope or parameters. It is undefined if only a symbol is known. */
   readonly name: ByteString | undefined;
-  /** Where it is declared. */
+  /** The file in which the function is declared. */
   readonly startFile: ByteString | undefined;
   readonly startLine: number;
 }
@@ -32,11 +32,11 @@ export interface Position extends Declaration {
  * for the innermost line, column and discriminator.
  */
 export interface Tracker extends Pick<Position, 'line' | 'column' | 'discriminator'> {
-  /** True only if nothing else differs from the address before. It is quickest with rising addresses. */
+  /** Returns true only if nothing else differs from the previous address. It is fastest with ascending addresses. */
   moveTo(address: bigint): boolean;
   /**
-   * As `Module.frames`, but the outermost function is known only by its symbol, which saves reading its DIEs.
-   * Undefined where a line, a function or a symbol is missing.
+   * Like `Module.frames`, but names the outermost function only by its symbol, which saves reading its DIEs.
+   * Returns undefined if a line, a function or a symbol is missing.
    */
   namedFrames(): Frame[] | undefined;
 }
@@ -49,16 +49,16 @@ export interface Declaration {
 export interface LocalVariable extends Declaration {
   readonly functionName: ByteString | undefined;
   readonly name: ByteString | undefined;
-  /** From the frame base, where the variable lives on the stack. */
+  /** The offset from the frame base, if the variable lives on the stack. */
   readonly frameOffset: number | undefined;
   readonly size: number | undefined;
-  /** HWASan's. */
+  /** The offset of the variable's HWASan tag. */
   readonly tagOffset: number | undefined;
 }
 
 export interface AddressRange {
   readonly start: bigint;
-  /** Not part of the range. */
+  /** The end is exclusive. */
   readonly end: bigint;
 }
 
@@ -68,9 +68,9 @@ export interface CompileUnit {
   readonly ranges: readonly AddressRange[];
 }
 
-/** The instructions that one place in the source made. For inlined code, that is the innermost place. */
+/** A run of instructions from one source position. For inlined code, that is the innermost position. */
 export interface LineRow extends Declaration {
-  /** In bytes, from the start of the range that was asked for. */
+  /** The offset in bytes from the start of the requested range. */
   readonly offset: number;
   readonly size: number;
   readonly column: number;
@@ -90,7 +90,7 @@ export interface Note {
 }
 
 export interface LookupOptions {
-  /** For frames and rows. `relative` leaves out the folder in which the compiler ran, and `base` every folder. */
+  /** How frames and rows give paths. `relative` leaves out the compilation folder, and `base` every folder. */
   readonly paths?: 'absolute' | 'relative' | 'base';
   /** For an instruction without a line, take that of the nearest before it. */
   readonly skipLineZero?: boolean;
@@ -99,16 +99,16 @@ export interface LookupOptions {
 /** No method throws for damaged input: it answers what it can, and reports a `Note` to whoever opened it. */
 export interface DebugInfo {
   readonly format: 'dwarf' | 'debug-map' | 'pdb';
-  /** The file that it comes from. */
+  /** The path of the file that holds the debug info. */
   readonly file: string;
-  /** The inline chain, innermost first. Empty where nothing is known. `section` matters only in an object file. */
+  /** Returns the inline chain, innermost first, or [] if nothing is known. `section` matters only in an object file. */
   frames(address: bigint, section?: number): Frame[];
   /** Where the global variable that holds an address is declared. */
   declaration(address: bigint, section?: number): Declaration | undefined;
   /** The variables of the innermost function at an address, and of all that is inlined into it. */
   locals(address: bigint, section?: number): LocalVariable[];
   compileUnits(): CompileUnit[];
-  /** The rows that cover a function's range, cut to it, in order of address. */
+  /** Returns the rows that cover a function's range, clipped to that range and sorted by address. */
   lineRows(range: AddressRange, section?: number): LineRow[];
   /** What is missing from the answer for one address. */
   notesAt(address: bigint, section?: number): Note[];

@@ -22,9 +22,9 @@ import { lowest, NO_VALUE, RangeMap } from './range-map';
 
 /** An object file that went into the binary. */
 interface Input {
-  /** `path`, or `archive(member)`. */
+  /** Either `path` or `archive(member)`. */
   readonly name: string;
-  /** In seconds. 0 where the linker was told to leave times out. */
+  /** The modification time in seconds, or 0 if the linker was told to leave times out. */
   readonly modified: number;
   readonly source: ByteString;
   opened?: OpenInput | Note;

@@ -8,11 +8,11 @@ import type { LookupOptions, Note } from './debug-info';
 export interface SearchOptions {
   /** Folders with a `.build-id` tree, or with a copy of the binary's own path. By default, `/usr/lib/debug`. */
   readonly debugFolders?: readonly string[];
-  /** Stands in for `/usr/lib/debug` when a `.gnu_debuglink` is followed. */
+  /** This replaces `/usr/lib/debug` when a `.gnu_debuglink` is followed. */
   readonly fallbackDebugFolder?: string;
   /** More folders in which any companion file may lie under its own name. */
   readonly folders?: readonly string[];
-  /** Files to try first, such as a download from debuginfod. One counts only if its build ID is the binary's. */
+  /** Files to try first, such as a download from debuginfod. A file is used only if its build ID is the binary's. */
   readonly debugFiles?: readonly string[];
   /** `.dSYM` bundles to try besides the one next to the binary. */
   readonly dsymHints?: readonly string[];
@@ -31,7 +31,7 @@ export function buildIdPaths(id: Buffer, { debugFolders }: SearchOptions): strin
     : folders.map((folder) => path.join(folder, '.build-id', hex.slice(0, 2), `${hex.slice(2)}.debug`));
 }
 
-/** What the search for one binary's companion files has to work with. */
+/** The context of a search for one binary's separate debug files. */
 export class DebugSearch {
   constructor(
     readonly files: FileSystem,
@@ -44,7 +44,7 @@ export class DebugSearch {
     return this.files.stat(file)?.kind === 'file';
   }
 
-  /** The first thing that `accept` makes of the candidates that exist. A damaged one is noted and passed over. */
+  /** Returns the first result of `accept` among the candidates that exist. A damaged file is reported and skipped. */
   first<T>(candidates: Iterable<string>, accept: (file: string) => T | undefined): T | undefined {
     for (const file of new Set(candidates)) {
       const found = this.isFile(file) ? this.guard(() => accept(file)) : undefined;
@@ -57,7 +57,7 @@ export class DebugSearch {
     return openObject(this.files.open(file));
   }
 
-  /** Where a file may be that the build recorded at `recorded`, now that the binary may have moved. */
+  /** Returns the paths to try for a file that the build recorded as `recorded`, given that the binary may have moved. */
   nearby(recorded: string, binary: string): string[] {
     const home = path.dirname(binary);
     const name = path.win32.basename(recorded);

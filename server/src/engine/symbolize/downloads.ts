@@ -1,10 +1,10 @@
 import type { Module } from './module';
 
-/** Gives the path of a local copy of the debug file with that build ID, where one can be had. */
+/** Returns the path of a local copy of the debug file with that build ID, if it can be downloaded. */
 export type DebugFileFetcher = (buildId: Buffer) => Promise<string | undefined>;
 
 /**
- * Opens a module, and again with whatever `fetch` finds of what it lacks: its debug file, then that file's dwz
+ * Opens a module, and reopens it with each missing file that `fetch` finds: first its debug file, then that file's dwz
  * supplement. `open` passes `debugFiles` on to the `Module`.
  */
 export async function openWithDownloads(

@@ -120,7 +120,7 @@ export class DwarfInfo implements DebugInfo {
     return lookup instanceof UnitLookup ? lookup.notes : lookup ? [lookup] : [];
   }
 
-  /** `place` is in the `AddressSpace`. */
+  /** `place` is an address that the `AddressSpace` has converted to a number. */
   lookupAt(place: number): UnitLookup | undefined {
     const lookup = this.lookupOrNoteAt(place);
     return lookup instanceof UnitLookup ? lookup : undefined;
@@ -169,7 +169,7 @@ export class DwarfInfo implements DebugInfo {
       .filter(({ unit }) => unit.header.typeOffset === undefined && unit.root.tag !== TAG.partial_unit);
   }
 
-  /** What `.debug_aranges` lists. Clang writes none, so it may cover some units and not others. */
+  /** Indexes the units that `.debug_aranges` lists. Clang writes no such table, so some units may be missing. */
   private tabledUnits(): { ranges: RangeMap; units: Set<number> } {
     if (this.tabled) return this.tabled;
     const ranges = new RangeMap(keptCopy);

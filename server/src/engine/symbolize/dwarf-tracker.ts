@@ -9,7 +9,7 @@ import type { UnitLookup } from './unit-lookup';
 /** The symbol at an address, and for how many bytes from there it stays the same. */
 export type SymbolReach = (address: bigint) => { symbol: SymbolInfo | undefined; reach: number };
 
-/** Addresses in which the unit and the sequence stay the same. */
+/** A range of addresses within one unit and one line sequence. */
 interface Stretch {
   readonly lookup: UnitLookup;
   readonly table: LineTable;
@@ -17,7 +17,7 @@ interface Stretch {
   readonly end: number;
 }
 
-/** Looks up a unit, a symbol or a scope only once the addresses have passed the end of the one before. */
+/** Looks up a unit, a symbol or a scope only when an address lies past the end of the previous one. */
 export class DwarfTracker implements Tracker {
   line = 0;
   column = 0;

@@ -28,15 +28,15 @@ import { findDebugInfo, type FoundDebugInfo } from './providers';
 import { SymbolIndex, type SymbolInfo, type SymbolLookup } from './symbol-index';
 
 export interface ModuleOptions extends SearchOptions, LookupOptions {
-  /** The slice of a universal binary, as `-arch` spells it. */
+  /** The slice of a universal binary, by its name for `-arch`. */
   readonly arch?: string;
-  /** Leave the outermost function's linkage name as the debug info has it. By default the symbol table's wins. */
+  /** Keep the debug info's linkage name for the outermost function. By default the symbol table's name replaces it. */
   readonly preferDebugNames?: boolean;
   /** Leave memory tags in the addresses of symbols. */
   readonly keepTags?: boolean;
 }
 
-/** A variable, or a function, by an address inside it. */
+/** The variable or function that contains an address. */
 export interface DataSymbol extends Declaration {
   readonly name: ByteString | undefined;
   readonly address: bigint;
@@ -46,7 +46,7 @@ export interface DataSymbol extends Declaration {
 /**
  * A program, library or object file, ready to turn addresses into source. Addresses are those that it was linked at:
  * for a running process, subtract where it was loaded and add `object.imageBase()`.
- * Only the constructor throws, an `InputError`. Later trouble leaves a part of an answer unknown, and adds to `notes`.
+ * Only the constructor throws `InputError`. A later problem leaves part of an answer unknown, and adds to `notes`.
  */
 export class Module {
   readonly object: ObjectFile;
@@ -83,12 +83,12 @@ export class Module {
     return this.search.guard(() => this.object.buildId());
   }
 
-  /** As in a target triple. */
+  /** The architecture's name in a target triple. */
   get architecture(): string {
     return this.object.architecture;
   }
 
-  /** Searched for on first use. Its `file` says where it was found. */
+  /** The debug info is searched for on first use. Its `file` says where it was found. */
   get debugInfo(): DebugInfo | undefined {
     if (this.found === undefined) {
       this.found = findDebugInfo(this.object, this.search) ?? null;
@@ -97,7 +97,7 @@ export class Module {
     return this.found?.info;
   }
 
-  /** The inline chain, innermost first. Without debug info it is the symbol alone; without that, empty. */
+  /** Returns the inline chain, innermost first. Without debug info it holds only the symbol, if there is one. */
   frames(address: bigint, section: number | undefined = this.codeSectionAt(address)): Frame[] {
     const frames = this.debugFrames(address, section);
     const named = this.withSymbol(frames.at(-1), address, section);
@@ -105,7 +105,7 @@ export class Module {
     return frames;
   }
 
-  /** The inline chain as the debug info alone has it. */
+  /** Returns the inline chain from the debug info alone, without names from the symbol table. */
   debugFrames(address: bigint, section: number | undefined = this.codeSectionAt(address)): Frame[] {
     return this.debugInfo?.frames(address, section) ?? [];
   }
@@ -117,7 +117,7 @@ export class Module {
     return this.withSymbol(frame, address, section);
   }
 
-  /** For `frames`, `debugFrames` and `location`. Only a linked file with DWARF has one, without `skipLineZero`. */
+  /** Speeds up `frames`, `debugFrames` and `location`. It needs a linked file with DWARF, and `skipLineZero` off. */
   tracker(): Tracker | undefined {
     const info = this.debugInfo;
     if (this.isRelocatable || this.options.skipLineZero || !(info instanceof DwarfInfo)) return undefined;
@@ -151,7 +151,7 @@ export class Module {
     return best;
   }
 
-  /** By mangled name. Local symbols can share one. */
+  /** Finds symbols by mangled name. Several local symbols can share a name. */
   symbolsNamed(name: ByteString): SymbolInfo[] {
     return (
       this.symbolIndexes()
@@ -168,7 +168,7 @@ export class Module {
     return this.debugInfo?.lineRows(range, section) ?? [];
   }
 
-  /** Why the answer for an address is not whole. Empty where nothing is known to be missing. */
+  /** Explains why the answer for an address is incomplete. The list is empty if nothing is known to be missing. */
   notesAt(address: bigint): Note[] {
     const info = this.debugInfo;
     if (!info) return this.notes;
@@ -191,7 +191,7 @@ export class Module {
   /** `-gline-tables-only` records no linkage names, and a symbol also tells a function's clones apart. */
   private withSymbol(frame: Frame | undefined, address: bigint, section: number | undefined): Frame | undefined {
     const isNamed = (frame?.linkageName ?? frame?.name) !== undefined;
-    // A PDB has already asked its publics, and an image's exports say less.
+    // A PDB lookup has already used the public symbols, which say more than an image's exports.
     if ((isNamed && this.options.preferDebugNames) || this.debugInfo?.format === 'pdb') return frame;
     const symbol = this.symbolAt(address, frame && section);
     if (!symbol) return frame;

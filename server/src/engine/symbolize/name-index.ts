@@ -29,7 +29,7 @@ export class NameIndex {
     }
   }
 
-  /** In no order. */
+  /** Returns the rows in no particular order. */
   rowsNamed(name: string): number[] {
     const { firsts, nexts, hashes, table } = this;
     if (name.length > this.wanted.bytes.length) this.wanted = viewed(Buffer.allocUnsafe(2 * name.length));

@@ -24,7 +24,7 @@ export interface FoundDebugInfo {
 
 type Provider = (binary: ObjectFile, search: DebugSearch) => FoundDebugInfo | undefined;
 
-/** The first that finds something wins. */
+/** The providers are tried in order until one finds debug info. */
 const PROVIDERS: readonly Provider[] = [
   (binary, search) => (hasDwarf(binary) ? { info: openDwarf(binary, binary, search) } : undefined),
   (binary, search) => {

@@ -1,12 +1,12 @@
 import { NumberList } from '../collections/number-list';
 import { countUpTo, risingOrder } from '../collections/sorted';
 
-/** Chooses among the values of the ranges that overlap at a place. `previous` held just before that place. */
+/** Chooses among the values of the ranges that overlap at an address. `previous` is the value just before it. */
 export type Arbiter = (values: readonly number[], previous: number) => number;
 
 export const NO_VALUE = -1;
 
-/** Until then, a scan of the ranges is cheaper than sorting them. */
+/** For this many lookups, scanning the ranges is cheaper than sorting them. */
 const SCANS = 64;
 
 /** Maps ranges of addresses, which may overlap, to numbers that are not negative. Add them all before the first `get`. */
@@ -74,7 +74,7 @@ export class RangeMap {
     const ends = this.ends.items;
     const order = risingOrder(starts);
     const bounds = new NumberList();
-    /** The first `openCount` are the ranges that hold the present place. */
+    /** The first `openCount` entries are the ranges that contain the current address. */
     const open = new Uint32Array(order.length);
     let openCount = 0;
     let previous = NO_VALUE;

@@ -30,7 +30,7 @@ const enum Range {
 export class Scopes {
   private readonly offsets: number[] = [];
   private readonly callers: number[] = [];
-  /** The ranges of inlined calls. Those of one function lie together, inner ones later. */
+  /** The ranges of inlined calls. Each function's ranges are contiguous, with inner calls after outer ones. */
   private readonly ranges = new NumberList();
   /** For each function: the offset of its DIE and, once it has been read, its scope and its part of `ranges`. */
   private readonly bodies: number[] = [];
@@ -73,12 +73,12 @@ export class Scopes {
     return this.unit.dieAt(this.offsets[scope])!;
   }
 
-  /** The scope that an inlined call stands in. */
+  /** Returns the scope that contains an inlined call. */
   caller(scope: number): number {
     return this.callers[scope];
   }
 
-  /** Where in `bodies` the function at an address is, with its ranges read. */
+  /** Returns the index in `bodies` of the function at an address, after reading its ranges if necessary. */
   private bodyAt(address: number): number {
     const { bodies } = this;
     let body = this.functions.get(address) | 0;
@@ -145,7 +145,7 @@ export class Scopes {
     }
   }
 
-  /** What was read before the damage stands. */
+  /** Reports damage, and keeps what was read before it. */
   private guard(work: () => void): void {
     const result = attempt(work);
     if (result instanceof InputError) this.report(result);

@@ -10,10 +10,10 @@ import { NO_SECTION, SymbolFlag, SymbolKind, SymbolTable } from '../formats/symb
 import { NameIndex } from './name-index';
 
 export interface SymbolInfo {
-  /** Mangled, and without the underscore that Mach-O puts before every name. */
+  /** The mangled name, without the format's `symbolPrefix`. */
   readonly name: ByteString;
   readonly address: bigint;
-  /** 0 where it is unknown. Such a symbol reaches to the next. */
+  /** The size is 0 if it is unknown. Such a symbol extends to the next one. */
   readonly size: bigint;
   /** The source file that an ELF symbol table names for a local symbol. */
   readonly file: ByteString | undefined;
@@ -24,7 +24,7 @@ export interface SymbolInfo {
 export type SymbolLookup = Pick<SymbolIndex, 'at' | 'named'>;
 
 interface Described extends SymbolInfo {
-  /** Where it stops holding addresses, in the `AddressSpace`. */
+  /** The symbol's exclusive end, as a number in the `AddressSpace`. */
   readonly limit: number;
 }
 
@@ -34,17 +34,17 @@ interface Sorted {
   readonly starts: Float64Array;
 }
 
-/** Says which rows do not count. */
+/** Returns true for the rows that a lookup must skip. */
 type Exclusion = ((row: number) => boolean) | undefined;
 
-/** Sets of bits. */
+/** These are bit sets of the symbol types and kinds that name code or data. */
 const ELF_TYPES = (1 << STT.NOTYPE) | (1 << STT.OBJECT) | (1 << STT.FUNC) | (1 << STT.GNU_IFUNC);
 const KINDS = (1 << SymbolKind.Function) | (1 << SymbolKind.Data) | (1 << SymbolKind.ThreadLocal);
 /** HWASan puts a tag in the top byte of a global's address. */
 const TAGGING_ARCHITECTURES = ['aarch64', 'aarch64_be', 'riscv64', 'x86_64'];
 const TAG_BITS = 8;
 
-/** Until then, a scan of the symbols is cheaper than sorting them. */
+/** For this many lookups, scanning the symbols is cheaper than sorting them. */
 const SCANS = 128;
 const NO_ROW = -1;
 
@@ -57,7 +57,7 @@ export class SymbolIndex {
   /** Each of ELF's file symbols names the source of the local symbols after it. */
   private files: { rows: readonly number[]; names: (ByteString | undefined)[] } | undefined;
   private readonly sizes: Uint32Array;
-  /** Set where tags are kept and some symbol has one. Places never do, since they would not be exact. */
+  /** This is set if tags are kept and some symbol has one. `places` never holds tags, which would make it inexact. */
   private readonly taggedAddresses: Uint32Array | undefined;
   private readonly described: (Described | undefined)[];
   private scans = 0;
@@ -83,13 +83,13 @@ export class SymbolIndex {
   at(address: bigint, section?: number): SymbolInfo | undefined {
     const place = this.placeOf(address);
     const excludes = this.exclusion(address, section);
-    // Of the symbols at one address the largest counts, and of those the last.
+    // Among the symbols at one address, the largest is chosen, and among equally large ones the last.
     const row = !this.sorted && this.scans++ < SCANS ? this.scan(place, excludes) : this.search(place, excludes);
     const symbol = row === NO_ROW ? undefined : this.describe(row);
     return symbol && place < symbol.limit ? symbol : undefined;
   }
 
-  /** For how many bytes from an address `at` surely gives the same. */
+  /** Returns a number of bytes from `address` over which `at` is sure to give the same symbol. */
   reach(address: bigint): number {
     const place = this.placeOf(address);
     const { starts } = this.byAddress();
@@ -99,7 +99,7 @@ export class SymbolIndex {
     return Math.min(after < starts.length ? starts[after] : Infinity, limit > place ? limit : Infinity) - place;
   }
 
-  /** By address. Local symbols can share a name. */
+  /** Returns the symbols with that name, sorted by address. Several local symbols can share a name. */
   named(name: ByteString): SymbolInfo[] {
     const { places } = this;
     this.byName ??= new NameIndex(this.table, placedRows(places));

@@ -9,7 +9,7 @@ interface SourceLine {
 
 const CODE_LETTERS = [...'tT'].map((letter) => letter.charCodeAt(0));
 
-/** Where each symbol of a table stands in the source: its definition or, for an undefined one, its first use. */
+/** Finds each symbol's source line: that of its definition or, for an undefined symbol, of its first use. */
 export function symbolLines(module: Module, table: SymbolTable): (row: number) => SourceLine | undefined {
   const isRelocatable = module.object.kind === 'relocatable';
   let uses: Map<ByteString, [offset: bigint, section: number]> | undefined;

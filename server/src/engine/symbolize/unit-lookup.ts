@@ -21,7 +21,7 @@ import { NO_SCOPE, Scopes } from './scopes';
 export interface UnitContext {
   readonly options: LookupOptions;
   readonly isLive: Liveness;
-  /** The split unit that a skeleton stands for, or why it cannot be had. */
+  /** Returns the split unit for a skeleton unit, or a note that says why it is unavailable. */
   readonly findSplit: (skeleton: Unit) => Unit | Note;
   readonly report: (note: Note) => void;
 }
@@ -35,7 +35,7 @@ interface ScopeInfo {
 
 const UNKNOWN_SCOPE: ScopeInfo = { described: UNKNOWN_FRAME, startAddress: undefined };
 
-/** Answers for the addresses of one compile unit. Its line table and its DIEs each fail alone. */
+/** Looks up the addresses of one compile unit. Damage to its line table does not affect its DIEs, nor the reverse. */
 export class UnitLookup {
   readonly notes: Note[] = [];
   private table: LineTable | null | undefined;
@@ -44,9 +44,9 @@ export class UnitLookup {
   private entries: Unit | undefined;
   private readonly paths: (ByteString | undefined)[] = [];
   private readonly scopeInfos: (ScopeInfo | undefined)[] = [];
-  /** By scope: where an inlined call stands. */
+  /** The call site of each inlined scope. */
   private readonly callSites: (Position | undefined)[] = [];
-  /** By the offset of the abstract DIE, which every inlined copy of a function shares. */
+  /** The key is the offset of the abstract DIE, which every inlined copy of a function shares. */
   private readonly origins = new Map<number, Described>();
 
   constructor(
@@ -61,7 +61,7 @@ export class UnitLookup {
     return position.file === undefined ? [] : [frameOf(UNKNOWN_FRAME, undefined, undefined, position)];
   }
 
-  /** The frames from a scope outwards. `outermost` makes the last, in place of its function's DIEs. */
+  /** Returns the frames from a scope outwards. If given, `outermost` makes the last frame without reading DIEs. */
   chain(innermost: number, position: Position, outermost?: (position: Position) => Frame): Frame[] {
     const scopes = this.scopes();
     const frames: Frame[] = [];
@@ -209,7 +209,7 @@ export class UnitLookup {
     this.note({ kind: 'damaged', message: error.message });
   }
 
-  /** One note of a kind says enough about a unit. */
+  /** A unit keeps only the first note of each kind. */
   private note(note: Note): void {
     if (this.notes.some(({ kind }) => kind === note.kind)) return;
     this.notes.push(note);

@@ -8,7 +8,7 @@ import type { Unit } from '../formats/dwarf/unit';
 import type { LocalVariable } from './debug-info';
 import type { UnitLookup } from './unit-lookup';
 
-/** Deeper than any real chain of typedefs, qualifiers and arrays, and an end to a cycle. */
+/** This exceeds any real chain of typedefs, qualifiers and arrays, and it ends a cycle. */
 const DEEPEST_TYPE = 64;
 
 const POINTER_TAGS: readonly number[] = [TAG.pointer_type, TAG.reference_type, TAG.rvalue_reference_type];
@@ -94,7 +94,7 @@ function describeLocal(lookup: UnitLookup, die: Die, owner: Die): LocalVariable 
   };
 }
 
-/** Where an expression is a place in the frame, or a pointer stored there, as for Fortran's arrays. */
+/** Returns the offset if the expression names a stack slot, or a pointer stored in one, as for Fortran's arrays. */
 function frameOffset(expression: Cursor, baseRegister: number | undefined): number | undefined {
   const operation = expression.atEnd ? 0 : expression.u8();
   if (operation !== OP.fbreg && (baseRegister === undefined || operation !== OP.breg0 + baseRegister)) return undefined;

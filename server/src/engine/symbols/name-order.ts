@@ -1,10 +1,10 @@
 import type { SymbolTable } from '../formats/symbol-table';
 import { viewOf } from '../bytes/view';
 
-/** Where each row's name is. A table is one; so are its names with their versions added. */
+/** Locates each row's name. It is either a symbol table, or that table's names with their versions appended. */
 export type NameColumn = Pick<SymbolTable, 'names' | 'nameStarts' | 'nameLengths'>;
 
-/** The most bytes that a double holds exactly beside a count of them. */
+/** A double can hold this many bytes exactly, together with their count. */
 const KEY_BYTES = 6;
 
 /** Sorts `rows` by the bytes of their names, and returns for each row the first position that has its name. */
@@ -79,7 +79,7 @@ class NameSorter {
     return to;
   }
 
-  /** How far, in whole words from `depth`, the names of a range agree. */
+  /** Returns the length of the prefix that the names in a range share, compared in whole words from `depth`. */
   private sharedLength(start: number, end: number, depth: number): number {
     const { view, rows, starts, lengths } = this;
     const first = starts[rows[start]];

@@ -12,7 +12,7 @@ import type { NameColumn } from './name-order';
 import { type SortColumns, sortSymbols, type SymbolOrder } from './symbol-order';
 
 export interface SymbolQuery {
-  /** The loader's table in place of the linker's, with versions in the names. */
+  /** Lists the dynamic symbol table instead of the static one, with versions in the names. */
   readonly dynamic?: boolean;
   /** Whether to add what Mach-O's dyld info implies. By default, only where the file says that its table lacks some. */
   readonly dyldInfo?: 'add' | 'only' | 'never';
@@ -24,11 +24,11 @@ export interface SymbolQuery {
   readonly noIndirect?: boolean;
   /** Keeps file, section, stab and mapping symbols. */
   readonly debug?: boolean;
-  /** As `debug`, but only on a machine that has mapping symbols. */
+  /** Like `debug`, but only on a machine that has mapping symbols. */
   readonly special?: boolean;
   /** Keeps the symbols of one Mach-O section. */
   readonly section?: { readonly segment: ByteString; readonly name: ByteString };
-  /** By name, unless given. */
+  /** The default is to sort by name. */
   readonly order?: SymbolOrder;
   readonly reverse?: boolean;
 }
@@ -106,7 +106,7 @@ function filterRows(rows: Uint32Array, { flags }: SymbolTable, query: SymbolQuer
   return rows.subarray(0, count);
 }
 
-/** Where the file lacks the section, an index that no symbol has. */
+/** Returns the index of the requested section. If the file lacks it, the result is an index that no symbol has. */
 function sectionOf(file: ObjectFile, { section }: SymbolQuery): number | undefined {
   if (!section || file.format !== 'macho') return undefined;
   const sections = file.sections();

@@ -5,7 +5,7 @@ import { type NameColumn, sortByName } from './name-order';
 
 export type SymbolOrder = 'name' | 'address' | 'size' | 'file';
 
-/** What the keys are read from. */
+/** The columns that hold the sort keys. */
 export interface SortColumns {
   readonly table: SymbolTable;
   readonly names: NameColumn;
@@ -37,7 +37,7 @@ function comparison(order: SymbolOrder, ranks: Uint32Array, { table, sizes }: So
   return (a, b) => name(a, b) || size(a, b) || address(a, b);
 }
 
-/** Sorts each run of one name. Returns false at the first two that no key tells apart, as only a full sort places those. */
+/** Sorts each run of equal names. Returns false if two rows tie on every key, since only a full sort orders those. */
 function orderNamesakes(rows: Uint32Array, ranks: Uint32Array, compare: Compare): boolean {
   for (let start = 0, end = 1; start < rows.length; start = end++) {
     while (end < rows.length && ranks[rows[end]] === start) end++;

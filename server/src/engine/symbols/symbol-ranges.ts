@@ -10,18 +10,18 @@ export interface SymbolRange {
   readonly size: number;
 }
 
-/** The linker's table, or the loader's in a file that was stripped or whose own table is damaged. */
+/** Returns the static symbol table, or the dynamic one if the static table is stripped or damaged. */
 export function fullestSymbols(file: ObjectFile): SymbolTable {
   const table = attempt(() => file.symbols());
   if (!(table instanceof InputError) && table.count > 0) return table;
   return file.dynamicSymbols() ?? file.symbols();
 }
 
-/** Which bytes each symbol stands for. Where no size is recorded, a symbol reaches to the next one. */
+/** The range of bytes that each symbol covers. A symbol without a recorded size extends to the next one. */
 export class SymbolRanges {
   /** Whether the format records sizes, so that a size of 0 means a mere label. */
   readonly hasSizes: boolean;
-  /** From the start of the symbol's section. -1 for a symbol that has no place in one. */
+  /** Each symbol's offset in its section, or -1 if it lies in none. */
   private readonly offsets: Float64Array;
   private readonly sections: readonly Section[];
   private readonly rowsBySection = new Map<number, number[]>();
@@ -50,7 +50,7 @@ export class SymbolRanges {
     }
   }
 
-  /** By offset. Of those at one place, the largest comes first, and then a global one. */
+  /** Returns the rows sorted by offset. At equal offsets, larger symbols come first, and then global ones. */
   rowsIn(section: Section): readonly number[] {
     const rows = this.rowsBySection.get(section.index) ?? [];
     if (this.sortedSections.has(section.index)) return rows;
@@ -73,7 +73,7 @@ export class SymbolRanges {
     return { section, offset, size: next === undefined ? room : this.offsets[next] - offset };
   }
 
-  /** The symbol that holds a place, and how far into it the place is. */
+  /** Returns the symbol that contains an offset of a section, and the offset within that symbol. */
   at(section: Section, offset: number): { row: number; distance: number } | undefined {
     const rows = this.rowsIn(section);
     for (let at = this.firstAfter(rows, offset) - 1; at >= 0; at--) {

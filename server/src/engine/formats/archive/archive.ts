@@ -8,16 +8,16 @@ import { AIX_MAGIC, type ArchiveKind, BSD_NAME_PREFIX, HEADER_SIZE, MAGIC, Speci
 import { MemberHeader } from './header';
 import { type ArchiveIndex, NO_MEMBER, readCoffIndex, readIndex, type StoredIndex } from './symbols';
 
-/** Names can repeat, so a member is known by its position. */
+/** Names can repeat, so a member is identified by its position. */
 export interface ArchiveMember {
   readonly position: number;
-  /** In a thin archive, the file's path from the archive's folder. */
+  /** In a thin archive, this is the file's path relative to the archive's folder. */
   readonly name: ByteString;
   readonly header: MemberHeader;
   /** Where the contents start. A thin archive stores none. */
   readonly offset: number;
   readonly size: number;
-  /** Set where GNU ar put a member of an ordinary archive in a thin one: its header's offset in the archive `name`. */
+  /** GNU ar can put a member of an ordinary archive in a thin one. This is its header's offset in the archive `name`. */
   readonly nestedAt?: number;
 }
 
@@ -34,9 +34,9 @@ export function isArchive(head: Buffer): boolean {
 /** A static library. Opening reads the members' headers, and none of their contents. */
 export class Archive {
   readonly thin: boolean;
-  /** Without the index and the table of long names. */
+  /** The ordinary members, which excludes the symbol index and the table of long names. */
   readonly members: ArchiveMember[] = [];
-  /** What ended the list of members early. Those before the damage can still be read. */
+  /** The error that ended the list of members early. The members before the damage can still be read. */
   readonly damage: InputError | undefined;
   private dialect: ArchiveKind = 'gnu';
   private indexContents: ByteSource | undefined;
@@ -77,7 +77,7 @@ export class Archive {
     return contents.slice(0, contents.size, name);
   }
 
-  /** The file that a member of a thin archive stands for. */
+  /** Returns the path of the file that a member of a thin archive refers to. */
   pathOf(member: ArchiveMember): string {
     const name = toText(member.name);
     const folder = path.dirname(this.source.name);
@@ -85,12 +85,12 @@ export class Archive {
     return path.isAbsolute(name) || folder === '.' ? name : `${folder}/${name}`;
   }
 
-  /** Undefined where the archive has none. */
+  /** Returns the symbol index, or undefined if the archive has none. */
   index(): ArchiveIndex | undefined {
     return this.indexContents && this.byPosition(readIndex(this.indexContents, this.dialect));
   }
 
-  /** The second index of a library for ARM64EC, which lists what its x64-compatible side defines. */
+  /** Returns the second index of an ARM64EC library, which lists the symbols that its x64-compatible code defines. */
   ecIndex(): ArchiveIndex | undefined {
     if (!this.indexContents || !this.ecIndexContents) return undefined;
     return this.byPosition(readCoffIndex(this.ecIndexContents, this.indexContents));

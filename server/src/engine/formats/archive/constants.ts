@@ -18,7 +18,7 @@ export const HeaderField = {
   size: { start: 48, width: 10 },
 } as const;
 
-/** In front of the length of a name that BSD stores between the header and the contents. */
+/** In BSD archives, this is followed by the length of a name that is stored between the header and the contents. */
 export const BSD_NAME_PREFIX = '#1/';
 
 /** The names of the members that belong to the archive itself. */
@@ -39,7 +39,7 @@ export function isDarwin(kind: ArchiveKind): boolean {
   return kind === 'darwin' || kind === 'darwin64';
 }
 
-/** The width of the numbers in the index. */
+/** Returns the size in bytes of the numbers in the symbol index. */
 export function indexWordSize(kind: ArchiveKind): 4 | 8 {
   return kind === 'gnu64' || kind === 'darwin64' ? 8 : 4;
 }

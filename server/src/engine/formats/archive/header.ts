@@ -31,7 +31,7 @@ export class MemberHeader {
     return this.field('name');
   }
 
-  /** It includes a name stored in BSD's way. */
+  /** The size of the contents, including a BSD long name if there is one. */
   get size(): number {
     return this.number('size');
   }

@@ -6,7 +6,7 @@ import { type ArchiveKind, indexWordSize, isBsdLike, isDarwin, SpecialName } fro
 /** The symbols that an object defines for others. */
 export interface Definitions {
   readonly count: number;
-  /** End to end, each with its NUL, as an index holds them. */
+  /** The NUL-terminated names, concatenated as in an index. */
   readonly names: Buffer;
 }
 
@@ -18,7 +18,7 @@ export interface MemberDefinitions extends Definitions {
 /** What an archive's index is made from. */
 export interface IndexContents {
   readonly index: readonly MemberDefinitions[];
-  /** For the `coff` dialect alone. */
+  /** Only the `coff` dialect has an ARM64EC index. */
   readonly ecIndex?: readonly MemberDefinitions[];
   /** Whether any member is an object, even one that defines nothing. */
   readonly hasObjects: boolean;
@@ -28,11 +28,11 @@ export interface IndexContents {
 export interface SpecialMember {
   readonly name: string;
   readonly size: number;
-  /** `offsets` are those of the members' headers. The result is the contents, in parts. */
+  /** Returns the contents as a list of buffers. `offsets` holds the offset of each member's header. */
   encode(offsets: readonly number[]): Buffer[];
 }
 
-/** Solaris's tools refuse a library of objects without an index, so LLVM writes one with this for its names. */
+/** Solaris's tools refuse a library of objects without an index, so LLVM writes an empty one with this string table. */
 const NO_NAMES = Buffer.alloc(3);
 const BSD_ALIGNMENT = 8;
 
@@ -44,7 +44,7 @@ export function namesOf({ names }: Definitions): ByteString[] {
   return names.toString('latin1').split('\0').slice(0, -1).map(asByteString);
 }
 
-/** The members that come first. */
+/** Returns the symbol index members, which come first in the archive. */
 export function indexMembers(kind: ArchiveKind, contents: IndexContents, memberCount: number): SpecialMember[] {
   const { index, hasObjects } = contents;
   // Apple's linker refuses any archive without an index.
@@ -57,7 +57,7 @@ export function indexMembers(kind: ArchiveKind, contents: IndexContents, memberC
   return kind === 'coff' ? [first, coffIndex(index, memberCount)] : [first];
 }
 
-/** The member that follows the long names in a library for ARM64EC. */
+/** Returns the ARM64EC index member, if there is one. It follows the table of long names. */
 export function ecIndexMembers({ ecIndex }: IndexContents): SpecialMember[] {
   if (!ecIndex?.length) return [];
   const sorted = encodeSorted(ecIndex);
@@ -67,7 +67,7 @@ export function ecIndexMembers({ ecIndex }: IndexContents): SpecialMember[] {
 interface IndexTable {
   readonly index: readonly MemberDefinitions[];
   readonly count: number;
-  /** The parts of the table of names. */
+  /** The buffers that make up the string table. */
   readonly names: readonly Buffer[];
   readonly namesSize: number;
 }

@@ -3,7 +3,7 @@ import { Cursor } from '../../bytes/cursor';
 import type { ByteSource } from '../../bytes/source';
 import { type ArchiveKind, indexWordSize, isBsdLike } from './constants';
 
-/** Which member defines each symbol, as columns in the order stored. */
+/** Says which member defines each symbol, as columns in the stored order. */
 export interface ArchiveIndex {
   readonly names: readonly ByteString[];
   /** Positions in the list of members, or `NO_MEMBER` where no member starts at the recorded offset. */
@@ -12,7 +12,7 @@ export interface ArchiveIndex {
 
 export const NO_MEMBER = -1;
 
-/** An index as stored, which knows members by the offsets of their headers. */
+/** An index as it is stored, which identifies members by the offsets of their headers. */
 export interface StoredIndex {
   readonly names: ByteString[];
   readonly offsets: number[];

@@ -19,13 +19,13 @@ import { encodeHeader, type MemberAttributes } from './header';
 import { type Definitions, ecIndexMembers, type IndexContents, indexMembers, type SpecialMember } from './index-writer';
 
 export interface NewMember {
-  /** In a thin archive, the file's path from the archive's folder. */
+  /** In a thin archive, this is the file's path relative to the archive's folder. */
   readonly name: ByteString;
   readonly contents: ByteSource;
   readonly attributes: MemberAttributes;
-  /** As in `ArchiveMember`. */
+  /** See `ArchiveMember.nestedAt`. */
   readonly nestedAt?: number;
-  /** What an object that is not for Windows defines, where that is known without reading it. */
+  /** The symbols that the member defines, if they are known without reading it. It is never set for a Windows object. */
   readonly definitions?: Definitions;
 }
 
@@ -36,7 +36,7 @@ export interface ArchiveSettings {
   readonly time: number | undefined;
 }
 
-/** Collects the symbols for a dialect. Microsoft's differs, and gives way to GNU's where it cannot serve. */
+/** Collects the symbols for a dialect. The COFF index differs, and the writer falls back to GNU's if it does not fit. */
 export type Indexer = (kind: ArchiveKind) => IndexContents;
 
 /** A member with the bytes around it. */
@@ -68,7 +68,7 @@ export function writeArchive(
   copyInto(sink, assembleArchive(members, settings, indexer).toSource(''));
 }
 
-/** What `writeArchive` writes, without reading the members yet. */
+/** Returns the bytes that `writeArchive` would write, without reading the members yet. */
 export function assembleArchive(
   members: readonly NewMember[],
   settings: ArchiveSettings,
@@ -86,7 +86,7 @@ export function assembleArchive(
 class Layout {
   private readonly entries: Entry[] = [];
   private readonly front: FrontEntry[];
-  /** Of each member's header. */
+  /** The offset of each member's header. */
   private readonly offsets: number[];
   private longNames = '';
   private readonly longNameOffsets = new Map<ByteString, number>();

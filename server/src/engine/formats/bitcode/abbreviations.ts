@@ -12,7 +12,7 @@ export interface Field {
 /** A record's layout: its code and operands, then at most one array or blob. */
 export interface Abbreviation {
   readonly scalars: readonly Field[];
-  /** The array's element, or a field of the encoding `Blob`. */
+  /** The encoding of the array's elements, or an operand whose encoding is `Blob`. */
   readonly tail: Field | undefined;
 }
 
@@ -29,7 +29,7 @@ export function readAbbreviation(bits: BitCursor): Abbreviation {
   const scalars = tailStart < 0 ? fields : fields.slice(0, tailStart);
   const [first, ...rest] = fields.slice(scalars.length);
   const isBlob = first?.encoding === Encoding.Blob && rest.length === 0;
-  // Literal elements would take no bits, however many there were.
+  // An array of literals is refused, since any number of elements would take no bits.
   const isArray =
     first?.encoding === Encoding.Array &&
     rest.length === 1 &&

@@ -20,7 +20,7 @@ export class BitCursor {
     return (this.end - this.byte) * 8 - this.bit;
   }
 
-  /** In bits. */
+  /** The position in bits from the start of `bytes`. */
   get position(): number {
     return this.byte * 8 + this.bit;
   }
@@ -29,7 +29,7 @@ export class BitCursor {
     return new InputError(this.here(), reason);
   }
 
-  /** A field of up to 32 bits. */
+  /** Reads a fixed-width field of up to 32 bits. */
   fixed(width: number): number {
     if (width > this.remainingBits) throw this.truncated();
     const { bytes, byte, bit } = this;
@@ -41,7 +41,7 @@ export class BitCursor {
     return width === 32 ? value >>> 0 : value & ~(-1 << width);
   }
 
-  /** A number in chunks whose top bit says that another follows. Exact below 2^53. */
+  /** Reads a variable-width integer, in which each chunk's top bit says that another follows. It is exact below 2^53. */
   vbr(width: number): number {
     const more = width === 32 ? TWO_TO_THE_32 / 2 : 1 << (width - 1);
     let value = 0;
@@ -53,7 +53,7 @@ export class BitCursor {
     throw this.error('a number is wider than 64 bits');
   }
 
-  /** Reads again, exactly, the number that `vbr` read from `position`. */
+  /** Rereads the variable-width integer at `position` as an exact bigint. */
   exactVbr(position: number, width: number): bigint {
     const again = new BitCursor(this.bytes, this.place, Math.floor(position / 8), this.end);
     again.bit = position % 8;
@@ -71,7 +71,7 @@ export class BitCursor {
     this.bit = 0;
   }
 
-  /** Passes over whole bytes, from a word's boundary. Returns where they start. */
+  /** Skips `count` bytes and returns their offset. The cursor must be at a word boundary. */
   skipBytes(count: number): number {
     if (count * 8 > this.remainingBits) throw this.truncated();
     this.byte += count;

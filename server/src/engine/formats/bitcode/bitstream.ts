@@ -24,7 +24,7 @@ const MAGIC_SIZE = 4;
 const SMALLEST_BLOCK_BITS = 96;
 const UNABBREVIATED: Field = { encoding: Encoding.Vbr, value: 6 };
 
-/** The blocks of a stream that starts with a four-byte magic number. Padding after the last one is ignored. */
+/** Returns the blocks of a stream that starts with a four-byte magic number. Padding after the last block is ignored. */
 export function topLevelBlocks(bytes: Buffer, place: ErrorPlace): Block[] {
   const whole = { id: TOP_LEVEL, bytes, place, start: MAGIC_SIZE, end: bytes.length, abbreviationWidth: 2 };
   const reader = new BlockReader({ ...whole, shared: new Map() });
@@ -38,7 +38,7 @@ export function topLevelBlocks(bytes: Buffer, place: ErrorPlace): Block[] {
  */
 export class BlockReader {
   code = 0;
-  /** Exact below 2^53; `exactOperand` is for values that may be larger. */
+  /** These are exact below 2^53. Use `exactOperand` for a value that may be larger. */
   readonly operands: number[] = [];
   blob: Buffer | undefined;
   /** The nested blocks that come before the current record. */
@@ -54,7 +54,7 @@ export class BlockReader {
     this.abbreviations = [...(block.shared.get(block.id) ?? [])];
   }
 
-  /** Moves to the next record. False at the block's end. */
+  /** Moves to the next record, and returns false at the end of the block. */
   next(): boolean {
     for (;;) {
       if (this.block.id === TOP_LEVEL && this.bits.remainingBits < SMALLEST_BLOCK_BITS) return false;
@@ -70,7 +70,7 @@ export class BlockReader {
     return this.wideOperands.get(index) ?? BigInt(this.operands[index]);
   }
 
-  /** The operands from `start` on, as characters. */
+  /** Returns the operands from `start` on as a string. */
   text(start = 0): ByteString {
     return Buffer.from(this.operands.slice(start)).toString('latin1');
   }
@@ -93,7 +93,7 @@ export class BlockReader {
     else this.shared = new BlockReader(block).readBlockInfo();
   }
 
-  /** Its abbreviations are not its own: they belong to the kind of block that the last SETBID named. */
+  /** The abbreviations in a BLOCKINFO block belong to the kind of block that the last SETBID record named. */
   private readBlockInfo(): Block['shared'] {
     const shared = new Map<number, Abbreviation[]>();
     while (this.next()) {

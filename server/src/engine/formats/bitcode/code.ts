@@ -1,4 +1,4 @@
-// Function bodies, as far as `IrCode` needs them.
+// Reads function bodies, but only the parts that `IrCode` needs.
 import { InputError } from '../../bytes/error';
 import type { ByteSource } from '../../bytes/source';
 import { type IrCode, type IrFunction, type IrInstruction, type IrLocation, isDebugIntrinsic } from '../ir-code';
@@ -64,7 +64,7 @@ class BodyReader {
   private readonly instructions: IrInstruction[] = [];
   private readonly blocks: IrInstruction[][] = [];
   private scope: Pick<ModuleContext, 'constants' | 'metadata'> | undefined;
-  /** Operands name values by their distance from it. */
+  /** The ID of the next value to be defined. Operands refer to values relative to this ID. */
   private nextValue = 0;
 
   constructor(
@@ -151,7 +151,7 @@ class BodyReader {
     }
   }
 
-  /** The callee's type is at `typeAt`, and the callee after it. */
+  /** `typeAt` is the index of the operand that holds the callee's type. The next operand is the callee. */
   private readCall(kind: IrInstruction['kind'], typeAt: number): IrInstruction {
     const { operands } = this.reader;
     const { constants } = this.scope!;
@@ -162,7 +162,7 @@ class BodyReader {
     return constants.isAssembly(value) ? { kind: 'other' } : { kind, callee: constants.functionOf(value) };
   }
 
-  /** A record is pairs of a kind and a node, after an instruction's index unless it is the function's own. */
+  /** Each record lists pairs of a kind and a node. An instruction's record starts with the instruction's index. */
   private readAttachments(metadata: Metadata): Omit<Body, 'blocks'> {
     const own: Omit<Body, 'blocks'> = { subprogram: undefined, profile: undefined };
     for (const block of blocksOf(this.reader.blocks, BlockId.METADATA_ATTACHMENT)) {

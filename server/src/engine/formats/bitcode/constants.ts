@@ -55,7 +55,7 @@ export const TypeCode = {
   FUNCTION: 21,
 } as const;
 
-/** One for each revision of the record. */
+/** Each revision of the inline assembly record has its own code. */
 export const INLINE_ASM_CODES: readonly number[] = [18, 23, 28, 30];
 
 export const MetadataCode = {
@@ -110,7 +110,7 @@ export const CallingConvention = { X86_STDCALL: 64, X86_FASTCALL: 65, X86_VECTOR
 
 export type Linkage = 'external' | 'internal' | 'private' | 'weak' | 'extern_weak' | 'common' | 'available_externally';
 
-/** As a linker sees it: `linkonce` and the ODR forms count as weak. The codes that are missing here are external. */
+/** Maps linkage codes as a linker sees them: `linkonce` and the ODR forms are weak. Any other code is external. */
 export const LINKAGES: Record<number, Linkage | undefined> = {
   1: 'weak',
   3: 'internal',
@@ -129,7 +129,7 @@ export const LINKAGES: Record<number, Linkage | undefined> = {
   19: 'weak',
 };
 
-/** Before LLVM 3.5 this was a linkage, and not a storage class. */
+/** Before LLVM 3.5, dllimport was a linkage and not a storage class. */
 export const LINKAGE_DLLIMPORT = 5;
 export const STORAGE_DLLIMPORT = 1;
 export const VISIBILITY_HIDDEN = 1;

@@ -21,7 +21,7 @@ export class BitcodeFile extends ObjectFile {
   readonly encoding: Encoding;
   override readonly platform: Platform;
   readonly blocks: readonly Block[];
-  /** Usually one. ThinLTO splits a module in two where it has type metadata. */
+  /** There is usually one module, but ThinLTO splits a module in two if it has type metadata. */
   readonly modules: readonly IrModule[];
   private symbolList: IrSymbol[] | undefined;
   private symbolTable: SymbolTable | undefined;
@@ -98,7 +98,7 @@ export class BitcodeFile extends ObjectFile {
     return reader?.next() && reader.code === IDENTIFICATION_STRING ? reader.text() : '';
   }
 
-  /** A string table serves the blocks between it and the one before. */
+  /** A string table applies to all the blocks since the previous string table. */
   private stringsAfter(position: number): Buffer {
     return blobOf(this.blocks.slice(position).find(({ id }) => id === BlockId.STRTAB));
   }

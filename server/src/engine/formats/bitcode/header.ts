@@ -12,7 +12,7 @@ export function isBitcode(head: Buffer): boolean {
   return [MAGIC, WRAPPER_MAGIC].includes(magicOf(head));
 }
 
-/** The stream's top-level blocks. Bitcode for Apple's systems has a wrapper that says where the stream lies. */
+/** Returns the top-level blocks. Bitcode for Apple's systems has a wrapper header that says where the stream lies. */
 export function readBlocks(source: ByteSource): Block[] {
   let offset = 0;
   let { size } = source;

@@ -3,9 +3,9 @@ import { alignUp } from '../../bytes/cursor';
 import { BlockId, CallingConvention, TypeCode } from './constants';
 import { type GlobalValue, type IrModule, recordsOf } from './module';
 
-/** By the letter after `m:` in the data layout. */
+/** The prefix of private symbols for each mangling style, which is the letter after `m:` in the data layout. */
 const PRIVATE_PREFIXES: Record<string, string> = { e: '.L', l: 'L#', m: '$', o: 'L', w: '.L', x: 'L', a: 'L..' };
-/** In front of a name that must reach the object file as it stands. */
+/** A name that starts with this character is not mangled. */
 const VERBATIM = '\x01';
 
 interface TypeRecord {
@@ -22,7 +22,7 @@ export class Mangler {
     this.style = /(?:^|-)m:(.)/.exec(module.dataLayout)?.[1] ?? '';
   }
 
-  /** `name` is the value's own, or one made up for it. */
+  /** `name` is the value's own name, or the one generated for an unnamed value. */
   nameOf(global: GlobalValue, name: string): ByteString {
     return asByteString((global.dllImport ? '__imp_' : '') + this.decorate(global, name));
   }

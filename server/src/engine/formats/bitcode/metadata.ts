@@ -1,11 +1,11 @@
 import type { ByteString } from '../../bytes/byte-string';
 import { MAX_IR_CHAIN_LENGTH } from '../../bytes/limits';
-import { type IrFile, type IrLocation, type IrProfile, type IrScope } from '../ir-code';
+import type { IrFile, IrLocation, IrProfile, IrScope } from '../ir-code';
 import { BitCursor } from './bit-cursor';
 import { type Block, BlockReader } from './bitstream';
 import { MetadataCode as Code } from './constants';
 
-/** A string, or a record that is of use here. Operands that refer to other nodes mostly count from 1, with 0 for none. */
+/** A string, or a record that this reader uses. Most operands that refer to nodes count from 1, with 0 for none. */
 type Node = ByteString | { readonly code: number; readonly operands: readonly number[] } | undefined;
 
 const WITHOUT_ID: readonly number[] = [
@@ -26,7 +26,7 @@ const KEPT: readonly number[] = [
   Code.LEXICAL_BLOCK,
   Code.LEXICAL_BLOCK_FILE,
 ];
-/** Where each kind of scope keeps its file. Its line comes next. */
+/** The index of the file operand in each kind of scope. The line is the next operand. */
 const FILE_OPERANDS: Readonly<Record<number, number>> = {
   [Code.SUBPROGRAM]: 4,
   [Code.LEXICAL_BLOCK]: 2,
@@ -34,7 +34,7 @@ const FILE_OPERANDS: Readonly<Record<number, number>> = {
 };
 const CHECKSUM_MD5 = 1;
 
-/** The metadata of a module, or of a function, whose IDs go on from its module's. */
+/** The metadata of a module or of a function. A function's IDs continue after its module's. */
 export class Metadata {
   private readonly nodes: Node[] = [];
   private readonly firstId: number;

@@ -13,13 +13,13 @@ import {
 
 /** A module's own records. Its types, metadata and function bodies stay undecoded in `blocks`. */
 export interface IrModule {
-  /** From 1 on, instructions refer to values by distance. From 2 on, names stand in the string table. */
+  /** From version 1, instructions use relative value IDs. From version 2, names are in the string table. */
   version: number;
   triple: ByteString;
   dataLayout: ByteString;
   sourceFileName: ByteString;
   assembly: ByteString;
-  /** In the order of their value IDs, which start at 0. */
+  /** The globals are in the order of their value IDs, which start at 0. */
   readonly globals: GlobalValue[];
   /** The function blocks among them are in the order of the functions that `globals` defines. */
   readonly blocks: readonly Block[];
@@ -27,7 +27,7 @@ export interface IrModule {
 
 export interface GlobalValue {
   readonly kind: 'function' | 'variable' | 'alias' | 'ifunc';
-  /** As in the IR, before the target's mangling. */
+  /** The name in the IR, before the target's mangling. */
   name: ByteString;
   readonly typeId: number;
   readonly linkage: Linkage;
@@ -42,7 +42,7 @@ export interface GlobalValue {
   readonly aliasee: number | undefined;
 }
 
-/** Where a kind of record keeps each field, counted from after the name. Old records end early. */
+/** The index of each field in one kind of record, not counting the name. Older records omit the last fields. */
 interface Layout {
   readonly kind: GlobalValue['kind'];
   readonly linkage: number;
@@ -130,7 +130,7 @@ function readGlobal(
   };
 }
 
-/** Before LLVM 5. */
+/** Before LLVM 5, names were stored in a value symbol table. */
 function nameFromValueSymbolTable(module: IrModule): void {
   for (const record of recordsOf(module, BlockId.VALUE_SYMTAB)) {
     const global = module.globals[record.operands[0]];

@@ -11,13 +11,13 @@ export interface IrSymbol {
   /** `SymbolFlag` bits. */
   readonly flags: number;
   readonly executable: boolean;
-  /** Undefined for a symbol of the module's inline assembly. */
+  /** This is undefined for a symbol of the module's inline assembly. */
   readonly global: GlobalValue | undefined;
 }
 
 const KIND_ORDER = ['function', 'variable', 'alias', 'ifunc'] as const;
 
-/** The symbols of the modules' own values, a list for each module. */
+/** Returns, for each module, the symbols of its global values. */
 export function symbolsOfValues(modules: readonly IrModule[]): IrSymbol[][] {
   const ordered = modules.map(({ globals }) =>
     KIND_ORDER.flatMap((wanted) => globals.filter(({ kind }) => kind === wanted)),
@@ -39,7 +39,7 @@ export function symbolsOfValues(modules: readonly IrModule[]): IrSymbol[][] {
   });
 }
 
-/** What a module has besides its values, for bitcode without a symbol table: from before LLVM 5, or without a target. */
+/** Returns the symbols that are not values. Bitcode from before LLVM 5, or without a target, stores no table of them. */
 export function otherSymbols(module: IrModule): IrSymbol[] {
   return [...symbolsOfAssembly(module), ...implicitSymbols(module)];
 }
@@ -85,7 +85,7 @@ function readConstantBases(module: IrModule): number[] {
   return bases;
 }
 
-/** The labels and the names declared global or weak. Finding what instructions refer to would take an assembler. */
+/** Returns the labels and the names declared global or weak. Finding what instructions refer to would take an assembler. */
 function symbolsOfAssembly({ assembly }: IrModule): IrSymbol[] {
   const flagsOfName = new Map<string, number>();
   const statement = /(?:^|;)[ \t]*(?:\.(globl|global|weak)[ \t]+([\w.$]+)|([A-Za-z_][\w.$]*):)/gm;

@@ -30,9 +30,9 @@ export class Types {
 
 /** The constants of a module, or of a function. Each takes the next value ID. */
 export class Constants {
-  /** Unsigned. */
+  /** The value of each integer constant, as an unsigned number. */
   readonly integers = new Map<number, bigint>();
-  /** The ID after the last. */
+  /** The value ID that follows the last constant. */
   readonly end: number;
   private readonly casts = new Map<number, number>();
   private readonly assembly = new Set<number>();
@@ -81,7 +81,7 @@ export class Constants {
   }
 }
 
-/** The sign is in the lowest bit. Minus zero stands for the smallest number. */
+/** The sign is in the lowest bit, and negative zero encodes the most negative number. */
 function signRotated(stored: bigint): bigint {
   return stored === 1n ? -(2n ** 63n) : stored & 1n ? -(stored >> 1n) : stored >> 1n;
 }

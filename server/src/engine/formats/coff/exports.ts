@@ -7,7 +7,7 @@ const STRUCTURE = 'export directory';
 const DIRECTORY_SIZE = 40;
 const ORDINAL_BASE_OFFSET = 16;
 
-/** In the order of their ordinals. An address that has several names comes once for each. */
+/** Returns the exports in the order of their ordinals. An address with several names is listed once for each name. */
 export function readExports(image: PeImage): Export[] {
   const start = image.directoryRva(Directory.EXPORT);
   if (start === undefined) return [];

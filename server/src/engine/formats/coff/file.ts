@@ -24,7 +24,7 @@ export class CoffFile extends ObjectFile {
   readonly encoding: Encoding;
   readonly header: CoffHeader;
   readonly sectionHeaders: readonly SectionHeader[];
-  /** Undefined for an object. */
+  /** This is undefined for an object file. */
   readonly image: PeImage | undefined;
   private strings: Buffer | undefined;
   private sectionList: Section[] | undefined;
@@ -61,7 +61,7 @@ export class CoffFile extends ObjectFile {
     return this.image && readPdbReference(this.source, this.image);
   }
 
-  /** The GUID and then the age, as the file stores them. */
+  /** Returns the PDB's GUID followed by its age, as the file stores them. */
   override buildId(): Buffer | undefined {
     const pdb = this.pdbReference();
     if (!pdb) return undefined;

@@ -7,18 +7,18 @@ import { Machine, machineInfo, Subsystem } from './constants';
 
 /** The file header of an object, a bigobj or an image. */
 export interface CoffHeader {
-  /** Where it starts: after the DOS stub and the signature, in an image. */
+  /** The header's file offset. In an image, the header follows the DOS stub and the PE signature. */
   readonly offset: number;
   readonly bigObj: boolean;
   readonly machine: number;
   readonly numberOfSections: number;
   readonly timeDateStamp: number;
   readonly pointerToSymbolTable: number;
-  /** It counts auxiliary records too. */
+  /** This count includes auxiliary records. */
   readonly numberOfSymbols: number;
   readonly characteristics: number;
   readonly sectionTableOffset: number;
-  /** Only an image has one. */
+  /** Only an image has an optional header. */
   readonly optional: OptionalHeader | undefined;
 }
 
@@ -54,14 +54,14 @@ const DOS_HEADER_SIZE = 64;
 const PE_SIGNATURE = 'PE\0\0';
 const PE32 = 0x10b;
 const PE32_PLUS = 0x20b;
-/** An unknown machine with 65,535 sections, which marks every header but the ordinary one. */
+/** Machine 0 with 65,535 sections, which marks a bigobj, an import member or an LTCG object. */
 export const ANONYMOUS_SIGNATURE = 0xffff0000;
 const CLASS_ID = { start: 12, end: 28 };
 export const BIG_OBJ_CLASS = 'c7a1bad1eebaa94baf20faf66aa4dcb8';
 const LTCG_CLASS = '38feb30ca5d9ab4dac9bd6b6222653c2';
 const MACHINES = new Set<number>(Object.values(Machine));
 
-/** Which kind of COFF file this is, if any. */
+/** Returns the kind of COFF file, or undefined if the file is not COFF. */
 export function coffVariant(source: ByteSource): CoffVariant | undefined {
   const head = source.head(DOS_HEADER_SIZE);
   if (head.length < 4) return undefined;

@@ -6,7 +6,7 @@ import { hex } from '../constant-names';
 import type { OptionalHeader } from './header';
 import { memorySize, type SectionHeader } from './sections';
 
-/** More than the longest name that MSVC or clang gives a symbol, so that one read finds any name's end. */
+/** This exceeds the longest symbol name from MSVC or clang, so one read finds the end of any name. */
 const LONGEST_NAME = 1 << 16;
 const USUAL_NAME = 256;
 
@@ -22,12 +22,12 @@ export class PeImage {
     return BigInt.asUintN(64, this.header.imageBase + BigInt(rva));
   }
 
-  /** Where a data directory starts. Undefined where the image has none. */
+  /** Returns the RVA of a data directory, or undefined if the image lacks it. */
   directoryRva(index: number): number | undefined {
     return this.header.directories[index]?.rva || undefined;
   }
 
-  /** A data directory's bytes. Undefined where the image has none. */
+  /** Returns a cursor over a data directory, or undefined if the image lacks it. */
   directory(index: number, structure: string): Cursor | undefined {
     const rva = this.directoryRva(index);
     return rva === undefined ? undefined : this.at(rva, this.header.directories[index].size, structure);
@@ -37,7 +37,7 @@ export class PeImage {
     return Cursor.over(this.source, length > 0 ? this.locate(rva, structure).offset : 0, length, structure);
   }
 
-  /** The entries of a table that ends with one of zeros. */
+  /** Yields the entries of a table, up to the all-zero entry that ends it. */
   *entries(rva: number, entrySize: number, structure: string): Generator<Cursor> {
     const { offset, available } = this.locate(rva, structure);
     for (let done = 0; done + entrySize <= available; done += entrySize) {

@@ -22,12 +22,12 @@ export class CoffImportFile extends ObjectFile {
   readonly machine: number;
   readonly importType: (typeof IMPORT_TYPES)[number];
   readonly nameType: (typeof NAME_TYPES)[number];
-  /** The ordinal where `nameType` is `ordinal`, and otherwise a guess at the name's place in the DLL's table. */
+  /** The ordinal if `nameType` is `ordinal`. Otherwise it is a hint at the name's index in the DLL's export table. */
   readonly ordinalOrHint: number;
-  /** What objects call it. */
+  /** The name that object files refer to. */
   readonly symbolName: ByteString;
   readonly dll: ByteString;
-  /** What the DLL calls it. Empty for an import by ordinal. */
+  /** The name that the DLL exports. It is empty for an import by ordinal. */
   readonly exportName: ByteString;
 
   constructor(source: ByteSource) {
@@ -64,7 +64,7 @@ export class CoffImportFile extends ObjectFile {
     ];
   }
 
-  /** The symbols that the linker will define for it. */
+  /** Returns the symbols that the linker will define for this import. */
   symbols(): SymbolTable {
     const ec = isArm64Ec(this.machine);
     const name = ec ? withoutEcMark(this.symbolName) : this.symbolName;

@@ -5,7 +5,7 @@ import type { Import } from '../object-file';
 import { Directory } from './constants';
 import type { PeImage } from './image';
 
-/** What an image takes from one DLL. */
+/** One DLL's entry in the import or delay-load directory. */
 export interface ImportedLibrary {
   readonly name: ByteString;
   readonly delayed: boolean;

@@ -82,7 +82,7 @@ export function readSectionRelocations(
   };
 }
 
-/** The places that the loader patches when it maps an image away from its base. */
+/** Reads the addresses that the loader patches when it maps an image away from its preferred base. */
 export function readBaseRelocations(image: PeImage): RelocationTable | undefined {
   const cursor = image.directory(Directory.BASERELOC, 'base relocations');
   if (!cursor) return undefined;

@@ -81,7 +81,7 @@ export function describeSection(raw: SectionHeader, index: number, name: ByteStr
   };
 }
 
-/** In an image. Some old linkers leave VirtualSize at 0. */
+/** Returns a section's size in a loaded image. Some old linkers leave VirtualSize at 0. */
 export function memorySize(raw: SectionHeader): number {
   return raw.virtualSize || raw.sizeOfRawData;
 }

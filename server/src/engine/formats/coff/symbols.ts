@@ -9,7 +9,7 @@ import { type SectionHeader, SHORT_NAME_SIZE } from './sections';
 
 export interface CoffSymbols {
   readonly table: SymbolTable;
-  /** The row of each record, as relocations number them: -1 for an auxiliary record. */
+  /** Maps a record's index, which relocations use, to its row in `table`. An auxiliary record maps to -1. */
   readonly rowOfRecord: Int32Array;
 }
 
@@ -29,7 +29,7 @@ export function symbolRecordSize(header: Pick<CoffHeader, 'bigObj'>): number {
   return header.bigObj ? 20 : 18;
 }
 
-/** The string table with the size in front of it, which its offsets count too. Empty where there is none. */
+/** Returns the string table, including the size field that its offsets count. It is empty if the file has none. */
 export function readStringTable(source: ByteSource, header: CoffHeader): Buffer {
   const start = header.pointerToSymbolTable + header.numberOfSymbols * symbolRecordSize(header);
   if (header.pointerToSymbolTable === 0 || start === source.size) return Buffer.alloc(0);
@@ -51,7 +51,7 @@ export function readSymbols(
   let count = 0;
   for (let at = 0; at < recordCount; at += 1 + cursor.bytes[(at + 1) * recordSize - 1]) rowOfRecord[at] = count++;
 
-  // Short names stand in the records, so the names' buffer is both tables, as the file has them.
+  // Short names are stored in the records, so the buffer of names holds both the records and the string table.
   const table = new SymbolTable(count, Buffer.concat([cursor.bytes, strings]));
   rowOfRecord.forEach((row, at) => {
     if (row < 0) return;
@@ -90,7 +90,7 @@ function locateName(table: SymbolTable, row: number, cursor: Cursor): void {
   table.nameLengths[row] = end - start;
 }
 
-/** `cursor` stands after the name. */
+/** `cursor` must be just after the symbol's name. */
 export function readRecord(cursor: Cursor, bigObj: boolean): SymbolRecord {
   const value = cursor.u32();
   const stored = bigObj ? cursor.i32() : cursor.u16();
@@ -98,7 +98,7 @@ export function readRecord(cursor: Cursor, bigObj: boolean): SymbolRecord {
   return { value, sectionNumber, type: cursor.u16(), storageClass: cursor.u8(), numberOfAuxSymbols: cursor.u8() };
 }
 
-/** `aux` stands at the symbol's first auxiliary record. */
+/** `aux` must be at the symbol's first auxiliary record. */
 function flagsOf(record: SymbolRecord, aux: Cursor): number {
   const { storageClass, sectionNumber, value } = record;
   const external = storageClass === StorageClass.EXTERNAL;

@@ -19,7 +19,7 @@ export function readCompressionHeader(cursor: Cursor): CompressionHeader {
   return { type, size: cursor.sizeWord(), alignment: cursor.sizeWord() };
 }
 
-/** The contents of a section with `SHF_COMPRESSED`. */
+/** Decompresses a section that has `SHF_COMPRESSED`. */
 export function decompress(stored: ByteSource, structure: string, encoding: Encoding): ByteSource {
   const cursor = Cursor.over(stored, 0, stored.size, structure, encoding);
   const { type, size } = readCompressionHeader(cursor);
@@ -28,7 +28,7 @@ export function decompress(stored: ByteSource, structure: string, encoding: Enco
   return new MemorySource(stored.name, expand(cursor.take(cursor.remaining), size, cursor.place));
 }
 
-/** `alignment` is that of the contents before they are compressed. */
+/** `alignment` is the alignment of the uncompressed contents. */
 export function compress(
   contents: ByteSource,
   format: 'zlib' | 'zstd',

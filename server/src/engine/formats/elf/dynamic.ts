@@ -12,7 +12,7 @@ export interface DynamicEntry {
   readonly value: bigint;
 }
 
-/** A run of the file's bytes: a section, or a table that the dynamic section points at. */
+/** A range of the file's bytes: a section, or a table that the dynamic section points at. */
 export interface FileRange {
   readonly offset: number;
   readonly size: number | bigint;
@@ -20,7 +20,7 @@ export interface FileRange {
 
 const STRUCTURE = 'dynamic section';
 
-/** What the loader is told. It finds the dynamic tables in a file that has lost its section headers. */
+/** The dynamic section, through which the dynamic tables can be found even in a file without section headers. */
 export class DynamicSection {
   readonly entries: DynamicEntry[] = [];
   private strings: Buffer | undefined;
@@ -96,7 +96,7 @@ export class DynamicSection {
   }
 }
 
-/** The last symbol ends the chain that starts latest. */
+/** The last symbol is at the end of the chain with the highest start. */
 function countFromGnuHash(cursor: Cursor): number {
   const bucketCount = cursor.u32();
   const firstHashed = cursor.u32();

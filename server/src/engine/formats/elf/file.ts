@@ -24,7 +24,7 @@ export function isElf(head: Buffer): boolean {
   return head.length >= 4 && head.readUInt32BE(0) === ELF_MAGIC;
 }
 
-/** Sections and symbols keep ELF's own numbers, so each table starts with its null entry. */
+/** Sections and symbols keep ELF's own indexes, so each table starts with its null entry. */
 export class ElfFile extends ObjectFile {
   readonly format = 'elf';
   readonly header: ElfHeader;
@@ -161,7 +161,7 @@ export class ElfFile extends ObjectFile {
     return (this.decoded.sectionHeaders ??= readSectionHeaders(this.source, this.header));
   }
 
-  /** The section name string table. */
+  /** Returns the section name string table. */
   sectionNames(): Buffer {
     return (this.decoded.sectionNames ??= readSectionNames(this.source, this.header, this.sectionHeaders()));
   }
@@ -195,7 +195,7 @@ export class ElfFile extends ObjectFile {
     return holders.flatMap((holder) => readNotes(this.cursorOver(holder, 'notes'), holder.alignment));
   }
 
-  /** A cursor over bytes as they are stored. */
+  /** Returns a cursor over the stored bytes, without decompressing them. */
   cursorOver({ offset, size }: FileRange, structure: string): Cursor {
     return Cursor.over(this.source, offset, Number(size), structure, this.encoding);
   }

@@ -5,7 +5,7 @@ import { constantName, hex } from '../constant-names';
 import type { HeaderField } from '../object-file';
 import { EI_NIDENT, ELF_MAGIC, ELFCLASS, ELFDATA, EM, ET } from './constants';
 
-/** The fields as they are stored. The counts may be escapes that section 0 resolves. */
+/** The fields as stored. A count may be an escape value, in which case section 0 holds the real count. */
 export interface ElfHeader {
   readonly encoding: Encoding;
   readonly osAbi: number;

@@ -9,7 +9,7 @@ export interface Note {
 
 const NOTE_HEADER_SIZE = 12;
 
-/** The notes of a section or segment. Any alignment but 8 means 4, whatever the file's class. */
+/** Reads the notes of a section or segment. Any alignment but 8 means 4, whatever the file's class. */
 export function readNotes(cursor: Cursor, statedAlignment: bigint): Note[] {
   const alignment = statedAlignment === 8n ? 8 : 4;
   const notes: Note[] = [];

@@ -19,7 +19,7 @@ export function decodeRelr(cursor: Cursor, type: number): RelocationColumns {
   return columns;
 }
 
-/** Each entry is an offset's increase, with flags for the other fields that change. */
+/** Each entry is an offset delta, with flags that say which other fields change. */
 export function decodeCrel(cursor: Cursor): RelocationColumns {
   const bits = cursor.encoding.wordSize * 8;
   const header = cursor.uleb();
@@ -29,7 +29,7 @@ export function decodeCrel(cursor: Cursor): RelocationColumns {
   const columns = new RelocationColumns(cursor.checkCount(Math.floor(header / 8), 1, 'relocations'), hasAddends);
   let [offset, addend, symbol, type] = [0n, 0n, 0, 0];
   for (let row = 0; row < columns.count; row++) {
-    // The flags push the increase past 64 bits, so the number's first byte is taken apart from the rest.
+    // With the flags, the delta can exceed 64 bits, so its first byte is decoded separately.
     const first = cursor.u8();
     offset += BigInt((first & 0x7f) >> flagBits);
     if (first & 0x80) offset += cursor.bigUleb() << BigInt(7 - flagBits);
@@ -43,7 +43,7 @@ export function decodeCrel(cursor: Cursor): RelocationColumns {
   return columns;
 }
 
-/** Always with addends, and with as many of the offsets' common low zeros left out as the header can say. */
+/** The result always has addends, and omits as many of the offsets' common low zero bits as the header allows. */
 export function encodeCrel({ count, offsets, symbols, types, addends }: RelocationColumns, wordSize: number): Buffer {
   const bits = wordSize * 8;
   const shift = [0n, 1n, 2n].find((bit) => offsets.some((offset) => ((offset >> bit) & 1n) === 1n)) ?? 3n;
@@ -64,7 +64,7 @@ export function encodeCrel({ count, offsets, symbols, types, addends }: Relocati
   return writer.bytes();
 }
 
-/** Groups of entries that share some of their fields. */
+/** Android's packing stores groups of entries that share some of their fields. */
 export function decodeAndroid(cursor: Cursor, hasAddends: boolean, fileSize: number): RelocationColumns {
   if (cursor.string(ANDROID_MAGIC.length) !== ANDROID_MAGIC) throw cursor.error('unknown packing of relocations');
   const { wordSize } = cursor.encoding;

@@ -1,6 +1,6 @@
 const LARGEST_INDEX = 0x7fffffff;
 
-/** What each encoding of relocations is decoded into. */
+/** Every encoding of relocations is decoded into these columns. */
 export class RelocationColumns {
   readonly offsets: BigUint64Array;
   readonly types: Uint32Array;

@@ -14,13 +14,13 @@ const namesByMachine = new Map<number, Map<number, string>>();
 
 export function relocationTypeName({ machine, encoding }: ElfHeader, type: number): string {
   const names = namesOf(machine);
-  // A MIPS64 entry is three operations in a row.
+  // A MIPS64 entry holds three relocation types.
   const parts =
     machine === EM.MIPS && encoding.wordSize === 8 ? [0, 8, 16].map((shift) => (type >> shift) & 0xff) : [type];
   return parts.map((part) => names.get(part) ?? hex(part)).join('/');
 }
 
-/** The type that each entry of a RELR table stands for, or 0 where the machine has none. */
+/** Returns the relocation type that RELR entries imply, or 0 if the machine has none. */
 export function relativeType(machine: number, signed: boolean): number {
   const pattern = signed ? /_AUTH_RELATIVE$/ : /^R_(X86_64|[^_]+)_RELATIVE$/;
   return [...namesOf(machine)].find(([, name]) => pattern.test(name))?.[0] ?? 0;

@@ -27,7 +27,7 @@ const STRUCTURE = 'section header table';
 const DEBUG_NAME = /^\.(z?debug|gdb_index$|stab(str)?$)/;
 const TYPE_NAMES = new Map<number, string>(Object.entries(SHT).map(([name, type]) => [type, name]));
 
-/** Every header, the null one included, so that a position is ELF's own section number. */
+/** Returns every header, including the null one, so that the array's indexes are ELF's section indexes. */
 export function readSectionHeaders(source: ByteSource, header: ElfHeader): SectionHeader[] {
   if (header.shoff === 0) return [];
   const entrySize = ENTRY_SIZE[header.encoding.wordSize];
@@ -50,7 +50,7 @@ export function readSectionNames(source: ByteSource, header: ElfHeader, headers:
   return source.read(offset, Number(size), 'section name table');
 }
 
-/** The header of the section that a link field names as its `role`. */
+/** Returns the header of the section that a link field names. `role` describes that section in errors. */
 export function linkedHeader(
   source: ByteSource,
   headers: readonly SectionHeader[],
@@ -65,7 +65,7 @@ export function linkedHeader(
 export function describeSection(header: SectionHeader, index: number, names: Buffer, machine: number): Section {
   const name = header.nameOffset < names.length ? nameAt(names, header.nameOffset) : '';
   const allocated = (header.flags & SHF.ALLOC) !== 0;
-  // Section 0 lends its size field to extended numbering.
+  // With extended numbering, the size field of section 0 holds the number of sections.
   const size = header.type === SHT.NULL ? 0n : header.size;
   return {
     index,

@@ -9,12 +9,12 @@ import type { ElfFile } from './file';
 import { linkedHeader, type SectionHeader } from './sections';
 import { loadSegmentAt } from './segments';
 
-/** Adds the stored fields. A row is ELF's own symbol index, so row 0 is the null symbol. */
+/** A symbol table with ELF's raw fields. A row is ELF's own symbol index, so row 0 is the null symbol. */
 export class ElfSymbolTable extends SymbolTable {
   readonly values = new BigUint64Array(this.count);
   readonly infos = new Uint8Array(this.count);
   readonly others = new Uint8Array(this.count);
-  /** `st_shndx`, in which `SHN_XINDEX` stands for the entry of `sections`. */
+  /** `st_shndx`. Where it is `SHN_XINDEX`, the real index is in `sections`. */
   readonly sectionNumbers = new Uint16Array(this.count);
 
   type(row: number): number {
@@ -72,7 +72,7 @@ export function readSymbolSection(file: ElfFile, index: number): ElfSymbolTable 
   return new SymbolReader(file, header, strings, extension).read();
 }
 
-/** The dynamic symbols of a file without section headers. */
+/** Reads the dynamic symbols of a file without section headers. */
 export function readLoaderSymbols(file: ElfFile): ElfSymbolTable | undefined {
   const dynamic = file.dynamic();
   const table = dynamic.table(DT.SYMTAB);
@@ -117,7 +117,7 @@ class SymbolReader {
     return this.table;
   }
 
-  /** The string table, and then the section names, by which section symbols go. */
+  /** Returns the string table followed by the section names, since a section symbol takes its section's name. */
   private readNames(strings: FileRange): Buffer {
     const { source } = this.file;
     source.check(strings.offset, this.stringsSize, 'string table');
@@ -188,7 +188,7 @@ class SymbolReader {
     table.nameLengths[row] = names.indexOf(0, start) - start;
   }
 
-  /** On most machines a few fields decide, so a row copies the first one that shares them. */
+  /** On most machines a few fields decide a symbol's class, so a row copies the first row that shares those fields. */
   private classifyRows(): void {
     const { count, infos, others, sectionNumbers, kinds, flags, letters } = this.table;
     const fieldsDecide = this.mappingLetters === undefined && !this.extendedIndexes && this.headers.length > 0;

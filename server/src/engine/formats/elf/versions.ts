@@ -7,7 +7,7 @@ import { linkedHeader } from './sections';
 
 export interface Version {
   readonly name: ByteString;
-  /** The library that must provide it. Undefined for a version that this file defines. */
+  /** The library that must provide the version. It is undefined for a version that this file defines. */
   readonly library?: ByteString;
 }
 
@@ -41,7 +41,7 @@ export class SymbolVersions {
     return index > VER_NDX_GLOBAL ? this.versions.get(index) : undefined;
   }
 
-  /** `@@NAME` for the version that new links get, `@NAME` for any other, and nothing where there is none. */
+  /** Returns `@@NAME` for the default version, `@NAME` for any other, and '' for an unversioned symbol. */
   suffix(row: number, defined: boolean): ByteString {
     const version = this.versionOf(row);
     if (!version?.name) return '';
@@ -54,7 +54,7 @@ export class SymbolVersions {
     return headers.length > 0 ? headers.find((header) => header.type === type) : this.file.dynamic().table(tag);
   }
 
-  /** Each record gives the distance to the next, or 0. */
+  /** Each record gives the offset to the next, or 0 if it is the last. */
   private readChain(
     type: number,
     tag: number,

@@ -1,4 +1,4 @@
-// Textual IR, laid out as LLVM prints it: an instruction a line, except for those that `CONTINUATION` goes on.
+// Reads textual IR as LLVM prints it: one instruction per line, plus any following lines that match `CONTINUATION`.
 import type { ByteString } from '../../bytes/byte-string';
 import { InputError, TruncatedError } from '../../bytes/error';
 import { MAX_IR_CHAIN_LENGTH } from '../../bytes/limits';
@@ -13,7 +13,7 @@ const ALIAS = new RegExp(`^@${NAME} = [\\w() ]*\\balias `);
 const LABEL = new RegExp(`^${NAME}:`);
 const TARGET = new RegExp(`\\blabel %${NAME}`, 'g');
 const OPCODE = new RegExp(`^(?:%${NAME} = )?(?:(?:must|no)?tail )?([a-z_]+)`);
-/** The first value with arguments after it. A type has a space before its parameters. */
+/** Matches the first value that is followed by arguments. A function type differs by a space before its parameters. */
 const CALLEE = new RegExp(`([@%])${NAME}\\(|\\bbitcast \\([^@]*@${NAME}|\\b(asm) `);
 const CONTINUATION = /^(to label |\]|i\d+ \S+, label |catch |filter |cleanup(,|$))/;
 const TERMINATORS = new Set(

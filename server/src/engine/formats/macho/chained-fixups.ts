@@ -8,11 +8,11 @@ export interface ChainedImport extends BindTarget {
   readonly addend: bigint;
 }
 
-/** A decoded word of a chain. */
+/** One decoded pointer of a fixup chain. */
 interface Link {
   /** The distance in bytes to the next word, or 0. */
   readonly next: number;
-  /** Undefined for a rebase. */
+  /** This is undefined for a rebase. */
   readonly importIndex?: number;
   readonly addend?: number;
 }
@@ -22,7 +22,7 @@ const ImportFormat = { Plain: 1, Addend: 2, Addend64: 3 } as const;
 const PointerFormat = { Arm64e: 1, Plain64: 2, Offset64: 6, Arm64eKernel: 7, Arm64eUser: 9, Arm64eUser24: 12 } as const;
 const NO_CHAIN = 0xffff;
 
-/** Each takes the two halves of a 64-bit word. */
+/** Each decoder takes the two halves of a 64-bit pointer. */
 const LINK_DECODERS: Readonly<Record<number, (low: number, high: number) => Link>> = {
   [PointerFormat.Plain64]: plainLink,
   [PointerFormat.Offset64]: plainLink,
@@ -45,7 +45,7 @@ export function readChainedImports(file: MachOFile): ChainedImport[] {
   return Array.from({ length: count }, () => readImport(cursor, format, names));
 }
 
-/** Follows the chains through the data, where each word to be patched also says how far off the next is. */
+/** Follows the chains through the data. Each word to be patched also holds the distance to the next. */
 export function readChainedFixups(file: MachOFile): Fixup[] {
   const cursor = file.linkEditData(LC.DYLD_CHAINED_FIXUPS, STRUCTURE);
   if (!cursor || cursor.atEnd) return [];
@@ -107,13 +107,13 @@ function readSegmentChains(
   return fixups;
 }
 
-/** From the top: a bind bit and 12 bits of distance. A bind ends with 8 bits of addend and 24 of index. */
+/** From the top bit down: a bind bit, then a 12-bit distance. A bind ends with an 8-bit addend and a 24-bit index. */
 function plainLink(low: number, high: number): Link {
   const next = 4 * ((high >>> 19) & 0xfff);
   return high >>> 31 ? { next, importIndex: low & 0xffffff, addend: low >>> 24 } : { next };
 }
 
-/** From the top: a signing bit, a bind bit and 11 bits of distance. An unsigned bind then has 19 bits of addend. */
+/** From the top bit down: an auth bit, a bind bit, then an 11-bit distance. A bind without auth has a 19-bit addend. */
 function signedLink(importIndex: number, high: number, stride: number): Link {
   const next = stride * ((high >>> 19) & 0x7ff);
   if (!((high >>> 30) & 1)) return { next };

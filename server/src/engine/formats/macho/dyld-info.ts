@@ -10,11 +10,11 @@ export interface BindTarget {
   readonly name: ByteString;
   /** The library, counting from 1. 0 is the image itself, -1 the executable, and below that any library. */
   readonly ordinal: number;
-  /** Whether it may be missing at run time. */
+  /** Whether the symbol may be missing at run time. */
   readonly optional: boolean;
 }
 
-/** A word that the loader patches: with a symbol's address, or without a target, by the image's slide. */
+/** A word that the loader patches. A bind writes the address of `target`, and a rebase adds the image's slide. */
 export interface Fixup {
   readonly address: bigint;
   /** 1 for a pointer; 2 and 3 for absolute and relative addresses in code. */
@@ -25,7 +25,7 @@ export interface Fixup {
 
 export const POINTER_FIXUP = 1;
 
-/** In the order of the load command's fields. */
+/** The tables are in the order of the load command's fields. */
 const TABLES = ['rebase', 'bind', 'weak bind', 'lazy bind', 'export trie'] as const;
 
 const Rebase = {
@@ -59,7 +59,7 @@ const Bind = {
 const BIND_WEAK_IMPORT = 1;
 const THREADED_SET_TABLE_SIZE = 0;
 
-/** One of the tables of `LC_DYLD_INFO`, or no bytes in a file without that command. */
+/** Returns a cursor over one table of `LC_DYLD_INFO`. It is empty in a file without that command. */
 export function dyldTable(file: MachOFile, table: (typeof TABLES)[number]): Cursor {
   const command = file.command(LC.DYLD_INFO_ONLY, LC.DYLD_INFO)?.skip(8 * TABLES.indexOf(table));
   return file.cursorOver(command?.u32() ?? 0, command?.u32() ?? 0, `dyld info: ${table}`);
@@ -147,7 +147,7 @@ class FixupState {
     this.address = segment.address + offset;
   }
 
-  /** A step back is stored as a sum that wraps. */
+  /** A step backwards is stored as an addition that wraps around. */
   advance(distance: bigint): void {
     this.address = BigInt.asUintN(8 * this.file.encoding.wordSize, this.address + distance);
   }

@@ -23,8 +23,8 @@ const BIND_DESCRIPTIONS: Readonly<Record<BindTable, number>> = {
 };
 
 /**
- * `stored`, followed by the symbols that it lacks and that the loader's tables imply: exports, bindings and function
- * starts. Those survive stripping.
+ * Returns the symbols of `stored`, followed by those that only the loader's tables imply: exports, bindings and function
+ * starts. The loader's tables survive stripping.
  */
 export function withDyldSymbols(file: MachOFile, stored: MachOSymbolTable): MachOSymbolTable {
   const finder = new SymbolFinder(file, stored);

@@ -6,9 +6,9 @@ export interface TrieExport {
   readonly name: ByteString;
   /** `EXPORT` bits. */
   readonly flags: number;
-  /** From the start of the image, unless the export is absolute. 0 for a re-export. */
+  /** The offset from the start of the image, or the value of an absolute export. It is 0 for a re-export. */
   readonly offset: bigint;
-  /** Where the function is that picks the implementation. `offset` is then that of a stub. */
+  /** The offset of the function that picks the implementation. `offset` then refers to a stub. */
   readonly resolverOffset?: bigint;
   readonly reexport?: { readonly ordinal: number; readonly name: ByteString };
 }

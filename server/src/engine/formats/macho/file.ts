@@ -44,14 +44,14 @@ export function isMachO(head: Buffer): boolean {
   return encodingOf(head) !== undefined;
 }
 
-/** A thin file. A section's index is one less than the number that symbols know it by. */
+/** A thin Mach-O file. A section's index is one less than its `n_sect` number. */
 export class MachOFile extends ObjectFile {
   readonly format = 'macho';
   readonly header: MachOHeader;
   readonly encoding: Encoding;
   readonly formatName: string;
   readonly architecture: string;
-  /** As `-arch` spells it. */
+  /** The architecture's name for `-arch`. */
   readonly arch: string;
   readonly kind: ObjectKind;
   override readonly platform = 'darwin';
@@ -161,7 +161,7 @@ export class MachOFile extends ObjectFile {
     return readExportTrie(this.linkEditData(LC.DYLD_EXPORTS_TRIE, 'export trie') ?? dyldTable(this, 'export trie'));
   }
 
-  /** A cursor for each load command of these types, placed after its type and size. */
+  /** Returns a cursor for each load command of these types, positioned after the command's type and size. */
   commands(...types: number[]): Cursor[] {
     return this.loadCommands()
       .filter(({ type }) => types.includes(type))

@@ -17,7 +17,7 @@ export interface MachOHeader extends Cpu {
 export interface LoadCommand {
   readonly type: number;
   readonly offset: number;
-  /** The whole command, from its type on. */
+  /** The whole command, including its type and size. */
   readonly bytes: Buffer;
 }
 

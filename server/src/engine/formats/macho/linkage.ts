@@ -15,7 +15,7 @@ const LIBRARY_COMMANDS: readonly number[] = [
   LC.LOAD_UPWARD_DYLIB,
 ];
 
-/** Which register of a thread's state is the program counter. */
+/** The index of the program counter among the registers of a thread's state. */
 const PC_REGISTER: Readonly<Record<number, number>> = {
   [CPU_TYPE.X86]: 10,
   [CPU_TYPE.X86_64]: 16,
@@ -25,7 +25,7 @@ const PC_REGISTER: Readonly<Record<number, number>> = {
   [CPU_TYPE.POWERPC64]: 0,
 };
 
-/** In the order that library ordinals count. */
+/** Returns the libraries in the order of their ordinals. */
 export function readLibraries(file: MachOFile): ByteString[] {
   return file
     .commands(...LIBRARY_COMMANDS)
@@ -44,7 +44,7 @@ export function readEntry(file: MachOFile): bigint | undefined {
     .word();
 }
 
-/** The offset in the image of each function, which stripping leaves. */
+/** Returns each function's offset in the image. Stripping keeps this table. */
 export function readFunctionStarts(file: MachOFile): bigint[] {
   const cursor = file.linkEditData(LC.FUNCTION_STARTS, 'function starts');
   const starts: bigint[] = [];

@@ -48,7 +48,7 @@ export function machineOf({ cpuType }: Cpu, wordSize: number): Machine {
   );
 }
 
-/** The name that `-arch` selects it by, such as `arm64e`. Empty for a processor that has none. */
+/** Returns the name for `-arch`, such as `arm64e`, or '' for a processor that has none. */
 export function archName({ cpuType, cpuSubtype }: Cpu): string {
   const subtypes = MACHINES[cpuType]?.subtypes ?? {};
   return Object.keys(subtypes).find((name) => subtypes[name] === (cpuSubtype & CPU_SUBTYPE_BITS)) ?? '';

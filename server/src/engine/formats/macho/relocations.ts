@@ -6,7 +6,7 @@ import { CPU_TYPE, FILE_TYPE, LC, MH, VM_PROT } from './constants';
 import { type Fixup, readBinds, readRebases } from './dyld-info';
 import type { MachOFile } from './file';
 
-/** Where a run of `relocation_info` records is, and what their addresses count from. */
+/** The location of an array of `relocation_info` records, and the base of their addresses. */
 interface Run {
   readonly name: ByteString;
   readonly section: number | undefined;
@@ -29,7 +29,7 @@ const POWERPC =
   'PPC VANILLA PAIR BR14 BR24 HI16 LO16 HA16 LO14 SECTDIFF PB_LA_PTR HI16_SECTDIFF LO16_SECTDIFF HA16_SECTDIFF JBSR ' +
   'LO14_SECTDIFF LOCAL_SECTDIFF';
 
-/** The machine's prefix, then its types from 0. */
+/** Each list has the machine's prefix, and then its relocation types in order from 0. */
 const TYPE_NAMES: Readonly<Record<number, string>> = {
   [CPU_TYPE.X86]: 'GENERIC VANILLA PAIR SECTDIFF PB_LA_PTR LOCAL_SECTDIFF TLV',
   [CPU_TYPE.X86_64]: 'X86_64 UNSIGNED SIGNED BRANCH GOT_LOAD GOT SUBTRACTOR SIGNED_1 SIGNED_2 SIGNED_4 TLV',
@@ -41,7 +41,7 @@ const TYPE_NAMES: Readonly<Record<number, string>> = {
   [CPU_TYPE.POWERPC64]: POWERPC,
 };
 
-/** An object's relocations by section, and whichever kinds of fixup a linked image has. */
+/** Returns an object's relocations by section, and a table for each kind of fixup that a linked image has. */
 export function readRelocations(file: MachOFile): RelocationTable[] {
   const runs = [...sectionRuns(file), ...imageRuns(file)].filter(({ count }) => count > 0);
   const fixups = {
@@ -89,7 +89,7 @@ function readRun(file: MachOFile, { name, section, offset, count, base }: Run): 
   const offsets = new BigUint64Array(count);
   const types = new Uint32Array(count);
   const symbols = new Int32Array(count).fill(-1);
-  /** Without a symbol: a scattered entry's address, a section's number or an addend. */
+  /** For an entry without a symbol, this holds a scattered entry's address, a section number or an addend. */
   const operands = new Uint32Array(count);
   const scattered = new Uint8Array(count);
   for (let row = 0; row < count; row++) {

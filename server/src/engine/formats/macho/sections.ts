@@ -11,7 +11,7 @@ export interface SectionHeader {
   readonly address: bigint;
   readonly size: bigint;
   readonly offset: number;
-  /** As a power of two. */
+  /** The base-2 logarithm of the alignment. */
   readonly alignment: number;
   readonly relocationOffset: number;
   readonly relocationCount: number;

@@ -4,7 +4,7 @@ import { NO_SECTION, SymbolFlag, SymbolKind, SymbolTable } from '../symbol-table
 import { DESC, FILE_TYPE, LC, N } from './constants';
 import type { MachOFile } from './file';
 
-/** Adds the fields of `nlist`. `n_strx` is in `nameStarts` and `n_value` in `values`. */
+/** A symbol table with the raw fields of `nlist`. `n_strx` is in `nameStarts`, and `n_value` is in `values`. */
 export class MachOSymbolTable extends SymbolTable {
   readonly types = new Uint8Array(this.count);
   readonly sectionNumbers = new Uint8Array(this.count);

@@ -4,17 +4,17 @@ import { FAT_MAGIC, FAT_MAGIC_64 } from './constants';
 import { archName, type Cpu } from './machines';
 
 export interface UniversalSlice extends Cpu {
-  /** As `-arch` spells it. */
+  /** The architecture's name for `-arch`. */
   readonly arch: string;
   readonly offset: number;
   readonly size: number;
-  /** As a power of two. */
+  /** The base-2 logarithm of the alignment. */
   readonly alignment: number;
 }
 
 export const HEADER_SIZE = 8;
 export const ENTRY_SIZE = { 4: 20, 8: 32 };
-/** A Java class file has the same magic number, with its version, which is at least this, in the count's place. */
+/** A Java class file has the same magic number. Its version, which is at least this, lies where the count would. */
 const FIRST_JAVA_VERSION = 43;
 
 export function isUniversal(head: Buffer): boolean {
@@ -23,7 +23,7 @@ export function isUniversal(head: Buffer): boolean {
   return (magic === FAT_MAGIC || magic === FAT_MAGIC_64) && head.readUInt32BE(4) < FIRST_JAVA_VERSION;
 }
 
-/** A Mach-O file or an archive for each of several processors. */
+/** A universal (fat) binary, which holds a Mach-O file or an archive for each of several processors. */
 export class UniversalFile {
   /** Whether the table has 64-bit offsets. */
   readonly wide: boolean;

@@ -3,7 +3,7 @@
 export const MAGIC = '\0asm';
 export const MODULE_VERSION = 1;
 
-/** In the order of their IDs. */
+/** The section types, in the order of their IDs. */
 export const SECTION_TYPES = [
   'CUSTOM',
   'TYPE',
@@ -22,7 +22,7 @@ export const SECTION_TYPES = [
 ] as const;
 export type SectionType = (typeof SECTION_TYPES)[number];
 
-/** What can be imported and exported, in the order of their codes. Each kind is numbered apart, imports first. */
+/** The kinds of import and export, in the order of their codes. Each kind has its own index space, imports first. */
 export const EXTERNAL_KINDS = ['function', 'table', 'memory', 'global', 'tag'] as const;
 export type ExternalKind = (typeof EXTERNAL_KINDS)[number];
 

@@ -15,11 +15,11 @@ import { readName, readSubsections, readVector } from './values';
 export interface WasmSymbol {
   readonly kind: WasmSymbolKind;
   readonly flags: number;
-  /** Undefined where it is that of the import or the section that the symbol stands for. */
+  /** This is undefined if the symbol takes the name of its import or section. */
   readonly name: ByteString | undefined;
-  /** Of the function, global, tag, table, section or data segment. */
+  /** The index of the function, global, tag, table, section or data segment. */
   readonly index: number;
-  /** For defined data: its place in the segment. */
+  /** The range that a defined data symbol takes in its segment. */
   readonly data?: { readonly offset: bigint; readonly size: bigint };
 }
 
@@ -72,7 +72,7 @@ export function readLegacyNeeded(cursor: Cursor): ByteString[] {
   return cursor.atEnd ? [] : readVector(cursor, 'libraries', () => readName(cursor));
 }
 
-/** The convention puts a length in front, which the tools that came before it leave out. */
+/** The convention puts a length before the ID, but older tools leave it out. */
 export function readBuildId({ bytes }: Cursor): Buffer {
   return bytes[0] === bytes.length - 1 ? bytes.subarray(1) : bytes;
 }

@@ -28,11 +28,11 @@ import { readRelocations } from './relocations';
 import { describeSection, readSectionHeaders, type SectionHeader } from './sections';
 import { buildSymbolTable, type Definitions, symbolsOfExports, symbolsOfNames } from './symbols';
 
-/** Bytes for the module's memory. Linkers make one of each section that an ELF file would have. */
+/** Initial bytes for the module's memory. Linkers make a segment for each section that an ELF file would have. */
 export interface DataSegment {
   /** Such as `.rodata` or `__llvm_prf_names`. Empty where neither a linking nor a name section gives one. */
   readonly name: ByteString;
-  /** Undefined where it is decided at run time. */
+  /** This is undefined if the address is decided at run time. */
   readonly address: bigint | undefined;
   readonly fileOffset: number;
   readonly contents: ByteSource;
@@ -129,7 +129,7 @@ export class WasmFile extends ObjectFile {
     return (this.symbolTable ??= buildSymbolTable(this.wasmSymbols(), this.definitions()));
   }
 
-  /** The rows of `symbols()`, with the indexes that instructions know them by. */
+  /** Returns the rows of `symbols()`, with the indexes by which instructions refer to them. */
   wasmSymbols(): WasmSymbol[] {
     const linking = this.parseCustom('linking', readLinking);
     if (linking) return linking.symbols;

@@ -1,4 +1,4 @@
-// The standard sections, as far as symbols and addresses depend on them.
+// Reads the standard sections, but only the parts that symbols and addresses depend on.
 import type { ByteString } from '../../bytes/byte-string';
 import type { Cursor } from '../../bytes/cursor';
 import { DataFlag, EXTERNAL_KINDS, type ExternalKind, LimitsFlag } from './constants';
@@ -25,13 +25,13 @@ export interface EntryRange {
 }
 
 export interface WasmGlobal extends EntryRange {
-  /** Undefined unless it starts as one integer. */
+  /** The initial value. It is undefined unless the initializer is a single integer constant. */
   readonly value: bigint | undefined;
 }
 
-/** Its extent is that of its bytes, without the entry's header. */
+/** The range covers the segment's bytes, without the entry's header. */
 export interface DataEntry extends EntryRange {
-  /** Where it goes in memory. Undefined where that is decided at run time. */
+  /** The segment's address in memory, or undefined if that is decided at run time. */
   readonly address: bigint | undefined;
 }
 
@@ -56,7 +56,7 @@ export function readExports(cursor: Cursor): WasmExport[] {
   }));
 }
 
-/** The flags of each memory's limits. */
+/** Returns the flags of each memory's limits. */
 export function readMemories(cursor: Cursor): number[] {
   return readVector(cursor, 'memories', () => readLimits(cursor));
 }
@@ -70,7 +70,7 @@ export function readGlobals(cursor: Cursor): WasmGlobal[] {
   });
 }
 
-/** A function's extent starts at the size in front of its body. */
+/** A function's range starts at the size field before its body. */
 export function readFunctions(cursor: Cursor): EntryRange[] {
   return readVector(cursor, 'functions', () => {
     const offset = cursor.position;

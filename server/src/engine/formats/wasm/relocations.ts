@@ -3,14 +3,14 @@ import type { Cursor } from '../../bytes/cursor';
 import type { RelocationTable } from '../object-file';
 import type { SymbolTable } from '../symbol-table';
 
-/** In the order of their values, without `R_WASM_`. */
+/** The relocation types in the order of their values, without the `R_WASM_` prefix. */
 const TYPES = `FUNCTION_INDEX_LEB TABLE_INDEX_SLEB TABLE_INDEX_I32 MEMORY_ADDR_LEB MEMORY_ADDR_SLEB MEMORY_ADDR_I32
   TYPE_INDEX_LEB GLOBAL_INDEX_LEB FUNCTION_OFFSET_I32 SECTION_OFFSET_I32 TAG_INDEX_LEB MEMORY_ADDR_REL_SLEB
   TABLE_INDEX_REL_SLEB GLOBAL_INDEX_I32 MEMORY_ADDR_LEB64 MEMORY_ADDR_SLEB64 MEMORY_ADDR_I64 MEMORY_ADDR_REL_SLEB64
   TABLE_INDEX_SLEB64 TABLE_INDEX_I64 TABLE_NUMBER_LEB MEMORY_ADDR_TLS_SLEB FUNCTION_OFFSET_I64 MEMORY_ADDR_LOCREL_I32
   TABLE_INDEX_REL_SLEB64 MEMORY_ADDR_TLS_SLEB64 FUNCTION_INDEX_I32`.split(/\s+/);
 const HAS_ADDEND = TYPES.map((name) => /_ADDR_|_OFFSET_/.test(name));
-/** Its index is a signature's, not a symbol's. */
+/** This type's index refers to a signature, not to a symbol. */
 const TYPE_INDEX_LEB = TYPES.indexOf('TYPE_INDEX_LEB');
 const SMALLEST_ENTRY = 3;
 

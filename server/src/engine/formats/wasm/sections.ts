@@ -7,18 +7,18 @@ import { HEADER_SIZE } from './header';
 
 export interface SectionHeader {
   readonly type: SectionType;
-  /** A custom section's own name, and any other's type. */
+  /** A custom section has its own name. Any other section is named after its type. */
   readonly name: ByteString;
-  /** Where its ID stands. */
+  /** The file offset of the section's ID byte. */
   readonly headerOffset: number;
-  /** Where its size field ends. The field may be padded, and a custom section's name follows it. */
+  /** The file offset after the size field. That field may be padded, and a custom section's name follows it. */
   readonly payloadOffset: number;
-  /** Where its contents start. */
+  /** The file offset of the contents. */
   readonly offset: number;
   readonly size: number;
 }
 
-/** An ID, a size and a name's length. */
+/** A header holds an ID byte and two LEB128 numbers: the size and the name's length. */
 const LONGEST_HEADER = 1 + 5 + 5;
 
 export function readSectionHeaders(source: ByteSource): SectionHeader[] {

@@ -43,7 +43,7 @@ export function symbolsOfNames(
   });
 }
 
-/** For a shared library or a stripped module. Linkers export data as a global that holds its address. */
+/** Makes symbols for a shared library or a stripped module. Linkers export data as a global that holds its address. */
 export function symbolsOfExports(exports: readonly WasmExport[], { globals, imported }: Definitions): WasmSymbol[] {
   return exports.flatMap(({ kind, index, name }): WasmSymbol[] => {
     if (kind === 'memory') return [];
@@ -88,7 +88,7 @@ function flagsOf({ flags }: WasmSymbol): number {
   );
 }
 
-/** Data has an address in memory. A function or a global has its place in the file, and anything else its index. */
+/** Data has an address in memory. A function or a global is addressed by its offset, and anything else by its index. */
 function placeOf(
   symbol: WasmSymbol,
   section: Section | undefined,

@@ -51,7 +51,7 @@ export function readLimits(cursor: Cursor): number {
   return flags;
 }
 
-/** The value of a constant expression that is one integer. Undefined for any other, such as one read from a global. */
+/** Returns the value of a constant expression, or undefined unless the expression is a single integer constant. */
 export function readConstant(cursor: Cursor): bigint | undefined {
   let value: bigint | undefined;
   let instructions = 0;

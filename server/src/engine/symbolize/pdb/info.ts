@@ -19,7 +19,7 @@ import type { DebugSearch } from '../debug-search';
 import { type InlineSite, ModuleCode, type Procedure, type Row } from './module-code';
 import { PdbSymbols } from './symbols';
 
-/** What is at an address. `key` is an `addressKey`. */
+/** An address resolved within the PDB. `key` is an `addressKey`. */
 interface Place {
   readonly key: number;
   readonly segment: number;
@@ -191,7 +191,7 @@ export class PdbInfo implements DebugInfo {
     return symbol?.segment === segment ? { linkageName: symbol.name, startAddress: this.addressOf(start!) } : {};
   }
 
-  /** A PDB's paths come whole, whatever `paths` asks, as they do from LLVM. */
+  /** A PDB's paths are always given in full, whatever `paths` asks, as in LLVM. */
   private sourceOf(module: ModuleCode | undefined, row: Row | undefined): Pick<Frame, 'file' | 'line' | 'column'> {
     const file = row?.file === undefined ? undefined : module!.stream.info().fileName(row.file);
     return { file, line: row?.line ?? 0, column: row?.column ?? 0 };
@@ -223,7 +223,7 @@ export class PdbInfo implements DebugInfo {
   }
 }
 
-/** The outermost first. */
+/** Returns the inline sites that contain `key`, outermost first. */
 function inlineChain(outermost: readonly InlineSite[], key: number): { site: InlineSite; row: Row }[] {
   const chain = [];
   for (let sites = outermost, at = 0; at < sites.length; at++) {

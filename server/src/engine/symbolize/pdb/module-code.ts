@@ -8,7 +8,7 @@ import { closesScope, opensScope, SYMBOLS } from '../../formats/codeview/symbol-
 import { addressKey } from '../../formats/pdb/contributions';
 import type { ModuleStream } from '../../formats/pdb/module-stream';
 
-/** Here an address is an `addressKey`. */
+/** A range whose bounds are `addressKey` values, as are all addresses in this file. */
 export interface Span {
   readonly start: number;
   readonly end: number;
@@ -26,12 +26,12 @@ export interface Row extends Span {
 export interface Procedure extends Span {
   readonly name: ByteString;
   readonly entry: number;
-  /** Of its record. */
+  /** The offset of the procedure's record in the module's symbols. */
   readonly offset: number;
 }
 
 export interface InlineSite {
-  /** An index into the IDs. */
+  /** An index into the IPI stream. */
   readonly inlinee: number;
   readonly origin: InlineeLine | undefined;
   readonly rows: readonly Row[];
@@ -43,7 +43,7 @@ interface Table extends Span {
   rows?: SpanIndex<Row>;
 }
 
-/** One module's functions, lines and inlined calls by address. A function's are decoded when first asked for. */
+/** One module's functions, lines and inlined calls by address. Each function's are decoded on first use. */
 export class ModuleCode {
   private procedures: SpanIndex<Procedure> | undefined;
   private tables: SpanIndex<Table> | undefined;
@@ -136,7 +136,7 @@ export class ModuleCode {
   }
 }
 
-/** Of several spans that start together, the first stands for that very address, and the last for what follows. */
+/** If several spans start at one address, the first is found for that exact address, and the last for later ones. */
 class SpanIndex<T extends Span> {
   private readonly starts: Float64Array;
 

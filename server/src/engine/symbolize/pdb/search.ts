@@ -9,10 +9,10 @@ import { PdbFile, type PdbIdentity } from '../../formats/pdb/file';
 import type { Note } from '../debug-info';
 import type { DebugSearch } from '../debug-search';
 
-/** A symbol store holds a namesake for every build. */
+/** A symbol store holds a PDB of the same name for every build, so only the first few are reported. */
 const MAX_NOTES = 3;
 
-/** Only if none fits does it report the files that have the right name and are of another build, or damaged. */
+/** Files with the right name that are damaged or from another build are reported only if no PDB matches. */
 export function findPdb(image: string, reference: PdbReference, search: DebugSearch): PdbFile | undefined {
   const wanted = { guid: reference.signature, age: reference.age };
   const recorded = toText(reference.path);
@@ -51,7 +51,6 @@ export function findPdb(image: string, reference: PdbReference, search: DebugSea
   return undefined;
 }
 
-/** What to say when it was not found. */
 export function describeMissingPdb(image: string, { signature, age, path: recorded }: PdbReference): string {
   return `${image} keeps its debug info in ${toText(recorded)} (${describe({ guid: signature, age })}), which was not found`;
 }

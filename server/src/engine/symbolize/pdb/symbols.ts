@@ -27,7 +27,7 @@ export class PdbSymbols {
     });
   }
 
-  /** By decorated name, or by the qualified name that a debugger shows. */
+  /** Finds symbols by decorated name, or by the qualified name that a debugger shows. */
   named(name: ByteString): SymbolInfo[] {
     const { pdb } = this;
     const found = this.search.guard(() => {

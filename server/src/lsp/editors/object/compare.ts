@@ -49,7 +49,7 @@ export function compareTable(subject: Subject, options: Options, baseline: strin
   });
 }
 
-/** The same slice or member of the other build, where that is a file of parts too. */
+/** Returns the same slice or member of the other build, if that is also an archive or a universal binary. */
 function counterpart({ inside }: Target, file: string): Target {
   const format = disk.stat(file)?.kind === 'file' ? objectFormatOf(disk.open(file)) : undefined;
   return format === 'archive' || format === 'universal' ? { file, inside } : { file };

@@ -88,7 +88,7 @@ function targetLabel(
   return row === self && distance !== 0 ? offset : `${spell(name)}${through ? `@${through}` : ''}${offset}`;
 }
 
-/** By address, the rows at which the line changes. */
+/** Returns the rows at which the source line changes, keyed by address. */
 function firstsOfLines(start: bigint, rows: readonly LineRow[]): Map<bigint, LineRow> {
   const known = rows.filter(({ line }) => line > 0);
   const firsts = known.filter((row, at) => row.line !== known[at - 1]?.line || row.file !== known[at - 1].file);

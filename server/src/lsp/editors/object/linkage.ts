@@ -85,7 +85,7 @@ export function exportsTable({ file, names }: Subject, options: Options): Table 
   });
 }
 
-/** Leaves out what this format never has. */
+/** Leaves out the columns in which no item has a value. */
 function filledColumns<Item>(items: readonly Item[], columns: readonly Column<Item>[]): Column<Item>[] {
   return columns.filter(({ grows, value }) => grows || items.some((item) => value(item) !== undefined));
 }

@@ -3,7 +3,7 @@ import type { Target } from '../../../protocol/editors';
 import { EDIT_ROWS_COMMAND, FORMAT_NAMES, type RowSelection } from '../../../protocol/rewrite';
 import type { RowAction } from '../views/model';
 
-/** The object editor's button for selected sections or symbols. A member of an archive is no file to write. */
+/** Returns the Edit button for selected sections or symbols. An archive's member has none, since it is not a file. */
 export function editRowsActions<Item>(
   file: ObjectFile,
   target: Target,

@@ -8,7 +8,7 @@ import { dropDown } from '../views/controls';
 import type { Tree, Treemap } from '../views/model';
 import type { Subject } from './subject';
 
-/** Firmware starts at memory: most of its file is debug info, which never reaches the device. */
+/** Firmware is measured in memory by default, since most of its file is debug info that never reaches the device. */
 export function measureControl({ firmware }: Subject, options: Options): Control & { value: Measure } {
   return dropDown({ measure: firmware ? 'memory' : 'file', ...options }, 'measure', 'Bytes in', [
     ['file', 'the file'],
@@ -82,7 +82,7 @@ class Group implements Tree {
   }
 }
 
-/** The path of the compile unit whose code is at an address, from below the folder that all units share. */
+/** Finds the path of the compile unit at an address, relative to the folder that all units share. */
 function unitFinder({ module }: Subject): (address: bigint) => string[] | undefined {
   const units = module.compileUnits().filter(({ ranges }) => ranges.length > 0);
   const paths = units.map(({ name }) => toText(name).split(/[\\/]+/));

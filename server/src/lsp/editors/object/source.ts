@@ -4,7 +4,7 @@ import type { Effect } from '../../../protocol/editors';
 import { sourceEffect } from '../views/source';
 import type { Subject } from './subject';
 
-/** Where the function or variable at an extent is defined. */
+/** Returns where the function or variable in `range` is defined. */
 export function declarationOf(subject: Subject, extent: SymbolRange): Declaration | undefined {
   const address = extent.section.address + BigInt(extent.offset);
   const { debugInfo } = subject.module;

@@ -13,7 +13,7 @@ import { hex } from '../views/wording';
 /** The object file that an editor shows, and what its views share. */
 export class Subject {
   readonly names = new Names();
-  /** Undefined for any other file, and for one too damaged to tell. */
+  /** This is undefined if the file is not firmware, or is too damaged to tell. */
   readonly firmware: FirmwareTotals | undefined;
   private readonly extents = new Map<SymbolTable, SymbolRanges>();
   private opened: Module | undefined;
@@ -25,12 +25,12 @@ export class Subject {
     this.firmware = orBlank(() => firmwareTotals(file));
   }
 
-  /** Its debug info, which is looked for on first use. */
+  /** The file's debug info is searched for on first use. */
   get module(): Module {
     return (this.opened ??= new Module(this.context.source, disk));
   }
 
-  /** What tells the symbolizer an object file's sections apart, since all start at 0. */
+  /** Returns the section index that the symbolizer needs in an object file, where all sections start at 0. */
   sectionFor({ section }: SymbolRange): number | undefined {
     return this.file.kind === 'relocatable' ? section.index : undefined;
   }

@@ -126,7 +126,7 @@ function findSymbol(subject: Subject, argument: string): FoundSymbol {
   return { table, row, extent: subject.extentsOf(table).of(row) };
 }
 
-/** A symbol with its bytes. */
+/** Returns the symbol that a view's argument names, together with its bytes. */
 export function storedSymbol(
   subject: Subject,
   argument: string,
