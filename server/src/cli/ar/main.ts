@@ -7,7 +7,7 @@ import { UsageError } from '../../engine/arguments/usage-error';
 import { runScript } from './mri';
 import { AR, RANLIB } from './options';
 import { readMembers } from './read';
-import { parseRequest, type Settings, sortArguments } from './request';
+import { parseRequest, type ArSettings, sortArguments } from './request';
 import { rewrite } from './write';
 
 export const main = defineTool((context) => (context.tool === 'ranlib' ? ranlib(context) : ar(context)));
@@ -58,7 +58,7 @@ function expandedArguments(context: ToolContext): readonly string[] {
   return quoting ? expandResponseFiles(args, context.files, quoting as Quoting) : context.args;
 }
 
-function settingsOf(options: Options<keyof typeof AR.options>, letters: string): Settings {
+function settingsOf(options: Options<keyof typeof AR.options>, letters: string): ArSettings {
   if (options.has('X')) throw new UsageError(NO_OBJECT_MODE);
   const format = options.value('format');
   if (format === 'bigarchive')

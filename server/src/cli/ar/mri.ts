@@ -6,12 +6,12 @@ import type { NewMember } from '../../engine/formats/archive/writer';
 import { ArchiveDraft } from '../../engine/archives/draft';
 import type { ToolContext } from '../core/tool';
 import { matchKey } from './operands';
-import type { Settings } from './request';
+import type { ArSettings } from './request';
 import { save } from './write';
 
 /** Runs the script on standard input. Nothing is written unless it has a SAVE and every line succeeds. */
-export function runScript(context: ToolContext, settings: Settings): void {
-  const script = new Script(context, settings.thin === true);
+export function runScript(context: ToolContext, settings: ArSettings): void {
+  const script = new MriScript(context, settings.thin === true);
   for (const [number, line] of readLines(context.open('-')).entries()) {
     const statement = line.replace(/[;*].*/s, '').replace(/^[ \t]+|[ \t]+$/g, '');
     const [, command, argument] = /^([^ \t]*)[ \t]*(.*)$/s.exec(statement)!;
@@ -25,7 +25,7 @@ export function runScript(context: ToolContext, settings: Settings): void {
   if (script.draft && script.saved) save(context, script.draft, script.members, '', settings);
 }
 
-class Script {
+class MriScript {
   draft: ArchiveDraft | undefined;
   members: NewMember[] = [];
   saved = false;

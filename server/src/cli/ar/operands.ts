@@ -1,6 +1,6 @@
 import * as path from 'node:path';
 import { type ByteString, toByteString } from '../../engine/bytes/byte-string';
-import type { Request } from './request';
+import type { ArRequest } from './request';
 
 /** Returns the key by which members' names are compared. */
 export function matchKey(name: ByteString, wholePath: boolean): string {
@@ -9,13 +9,13 @@ export function matchKey(name: ByteString, wholePath: boolean): string {
 }
 
 /** Matches operands to the members that they name. Each operand is used once. */
-export class Operands {
+export class OperandMatcher {
   private readonly waiting = new Map<string, number[]>();
   private readonly seen = new Map<ByteString, number>();
   private readonly claimed = new Set<number>();
 
   constructor(
-    private readonly request: Request,
+    private readonly request: ArRequest,
     private readonly wholePath: boolean,
     nameFor: (operand: string) => ByteString = toByteString,
   ) {

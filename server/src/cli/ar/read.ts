@@ -6,12 +6,12 @@ import { copyInto } from '../../engine/bytes/file-system';
 import { Archive, type ArchiveMember } from '../../engine/formats/archive/archive';
 import { extractMember } from '../../engine/archives/member-contents';
 import type { ToolContext } from '../core/tool';
-import { Operands } from './operands';
-import type { Request, Settings } from './request';
+import { OperandMatcher } from './operands';
+import type { ArRequest, ArSettings } from './request';
 
 const MONTHS = ['Jan', 'Feb', 'Mar', 'Apr', 'May', 'Jun', 'Jul', 'Aug', 'Sep', 'Oct', 'Nov', 'Dec'];
 
-export function readMembers(context: ToolContext, request: Request, { thin, folder = '' }: Settings): number {
+export function readMembers(context: ToolContext, request: ArRequest, { thin, folder = '' }: ArSettings): number {
   const { files, out } = context;
   const { operation, modifiers } = request;
   const archive = new Archive(files.open(request.archive), files);
@@ -21,7 +21,7 @@ export function readMembers(context: ToolContext, request: Request, { thin, fold
   if (folder !== '') files.makeFolder(folder);
 
   const verbose = modifiers.includes('v');
-  const operands = new Operands(request, thin || archive.thin || modifiers.includes('P'));
+  const operands = new OperandMatcher(request, thin || archive.thin || modifiers.includes('P'));
   for (const member of archive.members) {
     if (request.operands.length > 0 && operands.claim(member.name) === undefined) continue;
     if (operation === 't') {

@@ -4,7 +4,7 @@ import { UsageError } from '../../engine/arguments/usage-error';
 import { AR, MODIFIERS, type Operation, OPERATIONS } from './options';
 
 /** What one run of ar is to do. */
-export interface Request {
+export interface ArRequest {
   readonly operation: Operation;
   readonly archive: string;
   /** Files to add, or names of members. */
@@ -16,7 +16,7 @@ export interface Request {
 }
 
 /** The settings that come from options, as opposed to the operation and its modifiers. */
-export interface Settings {
+export interface ArSettings {
   readonly kind?: ArchiveKind;
   readonly thin?: boolean;
   readonly folder?: string;
@@ -53,7 +53,7 @@ export function sortArguments(args: readonly string[]): SortedArguments {
   return sorted;
 }
 
-export function parseRequest(letters: string, positionals: readonly string[]): Request {
+export function parseRequest(letters: string, positionals: readonly string[]): ArRequest {
   const operation = operationOf(letters);
   const modifiers = [...letters].filter((letter) => Object.hasOwn(MODIFIERS, letter));
   const rest = [...positionals];
@@ -78,7 +78,7 @@ export function parseRequest(letters: string, positionals: readonly string[]): R
 }
 
 /** Whether `letter` was given, and later than its opposite. */
-export function prevails(modifiers: string, letter: string, opposite: string): boolean {
+export function overrides(modifiers: string, letter: string, opposite: string): boolean {
   return modifiers.lastIndexOf(letter) > modifiers.lastIndexOf(opposite);
 }
 

@@ -6,10 +6,10 @@ import { Archive, type ArchiveMember } from '../../engine/formats/archive/archiv
 import type { NewMember } from '../../engine/formats/archive/writer';
 import { ArchiveDraft } from '../../engine/archives/draft';
 import type { ToolContext } from '../core/tool';
-import { matchKey, Operands } from './operands';
-import { prevails, type Request, type Settings } from './request';
+import { matchKey, OperandMatcher } from './operands';
+import { overrides, type ArRequest, type ArSettings } from './request';
 
-export function rewrite(context: ToolContext, request: Request, settings: Settings): void {
+export function rewrite(context: ToolContext, request: ArRequest, settings: ArSettings): void {
   const { files } = context;
   const { operation, archive: file, modifiers } = request;
   const creating = (operation === 'q' || operation === 'r') && !files.stat(file);
@@ -25,21 +25,21 @@ export function save(
   draft: ArchiveDraft,
   members: readonly NewMember[],
   modifiers: string,
-  { kind }: Settings,
+  { kind }: ArSettings,
 ): void {
   draft.save(members, {
     kind,
-    index: !prevails(modifiers, 'S', 's'),
-    time: prevails(modifiers, 'U', 'D') ? Math.floor(Date.now() / 1000) : undefined,
+    index: !overrides(modifiers, 'S', 's'),
+    time: overrides(modifiers, 'U', 'D') ? Math.floor(Date.now() / 1000) : undefined,
     warn: ({ message }) => context.warn(`${message}; its symbols are left out of the index`),
   });
 }
 
-function editedMembers(draft: ArchiveDraft, request: Request, files: FileSystem): NewMember[] {
+function editedMembers(draft: ArchiveDraft, request: ArRequest, files: FileSystem): NewMember[] {
   const { operation, modifiers, anchor } = request;
   const { original, thin } = draft;
   const wholePath = thin || modifiers.includes('P');
-  const operands = new Operands(request, wholePath, thin ? (file) => draft.nameFor(file) : toByteString);
+  const operands = new OperandMatcher(request, wholePath, thin ? (file) => draft.nameFor(file) : toByteString);
   const anchorKey = anchor === undefined ? undefined : matchKey(toByteString(anchor), wholePath);
   const carried = (member: ArchiveMember): NewMember[] => {
     const kept = draft.fromArchive(original!, member);

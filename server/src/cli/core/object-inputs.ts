@@ -12,7 +12,7 @@ import type { ToolContext } from './tool';
 import { UsageError } from '../../engine/arguments/usage-error';
 
 /** Where an object was found. */
-export interface Origin {
+export interface ObjectOrigin {
   /** The path as the user gave it. */
   readonly path: string;
   readonly member?: string;
@@ -34,21 +34,21 @@ export interface InputVisitor {
   readonly defaultArch?: string;
   /** Whether bitcode counts as an object file. */
   readonly readsBitcode: boolean;
-  object(file: ObjectFile, origin: Origin): void;
+  object(file: ObjectFile, origin: ObjectOrigin): void;
   /** Called before the members. */
-  archive?(archive: Archive, origin: Origin): void;
+  archive?(archive: Archive, origin: ObjectOrigin): void;
 }
 
 /** Visits each object in files, archives and universal binaries. What cannot be read is reported and fails alone. */
 export function visitObjects(context: ToolContext, paths: readonly string[], visitor: InputVisitor): 0 | 1 {
   const unknown = visitor.archs.find((arch) => arch !== 'all' && !isArchName(arch));
   if (unknown !== undefined) throw new UsageError(`for the --arch option: unknown architecture named '${unknown}'`);
-  const walk = new Walk(context, visitor);
-  for (const path of paths.length > 0 ? paths : ['a.out']) walk.alone(() => walk.visitPath(path));
+  const walk = new InputWalker(context, visitor);
+  for (const path of paths.length > 0 ? paths : ['a.out']) walk.guard(() => walk.visitPath(path));
   return walk.failed ? 1 : 0;
 }
 
-class Walk {
+class InputWalker {
   failed = false;
   /** The list is empty if every architecture is wanted. */
   private readonly archs: readonly string[];
@@ -60,7 +60,7 @@ class Walk {
     this.archs = visitor.archs.includes('all') ? [] : visitor.archs;
   }
 
-  alone(work: () => void): void {
+  guard(work: () => void): void {
     const result = attempt(work);
     if (result instanceof InputError) this.report(result);
   }
@@ -75,7 +75,7 @@ class Walk {
     const count = archs.length || slices.length;
     const visitSlice = (slice: UniversalSlice): void => {
       const origin = { path, slice: { arch: slice.arch, count, picked: archs.length > 0 } };
-      this.alone(() => this.visit(universal.contents(slice), origin));
+      this.guard(() => this.visit(universal.contents(slice), origin));
     };
     if (archs.length === 0) slices.forEach(visitSlice);
     for (const arch of archs) {
@@ -85,7 +85,7 @@ class Walk {
     }
   }
 
-  private visit(source: ByteSource, origin: Origin): void {
+  private visit(source: ByteSource, origin: ObjectOrigin): void {
     const format = objectFormatOf(source);
     if (format === 'archive') return this.visitArchive(new Archive(source, this.context.files), origin);
     if (format === 'bitcode' && !this.visitor.readsBitcode) {
@@ -94,16 +94,16 @@ class Walk {
     this.visitObject(openObject(source), origin);
   }
 
-  private visitArchive(archive: Archive, origin: Origin): void {
-    this.alone(() => this.visitor.archive?.(archive, origin));
+  private visitArchive(archive: Archive, origin: ObjectOrigin): void {
+    this.guard(() => this.visitor.archive?.(archive, origin));
     for (const { member, object } of objectMembers(archive, this.visitor.readsBitcode ? undefined : 'bitcode')) {
       if (object instanceof InputError) this.report(object);
-      else this.alone(() => this.visitObject(object, { ...origin, member: toText(member.name) }));
+      else this.guard(() => this.visitObject(object, { ...origin, member: toText(member.name) }));
     }
     if (archive.damage) this.report(archive.damage);
   }
 
-  private visitObject(file: ObjectFile, origin: Origin): void {
+  private visitObject(file: ObjectFile, origin: ObjectOrigin): void {
     if (file instanceof MachOFile && !origin.slice && this.archs.length > 0 && !this.archs.includes(file.arch)) {
       throw missingArch(file.source, this.archs.join(' or '), [file]);
     }
@@ -117,6 +117,6 @@ class Walk {
 }
 
 function missingArch(source: ByteSource, wanted: string, present: readonly { arch: string }[]): InputError {
-  const held = present.map(({ arch }) => arch || 'an unknown one').join(', ');
-  return new InputError({ file: source.name }, `the file does not contain architecture ${wanted}, only ${held}`);
+  const names = present.map(({ arch }) => arch || 'an unknown one').join(', ');
+  return new InputError({ file: source.name }, `the file does not contain architecture ${wanted}, only ${names}`);
 }

@@ -3,7 +3,7 @@ import { viewOf } from '../../engine/bytes/view';
 
 const CAPACITY = 1 << 16;
 /** Up to this many bytes, copying in a loop is cheaper than calling into Node. */
-const SHORT = 48;
+const MAX_LOOP_COPY_SIZE = 48;
 const SPACE = 0x20;
 const ZERO = 0x30;
 const HEX_DIGITS = Buffer.from('0123456789abcdef');
@@ -35,7 +35,7 @@ export class Output implements ByteSink {
     const count = bytes.length;
     if (count > CAPACITY) return this.write(Buffer.from(bytes, 'latin1'));
     const start = this.reserve(count);
-    if (count > SHORT) this.buffer.write(bytes, start, 'latin1');
+    if (count > MAX_LOOP_COPY_SIZE) this.buffer.write(bytes, start, 'latin1');
     else for (let i = 0; i < count; i++) this.buffer[start + i] = bytes.charCodeAt(i);
     return this;
   }
@@ -53,7 +53,7 @@ export class Output implements ByteSink {
       return this;
     }
     const at = this.reserve(count);
-    if (count > SHORT) this.buffer.set(new Uint8Array(bytes.buffer, bytes.byteOffset + start, count), at);
+    if (count > MAX_LOOP_COPY_SIZE) this.buffer.set(new Uint8Array(bytes.buffer, bytes.byteOffset + start, count), at);
     else for (let i = 0; i < count; i++) this.buffer[at + i] = bytes[start + i];
     return this;
   }

@@ -1,6 +1,6 @@
 import type { ObjectFile } from '../../engine/formats/object-file';
-import type { Origin } from '../core/object-inputs';
-import type { Settings } from './options';
+import type { ObjectOrigin } from '../core/object-inputs';
+import type { NmSettings } from './options';
 
 export interface Heading {
   /** The line that names the member or slice. */
@@ -14,13 +14,13 @@ const SYSV_COLUMNS = {
   16: 'Name                  Value           Class        Type         Size             Line  Section\n',
 };
 
-export function heading(file: ObjectFile, origin: Origin, settings: Settings): Heading {
+export function heading(file: ObjectFile, origin: ObjectOrigin, settings: NmSettings): Heading {
   if (settings.printFileName) return { label: '', columns: '' };
   return { label: labelOf(origin), columns: columnsOf(file, origin, settings) };
 }
 
 /** What `--print-file-name` puts before each line. */
-export function linePrefix(origin: Origin, { format }: Settings): string {
+export function linePrefix(origin: ObjectOrigin, { format }: NmSettings): string {
   const { path, member } = origin;
   const arch = archOf(origin);
   const slice = arch === undefined ? '' : `(for architecture ${arch}):`;
@@ -33,7 +33,7 @@ export function addressWidth({ format, encoding }: ObjectFile): 8 | 16 {
   return encoding.wordSize === 8 && !['coff', 'coff-import', 'wasm'].includes(format) ? 16 : 8;
 }
 
-function labelOf(origin: Origin): string {
+function labelOf(origin: ObjectOrigin): string {
   const { path, member, slice } = origin;
   const arch = archOf(origin);
   if (member === undefined && arch === undefined && (!slice || slice.picked)) return '';
@@ -42,17 +42,17 @@ function labelOf(origin: Origin): string {
   return `\n${name}${arch === undefined ? '' : ` (for architecture ${arch})`}:\n`;
 }
 
-function columnsOf(file: ObjectFile, origin: Origin, { format, severalFiles }: Settings): string {
+function columnsOf(file: ObjectFile, origin: ObjectOrigin, { format, severalFiles }: NmSettings): string {
   if (format === 'sysv') return `\n\nSymbols from ${nameOf(origin)}:\n\n${SYSV_COLUMNS[addressWidth(file)]}`;
   const standsAlone = origin.member === undefined && !origin.slice;
   return standsAlone && severalFiles && format !== 'darwin' ? `\n${nameOf(origin)}:\n` : '';
 }
 
-function nameOf({ path, member }: Origin): string {
+function nameOf({ path, member }: ObjectOrigin): string {
   return member ?? (path === '-' ? '<stdin>' : path);
 }
 
 /** A slice is named only where there are others to tell it from. */
-function archOf({ slice }: Origin): string | undefined {
+function archOf({ slice }: ObjectOrigin): string | undefined {
   return slice && slice.count > 1 ? slice.arch : undefined;
 }

@@ -8,10 +8,10 @@ import { listSymbols, nameOf } from '../../engine/symbols/symbol-listing';
 import { Module } from '../../engine/symbolize/module';
 import { symbolLines } from '../../engine/symbolize/symbol-lines';
 import { runCommand } from '../core/command';
-import { type Origin, visitObjects } from '../core/object-inputs';
+import { type ObjectOrigin, visitObjects } from '../core/object-inputs';
 import { defineTool, type ToolContext } from '../core/tool';
 import { heading, linePrefix } from './labels';
-import { NM, type Settings, settingsOf } from './options';
+import { NM, type NmSettings, settingsOf } from './options';
 import { SymbolPrinter } from './symbols';
 
 export const main = defineTool((context) =>
@@ -35,10 +35,10 @@ class Lister {
 
   constructor(
     private readonly context: ToolContext,
-    private readonly settings: Settings,
+    private readonly settings: NmSettings,
   ) {}
 
-  listObject(file: ObjectFile, origin: Origin): void {
+  listObject(file: ObjectFile, origin: ObjectOrigin): void {
     const { context, settings } = this;
     const hasWidth = file.format === 'elf' || file.format === 'bitcode';
     if (hasWidth && settings.wordSize && settings.wordSize !== file.encoding.wordSize) return;
@@ -68,7 +68,7 @@ class Lister {
     };
   }
 
-  listIndexes(archive: Archive, origin: Origin): void {
+  listIndexes(archive: Archive, origin: ObjectOrigin): void {
     if (!this.settings.printIndex || origin.slice) return;
     this.listIndex('Archive map', archive, archive.index());
     this.listIndex('Archive EC map', archive, archive.ecIndex());

@@ -63,7 +63,7 @@ export const NM: Command<Name> = {
   options: OPTIONS,
 };
 
-export interface Settings {
+export interface NmSettings {
   readonly query: SymbolQuery;
   readonly format: (typeof FORMATS)[number];
   readonly radix: number;
@@ -81,8 +81,8 @@ export interface Settings {
   readonly wordSize: number | undefined;
 }
 
-export function settingsOf(options: Options<Name>): Settings {
-  const format = formatOf(options);
+export function settingsOf(options: Options<Name>): NmSettings {
+  const format = outputFormatOf(options);
   const bits = options.value('X');
   return {
     query: queryOf(options),
@@ -102,11 +102,11 @@ export function settingsOf(options: Options<Name>): Settings {
   };
 }
 
-function formatOf(options: Options<Name>): Settings['format'] {
+function outputFormatOf(options: Options<Name>): NmSettings['format'] {
   const last = options.lastOf('format', ...(Object.keys(FORMAT_FLAGS) as Name[]));
   if (!last) return 'bsd';
   return last.name === 'format'
-    ? (last.value as Settings['format'])
+    ? (last.value as NmSettings['format'])
     : FORMAT_FLAGS[last.name as keyof typeof FORMAT_FLAGS];
 }
 

@@ -10,7 +10,7 @@ import { nameOf, type SymbolListing } from '../../engine/symbols/symbol-listing'
 import type { Output } from '../core/output';
 import { darwinAttributes, darwinOrigin, nlistOf, rawFields, stabFields } from './darwin';
 import { addressWidth } from './labels';
-import type { Settings } from './options';
+import type { NmSettings } from './options';
 
 const NEWLINE = 0x0a;
 const SPACE = 0x20;
@@ -35,7 +35,7 @@ export class SymbolPrinter {
     private readonly out: Output,
     private readonly file: ObjectFile,
     private readonly listing: SymbolListing,
-    private readonly settings: Settings,
+    private readonly settings: NmSettings,
   ) {
     this.width = addressWidth(file);
     this.blank = ' '.repeat(this.width);

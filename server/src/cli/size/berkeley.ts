@@ -3,7 +3,7 @@ import type { ObjectFile } from '../../engine/formats/object-file';
 import { commonSize, type SegmentTotals, segmentTotals, type SizeTotals, sizeTotals } from '../../engine/sizes/sizes';
 import type { Output } from '../core/output';
 import { inRadix, sum } from './numbers';
-import type { Settings } from './options';
+import type { SizeSettings } from './options';
 
 const COLUMN_WIDTH = 7;
 
@@ -15,7 +15,7 @@ export class BerkeleyTable {
 
   constructor(
     private readonly out: Output,
-    private readonly settings: Settings,
+    private readonly settings: SizeSettings,
   ) {}
 
   addRow(file: ObjectFile, name: string): void {

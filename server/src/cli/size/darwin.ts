@@ -1,10 +1,10 @@
 import { FILE_TYPE } from '../../engine/formats/macho/constants';
 import type { MachOFile } from '../../engine/formats/macho/file';
 import { sum } from './numbers';
-import type { Settings } from './options';
+import type { SizeSettings } from './options';
 
 /** Formats each segment with its sections. */
-export function darwinTable(file: MachOFile, { radix, long }: Settings): string {
+export function darwinTable(file: MachOFile, { radix, long }: SizeSettings): string {
   const number = (value: bigint): string => (radix === 16 ? '0x' : '') + value.toString(radix);
   const isObject = file.header.fileType === FILE_TYPE.OBJECT;
   const lines: string[] = [];

@@ -1,16 +1,16 @@
-import type { Origin } from '../core/object-inputs';
-import type { Settings } from './options';
+import type { ObjectOrigin } from '../core/object-inputs';
+import type { SizeSettings } from './options';
 
-export function plainName({ path, member }: Origin): string {
+export function plainName({ path, member }: ObjectOrigin): string {
   return member === undefined ? fileName(path) : `${member} (ex ${fileName(path)})`;
 }
 
-export function sysvHeading({ path, member }: Origin): string {
+export function sysvHeading({ path, member }: ObjectOrigin): string {
   return member === undefined ? `${fileName(path)}  :\n` : `${member}   (ex ${fileName(path)}):\n`;
 }
 
 /** A Mach-O file goes unnamed where it is the only one. */
-export function machOName({ path, member, slice }: Origin, { severalFiles, format }: Settings): string {
+export function machOName({ path, member, slice }: ObjectOrigin, { severalFiles, format }: SizeSettings): string {
   const arch = slice ? ` (for architecture ${slice.arch})` : '';
   const severalSlices = slice !== undefined && slice.count > 1;
   if (member === undefined) return severalFiles || severalSlices ? fileName(path) + arch : '';
@@ -19,7 +19,7 @@ export function machOName({ path, member, slice }: Origin, { severalFiles, forma
 }
 
 /** The stray space and the empty line are LLVM's. */
-export function darwinHeading(origin: Origin, settings: Settings): string {
+export function darwinHeading(origin: ObjectOrigin, settings: SizeSettings): string {
   const name = machOName(origin, settings);
   const { slice, member } = origin;
   if (name === '') return slice && !slice.picked ? '\n' : '';

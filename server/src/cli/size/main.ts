@@ -1,7 +1,7 @@
 import { MachOFile } from '../../engine/formats/macho/file';
 import type { ObjectFile } from '../../engine/formats/object-file';
 import { runCommand } from '../core/command';
-import { type Origin, visitObjects } from '../core/object-inputs';
+import { type ObjectOrigin, visitObjects } from '../core/object-inputs';
 import { defineTool } from '../core/tool';
 import { BerkeleyTable } from './berkeley';
 import { darwinTable } from './darwin';
@@ -14,7 +14,7 @@ export const main = defineTool((context) =>
     const { out } = context;
     const settings = settingsOf(options);
     const berkeley = new BerkeleyTable(out, settings);
-    const object = (file: ObjectFile, origin: Origin): void => {
+    const object = (file: ObjectFile, origin: ObjectOrigin): void => {
       // An import library's short members have no sections.
       if (file.kind === 'import') return;
       if (settings.format === 'sysv') {

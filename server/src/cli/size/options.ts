@@ -28,7 +28,7 @@ export const SIZE: Command<Name> = {
   options: OPTIONS,
 };
 
-export interface Settings {
+export interface SizeSettings {
   readonly format: (typeof FORMATS)[number];
   readonly radix: number;
   readonly totals: boolean;
@@ -38,14 +38,14 @@ export interface Settings {
   readonly severalFiles: boolean;
 }
 
-export function settingsOf(options: Options<Name>): Settings {
+export function settingsOf(options: Options<Name>): SizeSettings {
   /** The value of `name`, or of whichever of its shorthands came after it. */
   const choice = (name: Name, shorthands: Partial<Record<Name, string>>): string | undefined => {
     const last = options.lastOf(name, ...(Object.keys(shorthands) as Name[]));
     return last && (shorthands[last.name] ?? last.value);
   };
   return {
-    format: (choice('format', { B: 'berkeley', A: 'sysv', m: 'darwin' }) ?? 'berkeley') as Settings['format'],
+    format: (choice('format', { B: 'berkeley', A: 'sysv', m: 'darwin' }) ?? 'berkeley') as SizeSettings['format'],
     radix: Number(choice('radix', { o: '8', d: '10', x: '16' }) ?? 10),
     totals: options.flag('totals'),
     common: options.flag('common'),

@@ -1,12 +1,12 @@
 import type { ObjectFile } from '../../engine/formats/object-file';
 import { commonSize, sectionSizes } from '../../engine/sizes/sizes';
 import { inRadix, sum } from './numbers';
-import type { Settings } from './options';
+import type { SizeSettings } from './options';
 
 const GAP = 2;
 
 /** Formats a line for each section, in columns as wide as their widest entry. */
-export function sysvTable(file: ObjectFile, { radix, common }: Settings): string {
+export function sysvTable(file: ObjectFile, { radix, common }: SizeSettings): string {
   const sections = sectionSizes(file);
   const commons = common ? [{ name: '*COM*', size: commonSize(file), address: 0n }] : [];
   const rows = [...sections, ...commons].map(({ name, size, address }) => [

@@ -1,22 +1,22 @@
-import { type Frame, type Tracker, UNKNOWN_FRAME } from '../../engine/symbolize/debug-info';
+import { type Frame, type AddressTracker, UNKNOWN_FRAME } from '../../engine/symbolize/debug-info';
 import type { Module } from '../../engine/symbolize/module';
-import type { Names } from './names';
-import type { Settings } from './options';
-import type { Printer } from './printer';
-import type { Request } from './requests';
+import type { NameFormatter } from './names';
+import type { SymbolizerSettings } from './options';
+import type { SymbolizerPrinter } from './printer';
+import type { SymbolizerRequest } from './requests';
 
 const UNKNOWN_CHAIN = [UNKNOWN_FRAME];
 
 /** Looks up requests in modules, and prints the answers. */
 export class Answerer {
   constructor(
-    private readonly settings: Settings,
-    private readonly printer: Printer,
-    private readonly names: Names,
+    private readonly settings: SymbolizerSettings,
+    private readonly printer: SymbolizerPrinter,
+    private readonly names: NameFormatter,
   ) {}
 
   /** Without a module it still prints "unknown", since the caller is waiting for an answer. */
-  answer(request: Request, module: Module | undefined): void {
+  answer(request: SymbolizerRequest, module: Module | undefined): void {
     const { printer } = this;
     const { command, symbol, offset = 0n } = request;
     const named = (symbol === undefined ? undefined : module?.symbolsNamed(symbol)) ?? [];
@@ -37,11 +37,11 @@ export class Answerer {
     if (command === 'CODE') return printer.code(request, known ? this.chain(known, address!) : UNKNOWN_CHAIN, module);
     if (command === 'FRAME') return printer.locals(request, known?.locals(address!) ?? []);
     const data = known?.data(address!);
-    printer.data(request, this.names.spell(data?.name, module), data);
+    printer.data(request, this.names.format(data?.name, module), data);
   }
 
   /** Answers for the address that `tracker` was last moved to. */
-  answerTracked(request: Request, module: Module, tracker: Tracker): void {
+  answerTracked(request: SymbolizerRequest, module: Module, tracker: AddressTracker): void {
     const { inlines, style, functions, module: options } = this.settings;
     const mayUseSymbol = functions === 'none' || (functions === 'linkage' && !options.preferDebugNames);
     const frames = mayUseSymbol && (inlines || style === 'GNU') ? tracker.namedFrames() : undefined;
@@ -63,18 +63,19 @@ export class Answerer {
     const { inlines, style, functions } = this.settings;
     if (!inlines && style !== 'GNU') return [this.location(module, address)];
     const found = functions === 'linkage' ? module.frames(address) : module.debugFrames(address);
-    const frames = module.debugInfo?.format === 'pdb' ? found.map((frame) => asLlvmKnowsIt(frame, module)) : found;
+    const frames =
+      module.debugInfo?.format === 'pdb' ? found.map((frame) => withoutPdbStartAddress(frame, module)) : found;
     return frames.length === 0 ? UNKNOWN_CHAIN : inlines ? frames : [frames[0]];
   }
 
   private location(module: Module, address: bigint, section?: number): Frame {
     const usesSymbols = this.settings.functions === 'linkage' || module.debugInfo?.format === 'pdb';
     const frame = usesSymbols ? module.location(address, section) : module.debugFrames(address, section).at(0);
-    return frame ? asLlvmKnowsIt(frame, module) : UNKNOWN_FRAME;
+    return frame ? withoutPdbStartAddress(frame, module) : UNKNOWN_FRAME;
   }
 }
 
 /** LLVM gives no start address from a PDB. */
-function asLlvmKnowsIt(frame: Frame, module: Module): Frame {
+function withoutPdbStartAddress(frame: Frame, module: Module): Frame {
   return module.debugInfo?.format === 'pdb' ? { ...frame, startAddress: undefined } : frame;
 }

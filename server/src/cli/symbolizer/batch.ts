@@ -1,14 +1,14 @@
 import { halvesOf, HIGH, LOW } from '../../engine/bytes/halves';
 import { NumberList } from '../../engine/collections/number-list';
-import type { Tracker } from '../../engine/symbolize/debug-info';
+import type { AddressTracker } from '../../engine/symbolize/debug-info';
 import { Output } from '../core/output';
 
-/** Makes a function that prints an address's answer. If given, `leaveGap` is called in place of the innermost position. */
-export type AnswererTo = (out: Output, leaveGap: (() => void) | undefined) => (address: bigint) => void;
+/** Makes a function that prints an address's answer. It calls any `leaveGap` in place of the innermost position. */
+export type AnswererFactory = (out: Output, leaveGap: (() => void) | undefined) => (address: bigint) => void;
 
 /** Lets one printed answer serve all the neighbours that differ only in their innermost position. */
-export interface Gap {
-  readonly tracker: Tracker;
+export interface PositionGap {
+  readonly tracker: AddressTracker;
   fill(line: number, column: number, discriminator: number): void;
 }
 
@@ -16,7 +16,7 @@ const PAGE_SIZE = 1 << 18;
 
 /** The fields that are stored for each address. */
 const enum Slot {
-  Form,
+  Template,
   Line,
   Column,
   Discriminator,
@@ -27,36 +27,41 @@ const enum Slot {
  * Answers many addresses in rising order, and prints the answers in the order asked. Neighbouring addresses share
  * their unit, function and rows, which then stay in the processor's cache.
  */
-export function answerInAddressOrder(addresses: BigUint64Array, out: Output, answererTo: AnswererTo, gap?: Gap): void {
+export function answerInAddressOrder(
+  addresses: BigUint64Array,
+  out: Output,
+  makeAnswerer: AnswererFactory,
+  gap?: PositionGap,
+): void {
   const order = orderOf(addresses);
-  const batch = new Batch(answererTo, gap);
-  batch.print(asAsked(batch.answer(inOrder(addresses, order)), order), out);
+  const batch = new Batch(makeAnswerer, gap);
+  batch.print(inRequestOrder(batch.answer(inOrder(addresses, order)), order), out);
 }
 
 class Batch {
-  private readonly held = new HeldText();
-  /** Offsets in `buffered`: each template's start, and then its gap if there are gaps. A template ends at the next mark. */
+  private readonly buffered = new BufferedText();
+  /** Offsets in `buffered`: each template's start, then its gap if there are gaps. It ends at the next mark. */
   private readonly marks = new NumberList();
-  private readonly printForm: (address: bigint) => void;
+  private readonly printTemplate: (address: bigint) => void;
 
   constructor(
-    answererTo: AnswererTo,
-    private readonly gap: Gap | undefined,
+    makeAnswerer: AnswererFactory,
+    private readonly gap: PositionGap | undefined,
   ) {
-    this.printForm = answererTo(this.held.out, gap && (() => this.mark()));
+    this.printTemplate = makeAnswerer(this.buffered.out, gap && (() => this.mark()));
   }
 
   answer(addresses: BigUint64Array): Uint32Array {
     const slots = new Uint32Array(Slot.Count * addresses.length);
     const tracker = this.gap?.tracker;
-    for (let at = 0, form = 0; at < addresses.length; at++) {
+    for (let at = 0, template = 0; at < addresses.length; at++) {
       const address = addresses[at];
       if (!tracker?.moveTo(address) && (at === 0 || address !== addresses[at - 1])) {
-        form = this.mark();
-        this.printForm(address);
+        template = this.mark();
+        this.printTemplate(address);
       }
       const slot = Slot.Count * at;
-      slots[slot + Slot.Form] = form;
+      slots[slot + Slot.Template] = template;
       if (!tracker) continue;
       slots[slot + Slot.Line] = tracker.line;
       slots[slot + Slot.Column] = tracker.column;
@@ -66,26 +71,26 @@ class Batch {
   }
 
   print(slots: Uint32Array, out: Output): void {
-    const { held, gap } = this;
+    const { buffered, gap } = this;
     this.mark();
-    held.out.flush();
+    buffered.out.flush();
     const marks = this.marks.items;
     for (let slot = 0; slot < slots.length; slot += Slot.Count) {
-      const form = slots[slot + Slot.Form];
-      held.copy(marks[form], marks[form + 1], out);
+      const template = slots[slot + Slot.Template];
+      buffered.copy(marks[template], marks[template + 1], out);
       if (!gap) continue;
       gap.fill(slots[slot + Slot.Line], slots[slot + Slot.Column], slots[slot + Slot.Discriminator]);
-      held.copy(marks[form + 1], marks[form + 2], out);
+      buffered.copy(marks[template + 1], marks[template + 2], out);
     }
   }
 
   private mark(): number {
-    return this.marks.push(this.held.length);
+    return this.marks.push(this.buffered.length);
   }
 }
 
 /** Text that is printed now and copied out later. */
-class HeldText {
+class BufferedText {
   readonly out = new Output({ write: (bytes) => this.keep(bytes) });
   private readonly pages: Uint8Array[] = [];
   private kept = 0;
@@ -142,10 +147,10 @@ function inOrder(addresses: BigUint64Array, order: Uint32Array): BigUint64Array 
   return ordered;
 }
 
-function asAsked(slots: Uint32Array, order: Uint32Array): Uint32Array {
-  const asked = new Uint32Array(slots.length);
+function inRequestOrder(slots: Uint32Array, order: Uint32Array): Uint32Array {
+  const reordered = new Uint32Array(slots.length);
   for (let from = 0, pair = 0; from < slots.length; pair += 2) {
-    for (let to = Slot.Count * order[pair + LOW], end = to + Slot.Count; to < end;) asked[to++] = slots[from++];
+    for (let to = Slot.Count * order[pair + LOW], end = to + Slot.Count; to < end;) reordered[to++] = slots[from++];
   }
-  return asked;
+  return reordered;
 }

@@ -2,10 +2,10 @@ import { asByteString, type ByteString } from '../../engine/bytes/byte-string';
 import { arrivingPieces } from '../core/standard-input';
 
 /** Yields standard input as it arrives, in batches of whole lines without the last LF. */
-export function* arrivingText(): Generator<ByteString> {
+export function* readInputLines(): Generator<ByteString> {
   let unfinished = '';
-  for (const piece of arrivingPieces()) {
-    const text = piece.toString('latin1');
+  for (const chunk of arrivingPieces()) {
+    const text = chunk.toString('latin1');
     const end = text.lastIndexOf('\n');
     if (end >= 0) yield asByteString(unfinished + text.slice(0, end));
     unfinished = end >= 0 ? text.slice(end + 1) : unfinished + text;

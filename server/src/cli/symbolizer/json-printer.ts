@@ -4,40 +4,40 @@ import { hex } from '../../engine/formats/constant-names';
 import type { Frame, LocalVariable } from '../../engine/symbolize/debug-info';
 import type { DataSymbol, Module } from '../../engine/symbolize/module';
 import type { Output } from '../core/output';
-import type { Names } from './names';
-import type { Printer } from './printer';
-import type { Request } from './requests';
+import type { NameFormatter } from './names';
+import type { SymbolizerPrinter } from './printer';
+import type { SymbolizerRequest } from './requests';
 import type { SourceContext } from './source-context';
 
 /** The JSON style. Keys are in alphabetical order, and those whose value is undefined are left out. */
-export class JsonPrinter implements Printer {
+export class JsonPrinter implements SymbolizerPrinter {
   /** Requests on the command line are answered in one array. */
   private readonly list: object[] | undefined;
 
   constructor(
     private readonly out: Output,
     private readonly layout: { pretty: boolean; asList: boolean },
-    private readonly names: Names,
+    private readonly names: NameFormatter,
     private readonly sources: SourceContext,
   ) {
     this.list = layout.asList ? [] : undefined;
   }
 
-  code(request: Request, frames: readonly Frame[], module?: Module): void {
+  code(request: SymbolizerRequest, frames: readonly Frame[], module?: Module): void {
     this.answer(request, { Symbol: frames.map((frame) => this.describe(frame, module, this.sources.around(frame))) });
   }
 
-  places(request: Request, frames: readonly Frame[], module?: Module): void {
+  places(request: SymbolizerRequest, frames: readonly Frame[], module?: Module): void {
     this.answer(request, { Loc: frames.map((frame) => this.describe(frame, module, '')) });
   }
 
-  data(request: Request, name: ByteString | undefined, symbol: DataSymbol | undefined): void {
+  data(request: SymbolizerRequest, name: ByteString | undefined, symbol: DataSymbol | undefined): void {
     this.answer(request, {
       Data: { Name: text(name), Size: hex(symbol?.size ?? 0), Start: hex(symbol?.address ?? 0) },
     });
   }
 
-  locals(request: Request, locals: readonly LocalVariable[]): void {
+  locals(request: SymbolizerRequest, locals: readonly LocalVariable[]): void {
     const described = locals.map((local) => ({
       DeclFile: text(local.file),
       DeclLine: local.line,
@@ -50,7 +50,7 @@ export class JsonPrinter implements Printer {
     this.answer(request, { Frame: described });
   }
 
-  failure(request: Request, error: InputError): boolean {
+  failure(request: SymbolizerRequest, error: InputError): boolean {
     this.answer(request, { Error: { Message: error.detail } });
     return true;
   }
@@ -74,7 +74,7 @@ export class JsonPrinter implements Printer {
     };
   }
 
-  private answer({ address, target, symbol }: Request, body: object): void {
+  private answer({ address, target, symbol }: SymbolizerRequest, body: object): void {
     const fields = {
       Address: hexIfKnown(address) || undefined,
       ModuleName: text(target?.name),

@@ -6,21 +6,21 @@ import type { Options } from '../../engine/arguments/options';
 import type { Output } from '../core/output';
 import { defineTool, type ToolContext } from '../core/tool';
 import { Answerer } from './answer';
-import { type AnswererTo, answerInAddressOrder } from './batch';
-import { arrivingText } from './input';
+import { type AnswererFactory, answerInAddressOrder } from './batch';
+import { readInputLines } from './input';
 import { JsonPrinter } from './json-printer';
 import { MarkupFilter } from './markup';
-import { Modules } from './modules';
-import { Names } from './names';
+import { ModuleCache } from './modules';
+import { NameFormatter } from './names';
 import { COMMAND, type OptionName, readSettings } from './options';
-import type { Printer } from './printer';
-import { parsePlainAddresses, parseRequest, type Request } from './requests';
+import type { SymbolizerPrinter } from './printer';
+import { parsePlainAddresses, parseRequest, type SymbolizerRequest } from './requests';
 import { SourceContext } from './source-context';
-import { printsAddressesAlike, TextPrinter } from './text-printer';
+import { differsOnlyInPosition, TextPrinter } from './text-printer';
 
-const EMPTY_REQUEST: Request = { command: 'CODE', target: undefined };
+const EMPTY_REQUEST: SymbolizerRequest = { command: 'CODE', target: undefined };
 /** Only input that arrives in more bytes than this is answered as a batch. */
-const SMALLEST_BATCH = 256;
+const MIN_BATCH_SIZE = 256;
 
 export const main = defineTool((context) => {
   const variable = context.tool === 'addr2line' ? 'LLVM_ADDR2LINE_OPTS' : 'LLVM_SYMBOLIZER_OPTS';
@@ -32,8 +32,8 @@ export const main = defineTool((context) => {
 async function run(context: ToolContext, options: Options<OptionName>): Promise<number> {
   const settings = readSettings(options, context.tool === 'addr2line');
   if (options.flag('dia')) context.warn('--dia has no effect: the DIA library is never used');
-  const modules = new Modules(context, settings);
-  const names = new Names(settings);
+  const modules = new ModuleCache(context, settings);
+  const names = new NameFormatter(settings);
   if (options.flag('filter-markup')) {
     await new MarkupFilter(context, modules, names, options.value('color') ?? 'auto').run();
     return 0;
@@ -41,11 +41,11 @@ async function run(context: ToolContext, options: Options<OptionName>): Promise<
 
   const sources = new SourceContext(context.files, settings.contextLines);
   const asList = options.positionals.length > 0;
-  const printerTo = (out: Output, leaveGap?: () => void): Printer =>
+  const makePrinter = (out: Output, leaveGap?: () => void): SymbolizerPrinter =>
     settings.style === 'JSON'
       ? new JsonPrinter(out, { pretty: settings.pretty, asList }, names, sources)
       : new TextPrinter(out, (message) => context.error(message), settings, names, sources, leaveGap);
-  const printer = printerTo(context.out);
+  const printer = makePrinter(context.out);
   const answerer = new Answerer(settings, printer, names);
 
   const { target } = settings;
@@ -68,24 +68,24 @@ async function run(context: ToolContext, options: Options<OptionName>): Promise<
   }
 
   function answerBatch(addresses: BigUint64Array, module: Module): void {
-    const isTracked = printsAddressesAlike(settings) && answerer.takesAddressesAsLinked(module);
+    const isTracked = differsOnlyInPosition(settings) && answerer.takesAddressesAsLinked(module);
     const tracker = isTracked ? module.tracker() : undefined;
-    const answererTo: AnswererTo = (out, leaveGap) => {
-      const held = new Answerer(settings, printerTo(out, leaveGap), names);
+    const makeAnswerer: AnswererFactory = (out, leaveGap) => {
+      const buffered = new Answerer(settings, makePrinter(out, leaveGap), names);
       return (address) => {
-        const request: Request = { command: 'CODE', target, address };
-        return tracker ? held.answerTracked(request, module, tracker) : held.answer(request, module);
+        const request: SymbolizerRequest = { command: 'CODE', target, address };
+        return tracker ? buffered.answerTracked(request, module, tracker) : buffered.answer(request, module);
       };
     };
     const gap =
       tracker && printer instanceof TextPrinter ? { tracker, fill: printer.position.bind(printer) } : undefined;
-    answerInAddressOrder(addresses, context.out, answererTo, gap);
+    answerInAddressOrder(addresses, context.out, makeAnswerer, gap);
     modules.warnOfNotes(module);
   }
 
   for (const request of options.positionals) await answerLine(toByteString(request));
-  for (const text of asList ? [] : arrivingText()) {
-    const addresses = given && text.length > SMALLEST_BATCH ? parsePlainAddresses(text) : undefined;
+  for (const text of asList ? [] : readInputLines()) {
+    const addresses = given && text.length > MIN_BATCH_SIZE ? parsePlainAddresses(text) : undefined;
     if (given && addresses) answerBatch(addresses, given);
     else for (const line of text.replace(/\r$/, '').split(/\r\n?|\n/)) await answerLine(asByteString(line));
     // A sanitizer waits for this answer before it asks again.

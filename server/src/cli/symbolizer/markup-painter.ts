@@ -5,7 +5,7 @@ const RESET = 0;
 const BOLD = 1;
 
 /** Colours what the filter prints, then restores the log's own colour. Its strings hold one byte per character. */
-export class Painter {
+export class MarkupPainter {
   private colour: number | undefined;
   private bold = false;
 

@@ -6,16 +6,16 @@ import { hex } from '../../engine/formats/constant-names';
 import { type Frame, UNKNOWN_FRAME } from '../../engine/symbolize/debug-info';
 import type { Module } from '../../engine/symbolize/module';
 import type { ToolContext } from '../core/tool';
-import { arrivingText } from './input';
-import { Painter } from './markup-painter';
-import type { Modules } from './modules';
-import type { Names } from './names';
-import { parseBuildId, parseNumber, type Target } from './requests';
+import { readInputLines } from './input';
+import { MarkupPainter } from './markup-painter';
+import type { ModuleCache } from './modules';
+import type { NameFormatter } from './names';
+import { parseBuildId, parseNumber, type ModuleSpec } from './requests';
 
 interface LoggedModule {
   readonly id: bigint;
   readonly name: ByteString;
-  readonly target: Target;
+  readonly target: ModuleSpec;
 }
 
 interface Mapping {
@@ -44,7 +44,7 @@ const FIELD_COUNTS = new Map([
 ]);
 
 export class MarkupFilter {
-  private readonly painter: Painter;
+  private readonly painter: MarkupPainter;
   private readonly logged = new Map<bigint, LoggedModule>();
   private mappings: Mapping[] = [];
   /** A module's line stays open while its mappings follow. */
@@ -53,16 +53,16 @@ export class MarkupFilter {
 
   constructor(
     private readonly context: ToolContext,
-    private readonly modules: Modules,
-    private readonly names: Names,
+    private readonly modules: ModuleCache,
+    private readonly names: NameFormatter,
     colour: string,
   ) {
     const isColoured = colour === 'always' || (colour === 'auto' && process.stdout.isTTY === true);
-    this.painter = new Painter(context.out, isColoured);
+    this.painter = new MarkupPainter(context.out, isColoured);
   }
 
   async run(): Promise<void> {
-    for (const text of arrivingText()) {
+    for (const text of readInputLines()) {
       for (const line of text.split('\n')) await this.filter(line);
       this.context.out.flush();
     }
@@ -74,23 +74,21 @@ export class MarkupFilter {
     this.painter.reset();
     this.lineEnd = line.endsWith('\r') ? '\r\n' : '\n';
     // Text and tokens alternate.
-    const pieces = `${line}\n`.split(TOKEN).map(asByteString);
-    const contextAt = pieces.findIndex((piece, index) => index % 2 === 1 && CONTEXT_ELEMENT.test(piece));
+    const parts = `${line}\n`.split(TOKEN).map(asByteString);
+    const contextAt = parts.findIndex((part, index) => index % 2 === 1 && CONTEXT_ELEMENT.test(part));
     if (contextAt < 0) {
       this.endSummary();
-      return this.present(pieces);
+      return this.present(parts);
     }
-    // Such a line shows nothing after the element, and what is before it only where the element starts a line of output.
-    await this.withFields(pieces[contextAt], (tag, fields) =>
-      this.readContext(tag, fields, pieces.slice(0, contextAt)),
-    );
+    // Nothing after a contextual element is shown. The text before it is shown only if it starts a line of output.
+    await this.withFields(parts[contextAt], (tag, fields) => this.readContext(tag, fields, parts.slice(0, contextAt)));
   }
 
-  private async present(pieces: readonly ByteString[]): Promise<void> {
-    for (const [index, piece] of pieces.entries()) {
-      if (index % 2 === 0) this.painter.text(piece);
-      else if (!piece.startsWith('{')) this.painter.follow(parseInt(piece.slice(2)));
-      else await this.withFields(piece, (tag, fields) => this.presentElement(tag, fields));
+  private async present(parts: readonly ByteString[]): Promise<void> {
+    for (const [index, part] of parts.entries()) {
+      if (index % 2 === 0) this.painter.text(part);
+      else if (!part.startsWith('{')) this.painter.follow(parseInt(part.slice(2)));
+      else await this.withFields(part, (tag, fields) => this.presentElement(tag, fields));
     }
   }
 
@@ -162,7 +160,7 @@ export class MarkupFilter {
     return mapping;
   }
 
-  private startSummary(module: LoggedModule): Painter {
+  private startSummary(module: LoggedModule): MarkupPainter {
     this.summary = { module, mappings: [] };
     return this.painter
       .highlight()
@@ -209,7 +207,7 @@ export class MarkupFilter {
     if (tag === 'data')
       painter
         .highlight()
-        .text(names.spell(module.data(linked)?.name) ?? '<invalid>')
+        .text(names.format(module.data(linked)?.name) ?? '<invalid>')
         .restore();
     else if (tag === 'bt') this.presentChain(number, address, module.frames(linked), mapping.module, linked);
     else {

@@ -6,34 +6,34 @@ import { openWithDownloads } from '../../engine/symbolize/downloads';
 import { Module } from '../../engine/symbolize/module';
 import { Debuginfod, debuginfodSettings } from '../../host/debuginfod';
 import type { ToolContext } from '../core/tool';
-import type { Settings } from './options';
-import type { Target } from './requests';
+import type { SymbolizerSettings } from './options';
+import type { ModuleSpec } from './requests';
 
 const WITH_ARCH = /^(.+):((?:x86|i[3-6]86|arm|aarch64|thumb|ppc|powerpc|riscv|mips|sparc|s390|loongarch|wasm)\w*)$/;
 
 /** The files that requests have named, kept open. */
-export class Modules {
+export class ModuleCache {
   /** It is bounded by the files' total size, which `open` enforces. */
   private readonly opened = new LruCache<string, Module | InputError>(Infinity);
   private readonly warned = new WeakMap<Module, number>();
   private readonly debuginfod: Debuginfod | undefined;
-  private latest: { target: Target; module: Module | InputError } | undefined;
+  private latest: { target: ModuleSpec; module: Module | InputError } | undefined;
 
   constructor(
     private readonly context: ToolContext,
-    private readonly settings: Settings,
+    private readonly settings: SymbolizerSettings,
   ) {
     this.debuginfod = settings.debuginfod ? new Debuginfod(debuginfodSettings()) : undefined;
   }
 
   /** Returns undefined for a file that must be opened first. */
-  get(target: Target): Module | InputError | undefined {
+  get(target: ModuleSpec): Module | InputError | undefined {
     if (this.latest?.target === target) return this.latest.module;
     const module = this.opened.get(keyOf(target));
     return module && this.remember(target, module);
   }
 
-  async open(target: Target): Promise<Module | InputError> {
+  async open(target: ModuleSpec): Promise<Module | InputError> {
     const module = this.remember(target, await this.load(target));
     const sizeOf = (each: Module | InputError): number => (each instanceof Module ? each.object.source.size : 0);
     let total = [...this.opened.values()].reduce((sum, each) => sum + sizeOf(each), 0);
@@ -54,13 +54,13 @@ export class Modules {
     this.warned.set(module, notes.length);
   }
 
-  private remember(target: Target, module: Module | InputError): Module | InputError {
+  private remember(target: ModuleSpec, module: Module | InputError): Module | InputError {
     this.opened.set(keyOf(target), module);
     this.latest = { target, module };
     return module;
   }
 
-  private async load({ name, buildId }: Target): Promise<Module | InputError> {
+  private async load({ name, buildId }: ModuleSpec): Promise<Module | InputError> {
     const { files } = this.context;
     const options = this.settings.module;
     const text = buildId
@@ -85,6 +85,6 @@ export class Modules {
   }
 }
 
-function keyOf({ name, buildId }: Target): string {
+function keyOf({ name, buildId }: ModuleSpec): string {
   return buildId ? `\0${name}` : name;
 }

@@ -3,23 +3,23 @@ import { withDemanglingCache } from '../../engine/demangle/cache';
 import { demangleMsvc, demangleNonMsvc, SYMBOLIZER_MSVC_OPTIONS } from '../../engine/demangle/demangle';
 import type { Frame } from '../../engine/symbolize/debug-info';
 import type { Module } from '../../engine/symbolize/module';
-import type { Settings } from './options';
+import type { SymbolizerSettings } from './options';
 
 /** Formats the names of functions and variables as the options ask. */
-export class Names {
+export class NameFormatter {
   private readonly demangleMangled = withDemanglingCache(demangleAsLlvm);
 
-  constructor(private readonly settings: Settings) {}
+  constructor(private readonly settings: SymbolizerSettings) {}
 
   ofFunction({ name, linkageName }: Frame, module: Module | undefined): ByteString | undefined {
     const { functions } = this.settings;
     if (functions === 'none') return undefined;
-    const spelt = this.spell(functions === 'short' ? name : (linkageName ?? name), module);
+    const formatted = this.format(functions === 'short' ? name : (linkageName ?? name), module);
     // With a PDB, LLVM prints an unknown name as nothing.
-    return spelt ?? (module?.debugInfo?.format === 'pdb' ? '' : undefined);
+    return formatted ?? (module?.debugInfo?.format === 'pdb' ? '' : undefined);
   }
 
-  spell(name: ByteString | undefined, module?: Module): ByteString | undefined {
+  format(name: ByteString | undefined, module?: Module): ByteString | undefined {
     if (name === undefined || !this.settings.demangle) return name;
     const result = this.demangle(name);
     const isWin32 = module?.object.platform === 'windows' && module.architecture === 'i386';

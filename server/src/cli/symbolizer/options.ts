@@ -3,7 +3,7 @@ import type { ModuleOptions } from '../../engine/symbolize/module';
 import type { Command } from '../core/command';
 import type { Options } from '../../engine/arguments/options';
 import { UsageError } from '../../engine/arguments/usage-error';
-import { parseBuildId, parseNumber, type Target } from './requests';
+import { parseBuildId, parseNumber, type ModuleSpec } from './requests';
 
 const OPTIONS = {
   addresses: { aliases: ['a', 'print-address'], help: 'Print each address before its answer' },
@@ -57,10 +57,10 @@ export const COMMAND: Command<OptionName> = {
   epilogue: 'A request is [CODE|DATA|FRAME] [FILE|BUILDID:HEX] ADDRESS|SYMBOL[+OFFSET].',
 };
 
-export interface Settings {
+export interface SymbolizerSettings {
   /** addr2line reads addresses as hexadecimal, with or without `0x`. */
   readonly isAddr2line: boolean;
-  readonly target: Target | undefined;
+  readonly target: ModuleSpec | undefined;
   readonly style: 'LLVM' | 'GNU' | 'JSON';
   readonly functions: 'none' | 'short' | 'linkage';
   readonly demangle: boolean;
@@ -78,7 +78,7 @@ export interface Settings {
 
 const DEFAULT_CACHE_SIZE = 4n << 30n;
 
-export function readSettings(options: Options<OptionName>, isAddr2line: boolean): Settings {
+export function readSettings(options: Options<OptionName>, isAddr2line: boolean): SymbolizerSettings {
   if (options.has('gsym-file-directory'))
     throw new UsageError('--gsym-file-directory is not implemented: GSYM files are not read');
   const choice = (yes: OptionName, no: OptionName, fallback: boolean): boolean => {
@@ -96,8 +96,8 @@ export function readSettings(options: Options<OptionName>, isAddr2line: boolean)
   return {
     isAddr2line,
     target: readTarget(options),
-    style: (options.value('output-style') ?? (isAddr2line ? 'GNU' : 'LLVM')) as Settings['style'],
-    functions: (options.value('functions') ?? (isAddr2line ? 'none' : 'linkage')) as Settings['functions'],
+    style: (options.value('output-style') ?? (isAddr2line ? 'GNU' : 'LLVM')) as SymbolizerSettings['style'],
+    functions: (options.value('functions') ?? (isAddr2line ? 'none' : 'linkage')) as SymbolizerSettings['functions'],
     demangle: choice('demangle', 'no-demangle', !isAddr2line),
     inlines: choice('inlines', 'no-inlines', !isAddr2line),
     addresses: options.flag('addresses'),
@@ -122,7 +122,7 @@ export function readSettings(options: Options<OptionName>, isAddr2line: boolean)
   };
 }
 
-function readTarget(options: Options<OptionName>): Target | undefined {
+function readTarget(options: Options<OptionName>): ModuleSpec | undefined {
   const file = options.value('obj');
   const hex = options.value('build-id');
   if (file && hex) throw new UsageError('cannot specify both --build-id and --obj');

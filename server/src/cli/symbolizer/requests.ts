@@ -2,15 +2,15 @@ import { asByteString, type ByteString } from '../../engine/bytes/byte-string';
 import { halvesOf, HIGH, LOW } from '../../engine/bytes/halves';
 
 /** The file that a request is about. */
-export interface Target {
+export interface ModuleSpec {
   /** `PATH`, `PATH:ARCH`, or the build ID in capitals. */
   readonly name: ByteString;
   readonly buildId?: Buffer;
 }
 
-export interface Request {
+export interface SymbolizerRequest {
   readonly command: 'CODE' | 'DATA' | 'FRAME';
-  readonly target: Target | undefined;
+  readonly target: ModuleSpec | undefined;
   /** This is undefined if the request names a symbol, or is malformed. */
   readonly address?: bigint;
   readonly symbol?: ByteString;
@@ -34,18 +34,18 @@ export function parseNumber(text: string): bigint | undefined {
   return value !== undefined && value >> 64n === 0n ? value : undefined;
 }
 
-export function parseBuildId(hex: string): Target | undefined {
+export function parseBuildId(hex: string): ModuleSpec | undefined {
   if (!/^[\da-f]+$/i.test(hex)) return undefined;
   const whole = hex.length % 2 === 0 ? hex : `0${hex}`;
   return { name: asByteString(whole.toUpperCase()), buildId: Buffer.from(whole, 'hex') };
 }
 
 /** `given` is the file that the command line names. */
-export function parseRequest(line: ByteString, given: Target | undefined, isAddr2line: boolean): Request {
-  const command = (/^(CODE|DATA|FRAME) /.exec(line)?.[1] ?? '') as Request['command'] | '';
+export function parseRequest(line: ByteString, given: ModuleSpec | undefined, isAddr2line: boolean): SymbolizerRequest {
+  const command = (/^(CODE|DATA|FRAME) /.exec(line)?.[1] ?? '') as SymbolizerRequest['command'] | '';
   let rest = command ? line.slice(command.length + 1) : line;
   let target = given;
-  const malformed = (problem: string): Request => ({ command: 'CODE', target, problem });
+  const malformed = (problem: string): SymbolizerRequest => ({ command: 'CODE', target, problem });
 
   const prefix = PREFIX.exec(rest);
   rest = rest.slice(prefix?.[0].length);

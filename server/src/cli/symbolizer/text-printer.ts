@@ -3,10 +3,10 @@ import type { InputError } from '../../engine/bytes/error';
 import { type Frame, type LocalVariable, UNKNOWN_FRAME } from '../../engine/symbolize/debug-info';
 import type { DataSymbol, Module } from '../../engine/symbolize/module';
 import type { Output } from '../core/output';
-import type { Names } from './names';
-import type { Settings } from './options';
-import type { Printer } from './printer';
-import type { Request } from './requests';
+import type { NameFormatter } from './names';
+import type { SymbolizerSettings } from './options';
+import type { SymbolizerPrinter } from './printer';
+import type { SymbolizerRequest } from './requests';
 import type { SourceContext } from './source-context';
 
 const UNKNOWN = '??';
@@ -14,41 +14,41 @@ const NEWLINE = 0x0a;
 const COLON = 0x3a;
 
 /** Whether the answers for addresses in one scope differ only in what `TextPrinter.position` prints. */
-export function printsAddressesAlike({ style, addresses, verbose, contextLines }: Settings): boolean {
+export function differsOnlyInPosition({ style, addresses, verbose, contextLines }: SymbolizerSettings): boolean {
   return style !== 'JSON' && !addresses && !verbose && contextLines <= 0;
 }
 
 /** The LLVM and GNU styles. */
-export class TextPrinter implements Printer {
+export class TextPrinter implements SymbolizerPrinter {
   constructor(
     private readonly out: Output,
     private readonly reportError: (message: string) => void,
-    private readonly settings: Settings,
-    private readonly names: Names,
+    private readonly settings: SymbolizerSettings,
+    private readonly names: NameFormatter,
     private readonly sources: SourceContext,
     /** Called in place of printing the innermost frame's position. */
     private readonly leaveGap?: () => void,
   ) {}
 
-  code(request: Request, frames: readonly Frame[], module?: Module): void {
+  code(request: SymbolizerRequest, frames: readonly Frame[], module?: Module): void {
     this.begin(request);
     for (let index = 0; index < frames.length; index++) this.frame(frames[index], index > 0, module);
     this.end();
   }
 
-  places(_: Request, frames: readonly Frame[], module?: Module): void {
+  places(_: SymbolizerRequest, frames: readonly Frame[], module?: Module): void {
     for (const frame of frames.length > 0 ? frames : [UNKNOWN_FRAME]) this.frame(frame, false, module);
     this.end();
   }
 
-  data(request: Request, name: ByteString | undefined, symbol: DataSymbol | undefined): void {
+  data(request: SymbolizerRequest, name: ByteString | undefined, symbol: DataSymbol | undefined): void {
     this.begin(request);
     this.out.print(`${name ?? UNKNOWN}\n${symbol?.address ?? 0} ${symbol?.size ?? 0}\n`);
     this.out.print(symbol?.file ? `${symbol.file}:${symbol.line}\n` : '??:?\n');
     this.end();
   }
 
-  locals(request: Request, locals: readonly LocalVariable[]): void {
+  locals(request: SymbolizerRequest, locals: readonly LocalVariable[]): void {
     this.begin(request);
     if (locals.length === 0) this.out.print(`${UNKNOWN}\n`);
     for (const { functionName, name, file, line, frameOffset, size, tagOffset } of locals) {
@@ -58,7 +58,7 @@ export class TextPrinter implements Printer {
     this.end();
   }
 
-  failure(_: Request, error: InputError): boolean {
+  failure(_: SymbolizerRequest, error: InputError): boolean {
     this.reportError(error.message);
     return false;
   }
@@ -76,7 +76,7 @@ export class TextPrinter implements Printer {
     if (style === 'GNU' && discriminator) out.print(' (discriminator ').decimal(discriminator).print(')');
   }
 
-  private begin({ address }: Request): void {
+  private begin({ address }: SymbolizerRequest): void {
     const { addresses, pretty } = this.settings;
     if (addresses && address !== undefined) this.out.print(`0x${address.toString(16)}${pretty ? ': ' : '\n'}`);
   }

@@ -7,17 +7,17 @@ import type { ByteSource } from '../bytes/source';
 import { Archive, type ArchiveMember } from '../formats/archive/archive';
 import { type ArchiveKind, isBsdLike } from '../formats/archive/constants';
 import { assembleArchive, DETERMINISTIC_ATTRIBUTES, type Indexer, type NewMember } from '../formats/archive/writer';
-import { collectSymbols, type Warn } from './symbol-index';
+import { collectSymbols, type WarningHandler } from './symbol-index';
 import { objectFormatOf, openObject } from '../formats/registry';
 
-export interface SaveOptions {
+export interface ArchiveSaveOptions {
   /** The default is the kind of the archive being edited, or else the kind that suits the first member. */
   readonly kind?: ArchiveKind;
   /** Whether to write an index. */
   readonly index: boolean;
   /** The index's date in seconds since 1970, or undefined for a deterministic archive. */
   readonly time?: number;
-  readonly warn: Warn;
+  readonly warn: WarningHandler;
 }
 
 const PERMISSION_BITS = 0o7777;
@@ -78,7 +78,7 @@ export class ArchiveDraft {
     };
   }
 
-  /** Returns the members of `file` if it is an archive, and otherwise `member`. A thin archive absorbs only thin ones. */
+  /** Returns the members of `file` if it is an archive, or else `member`. A thin archive absorbs only thin ones. */
   flatten(member: NewMember, file: string, depth = 0): NewMember[] {
     if (member.nestedAt !== undefined || objectFormatOf(member.contents) !== 'archive') return [member];
     const archive = new Archive(member.contents.slice(0, member.contents.size, file), this.files);
@@ -94,13 +94,13 @@ export class ArchiveDraft {
   }
 
   /** Replaces the file atomically. */
-  save(members: readonly NewMember[], options: SaveOptions): void {
+  save(members: readonly NewMember[], options: ArchiveSaveOptions): void {
     const contents = this.assemble(members, options);
     this.files.write(this.file, (sink) => copyInto(sink, contents));
   }
 
   /** Returns the bytes that `save` would write. */
-  assemble(members: readonly NewMember[], { index, time, warn, ...options }: SaveOptions): ByteSource {
+  assemble(members: readonly NewMember[], { index, time, warn, ...options }: ArchiveSaveOptions): ByteSource {
     const { thin, file } = this;
     const kind = options.kind ?? this.defaultKind(members[0]?.contents);
     if (thin && isBsdLike(kind)) throw new InputError({ file }, 'only the gnu format has a thin mode');
@@ -119,18 +119,18 @@ export class ArchiveDraft {
 
   private defaultKind(first: ByteSource | undefined): ArchiveKind {
     if (this.thin) return 'gnu';
-    const suited =
-      (first && kindSuiting(first)) ??
+    const preferred =
+      (first && archiveKindFor(first)) ??
       (process.platform === 'darwin' ? 'darwin' : process.platform === 'win32' ? 'coff' : 'gnu');
-    if (!this.original) return suited;
+    if (!this.original) return preferred;
     // BSD and Darwin archives look the same on disk, as do GNU and COFF ones without an index, so the members decide.
     const { kind, hasIndex } = this.original;
-    const twin = kind === 'bsd' ? 'darwin' : kind === 'gnu' && !hasIndex ? 'coff' : kind;
-    return first && suited === twin ? twin : kind;
+    const equivalent = kind === 'bsd' ? 'darwin' : kind === 'gnu' && !hasIndex ? 'coff' : kind;
+    return first && preferred === equivalent ? equivalent : kind;
   }
 }
 
-function kindSuiting(contents: ByteSource): ArchiveKind | undefined {
+function archiveKindFor(contents: ByteSource): ArchiveKind | undefined {
   const object = attempt(() => openObject(contents));
   if (object instanceof InputError) return undefined;
   return object.platform === 'other' ? 'gnu' : object.platform === 'windows' ? 'coff' : 'darwin';

@@ -14,17 +14,17 @@ import { SymbolFlag } from '../formats/symbol-table';
 import { objectFormatOf, openObject } from '../formats/registry';
 
 /** Called for a member whose symbols cannot be read, and which is archived without them. */
-export type Warn = (problem: InputError) => void;
+export type WarningHandler = (problem: InputError) => void;
 
-interface Definer extends MemberDefinitions {
+interface DefiningMember extends MemberDefinitions {
   /** This is undefined for an object that is not for Windows. */
   readonly machine: number | undefined;
 }
 
 const IMPORT_DESCRIPTOR = /^(__IMPORT_DESCRIPTOR_.*|__NULL_IMPORT_DESCRIPTOR|\x7f.*_NULL_THUNK_DATA)$/s;
 
-/** Collects the external symbols that the members define. A damaged object is an error, since no linker could use it. */
-export function collectSymbols(members: readonly NewMember[], kind: ArchiveKind, warn: Warn): IndexContents {
+/** Collects the external symbols that the members define. A damaged object is an error, as no linker could use it. */
+export function collectSymbols(members: readonly NewMember[], kind: ArchiveKind, warn: WarningHandler): IndexContents {
   const definers = members.flatMap(({ contents, definitions }, member) =>
     definitions
       ? { member, count: definitions.count, names: definitions.names, machine: undefined }
@@ -35,7 +35,7 @@ export function collectSymbols(members: readonly NewMember[], kind: ArchiveKind,
 
   // If any member is ARM64 or ARM64EC, the members that are x64 or compatible with it get a separate index.
   const hybrid = definers.some(({ machine = 0 }) => machine === Machine.ARM64 || isArm64Ec(machine));
-  const isEc = ({ machine }: Definer): boolean => hybrid && machine !== undefined && machine !== Machine.ARM64;
+  const isEc = ({ machine }: DefiningMember): boolean => hybrid && machine !== undefined && machine !== Machine.ARM64;
   const index = new Map<ByteString, number>();
   const ecIndex = new Map<ByteString, number>();
   const hasEc = definers.some(isEc);
@@ -48,10 +48,15 @@ export function collectSymbols(members: readonly NewMember[], kind: ArchiveKind,
       if (hasEc && target === index && IMPORT_DESCRIPTOR.test(name)) ecIndex.set(name, definer.member);
     }
   }
-  return { index: listed(index), ecIndex: listed(ecIndex), hasObjects };
+  return { index: groupByMember(index), ecIndex: groupByMember(ecIndex), hasObjects };
 }
 
-function readDefiner(contents: ByteSource, member: number, kind: ArchiveKind, warn: Warn): Definer | undefined {
+function readDefiner(
+  contents: ByteSource,
+  member: number,
+  kind: ArchiveKind,
+  warn: WarningHandler,
+): DefiningMember | undefined {
   const format = objectFormatOf(contents);
   if (format === undefined || format === 'archive' || format === 'universal') return undefined;
   const definer = attempt(() => {
@@ -86,7 +91,7 @@ function windowsMachine(object: ObjectFile): number | undefined {
 }
 
 /** Groups consecutive names that belong to the same member. */
-function listed(members: ReadonlyMap<ByteString, number>): MemberDefinitions[] {
+function groupByMember(members: ReadonlyMap<ByteString, number>): MemberDefinitions[] {
   const runs: { member: number; names: ByteString[] }[] = [];
   for (const [name, member] of members) {
     if (runs.at(-1)?.member !== member) runs.push({ member, names: [] });

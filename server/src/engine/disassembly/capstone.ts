@@ -8,13 +8,13 @@ export interface Decoded {
 }
 
 /** Capstone's constants without their prefixes, such as `X86` and `64`. */
-export interface Dialect {
+export interface CapstoneMode {
   readonly arch: string;
   readonly modes: readonly string[];
 }
 
 /** Decodes instructions until it meets invalid bytes or has `maxCount` of them. */
-export type Decode = (dialect: Dialect, bytes: Uint8Array, address: bigint, most?: number) => Decoded[];
+export type Decode = (dialect: CapstoneMode, bytes: Uint8Array, address: bigint, maxCount?: number) => Decoded[];
 
 interface Handle {
   disasm_iter(bytes: Uint8Array, address: bigint, visit: (instruction: RawInstruction) => boolean): number;
@@ -34,15 +34,15 @@ async function start(): Promise<Decode> {
   const create = require('@alexaltea/capstone-js') as (settings: object) => Promise<Library>;
   const library = await create({ wasmBinary: require('@alexaltea/capstone-js/dist/capstone.wasm') as Uint8Array });
   /* eslint-enable @typescript-eslint/no-require-imports */
-  const handles = new Map<Dialect, Handle>();
-  return (dialect, bytes, address, most = Infinity) => {
+  const handles = new Map<CapstoneMode, Handle>();
+  return (dialect, bytes, address, maxCount = Infinity) => {
     if (!handles.has(dialect)) {
       const mode = dialect.modes.reduce((bits, name) => bits | library[`MODE_${name}`], 0);
       handles.set(dialect, new library.Capstone(library[`ARCH_${dialect.arch}`], mode));
     }
     const decoded: Decoded[] = [];
     handles.get(dialect)!.disasm_iter(bytes, address, ({ address, size, mnemonic, op_str: operands }) => {
-      return decoded.push({ address: BigInt.asUintN(64, address), size, mnemonic, operands }) < most;
+      return decoded.push({ address: BigInt.asUintN(64, address), size, mnemonic, operands }) < maxCount;
     });
     return decoded;
   };

@@ -4,23 +4,23 @@ import { SymbolFlag } from '../formats/symbol-table';
 import type { SymbolRange, SymbolRanges } from '../symbols/symbol-ranges';
 import { type Decode, type Decoded, loadCapstone } from './capstone';
 import { type InstructionSet, instructionSets } from './instruction-sets';
-import { type Target, Targets } from './targets';
+import { type ReferenceTarget, TargetResolver } from './targets';
 
 export interface Instruction extends Decoded {
   /** This is true for bytes that the file marks as data, and for bytes that are not a valid instruction. */
   readonly isData: boolean;
-  readonly target?: Target;
+  readonly target?: ReferenceTarget;
 }
 
 /** A part of a section that is all data, or all code of one instruction set. */
-interface Run {
+interface CodeRegion {
   readonly offset: number;
   readonly sets: readonly InstructionSet[] | undefined;
 }
 
 /** Capstone copies its input, and must be started again after each bad instruction. */
 const CHUNK_SIZE = 4096;
-const LONGEST_INSTRUCTION = 15;
+const MAX_INSTRUCTION_LENGTH = 15;
 const STUB_SIZE = 16;
 const DATA_DIRECTIVES: Record<number, string> = { 1: '.byte', 2: '.short', 4: '.word' };
 const MAPPING_SYMBOL = /^\$([atdx])(\.|rv|$)/;
@@ -31,18 +31,18 @@ export function canDisassemble(file: ObjectFile): boolean {
 
 /** Decodes a file's machine code, and names what it calls and uses. */
 export class Disassembler {
-  private readonly targets: Targets;
+  private readonly targets: TargetResolver;
 
-  static async open(file: ObjectFile, extents: SymbolRanges): Promise<Disassembler> {
-    return new Disassembler(file, extents, await loadCapstone());
+  static async open(file: ObjectFile, ranges: SymbolRanges): Promise<Disassembler> {
+    return new Disassembler(file, ranges, await loadCapstone());
   }
 
   private constructor(
     private readonly file: ObjectFile,
-    private readonly extents: SymbolRanges,
+    private readonly ranges: SymbolRanges,
     private readonly decode: Decode,
   ) {
-    this.targets = new Targets(file, extents);
+    this.targets = new TargetResolver(file, ranges);
   }
 
   /** `bytes` are the contents of the range. Each byte ends up in exactly one instruction. */
@@ -58,7 +58,7 @@ export class Disassembler {
         const address = instruction.isData
           ? this.pointerIn(instruction)
           : run.sets![0].reference(instruction, registers);
-        let target: Target | undefined;
+        let target: ReferenceTarget | undefined;
         for (let byte = 0; relocated && byte < instruction.size; byte++) target ??= relocated.get(at + byte);
         // A field that the linker has yet to fill in holds no real address, so the tracked registers are invalid.
         if (target) registers.clear();
@@ -72,13 +72,13 @@ export class Disassembler {
     }
   }
 
-  private *decodeRun(sets: Run['sets'], bytes: Buffer, address: bigint): Generator<Instruction> {
+  private *decodeRun(sets: CodeRegion['sets'], bytes: Buffer, address: bigint): Generator<Instruction> {
     for (let at = 0; at < bytes.length;) {
       const here = address + BigInt(at);
       let decoded: Decoded[] = [];
       for (const [index, set] of (sets ?? []).entries()) {
         // The other sets are fallbacks, used only for a single instruction that the first set cannot decode.
-        const size = index === 0 ? CHUNK_SIZE : LONGEST_INSTRUCTION;
+        const size = index === 0 ? CHUNK_SIZE : MAX_INSTRUCTION_LENGTH;
         decoded = this.decode(set, bytes.subarray(at, at + size), here).slice(0, index === 0 ? undefined : 1);
         if (decoded.length > 0) break;
       }
@@ -97,10 +97,10 @@ export class Disassembler {
   }
 
   /** ARM, AArch64 and RISC-V mark with symbols where data and each kind of code begin. */
-  private runs(section: Section, start: number, end: number): Run[] {
+  private runs(section: Section, start: number, end: number): CodeRegion[] {
     const { architecture } = this.file;
-    const { table } = this.extents;
-    const marks: Run[] = [];
+    const { table } = this.ranges;
+    const marks: CodeRegion[] = [];
     for (let row = 0; row < table.count; row++) {
       if (table.sections[row] !== section.index || !(table.flags[row] & SymbolFlag.FormatSpecific)) continue;
       const letter = MAPPING_SYMBOL.exec(table.name(row))?.[1];
@@ -108,7 +108,7 @@ export class Disassembler {
       if (letter) marks.push({ offset: Number(table.addresses[row] - section.address), sets });
     }
     marks.sort((a, b) => a.offset - b.offset);
-    const symbol = this.extents.at(section, start);
+    const symbol = this.ranges.at(section, start);
     const isThumb = symbol !== undefined && (table.flags[symbol.row] & SymbolFlag.Thumb) !== 0;
     const first = marks.findLast(({ offset }) => offset <= start) ?? { sets: instructionSets(architecture, isThumb) };
     return [{ offset: start, sets: first.sets }, ...marks.filter(({ offset }) => offset > start && offset < end)];
@@ -119,7 +119,7 @@ export class Disassembler {
     return size === this.file.encoding.wordSize ? BigInt(operands) : undefined;
   }
 
-  private name(unwrapped: bigint): Target | undefined {
+  private name(unwrapped: bigint): ReferenceTarget | undefined {
     const address = BigInt.asUintN(8 * this.file.encoding.wordSize, unwrapped);
     const section = this.targets.sectionAt(address);
     if (!section) return undefined;

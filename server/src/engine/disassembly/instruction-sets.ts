@@ -1,7 +1,7 @@
-import type { Dialect } from './capstone';
+import type { CapstoneMode } from './capstone';
 import { aarch64Reference, armReference, type ReferenceReader, riscvReference, x86Reference } from './references';
 
-export interface InstructionSet extends Dialect {
+export interface InstructionSet extends CapstoneMode {
   /** Returns how many bytes to skip for an invalid instruction, given its first byte. */
   skip(firstByte: number): number;
   readonly reference: ReferenceReader;

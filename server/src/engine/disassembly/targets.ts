@@ -4,7 +4,7 @@ import type { ObjectFile, RelocationTable, Section } from '../formats/object-fil
 import type { SymbolRanges } from '../symbols/symbol-ranges';
 
 /** What an instruction refers to. */
-export interface Target {
+export interface ReferenceTarget {
   readonly name: ByteString;
   /** The offset in bytes from the start of the named symbol or section. */
   readonly distance: number;
@@ -14,20 +14,20 @@ export interface Target {
   readonly row?: number;
 }
 
-/** These x86 relocations count from the end of their four-byte field, so the addend is 4 less than the target's offset. */
+/** These x86 relocations count from the end of their four-byte field, so the addend is 4 short of the target. */
 const X86_RELATIVE = /^R_X86_64_(PC32|PLT32|\w*GOTPCREL\w*)$/;
 
 /** Names the places that a file's code refers to. */
-export class Targets {
+export class TargetResolver {
   private slots: Map<bigint, ByteString> | undefined;
 
   constructor(
     private readonly file: ObjectFile,
-    private readonly extents: SymbolRanges,
+    private readonly ranges: SymbolRanges,
   ) {}
 
   /** Returns the symbol that contains an address of a linked file, or else the section that does. */
-  at(address: bigint): Target | undefined {
+  at(address: bigint): ReferenceTarget | undefined {
     const section = this.sectionAt(address);
     if (!section) return undefined;
     const distance = Number(address - section.address);
@@ -40,9 +40,9 @@ export class Targets {
       .find((each) => each.allocated && address >= each.address && address < each.address + each.size && !isTbss(each));
   }
 
-  symbolIn(section: Section, offset: number): Target | undefined {
-    const found = this.extents.at(section, offset);
-    return found && { name: this.extents.table.name(found.row), ...found };
+  symbolIn(section: Section, offset: number): ReferenceTarget | undefined {
+    const found = this.ranges.at(section, offset);
+    return found && { name: this.ranges.table.name(found.row), ...found };
   }
 
   /** The import whose address the loader writes at `address`. */
@@ -51,8 +51,8 @@ export class Targets {
   }
 
   /** The targets of an object file's relocations, by their offsets in a section. */
-  relocated(section: Section, start: number, end: number): Map<number, Target> {
-    const targets = new Map<number, Target>();
+  relocated(section: Section, start: number, end: number): Map<number, ReferenceTarget> {
+    const targets = new Map<number, ReferenceTarget>();
     for (const table of this.file.relocations().filter((each) => each.section === section.index)) {
       for (let row = 0; row < table.count; row++) {
         const offset = Number(table.offsets[row]);
@@ -64,12 +64,12 @@ export class Targets {
     return targets;
   }
 
-  private relocationTarget(table: RelocationTable, row: number): Target {
+  private relocationTarget(table: RelocationTable, row: number): ReferenceTarget {
     const symbol = table.symbols[row];
     const distance = Number(table.addends?.[row] ?? 0) + (X86_RELATIVE.test(table.typeName(row)) ? 4 : 0);
     const named = { name: table.targetName(row), distance };
-    if (symbol < 0 || table.symbolTable !== this.extents.table) return named;
-    if (this.extents.of(symbol)) return { ...named, row: symbol };
+    if (symbol < 0 || table.symbolTable !== this.ranges.table) return named;
+    if (this.ranges.of(symbol)) return { ...named, row: symbol };
     // The relocation names a section or a label, so the target lies inside some other symbol.
     const { addresses, sections } = table.symbolTable;
     const section = table.addends && this.file.sections()[sections[symbol]];

@@ -19,7 +19,7 @@ export type Loading = 'fixed' | 'preferred' | 'anywhere';
 const PAGE_SIZE = 4096n;
 
 /**
- * The interface over all object formats. Its defaults are the answers for a format that lacks the feature. Opening reads
+ * The interface over all object formats. Its defaults suit a format that lacks the feature. Opening reads
  * only the headers. Each method decodes its table when first called, and throws an `InputError` for that table alone.
  */
 export abstract class ObjectFile {

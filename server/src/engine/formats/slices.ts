@@ -20,7 +20,7 @@ export function listSlices(source: ByteSource): Slice[] {
   return file.slices.map((slice) => ({ arch: slice.arch, source: file.contents(slice) }));
 }
 
-/** Returns the slice for `arch`, which may be omitted if there is only one. A file without slices is returned as it is. */
+/** Returns the slice for `arch`, which may be omitted if there is only one. A file without slices is returned as is. */
 export function pickSlice(source: ByteSource, arch?: string): ByteSource {
   const slices = listSlices(source);
   if (slices.length === 0) return source;

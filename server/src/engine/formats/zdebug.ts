@@ -4,7 +4,7 @@ import { inflateExactly } from '../compression/zlib';
 
 const MAGIC = 'ZLIB';
 
-/** Decompresses a `.zdebug` section, which Go writes in any format. A section that would not shrink is stored as it is. */
+/** Decompresses a `.zdebug` section, which Go writes in any format. If it would not shrink, it is stored as it is. */
 export function decompressZdebug(stored: ByteSource, structure: string): ByteSource {
   if (stored.head(MAGIC.length).toString('latin1') !== MAGIC) return stored;
   const cursor = Cursor.over(stored, 0, stored.size, structure, { littleEndian: false, wordSize: 8 });

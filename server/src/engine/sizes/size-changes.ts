@@ -11,7 +11,7 @@ export interface SizeChange {
 }
 
 /** What differs between builds of one function: Rust's hash, and the suffix that LTO gives a local name. */
-const UNSTABLE = /17h[\da-f]{16}(?=E)|\.llvm\.\d+$/g;
+const UNSTABLE_NAME_PARTS = /17h[\da-f]{16}(?=E)|\.llvm\.\d+$/g;
 
 /** Lists everything in either build, largest change first. The changes add up to the change in total size. */
 export function sizeChanges(
@@ -22,7 +22,7 @@ export function sizeChanges(
   const changes = new Map<string, SizeChange>();
   const add = (side: 'before' | 'after', { region, size, ...part }: SizePart): void => {
     const symbol = by === 'symbol' ? part.symbol : undefined;
-    const key = symbol === undefined ? region : `${region}\0${symbol.replace(UNSTABLE, '')}`;
+    const key = symbol === undefined ? region : `${region}\0${symbol.replace(UNSTABLE_NAME_PARTS, '')}`;
     if (!changes.has(key)) changes.set(key, { region, symbol, before: undefined, after: undefined });
     const change = changes.get(key)!;
     change[side] = (change[side] ?? 0) + size;

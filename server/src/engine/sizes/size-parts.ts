@@ -2,9 +2,9 @@
 import { asByteString, type ByteString } from '../bytes/byte-string';
 import { attempt, InputError } from '../bytes/error';
 import type { ObjectFile, Section, SectionKind } from '../formats/object-file';
-import { fullestSymbols, SymbolRanges } from '../symbols/symbol-ranges';
+import { bestSymbolTable, SymbolRanges } from '../symbols/symbol-ranges';
 
-export type Measure = 'file' | 'memory';
+export type SizeMeasure = 'file' | 'memory';
 
 export interface SizePart {
   /** A section's name, or a description in brackets for bytes outside all sections. */
@@ -16,7 +16,7 @@ export interface SizePart {
   readonly size: number;
 }
 
-interface Region {
+interface FileRegion {
   readonly name: ByteString;
   readonly start: number;
   readonly size: number;
@@ -30,25 +30,21 @@ const SECTION_FAMILY =
 const MAX_PADDING = 1 << 16;
 
 /** Where sections or symbols overlap, the bytes count for the one that starts first. */
-export function sizeParts(file: ObjectFile, measure: Measure): SizePart[] {
-  const table = attempt(() => fullestSymbols(file));
-  const extents = table instanceof InputError ? undefined : new SymbolRanges(file, table);
+export function sizeParts(file: ObjectFile, measure: SizeMeasure): SizePart[] {
+  const table = attempt(() => bestSymbolTable(file));
+  const ranges = table instanceof InputError ? undefined : new SymbolRanges(file, table);
   const partsOf = (section: Section, start: number, end: number): SizePart[] =>
-    sectionParts(
-      asByteString(regionName(file, section)),
-      section,
-      section.compressed ? undefined : extents,
-      start,
-      end,
-    );
+    sectionParts(asByteString(regionName(file, section)), section, section.compressed ? undefined : ranges, start, end);
   if (measure === 'memory') {
     return file.sections().flatMap((section) => (section.allocated ? partsOf(section, 0, Number(section.size)) : []));
   }
 
   const sections = file
     .sections()
-    .map((section): Region => ({ name: section.name, start: section.fileOffset, size: section.fileSize, section }));
-  const metadata = file.metadataRanges().map((range): Region => ({ ...range, name: asByteString(`[${range.name}]`) }));
+    .map((section): FileRegion => ({ name: section.name, start: section.fileOffset, size: section.fileSize, section }));
+  const metadata = file
+    .metadataRanges()
+    .map((range): FileRegion => ({ ...range, name: asByteString(`[${range.name}]`) }));
   const regions = [...sections, ...metadata].filter(({ size }) => size > 0).sort((a, b) => a.start - b.start);
   const parts: SizePart[][] = [];
   let reached = 0;
@@ -73,19 +69,19 @@ export function sizeParts(file: ObjectFile, measure: Measure): SizePart[] {
 function sectionParts(
   region: ByteString,
   section: Section,
-  extents: SymbolRanges | undefined,
+  ranges: SymbolRanges | undefined,
   start: number,
   end: number,
 ): SizePart[] {
   const { kind } = section;
   const parts: SizePart[] = [];
   let [reached, claimed] = [start, 0];
-  for (const row of extents?.rowsIn(section) ?? []) {
-    const { table, hasSizes } = extents!;
+  for (const row of ranges?.rowsIn(section) ?? []) {
+    const { table, hasSizes } = ranges!;
     if (hasSizes && table.sizes[row] === 0n) continue;
-    const extent = extents!.of(row)!;
-    const last = Math.min(extent.offset + extent.size, end);
-    const size = last - Math.max(extent.offset, reached);
+    const range = ranges!.of(row)!;
+    const last = Math.min(range.offset + range.size, end);
+    const size = last - Math.max(range.offset, reached);
     if (size <= 0) continue;
     parts.push({ region, kind, symbol: table.name(row), address: table.addresses[row], size });
     [reached, claimed] = [last, claimed + size];

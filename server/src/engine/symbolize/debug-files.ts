@@ -41,8 +41,8 @@ export function debugLinkName(binary: ObjectFile): string | undefined {
 }
 
 /** Finds the file into which dwz moved shared DWARF, as named by `.gnu_debugaltlink` or `.debug_sup`. */
-export function findSupplement(holder: ObjectFile, search: DebugSearch): Dwarf | undefined {
-  const link = supplementLink(holder);
+export function findSupplement(dwarfFile: ObjectFile, search: DebugSearch): Dwarf | undefined {
+  const link = supplementLink(dwarfFile);
   if (!link) return undefined;
   const { name, id } = link;
   const { debugFolders = [], debugFiles = [] } = search.options;
@@ -50,7 +50,7 @@ export function findSupplement(holder: ObjectFile, search: DebugSearch): Dwarf |
     ? debugFolders.map((folder) => folder + name.slice(SYSTEM_DEBUG_FOLDER.length))
     : [];
   const candidates = [
-    ...search.nearby(name, holder.source.name),
+    ...search.nearby(name, dwarfFile.source.name),
     ...rerooted,
     ...buildIdPaths(id, search.options),
     ...debugFiles,
@@ -59,14 +59,14 @@ export function findSupplement(holder: ObjectFile, search: DebugSearch): Dwarf |
     const object = search.open(file);
     return (object.buildId() ?? readDebugSup(object)?.id)?.equals(id) ? Dwarf.of(object) : undefined;
   });
-  const message = `${name}, which holds names that dwz moved out of ${holder.source.name}, is missing`;
+  const message = `${name}, which holds names that dwz moved out of ${dwarfFile.source.name}, is missing`;
   if (!found) search.report({ kind: 'incomplete', message });
   return found;
 }
 
-export function supplementLink(holder: ObjectFile): { name: string; id: Buffer } | undefined {
-  const link = sectionCursor(holder, '.gnu_debugaltlink');
-  return link ? { name: toText(link.cString()), id: link.take(link.remaining) } : readDebugSup(holder);
+export function supplementLink(dwarfFile: ObjectFile): { name: string; id: Buffer } | undefined {
+  const link = sectionCursor(dwarfFile, '.gnu_debugaltlink');
+  return link ? { name: toText(link.cString()), id: link.take(link.remaining) } : readDebugSup(dwarfFile);
 }
 
 function sectionCursor(object: ObjectFile, name: string): Cursor | undefined {

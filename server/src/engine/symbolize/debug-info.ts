@@ -2,7 +2,7 @@
 import type { ByteString } from '../bytes/byte-string';
 
 /** One function of an inline chain. */
-export interface Frame extends FunctionInfo, Position {
+export interface Frame extends FunctionInfo, SourcePosition {
   /** The mangled name. It is undefined for an inlined C function, which has only a `name`. */
   readonly linkageName: ByteString | undefined;
   readonly startAddress: bigint | undefined;
@@ -18,7 +18,7 @@ export interface FunctionInfo {
 }
 
 /** A place in the source. A line or a column of 0 is unknown. */
-export interface Position extends Declaration {
+export interface SourcePosition extends Declaration {
   readonly column: number;
   readonly discriminator: number;
   /** The file's text, where the debug info embeds it. */
@@ -31,7 +31,7 @@ export interface Position extends Declaration {
  * Follows many addresses more cheaply than asking for each one's frames. Neighbours mostly have the same frames but
  * for the innermost line, column and discriminator.
  */
-export interface Tracker extends Pick<Position, 'line' | 'column' | 'discriminator'> {
+export interface AddressTracker extends Pick<SourcePosition, 'line' | 'column' | 'discriminator'> {
   /** Returns true only if nothing else differs from the previous address. It is fastest with ascending addresses. */
   moveTo(address: bigint): boolean;
   /**
@@ -79,7 +79,7 @@ export interface LineRow extends Declaration {
 }
 
 /** Something that is missing, and why. */
-export interface Note {
+export interface DebugInfoNote {
   /**
    * `absent`: no debug info was found. `incomplete`: a part of it is missing, such as a `.dwo` file.
    * `mismatch`: a file of another build was passed over. `damaged`: a part cannot be read.
@@ -96,7 +96,7 @@ export interface LookupOptions {
   readonly skipLineZero?: boolean;
 }
 
-/** No method throws for damaged input: it answers what it can, and reports a `Note` to whoever opened it. */
+/** No method throws for damaged input: it answers what it can, and reports a `DebugInfoNote` to whoever opened it. */
 export interface DebugInfo {
   readonly format: 'dwarf' | 'debug-map' | 'pdb';
   /** The path of the file that holds the debug info. */
@@ -111,7 +111,7 @@ export interface DebugInfo {
   /** Returns the rows that cover a function's range, clipped to that range and sorted by address. */
   lineRows(range: AddressRange, section?: number): LineRow[];
   /** What is missing from the answer for one address. */
-  notesAt(address: bigint, section?: number): Note[];
+  notesAt(address: bigint, section?: number): DebugInfoNote[];
 }
 
 export const UNKNOWN_FRAME = frameOf({ name: undefined, startFile: undefined, startLine: 0 }, undefined, undefined, {
@@ -128,7 +128,7 @@ export function frameOf(
   { name, startFile, startLine }: FunctionInfo,
   linkageName: ByteString | undefined,
   startAddress: bigint | undefined,
-  { file, line, column, discriminator, source, approximate }: Position,
+  { file, line, column, discriminator, source, approximate }: SourcePosition,
 ): Frame {
   return {
     name,

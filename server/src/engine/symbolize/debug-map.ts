@@ -15,31 +15,31 @@ import type {
   Frame,
   LineRow,
   LocalVariable,
-  Note,
+  DebugInfoNote,
 } from './debug-info';
 import type { DebugSearch } from './debug-search';
 import { lowest, NO_VALUE, RangeMap } from './range-map';
 
 /** An object file that went into the binary. */
-interface Input {
+interface DebugMapObject {
   /** Either `path` or `archive(member)`. */
   readonly name: string;
   /** The modification time in seconds, or 0 if the linker was told to leave times out. */
   readonly modified: number;
   readonly source: ByteString;
-  opened?: OpenInput | Note;
+  opened?: OpenedObject | DebugInfoNote;
 }
 
-interface OpenInput {
+interface OpenedObject {
   readonly info: DebugInfo;
   readonly addresses: ReadonlyMap<ByteString, bigint>;
 }
 
 /** A function or a variable, at its address in the binary. A variable's range is its first byte. */
-interface Placement extends AddressRange {
+interface DebugMapEntry extends AddressRange {
   readonly name: ByteString;
   readonly isCode: boolean;
-  readonly input: Input;
+  readonly input: DebugMapObject;
 }
 
 /**
@@ -54,7 +54,7 @@ export class DebugMap implements DebugInfo {
 
   private constructor(
     private readonly binary: MachOFile,
-    private readonly placements: readonly Placement[],
+    private readonly placements: readonly DebugMapEntry[],
     private readonly search: DebugSearch,
     private readonly openDwarf: (object: ObjectFile) => DebugInfo,
   ) {
@@ -93,7 +93,7 @@ export class DebugMap implements DebugInfo {
   }
 
   compileUnits(): CompileUnit[] {
-    const units = new Map<Input, { name: ByteString; ranges: AddressRange[] }>();
+    const units = new Map<DebugMapObject, { name: ByteString; ranges: AddressRange[] }>();
     for (const { input, start, end, isCode } of this.placements) {
       if (!units.has(input)) units.set(input, { name: input.source, ranges: [] });
       if (isCode) units.get(input)!.ranges.push({ start, end });
@@ -120,7 +120,7 @@ export class DebugMap implements DebugInfo {
     return rows;
   }
 
-  notesAt(address: bigint): Note[] {
+  notesAt(address: bigint): DebugInfoNote[] {
     const placement = this.placementAt(address);
     const found = this.resolve(placement);
     const opened = placement?.input.opened;
@@ -135,13 +135,13 @@ export class DebugMap implements DebugInfo {
     }
   }
 
-  private placementAt(address: bigint): Placement | undefined {
+  private placementAt(address: bigint): DebugMapEntry | undefined {
     const row = this.index.get(this.space.toNumber(address));
     return row === NO_VALUE ? undefined : this.placements[row];
   }
 
   /** The object's debug info, and how far the linker moved the symbol. */
-  private resolve(placement: Placement | undefined): { info: DebugInfo; shift: bigint } | undefined {
+  private resolve(placement: DebugMapEntry | undefined): { info: DebugInfo; shift: bigint } | undefined {
     if (!placement) return undefined;
     const opened = (placement.input.opened ??= this.open(placement.input));
     if ('kind' in opened) return undefined;
@@ -149,7 +149,7 @@ export class DebugMap implements DebugInfo {
     return original === undefined ? undefined : { info: opened.info, shift: placement.start - original };
   }
 
-  private open(input: Input): OpenInput | Note {
+  private open(input: DebugMapObject): OpenedObject | DebugInfoNote {
     const { search } = this;
     const [, path = input.name, member] = /^(.*)\(([^()]+)\)$/.exec(input.name) ?? [];
     const candidates = search.nearby(path, this.file);
@@ -183,11 +183,11 @@ export class DebugMap implements DebugInfo {
   }
 }
 
-function readPlacements(binary: MachOFile): Placement[] {
+function readPlacements(binary: MachOFile): DebugMapEntry[] {
   const table = binary.symbols();
-  const placements: Placement[] = [];
+  const placements: DebugMapEntry[] = [];
   let linked: Map<ByteString, bigint> | undefined;
-  let input: Input | undefined;
+  let input: DebugMapObject | undefined;
   let source: ByteString = '';
   for (let row = 0; row < table.count; row++) {
     if (table.kinds[row] !== SymbolKind.Debug) continue;

@@ -3,9 +3,9 @@ import { attempt, InputError } from '../bytes/error';
 import type { FileSystem } from '../bytes/file-system';
 import type { ObjectFile } from '../formats/object-file';
 import { openObject } from '../formats/registry';
-import type { LookupOptions, Note } from './debug-info';
+import type { LookupOptions, DebugInfoNote } from './debug-info';
 
-export interface SearchOptions {
+export interface DebugSearchOptions {
   /** Folders with a `.build-id` tree, or with a copy of the binary's own path. By default, `/usr/lib/debug`. */
   readonly debugFolders?: readonly string[];
   /** This replaces `/usr/lib/debug` when a `.gnu_debuglink` is followed. */
@@ -23,7 +23,7 @@ export interface SearchOptions {
 export const SYSTEM_DEBUG_FOLDER = '/usr/lib/debug';
 
 /** Where a file with that build ID would be in each debug folder. */
-export function buildIdPaths(id: Buffer, { debugFolders }: SearchOptions): string[] {
+export function buildIdPaths(id: Buffer, { debugFolders }: DebugSearchOptions): string[] {
   const hex = id.toString('hex');
   const folders = debugFolders?.length ? debugFolders : [SYSTEM_DEBUG_FOLDER];
   return id.length < 2
@@ -35,8 +35,8 @@ export function buildIdPaths(id: Buffer, { debugFolders }: SearchOptions): strin
 export class DebugSearch {
   constructor(
     readonly files: FileSystem,
-    readonly options: SearchOptions & LookupOptions,
-    readonly report: (note: Note) => void,
+    readonly options: DebugSearchOptions & LookupOptions,
+    readonly report: (note: DebugInfoNote) => void,
   ) {}
 
   /** A name that a binary records may be anything, and opening a pipe or a device would never end. */
@@ -57,7 +57,7 @@ export class DebugSearch {
     return openObject(this.files.open(file));
   }
 
-  /** Returns the paths to try for a file that the build recorded as `recorded`, given that the binary may have moved. */
+  /** Returns the paths to try for a file that the build recorded as `recorded`, since the binary may have moved. */
   nearby(recorded: string, binary: string): string[] {
     const home = path.dirname(binary);
     const name = path.win32.basename(recorded);

@@ -14,24 +14,25 @@ import type {
   Frame,
   LineRow,
   LocalVariable,
-  Note,
+  DebugInfoNote,
 } from './debug-info';
-import { type Arbiter, highest, lowest, NO_VALUE, RangeMap } from './range-map';
+import { type OverlapResolver, highest, lowest, NO_VALUE, RangeMap } from './range-map';
 import { NO_SCOPE } from './scopes';
 import { type UnitContext, UnitLookup } from './unit-lookup';
 import { readLocals, visitGlobals } from './variables';
 
 /** Several units describe an inline function, and the linker kept the first one's copy, next to its other code. */
-const keptCopy: Arbiter = (units, previous) => (units.includes(previous) ? previous : lowest(units, previous));
+const preferKeptCopy: OverlapResolver = (units, previous) =>
+  units.includes(previous) ? previous : lowest(units, previous);
 
 /** Debug info in DWARF. Only an index of the units' addresses is built before the first answer. */
 export class DwarfInfo implements DebugInfo {
   readonly format = 'dwarf';
   readonly file: string;
-  private readonly lookups = new Map<number, UnitLookup | Note>();
+  private readonly lookups = new Map<number, UnitLookup | DebugInfoNote>();
   private readonly layout: readonly number[];
-  private tabled: { ranges: RangeMap; units: Set<number> } | undefined;
-  private untabled: RangeMap | undefined;
+  private aranges: { ranges: RangeMap; units: Set<number> } | undefined;
+  private fallback: RangeMap | undefined;
   private globals: { ranges: RangeMap; variables: [UnitLookup, Die][] } | undefined;
 
   constructor(
@@ -114,7 +115,7 @@ export class DwarfInfo implements DebugInfo {
     return rows;
   }
 
-  notesAt(address: bigint, section?: number): Note[] {
+  notesAt(address: bigint, section?: number): DebugInfoNote[] {
     this.frames(address, section);
     const lookup = this.lookupOrNoteAt(this.place(address, section));
     return lookup instanceof UnitLookup ? lookup.notes : lookup ? [lookup] : [];
@@ -128,9 +129,9 @@ export class DwarfInfo implements DebugInfo {
 
   /** The first place after `place` at which the unit may change. */
   unitBound(place: number): number {
-    const { ranges } = this.tabledUnits();
+    const { ranges } = this.arangesIndex();
     const bound = ranges.nextBound(place);
-    return ranges.get(place) === NO_VALUE ? Math.min(bound, this.untabledUnits().nextBound(place)) : bound;
+    return ranges.get(place) === NO_VALUE ? Math.min(bound, this.fallbackIndex().nextBound(place)) : bound;
   }
 
   private shift(section: number | undefined): number {
@@ -145,13 +146,13 @@ export class DwarfInfo implements DebugInfo {
     return { start: this.dwarf.space.toAddress(start)!, end: this.dwarf.space.toAddress(end)! };
   }
 
-  private lookupOrNoteAt(place: number): UnitLookup | Note | undefined {
-    let offset = this.tabledUnits().ranges.get(place);
-    if (offset === NO_VALUE) offset = this.untabledUnits().get(place);
+  private lookupOrNoteAt(place: number): UnitLookup | DebugInfoNote | undefined {
+    let offset = this.arangesIndex().ranges.get(place);
+    if (offset === NO_VALUE) offset = this.fallbackIndex().get(place);
     return offset === NO_VALUE ? undefined : this.lookup(offset);
   }
 
-  private lookup(offset: number): UnitLookup | Note {
+  private lookup(offset: number): UnitLookup | DebugInfoNote {
     let lookup = this.lookups.get(offset);
     if (!lookup) {
       const unit = attempt(() => this.dwarf.unit(offset));
@@ -170,9 +171,9 @@ export class DwarfInfo implements DebugInfo {
   }
 
   /** Indexes the units that `.debug_aranges` lists. Clang writes no such table, so some units may be missing. */
-  private tabledUnits(): { ranges: RangeMap; units: Set<number> } {
-    if (this.tabled) return this.tabled;
-    const ranges = new RangeMap(keptCopy);
+  private arangesIndex(): { ranges: RangeMap; units: Set<number> } {
+    if (this.aranges) return this.aranges;
+    const ranges = new RangeMap(preferKeptCopy);
     const units = new Set<number>();
     this.guard(() =>
       visitAddressTable(this.dwarf, (start, end, unit) => {
@@ -180,16 +181,16 @@ export class DwarfInfo implements DebugInfo {
         if (this.context.isLive(start, end)) ranges.add(start, end, unit);
       }),
     );
-    return (this.tabled = { ranges, units });
+    return (this.aranges = { ranges, units });
   }
 
-  private untabledUnits(): RangeMap {
-    if (this.untabled) return this.untabled;
-    const ranges = new RangeMap(keptCopy);
-    for (const lookup of this.allLookups(this.tabledUnits().units)) {
+  private fallbackIndex(): RangeMap {
+    if (this.fallback) return this.fallback;
+    const ranges = new RangeMap(preferKeptCopy);
+    for (const lookup of this.allLookups(this.arangesIndex().units)) {
       this.visitUnitRanges(lookup, (start, end) => ranges.add(start, end, lookup.unit.header.offset));
     }
-    return (this.untabled = ranges);
+    return (this.fallback = ranges);
   }
 
   private visitUnitRanges(lookup: UnitLookup, visit: RangeVisitor): void {
@@ -218,7 +219,7 @@ export class DwarfInfo implements DebugInfo {
     return result instanceof InputError ? void this.reportDamage(result) : result;
   }
 
-  private reportDamage({ message }: InputError): Note {
+  private reportDamage({ message }: InputError): DebugInfoNote {
     const note = { kind: 'damaged', message } as const;
     this.context.report(note);
     return note;

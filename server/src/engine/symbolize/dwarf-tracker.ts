@@ -1,6 +1,6 @@
 import type { Sequence } from '../formats/dwarf/line-program';
 import type { LineTable } from '../formats/dwarf/line-table';
-import { type Frame, frameOf, type Tracker, UNKNOWN_FRAME } from './debug-info';
+import { type Frame, frameOf, type AddressTracker, UNKNOWN_FRAME } from './debug-info';
 import type { DwarfInfo } from './dwarf-info';
 import { NO_SCOPE } from './scopes';
 import type { SymbolInfo } from './symbol-index';
@@ -10,7 +10,7 @@ import type { UnitLookup } from './unit-lookup';
 export type SymbolReach = (address: bigint) => { symbol: SymbolInfo | undefined; reach: number };
 
 /** A range of addresses within one unit and one line sequence. */
-interface Stretch {
+interface SequenceRange {
   readonly lookup: UnitLookup;
   readonly table: LineTable;
   readonly sequence: Sequence;
@@ -18,12 +18,12 @@ interface Stretch {
 }
 
 /** Looks up a unit, a symbol or a scope only when an address lies past the end of the previous one. */
-export class DwarfTracker implements Tracker {
+export class DwarfTracker implements AddressTracker {
   line = 0;
   column = 0;
   discriminator = 0;
   private place = Infinity;
-  private stretch: Stretch | undefined;
+  private range: SequenceRange | undefined;
   private row = 0;
   private scope = NO_SCOPE;
   private scopeEnd = -Infinity;
@@ -37,12 +37,12 @@ export class DwarfTracker implements Tracker {
 
   moveTo(address: bigint): boolean {
     const place = this.info.dwarf.space.toNumber(address);
-    if (this.stretch === undefined || place < this.place || place >= this.stretch.end) this.enter(place);
+    if (this.range === undefined || place < this.place || place >= this.range.end) this.enter(place);
     this.place = place;
-    if (this.stretch === undefined) return this.lose();
-    const { lookup, table, sequence } = this.stretch;
+    if (this.range === undefined) return this.clearPosition();
+    const { lookup, table, sequence } = this.range;
     const row = table.rowAt(sequence, place, this.row);
-    let isAlike = table.file(row) === table.file(this.row);
+    let isSameFrame = table.file(row) === table.file(this.row);
     this.row = row;
     this.line = table.line(row);
     this.column = table.column(row);
@@ -51,28 +51,28 @@ export class DwarfTracker implements Tracker {
       const scopes = lookup.scopes();
       this.scope = scopes.at(place);
       this.scopeEnd = scopes.nextBound(place);
-      isAlike = false;
+      isSameFrame = false;
     }
     if (place >= this.symbolEnd) {
       const { symbol, reach } = this.symbolAt(address);
       this.symbol = symbol;
       this.symbolEnd = place + reach;
-      isAlike = false;
+      isSameFrame = false;
     }
     // Where neither a function nor a file is known, there is no frame to have a line.
-    return this.scope === NO_SCOPE && lookup.path(table.file(row)) === undefined ? this.lose() : isAlike;
+    return this.scope === NO_SCOPE && lookup.path(table.file(row)) === undefined ? this.clearPosition() : isSameFrame;
   }
 
   namedFrames(): Frame[] | undefined {
-    const { stretch, symbol, scope, row } = this;
-    if (!stretch || !symbol || scope === NO_SCOPE) return undefined;
-    const { lookup, table } = stretch;
+    const { range, symbol, scope, row } = this;
+    if (!range || !symbol || scope === NO_SCOPE) return undefined;
+    const { lookup, table } = range;
     return lookup.chain(scope, lookup.positionAt(table, row), (position) =>
       frameOf(UNKNOWN_FRAME, symbol.name, symbol.address, position),
     );
   }
 
-  private lose(): false {
+  private clearPosition(): false {
     this.line = this.column = this.discriminator = 0;
     return false;
   }
@@ -81,7 +81,7 @@ export class DwarfTracker implements Tracker {
     const lookup = this.info.lookupAt(place);
     const table = lookup?.lines();
     const sequence = table?.sequenceAt(place);
-    this.stretch = lookup &&
+    this.range = lookup &&
       table &&
       sequence && { lookup, table, sequence, end: Math.min(sequence.end, this.info.unitBound(place)) };
     this.row = sequence?.firstRow ?? 0;

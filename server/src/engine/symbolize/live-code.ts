@@ -15,7 +15,7 @@ export function livenessOf(object: ObjectFile, space: AddressSpace, symbols: () 
     .filter(({ executable, size }) => executable && size > 0n)
     .map(({ address, size }) => ({ start: space.toNumber(address), end: space.toNumber(address) + Number(size) }));
   if (code.length === 0) return () => true;
-  const lowest = code.reduce((least, { start }) => Math.min(least, start), Infinity);
+  const lowest = code.reduce((min, { start }) => Math.min(min, start), Infinity);
   const atZero = code.find(({ start }) => start === space.zero);
   return (start, end) => {
     if (start !== space.zero) return start >= lowest;

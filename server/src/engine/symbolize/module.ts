@@ -16,18 +16,18 @@ import {
   type LineRow,
   type LocalVariable,
   type LookupOptions,
-  type Note,
-  type Tracker,
+  type DebugInfoNote,
+  type AddressTracker,
   UNKNOWN_FRAME,
 } from './debug-info';
-import { DebugSearch, type SearchOptions } from './debug-search';
+import { DebugSearch, type DebugSearchOptions } from './debug-search';
 import { DwarfInfo } from './dwarf-info';
 import { DwarfTracker } from './dwarf-tracker';
 import { describeMissingPdb } from './pdb/search';
 import { findDebugInfo, type FoundDebugInfo } from './providers';
 import { SymbolIndex, type SymbolInfo, type SymbolLookup } from './symbol-index';
 
-export interface ModuleOptions extends SearchOptions, LookupOptions {
+export interface ModuleOptions extends DebugSearchOptions, LookupOptions {
   /** The slice of a universal binary, by its name for `-arch`. */
   readonly arch?: string;
   /** Keep the debug info's linkage name for the outermost function. By default the symbol table's name replaces it. */
@@ -51,7 +51,7 @@ export interface DataSymbol extends Declaration {
 export class Module {
   readonly object: ObjectFile;
   /** What has been found missing so far. Debug info is read on demand, so any question may add to it. */
-  readonly notes: Note[] = [];
+  readonly notes: DebugInfoNote[] = [];
   private readonly search: DebugSearch;
   private readonly isRelocatable: boolean;
   private found: FoundDebugInfo | null | undefined;
@@ -92,7 +92,7 @@ export class Module {
   get debugInfo(): DebugInfo | undefined {
     if (this.found === undefined) {
       this.found = findDebugInfo(this.object, this.search) ?? null;
-      if (!this.found) this.search.report({ kind: 'absent', message: this.absence() });
+      if (!this.found) this.search.report({ kind: 'absent', message: this.describeMissingDebugInfo() });
     }
     return this.found?.info;
   }
@@ -118,7 +118,7 @@ export class Module {
   }
 
   /** Speeds up `frames`, `debugFrames` and `location`. It needs a linked file with DWARF, and `skipLineZero` off. */
-  tracker(): Tracker | undefined {
+  tracker(): AddressTracker | undefined {
     const info = this.debugInfo;
     if (this.isRelocatable || this.options.skipLineZero || !(info instanceof DwarfInfo)) return undefined;
     const tables = this.symbolIndexes().filter((index) => index instanceof SymbolIndex);
@@ -169,7 +169,7 @@ export class Module {
   }
 
   /** Explains why the answer for an address is incomplete. The list is empty if nothing is known to be missing. */
-  notesAt(address: bigint): Note[] {
+  notesAt(address: bigint): DebugInfoNote[] {
     const info = this.debugInfo;
     if (!info) return this.notes;
     const notes = info.notesAt(address, this.codeSectionAt(address));
@@ -209,17 +209,17 @@ export class Module {
 
   private symbolIndexes(): SymbolLookup[] {
     if (this.indexes) return this.indexes;
-    const holders = [this.object];
+    const objects = [this.object];
     const companion =
       (this.debugInfo && this.found?.companion) ?? this.search.guard(() => readMiniDebugInfo(this.object));
-    if (companion) holders.push(companion);
-    const tables = holders.flatMap(
-      (holder) => this.search.guard(() => new SymbolIndex(holder, this.options.keepTags)) ?? [],
+    if (companion) objects.push(companion);
+    const tables = objects.flatMap(
+      (object) => this.search.guard(() => new SymbolIndex(object, this.options.keepTags)) ?? [],
     );
     return (this.indexes = this.found?.symbols ? [this.found.symbols, ...tables] : tables);
   }
 
-  private absence(): string {
+  private describeMissingDebugInfo(): string {
     const link = this.search.guard(() => debugLinkName(this.object));
     if (link) return `${this.path} keeps its debug info in ${link}, which was not found`;
     const { object } = this;

@@ -2,7 +2,7 @@ import { viewOf } from '../bytes/view';
 import type { SymbolTable } from '../formats/symbol-table';
 
 /** An odd number with well-mixed bits: 2^32 over the golden ratio. */
-const MIXER = 0x9e3779b1;
+const HASH_MULTIPLIER = 0x9e3779b1;
 
 /** Finds symbols by name, without making a string of each. C++ names can be most of a symbol table's bytes. */
 export class NameIndex {
@@ -50,7 +50,7 @@ function hashOf(view: DataView, start: number, length: number): number {
   const end = Math.min(start + length, view.byteLength);
   let hash = 0;
   let at = start;
-  for (; at + 4 <= end; at += 4) hash = Math.imul(hash ^ (hash >>> 15) ^ view.getInt32(at, true), MIXER);
-  for (; at < end; at++) hash = Math.imul(hash ^ (hash >>> 15) ^ view.getUint8(at), MIXER);
+  for (; at + 4 <= end; at += 4) hash = Math.imul(hash ^ (hash >>> 15) ^ view.getInt32(at, true), HASH_MULTIPLIER);
+  for (; at < end; at++) hash = Math.imul(hash ^ (hash >>> 15) ^ view.getUint8(at), HASH_MULTIPLIER);
   return hash ^ (hash >>> 15);
 }

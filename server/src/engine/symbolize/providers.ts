@@ -53,13 +53,13 @@ export function findDebugInfo(binary: ObjectFile, search: DebugSearch): FoundDeb
   return undefined;
 }
 
-function openDwarf(binary: ObjectFile, holder: ObjectFile, search: DebugSearch): DwarfInfo {
-  const dwarf = Dwarf.of(holder, { supplement: () => findSupplement(holder, search) });
-  const splitUnits = new SplitUnits([binary.source.name, holder.source.name], search);
+function openDwarf(binary: ObjectFile, dwarfFile: ObjectFile, search: DebugSearch): DwarfInfo {
+  const dwarf = Dwarf.of(dwarfFile, { supplement: () => findSupplement(dwarfFile, search) });
+  const splitUnits = new SplitUnits([binary.source.name, dwarfFile.source.name], search);
   let symbols: SymbolIndex | undefined;
-  return new DwarfInfo(holder, dwarf, {
+  return new DwarfInfo(dwarfFile, dwarf, {
     options: search.options,
-    isLive: livenessOf(holder, dwarf.space, () => (symbols ??= new SymbolIndex(holder))),
+    isLive: livenessOf(dwarfFile, dwarf.space, () => (symbols ??= new SymbolIndex(dwarfFile))),
     findSplit: (skeleton) => splitUnits.find(skeleton),
     report: search.report,
   });

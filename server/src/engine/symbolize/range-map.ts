@@ -2,12 +2,12 @@ import { NumberList } from '../collections/number-list';
 import { countUpTo, risingOrder } from '../collections/sorted';
 
 /** Chooses among the values of the ranges that overlap at an address. `previous` is the value just before it. */
-export type Arbiter = (values: readonly number[], previous: number) => number;
+export type OverlapResolver = (values: readonly number[], previous: number) => number;
 
 export const NO_VALUE = -1;
 
 /** For this many lookups, scanning the ranges is cheaper than sorting them. */
-const SCANS = 64;
+const MAX_LINEAR_SCANS = 64;
 
 /** Maps ranges of addresses, which may overlap, to numbers that are not negative. Add them all before the first `get`. */
 export class RangeMap {
@@ -19,7 +19,7 @@ export class RangeMap {
   private bounds: Float64Array | undefined;
   private readonly winners = new NumberList();
 
-  constructor(private readonly choose: Arbiter) {}
+  constructor(private readonly choose: OverlapResolver) {}
 
   add(start: number, end: number, value: number): void {
     this.starts.push(start);
@@ -28,7 +28,7 @@ export class RangeMap {
   }
 
   get(address: number): number {
-    if (this.bounds === undefined && this.scans++ < SCANS) return this.scan(address);
+    if (this.bounds === undefined && this.scans++ < MAX_LINEAR_SCANS) return this.scan(address);
     const after = countUpTo((this.bounds ??= this.flatten()), address);
     return after === 0 ? NO_VALUE : this.winners.items[after - 1];
   }
@@ -41,20 +41,20 @@ export class RangeMap {
   }
 
   private scan(address: number): number {
-    const holders = this.holdersOf(address);
-    if (holders.length < 2) return holders.length === 0 ? NO_VALUE : holders[0];
-    return this.choose(holders, this.get(this.lastBound(address) - 1));
+    const values = this.valuesAt(address);
+    if (values.length < 2) return values.length === 0 ? NO_VALUE : values[0];
+    return this.choose(values, this.get(this.lastBound(address) - 1));
   }
 
-  private holdersOf(address: number): number[] {
+  private valuesAt(address: number): number[] {
     const { length, items: starts } = this.starts;
     const ends = this.ends.items;
-    const holders: number[] = [];
+    const values: number[] = [];
     for (let at = 0; at < length; at++) {
       // Few ranges pass both tests, so this one branch is easy to predict.
-      if (+(starts[at] <= address) & +(address < ends[at])) holders.push(this.values.items[at]);
+      if (+(starts[at] <= address) & +(address < ends[at])) values.push(this.values.items[at]);
     }
-    return holders;
+    return values;
   }
 
   /** The last address up to `address` at which a range starts or ends. */
@@ -106,5 +106,5 @@ export class RangeMap {
   }
 }
 
-export const highest: Arbiter = (values) => values.reduce((a, b) => Math.max(a, b));
-export const lowest: Arbiter = (values) => values.reduce((a, b) => Math.min(a, b));
+export const highest: OverlapResolver = (values) => values.reduce((a, b) => Math.max(a, b));
+export const lowest: OverlapResolver = (values) => values.reduce((a, b) => Math.min(a, b));

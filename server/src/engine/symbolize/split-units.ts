@@ -5,7 +5,7 @@ import { joinPath } from '../formats/dwarf/line-header';
 import { findInPackage } from '../formats/dwarf/package-index';
 import { DwarfSections } from '../formats/dwarf/sections';
 import { Unit } from '../formats/dwarf/unit';
-import type { Note } from './debug-info';
+import type { DebugInfoNote } from './debug-info';
 import type { DebugSearch } from './debug-search';
 
 /** Finds the DIEs that `-gsplit-dwarf` left out of a program: in its `.dwp` package, or in `.dwo` files. */
@@ -18,7 +18,7 @@ export class SplitUnits {
     private readonly search: DebugSearch,
   ) {}
 
-  find(skeleton: Unit): Unit | Note {
+  find(skeleton: Unit): Unit | DebugInfoNote {
     const { search } = this;
     const id = skeleton.dwoId();
     for (const sections of id === undefined ? [] : (this.packages ??= this.openPackages())) {

@@ -23,13 +23,13 @@ export interface SymbolInfo {
 
 export type SymbolLookup = Pick<SymbolIndex, 'at' | 'named'>;
 
-interface Described extends SymbolInfo {
+interface IndexedSymbol extends SymbolInfo {
   /** The symbol's exclusive end, as a number in the `AddressSpace`. */
   readonly limit: number;
 }
 
 /** The rows that name code or data, by address, and those addresses. */
-interface Sorted {
+interface SortedSymbols {
   readonly rows: Uint32Array;
   readonly starts: Float64Array;
 }
@@ -45,7 +45,7 @@ const TAGGING_ARCHITECTURES = ['aarch64', 'aarch64_be', 'riscv64', 'x86_64'];
 const TAG_BITS = 8;
 
 /** For this many lookups, scanning the symbols is cheaper than sorting them. */
-const SCANS = 128;
+const MAX_LINEAR_SCANS = 128;
 const NO_ROW = -1;
 
 /** Functions and variables by address and by name. */
@@ -59,9 +59,9 @@ export class SymbolIndex {
   private readonly sizes: Uint32Array;
   /** This is set if tags are kept and some symbol has one. `places` never holds tags, which would make it inexact. */
   private readonly taggedAddresses: Uint32Array | undefined;
-  private readonly described: (Described | undefined)[];
+  private readonly described: (IndexedSymbol | undefined)[];
   private scans = 0;
-  private sorted: Sorted | undefined;
+  private sorted: SortedSymbols | undefined;
   private byName: NameIndex | undefined;
 
   constructor(
@@ -84,7 +84,8 @@ export class SymbolIndex {
     const place = this.placeOf(address);
     const excludes = this.exclusion(address, section);
     // Among the symbols at one address, the largest is chosen, and among equally large ones the last.
-    const row = !this.sorted && this.scans++ < SCANS ? this.scan(place, excludes) : this.search(place, excludes);
+    const row =
+      !this.sorted && this.scans++ < MAX_LINEAR_SCANS ? this.scan(place, excludes) : this.search(place, excludes);
     const symbol = row === NO_ROW ? undefined : this.describe(row);
     return symbol && place < symbol.limit ? symbol : undefined;
   }
@@ -130,7 +131,7 @@ export class SymbolIndex {
       // Few rows pass both tests, so this one branch is easy to predict.
       if (!(+(places[row] <= place) & +(places[row] >= start))) continue;
       if (excludes?.(row)) continue;
-      if (places[row] === start && this.outranks(best, row)) continue;
+      if (places[row] === start && this.isPreferred(best, row)) continue;
       best = row;
       start = places[row];
     }
@@ -146,12 +147,12 @@ export class SymbolIndex {
       at--
     ) {
       if (excludes?.(rows[at])) continue;
-      if (best === NO_ROW || this.outranks(rows[at], best)) best = rows[at];
+      if (best === NO_ROW || this.isPreferred(rows[at], best)) best = rows[at];
     }
     return best;
   }
 
-  private byAddress(): Sorted {
+  private byAddress(): SortedSymbols {
     if (this.sorted) return this.sorted;
     const placed = placedRows(this.places);
     const starts = new Float64Array(placed.length);
@@ -161,7 +162,7 @@ export class SymbolIndex {
   }
 
   /** Where symbols have no sizes, a function says more than a label at its address. */
-  private outranks(row: number, other: number): boolean {
+  private isPreferred(row: number, other: number): boolean {
     const { kinds } = this.table;
     if (!this.object.hasSymbolSizes) return kinds[row] === SymbolKind.Function && kinds[other] === SymbolKind.Other;
     return compareHalves(this.sizes, row, other) > 0;
@@ -186,7 +187,7 @@ export class SymbolIndex {
     return name.startsWith(prefix) ? asByteString(name.slice(prefix.length)) : name;
   }
 
-  private describe(row: number): Described {
+  private describe(row: number): IndexedSymbol {
     const known = this.described[row];
     if (known) return known;
     const address = this.taggedAddresses ? this.table.addresses[row] : this.space.toAddress(this.places[row])!;

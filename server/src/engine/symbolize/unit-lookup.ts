@@ -11,8 +11,8 @@ import {
   frameOf,
   type FunctionInfo,
   type LookupOptions,
-  type Note,
-  type Position,
+  type DebugInfoNote,
+  type SourcePosition,
   UNKNOWN_FRAME,
 } from './debug-info';
 import { NO_SCOPE, Scopes } from './scopes';
@@ -22,32 +22,32 @@ export interface UnitContext {
   readonly options: LookupOptions;
   readonly isLive: Liveness;
   /** Returns the split unit for a skeleton unit, or a note that says why it is unavailable. */
-  readonly findSplit: (skeleton: Unit) => Unit | Note;
-  readonly report: (note: Note) => void;
+  readonly findSplit: (skeleton: Unit) => Unit | DebugInfoNote;
+  readonly report: (note: DebugInfoNote) => void;
 }
 
-type Described = FunctionInfo & Pick<Frame, 'linkageName'>;
+type FunctionDescription = FunctionInfo & Pick<Frame, 'linkageName'>;
 
 interface ScopeInfo {
-  readonly described: Described;
+  readonly description: FunctionDescription;
   readonly startAddress: bigint | undefined;
 }
 
-const UNKNOWN_SCOPE: ScopeInfo = { described: UNKNOWN_FRAME, startAddress: undefined };
+const UNKNOWN_SCOPE: ScopeInfo = { description: UNKNOWN_FRAME, startAddress: undefined };
 
 /** Looks up the addresses of one compile unit. Damage to its line table does not affect its DIEs, nor the reverse. */
 export class UnitLookup {
-  readonly notes: Note[] = [];
+  readonly notes: DebugInfoNote[] = [];
   private table: LineTable | null | undefined;
   private header: LineHeader | null | undefined;
   private scopeList: Scopes | undefined;
-  private entries: Unit | undefined;
+  private dieUnit: Unit | undefined;
   private readonly paths: (ByteString | undefined)[] = [];
   private readonly scopeInfos: (ScopeInfo | undefined)[] = [];
   /** The call site of each inlined scope. */
-  private readonly callSites: (Position | undefined)[] = [];
+  private readonly callSites: (SourcePosition | undefined)[] = [];
   /** The key is the offset of the abstract DIE, which every inlined copy of a function shares. */
-  private readonly origins = new Map<number, Described>();
+  private readonly origins = new Map<number, FunctionDescription>();
 
   constructor(
     readonly unit: Unit,
@@ -62,7 +62,7 @@ export class UnitLookup {
   }
 
   /** Returns the frames from a scope outwards. If given, `outermost` makes the last frame without reading DIEs. */
-  chain(innermost: number, position: Position, outermost?: (position: Position) => Frame): Frame[] {
+  chain(innermost: number, position: SourcePosition, outermost?: (position: SourcePosition) => Frame): Frame[] {
     const scopes = this.scopes();
     const frames: Frame[] = [];
     for (let scope = innermost, at = position; ;) {
@@ -74,7 +74,7 @@ export class UnitLookup {
     }
   }
 
-  positionAt(table: LineTable, row: number, approximate = false): Position {
+  positionAt(table: LineTable, row: number, approximate = false): SourcePosition {
     return this.position(table.file(row), table.line(row), table.column(row), table.discriminator(row), approximate);
   }
 
@@ -89,14 +89,14 @@ export class UnitLookup {
 
   /** The unit that holds the DIEs: with split DWARF, that of the `.dwo` file. */
   fullUnit(): Unit {
-    if (!this.entries) {
+    if (!this.dieUnit) {
       const found = this.guard(() =>
         this.unit.dwoName() === undefined ? undefined : this.context.findSplit(this.unit),
       );
       if (found && 'kind' in found) this.note(found);
-      this.entries = found && !('kind' in found) ? found : this.unit;
+      this.dieUnit = found && !('kind' in found) ? found : this.unit;
     }
-    return this.entries;
+    return this.dieUnit;
   }
 
   path(index: number): ByteString | undefined {
@@ -107,16 +107,16 @@ export class UnitLookup {
   /** `lineage` is a DIE with those that it inherits from. */
   declaration(lineage: readonly Die[], paths?: LookupOptions['paths']): Declaration {
     let line: number | undefined;
-    let holder: Die | undefined;
+    let fileDie: Die | undefined;
     for (const die of lineage) {
       line ??= die.number(AT.decl_line);
-      if (!holder && die.has(AT.decl_file)) holder = die;
+      if (!fileDie && die.has(AT.decl_file)) fileDie = die;
     }
     line ??= 0;
-    const index = holder?.number(AT.decl_file);
-    if (!holder || index === undefined) return { file: undefined, line };
-    if (holder.unit === this.entries && paths === this.context.options.paths) return { file: this.path(index), line };
-    const header = holder.unit.lineHeader();
+    const index = fileDie?.number(AT.decl_file);
+    if (!fileDie || index === undefined) return { file: undefined, line };
+    if (fileDie.unit === this.dieUnit && paths === this.context.options.paths) return { file: this.path(index), line };
+    const header = fileDie.unit.lineHeader();
     return { file: header && filePath(header, index, paths), line };
   }
 
@@ -136,7 +136,7 @@ export class UnitLookup {
     return header && this.guard(() => new LineTable(this.unit.dwarf, header, this.context.isLive, report));
   }
 
-  private positionOf(address: number): Position {
+  private positionOf(address: number): SourcePosition {
     const table = this.lines();
     const sequence = table?.sequenceAt(address);
     if (!table || !sequence) return UNKNOWN_FRAME;
@@ -149,37 +149,43 @@ export class UnitLookup {
     return this.positionAt(table, row, row !== exact);
   }
 
-  private position(file: number, line: number, column: number, discriminator: number, approximate = false): Position {
+  private position(
+    file: number,
+    line: number,
+    column: number,
+    discriminator: number,
+    approximate = false,
+  ): SourcePosition {
     const path = this.path(file);
     return { file: path, line, column, discriminator, source: this.header?.files[file]?.source, approximate };
   }
 
-  private callSite(scope: number): Position {
+  private callSite(scope: number): SourcePosition {
     const { callSites } = this;
     while (callSites.length <= scope) callSites.push(undefined);
     return (callSites[scope] ??= this.guard(() => this.readCallSite(this.scopes().die(scope))) ?? UNKNOWN_FRAME);
   }
 
-  private readCallSite(call: Die): Position {
+  private readCallSite(call: Die): SourcePosition {
     const line = call.number(AT.call_line) ?? 0;
     const column = call.number(AT.call_column) ?? 0;
     return this.position(call.number(AT.call_file) ?? 0, line, column, call.number(AT.GNU_discriminator) ?? 0);
   }
 
-  private frame(scope: number, position: Position): Frame {
+  private frame(scope: number, position: SourcePosition): Frame {
     const { scopeInfos } = this;
     while (scopeInfos.length <= scope) scopeInfos.push(undefined);
-    const { described, startAddress } = (scopeInfos[scope] ??=
+    const { description, startAddress } = (scopeInfos[scope] ??=
       this.guard(() => this.readScope(this.scopes().die(scope))) ?? UNKNOWN_SCOPE);
-    return frameOf(described, described.linkageName, startAddress, position);
+    return frameOf(description, description.linkageName, startAddress, position);
   }
 
   private readScope(die: Die): ScopeInfo {
     const startAddress = die.unit.dwarf.space.toAddress(die.address(AT.low_pc) ?? NaN);
-    return { described: this.describeCopy(die), startAddress };
+    return { description: this.describeCopy(die), startAddress };
   }
 
-  private describeCopy(die: Die): Described {
+  private describeCopy(die: Die): FunctionDescription {
     const addsNothing =
       !die.has(AT.name) &&
       !die.has(AT.linkage_name) &&
@@ -188,12 +194,12 @@ export class UnitLookup {
       !die.has(AT.decl_file);
     const origin = addsNothing ? die.origin() : undefined;
     if (origin?.unit !== die.unit) return this.describe(die);
-    let described = this.origins.get(origin.offset);
-    if (!described) this.origins.set(origin.offset, (described = this.describe(origin)));
-    return described;
+    let description = this.origins.get(origin.offset);
+    if (!description) this.origins.set(origin.offset, (description = this.describe(origin)));
+    return description;
   }
 
-  private describe(die: Die): Described {
+  private describe(die: Die): FunctionDescription {
     const lineage = die.lineage();
     let name: ByteString | undefined;
     let linkageName: ByteString | undefined;
@@ -210,7 +216,7 @@ export class UnitLookup {
   }
 
   /** A unit keeps only the first note of each kind. */
-  private note(note: Note): void {
+  private note(note: DebugInfoNote): void {
     if (this.notes.some(({ kind }) => kind === note.kind)) return;
     this.notes.push(note);
     this.context.report(note);

@@ -9,7 +9,7 @@ import type { LocalVariable } from './debug-info';
 import type { UnitLookup } from './unit-lookup';
 
 /** This exceeds any real chain of typedefs, qualifiers and arrays, and it ends a cycle. */
-const DEEPEST_TYPE = 64;
+const MAX_TYPE_DEPTH = 64;
 
 const POINTER_TAGS: readonly number[] = [TAG.pointer_type, TAG.reference_type, TAG.rvalue_reference_type];
 const ALIAS_TAGS: readonly number[] = [
@@ -52,7 +52,7 @@ export function readLocals(lookup: UnitLookup, scope: Die): LocalVariable[] {
 }
 
 function sizeOfType(type: Die | undefined, depth = 0): number | undefined {
-  if (!type || depth > DEEPEST_TYPE) return undefined;
+  if (!type || depth > MAX_TYPE_DEPTH) return undefined;
   const stated = type.number(AT.byte_size);
   if (stated !== undefined) return stated;
   const { addressSize } = type.unit.header;

@@ -20,7 +20,7 @@ export function sortSymbols(rows: Uint32Array, columns: SortColumns, order: Symb
   const byNames = rows.slice();
   const ranks = sortByName(byNames, columns.names);
   const compare = comparison(order, ranks, columns);
-  if (order === 'name' && orderNamesakes(byNames, ranks, compare)) rows.set(reverse ? byNames.reverse() : byNames);
+  if (order === 'name' && sortEqualNames(byNames, ranks, compare)) rows.set(reverse ? byNames.reverse() : byNames);
   else introsort(rows, reverse ? (a, b) => compare(b, a) < 0 : (a, b) => compare(a, b) < 0);
 }
 
@@ -38,7 +38,7 @@ function comparison(order: SymbolOrder, ranks: Uint32Array, { table, sizes }: So
 }
 
 /** Sorts each run of equal names. Returns false if two rows tie on every key, since only a full sort orders those. */
-function orderNamesakes(rows: Uint32Array, ranks: Uint32Array, compare: Compare): boolean {
+function sortEqualNames(rows: Uint32Array, ranks: Uint32Array, compare: Compare): boolean {
   for (let start = 0, end = 1; start < rows.length; start = end++) {
     while (end < rows.length && ranks[rows[end]] === start) end++;
     if (end - start > 1) rows.subarray(start, end).sort(compare);

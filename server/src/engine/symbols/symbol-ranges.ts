@@ -11,7 +11,7 @@ export interface SymbolRange {
 }
 
 /** Returns the static symbol table, or the dynamic one if the static table is stripped or damaged. */
-export function fullestSymbols(file: ObjectFile): SymbolTable {
+export function bestSymbolTable(file: ObjectFile): SymbolTable {
   const table = attempt(() => file.symbols());
   if (!(table instanceof InputError) && table.count > 0) return table;
   return file.dynamicSymbols() ?? file.symbols();

@@ -17,13 +17,13 @@ export interface ArchiveMember {
   /** Where the contents start. A thin archive stores none. */
   readonly offset: number;
   readonly size: number;
-  /** GNU ar can put a member of an ordinary archive in a thin one. This is its header's offset in the archive `name`. */
+  /** GNU ar can put a member of an ordinary archive in a thin one. This is its header's offset in archive `name`. */
   readonly nestedAt?: number;
 }
 
 const BSD_INDEX_NAME = /^__\.SYMDEF(_64)?( SORTED)?$/;
 const LONG_NAME_REFERENCE = /^\/(\d+)(?::(\d+))?(?: +\/)?$/;
-const LONGEST_BSD_NAME = 1 << 16;
+const MAX_BSD_NAME_LENGTH = 1 << 16;
 const NEWLINE = 0x0a;
 
 export function isArchive(head: Buffer): boolean {
@@ -123,7 +123,7 @@ export class Archive {
       if (isFirst) this.dialect = 'bsd';
     } else if (nameField.startsWith('/')) {
       name = nameField;
-      if (this.takeSpecial(name, this.source.slice(offset, size, undefined, 'archive index or names'))) {
+      if (this.readSpecialMember(name, this.source.slice(offset, size, undefined, 'archive index or names'))) {
         return offset + size;
       }
     } else {
@@ -140,7 +140,7 @@ export class Archive {
     return this.thin ? offset : offset + size;
   }
 
-  private takeSpecial(name: ByteString, contents: ByteSource): boolean {
+  private readSpecialMember(name: ByteString, contents: ByteSource): boolean {
     if (this.members.length > 0) return false;
     if (name === SpecialName.LongNames) {
       this.longNames = contents.read(0, contents.size);
@@ -185,6 +185,6 @@ export class Archive {
 
 function bsdNameLength(header: MemberHeader): number {
   const digits = header.nameField.slice(BSD_NAME_PREFIX.length);
-  if (/^\d+$/.test(digits) && Number(digits) <= Math.min(header.size, LONGEST_BSD_NAME)) return Number(digits);
+  if (/^\d+$/.test(digits) && Number(digits) <= Math.min(header.size, MAX_BSD_NAME_LENGTH)) return Number(digits);
   throw header.error(`${JSON.stringify(digits)} is not a possible length for a member's name`);
 }

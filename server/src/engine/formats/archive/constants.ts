@@ -9,7 +9,7 @@ export const HEADER_SIZE = 60;
 export const HEADER_END = '`\n';
 
 /** The fields of a member's header, which hold text padded with spaces. */
-export const HeaderField = {
+export const MemberHeaderField = {
   name: { start: 0, width: 16 },
   modified: { start: 16, width: 12 },
   uid: { start: 28, width: 6 },

@@ -1,7 +1,7 @@
 import { asByteString, type ByteString } from '../../bytes/byte-string';
 import { InputError } from '../../bytes/error';
 import type { ByteSource } from '../../bytes/source';
-import { HEADER_END, HEADER_SIZE, HeaderField } from './constants';
+import { HEADER_END, HEADER_SIZE, MemberHeaderField } from './constants';
 
 /** What an archive records of the file that a member came from. */
 export interface MemberAttributes {
@@ -51,12 +51,12 @@ export class MemberHeader {
     return new InputError({ file: this.archive.name, structure: STRUCTURE, offset: this.offset }, reason);
   }
 
-  private field(name: keyof typeof HeaderField): ByteString {
-    const { start, width } = HeaderField[name];
+  private field(name: keyof typeof MemberHeaderField): ByteString {
+    const { start, width } = MemberHeaderField[name];
     return asByteString(this.text.slice(start, start + width).replace(/ +$/, ''));
   }
 
-  private number(name: keyof typeof HeaderField, radix = 10): number {
+  private number(name: keyof typeof MemberHeaderField, radix = 10): number {
     const text = this.field(name);
     if ((radix === OCTAL ? /^[0-7]+$/ : /^\d+$/).test(text)) return parseInt(text, radix);
     throw this.error(`a member's '${name}' field is not a number: ${JSON.stringify(text)}`);
@@ -66,8 +66,8 @@ export class MemberHeader {
 /** Returns the header with one byte per character. Without `attributes`, their fields are blank. */
 export function encodeHeader(nameField: string, attributes: MemberAttributes | undefined, size: number): string {
   // An owner's ID that is too long keeps its last digits.
-  const field = (name: keyof typeof HeaderField, text: string | number = ''): string => {
-    const { width } = HeaderField[name];
+  const field = (name: keyof typeof MemberHeaderField, text: string | number = ''): string => {
+    const { width } = MemberHeaderField[name];
     return String(typeof text === 'number' ? text % 10 ** width : text).padEnd(width);
   };
   const { modified, uid, gid, mode } = attributes ?? {};

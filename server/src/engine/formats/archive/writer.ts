@@ -8,7 +8,7 @@ import {
   type ArchiveKind,
   BSD_NAME_PREFIX,
   HEADER_SIZE,
-  HeaderField,
+  MemberHeaderField,
   isBsdLike,
   isDarwin,
   MAGIC,
@@ -25,7 +25,7 @@ export interface NewMember {
   readonly attributes: MemberAttributes;
   /** See `ArchiveMember.nestedAt`. */
   readonly nestedAt?: number;
-  /** The symbols that the member defines, if they are known without reading it. It is never set for a Windows object. */
+  /** The symbols that the member defines, if they are known without reading it. Windows objects never set it. */
   readonly definitions?: Definitions;
 }
 
@@ -36,17 +36,17 @@ export interface ArchiveSettings {
   readonly time: number | undefined;
 }
 
-/** Collects the symbols for a dialect. The COFF index differs, and the writer falls back to GNU's if it does not fit. */
+/** Collects the symbols for a dialect. COFF's index differs, and is replaced by GNU's if it does not fit. */
 export type Indexer = (kind: ArchiveKind) => IndexContents;
 
 /** A member with the bytes around it. */
-interface Entry {
+interface MemberEntry {
   readonly header: string;
   readonly contents: ByteSource | undefined;
   readonly padding: number;
 }
 
-interface FrontEntry extends SpecialMember {
+interface SpecialEntry extends SpecialMember {
   readonly header: string;
 }
 
@@ -54,7 +54,7 @@ export const DETERMINISTIC_ATTRIBUTES: MemberAttributes = { modified: 0, uid: 0,
 
 /** Microsoft's index numbers the members in 16 bits. */
 const MAX_COFF_MEMBERS = 0xfffe;
-const LARGEST_MEMBER = 10 ** HeaderField.size.width - 1;
+const MAX_MEMBER_SIZE = 10 ** MemberHeaderField.size.width - 1;
 /** Apple's linker maps members in place, so 64-bit objects must be aligned. */
 const BSD_ALIGNMENT = 8;
 
@@ -76,16 +76,16 @@ export function assembleArchive(
 ): Pieces {
   const fitsCoff = indexer && members.length <= MAX_COFF_MEMBERS;
   const kind = settings.kind === 'coff' && !fitsCoff ? 'gnu' : settings.kind;
-  const layout = new Layout(members, { ...settings, kind }, indexer?.(kind));
+  const layout = new ArchiveLayout(members, { ...settings, kind }, indexer?.(kind));
   if (indexer && layout.needs64Bits) {
     return assembleArchive(members, { ...settings, kind: isBsdLike(kind) ? 'darwin64' : 'gnu64' }, indexer);
   }
   return layout.assemble();
 }
 
-class Layout {
-  private readonly entries: Entry[] = [];
-  private readonly front: FrontEntry[];
+class ArchiveLayout {
+  private readonly entries: MemberEntry[] = [];
+  private readonly specialEntries: SpecialEntry[];
   /** The offset of each member's header. */
   private readonly offsets: number[];
   private longNames = '';
@@ -106,9 +106,9 @@ class Layout {
       starts.push(position);
       position += entry.header.length + (entry.contents?.size ?? 0) + entry.padding;
     });
-    this.front = this.specialMembers(symbols);
-    const frontSize = this.front.reduce((sum, { header, size }) => sum + header.length + size, MAGIC.length);
-    this.offsets = starts.map((start) => frontSize + start);
+    this.specialEntries = this.specialMembers(symbols);
+    const specialSize = this.specialEntries.reduce((sum, { header, size }) => sum + header.length + size, MAGIC.length);
+    this.offsets = starts.map((start) => specialSize + start);
   }
 
   get needs64Bits(): boolean {
@@ -119,7 +119,7 @@ class Layout {
   assemble(): Pieces {
     const file = new Pieces();
     let pending = this.settings.thin ? THIN_MAGIC : MAGIC;
-    for (const special of this.front) {
+    for (const special of this.specialEntries) {
       file.bytes(Buffer.from(pending + special.header, 'latin1'));
       for (const part of special.encode(this.offsets)) file.bytes(part);
       pending = '';
@@ -133,10 +133,10 @@ class Layout {
     return file.bytes(Buffer.from(pending, 'latin1'));
   }
 
-  private specialMembers(symbols: IndexContents | undefined): FrontEntry[] {
+  private specialMembers(symbols: IndexContents | undefined): SpecialEntry[] {
     const { kind, time = 0 } = this.settings;
     const attributes = { modified: time, uid: 0, gid: 0, mode: 0 };
-    const withHeader = (special: SpecialMember): FrontEntry => ({
+    const withHeader = (special: SpecialMember): SpecialEntry => ({
       ...special,
       header: isBsdLike(kind)
         ? bsdHeader(special.name, attributes, special.size, MAGIC.length)
@@ -151,11 +151,11 @@ class Layout {
     ];
   }
 
-  private entryFor(member: NewMember, attributes: MemberAttributes, position: number): Entry {
+  private entryFor(member: NewMember, attributes: MemberAttributes, position: number): MemberEntry {
     const { kind, thin } = this.settings;
     const { name, contents } = member;
     const size = isDarwin(kind) ? alignUp(contents.size, BSD_ALIGNMENT) : contents.size;
-    if (size + name.length + BSD_ALIGNMENT > LARGEST_MEMBER) {
+    if (size + name.length + BSD_ALIGNMENT > MAX_MEMBER_SIZE) {
       throw new InputError({ file: contents.name }, `at ${size} bytes it is too large for an archive`);
     }
     const header = isBsdLike(kind)
@@ -168,7 +168,7 @@ class Layout {
 
   private gnuNameField({ name, nestedAt }: NewMember): string {
     const { kind, thin } = this.settings;
-    if (!thin && name !== '' && name.length < HeaderField.name.width && !name.includes('/')) return `${name}/`;
+    if (!thin && name !== '' && name.length < MemberHeaderField.name.width && !name.includes('/')) return `${name}/`;
     let offset = thin ? undefined : this.longNameOffsets.get(name);
     if (offset === undefined) {
       offset = this.longNames.length;

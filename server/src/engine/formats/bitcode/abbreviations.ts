@@ -1,9 +1,9 @@
 import { MAX_ABBREVIATION_FIELDS } from '../../bytes/limits';
 import type { BitCursor } from './bit-cursor';
 
-export const Encoding = { Literal: 0, Fixed: 1, Vbr: 2, Array: 3, Char6: 4, Blob: 5 } as const;
+export const OperandEncoding = { Literal: 0, Fixed: 1, Vbr: 2, Array: 3, Char6: 4, Blob: 5 } as const;
 
-export interface Field {
+export interface AbbreviationOperand {
   readonly encoding: number;
   /** A literal's value, or a width in bits. */
   readonly value: number;
@@ -11,14 +11,14 @@ export interface Field {
 
 /** A record's layout: its code and operands, then at most one array or blob. */
 export interface Abbreviation {
-  readonly scalars: readonly Field[];
+  readonly scalars: readonly AbbreviationOperand[];
   /** The encoding of the array's elements, or an operand whose encoding is `Blob`. */
-  readonly tail: Field | undefined;
+  readonly tail: AbbreviationOperand | undefined;
 }
 
 export const CHAR6 = Buffer.from('abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789._');
 
-const WIDEST_FIELD = 32;
+const MAX_FIELD_WIDTH = 32;
 
 export function readAbbreviation(bits: BitCursor): Abbreviation {
   const count = bits.vbr(5);
@@ -28,29 +28,30 @@ export function readAbbreviation(bits: BitCursor): Abbreviation {
   const tailStart = fields.findIndex((field) => !isScalar(field));
   const scalars = tailStart < 0 ? fields : fields.slice(0, tailStart);
   const [first, ...rest] = fields.slice(scalars.length);
-  const isBlob = first?.encoding === Encoding.Blob && rest.length === 0;
+  const isBlob = first?.encoding === OperandEncoding.Blob && rest.length === 0;
   // An array of literals is refused, since any number of elements would take no bits.
   const isArray =
-    first?.encoding === Encoding.Array &&
+    first?.encoding === OperandEncoding.Array &&
     rest.length === 1 &&
     isScalar(rest[0]) &&
-    rest[0].encoding !== Encoding.Literal;
+    rest[0].encoding !== OperandEncoding.Literal;
   if (scalars.length === 0 || (first && !isBlob && !isArray)) throw bits.error('an abbreviation is malformed');
   return { scalars, tail: isArray ? rest[0] : first };
 }
 
-function readField(bits: BitCursor): Field {
-  if (bits.fixed(1)) return { encoding: Encoding.Literal, value: bits.vbr(8) };
+function readField(bits: BitCursor): AbbreviationOperand {
+  if (bits.fixed(1)) return { encoding: OperandEncoding.Literal, value: bits.vbr(8) };
   const encoding = bits.fixed(3);
-  if (encoding < Encoding.Fixed || encoding > Encoding.Blob) throw bits.error(`encoding ${encoding} is unknown`);
-  if (encoding !== Encoding.Fixed && encoding !== Encoding.Vbr) return { encoding, value: 0 };
+  if (encoding < OperandEncoding.Fixed || encoding > OperandEncoding.Blob)
+    throw bits.error(`encoding ${encoding} is unknown`);
+  if (encoding !== OperandEncoding.Fixed && encoding !== OperandEncoding.Vbr) return { encoding, value: 0 };
   const width = bits.vbr(5);
-  if (width > WIDEST_FIELD || (width === 1 && encoding === Encoding.Vbr)) {
+  if (width > MAX_FIELD_WIDTH || (width === 1 && encoding === OperandEncoding.Vbr)) {
     throw bits.error(`a field cannot be ${width} bits wide`);
   }
-  return { encoding: width === 0 ? Encoding.Literal : encoding, value: width };
+  return { encoding: width === 0 ? OperandEncoding.Literal : encoding, value: width };
 }
 
-function isScalar({ encoding }: Field): boolean {
-  return encoding !== Encoding.Array && encoding !== Encoding.Blob;
+function isScalar({ encoding }: AbbreviationOperand): boolean {
+  return encoding !== OperandEncoding.Array && encoding !== OperandEncoding.Blob;
 }

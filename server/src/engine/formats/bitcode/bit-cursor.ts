@@ -41,7 +41,7 @@ export class BitCursor {
     return width === 32 ? value >>> 0 : value & ~(-1 << width);
   }
 
-  /** Reads a variable-width integer, in which each chunk's top bit says that another follows. It is exact below 2^53. */
+  /** Reads a variable-width integer, where each chunk's top bit says that another follows. It is exact below 2^53. */
   vbr(width: number): number {
     const more = width === 32 ? TWO_TO_THE_32 / 2 : 1 << (width - 1);
     let value = 0;

@@ -2,18 +2,18 @@
 import { InputError } from '../../bytes/error';
 import type { ByteSource } from '../../bytes/source';
 import { type IrCode, type IrFunction, type IrInstruction, type IrLocation, isDebugIntrinsic } from '../ir-code';
-import { type Block, BlockReader } from './bitstream';
+import { type BitstreamBlock, BlockReader } from './bitstream';
 import { BlockId, FunctionCode as Code, MetadataKind } from './constants';
 import { BitcodeFile } from './file';
-import { Metadata } from './metadata';
+import { MetadataTable } from './metadata';
 import type { GlobalValue, IrModule } from './module';
-import { Constants, Types } from './values';
+import { IrConstants, IrTypes } from './values';
 
 interface ModuleContext {
   readonly module: IrModule;
-  readonly types: Types;
-  readonly constants: Constants;
-  readonly metadata: Metadata;
+  readonly types: IrTypes;
+  readonly constants: IrConstants;
+  readonly metadata: MetadataTable;
 }
 
 interface Body {
@@ -22,7 +22,7 @@ interface Body {
   readonly blocks: IrInstruction[][];
 }
 
-const FIRST_VERSION_READ = 2;
+const MIN_MODULE_VERSION = 2;
 const CALL_HAS_FAST_MATH_FLAGS = 1 << 17;
 const WITHOUT_RESULT: readonly number[] = [
   Code.STORE,
@@ -36,11 +36,11 @@ export function readBitcodeCode(source: ByteSource): IrCode {
   const { modules } = new BitcodeFile(source);
   const functions = modules.flatMap((module) => {
     const place = { file: source.name };
-    if (module.version < FIRST_VERSION_READ)
+    if (module.version < MIN_MODULE_VERSION)
       throw new InputError(place, 'functions of bitcode before LLVM 5 are not read');
-    const types = new Types(module);
-    const constants = new Constants(module, types, module.blocks, module.globals.length);
-    const metadata = new Metadata(blocksOf(module.blocks, BlockId.METADATA), constants.integers);
+    const types = new IrTypes(module);
+    const constants = new IrConstants(module, types, module.blocks, module.globals.length);
+    const metadata = new MetadataTable(blocksOf(module.blocks, BlockId.METADATA), constants.integers);
     const defined = module.globals.filter(({ kind, isDeclaration }) => kind === 'function' && !isDeclaration);
     const bodies = blocksOf(module.blocks, BlockId.FUNCTION);
     if (bodies.length !== defined.length) {
@@ -55,7 +55,7 @@ export function readBitcodeCode(source: ByteSource): IrCode {
   return { sourceFileName: modules[0].sourceFileName, functions };
 }
 
-function blocksOf(blocks: readonly Block[], wanted: number): Block[] {
+function blocksOf(blocks: readonly BitstreamBlock[], wanted: number): BitstreamBlock[] {
   return blocks.filter(({ id }) => id === wanted);
 }
 
@@ -70,7 +70,7 @@ class BodyReader {
   constructor(
     private readonly context: ModuleContext,
     private readonly global: GlobalValue,
-    block: Block,
+    block: BitstreamBlock,
   ) {
     this.reader = new BlockReader(block);
   }
@@ -110,9 +110,9 @@ class BodyReader {
     const { module, types, constants: outer, metadata } = this.context;
     const { blocks } = this.reader;
     const parameters = types.signatures.get(this.global.typeId)?.parameters ?? 0;
-    const constants = new Constants(module, types, blocks, outer.end + parameters, outer);
+    const constants = new IrConstants(module, types, blocks, outer.end + parameters, outer);
     this.nextValue = constants.end;
-    return { constants, metadata: new Metadata(blocksOf(blocks, BlockId.METADATA), outer.integers, metadata) };
+    return { constants, metadata: new MetadataTable(blocksOf(blocks, BlockId.METADATA), outer.integers, metadata) };
   }
 
   private readInstruction(): IrInstruction {
@@ -163,7 +163,7 @@ class BodyReader {
   }
 
   /** Each record lists pairs of a kind and a node. An instruction's record starts with the instruction's index. */
-  private readAttachments(metadata: Metadata): Omit<Body, 'blocks'> {
+  private readAttachments(metadata: MetadataTable): Omit<Body, 'blocks'> {
     const own: Omit<Body, 'blocks'> = { subprogram: undefined, profile: undefined };
     for (const block of blocksOf(this.reader.blocks, BlockId.METADATA_ATTACHMENT)) {
       for (const reader = new BlockReader(block); reader.next();) {

@@ -4,7 +4,7 @@ import { attempt, InputError } from '../../bytes/error';
 import type { ByteSource } from '../../bytes/source';
 import { type HeaderField, ObjectFile, type Platform } from '../object-file';
 import { SymbolFlag, SymbolKind, symbolLetter, SymbolTable } from '../symbol-table';
-import { type Block, BlockReader } from './bitstream';
+import { type BitstreamBlock, BlockReader } from './bitstream';
 import { BlockId, IDENTIFICATION_STRING } from './constants';
 import { readBlocks } from './header';
 import { type IrModule, readModule } from './module';
@@ -20,7 +20,7 @@ export class BitcodeFile extends ObjectFile {
   readonly architecture: string;
   readonly encoding: Encoding;
   override readonly platform: Platform;
-  readonly blocks: readonly Block[];
+  readonly blocks: readonly BitstreamBlock[];
   /** There is usually one module, but ThinLTO splits a module in two if it has type metadata. */
   readonly modules: readonly IrModule[];
   private symbolList: IrSymbol[] | undefined;
@@ -104,7 +104,7 @@ export class BitcodeFile extends ObjectFile {
   }
 }
 
-function blobOf(block: Block | undefined): Buffer {
+function blobOf(block: BitstreamBlock | undefined): Buffer {
   const reader = block && new BlockReader(block);
   return (reader?.next() && reader.blob) || Buffer.alloc(0);
 }

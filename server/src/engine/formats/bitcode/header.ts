@@ -1,7 +1,7 @@
 import { Cursor } from '../../bytes/cursor';
 import { InputError } from '../../bytes/error';
 import type { ByteSource } from '../../bytes/source';
-import { type Block, topLevelBlocks } from './bitstream';
+import { type BitstreamBlock, topLevelBlocks } from './bitstream';
 
 const MAGIC = 'BC\xc0\xde';
 const WRAPPER_MAGIC = '\xde\xc0\x17\x0b';
@@ -13,7 +13,7 @@ export function isBitcode(head: Buffer): boolean {
 }
 
 /** Returns the top-level blocks. Bitcode for Apple's systems has a wrapper header that says where the stream lies. */
-export function readBlocks(source: ByteSource): Block[] {
+export function readBlocks(source: ByteSource): BitstreamBlock[] {
   let offset = 0;
   let { size } = source;
   if (magicOf(source.head(MAGIC.length)) === WRAPPER_MAGIC) {

@@ -2,7 +2,7 @@ import type { ByteString } from '../../bytes/byte-string';
 import { MAX_IR_CHAIN_LENGTH } from '../../bytes/limits';
 import type { IrFile, IrLocation, IrProfile, IrScope } from '../ir-code';
 import { BitCursor } from './bit-cursor';
-import { type Block, BlockReader } from './bitstream';
+import { type BitstreamBlock, BlockReader } from './bitstream';
 import { MetadataCode as Code } from './constants';
 
 /** A string, or a record that this reader uses. Most operands that refer to nodes count from 1, with 0 for none. */
@@ -35,7 +35,7 @@ const FILE_OPERANDS: Readonly<Record<number, number>> = {
 const CHECKSUM_MD5 = 1;
 
 /** The metadata of a module or of a function. A function's IDs continue after its module's. */
-export class Metadata {
+export class MetadataTable {
   private readonly nodes: Node[] = [];
   private readonly firstId: number;
   private readonly locations = new Map<number, IrLocation>();
@@ -43,9 +43,9 @@ export class Metadata {
 
   /** `integers` are the module's integer constants, by value ID. */
   constructor(
-    blocks: readonly Block[],
+    blocks: readonly BitstreamBlock[],
     private readonly integers: ReadonlyMap<number, bigint>,
-    private readonly outer?: Metadata,
+    private readonly outer?: MetadataTable,
   ) {
     this.firstId = outer?.nodes.length ?? 0;
     for (const block of blocks) {
@@ -124,7 +124,7 @@ export class Metadata {
   }
 
   /** The blob holds the lengths as a stream of bits, and then the characters. */
-  private readStrings(reader: BlockReader, { place }: Block): void {
+  private readStrings(reader: BlockReader, { place }: BitstreamBlock): void {
     const { blob } = reader;
     const [count, firstCharacter] = reader.operands;
     if (!blob || !(firstCharacter <= blob.length)) throw reader.error('the strings of the metadata are malformed');

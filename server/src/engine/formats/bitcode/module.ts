@@ -1,5 +1,5 @@
 import type { ByteString } from '../../bytes/byte-string';
-import { type Block, BlockReader } from './bitstream';
+import { type BitstreamBlock, BlockReader } from './bitstream';
 import {
   BlockId,
   type Linkage,
@@ -22,7 +22,7 @@ export interface IrModule {
   /** The globals are in the order of their value IDs, which start at 0. */
   readonly globals: GlobalValue[];
   /** The function blocks among them are in the order of the functions that `globals` defines. */
-  readonly blocks: readonly Block[];
+  readonly blocks: readonly BitstreamBlock[];
 }
 
 export interface GlobalValue {
@@ -43,7 +43,7 @@ export interface GlobalValue {
 }
 
 /** The index of each field in one kind of record, not counting the name. Older records omit the last fields. */
-interface Layout {
+interface GlobalRecordLayout {
   readonly kind: GlobalValue['kind'];
   readonly linkage: number;
   readonly visibility: number;
@@ -54,7 +54,7 @@ interface Layout {
   readonly callingConvention?: number;
 }
 
-const LAYOUTS: Record<number, Layout | undefined> = {
+const LAYOUTS: Record<number, GlobalRecordLayout | undefined> = {
   [ModuleCode.GLOBALVAR]: { kind: 'variable', linkage: 3, section: 5, visibility: 6, threadLocal: 7, storage: 10 },
   [ModuleCode.FUNCTION]: { kind: 'function', callingConvention: 1, linkage: 3, section: 6, visibility: 7, storage: 11 },
   [ModuleCode.ALIAS_OLD]: { kind: 'alias', aliasee: 1, linkage: 2, visibility: 3, storage: 4, threadLocal: 5 },
@@ -63,7 +63,7 @@ const LAYOUTS: Record<number, Layout | undefined> = {
 };
 const FIRST_VERSION_WITH_STRING_TABLE = 2;
 
-export function readModule(block: Block, strings: Buffer): IrModule {
+export function readModule(block: BitstreamBlock, strings: Buffer): IrModule {
   const reader = new BlockReader(block);
   const { blocks } = reader;
   const module: IrModule = {
@@ -101,7 +101,7 @@ export function* recordsOf({ blocks }: IrModule, id: number): Generator<BlockRea
 
 function readGlobal(
   reader: BlockReader,
-  layout: Layout,
+  layout: GlobalRecordLayout,
   strings: Buffer | undefined,
   sectionNames: readonly ByteString[],
 ): GlobalValue {

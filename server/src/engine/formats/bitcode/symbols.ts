@@ -28,18 +28,18 @@ export function symbolsOfValues(modules: readonly IrModule[]): IrSymbol[][] {
     .flat()
     .filter(({ name }) => name === '')
     .sort((a, b) => isPrivate(a) - isPrivate(b));
-  const madeUpNames = new Map(unnamed.map((global, i) => [global, `__unnamed_${i + 1}`]));
+  const generatedNames = new Map(unnamed.map((global, i) => [global, `__unnamed_${i + 1}`]));
   return modules.map((module, i) => {
     const mangler = new Mangler(module);
     const isCode = codeTest(module);
     return ordered[i].map((global) => {
-      const name = mangler.nameOf(global, madeUpNames.get(global) ?? global.name);
+      const name = mangler.nameOf(global, generatedNames.get(global) ?? global.name);
       return { name, flags: flagsOf(global), executable: isCode(global), global };
     });
   });
 }
 
-/** Returns the symbols that are not values. Bitcode from before LLVM 5, or without a target, stores no table of them. */
+/** Returns the symbols that are not values. Bitcode from before LLVM 5, or without a target, does not list them. */
 export function otherSymbols(module: IrModule): IrSymbol[] {
   return [...symbolsOfAssembly(module), ...implicitSymbols(module)];
 }
@@ -65,8 +65,8 @@ function flagsOf({ linkage, isDeclaration, hidden, name, kind, section }: Global
   else if (hidden && !local) flags |= SymbolFlag.Hidden;
   if (linkage === 'common') flags |= SymbolFlag.Common;
   if (linkage === 'weak' || linkage === 'extern_weak') flags |= SymbolFlag.Weak;
-  const compilersOwn = name.startsWith('llvm.') || (kind === 'variable' && section === 'llvm.metadata');
-  return linkage === 'private' || compilersOwn ? flags | SymbolFlag.FormatSpecific : flags;
+  const isCompilerInternal = name.startsWith('llvm.') || (kind === 'variable' && section === 'llvm.metadata');
+  return linkage === 'private' || isCompilerInternal ? flags | SymbolFlag.FormatSpecific : flags;
 }
 
 /** For each of the module's constants that is a cast or an element's address, the value ID that it starts from. */
@@ -85,7 +85,7 @@ function readConstantBases(module: IrModule): number[] {
   return bases;
 }
 
-/** Returns the labels and the names declared global or weak. Finding what instructions refer to would take an assembler. */
+/** Returns the labels and the global or weak names. Finding what instructions refer to would take an assembler. */
 function symbolsOfAssembly({ assembly }: IrModule): IrSymbol[] {
   const flagsOfName = new Map<string, number>();
   const statement = /(?:^|;)[ \t]*(?:\.(globl|global|weak)[ \t]+([\w.$]+)|([A-Za-z_][\w.$]*):)/gm;

@@ -15,7 +15,7 @@ const ARCHITECTURE_ALIASES: readonly [RegExp, string][] = [
   [/^armv/, 'arm'],
   [/^thumbv/, 'thumb'],
 ];
-const WIDE_WITHOUT_SAYING = /^(s390x|systemz|sparcv9|amdgcn|bpf.*|ve|spirv)$/;
+const OTHER_64_BIT_ARCHITECTURES = /^(s390x|systemz|sparcv9|amdgcn|bpf.*|ve|spirv)$/;
 const DARWIN_SYSTEM = /^(darwin|macos|ios|tvos|watchos|bridgeos|driverkit|xros|visionos)/;
 const WINDOWS_SYSTEM = /^(win|mingw|cygwin|uefi)/;
 
@@ -24,7 +24,7 @@ export function parseTriple(triple: string): Triple {
   const architecture = ARCHITECTURE_ALIASES.find(([pattern]) => pattern.test(first))?.[1] ?? (first || 'unknown');
   return {
     architecture,
-    wordSize: /64(?!_32)/.test(architecture) || WIDE_WITHOUT_SAYING.test(architecture) ? 8 : 4,
+    wordSize: /64(?!_32)/.test(architecture) || OTHER_64_BIT_ARCHITECTURES.test(architecture) ? 8 : 4,
     platform: DARWIN_SYSTEM.test(system) ? 'darwin' : WINDOWS_SYSTEM.test(system) ? 'windows' : 'other',
   };
 }

@@ -1,16 +1,16 @@
 import type { ByteString } from '../../bytes/byte-string';
 import { MAX_IR_CHAIN_LENGTH } from '../../bytes/limits';
-import { type Block, BlockReader } from './bitstream';
+import { type BitstreamBlock, BlockReader } from './bitstream';
 import { BlockId, ConstantCode, INLINE_ASM_CODES, TypeCode } from './constants';
 import { type GlobalValue, type IrModule, recordsOf } from './module';
 
-export interface Signature {
+export interface FunctionType {
   readonly returnsValue: boolean;
   readonly parameters: number;
 }
 
-export class Types {
-  readonly signatures = new Map<number, Signature>();
+export class IrTypes {
+  readonly signatures = new Map<number, FunctionType>();
   readonly integerWidths = new Map<number, number>();
 
   constructor(module: IrModule) {
@@ -29,7 +29,7 @@ export class Types {
 }
 
 /** The constants of a module, or of a function. Each takes the next value ID. */
-export class Constants {
+export class IrConstants {
   /** The value of each integer constant, as an unsigned number. */
   readonly integers = new Map<number, bigint>();
   /** The value ID that follows the last constant. */
@@ -39,10 +39,10 @@ export class Constants {
 
   constructor(
     private readonly module: IrModule,
-    types: Types,
-    blocks: readonly Block[],
+    types: IrTypes,
+    blocks: readonly BitstreamBlock[],
     firstId: number,
-    private readonly outer?: Constants,
+    private readonly outer?: IrConstants,
   ) {
     let id = firstId;
     for (const block of blocks.filter(({ id }) => id === BlockId.CONSTANTS)) {
@@ -56,7 +56,7 @@ export class Constants {
         }
         if (width && code === ConstantCode.NULL) this.integers.set(id, 0n);
         else if (width && code === ConstantCode.INTEGER && operands.length > 0) {
-          this.integers.set(id, BigInt.asUintN(width, signRotated(reader.exactOperand(0))));
+          this.integers.set(id, BigInt.asUintN(width, decodeSignRotated(reader.exactOperand(0))));
         } else if (code === ConstantCode.CE_CAST) this.casts.set(id, operands[2]);
         else if (INLINE_ASM_CODES.includes(code)) this.assembly.add(id);
         id++;
@@ -82,6 +82,6 @@ export class Constants {
 }
 
 /** The sign is in the lowest bit, and negative zero encodes the most negative number. */
-function signRotated(stored: bigint): bigint {
+function decodeSignRotated(stored: bigint): bigint {
   return stored === 1n ? -(2n ** 63n) : stored & 1n ? -(stored >> 1n) : stored >> 1n;
 }

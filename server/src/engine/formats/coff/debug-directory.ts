@@ -4,7 +4,7 @@ import type { ByteSource } from '../../bytes/source';
 import { Directory } from './constants';
 import type { PeImage } from './image';
 
-export interface DebugEntry {
+export interface DebugDirectoryEntry {
   readonly timeDateStamp: number;
   readonly type: number;
   readonly sizeOfData: number;
@@ -24,7 +24,7 @@ export const DEBUG_ENTRY_SIZE = 28;
 const DEBUG_TYPE_CODEVIEW = 2;
 const GUID_SIZE = 16;
 
-function readDebugDirectory(image: PeImage): DebugEntry[] {
+function readDebugDirectory(image: PeImage): DebugDirectoryEntry[] {
   const cursor = image.directory(Directory.DEBUG, 'debug directory');
   if (!cursor) return [];
   return Array.from({ length: Math.floor(cursor.remaining / DEBUG_ENTRY_SIZE) }, () => ({

@@ -7,8 +7,8 @@ import type { OptionalHeader } from './header';
 import { memorySize, type SectionHeader } from './sections';
 
 /** This exceeds the longest symbol name from MSVC or clang, so one read finds the end of any name. */
-const LONGEST_NAME = 1 << 16;
-const USUAL_NAME = 256;
+const MAX_NAME_LENGTH = 1 << 16;
+const TYPICAL_NAME_LENGTH = 256;
 
 /** A PE file as the loader maps it: its tables point to one another by relative virtual address (RVA). */
 export class PeImage {
@@ -50,8 +50,8 @@ export class PeImage {
   name(rva: number, structure: string): ByteString {
     const { offset, available } = this.locate(rva, structure);
     const read = (length: number): Cursor => Cursor.over(this.source, offset, Math.min(length, available), structure);
-    const short = read(USUAL_NAME);
-    return (short.bytes.includes(0) ? short : read(LONGEST_NAME)).cString();
+    const short = read(TYPICAL_NAME_LENGTH);
+    return (short.bytes.includes(0) ? short : read(MAX_NAME_LENGTH)).cString();
   }
 
   private locate(rva: number, structure: string): { offset: number; available: number } {

@@ -26,9 +26,9 @@ export class DynamicSection {
   private strings: Buffer | undefined;
 
   constructor(private readonly file: ElfFile) {
-    const extent = this.ownExtent();
-    if (!extent) return;
-    const cursor = file.cursorOver(extent, STRUCTURE);
+    const range = this.locate();
+    if (!range) return;
+    const cursor = file.cursorOver(range, STRUCTURE);
     while (cursor.remaining >= 2 * file.encoding.wordSize) {
       const entry = { tag: cursor.sizeWord(), value: cursor.word() };
       if (entry.tag === DT.NULL) break;
@@ -84,7 +84,7 @@ export class DynamicSection {
     return gnuHash ? countFromGnuHash(this.file.cursorOver(gnuHash, 'GNU hash table')) : 0;
   }
 
-  private ownExtent(): FileRange | undefined {
+  private locate(): FileRange | undefined {
     const headers = this.file.sectionHeaders();
     if (headers.length > 0) return headers.find(({ type }) => type === SHT.DYNAMIC);
     const segment = this.file.programHeaders().find(({ type }) => type === PT.DYNAMIC);

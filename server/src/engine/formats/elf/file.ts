@@ -13,7 +13,7 @@ import { readGroups, type SectionGroup } from './groups';
 import { type ElfHeader, headerFields, readHeader } from './header';
 import { readExports, readImports } from './linkage';
 import { targetOf } from './machines';
-import { type Note, readNotes } from './notes';
+import { type ElfNote, readNotes } from './notes';
 import { readRelocations } from './relocations';
 import { describeSection, readSectionHeaders, readSectionNames, type SectionHeader } from './sections';
 import { describeSegment, type ProgramHeader, readProgramHeaders } from './segments';
@@ -184,15 +184,15 @@ export class ElfFile extends ObjectFile {
     return readGroups(this);
   }
 
-  notes(): Note[] {
+  notes(): ElfNote[] {
     const sections = this.sectionHeaders().filter(({ type }) => type === SHT.NOTE);
-    const holders =
+    const ranges =
       sections.length > 0
         ? sections
         : this.programHeaders().flatMap((header) =>
             header.type === PT.NOTE ? { ...header, size: header.fileSize } : [],
           );
-    return holders.flatMap((holder) => readNotes(this.cursorOver(holder, 'notes'), holder.alignment));
+    return ranges.flatMap((range) => readNotes(this.cursorOver(range, 'notes'), range.alignment));
   }
 
   /** Returns a cursor over the stored bytes, without decompressing them. */

@@ -1,7 +1,7 @@
 import { EM } from './constants';
 import type { ElfHeader } from './header';
 
-export interface Target {
+export interface ElfTarget {
   readonly formatName: string;
   readonly architecture: string;
 }
@@ -9,7 +9,7 @@ export interface Target {
 /** The end of the format's name, and the architecture. */
 type Names = readonly [format: string, architecture: string];
 
-export function targetOf(header: ElfHeader): Target {
+export function targetOf(header: ElfHeader): ElfTarget {
   const [format, architecture] = namesOf(header);
   return { formatName: `elf${header.encoding.wordSize * 8}-${format}`, architecture };
 }

@@ -1,7 +1,7 @@
 import { type ByteString, nameAt } from '../../bytes/byte-string';
 import type { Cursor } from '../../bytes/cursor';
 
-export interface Note {
+export interface ElfNote {
   readonly owner: ByteString;
   readonly type: number;
   readonly description: Buffer;
@@ -10,9 +10,9 @@ export interface Note {
 const NOTE_HEADER_SIZE = 12;
 
 /** Reads the notes of a section or segment. Any alignment but 8 means 4, whatever the file's class. */
-export function readNotes(cursor: Cursor, statedAlignment: bigint): Note[] {
+export function readNotes(cursor: Cursor, statedAlignment: bigint): ElfNote[] {
   const alignment = statedAlignment === 8n ? 8 : 4;
-  const notes: Note[] = [];
+  const notes: ElfNote[] = [];
   while (cursor.remaining >= NOTE_HEADER_SIZE) {
     const ownerSize = cursor.u32();
     const descriptionSize = cursor.u32();

@@ -1,4 +1,4 @@
-const LARGEST_INDEX = 0x7fffffff;
+const MAX_SYMBOL_INDEX = 0x7fffffff;
 
 /** Every encoding of relocations is decoded into these columns. */
 export class RelocationColumns {
@@ -19,7 +19,7 @@ export class RelocationColumns {
 
   /** `symbol` is ELF's index, in which 0 means none. */
   setInfo(row: number, symbol: number, type: number): void {
-    if (symbol !== 0) this.symbols[row] = Math.min(symbol, LARGEST_INDEX);
+    if (symbol !== 0) this.symbols[row] = Math.min(symbol, MAX_SYMBOL_INDEX);
     this.types[row] = type;
   }
 }

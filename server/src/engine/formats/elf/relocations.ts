@@ -51,9 +51,9 @@ function readLoaderRelocations(file: ElfFile): RelocationTable[] {
     ['JMPREL', DT.PLTRELSZ, pltType],
   ];
   return tables.flatMap(([tag, sizeTag, type]) => {
-    const extent = dynamic.value(sizeTag) ? dynamic.table(DT[tag], sizeTag) : undefined;
-    return extent
-      ? readTable(file, asByteString(`DT_${tag}`), DECODERS[type], extent, file.dynamicSymbols(), undefined)
+    const range = dynamic.value(sizeTag) ? dynamic.table(DT[tag], sizeTag) : undefined;
+    return range
+      ? readTable(file, asByteString(`DT_${tag}`), DECODERS[type], range, file.dynamicSymbols(), undefined)
       : [];
   });
 }
@@ -62,11 +62,11 @@ function readTable(
   file: ElfFile,
   name: ByteString,
   decode: Decoder,
-  extent: FileRange,
+  range: FileRange,
   symbolTable: ElfSymbolTable | undefined,
   section: number | undefined,
 ): RelocationTable {
-  const cursor = file.cursorOver(extent, `relocations ${name}`);
+  const cursor = file.cursorOver(range, `relocations ${name}`);
   const columns = decode(cursor, file);
   const { types, symbols } = columns;
   const missing = symbolTable && symbols.find((symbol) => symbol >= symbolTable.count);

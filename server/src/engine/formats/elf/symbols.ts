@@ -226,13 +226,13 @@ class SymbolReader {
     if (section === SHN.ABS) flags |= SymbolFlag.Absolute;
     if (section === SHN.COMMON || type === STT.COMMON) flags |= SymbolFlag.Common;
     if (type === STT.GNU_IFUNC) flags |= SymbolFlag.Indirect;
-    if (row === 0 || type === STT.FILE || type === STT.SECTION || this.isMarker(row))
+    if (row === 0 || type === STT.FILE || type === STT.SECTION || this.isMappingSymbol(row))
       flags |= SymbolFlag.FormatSpecific;
     if (this.machine === EM.ARM && type === STT.FUNC && table.values[row] & 1n) flags |= SymbolFlag.Thumb;
     return flags;
   }
 
-  private isMarker(row: number): boolean {
+  private isMappingSymbol(row: number): boolean {
     const letters = this.mappingLetters;
     if (letters === undefined) return false;
     const { names, nameStarts, nameLengths } = this.table;

@@ -5,7 +5,7 @@ import type { FileRange } from './dynamic';
 import type { ElfFile } from './file';
 import { linkedHeader } from './sections';
 
-export interface Version {
+export interface SymbolVersion {
   readonly name: ByteString;
   /** The library that must provide the version. It is undefined for a version that this file defines. */
   readonly library?: ByteString;
@@ -13,7 +13,7 @@ export interface Version {
 
 /** The GNU version of each dynamic symbol. */
 export class SymbolVersions {
-  private readonly versions = new Map<number, Version>();
+  private readonly versions = new Map<number, SymbolVersion>();
   private readonly indexes: Uint16Array;
 
   constructor(
@@ -36,7 +36,7 @@ export class SymbolVersions {
     }
   }
 
-  versionOf(row: number): Version | undefined {
+  versionOf(row: number): SymbolVersion | undefined {
     const index = this.indexes[row] & ~VERSYM_HIDDEN;
     return index > VER_NDX_GLOBAL ? this.versions.get(index) : undefined;
   }

@@ -9,7 +9,7 @@ export interface ChainedImport extends BindTarget {
 }
 
 /** One decoded pointer of a fixup chain. */
-interface Link {
+interface ChainedPointer {
   /** The distance in bytes to the next word, or 0. */
   readonly next: number;
   /** This is undefined for a rebase. */
@@ -23,13 +23,13 @@ const PointerFormat = { Arm64e: 1, Plain64: 2, Offset64: 6, Arm64eKernel: 7, Arm
 const NO_CHAIN = 0xffff;
 
 /** Each decoder takes the two halves of a 64-bit pointer. */
-const LINK_DECODERS: Readonly<Record<number, (low: number, high: number) => Link>> = {
-  [PointerFormat.Plain64]: plainLink,
-  [PointerFormat.Offset64]: plainLink,
-  [PointerFormat.Arm64e]: (low, high) => signedLink(low & 0xffff, high, 8),
-  [PointerFormat.Arm64eKernel]: (low, high) => signedLink(low & 0xffff, high, 4),
-  [PointerFormat.Arm64eUser]: (low, high) => signedLink(low & 0xffff, high, 8),
-  [PointerFormat.Arm64eUser24]: (low, high) => signedLink(low & 0xffffff, high, 8),
+const POINTER_DECODERS: Readonly<Record<number, (low: number, high: number) => ChainedPointer>> = {
+  [PointerFormat.Plain64]: decodePointer64,
+  [PointerFormat.Offset64]: decodePointer64,
+  [PointerFormat.Arm64e]: (low, high) => decodeArm64ePointer(low & 0xffff, high, 8),
+  [PointerFormat.Arm64eKernel]: (low, high) => decodeArm64ePointer(low & 0xffff, high, 4),
+  [PointerFormat.Arm64eUser]: (low, high) => decodeArm64ePointer(low & 0xffff, high, 8),
+  [PointerFormat.Arm64eUser24]: (low, high) => decodeArm64ePointer(low & 0xffffff, high, 8),
 };
 
 export function readChainedImports(file: MachOFile): ChainedImport[] {
@@ -72,7 +72,7 @@ function readImport(cursor: Cursor, format: number, names: Cursor): ChainedImpor
     name: names.seek(wide ? cursor.u32() : fields >>> 9).cString(),
     // The last fifteen values are the negative ordinals.
     ordinal: ordinal > ordinalLimit - 16 ? ordinal - ordinalLimit : ordinal,
-    optional: (fields & ordinalLimit) !== 0,
+    isWeakImport: (fields & ordinalLimit) !== 0,
     addend: wide ? cursor.i64() : format === ImportFormat.Addend ? BigInt(cursor.i32()) : 0n,
   };
 }
@@ -85,7 +85,7 @@ function readSegmentChains(
 ): Fixup[] {
   const pageSize = starts.skip(4).u16();
   const format = starts.u16();
-  const decode = LINK_DECODERS[format];
+  const decode = POINTER_DECODERS[format];
   if (!decode) throw starts.error(`pointer format ${format} is not supported`);
   const pageCount = starts.skip(12).u16();
   const data = file.cursorOver(segment.fileOffset, segment.fileSize, `segment ${segment.name}`);
@@ -108,13 +108,13 @@ function readSegmentChains(
 }
 
 /** From the top bit down: a bind bit, then a 12-bit distance. A bind ends with an 8-bit addend and a 24-bit index. */
-function plainLink(low: number, high: number): Link {
+function decodePointer64(low: number, high: number): ChainedPointer {
   const next = 4 * ((high >>> 19) & 0xfff);
   return high >>> 31 ? { next, importIndex: low & 0xffffff, addend: low >>> 24 } : { next };
 }
 
 /** From the top bit down: an auth bit, a bind bit, then an 11-bit distance. A bind without auth has a 19-bit addend. */
-function signedLink(importIndex: number, high: number, stride: number): Link {
+function decodeArm64ePointer(importIndex: number, high: number, stride: number): ChainedPointer {
   const next = stride * ((high >>> 19) & 0x7ff);
   if (!((high >>> 30) & 1)) return { next };
   return { next, importIndex, addend: high >>> 31 ? 0 : (high << 13) >> 13 };

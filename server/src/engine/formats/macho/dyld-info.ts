@@ -11,7 +11,7 @@ export interface BindTarget {
   /** The library, counting from 1. 0 is the image itself, -1 the executable, and below that any library. */
   readonly ordinal: number;
   /** Whether the symbol may be missing at run time. */
-  readonly optional: boolean;
+  readonly isWeakImport: boolean;
 }
 
 /** A word that the loader patches. A bind writes the address of `target`, and a rebase adds the image's slide. */
@@ -93,7 +93,7 @@ export function readBinds(file: MachOFile, table: BindTable): { targets: BindTar
   const cursor = dyldTable(file, table);
   const state = new FixupState(file, cursor);
   const targets = new Set<BindTarget>();
-  let target: BindTarget = { name: '', ordinal: 0, optional: false };
+  let target: BindTarget = { name: '', ordinal: 0, isWeakImport: false };
   let threaded = false;
   const bind = (times: number, skip?: bigint): void => {
     targets.add(target);
@@ -109,7 +109,7 @@ export function readBinds(file: MachOFile, table: BindTable): { targets: BindTar
     else if (opcode === Bind.SetOrdinal) target = { ...target, ordinal: cursor.uleb() };
     else if (opcode === Bind.SetSpecialOrdinal) target = { ...target, ordinal: immediate && immediate - 16 };
     else if (opcode === Bind.SetSymbol) {
-      target = { ...target, name: cursor.cString(), optional: (immediate & BIND_WEAK_IMPORT) !== 0 };
+      target = { ...target, name: cursor.cString(), isWeakImport: (immediate & BIND_WEAK_IMPORT) !== 0 };
     } else if (opcode === Bind.SetType) state.type = immediate;
     else if (opcode === Bind.SetAddend) state.addend = cursor.bigSleb();
     else if (opcode === Bind.SetSegmentAndOffset) state.moveTo(immediate, cursor.bigUleb());

@@ -7,7 +7,7 @@ import { readFunctionStarts } from './linkage';
 import { classify, MachOSymbolTable } from './symbols';
 
 /** The `nlist` that a linker would have written. */
-interface Entry {
+interface NlistEntry {
   readonly name: ByteString;
   readonly type: number;
   readonly section?: number;
@@ -23,7 +23,7 @@ const BIND_DESCRIPTIONS: Readonly<Record<BindTable, number>> = {
 };
 
 /**
- * Returns the symbols of `stored`, followed by those that only the loader's tables imply: exports, bindings and function
+ * Returns `stored`, followed by the symbols that only dyld's tables imply: exports, bindings and function
  * starts. The loader's tables survive stripping.
  */
 export function withDyldSymbols(file: MachOFile, stored: MachOSymbolTable): MachOSymbolTable {
@@ -35,7 +35,7 @@ export function withDyldSymbols(file: MachOFile, stored: MachOSymbolTable): Mach
 }
 
 class SymbolFinder {
-  readonly entries: Entry[] = [];
+  readonly entries: NlistEntry[] = [];
   private readonly names = new Set<ByteString>();
   private readonly addresses = new Set<bigint>();
   private readonly definitions = new Set<string>();
@@ -57,7 +57,7 @@ class SymbolFinder {
       if (!this.names.has(name)) this.add({ name, type: N.EXT | N.INDR, description, indirectName: reexport.name });
       return this.addUndefined(reexport.name, reexport.ordinal << 8);
     }
-    const entry: Entry =
+    const entry: NlistEntry =
       (flags & EXPORT.KIND_MASK) === EXPORT.ABSOLUTE
         ? { name, type: N.EXT | N.ABS, description, value: offset }
         : this.definition(name, N.EXT, resolverOffset ?? offset, description);
@@ -79,7 +79,7 @@ class SymbolFinder {
     });
   }
 
-  private definition(name: ByteString, scope: number, offset: bigint, description: number): Entry {
+  private definition(name: ByteString, scope: number, offset: bigint, description: number): NlistEntry {
     let value = this.base + offset;
     if (this.file.header.cpuType === CPU_TYPE.ARM && value & 1n) {
       value--;
@@ -100,7 +100,7 @@ class SymbolFinder {
     if (!this.names.has(name)) this.add({ name, type: N.EXT | N.UNDF, description });
   }
 
-  private add(entry: Entry): void {
+  private add(entry: NlistEntry): void {
     this.entries.push(entry);
     this.remember(entry.name, entry.value ?? 0n);
   }
@@ -112,7 +112,7 @@ class SymbolFinder {
   }
 }
 
-function extend(file: MachOFile, stored: MachOSymbolTable, entries: readonly Entry[]): MachOSymbolTable {
+function extend(file: MachOFile, stored: MachOSymbolTable, entries: readonly NlistEntry[]): MachOSymbolTable {
   const added = entries.map(({ name, indirectName = '' }) => `${name}\0${indirectName}\0`);
   const names = Buffer.concat([stored.names, Buffer.from(added.join(''), 'latin1')]);
   const table = new MachOSymbolTable(stored.count + entries.length, names, stored.count);

@@ -59,10 +59,10 @@ export function readImports(file: MachOFile): Import[] {
     : undefinedSymbols(file);
   const libraries = file.neededLibraries();
   const distinct = new Map(targets.map((target) => [`${target.ordinal} ${target.name}`, target]));
-  return [...distinct.values()].map(({ name, ordinal, optional }) => ({
+  return [...distinct.values()].map(({ name, ordinal, isWeakImport }) => ({
     name,
     library: libraries[ordinal - 1],
-    detail: optional ? 'weak' : undefined,
+    detail: isWeakImport ? 'weak' : undefined,
   }));
 }
 
@@ -99,7 +99,7 @@ function undefinedSymbols(file: MachOFile): BindTarget[] {
     .map((row) => ({
       name: symbols.name(row),
       ordinal: file.header.flags & MH.TWOLEVEL ? symbols.libraryOrdinal(row) : ORDINAL.DYNAMIC_LOOKUP,
-      optional: (symbols.descriptions[row] & DESC.WEAK_REF) !== 0,
+      isWeakImport: (symbols.descriptions[row] & DESC.WEAK_REF) !== 0,
     }));
 }
 

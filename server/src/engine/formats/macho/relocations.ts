@@ -7,7 +7,7 @@ import { type Fixup, readBinds, readRebases } from './dyld-info';
 import type { MachOFile } from './file';
 
 /** The location of an array of `relocation_info` records, and the base of their addresses. */
-interface Run {
+interface RelocationRange {
   readonly name: ByteString;
   readonly section: number | undefined;
   readonly offset: number;
@@ -57,7 +57,7 @@ export function readRelocations(file: MachOFile): RelocationTable[] {
   ];
 }
 
-function sectionRuns(file: MachOFile): Run[] {
+function sectionRuns(file: MachOFile): RelocationRange[] {
   if (file.header.fileType === FILE_TYPE.DSYM) return [];
   return file.sectionHeaders().map((header, section) => ({
     name: asByteString(`${header.segment},${header.name}`),
@@ -68,7 +68,7 @@ function sectionRuns(file: MachOFile): Run[] {
   }));
 }
 
-function imageRuns(file: MachOFile): Run[] {
+function imageRuns(file: MachOFile): RelocationRange[] {
   const command = file.command(LC.DYSYMTAB)?.skip(EXTERNAL_RELOCATIONS_FIELD);
   if (!command) return [];
   const { cpuType, fileType, flags } = file.header;
@@ -83,7 +83,7 @@ function imageRuns(file: MachOFile): Run[] {
   }));
 }
 
-function readRun(file: MachOFile, { name, section, offset, count, base }: Run): RelocationTable {
+function readRun(file: MachOFile, { name, section, offset, count, base }: RelocationRange): RelocationTable {
   const cursor = file.cursorOver(offset, count * RELOCATION_SIZE, `relocations of ${name}`);
   const symbolTable = file.symbols();
   const offsets = new BigUint64Array(count);

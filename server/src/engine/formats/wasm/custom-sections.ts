@@ -23,7 +23,7 @@ export interface WasmSymbol {
   readonly data?: { readonly offset: bigint; readonly size: bigint };
 }
 
-export interface Linking {
+export interface LinkingSection {
   symbols: WasmSymbol[];
   segmentNames: ByteString[];
 }
@@ -40,10 +40,10 @@ const NAMED_KINDS: Record<number, DebugName['kind'] | undefined> = {
   [NameSubsection.DATA_SEGMENT]: 'data',
 };
 
-export function readLinking(cursor: Cursor): Linking {
+export function readLinking(cursor: Cursor): LinkingSection {
   const version = cursor.uleb();
   if (version !== LINKING_VERSION) throw cursor.error(`version ${version} of the linking section is unknown`);
-  const linking: Linking = { symbols: [], segmentNames: [] };
+  const linking: LinkingSection = { symbols: [], segmentNames: [] };
   for (const [id, part] of readSubsections(cursor)) {
     if (id === LinkingSubsection.SYMBOL_TABLE) linking.symbols = readVector(part, 'symbols', () => readSymbol(part));
     if (id === LinkingSubsection.SEGMENT_INFO) {

@@ -26,7 +26,7 @@ import {
 } from './module';
 import { readRelocations } from './relocations';
 import { describeSection, readSectionHeaders, type SectionHeader } from './sections';
-import { buildSymbolTable, type Definitions, symbolsOfExports, symbolsOfNames } from './symbols';
+import { buildSymbolTable, type WasmDefinitions, symbolsOfExports, symbolsOfNames } from './symbols';
 
 /** Initial bytes for the module's memory. Linkers make a segment for each section that an ELF file would have. */
 export interface DataSegment {
@@ -51,7 +51,7 @@ export class WasmFile extends ObjectFile {
   readonly sectionHeaders: readonly SectionHeader[];
   private readonly sectionList: readonly Section[];
   private readonly importList: readonly WasmImport[];
-  private definitionList: Definitions | undefined;
+  private definitionList: WasmDefinitions | undefined;
   private symbolTable: SymbolTable | undefined;
   private relocationList: RelocationTable[] | undefined;
 
@@ -166,17 +166,17 @@ export class WasmFile extends ObjectFile {
 
   private functionAddress(index: number): bigint | undefined {
     const { functions, imported } = this.definitions();
-    const extent: EntryRange | undefined = functions[index - imported.function.length];
-    return extent && this.sectionList.find(({ type }) => type === 'CODE')!.address + BigInt(extent.offset);
+    const range: EntryRange | undefined = functions[index - imported.function.length];
+    return range && this.sectionList.find(({ type }) => type === 'CODE')!.address + BigInt(range.offset);
   }
 
-  private definitions(): Definitions {
+  private definitions(): WasmDefinitions {
     const importsOf = (wanted: ExternalKind): WasmImport[] => this.importList.filter(({ kind }) => kind === wanted);
     const imported = EXTERNAL_KINDS.map((kind) => [kind, importsOf(kind)]);
     return (this.definitionList ??= {
       file: this.source.name,
       sections: this.sectionList,
-      imported: Object.fromEntries(imported) as Definitions['imported'],
+      imported: Object.fromEntries(imported) as WasmDefinitions['imported'],
       functions: this.parse('CODE', readFunctions),
       globals: this.parse('GLOBAL', readGlobals),
       data: this.parse('DATA', readData),

@@ -12,7 +12,7 @@ const TYPES = `FUNCTION_INDEX_LEB TABLE_INDEX_SLEB TABLE_INDEX_I32 MEMORY_ADDR_L
 const HAS_ADDEND = TYPES.map((name) => /_ADDR_|_OFFSET_/.test(name));
 /** This type's index refers to a signature, not to a symbol. */
 const TYPE_INDEX_LEB = TYPES.indexOf('TYPE_INDEX_LEB');
-const SMALLEST_ENTRY = 3;
+const MIN_ENTRY_SIZE = 3;
 
 export function readRelocations(
   name: ByteString,
@@ -22,7 +22,7 @@ export function readRelocations(
 ): RelocationTable {
   const section = cursor.uleb();
   if (section >= sectionCount) throw cursor.error(`the relocations patch section ${section}, which does not exist`);
-  const count = cursor.checkCount(cursor.uleb(), SMALLEST_ENTRY, 'relocations');
+  const count = cursor.checkCount(cursor.uleb(), MIN_ENTRY_SIZE, 'relocations');
   const offsets = new BigUint64Array(count);
   const types = new Uint32Array(count);
   const addends = new BigInt64Array(count);

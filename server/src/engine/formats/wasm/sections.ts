@@ -19,7 +19,7 @@ export interface SectionHeader {
 }
 
 /** A header holds an ID byte and two LEB128 numbers: the size and the name's length. */
-const LONGEST_HEADER = 1 + 5 + 5;
+const MAX_HEADER_SIZE = 1 + 5 + 5;
 
 export function readSectionHeaders(source: ByteSource): SectionHeader[] {
   const headers: SectionHeader[] = [];
@@ -54,7 +54,7 @@ export function describeSection(header: SectionHeader, index: number, addressIsO
 
 function readSectionHeader(source: ByteSource, headerOffset: number): SectionHeader {
   const structure = 'section header';
-  const cursor = Cursor.over(source, headerOffset, Math.min(LONGEST_HEADER, source.size - headerOffset), structure);
+  const cursor = Cursor.over(source, headerOffset, Math.min(MAX_HEADER_SIZE, source.size - headerOffset), structure);
   const id = cursor.u8();
   const type = SECTION_TYPES[id];
   if (!type) throw cursor.error(`section type ${id} is unknown`);

@@ -7,7 +7,7 @@ import type { DebugName, WasmSymbol } from './custom-sections';
 import type { DataEntry, EntryRange, WasmExport, WasmGlobal, WasmImport } from './module';
 
 /** What a symbol's index can refer to. `functions` and `globals` are the defined ones, which follow the imported. */
-export interface Definitions {
+export interface WasmDefinitions {
   readonly file: string;
   readonly sections: readonly Section[];
   readonly imported: Readonly<Record<ExternalKind, readonly WasmImport[]>>;
@@ -30,7 +30,7 @@ const SECTION_TYPES = { function: 'CODE', data: 'DATA', global: 'GLOBAL', tag: '
 export function symbolsOfNames(
   names: readonly DebugName[],
   exports: readonly WasmExport[],
-  definitions: Definitions,
+  definitions: WasmDefinitions,
 ): WasmSymbol[] {
   const exported = new Set(exports.filter(({ kind }) => kind === 'function').map(({ index }) => index));
   return names.map(({ kind, index, name }) => {
@@ -44,7 +44,7 @@ export function symbolsOfNames(
 }
 
 /** Makes symbols for a shared library or a stripped module. Linkers export data as a global that holds its address. */
-export function symbolsOfExports(exports: readonly WasmExport[], { globals, imported }: Definitions): WasmSymbol[] {
+export function symbolsOfExports(exports: readonly WasmExport[], { globals, imported }: WasmDefinitions): WasmSymbol[] {
   return exports.flatMap(({ kind, index, name }): WasmSymbol[] => {
     if (kind === 'memory') return [];
     if (kind !== 'global') return [{ kind, index, name, flags: 0 }];
@@ -53,7 +53,7 @@ export function symbolsOfExports(exports: readonly WasmExport[], { globals, impo
   });
 }
 
-export function buildSymbolTable(symbols: readonly WasmSymbol[], definitions: Definitions): SymbolTable {
+export function buildSymbolTable(symbols: readonly WasmSymbol[], definitions: WasmDefinitions): SymbolTable {
   const table = SymbolTable.named(symbols.map((symbol) => nameOf(symbol, definitions)));
   const sectionOfType = new Map(definitions.sections.map((section) => [section.type, section]));
   symbols.forEach((symbol, row) => {
@@ -70,7 +70,7 @@ export function buildSymbolTable(symbols: readonly WasmSymbol[], definitions: De
   return table;
 }
 
-function nameOf(symbol: WasmSymbol, definitions: Definitions): ByteString {
+function nameOf(symbol: WasmSymbol, definitions: WasmDefinitions): ByteString {
   const { kind, index, name } = symbol;
   if (name !== undefined) return name;
   const found =
@@ -92,7 +92,7 @@ function flagsOf({ flags }: WasmSymbol): number {
 function placeOf(
   symbol: WasmSymbol,
   section: Section | undefined,
-  definitions: Definitions,
+  definitions: WasmDefinitions,
 ): [address: bigint, size: bigint] {
   const { kind, index, data } = symbol;
   if (data) {
@@ -103,11 +103,11 @@ function placeOf(
   if (kind !== 'function' && kind !== 'global') return [kind === 'section' ? 0n : BigInt(index), 0n];
   const position = index - definitions.imported[kind].length;
   if (position < 0) return [BigInt(index), 0n];
-  const extent = (kind === 'function' ? definitions.functions : definitions.globals)[position];
-  if (!extent || !section) throw missing(symbol, definitions);
-  return [section.address + BigInt(extent.offset), BigInt(extent.size)];
+  const range = (kind === 'function' ? definitions.functions : definitions.globals)[position];
+  if (!range || !section) throw missing(symbol, definitions);
+  return [section.address + BigInt(range.offset), BigInt(range.size)];
 }
 
-function missing({ kind, index }: WasmSymbol, { file }: Definitions): InputError {
+function missing({ kind, index }: WasmSymbol, { file }: WasmDefinitions): InputError {
   return new InputError({ file, structure: 'symbols' }, `a symbol stands for ${kind} ${index}, which does not exist`);
 }

@@ -12,15 +12,15 @@ import {
   type Frame,
   type LineRow,
   type LocalVariable,
-  type Note,
+  type DebugInfoNote,
   UNKNOWN_FRAME,
 } from '../debug-info';
 import type { DebugSearch } from '../debug-search';
-import { type InlineSite, ModuleCode, type Procedure, type Row } from './module-code';
+import { type InlineSite, ModuleCode, type Procedure, type PdbLineRow } from './module-code';
 import { PdbSymbols } from './symbols';
 
 /** An address resolved within the PDB. `key` is an `addressKey`. */
-interface Place {
+interface PdbLocation {
   readonly key: number;
   readonly segment: number;
   readonly module: ModuleCode | undefined;
@@ -115,7 +115,7 @@ export class PdbInfo implements DebugInfo {
         // An empty row at this address leaves the next byte to the row behind it.
         const bounds = [...later, ...chain.map((link) => link.row.end), own && own.end > key ? own.end : key + 1];
         const length = BigInt(
-          bounds.reduce((least, bound) => (bound > key ? Math.min(least, bound) : least), Infinity) - key,
+          bounds.reduce((min, bound) => (bound > key ? Math.min(min, bound) : min), Infinity) - key,
         );
         const end = start + length < range.end ? start + length : range.end;
         if (row)
@@ -133,13 +133,13 @@ export class PdbInfo implements DebugInfo {
     return rows;
   }
 
-  notesAt(address: bigint): Note[] {
+  notesAt(address: bigint): DebugInfoNote[] {
     const place = this.search.guard(() => this.placeOf(address));
     if (!place || place.module) return [];
     return [{ kind: 'incomplete', message: `${this.file} has only public symbols for this code, so it gives no line` }];
   }
 
-  private placeOf(address: bigint): Place | undefined {
+  private placeOf(address: bigint): PdbLocation | undefined {
     const located = this.pdb.addresses().locate(Number(address - this.imageBase));
     if (!located) return undefined;
     const { segment, offset } = located;
@@ -167,11 +167,11 @@ export class PdbInfo implements DebugInfo {
   }
 
   /** The markers that stand for no line are passed on as they are, as LLVM does, unless `skipLineZero` is set. */
-  private ownRow(module: ModuleCode | undefined, key: number): Row | undefined {
+  private ownRow(module: ModuleCode | undefined, key: number): PdbLineRow | undefined {
     const row = module?.rowAt(key);
     if (!row || isSourceLine(row.line) || !this.search.options.skipLineZero) return row;
     const start = module!.procedureAt(key)?.start ?? key;
-    for (let earlier: Row | undefined = row; earlier && earlier.start > start;) {
+    for (let earlier: PdbLineRow | undefined = row; earlier && earlier.start > start;) {
       earlier = module!.rowAt(earlier.start - 1);
       if (earlier && isSourceLine(earlier.line)) return earlier;
     }
@@ -179,7 +179,7 @@ export class PdbInfo implements DebugInfo {
   }
 
   /** A public names a function only if both start together, since a static function has no public of its own. */
-  private identify({ key, segment }: Place, procedure: Procedure | undefined): Partial<Frame> {
+  private identify({ key, segment }: PdbLocation, procedure: Procedure | undefined): Partial<Frame> {
     const symbol = this.search.guard(() => this.symbols.publicAt(procedure?.entry ?? key));
     const start = symbol && addressKey(symbol.segment, symbol.offset);
     if (procedure)
@@ -192,7 +192,10 @@ export class PdbInfo implements DebugInfo {
   }
 
   /** A PDB's paths are always given in full, whatever `paths` asks, as in LLVM. */
-  private sourceOf(module: ModuleCode | undefined, row: Row | undefined): Pick<Frame, 'file' | 'line' | 'column'> {
+  private sourceOf(
+    module: ModuleCode | undefined,
+    row: PdbLineRow | undefined,
+  ): Pick<Frame, 'file' | 'line' | 'column'> {
     const file = row?.file === undefined ? undefined : module!.stream.info().fileName(row.file);
     return { file, line: row?.line ?? 0, column: row?.column ?? 0 };
   }
@@ -224,7 +227,7 @@ export class PdbInfo implements DebugInfo {
 }
 
 /** Returns the inline sites that contain `key`, outermost first. */
-function inlineChain(outermost: readonly InlineSite[], key: number): { site: InlineSite; row: Row }[] {
+function inlineChain(outermost: readonly InlineSite[], key: number): { site: InlineSite; row: PdbLineRow }[] {
   const chain = [];
   for (let sites = outermost, at = 0; at < sites.length; at++) {
     const row = sites[at].rows.find(({ start, end }) => start <= key && key < end);

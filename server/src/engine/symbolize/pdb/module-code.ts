@@ -9,12 +9,12 @@ import { addressKey } from '../../formats/pdb/contributions';
 import type { ModuleStream } from '../../formats/pdb/module-stream';
 
 /** A range whose bounds are `addressKey` values, as are all addresses in this file. */
-export interface Span {
+export interface AddressSpan {
   readonly start: number;
   readonly end: number;
 }
 
-export interface Row extends Span {
+export interface PdbLineRow extends AddressSpan {
   /** An offset in the module's checksums. Undefined where the module does not say. */
   readonly file: number | undefined;
   readonly line: number;
@@ -23,7 +23,7 @@ export interface Row extends Span {
 }
 
 /** A function, or a part that was separated from one. */
-export interface Procedure extends Span {
+export interface Procedure extends AddressSpan {
   readonly name: ByteString;
   readonly entry: number;
   /** The offset of the procedure's record in the module's symbols. */
@@ -34,19 +34,19 @@ export interface InlineSite {
   /** An index into the IPI stream. */
   readonly inlinee: number;
   readonly origin: InlineeLine | undefined;
-  readonly rows: readonly Row[];
+  readonly rows: readonly PdbLineRow[];
   readonly children: InlineSite[];
 }
 
-interface Table extends Span {
+interface LineSubsection extends AddressSpan {
   readonly subsection: Subsection;
-  rows?: SpanIndex<Row>;
+  rows?: SpanIndex<PdbLineRow>;
 }
 
 /** One module's functions, lines and inlined calls by address. Each function's are decoded on first use. */
 export class ModuleCode {
   private procedures: SpanIndex<Procedure> | undefined;
-  private tables: SpanIndex<Table> | undefined;
+  private tables: SpanIndex<LineSubsection> | undefined;
   private origins: Map<number, InlineeLine> | undefined;
   private readonly sites = new Map<number, InlineSite[]>();
 
@@ -57,7 +57,7 @@ export class ModuleCode {
   }
 
   /** The line in the function itself, which for inlined code is that of the outermost call. */
-  rowAt(address: number): Row | undefined {
+  rowAt(address: number): PdbLineRow | undefined {
     const table = (this.tables ??= new SpanIndex(this.readTables())).at(address);
     return table && (table.rows ??= new SpanIndex(readRows(table.subsection))).at(address);
   }
@@ -90,7 +90,7 @@ export class ModuleCode {
     return procedures;
   }
 
-  private readTables(): Table[] {
+  private readTables(): LineSubsection[] {
     return this.stream
       .info()
       .subsections.filter(({ kind }) => kind === SubsectionKind.DEBUG_S_LINES)
@@ -137,7 +137,7 @@ export class ModuleCode {
 }
 
 /** If several spans start at one address, the first is found for that exact address, and the last for later ones. */
-class SpanIndex<T extends Span> {
+class SpanIndex<T extends AddressSpan> {
   private readonly starts: Float64Array;
 
   constructor(private readonly spans: T[]) {
@@ -154,7 +154,7 @@ class SpanIndex<T extends Span> {
   }
 }
 
-function readRows(subsection: Subsection): Row[] {
+function readRows(subsection: Subsection): PdbLineRow[] {
   const { segment, offset, codeSize, blocks } = readLineTable(subsection.open());
   const base = addressKey(segment, offset);
   const rows = blocks.flatMap(({ file, lines, columns }) =>
@@ -175,10 +175,14 @@ function readRows(subsection: Subsection): Row[] {
 }
 
 /** Each step that moves the code offset starts a row, which lasts for a stated length or to the next. */
-function inlinedRows(annotations: readonly number[], procedure: Span, origin: InlineeLine | undefined): Row[] {
-  const rows: Row[] = [];
+function inlinedRows(
+  annotations: readonly number[],
+  procedure: AddressSpan,
+  origin: InlineeLine | undefined,
+): PdbLineRow[] {
+  const rows: PdbLineRow[] = [];
   let [code, line, file] = [procedure.start, origin?.line ?? 0, origin?.file];
-  let open: Row | undefined;
+  let open: PdbLineRow | undefined;
   const close = (end: number): void => {
     if (open) rows.push({ ...open, end });
     open = undefined;

@@ -6,7 +6,7 @@ import { formatGuid, GUID_SIZE } from '../../formats/codeview/guid';
 import type { PdbReference } from '../../formats/coff/debug-directory';
 import { isNamedLike } from '../../formats/file-names';
 import { PdbFile, type PdbIdentity } from '../../formats/pdb/file';
-import type { Note } from '../debug-info';
+import type { DebugInfoNote } from '../debug-info';
 import type { DebugSearch } from '../debug-search';
 
 /** A symbol store holds a PDB of the same name for every build, so only the first few are reported. */
@@ -19,17 +19,17 @@ export function findPdb(image: string, reference: PdbReference, search: DebugSea
   const name = path.win32.basename(recorded);
   const { debugFiles = [], debugFolders = [], folders = [] } = search.options;
   const places = [path.dirname(image), ...folders, ...debugFolders];
-  const isNamesake = (file: string): boolean => path.basename(file).toLowerCase() === name.toLowerCase();
+  const hasExpectedName = (file: string): boolean => path.basename(file).toLowerCase() === name.toLowerCase();
   function* candidates(): Generator<string> {
     // Opening a network path that a file names would give the user's credentials to its host.
     yield* search.nearby(/^[\\/]{2}/.test(recorded) ? name : recorded, image);
     for (const folder of places) yield* [path.join(folder, name), ...storePaths(folder, name, wanted)];
-    yield* debugFiles.filter(isNamesake);
+    yield* debugFiles.filter(hasExpectedName);
     for (const folder of places) yield* pdbsIn(folder, search);
     yield* debugFiles;
   }
   const seen = new Set<string>();
-  const notes: Note[] = [];
+  const notes: DebugInfoNote[] = [];
   for (const file of candidates()) {
     if (seen.has(path.resolve(file)) || !search.isFile(file)) continue;
     seen.add(path.resolve(file));
@@ -38,10 +38,10 @@ export function findPdb(image: string, reference: PdbReference, search: DebugSea
       return { pdb, identity: pdb.require(pdb.identity(), 'info stream') };
     });
     if (opened instanceof InputError) {
-      if (isNamesake(file)) notes.push({ kind: 'damaged', message: opened.message });
+      if (hasExpectedName(file)) notes.push({ kind: 'damaged', message: opened.message });
     } else if (opened.identity.guid.equals(wanted.guid) && opened.identity.age === wanted.age) {
       return opened.pdb;
-    } else if (isNamesake(file)) {
+    } else if (hasExpectedName(file)) {
       const identities = `it is ${describe(opened.identity)}, but ${image} needs ${describe(wanted)}`;
       notes.push({ kind: 'mismatch', message: `${file} is from another build: ${identities}` });
     }

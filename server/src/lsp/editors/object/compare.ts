@@ -10,25 +10,25 @@ import { type Column, type Table, tableOf } from '../views/model';
 import { resolveTarget } from '../target';
 import { counted, grouped } from '../views/wording';
 import { measureControl } from './size';
-import type { Subject } from './subject';
+import type { ObjectDocument } from './subject';
 
 /** What grew, shrank, came and went since the build in the file `baseline`. */
-export function compareTable(subject: Subject, options: Options, baseline: string): Table {
+export function compareTable(document: ObjectDocument, options: Options, baseline: string): Table {
   const by = dropDown(options, 'by', 'By', [
     ['symbol', 'symbol'],
     ['section', 'section'],
   ]);
-  const measure = measureControl(subject, options);
+  const measure = measureControl(document, options);
   const unchanged = checkBox(options, 'unchanged', 'Unchanged', 'Also list what kept its size');
-  const other = openObject(resolveTarget(counterpart(subject.context.target, baseline)).source);
-  const [before, after] = [other, subject.file].map((file) => sizeParts(file, measure.value));
+  const other = openObject(resolveTarget(counterpart(document.context.target, baseline)).source);
+  const [before, after] = [other, document.file].map((file) => sizeParts(file, measure.value));
   const all = sizeChanges(before, after, by.value);
   const changes = unchanged.value ? all : all.filter((change) => growthOf(change) !== 0);
   const divided = new Set(all.flatMap(({ symbol, region }) => (symbol === undefined ? [] : region)));
   const nameOf = ({ symbol, region }: SizeChange): string =>
     symbol === undefined
       ? toText(region) + (divided.has(region) ? ' (no symbol)' : '')
-      : subject.names.readable(symbol);
+      : document.names.readable(symbol);
   const section: Column<SizeChange> = { title: 'Section', type: 'code', value: ({ region }) => toText(region) };
   const peak = changes.length > 0 ? Math.abs(growthOf(changes[0])) : 0;
   return tableOf(changes, {

@@ -1,6 +1,6 @@
 import { type ByteString, toText } from '../../../engine/bytes/byte-string';
 import { Disassembler, type Instruction } from '../../../engine/disassembly/disassembler';
-import type { Target } from '../../../engine/disassembly/targets';
+import type { ReferenceTarget } from '../../../engine/disassembly/targets';
 import type { LineRow } from '../../../engine/symbolize/debug-info';
 import type { Options } from '../../../protocol/editors';
 import { Pacer } from '../../../host/pacer';
@@ -8,27 +8,27 @@ import { type Column, type Table, tableOf } from '../views/model';
 import { Refusal } from '../views/refusal';
 import { counted, hex, roundedSize } from '../views/wording';
 import { showSource } from './source';
-import { addressColumn, type Subject } from './subject';
+import { addressColumn, type ObjectDocument } from './subject';
 import { storedSymbol, symbolPane } from './symbols';
 
 /** In a stripped file, one symbol can seem to reach over most of the code. */
 const MAX_BYTES = 1 << 20;
 
-export async function disassembly(subject: Subject, options: Options, argument: string): Promise<Table> {
-  const { table, row: self, extent, contents } = storedSymbol(subject, argument);
-  const { control, spell } = subject.names.spelling(options);
+export async function disassembly(document: ObjectDocument, options: Options, argument: string): Promise<Table> {
+  const { table, row: self, range, contents } = storedSymbol(document, argument);
+  const { control, spell } = document.names.spelling(options);
   const bytes = contents.read(0, Math.min(contents.size, MAX_BYTES));
-  const start = extent.section.address + BigInt(extent.offset);
-  const disassembler = await Disassembler.open(subject.file, subject.extentsOf(table));
+  const start = range.section.address + BigInt(range.offset);
+  const disassembler = await Disassembler.open(document.file, document.rangesOf(table));
   const instructions: Instruction[] = [];
   const pacer = new Pacer();
-  for (const instruction of disassembler.instructions(extent, bytes)) {
+  for (const instruction of disassembler.instructions(range, bytes)) {
     instructions.push(instruction);
     if (pacer.isDue) await pacer.rest();
   }
-  const lines = firstsOfLines(
+  const lines = lineStarts(
     start,
-    subject.module.lineRows({ start, end: start + BigInt(bytes.length) }, subject.sectionFor(extent)),
+    document.module.lineRows({ start, end: start + BigInt(bytes.length) }, document.sectionFor(range)),
   );
   const sourceColumn: Column<Instruction> = {
     title: 'Source',
@@ -71,16 +71,16 @@ export async function disassembly(subject: Subject, options: Options, argument: 
           const at = instructions.findIndex(({ address }) => address >= start + BigInt(target.distance));
           return { kind: 'row', row: Math.max(0, at) };
         }
-        if (target?.row !== undefined) return { kind: 'pane', pane: symbolPane(subject, table, target.row) };
+        if (target?.row !== undefined) return { kind: 'pane', pane: symbolPane(document, table, target.row) };
         throw new Refusal(`This file has no symbol that defines ${target ? spell(target.name) : 'a target here'}.`);
       },
-      source: ({ address }) => showSource(subject, lines.get(address)),
+      source: ({ address }) => showSource(document, lines.get(address)),
     },
   });
 }
 
 function targetLabel(
-  { name, distance, through, row }: Target,
+  { name, distance, through, row }: ReferenceTarget,
   self: number,
   spell: (name: ByteString) => string,
 ): string {
@@ -89,7 +89,7 @@ function targetLabel(
 }
 
 /** Returns the rows at which the source line changes, keyed by address. */
-function firstsOfLines(start: bigint, rows: readonly LineRow[]): Map<bigint, LineRow> {
+function lineStarts(start: bigint, rows: readonly LineRow[]): Map<bigint, LineRow> {
   const known = rows.filter(({ line }) => line > 0);
   const firsts = known.filter((row, at) => row.line !== known[at - 1]?.line || row.file !== known[at - 1].file);
   return new Map(firsts.map((row) => [start + BigInt(row.offset), row]));

@@ -11,7 +11,7 @@ import { exportsTable, importsTable, relocationsTable } from './linkage';
 import { debugInfo, kindLabel, overview } from './overview';
 import { hexTab, sectionBytes, sectionsTable, segmentsTable } from './sections';
 import { sizeTreemap } from './size';
-import { Subject } from './subject';
+import { ObjectDocument } from './subject';
 import { symbolBytes, symbolFacts, symbolsTable } from './symbols';
 
 export const objectEditor: Editor = {
@@ -19,9 +19,9 @@ export const objectEditor: Editor = {
   recognises: (source) => ![undefined, 'archive', 'universal'].includes(objectFormatOf(source)),
   open(context) {
     const file = openObject(context.source);
-    const subject = new Subject(file, context);
+    const document = new ObjectDocument(file, context);
     const kind = attempt(() => kindLabel(file));
-    const { firmware } = subject;
+    const { firmware } = document;
     const sizes = firmware
       ? [`${roundedSize(firmware.flash)} of flash`, `${roundedSize(firmware.ram)} of RAM`]
       : [roundedSize(file.source.size)];
@@ -29,7 +29,7 @@ export const objectEditor: Editor = {
     return {
       summary: [file.formatName, ...(kind instanceof InputError ? [] : [kind]), ...sizes],
       tabs: [
-        ...tabsOf(subject),
+        ...tabsOf(document),
         ...(typeof baseline === 'string' ? [{ label: 'Compare', view: { name: 'compare', argument: baseline } }] : []),
       ],
       actions: [
@@ -45,15 +45,15 @@ export const objectEditor: Editor = {
         sections: () => sectionsTable(file, context.target),
         sectionBytes: (_, index) => sectionBytes(file, Number(index)),
         segments: () => segmentsTable(file),
-        symbols: (options, section) => symbolsTable(subject, options, section),
-        symbolFacts: (_, symbol) => symbolFacts(subject, symbol),
-        symbolBytes: (_, symbol) => symbolBytes(subject, symbol),
-        relocations: (options) => relocationsTable(subject, options),
-        imports: (options) => importsTable(subject, options),
-        exports: (options) => exportsTable(subject, options),
-        disassembly: (options, symbol) => disassembly(subject, options, symbol),
-        size: (options) => sizeTreemap(subject, options),
-        compare: (options, other) => compareTable(subject, options, other),
+        symbols: (options, section) => symbolsTable(document, options, section),
+        symbolFacts: (_, symbol) => symbolFacts(document, symbol),
+        symbolBytes: (_, symbol) => symbolBytes(document, symbol),
+        relocations: (options) => relocationsTable(document, options),
+        imports: (options) => importsTable(document, options),
+        exports: (options) => exportsTable(document, options),
+        disassembly: (options, symbol) => disassembly(document, options, symbol),
+        size: (options) => sizeTreemap(document, options),
+        compare: (options, other) => compareTable(document, options, other),
         ...typeViews(context, (search) => openTypes(file, search)),
         hex: (options) => hexTab(file, options),
       },
@@ -62,7 +62,7 @@ export const objectEditor: Editor = {
 };
 
 /** A part that cannot be read keeps its tab, which then says why. */
-function tabsOf({ file, firmware }: Subject): Tab[] {
+function tabsOf({ file, firmware }: ObjectDocument): Tab[] {
   const has = (test: () => boolean): boolean => attempt(test) !== false;
   const hasSections = has(() => file.sections().length > 0);
   const hasSegments = has(() => file.segments().length > 0);

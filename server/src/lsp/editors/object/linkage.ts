@@ -1,14 +1,14 @@
 import { toText } from '../../../engine/bytes/byte-string';
-import { Targets } from '../../../engine/disassembly/targets';
+import { TargetResolver } from '../../../engine/disassembly/targets';
 import type { Export, Import, RelocationTable } from '../../../engine/formats/object-file';
-import { fullestSymbols } from '../../../engine/symbols/symbol-ranges';
+import { bestSymbolTable } from '../../../engine/symbols/symbol-ranges';
 import type { Options } from '../../../protocol/editors';
 import { type Column, type Table, tableOf, type Value } from '../views/model';
 import { hex } from '../views/wording';
-import { addressColumn, sectionLabel, type Subject } from './subject';
+import { addressColumn, sectionLabel, type ObjectDocument } from './subject';
 
-export function relocationsTable(subject: Subject, options: Options): Table {
-  const { file, names } = subject;
+export function relocationsTable(document: ObjectDocument, options: Options): Table {
+  const { file, names } = document;
   const { control, spell } = names.spelling(options);
   const tables = file.relocations();
   const owners = new Uint32Array(tables.reduce((sum, { count }) => sum + count, 0));
@@ -21,12 +21,14 @@ export function relocationsTable(subject: Subject, options: Options): Table {
     <Result extends Value>(read: (table: RelocationTable, row: number) => Result) =>
     (row: number): Result =>
       read(tables[owners[row]], row - starts[owners[row]]);
-  let targets: Targets | undefined;
+  let targets: TargetResolver | undefined;
   // A relative relocation names no symbol, but its addend is the address of one.
   const targetOf = (table: RelocationTable, row: number): string => {
     const name = table.targetName(row);
     if (name !== '' || !table.addends || !table.typeName(row).endsWith('RELATIVE')) return spell(name);
-    const target = (targets ??= new Targets(file, subject.extentsOf(fullestSymbols(file)))).at(table.addends[row]);
+    const target = (targets ??= new TargetResolver(file, document.rangesOf(bestSymbolTable(file)))).at(
+      table.addends[row],
+    );
     return target ? `(${spell(target.name)}${target.distance > 0 ? `+${hex(target.distance)}` : ''})` : '';
   };
   const placeOf = ({ section, name }: RelocationTable): string => {
@@ -52,7 +54,7 @@ export function relocationsTable(subject: Subject, options: Options): Table {
   };
 }
 
-export function importsTable({ file, names }: Subject, options: Options): Table {
+export function importsTable({ file, names }: ObjectDocument, options: Options): Table {
   const { control, spell } = names.spelling(options);
   const imports = file.imports();
   return tableOf(imports, {
@@ -68,7 +70,7 @@ export function importsTable({ file, names }: Subject, options: Options): Table 
   });
 }
 
-export function exportsTable({ file, names }: Subject, options: Options): Table {
+export function exportsTable({ file, names }: ObjectDocument, options: Options): Table {
   const { control, spell } = names.spelling(options);
   const exports = file.exports();
   return tableOf(exports, {

@@ -1,30 +1,30 @@
 import { partitionPoint } from '../../../engine/collections/bisect';
 import { type ByteString, toText } from '../../../engine/bytes/byte-string';
 import { nameParts } from '../../../engine/demangle/demangle';
-import { type Measure, type SizePart, sizeParts } from '../../../engine/sizes/size-parts';
+import { type SizeMeasure, type SizePart, sizeParts } from '../../../engine/sizes/size-parts';
 import type { Control, Options } from '../../../protocol/editors';
 import { Pacer } from '../../../host/pacer';
 import { dropDown } from '../views/controls';
 import type { Tree, Treemap } from '../views/model';
-import type { Subject } from './subject';
+import type { ObjectDocument } from './subject';
 
 /** Firmware is measured in memory by default, since most of its file is debug info that never reaches the device. */
-export function measureControl({ firmware }: Subject, options: Options): Control & { value: Measure } {
+export function measureControl({ firmware }: ObjectDocument, options: Options): Control & { value: SizeMeasure } {
   return dropDown({ measure: firmware ? 'memory' : 'file', ...options }, 'measure', 'Bytes in', [
     ['file', 'the file'],
     ['memory', 'memory'],
   ]);
 }
 
-export async function sizeTreemap(subject: Subject, options: Options): Promise<Treemap> {
-  const { file, names } = subject;
-  const measure = measureControl(subject, options);
+export async function sizeTreemap(document: ObjectDocument, options: Options): Promise<Treemap> {
+  const { file, names } = document;
+  const measure = measureControl(document, options);
   const grouping = dropDown<string>(options, 'group', 'Group by', [
     ['section', 'section'],
     ['namespace', 'namespace'],
     ...(file.kind === 'relocatable' ? [] : [['unit', 'compile unit'] as const]),
   ]);
-  const unitOf = grouping.value === 'unit' ? unitFinder(subject) : undefined;
+  const unitOf = grouping.value === 'unit' ? unitFinder(document) : undefined;
   const root = new Group(measure.value === 'file' ? 'File' : 'Memory', names.readable);
   const pacer = new Pacer();
   for (const part of sizeParts(file, measure.value)) {
@@ -38,7 +38,7 @@ export async function sizeTreemap(subject: Subject, options: Options): Promise<T
     }
     if (pacer.isDue) await pacer.rest();
   }
-  const problems = unitOf ? subject.module.notes.map(({ message }) => `${message}.`) : [];
+  const problems = unitOf ? document.module.notes.map(({ message }) => `${message}.`) : [];
   return { kind: 'treemap', root, controls: [grouping, measure], problems };
 }
 
@@ -83,7 +83,7 @@ class Group implements Tree {
 }
 
 /** Finds the path of the compile unit at an address, relative to the folder that all units share. */
-function unitFinder({ module }: Subject): (address: bigint) => string[] | undefined {
+function unitFinder({ module }: ObjectDocument): (address: bigint) => string[] | undefined {
   const units = module.compileUnits().filter(({ ranges }) => ranges.length > 0);
   const paths = units.map(({ name }) => toText(name).split(/[\\/]+/));
   let shared = 0;

@@ -11,11 +11,11 @@ import { Names } from '../views/names';
 import { hex } from '../views/wording';
 
 /** The object file that an editor shows, and what its views share. */
-export class Subject {
+export class ObjectDocument {
   readonly names = new Names();
   /** This is undefined if the file is not firmware, or is too damaged to tell. */
   readonly firmware: FirmwareTotals | undefined;
-  private readonly extents = new Map<SymbolTable, SymbolRanges>();
+  private readonly ranges = new Map<SymbolTable, SymbolRanges>();
   private opened: Module | undefined;
 
   constructor(
@@ -35,9 +35,9 @@ export class Subject {
     return this.file.kind === 'relocatable' ? section.index : undefined;
   }
 
-  extentsOf(table: SymbolTable): SymbolRanges {
-    if (!this.extents.has(table)) this.extents.set(table, new SymbolRanges(this.file, table));
-    return this.extents.get(table)!;
+  rangesOf(table: SymbolTable): SymbolRanges {
+    if (!this.ranges.has(table)) this.ranges.set(table, new SymbolRanges(this.file, table));
+    return this.ranges.get(table)!;
   }
 }
 

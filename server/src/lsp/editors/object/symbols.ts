@@ -14,12 +14,12 @@ import { Refusal } from '../views/refusal';
 import { SOURCE_ACTION } from '../views/source';
 import { hex, sizeFact } from '../views/wording';
 import { declarationOf, showSource } from './source';
-import { addressColumn, sectionLabel, type Subject } from './subject';
+import { addressColumn, sectionLabel, type ObjectDocument } from './subject';
 
 interface FoundSymbol {
   readonly table: SymbolTable;
   readonly row: number;
-  readonly extent: SymbolRange | undefined;
+  readonly range: SymbolRange | undefined;
 }
 
 const KIND_NAMES = ['', 'function', 'data', 'thread-local', 'section', 'file', 'debug'];
@@ -28,9 +28,9 @@ const FLAG_NAMES = (['Undefined', 'Absolute', 'Common', 'Indirect', 'Hidden', 'T
 );
 
 /** With a `section`, only the symbols in the section of that index. */
-export function symbolsTable(subject: Subject, options: Options, section: string): Table {
-  const { file } = subject;
-  const { control: demangle, spell } = subject.names.spelling(options);
+export function symbolsTable(document: ObjectDocument, options: Options, section: string): Table {
+  const { file } = document;
+  const { control: demangle, spell } = document.names.spelling(options);
   const show = dropDown(options, 'show', 'Show', [
     ['all', 'all'],
     ['defined', 'defined'],
@@ -58,7 +58,7 @@ export function symbolsTable(subject: Subject, options: Options, section: string
   const sizeOf = (row: number): bigint | number | undefined =>
     file.hasSymbolSizes || table.flags[row] & SymbolFlag.Common
       ? table.sizes[row]
-      : subject.extentsOf(table).of(row)?.size;
+      : document.rangesOf(table).of(row)?.size;
   const version = (row: number): string => toText(asByteString(nameOf(names, row).slice(table.nameLengths[row])));
 
   return tableOf(section === '' ? rows : rows.filter((row) => table.sections[row] === Number(section)), {
@@ -83,31 +83,31 @@ export function symbolsTable(subject: Subject, options: Options, section: string
       {
         ...SOURCE_ACTION,
         run([row]) {
-          const extent = subject.extentsOf(table).of(row);
-          if (!extent) throw new Refusal('This symbol stands for no code or data in this file.');
-          return showSource(subject, declarationOf(subject, extent));
+          const range = document.rangesOf(table).of(row);
+          if (!range) throw new Refusal('This symbol stands for no code or data in this file.');
+          return showSource(document, declarationOf(document, range));
         },
       },
       // The loader's table cannot be edited.
       ...(isDynamic
         ? []
-        : editRowsActions<number>(file, subject.context.target, 'symbol', (row) => toText(table.name(row)))),
+        : editRowsActions<number>(file, document.context.target, 'symbol', (row) => toText(table.name(row)))),
     ],
     tone: (row) => (isDefined(row) ? undefined : 'muted'),
     keywords: (row) => table.name(row),
-    detail: section === '' ? (row) => symbolPane(subject, table, row) : undefined,
+    detail: section === '' ? (row) => symbolPane(document, table, row) : undefined,
   });
 }
 
-export function symbolPane(subject: Subject, table: SymbolTable, row: number): Pane {
-  const extent = subject.extentsOf(table).of(row);
-  const argument = `${table === subject.file.dynamicSymbols() ? 'dynamic' : 'static'}:${row}`;
+export function symbolPane(document: ObjectDocument, table: SymbolTable, row: number): Pane {
+  const range = document.rangesOf(table).of(row);
+  const argument = `${table === document.file.dynamicSymbols() ? 'dynamic' : 'static'}:${row}`;
   const tab = (label: string, name: string): Tab => ({ label, view: { name, argument } });
-  const isStored = extent !== undefined && extent.section.fileSize > 0;
-  const isData = subject.file.format === 'elf' && table.kinds[row] === SymbolKind.Data;
-  const isCode = isStored && extent.section.executable && !isData && canDisassemble(subject.file);
+  const isStored = range !== undefined && range.section.fileSize > 0;
+  const isData = document.file.format === 'elf' && table.kinds[row] === SymbolKind.Data;
+  const isCode = isStored && range.section.executable && !isData && canDisassemble(document.file);
   return {
-    title: subject.names.readable(table.name(row)),
+    title: document.names.readable(table.name(row)),
     tabs: [
       ...(isCode ? [tab('Disassembly', 'disassembly')] : []),
       ...(isStored ? [tab('Bytes', 'symbolBytes')] : []),
@@ -117,35 +117,35 @@ export function symbolPane(subject: Subject, table: SymbolTable, row: number): P
 }
 
 /** The symbol that a view's argument names. */
-function findSymbol(subject: Subject, argument: string): FoundSymbol {
+function findSymbol(document: ObjectDocument, argument: string): FoundSymbol {
   const [which, number] = argument.split(':');
   const table =
-    which === 'dynamic' ? subject.file.dynamicSymbols() : listSymbols(subject.file, { order: 'file' }).table;
+    which === 'dynamic' ? document.file.dynamicSymbols() : listSymbols(document.file, { order: 'file' }).table;
   const row = Number(number);
   if (!table || !(row < table.count)) throw new Refusal('The file no longer has this symbol.');
-  return { table, row, extent: subject.extentsOf(table).of(row) };
+  return { table, row, range: document.rangesOf(table).of(row) };
 }
 
 /** Returns the symbol that a view's argument names, together with its bytes. */
 export function storedSymbol(
-  subject: Subject,
+  document: ObjectDocument,
   argument: string,
-): FoundSymbol & { extent: SymbolRange; contents: ByteSource } {
-  const { table, row, extent } = findSymbol(subject, argument);
-  if (!extent) throw new Refusal('This symbol has no bytes in the file.');
-  const section = subject.file.contents(extent.section);
-  const start = Math.min(extent.offset, section.size);
-  return { table, row, extent, contents: section.slice(start, Math.min(extent.size, section.size - start)) };
+): FoundSymbol & { range: SymbolRange; contents: ByteSource } {
+  const { table, row, range } = findSymbol(document, argument);
+  if (!range) throw new Refusal('This symbol has no bytes in the file.');
+  const section = document.file.contents(range.section);
+  const start = Math.min(range.offset, section.size);
+  return { table, row, range, contents: section.slice(start, Math.min(range.size, section.size - start)) };
 }
 
-export function symbolBytes(subject: Subject, argument: string): Table {
-  const { extent, contents } = storedSymbol(subject, argument);
-  return hexView(contents, extent.section.address + BigInt(extent.offset), 'Address');
+export function symbolBytes(document: ObjectDocument, argument: string): Table {
+  const { range, contents } = storedSymbol(document, argument);
+  return hexView(contents, range.section.address + BigInt(range.offset), 'Address');
 }
 
-export function symbolFacts(subject: Subject, argument: string): FactsView {
-  const { table, row, extent } = findSymbol(subject, argument);
-  const [raw, readable] = [toText(table.name(row)), subject.names.readable(table.name(row))];
+export function symbolFacts(document: ObjectDocument, argument: string): FactsView {
+  const { table, row, range } = findSymbol(document, argument);
+  const [raw, readable] = [toText(table.name(row)), document.names.readable(table.name(row))];
   const flags = table.flags[row];
   const traits = [
     binding(flags),
@@ -155,8 +155,8 @@ export function symbolFacts(subject: Subject, argument: string): FactsView {
   const facts: Fact[] = [{ name: 'Name', value: readable, code: true }];
   if (raw !== readable) facts.push({ name: 'Mangled', value: raw, code: true });
   facts.push({ name: 'Kind', value: traits.filter(Boolean).join(', ') });
-  if (extent) {
-    const { section, offset, size } = extent;
+  if (range) {
+    const { section, offset, size } = range;
     facts.push({
       name: 'Address',
       value: hex(table.addresses[row]),
@@ -164,7 +164,7 @@ export function symbolFacts(subject: Subject, argument: string): FactsView {
       code: true,
     });
     if (table.sizes[row] > 0n || table.kinds[row] !== SymbolKind.Other) facts.push(sizeFact('Size', size));
-    const { file, line } = declarationOf(subject, extent) ?? {};
+    const { file, line } = declarationOf(document, range) ?? {};
     if (file && line) facts.push({ name: 'Source', value: `${toText(file)}:${line}`, code: true });
   }
   return new Facts().group('', () => facts).view();
