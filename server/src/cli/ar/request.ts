@@ -3,7 +3,6 @@ import type { OptionTable } from '../../engine/arguments/options';
 import { UsageError } from '../../engine/arguments/usage-error';
 import { AR, MODIFIERS, type Operation, OPERATIONS } from './options';
 
-/** What one run of ar is to do. */
 export interface ArRequest {
   readonly operation: Operation;
   readonly archive: string;

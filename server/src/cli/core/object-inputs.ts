@@ -11,7 +11,6 @@ import { objectFormatOf, openObject } from '../../engine/formats/registry';
 import type { ToolContext } from './tool';
 import { UsageError } from '../../engine/arguments/usage-error';
 
-/** Where an object was found. */
 export interface ObjectOrigin {
   /** The path as the user gave it. */
   readonly path: string;
@@ -32,7 +31,6 @@ export interface InputVisitor {
   readonly archs: readonly string[];
   /** Without `archs`, a universal binary that has this slice shows only that one. */
   readonly defaultArch?: string;
-  /** Whether bitcode counts as an object file. */
   readonly readsBitcode: boolean;
   object(file: ObjectFile, origin: ObjectOrigin): void;
   /** Called before the members. */

@@ -2,22 +2,10 @@ import type { ObjectFile } from '../../engine/formats/object-file';
 import type { ObjectOrigin } from '../core/object-inputs';
 import type { NmSettings } from './options';
 
-export interface Heading {
-  /** The line that names the member or slice. */
-  readonly label: string;
-  /** What the format prints above the symbols. */
-  readonly columns: string;
-}
-
 const SYSV_COLUMNS = {
   8: 'Name                  Value   Class        Type         Size     Line  Section\n',
   16: 'Name                  Value           Class        Type         Size             Line  Section\n',
 };
-
-export function heading(file: ObjectFile, origin: ObjectOrigin, settings: NmSettings): Heading {
-  if (settings.printFileName) return { label: '', columns: '' };
-  return { label: labelOf(origin), columns: columnsOf(file, origin, settings) };
-}
 
 /** What `--print-file-name` puts before each line. */
 export function linePrefix(origin: ObjectOrigin, { format }: NmSettings): string {
@@ -33,7 +21,8 @@ export function addressWidth({ format, encoding }: ObjectFile): 8 | 16 {
   return encoding.wordSize === 8 && !['coff', 'coff-import', 'wasm'].includes(format) ? 16 : 8;
 }
 
-function labelOf(origin: ObjectOrigin): string {
+/** Returns the line that names a member or a slice. */
+export function labelOf(origin: ObjectOrigin): string {
   const { path, member, slice } = origin;
   const arch = archOf(origin);
   if (member === undefined && arch === undefined && (!slice || slice.picked)) return '';
@@ -42,7 +31,8 @@ function labelOf(origin: ObjectOrigin): string {
   return `\n${name}${arch === undefined ? '' : ` (for architecture ${arch})`}:\n`;
 }
 
-function columnsOf(file: ObjectFile, origin: ObjectOrigin, { format, severalFiles }: NmSettings): string {
+/** Returns what the output format prints above the symbols. */
+export function columnsOf(file: ObjectFile, origin: ObjectOrigin, { format, severalFiles }: NmSettings): string {
   if (format === 'sysv') return `\n\nSymbols from ${nameOf(origin)}:\n\n${SYSV_COLUMNS[addressWidth(file)]}`;
   const standsAlone = origin.member === undefined && !origin.slice;
   return standsAlone && severalFiles && format !== 'darwin' ? `\n${nameOf(origin)}:\n` : '';

@@ -10,7 +10,7 @@ import { symbolLines } from '../../engine/symbolize/symbol-lines';
 import { runCommand } from '../core/command';
 import { type ObjectOrigin, visitObjects } from '../core/object-inputs';
 import { defineTool, type ToolContext } from '../core/tool';
-import { heading, linePrefix } from './labels';
+import { columnsOf, labelOf, linePrefix } from './labels';
 import { NM, type NmSettings, settingsOf } from './options';
 import { SymbolPrinter } from './symbols';
 
@@ -50,11 +50,10 @@ class Lister {
     const listing = listSymbols(file, settings.query);
     if (settings.exportList) return listing.rows.forEach((row) => this.exported.add(nameOf(listing.names, row)));
     const prefix = linePrefix(origin, settings);
-    const { label, columns } = heading(file, origin, settings);
-    context.out.text(label);
+    if (!settings.printFileName) context.out.text(labelOf(origin));
     const isEmpty = listing.table.count <= file.firstIndex && (file.format !== 'macho' || file.symbols().count === 0);
     if (isEmpty && !settings.quiet) context.printError(`${prefix}no symbols\n`);
-    context.out.text(columns);
+    if (!settings.printFileName) context.out.text(columnsOf(file, origin, settings));
     const suffixOf =
       settings.printLines && file.format !== 'bitcode' ? this.lineSuffixes(file, listing.table) : undefined;
     new SymbolPrinter(context.out, file, listing, settings).print(settings.printFileName ? prefix : '', suffixOf);

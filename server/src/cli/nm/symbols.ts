@@ -24,7 +24,6 @@ const ELF_TYPES = [
   ...[13, 14, 15].map((type) => `<processor specific>: ${type}`),
 ];
 
-/** Prints one object's symbols, a line each. */
 export class SymbolPrinter {
   private readonly width: number;
   private readonly blank: string;

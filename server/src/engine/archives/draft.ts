@@ -13,7 +13,6 @@ import { objectFormatOf, openObject } from '../formats/registry';
 export interface ArchiveSaveOptions {
   /** The default is the kind of the archive being edited, or else the kind that suits the first member. */
   readonly kind?: ArchiveKind;
-  /** Whether to write an index. */
   readonly index: boolean;
   /** The index's date in seconds since 1970, or undefined for a deterministic archive. */
   readonly time?: number;

@@ -3,7 +3,6 @@ import { attempt, InputError } from '../bytes/error';
 import type { ObjectFile, RelocationTable, Section } from '../formats/object-file';
 import type { SymbolRanges } from '../symbols/symbol-ranges';
 
-/** What an instruction refers to. */
 export interface ReferenceTarget {
   readonly name: ByteString;
   /** The offset in bytes from the start of the named symbol or section. */

@@ -83,7 +83,6 @@ export class Module {
     return this.search.guard(() => this.object.buildId());
   }
 
-  /** The architecture's name in a target triple. */
   get architecture(): string {
     return this.object.architecture;
   }

@@ -1,16 +1,12 @@
 import type { ByteString } from '../bytes/byte-string';
 import { NO_SECTION, SymbolFlag, type SymbolTable } from '../formats/symbol-table';
+import type { Declaration } from './debug-info';
 import type { Module } from './module';
-
-interface SourceLine {
-  readonly file?: ByteString | undefined;
-  readonly line: number;
-}
 
 const CODE_LETTERS = [...'tT'].map((letter) => letter.charCodeAt(0));
 
 /** Finds each symbol's source line: that of its definition or, for an undefined symbol, of its first use. */
-export function symbolLines(module: Module, table: SymbolTable): (row: number) => SourceLine | undefined {
+export function symbolLines(module: Module, table: SymbolTable): (row: number) => Declaration | undefined {
   const isRelocatable = module.object.kind === 'relocatable';
   let uses: Map<ByteString, [offset: bigint, section: number]> | undefined;
   return (row) => {

@@ -5,7 +5,6 @@ import { type NameColumn, sortByName } from './name-order';
 
 export type SymbolOrder = 'name' | 'address' | 'size' | 'file';
 
-/** The columns that hold the sort keys. */
 export interface SortColumns {
   readonly table: SymbolTable;
   readonly names: NameColumn;

@@ -3,7 +3,6 @@ import { attempt, InputError } from '../bytes/error';
 import type { ObjectFile, Section } from '../formats/object-file';
 import { NO_SECTION, SymbolFlag, SymbolKind, type SymbolTable } from '../formats/symbol-table';
 
-/** A range of a section. */
 export interface SymbolRange {
   readonly section: Section;
   readonly offset: number;

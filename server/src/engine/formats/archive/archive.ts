@@ -85,7 +85,6 @@ export class Archive {
     return path.isAbsolute(name) || folder === '.' ? name : `${folder}/${name}`;
   }
 
-  /** Returns the symbol index, or undefined if the archive has none. */
   index(): ArchiveIndex | undefined {
     return this.indexContents && this.byPosition(readIndex(this.indexContents, this.dialect));
   }

@@ -15,7 +15,6 @@ export interface MemberDefinitions extends Definitions {
   readonly member: number;
 }
 
-/** What an archive's index is made from. */
 export interface IndexContents {
   readonly index: readonly MemberDefinitions[];
   /** Only the `coff` dialect has an ARM64EC index. */

@@ -39,7 +39,6 @@ export interface ArchiveSettings {
 /** Collects the symbols for a dialect. COFF's index differs, and is replaced by GNU's if it does not fit. */
 export type Indexer = (kind: ArchiveKind) => IndexContents;
 
-/** A member with the bytes around it. */
 interface MemberEntry {
   readonly header: string;
   readonly contents: ByteSource | undefined;

@@ -76,7 +76,6 @@ export class BlockReader {
     return this.wideOperands.get(index) ?? BigInt(this.operands[index]);
   }
 
-  /** Returns the operands from `start` on as a string. */
   text(start = 0): ByteString {
     return Buffer.from(this.operands.slice(start)).toString('latin1');
   }

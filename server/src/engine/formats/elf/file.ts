@@ -161,7 +161,6 @@ export class ElfFile extends ObjectFile {
     return (this.decoded.sectionHeaders ??= readSectionHeaders(this.source, this.header));
   }
 
-  /** Returns the section name string table. */
   sectionNames(): Buffer {
     return (this.decoded.sectionNames ??= readSectionNames(this.source, this.header, this.sectionHeaders()));
   }

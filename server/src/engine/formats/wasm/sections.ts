@@ -13,7 +13,6 @@ export interface SectionHeader {
   readonly headerOffset: number;
   /** The file offset after the size field. That field may be padded, and a custom section's name follows it. */
   readonly payloadOffset: number;
-  /** The file offset of the contents. */
   readonly offset: number;
   readonly size: number;
 }
