@@ -61,7 +61,7 @@ describe('symbolizer', () => {
 
   it('quotes a malformed field of markup as text', () => {
     const { stderr } = binlens('symbolizer', ['--filter-markup'], { cwd, input: '{{{pc:0x1:é}}}\n' });
-    assert.match(stderr, /'é' is neither ra nor pc/);
+    assert.match(Buffer.from(stderr, 'latin1').toString(), /'é' is neither ra nor pc/);
   });
 
   it("gives AddressSanitizer the frames that LLVM's gives", () => {
