@@ -1,4 +1,4 @@
-import { type ByteString, toText } from '../../engine/bytes/byte-string';
+import { asByteString, type ByteString, toText } from '../../engine/bytes/byte-string';
 import { attempt, InputError } from '../../engine/bytes/error';
 import { readLines } from '../../engine/bytes/text';
 import { Archive } from '../../engine/formats/archive/archive';
@@ -6,28 +6,26 @@ import type { NewMember } from '../../engine/formats/archive/writer';
 import { ArchiveDraft } from '../../engine/archives/draft';
 import type { ToolContext } from '../core/tool';
 import { matchKey } from './operands';
-import type { Settings } from './request';
+import type { ArSettings } from './request';
 import { save } from './write';
 
 /** Runs the script on standard input. Nothing is written unless it has a SAVE and every line succeeds. */
-export function runScript(context: ToolContext, settings: Settings): void {
-  const script = new Script(context, settings.thin === true);
+export function runScript(context: ToolContext, settings: ArSettings): void {
+  const script = new MriScript(context, settings.thin === true);
   for (const [number, line] of readLines(context.open('-')).entries()) {
     const statement = line.replace(/[;*].*/s, '').replace(/^[ \t]+|[ \t]+$/g, '');
     const [, command, argument] = /^([^ \t]*)[ \t]*(.*)$/s.exec(statement)!;
-    const failure =
-      command === '' ? undefined : attempt(() => script.run(command, argument.replace(/^"(.*)"$/s, '$1')));
+    const unquoted = asByteString(argument.replace(/^"(.*)"$/s, '$1'));
+    const failure = command === '' ? undefined : attempt(() => script.run(toText(asByteString(command)), unquoted));
     if (failure) {
-      throw new InputError(
-        { file: `script line ${number + 1}` },
-        failure instanceof InputError ? failure.message : failure,
-      );
+      const reason = failure instanceof InputError ? failure.message : failure;
+      throw new InputError({ file: `script line ${number + 1}` }, reason);
     }
   }
   if (script.draft && script.saved) save(context, script.draft, script.members, '', settings);
 }
 
-class Script {
+class MriScript {
   draft: ArchiveDraft | undefined;
   members: NewMember[] = [];
   saved = false;
@@ -44,7 +42,7 @@ class Script {
     const { draft } = this;
     // The end of the input is what ends a script for LLVM, which reads on after END.
     if (command === 'end') return undefined;
-    if (!/^(create|createthin|addlib|addmod|delete|save)$/.test(command)) return `unknown command: ${toText(word)}`;
+    if (!/^(create|createthin|addlib|addmod|delete|save)$/.test(command)) return `unknown command: ${word}`;
     if (file === '' && command !== 'save') return `${word} needs a file's name`;
     if (command.startsWith('create')) {
       if (draft) return 'a script can create only one archive';

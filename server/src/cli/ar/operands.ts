@@ -1,21 +1,21 @@
 import * as path from 'node:path';
 import { type ByteString, toByteString } from '../../engine/bytes/byte-string';
-import type { Request } from './request';
+import type { ArRequest } from './request';
 
-/** What a member's name is compared by. */
-export function matchKey(name: ByteString, wholePath: boolean): ByteString {
+/** Returns the key by which members' names are compared. */
+export function matchKey(name: ByteString, wholePath: boolean): string {
   const key = wholePath ? name : path.basename(name);
   return process.platform === 'win32' ? key.replaceAll('\\', '/').toLowerCase() : key;
 }
 
-/** Hands out the operands to the members that they name, each once. */
-export class Operands {
-  private readonly waiting = new Map<ByteString, number[]>();
+/** Matches operands to the members that they name. Each operand is used once. */
+export class OperandMatcher {
+  private readonly waiting = new Map<string, number[]>();
   private readonly seen = new Map<ByteString, number>();
   private readonly claimed = new Set<number>();
 
   constructor(
-    private readonly request: Request,
+    private readonly request: ArRequest,
     private readonly wholePath: boolean,
     nameFor: (operand: string) => ByteString = toByteString,
   ) {

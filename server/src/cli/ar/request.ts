@@ -3,8 +3,7 @@ import type { OptionTable } from '../../engine/arguments/options';
 import { UsageError } from '../../engine/arguments/usage-error';
 import { AR, MODIFIERS, type Operation, OPERATIONS } from './options';
 
-/** What one run of ar is to do. */
-export interface Request {
+export interface ArRequest {
   readonly operation: Operation;
   readonly archive: string;
   /** Files to add, or names of members. */
@@ -15,8 +14,8 @@ export interface Request {
   readonly count: number | undefined;
 }
 
-/** What options say, apart from the operation and its modifiers. */
-export interface Settings {
+/** The settings that come from options, as opposed to the operation and its modifiers. */
+export interface ArSettings {
   readonly kind?: ArchiveKind;
   readonly thin?: boolean;
   readonly folder?: string;
@@ -53,7 +52,7 @@ export function sortArguments(args: readonly string[]): SortedArguments {
   return sorted;
 }
 
-export function parseRequest(letters: string, positionals: readonly string[]): Request {
+export function parseRequest(letters: string, positionals: readonly string[]): ArRequest {
   const operation = operationOf(letters);
   const modifiers = [...letters].filter((letter) => Object.hasOwn(MODIFIERS, letter));
   const rest = [...positionals];
@@ -78,7 +77,7 @@ export function parseRequest(letters: string, positionals: readonly string[]): R
 }
 
 /** Whether `letter` was given, and later than its opposite. */
-export function prevails(modifiers: string, letter: string, opposite: string): boolean {
+export function overrides(modifiers: string, letter: string, opposite: string): boolean {
   return modifiers.lastIndexOf(letter) > modifiers.lastIndexOf(opposite);
 }
 

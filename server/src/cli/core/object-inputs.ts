@@ -8,13 +8,11 @@ import { UniversalFile, type UniversalSlice } from '../../engine/formats/macho/u
 import type { ObjectFile } from '../../engine/formats/object-file';
 import { objectMembers } from '../../engine/archives/object-members';
 import { objectFormatOf, openObject } from '../../engine/formats/registry';
-
 import type { ToolContext } from './tool';
 import { UsageError } from '../../engine/arguments/usage-error';
 
-/** Where an object was found. */
-export interface Origin {
-  /** As the user gave it. */
+export interface ObjectOrigin {
+  /** The path as the user gave it. */
   readonly path: string;
   readonly member?: string;
   readonly slice?: SliceOrigin;
@@ -24,7 +22,7 @@ export interface SliceOrigin {
   readonly arch: string;
   /** How many of the universal binary's slices are visited. */
   readonly count: number;
-  /** Whether it was picked by its architecture, and not as one of all. */
+  /** Whether the slice was selected by its architecture, as opposed to visited with all the others. */
   readonly picked: boolean;
 }
 
@@ -33,25 +31,24 @@ export interface InputVisitor {
   readonly archs: readonly string[];
   /** Without `archs`, a universal binary that has this slice shows only that one. */
   readonly defaultArch?: string;
-  /** Whether bitcode counts as an object file. */
   readonly readsBitcode: boolean;
-  object(file: ObjectFile, origin: Origin): void;
+  object(file: ObjectFile, origin: ObjectOrigin): void;
   /** Called before the members. */
-  archive?(archive: Archive, origin: Origin): void;
+  archive?(archive: Archive, origin: ObjectOrigin): void;
 }
 
 /** Visits each object in files, archives and universal binaries. What cannot be read is reported and fails alone. */
 export function visitObjects(context: ToolContext, paths: readonly string[], visitor: InputVisitor): 0 | 1 {
   const unknown = visitor.archs.find((arch) => arch !== 'all' && !isArchName(arch));
   if (unknown !== undefined) throw new UsageError(`for the --arch option: unknown architecture named '${unknown}'`);
-  const walk = new Walk(context, visitor);
-  for (const path of paths.length > 0 ? paths : ['a.out']) walk.alone(() => walk.visitPath(path));
+  const walk = new InputWalker(context, visitor);
+  for (const path of paths.length > 0 ? paths : ['a.out']) walk.guard(() => walk.visitPath(path));
   return walk.failed ? 1 : 0;
 }
 
-class Walk {
+class InputWalker {
   failed = false;
-  /** Empty where every architecture is wanted. */
+  /** The list is empty if every architecture is wanted. */
   private readonly archs: readonly string[];
 
   constructor(
@@ -61,7 +58,7 @@ class Walk {
     this.archs = visitor.archs.includes('all') ? [] : visitor.archs;
   }
 
-  alone(work: () => void): void {
+  guard(work: () => void): void {
     const result = attempt(work);
     if (result instanceof InputError) this.report(result);
   }
@@ -76,7 +73,7 @@ class Walk {
     const count = archs.length || slices.length;
     const visitSlice = (slice: UniversalSlice): void => {
       const origin = { path, slice: { arch: slice.arch, count, picked: archs.length > 0 } };
-      this.alone(() => this.visit(universal.contents(slice), origin));
+      this.guard(() => this.visit(universal.contents(slice), origin));
     };
     if (archs.length === 0) slices.forEach(visitSlice);
     for (const arch of archs) {
@@ -86,7 +83,7 @@ class Walk {
     }
   }
 
-  private visit(source: ByteSource, origin: Origin): void {
+  private visit(source: ByteSource, origin: ObjectOrigin): void {
     const format = objectFormatOf(source);
     if (format === 'archive') return this.visitArchive(new Archive(source, this.context.files), origin);
     if (format === 'bitcode' && !this.visitor.readsBitcode) {
@@ -95,16 +92,16 @@ class Walk {
     this.visitObject(openObject(source), origin);
   }
 
-  private visitArchive(archive: Archive, origin: Origin): void {
-    this.alone(() => this.visitor.archive?.(archive, origin));
+  private visitArchive(archive: Archive, origin: ObjectOrigin): void {
+    this.guard(() => this.visitor.archive?.(archive, origin));
     for (const { member, object } of objectMembers(archive, this.visitor.readsBitcode ? undefined : 'bitcode')) {
       if (object instanceof InputError) this.report(object);
-      else this.alone(() => this.visitObject(object, { ...origin, member: toText(member.name) }));
+      else this.guard(() => this.visitObject(object, { ...origin, member: toText(member.name) }));
     }
     if (archive.damage) this.report(archive.damage);
   }
 
-  private visitObject(file: ObjectFile, origin: Origin): void {
+  private visitObject(file: ObjectFile, origin: ObjectOrigin): void {
     if (file instanceof MachOFile && !origin.slice && this.archs.length > 0 && !this.archs.includes(file.arch)) {
       throw missingArch(file.source, this.archs.join(' or '), [file]);
     }
@@ -118,6 +115,6 @@ class Walk {
 }
 
 function missingArch(source: ByteSource, wanted: string, present: readonly { arch: string }[]): InputError {
-  const held = present.map(({ arch }) => arch || 'an unknown one').join(', ');
-  return new InputError({ file: source.name }, `the file does not contain architecture ${wanted}, only ${held}`);
+  const names = present.map(({ arch }) => arch || 'an unknown one').join(', ');
+  return new InputError({ file: source.name }, `the file does not contain architecture ${wanted}, only ${names}`);
 }

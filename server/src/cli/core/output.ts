@@ -1,10 +1,9 @@
-import type { ByteString } from '../../engine/bytes/byte-string';
 import type { ByteSink } from '../../engine/bytes/file-system';
 import { viewOf } from '../../engine/bytes/view';
 
 const CAPACITY = 1 << 16;
-/** Below this, a loop beats the cost of calling into Node. */
-const SHORT = 48;
+/** Up to this many bytes, copying in a loop is cheaper than calling into Node. */
+const MAX_LOOP_COPY_SIZE = 48;
 const SPACE = 0x20;
 const ZERO = 0x30;
 const HEX_DIGITS = Buffer.from('0123456789abcdef');
@@ -14,7 +13,7 @@ export class Output implements ByteSink {
   private readonly buffer = Buffer.allocUnsafe(CAPACITY);
   private readonly view = viewOf(this.buffer);
   private length = 0;
-  /** It grows to the capacity. V8 would drop its code for every printer if the first overflow came after compiling them. */
+  /** The limit grows to `CAPACITY`, so overflows start early. A late first overflow would deoptimize every printer. */
   private limit = 0;
 
   constructor(private readonly sink: ByteSink) {}
@@ -31,12 +30,12 @@ export class Output implements ByteSink {
     out.flush();
   }
 
-  /** Prints names from files and ASCII text. Paths and other Unicode text go through `text`. */
-  print(bytes: ByteString): this {
+  /** Prints one byte per character, for ASCII and byte strings. Paths and other Unicode text go through `text`. */
+  print(bytes: string): this {
     const count = bytes.length;
     if (count > CAPACITY) return this.write(Buffer.from(bytes, 'latin1'));
     const start = this.reserve(count);
-    if (count > SHORT) this.buffer.write(bytes, start, 'latin1');
+    if (count > MAX_LOOP_COPY_SIZE) this.buffer.write(bytes, start, 'latin1');
     else for (let i = 0; i < count; i++) this.buffer[start + i] = bytes.charCodeAt(i);
     return this;
   }
@@ -54,18 +53,18 @@ export class Output implements ByteSink {
       return this;
     }
     const at = this.reserve(count);
-    if (count > SHORT) this.buffer.set(new Uint8Array(bytes.buffer, bytes.byteOffset + start, count), at);
+    if (count > MAX_LOOP_COPY_SIZE) this.buffer.set(new Uint8Array(bytes.buffer, bytes.byteOffset + start, count), at);
     else for (let i = 0; i < count; i++) this.buffer[at + i] = bytes[start + i];
     return this;
   }
 
-  /** As `write`, and quicker for thousands of names out of one buffer, since it makes no object for each. */
+  /** Like `write`, but faster for thousands of names from one buffer, since it allocates no object per name. */
   copy(from: DataView, start: number, end: number): this {
     const count = end - start;
     if (count < 4 || count > CAPACITY) return this.write(new Uint8Array(from.buffer, from.byteOffset + start, count));
     const { view } = this;
     const to = this.reserve(count) - start;
-    // Any eight bytes survive as a float, except those that spell NaN. The last word may overlap the one before it.
+    // Any eight bytes survive as a float, unless they encode NaN. The last word may overlap the one before it.
     let at = start;
     for (let eight; at < end - 8 && (eight = from.getFloat64(at, true)) === eight; at += 8)
       view.setFloat64(to + at, eight, true);

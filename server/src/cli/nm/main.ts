@@ -4,14 +4,14 @@ import type { ArchiveIndex } from '../../engine/formats/archive/symbols';
 import { InputError } from '../../engine/bytes/error';
 import type { ObjectFile } from '../../engine/formats/object-file';
 import type { SymbolTable } from '../../engine/formats/symbol-table';
-import { firstRow, listSymbols, nameOf } from '../../engine/symbols/symbol-listing';
+import { listSymbols, nameOf } from '../../engine/symbols/symbol-listing';
 import { Module } from '../../engine/symbolize/module';
 import { symbolLines } from '../../engine/symbolize/symbol-lines';
 import { runCommand } from '../core/command';
-import { type Origin, visitObjects } from '../core/object-inputs';
+import { type ObjectOrigin, visitObjects } from '../core/object-inputs';
 import { defineTool, type ToolContext } from '../core/tool';
-import { heading, linePrefix } from './labels';
-import { NM, type Settings, settingsOf } from './options';
+import { columnsOf, labelOf, linePrefix } from './labels';
+import { NM, type NmSettings, settingsOf } from './options';
 import { SymbolPrinter } from './symbols';
 
 export const main = defineTool((context) =>
@@ -35,10 +35,10 @@ class Lister {
 
   constructor(
     private readonly context: ToolContext,
-    private readonly settings: Settings,
+    private readonly settings: NmSettings,
   ) {}
 
-  listObject(file: ObjectFile, origin: Origin): void {
+  listObject(file: ObjectFile, origin: ObjectOrigin): void {
     const { context, settings } = this;
     const hasWidth = file.format === 'elf' || file.format === 'bitcode';
     if (hasWidth && settings.wordSize && settings.wordSize !== file.encoding.wordSize) return;
@@ -50,17 +50,16 @@ class Lister {
     const listing = listSymbols(file, settings.query);
     if (settings.exportList) return listing.rows.forEach((row) => this.exported.add(nameOf(listing.names, row)));
     const prefix = linePrefix(origin, settings);
-    const { label, columns } = heading(file, origin, settings);
-    context.out.text(label);
-    const isEmpty = listing.table.count <= firstRow(file) && (file.format !== 'macho' || file.symbols().count === 0);
+    if (!settings.printFileName) context.out.text(labelOf(origin));
+    const isEmpty = listing.table.count <= file.firstIndex && (file.format !== 'macho' || file.symbols().count === 0);
     if (isEmpty && !settings.quiet) context.printError(`${prefix}no symbols\n`);
-    context.out.text(columns);
+    if (!settings.printFileName) context.out.text(columnsOf(file, origin, settings));
     const suffixOf =
       settings.printLines && file.format !== 'bitcode' ? this.lineSuffixes(file, listing.table) : undefined;
     new SymbolPrinter(context.out, file, listing, settings).print(settings.printFileName ? prefix : '', suffixOf);
   }
 
-  private lineSuffixes(file: ObjectFile, table: SymbolTable): (row: number) => ByteString {
+  private lineSuffixes(file: ObjectFile, table: SymbolTable): (row: number) => string {
     const lineOf = symbolLines(new Module(file.source, this.context.files), table);
     return (row) => {
       const place = lineOf(row);
@@ -68,7 +67,7 @@ class Lister {
     };
   }
 
-  listIndexes(archive: Archive, origin: Origin): void {
+  listIndexes(archive: Archive, origin: ObjectOrigin): void {
     if (!this.settings.printIndex || origin.slice) return;
     this.listIndex('Archive map', archive, archive.index());
     this.listIndex('Archive EC map', archive, archive.ecIndex());

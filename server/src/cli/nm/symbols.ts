@@ -1,4 +1,4 @@
-import { type ByteString, toByteString } from '../../engine/bytes/byte-string';
+import { toByteString } from '../../engine/bytes/byte-string';
 import { halvesOf, HIGH, LOW } from '../../engine/bytes/halves';
 import { demangle, writeDemangled } from '../../engine/demangle/demangle';
 import { SHN } from '../../engine/formats/elf/constants';
@@ -10,7 +10,7 @@ import { nameOf, type SymbolListing } from '../../engine/symbols/symbol-listing'
 import type { Output } from '../core/output';
 import { darwinAttributes, darwinOrigin, nlistOf, rawFields, stabFields } from './darwin';
 import { addressWidth } from './labels';
-import type { Settings } from './options';
+import type { NmSettings } from './options';
 
 const NEWLINE = 0x0a;
 const SPACE = 0x20;
@@ -24,25 +24,24 @@ const ELF_TYPES = [
   ...[13, 14, 15].map((type) => `<processor specific>: ${type}`),
 ];
 
-/** Prints one object's symbols, a line each. */
 export class SymbolPrinter {
   private readonly width: number;
   private readonly blank: string;
-  /** Set where every defined symbol's address prints in hexadecimal, which needs no string. */
+  /** This is set if addresses are printed in hexadecimal, which can be done without making strings. */
   private readonly hexAddresses: Uint32Array | undefined;
 
   constructor(
     private readonly out: Output,
     private readonly file: ObjectFile,
     private readonly listing: SymbolListing,
-    private readonly settings: Settings,
+    private readonly settings: NmSettings,
   ) {
     this.width = addressWidth(file);
     this.blank = ' '.repeat(this.width);
     if (settings.radix === 16 && file.format !== 'bitcode') this.hexAddresses = halvesOf(listing.table.addresses);
   }
 
-  print(prefix: string, suffixOf?: (row: number) => ByteString): void {
+  print(prefix: string, suffixOf?: (row: number) => string): void {
     const prefixBytes = toByteString(prefix);
     const printLine = this.layout();
     const { rows } = this.listing;
@@ -137,7 +136,7 @@ export class SymbolPrinter {
     this.out.byte(NEWLINE);
   }
 
-  private sectionName(table: ElfSymbolTable, row: number): ByteString {
+  private sectionName(table: ElfSymbolTable, row: number): string {
     const flags = table.flags[row];
     if (table.sectionNumbers[row] === SHN.ABS) return '*ABS*';
     if (flags & SymbolFlag.Common) return '*COM*';

@@ -1,21 +1,21 @@
 // Symbolizer markup: the `{{{tag:field:...}}}` elements that Fuchsia, LLVM's crash handler and sanitizers put in logs.
-import { type ByteString, toText } from '../../engine/bytes/byte-string';
+import { asByteString, type ByteString, toText } from '../../engine/bytes/byte-string';
 import { InputError } from '../../engine/bytes/error';
 import { demangle } from '../../engine/demangle/demangle';
 import { hex } from '../../engine/formats/constant-names';
 import { type Frame, UNKNOWN_FRAME } from '../../engine/symbolize/debug-info';
 import type { Module } from '../../engine/symbolize/module';
 import type { ToolContext } from '../core/tool';
-import { arrivingText } from './input';
-import { Painter } from './markup-painter';
-import type { Modules } from './modules';
-import type { Names } from './names';
-import { parseBuildId, parseNumber, type Target } from './requests';
+import { readInputLines } from './input';
+import { MarkupPainter } from './markup-painter';
+import type { ModuleCache } from './modules';
+import type { NameFormatter } from './names';
+import { parseBuildId, parseNumber, type ModuleSpec } from './requests';
 
 interface LoggedModule {
   readonly id: bigint;
   readonly name: ByteString;
-  readonly target: Target;
+  readonly target: ModuleSpec;
 }
 
 interface Mapping {
@@ -44,7 +44,7 @@ const FIELD_COUNTS = new Map([
 ]);
 
 export class MarkupFilter {
-  private readonly painter: Painter;
+  private readonly painter: MarkupPainter;
   private readonly logged = new Map<bigint, LoggedModule>();
   private mappings: Mapping[] = [];
   /** A module's line stays open while its mappings follow. */
@@ -53,18 +53,16 @@ export class MarkupFilter {
 
   constructor(
     private readonly context: ToolContext,
-    private readonly modules: Modules,
-    private readonly names: Names,
+    private readonly modules: ModuleCache,
+    private readonly names: NameFormatter,
     colour: string,
   ) {
-    this.painter = new Painter(
-      context.out,
-      colour === 'always' || (colour === 'auto' && process.stdout.isTTY === true),
-    );
+    const isColoured = colour === 'always' || (colour === 'auto' && process.stdout.isTTY === true);
+    this.painter = new MarkupPainter(context.out, isColoured);
   }
 
   async run(): Promise<void> {
-    for (const text of arrivingText()) {
+    for (const text of readInputLines()) {
       for (const line of text.split('\n')) await this.filter(line);
       this.context.out.flush();
     }
@@ -72,32 +70,33 @@ export class MarkupFilter {
     this.endSummary();
   }
 
-  private async filter(line: ByteString): Promise<void> {
+  private async filter(line: string): Promise<void> {
     this.painter.reset();
     this.lineEnd = line.endsWith('\r') ? '\r\n' : '\n';
     // Text and tokens alternate.
-    const pieces = `${line}\n`.split(TOKEN);
-    const contextAt = pieces.findIndex((piece, index) => index % 2 === 1 && CONTEXT_ELEMENT.test(piece));
+    const parts = `${line}\n`.split(TOKEN).map(asByteString);
+    const contextAt = parts.findIndex((part, index) => index % 2 === 1 && CONTEXT_ELEMENT.test(part));
     if (contextAt < 0) {
       this.endSummary();
-      return this.present(pieces);
+      return this.present(parts);
     }
-    // Such a line shows nothing after the element, and what is before it only where the element starts a line of output.
-    await this.withFields(pieces[contextAt], (tag, fields) =>
-      this.readContext(tag, fields, pieces.slice(0, contextAt)),
-    );
+    // Nothing after a contextual element is shown. The text before it is shown only if it starts a line of output.
+    await this.withFields(parts[contextAt], (tag, fields) => this.readContext(tag, fields, parts.slice(0, contextAt)));
   }
 
-  private async present(pieces: readonly ByteString[]): Promise<void> {
-    for (const [index, piece] of pieces.entries()) {
-      if (index % 2 === 0) this.painter.text(piece);
-      else if (!piece.startsWith('{')) this.painter.follow(parseInt(piece.slice(2)));
-      else await this.withFields(piece, (tag, fields) => this.presentElement(tag, fields));
+  private async present(parts: readonly ByteString[]): Promise<void> {
+    for (const [index, part] of parts.entries()) {
+      if (index % 2 === 0) this.painter.text(part);
+      else if (!part.startsWith('{')) this.painter.follow(parseInt(part.slice(2)));
+      else await this.withFields(part, (tag, fields) => this.presentElement(tag, fields));
     }
   }
 
-  private async withFields(element: ByteString, use: (tag: string, fields: string[]) => Promise<void>): Promise<void> {
-    const [tag, ...fields] = element.slice(3, -3).split(':');
+  private async withFields(
+    element: ByteString,
+    use: (tag: string, fields: ByteString[]) => Promise<void>,
+  ): Promise<void> {
+    const [tag, ...fields] = element.slice(3, -3).split(':').map(asByteString);
     const needed = FIELD_COUNTS.get(tag);
     try {
       if (!/^[a-z]*$/.test(tag)) throw new MalformedElement('a tag must be in lower case');
@@ -110,7 +109,7 @@ export class MarkupFilter {
     }
   }
 
-  private async readContext(tag: string, fields: string[], before: readonly ByteString[]): Promise<void> {
+  private async readContext(tag: string, fields: ByteString[], before: readonly ByteString[]): Promise<void> {
     const { painter } = this;
     const startLine = (): Promise<void> => {
       this.endSummary();
@@ -137,7 +136,7 @@ export class MarkupFilter {
     }
   }
 
-  private addModule([number, name, type, digits]: string[]): LoggedModule {
+  private addModule([number, name, type, digits]: ByteString[]): LoggedModule {
     const id = numberIn(number);
     const target = digits.length % 2 === 0 ? parseBuildId(digits) : undefined;
     if (type !== 'elf' || !target) throw new MalformedElement('a module must be elf, with a build ID');
@@ -147,7 +146,7 @@ export class MarkupFilter {
     return module;
   }
 
-  private addMapping([address, size, type, id, mode, linked]: string[]): Mapping {
+  private addMapping([address, size, type, id, mode, linked]: ByteString[]): Mapping {
     const start = addressIn(address);
     const end = start + numberIn(size);
     const module = this.logged.get(numberIn(id));
@@ -161,7 +160,7 @@ export class MarkupFilter {
     return mapping;
   }
 
-  private startSummary(module: LoggedModule): Painter {
+  private startSummary(module: LoggedModule): MarkupPainter {
     this.summary = { module, mappings: [] };
     return this.painter
       .highlight()
@@ -191,12 +190,12 @@ export class MarkupFilter {
     this.summary = undefined;
   }
 
-  private async presentElement(tag: string, fields: string[]): Promise<void> {
+  private async presentElement(tag: string, fields: ByteString[]): Promise<void> {
     const { painter, names } = this;
     if (tag === 'symbol') return painter.highlight().text(demangle(fields[0])).restore();
     const number = tag === 'bt' ? numberIn(fields[0]) : 0n;
-    const [field, kind = tag === 'bt' ? 'ra' : 'pc'] = tag === 'bt' ? fields.slice(1) : fields;
-    if (kind !== 'ra' && kind !== 'pc') throw new MalformedElement(`'${kind}' is neither ra nor pc`);
+    const [field, kind = asByteString(tag === 'bt' ? 'ra' : 'pc')] = tag === 'bt' ? fields.slice(1) : fields;
+    if (kind !== 'ra' && kind !== 'pc') throw new MalformedElement(`'${toText(kind)}' is neither ra nor pc`);
     // A return address is moved back into its call.
     const address = addressIn(field) - (kind === 'ra' ? 1n : 0n);
     const mapping = this.mappings.find(({ start, end }) => address >= start && address < end);
@@ -208,7 +207,7 @@ export class MarkupFilter {
     if (tag === 'data')
       painter
         .highlight()
-        .text(names.spell(module.data(linked)?.name) ?? '<invalid>')
+        .text(names.format(module.data(linked)?.name) ?? '<invalid>')
         .restore();
     else if (tag === 'bt') this.presentChain(number, address, module.frames(linked), mapping.module, linked);
     else {
@@ -255,7 +254,7 @@ export class MarkupFilter {
     painter.text(']]]').restore();
   }
 
-  private functionOf(frame: Frame): ByteString {
+  private functionOf(frame: Frame): string {
     return this.names.ofFunction(frame, undefined) ?? '<invalid>';
   }
 
@@ -267,13 +266,13 @@ export class MarkupFilter {
   }
 }
 
-function numberIn(field: string): bigint {
+function numberIn(field: ByteString): bigint {
   const value = parseNumber(field);
   if (value === undefined) throw new MalformedElement(`'${toText(field)}' is not a number`);
   return value;
 }
 
-function addressIn(field: string): bigint {
+function addressIn(field: ByteString): bigint {
   if (!/^(0+$|0x)/.test(field)) throw new MalformedElement(`'${toText(field)}' is not an address`);
   return numberIn(field);
 }

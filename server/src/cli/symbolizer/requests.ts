@@ -1,20 +1,20 @@
-import type { ByteString } from '../../engine/bytes/byte-string';
+import { asByteString, type ByteString } from '../../engine/bytes/byte-string';
 import { halvesOf, HIGH, LOW } from '../../engine/bytes/halves';
 
 /** The file that a request is about. */
-export interface Target {
+export interface ModuleSpec {
   /** `PATH`, `PATH:ARCH`, or the build ID in capitals. */
   readonly name: ByteString;
   readonly buildId?: Buffer;
 }
 
-export interface Request {
+export interface SymbolizerRequest {
   readonly command: 'CODE' | 'DATA' | 'FRAME';
-  readonly target: Target | undefined;
-  /** Undefined where the request names a symbol, or is malformed. */
+  readonly target: ModuleSpec | undefined;
+  /** This is undefined if the request names a symbol, or is malformed. */
   readonly address?: bigint;
   readonly symbol?: ByteString;
-  /** From the symbol. */
+  /** The offset from `symbol`. */
   readonly offset?: bigint;
   /** What is wrong with a malformed request. */
   readonly problem?: string;
@@ -28,24 +28,24 @@ const DIGIT_VALUES = Int8Array.from({ length: 256 }, (_, code) =>
   '0123456789abcdef'.indexOf(String.fromCharCode(code).toLowerCase()),
 );
 
-/** As in C: with a prefix for hexadecimal, binary or octal. */
+/** Parses a number as C does, with a prefix for hexadecimal, binary or octal. */
 export function parseNumber(text: string): bigint | undefined {
   const value = NUMBER.test(text) ? BigInt(text.replace(/^0(?=\d)/, '0o')) : undefined;
   return value !== undefined && value >> 64n === 0n ? value : undefined;
 }
 
-export function parseBuildId(hex: string): Target | undefined {
+export function parseBuildId(hex: string): ModuleSpec | undefined {
   if (!/^[\da-f]+$/i.test(hex)) return undefined;
   const whole = hex.length % 2 === 0 ? hex : `0${hex}`;
-  return { name: whole.toUpperCase(), buildId: Buffer.from(whole, 'hex') };
+  return { name: asByteString(whole.toUpperCase()), buildId: Buffer.from(whole, 'hex') };
 }
 
 /** `given` is the file that the command line names. */
-export function parseRequest(line: ByteString, given: Target | undefined, isAddr2line: boolean): Request {
-  const command = (/^(CODE|DATA|FRAME) /.exec(line)?.[1] ?? '') as Request['command'] | '';
+export function parseRequest(line: ByteString, given: ModuleSpec | undefined, isAddr2line: boolean): SymbolizerRequest {
+  const command = (/^(CODE|DATA|FRAME) /.exec(line)?.[1] ?? '') as SymbolizerRequest['command'] | '';
   let rest = command ? line.slice(command.length + 1) : line;
   let target = given;
-  const malformed = (problem: string): Request => ({ command: 'CODE', target, problem });
+  const malformed = (problem: string): SymbolizerRequest => ({ command: 'CODE', target, problem });
 
   const prefix = PREFIX.exec(rest);
   rest = rest.slice(prefix?.[0].length);
@@ -56,7 +56,7 @@ export function parseRequest(line: ByteString, given: Target | undefined, isAddr
     const name = word?.slice(1).join('');
     if (!word || !name) return malformed('no input filename has been specified');
     rest = rest.slice(word[0].length);
-    target = prefix?.[1] === 'BUILDID' ? parseBuildId(name) : { name };
+    target = prefix?.[1] === 'BUILDID' ? parseBuildId(name) : { name: asByteString(name) };
     if (!target) return malformed('wrong format of build-id');
   }
 
@@ -67,10 +67,11 @@ export function parseRequest(line: ByteString, given: Target | undefined, isAddr
   if (/^\d/.test(place)) return malformed('expected a number as module offset');
   const plus = place.lastIndexOf('+');
   const offset = plus > 0 ? parseNumber(place.slice(plus + 1)) : undefined;
-  return { command: command || 'CODE', target, symbol: offset === undefined ? place : place.slice(0, plus), offset };
+  const symbol = asByteString(offset === undefined ? place : place.slice(0, plus));
+  return { command: command || 'CODE', target, symbol, offset };
 }
 
-/** The addresses of a batch in which every line is `0x` and digits, as in nearly every large one. */
+/** Parses a batch if every line is `0x` and hexadecimal digits, as in nearly every large batch. */
 export function parsePlainAddresses(text: ByteString): BigUint64Array | undefined {
   const addresses = new BigUint64Array(Math.ceil(text.length / '0x0\n'.length));
   const halves = halvesOf(addresses);

@@ -7,18 +7,16 @@ import type { ByteSource } from '../bytes/source';
 import { Archive, type ArchiveMember } from '../formats/archive/archive';
 import { type ArchiveKind, isBsdLike } from '../formats/archive/constants';
 import { assembleArchive, DETERMINISTIC_ATTRIBUTES, type Indexer, type NewMember } from '../formats/archive/writer';
-import { BitcodeFile } from '../formats/bitcode/file';
-import { collectSymbols, type Warn } from './symbol-index';
+import { collectSymbols, type WarningHandler } from './symbol-index';
 import { objectFormatOf, openObject } from '../formats/registry';
 
-export interface SaveOptions {
-  /** By default, that of the archive being edited, or else the one that suits the first member. */
+export interface ArchiveSaveOptions {
+  /** The default is the kind of the archive being edited, or else the kind that suits the first member. */
   readonly kind?: ArchiveKind;
-  /** Whether to write an index. */
   readonly index: boolean;
-  /** As in `ArchiveSettings`: undefined for a deterministic archive. */
+  /** The index's date in seconds since 1970, or undefined for a deterministic archive. */
   readonly time?: number;
-  readonly warn: Warn;
+  readonly warn: WarningHandler;
 }
 
 const PERMISSION_BITS = 0o7777;
@@ -64,7 +62,7 @@ export class ArchiveDraft {
     return { name: this.nameFor(file), contents, attributes };
   }
 
-  /** `keepsAttributes` may be false where the archive will be saved as a deterministic one, which saves reading them. */
+  /** For a deterministic archive, `keepsAttributes` can be false, which saves reading the attributes. */
   fromArchive(archive: Archive, member: ArchiveMember, keepsAttributes = true): NewMember {
     if (this.thin && !archive.thin) {
       throw new InputError({ file: archive.source.name }, "cannot add a regular archive's contents to a thin archive");
@@ -79,7 +77,7 @@ export class ArchiveDraft {
     };
   }
 
-  /** The members of `file` where it is an archive, and else the file. A thin archive can only absorb thin ones. */
+  /** Returns the members of `file` if it is an archive, or else `member`. A thin archive absorbs only thin ones. */
   flatten(member: NewMember, file: string, depth = 0): NewMember[] {
     if (member.nestedAt !== undefined || objectFormatOf(member.contents) !== 'archive') return [member];
     const archive = new Archive(member.contents.slice(0, member.contents.size, file), this.files);
@@ -94,14 +92,14 @@ export class ArchiveDraft {
     });
   }
 
-  /** Replaces the file whole or not at all. */
-  save(members: readonly NewMember[], options: SaveOptions): void {
+  /** Replaces the file atomically. */
+  save(members: readonly NewMember[], options: ArchiveSaveOptions): void {
     const contents = this.assemble(members, options);
     this.files.write(this.file, (sink) => copyInto(sink, contents));
   }
 
-  /** What `save` writes. */
-  assemble(members: readonly NewMember[], { index, time, warn, ...options }: SaveOptions): ByteSource {
+  /** Returns the bytes that `save` would write. */
+  assemble(members: readonly NewMember[], { index, time, warn, ...options }: ArchiveSaveOptions): ByteSource {
     const { thin, file } = this;
     const kind = options.kind ?? this.defaultKind(members[0]?.contents);
     if (thin && isBsdLike(kind)) throw new InputError({ file }, 'only the gnu format has a thin mode');
@@ -120,20 +118,19 @@ export class ArchiveDraft {
 
   private defaultKind(first: ByteSource | undefined): ArchiveKind {
     if (this.thin) return 'gnu';
-    const suited =
-      (first && kindSuiting(first)) ??
+    const preferred =
+      (first && archiveKindFor(first)) ??
       (process.platform === 'darwin' ? 'darwin' : process.platform === 'win32' ? 'coff' : 'gnu');
-    if (!this.original) return suited;
-    // These pairs look alike on disk, so the members decide.
+    if (!this.original) return preferred;
+    // BSD and Darwin archives look the same on disk, as do GNU and COFF ones without an index, so the members decide.
     const { kind, hasIndex } = this.original;
-    const twin = kind === 'bsd' ? 'darwin' : kind === 'gnu' && !hasIndex ? 'coff' : kind;
-    return first && suited === twin ? twin : kind;
+    const equivalent = kind === 'bsd' ? 'darwin' : kind === 'gnu' && !hasIndex ? 'coff' : kind;
+    return first && preferred === equivalent ? equivalent : kind;
   }
 }
 
-function kindSuiting(contents: ByteSource): ArchiveKind | undefined {
+function archiveKindFor(contents: ByteSource): ArchiveKind | undefined {
   const object = attempt(() => openObject(contents));
   if (object instanceof InputError) return undefined;
-  if (object instanceof BitcodeFile) return object.target.darwin ? 'darwin' : object.target.windows ? 'coff' : 'gnu';
-  return object.format === 'macho' ? 'darwin' : object.format.startsWith('coff') ? 'coff' : 'gnu';
+  return object.platform === 'other' ? 'gnu' : object.platform === 'windows' ? 'coff' : 'darwin';
 }

@@ -30,7 +30,7 @@ export function examineMember(archive: Archive, member: ArchiveMember): MemberCo
   return examineContents(() => archive.open(member));
 }
 
-/** As `examineMember`, for what may not be in an archive yet. */
+/** Like `examineMember`, but for contents that may not be in an archive yet. */
 export function examineContents(open: () => ByteSource): MemberContent {
   const content = attempt(() => examine(open()));
   return content instanceof InputError ? { role: 'unreadable', problem: content } : content;
@@ -61,12 +61,10 @@ function examine(contents: ByteSource): MemberContent {
   const format = objectFormatOf(contents);
   if (format === 'archive' || format === 'universal') return { role: format };
   if (format === undefined) {
-    return {
-      role:
-        contents.head(RUST_METADATA_MAGIC.length).toString('latin1') === RUST_METADATA_MAGIC ? 'rust-metadata' : 'data',
-    };
+    const head = contents.head(RUST_METADATA_MAGIC.length).toString('latin1');
+    return { role: head === RUST_METADATA_MAGIC ? 'rust-metadata' : 'data' };
   }
   const object = openObject(contents);
   if (object.sections().some(({ name }) => name === RUST_METADATA_SECTION)) return { role: 'rust-metadata' };
-  return { role: format === 'coff-import' ? 'import' : 'object', object };
+  return { role: object.kind === 'import' ? 'import' : 'object', object };
 }

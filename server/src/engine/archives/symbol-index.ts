@@ -13,18 +13,18 @@ import type { ObjectFile } from '../formats/object-file';
 import { SymbolFlag } from '../formats/symbol-table';
 import { objectFormatOf, openObject } from '../formats/registry';
 
-/** Told of a member that is archived all the same, without its symbols. */
-export type Warn = (problem: InputError) => void;
+/** Called for a member whose symbols cannot be read, and which is archived without them. */
+export type WarningHandler = (problem: InputError) => void;
 
-interface Definer extends MemberDefinitions {
-  /** Undefined for an object that is not for Windows. */
+interface DefiningMember extends MemberDefinitions {
+  /** This is undefined for an object that is not for Windows. */
   readonly machine: number | undefined;
 }
 
 const IMPORT_DESCRIPTOR = /^(__IMPORT_DESCRIPTOR_.*|__NULL_IMPORT_DESCRIPTOR|\x7f.*_NULL_THUNK_DATA)$/s;
 
-/** What the members define for other objects to use. A damaged object is an error, since no linker could use it. */
-export function collectSymbols(members: readonly NewMember[], kind: ArchiveKind, warn: Warn): IndexContents {
+/** Collects the external symbols that the members define. A damaged object is an error, as no linker could use it. */
+export function collectSymbols(members: readonly NewMember[], kind: ArchiveKind, warn: WarningHandler): IndexContents {
   const definers = members.flatMap(({ contents, definitions }, member) =>
     definitions
       ? { member, count: definitions.count, names: definitions.names, machine: undefined }
@@ -33,9 +33,9 @@ export function collectSymbols(members: readonly NewMember[], kind: ArchiveKind,
   const hasObjects = definers.length > 0;
   if (kind !== 'coff') return { index: definers, hasObjects };
 
-  // With ARM64 code of either kind on board, all that is x64 or compatible with it has an index of its own.
+  // If any member is ARM64 or ARM64EC, the members that are x64 or compatible with it get a separate index.
   const hybrid = definers.some(({ machine = 0 }) => machine === Machine.ARM64 || isArm64Ec(machine));
-  const isEc = ({ machine }: Definer): boolean => hybrid && machine !== undefined && machine !== Machine.ARM64;
+  const isEc = ({ machine }: DefiningMember): boolean => hybrid && machine !== undefined && machine !== Machine.ARM64;
   const index = new Map<ByteString, number>();
   const ecIndex = new Map<ByteString, number>();
   const hasEc = definers.some(isEc);
@@ -48,10 +48,15 @@ export function collectSymbols(members: readonly NewMember[], kind: ArchiveKind,
       if (hasEc && target === index && IMPORT_DESCRIPTOR.test(name)) ecIndex.set(name, definer.member);
     }
   }
-  return { index: listed(index), ecIndex: listed(ecIndex), hasObjects };
+  return { index: groupByMember(index), ecIndex: groupByMember(ecIndex), hasObjects };
 }
 
-function readDefiner(contents: ByteSource, member: number, kind: ArchiveKind, warn: Warn): Definer | undefined {
+function readDefiner(
+  contents: ByteSource,
+  member: number,
+  kind: ArchiveKind,
+  warn: WarningHandler,
+): DefiningMember | undefined {
   const format = objectFormatOf(contents);
   if (format === undefined || format === 'archive' || format === 'universal') return undefined;
   const definer = attempt(() => {
@@ -81,12 +86,12 @@ function windowsMachine(object: ObjectFile): number | undefined {
   if (object instanceof CoffImportFile) return object.machine;
   if (!(object instanceof BitcodeFile)) return undefined;
   if (object.architecture === 'x86_64') return Machine.AMD64;
-  if (object.architecture !== 'aarch64' || !object.target.windows) return undefined;
+  if (object.architecture !== 'aarch64' || object.platform !== 'windows') return undefined;
   return object.modules[0].triple.startsWith('arm64ec') ? Machine.ARM64EC : Machine.ARM64;
 }
 
-/** Neighbours of one member go together. */
-function listed(members: ReadonlyMap<ByteString, number>): MemberDefinitions[] {
+/** Groups consecutive names that belong to the same member. */
+function groupByMember(members: ReadonlyMap<ByteString, number>): MemberDefinitions[] {
   const runs: { member: number; names: ByteString[] }[] = [];
   for (const [name, member] of members) {
     if (runs.at(-1)?.member !== member) runs.push({ member, names: [] });

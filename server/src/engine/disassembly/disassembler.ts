@@ -1,50 +1,51 @@
+import type { ByteString } from '../bytes/byte-string';
 import type { ObjectFile, Section } from '../formats/object-file';
 import { SymbolFlag } from '../formats/symbol-table';
 import type { SymbolRange, SymbolRanges } from '../symbols/symbol-ranges';
 import { type Decode, type Decoded, loadCapstone } from './capstone';
 import { type InstructionSet, instructionSets } from './instruction-sets';
-import { type Target, Targets } from './targets';
+import { type ReferenceTarget, TargetResolver } from './targets';
 
 export interface Instruction extends Decoded {
-  /** Set for bytes that the file marks as data, and for those that are no instruction. */
+  /** This is true for bytes that the file marks as data, and for bytes that are not a valid instruction. */
   readonly isData: boolean;
-  readonly target?: Target;
+  readonly target?: ReferenceTarget;
 }
 
-/** A stretch of a section that is all data, or all code of one kind. */
-interface Run {
+/** A part of a section that is all data, or all code of one instruction set. */
+interface CodeRegion {
   readonly offset: number;
   readonly sets: readonly InstructionSet[] | undefined;
 }
 
 /** Capstone copies its input, and must be started again after each bad instruction. */
 const CHUNK_SIZE = 4096;
-const LONGEST_INSTRUCTION = 15;
+const MAX_INSTRUCTION_LENGTH = 15;
 const STUB_SIZE = 16;
 const DATA_DIRECTIVES: Record<number, string> = { 1: '.byte', 2: '.short', 4: '.word' };
 const MAPPING_SYMBOL = /^\$([atdx])(\.|rv|$)/;
 
 export function canDisassemble(file: ObjectFile): boolean {
-  return file.format !== 'wasm' && instructionSets(file.architecture) !== undefined;
+  return instructionSets(file.architecture) !== undefined;
 }
 
 /** Decodes a file's machine code, and names what it calls and uses. */
 export class Disassembler {
-  private readonly targets: Targets;
+  private readonly targets: TargetResolver;
 
-  static async open(file: ObjectFile, extents: SymbolRanges): Promise<Disassembler> {
-    return new Disassembler(file, extents, await loadCapstone());
+  static async open(file: ObjectFile, ranges: SymbolRanges): Promise<Disassembler> {
+    return new Disassembler(file, ranges, await loadCapstone());
   }
 
   private constructor(
     private readonly file: ObjectFile,
-    private readonly extents: SymbolRanges,
+    private readonly ranges: SymbolRanges,
     private readonly decode: Decode,
   ) {
-    this.targets = new Targets(file, extents);
+    this.targets = new TargetResolver(file, ranges);
   }
 
-  /** `bytes` are those of the extent. Each byte is in exactly one instruction. */
+  /** `bytes` are the contents of the range. Each byte ends up in exactly one instruction. */
   *instructions({ section, offset }: SymbolRange, bytes: Buffer): Generator<Instruction> {
     const end = offset + bytes.length;
     const relocated = this.file.kind === 'relocatable' ? this.targets.relocated(section, offset, end) : undefined;
@@ -57,9 +58,9 @@ export class Disassembler {
         const address = instruction.isData
           ? this.pointerIn(instruction)
           : run.sets![0].reference(instruction, registers);
-        let target: Target | undefined;
+        let target: ReferenceTarget | undefined;
         for (let byte = 0; relocated && byte < instruction.size; byte++) target ??= relocated.get(at + byte);
-        // What the linker has yet to fill in is no part of an address.
+        // A field that the linker has yet to fill in holds no real address, so the tracked registers are invalid.
         if (target) registers.clear();
         if (!target && address !== undefined) {
           const local = Number(address - section.address);
@@ -71,13 +72,13 @@ export class Disassembler {
     }
   }
 
-  private *decodeRun(sets: Run['sets'], bytes: Buffer, address: bigint): Generator<Instruction> {
+  private *decodeRun(sets: CodeRegion['sets'], bytes: Buffer, address: bigint): Generator<Instruction> {
     for (let at = 0; at < bytes.length;) {
       const here = address + BigInt(at);
       let decoded: Decoded[] = [];
       for (const [index, set] of (sets ?? []).entries()) {
-        // The other sets only stand in for the one instruction that the first refuses.
-        const size = index === 0 ? CHUNK_SIZE : LONGEST_INSTRUCTION;
+        // The other sets are fallbacks, used only for a single instruction that the first set cannot decode.
+        const size = index === 0 ? CHUNK_SIZE : MAX_INSTRUCTION_LENGTH;
         decoded = this.decode(set, bytes.subarray(at, at + size), here).slice(0, index === 0 ? undefined : 1);
         if (decoded.length > 0) break;
       }
@@ -96,10 +97,10 @@ export class Disassembler {
   }
 
   /** ARM, AArch64 and RISC-V mark with symbols where data and each kind of code begin. */
-  private runs(section: Section, start: number, end: number): Run[] {
+  private runs(section: Section, start: number, end: number): CodeRegion[] {
     const { architecture } = this.file;
-    const { table } = this.extents;
-    const marks: Run[] = [];
+    const { table } = this.ranges;
+    const marks: CodeRegion[] = [];
     for (let row = 0; row < table.count; row++) {
       if (table.sections[row] !== section.index || !(table.flags[row] & SymbolFlag.FormatSpecific)) continue;
       const letter = MAPPING_SYMBOL.exec(table.name(row))?.[1];
@@ -107,18 +108,18 @@ export class Disassembler {
       if (letter) marks.push({ offset: Number(table.addresses[row] - section.address), sets });
     }
     marks.sort((a, b) => a.offset - b.offset);
-    const symbol = this.extents.at(section, start);
+    const symbol = this.ranges.at(section, start);
     const isThumb = symbol !== undefined && (table.flags[symbol.row] & SymbolFlag.Thumb) !== 0;
     const first = marks.findLast(({ offset }) => offset <= start) ?? { sets: instructionSets(architecture, isThumb) };
     return [{ offset: start, sets: first.sets }, ...marks.filter(({ offset }) => offset > start && offset < end)];
   }
 
-  /** A word of a literal pool. */
+  /** A data word in a literal pool may be an address. */
   private pointerIn({ size, operands }: Decoded): bigint | undefined {
     return size === this.file.encoding.wordSize ? BigInt(operands) : undefined;
   }
 
-  private name(unwrapped: bigint): Target | undefined {
+  private name(unwrapped: bigint): ReferenceTarget | undefined {
     const address = BigInt.asUintN(8 * this.file.encoding.wordSize, unwrapped);
     const section = this.targets.sectionAt(address);
     if (!section) return undefined;
@@ -126,15 +127,15 @@ export class Disassembler {
     const symbol = this.targets.symbolIn(section, offset);
     if (symbol?.distance === 0) return symbol;
     // Without recorded sizes, the last symbol seems to reach over the stubs and slots that follow it.
-    if (symbol && this.extents.hasSizes) return symbol;
+    if (symbol && this.file.hasSymbolSizes) return symbol;
     const name = section.executable ? this.stubAt(section, offset) : this.targets.slotAt(address);
     const stub = this.file.format === 'elf' ? 'plt' : 'stub';
     if (name) return { name, distance: 0, through: section.executable ? stub : 'got' };
     return this.targets.at(address);
   }
 
-  /** The import that a stub jumps to: its first reference is a slot, and it calls nothing. */
-  private stubAt(section: Section, offset: number): string | undefined {
+  /** Returns the import that a stub jumps to. A stub calls nothing, and its first reference is to the import's slot. */
+  private stubAt(section: Section, offset: number): ByteString | undefined {
     const contents = this.file.contents(section);
     if (offset >= contents.size) return undefined;
     const bytes = contents.read(offset, Math.min(STUB_SIZE, contents.size - offset));

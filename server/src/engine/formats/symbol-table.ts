@@ -27,7 +27,7 @@ export class SymbolTable {
   readonly nameLengths: Uint32Array;
   /** Addresses as nm prints them. */
   readonly addresses: BigUint64Array;
-  /** As recorded: 0 where the format records none. */
+  /** Each symbol's recorded size, or 0 if the format records none. */
   readonly sizes: BigUint64Array;
   /** Indexes into `ObjectFile.sections()`, or `NO_SECTION`. */
   readonly sections: Int32Array;
@@ -52,7 +52,7 @@ export class SymbolTable {
     this.letters = new Uint8Array(count);
   }
 
-  /** A table whose names do not stand in one string table. */
+  /** Makes a table from names that are not stored in one string table. */
   static named(names: readonly ByteString[]): SymbolTable {
     const table = new SymbolTable(names.length, Buffer.from(names.join(''), 'latin1'));
     let start = 0;
@@ -70,9 +70,11 @@ export class SymbolTable {
   }
 }
 
-/** nm's letter where the flags alone decide it, in a format whose weak symbols have no type. */
-export function letterFromFlags(flags: number): string | undefined {
-  if (flags & SymbolFlag.Undefined) return flags & SymbolFlag.Weak ? 'w' : 'U';
-  if (flags & SymbolFlag.Weak) return 'W';
-  return flags & SymbolFlag.Common ? 'C' : undefined;
+/** Returns the character code of nm's letter, in a format whose weak symbols have no type. */
+export function symbolLetter(flags: number, sectionLetter: string): number {
+  let letter = flags & SymbolFlag.Global ? sectionLetter.toUpperCase() : sectionLetter;
+  if (flags & SymbolFlag.Undefined) letter = flags & SymbolFlag.Weak ? 'w' : 'U';
+  else if (flags & SymbolFlag.Weak) letter = 'W';
+  else if (flags & SymbolFlag.Common) letter = 'C';
+  return letter.charCodeAt(0);
 }

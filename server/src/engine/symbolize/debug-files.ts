@@ -1,4 +1,4 @@
-// Finds the file that holds a binary's DWARF, where the binary does not.
+// Finds the separate file that holds a binary's DWARF.
 import * as path from 'node:path';
 import { toText } from '../bytes/byte-string';
 import { crc32Of } from '../bytes/crc32';
@@ -7,7 +7,6 @@ import { MAX_MINI_DEBUG_INFO_SIZE } from '../bytes/limits';
 import { MemorySource } from '../bytes/source';
 import { unxz } from '../compression/xz';
 import { Dwarf, hasDwarf } from '../formats/dwarf/dwarf';
-import { MachOFile } from '../formats/macho/file';
 import type { ObjectFile } from '../formats/object-file';
 import { objectFormatOf, openObject } from '../formats/registry';
 import { listSlices } from '../formats/slices';
@@ -41,9 +40,9 @@ export function debugLinkName(binary: ObjectFile): string | undefined {
   return link && toText(link.cString());
 }
 
-/** The file into which dwz moved what `holder` shares with others, as `.gnu_debugaltlink` or `.debug_sup` names it. */
-export function findSupplement(holder: ObjectFile, search: DebugSearch): Dwarf | undefined {
-  const link = supplementLink(holder);
+/** Finds the file into which dwz moved shared DWARF, as named by `.gnu_debugaltlink` or `.debug_sup`. */
+export function findSupplement(dwarfFile: ObjectFile, search: DebugSearch): Dwarf | undefined {
+  const link = supplementLink(dwarfFile);
   if (!link) return undefined;
   const { name, id } = link;
   const { debugFolders = [], debugFiles = [] } = search.options;
@@ -51,7 +50,7 @@ export function findSupplement(holder: ObjectFile, search: DebugSearch): Dwarf |
     ? debugFolders.map((folder) => folder + name.slice(SYSTEM_DEBUG_FOLDER.length))
     : [];
   const candidates = [
-    ...search.nearby(name, holder.source.name),
+    ...search.nearby(name, dwarfFile.source.name),
     ...rerooted,
     ...buildIdPaths(id, search.options),
     ...debugFiles,
@@ -60,14 +59,14 @@ export function findSupplement(holder: ObjectFile, search: DebugSearch): Dwarf |
     const object = search.open(file);
     return (object.buildId() ?? readDebugSup(object)?.id)?.equals(id) ? Dwarf.of(object) : undefined;
   });
-  const message = `${name}, which holds names that dwz moved out of ${holder.source.name}, is missing`;
+  const message = `${name}, which holds names that dwz moved out of ${dwarfFile.source.name}, is missing`;
   if (!found) search.report({ kind: 'incomplete', message });
   return found;
 }
 
-export function supplementLink(holder: ObjectFile): { name: string; id: Buffer } | undefined {
-  const link = sectionCursor(holder, '.gnu_debugaltlink');
-  return link ? { name: toText(link.cString()), id: link.take(link.remaining) } : readDebugSup(holder);
+export function supplementLink(dwarfFile: ObjectFile): { name: string; id: Buffer } | undefined {
+  const link = sectionCursor(dwarfFile, '.gnu_debugaltlink');
+  return link ? { name: toText(link.cString()), id: link.take(link.remaining) } : readDebugSup(dwarfFile);
 }
 
 function sectionCursor(object: ObjectFile, name: string): Cursor | undefined {
@@ -90,13 +89,13 @@ function withBuildId(file: string, id: Buffer, binary: ObjectFile, search: Debug
   if (match) return hasDwarf(match) ? match : undefined;
   if (path.basename(file) === path.basename(binary.source.name) || file.includes(id.toString('hex', 1))) {
     const theirs = objects.map((object) => object.buildId()?.toString('hex') ?? 'none').join(', ');
-    const ids = `its ${binary instanceof MachOFile ? 'UUID' : 'build ID'} is ${theirs}, not ${id.toString('hex')}`;
+    const ids = `its ${binary.platform === 'darwin' ? 'UUID' : 'build ID'} is ${theirs}, not ${id.toString('hex')}`;
     search.report({ kind: 'mismatch', message: `${file} is from another build: ${ids}` });
   }
   return undefined;
 }
 
-/** Every file of every bundle that may be the binary's: beside it, or beside the app or framework that holds it. */
+/** Yields the files of every dSYM bundle beside the binary, or beside the app or framework that contains it. */
 function* dsymFiles(binary: ObjectFile, search: DebugSearch): Generator<string> {
   const { dsymHints = [], folders = [] } = search.options;
   const own = path.resolve(binary.source.name);

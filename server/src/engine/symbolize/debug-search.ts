@@ -3,16 +3,16 @@ import { attempt, InputError } from '../bytes/error';
 import type { FileSystem } from '../bytes/file-system';
 import type { ObjectFile } from '../formats/object-file';
 import { openObject } from '../formats/registry';
-import type { LookupOptions, Note } from './debug-info';
+import type { LookupOptions, DebugInfoNote } from './debug-info';
 
-export interface SearchOptions {
+export interface DebugSearchOptions {
   /** Folders with a `.build-id` tree, or with a copy of the binary's own path. By default, `/usr/lib/debug`. */
   readonly debugFolders?: readonly string[];
-  /** Stands in for `/usr/lib/debug` when a `.gnu_debuglink` is followed. */
+  /** This replaces `/usr/lib/debug` when a `.gnu_debuglink` is followed. */
   readonly fallbackDebugFolder?: string;
   /** More folders in which any companion file may lie under its own name. */
   readonly folders?: readonly string[];
-  /** Files to try first, such as a download from debuginfod. One counts only if its build ID is the binary's. */
+  /** Files to try first, such as a download from debuginfod. A file is used only if its build ID is the binary's. */
   readonly debugFiles?: readonly string[];
   /** `.dSYM` bundles to try besides the one next to the binary. */
   readonly dsymHints?: readonly string[];
@@ -23,7 +23,7 @@ export interface SearchOptions {
 export const SYSTEM_DEBUG_FOLDER = '/usr/lib/debug';
 
 /** Where a file with that build ID would be in each debug folder. */
-export function buildIdPaths(id: Buffer, { debugFolders }: SearchOptions): string[] {
+export function buildIdPaths(id: Buffer, { debugFolders }: DebugSearchOptions): string[] {
   const hex = id.toString('hex');
   const folders = debugFolders?.length ? debugFolders : [SYSTEM_DEBUG_FOLDER];
   return id.length < 2
@@ -31,12 +31,12 @@ export function buildIdPaths(id: Buffer, { debugFolders }: SearchOptions): strin
     : folders.map((folder) => path.join(folder, '.build-id', hex.slice(0, 2), `${hex.slice(2)}.debug`));
 }
 
-/** What the search for one binary's companion files has to work with. */
+/** The context of a search for one binary's separate debug files. */
 export class DebugSearch {
   constructor(
     readonly files: FileSystem,
-    readonly options: SearchOptions & LookupOptions,
-    readonly report: (note: Note) => void,
+    readonly options: DebugSearchOptions & LookupOptions,
+    readonly report: (note: DebugInfoNote) => void,
   ) {}
 
   /** A name that a binary records may be anything, and opening a pipe or a device would never end. */
@@ -44,7 +44,7 @@ export class DebugSearch {
     return this.files.stat(file)?.kind === 'file';
   }
 
-  /** The first thing that `accept` makes of the candidates that exist. A damaged one is noted and passed over. */
+  /** Returns the first result of `accept` among the candidates that exist. A damaged file is reported and skipped. */
   first<T>(candidates: Iterable<string>, accept: (file: string) => T | undefined): T | undefined {
     for (const file of new Set(candidates)) {
       const found = this.isFile(file) ? this.guard(() => accept(file)) : undefined;
@@ -57,7 +57,7 @@ export class DebugSearch {
     return openObject(this.files.open(file));
   }
 
-  /** Where a file may be that the build recorded at `recorded`, now that the binary may have moved. */
+  /** Returns the paths to try for a file that the build recorded as `recorded`, since the binary may have moved. */
   nearby(recorded: string, binary: string): string[] {
     const home = path.dirname(binary);
     const name = path.win32.basename(recorded);

@@ -16,27 +16,27 @@ import {
   type LineRow,
   type LocalVariable,
   type LookupOptions,
-  type Note,
-  type Tracker,
+  type DebugInfoNote,
+  type AddressTracker,
   UNKNOWN_FRAME,
 } from './debug-info';
-import { DebugSearch, type SearchOptions } from './debug-search';
+import { DebugSearch, type DebugSearchOptions } from './debug-search';
 import { DwarfInfo } from './dwarf-info';
 import { DwarfTracker } from './dwarf-tracker';
 import { describeMissingPdb } from './pdb/search';
 import { findDebugInfo, type FoundDebugInfo } from './providers';
 import { SymbolIndex, type SymbolInfo, type SymbolLookup } from './symbol-index';
 
-export interface ModuleOptions extends SearchOptions, LookupOptions {
-  /** The slice of a universal binary, as `-arch` spells it. */
+export interface ModuleOptions extends DebugSearchOptions, LookupOptions {
+  /** The slice of a universal binary, by its name for `-arch`. */
   readonly arch?: string;
-  /** Leave the outermost function's linkage name as the debug info has it. By default the symbol table's wins. */
+  /** Keep the debug info's linkage name for the outermost function. By default the symbol table's name replaces it. */
   readonly preferDebugNames?: boolean;
   /** Leave memory tags in the addresses of symbols. */
   readonly keepTags?: boolean;
 }
 
-/** A variable, or a function, by an address inside it. */
+/** The variable or function that contains an address. */
 export interface DataSymbol extends Declaration {
   readonly name: ByteString | undefined;
   readonly address: bigint;
@@ -45,13 +45,13 @@ export interface DataSymbol extends Declaration {
 
 /**
  * A program, library or object file, ready to turn addresses into source. Addresses are those that it was linked at:
- * for a running process, subtract where it was loaded and add `preferredBase`.
- * Only the constructor throws, an `InputError`. Later trouble leaves a part of an answer unknown, and adds to `notes`.
+ * for a running process, subtract where it was loaded and add `object.imageBase()`.
+ * Only the constructor throws `InputError`. A later problem leaves part of an answer unknown, and adds to `notes`.
  */
 export class Module {
   readonly object: ObjectFile;
   /** What has been found missing so far. Debug info is read on demand, so any question may add to it. */
-  readonly notes: Note[] = [];
+  readonly notes: DebugInfoNote[] = [];
   private readonly search: DebugSearch;
   private readonly isRelocatable: boolean;
   private found: FoundDebugInfo | null | undefined;
@@ -83,32 +83,20 @@ export class Module {
     return this.search.guard(() => this.object.buildId());
   }
 
-  /** As in a target triple. */
   get architecture(): string {
     return this.object.architecture;
   }
 
-  /** The address that the file's first byte was linked at: 0 for position-independent ELF. */
-  get preferredBase(): bigint {
-    const { object } = this;
-    if (object instanceof CoffFile) return object.image?.header.imageBase ?? 0n;
-    if (object.format === 'wasm' || this.isRelocatable) return 0n;
-    const segments = this.search.guard(() => object.segments()) ?? [];
-    if (object.format === 'macho') return segments.find(({ name }) => name === '__TEXT')?.address ?? 0n;
-    const first = segments.find(({ loaded }) => loaded);
-    return first && first.address >= BigInt(first.fileOffset) ? first.address - BigInt(first.fileOffset) : 0n;
-  }
-
-  /** Searched for on first use. Its `file` says where it was found. */
+  /** The debug info is searched for on first use. Its `file` says where it was found. */
   get debugInfo(): DebugInfo | undefined {
     if (this.found === undefined) {
       this.found = findDebugInfo(this.object, this.search) ?? null;
-      if (!this.found) this.search.report({ kind: 'absent', message: this.absence() });
+      if (!this.found) this.search.report({ kind: 'absent', message: this.describeMissingDebugInfo() });
     }
     return this.found?.info;
   }
 
-  /** The inline chain, innermost first. Without debug info it is the symbol alone; without that, empty. */
+  /** Returns the inline chain, innermost first. Without debug info it holds only the symbol, if there is one. */
   frames(address: bigint, section: number | undefined = this.codeSectionAt(address)): Frame[] {
     const frames = this.debugFrames(address, section);
     const named = this.withSymbol(frames.at(-1), address, section);
@@ -116,7 +104,7 @@ export class Module {
     return frames;
   }
 
-  /** The inline chain as the debug info alone has it. */
+  /** Returns the inline chain from the debug info alone, without names from the symbol table. */
   debugFrames(address: bigint, section: number | undefined = this.codeSectionAt(address)): Frame[] {
     return this.debugInfo?.frames(address, section) ?? [];
   }
@@ -128,8 +116,8 @@ export class Module {
     return this.withSymbol(frame, address, section);
   }
 
-  /** For `frames`, `debugFrames` and `location`. Only a linked file with DWARF has one, without `skipLineZero`. */
-  tracker(): Tracker | undefined {
+  /** Speeds up `frames`, `debugFrames` and `location`. It needs a linked file with DWARF, and `skipLineZero` off. */
+  tracker(): AddressTracker | undefined {
     const info = this.debugInfo;
     if (this.isRelocatable || this.options.skipLineZero || !(info instanceof DwarfInfo)) return undefined;
     const tables = this.symbolIndexes().filter((index) => index instanceof SymbolIndex);
@@ -162,7 +150,7 @@ export class Module {
     return best;
   }
 
-  /** By mangled name. Local symbols can share one. */
+  /** Finds symbols by mangled name. Several local symbols can share a name. */
   symbolsNamed(name: ByteString): SymbolInfo[] {
     return (
       this.symbolIndexes()
@@ -179,8 +167,8 @@ export class Module {
     return this.debugInfo?.lineRows(range, section) ?? [];
   }
 
-  /** Why the answer for an address is not whole. Empty where nothing is known to be missing. */
-  notesAt(address: bigint): Note[] {
+  /** Explains why the answer for an address is incomplete. The list is empty if nothing is known to be missing. */
+  notesAt(address: bigint): DebugInfoNote[] {
     const info = this.debugInfo;
     if (!info) return this.notes;
     const notes = info.notesAt(address, this.codeSectionAt(address));
@@ -202,16 +190,12 @@ export class Module {
   /** `-gline-tables-only` records no linkage names, and a symbol also tells a function's clones apart. */
   private withSymbol(frame: Frame | undefined, address: bigint, section: number | undefined): Frame | undefined {
     const isNamed = (frame?.linkageName ?? frame?.name) !== undefined;
-    // A PDB has already asked its publics, and an image's exports say less.
+    // A PDB lookup has already used the public symbols, which say more than an image's exports.
     if ((isNamed && this.options.preferDebugNames) || this.debugInfo?.format === 'pdb') return frame;
     const symbol = this.symbolAt(address, frame && section);
     if (!symbol) return frame;
-    return frameOf(
-      frame ?? UNKNOWN_FRAME,
-      symbol.name,
-      symbol.address,
-      frame ?? { ...UNKNOWN_FRAME, file: symbol.file },
-    );
+    const position = frame ?? { ...UNKNOWN_FRAME, file: symbol.file };
+    return frameOf(frame ?? UNKNOWN_FRAME, symbol.name, symbol.address, position);
   }
 
   /** In an object file, where every section starts at 0, an address means the first code section that reaches it. */
@@ -224,26 +208,23 @@ export class Module {
 
   private symbolIndexes(): SymbolLookup[] {
     if (this.indexes) return this.indexes;
-    const holders = [this.object];
+    const objects = [this.object];
     const companion =
       (this.debugInfo && this.found?.companion) ?? this.search.guard(() => readMiniDebugInfo(this.object));
-    if (companion) holders.push(companion);
-    const tables = holders.flatMap(
-      (holder) => this.search.guard(() => new SymbolIndex(holder, this.options.keepTags)) ?? [],
+    if (companion) objects.push(companion);
+    const tables = objects.flatMap(
+      (object) => this.search.guard(() => new SymbolIndex(object, this.options.keepTags)) ?? [],
     );
     return (this.indexes = this.found?.symbols ? [this.found.symbols, ...tables] : tables);
   }
 
-  private absence(): string {
+  private describeMissingDebugInfo(): string {
     const link = this.search.guard(() => debugLinkName(this.object));
     if (link) return `${this.path} keeps its debug info in ${link}, which was not found`;
     const { object } = this;
     const pdb = object instanceof CoffFile && this.search.guard(() => object.pdbReference());
     if (pdb && pdb.path) return describeMissingPdb(this.path, pdb);
-    const remedy =
-      this.object.format === 'macho'
-        ? 'no .dSYM bundle with its UUID was found'
-        : 'build it with -g, and do not strip it';
-    return `${this.path} has no debug info: ${remedy}`;
+    if (object.format === 'macho') return `${this.path} has no debug info: no .dSYM bundle with its UUID was found`;
+    return `${this.path} has no debug info: build it with -g, and do not strip it`;
   }
 }

@@ -1,4 +1,4 @@
-import type { ByteString } from '../bytes/byte-string';
+import { asByteString, type ByteString } from '../bytes/byte-string';
 import { Cursor } from '../bytes/cursor';
 import { compareHalves, halvesOf, HIGH, LOW } from '../bytes/halves';
 import { countUpTo, risingOrder } from '../collections/sorted';
@@ -10,10 +10,10 @@ import { NO_SECTION, SymbolFlag, SymbolKind, SymbolTable } from '../formats/symb
 import { NameIndex } from './name-index';
 
 export interface SymbolInfo {
-  /** Mangled, and without the underscore that Mach-O puts before every name. */
+  /** The mangled name, without the format's `symbolPrefix`. */
   readonly name: ByteString;
   readonly address: bigint;
-  /** 0 where it is unknown. Such a symbol reaches to the next. */
+  /** The size is 0 if it is unknown. Such a symbol extends to the next one. */
   readonly size: bigint;
   /** The source file that an ELF symbol table names for a local symbol. */
   readonly file: ByteString | undefined;
@@ -23,29 +23,29 @@ export interface SymbolInfo {
 
 export type SymbolLookup = Pick<SymbolIndex, 'at' | 'named'>;
 
-interface Described extends SymbolInfo {
-  /** Where it stops holding addresses, in the `AddressSpace`. */
+interface IndexedSymbol extends SymbolInfo {
+  /** The symbol's exclusive end, as a number in the `AddressSpace`. */
   readonly limit: number;
 }
 
 /** The rows that name code or data, by address, and those addresses. */
-interface Sorted {
+interface SortedSymbols {
   readonly rows: Uint32Array;
   readonly starts: Float64Array;
 }
 
-/** Says which rows do not count. */
+/** Returns true for the rows that a lookup must skip. */
 type Exclusion = ((row: number) => boolean) | undefined;
 
-/** Sets of bits. */
+/** These are bit sets of the symbol types and kinds that name code or data. */
 const ELF_TYPES = (1 << STT.NOTYPE) | (1 << STT.OBJECT) | (1 << STT.FUNC) | (1 << STT.GNU_IFUNC);
 const KINDS = (1 << SymbolKind.Function) | (1 << SymbolKind.Data) | (1 << SymbolKind.ThreadLocal);
 /** HWASan puts a tag in the top byte of a global's address. */
 const TAGGING_ARCHITECTURES = ['aarch64', 'aarch64_be', 'riscv64', 'x86_64'];
 const TAG_BITS = 8;
 
-/** Until then, a scan of the symbols is cheaper than sorting them. */
-const SCANS = 128;
+/** For this many lookups, scanning the symbols is cheaper than sorting them. */
+const MAX_LINEAR_SCANS = 128;
 const NO_ROW = -1;
 
 /** Functions and variables by address and by name. */
@@ -57,11 +57,11 @@ export class SymbolIndex {
   /** Each of ELF's file symbols names the source of the local symbols after it. */
   private files: { rows: readonly number[]; names: (ByteString | undefined)[] } | undefined;
   private readonly sizes: Uint32Array;
-  /** Set where tags are kept and some symbol has one. Places never do, since they would not be exact. */
+  /** This is set if tags are kept and some symbol has one. `places` never holds tags, which would make it inexact. */
   private readonly taggedAddresses: Uint32Array | undefined;
-  private readonly described: (Described | undefined)[];
+  private readonly described: (IndexedSymbol | undefined)[];
   private scans = 0;
-  private sorted: Sorted | undefined;
+  private sorted: SortedSymbols | undefined;
   private byName: NameIndex | undefined;
 
   constructor(
@@ -83,13 +83,14 @@ export class SymbolIndex {
   at(address: bigint, section?: number): SymbolInfo | undefined {
     const place = this.placeOf(address);
     const excludes = this.exclusion(address, section);
-    // Of the symbols at one address the largest counts, and of those the last.
-    const row = !this.sorted && this.scans++ < SCANS ? this.scan(place, excludes) : this.search(place, excludes);
+    // Among the symbols at one address, the largest is chosen, and among equally large ones the last.
+    const row =
+      !this.sorted && this.scans++ < MAX_LINEAR_SCANS ? this.scan(place, excludes) : this.search(place, excludes);
     const symbol = row === NO_ROW ? undefined : this.describe(row);
     return symbol && place < symbol.limit ? symbol : undefined;
   }
 
-  /** For how many bytes from an address `at` surely gives the same. */
+  /** Returns a number of bytes from `address` over which `at` is sure to give the same symbol. */
   reach(address: bigint): number {
     const place = this.placeOf(address);
     const { starts } = this.byAddress();
@@ -99,12 +100,13 @@ export class SymbolIndex {
     return Math.min(after < starts.length ? starts[after] : Infinity, limit > place ? limit : Infinity) - place;
   }
 
-  /** By address. Local symbols can share a name. */
+  /** Returns the symbols with that name, sorted by address. Several local symbols can share a name. */
   named(name: ByteString): SymbolInfo[] {
     const { places } = this;
     this.byName ??= new NameIndex(this.table, placedRows(places));
-    const rows = this.byName.rowsNamed(this.object.format === 'macho' ? `_${name}` : name);
-    if (this.object.format === 'macho' && !name.startsWith('_')) rows.push(...this.byName.rowsNamed(name));
+    const prefix = this.object.symbolPrefix;
+    const rows = this.byName.rowsNamed(prefix + name);
+    if (!name.startsWith(prefix)) rows.push(...this.byName.rowsNamed(name));
     return rows.sort((a, b) => places[a] - places[b] || a - b).map((row) => this.describe(row));
   }
 
@@ -129,7 +131,7 @@ export class SymbolIndex {
       // Few rows pass both tests, so this one branch is easy to predict.
       if (!(+(places[row] <= place) & +(places[row] >= start))) continue;
       if (excludes?.(row)) continue;
-      if (places[row] === start && this.outranks(best, row)) continue;
+      if (places[row] === start && this.isPreferred(best, row)) continue;
       best = row;
       start = places[row];
     }
@@ -145,12 +147,12 @@ export class SymbolIndex {
       at--
     ) {
       if (excludes?.(rows[at])) continue;
-      if (best === NO_ROW || this.outranks(rows[at], best)) best = rows[at];
+      if (best === NO_ROW || this.isPreferred(rows[at], best)) best = rows[at];
     }
     return best;
   }
 
-  private byAddress(): Sorted {
+  private byAddress(): SortedSymbols {
     if (this.sorted) return this.sorted;
     const placed = placedRows(this.places);
     const starts = new Float64Array(placed.length);
@@ -159,10 +161,10 @@ export class SymbolIndex {
     return (this.sorted = { rows, starts: gather(this.places, rows, starts) });
   }
 
-  /** COFF records no sizes, but a function says more than a label at its address. */
-  private outranks(row: number, other: number): boolean {
+  /** Where symbols have no sizes, a function says more than a label at its address. */
+  private isPreferred(row: number, other: number): boolean {
     const { kinds } = this.table;
-    if (this.object.format === 'coff') return kinds[row] === SymbolKind.Function && kinds[other] === SymbolKind.Other;
+    if (!this.object.hasSymbolSizes) return kinds[row] === SymbolKind.Function && kinds[other] === SymbolKind.Other;
     return compareHalves(this.sizes, row, other) > 0;
   }
 
@@ -181,24 +183,19 @@ export class SymbolIndex {
 
   private nameOf(row: number): ByteString {
     const name = this.table.name(row);
-    return this.object.format === 'macho' && name.startsWith('_') ? name.slice(1) : name;
+    const prefix = this.object.symbolPrefix;
+    return name.startsWith(prefix) ? asByteString(name.slice(prefix.length)) : name;
   }
 
-  private describe(row: number): Described {
+  private describe(row: number): IndexedSymbol {
     const known = this.described[row];
     if (known) return known;
     const address = this.taggedAddresses ? this.table.addresses[row] : this.space.toAddress(this.places[row])!;
     const size = this.sizeOf(row, address);
     const file = this.table.flags[row] & SymbolFlag.Global ? undefined : this.fileOf(row);
     const limit = size === 0n ? Infinity : this.places[row] + Number(size);
-    return (this.described[row] = {
-      name: this.nameOf(row),
-      address,
-      size,
-      file,
-      section: this.table.sections[row],
-      limit,
-    });
+    const section = this.table.sections[row];
+    return (this.described[row] = { name: this.nameOf(row), address, size, file, section, limit });
   }
 
   private fileOf(row: number): ByteString | undefined {
@@ -215,7 +212,7 @@ export class SymbolIndex {
   /** Mach-O and COFF record no sizes, so a symbol ends at the next one in its section, or with the section. */
   private sizeOf(row: number, address: bigint): bigint {
     const { object, table } = this;
-    if (object.format !== 'macho' && object.format !== 'coff') return table.sizes[row];
+    if (object.hasSymbolSizes) return table.sizes[row];
     const { starts, rows } = this.byAddress();
     let next = countUpTo(starts, this.places[row]);
     while (next < rows.length && table.sections[rows[next]] !== table.sections[row]) next++;
@@ -230,8 +227,8 @@ function placesOf(object: ObjectFile, table: SymbolTable, space: AddressSpace, t
   const halves = halvesOf(table.addresses);
   const infos = table instanceof ElfSymbolTable ? table.infos : undefined;
   const allocated = object.sections().map((section) => section.allocated);
-  // Assemblers give COFF symbols no type.
-  const wanted = object.format === 'coff' ? KINDS | (1 << SymbolKind.Other) : KINDS;
+  // Assemblers give COFF symbols no type. Where symbols have sizes, they have types too.
+  const wanted = object.hasSymbolSizes ? KINDS : KINDS | (1 << SymbolKind.Other);
   const places = new Float64Array(count).fill(NaN);
   for (let row = 0; row < count; row++) {
     if (sections[row] === NO_SECTION) continue;
@@ -272,7 +269,7 @@ function gather(from: Float64Array, positions: Uint32Array, into: Float64Array):
 function bestTable(object: ObjectFile): SymbolTable {
   const table = object.symbols();
   if (table.count > 0) return table;
-  return object.format === 'coff' ? exportsAsSymbols(object) : (object.dynamicSymbols() ?? table);
+  return object.platform === 'windows' ? exportsAsSymbols(object) : (object.dynamicSymbols() ?? table);
 }
 
 function exportsAsSymbols(object: ObjectFile): SymbolTable {

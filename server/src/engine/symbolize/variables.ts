@@ -1,3 +1,4 @@
+import type { ByteString } from '../bytes/byte-string';
 import type { Cursor } from '../bytes/cursor';
 import { AT, OP, TAG } from '../formats/dwarf/constants';
 import type { Die } from '../formats/dwarf/die';
@@ -7,8 +8,8 @@ import type { Unit } from '../formats/dwarf/unit';
 import type { LocalVariable } from './debug-info';
 import type { UnitLookup } from './unit-lookup';
 
-/** Deeper than any real chain of typedefs, qualifiers and arrays, and an end to a cycle. */
-const DEEPEST_TYPE = 64;
+/** This exceeds any real chain of typedefs, qualifiers and arrays, and it ends a cycle. */
+const MAX_TYPE_DEPTH = 64;
 
 const POINTER_TAGS: readonly number[] = [TAG.pointer_type, TAG.reference_type, TAG.rvalue_reference_type];
 const ALIAS_TAGS: readonly number[] = [
@@ -51,7 +52,7 @@ export function readLocals(lookup: UnitLookup, scope: Die): LocalVariable[] {
 }
 
 function sizeOfType(type: Die | undefined, depth = 0): number | undefined {
-  if (!type || depth > DEEPEST_TYPE) return undefined;
+  if (!type || depth > MAX_TYPE_DEPTH) return undefined;
   const stated = type.number(AT.byte_size);
   if (stated !== undefined) return stated;
   const { addressSize } = type.unit.header;
@@ -74,7 +75,7 @@ function typeOf(lineage: readonly Die[]): Die | undefined {
   return lineage.find((die) => die.has(AT.type))?.reference(AT.type);
 }
 
-function nameOf(lineage: readonly Die[]): string | undefined {
+function nameOf(lineage: readonly Die[]): ByteString | undefined {
   return lineage.find((die) => die.has(AT.name))?.string(AT.name);
 }
 
@@ -93,7 +94,7 @@ function describeLocal(lookup: UnitLookup, die: Die, owner: Die): LocalVariable 
   };
 }
 
-/** Where an expression is a place in the frame, or a pointer stored there, as for Fortran's arrays. */
+/** Returns the offset if the expression names a stack slot, or a pointer stored in one, as for Fortran's arrays. */
 function frameOffset(expression: Cursor, baseRegister: number | undefined): number | undefined {
   const operation = expression.atEnd ? 0 : expression.u8();
   if (operation !== OP.fbreg && (baseRegister === undefined || operation !== OP.breg0 + baseRegister)) return undefined;

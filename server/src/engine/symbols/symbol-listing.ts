@@ -12,7 +12,7 @@ import type { NameColumn } from './name-order';
 import { type SortColumns, sortSymbols, type SymbolOrder } from './symbol-order';
 
 export interface SymbolQuery {
-  /** The loader's table in place of the linker's, with versions in the names. */
+  /** Lists the dynamic symbol table instead of the static one, with versions in the names. */
   readonly dynamic?: boolean;
   /** Whether to add what Mach-O's dyld info implies. By default, only where the file says that its table lacks some. */
   readonly dyldInfo?: 'add' | 'only' | 'never';
@@ -24,11 +24,11 @@ export interface SymbolQuery {
   readonly noIndirect?: boolean;
   /** Keeps file, section, stab and mapping symbols. */
   readonly debug?: boolean;
-  /** As `debug`, but only on a machine that has mapping symbols. */
+  /** Like `debug`, but only on a machine that has mapping symbols. */
   readonly special?: boolean;
   /** Keeps the symbols of one Mach-O section. */
   readonly section?: { readonly segment: ByteString; readonly name: ByteString };
-  /** By name, unless given. */
+  /** The default is to sort by name. */
   readonly order?: SymbolOrder;
   readonly reverse?: boolean;
 }
@@ -41,8 +41,8 @@ export interface SymbolListing extends SortColumns {
 export function listSymbols(file: ObjectFile, query: SymbolQuery = {}): SymbolListing {
   const table = tableOf(file, query);
   const names = query.dynamic && file instanceof ElfFile ? versionedNames(file, table) : table;
-  // Elsewhere only a common symbol has a size, and nm gives that as its address.
-  const sizes = file.format === 'elf' || file.format === 'wasm' ? table.sizes : new BigUint64Array(table.count);
+  // nm prints a common symbol's size as its address, so in a format without sizes every size is 0.
+  const sizes = file.hasSymbolSizes ? table.sizes : new BigUint64Array(table.count);
   // LLVM filters after it sorts, and the order of equal symbols depends on which others are there.
   const rows = candidateRows(file, table, query);
   sortSymbols(rows, { table, names, sizes }, query.order ?? 'name', query.reverse ?? false);
@@ -53,14 +53,9 @@ export function nameOf({ names, nameStarts, nameLengths }: NameColumn, row: numb
   return names.toString('latin1', nameStarts[row], nameStarts[row] + nameLengths[row]);
 }
 
-/** ELF's tables start with an entry that stands for no symbol. */
-export function firstRow(file: ObjectFile): number {
-  return file.format === 'elf' ? 1 : 0;
-}
-
 function tableOf(file: ObjectFile, { dynamic, dyldInfo }: SymbolQuery): SymbolTable {
   if (dynamic) {
-    if (file.format === 'elf') return file.dynamicSymbols() ?? SymbolTable.named([]);
+    if (file.supportsDynamicSymbols) return file.dynamicSymbols() ?? SymbolTable.named([]);
     throw new InputError({ file: file.source.name }, 'the file format has no dynamic symbol table');
   }
   if (!(file instanceof MachOFile) || dyldInfo === 'never') return file.symbols();
@@ -91,7 +86,7 @@ function candidateRows(file: ObjectFile, table: SymbolTable, query: SymbolQuery)
   const section = sectionOf(file, query);
   const rows = new Uint32Array(table.count);
   let count = 0;
-  for (let row = firstRow(file); row < table.count; row++) {
+  for (let row = file.firstIndex; row < table.count; row++) {
     if (table.flags[row] & refused) continue;
     if (section === undefined || table.sections[row] === section) rows[count++] = row;
   }
@@ -111,7 +106,7 @@ function filterRows(rows: Uint32Array, { flags }: SymbolTable, query: SymbolQuer
   return rows.subarray(0, count);
 }
 
-/** Where the file lacks the section, an index that no symbol has. */
+/** Returns the index of the requested section. If the file lacks it, the result is an index that no symbol has. */
 function sectionOf(file: ObjectFile, { section }: SymbolQuery): number | undefined {
   if (!section || file.format !== 'macho') return undefined;
   const sections = file.sections();

@@ -1,29 +1,26 @@
 import { partitionPoint } from '../collections/bisect';
 import { attempt, InputError } from '../bytes/error';
-import { PT } from '../formats/elf/constants';
-import { ElfFile } from '../formats/elf/file';
 import type { ObjectFile, Section } from '../formats/object-file';
 import { NO_SECTION, SymbolFlag, SymbolKind, type SymbolTable } from '../formats/symbol-table';
 
-/** A range of a section. */
 export interface SymbolRange {
   readonly section: Section;
   readonly offset: number;
   readonly size: number;
 }
 
-/** The linker's table, or the loader's in a file that was stripped or whose own table is damaged. */
-export function fullestSymbols(file: ObjectFile): SymbolTable {
+/** Returns the static symbol table, or the dynamic one if the static table is stripped or damaged. */
+export function bestSymbolTable(file: ObjectFile): SymbolTable {
   const table = attempt(() => file.symbols());
   if (!(table instanceof InputError) && table.count > 0) return table;
   return file.dynamicSymbols() ?? file.symbols();
 }
 
-/** Which bytes each symbol stands for. Where no size is recorded, a symbol reaches to the next one. */
+/** The range of bytes that each symbol covers. A symbol without a recorded size extends to the next one. */
 export class SymbolRanges {
   /** Whether the format records sizes, so that a size of 0 means a mere label. */
   readonly hasSizes: boolean;
-  /** From the start of the symbol's section. -1 for a symbol that has no place in one. */
+  /** Each symbol's offset in its section, or -1 if it lies in none. */
   private readonly offsets: Float64Array;
   private readonly sections: readonly Section[];
   private readonly rowsBySection = new Map<number, number[]>();
@@ -33,18 +30,16 @@ export class SymbolRanges {
     file: ObjectFile,
     readonly table: SymbolTable,
   ) {
-    this.hasSizes = file.format === 'elf' || file.format === 'wasm';
+    this.hasSizes = file.hasSymbolSizes;
     this.sections = file.sections();
     this.offsets = new Float64Array(table.count).fill(-1);
-    // Once linked, a thread-local symbol's value counts from the TLS segment.
-    const tls = file instanceof ElfFile ? file.programHeaders().find(({ type }) => type === PT.TLS) : undefined;
+    const bases: (bigint | undefined)[] = [];
+    for (const kind of Object.values(SymbolKind)) bases[kind] = file.symbolBase(kind);
     for (let row = 0; row < table.count; row++) {
       const section = this.sections[table.sections[row]];
       if (table.sections[row] === NO_SECTION || !section || table.flags[row] & SymbolFlag.FormatSpecific) continue;
-      const kind = table.kinds[row];
-      // Wasm's data has addresses in memory, which are not places in its section.
-      if (kind === SymbolKind.Section || (file.format === 'wasm' && kind !== SymbolKind.Function)) continue;
-      const base = tls && kind === SymbolKind.ThreadLocal ? tls.address : 0n;
+      const base = bases[table.kinds[row]];
+      if (base === undefined || table.kinds[row] === SymbolKind.Section) continue;
       const offset = table.addresses[row] + base - section.address;
       if (offset < 0n || offset >= section.size || isLabel(table, row, section, this.hasSizes)) continue;
       this.offsets[row] = Number(offset);
@@ -54,7 +49,7 @@ export class SymbolRanges {
     }
   }
 
-  /** By offset. Of those at one place, the largest comes first, and then a global one. */
+  /** Returns the rows sorted by offset. At equal offsets, larger symbols come first, and then global ones. */
   rowsIn(section: Section): readonly number[] {
     const rows = this.rowsBySection.get(section.index) ?? [];
     if (this.sortedSections.has(section.index)) return rows;
@@ -77,7 +72,7 @@ export class SymbolRanges {
     return { section, offset, size: next === undefined ? room : this.offsets[next] - offset };
   }
 
-  /** The symbol that holds a place, and how far into it the place is. */
+  /** Returns the symbol that contains an offset of a section, and the offset within that symbol. */
   at(section: Section, offset: number): { row: number; distance: number } | undefined {
     const rows = this.rowsIn(section);
     for (let at = this.firstAfter(rows, offset) - 1; at >= 0; at--) {

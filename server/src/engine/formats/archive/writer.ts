@@ -8,7 +8,7 @@ import {
   type ArchiveKind,
   BSD_NAME_PREFIX,
   HEADER_SIZE,
-  HeaderField,
+  MemberHeaderField,
   isBsdLike,
   isDarwin,
   MAGIC,
@@ -19,13 +19,13 @@ import { encodeHeader, type MemberAttributes } from './header';
 import { type Definitions, ecIndexMembers, type IndexContents, indexMembers, type SpecialMember } from './index-writer';
 
 export interface NewMember {
-  /** In a thin archive, the file's path from the archive's folder. */
+  /** In a thin archive, this is the file's path relative to the archive's folder. */
   readonly name: ByteString;
   readonly contents: ByteSource;
   readonly attributes: MemberAttributes;
-  /** As in `ArchiveMember`. */
+  /** See `ArchiveMember.nestedAt`. */
   readonly nestedAt?: number;
-  /** What an object that is not for Windows defines, where that is known without reading it. */
+  /** The symbols that the member defines, if they are known without reading it. Windows objects never set it. */
   readonly definitions?: Definitions;
 }
 
@@ -36,25 +36,24 @@ export interface ArchiveSettings {
   readonly time: number | undefined;
 }
 
-/** Collects the symbols for a dialect. Microsoft's differs, and gives way to GNU's where it cannot serve. */
+/** Collects the symbols for a dialect. COFF's index differs, and is replaced by GNU's if it does not fit. */
 export type Indexer = (kind: ArchiveKind) => IndexContents;
 
-/** A member with the bytes around it. */
-interface Entry {
-  readonly header: ByteString;
+interface MemberEntry {
+  readonly header: string;
   readonly contents: ByteSource | undefined;
   readonly padding: number;
 }
 
-interface FrontEntry extends SpecialMember {
-  readonly header: ByteString;
+interface SpecialEntry extends SpecialMember {
+  readonly header: string;
 }
 
 export const DETERMINISTIC_ATTRIBUTES: MemberAttributes = { modified: 0, uid: 0, gid: 0, mode: 0o644 };
 
 /** Microsoft's index numbers the members in 16 bits. */
 const MAX_COFF_MEMBERS = 0xfffe;
-const LARGEST_MEMBER = 10 ** HeaderField.size.width - 1;
+const MAX_MEMBER_SIZE = 10 ** MemberHeaderField.size.width - 1;
 /** Apple's linker maps members in place, so 64-bit objects must be aligned. */
 const BSD_ALIGNMENT = 8;
 
@@ -68,7 +67,7 @@ export function writeArchive(
   copyInto(sink, assembleArchive(members, settings, indexer).toSource(''));
 }
 
-/** What `writeArchive` writes, without reading the members yet. */
+/** Returns the bytes that `writeArchive` would write, without reading the members yet. */
 export function assembleArchive(
   members: readonly NewMember[],
   settings: ArchiveSettings,
@@ -76,19 +75,19 @@ export function assembleArchive(
 ): Pieces {
   const fitsCoff = indexer && members.length <= MAX_COFF_MEMBERS;
   const kind = settings.kind === 'coff' && !fitsCoff ? 'gnu' : settings.kind;
-  const layout = new Layout(members, { ...settings, kind }, indexer?.(kind));
+  const layout = new ArchiveLayout(members, { ...settings, kind }, indexer?.(kind));
   if (indexer && layout.needs64Bits) {
     return assembleArchive(members, { ...settings, kind: isBsdLike(kind) ? 'darwin64' : 'gnu64' }, indexer);
   }
   return layout.assemble();
 }
 
-class Layout {
-  private readonly entries: Entry[] = [];
-  private readonly front: FrontEntry[];
-  /** Of each member's header. */
+class ArchiveLayout {
+  private readonly entries: MemberEntry[] = [];
+  private readonly specialEntries: SpecialEntry[];
+  /** The offset of each member's header. */
   private readonly offsets: number[];
-  private longNames: ByteString = '';
+  private longNames = '';
   private readonly longNameOffsets = new Map<ByteString, number>();
 
   constructor(
@@ -106,9 +105,9 @@ class Layout {
       starts.push(position);
       position += entry.header.length + (entry.contents?.size ?? 0) + entry.padding;
     });
-    this.front = this.specialMembers(symbols);
-    const frontSize = this.front.reduce((sum, { header, size }) => sum + header.length + size, MAGIC.length);
-    this.offsets = starts.map((start) => frontSize + start);
+    this.specialEntries = this.specialMembers(symbols);
+    const specialSize = this.specialEntries.reduce((sum, { header, size }) => sum + header.length + size, MAGIC.length);
+    this.offsets = starts.map((start) => specialSize + start);
   }
 
   get needs64Bits(): boolean {
@@ -119,7 +118,7 @@ class Layout {
   assemble(): Pieces {
     const file = new Pieces();
     let pending = this.settings.thin ? THIN_MAGIC : MAGIC;
-    for (const special of this.front) {
+    for (const special of this.specialEntries) {
       file.bytes(Buffer.from(pending + special.header, 'latin1'));
       for (const part of special.encode(this.offsets)) file.bytes(part);
       pending = '';
@@ -133,10 +132,10 @@ class Layout {
     return file.bytes(Buffer.from(pending, 'latin1'));
   }
 
-  private specialMembers(symbols: IndexContents | undefined): FrontEntry[] {
+  private specialMembers(symbols: IndexContents | undefined): SpecialEntry[] {
     const { kind, time = 0 } = this.settings;
     const attributes = { modified: time, uid: 0, gid: 0, mode: 0 };
-    const withHeader = (special: SpecialMember): FrontEntry => ({
+    const withHeader = (special: SpecialMember): SpecialEntry => ({
       ...special,
       header: isBsdLike(kind)
         ? bsdHeader(special.name, attributes, special.size, MAGIC.length)
@@ -151,11 +150,11 @@ class Layout {
     ];
   }
 
-  private entryFor(member: NewMember, attributes: MemberAttributes, position: number): Entry {
+  private entryFor(member: NewMember, attributes: MemberAttributes, position: number): MemberEntry {
     const { kind, thin } = this.settings;
     const { name, contents } = member;
     const size = isDarwin(kind) ? alignUp(contents.size, BSD_ALIGNMENT) : contents.size;
-    if (size + name.length + BSD_ALIGNMENT > LARGEST_MEMBER) {
+    if (size + name.length + BSD_ALIGNMENT > MAX_MEMBER_SIZE) {
       throw new InputError({ file: contents.name }, `at ${size} bytes it is too large for an archive`);
     }
     const header = isBsdLike(kind)
@@ -166,9 +165,9 @@ class Layout {
       : { header, contents, padding: alignUp(size, 2) - contents.size };
   }
 
-  private gnuNameField({ name, nestedAt }: NewMember): ByteString {
+  private gnuNameField({ name, nestedAt }: NewMember): string {
     const { kind, thin } = this.settings;
-    if (!thin && name !== '' && name.length < HeaderField.name.width && !name.includes('/')) return `${name}/`;
+    if (!thin && name !== '' && name.length < MemberHeaderField.name.width && !name.includes('/')) return `${name}/`;
     let offset = thin ? undefined : this.longNameOffsets.get(name);
     if (offset === undefined) {
       offset = this.longNames.length;
@@ -180,7 +179,7 @@ class Layout {
 }
 
 /** The name follows the header, padded so that the contents are aligned. */
-function bsdHeader(name: ByteString, attributes: MemberAttributes, size: number, position: number): ByteString {
+function bsdHeader(name: string, attributes: MemberAttributes, size: number, position: number): string {
   const nameStart = position + HEADER_SIZE;
   const padded = name.padEnd(alignUp(nameStart + name.length, BSD_ALIGNMENT) - nameStart, '\0');
   return encodeHeader(BSD_NAME_PREFIX + padded.length, attributes, padded.length + size) + padded;

@@ -1,4 +1,4 @@
-import type { ByteString } from '../../bytes/byte-string';
+import { asByteString, type ByteString } from '../../bytes/byte-string';
 import { MAX_IR_CHAIN_LENGTH } from '../../bytes/limits';
 import { SymbolFlag } from '../symbol-table';
 import { BlockId, ConstantCode } from './constants';
@@ -11,13 +11,13 @@ export interface IrSymbol {
   /** `SymbolFlag` bits. */
   readonly flags: number;
   readonly executable: boolean;
-  /** Undefined for a symbol of the module's inline assembly. */
+  /** This is undefined for a symbol of the module's inline assembly. */
   readonly global: GlobalValue | undefined;
 }
 
 const KIND_ORDER = ['function', 'variable', 'alias', 'ifunc'] as const;
 
-/** The symbols of the modules' own values, a list for each module. */
+/** Returns, for each module, the symbols of its global values. */
 export function symbolsOfValues(modules: readonly IrModule[]): IrSymbol[][] {
   const ordered = modules.map(({ globals }) =>
     KIND_ORDER.flatMap((wanted) => globals.filter(({ kind }) => kind === wanted)),
@@ -28,18 +28,18 @@ export function symbolsOfValues(modules: readonly IrModule[]): IrSymbol[][] {
     .flat()
     .filter(({ name }) => name === '')
     .sort((a, b) => isPrivate(a) - isPrivate(b));
-  const madeUpNames = new Map(unnamed.map((global, i) => [global, `__unnamed_${i + 1}`]));
+  const generatedNames = new Map(unnamed.map((global, i) => [global, `__unnamed_${i + 1}`]));
   return modules.map((module, i) => {
     const mangler = new Mangler(module);
     const isCode = codeTest(module);
     return ordered[i].map((global) => {
-      const name = mangler.nameOf(global, madeUpNames.get(global) ?? global.name);
+      const name = mangler.nameOf(global, generatedNames.get(global) ?? global.name);
       return { name, flags: flagsOf(global), executable: isCode(global), global };
     });
   });
 }
 
-/** What a module has besides its values, for bitcode without a symbol table: from before LLVM 5, or without a target. */
+/** Returns the symbols that are not values. Bitcode from before LLVM 5, or without a target, does not list them. */
 export function otherSymbols(module: IrModule): IrSymbol[] {
   return [...symbolsOfAssembly(module), ...implicitSymbols(module)];
 }
@@ -65,8 +65,8 @@ function flagsOf({ linkage, isDeclaration, hidden, name, kind, section }: Global
   else if (hidden && !local) flags |= SymbolFlag.Hidden;
   if (linkage === 'common') flags |= SymbolFlag.Common;
   if (linkage === 'weak' || linkage === 'extern_weak') flags |= SymbolFlag.Weak;
-  const compilersOwn = name.startsWith('llvm.') || (kind === 'variable' && section === 'llvm.metadata');
-  return linkage === 'private' || compilersOwn ? flags | SymbolFlag.FormatSpecific : flags;
+  const isCompilerInternal = name.startsWith('llvm.') || (kind === 'variable' && section === 'llvm.metadata');
+  return linkage === 'private' || isCompilerInternal ? flags | SymbolFlag.FormatSpecific : flags;
 }
 
 /** For each of the module's constants that is a cast or an element's address, the value ID that it starts from. */
@@ -85,22 +85,27 @@ function readConstantBases(module: IrModule): number[] {
   return bases;
 }
 
-/** The labels and the names declared global or weak. Finding what instructions refer to would take an assembler. */
+/** Returns the labels and the global or weak names. Finding what instructions refer to would take an assembler. */
 function symbolsOfAssembly({ assembly }: IrModule): IrSymbol[] {
-  const flagsOfName = new Map<ByteString, number>();
+  const flagsOfName = new Map<string, number>();
   const statement = /(?:^|;)[ \t]*(?:\.(globl|global|weak)[ \t]+([\w.$]+)|([A-Za-z_][\w.$]*):)/gm;
   for (const [, directive, declared, label] of assembly.matchAll(statement)) {
     const flags = flagsOfName.get(label ?? declared) ?? SymbolFlag.Undefined;
     if (label) flagsOfName.set(label, flags & ~SymbolFlag.Undefined);
     else flagsOfName.set(declared, flags | SymbolFlag.Global | (directive === 'weak' ? SymbolFlag.Weak : 0));
   }
-  return [...flagsOfName].map(([name, flags]) => ({ name, flags, executable: true, global: undefined }));
+  return [...flagsOfName].map(([name, flags]) => ({
+    name: asByteString(name),
+    flags,
+    executable: true,
+    global: undefined,
+  }));
 }
 
 /** Code for 32-bit x86 in ELF may come to need the global offset table, so the linker must know of it early. */
 function implicitSymbols({ triple }: IrModule): IrSymbol[] {
-  const { architecture, darwin, windows } = parseTriple(triple);
-  if (architecture !== 'i386' || darwin || windows) return [];
+  const { architecture, platform } = parseTriple(triple);
+  if (architecture !== 'i386' || platform !== 'other') return [];
   const flags = SymbolFlag.Undefined | SymbolFlag.Global;
-  return [{ name: '_GLOBAL_OFFSET_TABLE_', flags, executable: true, global: undefined }];
+  return [{ name: asByteString('_GLOBAL_OFFSET_TABLE_'), flags, executable: true, global: undefined }];
 }

@@ -1,3 +1,4 @@
+import type { ByteString } from '../../bytes/byte-string';
 import { Cursor } from '../../bytes/cursor';
 import { InputError } from '../../bytes/error';
 import type { ByteSource } from '../../bytes/source';
@@ -5,9 +6,9 @@ import { hex } from '../constant-names';
 import type { OptionalHeader } from './header';
 import { memorySize, type SectionHeader } from './sections';
 
-/** More than the longest name that MSVC or clang gives a symbol, so that one read finds any name's end. */
-const LONGEST_NAME = 1 << 16;
-const USUAL_NAME = 256;
+/** This exceeds the longest symbol name from MSVC or clang, so one read finds the end of any name. */
+const MAX_NAME_LENGTH = 1 << 16;
+const TYPICAL_NAME_LENGTH = 256;
 
 /** A PE file as the loader maps it: its tables point to one another by relative virtual address (RVA). */
 export class PeImage {
@@ -21,12 +22,12 @@ export class PeImage {
     return BigInt.asUintN(64, this.header.imageBase + BigInt(rva));
   }
 
-  /** Where a data directory starts. Undefined where the image has none. */
+  /** Returns the RVA of a data directory, or undefined if the image lacks it. */
   directoryRva(index: number): number | undefined {
     return this.header.directories[index]?.rva || undefined;
   }
 
-  /** A data directory's bytes. Undefined where the image has none. */
+  /** Returns a cursor over a data directory, or undefined if the image lacks it. */
   directory(index: number, structure: string): Cursor | undefined {
     const rva = this.directoryRva(index);
     return rva === undefined ? undefined : this.at(rva, this.header.directories[index].size, structure);
@@ -36,7 +37,7 @@ export class PeImage {
     return Cursor.over(this.source, length > 0 ? this.locate(rva, structure).offset : 0, length, structure);
   }
 
-  /** The entries of a table that ends with one of zeros. */
+  /** Yields the entries of a table, up to the all-zero entry that ends it. */
   *entries(rva: number, entrySize: number, structure: string): Generator<Cursor> {
     const { offset, available } = this.locate(rva, structure);
     for (let done = 0; done + entrySize <= available; done += entrySize) {
@@ -46,11 +47,11 @@ export class PeImage {
     }
   }
 
-  name(rva: number, structure: string): string {
+  name(rva: number, structure: string): ByteString {
     const { offset, available } = this.locate(rva, structure);
     const read = (length: number): Cursor => Cursor.over(this.source, offset, Math.min(length, available), structure);
-    const short = read(USUAL_NAME);
-    return (short.bytes.includes(0) ? short : read(LONGEST_NAME)).cString();
+    const short = read(TYPICAL_NAME_LENGTH);
+    return (short.bytes.includes(0) ? short : read(MAX_NAME_LENGTH)).cString();
   }
 
   private locate(rva: number, structure: string): { offset: number; available: number } {

@@ -1,9 +1,8 @@
-import { type ByteString, toText } from '../../bytes/byte-string';
+import { asByteString, type ByteString, toText } from '../../bytes/byte-string';
 import { Cursor, type Encoding } from '../../bytes/cursor';
 import type { ByteSource } from '../../bytes/source';
 import { constantName } from '../constant-names';
-import type { HeaderField, Import, ObjectFile } from '../object-file';
-import { SectionlessFile } from '../sectionless-file';
+import { type HeaderField, type Import, ObjectFile } from '../object-file';
 import { SymbolFlag, SymbolKind, SymbolTable } from '../symbol-table';
 import { isArm64Ec, Machine, machineInfo } from './constants';
 
@@ -13,21 +12,22 @@ const NAME_TYPES = ['ordinal', 'name', 'noprefix', 'undecorate', 'export as'] as
 const LETTERS = { code: 'T', data: 'D', const: 'R' } as const;
 
 /** A short import member: one export of a DLL, from which the linker makes the thunk and the table entries. */
-export class CoffImportFile extends SectionlessFile implements ObjectFile {
+export class CoffImportFile extends ObjectFile {
   readonly format = 'coff-import';
-  readonly kind = 'other';
+  readonly kind = 'import';
+  override readonly platform = 'windows';
   readonly formatName: string;
   readonly architecture: string;
   readonly encoding: Encoding;
   readonly machine: number;
   readonly importType: (typeof IMPORT_TYPES)[number];
   readonly nameType: (typeof NAME_TYPES)[number];
-  /** The ordinal where `nameType` is `ordinal`, and otherwise a guess at the name's place in the DLL's table. */
+  /** The ordinal if `nameType` is `ordinal`. Otherwise it is a hint at the name's index in the DLL's export table. */
   readonly ordinalOrHint: number;
-  /** What objects call it. */
+  /** The name that object files refer to. */
   readonly symbolName: ByteString;
   readonly dll: ByteString;
-  /** What the DLL calls it. Empty for an import by ordinal. */
+  /** The name that the DLL exports. It is empty for an import by ordinal. */
   readonly exportName: ByteString;
 
   constructor(source: ByteSource) {
@@ -64,13 +64,13 @@ export class CoffImportFile extends SectionlessFile implements ObjectFile {
     ];
   }
 
-  /** The symbols that the linker will define for it. */
+  /** Returns the symbols that the linker will define for this import. */
   symbols(): SymbolTable {
     const ec = isArm64Ec(this.machine);
     const name = ec ? withoutEcMark(this.symbolName) : this.symbolName;
     const names = [`__imp_${name}`];
     if (this.importType !== 'data') names.push(name, ...(ec ? [`__imp_aux_${name}`, this.symbolName] : []));
-    const table = SymbolTable.named(names);
+    const table = SymbolTable.named(names.map(asByteString));
     table.flags.fill(SymbolFlag.Global);
     table.letters.fill(LETTERS[this.importType].charCodeAt(0));
     names.forEach((symbol, row) => {
@@ -93,7 +93,7 @@ export class CoffImportFile extends SectionlessFile implements ObjectFile {
     if (this.nameType === 'ordinal') return '';
     if (this.nameType === 'name') return this.symbolName;
     const bare = this.symbolName.replace(/^[?@_]/, '');
-    return this.nameType === 'undecorate' ? bare.split('@')[0] : bare;
+    return this.nameType === 'undecorate' ? asByteString(bare.split('@')[0]) : bare;
   }
 }
 

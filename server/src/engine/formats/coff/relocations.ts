@@ -1,4 +1,4 @@
-import type { ByteString } from '../../bytes/byte-string';
+import { asByteString, type ByteString } from '../../bytes/byte-string';
 import { Cursor } from '../../bytes/cursor';
 import type { ByteSource } from '../../bytes/source';
 import { hex } from '../constant-names';
@@ -82,7 +82,7 @@ export function readSectionRelocations(
   };
 }
 
-/** The places that the loader patches when it maps an image away from its base. */
+/** Reads the addresses that the loader patches when it maps an image away from its preferred base. */
 export function readBaseRelocations(image: PeImage): RelocationTable | undefined {
   const cursor = image.directory(Directory.BASERELOC, 'base relocations');
   if (!cursor) return undefined;
@@ -101,7 +101,7 @@ export function readBaseRelocations(image: PeImage): RelocationTable | undefined
     }
   }
   return {
-    name: '.reloc',
+    name: asByteString('.reloc'),
     section: undefined,
     count,
     offsets: offsets.subarray(0, count),

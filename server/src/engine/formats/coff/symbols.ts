@@ -1,14 +1,15 @@
+import type { ByteString } from '../../bytes/byte-string';
 import { Cursor } from '../../bytes/cursor';
 import type { ByteSource } from '../../bytes/source';
 import type { Section } from '../object-file';
-import { letterFromFlags, SymbolFlag, SymbolKind, SymbolTable } from '../symbol-table';
+import { SymbolFlag, SymbolKind, symbolLetter, SymbolTable } from '../symbol-table';
 import { SectionFlag, SectionNumber, StorageClass, SYM_DTYPE_FUNCTION, WEAK_EXTERN_SEARCH_ALIAS } from './constants';
 import type { CoffHeader } from './header';
 import { type SectionHeader, SHORT_NAME_SIZE } from './sections';
 
 export interface CoffSymbols {
   readonly table: SymbolTable;
-  /** The row of each record, as relocations number them: -1 for an auxiliary record. */
+  /** Maps a record's index, which relocations use, to its row in `table`. An auxiliary record maps to -1. */
   readonly rowOfRecord: Int32Array;
 }
 
@@ -28,7 +29,7 @@ export function symbolRecordSize(header: Pick<CoffHeader, 'bigObj'>): number {
   return header.bigObj ? 20 : 18;
 }
 
-/** The string table with the size in front of it, which its offsets count too. Empty where there is none. */
+/** Returns the string table, including the size field that its offsets count. It is empty if the file has none. */
 export function readStringTable(source: ByteSource, header: CoffHeader): Buffer {
   const start = header.pointerToSymbolTable + header.numberOfSymbols * symbolRecordSize(header);
   if (header.pointerToSymbolTable === 0 || start === source.size) return Buffer.alloc(0);
@@ -50,7 +51,7 @@ export function readSymbols(
   let count = 0;
   for (let at = 0; at < recordCount; at += 1 + cursor.bytes[(at + 1) * recordSize - 1]) rowOfRecord[at] = count++;
 
-  // Short names stand in the records, so the names' buffer is both tables, as the file has them.
+  // Short names are stored in the records, so the buffer of names holds both the records and the string table.
   const table = new SymbolTable(count, Buffer.concat([cursor.bytes, strings]));
   rowOfRecord.forEach((row, at) => {
     if (row < 0) return;
@@ -64,8 +65,10 @@ export function readSymbols(
     if (flags & SymbolFlag.Common) table.sizes[row] = BigInt(record.value);
     table.flags[row] = flags;
     table.kinds[row] = kindOf(record, flags, sections[index]);
-    const letter = letterFromFlags(flags) ?? sectionLetter(table, row, record, sections[index], rawSections[index]);
-    table.letters[row] = letter.charCodeAt(0);
+    table.letters[row] = symbolLetter(
+      flags,
+      sectionLetter(table.name(row), record, sections[index], rawSections[index]),
+    );
   });
   return { table, rowOfRecord };
 }
@@ -87,7 +90,7 @@ function locateName(table: SymbolTable, row: number, cursor: Cursor): void {
   table.nameLengths[row] = end - start;
 }
 
-/** `cursor` stands after the name. */
+/** `cursor` must be just after the symbol's name. */
 export function readRecord(cursor: Cursor, bigObj: boolean): SymbolRecord {
   const value = cursor.u32();
   const stored = bigObj ? cursor.i32() : cursor.u16();
@@ -95,7 +98,7 @@ export function readRecord(cursor: Cursor, bigObj: boolean): SymbolRecord {
   return { value, sectionNumber, type: cursor.u16(), storageClass: cursor.u8(), numberOfAuxSymbols: cursor.u8() };
 }
 
-/** `aux` stands at the symbol's first auxiliary record. */
+/** `aux` must be at the symbol's first auxiliary record. */
 function flagsOf(record: SymbolRecord, aux: Cursor): number {
   const { storageClass, sectionNumber, value } = record;
   const external = storageClass === StorageClass.EXTERNAL;
@@ -129,21 +132,19 @@ function kindOf(record: SymbolRecord, flags: number, section: Section | undefine
 }
 
 function sectionLetter(
-  table: SymbolTable,
-  row: number,
+  name: ByteString,
   record: SymbolRecord,
   section: Section | undefined,
   raw: SectionHeader | undefined,
 ): string {
   const has = (flag: number): boolean => ((raw?.characteristics ?? 0) & flag) !== 0;
-  let letter = definesSection(record) ? 's' : '?';
-  if (record.sectionNumber === SectionNumber.ABSOLUTE) letter = 'a';
-  else if (/^\.(debug|sxdata)/.test(table.name(row))) letter = 'N';
-  else if (section?.name.startsWith('.idata')) letter = 'i';
-  else if (record.sectionNumber === SectionNumber.DEBUG) letter = 'n';
-  else if (has(SectionFlag.CNT_CODE)) letter = 't';
-  else if (has(SectionFlag.CNT_INITIALIZED_DATA)) letter = has(SectionFlag.MEM_WRITE) ? 'd' : 'r';
-  else if (has(SectionFlag.CNT_UNINITIALIZED_DATA)) letter = 'b';
-  else if (has(SectionFlag.LNK_INFO)) letter = 'i';
-  return table.flags[row] & SymbolFlag.Global ? letter.toUpperCase() : letter;
+  if (record.sectionNumber === SectionNumber.ABSOLUTE) return 'a';
+  if (/^\.(debug|sxdata)/.test(name)) return 'N';
+  if (section?.name.startsWith('.idata')) return 'i';
+  if (record.sectionNumber === SectionNumber.DEBUG) return 'n';
+  if (has(SectionFlag.CNT_CODE)) return 't';
+  if (has(SectionFlag.CNT_INITIALIZED_DATA)) return has(SectionFlag.MEM_WRITE) ? 'd' : 'r';
+  if (has(SectionFlag.CNT_UNINITIALIZED_DATA)) return 'b';
+  if (has(SectionFlag.LNK_INFO)) return 'i';
+  return definesSection(record) ? 's' : '?';
 }

@@ -12,7 +12,7 @@ export interface DynamicEntry {
   readonly value: bigint;
 }
 
-/** A run of the file's bytes: a section, or a table that the dynamic section points at. */
+/** A range of the file's bytes: a section, or a table that the dynamic section points at. */
 export interface FileRange {
   readonly offset: number;
   readonly size: number | bigint;
@@ -20,15 +20,15 @@ export interface FileRange {
 
 const STRUCTURE = 'dynamic section';
 
-/** What the loader is told. It finds the dynamic tables in a file that has lost its section headers. */
+/** The dynamic section, through which the dynamic tables can be found even in a file without section headers. */
 export class DynamicSection {
   readonly entries: DynamicEntry[] = [];
   private strings: Buffer | undefined;
 
   constructor(private readonly file: ElfFile) {
-    const extent = this.ownExtent();
-    if (!extent) return;
-    const cursor = file.cursorOver(extent, STRUCTURE);
+    const range = this.locate();
+    if (!range) return;
+    const cursor = file.cursorOver(range, STRUCTURE);
     while (cursor.remaining >= 2 * file.encoding.wordSize) {
       const entry = { tag: cursor.sizeWord(), value: cursor.word() };
       if (entry.tag === DT.NULL) break;
@@ -84,7 +84,7 @@ export class DynamicSection {
     return gnuHash ? countFromGnuHash(this.file.cursorOver(gnuHash, 'GNU hash table')) : 0;
   }
 
-  private ownExtent(): FileRange | undefined {
+  private locate(): FileRange | undefined {
     const headers = this.file.sectionHeaders();
     if (headers.length > 0) return headers.find(({ type }) => type === SHT.DYNAMIC);
     const segment = this.file.programHeaders().find(({ type }) => type === PT.DYNAMIC);
@@ -96,7 +96,7 @@ export class DynamicSection {
   }
 }
 
-/** The last symbol ends the chain that starts latest. */
+/** The last symbol is at the end of the chain with the highest start. */
 function countFromGnuHash(cursor: Cursor): number {
   const bucketCount = cursor.u32();
   const firstHashed = cursor.u32();

@@ -1,15 +1,10 @@
-import type { ByteString } from '../../bytes/byte-string';
+import { type ByteString, toText } from '../../bytes/byte-string';
 import type { Export, Import } from '../object-file';
 import { SymbolFlag } from '../symbol-table';
-import { DT } from './constants';
 import type { ElfFile } from './file';
 import type { ElfSymbolTable } from './symbols';
 
-/** The dynamic symbols that other files must provide. */
-export function readLibraries(file: ElfFile): ByteString[] {
-  return file.dynamic().names(DT.NEEDED);
-}
-
+/** Returns the dynamic symbols that other files must provide. */
 export function readImports(file: ElfFile): Import[] {
   return mapGlobals(file, false, (symbols, row) => {
     const version = file.versions().versionOf(row);
@@ -35,6 +30,8 @@ function mapGlobals<T>(file: ElfFile, defined: boolean, describe: (symbols: ElfS
   return results;
 }
 
-function detailOf(symbols: ElfSymbolTable, row: number, version: string | undefined): string | undefined {
-  return [version, symbols.flags[row] & SymbolFlag.Weak && 'weak'].filter(Boolean).join(', ') || undefined;
+function detailOf(symbols: ElfSymbolTable, row: number, version: ByteString | undefined): string | undefined {
+  return (
+    [version && toText(version), symbols.flags[row] & SymbolFlag.Weak && 'weak'].filter(Boolean).join(', ') || undefined
+  );
 }

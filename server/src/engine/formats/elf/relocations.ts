@@ -1,4 +1,4 @@
-import type { ByteString } from '../../bytes/byte-string';
+import { asByteString, type ByteString } from '../../bytes/byte-string';
 import type { Cursor } from '../../bytes/cursor';
 import type { RelocationTable } from '../object-file';
 import { DT, EM, ET, MACHINE_SHT, SHT } from './constants';
@@ -51,8 +51,10 @@ function readLoaderRelocations(file: ElfFile): RelocationTable[] {
     ['JMPREL', DT.PLTRELSZ, pltType],
   ];
   return tables.flatMap(([tag, sizeTag, type]) => {
-    const extent = dynamic.value(sizeTag) ? dynamic.table(DT[tag], sizeTag) : undefined;
-    return extent ? readTable(file, `DT_${tag}`, DECODERS[type], extent, file.dynamicSymbols(), undefined) : [];
+    const range = dynamic.value(sizeTag) ? dynamic.table(DT[tag], sizeTag) : undefined;
+    return range
+      ? readTable(file, asByteString(`DT_${tag}`), DECODERS[type], range, file.dynamicSymbols(), undefined)
+      : [];
   });
 }
 
@@ -60,22 +62,19 @@ function readTable(
   file: ElfFile,
   name: ByteString,
   decode: Decoder,
-  extent: FileRange,
+  range: FileRange,
   symbolTable: ElfSymbolTable | undefined,
   section: number | undefined,
 ): RelocationTable {
-  const cursor = file.cursorOver(extent, `relocations ${name}`);
-  const { count, offsets, types, addends, symbols } = decode(cursor, file);
+  const cursor = file.cursorOver(range, `relocations ${name}`);
+  const columns = decode(cursor, file);
+  const { types, symbols } = columns;
   const missing = symbolTable && symbols.find((symbol) => symbol >= symbolTable.count);
   if (missing !== undefined) throw cursor.error(`a relocation names symbol ${missing}, which is missing`);
   return {
+    ...columns,
     name,
     section,
-    count,
-    offsets,
-    types,
-    addends,
-    symbols,
     symbolTable,
     typeName: (row) => relocationTypeName(file.header, types[row]),
     targetName: (row) => (symbolTable && symbols[row] >= 0 ? symbolTable.name(symbols[row]) : ''),

@@ -1,19 +1,19 @@
-import type { ByteString } from '../../bytes/byte-string';
+import { asByteString, type ByteString } from '../../bytes/byte-string';
 import type { Cursor } from '../../bytes/cursor';
 import { DT, SHT, VER_NDX_GLOBAL, VERSYM_HIDDEN } from './constants';
 import type { FileRange } from './dynamic';
 import type { ElfFile } from './file';
 import { linkedHeader } from './sections';
 
-export interface Version {
+export interface SymbolVersion {
   readonly name: ByteString;
-  /** The library that must provide it. Undefined for a version that this file defines. */
+  /** The library that must provide the version. It is undefined for a version that this file defines. */
   readonly library?: ByteString;
 }
 
 /** The GNU version of each dynamic symbol. */
 export class SymbolVersions {
-  private readonly versions = new Map<number, Version>();
+  private readonly versions = new Map<number, SymbolVersion>();
   private readonly indexes: Uint16Array;
 
   constructor(
@@ -36,17 +36,17 @@ export class SymbolVersions {
     }
   }
 
-  versionOf(row: number): Version | undefined {
+  versionOf(row: number): SymbolVersion | undefined {
     const index = this.indexes[row] & ~VERSYM_HIDDEN;
     return index > VER_NDX_GLOBAL ? this.versions.get(index) : undefined;
   }
 
-  /** `@@NAME` for the version that new links get, `@NAME` for any other, and nothing where there is none. */
+  /** Returns `@@NAME` for the default version, `@NAME` for any other, and '' for an unversioned symbol. */
   suffix(row: number, defined: boolean): ByteString {
     const version = this.versionOf(row);
     if (!version?.name) return '';
     const isDefault = defined && version.library === undefined && !(this.indexes[row] & VERSYM_HIDDEN);
-    return (isDefault ? '@@' : '@') + version.name;
+    return asByteString((isDefault ? '@@' : '@') + version.name);
   }
 
   private find(type: number, tag: number): (FileRange & { readonly link?: number }) | undefined {
@@ -54,7 +54,7 @@ export class SymbolVersions {
     return headers.length > 0 ? headers.find((header) => header.type === type) : this.file.dynamic().table(tag);
   }
 
-  /** Each record gives the distance to the next, or 0. */
+  /** Each record gives the offset to the next, or 0 if it is the last. */
   private readChain(
     type: number,
     tag: number,

@@ -1,4 +1,4 @@
-import type { ByteString } from '../../bytes/byte-string';
+import { asByteString, type ByteString } from '../../bytes/byte-string';
 import type { Cursor } from '../../bytes/cursor';
 import { EXPORT } from './constants';
 
@@ -6,9 +6,9 @@ export interface TrieExport {
   readonly name: ByteString;
   /** `EXPORT` bits. */
   readonly flags: number;
-  /** From the start of the image, unless the export is absolute. 0 for a re-export. */
+  /** The offset from the start of the image, or the value of an absolute export. It is 0 for a re-export. */
   readonly offset: bigint;
-  /** Where the function is that picks the implementation. `offset` is then that of a stub. */
+  /** The offset of the function that picks the implementation. `offset` then refers to a stub. */
   readonly resolverOffset?: bigint;
   readonly reexport?: { readonly ordinal: number; readonly name: ByteString };
 }
@@ -22,7 +22,7 @@ export function readExportTrie(cursor: Cursor): TrieExport[] {
     if (visited.has(node.position)) throw cursor.error('two edges lead to one node');
     visited.add(node.position);
     const terminal = cursor.sub(cursor.seek(node.position).uleb());
-    if (!terminal.atEnd) found.push(readTerminal(terminal, node.name));
+    if (!terminal.atEnd) found.push(readTerminal(terminal, asByteString(node.name)));
     for (let edges = cursor.u8(); edges > 0; edges--) {
       pending.push({ name: node.name + cursor.cString(), position: cursor.uleb() });
     }

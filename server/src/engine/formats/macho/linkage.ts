@@ -1,4 +1,4 @@
-import type { ByteString } from '../../bytes/byte-string';
+import { asByteString, type ByteString } from '../../bytes/byte-string';
 import type { Export, Import } from '../object-file';
 import { SymbolFlag } from '../symbol-table';
 import { readChainedImports } from './chained-fixups';
@@ -15,7 +15,7 @@ const LIBRARY_COMMANDS: readonly number[] = [
   LC.LOAD_UPWARD_DYLIB,
 ];
 
-/** Which register of a thread's state is the program counter. */
+/** The index of the program counter among the registers of a thread's state. */
 const PC_REGISTER: Readonly<Record<number, number>> = {
   [CPU_TYPE.X86]: 10,
   [CPU_TYPE.X86_64]: 16,
@@ -25,7 +25,7 @@ const PC_REGISTER: Readonly<Record<number, number>> = {
   [CPU_TYPE.POWERPC64]: 0,
 };
 
-/** In the order that library ordinals count. */
+/** Returns the libraries in the order of their ordinals. */
 export function readLibraries(file: MachOFile): ByteString[] {
   return file
     .commands(...LIBRARY_COMMANDS)
@@ -34,7 +34,7 @@ export function readLibraries(file: MachOFile): ByteString[] {
 
 export function readEntry(file: MachOFile): bigint | undefined {
   const main = file.command(LC.MAIN);
-  if (main) return file.imageBase() + main.u64();
+  if (main) return file.headerAddress() + main.u64();
   const register = PC_REGISTER[file.header.cpuType];
   if (register === undefined) return undefined;
   const flavorAndCount = 8;
@@ -44,7 +44,7 @@ export function readEntry(file: MachOFile): bigint | undefined {
     .word();
 }
 
-/** The offset in the image of each function, which stripping leaves. */
+/** Returns each function's offset in the image. Stripping keeps this table. */
 export function readFunctionStarts(file: MachOFile): bigint[] {
   const cursor = file.linkEditData(LC.FUNCTION_STARTS, 'function starts');
   const starts: bigint[] = [];
@@ -59,10 +59,10 @@ export function readImports(file: MachOFile): Import[] {
     : undefinedSymbols(file);
   const libraries = file.neededLibraries();
   const distinct = new Map(targets.map((target) => [`${target.ordinal} ${target.name}`, target]));
-  return [...distinct.values()].map(({ name, ordinal, optional }) => ({
+  return [...distinct.values()].map(({ name, ordinal, isWeakImport }) => ({
     name,
     library: libraries[ordinal - 1],
-    detail: optional ? 'weak' : undefined,
+    detail: isWeakImport ? 'weak' : undefined,
   }));
 }
 
@@ -70,9 +70,11 @@ export function readExports(file: MachOFile): Export[] {
   if (file.header.fileType === FILE_TYPE.OBJECT) return [];
   if (!hasDyldInfo(file)) return definedSymbols(file);
   const libraries = file.neededLibraries();
-  const base = file.imageBase();
+  const base = file.headerAddress();
   return file.exportTrie().map(({ name, flags, offset, reexport }) => {
-    if (reexport) return { name, forwardsTo: `${reexport.name} in ${libraries[reexport.ordinal - 1] ?? '?'}` };
+    if (reexport) {
+      return { name, forwardsTo: asByteString(`${reexport.name} in ${libraries[reexport.ordinal - 1] ?? '?'}`) };
+    }
     const kind = flags & EXPORT.KIND_MASK;
     const details = [
       flags & EXPORT.WEAK && 'weak',
@@ -97,7 +99,7 @@ function undefinedSymbols(file: MachOFile): BindTarget[] {
     .map((row) => ({
       name: symbols.name(row),
       ordinal: file.header.flags & MH.TWOLEVEL ? symbols.libraryOrdinal(row) : ORDINAL.DYNAMIC_LOOKUP,
-      optional: (symbols.descriptions[row] & DESC.WEAK_REF) !== 0,
+      isWeakImport: (symbols.descriptions[row] & DESC.WEAK_REF) !== 0,
     }));
 }
 

@@ -1,4 +1,4 @@
-import type { ByteString } from '../../bytes/byte-string';
+import { asByteString, type ByteString } from '../../bytes/byte-string';
 import { hex } from '../constant-names';
 import type { RelocationTable } from '../object-file';
 import { readChainedFixups } from './chained-fixups';
@@ -6,8 +6,8 @@ import { CPU_TYPE, FILE_TYPE, LC, MH, VM_PROT } from './constants';
 import { type Fixup, readBinds, readRebases } from './dyld-info';
 import type { MachOFile } from './file';
 
-/** Where a run of `relocation_info` records is, and what their addresses count from. */
-interface Run {
+/** The location of an array of `relocation_info` records, and the base of their addresses. */
+interface RelocationRange {
   readonly name: ByteString;
   readonly section: number | undefined;
   readonly offset: number;
@@ -29,7 +29,7 @@ const POWERPC =
   'PPC VANILLA PAIR BR14 BR24 HI16 LO16 HA16 LO14 SECTDIFF PB_LA_PTR HI16_SECTDIFF LO16_SECTDIFF HA16_SECTDIFF JBSR ' +
   'LO14_SECTDIFF LOCAL_SECTDIFF';
 
-/** The machine's prefix, then its types from 0. */
+/** Each list has the machine's prefix, and then its relocation types in order from 0. */
 const TYPE_NAMES: Readonly<Record<number, string>> = {
   [CPU_TYPE.X86]: 'GENERIC VANILLA PAIR SECTDIFF PB_LA_PTR LOCAL_SECTDIFF TLV',
   [CPU_TYPE.X86_64]: 'X86_64 UNSIGNED SIGNED BRANCH GOT_LOAD GOT SUBTRACTOR SIGNED_1 SIGNED_2 SIGNED_4 TLV',
@@ -41,7 +41,7 @@ const TYPE_NAMES: Readonly<Record<number, string>> = {
   [CPU_TYPE.POWERPC64]: POWERPC,
 };
 
-/** An object's relocations by section, and whichever kinds of fixup a linked image has. */
+/** Returns an object's relocations by section, and a table for each kind of fixup that a linked image has. */
 export function readRelocations(file: MachOFile): RelocationTable[] {
   const runs = [...sectionRuns(file), ...imageRuns(file)].filter(({ count }) => count > 0);
   const fixups = {
@@ -53,14 +53,14 @@ export function readRelocations(file: MachOFile): RelocationTable[] {
   };
   return [
     ...runs.map((run) => readRun(file, run)),
-    ...Object.entries(fixups).flatMap(([name, list]) => (list.length > 0 ? fixupTable(name, list) : [])),
+    ...Object.entries(fixups).flatMap(([name, list]) => (list.length > 0 ? fixupTable(asByteString(name), list) : [])),
   ];
 }
 
-function sectionRuns(file: MachOFile): Run[] {
+function sectionRuns(file: MachOFile): RelocationRange[] {
   if (file.header.fileType === FILE_TYPE.DSYM) return [];
   return file.sectionHeaders().map((header, section) => ({
-    name: `${header.segment},${header.name}`,
+    name: asByteString(`${header.segment},${header.name}`),
     section,
     offset: header.relocationOffset,
     count: header.relocationCount,
@@ -68,13 +68,13 @@ function sectionRuns(file: MachOFile): Run[] {
   }));
 }
 
-function imageRuns(file: MachOFile): Run[] {
+function imageRuns(file: MachOFile): RelocationRange[] {
   const command = file.command(LC.DYSYMTAB)?.skip(EXTERNAL_RELOCATIONS_FIELD);
   if (!command) return [];
   const { cpuType, fileType, flags } = file.header;
   const fromData = (cpuType === CPU_TYPE.X86_64 && fileType !== FILE_TYPE.KEXT_BUNDLE) || flags & MH.SPLIT_SEGS;
   const base = file.segmentCommands().find(({ protection }) => !fromData || protection & VM_PROT.WRITE)?.address ?? 0n;
-  return ['external', 'local'].map((name) => ({
+  return ['external', 'local'].map(asByteString).map((name) => ({
     name,
     section: undefined,
     offset: command.u32(),
@@ -83,13 +83,13 @@ function imageRuns(file: MachOFile): Run[] {
   }));
 }
 
-function readRun(file: MachOFile, { name, section, offset, count, base }: Run): RelocationTable {
+function readRun(file: MachOFile, { name, section, offset, count, base }: RelocationRange): RelocationTable {
   const cursor = file.cursorOver(offset, count * RELOCATION_SIZE, `relocations of ${name}`);
   const symbolTable = file.symbols();
   const offsets = new BigUint64Array(count);
   const types = new Uint32Array(count);
   const symbols = new Int32Array(count).fill(-1);
-  /** Without a symbol: a scattered entry's address, a section's number or an addend. */
+  /** For an entry without a symbol, this holds a scattered entry's address, a section number or an addend. */
   const operands = new Uint32Array(count);
   const scattered = new Uint8Array(count);
   for (let row = 0; row < count; row++) {
@@ -118,13 +118,14 @@ function readRun(file: MachOFile, { name, section, offset, count, base }: Run): 
   };
   const targetName = (row: number): ByteString => {
     if (symbols[row] >= 0) return symbolTable.name(symbols[row]);
-    if (scattered[row] || (prefix === 'ARM64' && types[row] === ARM64_RELOC_ADDEND)) return hex(operands[row]);
+    if (scattered[row] || (prefix === 'ARM64' && types[row] === ARM64_RELOC_ADDEND))
+      return asByteString(hex(operands[row]));
     return file.sections()[operands[row] - 1]?.name ?? '';
   };
   return { name, section, count, offsets, types, addends: undefined, symbolTable, symbols, typeName, targetName };
 }
 
-function fixupTable(name: string, fixups: readonly Fixup[]): RelocationTable {
+function fixupTable(name: ByteString, fixups: readonly Fixup[]): RelocationTable {
   return {
     name,
     section: undefined,

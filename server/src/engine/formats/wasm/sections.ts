@@ -1,4 +1,4 @@
-import type { ByteString } from '../../bytes/byte-string';
+import { asByteString, type ByteString } from '../../bytes/byte-string';
 import { Cursor } from '../../bytes/cursor';
 import type { ByteSource } from '../../bytes/source';
 import { checkSectionCount, type Section, type SectionKind } from '../object-file';
@@ -7,19 +7,18 @@ import { HEADER_SIZE } from './header';
 
 export interface SectionHeader {
   readonly type: SectionType;
-  /** A custom section's own name, and any other's type. */
+  /** A custom section has its own name. Any other section is named after its type. */
   readonly name: ByteString;
-  /** Where its ID stands. */
+  /** The file offset of the section's ID byte. */
   readonly headerOffset: number;
-  /** Where its size field ends. The field may be padded, and a custom section's name follows it. */
+  /** The file offset after the size field. That field may be padded, and a custom section's name follows it. */
   readonly payloadOffset: number;
-  /** Where its contents start. */
   readonly offset: number;
   readonly size: number;
 }
 
-/** An ID, a size and a name's length. */
-const LONGEST_HEADER = 1 + 5 + 5;
+/** A header holds an ID byte and two LEB128 numbers: the size and the name's length. */
+const MAX_HEADER_SIZE = 1 + 5 + 5;
 
 export function readSectionHeaders(source: ByteSource): SectionHeader[] {
   const headers: SectionHeader[] = [];
@@ -54,14 +53,16 @@ export function describeSection(header: SectionHeader, index: number, addressIsO
 
 function readSectionHeader(source: ByteSource, headerOffset: number): SectionHeader {
   const structure = 'section header';
-  const cursor = Cursor.over(source, headerOffset, Math.min(LONGEST_HEADER, source.size - headerOffset), structure);
+  const cursor = Cursor.over(source, headerOffset, Math.min(MAX_HEADER_SIZE, source.size - headerOffset), structure);
   const id = cursor.u8();
   const type = SECTION_TYPES[id];
   if (!type) throw cursor.error(`section type ${id} is unknown`);
   const size = cursor.uleb();
   const payloadOffset = headerOffset + cursor.position;
   source.check(payloadOffset, size, `${type} section`);
-  if (type !== 'CUSTOM') return { type, name: type, headerOffset, payloadOffset, offset: payloadOffset, size };
+  if (type !== 'CUSTOM') {
+    return { type, name: asByteString(type), headerOffset, payloadOffset, offset: payloadOffset, size };
+  }
 
   const nameLength = cursor.uleb();
   const offset = headerOffset + cursor.position + nameLength;

@@ -1,13 +1,13 @@
 import type { ByteString } from '../../bytes/byte-string';
 import { InputError } from '../../bytes/error';
 import type { Section } from '../object-file';
-import { letterFromFlags, NO_SECTION, SymbolFlag, SymbolKind, SymbolTable } from '../symbol-table';
+import { NO_SECTION, SymbolFlag, SymbolKind, symbolLetter, SymbolTable } from '../symbol-table';
 import { type ExternalKind, WasmSymbolFlag, type WasmSymbolKind } from './constants';
 import type { DebugName, WasmSymbol } from './custom-sections';
 import type { DataEntry, EntryRange, WasmExport, WasmGlobal, WasmImport } from './module';
 
 /** What a symbol's index can refer to. `functions` and `globals` are the defined ones, which follow the imported. */
-export interface Definitions {
+export interface WasmDefinitions {
   readonly file: string;
   readonly sections: readonly Section[];
   readonly imported: Readonly<Record<ExternalKind, readonly WasmImport[]>>;
@@ -30,7 +30,7 @@ const SECTION_TYPES = { function: 'CODE', data: 'DATA', global: 'GLOBAL', tag: '
 export function symbolsOfNames(
   names: readonly DebugName[],
   exports: readonly WasmExport[],
-  definitions: Definitions,
+  definitions: WasmDefinitions,
 ): WasmSymbol[] {
   const exported = new Set(exports.filter(({ kind }) => kind === 'function').map(({ index }) => index));
   return names.map(({ kind, index, name }) => {
@@ -43,8 +43,8 @@ export function symbolsOfNames(
   });
 }
 
-/** For a shared library or a stripped module. Linkers export data as a global that holds its address. */
-export function symbolsOfExports(exports: readonly WasmExport[], { globals, imported }: Definitions): WasmSymbol[] {
+/** Makes symbols for a shared library or a stripped module. Linkers export data as a global that holds its address. */
+export function symbolsOfExports(exports: readonly WasmExport[], { globals, imported }: WasmDefinitions): WasmSymbol[] {
   return exports.flatMap(({ kind, index, name }): WasmSymbol[] => {
     if (kind === 'memory') return [];
     if (kind !== 'global') return [{ kind, index, name, flags: 0 }];
@@ -53,17 +53,14 @@ export function symbolsOfExports(exports: readonly WasmExport[], { globals, impo
   });
 }
 
-export function buildSymbolTable(symbols: readonly WasmSymbol[], definitions: Definitions): SymbolTable {
+export function buildSymbolTable(symbols: readonly WasmSymbol[], definitions: WasmDefinitions): SymbolTable {
   const table = SymbolTable.named(symbols.map((symbol) => nameOf(symbol, definitions)));
   const sectionOfType = new Map(definitions.sections.map((section) => [section.type, section]));
   symbols.forEach((symbol, row) => {
     const flags = flagsOf(symbol);
-    const letter = symbol.kind === 'function' ? 't' : 'd';
     table.flags[row] = flags;
     table.kinds[row] = symbol.flags & WasmSymbolFlag.TLS ? SymbolKind.ThreadLocal : KINDS[symbol.kind];
-    table.letters[row] = (
-      letterFromFlags(flags) ?? (flags & SymbolFlag.Global ? letter.toUpperCase() : letter)
-    ).charCodeAt(0);
+    table.letters[row] = symbolLetter(flags, symbol.kind === 'function' ? 't' : 'd');
     if (flags & SymbolFlag.Undefined) return;
     const section =
       symbol.kind === 'section' ? definitions.sections[symbol.index] : sectionOfType.get(SECTION_TYPES[symbol.kind]);
@@ -73,7 +70,7 @@ export function buildSymbolTable(symbols: readonly WasmSymbol[], definitions: De
   return table;
 }
 
-function nameOf(symbol: WasmSymbol, definitions: Definitions): ByteString {
+function nameOf(symbol: WasmSymbol, definitions: WasmDefinitions): ByteString {
   const { kind, index, name } = symbol;
   if (name !== undefined) return name;
   const found =
@@ -91,11 +88,11 @@ function flagsOf({ flags }: WasmSymbol): number {
   );
 }
 
-/** Data has an address in memory. A function or a global has its place in the file, and anything else its index. */
+/** Data has an address in memory. A function or a global is addressed by its offset, and anything else by its index. */
 function placeOf(
   symbol: WasmSymbol,
   section: Section | undefined,
-  definitions: Definitions,
+  definitions: WasmDefinitions,
 ): [address: bigint, size: bigint] {
   const { kind, index, data } = symbol;
   if (data) {
@@ -106,11 +103,11 @@ function placeOf(
   if (kind !== 'function' && kind !== 'global') return [kind === 'section' ? 0n : BigInt(index), 0n];
   const position = index - definitions.imported[kind].length;
   if (position < 0) return [BigInt(index), 0n];
-  const extent = (kind === 'function' ? definitions.functions : definitions.globals)[position];
-  if (!extent || !section) throw missing(symbol, definitions);
-  return [section.address + BigInt(extent.offset), BigInt(extent.size)];
+  const range = (kind === 'function' ? definitions.functions : definitions.globals)[position];
+  if (!range || !section) throw missing(symbol, definitions);
+  return [section.address + BigInt(range.offset), BigInt(range.size)];
 }
 
-function missing({ kind, index }: WasmSymbol, { file }: Definitions): InputError {
+function missing({ kind, index }: WasmSymbol, { file }: WasmDefinitions): InputError {
   return new InputError({ file, structure: 'symbols' }, `a symbol stands for ${kind} ${index}, which does not exist`);
 }

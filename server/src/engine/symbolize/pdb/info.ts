@@ -1,4 +1,5 @@
-import type { ByteString } from '../../bytes/byte-string';
+import { asByteString, type ByteString } from '../../bytes/byte-string';
+import { LruCache } from '../../collections/lru-cache';
 import { isSourceLine } from '../../formats/codeview/lines';
 import { TypeNames } from '../../formats/codeview/type-names';
 import { SectionFlag } from '../../formats/coff/constants';
@@ -11,15 +12,15 @@ import {
   type Frame,
   type LineRow,
   type LocalVariable,
-  type Note,
+  type DebugInfoNote,
   UNKNOWN_FRAME,
 } from '../debug-info';
 import type { DebugSearch } from '../debug-search';
-import { type InlineSite, ModuleCode, type Procedure, type Row } from './module-code';
+import { type InlineSite, ModuleCode, type Procedure, type PdbLineRow } from './module-code';
 import { PdbSymbols } from './symbols';
 
-/** What is at an address. `key` is an `addressKey`. */
-interface Place {
+/** An address resolved within the PDB. `key` is an `addressKey`. */
+interface PdbLocation {
   readonly key: number;
   readonly segment: number;
   readonly module: ModuleCode | undefined;
@@ -32,7 +33,8 @@ export class PdbInfo implements DebugInfo {
   readonly format = 'pdb';
   readonly file: string;
   readonly symbols: PdbSymbols;
-  private readonly modules = new Map<number, ModuleCode | undefined>();
+  /** It is bounded by the size of the modules' streams, which `moduleOf` enforces. */
+  private readonly modules = new LruCache<number, { code: ModuleCode | undefined; size: number }>(Infinity);
   private cachedBytes = 0;
   private names: { types: TypeNames; ids: TypeNames } | undefined;
   private readonly inlineeNames = new Map<number, ByteString | undefined>();
@@ -113,7 +115,7 @@ export class PdbInfo implements DebugInfo {
         // An empty row at this address leaves the next byte to the row behind it.
         const bounds = [...later, ...chain.map((link) => link.row.end), own && own.end > key ? own.end : key + 1];
         const length = BigInt(
-          bounds.reduce((least, bound) => (bound > key ? Math.min(least, bound) : least), Infinity) - key,
+          bounds.reduce((min, bound) => (bound > key ? Math.min(min, bound) : min), Infinity) - key,
         );
         const end = start + length < range.end ? start + length : range.end;
         if (row)
@@ -131,13 +133,13 @@ export class PdbInfo implements DebugInfo {
     return rows;
   }
 
-  notesAt(address: bigint): Note[] {
+  notesAt(address: bigint): DebugInfoNote[] {
     const place = this.search.guard(() => this.placeOf(address));
     if (!place || place.module) return [];
     return [{ kind: 'incomplete', message: `${this.file} has only public symbols for this code, so it gives no line` }];
   }
 
-  private placeOf(address: bigint): Place | undefined {
+  private placeOf(address: bigint): PdbLocation | undefined {
     const located = this.pdb.addresses().locate(Number(address - this.imageBase));
     if (!located) return undefined;
     const { segment, offset } = located;
@@ -150,23 +152,26 @@ export class PdbInfo implements DebugInfo {
   }
 
   private moduleOf(index: number): ModuleCode | undefined {
-    if (this.modules.has(index)) return this.modules.get(index);
-    if (this.cachedBytes > MAX_CACHED_BYTES) {
-      this.modules.clear();
-      this.cachedBytes = 0;
-    }
-    const descriptor = this.pdb.modules().at(index);
-    const stream = descriptor && this.search.guard(() => this.pdb.openModule(descriptor));
-    this.cachedBytes += stream?.stream.size ?? 0;
-    return this.modules.set(index, stream && new ModuleCode(stream)).get(index);
+    return this.modules.getOrCreate(index, () => {
+      this.modules.deleteWhere(({ size }) => {
+        if (this.cachedBytes <= MAX_CACHED_BYTES) return false;
+        this.cachedBytes -= size;
+        return true;
+      });
+      const descriptor = this.pdb.modules().at(index);
+      const stream = descriptor && this.search.guard(() => this.pdb.openModule(descriptor));
+      const size = stream?.stream.size ?? 0;
+      this.cachedBytes += size;
+      return { code: stream && new ModuleCode(stream), size };
+    }).code;
   }
 
   /** The markers that stand for no line are passed on as they are, as LLVM does, unless `skipLineZero` is set. */
-  private ownRow(module: ModuleCode | undefined, key: number): Row | undefined {
+  private ownRow(module: ModuleCode | undefined, key: number): PdbLineRow | undefined {
     const row = module?.rowAt(key);
     if (!row || isSourceLine(row.line) || !this.search.options.skipLineZero) return row;
     const start = module!.procedureAt(key)?.start ?? key;
-    for (let earlier: Row | undefined = row; earlier && earlier.start > start;) {
+    for (let earlier: PdbLineRow | undefined = row; earlier && earlier.start > start;) {
       earlier = module!.rowAt(earlier.start - 1);
       if (earlier && isSourceLine(earlier.line)) return earlier;
     }
@@ -174,7 +179,7 @@ export class PdbInfo implements DebugInfo {
   }
 
   /** A public names a function only if both start together, since a static function has no public of its own. */
-  private identify({ key, segment }: Place, procedure: Procedure | undefined): Partial<Frame> {
+  private identify({ key, segment }: PdbLocation, procedure: Procedure | undefined): Partial<Frame> {
     const symbol = this.search.guard(() => this.symbols.publicAt(procedure?.entry ?? key));
     const start = symbol && addressKey(symbol.segment, symbol.offset);
     if (procedure)
@@ -186,19 +191,20 @@ export class PdbInfo implements DebugInfo {
     return symbol?.segment === segment ? { linkageName: symbol.name, startAddress: this.addressOf(start!) } : {};
   }
 
-  /** A PDB's paths come whole, whatever `paths` asks, as they do from LLVM. */
-  private sourceOf(module: ModuleCode | undefined, row: Row | undefined): Pick<Frame, 'file' | 'line' | 'column'> {
+  /** A PDB's paths are always given in full, whatever `paths` asks, as in LLVM. */
+  private sourceOf(
+    module: ModuleCode | undefined,
+    row: PdbLineRow | undefined,
+  ): Pick<Frame, 'file' | 'line' | 'column'> {
     const file = row?.file === undefined ? undefined : module!.stream.info().fileName(row.file);
     return { file, line: row?.line ?? 0, column: row?.column ?? 0 };
   }
 
   private inlineeName(index: number): ByteString | undefined {
-    if (!this.inlineeNames.has(index))
-      this.inlineeNames.set(
-        index,
-        this.search.guard(() => this.qualifiedName(index)),
-      );
-    return this.inlineeNames.get(index);
+    if (this.inlineeNames.has(index)) return this.inlineeNames.get(index);
+    const name = this.search.guard(() => this.qualifiedName(index));
+    this.inlineeNames.set(index, name);
+    return name;
   }
 
   private qualifiedName(index: number): ByteString | undefined {
@@ -209,10 +215,9 @@ export class PdbInfo implements DebugInfo {
       ids: new TypeNames(table),
     });
     const record = table.record(index);
-    if (record.form === 'MemberFuncId') return `${types.of(record.classType)}::${record.name}`;
-    return record.form === 'FuncId'
-      ? (record.parentScope ? `${ids.of(record.parentScope)}::` : '') + record.name
-      : undefined;
+    if (record.form === 'MemberFuncId') return asByteString(`${types.of(record.classType)}::${record.name}`);
+    if (record.form !== 'FuncId') return undefined;
+    return record.parentScope ? asByteString(`${ids.of(record.parentScope)}::${record.name}`) : record.name;
   }
 
   private addressOf(key: number): bigint | undefined {
@@ -221,8 +226,8 @@ export class PdbInfo implements DebugInfo {
   }
 }
 
-/** The outermost first. */
-function inlineChain(outermost: readonly InlineSite[], key: number): { site: InlineSite; row: Row }[] {
+/** Returns the inline sites that contain `key`, outermost first. */
+function inlineChain(outermost: readonly InlineSite[], key: number): { site: InlineSite; row: PdbLineRow }[] {
   const chain = [];
   for (let sites = outermost, at = 0; at < sites.length; at++) {
     const row = sites[at].rows.find(({ start, end }) => start <= key && key < end);

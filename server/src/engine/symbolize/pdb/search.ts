@@ -4,31 +4,32 @@ import { toText } from '../../bytes/byte-string';
 import { attempt, InputError } from '../../bytes/error';
 import { formatGuid, GUID_SIZE } from '../../formats/codeview/guid';
 import type { PdbReference } from '../../formats/coff/debug-directory';
+import { isNamedLike } from '../../formats/file-names';
 import { PdbFile, type PdbIdentity } from '../../formats/pdb/file';
-import type { Note } from '../debug-info';
+import type { DebugInfoNote } from '../debug-info';
 import type { DebugSearch } from '../debug-search';
 
-/** A symbol store holds a namesake for every build. */
+/** A symbol store holds a PDB of the same name for every build, so only the first few are reported. */
 const MAX_NOTES = 3;
 
-/** Only if none fits does it report the files that have the right name and are of another build, or damaged. */
+/** Files with the right name that are damaged or from another build are reported only if no PDB matches. */
 export function findPdb(image: string, reference: PdbReference, search: DebugSearch): PdbFile | undefined {
   const wanted = { guid: reference.signature, age: reference.age };
   const recorded = toText(reference.path);
   const name = path.win32.basename(recorded);
   const { debugFiles = [], debugFolders = [], folders = [] } = search.options;
   const places = [path.dirname(image), ...folders, ...debugFolders];
-  const isNamesake = (file: string): boolean => path.basename(file).toLowerCase() === name.toLowerCase();
+  const hasExpectedName = (file: string): boolean => path.basename(file).toLowerCase() === name.toLowerCase();
   function* candidates(): Generator<string> {
     // Opening a network path that a file names would give the user's credentials to its host.
     yield* search.nearby(/^[\\/]{2}/.test(recorded) ? name : recorded, image);
     for (const folder of places) yield* [path.join(folder, name), ...storePaths(folder, name, wanted)];
-    yield* debugFiles.filter(isNamesake);
+    yield* debugFiles.filter(hasExpectedName);
     for (const folder of places) yield* pdbsIn(folder, search);
     yield* debugFiles;
   }
   const seen = new Set<string>();
-  const notes: Note[] = [];
+  const notes: DebugInfoNote[] = [];
   for (const file of candidates()) {
     if (seen.has(path.resolve(file)) || !search.isFile(file)) continue;
     seen.add(path.resolve(file));
@@ -37,10 +38,10 @@ export function findPdb(image: string, reference: PdbReference, search: DebugSea
       return { pdb, identity: pdb.require(pdb.identity(), 'info stream') };
     });
     if (opened instanceof InputError) {
-      if (isNamesake(file)) notes.push({ kind: 'damaged', message: opened.message });
+      if (hasExpectedName(file)) notes.push({ kind: 'damaged', message: opened.message });
     } else if (opened.identity.guid.equals(wanted.guid) && opened.identity.age === wanted.age) {
       return opened.pdb;
-    } else if (isNamesake(file)) {
+    } else if (hasExpectedName(file)) {
       const identities = `it is ${describe(opened.identity)}, but ${image} needs ${describe(wanted)}`;
       notes.push({ kind: 'mismatch', message: `${file} is from another build: ${identities}` });
     }
@@ -50,7 +51,6 @@ export function findPdb(image: string, reference: PdbReference, search: DebugSea
   return undefined;
 }
 
-/** What to say when it was not found. */
 export function describeMissingPdb(image: string, { signature, age, path: recorded }: PdbReference): string {
   return `${image} keeps its debug info in ${toText(recorded)} (${describe({ guid: signature, age })}), which was not found`;
 }
@@ -65,9 +65,8 @@ function storePaths(store: string, name: string, { guid, age }: PdbIdentity): st
 
 function pdbsIn(folder: string, { files }: DebugSearch): string[] {
   const names = attempt(() => files.list(folder));
-  return Array.isArray(names)
-    ? names.filter((name) => /\.pdb$/i.test(name)).map((name) => path.join(folder, name))
-    : [];
+  if (names instanceof InputError) return [];
+  return names.filter((name) => isNamedLike(name, 'pdb')).map((name) => path.join(folder, name));
 }
 
 function describe({ guid, age }: PdbIdentity): string {

@@ -11,11 +11,11 @@ import { Names } from '../views/names';
 import { hex } from '../views/wording';
 
 /** The object file that an editor shows, and what its views share. */
-export class Subject {
+export class ObjectDocument {
   readonly names = new Names();
-  /** Undefined for any other file, and for one too damaged to tell. */
+  /** This is undefined if the file is not firmware, or is too damaged to tell. */
   readonly firmware: FirmwareTotals | undefined;
-  private readonly extents = new Map<SymbolTable, SymbolRanges>();
+  private readonly ranges = new Map<SymbolTable, SymbolRanges>();
   private opened: Module | undefined;
 
   constructor(
@@ -25,19 +25,19 @@ export class Subject {
     this.firmware = orBlank(() => firmwareTotals(file));
   }
 
-  /** Its debug info, which is looked for on first use. */
+  /** The file's debug info is searched for on first use. */
   get module(): Module {
     return (this.opened ??= new Module(this.context.source, disk));
   }
 
-  /** What tells the symbolizer an object file's sections apart, since all start at 0. */
+  /** Returns the section index that the symbolizer needs in an object file, where all sections start at 0. */
   sectionFor({ section }: SymbolRange): number | undefined {
     return this.file.kind === 'relocatable' ? section.index : undefined;
   }
 
-  extentsOf(table: SymbolTable): SymbolRanges {
-    if (!this.extents.has(table)) this.extents.set(table, new SymbolRanges(this.file, table));
-    return this.extents.get(table)!;
+  rangesOf(table: SymbolTable): SymbolRanges {
+    if (!this.ranges.has(table)) this.ranges.set(table, new SymbolRanges(this.file, table));
+    return this.ranges.get(table)!;
   }
 }
 
@@ -46,5 +46,5 @@ export function addressColumn<Item>(title: string, value: (item: Item) => Value)
 }
 
 export function sectionLabel({ segment, name }: Section): string {
-  return toText(segment ? `${segment},${name}` : name);
+  return segment ? `${toText(segment)},${toText(name)}` : toText(name);
 }
