@@ -44,6 +44,6 @@ export function openTypes(object: ObjectFile, search: DebugSearch): TypeCatalog 
   function* allUnits(infos: Iterable<DebugInfo>): Generator<Unit | InputError> {
     for (const each of infos) if (each instanceof DwarfInfo) yield* unitsOf(each.dwarf);
   }
-  const isI386 = /^i[3-6]86$/.test(object.architecture) && object.format !== 'coff';
+  const isI386 = /^i[3-6]86$/.test(object.architecture) && object.platform !== 'windows';
   return new DwarfTypes(() => allUnits(info instanceof DebugMap ? info.inputInfos() : [info]), isI386 ? 4 : 8);
 }

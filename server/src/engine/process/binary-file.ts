@@ -45,8 +45,7 @@ export class BinaryFile {
     this.layout = new LoadLayout(object);
     this.buildId = object.buildId()?.toString('hex');
     const hasLines = object.sections().some(({ name }) => DEBUG_SECTION.test(name));
-    const isStripped = object.format === 'elf' && !object.sections().some(({ name }) => name === '.symtab');
-    this.debugLevel = hasLines ? DebugLevel.Lines : isStripped ? DebugLevel.None : DebugLevel.Symbols;
+    this.debugLevel = hasLines ? DebugLevel.Lines : object.isStripped() ? DebugLevel.None : DebugLevel.Symbols;
   }
 
   get isLinked(): boolean {

@@ -31,7 +31,7 @@ export function* inferPlacements<Binary extends { readonly layout: LoadLayout }>
   let tries = 0;
   for (const binary of binaries) {
     const { layout } = binary;
-    if (layout.isFixed && layout.object.format === 'elf') continue;
+    if (layout.object.loading === 'fixed') continue;
     if (layout.code.length === 0 || layout.followsCall(0n) === undefined) continue;
     const start = layout.code.reduce((low, { address }) => (address < low ? address : low), layout.code[0].address);
     const end = layout.code.reduce((high, { address, size }) => (address + size > high ? address + size : high), 0n);

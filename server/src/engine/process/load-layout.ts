@@ -1,7 +1,4 @@
 import { attempt } from '../bytes/error';
-import { ElfFile } from '../formats/elf/file';
-import { ET } from '../formats/elf/constants';
-import { CoffFile } from '../formats/coff/file';
 import type { ObjectFile, Section } from '../formats/object-file';
 import { CALL_BYTES, callCheckFor } from './calls';
 import type { Origin, AddressKind } from './frame';
@@ -28,10 +25,8 @@ export class LoadLayout {
   constructor(readonly object: ObjectFile) {
     const segments = object.segments().filter(({ loaded, readable, executable }) => loaded && (readable || executable));
     const sections = object.sections().filter(({ allocated, size }) => allocated && size > 0n);
-    const lowest = segments.reduce((low, { address }) => (address < low ? address : low), segments[0]?.address ?? 0n);
-    this.base =
-      (object instanceof CoffFile ? object.header.optional?.imageBase : undefined) ?? lowest - (lowest % PAGE_SIZE);
-    this.isFixed = object instanceof ElfFile ? object.header.type === ET.EXEC : this.base !== 0n;
+    this.base = object.imageBase();
+    this.isFixed = object.loading !== 'anywhere';
     this.loaded =
       sections.length > 0 ? sections : segments.map(({ address, memorySize }) => ({ address, size: memorySize }));
     this.code = object.sections().filter(({ executable, kind, size }) => (executable || kind === 'code') && size > 0n);

@@ -37,7 +37,7 @@ export function recordsInSections(object: ObjectFile, layout: DataRecordLayout):
   });
   const names = new Map(listNames(namesSection).map((name) => [hashOfName(name), name]));
   // On Windows the runtime starts the section with a marker byte, which the profile leaves out.
-  const start = counterSectionOf(object).address + (object.format === 'coff' ? 1n : 0n);
+  const start = counterSectionOf(object).address + (object.platform === 'windows' ? 1n : 0n);
   const found = new Map<number, CorrelatedFunction>();
   while (records.remaining >= layout.size) {
     const record = records.sub(layout.size);

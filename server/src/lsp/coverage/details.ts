@@ -69,13 +69,17 @@ export async function describeMacro(
   });
   const built = found && (await builtTextOf(found.path));
   if (!found || !built) return undefined;
-  if (built.freshness !== 'fresh')
+  const { extent, lineCounts, uncovered } = found.definition;
+  const lines = toText(decodeText(built.text.bytes)).split(/\r\n?|\n/);
+  const { start } = placed.map.range(found.use)!;
+  const name = /^\w+/.exec(placed.map.lines[start.line].slice(start.character))?.[0];
+  // A header of macros alone is in no line table, so only its time vouches for it. Its content is a second check.
+  const isMoved =
+    name !== undefined && !built.text.path.endsWith('.rs') && !definesMacro(lines, extent.startLine, name);
+  if (built.freshness !== 'fresh' || isMoved)
     return `The text of ${quote(placed, found.use)} is not shown: ${codeSpan(basename(built.text.path))} has changed since the build.`;
 
-  const { extent, lineCounts, uncovered } = found.definition;
-  const text = toText(decodeText(built.text.bytes))
-    .split(/\r\n?|\n/)
-    .slice(extent.startLine - 1, extent.endLine);
+  const text = lines.slice(extent.startLine - 1, extent.endLine);
   const counts = text.map((each, i) => {
     // Macros have no gap regions, so the line after an untaken `if` would otherwise keep the count of the `if`.
     const isMissed = includes(uncovered, placeOf(extent.startLine + i, each.search(/\S/) + 1));
@@ -86,4 +90,11 @@ export async function describeMacro(
     .slice(0, MAX_ROWS)
     .map((each, i) => `${counts[i].padStart(width)}  ${shorten(each.replace(/\s*\\$/, ''), MAX_MACRO_LINE_LENGTH)}`);
   return `This use of ${quote(placed, found.use)}:\n${codeBlock([...rows, ...(text.length > MAX_ROWS ? ['…'] : [])].join('\n'))}`;
+}
+
+/** Whether this line, counted from 1, is part of the `#define` of that name. */
+function definesMacro(lines: readonly string[], line: number, name: string): boolean {
+  let first = line - 1;
+  while (first > 0 && /\\\s*$/.test(lines[first - 1] ?? '')) first--;
+  return new RegExp(String.raw`\bdefine[\s\\]+${name}\b`).test(lines.slice(first, line).join('\n'));
 }

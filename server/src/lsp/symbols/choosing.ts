@@ -53,7 +53,7 @@ export class BinaryChooser {
       options: builds.slice(0, MAX_OPTIONS).map((build) => ({
         choice: { path: build.best.path, architecture: build.best.architecture },
         detail: describe(build, frame.module?.buildId),
-        isFixed: build.layout.isFixed && build.layout.object.format === 'elf',
+        isFixed: build.layout.object.loading === 'fixed',
       })),
     };
   }

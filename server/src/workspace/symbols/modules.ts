@@ -79,7 +79,7 @@ export class Modules {
 
   private load = (inputs: Inputs, binary: BinaryFile, supplement: string | undefined): OpenModule => {
     const pdbFiles = (): string[] => this.files.candidates().filter((file) => isNamedLike(file, 'pdb'));
-    const debugFiles = binary.object.format === 'coff' ? inputs.read(pdbFiles) : supplement ? [supplement] : [];
+    const debugFiles = binary.object.platform === 'windows' ? inputs.read(pdbFiles) : supplement ? [supplement] : [];
     const module = new Module(binary.source, inputs.fileSystem(), { skipLineZero: true, debugFiles });
     return { module, symbols: new LruCache(MAX_CACHED_NAMES) };
   };
@@ -109,9 +109,9 @@ function symbolsShownAs(module: Module, shown: string): SymbolInfo[] {
   if (base === '') return [];
   const table = object.symbols();
   const names = Array.from({ length: table.count }, (_, row) => table.name(row));
-  if (object.format === 'coff') for (const { name } of object.exports()) names.push(name);
+  if (object.platform === 'windows') for (const { name } of object.exports()) names.push(name);
   const candidates = [...new Set(names.filter((name) => name.includes(base)))].map((name) =>
-    object.format === 'macho' ? name.replace(/^_/, '') : name,
+    name.startsWith(object.symbolPrefix) ? name.slice(object.symbolPrefix.length) : name,
   );
   const exact = candidates.filter((name) => readableName(name.replace(SYMBOL_VERSION, '')) === shown);
   const hasQualifiedName = (name: string): boolean => {
