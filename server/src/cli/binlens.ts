@@ -32,7 +32,7 @@ function start(tool: ToolEntry, program: string, args: string[]): void {
   const bundle = tool.bundle ?? tool.name;
   const run = (name: string): Promise<void> => {
     const file = path.join(__dirname, 'tools', `${name}.js`);
-    const { main } = requireCompiled(file, useOf(tool, args)) as { main: ToolMain };
+    const { main } = requireCompiled(file, usageKey(tool, args)) as { main: ToolMain };
     return main({ tool: tool.name, program, args });
   };
   const runWholeInstead = (error: unknown): Promise<void> => {
@@ -50,7 +50,7 @@ function start(tool: ToolEntry, program: string, args: string[]): void {
 }
 
 /** What mostly decides which code will run: the tool, its subcommand, and the options but for their paths and numbers. */
-function useOf(tool: ToolEntry, args: readonly string[]): string {
+function usageKey(tool: ToolEntry, args: readonly string[]): string {
   const words = args.filter((arg, index) => arg.startsWith('-') || (index === 0 && /^[a-z\d]+$/.test(arg)));
   return [tool.name, ...words.map((word) => /^[-a-z]*(=[a-z]+$)?/i.exec(word)![0])].join(' ');
 }

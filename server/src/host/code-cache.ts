@@ -8,7 +8,7 @@ const FORMAT_VERSION = 2;
 /** Beyond this many uses the cache stays as it is, and whatever it lacks is compiled when called. */
 const MAX_USES = 24;
 /** A tool that runs on, as a server does, has finished starting by then. */
-const STARTED_MS = 3000;
+const STARTUP_MS = 3000;
 
 /** Each of these takes milliseconds to load, and most runs use none of them. */
 const SELDOM_USED = /^node:(child_process|crypto|https?|os|tty|worker_threads|zlib)$/;
@@ -119,7 +119,7 @@ function onceStarted(action: () => void): void {
   setTimeout(() => {
     process.off('exit', atExit);
     action();
-  }, STARTED_MS).unref();
+  }, STARTUP_MS).unref();
 }
 
 function writeCache(file: string, header: string, script: Script): void {

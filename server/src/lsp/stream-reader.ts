@@ -8,7 +8,7 @@ const LARGE_BODY = 1 << 20;
 
 interface Body {
   readonly length: number;
-  /** Undefined for one that no string could hold, which is passed over. */
+  /** Undefined for a body too large for a string, which is skipped. */
   readonly bytes: Buffer<ArrayBuffer> | undefined;
   received: number;
 }
@@ -26,8 +26,8 @@ export class StreamReader extends AbstractMessageReader {
   }
 
   listen(deliver: DataCallback): Disposable {
-    const take = (piece: Buffer): void => {
-      while (piece.length > 0) piece = this.body ? this.takeBody(this.body, piece, deliver) : this.takeHeader(piece);
+    const take = (chunk: Buffer): void => {
+      while (chunk.length > 0) chunk = this.body ? this.takeBody(this.body, chunk, deliver) : this.takeHeader(chunk);
     };
     this.stream.on('data', take);
     this.stream.on('error', (error) => this.fireError(error));
@@ -35,9 +35,9 @@ export class StreamReader extends AbstractMessageReader {
     return Disposable.create(() => this.stream.off('data', take));
   }
 
-  /** Returns what is left of the piece, as `takeBody` does. */
-  private takeHeader(piece: Buffer): Buffer {
-    const bytes = this.header.length > 0 ? Buffer.concat([this.header, piece]) : piece;
+  /** Returns the rest of the chunk, as `takeBody` does. */
+  private takeHeader(chunk: Buffer): Buffer {
+    const bytes = this.header.length > 0 ? Buffer.concat([this.header, chunk]) : chunk;
     const end = bytes.indexOf(HEADER_END);
     this.header = end < 0 ? bytes : Buffer.alloc(0);
     if (end < 0) return Buffer.alloc(0);
@@ -47,9 +47,9 @@ export class StreamReader extends AbstractMessageReader {
     return bytes.subarray(end + HEADER_END.length);
   }
 
-  private takeBody(body: Body, piece: Buffer, deliver: DataCallback): Buffer {
-    const count = Math.min(piece.length, body.length - body.received);
-    body.bytes?.set(piece.subarray(0, count), body.received);
+  private takeBody(body: Body, chunk: Buffer, deliver: DataCallback): Buffer {
+    const count = Math.min(chunk.length, body.length - body.received);
+    body.bytes?.set(chunk.subarray(0, count), body.received);
     body.received += count;
     if (body.received === body.length) {
       this.body = undefined;
@@ -59,7 +59,7 @@ export class StreamReader extends AbstractMessageReader {
         this.fireError(error);
       }
     }
-    return piece.subarray(count);
+    return chunk.subarray(count);
   }
 }
 

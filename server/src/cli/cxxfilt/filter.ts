@@ -18,9 +18,9 @@ const UPPER_Z = 0x5a;
 const IS_NAME_BYTE = Uint8Array.from({ length: 256 }, (_, byte) => Number(/[\w.$]/.test(String.fromCharCode(byte))));
 
 /** Prints names, or text with names in it, demangled. */
-export class Filter {
+export class DemanglingFilter {
   private readonly isDefault: boolean;
-  /** The pieces of a line whose end has not arrived. */
+  /** The chunks of a line whose end has not arrived. */
   private unfinished: Buffer[] = [];
 
   constructor(
@@ -31,7 +31,7 @@ export class Filter {
   }
 
   printName(name: ByteString): void {
-    this.out.print(this.spell(name, this.options.quote)).byte(NEWLINE);
+    this.out.print(this.format(name, this.options.quote)).byte(NEWLINE);
   }
 
   /** Prints the lines that `chunk` completes. */
@@ -58,10 +58,10 @@ export class Filter {
     const isItanium = lines[start] === UNDERSCORE && lines[start + 1] === UPPER_Z;
     if (this.isDefault && isItanium && writeItanium(lines, start, end, this.out)) return;
     const needsQuotes = this.options.quote && lines[end] !== QUOTE;
-    this.out.print(this.spell(lines.toString('latin1', start, end), needsQuotes));
+    this.out.print(this.format(lines.toString('latin1', start, end), needsQuotes));
   }
 
-  private spell(word: ByteString, needsQuotes: boolean): ByteString {
+  private format(word: ByteString, needsQuotes: boolean): ByteString {
     const demangled = this.demangle(word);
     return demangled === undefined ? word : needsQuotes ? `"${demangled}"` : demangled;
   }

@@ -2,7 +2,7 @@ import { toByteString } from '../../engine/bytes/byte-string';
 import { runCommand } from '../core/command';
 import { arrivingPieces } from '../core/standard-input';
 import { defineTool } from '../core/tool';
-import { Filter } from './filter';
+import { DemanglingFilter } from './filter';
 
 const COMMAND = {
   overview: 'Demangle C++ and Rust names. Without NAME, demangle the names in the text on standard input.',
@@ -21,7 +21,7 @@ const COMMAND = {
 
 export const main = defineTool((context) =>
   runCommand(context, COMMAND, (options) => {
-    const filter = new Filter(context.out, {
+    const filter = new DemanglingFilter(context.out, {
       nameOnly: options.flag('no-params'),
       quote: options.flag('quote'),
       stripUnderscore: options.lastOf('strip-underscore', 'no-strip-underscore')?.name === 'strip-underscore',

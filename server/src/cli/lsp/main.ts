@@ -5,7 +5,7 @@ import { StreamReader } from '../../lsp/stream-reader';
 import { type Command, runCommand } from '../core/command';
 import { defineTool } from '../core/tool';
 
-// The library reads the last two from the command line itself.
+// vscode-languageserver reads `--node-ipc` and `--clientProcessId` from the command line itself.
 const LSP: Command<'stdio' | 'node-ipc' | 'clientProcessId'> = {
   overview: 'Runs the language server',
   usage: '--stdio',

@@ -1,6 +1,6 @@
 import { attempt, InputError } from '../../engine/bytes/error';
 import { copyInto, type WriteOptions } from '../../engine/bytes/file-system';
-import { type Job, objcopyJob, stripJobs } from '../../engine/rewrite/arguments/parse';
+import { type RewriteJob, objcopyJob, stripJobs } from '../../engine/rewrite/arguments/parse';
 import { OBJCOPY_OPTIONS, STRIP_OPTIONS } from '../../engine/rewrite/arguments/tables';
 import { type PlannedFile, planRewrite } from '../../engine/rewrite/rewrite';
 import { buildIdStem, linkFile, outputOptions, saveFile } from '../../engine/rewrite/save';
@@ -26,7 +26,7 @@ export const main = defineTool((context) =>
 );
 
 /** A file that fails does not keep the others from being edited. */
-function runJobs(context: ToolContext, jobs: readonly Job[]): number {
+function runJobs(context: ToolContext, jobs: readonly RewriteJob[]): number {
   let status = 0;
   for (const job of jobs) {
     const failure = attempt(() => runJob(context, job));
@@ -37,7 +37,7 @@ function runJobs(context: ToolContext, jobs: readonly Job[]): number {
   return status;
 }
 
-function runJob(context: ToolContext, job: Job): void {
+function runJob(context: ToolContext, job: RewriteJob): void {
   const { files } = context;
   const { input, output, buildIdLinks: links } = job;
   const options = outputOptions(job, input === '-' ? undefined : files.stat(input));
@@ -47,7 +47,7 @@ function runJob(context: ToolContext, job: Job): void {
   for (const warning of [...(job.warnings ?? []), ...plan.warnings]) context.warn(warning);
 
   if (links?.inputSuffix !== undefined) linkFile(files, input, stem + links.inputSuffix);
-  // What is taken out of the input is safe in its own file before the input is replaced.
+  // Extra outputs are saved first, so that what is taken out of the input is safe before the input is replaced.
   for (const extra of plan.extras) save(context, extra);
   save(context, plan.output, options);
   if (links?.outputSuffix !== undefined) linkFile(files, output, stem + links.outputSuffix);

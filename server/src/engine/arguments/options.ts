@@ -1,11 +1,11 @@
 import { UsageError } from './usage-error';
 
 export interface OptionSpec {
-  /** Spellings besides the option's key, without dashes. A single letter may be grouped with others. */
+  /** Other names for the option, without dashes. A single letter may be grouped with others. */
   readonly aliases?: readonly string[];
-  /** What help calls the value. An option without one is a flag, and also takes `=true` or `=false`. */
+  /** The value's placeholder in `--help`. An option without it is a flag, which also takes `=true` or `=false`. */
   readonly value?: string;
-  /** The value where none is attached with `=`. With this, the next argument is never taken as the value. */
+  /** The value to use if none is attached with `=`. Such an option never takes the next argument as its value. */
   readonly implied?: string;
   readonly choices?: readonly string[];
   readonly commaSeparated?: boolean;
@@ -14,12 +14,12 @@ export interface OptionSpec {
   readonly help: string;
 }
 
-/** A tool's options by their main spelling. The parser and `--help` both read it. */
+/** A tool's options by their main names. The parser and `--help` both read this table. */
 export type OptionTable<Name extends string = string> = Readonly<Record<Name, OptionSpec>>;
 
-export interface Occurrence<Name extends string> {
+export interface OptionOccurrence<Name extends string> {
   readonly name: Name;
-  /** A flag's is `true` or `false`. */
+  /** For a flag, this is `true` or `false`. */
   readonly value: string;
   /** How many positional arguments came before it. */
   readonly afterPositionals: number;
@@ -28,7 +28,7 @@ export interface Occurrence<Name extends string> {
 export class Options<Name extends string> {
   constructor(
     /** In the order given, for options whose order matters. */
-    readonly occurrences: readonly Occurrence<Name>[],
+    readonly occurrences: readonly OptionOccurrence<Name>[],
     readonly positionals: readonly string[],
   ) {}
 
@@ -40,7 +40,7 @@ export class Options<Name extends string> {
     return (this.value(name) ?? String(fallback)) === 'true';
   }
 
-  /** The last value given. */
+  /** Returns the last value given. */
   value(name: Name): string | undefined {
     return this.lastOf(name)?.value;
   }
@@ -58,29 +58,31 @@ export class Options<Name extends string> {
     return Number(text);
   }
 
-  /** The error names the first, as the usual choice. */
+  /** Throws unless one of the options is given. The message suggests the first, as the usual choice. */
   requireOneOf(...names: Name[]): void {
     if (!this.lastOf(...names)) throw new UsageError(`pass ${spelling(names[0])}`);
   }
 
-  /** Whichever of several rival options came last. */
-  lastOf<Rival extends Name>(...names: Rival[]): Occurrence<Rival> | undefined {
-    return this.occurrences.findLast((found): found is Occurrence<Rival> => names.includes(found.name as Rival));
+  /** Returns the last occurrence of any of these options, for options that override each other. */
+  lastOf<Choice extends Name>(...names: Choice[]): OptionOccurrence<Choice> | undefined {
+    return this.occurrences.findLast((found): found is OptionOccurrence<Choice> =>
+      names.includes(found.name as Choice),
+    );
   }
 }
 
 /** Takes one or two dashes, `=` or a space before a value, grouped letters, and `--` to end the options. */
 export function parseOptions<Name extends string>(table: OptionTable<Name>, args: readonly string[]): Options<Name> {
-  return new Parser(table, args).parse();
+  return new OptionParser(table, args).parse();
 }
 
 export function spelling(name: string): string {
   return name.length === 1 ? `-${name}` : `--${name}`;
 }
 
-class Parser<Name extends string> {
+class OptionParser<Name extends string> {
   private readonly names = new Map<string, Name>();
-  private readonly occurrences: Occurrence<Name>[] = [];
+  private readonly occurrences: OptionOccurrence<Name>[] = [];
   private readonly positionals: string[] = [];
   private next = 0;
 

@@ -24,10 +24,10 @@ export function splitArguments(text: string, quoting: Quoting): string[] {
 /** Either kind of quote groups, and a backslash escapes any character. */
 function splitPosix(text: string): string[] {
   const unescape = (part: string): string => part.replace(/\\(.)/gs, '$1');
-  const piece = /\\.|"((?:\\.|[^"\\])*)"?|'((?:\\.|[^'\\])*)'?/gs;
+  const token = /\\.|"((?:\\.|[^"\\])*)"?|'((?:\\.|[^'\\])*)'?/gs;
   const words = text.match(/(?:\\.?|"(?:\\.|[^"\\])*"?|'(?:\\.|[^'\\])*'?|[^ \t\r\n"'\\]+)+/gs) ?? [];
   return words.map((word) =>
-    word.replace(piece, (whole, double?: string, single?: string) => unescape(double ?? single ?? whole)),
+    word.replace(token, (whole, double?: string, single?: string) => unescape(double ?? single ?? whole)),
   );
 }
 
@@ -36,12 +36,12 @@ function splitWindows(text: string): string[] {
   const words: string[] = [];
   let word: string | undefined;
   let quoted = false;
-  for (const [piece, slashes, quotes] of text.matchAll(/(\\*)(""?)|\\+|[ \t\r\n]|[^\\" \t\r\n]+/g)) {
-    if (!quoted && /^[ \t\r\n]$/.test(piece)) {
+  for (const [token, slashes, quotes] of text.matchAll(/(\\*)(""?)|\\+|[ \t\r\n]|[^\\" \t\r\n]+/g)) {
+    if (!quoted && /^[ \t\r\n]$/.test(token)) {
       if (word !== undefined) words.push(word);
       word = undefined;
     } else if (quotes === undefined) {
-      word = (word ?? '') + piece;
+      word = (word ?? '') + token;
     } else {
       const escaped = slashes.length % 2;
       const unescaped = quotes.length - escaped;

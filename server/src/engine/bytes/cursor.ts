@@ -17,7 +17,7 @@ export const TWO_TO_THE_32 = 2 ** 32;
 export class Cursor {
   position = 0;
   readonly littleEndian: boolean;
-  /** Of `bytes`, for inner loops that check their own bounds. */
+  /** A view of `bytes`, for inner loops that check their own bounds. */
   readonly view: DataView;
 
   /** `place.offset` is where `bytes` start, in the file or in the structure that was decompressed. */
@@ -42,7 +42,7 @@ export class Cursor {
     return this.position >= this.bytes.length;
   }
 
-  /** An error at the current position, for the caller to throw. */
+  /** Returns an error at the current position, for the caller to throw. */
   error(reason: string): InputError {
     return new InputError(this.here(), reason);
   }
@@ -104,7 +104,7 @@ export class Cursor {
     return this.view.getBigInt64(this.advance(8), this.littleEndian);
   }
 
-  /** A 64-bit size, count or file offset. It is rounded only above 2^53, where any bounds check fails anyway. */
+  /** Reads a 64-bit size, count or file offset. It is rounded only above 2^53, where any bounds check fails anyway. */
   size64(): number {
     const first = this.u32();
     const second = this.u32();
@@ -114,17 +114,17 @@ export class Cursor {
     return high === 0 ? low : high * TWO_TO_THE_32 + low;
   }
 
-  /** An address of the encoding's width, exactly. */
+  /** Reads an address of the encoding's width, exactly. */
   word(): bigint {
     return this.encoding.wordSize === 8 ? this.u64() : BigInt(this.u32());
   }
 
-  /** A size, count or file offset of the encoding's width. */
+  /** Reads a size, count or file offset of the encoding's width. */
   sizeWord(): number {
     return this.encoding.wordSize === 8 ? this.size64() : this.u32();
   }
 
-  /** Exact below 2^53; `bigUleb` is for values that may be larger. */
+  /** Reads a ULEB128 number, which is exact below 2^53. Use `bigUleb` for values that may be larger. */
   uleb(): number {
     const { bytes } = this;
     const start = this.position;
@@ -139,7 +139,7 @@ export class Cursor {
     return this.longUleb();
   }
 
-  /** Exact within ±2^53; `bigSleb` is for values that may be larger. */
+  /** Reads an SLEB128 number, which is exact within ±2^53. Use `bigSleb` for values that may be larger. */
   sleb(): number {
     const first = this.u8();
     if (first < 0x80) return first & 0x40 ? first - 0x80 : first;
@@ -169,12 +169,12 @@ export class Cursor {
     return BigInt.asIntN(Math.min(64, 7 * (this.position - start)), value);
   }
 
-  /** A view of the next bytes, not a copy. */
+  /** Returns a view of the next `length` bytes, not a copy. */
   take(length: number): Buffer {
     return this.bytes.subarray(this.advance(length), this.position);
   }
 
-  /** A cursor confined to the next `length` bytes. */
+  /** Returns a cursor confined to the next `length` bytes, and skips them. */
   sub(length: number, structure: string | undefined = this.place.structure): Cursor {
     const place = { ...this.here(), structure };
     return new Cursor(this.take(length), place, this.encoding);
@@ -187,7 +187,7 @@ export class Cursor {
     return this.bytes.toString('latin1', start, this.position);
   }
 
-  /** A name that ends with a NUL. */
+  /** Reads a NUL-terminated string. */
   cString(): ByteString {
     const end = this.bytes.indexOf(0, this.position);
     if (end < 0) throw new TruncatedError(this.here(), 'truncated: a name has no terminating NUL');
@@ -208,12 +208,12 @@ export class Cursor {
 
   private advance(length: number): number {
     const start = this.position;
-    if (!(length >= 0 && start + length <= this.bytes.length)) throw this.shortOf(length);
+    if (!(length >= 0 && start + length <= this.bytes.length)) throw this.truncatedError(length);
     this.position = start + length;
     return start;
   }
 
-  private shortOf(length: number): TruncatedError {
+  private truncatedError(length: number): TruncatedError {
     return new TruncatedError(this.here(), `truncated: ${length} bytes are needed, but ${this.remaining} are left`);
   }
 

@@ -1,4 +1,4 @@
-/** Where in each pair of `halvesOf` the two halves are, which depends on this machine's byte order. */
+/** The indexes of the low and high half within each pair of `halvesOf`. They depend on this machine's byte order. */
 export const LOW = new Uint8Array(Uint16Array.of(1).buffer)[0] === 1 ? 0 : 1;
 export const HIGH = 1 - LOW;
 

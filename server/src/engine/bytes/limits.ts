@@ -5,28 +5,28 @@ const MIB = 1 << 20;
 
 // Size
 
-/** One name or other string in a binary file. Half of what V8 can hold, so that there is room to print it. */
+/** The length of a string in a binary file. It is half of V8's limit, which leaves room to print it. */
 export const MAX_STRING_LENGTH = 256 * MIB;
-/** In one object file. Each takes several times more memory than its header takes of the file. */
+/** The sections of one object file. Each takes several times more memory than its header takes in the file. */
 export const MAX_SECTIONS = 1 << 22;
-/** Of a file that is rewritten. No real one grows by this much, but a damaged alignment or size can ask for it. */
+/** The bytes that a rewrite may add. No real file grows so much, but a damaged alignment or size can ask for it. */
 export const MAX_REWRITE_GROWTH = 2 ** 36;
 /** Reports list every line of a region or a function, so a damaged length must not run to billions. */
 export const MAX_LINE_NUMBER = 1 << 24;
-/** In lines. The editor and Cobertura keep a record for each line of a region. */
+/** The lines of one coverage region. The editor and the Cobertura export keep a record for each line. */
 export const MAX_REGION_LINES = 1 << 20;
 /** Where a source is missing or too short, a gcov listing fills in the lines without code up to this one. */
 export const MAX_FILLED_LINE = 1 << 20;
-/** In bitcode. A literal field takes no bits of a record, so without a limit a few bytes could make any amount of work. */
+/** The fields of a bitcode abbreviation. Literal fields take no bits, so a few bytes could cause unbounded work. */
 export const MAX_ABBREVIATION_FIELDS = 256;
-/** The name of a CodeView type. Records can refer to each other so that it doubles with each. */
+/** The length of a CodeView type's name. Records that refer to each other can double it at each level. */
 export const MAX_TYPE_NAME_LENGTH = 1 << 18;
-/** Function types can share their parameters' types, so that a few records spell out to any length. */
+/** The steps to print a type's name. Function types share parameter types, so a few records can give any length. */
 export const MAX_SPELLING_STEPS = 2000;
 
 // Decompression
 
-/** Any one piece of compressed data. It is what a buffer can hold. */
+/** The size of any one decompressed stream, which is the most that a Buffer can hold. */
 export const MAX_DECOMPRESSED_SIZE = 2 ** 32 - 2;
 /** The function names or file names of one compilation, in a profile or a coverage mapping. */
 export const MAX_NAME_BLOCK_SIZE = MAX_STRING_LENGTH;

@@ -4,30 +4,30 @@ import { ByteSource, MemorySource } from './source';
 const SHORT_FILL = 64;
 
 /**
- * A file that is described before it is written: bytes, ranges of other sources and runs of one byte, end to end.
- * Its size is known at once, and nothing is read or computed until that part of `toSource` is.
+ * Describes a file as a sequence of byte arrays, ranges of other sources and runs of one byte. Its size is known at
+ * once, but no part is read or computed until it is read from the result of `toSource`.
  */
 export class Pieces {
-  private readonly parts: Parts = { starts: [], sources: [], offsets: [] };
+  private readonly extents: Extents = { starts: [], sources: [], offsets: [] };
   private length = 0;
 
   get size(): number {
     return this.length;
   }
 
-  /** The bytes are not copied, so what the caller changes in them later still shows. */
+  /** Appends `bytes` without copying them, so the caller's later changes to them still show. */
   bytes(bytes: Uint8Array): this {
     const buffer = Buffer.isBuffer(bytes) ? bytes : Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
     return this.range(new MemorySource('', buffer));
   }
 
-  /** All of `source`, or a part. */
+  /** Appends a range of `source`, by default all of it. */
   range(source: ByteSource, offset = 0, length: number = source.size - offset): this {
     source.check(offset, length);
     if (length === 0) return this;
-    this.parts.starts.push(this.length);
-    this.parts.sources.push(source);
-    this.parts.offsets.push(offset);
+    this.extents.starts.push(this.length);
+    this.extents.sources.push(source);
+    this.extents.offsets.push(offset);
     this.length += length;
     return this;
   }
@@ -42,7 +42,7 @@ export class Pieces {
     return this.fill(offset - this.length, byte);
   }
 
-  /** As `range`, but at `at`: over what is there, or after zeros. */
+  /** Puts a range of `source` at `at`. It overwrites what is there, and any gap before it is filled with zeros. */
   place(at: number, source: ByteSource, offset = 0, length: number = source.size - offset): this {
     if (at >= this.length) return this.padTo(at).range(source, offset, length);
     source.check(offset, length);
@@ -53,9 +53,9 @@ export class Pieces {
     return this;
   }
 
-  /** The pieces so far. */
+  /** Returns a snapshot of what has been added so far. */
   toSource(name: string): ByteSource {
-    const { starts, sources, offsets } = this.parts;
+    const { starts, sources, offsets } = this.extents;
     return new JoinedSource(name, this.length, {
       starts: starts.concat(this.length),
       sources: sources.slice(),
@@ -63,9 +63,9 @@ export class Pieces {
     });
   }
 
-  /** Makes a part start at `at`, and returns its index. */
+  /** Splits an extent so that one starts at `at`, and returns its index. */
   private splitAt(at: number): number {
-    const { starts, sources, offsets } = this.parts;
+    const { starts, sources, offsets } = this.extents;
     if (at >= this.length) return starts.length;
     const index = partAt(starts, at);
     if (starts[index] === at) return index;
@@ -74,20 +74,20 @@ export class Pieces {
   }
 
   private replace(index: number, count: number, start: number, source: ByteSource, offset: number): void {
-    this.parts.starts.splice(index, count, start);
-    this.parts.sources.splice(index, count, source);
-    this.parts.offsets.splice(index, count, offset);
+    this.extents.starts.splice(index, count, start);
+    this.extents.sources.splice(index, count, source);
+    this.extents.offsets.splice(index, count, offset);
   }
 }
 
-/** Each part runs from its start to the next one's, and has the bytes of its source from its offset on. */
-interface Parts {
+/** Extent `i` runs from `starts[i]` to the next start, and has the bytes of `sources[i]` from `offsets[i]` on. */
+interface Extents {
   readonly starts: number[];
   readonly sources: ByteSource[];
   readonly offsets: number[];
 }
 
-/** One byte, without end. */
+/** An endless run of one byte. */
 class FilledSource extends ByteSource {
   constructor(private readonly byte: number) {
     super('', Infinity);
@@ -128,13 +128,13 @@ class JoinedSource extends ByteSource {
   constructor(
     name: string,
     size: number,
-    private readonly parts: Parts,
+    private readonly extents: Extents,
   ) {
     super(name, size);
   }
 
   protected fill(target: Uint8Array, offset: number): void {
-    const { starts, sources, offsets } = this.parts;
+    const { starts, sources, offsets } = this.extents;
     for (let done = 0, index = partAt(starts, offset); done < target.length; index++) {
       const count = Math.min(starts[index + 1] - offset, target.length) - done;
       sources[index].copyTo(target, done, offsets[index] + offset + done - starts[index], count);

@@ -6,7 +6,7 @@ const SHORT_COPY = 64;
 /** Bytes read by position, so that a file of any size can be opened without holding it. */
 export abstract class ByteSource {
   constructor(
-    /** What errors call it: a path, with `(member)` after it for a member of an archive. */
+    /** The name used in errors: a path, followed by `(member)` for a member of an archive. */
     readonly name: string,
     readonly size: number,
   ) {}
@@ -23,12 +23,12 @@ export abstract class ByteSource {
     this.fill(target, offset);
   }
 
-  /** As `readInto` for a part of `target`, and cheaper for many small ranges. */
+  /** Like `readInto`, but fills only a part of `target`. It is cheaper for many small ranges. */
   copyTo(target: Uint8Array, at: number, offset: number, length: number): void {
     this.readInto(target.subarray(at, at + length), offset);
   }
 
-  /** As much of the first `length` bytes as there is, for detecting a format. */
+  /** Returns up to `length` bytes from the start, for detecting a format. */
   head(length: number): Buffer {
     return this.load(0, Math.min(length, this.size));
   }
@@ -38,7 +38,7 @@ export abstract class ByteSource {
     return new SliceSource(this, offset, length, name);
   }
 
-  /** For many reads whose results are used only afterwards: a file is then checked for changes once, and not at each. */
+  /** Runs `reads`, checking the file for changes once and not at each read. Use their results only afterwards. */
   together<Result>(reads: () => Result): Result {
     return reads();
   }
@@ -85,7 +85,7 @@ export class MemorySource extends ByteSource {
 
 class SliceSource extends ByteSource {
   constructor(
-    private readonly whole: ByteSource,
+    private readonly parent: ByteSource,
     private readonly start: number,
     length: number,
     name: string,
@@ -94,10 +94,10 @@ class SliceSource extends ByteSource {
   }
 
   protected fill(target: Uint8Array, offset: number): void {
-    this.whole.readInto(target, this.start + offset);
+    this.parent.readInto(target, this.start + offset);
   }
 
   protected override load(offset: number, length: number): Buffer {
-    return this.whole.read(this.start + offset, length);
+    return this.parent.read(this.start + offset, length);
   }
 }

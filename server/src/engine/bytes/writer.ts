@@ -2,14 +2,14 @@ import type { ByteString } from './byte-string';
 import { alignUp, type Encoding, LITTLE_ENDIAN_64 } from './cursor';
 import type { ByteSink } from './file-system';
 
-const FIRST_CAPACITY = 256;
+const INITIAL_CAPACITY = 256;
 
-/** A format has no way to hold what it was given. A writer of what users describe reports it as their input's error. */
+/** A value cannot be represented in the output format. Where a user supplied it, report this as an input error. */
 export class UnwritableError extends Error {}
 
 /** Builds a structure in memory, as `Cursor` reads one. A number that does not fit its field is an `UnwritableError`. */
 export class ByteWriter implements ByteSink {
-  private buffer = Buffer.alloc(FIRST_CAPACITY);
+  private buffer = Buffer.alloc(INITIAL_CAPACITY);
   private length = 0;
 
   constructor(readonly encoding: Encoding = LITTLE_ENDIAN_64) {}
@@ -38,12 +38,12 @@ export class ByteWriter implements ByteSink {
     return this;
   }
 
-  /** An address of the encoding's width. */
+  /** Writes an address of the encoding's width. */
   word(value: bigint): this {
     return this.encoding.wordSize === 8 ? this.u64(value) : this.u32(Number(value));
   }
 
-  /** A size, count or file offset of the encoding's width. */
+  /** Writes a size, count or file offset of the encoding's width. */
   sizeWord(value: number): this {
     return this.encoding.wordSize === 8 ? this.u64(BigInt(value)) : this.u32(value);
   }
@@ -84,7 +84,7 @@ export class ByteWriter implements ByteSink {
     return this.zeros(alignUp(this.length, alignment) - this.length);
   }
 
-  /** A view of what has been written, not a copy. */
+  /** Returns a view of what has been written, not a copy. */
   bytes(): Buffer {
     return this.buffer.subarray(0, this.length);
   }

@@ -1,4 +1,4 @@
-/** How many of the first `count` positions pass a test that all pass up to some point, and none after it. */
+/** Returns the first position below `count` that fails the test, or `count`. All passing positions must come first. */
 export function partitionPoint(count: number, passes: (position: number) => boolean): number {
   let [low, high] = [0, count];
   while (low < high) {

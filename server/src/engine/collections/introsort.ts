@@ -1,15 +1,15 @@
 export type Precedes = (a: number, b: number) => boolean;
 
 /** Runs no longer than this are left to the closing insertion sort. */
-const SHORT_RUN = 16;
+const INSERTION_SORT_THRESHOLD = 16;
 
 /**
- * Musser's introsort, with the pivots and the threshold of `std::sort` on Linux. It is not stable, and that is its use:
- * it leaves equal items in the order that LLVM's tools print them.
+ * Musser's introsort, with the pivots and the threshold of `std::sort` on Linux. It is deliberately not stable: it
+ * leaves equal items in the order in which LLVM's tools print them.
  */
 export function introsort(items: Uint32Array, precedes: Precedes): void {
   const split = (start: number, end: number, depthLeft: number): void => {
-    while (end - start > SHORT_RUN) {
+    while (end - start > INSERTION_SORT_THRESHOLD) {
       if (depthLeft-- === 0) return heapsort(items.subarray(start, end), precedes);
       const cut = partition(items, start, end, precedes);
       split(cut, end, depthLeft);

@@ -1,6 +1,6 @@
-/** A column of numbers that grows, outside the heap that the collector walks. */
+/** A growable column of numbers, stored outside the heap that the garbage collector walks. */
 export class NumberList {
-  /** Only the first `length` count. A `push` may replace it. */
+  /** Only the first `length` items are valid. A `push` may replace the array. */
   items = new Float64Array(8);
   length = 0;
 

@@ -1,4 +1,4 @@
-/** The position after the last of `sorted[from..to)` that is at most `value`. */
+/** Returns the first position in `sorted[from..to)` whose item is greater than `value`, or `to`. */
 export function countUpTo(sorted: ArrayLike<number>, value: number, from = 0, to: number = sorted.length): number {
   let low = from;
   for (let high = to; low < high;) {
@@ -9,24 +9,24 @@ export function countUpTo(sorted: ArrayLike<number>, value: number, from = 0, to
   return low;
 }
 
-/** The positions of whole numbers in rising order. Equal ones keep their order. */
+/** Returns the positions of `keys`, which are integers, sorted by ascending key. The sort is stable. */
 export function risingOrder(keys: Float64Array): Uint32Array {
-  const least = leastOf(keys);
+  const min = minOf(keys);
   // With its position packed into each key, the sort needs no comparator, which is several times faster.
-  const packed = withPositions(keys, least).sort();
+  const packed = withPositions(keys, min).sort();
   if (!(packed.at(-1)! > Number.MAX_SAFE_INTEGER)) return positionsIn(packed);
   return Uint32Array.from(keys.keys()).sort((a, b) => keys[a] - keys[b] || a - b);
 }
 
-function leastOf(keys: Float64Array): number {
-  let least = Infinity;
-  for (let at = 0; at < keys.length; at++) least = Math.min(least, keys[at]);
-  return least;
+function minOf(keys: Float64Array): number {
+  let min = Infinity;
+  for (let at = 0; at < keys.length; at++) min = Math.min(min, keys[at]);
+  return min;
 }
 
-function withPositions(keys: Float64Array, least: number): Float64Array {
+function withPositions(keys: Float64Array, min: number): Float64Array {
   const packed = new Float64Array(keys.length);
-  for (let at = 0; at < keys.length; at++) packed[at] = (keys[at] - least) * keys.length + at;
+  for (let at = 0; at < keys.length; at++) packed[at] = (keys[at] - min) * keys.length + at;
   return packed;
 }
 

@@ -2,10 +2,10 @@ import type { Cursor } from '../bytes/cursor';
 
 const PROBABILITY_BITS = 11;
 const ADAPTION_SHIFT = 5;
-const RANGE_FLOOR = 1 << 24;
+const MIN_RANGE = 1 << 24;
 /** States below this follow a literal. */
 const LITERAL_STATES = 7;
-const SHORTEST_MATCH = 2;
+const MIN_MATCH_LENGTH = 2;
 const LITERAL_CODER_SIZE = 0x300;
 /** From this slot on, the middle bits of a distance have no model. */
 const FIRST_DIRECT_SLOT = 14;
@@ -27,7 +27,7 @@ const Model = {
   RepeatLength: 1346,
   Literal: 1860,
 } as const;
-/** Within a group for lengths. */
+/** The offsets within the probabilities of a length decoder. */
 const Length = { IsLonger: 0, IsLongest: 1, Short: 2, Middle: 130, Long: 258 } as const;
 
 /** Decodes the chunks of LZMA2 into one buffer, which is also the dictionary. */
@@ -40,7 +40,7 @@ export class LzmaDecoder {
   private literalMask = 0;
   private positionMask = 0;
   private state = 0;
-  /** The last four, each less one. */
+  /** The last four match distances, each minus one: the specification's `rep0` to `rep3`. */
   private distances = [0, 0, 0, 0];
   private input!: Cursor;
   private range = 0;
@@ -102,35 +102,35 @@ export class LzmaDecoder {
     const context =
       (((length - this.dictionaryStart) & this.literalMask) << contextBits) + (previous >> (8 - contextBits));
     const model = Model.Literal + LITERAL_CODER_SIZE * context;
-    // After a match, the byte that would have continued it guides the bits, until one differs.
-    let isGuided = state >= LITERAL_STATES;
-    const guide = isGuided ? output[length - this.distances[0] - 1] : 0;
+    // After a match, the byte that would have continued it selects the probabilities, until a bit differs from it.
+    let isMatched = state >= LITERAL_STATES;
+    const matchByte = isMatched ? output[length - this.distances[0] - 1] : 0;
     let symbol = 1;
     for (let shift = 7; shift >= 0; shift--) {
-      const expected = (guide >> shift) & 1;
-      const bit = this.bit(model + symbol + (isGuided ? (1 + expected) << 8 : 0));
-      isGuided &&= bit === expected;
+      const expected = (matchByte >> shift) & 1;
+      const bit = this.bit(model + symbol + (isMatched ? (1 + expected) << 8 : 0));
+      isMatched &&= bit === expected;
       symbol = 2 * symbol + bit;
     }
     output[this.length++] = symbol;
     this.state = state < 4 ? 0 : state < 10 ? state - 3 : state - 6;
   }
 
-  /** A match at a new distance. Returns its length. */
+  /** Decodes a match at a new distance, and returns its length. */
   private match(position: number): number {
     const length = this.matchLength(Model.MatchLength, position);
-    const slot = this.tree(Model.Slot + 64 * Math.min(length - SHORTEST_MATCH, 3), 6);
+    const slot = this.bitTree(Model.Slot + 64 * Math.min(length - MIN_MATCH_LENGTH, 3), 6);
     const bits = (slot >> 1) - 1;
     let distance = slot < 4 ? slot : (2 + (slot & 1)) * 2 ** bits;
     if (slot >= FIRST_DIRECT_SLOT)
-      distance += this.directBits(bits - ALIGN_BITS) * 16 + this.reverseTree(Model.Align, ALIGN_BITS);
-    else if (slot >= 4) distance += this.reverseTree(Model.NearDistance + distance - slot, bits);
+      distance += this.directBits(bits - ALIGN_BITS) * 16 + this.reverseBitTree(Model.Align, ALIGN_BITS);
+    else if (slot >= 4) distance += this.reverseBitTree(Model.NearDistance + distance - slot, bits);
     this.promote(3, distance);
     this.state = this.state < LITERAL_STATES ? 7 : 10;
     return length;
   }
 
-  /** A match at one of the last four distances. Returns its length. */
+  /** Decodes a match at one of the last four distances, and returns its length. */
   private repeat(position: number): number {
     const { state } = this;
     if (this.bit(Model.IsRepeat0 + state)) {
@@ -150,20 +150,21 @@ export class LzmaDecoder {
   }
 
   private matchLength(model: number, position: number): number {
-    if (!this.bit(model + Length.IsLonger)) return SHORTEST_MATCH + this.tree(model + Length.Short + 8 * position, 3);
+    if (!this.bit(model + Length.IsLonger))
+      return MIN_MATCH_LENGTH + this.bitTree(model + Length.Short + 8 * position, 3);
     if (!this.bit(model + Length.IsLongest))
-      return SHORTEST_MATCH + 8 + this.tree(model + Length.Middle + 8 * position, 3);
-    return SHORTEST_MATCH + 16 + this.tree(model + Length.Long, 8);
+      return MIN_MATCH_LENGTH + 8 + this.bitTree(model + Length.Middle + 8 * position, 3);
+    return MIN_MATCH_LENGTH + 16 + this.bitTree(model + Length.Long, 8);
   }
 
-  private tree(model: number, bits: number): number {
+  private bitTree(model: number, bits: number): number {
     let node = 1;
     for (let left = bits; left > 0; left--) node = 2 * node + this.bit(model + node);
     return node - (1 << bits);
   }
 
-  private reverseTree(model: number, bits: number): number {
-    const forward = this.tree(model, bits);
+  private reverseBitTree(model: number, bits: number): number {
+    const forward = this.bitTree(model, bits);
     let value = 0;
     for (let at = 0; at < bits; at++) value = 2 * value + ((forward >> at) & 1);
     return value;
@@ -195,7 +196,7 @@ export class LzmaDecoder {
   }
 
   private normalize(): void {
-    if (this.range >= RANGE_FLOOR) return;
+    if (this.range >= MIN_RANGE) return;
     this.range *= 256;
     this.code = this.code * 256 + this.input.u8();
   }

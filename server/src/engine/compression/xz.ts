@@ -5,7 +5,7 @@ import { LzmaDecoder } from './lzma';
 const MAGIC = '\xfd7zXZ\0';
 const FILTER_LZMA2 = 0x21;
 const BlockFlag = { FilterCount: 0x03, CompressedSize: 0x40, UncompressedSize: 0x80 } as const;
-/** An LZMA2 chunk's first byte. Each kind from `Packed` on resets all that the one before it does. */
+/** An LZMA2 chunk's control byte. From `Packed` on, each kind also resets everything that the previous kind resets. */
 const Chunk = {
   End: 0,
   StoredWithNewDictionary: 1,

@@ -16,9 +16,9 @@ declare const WebAssembly: {
   Instance: new (module: object, imports: object) => object;
 };
 
-/** A block of 4 bytes can stand for 128 KiB, and nothing does better. */
-const BEST_RATIO = 1 << 15;
-const LIBRARY_MEMORY = 2 ** 31;
+/** An RLE block of 4 bytes can stand for 128 KiB, which is the best that the format can do. */
+const MAX_COMPRESSION_RATIO = 1 << 15;
+const MAX_HEAP_SIZE = 2 ** 31;
 /** The level that LLVM's tools use. */
 const LEVEL = 5;
 
@@ -26,12 +26,12 @@ let compiled: object | undefined;
 
 /** Decompresses zstd frames whose total size is stated beside them, and never produces more than that. */
 export function unzstdExactly(compressed: Uint8Array, size: number, place: ErrorPlace): Buffer {
-  if (size > compressed.length * BEST_RATIO) {
+  if (size > compressed.length * MAX_COMPRESSION_RATIO) {
     throw new InputError(place, `${compressed.length} compressed bytes cannot hold the stated ${size}`);
   }
   const library = startLibrary();
   const total = size + compressed.length;
-  const target = total < LIBRARY_MEMORY ? library._malloc(total) : 0;
+  const target = total < MAX_HEAP_SIZE ? library._malloc(total) : 0;
   if (target === 0) throw new InputError(place, `${size} bytes of zstd data are too many to hold`);
   library.HEAPU8.set(compressed, target + size);
   const produced = library._decompress(target, size, target + size, compressed.length);
@@ -44,7 +44,7 @@ export function unzstdExactly(compressed: Uint8Array, size: number, place: Error
 /** Compresses `bytes` as one frame. */
 export function zstd(bytes: Uint8Array, place: ErrorPlace): Buffer {
   const library = startLibrary();
-  const capacity = 2 * bytes.length < LIBRARY_MEMORY ? library._compressBound(bytes.length) : 0;
+  const capacity = 2 * bytes.length < MAX_HEAP_SIZE ? library._compressBound(bytes.length) : 0;
   const target = capacity && library._malloc(capacity + bytes.length);
   if (target) library.HEAPU8.set(bytes, target + capacity);
   const produced = target && library._compress(target, capacity, target + capacity, bytes.length, LEVEL);

@@ -31,7 +31,7 @@ const UPPER_Z = 0x5a;
 const DOT = 0x2e;
 const QUESTION_MARK = 0x3f;
 
-/** LLVM's spelling of a name in any scheme, or the name unchanged. */
+/** Demangles a name in any scheme as LLVM does, or returns it unchanged. */
 export function demangle(name: ByteString): ByteString {
   if (name.startsWith('.')) {
     const rest = demangleNonMsvc(name.slice(1));
@@ -54,15 +54,15 @@ export function writeDemangled(bytes: Buffer, start: number, end: number, sink: 
   }
 }
 
-/** Itanium, Rust v0 or D, by the name's prefix. */
+/** Demangles an Itanium, Rust v0 or D name, choosing the scheme by the name's prefix. */
 export function demangleNonMsvc(name: ByteString, options?: Partial<ItaniumOptions>): ByteString | undefined {
   if (ITANIUM_PREFIX.test(name)) return demangleItanium(name, options);
   return name.startsWith('_D') ? demangleD(name) : demangleRust(name);
 }
 
-/** A name as the editor shows it: as `demangle` gives it, but with Rust's legacy scheme and more lambdas decoded. */
+/** Demangles for the editor: like `demangle`, but it also decodes Rust's legacy scheme and more lambdas. */
 export function readableName(name: ByteString): string {
-  return toText(demangleLegacyRust(name) ?? demangleNonMsvc(name, { exceedsLlvm: true }) ?? demangle(name));
+  return toText(demangleLegacyRust(name) ?? demangleNonMsvc(name, { lenient: true }) ?? demangle(name));
 }
 
 /** Splits a name, leaving out template arguments, parameters and clone suffixes. A plain name has no scopes. */

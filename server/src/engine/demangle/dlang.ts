@@ -2,7 +2,7 @@
 import type { ByteString } from '../bytes/byte-string';
 import { MAX_DEMANGLED_NAME_LENGTH, MAX_MANGLED_NAME_LENGTH } from '../bytes/limits';
 import { reject, rejected } from './rejection';
-import { Reader } from './reader';
+import { NameCursor } from './reader';
 
 const LENGTH = /\d+/y;
 const BACK_REFERENCE = /Q[A-Z]*[a-z]/y;
@@ -16,45 +16,45 @@ const GENERATED = new Map([
 
 export function demangleD(name: ByteString): ByteString | undefined {
   if (name === '_Dmain') return 'D main';
-  const reader = new Reader(name);
-  if (!reader.accept('_D') || name.length > MAX_MANGLED_NAME_LENGTH) return undefined;
+  const cursor = new NameCursor(name);
+  if (!cursor.accept('_D') || name.length > MAX_MANGLED_NAME_LENGTH) return undefined;
   try {
     const parts: string[] = [];
-    for (let part, length = 0; (part = symbolName(reader)) !== undefined;) {
+    for (let part, length = 0; (part = symbolName(cursor)) !== undefined;) {
       if ((length += part.length + 1) > MAX_DEMANGLED_NAME_LENGTH) reject();
       // Neither anonymous scopes nor the scopes that tell equal local names apart are shown.
       if (!/^(__S\d+)?$/.test(part)) parts.push(part);
     }
-    const generated = reader.accept('Z') ? GENERATED.get(parts.at(-1) ?? '') : skipIntType(reader);
-    if (!reader.atEnd || parts.length === 0) return undefined;
+    const generated = cursor.accept('Z') ? GENERATED.get(parts.at(-1) ?? '') : skipIntType(cursor);
+    if (!cursor.atEnd || parts.length === 0) return undefined;
     return generated ? `${generated} for ${parts.slice(0, -1).join('.')}` : parts.join('.');
   } catch (error) {
     return rejected(error);
   }
 }
 
-function symbolName(reader: Reader): string | undefined {
-  if (reader.accept('0')) return '';
-  const start = reader.at;
-  const source = referenced(reader) ?? reader;
+function symbolName(cursor: NameCursor): string | undefined {
+  if (cursor.accept('0')) return '';
+  const start = cursor.at;
+  const source = referenced(cursor) ?? cursor;
   const length = source.match(LENGTH);
   if (length !== undefined) return source.bytes(Number(length));
-  reader.at = start;
+  cursor.at = start;
   return undefined;
 }
 
-function skipIntType(reader: Reader): undefined {
-  (referenced(reader) ?? reader).expect('i');
+function skipIntType(cursor: NameCursor): undefined {
+  (referenced(cursor) ?? cursor).expect('i');
   return undefined;
 }
 
-/** A reader at the place that a back-reference names, by its distance in base 26. */
-function referenced(reader: Reader): Reader | undefined {
-  const start = reader.at;
-  const digits = reader.match(BACK_REFERENCE)?.slice(1);
+/** Reads a back-reference, which is a distance in base 26, and returns a cursor at its target. */
+function referenced(cursor: NameCursor): NameCursor | undefined {
+  const start = cursor.at;
+  const digits = cursor.match(BACK_REFERENCE)?.slice(1);
   if (digits === undefined) return undefined;
   const distance = [...digits].reduce((value, digit) => value * 26 + parseInt(digit, 36) - 10, 0);
-  const earlier = new Reader(reader.input);
+  const earlier = new NameCursor(cursor.input);
   earlier.at = distance > 0 && distance <= start ? start - distance : reject();
   return earlier;
 }

@@ -2,8 +2,8 @@ import type { ByteString } from '../bytes/byte-string';
 import { MAX_MANGLING_DEPTH, MAX_DEMANGLING_STEPS } from '../bytes/limits';
 import { reject } from './rejection';
 
-/** A place in a mangled name. Reading past the end rejects the name. */
-export class Reader {
+/** A position in a mangled name. Reading past the end rejects the name. */
+export class NameCursor {
   at = 0;
   private depth = 0;
   private steps = 0;
@@ -14,7 +14,7 @@ export class Reader {
     return this.at >= this.input.length;
   }
 
-  /** Empty at the end. */
+  /** Returns the next character without consuming it, or '' at the end. */
   peek(): string {
     return this.input.charAt(this.at);
   }
@@ -49,7 +49,7 @@ export class Reader {
     return this.input.slice(this.at, (this.at += count));
   }
 
-  /** Every rule that can recur goes between `enter` and `leave`. */
+  /** Every recursive rule must run between `enter` and `leave`, which bound the depth and the work. */
   enter(): void {
     if (++this.depth > MAX_MANGLING_DEPTH || ++this.steps > MAX_DEMANGLING_STEPS) reject();
   }

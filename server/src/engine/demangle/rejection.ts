@@ -11,7 +11,7 @@ export function reject(): never {
   throw REJECTED;
 }
 
-/** What a demangler's entry point returns from its `catch`. */
+/** For the `catch` of a demangler's entry point: returns undefined for a rejected name, and rethrows other errors. */
 export function rejected(error: unknown): undefined {
   if (error !== REJECTED) throw error;
   return undefined;

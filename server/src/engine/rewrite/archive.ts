@@ -11,33 +11,38 @@ import type { Edit } from './edit';
 import { ObjectPruner, onlyPrunes } from './elf/pruning/pruner';
 import type { RewriteContext } from './rewriter';
 
-/** Applies the edit to one of the files inside another. */
-export type RewritePart = (part: ByteSource, context: RewriteContext) => ByteSource;
+/** Applies the edit to a member of an archive, or to a slice of a universal binary. */
+export type RewriteMember = (part: ByteSource, context: RewriteContext) => ByteSource;
 
 type EditedMember = Pick<NewMember, 'contents' | 'definitions'>;
 
-const LARGEST_MEMBER_IN_MEMORY = 8 << 20;
-const MAX_BYTES_HELD = 48 << 20;
+const MAX_BUFFERED_MEMBER_SIZE = 8 << 20;
+const MAX_BUFFERED_BYTES = 48 << 20;
 
 /** Edits each member. A thin archive only names its members, so their own files are rewritten. */
 export function rewriteArchive(
   source: ByteSource,
   edit: Edit,
   context: RewriteContext,
-  rewrite: RewritePart,
+  rewrite: RewriteMember,
 ): ByteSource {
   return source.together(() => editMembers(source, edit, context, rewrite));
 }
 
-function editMembers(source: ByteSource, edit: Edit, context: RewriteContext, rewrite: RewritePart): ByteSource {
+function editMembers(source: ByteSource, edit: Edit, context: RewriteContext, rewrite: RewriteMember): ByteSource {
   const archive = new Archive(source, context.files);
   const draft = new ArchiveDraft(context.files, context.outputPath, archive);
   const members = archive.members.map((member) => draft.fromArchive(archive, member, !!edit.realArchiveHeaders));
   let libraries: ReadonlySet<ByteString> | undefined;
 
-  const largest = members.reduce((most, { contents }) => Math.max(most, contents.size), 0);
-  const room = Math.min(largest, LARGEST_MEMBER_IN_MEMORY);
-  const editor = new MemberEditor(rewrite, context, room, onlyPrunes(edit) ? new ObjectPruner(edit, room) : undefined);
+  const largest = members.reduce((max, { contents }) => Math.max(max, contents.size), 0);
+  const maxMemberSize = Math.min(largest, MAX_BUFFERED_MEMBER_SIZE);
+  const editor = new MemberEditor(
+    rewrite,
+    context,
+    maxMemberSize,
+    onlyPrunes(edit) ? new ObjectPruner(edit, maxMemberSize) : undefined,
+  );
   const edited = members.map((member, position) => {
     const pruned = member.nestedAt === undefined ? editor.prune(member.contents) : undefined;
     if (!pruned && (libraries ??= importedLibraries(members)).has(member.name)) return member;
@@ -58,7 +63,7 @@ function editMembers(source: ByteSource, edit: Edit, context: RewriteContext, re
   });
 }
 
-/** The objects that describe a DLL share their name with its import members, and a linker needs all their symbols. */
+/** Returns the names of import members. A DLL's descriptor objects share that name, and must keep all their symbols. */
 function importedLibraries(members: readonly NewMember[]): Set<ByteString> {
   return new Set(members.filter(({ contents }) => objectFormatOf(contents) === 'coff-import').map(({ name }) => name));
 }
@@ -66,24 +71,25 @@ function importedLibraries(members: readonly NewMember[]): Set<ByteString> {
 /** A small object is mostly tables and tiny sections, so it is edited in memory, as long as the results stay small. */
 class MemberEditor {
   private scratch: Buffer | undefined;
-  private held = 0;
+  private bufferedBytes = 0;
 
   constructor(
-    private readonly rewritePart: RewritePart,
+    private readonly rewriteMember: RewriteMember,
     private readonly context: RewriteContext,
-    /** The size of the largest member to edit in memory. */
-    private readonly room: number,
+    /** Larger members are not edited in memory. */
+    private readonly maxMemberSize: number,
     private readonly pruner: ObjectPruner | undefined,
   ) {}
 
-  /** Undefined where the short route does not serve. */
+  /** Tries the fast path. Returns undefined if the member needs the full rewriter. */
   prune(source: ByteSource): EditedMember | undefined {
     const pruned = this.pruner?.prune(source);
     if (!pruned) return undefined;
     const { bytes, definitions } = pruned;
-    this.held += bytes.length;
-    if (this.held < MAX_BYTES_HELD) return { contents: new MemorySource(source.name, Buffer.from(bytes)), definitions };
-    // Enough is held, so the work is done again when the result is read.
+    this.bufferedBytes += bytes.length;
+    if (this.bufferedBytes < MAX_BUFFERED_BYTES)
+      return { contents: new MemorySource(source.name, Buffer.from(bytes)), definitions };
+    // The memory limit is reached, so the result is dropped and computed again when it is read.
     const again = (): Buffer => {
       const second = this.pruner?.prune(source)?.bytes;
       if (second?.length === bytes.length) return Buffer.from(second);
@@ -93,10 +99,10 @@ class MemberEditor {
   }
 
   rewrite(source: ByteSource): EditedMember {
-    const inMemory = source.size <= this.room && this.held < MAX_BYTES_HELD;
-    const keep = (result: ByteSource): ByteSource => (inMemory ? this.hold(result) : result);
+    const inMemory = source.size <= this.maxMemberSize && this.bufferedBytes < MAX_BUFFERED_BYTES;
+    const keep = (result: ByteSource): ByteSource => (inMemory ? this.copyOut(result) : result);
     let definitions: Definitions | undefined;
-    const result = this.rewritePart(inMemory ? this.load(source) : source, {
+    const result = this.rewriteMember(inMemory ? this.load(source) : source, {
       ...this.context,
       emit: (path, extra) => this.context.emit(path, keep(extra)),
       noteDefinitions: (found) => (definitions = found),
@@ -105,15 +111,15 @@ class MemberEditor {
   }
 
   private load(source: ByteSource): ByteSource {
-    const bytes = (this.scratch ??= Buffer.allocUnsafe(this.room)).subarray(0, source.size);
+    const bytes = (this.scratch ??= Buffer.allocUnsafe(this.maxMemberSize)).subarray(0, source.size);
     source.readInto(bytes, 0);
     return new MemorySource(source.name, bytes);
   }
 
-  /** Takes a result out of the scratch buffer. One too large to copy gets that buffer for itself. */
-  private hold(result: ByteSource): ByteSource {
-    this.held += result.size;
-    if (this.held >= MAX_BYTES_HELD) return result;
+  /** Copies a result out of the scratch buffer. A result that passes the limit keeps the buffer, which is not reused. */
+  private copyOut(result: ByteSource): ByteSource {
+    this.bufferedBytes += result.size;
+    if (this.bufferedBytes >= MAX_BUFFERED_BYTES) return result;
     const bytes = Buffer.allocUnsafe(result.size);
     result.readInto(bytes, 0);
     return new MemorySource(result.name, bytes);

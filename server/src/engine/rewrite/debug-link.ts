@@ -5,7 +5,7 @@ import type { Encoding } from '../bytes/cursor';
 import type { FileSystem } from '../bytes/file-system';
 import { ByteWriter } from '../bytes/writer';
 
-/** What `.gnu_debuglink` holds: the debug file's name without its folder, and its checksum. */
+/** Returns the contents of `.gnu_debuglink`: the debug file's base name and its CRC-32. */
 export function debugLinkContents(files: FileSystem, path: string, encoding: Encoding): Buffer {
   const checksum = crc32Of(files.open(path));
   return new ByteWriter(encoding)

@@ -6,7 +6,7 @@ import type { NamePattern } from './names';
  * A Mach-O section is named `segment,section`.
  */
 export interface Edit {
-  /** Reads the input as this, whatever it holds. */
+  /** Reads the input in this format, whatever its contents. */
   readonly inputFormat?: 'binary' | 'ihex';
   /** An image format or one of `ELF_TARGETS`. By default the output has the input's format. */
   readonly outputTarget?: string;
@@ -47,16 +47,16 @@ export interface Edit {
   /** LLVM does this only for DirectX containers, so no format here accepts it. */
   readonly extractSections?: readonly SectionFile[];
   readonly renameSections?: readonly SectionRename[];
-  readonly sectionFlags?: readonly SectionSetting<readonly SectionFlag[]>[];
-  readonly sectionTypes?: readonly SectionSetting<number>[];
-  readonly sectionAlignments?: readonly SectionSetting<bigint>[];
-  /** The last that matches a section applies. */
+  readonly sectionFlags?: readonly SectionOverride<readonly SectionFlag[]>[];
+  readonly sectionTypes?: readonly SectionOverride<number>[];
+  readonly sectionAlignments?: readonly SectionOverride<bigint>[];
+  /** The last entry that matches a section applies. */
   readonly sectionAddresses?: readonly AddressChange[];
   readonly loadAddressShift?: bigint;
   readonly allocSectionPrefix?: ByteString;
   readonly compressDebug?: Compression;
   readonly decompressDebug?: boolean;
-  /** The last that matches a section applies. */
+  /** The last entry that matches a section applies. */
   readonly compressSections?: readonly CompressionChange[];
   readonly removeNotes?: readonly NoteKind[];
   readonly skipNoteCheck?: boolean;
@@ -76,7 +76,7 @@ export interface Edit {
   readonly renameSymbols?: readonly Rename[];
   readonly symbolPrefix?: ByteString;
   readonly removeSymbolPrefix?: ByteString;
-  /** The last that matches a symbol applies. */
+  /** The last entry that matches a symbol applies. */
   readonly symbolVisibilities?: readonly VisibilityChange[];
   readonly addSymbols?: readonly NewSymbol[];
   readonly newSymbolVisibility?: Visibility;
@@ -108,7 +108,7 @@ export interface SectionFile {
   readonly file: string;
 }
 
-export interface SectionSetting<Value> {
+export interface SectionOverride<Value> {
   readonly section: ByteString;
   readonly value: Value;
 }
@@ -135,7 +135,7 @@ export interface CompressionChange {
 }
 
 export interface NoteKind {
-  /** Any owner, where this is absent. */
+  /** If this is absent, notes of any owner match. */
   readonly owner?: ByteString;
   readonly type: number;
 }
@@ -162,7 +162,7 @@ export interface Subsystem {
   readonly minor?: number;
 }
 
-/** The fields that ask for something. */
+/** Returns the fields of `edit` that request a change. */
 export function requestedFields(edit: Edit): EditField[] {
   return (Object.keys(edit) as EditField[]).filter((field) => {
     const value = edit[field];

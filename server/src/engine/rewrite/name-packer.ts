@@ -1,15 +1,14 @@
 import { viewOf } from '../bytes/view';
 
 /** Names are compared this many bytes at a time. */
-const STEP = 4;
-/** Up to this many names are sorted by insertion. */
-const FEW = 6;
+const WORD_SIZE = 4;
+const INSERTION_SORT_THRESHOLD = 6;
 
 /** How many bytes of its buffer must come before a name, since a comparison may read them. */
-export const NAME_MARGIN = STEP;
+export const NAME_MARGIN = WORD_SIZE;
 
-/** Builds a string table from names that lie in the same buffer, each with its NUL. One that ends another shares its bytes. */
-export class NamePacker {
+/** Builds a string table with tail merging, from NUL-terminated names that lie in the same buffer as the table. */
+export class StringTableBuilder {
   private readonly view: DataView;
   private readonly ends: Int32Array;
   private readonly lengths: Int32Array;
@@ -33,7 +32,7 @@ export class NamePacker {
     this.count = 0;
   }
 
-  /** `end` is where its NUL is, and `slot` is where `pack` will note its offset. */
+  /** Adds a name whose NUL is at `end`. `pack` will store its offset in the table at `offsets[slot]`. */
   add(start: number, end: number, slot: number): void {
     const row = this.count++;
     this.ends[row] = end;
@@ -42,7 +41,7 @@ export class NamePacker {
     this.order[row] = row;
   }
 
-  /** Orders names as LLVM does: read backwards, descending. The range counts them in the order of `add`. */
+  /** Sorts names as LLVM does: descending, by their reversed bytes. `from` and `to` count in the order of `add`. */
   sort(from = 0, to: number = this.count): void {
     this.sortFromEnd(from, to, 0);
   }
@@ -54,7 +53,7 @@ export class NamePacker {
       const row = order[at];
       const end = ends[row];
       const length = lengths[row];
-      if (length > previousLength || sharedEnding(view, previousEnd, end, 0, length) < length) {
+      if (length > previousLength || commonSuffixLength(view, previousEnd, end, 0, length) < length) {
         bytes.copyWithin(tableStart + size, end - length, end + 1);
         size += length + 1;
         previousEnd = end;
@@ -68,7 +67,7 @@ export class NamePacker {
   /** A three-way quicksort of names that agree in their last `depth` bytes. */
   private sortFromEnd(from: number, to: number, depth: number): void {
     const { view, ends, lengths, order } = this;
-    while (to - from > FEW) {
+    while (to - from > INSERTION_SORT_THRESHOLD) {
       const middle = order[(from + to) >> 1];
       const pivot = wordBefore(view, ends[middle] - depth, lengths[middle] - depth);
       let above = from;
@@ -88,15 +87,15 @@ export class NamePacker {
       }
       if (above - from > 1) this.sortFromEnd(from, above, depth);
       if (to - below > 1) this.sortFromEnd(below, to, depth);
-      if (lengths[middle] - depth < STEP) return;
+      if (lengths[middle] - depth < WORD_SIZE) return;
       from = above;
       to = below;
-      depth += STEP;
+      depth += WORD_SIZE;
     }
     this.insertFromEnd(from, to, depth);
   }
 
-  /** An insertion sort. A few names that have come this far often share much more, which it passes over at once. */
+  /** An insertion sort. Names that agree this far often share a much longer suffix, which it skips in one step. */
   private insertFromEnd(from: number, to: number, depth: number): void {
     const { view, ends, lengths, order } = this;
     for (let next = from + 1; next < to; next++) {
@@ -107,10 +106,10 @@ export class NamePacker {
       for (; at > from; at--) {
         const other = order[at - 1];
         const otherLength = lengths[other];
-        const most = Math.min(length, otherLength);
-        const shared = sharedEnding(view, end, ends[other], depth, most);
+        const maxLength = Math.min(length, otherLength);
+        const shared = commonSuffixLength(view, end, ends[other], depth, maxLength);
         const precedes =
-          shared === most
+          shared === maxLength
             ? length > otherLength
             : view.getUint8(end - shared - 1) > view.getUint8(ends[other] - shared - 1);
         if (!precedes) break;
@@ -122,20 +121,20 @@ export class NamePacker {
 }
 
 /**
- * The bytes before `end` as a number in which the last counts most. Of a name with fewer `left`, the missing ones are
- * zeros, which makes it less than all that it ends.
+ * Reads the word before `end`, with its last byte the most significant. If the name has fewer bytes `left`, the missing
+ * bytes count as zeros, so that a suffix compares less than any longer name that ends with it.
  */
 function wordBefore(view: DataView, end: number, left: number): number {
-  const word = view.getUint32(end - STEP, true);
-  return left < STEP ? (word & ~(-1 >>> (8 * left))) >>> 0 : word;
+  const word = view.getUint32(end - WORD_SIZE, true);
+  return left < WORD_SIZE ? (word & ~(-1 >>> (8 * left))) >>> 0 : word;
 }
 
-/** How many bytes before `first` and `second` are alike, up to `most`. The last `known` are. */
-function sharedEnding(view: DataView, first: number, second: number, known: number, most: number): number {
-  if (first === second) return most;
-  for (; known < most; known += STEP) {
-    const difference = view.getInt32(first - known - STEP, true) ^ view.getInt32(second - known - STEP, true);
-    if (difference !== 0) return Math.min(known + (Math.clz32(difference) >> 3), most);
+/** Counts the equal bytes before `first` and `second`, up to `maxLength`. The last `known` are already known equal. */
+function commonSuffixLength(view: DataView, first: number, second: number, known: number, maxLength: number): number {
+  if (first === second) return maxLength;
+  for (; known < maxLength; known += WORD_SIZE) {
+    const difference = view.getInt32(first - known - WORD_SIZE, true) ^ view.getInt32(second - known - WORD_SIZE, true);
+    if (difference !== 0) return Math.min(known + (Math.clz32(difference) >> 3), maxLength);
   }
-  return most;
+  return maxLength;
 }

@@ -12,11 +12,11 @@ export interface NamePattern {
 
 export type NameTest = (name: ByteString) => boolean;
 
-/** One step of a wildcard: the bytes that it accepts, or undefined for `*`. */
-type Step = Uint8Array | undefined;
+/** A table of the bytes that one token of a wildcard accepts, or undefined for `*`. */
+type WildcardToken = Uint8Array | undefined;
 
 const WILDCARD_SPECIALS = /[*?[\\]/;
-const WILDCARD_STEP = /\\(.)|\[([!^]?)(.[^\]]*)\]|(.)/gs;
+const WILDCARD_TOKEN = /\\(.)|\[([!^]?)(.[^\]]*)\]|(.)/gs;
 const BYTE_VALUES = 256;
 
 /** With no patterns, nothing matches. A malformed pattern is a `UsageError`. */
@@ -47,33 +47,33 @@ function regexTest(text: ByteString): NameTest {
   return (name) => regex.test(name);
 }
 
-/** Going back only to the last `*` is enough, which keeps the time polynomial. */
+/** Backtracking only to the last `*` is enough, which keeps the time polynomial. */
 function wildcardTest(text: ByteString): NameTest {
-  const steps = [...text.matchAll(WILDCARD_STEP)].map((match) => parseStep(text, match));
+  const tokens = [...text.matchAll(WILDCARD_TOKEN)].map((match) => parseToken(text, match));
   return (name) => {
-    let step = 0;
+    let next = 0;
     let afterStar = -1;
     let starEnd = 0;
     for (let at = 0; at < name.length;) {
-      if (step < steps.length && steps[step] === undefined) {
-        afterStar = ++step;
+      if (next < tokens.length && tokens[next] === undefined) {
+        afterStar = ++next;
         starEnd = at;
-      } else if (step < steps.length && steps[step]![name.charCodeAt(at)]) {
-        step++;
+      } else if (next < tokens.length && tokens[next]![name.charCodeAt(at)]) {
+        next++;
         at++;
       } else if (afterStar >= 0) {
-        step = afterStar;
+        next = afterStar;
         at = ++starEnd;
       } else {
         return false;
       }
     }
-    while (step < steps.length && steps[step] === undefined) step++;
-    return step === steps.length;
+    while (next < tokens.length && tokens[next] === undefined) next++;
+    return next === tokens.length;
   };
 }
 
-function parseStep(text: ByteString, [, escaped, negation, members, plain]: RegExpMatchArray): Step {
+function parseToken(text: ByteString, [, escaped, negation, members, plain]: RegExpMatchArray): WildcardToken {
   const malformed = (reason: string): UsageError => new UsageError(`'${toText(text)}' is not a wildcard: ${reason}`);
   if (plain === '*') return undefined;
   if (plain === '[') throw malformed("a '[' is not closed");

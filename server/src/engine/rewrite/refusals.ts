@@ -3,7 +3,7 @@ import { InputError } from '../bytes/error';
 import type { ByteSource } from '../bytes/source';
 import type { EditField } from './edit';
 
-/** These ask for no change by themselves, so a format that has nothing of their kind accepts them too. */
+/** These fields request no change by themselves, so every format accepts them, even where they have no meaning. */
 export const PERMISSIVE_FIELDS: readonly EditField[] = [
   'allowBrokenLinks',
   'keepFileSymbols',
@@ -11,8 +11,8 @@ export const PERMISSIVE_FIELDS: readonly EditField[] = [
   'skipNoteCheck',
 ];
 
-/** A template tag for an error about `source`. The strings put into it are names from the file. */
-export function refusal(
+/** Returns a template tag that makes an error about `source`. Interpolated strings are names, and are quoted. */
+export function editError(
   source: ByteSource,
 ): (text: TemplateStringsArray, ...values: (ByteString | number)[]) => InputError {
   return (text, ...values) => {
@@ -22,12 +22,12 @@ export function refusal(
 }
 
 export function missingSection(source: ByteSource, name: ByteString): InputError {
-  return refusal(source)`section ${name} not found`;
+  return editError(source)`section ${name} not found`;
 }
 
 /** Refuses new contents for a section that cannot grow. */
-export function checkReplacement(source: ByteSource, name: ByteString, room: number, contents: ByteSource): void {
-  if (room === 0) throw refusal(source)`section ${name} has no contents to replace`;
-  if (contents.size <= room) return;
-  throw refusal(source)`section ${name} cannot grow from ${room} bytes to ${contents.size}`;
+export function checkReplacement(source: ByteSource, name: ByteString, capacity: number, contents: ByteSource): void {
+  if (capacity === 0) throw editError(source)`section ${name} has no contents to replace`;
+  if (contents.size <= capacity) return;
+  throw editError(source)`section ${name} cannot grow from ${capacity} bytes to ${contents.size}`;
 }

@@ -3,7 +3,7 @@ import type { FileSystem } from '../bytes/file-system';
 import { MAX_REWRITE_GROWTH } from '../bytes/limits';
 import type { ByteSource } from '../bytes/source';
 import { type BinaryFormat, objectFormatOf } from '../formats/registry';
-import { rewriteArchive, type RewritePart } from './archive';
+import { rewriteArchive, type RewriteMember } from './archive';
 import { coffRewriter } from './coff/rewriter';
 import type { Edit } from './edit';
 import { elfRewriter } from './elf/rewriter';
@@ -16,10 +16,10 @@ import { wasmRewriter } from './wasm/rewriter';
 /** All that an edit would write. Nothing has been written yet, and each source can be read for a preview. */
 export interface RewritePlan {
   readonly output: PlannedFile;
-  /** Dumped sections and the like. */
+  /** Other files to write, such as dumped sections and `.dwo` files. */
   readonly extras: readonly PlannedFile[];
   readonly warnings: readonly string[];
-  /** What makes a raw binary far larger than its contents. A warning tells of it too. */
+  /** A gap that makes a raw binary far larger than its contents. It is also reported in `warnings`. */
   readonly gap?: ImageGap;
 }
 
@@ -56,8 +56,8 @@ export function planRewrite(source: ByteSource, edit: Edit, files: FileSystem, o
 }
 
 function rewriteFile(source: ByteSource, edit: Edit, context: RewriteContext): ByteSource {
-  const object: RewritePart = (part, inner) => rewriteObject(part, edit, inner);
-  const objectOrArchive: RewritePart = (part, inner) =>
+  const object: RewriteMember = (part, inner) => rewriteObject(part, edit, inner);
+  const objectOrArchive: RewriteMember = (part, inner) =>
     objectFormatOf(part) === 'archive' ? rewriteArchive(part, edit, inner, object) : object(part, inner);
   if (edit.inputFormat) return runRewriter(elfRewriter, source, edit, context);
   if (objectFormatOf(source) === 'universal') return rewriteUniversal(source, context, objectOrArchive);

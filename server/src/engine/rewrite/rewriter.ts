@@ -11,9 +11,9 @@ import type { ImageGap } from './images/binary';
 export interface Rewriter {
   /** The format, as messages name it. */
   readonly format: string;
-  /** The fields that it applies, and those that LLVM passes over in silence for this format. Any other is an error. */
+  /** The fields that it applies, and those that LLVM silently ignores for this format. Any other field is an error. */
   readonly accepts: readonly EditField[];
-  /** Describes the output, usually with `Pieces`. It writes nothing, and throws here whatever is wrong with the edit. */
+  /** Returns the output as a lazy source. It writes nothing, and any error in the edit is thrown by this call. */
   rewrite(source: ByteSource, edit: Edit, context: RewriteContext): ByteSource;
 }
 
@@ -25,13 +25,13 @@ export interface RewriteContext {
   /** Asks for a further file, such as a dumped section. It is written with the main output. */
   emit(path: string, contents: ByteSource): void;
   warn(message: string): void;
-  /** Told of the widest gap in a raw binary, where that is suspiciously wide. */
+  /** Receives the widest gap in a raw binary, if that gap is suspiciously wide. */
   noteGap?(gap: ImageGap): void;
-  /** Told what the output defines for other objects, which spares an archive's index from reading it again. */
+  /** Receives the output's defined global symbols, so that an archive's index need not parse the output again. */
   noteDefinitions?(definitions: Definitions | undefined): void;
 }
 
-/** These concern the file around the objects, so no rewriter has to list them. */
+/** These fields concern the container and not its objects, so no rewriter has to list them. */
 const CONTAINER_FIELDS: readonly EditField[] = ['inputFormat', 'realArchiveHeaders'];
 
 /** Runs a rewriter, unless the edit asks for something that its format does not have. */

@@ -4,17 +4,17 @@ import { copyInto, type FileStatus, type FileSystem, type WriteOptions } from '.
 import type { ByteSource } from '../bytes/source';
 import { ElfFile } from '../formats/elf/file';
 import { objectFormatOf } from '../formats/registry';
-import type { BuildIdLinks, Job } from './arguments/parse';
+import type { BuildIdLinks, RewriteJob } from './arguments/parse';
 import type { PlannedFile } from './rewrite';
 
 const PERMISSIONS = 0o777;
-const SHORTEST_BUILD_ID = 2;
+const MIN_BUILD_ID_LENGTH = 2;
 
 /**
- * How the main output is written. A copy gets the input's permissions, less the umask and the set-ID bits; a file that
- * is edited in place keeps all that it had. `input` is the status from before the input was read, if it is a file.
+ * Returns how to write the main output. A copy gets the input's permissions, less the umask and the set-ID bits. A file
+ * edited in place keeps its mode and owner. `input` is the input file's status from before it was read.
  */
-export function outputOptions(job: Job, input: FileStatus | undefined): WriteOptions {
+export function outputOptions(job: RewriteJob, input: FileStatus | undefined): WriteOptions {
   const dates = job.edit.preserveDates ? { modified: input?.modified, accessed: input?.accessed } : {};
   if (job.output === job.input) return { ...dates, owner: input };
   return { ...dates, asNewFile: true, newFileMode: (input?.mode ?? PERMISSIONS) & PERMISSIONS };
@@ -24,10 +24,10 @@ export function saveFile(files: FileSystem, file: PlannedFile, options?: WriteOp
   files.write(file.path, (sink) => copyInto(sink, file.contents), options);
 }
 
-/** `folder/xx/rest-of-id`, to which each link adds its suffix. */
+/** Returns `folder/xx/rest-of-id`, to which each link adds its suffix. */
 export function buildIdStem(source: ByteSource, { folder }: BuildIdLinks): string {
   const id = objectFormatOf(source) === 'elf' ? new ElfFile(source).buildId() : undefined;
-  if (!id || id.length < SHORTEST_BUILD_ID) {
+  if (!id || id.length < MIN_BUILD_ID_LENGTH) {
     throw new InputError(
       { file: source.name },
       '--build-id-link-dir needs an ELF file with a build ID of two bytes or more',

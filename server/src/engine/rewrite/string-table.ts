@@ -1,16 +1,16 @@
 import type { ByteString } from '../bytes/byte-string';
-import { NAME_MARGIN, NamePacker } from './name-packer';
+import { NAME_MARGIN, StringTableBuilder } from './name-packer';
 
-export interface StringTable {
+export interface MergedStrings {
   readonly bytes: Buffer;
   offsetOf(name: ByteString): number;
 }
 
 /**
- * Lays names out after `head`, each with a NUL, so that one which ends another shares its bytes. Each group precedes
- * the next. Within one, the order is that of the names read backwards, descending, as in LLVM's output.
+ * Builds a tail-merged string table that starts with `head`: a name that is a suffix of another shares its bytes. The
+ * groups keep their order. Within a group, names are in descending order of their reversed bytes, as in LLVM.
  */
-export function mergeStrings(head: ByteString, ...groups: (readonly ByteString[])[]): StringTable {
+export function mergeStrings(head: ByteString, ...groups: (readonly ByteString[])[]): MergedStrings {
   const rows = new Map<ByteString, number>();
   const groupEnds = groups.map((group) => {
     for (const name of group) if (!rows.has(name)) rows.set(name, rows.size);
@@ -20,7 +20,7 @@ export function mergeStrings(head: ByteString, ...groups: (readonly ByteString[]
   return { bytes, offsetOf: (name) => offsets[rows.get(name)!] };
 }
 
-/** As `mergeStrings`, for many names: the offsets run parallel to them, and no name is hashed. */
+/** Like `mergeStrings`, but faster for many names, since none is hashed. `offsets` is parallel to `names`. */
 export function layOutNames(
   head: ByteString,
   names: readonly ByteString[],
@@ -32,7 +32,7 @@ export function layOutNames(
   const pool = Buffer.allocUnsafe(2 * tableStart + head.length);
   pool.write(text, NAME_MARGIN, 'latin1');
   pool.write(`\0${head}`, tableStart - 1, 'latin1');
-  const packer = new NamePacker(pool, names.length);
+  const packer = new StringTableBuilder(pool, names.length);
   for (let row = 0, start = NAME_MARGIN; row < names.length; start += names[row++].length + 1) {
     packer.add(start, start + names[row].length, row);
   }

@@ -1,7 +1,7 @@
 import type { Encoding } from '../bytes/cursor';
 import { EM } from '../formats/elf/constants';
 
-/** What a target's name fixes in an ELF header. */
+/** The fields of the ELF header that a BFD target name determines. */
 export interface ElfTarget {
   readonly machine: number;
   readonly encoding: Encoding;
@@ -15,7 +15,7 @@ const BE64: Encoding = { littleEndian: false, wordSize: 8 };
 const FREEBSD_SUFFIX = /-freebsd$/;
 const ELFOSABI = { NONE: 0, FREEBSD: 9 } as const;
 
-/** By their names in GNU's BFD library. Each may also end with `-freebsd`. */
+/** The targets by their names in GNU's BFD library. Each name may also end with `-freebsd`. */
 export const ELF_TARGETS: ReadonlyMap<string, readonly [machine: number, encoding: Encoding]> = new Map([
   ['elf32-i386', [EM.I386, LE32]],
   ['elf32-x86-64', [EM.X86_64, LE32]],

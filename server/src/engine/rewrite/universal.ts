@@ -5,21 +5,21 @@ import type { ByteSource } from '../bytes/source';
 import { ByteWriter } from '../bytes/writer';
 import { FAT_MAGIC, FAT_MAGIC_64 } from '../formats/macho/constants';
 import { ENTRY_SIZE, HEADER_SIZE, UniversalFile, type UniversalSlice } from '../formats/macho/universal';
-import type { RewritePart } from './archive';
+import type { RewriteMember } from './archive';
 import type { RewriteContext } from './rewriter';
 
 /** Apple's tools allow no more than 2^15. */
-const LARGEST_ALIGNMENT = 15;
+const MAX_ALIGNMENT_LOG2 = 15;
 
 interface NewSlice extends UniversalSlice {
   readonly contents: ByteSource;
 }
 
 /** Edits each slice. The table has 64-bit offsets only where it needs them. */
-export function rewriteUniversal(source: ByteSource, context: RewriteContext, rewrite: RewritePart): ByteSource {
+export function rewriteUniversal(source: ByteSource, context: RewriteContext, rewrite: RewriteMember): ByteSource {
   const file = new UniversalFile(source);
   const slices = file.slices.map((slice) => {
-    if (slice.alignment > LARGEST_ALIGNMENT) {
+    if (slice.alignment > MAX_ALIGNMENT_LOG2) {
       throw new InputError({ file: source.name }, `a slice's alignment of 2^${slice.alignment} is too large`);
     }
     return { ...slice, contents: rewrite(file.contents(slice), context) };

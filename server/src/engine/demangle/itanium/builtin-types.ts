@@ -3,9 +3,9 @@ import { reject } from '../rejection';
 import { Char } from './char';
 import { name } from './names';
 import { type Node, NONE, text, word } from './node';
-import type { Parser } from './parser';
+import type { ItaniumParser } from './parser';
 
-/** By letter. */
+/** Indexed by the character code of the type's letter. */
 export const BUILTIN_TYPES = tableOf({
   v: 'void',
   w: 'wchar_t',
@@ -52,8 +52,8 @@ const FIXED_POINT_SIZES = tableOf({
   m: 'unsigned long ',
 });
 
-/** Those that begin with `D`. Returns `NONE`, having read nothing, at any other type. */
-export function extendedBuiltinType(p: Parser): Node {
+/** Parses a builtin type that begins with `D`. At any other type it consumes nothing and returns `NONE`. */
+export function extendedBuiltinType(p: ItaniumParser): Node {
   const simple = AFTER_D[p.peekAt(1)];
   if (simple !== NONE) {
     p.at += 2;
@@ -71,7 +71,7 @@ export function extendedBuiltinType(p: Parser): Node {
   return p.sees('DA') || p.sees('DR') ? fixedPointType(p) : NONE;
 }
 
-function fixedPointType(p: Parser): Node {
+function fixedPointType(p: ItaniumParser): Node {
   const family = p.accept('DA') ? '_Accum' : p.accept('DR') ? '_Fract' : reject();
   const size = FIXED_POINT_SIZES[p.peek()];
   if (size === NONE) reject();

@@ -3,18 +3,18 @@ import { reject } from '../rejection';
 import { Char, isDigit } from './char';
 import { Kind, type Node, node, NONE, range, text, word, wrap } from './node';
 import { moduleName, name, NameTraits } from './names';
-import type { Parser } from './parser';
+import type { ItaniumParser } from './parser';
 import { constraint, resolveForwardReferences, templateArgument } from './templates';
 import { functionOf, type } from './types';
 
 /** `<mangled-name>`, or else a bare `<type>`. */
-export function mangledName(p: Parser): Node {
+export function mangledName(p: ItaniumParser): Node {
   const result = symbolOrType(p, !p.options.nameOnly);
   return p.at === p.end ? result : reject();
 }
 
-/** An encoding inside another, whose template parameters are its own. */
-export function innerEncoding(p: Parser): Node {
+/** Parses an `<encoding>` nested in another. It has its own template parameters. */
+export function innerEncoding(p: ItaniumParser): Node {
   const outerLevels = p.templateLevels;
   p.templateLevels = [];
   p.enter();
@@ -23,20 +23,20 @@ export function innerEncoding(p: Parser): Node {
   return p.leave(result);
 }
 
-function symbolOrType(p: Parser, withParameters: boolean): Node {
+function symbolOrType(p: ItaniumParser, withParameters: boolean): Node {
   if (p.accept('_Z') || p.accept('__Z')) return withCloneSuffix(p, encoding(p, withParameters));
   if (p.accept('___Z') || p.accept('____Z')) return blockInvocation(p, encoding(p, withParameters));
   return type(p);
 }
 
-function withCloneSuffix(p: Parser, symbol: Node): Node {
+function withCloneSuffix(p: ItaniumParser, symbol: Node): Node {
   if (p.peek() !== Char.Dot) return symbol;
   const suffix = range(p.at, p.end);
   p.at = p.end;
   return node(Kind.Tagged, symbol, text` (${suffix})`);
 }
 
-function blockInvocation(p: Parser, enclosing: Node): Node {
+function blockInvocation(p: ItaniumParser, enclosing: Node): Node {
   if (!p.accept('_block_invoke')) reject();
   const numbered = p.take(Char.Underscore);
   if (p.digits() === NONE && numbered) reject();
@@ -44,14 +44,14 @@ function blockInvocation(p: Parser, enclosing: Node): Node {
   return special('invocation function for block in ', enclosing);
 }
 
-function encoding(p: Parser, withParameters: boolean): Node {
+function encoding(p: ItaniumParser, withParameters: boolean): Node {
   if (p.peek() === Char.G || p.peek() === Char.T) return specialName(p);
   const traits = new NameTraits();
   const earlierReferences = p.forwardReferences.length;
   const entity = name(p, traits);
   if (p.forwardReferences.length > earlierReferences) resolveForwardReferences(p, earlierReferences);
   if (endsEncoding(p.peek())) return entity;
-  if (withParameters) return node(Kind.Encoding, entity, signature(p, traits));
+  if (withParameters) return node(Kind.FunctionEncoding, entity, signature(p, traits));
   p.at = p.end;
   return entity;
 }
@@ -60,7 +60,7 @@ function endsEncoding(char: Char): boolean {
   return char === Char.End || char === Char.E || char === Char.Dot || char === Char.Underscore;
 }
 
-function signature(p: Parser, traits: NameTraits): Node {
+function signature(p: ItaniumParser, traits: NameTraits): Node {
   let suffix = traits.qualifiers;
   if (p.peek() === Char.U && p.accept('Ua9enable_ifI')) {
     suffix = text`${suffix} [enable_if:${p.listUntil(Char.E, templateArgument)}]`;
@@ -77,7 +77,7 @@ function signature(p: Parser, traits: NameTraits): Node {
   return functionOf(result, parameters, suffix);
 }
 
-function specialName(p: Parser): Node {
+function specialName(p: ItaniumParser): Node {
   const code = p.pair();
   p.at += 2;
   switch (code) {
@@ -118,16 +118,16 @@ function specialName(p: Parser): Node {
 }
 
 function special(phrase: string, subject: Node): Node {
-  return node(Kind.Special, word(phrase), subject);
+  return node(Kind.SpecialName, word(phrase), subject);
 }
 
-function constructionVtable(p: Parser): Node {
+function constructionVtable(p: ItaniumParser): Node {
   const derived = type(p);
   skipOffset(p);
   return special('construction vtable for ', node(Kind.Tagged, type(p), text`-in-${derived}`));
 }
 
-function referenceTemporary(p: Parser): Node {
+function referenceTemporary(p: ItaniumParser): Node {
   const variable = name(p);
   const next = p.peek();
   // Older compilers leave out the sequence number and its underscore.
@@ -135,13 +135,13 @@ function referenceTemporary(p: Parser): Node {
   return special('reference temporary for ', variable);
 }
 
-function skipCallOffset(p: Parser): void {
+function skipCallOffset(p: ItaniumParser): void {
   if (p.take(Char.v)) skipOffset(p);
   else p.expect(Char.h);
   skipOffset(p);
 }
 
-function skipOffset(p: Parser): void {
+function skipOffset(p: ItaniumParser): void {
   p.take(Char.n);
   if (p.digits() === NONE) reject();
   p.expect(Char.Underscore);

@@ -4,12 +4,12 @@ import { literal, signedNumber } from './literals';
 import { name, ordinal, sourceName } from './names';
 import { chain, hasText, Kind, type Node, node, NONE, parenthesized, text, word, wrap } from './node';
 import { type Operator, operatorOf, Precedence } from './operators';
-import type { Parser } from './parser';
+import type { ItaniumParser } from './parser';
 import { closed, templateArgument, templateParameter } from './templates';
 import { cvQualifiers, type } from './types';
 import { unresolvedName } from './unresolved-names';
 
-export function expression(p: Parser): Node {
+export function expression(p: ItaniumParser): Node {
   p.enter();
   const scope = p.accept('gs') ? word('::') : NONE;
   const operator = operatorOf(p);
@@ -18,8 +18,8 @@ export function expression(p: Parser): Node {
   return p.leave(ranked(operator.precedence, operation(p, operator, scope)));
 }
 
-/** An expression among commas. */
-export function listElement(p: Parser): Node {
+/** Parses an expression in a comma-separated list, where a comma operator needs parentheses. */
+export function listElement(p: ItaniumParser): Node {
   return operand(expression(p), Precedence.Assignment);
 }
 
@@ -34,7 +34,7 @@ function ranked(precedence: Precedence, result: Node): Node {
   return result;
 }
 
-function operation(p: Parser, operator: Operator, scope: Node): Node {
+function operation(p: ItaniumParser, operator: Operator, scope: Node): Node {
   const { precedence } = operator;
   const symbol = word(operator.symbol);
   const next = (loosest: Precedence): Node => operand(expression(p), loosest);
@@ -44,7 +44,7 @@ function operation(p: Parser, operator: Operator, scope: Node): Node {
     case 'prefix':
       return text`${symbol}${next(precedence - 1)}`;
     case 'await':
-      return p.options.exceedsLlvm ? text`${symbol} ${next(precedence)}` : reject();
+      return p.options.lenient ? text`${symbol} ${next(precedence)}` : reject();
     case 'increment':
       return p.take(Char.Underscore) ? text`${symbol}${next(precedence - 1)}` : text`${next(precedence)}${symbol}`;
     case 'member':
@@ -71,7 +71,7 @@ function operation(p: Parser, operator: Operator, scope: Node): Node {
   }
 }
 
-function binary(p: Parser, { symbol, precedence }: Operator): Node {
+function binary(p: ItaniumParser, { symbol, precedence }: Operator): Node {
   const assigns = precedence === Precedence.Assignment;
   const left = operand(expression(p), assigns ? Precedence.And : precedence);
   const right = operand(expression(p), assigns ? precedence : precedence - 1);
@@ -80,11 +80,11 @@ function binary(p: Parser, { symbol, precedence }: Operator): Node {
   return symbol === '>' || symbol === '>>' ? wrap(Kind.Greater, result) : result;
 }
 
-function argumentList(p: Parser): Node {
+function argumentList(p: ItaniumParser): Node {
   return parenthesized(p.listUntil(Char.E, listElement));
 }
 
-function allocation(p: Parser): Node {
+function allocation(p: ItaniumParser): Node {
   const optional = (list: Node): Node => (list === NONE ? NONE : parenthesized(list));
   const placement = p.listUntil(Char.Underscore, listElement);
   const allocated = type(p);
@@ -92,7 +92,7 @@ function allocation(p: Parser): Node {
   return text`${optional(placement)} ${allocated}${optional(initializers)}`;
 }
 
-function otherExpression(p: Parser, scope: Node): Node {
+function otherExpression(p: ItaniumParser, scope: Node): Node {
   switch (p.peek()) {
     case Char.L:
       return literal(p);
@@ -123,10 +123,10 @@ function otherExpression(p: Parser, scope: Node): Node {
     case 'so':
       return subobject(p);
     case 'sp':
-      return wrap(Kind.Expansion, expression(p));
+      return wrap(Kind.PackExpansion, expression(p));
     case 'sZ':
       if (p.peek() !== Char.T) return text`sizeof... ${parenthesized(functionParameter(p))}`;
-      return text`sizeof...${parenthesized(wrap(Kind.Expansion, templateParameter(p)))}`;
+      return text`sizeof...${parenthesized(wrap(Kind.PackExpansion, templateParameter(p)))}`;
     case 'sP':
       return text`sizeof... ${parenthesized(p.listUntil(Char.E, templateArgument))}`;
     case 'tr':
@@ -139,7 +139,7 @@ function otherExpression(p: Parser, scope: Node): Node {
   }
 }
 
-function conversion(p: Parser): Node {
+function conversion(p: ItaniumParser): Node {
   const outer = p.typeTakesArguments;
   p.typeTakesArguments = false;
   const target = parenthesized(type(p));
@@ -147,7 +147,7 @@ function conversion(p: Parser): Node {
   return text`${target}${p.take(Char.Underscore) ? argumentList(p) : parenthesized(listElement(p))}`;
 }
 
-function functionParameter(p: Parser): Node {
+function functionParameter(p: ItaniumParser): Node {
   if (p.accept('fpT')) return word('this');
   if (p.accept('fL')) {
     p.number();
@@ -157,14 +157,14 @@ function functionParameter(p: Parser): Node {
   return text`fp${ordinal(p)}`;
 }
 
-function fold(p: Parser): Node {
+function fold(p: ItaniumParser): Node {
   const direction = p.pair();
   p.at += 2;
   const operator = operatorOf(p);
   if (operator?.form !== 'binary' && operator?.precedence !== Precedence.MemberPointer) reject();
   p.at += 2;
   const symbol = word(operator.symbol);
-  const pack = (): Node => parenthesized(wrap(Kind.Expansion, expression(p)));
+  const pack = (): Node => parenthesized(wrap(Kind.PackExpansion, expression(p)));
   const initial = (): Node => operand(expression(p), Precedence.Cast);
   if (direction === 'fl') return parenthesized(text`... ${symbol} ${pack()}`);
   if (direction === 'fr') return parenthesized(text`${pack()} ${symbol} ...`);
@@ -174,7 +174,7 @@ function fold(p: Parser): Node {
 }
 
 /** `<braced-expression>`. */
-function initializer(p: Parser): Node {
+function initializer(p: ItaniumParser): Node {
   const designators: Node[] = [];
   for (;;) {
     if (p.accept('di')) designators.push(text`.${sourceName(p)}`);
@@ -185,13 +185,13 @@ function initializer(p: Parser): Node {
   }
 }
 
-function memberPointerConversion(p: Parser): Node {
+function memberPointerConversion(p: ItaniumParser): Node {
   const result = text`${parenthesized(type(p))}${parenthesized(expression(p))}`;
   signedNumber(p);
   return closed(p, result);
 }
 
-function subobject(p: Parser): Node {
+function subobject(p: ItaniumParser): Node {
   const subobjectType = type(p);
   const object = expression(p);
   const offset = signedNumber(p);
@@ -201,14 +201,14 @@ function subobject(p: Parser): Node {
   return closed(p, text`${object}.<${subobjectType} at offset ${offset === NONE ? word('0') : offset}>`);
 }
 
-function requirements(p: Parser): Node {
+function requirements(p: ItaniumParser): Node {
   const items: Node[] = [];
   do items.push(text` ${requirement(p)};`);
   while (!p.take(Char.E));
   return wrap(Kind.Bracketed, text`{${chain(Kind.Sequence, items)} }`);
 }
 
-function requirement(p: Parser): Node {
+function requirement(p: ItaniumParser): Node {
   if (p.take(Char.T)) return text`typename ${type(p)}`;
   if (p.take(Char.Q)) return text`requires ${expression(p)}`;
   p.expect(Char.X);
@@ -218,7 +218,7 @@ function requirement(p: Parser): Node {
   return noexcept === NONE && result === NONE ? required : text`{${required}}${noexcept}${result}`;
 }
 
-function vendorExpression(p: Parser): Node {
+function vendorExpression(p: ItaniumParser): Node {
   p.at++;
   const callee = sourceName(p);
   const isUuid = hasText(callee, '__uuidof');

@@ -6,57 +6,57 @@ import { rejected } from '../rejection';
 import { Char } from './char';
 import { mangledName } from './encodings';
 import { type Node, releaseNodes } from './node';
-import { type ItaniumOptions, Parser } from './parser';
-import { Printer } from './printer';
+import { type ItaniumOptions, ItaniumParser } from './parser';
+import { ItaniumPrinter } from './printer';
 import { segmentsOf } from './segments';
-import { INPUT_START, OUTPUT_START, workspace, workspaceBuffer, workspaceView } from './workspace';
+import { INPUT_START, OUTPUT_START, arena, arenaBuffer, arenaView } from './workspace';
 
 export interface RangeSink {
   /** The bytes are valid only during the call. */
   write(bytes: Uint8Array, start: number, end: number): unknown;
 }
 
-const AS_LLVM: ItaniumOptions = { nameOnly: false, exceedsLlvm: false };
+const AS_LLVM: ItaniumOptions = { nameOnly: false, lenient: false };
 
-/** Takes a symbol or a bare type. */
+/** Demangles a symbol or a bare type. */
 export function demangleItanium(name: ByteString, options?: Partial<ItaniumOptions>): ByteString | undefined {
   if (name.length > MAX_MANGLED_NAME_LENGTH) return undefined;
-  const end = demangleInput(workspaceBuffer.write(name, INPUT_START, 'latin1'), { ...AS_LLVM, ...options });
-  return end === undefined ? undefined : workspaceBuffer.toString('latin1', OUTPUT_START, end);
+  const end = demangleInput(arenaBuffer.write(name, INPUT_START, 'latin1'), { ...AS_LLVM, ...options });
+  return end === undefined ? undefined : arenaBuffer.toString('latin1', OUTPUT_START, end);
 }
 
-/** As `demangleItanium`, without making strings. Returns false, having written nothing, where it cannot. */
+/** Like `demangleItanium`, but makes no strings. For an invalid name it writes nothing and returns false. */
 export function writeItanium(bytes: Uint8Array, start: number, end: number, sink: RangeSink): boolean {
   if (end - start > MAX_MANGLED_NAME_LENGTH) return false;
   copyToInput(bytes, start, end);
   const outputEnd = demangleInput(end - start, AS_LLVM);
-  if (outputEnd !== undefined) sink.write(workspace, OUTPUT_START, outputEnd);
+  if (outputEnd !== undefined) sink.write(arena, OUTPUT_START, outputEnd);
   return outputEnd !== undefined;
 }
 
-/** The scopes and then the name itself, without template arguments. */
+/** Returns the enclosing scopes and then the name itself, without template arguments. */
 export function itaniumSegments(name: ByteString): ByteString[] | undefined {
   if (name.length > MAX_MANGLED_NAME_LENGTH) return undefined;
   try {
-    const symbol = parseInput(workspaceBuffer.write(name, INPUT_START, 'latin1'), {
+    const symbol = parseInput(arenaBuffer.write(name, INPUT_START, 'latin1'), {
       nameOnly: false,
-      exceedsLlvm: true,
+      lenient: true,
     });
-    const printer = new Printer();
+    const printer = new ItaniumPrinter();
     return segmentsOf(symbol, (node) => {
       const start = printer.end;
       printer.print(node);
-      return workspaceBuffer.toString('latin1', start, printer.end);
+      return arenaBuffer.toString('latin1', start, printer.end);
     });
   } catch (error) {
     return rejected(error);
   }
 }
 
-/** Returns where the result ends. */
+/** Demangles the name at `INPUT_START`, and returns where the result ends in the arena. */
 function demangleInput(length: number, options: ItaniumOptions): number | undefined {
   try {
-    const printer = new Printer();
+    const printer = new ItaniumPrinter();
     printer.print(parseInput(length, options));
     return printer.end;
   } catch (error) {
@@ -65,24 +65,24 @@ function demangleInput(length: number, options: ItaniumOptions): number | undefi
 }
 
 let source: Uint8Array | undefined;
-let sourceView: DataView = workspaceView;
+let sourceView: DataView = arenaView;
 
 /** Names come in runs from one table, and a loop over its view beats making a subarray for each. */
 function copyToInput(bytes: Uint8Array, start: number, end: number): void {
   if (bytes !== source) sourceView = viewOf(bytes);
   source = bytes;
   const view = sourceView;
-  const input = workspaceView;
+  const input = arenaView;
   let to = INPUT_START;
   let from = start;
   for (; from + 4 <= end; from += 4, to += 4) input.setInt32(to, view.getInt32(from, true), true);
-  while (from < end) workspace[to++] = bytes[from++];
+  while (from < end) arena[to++] = bytes[from++];
 }
 
 function parseInput(length: number, options: ItaniumOptions): Node {
   const end = INPUT_START + length;
   releaseNodes();
   // No rule looks more than one character past the end.
-  workspace[end] = workspace[end + 1] = Char.End;
-  return mangledName(new Parser(end, options));
+  arena[end] = arena[end + 1] = Char.End;
+  return mangledName(new ItaniumParser(end, options));
 }

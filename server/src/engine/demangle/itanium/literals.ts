@@ -2,11 +2,11 @@ import { reject } from '../rejection';
 import { Char } from './char';
 import { innerEncoding } from './encodings';
 import { ordinal } from './names';
-import { type Node, NONE, parenthesized, spelled, text, word } from './node';
-import type { Parser } from './parser';
+import { type Node, NONE, parenthesized, computedText, text, word } from './node';
+import type { ItaniumParser } from './parser';
 import { closed, closureType } from './templates';
 import { type } from './types';
-import { workspaceBuffer } from './workspace';
+import { arenaBuffer } from './workspace';
 
 /** The types that have a suffix. A literal of any other is written with a cast. */
 const INTEGER_SUFFIXES = new Map<Char, string>([
@@ -22,19 +22,19 @@ const DOUBLE_BIAS = 1023;
 const EXTENDED_BIAS = 16383;
 
 /** `<expr-primary>`, from `L` to `E`. */
-export function literal(p: Parser): Node {
+export function literal(p: ItaniumParser): Node {
   p.at++;
   return closed(p, value(p));
 }
 
-/** Digits after an optional `n` for minus, or `NONE`. */
-export function signedNumber(p: Parser): Node {
+/** Parses digits after an optional `n` for minus. Returns `NONE` if there are no digits. */
+export function signedNumber(p: ItaniumParser): Node {
   const isNegative = p.take(Char.n);
   const digits = p.digits();
   return isNegative && digits !== NONE ? text`-${digits}` : digits;
 }
 
-function value(p: Parser): Node {
+function value(p: ItaniumParser): Node {
   if (p.take(Char.b)) return word(p.accept('0') ? 'false' : p.accept('1') ? 'true' : reject());
   const suffix = INTEGER_SUFFIXES.get(p.peek());
   if (suffix !== undefined) {
@@ -43,9 +43,9 @@ function value(p: Parser): Node {
   }
   if (p.accept('_Z')) return innerEncoding(p);
   if (p.accept('Dn0') || p.accept('Dn')) return word('nullptr');
-  if (p.take(Char.f)) return spelled(`${hexDouble(hexBytes(p, 4).readFloatBE())}f`);
-  if (p.take(Char.d)) return spelled(hexDouble(hexBytes(p, 8).readDoubleBE()));
-  if (p.take(Char.e)) return spelled(`${hexExtended(hexBytes(p, 10))}L`);
+  if (p.take(Char.f)) return computedText(`${hexDouble(hexBytes(p, 4).readFloatBE())}f`);
+  if (p.take(Char.d)) return computedText(hexDouble(hexBytes(p, 8).readDoubleBE()));
+  if (p.take(Char.e)) return computedText(`${hexExtended(hexBytes(p, 10))}L`);
   if (p.peek() === Char.A) return text`"<${type(p)}>"`;
   if (p.accept('Ul')) {
     const declarator = closureType(p);
@@ -53,23 +53,23 @@ function value(p: Parser): Node {
     return text`[]${declarator}{...}`;
   }
   // LLVM takes no literal of a type such as char16_t, or of a template parameter.
-  if ((p.peek() === Char.D || p.peek() === Char.T) && !p.options.exceedsLlvm) reject();
+  if ((p.peek() === Char.D || p.peek() === Char.T) && !p.options.lenient) reject();
   return text`${parenthesized(type(p))}${integer(p)}`;
 }
 
-function integer(p: Parser): Node {
+function integer(p: ItaniumParser): Node {
   const number = signedNumber(p);
   return number === NONE ? reject() : number;
 }
 
-function hexBytes(p: Parser, count: number): Buffer {
-  const digits = workspaceBuffer.toString('latin1', p.at, Math.min(p.at + 2 * count, p.end));
+function hexBytes(p: ItaniumParser, count: number): Buffer {
+  const digits = arenaBuffer.toString('latin1', p.at, Math.min(p.at + 2 * count, p.end));
   if (digits.length < 2 * count || /[^\da-f]/.test(digits)) reject();
   p.at += digits.length;
   return Buffer.from(digits, 'hex');
 }
 
-/** As C's `%a` prints it. */
+/** Formats a number as C's `%a` does. */
 function hexDouble(number: number): string {
   const bytes = Buffer.alloc(8);
   bytes.writeDoubleBE(number);
@@ -80,7 +80,7 @@ function hexDouble(number: number): string {
   return sign + hexFloat(digits, Math.max(biased, 1) - DOUBLE_BIAS);
 }
 
-/** The x87's 80 bits, as glibc's `%La` prints them: four bits of the significand come before the point. */
+/** Formats an 80-bit x87 number as glibc's `%La` does: four bits of the significand come before the point. */
 function hexExtended(bytes: Buffer): string {
   const sign = bytes[0] & 0x80 ? '-' : '';
   const biased = bytes.readUInt16BE() & 0x7fff;

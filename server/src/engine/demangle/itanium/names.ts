@@ -5,11 +5,11 @@ import { Char, isDigit } from './char';
 import { innerEncoding } from './encodings';
 import { Kind, type Node, node, NONE, text, word, wrap } from './node';
 import { operatorOf } from './operators';
-import type { Parser } from './parser';
+import type { ItaniumParser } from './parser';
 import { STD, substitution } from './substitutions';
 import { closureType, templateArguments, templateParameter } from './templates';
 import { cvQualifiers, decltype, type } from './types';
-import { workspace } from './workspace';
+import { arena } from './workspace';
 
 /** What a function's name says about its signature. Only the name of an encoding collects these. */
 export class NameTraits {
@@ -27,29 +27,29 @@ const TILDE = word('~');
  * `<name>`. One loop reads the parts of a nested name and of an unscoped one, which ends after its first identifier
  * and any template arguments. Like `type`, it is one function so that V8 compiles it once and inlines it nowhere.
  */
-export function name(p: Parser, traits?: NameTraits): Node {
-  const first: Char = workspace[p.at];
+export function name(p: ItaniumParser, traits?: NameTraits): Node {
+  const first: Char = arena[p.at];
   if (first === Char.Z) return localName(p, traits);
   const isNested = first === Char.N;
   if (isNested) {
-    const next: Char = workspace[++p.at];
+    const next: Char = arena[++p.at];
     if (!isDigit(next) && next !== Char.S) memberQualifiers(p, traits);
   }
 
   let prefix = NONE;
   for (;;) {
-    const next: Char = workspace[p.at];
+    const next: Char = arena[p.at];
     if (next === Char.I) {
       if (prefix === NONE || (prefix.kind === Kind.Template && isNested)) reject();
       prefix = node(Kind.Template, prefix, templateArguments(p, traits !== undefined));
     } else if (next > Char.Zero && next <= Char.Nine) {
       let member = sourceName(p);
-      if (workspace[p.at] === Char.B) member = withAbiTags(p, member);
-      prefix = prefix === NONE ? member : node(Kind.Scoped, prefix, member);
+      if (arena[p.at] === Char.B) member = withAbiTags(p, member);
+      prefix = prefix === NONE ? member : node(Kind.NestedName, prefix, member);
     } else if (next === Char.S) {
       const earlier = substitution(p);
       if (earlier.kind !== Kind.Module) {
-        if (prefix !== NONE || (!isNested && earlier !== STD && workspace[p.at] !== Char.I)) reject();
+        if (prefix !== NONE || (!isNested && earlier !== STD && arena[p.at] !== Char.I)) reject();
         prefix = earlier;
         continue;
       }
@@ -63,21 +63,21 @@ export function name(p: Parser, traits?: NameTraits): Node {
 
     if (isNested) {
       // This marks a data member whose initializer holds a lambda.
-      if (workspace[p.at] === Char.M) p.at++;
+      if (arena[p.at] === Char.M) p.at++;
       if (p.take(Char.E)) return prefix;
-    } else if (next === Char.I || workspace[p.at] !== Char.I) {
+    } else if (next === Char.I || arena[p.at] !== Char.I) {
       return prefix;
     }
-    p.remember(prefix);
+    p.addSubstitution(prefix);
   }
 }
 
-export function sourceName(p: Parser): Node {
+export function sourceName(p: ItaniumParser): Node {
   const identifier = p.identifier();
-  return workspace[identifier.start + 1] === Char.G && isAnonymous(identifier) ? ANONYMOUS_NAMESPACE : identifier;
+  return arena[identifier.start + 1] === Char.G && isAnonymous(identifier) ? ANONYMOUS_NAMESPACE : identifier;
 }
 
-export function operatorName(p: Parser, traits?: NameTraits): Node {
+export function operatorName(p: ItaniumParser, traits?: NameTraits): Node {
   if (p.peekAt(1) === Char.v && p.accept('cv')) return text`operator ${conversionType(p, traits)}`;
   if (p.peekAt(1) === Char.i && p.accept('li')) return text`operator"" ${sourceName(p)}`;
   if (p.peek() === Char.v && isDigit(p.peekAt(1))) {
@@ -89,27 +89,27 @@ export function operatorName(p: Parser, traits?: NameTraits): Node {
   return spelling;
 }
 
-export function withAbiTags(p: Parser, tagged: Node): Node {
+export function withAbiTags(p: ItaniumParser, tagged: Node): Node {
   while (p.take(Char.B)) tagged = node(Kind.Tagged, tagged, text`[abi:${p.identifier()}]`);
   return tagged;
 }
 
-/** Any further parts of the name of `module`, which may be `NONE`. */
-export function moduleName(p: Parser, module: Node): Node {
+/** Parses any further parts of a `<module-name>`. `module` is the name so far, or `NONE`. */
+export function moduleName(p: ItaniumParser, module: Node): Node {
   while (p.take(Char.W)) {
     const separator = p.take(Char.P) ? word(':') : module === NONE ? NONE : word('.');
-    module = p.remember(wrap(Kind.Module, text`${module}${separator}${sourceName(p)}`));
+    module = p.addSubstitution(wrap(Kind.Module, text`${module}${separator}${sourceName(p)}`));
   }
   return module;
 }
 
 function isAnonymous({ start, end }: Node): boolean {
   if (end - start < ANONYMOUS_PREFIX.length) return false;
-  for (let i = 0; i < ANONYMOUS_PREFIX.length; i++) if (workspace[start + i] !== ANONYMOUS_PREFIX[i]) return false;
+  for (let i = 0; i < ANONYMOUS_PREFIX.length; i++) if (arena[start + i] !== ANONYMOUS_PREFIX[i]) return false;
   return true;
 }
 
-function memberQualifiers(p: Parser, traits: NameTraits | undefined): void {
+function memberQualifiers(p: ItaniumParser, traits: NameTraits | undefined): void {
   if (p.take(Char.H)) {
     if (traits) traits.hasExplicitObject = true;
     return;
@@ -120,13 +120,13 @@ function memberQualifiers(p: Parser, traits: NameTraits | undefined): void {
   if (traits) traits.qualifiers = qualifiers;
 }
 
-function localName(p: Parser, traits: NameTraits | undefined): Node {
+function localName(p: ItaniumParser, traits: NameTraits | undefined): Node {
   p.at++;
   const enclosing = innerEncoding(p);
   p.expect(Char.E);
   if (p.take(Char.s)) {
     skipDiscriminator(p);
-    return node(Kind.Local, enclosing, word('string literal'));
+    return node(Kind.LocalName, enclosing, word('string literal'));
   }
   const inDefaultArgument = p.take(Char.d);
   if (inDefaultArgument) {
@@ -138,12 +138,12 @@ function localName(p: Parser, traits: NameTraits | undefined): Node {
   p.enter();
   const entity = p.leave(name(p, traits));
   // The signature that follows may use the entity's template arguments, but LLVM forgets them.
-  if (!p.options.exceedsLlvm || !traits?.isTemplate) p.templateLevels = outerLevels;
+  if (!p.options.lenient || !traits?.isTemplate) p.templateLevels = outerLevels;
   if (!inDefaultArgument) skipDiscriminator(p);
-  return node(Kind.Local, enclosing, entity);
+  return node(Kind.LocalName, enclosing, entity);
 }
 
-function skipDiscriminator(p: Parser): void {
+function skipDiscriminator(p: ItaniumParser): void {
   const start = p.at;
   if (p.accept('__')) {
     p.digits();
@@ -156,7 +156,7 @@ function skipDiscriminator(p: Parser): void {
   }
 }
 
-function unqualifiedName(p: Parser, scope: Node, module: Node, traits: NameTraits | undefined): Node {
+function unqualifiedName(p: ItaniumParser, scope: Node, module: Node, traits: NameTraits | undefined): Node {
   if (p.peek() === Char.W) module = moduleName(p, module);
   const isFriend = scope !== NONE && p.take(Char.F);
   // Internal linkage is not shown.
@@ -173,7 +173,7 @@ function unqualifiedName(p: Parser, scope: Node, module: Node, traits: NameTrait
     result = text`[${p.listUntil(Char.E, sourceName)}]`;
   } else if (next === Char.C || next === Char.D) {
     if (scope === NONE || module !== NONE) reject();
-    if (scope.kind === Kind.Standard) scope = scope.second;
+    if (scope.kind === Kind.SpecialSubstitution) scope = scope.second;
     result = constructorOrDestructor(p, scope, traits);
   } else {
     result = operatorName(p, traits);
@@ -182,10 +182,10 @@ function unqualifiedName(p: Parser, scope: Node, module: Node, traits: NameTrait
   if (module !== NONE) result = node(Kind.Tagged, result, text`@${module}`);
   if (p.peek() === Char.B) result = withAbiTags(p, result);
   if (isFriend) result = text`friend ${result}`;
-  return scope === NONE ? result : node(Kind.Scoped, scope, result);
+  return scope === NONE ? result : node(Kind.NestedName, scope, result);
 }
 
-function constructorOrDestructor(p: Parser, scope: Node, traits: NameTraits | undefined): Node {
+function constructorOrDestructor(p: ItaniumParser, scope: Node, traits: NameTraits | undefined): Node {
   const isDestructor = p.peek() === Char.D;
   p.at++;
   const isInherited = !isDestructor && p.take(Char.I);
@@ -197,18 +197,18 @@ function constructorOrDestructor(p: Parser, scope: Node, traits: NameTraits | un
   return isDestructor ? node(Kind.Sequence, TILDE, wrap(Kind.Sequence, className(scope))) : className(scope);
 }
 
-/** The last identifier of a class's name. Like LLVM, this gives nothing for a class without one. */
+/** Returns the last identifier of a class's name. Like LLVM, it gives nothing for an unnamed class. */
 function className(scope: Node): Node {
   for (let depth = 0; depth < MAX_MANGLING_DEPTH; depth++) {
-    if (scope.kind === Kind.Scoped) scope = scope.second;
+    if (scope.kind === Kind.NestedName) scope = scope.second;
     else if (scope.kind === Kind.Template || scope.kind === Kind.Tagged) scope = scope.first;
-    else if (scope.kind === Kind.Standard) return scope.first;
+    else if (scope.kind === Kind.SpecialSubstitution) return scope.first;
     else return scope.kind === Kind.Text ? scope : NONE;
   }
   return reject();
 }
 
-function unnamedType(p: Parser, traits?: NameTraits): Node {
+function unnamedType(p: ItaniumParser, traits?: NameTraits): Node {
   // Template parameters in a lambda's signature are its own.
   if (traits) p.templateLevels = [];
   if (p.accept('Ul')) {
@@ -221,13 +221,13 @@ function unnamedType(p: Parser, traits?: NameTraits): Node {
   return word("'block-literal'");
 }
 
-export function ordinal(p: Parser): Node {
+export function ordinal(p: ItaniumParser): Node {
   const digits = p.digits();
   p.expect(Char.Underscore);
   return digits;
 }
 
-function conversionType(p: Parser, traits: NameTraits | undefined): Node {
+function conversionType(p: ItaniumParser, traits: NameTraits | undefined): Node {
   const { typeTakesArguments, allowsForwardReferences } = p;
   p.typeTakesArguments = false;
   if (traits) p.allowsForwardReferences = traits.lacksReturnType = true;

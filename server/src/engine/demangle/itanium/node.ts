@@ -1,5 +1,5 @@
 import { reject } from '../rejection';
-import { INPUT_START, workspace, workspaceBuffer } from './workspace';
+import { INPUT_START, arena, arenaBuffer } from './workspace';
 
 /** Only what the printer or a later rule must tell apart has a kind. The rest is a `Sequence`. */
 export const enum Kind {
@@ -9,9 +9,9 @@ export const enum Kind {
   /** Cells as in `List`, printed with nothing between them. */
   Sequence,
   /** `first::second`. */
-  Scoped,
+  NestedName,
   /** The entity `second` inside the function `first`. */
-  Local,
+  LocalName,
   /** `first<second>`. */
   Template,
   /** The name `first`, followed by an ABI tag or a module. */
@@ -19,19 +19,19 @@ export const enum Kind {
   /** A lambda's type: the name `first` and the signature `second`. */
   Closure,
   /** An abbreviation such as `Ss`, which has its text. `first` is its class's name and `second` its full spelling. */
-  Standard,
+  SpecialSubstitution,
   /** The name of a module, which is the text `first`. */
   Module,
   /** The function named `first`, of the `Function` type `second`. */
-  Encoding,
+  FunctionEncoding,
   /** The name `second`, declared with the type `first`. */
   Declaration,
   /** A phrase such as "vtable for ", then its subject `second`. */
-  Special,
+  SpecialName,
   /** A template argument that is a pack of the list `first`. */
-  Arguments,
+  ArgumentPack,
   /** `first`, once for each element of the `Pack` inside it. */
-  Expansion,
+  PackExpansion,
   /** `first`, which has brackets of some sort around it. */
   Bracketed,
   /** An expression `first` whose operator begins with `>`. */
@@ -57,13 +57,13 @@ export const enum Kind {
   /** A use of a parameter pack: whichever of the list `first` is being expanded. */
   Pack,
   /** A use of a template argument that comes later in the name. `first` is set once it has been read. */
-  Forward,
+  ForwardReference,
 }
 
 /** Every node has this one shape, which keeps the parser and the printer monomorphic. */
 export interface Node {
   kind: Kind;
-  /** Where its text is in the workspace: from the start for a leaf, and once printed for most others. */
+  /** The range of its text in the arena. A leaf always has one, and most other nodes get one when first printed. */
   start: number;
   end: number;
   first: Node;
@@ -74,17 +74,17 @@ export interface Node {
 
 export const UNPRINTED = -1;
 
-/** No node, no text, and the end of a list. */
+/** Stands for a missing node, for empty text, and for the end of a list. */
 export const NONE: Node = { kind: Kind.Text, start: 0, end: 0, first: null!, second: null!, value: 0 };
 NONE.first = NONE.second = NONE;
 
 /** Each name reuses the nodes of the last, so demangling makes almost no garbage. */
 const pool: Node[] = [];
 const POOL_GROWTH = 1 << 9;
-const LARGEST_POOL = 1 << 18;
+const MAX_NODES = 1 << 18;
 let poolUsed = 0;
 
-/** Frees every node but the lasting ones. */
+/** Frees every node except the static ones. */
 export function releaseNodes(): void {
   poolUsed = 0;
 }
@@ -104,7 +104,7 @@ export function wrap(kind: Kind, first: Node): Node {
   return node(kind, first, NONE);
 }
 
-/** A leaf. Its other fields mean nothing. */
+/** Makes a leaf for a range of the arena. Its other fields are unused. */
 export function range(start: number, end: number): Node {
   if (poolUsed === pool.length) growPool();
   const fresh = pool[poolUsed++];
@@ -114,33 +114,33 @@ export function range(start: number, end: number): Node {
   return fresh;
 }
 
-/** A node that outlives the name being demangled. */
-export function lastingNode(kind: Kind, start: number, end: number): Node {
+/** Makes a node outside the pool, which outlives the name being demangled. */
+export function staticNode(kind: Kind, start: number, end: number): Node {
   return { kind, start, end, first: NONE, second: NONE, value: 0 };
 }
 
 function growPool(): void {
-  if (pool.length >= LARGEST_POOL) reject();
-  for (let i = 0; i < POOL_GROWTH; i++) pool.push(lastingNode(Kind.Text, 0, 0));
+  if (pool.length >= MAX_NODES) reject();
+  for (let i = 0; i < POOL_GROWTH; i++) pool.push(staticNode(Kind.Text, 0, 0));
 }
 
 const words = new Map<string, Node>();
 let wordsEnd = 0;
 
-/** A fixed word of the grammar. It is kept for good, so it must not depend on the input. */
+/** Interns a fixed word of the grammar. It is never freed, so it must not depend on the input. */
 export function word(ascii: string): Node {
   let known = words.get(ascii);
   if (!known) {
     if (wordsEnd + ascii.length > INPUT_START) throw new Error('the fixed words have outgrown their region');
-    known = lastingNode(Kind.Text, wordsEnd, wordsEnd + ascii.length);
-    for (let i = 0; i < ascii.length; i++) workspace[wordsEnd++] = ascii.charCodeAt(i);
+    known = staticNode(Kind.Text, wordsEnd, wordsEnd + ascii.length);
+    for (let i = 0; i < ascii.length; i++) arena[wordsEnd++] = ascii.charCodeAt(i);
     words.set(ascii, known);
   }
   return known;
 }
 
-/** Computed text, such as a number. */
-export function spelled(ascii: string): Node {
+/** Makes a node for text that depends on the input, such as a number. */
+export function computedText(ascii: string): Node {
   return chain(Kind.Sequence, [...ascii].map(word));
 }
 
@@ -163,5 +163,5 @@ export function parenthesized(inner: Node): Node {
 }
 
 export function hasText(candidate: Node, ascii: string): boolean {
-  return candidate.kind === Kind.Text && workspaceBuffer.toString('latin1', candidate.start, candidate.end) === ascii;
+  return candidate.kind === Kind.Text && arenaBuffer.toString('latin1', candidate.start, candidate.end) === ascii;
 }

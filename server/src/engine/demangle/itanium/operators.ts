@@ -1,5 +1,5 @@
 import { type Node, word } from './node';
-import type { Parser } from './parser';
+import type { ItaniumParser } from './parser';
 
 /** From the tightest to the loosest. */
 export const enum Precedence {
@@ -24,7 +24,7 @@ export const enum Precedence {
   Comma,
 }
 
-export type Form =
+export type OperatorForm =
   | 'prefix'
   | 'await'
   | 'increment'
@@ -41,9 +41,9 @@ export type Form =
 
 export interface Operator {
   readonly symbol: string;
-  readonly form: Form;
+  readonly form: OperatorForm;
   readonly precedence: Precedence;
-  /** Undefined where it cannot be overloaded. */
+  /** The name `operator...`, or undefined if the operator cannot be overloaded. */
   readonly functionName: Node | undefined;
 }
 
@@ -82,12 +82,12 @@ define('binary', Precedence.Assignment, { aS: '=', pL: '+=', mI: '-=', mL: '*=',
 define('binary', Precedence.Assignment, { aN: '&=', oR: '|=', eO: '^=', lS: '<<=', rS: '>>=' });
 define('binary', Precedence.Comma, { cm: ',' });
 
-/** The operator that the next two characters name. They stay unread. */
-export function operatorOf(p: Parser): Operator | undefined {
+/** Returns the operator that the next two characters name, without consuming them. */
+export function operatorOf(p: ItaniumParser): Operator | undefined {
   return OPERATORS.get((p.peek() << 8) | p.peekAt(1));
 }
 
-function define(form: Form, precedence: Precedence, symbols: Record<string, string>): void {
+function define(form: OperatorForm, precedence: Precedence, symbols: Record<string, string>): void {
   for (const [code, symbol] of Object.entries(symbols)) {
     const spelling = `operator${/^\w/.test(symbol) ? ' ' : ''}${symbol}`;
     const functionName = NOT_OVERLOADABLE.test(symbol) ? undefined : word(spelling);

@@ -1,7 +1,7 @@
 import { MAX_DEMANGLING_STEPS } from '../../bytes/limits';
 import { MAX_PRINT_DEPTH, reject } from '../rejection';
 import { hasText, Kind, type Node, node, NONE, UNPRINTED, word, wrap } from './node';
-import { OUTPUT_END, OUTPUT_START, workspace, workspaceView } from './workspace';
+import { OUTPUT_END, OUTPUT_START, arena, arenaView } from './workspace';
 
 const NO_PACK = -1;
 /** From this length on, a call into the runtime beats a loop. */
@@ -11,7 +11,7 @@ const ELLIPSIS = word('...');
 const OBJC_ID = word('id');
 
 /** Punctuation of one or two bytes, with the first in the low bits. */
-const enum Mark {
+const enum Punctuation {
   Space = 0x20,
   Ampersand = 0x26,
   Open = 0x28,
@@ -33,15 +33,15 @@ const enum Nesting {
   BracketsInTemplateArguments,
 }
 
-/** Prints trees into the workspace. A node keeps the range that it was printed to, so printing it again is a copy. */
-export class Printer {
+/** Prints trees into the arena. A node keeps the range that it was printed to, so printing it again is a copy. */
+export class ItaniumPrinter {
   end = OUTPUT_START;
   private nesting = Nesting.None;
   private packIndex = 0;
   private packLength = NO_PACK;
   /** Counts uses of the three fields above. A node whose text depends on them does not keep its range. */
   private contextUses = 0;
-  /** Above zero while printing what an empty pack would take back. */
+  /** Above zero while printing text that is discarded if the pack turns out to be empty. */
   private tentative = 0;
   private depth = 0;
   private steps = 0;
@@ -49,11 +49,11 @@ export class Printer {
   print(node: Node): void {
     const start = this.end;
     if (node.end !== UNPRINTED) {
-      const view = workspaceView;
+      const view = arenaView;
       const { end } = node;
       let from = node.start;
       if ((this.end = start + end - from) > OUTPUT_END) reject();
-      if (end - from >= LONG_COPY) workspace.copyWithin(start, from, end);
+      if (end - from >= LONG_COPY) arena.copyWithin(start, from, end);
       else for (let to = start; from < end; from += 4, to += 4) view.setInt32(to, view.getInt32(from, true), true);
       return;
     }
@@ -61,18 +61,18 @@ export class Printer {
     const { kind, first, second } = node;
     const { contextUses } = this;
     this.enter();
-    if (kind === Kind.Scoped || kind === Kind.Local) {
+    if (kind === Kind.NestedName || kind === Kind.LocalName) {
       this.print(first);
-      this.put(Mark.Scope);
+      this.put(Punctuation.Scope);
       this.print(second);
     } else if (kind === Kind.Template) {
       const outer = this.nesting;
       this.print(first);
-      this.put(Mark.Less);
+      this.put(Punctuation.Less);
       if (outer === Nesting.None) this.nesting = Nesting.TemplateArguments;
       this.list(second);
       this.nesting = outer;
-      this.put(Mark.Greater);
+      this.put(Punctuation.Greater);
     } else if (kind === Kind.Sequence) {
       for (let cell = node; cell !== NONE; cell = cell.second) this.print(cell.first);
     } else if (kind >= Kind.Qualified && kind <= Kind.RvalueReference && first.kind < Kind.Protocol) {
@@ -81,9 +81,9 @@ export class Printer {
       if (kind === Kind.Qualified) this.print(second);
       else this.put(sigilOf(kind));
     } else if (kind < Kind.Qualified) {
-      this.composeOther(node);
-    } else if (this.left(node)) {
-      this.right(node);
+      this.printOther(node);
+    } else if (this.printLeft(node)) {
+      this.printRight(node);
     }
     this.depth--;
     if (contextUses === this.contextUses && this.tentative === 0) {
@@ -92,30 +92,30 @@ export class Printer {
     }
   }
 
-  private put(mark: Mark): void {
+  private put(punctuation: Punctuation): void {
     const at = this.end;
     if (at >= OUTPUT_END) reject();
-    workspaceView.setUint16(at, mark, true);
-    this.end = at + (mark > 0xff ? 2 : 1);
+    arenaView.setUint16(at, punctuation, true);
+    this.end = at + (punctuation > 0xff ? 2 : 1);
   }
 
   private enter(): void {
     if (++this.depth > MAX_PRINT_DEPTH || ++this.steps > MAX_DEMANGLING_STEPS) reject();
   }
 
-  private composeOther(composite: Node): void {
+  private printOther(composite: Node): void {
     const { first, second } = composite;
     switch (composite.kind) {
       case Kind.List:
         return this.list(composite);
-      case Kind.Encoding:
+      case Kind.FunctionEncoding:
         if (second.first === NONE) this.print(first);
         else this.declare(second.first, first);
         return this.afterFunctionName(second);
       case Kind.Declaration:
         this.declare(first, second);
-        return this.right(first);
-      case Kind.Expansion:
+        return this.printRight(first);
+      case Kind.PackExpansion:
         return this.expand(first);
       case Kind.Bracketed:
         return this.bracketed(first);
@@ -123,7 +123,7 @@ export class Printer {
         this.contextUses++;
         return this.nesting === Nesting.BracketsInTemplateArguments ? this.print(first) : this.parenthesized(first);
       case Kind.LeftPart:
-        return void this.left(first);
+        return void this.printLeft(first);
       case Kind.Protocol:
         return this.print(node(Kind.Template, first, wrap(Kind.List, second)));
       default:
@@ -140,9 +140,9 @@ export class Printer {
   }
 
   private parenthesized(inner: Node): void {
-    this.put(Mark.Open);
+    this.put(Punctuation.Open);
     this.bracketed(inner);
-    this.put(Mark.Close);
+    this.put(Punctuation.Close);
   }
 
   /** An empty pack has no text, and takes no comma. */
@@ -150,7 +150,7 @@ export class Printer {
     const start = this.end;
     for (let cell = items; cell !== NONE; cell = cell.second) {
       const beforeComma = this.end;
-      if (beforeComma > start) this.put(Mark.CommaSpace);
+      if (beforeComma > start) this.put(Punctuation.CommaSpace);
       const afterComma = this.end;
       this.print(cell.first);
       if (this.end === afterComma) this.end = beforeComma;
@@ -169,14 +169,14 @@ export class Printer {
     if (this.packLength === NO_PACK) this.print(ELLIPSIS);
     else if (this.packLength === 0) this.end = start;
     while (++this.packIndex < this.packLength) {
-      this.put(Mark.CommaSpace);
+      this.put(Punctuation.CommaSpace);
       this.print(pattern);
     }
     this.packIndex = packIndex;
     this.packLength = packLength;
   }
 
-  /** What a pack or a forward reference stands for here. Any other node stands for itself. */
+  /** Returns what a pack or a forward reference stands for here. Any other node stands for itself. */
   private resolve(node: Node): Node {
     while (node.kind >= Kind.Pack) {
       if ((this.steps += this.packIndex + 1) > MAX_DEMANGLING_STEPS) reject();
@@ -192,8 +192,7 @@ export class Printer {
     return node;
   }
 
-  /** The kind of a type, whatever its qualifiers. */
-  private shapeOf(type: Node): Kind {
+  private unqualifiedKind(type: Node): Kind {
     for (type = this.resolve(type); type.kind === Kind.Qualified;) type = this.resolve(type.first);
     return type.kind;
   }
@@ -209,12 +208,12 @@ export class Printer {
   }
 
   private declare(type: Node, name: Node): void {
-    if (!this.left(type)) this.put(Mark.Space);
+    if (!this.printLeft(type)) this.put(Punctuation.Space);
     this.print(name);
   }
 
   /** Prints the part of a type that comes before a declared name. Returns whether there is a part after it. */
-  private left(type: Node): boolean {
+  private printLeft(type: Node): boolean {
     if (type.kind >= Kind.Pack) type = this.resolve(type);
     if (type.kind < Kind.Qualified) {
       this.print(type);
@@ -228,29 +227,29 @@ export class Printer {
       this.depth--;
       return false;
     }
-    const continues = this.left(first);
+    const continues = this.printLeft(first);
     this.depth--;
     if (kind === Kind.Array) return true;
     if (kind === Kind.Function || kind === Kind.Qualified) {
-      if (kind === Kind.Function) this.put(Mark.Space);
+      if (kind === Kind.Function) this.put(Punctuation.Space);
       else this.print(second);
       return continues || kind === Kind.Function;
     }
-    const target = continues ? this.shapeOf(first) : Kind.Text;
+    const target = continues ? this.unqualifiedKind(first) : Kind.Text;
     if (kind === Kind.MemberPointer) {
-      this.put(needsParentheses(target) ? Mark.Open : Mark.Space);
+      this.put(needsParentheses(target) ? Punctuation.Open : Punctuation.Space);
       this.print(second);
-      this.put(Mark.Scope);
-      this.put(Mark.Star);
+      this.put(Punctuation.Scope);
+      this.put(Punctuation.Star);
     } else {
-      if (target === Kind.Array) this.put(Mark.Space);
-      if (needsParentheses(target)) this.put(Mark.Open);
+      if (target === Kind.Array) this.put(Punctuation.Space);
+      if (needsParentheses(target)) this.put(Punctuation.Open);
       this.put(sigilOf(kind));
     }
     return continues;
   }
 
-  private right(type: Node): void {
+  private printRight(type: Node): void {
     type = this.resolve(type);
     if (type.kind < Kind.Qualified) return;
     this.enter();
@@ -259,23 +258,24 @@ export class Printer {
       this.afterFunctionName(type);
     } else {
       if (type.kind === Kind.Array) this.bound(type.second);
-      else if (type.kind !== Kind.Qualified && needsParentheses(this.shapeOf(type.first))) this.put(Mark.Close);
-      this.right(type.first);
+      else if (type.kind !== Kind.Qualified && needsParentheses(this.unqualifiedKind(type.first)))
+        this.put(Punctuation.Close);
+      this.printRight(type.first);
     }
     this.depth--;
   }
 
   private afterFunctionName({ first: result, second: rest }: Node): void {
     this.parenthesized(rest.first);
-    if (result.kind >= Kind.Qualified) this.right(result);
+    if (result.kind >= Kind.Qualified) this.printRight(result);
     this.print(rest.second);
   }
 
   private bound(bound: Node): void {
-    if (workspace[this.end - 1] !== Mark.CloseBracket) this.put(Mark.Space);
-    this.put(Mark.OpenBracket);
+    if (arena[this.end - 1] !== Punctuation.CloseBracket) this.put(Punctuation.Space);
+    this.put(Punctuation.OpenBracket);
     this.print(bound);
-    this.put(Mark.CloseBracket);
+    this.put(Punctuation.CloseBracket);
   }
 }
 
@@ -287,6 +287,10 @@ function needsParentheses(target: Kind): boolean {
   return target === Kind.Array || target === Kind.Function;
 }
 
-function sigilOf(kind: Kind): Mark {
-  return kind === Kind.Pointer ? Mark.Star : kind === Kind.LvalueReference ? Mark.Ampersand : Mark.Ampersands;
+function sigilOf(kind: Kind): Punctuation {
+  return kind === Kind.Pointer
+    ? Punctuation.Star
+    : kind === Kind.LvalueReference
+      ? Punctuation.Ampersand
+      : Punctuation.Ampersands;
 }

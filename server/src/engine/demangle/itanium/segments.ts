@@ -6,27 +6,27 @@ import { Kind, type Node } from './node';
 /** The special names that belong to their subject as a member does, such as "vtable for ". */
 const MEMBER_LIKE = /^(.*(?:vtable|VTT|typeinfo|typeinfo name)) for $/;
 
-/** The scopes of a symbol and then its own name, without template arguments, ABI tags or parameters. */
-export function segmentsOf(symbol: Node, spell: (node: Node) => ByteString): ByteString[] {
+/** Returns the scopes of a symbol and then its own name, without template arguments, ABI tags or parameters. */
+export function segmentsOf(symbol: Node, print: (node: Node) => ByteString): ByteString[] {
   let visits = 0;
   const visit = (node: Node): ByteString[] => {
     if (++visits > MAX_MANGLING_DEPTH) reject();
     switch (node.kind) {
-      case Kind.Scoped:
-      case Kind.Local:
+      case Kind.NestedName:
+      case Kind.LocalName:
         return [...visit(node.first), ...visit(node.second)];
-      case Kind.Encoding:
+      case Kind.FunctionEncoding:
       case Kind.Template:
       case Kind.Tagged:
         return visit(node.first);
-      case Kind.Standard:
-        return ['std', spell(node.second.first)];
+      case Kind.SpecialSubstitution:
+        return ['std', print(node.second.first)];
       case Kind.Closure:
-        return [spell(node.first)];
-      case Kind.Special:
-        return special(spell(node.first), visit(node.second));
+        return [print(node.first)];
+      case Kind.SpecialName:
+        return special(print(node.first), visit(node.second));
       default:
-        return [spell(node)];
+        return [print(node)];
     }
   };
   return visit(symbol);

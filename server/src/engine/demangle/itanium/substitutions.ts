@@ -1,8 +1,8 @@
 import { reject } from '../rejection';
 import { Char } from './char';
 import { withAbiTags } from './names';
-import { Kind, lastingNode, type Node, NONE, word } from './node';
-import type { Parser } from './parser';
+import { Kind, staticNode, type Node, NONE, word } from './node';
+import type { ItaniumParser } from './parser';
 
 export const STD = word('std');
 
@@ -16,13 +16,13 @@ const ABBREVIATIONS = new Map<Char, Node>([
 ]);
 
 /** `S_`, `S0_` and so on, `St` for `std`, or one of the standard library's abbreviations. */
-export function substitution(p: Parser): Node {
+export function substitution(p: ItaniumParser): Node {
   p.at++;
   if (p.take(Char.t)) return STD;
-  if (p.peek() < Char.a) return p.recall(p.sequenceId());
+  if (p.peek() < Char.a) return p.substitutionAt(p.sequenceId());
   const standard = ABBREVIATIONS.get(p.peek()) ?? reject();
   p.at++;
-  return p.peek() === Char.B ? p.remember(withAbiTags(p, standard)) : standard;
+  return p.peek() === Char.B ? p.addSubstitution(withAbiTags(p, standard)) : standard;
 }
 
 /** With `templateArguments`, the name is an alias of the `basic_` template, which its constructors spell out. */
@@ -35,7 +35,7 @@ function abbreviation(name: string, templateArguments = ''): Node {
 
 function standardName(spelling: string, className: string, full: Node): Node {
   const { start, end } = word(spelling);
-  const result = lastingNode(Kind.Standard, start, end);
+  const result = staticNode(Kind.SpecialSubstitution, start, end);
   result.first = word(className);
   result.second = full;
   return result;

@@ -5,19 +5,19 @@ import { innerEncoding } from './encodings';
 import { expression, listElement } from './expressions';
 import { literal } from './literals';
 import { name } from './names';
-import { chain, Kind, type Node, node, NONE, parenthesized, range, spelled, text, word, wrap } from './node';
-import type { Parser } from './parser';
+import { chain, Kind, type Node, node, NONE, parenthesized, range, computedText, text, word, wrap } from './node';
+import type { ItaniumParser } from './parser';
 import { aroundName, type } from './types';
 
-/** The list from `I` to `E`. With `binds`, it is what template parameters stand for from here on. */
-export function templateArguments(p: Parser, binds: boolean): Node {
+/** `<template-args>`, from `I` to `E`. With `binds`, later template parameters refer to these arguments. */
+export function templateArguments(p: ItaniumParser, binds: boolean): Node {
   p.expect(Char.I);
   let bound: Node[] | undefined;
   if (binds) p.templateLevels = [(bound = [])];
   let head = NONE;
   for (let last = NONE; !p.take(Char.E);) {
     const argument = templateArgument(p);
-    bound?.push(argument.kind === Kind.Arguments ? packOf(argument.first) : argument);
+    bound?.push(argument.kind === Kind.ArgumentPack ? packOf(argument.first) : argument);
     const cell = wrap(Kind.List, argument);
     last = head === NONE ? (head = cell) : (last.second = cell);
     // The template head's requires-clause is not shown.
@@ -29,7 +29,7 @@ export function templateArguments(p: Parser, binds: boolean): Node {
   return head;
 }
 
-export function templateArgument(p: Parser): Node {
+export function templateArgument(p: ItaniumParser): Node {
   switch (p.peek()) {
     case Char.X:
       p.at++;
@@ -38,9 +38,9 @@ export function templateArgument(p: Parser): Node {
     case Char.I:
     case Char.J:
       // GCC's older ABI versions begin a pack with `I`.
-      if (!p.take(Char.J)) p.expect(p.options.exceedsLlvm ? Char.I : Char.J);
+      if (!p.take(Char.J)) p.expect(p.options.lenient ? Char.I : Char.J);
       p.enter();
-      return p.leave(wrap(Kind.Arguments, p.listUntil(Char.E, templateArgument)));
+      return p.leave(wrap(Kind.ArgumentPack, p.listUntil(Char.E, templateArgument)));
     case Char.L:
       p.enter();
       return p.leave(p.accept('LZ') ? closed(p, innerEncoding(p)) : literal(p));
@@ -52,7 +52,7 @@ export function templateArgument(p: Parser): Node {
 }
 
 /** `T_`, `T0_`, or with a level, `TL0_0_`. */
-export function templateParameter(p: Parser): Node {
+export function templateParameter(p: ItaniumParser): Node {
   const start = p.at++;
   let level = 0;
   if (p.take(Char.L)) {
@@ -64,7 +64,7 @@ export function templateParameter(p: Parser): Node {
 
   if (p.inConstraint) return range(start, p.at - 1);
   if (p.allowsForwardReferences && level === 0) {
-    const reference = wrap(Kind.Forward, NONE);
+    const reference = wrap(Kind.ForwardReference, NONE);
     reference.value = index;
     p.forwardReferences.push(reference);
     return reference;
@@ -77,14 +77,14 @@ export function templateParameter(p: Parser): Node {
   return word('auto');
 }
 
-export function resolveForwardReferences(p: Parser, from: number): void {
+export function resolveForwardReferences(p: ItaniumParser, from: number): void {
   for (const reference of p.forwardReferences.splice(from)) {
     reference.first = p.templateLevels[0]?.[reference.value] ?? reject();
     reference.value = 0;
   }
 }
 
-export function constraint(p: Parser): Node {
+export function constraint(p: ItaniumParser): Node {
   const outer = p.inConstraint;
   p.inConstraint = true;
   const result = expression(p);
@@ -92,8 +92,8 @@ export function constraint(p: Parser): Node {
   return result;
 }
 
-/** A lambda's template head, parameters and constraints, from after `Ul` to `E`. */
-export function closureType(p: Parser): Node {
+/** Parses a lambda's template head, parameters and constraints, from after `Ul` to `E`. */
+export function closureType(p: ItaniumParser): Node {
   const { lambdaLevel } = p;
   const level = (p.lambdaLevel = p.templateLevels.length);
   const declared: Node[] = [];
@@ -118,17 +118,17 @@ export function closureType(p: Parser): Node {
 }
 
 /** Consumes the `E` that ends `construct`. */
-export function closed(p: Parser, construct: Node): Node {
+export function closed(p: ItaniumParser, construct: Node): Node {
   p.expect(Char.E);
   return construct;
 }
 
 /** The parameter's declaration tells overloads apart, and is not shown. */
-function declaredArgument(p: Parser): Node {
+function declaredArgument(p: ItaniumParser): Node {
   while (seesDeclaration(p)) parameterDeclaration(p, []);
   const argument = templateArgument(p);
   // LLVM does not expand a pack that is given this way.
-  return argument.kind === Kind.Arguments ? wrap(Kind.Sequence, argument) : argument;
+  return argument.kind === Kind.ArgumentPack ? wrap(Kind.Sequence, argument) : argument;
 }
 
 function packOf(elements: Node): Node {
@@ -137,7 +137,7 @@ function packOf(elements: Node): Node {
   return pack;
 }
 
-function seesDeclaration(p: Parser): boolean {
+function seesDeclaration(p: ItaniumParser): boolean {
   const next = p.peekAt(1);
   return (
     p.peek() === Char.T && (next === Char.y || next === Char.k || next === Char.n || next === Char.t || next === Char.p)
@@ -145,7 +145,7 @@ function seesDeclaration(p: Parser): boolean {
 }
 
 /** `<template-param-decl>`. The name invented for the parameter is added to `declared`. */
-function parameterDeclaration(p: Parser, declared: Node[]): Node {
+function parameterDeclaration(p: ItaniumParser, declared: Node[]): Node {
   p.enter();
   const ellipsis = p.accept('Tp') ? word('...') : NONE;
   const invent = (prefix: string): Node => text`${ellipsis}${inventName(p, prefix, declared)}`;
@@ -171,7 +171,7 @@ function parameterDeclaration(p: Parser, declared: Node[]): Node {
   return p.leave(text`${head} typename ${parameter}${requirement}`);
 }
 
-function conceptName(p: Parser): Node {
+function conceptName(p: ItaniumParser): Node {
   const outer = p.inConstraint;
   p.inConstraint = true;
   const concept = name(p);
@@ -179,12 +179,12 @@ function conceptName(p: Parser): Node {
   return concept;
 }
 
-/** `$T`, `$T0`, `$T1` and so on. */
-function inventName(p: Parser, prefix: string, declared: Node[]): Node {
+/** Invents a name for a template parameter, as LLVM does: `$T`, `$T0`, `$T1` and so on. */
+function inventName(p: ItaniumParser, prefix: string, declared: Node[]): Node {
   const counts = (p.inventedNames ??= new Map<string, number>());
   const count = counts.get(prefix) ?? 0;
   counts.set(prefix, count + 1);
-  const invented = count === 0 ? word(prefix) : text`${word(prefix)}${spelled(String(count - 1))}`;
+  const invented = count === 0 ? word(prefix) : text`${word(prefix)}${computedText(String(count - 1))}`;
   declared.push(invented);
   return invented;
 }

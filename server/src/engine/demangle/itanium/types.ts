@@ -4,12 +4,12 @@ import { Char, isDigit } from './char';
 import { expression } from './expressions';
 import { name } from './names';
 import { Kind, type Node, node, NONE, parenthesized, text, word, wrap } from './node';
-import type { Parser } from './parser';
+import type { ItaniumParser } from './parser';
 import { substitution } from './substitutions';
 import { closed, templateArguments, templateParameter } from './templates';
-import { workspace, workspaceBuffer } from './workspace';
+import { arena, arenaBuffer } from './workspace';
 
-/** By a mask of 1 for const, 2 for volatile and 4 for restrict. */
+/** Indexed by a mask of 1 for const, 2 for volatile and 4 for restrict. */
 const QUALIFIERS = ['', ' restrict'].flatMap((restrict) =>
   ['', ' const', ' volatile', ' const volatile'].map((cv) => (cv + restrict === '' ? NONE : word(cv + restrict))),
 );
@@ -21,9 +21,9 @@ const ELABORATIONS = new Map<Char, string>([
 const PROTOCOL_PREFIX = 'objcproto';
 
 /** `<type>`. The common kinds are in this one function, so that V8 compiles it once and inlines it nowhere. */
-export function type(p: Parser): Node {
-  const first: Char = workspace[p.at];
-  const second: Char = workspace[p.at + 1];
+export function type(p: ItaniumParser): Node {
+  const first: Char = arena[p.at];
+  const second: Char = arena[p.at + 1];
   let result = BUILTIN_TYPES[first];
   if (result !== NONE) {
     p.at++;
@@ -54,7 +54,7 @@ export function type(p: Parser): Node {
       if (second === Char.t || result.kind === Kind.Module) {
         p.at = start;
         result = name(p);
-      } else if (workspace[p.at] === Char.I && p.typeTakesArguments) {
+      } else if (arena[p.at] === Char.I && p.typeTakesArguments) {
         result = node(Kind.Template, result, templateArguments(p, false));
       } else {
         return p.leave(result);
@@ -63,8 +63,8 @@ export function type(p: Parser): Node {
     }
     case Char.T:
       result = second >= Char.a ? uncommonType(p) : templateParameter(p);
-      if (second < Char.a && workspace[p.at] === Char.I && p.typeTakesArguments) {
-        result = node(Kind.Template, p.remember(result), templateArguments(p, false));
+      if (second < Char.a && arena[p.at] === Char.I && p.typeTakesArguments) {
+        result = node(Kind.Template, p.addSubstitution(result), templateArguments(p, false));
       }
       break;
     case Char.F:
@@ -73,7 +73,7 @@ export function type(p: Parser): Node {
     case Char.D:
       if (second === Char.p) {
         p.at += 2;
-        result = node(Kind.Expansion, type(p), NONE);
+        result = node(Kind.PackExpansion, type(p), NONE);
         break;
       }
       result = extendedBuiltinType(p);
@@ -91,14 +91,14 @@ export function type(p: Parser): Node {
     default:
       result = name(p);
   }
-  return p.leave(p.remember(result));
+  return p.leave(p.addSubstitution(result));
 }
 
-export function cvQualifiers(p: Parser): Node {
+export function cvQualifiers(p: ItaniumParser): Node {
   return QUALIFIERS[(p.take(Char.r) ? 4 : 0) | (p.take(Char.V) ? 2 : 0) | (p.take(Char.K) ? 1 : 0)];
 }
 
-export function decltype(p: Parser): Node {
+export function decltype(p: ItaniumParser): Node {
   if (!p.accept('Dt') && !p.accept('DT')) reject();
   return text`decltype${parenthesized(closed(p, expression(p)))}`;
 }
@@ -112,7 +112,7 @@ export function aroundName(declaredType: Node, declared: Node): Node {
   return node(Kind.Declaration, declaredType, declared);
 }
 
-function uncommonType(p: Parser): Node {
+function uncommonType(p: ItaniumParser): Node {
   if (p.take(Char.T)) return elaboratedType(p);
   if (p.take(Char.A)) return arrayType(p);
   if (p.take(Char.M)) {
@@ -134,10 +134,10 @@ function uncommonType(p: Parser): Node {
 }
 
 /** All the qualifiers of a type together make one substitution. */
-function vendorQualifiedType(p: Parser): Node {
+function vendorQualifiedType(p: ItaniumParser): Node {
   p.enter();
   const qualifier = p.identifier();
-  const isProtocol = workspaceBuffer.toString('latin1', qualifier.start, qualifier.end).startsWith(PROTOCOL_PREFIX);
+  const isProtocol = arenaBuffer.toString('latin1', qualifier.start, qualifier.end).startsWith(PROTOCOL_PREFIX);
   let suffix = qualifier;
   if (isProtocol) {
     p.at = qualifier.start + PROTOCOL_PREFIX.length;
@@ -156,19 +156,19 @@ function vendorQualifiedType(p: Parser): Node {
   return p.leave(isProtocol ? node(Kind.Protocol, base, suffix) : text`${base} ${suffix}`);
 }
 
-function elaboratedType(p: Parser): Node {
+function elaboratedType(p: ItaniumParser): Node {
   const keyword = ELABORATIONS.get(p.peek()) ?? reject();
   p.at++;
   return text`${word(keyword)}${name(p)}`;
 }
 
-function seesFunctionType(p: Parser): boolean {
+function seesFunctionType(p: ItaniumParser): boolean {
   if (p.peek() !== Char.D) return p.peek() === Char.F;
   const next = p.peekAt(1);
   return next === Char.o || next === Char.O || next === Char.w || next === Char.x;
 }
 
-function functionType(p: Parser, qualifiers: Node): Node {
+function functionType(p: ItaniumParser, qualifiers: Node): Node {
   const exceptions = p.peek() === Char.D ? exceptionSpecification(p) : NONE;
   // Neither transaction safety nor C linkage is shown.
   p.accept('Dx');
@@ -185,28 +185,28 @@ function functionType(p: Parser, qualifiers: Node): Node {
   return functionOf(result, head.second, exceptions === NONE ? suffix : text`${suffix} ${exceptions}`);
 }
 
-function exceptionSpecification(p: Parser): Node {
+function exceptionSpecification(p: ItaniumParser): Node {
   if (p.accept('Do')) return word('noexcept');
   if (p.accept('DO')) return text`noexcept${parenthesized(closed(p, expression(p)))}`;
   return p.accept('Dw') ? text`throw${parenthesized(p.listUntil(Char.E, type))}` : NONE;
 }
 
-function arrayType(p: Parser): Node {
+function arrayType(p: ItaniumParser): Node {
   const bound = dimension(p);
   return node(Kind.Array, type(p), bound);
 }
 
-function vectorType(p: Parser): Node {
+function vectorType(p: ItaniumParser): Node {
   const length = dimension(p);
   return p.take(Char.p) ? text`pixel vector[${length}]` : text`${type(p)} vector[${length}]`;
 }
 
-function bitInteger(p: Parser): Node {
+function bitInteger(p: ItaniumParser): Node {
   return text`_BitInt${parenthesized(dimension(p))}`;
 }
 
-/** A number, an expression or nothing, and then an underscore. */
-function dimension(p: Parser): Node {
+/** Parses an array or vector dimension: a number, an expression or nothing, and then an underscore. */
+function dimension(p: ItaniumParser): Node {
   const result = isDigit(p.peek()) || p.peek() === Char.Underscore ? p.digits() : expression(p);
   p.expect(Char.Underscore);
   return result;

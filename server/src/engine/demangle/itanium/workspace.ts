@@ -8,7 +8,7 @@ export const OUTPUT_START = INPUT_START + MAX_MANGLED_NAME_LENGTH + SLACK;
 export const OUTPUT_END = OUTPUT_START + MAX_DEMANGLED_NAME_LENGTH;
 
 const memory = new ArrayBuffer(OUTPUT_END + SLACK);
-export const workspace = new Uint8Array(memory);
-export const workspaceView = new DataView(memory);
+export const arena = new Uint8Array(memory);
+export const arenaView = new DataView(memory);
 /** For converting to and from strings. */
-export const workspaceBuffer = Buffer.from(memory);
+export const arenaBuffer = Buffer.from(memory);

@@ -2,35 +2,35 @@
 import type { ByteString } from '../../bytes/byte-string';
 import { MAX_MANGLED_NAME_LENGTH } from '../../bytes/limits';
 import { rejected } from '../rejection';
-import { Parser } from './parser';
-import type { Printer } from './printer';
+import { MsvcParser } from './parser';
+import type { MsvcPrinter } from './printer';
 import { symbol } from './symbols';
-import type { Declaration, MsvcOptions } from './tree';
+import type { MsvcSymbol, MsvcOptions } from './tree';
 
 /** As in LLVM, text after a complete name is ignored. */
 export function demangleMsvc(name: ByteString, options: MsvcOptions = {}): ByteString | undefined {
   return withSymbol(name, (declaration, printer) => printer.print(declaration, options));
 }
 
-/** The scopes and then the name itself, without template arguments. */
+/** Returns the enclosing scopes and then the name itself, without template arguments. */
 export function msvcSegments(name: ByteString): ByteString[] | undefined {
   return withSymbol(name, segments);
 }
 
 function withSymbol<Result>(
   name: ByteString,
-  use: (symbol: Declaration, printer: Printer) => Result,
+  use: (symbol: MsvcSymbol, printer: MsvcPrinter) => Result,
 ): Result | undefined {
   if (!/^[?.]/.test(name) || name.length > MAX_MANGLED_NAME_LENGTH) return undefined;
   try {
-    const parser = new Parser(name);
+    const parser = new MsvcParser(name);
     return use(symbol(parser), parser.printer);
   } catch (error) {
     return rejected(error);
   }
 }
 
-function segments({ name }: Declaration, printer: Printer): ByteString[] {
+function segments({ name }: MsvcSymbol, printer: MsvcPrinter): ByteString[] {
   return name.flatMap((part) => {
     if (part.enclosing) return segments(part.enclosing, printer);
     const text = printer.print({ ...part, templateArguments: undefined }, {});

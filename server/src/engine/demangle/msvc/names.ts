@@ -1,9 +1,9 @@
 // Qualified names, which are written from the inside out, and template arguments.
 import { reject } from '../rejection';
 import { functionName } from './operators';
-import type { Parser } from './parser';
+import type { MsvcParser } from './parser';
 import { symbol } from './symbols';
-import { type Declaration, type Identifier, identifier, qualified, type QualifiedName, type Text } from './tree';
+import { type MsvcSymbol, type Identifier, identifier, qualified, type QualifiedName, type Printable } from './tree';
 import { qualifiedType, type } from './types';
 
 const FUNCTION_CODE = /_{0,2}[\dA-Z]/y;
@@ -12,7 +12,7 @@ const EMPTY_PACK = /\$S|\$\$\$?V|\$\$Z/y;
 /** How many offsets follow in a pointer to a member, by its code. */
 const OFFSET_COUNTS: Readonly<Record<string, number>> = { 1: 0, H: 1, I: 2, J: 3, F: 2, G: 3 };
 
-export function symbolName(p: Parser): QualifiedName {
+export function symbolName(p: MsvcParser): QualifiedName {
   const name = inScopes(p, unqualifiedSymbolName(p));
   const last = name.at(-1)!;
   if (last.role === 'constructor' || last.role === 'destructor') {
@@ -21,11 +21,11 @@ export function symbolName(p: Parser): QualifiedName {
   return name;
 }
 
-export function typeName(p: Parser): QualifiedName {
+export function typeName(p: MsvcParser): QualifiedName {
   return inScopes(p, unqualifiedTypeName(p));
 }
 
-export function unqualifiedTypeName(p: Parser): Identifier {
+export function unqualifiedTypeName(p: MsvcParser): Identifier {
   if (!p.sees('?$')) return simpleName(p);
   const instance = templateInstance(p);
   if (instance.role) reject();
@@ -34,13 +34,13 @@ export function unqualifiedTypeName(p: Parser): Identifier {
 }
 
 /** Reads the scopes around `innermost`, up to `@`. */
-export function inScopes(p: Parser, innermost: Identifier): QualifiedName {
+export function inScopes(p: MsvcParser, innermost: Identifier): QualifiedName {
   const parts = [innermost];
   while (!p.accept('@')) parts.push(scope(p));
   return parts.reverse();
 }
 
-function scope(p: Parser): Identifier {
+function scope(p: MsvcParser): Identifier {
   if (p.accept('?A')) {
     p.rememberName(p.accept('@') ? '' : p.terminated());
     return identifier("`anonymous namespace'");
@@ -53,13 +53,13 @@ function scope(p: Parser): Identifier {
   return { kind: 'identifier', spelling: `\`${p.printer.print(enclosing, {})}'::\`${block}'`, enclosing };
 }
 
-function simpleName(p: Parser): Identifier {
-  const name = p.recall(p.names) ?? p.terminated();
+function simpleName(p: MsvcParser): Identifier {
+  const name = p.backReference(p.names) ?? p.terminated();
   p.rememberName(name);
   return identifier(name);
 }
 
-function unqualifiedSymbolName(p: Parser): Identifier {
+function unqualifiedSymbolName(p: MsvcParser): Identifier {
   if (p.sees('?$')) return templateInstance(p);
   if (!p.accept('?')) return simpleName(p);
   const code = p.match(FUNCTION_CODE) ?? reject();
@@ -70,21 +70,21 @@ function unqualifiedSymbolName(p: Parser): Identifier {
 }
 
 /** A template and its arguments have back-references of their own. */
-function templateInstance(p: Parser): Identifier {
+function templateInstance(p: MsvcParser): Identifier {
   const { names, parameterTypes } = p;
   p.enter();
   p.expect('?$');
   p.names = [];
   p.parameterTypes = [];
   const template = unqualifiedSymbolName(p);
-  const templateArguments: Text[] = [];
+  const templateArguments: Printable[] = [];
   while (!p.accept('@')) if (p.match(EMPTY_PACK) === undefined) templateArguments.push(templateArgument(p));
   p.names = names;
   p.parameterTypes = parameterTypes;
   return p.leave({ ...template, templateArguments });
 }
 
-function templateArgument(p: Parser): Text {
+function templateArgument(p: MsvcParser): Printable {
   if (p.accept('$$Y')) return qualified(typeName(p));
   if (p.accept('$$C')) return qualifiedType(p);
   if (p.accept('$$B') || p.sees('$$') || !p.accept('$')) return type(p);
@@ -100,7 +100,7 @@ function templateArgument(p: Parser): Text {
   return member ? ['{', member, ', ', offsets, '}'] : `{${offsets}}`;
 }
 
-function referencedSymbol(p: Parser): Declaration {
+function referencedSymbol(p: MsvcParser): MsvcSymbol {
   const referenced = symbol(p);
   p.rememberName(p.printer.print(referenced.name.at(-1)!, {}));
   return referenced;

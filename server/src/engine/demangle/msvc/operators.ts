@@ -68,7 +68,7 @@ const GENERATED_FUNCTIONS: Readonly<Record<string, string>> = {
   __I: 'managed vector vbase copy constructor iterator',
 };
 
-/** The function that a code after `?` stands for. As in LLVM, an unassigned code has an empty name. */
+/** Returns the function that a code after `?` stands for. As in LLVM, an unassigned code has an empty name. */
 export function functionName(code: string): string {
   if (code in OPERATORS) return `operator${OPERATORS[code]}`;
   return code in GENERATED_FUNCTIONS ? `\`${GENERATED_FUNCTIONS[code]}'` : '';

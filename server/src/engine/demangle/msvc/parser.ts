@@ -1,42 +1,42 @@
 import { reject } from '../rejection';
-import { Reader } from '../reader';
-import { Printer } from './printer';
-import type { Type } from './tree';
+import { NameCursor } from '../reader';
+import { MsvcPrinter } from './printer';
+import type { MsvcType } from './tree';
 
 /** Digits refer to the first ten names, and to the first ten parameter types. */
-const MAX_REFERENCES = 10;
+const MAX_BACK_REFERENCES = 10;
 const HEX_NUMBER = /[A-P]*@/y;
 const DIGIT = /\d/y;
 
-/** The place in a decorated name, and what its back-references can reach. The rules are functions that take it. */
-export class Parser extends Reader {
-  /** Some names are remembered as text. One printer for all of them puts one limit on the work. */
-  readonly printer = new Printer();
+/** The position in a decorated name, and its back-reference tables. Each rule is a function that takes this. */
+export class MsvcParser extends NameCursor {
+  /** Some names are remembered as text. Sharing one printer keeps all that printing under a single limit. */
+  readonly printer = new MsvcPrinter();
   names: string[] = [];
-  parameterTypes: Type[] = [];
+  parameterTypes: MsvcType[] = [];
 
   rememberName(name: string): void {
-    if (this.names.length < MAX_REFERENCES && !this.names.includes(name)) this.names.push(name);
+    if (this.names.length < MAX_BACK_REFERENCES && !this.names.includes(name)) this.names.push(name);
   }
 
-  rememberParameter(type: Type): void {
-    if (this.parameterTypes.length < MAX_REFERENCES) this.parameterTypes.push(type);
+  rememberParameter(type: MsvcType): void {
+    if (this.parameterTypes.length < MAX_BACK_REFERENCES) this.parameterTypes.push(type);
   }
 
-  /** The entry of `table` that a digit here refers to. Undefined at anything but a digit. */
-  recall<Entry>(table: readonly Entry[]): Entry | undefined {
+  /** Reads a digit and returns the entry of `table` that it refers to. Returns undefined if no digit is next. */
+  backReference<Entry>(table: readonly Entry[]): Entry | undefined {
     const digit = this.match(DIGIT);
     return digit === undefined ? undefined : (table[Number(digit)] ?? reject());
   }
 
-  /** Text up to an `@`, which is consumed. */
+  /** Reads text up to an `@`, and consumes the `@`. */
   terminated(): string {
     const end = this.input.indexOf('@', this.at);
     if (end <= this.at) reject();
     return this.bytes(end + 1 - this.at).slice(0, -1);
   }
 
-  /** A digit for 1 to 10, or hexadecimal in the letters A to P and then `@`. */
+  /** Reads a number: one digit for 1 to 10, or hexadecimal in the letters A to P followed by `@`. */
   unsigned(): bigint {
     const digit = this.match(DIGIT);
     if (digit !== undefined) return BigInt(digit) + 1n;

@@ -1,14 +1,14 @@
 import { MAX_DEMANGLED_NAME_LENGTH, MAX_DEMANGLING_STEPS } from '../../bytes/limits';
 import { MAX_PRINT_DEPTH, reject } from '../rejection';
 import {
-  type Declaration,
+  type MsvcSymbol,
   type Identifier,
   type MsvcOptions,
   type PointerType,
   qualified,
   Qualifier,
-  type Text,
-  type Type,
+  type Printable,
+  type MsvcType,
 } from './tree';
 
 const QUALIFIER_WORDS = [
@@ -17,20 +17,20 @@ const QUALIFIER_WORDS = [
   [Qualifier.Restrict, '__restrict'],
 ] as const;
 
-/** `__unaligned` is not among them, since its place differs. */
+/** Leaves out `__unaligned`, which is printed in another place. */
 export function qualifierWords(qualifiers: Qualifier): string {
   return QUALIFIER_WORDS.flatMap(([bit, word]) => (qualifiers & bit ? [word] : [])).join(' ');
 }
 
-/** The limits hold for all that one printer prints. */
-export class Printer {
+/** The limits on length and work apply to the total of all calls to one printer. */
+export class MsvcPrinter {
   private output = '';
   private lastWritten = '';
   private written = 0;
   private depth = 0;
   private steps = 0;
 
-  print(text: Text, options: MsvcOptions): string {
+  print(text: Printable, options: MsvcOptions): string {
     this.output = this.lastWritten = '';
     this.text(text, options);
     return this.output;
@@ -51,7 +51,7 @@ export class Printer {
     if (++this.depth > MAX_PRINT_DEPTH || ++this.steps > MAX_DEMANGLING_STEPS) reject();
   }
 
-  private text(text: Text, options: MsvcOptions): void {
+  private text(text: Printable, options: MsvcOptions): void {
     if (typeof text === 'string') return this.write(text);
     this.enter();
     if (!('kind' in text)) {
@@ -61,13 +61,13 @@ export class Printer {
     } else if (text.kind === 'declaration') {
       this.declaration(text, options);
     } else {
-      this.left(text, options);
-      this.right(text, options);
+      this.printLeft(text, options);
+      this.printRight(text, options);
     }
     this.depth--;
   }
 
-  private list(open: string, items: readonly Text[], close: string, options: MsvcOptions): void {
+  private list(open: string, items: readonly Printable[], close: string, options: MsvcOptions): void {
     this.write(open);
     for (let index = 0; index < items.length; index++) {
       if (index > 0) this.write(', ');
@@ -82,31 +82,31 @@ export class Printer {
     if (target) this.text([' ', target], options);
   }
 
-  private declaration(symbol: Declaration, options: MsvcOptions): void {
+  private declaration(symbol: MsvcSymbol, options: MsvcOptions): void {
     const type = symbol.isVariable && options.noVariableType ? undefined : symbol.type;
     this.write(symbol.prefix);
     if (!options.noAccessSpecifier) this.write(symbol.access);
     if (!options.noMemberType) this.write(symbol.memberType);
     if (!options.noCallingConvention) this.write(symbol.convention);
-    if (type) this.left(type, options);
+    if (type) this.printLeft(type, options);
     if (type || symbol.convention) this.separate();
     this.text([qualified(symbol.name), symbol.suffix ?? ''], options);
-    if (type) this.right(type, options);
+    if (type) this.printRight(type, options);
   }
 
-  /** The part of a type that comes before a declared name. */
-  private left(type: Type, options: MsvcOptions): void {
+  /** Prints the part of a type that comes before a declared name. */
+  private printLeft(type: MsvcType, options: MsvcOptions): void {
     this.enter();
     if (type.kind === 'pointer') {
       this.pointer(type, options);
     } else if (type.kind === 'function') {
       if (type.result && !options.noReturnType) {
-        this.left(type.result, options);
+        this.printLeft(type.result, options);
         this.write(' ');
       }
       if (!options.noCallingConvention) this.write(type.convention);
     } else {
-      if (type.kind === 'array') this.left(type.element, options);
+      if (type.kind === 'array') this.printLeft(type.element, options);
       else this.text(type.name, options);
       if (type.kind !== 'placeholder') this.trailingQualifiers(type.qualifiers);
     }
@@ -115,7 +115,7 @@ export class Printer {
 
   private pointer({ target, owner, sigil, qualifiers, authentication }: PointerType, options: MsvcOptions): void {
     // A function's calling convention goes inside the parentheses, and no option hides it or the return type.
-    this.left(target, target.kind === 'function' ? { noCallingConvention: true } : options);
+    this.printLeft(target, target.kind === 'function' ? { noCallingConvention: true } : options);
     this.separate();
     if (qualifiers & Qualifier.Unaligned) this.write('__unaligned ');
     if (target.kind === 'array') this.write('(');
@@ -124,20 +124,20 @@ export class Printer {
     this.write(sigil + qualifierWords(qualifiers) + authentication);
   }
 
-  private right(type: Type, options: MsvcOptions): void {
+  private printRight(type: MsvcType, options: MsvcOptions): void {
     this.enter();
     if (type.kind === 'pointer') {
       if (type.target.kind === 'array' || type.target.kind === 'function') this.write(')');
-      this.right(type.target, options);
+      this.printRight(type.target, options);
     } else if (type.kind === 'array') {
       this.write(type.bounds);
-      this.right(type.element, options);
+      this.printRight(type.element, options);
     } else if (type.kind === 'function') {
       this.list('(', type.parameters, ')', options);
       this.trailingQualifiers(type.qualifiers);
       if (type.qualifiers & Qualifier.Unaligned) this.write(' __unaligned');
       this.write(type.suffix);
-      if (type.result && !options.noReturnType) this.right(type.result, options);
+      if (type.result && !options.noReturnType) this.printRight(type.result, options);
     }
     this.depth--;
   }

@@ -1,6 +1,6 @@
 // A string literal's symbol holds its length, a checksum and its first bytes.
 import { reject } from '../rejection';
-import { hexLetter, type Parser } from './parser';
+import { hexLetter, type MsvcParser } from './parser';
 
 const PUNCTUATION = ",/\\:. \n\t'-";
 /** How many bytes the compiler keeps, and how many LLVM accepts from compilers that keep more. */
@@ -22,7 +22,7 @@ const ESCAPES: Readonly<Record<string, string>> = {
   '\\': '\\',
 };
 
-export function stringLiteral(p: Parser): string {
+export function stringLiteral(p: MsvcParser): string {
   p.expect('@_');
   const isWide = p.accept('1');
   if (!isWide) p.expect('0');
@@ -45,7 +45,7 @@ export function stringLiteral(p: Parser): string {
   return `${isWide ? 'L' : PREFIXES[width]}"${text}"${isTruncated ? '...' : ''}`;
 }
 
-function encodedByte(p: Parser): number {
+function encodedByte(p: MsvcParser): number {
   if (!p.accept('?')) return p.next().charCodeAt(0);
   if (p.accept('$')) return hexLetter(p.next()) * 16 + hexLetter(p.next());
   const code = p.next();
@@ -53,7 +53,7 @@ function encodedByte(p: Parser): number {
   return /[a-z]/i.test(code) ? code.charCodeAt(0) | 0x80 : reject();
 }
 
-/** Strings of `char`, `char16_t` and `char32_t` are encoded alike, so only their zero bytes tell them apart. */
+/** Strings of `char`, `char16_t` and `char32_t` have the same encoding, so only their zero bytes tell them apart. */
 function guessWidth(bytes: readonly number[], size: number): number {
   if (size % 2 !== 0) return 1;
   const isWhole = size < KEPT_NARROW_BYTES;

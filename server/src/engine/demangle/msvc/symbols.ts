@@ -1,10 +1,10 @@
 // Whole symbols: functions, variables, and the tables, guards and thunks that the compiler adds.
 import { reject } from '../rejection';
 import { inScopes, symbolName, typeName } from './names';
-import type { Parser } from './parser';
+import type { MsvcParser } from './parser';
 import { qualifierWords } from './printer';
 import { stringLiteral } from './string-literals';
-import { type Declaration, identifier, qualified, type QualifiedName, type Text } from './tree';
+import { type MsvcSymbol, identifier, qualified, type QualifiedName, type Printable } from './tree';
 import { callingConvention, cvQualifiers, functionType, pointerQualifiers, resultType, type } from './types';
 
 const ACCESS = ['private: ', 'protected: ', 'public: '];
@@ -16,7 +16,7 @@ const STORAGE_CLASS = /[0-4]/y;
 const MEMBER_CODES = 'ABCDEFGHIJKLMNOPQRSTUVWX';
 const MEMBER_KINDS = ['plain', 'static', 'virtual', 'thunk'] as const;
 
-export function symbol(p: Parser): Declaration {
+export function symbol(p: MsvcParser): MsvcSymbol {
   p.enter();
   // A name that is too long is replaced by its MD5 hash.
   const hashed = p.match(HASHED_NAME);
@@ -27,7 +27,7 @@ export function symbol(p: Parser): Declaration {
   return p.leave(special === undefined ? declaration(p) : specialSymbol(p, special.slice(1)));
 }
 
-function declaration(p: Parser): Declaration {
+function declaration(p: MsvcParser): MsvcSymbol {
   const name = symbolName(p);
   const storage = p.match(STORAGE_CLASS);
   const result = storage === undefined ? functionSymbol(p, name) : variable(p, name, Number(storage));
@@ -36,7 +36,7 @@ function declaration(p: Parser): Declaration {
   return result;
 }
 
-function variable(p: Parser, name: QualifiedName, storage: number): Declaration {
+function variable(p: MsvcParser, name: QualifiedName, storage: number): MsvcSymbol {
   const declared = type(p);
   if (declared.kind === 'pointer') {
     declared.qualifiers |= pointerQualifiers(p);
@@ -49,7 +49,7 @@ function variable(p: Parser, name: QualifiedName, storage: number): Declaration 
   return { kind: 'declaration', name, isVariable: true, type: declared, access, memberType: access && 'static ' };
 }
 
-function functionSymbol(p: Parser, name: QualifiedName): Declaration {
+function functionSymbol(p: MsvcParser, name: QualifiedName): MsvcSymbol {
   const linkage = p.accept('$$J0') ? 'extern "C" ' : '';
   const code = p.next();
   if (code === '9') return { ...bare(name), memberType: 'extern "C" ' };
@@ -69,7 +69,7 @@ function functionSymbol(p: Parser, name: QualifiedName): Declaration {
   return { ...bare(name), prefix: THUNK, access, memberType, suffix, type: functionType(p, true) };
 }
 
-function displacementThunk(p: Parser, name: QualifiedName, linkage: string): Declaration {
+function displacementThunk(p: MsvcParser, name: QualifiedName, linkage: string): MsvcSymbol {
   const isExtended = p.accept('R');
   const access = ACCESS['012345'.indexOf(p.next()) >> 1] ?? reject();
   const offsets = Array.from({ length: isExtended ? 3 : 1 }, () => BigInt.asIntN(32, p.signed()));
@@ -78,7 +78,7 @@ function displacementThunk(p: Parser, name: QualifiedName, linkage: string): Dec
   return { ...bare(name), prefix: THUNK, access, memberType, suffix, type: functionType(p, true) };
 }
 
-function specialSymbol(p: Parser, code: string): Declaration {
+function specialSymbol(p: MsvcParser, code: string): MsvcSymbol {
   switch (code) {
     case '_7':
       return table(p, "`vftable'");
@@ -113,20 +113,20 @@ function specialSymbol(p: Parser, code: string): Declaration {
   }
 }
 
-function bare(name: QualifiedName): Declaration {
+function bare(name: QualifiedName): MsvcSymbol {
   return { kind: 'declaration', name };
 }
 
-function table(p: Parser, title: string): Declaration {
+function table(p: MsvcParser, title: string): MsvcSymbol {
   const name = inScopes(p, identifier(title));
   if (!p.accept('6')) p.expect('7');
   const qualifiers = qualifierWords(cvQualifiers(p));
-  const bases: Text[] = [];
+  const bases: Printable[] = [];
   while (!p.accept('@')) bases.push(bases.length === 0 ? '{for `' : "'s `", qualified(typeName(p)));
   return { ...bare(name), prefix: qualifiers && `${qualifiers} `, suffix: bases.length === 0 ? '' : [bases, "'}"] };
 }
 
-function virtualCallThunk(p: Parser): Declaration {
+function virtualCallThunk(p: MsvcParser): MsvcSymbol {
   const scopes = inScopes(p, identifier('')).slice(0, -1);
   p.expect('$B');
   const name = [...scopes, identifier(`\`vcall'{${p.unsigned()}, {flat}}`)];
@@ -134,20 +134,20 @@ function virtualCallThunk(p: Parser): Declaration {
   return { ...bare(name), prefix: THUNK, convention: callingConvention(p) };
 }
 
-function guard(p: Parser, title: string): Declaration {
+function guard(p: MsvcParser, title: string): MsvcSymbol {
   const name = inScopes(p, identifier(title));
   if (!p.accept('4IA')) p.expect('5');
   const index = p.atEnd ? 0n : BigInt.asUintN(32, p.unsigned());
   return { ...bare(name), suffix: index === 0n ? '' : `{${index}}` };
 }
 
-function typeDescriptor(p: Parser, title: string, ending: string): Declaration {
+function typeDescriptor(p: MsvcParser, title: string, ending: string): MsvcSymbol {
   const described = resultType(p);
   p.expect(ending);
   return p.atEnd ? { ...bare([identifier(title)]), isVariable: true, type: described } : reject();
 }
 
-function baseClassDescriptor(p: Parser): Declaration {
+function baseClassDescriptor(p: MsvcParser): MsvcSymbol {
   const unsigned = (): bigint => BigInt.asUintN(32, p.unsigned());
   const fields = [unsigned(), BigInt.asIntN(32, p.signed()), unsigned(), unsigned()];
   const name = inScopes(p, identifier(`\`RTTI Base Class Descriptor at (${fields.join(', ')})'`));
@@ -155,13 +155,13 @@ function baseClassDescriptor(p: Parser): Declaration {
   return bare(name);
 }
 
-function untypedData(p: Parser, title: string): Declaration {
+function untypedData(p: MsvcParser, title: string): MsvcSymbol {
   const name = inScopes(p, identifier(title));
   p.expect('8');
   return bare(name);
 }
 
-function initializer(p: Parser, phrase: string): Declaration {
+function initializer(p: MsvcParser, phrase: string): MsvcSymbol {
   const isStaticMember = p.accept('?');
   const subject = declaration(p);
   if (!subject.isVariable) {

@@ -8,19 +8,19 @@ export interface MsvcOptions {
   readonly noVariableType?: boolean;
 }
 
-/** Anything printable. An array is its items with nothing between them. */
-export type Text = string | Identifier | Type | Declaration | readonly Text[];
+/** An array is printed as its items, with nothing between them. */
+export type Printable = string | Identifier | MsvcType | MsvcSymbol | readonly Printable[];
 
 export interface Identifier {
   readonly kind: 'identifier';
   /** Constructors, destructors and conversions get the rest of their spelling from the symbol around them. */
   readonly role?: 'constructor' | 'destructor' | 'conversion';
-  readonly spelling: Text;
-  readonly templateArguments?: readonly Text[];
+  readonly spelling: Printable;
+  readonly templateArguments?: readonly Printable[];
   /** The type that a conversion yields. */
-  target?: Type;
+  target?: MsvcType;
   /** For the scope of a local name, the function that it is in. */
-  readonly enclosing?: Declaration;
+  readonly enclosing?: MsvcSymbol;
 }
 
 /** From the outermost scope to the name itself. */
@@ -34,19 +34,19 @@ export const enum Qualifier {
   Unaligned = 8,
 }
 
-export type Type = NamedType | PointerType | ArrayType | FunctionType;
+export type MsvcType = NamedType | PointerType | ArrayType | FunctionType;
 
 export interface NamedType {
   /** A placeholder, such as `<auto>`, is shown without its qualifiers. */
   readonly kind: 'named' | 'placeholder';
-  readonly name: Text;
+  readonly name: Printable;
   qualifiers: Qualifier;
 }
 
 export interface PointerType {
   readonly kind: 'pointer';
   readonly sigil: string;
-  readonly target: Type;
+  readonly target: MsvcType;
   /** The class, for a pointer to a member. */
   readonly owner?: QualifiedName;
   readonly authentication: string;
@@ -55,7 +55,7 @@ export interface PointerType {
 
 export interface ArrayType {
   readonly kind: 'array';
-  readonly element: Type;
+  readonly element: MsvcType;
   readonly bounds: string;
   qualifiers: Qualifier;
 }
@@ -63,33 +63,32 @@ export interface ArrayType {
 export interface FunctionType {
   readonly kind: 'function';
   readonly convention: string;
-  readonly result: Type | undefined;
-  readonly parameters: readonly Text[];
+  readonly result: MsvcType | undefined;
+  readonly parameters: readonly Printable[];
   /** `noexcept` and the reference qualifier. */
   readonly suffix: string;
   qualifiers: Qualifier;
 }
 
-/** A whole symbol. */
-export interface Declaration {
+export interface MsvcSymbol {
   readonly kind: 'declaration';
   readonly name: QualifiedName;
   readonly isVariable?: boolean;
-  readonly type?: Type;
-  /** Always shown, before all else. */
+  readonly type?: MsvcType;
+  /** Printed first, whatever the options. */
   readonly prefix?: string;
   readonly access?: string;
   readonly memberType?: string;
-  /** For a function without a type. */
+  /** The calling convention of a function that has no `type`. */
   readonly convention?: string;
-  /** Directly after the name. */
-  readonly suffix?: Text;
+  /** Printed directly after the name. */
+  readonly suffix?: Printable;
 }
 
-export function identifier(spelling: Text): Identifier {
+export function identifier(spelling: Printable): Identifier {
   return { kind: 'identifier', spelling };
 }
 
-export function qualified(name: QualifiedName): Text {
+export function qualified(name: QualifiedName): Printable {
   return name.flatMap((part, index) => (index === 0 ? [part] : ['::', part]));
 }

@@ -1,7 +1,7 @@
 import { reject } from '../rejection';
 import { typeName, unqualifiedTypeName } from './names';
-import type { Parser } from './parser';
-import { type FunctionType, type NamedType, qualified, Qualifier, type Text, type Type } from './tree';
+import type { MsvcParser } from './parser';
+import { type FunctionType, type NamedType, qualified, Qualifier, type Printable, type MsvcType } from './tree';
 
 const PRIMITIVES: Readonly<Record<string, string>> = {
   X: 'void',
@@ -49,42 +49,42 @@ const CONVENTIONS: Readonly<Record<string, string>> = {
   W: '__attribute__((__swiftasynccall__)) ',
 };
 const TYPE_CODE = /\$\$(A8@@|A6|[QT])|W4|_?[A-Z]|\?/y;
-/** In each of these, a letter's place is its `Qualifier`. */
+/** In each of these strings, a letter's index is its `Qualifier` mask. */
 const PLAIN_QUALIFIERS = 'ABCD';
 const MEMBER_QUALIFIERS = 'QRST';
 const POINTER_CODES = 'PQRS';
 
-export function type(p: Parser): Type {
+export function type(p: MsvcParser): MsvcType {
   p.enter();
   return p.leave(typeAfter(p, p.match(TYPE_CODE) ?? reject()));
 }
 
-/** A type with a letter for its qualifiers before it. */
-export function qualifiedType(p: Parser): Type {
+/** Parses a letter for the qualifiers, and then a type. */
+export function qualifiedType(p: MsvcParser): MsvcType {
   return withQualifiers(cvQualifiers(p), type(p));
 }
 
-export function resultType(p: Parser): Type {
+export function resultType(p: MsvcParser): MsvcType {
   return p.accept('?') ? qualifiedType(p) : type(p);
 }
 
-export function cvQualifiers(p: Parser): Qualifier {
+export function cvQualifiers(p: MsvcParser): Qualifier {
   const letter = p.next();
   const place = Math.max(PLAIN_QUALIFIERS.indexOf(letter), MEMBER_QUALIFIERS.indexOf(letter));
   return place < 0 ? reject() : place;
 }
 
 /** `E` marks a 64-bit pointer, which is not shown. */
-export function pointerQualifiers(p: Parser): Qualifier {
+export function pointerQualifiers(p: MsvcParser): Qualifier {
   p.accept('E');
   return (p.accept('I') ? Qualifier.Restrict : 0) | (p.accept('F') ? Qualifier.Unaligned : 0);
 }
 
-export function callingConvention(p: Parser): string {
+export function callingConvention(p: MsvcParser): string {
   return CONVENTIONS[p.next()] ?? '';
 }
 
-export function functionType(p: Parser, hasThis: boolean): FunctionType {
+export function functionType(p: MsvcParser, hasThis: boolean): FunctionType {
   let qualifiers = Qualifier.None;
   let reference = '';
   if (hasThis) {
@@ -99,7 +99,7 @@ export function functionType(p: Parser, hasThis: boolean): FunctionType {
   return { kind: 'function', convention, result, parameters, qualifiers, suffix: exceptions + reference };
 }
 
-function typeAfter(p: Parser, code: string): Type {
+function typeAfter(p: MsvcParser, code: string): MsvcType {
   if (code in PRIMITIVES) return named(PRIMITIVES[code]);
   if (code in TAGS) return named([TAGS[code], qualified(typeName(p))]);
   if (POINTER_CODES.includes(code)) return pointer(p, '*', POINTER_CODES.indexOf(code));
@@ -112,16 +112,16 @@ function typeAfter(p: Parser, code: string): Type {
   return { kind: 'placeholder', name: placeholder, qualifiers: Qualifier.None };
 }
 
-function named(name: Text): NamedType {
+function named(name: Printable): NamedType {
   return { kind: 'named', name, qualifiers: Qualifier.None };
 }
 
-function withQualifiers(qualifiers: Qualifier, base: Type): Type {
+function withQualifiers(qualifiers: Qualifier, base: MsvcType): MsvcType {
   base.qualifiers |= qualifiers;
   return base;
 }
 
-function pointer(p: Parser, sigil: string, qualifiers: Qualifier): Type {
+function pointer(p: MsvcParser, sigil: string, qualifiers: Qualifier): MsvcType {
   const common = { kind: 'pointer', sigil, qualifiers, authentication: '' } as const;
   if (p.accept('6')) return { ...common, target: functionType(p, false) };
   if (sigil === '*' && p.accept('8')) return { ...common, owner: typeName(p), target: functionType(p, true) };
@@ -135,20 +135,20 @@ function pointer(p: Parser, sigil: string, qualifiers: Qualifier): Type {
   return { ...common, qualifiers, authentication, owner, target };
 }
 
-function array(p: Parser): Type {
+function array(p: MsvcParser): MsvcType {
   let bounds = '';
   for (let rank = p.unsigned() || reject(); rank > 0; rank--) bounds += `[${p.unsigned() || ''}]`;
   const qualifiers = p.accept('$$C') ? cvQualifiers(p) : Qualifier.None;
   return { kind: 'array', bounds, qualifiers, element: type(p) };
 }
 
-function parameterList(p: Parser): Text[] {
+function parameterList(p: MsvcParser): Printable[] {
   if (p.accept('X')) return ['void'];
-  const parameters: Text[] = [];
+  const parameters: Printable[] = [];
   while (!p.accept('@')) {
     if (p.accept('Z')) return [...parameters, '...'];
     const start = p.at;
-    const parameter = p.recall(p.parameterTypes) ?? type(p);
+    const parameter = p.backReference(p.parameterTypes) ?? type(p);
     // A reference to a type of one letter would save nothing.
     if (p.at - start > 1) p.rememberParameter(parameter);
     parameters.push(parameter);

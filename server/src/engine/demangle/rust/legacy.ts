@@ -1,7 +1,7 @@
 // Rust's legacy scheme: an Itanium nested name whose parts hold escapes, and whose last part is a hash.
 import { type ByteString, toByteString } from '../../bytes/byte-string';
 import { rejected } from '../rejection';
-import { Reader } from '../reader';
+import { NameCursor } from '../reader';
 
 const LEGACY_NAME = /^_?_ZN(?=[\w$.]+$)(.+?)17h[\da-f]{16}E(\..*)?$/;
 const LENGTH = /[1-9]\d*/y;
@@ -16,16 +16,16 @@ const ESCAPES: Readonly<Record<string, string>> = {
   $RP$: ')',
   $C$: ',',
 };
-const LAST_CODE_POINT = 0x10ffff;
+const MAX_CODE_POINT = 0x10ffff;
 
-/** The path as Rust spells it, without the hash. Without `withSuffix`, a suffix such as `.cold` is dropped too. */
+/** Returns the path in Rust's syntax, without the hash. Without `withSuffix`, a suffix such as `.cold` is dropped too. */
 export function demangleLegacyRust(name: ByteString, withSuffix = true): ByteString | undefined {
   const [, body, suffix] = LEGACY_NAME.exec(name) ?? [];
   if (body === undefined) return undefined;
   try {
-    const reader = new Reader(body);
+    const cursor = new NameCursor(body);
     const segments: string[] = [];
-    while (!reader.atEnd) segments.push(unescape(reader.bytes(Number(reader.match(LENGTH) ?? Infinity))));
+    while (!cursor.atEnd) segments.push(unescape(cursor.bytes(Number(cursor.match(LENGTH) ?? Infinity))));
     return segments.join('::') + (suffix && withSuffix ? ` (${suffix})` : '');
   } catch (error) {
     return rejected(error);
@@ -37,6 +37,6 @@ function unescape(segment: string): ByteString {
   return segment.replace(/^_\$/, '$').replace(/\.\.|\$[A-Z]+\$|\$u([\da-f]+)\$/g, (escape, digits?: string) => {
     if (digits === undefined) return ESCAPES[escape] ?? escape;
     const codePoint = parseInt(digits, 16);
-    return codePoint < 0x20 || codePoint > LAST_CODE_POINT ? escape : toByteString(String.fromCodePoint(codePoint));
+    return codePoint < 0x20 || codePoint > MAX_CODE_POINT ? escape : toByteString(String.fromCodePoint(codePoint));
   });
 }

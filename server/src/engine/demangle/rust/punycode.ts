@@ -10,10 +10,10 @@ const INITIAL_BIAS = 72;
 const INITIAL_CODE_POINT = 0x80;
 const DIGITS = 'abcdefghijklmnopqrstuvwxyz0123456789';
 /** Decoding takes quadratic time. */
-const LONGEST = 1024;
+const MAX_ENCODED_LENGTH = 1024;
 
 export function decodePunycode(encoded: string): string {
-  if (encoded.length > LONGEST) reject();
+  if (encoded.length > MAX_ENCODED_LENGTH) reject();
   const delimiter = encoded.lastIndexOf('_');
   const characters = [...encoded.slice(0, Math.max(delimiter, 0))];
   let codePoint = INITIAL_CODE_POINT;

@@ -1,14 +1,14 @@
-/** Arrows and character constants hold brackets that are not brackets. */
+/** Arrows and character literals are tokens, so that a `>` or `(` inside them is not counted as a bracket. */
 const TOKEN = /->|'\\?.'|::| as | for |[<>()[\]]/g;
 /** How many implementations may nest at the start of a path. */
-const DEEPEST = 16;
+const MAX_IMPL_DEPTH = 16;
 
-/** The segments of a demangled path, without generic arguments. A method of `<T as Trait>` belongs to `T`. */
+/** Splits a demangled path into segments without generic arguments. A method of `<T as Trait>` belongs to `T`. */
 export function rustSegments(path: string, depth = 0): string[] {
   return splitOutsideBrackets(path, '::').flatMap((segment, index) => {
     if (!segment.startsWith('<')) return [segment.replace(/<.*/s, '')];
     const inside = segment.slice(1, -1);
-    if (index === 0) return depth < DEEPEST ? ownerSegments(inside, depth + 1) : [segment];
+    if (index === 0) return depth < MAX_IMPL_DEPTH ? ownerSegments(inside, depth + 1) : [segment];
     // The legacy scheme has `module::<impl Trait for T>::method`.
     return inside.startsWith('impl ') ? [typeName(splitOutsideBrackets(inside.slice(5), ' for ').at(-1)!)] : [];
   });
@@ -24,7 +24,7 @@ function ownerSegments(implementation: string, depth: number): string[] {
 
 function typeName(type: string): string {
   const path = namedType(type);
-  return path === undefined ? type : rustSegments(path, DEEPEST).at(-1)!;
+  return path === undefined ? type : rustSegments(path, MAX_IMPL_DEPTH).at(-1)!;
 }
 
 function namedType(type: string): string | undefined {

@@ -2,7 +2,7 @@
 import { type ByteString, toByteString } from '../../bytes/byte-string';
 import { MAX_DEMANGLED_NAME_LENGTH, MAX_MANGLED_NAME_LENGTH } from '../../bytes/limits';
 import { joinWithinLimit, reject, rejected, withinLimit } from '../rejection';
-import { Reader } from '../reader';
+import { NameCursor } from '../reader';
 import { decodePunycode } from './punycode';
 
 const INTEGER_TYPES: Readonly<Record<string, string>> = {
@@ -54,7 +54,7 @@ export function demangleRust(name: ByteString, withSuffix = true): ByteString | 
   const body = name.slice(PREFIX.length, dot);
   if (/\W/.test(body)) return undefined;
   try {
-    const path = new SymbolReader(body).symbol();
+    const path = new V0Parser(body).symbol();
     return withSuffix && dot < name.length ? `${path} (${name.slice(dot)})` : path;
   } catch (error) {
     return rejected(error);
@@ -62,18 +62,18 @@ export function demangleRust(name: ByteString, withSuffix = true): ByteString | 
 }
 
 /** Each rule returns its text. */
-class SymbolReader extends Reader {
+class V0Parser extends NameCursor {
   private boundLifetimes = 0;
-  /** Bytes read again and lifetimes named, which the input's length does not limit. */
+  /** Counts the bytes reread through back-references and the lifetimes named, which the input's length does not bound. */
   private work = 0;
-  /** In a part that is not shown, whose back-references need not be followed. */
+  /** True in a part that is not shown, whose back-references need not be followed. */
   private skipping = false;
   /** The text of the types that back-references have led to, outside any binder. */
   private readonly knownTypes = new Map<number, string>();
 
   symbol(): string {
     const path = this.path('::');
-    // The crate that instantiated it.
+    // What remains is the instantiating crate, which is not shown.
     if (!this.atEnd) this.skipPath();
     return this.atEnd ? path : reject();
   }

@@ -1,4 +1,4 @@
-// From the options of `objcopy` and `strip` to what they ask for. Only lists of symbols are read here.
+// Turns the options of `objcopy` and `strip` into jobs. The only files read here are lists of symbols.
 import { type Options, spelling } from '../../arguments/options';
 import { UsageError } from '../../arguments/usage-error';
 import { type ByteString, toByteString, toText } from '../../bytes/byte-string';
@@ -13,13 +13,13 @@ import type { ObjcopyOption, StripOption } from './tables';
 import * as values from './values';
 
 /** One file to edit. `-` stands for standard input or output. */
-export interface Job {
+export interface RewriteJob {
   readonly input: string;
-  /** The input's path, for an edit in place. */
+  /** For an edit in place, this equals `input`. */
   readonly output: string;
   readonly edit: Edit;
   readonly buildIdLinks?: BuildIdLinks;
-  /** About the lists of symbols that were read. */
+  /** Warnings about the lists of symbols that were read. */
   readonly warnings?: readonly string[];
 }
 
@@ -33,7 +33,7 @@ export interface BuildIdLinks {
 type Name = ObjcopyOption | StripOption;
 
 /** `options` come from `parseOptions(OBJCOPY_OPTIONS, args)`. */
-export function objcopyJob(options: Options<ObjcopyOption>, files: FileSystem): Job {
+export function objcopyJob(options: Options<ObjcopyOption>, files: FileSystem): RewriteJob {
   const [input, output = input, extra] = options.positionals;
   if (input === undefined) throw new UsageError('no input file specified');
   if (extra !== undefined) throw new UsageError(`too many files: '${extra}' follows the input and the output`);
@@ -48,7 +48,7 @@ export function objcopyJob(options: Options<ObjcopyOption>, files: FileSystem): 
 }
 
 /** `options` come from `parseOptions(STRIP_OPTIONS, args)`. */
-export function stripJobs(options: Options<StripOption>, files: FileSystem): Job[] {
+export function stripJobs(options: Options<StripOption>, files: FileSystem): RewriteJob[] {
   const inputs = options.positionals;
   if (inputs.length === 0) throw new UsageError('no input file specified');
   if (inputs.length > 1 && options.has('o')) throw new UsageError('-o cannot be used with several input files');
@@ -69,13 +69,13 @@ function buildIdLinks(options: Options<ObjcopyOption>): BuildIdLinks | undefined
   const inputSuffix = options.value('build-id-link-input');
   const outputSuffix = options.value('build-id-link-output');
   if (folder !== undefined) return { folder, inputSuffix, outputSuffix };
-  const needy = options.lastOf('build-id-link-input', 'build-id-link-output');
-  if (needy) throw new UsageError(`${spelling(needy.name)} needs --build-id-link-dir`);
+  const dependent = options.lastOf('build-id-link-input', 'build-id-link-output');
+  if (dependent) throw new UsageError(`${spelling(dependent.name)} needs --build-id-link-dir`);
   return undefined;
 }
 
 /** Refuses options that contradict each other. */
-function checked(job: Job): Job {
+function checked(job: RewriteJob): RewriteJob {
   const { edit } = job;
   const refuse = (wrong: unknown, message: string): void => {
     if (wrong) throw new UsageError(message);
@@ -91,10 +91,10 @@ function checked(job: Job): Job {
     edit.extractMainPartition && edit.extractPartition !== undefined,
     '--extract-partition and --extract-main-partition cannot be used together',
   );
-  const once = (names: readonly ByteString[] = [], complaint: string): void => {
+  const once = (names: readonly ByteString[] = [], prefix: string): void => {
     const seen = new Set<ByteString>();
     const repeated = names.find((name) => seen.size === seen.add(name).size);
-    refuse(repeated !== undefined, `${complaint} ${values.quoted(repeated ?? '')} more than once`);
+    refuse(repeated !== undefined, `${prefix} ${values.quoted(repeated ?? '')} more than once`);
   };
   once(
     edit.renameSymbols?.map(({ from }) => from),
@@ -163,17 +163,17 @@ class EditReader {
       gapFill: this.each('gap-fill', (text) => Number(values.unsigned(text, 8))).at(-1),
       padTo: this.each('pad-to', (text) => values.unsigned(text)).at(-1),
       linearRecords: options.flag('ihex-linear'),
-      realArchiveHeaders: this.prevails('disable-deterministic-archives', 'enable-deterministic-archives'),
+      realArchiveHeaders: this.overrides('disable-deterministic-archives', 'enable-deterministic-archives'),
       preserveDates: options.flag('preserve-dates'),
     };
   }
 
   private stripping(): Edit {
     const { options } = this;
-    const discardAll = this.prevails('discard-all', 'discard-locals');
+    const discardAll = this.overrides('discard-all', 'discard-locals');
     return {
       discardAll,
-      discardLocals: this.prevails('discard-locals', 'discard-all'),
+      discardLocals: this.overrides('discard-locals', 'discard-all'),
       stripAll: options.flag('strip-all'),
       stripAllGnu: options.flag('strip-all-gnu'),
       stripDebug: options.flag('strip-debug') || discardAll,
@@ -221,7 +221,7 @@ class EditReader {
       decompressDebug: options.flag('decompress-debug-sections'),
       compressSections: this.each('compress-sections', (text) => values.compressionChange(text, sectionSyntax)),
       removeNotes: this.each('remove-note', values.noteKind),
-      skipNoteCheck: this.prevails('no-verify-note-sections', 'verify-note-sections'),
+      skipNoteCheck: this.overrides('no-verify-note-sections', 'verify-note-sections'),
     };
   }
 
@@ -298,15 +298,15 @@ class EditReader {
     return this.lines(file).filter((line) => line !== '');
   }
 
-  /** Without comments and the blanks around them. `trim` would also take the byte 0xa0 off a name in UTF-8. */
+  /** Reads lines without comments and outer blanks. `trim` would also take the byte 0xa0 off a name in UTF-8. */
   private lines(file: string): ByteString[] {
     return readNameList(this.files.open(file), (message) => this.warnings.push(message)).map(
       (line) => /[^\t- #](?:[^#]*[^\t- #])?/.exec(line.split('#')[0])?.[0] ?? '',
     );
   }
 
-  private prevails(name: Name, rival: Name): boolean {
-    return this.options.lastOf(name, rival)?.name === name && this.options.flag(name);
+  private overrides(name: Name, opposite: Name): boolean {
+    return this.options.lastOf(name, opposite)?.name === name && this.options.flag(name);
   }
 
   private each<Value>(name: Name, parse: (text: string) => Value): Value[] {
@@ -314,7 +314,7 @@ class EditReader {
       try {
         return parse(text);
       } catch (error) {
-        if (!(error instanceof values.BadValue)) throw error;
+        if (!(error instanceof values.OptionValueError)) throw error;
         throw new UsageError(`${spelling(name)}=${text}: ${error.message}`);
       }
     });

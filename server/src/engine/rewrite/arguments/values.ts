@@ -1,4 +1,4 @@
-// The small languages inside the options' values. A malformed value throws `BadValue`.
+// Parsers for the values of options. A malformed value throws `OptionValueError`.
 import { type ByteString, toByteString, toText } from '../../bytes/byte-string';
 import {
   type AddressChange,
@@ -15,7 +15,7 @@ import {
 import type { NameSyntax } from '../names';
 
 /** The caller adds the option's name and value to the message. */
-export class BadValue extends Error {}
+export class OptionValueError extends Error {}
 
 const SUBSYSTEMS = new Map([
   ['native', 1],
@@ -37,14 +37,15 @@ const SYMBOL_FLAGS = {
   visibility: ['default', 'hidden', 'protected'],
   type: ['file', 'section', 'object', 'function', 'indirect-function'],
 } as const;
-/** GNU objcopy's, which mean nothing in ELF. */
+/** GNU objcopy accepts these flags, which mean nothing in ELF. */
 const IGNORED_SYMBOL_FLAG = /^(debug|constructor|warning|indirect|synthetic|unique-object|before.*)$/s;
 
-/** Decimal, or with the prefix `0x`, `0b`, `0o` or `0`. */
+/** Parses a number that is decimal, or has the prefix `0x`, `0b`, `0o` or `0`. */
 export function unsigned(text: string, bits = 64): bigint {
-  if (!/^(0x[\da-f]+|0b[01]+|0o?[0-7]+|0|[1-9]\d*)$/i.test(text)) throw new BadValue(`'${text}' is not a number`);
+  if (!/^(0x[\da-f]+|0b[01]+|0o?[0-7]+|0|[1-9]\d*)$/i.test(text))
+    throw new OptionValueError(`'${text}' is not a number`);
   const value = BigInt(text.replace(/^0(?=\d)/, '0o'));
-  if (value >> BigInt(bits)) throw new BadValue(`${text} does not fit in ${bits} bits`);
+  if (value >> BigInt(bits)) throw new OptionValueError(`${text} does not fit in ${bits} bits`);
   return value;
 }
 
@@ -54,19 +55,19 @@ export function signed(text: string): bigint {
 
 export function oneOf<Choice extends string>(choices: readonly Choice[], text: string): Choice {
   if (choices.includes(text as Choice)) return text as Choice;
-  throw new BadValue(`'${text}' is not one of ${choices.join(', ')}`);
+  throw new OptionValueError(`'${text}' is not one of ${choices.join(', ')}`);
 }
 
-/** What stands before and after the first `=`. */
+/** Splits `text` at its first `=`. */
 export function assignment(text: string): [name: ByteString, value: string] {
   const at = text.indexOf('=');
-  if (at < 0) throw new BadValue("it has no '='");
+  if (at < 0) throw new OptionValueError("it has no '='");
   return [toByteString(text.slice(0, at)), text.slice(at + 1)];
 }
 
 export function sectionFile(text: string): SectionFile {
   const [section, file] = assignment(text);
-  if (file === '') throw new BadValue('it names no file');
+  if (file === '') throw new OptionValueError('it names no file');
   return { section, file };
 }
 
@@ -82,25 +83,27 @@ export function sectionRename(text: string): SectionRename {
 
 export function addressChange(text: string, syntax: NameSyntax): AddressChange {
   const [, pattern, sign, digits] = /^(.+)([=+-])([^=+-]*)$/s.exec(text) ?? [];
-  if (sign === undefined) throw new BadValue("it needs a section, then '=', '+' or '-', then a number");
+  if (sign === undefined) throw new OptionValueError("it needs a section, then '=', '+' or '-', then a number");
   const value = sign === '-' ? -unsigned(digits) : unsigned(digits);
   return { sections: { text: toByteString(pattern), syntax }, relative: sign !== '=', value };
 }
 
 export function loadAddressShift(text: string): bigint {
-  if (!/^\*[+-]/.test(text)) throw new BadValue("only all sections can be moved, with '*+NUMBER' or '*-NUMBER'");
+  if (!/^\*[+-]/.test(text))
+    throw new OptionValueError("only all sections can be moved, with '*+NUMBER' or '*-NUMBER'");
   return signed(text.replace(/^\*\+?/, ''));
 }
 
 export function compressionChange(text: string, syntax: NameSyntax): CompressionChange {
   const [pattern, format] = assignment(text);
-  if (syntax === 'wildcard' && pattern.startsWith('!')) throw new BadValue("the section may not start with '!'");
+  if (syntax === 'wildcard' && pattern.startsWith('!'))
+    throw new OptionValueError("the section may not start with '!'");
   return { sections: { text: pattern, syntax }, format: oneOf([...COMPRESSIONS, 'none'], format) };
 }
 
 export function noteKind(text: string): NoteKind {
   const slash = text.indexOf('/');
-  if (slash === 0) throw new BadValue('the owner is empty');
+  if (slash === 0) throw new OptionValueError('the owner is empty');
   const type = Number(unsigned(text.slice(slash + 1), 32));
   return slash < 0 ? { type } : { owner: toByteString(text.slice(0, slash)), type };
 }
@@ -108,7 +111,7 @@ export function noteKind(text: string): NoteKind {
 export function newSymbol(text: string): NewSymbol {
   const [name, rest] = assignment(text);
   const colon = rest.indexOf(':');
-  if (colon === 0) throw new BadValue('the section is empty');
+  if (colon === 0) throw new OptionValueError('the section is empty');
   const [value, ...written] = rest.slice(colon + 1).split(',');
   const flags = written.map((flag) => flag.toLowerCase()).filter((flag) => !IGNORED_SYMBOL_FLAG.test(flag));
   for (const flag of flags) oneOf(Object.values(SYMBOL_FLAGS).flat(), flag);
@@ -124,10 +127,10 @@ export function newSymbol(text: string): NewSymbol {
   };
 }
 
-/** A version that one occurrence gives stays until another replaces it. */
+/** Parses `--subsystem`. A version from an `earlier` occurrence stays unless this occurrence gives another. */
 export function subsystem(text: string, earlier: Subsystem | undefined): Subsystem {
   const [, name, major, minor] = /^([^:]*)(?::(\d*)(?:\.(\d*))?)?$/.exec(text) ?? [];
-  if (name === undefined) throw new BadValue('the version is not MAJOR or MAJOR.MINOR');
+  if (name === undefined) throw new OptionValueError('the version is not MAJOR or MAJOR.MINOR');
   const id = SUBSYSTEMS.get(oneOf([...SUBSYSTEMS.keys()], name))!;
   return major ? { id, major: Number(major), minor: Number(minor ?? 0) } : { ...earlier, id };
 }

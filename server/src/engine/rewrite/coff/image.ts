@@ -6,8 +6,8 @@ import { DEBUG_ENTRY_SIZE } from '../../formats/coff/debug-directory';
 import type { CoffFile } from '../../formats/coff/file';
 import type { OptionalHeader } from '../../formats/coff/header';
 import type { Subsystem } from '../edit';
-import { refusal } from '../refusals';
-import { type Draft, sectionHolding } from './draft';
+import { editError } from '../refusals';
+import { type CoffModel, sectionAtRva } from './draft';
 
 /** Offsets in the optional header, which are the same for PE32 and PE32+. */
 const FIELD = {
@@ -22,20 +22,20 @@ const FIELD = {
 const DEBUG_FIELD = { addressOfRawData: 20, pointerToRawData: 24 };
 const FIXED_SIZE = { pe32: 96, pe32Plus: 112 };
 const DIRECTORY_SIZE = 8;
-const LARGEST_FILE_ALIGNMENT = 0x10000;
+const MAX_FILE_ALIGNMENT = 0x10000;
 
 export function checkAlignments({ source }: CoffFile, { fileAlignment, sectionAlignment }: OptionalHeader): void {
-  if (fileAlignment > 0 && fileAlignment <= LARGEST_FILE_ALIGNMENT && sectionAlignment > 0) return;
-  throw refusal(
+  if (fileAlignment > 0 && fileAlignment <= MAX_FILE_ALIGNMENT && sectionAlignment > 0) return;
+  throw editError(
     source,
   )`an image cannot be aligned to ${fileAlignment} bytes in the file and ${sectionAlignment} in memory`;
 }
 
-/** What the input has that no section holds, and that the output therefore lacks, as a warning. */
-export function imageLoss(file: CoffFile, { directories }: OptionalHeader): string | undefined {
+/** Returns a warning if the input has data outside its sections, which the output will lack. */
+export function droppedDataWarning(file: CoffFile, { directories }: OptionalHeader): string | undefined {
   if (directories[Directory.SECURITY]?.size) return 'its Authenticode signature is dropped. Sign the output again';
   if (file.header.pointerToSymbolTable !== 0) return undefined;
-  const end = file.sectionHeaders.reduce((most, raw) => Math.max(most, raw.pointerToRawData + raw.sizeOfRawData), 0);
+  const end = file.sectionHeaders.reduce((max, raw) => Math.max(max, raw.pointerToRawData + raw.sizeOfRawData), 0);
   return end > 0 && end < file.source.size
     ? `the ${file.source.size - end} bytes after its last section are dropped`
     : undefined;
@@ -46,7 +46,7 @@ export function optionalHeaderSize({ pe32Plus, directories }: OptionalHeader): n
 }
 
 export function writeOptionalHeader(
-  { file, sections }: Draft,
+  { file, sections }: CoffModel,
   image: OptionalHeader,
   sizeOfHeaders: number,
   subsystem?: Subsystem,
@@ -61,7 +61,7 @@ export function writeOptionalHeader(
   if (last) {
     const sizeOfImage = alignUp(last.header.virtualAddress + last.header.virtualSize, image.sectionAlignment);
     if (sizeOfImage >= 2 ** 32)
-      throw refusal(file.source)`section ${last.name} ends beyond the 4 GiB that an image can have`;
+      throw editError(file.source)`section ${last.name} ends beyond the 4 GiB that an image can have`;
     bytes.writeUInt32LE(sizeOfImage, FIELD.sizeOfImage);
   }
   bytes.writeUInt32LE(sizeOfHeaders, FIELD.sizeOfHeaders);
@@ -72,14 +72,14 @@ export function writeOptionalHeader(
   return bytes;
 }
 
-/** Call it once the sections have their new file offsets. */
-export function moveDebugEntries(draft: Draft, { directories }: OptionalHeader): void {
-  const { file } = draft;
+/** Updates the file offsets in the debug directory. The sections must already have their new offsets. */
+export function moveDebugEntries(model: CoffModel, { directories }: OptionalHeader): void {
+  const { file } = model;
   const directory = directories[Directory.DEBUG];
   if (!directory?.size) return;
-  const refuse = refusal(file.source);
-  const holder = sectionHolding(draft, directory.rva);
-  if (!holder) {
+  const refuse = editError(file.source);
+  const section = sectionAtRva(model, directory.rva);
+  if (!section) {
     const old = file.sections().find((_, index) => {
       const { virtualAddress, virtualSize } = file.sectionHeaders[index];
       return directory.rva >= virtualAddress && directory.rva < virtualAddress + virtualSize;
@@ -88,19 +88,19 @@ export function moveDebugEntries(draft: Draft, { directories }: OptionalHeader):
       ? refuse`section ${old.name} cannot be removed: it holds the debug directory`
       : refuse`the debug directory lies in no section`;
   }
-  const { contents, header } = holder;
+  const { contents, header } = section;
   const start = directory.rva - header.virtualAddress;
   if (start + directory.size > contents.size)
-    throw refuse`the debug directory passes the end of section ${holder.name}`;
+    throw refuse`the debug directory passes the end of section ${section.name}`;
   const entries = Buffer.from(contents.read(start, directory.size));
   for (let at = 0; at + DEBUG_ENTRY_SIZE <= entries.length; at += DEBUG_ENTRY_SIZE) {
     if (entries.readUInt32LE(at + DEBUG_FIELD.pointerToRawData) === 0) continue;
     const rva = entries.readUInt32LE(at + DEBUG_FIELD.addressOfRawData);
-    const target = sectionHolding(draft, rva)?.header;
+    const target = sectionAtRva(model, rva)?.header;
     if (!target) throw refuse`the data of debug entry ${at / DEBUG_ENTRY_SIZE} lies in no section, and would be lost`;
     entries.writeUInt32LE(target.pointerToRawData + rva - target.virtualAddress, at + DEBUG_FIELD.pointerToRawData);
   }
-  holder.contents = new Pieces()
+  section.contents = new Pieces()
     .range(contents, 0, start)
     .bytes(entries)
     .range(contents, start + entries.length)

@@ -4,8 +4,8 @@ import type { ByteSource } from '../../bytes/source';
 import { Directory, SectionFlag } from '../../formats/coff/constants';
 import type { Edit, SectionFlag as FlagName } from '../edit';
 import { nameMatcher } from '../names';
-import { checkReplacement, missingSection, refusal } from '../refusals';
-import { type Draft, type SectionDraft, sectionHolding } from './draft';
+import { checkReplacement, missingSection, editError } from '../refusals';
+import { type CoffModel, type CoffSection, sectionAtRva } from './draft';
 
 const { CNT_CODE, CNT_INITIALIZED_DATA, MEM_DISCARDABLE, MEM_EXECUTE, MEM_READ, MEM_WRITE } = SectionFlag;
 const ALIGN_MASK = 0xf00000;
@@ -19,46 +19,46 @@ const CHARACTERISTICS_OF_FLAG: Readonly<Partial<Record<FlagName, number>>> = {
   share: SectionFlag.MEM_SHARED,
 };
 
-export function findSection({ file, sections }: Draft, name: ByteString): SectionDraft {
+export function findSection({ file, sections }: CoffModel, name: ByteString): CoffSection {
   const section = sections.find((each) => each.name === name);
   if (!section) throw missingSection(file.source, name);
   return section;
 }
 
-/** A section takes with it its symbols, and the COMDAT sections that are associated with it. */
-export function removeSections(draft: Draft, edit: Edit): void {
+/** Removing a section also removes its symbols, and the COMDAT sections that are associated with it. */
+export function removeSections(model: CoffModel, edit: Edit): void {
   const named = nameMatcher(edit.removeSections);
   const wanted = edit.onlySections?.length ? nameMatcher(edit.onlySections) : () => true;
   const stripsDebug = edit.stripDebug || edit.stripAll || edit.stripAllGnu || edit.stripUnneeded || edit.discardAll;
-  const isStripped = (section: SectionDraft): boolean =>
+  const isStripped = (section: CoffSection): boolean =>
     stripsDebug === true && isDebug(section) && (section.header.characteristics & MEM_DISCARDABLE) !== 0;
-  const removed = new Set(draft.sections.filter((each) => !wanted(each.name) || named(each.name) || isStripped(each)));
+  const removed = new Set(model.sections.filter((each) => !wanted(each.name) || named(each.name) || isStripped(each)));
 
-  const followers = new Map<SectionDraft, SectionDraft[]>();
-  for (const { section, leader } of draft.symbols) {
+  const associated = new Map<CoffSection, CoffSection[]>();
+  for (const { section, leader } of model.symbols) {
     if (!section || !leader) continue;
-    if (!followers.has(leader)) followers.set(leader, []);
-    followers.get(leader)!.push(section);
+    if (!associated.has(leader)) associated.set(leader, []);
+    associated.get(leader)!.push(section);
   }
-  // The loop also reaches what it adds.
-  for (const section of removed) followers.get(section)?.forEach((follower) => removed.add(follower));
-  draft.sections = draft.sections.filter((section) => !removed.has(section));
-  draft.symbols = draft.symbols.filter(({ section }) => !section || !removed.has(section));
+  // Iterating over a Set also visits the items that the loop adds.
+  for (const section of removed) associated.get(section)?.forEach((each) => removed.add(each));
+  model.sections = model.sections.filter((section) => !removed.has(section));
+  model.symbols = model.symbols.filter(({ section }) => !section || !removed.has(section));
 }
 
-/** Code and data keep their headers, which a debugger needs, and lose their bytes. The build's identity stays. */
-export function keepOnlyDebug(draft: Draft): void {
-  const directory = draft.file.header.optional?.directories[Directory.DEBUG];
-  const holder = directory?.size ? sectionHolding(draft, directory.rva) : undefined;
-  for (const section of draft.sections) {
+/** Code and data keep their headers, which a debugger needs, and lose their bytes. The build ID is kept. */
+export function keepOnlyDebug(model: CoffModel): void {
+  const directory = model.file.header.optional?.directories[Directory.DEBUG];
+  const debugDirectorySection = directory?.size ? sectionAtRva(model, directory.rva) : undefined;
+  for (const section of model.sections) {
     const isProgram = section.header.characteristics & (CNT_CODE | CNT_INITIALIZED_DATA);
-    if (!isProgram || isDebug(section) || section.name === '.buildid' || section === holder) continue;
+    if (!isProgram || isDebug(section) || section.name === '.buildid' || section === debugDirectorySection) continue;
     replaceContents(section, section.contents.slice(0, 0));
     section.relocations = Buffer.alloc(0);
   }
 }
 
-export function setFlags({ sections }: Draft, name: ByteString, flags: readonly FlagName[]): void {
+export function setFlags({ sections }: CoffModel, name: ByteString, flags: readonly FlagName[]): void {
   for (const section of sections.filter((each) => each.name === name)) {
     const alignment = section.header.characteristics & ALIGN_MASK;
     section.header = { ...section.header, characteristics: (characteristicsOf(flags) | alignment) >>> 0 };
@@ -66,16 +66,21 @@ export function setFlags({ sections }: Draft, name: ByteString, flags: readonly 
 }
 
 /** Without flags, the section is plain data that gets no address. */
-export function addSection(draft: Draft, name: ByteString, contents: ByteSource, flags?: readonly FlagName[]): void {
-  const image = draft.file.header.optional;
-  const last = draft.sections.at(-1)?.header;
+export function addSection(
+  model: CoffModel,
+  name: ByteString,
+  contents: ByteSource,
+  flags?: readonly FlagName[],
+): void {
+  const image = model.file.header.optional;
+  const last = model.sections.at(-1)?.header;
   const memory = flags && {
     virtualSize: contents.size,
     virtualAddress: last ? alignUp(last.virtualAddress + last.virtualSize, image?.sectionAlignment ?? 1) : 0,
     sizeOfRawData: alignUp(contents.size, image?.fileAlignment ?? 1),
   };
   if (memory && memory.virtualAddress >= 2 ** 32)
-    throw refusal(draft.file.source)`section ${name} would start beyond the 4 GiB that COFF can address`;
+    throw editError(model.file.source)`section ${name} would start beyond the 4 GiB that COFF can address`;
   const header = {
     ...(memory ?? { virtualSize: 0, virtualAddress: 0, sizeOfRawData: contents.size }),
     pointerToRawData: 0,
@@ -85,16 +90,16 @@ export function addSection(draft: Draft, name: ByteString, contents: ByteSource,
     numberOfLinenumbers: 0,
     characteristics: flags ? characteristicsOf(flags) : CNT_INITIALIZED_DATA | ALIGN_1BYTES,
   };
-  draft.sections.push({ name, header, contents, relocations: Buffer.alloc(0) });
+  model.sections.push({ name, header, contents, relocations: Buffer.alloc(0) });
 }
 
-export function updateSection(draft: Draft, name: ByteString, contents: ByteSource): void {
-  const section = findSection(draft, name);
-  checkReplacement(draft.file.source, name, section.contents.size, contents);
+export function updateSection(model: CoffModel, name: ByteString, contents: ByteSource): void {
+  const section = findSection(model, name);
+  checkReplacement(model.file.source, name, section.contents.size, contents);
   replaceContents(section, contents);
 }
 
-export function replaceContents(section: SectionDraft, contents: ByteSource): void {
+export function replaceContents(section: CoffSection, contents: ByteSource): void {
   section.contents = contents;
   section.header = { ...section.header, sizeOfRawData: contents.size };
 }
@@ -105,6 +110,6 @@ function characteristicsOf(flags: readonly FlagName[]): number {
   return flags.reduce((all, flag) => all | (CHARACTERISTICS_OF_FLAG[flag] ?? 0), bits) >>> 0;
 }
 
-function isDebug({ name }: SectionDraft): boolean {
+function isDebug({ name }: CoffSection): boolean {
   return name.startsWith('.debug');
 }

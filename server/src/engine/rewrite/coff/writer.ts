@@ -8,30 +8,30 @@ import { OVERFLOWED_COUNT, RELOCATION_SIZE } from '../../formats/coff/relocation
 import { SECTION_HEADER_SIZE } from '../../formats/coff/sections';
 import { LAST_SECTION_NUMBER, STRING_TABLE_SIZE_FIELD } from '../../formats/coff/symbols';
 import type { Subsystem } from '../edit';
-import { refusal } from '../refusals';
-import type { Draft, SectionDraft } from './draft';
+import { editError } from '../refusals';
+import type { CoffModel, CoffSection } from './draft';
 import { moveDebugEntries, optionalHeaderSize, writeOptionalHeader } from './image';
 import { SymbolTableWriter } from './symbol-table';
 
 const BIG_OBJ_VERSION = 2;
 const X86_BREAKPOINT = 0xcc;
 
-export function writeDraft(draft: Draft, subsystem?: Subsystem): ByteSource {
-  const { file, sections } = draft;
+export function writeCoff(model: CoffModel, subsystem?: Subsystem): ByteSource {
+  const { file, sections } = model;
   const { header, source } = file;
   const image = header.optional;
   const bigObj = sections.length > LAST_SECTION_NUMBER;
-  if (bigObj && image) throw refusal(source)`an image cannot have ${sections.length} sections`;
+  if (bigObj && image) throw editError(source)`an image cannot have ${sections.length} sections`;
   const alignment = image?.fileAlignment ?? 1;
   const optionalSize = image ? optionalHeaderSize(image) : 0;
   const tableOffset = header.offset + (bigObj ? BIG_HEADER_SIZE : FILE_HEADER_SIZE) + optionalSize;
   const sizeOfHeaders = alignUp(tableOffset + sections.length * SECTION_HEADER_SIZE, alignment);
 
-  const symbols = new SymbolTableWriter(draft, bigObj);
+  const symbols = new SymbolTableWriter(model, bigObj);
   const end = sections.reduce((offset, section) => alignUp(placeSection(section, offset), alignment), sizeOfHeaders);
   const hasTables = !image || symbols.recordCount > 0 || symbols.strings.length > STRING_TABLE_SIZE_FIELD;
-  if (end >= 2 ** 32) throw refusal(source)`the sections would take ${end} bytes, and COFF's offsets end at 4 GiB`;
-  if (image) moveDebugEntries(draft, image);
+  if (end >= 2 ** 32) throw editError(source)`the sections would take ${end} bytes, and COFF's offsets end at 4 GiB`;
+  if (image) moveDebugEntries(model, image);
 
   const headers = new ByteWriter();
   if (bigObj) {
@@ -45,7 +45,7 @@ export function writeDraft(draft: Draft, subsystem?: Subsystem): ByteSource {
       .u16(optionalSize)
       .u16(header.characteristics);
   }
-  if (image) headers.write(writeOptionalHeader(draft, image, sizeOfHeaders, subsystem));
+  if (image) headers.write(writeOptionalHeader(model, image, sizeOfHeaders, subsystem));
   for (const section of sections) writeSectionHeader(headers.string(symbols.sectionNameField(section)), section);
 
   const output = new Pieces().range(source, 0, header.offset).bytes(headers.bytes());
@@ -56,7 +56,7 @@ export function writeDraft(draft: Draft, subsystem?: Subsystem): ByteSource {
 }
 
 /** Gives the section and its relocations their file offsets, and returns where they end. */
-function placeSection(section: SectionDraft, offset: number): number {
+function placeSection(section: CoffSection, offset: number): number {
   const { sizeOfRawData, characteristics } = section.header;
   const count = section.relocations.length / RELOCATION_SIZE;
   const overflows = count >= OVERFLOWED_COUNT;
@@ -70,13 +70,13 @@ function placeSection(section: SectionDraft, offset: number): number {
   return offset + sizeOfRawData + (count + Number(overflows)) * RELOCATION_SIZE;
 }
 
-function writeSectionHeader(out: ByteWriter, { header }: SectionDraft): void {
+function writeSectionHeader(out: ByteWriter, { header }: CoffSection): void {
   out.u32(header.virtualSize).u32(header.virtualAddress).u32(header.sizeOfRawData).u32(header.pointerToRawData);
   out.u32(header.pointerToRelocations).u32(header.pointerToLinenumbers);
   out.u16(header.numberOfRelocations).u16(header.numberOfLinenumbers).u32(header.characteristics);
 }
 
-function writeSection(output: Pieces, { header, contents }: SectionDraft, relocations: Buffer): void {
+function writeSection(output: Pieces, { header, contents }: CoffSection, relocations: Buffer): void {
   if (header.sizeOfRawData > 0) {
     const padding = header.characteristics & SectionFlag.CNT_CODE ? X86_BREAKPOINT : 0;
     output
@@ -87,7 +87,7 @@ function writeSection(output: Pieces, { header, contents }: SectionDraft, reloca
   if (relocations.length === 0) return;
   output.padTo(header.pointerToRelocations);
   if (header.characteristics & SectionFlag.LNK_NRELOC_OVFL) {
-    // The true count stands in a first entry, and includes that entry.
+    // An extra first entry holds the true count, which includes that entry.
     const first = Buffer.alloc(RELOCATION_SIZE);
     first.writeUInt32LE(relocations.length / RELOCATION_SIZE + 1);
     output.bytes(first);

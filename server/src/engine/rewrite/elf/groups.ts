@@ -1,18 +1,18 @@
 // A group section is a word of flags, and then the numbers of its members.
 import { MemorySource } from '../../bytes/source';
 import { GRP_COMDAT, STB } from '../../formats/elf/constants';
-import type { ElfModel, Section } from './model';
+import type { ElfModel, ElfSection } from './model';
 import { WordView } from './word-view';
 
 const WORD = 4;
 
-export function readGroup(model: ElfModel, group: Section, sections: readonly Section[]): void {
+export function readGroup(model: ElfModel, group: ElfSection, sections: readonly ElfSection[]): void {
   if (group.size === 0 || group.size % WORD !== 0) throw model.error(`${group} is not a list of sections`);
   const { view, start } = model.viewOf(group);
   group.groupFlags = view.u32(start);
   group.members = [];
   for (let at = WORD; at < group.size; at += WORD)
-    group.members.push(model.referent(group, view.u32(start + at), sections));
+    group.members.push(model.referencedSection(group, view.u32(start + at), sections));
 }
 
 /** Without a `numbering` the symbols keep their numbers. */

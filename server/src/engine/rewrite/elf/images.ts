@@ -1,15 +1,15 @@
-// Between ELF and the memory images that firmware is delivered as.
+// Converts between ELF and the memory images that firmware is delivered as.
 import { toByteString } from '../../bytes/byte-string';
 import { LITTLE_ENDIAN_64 } from '../../bytes/cursor';
 import type { ByteSource } from '../../bytes/source';
 import { ET, PT, SHF, SHT, STB, STT } from '../../formats/elf/constants';
 import { VISIBILITIES, type Visibility } from '../edit';
 import type { MemoryImage } from '../images/image';
-import { ElfModel, Section } from './model';
+import { ElfModel, ElfSection } from './model';
 import { addSymbolTable } from './symbol-edits';
 import { SymbolList } from './symbol-list';
 
-/** An object that holds the file as `.data`, with symbols for its start, end and size named after its path. */
+/** Makes an object that holds the file as `.data`, with symbols for its start, end and size named after its path. */
 export function embedFile(source: ByteSource, visibility: Visibility = 'default'): ElfModel {
   const model = emptyObject(source.name);
   const data = addData(model, '.data', source);
@@ -22,7 +22,7 @@ export function embedFile(source: ByteSource, visibility: Visibility = 'default'
   return model;
 }
 
-/** An object with a section for each part of the image. */
+/** Makes an object with a section for each part of the image. */
 export function objectOf(image: MemoryImage): ElfModel {
   const model = emptyObject(image.name);
   model.identity.entry = image.entry;
@@ -34,7 +34,7 @@ export function objectOf(image: MemoryImage): ElfModel {
   return model;
 }
 
-/** The allocated sections that have contents, at their load addresses. */
+/** Makes an image of the allocated sections that have contents, at their load addresses. */
 export function imageOf(model: ElfModel): MemoryImage {
   const loaded = model.sections.filter(({ flags, fileSize }) => flags & SHF.ALLOC && fileSize > 0);
   const parts = loaded.map((section) => {
@@ -44,8 +44,8 @@ export function imageOf(model: ElfModel): MemoryImage {
   return { name: model.name, entry: BigInt.asUintN(64, model.identity.entry), parts };
 }
 
-/** Another kind of segment can start with the loadable one, and its physical address is not to be trusted as much. */
-function loadAddress({ segments }: ElfModel, section: Section): bigint {
+/** Prefers a PT_LOAD segment: another segment can start at the same offset, with a less reliable physical address. */
+function loadAddress({ segments }: ElfModel, section: ElfSection): bigint {
   if (!section.segment) return section.address;
   const loaded = [section.segment, ...segments].find(
     ({ type, sections }) => type === PT.LOAD && sections.includes(section),
@@ -62,8 +62,8 @@ function emptyObject(name: string): ElfModel {
   return model;
 }
 
-function addData(model: ElfModel, name: string, contents: ByteSource): Section {
-  const section = model.add(new Section(name, SHT.PROGBITS).setContents(contents));
+function addData(model: ElfModel, name: string, contents: ByteSource): ElfSection {
+  const section = model.add(new ElfSection(name, SHT.PROGBITS).setContents(contents));
   section.flags = SHF.ALLOC | SHF.WRITE;
   return section;
 }

@@ -1,12 +1,12 @@
-// Decides where everything goes in the output. What a segment holds never moves within it.
+// Assigns the output's file offsets. The contents of a segment never move within it.
 import { alignUp } from '../../bytes/cursor';
 import { PT, SHT } from '../../formats/elf/constants';
-import type { Block, ElfModel, Section, Segment } from './model';
+import type { LayoutBlock, ElfModel, ElfSection, ElfSegment } from './model';
 
-export interface Layout {
+export interface ElfLayout {
   readonly programHeaders: number;
-  /** By their offsets in the input. */
-  readonly sections: readonly Section[];
+  /** The sections in order of input offset. */
+  readonly sections: readonly ElfSection[];
   /** The end of the last section or segment. */
   readonly end: number;
 }
@@ -16,8 +16,8 @@ export const HEADER_SIZES = {
   8: { file: 64, program: 56 },
 } as const;
 
-/** The segments keep their order and close up, and the other sections follow them. */
-export function layOut(model: ElfModel): Layout {
+/** The segments are packed in their input order, and the sections outside them follow. */
+export function layOut(model: ElfModel): ElfLayout {
   const [fileHeader, programHeaders] = headerBlocks(model);
   let end = 0;
   for (const block of [...model.segments, fileHeader, programHeaders].sort(outerFirst)) {
@@ -37,8 +37,8 @@ export function layOut(model: ElfModel): Layout {
   return { programHeaders: programHeaders.offset, sections, end };
 }
 
-/** In a debug file most of the segments' contents are gone: the sections close up, and the segments shrink to fit. */
-export function layOutDebugFile(model: ElfModel): Layout {
+/** In a debug file most of the segments' contents are gone, so the sections are packed and the segments shrink to fit. */
+export function layOutDebugFile(model: ElfModel): ElfLayout {
   const sizes = HEADER_SIZES[model.identity.encoding.wordSize];
   const headersEnd = sizes.file + model.segments.length * sizes.program;
   let end = headersEnd;
@@ -54,10 +54,10 @@ export function layOutDebugFile(model: ElfModel): Layout {
   }
   for (const segment of [...model.segments].sort(outerFirst)) {
     if (segment.type === PT.PHDR) continue;
-    const held = segment.sections.filter(({ removed }) => !removed);
+    const kept = segment.sections.filter(({ removed }) => !removed);
     const holdsHeaders = segment.offset < headersEnd && headersEnd <= segment.offset + segment.fileSize;
-    const start = held[0]?.offset ?? segment.parent?.offset ?? 0;
-    const last = held.reduce((most, { offset, fileSize }) => Math.max(most, offset + fileSize), start);
+    const start = kept[0]?.offset ?? segment.parent?.offset ?? 0;
+    const last = kept.reduce((max, { offset, fileSize }) => Math.max(max, offset + fileSize), start);
     if (!holdsHeaders) segment.offset = start;
     segment.fileSize = Math.max(last, holdsHeaders ? headersEnd : 0) - segment.offset;
     end = Math.max(end, segment.offset + segment.fileSize);
@@ -65,9 +65,9 @@ export function layOutDebugFile(model: ElfModel): Layout {
   return { programHeaders: model.programHeadersOffset - model.headerOffset, sections, end };
 }
 
-/** The first of the segments in which `block` starts. Of two that start together, the more aligned is the outer. */
-export function outermostAround(block: Block, segments: readonly Segment[]): Segment | undefined {
-  let outermost: Segment | undefined;
+/** Returns the outermost segment in which `block` starts. Of two that start together, the more aligned is the outer. */
+export function outermostAround(block: LayoutBlock, segments: readonly ElfSegment[]): ElfSegment | undefined {
+  let outermost: ElfSegment | undefined;
   let isEarlier = true;
   for (const segment of segments) {
     isEarlier &&= segment !== block;
@@ -83,31 +83,38 @@ export function alignOffset(offset: number, alignment: number): number {
   return alignment > 1 ? alignUp(offset, alignment) : offset;
 }
 
-/** Where `inner` goes if it keeps its distance from `outer`. */
-export function offsetWithin(outer: Block | Section, inner: Block | Section): number {
+/** Returns the output offset at which `inner` keeps its distance from `outer`. */
+export function offsetWithin(outer: LayoutBlock | ElfSection, inner: LayoutBlock | ElfSection): number {
   return outer.offset + inner.inputOffset - outer.inputOffset;
 }
 
-function inFileOrder({ sections }: ElfModel): Section[] {
+function inFileOrder({ sections }: ElfModel): ElfSection[] {
   return sections.slice().sort((a, b) => a.inputOffset - b.inputOffset);
 }
 
-/** The first offset from `offset` on that is congruent to `address`, as a loader needs in order to map it. */
+/** Returns the first offset from `offset` on that is congruent to `address`, as a loader needs in order to map it. */
 function mappableOffset(offset: number, alignment: bigint, address: bigint): number {
   const skew = alignment > 1n ? Number(address % alignment) : 0;
   return alignOffset(offset - skew, Number(alignment)) + skew;
 }
 
-function outerFirst(a: Block, b: Block): number {
+function outerFirst(a: LayoutBlock, b: LayoutBlock): number {
   return a.inputOffset - b.inputOffset || Number(b.alignment - a.alignment);
 }
 
-function headerBlocks(model: ElfModel): [Block, Block] {
+function headerBlocks(model: ElfModel): [LayoutBlock, LayoutBlock] {
   const { identity, segments, headerOffset, programHeadersOffset } = model;
   const { wordSize } = identity.encoding;
-  const block = (inputOffset: number, fileSize: number, alignment: number): Block => {
+  const block = (inputOffset: number, fileSize: number, alignment: number): LayoutBlock => {
     const address = BigInt(inputOffset);
-    const made: Block = { inputOffset, fileSize, address, alignment: BigInt(alignment), offset: 0, parent: undefined };
+    const made: LayoutBlock = {
+      inputOffset,
+      fileSize,
+      address,
+      alignment: BigInt(alignment),
+      offset: 0,
+      parent: undefined,
+    };
     return { ...made, parent: outermostAround(made, segments) };
   };
   const sizes = HEADER_SIZES[wordSize];

@@ -6,7 +6,7 @@ import { ElfFile } from '../../formats/elf/file';
 import type { ProgramHeader } from '../../formats/elf/segments';
 import { readGroup } from './groups';
 import { outermostAround } from './layout';
-import { ElfModel, type Section, type Segment } from './model';
+import { ElfModel, type ElfSection, type ElfSegment } from './model';
 import { isRelocationType, readSectionTable } from './section-table';
 import { SymbolList } from './symbol-list';
 
@@ -37,7 +37,7 @@ export function loadElf(source: ByteSource, partition?: ByteString): ElfModel {
     table.role = 'strings';
   }
   for (const table of sections.filter(({ type, flags }) => type === SHT.STRTAB && !(flags & SHF.ALLOC))) {
-    // One that nothing links to ends up empty, as in LLVM. One that serves another section, as .stabstr does, is data.
+    // As in LLVM, a string table that nothing links to ends up empty. A linked one, such as .stabstr, is plain data.
     if (table.role === 'plain' && !sections.some(({ link }) => link === table)) table.role = 'strings';
   }
   model.segments = head.programHeaders().map((header) => readSegment(model, source, header));
@@ -45,10 +45,10 @@ export function loadElf(source: ByteSource, partition?: ByteString): ElfModel {
   return model;
 }
 
-function connect(model: ElfModel, section: Section, sections: readonly Section[]): void {
-  if (section.inputLink !== 0) section.link = model.referent(section, section.inputLink, sections);
+function connect(model: ElfModel, section: ElfSection, sections: readonly ElfSection[]): void {
+  if (section.inputLink !== 0) section.link = model.referencedSection(section, section.inputLink, sections);
   if (section.info !== 0 && isRelocationType(section.type))
-    section.target = model.referent(section, section.info, sections);
+    section.target = model.referencedSection(section, section.info, sections);
   if (section.role === 'relocations' && section.link?.type === SHT.DYNSYM) section.role = 'plain';
   if (section.role !== 'relocations' && section.role !== 'group') return;
   if (section.link && section.link !== model.symbolTable) {
@@ -57,7 +57,7 @@ function connect(model: ElfModel, section: Section, sections: readonly Section[]
   if (section.role === 'group') readGroup(model, section, sections);
 }
 
-function readSymbols(model: ElfModel, table: Section | undefined, sections: readonly Section[]): SymbolList {
+function readSymbols(model: ElfModel, table: ElfSection | undefined, sections: readonly ElfSection[]): SymbolList {
   if (!table) return new SymbolList();
   return SymbolList.read({
     file: model.name,
@@ -69,16 +69,16 @@ function readSymbols(model: ElfModel, table: Section | undefined, sections: read
   });
 }
 
-function partitionOffset(source: ByteSource, sections: readonly Section[], partition: ByteString): number {
+function partitionOffset(source: ByteSource, sections: readonly ElfSection[], partition: ByteString): number {
   const header = sections.find(({ type, name }) => type === SHT.LLVM_PART_EHDR && name === partition);
   if (!header) throw new InputError({ file: source.name }, `there is no partition named '${toText(partition)}'`);
   return header.inputOffset;
 }
 
-function readSegment(model: ElfModel, source: ByteSource, header: ProgramHeader): Segment {
+function readSegment(model: ElfModel, source: ByteSource, header: ProgramHeader): ElfSegment {
   const offset = model.headerOffset + header.offset;
   const contents = source.slice(offset, header.fileSize, source.name, 'segment');
-  const segment: Segment = { ...header, offset, inputOffset: offset, contents, parent: undefined, sections: [] };
+  const segment: ElfSegment = { ...header, offset, inputOffset: offset, contents, parent: undefined, sections: [] };
   for (const section of model.sections) {
     if (!liesIn(section, segment)) continue;
     segment.sections.push(section);
@@ -89,7 +89,7 @@ function readSegment(model: ElfModel, source: ByteSource, header: ProgramHeader)
 }
 
 /** An empty section on the border between two segments belongs to the second. */
-function liesIn(section: Section, segment: Segment): boolean {
+function liesIn(section: ElfSection, segment: ElfSegment): boolean {
   if (section.reservedSize === undefined) {
     const start = section.inputOffset - segment.inputOffset;
     return start >= 0 && start + (section.size || 1) <= segment.fileSize;

@@ -8,10 +8,10 @@ import { SHT } from '../../formats/elf/constants';
 import type { SymbolList } from './symbol-list';
 import { WordView } from './word-view';
 
-/** `plain` contents are copied. The others hold section or symbol numbers, or names, and are built anew. */
+/** `plain` contents are copied. The other roles hold section indexes, symbol indexes or names, and are rebuilt. */
 export type SectionRole = 'plain' | 'strings' | 'symbols' | 'symbol-sections' | 'relocations' | 'group';
 
-export interface Identity {
+export interface ElfIdentity {
   encoding: Encoding;
   osAbi: number;
   abiVersion: number;
@@ -25,7 +25,7 @@ export interface Identity {
 /** The input offset of a section that was added, which puts it last. */
 const ADDED = Number.MAX_VALUE;
 
-export class Section {
+export class ElfSection {
   role: SectionRole = 'plain';
   flags = 0;
   highFlags = 0;
@@ -38,15 +38,15 @@ export class Section {
   source = ZEROS;
   start = 0;
   size = 0;
-  link: Section | undefined = undefined;
+  link: ElfSection | undefined = undefined;
   /** For a group, its signature's row among the symbols. */
   info = 0;
   /** The section that relocations apply to. */
-  target: Section | undefined = undefined;
-  members: Section[] | undefined = undefined;
+  target: ElfSection | undefined = undefined;
+  members: ElfSection[] | undefined = undefined;
   groupFlags = 0;
   /** The outermost segment that holds it, and so decides where it goes. */
-  segment: Segment | undefined = undefined;
+  segment: ElfSegment | undefined = undefined;
   readonly inputType: number;
   inputOffset = ADDED;
   inputLink = 0;
@@ -82,47 +82,47 @@ export class Section {
     return this;
   }
 
-  /** For messages. */
+  /** Describes the section in messages. */
   toString(): string {
     return `section '${toText(this.name)}'`;
   }
 }
 
 /** A range of the file that moves as a whole: a segment, or one of the two headers. */
-export interface Block {
+export interface LayoutBlock {
   readonly inputOffset: number;
   readonly address: bigint;
   readonly alignment: bigint;
   fileSize: number;
   offset: number;
   /** The outermost segment in which it starts. */
-  parent: Segment | undefined;
+  parent: ElfSegment | undefined;
 }
 
-export interface Segment extends Block {
+export interface ElfSegment extends LayoutBlock {
   readonly type: number;
   readonly flags: number;
   readonly memorySize: bigint;
   readonly contents: ByteSource;
   physicalAddress: bigint;
-  /** All that lie in it, removed ones too, by input offset. */
-  readonly sections: Section[];
+  /** The sections inside the segment, including removed ones, in order of input offset. */
+  readonly sections: ElfSection[];
 }
 
 export class ElfModel {
-  /** Without the null section. */
-  sections: Section[] = [];
-  segments: Segment[] = [];
-  sectionNames: Section | undefined;
-  symbolTable: Section | undefined;
+  /** The null section is not included. */
+  sections: ElfSection[] = [];
+  segments: ElfSegment[] = [];
+  sectionNames: ElfSection | undefined;
+  symbolTable: ElfSection | undefined;
   hasSectionHeaders = true;
   /** Whether it is a program or a shared library in which no relocations for a linker are left. */
   isLinked = false;
-  /** Where the input has its ELF header and its program headers. The first is 0 but in a partition. */
+  /** The input offsets of the ELF header and the program headers. `headerOffset` is 0 except in a partition. */
   headerOffset = 0;
   programHeadersOffset = 0;
   programHeadersSize = 0;
-  /** The encoding of the contents that were read, which `identity.encoding` may come to differ from. */
+  /** The input's encoding. `identity.encoding` is the output's, which `-O` can change. */
   readonly inputEncoding: Encoding;
   readonly inputMachine: number;
   private wholeView: { readonly source: ByteSource; readonly view: WordView } | undefined;
@@ -130,35 +130,35 @@ export class ElfModel {
 
   constructor(
     readonly name: string,
-    readonly identity: Identity,
+    readonly identity: ElfIdentity,
     private readonly readSymbols: () => SymbolList,
   ) {
     this.inputEncoding = identity.encoding;
     this.inputMachine = identity.machine;
   }
 
-  /** Read on first use: stripping a program never needs them. */
+  /** The symbols are read on first use, since stripping a program never needs them. */
   get symbols(): SymbolList {
     return (this.symbolList ??= this.readSymbols());
   }
 
-  add(section: Section): Section {
+  add(section: ElfSection): ElfSection {
     this.sections.push(section);
     return section;
   }
 
-  find(name: ByteString): Section | undefined {
+  find(name: ByteString): ElfSection | undefined {
     return this.sections.find((section) => section.name === name);
   }
 
-  /** The section that `section` refers to as `index`, among those of the input. */
-  referent(section: Section, index: number, sections: readonly Section[]): Section {
+  /** Resolves `index`, which `section` contains, among the input's `sections`. */
+  referencedSection(section: ElfSection, index: number, sections: readonly ElfSection[]): ElfSection {
     if (index > 0 && index < sections.length) return sections[index];
     throw this.error(`${section} refers to the missing section ${index}`);
   }
 
-  /** A view in which a section of the input lies at `start`. A file in memory has one view for all its sections. */
-  viewOf(section: Section): { view: WordView; start: number } {
+  /** Returns a view in which an input section lies at `start`. The sections of a file in memory share one view. */
+  viewOf(section: ElfSection): { view: WordView; start: number } {
     const { source, start } = section;
     if (!(source instanceof MemorySource)) return { view: new WordView(section.read(), this.inputEncoding), start: 0 };
     if (this.wholeView?.source !== source)
@@ -166,7 +166,7 @@ export class ElfModel {
     return { view: this.wholeView.view, start };
   }
 
-  /** An error for the caller to throw. */
+  /** Returns an error for the caller to throw. */
   error(reason: string): InputError {
     return new InputError({ file: this.name }, reason);
   }

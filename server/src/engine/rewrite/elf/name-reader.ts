@@ -1,7 +1,7 @@
 import { constants } from 'node:buffer';
 import { type ByteString, nameAt } from '../../bytes/byte-string';
 
-/** Reads most of a string table's names. As parts of one string they cost no copy and no call into Node. */
+/** For reading most names of a string table. They are slices of one string, which need no copy or call into Node. */
 export class NameReader {
   private readonly text: ByteString | undefined;
 
@@ -9,7 +9,7 @@ export class NameReader {
     this.text = table.length <= constants.MAX_STRING_LENGTH ? table.toString('latin1') : undefined;
   }
 
-  /** Undefined outside the table. */
+  /** Returns undefined for an offset outside the table. */
   at(offset: number): ByteString | undefined {
     const { text, table } = this;
     if (offset >= table.length) return offset === 0 ? '' : undefined;

@@ -3,20 +3,20 @@ import { Pieces } from '../../bytes/pieces';
 import { PT, SHT } from '../../formats/elf/constants';
 import type { NoteKind } from '../edit';
 import type { RewriteContext } from '../rewriter';
-import type { ElfModel, Section } from './model';
+import type { ElfModel, ElfSection } from './model';
 
 const HEADER_SIZE = 12;
-const LEAST_ALIGNMENT = 4;
+const MIN_ALIGNMENT = 4;
 
 /** An added note section must be empty, or hold exactly one note. */
-export function checkNote(model: ElfModel, section: Section): void {
+export function checkNote(model: ElfModel, section: ElfSection): void {
   const { size, contents } = section;
   if (size === 0) return;
   const refuse = (reason: string): Error =>
     model.error(`${section} is not a note: ${reason}; --no-verify-note-sections adds it all the same`);
   if (size < HEADER_SIZE) throw refuse(`its ${size} bytes are fewer than a note's header`);
   const header = Cursor.over(contents, 0, HEADER_SIZE, 'note', model.identity.encoding);
-  const stated = HEADER_SIZE + alignUp(header.u32(), LEAST_ALIGNMENT) + alignUp(header.u32(), LEAST_ALIGNMENT);
+  const stated = HEADER_SIZE + alignUp(header.u32(), MIN_ALIGNMENT) + alignUp(header.u32(), MIN_ALIGNMENT);
   if (stated !== size) throw refuse(`it has ${size} bytes, but its header calls for ${stated}`);
 }
 
@@ -31,10 +31,10 @@ export function removeNotes(model: ElfModel, kinds: readonly NoteKind[], context
   }
 }
 
-/** What follows the last whole note stays. */
-function filterNotes(model: ElfModel, section: Section, kinds: readonly NoteKind[]): void {
+/** Any bytes after the last complete note are kept. */
+function filterNotes(model: ElfModel, section: ElfSection, kinds: readonly NoteKind[]): void {
   const { contents, size } = section;
-  const alignment = Math.max(section.alignment, LEAST_ALIGNMENT);
+  const alignment = Math.max(section.alignment, MIN_ALIGNMENT);
   const cursor = Cursor.over(contents, 0, size, 'notes', model.inputEncoding);
   const kept = new Pieces();
   let start = 0;
@@ -43,8 +43,8 @@ function filterNotes(model: ElfModel, section: Section, kinds: readonly NoteKind
     const length = alignUp(HEADER_SIZE + ownerSize, alignment) + alignUp(descriptionSize, alignment);
     if (start + length > size) break;
     const owner = cursor.string(ownerSize).slice(0, -1);
-    const goes = kinds.some((kind) => kind.type === type && (kind.owner ?? owner) === owner);
-    if (!goes) kept.range(contents, start, length);
+    const isRemoved = kinds.some((kind) => kind.type === type && (kind.owner ?? owner) === owner);
+    if (!isRemoved) kept.range(contents, start, length);
     start += length;
   }
   section.setContents(kept.range(contents, start).toSource(model.name));

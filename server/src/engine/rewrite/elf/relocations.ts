@@ -5,14 +5,14 @@ import { EM, SHF, SHT } from '../../formats/elf/constants';
 import { decodeCrel, encodeCrel } from '../../formats/elf/packed-relocations';
 import type { RelocationColumns } from '../../formats/elf/relocation-columns';
 import { decodePlain } from '../../formats/elf/relocations';
-import type { ElfModel, Section } from './model';
+import type { ElfModel, ElfSection } from './model';
 import { WordView } from './word-view';
 import { WrappingWriter } from './wrapping-writer';
 
 export const ELF32_TYPE_BITS = 8;
 
-/** Notes the section as a user of each symbol that it names. */
-export function markUses(model: ElfModel, section: Section, users: (Section | undefined)[]): void {
+/** Records `section` in `users` for each symbol that its relocations refer to. */
+export function markUses(model: ElfModel, section: ElfSection, users: (ElfSection | undefined)[]): void {
   if (section.flags & SHF.COMPRESSED) throw model.error(`${section} holds compressed relocations`);
   if (section.inputType === SHT.CREL) {
     for (const row of decode(model, section).symbols) markUse(model, section, users, row);
@@ -36,7 +36,7 @@ export function buildRelocations(model: ElfModel, numbering: Uint32Array | undef
   const { encoding } = model.identity;
   const { wordSize, littleEndian } = model.inputEncoding;
   const keepsForm = encoding.wordSize === wordSize && encoding.littleEndian === littleEndian;
-  const patched: Section[] = [];
+  const patched: ElfSection[] = [];
   for (const section of model.sections.filter(({ role }) => role === 'relocations')) {
     const isPacked = section.inputType === SHT.CREL;
     if (isPacked || !keepsForm) reencode(model, section, section.link && numbering);
@@ -48,13 +48,13 @@ export function buildRelocations(model: ElfModel, numbering: Uint32Array | undef
   if (numbering) patch(model, patched, numbering);
 }
 
-function markUse(model: ElfModel, section: Section, users: (Section | undefined)[], row: number): void {
+function markUse(model: ElfModel, section: ElfSection, users: (ElfSection | undefined)[], row: number): void {
   if (row >= users.length) throw model.error(`a relocation in ${section} names symbol ${row}, which is missing`);
   if (row > 0) users[row] ??= section;
 }
 
-/** One buffer holds them all, since most are a few entries long. */
-function patch(model: ElfModel, sections: readonly Section[], numbering: Uint32Array): void {
+/** Renumbers the symbols in copies of the sections. The copies share one buffer, since most have few entries. */
+function patch(model: ElfModel, sections: readonly ElfSection[], numbering: Uint32Array): void {
   const bytes = Buffer.allocUnsafe(sections.reduce((sum, { size }) => sum + size, 0));
   const all = new MemorySource('', bytes);
   const view = new WordView(bytes, model.inputEncoding);
@@ -72,7 +72,7 @@ function patch(model: ElfModel, sections: readonly Section[], numbering: Uint32A
   }
 }
 
-function reencode(model: ElfModel, section: Section, numbering: Uint32Array | undefined): void {
+function reencode(model: ElfModel, section: ElfSection, numbering: Uint32Array | undefined): void {
   const { encoding, machine } = model.identity;
   const columns = decode(model, section);
   columns.symbols.set(columns.symbols.map((row) => (row < 0 ? 0 : numbering ? numbering[row] : row)));
@@ -83,7 +83,7 @@ function reencode(model: ElfModel, section: Section, numbering: Uint32Array | un
 
 function decode(
   { inputEncoding, inputMachine }: ElfModel,
-  { source, start, size, inputType }: Section,
+  { source, start, size, inputType }: ElfSection,
 ): RelocationColumns {
   const cursor = Cursor.over(source, start, size, 'relocations', inputEncoding);
   if (inputType === SHT.CREL && size > 0) return decodeCrel(cursor);
@@ -104,11 +104,11 @@ function encodePlain(columns: RelocationColumns, encoding: Encoding, machine: nu
   return writer.bytes();
 }
 
-function entrySize({ inputType }: Section, { wordSize }: Encoding): number {
+function entrySize({ inputType }: ElfSection, { wordSize }: Encoding): number {
   return wordSize * (inputType === SHT.RELA ? 3 : 2);
 }
 
-/** Where in an entry the 32 bits with the symbol are. MIPS64 has them before the types in either byte order. */
+/** Returns the offset of the 32 bits that hold an entry's symbol index. MIPS64 has them first in either byte order. */
 export function symbolField({ wordSize, littleEndian }: Encoding, machine: number): number {
   return wordSize === 8 && littleEndian && machine !== EM.MIPS ? wordSize + 4 : wordSize;
 }

@@ -11,7 +11,7 @@ import { elfTarget } from '../targets';
 import { embedFile, imageOf, objectOf } from './images';
 import { layOut, layOutDebugFile } from './layout';
 import { loadElf } from './load';
-import type { ElfModel, Section } from './model';
+import type { ElfModel, ElfSection } from './model';
 import { removeNotes } from './notes';
 import { markUses } from './relocations';
 import { addDebugLink, addSections, changeCompression, dumpSections, updateSections } from './section-contents';
@@ -27,7 +27,7 @@ import {
 import { buildTables } from './tables';
 import { assembleElf } from './write';
 
-/** Raw binary and Intel HEX input become ELF objects first, so it serves those too. */
+/** It also handles raw binary and Intel HEX input, which are converted to ELF objects first. */
 export const elfRewriter: Rewriter = {
   format: 'ELF',
   accepts: (Object.keys(FIELD_OPTIONS) as EditField[]).filter((field) => field !== 'extractSections'),
@@ -81,7 +81,7 @@ function editSymbols(model: ElfModel, edit: Edit): void {
 }
 
 function symbolUsers(model: ElfModel): SymbolUsers {
-  const users = new Array<Section | undefined>(model.symbols.rowCount).fill(undefined);
+  const users = new Array<ElfSection | undefined>(model.symbols.rowCount).fill(undefined);
   model.sections.forEach((section) => {
     if (section.role === 'relocations') markUses(model, section, users);
     if (section.role !== 'group' || !section.link) return;

@@ -9,11 +9,11 @@ import { debugLinkContents } from '../debug-link';
 import type { Compression, Edit } from '../edit';
 import { nameMatcher } from '../names';
 import type { RewriteContext } from '../rewriter';
-import { type ElfModel, Section } from './model';
+import { type ElfModel, ElfSection } from './model';
 import { checkNote } from './notes';
 
 const COMPRESSED_ALIGNMENT = 8;
-const LARGEST_COMPRESSION_HEADER = 24;
+const MAX_COMPRESSION_HEADER_SIZE = 24;
 const DEBUG_LINK_ALIGNMENT = 4;
 
 export function dumpSections(model: ElfModel, { dumpSections = [] }: Edit, context: RewriteContext): void {
@@ -27,7 +27,7 @@ export function dumpSections(model: ElfModel, { dumpSections = [] }: Edit, conte
 export function addSections(model: ElfModel, edit: Edit, { files }: RewriteContext): void {
   for (const { section: name, file } of edit.addSections ?? []) {
     const isNote = name.startsWith('.note') && name !== '.note.GNU-stack';
-    const section = model.add(new Section(name, isNote ? SHT.NOTE : SHT.PROGBITS).setContents(files.open(file)));
+    const section = model.add(new ElfSection(name, isNote ? SHT.NOTE : SHT.PROGBITS).setContents(files.open(file)));
     if (isNote && !edit.skipNoteCheck) checkNote(model, section);
   }
 }
@@ -49,7 +49,7 @@ export function updateSections(model: ElfModel, { updateSections = [] }: Edit, {
 
 export function addDebugLink(model: ElfModel, debugFile: string, { files }: RewriteContext): void {
   const link = debugLinkContents(files, debugFile, model.identity.encoding);
-  const section = model.add(new Section('.gnu_debuglink', SHT.PROGBITS).setContents(new MemorySource('', link)));
+  const section = model.add(new ElfSection('.gnu_debuglink', SHT.PROGBITS).setContents(new MemorySource('', link)));
   section.alignment = DEBUG_LINK_ALIGNMENT;
 }
 
@@ -68,30 +68,30 @@ export function changeCompression(model: ElfModel, edit: Edit): void {
     if (section.segment) throw model.error(`${section} is in a segment, so it cannot be compressed or decompressed`);
     if (section.type === SHT.NOBITS) continue;
     const isCompressed = (section.flags & SHF.COMPRESSED) !== 0;
-    if (format === 'none' && isCompressed) expandSection(model, section);
+    if (format === 'none' && isCompressed) decompressSection(model, section);
     else if (format !== 'none' && !isCompressed) compressSection(model, section, format);
   }
 }
 
-function compressSection(model: ElfModel, section: Section, format: Compression): void {
+function compressSection(model: ElfModel, section: ElfSection, format: Compression): void {
   if (section.role !== 'plain') throw model.error(`${section} cannot be compressed, because linkers must read it`);
   section.setContents(compress(section.contents, format, BigInt(section.alignment), model.identity.encoding));
   section.flags |= SHF.COMPRESSED;
   section.alignment = COMPRESSED_ALIGNMENT;
 }
 
-/** Only the header is read now, so that no more than one section is ever held. */
-function expandSection({ inputEncoding }: ElfModel, section: Section): void {
+/** Only the header is read now, so that no more than one decompressed section is ever in memory. */
+function decompressSection({ inputEncoding }: ElfModel, section: ElfSection): void {
   const stored = section.contents;
   const structure = `section ${section.name}`;
-  const head = Cursor.over(stored, 0, Math.min(stored.size, LARGEST_COMPRESSION_HEADER), structure, inputEncoding);
+  const head = Cursor.over(stored, 0, Math.min(stored.size, MAX_COMPRESSION_HEADER_SIZE), structure, inputEncoding);
   const { size, alignment } = readCompressionHeader(head);
   section.setContents(new ComputedSource(size, () => decompress(stored, structure, inputEncoding).read(0, size)));
   section.flags &= ~SHF.COMPRESSED;
   section.alignment = alignment;
 }
 
-function existing(model: ElfModel, name: ByteString): Section {
+function existing(model: ElfModel, name: ByteString): ElfSection {
   const section = model.find(name);
   if (!section) throw model.error(`there is no section '${toText(name)}'`);
   return section;

@@ -3,7 +3,7 @@ import { EM, ET, SHF, SHT } from '../../formats/elf/constants';
 import type { Edit, SectionFlag } from '../edit';
 import { nameMatcher } from '../names';
 import { alignOffset } from './layout';
-import type { ElfModel, Section } from './model';
+import type { ElfModel, ElfSection } from './model';
 
 const FLAG_BITS: Partial<Record<SectionFlag, number>> = {
   alloc: SHF.ALLOC,
@@ -13,7 +13,7 @@ const FLAG_BITS: Partial<Record<SectionFlag, number>> = {
   exclude: SHF.EXCLUDE,
   large: SHF.X86_64_LARGE,
 };
-/** The flags that no flag name stands for, and that therefore stay. */
+/** The flags that `--set-section-flags` has no name for, and therefore preserves. */
 const UNNAMED_FLAGS =
   (SHF.COMPRESSED | SHF.GROUP | SHF.LINK_ORDER | SHF.TLS | SHF.INFO_LINK | SHF.MASKOS | SHF.MASKPROC) & ~SHF.EXCLUDE;
 const RELOCATION_PREFIXES: Readonly<Record<number, string>> = {
@@ -48,9 +48,9 @@ export function setFlagsAndTypes(model: ElfModel, edit: Edit): void {
   }
 }
 
-/** Relocations for the linker follow the name of their section, unless they are renamed themselves. */
+/** A static relocation section is renamed along with its target section, unless it is renamed explicitly. */
 export function renameSections(model: ElfModel, { renameSections = [], allocSectionPrefix }: Edit): void {
-  const follow = (renamed: ReadonlySet<Section>): void => {
+  const follow = (renamed: ReadonlySet<ElfSection>): void => {
     for (const section of model.sections) {
       if (!section.target || !renamed.has(section.target) || renamed.has(section)) continue;
       if (!(section.flags & SHF.ALLOC)) section.name = (RELOCATION_PREFIXES[section.type] ?? '') + section.target.name;
@@ -73,19 +73,19 @@ export function renameSections(model: ElfModel, { renameSections = [], allocSect
   }
 }
 
-function setFlags(model: ElfModel, section: Section, flags: readonly SectionFlag[]): void {
+function setFlags(model: ElfModel, section: ElfSection, flags: readonly SectionFlag[]): void {
   const hasLarge = model.identity.machine === EM.X86_64;
   if (!hasLarge && flags.includes('large')) throw model.error(`${section} cannot be 'large', which is only for x86-64`);
-  const staying = section.flags & UNNAMED_FLAGS & ~(hasLarge ? SHF.X86_64_LARGE : 0);
+  const preserved = section.flags & UNNAMED_FLAGS & ~(hasLarge ? SHF.X86_64_LARGE : 0);
   const writable = flags.includes('readonly') ? 0 : SHF.WRITE;
-  section.flags = flags.reduce((bits, flag) => bits | (FLAG_BITS[flag] ?? 0), staying | writable);
+  section.flags = flags.reduce((bits, flag) => bits | (FLAG_BITS[flag] ?? 0), preserved | writable);
   section.highFlags = 0;
   const needsBytes = !flags.includes('alloc') || flags.includes('contents') || flags.includes('load');
   if (section.type === SHT.NOBITS && needsBytes) setType(section, SHT.PROGBITS);
 }
 
-function setType(section: Section, type: number): void {
-  // Nothing has had to align the offset of a section that took no room.
+function setType(section: ElfSection, type: number): void {
+  // The offset of a SHT_NOBITS section may not be aligned.
   if (section.type === SHT.NOBITS && type !== SHT.NOBITS)
     section.offset = alignOffset(section.offset, section.alignment);
   section.type = type;

@@ -2,16 +2,16 @@ import type { ByteString } from '../../bytes/byte-string';
 import { SHF, SHT } from '../../formats/elf/constants';
 import type { Edit } from '../edit';
 import { nameMatcher } from '../names';
-import type { ElfModel, Section } from './model';
+import type { ElfModel, ElfSection } from './model';
 import { symbolSize } from './symbol-list';
 
-export type SectionTest = (section: Section) => boolean;
+export type SectionTest = (section: ElfSection) => boolean;
 
 /** ARM's and RISC-V's build attributes, which Debian's tools read from stripped libraries. */
 const SHT_ATTRIBUTES = 0x70000003;
 const GNU_STRIPPED_TYPES: readonly number[] = [SHT.SYMTAB, SHT.REL, SHT.RELA, SHT.STRTAB];
 
-/** Which sections an edit asks to remove. */
+/** Returns a test for the sections that `edit` asks to remove. */
 export function unwantedSections(model: ElfModel, edit: Edit): SectionTest {
   const { sectionNames, symbolTable } = model;
   const named = nameMatcher(edit.removeSections);
@@ -46,8 +46,8 @@ export function unwantedSections(model: ElfModel, edit: Edit): SectionTest {
 }
 
 /**
- * Removes sections, and with them their relocations and the groups that held nothing else. Their symbols go later,
- * with the other symbols.
+ * Removes sections, along with their relocations and any groups that become empty. Their symbols are removed later, by
+ * `removeSymbolsOfRemovedSections`.
  */
 export function removeSections(model: ElfModel, isUnwanted: SectionTest, allowBrokenLinks = false): void {
   const { sections } = model;
@@ -66,23 +66,23 @@ export function isDebugName(name: ByteString): boolean {
   return name.startsWith('.debug') || name === '.gdb_index';
 }
 
-function pruneGroup(group: Section): void {
+function pruneGroup(group: ElfSection): void {
   if (!group.members) return;
   if (group.members.some(isRemoved)) group.members = group.members.filter(({ removed }) => !removed);
   group.removed ||= group.members.length === 0;
   if (group.removed) for (const member of group.members) member.flags &= ~SHF.GROUP;
 }
 
-function isRemoved({ removed }: Section): boolean {
+function isRemoved({ removed }: ElfSection): boolean {
   return removed;
 }
 
-function isDwo({ name }: Section): boolean {
+function isDwo({ name }: ElfSection): boolean {
   return name.endsWith('.dwo');
 }
 
-function unlink(model: ElfModel, section: Section, allowBrokenLinks: boolean): void {
-  // A section such as .llvm_addrsig is void without the symbols, and says so by having no link.
+function unlink(model: ElfModel, section: ElfSection, allowBrokenLinks: boolean): void {
+  // A section such as .llvm_addrsig is invalid without the symbol table, and an `sh_link` of 0 marks it so.
   const isOptional = section.link === model.symbolTable && section.role !== 'relocations' && section.role !== 'group';
   if (!isOptional && !allowBrokenLinks) {
     throw model.error(`${section.link} cannot be removed, because ${section} links to it`);
@@ -90,10 +90,10 @@ function unlink(model: ElfModel, section: Section, allowBrokenLinks: boolean): v
   section.link = undefined;
 }
 
-function survivesStripping({ name, type }: Section): boolean {
+function survivesStripping({ name, type }: ElfSection): boolean {
   return name.startsWith('.gnu.warning') || name.startsWith('.gnu_debuglink') || type === SHT_ATTRIBUTES;
 }
 
-function isOfAnotherPartition({ type, flags, segment }: Section): boolean {
+function isOfAnotherPartition({ type, flags, segment }: ElfSection): boolean {
   return type === SHT.LLVM_PART_EHDR || type === SHT.LLVM_PART_PHDR || (!!(flags & SHF.ALLOC) && !segment);
 }

@@ -1,4 +1,4 @@
-// The section header table, to and from `Section`s. A C++ library has tens of thousands of sections, so this goes
+// The section header table, to and from `ElfSection`s. A C++ library has tens of thousands of sections, so this goes
 // straight between bytes and objects, and makes a `bigint` only of an address that is not zero.
 import { Cursor, type Encoding } from '../../bytes/cursor';
 import { InputError } from '../../bytes/error';
@@ -6,7 +6,7 @@ import type { ByteSource } from '../../bytes/source';
 import { SHF, SHN, SHT } from '../../formats/elf/constants';
 import type { ElfHeader } from '../../formats/elf/header';
 import { checkSectionCount } from '../../formats/object-file';
-import { Section, type SectionRole } from './model';
+import { ElfSection, type SectionRole } from './model';
 import { NameReader } from './name-reader';
 import { WordView } from './word-view';
 
@@ -39,13 +39,13 @@ export const SECTION_FIELDS = {
 } as const;
 const STRUCTURE = 'section header table';
 
-export interface SectionTable {
-  /** By their numbers, the null section too. */
-  readonly sections: Section[];
-  readonly names: Section | undefined;
+export interface SectionHeaderTable {
+  /** The sections by index, including the null section. */
+  readonly sections: ElfSection[];
+  readonly names: ElfSection | undefined;
 }
 
-export function readSectionTable(source: ByteSource, header: ElfHeader): SectionTable {
+export function readSectionTable(source: ByteSource, header: ElfHeader): SectionHeaderTable {
   if (header.shoff === 0) return { sections: [], names: undefined };
   const { encoding, shoff } = header;
   const field = SECTION_FIELDS[encoding.wordSize];
@@ -65,7 +65,7 @@ export function readSectionTable(source: ByteSource, header: ElfHeader): Section
       ? Buffer.alloc(0)
       : source.read(table.word(namesAt + field.offset), table.word(namesAt + field.size), 'section name table'),
   );
-  const sections = [new Section('', SHT.NULL)];
+  const sections = [new ElfSection('', SHT.NULL)];
   for (let index = 1; index < count; index++) {
     const name = names.at(table.u32(index * field.length));
     if (name === undefined) throw damaged(`the name of section ${index} lies outside the table of names`);
@@ -75,7 +75,11 @@ export function readSectionTable(source: ByteSource, header: ElfHeader): Section
 }
 
 /** `sections` starts with the null section, and `nameOffsets` with the one after it. */
-export function encodeSectionTable(sections: readonly Section[], nameOffsets: Uint32Array, encoding: Encoding): Buffer {
+export function encodeSectionTable(
+  sections: readonly ElfSection[],
+  nameOffsets: Uint32Array,
+  encoding: Encoding,
+): Buffer {
   const field = SECTION_FIELDS[encoding.wordSize];
   const bytes = Buffer.alloc(sections.length * field.length);
   const table = new WordView(bytes, encoding);
@@ -104,10 +108,10 @@ export function isRelocationType(type: number): boolean {
   return type === SHT.RELA || type === SHT.REL || type === SHT.CREL;
 }
 
-function readSection(source: ByteSource, table: WordView, index: number, name: string): Section {
+function readSection(source: ByteSource, table: WordView, index: number, name: string): ElfSection {
   const field = SECTION_FIELDS[table.wordSize];
   const at = index * field.length;
-  const section = new Section(name, table.u32(at + field.type));
+  const section = new ElfSection(name, table.u32(at + field.type));
   section.index = index;
   section.flags = table.low(at + field.flags);
   section.highFlags = table.high(at + field.flags);
@@ -129,10 +133,10 @@ function readSection(source: ByteSource, table: WordView, index: number, name: s
   return section;
 }
 
-function roleOf({ type, flags }: Section): SectionRole {
+function roleOf({ type, flags }: ElfSection): SectionRole {
   if (type === SHT.SYMTAB) return 'symbols';
   if (type === SHT.SYMTAB_SHNDX) return 'symbol-sections';
   if (type === SHT.GROUP) return 'group';
-  // The loader's relocations use the dynamic symbols, which never change.
+  // Dynamic relocations use the dynamic symbols, which never change.
   return isRelocationType(type) && !(flags & SHF.ALLOC) ? 'relocations' : 'plain';
 }

@@ -1,11 +1,11 @@
 import { SHT, STB, STT, STV } from '../../formats/elf/constants';
 import { type Edit, type EditField, type NewSymbol, requestedFields, VISIBILITIES } from '../edit';
 import { nameMatcher } from '../names';
-import { type ElfModel, Section } from './model';
+import { type ElfModel, ElfSection } from './model';
 import { symbolRule } from './symbol-rule';
 
-/** For each row of the symbols, a section that names it. */
-export type SymbolUsers = readonly (Section | undefined)[];
+/** For each row of the symbols, a section that refers to that symbol, if any does. */
+export type SymbolUsers = readonly (ElfSection | undefined)[];
 
 // prettier-ignore
 const CHANGING_FIELDS: readonly EditField[] = [
@@ -71,9 +71,10 @@ export function changeSymbols({ symbols }: ElfModel, edit: Edit): void {
 export function stripSymbols(model: ElfModel, edit: Edit, users: SymbolUsers): void {
   const { symbols } = model;
   const { names, types, bindings } = symbols;
-  const { goes } = symbolRule(edit, model.identity.machine, model.isLinked);
+  const { removes } = symbolRule(edit, model.identity.machine, model.isLinked);
   symbols.order = symbols.order.filter((row) => {
-    if (!goes(names[row], types[row], bindings[row] === STB.LOCAL, symbols.isUndefined(row), !!users[row])) return true;
+    if (!removes(names[row], types[row], bindings[row] === STB.LOCAL, symbols.isUndefined(row), !!users[row]))
+      return true;
     if (!users[row]) return false;
     throw model.error(`${symbols.describe(row)} cannot be removed, because ${users[row]} refers to it`);
   });
@@ -97,13 +98,15 @@ export function addSymbols(model: ElfModel, added: readonly NewSymbol[], edit: E
   }
 }
 
-/** Its names go in a string table that is there already, by preference not that of the sections' names. */
+/** The new table's names go in an existing string table, preferably not the section name table. */
 export function addSymbolTable(model: ElfModel): void {
   const tables = model.sections.filter(({ role }) => role === 'strings');
   const strings =
-    tables.find((table) => table !== model.sectionNames) ?? tables[0] ?? model.add(new Section('.strtab', SHT.STRTAB));
+    tables.find((table) => table !== model.sectionNames) ??
+    tables[0] ??
+    model.add(new ElfSection('.strtab', SHT.STRTAB));
   strings.role = 'strings';
-  model.symbolTable = model.add(new Section('.symtab', SHT.SYMTAB));
+  model.symbolTable = model.add(new ElfSection('.symtab', SHT.SYMTAB));
   model.symbolTable.role = 'symbols';
   model.symbolTable.link = strings;
 }

@@ -3,7 +3,7 @@ import type { Encoding } from '../../bytes/cursor';
 import { InputError } from '../../bytes/error';
 import { type Definitions, definitionsOf } from '../../formats/archive/index-writer';
 import { SHN, STB, STT } from '../../formats/elf/constants';
-import type { Section } from './model';
+import type { ElfSection } from './model';
 import { NameReader } from './name-reader';
 import { WordView } from './word-view';
 
@@ -13,8 +13,8 @@ export interface StoredSymbols {
   readonly entries: Buffer;
   readonly names: Buffer;
   readonly extendedIndexes: Buffer;
-  /** By their numbers in the input. */
-  readonly sections: readonly Section[];
+  /** The sections by their indexes in the input. */
+  readonly sections: readonly ElfSection[];
 }
 
 export interface SymbolFields {
@@ -23,7 +23,7 @@ export interface SymbolFields {
   readonly type: number;
   readonly visibility: number;
   /** An absolute symbol has none. */
-  readonly section: Section | undefined;
+  readonly section: ElfSection | undefined;
   readonly value: bigint;
 }
 
@@ -47,13 +47,13 @@ export class SymbolList {
   readonly names: ByteString[] = [''];
   readonly bindings: number[] = [STB.LOCAL];
   readonly types: number[] = [0];
-  /** `st_other`: the visibility, and bits of the processor's. */
+  /** `st_other`: the visibility, and processor-specific bits. */
   readonly others: number[] = [0];
-  readonly sections: (Section | undefined)[] = [undefined];
+  readonly sections: (ElfSection | undefined)[] = [undefined];
   /** The rows to write after the null symbol. */
   order: number[] = [];
   /** `st_shndx` of a symbol without a section. */
-  private readonly specials: number[] = [SHN.UNDEF];
+  private readonly reservedIndexes: number[] = [SHN.UNDEF];
   private numbers = new Uint32Array(HALVES);
   private inputCount = 1;
 
@@ -67,21 +67,21 @@ export class SymbolList {
     return this.names.length;
   }
 
-  /** Whether any symbol of the input has gone or has another number. */
+  /** Whether any symbol of the input has been removed or has a new index. */
   get isRenumbered(): boolean {
     for (let row = 1; row < this.inputCount; row++) if (this.order[row - 1] !== row) return true;
     return false;
   }
 
   isUndefined(row: number): boolean {
-    return this.sections[row] === undefined && this.specials[row] === SHN.UNDEF;
+    return this.sections[row] === undefined && this.reservedIndexes[row] === SHN.UNDEF;
   }
 
   isCommon(row: number): boolean {
-    return this.specials[row] === SHN.COMMON;
+    return this.reservedIndexes[row] === SHN.COMMON;
   }
 
-  /** For messages. A section's own symbol has no name. */
+  /** Describes a symbol in messages. A section symbol has no name. */
   describe(row: number): string {
     const section = this.sections[row];
     return this.names[row] === '' && section ? `the symbol of ${section}` : `symbol '${toText(this.names[row])}'`;
@@ -94,14 +94,14 @@ export class SymbolList {
     this.push(name, binding, type, visibility, section, section ? SHN.UNDEF : SHN.ABS);
   }
 
-  /** ELF wants the local symbols first. Returns how many there are, with the null symbol. */
+  /** ELF requires the local symbols to come first. Returns their count, including the null symbol. */
   putLocalsFirst(): number {
     const locals = this.order.filter((row) => this.bindings[row] === STB.LOCAL);
     this.order = locals.concat(this.order.filter((row) => this.bindings[row] !== STB.LOCAL));
     return locals.length + 1;
   }
 
-  /** What an archive's index lists. Undefined where a name may be a processor's marker, which only a reader can tell. */
+  /** Lists the symbols for an archive's index. Returns undefined if any may be a processor's mapping symbol. */
   definitions(): Definitions | undefined {
     const isDefinition = (row: number): boolean =>
       this.bindings[row] !== STB.LOCAL &&
@@ -112,7 +112,7 @@ export class SymbolList {
     return names.some((name) => name === '' || name[0] === '$' || name[0] === '.') ? undefined : definitionsOf(names);
   }
 
-  /** Each row's number in the output. */
+  /** Returns each row's symbol index in the output. */
   numbering(): Uint32Array {
     const numbering = new Uint32Array(this.rowCount);
     for (let at = 0; at < this.order.length; at++) numbering[this.order[at]] = at + 1;
@@ -128,7 +128,7 @@ export class SymbolList {
     for (let i = 0, at = field.length; i < order.length; i++, at += field.length) {
       const row = order[i];
       const section = this.sections[row];
-      const index = !section ? this.specials[row] : section.index < SHN.LORESERVE ? section.index : SHN.XINDEX;
+      const index = !section ? this.reservedIndexes[row] : section.index < SHN.LORESERVE ? section.index : SHN.XINDEX;
       view.setU32(at, nameOffsets[i]);
       bytes[at + field.info] = (this.bindings[row] << 4) | this.types[row];
       bytes[at + field.other] = this.others[row];
@@ -153,16 +153,16 @@ export class SymbolList {
       const name = names.at(view.u32(at));
       if (name === undefined) throw damaged(`the name of symbol ${row} lies outside the string table`);
       let index = view.u16(at + field.section);
-      const isSpecial = index === SHN.UNDEF || (index >= SHN.LORESERVE && index !== SHN.XINDEX);
+      const isReserved = index === SHN.UNDEF || (index >= SHN.LORESERVE && index !== SHN.XINDEX);
       if (index === SHN.XINDEX) index = 4 * row + 4 <= extendedIndexes.length ? extended.u32(4 * row) : 0;
-      if (!isSpecial && (index === 0 || index >= sections.length))
+      if (!isReserved && (index === 0 || index >= sections.length))
         throw damaged(`the section of symbol ${row} is missing`);
       numbers[row * HALVES] = view.low(at + field.value);
       numbers[row * HALVES + 1] = view.high(at + field.value);
       numbers[row * HALVES + 2] = view.low(at + field.size);
       numbers[row * HALVES + 3] = view.high(at + field.size);
       const info = entries[at + field.info];
-      const section = isSpecial ? undefined : sections[index];
+      const section = isReserved ? undefined : sections[index];
       this.push(name, info >> 4, info & 0xf, entries[at + field.other], section, section ? 0 : index);
     }
   }
@@ -172,8 +172,8 @@ export class SymbolList {
     binding: number,
     type: number,
     other: number,
-    section: Section | undefined,
-    special: number,
+    section: ElfSection | undefined,
+    reservedIndex: number,
   ): void {
     this.order.push(this.rowCount);
     this.names.push(name);
@@ -181,7 +181,7 @@ export class SymbolList {
     this.types.push(type);
     this.others.push(other);
     this.sections.push(section);
-    this.specials.push(special);
+    this.reservedIndexes.push(reservedIndex);
   }
 
   private reserve(rows: number): void {

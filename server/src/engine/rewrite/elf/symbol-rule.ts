@@ -5,13 +5,19 @@ import { nameMatcher } from '../names';
 
 /** Which symbols an edit asks to remove. */
 export interface SymbolRule {
-  /** `isUsed` says that a relocation or a group names the symbol. If it goes all the same, the edit is in error. */
-  readonly goes: (name: ByteString, type: number, isLocal: boolean, isUndefined: boolean, isUsed: boolean) => boolean;
+  /** `isUsed` means that a relocation or a group refers to the symbol. Removing such a symbol is an error. */
+  readonly removes: (
+    name: ByteString,
+    type: number,
+    isLocal: boolean,
+    isUndefined: boolean,
+    isUsed: boolean,
+  ) => boolean;
   /** Whether the name can change the answer. */
   readonly readsNames: boolean;
 }
 
-/** These tell a linker where code and data begin. */
+/** Mapping symbols tell a linker where code and data begin. */
 const MAPPING_SYMBOLS: Readonly<Record<number, RegExp | undefined>> = {
   [EM.ARM]: /^\$[adt](\.|$)/,
   [EM.AARCH64]: /^\$[dx](\.|$)/,
@@ -23,7 +29,7 @@ export function symbolRule(edit: Edit, machine: number, isLinked: boolean): Symb
   const strippedIfUnneeded = nameMatcher(edit.stripUnneededSymbols);
   const mappingSymbol = isLinked ? undefined : MAPPING_SYMBOLS[machine];
 
-  const goes: SymbolRule['goes'] = (name, type, isLocal, isUndefined, isUsed) => {
+  const removes: SymbolRule['removes'] = (name, type, isLocal, isUndefined, isUsed) => {
     if (kept(name) || (edit.keepFileSymbols && type === STT.FILE)) return false;
     if (stripped(name) || edit.stripAll || edit.stripAllGnu) return true;
     if (isLocal && type === STT.NOTYPE && !isUndefined && mappingSymbol?.test(name)) return false;
@@ -36,6 +42,6 @@ export function symbolRule(edit: Edit, machine: number, isLinked: boolean): Symb
     return !!isDiscarded && isLocal && type !== STT.FILE && type !== STT.SECTION;
   };
   const hasPatterns = [edit.keepSymbols, edit.stripSymbols, edit.stripUnneededSymbols].some((list) => list?.length);
-  const sparesMappings = mappingSymbol && (edit.stripUnneeded || edit.discardAll);
-  return { goes, readsNames: !!(hasPatterns || sparesMappings || edit.discardLocals) };
+  const keepsMappingSymbols = mappingSymbol && (edit.stripUnneeded || edit.discardAll);
+  return { removes, readsNames: !!(hasPatterns || keepsMappingSymbols || edit.discardLocals) };
 }

@@ -4,7 +4,7 @@ import { ByteWriter } from '../../bytes/writer';
 import { SHN, SHT } from '../../formats/elf/constants';
 import { layOutNames } from '../string-table';
 import { buildGroups } from './groups';
-import { type ElfModel, Section } from './model';
+import { type ElfModel, ElfSection } from './model';
 import { buildRelocations } from './relocations';
 import { removeSections } from './section-removal';
 import { symbolSize } from './symbol-list';
@@ -16,10 +16,10 @@ interface NameOffsets {
   readonly symbols: Uint32Array;
 }
 
-/** Returns where each section's name is in the table of names. */
+/** Returns the offset of each section's name in the section name table. */
 export function buildTables(model: ElfModel): Uint32Array {
   dropEmptySymbolTable(model);
-  const extension = provideExtendedIndexes(model);
+  const shndxTable = provideExtendedIndexes(model);
   const { sections, symbolTable } = model;
   sections.forEach((section, at) => (section.index = at + 1));
 
@@ -32,7 +32,7 @@ export function buildTables(model: ElfModel): Uint32Array {
     symbolTable.entrySize = symbolSize(encoding);
     symbolTable.alignment = encoding.wordSize;
   }
-  if (extension) buildExtendedIndexes(model, extension);
+  if (shndxTable) buildExtendedIndexes(model, shndxTable);
   buildRelocations(model, numbering);
   buildGroups(model, numbering);
   sections.forEach((section) => {
@@ -42,7 +42,7 @@ export function buildTables(model: ElfModel): Uint32Array {
   return nameOffsets.sections;
 }
 
-/** An object keeps it, since its relocations must link to one. */
+/** A relocatable object keeps even an empty symbol table, since its relocation sections must link to it. */
 function dropEmptySymbolTable(model: ElfModel): void {
   const { symbolTable, sectionNames } = model;
   if (!model.isLinked || !symbolTable || model.symbols.order.length > 0) return;
@@ -51,9 +51,9 @@ function dropEmptySymbolTable(model: ElfModel): void {
 }
 
 /** A symbol's entry has 16 bits for its section's number. Larger numbers go in a section of their own. */
-function provideExtendedIndexes(model: ElfModel): Section | undefined {
+function provideExtendedIndexes(model: ElfModel): ElfSection | undefined {
   const existing = model.sections.find(({ role }) => role === 'symbol-sections');
-  const distant = new Set<Section | undefined>(model.sections.slice(SHN.LORESERVE - 1));
+  const distant = new Set<ElfSection | undefined>(model.sections.slice(SHN.LORESERVE - 1));
   const isNeeded =
     distant.size > 0 &&
     model.symbolTable &&
@@ -62,21 +62,21 @@ function provideExtendedIndexes(model: ElfModel): Section | undefined {
     if (existing) removeSections(model, (section) => section === existing);
     return undefined;
   }
-  const extension = existing ?? model.add(new Section('.symtab_shndx', SHT.SYMTAB_SHNDX));
-  extension.role = 'symbol-sections';
-  return extension;
+  const shndxTable = existing ?? model.add(new ElfSection('.symtab_shndx', SHT.SYMTAB_SHNDX));
+  shndxTable.role = 'symbol-sections';
+  return shndxTable;
 }
 
-function buildExtendedIndexes({ symbols, symbolTable, identity }: ElfModel, extension: Section): void {
+function buildExtendedIndexes({ symbols, symbolTable, identity }: ElfModel, shndxTable: ElfSection): void {
   const writer = new ByteWriter(identity.encoding).u32(0);
   for (const row of symbols.order) {
     const index = symbols.sections[row]?.index ?? 0;
     writer.u32(index >= SHN.LORESERVE ? index : 0);
   }
-  extension.setContents(new MemorySource('', writer.bytes()));
-  extension.link = symbolTable;
-  extension.entrySize = INDEX_SIZE;
-  extension.alignment = INDEX_SIZE;
+  shndxTable.setContents(new MemorySource('', writer.bytes()));
+  shndxTable.link = symbolTable;
+  shndxTable.entrySize = INDEX_SIZE;
+  shndxTable.alignment = INDEX_SIZE;
 }
 
 /** The names of sections and of symbols may share one table. */

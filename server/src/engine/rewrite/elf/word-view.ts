@@ -1,7 +1,7 @@
 import { type Encoding, TWO_TO_THE_32 } from '../../bytes/cursor';
 import { viewOf } from '../../bytes/view';
 
-/** Fields at known places in a table. What is written to a word loses the bits that do not fit. */
+/** Reads and writes fields of either ELF class. A value written to a word is truncated to the word's size. */
 export class WordView {
   readonly wordSize: 4 | 8;
   private readonly view: DataView;
@@ -32,7 +32,7 @@ export class WordView {
     return this.wordSize === 8 ? this.view.getUint32(at + 4 - this.lowAt, this.littleEndian) : 0;
   }
 
-  /** Rounded above 2^53. */
+  /** The result is rounded above 2^53. */
   word(at: number): number {
     const high = this.high(at);
     return high === 0 ? this.low(at) : high * TWO_TO_THE_32 + this.low(at);

@@ -1,6 +1,6 @@
 import { ByteWriter } from '../../bytes/writer';
 
-/** Addresses lose the bits that do not fit. Boot loaders rely on that when they turn a 64-bit kernel into ELF32. */
+/** Truncates addresses to the word size. Boot loaders rely on that when they turn a 64-bit kernel into ELF32. */
 export class WrappingWriter extends ByteWriter {
   override word(value: bigint): this {
     return super.word(BigInt.asUintN(8 * this.encoding.wordSize, value));

@@ -2,13 +2,13 @@ import { alignUp, TWO_TO_THE_32 } from '../../bytes/cursor';
 import { Pieces, ZEROS } from '../../bytes/pieces';
 import { type ByteSource, MemorySource } from '../../bytes/source';
 import { EI_NIDENT, ELFCLASS, ELFDATA, EV_CURRENT, PN_XNUM, SHN, SHT } from '../../formats/elf/constants';
-import { HEADER_SIZES, type Layout, offsetWithin } from './layout';
-import { type ElfModel, Section } from './model';
+import { HEADER_SIZES, type ElfLayout, offsetWithin } from './layout';
+import { type ElfModel, ElfSection } from './model';
 import { encodeSectionTable, sectionHeaderSize } from './section-table';
 import { WrappingWriter } from './wrapping-writer';
 
-/** Later parts are laid over earlier ones: the segments first, then what has changed inside them, then the rest. */
-export function assembleElf(model: ElfModel, layout: Layout, nameOffsets: Uint32Array): ByteSource {
+/** Writes the segments, then the changes inside them, and then the rest. Later parts overwrite earlier ones. */
+export function assembleElf(model: ElfModel, layout: ElfLayout, nameOffsets: Uint32Array): ByteSource {
   const { wordSize } = model.identity.encoding;
   const sectionHeaders = model.hasSectionHeaders ? alignUp(layout.end, wordSize) : 0;
   const end = sectionHeaders || layout.end;
@@ -22,8 +22,10 @@ export function assembleElf(model: ElfModel, layout: Layout, nameOffsets: Uint32
   const putBytes = (at: number, bytes: Buffer): void => put(at, new MemorySource('', bytes), 0, bytes.length);
   for (const { offset, contents, fileSize } of model.segments)
     put(offset, contents, 0, Math.min(fileSize, contents.size));
-  const held = model.segments.flatMap((segment) => segment.sections.filter((section) => section.segment === segment));
-  for (const section of held) {
+  const inSegments = model.segments.flatMap((segment) =>
+    segment.sections.filter((section) => section.segment === segment),
+  );
+  for (const section of inSegments) {
     const at = offsetWithin(section.segment!, section);
     if (section.removed) put(at, ZEROS, 0, section.fileSize);
     else if (section.updated) put(at, section.source, section.start, section.size);
@@ -40,7 +42,7 @@ export function assembleElf(model: ElfModel, layout: Layout, nameOffsets: Uint32
   return file.toSource(model.name);
 }
 
-function fileHeader(model: ElfModel, layout: Layout, sectionHeaders: number): Buffer {
+function fileHeader(model: ElfModel, layout: ElfLayout, sectionHeaders: number): Buffer {
   const { encoding, osAbi, abiVersion, type, machine, version, entry, flags } = model.identity;
   const sizes = HEADER_SIZES[encoding.wordSize];
   const fileClass = encoding.wordSize === 8 ? ELFCLASS.BITS_64 : ELFCLASS.BITS_32;
@@ -72,9 +74,9 @@ function programHeaderTable({ identity: { encoding }, segments }: ElfModel): Buf
   return writer.bytes();
 }
 
-/** It holds the counts that are too large for the file header. */
-function nullSection({ sections, segments, sectionNames }: ElfModel): Section {
-  const section = new Section('', SHT.NULL);
+/** Makes section 0, which holds the counts that are too large for the ELF header. */
+function nullSection({ sections, segments, sectionNames }: ElfModel): ElfSection {
+  const section = new ElfSection('', SHT.NULL);
   section.alignment = 0;
   if (sections.length + 1 >= SHN.LORESERVE) section.reservedSize = BigInt(sections.length + 1);
   if (sectionNames!.index >= SHN.LORESERVE) section.link = sectionNames;

@@ -6,7 +6,7 @@ import type { Edit } from '../edit';
 import type { RewriteContext } from '../rewriter';
 import type { MemoryImage } from './image';
 
-/** Filler between two sections of a raw binary, so much of it that it is hardly meant. */
+/** A gap between two sections of a raw binary, so large that it is probably a mistake. */
 export interface ImageGap {
   readonly size: number;
   /** The section that lies far from those before it: usually data that was given no load address in flash. */
@@ -16,7 +16,7 @@ export interface ImageGap {
 
 const SUSPICIOUS_GAP = 16 << 20;
 
-/** The bytes from the lowest load address to the highest. */
+/** Writes a raw binary: the bytes from the lowest load address to the highest. */
 export function writeBinary(image: MemoryImage, { gapFill, padTo }: Edit, context: RewriteContext): ByteSource {
   const parts = [...image.parts].sort((a, b) => Number(a.address - b.address));
   const file = new Pieces();
@@ -35,10 +35,8 @@ export function writeBinary(image: MemoryImage, { gapFill, padTo }: Edit, contex
     file.padTo(Math.max(Number(padTo - parts[0].address), file.size), gapFill);
   if (widest) {
     context.noteGap?.(widest);
-    const culprit = `section '${toText(widest.section)}' is loaded at 0x${widest.address.toString(16)}`;
-    context.warn(
-      `${image.name}: the image takes ${file.size} bytes, because ${culprit}, after a gap of ${widest.size}`,
-    );
+    const cause = `section '${toText(widest.section)}' is loaded at 0x${widest.address.toString(16)}`;
+    context.warn(`${image.name}: the image takes ${file.size} bytes, because ${cause}, after a gap of ${widest.size}`);
   }
   return file.toSource(image.name);
 }

@@ -7,14 +7,14 @@ import { type MemoryImage, narrowImage } from './image';
 import { bigEndian, RecordFile, type RecordFormat } from './records';
 
 const RecordType = { Data: 0, End: 1, Segment: 2, SegmentStart: 3, Linear: 4, LinearStart: 5 } as const;
-/** How much data each type has, where that is fixed. */
+/** The data length of each record type, where it is fixed. */
 const DATA_LENGTHS: readonly (number | undefined)[] = [undefined, 0, 2, 4, 2, 4];
 const HEAD_SIZE = 4;
 const WINDOW = 0x10000;
 const SEGMENTED_LIMIT = 0x100000;
 const PARAGRAPH = 16;
 
-/** Each run of adjoining bytes becomes a part: `.sec1`, `.sec2` and so on. */
+/** Each run of contiguous bytes becomes a part of the image, named `.sec1`, `.sec2` and so on. */
 export function readIhex(source: ByteSource): MemoryImage {
   const runs: { address: number; bytes: ByteWriter }[] = [];
   let [segment, base, entry] = [0, 0, 0];
@@ -44,7 +44,7 @@ export function readIhex(source: ByteSource): MemoryImage {
   return { name: source.name, entry: BigInt(entry), parts };
 }
 
-/** The first megabyte is reached through segments, unless `linearOnly`. */
+/** Addresses in the first megabyte use segment records, unless `linearOnly` is set. */
 export function writeIhex(image: MemoryImage, linearOnly = false): ByteSource {
   const { entry, parts } = narrowImage(image, 'Intel HEX');
   const file = new RecordFile();
@@ -76,7 +76,7 @@ export function writeIhex(image: MemoryImage, linearOnly = false): ByteSource {
 }
 
 function format(type: number): RecordFormat {
-  return { mark: ':', head: (offset, length) => [length, offset >> 8, offset & 0xff, type], checksumBase: 0 };
+  return { startCode: ':', head: (offset, length) => [length, offset >> 8, offset & 0xff, type], checksumBase: 0 };
 }
 
 function parseRecord(line: string, error: (reason: string) => InputError): Buffer {

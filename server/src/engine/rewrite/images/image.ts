@@ -5,10 +5,10 @@ import type { ByteSource } from '../../bytes/source';
 
 /** What a device's memory holds once it is programmed. */
 export interface MemoryImage {
-  /** The file that it comes from. */
+  /** The name of the file that the image comes from. */
   readonly name: string;
   readonly entry: bigint;
-  /** None is empty. They may come in any order, and overlap. */
+  /** No part is empty. The parts may come in any order, and may overlap. */
   readonly parts: readonly ImagePart[];
 }
 
@@ -19,7 +19,7 @@ export interface ImagePart<Address = bigint> {
   readonly contents: ByteSource;
 }
 
-/** The image in 32-bit addresses, its parts sorted. A 64-bit MIPS file has such addresses with their sign extended. */
+/** Converts the image to 32-bit addresses and sorts its parts. Sign-extended addresses, as on MIPS64, are accepted. */
 export function narrowImage(image: MemoryImage, format: string): { entry: number; parts: ImagePart<number>[] } {
   const beyond = (address: bigint, what: string): InputError =>
     new InputError({ file: image.name }, `${what} 0x${address.toString(16)}, beyond the 32 bits of ${format}`);

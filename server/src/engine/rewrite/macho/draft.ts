@@ -9,38 +9,38 @@ import type { SegmentCommand } from '../../formats/macho/segments';
 import type { MachOSymbolTable } from '../../formats/macho/symbols';
 import { readIndirectSymbols } from './references';
 
-/** A Mach-O file while it is edited. Symbols and sections go by the rows and numbers that they had in the input. */
-export interface Draft {
+/** A Mach-O file while it is edited. Symbols and sections are identified by their rows and numbers in the input. */
+export interface MachOModel {
   readonly file: MachOFile;
-  /** In order. A segment stands for its own command. */
-  readonly commands: (LoadCommand | SegmentDraft)[];
-  /** The new number of each section that stays, by its old one. */
+  /** The load commands in order. A segment takes the place of its `LC_SEGMENT` command. */
+  readonly commands: (LoadCommand | MachOSegment)[];
+  /** Maps the old number of each kept section to its new number. */
   readonly sectionNumbers: Map<number, number>;
   /** Its columns are edited in place. */
   readonly symbols: MachOSymbolTable;
   readonly names: ByteString[];
-  /** The symbols that stay, in their new order. */
+  /** The rows of the kept symbols, in their new order. */
   rows: number[];
   readonly indirectSymbols: readonly number[];
 }
 
-export interface SegmentDraft {
+export interface MachOSegment {
   readonly header: Omit<SegmentCommand, 'sections'>;
-  sections: SectionDraft[];
+  sections: MachOSection[];
 }
 
-export interface SectionDraft {
+export interface MachOSection {
   /** `segment,section`. */
   readonly fullName: ByteString;
   readonly header: SectionHeader;
   /** Undefined for an added section. */
   readonly number?: number;
-  /** Undefined where the file holds none: zero-fill, and the program's sections in a dSYM. */
+  /** Undefined if the file stores no contents, as for zero-fill sections and the program's sections in a dSYM. */
   contents: ByteSource | undefined;
   relocations: Buffer;
 }
 
-export function readDraft(source: ByteSource): Draft {
+export function loadMachO(source: ByteSource): MachOModel {
   const file = new MachOFile(source);
   const segments = file.segmentCommands();
   const sectionNumbers = new Map<number, number>();
@@ -65,15 +65,15 @@ export function segmentCommandType({ encoding }: MachOFile): number {
   return encoding.wordSize === 8 ? LC.SEGMENT_64 : LC.SEGMENT;
 }
 
-export function segmentsOf({ commands }: Draft): SegmentDraft[] {
+export function segmentsOf({ commands }: MachOModel): MachOSegment[] {
   return commands.filter((command) => 'sections' in command);
 }
 
-export function sectionsOf(draft: Draft): SectionDraft[] {
-  return segmentsOf(draft).flatMap(({ sections }) => sections);
+export function sectionsOf(model: MachOModel): MachOSection[] {
+  return segmentsOf(model).flatMap(({ sections }) => sections);
 }
 
-function readSection(file: MachOFile, header: SectionHeader, number: number): SectionDraft {
+function readSection(file: MachOFile, header: SectionHeader, number: number): MachOSection {
   const { source } = file;
   const fullName = `${header.segment},${header.name}`;
   const size = Number(header.size);

@@ -8,14 +8,14 @@ import { FILE_TYPE, LC, N } from '../../formats/macho/constants';
 import type { MachOFile } from '../../formats/macho/file';
 import { COMMAND_HEADER_SIZE } from '../../formats/macho/header';
 import { mergeStrings } from '../string-table';
-import type { Draft } from './draft';
+import type { MachOModel } from './draft';
 import { INDIRECT_TABLE_FIELD, namesSymbol } from './references';
-import { Group, groupOf } from './symbols';
+import { SymbolGroup, groupOf } from './symbols';
 
-export interface Table {
+export interface LinkEditTable {
   /** The types of command that may point at it. */
   readonly commands: readonly number[];
-  /** Where its offset stands in that command. Its size or `count` follows. */
+  /** The position of the table's offset field in that command. The table's size or `count` is the next field. */
   readonly field: number;
   readonly contents: ByteSource;
   readonly count?: number;
@@ -54,14 +54,14 @@ export function checkMovable(file: MachOFile): void {
   }
 }
 
-/** In the order of the file. `newRows` has each symbol's new row at its old one. */
-export function linkEditTables(draft: Draft, newRows: Int32Array): Table[] {
-  const { file } = draft;
-  const copied = (...types: number[]): Table[] =>
+/** Returns the tables in file order. `newRows` maps each symbol's old row to its new row. */
+export function linkEditTables(model: MachOModel, newRows: Int32Array): LinkEditTable[] {
+  const { file } = model;
+  const copied = (...types: number[]): LinkEditTable[] =>
     types.map((type) => copiedTable(file, [type], COMMAND_HEADER_SIZE, 'link-edit data'));
-  const { entries, strings } = writeSymbols(draft);
+  const { entries, strings } = writeSymbols(model);
   const indirect = new ByteWriter(file.encoding);
-  for (const entry of draft.indirectSymbols) indirect.u32(namesSymbol(entry) ? newRows[entry] : entry);
+  for (const entry of model.indirectSymbols) indirect.u32(namesSymbol(entry) ? newRows[entry] : entry);
   return [
     ...DYLD_INFO_TABLES.map((name, index) => ({
       ...copiedTable(file, DYLD_INFO, COMMAND_HEADER_SIZE + index * LOCATION_SIZE, `${name} info`),
@@ -69,12 +69,12 @@ export function linkEditTables(draft: Draft, newRows: Int32Array): Table[] {
     })),
     ...copied(LC.DYLD_CHAINED_FIXUPS, LC.DYLD_EXPORTS_TRIE, LC.FUNCTION_VARIANT_FIXUPS, LC.FUNCTION_VARIANTS),
     ...copied(LC.SEGMENT_SPLIT_INFO, LC.FUNCTION_STARTS, LC.DATA_IN_CODE, LC.LINKER_OPTIMIZATION_HINT, LC.ATOM_INFO),
-    { commands: [LC.SYMTAB], field: COMMAND_HEADER_SIZE, contents: inMemory(entries), count: draft.rows.length },
+    { commands: [LC.SYMTAB], field: COMMAND_HEADER_SIZE, contents: inMemory(entries), count: model.rows.length },
     {
       commands: [LC.DYSYMTAB],
       field: INDIRECT_TABLE_FIELD,
       contents: inMemory(indirect.bytes()),
-      count: draft.indirectSymbols.length,
+      count: model.indirectSymbols.length,
       optional: true,
     },
     { commands: [LC.SYMTAB], field: STRING_TABLE_FIELD, contents: inMemory(strings) },
@@ -82,25 +82,28 @@ export function linkEditTables(draft: Draft, newRows: Int32Array): Table[] {
   ];
 }
 
-/** The first fields of `LC_DYSYMTAB`: where each group of symbols starts, and how many it has. */
-export function groupRanges({ rows, symbols }: Draft): number[] {
-  const counts = Object.values(Group).map(() => 0);
+/** Returns the first fields of `LC_DYSYMTAB`: the start and the count of each group of symbols. */
+export function groupRanges({ rows, symbols }: MachOModel): number[] {
+  const counts = Object.values(SymbolGroup).map(() => 0);
   for (const row of rows) counts[groupOf(symbols.types[row])]++;
   const [local, defined, notDefined] = counts;
   return [0, local, local, defined, local + defined, notDefined];
 }
 
-function copiedTable(file: MachOFile, commands: readonly number[], field: number, structure: string): Table {
+function copiedTable(file: MachOFile, commands: readonly number[], field: number, structure: string): LinkEditTable {
   const command = file.command(...commands)?.seek(field);
   const [offset, size] = command ? [command.u32(), command.u32()] : [0, 0];
   return { commands, field, contents: file.source.slice(size && offset, size, file.source.name, structure) };
 }
 
-function writeSymbols({ file, rows, symbols, names, sectionNumbers }: Draft): { entries: Buffer; strings: Buffer } {
+function writeSymbols({ file, rows, symbols, names, sectionNumbers }: MachOModel): {
+  entries: Buffer;
+  strings: Buffer;
+} {
   const isLinked = file.header.fileType !== FILE_TYPE.OBJECT;
   const aliasOf = (row: number): string | undefined =>
     (symbols.types[row] & (N.STAB | N.TYPE)) === N.INDR ? symbols.indirectName(row) : undefined;
-  // Linkers start the table with a space, which is then the name of whatever has none.
+  // Linkers start the table with a space, which serves as the name of unnamed symbols.
   const table = mergeStrings(isLinked ? ' \0' : '\0', [
     ...rows.map((row) => names[row]),
     ...rows.flatMap((row) => aliasOf(row) ?? []),

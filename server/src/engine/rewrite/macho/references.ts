@@ -3,20 +3,24 @@ import { CPU_TYPE, LC } from '../../formats/macho/constants';
 import type { MachOFile } from '../../formats/macho/file';
 import { R_SCATTERED, RELOCATION_SIZE } from '../../formats/macho/relocations';
 
-export interface Target {
+export interface RelocationTarget {
   readonly isSymbol: boolean;
   /** A symbol's row, or a section's number. */
   readonly index: number;
 }
 
-/** Where `indirectsymoff` stands in `LC_DYSYMTAB`. */
+/** The offset of `indirectsymoff` in `LC_DYSYMTAB`. */
 export const INDIRECT_TABLE_FIELD = 56;
 const INDIRECT_SYMBOL_LOCAL_OR_ABS = 0xc0000000;
 const ARM64_RELOC_ADDEND = 10;
 const INDEX_LENGTH = 3;
 
 /** Calls `visit` for each relocation that names a symbol or a section, with the offset of that number. */
-export function forEachTarget(file: MachOFile, relocations: Buffer, visit: (target: Target, at: number) => void): void {
+export function forEachTarget(
+  file: MachOFile,
+  relocations: Buffer,
+  visit: (target: RelocationTarget, at: number) => void,
+): void {
   const { littleEndian } = file.encoding;
   const { cpuType } = file.header;
   const sectionCount = file.sections().length;
@@ -38,7 +42,7 @@ export function forEachTarget(file: MachOFile, relocations: Buffer, visit: (targ
 export function renumberRelocations(
   file: MachOFile,
   relocations: Buffer,
-  renumber: (target: Target) => number,
+  renumber: (target: RelocationTarget) => number,
 ): Buffer {
   const copy = Buffer.from(relocations);
   forEachTarget(file, relocations, (target, at) => {

@@ -2,14 +2,14 @@ import { basename } from 'node:path';
 import { toByteString } from '../../bytes/byte-string';
 import type { ByteSource } from '../../bytes/source';
 import type { Edit } from '../edit';
-import { PERMISSIVE_FIELDS, refusal } from '../refusals';
+import { PERMISSIVE_FIELDS, editError } from '../refusals';
 import type { RewriteContext, Rewriter } from '../rewriter';
-import { readDraft, sectionsOf } from './draft';
+import { loadMachO, sectionsOf } from './draft';
 import { checkMovable } from './link-edit';
 import { addSection, findSection, removeSections, updateSection } from './sections';
-import { signatureLoss } from './signature';
+import { signatureWarning } from './signature';
 import { changeSymbols, removeSymbols } from './symbols';
-import { writeDraft } from './writer';
+import { writeMachO } from './writer';
 
 export const machoRewriter: Rewriter = {
   format: 'Mach-O',
@@ -23,22 +23,22 @@ export const machoRewriter: Rewriter = {
 };
 
 function rewrite(source: ByteSource, edit: Edit, context: RewriteContext): ByteSource {
-  const draft = readDraft(source);
-  checkMovable(draft.file);
+  const model = loadMachO(source);
+  checkMovable(model.file);
   for (const { section, file } of edit.dumpSections ?? []) {
-    const { contents } = findSection(draft, section);
-    if (!contents) throw refusal(source)`section ${section} has no contents to dump`;
+    const { contents } = findSection(model, section);
+    if (!contents) throw editError(source)`section ${section} has no contents to dump`;
     context.emit(file, contents);
   }
 
-  removeSections(draft, edit);
-  if (edit.stripAll) for (const section of sectionsOf(draft)) section.relocations = Buffer.alloc(0);
-  changeSymbols(draft, edit);
-  removeSymbols(draft, edit);
-  for (const { section, file } of edit.addSections ?? []) addSection(draft, section, context.files.open(file), context);
-  for (const { section, file } of edit.updateSections ?? []) updateSection(draft, section, context.files.open(file));
+  removeSections(model, edit);
+  if (edit.stripAll) for (const section of sectionsOf(model)) section.relocations = Buffer.alloc(0);
+  changeSymbols(model, edit);
+  removeSymbols(model, edit);
+  for (const { section, file } of edit.addSections ?? []) addSection(model, section, context.files.open(file), context);
+  for (const { section, file } of edit.updateSections ?? []) updateSection(model, section, context.files.open(file));
 
-  const loss = signatureLoss(draft.file);
-  if (loss) context.warn(`${source.name}: ${loss}`);
-  return writeDraft(draft, toByteString(basename(context.outputPath)));
+  const warning = signatureWarning(model.file);
+  if (warning) context.warn(`${source.name}: ${warning}`);
+  return writeMachO(model, toByteString(basename(context.outputPath)));
 }

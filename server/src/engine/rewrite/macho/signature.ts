@@ -9,7 +9,7 @@ import { ByteWriter } from '../../bytes/writer';
 import { LC } from '../../formats/macho/constants';
 import type { MachOFile } from '../../formats/macho/file';
 
-export interface Signee {
+export interface SigningOptions {
   readonly identifier: ByteString;
   readonly isExecutable: boolean;
   readonly text: { readonly fileOffset: number; readonly fileSize: number };
@@ -24,13 +24,13 @@ const SHA256 = { type: 2, size: 32 };
 const PAGE_SHIFT = 12;
 const PAGE_SIZE = 1 << PAGE_SHIFT;
 const CHUNK_SIZE = 256 * PAGE_SIZE;
-/** After a super blob's header and one index entry, on a multiple of 8. */
+/** The code directory follows the SuperBlob's header and one index entry, aligned to 8 bytes. */
 const DIRECTORY_OFFSET = 24;
 const DIRECTORY_SIZE = 88;
 const DIRECTORY_FLAGS_FIELD = 12;
 
-/** What the file's signature has that a rebuilt one lacks, as a warning. */
-export function signatureLoss(file: MachOFile): string | undefined {
+/** Returns a warning if the file's signature has something that a rebuilt ad-hoc signature lacks. */
+export function signatureWarning(file: MachOFile): string | undefined {
   const old = attempt(() => readSignature(file));
   if (!old) return undefined;
   const lose = (what: string): string => `${what} by an ad-hoc signature. Sign the output again with codesign`;
@@ -45,8 +45,8 @@ export function signatureSize(codeSize: number, identifier: ByteString): number 
   return hashesOffset(identifier) + Math.ceil(codeSize / PAGE_SIZE) * SHA256.size;
 }
 
-/** An ad-hoc signature like a linker's, of all that precedes it in the file. */
-export function sign(code: ByteSource, { identifier, isExecutable, text }: Signee): ByteSource {
+/** Makes an ad-hoc signature as a linker does. `code` is everything that precedes the signature in the file. */
+export function sign(code: ByteSource, { identifier, isExecutable, text }: SigningOptions): ByteSource {
   const size = signatureSize(code.size, identifier);
   return new ComputedSource(size, () => {
     const blob = new ByteWriter(BIG_ENDIAN);

@@ -2,21 +2,21 @@ import type { ByteString } from '../../bytes/byte-string';
 import { DESC, MH, N } from '../../formats/macho/constants';
 import type { Edit } from '../edit';
 import { nameMatcher } from '../names';
-import { refusal } from '../refusals';
-import { type Draft, sectionsOf } from './draft';
+import { editError } from '../refusals';
+import { type MachOModel, sectionsOf } from './draft';
 import { forEachTarget, namesSymbol } from './references';
 
 /** The three runs of the symbol table, in their order. */
-export const Group = { Local: 0, Defined: 1, Undefined: 2 } as const;
+export const SymbolGroup = { Local: 0, Defined: 1, Undefined: 2 } as const;
 
 /** `objc_image_info` is a version and flags. The second byte of the flags is Swift's ABI version. */
 const IMAGE_INFO = { size: 8, swiftVersionAt: { little: 5, big: 6 } };
 
 export function groupOf(type: number): number {
-  return !(type & N.EXT) ? Group.Local : isUndefined(type) ? Group.Undefined : Group.Defined;
+  return !(type & N.EXT) ? SymbolGroup.Local : isUndefined(type) ? SymbolGroup.Undefined : SymbolGroup.Defined;
 }
 
-export function changeSymbols({ symbols, names, rows }: Draft, edit: Edit): void {
+export function changeSymbols({ symbols, names, rows }: MachOModel, edit: Edit): void {
   const skipped = nameMatcher(edit.skipSymbols);
   const localized = nameMatcher(edit.localizeSymbols);
   const globalized = nameMatcher(edit.globalizeSymbols);
@@ -36,52 +36,54 @@ export function changeSymbols({ symbols, names, rows }: Draft, edit: Edit): void
   }
 }
 
-/** Removes the unwanted and those of removed sections, and sorts the rest into their groups. */
-export function removeSymbols(draft: Draft, edit: Edit): void {
-  const { file, symbols, names } = draft;
-  const users = findUsers(draft);
-  const stripsSwift = edit.stripSwiftSymbols && file.header.flags & MH.DYLDLINK && holdsSwift(draft);
-  const stays = (row: number): boolean => {
+/** Removes the unwanted symbols and those of removed sections, and sorts the rest into their groups. */
+export function removeSymbols(model: MachOModel, edit: Edit): void {
+  const { file, symbols, names } = model;
+  const users = findUsers(model);
+  const stripsSwift = edit.stripSwiftSymbols && file.header.flags & MH.DYLDLINK && hasSwift(model);
+  const isKept = (row: number): boolean => {
     const type = symbols.types[row];
     const section = symbols.sectionNumbers[row];
-    if (section > 0 && section <= file.sections().length && !draft.sectionNumbers.has(section)) {
+    if (section > 0 && section <= file.sections().length && !model.sectionNumbers.has(section)) {
       if (!users.has(row)) return false;
-      throw refusal(
+      throw editError(
         file.source,
-      )`section ${nameOfSection(draft, section)} cannot be removed: ${users.get(row)!} refers to its symbol ${names[row]}`;
+      )`section ${nameOfSection(model, section)} cannot be removed: ${users.get(row)!} refers to its symbol ${names[row]}`;
     }
     if (users.has(row) || symbols.descriptions[row] & DESC.REFERENCED_DYNAMICALLY) return true;
     if (edit.keepUndefined && isUndefined(type)) return true;
     if (edit.stripAll || (edit.discardAll && !(type & N.EXT)) || (edit.stripDebug && type & N.STAB)) return false;
     return !(stripsSwift && /^_\$[sS]/.test(names[row]));
   };
-  draft.rows = draft.rows.filter(stays).sort((a, b) => groupOf(symbols.types[a]) - groupOf(symbols.types[b]));
+  model.rows = model.rows.filter(isKept).sort((a, b) => groupOf(symbols.types[a]) - groupOf(symbols.types[b]));
 }
 
-/** What needs each symbol that is needed. A relocation against a removed section is refused here. */
-function findUsers(draft: Draft): Map<number, ByteString> {
-  const { file } = draft;
-  const users = new Map(draft.indirectSymbols.filter(namesSymbol).map((row) => [row, 'the indirect symbol table']));
-  for (const { fullName, relocations } of sectionsOf(draft)) {
+/** Maps each referenced symbol to what refers to it. A relocation against a removed section is refused here. */
+function findUsers(model: MachOModel): Map<number, ByteString> {
+  const { file } = model;
+  const users = new Map(model.indirectSymbols.filter(namesSymbol).map((row) => [row, 'the indirect symbol table']));
+  for (const { fullName, relocations } of sectionsOf(model)) {
     forEachTarget(file, relocations, ({ isSymbol, index }) => {
-      if (isSymbol && index >= draft.symbols.count) {
-        throw refusal(file.source)`a relocation in ${fullName} names symbol ${index}, which does not exist`;
+      if (isSymbol && index >= model.symbols.count) {
+        throw editError(file.source)`a relocation in ${fullName} names symbol ${index}, which does not exist`;
       }
       if (isSymbol) users.set(index, fullName);
-      else if (!draft.sectionNumbers.has(index)) {
-        throw refusal(file.source)`section ${nameOfSection(draft, index)} cannot be removed: ${fullName} refers to it`;
+      else if (!model.sectionNumbers.has(index)) {
+        throw editError(
+          file.source,
+        )`section ${nameOfSection(model, index)} cannot be removed: ${fullName} refers to it`;
       }
     });
   }
   return users;
 }
 
-function nameOfSection({ file }: Draft, number: number): ByteString {
+function nameOfSection({ file }: MachOModel, number: number): ByteString {
   const { segment, name } = file.sections()[number - 1];
   return `${segment},${name}`;
 }
 
-function holdsSwift({ file }: Draft): boolean {
+function hasSwift({ file }: MachOModel): boolean {
   const versionAt = IMAGE_INFO.swiftVersionAt[file.encoding.littleEndian ? 'little' : 'big'];
   return file.sections().some((section) => {
     const isImageInfo = section.name === '__objc_imageinfo' && /^__DATA(_CONST|_DIRTY)?$/.test(section.segment!);

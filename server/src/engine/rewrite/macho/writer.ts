@@ -8,9 +8,9 @@ import type { MachOFile } from '../../formats/macho/file';
 import { COMMAND_HEADER_SIZE } from '../../formats/macho/header';
 import { RELOCATION_SIZE } from '../../formats/macho/relocations';
 import { NAME_SIZE } from '../../formats/macho/sections';
-import { refusal } from '../refusals';
-import { type Draft, type SegmentDraft, segmentCommandType, segmentsOf } from './draft';
-import { isLinkEdit, type Layout, layOut, pageSize, segmentCommandSize, sizeOfSection } from './layout';
+import { editError } from '../refusals';
+import { type MachOModel, type MachOSegment, segmentCommandType, segmentsOf } from './draft';
+import { isLinkEdit, type MachOLayout, layOut, pageSize, segmentCommandSize, sizeOfSection } from './layout';
 import { groupRanges, linkEditTables } from './link-edit';
 import { renumberRelocations } from './references';
 import { sign, SIGNATURE_ALIGNMENT, signatureSize } from './signature';
@@ -23,26 +23,27 @@ interface Patch {
 }
 
 /** `identifier` goes into the code signature, if the file has one. */
-export function writeDraft(draft: Draft, identifier: ByteString): ByteSource {
-  const { file } = draft;
-  const layout = layOut(draft);
-  const newRows = new Int32Array(draft.symbols.count);
-  draft.rows.forEach((row, index) => (newRows[row] = index));
+export function writeMachO(model: MachOModel, identifier: ByteString): ByteSource {
+  const { file } = model;
+  const layout = layOut(model);
+  const newRows = new Int32Array(model.symbols.count);
+  model.rows.forEach((row, index) => (newRows[row] = index));
 
-  const patches: Patch[] = [{ commands: [LC.DYSYMTAB], field: COMMAND_HEADER_SIZE, values: groupRanges(draft) }];
+  const patches: Patch[] = [{ commands: [LC.DYSYMTAB], field: COMMAND_HEADER_SIZE, values: groupRanges(model) }];
   const tables = new Pieces();
-  for (const { commands, field, contents, count = contents.size, optional } of linkEditTables(draft, newRows)) {
+  for (const { commands, field, contents, count = contents.size, optional } of linkEditTables(model, newRows)) {
     patches.push({ commands, field, values: [optional && count === 0 ? 0 : layout.end + tables.size, count] });
     tables.range(contents);
   }
   const isSigned = file.command(LC.CODE_SIGNATURE) !== undefined;
   const codeSize = alignUp(layout.end + tables.size, isSigned ? SIGNATURE_ALIGNMENT : 1);
   const end = codeSize + (isSigned ? signatureSize(codeSize, identifier) : 0);
-  if (end >= 2 ** 32) throw refusal(file.source)`the output would have ${end} bytes, and Mach-O's offsets end at 4 GiB`;
+  if (end >= 2 ** 32)
+    throw editError(file.source)`the output would have ${end} bytes, and Mach-O's offsets end at 4 GiB`;
   patches.push({ commands: [LC.CODE_SIGNATURE], field: COMMAND_HEADER_SIZE, values: [codeSize, end - codeSize] });
-  for (const segment of segmentsOf(draft).filter(isLinkEdit)) {
+  for (const segment of segmentsOf(model).filter(isLinkEdit)) {
     if (segment.sections.length > 0)
-      throw refusal(file.source)`section ${segment.sections[0].fullName} cannot lie in __LINKEDIT`;
+      throw editError(file.source)`section ${segment.sections[0].fullName} cannot lie in __LINKEDIT`;
     const fileSize = end - layout.end;
     layout.segments.set(segment, {
       fileOffset: layout.end,
@@ -51,8 +52,8 @@ export function writeDraft(draft: Draft, identifier: ByteString): ByteSource {
     });
   }
 
-  const output = new Pieces().bytes(writeHeaders(draft, layout, patches));
-  placeSections(output, draft, layout, newRows);
+  const output = new Pieces().bytes(writeHeaders(model, layout, patches));
+  placeSections(output, model, layout, newRows);
   output.padTo(layout.end).range(tables.toSource('')).padTo(codeSize);
   if (isSigned) {
     const text = [...layout.segments].find(([{ header }]) => header.name === '__TEXT')?.[1] ?? {
@@ -66,10 +67,15 @@ export function writeDraft(draft: Draft, identifier: ByteString): ByteSource {
   return output.toSource(file.source.name);
 }
 
-function placeSections(output: Pieces, { file, sectionNumbers }: Draft, layout: Layout, newRows: Int32Array): void {
+function placeSections(
+  output: Pieces,
+  { file, sectionNumbers }: MachOModel,
+  layout: MachOLayout,
+  newRows: Int32Array,
+): void {
   for (const [{ contents, fullName }, offset] of [...layout.contentOffsets].sort((a, b) => a[1] - b[1])) {
     if (!contents?.size) continue;
-    if (offset < output.size) throw refusal(file.source)`section ${fullName} overlaps the one before it`;
+    if (offset < output.size) throw editError(file.source)`section ${fullName} overlaps the one before it`;
     output.padTo(offset).range(contents);
   }
   for (const [{ relocations }, offset] of layout.relocationOffsets) {
@@ -83,7 +89,7 @@ function placeSections(output: Pieces, { file, sectionNumbers }: Draft, layout: 
   }
 }
 
-function writeHeaders({ file, commands }: Draft, layout: Layout, patches: readonly Patch[]): Buffer {
+function writeHeaders({ file, commands }: MachOModel, layout: MachOLayout, patches: readonly Patch[]): Buffer {
   const { header, encoding } = file;
   const out = new ByteWriter(encoding);
   out
@@ -101,7 +107,7 @@ function writeHeaders({ file, commands }: Draft, layout: Layout, patches: readon
       const fields = new ByteWriter(encoding);
       for (const value of values) fields.u32(value);
       if (field + fields.position > bytes.length)
-        throw refusal(file.source)`the load command at ${command.offset} is too short`;
+        throw editError(file.source)`the load command at ${command.offset} is too short`;
       fields.bytes().copy(bytes, field);
     }
     out.write(bytes);
@@ -109,12 +115,12 @@ function writeHeaders({ file, commands }: Draft, layout: Layout, patches: readon
   return out.bytes();
 }
 
-function writeSegment(out: ByteWriter, file: MachOFile, segment: SegmentDraft, layout: Layout): void {
+function writeSegment(out: ByteWriter, file: MachOFile, segment: MachOSegment, layout: MachOLayout): void {
   const { name, address, maxProtection, protection, flags } = segment.header;
   const { fileOffset, fileSize, memorySize } = layout.segments.get(segment)!;
   const padded = (text: ByteString): ByteString => text.padEnd(NAME_SIZE, '\0');
   if ((address + memorySize) >> BigInt(8 * file.encoding.wordSize)) {
-    throw refusal(file.source)`segment ${name} would pass the end of the address space`;
+    throw editError(file.source)`segment ${name} would pass the end of the address space`;
   }
   out.u32(segmentCommandType(file)).u32(segmentCommandSize(file, segment)).string(padded(name));
   out.word(address).word(memorySize).sizeWord(fileOffset).sizeWord(fileSize);

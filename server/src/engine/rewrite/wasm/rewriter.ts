@@ -10,7 +10,7 @@ import { missingSection, PERMISSIVE_FIELDS } from '../refusals';
 import type { RewriteContext, Rewriter } from '../rewriter';
 import { InputError } from '../../bytes/error';
 
-/** A module is a row of sections that do not point into the file, so editing is cutting and appending. */
+/** A module is a sequence of sections without file offsets, so an edit only drops and appends sections. */
 export const wasmRewriter: Rewriter = {
   format: 'WebAssembly',
   // prettier-ignore
@@ -21,7 +21,7 @@ export const wasmRewriter: Rewriter = {
   rewrite,
 };
 
-/** An object's symbols and relocations count sections, so one that is removed leaves this in its place. */
+/** An object's symbols and relocations refer to sections by index, so a removed section leaves this placeholder. */
 const PLACEHOLDER = '.objcopy.removed';
 const PADDED_SIZE_LENGTH = 5;
 
@@ -60,7 +60,7 @@ function removalTest(edit: Edit): NameTest {
   };
 }
 
-/** The size keeps its padding, and with it every code offset. The length of a name loses its own. */
+/** The section's size keeps its LEB128 padding, which preserves code offsets. A name's length loses its padding. */
 function copySection(output: Pieces, source: ByteSource, section: SectionHeader): void {
   const { type, name, headerOffset, payloadOffset, offset, size } = section;
   if (type !== 'CUSTOM') output.range(source, headerOffset, offset + size - headerOffset);
@@ -80,9 +80,9 @@ function addCustomSection(
   output.bytes(Buffer.concat([id, leb128(size, sizeLength), label])).range(contents);
 }
 
-function leb128(value: number, leastLength = 1): Buffer {
+function leb128(value: number, minLength = 1): Buffer {
   const bytes = [];
-  for (let rest = value; rest > 0 || bytes.length < leastLength; rest >>>= 7) bytes.push((rest & 0x7f) | 0x80);
+  for (let rest = value; rest > 0 || bytes.length < minLength; rest >>>= 7) bytes.push((rest & 0x7f) | 0x80);
   bytes[bytes.length - 1] &= 0x7f;
   return Buffer.from(bytes);
 }

@@ -2,7 +2,7 @@ import { alignUp } from '../../../bytes/cursor';
 import { ZEROS } from '../../../bytes/pieces';
 import type { ByteSource } from '../../../bytes/source';
 import { EI_NIDENT, ELF_MAGIC, ELFCLASS, ELFDATA, ET, EV_CURRENT, SHN, SHT } from '../../../formats/elf/constants';
-import { NamePacker } from '../../name-packer';
+import { StringTableBuilder } from '../../name-packer';
 import { HEADER_SIZES } from '../layout';
 import { ELF32_TYPE_BITS, symbolField } from '../relocations';
 import { SECTION_FIELDS } from '../section-table';
@@ -19,34 +19,33 @@ const FIELDS_BY_CLASS: Readonly<Record<number, WordFields | undefined>> = {
   [ELFCLASS.BITS_32]: wordFields(4),
   [ELFCLASS.BITS_64]: wordFields(8),
 };
-/** To read this much costs about as much as to ask for a read. */
-export const CHEAP_READ = 1 << 15;
+/** Reading this many more bytes costs about as much as one more read call, so smaller gaps are read through. */
+export const READ_GAP_SIZE = 1 << 15;
 /** Room for a small object to grow by its alignments, and for reading a word beyond a name. */
 const MARGIN = 1 << 16;
 
 /**
- * A little-endian relocatable object in memory, with the room to edit it where it lies. One serves many objects in
- * turn. The fields whose names end in `At` count bytes, and other positions count the 32-bit `words`.
+ * A little-endian relocatable object in memory, with room to edit it in place. One instance is reused for many objects.
+ * Fields whose names end in `At` are byte offsets, and other positions are indexes into `words`.
  */
 export class BufferedObject {
-  /** The object, then the areas below. It is one buffer, since a copy within one is the cheapest. */
+  /** Holds the object and then the three areas below. They share a buffer, since `copyWithin` is the cheapest copy. */
   readonly bytes: Buffer;
   readonly words: Int32Array;
   readonly view: DataView;
-  /** The size of each area. */
-  readonly room: number;
+  readonly areaSize: number;
   readonly tablesAt: number;
   readonly definitionsAt: number;
   readonly outputAt: number;
 
-  /** Each section's number in the output, by its number in the input. It is 0 for one that goes. */
+  /** Maps each section's input index to its output index, or to 0 if it is removed. */
   readonly sectionNumbers = new Int32Array(SHN.LORESERVE);
   readonly groups = new Int32Array(SHN.LORESERVE);
-  /** For each section that stays, its new number and its offset in the input, which sort as one 64-bit number. */
+  /** Pairs of a kept section's new index and its input offset. Each pair sorts as one 64-bit number. */
   readonly fileOrder = new Int32Array(2 * SHN.LORESERVE);
-  /** By their numbers in the input, first whether the symbols are used, and then their numbers in the output. */
+  /** Indexed by input symbol index. It first marks the used symbols, and later holds their output indexes. */
   readonly symbolNumbers: Int32Array;
-  readonly names: NamePacker;
+  readonly names: StringTableBuilder;
 
   source = ZEROS;
   fields = FIELDS_BY_CLASS[ELFCLASS.BITS_64]!;
@@ -60,35 +59,35 @@ export class BufferedObject {
   symbolCount = 0;
   keptSymbolCount = 0;
   localCount = 0;
-  /** The numbers, in the input, of the sections that are built anew. The two string tables may be one. */
+  /** The input indexes of the sections that are rebuilt. The two string tables may be the same section. */
   symbolTable = 0;
   symbolNames = 0;
   sectionNames = 0;
-  /** What lies between these is read only by `fetch`, since most of it is usually debug information. */
+  /** The bytes in this range are read only on demand, by `fetch`, since most are usually debug information. */
   private unreadAt = 0;
   private unreadEndAt = 0;
 
-  constructor(private readonly largest: number) {
-    this.room = alignUp(largest + MARGIN, 8);
-    this.tablesAt = this.room;
-    this.definitionsAt = 2 * this.room;
-    this.outputAt = 3 * this.room;
-    const memory = new ArrayBuffer(4 * this.room);
+  constructor(private readonly maxObjectSize: number) {
+    this.areaSize = alignUp(maxObjectSize + MARGIN, 8);
+    this.tablesAt = this.areaSize;
+    this.definitionsAt = 2 * this.areaSize;
+    this.outputAt = 3 * this.areaSize;
+    const memory = new ArrayBuffer(4 * this.areaSize);
     this.bytes = Buffer.from(memory);
     this.words = new Int32Array(memory);
     this.view = new DataView(memory);
-    const mostSymbols = Math.ceil(largest / SYMBOL_FIELDS[4].length);
-    this.symbolNumbers = new Int32Array(mostSymbols);
-    this.names = new NamePacker(this.bytes, mostSymbols + SHN.LORESERVE);
+    const maxSymbols = Math.ceil(maxObjectSize / SYMBOL_FIELDS[4].length);
+    this.symbolNumbers = new Int32Array(maxSymbols);
+    this.names = new StringTableBuilder(this.bytes, maxSymbols + SHN.LORESERVE);
   }
 
-  /** False for any other kind of file, and for an object with segments or extended section numbers. */
+  /** Returns false for any other kind of file, and for an object with segments or extended section numbering. */
   load(source: ByteSource): boolean {
     const { bytes, view } = this;
     const { size } = source;
-    if (size > this.largest || size < HEADER_SIZES[8].file) return false;
+    if (size > this.maxObjectSize || size < HEADER_SIZES[8].file) return false;
     this.source = source;
-    this.unreadAt = Math.min(size, CHEAP_READ);
+    this.unreadAt = Math.min(size, READ_GAP_SIZE);
     source.copyTo(bytes, 0, 0, this.unreadAt);
     const fields = FIELDS_BY_CLASS[bytes[IDENTITY_FIELDS.class]];
     if (view.getUint32(0) !== ELF_MAGIC || !fields || bytes[IDENTITY_FIELDS.data] !== ELFDATA.LSB) return false;
@@ -129,18 +128,18 @@ export class BufferedObject {
     if (from < to) this.source.copyTo(this.bytes, from, from, to - from);
   }
 
-  /** Where the header of a section is, or will be once it has that number. */
+  /** Returns the position in `words` of the section header with this index. */
   headerOf(index: number): number {
     return this.headers + index * this.fields.headerLength;
   }
 
-  /** Where the contents are of a section that has been numbered. `index` is its number in the input. */
+  /** Returns the offset of a section's contents, given its input index. Call it after `numberSections`. */
   startOf(index: number): number {
     return this.words[this.headerOf(this.sectionNumbers[index]) + this.fields.offset];
   }
 
-  /** Whether the header of that number is of a string table whose last NUL keeps every name within it. */
-  holdsNames(index: number): boolean {
+  /** Whether the section is a string table that lies within the file and ends with a NUL. */
+  isStringTable(index: number): boolean {
     const { words, fields } = this;
     const header = this.headerOf(index);
     const start = words[header + fields.offset];
@@ -153,7 +152,7 @@ export class BufferedObject {
     new BigUint64Array(this.fileOrder.buffer, 0, this.keptSectionCount).sort();
   }
 
-  /** Adds the two headers to an output whose sections end at `end`. Undefined where there is no room. */
+  /** Adds the ELF header and the section headers after the sections, which end at `end`. Undefined if they do not fit. */
   finish(end: number): Buffer | undefined {
     const { bytes, view, outputAt } = this;
     const { wordSize } = this.fields.encoding;
@@ -161,7 +160,7 @@ export class BufferedObject {
     const headerSize = SECTION_FIELDS[wordSize].length;
     const tableAt = alignUp(end, wordSize);
     const size = tableAt + this.keptSectionCount * headerSize;
-    if (size > this.room) return undefined;
+    if (size > this.areaSize) return undefined;
     bytes[IDENTITY_FIELDS.identVersion] = EV_CURRENT;
     this.clear(IDENTITY_FIELDS.padding, EI_NIDENT);
     view.setUint32(field.shoff, tableAt, true);
@@ -179,7 +178,7 @@ export class BufferedObject {
     Uint8Array.prototype.fill.call(this.bytes, 0, startAt, endAt);
   }
 
-  /** An offset of the file header's. It is negative where it is too large to matter. */
+  /** Reads a file offset from the ELF header. The result is negative for an offset of 2 GiB or more. */
   private wordAt(at: number, wordSize: number): number {
     return wordSize === 8 && this.words[(at >> 2) + 1] !== 0 ? -1 : this.words[at >> 2];
   }

@@ -1,4 +1,4 @@
-// Builds the string tables anew, from the names that stay.
+// Rebuilds the string tables from the names that are kept.
 import type { BufferedObject } from './buffered-object';
 
 /** Points the tables' headers at their new contents, and each section and symbol at its name there. */
@@ -21,7 +21,7 @@ export function buildNameTables(object: BufferedObject): void {
   }
 }
 
-/** Where the NUL is. Subtracting 1 from each byte of a word sets the top bit of its first zero, and of none before. */
+/** Finds a name's NUL. Subtracting 1 from each byte of a word sets the top bit of its first zero, and of none before. */
 export function nameEnd(view: DataView, start: number): number {
   for (let at = start; ; at += 4) {
     const word = view.getInt32(at, true);

@@ -1,9 +1,9 @@
-// Gives the new numbers to whatever refers to a section or a symbol, and copies the sections to the output.
+// Renumbers every reference to a section or a symbol, and copies the sections to the output.
 import { GRP_COMDAT, SHT } from '../../../formats/elf/constants';
 import { HEADER_SIZES } from '../layout';
 import type { BufferedObject } from './buffered-object';
 
-/** Undefined for an object that needs the full rewriter. */
+/** Returns undefined for an object that needs the full rewriter. */
 export function writeObject(object: BufferedObject): Buffer | undefined {
   const { words, fields } = object;
   const { wordSize } = fields.encoding;
@@ -61,9 +61,9 @@ function renumber(object: BufferedObject, wordSize: number): boolean {
   return true;
 }
 
-/** The sections keep their order and close up from `end` on. Returns where they end. */
+/** Packs the sections in their input order, starting at `end`. Returns where they end, if they fit. */
 function copySections(object: BufferedObject, end: number): number | undefined {
-  const { bytes, words, fileOrder, keptSectionCount, headers, outputAt, room } = object;
+  const { bytes, words, fileOrder, keptSectionCount, headers, outputAt, areaSize } = object;
   const { headerLength, type, offset, size, alignment } = object.fields;
   // Sections that lie end to end in both files are copied together.
   let runAt = 0;
@@ -74,7 +74,7 @@ function copySections(object: BufferedObject, end: number): number | undefined {
     const stated = words[header + size];
     const length = words[header + type] === SHT.NOBITS ? 0 : stated;
     const boundary = words[header + alignment] || 1;
-    if (boundary < 0 || boundary > room - end - length) return undefined;
+    if (boundary < 0 || boundary > areaSize - end - length) return undefined;
     if (end % boundary !== 0 || start !== runEndAt) {
       bytes.copyWithin(outputAt + end - (runEndAt - runAt), runAt, runEndAt);
       while (end % boundary !== 0) bytes[outputAt + end++] = 0;

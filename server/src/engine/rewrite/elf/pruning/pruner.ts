@@ -11,10 +11,10 @@ import { BufferedObject } from './buffered-object';
 import { buildNameTables } from './names';
 import { writeObject } from './output';
 import { chooseSections, fetchSections, numberSections, type SectionRule } from './sections';
-import { chooseSymbols, listDefinitions, markUsedSymbols, SymbolVerdicts } from './symbols';
+import { chooseSymbols, listDefinitions, markUsedSymbols, SymbolFilter } from './symbols';
 
 export interface PrunedObject {
-  /** They last until the next object is pruned. */
+  /** These bytes are valid only until the next object is pruned. */
   readonly bytes: Buffer;
   readonly definitions: Definitions | undefined;
 }
@@ -33,40 +33,39 @@ export function onlyPrunes(edit: Edit): boolean {
 export class ObjectPruner {
   private readonly object: BufferedObject;
   private readonly sectionRule: SectionRule;
-  private readonly verdictsByMachine = new Map<number, SymbolVerdicts>();
+  private readonly filtersByMachine = new Map<number, SymbolFilter>();
 
   constructor(
     private readonly edit: Edit,
-    largest: number,
+    maxObjectSize: number,
   ) {
-    this.object = new BufferedObject(largest);
+    this.object = new BufferedObject(maxObjectSize);
     const stripsDebug = !!(edit.stripDebug || edit.stripUnneeded);
     const named = nameMatcher(edit.removeSections);
     this.sectionRule = {
       stripsDebug,
-      goes: (name) => (stripsDebug && isDebugName(name)) || named(name),
+      removes: (name) => (stripsDebug && isDebugName(name)) || named(name),
       readsNames: !!edit.removeSections?.length,
     };
   }
 
-  /** Undefined for a file that needs the full rewriter. */
+  /** Returns undefined for a file that needs the full rewriter. */
   prune(source: ByteSource): PrunedObject | undefined {
     const { object } = this;
     if (!object.load(source) || !chooseSections(object, this.sectionRule)) return undefined;
     numberSections(object);
     object.sortByOffset();
     if (!fetchSections(object) || !markUsedSymbols(object)) return undefined;
-    if (!chooseSymbols(object, this.verdictsFor(object.machine))) return undefined;
+    if (!chooseSymbols(object, this.filterFor(object.machine))) return undefined;
     const definitions = listDefinitions(object);
     buildNameTables(object);
     const bytes = writeObject(object);
     return bytes && { bytes, definitions };
   }
 
-  private verdictsFor(machine: number): SymbolVerdicts {
-    let verdicts = this.verdictsByMachine.get(machine);
-    if (!verdicts)
-      this.verdictsByMachine.set(machine, (verdicts = new SymbolVerdicts(symbolRule(this.edit, machine, false))));
-    return verdicts;
+  private filterFor(machine: number): SymbolFilter {
+    let filter = this.filtersByMachine.get(machine);
+    if (!filter) this.filtersByMachine.set(machine, (filter = new SymbolFilter(symbolRule(this.edit, machine, false))));
+    return filter;
   }
 }

@@ -1,19 +1,19 @@
-// Chooses the sections that stay. Each step returns false for an object that needs the full rewriter.
+// Chooses the sections to keep. Each step returns false for an object that needs the full rewriter.
 import { type ByteString, nameAt } from '../../../bytes/byte-string';
 import { SHT } from '../../../formats/elf/constants';
 import { HEADER_SIZES } from '../layout';
-import { CHEAP_READ, type BufferedObject } from './buffered-object';
+import { READ_GAP_SIZE, type BufferedObject } from './buffered-object';
 
 export interface SectionRule {
   readonly stripsDebug: boolean;
-  /** Whether a section goes, debug sections included. */
-  readonly goes: (name: ByteString) => boolean;
-  /** Whether `goes` must see every name. */
+  /** Whether the section is removed, by name or because it is a debug section. */
+  readonly removes: (name: ByteString) => boolean;
+  /** Whether `removes` must be called for every name. */
   readonly readsNames: boolean;
 }
 
-/** What the section headers say of the whole object. */
-interface Survey {
+/** What one pass over the section headers finds out about the object. */
+interface HeaderSummary {
   readonly symbolTable: number;
   readonly symbolTables: number;
   readonly stringTables: number;
@@ -26,9 +26,9 @@ interface Survey {
 
 /** How the names of debug sections begin, as little-endian words. */
 const [DOT_DEB, EBUG, DOT_GDB] = ['.deb', 'ebug', '.gdb'].map((text) => Buffer.from(text).readInt32LE());
-const STAYS = 1;
+const KEEP = 1;
 
-/** Checks every header, and marks in `sectionNumbers` what stays. */
+/** Checks every header, and marks the sections to keep in `sectionNumbers`. */
 export function chooseSections(object: BufferedObject, rule: SectionRule): boolean {
   const { words, fields, sectionNames, sectionNumbers } = object;
   if (sectionNames === 0 || sectionNames >= object.sectionCount) return false;
@@ -36,21 +36,21 @@ export function chooseSections(object: BufferedObject, rule: SectionRule): boole
   const namesAt = words[header + fields.offset];
   const namesSize = words[header + fields.size];
   object.fetch(namesAt, namesAt + namesSize);
-  if (!object.holdsNames(sectionNames)) return false;
-  const survey = applyRule(object, rule, namesAt, namesSize);
-  if (!survey || survey.symbolTables !== 1) return false;
+  if (!object.isStringTable(sectionNames)) return false;
+  const summary = applyRule(object, rule, namesAt, namesSize);
+  if (!summary || summary.symbolTables !== 1) return false;
 
-  const { symbolTable, groupCount, groupsAt, groupsEndAt } = survey;
+  const { symbolTable, groupCount, groupsAt, groupsEndAt } = summary;
   object.symbolTable = symbolTable;
   object.symbolNames = words[object.headerOf(symbolTable) + fields.link];
-  if (survey.stringTables !== (object.symbolNames === sectionNames ? 1 : 2)) return false;
-  if (survey.symbolLink !== 0 && survey.symbolLink !== symbolTable) return false;
+  if (summary.stringTables !== (object.symbolNames === sectionNames ? 1 : 2)) return false;
+  if (summary.symbolLink !== 0 && summary.symbolLink !== symbolTable) return false;
   object.fetch(groupsAt, groupsEndAt);
   if (!dropEmptyGroups(object, groupCount)) return false;
-  return (sectionNumbers[sectionNames] & sectionNumbers[symbolTable] & sectionNumbers[object.symbolNames]) === STAYS;
+  return (sectionNumbers[sectionNames] & sectionNumbers[symbolTable] & sectionNumbers[object.symbolNames]) === KEEP;
 }
 
-/** Numbers the sections that stay, closes up their headers, and lists them in `fileOrder`. */
+/** Numbers the kept sections, compacts their headers, and lists them in `fileOrder`. */
 export function numberSections(object: BufferedObject): void {
   const { words, sectionNumbers, sectionCount, fileOrder, headers } = object;
   const { headerLength, offset } = object.fields;
@@ -58,7 +58,7 @@ export function numberSections(object: BufferedObject): void {
   for (let index = 1; index < sectionCount; index++) {
     const first = index;
     const target = headers + kept * headerLength;
-    for (; index < sectionCount && sectionNumbers[index] === STAYS; index++) {
+    for (; index < sectionCount && sectionNumbers[index] === KEEP; index++) {
       fileOrder[2 * kept] = kept;
       fileOrder[2 * kept + 1] = words[headers + index * headerLength + offset];
       sectionNumbers[index] = kept++;
@@ -68,14 +68,14 @@ export function numberSections(object: BufferedObject): void {
   object.keptSectionCount = kept;
 }
 
-/** Reads the sections that stay. */
+/** Reads the contents of the kept sections. */
 export function fetchSections(object: BufferedObject): boolean {
   const runs = runsToRead(object);
   for (let at = 0; runs && at < runs.length; at += 2) object.fetch(runs[at], runs[at + 1]);
   return runs !== undefined;
 }
 
-/** Starts and ends, in turn. Sections are changed where they lie, so it is undefined where two things share bytes. */
+/** Returns alternating starts and ends. Sections are edited in place, so it returns undefined if any overlap. */
 function runsToRead(object: BufferedObject): number[] | undefined {
   const { words, fileOrder, keptSectionCount, headers } = object;
   const { headerLength, type, offset, size, encoding } = object.fields;
@@ -89,18 +89,23 @@ function runsToRead(object: BufferedObject): number[] | undefined {
     const end = start + words[header + size];
     if (words[header + type] === SHT.NOBITS || end === start) continue;
     if (start < runEndAt || (end > headersAt && start < headersEndAt)) return undefined;
-    if (start - runEndAt > CHEAP_READ) runs.push(runEndAt, start);
+    if (start - runEndAt > READ_GAP_SIZE) runs.push(runEndAt, start);
     runEndAt = end;
   }
   runs.push(runEndAt);
   return runs;
 }
 
-/** Relocations go with their section, which assemblers and linkers put before them. */
-function applyRule(object: BufferedObject, rule: SectionRule, namesAt: number, namesSize: number): Survey | undefined {
+/** Relocations are removed with their target section, which assemblers and linkers put before them. */
+function applyRule(
+  object: BufferedObject,
+  rule: SectionRule,
+  namesAt: number,
+  namesSize: number,
+): HeaderSummary | undefined {
   const { bytes, words, view, sectionNumbers, sectionCount, groups, headers } = object;
   const { headerLength, type, offset, size, link, info, alignment, entrySize, highHalf } = object.fields;
-  const { stripsDebug, goes, readsNames } = rule;
+  const { stripsDebug, removes, readsNames } = rule;
   const fileSize = object.source.size;
   let symbolTable = 0;
   let symbolTables = 0;
@@ -125,10 +130,11 @@ function applyRule(object: BufferedObject, rule: SectionRule, namesAt: number, n
     if ((kind !== SHT.NOBITS && length > fileSize - start) || kind === SHT.CREL || kind === SHT.SYMTAB_SHNDX)
       return undefined;
 
-    const opening = view.getInt32(namesAt + name, true);
-    const isDebug = view.getInt32(namesAt + name + 2, true) === EBUG && opening === DOT_DEB;
-    const isUnwanted = readsNames || opening === DOT_GDB ? goes(nameAt(bytes, namesAt + name)) : isDebug && stripsDebug;
-    let fate = isUnwanted ? 0 : STAYS;
+    const prefix = view.getInt32(namesAt + name, true);
+    const isDebug = view.getInt32(namesAt + name + 2, true) === EBUG && prefix === DOT_DEB;
+    const isUnwanted =
+      readsNames || prefix === DOT_GDB ? removes(nameAt(bytes, namesAt + name)) : isDebug && stripsDebug;
+    let action = isUnwanted ? 0 : KEEP;
     const isGroup = kind === SHT.GROUP;
     if (isGroup || kind === SHT.REL || kind === SHT.RELA) {
       symbolLink ||= linked;
@@ -140,7 +146,7 @@ function applyRule(object: BufferedObject, rule: SectionRule, namesAt: number, n
       } else {
         const target = words[header + info];
         if (target <= 0 || target >= index) return undefined;
-        fate &= sectionNumbers[target];
+        action &= sectionNumbers[target];
       }
     } else if (kind === SHT.STRTAB) {
       stringTables++;
@@ -148,7 +154,7 @@ function applyRule(object: BufferedObject, rule: SectionRule, namesAt: number, n
       symbolTable = index;
       symbolTables++;
     }
-    sectionNumbers[index] = fate;
+    sectionNumbers[index] = action;
   }
   return { symbolTable, symbolTables, stringTables, symbolLink, groupCount, groupsAt, groupsEndAt };
 }
@@ -162,16 +168,16 @@ function dropEmptyGroups(object: BufferedObject, groupCount: number): boolean {
     const start = words[headers + group * headerLength + offset];
     const length = words[headers + group * headerLength + size];
     if (length === 0 || ((start | length) & 3) !== 0) return false;
-    let fate = 0;
+    let action = 0;
     for (let word = (start >> 2) + 1, end = (start + length) >> 2; word < end; word++) {
       const member = words[word];
       if (member <= 0 || member >= sectionCount) return false;
       if (words[headers + member * headerLength + type] === SHT.GROUP) return false;
-      fate |= sectionNumbers[member];
+      action |= sectionNumbers[member];
     }
-    // The members of a group that was asked to go would need their flags changed.
-    if (fate > sectionNumbers[group]) return false;
-    sectionNumbers[group] = fate;
+    // Removing a group while keeping its members would mean changing their flags.
+    if (action > sectionNumbers[group]) return false;
+    sectionNumbers[group] = action;
   }
   return true;
 }

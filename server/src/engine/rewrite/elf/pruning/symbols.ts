@@ -1,4 +1,4 @@
-// Chooses the symbols that stay. Each step returns false for an object that needs the full rewriter.
+// Chooses the symbols to keep. Each step returns false for an object that needs the full rewriter.
 import { nameAt } from '../../../bytes/byte-string';
 import type { Definitions } from '../../../formats/archive/index-writer';
 import { SHF, SHN, SHT, STB, STT } from '../../../formats/elf/constants';
@@ -13,22 +13,22 @@ const [IS_LOCAL, IS_UNDEFINED, IS_USED] = [0x10, 0x20, 0x40];
 const DOLLAR = 0x24;
 const DOT = 0x2e;
 
-/** A rule, with its answer for each set of traits where names do not matter. */
-export class SymbolVerdicts {
+/** Applies a `SymbolRule`. If names do not matter, the answers are precomputed for each set of traits. */
+export class SymbolFilter {
   readonly byTraits: Uint8Array | undefined;
 
   constructor(private readonly rule: SymbolRule) {
     if (!rule.readsNames) this.byTraits = new Uint8Array(2 * IS_USED).map((_, traits) => this.byName('', traits));
   }
 
-  /** 1 for a symbol that goes. */
+  /** Returns 1 if the symbol is removed, and 0 if it is kept. */
   byName(name: string, traits: number): number {
     const has = (bit: number): boolean => (traits & bit) !== 0;
-    return Number(this.rule.goes(name, traits & TYPE_BITS, has(IS_LOCAL), has(IS_UNDEFINED), has(IS_USED)));
+    return Number(this.rule.removes(name, traits & TYPE_BITS, has(IS_LOCAL), has(IS_UNDEFINED), has(IS_USED)));
   }
 }
 
-/** Marks in `symbolNumbers` what relocations and groups name. */
+/** Marks in `symbolNumbers` the symbols that relocations and groups refer to. */
 export function markUsedSymbols(object: BufferedObject): boolean {
   const { words, fields } = object;
   const table = object.headerOf(object.sectionNumbers[object.symbolTable]);
@@ -36,14 +36,14 @@ export function markUsedSymbols(object: BufferedObject): boolean {
   if (size === 0 || size % (4 * fields.symbolLength) !== 0 || words[table + fields.offset] % 4 !== 0) return false;
   object.symbolCount = size / (4 * fields.symbolLength);
   object.symbolNumbers.fill(0, 0, object.symbolCount);
-  return object.holdsNames(object.sectionNumbers[object.symbolNames]) && markUses(object);
+  return object.isStringTable(object.sectionNumbers[object.symbolNames]) && markUses(object);
 }
 
-/** Numbers the symbols that stay, and closes up their entries. */
-export function chooseSymbols(object: BufferedObject, verdicts: SymbolVerdicts): boolean {
+/** Numbers the kept symbols, and compacts their entries. */
+export function chooseSymbols(object: BufferedObject, filter: SymbolFilter): boolean {
   const { bytes, words, sectionNumbers, sectionCount, symbolNumbers, symbolCount, headers } = object;
   const { headerLength, offset, size, symbolLength, symbolInfo } = object.fields;
-  const { byTraits } = verdicts;
+  const { byTraits } = filter;
   const table = words[headers + sectionNumbers[object.symbolTable] * headerLength + offset] >> 2;
   const namesAt = words[headers + sectionNumbers[object.symbolNames] * headerLength + offset];
   const namesSize = words[headers + sectionNumbers[object.symbolNames] * headerLength + size];
@@ -64,8 +64,8 @@ export function chooseSymbols(object: BufferedObject, verdicts: SymbolVerdicts):
       (isLocal ? IS_LOCAL : 0) |
       (section === SHN.UNDEF ? IS_UNDEFINED : 0) |
       (isUsed ? IS_USED : 0);
-    const goes = byTraits ? byTraits[traits] : verdicts.byName(nameAt(bytes, namesAt + name), traits);
-    if (goes === 1 || (newSection === 0 && hasSection)) {
+    const isRemoved = byTraits ? byTraits[traits] : filter.byName(nameAt(bytes, namesAt + name), traits);
+    if (isRemoved === 1 || (newSection === 0 && hasSection)) {
       if (isUsed) return false;
       continue;
     }
@@ -82,7 +82,7 @@ export function chooseSymbols(object: BufferedObject, verdicts: SymbolVerdicts):
   return true;
 }
 
-/** What an archive's index lists, as `SymbolList.definitions` does. The names must still be those of the input. */
+/** Lists the symbols for an archive's index, as `SymbolList.definitions` does. Call it before `buildNameTables`. */
 export function listDefinitions(object: BufferedObject): Definitions | undefined {
   const { bytes, definitionsAt } = object;
   const found = copyDefinedNames(object, object.startOf(object.symbolTable) >> 2, object.startOf(object.symbolNames));
@@ -94,7 +94,7 @@ function copyDefinedNames(
   table: number,
   namesAt: number,
 ): { count: number; size: number } | undefined {
-  const { bytes, words, view, definitionsAt, room, localCount, keptSymbolCount } = object;
+  const { bytes, words, view, definitionsAt, areaSize, localCount, keptSymbolCount } = object;
   const { symbolLength, symbolInfo } = object.fields;
   let count = 0;
   let size = 0;
@@ -106,7 +106,7 @@ function copyDefinedNames(
     const start = namesAt + words[entry];
     const first = bytes[start];
     const end = nameEnd(view, start) + 1;
-    if (first === 0 || first === DOLLAR || first === DOT || size + end - start > room) return undefined;
+    if (first === 0 || first === DOLLAR || first === DOT || size + end - start > areaSize) return undefined;
     bytes.copyWithin(definitionsAt + size, start, end);
     size += end - start;
     count++;
