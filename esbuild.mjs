@@ -1,6 +1,5 @@
 // Usage: node esbuild.mjs [--watch] [BUNDLE...]     A bundle is `extension`, `webview`, `binlens`, or a tool such as `cov`.
 import { chmodSync, existsSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
-import { resolve } from 'node:path';
 import * as esbuild from 'esbuild';
 import { licenceNotices } from './scripts/notices.mjs';
 import { wasmAsFiles } from './scripts/wasm-files.mjs';
@@ -53,20 +52,6 @@ const options = {
   logLevel: watch ? 'info' : 'warning',
 };
 
-// See `leanSubcommands` in server/src/cli/tools.ts.
-const withoutDynamicImports = {
-  name: 'without-dynamic-imports',
-  setup: (build) =>
-    build.onResolve({ filter: /^\./ }, ({ kind }) =>
-      kind === 'dynamic-import' ? { path: resolve('server/src/cli/core/left-out.ts') } : undefined,
-    ),
-};
-const lean = {
-  ...options,
-  entryPoints: isChosen('cov') ? [{ in: 'server/src/cli/cov/main.ts', out: 'tools/cov-lean' }] : [],
-  plugins: [withoutDynamicImports, ...options.plugins],
-};
-
 const webview = {
   ...options,
   entryPoints: isChosen('webview') ? [{ in: 'media/editor/main.ts', out: 'editor' }] : [],
@@ -78,11 +63,9 @@ const webview = {
 };
 
 if (watch) {
-  for (const build of [options, lean, webview]) await (await esbuild.context(build)).watch();
+  for (const build of [options, webview]) await (await esbuild.context(build)).watch();
 } else {
-  const results = await Promise.all(
-    [options, lean, webview].map((build) => esbuild.build({ ...build, metafile: true })),
-  );
+  const results = await Promise.all([options, webview].map((build) => esbuild.build({ ...build, metafile: true })));
   const metafiles = results.map(({ metafile }) => metafile);
   if (chosen.length === 0) writeFileSync('dist/THIRD-PARTY-NOTICES.txt', licenceNotices(metafiles));
   if (existsSync('dist/binlens.js')) chmodSync('dist/binlens.js', 0o755);

@@ -4,7 +4,7 @@ import * as path from 'node:path';
 import { version } from '../../../package.json';
 import { requireCompiled } from '../host/code-cache';
 import type { ToolMain } from './core/tool';
-import { LEFT_OUT, NO_INCREMENTAL_MARKING, type ToolEntry, TOOLS } from './tools';
+import { type ToolEntry, TOOLS } from './tools';
 
 function main(program: string, args: string[]): void {
   const linked = toolOfLink(program);
@@ -27,45 +27,20 @@ function toolOfLink(program: string): ToolEntry | undefined {
 }
 
 function start(tool: ToolEntry, program: string, args: string[]): void {
-  for (const name of tool.preloads ?? []) module.require(name);
-  if (tool.v8Flags) setV8Flags(tool.v8Flags);
-  const bundle = tool.bundle ?? tool.name;
-  const run = (name: string): Promise<void> => {
-    const file = path.join(__dirname, 'tools', `${name}.js`);
-    const { main } = requireCompiled(file, usageKey(tool, args)) as { main: ToolMain };
-    return main({ tool: tool.name, program, args });
-  };
-  const runWholeInstead = (error: unknown): Promise<void> => {
-    if ((error as { code?: unknown } | undefined)?.code !== LEFT_OUT) throw error;
-    return run(bundle);
-  };
-  // A response file may be a pipe, which cannot be read twice.
-  const triesLean = tool.leanSubcommands?.includes(args[0]) && !args.some((arg) => arg.startsWith('@'));
-  const finished = triesLean ? run(`${bundle}-lean`).catch(runWholeInstead) : run(bundle);
-  void finished.then(() => {
-    if (tool.v8Flags?.includes(NO_INCREMENTAL_MARKING)) process.once('exit', allowIncrementalMarking);
+  // Loading node:v8 takes a millisecond or two, which the tools without flags need not spend.
+  if (tool.v8Flags) (module.require('node:v8') as typeof import('node:v8')).setFlagsFromString(tool.v8Flags);
+  const bundle = path.join(__dirname, 'tools', `${tool.bundle ?? tool.name}.js`);
+  const { main } = requireCompiled(bundle, usageKey(tool, args)) as { main: ToolMain };
+  void main({ tool: tool.name, program, args }).then(() => {
     // Tools write synchronously. Left alone, Node would finish compiling and free its heap, which takes several milliseconds.
     if (!tool.outlivesMain) process.exit();
   });
 }
 
-/** What mostly decides which code will run: the tool, its subcommand, and the options but for their paths and numbers. */
+/** Returns what mostly decides which code will run: the tool, its subcommand, and its options less paths and numbers. */
 function usageKey(tool: ToolEntry, args: readonly string[]): string {
   const words = args.filter((arg, index) => arg.startsWith('-') || (index === 0 && /^[a-z\d]+$/.test(arg)));
   return [tool.name, ...words.map((word) => /^[-a-z]*(=[a-z]+$)?/i.exec(word)![0])].join(' ');
-}
-
-/**
- * Without it, a compiler thread that finds the heap full waits for a collection, while an exiting Node waits for that
- * thread. It must come after the compiled code is saved, which records the flags.
- */
-function allowIncrementalMarking(): void {
-  setV8Flags('--incremental-marking');
-}
-
-function setV8Flags(flags: string): void {
-  // Loading the module takes a millisecond or two, which most tools need not spend.
-  (module.require('node:v8') as typeof import('node:v8')).setFlagsFromString(flags);
 }
 
 function usage(): string {

@@ -1,7 +1,5 @@
+import { countUpTo } from '../collections/sorted';
 import { ByteSource, MemorySource } from './source';
-
-/** Up to this length, a loop beats a call. */
-const SHORT_FILL = 64;
 
 /**
  * Describes a file as a sequence of byte arrays, ranges of other sources and runs of one byte. Its size is known at
@@ -67,7 +65,7 @@ export class Pieces {
   private splitAt(at: number): number {
     const { starts, sources, offsets } = this.extents;
     if (at >= this.length) return starts.length;
-    const index = partAt(starts, at);
+    const index = countUpTo(starts, at) - 1;
     if (starts[index] === at) return index;
     this.replace(index + 1, 0, at, sources[index], offsets[index] + at - starts[index]);
     return index + 1;
@@ -91,11 +89,6 @@ interface Extents {
 class FilledSource extends ByteSource {
   constructor(private readonly byte: number) {
     super('', Infinity);
-  }
-
-  override copyTo(target: Uint8Array, at: number, _offset: number, length: number): void {
-    if (length > SHORT_FILL) target.fill(this.byte, at, at + length);
-    else for (let i = 0; i < length; i++) target[at + i] = this.byte;
   }
 
   protected fill(target: Uint8Array): void {
@@ -135,20 +128,10 @@ class JoinedSource extends ByteSource {
 
   protected fill(target: Uint8Array, offset: number): void {
     const { starts, sources, offsets } = this.extents;
-    for (let done = 0, index = partAt(starts, offset); done < target.length; index++) {
+    for (let done = 0, index = countUpTo(starts, offset) - 1; done < target.length; index++) {
       const count = Math.min(starts[index + 1] - offset, target.length) - done;
       sources[index].copyTo(target, done, offsets[index] + offset + done - starts[index], count);
       done += count;
     }
   }
-}
-
-function partAt(starts: readonly number[], offset: number): number {
-  let low = 0;
-  for (let high = starts.length - 1; low < high;) {
-    const middle = (low + high + 1) >>> 1;
-    if (starts[middle] <= offset) low = middle;
-    else high = middle - 1;
-  }
-  return low;
 }

@@ -1,8 +1,5 @@
 import { TruncatedError } from './error';
 
-/** Up to this length, a loop beats making a view. */
-const SHORT_COPY = 64;
-
 /** Bytes read by position, so that a file of any size can be opened without holding it. */
 export abstract class ByteSource {
   constructor(
@@ -23,7 +20,7 @@ export abstract class ByteSource {
     this.fill(target, offset);
   }
 
-  /** Like `readInto`, but fills only a part of `target`. It is cheaper for many small ranges. */
+  /** Like `readInto`, but fills only `length` bytes of `target`, from `at`. */
   copyTo(target: Uint8Array, at: number, offset: number, length: number): void {
     this.readInto(target.subarray(at, at + length), offset);
   }
@@ -65,13 +62,6 @@ export class MemorySource extends ByteSource {
     readonly bytes: Buffer,
   ) {
     super(name, bytes.length);
-  }
-
-  override copyTo(target: Uint8Array, at: number, offset: number, length: number): void {
-    const { bytes } = this;
-    this.check(offset, length);
-    if (length > SHORT_COPY) target.set(new Uint8Array(bytes.buffer, bytes.byteOffset + offset, length), at);
-    else for (let i = 0; i < length; i++) target[at + i] = bytes[offset + i];
   }
 
   protected fill(target: Uint8Array, offset: number): void {

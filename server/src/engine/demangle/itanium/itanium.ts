@@ -1,7 +1,6 @@
 // The Itanium C++ ABI's names. The parser builds a small tree, and the printer turns it into bytes.
 import type { ByteString } from '../../bytes/byte-string';
 import { MAX_MANGLED_NAME_LENGTH } from '../../bytes/limits';
-import { viewOf } from '../../bytes/view';
 import { rejected } from '../rejection';
 import { Char } from './char';
 import { mangledName } from './encodings';
@@ -9,7 +8,7 @@ import { type Node, releaseNodes } from './node';
 import { type ItaniumOptions, ItaniumParser } from './parser';
 import { ItaniumPrinter } from './printer';
 import { segmentsOf } from './segments';
-import { INPUT_START, OUTPUT_START, arena, arenaBuffer, arenaView } from './workspace';
+import { INPUT_START, OUTPUT_START, arena, arenaBuffer } from './workspace';
 
 export interface RangeSink {
   /** The bytes are valid only during the call. */
@@ -28,7 +27,7 @@ export function demangleItanium(name: ByteString, options?: Partial<ItaniumOptio
 /** Like `demangleItanium`, but makes no strings. For an invalid name it writes nothing and returns false. */
 export function writeItanium(bytes: Uint8Array, start: number, end: number, sink: RangeSink): boolean {
   if (end - start > MAX_MANGLED_NAME_LENGTH) return false;
-  copyToInput(bytes, start, end);
+  arena.set(new Uint8Array(bytes.buffer, bytes.byteOffset + start, end - start), INPUT_START);
   const outputEnd = demangleInput(end - start, AS_LLVM);
   if (outputEnd !== undefined) sink.write(arena, OUTPUT_START, outputEnd);
   return outputEnd !== undefined;
@@ -62,21 +61,6 @@ function demangleInput(length: number, options: ItaniumOptions): number | undefi
   } catch (error) {
     return rejected(error);
   }
-}
-
-let source: Uint8Array | undefined;
-let sourceView: DataView = arenaView;
-
-/** Names come in runs from one table, and a loop over its view beats making a subarray for each. */
-function copyToInput(bytes: Uint8Array, start: number, end: number): void {
-  if (bytes !== source) sourceView = viewOf(bytes);
-  source = bytes;
-  const view = sourceView;
-  const input = arenaView;
-  let to = INPUT_START;
-  let from = start;
-  for (; from + 4 <= end; from += 4, to += 4) input.setInt32(to, view.getInt32(from, true), true);
-  while (from < end) arena[to++] = bytes[from++];
 }
 
 function parseInput(length: number, options: ItaniumOptions): Node {

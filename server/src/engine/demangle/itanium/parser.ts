@@ -14,9 +14,6 @@ export interface ItaniumOptions {
 const NO_LAMBDA = -1;
 const MAX_NUMBER = 1 << 24;
 
-/** Shared by all names, so that it grows only once. */
-const substitutions: Node[] = [NONE];
-
 /** The position in a mangled name, and what its earlier parts have defined. Each rule is a function that takes this. */
 export class ItaniumParser {
   at = INPUT_START;
@@ -33,7 +30,7 @@ export class ItaniumParser {
   lambdaLevel = NO_LAMBDA;
   /** How many names have been invented for template parameters, by prefix. */
   inventedNames: Map<string, number> | undefined = undefined;
-  private substitutionCount = 0;
+  private readonly substitutions: Node[] = [];
   private depth = 0;
 
   /** The name is at `INPUT_START`, with a NUL at `end`. */
@@ -126,11 +123,12 @@ export class ItaniumParser {
   }
 
   addSubstitution(candidate: Node): Node {
-    return (substitutions[this.substitutionCount++] = candidate);
+    this.substitutions.push(candidate);
+    return candidate;
   }
 
   substitutionAt(index: number): Node {
-    return index < this.substitutionCount ? substitutions[index] : reject();
+    return index < this.substitutions.length ? this.substitutions[index] : reject();
   }
 
   enter(): void {
