@@ -1,4 +1,4 @@
-import type { ByteString } from '../../engine/bytes/byte-string';
+import { asByteString, type ByteString } from '../../engine/bytes/byte-string';
 import { demangleItanium, demangleNonMsvc } from '../../engine/demangle/demangle';
 import { writeItanium } from '../../engine/demangle/itanium/itanium';
 import type { Output } from '../core/output';
@@ -61,7 +61,7 @@ export class DemanglingFilter {
     this.out.print(this.format(lines.toString('latin1', start, end), needsQuotes));
   }
 
-  private format(word: ByteString, needsQuotes: boolean): ByteString {
+  private format(word: ByteString, needsQuotes: boolean): string {
     const demangled = this.demangle(word);
     return demangled === undefined ? word : needsQuotes ? `"${demangled}"` : demangled;
   }
@@ -85,5 +85,5 @@ function endOfWord(text: Buffer, start: number): number {
 }
 
 function prefixed(prefix: string, demangled: ByteString | undefined): ByteString | undefined {
-  return demangled === undefined ? undefined : prefix + demangled;
+  return demangled === undefined ? undefined : asByteString(prefix + demangled);
 }

@@ -1,5 +1,5 @@
 import { constants, isUtf8 } from 'node:buffer';
-import { type ByteString, toByteString } from './byte-string';
+import { asByteString, type ByteString, toByteString } from './byte-string';
 import { InputError } from './error';
 import type { ByteSource } from './source';
 
@@ -92,8 +92,8 @@ export class LineSplitter {
   }
 }
 
-function splitLines(text: ByteString): ByteString[] {
-  return text.match(/[^\r\n]*(?:\r\n?|\n)|[^\r\n]+/g) ?? [];
+function splitLines(bytes: string): ByteString[] {
+  return bytes.match(/[^\r\n]*(?:\r\n?|\n)|[^\r\n]+/g)?.map(asByteString) ?? [];
 }
 
 export function utf16Order(bytes: Buffer): 'little' | 'big' | undefined {

@@ -74,6 +74,11 @@ export class ByteWriter implements ByteSink {
     return this.string(name).zeros(1);
   }
 
+  /** Writes a fixed-size field, padded with NULs. */
+  paddedString(bytes: ByteString, size: number): this {
+    return this.string(bytes).zeros(Math.max(size - bytes.length, 0));
+  }
+
   zeros(count: number): this {
     this.reserve(count);
     return this;

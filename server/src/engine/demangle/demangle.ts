@@ -1,5 +1,5 @@
 // Chooses among the schemes. Each scheme's own entry point returns undefined for a name that it cannot demangle.
-import { type ByteString, toText } from '../bytes/byte-string';
+import { asByteString, type ByteString, toText } from '../bytes/byte-string';
 import { demangleD } from './dlang';
 import { demangleItanium, itaniumSegments, type RangeSink, writeItanium } from './itanium/itanium';
 import type { ItaniumOptions } from './itanium/parser';
@@ -35,7 +35,7 @@ const QUESTION_MARK = 0x3f;
 export function demangle(name: ByteString): ByteString {
   if (name.startsWith('.')) {
     const rest = demangleNonMsvc(name.slice(1));
-    if (rest !== undefined) return `.${rest}`;
+    if (rest !== undefined) return asByteString(`.${rest}`);
   }
   return demangleNonMsvc(name) ?? demangleNonMsvc(withoutUnderscore(name)) ?? demangleMsvc(name) ?? name;
 }
@@ -73,7 +73,7 @@ export function nameParts(name: ByteString): NameParts {
 
 function segmentsOf(name: ByteString): ByteString[] | undefined {
   const rust = demangleLegacyRust(name, false) ?? demangleRust(name.replace(/^__R/, '_R'), false);
-  if (rust !== undefined) return rustSegments(rust);
+  if (rust !== undefined) return rustSegments(rust).map(asByteString);
   return ITANIUM_PREFIX.test(name) ? itaniumSegments(name) : msvcSegments(name);
 }
 

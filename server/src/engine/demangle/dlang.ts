@@ -1,5 +1,5 @@
 // The few D names that LLVM demangles: `main`, `int` variables, and the symbols that the compiler adds.
-import type { ByteString } from '../bytes/byte-string';
+import { asByteString, type ByteString } from '../bytes/byte-string';
 import { MAX_DEMANGLED_NAME_LENGTH, MAX_MANGLED_NAME_LENGTH } from '../bytes/limits';
 import { reject, rejected } from './rejection';
 import { NameCursor } from './reader';
@@ -15,7 +15,7 @@ const GENERATED = new Map([
 ]);
 
 export function demangleD(name: ByteString): ByteString | undefined {
-  if (name === '_Dmain') return 'D main';
+  if (name === '_Dmain') return asByteString('D main');
   const cursor = new NameCursor(name);
   if (!cursor.accept('_D') || name.length > MAX_MANGLED_NAME_LENGTH) return undefined;
   try {
@@ -27,7 +27,7 @@ export function demangleD(name: ByteString): ByteString | undefined {
     }
     const generated = cursor.accept('Z') ? GENERATED.get(parts.at(-1) ?? '') : skipIntType(cursor);
     if (!cursor.atEnd || parts.length === 0) return undefined;
-    return generated ? `${generated} for ${parts.slice(0, -1).join('.')}` : parts.join('.');
+    return asByteString(generated ? `${generated} for ${parts.slice(0, -1).join('.')}` : parts.join('.'));
   } catch (error) {
     return rejected(error);
   }

@@ -1,9 +1,11 @@
 import { basename } from 'node:path';
-import { toByteString } from '../bytes/byte-string';
+import { asByteString, toByteString } from '../bytes/byte-string';
 import { crc32Of } from '../bytes/crc32';
 import type { Encoding } from '../bytes/cursor';
 import type { FileSystem } from '../bytes/file-system';
 import { ByteWriter } from '../bytes/writer';
+
+export const DEBUG_LINK_SECTION = asByteString('.gnu_debuglink');
 
 /** Returns the contents of `.gnu_debuglink`: the debug file's base name and its CRC-32. */
 export function debugLinkContents(files: FileSystem, path: string, encoding: Encoding): Buffer {

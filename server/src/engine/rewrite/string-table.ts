@@ -7,10 +7,10 @@ export interface MergedStrings {
 }
 
 /**
- * Builds a tail-merged string table that starts with `head`: a name that is a suffix of another shares its bytes. The
+ * Builds a tail-merged string table that starts with the ASCII `head`: a name that is a suffix of another shares its bytes. The
  * groups keep their order. Within a group, names are in descending order of their reversed bytes, as in LLVM.
  */
-export function mergeStrings(head: ByteString, ...groups: (readonly ByteString[])[]): MergedStrings {
+export function mergeStrings(head: string, ...groups: (readonly ByteString[])[]): MergedStrings {
   const rows = new Map<ByteString, number>();
   const groupEnds = groups.map((group) => {
     for (const name of group) if (!rows.has(name)) rows.set(name, rows.size);
@@ -22,7 +22,7 @@ export function mergeStrings(head: ByteString, ...groups: (readonly ByteString[]
 
 /** Like `mergeStrings`, but faster for many names, since none is hashed. `offsets` is parallel to `names`. */
 export function layOutNames(
-  head: ByteString,
+  head: string,
   names: readonly ByteString[],
   groupEnds: readonly number[] = [names.length],
 ): { bytes: Buffer; offsets: Int32Array } {

@@ -1,4 +1,4 @@
-import type { ByteString } from '../../bytes/byte-string';
+import { asByteString, type ByteString } from '../../bytes/byte-string';
 import { MAX_MANGLING_DEPTH } from '../../bytes/limits';
 import { reject } from '../rejection';
 import { Kind, type Node } from './node';
@@ -9,7 +9,7 @@ const MEMBER_LIKE = /^(.*(?:vtable|VTT|typeinfo|typeinfo name)) for $/;
 /** Returns the scopes of a symbol and then its own name, without template arguments, ABI tags or parameters. */
 export function segmentsOf(symbol: Node, print: (node: Node) => ByteString): ByteString[] {
   let visits = 0;
-  const visit = (node: Node): ByteString[] => {
+  const visit = (node: Node): string[] => {
     if (++visits > MAX_MANGLING_DEPTH) reject();
     switch (node.kind) {
       case Kind.NestedName:
@@ -29,10 +29,10 @@ export function segmentsOf(symbol: Node, print: (node: Node) => ByteString): Byt
         return [print(node)];
     }
   };
-  return visit(symbol);
+  return visit(symbol).map(asByteString);
 }
 
-function special(phrase: string, subject: ByteString[]): ByteString[] {
+function special(phrase: string, subject: string[]): string[] {
   const member = MEMBER_LIKE.exec(phrase)?.[1];
   return member ? [...subject, member] : [...subject.slice(0, -1), phrase + subject.at(-1)];
 }

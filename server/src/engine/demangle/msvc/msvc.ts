@@ -1,5 +1,5 @@
 // Microsoft's decorated names, as MSVC and clang-cl emit them.
-import type { ByteString } from '../../bytes/byte-string';
+import { asByteString, type ByteString } from '../../bytes/byte-string';
 import { MAX_MANGLED_NAME_LENGTH } from '../../bytes/limits';
 import { rejected } from '../rejection';
 import { MsvcParser } from './parser';
@@ -9,7 +9,7 @@ import type { MsvcSymbol, MsvcOptions } from './tree';
 
 /** As in LLVM, text after a complete name is ignored. */
 export function demangleMsvc(name: ByteString, options: MsvcOptions = {}): ByteString | undefined {
-  return withSymbol(name, (declaration, printer) => printer.print(declaration, options));
+  return withSymbol(name, (declaration, printer) => asByteString(printer.print(declaration, options)));
 }
 
 /** Returns the enclosing scopes and then the name itself, without template arguments. */
@@ -35,6 +35,6 @@ function segments({ name }: MsvcSymbol, printer: MsvcPrinter): ByteString[] {
     if (part.enclosing) return segments(part.enclosing, printer);
     const text = printer.print({ ...part, templateArguments: undefined }, {});
     // Constructors and back-references bring their class's arguments with them.
-    return [text.replace(/^(?!operator\b)(~?[\w$\x80-\xff]+)<.*/s, '$1')];
+    return [asByteString(text.replace(/^(?!operator\b)(~?[\w$\x80-\xff]+)<.*/s, '$1'))];
   });
 }

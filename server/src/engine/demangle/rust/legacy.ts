@@ -1,5 +1,5 @@
 // Rust's legacy scheme: an Itanium nested name whose parts hold escapes, and whose last part is a hash.
-import { type ByteString, toByteString } from '../../bytes/byte-string';
+import { asByteString, type ByteString, toByteString } from '../../bytes/byte-string';
 import { rejected } from '../rejection';
 import { NameCursor } from '../reader';
 
@@ -23,16 +23,16 @@ export function demangleLegacyRust(name: ByteString, withSuffix = true): ByteStr
   const [, body, suffix] = LEGACY_NAME.exec(name) ?? [];
   if (body === undefined) return undefined;
   try {
-    const cursor = new NameCursor(body);
+    const cursor = new NameCursor(asByteString(body));
     const segments: string[] = [];
     while (!cursor.atEnd) segments.push(unescape(cursor.bytes(Number(cursor.match(LENGTH) ?? Infinity))));
-    return segments.join('::') + (suffix && withSuffix ? ` (${suffix})` : '');
+    return asByteString(segments.join('::') + (suffix && withSuffix ? ` (${suffix})` : ''));
   } catch (error) {
     return rejected(error);
   }
 }
 
-function unescape(segment: string): ByteString {
+function unescape(segment: ByteString): string {
   // The compiler puts an underscore before a leading escape, to make an identifier of it.
   return segment.replace(/^_\$/, '$').replace(/\.\.|\$[A-Z]+\$|\$u([\da-f]+)\$/g, (escape, digits?: string) => {
     if (digits === undefined) return ESCAPES[escape] ?? escape;

@@ -1,5 +1,5 @@
 // Rust's v0 scheme, as the rustc book's "v0 Symbol Format" describes it.
-import { type ByteString, toByteString } from '../../bytes/byte-string';
+import { asByteString, type ByteString, toByteString } from '../../bytes/byte-string';
 import { MAX_DEMANGLED_NAME_LENGTH, MAX_MANGLED_NAME_LENGTH } from '../../bytes/limits';
 import { joinWithinLimit, reject, rejected, withinLimit } from '../rejection';
 import { NameCursor } from '../reader';
@@ -55,7 +55,7 @@ export function demangleRust(name: ByteString, withSuffix = true): ByteString | 
   if (/\W/.test(body)) return undefined;
   try {
     const path = new V0Parser(body).symbol();
-    return withSuffix && dot < name.length ? `${path} (${name.slice(dot)})` : path;
+    return asByteString(withSuffix && dot < name.length ? `${path} (${name.slice(dot)})` : path);
   } catch (error) {
     return rejected(error);
   }

@@ -1,7 +1,7 @@
 // Turns the options of `objcopy` and `strip` into jobs. The only files read here are lists of symbols.
 import { type Options, spelling } from '../../arguments/options';
 import { UsageError } from '../../arguments/usage-error';
-import { type ByteString, toByteString, toText } from '../../bytes/byte-string';
+import { asByteString, type ByteString, toByteString, toText } from '../../bytes/byte-string';
 import { InputError } from '../../bytes/error';
 import type { FileSystem } from '../../bytes/file-system';
 import { readNameList } from '../../bytes/text';
@@ -274,7 +274,7 @@ class EditReader {
         const [, from, to] = /^([^ \t]+)[ \t]+(.+)$/s.exec(line) ?? [];
         if (to === undefined)
           throw new InputError({ file }, `line ${index + 1} has no new name for ${values.quoted(line)}`);
-        return { from, to };
+        return { from: asByteString(from), to: asByteString(to) };
       }),
     );
     return [...given, ...listed];
@@ -300,8 +300,8 @@ class EditReader {
 
   /** Reads lines without comments and outer blanks. `trim` would also take the byte 0xa0 off a name in UTF-8. */
   private lines(file: string): ByteString[] {
-    return readNameList(this.files.open(file), (message) => this.warnings.push(message)).map(
-      (line) => /[^\t- #](?:[^#]*[^\t- #])?/.exec(line.split('#')[0])?.[0] ?? '',
+    return readNameList(this.files.open(file), (message) => this.warnings.push(message)).map((line) =>
+      asByteString(/[^\t- #](?:[^#]*[^\t- #])?/.exec(line.split('#')[0])?.[0] ?? ''),
     );
   }
 

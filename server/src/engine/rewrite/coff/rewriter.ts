@@ -1,6 +1,6 @@
 import { LITTLE_ENDIAN_64 } from '../../bytes/cursor';
 import { type ByteSource, MemorySource } from '../../bytes/source';
-import { debugLinkContents } from '../debug-link';
+import { DEBUG_LINK_SECTION, debugLinkContents } from '../debug-link';
 import type { Edit } from '../edit';
 import { PERMISSIVE_FIELDS } from '../refusals';
 import { doesNotApply, type RewriteContext, type Rewriter } from '../rewriter';
@@ -41,7 +41,7 @@ function rewrite(source: ByteSource, edit: Edit, context: RewriteContext): ByteS
   for (const { section, file } of edit.updateSections ?? []) updateSection(model, section, files.open(file));
   if (edit.debugLink !== undefined) {
     const link = new MemorySource(edit.debugLink, debugLinkContents(files, edit.debugLink, LITTLE_ENDIAN_64));
-    addSection(model, '.gnu_debuglink', link, ['debug', 'readonly']);
+    addSection(model, DEBUG_LINK_SECTION, link, ['debug', 'readonly']);
   }
 
   const warning = image && droppedDataWarning(model.file, image);

@@ -1,4 +1,4 @@
-import { type ByteString } from '../../bytes/byte-string';
+import { asByteString, type ByteString } from '../../bytes/byte-string';
 import { crc32Of } from '../../bytes/crc32';
 import { Cursor } from '../../bytes/cursor';
 import { MemorySource } from '../../bytes/source';
@@ -62,12 +62,12 @@ export class SymbolTableWriter {
   }
 
   sectionNameField({ name }: CoffSection): ByteString {
-    if (name.length <= SHORT_NAME_SIZE) return name.padEnd(SHORT_NAME_SIZE, '\0');
+    if (name.length <= SHORT_NAME_SIZE) return name;
     const offset = this.offsetOf(name);
-    if (offset <= MAX_DECIMAL_OFFSET) return `/${offset}`.padEnd(SHORT_NAME_SIZE, '\0');
+    if (offset <= MAX_DECIMAL_OFFSET) return asByteString(`/${offset}`);
     const digits = Buffer.alloc(6);
     digits.writeUIntBE(offset, 0, digits.length);
-    return `//${digits.toString('base64').slice(2)}`;
+    return asByteString(`//${digits.toString('base64').slice(2)}`);
   }
 
   relocations(section: CoffSection): Buffer {
@@ -81,7 +81,7 @@ export class SymbolTableWriter {
     for (const symbol of this.model.symbols) {
       const { name, record, section } = symbol;
       if (name.length > SHORT_NAME_SIZE) out.u32(0).u32(this.offsetOf(name));
-      else out.string(name).zeros(SHORT_NAME_SIZE - name.length);
+      else out.paddedString(name, SHORT_NAME_SIZE);
       out.u32(record.value);
       const sectionNumber = section ? this.sectionNumbers.get(section)! : record.sectionNumber;
       if (this.bigObj) out.u32(sectionNumber >>> 0);

@@ -1,3 +1,4 @@
+import type { ByteString } from '../../bytes/byte-string';
 import { alignUp } from '../../bytes/cursor';
 import { Pieces } from '../../bytes/pieces';
 import type { ByteSource } from '../../bytes/source';
@@ -5,7 +6,7 @@ import { ByteWriter } from '../../bytes/writer';
 import { SectionFlag } from '../../formats/coff/constants';
 import { ANONYMOUS_SIGNATURE, BIG_HEADER_SIZE, BIG_OBJ_CLASS, FILE_HEADER_SIZE } from '../../formats/coff/header';
 import { OVERFLOWED_COUNT, RELOCATION_SIZE } from '../../formats/coff/relocations';
-import { SECTION_HEADER_SIZE } from '../../formats/coff/sections';
+import { SECTION_HEADER_SIZE, SHORT_NAME_SIZE } from '../../formats/coff/sections';
 import { LAST_SECTION_NUMBER, STRING_TABLE_SIZE_FIELD } from '../../formats/coff/symbols';
 import type { Subsystem } from '../edit';
 import { editError } from '../refusals';
@@ -46,7 +47,7 @@ export function writeCoff(model: CoffModel, subsystem?: Subsystem): ByteSource {
       .u16(header.characteristics);
   }
   if (image) headers.write(writeOptionalHeader(model, image, sizeOfHeaders, subsystem));
-  for (const section of sections) writeSectionHeader(headers.string(symbols.sectionNameField(section)), section);
+  for (const section of sections) writeSectionHeader(headers, symbols.sectionNameField(section), section);
 
   const output = new Pieces().range(source, 0, header.offset).bytes(headers.bytes());
   for (const section of sections) writeSection(output, section, symbols.relocations(section));
@@ -70,7 +71,8 @@ function placeSection(section: CoffSection, offset: number): number {
   return offset + sizeOfRawData + (count + Number(overflows)) * RELOCATION_SIZE;
 }
 
-function writeSectionHeader(out: ByteWriter, { header }: CoffSection): void {
+function writeSectionHeader(out: ByteWriter, name: ByteString, { header }: CoffSection): void {
+  out.paddedString(name, SHORT_NAME_SIZE);
   out.u32(header.virtualSize).u32(header.virtualAddress).u32(header.sizeOfRawData).u32(header.pointerToRawData);
   out.u32(header.pointerToRelocations).u32(header.pointerToLinenumbers);
   out.u16(header.numberOfRelocations).u16(header.numberOfLinenumbers).u32(header.characteristics);

@@ -1,5 +1,5 @@
 // Converts between ELF and the memory images that firmware is delivered as.
-import { toByteString } from '../../bytes/byte-string';
+import { asByteString, type ByteString, toByteString } from '../../bytes/byte-string';
 import { LITTLE_ENDIAN_64 } from '../../bytes/cursor';
 import type { ByteSource } from '../../bytes/source';
 import { ET, PT, SHF, SHT, STB, STT } from '../../formats/elf/constants';
@@ -12,13 +12,13 @@ import { SymbolList } from './symbol-list';
 /** Makes an object that holds the file as `.data`, with symbols for its start, end and size named after its path. */
 export function embedFile(source: ByteSource, visibility: Visibility = 'default'): ElfModel {
   const model = emptyObject(source.name);
-  const data = addData(model, '.data', source);
+  const data = addData(model, asByteString('.data'), source);
   const stem = `_binary_${toByteString(source.name).replace(/[^A-Za-z0-9]/g, '_')}`;
   const size = BigInt(source.size);
   const common = { binding: STB.GLOBAL, type: STT.NOTYPE, visibility: VISIBILITIES.indexOf(visibility) };
-  model.symbols.add({ ...common, name: `${stem}_start`, section: data, value: 0n });
-  model.symbols.add({ ...common, name: `${stem}_end`, section: data, value: size });
-  model.symbols.add({ ...common, name: `${stem}_size`, section: undefined, value: size });
+  model.symbols.add({ ...common, name: asByteString(`${stem}_start`), section: data, value: 0n });
+  model.symbols.add({ ...common, name: asByteString(`${stem}_end`), section: data, value: size });
+  model.symbols.add({ ...common, name: asByteString(`${stem}_size`), section: undefined, value: size });
   return model;
 }
 
@@ -62,7 +62,7 @@ function emptyObject(name: string): ElfModel {
   return model;
 }
 
-function addData(model: ElfModel, name: string, contents: ByteSource): ElfSection {
+function addData(model: ElfModel, name: ByteString, contents: ByteSource): ElfSection {
   const section = model.add(new ElfSection(name, SHT.PROGBITS).setContents(contents));
   section.flags = SHF.ALLOC | SHF.WRITE;
   return section;

@@ -5,7 +5,7 @@ import { ComputedSource } from '../../bytes/pieces';
 import { MemorySource } from '../../bytes/source';
 import { compress, decompress, readCompressionHeader } from '../../formats/elf/compression';
 import { SHF, SHT } from '../../formats/elf/constants';
-import { debugLinkContents } from '../debug-link';
+import { DEBUG_LINK_SECTION, debugLinkContents } from '../debug-link';
 import type { Compression, Edit } from '../edit';
 import { nameMatcher } from '../names';
 import type { RewriteContext } from '../rewriter';
@@ -49,7 +49,7 @@ export function updateSections(model: ElfModel, { updateSections = [] }: Edit, {
 
 export function addDebugLink(model: ElfModel, debugFile: string, { files }: RewriteContext): void {
   const link = debugLinkContents(files, debugFile, model.identity.encoding);
-  const section = model.add(new ElfSection('.gnu_debuglink', SHT.PROGBITS).setContents(new MemorySource('', link)));
+  const section = model.add(new ElfSection(DEBUG_LINK_SECTION, SHT.PROGBITS).setContents(new MemorySource('', link)));
   section.alignment = DEBUG_LINK_ALIGNMENT;
 }
 

@@ -1,4 +1,5 @@
 // Edits of the sections' headers. Their contents stay as they are.
+import { asByteString } from '../../bytes/byte-string';
 import { EM, ET, SHF, SHT } from '../../formats/elf/constants';
 import type { Edit, SectionFlag } from '../edit';
 import { nameMatcher } from '../names';
@@ -53,7 +54,8 @@ export function renameSections(model: ElfModel, { renameSections = [], allocSect
   const follow = (renamed: ReadonlySet<ElfSection>): void => {
     for (const section of model.sections) {
       if (!section.target || !renamed.has(section.target) || renamed.has(section)) continue;
-      if (!(section.flags & SHF.ALLOC)) section.name = (RELOCATION_PREFIXES[section.type] ?? '') + section.target.name;
+      const prefix = RELOCATION_PREFIXES[section.type] ?? '';
+      if (!(section.flags & SHF.ALLOC)) section.name = asByteString(prefix + section.target.name);
     }
   };
   if (renameSections.length > 0) {
@@ -68,7 +70,7 @@ export function renameSections(model: ElfModel, { renameSections = [], allocSect
   }
   if (allocSectionPrefix) {
     const allocated = new Set(model.sections.filter(({ flags }) => flags & SHF.ALLOC));
-    for (const section of allocated) section.name = allocSectionPrefix + section.name;
+    for (const section of allocated) section.name = asByteString(allocSectionPrefix + section.name);
     follow(allocated);
   }
 }

@@ -1,5 +1,6 @@
 // The section header table, to and from `ElfSection`s. A C++ library has tens of thousands of sections, so this goes
 // straight between bytes and objects, and makes a `bigint` only of an address that is not zero.
+import type { ByteString } from '../../bytes/byte-string';
 import { Cursor, type Encoding } from '../../bytes/cursor';
 import { InputError } from '../../bytes/error';
 import type { ByteSource } from '../../bytes/source';
@@ -108,7 +109,7 @@ export function isRelocationType(type: number): boolean {
   return type === SHT.RELA || type === SHT.REL || type === SHT.CREL;
 }
 
-function readSection(source: ByteSource, table: WordView, index: number, name: string): ElfSection {
+function readSection(source: ByteSource, table: WordView, index: number, name: ByteString): ElfSection {
   const field = SECTION_FIELDS[table.wordSize];
   const at = index * field.length;
   const section = new ElfSection(name, table.u32(at + field.type));

@@ -1,3 +1,4 @@
+import { asByteString } from '../../bytes/byte-string';
 import { SHT, STB, STT, STV } from '../../formats/elf/constants';
 import { type Edit, type EditField, type NewSymbol, requestedFields, VISIBILITIES } from '../edit';
 import { nameMatcher } from '../names';
@@ -62,8 +63,8 @@ export function changeSymbols({ symbols }: ElfModel, edit: Edit): void {
       others[row] = visibilities.findLast(({ matches }) => matches(name))?.value ?? others[row];
     if (renames.size > 0) names[row] = renames.get(name) ?? name;
     if (types[row] === STT.SECTION || (!symbolPrefix && !removeSymbolPrefix)) continue;
-    names[row] =
-      symbolPrefix + names[row].slice(names[row].startsWith(removeSymbolPrefix) ? removeSymbolPrefix.length : 0);
+    const stem = names[row].slice(names[row].startsWith(removeSymbolPrefix) ? removeSymbolPrefix.length : 0);
+    names[row] = asByteString(symbolPrefix + stem);
   }
 }
 
@@ -104,9 +105,9 @@ export function addSymbolTable(model: ElfModel): void {
   const strings =
     tables.find((table) => table !== model.sectionNames) ??
     tables[0] ??
-    model.add(new ElfSection('.strtab', SHT.STRTAB));
+    model.add(new ElfSection(asByteString('.strtab'), SHT.STRTAB));
   strings.role = 'strings';
-  model.symbolTable = model.add(new ElfSection('.symtab', SHT.SYMTAB));
+  model.symbolTable = model.add(new ElfSection(asByteString('.symtab'), SHT.SYMTAB));
   model.symbolTable.role = 'symbols';
   model.symbolTable.link = strings;
 }

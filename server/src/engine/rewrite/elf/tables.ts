@@ -1,4 +1,5 @@
 // Numbers the sections and symbols, and builds the sections that hold such numbers or names.
+import { asByteString } from '../../bytes/byte-string';
 import { MemorySource } from '../../bytes/source';
 import { ByteWriter } from '../../bytes/writer';
 import { SHN, SHT } from '../../formats/elf/constants';
@@ -62,7 +63,7 @@ function provideExtendedIndexes(model: ElfModel): ElfSection | undefined {
     if (existing) removeSections(model, (section) => section === existing);
     return undefined;
   }
-  const shndxTable = existing ?? model.add(new ElfSection('.symtab_shndx', SHT.SYMTAB_SHNDX));
+  const shndxTable = existing ?? model.add(new ElfSection(asByteString('.symtab_shndx'), SHT.SYMTAB_SHNDX));
   shndxTable.role = 'symbol-sections';
   return shndxTable;
 }

@@ -1,3 +1,4 @@
+import { asByteString } from '../../bytes/byte-string';
 import { alignUp, TWO_TO_THE_32 } from '../../bytes/cursor';
 import { Pieces, ZEROS } from '../../bytes/pieces';
 import { type ByteSource, MemorySource } from '../../bytes/source';
@@ -48,7 +49,7 @@ function fileHeader(model: ElfModel, layout: ElfLayout, sectionHeaders: number):
   const fileClass = encoding.wordSize === 8 ? ELFCLASS.BITS_64 : ELFCLASS.BITS_32;
   const order = encoding.littleEndian ? ELFDATA.LSB : ELFDATA.MSB;
   const segments = model.segments.length;
-  const writer = new WrappingWriter(encoding).string('\x7fELF');
+  const writer = new WrappingWriter(encoding).string(asByteString('\x7fELF'));
   writer.write(Uint8Array.of(fileClass, order, EV_CURRENT, osAbi, abiVersion)).align(EI_NIDENT);
   writer.u16(type).u16(machine).u32(version).word(entry);
   writer.sizeWord(segments && layout.programHeaders).sizeWord(sectionHeaders);

@@ -1,4 +1,5 @@
 // Intel HEX. A record has a 16-bit offset, to which a segment (02) and a linear base (04) are added.
+import { asByteString } from '../../bytes/byte-string';
 import { InputError } from '../../bytes/error';
 import { type ByteSource, MemorySource } from '../../bytes/source';
 import { readLines } from '../../bytes/text';
@@ -37,7 +38,7 @@ export function readIhex(source: ByteSource): MemoryImage {
   }
   if (runs.length === 0) throw new InputError({ file: source.name }, 'the file has no Intel HEX data records');
   const parts = runs.map(({ address, bytes }, at) => ({
-    name: `.sec${at + 1}`,
+    name: asByteString(`.sec${at + 1}`),
     address: BigInt(address),
     contents: new MemorySource(source.name, bytes.bytes()),
   }));

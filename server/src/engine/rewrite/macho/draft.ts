@@ -1,4 +1,4 @@
-import { type ByteString, nameAt } from '../../bytes/byte-string';
+import { asByteString, type ByteString, nameAt } from '../../bytes/byte-string';
 import type { ByteSource } from '../../bytes/source';
 import { LC } from '../../formats/macho/constants';
 import { MachOFile } from '../../formats/macho/file';
@@ -75,7 +75,7 @@ export function sectionsOf(model: MachOModel): MachOSection[] {
 
 function readSection(file: MachOFile, header: SectionHeader, number: number): MachOSection {
   const { source } = file;
-  const fullName = `${header.segment},${header.name}`;
+  const fullName = asByteString(`${header.segment},${header.name}`);
   const size = Number(header.size);
   const isStored = !isZeroFilled(header) && header.offset !== 0;
   const contents = isStored ? source.slice(size && header.offset, size, source.name, `section ${fullName}`) : undefined;

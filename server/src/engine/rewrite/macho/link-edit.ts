@@ -1,4 +1,5 @@
 // The tables at the end of the file, and the load commands that point at them.
+import type { ByteString } from '../../bytes/byte-string';
 import { alignUp } from '../../bytes/cursor';
 import { InputError } from '../../bytes/error';
 import { type ByteSource, MemorySource } from '../../bytes/source';
@@ -101,7 +102,7 @@ function writeSymbols({ file, rows, symbols, names, sectionNumbers }: MachOModel
   strings: Buffer;
 } {
   const isLinked = file.header.fileType !== FILE_TYPE.OBJECT;
-  const aliasOf = (row: number): string | undefined =>
+  const aliasOf = (row: number): ByteString | undefined =>
     (symbols.types[row] & (N.STAB | N.TYPE)) === N.INDR ? symbols.indirectName(row) : undefined;
   // Linkers start the table with a space, which serves as the name of unnamed symbols.
   const table = mergeStrings(isLinked ? ' \0' : '\0', [

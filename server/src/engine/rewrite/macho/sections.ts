@@ -93,7 +93,7 @@ function addSegment(model: MachOModel, name: ByteString, size: number): MachOSeg
   return segment;
 }
 
-function splitName({ file }: MachOModel, fullName: ByteString): string[] {
+function splitName({ file }: MachOModel, fullName: ByteString): ByteString[] {
   const parts = fullName.split(',');
   if (parts.length === 2 && parts.every(({ length }) => length <= NAME_SIZE)) return parts;
   throw editError(

@@ -1,4 +1,4 @@
-import type { ByteString } from '../../bytes/byte-string';
+import { asByteString, type ByteString } from '../../bytes/byte-string';
 import { DESC, MH, N } from '../../formats/macho/constants';
 import type { Edit } from '../edit';
 import { nameMatcher } from '../names';
@@ -61,7 +61,8 @@ export function removeSymbols(model: MachOModel, edit: Edit): void {
 /** Maps each referenced symbol to what refers to it. A relocation against a removed section is refused here. */
 function findUsers(model: MachOModel): Map<number, ByteString> {
   const { file } = model;
-  const users = new Map(model.indirectSymbols.filter(namesSymbol).map((row) => [row, 'the indirect symbol table']));
+  const indirectTable = asByteString('the indirect symbol table');
+  const users = new Map(model.indirectSymbols.filter(namesSymbol).map((row) => [row, indirectTable]));
   for (const { fullName, relocations } of sectionsOf(model)) {
     forEachTarget(file, relocations, ({ isSymbol, index }) => {
       if (isSymbol && index >= model.symbols.count) {
@@ -80,7 +81,7 @@ function findUsers(model: MachOModel): Map<number, ByteString> {
 
 function nameOfSection({ file }: MachOModel, number: number): ByteString {
   const { segment, name } = file.sections()[number - 1];
-  return `${segment},${name}`;
+  return asByteString(`${segment},${name}`);
 }
 
 function hasSwift({ file }: MachOModel): boolean {

@@ -118,16 +118,16 @@ function writeHeaders({ file, commands }: MachOModel, layout: MachOLayout, patch
 function writeSegment(out: ByteWriter, file: MachOFile, segment: MachOSegment, layout: MachOLayout): void {
   const { name, address, maxProtection, protection, flags } = segment.header;
   const { fileOffset, fileSize, memorySize } = layout.segments.get(segment)!;
-  const padded = (text: ByteString): ByteString => text.padEnd(NAME_SIZE, '\0');
   if ((address + memorySize) >> BigInt(8 * file.encoding.wordSize)) {
     throw editError(file.source)`segment ${name} would pass the end of the address space`;
   }
-  out.u32(segmentCommandType(file)).u32(segmentCommandSize(file, segment)).string(padded(name));
+  out.u32(segmentCommandType(file)).u32(segmentCommandSize(file, segment)).paddedString(name, NAME_SIZE);
   out.word(address).word(memorySize).sizeWord(fileOffset).sizeWord(fileSize);
   out.u32(maxProtection).u32(protection).u32(segment.sections.length).u32(flags);
   for (const section of segment.sections) {
     const { header } = section;
-    out.string(padded(header.name)).string(padded(header.segment)).word(header.address).word(sizeOfSection(section));
+    out.paddedString(header.name, NAME_SIZE).paddedString(header.segment, NAME_SIZE);
+    out.word(header.address).word(sizeOfSection(section));
     out.u32(layout.contentOffsets.get(section) ?? 0).u32(header.alignment);
     out.u32(layout.relocationOffsets.get(section) ?? 0).u32(section.relocations.length / RELOCATION_SIZE);
     out

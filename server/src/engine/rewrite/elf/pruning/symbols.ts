@@ -1,5 +1,5 @@
 // Chooses the symbols to keep. Each step returns false for an object that needs the full rewriter.
-import { nameAt } from '../../../bytes/byte-string';
+import { type ByteString, nameAt } from '../../../bytes/byte-string';
 import type { Definitions } from '../../../formats/archive/index-writer';
 import { SHF, SHN, SHT, STB, STT } from '../../../formats/elf/constants';
 import type { SymbolRule } from '../symbol-rule';
@@ -22,7 +22,7 @@ export class SymbolFilter {
   }
 
   /** Returns 1 if the symbol is removed, and 0 if it is kept. */
-  byName(name: string, traits: number): number {
+  byName(name: ByteString, traits: number): number {
     const has = (bit: number): boolean => (traits & bit) !== 0;
     return Number(this.rule.removes(name, traits & TYPE_BITS, has(IS_LOCAL), has(IS_UNDEFINED), has(IS_USED)));
   }
