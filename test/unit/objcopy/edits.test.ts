@@ -7,6 +7,7 @@ import { objcopyJob } from '../../../server/src/engine/rewrite/arguments/parse';
 import { OBJCOPY_OPTIONS } from '../../../server/src/engine/rewrite/arguments/tables';
 import { readIhex } from '../../../server/src/engine/rewrite/images/ihex';
 import { nameMatcher } from '../../../server/src/engine/rewrite/names';
+import { planRewrite } from '../../../server/src/engine/rewrite/rewrite';
 import { layOutNames } from '../../../server/src/engine/rewrite/string-table';
 import { assertSurvivesDamage } from '../../support/damage';
 
@@ -151,4 +152,15 @@ describe('the Intel HEX reader', () => {
   });
 
   it('survives damage', () => assertSurvivesDamage(Buffer.from(HEX), readIhex));
+});
+
+describe('a damaged ELF section', () => {
+  it('is named as text, whatever its letters', () => {
+    const rewrite = (bytes, line) => planRewrite(source(bytes), editOf(line), {}, 'out').output.contents;
+    const object = rewrite('data', '-I binary -O elf64-x86-64 --rename-section .data=.données a');
+    const bytes = object.read(0, object.size);
+    // This is `sh_size` in the last section header.
+    bytes.writeUInt32LE(1 << 20, bytes.length - 32);
+    assert.throws(() => rewrite(bytes, 'a'), /truncated.*\(section \.données,/);
+  });
 });

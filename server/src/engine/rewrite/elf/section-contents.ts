@@ -83,7 +83,7 @@ function compressSection(model: ElfModel, section: ElfSection, format: Compressi
 /** Only the header is read now, so that no more than one decompressed section is ever in memory. */
 function decompressSection({ inputEncoding }: ElfModel, section: ElfSection): void {
   const stored = section.contents;
-  const structure = `section ${section.name}`;
+  const structure = `section ${toText(section.name)}`;
   const head = Cursor.over(stored, 0, Math.min(stored.size, MAX_COMPRESSION_HEADER_SIZE), structure, inputEncoding);
   const { size, alignment } = readCompressionHeader(head);
   section.setContents(new ComputedSource(size, () => decompress(stored, structure, inputEncoding).read(0, size)));

@@ -1,6 +1,6 @@
 // The section header table, to and from `ElfSection`s. A C++ library has tens of thousands of sections, so this goes
 // straight between bytes and objects, and makes a `bigint` only of an address that is not zero.
-import type { ByteString } from '../../bytes/byte-string';
+import { type ByteString, toText } from '../../bytes/byte-string';
 import { Cursor, type Encoding } from '../../bytes/cursor';
 import { InputError } from '../../bytes/error';
 import type { ByteSource } from '../../bytes/source';
@@ -127,7 +127,8 @@ function readSection(source: ByteSource, table: WordView, index: number, name: B
   if (section.type === SHT.NOBITS) {
     section.reservedSize = table.exact(at + field.size);
   } else if (section.size > 0) {
-    if (section.offset + section.size > source.size) source.check(section.offset, section.size, `section ${name}`);
+    if (section.offset + section.size > source.size)
+      source.check(section.offset, section.size, `section ${toText(name)}`);
     section.source = source;
     section.start = section.offset;
   }

@@ -1,4 +1,4 @@
-import { asByteString, type ByteString, nameAt } from '../../bytes/byte-string';
+import { asByteString, type ByteString, nameAt, toText } from '../../bytes/byte-string';
 import type { ByteSource } from '../../bytes/source';
 import { LC } from '../../formats/macho/constants';
 import { MachOFile } from '../../formats/macho/file';
@@ -78,7 +78,8 @@ function readSection(file: MachOFile, header: SectionHeader, number: number): Ma
   const fullName = asByteString(`${header.segment},${header.name}`);
   const size = Number(header.size);
   const isStored = !isZeroFilled(header) && header.offset !== 0;
-  const contents = isStored ? source.slice(size && header.offset, size, source.name, `section ${fullName}`) : undefined;
+  const structure = `section ${toText(fullName)}`;
+  const contents = isStored ? source.slice(size && header.offset, size, source.name, structure) : undefined;
   const relocations = file.cursorOver(header.relocationOffset, header.relocationCount * RELOCATION_SIZE, 'relocations');
   return { fullName, header, number, contents, relocations: relocations.bytes };
 }
