@@ -4,7 +4,7 @@ import { MAX_MANGLED_NAME_LENGTH } from '../../bytes/limits';
 import { rejected } from '../rejection';
 import { Char } from './char';
 import { mangledName } from './encodings';
-import { type Node, releaseNodes } from './node';
+import type { Node } from './node';
 import { type ItaniumOptions, ItaniumParser } from './parser';
 import { ItaniumPrinter } from './printer';
 import { segmentsOf } from './segments';
@@ -65,7 +65,6 @@ function demangleInput(length: number, options: ItaniumOptions): number | undefi
 
 function parseInput(length: number, options: ItaniumOptions): Node {
   const end = INPUT_START + length;
-  releaseNodes();
   // No rule looks more than one character past the end.
   arena[end] = arena[end + 1] = Char.End;
   return mangledName(new ItaniumParser(end, options));

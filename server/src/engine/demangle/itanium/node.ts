@@ -1,4 +1,3 @@
-import { reject } from '../rejection';
 import { INPUT_START, arena, arenaBuffer } from './workspace';
 
 /** Only what the printer or a later rule must tell apart has a kind. The rest is a `Sequence`. */
@@ -78,50 +77,17 @@ export const UNPRINTED = -1;
 export const NONE: Node = { kind: Kind.Text, start: 0, end: 0, first: null!, second: null!, value: 0 };
 NONE.first = NONE.second = NONE;
 
-/** Each name reuses the nodes of the last, so demangling makes almost no garbage. */
-const pool: Node[] = [];
-const POOL_GROWTH = 1 << 9;
-const MAX_NODES = 1 << 18;
-let poolUsed = 0;
-
-/** Frees every node except the static ones. */
-export function releaseNodes(): void {
-  poolUsed = 0;
-}
-
 export function node(kind: Kind, first: Node, second: Node): Node {
-  if (poolUsed === pool.length) growPool();
-  const fresh = pool[poolUsed++];
-  fresh.kind = kind;
-  fresh.end = UNPRINTED;
-  fresh.first = first;
-  fresh.second = second;
-  fresh.value = 0;
-  return fresh;
+  return { kind, start: 0, end: UNPRINTED, first, second, value: 0 };
 }
 
 export function wrap(kind: Kind, first: Node): Node {
   return node(kind, first, NONE);
 }
 
-/** Makes a leaf for a range of the arena. Its other fields are unused. */
+/** Makes a leaf whose text is a range of the arena. */
 export function range(start: number, end: number): Node {
-  if (poolUsed === pool.length) growPool();
-  const fresh = pool[poolUsed++];
-  fresh.kind = Kind.Text;
-  fresh.start = start;
-  fresh.end = end;
-  return fresh;
-}
-
-/** Makes a node outside the pool, which outlives the name being demangled. */
-export function staticNode(kind: Kind, start: number, end: number): Node {
-  return { kind, start, end, first: NONE, second: NONE, value: 0 };
-}
-
-function growPool(): void {
-  if (pool.length >= MAX_NODES) reject();
-  for (let i = 0; i < POOL_GROWTH; i++) pool.push(staticNode(Kind.Text, 0, 0));
+  return { kind: Kind.Text, start, end, first: NONE, second: NONE, value: 0 };
 }
 
 const words = new Map<string, Node>();
@@ -132,7 +98,7 @@ export function word(ascii: string): Node {
   let known = words.get(ascii);
   if (!known) {
     if (wordsEnd + ascii.length > INPUT_START) throw new Error('the fixed words have outgrown their region');
-    known = staticNode(Kind.Text, wordsEnd, wordsEnd + ascii.length);
+    known = range(wordsEnd, wordsEnd + ascii.length);
     for (let i = 0; i < ascii.length; i++) arena[wordsEnd++] = ascii.charCodeAt(i);
     words.set(ascii, known);
   }

@@ -1,7 +1,7 @@
 import { reject } from '../rejection';
 import { Char } from './char';
 import { withAbiTags } from './names';
-import { Kind, staticNode, type Node, NONE, word } from './node';
+import { Kind, type Node, NONE, word } from './node';
 import type { ItaniumParser } from './parser';
 
 export const STD = word('std');
@@ -35,8 +35,5 @@ function abbreviation(name: string, templateArguments = ''): Node {
 
 function standardName(spelling: string, className: string, full: Node): Node {
   const { start, end } = word(spelling);
-  const result = staticNode(Kind.SpecialSubstitution, start, end);
-  result.first = word(className);
-  result.second = full;
-  return result;
+  return { kind: Kind.SpecialSubstitution, start, end, first: word(className), second: full, value: 0 };
 }

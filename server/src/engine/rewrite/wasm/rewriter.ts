@@ -1,4 +1,5 @@
-import type { ByteString } from '../../bytes/byte-string';
+import { asByteString, type ByteString } from '../../bytes/byte-string';
+import { InputError } from '../../bytes/error';
 import { Pieces } from '../../bytes/pieces';
 import type { ByteSource } from '../../bytes/source';
 import { SECTION_TYPES } from '../../formats/wasm/constants';
@@ -8,7 +9,6 @@ import type { Edit } from '../edit';
 import { nameMatcher, type NameTest } from '../names';
 import { missingSection, PERMISSIVE_FIELDS } from '../refusals';
 import type { RewriteContext, Rewriter } from '../rewriter';
-import { InputError } from '../../bytes/error';
 
 /** A module is a sequence of sections without file offsets, so an edit only drops and appends sections. */
 export const wasmRewriter: Rewriter = {
@@ -22,7 +22,7 @@ export const wasmRewriter: Rewriter = {
 };
 
 /** An object's symbols and relocations refer to sections by index, so a removed section leaves this placeholder. */
-const PLACEHOLDER = '.objcopy.removed';
+const PLACEHOLDER = asByteString('.objcopy.removed');
 const PADDED_SIZE_LENGTH = 5;
 
 function rewrite(source: ByteSource, edit: Edit, context: RewriteContext): ByteSource {
