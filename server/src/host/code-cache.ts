@@ -1,5 +1,6 @@
 import { isAscii } from 'node:buffer';
 import * as fs from 'node:fs';
+import { createRequire } from 'node:module';
 import * as path from 'node:path';
 import { Script } from 'node:vm';
 
@@ -36,7 +37,7 @@ export function requireCompiled(bundle: string, use: string): unknown {
   }
 
   const loaded = { exports: {} };
-  (script.runInThisContext() as Wrapper)(loaded, deferring(requireFrom(bundle)), bundle, path.dirname(bundle));
+  (script.runInThisContext() as Wrapper)(loaded, deferring(createRequire(bundle)), bundle, path.dirname(bundle));
   return loaded.exports;
 }
 
@@ -50,13 +51,6 @@ function wrappedSource(bundle: string, size: number): string {
   fs.closeSync(descriptor);
   end += bytes.write(tail, end);
   return bytes.toString(isAscii(bytes) ? 'latin1' : 'utf8', 0, end);
-}
-
-/** As `createRequire`, whose module takes a millisecond to load. Bundles ask for Node's modules and for their neighbours. */
-function requireFrom(bundle: string): Require {
-  const loaded: Record<string, object> = {};
-  return (name) =>
-    (loaded[name] ??= module.require(name.startsWith('.') ? path.join(path.dirname(bundle), name) : name) as object);
 }
 
 /** Loads a seldom used module only when it is first accessed, which saves 18% of the time of `strip` on a debug file. */
