@@ -85,13 +85,13 @@ describe('cxxfilt', () => {
     });
   }
 
-  it('spells every pair of binary operators alike', () => {
+  it('spells every pair of binary operators as LLVM does', () => {
     const codes = 'pl mi ml dv rm an or eo aS dV ls rs rS eq lt gt ge ss aa oo cm ds pm dt pt ix'.split(' ');
     const pairs = codes.flatMap((a) => codes.flatMap((b) => [`${a}${b}1x1y1z`, `${a}1x${b}1y1z`]));
     assertSameNames(pairs.flatMap((pair) => [`_Z1fDT${pair}E`, `_Z1f1AIX${pair}EE`, `_Z1f1AIDT${pair}EE`]));
   });
 
-  it('spells names that need other languages or targets alike', () => {
+  it('spells names that need other languages or targets as LLVM does', () => {
     assertSameNames([
       ...['_Z1fPU11objcproto1P11objc_object', '_Z1fU11objcproto1P1A', '_Z1fDv4_p', '_Z1fDAsDSDRmDdDh', '_Z1fu3fooTs1A'],
       ...['_Z1fPDwiEFvvE', '_ZN1Av11xEv', '_ZN1AUb0_E', '_ZNSdC1Ev', '_ZGR1x', '_Z1fDTu8__uuidoftiE', '_Z1fDK1CIiE'],

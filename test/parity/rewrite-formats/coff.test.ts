@@ -4,7 +4,7 @@ import path from 'node:path';
 import { binlens, shell } from '../../support/commands';
 import { LLVM, needs } from '../../support/requirements';
 import { scratch, writeFiles } from '../../support/scratch';
-import { assertRewritesDamaged, compareEach, keepsDates, refuseEach, rehearse, SOURCES } from './compare';
+import { assertRewritesDamaged, compareEach, keepsDates, refuseEach, dryRun, SOURCES } from './compare';
 
 const LINK = 'lld-link-22 /nodefaultlib /entry:main /subsystem:console /brepro';
 const MORE_SOURCES = {
@@ -127,10 +127,10 @@ describe('objcopy on COFF and PE', () => {
     ['seh.obj', '.sxdata', ['_handler']],
   ]) {
     it(`keeps ${section} naming the same symbols when others go`, () => {
-      const { out } = rehearse(folder, `--strip-unneeded ${input} out`).files;
+      const { out } = dryRun(folder, `--strip-unneeded ${input} out`).files;
       writeFiles(folder, { 'lean.obj': out });
       shell(folder, `llvm-objcopy-22 '--dump-section=${section}=list' ${input} /dev/null`);
-      const numbers = rehearse(folder, `--dump-section=${section}=list lean.obj out`).files.list;
+      const numbers = dryRun(folder, `--dump-section=${section}=list lean.obj out`).files.list;
       assert.ok(!numbers.equals(fs.readFileSync(path.join(folder, 'list'))), 'no symbol moved');
       const table = shell(folder, 'llvm-objdump-22 -t lean.obj');
       const nameOf = (number) => new RegExp(`^\\[ *${number}\\].* (\\S+)$`, 'm').exec(table)[1];
@@ -145,12 +145,12 @@ describe('objcopy on COFF and PE', () => {
     image.writeUInt32LE(image.length - 16, securityEntry);
     image.writeUInt32LE(16, securityEntry + 4);
     writeFiles(folder, { 'signed.exe': image });
-    assert.deepEqual(rehearse(folder, 'x86.exe out').warnings, []);
+    assert.deepEqual(dryRun(folder, 'x86.exe out').warnings, []);
     assert.match(
-      rehearse(folder, 'installer.exe out').warnings.join(),
+      dryRun(folder, 'installer.exe out').warnings.join(),
       /the 16 bytes after its last section are dropped/,
     );
-    assert.match(rehearse(folder, 'signed.exe out').warnings.join(), /Authenticode signature is dropped/);
+    assert.match(dryRun(folder, 'signed.exe out').warnings.join(), /Authenticode signature is dropped/);
   });
 
   it('survives damage', () => {

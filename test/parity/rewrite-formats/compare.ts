@@ -29,26 +29,26 @@ export const SOURCES = {
 const words = (line) => line.split(' ').filter(Boolean);
 
 /** What our objcopy would write in `folder`, without a process for each case. */
-export function rehearse(folder, line) {
-  const rehearsal = new DryRun(folder);
-  rehearsal.run(words(line));
-  const entries = [...rehearsal.outputs].map(([file, { contents }]) => [
+export function dryRun(folder, line) {
+  const planner = new DryRun(folder);
+  planner.run(words(line));
+  const entries = [...planner.outputs].map(([file, { contents }]) => [
     path.basename(file),
     contents.read(0, contents.size),
   ]);
-  return { files: Object.fromEntries(entries), warnings: [...rehearsal.warnings] };
+  return { files: Object.fromEntries(entries), warnings: [...planner.warnings] };
 }
 
 /** Asserts that each file is LLVM's, and that the options made a difference, unless there are none. */
 function assertWritesLikeLlvm(folder, input, options) {
-  const { files } = rehearse(folder, `${options} ${input} out`);
+  const { files } = dryRun(folder, `${options} ${input} out`);
   const { status, stderr } = llvm('objcopy', words(`${options} ${input} out`), { cwd: folder });
   assert.equal(status, 0, stderr);
   for (const [name, bytes] of Object.entries(files)) {
     assert.ok(bytes.equals(fs.readFileSync(path.join(folder, name))), `${name} differs from LLVM's`);
   }
   if (options === '' || Object.keys(files).length > 1) return;
-  assert.ok(!files.out.equals(rehearse(folder, `${input} out`).files.out), 'the options change nothing');
+  assert.ok(!files.out.equals(dryRun(folder, `${input} out`).files.out), 'the options change nothing');
 }
 
 /** A test for each set of options on each of its inputs. */
@@ -82,7 +82,7 @@ export function refuseEach(folder, cases) {
   for (const [line, message] of Object.entries(cases)) {
     it(`refuses ${line}`, () => {
       assert.throws(
-        () => rehearse(folder(), `${line} out`),
+        () => dryRun(folder(), `${line} out`),
         (error) => error instanceof InputError && (assert.match(error.message, message), true),
       );
     });

@@ -5,7 +5,7 @@ import path from 'node:path';
 import { binlens, llvm, shell } from '../../support/commands';
 import { LLVM, needs } from '../../support/requirements';
 import { scratch, writeFiles } from '../../support/scratch';
-import { assertRewritesDamaged, compareEach, refuseEach, rehearse, SOURCES } from './compare';
+import { assertRewritesDamaged, compareEach, refuseEach, dryRun, SOURCES } from './compare';
 
 const link = (arch) => `ld64.lld-22 -arch ${arch} -platform_version macos 13 13 -undefined dynamic_lookup`;
 const CODE_DIRECTORY = Buffer.from('fade0c02', 'hex');
@@ -164,7 +164,7 @@ describe('objcopy on Mach-O', () => {
   });
 
   it("keeps a dSYM's headers and DWARF", () => {
-    writeFiles(folder, { 'copy.dwarf': rehearse(folder, 'app.dwarf out').files.out });
+    writeFiles(folder, { 'copy.dwarf': dryRun(folder, 'app.dwarf out').files.out });
     const dump = (name) => shell(folder, `llvm-dwarfdump-22 --debug-info --debug-line ${name} | tail -n +2`);
     assert.match(dump('copy.dwarf'), /spare_function/);
     assert.equal(dump('copy.dwarf'), dump('app.dwarf'));
@@ -172,22 +172,22 @@ describe('objcopy on Mach-O', () => {
 
   it('keeps an indirect symbol pointing at its name', () => {
     writeFiles(folder, {
-      'renamed.o': rehearse(folder, '--redefine-sym=_a_first=_a_much_longer_z alias.o out').files.out,
+      'renamed.o': dryRun(folder, '--redefine-sym=_a_first=_a_much_longer_z alias.o out').files.out,
     });
     assert.match(shell(folder, 'llvm-nm-22 renamed.o'), /_alias \(indirect for _elsewhere\)/);
   });
 
   it('leaves the debug map alone when a symbol becomes global', () => {
-    writeFiles(folder, { global: rehearse(folder, '--globalize-symbol=_helper app out').files.out });
+    writeFiles(folder, { global: dryRun(folder, '--globalize-symbol=_helper app out').files.out });
     assert.match(shell(folder, 'llvm-nm-22 -a global'), /FUN _helper\n[^]*T _helper|T _helper\n[^]*FUN _helper/);
   });
 
   it('warns when a new section shifts the numbers of others', () => {
     assert.match(
-      rehearse(folder, '--add-section=__TEXT,__a=payload app out').warnings.join(),
+      dryRun(folder, '--add-section=__TEXT,__a=payload app out').warnings.join(),
       /keep their old section numbers/,
     );
-    assert.deepEqual(rehearse(folder, '--add-section=__NEW,__a=payload app out').warnings, []);
+    assert.deepEqual(dryRun(folder, '--add-section=__NEW,__a=payload app out').warnings, []);
   });
 
   it('survives damage', () => {

@@ -4,7 +4,7 @@ import path from 'node:path';
 import { binlens, shell } from '../../support/commands';
 import { LLVM, needs } from '../../support/requirements';
 import { scratch } from '../../support/scratch';
-import { assertRewritesDamaged, compareEach, keepsDates, refuseEach, rehearse, SOURCES } from './compare';
+import { assertRewritesDamaged, compareEach, keepsDates, refuseEach, dryRun, SOURCES } from './compare';
 
 describe('objcopy on WebAssembly', () => {
   needs(...LLVM);
@@ -50,7 +50,7 @@ describe('objcopy on WebAssembly', () => {
   });
 
   it('leaves a stripped module running, and a stripped object linking', () => {
-    assert.equal(runMain(rehearse(folder, '--strip-all app.wasm out').files.out), RESULT);
+    assert.equal(runMain(dryRun(folder, '--strip-all app.wasm out').files.out), RESULT);
     assert.equal(binlens('strip', ['-g', 'main.o', '-o', 'lean.o'], { cwd: folder }).status, 0);
     shell(folder, link('lean.o provider.o', 'lean.wasm'));
     assert.equal(runMain(fs.readFileSync(path.join(folder, 'lean.wasm'))), RESULT);

@@ -109,11 +109,11 @@ describe('a string table', () => {
   });
 });
 
-describe('pieces', () => {
-  it('are laid over each other, and read from anywhere', () => {
-    const pieces = new Pieces().range(source('0123456789'), 2, 6).fill(2, 0x2e);
-    const before = pieces.toSource('before');
-    const after = pieces.place(1, source('ab')).place(7, source('-cde'), 1).place(11, source('f')).toSource('after');
+describe('a source builder', () => {
+  it('lays ranges over each other, and is read from anywhere', () => {
+    const builder = new Pieces().range(source('0123456789'), 2, 6).fill(2, 0x2e);
+    const before = builder.toSource('before');
+    const after = builder.place(1, source('ab')).place(7, source('-cde'), 1).place(11, source('f')).toSource('after');
     assert.equal(String(before.read(0, before.size)), '234567..');
     for (let start = 0; start <= after.size; start++) {
       assert.equal(String(after.read(start, after.size - start)), '2ab567.cde\0f'.slice(start));
