@@ -7,6 +7,7 @@ import { objcopyJob } from '../../../server/src/engine/rewrite/arguments/parse';
 import { OBJCOPY_OPTIONS } from '../../../server/src/engine/rewrite/arguments/tables';
 import { readIhex } from '../../../server/src/engine/rewrite/images/ihex';
 import { nameMatcher } from '../../../server/src/engine/rewrite/names';
+import { planRewrite } from '../../../server/src/engine/rewrite/rewrite';
 import { layOutNames } from '../../../server/src/engine/rewrite/string-table';
 import { assertSurvivesDamage } from '../../support/damage';
 
@@ -108,11 +109,11 @@ describe('a string table', () => {
   });
 });
 
-describe('pieces', () => {
-  it('are laid over each other, and read from anywhere', () => {
-    const pieces = new Pieces().range(source('0123456789'), 2, 6).fill(2, 0x2e);
-    const before = pieces.toSource('before');
-    const after = pieces.place(1, source('ab')).place(7, source('-cde'), 1).place(11, source('f')).toSource('after');
+describe('a source builder', () => {
+  it('lays ranges over each other, and is read from anywhere', () => {
+    const builder = new Pieces().range(source('0123456789'), 2, 6).fill(2, 0x2e);
+    const before = builder.toSource('before');
+    const after = builder.place(1, source('ab')).place(7, source('-cde'), 1).place(11, source('f')).toSource('after');
     assert.equal(String(before.read(0, before.size)), '234567..');
     for (let start = 0; start <= after.size; start++) {
       assert.equal(String(after.read(start, after.size - start)), '2ab567.cde\0f'.slice(start));
@@ -151,4 +152,15 @@ describe('the Intel HEX reader', () => {
   });
 
   it('survives damage', () => assertSurvivesDamage(Buffer.from(HEX), readIhex));
+});
+
+describe('a damaged ELF section', () => {
+  it('is named as text, whatever its letters', () => {
+    const rewrite = (bytes, line) => planRewrite(source(bytes), editOf(line), {}, 'out').output.contents;
+    const object = rewrite('data', '-I binary -O elf64-x86-64 --rename-section .data=.données a');
+    const bytes = object.read(0, object.size);
+    // This is `sh_size` in the last section header.
+    bytes.writeUInt32LE(1 << 20, bytes.length - 32);
+    assert.throws(() => rewrite(bytes, 'a'), /truncated.*\(section \.données,/);
+  });
 });

@@ -1,4 +1,4 @@
-import type { ByteString } from '../../engine/bytes/byte-string';
+import { asByteString, type ByteString } from '../../engine/bytes/byte-string';
 import { demangleItanium, demangleNonMsvc } from '../../engine/demangle/demangle';
 import { writeItanium } from '../../engine/demangle/itanium/itanium';
 import type { Output } from '../core/output';
@@ -18,9 +18,9 @@ const UPPER_Z = 0x5a;
 const IS_NAME_BYTE = Uint8Array.from({ length: 256 }, (_, byte) => Number(/[\w.$]/.test(String.fromCharCode(byte))));
 
 /** Prints names, or text with names in it, demangled. */
-export class Filter {
+export class DemanglingFilter {
   private readonly isDefault: boolean;
-  /** The pieces of a line whose end has not arrived. */
+  /** The chunks of a line whose end has not arrived. */
   private unfinished: Buffer[] = [];
 
   constructor(
@@ -31,7 +31,7 @@ export class Filter {
   }
 
   printName(name: ByteString): void {
-    this.out.print(this.spell(name, this.options.quote)).byte(NEWLINE);
+    this.out.print(this.format(name, this.options.quote)).byte(NEWLINE);
   }
 
   /** Prints the lines that `chunk` completes. */
@@ -58,22 +58,22 @@ export class Filter {
     const isItanium = lines[start] === UNDERSCORE && lines[start + 1] === UPPER_Z;
     if (this.isDefault && isItanium && writeItanium(lines, start, end, this.out)) return;
     const needsQuotes = this.options.quote && lines[end] !== QUOTE;
-    this.out.print(this.spell(lines.toString('latin1', start, end), needsQuotes));
+    this.out.print(this.format(lines.toString('latin1', start, end), needsQuotes));
   }
 
-  private spell(word: ByteString, needsQuotes: boolean): ByteString {
+  private format(word: ByteString, needsQuotes: boolean): string {
     const demangled = this.demangle(word);
     return demangled === undefined ? word : needsQuotes ? `"${demangled}"` : demangled;
   }
 
   private demangle(word: ByteString): ByteString | undefined {
     const { stripUnderscore, types, nameOnly } = this.options;
-    if (word.startsWith('.')) return prefixed('.', demangleNonMsvc(word.slice(1), { nameOnly }));
-    const name = stripUnderscore && word.startsWith('_') ? word.slice(1) : word;
+    if (word.startsWith('.')) return prefixed('.', demangleNonMsvc(asByteString(word.slice(1)), { nameOnly }));
+    const name = stripUnderscore && word.startsWith('_') ? asByteString(word.slice(1)) : word;
     const symbol = demangleNonMsvc(name, { nameOnly });
     if (symbol !== undefined) return symbol;
     if (!name.startsWith(IMPORT_PREFIX)) return types ? demangleItanium(name, { nameOnly }) : undefined;
-    return prefixed('import thunk for ', demangleItanium(name.slice(IMPORT_PREFIX.length), { nameOnly }));
+    return prefixed('import thunk for ', demangleItanium(asByteString(name.slice(IMPORT_PREFIX.length)), { nameOnly }));
   }
 }
 
@@ -85,5 +85,5 @@ function endOfWord(text: Buffer, start: number): number {
 }
 
 function prefixed(prefix: string, demangled: ByteString | undefined): ByteString | undefined {
-  return demangled === undefined ? undefined : prefix + demangled;
+  return demangled === undefined ? undefined : asByteString(prefix + demangled);
 }

@@ -1,5 +1,5 @@
 // Chooses among the schemes. Each scheme's own entry point returns undefined for a name that it cannot demangle.
-import { type ByteString, toText } from '../bytes/byte-string';
+import { asByteString, type ByteString, toText } from '../bytes/byte-string';
 import { demangleD } from './dlang';
 import { demangleItanium, itaniumSegments, type RangeSink, writeItanium } from './itanium/itanium';
 import type { ItaniumOptions } from './itanium/parser';
@@ -31,11 +31,11 @@ const UPPER_Z = 0x5a;
 const DOT = 0x2e;
 const QUESTION_MARK = 0x3f;
 
-/** LLVM's spelling of a name in any scheme, or the name unchanged. */
+/** Demangles a name in any scheme as LLVM does, or returns it unchanged. */
 export function demangle(name: ByteString): ByteString {
   if (name.startsWith('.')) {
-    const rest = demangleNonMsvc(name.slice(1));
-    if (rest !== undefined) return `.${rest}`;
+    const rest = demangleNonMsvc(asByteString(name.slice(1)));
+    if (rest !== undefined) return asByteString(`.${rest}`);
   }
   return demangleNonMsvc(name) ?? demangleNonMsvc(withoutUnderscore(name)) ?? demangleMsvc(name) ?? name;
 }
@@ -54,15 +54,15 @@ export function writeDemangled(bytes: Buffer, start: number, end: number, sink: 
   }
 }
 
-/** Itanium, Rust v0 or D, by the name's prefix. */
+/** Demangles an Itanium, Rust v0 or D name, choosing the scheme by the name's prefix. */
 export function demangleNonMsvc(name: ByteString, options?: Partial<ItaniumOptions>): ByteString | undefined {
   if (ITANIUM_PREFIX.test(name)) return demangleItanium(name, options);
   return name.startsWith('_D') ? demangleD(name) : demangleRust(name);
 }
 
-/** A name as the editor shows it: as `demangle` gives it, but with Rust's legacy scheme and more lambdas decoded. */
+/** Demangles for the editor: like `demangle`, but it also decodes Rust's legacy scheme and more lambdas. */
 export function readableName(name: ByteString): string {
-  return toText(demangleLegacyRust(name) ?? demangleNonMsvc(name, { exceedsLlvm: true }) ?? demangle(name));
+  return toText(demangleLegacyRust(name) ?? demangleNonMsvc(name, { lenient: true }) ?? demangle(name));
 }
 
 /** Splits a name, leaving out template arguments, parameters and clone suffixes. A plain name has no scopes. */
@@ -72,14 +72,14 @@ export function nameParts(name: ByteString): NameParts {
 }
 
 function segmentsOf(name: ByteString): ByteString[] | undefined {
-  const rust = demangleLegacyRust(name, false) ?? demangleRust(name.replace(/^__R/, '_R'), false);
-  if (rust !== undefined) return rustSegments(rust);
+  const rust = demangleLegacyRust(name, false) ?? demangleRust(asByteString(name.replace(/^__R/, '_R')), false);
+  if (rust !== undefined) return rustSegments(rust).map(asByteString);
   return ITANIUM_PREFIX.test(name) ? itaniumSegments(name) : msvcSegments(name);
 }
 
 /** Mach-O, and COFF on x86, put an underscore before every name. */
 function withoutUnderscore(name: ByteString): ByteString {
-  return name.startsWith('_') ? name.slice(1) : '';
+  return name.startsWith('_') ? asByteString(name.slice(1)) : '';
 }
 
 /** In every scheme but Microsoft's, a capital letter follows the leading underscores. */

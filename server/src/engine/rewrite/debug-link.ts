@@ -1,11 +1,13 @@
 import { basename } from 'node:path';
-import { toByteString } from '../bytes/byte-string';
+import { asByteString, toByteString } from '../bytes/byte-string';
 import { crc32Of } from '../bytes/crc32';
 import type { Encoding } from '../bytes/cursor';
 import type { FileSystem } from '../bytes/file-system';
 import { ByteWriter } from '../bytes/writer';
 
-/** What `.gnu_debuglink` holds: the debug file's name without its folder, and its checksum. */
+export const DEBUG_LINK_SECTION = asByteString('.gnu_debuglink');
+
+/** Returns the contents of `.gnu_debuglink`: the debug file's base name and its CRC-32. */
 export function debugLinkContents(files: FileSystem, path: string, encoding: Encoding): Buffer {
   const checksum = crc32Of(files.open(path));
   return new ByteWriter(encoding)

@@ -1,4 +1,5 @@
-import type { ByteString } from '../../bytes/byte-string';
+import { asByteString, type ByteString } from '../../bytes/byte-string';
+import { InputError } from '../../bytes/error';
 import { Pieces } from '../../bytes/pieces';
 import type { ByteSource } from '../../bytes/source';
 import { SECTION_TYPES } from '../../formats/wasm/constants';
@@ -8,9 +9,8 @@ import type { Edit } from '../edit';
 import { nameMatcher, type NameTest } from '../names';
 import { missingSection, PERMISSIVE_FIELDS } from '../refusals';
 import type { RewriteContext, Rewriter } from '../rewriter';
-import { InputError } from '../../bytes/error';
 
-/** A module is a row of sections that do not point into the file, so editing is cutting and appending. */
+/** A module is a sequence of sections without file offsets, so an edit only drops and appends sections. */
 export const wasmRewriter: Rewriter = {
   format: 'WebAssembly',
   // prettier-ignore
@@ -21,8 +21,8 @@ export const wasmRewriter: Rewriter = {
   rewrite,
 };
 
-/** An object's symbols and relocations count sections, so one that is removed leaves this in its place. */
-const PLACEHOLDER = '.objcopy.removed';
+/** An object's symbols and relocations refer to sections by index, so a removed section leaves this placeholder. */
+const PLACEHOLDER = asByteString('.objcopy.removed');
 const PADDED_SIZE_LENGTH = 5;
 
 function rewrite(source: ByteSource, edit: Edit, context: RewriteContext): ByteSource {
@@ -60,7 +60,7 @@ function removalTest(edit: Edit): NameTest {
   };
 }
 
-/** The size keeps its padding, and with it every code offset. The length of a name loses its own. */
+/** The section's size keeps its LEB128 padding, which preserves code offsets. A name's length loses its padding. */
 function copySection(output: Pieces, source: ByteSource, section: SectionHeader): void {
   const { type, name, headerOffset, payloadOffset, offset, size } = section;
   if (type !== 'CUSTOM') output.range(source, headerOffset, offset + size - headerOffset);
@@ -80,9 +80,9 @@ function addCustomSection(
   output.bytes(Buffer.concat([id, leb128(size, sizeLength), label])).range(contents);
 }
 
-function leb128(value: number, leastLength = 1): Buffer {
+function leb128(value: number, minLength = 1): Buffer {
   const bytes = [];
-  for (let rest = value; rest > 0 || bytes.length < leastLength; rest >>>= 7) bytes.push((rest & 0x7f) | 0x80);
+  for (let rest = value; rest > 0 || bytes.length < minLength; rest >>>= 7) bytes.push((rest & 0x7f) | 0x80);
   bytes[bytes.length - 1] &= 0x7f;
   return Buffer.from(bytes);
 }
