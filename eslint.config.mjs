@@ -36,7 +36,7 @@ export default defineConfig(
         {
           allowNever: true,
           allow: [
-            { from: 'file', name: 'Section' },
+            { from: 'file', name: 'ElfSection' },
             { from: 'lib', name: 'Error' },
           ],
         },
