@@ -68,12 +68,12 @@ export class DemanglingFilter {
 
   private demangle(word: ByteString): ByteString | undefined {
     const { stripUnderscore, types, nameOnly } = this.options;
-    if (word.startsWith('.')) return prefixed('.', demangleNonMsvc(asByteString(word.slice(1)), { nameOnly }));
-    const name = stripUnderscore && word.startsWith('_') ? asByteString(word.slice(1)) : word;
+    if (word.startsWith('.')) return prefixed('.', demangleNonMsvc(word.slice(1), { nameOnly }));
+    const name = stripUnderscore && word.startsWith('_') ? word.slice(1) : word;
     const symbol = demangleNonMsvc(name, { nameOnly });
     if (symbol !== undefined) return symbol;
     if (!name.startsWith(IMPORT_PREFIX)) return types ? demangleItanium(name, { nameOnly }) : undefined;
-    return prefixed('import thunk for ', demangleItanium(asByteString(name.slice(IMPORT_PREFIX.length)), { nameOnly }));
+    return prefixed('import thunk for ', demangleItanium(name.slice(IMPORT_PREFIX.length), { nameOnly }));
   }
 }
 

@@ -1,4 +1,4 @@
-import { asByteString, type ByteString, toByteString, toText } from '../../engine/bytes/byte-string';
+import { type ByteString, toByteString, toText } from '../../engine/bytes/byte-string';
 import { InputError } from '../../engine/bytes/error';
 import type { Module } from '../../engine/symbolize/module';
 import { runCommand } from '../core/command';
@@ -87,7 +87,7 @@ async function run(context: ToolContext, options: Options<OptionName>): Promise<
   for (const text of asList ? [] : readInputLines()) {
     const addresses = given && text.length > MIN_BATCH_SIZE ? parsePlainAddresses(text) : undefined;
     if (given && addresses) answerBatch(addresses, given);
-    else for (const line of text.replace(/\r$/, '').split(/\r\n?|\n/)) await answerLine(asByteString(line));
+    else for (const line of text.replace(/\r$/, '').split(/\r\n?|\n/)) await answerLine(line);
     // A sanitizer waits for this answer before it asks again.
     context.out.flush();
   }

@@ -35,7 +35,7 @@ export class NameFormatter {
 function demangleAsLlvm(name: ByteString): ByteString {
   if (name.startsWith('?')) return demangleMsvc(name, SYMBOLIZER_MSVC_OPTIONS) ?? name;
   if (!name.startsWith('.')) return demangleNonMsvc(name) ?? name;
-  const rest = asByteString(name.slice(1));
+  const rest = name.slice(1);
   return asByteString(`.${demangleNonMsvc(rest) ?? rest}`);
 }
 

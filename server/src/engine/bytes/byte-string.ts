@@ -4,12 +4,11 @@ import { MAX_STRING_LENGTH } from './limits';
  * Bytes held as a string, one character (0 to 255) per byte. Names in binaries need not be UTF-8, and this form
  * keeps them exact, sorts them as `memcmp` does, and can be a key in a Map. The brand keeps text from passing for it.
  */
-export type ByteString = keyof Brand extends never ? string : (string & Brand) | '';
+export type ByteString = (string & { readonly [BRAND]: true }) | '';
 
-// eslint-disable-next-line @typescript-eslint/no-empty-object-type
-export interface Brand {}
+declare const BRAND: unique symbol;
 
-// What only cuts or joins bytes gives bytes again.
+// Cutting a byte string gives byte strings. TypeScript picks these overloads for a union only if they are generic.
 declare global {
   interface String {
     slice<Bytes extends ByteString>(this: Bytes, start?: number, end?: number): ByteString;
@@ -33,7 +32,7 @@ export function toByteString(text: string): ByteString {
 
 /** For a string that is made only of ASCII and of byte strings, such as a literal or a template. It converts nothing. */
 export function asByteString(bytes: string): ByteString {
-  return bytes;
+  return bytes as ByteString;
 }
 
 /** For people and for paths. What is not UTF-8 becomes U+FFFD. */

@@ -10,9 +10,7 @@ const MAX_LINE_LENGTH = 1 << 26;
 
 /** Returns the lines of a text file, which may end with LF, CRLF or CR. The last line needs no ending. */
 export function readLines(source: ByteSource): ByteString[] {
-  const lines = readText(source)
-    .split(/\r\n?|\n/)
-    .map(asByteString);
+  const lines = readText(source).split(/\r\n?|\n/);
   if (lines.at(-1) === '') lines.pop();
   return lines;
 }

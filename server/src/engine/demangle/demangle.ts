@@ -34,7 +34,7 @@ const QUESTION_MARK = 0x3f;
 /** Demangles a name in any scheme as LLVM does, or returns it unchanged. */
 export function demangle(name: ByteString): ByteString {
   if (name.startsWith('.')) {
-    const rest = demangleNonMsvc(asByteString(name.slice(1)));
+    const rest = demangleNonMsvc(name.slice(1));
     if (rest !== undefined) return asByteString(`.${rest}`);
   }
   return demangleNonMsvc(name) ?? demangleNonMsvc(withoutUnderscore(name)) ?? demangleMsvc(name) ?? name;
@@ -72,14 +72,14 @@ export function nameParts(name: ByteString): NameParts {
 }
 
 function segmentsOf(name: ByteString): ByteString[] | undefined {
-  const rust = demangleLegacyRust(name, false) ?? demangleRust(asByteString(name.replace(/^__R/, '_R')), false);
+  const rust = demangleLegacyRust(name, false) ?? demangleRust(name.replace(/^_(?=_R)/, ''), false);
   if (rust !== undefined) return rustSegments(rust).map(asByteString);
   return ITANIUM_PREFIX.test(name) ? itaniumSegments(name) : msvcSegments(name);
 }
 
 /** Mach-O, and COFF on x86, put an underscore before every name. */
 function withoutUnderscore(name: ByteString): ByteString {
-  return name.startsWith('_') ? asByteString(name.slice(1)) : '';
+  return name.startsWith('_') ? name.slice(1) : '';
 }
 
 /** In every scheme but Microsoft's, a capital letter follows the leading underscores. */

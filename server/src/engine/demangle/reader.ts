@@ -1,4 +1,4 @@
-import { asByteString, type ByteString } from '../bytes/byte-string';
+import type { ByteString } from '../bytes/byte-string';
 import { MAX_MANGLING_DEPTH, MAX_DEMANGLING_STEPS } from '../bytes/limits';
 import { reject } from './rejection';
 
@@ -46,7 +46,7 @@ export class NameCursor {
 
   bytes(count: number): ByteString {
     if (count > this.input.length - this.at) reject();
-    return asByteString(this.input.slice(this.at, (this.at += count)));
+    return this.input.slice(this.at, (this.at += count));
   }
 
   /** Every recursive rule must run between `enter` and `leave`, which bound the depth and the work. */

@@ -206,7 +206,7 @@ export function unqualified(name: ByteString): ByteString {
   for (let at = name.length - 1, depth = 0; at > 0; at--) {
     if (name[at] === '>' || name[at] === ')') depth++;
     else if (name[at] === '<' || name[at] === '(') depth--;
-    else if (depth === 0 && name[at] === ':' && name[at - 1] === ':') return asByteString(name.slice(at + 1));
+    else if (depth === 0 && name[at] === ':' && name[at - 1] === ':') return name.slice(at + 1);
   }
   return name;
 }

@@ -1,6 +1,6 @@
 import { posixRegex } from '../arguments/posix-regex';
 import { UsageError } from '../arguments/usage-error';
-import { asByteString, type ByteString, toText } from '../bytes/byte-string';
+import { type ByteString, toText } from '../bytes/byte-string';
 
 export type NameSyntax = 'literal' | 'wildcard' | 'regex';
 
@@ -23,9 +23,7 @@ const BYTE_VALUES = 256;
 export function nameMatcher(patterns: readonly NamePattern[] = []): NameTest {
   const isExclusion = ({ text, syntax }: NamePattern): boolean => syntax === 'wildcard' && text.startsWith('!');
   const included = anyOf(patterns.filter((pattern) => !isExclusion(pattern)));
-  const exclusions = patterns
-    .filter(isExclusion)
-    .map((pattern) => ({ ...pattern, text: asByteString(pattern.text.slice(1)) }));
+  const exclusions = patterns.filter(isExclusion).map((pattern) => ({ ...pattern, text: pattern.text.slice(1) }));
   if (exclusions.length === 0) return included;
   const excluded = anyOf(exclusions);
   return (name) => included(name) && !excluded(name);

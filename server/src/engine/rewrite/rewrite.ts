@@ -7,7 +7,7 @@ import { rewriteArchive, type RewriteMember } from './archive';
 import { coffRewriter } from './coff/rewriter';
 import type { Edit } from './edit';
 import { elfRewriter } from './elf/rewriter';
-import type { ImageGap } from './images/binary';
+import type { ImageGap } from './rewriter';
 import { machoRewriter } from './macho/rewriter';
 import { type RewriteContext, type Rewriter, runRewriter } from './rewriter';
 import { rewriteUniversal } from './universal';

@@ -1,11 +1,11 @@
 import { spelling } from '../arguments/options';
+import type { ByteString } from '../bytes/byte-string';
 import { InputError } from '../bytes/error';
 import type { FileSystem } from '../bytes/file-system';
 import type { ByteSource } from '../bytes/source';
 import type { Definitions } from '../formats/archive/index-writer';
 import { FIELD_OPTIONS } from './arguments/field-options';
 import { type Edit, type EditField, requestedFields } from './edit';
-import type { ImageGap } from './images/binary';
 
 /** Edits the objects of one format. */
 export interface Rewriter {
@@ -29,6 +29,14 @@ export interface RewriteContext {
   noteGap?(gap: ImageGap): void;
   /** Receives the output's defined global symbols, so that an archive's index need not parse the output again. */
   noteDefinitions?(definitions: Definitions | undefined): void;
+}
+
+/** A gap between two sections of a raw binary, so large that it is probably a mistake. */
+export interface ImageGap {
+  readonly size: number;
+  /** The section that lies far from those before it: usually data that was given no load address in flash. */
+  readonly section: ByteString;
+  readonly address: bigint;
 }
 
 /** These fields concern the container and not its objects, so no rewriter has to list them. */

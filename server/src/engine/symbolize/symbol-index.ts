@@ -1,4 +1,4 @@
-import { asByteString, type ByteString } from '../bytes/byte-string';
+import type { ByteString } from '../bytes/byte-string';
 import { Cursor } from '../bytes/cursor';
 import { compareHalves, halvesOf, HIGH, LOW } from '../bytes/halves';
 import { countUpTo, risingOrder } from '../collections/sorted';
@@ -184,7 +184,7 @@ export class SymbolIndex {
   private nameOf(row: number): ByteString {
     const name = this.table.name(row);
     const prefix = this.object.symbolPrefix;
-    return name.startsWith(prefix) ? asByteString(name.slice(prefix.length)) : name;
+    return name.startsWith(prefix) ? name.slice(prefix.length) : name;
   }
 
   private describe(row: number): IndexedSymbol {

@@ -1,4 +1,4 @@
-import { toByteString, toText } from '../../engine/bytes/byte-string';
+import { type ByteString, toByteString, toText } from '../../engine/bytes/byte-string';
 import { attempt, InputError } from '../../engine/bytes/error';
 import { LruCache } from '../../engine/collections/lru-cache';
 import { nameParts, readableName } from '../../engine/demangle/demangle';
@@ -114,7 +114,7 @@ function symbolsShownAs(module: Module, shown: string): SymbolInfo[] {
     name.startsWith(object.symbolPrefix) ? name.slice(object.symbolPrefix.length) : name,
   );
   const exact = candidates.filter((name) => readableName(name.replace(SYMBOL_VERSION, '')) === shown);
-  const hasQualifiedName = (name: string): boolean => {
+  const hasQualifiedName = (name: ByteString): boolean => {
     const parts = nameParts(name);
     return name === `_${shown}` || [...parts.scopes, parts.base].join('::') === qualified;
   };

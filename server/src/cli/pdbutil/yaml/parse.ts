@@ -66,7 +66,7 @@ function takeLongLists(chunk: Chunk): { rest: Chunk; lists: Chunk[] } {
     const first = line + countLines(text, position, start);
     const length = countLines(text, start, end);
     kept += `${text.slice(position, start - 1)} ${DEFERRED_TAG} ${lists.length}\n`;
-    lists.push({ text: asByteString(text.slice(start, end)), lineOf: (own) => chunk.lineOf(first + own) });
+    lists.push({ text: text.slice(start, end), lineOf: (own) => chunk.lineOf(first + own) });
     const { taken } = shifts.at(-1)!;
     shifts.push({ line: first - taken, taken: taken + length });
     [position, line] = [end, first + length];
@@ -80,7 +80,7 @@ function* splitList({ text, lineOf }: Chunk): Generator<Chunk> {
   for (let start = 0, line = 0; start < text.length;) {
     const end = text.indexOf(itemStart, start + MAX_CHUNK_LENGTH) + 1 || text.length;
     const first = line;
-    yield { text: asByteString(text.slice(start, end)), lineOf: (own) => lineOf(first + own) };
+    yield { text: text.slice(start, end), lineOf: (own) => lineOf(first + own) };
     line += countLines(text, start, end);
     start = end;
   }

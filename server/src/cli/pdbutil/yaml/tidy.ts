@@ -132,7 +132,7 @@ class FastReader {
   private take(pattern: RegExp): ByteString {
     const start = this.position;
     if (!this.skip(pattern)) throw new UnsupportedSyntax();
-    return asByteString(this.text.slice(start, this.position));
+    return this.text.slice(start, this.position);
   }
 
   private skip(pattern: RegExp): boolean {

@@ -51,7 +51,7 @@ const PREFIX = '_R';
 export function demangleRust(name: ByteString, withSuffix = true): ByteString | undefined {
   if (!name.startsWith(PREFIX) || name.length > MAX_MANGLED_NAME_LENGTH) return undefined;
   const dot = name.includes('.') ? name.indexOf('.') : name.length;
-  const body = asByteString(name.slice(PREFIX.length, dot));
+  const body = name.slice(PREFIX.length, dot);
   if (/\W/.test(body)) return undefined;
   try {
     const path = new V0Parser(body).symbol();

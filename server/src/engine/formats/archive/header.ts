@@ -1,4 +1,4 @@
-import { asByteString, type ByteString } from '../../bytes/byte-string';
+import type { ByteString } from '../../bytes/byte-string';
 import { InputError } from '../../bytes/error';
 import type { ByteSource } from '../../bytes/source';
 import { HEADER_END, HEADER_SIZE, MemberHeaderField } from './constants';
@@ -53,7 +53,7 @@ export class MemberHeader {
 
   private field(name: keyof typeof MemberHeaderField): ByteString {
     const { start, width } = MemberHeaderField[name];
-    return asByteString(this.text.slice(start, start + width).replace(/ +$/, ''));
+    return this.text.slice(start, start + width).replace(/ +$/, '');
   }
 
   private number(name: keyof typeof MemberHeaderField, radix = 10): number {

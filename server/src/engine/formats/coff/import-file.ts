@@ -93,7 +93,7 @@ export class CoffImportFile extends ObjectFile {
     if (this.nameType === 'ordinal') return '';
     if (this.nameType === 'name') return this.symbolName;
     const bare = this.symbolName.replace(/^[?@_]/, '');
-    return this.nameType === 'undecorate' ? asByteString(bare.split('@')[0]) : bare;
+    return this.nameType === 'undecorate' ? bare.split('@')[0] : bare;
   }
 }
 

@@ -88,7 +88,7 @@ export function filePath(header: LineHeader, index: number, style: PathStyle = '
   const file = header.files[index];
   if (!file) return undefined;
   if (ABSOLUTE_PATH.test(file.name)) return file.name;
-  if (style === 'base') return asByteString(file.name.slice(file.name.lastIndexOf('/') + 1));
+  if (style === 'base') return file.name.slice(file.name.lastIndexOf('/') + 1);
   const directory = header.directories[file.directoryIndex] ?? '';
   // From DWARF 5 on, directory 0 is the compilation directory.
   if (header.version === 5 && file.directoryIndex === 0)

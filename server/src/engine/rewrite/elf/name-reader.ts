@@ -1,5 +1,5 @@
 import { constants } from 'node:buffer';
-import { asByteString, type ByteString, nameAt } from '../../bytes/byte-string';
+import { type ByteString, nameAt } from '../../bytes/byte-string';
 
 /** For reading most names of a string table. They are slices of one string, which need no copy or call into Node. */
 export class NameReader {
@@ -15,6 +15,6 @@ export class NameReader {
     if (offset >= table.length) return offset === 0 ? '' : undefined;
     if (text === undefined) return nameAt(table, offset);
     const end = text.indexOf('\0', offset);
-    return asByteString(text.slice(offset, end < 0 ? text.length : end));
+    return text.slice(offset, end < 0 ? text.length : end);
   }
 }

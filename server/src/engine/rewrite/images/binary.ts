@@ -1,18 +1,10 @@
-import { type ByteString, toText } from '../../bytes/byte-string';
+import { toText } from '../../bytes/byte-string';
 import { InputError } from '../../bytes/error';
 import { Pieces } from '../../bytes/pieces';
 import type { ByteSource } from '../../bytes/source';
 import type { Edit } from '../edit';
-import type { RewriteContext } from '../rewriter';
+import type { ImageGap, RewriteContext } from '../rewriter';
 import type { MemoryImage } from './image';
-
-/** A gap between two sections of a raw binary, so large that it is probably a mistake. */
-export interface ImageGap {
-  readonly size: number;
-  /** The section that lies far from those before it: usually data that was given no load address in flash. */
-  readonly section: ByteString;
-  readonly address: bigint;
-}
 
 const SUSPICIOUS_GAP = 16 << 20;
 

@@ -1,4 +1,4 @@
-import { asByteString, type ByteString, toText } from '../../bytes/byte-string';
+import { type ByteString, toText } from '../../bytes/byte-string';
 import { alignUp } from '../../bytes/cursor';
 import type { ByteSource } from '../../bytes/source';
 import { VM_PROT } from '../../formats/macho/constants';
@@ -94,7 +94,7 @@ function addSegment(model: MachOModel, name: ByteString, size: number): MachOSeg
 }
 
 function splitName({ file }: MachOModel, fullName: ByteString): ByteString[] {
-  const parts = fullName.split(',').map(asByteString);
+  const parts = fullName.split(',');
   if (parts.length === 2 && parts.every(({ length }) => length <= NAME_SIZE)) return parts;
   throw editError(
     file.source,

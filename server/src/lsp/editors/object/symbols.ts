@@ -1,4 +1,4 @@
-import { asByteString, toText } from '../../../engine/bytes/byte-string';
+import { toText } from '../../../engine/bytes/byte-string';
 import type { ByteSource } from '../../../engine/bytes/source';
 import { canDisassemble } from '../../../engine/disassembly/disassembler';
 import { SymbolFlag, SymbolKind, type SymbolTable } from '../../../engine/formats/symbol-table';
@@ -59,7 +59,7 @@ export function symbolsTable(document: ObjectDocument, options: Options, section
     file.hasSymbolSizes || table.flags[row] & SymbolFlag.Common
       ? table.sizes[row]
       : document.rangesOf(table).of(row)?.size;
-  const version = (row: number): string => toText(asByteString(nameOf(names, row).slice(table.nameLengths[row])));
+  const version = (row: number): string => toText(nameOf(names, row).slice(table.nameLengths[row]));
 
   return tableOf(section === '' ? rows : rows.filter((row) => table.sections[row] === Number(section)), {
     noun: 'symbol',
