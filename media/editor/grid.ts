@@ -2,7 +2,7 @@ import { html, nothing, type PropertyValues, type TemplateResult } from 'lit';
 import { customElement, property, state } from 'lit/decorators.js';
 import type { ColumnHeader, TableRow, RowRanges, SortOrder } from '../../server/src/protocol/editors';
 import { Component } from './component';
-import { icon } from './parts';
+import { icon } from './widgets';
 import type { RowStore } from './row-store';
 import { contains, span, toggled } from './selection';
 

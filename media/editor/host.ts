@@ -1,5 +1,5 @@
 // The page's messages to the extension, and the state that it keeps across a reload.
-import type { Options } from '../../server/src/protocol/editors';
+import type { ControlValues } from '../../server/src/protocol/editors';
 import type { FromPage, PageRequests, ToPage } from '../../server/src/protocol/webview';
 
 declare function acquireVsCodeApi(): {
@@ -32,8 +32,8 @@ export function ask<Name extends keyof PageRequests>(
   });
 }
 
-export function setPageOptions(options: Options, tab?: string): void {
-  saveState('options', { ...loadState<Options>('options'), ...options });
+export function setPageOptions(options: ControlValues, tab?: string): void {
+  saveState('options', { ...loadState<ControlValues>('options'), ...options });
   events.dispatchEvent(new CustomEvent('changed', { detail: tab }));
 }
 

@@ -5,7 +5,7 @@ import { grouped } from '../../server/src/protocol/wording';
 import { tokens } from './code';
 import { Component } from './component';
 import { type Block, type MapRow, mapRows } from './layout-map';
-import { problems } from './parts';
+import { problems } from './widgets';
 
 const LEGEND: Readonly<Record<LayoutLine['category'], string>> = {
   member: 'member',

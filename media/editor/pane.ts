@@ -2,7 +2,7 @@ import { html, nothing, type PropertyValues, type TemplateResult } from 'lit';
 import { customElement, property, state } from 'lit/decorators.js';
 import type { Pane } from '../../server/src/protocol/editors';
 import { Component } from './component';
-import { button } from './parts';
+import { button } from './widgets';
 
 const [MIN_HEIGHT_SHARE, MAX_HEIGHT_SHARE] = [0.15, 0.8];
 

@@ -3,7 +3,7 @@ import { customElement, state } from 'lit/decorators.js';
 import type { Notice, Page } from '../../server/src/protocol/editors';
 import { Component } from './component';
 import { ask, events, loadState, saveState, reportFailure, setPageOptions } from './host';
-import { button, controls, icon, problems, progress } from './parts';
+import { button, controls, icon, problems, progress } from './widgets';
 
 /** The whole page: a header over tabs, or a notice for a file that has none. */
 @customElement('binlens-editor')

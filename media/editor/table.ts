@@ -14,7 +14,7 @@ import { Component } from './component';
 import type { Grid, GridSelection } from './grid';
 import { ask, loadState, saveState, reportFailure, setPageOptions } from './host';
 import './pane';
-import { button, type Renderable, progress } from './parts';
+import { button, type Renderable, progress } from './widgets';
 import { RowStore } from './row-store';
 import { clipped, sizeOf, span } from './selection';
 

@@ -4,7 +4,7 @@ import { repeat } from 'lit/directives/repeat.js';
 import type { Tab } from '../../server/src/protocol/editors';
 import { grouped } from '../../server/src/protocol/wording';
 import { Component } from './component';
-import type { Renderable } from './parts';
+import type { Renderable } from './widgets';
 
 const STEPS: Record<string, number | undefined> = { ArrowLeft: -1, ArrowRight: 1 };
 

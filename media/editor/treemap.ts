@@ -5,7 +5,7 @@ import type { EditorRequests, TreemapView, TreeNode, ViewName } from '../../serv
 import { counted, roundedSize } from '../../server/src/protocol/wording';
 import { Component } from './component';
 import { ask, loadState, saveState, reportFailure } from './host';
-import { button, type Renderable, icon } from './parts';
+import { button, type Renderable, icon } from './widgets';
 
 type Tile = HierarchyRectangularNode<TreeNode>;
 

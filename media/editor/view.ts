@@ -1,12 +1,12 @@
 import { html, nothing, type TemplateResult } from 'lit';
 import { customElement, property, state } from 'lit/decorators.js';
 import { keyed } from 'lit/directives/keyed.js';
-import type { Options, ViewDescription, ViewName } from '../../server/src/protocol/editors';
+import type { ControlValues, ViewDescription, ViewName } from '../../server/src/protocol/editors';
 import { code } from './code';
 import { Component } from './component';
 import { facts } from './facts';
 import { ask, loadState, saveState } from './host';
-import { button, controls, icon, problems, progress } from './parts';
+import { button, controls, icon, problems, progress } from './widgets';
 
 interface Loaded {
   readonly view: ViewName;
@@ -21,7 +21,7 @@ export class ViewElement extends Component {
   @property({ attribute: false }) accessor revision = 0;
   @property({ attribute: false }) accessor isShown = false;
   @property({ attribute: false }) accessor stateKey = '';
-  @state() private accessor options: Options | undefined;
+  @state() private accessor options: ControlValues | undefined;
   @state() private accessor loaded: Loaded | undefined;
   @state() private accessor error: string | undefined;
   @state() private accessor isBusy = false;
@@ -83,7 +83,7 @@ export class ViewElement extends Component {
     </div>`;
   }
 
-  private setOptions(options: Options): void {
+  private setOptions(options: ControlValues): void {
     this.options = options;
     if (this.stateKey) saveState(`${this.stateKey}/options`, options);
   }

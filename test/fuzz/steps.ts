@@ -17,7 +17,7 @@ import { InputError } from '../../server/src/engine/bytes/error';
 import { unxz } from '../../server/src/engine/compression/xz';
 import * as demanglers from '../../server/src/engine/demangle/demangle';
 import { openObject } from '../../server/src/engine/formats/registry';
-import { Module } from '../../server/src/engine/symbolize/module';
+import { SymbolizableModule } from '../../server/src/engine/symbolize/module';
 import { disk } from '../../server/src/host/disk';
 import { askEverything } from '../support/damage';
 import { browse } from './browse';
@@ -32,7 +32,7 @@ const QUESTIONS = {
   questions: (file) => askEverything(openObject(disk.open(file))),
   xz: (file) => unxz(new Cursor(disk.open(file).bytes, { file }), 1 << 24),
   'debug-info'(file) {
-    const module = new Module(file, disk, { skipLineZero: true });
+    const module = new SymbolizableModule(file, disk, { skipLineZero: true });
     module.compileUnits();
     module.wantedBuildId();
     for (const { executable, address, size } of module.object.sections()) {

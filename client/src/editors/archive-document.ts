@@ -3,7 +3,7 @@ import * as fs from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import * as path from 'node:path';
 import type { AddedFile, ArchiveEdit } from '../../../server/src/protocol/archive-edits';
-import type { Target } from '../../../server/src/protocol/editors';
+import type { EditorTarget } from '../../../server/src/protocol/editors';
 import { type EditState, readBackup, writeBackup } from './archive-backup';
 import { BinaryDocument } from './document';
 
@@ -16,7 +16,7 @@ export class ArchiveDocument extends BinaryDocument {
   private stamp: string | undefined;
   private folder: Promise<string> | undefined;
 
-  override get target(): Target {
+  override get target(): EditorTarget {
     const edited = this.draft !== this.saved && this.draft;
     return { ...super.target, ...(edited || { edits: [] }) };
   }
@@ -41,7 +41,7 @@ export class ArchiveDocument extends BinaryDocument {
     return { file, copy };
   }
 
-  async save(write: (target: Target) => Promise<void>): Promise<void> {
+  async save(write: (target: EditorTarget) => Promise<void>): Promise<void> {
     const { draft } = this;
     await write(this.target);
     [this.saved, this.stamp] = [draft, await this.stampNow()];

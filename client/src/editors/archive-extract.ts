@@ -1,13 +1,13 @@
 import { dirname } from 'node:path';
 import * as vscode from 'vscode';
 import { extractMembersRequest } from '../../../server/src/protocol/archive-edits';
-import type { Target } from '../../../server/src/protocol/editors';
+import type { EditorTarget } from '../../../server/src/protocol/editors';
 import type { LanguageServer } from '../connection/language-server';
 import { counted } from '../workbench/wording';
 
 const MAX_LISTED_MEMBERS = 10;
 
-export async function extractMembers(server: LanguageServer, target: Target, positions: number[]): Promise<void> {
+export async function extractMembers(server: LanguageServer, target: EditorTarget, positions: number[]): Promise<void> {
   const chosen = await vscode.window.showOpenDialog({
     title: 'Extract To',
     openLabel: 'Extract Here',

@@ -8,7 +8,7 @@ import {
   type EditRequest,
   saveArchiveRequest,
 } from '../../../server/src/protocol/archive-edits';
-import type { PageEffect, Target } from '../../../server/src/protocol/editors';
+import type { PageEffect, EditorTarget } from '../../../server/src/protocol/editors';
 import { ArchiveDocument } from './archive-document';
 import { extractMembers } from './archive-extract';
 import { BinaryEditorProvider } from './provider';
@@ -33,8 +33,9 @@ export class ArchiveEditorProvider
       vscode.commands.registerCommand(ARCHIVE_COMMANDS.edit, (uri: vscode.Uri, request: EditRequest) =>
         this.edit(uri, request),
       ),
-      vscode.commands.registerCommand(ARCHIVE_COMMANDS.extract, (_: vscode.Uri, target: Target, positions: number[]) =>
-        extractMembers(this.server, target, positions),
+      vscode.commands.registerCommand(
+        ARCHIVE_COMMANDS.extract,
+        (_: vscode.Uri, target: EditorTarget, positions: number[]) => extractMembers(this.server, target, positions),
       ),
     );
   }
@@ -86,7 +87,7 @@ export class ArchiveEditorProvider
     return { id: folder, delete: () => void rm(folder, { recursive: true, force: true }).catch(() => {}) };
   }
 
-  private async write(target: Target, destination: vscode.Uri): Promise<void> {
+  private async write(target: EditorTarget, destination: vscode.Uri): Promise<void> {
     if (destination.scheme !== 'file') throw new Error('An archive can be saved only to the disk that it is on.');
     const warnings = await this.server.request(saveArchiveRequest, { target, destination: destination.fsPath });
     for (const warning of warnings) this.server.log.warn(warning);

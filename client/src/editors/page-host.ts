@@ -1,5 +1,10 @@
 import * as vscode from 'vscode';
-import { editorRequest, type EditorRequests, type RowQuery, type Target } from '../../../server/src/protocol/editors';
+import {
+  editorRequest,
+  type EditorRequests,
+  type RowQuery,
+  type EditorTarget,
+} from '../../../server/src/protocol/editors';
 import type { FromPage, PageRequest, ToPage } from '../../../server/src/protocol/webview';
 import type { LanguageServer } from '../connection/language-server';
 import { messageOf } from '../rewrite/wording';
@@ -59,7 +64,7 @@ export class PageHost implements vscode.Disposable {
       await vscode.commands.executeCommand('vscode.openWith', uri, 'default', this.panel.viewColumn);
       return this.isDisposed || this.panel.dispose();
     }
-    const target: Target = {
+    const target: EditorTarget = {
       ...this.document.target,
       options: { ...this.document.target.options, ...request.options },
     };
@@ -93,7 +98,7 @@ export class PageHost implements vscode.Disposable {
   }
 }
 
-function chooseCsvFile({ file }: Target, { view }: RowQuery): Thenable<vscode.Uri | undefined> {
+function chooseCsvFile({ file }: EditorTarget, { view }: RowQuery): Thenable<vscode.Uri | undefined> {
   const defaultUri = vscode.Uri.file(`${file}.${view.name}.csv`);
   return vscode.window.showSaveDialog({ defaultUri, filters: { CSV: ['csv'] }, saveLabel: 'Export' });
 }

@@ -3,13 +3,13 @@ import * as vscode from 'vscode';
 import {
   type RewriteAction,
   applyRequest,
-  type FarApart,
+  type GapWarning,
   whyUnsupported,
-  type Outline,
+  type FileOutline,
   outlineRequest,
   type PrepareParams,
   prepareRequest,
-  type Preview,
+  type RewritePreview,
   type RowSelection,
 } from '../../../server/src/protocol/rewrite';
 import { counted, withoutIcons } from '../workbench/wording';
@@ -20,7 +20,7 @@ import type { Rewrites } from './rewrites';
 import { undo } from './undo';
 import { describeGap, showFailure, sizeChange, withoutLinks } from './wording';
 
-const NO_OUTLINE: Outline = { formats: [], container: false, sections: [] };
+const NO_OUTLINE: FileOutline = { formats: [], container: false, sections: [] };
 
 /** Finds the file, asks the action's questions, shows the preview, and writes only once the user has accepted it. */
 export async function runAction(
@@ -68,7 +68,7 @@ async function chooseFile(
   rewrites: Rewrites,
   question: Question,
   given: vscode.Uri | undefined,
-): Promise<{ path: string; outline: Outline } | undefined> {
+): Promise<{ path: string; outline: FileOutline } | undefined> {
   const open = async (uri: vscode.Uri): ReturnType<typeof chooseFile> => {
     if (uri.scheme !== 'file')
       throw new Error('It is not a file of its own on a disk. Extract it or save a copy first.');
@@ -120,7 +120,7 @@ async function previewAndApply(rewrites: Rewrites, title: string, first: Prepare
 }
 
 function askAboutGap(
-  gap: FarApart,
+  gap: GapWarning,
   action: Extract<RewriteAction, { action: 'convert' }>,
 ): Promise<RewriteAction | undefined> {
   const names = gap.strays.map(({ name }) => name);
@@ -147,7 +147,7 @@ function askAboutGap(
   );
 }
 
-async function write(rewrites: Rewrites, title: string, { id }: PrepareParams, preview: Preview): Promise<void> {
+async function write(rewrites: Rewrites, title: string, { id }: PrepareParams, preview: RewritePreview): Promise<void> {
   const applied = await rewrites.withProgress(title, applyRequest, {
     id,
     undo: { folder: rewrites.undoFolder, title },

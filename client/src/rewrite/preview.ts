@@ -1,6 +1,6 @@
 import { basename, isAbsolute, relative, sep } from 'node:path';
 import * as vscode from 'vscode';
-import type { Difference, PrepareParams, Preview } from '../../../server/src/protocol/rewrite';
+import type { Difference, PrepareParams, RewritePreview } from '../../../server/src/protocol/rewrite';
 import { counted, withoutIcons } from '../workbench/wording';
 import { sizeChange, withoutLinks } from './wording';
 
@@ -25,7 +25,7 @@ const ICONS: Readonly<Record<Difference['verb'], string>> = {
 export async function showPreview(
   title: string,
   params: PrepareParams,
-  preview: Preview,
+  preview: RewritePreview,
 ): Promise<PreviewDecision | undefined> {
   const rows = [
     ...writingRows(params, preview),
@@ -46,9 +46,9 @@ export async function showPreview(
   }
 }
 
-function writingRows({ cwd, file }: PrepareParams, { files, output, editsInput }: Preview): Row[] {
+function writingRows({ cwd, file }: PrepareParams, { files, output, editsInput }: RewritePreview): Row[] {
   const isInPlace = output === file;
-  const describe = ({ path, size, replaces }: Preview['files'][number]): string =>
+  const describe = ({ path, size, replaces }: RewritePreview['files'][number]): string =>
     `${below(cwd, path)} (${replaces ? 'replaced' : 'new'}, ${counted(size, 'byte')})`;
   const saveAs = async (): Promise<PreviewDecision | void> => {
     const chosen = await vscode.window.showSaveDialog({ defaultUri: vscode.Uri.file(output), saveLabel: 'Preview' });
@@ -80,7 +80,7 @@ function warningRow(warning: string): Row {
   return { label: `$(warning) ${first}`, detail: rest.join(' ') || undefined, choose };
 }
 
-function changeRows(title: string, { differences, editsInput }: Preview): Row[] {
+function changeRows(title: string, { differences, editsInput }: RewritePreview): Row[] {
   if (differences.length === 0 && editsInput)
     return [{ label: '$(info) No section or symbol comes, goes or changes size' }];
   return differences.map(({ verb, noun, count, items }) => {
@@ -99,7 +99,7 @@ function changeRows(title: string, { differences, editsInput }: Preview): Row[] 
   });
 }
 
-function commandRows({ action, cwd, file }: PrepareParams, { commands, output }: Preview): Row[] {
+function commandRows({ action, cwd, file }: PrepareParams, { commands, output }: RewritePreview): Row[] {
   const copy = (text: string) => async (): Promise<void> => {
     await vscode.env.clipboard.writeText(text);
     vscode.window.setStatusBarMessage('Copied to the clipboard', 3000);

@@ -4,7 +4,7 @@ import * as vscode from 'vscode';
 import type {
   RewriteAction,
   ActionName,
-  Outline,
+  FileOutline,
   RowSelection,
   SectionChoice,
   SymbolQuery,
@@ -27,7 +27,7 @@ export interface QuestionContext {
   /** The action's title and the file's name. */
   readonly title: string;
   readonly path: string;
-  readonly outline: Outline;
+  readonly outline: FileOutline;
   /** Sections or symbols that were chosen in an editor, so that no picker is needed. */
   readonly names: readonly string[];
 }

@@ -1,6 +1,6 @@
 import { basename } from 'node:path';
 import * as vscode from 'vscode';
-import { type Change, historyRequest, undoRequest } from '../../../server/src/protocol/rewrite';
+import { type UndoableChange, historyRequest, undoRequest } from '../../../server/src/protocol/rewrite';
 import { withoutIcons } from '../workbench/wording';
 import { pickOne } from './pickers';
 import type { Rewrites } from './rewrites';
@@ -20,7 +20,7 @@ export async function chooseAndUndo(rewrites: Rewrites): Promise<void> {
   if (change) await undo(rewrites, change);
 }
 
-export async function undo(rewrites: Rewrites, { id, title, paths }: Change): Promise<void> {
+export async function undo(rewrites: Rewrites, { id, title, paths }: UndoableChange): Promise<void> {
   const names = (files: readonly string[]): string => files.map((file) => basename(file)).join(', ');
   const send = (force: boolean): Promise<{ changedSince: readonly string[] } | undefined> =>
     rewrites.withProgress(`Undo ${title}`, undoRequest, { undoFolder: rewrites.undoFolder, id, force });

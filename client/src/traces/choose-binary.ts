@@ -4,7 +4,7 @@ import type { Position } from '../../../server/src/protocol/message';
 import {
   type BinaryOptions,
   binaryOptionsRequest,
-  type Choice,
+  type BinaryChoice,
   chooseBinaryRequest,
 } from '../../../server/src/protocol/traces';
 import type { LanguageServer } from '../connection/language-server';
@@ -63,7 +63,10 @@ function itemsOf({ options, current }: BinaryOptions): Item[] {
 }
 
 /** Asks for the file and the load address where they are needed. Returns undefined if the user cancels. */
-async function complete(action: Exclude<Item['action'], 'forget'>, found: BinaryOptions): Promise<Choice | undefined> {
+async function complete(
+  action: Exclude<Item['action'], 'forget'>,
+  found: BinaryOptions,
+): Promise<BinaryChoice | undefined> {
   const choice = action === 'browse' ? await browse() : action.choice;
   if (!choice || !found.takesBase || (action !== 'browse' && action.isFixed)) return choice;
   const answer = await vscode.window.showInputBox({
@@ -78,7 +81,7 @@ async function complete(action: Exclude<Item['action'], 'forget'>, found: Binary
   return answer.trim() === '' ? choice : { ...choice, base: answer.trim().replace(ADDRESS, '0x$1') };
 }
 
-async function browse(): Promise<Choice | undefined> {
+async function browse(): Promise<BinaryChoice | undefined> {
   const files = await vscode.window.showOpenDialog({ title: TITLE, openLabel: 'Use' });
   return files && { path: files[0].fsPath };
 }

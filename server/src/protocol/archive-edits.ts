@@ -1,4 +1,4 @@
-import type { Target } from './editors';
+import type { EditorTarget } from './editors';
 import type { Request } from './message';
 
 export interface AddedFile {
@@ -24,12 +24,12 @@ export type EditRequest =
 export const ARCHIVE_COMMANDS = { edit: 'binlens.archive.edit', extract: 'binlens.archive.extract' };
 
 /** Writes the edited archive with a new index. The result is the warnings. */
-export const saveArchiveRequest: Request<{ target: Target; destination: string }, string[]> = {
+export const saveArchiveRequest: Request<{ target: EditorTarget; destination: string }, string[]> = {
   method: 'binlens/archive/save',
 };
 
 export interface ExtractParams {
-  readonly target: Target;
+  readonly target: EditorTarget;
   readonly positions: readonly number[];
   readonly folder: string;
   readonly overwrite: boolean;

@@ -3,14 +3,14 @@ import type { ArchiveEdit } from './archive-edits';
 import type { Notification, Request } from './message';
 
 /** What an editor shows. Every request carries it, so a restarted server needs no state. */
-export interface Target {
+export interface EditorTarget {
   readonly file: string;
   /** A copy of `file` from before it was edited, which is read instead. */
   readonly copy?: string;
   /** The slices and members that lead to a part of the file, outermost first. */
   readonly inside?: readonly TargetStep[];
   /** The values of the page's own controls. */
-  readonly options?: Options;
+  readonly options?: ControlValues;
   /** Undefined where the editor cannot edit. */
   readonly edits?: readonly ArchiveEdit[];
 }
@@ -18,7 +18,7 @@ export interface Target {
 /** `occurrence` counts the members of the same name that come before it. */
 export type TargetStep = { readonly slice: string } | { readonly member: string; readonly occurrence: number };
 
-export type Options = Readonly<Record<string, string | boolean | undefined>>;
+export type ControlValues = Readonly<Record<string, string | boolean | undefined>>;
 
 /** A drop-down list if it has choices, a text box if it has a placeholder, and otherwise a check box. */
 export interface Control {
@@ -47,7 +47,7 @@ export interface EditorAction {
 export interface ViewName {
   readonly name: string;
   readonly argument?: string;
-  readonly options?: Options;
+  readonly options?: ControlValues;
 }
 
 export interface Tab {
@@ -223,7 +223,7 @@ export interface TreeNode {
 export type PageEffect =
   | { readonly kind: 'pane'; readonly pane: Pane }
   /** Sets the page's options, and shows the tab of that label. */
-  | { readonly kind: 'options'; readonly options: Options; readonly tab?: string }
+  | { readonly kind: 'options'; readonly options: ControlValues; readonly tab?: string }
   | { readonly kind: 'select'; readonly selection: RowRanges };
 
 export type HostEffect =
@@ -231,7 +231,7 @@ export type HostEffect =
   | { readonly kind: 'command'; readonly command: string; readonly arguments?: readonly unknown[] }
   /** The line counts from 0. */
   | { readonly kind: 'source'; readonly file: string; readonly line: number }
-  | { readonly kind: 'open'; readonly name: string; readonly target: Target };
+  | { readonly kind: 'open'; readonly name: string; readonly target: EditorTarget };
 
 export type Effect = PageEffect | HostEffect;
 
@@ -250,7 +250,9 @@ export interface EditorRequests {
   tree: [{ view: ViewName; path: readonly string[] }, { path: string[]; node: TreeNode; total: number }];
 }
 
-export type EditorParams<Name extends keyof EditorRequests> = EditorRequests[Name][0] & { readonly target: Target };
+export type EditorParams<Name extends keyof EditorRequests> = EditorRequests[Name][0] & {
+  readonly target: EditorTarget;
+};
 
 export function editorRequest<Name extends keyof EditorRequests>(
   name: Name,

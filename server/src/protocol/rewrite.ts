@@ -2,15 +2,17 @@
 import type { Notification, Request } from './message';
 
 /** Returns a file's formats and sections. It fails for a file that cannot be rewritten. */
-export const outlineRequest: Request<{ path: string }, Outline> = { method: 'binlens/rewrite/outline' };
+export const outlineRequest: Request<{ path: string }, FileOutline> = { method: 'binlens/rewrite/outline' };
 
 export const symbolChoicesRequest: Request<SymbolQuery, SymbolChoices> = { method: 'binlens/rewrite/symbols' };
 
 /** Says what an action would change. Nothing is written. */
-export const prepareRequest: Request<PrepareParams, Preview | FarApart> = { method: 'binlens/rewrite/prepare' };
+export const prepareRequest: Request<PrepareParams, RewritePreview | GapWarning> = {
+  method: 'binlens/rewrite/prepare',
+};
 
 /** Writes a prepared action's files. After a failure or a cancellation, none has changed. */
-export const applyRequest: Request<ApplyParams, Applied> = { method: 'binlens/rewrite/apply' };
+export const applyRequest: Request<ApplyParams, ApplyResult> = { method: 'binlens/rewrite/apply' };
 
 export const discardNotification: Notification<{ id: string }> = { method: 'binlens/rewrite/discard' };
 
@@ -19,9 +21,9 @@ export const progressNotification: Notification<{ id: string; message: string }>
 };
 
 /** The changes that can be undone, newest first. */
-export const historyRequest: Request<{ undoFolder: string }, Change[]> = { method: 'binlens/rewrite/history' };
+export const historyRequest: Request<{ undoFolder: string }, UndoableChange[]> = { method: 'binlens/rewrite/history' };
 
-export const undoRequest: Request<UndoParams, Undone> = { method: 'binlens/rewrite/undo' };
+export const undoRequest: Request<UndoParams, UndoResult> = { method: 'binlens/rewrite/undo' };
 
 /** The client's command for rows that are selected in an editor. It takes the file's URI and a `RowSelection`. */
 export const EDIT_ROWS_COMMAND = 'binlens.rewrite.rows';
@@ -82,7 +84,7 @@ const FORMATS_OF_ACTION: Readonly<Partial<Record<ActionName, readonly RewriteFor
 const SINGLE_OBJECT_ACTIONS: readonly ActionName[] = ['splitDebugInfo', 'convert', 'dumpSection'];
 
 /** Returns the reason why an action cannot be run on a file, or undefined if it can. */
-export function whyUnsupported(action: ActionName, { formats, container }: Outline): string | undefined {
+export function whyUnsupported(action: ActionName, { formats, container }: FileOutline): string | undefined {
   const allowed = FORMATS_OF_ACTION[action] ?? formats;
   const refused = formats.find((format) => !allowed.includes(format));
   if (refused) {
@@ -94,7 +96,7 @@ export function whyUnsupported(action: ActionName, { formats, container }: Outli
   return needsOne ? 'This action applies to a single object or program. Extract one first.' : undefined;
 }
 
-export interface Outline {
+export interface FileOutline {
   /** An archive has its members' formats. */
   readonly formats: readonly RewriteFormat[];
   /** Whether it is an archive or a universal binary. */
@@ -138,7 +140,7 @@ export interface PrepareParams {
   readonly reuseNames?: boolean;
 }
 
-export interface Preview {
+export interface RewritePreview {
   readonly kind: 'preview';
   /** The command lines, quoted for this system's shell, to be run in `cwd`. */
   readonly commands: readonly string[];
@@ -162,7 +164,7 @@ export interface Difference {
 }
 
 /** Warns that a raw image would consist mostly of the gap between its sections. Nothing has been prepared. */
-export interface FarApart {
+export interface GapWarning {
   readonly kind: 'farApart';
   readonly size: number;
   /** Where the main part starts. Addresses are in hexadecimal. */
@@ -177,12 +179,12 @@ export interface ApplyParams {
   readonly undo?: { readonly folder: string; readonly title: string };
 }
 
-export interface Applied {
+export interface ApplyResult {
   /** Undefined where nothing was replaced or kept. */
-  readonly change?: Change;
+  readonly change?: UndoableChange;
 }
 
-export interface Change {
+export interface UndoableChange {
   readonly id: string;
   readonly title: string;
   /** Milliseconds since 1970. */
@@ -198,7 +200,7 @@ export interface UndoParams {
   readonly force?: boolean;
 }
 
-export interface Undone {
+export interface UndoResult {
   /** Files that no longer hold what the change wrote. If there are any, nothing was restored. */
   readonly changedSince: readonly string[];
 }

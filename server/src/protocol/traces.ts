@@ -12,7 +12,9 @@ export const binaryOptionsRequest: Request<{ uri: string; position: Position }, 
 };
 
 /** Remembers a choice for this workspace. Without `choice`, forgets it. */
-export const chooseBinaryRequest: Request<{ key: string; choice?: Choice }, null> = { method: 'binlens/chooseBinary' };
+export const chooseBinaryRequest: Request<{ key: string; choice?: BinaryChoice }, null> = {
+  method: 'binlens/chooseBinary',
+};
 
 /** Frames may resolve differently now, because a binary was added, removed or chosen. */
 export const symbolsChangedNotification: Notification<NoParams> = { method: 'binlens/symbolsChanged' };
@@ -52,7 +54,7 @@ export interface LineLink {
   readonly position: Position;
 }
 
-export interface Choice {
+export interface BinaryChoice {
   readonly path: string;
   /** The slice of a universal binary. */
   readonly architecture?: string;
@@ -66,9 +68,9 @@ export interface BinaryOptions {
   readonly subject: string;
   /** Whether a load address is needed, because the log does not give the process's memory map. */
   readonly takesBase: boolean;
-  readonly current?: Choice;
+  readonly current?: BinaryChoice;
   /** The candidates, with the likeliest first. */
-  readonly options: readonly { readonly choice: Choice; readonly detail: string; readonly isFixed: boolean }[];
+  readonly options: readonly { readonly choice: BinaryChoice; readonly detail: string; readonly isFixed: boolean }[];
 }
 
 /** Any other language is code, where numbers are not addresses outside comments. */

@@ -1,5 +1,5 @@
 // The messages between an editor's webview and the extension.
-import type { EditorRequests, Options, PageEffect, RowQuery, RowRanges } from './editors';
+import type { EditorRequests, ControlValues, PageEffect, RowQuery, RowRanges } from './editors';
 
 /** The extension passes most of these to the server as they are, and does itself what needs VS Code. */
 export interface PageRequests extends Omit<EditorRequests, 'act' | 'text' | 'csv'> {
@@ -15,7 +15,7 @@ export type PageRequest = {
     readonly id: number;
     readonly name: Name;
     readonly params: PageRequests[Name][0];
-    readonly options: Options;
+    readonly options: ControlValues;
   };
 }[keyof PageRequests];
 

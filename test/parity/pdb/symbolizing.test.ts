@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { PdbFile } from '../../../server/src/engine/formats/pdb/file';
 import { DebugSearch } from '../../../server/src/engine/symbolize/debug-search';
-import { Module } from '../../../server/src/engine/symbolize/module';
+import { SymbolizableModule } from '../../../server/src/engine/symbolize/module';
 import { PdbInfo } from '../../../server/src/engine/symbolize/pdb/info';
 import { disk } from '../../../server/src/host/disk';
 import { assertSameAsLlvm, binlens, llvm, shell } from '../../support/commands';
@@ -74,7 +74,7 @@ describe('symbolizing with a PDB', () => {
   it("gives each instruction the line row of LLVM's innermost frame", () => {
     const cwd = windowsPrograms();
     const addresses = codeAddresses(cwd, 'x86_64.exe');
-    const module = new Module(path.join(cwd, 'x86_64.exe'), disk);
+    const module = new SymbolizableModule(path.join(cwd, 'x86_64.exe'), disk);
     const [unit] = module.compileUnits();
     assert.match(unit.name, /program\.cpp$/);
     const rows = unit.ranges.flatMap((range) =>

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { AT } from '../../../server/src/engine/formats/dwarf/constants';
-import { Module } from '../../../server/src/engine/symbolize/module';
+import { SymbolizableModule } from '../../../server/src/engine/symbolize/module';
 import { disk } from '../../../server/src/host/disk';
 import { assertSameAsLlvm, binlens, llvm } from '../../support/commands';
 import { assertSurvivesDamage } from '../../support/damage';
@@ -62,7 +62,7 @@ describe('DWARF', () => {
 
   it("lists units, a function's rows and DIEs", () => {
     const cwd = build(CLANG);
-    const module = new Module(`${cwd}/out`, disk);
+    const module = new SymbolizableModule(`${cwd}/out`, disk);
     const [{ address, size }] = module.symbolsNamed('outer');
     const unit = module.compileUnits().find(({ name }) => name === `${cwd}/chain.c`);
     assert.equal(unit.ranges[0].start, address);
@@ -86,7 +86,7 @@ describe('DWARF', () => {
       const cwd = build(`${compile} -O2 -ffunction-sections chain.c -o out`);
       const addresses = rowAddresses(cwd, 'out').trim().split('\n').map(BigInt);
       const read = (source) => {
-        const module = new Module(source, disk);
+        const module = new SymbolizableModule(source, disk);
         for (const address of addresses) module.frames(address);
         module.locals(addresses[0]);
         module.data(0n);

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { parseOptions } from '../../../server/src/engine/arguments/options';
 import { UsageError } from '../../../server/src/engine/arguments/usage-error';
-import { Pieces } from '../../../server/src/engine/bytes/pieces';
+import { SourceBuilder } from '../../../server/src/engine/bytes/source-builder';
 import { MemorySource } from '../../../server/src/engine/bytes/source';
 import { objcopyJob } from '../../../server/src/engine/rewrite/arguments/parse';
 import { OBJCOPY_OPTIONS } from '../../../server/src/engine/rewrite/arguments/tables';
@@ -111,7 +111,7 @@ describe('a string table', () => {
 
 describe('a source builder', () => {
   it('lays ranges over each other, and is read from anywhere', () => {
-    const builder = new Pieces().range(source('0123456789'), 2, 6).fill(2, 0x2e);
+    const builder = new SourceBuilder().range(source('0123456789'), 2, 6).fill(2, 0x2e);
     const before = builder.toSource('before');
     const after = builder.place(1, source('ab')).place(7, source('-cde'), 1).place(11, source('f')).toSource('after');
     assert.equal(String(before.read(0, before.size)), '234567..');

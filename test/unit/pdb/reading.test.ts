@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { InputError } from '../../../server/src/engine/bytes/error';
-import { Pieces } from '../../../server/src/engine/bytes/pieces';
+import { SourceBuilder } from '../../../server/src/engine/bytes/source-builder';
 import { MemorySource } from '../../../server/src/engine/bytes/source';
 import { ByteWriter } from '../../../server/src/engine/bytes/writer';
 import { Leaf } from '../../../server/src/engine/formats/codeview/type-constants';
@@ -15,7 +15,7 @@ import { PdbFile } from '../../../server/src/engine/formats/pdb/file';
 import { TypeMerger } from '../../../server/src/engine/formats/pdb/merge';
 import { Msf } from '../../../server/src/engine/formats/pdb/msf';
 import { ModuleCode } from '../../../server/src/engine/symbolize/pdb/module-code';
-import { PdbDocument } from '../../../server/src/lsp/editors/pdb/subject';
+import { PdbDocument } from '../../../server/src/lsp/editors/pdb/document';
 import { publicsTable } from '../../../server/src/lsp/editors/pdb/symbols';
 import { assertSurvivesDamage } from '../../support/damage';
 import { pdbFromYaml, RARE_YAML, withStreams } from '../../support/pdb';
@@ -52,7 +52,7 @@ describe('the PDB container', () => {
     const emptyStreams = 128 * 128;
     const directory = words(emptyStreams + 1, ...new Array(emptyStreams).fill(0), 516, far + 1, far);
     const directoryBlocks = Array.from({ length: 129 }, (_, block) => 5 + block);
-    const file = new Pieces()
+    const file = new SourceBuilder()
       .bytes(Buffer.from(MSF_MAGIC, 'latin1'))
       .bytes(words(512, 1, far + 2, directory.length, 0, 4, 3))
       .padTo(3 * 512)

@@ -1,6 +1,6 @@
 import type { ArchiveKind } from '../../engine/formats/archive/constants';
 import { runCommand } from '../core/command';
-import type { Options } from '../../engine/arguments/options';
+import type { ParsedOptions } from '../../engine/arguments/options';
 import { expandResponseFiles, type Quoting } from '../../engine/arguments/response-files';
 import { defineTool, type ToolContext } from '../core/tool';
 import { UsageError } from '../../engine/arguments/usage-error';
@@ -58,7 +58,7 @@ function expandedArguments(context: ToolContext): readonly string[] {
   return quoting ? expandResponseFiles(args, context.files, quoting as Quoting) : context.args;
 }
 
-function settingsOf(options: Options<keyof typeof AR.options>, letters: string): ArSettings {
+function settingsOf(options: ParsedOptions<keyof typeof AR.options>, letters: string): ArSettings {
   if (options.has('X')) throw new UsageError(NO_OBJECT_MODE);
   const format = options.value('format');
   if (format === 'bigarchive')

@@ -1,6 +1,6 @@
 import { version } from '../../../../package.json';
 import {
-  type Options,
+  type ParsedOptions,
   type OptionSpec,
   type OptionTable,
   parseOptions,
@@ -28,14 +28,14 @@ const HELP_COLUMN = 36;
 export function runCommand<Name extends string, Status>(
   context: ToolContext,
   command: Command<Name>,
-  run: (options: Options<Name>) => Status,
+  run: (options: ParsedOptions<Name>) => Status,
   args: readonly string[] = context.args,
 ): Status | 0 {
   const table = { ...STANDARD_OPTIONS, ...command.options };
   const options = parseOptions<Name | 'help' | 'version'>(table, args);
   if (options.flag('help')) context.out.text(helpText(context.program, { ...command, options: table }));
   else if (options.flag('version')) context.out.text(versionText(context));
-  else return run(options as Options<Name>);
+  else return run(options as ParsedOptions<Name>);
   return 0;
 }
 

@@ -17,7 +17,7 @@ export class Failures {
   }
 
   /** Runs `work`. An `InputError` is reported, and ends only that work. */
-  alone<T>(work: () => T): T | undefined {
+  guard<T>(work: () => T): T | undefined {
     const result = attempt(work);
     return result instanceof InputError ? void this.add(result.message) : result;
   }

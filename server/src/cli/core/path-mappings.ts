@@ -1,5 +1,5 @@
 import * as path from 'node:path';
-import type { Options, OptionTable } from '../../engine/arguments/options';
+import type { ParsedOptions, OptionTable } from '../../engine/arguments/options';
 import { UsageError } from '../../engine/arguments/usage-error';
 import type { PathMapping } from '../../engine/paths/source-paths';
 
@@ -9,7 +9,9 @@ export const PATH_MAPPING_OPTIONS = {
   'path-map': { value: 'FROM=TO', help: 'The same' },
 } satisfies OptionTable;
 
-export function pathMappingsOf(options: Pick<Options<keyof typeof PATH_MAPPING_OPTIONS>, 'values'>): PathMapping[] {
+export function pathMappingsOf(
+  options: Pick<ParsedOptions<keyof typeof PATH_MAPPING_OPTIONS>, 'values'>,
+): PathMapping[] {
   const parse = (name: keyof typeof PATH_MAPPING_OPTIONS, separator: string): PathMapping[] =>
     options.values(name).map((text) => {
       const at = text.indexOf(separator);

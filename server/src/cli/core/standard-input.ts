@@ -10,7 +10,7 @@ const PARTIAL_BOM = /^(\xef\xbb?|\xff|\xfe)$/;
  * Yields standard input as it arrives, without a byte-order mark. UTF-16 is read to its end, and converted to UTF-8.
  * Each chunk overwrites the previous one.
  */
-export function* arrivingPieces(): Generator<Buffer> {
+export function* readInputChunks(): Generator<Buffer> {
   const buffer = Buffer.allocUnsafe(MAX_CHUNK_SIZE);
   const read = (): Buffer | undefined => onFile('<stdin>', () => readStandardInput(buffer));
   const head: Buffer[] = [];

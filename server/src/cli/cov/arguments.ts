@@ -5,7 +5,7 @@ import type { InputOptions } from './inputs';
 import { LINE_DATA_FORMATS } from './line-data';
 
 /** The paths on the command line, grouped by kind. */
-export interface Arguments {
+export interface CovArguments {
   readonly binaries: string[];
   readonly profiles: string[];
   /** gcov files and lcov tracefiles. */
@@ -16,11 +16,11 @@ export interface Arguments {
 }
 
 /** Recognises data files by content, so that `-instr-profile *.profraw` works after the shell expands it. */
-export function classifyArguments(context: ToolContext, options: InputOptions): Arguments {
+export function classifyArguments(context: ToolContext, options: InputOptions): CovArguments {
   const sourcesFrom = options.lastOf('sources')?.afterPositionals ?? Infinity;
   const sources = options.values('sources').filter((value) => value !== '');
   const profiles = options.values('instr-profile');
-  const named: Arguments = { binaries: [], profiles, lineData: [], folders: [], sources };
+  const named: CovArguments = { binaries: [], profiles, lineData: [], folders: [], sources };
   options.positionals.forEach((path, index) => {
     const isSource = index >= sourcesFrom;
     named[isSource ? 'sources' : kindOf(context, path, named)].push(path);
@@ -30,7 +30,7 @@ export function classifyArguments(context: ToolContext, options: InputOptions): 
   return named;
 }
 
-function kindOf({ files }: ToolContext, path: string, earlier: Arguments): keyof Arguments {
+function kindOf({ files }: ToolContext, path: string, earlier: CovArguments): keyof CovArguments {
   const hasInput = earlier.binaries.length + earlier.lineData.length > 0;
   const kind = files.stat(path)?.kind;
   if (kind === 'folder') return hasInput ? 'sources' : 'folders';

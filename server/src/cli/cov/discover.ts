@@ -8,12 +8,16 @@ import { FileIndex } from '../../workspace/files/file-index';
 import { Scope } from '../../workspace/files/scope';
 import { WorkspaceSources } from '../../workspace/sources/workspace-sources';
 import type { ToolContext } from '../core/tool';
-import type { Arguments } from './arguments';
+import type { CovArguments } from './arguments';
 import type { InputOptions } from './inputs';
 import { parseEquivalence } from './sources';
 
 /** Finds and pairs what the folders hold, as the editor does. Binaries and data that are named replace the search. */
-export async function discover(context: ToolContext, named: Arguments, options: InputOptions): Promise<ReportSource> {
+export async function discover(
+  context: ToolContext,
+  named: CovArguments,
+  options: InputOptions,
+): Promise<ReportSource> {
   const absolute = (paths: readonly string[]): string[] => paths.map((each) => path.resolve(each));
   const settings: Settings = {
     ...DEFAULT_SETTINGS,

@@ -1,4 +1,4 @@
-import type { Options } from '../../engine/arguments/options';
+import type { ParsedOptions } from '../../engine/arguments/options';
 import { UsageError } from '../../engine/arguments/usage-error';
 import { toByteString } from '../../engine/bytes/byte-string';
 import { InputError } from '../../engine/bytes/error';
@@ -18,14 +18,14 @@ import { IndexedLookup, MAX_LOOKUP_FILE_SIZE } from '../../engine/profiles/index
 import { type ProfileLookup, SumLookup } from '../../engine/profiles/lookup';
 import { addToSums, type ProfileSum } from '../../engine/profiles/profile-sum';
 import type { ToolContext } from '../core/tool';
-import { type Arguments, classifyArguments } from './arguments';
+import { type CovArguments, classifyArguments } from './arguments';
 import { readLineData } from './line-data';
 import type { INPUT_OPTIONS } from './options';
 import { percentOf, percentText } from './report/table';
 import { chooseSources, type Sources } from './sources';
 
 export type InputOptions = Pick<
-  Options<keyof typeof INPUT_OPTIONS>,
+  ParsedOptions<keyof typeof INPUT_OPTIONS>,
   'flag' | 'has' | 'lastOf' | 'number' | 'positionals' | 'value' | 'values'
 >;
 
@@ -62,7 +62,7 @@ export async function withInputs(
   return 1;
 }
 
-async function readSource(context: ToolContext, named: Arguments, options: InputOptions): Promise<ReportSource> {
+async function readSource(context: ToolContext, named: CovArguments, options: InputOptions): Promise<ReportSource> {
   const { binaries, profiles, lineData, folders } = named;
   if (folders.length > 0 || binaries.length === 0) {
     const misplaced = (['empty-profile', 'arch', 'compilation-dir'] as const).find((name) => options.has(name));

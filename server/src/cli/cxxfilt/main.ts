@@ -1,6 +1,6 @@
 import { toByteString } from '../../engine/bytes/byte-string';
 import { runCommand } from '../core/command';
-import { arrivingPieces } from '../core/standard-input';
+import { readInputChunks } from '../core/standard-input';
 import { defineTool } from '../core/tool';
 import { DemanglingFilter } from './filter';
 
@@ -30,7 +30,7 @@ export const main = defineTool((context) =>
     for (const name of options.positionals) filter.printName(toByteString(name));
     if (options.positionals.length > 0) return 0;
 
-    for (const chunk of arrivingPieces()) {
+    for (const chunk of readInputChunks()) {
       filter.printText(chunk);
       // The program at the other end may wait for this answer before it writes more.
       context.out.flush();

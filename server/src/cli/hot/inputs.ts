@@ -9,11 +9,11 @@ import { isIr, readIr } from '../../engine/formats/ir/read';
 import { formatOf } from '../../engine/formats/registry';
 import { isInstrumented } from '../../engine/hotness/function-profile';
 import { hasProfile } from '../../engine/hotness/ir/program';
-import type { Program } from '../../engine/hotness/program';
+import type { ProfiledProgram } from '../../engine/hotness/program';
 import { bestSampled } from '../../engine/hotness/sample-profile';
 import type { PathMapping } from '../../engine/paths/source-paths';
 import { SampleMerger } from '../../engine/profiles/sample-merge';
-import { Module } from '../../engine/symbolize/module';
+import { SymbolizableModule } from '../../engine/symbolize/module';
 import { FileIndex } from '../../workspace/files/file-index';
 import { Scope } from '../../workspace/files/scope';
 import { withRecordedKeys } from '../../workspace/hotness/planning';
@@ -45,7 +45,7 @@ export async function readProgram(
   file: string,
   others: readonly string[],
   sources: ProgramSources,
-): Promise<Program> {
+): Promise<ProfiledProgram> {
   const source = context.files.open(file);
   if (formatOf(source) === 'instr-profile') throw new UsageError(`${file} is a profile: name its binary first`);
   if (isLineData(source)) {
@@ -74,8 +74,8 @@ function readInstrumented(
   file: string,
   paths: readonly string[],
   sources: ProgramSources,
-): Promise<Program> {
-  const module = new Module(file, context.files);
+): Promise<ProfiledProgram> {
+  const module = new SymbolizableModule(file, context.files);
   const mapping = readCoverageMapping(module.object);
   if (!mapping && !isInstrumented(module.object))
     throw new InputError(
@@ -111,10 +111,10 @@ function readSampled(
   file: string,
   profiles: readonly string[],
   sources: ProgramSources,
-): Program {
+): ProfiledProgram {
   const merger = new SampleMerger({ warn: (message) => context.warn(message) });
   for (const path of profiles) merger.add(context.open(path));
-  const binary = bestSampled([new Module(file, context.files)], merger.finish());
+  const binary = bestSampled([new SymbolizableModule(file, context.files)], merger.finish());
   if (!binary)
     throw new InputError(
       { file: profiles[0] },

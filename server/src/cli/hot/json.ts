@@ -1,12 +1,12 @@
 import { toText } from '../../engine/bytes/byte-string';
 import { readableName } from '../../engine/demangle/demangle';
-import type { Place } from '../../engine/hotness/program';
-import { averagesOf, depthOf, type HotBlock, type HotLoop, type Measures } from '../../engine/hotness/ranking';
+import type { ProfiledPlace } from '../../engine/hotness/program';
+import { averagesOf, depthOf, type HotBlock, type HotLoop, type WorkMeasures } from '../../engine/hotness/ranking';
 import type { Report } from './report';
 
 export function toJson(report: Report): string {
   const { unit, isExact, notes } = report;
-  const placeOf = (place: Place | undefined): object => ({
+  const placeOf = (place: ProfiledPlace | undefined): object => ({
     file: place ? report.fileOf(place) : null,
     line: place?.line ?? null,
   });
@@ -51,7 +51,7 @@ export function toJson(report: Report): string {
   return `${JSON.stringify({ ...program, loops, functions, cycles, branches, notes })}\n`;
 }
 
-function measuresOf(measures: Measures): object {
+function measuresOf(measures: WorkMeasures): object {
   const { self, total, coverage, externalCalls, indirectCalls } = measures;
   return {
     staticInstructions: measures.static,

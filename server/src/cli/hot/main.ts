@@ -1,6 +1,6 @@
 import { rank } from '../../engine/hotness/rank';
 import { type Command, runCommand } from '../core/command';
-import type { Options, OptionTable } from '../../engine/arguments/options';
+import type { ParsedOptions, OptionTable } from '../../engine/arguments/options';
 import { PATH_MAPPING_OPTIONS, pathMappingsOf } from '../core/path-mappings';
 import { defineTool, type ToolContext } from '../core/tool';
 import { UsageError } from '../../engine/arguments/usage-error';
@@ -57,7 +57,7 @@ async function withLiveEventLoop<T>(work: () => Promise<T>): Promise<T> {
   }
 }
 
-async function printRanking(context: ToolContext, options: Options<keyof typeof OPTIONS>): Promise<number> {
+async function printRanking(context: ToolContext, options: ParsedOptions<keyof typeof OPTIONS>): Promise<number> {
   const [file, ...profiles] = options.positionals;
   const isJson = options.flag('json');
   const threshold = options.number('threshold') ?? (isJson ? 0 : DEFAULT_THRESHOLD);

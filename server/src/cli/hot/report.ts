@@ -1,16 +1,16 @@
 import { toText } from '../../engine/bytes/byte-string';
-import type { Place } from '../../engine/hotness/program';
-import type { Measures, Ranking } from '../../engine/hotness/ranking';
+import type { ProfiledPlace } from '../../engine/hotness/program';
+import type { WorkMeasures, Ranking } from '../../engine/hotness/ranking';
 import type { ProgramSources } from '../../workspace/hotness/program-sources';
 
 /** The part of a ranking that is printed. */
 export interface Report extends Ranking {
   /** The file's path on this machine, or else as it was recorded. */
-  fileOf(place: Place): string;
+  fileOf(place: ProfiledPlace): string;
 }
 
 export function reportOf(ranking: Ranking, sources: ProgramSources, minShare: number, maxRows: number): Report {
-  const choose = <T extends Measures>(items: readonly T[]): T[] =>
+  const choose = <T extends WorkMeasures>(items: readonly T[]): T[] =>
     items.filter(({ coverage }) => coverage >= minShare).slice(0, maxRows);
   return {
     ...ranking,

@@ -7,7 +7,7 @@ import { copyInto } from '../../engine/bytes/file-system';
 import { isIr, readIr } from '../../engine/formats/ir/read';
 import { hasProfile } from '../../engine/hotness/ir/program';
 import { runCommand } from '../core/command';
-import type { Options, OptionTable } from '../../engine/arguments/options';
+import type { ParsedOptions, OptionTable } from '../../engine/arguments/options';
 import type { ToolContext } from '../core/tool';
 import { UsageError } from '../../engine/arguments/usage-error';
 import { Toolchain } from './toolchain';
@@ -54,11 +54,11 @@ function step<Name extends string>(
   overview: string,
   operands: string,
   table: OptionTable<Name | 'llvm'>,
-  act: (job: Profiling, operands: string[], options: Options<Name | 'llvm'>) => void,
+  act: (job: Profiling, operands: string[], options: ParsedOptions<Name | 'llvm'>) => void,
 ): Step {
   const run: Step['run'] = (context, args) => {
     const command = { overview, usage: `${context.args[0]} [options] ${operands}`, options: table };
-    const work = (options: Options<Name | 'llvm'>): number => {
+    const work = (options: ParsedOptions<Name | 'llvm'>): number => {
       const [ir, ...rest] = options.positionals;
       if (ir === undefined) throw new UsageError('name a file of LLVM IR, as clang -g -c -emit-llvm writes it');
       if (!isIr(context.files.open(ir))) throw new InputError({ file: ir }, 'it is not LLVM IR');

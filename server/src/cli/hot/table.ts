@@ -1,47 +1,47 @@
 import { isAbsolute, relative } from 'node:path';
 import { readableName } from '../../engine/demangle/demangle';
-import type { Place } from '../../engine/hotness/program';
-import { averagesOf, depthOf, type Measures } from '../../engine/hotness/ranking';
-import { amount, countsInstructions, describeUnit, share } from '../../engine/hotness/wording';
+import type { ProfiledPlace } from '../../engine/hotness/program';
+import { averagesOf, depthOf, type WorkMeasures } from '../../engine/hotness/ranking';
+import { formatAmount, countsInstructions, describeUnit, formatShare } from '../../engine/hotness/wording';
 import type { Report } from './report';
 
 export function toTable(report: Report): string {
   const hasStatic = countsInstructions(report);
   const workHeadings = ['Share', 'Total', 'Self', ...(hasStatic ? ['Static'] : []), 'Unfollowed'];
-  const where = (place: Place | undefined): string =>
+  const where = (place: ProfiledPlace | undefined): string =>
     place ? `${shortPath(report.fileOf(place))}:${place.line}` : '(no line)';
   const loops = report.loops.map((loop) => {
     const { iterationsPerInvocation, totalPerIteration } = averagesOf(loop);
     const counts = [loop.invocations, loop.iterations, iterationsPerInvocation].map(
-      (count) => (loop.areCountsExact ? '' : '~') + amount(count),
+      (count) => (loop.areCountsExact ? '' : '~') + formatAmount(count),
     );
     const name = `${where(loop.place)} in ${readableName(loop.function)}`;
-    return [...workCells(loop, hasStatic), ...counts, amount(totalPerIteration), String(depthOf(loop)), name];
+    return [...workCells(loop, hasStatic), ...counts, formatAmount(totalPerIteration), String(depthOf(loop)), name];
   });
   const functions = report.functions.map((each) => [
     ...workCells(each, hasStatic),
-    each.invocations === undefined ? '?' : amount(each.invocations),
+    each.invocations === undefined ? '?' : formatAmount(each.invocations),
     `${readableName(each.name)}${each.cycle ? ' (recursive)' : ''}  ${where(each.place)}`,
   ]);
   const cycles = report.cycles
     .filter(({ members }) => members.length > 1)
     .map((cycle) => [
       ...workCells(cycle, hasStatic),
-      amount(cycle.invocations),
+      formatAmount(cycle.invocations),
       cycle.members.map(readableName).join(', '),
     ]);
   return [
-    `All work: ${amount(report.total)} ${describeUnit(report)}\n`,
+    `All work: ${formatAmount(report.total)} ${describeUnit(report)}\n`,
     ...table([...workHeadings, 'Entered', 'Iterations', 'Each', 'Per iteration', 'Depth', 'Loop'], loops),
     ...table([...workHeadings, 'Called', 'Function'], functions),
     ...table([...workHeadings, 'Entered', 'Recursive cycle'], cycles),
   ].join('\n');
 }
 
-function workCells(measures: Measures, hasStatic: boolean): string[] {
+function workCells(measures: WorkMeasures, hasStatic: boolean): string[] {
   const { coverage, total, self, externalCalls, indirectCalls } = measures;
   const amounts = [total, self, ...(hasStatic ? [measures.static] : []), externalCalls + indirectCalls];
-  return [share(coverage), ...amounts.map(amount)];
+  return [formatShare(coverage), ...amounts.map(formatAmount)];
 }
 
 /** Every column but the last is aligned to the right. A table without rows is left out. */

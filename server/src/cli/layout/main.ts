@@ -67,7 +67,7 @@ class Run {
     const found = this.options.flag('regex') ? typesMatching(all, name) : typesNamed(all, name);
     if (found.length === 0) this.failures.add(`${path}: it defines no type named '${name}'`);
     if (found.length === 0 || this.options.flag('declaration')) return found;
-    const records = found.filter(({ type }) => this.failures.alone(() => recordOf(type)));
+    const records = found.filter(({ type }) => this.failures.guard(() => recordOf(type)));
     if (records.length === 0) this.failures.add(`${path}: '${name}' is no struct, class or union; try --declaration`);
     return records;
   }
@@ -76,7 +76,7 @@ class Run {
   private measure(found: readonly FoundType[]): Measured[] {
     const seen = new Map<RecordLayouts, Set<string>>();
     return found.flatMap(({ type, layouts }) => {
-      const layout = this.failures.alone(() => layouts.of(recordOf(type)!));
+      const layout = this.failures.guard(() => layouts.of(recordOf(type)!));
       const ids = seen.get(layouts) ?? seen.set(layouts, new Set()).get(layouts)!;
       return layout && ids.size < ids.add(layout.type.id).size ? { layout, layouts } : [];
     });
@@ -86,7 +86,7 @@ class Run {
     return {
       layout,
       rows: layouts.rows(layout, { members: this.options.flag('expand') }),
-      source: this.failures.alone(() => layout.type.source()),
+      source: this.failures.guard(() => layout.type.source()),
       reorderedSize: layouts.reorderedSize(layout),
       caveats: layouts.caveats(layout),
     };
@@ -98,7 +98,7 @@ class Run {
     let separator = '\n';
     out.print('[');
     for (const each of measured) {
-      const value = this.failures.alone(() => (isDetailed ? detailJson(this.detail(each)) : figuresJson(each.layout)));
+      const value = this.failures.guard(() => (isDetailed ? detailJson(this.detail(each)) : figuresJson(each.layout)));
       if (!value) continue;
       out.text(separator + JSON.stringify(value));
       separator = ',\n';
@@ -109,7 +109,7 @@ class Run {
   private each<Item>(items: readonly Item[], print: (item: Item) => void): void {
     items.forEach((item, at) => {
       if (at > 0) this.context.out.print('\n');
-      this.failures.alone(() => print(item));
+      this.failures.guard(() => print(item));
     });
   }
 }

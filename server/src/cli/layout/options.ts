@@ -1,6 +1,6 @@
 import { CACHE_LINE_SIZE } from '../../engine/layout/layout';
 import type { Command } from '../core/command';
-import type { Options } from '../../engine/arguments/options';
+import type { ParsedOptions } from '../../engine/arguments/options';
 import { UsageError } from '../../engine/arguments/usage-error';
 
 const OPTIONS = {
@@ -15,7 +15,7 @@ const OPTIONS = {
   'debug-file-directory': { value: 'FOLDER', help: 'Also look here for debug files and PDBs' },
 } as const;
 
-export type LayoutOptions = Options<keyof typeof OPTIONS>;
+export type LayoutOptions = ParsedOptions<keyof typeof OPTIONS>;
 
 export const LAYOUT: Command<keyof typeof OPTIONS> = {
   overview: 'Show where the members of structs lie, and the bytes that they waste',

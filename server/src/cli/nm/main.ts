@@ -5,7 +5,7 @@ import { InputError } from '../../engine/bytes/error';
 import type { ObjectFile } from '../../engine/formats/object-file';
 import type { SymbolTable } from '../../engine/formats/symbol-table';
 import { listSymbols, nameOf } from '../../engine/symbols/symbol-listing';
-import { Module } from '../../engine/symbolize/module';
+import { SymbolizableModule } from '../../engine/symbolize/module';
 import { symbolLines } from '../../engine/symbolize/symbol-lines';
 import { runCommand } from '../core/command';
 import { type ObjectOrigin, visitObjects } from '../core/object-inputs';
@@ -60,7 +60,7 @@ class Lister {
   }
 
   private lineSuffixes(file: ObjectFile, table: SymbolTable): (row: number) => string {
-    const lineOf = symbolLines(new Module(file.source, this.context.files), table);
+    const lineOf = symbolLines(new SymbolizableModule(file.source, this.context.files), table);
     return (row) => {
       const place = lineOf(row);
       return place?.file ? `\t${place.file}:${place.line}` : '';

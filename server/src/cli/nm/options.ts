@@ -2,7 +2,7 @@ import { toByteString } from '../../engine/bytes/byte-string';
 import type { SymbolQuery } from '../../engine/symbols/symbol-listing';
 import type { SymbolOrder } from '../../engine/symbols/symbol-order';
 import type { Command } from '../core/command';
-import type { Options, OptionTable } from '../../engine/arguments/options';
+import type { ParsedOptions, OptionTable } from '../../engine/arguments/options';
 import { UsageError } from '../../engine/arguments/usage-error';
 
 const FORMATS = ['bsd', 'posix', 'sysv', 'darwin', 'just-symbols'] as const;
@@ -81,7 +81,7 @@ export interface NmSettings {
   readonly wordSize: number | undefined;
 }
 
-export function settingsOf(options: Options<Name>): NmSettings {
+export function settingsOf(options: ParsedOptions<Name>): NmSettings {
   const format = outputFormatOf(options);
   const bits = options.value('X');
   return {
@@ -102,7 +102,7 @@ export function settingsOf(options: Options<Name>): NmSettings {
   };
 }
 
-function outputFormatOf(options: Options<Name>): NmSettings['format'] {
+function outputFormatOf(options: ParsedOptions<Name>): NmSettings['format'] {
   const last = options.lastOf('format', ...(Object.keys(FORMAT_FLAGS) as Name[]));
   if (!last) return 'bsd';
   return last.name === 'format'
@@ -110,7 +110,7 @@ function outputFormatOf(options: Options<Name>): NmSettings['format'] {
     : FORMAT_FLAGS[last.name as keyof typeof FORMAT_FLAGS];
 }
 
-function queryOf(options: Options<Name>): SymbolQuery {
+function queryOf(options: ParsedOptions<Name>): SymbolQuery {
   const [segment, name] = options.values('s').slice(-2).map(toByteString);
   return {
     dynamic: options.flag('dynamic'),
@@ -128,14 +128,14 @@ function queryOf(options: Options<Name>): SymbolQuery {
   };
 }
 
-function dyldInfoOf(options: Options<Name>): SymbolQuery['dyldInfo'] {
+function dyldInfoOf(options: ParsedOptions<Name>): SymbolQuery['dyldInfo'] {
   const wanted = options.flag('dyldinfo-only') ? 'only' : options.flag('add-dyldinfo') ? 'add' : undefined;
   if (!options.flag('no-dyldinfo')) return wanted;
   if (wanted) throw new UsageError('--no-dyldinfo cannot be used with --add-dyldinfo or --dyldinfo-only');
   return 'never';
 }
 
-function orderOf(options: Options<Name>): SymbolOrder {
+function orderOf(options: ParsedOptions<Name>): SymbolOrder {
   if (options.flag('no-sort')) return 'file';
   return options.flag('numeric-sort') ? 'address' : options.flag('size-sort') ? 'size' : 'name';
 }

@@ -1,5 +1,5 @@
 import { extname } from 'node:path';
-import { type Options, spelling } from '../../engine/arguments/options';
+import { type ParsedOptions, spelling } from '../../engine/arguments/options';
 import { UsageError } from '../../engine/arguments/usage-error';
 import { type Command, runCommand } from '../core/command';
 import type { ToolContext } from '../core/tool';
@@ -7,23 +7,23 @@ import type { ToolContext } from '../core/tool';
 /** Returns the entry point of a subcommand, which parses the options of `command` and passes them to `run`. */
 export function subcommand<Name extends string>(
   command: Command<Name>,
-  run: (context: ToolContext, options: Options<Name>) => number,
+  run: (context: ToolContext, options: ParsedOptions<Name>) => number,
 ): (context: ToolContext, args: readonly string[]) => number {
   return (context, args) => runCommand(context, command, (options) => run(context, options), args);
 }
 
-export function inputPaths({ positionals }: Options<string>): readonly string[] {
+export function inputPaths({ positionals }: ParsedOptions<string>): readonly string[] {
   if (positionals.length === 0) throw new UsageError('no input file');
   return positionals;
 }
 
-export function onlyInput(options: Options<string>): string {
+export function onlyInput(options: ParsedOptions<string>): string {
   const [path, extra] = inputPaths(options);
   if (extra !== undefined) throw new UsageError(`only one input file is taken, so '${extra}' is one too many`);
   return path;
 }
 
-export function wholeNumbers<Name extends string>(options: Options<Name>, name: Name): number[] {
+export function wholeNumbers<Name extends string>(options: ParsedOptions<Name>, name: Name): number[] {
   return options.values(name).map((text) => parseWholeNumber(text, name));
 }
 
@@ -35,7 +35,7 @@ export function parseWholeNumber(text: string, option: string): number {
 }
 
 /** Returns the value of `--pdb`, or else the input's path with its extension replaced by `ending`. */
-export function outputPath(options: Options<'pdb'>, input: string, ending: string): string {
+export function outputPath(options: ParsedOptions<'pdb'>, input: string, ending: string): string {
   const path = options.value('pdb') ?? input.slice(0, input.length - extname(input).length) + ending;
   if (!options.has('pdb') && (input === '-' || path === input)) throw new UsageError('name the output with --pdb');
   return path;

@@ -7,7 +7,7 @@ import type { ModuleStream } from '../../engine/formats/pdb/module-stream';
 import type { MsfStream } from '../../engine/formats/pdb/msf';
 import { streamRoles } from '../../engine/formats/pdb/stream-roles';
 import type { Tpi } from '../../engine/formats/pdb/tpi';
-import type { Options, OptionTable } from '../../engine/arguments/options';
+import type { ParsedOptions, OptionTable } from '../../engine/arguments/options';
 import type { ToolContext } from '../core/tool';
 import { UsageError } from '../../engine/arguments/usage-error';
 import { inputPaths, parseWholeNumber, wholeNumbers, subcommand } from './arguments';
@@ -74,7 +74,7 @@ const BYTES = {
 
 export const runBytes = subcommand(BYTES, printBytes);
 
-function printBytes(context: ToolContext, options: Options<keyof typeof OPTIONS>): number {
+function printBytes(context: ToolContext, options: ParsedOptions<keyof typeof OPTIONS>): number {
   const report = new DumpReport(context);
   for (const path of inputPaths(options)) new BytePrinter(new PdbFile(context.open(path)), options, report).print();
   return Number(report.failed);
@@ -83,7 +83,7 @@ function printBytes(context: ToolContext, options: Options<keyof typeof OPTIONS>
 class BytePrinter {
   constructor(
     private readonly pdb: PdbFile,
-    private readonly options: Options<Option>,
+    private readonly options: ParsedOptions<Option>,
     private readonly report: DumpReport,
   ) {}
 

@@ -1,4 +1,4 @@
-import type { Options } from '../../engine/arguments/options';
+import type { ParsedOptions } from '../../engine/arguments/options';
 import { toByteString } from '../../engine/bytes/byte-string';
 import { copyInto } from '../../engine/bytes/file-system';
 import { PdbFile } from '../../engine/formats/pdb/file';
@@ -20,7 +20,7 @@ const EXPORT = {
 
 export const runExport = subcommand(EXPORT, exportStream);
 
-function exportStream(context: ToolContext, options: Options<keyof typeof OPTIONS>): number {
+function exportStream(context: ToolContext, options: ParsedOptions<keyof typeof OPTIONS>): number {
   const [stream, out] = [options.value('stream'), options.value('out')];
   if (stream === undefined || out === undefined) throw new UsageError('export needs --stream and --out');
   const pdb = new PdbFile(context.open(onlyInput(options)));

@@ -1,4 +1,4 @@
-import type { Options } from '../../engine/arguments/options';
+import type { ParsedOptions } from '../../engine/arguments/options';
 import { DEFAULT_INFO, writePdb } from '../../engine/formats/pdb/build';
 import { PdbFile } from '../../engine/formats/pdb/file';
 import { PdbFeature } from '../../engine/formats/pdb/info';
@@ -19,7 +19,7 @@ const MERGE = {
 
 export const runMerge = subcommand(MERGE, merge);
 
-function merge(context: ToolContext, options: Options<keyof typeof OPTIONS>): number {
+function merge(context: ToolContext, options: ParsedOptions<keyof typeof OPTIONS>): number {
   const inputs = options.positionals;
   if (inputs.length < 2) throw new UsageError('merge needs at least 2 input files');
   const output = outputPath(options, inputs[0], '.merged.pdb');

@@ -1,6 +1,6 @@
 import { describePdb, type DescriptionPart, type DescriptionFilter } from '../../engine/formats/pdb/describe';
 import { PdbFile } from '../../engine/formats/pdb/file';
-import type { Options, OptionTable } from '../../engine/arguments/options';
+import type { ParsedOptions, OptionTable } from '../../engine/arguments/options';
 import type { ToolContext } from '../core/tool';
 import { onlyInput, subcommand } from './arguments';
 import { YamlEmitter } from './yaml/emitter';
@@ -64,14 +64,14 @@ const PDB2YAML = { overview: 'Describes a PDB in YAML', usage: 'pdb2yaml [option
 
 export const runPdbToYaml = subcommand(PDB2YAML, describe);
 
-function describe(context: ToolContext, options: Options<keyof typeof OPTIONS>): number {
+function describe(context: ToolContext, options: ParsedOptions<keyof typeof OPTIONS>): number {
   const description = describePdb(new PdbFile(context.open(onlyInput(options))), selectionOf(options));
   const out = new YamlEmitter(context.out, options.flag('minimal'));
   out.document(() => pdbCodec(() => description.dbi?.machine).emit(out, description));
   return 0;
 }
 
-function selectionOf(options: Options<Option>): DescriptionFilter {
+function selectionOf(options: ParsedOptions<Option>): DescriptionFilter {
   const all = options.flag('all');
   const parts = new Set(
     Object.entries(PARTS).flatMap(([option, implied]) => (all || options.flag(option as Option) ? implied : [])),

@@ -1,4 +1,4 @@
-import type { Options } from '../../engine/arguments/options';
+import type { ParsedOptions } from '../../engine/arguments/options';
 import { writePdb } from '../../engine/formats/pdb/build';
 import type { PdbDescription } from '../../engine/formats/pdb/description';
 import type { ToolContext } from '../core/tool';
@@ -16,7 +16,7 @@ const YAML2PDB = {
 
 export const runYamlToPdb = subcommand(YAML2PDB, convert);
 
-function convert(context: ToolContext, options: Options<keyof typeof OPTIONS>): number {
+function convert(context: ToolContext, options: ParsedOptions<keyof typeof OPTIONS>): number {
   const input = onlyInput(options);
   const output = outputPath(options, input, '.pdb');
   const source = context.open(input);

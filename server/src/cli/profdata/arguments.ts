@@ -3,7 +3,7 @@ import type { ByteSource } from '../../engine/bytes/source';
 import { type Count, countOf } from '../../engine/formats/count';
 import { isBinaryProfile } from '../../engine/formats/instrprof/read';
 import { isSampleProfile } from '../../engine/formats/sampleprof/read';
-import { type Options, spelling } from '../../engine/arguments/options';
+import { type ParsedOptions, spelling } from '../../engine/arguments/options';
 import { Output } from '../core/output';
 import type { ToolContext } from '../core/tool';
 import { UsageError } from '../../engine/arguments/usage-error';
@@ -19,7 +19,7 @@ export const KIND_OPTIONS = {
   sample: { help: 'Read sample profiles' },
 } as const;
 
-export function isSampleKind<Name extends string>(options: Options<Name | 'instr' | 'sample'>): boolean {
+export function isSampleKind<Name extends string>(options: ParsedOptions<Name | 'instr' | 'sample'>): boolean {
   return options.lastOf('instr', 'sample')?.name === 'sample';
 }
 
@@ -34,7 +34,7 @@ export function parseCount(text: string): Count | undefined {
   return /^\d+$/.test(text) && BigInt(text) < 2n ** 64n ? countOf(BigInt(text)) : undefined;
 }
 
-export function countOption<Name extends string>(options: Options<Name>, name: Name): Count | undefined {
+export function countOption<Name extends string>(options: ParsedOptions<Name>, name: Name): Count | undefined {
   const text = options.value(name);
   if (text === undefined) return undefined;
   const count = parseCount(text);
@@ -42,18 +42,18 @@ export function countOption<Name extends string>(options: Options<Name>, name: N
   return count;
 }
 
-export function sizeOption<Name extends string>(options: Options<Name>, name: Name): number | undefined {
+export function sizeOption<Name extends string>(options: ParsedOptions<Name>, name: Name): number | undefined {
   const count = countOption(options, name);
   return count === undefined ? undefined : Number(count);
 }
 
-export function refuseUnimplemented<Name extends string>(options: Options<Name>, ...names: Name[]): void {
+export function refuseUnimplemented<Name extends string>(options: ParsedOptions<Name>, ...names: Name[]): void {
   const given = options.lastOf(...names);
   if (given) throw new UsageError(`${spelling(given.name)} is not implemented`);
 }
 
 /** Returns the path of the single profile that `show` and `order` read. */
-export function onlyInput({ positionals }: Pick<Options<string>, 'positionals'>): string {
+export function onlyInput({ positionals }: Pick<ParsedOptions<string>, 'positionals'>): string {
   if (positionals.length > 1) throw new UsageError(`one profile is expected, not ${positionals.length}`);
   return positionals[0] ?? '-';
 }

@@ -7,11 +7,11 @@ import { openObject } from '../../engine/formats/registry';
 import { type Probe, recordsInDebugInfo, recordsInSections } from '../../engine/profiles/correlation';
 import { buildIdPaths } from '../../engine/symbolize/debug-search';
 import { Debuginfod, debuginfodSettings } from '../../host/debuginfod';
-import type { Options } from '../../engine/arguments/options';
+import type { ParsedOptions } from '../../engine/arguments/options';
 import type { ToolContext } from '../core/tool';
 import { UsageError } from '../../engine/arguments/usage-error';
 import { sizeOption } from './arguments';
-import type { Input } from './merge-inputs';
+import type { WeightedInput } from './merge-inputs';
 import type { MergeOptions } from './merge-options';
 
 const WARNING_LIMIT = 'max-debug-info-correlation-warnings';
@@ -19,7 +19,7 @@ const WARNING_LIMIT = 'max-debug-info-correlation-warnings';
 export async function correlatorOf(
   context: ToolContext,
   options: MergeOptions,
-  inputs: readonly Input[],
+  inputs: readonly WeightedInput[],
 ): Promise<Correlator> {
   const given = options.value('debug-info') ?? options.value('binary-file');
   const searches = options.flag('debuginfod') || options.has('debug-file-directory');
@@ -56,7 +56,7 @@ export function openBinary({ files }: ToolContext, path: string): ObjectFile {
 
 export function probesOf<Name extends string>(
   context: ToolContext,
-  options: Options<Name | typeof WARNING_LIMIT>,
+  options: ParsedOptions<Name | typeof WARNING_LIMIT>,
   object: ObjectFile,
 ): Probe[] {
   const limit = (sizeOption(options, WARNING_LIMIT) ?? 5) || Infinity;
@@ -70,7 +70,7 @@ export function probesOf<Name extends string>(
 async function findBinaries(
   context: ToolContext,
   options: MergeOptions,
-  inputs: readonly Input[],
+  inputs: readonly WeightedInput[],
 ): Promise<Map<string, string>> {
   const wanted = new Set<string>();
   const collector = new SharedRecords((_, buildIds) => {

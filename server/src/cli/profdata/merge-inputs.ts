@@ -11,20 +11,20 @@ import { UsageError } from '../../engine/arguments/usage-error';
 import { parseCount } from './arguments';
 import type { MergeOptions } from './merge-options';
 
-export interface Input {
+export interface WeightedInput {
   readonly path: string;
   readonly weight: Count;
 }
 
 /** Lists the inputs, replacing each folder with all the files below it. */
-export function inputsOf(context: ToolContext, options: MergeOptions): Input[] {
+export function inputsOf(context: ToolContext, options: MergeOptions): WeightedInput[] {
   const listed = options.values('input-files').flatMap((list) => significantLines(context, list).map(toText));
   const given = [
     ...options.positionals.map((path) => ({ path, weight: 1 })),
     ...options.values('weighted-input').map(parseWeighted),
     ...listed.map((line) => (line.includes(',') ? parseWeighted(line) : { path: line, weight: 1 })),
   ];
-  const expand = ({ path, weight }: Input): Input[] => {
+  const expand = ({ path, weight }: WeightedInput): WeightedInput[] => {
     if (path === '-') return [{ path, weight }];
     // Opening a missing file throws with the reason. A missing input is fatal in every failure mode.
     if (!context.files.stat(path)) context.open(path);
@@ -38,7 +38,7 @@ export function inputsOf(context: ToolContext, options: MergeOptions): Input[] {
 /** Adds each input, warns about each bad one, and returns the number of bad inputs. */
 export function addInputs(
   context: ToolContext,
-  inputs: readonly Input[],
+  inputs: readonly WeightedInput[],
   add: (source: ByteSource, weight: Count) => void,
 ): number {
   let skipped = 0;
@@ -95,7 +95,7 @@ export function significantLines(context: ToolContext, path: string): ByteString
     .filter((line) => line !== '' && !line.startsWith('#'));
 }
 
-function parseWeighted(text: string): Input {
+function parseWeighted(text: string): WeightedInput {
   const [, digits = '', path] = /^([^,]*),(.+)$/s.exec(text) ?? [];
   const weight = parseCount(digits);
   if (!weight) throw new UsageError(`expected WEIGHT,FILE with a weight of 1 or more, but found '${text}'`);

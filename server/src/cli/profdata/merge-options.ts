@@ -1,4 +1,4 @@
-import type { Options } from '../../engine/arguments/options';
+import type { ParsedOptions } from '../../engine/arguments/options';
 import { COMMON_OPTIONS, KIND_OPTIONS } from './arguments';
 
 export const MERGE = {
@@ -66,4 +66,4 @@ export const MERGE = {
   },
 } as const;
 
-export type MergeOptions = Options<keyof typeof MERGE.options>;
+export type MergeOptions = ParsedOptions<keyof typeof MERGE.options>;

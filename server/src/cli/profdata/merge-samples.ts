@@ -8,7 +8,14 @@ import { toByteString } from '../../engine/bytes/byte-string';
 import type { ToolContext } from '../core/tool';
 import { UsageError } from '../../engine/arguments/usage-error';
 import { printTo, sizeOption } from './arguments';
-import { addInputs, applyFailureMode, type Input, nameFilterOf, renamesOf, significantLines } from './merge-inputs';
+import {
+  addInputs,
+  applyFailureMode,
+  type WeightedInput,
+  nameFilterOf,
+  renamesOf,
+  significantLines,
+} from './merge-inputs';
 import type { MergeOptions } from './merge-options';
 
 type Format = 'text' | 'binary' | 'extbinary';
@@ -18,7 +25,7 @@ const EXTENSIBLE_ONLY = ['compress-all-sections', 'use-md5', 'gen-partial-profil
 export function mergeSamples(
   context: ToolContext,
   options: MergeOptions,
-  inputs: readonly Input[],
+  inputs: readonly WeightedInput[],
   format: Format,
 ): void {
   if (options.has('supplement-instr-with-sample'))

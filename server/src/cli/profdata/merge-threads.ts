@@ -7,10 +7,10 @@ import { rawEncoding } from '../../engine/formats/instrprof/raw-header';
 import type { PartialSum } from '../../engine/profiles/merge';
 import { WorkerThread } from '../../host/worker';
 import { MAGIC_SIZE } from './arguments';
-import type { Input } from './merge-inputs';
+import type { WeightedInput } from './merge-inputs';
 
 export interface Share {
-  readonly inputs: readonly Input[];
+  readonly inputs: readonly WeightedInput[];
   readonly renames: ReadonlyMap<ByteString, ByteString> | undefined;
 }
 
@@ -18,7 +18,7 @@ export interface ShareResult {
   /** Undefined where the inputs have to be added one by one. */
   readonly sum: PartialSum | undefined;
   /** The inputs that are empty or were refused. Trying them again gives the messages. */
-  readonly left: readonly Input[];
+  readonly left: readonly WeightedInput[];
 }
 
 export type MergeJobs = { addUp: (share: Share) => ShareResult };
@@ -31,7 +31,7 @@ const MIN_SHARE_IN_INPUTS = 20 * RECORD_BY_RECORD_COST;
 const MIN_DEFAULT_SHARE = 4 * 2 ** 30;
 
 /** One run for each thread that is worth starting, up to `limit`, where 0 is one for each core. */
-export function shareOut(files: FileSystem, inputs: readonly Input[], limit: number): Input[][] {
+export function shareOut(files: FileSystem, inputs: readonly WeightedInput[], limit: number): WeightedInput[][] {
   const sizes = inputs.map(({ path }) => (path === '-' ? 0 : (files.stat(path)?.size ?? 0)));
   const largest = sizes.reduce((most, size) => Math.max(most, size));
   if (limit === 1 || largest === 0 || inputs.some(({ path }) => path === '-')) return [[...inputs]];
@@ -43,7 +43,7 @@ export function shareOut(files: FileSystem, inputs: readonly Input[], limit: num
   const minShare = Math.max(largest * MIN_SHARE_IN_INPUTS, limit === 0 ? MIN_DEFAULT_SHARE : 0);
   const count = Math.max(1, Math.min(limit || availableParallelism(), Math.floor(work / minShare)));
 
-  const runs: Input[][] = Array.from({ length: count }, () => []);
+  const runs: WeightedInput[][] = Array.from({ length: count }, () => []);
   let before = 0;
   inputs.forEach((input, at) => {
     runs[Math.min(count - 1, Math.floor((before / total) * count))].push(input);

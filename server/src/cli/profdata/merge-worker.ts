@@ -3,12 +3,12 @@ import { attempt, InputError } from '../../engine/bytes/error';
 import { ProfileMerger } from '../../engine/profiles/merge';
 import { disk } from '../../host/disk';
 import { serveJobs } from '../../host/worker';
-import type { Input } from './merge-inputs';
+import type { WeightedInput } from './merge-inputs';
 import type { MergeJobs, Share, ShareResult } from './merge-threads';
 
 function addUp({ inputs, renames }: Share): ShareResult {
   const merger = new ProfileMerger({ warn: () => {}, renames });
-  const left: Input[] = [];
+  const left: WeightedInput[] = [];
   for (const input of inputs) {
     if (attempt(() => merger.add(disk.open(input.path), input.weight)) instanceof InputError) left.push(input);
     if (merger.dependsOnOrder) break;

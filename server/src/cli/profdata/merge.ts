@@ -12,7 +12,7 @@ import { runCommand } from '../core/command';
 import type { ToolContext } from '../core/tool';
 import { UsageError } from '../../engine/arguments/usage-error';
 import { countOption, instrumented, isSampleKind, printTo, refuseUnimplemented, sizeOption } from './arguments';
-import { addInputs, applyFailureMode, type Input, inputsOf, nameFilterOf, renamesOf } from './merge-inputs';
+import { addInputs, applyFailureMode, type WeightedInput, inputsOf, nameFilterOf, renamesOf } from './merge-inputs';
 import { MERGE, type MergeOptions } from './merge-options';
 import { mergeSamples } from './merge-samples';
 import { addInThread, shareOut } from './merge-threads';
@@ -38,7 +38,7 @@ export function merge(context: ToolContext, args: readonly string[]): number | P
 async function mergeInstrumented(
   context: ToolContext,
   options: MergeOptions,
-  inputs: readonly Input[],
+  inputs: readonly WeightedInput[],
   asText: boolean,
 ): Promise<void> {
   const output = options.value('output') ?? '-';
@@ -83,7 +83,11 @@ async function mergeInstrumented(
   context.files.write(output, (sink) => writeIndexedProfile(sink, profile, version));
 }
 
-async function addAll(context: ToolContext, options: MergeOptions, inputs: readonly Input[]): Promise<ProfileMerger> {
+async function addAll(
+  context: ToolContext,
+  options: MergeOptions,
+  inputs: readonly WeightedInput[],
+): Promise<ProfileMerger> {
   const renames = renamesOf(context, options);
   const correlate =
     options.lastOf(...CORRELATION_OPTIONS) &&
@@ -93,7 +97,7 @@ async function addAll(context: ToolContext, options: MergeOptions, inputs: reado
     sizeOption(options, 'temporal-profile-max-trace-length'),
   );
   const merger = new ProfileMerger({ warn: (message) => context.warn(message), renames, correlate, traces });
-  const addHere = (run: readonly Input[]): number =>
+  const addHere = (run: readonly WeightedInput[]): number =>
     addInputs(context, run, (source, weight) => merger.add(instrumented(source), weight));
 
   const [first, ...others] = shareOut(context.files, inputs, correlate ? 1 : (sizeOption(options, 'num-threads') ?? 0));

@@ -3,7 +3,7 @@ import { namesByHash, splitFileName } from '../../engine/formats/instrprof/recor
 import { orderFunctions, pageFaultArea } from '../../engine/profiles/order';
 import { readProfileFile } from '../../engine/profiles/records';
 import { runCommand } from '../core/command';
-import type { Options } from '../../engine/arguments/options';
+import type { ParsedOptions } from '../../engine/arguments/options';
 import type { ToolContext } from '../core/tool';
 import { UsageError } from '../../engine/arguments/usage-error';
 import { COMMON_OPTIONS, onlyInput, printTo, sizeOption } from './arguments';
@@ -23,7 +23,7 @@ export function order(context: ToolContext, args: readonly string[]): number {
   return runCommand(context, ORDER, (options) => printOrder(context, options), args);
 }
 
-function printOrder(context: ToolContext, options: Options<keyof typeof ORDER.options>): number {
+function printOrder(context: ToolContext, options: ParsedOptions<keyof typeof ORDER.options>): number {
   const profile = readProfileFile(context.open(onlyInput(options)));
   const traces = profile.traces.kept;
   if (traces.length === 0) {

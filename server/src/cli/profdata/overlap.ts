@@ -6,7 +6,7 @@ import { EDGES, type Overlap, overlapOf } from '../../engine/profiles/overlap';
 import { readProfileFile, recordsOfPass } from '../../engine/profiles/records';
 import { runCommand } from '../core/command';
 import { fixed } from '../core/numbers';
-import type { Options } from '../../engine/arguments/options';
+import type { ParsedOptions } from '../../engine/arguments/options';
 import type { ToolContext } from '../core/tool';
 import { UsageError } from '../../engine/arguments/usage-error';
 import { COMMON_OPTIONS, countOption, KIND_OPTIONS, printTo, refuseUnimplemented } from './arguments';
@@ -32,7 +32,7 @@ export function overlap(context: ToolContext, args: readonly string[]): number {
   return runCommand(context, OVERLAP, (options) => compare(context, options), args);
 }
 
-function compare(context: ToolContext, options: Options<keyof typeof OVERLAP.options>): number {
+function compare(context: ToolContext, options: ParsedOptions<keyof typeof OVERLAP.options>): number {
   refuseUnimplemented(options, 'sample', 'similarity-cutoff');
   if (options.positionals.length !== 2) throw new UsageError('two profiles are expected: the base and the test');
   const [basePath, testPath] = options.positionals;

@@ -23,7 +23,7 @@ export function showDebugInfo(context: ToolContext, options: ShowOptions, asYaml
 }
 
 function probeYaml({ name, hash, counterOffset, counterCount, scope }: Probe): string {
-  const lineage = scope.lineage();
+  const lineage = scope.originChain();
   const first = <Value>(read: (die: typeof scope) => Value | undefined): Value | undefined =>
     lineage.map(read).find((value) => value !== undefined);
   const fileIndex = first((die) => die.number(AT.decl_file));

@@ -1,7 +1,7 @@
 import { type ByteString, toByteString } from '../../engine/bytes/byte-string';
 import { addCounts, byLargest, largestOf } from '../../engine/formats/count';
 import { Variant } from '../../engine/formats/instrprof/profile';
-import { type FunctionRecord, markerOf, namesByHash } from '../../engine/formats/instrprof/record';
+import { type FunctionRecord, pseudoCountOf, namesByHash } from '../../engine/formats/instrprof/record';
 import { summarize } from '../../engine/formats/instrprof/summary';
 import { recordText } from '../../engine/formats/instrprof/text-writer';
 import { ValueKind, type ValueSite } from '../../engine/formats/instrprof/values';
@@ -113,7 +113,7 @@ function cutoffsOf(options: ShowOptions): number[] | undefined {
 function functionText(record: FunctionRecord, { isIr, counts, sections, names }: Listing): string {
   const { name, hash, counters } = record;
   let text = `  ${name}:\n    Hash: 0x${hash.toString(16).padStart(16, '0')}\n    Counters: ${counters.length}`;
-  const pseudoCount = markerOf(record);
+  const pseudoCount = pseudoCountOf(record);
   if (pseudoCount) return `${text}    <Pseudo${pseudoCount}>\n`;
   text += isIr ? '\n' : `\n    Function count: ${counters[0]}\n`;
   const sitesOf = (kind: number): ValueSite[] => record.values?.[kind] ?? [];
@@ -136,7 +136,7 @@ function functionText(record: FunctionRecord, { isIr, counts, sections, names }:
 function printHottest(out: Output, records: readonly FunctionRecord[], count: number): void {
   if (count === 0) return;
   const ranked = records
-    .filter((record) => !markerOf(record))
+    .filter((record) => !pseudoCountOf(record))
     .map(({ name, counters }) => ({ name, largest: largestOf(counters) }))
     .sort((a, b) => byLargest(a.largest, b.largest));
   out.print(`Top ${count} functions with the largest internal block counts: \n`);

@@ -1,4 +1,4 @@
-import type { Options } from '../../engine/arguments/options';
+import type { ParsedOptions } from '../../engine/arguments/options';
 import { COMMON_OPTIONS, KIND_OPTIONS } from './arguments';
 
 export const SHOW = {
@@ -40,4 +40,4 @@ export const SHOW = {
   },
 } as const;
 
-export type ShowOptions = Options<keyof typeof SHOW.options>;
+export type ShowOptions = ParsedOptions<keyof typeof SHOW.options>;

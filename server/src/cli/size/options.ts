@@ -1,5 +1,5 @@
 import type { Command } from '../core/command';
-import type { Options, OptionTable } from '../../engine/arguments/options';
+import type { ParsedOptions, OptionTable } from '../../engine/arguments/options';
 
 const FORMATS = ['berkeley', 'sysv', 'darwin'] as const;
 
@@ -38,7 +38,7 @@ export interface SizeSettings {
   readonly severalFiles: boolean;
 }
 
-export function settingsOf(options: Options<Name>): SizeSettings {
+export function settingsOf(options: ParsedOptions<Name>): SizeSettings {
   /** The value of `name`, or of whichever of its shorthands came after it. */
   const choice = (name: Name, shorthands: Partial<Record<Name, string>>): string | undefined => {
     const last = options.lastOf(name, ...(Object.keys(shorthands) as Name[]));

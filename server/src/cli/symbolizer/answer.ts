@@ -1,5 +1,5 @@
-import { type Frame, type AddressTracker, UNKNOWN_FRAME } from '../../engine/symbolize/debug-info';
-import type { Module } from '../../engine/symbolize/module';
+import { type SymbolizedFrame, type AddressTracker, UNKNOWN_FRAME } from '../../engine/symbolize/debug-info';
+import type { SymbolizableModule } from '../../engine/symbolize/module';
 import type { NameFormatter } from './names';
 import type { SymbolizerSettings } from './options';
 import type { SymbolizerPrinter } from './printer';
@@ -16,7 +16,7 @@ export class Answerer {
   ) {}
 
   /** Without a module it still prints "unknown", since the caller is waiting for an answer. */
-  answer(request: SymbolizerRequest, module: Module | undefined): void {
+  answer(request: SymbolizerRequest, module: SymbolizableModule | undefined): void {
     const { printer } = this;
     const { command, symbol, offset = 0n } = request;
     const named = (symbol === undefined ? undefined : module?.symbolsNamed(symbol)) ?? [];
@@ -41,7 +41,7 @@ export class Answerer {
   }
 
   /** Answers for the address that `tracker` was last moved to. */
-  answerTracked(request: SymbolizerRequest, module: Module, tracker: AddressTracker): void {
+  answerTracked(request: SymbolizerRequest, module: SymbolizableModule, tracker: AddressTracker): void {
     const { inlines, style, functions, module: options } = this.settings;
     const mayUseSymbol = functions === 'none' || (functions === 'linkage' && !options.preferDebugNames);
     const frames = mayUseSymbol && (inlines || style === 'GNU') ? tracker.namedFrames() : undefined;
@@ -49,17 +49,17 @@ export class Answerer {
     else this.answer(request, module);
   }
 
-  takesAddressesAsLinked(module: Module): boolean {
+  takesAddressesAsLinked(module: SymbolizableModule): boolean {
     return this.linkedAddress(0n, module) === 0n;
   }
 
-  private linkedAddress(address: bigint, module: Module): bigint {
+  private linkedAddress(address: bigint, module: SymbolizableModule): bigint {
     const { adjustment, relative } = this.settings;
     const base = relative && module.object.platform === 'windows' ? module.object.imageBase() : 0n;
     return base === adjustment ? address : BigInt.asUintN(64, address - adjustment + base);
   }
 
-  private chain(module: Module, address: bigint): readonly Frame[] {
+  private chain(module: SymbolizableModule, address: bigint): readonly SymbolizedFrame[] {
     const { inlines, style, functions } = this.settings;
     if (!inlines && style !== 'GNU') return [this.location(module, address)];
     const found = functions === 'linkage' ? module.frames(address) : module.debugFrames(address);
@@ -68,7 +68,7 @@ export class Answerer {
     return frames.length === 0 ? UNKNOWN_CHAIN : inlines ? frames : [frames[0]];
   }
 
-  private location(module: Module, address: bigint, section?: number): Frame {
+  private location(module: SymbolizableModule, address: bigint, section?: number): SymbolizedFrame {
     const usesSymbols = this.settings.functions === 'linkage' || module.debugInfo?.format === 'pdb';
     const frame = usesSymbols ? module.location(address, section) : module.debugFrames(address, section).at(0);
     return frame ? withoutPdbStartAddress(frame, module) : UNKNOWN_FRAME;
@@ -76,6 +76,6 @@ export class Answerer {
 }
 
 /** LLVM gives no start address from a PDB. */
-function withoutPdbStartAddress(frame: Frame, module: Module): Frame {
+function withoutPdbStartAddress(frame: SymbolizedFrame, module: SymbolizableModule): SymbolizedFrame {
   return module.debugInfo?.format === 'pdb' ? { ...frame, startAddress: undefined } : frame;
 }

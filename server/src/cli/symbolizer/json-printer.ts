@@ -1,8 +1,8 @@
 import { type ByteString, toText } from '../../engine/bytes/byte-string';
 import type { InputError } from '../../engine/bytes/error';
 import { hex } from '../../engine/formats/constant-names';
-import type { Frame, LocalVariable } from '../../engine/symbolize/debug-info';
-import type { DataSymbol, Module } from '../../engine/symbolize/module';
+import type { SymbolizedFrame, LocalVariable } from '../../engine/symbolize/debug-info';
+import type { DataSymbol, SymbolizableModule } from '../../engine/symbolize/module';
 import type { Output } from '../core/output';
 import type { NameFormatter } from './names';
 import type { SymbolizerPrinter } from './printer';
@@ -23,11 +23,11 @@ export class JsonPrinter implements SymbolizerPrinter {
     this.list = layout.asList ? [] : undefined;
   }
 
-  code(request: SymbolizerRequest, frames: readonly Frame[], module?: Module): void {
+  code(request: SymbolizerRequest, frames: readonly SymbolizedFrame[], module?: SymbolizableModule): void {
     this.answer(request, { Symbol: frames.map((frame) => this.describe(frame, module, this.sources.around(frame))) });
   }
 
-  places(request: SymbolizerRequest, frames: readonly Frame[], module?: Module): void {
+  places(request: SymbolizerRequest, frames: readonly SymbolizedFrame[], module?: SymbolizableModule): void {
     this.answer(request, { Loc: frames.map((frame) => this.describe(frame, module, '')) });
   }
 
@@ -59,7 +59,7 @@ export class JsonPrinter implements SymbolizerPrinter {
     if (this.list) this.print(this.list);
   }
 
-  private describe(frame: Frame, module: Module | undefined, source: ByteString): object {
+  private describe(frame: SymbolizedFrame, module: SymbolizableModule | undefined, source: ByteString): object {
     return {
       Approximate: frame.approximate || undefined,
       Column: frame.column,

@@ -1,8 +1,8 @@
 import { type ByteString, toByteString, toText } from '../../engine/bytes/byte-string';
 import { InputError } from '../../engine/bytes/error';
-import type { Module } from '../../engine/symbolize/module';
+import type { SymbolizableModule } from '../../engine/symbolize/module';
 import { runCommand } from '../core/command';
-import type { Options } from '../../engine/arguments/options';
+import type { ParsedOptions } from '../../engine/arguments/options';
 import type { Output } from '../core/output';
 import { defineTool, type ToolContext } from '../core/tool';
 import { Answerer } from './answer';
@@ -29,7 +29,7 @@ export const main = defineTool((context) => {
   return runCommand(context, COMMAND, (options) => run(context, options), [...defaults, ...context.args]);
 });
 
-async function run(context: ToolContext, options: Options<OptionName>): Promise<number> {
+async function run(context: ToolContext, options: ParsedOptions<OptionName>): Promise<number> {
   const settings = readSettings(options, context.tool === 'addr2line');
   if (options.flag('dia')) context.warn('--dia has no effect: the DIA library is never used');
   const modules = new ModuleCache(context, settings);
@@ -67,7 +67,7 @@ async function run(context: ToolContext, options: Options<OptionName>): Promise<
     if (module && !(module instanceof InputError)) modules.warnOfNotes(module);
   }
 
-  function answerBatch(addresses: BigUint64Array, module: Module): void {
+  function answerBatch(addresses: BigUint64Array, module: SymbolizableModule): void {
     const isTracked = differsOnlyInPosition(settings) && answerer.takesAddressesAsLinked(module);
     const tracker = isTracked ? module.tracker() : undefined;
     const makeAnswerer: AnswererFactory = (out, leaveGap) => {

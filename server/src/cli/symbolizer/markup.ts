@@ -3,8 +3,8 @@ import { asByteString, type ByteString, toText } from '../../engine/bytes/byte-s
 import { InputError } from '../../engine/bytes/error';
 import { demangle } from '../../engine/demangle/demangle';
 import { hex } from '../../engine/formats/constant-names';
-import { type Frame, UNKNOWN_FRAME } from '../../engine/symbolize/debug-info';
-import type { Module } from '../../engine/symbolize/module';
+import { type SymbolizedFrame, UNKNOWN_FRAME } from '../../engine/symbolize/debug-info';
+import type { SymbolizableModule } from '../../engine/symbolize/module';
 import type { ToolContext } from '../core/tool';
 import { readInputLines } from './input';
 import { MarkupPainter } from './markup-painter';
@@ -224,7 +224,13 @@ export class MarkupFilter {
     this.modules.warnOfNotes(module);
   }
 
-  private presentChain(number: bigint, address: bigint, chain: Frame[], module: LoggedModule, linked: bigint): void {
+  private presentChain(
+    number: bigint,
+    address: bigint,
+    chain: SymbolizedFrame[],
+    module: LoggedModule,
+    linked: bigint,
+  ): void {
     const painter = this.painter.highlight();
     (chain.length > 0 ? chain : [UNKNOWN_FRAME]).forEach((frame, index, { length }) => {
       painter.text('#'.padStart(6 - String(number).length)).value(String(number));
@@ -254,11 +260,11 @@ export class MarkupFilter {
     painter.text(']]]').restore();
   }
 
-  private functionOf(frame: Frame): string {
+  private functionOf(frame: SymbolizedFrame): string {
     return this.names.ofFunction(frame, undefined) ?? '<invalid>';
   }
 
-  private async moduleOf({ module: { target } }: Mapping): Promise<Module | undefined> {
+  private async moduleOf({ module: { target } }: Mapping): Promise<SymbolizableModule | undefined> {
     const known = this.modules.get(target);
     const module = known ?? (await this.modules.open(target));
     if (module instanceof InputError && !known) this.context.error(module.message);

@@ -3,7 +3,7 @@ import { attempt, InputError } from '../../engine/bytes/error';
 import { LruCache } from '../../engine/collections/lru-cache';
 import { buildIdPaths } from '../../engine/symbolize/debug-search';
 import { openWithDownloads } from '../../engine/symbolize/downloads';
-import { Module } from '../../engine/symbolize/module';
+import { SymbolizableModule } from '../../engine/symbolize/module';
 import { Debuginfod, debuginfodSettings } from '../../host/debuginfod';
 import type { ToolContext } from '../core/tool';
 import type { SymbolizerSettings } from './options';
@@ -14,10 +14,10 @@ const WITH_ARCH = /^(.+):((?:x86|i[3-6]86|arm|aarch64|thumb|ppc|powerpc|riscv|mi
 /** The files that requests have named, kept open. */
 export class ModuleCache {
   /** It is bounded by the files' total size, which `open` enforces. */
-  private readonly opened = new LruCache<string, Module | InputError>(Infinity);
-  private readonly warned = new WeakMap<Module, number>();
+  private readonly opened = new LruCache<string, SymbolizableModule | InputError>(Infinity);
+  private readonly warned = new WeakMap<SymbolizableModule, number>();
   private readonly debuginfod: Debuginfod | undefined;
-  private latest: { target: ModuleSpec; module: Module | InputError } | undefined;
+  private latest: { target: ModuleSpec; module: SymbolizableModule | InputError } | undefined;
 
   constructor(
     private readonly context: ToolContext,
@@ -27,18 +27,19 @@ export class ModuleCache {
   }
 
   /** Returns undefined for a file that must be opened first. */
-  get(target: ModuleSpec): Module | InputError | undefined {
+  get(target: ModuleSpec): SymbolizableModule | InputError | undefined {
     if (this.latest?.target === target) return this.latest.module;
     const module = this.opened.get(keyOf(target));
     return module && this.remember(target, module);
   }
 
-  async open(target: ModuleSpec): Promise<Module | InputError> {
+  async open(target: ModuleSpec): Promise<SymbolizableModule | InputError> {
     const module = this.remember(target, await this.load(target));
-    const sizeOf = (each: Module | InputError): number => (each instanceof Module ? each.object.source.size : 0);
+    const sizeOf = (each: SymbolizableModule | InputError): number =>
+      each instanceof SymbolizableModule ? each.object.source.size : 0;
     let total = [...this.opened.values()].reduce((sum, each) => sum + sizeOf(each), 0);
     this.opened.deleteWhere((each) => {
-      const isEvicted = total > this.settings.cacheSize && each !== module && each instanceof Module;
+      const isEvicted = total > this.settings.cacheSize && each !== module && each instanceof SymbolizableModule;
       if (isEvicted) total -= sizeOf(each);
       return isEvicted;
     });
@@ -46,7 +47,7 @@ export class ModuleCache {
   }
 
   /** Prints each note once. Absent debug info gets no warning, since that is normal for system libraries. */
-  warnOfNotes(module: Module): void {
+  warnOfNotes(module: SymbolizableModule): void {
     const { notes } = module;
     if (notes.length === 0) return;
     for (const { kind, message } of notes.slice(this.warned.get(module)))
@@ -54,13 +55,13 @@ export class ModuleCache {
     this.warned.set(module, notes.length);
   }
 
-  private remember(target: ModuleSpec, module: Module | InputError): Module | InputError {
+  private remember(target: ModuleSpec, module: SymbolizableModule | InputError): SymbolizableModule | InputError {
     this.opened.set(keyOf(target), module);
     this.latest = { target, module };
     return module;
   }
 
-  private async load({ name, buildId }: ModuleSpec): Promise<Module | InputError> {
+  private async load({ name, buildId }: ModuleSpec): Promise<SymbolizableModule | InputError> {
     const { files } = this.context;
     const options = this.settings.module;
     const text = buildId
@@ -68,7 +69,8 @@ export class ModuleCache {
       : toText(name);
     if (text === undefined) return new InputError({ file: name }, 'could not find build ID');
     const [, path = text, arch = options.arch] = (files.stat(text) ? undefined : WITH_ARCH.exec(text)) ?? [];
-    const open = (debugFiles: string[]): Module => new Module(path, files, { ...options, arch, debugFiles });
+    const open = (debugFiles: string[]): SymbolizableModule =>
+      new SymbolizableModule(path, files, { ...options, arch, debugFiles });
     if (!this.debuginfod) return attempt(() => open([]));
     try {
       return await openWithDownloads(open, (id) => this.fetch(id));

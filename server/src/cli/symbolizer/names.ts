@@ -1,8 +1,8 @@
 import { asByteString, type ByteString } from '../../engine/bytes/byte-string';
 import { withDemanglingCache } from '../../engine/demangle/cache';
 import { demangleMsvc, demangleNonMsvc, SYMBOLIZER_MSVC_OPTIONS } from '../../engine/demangle/demangle';
-import type { Frame } from '../../engine/symbolize/debug-info';
-import type { Module } from '../../engine/symbolize/module';
+import type { SymbolizedFrame } from '../../engine/symbolize/debug-info';
+import type { SymbolizableModule } from '../../engine/symbolize/module';
 import type { SymbolizerSettings } from './options';
 
 /** Formats the names of functions and variables as the options ask. */
@@ -11,7 +11,7 @@ export class NameFormatter {
 
   constructor(private readonly settings: SymbolizerSettings) {}
 
-  ofFunction({ name, linkageName }: Frame, module: Module | undefined): ByteString | undefined {
+  ofFunction({ name, linkageName }: SymbolizedFrame, module: SymbolizableModule | undefined): ByteString | undefined {
     const { functions } = this.settings;
     if (functions === 'none') return undefined;
     const formatted = this.format(functions === 'short' ? name : (linkageName ?? name), module);
@@ -19,7 +19,7 @@ export class NameFormatter {
     return formatted ?? (module?.debugInfo?.format === 'pdb' ? '' : undefined);
   }
 
-  format(name: ByteString | undefined, module?: Module): ByteString | undefined {
+  format(name: ByteString | undefined, module?: SymbolizableModule): ByteString | undefined {
     if (name === undefined || !this.settings.demangle) return name;
     const result = this.demangle(name);
     const isWin32 = module?.object.platform === 'windows' && module.architecture === 'i386';

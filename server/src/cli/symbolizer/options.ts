@@ -1,7 +1,7 @@
 import { toByteString } from '../../engine/bytes/byte-string';
 import type { ModuleOptions } from '../../engine/symbolize/module';
 import type { Command } from '../core/command';
-import type { Options } from '../../engine/arguments/options';
+import type { ParsedOptions } from '../../engine/arguments/options';
 import { UsageError } from '../../engine/arguments/usage-error';
 import { parseBuildId, parseNumber, type ModuleSpec } from './requests';
 
@@ -78,7 +78,7 @@ export interface SymbolizerSettings {
 
 const DEFAULT_CACHE_SIZE = 4n << 30n;
 
-export function readSettings(options: Options<OptionName>, isAddr2line: boolean): SymbolizerSettings {
+export function readSettings(options: ParsedOptions<OptionName>, isAddr2line: boolean): SymbolizerSettings {
   if (options.has('gsym-file-directory'))
     throw new UsageError('--gsym-file-directory is not implemented: GSYM files are not read');
   const choice = (yes: OptionName, no: OptionName, fallback: boolean): boolean => {
@@ -122,7 +122,7 @@ export function readSettings(options: Options<OptionName>, isAddr2line: boolean)
   };
 }
 
-function readTarget(options: Options<OptionName>): ModuleSpec | undefined {
+function readTarget(options: ParsedOptions<OptionName>): ModuleSpec | undefined {
   const file = options.value('obj');
   const hex = options.value('build-id');
   if (file && hex) throw new UsageError('cannot specify both --build-id and --obj');

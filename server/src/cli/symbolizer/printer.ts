@@ -1,15 +1,15 @@
 import type { ByteString } from '../../engine/bytes/byte-string';
 import type { InputError } from '../../engine/bytes/error';
-import type { Frame, LocalVariable } from '../../engine/symbolize/debug-info';
-import type { DataSymbol, Module } from '../../engine/symbolize/module';
+import type { SymbolizedFrame, LocalVariable } from '../../engine/symbolize/debug-info';
+import type { DataSymbol, SymbolizableModule } from '../../engine/symbolize/module';
 import type { SymbolizerRequest } from './requests';
 
 /** An output style. Each request gets one call. */
 export interface SymbolizerPrinter {
   /** Prints an inline chain, which has at least one frame. */
-  code(request: SymbolizerRequest, frames: readonly Frame[], module?: Module): void;
+  code(request: SymbolizerRequest, frames: readonly SymbolizedFrame[], module?: SymbolizableModule): void;
   /** Prints a frame for each symbol that has the requested name. */
-  places(request: SymbolizerRequest, frames: readonly Frame[], module?: Module): void;
+  places(request: SymbolizerRequest, frames: readonly SymbolizedFrame[], module?: SymbolizableModule): void;
   data(request: SymbolizerRequest, name: ByteString | undefined, symbol: DataSymbol | undefined): void;
   locals(request: SymbolizerRequest, locals: readonly LocalVariable[]): void;
   /** Returns true if the printed failure serves as the request's answer. */

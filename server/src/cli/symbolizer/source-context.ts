@@ -4,7 +4,7 @@ import type { FileSystem } from '../../engine/bytes/file-system';
 import { MemorySource } from '../../engine/bytes/source';
 import { readLines } from '../../engine/bytes/text';
 import { LruCache } from '../../engine/collections/lru-cache';
-import type { Frame } from '../../engine/symbolize/debug-info';
+import type { SymbolizedFrame } from '../../engine/symbolize/debug-info';
 
 const MAX_CACHED_FILES = 256;
 
@@ -18,7 +18,7 @@ export class SourceContext {
   ) {}
 
   /** Returns '' if the file cannot be read. */
-  around({ file, line, source }: Frame): ByteString {
+  around({ file, line, source }: SymbolizedFrame): ByteString {
     if (this.count === 0 || file === undefined) return '';
     const first = Math.max(1, line - Math.floor(this.count / 2));
     const last = first + this.count - 1;

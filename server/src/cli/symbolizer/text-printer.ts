@@ -1,7 +1,7 @@
 import type { ByteString } from '../../engine/bytes/byte-string';
 import type { InputError } from '../../engine/bytes/error';
-import { type Frame, type LocalVariable, UNKNOWN_FRAME } from '../../engine/symbolize/debug-info';
-import type { DataSymbol, Module } from '../../engine/symbolize/module';
+import { type SymbolizedFrame, type LocalVariable, UNKNOWN_FRAME } from '../../engine/symbolize/debug-info';
+import type { DataSymbol, SymbolizableModule } from '../../engine/symbolize/module';
 import type { Output } from '../core/output';
 import type { NameFormatter } from './names';
 import type { SymbolizerSettings } from './options';
@@ -30,13 +30,13 @@ export class TextPrinter implements SymbolizerPrinter {
     private readonly leaveGap?: () => void,
   ) {}
 
-  code(request: SymbolizerRequest, frames: readonly Frame[], module?: Module): void {
+  code(request: SymbolizerRequest, frames: readonly SymbolizedFrame[], module?: SymbolizableModule): void {
     this.begin(request);
     for (let index = 0; index < frames.length; index++) this.frame(frames[index], index > 0, module);
     this.end();
   }
 
-  places(_: SymbolizerRequest, frames: readonly Frame[], module?: Module): void {
+  places(_: SymbolizerRequest, frames: readonly SymbolizedFrame[], module?: SymbolizableModule): void {
     for (const frame of frames.length > 0 ? frames : [UNKNOWN_FRAME]) this.frame(frame, false, module);
     this.end();
   }
@@ -85,7 +85,7 @@ export class TextPrinter implements SymbolizerPrinter {
     if (this.settings.style === 'LLVM') this.out.byte(NEWLINE);
   }
 
-  private frame(frame: Frame, isCaller: boolean, module: Module | undefined): void {
+  private frame(frame: SymbolizedFrame, isCaller: boolean, module: SymbolizableModule | undefined): void {
     const { out } = this;
     const { functions, pretty, verbose, contextLines } = this.settings;
     if (functions !== 'none') {
@@ -100,7 +100,7 @@ export class TextPrinter implements SymbolizerPrinter {
     if (contextLines > 0) out.print(this.sources.around(frame));
   }
 
-  private details(frame: Frame): void {
+  private details(frame: SymbolizedFrame): void {
     const field = (label: string, value: string | number | boolean): unknown =>
       this.out.print(`  ${label}: ${value}\n`);
     field('Filename', frame.file ?? UNKNOWN);

@@ -11,7 +11,7 @@ import { Scope } from '../../workspace/files/scope';
 import { WorkspaceSources } from '../../workspace/sources/workspace-sources';
 import { WorkspaceSymbols } from '../../workspace/symbols/workspace-symbols';
 import { type Command, runCommand } from '../core/command';
-import type { Options } from '../../engine/arguments/options';
+import type { ParsedOptions } from '../../engine/arguments/options';
 import { PATH_MAPPING_OPTIONS, pathMappingsOf } from '../core/path-mappings';
 import { defineTool, type ToolContext } from '../core/tool';
 import { UsageError } from '../../engine/arguments/usage-error';
@@ -37,7 +37,7 @@ const COMMAND: Command<Name> = {
 
 export const main = defineTool((context) => runCommand(context, COMMAND, (options) => trace(context, options)));
 
-async function trace(context: ToolContext, options: Options<Name>): Promise<number> {
+async function trace(context: ToolContext, options: ParsedOptions<Name>): Promise<number> {
   const [log = '-', ...others] = options.positionals;
   if (others.length > 0) throw new UsageError(`one log at a time, but ${others[0]} follows ${log}`);
   const base = options.value('base');
@@ -79,7 +79,7 @@ function splitBinary(context: ToolContext, text: string): { module?: string; fil
   return { module: at > 0 ? text.slice(0, at) : undefined, file: path.resolve(text.slice(at + 1)) };
 }
 
-function indexFiles(context: ToolContext, options: Options<Name>, files: string[]): FileIndex {
+function indexFiles(context: ToolContext, options: ParsedOptions<Name>, files: string[]): FileIndex {
   const given = options.values('search');
   for (const file of given) if (!context.files.stat(file)) throw new InputError({ file }, 'there is no such folder');
   // All of a disk or a home would take minutes.

@@ -25,7 +25,7 @@ export interface OptionOccurrence<Name extends string> {
   readonly afterPositionals: number;
 }
 
-export class Options<Name extends string> {
+export class ParsedOptions<Name extends string> {
   constructor(
     /** In the order given, for options whose order matters. */
     readonly occurrences: readonly OptionOccurrence<Name>[],
@@ -72,7 +72,10 @@ export class Options<Name extends string> {
 }
 
 /** Takes one or two dashes, `=` or a space before a value, grouped letters, and `--` to end the options. */
-export function parseOptions<Name extends string>(table: OptionTable<Name>, args: readonly string[]): Options<Name> {
+export function parseOptions<Name extends string>(
+  table: OptionTable<Name>,
+  args: readonly string[],
+): ParsedOptions<Name> {
   return new OptionParser(table, args).parse();
 }
 
@@ -95,7 +98,7 @@ class OptionParser<Name extends string> {
     }
   }
 
-  parse(): Options<Name> {
+  parse(): ParsedOptions<Name> {
     let optionsEnded = false;
     while (this.next < this.args.length) {
       const argument = this.args[this.next++];
@@ -103,7 +106,7 @@ class OptionParser<Name extends string> {
       else if (argument === '--') optionsEnded = true;
       else this.parseOption(argument);
     }
-    return new Options(this.occurrences, this.positionals);
+    return new ParsedOptions(this.occurrences, this.positionals);
   }
 
   private parseOption(argument: string): void {

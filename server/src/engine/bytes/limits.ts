@@ -22,7 +22,7 @@ export const MAX_ABBREVIATION_FIELDS = 256;
 /** The length of a CodeView type's name. Records that refer to each other can double it at each level. */
 export const MAX_TYPE_NAME_LENGTH = 1 << 18;
 /** The steps to print a type's name. Function types share parameter types, so a few records can give any length. */
-export const MAX_SPELLING_STEPS = 2000;
+export const MAX_TYPE_NAME_STEPS = 2000;
 
 // Decompression
 

@@ -4,7 +4,7 @@ export function viewOf(bytes: Uint8Array): DataView {
 }
 
 /** Whether two ranges have the same bytes. `size` must be at least 4, and both ranges must lie inside `view`. */
-export function isRepeated(view: DataView, start: number, otherStart: number, size: number): boolean {
+export function rangesEqual(view: DataView, start: number, otherStart: number, size: number): boolean {
   for (let i = size - 4; i > 0; i -= 4)
     if (view.getInt32(start + i, true) !== view.getInt32(otherStart + i, true)) return false;
   return view.getInt32(start, true) === view.getInt32(otherStart, true);

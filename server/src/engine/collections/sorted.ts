@@ -1,5 +1,5 @@
 /** Returns the first position in `sorted[from..to)` whose item is greater than `value`, or `to`. */
-export function countUpTo(sorted: ArrayLike<number>, value: number, from = 0, to: number = sorted.length): number {
+export function upperBound(sorted: ArrayLike<number>, value: number, from = 0, to: number = sorted.length): number {
   let low = from;
   for (let high = to; low < high;) {
     const middle = (low + high) >>> 1;
@@ -10,7 +10,7 @@ export function countUpTo(sorted: ArrayLike<number>, value: number, from = 0, to
 }
 
 /** Returns the positions of `keys`, which are integers, sorted by ascending key. The sort is stable. */
-export function risingOrder(keys: Float64Array): Uint32Array {
+export function ascendingOrder(keys: Float64Array): Uint32Array {
   const min = minOf(keys);
   // With its position packed into each key, the sort needs no comparator, which is several times faster.
   const packed = withPositions(keys, min).sort();

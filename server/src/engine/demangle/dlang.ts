@@ -2,7 +2,7 @@
 import { asByteString, type ByteString } from '../bytes/byte-string';
 import { MAX_DEMANGLED_NAME_LENGTH, MAX_MANGLED_NAME_LENGTH } from '../bytes/limits';
 import { reject, rejected } from './rejection';
-import { NameCursor } from './reader';
+import { NameCursor } from './name-cursor';
 
 const LENGTH = /\d+/y;
 const BACK_REFERENCE = /Q[A-Z]*[a-z]/y;

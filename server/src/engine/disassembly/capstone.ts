@@ -1,6 +1,6 @@
 // Capstone, compiled to WebAssembly. It is a bundle of its own, read when the first function is decoded.
 
-export interface Decoded {
+export interface DecodedInstruction {
   readonly address: bigint;
   readonly size: number;
   readonly mnemonic: string;
@@ -14,13 +14,18 @@ export interface CapstoneMode {
 }
 
 /** Decodes instructions until it meets invalid bytes or has `maxCount` of them. */
-export type Decode = (dialect: CapstoneMode, bytes: Uint8Array, address: bigint, maxCount?: number) => Decoded[];
+export type Decode = (
+  dialect: CapstoneMode,
+  bytes: Uint8Array,
+  address: bigint,
+  maxCount?: number,
+) => DecodedInstruction[];
 
 interface Handle {
   disasm_iter(bytes: Uint8Array, address: bigint, visit: (instruction: RawInstruction) => boolean): number;
 }
 
-type RawInstruction = Omit<Decoded, 'operands'> & { readonly op_str: string };
+type RawInstruction = Omit<DecodedInstruction, 'operands'> & { readonly op_str: string };
 type Library = Record<string, number> & { Capstone: new (arch: number, mode: number) => Handle };
 
 let loaded: Promise<Decode> | undefined;
@@ -40,7 +45,7 @@ async function start(): Promise<Decode> {
       const mode = dialect.modes.reduce((bits, name) => bits | library[`MODE_${name}`], 0);
       handles.set(dialect, new library.Capstone(library[`ARCH_${dialect.arch}`], mode));
     }
-    const decoded: Decoded[] = [];
+    const decoded: DecodedInstruction[] = [];
     handles.get(dialect)!.disasm_iter(bytes, address, ({ address, size, mnemonic, op_str: operands }) => {
       return decoded.push({ address: BigInt.asUintN(64, address), size, mnemonic, operands }) < maxCount;
     });

@@ -2,11 +2,11 @@ import type { ByteString } from '../bytes/byte-string';
 import type { ObjectFile, Section } from '../formats/object-file';
 import { SymbolFlag } from '../formats/symbol-table';
 import type { SymbolRange, SymbolRanges } from '../symbols/symbol-ranges';
-import { type Decode, type Decoded, loadCapstone } from './capstone';
+import { type Decode, type DecodedInstruction, loadCapstone } from './capstone';
 import { type InstructionSet, instructionSets } from './instruction-sets';
 import { type ReferenceTarget, TargetResolver } from './targets';
 
-export interface Instruction extends Decoded {
+export interface Instruction extends DecodedInstruction {
   /** This is true for bytes that the file marks as data, and for bytes that are not a valid instruction. */
   readonly isData: boolean;
   readonly target?: ReferenceTarget;
@@ -75,7 +75,7 @@ export class Disassembler {
   private *decodeRun(sets: CodeRegion['sets'], bytes: Buffer, address: bigint): Generator<Instruction> {
     for (let at = 0; at < bytes.length;) {
       const here = address + BigInt(at);
-      let decoded: Decoded[] = [];
+      let decoded: DecodedInstruction[] = [];
       for (const [index, set] of (sets ?? []).entries()) {
         // The other sets are fallbacks, used only for a single instruction that the first set cannot decode.
         const size = index === 0 ? CHUNK_SIZE : MAX_INSTRUCTION_LENGTH;
@@ -115,7 +115,7 @@ export class Disassembler {
   }
 
   /** A data word in a literal pool may be an address. */
-  private pointerIn({ size, operands }: Decoded): bigint | undefined {
+  private pointerIn({ size, operands }: DecodedInstruction): bigint | undefined {
     return size === this.file.encoding.wordSize ? BigInt(operands) : undefined;
   }
 

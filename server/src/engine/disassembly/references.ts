@@ -1,8 +1,8 @@
 // Finds the address that an instruction branches to or uses, by parsing Capstone's text for it.
-import type { Decoded } from './capstone';
+import type { DecodedInstruction } from './capstone';
 
 /** `registers` holds the addresses that earlier instructions have begun to build. */
-export type ReferenceReader = (instruction: Decoded, registers: Map<string, bigint>) => bigint | undefined;
+export type ReferenceReader = (instruction: DecodedInstruction, registers: Map<string, bigint>) => bigint | undefined;
 
 const X86_BRANCH = /(^|\s)(call|j[a-z]+|loop[a-z]*)$/;
 const AARCH64_RELATIVE = /^(bl?|b\.\w+|[ct]bn?z|adr|ldr(sw)?)$/;

@@ -12,7 +12,7 @@ const DEFAULT_CUTOFFS: readonly number[] = [
 /** The hottest `blocks` blocks, each with a count of at least `minCount`, make up `cutoff` of the total. */
 export interface Percentile {
   readonly cutoff: number;
-  readonly leastCount: Count;
+  readonly minCount: Count;
   readonly blocks: number;
 }
 
@@ -21,21 +21,21 @@ export class ProfileSummary {
   functions = 0;
   blocks = 0;
   total: Count = 0;
-  largest: Count = 0;
-  largestEntry: Count = 0;
-  largestInternal: Count = 0;
+  maxCount: Count = 0;
+  maxFunctionCount: Count = 0;
+  maxInternalCount: Count = 0;
   private readonly frequencies = new Map<Count, number>();
 
   addFunction(entryCount: Count): void {
     this.functions++;
-    if (entryCount > this.largestEntry) this.largestEntry = entryCount;
+    if (entryCount > this.maxFunctionCount) this.maxFunctionCount = entryCount;
   }
 
   addBlock(count: Count): void {
     this.blocks++;
     if (count === 0) return;
     this.total = addCounts(this.total, count);
-    if (count > this.largest) this.largest = count;
+    if (count > this.maxCount) this.maxCount = count;
     this.frequencies.set(count, (this.frequencies.get(count) ?? 0) + 1);
   }
 
@@ -44,7 +44,7 @@ export class ProfileSummary {
     this.addFunction(counters[0] ?? 0);
     for (let i = 0; i < counters.length; i++) {
       this.addBlock(counters[i]);
-      if (i > 0 && counters[i] > this.largestInternal) this.largestInternal = counters[i];
+      if (i > 0 && counters[i] > this.maxInternalCount) this.maxInternalCount = counters[i];
     }
   }
 
@@ -62,11 +62,11 @@ export class ProfileSummary {
           sum += BigInt(count) * BigInt(frequency);
           blocks += frequency;
         }
-        return { cutoff, leastCount: taken === 0 ? 0 : hottestFirst[taken - 1][0], blocks };
+        return { cutoff, minCount: taken === 0 ? 0 : hottestFirst[taken - 1][0], blocks };
       });
   }
 
   threshold(cutoff: number): Count {
-    return this.percentiles([cutoff])[0].leastCount;
+    return this.percentiles([cutoff])[0].minCount;
   }
 }

@@ -1,5 +1,5 @@
 import { asByteString, type ByteString } from '../bytes/byte-string';
-import { countUpTo } from '../collections/sorted';
+import { upperBound } from '../collections/sorted';
 import { placeOf, rangeBetween } from '../coverage/counting/source-ranges';
 
 const COMMENT_OR_LITERAL = /\/\/.*|\/\*[^]*?(?:\*\/|$)|"(?:\\.|[^"\\\n]){0,4000}"|'(?:\\.|[^'\\\n]){1,4}'/g;
@@ -23,7 +23,7 @@ export class CodeText {
   }
 
   placeAt(offset: number): number {
-    const line = countUpTo(this.lineStarts, offset);
+    const line = upperBound(this.lineStarts, offset);
     return placeOf(line, offset - this.lineStarts[line - 1] + 1);
   }
 

@@ -7,9 +7,9 @@ import { readNames } from '../formats/instrprof/names';
 import type { FunctionTable } from '../formats/instrprof/profile';
 import type { ObjectFile } from '../formats/object-file';
 import type { ProfileSum } from '../profiles/profile-sum';
-import type { Module } from '../symbolize/module';
+import type { SymbolizableModule } from '../symbolize/module';
 import { type FunctionHeat, programOfHeat } from './line-heat';
-import type { Place, Program } from './program';
+import type { ProfiledPlace, ProfiledProgram } from './program';
 
 const NAMES = ['__llvm_prf_names', '.lprfn'];
 const RECORDS = ['__llvm_prf_data', '.lprfd'];
@@ -37,7 +37,7 @@ export function recordedKeys(object: ObjectFile, { keys }: FunctionTable): Funct
 }
 
 /** Sums each function's counters, and locates the function through the binary's debug info. */
-export function programOfCounters(module: Module, sums: readonly ProfileSum[]): Program {
+export function programOfCounters(module: SymbolizableModule, sums: readonly ProfileSum[]): ProfiledProgram {
   const bytes = sectionBytes(module.object, NAMES);
   const work = new Map<ByteString, number>();
   for (const sum of sums) {
@@ -56,7 +56,7 @@ export function programOfCounters(module: Module, sums: readonly ProfileSum[]): 
 }
 
 /** A static function's recorded name starts with its file name. */
-function placeOfFunction(module: Module, recorded: ByteString): Place | undefined {
+function placeOfFunction(module: SymbolizableModule, recorded: ByteString): ProfiledPlace | undefined {
   const symbols = module.symbolsNamed(withoutFilePrefix(recorded));
   const symbol = symbols.find(({ file }) => file !== undefined && recorded.includes(file)) ?? symbols.at(0);
   const frame = symbol && module.debugFrames(symbol.address).at(-1);

@@ -1,10 +1,10 @@
 // The model that every source of counts is converted to, and the only input of `rank`.
 import type { ByteString } from '../bytes/byte-string';
 
-export type Unit = 'IR instructions' | 'machine instructions' | 'regions' | 'lines' | 'counted blocks' | 'samples';
+export type WorkUnit = 'IR instructions' | 'machine instructions' | 'regions' | 'lines' | 'counted blocks' | 'samples';
 
-export interface Program {
-  readonly unit: Unit;
+export interface ProfiledProgram {
+  readonly unit: WorkUnit;
   /** Whether the work is counted, and not estimated. */
   readonly isExact: boolean;
   /** The functions that ran. */
@@ -14,7 +14,7 @@ export interface Program {
 }
 
 /** Lines and columns count from 1, columns in bytes. A column of 0 is unknown. */
-export interface Place {
+export interface ProfiledPlace {
   readonly file: ByteString;
   readonly line: number;
   readonly column: number;
@@ -24,7 +24,7 @@ export interface Place {
 export interface ProfiledFunction {
   /** The mangled name. */
   readonly name: ByteString;
-  readonly place: Place | undefined;
+  readonly place: ProfiledPlace | undefined;
   /** Undefined where the profile does not say. */
   readonly invocations: number | undefined;
   readonly runs: InstructionRun[];
@@ -54,7 +54,7 @@ export interface ProfiledCall {
 
 export interface ProfiledLoop {
   /** The place of the loop's keyword. */
-  readonly place: Place | undefined;
+  readonly place: ProfiledPlace | undefined;
   readonly endLine: number;
   readonly parent: ProfiledLoop | undefined;
   readonly invocations: number;
@@ -65,14 +65,14 @@ export interface ProfiledLoop {
 
 export interface ProfiledBranch {
   /** The end of the condition if that is known, and otherwise any place in it. */
-  readonly place: Place;
+  readonly place: ProfiledPlace;
   /** The count of each outcome. In a two-way branch, the true outcome comes first. */
   readonly counts: readonly number[];
 }
 
 export function newProfiledFunction(
   name: ByteString,
-  place: Place | undefined,
+  place: ProfiledPlace | undefined,
   invocations: number | undefined,
 ): ProfiledFunction {
   return { name, place, invocations, runs: [], loops: [], branches: [] };

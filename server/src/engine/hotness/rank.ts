@@ -5,8 +5,8 @@ import {
   type InstructionRun,
   type ProfiledFunction,
   type ProfiledLoop,
-  type Place,
-  type Program,
+  type ProfiledPlace,
+  type ProfiledProgram,
   sum,
 } from './program';
 import {
@@ -17,7 +17,7 @@ import {
   type HotFile,
   type HotFunction,
   type HotLoop,
-  type Measures,
+  type WorkMeasures,
   noMeasures,
   type Ranking,
 } from './ranking';
@@ -27,7 +27,7 @@ import {
  * file under several paths, `canonicalPath` gives the same path for each.
  */
 export function rank(
-  program: Program,
+  program: ProfiledProgram,
   withBlocks = false,
   canonicalPath = (path: ByteString): ByteString => path,
 ): Ranking {
@@ -44,7 +44,7 @@ class Ranker {
   private readonly busiestCopies = new Map<HotLoop, number>();
 
   constructor(
-    private readonly program: Program,
+    private readonly program: ProfiledProgram,
     private readonly withBlocks: boolean,
     private readonly canonicalPath: (path: ByteString) => ByteString,
   ) {
@@ -104,7 +104,7 @@ class Ranker {
     return Object.assign(measures, { name, place, invocations, cycle, blocks: blocks && [...blocks.values()] });
   }
 
-  private measureRun(caller: CallGraphComponent, { size, count, calls }: InstructionRun): Measures {
+  private measureRun(caller: CallGraphComponent, { size, count, calls }: InstructionRun): WorkMeasures {
     const self = size * count;
     const measures = { static: size, self, total: self, coverage: 0, externalCalls: 0, indirectCalls: 0 };
     if (!calls) return measures;
@@ -149,7 +149,7 @@ class Ranker {
     blocks: Map<number, HotBlock>,
     caller: CallGraphComponent,
     run: InstructionRun,
-    part: Measures,
+    part: WorkMeasures,
   ): void {
     const { block, line, count } = run;
     const hot = blocks.get(block) ?? { ...noMeasures(), block, line, invocations: count, calls: [] };
@@ -169,7 +169,7 @@ class Ranker {
     return this.cycles.get(component)!;
   }
 
-  private canonical(place: Place | undefined): Place | undefined {
+  private canonical(place: ProfiledPlace | undefined): ProfiledPlace | undefined {
     const file = place && this.canonicalPath(place.file);
     return file === place?.file ? place : { ...place!, file: file! };
   }
@@ -182,7 +182,7 @@ class Ranker {
   }
 
   /** One instantiation may call another, so the sum over a loop's or a line's copies can pass the program's total. */
-  private finish(measures: Measures): void {
+  private finish(measures: WorkMeasures): void {
     const total = Math.min(measures.total, this.total);
     measures.coverage = total === 0 ? 0 : total / this.total;
     measures.total = Math.round(total);

@@ -1,9 +1,9 @@
 // The measures of one program. They are plain data, so that they can be passed between threads.
 import type { ByteString } from '../bytes/byte-string';
-import type { Place, Unit } from './program';
+import type { ProfiledPlace, WorkUnit } from './program';
 
 export interface Ranking {
-  readonly unit: Unit;
+  readonly unit: WorkUnit;
   /** Whether self and total are counted, and not estimated. */
   readonly isExact: boolean;
   /** These two measures are summed over the functions that ran. */
@@ -18,7 +18,7 @@ export interface Ranking {
 }
 
 /** The work done by a function, loop, block or line, in the ranking's unit. */
-export interface Measures {
+export interface WorkMeasures {
   /** The number of instructions in the code. */
   static: number;
   /** The number of instructions executed in the code itself. */
@@ -32,17 +32,17 @@ export interface Measures {
   indirectCalls: number;
 }
 
-export interface HotFunction extends Measures {
+export interface HotFunction extends WorkMeasures {
   /** The mangled name. */
   readonly name: ByteString;
-  readonly place: Place | undefined;
+  readonly place: ProfiledPlace | undefined;
   readonly invocations: number | undefined;
   /** Every member of a cycle has the cycle's total. */
   readonly cycle: HotCycle | undefined;
   readonly blocks: HotBlock[] | undefined;
 }
 
-export interface HotBlock extends Measures {
+export interface HotBlock extends WorkMeasures {
   readonly block: number;
   readonly line: number;
   readonly invocations: number;
@@ -58,8 +58,8 @@ export interface HotCall {
 }
 
 /** A loop as it is written, over all instantiations and inlined copies. */
-export interface HotLoop extends Measures {
-  readonly place: Place | undefined;
+export interface HotLoop extends WorkMeasures {
+  readonly place: ProfiledPlace | undefined;
   readonly endLine: number;
   /** The mangled name of the function that holds its busiest copy. */
   function: ByteString;
@@ -71,14 +71,14 @@ export interface HotLoop extends Measures {
   areCountsExact: boolean;
 }
 
-export interface HotCycle extends Measures {
+export interface HotCycle extends WorkMeasures {
   readonly members: readonly ByteString[];
   /** The number of calls into the cycle from outside. */
   readonly invocations: number;
 }
 
 export interface HotFile {
-  readonly lines: Map<number, Measures>;
+  readonly lines: Map<number, WorkMeasures>;
   /** The branches, keyed by `placeOf`. */
   readonly branches: Map<number, HotBranch>;
 }
@@ -112,11 +112,11 @@ export function depthOf(loop: HotLoop): number {
   return depth;
 }
 
-export function noMeasures(): Measures {
+export function noMeasures(): WorkMeasures {
   return { static: 0, self: 0, total: 0, coverage: 0, externalCalls: 0, indirectCalls: 0 };
 }
 
-export function addMeasures(whole: Measures, part: Measures): void {
+export function addMeasures(whole: WorkMeasures, part: WorkMeasures): void {
   whole.static += part.static;
   whole.self += part.self;
   whole.total += part.total;

@@ -2,9 +2,9 @@
 import type { ByteString } from '../bytes/byte-string';
 import { type FunctionSamples, MAX_SAMPLE_COUNT, type SampleProfile } from '../formats/sampleprof/profile';
 import { hashed } from '../profiles/sample-merge';
-import type { Module } from '../symbolize/module';
+import type { SymbolizableModule } from '../symbolize/module';
 import { type FunctionHeat, programOfHeat } from './line-heat';
-import type { Place, Program } from './program';
+import type { ProfiledPlace, ProfiledProgram } from './program';
 
 const UNVERIFIED =
   'A sample profile does not say which build it is from, so its lines are right only if the source has not changed since.';
@@ -14,7 +14,7 @@ const OFFSET_BITS = 16;
 const MIN_SIMILARITY = 0.5;
 
 /** Returns the binary that best matches a profile, among those that define most of its functions. */
-export function bestSampled(modules: Iterable<Module>, profile: SampleProfile): SampledBinary | undefined {
+export function bestSampled(modules: Iterable<SymbolizableModule>, profile: SampleProfile): SampledBinary | undefined {
   let best: { binary: SampledBinary; score: number } | undefined;
   for (const module of modules) {
     const binary = new SampledBinary(module, profile);
@@ -31,10 +31,10 @@ export class SampledBinary {
   private readonly encodeName: (name: ByteString) => ByteString;
   /** Maps a name as the profile stores it, which may be a hash, to the real name. */
   private readonly names = new Map<ByteString, ByteString>();
-  private readonly places = new Map<ByteString, Place>();
+  private readonly places = new Map<ByteString, ProfiledPlace>();
 
   constructor(
-    readonly module: Module,
+    readonly module: SymbolizableModule,
     private readonly profile: SampleProfile,
   ) {
     const isHashed = profile.traits.has('hashed');
@@ -53,7 +53,7 @@ export class SampledBinary {
   }
 
   /** Inlined samples count for the function that was inlined, on its own lines. */
-  program(): Program {
+  program(): ProfiledProgram {
     const { functions, traits } = this.profile;
     const copies = new Map<ByteString, FunctionSamples[]>();
     for (const top of functions.values()) {
@@ -74,13 +74,13 @@ export class SampledBinary {
   }
 
   /** Returns the place of line `offset` of `owner`, which is `top` or a function inlined into it. */
-  placeOf(top: FunctionSamples, owner = top, offset = 0): Place | undefined {
+  placeOf(top: FunctionSamples, owner = top, offset = 0): ProfiledPlace | undefined {
     this.locateIn(top, [owner]);
     const start = this.places.get(owner.name);
     return start && this.lineOf(start, offset);
   }
 
-  private lineOf(start: Place, offset: number): Place {
+  private lineOf(start: ProfiledPlace, offset: number): ProfiledPlace {
     if (this.profile.traits.has('probes')) return start;
     return { ...start, line: start.line + ((offset << OFFSET_BITS) >> OFFSET_BITS) };
   }

@@ -2,7 +2,7 @@
 import type { Ranking } from './ranking';
 
 /** Formats a fraction as a percentage. It never rounds to 100% or 0%, which mean all and none. */
-export function share(fraction: number): string {
+export function formatShare(fraction: number): string {
   const percent = 100 * fraction;
   if (fraction === 0 || fraction === 1) return `${percent}%`;
   if (percent < 0.1) return '<0.1%';
@@ -10,7 +10,7 @@ export function share(fraction: number): string {
 }
 
 /** Formats a number as `2,000`, with one decimal if it is a small average. */
-export function amount(value: number): string {
+export function formatAmount(value: number): string {
   return value.toLocaleString('en-US', { maximumFractionDigits: value < 100 ? 1 : 0 });
 }
 

@@ -1,6 +1,6 @@
 import { attempt, InputError } from '../bytes/error';
 import { MAX_TYPE_DEPTH } from '../bytes/limits';
-import { countUpTo } from '../collections/sorted';
+import { upperBound } from '../collections/sorted';
 import { AT, TAG } from '../formats/dwarf/constants';
 import type { Die } from '../formats/dwarf/die';
 import type { Unit } from '../formats/dwarf/unit';
@@ -28,7 +28,7 @@ export class UnitScopes {
 
   /** Returns the namespace, record or function that encloses a type or a namespace. */
   parentOf({ offset }: Die): Die | undefined {
-    const row = countUpTo(this.offsets, offset) - 1;
+    const row = upperBound(this.offsets, offset) - 1;
     const parent = this.offsets[row] === offset ? this.parents[row] : NO_SCOPE;
     return parent === NO_SCOPE ? undefined : this.unit.dieAt(parent);
   }

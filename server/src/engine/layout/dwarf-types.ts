@@ -273,7 +273,7 @@ function countOf(range: Die): number | undefined {
 }
 
 function sourceOf(die: Die): SourceLine | undefined {
-  const chain = die.lineage();
+  const chain = die.originChain();
   const declaring = chain.find((each) => each.has(AT.decl_file));
   // A split type unit has a list of files of its own, which is not the skeleton's.
   if (!declaring || (declaring.unit.skeleton && declaring.unit.header.typeOffset !== undefined)) return undefined;

@@ -2,7 +2,7 @@
 import { alignUp } from '../bytes/cursor';
 import { toText } from '../bytes/byte-string';
 import { endOf, isGap, type LayoutPart, withGaps } from './parts';
-import { AbiLayouts } from './shapes';
+import { AbiLayouts } from './abi-layouts';
 import { usedBytes } from './spans';
 import { spellType } from './spelling';
 import { recordOf, type RecordType, type DebugType } from './types';

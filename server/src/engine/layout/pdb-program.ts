@@ -1,7 +1,7 @@
 // The functions and variables of a PDB, with their types.
 import type { ByteString } from '../bytes/byte-string';
 import { attempt, InputError } from '../bytes/error';
-import { countUpTo } from '../collections/sorted';
+import { upperBound } from '../collections/sorted';
 import { RecordList } from '../formats/codeview/records';
 import { LocalFlag } from '../formats/codeview/symbol-constants';
 import { Sym } from '../formats/codeview/symbol-kinds';
@@ -177,7 +177,7 @@ export class PdbProgram {
     }).sort());
     const key = addressKey(segment, offset);
     return contribution
-      ? Math.min(contribution.offset + contribution.size - offset, (starts[countUpTo(starts, key)] ?? Infinity) - key)
+      ? Math.min(contribution.offset + contribution.size - offset, (starts[upperBound(starts, key)] ?? Infinity) - key)
       : 0;
   }
 }

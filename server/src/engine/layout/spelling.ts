@@ -1,6 +1,6 @@
 // Spells types as C++ does, in tokens that a terminal can colour and an editor can link.
 import { asByteString, type ByteString } from '../bytes/byte-string';
-import { MAX_SPELLING_STEPS } from '../bytes/limits';
+import { MAX_TYPE_NAME_STEPS } from '../bytes/limits';
 import { type FunctionType, keywordOf, type NamedType, type DebugType } from './types';
 
 export interface SourceToken {
@@ -60,7 +60,7 @@ class DeclaratorWriter {
     let isPointer = false;
     /** Whether `inner` may follow a type's name without a space. */
     let omitsSpace = inner.length === 0;
-    for (; ++this.steps < MAX_SPELLING_STEPS; isOutermost = false) {
+    for (; ++this.steps < MAX_TYPE_NAME_STEPS; isOutermost = false) {
       if (type.kind === 'qualified') {
         qualifiers.push(keyword(type.qualifier), SPACE);
         type = type.target;
@@ -95,7 +95,7 @@ class DeclaratorWriter {
     const names = isOutermost ? this.style.parameterNames : undefined;
     const parameters: SourceToken[][] = [];
     for (const [at, parameter] of type.parameters.entries()) {
-      if (this.steps < MAX_SPELLING_STEPS)
+      if (this.steps < MAX_TYPE_NAME_STEPS)
         parameters.push(this.around(parameter, names?.[at] ? [{ text: names[at], role: 'name' }] : []));
     }
     if (type.isVariadic) parameters.push([plain('...')]);

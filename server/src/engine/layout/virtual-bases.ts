@@ -3,7 +3,7 @@
 import { alignUp } from '../bytes/cursor';
 import type { ByteString } from '../bytes/byte-string';
 import { endOf, type LayoutPart } from './parts';
-import type { NonVirtualLayout, DirectBase } from './shapes';
+import type { NonVirtualLayout, DirectBase } from './abi-layouts';
 import { isConstructorOrDestructor, type RecordBody, type RecordType } from './types';
 
 /** The virtual bases that a class passes on to derived classes, identified by name. */

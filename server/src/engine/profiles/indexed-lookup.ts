@@ -1,6 +1,6 @@
 import type { Cursor } from '../bytes/cursor';
 import type { ByteSource } from '../bytes/source';
-import { isRepeated } from '../bytes/view';
+import { rangesEqual } from '../bytes/view';
 import { type Count, countOfWords } from '../formats/count';
 import { type FunctionKeys, Key } from '../formats/instrprof/function-keys';
 import { readIndexedHeader } from '../formats/instrprof/indexed';
@@ -77,7 +77,7 @@ export class IndexedLookup implements ProfileLookup, RecordNames {
     if (length !== view.getInt32(other + EntryOffset.DataLength, true)) return false;
     // The hash of the control flow comes first, and may differ.
     const start = this.entries.firstRecord(entry) + FieldSize.Word;
-    return isRepeated(view, start, this.entries.firstRecord(other) + FieldSize.Word, length - FieldSize.Word);
+    return rangesEqual(view, start, this.entries.firstRecord(other) + FieldSize.Word, length - FieldSize.Word);
   }
 
   nameStart(entry: number): number {

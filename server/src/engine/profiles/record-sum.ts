@@ -1,5 +1,5 @@
 import { addCounts, byLargest, type Count, MAX_COUNT, multiplyCounts } from '../formats/count';
-import { type FunctionRecord, markerOf, PseudoCount } from '../formats/instrprof/record';
+import { type FunctionRecord, pseudoCountOf, PseudoCount } from '../formats/instrprof/record';
 import { MAX_VALUES_PER_SITE, VALUE_KINDS, type ValueProfile, type ValueSite } from '../formats/instrprof/values';
 
 /** Adds `more` to `total`. Returns why some or all of it could not be added. */
@@ -8,7 +8,7 @@ export function addRecord(total: FunctionRecord, more: FunctionRecord): string |
   if (counters.length !== more.counters.length) {
     return `function basic block count change detected (counter mismatch): ${counters.length} counters, then ${more.counters.length}`;
   }
-  const pseudoCounts = [markerOf(total), markerOf(more)];
+  const pseudoCounts = [pseudoCountOf(total), pseudoCountOf(more)];
   if (pseudoCounts[0] || pseudoCounts[1]) {
     if (!pseudoCounts[0] || !pseudoCounts[1]) return 'a verdict from a sample profile cannot be added to counts';
     counters[0] = pseudoCounts.includes('Hot') ? PseudoCount.Hot : PseudoCount.Warm;
@@ -27,14 +27,14 @@ export function addRecord(total: FunctionRecord, more: FunctionRecord): string |
 export function haveSameShape(a: FunctionRecord, b: FunctionRecord): boolean {
   return (
     a.counters.length === b.counters.length &&
-    !markerOf(a) === !markerOf(b) &&
+    !pseudoCountOf(a) === !pseudoCountOf(b) &&
     a.bitmap?.length === b.bitmap?.length &&
     haveSameSites(a.values, b.values)
   );
 }
 
 export function scaleRecord(record: FunctionRecord, scale: (count: Count) => Count): void {
-  if (markerOf(record)) return;
+  if (pseudoCountOf(record)) return;
   record.counters = record.counters.map(scale);
   record.values = record.values?.map((sites) =>
     sites.map((site) => site.map((seen) => ({ ...seen, count: scale(seen.count) }))),

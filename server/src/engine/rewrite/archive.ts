@@ -1,9 +1,9 @@
 import { type ByteString, toText } from '../bytes/byte-string';
 import { InputError } from '../bytes/error';
-import { ComputedSource } from '../bytes/pieces';
+import { ComputedSource } from '../bytes/source-builder';
 import { type ByteSource, MemorySource } from '../bytes/source';
 import { Archive } from '../formats/archive/archive';
-import type { Definitions } from '../formats/archive/index-writer';
+import type { SymbolDefinitions } from '../formats/archive/index-writer';
 import type { NewMember } from '../formats/archive/writer';
 import { ArchiveDraft } from '../archives/draft';
 import { objectFormatOf } from '../formats/registry';
@@ -101,7 +101,7 @@ class MemberEditor {
   rewrite(source: ByteSource): EditedMember {
     const inMemory = source.size <= this.maxMemberSize && this.bufferedBytes < MAX_BUFFERED_BYTES;
     const keep = (result: ByteSource): ByteSource => (inMemory ? this.copyOut(result) : result);
-    let definitions: Definitions | undefined;
+    let definitions: SymbolDefinitions | undefined;
     const result = this.rewriteMember(inMemory ? this.load(source) : source, {
       ...this.context,
       emit: (path, extra) => this.context.emit(path, keep(extra)),

@@ -3,7 +3,7 @@ import type { ByteString } from '../bytes/byte-string';
 import { InputError } from '../bytes/error';
 import type { FileSystem } from '../bytes/file-system';
 import type { ByteSource } from '../bytes/source';
-import type { Definitions } from '../formats/archive/index-writer';
+import type { SymbolDefinitions } from '../formats/archive/index-writer';
 import { FIELD_OPTIONS } from './arguments/field-options';
 import { type Edit, type EditField, requestedFields } from './edit';
 
@@ -28,7 +28,7 @@ export interface RewriteContext {
   /** Receives the widest gap in a raw binary, if that gap is suspiciously wide. */
   noteGap?(gap: ImageGap): void;
   /** Receives the output's defined global symbols, so that an archive's index need not parse the output again. */
-  noteDefinitions?(definitions: Definitions | undefined): void;
+  noteDefinitions?(definitions: SymbolDefinitions | undefined): void;
 }
 
 /** A gap between two sections of a raw binary, so large that it is probably a mistake. */

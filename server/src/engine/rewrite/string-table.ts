@@ -1,5 +1,5 @@
 import type { ByteString } from '../bytes/byte-string';
-import { NAME_MARGIN, StringTableBuilder } from './name-packer';
+import { NAME_MARGIN, StringTableBuilder } from './string-table-builder';
 
 export interface MergedStrings {
   readonly bytes: Buffer;

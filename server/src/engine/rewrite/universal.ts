@@ -1,6 +1,6 @@
 import { alignUp, TWO_TO_THE_32 } from '../bytes/cursor';
 import { InputError } from '../bytes/error';
-import { Pieces } from '../bytes/pieces';
+import { SourceBuilder } from '../bytes/source-builder';
 import type { ByteSource } from '../bytes/source';
 import { ByteWriter } from '../bytes/writer';
 import { FAT_MAGIC, FAT_MAGIC_64 } from '../formats/macho/constants';
@@ -38,13 +38,13 @@ function placed(slices: readonly NewSlice[], wordSize: 4 | 8): NewSlice[] {
   });
 }
 
-function assemble(slices: readonly NewSlice[], wordSize: 4 | 8): Pieces {
+function assemble(slices: readonly NewSlice[], wordSize: 4 | 8): SourceBuilder {
   const table = new ByteWriter({ littleEndian: false, wordSize });
   table.u32(wordSize === 8 ? FAT_MAGIC_64 : FAT_MAGIC).u32(slices.length);
   for (const { cpuType, cpuSubtype, offset, size, alignment } of slices) {
     table.u32(cpuType).u32(cpuSubtype).sizeWord(offset).sizeWord(size).u32(alignment).align(wordSize);
   }
-  const file = new Pieces().bytes(table.bytes());
+  const file = new SourceBuilder().bytes(table.bytes());
   for (const { offset, contents } of slices) file.place(offset, contents);
   return file;
 }

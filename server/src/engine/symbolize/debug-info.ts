@@ -2,7 +2,7 @@
 import type { ByteString } from '../bytes/byte-string';
 
 /** One function of an inline chain. */
-export interface Frame extends FunctionInfo, SourcePosition {
+export interface SymbolizedFrame extends FunctionInfo, SourcePosition {
   /** The mangled name. It is undefined for an inlined C function, which has only a `name`. */
   readonly linkageName: ByteString | undefined;
   readonly startAddress: bigint | undefined;
@@ -38,7 +38,7 @@ export interface AddressTracker extends Pick<SourcePosition, 'line' | 'column' |
    * Like `Module.frames`, but names the outermost function only by its symbol, which saves reading its DIEs.
    * Returns undefined if a line, a function or a symbol is missing.
    */
-  namedFrames(): Frame[] | undefined;
+  namedFrames(): SymbolizedFrame[] | undefined;
 }
 
 export interface Declaration {
@@ -102,7 +102,7 @@ export interface DebugInfo {
   /** The path of the file that holds the debug info. */
   readonly file: string;
   /** Returns the inline chain, innermost first, or [] if nothing is known. `section` matters only in an object file. */
-  frames(address: bigint, section?: number): Frame[];
+  frames(address: bigint, section?: number): SymbolizedFrame[];
   /** Where the global variable that holds an address is declared. */
   declaration(address: bigint, section?: number): Declaration | undefined;
   /** The variables of the innermost function at an address, and of all that is inlined into it. */
@@ -129,7 +129,7 @@ export function frameOf(
   linkageName: ByteString | undefined,
   startAddress: bigint | undefined,
   { file, line, column, discriminator, source, approximate }: SourcePosition,
-): Frame {
+): SymbolizedFrame {
   return {
     name,
     linkageName,

@@ -12,7 +12,7 @@ import type {
   CompileUnit,
   DebugInfo,
   Declaration,
-  Frame,
+  SymbolizedFrame,
   LineRow,
   LocalVariable,
   DebugInfoNote,
@@ -74,10 +74,10 @@ export class DebugMap implements DebugInfo {
     return placements.length > 0 ? new DebugMap(binary, placements, search, openDwarf) : undefined;
   }
 
-  frames(address: bigint): Frame[] {
+  frames(address: bigint): SymbolizedFrame[] {
     const found = this.resolve(this.placementAt(address));
     if (!found) return [];
-    const moved = (frame: Frame): Frame =>
+    const moved = (frame: SymbolizedFrame): SymbolizedFrame =>
       frame.startAddress === undefined ? frame : { ...frame, startAddress: frame.startAddress + found.shift };
     return found.info.frames(address - found.shift).map(moved);
   }

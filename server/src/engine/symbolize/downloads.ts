@@ -1,16 +1,16 @@
-import type { Module } from './module';
+import type { SymbolizableModule } from './module';
 
 /** Returns the path of a local copy of the debug file with that build ID, if it can be downloaded. */
 export type DebugFileFetcher = (buildId: Buffer) => Promise<string | undefined>;
 
 /**
  * Opens a module, and reopens it with each missing file that `fetch` finds: first its debug file, then that file's dwz
- * supplement. `open` passes `debugFiles` on to the `Module`.
+ * supplement. `open` passes `debugFiles` on to the `SymbolizableModule`.
  */
 export async function openWithDownloads(
-  open: (debugFiles: string[]) => Module,
+  open: (debugFiles: string[]) => SymbolizableModule,
   fetch: DebugFileFetcher,
-): Promise<Module> {
+): Promise<SymbolizableModule> {
   const debugFiles: string[] = [];
   let module = open([]);
   const asked = new Set<string>();

@@ -3,7 +3,7 @@ import { AT, TAG } from '../formats/dwarf/constants';
 import type { Die } from '../formats/dwarf/die';
 import type { Dwarf } from '../formats/dwarf/dwarf';
 import { joinPath } from '../formats/dwarf/line-header';
-import { type RangeVisitor, visitAddressTable, visitRanges } from '../formats/dwarf/ranges';
+import { type RangeVisitor, visitAranges, visitRanges } from '../formats/dwarf/ranges';
 import { sectionLayout } from '../formats/dwarf/relocate';
 import type { ObjectFile } from '../formats/object-file';
 import type {
@@ -11,7 +11,7 @@ import type {
   CompileUnit,
   DebugInfo,
   Declaration,
-  Frame,
+  SymbolizedFrame,
   LineRow,
   LocalVariable,
   DebugInfoNote,
@@ -44,7 +44,7 @@ export class DwarfInfo implements DebugInfo {
     this.layout = sectionLayout(object).map(Number);
   }
 
-  frames(address: bigint, section?: number): Frame[] {
+  frames(address: bigint, section?: number): SymbolizedFrame[] {
     const place = this.place(address, section);
     const frames = this.lookupAt(place)?.frames(place) ?? [];
     const shift = this.shift(section);
@@ -60,7 +60,7 @@ export class DwarfInfo implements DebugInfo {
     const found = ranges.get(this.place(address, section));
     if (found === NO_VALUE) return undefined;
     const [lookup, die] = variables[found];
-    return lookup.guard(() => lookup.declaration(die.lineage()));
+    return lookup.guard(() => lookup.declaration(die.originChain()));
   }
 
   locals(address: bigint, section?: number): LocalVariable[] {
@@ -176,7 +176,7 @@ export class DwarfInfo implements DebugInfo {
     const ranges = new RangeMap(preferKeptCopy);
     const units = new Set<number>();
     this.guard(() =>
-      visitAddressTable(this.dwarf, (start, end, unit) => {
+      visitAranges(this.dwarf, (start, end, unit) => {
         units.add(unit);
         if (this.context.isLive(start, end)) ranges.add(start, end, unit);
       }),

@@ -1,6 +1,6 @@
-import type { Sequence } from '../formats/dwarf/line-program';
+import type { LineSequence } from '../formats/dwarf/line-program';
 import type { LineTable } from '../formats/dwarf/line-table';
-import { type Frame, frameOf, type AddressTracker, UNKNOWN_FRAME } from './debug-info';
+import { type SymbolizedFrame, frameOf, type AddressTracker, UNKNOWN_FRAME } from './debug-info';
 import type { DwarfInfo } from './dwarf-info';
 import { NO_SCOPE } from './scopes';
 import type { SymbolInfo } from './symbol-index';
@@ -13,7 +13,7 @@ export type SymbolReach = (address: bigint) => { symbol: SymbolInfo | undefined;
 interface SequenceRange {
   readonly lookup: UnitLookup;
   readonly table: LineTable;
-  readonly sequence: Sequence;
+  readonly sequence: LineSequence;
   readonly end: number;
 }
 
@@ -63,7 +63,7 @@ export class DwarfTracker implements AddressTracker {
     return this.scope === NO_SCOPE && lookup.path(table.file(row)) === undefined ? this.clearPosition() : isSameFrame;
   }
 
-  namedFrames(): Frame[] | undefined {
+  namedFrames(): SymbolizedFrame[] | undefined {
     const { range, symbol, scope, row } = this;
     if (!range || !symbol || scope === NO_SCOPE) return undefined;
     const { lookup, table } = range;

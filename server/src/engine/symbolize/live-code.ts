@@ -1,5 +1,5 @@
 import type { AddressSpace } from '../formats/dwarf/address-space';
-import type { Liveness } from '../formats/dwarf/line-table';
+import type { LiveRangeTest } from '../formats/dwarf/line-table';
 import type { ObjectFile } from '../formats/object-file';
 import type { SymbolIndex } from './symbol-index';
 
@@ -7,7 +7,7 @@ import type { SymbolIndex } from './symbol-index';
  * Tells code that the linker kept from code that it discarded. GNU ld, and older versions of the others, move the
  * DWARF of discarded code to address 0, from where a long function reaches over live ones.
  */
-export function livenessOf(object: ObjectFile, space: AddressSpace, symbols: () => SymbolIndex): Liveness {
+export function livenessOf(object: ObjectFile, space: AddressSpace, symbols: () => SymbolIndex): LiveRangeTest {
   if (object.kind === 'relocatable') return () => true;
   if (object.format === 'wasm') return (start) => start !== space.zero;
   const code = object

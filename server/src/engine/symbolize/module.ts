@@ -11,7 +11,7 @@ import {
   type CompileUnit,
   type DebugInfo,
   type Declaration,
-  type Frame,
+  type SymbolizedFrame,
   frameOf,
   type LineRow,
   type LocalVariable,
@@ -48,7 +48,7 @@ export interface DataSymbol extends Declaration {
  * for a running process, subtract where it was loaded and add `object.imageBase()`.
  * Only the constructor throws `InputError`. A later problem leaves part of an answer unknown, and adds to `notes`.
  */
-export class Module {
+export class SymbolizableModule {
   readonly object: ObjectFile;
   /** What has been found missing so far. Debug info is read on demand, so any question may add to it. */
   readonly notes: DebugInfoNote[] = [];
@@ -97,7 +97,7 @@ export class Module {
   }
 
   /** Returns the inline chain, innermost first. Without debug info it holds only the symbol, if there is one. */
-  frames(address: bigint, section: number | undefined = this.codeSectionAt(address)): Frame[] {
+  frames(address: bigint, section: number | undefined = this.codeSectionAt(address)): SymbolizedFrame[] {
     const frames = this.debugFrames(address, section);
     const named = this.withSymbol(frames.at(-1), address, section);
     if (named) frames[Math.max(frames.length - 1, 0)] = named;
@@ -105,12 +105,12 @@ export class Module {
   }
 
   /** Returns the inline chain from the debug info alone, without names from the symbol table. */
-  debugFrames(address: bigint, section: number | undefined = this.codeSectionAt(address)): Frame[] {
+  debugFrames(address: bigint, section: number | undefined = this.codeSectionAt(address)): SymbolizedFrame[] {
     return this.debugInfo?.frames(address, section) ?? [];
   }
 
   /** One frame for the whole chain: the innermost place in the source, with the name of the symbol. */
-  location(address: bigint, section: number | undefined = this.codeSectionAt(address)): Frame | undefined {
+  location(address: bigint, section: number | undefined = this.codeSectionAt(address)): SymbolizedFrame | undefined {
     // A PDB's own line table, which LLVM asks here, has the place of the outermost call.
     const frame = this.debugFrames(address, section).at(this.debugInfo?.format === 'pdb' ? -1 : 0);
     return this.withSymbol(frame, address, section);
@@ -188,7 +188,11 @@ export class Module {
   }
 
   /** `-gline-tables-only` records no linkage names, and a symbol also tells a function's clones apart. */
-  private withSymbol(frame: Frame | undefined, address: bigint, section: number | undefined): Frame | undefined {
+  private withSymbol(
+    frame: SymbolizedFrame | undefined,
+    address: bigint,
+    section: number | undefined,
+  ): SymbolizedFrame | undefined {
     const isNamed = (frame?.linkageName ?? frame?.name) !== undefined;
     // A PDB lookup has already used the public symbols, which say more than an image's exports.
     if ((isNamed && this.options.preferDebugNames) || this.debugInfo?.format === 'pdb') return frame;

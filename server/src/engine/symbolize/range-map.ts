@@ -1,5 +1,5 @@
 import { NumberList } from '../collections/number-list';
-import { countUpTo, risingOrder } from '../collections/sorted';
+import { upperBound, ascendingOrder } from '../collections/sorted';
 
 /** Chooses among the values of the ranges that overlap at an address. `previous` is the value just before it. */
 export type OverlapResolver = (values: readonly number[], previous: number) => number;
@@ -29,14 +29,14 @@ export class RangeMap {
 
   get(address: number): number {
     if (this.bounds === undefined && this.scans++ < MAX_LINEAR_SCANS) return this.scan(address);
-    const after = countUpTo((this.bounds ??= this.flatten()), address);
+    const after = upperBound((this.bounds ??= this.flatten()), address);
     return after === 0 ? NO_VALUE : this.winners.items[after - 1];
   }
 
   /** The first address after `address` at which the value may change. */
   nextBound(address: number): number {
     const bounds = (this.bounds ??= this.flatten());
-    const after = countUpTo(bounds, address);
+    const after = upperBound(bounds, address);
     return after < bounds.length ? bounds[after] : Infinity;
   }
 
@@ -72,7 +72,7 @@ export class RangeMap {
   private flatten(): Float64Array {
     const starts = this.starts.view();
     const ends = this.ends.items;
-    const order = risingOrder(starts);
+    const order = ascendingOrder(starts);
     const bounds = new NumberList();
     /** The first `openCount` entries are the ranges that contain the current address. */
     const open = new Uint32Array(order.length);

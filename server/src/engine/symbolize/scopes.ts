@@ -1,11 +1,11 @@
 import { attempt, InputError } from '../bytes/error';
 import { NumberList } from '../collections/number-list';
 import type { Die } from '../formats/dwarf/die';
-import type { Liveness } from '../formats/dwarf/line-table';
+import type { LiveRangeTest } from '../formats/dwarf/line-table';
 import { visitRanges } from '../formats/dwarf/ranges';
-import { Trait } from '../formats/dwarf/routes';
+import { DieTrait } from '../formats/dwarf/skip-plans';
 import type { Unit } from '../formats/dwarf/unit';
-import { Walker } from '../formats/dwarf/walker';
+import { DieWalker } from '../formats/dwarf/walker';
 import { highest, NO_VALUE, RangeMap } from './range-map';
 
 export const NO_SCOPE = -1;
@@ -39,7 +39,7 @@ export class Scopes {
 
   constructor(
     readonly unit: Unit,
-    private readonly isLive: Liveness,
+    private readonly isLive: LiveRangeTest,
     private readonly report: (error: InputError) => void,
   ) {
     this.functions = this.listFunctions();
@@ -109,7 +109,7 @@ export class Scopes {
     const add = (start: number, end: number): void => {
       if (this.isLive(start, end)) functions.add(start, end, body);
     };
-    const walker = new Walker(unit, unit.root.offset, Trait.FunctionWithCode, !this.isComplete);
+    const walker = new DieWalker(unit, unit.root.offset, DieTrait.FunctionWithCode, !this.isComplete);
     while (walker.next()) {
       body = bodies.length;
       bodies.push(walker.offset, NO_SCOPE, 0, 0);
@@ -129,16 +129,16 @@ export class Scopes {
   }
 
   private readCalls(outermost: number): void {
-    const walker = new Walker(this.unit, this.offsets[outermost], Trait.Function | Trait.InlinedCall, false);
+    const walker = new DieWalker(this.unit, this.offsets[outermost], DieTrait.Function | DieTrait.InlinedCall, false);
     walker.next(); // The function itself.
     /** The scopes around the present DIE, and how deep each lies. */
     const enclosing = [outermost];
     const depths = [0];
     for (let open = 1; walker.next(); open++) {
-      while (open > 1 && depths[open - 1] >= walker.shallowest) open--;
+      while (open > 1 && depths[open - 1] >= walker.minDepth) open--;
       const caller = enclosing[open - 1];
       // A nested function has a body of its own.
-      const isForeign = caller === NO_SCOPE || (walker.traits & Trait.Function) !== 0;
+      const isForeign = caller === NO_SCOPE || (walker.traits & DieTrait.Function) !== 0;
       depths[open] = walker.depth;
       enclosing[open] = isForeign ? NO_SCOPE : this.addScope(walker.offset, caller);
       if (!isForeign) visitRanges(walker.die(), this.addRange);

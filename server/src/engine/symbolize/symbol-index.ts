@@ -1,7 +1,7 @@
 import type { ByteString } from '../bytes/byte-string';
 import { Cursor } from '../bytes/cursor';
 import { compareHalves, halvesOf, HIGH, LOW } from '../bytes/halves';
-import { countUpTo, risingOrder } from '../collections/sorted';
+import { upperBound, ascendingOrder } from '../collections/sorted';
 import { AddressSpace } from '../formats/dwarf/address-space';
 import { STT } from '../formats/elf/constants';
 import { ElfSymbolTable } from '../formats/elf/symbols';
@@ -94,7 +94,7 @@ export class SymbolIndex {
   reach(address: bigint): number {
     const place = this.placeOf(address);
     const { starts } = this.byAddress();
-    const after = countUpTo(starts, place);
+    const after = upperBound(starts, place);
     const row = this.search(place, this.exclusion(address, undefined));
     const limit = row === NO_ROW ? place : this.describe(row).limit;
     return Math.min(after < starts.length ? starts[after] : Infinity, limit > place ? limit : Infinity) - place;
@@ -142,7 +142,7 @@ export class SymbolIndex {
     const { starts, rows } = this.byAddress();
     let best = NO_ROW;
     for (
-      let at = countUpTo(starts, place) - 1;
+      let at = upperBound(starts, place) - 1;
       at >= 0 && (best === NO_ROW || starts[at] === this.places[best]);
       at--
     ) {
@@ -156,7 +156,7 @@ export class SymbolIndex {
     if (this.sorted) return this.sorted;
     const placed = placedRows(this.places);
     const starts = new Float64Array(placed.length);
-    const rows = risingOrder(gather(this.places, placed, starts));
+    const rows = ascendingOrder(gather(this.places, placed, starts));
     for (let at = 0; at < rows.length; at++) rows[at] = placed[rows[at]];
     return (this.sorted = { rows, starts: gather(this.places, rows, starts) });
   }
@@ -205,7 +205,7 @@ export class SymbolIndex {
       this.files = { rows, names: rows.map(() => undefined) };
     }
     const { rows, names } = this.files;
-    const at = countUpTo(rows, row) - 1;
+    const at = upperBound(rows, row) - 1;
     return at < 0 ? undefined : (names[at] ??= table.name(rows[at])) || undefined;
   }
 
@@ -214,7 +214,7 @@ export class SymbolIndex {
     const { object, table } = this;
     if (object.hasSymbolSizes) return table.sizes[row];
     const { starts, rows } = this.byAddress();
-    let next = countUpTo(starts, this.places[row]);
+    let next = upperBound(starts, this.places[row]);
     while (next < rows.length && table.sections[rows[next]] !== table.sections[row]) next++;
     const section = object.sections()[table.sections[row]];
     const end = next < rows.length ? table.addresses[rows[next]] : section.address + section.size;

@@ -1,12 +1,12 @@
 import type { ByteString } from '../bytes/byte-string';
 import { NO_SECTION, SymbolFlag, type SymbolTable } from '../formats/symbol-table';
 import type { Declaration } from './debug-info';
-import type { Module } from './module';
+import type { SymbolizableModule } from './module';
 
 const CODE_LETTERS = [...'tT'].map((letter) => letter.charCodeAt(0));
 
 /** Finds each symbol's source line: that of its definition or, for an undefined symbol, of its first use. */
-export function symbolLines(module: Module, table: SymbolTable): (row: number) => Declaration | undefined {
+export function symbolLines(module: SymbolizableModule, table: SymbolTable): (row: number) => Declaration | undefined {
   const isRelocatable = module.object.kind === 'relocatable';
   let uses: Map<ByteString, [offset: bigint, section: number]> | undefined;
   return (row) => {
@@ -24,7 +24,7 @@ export function symbolLines(module: Module, table: SymbolTable): (row: number) =
   };
 }
 
-function firstUses({ object }: Module): Map<ByteString, [offset: bigint, section: number]> {
+function firstUses({ object }: SymbolizableModule): Map<ByteString, [offset: bigint, section: number]> {
   const uses = new Map<ByteString, [bigint, number]>();
   for (const { section, count, symbols, symbolTable, offsets } of object.relocations()) {
     if (section === undefined || !symbolTable || !object.sections()[section].executable) continue;

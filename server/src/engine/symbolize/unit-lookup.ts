@@ -3,11 +3,11 @@ import { attempt, InputError } from '../bytes/error';
 import { AT } from '../formats/dwarf/constants';
 import type { Die } from '../formats/dwarf/die';
 import { filePath, type LineHeader } from '../formats/dwarf/line-header';
-import { LineTable, type Liveness } from '../formats/dwarf/line-table';
+import { LineTable, type LiveRangeTest } from '../formats/dwarf/line-table';
 import type { Unit } from '../formats/dwarf/unit';
 import {
   type Declaration,
-  type Frame,
+  type SymbolizedFrame,
   frameOf,
   type FunctionInfo,
   type LookupOptions,
@@ -20,13 +20,13 @@ import { NO_SCOPE, Scopes } from './scopes';
 /** What the units of one file share. */
 export interface UnitContext {
   readonly options: LookupOptions;
-  readonly isLive: Liveness;
+  readonly isLive: LiveRangeTest;
   /** Returns the split unit for a skeleton unit, or a note that says why it is unavailable. */
   readonly findSplit: (skeleton: Unit) => Unit | DebugInfoNote;
   readonly report: (note: DebugInfoNote) => void;
 }
 
-type FunctionDescription = FunctionInfo & Pick<Frame, 'linkageName'>;
+type FunctionDescription = FunctionInfo & Pick<SymbolizedFrame, 'linkageName'>;
 
 interface ScopeInfo {
   readonly description: FunctionDescription;
@@ -54,7 +54,7 @@ export class UnitLookup {
     private readonly context: UnitContext,
   ) {}
 
-  frames(address: number): Frame[] {
+  frames(address: number): SymbolizedFrame[] {
     const scope = this.scopes().at(address);
     const position = this.positionOf(address);
     if (scope !== NO_SCOPE) return this.chain(scope, position);
@@ -62,9 +62,13 @@ export class UnitLookup {
   }
 
   /** Returns the frames from a scope outwards. If given, `outermost` makes the last frame without reading DIEs. */
-  chain(innermost: number, position: SourcePosition, outermost?: (position: SourcePosition) => Frame): Frame[] {
+  chain(
+    innermost: number,
+    position: SourcePosition,
+    outermost?: (position: SourcePosition) => SymbolizedFrame,
+  ): SymbolizedFrame[] {
     const scopes = this.scopes();
-    const frames: Frame[] = [];
+    const frames: SymbolizedFrame[] = [];
     for (let scope = innermost, at = position; ;) {
       const caller = scopes.caller(scope);
       frames.push(outermost && caller === NO_SCOPE ? outermost(at) : this.frame(scope, at));
@@ -172,7 +176,7 @@ export class UnitLookup {
     return this.position(call.number(AT.call_file) ?? 0, line, column, call.number(AT.GNU_discriminator) ?? 0);
   }
 
-  private frame(scope: number, position: SourcePosition): Frame {
+  private frame(scope: number, position: SourcePosition): SymbolizedFrame {
     const { scopeInfos } = this;
     while (scopeInfos.length <= scope) scopeInfos.push(undefined);
     const { description, startAddress } = (scopeInfos[scope] ??=
@@ -200,7 +204,7 @@ export class UnitLookup {
   }
 
   private describe(die: Die): FunctionDescription {
-    const lineage = die.lineage();
+    const lineage = die.originChain();
     let name: ByteString | undefined;
     let linkageName: ByteString | undefined;
     for (const each of lineage) {

@@ -29,7 +29,7 @@ export function visitGlobals(unit: Unit, visit: (die: Die, ...range: Parameters<
     const expression = die?.tag === TAG.variable ? die.block(AT.location) : undefined;
     const start = expression && fixedAddress(expression, unit);
     if (!die || start === undefined) continue;
-    const end = start + (sizeOfType(typeOf(die.lineage())) || 1);
+    const end = start + (sizeOfType(typeOf(die.originChain())) || 1);
     if (start < end) visit(die, start, end);
   }
 }
@@ -80,12 +80,12 @@ function nameOf(lineage: readonly Die[]): ByteString | undefined {
 }
 
 function describeLocal(lookup: UnitLookup, die: Die, owner: Die): LocalVariable {
-  const lineage = die.lineage();
+  const lineage = die.originChain();
   const base = owner.block(AT.frame_base)?.bytes[0];
   const register = base !== undefined && base >= OP.reg0 && base <= OP.reg31 ? base - OP.reg0 : undefined;
   const offsets = locationExpressions(die).map((expression) => frameOffset(expression, register));
   return {
-    functionName: nameOf(owner.lineage()),
+    functionName: nameOf(owner.originChain()),
     name: nameOf(lineage),
     ...lookup.declaration(lineage),
     frameOffset: offsets.find((offset) => offset !== undefined),

@@ -11,7 +11,7 @@ const MAX_SIGNATURE_LINES = 12;
 
 /** Counts at the ends of lines. With `onlyChanges`, a run of lines with one count has it on the first alone. */
 export function countHints({ coverage, map }: PlacedCoverage, range: Range, onlyChanges: boolean): InlayHint[] {
-  const functionStarts = new Set(coverage.functions.map(({ extent }) => extent.startLine));
+  const functionStarts = new Set(coverage.functions.map(({ range }) => range.startLine));
   const hints: InlayHint[] = [];
   let previous: Count | undefined;
   for (const each of coverage.codeLines) {
@@ -35,8 +35,8 @@ export function functionLenses({ coverage, map }: PlacedCoverage): CodeLens[] {
   const lenses = new Map<number, CodeLens>();
   let outer: SourceFunction | undefined;
   for (const each of coverage.functions) {
-    if (!outer || !contains(outer.extent, each.extent)) outer = each;
-    const start = map.range(each.extent)?.start.line;
+    if (!outer || !contains(outer.range, each.range)) outer = each;
+    const start = map.range(each.range)?.start.line;
     if (start === undefined) continue;
     const line = outer === each ? signatureLine(map.lines, start) : start;
     const position = { line, character: 0 };

@@ -17,9 +17,9 @@ const MAX_QUOTE_LENGTH = 60;
 const MAX_MACRO_LINE_LENGTH = 120;
 const MAX_ROWS = 16;
 
-/** The text of an extent, or of its first line. */
-export function quote({ map }: PlacedCoverage, extent: SourceRange): string {
-  const range = map.range(extent);
+/** The text of a built range, or of its first line. */
+export function quote({ map }: PlacedCoverage, built: SourceRange): string {
+  const range = map.range(built);
   if (!range) return 'edited text';
   const { start, end } = range;
   const rest = map.lines[start.line].slice(start.character);
@@ -69,20 +69,19 @@ export async function describeMacro(
   });
   const built = found && (await builtTextOf(found.path));
   if (!found || !built) return undefined;
-  const { extent, lineCounts, uncovered } = found.definition;
+  const { range: body, lineCounts, uncovered } = found.definition;
   const lines = toText(decodeText(built.text.bytes)).split(/\r\n?|\n/);
   const { start } = placed.map.range(found.use)!;
   const name = /^\w+/.exec(placed.map.lines[start.line].slice(start.character))?.[0];
   // A header of macros alone is in no line table, so only its time vouches for it. Its content is a second check.
-  const isMoved =
-    name !== undefined && !built.text.path.endsWith('.rs') && !definesMacro(lines, extent.startLine, name);
+  const isMoved = name !== undefined && !built.text.path.endsWith('.rs') && !definesMacro(lines, body.startLine, name);
   if (built.freshness !== 'fresh' || isMoved)
     return `The text of ${quote(placed, found.use)} is not shown: ${codeSpan(basename(built.text.path))} has changed since the build.`;
 
-  const text = lines.slice(extent.startLine - 1, extent.endLine);
+  const text = lines.slice(body.startLine - 1, body.endLine);
   const counts = text.map((each, i) => {
     // Macros have no gap regions, so the line after an untaken `if` would otherwise keep the count of the `if`.
-    const isMissed = includes(uncovered, placeOf(extent.startLine + i, each.search(/\S/) + 1));
+    const isMissed = includes(uncovered, placeOf(body.startLine + i, each.search(/\S/) + 1));
     return lineCounts[i] === undefined ? '' : `${abbreviatedCount(isMissed ? 0 : lineCounts[i])}×`;
   });
   const width = counts.reduce((widest, count) => Math.max(widest, count.length), 0);

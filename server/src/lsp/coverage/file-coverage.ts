@@ -19,14 +19,14 @@ export function toFileCoverage(placed: PlacedCoverage, version: number | undefin
     version,
     editedLines: map.editedLines,
     uncovered: coverage.uncovered
-      .flatMap((extent) => map.ranges(extent))
+      .flatMap((built) => map.ranges(built))
       .filter(({ start, end }) => start.line < end.line || start.character < end.character),
     branches: coverage.branches.flatMap(({ chain, trueCount, falseCount }) => {
       const range = map.currentLine(chain[0].startLine) === undefined ? undefined : map.range(chain[0]);
       return range ? [{ range, trueCount: outcome(trueCount), falseCount: outcome(falseCount) }] : [];
     }),
-    functions: coverage.functions.flatMap(({ extent, count, instantiations }) => {
-      const range = map.range(extent);
+    functions: coverage.functions.flatMap(({ range: built, count, instantiations }) => {
+      const range = map.range(built);
       const name = withNames ? functionName(instantiations[0]) : undefined;
       return range ? [{ range, count: Number(count), instantiations: instantiations.length, name }] : [];
     }),

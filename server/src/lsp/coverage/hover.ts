@@ -1,6 +1,6 @@
 import type { Hover, Position } from 'vscode-languageserver';
-import type { Branch } from '../../engine/coverage/counting/branches';
-import { isOfLines } from '../../engine/coverage/counting/line-functions';
+import type { SourceBranch } from '../../engine/coverage/counting/branches';
+import { isFromLineCoverage } from '../../engine/coverage/counting/line-functions';
 import type { SourceCoverage } from '../../engine/coverage/editor/source-coverage';
 import { RegionKind } from '../../engine/formats/covmap/regions';
 import type { Count } from '../../engine/formats/count';
@@ -30,7 +30,7 @@ export async function coverageHover(
   const parts = [
     `**Coverage:** this line ${ran}.`,
     line.isUnreliable ? UNRELIABLE : '',
-    branches.some(({ chain }) => isOfLines(chain[0].endColumn))
+    branches.some(({ chain }) => isFromLineCoverage(chain[0].endColumn))
       ? describeOutcomes(branches)
       : list('Branches', branches.filter(isInformative), (branch) => describeBranch(placed, branch)),
     ...describeDecisions(placed, line.line),
@@ -60,7 +60,7 @@ function brief(names: readonly string[]): readonly string[] {
 }
 
 /** Line coverage numbers a line's outcomes, without saying whose they are. */
-function describeOutcomes(branches: readonly Branch[]): string {
+function describeOutcomes(branches: readonly SourceBranch[]): string {
   const counts = branches
     .flatMap(({ trueCount, falseCount }) => [trueCount, falseCount])
     .filter((count) => count !== undefined);
@@ -72,11 +72,11 @@ function describeOutcomes(branches: readonly Branch[]): string {
 }
 
 /** A constant condition that went its one way, as in `while (0)`, says nothing. */
-function isInformative({ trueCount, falseCount }: Branch): boolean {
+function isInformative({ trueCount, falseCount }: SourceBranch): boolean {
   return (trueCount !== undefined && falseCount !== undefined) || (trueCount ?? falseCount) === 0;
 }
 
-function describeBranch(placed: PlacedCoverage, { chain, trueCount, falseCount }: Branch): string {
+function describeBranch(placed: PlacedCoverage, { chain, trueCount, falseCount }: SourceBranch): string {
   const outcome = (name: string, count: Count | undefined): string[] =>
     count === undefined ? [] : [count === 0 ? `**never ${name}**` : `${name} ${times(count)}`];
   const outcomes = [...outcome('true', trueCount), ...outcome('false', falseCount)].join(', ');

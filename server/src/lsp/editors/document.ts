@@ -1,16 +1,16 @@
 import { basename } from 'node:path';
 import { InputError } from '../../engine/bytes/error';
-import type { Effect, Notice, Page, Target, ViewName, WholeView } from '../../protocol/editors';
+import type { Effect, Notice, Page, EditorTarget, ViewName, WholeView } from '../../protocol/editors';
 import type { Session } from '../session';
 import { EDITORS } from './editors';
-import { unsupportedFileNotice } from './foreign';
-import type { EditorModel, Treemap } from './views/model';
+import { unsupportedFileNotice } from './unsupported-files';
+import type { EditorModel, TreemapModel } from './views/model';
 import { LruCache } from '../../engine/collections/lru-cache';
-import { Refusal } from './views/refusal';
+import { RequestFailure } from './views/request-failure';
 import { TableRows } from './tables/table-rows';
 import { resolveTarget } from './target';
 
-type BuiltView = WholeView | TableRows | Treemap;
+type BuiltView = WholeView | TableRows | TreemapModel;
 
 interface Opened {
   readonly page: Page | Notice;
@@ -25,7 +25,7 @@ export class OpenDocument {
   private readonly views = new LruCache<string, Promise<BuiltView>>(MAX_VIEWS);
 
   constructor(
-    readonly target: Target,
+    readonly target: EditorTarget,
     readonly version: string | undefined,
     session: Session,
   ) {
@@ -50,13 +50,13 @@ export class OpenDocument {
 
   private async build({ name, argument = '', options = {} }: ViewName): Promise<BuiltView> {
     const { model } = await this.opened;
-    if (!model || !Object.hasOwn(model.views, name)) throw new Refusal('The file no longer has this part.');
+    if (!model || !Object.hasOwn(model.views, name)) throw new RequestFailure('The file no longer has this part.');
     const view = await model.views[name](options, argument);
     return view.kind === 'table' ? new TableRows(view) : view;
   }
 }
 
-async function open(asked: Target, session: Session): Promise<Opened> {
+async function open(asked: EditorTarget, session: Session): Promise<Opened> {
   const { source, target, controls } = resolveTarget(asked);
   const editor = EDITORS.find((candidate) => candidate.recognises(source));
   if (!editor) return { page: unsupportedFileNotice(source) };

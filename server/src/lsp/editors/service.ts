@@ -1,10 +1,10 @@
 import type { CancellationToken } from 'vscode-languageserver';
 import { disk } from '../../host/disk';
-import type { EditorParams, EditorRequests, Target, ViewName } from '../../protocol/editors';
+import type { EditorParams, EditorRequests, EditorTarget, ViewName } from '../../protocol/editors';
 import type { Session } from '../session';
 import { OpenDocument } from './document';
 import { LruCache } from '../../engine/collections/lru-cache';
-import { Refusal } from './views/refusal';
+import { RequestFailure } from './views/request-failure';
 import { copiedText, writeCsv } from './tables/table-export';
 import { TableRows } from './tables/table-rows';
 import { treeAt } from './views/treemap';
@@ -53,7 +53,8 @@ export class EditorService {
     },
     tree: async ({ target, view, path }) => {
       const built = await this.document(target).view(view);
-      if (built instanceof TableRows || built.kind !== 'treemap') throw new Refusal('This view is not a treemap.');
+      if (built instanceof TableRows || built.kind !== 'treemap')
+        throw new RequestFailure('This view is not a treemap.');
       return treeAt(built.root, path);
     },
   };
@@ -67,7 +68,7 @@ export class EditorService {
   }
 
   /** Checks the file's version on every request, so that no answer comes from contents that have been replaced. */
-  private document(target: Target): OpenDocument {
+  private document(target: EditorTarget): OpenDocument {
     const version = disk.stat(target.copy ?? target.file)?.version;
     const key = JSON.stringify(target);
     const known = this.documents.get(key);
@@ -75,9 +76,9 @@ export class EditorService {
     return this.documents.set(key, new OpenDocument(target, version, this.session));
   }
 
-  private async table(target: Target, view: ViewName): Promise<TableRows> {
+  private async table(target: EditorTarget, view: ViewName): Promise<TableRows> {
     const built = await this.document(target).view(view);
     if (built instanceof TableRows) return built;
-    throw new Refusal('This view is not a table.');
+    throw new RequestFailure('This view is not a table.');
   }
 }

@@ -5,17 +5,17 @@ import { Archive } from '../../engine/formats/archive/archive';
 import { objectFormatOf } from '../../engine/formats/registry';
 import { listSlices, pickSlice } from '../../engine/formats/slices';
 import { disk } from '../../host/disk';
-import type { Control, TargetStep, Target } from '../../protocol/editors';
+import type { Control, TargetStep, EditorTarget } from '../../protocol/editors';
 
 export interface ResolvedTarget {
   readonly source: ByteSource;
   /** The requested target, with a step added for the chosen slice. */
-  readonly target: Target;
+  readonly target: EditorTarget;
   /** The slice picker of a universal binary. */
   readonly controls: Control[];
 }
 
-export function resolveTarget(target: Target): ResolvedTarget {
+export function resolveTarget(target: EditorTarget): ResolvedTarget {
   const { file, copy, inside = [], options } = target;
   // A pipe or a device could be read for ever.
   if (disk.stat(copy ?? file)?.kind === 'other') throw new InputError({ file }, 'it is not a regular file');

@@ -1,8 +1,8 @@
 // What the standard requests say about one file's heat.
 import type { CodeLens, Hover, InlayHint, Position, Range } from 'vscode-languageserver';
-import { type Place, sum } from '../../engine/hotness/program';
-import type { HotBranch, HotFunction, Measures } from '../../engine/hotness/ranking';
-import { amount, share } from '../../engine/hotness/wording';
+import { type ProfiledPlace, sum } from '../../engine/hotness/program';
+import type { HotBranch, HotFunction, WorkMeasures } from '../../engine/hotness/ranking';
+import { formatAmount, formatShare } from '../../engine/hotness/wording';
 import type { FileHeat } from '../../protocol/hotness';
 import type { HeatedFile } from '../../workspace/hotness/heat';
 import type { TextMap } from '../../workspace/sources/text-map';
@@ -29,7 +29,7 @@ export class PlacedHeat {
 
   lenses(): CodeLens[] {
     const { program, loops } = this.file;
-    const lens = (place: Place, title: string): CodeLens[] => {
+    const lens = (place: ProfiledPlace, title: string): CodeLens[] => {
       const start = positionOf(place, this.map);
       return start ? [{ range: { start, end: start }, command: { title, command: '' } }] : [];
     };
@@ -73,25 +73,25 @@ export class PlacedHeat {
       !loops.some((loop) => loop.place.line === line && counts[0] === loop.iterations) &&
       (this.isHot(heat.lines.get(line) ?? { coverage: 0 }) ||
         loops.some(({ place, endLine }) => place.line <= line && line <= endLine));
-    // A branch of IR has no extent, and an optimizer may have turned its condition round.
+    // A branch of IR has no source range, and an optimizer may have turned its condition round.
     const isOfCondition = program.ranking.unit !== 'IR instructions';
     const hints = new Map<string, InlayHint>();
     for (const branch of [...heat.branches.values()].filter(isWanted)) {
       const { counts } = branch;
       const position = positionOf({ line: branch.line, column: isOfCondition ? branch.column : Infinity }, this.map);
       if (!position || position.line < range.start.line || position.line > range.end.line) continue;
-      const shares = counts.map((count) => share(count / sum(counts)));
+      const shares = counts.map((count) => formatShare(count / sum(counts)));
       const ways = [...shares.slice(0, MAX_OUTCOMES_SHOWN), ...(shares.length > MAX_OUTCOMES_SHOWN ? ['…'] : [])];
       const label = isOfCondition ? `taken ${shares[0]}` : ways.join(' / ');
       const tooltip = isOfCondition
-        ? `Taken ${amount(counts[0])} of ${amount(sum(counts))} times`
-        : `The ways of this branch were taken ${counts.map(amount).join(' / ')} times`;
+        ? `Taken ${formatAmount(counts[0])} of ${formatAmount(sum(counts))} times`
+        : `The ways of this branch were taken ${counts.map(formatAmount).join(' / ')} times`;
       hints.set(`${position.line}:${position.character}:${tooltip}`, { position, label, tooltip, paddingLeft: true });
     }
     return [...hints.values()];
   }
 
-  private isHot({ coverage }: Pick<Measures, 'coverage'>): boolean {
+  private isHot({ coverage }: Pick<WorkMeasures, 'coverage'>): boolean {
     return coverage >= this.minShare;
   }
 
@@ -106,6 +106,9 @@ export class PlacedHeat {
   }
 }
 
-export function positionOf({ line, column }: Pick<Place, 'line' | 'column'>, map: TextMap): Position | undefined {
+export function positionOf(
+  { line, column }: Pick<ProfiledPlace, 'line' | 'column'>,
+  map: TextMap,
+): Position | undefined {
   return map.range({ startLine: line, startColumn: column, endLine: line, endColumn: column })?.start;
 }

@@ -1,9 +1,9 @@
 import { basename } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { toText } from '../../engine/bytes/byte-string';
-import type { Place } from '../../engine/hotness/program';
-import type { HotLoop, Measures } from '../../engine/hotness/ranking';
-import { amount, describeUnit, share } from '../../engine/hotness/wording';
+import type { ProfiledPlace } from '../../engine/hotness/program';
+import type { HotLoop, WorkMeasures } from '../../engine/hotness/ranking';
+import { formatAmount, describeUnit, formatShare } from '../../engine/hotness/wording';
 import type { HotProgram, HotSpot } from '../../protocol/hotness';
 import type { HotSettings } from '../../protocol/settings';
 import type { RankedProgram } from '../../workspace/hotness/jobs';
@@ -23,10 +23,12 @@ export function hotProgram(
   mapOnto: (built: SourceText) => TextMap,
 ): HotProgram {
   const { ranking, path, name } = program;
-  const choose = <T extends Measures>(items: readonly T[]): T[] =>
+  const choose = <T extends WorkMeasures>(items: readonly T[]): T[] =>
     items.filter(({ coverage }) => coverage >= threshold / 100).slice(0, MAX_ROWS);
 
-  const locate = (place: Place | undefined): { where: string; code?: string; location?: HotSpot['location'] } => {
+  const locate = (
+    place: ProfiledPlace | undefined,
+  ): { where: string; code?: string; location?: HotSpot['location'] } => {
     const file = place && program.sources.get(place.file)?.text;
     if (!place || !file) return { where: place ? `${basename(toText(place.file))}:${place.line}` : 'no line' };
     const map = mapOnto(file);
@@ -56,7 +58,7 @@ export function hotProgram(
         const { where, code = 'loop', location } = locate(loop.place);
         return {
           key: uniqueKey(loop.place),
-          label: `${share(loop.coverage)}  ${code}`,
+          label: `${formatShare(loop.coverage)}  ${code}`,
           description: `${where} · ${shortName(loop.function)}`,
           details: loopDetails(loop, program),
           coverage: loop.coverage,
@@ -68,8 +70,8 @@ export function hotProgram(
     const { where, location } = locate(each.place);
     return {
       key: uniqueKey([each.name, each.place]),
-      label: `${share(each.coverage)}  ${shortName(each.name)}`,
-      description: `${share(each.self / ranking.total)} in itself · ${where}`,
+      label: `${formatShare(each.coverage)}  ${shortName(each.name)}`,
+      description: `${formatShare(each.self / ranking.total)} in itself · ${where}`,
       details: functionDetails([each], program),
       coverage: each.coverage,
       location,
@@ -82,7 +84,7 @@ export function hotProgram(
   return {
     path,
     name,
-    description: `${amount(ranking.total)} ${describeUnit(ranking)}`,
+    description: `${formatAmount(ranking.total)} ${describeUnit(ranking)}`,
     loops: loopsIn(undefined),
     functions,
     notes,

@@ -6,10 +6,10 @@ import {
   depthOf,
   type HotFunction,
   type HotLoop,
-  type Measures,
+  type WorkMeasures,
   noMeasures,
 } from '../../engine/hotness/ranking';
-import { amount, countsInstructions, describeUnit, share } from '../../engine/hotness/wording';
+import { formatAmount, countsInstructions, describeUnit, formatShare } from '../../engine/hotness/wording';
 import { counted } from '../../protocol/wording';
 import type { RankedProgram } from '../../workspace/hotness/jobs';
 import { codeSpan, shorten } from '../markdown';
@@ -22,9 +22,9 @@ const MAX_NAME_LENGTH = 120;
 export function loopSummary(loop: HotLoop, program: RankedProgram): string {
   const { iterationsPerInvocation, totalPerIteration } = averagesOf(loop);
   const about = loop.areCountsExact ? '' : '~';
-  const iterations = `${about}${amount(iterationsPerInvocation)} iteration${iterationsPerInvocation === 1 ? '' : 's'}`;
+  const iterations = `${about}${formatAmount(iterationsPerInvocation)} iteration${iterationsPerInvocation === 1 ? '' : 's'}`;
   return [
-    `${share(loop.coverage)} of all work`,
+    `${formatShare(loop.coverage)} of all work`,
     `entered ${times(loop.invocations, about)}`,
     loop.invocations === 1 ? iterations : `${iterations} each`,
     ...(loop.iterations > 0 ? [`${work(totalPerIteration, program)} per iteration`] : []),
@@ -34,8 +34,8 @@ export function loopSummary(loop: HotLoop, program: RankedProgram): string {
 /** `functions` are the instantiations of one. */
 export function functionSummary(functions: readonly HotFunction[], program: RankedProgram): string {
   const { coverage, self, total, invocations } = together(functions, program);
-  const parts = [`${share(coverage)} of all work`];
-  if (self !== total) parts.push(`${share(self / program.ranking.total)} in itself`);
+  const parts = [`${formatShare(coverage)} of all work`];
+  if (self !== total) parts.push(`${formatShare(self / program.ranking.total)} in itself`);
   if (invocations === undefined) parts.push(work(total, program));
   else if (functions.some(({ cycle }) => cycle)) parts.push(`recursive, called ${times(invocations)}`);
   else parts.push(`${work(total / Math.max(1, invocations), program)} per call`);
@@ -46,14 +46,17 @@ export function loopDetails(loop: HotLoop, program: RankedProgram): string {
   const averages = averagesOf(loop);
   const exactness = loop.areCountsExact ? 'exact' : 'estimated';
   return details(`**Loop** in ${nameSpan(loop.function)}`, loop, program, [
-    ['Entered', `${amount(loop.invocations)} (${exactness})`],
-    ['Iterations', `${amount(loop.iterations)} (${exactness}) · ${amount(averages.iterationsPerInvocation)} per entry`],
+    ['Entered', `${formatAmount(loop.invocations)} (${exactness})`],
+    [
+      'Iterations',
+      `${formatAmount(loop.iterations)} (${exactness}) · ${formatAmount(averages.iterationsPerInvocation)} per entry`,
+    ],
     [
       'Average total',
-      `${amount(averages.totalPerInvocation)} per entry · ${amount(averages.totalPerIteration)} per iteration`,
+      `${formatAmount(averages.totalPerInvocation)} per entry · ${formatAmount(averages.totalPerIteration)} per iteration`,
     ],
     loop.parent !== undefined && ['Depth', String(depthOf(loop))],
-    loop.copies > 1 && ['Compiled copies', amount(loop.copies)],
+    loop.copies > 1 && ['Compiled copies', formatAmount(loop.copies)],
   ]);
 }
 
@@ -61,10 +64,10 @@ export function functionDetails(functions: readonly HotFunction[], program: Rank
   const all = together(functions, program);
   const [{ name, cycle }] = functions;
   return details(`**Function** ${nameSpan(name)}`, all, program, [
-    all.invocations !== undefined && ['Called', amount(all.invocations)],
+    all.invocations !== undefined && ['Called', formatAmount(all.invocations)],
     all.invocations !== undefined &&
       !cycle && ['Total per call', work(all.total / Math.max(1, all.invocations), program)],
-    functions.length > 1 && ['Instantiations', amount(functions.length)],
+    functions.length > 1 && ['Instantiations', formatAmount(functions.length)],
     cycle !== undefined && [
       'Total is that of',
       `a recursive cycle of ${counted(cycle.members.length, 'function')}, entered ${times(cycle.invocations)}`,
@@ -72,7 +75,7 @@ export function functionDetails(functions: readonly HotFunction[], program: Rank
   ]);
 }
 
-export function lineDetails(line: Measures, program: RankedProgram): string {
+export function lineDetails(line: WorkMeasures, program: RankedProgram): string {
   return details('**Line**', line, program, []);
 }
 
@@ -80,18 +83,18 @@ export function shortName(mangled: ByteString): string {
   return shorten(readableName(mangled), MAX_NAME_LENGTH);
 }
 
-function details(title: string, measures: Measures, program: RankedProgram, more: readonly Row[]): string {
+function details(title: string, measures: WorkMeasures, program: RankedProgram, more: readonly Row[]): string {
   const { coverage, total, self, externalCalls, indirectCalls } = measures;
   const { ranking } = program;
   const rows: Row[] = [
-    ['Total', `${amount(total)} · self ${amount(self)}`],
-    countsInstructions(ranking) && ['Static', amount(measures.static)],
+    ['Total', `${formatAmount(total)} · self ${formatAmount(self)}`],
+    countsInstructions(ranking) && ['Static', formatAmount(measures.static)],
     ...more,
     externalCalls > 0 && ['Not in the total', `${counted(externalCalls, 'call')} of code without counts`],
     indirectCalls > 0 && ['Not in the total', `${counted(indirectCalls, 'indirect call')}`],
   ];
   return [
-    `${title}: ${share(coverage).replace('<', '\\<')} of all work of the program ${codeSpan(program.name)}\n`,
+    `${title}: ${formatShare(coverage).replace('<', '\\<')} of all work of the program ${codeSpan(program.name)}\n`,
     `| Work in | ${describeUnit(ranking)} |`,
     '| :- | -: |',
     ...rows.flatMap((row) => (row ? `| ${row[0]} | ${row[1]} |` : [])),
@@ -102,7 +105,7 @@ function details(title: string, measures: Measures, program: RankedProgram, more
 function together(
   functions: readonly HotFunction[],
   { ranking }: RankedProgram,
-): Measures & Pick<HotFunction, 'invocations'> {
+): WorkMeasures & Pick<HotFunction, 'invocations'> {
   const all = noMeasures();
   for (const each of functions) addMeasures(all, each);
   const total = Math.min(all.total, ranking.total);
@@ -112,7 +115,7 @@ function together(
 }
 
 function work(value: number, { ranking: { unit, isExact } }: RankedProgram): string {
-  return `${isExact ? '' : '~'}${amount(value)} ${unit === 'machine instructions' ? 'instructions' : unit}`;
+  return `${isExact ? '' : '~'}${formatAmount(value)} ${unit === 'machine instructions' ? 'instructions' : unit}`;
 }
 
 function times(count: number, about = ''): string {

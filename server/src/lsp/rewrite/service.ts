@@ -1,33 +1,33 @@
 import { type CancellationToken, type Connection, LSPErrorCodes, ResponseError } from 'vscode-languageserver';
 import {
-  type Applied,
+  type ApplyResult,
   type ApplyParams,
-  type Change,
-  type FarApart,
-  type Outline,
+  type UndoableChange,
+  type GapWarning,
+  type FileOutline,
   type PrepareParams,
-  type Preview,
+  type RewritePreview,
   progressNotification,
   type SymbolChoices,
   type SymbolQuery,
-  type Undone,
+  type UndoResult,
   type UndoParams,
 } from '../../protocol/rewrite';
 import { applyPlan } from '../../workspace/rewrite/apply';
-import type { Plan } from '../../workspace/rewrite/prepare';
+import type { PreparedRewrite } from '../../workspace/rewrite/prepare';
 import { UndoStore } from '../../workspace/rewrite/undo-store';
 import type { JobMonitor } from '../../host/worker';
 import { runRewriteJob } from '../../workspace/rewrite/thread';
 
 /** Remembers what each preview promised, until its action is applied or discarded. */
 export class RewriteService {
-  private readonly prepared = new Map<string, Plan>();
+  private readonly prepared = new Map<string, PreparedRewrite>();
   /** Applying and undoing take turns, so that each sees the files as the one before left them. */
   private writing: Promise<unknown> = Promise.resolve();
 
   constructor(private readonly connection: Connection) {}
 
-  outline(path: string, token: CancellationToken): Promise<Outline> {
+  outline(path: string, token: CancellationToken): Promise<FileOutline> {
     return this.monitored(undefined, token, (monitor) => runRewriteJob('outline', path, monitor));
   }
 
@@ -35,7 +35,7 @@ export class RewriteService {
     return this.monitored(undefined, token, (monitor) => runRewriteJob('symbols', query, monitor));
   }
 
-  async prepare(params: PrepareParams, token: CancellationToken): Promise<Preview | FarApart> {
+  async prepare(params: PrepareParams, token: CancellationToken): Promise<RewritePreview | GapWarning> {
     this.discard(params.id);
     const result = await this.monitored(params.id, token, (monitor) => runRewriteJob('prepare', params, monitor));
     if (!('plan' in result)) return result;
@@ -43,7 +43,7 @@ export class RewriteService {
     return result.preview;
   }
 
-  apply({ id, undo }: ApplyParams, token: CancellationToken): Promise<Applied> {
+  apply({ id, undo }: ApplyParams, token: CancellationToken): Promise<ApplyResult> {
     const plan = this.prepared.get(id);
     if (!plan) throw new ResponseError(LSPErrorCodes.RequestFailed, 'The preview has lapsed. Run the action again.');
     this.discard(id);
@@ -54,11 +54,11 @@ export class RewriteService {
     this.prepared.delete(id);
   }
 
-  history(undoFolder: string): Change[] {
+  history(undoFolder: string): UndoableChange[] {
     return new UndoStore(undoFolder).changes();
   }
 
-  undo({ undoFolder, id, force = false }: UndoParams, token: CancellationToken): Promise<Undone> {
+  undo({ undoFolder, id, force = false }: UndoParams, token: CancellationToken): Promise<UndoResult> {
     const store = new UndoStore(undoFolder);
     return this.inTurn(() => this.monitored(id, token, (monitor) => store.undo(id, force, monitor)));
   }

@@ -1,6 +1,11 @@
 import type { CodeAction, Position } from 'vscode-languageserver';
 import { InputError } from '../../engine/bytes/error';
-import { type BinaryOptions, binaryOptionsRequest, type Choice, chooseBinaryRequest } from '../../protocol/traces';
+import {
+  type BinaryOptions,
+  binaryOptionsRequest,
+  type BinaryChoice,
+  chooseBinaryRequest,
+} from '../../protocol/traces';
 import type { Build } from '../../engine/process/builds';
 import { choiceKey, isChoice } from '../../workspace/symbols/choices';
 import { fileNameOf } from '../../engine/paths/path-names';
@@ -70,7 +75,7 @@ export class BinaryChooser {
     return undefined;
   }
 
-  private async choose(key: string, choice: Choice | undefined): Promise<null> {
+  private async choose(key: string, choice: BinaryChoice | undefined): Promise<null> {
     const { symbols, choices } = await this.resolver.workspace();
     if (choice && !isChoice(choice))
       throw new InputError({ file: String(choice.path) }, 'its load address is not of the form 0x…');

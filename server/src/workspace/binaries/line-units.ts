@@ -3,7 +3,7 @@ import type { FileStatus } from '../../engine/bytes/file-system';
 import type { ByteSource } from '../../engine/bytes/source';
 import type { FlowSolver } from '../../engine/coverage/gcov/flow';
 import { objectLines } from '../../engine/coverage/gcov/object-lines';
-import type { SourceFile } from '../../engine/formats/covmap/mapping';
+import type { MappedFile } from '../../engine/formats/covmap/mapping';
 import type { LineCoverageSource } from '../../engine/formats/file-lines';
 import { GcovNotes } from '../../engine/formats/gcov/notes';
 import { Tracefile } from '../../engine/formats/lcov/tracefile';
@@ -12,7 +12,7 @@ import { Tracefile } from '../../engine/formats/lcov/tracefile';
 export type LineUnit = {
   readonly path: string;
   readonly status: FileStatus;
-  readonly files: ReadonlyMap<ByteString, SourceFile>;
+  readonly files: ReadonlyMap<ByteString, MappedFile>;
 } & (
   { readonly kind: 'tracefile'; readonly content: Tracefile } | { readonly kind: 'notes'; readonly content: GcovNotes }
 );
@@ -28,7 +28,7 @@ export function readTracefile(source: ByteSource, status: FileStatus): LineUnit 
   return { kind: 'tracefile', path: source.name, status, content, files: recordedFiles(content) };
 }
 
-function recordedFiles(source: LineCoverageSource): Map<ByteString, SourceFile> {
+function recordedFiles(source: LineCoverageSource): Map<ByteString, MappedFile> {
   const { compilationFolder } = source;
   return new Map(source.sourcePaths().map((path) => [path, { path, compilationFolder }]));
 }

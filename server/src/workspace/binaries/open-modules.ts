@@ -1,11 +1,11 @@
 import { attempt, InputError } from '../../engine/bytes/error';
 import type { FileSystem } from '../../engine/bytes/file-system';
-import { Module } from '../../engine/symbolize/module';
+import { SymbolizableModule } from '../../engine/symbolize/module';
 
 /** Opens those of the files that can be read, one at a time. */
-export function* openModules(paths: readonly string[], files: FileSystem): Generator<Module> {
+export function* openModules(paths: readonly string[], files: FileSystem): Generator<SymbolizableModule> {
   for (const path of paths) {
-    const module = attempt(() => new Module(path, files));
+    const module = attempt(() => new SymbolizableModule(path, files));
     if (!(module instanceof InputError)) yield module;
   }
 }

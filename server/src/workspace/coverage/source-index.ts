@@ -1,7 +1,7 @@
 import * as path from 'node:path';
 import { type ByteString, toText } from '../../engine/bytes/byte-string';
 import { encodingHint } from '../../engine/bytes/text';
-import type { SourceFile } from '../../engine/formats/covmap/mapping';
+import type { MappedFile } from '../../engine/formats/covmap/mapping';
 import type { SourceMatch } from '../../engine/paths/source-paths';
 import { realPath } from '../../host/disk';
 import { Pacer } from '../../host/pacer';
@@ -18,7 +18,7 @@ export type Provider = CoverageBinary | LineUnit;
 /** One provider's record of a source file. */
 export interface FileRecord {
   readonly provider: Provider;
-  readonly recorded: SourceFile;
+  readonly recorded: MappedFile;
 }
 
 /** A file on this machine that has coverage, with its records under every path that leads to it. */
@@ -99,7 +99,7 @@ export function compilerOutputOf({ provider }: FileRecord): CompilerOutput {
   return isBinary(provider) ? provider.file : provider;
 }
 
-function filesOf(provider: Provider): ReadonlyMap<ByteString, SourceFile> {
+function filesOf(provider: Provider): ReadonlyMap<ByteString, MappedFile> {
   return isBinary(provider) ? provider.mapping.files : provider.files;
 }
 

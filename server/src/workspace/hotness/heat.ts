@@ -1,5 +1,5 @@
 import type { ByteString } from '../../engine/bytes/byte-string';
-import type { Place, Unit } from '../../engine/hotness/program';
+import type { ProfiledPlace, WorkUnit } from '../../engine/hotness/program';
 import type { HotFile, HotFunction, HotLoop } from '../../engine/hotness/ranking';
 import { Derived } from '../files/derived';
 import type { FileIndex } from '../files/file-index';
@@ -7,7 +7,7 @@ import type { SourceText } from '../sources/freshness';
 import type { JobResult, RankedProgram } from './jobs';
 
 /** The most detailed first. */
-const UNITS: readonly Unit[] = [
+const UNITS: readonly WorkUnit[] = [
   'IR instructions',
   'machine instructions',
   'regions',
@@ -63,15 +63,15 @@ export class HeatedFile {
     this.heat = program.ranking.files.get(recorded) ?? { lines: new Map(), branches: new Map() };
   }
 
-  get loops(): (HotLoop & { place: Place })[] {
+  get loops(): (HotLoop & { place: ProfiledPlace })[] {
     return this.own(this.program.ranking.loops);
   }
 
-  get functions(): (HotFunction & { place: Place })[] {
+  get functions(): (HotFunction & { place: ProfiledPlace })[] {
     return this.own(this.program.ranking.functions);
   }
 
-  private own<T extends { place: Place | undefined }>(items: readonly T[]): (T & { place: Place })[] {
-    return items.filter((item): item is T & { place: Place } => item.place?.file === this.recorded);
+  private own<T extends { place: ProfiledPlace | undefined }>(items: readonly T[]): (T & { place: ProfiledPlace })[] {
+    return items.filter((item): item is T & { place: ProfiledPlace } => item.place?.file === this.recorded);
   }
 }

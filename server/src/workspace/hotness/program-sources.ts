@@ -1,7 +1,7 @@
 import { basename, resolve } from 'node:path';
 import { type ByteString, toText } from '../../engine/bytes/byte-string';
 import { decodeText } from '../../engine/bytes/text';
-import type { SourceFile } from '../../engine/formats/covmap/mapping';
+import type { MappedFile } from '../../engine/formats/covmap/mapping';
 import { disk } from '../../host/disk';
 import type { BuiltText, BuiltTexts } from '../sources/built-texts';
 import { type CompilerOutput, readSourceText } from '../sources/freshness';
@@ -32,7 +32,7 @@ export class ProgramSources {
   ) {}
 
   /** Finds the files that some compiler outputs record. Where several record a file, the newest speaks for it. */
-  locate(outputs: ReadonlyMap<CompilerOutput, readonly SourceFile[]>): void {
+  locate(outputs: ReadonlyMap<CompilerOutput, readonly MappedFile[]>): void {
     for (const files of outputs.values()) this.locator.expect(files);
     for (const [output, files] of [...outputs].sort(([a], [b]) => a.status.modified - b.status.modified)) {
       this.locator.locate(files, resolve(output.path)).forEach(({ files: [path] }, i) => {

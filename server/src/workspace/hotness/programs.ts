@@ -3,28 +3,28 @@ import type { ByteString } from '../../engine/bytes/byte-string';
 import { InputError } from '../../engine/bytes/error';
 import { readCoverageMapping } from '../../engine/coverage/counting/binary';
 import { lineReportSource } from '../../engine/coverage/counting/line-functions';
-import type { SourceFile } from '../../engine/formats/covmap/mapping';
+import type { MappedFile } from '../../engine/formats/covmap/mapping';
 import type { LineCoverageSource } from '../../engine/formats/file-lines';
 import { type FunctionTable, type InstrProfile, Variant } from '../../engine/formats/instrprof/profile';
 import type { IrCode } from '../../engine/formats/ir-code';
 import { programOfCounters } from '../../engine/hotness/function-profile';
 import { programOfIr } from '../../engine/hotness/ir/program';
 import { programOfBinary, programOfLines } from '../../engine/hotness/native/program';
-import type { Program } from '../../engine/hotness/program';
+import type { ProfiledProgram } from '../../engine/hotness/program';
 import type { SampledBinary } from '../../engine/hotness/sample-profile';
 import { addToSums, type ProfileSum } from '../../engine/profiles/profile-sum';
-import type { Module } from '../../engine/symbolize/module';
+import type { SymbolizableModule } from '../../engine/symbolize/module';
 import { disk } from '../../host/disk';
 import type { CompilerOutput } from '../sources/freshness';
 import type { ProgramSources } from './program-sources';
 
 /** For a binary built for coverage or with `-fprofile-generate`, and the profiles that are paired with it. */
 export async function programOfProfiles(
-  module: Module,
+  module: SymbolizableModule,
   profiles: readonly InstrProfile[],
   sources: ProgramSources,
   mapping = readCoverageMapping(module.object),
-): Promise<Program> {
+): Promise<ProfiledProgram> {
   const single = profiles.find(({ variant }) => variant & Variant.SingleByteCounters);
   if (single) throw new InputError({ file: single.file }, 'its counters only say whether code ran, not how often');
   const tables = new Map<FunctionTable, ProfileSum>();
@@ -35,11 +35,11 @@ export async function programOfProfiles(
   return programOfBinary(module, mapping, sums, sources.decodedText);
 }
 
-export function programOfSamples(binary: SampledBinary, sources: ProgramSources): Program {
+export function programOfSamples(binary: SampledBinary, sources: ProgramSources): ProfiledProgram {
   return withSources(binary.program(), binary.module, sources);
 }
 
-export function programOfIrFile(path: string, code: IrCode, sources: ProgramSources): Promise<Program> {
+export function programOfIrFile(path: string, code: IrCode, sources: ProgramSources): Promise<ProfiledProgram> {
   return programOfIr(code, (files) => {
     const output = { ...outputAt(path), md5Of: (recorded: ByteString) => files.get(recorded)?.md5 };
     const recorded = [...files].map(([path, { directory }]) => ({ path, compilationFolder: directory || undefined }));
@@ -52,8 +52,8 @@ export function programOfIrFile(path: string, code: IrCode, sources: ProgramSour
 export function programOfLineData(
   units: readonly (readonly [path: string, unit: LineCoverageSource])[],
   sources: ProgramSources,
-): Promise<Program> {
-  const filesOf = (unit: LineCoverageSource): SourceFile[] =>
+): Promise<ProfiledProgram> {
+  const filesOf = (unit: LineCoverageSource): MappedFile[] =>
     unit.sourcePaths().map((path) => ({ path, compilationFolder: unit.compilationFolder }));
   sources.locate(new Map(units.map(([path, unit]) => [outputAt(path), filesOf(unit)])));
   const report = lineReportSource(units.map(([, unit]) => unit));
@@ -64,13 +64,13 @@ export function programOfLineData(
 }
 
 /** For a program whose places come from debug info. */
-function withSources(program: Program, module: Module, sources: ProgramSources): Program {
+function withSources(program: ProfiledProgram, module: SymbolizableModule, sources: ProgramSources): ProfiledProgram {
   const paths = new Set(program.functions.flatMap(({ place }) => place?.file ?? []));
   sources.locate(new Map([[outputOf(module), [...paths].map((path) => ({ path, compilationFolder: undefined }))]]));
   return program;
 }
 
-function outputOf({ path, object }: Module): CompilerOutput {
+function outputOf({ path, object }: SymbolizableModule): CompilerOutput {
   return { ...outputAt(path), object };
 }
 

@@ -11,12 +11,12 @@ import { readProfiles } from '../../engine/formats/instrprof/read';
 import { readIr } from '../../engine/formats/ir/read';
 import { readSampleProfile } from '../../engine/formats/sampleprof/read';
 import { hasProfile } from '../../engine/hotness/ir/program';
-import type { Program } from '../../engine/hotness/program';
+import type { ProfiledProgram } from '../../engine/hotness/program';
 import { rank } from '../../engine/hotness/rank';
-import type { Measures } from '../../engine/hotness/ranking';
+import type { WorkMeasures } from '../../engine/hotness/ranking';
 import { bestSampled } from '../../engine/hotness/sample-profile';
 import { baseName } from '../../engine/paths/path-names';
-import { Module } from '../../engine/symbolize/module';
+import { SymbolizableModule } from '../../engine/symbolize/module';
 import { disk } from '../../host/disk';
 import { serveJobs } from '../../host/worker';
 import { openModules } from '../binaries/open-modules';
@@ -76,7 +76,7 @@ class JobRun {
       case 'profiles': {
         const shared = new SharedRecords();
         const profiles = job.profiles.flatMap(({ path, index }) => readProfiles(files.open(path), shared)[index] ?? []);
-        const module = new Module(job.binary.path, files, { arch: job.binary.architecture });
+        const module = new SymbolizableModule(job.binary.path, files, { arch: job.binary.architecture });
         return [await this.ranked(job.binary.path, (sources) => programOfProfiles(module, profiles, sources))];
       }
       case 'ir': {
@@ -110,11 +110,11 @@ class JobRun {
 
   private async ranked(
     path: string,
-    read: (sources: ProgramSources) => Program | Promise<Program>,
+    read: (sources: ProgramSources) => ProfiledProgram | Promise<ProfiledProgram>,
   ): Promise<RankedProgram> {
     const found = new ProgramSources(path, this.locator, builtTexts);
     const whole = rank(await read(found), false, found.canonicalPath);
-    const matters = ({ coverage }: Measures): boolean => coverage >= MIN_SHARE;
+    const matters = ({ coverage }: WorkMeasures): boolean => coverage >= MIN_SHARE;
     const [functions, loops] = [whole.functions.filter(matters), whole.loops.filter(matters)];
     const wanted = new Set([...functions, ...loops].flatMap(({ place }) => place?.file ?? []));
     for (const [file, { lines }] of whole.files) if ([...lines.values()].some(matters)) wanted.add(file);

@@ -1,19 +1,23 @@
 import { InputError } from '../../engine/bytes/error';
 import { dirname } from 'node:path';
 import { disk } from '../../host/disk';
-import type { Applied, ApplyParams } from '../../protocol/rewrite';
-import type { Plan } from './prepare';
+import type { ApplyResult, ApplyParams } from '../../protocol/rewrite';
+import type { PreparedRewrite } from './prepare';
 import { Replacement } from './replacement';
 import { UndoStore } from './undo-store';
 import type { JobMonitor } from '../../host/worker';
 import { runRewriteJob } from './thread';
 
 /** Writes every file beside its destination, saves the originals for undo, and only then renames. */
-export async function applyPlan(plan: Plan, undo: ApplyParams['undo'], monitor: JobMonitor): Promise<Applied> {
+export async function applyPlan(
+  plan: PreparedRewrite,
+  undo: ApplyParams['undo'],
+  monitor: JobMonitor,
+): Promise<ApplyResult> {
   checkUnchanged(plan);
   const replacement = new Replacement();
   const store = undo && new UndoStore(undo.folder);
-  let change: Applied['change'];
+  let change: ApplyResult['change'];
   try {
     const destinations = plan.paths.map((path) => replacement.reserve(path));
     const hashes = await runRewriteJob('write', { plan, destinations }, monitor);
@@ -38,14 +42,14 @@ export async function applyPlan(plan: Plan, undo: ApplyParams['undo'], monitor: 
   return { change };
 }
 
-function checkUnchanged({ versions }: Plan): void {
+function checkUnchanged({ versions }: PreparedRewrite): void {
   for (const [file, version] of versions) {
     if (disk.stat(file)?.version === version) continue;
     throw new InputError({ file }, 'it has changed since the preview, so nothing was written. Run the action again');
   }
 }
 
-function makeLinks({ links }: Plan, to: 'input' | 'output'): void {
+function makeLinks({ links }: PreparedRewrite, to: 'input' | 'output'): void {
   for (const link of links.filter((each) => each.to === to)) {
     disk.makeFolder(dirname(link.path));
     disk.link(link.existing, link.path);

@@ -5,7 +5,7 @@ import { hex } from '../../engine/formats/constant-names';
 import { imageOf } from '../../engine/rewrite/elf/images';
 import { loadElf } from '../../engine/rewrite/elf/load';
 import type { ImagePart } from '../../engine/rewrite/images/image';
-import type { Difference, FarApart } from '../../protocol/rewrite';
+import type { Difference, GapWarning } from '../../protocol/rewrite';
 import { counted } from '../../protocol/wording';
 import { difference } from './differences';
 
@@ -22,7 +22,7 @@ export function imageContents(source: ByteSource, without: readonly string[]): D
 }
 
 /** The strays are the sections on the side with fewer bytes, since RAM may lie either below or above flash. */
-export function splitAtWidestGap(source: ByteSource, without: readonly string[]): FarApart {
+export function splitAtWidestGap(source: ByteSource, without: readonly string[]): GapWarning {
   const parts = partsOf(source, without).kept;
   const gapBefore = (index: number): bigint => parts[index].address - endOf(parts[index - 1]);
   let widest = 1;

@@ -11,7 +11,7 @@ import { listSlices } from '../../engine/formats/slices';
 import type { FileSystem } from '../../engine/bytes/file-system';
 import {
   FORMAT_NAMES,
-  type Outline,
+  type FileOutline,
   type RewriteFormat,
   type SectionChoice,
   type SymbolChoices,
@@ -39,7 +39,7 @@ export class Inventory {
     this.objects = objectsIn(source, files).filter(({ format }) => format in FORMAT_NAMES);
   }
 
-  outline(): Outline {
+  outline(): FileOutline {
     if (this.objects.length === 0) {
       throw new InputError({ file: this.source.name }, 'it holds no ELF, Mach-O, COFF or WebAssembly object');
     }

@@ -8,7 +8,7 @@ import { disk } from '../../host/disk';
 import { reportProgress, serveJobs } from '../../host/worker';
 import type { PrepareParams, SymbolQuery } from '../../protocol/rewrite';
 import { Inventory } from './inventory';
-import { type Plan, prepare } from './prepare';
+import { type PreparedRewrite, prepare } from './prepare';
 import { byteProgress } from './progress';
 import { DryRun } from './dry-run';
 
@@ -22,7 +22,7 @@ const JOBS = {
 };
 
 /** Writes each of the plan's files under another name, and returns their SHA-256 hashes. */
-function write({ plan, destinations }: { plan: Plan; destinations: readonly string[] }): string[] {
+function write({ plan, destinations }: { plan: PreparedRewrite; destinations: readonly string[] }): string[] {
   const dryRun = new DryRun(plan.cwd);
   for (const step of plan.steps) dryRun.run(step);
   return plan.paths.map((path, index) => {

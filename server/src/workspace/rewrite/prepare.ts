@@ -4,10 +4,10 @@ import { objectFormatOf } from '../../engine/formats/registry';
 import {
   type RewriteAction,
   type Difference,
-  type FarApart,
+  type GapWarning,
   whyUnsupported,
   type PrepareParams,
-  type Preview,
+  type RewritePreview,
 } from '../../protocol/rewrite';
 import { commandLine } from './command-line';
 import { differencesBetween } from './differences';
@@ -17,7 +17,7 @@ import { type ObjcopyRecipe, recipeFor } from './recipe';
 import { type BuildIdLink, DryRun } from './dry-run';
 
 /** What is needed to write the previewed files. Their contents are computed again when they are written. */
-export interface Plan {
+export interface PreparedRewrite {
   readonly cwd: string;
   readonly steps: ObjcopyRecipe['steps'];
   readonly paths: readonly string[];
@@ -28,7 +28,7 @@ export interface Plan {
 export function prepare(
   params: PrepareParams,
   report: (message: string) => void,
-): { plan: Plan; preview: Preview } | FarApart {
+): { plan: PreparedRewrite; preview: RewritePreview } | GapWarning {
   const { action, cwd } = params;
   report(`Reading ${basename(params.file)}`);
   const dryRun = new DryRun(cwd);
@@ -55,7 +55,7 @@ export function prepare(
   }
 
   const { outputs, versions, links } = dryRun;
-  const preview: Preview = {
+  const preview: RewritePreview = {
     kind: 'preview',
     commands: recipe.steps.map((step) => commandLine(['binlens', 'objcopy', ...step])),
     output,

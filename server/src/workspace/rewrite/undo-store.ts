@@ -4,7 +4,7 @@ import { basename, dirname, join } from 'node:path';
 import { InputError } from '../../engine/bytes/error';
 import { disk } from '../../host/disk';
 import { onFile } from '../../host/system-error';
-import type { Change, Undone } from '../../protocol/rewrite';
+import type { UndoableChange, UndoResult } from '../../protocol/rewrite';
 import { copyFile, Replacement, sha256Of } from './replacement';
 import type { JobMonitor } from '../../host/worker';
 
@@ -39,7 +39,7 @@ export class UndoStore {
   constructor(private readonly folder: string) {}
 
   /** Returns the changes, newest first. Those stored in another version of the format are ignored. */
-  changes(): Change[] {
+  changes(): UndoableChange[] {
     return this.manifests().map(({ id, manifest }) => changeOf(id, manifest));
   }
 
@@ -48,7 +48,7 @@ export class UndoStore {
     title: string,
     replaced: readonly { path: string; sha256: string }[],
     monitor: JobMonitor,
-  ): Promise<Change> {
+  ): Promise<UndoableChange> {
     const time = Date.now();
     const id = `${time}-${randomBytes(4).toString('hex')}`;
     try {
@@ -71,7 +71,7 @@ export class UndoStore {
     }
   }
 
-  async undo(id: string, force: boolean, monitor: JobMonitor): Promise<Undone> {
+  async undo(id: string, force: boolean, monitor: JobMonitor): Promise<UndoResult> {
     const files = this.manifestOf(id)?.files;
     if (!files) throw new InputError({ file: this.folder }, 'that change has been undone, or is no longer kept');
     const changedSince = [];
@@ -152,6 +152,6 @@ export class UndoStore {
   }
 }
 
-function changeOf(id: string, { title, time, files }: Manifest): Change {
+function changeOf(id: string, { title, time, files }: Manifest): UndoableChange {
   return { id, title, time, paths: files.map(({ path }) => path) };
 }

@@ -1,6 +1,6 @@
 import * as path from 'node:path';
 import { toText } from '../../engine/bytes/byte-string';
-import type { SourceFile } from '../../engine/formats/covmap/mapping';
+import type { MappedFile } from '../../engine/formats/covmap/mapping';
 import {
   baseName,
   isAbsoluteAnywhere,
@@ -46,12 +46,12 @@ export class SourceLocator {
   ) {}
 
   /** Announces paths that will be located, so that one search of the workspace serves them all. */
-  expect(recorded: Iterable<SourceFile>): void {
+  expect(recorded: Iterable<MappedFile>): void {
     for (const file of recorded) this.expectedPaths.push(toText(file.path));
   }
 
   /** Locates all the files that one binary, object or tracefile records. */
-  locate(recorded: readonly SourceFile[], binaryPath: string): SourceMatch[] {
+  locate(recorded: readonly MappedFile[], binaryPath: string): SourceMatch[] {
     const asText = recorded.map(({ path: file, compilationFolder: folder }) => ({
       path: toText(file),
       compilationFolder: folder && toText(folder),

@@ -8,7 +8,7 @@ import type { ModuleHint } from '../../engine/process/frame';
 import { moduleKey } from '../../engine/process/builds';
 import type { Choices } from '../../engine/process/resolution';
 import { disk } from '../../host/disk';
-import type { Choice } from '../../protocol/traces';
+import type { BinaryChoice } from '../../protocol/traces';
 
 /** The file holds `{ "version": 1, "choices": { KEY: Choice } }`, with the keys that `choiceKey` gives. */
 const VERSION = 1;
@@ -25,7 +25,7 @@ export function choiceKey({ buildId, fileHash, path: name }: ModuleHint = {}): s
 
 /** Keeps a workspace's choices in a file outside it. */
 export class StoredChoices implements Choices {
-  private choices: Map<string, Choice> | undefined;
+  private choices: Map<string, BinaryChoice> | undefined;
 
   /** An editor that has a folder for each workspace passes it. Others share one, with a file for each workspace. */
   static of(storageFolder: string | undefined, workspaceFolders: readonly string[]): StoredChoices {
@@ -37,13 +37,13 @@ export class StoredChoices implements Choices {
 
   private constructor(private readonly file: string) {}
 
-  get(module: ModuleHint | undefined): Choice | undefined {
+  get(module: ModuleHint | undefined): BinaryChoice | undefined {
     return this.current().get(choiceKey(module));
   }
 
   /** Undefined forgets. If the file cannot be written, the choice holds until the server ends, and this throws why. */
-  set(key: string, choice: Choice | undefined): void {
-    const apply = (choices: Map<string, Choice>): Map<string, Choice> => {
+  set(key: string, choice: BinaryChoice | undefined): void {
+    const apply = (choices: Map<string, BinaryChoice>): Map<string, BinaryChoice> => {
       choices.delete(key);
       return choice ? choices.set(key, choice) : choices;
     };
@@ -56,13 +56,13 @@ export class StoredChoices implements Choices {
     );
   }
 
-  private current(): Map<string, Choice> {
+  private current(): Map<string, BinaryChoice> {
     if (this.choices) return this.choices;
     const stored = attempt(() => this.read());
-    return (this.choices = stored instanceof InputError ? new Map<string, Choice>() : stored);
+    return (this.choices = stored instanceof InputError ? new Map<string, BinaryChoice>() : stored);
   }
 
-  private read(): Map<string, Choice> {
+  private read(): Map<string, BinaryChoice> {
     if (!disk.stat(this.file)) return new Map();
     const stored = parse(toText(readText(disk.open(this.file))));
     if (stored?.version !== VERSION) {
@@ -73,11 +73,11 @@ export class StoredChoices implements Choices {
   }
 }
 
-export function isChoice(choice: Partial<Choice> | null | undefined): boolean {
+export function isChoice(choice: Partial<BinaryChoice> | null | undefined): boolean {
   return typeof choice?.path === 'string' && (choice.base === undefined || /^0x[\da-f]{1,16}$/i.test(choice.base));
 }
 
-function parse(text: string): { version?: unknown; choices?: Record<string, Choice> } | null {
+function parse(text: string): { version?: unknown; choices?: Record<string, BinaryChoice> } | null {
   try {
     return JSON.parse(text) as ReturnType<typeof parse>;
   } catch {

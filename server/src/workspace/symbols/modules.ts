@@ -3,8 +3,8 @@ import { attempt, InputError } from '../../engine/bytes/error';
 import { LruCache } from '../../engine/collections/lru-cache';
 import { nameParts, readableName } from '../../engine/demangle/demangle';
 import { isNamedLike } from '../../engine/formats/file-names';
-import type { Declaration, Frame } from '../../engine/symbolize/debug-info';
-import { Module } from '../../engine/symbolize/module';
+import type { Declaration, SymbolizedFrame } from '../../engine/symbolize/debug-info';
+import { SymbolizableModule } from '../../engine/symbolize/module';
 import type { SymbolInfo } from '../../engine/symbolize/symbol-index';
 import type { SourcePlace } from '../../engine/process/frame';
 import type { BinaryFile } from '../../engine/process/binary-file';
@@ -20,7 +20,7 @@ export interface Answer {
 }
 
 interface OpenModule {
-  readonly module: Module;
+  readonly module: SymbolizableModule;
   readonly symbols: LruCache<string, SymbolInfo[]>;
 }
 
@@ -80,12 +80,12 @@ export class Modules {
   private load = (inputs: Inputs, binary: BinaryFile, supplement: string | undefined): OpenModule => {
     const pdbFiles = (): string[] => this.files.candidates().filter((file) => isNamedLike(file, 'pdb'));
     const debugFiles = binary.object.platform === 'windows' ? inputs.read(pdbFiles) : supplement ? [supplement] : [];
-    const module = new Module(binary.source, inputs.fileSystem(), { skipLineZero: true, debugFiles });
+    const module = new SymbolizableModule(binary.source, inputs.fileSystem(), { skipLineZero: true, debugFiles });
     return { module, symbols: new LruCache(MAX_CACHED_NAMES) };
   };
 }
 
-function siteOf(frame: Frame, address: bigint): Omit<Site, 'localFile'> {
+function siteOf(frame: SymbolizedFrame, address: bigint): Omit<Site, 'localFile'> {
   const mangled = frame.linkageName ?? frame.name;
   const name = mangled === undefined ? undefined : readableName(mangled.replace(SYMBOL_VERSION, ''));
   const source = sourceOf(frame);
@@ -102,7 +102,7 @@ function withOffset(name: string, offset: bigint): string {
 }
 
 /** Every mangling scheme keeps a function's base name intact, so only the symbols that contain it need demangling. */
-function symbolsShownAs(module: Module, shown: string): SymbolInfo[] {
+function symbolsShownAs(module: SymbolizableModule, shown: string): SymbolInfo[] {
   const { object } = module;
   const qualified = shown.replace(/(?<=[\w>])\(.*$/, '');
   const base = toByteString(/\w*$/.exec(qualified.replace(/<.*>$/, '').slice(-256))![0]);

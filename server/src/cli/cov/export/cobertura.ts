@@ -100,7 +100,7 @@ function measureClass(coverage: SourceCoverage, name: ByteString, style: Cobertu
   const lines = { numbers, counts: coverage.codeLines.map(({ count }) => count), outcomes };
   const methods = (style.functions ? coverage.functions : []).map((method) => {
     const readable = escapeText(readableName(withoutFilePrefix(reportedName(method.instantiations[0]))));
-    return measureRange(readable, lines, ...coverage.rangeWithin(method.extent));
+    return measureRange(readable, lines, ...coverage.rangeWithin(method.range));
   });
   return { lines, whole: measureRange(escapeBytes(name), lines, 0, numbers.length), methods };
 }

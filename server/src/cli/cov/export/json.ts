@@ -6,7 +6,7 @@ import { reportedName } from '../../../engine/coverage/counting/report-source';
 import type { Segment } from '../../../engine/coverage/counting/segments';
 import { CoverageSummary } from '../../../engine/coverage/llvm-report/summary';
 import type { Tally } from '../../../engine/coverage/counting/tally';
-import { buildSegments } from '../../../engine/coverage/counting/sweep';
+import { buildSegments } from '../../../engine/coverage/counting/segment-builder';
 import {
   branchesWithin,
   type CountedRegion,

@@ -3,7 +3,7 @@ import { type FunctionEntries, NAME_IN_MAP } from '../../../engine/coverage/coun
 import type { LcovBranch } from '../../../engine/coverage/llvm-report/lcov-branches';
 import type { CoverageReport } from '../../../engine/coverage/llvm-report/report';
 import { Segments } from '../../../engine/coverage/counting/segments';
-import { buildSegments } from '../../../engine/coverage/counting/sweep';
+import { buildSegments } from '../../../engine/coverage/counting/segment-builder';
 import type { TotalsSelection } from '../../../engine/coverage/llvm-report/totals';
 import type { Count } from '../../../engine/formats/count';
 import type { Output } from '../../core/output';

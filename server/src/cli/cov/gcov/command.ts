@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import * as path from 'node:path';
-import type { Options, OptionTable } from '../../../engine/arguments/options';
+import type { ParsedOptions, OptionTable } from '../../../engine/arguments/options';
 import { UsageError } from '../../../engine/arguments/usage-error';
 import { asByteString, type ByteString, toByteString, toText } from '../../../engine/bytes/byte-string';
 import { attempt, InputError } from '../../../engine/bytes/error';
@@ -37,7 +37,7 @@ const OPTIONS = {
   'relative-only': { aliases: ['r'], help: 'Leave out sources whose paths are absolute' },
 } satisfies OptionTable;
 
-type GcovOptions = Options<keyof typeof OPTIONS>;
+type GcovOptions = ParsedOptions<keyof typeof OPTIONS>;
 
 const GCOV: Command<keyof typeof OPTIONS> = {
   overview: 'Lists sources with the counts of .gcno and .gcda files',

@@ -1,6 +1,6 @@
 import type { Tally } from '../../../engine/coverage/counting/tally';
 import { fixed } from '../../core/numbers';
-import type { Options } from '../../../engine/arguments/options';
+import type { ParsedOptions } from '../../../engine/arguments/options';
 import type { COLUMN_OPTIONS } from '../options';
 
 export interface TableStyle {
@@ -17,7 +17,7 @@ const RESET = '\x1b[0m';
 const NEARLY_COVERED_PERCENT = 80;
 
 export function tableStyle(
-  options: Pick<Options<keyof typeof COLUMN_OPTIONS>, 'flag'>,
+  options: Pick<ParsedOptions<keyof typeof COLUMN_OPTIONS>, 'flag'>,
   isTerminal: boolean,
 ): TableStyle {
   return {

@@ -6,7 +6,7 @@ import type { CoverageReport, FunctionFilter } from '../../../engine/coverage/ll
 import { reportedName, withoutFilePrefix } from '../../../engine/coverage/counting/report-source';
 import { namesOf } from '../../../engine/paths/path-names';
 import { type Command, runCommand } from '../../core/command';
-import type { Options, OptionTable } from '../../../engine/arguments/options';
+import type { ParsedOptions, OptionTable } from '../../../engine/arguments/options';
 import { Output } from '../../core/output';
 import type { ToolContext } from '../../core/tool';
 import { isTerminal } from '../../../host/descriptors';
@@ -48,7 +48,7 @@ const OPTIONS = {
   ...FILTER_OPTIONS,
 } satisfies OptionTable;
 
-type ShowOptions = Options<keyof typeof OPTIONS>;
+type ShowOptions = ParsedOptions<keyof typeof OPTIONS>;
 
 const SHOW: Command<keyof typeof OPTIONS> = {
   overview: 'Lists sources with their counts',

@@ -5,14 +5,14 @@ import { readNameList } from '../../../engine/bytes/text';
 import type { FunctionFilter } from '../../../engine/coverage/llvm-report/report';
 import { isFunction, reportedName } from '../../../engine/coverage/counting/report-source';
 import { summarizeFunction } from '../../../engine/coverage/llvm-report/summary';
-import type { Options } from '../../../engine/arguments/options';
+import type { ParsedOptions } from '../../../engine/arguments/options';
 import { posixRegex } from '../../../engine/arguments/posix-regex';
 import { nameMatcher, type NamePattern, type NameTest } from '../../../engine/rewrite/names';
 import type { ToolContext } from '../../core/tool';
 import type { FILTER_OPTIONS } from '../options';
 import { percentOf } from '../report/table';
 
-type FilterOptions = Pick<Options<keyof typeof FILTER_OPTIONS>, 'number' | 'values'>;
+type FilterOptions = Pick<ParsedOptions<keyof typeof FILTER_OPTIONS>, 'number' | 'values'>;
 
 /** A function must pass one of the name filters and one of the coverage filters. Returns undefined without filters. */
 export function functionFilter(context: ToolContext, options: FilterOptions): FunctionFilter | undefined {

@@ -1,4 +1,4 @@
-import type { Options, OptionTable } from '../../../engine/arguments/options';
+import type { ParsedOptions, OptionTable } from '../../../engine/arguments/options';
 
 export const DUMP_OPTIONS = {
   all: { help: 'Print nearly everything' },
@@ -51,7 +51,7 @@ export const DUMP_OPTIONS = {
 } satisfies OptionTable;
 
 export type DumpOption = keyof typeof DUMP_OPTIONS;
-export type DumpOptions = Options<DumpOption>;
+export type DumpOptions = ParsedOptions<DumpOption>;
 
 /** The options that `--all` implies. */
 export const IMPLIED_BY_ALL: readonly DumpOption[] = [

@@ -1,4 +1,4 @@
-import type { Options } from '../../../engine/arguments/options';
+import type { ParsedOptions } from '../../../engine/arguments/options';
 import type { ToolContext } from '../../core/tool';
 import { UsageError } from '../../../engine/arguments/usage-error';
 import { inputPaths, subcommand } from '../arguments';
@@ -48,7 +48,7 @@ const DUMP = {
 
 export const runDump = subcommand(DUMP, dumpFiles);
 
-function dumpFiles(context: ToolContext, options: Options<keyof typeof DUMP_OPTIONS>): number {
+function dumpFiles(context: ToolContext, options: ParsedOptions<keyof typeof DUMP_OPTIONS>): number {
   if (options.has('symbol-offset') && !options.has('modi')) throw new UsageError('--symbol-offset needs --modi');
   const report = new DumpReport(context);
   for (const path of inputPaths(options)) {

@@ -1,4 +1,4 @@
-import { Annotation, readAnnotations } from '../../../engine/formats/codeview/annotations';
+import { AnnotationOpcode, readAnnotations } from '../../../engine/formats/codeview/annotations';
 import type { ModuleInfo } from '../../../engine/formats/codeview/module-info';
 import { frameRegister, registersOf } from '../../../engine/formats/codeview/registers';
 import { Cpu, languageOf } from '../../../engine/formats/codeview/symbol-constants';
@@ -213,24 +213,24 @@ export class SymbolText {
     const moveLine = (by: number): string => ` line ${(line += by)} (${by > 0 ? '+' : '-'}${Math.abs(by)})`;
     const describe = (operation: number, value: number, second: number): string => {
       switch (operation) {
-        case Annotation.End:
+        case AnnotationOpcode.End:
           return '';
-        case Annotation.CodeOffset:
-        case Annotation.ChangeCodeOffsetBase:
-        case Annotation.ChangeCodeOffset:
+        case AnnotationOpcode.CodeOffset:
+        case AnnotationOpcode.ChangeCodeOffsetBase:
+        case AnnotationOpcode.ChangeCodeOffset:
           return moveCode('code', value);
-        case Annotation.ChangeCodeLength:
+        case AnnotationOpcode.ChangeCodeLength:
           return moveCode('code end', value);
-        case Annotation.ChangeFile:
+        case AnnotationOpcode.ChangeFile:
           return ` setfile ${this.fileName(value)} 0x${hexDigits(value)}`;
-        case Annotation.ChangeLineOffset:
+        case AnnotationOpcode.ChangeLineOffset:
           return moveLine(value);
-        case Annotation.ChangeCodeOffsetAndLineOffset:
+        case AnnotationOpcode.ChangeCodeOffsetAndLineOffset:
           return moveCode('code', value) + moveLine(second);
-        case Annotation.ChangeCodeLengthAndCodeOffset:
+        case AnnotationOpcode.ChangeCodeLengthAndCodeOffset:
           return `${moveCode('code', value)} code end 0x${hexDigits(code + second)} (+0x${hexDigits(second)})`;
         default:
-          return ` ${words.constantText(Annotation, operation)} ${value}`;
+          return ` ${words.constantText(AnnotationOpcode, operation)} ${value}`;
       }
     };
     return readAnnotations(data).map(({ operation, value, second, end }) => {

@@ -37,7 +37,7 @@ export class ClassPrinter {
     const sorted = order === 'name' ? records.toSorted((a, b) => compareBytes(a.name, b.name)) : [...records];
     if (deep === 0 && own === 0 && !measure) return sorted;
     const measured = sorted.flatMap((type) => {
-      const layout = printer.failures.alone(() => this.layouts.of(type));
+      const layout = printer.failures.guard(() => this.layouts.of(type));
       return layout && layout.wasted >= deep && immediatePadding(layout) >= own
         ? { type, by: measure?.(layout) ?? 0 }
         : [];

@@ -1,6 +1,6 @@
 import type { ByteString } from '../../../engine/bytes/byte-string';
 import type { Command } from '../../core/command';
-import type { Options } from '../../../engine/arguments/options';
+import type { ParsedOptions } from '../../../engine/arguments/options';
 import { posixRegex } from '../../../engine/arguments/posix-regex';
 import { UsageError } from '../../../engine/arguments/usage-error';
 import { wholeNumbers } from '../arguments';
@@ -82,7 +82,7 @@ export class PrettySettings {
   readonly filtersTypes: boolean;
   readonly loadAddress: bigint;
 
-  constructor(readonly options: Options<Name>) {
+  constructor(readonly options: ParsedOptions<Name>) {
     this.categories = TYPE_CATEGORIES.filter((name) => this.wants('types') || options.flag(name));
     this.compilands = this.filter('compilands');
     this.symbols = this.filter('symbols');

@@ -37,7 +37,7 @@ export class PrettyPrinter {
 
   section(title: string, print: () => void): void {
     this.line({ text: `---${title}---`, role: 'heading' });
-    this.failures.alone(() => this.indented(print));
+    this.failures.guard(() => this.indented(print));
   }
 
   indented(print: () => void, levels = 1): void {

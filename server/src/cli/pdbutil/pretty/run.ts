@@ -14,7 +14,7 @@ export const runPretty = subcommand(PRETTY, (context, options) => {
   const settings = new PrettySettings(options);
   const printer = new PrettyPrinter(context, options.flag('color-output', process.stdout.isTTY === true));
   for (const path of inputPaths(options)) {
-    printer.failures.alone(() => new Listing(printer, settings, new PdbFile(context.open(path))).print(path));
+    printer.failures.guard(() => new Listing(printer, settings, new PdbFile(context.open(path))).print(path));
   }
   return printer.failures.status;
 });
@@ -38,7 +38,7 @@ class Listing {
     const { printer, settings, symbolPrinter, program } = this;
     const { options } = settings;
     printer.line('Summary for ', label(toByteString(path)));
-    printer.failures.alone(() => printer.indented(() => this.printSummary()));
+    printer.failures.guard(() => printer.indented(() => this.printSummary()));
     if (options.has('with-name')) {
       printer.section('SYMBOLS & TYPES BY NAME', () =>
         options.values('with-name').forEach((name) => this.printNamed(name)),
@@ -51,7 +51,7 @@ class Listing {
     }
     if (settings.categories.length > 0) {
       printer.section('TYPES', () => {
-        for (const category of settings.categories) printer.failures.alone(() => this.types()?.printCategory(category));
+        for (const category of settings.categories) printer.failures.guard(() => this.types()?.printCategory(category));
       });
     }
     if (settings.wants('module-syms')) {
@@ -88,7 +88,7 @@ class Listing {
       for (const module of this.pdb.modules()) {
         if (!settings.compilands(module.name) || settings.hidesAsSystem(module)) continue;
         printer.line(label(module.name));
-        printer.failures.alone(() => printer.indented(() => printInside(module.index)));
+        printer.failures.guard(() => printer.indented(() => printInside(module.index)));
       }
     });
   }
@@ -101,7 +101,7 @@ class Listing {
     const count = types.length + entries.length;
     printer.line(count > 0 ? `[${count} occurrences] - ` : '[not found] - ', label(name));
     printer.indented(() => {
-      for (const type of types) printer.failures.alone(() => this.types()!.print(type));
+      for (const type of types) printer.failures.guard(() => this.types()!.print(type));
       symbolPrinter.print(entries);
     });
   }

@@ -46,7 +46,7 @@ export function printInjectedSources(printer: PrettyPrinter, pdb: PdbFile, withC
       ` (${size} bytes): obj=${objectName || '<null>'}, vname=${virtualName || '<null>'}, crc=${crc}, compression=${method}`,
     );
     if (!withContents) continue;
-    const bytes = printer.failures.alone(() => pdb.require(contents, `stream for ${toText(name)}`).head(size));
+    const bytes = printer.failures.guard(() => pdb.require(contents, `stream for ${toText(name)}`).head(size));
     const text = bytes?.toString(compression === SourceCompression.None ? 'latin1' : 'hex');
     if (text !== undefined) printer.indented(() => printer.line(text), -1);
   }

@@ -37,7 +37,7 @@ export class SymbolPrinter {
   globals(): ListedSymbol[] {
     const { program, settings, printer } = this;
     const modules = settings.wantsSymbols('thunks') ? program.pdb.modules() : [];
-    const thunks = modules.flatMap(({ index }) => printer.failures.alone(() => this.ofModule(index, 'thunks')) ?? []);
+    const thunks = modules.flatMap(({ index }) => printer.failures.guard(() => this.ofModule(index, 'thunks')) ?? []);
     return [...this.listed(['ProcRefSym']), ...this.listed(VARIABLE_FORMS), ...thunks];
   }
 
@@ -59,7 +59,7 @@ export class SymbolPrinter {
     const { settings, printer } = this;
     const isSystem = ({ module }: ListedSymbol): boolean =>
       settings.options.flag('no-system-libs') &&
-      settings.hidesAsSystem(this.program.pdb.modules()[printer.failures.alone(module) ?? -1]);
+      settings.hidesAsSystem(this.program.pdb.modules()[printer.failures.guard(module) ?? -1]);
     const hidesThunks = settings.options.flag('no-compiler-generated');
     const kept = entries.filter(
       (entry) =>
@@ -70,7 +70,7 @@ export class SymbolPrinter {
     );
     const order = settings.options.value('symbol-order');
     const sizes = new Map(
-      order === 'size' ? kept.map((entry) => [entry, printer.failures.alone(entry.size) ?? 0]) : [],
+      order === 'size' ? kept.map((entry) => [entry, printer.failures.guard(entry.size) ?? 0]) : [],
     );
     if (order === 'name') kept.sort((a, b) => compareBytes(a.name, b.name));
     if (order === 'size') kept.sort((a, b) => sizes.get(b)! - sizes.get(a)!);
@@ -78,13 +78,13 @@ export class SymbolPrinter {
   }
 
   print(entries: readonly ListedSymbol[]): void {
-    for (const entry of entries) this.printer.failures.alone(() => this.printer.line(entry.text()));
+    for (const entry of entries) this.printer.failures.guard(() => this.printer.line(entry.text()));
   }
 
   private listed(forms: readonly string[]): ListedSymbol[] {
     const { program, printer } = this;
     return Array.from(program.globals(forms)).flatMap(
-      (offset) => printer.failures.alone(() => this.entryOf(program.global(offset))) ?? [],
+      (offset) => printer.failures.guard(() => this.entryOf(program.global(offset))) ?? [],
     );
   }
 

@@ -60,7 +60,7 @@ export class TypePrinter {
   private list<Item>(category: TypeCategory, items: readonly Item[], print: (item: Item) => void): void {
     const { printer } = this;
     printer.line(label(TITLES[category]), `: (${category === 'classes' ? 'Showing ' : ''}${items.length} items)`);
-    printer.indented(() => items.forEach((item) => printer.failures.alone(() => print(item))));
+    printer.indented(() => items.forEach((item) => printer.failures.guard(() => print(item))));
   }
 
   private allTags(): NamedType[] {
@@ -82,7 +82,7 @@ export class TypePrinter {
     const indexes: number[] = [];
     for (let index = records.first; index < records.end; index++) {
       if (!leaves.includes(records.kind(index))) continue;
-      const type = this.printer.failures.alone(() => this.types.read(index));
+      const type = this.printer.failures.guard(() => this.types.read(index));
       if (type && this.accepts(type, () => textOf(this.spelled(index)))) indexes.push(index);
     }
     return indexes;
@@ -97,7 +97,7 @@ export class TypePrinter {
   private accepts(type: DebugType, name: () => ByteString): boolean {
     const { settings, printer } = this;
     const minSize = settings.amount('min-type-size');
-    const isLargeEnough = minSize === 0 || (printer.failures.alone(() => sizeOf(type)) ?? 0) >= minSize;
+    const isLargeEnough = minSize === 0 || (printer.failures.guard(() => sizeOf(type)) ?? 0) >= minSize;
     return isLargeEnough && (!settings.filtersTypes || settings.types(name()));
   }
 }

@@ -5,7 +5,7 @@ import type { ByteSource } from '../../../engine/bytes/source';
 import { readText } from '../../../engine/bytes/text';
 import { readAnyYaml } from './general';
 import type { NodeOrigin, YamlNode } from './node';
-import { readPdb2YamlStyle } from './tidy';
+import { readPdb2YamlStyle } from './fast-reader';
 
 /** A range of whole lines from the file. */
 interface Chunk {

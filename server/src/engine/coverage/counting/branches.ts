@@ -5,7 +5,7 @@ import { type CountedFunction, expansionChain, firstRegion, isCounted, isPossibl
 import { compareChains, compareEnds } from './source-ranges';
 
 /** A branch condition, located from the text of the function that evaluates it. */
-export interface Branch extends Outcomes {
+export interface SourceBranch extends Outcomes {
   /** The macro expansions that contain the condition, outermost first, followed by the condition itself. */
   readonly chain: readonly Region[];
 }
@@ -17,8 +17,8 @@ export interface Outcomes {
 }
 
 /** Returns each condition of the functions once, in source order, summed over its instantiations. */
-export function distinctBranches(functions: readonly CountedFunction[]): Branch[] {
-  const branches: Branch[] = [];
+export function distinctBranches(functions: readonly CountedFunction[]): SourceBranch[] {
+  const branches: SourceBranch[] = [];
   for (const counted of functions) {
     for (const index of counted.layout.branches) {
       const chain = chainFromUse(counted, index);
@@ -79,10 +79,10 @@ function sum(a: Count | undefined, b: Count | undefined): Count | undefined {
   return a === undefined || b === undefined ? (a ?? b) : addCounts(a, b);
 }
 
-function canVary({ trueCount, falseCount }: Branch): boolean {
+function canVary({ trueCount, falseCount }: SourceBranch): boolean {
   return trueCount !== undefined || falseCount !== undefined;
 }
 
-function byCondition({ chain: a }: Branch, { chain: b }: Branch): number {
+function byCondition({ chain: a }: SourceBranch, { chain: b }: SourceBranch): number {
   return compareChains(a, b) || compareEnds(a[a.length - 1], b[b.length - 1]);
 }

@@ -86,7 +86,7 @@ export function lineFunctions(path: ByteString, file: FileLines): CountedFunctio
 }
 
 /** Whether a branch was made from line coverage, and so stands for two outcomes and not for a condition. */
-export function isOfLines(endColumn: number): boolean {
+export function isFromLineCoverage(endColumn: number): boolean {
   return endColumn === END_OF_LINE;
 }
 

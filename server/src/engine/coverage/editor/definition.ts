@@ -4,7 +4,7 @@ import type { CountedFunction } from '../counting/counted-function';
 import { placeOf, rangeBetween } from '../counting/source-ranges';
 import { difference, includes, type Interval, union } from './intervals';
 import { type Segment, SegmentField, SegmentFlag, Segments } from '../counting/segments';
-import { segmentsOf } from '../counting/sweep';
+import { segmentsOf } from '../counting/segment-builder';
 
 /** One instantiation of a function's text, or one use of a macro's. */
 export interface DefinitionInstance {
@@ -21,7 +21,7 @@ interface SegmentInterval extends Interval {
  * added, because instances can have different regions: `if constexpr` leaves some out.
  */
 export class Definition {
-  readonly extent: SourceRange;
+  readonly range: SourceRange;
   /** The count of each line, indexed from the definition's first line. It is undefined for a line without code. */
   readonly lineCounts: (Count | undefined)[] = [];
   readonly startsRegion: boolean[] = [];
@@ -57,7 +57,7 @@ export class Definition {
       }
       end = Math.max(end, placeAt(segments, segments.length - 1));
     }
-    this.extent = rangeBetween(placeOf(startLine, startColumn), end);
+    this.range = rangeBetween(placeOf(startLine, startColumn), end);
 
     const missed = [...intervals.missed.values()];
     this.uncovered = missed.length === 0 ? [] : difference(union(missed), union([...intervals.ran.values()]));

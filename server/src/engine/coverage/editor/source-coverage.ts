@@ -2,7 +2,7 @@ import { partitionPoint } from '../../collections/bisect';
 import type { ByteString } from '../../bytes/byte-string';
 import type { SourceRange } from '../../formats/covmap/regions';
 import { addCounts, type Count } from '../../formats/count';
-import { type Branch, distinctBranches } from '../counting/branches';
+import { type SourceBranch, distinctBranches } from '../counting/branches';
 import { type CountedFunction, firstRegion, viewPath } from '../counting/counted-function';
 import { Segments } from '../counting/segments';
 import { countOfLine, Definition, type DefinitionInstance } from './definition';
@@ -23,7 +23,7 @@ export interface SourceLine {
 
 /** A function as written in the source, with all its instantiations. */
 export interface SourceFunction {
-  readonly extent: SourceRange;
+  readonly range: SourceRange;
   readonly count: Count;
   readonly instantiations: readonly CountedFunction[];
   readonly lines: Tally;
@@ -40,7 +40,7 @@ export class SourceCoverage {
   readonly codeLines: SourceLine[];
   readonly uncovered: SourceRange[];
   /** A branch inside a macro is located at the macro's use. */
-  readonly branches: Branch[];
+  readonly branches: SourceBranch[];
   /** An enclosing function comes before those inside it. */
   readonly functions: SourceFunction[];
   readonly totals = { lines: new Tally(), branches: new Tally(), functions: new Tally() };
@@ -50,7 +50,7 @@ export class SourceCoverage {
     const scratch = new Segments();
     const definitions = groupInstances(counted, paths)
       .map((instances) => new Definition(instances, scratch))
-      .sort((a, b) => compareOuterFirst(a.extent, b.extent));
+      .sort((a, b) => compareOuterFirst(a.range, b.range));
     const numbers = this.countLines(definitions);
     const holes = [...(excluded?.lines ?? [])].map((line) => ({ start: placeOf(line, 0), end: placeOf(line + 1, 0) }));
     for (const line of excluded?.lines ?? []) if (this.lines[line]) this.lines[line] = undefined;
@@ -82,7 +82,7 @@ export class SourceCoverage {
 
   /** Returns the innermost function that contains the line. */
   functionAt(line: number): SourceFunction | undefined {
-    return this.functions.findLast((each) => each.extent.startLine <= line && line <= each.extent.endLine);
+    return this.functions.findLast((each) => each.range.startLine <= line && line <= each.range.endLine);
   }
 
   /** A line's count in each instantiation of its function. */
@@ -102,7 +102,7 @@ export class SourceCoverage {
     const numbers: number[] = [];
     for (const definition of outerFirst) {
       for (const offset of definition.offsets) {
-        const line = definition.extent.startLine + offset;
+        const line = definition.range.startLine + offset;
         if (!this.lines[line]) numbers.push(line);
         else if (offset === 0) continue;
         this.lines[line] = { line, count: definition.lineCounts[offset]!, isPartial: false, isUnreliable: false };
@@ -111,7 +111,7 @@ export class SourceCoverage {
     for (const definition of outerFirst) {
       const { lineCounts, startsRegion, offsets } = definition;
       for (const offset of offsets) {
-        const line = this.lines[definition.extent.startLine + offset]!;
+        const line = this.lines[definition.range.startLine + offset]!;
         if (startsRegion[offset] && lineCounts[offset]! > line.count) line.count = lineCounts[offset]!;
       }
     }
@@ -123,9 +123,9 @@ export class SourceCoverage {
     if (instantiations.length === 0 || !isFunction(instantiations[0])) return undefined;
     const count = instantiations.reduce<Count>((sum, { executionCount }) => addCounts(sum, executionCount), 0);
     const lines = new Tally();
-    for (const line of this.linesWithin(definition.extent)) lines.count(line.count > 0);
+    for (const line of this.linesWithin(definition.range)) lines.count(line.count > 0);
     // A function without lines has been excluded.
-    return lines.total > 0 ? { extent: definition.extent, count, instantiations, lines } : undefined;
+    return lines.total > 0 ? { range: definition.range, count, instantiations, lines } : undefined;
   }
 
   private countBranches(): void {

@@ -2,7 +2,7 @@ import { type FunctionRegions, NO_REGION, RegionField, RegionKind } from '../../
 import { addOutcomes, type Outcomes, sumDuplicates } from '../counting/branches';
 import { type CountedFunction, isPossible } from '../counting/counted-function';
 import { placeKey } from '../counting/source-ranges';
-import { isOfLines } from '../counting/line-functions';
+import { isFromLineCoverage } from '../counting/line-functions';
 
 /** One condition, or several that are added up. */
 export interface LcovBranch extends Outcomes {
@@ -102,7 +102,7 @@ function makeBranch(
     line: places[places.length - 1],
     places,
     isListed: isPossible(words[at + RegionField.Counter] | words[at + RegionField.FalseCounter]),
-    isFromLineCoverage: !followsUses && isOfLines(words[at + RegionField.EndColumn]),
+    isFromLineCoverage: !followsUses && isFromLineCoverage(words[at + RegionField.EndColumn]),
     trueCount: undefined,
     falseCount: undefined,
   };

@@ -6,7 +6,7 @@ import { placeOf } from '../counting/source-ranges';
 import { type EntriesByFile, firstLineOf, FunctionEntries } from '../counting/entries';
 import type { Segments } from '../counting/segments';
 import type { CoverageSummary } from './summary';
-import { buildSegments } from '../counting/sweep';
+import { buildSegments } from '../counting/segment-builder';
 import { type FileTotals, TotalsBuilder, type TotalsSelection } from './totals';
 
 export type FunctionFilter = (counted: CountedFunction) => boolean;

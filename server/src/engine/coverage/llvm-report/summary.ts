@@ -3,7 +3,7 @@ import type { CountedFunction } from '../counting/counted-function';
 import { placeKey } from '../counting/source-ranges';
 import { forEachVaryingCondition } from '../counting/mcdc';
 import { LineRunField, Segments } from '../counting/segments';
-import { segmentsOf } from '../counting/sweep';
+import { segmentsOf } from '../counting/segment-builder';
 import { Tally } from '../counting/tally';
 
 const MEASURES = ['regions', 'lines', 'branches', 'conditions', 'functions', 'instantiations'] as const;

@@ -5,7 +5,7 @@ import { type CountedFunction, viewPath } from '../counting/counted-function';
 import { type Decision, decisionsOf } from '../counting/mcdc';
 import type { CoverageReport } from './report';
 import type { Segments } from '../counting/segments';
-import { segmentsOf } from '../counting/sweep';
+import { segmentsOf } from '../counting/segment-builder';
 
 /** LLVM's `CoverageData`: the coverage of a whole file, of one function, or of one macro expansion. */
 export interface CoverageView {

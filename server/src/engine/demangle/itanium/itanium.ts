@@ -8,7 +8,7 @@ import type { Node } from './node';
 import { type ItaniumOptions, ItaniumParser } from './parser';
 import { ItaniumPrinter } from './printer';
 import { segmentsOf } from './segments';
-import { INPUT_START, OUTPUT_START, arena, arenaBuffer } from './workspace';
+import { INPUT_START, OUTPUT_START, arena, arenaBuffer } from './arena';
 
 export interface RangeSink {
   /** The bytes are valid only during the call. */

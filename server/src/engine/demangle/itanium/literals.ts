@@ -6,7 +6,7 @@ import { type Node, NONE, parenthesized, computedText, text, word } from './node
 import type { ItaniumParser } from './parser';
 import { closed, closureType } from './templates';
 import { type } from './types';
-import { arenaBuffer } from './workspace';
+import { arenaBuffer } from './arena';
 
 /** The types that have a suffix. A literal of any other is written with a cast. */
 const INTEGER_SUFFIXES = new Map<Char, string>([

@@ -9,7 +9,7 @@ import type { ItaniumParser } from './parser';
 import { STD, substitution } from './substitutions';
 import { closureType, templateArguments, templateParameter } from './templates';
 import { cvQualifiers, decltype, type } from './types';
-import { arena } from './workspace';
+import { arena } from './arena';
 
 /** What a function's name says about its signature. Only the name of an encoding collects these. */
 export class NameTraits {

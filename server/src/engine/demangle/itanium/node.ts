@@ -1,4 +1,4 @@
-import { INPUT_START, arena, arenaBuffer } from './workspace';
+import { INPUT_START, arena, arenaBuffer } from './arena';
 
 /** Only what the printer or a later rule must tell apart has a kind. The rest is a `Sequence`. */
 export const enum Kind {

@@ -2,7 +2,7 @@ import { MAX_MANGLING_DEPTH } from '../../bytes/limits';
 import { reject } from '../rejection';
 import { Char, isDigit } from './char';
 import { Kind, type Node, node, NONE, range } from './node';
-import { INPUT_START, arena } from './workspace';
+import { INPUT_START, arena } from './arena';
 
 export interface ItaniumOptions {
   /** Leaves out a function's parameters and return type. */

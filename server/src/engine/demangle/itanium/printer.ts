@@ -1,7 +1,7 @@
 import { MAX_DEMANGLING_STEPS } from '../../bytes/limits';
 import { MAX_PRINT_DEPTH, reject } from '../rejection';
 import { hasText, Kind, type Node, node, NONE, UNPRINTED, word, wrap } from './node';
-import { OUTPUT_END, OUTPUT_START, arena, arenaView } from './workspace';
+import { OUTPUT_END, OUTPUT_START, arena, arenaView } from './arena';
 
 const NO_PACK = -1;
 /** From this length on, a call into the runtime beats a loop. */

@@ -7,7 +7,7 @@ import { Kind, type Node, node, NONE, parenthesized, text, word, wrap } from './
 import type { ItaniumParser } from './parser';
 import { substitution } from './substitutions';
 import { closed, templateArguments, templateParameter } from './templates';
-import { arena, arenaBuffer } from './workspace';
+import { arena, arenaBuffer } from './arena';
 
 /** Indexed by a mask of 1 for const, 2 for volatile and 4 for restrict. */
 const QUALIFIERS = ['', ' restrict'].flatMap((restrict) =>

@@ -1,5 +1,5 @@
 import { reject } from '../rejection';
-import { NameCursor } from '../reader';
+import { NameCursor } from '../name-cursor';
 import { MsvcPrinter } from './printer';
 import type { MsvcType } from './tree';
 

@@ -1,7 +1,7 @@
 // Rust's legacy scheme: an Itanium nested name whose parts hold escapes, and whose last part is a hash.
 import { asByteString, type ByteString, toByteString } from '../../bytes/byte-string';
 import { rejected } from '../rejection';
-import { NameCursor } from '../reader';
+import { NameCursor } from '../name-cursor';
 
 const LEGACY_NAME = /^_?_ZN(?=[\w$.]+$)(.+?)17h[\da-f]{16}E(\..*)?$/;
 const LENGTH = /[1-9]\d*/y;

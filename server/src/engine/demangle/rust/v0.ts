@@ -2,7 +2,7 @@
 import { asByteString, type ByteString, toByteString } from '../../bytes/byte-string';
 import { MAX_DEMANGLED_NAME_LENGTH, MAX_MANGLED_NAME_LENGTH } from '../../bytes/limits';
 import { joinWithinLimit, reject, rejected, withinLimit } from '../rejection';
-import { NameCursor } from '../reader';
+import { NameCursor } from '../name-cursor';
 import { decodePunycode } from './punycode';
 
 const INTEGER_TYPES: Readonly<Record<string, string>> = {

@@ -4,13 +4,13 @@ import { ByteWriter } from '../../bytes/writer';
 import { type ArchiveKind, indexWordSize, isBsdLike, isDarwin, SpecialName } from './constants';
 
 /** The symbols that an object defines for others. */
-export interface Definitions {
+export interface SymbolDefinitions {
   readonly count: number;
   /** The NUL-terminated names, concatenated as in an index. */
   readonly names: Buffer;
 }
 
-export interface MemberDefinitions extends Definitions {
+export interface MemberDefinitions extends SymbolDefinitions {
   /** A position in the list of members. */
   readonly member: number;
 }
@@ -35,11 +35,11 @@ export interface SpecialMember {
 const NO_NAMES = Buffer.alloc(3);
 const BSD_ALIGNMENT = 8;
 
-export function definitionsOf(names: readonly ByteString[]): Definitions {
+export function definitionsOf(names: readonly ByteString[]): SymbolDefinitions {
   return { count: names.length, names: Buffer.from([...names, ''].join('\0'), 'latin1') };
 }
 
-export function namesOf({ names }: Definitions): ByteString[] {
+export function namesOf({ names }: SymbolDefinitions): ByteString[] {
   return names.toString('latin1').split('\0').slice(0, -1).map(asByteString);
 }
 

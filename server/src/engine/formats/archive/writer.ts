@@ -2,7 +2,7 @@ import type { ByteString } from '../../bytes/byte-string';
 import { alignUp, TWO_TO_THE_32 } from '../../bytes/cursor';
 import { InputError } from '../../bytes/error';
 import { type ByteSink, copyInto } from '../../bytes/file-system';
-import { Pieces } from '../../bytes/pieces';
+import { SourceBuilder } from '../../bytes/source-builder';
 import type { ByteSource } from '../../bytes/source';
 import {
   type ArchiveKind,
@@ -16,7 +16,13 @@ import {
   THIN_MAGIC,
 } from './constants';
 import { encodeHeader, type MemberAttributes } from './header';
-import { type Definitions, ecIndexMembers, type IndexContents, indexMembers, type SpecialMember } from './index-writer';
+import {
+  type SymbolDefinitions,
+  ecIndexMembers,
+  type IndexContents,
+  indexMembers,
+  type SpecialMember,
+} from './index-writer';
 
 export interface NewMember {
   /** In a thin archive, this is the file's path relative to the archive's folder. */
@@ -26,7 +32,7 @@ export interface NewMember {
   /** See `ArchiveMember.nestedAt`. */
   readonly nestedAt?: number;
   /** The symbols that the member defines, if they are known without reading it. Windows objects never set it. */
-  readonly definitions?: Definitions;
+  readonly definitions?: SymbolDefinitions;
 }
 
 export interface ArchiveSettings {
@@ -72,7 +78,7 @@ export function assembleArchive(
   members: readonly NewMember[],
   settings: ArchiveSettings,
   indexer: Indexer | undefined,
-): Pieces {
+): SourceBuilder {
   const fitsCoff = indexer && members.length <= MAX_COFF_MEMBERS;
   const kind = settings.kind === 'coff' && !fitsCoff ? 'gnu' : settings.kind;
   const layout = new ArchiveLayout(members, { ...settings, kind }, indexer?.(kind));
@@ -115,8 +121,8 @@ class ArchiveLayout {
     return kind !== 'gnu64' && kind !== 'darwin64' && (this.offsets.at(-1) ?? 0) >= TWO_TO_THE_32;
   }
 
-  assemble(): Pieces {
-    const file = new Pieces();
+  assemble(): SourceBuilder {
+    const file = new SourceBuilder();
     let pending = this.settings.thin ? THIN_MAGIC : MAGIC;
     for (const special of this.specialEntries) {
       file.bytes(Buffer.from(pending + special.header, 'latin1'));

@@ -1,5 +1,5 @@
 /** The opcodes of the binary annotations that give an `S_INLINESITE` its code ranges and lines. */
-export const Annotation = {
+export const AnnotationOpcode = {
   End: 0,
   CodeOffset: 1,
   ChangeCodeOffsetBase: 2,
@@ -39,14 +39,14 @@ export function readAnnotations(data: readonly number[]): BinaryAnnotation[] {
   const annotations = [];
   while (position < data.length) {
     const operation = compressed();
-    if (operation === Annotation.End) position = data.length;
+    if (operation === AnnotationOpcode.End) position = data.length;
     let value = compressed();
     let second = 0;
-    if (operation === Annotation.ChangeLineOffset || operation === Annotation.ChangeColumnEndDelta)
+    if (operation === AnnotationOpcode.ChangeLineOffset || operation === AnnotationOpcode.ChangeColumnEndDelta)
       value = signed(value);
-    else if (operation === Annotation.ChangeCodeOffsetAndLineOffset)
+    else if (operation === AnnotationOpcode.ChangeCodeOffsetAndLineOffset)
       [value, second] = [value & 0xf, signed(value >> 4)];
-    else if (operation === Annotation.ChangeCodeLengthAndCodeOffset) [value, second] = [compressed(), value];
+    else if (operation === AnnotationOpcode.ChangeCodeLengthAndCodeOffset) [value, second] = [compressed(), value];
     annotations.push({ operation, value, second, end: position });
   }
   return annotations;

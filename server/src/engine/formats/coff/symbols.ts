@@ -23,7 +23,7 @@ export interface SymbolRecord {
 
 export const STRING_TABLE_SIZE_FIELD = 4;
 /** Larger 16-bit section numbers are the negative, reserved ones. */
-export const LAST_SECTION_NUMBER = 0xfeff;
+export const MAX_SECTION_NUMBER = 0xfeff;
 
 export function symbolRecordSize(header: Pick<CoffHeader, 'bigObj'>): number {
   return header.bigObj ? 20 : 18;
@@ -94,7 +94,7 @@ function locateName(table: SymbolTable, row: number, cursor: Cursor): void {
 export function readRecord(cursor: Cursor, bigObj: boolean): SymbolRecord {
   const value = cursor.u32();
   const stored = bigObj ? cursor.i32() : cursor.u16();
-  const sectionNumber = !bigObj && stored > LAST_SECTION_NUMBER ? stored - 0x10000 : stored;
+  const sectionNumber = !bigObj && stored > MAX_SECTION_NUMBER ? stored - 0x10000 : stored;
   return { value, sectionNumber, type: cursor.u16(), storageClass: cursor.u8(), numberOfAuxSymbols: cursor.u8() };
 }
 

@@ -1,5 +1,5 @@
 import type { Cursor } from '../../bytes/cursor';
-import { isRepeated } from '../../bytes/view';
+import { rangesEqual } from '../../bytes/view';
 import { mixWord } from '../../collections/word-hash';
 import { CounterTag } from './regions';
 
@@ -51,7 +51,7 @@ export class RegionLayouts {
       const slot = hash >>> this.hashShift;
       const other = slots[slot];
       const isOfSameSize = units[other] === unit && ends[other] - starts[other] === end - start;
-      if (isOfSameSize && isRepeated(view, start, starts[other], end - start)) return other;
+      if (isOfSameSize && rangesEqual(view, start, starts[other], end - start)) return other;
       slots[slot] = this.count;
     }
     const layout = this.count++;

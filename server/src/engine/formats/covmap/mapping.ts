@@ -8,7 +8,7 @@ import { RegionReader } from './region-reader';
 import type { FunctionRegions } from './regions';
 import type { FunctionRows } from './rows';
 
-export interface SourceFile {
+export interface MappedFile {
   readonly path: ByteString;
   /** Where the compiler ran, if the mapping says. */
   readonly compilationFolder: ByteString | undefined;
@@ -24,7 +24,7 @@ export class CoverageMapping {
   readonly rows: FunctionRows;
   readonly keys: FunctionKeys;
   /** The files in which some function has regions. */
-  readonly files = new Map<ByteString, SourceFile>();
+  readonly files = new Map<ByteString, MappedFile>();
   private readonly layoutsByFile = new Map<ByteString, number[]>();
   private readonly units: readonly UnitFilenames[];
   private readonly regionReader: RegionReader;

@@ -1,7 +1,7 @@
 import type { Cursor } from '../../bytes/cursor';
 import { AT, FORM } from './constants';
 import { readNumber, sizeOfForm, type UnitFormat, VARIABLE_SIZE } from './forms';
-import { appendSkipPlan, SkipStep, skipStepOf } from './routes';
+import { appendSkipPlan, SkipStep, skipStepOf } from './skip-plans';
 
 /** An abbreviation declaration. Attributes are identified by their position in `names`. */
 export interface Abbreviation {

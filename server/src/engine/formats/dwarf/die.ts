@@ -97,7 +97,7 @@ export class Die {
   }
 
   /** Returns this DIE, followed by the DIEs from which it inherits attributes. */
-  lineage(): Die[] {
+  originChain(): Die[] {
     const chain: Die[] = [this];
     for (let next = this.origin(); next && chain.length < MAX_ORIGIN_CHAIN_LENGTH; next = next.origin())
       chain.push(next);

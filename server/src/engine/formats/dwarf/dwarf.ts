@@ -1,5 +1,5 @@
 import { attempt, InputError } from '../../bytes/error';
-import { countUpTo } from '../../collections/sorted';
+import { upperBound } from '../../collections/sorted';
 import type { ObjectFile } from '../object-file';
 import { AddressSpace } from './address-space';
 import type { Die } from './die';
@@ -69,7 +69,7 @@ export class Dwarf {
   /** Returns the DIE at an offset of `.debug_info`. */
   dieAt(offset: number): Die | undefined {
     const offsets = this.unitOffsets();
-    const start = offsets[countUpTo(offsets, offset) - 1];
+    const start = offsets[upperBound(offsets, offset) - 1];
     return start === undefined ? undefined : this.unit(start).dieAt(offset - start);
   }
 

@@ -16,7 +16,7 @@ export const enum RowField {
 export const IS_STMT = 1 << 29;
 
 /** A sequence of rows with increasing addresses. The last row only marks the end. */
-export interface Sequence {
+export interface LineSequence {
   readonly origin: number;
   readonly start: number;
   readonly end: number;
@@ -62,7 +62,7 @@ export class LineProgram {
    * Returns the next sequence, or undefined at the program's end. It may stop once it has passed the address `wanted`
    * and return the rows so far. The next call then returns the same sequence with more rows.
    */
-  nextSequence(cursor: Cursor, wanted: number): Sequence | undefined {
+  nextSequence(cursor: Cursor, wanted: number): LineSequence | undefined {
     const { header } = this;
     if (!this.isWithinSequence) this.startSequence();
     this.isWithinSequence = false;
@@ -105,7 +105,7 @@ export class LineProgram {
     this.isStmt = this.header.defaultIsStmt ? IS_STMT : 0;
   }
 
-  private sequenceTo(lastRow: number): Sequence {
+  private sequenceTo(lastRow: number): LineSequence {
     const { origin, firstRow, rows } = this;
     const start = origin + (rows[RowField.Count * firstRow] >>> 0);
     return { origin, start, end: origin + (rows[RowField.Count * lastRow] >>> 0), firstRow, lastRow };

@@ -1,11 +1,11 @@
 import { attempt, InputError } from '../../bytes/error';
-import { countUpTo } from '../../collections/sorted';
+import { upperBound } from '../../collections/sorted';
 import type { Dwarf } from './dwarf';
 import type { LineHeader } from './line-header';
-import { RowField, IS_STMT, LineProgram, type Sequence } from './line-program';
+import { RowField, IS_STMT, LineProgram, type LineSequence } from './line-program';
 
 /** Tells whether a range of addresses is code that the linker kept. */
-export type Liveness = (start: number, end: number) => boolean;
+export type LiveRangeTest = (start: number, end: number) => boolean;
 
 /** An estimate between the averages of GCC and clang, for reserving rows. */
 const BYTES_PER_ROW = 7;
@@ -16,7 +16,7 @@ const MAX_PARTIAL_RUNS = 4;
 /** Finds the rows of a unit's line table by address. */
 export class LineTable {
   /** The sequences decoded so far, sorted by end address. */
-  private readonly known: Sequence[] = [];
+  private readonly known: LineSequence[] = [];
   private ends = new Float64Array(0);
   private readonly program: LineProgram;
   private rows = new Uint32Array(0);
@@ -24,13 +24,13 @@ export class LineTable {
   private resumeAt: number;
   private partialRunsLeft: number;
   /** The sequence in `known` in the middle of which the program stopped. */
-  private unfinished: Sequence | undefined;
+  private unfinished: LineSequence | undefined;
 
   /** `report` receives any error that stops the program early. The sequences before the error remain usable. */
   constructor(
     private readonly dwarf: Dwarf,
     private readonly header: LineHeader,
-    private readonly isLive: Liveness,
+    private readonly isLive: LiveRangeTest,
     private readonly report: (damage: InputError) => void,
   ) {
     const size = header.end - header.programStart;
@@ -41,14 +41,14 @@ export class LineTable {
   }
 
   /** Returns all sequences, sorted by end address. */
-  sequences(): readonly Sequence[] {
+  sequences(): readonly LineSequence[] {
     this.run(NaN);
     return this.known;
   }
 
-  sequenceAt(address: number): Sequence | undefined {
+  sequenceAt(address: number): LineSequence | undefined {
     const { known } = this;
-    const at = countUpTo(this.ends, address);
+    const at = upperBound(this.ends, address);
     if (at < known.length && known[at].start <= address) return known[at];
     if (this.resumeAt === this.header.end) return undefined;
     this.run(this.partialRunsLeft-- > 0 ? address : NaN);
@@ -56,7 +56,7 @@ export class LineTable {
   }
 
   /** Returns the row that covers `address`. `from` must be a row that starts at or before `address`. */
-  rowAt({ origin, firstRow, lastRow }: Sequence, address: number, from = firstRow): number {
+  rowAt({ origin, firstRow, lastRow }: LineSequence, address: number, from = firstRow): number {
     const { rows } = this;
     const offset = address - origin;
     let row = from;
@@ -70,7 +70,7 @@ export class LineTable {
     return row;
   }
 
-  address(sequence: Sequence, row: number): number {
+  address(sequence: LineSequence, row: number): number {
     return sequence.origin + this.rows[RowField.Count * row + RowField.Offset];
   }
 

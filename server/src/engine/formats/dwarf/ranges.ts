@@ -24,7 +24,7 @@ export function visitRanges(die: Die, visit: RangeVisitor): void {
 }
 
 /** Visits the ranges of `.debug_aranges`, each with the offset of its unit. */
-export function visitAddressTable(dwarf: Dwarf, visit: (start: number, end: number, unit: number) => void): void {
+export function visitAranges(dwarf: Dwarf, visit: (start: number, end: number, unit: number) => void): void {
   const section = dwarf.sections.read('aranges', 0, dwarf.sections.source('aranges').size);
   while (!section.atEnd) {
     const setStart = section.position;

@@ -1,7 +1,7 @@
 import type { Cursor } from '../../bytes/cursor';
 import { Die } from './die';
 import { readNumber } from './forms';
-import { SkipStep, Trait } from './routes';
+import { SkipStep, DieTrait } from './skip-plans';
 import type { Unit } from './unit';
 
 /** The window moves when fewer bytes than this are left in it. Nearly every DIE is shorter. */
@@ -11,13 +11,13 @@ const WINDOW_MARGIN = 1024;
  * Walks a DIE and its descendants, stopping at each DIE that has a wanted trait. A large unit that is not in memory
  * is read through a small window, so that the subtrees that are jumped over are never read.
  */
-export class Walker {
+export class DieWalker {
   /** `offset`, `traits` and `depth` describe the DIE that `next` stopped at. */
   offset = 0;
   traits = 0;
   depth = 0;
   /** The least depth reached since the previous stop. Every DIE that was this deep or deeper has ended. */
-  shallowest = 0;
+  minDepth = 0;
   private code = 0;
   private attributesAt = 0;
   private nextDepth = 0;
@@ -33,7 +33,7 @@ export class Walker {
   constructor(
     private readonly unit: Unit,
     offset: number,
-    private readonly wanted: Trait,
+    private readonly wanted: DieTrait,
     private readonly followsSiblings: boolean,
   ) {
     this.window = this.useWindow(unit.windowAt(offset), offset);
@@ -42,7 +42,7 @@ export class Walker {
   /** Moves to the next wanted DIE. Returns false at the end of the first DIE's subtree. */
   next(): boolean {
     const { unit } = this;
-    this.shallowest = this.nextDepth;
+    this.minDepth = this.nextDepth;
     while (!this.isDone) {
       if (this.advance()) return true;
       const offset = this.base + this.position;
@@ -77,7 +77,7 @@ export class Walker {
     const size = bytes.length;
     const isWhole = size === header.size;
     let { position, nextDepth: depth } = this;
-    let minDepth = this.shallowest;
+    let minDepth = this.minDepth;
     let isFound = false;
     let isDone = false;
     passing: while (position < limit && !isFound && !isDone) {
@@ -127,14 +127,14 @@ export class Walker {
           this.attributesAt = attributesAt;
         }
         if (followsSiblings && depth > 0 && sibling >= base + at && sibling <= header.size) at = sibling - base;
-        else depth += traits & Trait.HasChildren;
+        else depth += traits & DieTrait.HasChildren;
       }
       position = at;
       isDone = depth <= 0;
     }
     this.position = position;
     this.nextDepth = depth;
-    this.shallowest = minDepth;
+    this.minDepth = minDepth;
     this.isDone = isDone;
     return isFound;
   }

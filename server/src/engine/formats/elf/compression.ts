@@ -1,6 +1,6 @@
 import { deflateSync } from 'node:zlib';
 import { Cursor, type Encoding } from '../../bytes/cursor';
-import { Pieces } from '../../bytes/pieces';
+import { SourceBuilder } from '../../bytes/source-builder';
 import { type ByteSource, MemorySource } from '../../bytes/source';
 import { ByteWriter } from '../../bytes/writer';
 import { inflateExactly } from '../../compression/zlib';
@@ -42,5 +42,5 @@ export function compress(
     .word(BigInt.asUintN(8 * encoding.wordSize, alignment));
   const bytes = contents.read(0, contents.size);
   const payload = format === 'zlib' ? deflateSync(bytes) : zstd(bytes, { file: contents.name });
-  return new Pieces().bytes(header.bytes()).bytes(payload).toSource(contents.name);
+  return new SourceBuilder().bytes(header.bytes()).bytes(payload).toSource(contents.name);
 }

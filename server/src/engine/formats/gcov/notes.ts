@@ -2,7 +2,7 @@ import type { ByteString } from '../../bytes/byte-string';
 import type { InputError } from '../../bytes/error';
 import { MAX_LINE_NUMBER } from '../../bytes/limits';
 import type { ByteSource } from '../../bytes/source';
-import { isRepeated } from '../../bytes/view';
+import { rangesEqual } from '../../bytes/view';
 import { mixWord } from '../../collections/word-hash';
 import type { FlowGraph } from './graph';
 import { GcovRecords, GcovTag, Since } from './records';
@@ -145,7 +145,7 @@ export class GcovNotes {
       mixWord(mixWord(size, view.getInt32(position + size - 12)), view.getInt32(position + size - 8)) >>>
       (32 - RECENT_SOURCE_BITS);
     const recent = this.recentSources[slot];
-    if (recent?.size === size && isRepeated(view, position, recent.offset, size)) {
+    if (recent?.size === size && rangesEqual(view, position, recent.offset, size)) {
       cursor.position += size;
       return recent.index;
     }

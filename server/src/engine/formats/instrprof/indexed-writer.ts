@@ -60,13 +60,13 @@ function writeSummary(writer: ByteWriter, records: readonly FunctionRecord[]): v
   const fields = [
     summary.functions,
     summary.blocks,
-    summary.largestEntry,
-    summary.largest,
-    summary.largestInternal,
+    summary.maxFunctionCount,
+    summary.maxCount,
+    summary.maxInternalCount,
     summary.total,
   ];
   const percentiles = summary.percentiles();
-  const rows = percentiles.flatMap(({ cutoff, leastCount, blocks }) => [cutoff, leastCount, blocks]);
+  const rows = percentiles.flatMap(({ cutoff, minCount, blocks }) => [cutoff, minCount, blocks]);
   for (const word of [fields.length, percentiles.length, ...fields, ...rows]) writer.u64(BigInt(word));
 }
 

@@ -42,7 +42,7 @@ export const PseudoCount = { Hot: 2n ** 64n - 1n, Warm: 2n ** 64n - 2n } as cons
 
 const CONTEXT_SENSITIVE_BIT = 1n << 60n;
 
-export function markerOf({ counters }: FunctionRecord): keyof typeof PseudoCount | undefined {
+export function pseudoCountOf({ counters }: FunctionRecord): keyof typeof PseudoCount | undefined {
   if (typeof counters[0] !== 'bigint') return undefined;
   return counters[0] === PseudoCount.Hot ? 'Hot' : counters[0] === PseudoCount.Warm ? 'Warm' : undefined;
 }

@@ -140,9 +140,9 @@ class Encoder {
   summary(): Section {
     const summary = summarizeSamples(this.profile);
     const percentiles = summary.percentiles();
-    const content = put(new ByteWriter(), summary.total, summary.largest, summary.largestEntry);
+    const content = put(new ByteWriter(), summary.total, summary.maxCount, summary.maxFunctionCount);
     put(content, summary.blocks, summary.functions, percentiles.length);
-    for (const { cutoff, leastCount, blocks } of percentiles) put(content, cutoff, leastCount, blocks);
+    for (const { cutoff, minCount, blocks } of percentiles) put(content, cutoff, minCount, blocks);
     const flags = SUMMARY_TRAITS.reduce(
       (flags, [trait, flag]) => (this.profile.traits.has(trait) ? flags | flag : flags),
       0,

@@ -1,7 +1,7 @@
 // Finds a natural loop's place in the source, and counts its invocations and iterations.
 import { placeOf, rangeBetween } from '../../coverage/counting/source-ranges';
 import type { IrInstruction, IrLocation } from '../../formats/ir-code';
-import { type Place, type ProfiledLoop, sum } from '../program';
+import { type ProfiledPlace, type ProfiledLoop, sum } from '../program';
 import { containsPlace, type SourceLoops } from '../source-loops';
 import type { SyntaxLoop } from '../syntax';
 import type { BlockCounts } from './block-counts';
@@ -59,7 +59,7 @@ export function describeLoop(
   const repeats = sum(latches.map((block) => leaving(block, (target) => target === header)));
 
   const range = syntax && rangeBetween(syntax.start, syntax.end);
-  const place: Place | undefined = range
+  const place: ProfiledPlace | undefined = range
     ? { ...recorded!, line: range.startLine, column: range.startColumn }
     : recorded;
   return {
@@ -96,6 +96,6 @@ function isInHead({ kind, start, body }: SyntaxLoop, place: number): boolean {
   return kind !== 'do' && kind !== 'loop' && start <= place && place < body.start;
 }
 
-function placeIn({ line, column }: Pick<Place, 'line' | 'column'>): number {
+function placeIn({ line, column }: Pick<ProfiledPlace, 'line' | 'column'>): number {
   return placeOf(line, column);
 }

@@ -1,14 +1,14 @@
 import type { ByteString } from '../../bytes/byte-string';
 import { joinPath } from '../../formats/dwarf/line-header';
 import type { IrFile, IrLocation } from '../../formats/ir-code';
-import type { Place } from '../program';
+import type { ProfiledPlace } from '../program';
 
 /** Turns debug locations into places, and remembers the files that they name. */
 export class PlaceResolver {
   readonly files = new Map<ByteString, IrFile>();
   private readonly paths = new Map<IrFile, ByteString>();
 
-  of(location: IrLocation | undefined): Place | undefined {
+  of(location: IrLocation | undefined): ProfiledPlace | undefined {
     const file = location?.scope?.file;
     return file && location.line > 0
       ? { file: this.pathOf(file), line: location.line, column: location.column }

@@ -9,7 +9,7 @@ import {
   type ProfiledCall,
   type ProfiledFunction,
   type ProfiledLoop,
-  type Program,
+  type ProfiledProgram,
 } from '../program';
 import { type BuiltText, SourceLoops } from '../source-loops';
 import { blockCounts, weightsOf } from './block-counts';
@@ -28,7 +28,7 @@ export function hasProfile({ functions }: IrCode): boolean {
 export async function programOfIr(
   code: IrCode,
   textsOf: (files: ReadonlyMap<ByteString, IrFile>) => BuiltText,
-): Promise<Program> {
+): Promise<ProfiledProgram> {
   const ran = code.functions.filter((each) => (entriesOf(each) ?? 0) > 0);
   const places = new PlaceResolver();
   const profiledFunctions = ran.map((each) => {

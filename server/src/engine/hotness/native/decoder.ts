@@ -1,6 +1,6 @@
 // Decodes where instructions start and where they transfer control, which is all that counting them requires.
 import { TWO_TO_THE_32 } from '../../bytes/cursor';
-import { type Decode, type Decoded, loadCapstone } from '../../disassembly/capstone';
+import { type Decode, type DecodedInstruction, loadCapstone } from '../../disassembly/capstone';
 import { type InstructionSet, instructionSets } from '../../disassembly/instruction-sets';
 
 /** An instruction's effect on control flow. `stop` is a return or a trap. */
@@ -132,7 +132,7 @@ export class FlowDecoder {
     return shape;
   }
 
-  private shapeOf(decoded: Decoded): InstructionShape {
+  private shapeOf(decoded: DecodedInstruction): InstructionShape {
     const text = `${decoded.mnemonic} ${decoded.operands}`;
     const flow = this.patterns.find(([, pattern]) => pattern.test(text))?.[0] ?? 'none';
     const target = flow === 'none' || text.includes('[') ? undefined : this.set.reference(decoded, new Map());

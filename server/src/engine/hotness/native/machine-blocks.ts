@@ -1,4 +1,4 @@
-import { countUpTo } from '../../collections/sorted';
+import { upperBound } from '../../collections/sorted';
 import { FlowSolver, predecessorsOf, reversePostorder } from '../flow';
 import type { ControlTransfer, DecodedInstructions } from './decoder';
 
@@ -33,7 +33,7 @@ export class MachineBlocks {
         next < transfers.length && transfers[next].index === this.last(block) ? transfers[next] : undefined;
       const targets = ending?.flow === 'jump' || ending?.flow === 'stop' || block + 1 === count ? [] : [block + 1];
       const taken = ending ? targetOf(ending, offsets) : -1;
-      if (taken >= 0) targets.push(countUpTo(starts, taken) - 1);
+      if (taken >= 0) targets.push(upperBound(starts, taken) - 1);
       this.endings.push(ending);
       this.successors.push(targets);
     }
@@ -126,6 +126,6 @@ function blockStarts({ offsets, transfers }: DecodedInstructions): number[] {
 /** Returns the index of the target instruction within the function, or -1. */
 function targetOf({ flow, target }: ControlTransfer, offsets: readonly number[]): number {
   if (flow === 'call' || target === undefined) return -1;
-  const index = countUpTo(offsets, target) - 1;
+  const index = upperBound(offsets, target) - 1;
   return index >= 0 && offsets[index] === target ? index : -1;
 }

@@ -2,11 +2,11 @@ import type { ByteString } from '../../bytes/byte-string';
 import { attempt, InputError } from '../../bytes/error';
 import { rangeBetween } from '../../coverage/counting/source-ranges';
 import type { Section } from '../../formats/object-file';
-import type { Module } from '../../symbolize/module';
+import type { SymbolizableModule } from '../../symbolize/module';
 import type { SymbolInfo } from '../../symbolize/symbol-index';
 import type { ProfiledCall, ProfiledFunction } from '../program';
 import type { ControlTransfer, DecodedInstructions, FlowDecoder } from './decoder';
-import type { ExecutedFunction } from './source-function';
+import type { ExecutedFunction } from './executed-function';
 
 /** A PLT stub is a jump through a GOT slot, preceded at most by a marker for control-flow protection. */
 const STUB_SIZE = 16;
@@ -25,7 +25,7 @@ export class MachineCode {
   private slots: Map<number, number> | undefined;
 
   constructor(
-    readonly module: Module,
+    readonly module: SymbolizableModule,
     private readonly decoder: FlowDecoder,
     functions: readonly ExecutedFunction[],
   ) {

@@ -1,5 +1,5 @@
 // Gives each machine instruction a place in the source, and a count.
-import { countUpTo } from '../../collections/sorted';
+import { upperBound } from '../../collections/sorted';
 import { placeOf } from '../../coverage/counting/source-ranges';
 import type { LineRow } from '../../symbolize/debug-info';
 import type { SymbolInfo } from '../../symbolize/symbol-index';
@@ -8,7 +8,7 @@ import { containsPlace } from '../source-loops';
 import type { ControlTransfer, DecodedInstructions, MemoryAccess } from './decoder';
 import { MachineBlocks } from './machine-blocks';
 import type { MachineCode } from './machine-code';
-import type { ExecutedFunction } from './source-function';
+import type { ExecutedFunction } from './executed-function';
 
 /** A compiled function itself, or a copy of another that is inlined into it. */
 interface FunctionCopy {
@@ -125,7 +125,7 @@ class CompiledFunction {
   /** Returns the attribution of each instruction from `first` up to `end`. */
   private attributionsOf(first: number, end: number): Attribution[] {
     const attributions: Attribution[] = [];
-    for (let index = first, at = countUpTo(this.firsts, first) - 1; index < end; index++) {
+    for (let index = first, at = upperBound(this.firsts, first) - 1; index < end; index++) {
       if (index === this.firsts[at + 1]) at++;
       attributions.push(this.attributions[at]);
     }
@@ -213,7 +213,7 @@ class CompiledFunction {
     if (!counters || starts.length <= 2 || this.root.inlined.size > 0) return new Map();
     const blocks = new Map<number, number>();
     for (const { index, operand } of this.counterAccesses) {
-      const block = countUpTo(starts, index) - 1;
+      const block = upperBound(starts, index) - 1;
       if ((blocks.get(operand) ?? block) !== block) return new Map();
       blocks.set(operand, block);
     }

@@ -3,21 +3,21 @@ import { attempt, InputError } from '../../bytes/error';
 import { type CountedFunction, countFunction, viewPath } from '../../coverage/counting/counted-function';
 import type { CoverageMapping } from '../../formats/covmap/mapping';
 import { profileOf, type ProfileSum } from '../../profiles/profile-sum';
-import type { Module } from '../../symbolize/module';
-import type { Program, Unit } from '../program';
+import type { SymbolizableModule } from '../../symbolize/module';
+import type { ProfiledProgram, WorkUnit } from '../program';
 import { type BuiltText, SourceLoops } from '../source-loops';
 import { FlowDecoder } from './decoder';
 import { MachineCode } from './machine-code';
 import { placeInstructions } from './placement';
-import { ExecutedFunction } from './source-function';
+import { ExecutedFunction } from './executed-function';
 
 /** Builds the program of a binary that has source-based coverage. */
 export async function programOfBinary(
-  module: Module,
+  module: SymbolizableModule,
   mapping: CoverageMapping,
   sums: readonly ProfileSum[],
   textOf: BuiltText,
-): Promise<Program> {
+): Promise<ProfiledProgram> {
   const notes: string[] = [];
   // Other threads compile the decoder while this one counts regions.
   const [decoder, functions] = await Promise.all([
@@ -34,13 +34,13 @@ export async function programOfBinary(
 }
 
 /** Builds a program from gcov or lcov data, which has a count for each line. */
-export async function programOfLines(counted: readonly CountedFunction[], textOf: BuiltText): Promise<Program> {
+export async function programOfLines(counted: readonly CountedFunction[], textOf: BuiltText): Promise<ProfiledProgram> {
   const notes = ['Line coverage gives executed lines: loop counts are estimated, and calls are not followed.'];
   const ran = counted.filter(({ kind, counts }) => kind === 'lines' && counts.some((count) => count > 0));
   return programOfRegions(await sourceFunctions(ran, textOf, notes), 'lines', notes);
 }
 
-function programOfRegions(functions: readonly ExecutedFunction[], unit: Unit, notes: string[]): Program {
+function programOfRegions(functions: readonly ExecutedFunction[], unit: WorkUnit, notes: string[]): ProfiledProgram {
   for (const each of functions) each.addRegionsAsWork();
   return { unit, isExact: true, functions: functions.map(({ profiled }) => profiled), notes };
 }
@@ -77,7 +77,7 @@ async function sourceFunctions(
 }
 
 /** Returns a decoder, or the reason why instructions cannot be counted. */
-async function decoderOf(module: Module): Promise<FlowDecoder | string> {
+async function decoderOf(module: SymbolizableModule): Promise<FlowDecoder | string> {
   if (module.object.kind === 'relocatable') return `${module.path} is not linked`;
   if (!module.debugInfo) return module.notes.at(-1)!.message;
   return (await FlowDecoder.open(module.architecture)) ?? `Instructions are not counted for ${module.architecture}`;
@@ -85,7 +85,7 @@ async function decoderOf(module: Module): Promise<FlowDecoder | string> {
 
 /** Returns the machine code, or the reason why it cannot be used. */
 function machineCodeOf(
-  module: Module,
+  module: SymbolizableModule,
   decoder: FlowDecoder,
   functions: readonly ExecutedFunction[],
 ): MachineCode | string {

@@ -1,4 +1,4 @@
-import { countUpTo } from '../../collections/sorted';
+import { upperBound } from '../../collections/sorted';
 import type { CountedFunction } from '../../coverage/counting/counted-function';
 import { placeOf } from '../../coverage/counting/source-ranges';
 import { type FunctionRegions, KindMask, RegionField, RegionKind } from '../../formats/covmap/regions';
@@ -46,7 +46,7 @@ export class RegionCounts {
   /** The count of the innermost region around a place, among those that start after `after`. */
   at(place: number, after = -1): number | undefined {
     const { starts, ends } = this.index;
-    for (let i = countUpTo(starts, place) - 1; i >= 0 && starts[i] > after; i--)
+    for (let i = upperBound(starts, place) - 1; i >= 0 && starts[i] > after; i--)
       if (place < ends[i]) return this.countOf(i);
     return undefined;
   }
@@ -60,14 +60,14 @@ export class RegionCounts {
   /** The count where a span starts, or else that of its first region. */
   firstIn({ start, end }: SourceSpan): number | undefined {
     const { starts } = this.index;
-    const next = countUpTo(starts, start);
+    const next = upperBound(starts, start);
     return this.at(start) ?? (starts[next] < end ? this.countOf(next) : undefined);
   }
 
   /** The count of the last region that ends before a place. */
   before(place: number): number | undefined {
     const { starts, ends } = this.index;
-    for (let i = countUpTo(starts, place) - 1; i >= 0; i--) {
+    for (let i = upperBound(starts, place) - 1; i >= 0; i--) {
       if (ends[i] <= place && this.kindOf(i) !== RegionKind.Gap) return this.countOf(i);
     }
     return undefined;

@@ -1,5 +1,5 @@
 // Turns the options of `objcopy` and `strip` into jobs. The only files read here are lists of symbols.
-import { type Options, spelling } from '../../arguments/options';
+import { type ParsedOptions, spelling } from '../../arguments/options';
 import { UsageError } from '../../arguments/usage-error';
 import { asByteString, type ByteString, toByteString, toText } from '../../bytes/byte-string';
 import { InputError } from '../../bytes/error';
@@ -33,7 +33,7 @@ export interface BuildIdLinks {
 type Name = ObjcopyOption | StripOption;
 
 /** `options` come from `parseOptions(OBJCOPY_OPTIONS, args)`. */
-export function objcopyJob(options: Options<ObjcopyOption>, files: FileSystem): RewriteJob {
+export function objcopyJob(options: ParsedOptions<ObjcopyOption>, files: FileSystem): RewriteJob {
   const [input, output = input, extra] = options.positionals;
   if (input === undefined) throw new UsageError('no input file specified');
   if (extra !== undefined) throw new UsageError(`too many files: '${extra}' follows the input and the output`);
@@ -48,7 +48,7 @@ export function objcopyJob(options: Options<ObjcopyOption>, files: FileSystem): 
 }
 
 /** `options` come from `parseOptions(STRIP_OPTIONS, args)`. */
-export function stripJobs(options: Options<StripOption>, files: FileSystem): RewriteJob[] {
+export function stripJobs(options: ParsedOptions<StripOption>, files: FileSystem): RewriteJob[] {
   const inputs = options.positionals;
   if (inputs.length === 0) throw new UsageError('no input file specified');
   if (inputs.length > 1 && options.has('o')) throw new UsageError('-o cannot be used with several input files');
@@ -64,7 +64,7 @@ export function stripJobs(options: Options<StripOption>, files: FileSystem): Rew
   return inputs.map((input) => checked({ input, output: options.value('o') ?? input, edit }));
 }
 
-function buildIdLinks(options: Options<ObjcopyOption>): BuildIdLinks | undefined {
+function buildIdLinks(options: ParsedOptions<ObjcopyOption>): BuildIdLinks | undefined {
   const folder = options.value('build-id-link-dir');
   const inputSuffix = options.value('build-id-link-input');
   const outputSuffix = options.value('build-id-link-output');
@@ -127,7 +127,7 @@ class EditReader {
   private readonly symbolSyntax: NameSyntax;
 
   constructor(
-    private readonly options: Options<Name>,
+    private readonly options: ParsedOptions<Name>,
     private readonly files: FileSystem,
   ) {
     const regex = options.flag('regex');

@@ -1,13 +1,13 @@
 // What only a PE image has: the optional header, and file offsets in its debug directory.
 import { alignUp } from '../../bytes/cursor';
-import { Pieces } from '../../bytes/pieces';
+import { SourceBuilder } from '../../bytes/source-builder';
 import { Directory, SectionFlag } from '../../formats/coff/constants';
 import { DEBUG_ENTRY_SIZE } from '../../formats/coff/debug-directory';
 import type { CoffFile } from '../../formats/coff/file';
 import type { OptionalHeader } from '../../formats/coff/header';
 import type { Subsystem } from '../edit';
-import { editError } from '../refusals';
-import { type CoffModel, sectionAtRva } from './draft';
+import { editError } from '../errors';
+import { type CoffModel, sectionAtRva } from './model';
 
 /** Offsets in the optional header, which are the same for PE32 and PE32+. */
 const FIELD = {
@@ -100,7 +100,7 @@ export function moveDebugEntries(model: CoffModel, { directories }: OptionalHead
     if (!target) throw refuse`the data of debug entry ${at / DEBUG_ENTRY_SIZE} lies in no section, and would be lost`;
     entries.writeUInt32LE(target.pointerToRawData + rva - target.virtualAddress, at + DEBUG_FIELD.pointerToRawData);
   }
-  section.contents = new Pieces()
+  section.contents = new SourceBuilder()
     .range(contents, 0, start)
     .bytes(entries)
     .range(contents, start + entries.length)

@@ -4,8 +4,8 @@ import type { ByteSource } from '../../bytes/source';
 import { Directory, SectionFlag } from '../../formats/coff/constants';
 import type { Edit, SectionFlag as FlagName } from '../edit';
 import { nameMatcher } from '../names';
-import { checkReplacement, missingSection, editError } from '../refusals';
-import { type CoffModel, type CoffSection, sectionAtRva } from './draft';
+import { checkReplacement, missingSection, editError } from '../errors';
+import { type CoffModel, type CoffSection, sectionAtRva } from './model';
 
 const { CNT_CODE, CNT_INITIALIZED_DATA, MEM_DISCARDABLE, MEM_EXECUTE, MEM_READ, MEM_WRITE } = SectionFlag;
 const ALIGN_MASK = 0xf00000;

@@ -6,7 +6,7 @@ import { ByteWriter } from '../../bytes/writer';
 import { StorageClass } from '../../formats/coff/constants';
 import { SHORT_NAME_SIZE } from '../../formats/coff/sections';
 import { STRING_TABLE_SIZE_FIELD, symbolRecordSize } from '../../formats/coff/symbols';
-import { editError } from '../refusals';
+import { editError } from '../errors';
 import { mergeStrings } from '../string-table';
 import {
   AUX_SECTION_FIELDS,
@@ -15,7 +15,7 @@ import {
   forEachRelocation,
   type CoffSection,
   type CoffSymbol,
-} from './draft';
+} from './model';
 import { replaceContents } from './sections';
 import { listedSymbols, listsSymbols } from './symbols';
 

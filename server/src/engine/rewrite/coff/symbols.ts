@@ -2,8 +2,8 @@ import type { ByteString } from '../../bytes/byte-string';
 import { SectionFlag, SectionNumber, StorageClass } from '../../formats/coff/constants';
 import type { Edit } from '../edit';
 import { nameMatcher } from '../names';
-import { editError } from '../refusals';
-import { type CoffModel, forEachRelocation, type CoffSection, type CoffSymbol } from './draft';
+import { editError } from '../errors';
+import { type CoffModel, forEachRelocation, type CoffSection, type CoffSymbol } from './model';
 
 const NUMBER_SIZE = 4;
 

@@ -1,16 +1,16 @@
 import type { ByteString } from '../../bytes/byte-string';
 import { alignUp } from '../../bytes/cursor';
-import { Pieces } from '../../bytes/pieces';
+import { SourceBuilder } from '../../bytes/source-builder';
 import type { ByteSource } from '../../bytes/source';
 import { ByteWriter } from '../../bytes/writer';
 import { SectionFlag } from '../../formats/coff/constants';
 import { ANONYMOUS_SIGNATURE, BIG_HEADER_SIZE, BIG_OBJ_CLASS, FILE_HEADER_SIZE } from '../../formats/coff/header';
 import { OVERFLOWED_COUNT, RELOCATION_SIZE } from '../../formats/coff/relocations';
 import { SECTION_HEADER_SIZE, SHORT_NAME_SIZE } from '../../formats/coff/sections';
-import { LAST_SECTION_NUMBER, STRING_TABLE_SIZE_FIELD } from '../../formats/coff/symbols';
+import { MAX_SECTION_NUMBER, STRING_TABLE_SIZE_FIELD } from '../../formats/coff/symbols';
 import type { Subsystem } from '../edit';
-import { editError } from '../refusals';
-import type { CoffModel, CoffSection } from './draft';
+import { editError } from '../errors';
+import type { CoffModel, CoffSection } from './model';
 import { moveDebugEntries, optionalHeaderSize, writeOptionalHeader } from './image';
 import { SymbolTableWriter } from './symbol-table';
 
@@ -21,7 +21,7 @@ export function writeCoff(model: CoffModel, subsystem?: Subsystem): ByteSource {
   const { file, sections } = model;
   const { header, source } = file;
   const image = header.optional;
-  const bigObj = sections.length > LAST_SECTION_NUMBER;
+  const bigObj = sections.length > MAX_SECTION_NUMBER;
   if (bigObj && image) throw editError(source)`an image cannot have ${sections.length} sections`;
   const alignment = image?.fileAlignment ?? 1;
   const optionalSize = image ? optionalHeaderSize(image) : 0;
@@ -49,7 +49,7 @@ export function writeCoff(model: CoffModel, subsystem?: Subsystem): ByteSource {
   if (image) headers.write(writeOptionalHeader(model, image, sizeOfHeaders, subsystem));
   for (const section of sections) writeSectionHeader(headers, symbols.sectionNameField(section), section);
 
-  const output = new Pieces().range(source, 0, header.offset).bytes(headers.bytes());
+  const output = new SourceBuilder().range(source, 0, header.offset).bytes(headers.bytes());
   for (const section of sections) writeSection(output, section, symbols.relocations(section));
   output.padTo(end);
   if (hasTables) output.bytes(symbols.records()).bytes(symbols.strings);
@@ -78,7 +78,7 @@ function writeSectionHeader(out: ByteWriter, name: ByteString, { header }: CoffS
   out.u16(header.numberOfRelocations).u16(header.numberOfLinenumbers).u32(header.characteristics);
 }
 
-function writeSection(output: Pieces, { header, contents }: CoffSection, relocations: Buffer): void {
+function writeSection(output: SourceBuilder, { header, contents }: CoffSection, relocations: Buffer): void {
   if (header.sizeOfRawData > 0) {
     const padding = header.characteristics & SectionFlag.CNT_CODE ? X86_BREAKPOINT : 0;
     output

@@ -2,7 +2,7 @@
 import { type ByteString, toText } from '../../bytes/byte-string';
 import type { Encoding } from '../../bytes/cursor';
 import { InputError } from '../../bytes/error';
-import { ZEROS } from '../../bytes/pieces';
+import { ZEROS } from '../../bytes/source-builder';
 import { type ByteSource, MemorySource } from '../../bytes/source';
 import { SHT } from '../../formats/elf/constants';
 import type { SymbolList } from './symbol-list';

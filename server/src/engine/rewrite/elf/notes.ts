@@ -1,5 +1,5 @@
 import { alignUp, Cursor } from '../../bytes/cursor';
-import { Pieces } from '../../bytes/pieces';
+import { SourceBuilder } from '../../bytes/source-builder';
 import { PT, SHT } from '../../formats/elf/constants';
 import type { NoteKind } from '../edit';
 import type { RewriteContext } from '../rewriter';
@@ -36,7 +36,7 @@ function filterNotes(model: ElfModel, section: ElfSection, kinds: readonly NoteK
   const { contents, size } = section;
   const alignment = Math.max(section.alignment, MIN_ALIGNMENT);
   const cursor = Cursor.over(contents, 0, size, 'notes', model.inputEncoding);
-  const kept = new Pieces();
+  const kept = new SourceBuilder();
   let start = 0;
   while (start + HEADER_SIZE <= size) {
     const [ownerSize, descriptionSize, type] = [cursor.seek(start).u32(), cursor.u32(), cursor.u32()];

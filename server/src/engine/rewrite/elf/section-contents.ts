@@ -1,7 +1,7 @@
 // Edits that read, add or replace the contents of sections.
 import { type ByteString, toText } from '../../bytes/byte-string';
 import { Cursor } from '../../bytes/cursor';
-import { ComputedSource } from '../../bytes/pieces';
+import { ComputedSource } from '../../bytes/source-builder';
 import { MemorySource } from '../../bytes/source';
 import { compress, decompress, readCompressionHeader } from '../../formats/elf/compression';
 import { SHF, SHT } from '../../formats/elf/constants';

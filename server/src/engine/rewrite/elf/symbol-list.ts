@@ -1,7 +1,7 @@
 import { type ByteString, toText } from '../../bytes/byte-string';
 import type { Encoding } from '../../bytes/cursor';
 import { InputError } from '../../bytes/error';
-import { type Definitions, definitionsOf } from '../../formats/archive/index-writer';
+import { type SymbolDefinitions, definitionsOf } from '../../formats/archive/index-writer';
 import { SHN, STB, STT } from '../../formats/elf/constants';
 import type { ElfSection } from './model';
 import { NameReader } from './name-reader';
@@ -102,7 +102,7 @@ export class SymbolList {
   }
 
   /** Lists the symbols for an archive's index. Returns undefined if any may be a processor's mapping symbol. */
-  definitions(): Definitions | undefined {
+  definitions(): SymbolDefinitions | undefined {
     const isDefinition = (row: number): boolean =>
       this.bindings[row] !== STB.LOCAL &&
       !this.isUndefined(row) &&

@@ -1,6 +1,6 @@
 import { asByteString } from '../../bytes/byte-string';
 import { alignUp, TWO_TO_THE_32 } from '../../bytes/cursor';
-import { Pieces, ZEROS } from '../../bytes/pieces';
+import { SourceBuilder, ZEROS } from '../../bytes/source-builder';
 import { type ByteSource, MemorySource } from '../../bytes/source';
 import { EI_NIDENT, ELFCLASS, ELFDATA, EV_CURRENT, PN_XNUM, SHN, SHT } from '../../formats/elf/constants';
 import { HEADER_SIZES, type ElfLayout, offsetWithin } from './layout';
@@ -16,7 +16,7 @@ export function assembleElf(model: ElfModel, layout: ElfLayout, nameOffsets: Uin
   if (end >= (wordSize === 4 ? TWO_TO_THE_32 : Number.MAX_SAFE_INTEGER)) {
     throw model.error(`an output of ${end} bytes is too large for ELF${wordSize * 8}`);
   }
-  const file = new Pieces();
+  const file = new SourceBuilder();
   const put = (at: number, source: ByteSource, start: number, size: number): void => {
     if (size > 0 && at >= 0 && at < end) file.place(at, source, start, Math.min(size, end - at));
   };

@@ -1,6 +1,6 @@
 import { toText } from '../../bytes/byte-string';
 import { InputError } from '../../bytes/error';
-import { Pieces } from '../../bytes/pieces';
+import { SourceBuilder } from '../../bytes/source-builder';
 import type { ByteSource } from '../../bytes/source';
 import type { Edit } from '../edit';
 import type { ImageGap, RewriteContext } from '../rewriter';
@@ -11,7 +11,7 @@ const SUSPICIOUS_GAP = 16 << 20;
 /** Writes a raw binary: the bytes from the lowest load address to the highest. */
 export function writeBinary(image: MemoryImage, { gapFill, padTo }: Edit, context: RewriteContext): ByteSource {
   const parts = [...image.parts].sort((a, b) => Number(a.address - b.address));
-  const file = new Pieces();
+  const file = new SourceBuilder();
   let widest: ImageGap | undefined;
   for (const { name, address, contents } of parts) {
     const offset = Number(address - parts[0].address);

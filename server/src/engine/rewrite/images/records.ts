@@ -1,5 +1,5 @@
 // What Intel HEX and S-records share: lines of hexadecimal bytes that end with a checksum.
-import { ComputedSource, Pieces } from '../../bytes/pieces';
+import { ComputedSource, SourceBuilder } from '../../bytes/source-builder';
 import type { ByteSource } from '../../bytes/source';
 
 export interface RecordFormat {
@@ -17,7 +17,7 @@ const LINE_END = '\r\n';
 
 /** A text file of records. The lines for data are made only when they are read. */
 export class RecordFile {
-  private readonly output = new Pieces();
+  private readonly output = new SourceBuilder();
 
   /** Appends `data` as a single record, however long it is. */
   record(format: RecordFormat, address: number, data: Uint8Array = new Uint8Array()): void {

@@ -3,8 +3,8 @@ import { CPU_TYPE, FILE_TYPE } from '../../formats/macho/constants';
 import type { MachOFile } from '../../formats/macho/file';
 import { HEADER_SIZE } from '../../formats/macho/header';
 import { SECTION_HEADER_SIZE } from '../../formats/macho/sections';
-import { editError } from '../refusals';
-import { type MachOModel, type MachOSection, type MachOSegment, sectionsOf, segmentsOf } from './draft';
+import { editError } from '../errors';
+import { type MachOModel, type MachOSection, type MachOSegment, sectionsOf, segmentsOf } from './model';
 
 /** Where the segments, their sections and the relocations go. The link-edit tables follow at `end`. */
 export interface MachOLayout {

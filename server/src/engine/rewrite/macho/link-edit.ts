@@ -9,7 +9,7 @@ import { FILE_TYPE, LC, N } from '../../formats/macho/constants';
 import type { MachOFile } from '../../formats/macho/file';
 import { COMMAND_HEADER_SIZE } from '../../formats/macho/header';
 import { mergeStrings } from '../string-table';
-import type { MachOModel } from './draft';
+import type { MachOModel } from './model';
 import { INDIRECT_TABLE_FIELD, namesSymbol } from './references';
 import { SymbolGroup, groupOf } from './symbols';
 

@@ -5,9 +5,9 @@ import { VM_PROT } from '../../formats/macho/constants';
 import { NAME_SIZE } from '../../formats/macho/sections';
 import type { Edit } from '../edit';
 import { nameMatcher } from '../names';
-import { checkReplacement, missingSection, editError } from '../refusals';
+import { checkReplacement, missingSection, editError } from '../errors';
 import type { RewriteContext } from '../rewriter';
-import { type MachOModel, type MachOSection, type MachOSegment, sectionsOf, segmentsOf } from './draft';
+import { type MachOModel, type MachOSection, type MachOSegment, sectionsOf, segmentsOf } from './model';
 import { headersSize, LARGE_PAGE_SIZE } from './layout';
 
 export function findSection(model: MachOModel, name: ByteString): MachOSection {

@@ -3,7 +3,7 @@ import { createHash } from 'node:crypto';
 import type { ByteString } from '../../bytes/byte-string';
 import { alignUp, Cursor, type Encoding } from '../../bytes/cursor';
 import { attempt, InputError } from '../../bytes/error';
-import { ComputedSource } from '../../bytes/pieces';
+import { ComputedSource } from '../../bytes/source-builder';
 import type { ByteSource } from '../../bytes/source';
 import { ByteWriter } from '../../bytes/writer';
 import { LC } from '../../formats/macho/constants';

@@ -2,8 +2,8 @@ import { asByteString, type ByteString } from '../../bytes/byte-string';
 import { DESC, MH, N } from '../../formats/macho/constants';
 import type { Edit } from '../edit';
 import { nameMatcher } from '../names';
-import { editError } from '../refusals';
-import { type MachOModel, sectionsOf } from './draft';
+import { editError } from '../errors';
+import { type MachOModel, sectionsOf } from './model';
 import { forEachTarget, namesSymbol } from './references';
 
 /** The three runs of the symbol table, in their order. */

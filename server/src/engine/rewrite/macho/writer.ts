@@ -1,6 +1,6 @@
 import type { ByteString } from '../../bytes/byte-string';
 import { alignUp } from '../../bytes/cursor';
-import { Pieces } from '../../bytes/pieces';
+import { SourceBuilder } from '../../bytes/source-builder';
 import type { ByteSource } from '../../bytes/source';
 import { ByteWriter } from '../../bytes/writer';
 import { FILE_TYPE, LC, MH_MAGIC, MH_MAGIC_64 } from '../../formats/macho/constants';
@@ -8,8 +8,8 @@ import type { MachOFile } from '../../formats/macho/file';
 import { COMMAND_HEADER_SIZE } from '../../formats/macho/header';
 import { RELOCATION_SIZE } from '../../formats/macho/relocations';
 import { NAME_SIZE } from '../../formats/macho/sections';
-import { editError } from '../refusals';
-import { type MachOModel, type MachOSegment, segmentCommandType, segmentsOf } from './draft';
+import { editError } from '../errors';
+import { type MachOModel, type MachOSegment, segmentCommandType, segmentsOf } from './model';
 import { isLinkEdit, type MachOLayout, layOut, pageSize, segmentCommandSize, sizeOfSection } from './layout';
 import { groupRanges, linkEditTables } from './link-edit';
 import { renumberRelocations } from './references';
@@ -30,7 +30,7 @@ export function writeMachO(model: MachOModel, identifier: ByteString): ByteSourc
   model.rows.forEach((row, index) => (newRows[row] = index));
 
   const patches: Patch[] = [{ commands: [LC.DYSYMTAB], field: COMMAND_HEADER_SIZE, values: groupRanges(model) }];
-  const tables = new Pieces();
+  const tables = new SourceBuilder();
   for (const { commands, field, contents, count = contents.size, optional } of linkEditTables(model, newRows)) {
     patches.push({ commands, field, values: [optional && count === 0 ? 0 : layout.end + tables.size, count] });
     tables.range(contents);
@@ -52,7 +52,7 @@ export function writeMachO(model: MachOModel, identifier: ByteString): ByteSourc
     });
   }
 
-  const output = new Pieces().bytes(writeHeaders(model, layout, patches));
+  const output = new SourceBuilder().bytes(writeHeaders(model, layout, patches));
   placeSections(output, model, layout, newRows);
   output.padTo(layout.end).range(tables.toSource('')).padTo(codeSize);
   if (isSigned) {
@@ -68,7 +68,7 @@ export function writeMachO(model: MachOModel, identifier: ByteString): ByteSourc
 }
 
 function placeSections(
-  output: Pieces,
+  output: SourceBuilder,
   { file, sectionNumbers }: MachOModel,
   layout: MachOLayout,
   newRows: Int32Array,

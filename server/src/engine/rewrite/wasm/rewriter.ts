@@ -1,13 +1,13 @@
 import { asByteString, type ByteString } from '../../bytes/byte-string';
 import { InputError } from '../../bytes/error';
-import { Pieces } from '../../bytes/pieces';
+import { SourceBuilder } from '../../bytes/source-builder';
 import type { ByteSource } from '../../bytes/source';
 import { SECTION_TYPES } from '../../formats/wasm/constants';
 import { HEADER_SIZE, readHeader } from '../../formats/wasm/header';
 import { readSectionHeaders, type SectionHeader } from '../../formats/wasm/sections';
 import type { Edit } from '../edit';
 import { nameMatcher, type NameTest } from '../names';
-import { missingSection, PERMISSIVE_FIELDS } from '../refusals';
+import { missingSection, PERMISSIVE_FIELDS } from '../errors';
 import type { RewriteContext, Rewriter } from '../rewriter';
 
 /** A module is a sequence of sections without file offsets, so an edit only drops and appends sections. */
@@ -36,7 +36,7 @@ function rewrite(source: ByteSource, edit: Edit, context: RewriteContext): ByteS
 
   const isObject = sections.some(({ name }) => name === 'linking');
   const isRemoved = removalTest(edit);
-  const output = new Pieces().range(source, 0, HEADER_SIZE);
+  const output = new SourceBuilder().range(source, 0, HEADER_SIZE);
   for (const section of sections) {
     if (!isRemoved(section.name)) copySection(output, source, section);
     else if (isObject) addCustomSection(output, PLACEHOLDER, source.slice(0, 0));
@@ -61,14 +61,14 @@ function removalTest(edit: Edit): NameTest {
 }
 
 /** The section's size keeps its LEB128 padding, which preserves code offsets. A name's length loses its padding. */
-function copySection(output: Pieces, source: ByteSource, section: SectionHeader): void {
+function copySection(output: SourceBuilder, source: ByteSource, section: SectionHeader): void {
   const { type, name, headerOffset, payloadOffset, offset, size } = section;
   if (type !== 'CUSTOM') output.range(source, headerOffset, offset + size - headerOffset);
   else addCustomSection(output, name, source.slice(offset, size), payloadOffset - headerOffset - 1);
 }
 
 function addCustomSection(
-  output: Pieces,
+  output: SourceBuilder,
   name: ByteString,
   contents: ByteSource,
   sizeLength = PADDED_SIZE_LENGTH,

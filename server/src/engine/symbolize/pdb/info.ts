@@ -9,7 +9,7 @@ import {
   type AddressRange,
   type CompileUnit,
   type DebugInfo,
-  type Frame,
+  type SymbolizedFrame,
   type LineRow,
   type LocalVariable,
   type DebugInfoNote,
@@ -48,7 +48,7 @@ export class PdbInfo implements DebugInfo {
     this.symbols = new PdbSymbols(pdb, imageBase, search);
   }
 
-  frames(address: bigint): Frame[] {
+  frames(address: bigint): SymbolizedFrame[] {
     const { search } = this;
     const place = search.guard(() => this.placeOf(address));
     if (!place) return [];
@@ -179,7 +179,7 @@ export class PdbInfo implements DebugInfo {
   }
 
   /** A public names a function only if both start together, since a static function has no public of its own. */
-  private identify({ key, segment }: PdbLocation, procedure: Procedure | undefined): Partial<Frame> {
+  private identify({ key, segment }: PdbLocation, procedure: Procedure | undefined): Partial<SymbolizedFrame> {
     const symbol = this.search.guard(() => this.symbols.publicAt(procedure?.entry ?? key));
     const start = symbol && addressKey(symbol.segment, symbol.offset);
     if (procedure)
@@ -195,7 +195,7 @@ export class PdbInfo implements DebugInfo {
   private sourceOf(
     module: ModuleCode | undefined,
     row: PdbLineRow | undefined,
-  ): Pick<Frame, 'file' | 'line' | 'column'> {
+  ): Pick<SymbolizedFrame, 'file' | 'line' | 'column'> {
     const file = row?.file === undefined ? undefined : module!.stream.info().fileName(row.file);
     return { file, line: row?.line ?? 0, column: row?.column ?? 0 };
   }

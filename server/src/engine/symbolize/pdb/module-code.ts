@@ -1,6 +1,6 @@
 import type { ByteString } from '../../bytes/byte-string';
-import { countUpTo } from '../../collections/sorted';
-import { Annotation, readAnnotations } from '../../formats/codeview/annotations';
+import { upperBound } from '../../collections/sorted';
+import { AnnotationOpcode, readAnnotations } from '../../formats/codeview/annotations';
 import { type InlineeLine, readLineHeader, readLineTable } from '../../formats/codeview/lines';
 import { type Subsection, SubsectionKind } from '../../formats/codeview/subsections';
 import { Sym } from '../../formats/codeview/symbol-kinds';
@@ -148,9 +148,9 @@ class SpanIndex<T extends AddressSpan> {
   }
 
   at(address: number): T | undefined {
-    const last = countUpTo(this.starts, address) - 1;
+    const last = upperBound(this.starts, address) - 1;
     if (last < 0 || address >= this.spans[last].end) return undefined;
-    return this.spans[this.starts[last] === address ? countUpTo(this.starts, address - 1) : last];
+    return this.spans[this.starts[last] === address ? upperBound(this.starts, address - 1) : last];
   }
 }
 
@@ -193,16 +193,19 @@ function inlinedRows(
   };
   for (const { operation, value, second } of readAnnotations(annotations)) {
     // What follows a change of base lies in another part of the function.
-    if (operation === Annotation.ChangeCodeOffsetBase && value !== 0) break;
-    if (operation === Annotation.ChangeFile) file = value;
-    else if (operation === Annotation.ChangeLineOffset) line += value;
-    else if (operation === Annotation.CodeOffset) code = procedure.start + value;
-    else if (operation === Annotation.ChangeCodeLength) close((code += value));
-    else if (operation === Annotation.ChangeCodeOffset || operation === Annotation.ChangeCodeOffsetAndLineOffset) {
+    if (operation === AnnotationOpcode.ChangeCodeOffsetBase && value !== 0) break;
+    if (operation === AnnotationOpcode.ChangeFile) file = value;
+    else if (operation === AnnotationOpcode.ChangeLineOffset) line += value;
+    else if (operation === AnnotationOpcode.CodeOffset) code = procedure.start + value;
+    else if (operation === AnnotationOpcode.ChangeCodeLength) close((code += value));
+    else if (
+      operation === AnnotationOpcode.ChangeCodeOffset ||
+      operation === AnnotationOpcode.ChangeCodeOffsetAndLineOffset
+    ) {
       code += value;
       line += second;
       begin();
-    } else if (operation === Annotation.ChangeCodeLengthAndCodeOffset) {
+    } else if (operation === AnnotationOpcode.ChangeCodeLengthAndCodeOffset) {
       code += value;
       begin();
       close(code + second);

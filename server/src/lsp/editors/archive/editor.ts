@@ -3,11 +3,11 @@ import type { ArchiveSymbols } from '../../../engine/archives/symbol-uses';
 import { objectFormatOf } from '../../../engine/formats/registry';
 import { disk } from '../../../host/disk';
 import type { Fact, FactsView } from '../../../protocol/editors';
-import { Facts } from '../views/facts';
+import { FactsBuilder } from '../views/facts';
 import type { Editor } from '../views/model';
-import { Names } from '../views/names';
+import { SymbolNames } from '../views/names';
 import { counted, grouped, roundedSize, sizeFact, totalFacts } from '../views/wording';
-import { editedMembers, type EditedMember } from './entries';
+import { editedMembers, type EditedMember } from './edited-members';
 import { editEffect, memberFormat, membersTable, totalsOf } from './members';
 import { indexTable, readSymbols, symbolsTable, unreadMembers } from './symbols';
 
@@ -21,7 +21,7 @@ export const archiveEditor: Editor = {
     const entries = editedMembers(archive, target.edits);
     // Saving would drop all that follows the damage, and a slice cannot be written alone.
     const isEditable = target.edits !== undefined && !target.inside?.length && !archive.damage;
-    const names = new Names();
+    const names = new SymbolNames();
     let symbols: Promise<ArchiveSymbols> | undefined;
     const symbolsOf = (): Promise<ArchiveSymbols> => (symbols ??= readSymbols(entries));
     return {
@@ -61,7 +61,7 @@ function overview(archive: Archive, entries: readonly EditedMember[], symbols: A
   for (const format of entries.map(memberFormat)) formats.set(format, (formats.get(format) ?? 0) + 1);
   const totals = entries.flatMap((entry) => totalsOf(entry) ?? []);
   const sum = (key: 'text' | 'data' | 'bss'): bigint => totals.reduce((all, each) => all + each[key], 0n);
-  const view = new Facts()
+  const view = new FactsBuilder()
     .group(
       'File',
       () => [{ name: 'Format', value: describeKind(archive) }, sizeFact('Size', archive.source.size)],

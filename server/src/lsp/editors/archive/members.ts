@@ -3,9 +3,9 @@ import { attempt, InputError } from '../../../engine/bytes/error';
 import { CoffImportFile } from '../../../engine/formats/coff/import-file';
 import { type SizeTotals, sizeTotals } from '../../../engine/sizes/sizes';
 import { ARCHIVE_COMMANDS, type EditRequest } from '../../../protocol/archive-edits';
-import type { Effect, Target } from '../../../protocol/editors';
-import type { Column, RowAction, Table } from '../views/model';
-import { canMove, type EditedMember } from './entries';
+import type { Effect, EditorTarget } from '../../../protocol/editors';
+import type { TableColumn, RowAction, TableModel } from '../views/model';
+import { canMove, type EditedMember } from './edited-members';
 
 const ROLE_LABELS = {
   'rust-metadata': 'Rust metadata',
@@ -14,9 +14,9 @@ const ROLE_LABELS = {
   data: 'not an object file',
 };
 
-export function membersTable(entries: readonly EditedMember[], target: Target, isEditable: boolean): Table {
+export function membersTable(entries: readonly EditedMember[], target: EditorTarget, isEditable: boolean): TableModel {
   const totals = new Map<EditedMember, SizeTotals | undefined>();
-  const total = (title: keyof SizeTotals): Column => ({
+  const total = (title: keyof SizeTotals): TableColumn => ({
     title,
     type: 'number',
     value(row) {
@@ -37,7 +37,7 @@ export function membersTable(entries: readonly EditedMember[], target: Target, i
     noun: 'member',
     columns: [
       { title: '#', type: 'number', value: (row) => row + 1 },
-      { title: 'Name', type: 'code', widest: 48, value: (row) => entries[row].name },
+      { title: 'Name', type: 'code', maxWidth: 48, value: (row) => entries[row].name },
       { title: 'Format', type: 'text', value: (row) => memberFormat(entries[row]) },
       { title: 'Size', type: 'number', value: (row) => entries[row].size },
       ...(['text', 'data', 'bss'] as const).map(total),
@@ -65,7 +65,7 @@ export function membersTable(entries: readonly EditedMember[], target: Target, i
   };
 }
 
-export function openEffect(entry: EditedMember, archive: Target): Effect {
+export function openEffect(entry: EditedMember, archive: EditorTarget): Effect {
   return { kind: 'open', name: entry.name, target: entry.targetFrom(archive) };
 }
 

@@ -1,12 +1,12 @@
 import type { Archive } from '../../../engine/formats/archive/archive';
 import { ArchiveSymbols, type SymbolUse } from '../../../engine/archives/symbol-uses';
-import type { Options, Target } from '../../../protocol/editors';
+import type { ControlValues, EditorTarget } from '../../../protocol/editors';
 import { Pacer } from '../../../host/pacer';
 import { dropDown } from '../views/controls';
-import { type Table, tableOf } from '../views/model';
-import type { Names } from '../views/names';
+import { type TableModel, tableOf } from '../views/model';
+import type { SymbolNames } from '../views/names';
 import { counted } from '../views/wording';
-import { editedMembers, type EditedMember } from './entries';
+import { editedMembers, type EditedMember } from './edited-members';
 import { openEffect } from './members';
 
 const MAX_LISTED_MEMBERS = 3;
@@ -31,9 +31,9 @@ export function unreadMembers({ problems }: ArchiveSymbols): string[] {
 export function symbolsTable(
   symbols: ArchiveSymbols,
   entries: readonly EditedMember[],
-  { target, names, options }: { target: Target; names: Names; options: Options },
-): Table {
-  const { control, spell } = names.spelling(options);
+  { target, names, options }: { target: EditorTarget; names: SymbolNames; options: ControlValues },
+): TableModel {
+  const { control, displayName } = names.demangleOption(options);
   const filters = {
     all: () => true,
     defined: ({ isDefined }: SymbolUse) => isDefined,
@@ -60,7 +60,7 @@ export function symbolsTable(
     controls: [show, control],
     problems: unreadMembers(symbols),
     columns: [
-      { title: 'Name', type: 'code', grows: true, value: ({ name }) => spell(name) },
+      { title: 'Name', type: 'code', grows: true, value: ({ name }) => displayName(name) },
       { title: 'Use', type: 'text', value: ({ isDefined }) => (isDefined ? 'defines' : 'needs') },
       { title: 'Member', type: 'code', action: 'open', value: ({ member }) => entries[member].name },
       { title: '#', type: 'number', value: ({ member }) => member + 1 },
@@ -76,9 +76,9 @@ export function symbolsTable(
 /** Lists the symbol index as it is stored, without the unsaved edits. */
 export function indexTable(
   archive: Archive,
-  { target, names, options }: { target: Target; names: Names; options: Options },
-): Table {
-  const { control, spell } = names.spelling(options);
+  { target, names, options }: { target: EditorTarget; names: SymbolNames; options: ControlValues },
+): TableModel {
+  const { control, displayName } = names.demangleOption(options);
   const stored = editedMembers(archive);
   const rows = [archive.index(), archive.ecIndex()].flatMap(
     (index, isEc) => index?.names.map((name, at) => ({ name, member: index.members[at], isEc })) ?? [],
@@ -91,7 +91,7 @@ export function indexTable(
     empty: archive.hasIndex ? 'The index is empty.' : 'This archive has no index. Saving it writes one.',
     controls: [control],
     columns: [
-      { title: 'Name', type: 'code', grows: true, value: ({ name }) => spell(name) },
+      { title: 'Name', type: 'code', grows: true, value: ({ name }) => displayName(name) },
       { title: '#', type: 'number', value: ({ member }) => (stored[member] ? member + 1 : undefined) },
       { title: 'Member', type: 'code', action: 'open', value: memberOf },
     ],

@@ -5,14 +5,14 @@ import { ArchiveDraft } from '../../../engine/archives/draft';
 import { extractMember } from '../../../engine/archives/member-contents';
 import { disk } from '../../../host/disk';
 import type { ExtractParams, ExtractResult } from '../../../protocol/archive-edits';
-import type { Target } from '../../../protocol/editors';
-import { Refusal } from '../views/refusal';
+import type { EditorTarget } from '../../../protocol/editors';
+import { RequestFailure } from '../views/request-failure';
 import { resolveTarget } from '../target';
-import { editedMembers } from './entries';
+import { editedMembers } from './edited-members';
 
-export function saveArchive(asked: Target, destination: string): string[] {
+export function saveArchive(asked: EditorTarget, destination: string): string[] {
   const { source, target } = resolveTarget(asked);
-  if (target.inside?.length) throw new Refusal('A universal binary cannot be saved from here.');
+  if (target.inside?.length) throw new RequestFailure('A universal binary cannot be saved from here.');
   const archive = new Archive(source, disk);
   const draft = new ArchiveDraft(disk, destination, archive);
   const members = editedMembers(archive, target.edits).flatMap(({ origin }) => {

@@ -4,16 +4,16 @@ import { objectFormatOf, openObject } from '../../../engine/formats/registry';
 import { growthOf, type SizeChange, sizeChanges } from '../../../engine/sizes/size-changes';
 import { type SizePart, sizeParts } from '../../../engine/sizes/size-parts';
 import { disk } from '../../../host/disk';
-import type { Options, Target } from '../../../protocol/editors';
+import type { ControlValues, EditorTarget } from '../../../protocol/editors';
 import { checkBox, dropDown } from '../views/controls';
-import { type Column, type Table, tableOf } from '../views/model';
+import { type TableColumn, type TableModel, tableOf } from '../views/model';
 import { resolveTarget } from '../target';
 import { counted, grouped } from '../views/wording';
 import { measureControl } from './size';
-import type { ObjectDocument } from './subject';
+import type { ObjectDocument } from './document';
 
 /** What grew, shrank, came and went since the build in the file `baseline`. */
-export function compareTable(document: ObjectDocument, options: Options, baseline: string): Table {
+export function compareTable(document: ObjectDocument, options: ControlValues, baseline: string): TableModel {
   const by = dropDown(options, 'by', 'By', [
     ['symbol', 'symbol'],
     ['section', 'section'],
@@ -29,7 +29,7 @@ export function compareTable(document: ObjectDocument, options: Options, baselin
     symbol === undefined
       ? toText(region) + (divided.has(region) ? ' (no symbol)' : '')
       : document.names.readable(symbol);
-  const section: Column<SizeChange> = { title: 'Section', type: 'code', value: ({ region }) => toText(region) };
+  const section: TableColumn<SizeChange> = { title: 'Section', type: 'code', value: ({ region }) => toText(region) };
   const peak = changes.length > 0 ? Math.abs(growthOf(changes[0])) : 0;
   return tableOf(changes, {
     noun: 'change',
@@ -50,7 +50,7 @@ export function compareTable(document: ObjectDocument, options: Options, baselin
 }
 
 /** Returns the same slice or member of the other build, if that is also an archive or a universal binary. */
-function counterpart({ inside }: Target, file: string): Target {
+function counterpart({ inside }: EditorTarget, file: string): EditorTarget {
   const format = disk.stat(file)?.kind === 'file' ? objectFormatOf(disk.open(file)) : undefined;
   return format === 'archive' || format === 'universal' ? { file, inside } : { file };
 }

@@ -2,21 +2,25 @@ import { type ByteString, toText } from '../../../engine/bytes/byte-string';
 import { Disassembler, type Instruction } from '../../../engine/disassembly/disassembler';
 import type { ReferenceTarget } from '../../../engine/disassembly/targets';
 import type { LineRow } from '../../../engine/symbolize/debug-info';
-import type { Options } from '../../../protocol/editors';
+import type { ControlValues } from '../../../protocol/editors';
 import { Pacer } from '../../../host/pacer';
-import { type Column, type Table, tableOf } from '../views/model';
-import { Refusal } from '../views/refusal';
+import { type TableColumn, type TableModel, tableOf } from '../views/model';
+import { RequestFailure } from '../views/request-failure';
 import { counted, hex, roundedSize } from '../views/wording';
 import { showSource } from './source';
-import { addressColumn, type ObjectDocument } from './subject';
+import { addressColumn, type ObjectDocument } from './document';
 import { storedSymbol, symbolPane } from './symbols';
 
 /** In a stripped file, one symbol can seem to reach over most of the code. */
 const MAX_BYTES = 1 << 20;
 
-export async function disassembly(document: ObjectDocument, options: Options, argument: string): Promise<Table> {
+export async function disassembly(
+  document: ObjectDocument,
+  options: ControlValues,
+  argument: string,
+): Promise<TableModel> {
   const { table, row: self, range, contents } = storedSymbol(document, argument);
-  const { control, spell } = document.names.spelling(options);
+  const { control, displayName } = document.names.demangleOption(options);
   const bytes = contents.read(0, Math.min(contents.size, MAX_BYTES));
   const start = range.section.address + BigInt(range.offset);
   const disassembler = await Disassembler.open(document.file, document.rangesOf(table));
@@ -30,7 +34,7 @@ export async function disassembly(document: ObjectDocument, options: Options, ar
     start,
     document.module.lineRows({ start, end: start + BigInt(bytes.length) }, document.sectionFor(range)),
   );
-  const sourceColumn: Column<Instruction> = {
+  const sourceColumn: TableColumn<Instruction> = {
     title: 'Source',
     type: 'text',
     action: 'source',
@@ -47,7 +51,7 @@ export async function disassembly(document: ObjectDocument, options: Options, ar
       {
         title: 'Instruction',
         type: 'code',
-        widest: 56,
+        maxWidth: 56,
         value: (each) => `${each.mnemonic.padEnd(7)} ${each.operands}`.trimEnd(),
       },
       {
@@ -55,7 +59,7 @@ export async function disassembly(document: ObjectDocument, options: Options, ar
         type: 'code',
         grows: true,
         action: 'follow',
-        value: ({ target }) => target && targetLabel(target, self, spell),
+        value: ({ target }) => target && targetLabel(target, self, displayName),
       },
       ...(lines.size > 0 ? [sourceColumn] : []),
       {
@@ -72,7 +76,9 @@ export async function disassembly(document: ObjectDocument, options: Options, ar
           return { kind: 'row', row: Math.max(0, at) };
         }
         if (target?.row !== undefined) return { kind: 'pane', pane: symbolPane(document, table, target.row) };
-        throw new Refusal(`This file has no symbol that defines ${target ? spell(target.name) : 'a target here'}.`);
+        throw new RequestFailure(
+          `This file has no symbol that defines ${target ? displayName(target.name) : 'a target here'}.`,
+        );
       },
       source: ({ address }) => showSource(document, lines.get(address)),
     },
@@ -82,10 +88,10 @@ export async function disassembly(document: ObjectDocument, options: Options, ar
 function targetLabel(
   { name, distance, through, row }: ReferenceTarget,
   self: number,
-  spell: (name: ByteString) => string,
+  displayName: (name: ByteString) => string,
 ): string {
   const offset = distance === 0 ? '' : `${distance > 0 ? '+' : ''}${hex(distance)}`;
-  return row === self && distance !== 0 ? offset : `${spell(name)}${through ? `@${through}` : ''}${offset}`;
+  return row === self && distance !== 0 ? offset : `${displayName(name)}${through ? `@${through}` : ''}${offset}`;
 }
 
 /** Returns the rows at which the source line changes, keyed by address. */

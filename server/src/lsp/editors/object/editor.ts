@@ -11,7 +11,7 @@ import { exportsTable, importsTable, relocationsTable } from './linkage';
 import { debugInfo, kindLabel, overview } from './overview';
 import { hexTab, sectionBytes, sectionsTable, segmentsTable } from './sections';
 import { sizeTreemap } from './size';
-import { ObjectDocument } from './subject';
+import { ObjectDocument } from './document';
 import { symbolBytes, symbolFacts, symbolsTable } from './symbols';
 
 export const objectEditor: Editor = {

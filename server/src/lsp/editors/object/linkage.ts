@@ -2,14 +2,14 @@ import { toText } from '../../../engine/bytes/byte-string';
 import { TargetResolver } from '../../../engine/disassembly/targets';
 import type { Export, Import, RelocationTable } from '../../../engine/formats/object-file';
 import { bestSymbolTable } from '../../../engine/symbols/symbol-ranges';
-import type { Options } from '../../../protocol/editors';
-import { type Column, type Table, tableOf, type Value } from '../views/model';
+import type { ControlValues } from '../../../protocol/editors';
+import { type TableColumn, type TableModel, tableOf, type CellValue } from '../views/model';
 import { hex } from '../views/wording';
-import { addressColumn, sectionLabel, type ObjectDocument } from './subject';
+import { addressColumn, sectionLabel, type ObjectDocument } from './document';
 
-export function relocationsTable(document: ObjectDocument, options: Options): Table {
+export function relocationsTable(document: ObjectDocument, options: ControlValues): TableModel {
   const { file, names } = document;
-  const { control, spell } = names.spelling(options);
+  const { control, displayName } = names.demangleOption(options);
   const tables = file.relocations();
   const owners = new Uint32Array(tables.reduce((sum, { count }) => sum + count, 0));
   let next = 0;
@@ -18,18 +18,18 @@ export function relocationsTable(document: ObjectDocument, options: Options): Ta
     return (next += count) - count;
   });
   const cell =
-    <Result extends Value>(read: (table: RelocationTable, row: number) => Result) =>
+    <Result extends CellValue>(read: (table: RelocationTable, row: number) => Result) =>
     (row: number): Result =>
       read(tables[owners[row]], row - starts[owners[row]]);
   let targets: TargetResolver | undefined;
   // A relative relocation names no symbol, but its addend is the address of one.
   const targetOf = (table: RelocationTable, row: number): string => {
     const name = table.targetName(row);
-    if (name !== '' || !table.addends || !table.typeName(row).endsWith('RELATIVE')) return spell(name);
+    if (name !== '' || !table.addends || !table.typeName(row).endsWith('RELATIVE')) return displayName(name);
     const target = (targets ??= new TargetResolver(file, document.rangesOf(bestSymbolTable(file)))).at(
       table.addends[row],
     );
-    return target ? `(${spell(target.name)}${target.distance > 0 ? `+${hex(target.distance)}` : ''})` : '';
+    return target ? `(${displayName(target.name)}${target.distance > 0 ? `+${hex(target.distance)}` : ''})` : '';
   };
   const placeOf = ({ section, name }: RelocationTable): string => {
     const patched = section === undefined ? undefined : file.sections()[section];
@@ -54,14 +54,14 @@ export function relocationsTable(document: ObjectDocument, options: Options): Ta
   };
 }
 
-export function importsTable({ file, names }: ObjectDocument, options: Options): Table {
-  const { control, spell } = names.spelling(options);
+export function importsTable({ file, names }: ObjectDocument, options: ControlValues): TableModel {
+  const { control, displayName } = names.demangleOption(options);
   const imports = file.imports();
   return tableOf(imports, {
     noun: 'import',
     controls: [control],
     columns: filledColumns<Import>(imports, [
-      { title: 'Name', type: 'code', grows: true, value: ({ name }) => spell(name) },
+      { title: 'Name', type: 'code', grows: true, value: ({ name }) => displayName(name) },
       { title: 'Library', type: 'code', value: ({ library }) => library && toText(library) },
       { title: 'Ordinal', type: 'number', value: ({ ordinal }) => ordinal },
       { title: 'Detail', type: 'text', value: ({ detail }) => detail },
@@ -70,14 +70,14 @@ export function importsTable({ file, names }: ObjectDocument, options: Options):
   });
 }
 
-export function exportsTable({ file, names }: ObjectDocument, options: Options): Table {
-  const { control, spell } = names.spelling(options);
+export function exportsTable({ file, names }: ObjectDocument, options: ControlValues): TableModel {
+  const { control, displayName } = names.demangleOption(options);
   const exports = file.exports();
   return tableOf(exports, {
     noun: 'export',
     controls: [control],
     columns: filledColumns<Export>(exports, [
-      { title: 'Name', type: 'code', grows: true, value: ({ name }) => spell(name) },
+      { title: 'Name', type: 'code', grows: true, value: ({ name }) => displayName(name) },
       addressColumn('Address', ({ address }) => address),
       { title: 'Ordinal', type: 'number', value: ({ ordinal }) => ordinal },
       { title: 'Forwards to', type: 'code', value: ({ forwardsTo }) => forwardsTo && toText(forwardsTo) },
@@ -88,6 +88,6 @@ export function exportsTable({ file, names }: ObjectDocument, options: Options):
 }
 
 /** Leaves out the columns in which no item has a value. */
-function filledColumns<Item>(items: readonly Item[], columns: readonly Column<Item>[]): Column<Item>[] {
+function filledColumns<Item>(items: readonly Item[], columns: readonly TableColumn<Item>[]): TableColumn<Item>[] {
   return columns.filter(({ grows, value }) => grows || items.some((item) => value(item) !== undefined));
 }

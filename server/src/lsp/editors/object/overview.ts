@@ -5,7 +5,7 @@ import { SymbolKind } from '../../../engine/formats/symbol-table';
 import { firmwareTotals } from '../../../engine/sizes/firmware';
 import { sizeTotals } from '../../../engine/sizes/sizes';
 import type { Fact, FactsView } from '../../../protocol/editors';
-import { Facts } from '../views/facts';
+import { FactsBuilder } from '../views/facts';
 import { grouped, hex, roundedSize, sizeFact, totalFacts } from '../views/wording';
 
 const KIND_LABELS: Record<ObjectKind, string> = {
@@ -26,7 +26,7 @@ export function kindLabel(file: ObjectFile): string {
 }
 
 export function overview(file: ObjectFile): FactsView {
-  return new Facts()
+  return new FactsBuilder()
     .group(
       'File',
       () => ({ name: 'Format', value: file.formatName }),

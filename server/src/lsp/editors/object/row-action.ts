@@ -1,12 +1,12 @@
 import type { ObjectFile } from '../../../engine/formats/object-file';
-import type { Target } from '../../../protocol/editors';
+import type { EditorTarget } from '../../../protocol/editors';
 import { EDIT_ROWS_COMMAND, FORMAT_NAMES, type RowSelection } from '../../../protocol/rewrite';
 import type { RowAction } from '../views/model';
 
 /** Returns the Edit button for selected sections or symbols. An archive's member has none, since it is not a file. */
 export function editRowsActions<Item>(
   file: ObjectFile,
-  target: Target,
+  target: EditorTarget,
   noun: RowSelection['noun'],
   nameOf: (item: Item) => string,
 ): RowAction<Item>[] {

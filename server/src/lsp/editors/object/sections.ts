@@ -2,19 +2,19 @@ import { toText } from '../../../engine/bytes/byte-string';
 import { attempt, InputError } from '../../../engine/bytes/error';
 import { largestOf } from '../../../engine/formats/count';
 import type { ObjectFile, Permissions, Section, Segment } from '../../../engine/formats/object-file';
-import type { Options, Target } from '../../../protocol/editors';
+import type { ControlValues, EditorTarget } from '../../../protocol/editors';
 import { editRowsActions } from './row-action';
 import { dropDown } from '../views/controls';
 import { hexView } from '../views/hex';
-import { type Table, tableOf } from '../views/model';
-import { Refusal } from '../views/refusal';
-import { addressColumn, sectionLabel } from './subject';
+import { type TableModel, tableOf } from '../views/model';
+import { RequestFailure } from '../views/request-failure';
+import { addressColumn, sectionLabel } from './document';
 
 const WHOLE_FILE = 'file';
 /** An object with a section for each function has too many for a list. The Sections tab reaches them all. */
 const MAX_CHOICES = 500;
 
-export function sectionsTable(file: ObjectFile, target: Target): Table {
+export function sectionsTable(file: ObjectFile, target: EditorTarget): TableModel {
   const sections = file.sections().slice(file.firstIndex);
   const isCut = ({ fileOffset, fileSize }: Section): boolean =>
     fileSize > 0 && fileOffset + fileSize > file.source.size;
@@ -46,7 +46,7 @@ export function sectionsTable(file: ObjectFile, target: Target): Table {
   });
 }
 
-export function segmentsTable(file: ObjectFile): Table {
+export function segmentsTable(file: ObjectFile): TableModel {
   const segments = file.segments();
   const sections = attempt(() => file.sections().filter(({ allocated, size }) => allocated && size > 0n));
   return tableOf(segments, {
@@ -76,14 +76,14 @@ export function segmentsTable(file: ObjectFile): Table {
   });
 }
 
-export function sectionBytes(file: ObjectFile, index: number): Table {
+export function sectionBytes(file: ObjectFile, index: number): TableModel {
   const section = file.sections()[index];
-  if (!section) throw new Refusal('The file no longer has this section.');
+  if (!section) throw new RequestFailure('The file no longer has this section.');
   const contents = file.contents(section);
   return section.allocated ? hexView(contents, section.address, 'Address') : hexView(contents);
 }
 
-export function hexTab(file: ObjectFile, options: Options): Table {
+export function hexTab(file: ObjectFile, options: ControlValues): TableModel {
   const sections = attempt(() => file.sections().filter(({ fileSize }) => fileSize > 0));
   const choices = (sections instanceof InputError ? [] : sections.slice(0, MAX_CHOICES)).map(
     (section) => [String(section.index), sectionLabel(section)] as const,

@@ -2,21 +2,21 @@ import { partitionPoint } from '../../../engine/collections/bisect';
 import { type ByteString, toText } from '../../../engine/bytes/byte-string';
 import { nameParts } from '../../../engine/demangle/demangle';
 import { type SizeMeasure, type SizePart, sizeParts } from '../../../engine/sizes/size-parts';
-import type { Control, Options } from '../../../protocol/editors';
+import type { Control, ControlValues } from '../../../protocol/editors';
 import { Pacer } from '../../../host/pacer';
 import { dropDown } from '../views/controls';
-import type { Tree, Treemap } from '../views/model';
-import type { ObjectDocument } from './subject';
+import type { SizeTree, TreemapModel } from '../views/model';
+import type { ObjectDocument } from './document';
 
 /** Firmware is measured in memory by default, since most of its file is debug info that never reaches the device. */
-export function measureControl({ firmware }: ObjectDocument, options: Options): Control & { value: SizeMeasure } {
+export function measureControl({ firmware }: ObjectDocument, options: ControlValues): Control & { value: SizeMeasure } {
   return dropDown({ measure: firmware ? 'memory' : 'file', ...options }, 'measure', 'Bytes in', [
     ['file', 'the file'],
     ['memory', 'memory'],
   ]);
 }
 
-export async function sizeTreemap(document: ObjectDocument, options: Options): Promise<Treemap> {
+export async function sizeTreemap(document: ObjectDocument, options: ControlValues): Promise<TreemapModel> {
   const { file, names } = document;
   const measure = measureControl(document, options);
   const grouping = dropDown<string>(options, 'group', 'Group by', [
@@ -43,7 +43,7 @@ export async function sizeTreemap(document: ObjectDocument, options: Options): P
 }
 
 /** A section, a folder, a namespace or a name. Overloads and instantiations are demangled only if it is opened. */
-class Group implements Tree {
+class Group implements SizeTree {
   size = 0;
   private readonly kinds: Record<string, number> = {};
   private groups: Map<string, Group> | undefined;
@@ -58,11 +58,11 @@ class Group implements Tree {
     return Object.keys(this.kinds).reduce((a, b) => (this.kinds[b] > (this.kinds[a] ?? 0) ? b : a), 'other');
   }
 
-  get children(): ReadonlyMap<string, Tree> | undefined {
+  get children(): ReadonlyMap<string, SizeTree> | undefined {
     const { groups, parts } = this;
     if (parts.length === 0) return groups?.size === 1 && groups.has('[no symbol]') ? undefined : groups;
     if (!groups && (parts.length === 1 || parts[0].symbol === undefined)) return undefined;
-    const children = new Map<string, Tree>(groups);
+    const children = new Map<string, SizeTree>(groups);
     for (const { symbol, size, kind } of parts) {
       let name = symbol === undefined ? '[no symbol]' : this.readable(symbol);
       if (groups?.has(name)) name += ' (symbol)';

@@ -2,7 +2,7 @@ import type { SymbolRange } from '../../../engine/symbols/symbol-ranges';
 import type { Declaration } from '../../../engine/symbolize/debug-info';
 import type { Effect } from '../../../protocol/editors';
 import { sourceEffect } from '../views/source';
-import type { ObjectDocument } from './subject';
+import type { ObjectDocument } from './document';
 
 /** Returns where the function or variable in `range` is defined. */
 export function declarationOf(document: ObjectDocument, range: SymbolRange): Declaration | undefined {

@@ -4,17 +4,17 @@ import { canDisassemble } from '../../../engine/disassembly/disassembler';
 import { SymbolFlag, SymbolKind, type SymbolTable } from '../../../engine/formats/symbol-table';
 import type { SymbolRange } from '../../../engine/symbols/symbol-ranges';
 import { listSymbols, nameOf } from '../../../engine/symbols/symbol-listing';
-import type { Fact, FactsView, Options, Pane, Tab } from '../../../protocol/editors';
+import type { Fact, FactsView, ControlValues, Pane, Tab } from '../../../protocol/editors';
 import { editRowsActions } from './row-action';
 import { checkBox, dropDown } from '../views/controls';
-import { Facts } from '../views/facts';
+import { FactsBuilder } from '../views/facts';
 import { hexView } from '../views/hex';
-import { type Table, tableOf } from '../views/model';
-import { Refusal } from '../views/refusal';
+import { type TableModel, tableOf } from '../views/model';
+import { RequestFailure } from '../views/request-failure';
 import { SOURCE_ACTION } from '../views/source';
 import { hex, sizeFact } from '../views/wording';
 import { declarationOf, showSource } from './source';
-import { addressColumn, sectionLabel, type ObjectDocument } from './subject';
+import { addressColumn, sectionLabel, type ObjectDocument } from './document';
 
 interface FoundSymbol {
   readonly table: SymbolTable;
@@ -28,9 +28,9 @@ const FLAG_NAMES = (['Undefined', 'Absolute', 'Common', 'Indirect', 'Hidden', 'T
 );
 
 /** With a `section`, only the symbols in the section of that index. */
-export function symbolsTable(document: ObjectDocument, options: Options, section: string): Table {
+export function symbolsTable(document: ObjectDocument, options: ControlValues, section: string): TableModel {
   const { file } = document;
-  const { control: demangle, spell } = document.names.spelling(options);
+  const { control: demangle, displayName } = document.names.demangleOption(options);
   const show = dropDown(options, 'show', 'Show', [
     ['all', 'all'],
     ['defined', 'defined'],
@@ -66,7 +66,7 @@ export function symbolsTable(document: ObjectDocument, options: Options, section
     note: file.hasSymbolSizes || sections.length === 0 ? undefined : 'A size is the distance to the next symbol',
     controls: section === '' ? [show, external, noWeak, debug, ...(hasDynamic ? [dynamic] : []), demangle] : [demangle],
     columns: [
-      { title: 'Name', type: 'code', grows: true, value: (row) => spell(table.name(row)) + version(row) },
+      { title: 'Name', type: 'code', grows: true, value: (row) => displayName(table.name(row)) + version(row) },
       { title: 'Size', type: 'number', value: (row) => (isDefined(row) ? sizeOf(row) : undefined) },
       { title: 'nm', type: 'code', value: (row) => String.fromCharCode(table.letters[row]) },
       { title: 'Kind', type: 'text', value: (row) => (isDefined(row) ? KIND_NAMES[table.kinds[row]] : 'undefined') },
@@ -75,7 +75,7 @@ export function symbolsTable(document: ObjectDocument, options: Options, section
       {
         title: 'Section',
         type: 'code',
-        widest: 20,
+        maxWidth: 20,
         value: (row) => (table.sections[row] in sections ? sectionLabel(sections[table.sections[row]]) : ''),
       },
     ],
@@ -84,7 +84,7 @@ export function symbolsTable(document: ObjectDocument, options: Options, section
         ...SOURCE_ACTION,
         run([row]) {
           const range = document.rangesOf(table).of(row);
-          if (!range) throw new Refusal('This symbol stands for no code or data in this file.');
+          if (!range) throw new RequestFailure('This symbol stands for no code or data in this file.');
           return showSource(document, declarationOf(document, range));
         },
       },
@@ -122,7 +122,7 @@ function findSymbol(document: ObjectDocument, argument: string): FoundSymbol {
   const table =
     which === 'dynamic' ? document.file.dynamicSymbols() : listSymbols(document.file, { order: 'file' }).table;
   const row = Number(number);
-  if (!table || !(row < table.count)) throw new Refusal('The file no longer has this symbol.');
+  if (!table || !(row < table.count)) throw new RequestFailure('The file no longer has this symbol.');
   return { table, row, range: document.rangesOf(table).of(row) };
 }
 
@@ -132,13 +132,13 @@ export function storedSymbol(
   argument: string,
 ): FoundSymbol & { range: SymbolRange; contents: ByteSource } {
   const { table, row, range } = findSymbol(document, argument);
-  if (!range) throw new Refusal('This symbol has no bytes in the file.');
+  if (!range) throw new RequestFailure('This symbol has no bytes in the file.');
   const section = document.file.contents(range.section);
   const start = Math.min(range.offset, section.size);
   return { table, row, range, contents: section.slice(start, Math.min(range.size, section.size - start)) };
 }
 
-export function symbolBytes(document: ObjectDocument, argument: string): Table {
+export function symbolBytes(document: ObjectDocument, argument: string): TableModel {
   const { range, contents } = storedSymbol(document, argument);
   return hexView(contents, range.section.address + BigInt(range.offset), 'Address');
 }
@@ -167,7 +167,7 @@ export function symbolFacts(document: ObjectDocument, argument: string): FactsVi
     const { file, line } = declarationOf(document, range) ?? {};
     if (file && line) facts.push({ name: 'Source', value: `${toText(file)}:${line}`, code: true });
   }
-  return new Facts().group('', () => facts).view();
+  return new FactsBuilder().group('', () => facts).view();
 }
 
 function binding(flags: number): string {

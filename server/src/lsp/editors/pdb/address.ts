@@ -1,15 +1,15 @@
 import { asByteString, toText } from '../../../engine/bytes/byte-string';
 import { memorySize } from '../../../engine/formats/coff/sections';
-import type { Frame } from '../../../engine/symbolize/debug-info';
-import type { Options } from '../../../protocol/editors';
+import type { SymbolizedFrame } from '../../../engine/symbolize/debug-info';
+import type { ControlValues } from '../../../protocol/editors';
 import { baseName } from '../../../engine/paths/path-names';
 import { orBlank } from '../tables/cells';
 import { textBox } from '../views/controls';
-import { type Table, tableOf } from '../views/model';
-import { addressColumn } from '../object/subject';
+import { type TableModel, tableOf } from '../views/model';
+import { addressColumn } from '../object/document';
 import { SOURCE_ACTION, sourceEffect } from '../views/source';
 import { hex } from '../views/wording';
-import type { PdbDocument } from './subject';
+import type { PdbDocument } from './document';
 
 interface ParsedAddress {
   readonly rva: number | undefined;
@@ -20,13 +20,13 @@ interface ParsedAddress {
 interface LookupResult extends ParsedAddress {
   readonly text: string;
   readonly name?: string;
-  readonly frame?: Frame;
+  readonly frame?: SymbolizedFrame;
 }
 
 /** The default image bases of 64-bit and 32-bit programs and libraries. */
 const USUAL_BASES = [0x140000000n, 0x180000000n, 0x400000n, 0x10000000n];
 
-export async function addressTable(document: PdbDocument, options: Options): Promise<Table> {
+export async function addressTable(document: PdbDocument, options: ControlValues): Promise<TableModel> {
   const box = textBox(options, 'addresses', 'Addresses', 'Addresses, such as 0x140001a2c, 1a2c or app.exe+0x1a2c');
   const texts = box.value.split(/[\s,;]+/).filter(Boolean);
   const image = texts.length > 0 ? (await document.images()).find(({ matches }) => matches) : undefined;
@@ -56,7 +56,7 @@ export async function addressTable(document: PdbDocument, options: Options): Pro
         type: 'code',
         value: ({ rva }) => (rva === undefined ? undefined : orBlank(() => moduleAt(rva))),
       },
-      { title: 'Note', type: 'text', widest: 48, value: ({ note }) => note },
+      { title: 'Note', type: 'text', maxWidth: 48, value: ({ note }) => note },
     ],
     tone: ({ name }) => (name === undefined ? 'warning' : undefined),
     actions: [{ ...SOURCE_ACTION, run: ([{ frame }]) => sourceEffect(document.context, frame) }],

@@ -8,7 +8,7 @@ import { roundedSize } from '../views/wording';
 import { addressTable } from './address';
 import { filesTable, modulesTable } from './modules';
 import { streamBytes, streamsTable } from './streams';
-import { PdbDocument } from './subject';
+import { PdbDocument } from './document';
 import { summary } from './summary';
 import { functionDeclaration, functionsTable, globalsTable, publicsTable, variableDeclaration } from './symbols';
 

@@ -7,11 +7,11 @@ import type { PdbFile } from '../../../engine/formats/pdb/file';
 import type { Pane } from '../../../protocol/editors';
 import { baseName } from '../../../engine/paths/path-names';
 import { orBlank } from '../tables/cells';
-import { type Column, type Table, tableOf } from '../views/model';
+import { type TableColumn, type TableModel, tableOf } from '../views/model';
 import { SOURCE_ACTION, sourceEffect } from '../views/source';
-import type { PdbDocument } from './subject';
+import type { PdbDocument } from './document';
 
-export function modulesTable({ pdb }: PdbDocument): Table {
+export function modulesTable({ pdb }: PdbDocument): TableModel {
   const modules = pdb.modules();
   const { code, data } = orBlank(() => contributed(pdb)) ?? {};
   const peak = code?.reduce((max, size) => Math.max(max, size), 0);
@@ -30,14 +30,14 @@ export function modulesTable({ pdb }: PdbDocument): Table {
 }
 
 /** Lists the files of one module, or of all modules if `module` is empty. */
-export function filesTable(document: PdbDocument, module: string): Table {
+export function filesTable(document: PdbDocument, module: string): TableModel {
   const { pdb, context } = document;
   const users = new Map<ByteString, number>();
   for (const { index } of module === '' ? pdb.modules() : [{ index: Number(module) }]) {
     for (const file of pdb.dbi()?.sourceFiles(index) ?? []) users.set(file, (users.get(file) ?? 0) + 1);
   }
   const checksums = module === '' ? undefined : orBlank(() => checksumsOf(document, Number(module)));
-  const last: Column<ByteString> =
+  const last: TableColumn<ByteString> =
     module === ''
       ? { title: 'Modules', type: 'number', value: (file) => users.get(file) }
       : { title: 'Checksum', type: 'code', value: (file) => checksums?.get(file) };

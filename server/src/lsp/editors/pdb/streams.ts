@@ -3,9 +3,9 @@ import { attempt, InputError } from '../../../engine/bytes/error';
 import type { PdbFile } from '../../../engine/formats/pdb/file';
 import { streamRoles } from '../../../engine/formats/pdb/stream-roles';
 import { hexView } from '../views/hex';
-import { type Table, tableOf } from '../views/model';
+import { type TableModel, tableOf } from '../views/model';
 
-export function streamsTable(pdb: PdbFile): Table {
+export function streamsTable(pdb: PdbFile): TableModel {
   const { msf } = pdb;
   const roles = streamRoles(pdb);
   const indexes = Array.from({ length: msf.streamCount }, (_, index) => index);
@@ -35,6 +35,6 @@ export function streamsTable(pdb: PdbFile): Table {
   });
 }
 
-export function streamBytes({ msf }: PdbFile, index: number): Table {
+export function streamBytes({ msf }: PdbFile, index: number): TableModel {
   return hexView(msf.stream(index));
 }

@@ -8,10 +8,10 @@ import type { PdbFile } from '../../../engine/formats/pdb/file';
 import { PdbFeature } from '../../../engine/formats/pdb/info';
 import { streamRoles } from '../../../engine/formats/pdb/stream-roles';
 import type { Fact, FactsView } from '../../../protocol/editors';
-import { Facts } from '../views/facts';
+import { FactsBuilder } from '../views/facts';
 import { counted, grouped, hex, roundedSize, sizeFact } from '../views/wording';
 import type { MatchedBinary } from './images';
-import type { PdbDocument } from './subject';
+import type { PdbDocument } from './document';
 
 const MAX_SIZE_ROWS = 6;
 
@@ -22,7 +22,7 @@ export async function summary(document: PdbDocument): Promise<FactsView> {
     name,
     value: value === undefined ? 'none' : grouped(value),
   });
-  return new Facts()
+  return new FactsBuilder()
     .group(
       'Identity',
       () => identity(pdb),

@@ -4,20 +4,20 @@ import type { SymbolOf } from '../../../engine/formats/codeview/symbol-records';
 import { type SymbolLocation, type VariableSymbol, VARIABLE_FORMS } from '../../../engine/layout/pdb-program';
 import { plain, spellType, type SourceToken } from '../../../engine/layout/spelling';
 import { sizeOf } from '../../../engine/layout/types';
-import type { CodeView, Effect, Options, Pane } from '../../../protocol/editors';
+import type { CodeView, Effect, ControlValues, Pane } from '../../../protocol/editors';
 import { orBlank } from '../tables/cells';
-import { type Column, type Table, tableOf, type Value } from '../views/model';
-import { addressColumn } from '../object/subject';
+import { type TableColumn, type TableModel, tableOf, type CellValue } from '../views/model';
+import { addressColumn } from '../object/document';
 import { SOURCE_ACTION } from '../views/source';
 import { linked } from '../types/links';
-import type { PdbDocument } from './subject';
+import type { PdbDocument } from './document';
 import { goToVariable } from './variable-source';
 
 /** The limit, in characters, for the other columns, so that the names have most of the room. */
 const MAX_COLUMN_WIDTH = 20;
 
 /** Lists the functions of the module with the index `module`, or all functions if `module` is empty. */
-export function functionsTable(document: PdbDocument, module: string): Table {
+export function functionsTable(document: PdbDocument, module: string): TableModel {
   const { program } = document;
   const reference = (offset: number): SymbolOf<'ProcRefSym'> => program.global(offset);
   const placeOf = (offset: number): SymbolLocation => {
@@ -43,7 +43,7 @@ export function functionsTable(document: PdbDocument, module: string): Table {
   });
 }
 
-export function globalsTable(document: PdbDocument): Table {
+export function globalsTable(document: PdbDocument): TableModel {
   const { program } = document;
   const variable = (offset: number): VariableSymbol => program.global<VariableSymbol['form']>(offset);
   const placed = (offset: number): Exclude<VariableSymbol, { form: 'ConstantSym' }> | undefined => {
@@ -58,7 +58,7 @@ export function globalsTable(document: PdbDocument): Table {
       {
         title: 'Type',
         type: 'code',
-        widest: MAX_COLUMN_WIDTH,
+        maxWidth: MAX_COLUMN_WIDTH,
         value: (offset) => toText(spellType(program.typeOf(variable(offset)))),
       },
       { title: 'Kind', type: 'text', value: (offset) => kinds[variable(offset).form] },
@@ -71,9 +71,9 @@ export function globalsTable(document: PdbDocument): Table {
   });
 }
 
-export function publicsTable(document: PdbDocument, options: Options): Table {
+export function publicsTable(document: PdbDocument, options: ControlValues): TableModel {
   const { program } = document;
-  const { control, spell } = document.names.spelling(options);
+  const { control, displayName } = document.names.demangleOption(options);
   const symbol = (offset: number): SymbolOf<'PublicSym32'> => program.global(offset);
   const isCode = (offset: number): boolean => (symbol(offset).flags & (PublicFlag.Code | PublicFlag.Function)) !== 0;
   const goToSource = (offset: number): Promise<Effect> => {
@@ -85,7 +85,7 @@ export function publicsTable(document: PdbDocument, options: Options): Table {
     noun: 'public',
     controls: [control],
     columns: blankOnError([
-      { title: 'Name', type: 'code', grows: true, value: (offset) => spell(symbol(offset).name) },
+      { title: 'Name', type: 'code', grows: true, value: (offset) => displayName(symbol(offset).name) },
       { title: 'Kind', type: 'text', value: (offset) => (isCode(offset) ? 'code' : 'data') },
       addressColumn('RVA', (offset) => program.rvaOf(symbol(offset))),
       moduleColumn(document, (offset) => program.moduleAt(symbol(offset))),
@@ -112,16 +112,16 @@ function declarationPane(name: ByteString, view: string, offset: number): Pane {
   return { title: toText(name), tabs: [{ label: 'Declaration', view: { name: view, argument: String(offset) } }] };
 }
 
-function moduleColumn(document: PdbDocument, module: (offset: number) => number | undefined): Column {
+function moduleColumn(document: PdbDocument, module: (offset: number) => number | undefined): TableColumn {
   return {
     title: 'Module',
     type: 'code',
-    widest: MAX_COLUMN_WIDTH,
+    maxWidth: MAX_COLUMN_WIDTH,
     value: (offset) => document.moduleName(module(offset)),
   };
 }
 
 /** A cell that needs a damaged stream stays blank. */
-function blankOnError(columns: readonly Column[]): Column[] {
-  return columns.map((column) => ({ ...column, value: (offset): Value => orBlank(() => column.value(offset)) }));
+function blankOnError(columns: readonly TableColumn[]): TableColumn[] {
+  return columns.map((column) => ({ ...column, value: (offset): CellValue => orBlank(() => column.value(offset)) }));
 }

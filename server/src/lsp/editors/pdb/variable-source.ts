@@ -6,9 +6,9 @@ import { desugar, isNamed, unqualified } from '../../../engine/layout/types';
 import { disk } from '../../../host/disk';
 import type { Effect } from '../../../protocol/editors';
 import { orBlank } from '../tables/cells';
-import { Refusal } from '../views/refusal';
+import { RequestFailure } from '../views/request-failure';
 import { localSource, sourceEffect } from '../views/source';
-import type { PdbDocument } from './subject';
+import type { PdbDocument } from './document';
 
 const MAIN_FILE = /\.(c|cc|cpp|cxx|c\+\+|m|mm|rs|asm)$/i;
 const MAX_SOURCE_SIZE = 1 << 24;
@@ -32,7 +32,7 @@ export async function goToVariable({ pdb, program, context }: PdbDocument, varia
     module === undefined
       ? 'no module claims it'
       : `no source of ${toText(pdb.modules()[module]?.name ?? '')} that is here names it`;
-  throw new Refusal(`A PDB has no line for a variable, and ${where}.`);
+  throw new RequestFailure(`A PDB has no line for a variable, and ${where}.`);
 }
 
 /** Returns the first line, counted from 0, that mentions `name` outside an `extern` declaration, or else -1. */

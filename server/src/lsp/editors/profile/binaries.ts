@@ -2,7 +2,7 @@ import { attempt, InputError } from '../../../engine/bytes/error';
 import { FunctionKeys, NO_ROW, wordsOf } from '../../../engine/formats/instrprof/function-keys';
 import { type FunctionRecord, type RecordSet, splitFileName } from '../../../engine/formats/instrprof/record';
 import type { Declaration } from '../../../engine/symbolize/debug-info';
-import { Module } from '../../../engine/symbolize/module';
+import { SymbolizableModule } from '../../../engine/symbolize/module';
 import { disk } from '../../../host/disk';
 import type { Effect, Fact } from '../../../protocol/editors';
 import type { CoverageBinary } from '../../../workspace/binaries/catalog-file';
@@ -47,7 +47,7 @@ export class ProfileBinaries {
     }
     const files = await this.withBuildId();
     for (const file of files) {
-      const place = attempt(() => definitionIn(new Module(file, disk), record));
+      const place = attempt(() => definitionIn(new SymbolizableModule(file, disk), record));
       if (place && !(place instanceof InputError)) return sourceEffect(this.context, place);
     }
     return sourceEffect(
@@ -76,7 +76,7 @@ function keysOf(records: readonly FunctionRecord[]): FunctionKeys {
   return keys;
 }
 
-function definitionIn(module: Module, { name }: FunctionRecord): Declaration | undefined {
+function definitionIn(module: SymbolizableModule, { name }: FunctionRecord): Declaration | undefined {
   const { file = '', symbol } = splitFileName(name);
   const sameName = module.symbolsNamed(symbol);
   const found = sameName.find((candidate) => candidate.file && file.endsWith(candidate.file)) ?? sameName.at(0);

@@ -6,10 +6,10 @@ import { differencesOf } from '../../../engine/profiles/differences';
 import { ProfileMerger } from '../../../engine/profiles/merge';
 import { EDGES, overlapOf } from '../../../engine/profiles/overlap';
 import { recordsOfPass } from '../../../engine/profiles/records';
-import type { Options } from '../../../protocol/editors';
+import type { ControlValues } from '../../../protocol/editors';
 import { checkBox } from '../views/controls';
-import { type Table, tableOf } from '../views/model';
-import type { Names } from '../views/names';
+import { type TableModel, tableOf } from '../views/model';
+import type { SymbolNames } from '../views/names';
 import { resolveTarget } from '../target';
 import { counted } from '../views/wording';
 import { functionLabel, percentText } from './columns';
@@ -17,7 +17,12 @@ import { functionLabel, percentText } from './columns';
 const NOTES = { both: '', changed: 'control flow changed', added: 'only here', removed: 'only in the baseline' };
 
 /** The overlap with the profile in the file `baseline`, and the functions that lower it most. */
-export function compareTable(source: ByteSource, baseline: string, names: Names, options: Options): Table {
+export function compareTable(
+  source: ByteSource,
+  baseline: string,
+  names: SymbolNames,
+  options: ControlValues,
+): TableModel {
   const warnings: string[] = [];
   const [base, test] = [resolveTarget({ file: baseline }).source, source].map((file) => {
     const merger = new ProfileMerger({ warn: (message) => warnings.push(message) });
@@ -31,7 +36,7 @@ export function compareTable(source: ByteSource, baseline: string, names: Names,
   const [before, after] = [base, test].map((profile) => recordsOfPass(profile, pass.value));
   const differences = differencesOf(before, after);
   const overlap = percentText(overlapOf(before, after).matched.shares[EDGES]);
-  const { control, spell } = names.spelling(options);
+  const { control, displayName } = names.demangleOption(options);
   const caveat = warnings.length > 0 ? `, with ${counted(warnings.length, 'warning')}. ${warnings[0]}` : '';
   return tableOf(differences, {
     noun: 'function',
@@ -39,7 +44,7 @@ export function compareTable(source: ByteSource, baseline: string, names: Names,
     empty: 'No function ran in either profile.',
     controls: [control, ...(test.variant & Variant.ContextSensitive ? [pass] : [])],
     columns: [
-      { title: 'Function', type: 'code', grows: true, value: ({ name }) => functionLabel(name, spell) },
+      { title: 'Function', type: 'code', grows: true, value: ({ name }) => functionLabel(name, displayName) },
       {
         title: 'Overlap lost',
         type: 'number',

@@ -4,18 +4,18 @@ import { describeProfile, Variant } from '../../../engine/formats/instrprof/prof
 import {
   type FunctionRecord,
   isContextSensitive,
-  markerOf,
+  pseudoCountOf,
   namesByHash,
 } from '../../../engine/formats/instrprof/record';
 import { summarize } from '../../../engine/formats/instrprof/summary';
 import { ValueKind } from '../../../engine/formats/instrprof/values';
 import { type ProfileFile, readProfileFile } from '../../../engine/profiles/records';
-import type { FactsView, Options, Pane } from '../../../protocol/editors';
+import type { FactsView, ControlValues, Pane } from '../../../protocol/editors';
 import { COMPARE_PROFILES_COMMAND } from '../../../protocol/profiles';
-import { Facts } from '../views/facts';
-import { type EditorContext, type EditorModel, type Table, tableOf } from '../views/model';
-import { Names } from '../views/names';
-import { Refusal } from '../views/refusal';
+import { FactsBuilder } from '../views/facts';
+import { type EditorContext, type EditorModel, type TableModel, tableOf } from '../views/model';
+import { SymbolNames } from '../views/names';
+import { RequestFailure } from '../views/request-failure';
 import { SOURCE_ACTION } from '../views/source';
 import { counted, grouped, hex, roundedSize } from '../views/wording';
 import { countColumn, functionLabel, percentText } from './columns';
@@ -74,7 +74,7 @@ function kindOf({ variant }: ProfileFile): string {
 }
 
 class InstrumentedViews {
-  readonly names = new Names();
+  readonly names = new SymbolNames();
   private targetNames: ReadonlyMap<bigint, ByteString> | undefined;
 
   constructor(
@@ -87,7 +87,7 @@ class InstrumentedViews {
     const summary = summarize(records);
     const ran = records.filter(({ counters }) => largestOf(counters) > 0).length;
     const binaries = await this.binaries.facts();
-    return new Facts()
+    return new FactsBuilder()
       .group('Profile', () => [
         { name: 'Form', value: form },
         ...(version === undefined ? [] : [{ name: 'Version', value: String(version) }]),
@@ -102,7 +102,7 @@ class InstrumentedViews {
         },
         { name: 'Counters', value: grouped(summary.blocks) },
         { name: 'Total count', value: grouped(summary.total) },
-        { name: 'Largest count', value: grouped(summary.largest) },
+        { name: 'Largest count', value: grouped(summary.maxCount) },
         ...(traces.seen > 0
           ? [{ name: 'Temporal traces', value: `${grouped(traces.kept.length)} of ${grouped(traces.seen)}` }]
           : []),
@@ -110,8 +110,8 @@ class InstrumentedViews {
       .view();
   }
 
-  functions(options: Options): Table {
-    const { control, spell } = this.names.spelling(options);
+  functions(options: ControlValues): TableModel {
+    const { control, displayName } = this.names.demangleOption(options);
     const rows = this.profile.records.map((record, row) => ({
       record,
       row,
@@ -128,7 +128,7 @@ class InstrumentedViews {
           title: 'Function',
           type: 'code',
           grows: true,
-          value: ({ record }) => functionLabel(record.name, spell) + this.remarkOn(record),
+          value: ({ record }) => functionLabel(record.name, displayName) + this.remarkOn(record),
         },
         countColumn('Total count', rows, ({ total }) => total),
         { title: 'Share', type: 'number', value: ({ total }) => Number(total) / whole, format: percentText },
@@ -158,7 +158,7 @@ class InstrumentedViews {
     });
   }
 
-  counters(row: number): Table {
+  counters(row: number): TableModel {
     const counters = countsOf(this.record(row)).map((count, index) => ({ count, index }));
     return tableOf(counters, {
       noun: 'counter',
@@ -177,7 +177,7 @@ class InstrumentedViews {
     });
   }
 
-  values(row: number, kind: number): Table {
+  values(row: number, kind: number): TableModel {
     const names = (this.targetNames ??= namesByHash(this.profile));
     const rows = (this.record(row).values?.[kind] ?? []).flatMap((values, site) => {
       const total = values.reduce((sum, { count }) => sum + Number(count), 0) || 1;
@@ -225,18 +225,18 @@ class InstrumentedViews {
   }
 
   private remarkOn(record: FunctionRecord): string {
-    const marker = markerOf(record);
+    const marker = pseudoCountOf(record);
     if (marker) return ` [${marker.toLowerCase()} in samples]`;
     return this.profile.variant & Variant.ContextSensitive && isContextSensitive(record) ? ' [context-sensitive]' : '';
   }
 
   private record(row: number): FunctionRecord {
     const record = this.profile.records.at(row);
-    if (!record) throw new Refusal('The profile no longer has this function.');
+    if (!record) throw new RequestFailure('The profile no longer has this function.');
     return record;
   }
 }
 
 function countsOf(record: FunctionRecord): readonly Count[] {
-  return markerOf(record) ? [] : record.counters;
+  return pseudoCountOf(record) ? [] : record.counters;
 }

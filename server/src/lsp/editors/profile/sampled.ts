@@ -9,11 +9,11 @@ import {
 } from '../../../engine/formats/sampleprof/profile';
 import { readSampleProfile } from '../../../engine/formats/sampleprof/read';
 import { bestSampled, type SampledBinary } from '../../../engine/hotness/sample-profile';
-import type { Effect, Options } from '../../../protocol/editors';
+import type { Effect, ControlValues } from '../../../protocol/editors';
 import { disk } from '../../../host/disk';
 import { openModules } from '../../../workspace/binaries/open-modules';
-import { type EditorContext, type EditorModel, type Table, tableOf } from '../views/model';
-import { Names } from '../views/names';
+import { type EditorContext, type EditorModel, type TableModel, tableOf } from '../views/model';
+import { SymbolNames } from '../views/names';
 import { SOURCE_ACTION, sourceEffect } from '../views/source';
 import { roundedSize } from '../views/wording';
 import { countColumn, percentText } from './columns';
@@ -24,7 +24,7 @@ export function sampledModel(context: EditorContext): EditorModel {
   const { source } = context;
   const profile = readSampleProfile(source);
   const functions = hottestFirst(profile);
-  const names = new Names();
+  const names = new SymbolNames();
   // Looked for each time, since a build may have replaced it.
   const goToSource: GoToSource = async (...place) => {
     const artifacts = await (await context.session.workspace()).catalog.artifacts();
@@ -47,15 +47,15 @@ export function sampledModel(context: EditorContext): EditorModel {
 
 function functionsTable(
   functions: readonly FunctionSamples[],
-  names: Names,
-  options: Options,
+  names: SymbolNames,
+  options: ControlValues,
   goToSource: GoToSource,
-): Table {
-  const { control, spell } = names.spelling(options);
+): TableModel {
+  const { control, displayName } = names.demangleOption(options);
   const whole = functions.reduce((sum, { total }) => sum + Number(total), 0) || 1;
   const label = (samples: FunctionSamples): string =>
     framesOf(samples)
-      .map(({ name }) => spell(name))
+      .map(({ name }) => displayName(name))
       .join(' › ');
   return tableOf(functions, {
     noun: 'function',
@@ -75,7 +75,7 @@ function functionsTable(
   });
 }
 
-function linesTable(top: FunctionSamples | undefined, names: Names, goToSource: GoToSource): Table {
+function linesTable(top: FunctionSamples | undefined, names: SymbolNames, goToSource: GoToSource): TableModel {
   const rows: { place: string; samples: bigint; targets: string; owner: FunctionSamples; offset: number }[] = [];
   const visit = (owner: FunctionSamples, path: string): void => {
     for (const line of owner.sortedLines()) {

@@ -1,12 +1,12 @@
 import { attempt, InputError } from '../../../engine/bytes/error';
-import type { Column, Value } from '../views/model';
+import type { TableColumn, CellValue } from '../views/model';
 import { grouped, hex } from '../views/wording';
 
 const MAX_CELL_LENGTH = 2000;
 /** Control characters, and those that would reverse the text around them. */
 const INVISIBLE = /[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu;
 
-export function cellText(column: Column, value: Value): string {
+export function cellText(column: TableColumn, value: CellValue): string {
   if (value === undefined || typeof value === 'string') return value ?? '';
   return column.format?.(value) ?? (column.type === 'address' ? hex(value) : grouped(value));
 }
@@ -16,7 +16,7 @@ export function visible(text: string): string {
   return text.replace(INVISIBLE, (character) => `\\u{${character.charCodeAt(0).toString(16)}}`);
 }
 
-export function shownText(column: Column, value: Value): string {
+export function shownText(column: TableColumn, value: CellValue): string {
   const text = cellText(column, value);
   return visible(text.length > MAX_CELL_LENGTH ? `${text.slice(0, MAX_CELL_LENGTH)}…` : text);
 }

@@ -2,8 +2,8 @@ import type { CancellationToken } from 'vscode-languageserver';
 import { disk } from '../../../host/disk';
 import { Pacer } from '../../../host/pacer';
 import { cellText, visible } from './cells';
-import type { Column, Table } from '../views/model';
-import { Refusal, yieldOrCancel } from '../views/refusal';
+import type { TableColumn, TableModel } from '../views/model';
+import { RequestFailure, yieldOrCancel } from '../views/request-failure';
 
 const MAX_COPY_LENGTH = 1 << 26;
 const CHUNK_LENGTH = 1 << 20;
@@ -13,7 +13,11 @@ const BYTE_ORDER_MARK = '\ufeff';
 const FORMULA = /^(\s*[=+\-@]|[\t\r\n])/;
 
 /** Returns the rows as they are shown but not truncated, with a tab between cells. */
-export async function copiedText(table: Table, rows: readonly number[], token: CancellationToken): Promise<string> {
+export async function copiedText(
+  table: TableModel,
+  rows: readonly number[],
+  token: CancellationToken,
+): Promise<string> {
   const lines: string[] = [];
   const pacer = new Pacer();
   let length = 0;
@@ -21,14 +25,15 @@ export async function copiedText(table: Table, rows: readonly number[], token: C
     const line = table.columns.map((column) => visible(cellText(column, column.value(row)))).join('\t');
     lines.push(line);
     length += line.length;
-    if (length > MAX_COPY_LENGTH) throw new Refusal('These rows are too much for the clipboard. Export them as CSV.');
+    if (length > MAX_COPY_LENGTH)
+      throw new RequestFailure('These rows are too much for the clipboard. Export them as CSV.');
     if (pacer.isDue) await yieldOrCancel(pacer, token);
   }
   return lines.join('\n');
 }
 
 export async function writeCsv(
-  { columns }: Table,
+  { columns }: TableModel,
   rows: readonly number[],
   destination: string,
   token: CancellationToken,
@@ -46,7 +51,7 @@ export async function writeCsv(
   disk.write(destination, (sink) => [...chunks, Buffer.from(text)].forEach((chunk) => sink.write(chunk)));
 }
 
-function csvCell(column: Column, row: number): string {
+function csvCell(column: TableColumn, row: number): string {
   const value = column.value(row);
   const isNumber = column.type === 'number' && typeof value !== 'string';
   return isNumber ? String(value ?? '') : csvText(cellText(column, value));

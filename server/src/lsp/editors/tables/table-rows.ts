@@ -10,9 +10,9 @@ import type {
 } from '../../../protocol/editors';
 import { Pacer } from '../../../host/pacer';
 import { cellText, shownText } from './cells';
-import type { Column, Table, Value } from '../views/model';
+import type { TableColumn, TableModel, CellValue } from '../views/model';
 import { LruCache } from '../../../engine/collections/lru-cache';
-import { Refusal, yieldOrCancel } from '../views/refusal';
+import { RequestFailure, yieldOrCancel } from '../views/request-failure';
 import { textFilter } from './text-filter';
 
 const MAX_WINDOW_ROWS = 1000;
@@ -26,7 +26,7 @@ export class TableRows {
   private readonly sorted = new LruCache<string, Uint32Array>(2);
   private readonly filtered = new LruCache<string, Uint32Array>(4);
 
-  constructor(readonly table: Table) {}
+  constructor(readonly table: TableModel) {}
 
   describe(): TableView {
     const { count, noun, sort, heading, empty, findHint, controls, problems, note, detail, columns, actions } =
@@ -64,7 +64,7 @@ export class TableRows {
     const outcome = await (action ? action.run(rows) : this.table.links?.[id]?.(rows[0]));
     if (outcome?.kind !== 'row') return outcome ?? null;
     const position = order ? order.indexOf(outcome.row) : outcome.row;
-    if (position < 0) throw new Refusal('The filter hides that row.');
+    if (position < 0) throw new RequestFailure('The filter hides that row.');
     return { kind: 'select', selection: [[position, position + 1]] };
   }
 
@@ -72,7 +72,8 @@ export class TableRows {
     const rows: number[] = [];
     for (const [start, end] of selection) {
       const last = Math.min(end, order?.length ?? this.table.count);
-      if (rows.length + last - start > MAX_SELECTED_ROWS) throw new Refusal('These are too many rows to take at once.');
+      if (rows.length + last - start > MAX_SELECTED_ROWS)
+        throw new RequestFailure('These are too many rows to take at once.');
       for (let at = Math.max(0, start); at < last; at++) rows.push(order ? order[at] : at);
     }
     return rows;
@@ -90,8 +91,8 @@ export class TableRows {
   }
 
   /** Sizes the column to fit the first rows and a sample spread over the rest. */
-  private header(column: Column): ColumnHeader {
-    const { title, type, grows, isToned, action, peak, widest = MAX_COLUMN_WIDTH } = column;
+  private header(column: TableColumn): ColumnHeader {
+    const { title, type, grows, isToned, action, peak, maxWidth = MAX_COLUMN_WIDTH } = column;
     const { count } = this.table;
     let width = column.width ?? (peak ? cellText(column, peak).length : 0);
     for (let sample = 0; column.width === undefined && sample < Math.min(count, SAMPLED_ROWS); sample++) {
@@ -99,7 +100,7 @@ export class TableRows {
       for (const row of [sample, spread]) width = Math.max(width, cellText(column, column.value(row)).length);
     }
     const style = type === 'address' ? 'code' : type;
-    return { title, style, width: Math.max(title.length + 2, Math.min(width, widest)), grows, isToned, action };
+    return { title, style, width: Math.max(title.length + 2, Math.min(width, maxWidth)), grows, isToned, action };
   }
 
   private async order(query: RowQuery, token: CancellationToken): Promise<Uint32Array | undefined> {
@@ -116,7 +117,7 @@ export class TableRows {
   private async sort({ column: index, descending }: SortOrder, token: CancellationToken): Promise<Uint32Array> {
     const { count, columns } = this.table;
     const column = columns[index] ?? columns[0];
-    const keys = new Array<Value>(count);
+    const keys = new Array<CellValue>(count);
     const [filled, empty]: number[][] = [[], []];
     const pacer = new Pacer();
     for (let row = 0; row < count; row++) {

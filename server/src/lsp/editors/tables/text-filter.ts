@@ -1,5 +1,5 @@
 import { createContext, Script } from 'node:vm';
-import { Refusal } from '../views/refusal';
+import { RequestFailure } from '../views/request-failure';
 
 /** Takes a batch of rows, each as the texts of its cells, and returns whether each row matches. */
 export type TextFilter = (rows: readonly (readonly string[])[]) => boolean[];
@@ -20,7 +20,7 @@ function compile(source: string, flags: string): RegExp {
   try {
     return new RegExp(source, flags);
   } catch (error) {
-    throw new Refusal((error as SyntaxError).message);
+    throw new RequestFailure((error as SyntaxError).message);
   }
 }
 
@@ -34,7 +34,7 @@ function withTimeLimit(matching: TextFilter): TextFilter {
       return script.runInContext(context, { timeout: REGEX_TIMEOUT_MS }) as boolean[];
     } catch (error) {
       if ((error as NodeJS.ErrnoException).code !== 'ERR_SCRIPT_EXECUTION_TIMEOUT') throw error;
-      throw new Refusal('This regular expression takes too long.');
+      throw new RequestFailure('This regular expression takes too long.');
     }
   };
 }

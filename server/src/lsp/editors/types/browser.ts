@@ -6,7 +6,7 @@ import { DebugSearch } from '../../../engine/symbolize/debug-search';
 import { disk } from '../../../host/disk';
 import { Pacer } from '../../../host/pacer';
 import type { EditorContext } from '../views/model';
-import { Refusal } from '../views/refusal';
+import { RequestFailure } from '../views/request-failure';
 
 export type OpenCatalog = (search: DebugSearch) => TypeCatalog | undefined;
 
@@ -46,7 +46,7 @@ export class TypeBrowser {
     // DWARF has no index of its types.
     if (this.catalog().format === 'DWARF') await this.list(false);
     const type = this.catalog().byId(id);
-    if (!type) throw new Refusal('The file no longer has this type.');
+    if (!type) throw new RequestFailure('The file no longer has this type.');
     return type;
   }
 
@@ -78,7 +78,7 @@ export class TypeBrowser {
   private catalog(): TypeCatalog {
     this.opened ??= this.open(new DebugSearch(disk, {}, ({ message }) => this.notes.add(message)));
     if (this.opened) return this.opened;
-    throw new Refusal([...this.problems(), `This file describes no types; ${NO_TYPES_ADVICE}.`].join(' '));
+    throw new RequestFailure([...this.problems(), `This file describes no types; ${NO_TYPES_ADVICE}.`].join(' '));
   }
 
   private async scan(typedefs: boolean): Promise<NamedType[]> {

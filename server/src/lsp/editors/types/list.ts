@@ -1,8 +1,8 @@
 import { toText } from '../../../engine/bytes/byte-string';
 import { keywordOf, type NamedType, sizeOf } from '../../../engine/layout/types';
-import type { Options } from '../../../protocol/editors';
+import type { ControlValues } from '../../../protocol/editors';
 import { checkBox, dropDown } from '../views/controls';
-import { type Column, type Table, tableOf } from '../views/model';
+import { type TableColumn, type TableModel, tableOf } from '../views/model';
 import { SOURCE_ACTION, sourceEffect } from '../views/source';
 import { orBlank } from '../tables/cells';
 import type { TypeBrowser } from './browser';
@@ -10,7 +10,7 @@ import { typePane } from './links';
 
 const FIGURE_WIDTH = 10;
 
-export async function typesTable(browser: TypeBrowser, options: Options): Promise<Table> {
+export async function typesTable(browser: TypeBrowser, options: ControlValues): Promise<TableModel> {
   const show = dropDown(options, 'show', 'Show', [
     ['record', 'structs and classes'],
     ['enum', 'enums'],
@@ -26,7 +26,7 @@ export async function typesTable(browser: TypeBrowser, options: Options): Promis
     show.value === 'all'
       ? all
       : all.filter(({ kind, isAnonymous }) => kind === show.value && !(isAnonymous && hasRecords));
-  const wasteColumns: Column<NamedType>[] = [
+  const wasteColumns: TableColumn<NamedType>[] = [
     { title: 'Wasted', type: 'number', value: (type) => browser.figuresOf(type)?.wasted },
     { title: 'Share', type: 'number', peak: 100, format: (share) => `${Math.round(Number(share))}%`, value: shareOf },
     { title: 'In holes', type: 'number', value: (type) => browser.figuresOf(type)?.holeBytes },
@@ -36,7 +36,7 @@ export async function typesTable(browser: TypeBrowser, options: Options): Promis
     const wasted = browser.figuresOf(type)?.wasted;
     return wasted ? (100 * wasted) / sizeOf(type)! : undefined;
   }
-  const columns: Column<NamedType>[] = [
+  const columns: TableColumn<NamedType>[] = [
     { title: 'Name', type: 'code', grows: true, value: ({ name }) => toText(name) },
     { title: 'Kind', type: 'text', isUnsearched: true, value: keywordOf },
     { title: 'Size', type: 'number', value: (type) => orBlank(() => sizeOf(type)) },

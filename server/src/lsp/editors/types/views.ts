@@ -14,11 +14,11 @@ import { endBit, firstBit, isGap } from '../../../engine/layout/parts';
 import { comment } from '../../../engine/layout/spelling';
 import { summarize } from '../../../engine/layout/summary';
 import { type NamedType, recordOf } from '../../../engine/layout/types';
-import type { CodeView, LayoutLine, LayoutView, Options } from '../../../protocol/editors';
+import type { CodeView, LayoutLine, LayoutView, ControlValues } from '../../../protocol/editors';
 import { visible } from '../tables/cells';
 import { checkBox, dropDown } from '../views/controls';
 import type { EditorContext, ViewBuilder } from '../views/model';
-import { Refusal } from '../views/refusal';
+import { RequestFailure } from '../views/request-failure';
 import { grouped } from '../views/wording';
 import { type OpenCatalog, TypeBrowser } from './browser';
 import { linked } from './links';
@@ -36,9 +36,9 @@ export function typeViews(context: EditorContext, open: OpenCatalog): Record<str
   };
 }
 
-function layoutView({ layouts }: TypeBrowser, type: NamedType, options: Options): LayoutView {
+function layoutView({ layouts }: TypeBrowser, type: NamedType, options: ControlValues): LayoutView {
   const record = recordOf(type);
-  if (!record) throw new Refusal('The file does not define this type.');
+  if (!record) throw new RequestFailure('The file does not define this type.');
   const expand = checkBox(options, 'expand', 'Open members', 'Show the insides of members that are structs');
   const cacheLine = dropDown(
     options,

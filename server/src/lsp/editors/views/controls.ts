@@ -1,12 +1,17 @@
-import type { Control, Options } from '../../../protocol/editors';
+import type { Control, ControlValues } from '../../../protocol/editors';
 
-export function checkBox(options: Options, id: string, label: string, hint?: string): Control & { value: boolean } {
+export function checkBox(
+  options: ControlValues,
+  id: string,
+  label: string,
+  hint?: string,
+): Control & { value: boolean } {
   return { id, label, hint, value: options[id] === true };
 }
 
 /** `choices` pairs each value with its label. The first is chosen until the user chooses another. */
 export function dropDown<Value extends string>(
-  options: Options,
+  options: ControlValues,
   id: string,
   label: string,
   choices: readonly (readonly [Value, string])[],
@@ -15,7 +20,12 @@ export function dropDown<Value extends string>(
   return { id, label, value, choices: choices.map(([value, label]) => ({ value, label })) };
 }
 
-export function textBox(options: Options, id: string, label: string, placeholder: string): Control & { value: string } {
+export function textBox(
+  options: ControlValues,
+  id: string,
+  label: string,
+  placeholder: string,
+): Control & { value: string } {
   const value = options[id];
   return { id, label, placeholder, value: typeof value === 'string' ? value : '' };
 }

@@ -2,7 +2,7 @@ import { attempt, InputError } from '../../../engine/bytes/error';
 import type { Fact, FactGroup, FactsView } from '../../../protocol/editors';
 
 /** Gathers a list of facts, in which a part that cannot be read fails alone. */
-export class Facts {
+export class FactsBuilder {
   private readonly groups: FactGroup[] = [];
   private readonly problems = new Set<string>();
 

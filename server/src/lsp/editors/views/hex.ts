@@ -1,6 +1,6 @@
 import type { ByteSource } from '../../../engine/bytes/source';
 import { Pacer } from '../../../host/pacer';
-import type { Table } from './model';
+import type { TableModel } from './model';
 import { counted, hex } from './wording';
 
 const ROW_SIZE = 16;
@@ -9,7 +9,7 @@ const SEARCH_CHUNK = 1 << 22;
 const TITLE = Array.from({ length: ROW_SIZE }, (_, at) => at.toString(16).padStart(2));
 
 /** A paged hex dump, whose first byte has the address `base`. */
-export function hexView(source: ByteSource, base = 0n, addressTitle = 'Offset'): Table {
+export function hexView(source: ByteSource, base = 0n, addressTitle = 'Offset'): TableModel {
   let block: { start: number; bytes: Buffer } | undefined;
   const bytesOf = (row: number): Buffer => {
     const offset = row * ROW_SIZE;
@@ -35,7 +35,7 @@ export function hexView(source: ByteSource, base = 0n, addressTitle = 'Offset'):
       {
         title: inHalves(TITLE),
         type: 'code',
-        widest: 3 * ROW_SIZE,
+        maxWidth: 3 * ROW_SIZE,
         value: (row) => inHalves(bytesOf(row).toString('hex').match(/../g)!),
       },
       {

@@ -3,11 +3,11 @@ import type { ByteSource } from '../../../engine/bytes/source';
 import type {
   EditorAction,
   Effect,
-  Options,
+  ControlValues,
   Page,
   Pane,
   TableView,
-  Target,
+  EditorTarget,
   Tone,
   TreemapView,
   WholeView,
@@ -26,7 +26,7 @@ export interface EditorContext {
   /** The file, or the member or slice of it that is shown. */
   readonly source: ByteSource;
   /** Its `inside` leads all the way to `source`. */
-  readonly target: Target;
+  readonly target: EditorTarget;
   readonly session: Session;
 }
 
@@ -37,20 +37,20 @@ export interface EditorModel extends Pick<Page, 'summary' | 'tabs'>, Partial<Pic
   readonly views: Readonly<Record<string, ViewBuilder>>;
 }
 
-export type ViewBuilder = (options: Options, argument: string) => ViewModel | Promise<ViewModel>;
+export type ViewBuilder = (options: ControlValues, argument: string) => ViewModel | Promise<ViewModel>;
 
-export type ViewModel = WholeView | Table | Treemap;
+export type ViewModel = WholeView | TableModel | TreemapModel;
 
-export type Value = string | number | bigint | undefined;
+export type CellValue = string | number | bigint | undefined;
 
-export interface Column<Item = number> {
+export interface TableColumn<Item = number> {
   readonly title: string;
   /**
    * `code` is text in the editor's font, and `path` the same, cut short at its start. `address` and `number` sort by
    * value; only `number` is not searched.
    */
   readonly type: 'text' | 'code' | 'path' | 'address' | 'number';
-  value(item: Item): Value;
+  value(item: Item): CellValue;
   /** Overrides how the column's type formats a number. */
   format?(value: number | bigint): string;
   /** Whether the column takes the width that the others leave. */
@@ -58,7 +58,7 @@ export interface Column<Item = number> {
   /** Draws a bar in each cell, which is full at this value. */
   readonly peak?: number;
   /** The limit in characters. Longer cells are truncated until the user drags the column wider. */
-  readonly widest?: number;
+  readonly maxWidth?: number;
   /** If any column sets this, a row's tone colours only those columns. */
   readonly isToned?: boolean;
   /** A fixed width in characters, for a column whose cells are too costly to sample. */
@@ -77,7 +77,7 @@ export interface RowAction<Item = number> extends EditorAction {
 export type ActionOutcome = Effect | { readonly kind: 'row'; readonly row: number } | undefined;
 
 export interface TableDefinition<Item> extends Omit<TableView, 'kind' | 'count' | 'columns' | 'actions' | 'hasDetail'> {
-  readonly columns: readonly Column<Item>[];
+  readonly columns: readonly TableColumn<Item>[];
   readonly actions?: readonly RowAction<Item>[];
   readonly links?: Readonly<Record<string, (item: Item) => ActionOutcome | Promise<ActionOutcome>>>;
   tone?(item: Item): Tone | undefined;
@@ -90,24 +90,24 @@ export interface TableDefinition<Item> extends Omit<TableView, 'kind' | 'count' 
 }
 
 /** Rows are numbers from 0, and a cell is computed when it is shown, sorted by or searched. */
-export interface Table extends TableDefinition<number> {
+export interface TableModel extends TableDefinition<number> {
   readonly kind: 'table';
   readonly count: number;
 }
 
-export interface Treemap extends TreemapView {
-  readonly root: Tree;
+export interface TreemapModel extends TreemapView {
+  readonly root: SizeTree;
 }
 
-export interface Tree {
+export interface SizeTree {
   readonly name: string;
   readonly size: number;
   readonly category: string;
-  readonly children?: ReadonlyMap<string, Tree>;
+  readonly children?: ReadonlyMap<string, SizeTree>;
 }
 
 /** Returns a table with a row for each item. */
-export function tableOf<Item>(items: ArrayLike<Item>, table: TableDefinition<Item>): Table {
+export function tableOf<Item>(items: ArrayLike<Item>, table: TableDefinition<Item>): TableModel {
   const { tone, keywords, detail } = table;
   return {
     ...table,

@@ -1,15 +1,15 @@
 import { type ByteString, toText } from '../../../engine/bytes/byte-string';
 import { withDemanglingCache } from '../../../engine/demangle/cache';
 import { readableName } from '../../../engine/demangle/demangle';
-import type { Control, Options } from '../../../protocol/editors';
+import type { Control, ControlValues } from '../../../protocol/editors';
 
 /** Formats symbol names for one editor, demangling each when it is first needed. */
-export class Names {
+export class SymbolNames {
   readonly readable = withDemanglingCache(readableName);
 
   /** Returns the Demangle check box, and a function that formats names as the box asks. */
-  spelling(options: Options): { control: Control; spell: (name: ByteString) => string } {
+  demangleOption(options: ControlValues): { control: Control; displayName: (name: ByteString) => string } {
     const value = options.demangle !== false;
-    return { control: { id: 'demangle', label: 'Demangle', value }, spell: value ? this.readable : toText };
+    return { control: { id: 'demangle', label: 'Demangle', value }, displayName: value ? this.readable : toText };
   }
 }

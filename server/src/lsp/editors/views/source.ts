@@ -2,7 +2,7 @@ import { toText } from '../../../engine/bytes/byte-string';
 import type { Declaration } from '../../../engine/symbolize/debug-info';
 import type { EditorAction, Effect } from '../../../protocol/editors';
 import type { EditorContext } from './model';
-import { Refusal } from './refusal';
+import { RequestFailure } from './request-failure';
 
 export const SOURCE_ACTION: EditorAction = {
   id: 'source',
@@ -18,11 +18,11 @@ export async function sourceEffect(
   declaration: Declaration | undefined,
   missingMessage = 'The debug info has no line for this.',
 ): Promise<Effect> {
-  if (!declaration?.file || declaration.line <= 0) throw new Refusal(missingMessage);
+  if (!declaration?.file || declaration.line <= 0) throw new RequestFailure(missingMessage);
   const recorded = toText(declaration.file);
   const file = await localSource(context, recorded);
   if (file === undefined)
-    throw new Refusal(
+    throw new RequestFailure(
       `The source is ${recorded}:${declaration.line}, which was not found. The setting binlens.symbols.pathMappings can say where it is.`,
     );
   return { kind: 'source', file, line: declaration.line - 1 };

@@ -1,5 +1,5 @@
 import type { EditorRequests, TreeNode } from '../../../protocol/editors';
-import type { Tree } from './model';
+import type { SizeTree } from './model';
 import { grouped } from './wording';
 
 const MAX_DEPTH = 3;
@@ -8,7 +8,7 @@ const MAX_LISTED_CHILDREN = 500;
 const MIN_AREA_SHARE = 1 / 3000;
 
 /** Returns as much of the tree under `path` as can be seen at once, with one node for the sum of the rest. */
-export function treeAt(root: Tree, path: readonly string[]): EditorRequests['tree'][1] {
+export function treeAt(root: SizeTree, path: readonly string[]): EditorRequests['tree'][1] {
   let top = root;
   const found: string[] = [];
   for (const name of path) {
@@ -20,7 +20,7 @@ export function treeAt(root: Tree, path: readonly string[]): EditorRequests['tre
   return { path: found, node: prune(top, 0, top.size * MIN_AREA_SHARE), total: root.size };
 }
 
-function prune({ name, size, category, children }: Tree, depth: number, minSize: number): TreeNode {
+function prune({ name, size, category, children }: SizeTree, depth: number, minSize: number): TreeNode {
   const node = { name, size, category, opens: children !== undefined };
   if (!children || depth === MAX_DEPTH) return node;
   const all = [...children.values()].sort((a, b) => b.size - a.size);

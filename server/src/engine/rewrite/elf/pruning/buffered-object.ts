@@ -1,8 +1,8 @@
 import { alignUp } from '../../../bytes/cursor';
-import { ZEROS } from '../../../bytes/pieces';
+import { ZEROS } from '../../../bytes/source-builder';
 import type { ByteSource } from '../../../bytes/source';
 import { EI_NIDENT, ELF_MAGIC, ELFCLASS, ELFDATA, ET, EV_CURRENT, SHN, SHT } from '../../../formats/elf/constants';
-import { StringTableBuilder } from '../../name-packer';
+import { StringTableBuilder } from '../../string-table-builder';
 import { HEADER_SIZES } from '../layout';
 import { ELF32_TYPE_BITS, symbolField } from '../relocations';
 import { SECTION_FIELDS } from '../section-table';

@@ -2,7 +2,7 @@
 // their bytes without building an `ElfModel`, which saves 47% of the time of `objcopy -g libstdc++.a`. It leaves
 // anything unusual or invalid to the full rewriter, and for everything else the two write the same bytes.
 import type { ByteSource } from '../../../bytes/source';
-import type { Definitions } from '../../../formats/archive/index-writer';
+import type { SymbolDefinitions } from '../../../formats/archive/index-writer';
 import { type Edit, type EditField, requestedFields } from '../../edit';
 import { nameMatcher } from '../../names';
 import { isDebugName } from '../section-removal';
@@ -16,7 +16,7 @@ import { chooseSymbols, listDefinitions, markUsedSymbols, SymbolFilter } from '.
 export interface PrunedObject {
   /** These bytes are valid only until the next object is pruned. */
   readonly bytes: Buffer;
-  readonly definitions: Definitions | undefined;
+  readonly definitions: SymbolDefinitions | undefined;
 }
 
 // prettier-ignore

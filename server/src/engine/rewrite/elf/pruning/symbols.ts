@@ -1,6 +1,6 @@
 // Chooses the symbols to keep. Each step returns false for an object that needs the full rewriter.
 import { type ByteString, nameAt } from '../../../bytes/byte-string';
-import type { Definitions } from '../../../formats/archive/index-writer';
+import type { SymbolDefinitions } from '../../../formats/archive/index-writer';
 import { SHF, SHN, SHT, STB, STT } from '../../../formats/elf/constants';
 import type { SymbolRule } from '../symbol-rule';
 import type { BufferedObject } from './buffered-object';
@@ -83,7 +83,7 @@ export function chooseSymbols(object: BufferedObject, filter: SymbolFilter): boo
 }
 
 /** Lists the symbols for an archive's index, as `SymbolList.definitions` does. Call it before `buildNameTables`. */
-export function listDefinitions(object: BufferedObject): Definitions | undefined {
+export function listDefinitions(object: BufferedObject): SymbolDefinitions | undefined {
   const { bytes, definitionsAt } = object;
   const found = copyDefinedNames(object, object.startOf(object.symbolTable) >> 2, object.startOf(object.symbolNames));
   return found && { count: found.count, names: Buffer.from(bytes.subarray(definitionsAt, definitionsAt + found.size)) };

@@ -6,7 +6,7 @@ import type { Archive, ArchiveMember } from '../../../engine/formats/archive/arc
 import { examineContents, type MemberContent } from '../../../engine/archives/member-contents';
 import { disk } from '../../../host/disk';
 import type { AddedFile, ArchiveEdit } from '../../../protocol/archive-edits';
-import type { Target } from '../../../protocol/editors';
+import type { EditorTarget } from '../../../protocol/editors';
 
 /** A member of an archive that is being edited: either an original member or a file that has been added. */
 export class EditedMember {
@@ -44,7 +44,7 @@ export class EditedMember {
   }
 
   /** Returns the target with which another editor opens this member, given the archive's target. */
-  targetFrom({ file, copy, inside = [] }: Target): Target {
+  targetFrom({ file, copy, inside = [] }: EditorTarget): EditorTarget {
     const { archive, origin } = this;
     if ('file' in origin) return archive.thin ? { file: origin.file } : origin;
     const earlier = archive.members.slice(0, origin.position).filter(({ name }) => toText(name) === this.name);

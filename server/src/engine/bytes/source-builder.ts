@@ -1,11 +1,11 @@
-import { countUpTo } from '../collections/sorted';
+import { upperBound } from '../collections/sorted';
 import { ByteSource, MemorySource } from './source';
 
 /**
  * Describes a file as a sequence of byte arrays, ranges of other sources and runs of one byte. Its size is known at
  * once, but no part is read or computed until it is read from the result of `toSource`.
  */
-export class Pieces {
+export class SourceBuilder {
   private readonly extents: Extents = { starts: [], sources: [], offsets: [] };
   private length = 0;
 
@@ -65,7 +65,7 @@ export class Pieces {
   private splitAt(at: number): number {
     const { starts, sources, offsets } = this.extents;
     if (at >= this.length) return starts.length;
-    const index = countUpTo(starts, at) - 1;
+    const index = upperBound(starts, at) - 1;
     if (starts[index] === at) return index;
     this.replace(index + 1, 0, at, sources[index], offsets[index] + at - starts[index]);
     return index + 1;
@@ -128,7 +128,7 @@ class JoinedSource extends ByteSource {
 
   protected fill(target: Uint8Array, offset: number): void {
     const { starts, sources, offsets } = this.extents;
-    for (let done = 0, index = countUpTo(starts, offset) - 1; done < target.length; index++) {
+    for (let done = 0, index = upperBound(starts, offset) - 1; done < target.length; index++) {
       const count = Math.min(starts[index + 1] - offset, target.length) - done;
       sources[index].copyTo(target, done, offsets[index] + offset + done - starts[index], count);
       done += count;

@@ -4,7 +4,7 @@ import type { Cursor } from '../../bytes/cursor';
 import { AT, FORM, TAG } from './constants';
 import { isLeb128, sizeOfForm, type UnitFormat, VARIABLE_SIZE } from './forms';
 
-export const enum Trait {
+export const enum DieTrait {
   HasChildren = 1,
   Function = 2,
   /** A subprogram that has `DW_AT_low_pc` or `DW_AT_ranges`. */
@@ -31,7 +31,7 @@ export const enum SkipStep {
 /** Appends the skip plan of the abbreviation whose tag is at the cursor. */
 export function appendSkipPlan(cursor: Cursor, format: UnitFormat, words: number[]): void {
   const tag = cursor.uleb();
-  const first = words.push(cursor.u8() === 0 ? 0 : Trait.HasChildren) - 1;
+  const first = words.push(cursor.u8() === 0 ? 0 : DieTrait.HasChildren) - 1;
   let hasCode = false;
   let fixed = 0;
   for (;;) {
@@ -52,8 +52,9 @@ export function appendSkipPlan(cursor: Cursor, format: UnitFormat, words: number
     fixed = 0;
   }
   words.push((fixed << SkipStep.Bits) | SkipStep.End);
-  if (tag === TAG.inlined_subroutine) words[first] |= Trait.InlinedCall;
-  if (tag === TAG.subprogram) words[first] |= hasCode ? Trait.Function | Trait.FunctionWithCode : Trait.Function;
+  if (tag === TAG.inlined_subroutine) words[first] |= DieTrait.InlinedCall;
+  if (tag === TAG.subprogram)
+    words[first] |= hasCode ? DieTrait.Function | DieTrait.FunctionWithCode : DieTrait.Function;
 }
 
 /** Returns the step that skips a form of variable size. */

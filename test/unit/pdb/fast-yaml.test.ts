@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
 import { readAnyYaml } from '../../../server/src/cli/pdbutil/yaml/general';
-import { readPdb2YamlStyle } from '../../../server/src/cli/pdbutil/yaml/tidy';
+import { readPdb2YamlStyle } from '../../../server/src/cli/pdbutil/yaml/fast-reader';
 import { toByteString } from '../../../server/src/engine/bytes/byte-string';
 
 const SAMPLE = toByteString(`---

@@ -3,20 +3,20 @@ import type { ObjectFile, Section } from '../../../engine/formats/object-file';
 import type { SymbolTable } from '../../../engine/formats/symbol-table';
 import { type FirmwareTotals, firmwareTotals } from '../../../engine/sizes/firmware';
 import { type SymbolRange, SymbolRanges } from '../../../engine/symbols/symbol-ranges';
-import { Module } from '../../../engine/symbolize/module';
+import { SymbolizableModule } from '../../../engine/symbolize/module';
 import { disk } from '../../../host/disk';
 import { orBlank } from '../tables/cells';
-import type { Column, EditorContext, Value } from '../views/model';
-import { Names } from '../views/names';
+import type { TableColumn, EditorContext, CellValue } from '../views/model';
+import { SymbolNames } from '../views/names';
 import { hex } from '../views/wording';
 
 /** The object file that an editor shows, and what its views share. */
 export class ObjectDocument {
-  readonly names = new Names();
+  readonly names = new SymbolNames();
   /** This is undefined if the file is not firmware, or is too damaged to tell. */
   readonly firmware: FirmwareTotals | undefined;
   private readonly ranges = new Map<SymbolTable, SymbolRanges>();
-  private opened: Module | undefined;
+  private opened: SymbolizableModule | undefined;
 
   constructor(
     readonly file: ObjectFile,
@@ -26,8 +26,8 @@ export class ObjectDocument {
   }
 
   /** The file's debug info is searched for on first use. */
-  get module(): Module {
-    return (this.opened ??= new Module(this.context.source, disk));
+  get module(): SymbolizableModule {
+    return (this.opened ??= new SymbolizableModule(this.context.source, disk));
   }
 
   /** Returns the section index that the symbolizer needs in an object file, where all sections start at 0. */
@@ -41,7 +41,7 @@ export class ObjectDocument {
   }
 }
 
-export function addressColumn<Item>(title: string, value: (item: Item) => Value): Column<Item> {
+export function addressColumn<Item>(title: string, value: (item: Item) => CellValue): TableColumn<Item> {
   return { title, type: 'address', value, format: (address) => hex(address, 8) };
 }
 

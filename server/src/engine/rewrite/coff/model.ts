@@ -6,7 +6,7 @@ import { CoffFile } from '../../formats/coff/file';
 import { RELOCATION_SIZE, relocationRecords } from '../../formats/coff/relocations';
 import { type SectionHeader, SHORT_NAME_SIZE } from '../../formats/coff/sections';
 import { readRecord, type SymbolRecord, symbolRecordSize } from '../../formats/coff/symbols';
-import { editError } from '../refusals';
+import { editError } from '../errors';
 
 /** A COFF file while it is edited. Its parts point at each other, and get their numbers only when it is written. */
 export interface CoffModel {

@@ -12,7 +12,7 @@ import {
 } from '../program';
 import { containsPlace, type SourceLoops } from '../source-loops';
 import { languageOf, type SourceSpan, type SyntaxLoop } from '../syntax';
-import { implicitLoops } from './hidden-loops';
+import { implicitLoops } from './implicit-loops';
 import { countClangLoop, countRustLoop, estimateLoop, type LoopCounts } from './loop-counts';
 import { RegionCounts } from './region-counts';
 

@@ -1,6 +1,6 @@
 // Small widgets that all views share. Lit inserts each value as text, never as markup.
 import { html, nothing, type TemplateResult } from 'lit';
-import type { Control, Options } from '../../server/src/protocol/editors';
+import type { Control, ControlValues } from '../../server/src/protocol/editors';
 
 export type Renderable = TemplateResult | typeof nothing;
 
@@ -32,7 +32,7 @@ export function button(settings: ButtonOptions, click: () => void): TemplateResu
   </button>`;
 }
 
-export function controls(list: readonly Control[] = [], change: (options: Options) => void): TemplateResult[] {
+export function controls(list: readonly Control[] = [], change: (options: ControlValues) => void): TemplateResult[] {
   return list.map(({ id, label, hint, value, choices, placeholder }) => {
     const onChange = ({ target }: { target: HTMLInputElement }): void =>
       change({ [id]: typeof value === 'string' ? target.value : target.checked });

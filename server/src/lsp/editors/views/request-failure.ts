@@ -2,7 +2,7 @@ import { type CancellationToken, LSPErrorCodes, ResponseError } from 'vscode-lan
 import type { Pacer } from '../../../host/pacer';
 
 /** An error reply for the user to read, where no file is at fault. */
-export class Refusal extends ResponseError {
+export class RequestFailure extends ResponseError {
   constructor(message: string) {
     super(LSPErrorCodes.RequestFailed, message);
   }

@@ -1,20 +1,20 @@
 import { toText } from '../../../engine/bytes/byte-string';
 import type { PdbFile } from '../../../engine/formats/pdb/file';
 import { PdbProgram } from '../../../engine/layout/pdb-program';
-import type { Frame } from '../../../engine/symbolize/debug-info';
+import type { SymbolizedFrame } from '../../../engine/symbolize/debug-info';
 import { DebugSearch } from '../../../engine/symbolize/debug-search';
 import { PdbInfo } from '../../../engine/symbolize/pdb/info';
 import { disk } from '../../../host/disk';
 import type { Effect } from '../../../protocol/editors';
 import { baseName } from '../../../engine/paths/path-names';
 import type { EditorContext } from '../views/model';
-import { Names } from '../views/names';
+import { SymbolNames } from '../views/names';
 import { sourceEffect } from '../views/source';
 import { findImages, type MatchedBinary } from './images';
 
 /** The PDB that an editor shows, and what its views share. */
 export class PdbDocument {
-  readonly names = new Names();
+  readonly names = new SymbolNames();
   readonly program: PdbProgram;
   /** Looks up addresses, which it takes as RVAs. */
   readonly info: PdbInfo;
@@ -43,7 +43,7 @@ export class PdbDocument {
 
   /** Shows the source of the function that starts at an address. */
   goToCode(rva: number | undefined): Promise<Effect> {
-    const frame: Frame | undefined = rva === undefined ? undefined : this.info.frames(BigInt(rva)).at(-1);
+    const frame: SymbolizedFrame | undefined = rva === undefined ? undefined : this.info.frames(BigInt(rva)).at(-1);
     return sourceEffect(this.context, frame, [...this.notes][0]);
   }
 }
