@@ -9,9 +9,9 @@ const ROWS = 60;
 const TYPED = ['0x1010', 'start', '1', 'a'];
 
 const EMPTY_WORKSPACE = {
-  symbols: { sources: { find: () => undefined }, filesWithId: () => [] },
-  coverage: { binaries: () => [] },
-  hotness: { candidates: () => [] },
+  sources: { locator: { find: () => undefined } },
+  symbols: { filesWithId: () => [] },
+  catalog: { artifacts: () => [] },
 };
 
 /** Opens a file in its editor and visits every tab, with seeded choices of controls, orders, rows and buttons. */

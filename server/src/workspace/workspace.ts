@@ -41,7 +41,7 @@ export class Workspace {
     private readonly listener: WorkspaceListener,
   ) {
     const files = (this.files = new FileIndex(scope, () => void this.announce()));
-    this.catalog = new Catalog(files);
+    this.catalog = new Catalog(files, logs.logger('discovery'));
     this.sources = new WorkspaceSources(files, builtTexts);
     this.coverage = new WorkspaceCoverage(files, this.catalog, this.sources, logs.logger('coverage'));
     this.symbols = new WorkspaceSymbols(files, this.catalog, this.sources);

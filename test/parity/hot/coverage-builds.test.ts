@@ -167,7 +167,7 @@ describe('hot, on coverage builds', () => {
     );
     const args = ['new/a', 'new/a.profraw'];
     assert.match(hot(moved, ...args).notes[0], /^Not found.*old\/src\/a\.c/);
-    for (const option of ['--sources=new', `--path-equivalence=${moved}/old,new`]) {
+    for (const option of ['--sources=new', `--path-equivalence=${moved}/old,new`, `--path-map=${moved}/old=new`]) {
       assert.deepEqual(countedLoops(hot(moved, ...args, option), 'new/src/a.c'), statedLoops('loops.c'));
     }
     fs.writeFileSync(`${moved}/new/src/a.c`, `\n${HOT_SOURCES['loops.c']}`);

@@ -83,9 +83,11 @@ describe('binlens trace on real crashes', () => {
     const log = shell(built, 'gcc -g src/b.c -o app && objcopy --only-keep-debug app x.dbg && strip app && $PWD/app');
     const here = scratch({ 'src/b.c': BACKTRACE, 'symbols/x.dbg': fs.readFileSync(`${built}/x.dbg`) });
     fs.rmSync(`${built}/src`, { recursive: true });
-    const { stdout, sites } = trace(scratch(), log, ['--search', here, `--path-map=${built}=${here}`]);
-    assert.deepEqual(own(sites, 'b.c'), BACKTRACE_SITES);
-    assert.ok(stdout.includes(`fail at ${here}/src/b.c:5`));
+    for (const mapping of [`--path-map=${built}=${here}`, `--path-equivalence=${built},${here}`]) {
+      const { stdout, sites } = trace(scratch(), log, ['--search', here, mapping]);
+      assert.deepEqual(own(sites, 'b.c'), BACKTRACE_SITES);
+      assert.ok(stdout.includes(`fail at ${here}/src/b.c:5`));
+    }
   });
 
   it('refuses a rebuilt program whose symbols no longer fit the log', () => {

@@ -249,6 +249,25 @@ int main(int argc, char **argv) {
       });
     }
 
+    it('is shared by coverage and heat for a header under two paths, without a checksum', async () => {
+      const files = {
+        'src/w.h': WORK_H('static inline'),
+        'lib.c': '#include "src/w.h"\nint inside(void) { return work(30000); }\n',
+        'main.c': '#include "include/w.h"\nint inside(void);\nint main(void) { inside(); work(20000); }\n',
+      };
+      const folder = built(files, 'ln -s src include; $CC -gdwarf-4 main.c lib.c -o a; run a.profraw ./a');
+      const server = await Server.start(folder);
+      await server.coverage('src/w.h');
+      for (const added of [1, 2]) {
+        build(folder, "sed -i '1i // one' src/w.h; touch -d '+1 second' src/w.h");
+        const [loop] = (await programOf(server, 'a')).loops;
+        assert.deepEqual(
+          [loop.location.position.line, (await server.counts('src/w.h'))[4 + added]],
+          [2 + added, 50_000],
+        );
+      }
+    });
+
     it('is not taken to be an earlier text, where another was built unseen', async () => {
       const folder = built({ 'a.c': SIGN_C }, '$CC a.c -o a; run a.profraw ./a');
       const server = await Server.start(folder);

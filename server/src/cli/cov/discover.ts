@@ -38,7 +38,8 @@ export async function discover(
   );
   await files.ready();
   const log = context.logs.logger('coverage');
-  const coverage = new WorkspaceCoverage(files, new Catalog(files), new WorkspaceSources(files), log);
+  const catalog = new Catalog(files, context.logs.logger('discovery'));
+  const coverage = new WorkspaceCoverage(files, catalog, new WorkspaceSources(files), log);
 
   const [problems, repeats] = [await coverage.problems(), new Set(await coverage.repeatedCounts())];
   for (const problem of problems) {

@@ -1,4 +1,5 @@
 import * as path from 'node:path';
+import { append } from '../collections/maps';
 import { isAbsoluteAnywhere, isInside, namesOf } from './path-names';
 
 /** A source file as a binary records it. */
@@ -48,13 +49,7 @@ export class SuffixIndex {
   }
 
   add(files: Iterable<string>): void {
-    for (const file of files) {
-      for (const suffix of suffixesOf(namesOf(file))) {
-        const same = this.bySuffix.get(suffix);
-        if (same) same.push(file);
-        else this.bySuffix.set(suffix, [file]);
-      }
-    }
+    for (const file of files) for (const suffix of suffixesOf(namesOf(file))) append(this.bySuffix, suffix, file);
   }
 
   longestMatch(names: readonly string[]): { files: readonly string[]; length: number } {

@@ -1,3 +1,4 @@
+import { append, groupBy } from '../collections/maps';
 import type { InputError } from '../bytes/error';
 import { fileNameOf } from '../paths/path-names';
 import type { BinaryFile } from './binary-file';
@@ -25,16 +26,12 @@ export class BuildIndex {
     binaries: readonly BinaryFile[],
     private readonly unreadable: readonly InputError[],
   ) {
-    const groups = new Map<string, BinaryFile[]>();
-    for (const binary of binaries.toSorted((a, b) => a.path.length - b.path.length || (a.path < b.path ? -1 : 1))) {
-      const key = binary.buildId ?? `${binary.status.id} ${binary.architecture}`;
-      if (!groups.get(key)?.push(binary)) groups.set(key, [binary]);
-    }
+    const sorted = binaries.toSorted((a, b) => a.path.length - b.path.length || (a.path < b.path ? -1 : 1));
+    const groups = groupBy(sorted, ({ buildId, status, architecture }) => buildId ?? `${status.id} ${architecture}`);
     this.builds = [...groups.values()].map(buildOf).sort((a, b) => b.best.status.modified - a.best.status.modified);
     for (const build of this.builds) {
       if (build.best.buildId !== undefined) this.byId.set(build.best.buildId, build);
-      for (const name of new Set(build.files.map(({ path }) => moduleKey(path))))
-        if (!this.byName.get(name)?.push(build)) this.byName.set(name, [build]);
+      for (const name of new Set(build.files.map(({ path }) => moduleKey(path)))) append(this.byName, name, build);
     }
   }
 

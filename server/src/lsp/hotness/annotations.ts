@@ -1,5 +1,6 @@
 // What the standard requests say about one file's heat.
 import type { CodeLens, Hover, InlayHint, Position, Range } from 'vscode-languageserver';
+import { groupBy } from '../../engine/collections/maps';
 import { type ProfiledPlace, sum } from '../../engine/hotness/program';
 import type { HotBranch, HotFunction, WorkMeasures } from '../../engine/hotness/ranking';
 import { formatAmount, formatShare } from '../../engine/hotness/wording';
@@ -97,12 +98,7 @@ export class PlacedHeat {
 
   /** The functions as written, each with its instantiations. */
   private definitions(): HotFunction[][] {
-    const groups = new Map<string, HotFunction[]>();
-    for (const each of this.file.functions) {
-      const key = `${each.place.line}:${each.place.column}`;
-      if (!groups.get(key)?.push(each)) groups.set(key, [each]);
-    }
-    return [...groups.values()];
+    return [...groupBy(this.file.functions, ({ place }) => `${place.line}:${place.column}`).values()];
   }
 }
 

@@ -13,6 +13,7 @@ import { readProfiles } from '../../engine/formats/instrprof/read';
 import { formatOf, mayBeLinked } from '../../engine/formats/registry';
 import { BinaryFile } from '../../engine/process/binary-file';
 import { disk } from '../../host/disk';
+import type { Logger } from '../../log/logger';
 import type { Scope, Selection } from '../files/scope';
 import { type LineUnit, readGcovNotes, readTracefile } from './line-units';
 
@@ -23,25 +24,35 @@ export interface CoverageBinary extends InstrumentedBinary {
 }
 
 /** What coverage and heat use of a file, under the present settings. */
-export interface Artifact {
-  readonly path: string;
-  readonly status: FileStatus;
-  readonly format: FileFormat | undefined;
-  readonly binaries: readonly CoverageBinary[];
+export class Artifact {
+  readonly binaries: readonly CoverageBinary[] = [];
   /** Programs and libraries without a coverage mapping. */
-  readonly plainBinaries: readonly BinaryFile[];
-  readonly profiles: readonly InstrProfile[];
-  readonly lineUnit: LineUnit | undefined;
-  readonly gcovCounts: GcovCounts | undefined;
-  readonly error: InputError | undefined;
+  readonly plainBinaries: readonly BinaryFile[] = [];
+  readonly profiles: readonly InstrProfile[] = [];
+  readonly lineUnit: LineUnit | undefined = undefined;
+  readonly gcovCounts: GcovCounts | undefined = undefined;
+  readonly error: InputError | undefined = undefined;
+
+  constructor(
+    readonly path: string,
+    readonly status: FileStatus,
+    readonly format: FileFormat | undefined,
+    parts: Partial<Artifact>,
+  ) {
+    Object.assign(this, parts);
+  }
+
   /** False for what only heat uses. */
-  readonly isForCoverage: boolean;
+  get isForCoverage(): boolean {
+    return this.binaries.length + this.profiles.length > 0 || !!(this.lineUnit ?? this.gcovCounts ?? this.error);
+  }
 }
 
-/** What the files of one catalog share, which saves time and memory. */
+/** What the files of one catalog share. */
 export interface SharedReaders {
   readonly records: SharedRecords;
   readonly flow: FlowSolver;
+  readonly log: Logger | undefined;
 }
 
 /** Other tools use these extensions too, so a file under one is a tracefile only if it reads as one. */
@@ -97,32 +108,21 @@ export class CatalogFile {
   /** Undefined where the settings leave the file out, or it holds nothing for coverage or heat. */
   artifact(scope: Scope): Artifact | undefined {
     if (this.lastArtifact?.scope === scope) return this.lastArtifact.artifact;
-    const [asBinary, asProfile] = [scope.selectionOf(this.path, 'binaries'), scope.selectionOf(this.path, 'profiles')];
-    const found = asBinary || asProfile ? attempt(() => this.read(scope, asBinary, asProfile)) : undefined;
-    const parts: Partial<Artifact> | undefined = found instanceof InputError ? { error: found } : found;
-    // Spreading would give each artifact a shape of its own, which makes every pass over them several times slower.
-    const { binaries = [], plainBinaries = [], profiles = [], lineUnit, gcovCounts, error } = parts ?? {};
-    const { path, status, format } = this;
-    const isForCoverage = binaries.length + profiles.length > 0 || (lineUnit ?? gcovCounts ?? error) !== undefined;
-    const artifact = parts && {
-      path,
-      status,
-      format,
-      binaries,
-      plainBinaries,
-      profiles,
-      lineUnit,
-      gcovCounts,
-      error,
-      isForCoverage,
-    };
+    const found = attempt(() => this.read(scope));
+    const parts = found instanceof InputError ? { error: found } : found;
+    const artifact = parts && new Artifact(this.path, this.status, this.format, parts);
+    if (artifact?.isForCoverage) this.shared.log?.debug(artifact.error?.message ?? `read ${this.path}`);
     this.lastArtifact = { scope, artifact };
     return artifact;
   }
 
   /** gcov's notes go with binaries, and all counts with profiles. */
-  private read(scope: Scope, asBinary?: Selection, asProfile?: Selection): Partial<Artifact> | undefined {
-    const { format, status } = this;
+  private read(scope: Scope): Partial<Artifact> | undefined {
+    const { path, format, status } = this;
+    const [asBinary, asProfile] = [scope.selectionOf(path, 'binaries'), scope.selectionOf(path, 'profiles')];
+    if (asBinary !== 'named' && (format === 'bitcode' || format === 'text-ir'))
+      return scope.folderOf(path) && !scope.excludes(path) ? {} : undefined;
+    if (!asBinary && !asProfile) return undefined;
     if (this.source instanceof InputError) throw this.source;
     if (format === 'gcov-notes')
       return asBinary && (this.data ??= { lineUnit: readGcovNotes(this.open(), status, this.shared.flow) });
@@ -134,8 +134,6 @@ export class CatalogFile {
       if (format === 'instr-profile' || (format === undefined && asProfile !== 'found'))
         return (this.data ??= { profiles: readProfiles(this.open(), this.shared.records) });
     }
-    if (asBinary !== 'named' && (format === 'bitcode' || format === 'text-ir'))
-      return scope.folderOf(this.path) ? {} : undefined;
     return asBinary === 'named' || this.mayBeLinked ? this.readBinaries(asBinary) : undefined;
   }
 

@@ -5,22 +5,27 @@ import { SharedRecords } from '../../engine/formats/instrprof/raw-records';
 import type { BinaryFile } from '../../engine/process/binary-file';
 import { BuildIndex } from '../../engine/process/builds';
 import { Pacer } from '../../host/pacer';
+import type { Logger } from '../../log/logger';
 import { Derived, type Inputs } from '../files/derived';
 import type { FileIndex } from '../files/file-index';
 import type { Scope } from '../files/scope';
-import { type Artifact, CatalogFile } from './catalog-file';
+import { type Artifact, CatalogFile, type SharedReaders } from './catalog-file';
 
 /** The workspace's binaries, profiles and other artifacts. Coverage, heat and frames all find theirs here. */
 export class Catalog {
   private readonly versions = new WeakMap<FileStatus, CatalogFile>();
-  private readonly shared = { records: new SharedRecords(), flow: new FlowSolver() };
+  private readonly shared: SharedReaders;
   private readonly recognisedPaths: Derived<[], Promise<string[]>>;
   private readonly recognised: Derived<[readonly string[]], Promise<CatalogFile[]>>;
   private readonly selected: Derived<[readonly CatalogFile[], Scope], Promise<Artifact[]>>;
   private readonly linked: Derived<[readonly CatalogFile[]], CatalogFile[]>;
   private readonly buildIndex: Derived<[readonly CatalogFile[]], Promise<BuildIndex>>;
 
-  constructor(private readonly files: FileIndex) {
+  constructor(
+    private readonly files: FileIndex,
+    log?: Logger,
+  ) {
+    this.shared = { records: new SharedRecords(), flow: new FlowSolver(), log };
     this.recognisedPaths = new Derived(files, (inputs) => this.search(inputs));
     this.recognised = new Derived(files, (inputs, paths) =>
       mapPaced(paths, (path) => this.fileAt(path, inputs.status(path))),

@@ -88,7 +88,7 @@ export class CoveredFile {
     const saved = records.length > 1 ? this.sources.saved(path) : undefined;
     if (saved) return chooseBaseline(records, saved, (record) => this.builtText(record, saved));
     const [first] = records;
-    return { records, built: this.sources.builtTexts.stored(compilerOutputOf(first), first.recorded.path, path) };
+    return { records, built: this.sources.builtTexts.stored(compilerOutputOf(first), first.recorded.path) };
   }
 
   private builtText(record: FileRecord, saved: SourceText): BuiltText {

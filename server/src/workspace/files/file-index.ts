@@ -1,4 +1,5 @@
 import * as path from 'node:path';
+import { getOrCreate } from '../../engine/collections/maps';
 import type { InputError } from '../../engine/bytes/error';
 import type { FileStatus } from '../../engine/bytes/file-system';
 import { baseName } from '../../engine/paths/path-names';
@@ -79,11 +80,10 @@ export class FileIndex {
 
   /** Returns the file as it was last seen, and watches it from now on. */
   track(file: string): TrackedFile {
-    let tracked = this.tracked.get(file);
-    if (tracked) return tracked;
-    const status = disk.stat(file);
-    this.tracked.set(file, (tracked = { path: file, status, isRacy: isRacy(status), isDropped: false }));
-    return tracked;
+    return getOrCreate(this.tracked, file, () => {
+      const status = disk.stat(file);
+      return { path: file, status, isRacy: isRacy(status), isDropped: false };
+    });
   }
 
   /** Returns the file as it is at this moment, for a caller that cannot wait for the watcher. */

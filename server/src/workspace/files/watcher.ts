@@ -73,8 +73,9 @@ export class Watcher {
     if (outdated.length > 0) this.files.update(outdated);
     for (const sweep of [this.artifacts, this.everything]) {
       sweep.isWanted ||= outdated.length > 0;
-      if (sweep.isWanted || this.isUserActive) void sweep.runIfRested();
+      if (sweep.isWanted) void sweep.runIfRested();
     }
+    if (this.isUserActive) void this.everything.runIfRested();
     this.isUserActive = false;
   }
 
@@ -96,7 +97,7 @@ export class Watcher {
 class Sweep {
   /** A run is due as soon as the last one has had its rest. */
   isWanted = false;
-  /** Made again when it is undefined, and for each pass. */
+  /** It is made again for each pass, and whenever it is undefined. */
   items: Watched[] | undefined;
   private position = 0;
   private restedAt = 0;

@@ -1,4 +1,5 @@
 // Says what there is to rank. Which profile counts for which binary is decided by the same pairing as for coverage.
+import { getOrCreate } from '../../engine/collections/maps';
 import { attempt, InputError } from '../../engine/bytes/error';
 import { type InstrumentedBinary, pairProfiles, type ProfileFile } from '../../engine/coverage/pairing/profiles';
 import { type Run, Runs } from '../../engine/coverage/pairing/runs';
@@ -56,8 +57,8 @@ export async function planRanking(artifacts: readonly Artifact[], { runs, units 
 export function withRecordedKeys(path: string, object: ObjectFile): InstrumentedBinary {
   const known = new Map<FunctionTable, FunctionKeys>();
   const functionKeys = (table: FunctionTable): FunctionKeys => {
-    const keys = known.get(table) ?? attempt(() => recordedKeys(object, table));
-    return known.set(table, keys instanceof InputError ? new FunctionKeys(0) : keys).get(table)!;
+    const keys = attempt(() => getOrCreate(known, table, () => recordedKeys(object, table)));
+    return keys instanceof InputError ? new FunctionKeys(0) : keys;
   };
   return { path, modified: 0, buildId: object.buildId()?.toString('hex'), functionKeys };
 }

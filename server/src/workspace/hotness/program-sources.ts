@@ -1,4 +1,5 @@
 import { basename, resolve } from 'node:path';
+import { getOrCreate } from '../../engine/collections/maps';
 import { type ByteString, toText } from '../../engine/bytes/byte-string';
 import { decodeText } from '../../engine/bytes/text';
 import type { MappedFile } from '../../engine/formats/covmap/mapping';
@@ -46,15 +47,12 @@ export class ProgramSources {
   }
 
   /** Returns the same recorded path for all those that lead to one file. */
-  canonicalPath = (recorded: ByteString): ByteString => {
-    let canonical = this.canonicalPaths.get(recorded);
-    if (canonical !== undefined) return canonical;
-    const path = this.pathOf(recorded);
-    const id = path && disk.stat(path)?.id;
-    if (id && !this.byFileId.has(id)) this.byFileId.set(id, recorded);
-    this.canonicalPaths.set(recorded, (canonical = id ? this.byFileId.get(id)! : recorded));
-    return canonical;
-  };
+  canonicalPath = (recorded: ByteString): ByteString =>
+    getOrCreate(this.canonicalPaths, recorded, () => {
+      const path = this.pathOf(recorded);
+      const id = path && disk.stat(path)?.id;
+      return id ? getOrCreate(this.byFileId, id, () => recorded) : recorded;
+    });
 
   /** Undefined where the file is missing, or is known to differ from what was built. */
   builtText(recorded: ByteString): BuiltText | undefined {

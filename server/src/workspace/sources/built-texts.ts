@@ -1,3 +1,4 @@
+import { getOrCreate } from '../../engine/collections/maps';
 import type { ByteString } from '../../engine/bytes/byte-string';
 import { type CompilerOutput, type Freshness, isOlderThan, matchesChecksum, type SourceText } from './freshness';
 
@@ -23,7 +24,8 @@ export class BuiltTexts {
 
   /** Returns the text that `output` was built from, given the file as it is saved now. It stores nothing. */
   find(output: CompilerOutput, recorded: ByteString, saved: SourceText): BuiltText {
-    const known = this.stored(output, recorded, saved.path);
+    const stored = this.stored(output, recorded);
+    const known = stored && isSameFile(stored.text, saved) ? atPath(stored, saved.path) : undefined;
     // A file saved straight after the link passes for fresh by its time, so what was seen before that counts for more.
     if (known?.freshness === 'fresh' || known?.text.bytes === saved.bytes) return known;
 
@@ -35,22 +37,21 @@ export class BuiltTexts {
     // Without a checksum, an earlier text counts only if the file had it both before and after the build.
     const wasBuilt = ({ text, seenAt }: BuiltText): boolean =>
       hasChecksum === undefined
-        ? text.path === saved.path && isOlderThan(text, output) && seenAt >= output.status.modified
+        ? isSameFile(text, saved) && isOlderThan(text, output) && seenAt >= output.status.modified
         : matchesChecksum(output, recorded, text.bytes) === true;
     const earlier = [...(this.entries.get(recorded)?.values() ?? [])].find(wasBuilt);
-    if (earlier) return { ...earlier, ...identity, text: { ...earlier.text, path: saved.path }, freshness: 'fresh' };
+    if (earlier) return { ...atPath(earlier, saved.path), ...identity, freshness: 'fresh' };
     const freshness = hasChecksum === undefined ? 'newer than the binary' : 'other checksum';
     return known ?? { ...identity, text: saved, freshness, seenAt: Date.now() };
   }
 
-  stored({ path, status }: CompilerOutput, recorded: ByteString, localPath: string): BuiltText | undefined {
+  stored({ path, status }: CompilerOutput, recorded: ByteString): BuiltText | undefined {
     const entry = this.entries.get(recorded)?.get(path);
-    return entry?.outputVersion === status.version && entry.text.path === localPath ? entry : undefined;
+    return entry?.outputVersion === status.version ? entry : undefined;
   }
 
   store(built: BuiltText): BuiltText {
-    const { recorded, outputPath } = built;
-    this.entries.set(recorded, (this.entries.get(recorded) ?? new Map<string, BuiltText>()).set(outputPath, built));
+    getOrCreate(this.entries, built.recorded, () => new Map<string, BuiltText>()).set(built.outputPath, built);
     return built;
   }
 
@@ -64,4 +65,13 @@ export function restoreBuffer(built: BuiltText): BuiltText {
   const { buffer, byteOffset, length } = built.text.bytes;
   Object.assign(built.text, { bytes: Buffer.from(buffer, byteOffset, length) });
   return built;
+}
+
+/** A save by renaming keeps the real path, and a move or a hard link keeps the ID. */
+function isSameFile(a: SourceText, b: SourceText): boolean {
+  return a.realPath === b.realPath || a.id === b.id;
+}
+
+function atPath(built: BuiltText, path: string): BuiltText {
+  return built.text.path === path ? built : { ...built, text: { ...built.text, path } };
 }

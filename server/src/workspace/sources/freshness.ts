@@ -1,18 +1,21 @@
 // Tells whether a source file's text is the one that was compiled.
 import { createHash } from 'node:crypto';
+import { getOrCreate } from '../../engine/collections/maps';
 import { type ByteString, toText } from '../../engine/bytes/byte-string';
 import { attempt, InputError } from '../../engine/bytes/error';
 import type { FileStatus } from '../../engine/bytes/file-system';
 import { type FileChecksum, readFileChecksums } from '../../engine/formats/dwarf/file-checksums';
 import type { ObjectFile } from '../../engine/formats/object-file';
 import { fileNameOf, namesOf, sharedSuffix } from '../../engine/paths/path-names';
-import { disk } from '../../host/disk';
+import { disk, realPath } from '../../host/disk';
 
 /** A source file's content at some time. */
 export interface SourceText {
   readonly path: string;
-  readonly bytes: Buffer;
+  readonly realPath: string;
+  readonly id: string;
   readonly modified: number;
+  readonly bytes: Buffer;
 }
 
 /** A file that a compiler wrote, and that records sources: a binary, gcov's notes, IR or a tracefile. */
@@ -35,7 +38,8 @@ const lineTableChecksums = new WeakMap<ObjectFile, LineTableChecksums>();
 /** Undefined where the file cannot be read. */
 export function readSourceText(path: string, status: FileStatus | undefined): SourceText | undefined {
   const bytes = status?.kind === 'file' ? attempt(() => disk.open(path).head(Infinity)) : undefined;
-  return bytes && !(bytes instanceof InputError) ? { path, bytes, modified: status!.modified } : undefined;
+  if (!status || !bytes || bytes instanceof InputError) return undefined;
+  return { path, realPath: realPath(path), id: status.id, modified: status.modified, bytes };
 }
 
 /** Whether `output` was built from these bytes. Undefined where it has no checksum of the file. */
@@ -48,8 +52,7 @@ export function matchesChecksum(
     const digest = md5Of?.(recorded);
     return digest === undefined ? undefined : [md5(bytes), ...digestsWithOtherLineEnds(bytes)].includes(digest);
   }
-  if (!lineTableChecksums.has(object)) lineTableChecksums.set(object, new LineTableChecksums(object));
-  return lineTableChecksums.get(object)!.matches(toText(recorded), bytes);
+  return getOrCreate(lineTableChecksums, object, () => new LineTableChecksums(object)).matches(toText(recorded), bytes);
 }
 
 export function isOlderThan({ modified }: SourceText, { status }: CompilerOutput): boolean {
@@ -88,7 +91,7 @@ class LineTableChecksums {
     if (next instanceof InputError || next.done) return false;
     for (const { path, md5 } of next.value) {
       const name = toText(path.slice(Math.max(path.lastIndexOf('/'), path.lastIndexOf('\\')) + 1));
-      this.paths.set(name, (this.paths.get(name) ?? new Set<ByteString>()).add(path));
+      getOrCreate(this.paths, name, () => new Set<ByteString>()).add(path);
       this.digests.add(`${name}/${md5}`);
     }
     return true;

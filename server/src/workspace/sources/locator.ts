@@ -1,4 +1,5 @@
 import * as path from 'node:path';
+import { getOrCreate } from '../../engine/collections/maps';
 import { toText } from '../../engine/bytes/byte-string';
 import type { MappedFile } from '../../engine/formats/covmap/mapping';
 import {
@@ -62,7 +63,13 @@ export class SourceLocator {
   /** Locates one path that a binary records. A path in a log has no binary. */
   find(recorded: string, binaryPath: string | undefined): string | undefined {
     const [{ files }] = this.match([{ path: recorded, compilationFolder: undefined }], binaryPath);
-    if (binaryPath === undefined || this.sameName(binaryPath).includes(binaryPath)) return files.at(0);
+    if (binaryPath === undefined || this.sameName(binaryPath).includes(binaryPath)) {
+      // A log has only the file's name where the program was built in its folder, and lldb and Xcode never give more.
+      const isBareName = !isAbsoluteAnywhere(recorded) && namesOf(recorded).length === 1;
+      return (
+        files.at(0) ?? (isBareName && this.sameName(recorded).length === 1 ? this.sameName(recorded)[0] : undefined)
+      );
+    }
     // The `util.c` of a system's library is not the workspace's, and a name alone is all that they have in common.
     return files.find(
       (file) =>
@@ -106,17 +113,13 @@ export class SourceLocator {
     const filesIn = (folders: readonly string[]): string[] =>
       folders.map((folder) => path.resolve(folder, recorded)).filter((file) => this.isFile(file));
     const inPlace = filesIn(binaryPath === undefined ? workspaceFolders : [path.dirname(binaryPath)]);
-    if (inPlace.length === 1 || bySuffix !== undefined) return inPlace.length === 1 ? inPlace[0] : bySuffix;
+    if (inPlace.length === 1) return inPlace[0];
+    if (bySuffix !== undefined) return bySuffix;
 
     const folders: string[] = [];
     for (let folder = binaryPath; folder && folder !== path.dirname(folder);)
       folders.push((folder = path.dirname(folder)));
-    // A log has only the file's name where the program was built in its folder, and lldb and Xcode never give more.
-    const withBareName = namesOf(recorded).length === 1 ? this.sameName(recorded) : [];
-    return (
-      filesIn(currentFolder ? [...folders, currentFolder] : folders).at(0) ??
-      (withBareName.length === 1 ? withBareName[0] : undefined)
-    );
+    return filesIn(currentFolder ? [...folders, currentFolder] : folders).at(0);
   }
 
   private sameName(file: string): readonly string[] {
@@ -137,8 +140,6 @@ export class SourceLocator {
     const { workspaceFolders, mappings } = this.settings;
     const isTrusted = (): boolean =>
       [...workspaceFolders, ...mappings.map(([, to]) => to)].some((folder) => isInside(folder, file));
-    if (!this.existence.has(file))
-      this.existence.set(file, (!isNetworkPath(file) || isTrusted()) && this.files.isFile(file));
-    return this.existence.get(file)!;
+    return getOrCreate(this.existence, file, () => (!isNetworkPath(file) || isTrusted()) && this.files.isFile(file));
   }
 }

@@ -1,5 +1,6 @@
 // Decides which object's gcov notes each file of counts belongs to.
 import * as path from 'node:path';
+import { append } from '../../collections/maps';
 import { attempt } from '../../bytes/error';
 import type { GcovCounts } from '../../formats/gcov/counts';
 import type { GcovNotes } from '../../formats/gcov/notes';
@@ -74,8 +75,7 @@ class NotesIndex<Notes extends NotesFile> {
 
   private indexByName(): void {
     for (const [stem, file] of this.byStem)
-      for (const key of [keyOf(stem), keyOf(stem, file.content.stamp)])
-        if (!this.byName.get(key)?.push(file)) this.byName.set(key, [file]);
+      for (const key of [keyOf(stem), keyOf(stem, file.content.stamp)]) append(this.byName, key, file);
   }
 }
 

@@ -1,3 +1,4 @@
+import { getOrCreate } from '../../collections/maps';
 import { type FunctionKeys, NO_ROW } from '../../formats/instrprof/function-keys';
 import type { FunctionTable } from '../../formats/instrprof/profile';
 import { profileOf, type ProfileSum } from '../../profiles/profile-sum';
@@ -16,11 +17,8 @@ export interface Overlap {
 const overlaps = new WeakMap<FunctionKeys, WeakMap<FunctionTable, Overlap>>();
 
 export function overlapOf(keys: FunctionKeys, table: FunctionTable): Overlap {
-  const known = overlaps.get(keys) ?? new WeakMap<FunctionTable, Overlap>();
-  overlaps.set(keys, known);
-  const overlap = known.get(table) ?? measure(keys, table);
-  known.set(table, overlap);
-  return overlap;
+  const known = getOrCreate(overlaps, keys, () => new WeakMap());
+  return getOrCreate(known, table, () => measure(keys, table));
 }
 
 /**

@@ -1,4 +1,5 @@
 import { basename } from 'node:path';
+import { append, getOrCreate, groupBy } from '../../collections/maps';
 import type { InstrProfile } from '../../formats/instrprof/profile';
 import type { ProfileSum } from '../../profiles/profile-sum';
 import { includesCounts } from './overlap';
@@ -56,8 +57,7 @@ export class Runs<Binary extends InstrumentedBinary> {
     // A run without counters would pass for one in which nothing ran.
     if (total.sums.length === 0) return;
     const run = { pairs, sums: total.sums, isRepeat: false };
-    for (const binary of pairs[0].binaries.keys())
-      this.ofBinary.set(binary, [...(this.ofBinary.get(binary) ?? []), run]);
+    for (const binary of pairs[0].binaries.keys()) append(this.ofBinary, binary, run);
   }
 
   private explain(includedIn: ReadonlyMap<Run<Binary>, readonly Run<Binary>[]>): void {
@@ -84,13 +84,10 @@ export class Runs<Binary extends InstrumentedBinary> {
 
 function groupPairs<Binary>(pairs: readonly Pair<Binary>[]): Pair<Binary>[][] {
   const ids = new Map<Binary, number>();
-  const idOf = (binary: Binary): number => ids.get(binary) ?? ids.set(binary, ids.size).size - 1;
-  const groups = new Map<string, Pair<Binary>[]>();
-  for (const pair of pairs) {
-    const key = pair.profile.form === 'raw' ? [...pair.binaries.keys()].map(idOf).join() : `merged ${pair.file.path}`;
-    if (!groups.get(key)?.push(pair)) groups.set(key, [pair]);
-  }
-  return [...groups.values()];
+  const idOf = (binary: Binary): number => getOrCreate(ids, binary, () => ids.size);
+  const keyOf = ({ profile, binaries, file }: Pair<Binary>): string =>
+    profile.form === 'raw' ? [...binaries.keys()].map(idOf).join() : `merged ${file.path}`;
+  return [...groupBy(pairs, keyOf).values()];
 }
 
 /** Where two runs have equal counts, raw profiles win over a merged one, and a newer merged one over an older. */
