@@ -37,9 +37,9 @@ const MAX_CACHED_FILES = 64;
 
 /** The coverage of a workspace's source files, from whatever binaries and profiles it holds. */
 export class WorkspaceCoverage {
-  private chosen: ReadonlySet<string> | undefined;
+  private choice: { paths: ReadonlySet<string>; searchKey: string } | undefined;
   private readonly covered = new LruCache<string, CoveredFile>(MAX_CACHED_FILES);
-  private readonly selection: Derived<[readonly Artifact[], typeof this.chosen], [Artifact[], Artifact[]]>;
+  private readonly selection: Derived<[readonly Artifact[], ReadonlySet<string> | undefined], [Artifact[], Artifact[]]>;
   private readonly counts: Derived<[readonly Artifact[], readonly Artifact[]], Promise<Counts>>;
   private readonly providers: Derived<[Counts], Provider[]>;
   private readonly index: Derived<[readonly Provider[], SourceLocator], Promise<SourceIndex>>;
@@ -75,7 +75,7 @@ export class WorkspaceCoverage {
 
   /** Lets only these files of counts count, or with undefined all. */
   choose(paths: readonly string[] | undefined): void {
-    this.chosen = paths && new Set(paths);
+    this.choice = paths && { paths: new Set(paths), searchKey: this.files.scope.searchKey };
     this.files.markChanged();
   }
 
@@ -178,6 +178,11 @@ export class WorkspaceCoverage {
       return data ? [{ path, ...data, modified: status.modified, isChosen: this.chosen?.has(path) !== false }] : [];
     });
     return { isNarrowed: this.chosen !== undefined, files };
+  }
+
+  /** A choice is among the files of one search, and lapses with it. */
+  private get chosen(): ReadonlySet<string> | undefined {
+    return this.choice?.searchKey === this.files.scope.searchKey ? this.choice.paths : undefined;
   }
 
   private newFile(): CoveredFile {

@@ -36,9 +36,9 @@ export class BuiltTexts {
 
     // Without a checksum, an earlier text counts only if the file had it both before and after the build.
     const wasBuilt = ({ text, seenAt }: BuiltText): boolean =>
-      hasChecksum === undefined
-        ? isSameFile(text, saved) && isOlderThan(text, output) && seenAt >= output.status.modified
-        : matchesChecksum(output, recorded, text.bytes) === true;
+      isSameFile(text, saved) &&
+      (matchesChecksum(output, recorded, text.bytes) ??
+        (isOlderThan(text, output) && seenAt >= output.status.modified));
     const earlier = [...(this.entries.get(recorded)?.values() ?? [])].find(wasBuilt);
     if (earlier) return { ...atPath(earlier, saved.path), ...identity, freshness: 'fresh' };
     const freshness = hasChecksum === undefined ? 'newer than the binary' : 'other checksum';
