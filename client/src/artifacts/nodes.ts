@@ -2,7 +2,6 @@ import * as path from 'node:path';
 import * as vscode from 'vscode';
 import type { Artifacts, BinaryArtifact, Problem, ProfileArtifact } from '../../../server/src/protocol/workspace';
 import { counted } from '../workbench/wording';
-import { reasonOf } from './reason';
 
 /** A row of the Artifacts view. All its text is plain. */
 export interface ArtifactNode {
@@ -11,7 +10,7 @@ export interface ArtifactNode {
   readonly label: string;
   readonly description?: string;
   readonly tooltip?: string;
-  readonly icon?: vscode.ThemeIcon;
+  readonly iconPath?: vscode.ThemeIcon;
   readonly path?: string;
   /** Whether one of binlens's editors shows the file. */
   readonly opens?: boolean;
@@ -61,6 +60,11 @@ export function artifactsAdvice({ binaries, profiles, problems }: Artifacts): st
     : undefined;
 }
 
+/** Returns a problem's message without its leading path, for places that already show the file. */
+export function reasonOf({ path, message }: Problem): string {
+  return message.startsWith(`${path}: `) ? message.slice(path.length + 2) : message;
+}
+
 function hasRun({ profiles }: BinaryArtifact): boolean {
   return profiles.length > 0;
 }
@@ -84,17 +88,17 @@ function binaryNode(binary: BinaryArtifact, profileAt: ReadonlyMap<string, Profi
     ...(length === 0 ? ['No profile of this build was found. Run it to get coverage.'] : []),
   ];
   if (binary.profiles[0]?.pairedBy === 'itself') {
-    return { ...fileNode(binary.path, binary.description, [sources]), icon: new vscode.ThemeIcon('graph') };
+    return { ...fileNode(binary.path, binary.description, [sources]), iconPath: new vscode.ThemeIcon('graph') };
   }
   const opens = binary.functions !== undefined;
   const children = binary.profiles.map(({ path: file, pairedBy }) => {
     const profile = profileAt.get(file);
     const about = profile ? [profile.description, `Written ${new Date(profile.modified).toLocaleString()}`] : [];
-    return { ...fileNode(file, `paired by ${pairedBy}`, about), icon: new vscode.ThemeIcon('graph'), opens };
+    return { ...fileNode(file, `paired by ${pairedBy}`, about), iconPath: new vscode.ThemeIcon('graph'), opens };
   });
   return {
     ...fileNode(binary.path, length === 0 ? 'not run yet' : counted(length, 'profile'), facts),
-    icon: new vscode.ThemeIcon('file-binary'),
+    iconPath: new vscode.ThemeIcon('file-binary'),
     opens,
     children: children.sort((a, b) => a.label.localeCompare(b.label, 'en', { numeric: true })),
     expanded: length <= MAX_ROWS_EXPANDED,
@@ -109,7 +113,7 @@ function problemNode(problem: Problem): ArtifactNode {
     label: path.basename(file),
     description: reason,
     tooltip: `${file}\n${reason}`,
-    icon: PROBLEM_GROUPS[kind].icon,
+    iconPath: PROBLEM_GROUPS[kind].icon,
     opens: kind === 'unused',
     path: file,
   };

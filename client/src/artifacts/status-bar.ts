@@ -3,7 +3,7 @@ import { type Problem, statusRequest } from '../../../server/src/protocol/worksp
 import type { LanguageServer } from '../connection/language-server';
 import { Refresher } from '../connection/refresher';
 import { createStatusItem } from '../workbench/chrome';
-import { reasonOf } from './reason';
+import { reasonOf } from './nodes';
 
 const MAX_TOOLTIP_REASONS = 5;
 

@@ -13,7 +13,7 @@ export class Refresher implements vscode.Disposable {
 
   constructor(
     private readonly server: LanguageServer,
-    private readonly load: (token: vscode.CancellationToken) => Promise<void>,
+    private readonly load: (token: vscode.CancellationToken) => Promise<unknown>,
     private readonly defaultDelayMs = 0,
   ) {
     this.subscriptions = vscode.Disposable.from(

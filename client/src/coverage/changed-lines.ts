@@ -8,24 +8,19 @@ interface LineItem extends vscode.QuickPickItem {
   readonly target?: { readonly uri: vscode.Uri; readonly line: number };
 }
 
-export function registerChangedLines(server: LanguageServer, optIn: CoverageOptIn): vscode.Disposable {
-  const last = { revision: 'HEAD' };
-  return vscode.commands.registerCommand('binlens.coverage.changedLines', () => {
-    optIn.give();
-    return showChangedCoverage(server, last);
-  });
-}
+let lastRevision = 'HEAD';
 
 /** Asks for a commit, and lists the lines changed since then that never ran. */
-async function showChangedCoverage(server: LanguageServer, last: { revision: string }): Promise<void> {
+export async function showChangedCoverage(server: LanguageServer, optIn: CoverageOptIn): Promise<void> {
+  optIn.give();
   if (!vscode.workspace.isTrusted) {
     return void vscode.window.showWarningMessage('This runs git in the workspace, so the workspace must be trusted.');
   }
   const title = 'Coverage of Changed Lines';
   const prompt = 'Changed since which commit, branch or tag? For a branch, that is since you left it.';
-  const revision = (await vscode.window.showInputBox({ title, prompt, value: last.revision }))?.trim();
+  const revision = (await vscode.window.showInputBox({ title, prompt, value: lastRevision }))?.trim();
   if (!revision) return;
-  last.revision = revision;
+  lastRevision = revision;
 
   const { files } = await vscode.window.withProgress({ location: vscode.ProgressLocation.Window, title }, () =>
     server.request(changedCoverageRequest, { revision }),

@@ -1,7 +1,7 @@
 import * as vscode from 'vscode';
 import type { LanguageServer } from '../connection/language-server';
 import { startWhenProfilesExist } from './autostart';
-import { registerChangedLines } from './changed-lines';
+import { showChangedCoverage } from './changed-lines';
 import { registerDataCommands } from './data-files';
 import { exportCoverage } from './export';
 import { drawMarks } from './marks';
@@ -29,7 +29,7 @@ export function registerCoverage(
     startWhenProfilesExist(server),
     registerDataCommands(server, optIn),
     vscode.commands.registerCommand('binlens.coverage.export', () => exportCoverage(server)),
-    registerChangedLines(server, optIn),
+    vscode.commands.registerCommand('binlens.coverage.changedLines', () => showChangedCoverage(server, optIn)),
     vscode.commands.registerCommand('binlens.coverage.toggle', () => model.toggle()),
   );
 }

@@ -1,16 +1,14 @@
 import * as vscode from 'vscode';
 import type { LanguageServer } from '../connection/language-server';
 import { profileBitcode } from './profile-bitcode';
-import { HeatTint } from './tint';
+import { tintHotLines } from './tint';
 import { HotSpotsView } from './view';
 
 /** Hovers, code lenses and the branches' percentages come from the server, through standard LSP. */
 export function registerHotness(server: LanguageServer, workspaceState: vscode.Memento): vscode.Disposable {
-  const tint = new HeatTint(server, workspaceState);
   return vscode.Disposable.from(
-    tint,
+    tintHotLines(server, workspaceState),
     new HotSpotsView(server),
-    vscode.commands.registerCommand('binlens.hot.toggle', () => tint.toggle()),
     vscode.commands.registerCommand('binlens.hot.profileBitcode', (file?: vscode.Uri) => profileBitcode(server, file)),
   );
 }

@@ -9,8 +9,8 @@ const VISIBLE_KEY = 'hot.visible';
 const TYPING_PAUSE_MS = 120;
 
 /** Tints the hot lines of every visible editor, and marks them in the overview ruler. */
-export class HeatTint implements vscode.Disposable {
-  private readonly styles = LEVELS.map(({ background, mark }) =>
+export function tintHotLines(server: LanguageServer, workspaceState: vscode.Memento): vscode.Disposable {
+  const styles = LEVELS.map(({ background, mark }) =>
     vscode.window.createTextEditorDecorationType({
       isWholeLine: true,
       backgroundColor: background,
@@ -19,55 +19,10 @@ export class HeatTint implements vscode.Disposable {
       rangeBehavior: vscode.DecorationRangeBehavior.ClosedClosed,
     }),
   );
-  private readonly refresher: Refresher;
-  private readonly subscriptions: vscode.Disposable;
+  const isVisible = (): boolean => workspaceState.get(VISIBLE_KEY, true);
 
-  constructor(
-    private readonly server: LanguageServer,
-    private readonly workspaceState: vscode.Memento,
-  ) {
-    const refresher = (this.refresher = new Refresher(server, (token) => this.load(token)));
-    this.subscriptions = vscode.Disposable.from(
-      ...this.styles,
-      refresher,
-      server.onDidChangeState((state) => {
-        if (!this.visible) server.notify(heatVisibilityNotification, { visible: false });
-        if (state === 'failed') for (const editor of fileEditors()) this.draw(editor, null);
-      }),
-      vscode.window.onDidChangeVisibleTextEditors(() => refresher.schedule()),
-      vscode.workspace.onDidChangeTextDocument(({ document, contentChanges }) => {
-        const isShown = fileEditors().some((editor) => editor.document === document);
-        if (isShown && contentChanges.length > 0) refresher.schedule(TYPING_PAUSE_MS);
-      }),
-    );
-  }
-
-  async toggle(): Promise<void> {
-    const saved = this.workspaceState.update(VISIBLE_KEY, !this.visible);
-    this.server.notify(heatVisibilityNotification, { visible: this.visible });
-    this.refresher.schedule();
-    await saved;
-  }
-
-  dispose(): void {
-    this.subscriptions.dispose();
-  }
-
-  private get visible(): boolean {
-    return this.workspaceState.get(VISIBLE_KEY, true);
-  }
-
-  private async load(token: vscode.CancellationToken): Promise<void> {
-    const loadOne = async (editor: vscode.TextEditor): Promise<void> => {
-      const uri = editor.document.uri.toString();
-      const heat = this.visible ? await this.server.request(fileHeatRequest, { uri }, token) : null;
-      if (!token.isCancellationRequested) this.draw(editor, heat);
-    };
-    await Promise.all(fileEditors().map(loadOne));
-  }
-
-  private draw(editor: vscode.TextEditor, heat: FileHeat | null): void {
-    this.styles.forEach((style, level) => {
+  function draw(editor: vscode.TextEditor, heat: FileHeat | null): void {
+    styles.forEach((style, level) => {
       const lines = heat?.lines.filter(({ coverage }) => levelOf(coverage) === level) ?? [];
       editor.setDecorations(
         style,
@@ -75,6 +30,33 @@ export class HeatTint implements vscode.Disposable {
       );
     });
   }
+
+  async function load(editor: vscode.TextEditor, token: vscode.CancellationToken): Promise<void> {
+    const uri = editor.document.uri.toString();
+    const heat = isVisible() ? await server.request(fileHeatRequest, { uri }, token) : null;
+    if (!token.isCancellationRequested) draw(editor, heat);
+  }
+
+  const refresher = new Refresher(server, (token) => Promise.all(fileEditors().map((editor) => load(editor, token))));
+  return vscode.Disposable.from(
+    ...styles,
+    refresher,
+    server.onDidChangeState((state) => {
+      if (!isVisible()) server.notify(heatVisibilityNotification, { visible: false });
+      if (state === 'failed') for (const editor of fileEditors()) draw(editor, null);
+    }),
+    vscode.window.onDidChangeVisibleTextEditors(() => refresher.schedule()),
+    vscode.workspace.onDidChangeTextDocument(({ document, contentChanges }) => {
+      const isShown = fileEditors().some((editor) => editor.document === document);
+      if (isShown && contentChanges.length > 0) refresher.schedule(TYPING_PAUSE_MS);
+    }),
+    vscode.commands.registerCommand('binlens.hot.toggle', async () => {
+      const saved = workspaceState.update(VISIBLE_KEY, !isVisible());
+      server.notify(heatVisibilityNotification, { visible: isVisible() });
+      refresher.schedule();
+      await saved;
+    }),
+  );
 }
 
 function fileEditors(): vscode.TextEditor[] {

@@ -3,19 +3,13 @@ import { type HotProgram, type HotSpot, hotSpotsRequest } from '../../../server/
 import type { LanguageServer } from '../connection/language-server';
 import { setContext } from '../workbench/chrome';
 import { toEditorRange } from '../workbench/ranges';
-import { ServerTreeView } from '../workbench/tree-view';
+import { type Row, ServerTreeView } from '../workbench/tree-view';
 import { levelOf, LEVELS } from './levels';
 
 const TYPING_PAUSE_MS = 400;
 
-interface Row extends vscode.TreeItem {
-  readonly children?: readonly Row[];
-}
-
 /** Ranks loops and functions across the workspace. */
-export class HotSpotsView extends ServerTreeView<Row> {
-  private roots: readonly Row[] = [];
-
+export class HotSpotsView extends ServerTreeView {
   constructor(server: LanguageServer) {
     super(server, 'binlens.hotSpots');
     this.subscriptions.push(
@@ -23,14 +17,6 @@ export class HotSpotsView extends ServerTreeView<Row> {
         if (document.uri.scheme === 'file' && this.roots.length > 0) this.refresh(TYPING_PAUSE_MS);
       }),
     );
-  }
-
-  getChildren(parent?: Row): Row[] {
-    return [...(parent ? (parent.children ?? []) : this.roots)];
-  }
-
-  getTreeItem(row: Row): vscode.TreeItem {
-    return row;
   }
 
   protected async load(token: vscode.CancellationToken): Promise<void> {

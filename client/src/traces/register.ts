@@ -4,21 +4,17 @@ import { CHOOSE_BINARY_COMMAND, symbolsChangedNotification } from '../../../serv
 import type { LanguageServer } from '../connection/language-server';
 import { startWhenTracesShow } from './autostart';
 import { chooseBinary } from './choose-binary';
-import { SymbolizedTraces } from './symbolized';
+import { registerSymbolizedTraces } from './symbolized';
 import { linkTerminals } from './terminal-links';
 
 /** Hovers, inlay hints, links and definitions come from the server, through standard LSP. */
 export function registerTraces(server: LanguageServer): vscode.Disposable {
   const { registerCommand } = vscode.commands;
-  const symbolized = new SymbolizedTraces(server);
   return vscode.Disposable.from(
-    symbolized,
+    registerSymbolizedTraces(server),
     startWhenTracesShow(server),
     linkTerminals(server),
     server.onNotification(symbolsChangedNotification, refreshLinks),
-    registerCommand('binlens.symbolize', (target?: unknown) =>
-      symbolized.show(target instanceof vscode.Uri ? target : undefined),
-    ),
     registerCommand(CHOOSE_BINARY_COMMAND, (uri?: string, position?: Position) => chooseBinary(server, uri, position)),
   );
 }

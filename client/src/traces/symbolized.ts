@@ -16,33 +16,17 @@ interface Input {
 const GONE = 'This trace was symbolized before the window was reloaded. Run "Symbolize Stack Trace" again.';
 
 /** Shows symbolized logs as read-only documents, and updates them when binaries or the user's choices change. */
-export class SymbolizedTraces implements vscode.Disposable {
-  private readonly shown = new Map<string, { log: LogParams; text: string }>();
-  private readonly changed = new vscode.EventEmitter<vscode.Uri>();
-  private readonly subscriptions: vscode.Disposable;
-
-  constructor(private readonly server: LanguageServer) {
-    this.subscriptions = vscode.Disposable.from(
-      this.changed,
-      vscode.workspace.registerTextDocumentContentProvider(SYMBOLIZED_SCHEME, {
-        onDidChange: this.changed.event,
-        provideTextDocumentContent: (uri) => this.shown.get(uri.toString())?.text ?? GONE,
-      }),
-      // A change of language closes a document too, and opens it again at once.
-      vscode.workspace.onDidCloseTextDocument(
-        (document) => document.isClosed && this.shown.delete(document.uri.toString()),
-      ),
-      server.onNotification(symbolsChangedNotification, () => void this.refresh()),
-    );
-  }
+export function registerSymbolizedTraces(server: LanguageServer): vscode.Disposable {
+  const shown = new Map<string, { log: LogParams; text: string }>();
+  const changed = new vscode.EventEmitter<vscode.Uri>();
 
   /** Symbolizes the selection, or else `file`, or else asks where the trace is. */
-  async show(file: vscode.Uri | undefined): Promise<void> {
-    const input = await chooseInput(file);
+  async function show(file?: unknown): Promise<void> {
+    const input = await chooseInput(file instanceof vscode.Uri ? file : undefined);
     if (!input) return;
     const { text, frames } = await vscode.window.withProgress(
       { location: vscode.ProgressLocation.Window, title: 'Symbolizing' },
-      () => this.server.request(symbolizeRequest, input.log),
+      () => server.request(symbolizeRequest, input.log),
     );
     if (frames === 0) {
       void vscode.window.showWarningMessage(
@@ -52,24 +36,32 @@ export class SymbolizedTraces implements vscode.Disposable {
     }
     const path = `/${input.name}.symbolized`;
     const uri = vscode.Uri.from({ scheme: SYMBOLIZED_SCHEME, path, query: String(Date.now()) });
-    this.shown.set(uri.toString(), { log: input.log, text });
+    shown.set(uri.toString(), { log: input.log, text });
     await vscode.window.showTextDocument(uri, { preview: false });
   }
 
-  dispose(): void {
-    this.subscriptions.dispose();
-  }
-
-  private async refresh(): Promise<void> {
-    for (const [uri, entry] of this.shown) {
+  async function refresh(): Promise<void> {
+    for (const [uri, entry] of shown) {
       try {
-        entry.text = (await this.server.request(symbolizeRequest, entry.log)).text;
-        this.changed.fire(vscode.Uri.parse(uri));
+        entry.text = (await server.request(symbolizeRequest, entry.log)).text;
+        changed.fire(vscode.Uri.parse(uri));
       } catch (error) {
-        this.server.log.warn(`A symbolized trace is out of date: ${String(error)}`);
+        server.log.warn(`A symbolized trace is out of date: ${String(error)}`);
       }
     }
   }
+
+  return vscode.Disposable.from(
+    changed,
+    vscode.workspace.registerTextDocumentContentProvider(SYMBOLIZED_SCHEME, {
+      onDidChange: changed.event,
+      provideTextDocumentContent: (uri) => shown.get(uri.toString())?.text ?? GONE,
+    }),
+    // A change of language closes a document too, and opens it again at once.
+    vscode.workspace.onDidCloseTextDocument((document) => document.isClosed && shown.delete(document.uri.toString())),
+    server.onNotification(symbolsChangedNotification, () => void refresh()),
+    vscode.commands.registerCommand('binlens.symbolize', show),
+  );
 }
 
 async function chooseInput(file: vscode.Uri | undefined): Promise<Input | undefined> {
@@ -79,20 +71,17 @@ async function chooseInput(file: vscode.Uri | undefined): Promise<Input | undefi
   if (isAboutEditor && !editor.selection.isEmpty) return fromDocument(editor.document, editor.selection);
   if (file) return isAboutEditor ? fromDocument(editor.document) : fromFile(file);
 
+  const thisDocument = editor && {
+    label: '$(file) This document',
+    description: withoutIcons(nameOf(editor.document.uri)),
+    read: () => fromDocument(editor.document),
+  };
   const items = [
     {
       label: '$(clippy) Clipboard',
       read: async () => ({ name: 'clipboard', log: { text: await vscode.env.clipboard.readText() } }),
     },
-    ...(editor
-      ? [
-          {
-            label: '$(file) This document',
-            description: withoutIcons(nameOf(editor.document.uri)),
-            read: () => fromDocument(editor.document),
-          },
-        ]
-      : []),
+    ...(thisDocument ? [thisDocument] : []),
     { label: '$(folder-opened) Another file…', read: askForFile },
   ];
   return (

@@ -2,8 +2,13 @@ import * as vscode from 'vscode';
 import type { LanguageServer } from '../connection/language-server';
 import { Refresher } from '../connection/refresher';
 
+export interface Row extends vscode.TreeItem {
+  readonly children?: Row[];
+}
+
 /** A view in the side bar. It asks the server only while it is on screen, and opening it starts the server. */
-export abstract class ServerTreeView<Row> implements vscode.TreeDataProvider<Row>, vscode.Disposable {
+export abstract class ServerTreeView implements vscode.TreeDataProvider<Row>, vscode.Disposable {
+  protected roots: Row[] = [];
   protected readonly changed = new vscode.EventEmitter<void>();
   protected readonly view: vscode.TreeView<Row>;
   protected readonly subscriptions: vscode.Disposable[];
@@ -26,8 +31,14 @@ export abstract class ServerTreeView<Row> implements vscode.TreeDataProvider<Row
     this.refresh();
   }
 
-  abstract getChildren(parent?: Row): Row[];
-  abstract getTreeItem(row: Row): vscode.TreeItem;
+  getChildren(parent?: Row): Row[] {
+    return parent ? (parent.children ?? []) : this.roots;
+  }
+
+  getTreeItem(row: Row): vscode.TreeItem {
+    return row;
+  }
+
   protected abstract load(token: vscode.CancellationToken): Promise<void>;
 
   dispose(): void {
