@@ -25,7 +25,9 @@ export function demangleD(name: ByteString): ByteString | undefined {
       // Neither anonymous scopes nor the scopes that tell equal local names apart are shown.
       if (!/^(__S\d+)?$/.test(part)) parts.push(part);
     }
-    const generated = cursor.accept('Z') ? GENERATED.get(parts.at(-1) ?? '') : skipIntType(cursor);
+    const hasType = !cursor.accept('Z');
+    if (hasType) (referenced(cursor) ?? cursor).expect('i');
+    const generated = !hasType && GENERATED.get(parts.at(-1) ?? '');
     if (!cursor.atEnd || parts.length === 0) return undefined;
     return asByteString(generated ? `${generated} for ${parts.slice(0, -1).join('.')}` : parts.join('.'));
   } catch (error) {
@@ -40,11 +42,6 @@ function symbolName(cursor: NameCursor): string | undefined {
   const length = source.match(LENGTH);
   if (length !== undefined) return source.bytes(Number(length));
   cursor.at = start;
-  return undefined;
-}
-
-function skipIntType(cursor: NameCursor): undefined {
-  (referenced(cursor) ?? cursor).expect('i');
   return undefined;
 }
 

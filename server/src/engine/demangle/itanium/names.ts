@@ -129,10 +129,7 @@ function localName(p: ItaniumParser, traits: NameTraits | undefined): Node {
     return node(Kind.LocalName, enclosing, word('string literal'));
   }
   const inDefaultArgument = p.take(Char.d);
-  if (inDefaultArgument) {
-    p.digits();
-    p.expect(Char.Underscore);
-  }
+  if (inDefaultArgument) ordinal(p);
   const outerLevels = p.templateLevels;
   p.templateLevels = [];
   p.enter();

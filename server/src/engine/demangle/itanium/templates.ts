@@ -7,7 +7,7 @@ import { literal } from './literals';
 import { name } from './names';
 import { chain, Kind, type Node, node, NONE, parenthesized, range, computedText, text, word, wrap } from './node';
 import type { ItaniumParser } from './parser';
-import { aroundName, type } from './types';
+import { type } from './types';
 
 /** `<template-args>`, from `I` to `E`. With `binds`, later template parameters refer to these arguments. */
 export function templateArguments(p: ItaniumParser, binds: boolean): Node {
@@ -84,10 +84,11 @@ export function resolveForwardReferences(p: ItaniumParser, from: number): void {
   }
 }
 
-export function constraint(p: ItaniumParser): Node {
+/** Parses a requires-clause, or with another `rule`, the name of a concept. */
+export function constraint(p: ItaniumParser, rule: (p: ItaniumParser) => Node = expression): Node {
   const outer = p.inConstraint;
   p.inConstraint = true;
-  const result = expression(p);
+  const result = rule(p);
   p.inConstraint = outer;
   return result;
 }
@@ -150,10 +151,10 @@ function parameterDeclaration(p: ItaniumParser, declared: Node[]): Node {
   const ellipsis = p.accept('Tp') ? word('...') : NONE;
   const invent = (prefix: string): Node => text`${ellipsis}${inventName(p, prefix, declared)}`;
   if (p.accept('Ty')) return p.leave(text`typename ${invent('$T')}`);
-  if (p.accept('Tk')) return p.leave(text`${conceptName(p)} ${invent('$T')}`);
+  if (p.accept('Tk')) return p.leave(text`${constraint(p, name)} ${invent('$T')}`);
   if (p.accept('Tn')) {
     const parameter = invent('$N');
-    return p.leave(aroundName(type(p), parameter));
+    return p.leave(node(Kind.Declaration, type(p), parameter));
   }
   if (!p.accept('Tt')) reject();
   const parameter = invent('$TT');
@@ -169,14 +170,6 @@ function parameterDeclaration(p: ItaniumParser, declared: Node[]): Node {
   if (p.templateLevels.length > level) p.templateLevels.length = level;
   const head = node(Kind.Template, word('template'), chain(Kind.List, declarations));
   return p.leave(text`${head} typename ${parameter}${requirement}`);
-}
-
-function conceptName(p: ItaniumParser): Node {
-  const outer = p.inConstraint;
-  p.inConstraint = true;
-  const concept = name(p);
-  p.inConstraint = outer;
-  return concept;
 }
 
 /** Invents a name for a template parameter, as LLVM does: `$T`, `$T0`, `$T1` and so on. */

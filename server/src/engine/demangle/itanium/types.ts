@@ -107,11 +107,6 @@ export function functionOf(result: Node, parameters: Node, suffix: Node): Node {
   return node(Kind.Function, result, node(Kind.List, parameters, suffix));
 }
 
-/** Declares `declared` as a `declaredType`. */
-export function aroundName(declaredType: Node, declared: Node): Node {
-  return node(Kind.Declaration, declaredType, declared);
-}
-
 function uncommonType(p: ItaniumParser): Node {
   if (p.take(Char.T)) return elaboratedType(p);
   if (p.take(Char.A)) return arrayType(p);

@@ -16,6 +16,23 @@ const STORAGE_CLASS = /[0-4]/y;
 const MEMBER_CODES = 'ABCDEFGHIJKLMNOPQRSTUVWX';
 const MEMBER_KINDS = ['plain', 'static', 'virtual', 'thunk'] as const;
 
+const SPECIAL_SYMBOLS: Readonly<Record<string, ((p: MsvcParser) => MsvcSymbol) | undefined>> = {
+  _7: (p) => table(p, "`vftable'"),
+  _8: (p) => table(p, "`vbtable'"),
+  _S: (p) => table(p, "`local vftable'"),
+  _R4: (p) => table(p, "`RTTI Complete Object Locator'"),
+  _9: virtualCallThunk,
+  _B: (p) => guard(p, "`local static guard'"),
+  __J: (p) => guard(p, "`local static thread guard'"),
+  _C: (p) => bare([identifier(stringLiteral(p))]),
+  _R0: (p) => typeDescriptor(p, "`RTTI Type Descriptor'", '@8'),
+  _R1: baseClassDescriptor,
+  _R2: (p) => untypedData(p, "`RTTI Base Class Array'"),
+  _R3: (p) => untypedData(p, "`RTTI Class Hierarchy Descriptor'"),
+  __E: (p) => initializer(p, '`dynamic initializer for '),
+  __F: (p) => initializer(p, '`dynamic atexit destructor for '),
+};
+
 export function symbol(p: MsvcParser): MsvcSymbol {
   p.enter();
   // A name that is too long is replaced by its MD5 hash.
@@ -24,7 +41,7 @@ export function symbol(p: MsvcParser): MsvcSymbol {
   if (p.accept('.')) return p.leave(typeDescriptor(p, "`RTTI Type Descriptor Name'", ''));
   p.expect('?');
   const special = p.match(SPECIAL_CODE);
-  return p.leave(special === undefined ? declaration(p) : specialSymbol(p, special.slice(1)));
+  return p.leave(special === undefined ? declaration(p) : (SPECIAL_SYMBOLS[special.slice(1)]?.(p) ?? reject()));
 }
 
 function declaration(p: MsvcParser): MsvcSymbol {
@@ -76,41 +93,6 @@ function displacementThunk(p: MsvcParser, name: QualifiedName, linkage: string):
   const suffix = `\`vtordisp${isExtended ? 'ex' : ''}{${offsets.join(', ')}, ${BigInt.asUintN(32, p.signed())}}'`;
   const memberType = `virtual ${linkage}`;
   return { ...bare(name), prefix: THUNK, access, memberType, suffix, type: functionType(p, true) };
-}
-
-function specialSymbol(p: MsvcParser, code: string): MsvcSymbol {
-  switch (code) {
-    case '_7':
-      return table(p, "`vftable'");
-    case '_8':
-      return table(p, "`vbtable'");
-    case '_S':
-      return table(p, "`local vftable'");
-    case '_R4':
-      return table(p, "`RTTI Complete Object Locator'");
-    case '_9':
-      return virtualCallThunk(p);
-    case '_B':
-      return guard(p, "`local static guard'");
-    case '__J':
-      return guard(p, "`local static thread guard'");
-    case '_C':
-      return bare([identifier(stringLiteral(p))]);
-    case '_R0':
-      return typeDescriptor(p, "`RTTI Type Descriptor'", '@8');
-    case '_R1':
-      return baseClassDescriptor(p);
-    case '_R2':
-      return untypedData(p, "`RTTI Base Class Array'");
-    case '_R3':
-      return untypedData(p, "`RTTI Class Hierarchy Descriptor'");
-    case '__E':
-      return initializer(p, '`dynamic initializer for ');
-    case '__F':
-      return initializer(p, '`dynamic atexit destructor for ');
-    default:
-      return reject();
-  }
 }
 
 function bare(name: QualifiedName): MsvcSymbol {

@@ -61,7 +61,10 @@ export function type(p: MsvcParser): MsvcType {
 
 /** Parses a letter for the qualifiers, and then a type. */
 export function qualifiedType(p: MsvcParser): MsvcType {
-  return withQualifiers(cvQualifiers(p), type(p));
+  const qualifiers = cvQualifiers(p);
+  const base = type(p);
+  base.qualifiers |= qualifiers;
+  return base;
 }
 
 export function resultType(p: MsvcParser): MsvcType {
@@ -114,11 +117,6 @@ function typeAfter(p: MsvcParser, code: string): MsvcType {
 
 function named(name: Printable): NamedType {
   return { kind: 'named', name, qualifiers: Qualifier.None };
-}
-
-function withQualifiers(qualifiers: Qualifier, base: MsvcType): MsvcType {
-  base.qualifiers |= qualifiers;
-  return base;
 }
 
 function pointer(p: MsvcParser, sigil: string, qualifiers: Qualifier): MsvcType {

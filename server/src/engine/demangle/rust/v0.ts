@@ -19,20 +19,18 @@ const INTEGER_TYPES: Readonly<Record<string, string>> = {
   i: 'isize',
   j: 'usize',
 };
-const BASIC_TYPES = new Map(
-  Object.entries({
-    ...INTEGER_TYPES,
-    b: 'bool',
-    c: 'char',
-    d: 'f64',
-    e: 'str',
-    f: 'f32',
-    p: '_',
-    u: '()',
-    v: '...',
-    z: '!',
-  }),
-);
+const BASIC_TYPES: Readonly<Record<string, string>> = {
+  ...INTEGER_TYPES,
+  b: 'bool',
+  c: 'char',
+  d: 'f64',
+  e: 'str',
+  f: 'f32',
+  p: '_',
+  u: '()',
+  v: '...',
+  z: '!',
+};
 const SPECIAL_NAMESPACES: Readonly<Record<string, string>> = { C: 'closure', S: 'shim' };
 const CHAR_ESCAPES: Readonly<Record<string, string>> = {
   '\t': '\\t',
@@ -131,7 +129,7 @@ class V0Parser extends NameCursor {
   private type(): string {
     this.enter();
     const tag = this.next();
-    return this.leave(BASIC_TYPES.get(tag) ?? withinLimit(this.typeAfter(tag)));
+    return this.leave(BASIC_TYPES[tag] ?? withinLimit(this.typeAfter(tag)));
   }
 
   private typeAfter(tag: string): string {
