@@ -26,10 +26,6 @@ export function rewriteArchive(
   context: RewriteContext,
   rewrite: RewriteMember,
 ): ByteSource {
-  return source.together(() => editMembers(source, edit, context, rewrite));
-}
-
-function editMembers(source: ByteSource, edit: Edit, context: RewriteContext, rewrite: RewriteMember): ByteSource {
   const archive = new Archive(source, context.files);
   const draft = new ArchiveDraft(context.files, context.outputPath, archive);
   const members = archive.members.map((member) => draft.fromArchive(archive, member, !!edit.realArchiveHeaders));
@@ -37,12 +33,8 @@ function editMembers(source: ByteSource, edit: Edit, context: RewriteContext, re
 
   const largest = members.reduce((max, { contents }) => Math.max(max, contents.size), 0);
   const maxMemberSize = Math.min(largest, MAX_BUFFERED_MEMBER_SIZE);
-  const editor = new MemberEditor(
-    rewrite,
-    context,
-    maxMemberSize,
-    onlyPrunes(edit) ? new ObjectPruner(edit, maxMemberSize) : undefined,
-  );
+  const pruner = onlyPrunes(edit) ? new ObjectPruner(edit, maxMemberSize) : undefined;
+  const editor = new MemberEditor(rewrite, context, maxMemberSize, pruner);
   const edited = members.map((member, position) => {
     const pruned = member.nestedAt === undefined ? editor.prune(member.contents) : undefined;
     if (!pruned && (libraries ??= importedLibraries(members)).has(member.name)) return member;

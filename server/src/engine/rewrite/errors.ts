@@ -1,15 +1,6 @@
 import { type ByteString, toText } from '../bytes/byte-string';
 import { InputError } from '../bytes/error';
 import type { ByteSource } from '../bytes/source';
-import type { EditField } from './edit';
-
-/** These fields request no change by themselves, so every format accepts them, even where they have no meaning. */
-export const PERMISSIVE_FIELDS: readonly EditField[] = [
-  'allowBrokenLinks',
-  'keepFileSymbols',
-  'newSymbolVisibility',
-  'skipNoteCheck',
-];
 
 /** Returns a template tag that makes an error about `source`. Interpolated strings are names, and are quoted. */
 export function editError(

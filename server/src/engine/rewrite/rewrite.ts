@@ -58,7 +58,9 @@ export function planRewrite(source: ByteSource, edit: Edit, files: FileSystem, o
 function rewriteFile(source: ByteSource, edit: Edit, context: RewriteContext): ByteSource {
   const object: RewriteMember = (part, inner) => rewriteObject(part, edit, inner);
   const objectOrArchive: RewriteMember = (part, inner) =>
-    objectFormatOf(part) === 'archive' ? rewriteArchive(part, edit, inner, object) : object(part, inner);
+    objectFormatOf(part) === 'archive'
+      ? part.together(() => rewriteArchive(part, edit, inner, object))
+      : object(part, inner);
   if (edit.inputFormat) return runRewriter(elfRewriter, source, edit, context);
   if (objectFormatOf(source) === 'universal') return rewriteUniversal(source, context, objectOrArchive);
   return objectOrArchive(source, context);

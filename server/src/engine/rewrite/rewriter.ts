@@ -39,12 +39,14 @@ export interface ImageGap {
   readonly address: bigint;
 }
 
-/** These fields concern the container and not its objects, so no rewriter has to list them. */
-const CONTAINER_FIELDS: readonly EditField[] = ['inputFormat', 'realArchiveHeaders'];
+/** These fields concern the file or its container, and not its objects, so no rewriter has to list them. */
+const CONTAINER_FIELDS: readonly EditField[] = ['inputFormat', 'realArchiveHeaders', 'preserveDates'];
+/** These fields request no change by themselves, so every format accepts them, even where they have no meaning. */
+const PERMISSIVE_FIELDS = ['allowBrokenLinks', 'keepFileSymbols', 'newSymbolVisibility', 'skipNoteCheck'] as const;
 
 /** Runs a rewriter, unless the edit asks for something that its format does not have. */
 export function runRewriter(rewriter: Rewriter, source: ByteSource, edit: Edit, context: RewriteContext): ByteSource {
-  const accepted = [...CONTAINER_FIELDS, ...rewriter.accepts];
+  const accepted = [...CONTAINER_FIELDS, ...PERMISSIVE_FIELDS, ...rewriter.accepts];
   const refused = requestedFields(edit).find((field) => !accepted.includes(field));
   if (refused) throw doesNotApply(source, refused, `${rewriter.format} files`);
   return rewriter.rewrite(source, edit, context);

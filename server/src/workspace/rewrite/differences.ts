@@ -1,4 +1,5 @@
 import { type ByteString, toText } from '../../engine/bytes/byte-string';
+import { append } from '../../engine/collections/maps';
 import { demangle } from '../../engine/demangle/demangle';
 import type { Difference, SectionChoice } from '../../protocol/rewrite';
 import { counted, grouped } from '../../protocol/wording';
@@ -79,10 +80,6 @@ function subtract(bindings: readonly Binding[] = [], others: readonly Binding[] 
 
 function bindingsByName(inventory: Inventory | undefined): Map<ByteString, Binding[]> {
   const byName = new Map<ByteString, Binding[]>();
-  for (const [name, binding] of inventory?.symbols() ?? []) {
-    const bindings = byName.get(name);
-    if (bindings) bindings.push(binding);
-    else byName.set(name, [binding]);
-  }
+  for (const [name, binding] of inventory?.symbols() ?? []) append(byName, name, binding);
   return byName;
 }

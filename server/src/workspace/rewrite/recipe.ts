@@ -11,7 +11,6 @@ import { NULL_DEVICE } from './dry-run';
 export interface ObjcopyRecipe {
   /** The arguments of each command. */
   readonly steps: readonly (readonly string[])[];
-  readonly input: string;
   readonly output: string;
   readonly editsInput: boolean;
 }
@@ -20,6 +19,12 @@ export interface ObjcopyRecipe {
 type Naming = { tag: string } | { extension: string } | { suffix: string };
 
 const IMAGE_EXTENSIONS = { binary: '.bin', ihex: '.hex', srec: '.srec' };
+const TAGS = new Map<RewriteAction['action'], string>([
+  ['strip', 'stripped'],
+  ['splitDebugInfo', 'stripped'],
+  ['compressDebugSections', 'compressed'],
+  ['decompressDebugSections', 'decompressed'],
+]);
 const BINDING_OPTIONS = { localizeSymbols: 'localize', globalizeSymbols: 'globalize', weakenSymbols: 'weaken' };
 const KEPT_EXTENSION = /(\.so(\.\d+)*|\.[a-z][a-z\d]{0,6})?$/i;
 
@@ -34,7 +39,7 @@ export function recipeFor(params: PrepareParams, formats: readonly RewriteFormat
   const editsInput = 'tag' in naming;
   if (!editsInput && output === input) throw new UsageError(`the output of this action cannot replace ${input}`);
   const paths = output === input ? [input] : [input, output];
-  const recipe = (...steps: string[][]): ObjcopyRecipe => ({ steps, input, output, editsInput });
+  const recipe = (...steps: string[][]): ObjcopyRecipe => ({ steps, output, editsInput });
 
   if (action.action === 'dumpSection') {
     return recipe([`--dump-section=${assignable(action.section, 'section')}=${output}`, input, NULL_DEVICE]);
@@ -109,25 +114,11 @@ function optionsOf(
 }
 
 function namingOf(action: RewriteAction): Naming {
-  switch (action.action) {
-    case 'strip':
-    case 'splitDebugInfo':
-      return { tag: 'stripped' };
-    case 'compressDebugSections':
-      return { tag: 'compressed' };
-    case 'decompressDebugSections':
-      return { tag: 'decompressed' };
-    case 'convert':
-      return { extension: IMAGE_EXTENSIONS[action.format] ?? '' };
-    case 'embed':
-      return { suffix: '.o' };
-    case 'dumpSection': {
-      const section = text(action.section, 'section').replace(/^\.+/, '');
-      return { suffix: `.${section.replace(/[^\w.-]/g, '_')}.bin` };
-    }
-    default:
-      return { tag: 'edited' };
-  }
+  if (action.action === 'convert') return { extension: IMAGE_EXTENSIONS[action.format] ?? '' };
+  if (action.action === 'embed') return { suffix: '.o' };
+  if (action.action !== 'dumpSection') return { tag: TAGS.get(action.action) ?? 'edited' };
+  const section = text(action.section, 'section').replace(/^\.+/, '');
+  return { suffix: `.${section.replace(/[^\w.-]/g, '_')}.bin` };
 }
 
 /** Tries `app.stripped.exe`, then `app.stripped-2.exe` and so on. It never returns the input's own name. */

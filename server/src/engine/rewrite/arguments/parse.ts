@@ -91,23 +91,14 @@ function checked(job: RewriteJob): RewriteJob {
     edit.extractMainPartition && edit.extractPartition !== undefined,
     '--extract-partition and --extract-main-partition cannot be used together',
   );
-  const once = (names: readonly ByteString[] = [], prefix: string): void => {
+  const once = <Key extends string>(list: readonly Record<Key, ByteString>[] = [], key: Key, prefix: string): void => {
     const seen = new Set<ByteString>();
-    const repeated = names.find((name) => seen.size === seen.add(name).size);
-    refuse(repeated !== undefined, `${prefix} ${values.quoted(repeated ?? '')} more than once`);
+    const repeated = list.find((entry) => seen.size === seen.add(entry[key]).size);
+    if (repeated) throw new UsageError(`${prefix} ${values.quoted(repeated[key])} more than once`);
   };
-  once(
-    edit.renameSymbols?.map(({ from }) => from),
-    '--redefine-sym renames',
-  );
-  once(
-    edit.renameSections?.map(({ from }) => from),
-    '--rename-section renames',
-  );
-  once(
-    edit.sectionFlags?.map(({ section }) => section),
-    '--set-section-flags names',
-  );
+  once(edit.renameSymbols, 'from', '--redefine-sym renames');
+  once(edit.renameSections, 'from', '--rename-section renames');
+  once(edit.sectionFlags, 'section', '--set-section-flags names');
   for (const { from, to } of edit.renameSections ?? []) {
     const isSet = [...(edit.sectionFlags ?? []), ...(edit.sectionTypes ?? [])].some(({ section }) => section === to);
     refuse(

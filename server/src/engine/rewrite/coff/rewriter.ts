@@ -2,7 +2,6 @@ import { LITTLE_ENDIAN_64 } from '../../bytes/cursor';
 import { type ByteSource, MemorySource } from '../../bytes/source';
 import { DEBUG_LINK_SECTION, debugLinkContents } from '../debug-link';
 import type { Edit } from '../edit';
-import { PERMISSIVE_FIELDS } from '../errors';
 import { doesNotApply, type RewriteContext, type Rewriter } from '../rewriter';
 import { loadCoff } from './model';
 import { checkAlignments, droppedDataWarning } from './image';
@@ -15,9 +14,9 @@ export const coffRewriter: Rewriter = {
   format: 'COFF',
   // prettier-ignore
   accepts: [
-    ...PERMISSIVE_FIELDS, 'preserveDates', 'stripAll', 'stripAllGnu', 'stripDebug', 'stripUnneeded', 'discardAll',
-    'onlyKeepDebug', 'debugLink', 'removeSections', 'onlySections', 'addSections', 'updateSections', 'dumpSections',
-    'sectionFlags', 'stripSymbols', 'stripUnneededSymbols', 'renameSymbols', 'subsystem',
+    'stripAll', 'stripAllGnu', 'stripDebug', 'stripUnneeded', 'discardAll', 'onlyKeepDebug', 'debugLink',
+    'removeSections', 'onlySections', 'addSections', 'updateSections', 'dumpSections', 'sectionFlags', 'stripSymbols',
+    'stripUnneededSymbols', 'renameSymbols', 'subsystem',
   ],
   rewrite,
 };

@@ -1,6 +1,7 @@
 import type { ByteString } from '../../bytes/byte-string';
 import { alignUp } from '../../bytes/cursor';
 import type { ByteSource } from '../../bytes/source';
+import { append } from '../../collections/maps';
 import { Directory, SectionFlag } from '../../formats/coff/constants';
 import type { Edit, SectionFlag as FlagName } from '../edit';
 import { nameMatcher } from '../names';
@@ -36,9 +37,7 @@ export function removeSections(model: CoffModel, edit: Edit): void {
 
   const associated = new Map<CoffSection, CoffSection[]>();
   for (const { section, leader } of model.symbols) {
-    if (!section || !leader) continue;
-    if (!associated.has(leader)) associated.set(leader, []);
-    associated.get(leader)!.push(section);
+    if (section && leader) append(associated, leader, section);
   }
   // Iterating over a Set also visits the items that the loop adds.
   for (const section of removed) associated.get(section)?.forEach((each) => removed.add(each));

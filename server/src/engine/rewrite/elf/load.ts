@@ -59,7 +59,7 @@ function connect(model: ElfModel, section: ElfSection, sections: readonly ElfSec
 
 function readSymbols(model: ElfModel, table: ElfSection | undefined, sections: readonly ElfSection[]): SymbolList {
   if (!table) return new SymbolList();
-  return SymbolList.read({
+  return new SymbolList({
     file: model.name,
     encoding: model.inputEncoding,
     entries: table.read(),

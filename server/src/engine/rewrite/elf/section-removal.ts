@@ -68,13 +68,9 @@ export function isDebugName(name: ByteString): boolean {
 
 function pruneGroup(group: ElfSection): void {
   if (!group.members) return;
-  if (group.members.some(isRemoved)) group.members = group.members.filter(({ removed }) => !removed);
+  group.members = group.members.filter(({ removed }) => !removed);
   group.removed ||= group.members.length === 0;
   if (group.removed) for (const member of group.members) member.flags &= ~SHF.GROUP;
-}
-
-function isRemoved({ removed }: ElfSection): boolean {
-  return removed;
 }
 
 function isDwo({ name }: ElfSection): boolean {

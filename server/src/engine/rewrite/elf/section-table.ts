@@ -101,10 +101,6 @@ export function encodeSectionTable(
   return bytes;
 }
 
-export function sectionHeaderSize({ wordSize }: Encoding): number {
-  return SECTION_FIELDS[wordSize].length;
-}
-
 export function isRelocationType(type: number): boolean {
   return type === SHT.RELA || type === SHT.REL || type === SHT.CREL;
 }

@@ -57,10 +57,8 @@ export class SymbolList {
   private numbers = new Uint32Array(HALVES);
   private inputCount = 1;
 
-  static read(stored: StoredSymbols): SymbolList {
-    const list = new SymbolList();
-    list.readEntries(stored);
-    return list;
+  constructor(stored?: StoredSymbols) {
+    if (stored) this.readEntries(stored);
   }
 
   get rowCount(): number {

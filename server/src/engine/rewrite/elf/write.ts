@@ -5,7 +5,7 @@ import { type ByteSource, MemorySource } from '../../bytes/source';
 import { EI_NIDENT, ELFCLASS, ELFDATA, EV_CURRENT, PN_XNUM, SHN, SHT } from '../../formats/elf/constants';
 import { HEADER_SIZES, type ElfLayout, offsetWithin } from './layout';
 import { type ElfModel, ElfSection } from './model';
-import { encodeSectionTable, sectionHeaderSize } from './section-table';
+import { encodeSectionTable, SECTION_FIELDS } from './section-table';
 import { WrappingWriter } from './wrapping-writer';
 
 /** Writes the segments, then the changes inside them, and then the rest. Later parts overwrite earlier ones. */
@@ -58,7 +58,7 @@ function fileHeader(model: ElfModel, layout: ElfLayout, sectionHeaders: number):
   if (!model.hasSectionHeaders) return writer.u16(0).u16(0).u16(0).bytes();
   const count = model.sections.length + 1;
   const names = model.sectionNames!.index;
-  writer.u16(sectionHeaderSize(encoding)).u16(count < SHN.LORESERVE ? count : 0);
+  writer.u16(SECTION_FIELDS[encoding.wordSize].length).u16(count < SHN.LORESERVE ? count : 0);
   return writer.u16(names < SHN.LORESERVE ? names : SHN.XINDEX).bytes();
 }
 

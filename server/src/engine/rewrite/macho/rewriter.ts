@@ -2,7 +2,7 @@ import { basename } from 'node:path';
 import { toByteString } from '../../bytes/byte-string';
 import type { ByteSource } from '../../bytes/source';
 import type { Edit } from '../edit';
-import { PERMISSIVE_FIELDS, editError } from '../errors';
+import { editError } from '../errors';
 import type { RewriteContext, Rewriter } from '../rewriter';
 import { loadMachO, sectionsOf } from './model';
 import { checkMovable } from './link-edit';
@@ -15,9 +15,9 @@ export const machoRewriter: Rewriter = {
   format: 'Mach-O',
   // prettier-ignore
   accepts: [
-    ...PERMISSIVE_FIELDS, 'preserveDates', 'stripAll', 'stripDebug', 'stripSwiftSymbols', 'discardAll', 'keepUndefined',
-    'removeSections', 'onlySections', 'addSections', 'updateSections', 'dumpSections', 'localizeSymbols',
-    'globalizeSymbols', 'keepGlobalSymbols', 'weakenSymbols', 'weaken', 'skipSymbols', 'renameSymbols',
+    'stripAll', 'stripDebug', 'stripSwiftSymbols', 'discardAll', 'keepUndefined', 'removeSections', 'onlySections',
+    'addSections', 'updateSections', 'dumpSections', 'localizeSymbols', 'globalizeSymbols', 'keepGlobalSymbols',
+    'weakenSymbols', 'weaken', 'skipSymbols', 'renameSymbols',
   ],
   rewrite,
 };

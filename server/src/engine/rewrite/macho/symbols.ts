@@ -39,6 +39,7 @@ export function changeSymbols({ symbols, names, rows }: MachOModel, edit: Edit):
 /** Removes the unwanted symbols and those of removed sections, and sorts the rest into their groups. */
 export function removeSymbols(model: MachOModel, edit: Edit): void {
   const { file, symbols, names } = model;
+  const refuse = editError(file.source);
   const users = findUsers(model);
   const stripsSwift = edit.stripSwiftSymbols && file.header.flags & MH.DYLDLINK && hasSwift(model);
   const isKept = (row: number): boolean => {
@@ -46,9 +47,7 @@ export function removeSymbols(model: MachOModel, edit: Edit): void {
     const section = symbols.sectionNumbers[row];
     if (section > 0 && section <= file.sections().length && !model.sectionNumbers.has(section)) {
       if (!users.has(row)) return false;
-      throw editError(
-        file.source,
-      )`section ${nameOfSection(model, section)} cannot be removed: ${users.get(row)!} refers to its symbol ${names[row]}`;
+      throw refuse`section ${nameOfSection(model, section)} cannot be removed: ${users.get(row)!} refers to its symbol ${names[row]}`;
     }
     if (users.has(row) || symbols.descriptions[row] & DESC.REFERENCED_DYNAMICALLY) return true;
     if (edit.keepUndefined && isUndefined(type)) return true;
@@ -61,18 +60,17 @@ export function removeSymbols(model: MachOModel, edit: Edit): void {
 /** Maps each referenced symbol to what refers to it. A relocation against a removed section is refused here. */
 function findUsers(model: MachOModel): Map<number, ByteString> {
   const { file } = model;
+  const refuse = editError(file.source);
   const indirectTable = asByteString('the indirect symbol table');
   const users = new Map(model.indirectSymbols.filter(namesSymbol).map((row) => [row, indirectTable]));
   for (const { fullName, relocations } of sectionsOf(model)) {
     forEachTarget(file, relocations, ({ isSymbol, index }) => {
       if (isSymbol && index >= model.symbols.count) {
-        throw editError(file.source)`a relocation in ${fullName} names symbol ${index}, which does not exist`;
+        throw refuse`a relocation in ${fullName} names symbol ${index}, which does not exist`;
       }
       if (isSymbol) users.set(index, fullName);
       else if (!model.sectionNumbers.has(index)) {
-        throw editError(
-          file.source,
-        )`section ${nameOfSection(model, index)} cannot be removed: ${fullName} refers to it`;
+        throw refuse`section ${nameOfSection(model, index)} cannot be removed: ${fullName} refers to it`;
       }
     });
   }

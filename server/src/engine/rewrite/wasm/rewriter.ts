@@ -7,7 +7,7 @@ import { HEADER_SIZE, readHeader } from '../../formats/wasm/header';
 import { readSectionHeaders, type SectionHeader } from '../../formats/wasm/sections';
 import type { Edit } from '../edit';
 import { nameMatcher, type NameTest } from '../names';
-import { missingSection, PERMISSIVE_FIELDS } from '../errors';
+import { missingSection } from '../errors';
 import type { RewriteContext, Rewriter } from '../rewriter';
 
 /** A module is a sequence of sections without file offsets, so an edit only drops and appends sections. */
@@ -15,8 +15,8 @@ export const wasmRewriter: Rewriter = {
   format: 'WebAssembly',
   // prettier-ignore
   accepts: [
-    ...PERMISSIVE_FIELDS, 'preserveDates', 'stripAll', 'stripDebug', 'onlyKeepDebug', 'removeSections', 'onlySections',
-    'keepSections', 'addSections', 'dumpSections',
+    'stripAll', 'stripDebug', 'onlyKeepDebug', 'removeSections', 'onlySections', 'keepSections', 'addSections',
+    'dumpSections',
   ],
   rewrite,
 };

@@ -7,7 +7,7 @@ import { HEADER_SIZES } from '../layout';
 import { ELF32_TYPE_BITS, symbolField } from '../relocations';
 import { SECTION_FIELDS } from '../section-table';
 import { SYMBOL_FIELDS } from '../symbol-list';
-import { type WordFields, wordFields } from './word-fields';
+import { FIELDS_32, FIELDS_64, type WordFields } from './word-fields';
 
 /** Where the file header's fields lie, by word size. */
 const HEADER_FIELDS = {
@@ -16,8 +16,8 @@ const HEADER_FIELDS = {
 } as const;
 const IDENTITY_FIELDS = { class: 4, data: 5, identVersion: 6, padding: 9, type: 16, machine: 18 } as const;
 const FIELDS_BY_CLASS: Readonly<Record<number, WordFields | undefined>> = {
-  [ELFCLASS.BITS_32]: wordFields(4),
-  [ELFCLASS.BITS_64]: wordFields(8),
+  [ELFCLASS.BITS_32]: FIELDS_32,
+  [ELFCLASS.BITS_64]: FIELDS_64,
 };
 /** Reading this many more bytes costs about as much as one more read call, so smaller gaps are read through. */
 export const READ_GAP_SIZE = 1 << 15;
@@ -48,7 +48,7 @@ export class BufferedObject {
   readonly names: StringTableBuilder;
 
   source = ZEROS;
-  fields = FIELDS_BY_CLASS[ELFCLASS.BITS_64]!;
+  fields = FIELDS_64;
   machine = 0;
   /** Which word of a relocation has its symbol, and how many bits lie below that. */
   symbolWord = 0;

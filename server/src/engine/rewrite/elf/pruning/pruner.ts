@@ -2,6 +2,7 @@
 // their bytes without building an `ElfModel`, which saves 47% of the time of `objcopy -g libstdc++.a`. It leaves
 // anything unusual or invalid to the full rewriter, and for everything else the two write the same bytes.
 import type { ByteSource } from '../../../bytes/source';
+import { getOrCreate } from '../../../collections/maps';
 import type { SymbolDefinitions } from '../../../formats/archive/index-writer';
 import { type Edit, type EditField, requestedFields } from '../../edit';
 import { nameMatcher } from '../../names';
@@ -64,8 +65,6 @@ export class ObjectPruner {
   }
 
   private filterFor(machine: number): SymbolFilter {
-    let filter = this.filtersByMachine.get(machine);
-    if (!filter) this.filtersByMachine.set(machine, (filter = new SymbolFilter(symbolRule(this.edit, machine, false))));
-    return filter;
+    return getOrCreate(this.filtersByMachine, machine, () => new SymbolFilter(symbolRule(this.edit, machine, false)));
   }
 }

@@ -1,29 +1,10 @@
-import type { Encoding } from '../../../bytes/cursor';
 import { SECTION_FIELDS } from '../section-table';
 import { SYMBOL_FIELDS } from '../symbol-list';
 
 /** Where the fields of a section header or a symbol lie, counted in 32-bit words. The name's offset is word 0. */
-export interface WordFields {
-  readonly encoding: Encoding;
-  readonly headerLength: number;
-  readonly type: number;
-  readonly flags: number;
-  readonly offset: number;
-  readonly size: number;
-  readonly link: number;
-  readonly info: number;
-  readonly alignment: number;
-  readonly entrySize: number;
-  /** Masks the word after a size or an offset, which is its high half only in ELF64. */
-  readonly highHalf: number;
-  readonly symbolLength: number;
-  /** From its low end, the word holds `st_info`, `st_other` and `st_shndx`. */
-  readonly symbolInfo: number;
-  readonly relLength: number;
-  readonly relaLength: number;
-}
+export type WordFields = Readonly<typeof FIELDS_64>;
 
-export function wordFields(wordSize: 4 | 8): WordFields {
+export const [FIELDS_32, FIELDS_64] = ([4, 8] as const).map((wordSize) => {
   const section = SECTION_FIELDS[wordSize];
   const symbol = SYMBOL_FIELDS[wordSize];
   return {
@@ -37,10 +18,12 @@ export function wordFields(wordSize: 4 | 8): WordFields {
     info: section.info >> 2,
     alignment: section.alignment >> 2,
     entrySize: section.entrySize >> 2,
+    /** Masks the word after a size or an offset, which is its high half only in ELF64. */
     highHalf: wordSize === 8 ? -1 : 0,
     symbolLength: symbol.length >> 2,
+    /** From its low end, the word holds `st_info`, `st_other` and `st_shndx`. */
     symbolInfo: symbol.info >> 2,
     relLength: (2 * wordSize) >> 2,
     relaLength: (3 * wordSize) >> 2,
   };
-}
+});
