@@ -1,5 +1,6 @@
 import { attempt, InputError } from '../engine/bytes/error';
 import type { FileSystem } from '../engine/bytes/file-system';
+import { getOrCreate } from '../engine/collections/maps';
 import { type LogConfig, readLogConfig } from './config';
 import { Level } from './level';
 import { Logger, type LogSink } from './logger';
@@ -29,9 +30,7 @@ export class LogManager implements LogSink {
   }
 
   logger(name: string): Logger {
-    const logger = this.loggers.get(name) ?? new Logger(this, name);
-    this.loggers.set(name, logger);
-    return logger;
+    return getOrCreate(this.loggers, name, () => new Logger(this, name));
   }
 
   /** Takes the configuration from a JSON file, now and whenever it changes. Without a path, the defaults return. */

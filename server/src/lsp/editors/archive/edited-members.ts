@@ -1,12 +1,12 @@
 import { basename } from 'node:path';
 import { toText } from '../../../engine/bytes/byte-string';
-import { attempt, InputError } from '../../../engine/bytes/error';
 import type { ByteSource } from '../../../engine/bytes/source';
 import type { Archive, ArchiveMember } from '../../../engine/formats/archive/archive';
 import { examineContents, type MemberContent } from '../../../engine/archives/member-contents';
 import { disk } from '../../../host/disk';
 import type { AddedFile, ArchiveEdit } from '../../../protocol/archive-edits';
 import type { EditorTarget } from '../../../protocol/editors';
+import { orBlank } from '../tables/cells';
 
 /** A member of an archive that is being edited: either an original member or a file that has been added. */
 export class EditedMember {
@@ -32,8 +32,7 @@ export class EditedMember {
   }
 
   get size(): number | undefined {
-    const contents = attempt(() => this.open());
-    return contents instanceof InputError ? undefined : contents.size;
+    return orBlank(() => this.open().size);
   }
 
   open(): ByteSource {

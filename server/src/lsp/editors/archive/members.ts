@@ -1,9 +1,10 @@
 import { toText } from '../../../engine/bytes/byte-string';
-import { attempt, InputError } from '../../../engine/bytes/error';
+import { getOrCreate, groupBy } from '../../../engine/collections/maps';
 import { CoffImportFile } from '../../../engine/formats/coff/import-file';
 import { type SizeTotals, sizeTotals } from '../../../engine/sizes/sizes';
 import { ARCHIVE_COMMANDS, type EditRequest } from '../../../protocol/archive-edits';
 import type { Effect, EditorTarget } from '../../../protocol/editors';
+import { orBlank } from '../tables/cells';
 import type { TableColumn, RowAction, TableModel } from '../views/model';
 import { canMove, type EditedMember } from './edited-members';
 
@@ -19,16 +20,12 @@ export function membersTable(entries: readonly EditedMember[], target: EditorTar
   const total = (title: keyof SizeTotals): TableColumn => ({
     title,
     type: 'number',
-    value(row) {
-      if (!totals.has(entries[row])) totals.set(entries[row], totalsOf(entries[row]));
-      return totals.get(entries[row])?.[title];
-    },
+    value: (row) => getOrCreate(totals, entries[row], totalsOf)?.[title],
   });
-  const uses = new Map<string, number>();
-  for (const { name } of entries) uses.set(name, (uses.get(name) ?? 0) + 1);
+  const byName = groupBy(entries, ({ name }) => name);
   const noteOf = (entry: EditedMember): string => {
     const detail = detailOf(entry);
-    const shared = !detail && uses.get(entry.name)! > 1 && 'shares its name';
+    const shared = !detail && byName.get(entry.name)!.length > 1 && 'shares its name';
     return [entry.edit, detail, shared].filter(Boolean).join(', ');
   };
   return {
@@ -75,8 +72,7 @@ export function editEffect(request: EditRequest): Effect {
 
 export function totalsOf({ content }: EditedMember): SizeTotals | undefined {
   if (content.role !== 'object') return undefined;
-  const totals = attempt(() => (content.object.sections().length > 0 ? sizeTotals(content.object) : undefined));
-  return totals instanceof InputError ? undefined : totals;
+  return orBlank(() => (content.object.sections().length > 0 ? sizeTotals(content.object) : undefined));
 }
 
 export function memberFormat(entry: EditedMember): string {
