@@ -1,4 +1,5 @@
 import { type ByteString, compareBytes } from '../bytes/byte-string';
+import { getOrCreate } from '../collections/maps';
 import { placeOf } from '../coverage/counting/source-ranges';
 import { CallGraph, type CallGraphComponent } from './call-graph';
 import {
@@ -93,9 +94,8 @@ class Ranker {
     for (const { place, counts } of profiled.branches) {
       const { branches } = this.fileAt(place.file);
       const key = placeOf(place.line, place.column);
-      const known = branches.get(key) ?? { line: place.line, column: place.column, counts: [] };
+      const known = getOrCreate(branches, key, () => ({ line: place.line, column: place.column, counts: [] }));
       counts.forEach((count, successor) => (known.counts[successor] = (known.counts[successor] ?? 0) + count));
-      branches.set(key, known);
     }
     const cycle = component.isRecursive ? this.cycleOf(component) : undefined;
     if (cycle) addMeasures(cycle, measures);
@@ -152,8 +152,7 @@ class Ranker {
     part: WorkMeasures,
   ): void {
     const { block, line, count } = run;
-    const hot = blocks.get(block) ?? { ...noMeasures(), block, line, invocations: count, calls: [] };
-    blocks.set(block, hot);
+    const hot = getOrCreate(blocks, block, () => ({ ...noMeasures(), block, line, invocations: count, calls: [] }));
     addMeasures(hot, part);
     for (const call of run.calls ?? []) {
       const callee = typeof call.callee === 'string' ? undefined : call.callee.name;
@@ -162,11 +161,10 @@ class Ranker {
   }
 
   private cycleOf(component: CallGraphComponent): HotCycle {
-    if (!this.cycles.has(component)) {
+    return getOrCreate(this.cycles, component, () => {
       const members = component.members.map(({ name }) => name).sort(compareBytes);
-      this.cycles.set(component, { ...noMeasures(), members, invocations: Math.round(component.entries) });
-    }
-    return this.cycles.get(component)!;
+      return { ...noMeasures(), members, invocations: Math.round(component.entries) };
+    });
   }
 
   private canonical(place: ProfiledPlace | undefined): ProfiledPlace | undefined {

@@ -1,5 +1,6 @@
 // Sample profiles count lines from the start of their function, and only the binary's debug info says where that is.
 import type { ByteString } from '../bytes/byte-string';
+import { append } from '../collections/maps';
 import { type FunctionSamples, MAX_SAMPLE_COUNT, type SampleProfile } from '../formats/sampleprof/profile';
 import { hashed } from '../profiles/sample-merge';
 import type { SymbolizableModule } from '../symbolize/module';
@@ -58,7 +59,7 @@ export class SampledBinary {
     const copies = new Map<ByteString, FunctionSamples[]>();
     for (const top of functions.values()) {
       const all = withInlined(top);
-      for (const samples of all) if (!copies.get(samples.name)?.push(samples)) copies.set(samples.name, [samples]);
+      for (const samples of all) append(copies, samples.name, samples);
       this.locateIn(top, all);
     }
     const heats = [...copies].map(([name, all]): FunctionHeat => {

@@ -1,4 +1,5 @@
 import { asByteString, type ByteString } from '../bytes/byte-string';
+import { getOrCreate } from '../collections/maps';
 import { lineOf, rangeBetween } from '../coverage/counting/source-ranges';
 import { CodeText } from './code-text';
 import { type Language, languageOf, loadLoopFinder, type LoopFinder, type SourceSpan, type SyntaxLoop } from './syntax';
@@ -12,7 +13,7 @@ const LOOP_KEYWORD = { 'c++': /\b(for|while)\s*([(/\\]|co_await)/, rust: /\b(for
 /** The loops of a program's source files. Only text that is asked about, and that may hold a loop, is parsed. */
 export class SourceLoops {
   private readonly lines = new Map<ByteString, ByteString[] | undefined>();
-  private readonly codes = new Map<ByteString, CodeText | undefined>();
+  private readonly codes = new Map<ByteString, CodeText>();
   private readonly gotos = new Map<ByteString, boolean>();
   private readonly parsed = new Map<string, SyntaxLoop[]>();
 
@@ -53,26 +54,20 @@ export class SourceLoops {
   }
 
   codeOf(path: ByteString): CodeText | undefined {
-    if (!this.codes.has(path)) {
-      const lines = this.linesOf(path);
-      this.codes.set(path, lines && new CodeText(lines));
-    }
-    return this.codes.get(path);
+    const lines = this.linesOf(path);
+    return lines && getOrCreate(this.codes, path, () => new CodeText(lines));
   }
 
   hasGoto(path: ByteString): boolean {
-    if (!this.gotos.has(path)) this.gotos.set(path, this.linesOf(path)?.some((line) => line.includes('goto')) ?? false);
-    return this.gotos.get(path)!;
+    return getOrCreate(this.gotos, path, () => this.linesOf(path)?.some((line) => line.includes('goto')) ?? false);
   }
 
   private parse(path: ByteString, line: number, column: number, end: number | 'all', read: () => string): SyntaxLoop[] {
-    const key = `${line}:${column}:${end}:${path}`;
-    if (!this.parsed.has(key)) {
+    return getOrCreate(this.parsed, `${line}:${column}:${end}:${path}`, () => {
       const text = asByteString(read());
       const language = languageOf(path);
-      this.parsed.set(key, LOOP_KEYWORD[language].test(text) ? this.finders.get(language)!(text, line, column) : []);
-    }
-    return this.parsed.get(key)!;
+      return LOOP_KEYWORD[language].test(text) ? this.finders.get(language)!(text, line, column) : [];
+    });
   }
 
   private linesOf(path: ByteString): ByteString[] | undefined {

@@ -1,6 +1,7 @@
 // Finds the loops in source text with tree-sitter.
 import type { Language as Grammar, Node, Parser } from '@vscode/tree-sitter-wasm';
 import type { ByteString } from '../bytes/byte-string';
+import { getOrCreate } from '../collections/maps';
 import { placeOf } from '../coverage/counting/source-ranges';
 
 export type Language = 'c++' | 'rust';
@@ -60,8 +61,7 @@ export function languageOf(path: ByteString): Language {
 }
 
 export function loadLoopFinder(language: Language): Promise<LoopFinder> {
-  if (!finders.has(language)) finders.set(language, load(language));
-  return finders.get(language)!;
+  return getOrCreate(finders, language, load);
 }
 
 async function load(language: Language): Promise<LoopFinder> {

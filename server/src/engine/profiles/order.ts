@@ -1,3 +1,4 @@
+import { getOrCreate } from '../collections/maps';
 import type { TemporalTrace } from '../formats/instrprof/record';
 import { seededRandom } from './seeded-random';
 
@@ -47,8 +48,7 @@ function nodesOf(traces: readonly TemporalTrace[]): FunctionNode[] {
   for (const { functions } of traces) {
     const last = prefixOf(functions.length);
     [...new Set(functions)].forEach((hash, position) => {
-      const entry = found.get(hash) ?? { firstCall: position, prefixes: [] };
-      found.set(hash, entry);
+      const entry = getOrCreate(found, hash, () => ({ firstCall: position, prefixes: [] }));
       entry.firstCall = Math.min(entry.firstCall, position);
       for (let prefix = prefixOf(position); prefix <= last; prefix++) entry.prefixes.push(firstPrefix + prefix);
     });
@@ -67,8 +67,7 @@ function partition(nodes: FunctionNode[], gains: number[], random: () => number)
     nodes.map((node) => [
       node,
       node.prefixes.map((prefix) => {
-        const counts = members.get(prefix) ?? [0, 0];
-        members.set(prefix, counts);
+        const counts = getOrCreate(members, prefix, (): [number, number] => [0, 0]);
         counts[node.side]++;
         return counts;
       }),

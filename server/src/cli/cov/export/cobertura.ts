@@ -1,5 +1,6 @@
 import { version } from '../../../../../package.json';
 import { asByteString, type ByteString } from '../../../engine/bytes/byte-string';
+import { getOrCreate } from '../../../engine/collections/maps';
 import type { CoverageReport } from '../../../engine/coverage/llvm-report/report';
 import { reportedName, withoutFilePrefix } from '../../../engine/coverage/counting/report-source';
 import { SourceCoverage } from '../../../engine/coverage/editor/source-coverage';
@@ -68,8 +69,7 @@ export function printCobertura(
     const name = asByteString(file.slice(rootLength).replaceAll('\\', '/'));
     const folder = asByteString(name.slice(0, Math.max(0, name.lastIndexOf('/'))).replaceAll('/', '.') || '.');
     const measured = measureClass(new SourceCoverage(report.functionsTouching(file), new Set([file])), name, style);
-    const entry = packages.get(folder) ?? { totals: new Totals(), classes: [] };
-    packages.set(folder, entry);
+    const entry = getOrCreate(packages, folder, () => ({ totals: new Totals(), classes: [] }));
     entry.totals.add(measured.whole.totals);
     entry.classes.push(measured);
     all.add(measured.whole.totals);
@@ -92,8 +92,7 @@ export function printCobertura(
 function measureClass(coverage: SourceCoverage, name: ByteString, style: CoberturaStyle): CoberturaClass {
   const outcomes = new Map<number, Tally>();
   for (const { chain, trueCount, falseCount } of style.branches ? coverage.branches : []) {
-    const tally = outcomes.get(chain[0].startLine) ?? new Tally();
-    outcomes.set(chain[0].startLine, tally);
+    const tally = getOrCreate(outcomes, chain[0].startLine, () => new Tally());
     for (const count of [trueCount, falseCount]) if (count !== undefined) tally.count(count > 0);
   }
   const numbers = Int32Array.from(coverage.codeLines, ({ line }) => line);

@@ -1,6 +1,7 @@
 import { type ByteString, toByteString } from '../../../engine/bytes/byte-string';
 import { MAX_FILLED_LINE } from '../../../engine/bytes/limits';
 import { viewOf } from '../../../engine/bytes/view';
+import { groupBy } from '../../../engine/collections/maps';
 import type {
   CountedGcovFunction,
   GcovBlock,
@@ -8,7 +9,6 @@ import type {
   GcovObject,
   GcovSource,
 } from '../../../engine/coverage/gcov/tally';
-import { byLine } from '../../../engine/coverage/llvm-report/listing';
 import { Tally } from '../../../engine/coverage/counting/tally';
 import { Since } from '../../../engine/formats/gcov/records';
 import { fixed } from '../../core/numbers';
@@ -85,7 +85,7 @@ export function printListing(
     if (notes.version < Since.WorkingFolder) header('Programs', counts[0]?.programs ?? 0);
   }
 
-  const starting = byLine(style.branches ? source.functions : [], (each) => each.notes.startLine);
+  const starting = groupBy(style.branches ? source.functions : [], (each) => each.notes.startLine);
   // gcov lists counts for lines past the end of the source text, and LLVM does not.
   const lastCounted = notes.isFromRecentGcc ? source.lines.length - 1 : 0;
   const bytes = text ?? Buffer.alloc(0);

@@ -1,4 +1,5 @@
 import type { ByteString } from '../../bytes/byte-string';
+import { getOrCreate } from '../../collections/maps';
 import type { CoverageMapping } from '../../formats/covmap/mapping';
 import {
   type FunctionRegions,
@@ -112,8 +113,7 @@ export function withPaths(
   move: (path: ByteString) => ByteString,
   moved = new WeakMap<readonly ByteString[], ByteString[]>(),
 ): CountedFunction[] {
-  const moveAll = (paths: readonly ByteString[]): ByteString[] =>
-    moved.get(paths) ?? moved.set(paths, paths.map(move)).get(paths)!;
+  const moveAll = (paths: readonly ByteString[]): ByteString[] => getOrCreate(moved, paths, () => paths.map(move));
   return functions.map((counted) => {
     const { mapping } = counted;
     return {

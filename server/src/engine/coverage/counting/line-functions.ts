@@ -1,4 +1,5 @@
 import { type ByteString, compareBytes } from '../../bytes/byte-string';
+import { append, getOrCreate } from '../../collections/maps';
 import { addCounts, type Count } from '../../formats/count';
 import {
   CounterTag,
@@ -23,10 +24,7 @@ interface FunctionGroup {
 /** Sums line coverage from several objects or tracefiles into a source for reports. */
 export function lineReportSource(sources: readonly LineCoverageSource[]): ReportSource {
   const sourcesByPath = new Map<ByteString, LineCoverageSource[]>();
-  for (const source of sources) {
-    for (const path of source.sourcePaths())
-      if (!sourcesByPath.get(path)?.push(source)) sourcesByPath.set(path, [source]);
-  }
+  for (const source of sources) for (const path of source.sourcePaths()) append(sourcesByPath, path, source);
   return {
     files: () => [...sourcesByPath.keys()].sort(compareBytes),
     functionsTouching: (path) =>
@@ -41,9 +39,8 @@ export function addLines(parts: readonly FileLines[]): FileLines {
   for (const { lines, branches, functions } of parts) {
     for (const [line, count] of lines) sum.lines.set(line, addCounts(sum.lines.get(line) ?? 0, count));
     for (const [line, counts] of branches) {
-      const known = sum.branches.get(line) ?? [];
+      const known = getOrCreate(sum.branches, line, () => []);
       counts.forEach((count, i) => (known[i] = addCounts(known[i] ?? 0, count)));
-      sum.branches.set(line, known);
     }
     for (const [name, each] of functions) {
       sum.functions.set(name, { ...each, count: addCounts(sum.functions.get(name)?.count ?? 0, each.count) });

@@ -1,3 +1,4 @@
+import { getOrCreate } from '../../collections/maps';
 import {
   type ConditionParameters,
   type DecisionParameters,
@@ -93,9 +94,7 @@ function decide(counted: CountedFunction, { region, conditions, graph }: Decisio
 }
 
 function shapesOf(layout: FunctionRegions): DecisionShape[] {
-  let shapes = knownShapes.get(layout);
-  if (!shapes) knownShapes.set(layout, (shapes = gatherConditions(layout)));
-  return shapes;
+  return getOrCreate(knownShapes, layout, gatherConditions);
 }
 
 interface PartialDecision {

@@ -1,4 +1,5 @@
 import { type ByteString, compareBytes } from '../../bytes/byte-string';
+import { append } from '../../collections/maps';
 import type { CoverageMapping } from '../../formats/covmap/mapping';
 import { NO_ROW } from '../../formats/instrprof/function-keys';
 import { NO_RECORD, type ProfileLookup } from '../../profiles/lookup';
@@ -22,8 +23,7 @@ export class MergedCoverage implements ReportSource {
   ) {
     for (const mapping of mappings) {
       const index = this.binaries.push(new CountedBinary(mapping, this.groupRows(mapping), profile)) - 1;
-      for (const path of mapping.files.keys())
-        if (!this.binariesByFile.get(path)?.push(index)) this.binariesByFile.set(path, [index]);
+      for (const path of mapping.files.keys()) append(this.binariesByFile, path, index);
     }
   }
 
@@ -78,8 +78,7 @@ export class MergedCoverage implements ReportSource {
   private pathsByBinary(paths: readonly ByteString[]): [CountedBinary, ByteString[]][] {
     const byBinary = new Map<number, ByteString[]>();
     for (const path of new Set(paths)) {
-      for (const index of this.binariesByFile.get(path) ?? [])
-        if (!byBinary.get(index)?.push(path)) byBinary.set(index, [path]);
+      for (const index of this.binariesByFile.get(path) ?? []) append(byBinary, index, path);
     }
     return [...byBinary].sort(([a], [b]) => a - b).map(([index, own]) => [this.binaries[index], own]);
   }

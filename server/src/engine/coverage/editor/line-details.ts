@@ -1,4 +1,5 @@
 import type { ByteString } from '../../bytes/byte-string';
+import { getOrCreate } from '../../collections/maps';
 import { type Region, RegionKind } from '../../formats/covmap/regions';
 import { expansionChain, firstRegion, viewPath } from '../counting/counted-function';
 import { Definition, type DefinitionInstance } from './definition';
@@ -28,7 +29,7 @@ export function decisionsAt({ instantiations }: SourceFunction, line: number): P
       if (chain[0].view !== counted.mainView || line < chain[0].startLine || line > chain[0].endLine) continue;
       const key = `${chain.map(startOf).join()} ${decision.conditions.length}`;
       const places = decision.conditions.map(({ region }) => expansionChain(counted, region)[0]);
-      if (!found.get(key)?.same.push(decision)) found.set(key, { same: [decision], places });
+      getOrCreate(found, key, () => ({ same: [], places })).same.push(decision);
     }
   }
   return [...found.values()].map(({ same, places }) => ({ decision: mergeDecisions(same), places }));
@@ -42,7 +43,7 @@ export function macroUsesAt({ instantiations }: SourceFunction, line: number): M
       const isHere = use.kind === RegionKind.Expansion && use.view === counted.mainView && use.startLine === line;
       if (!isHere || !firstRegion(counted, use.expandedView)) continue;
       const instance = { counted, view: use.expandedView };
-      if (!found.get(startOf(use))?.instances.push(instance)) found.set(startOf(use), { use, instances: [instance] });
+      getOrCreate(found, startOf(use), () => ({ use, instances: [] })).instances.push(instance);
     }
   }
   return [...found.values()].map(({ use, instances }) => ({

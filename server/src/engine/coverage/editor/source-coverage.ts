@@ -1,5 +1,6 @@
 import { partitionPoint } from '../../collections/bisect';
 import type { ByteString } from '../../bytes/byte-string';
+import { append } from '../../collections/maps';
 import type { SourceRange } from '../../formats/covmap/regions';
 import { addCounts, type Count } from '../../formats/count';
 import { type SourceBranch, distinctBranches } from '../counting/branches';
@@ -166,10 +167,7 @@ function groupInstances(functions: readonly CountedFunction[], paths: ReadonlySe
         if (!isUnused(counted)) usedEnds.add(end);
         else if (usedEnds.has(end)) continue;
       }
-      const start = placeOf(first.startLine, first.startColumn);
-      const group = groups.get(start);
-      if (group) group.push({ counted, view });
-      else groups.set(start, [{ counted, view }]);
+      append(groups, placeOf(first.startLine, first.startColumn), { counted, view });
     }
   }
   return [...groups.values()];

@@ -1,23 +1,26 @@
 import { asByteString, type ByteString } from '../../bytes/byte-string';
+import { getOrCreate } from '../../collections/maps';
 import { resolveRecorded } from '../../formats/covmap/filenames';
 import { emptyFileLines, type FileLines, type LineCoverageSource } from '../../formats/file-lines';
-import { FlowGraph } from '../../formats/gcov/graph';
+import type { FlowGraph } from '../../formats/gcov/graph';
 import type { GcovFunction, GcovNotes } from '../../formats/gcov/notes';
 import { type CountedGcovFunction, type GcovLine, type GcovObject, GcovTally } from './tally';
-import { type FlowSolver } from './flow';
+import { FlowSolver } from './flow';
 
 const indexes = new WeakMap<GcovNotes, Map<ByteString, GcovFunction[]>>();
 
 /** Presents an object's gcov data as line coverage. Sharing one `flow` among objects saves allocating its columns. */
-export function objectLines(object: GcovObject, flow?: FlowSolver): LineCoverageSource {
+export function objectLines(object: GcovObject, flow = new FlowSolver()): LineCoverageSource {
   const { notes } = object;
+  const index = (): Map<ByteString, GcovFunction[]> =>
+    getOrCreate(indexes, notes, () => functionsBySource(notes, flow.graph));
   return {
     compilationFolder: notes.workingFolder,
-    sourcePaths: () => [...functionsBySource(notes, flow?.graph).keys()],
+    sourcePaths: () => [...index().keys()],
     linesOf(path) {
       const tally = new GcovTally(true, fullPath, flow);
       tally.countFunctionStarts(notes);
-      tally.count(object, functionsBySource(notes, flow?.graph).get(path) ?? []);
+      tally.count(object, index().get(path) ?? []);
       const { lines = [], functions = [] } = tally.sources.get(path) ?? {};
       return toFileLines(lines, functions);
     },
@@ -29,10 +32,7 @@ export function fullPath({ workingFolder }: GcovNotes, recorded: ByteString): By
 }
 
 /** Returns the functions that have lines in each source file, including inlined code. */
-function functionsBySource(notes: GcovNotes, scratch?: FlowGraph): Map<ByteString, GcovFunction[]> {
-  let index = indexes.get(notes);
-  if (index) return index;
-  const graph = scratch ?? new FlowGraph();
+function functionsBySource(notes: GcovNotes, graph: FlowGraph): Map<ByteString, GcovFunction[]> {
   const bySource: GcovFunction[][] = [];
   for (const each of notes.functions) {
     if (each.isArtificial) continue;
@@ -42,12 +42,11 @@ function functionsBySource(notes: GcovNotes, scratch?: FlowGraph): Map<ByteStrin
       if (functions.at(-1) !== each) functions.push(each);
     }
   }
-  index = new Map();
+  const index = new Map<ByteString, GcovFunction[]>();
   for (const [source, functions] of bySource.entries()) {
     const path = functions && fullPath(notes, notes.sources[source]);
     if (path) index.set(path, [...new Set([...(index.get(path) ?? []), ...functions])]);
   }
-  indexes.set(notes, index);
   return index;
 }
 

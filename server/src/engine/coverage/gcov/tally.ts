@@ -1,4 +1,5 @@
 import type { ByteString } from '../../bytes/byte-string';
+import { getOrCreate } from '../../collections/maps';
 import type { GcovCounts } from '../../formats/gcov/counts';
 import { ArcFlag, type FlowGraph } from '../../formats/gcov/graph';
 import type { GcovFunction, GcovNotes } from '../../formats/gcov/notes';
@@ -54,12 +55,11 @@ export class GcovLine {
   }
 }
 
-export class GcovSource {
+export interface GcovSource {
+  readonly path: ByteString;
   /** Indexed by line number, with holes for lines without code. */
-  readonly lines: (GcovLine | undefined)[] = [];
-  readonly functions: CountedGcovFunction[] = [];
-
-  constructor(readonly path: ByteString) {}
+  readonly lines: (GcovLine | undefined)[];
+  readonly functions: CountedGcovFunction[];
 }
 
 /** Counts the lines of some objects' functions, merging the objects' sources by path. */
@@ -89,8 +89,9 @@ export class GcovTally {
   count({ notes, counts }: GcovObject, functions: readonly GcovFunction[] = notes.functions): void {
     const { flow } = this;
     const sources: GcovSource[] = [];
+    const newSource = (path: ByteString): GcovSource => ({ path, lines: [], functions: [] });
     const sourceAt = (index: number): GcovSource =>
-      (sources[index] ??= this.source(this.pathOf(notes, notes.sources[index])));
+      (sources[index] ??= getOrCreate(this.sources, this.pathOf(notes, notes.sources[index]), newSource));
     for (const each of functions) {
       if (each.isArtificial && notes.isFromRecentGcc) continue;
       if (notes.readGraph(each, flow.graph).blockCount === 0) continue;
@@ -142,10 +143,6 @@ export class GcovTally {
         if (times !== undefined) line.flow = (line.flow ?? 0) + times;
       }
     }
-  }
-
-  private source(path: ByteString): GcovSource {
-    return this.sources.get(path) ?? this.sources.set(path, new GcovSource(path)).get(path)!;
   }
 }
 

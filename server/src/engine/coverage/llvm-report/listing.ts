@@ -1,4 +1,5 @@
 import type { ByteString } from '../../bytes/byte-string';
+import { groupBy } from '../../collections/maps';
 import type { Count } from '../../formats/count';
 import { type CountedFunction, isCounted } from '../counting/counted-function';
 import { compareStarts } from '../counting/source-ranges';
@@ -34,12 +35,12 @@ export function* listLines(
   const counts = new Map<number, Count>();
   // Damaged or stale regions may run far past the text.
   view.segments.forEachLine((line, count) => line <= last && counts.set(line, count));
-  const expansions = byLine(
+  const expansions = groupBy(
     view.expansions.toSorted((a, b) => compareStarts(a.region, b.region)),
     ({ region }) => region.startLine,
   );
   const generic = groups.filter((group) => group.length > 1 && group[0].kind !== 'lines');
-  const instantiations = byLine(generic.flat(), lastLineOf);
+  const instantiations = groupBy(generic.flat(), lastLineOf);
   const branches = blocksByLine(view.branches, ({ region }) => region.startLine);
   const decisions = blocksByLine(view.decisions, ({ region }) => region.endLine);
 
@@ -104,20 +105,11 @@ function lastLineOf({ layout, mainView }: CountedFunction): number {
   );
 }
 
-export function byLine<Item>(items: readonly Item[], lineOf: (item: Item) => number): Map<number, Item[]> {
-  const lines = new Map<number, Item[]>();
-  for (const item of items) {
-    const line = lineOf(item);
-    if (!lines.get(line)?.push(item)) lines.set(line, [item]);
-  }
-  return lines;
-}
-
 function blocksByLine<Item>(items: readonly Item[], lineOf: (item: Item) => number): Map<number, Item[][]> {
   const blocks: Item[][] = [];
   items.forEach((item, i) => {
     if (i > 0 && lineOf(items[i - 1]) === lineOf(item)) blocks[blocks.length - 1].push(item);
     else blocks.push([item]);
   });
-  return byLine(blocks, ([first]) => lineOf(first));
+  return groupBy(blocks, ([first]) => lineOf(first));
 }

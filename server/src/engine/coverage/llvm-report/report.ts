@@ -1,7 +1,7 @@
 import type { ByteString } from '../../bytes/byte-string';
-import { NO_REGION, RegionField } from '../../formats/covmap/regions';
+import { append } from '../../collections/maps';
 import { isFunction, reportedName, type ReportSource } from '../counting/report-source';
-import { type CountedFunction, viewPath } from '../counting/counted-function';
+import { type CountedFunction, firstRegion, viewPath } from '../counting/counted-function';
 import { placeOf } from '../counting/source-ranges';
 import { type EntriesByFile, firstLineOf, FunctionEntries } from '../counting/entries';
 import type { Segments } from '../counting/segments';
@@ -90,11 +90,8 @@ export class CoverageReport {
   instantiationGroups(path: ByteString): CountedFunction[][] {
     const groups = new Map<number, CountedFunction[]>();
     for (const counted of this.functionsIn(path)) {
-      const { layout, mainView } = counted;
-      const first = layout.firstOf(mainView);
-      if (first === NO_REGION) continue;
-      const place = placeOf(layout.field(first, RegionField.StartLine), layout.field(first, RegionField.StartColumn));
-      if (!groups.get(place)?.push(counted)) groups.set(place, [counted]);
+      const first = firstRegion(counted, counted.mainView);
+      if (first) append(groups, placeOf(first.startLine, first.startColumn), counted);
     }
     return [...groups].sort(([a], [b]) => a - b).map(([, group]) => group);
   }

@@ -1,6 +1,7 @@
 import type { ByteString } from '../../bytes/byte-string';
 import { Cursor } from '../../bytes/cursor';
 import type { ByteSource } from '../../bytes/source';
+import { getOrCreate } from '../../collections/maps';
 import { byLargest } from '../count';
 import { listNames, readNames } from './names';
 import { type FunctionTable, type ProfileExtras, Variant } from './profile';
@@ -81,14 +82,9 @@ function vtableFinder(source: ByteSource, header: RawHeader): (address: bigint) 
     return vtable;
   });
   const known = new Map<bigint, bigint>();
-  return (address) => {
-    const nameHash =
-      known.get(address) ??
-      vtables.find(({ start, size }) => address >= start && address < start + size)?.nameHash ??
-      0n;
-    known.set(address, nameHash);
-    return nameHash;
-  };
+  const search = (address: bigint): bigint =>
+    vtables.find(({ start, size }) => address >= start && address < start + size)?.nameHash ?? 0n;
+  return (address) => getOrCreate(known, address, search);
 }
 
 function readTrace(source: ByteSource, header: RawHeader, { functions, counterSkew }: RawRecords): TraceSample {

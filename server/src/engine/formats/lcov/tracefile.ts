@@ -4,6 +4,7 @@ import { InputError } from '../../bytes/error';
 import { MAX_LINE_NUMBER } from '../../bytes/limits';
 import type { ByteSource } from '../../bytes/source';
 import { decodeText, readText } from '../../bytes/text';
+import { append, getOrCreate } from '../../collections/maps';
 import { addCounts, type Count } from '../count';
 import { emptyFileLines, type FileLines, type LineCoverageSource } from '../file-lines';
 
@@ -29,10 +30,7 @@ export class Tracefile implements LineCoverageSource {
     for (const { 0: line, 1: path, index } of this.text.matchAll(/^[ \t]*(?:SF:(.*)|end_of_record)/gm)) {
       if (open && path !== undefined)
         throw this.errorAt(index, `the record of ${toText(open.path)} has no end_of_record`);
-      if (open) {
-        if (!this.records.has(open.path)) this.records.set(open.path, []);
-        this.records.get(open.path)!.push([open.start, index]);
-      }
+      if (open) append(this.records, open.path, [open.start, index]);
       const start = index + line.length;
       open = path === undefined ? undefined : { path: trimTrailingBlanks(asByteString(path)), start };
     }
@@ -81,10 +79,12 @@ const MALFORMED = new RegExp(
 );
 const PATTERNS = new Map(Object.entries(FORMS).map(([key, form]) => [key, new RegExp(`^${form}$`)]));
 
+type FunctionPlace = [start: string, end: string | undefined];
+
 /** Adds one record to a file's lines. Totals such as `LF` are ignored, since they follow from the rest. */
 class RecordReader {
   /** lcov 2.2 gives a function's place an index, and lists its names under that. */
-  private readonly places = new Map<string, [start: string, end: string | undefined]>();
+  private readonly places = new Map<string, FunctionPlace>();
 
   constructor(
     private readonly file: FileLines,
@@ -111,18 +111,12 @@ class RecordReader {
   /** Branches that only an exception takes have a block that starts with `e`. No test is expected to cover them. */
   private addBranch(line: number, identity: string, count: string): void {
     if (!isLine(line) || identity.startsWith('e')) return;
-    const counts = this.file.branches.get(line) ?? [];
-    const slot = this.branchSlots.get(`${line},${identity}`) ?? counts.length;
-    this.branchSlots.set(`${line},${identity}`, slot);
+    const counts = getOrCreate(this.file.branches, line, () => []);
+    const slot = getOrCreate(this.branchSlots, `${line},${identity}`, () => counts.length);
     counts[slot] = addCounts(counts[slot] ?? 0, count === '-' ? 0 : parseCount(count));
-    this.file.branches.set(line, counts);
   }
 
-  private addFunction(
-    name: ByteString,
-    place: [start: string, end: string | undefined] | undefined,
-    count: string,
-  ): void {
+  private addFunction(name: ByteString, place: FunctionPlace | undefined, count: string): void {
     const known = this.file.functions.get(name);
     const lines = place ? { startLine: Number(place[0]), endLine: place[1] ? Number(place[1]) : undefined } : known;
     if (!lines || !isLine(lines.startLine) || (lines.endLine ?? 0) > MAX_LINE_NUMBER) return;

@@ -1,4 +1,5 @@
 import { asByteString, type ByteString, compareBytes } from '../../bytes/byte-string';
+import { getOrCreate } from '../../collections/maps';
 import { byLargest } from '../count';
 
 /** A line as an offset from its function's first line, and a discriminator among the blocks on that line. */
@@ -24,16 +25,11 @@ export interface SampleProfile {
   readonly symbols: Set<ByteString>;
   readonly traits: Set<ProfileTrait>;
   /** Only the extensible binary format has sections. */
-  readonly sections?: SectionTable;
+  readonly sections?: { readonly fileSize: number; readonly entries: readonly SectionHeader[] };
 }
 
 /** With `hashed`, each name is the decimal form of its MD5 hash. */
 export type ProfileTrait = 'contexts' | 'probes' | 'pre-inlined' | 'flow-sensitive' | 'partial' | 'hashed';
-
-export interface SectionTable {
-  readonly fileSize: number;
-  readonly entries: readonly SectionHeader[];
-}
 
 export interface SectionHeader {
   readonly type: number;
@@ -62,18 +58,10 @@ export class FunctionSamples {
     readonly callers: readonly ContextFrame[] = [],
   ) {}
 
-  /** Finds the line, or adds it. */
-  line({ offset, discriminator }: LineLocation): SampledLine {
-    const key = locationText({ offset, discriminator });
-    if (!this.lines.has(key)) this.lines.set(key, { offset, discriminator, samples: 0n, targets: new Map() });
-    return this.lines.get(key)!;
-  }
-
   /** Finds the inlined call, or adds it. */
   callee({ offset, discriminator }: LineLocation, name: ByteString): FunctionSamples {
     const key = `${offset}.${discriminator} ${name}`;
-    if (!this.inlined.has(key)) this.inlined.set(key, { offset, discriminator, callee: new FunctionSamples(name) });
-    return this.inlined.get(key)!.callee;
+    return getOrCreate(this.inlined, key, () => ({ offset, discriminator, callee: new FunctionSamples(name) })).callee;
   }
 
   addSamples(at: LineLocation, samples: bigint): void {
@@ -95,6 +83,11 @@ export class FunctionSamples {
       (a, b) => compareLocations(a, b) || compareNames(a.callee.name, b.callee.name),
     );
   }
+
+  private line({ offset, discriminator }: LineLocation): SampledLine {
+    const key = locationText({ offset, discriminator });
+    return getOrCreate(this.lines, key, () => ({ offset, discriminator, samples: 0n, targets: new Map() }));
+  }
 }
 
 export function emptySampleProfile(traits: Iterable<ProfileTrait> = []): SampleProfile {
@@ -107,9 +100,7 @@ export function functionIn(
   name: ByteString,
   callers: readonly ContextFrame[] = [],
 ): FunctionSamples {
-  const context = contextOf({ name, callers });
-  if (!functions.has(context)) functions.set(context, new FunctionSamples(name, callers));
-  return functions.get(context)!;
+  return getOrCreate(functions, contextOf({ name, callers }), () => new FunctionSamples(name, callers));
 }
 
 /** Formats a calling context, such as `main:3 @ parse:1.2 @ next`. */

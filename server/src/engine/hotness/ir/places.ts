@@ -1,4 +1,5 @@
 import type { ByteString } from '../../bytes/byte-string';
+import { getOrCreate } from '../../collections/maps';
 import { joinPath } from '../../formats/dwarf/line-header';
 import type { IrFile, IrLocation } from '../../formats/ir-code';
 import type { ProfiledPlace } from '../program';
@@ -16,12 +17,11 @@ export class PlaceResolver {
   }
 
   private pathOf(file: IrFile): ByteString {
-    if (!this.paths.has(file)) {
+    return getOrCreate(this.paths, file, () => {
       const path = joinPath(file.directory, file.name);
-      this.paths.set(file, path);
       if (this.files.get(path)?.md5 === undefined) this.files.set(path, file);
-    }
-    return this.paths.get(file)!;
+      return path;
+    });
   }
 }
 

@@ -1,5 +1,6 @@
 import type { ByteString } from '../../bytes/byte-string';
 import { attempt, InputError } from '../../bytes/error';
+import { getOrCreate, groupBy } from '../../collections/maps';
 import { rangeBetween } from '../../coverage/counting/source-ranges';
 import type { Section } from '../../formats/object-file';
 import type { SymbolizableModule } from '../../symbolize/module';
@@ -17,10 +18,11 @@ const COUNTER_SECTIONS = ['__llvm_prf_cnts', '.lprfc'];
 export class MachineCode {
   /** The functions that have code of their own. */
   readonly symbols = new Map<ExecutedFunction, SymbolInfo>();
-  private readonly byName = new Map<ByteString, ExecutedFunction[]>();
+  /** The functions that have another function, such as a lambda, written on one of their lines. */
+  readonly sharingLines: ReadonlySet<ExecutedFunction>;
+  private readonly byName: Map<ByteString, ExecutedFunction[]>;
   private readonly callees = new Map<number, ProfiledCall['callee']>();
   private readonly counters: readonly [start: number, end: number];
-  private readonly sharingLines: ReadonlySet<ExecutedFunction>;
   private chunk: { start: number; bytes: Buffer } = { start: 0, bytes: Buffer.alloc(0) };
   private slots: Map<number, number> | undefined;
 
@@ -31,10 +33,9 @@ export class MachineCode {
   ) {
     const counters = module.object.sections().find(({ name }) => COUNTER_SECTIONS.includes(name));
     this.counters = counters ? [Number(counters.address), Number(counters.address + counters.size)] : [0, 0];
+    this.byName = groupBy(functions, ({ profiled }) => profiled.name);
     this.sharingLines = functionsSharingLines(functions);
     for (const each of functions) {
-      const { name } = each.profiled;
-      if (!this.byName.get(name)?.push(each)) this.byName.set(name, [each]);
       const symbol = this.symbolOf(each);
       if (!symbol || symbol.size === 0n) continue;
       this.symbols.set(each, symbol);
@@ -58,11 +59,6 @@ export class MachineCode {
     return sameName?.length === 1 ? sameName[0] : sameName?.find((each) => each.isIn(file));
   }
 
-  /** Whether another function, such as a lambda, is written on one of the lines of `owner`. */
-  sharesLines(owner: ExecutedFunction): boolean {
-    return this.sharingLines.has(owner);
-  }
-
   isCounter(address: number): boolean {
     return this.counters[0] <= address && address < this.counters[1];
   }
@@ -72,9 +68,7 @@ export class MachineCode {
     if (operand !== undefined) return this.functionInSlot(base + operand) ?? 'external';
     if (target === undefined) return 'indirect';
     const address = base + target;
-    let callee = this.callees.get(address);
-    if (!callee) this.callees.set(address, (callee = this.functionBehindStub(address) ?? 'external'));
-    return callee;
+    return getOrCreate(this.callees, address, () => this.functionBehindStub(address) ?? 'external');
   }
 
   private symbolOf(owner: ExecutedFunction): SymbolInfo | undefined {
@@ -128,15 +122,9 @@ export class MachineCode {
 
 /** Returns the functions that share a line with another function. A template's instantiations count as one. */
 function functionsSharingLines(functions: readonly ExecutedFunction[]): Set<ExecutedFunction> {
-  const files = new Map<ByteString, Map<number, ExecutedFunction[]>>();
-  for (const each of functions) {
-    const definitions = files.get(each.file) ?? new Map<number, ExecutedFunction[]>();
-    files.set(each.file, definitions);
-    const { start } = each.regions.span;
-    if (!definitions.get(start)?.push(each)) definitions.set(start, [each]);
-  }
   const sharingLines = new Set<ExecutedFunction>();
-  for (const definitions of files.values()) {
+  for (const inFile of groupBy(functions, ({ file }) => file).values()) {
+    const definitions = groupBy(inFile, ({ regions }) => regions.span.start);
     const sorted = [...definitions].sort(([a], [b]) => a - b).map(([, instances]) => instances);
     const ranges = sorted.map(([{ regions }]) => rangeBetween(regions.span.start, regions.span.end));
     ranges.forEach(({ startLine, endLine }, i) => {

@@ -187,7 +187,7 @@ class CompiledFunction {
     if (line === 0) return true;
     const { start, end } = owner.regions.span;
     const isInText = placeOf(line + 1, 0) > start && placeOf(line, 0) < end;
-    return isInText && owner.isIn(file) && !this.code.sharesLines(owner);
+    return isInText && owner.isIn(file) && !this.code.sharingLines.has(owner);
   }
 
   private inlinedCopy(caller: FunctionCopy, place: number, owner: ExecutedFunction): FunctionCopy {
