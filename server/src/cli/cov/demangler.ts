@@ -2,8 +2,6 @@ import { spawnSync } from 'node:child_process';
 import type { ByteString } from '../../engine/bytes/byte-string';
 import { UsageError } from '../../engine/arguments/usage-error';
 
-export type Renamer = (names: ByteString[]) => ByteString[];
-
 /** Pipes the names through the user's demangler command, one name per line. */
 export function demangleWith([command, ...args]: readonly string[], names: ByteString[]): ByteString[] {
   if (command === undefined || names.length === 0) return names;

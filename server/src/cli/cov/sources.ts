@@ -42,13 +42,8 @@ export function chooseSources(
 /** How much of their start the paths share, in whole folders. A lone path stays whole. */
 export function commonFolderLength(files: readonly ByteString[]): number {
   if (files.length < 2) return 0;
-  let length = files[0].length;
-  for (const file of files) {
-    let same = 0;
-    while (same < length && file[same] === files[0][same]) same++;
-    length = same;
-  }
-  const shared = files[0].slice(0, length);
+  let shared = files[0];
+  for (const file of files) while (!file.startsWith(shared)) shared = shared.slice(0, -1);
   return Math.max(shared.lastIndexOf('/'), shared.lastIndexOf('\\')) + 1;
 }
 

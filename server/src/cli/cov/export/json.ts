@@ -47,7 +47,7 @@ export function printJson(out: Output, report: CoverageReport, files: readonly B
     else out.print(`"filename":${quote(path)}`);
     out.print(`,"summary":${summaryText(summary)}}`);
   });
-  if (style.details && style.functions) {
+  if (style.functions) {
     out.print(',"functions":');
     printList(out, report.functions(), (counted) => printFunction(out, counted, quoted));
   }
@@ -180,7 +180,7 @@ function quote(bytes: ByteString): string {
   return /^[ !#-[\]-~]*$/.test(bytes) ? `"${bytes}"` : toByteString(JSON.stringify(toText(bytes)));
 }
 
-function listText<Item>(items: readonly Item[], text: (item: Item, index: number) => string): string {
+function listText<Item>(items: readonly Item[], text: (item: Item) => string): string {
   return `[${items.map(text).join()}]`;
 }
 

@@ -33,18 +33,17 @@ export function printLcov(out: Output, report: CoverageReport, files: readonly B
   for (const { path, summaryBuilder, spans, branches } of report.totals(files, selection)) {
     const { summary } = summaryBuilder;
     out.print(`SF:${path}\n`);
-    if (style.functions) printFunctions(out, entriesIn(path));
+    if (style.functions) {
+      const entries = entriesIn(path);
+      printNamed(out, Buffer.from('FN:'), entries.lines, entries);
+      printNamed(out, Buffer.from('FNDA:'), entries.counts, entries);
+    }
     out.print(`FNF:${summary.functions.total}\nFNH:${summary.functions.covered}\n`);
     printLines(out, buildSegments(spans.inOrder(), segments));
     printBranches(out, branches.inOrder());
     if (style.branches) out.print(`BRF:${summary.branches.total}\nBRH:${summary.branches.covered}\n`);
     out.print(`LF:${summary.lines.total}\nLH:${summary.lines.covered}\nend_of_record\n`);
   }
-}
-
-function printFunctions(out: Output, entries: FunctionEntries): void {
-  printNamed(out, Buffer.from('FN:'), entries.lines, entries);
-  printNamed(out, Buffer.from('FNDA:'), entries.counts, entries);
 }
 
 function printNamed(out: Output, key: Buffer, numbers: ArrayLike<Count>, entries: FunctionEntries): void {

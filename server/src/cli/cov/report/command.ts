@@ -1,9 +1,8 @@
 import { type Command, runCommand } from '../../core/command';
-import type { OptionTable } from '../../../engine/arguments/options';
+import type { OptionTable, ParsedOptions } from '../../../engine/arguments/options';
 import type { ToolContext } from '../../core/tool';
 import { isTerminal } from '../../../host/descriptors';
 import { UsageError } from '../../../engine/arguments/usage-error';
-import { demangleWith } from '../demangler';
 import { printFileTable } from './file-table';
 import { printFunctionTables } from './function-table';
 import { withInputs } from '../inputs';
@@ -26,18 +25,12 @@ const REPORT: Command<keyof typeof OPTIONS> = {
 };
 
 export function runReport(context: ToolContext, args: readonly string[]): number | Promise<number> {
-  return runCommand(
-    context,
-    REPORT,
-    (options) =>
-      withInputs(context, options, ({ report, files, areNamed }) => {
-        const style = tableStyle(options, isTerminal(1));
-        if (!options.flag('show-functions')) return printFileTable(context.out, report, files, style);
-        if (!areNamed) throw new UsageError('-show-functions needs source files that have coverage');
-        printFunctionTables(context.out, report, files, style, (names) =>
-          demangleWith(options.values('Xdemangler'), names),
-        );
-      }),
-    args,
-  );
+  const run = (options: ParsedOptions<keyof typeof OPTIONS>): Promise<number> =>
+    withInputs(context, options, ({ report, files, areNamed }) => {
+      const style = tableStyle(options, isTerminal(1));
+      if (!options.flag('show-functions')) return printFileTable(context.out, report, files, style);
+      if (!areNamed) throw new UsageError('-show-functions needs source files that have coverage');
+      printFunctionTables(context.out, report, files, style, options.values('Xdemangler'));
+    });
+  return runCommand(context, REPORT, run, args);
 }

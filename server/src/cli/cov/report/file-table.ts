@@ -5,49 +5,14 @@ import type { Output } from '../../core/output';
 import { commonFolderLength } from '../sources';
 import { cell, colorOf, longest, paint, percentText, type TableStyle } from './table';
 
-type Measure = Exclude<keyof CoverageSummary, 'add'>;
-
-interface Columns {
-  readonly measure: Measure;
-  readonly titles: readonly [total: string, missed: string, percent: string];
-  readonly widths: readonly [total: number, missed: number];
-  /** The measures that colour the second and the third column. LLVM colours branches by the lines. */
-  readonly colors: readonly [missed: Measure | undefined, percent: Measure];
-}
-
-const COLUMNS: readonly Columns[] = [
-  {
-    measure: 'regions',
-    titles: ['Regions', 'Missed Regions', 'Cover'],
-    widths: [12, 18],
-    colors: ['regions', 'regions'],
-  },
-  {
-    measure: 'functions',
-    titles: ['Functions', 'Missed Functions', 'Executed'],
-    widths: [12, 18],
-    colors: [undefined, 'functions'],
-  },
-  {
-    measure: 'instantiations',
-    titles: ['Instantiations', 'Missed Insts.', 'Executed'],
-    widths: [16, 16],
-    colors: [undefined, 'instantiations'],
-  },
-  { measure: 'lines', titles: ['Lines', 'Missed Lines', 'Cover'], widths: [12, 18], colors: ['lines', 'lines'] },
-  {
-    measure: 'branches',
-    titles: ['Branches', 'Missed Branches', 'Cover'],
-    widths: [12, 18],
-    colors: ['lines', 'lines'],
-  },
-  {
-    measure: 'conditions',
-    titles: ['MC/DC Conditions', 'Missed Conditions', 'Cover'],
-    widths: [20, 21],
-    colors: ['lines', 'lines'],
-  },
-];
+const COLUMNS = [
+  { measure: 'regions', titles: ['Regions', 'Missed Regions', 'Cover'], widths: [12, 18] },
+  { measure: 'functions', titles: ['Functions', 'Missed Functions', 'Executed'], widths: [12, 18] },
+  { measure: 'instantiations', titles: ['Instantiations', 'Missed Insts.', 'Executed'], widths: [16, 16] },
+  { measure: 'lines', titles: ['Lines', 'Missed Lines', 'Cover'], widths: [12, 18] },
+  { measure: 'branches', titles: ['Branches', 'Missed Branches', 'Cover'], widths: [12, 18] },
+  { measure: 'conditions', titles: ['MC/DC Conditions', 'Missed Conditions', 'Cover'], widths: [20, 21] },
+] as const;
 const NAME_WIDTH = 25;
 const PERCENT_WIDTH = 10;
 
@@ -61,13 +26,9 @@ export function printFileTable(
 ): void {
   const shown = COLUMNS.filter(({ measure }) => measure === 'functions' || measure === 'lines' || style[measure]);
   const prefix = commonFolderLength(files);
-  const rows = report
-    .summaries(files, style.conditions, filter)
-    .map((summary, i) => ({ name: files[i].slice(prefix), summary }));
-  const nameWidth = longest(
-    rows.map(({ name }) => name),
-    NAME_WIDTH,
-  );
+  const names = files.map((file) => file.slice(prefix));
+  const rows = report.summaries(files, style.conditions, filter).map((summary, i) => ({ name: names[i], summary }));
+  const nameWidth = longest(names, NAME_WIDTH);
   const printRow = ({ name, summary }: (typeof rows)[number]): void =>
     void out.print(`${name.padEnd(nameWidth)}${shown.map((columns) => cells(columns, summary, style)).join('')}\n`);
 
@@ -87,11 +48,13 @@ export function printFileTable(
   printRow({ name: asByteString('TOTAL'), summary: total });
 }
 
-function cells({ measure, widths, colors }: Columns, summary: CoverageSummary, style: TableStyle): string {
+function cells({ measure, widths }: (typeof COLUMNS)[number], summary: CoverageSummary, style: TableStyle): string {
   const tally = summary[measure];
-  const [missedColor, percentColor] = colors.map((by) => by && colorOf(summary[by]));
+  // LLVM colours branches and conditions by the lines, and leaves missed functions plain.
+  const color = colorOf(measure === 'branches' || measure === 'conditions' ? summary.lines : tally);
+  const missedColor = measure === 'functions' || measure === 'instantiations' ? undefined : color;
   const missed = paint(style, missedColor, cell(tally.total - tally.covered, widths[1]));
   const percent =
-    tally.total === 0 ? cell('-', PERCENT_WIDTH) : paint(style, percentColor, cell(percentText(tally), PERCENT_WIDTH));
+    tally.total === 0 ? cell('-', PERCENT_WIDTH) : paint(style, color, cell(percentText(tally), PERCENT_WIDTH));
   return cell(tally.total, widths[0]) + missed + percent;
 }

@@ -3,7 +3,7 @@ import type { CoverageReport } from '../../../engine/coverage/llvm-report/report
 import { isFunction, reportedName } from '../../../engine/coverage/counting/report-source';
 import { CoverageSummary, summarizeFunction } from '../../../engine/coverage/llvm-report/summary';
 import type { Output } from '../../core/output';
-import type { Renamer } from '../demangler';
+import { demangleWith } from '../demangler';
 import { cell, colorOf, longest, paint, percentText, type TableStyle } from './table';
 
 const COLUMNS = [
@@ -21,7 +21,7 @@ export function printFunctionTables(
   report: CoverageReport,
   files: readonly ByteString[],
   style: TableStyle,
-  rename: Renamer,
+  demangler: readonly string[],
 ): void {
   const shown = COLUMNS.filter(({ measure }) => measure === 'regions' || measure === 'lines' || style[measure]);
   const titles = shown.map(({ title, width }) => cell(title, width) + cell('Miss', NARROW) + cell('Cover', NARROW));
@@ -32,7 +32,7 @@ export function printFunctionTables(
 
   files.forEach((file, index) => {
     const functions = report.functionsIn(file).filter(isFunction);
-    const names = rename(functions.map(reportedName));
+    const names = demangleWith(demangler, functions.map(reportedName));
     nameWidth = longest(names, nameWidth);
     const header = 'Name'.padEnd(nameWidth) + titles.join('');
     const rule = `${'-'.repeat(header.length)}\n`;

@@ -16,13 +16,11 @@ export const ListingColor = {
   Expansion: '\x1b[0;46m',
 } as const;
 
-type Style = Pick<ListingStyle, 'binaryCounts' | 'branches' | 'color'>;
-
-export function shortCount(count: Count, { binaryCounts }: Style): string {
+export function shortCount(count: Count, { binaryCounts }: ListingStyle): string {
   return binaryCounts ? String(Number(count > 0)) : threeDigits(count);
 }
 
-export function branchText({ region, count, falseCount }: CountedRegion, style: Style): string {
+export function branchText({ region, count, falseCount }: CountedRegion, style: ListingStyle): string {
   const total = Number(addCounts(count, falseCount));
   const outcome = (name: string, counter: number, taken: Count): string => {
     if (!isPossible(counter)) return 'Folded';
@@ -37,7 +35,7 @@ export function branchText({ region, count, falseCount }: CountedRegion, style: 
   return `Branch (${region.startLine}:${region.startColumn}): [${outcomes}]`;
 }
 
-export function decisionLines({ region, conditions, executed }: Decision, style: Style): string[] {
+export function decisionLines({ region, conditions, executed }: Decision, style: ListingStyle): string[] {
   const names = conditions.map((_, i) => `C${i + 1}`);
   const tally = new Tally();
   const pairs = conditions.map(({ isConstant, pair }, i) => {

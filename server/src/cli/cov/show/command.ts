@@ -2,6 +2,8 @@ import * as path from 'node:path';
 import { version } from '../../../../../package.json';
 import { type ByteString, toByteString, toText } from '../../../engine/bytes/byte-string';
 import { readableName } from '../../../engine/demangle/demangle';
+import { listLines } from '../../../engine/coverage/llvm-report/listing';
+import { fileView } from '../../../engine/coverage/llvm-report/view';
 import type { CoverageReport, FunctionFilter } from '../../../engine/coverage/llvm-report/report';
 import { reportedName, withoutFilePrefix } from '../../../engine/coverage/counting/report-source';
 import { namesOf } from '../../../engine/paths/path-names';
@@ -20,7 +22,7 @@ import { functionFilter } from './filters';
 import { printIndexPage } from './html-index';
 import { HtmlListing } from './html-listing';
 import { type PageStyle, printPage } from './html-page';
-import { type FileListing, listingOf, type ListingStyle, SourceTexts } from './listing';
+import { type FileListing, type ListingStyle, SourceTexts } from './listing';
 import { TextListing } from './text';
 
 const OPTIONS = {
@@ -136,10 +138,19 @@ class ShowCommand {
     );
   }
 
+  /** Leaves out the files that are unreadable, and those in which no function passes the filter. */
   private *listings(): Generator<FileListing> {
-    for (const file of this.inputs.files) {
-      const listing = listingOf(this.inputs.report, file, this.filter, this.texts, this.style);
-      if (listing) yield listing;
+    const { report, files } = this.inputs;
+    for (const file of files) {
+      const functions = this.filter && report.functionsIn(file).filter(this.filter);
+      const text = functions?.length === 0 ? undefined : this.texts.linesOf(file);
+      if (!text) continue;
+      if (functions) {
+        yield { path: file, functions };
+      } else {
+        const groups = this.style.instantiations ? report.instantiationGroups(file) : [];
+        yield { path: file, text, lines: () => listLines(fileView(report, file), groups, 1, text.length) };
+      }
     }
   }
 

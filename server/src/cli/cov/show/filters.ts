@@ -16,9 +16,11 @@ type FilterOptions = Pick<ParsedOptions<keyof typeof FILTER_OPTIONS>, 'number' |
 
 /** A function must pass one of the name filters and one of the coverage filters. Returns undefined without filters. */
 export function functionFilter(context: ToolContext, options: FilterOptions): FunctionFilter | undefined {
+  const texts = options.values('name').map(toByteString);
+  const patterns = options.values('name-regex').map((pattern) => posixRegex(pattern));
   const nameTests: NameTest[] = [
-    ...options.values('name').map((text) => containing(toByteString(text))),
-    ...options.values('name-regex').map((pattern) => matcherOf(posixRegex(pattern))),
+    ...texts.map((text) => (name: ByteString) => name.includes(text)),
+    ...patterns.map((pattern) => (name: ByteString) => pattern.test(name)),
     ...options.values('name-allowlist').map((path) => readAllowList(context, path)),
   ];
   const figureTests = (['line', 'region'] as const).flatMap((measure) =>
@@ -48,12 +50,4 @@ function readAllowList(context: ToolContext, path: string): NameTest {
     return /^(allow|white)list_fun$/.test(kind) ? [{ text: glob, syntax: 'wildcard' }] : [];
   });
   return nameMatcher(patterns);
-}
-
-function containing(text: ByteString): NameTest {
-  return (name) => name.includes(text);
-}
-
-function matcherOf(pattern: RegExp): NameTest {
-  return (name) => pattern.test(name);
 }

@@ -3,9 +3,8 @@ import { attempt, InputError } from '../../../engine/bytes/error';
 import { withoutUtf16 } from '../../../engine/bytes/text';
 import { LruCache } from '../../../engine/collections/lru-cache';
 import { type CountedFunction, viewPath } from '../../../engine/coverage/counting/counted-function';
-import { type ListingLine, listLines } from '../../../engine/coverage/llvm-report/listing';
-import type { CoverageReport, FunctionFilter } from '../../../engine/coverage/llvm-report/report';
-import { type CountedRegion, fileView } from '../../../engine/coverage/llvm-report/view';
+import type { ListingLine } from '../../../engine/coverage/llvm-report/listing';
+import type { CountedRegion } from '../../../engine/coverage/llvm-report/view';
 import type { ToolContext } from '../../core/tool';
 
 export interface ListingStyle {
@@ -60,20 +59,4 @@ export class SourceTexts {
     const hasRegions = viewStarts[region.expandedView] < viewStarts[region.expandedView + 1];
     return hasRegions && this.linesOf(viewPath(counted, region.expandedView)) !== undefined;
   }
-}
-
-/** Returns undefined if the file is unreadable or no function passes the filter. */
-export function listingOf(
-  report: CoverageReport,
-  path: ByteString,
-  filter: FunctionFilter | undefined,
-  texts: SourceTexts,
-  style: ListingStyle,
-): FileListing | undefined {
-  const functions = filter && report.functionsIn(path).filter(filter);
-  const text = functions?.length === 0 ? undefined : texts.linesOf(path);
-  if (!text) return undefined;
-  if (functions) return { path, functions };
-  const groups = style.instantiations ? report.instantiationGroups(path) : [];
-  return { path, text, lines: () => listLines(fileView(report, path), groups, 1, text.length) };
 }
