@@ -1,8 +1,6 @@
 import { toByteString } from '../../engine/bytes/byte-string';
-import { InputError } from '../../engine/bytes/error';
-import { Variant } from '../../engine/formats/instrprof/profile';
 import { ProfileMerger } from '../../engine/profiles/merge';
-import { EDGES, type Overlap, overlapOf } from '../../engine/profiles/overlap';
+import { checkComparable, EDGES, type Overlap, overlapOf } from '../../engine/profiles/overlap';
 import { readProfileFile, recordsOfPass } from '../../engine/profiles/records';
 import { runCommand } from '../core/command';
 import { fixed } from '../core/numbers';
@@ -39,9 +37,7 @@ function compare(context: ToolContext, options: ParsedOptions<keyof typeof OVERL
   const merger = new ProfileMerger({ warn: (message) => context.warn(message) });
   merger.add(context.open(basePath));
   const [base, test] = [merger.finish(), readProfileFile(context.open(testPath))];
-  if ((base.variant ^ test.variant) & Variant.IrLevel) {
-    throw new InputError({ file: testPath }, 'a front-end profile cannot be compared with an IR-level one');
-  }
+  checkComparable(base, test, testPath);
   const whole = overlapOf(recordsOfPass(base, options.flag('cs')), recordsOfPass(test, options.flag('cs')));
   const filter = toByteString(options.value('function') ?? '');
   const cutoff = countOption(options, 'value-cutoff') ?? Infinity;

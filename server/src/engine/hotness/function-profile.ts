@@ -3,7 +3,7 @@ import type { ByteString } from '../bytes/byte-string';
 import { Cursor } from '../bytes/cursor';
 import { withoutFilePrefix } from '../coverage/counting/report-source';
 import { FunctionKeys, NO_ROW } from '../formats/instrprof/function-keys';
-import { readNames } from '../formats/instrprof/names';
+import { NameSearch } from '../formats/instrprof/names';
 import type { FunctionTable } from '../formats/instrprof/profile';
 import type { ObjectFile } from '../formats/object-file';
 import type { ProfileSum } from '../profiles/profile-sum';
@@ -41,10 +41,10 @@ export function programOfCounters(module: SymbolizableModule, sums: readonly Pro
   const bytes = sectionBytes(module.object, NAMES);
   const work = new Map<ByteString, number>();
   for (const sum of sums) {
-    const names = readNames(new Cursor(bytes, { file: module.path, structure: 'function names' }), sum.functions.keys);
-    names.forEach(
-      (name, row) => name !== undefined && work.set(name, (work.get(name) ?? 0) + sum.approximateTotal(row)),
-    );
+    const cursor = new Cursor(bytes, { file: module.path, structure: 'function names' });
+    new NameSearch(cursor, sum.functions.keys).all().forEach((name, row) => {
+      if (name !== undefined) work.set(name, (work.get(name) ?? 0) + sum.approximateTotal(row));
+    });
   }
   const functions = [...work].flatMap(([recorded, count]): FunctionHeat[] => {
     if (count === 0) return [];

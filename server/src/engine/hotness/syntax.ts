@@ -3,14 +3,11 @@ import type { Language as Grammar, Node, Parser } from '@vscode/tree-sitter-wasm
 import type { ByteString } from '../bytes/byte-string';
 import { getOrCreate } from '../collections/maps';
 import { placeOf } from '../coverage/counting/source-ranges';
+import type { Interval } from '../coverage/editor/intervals';
 
 export type Language = 'c++' | 'rust';
 
-/** A half-open range of `placeOf` values. */
-export interface SourceSpan {
-  readonly start: number;
-  readonly end: number;
-}
+export type SourceSpan = Interval;
 
 /** The span starts at the loop's keyword. */
 export interface SyntaxLoop extends SourceSpan {

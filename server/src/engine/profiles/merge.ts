@@ -1,7 +1,7 @@
 import { type ByteString, compareBytes, toText } from '../bytes/byte-string';
 import { attempt, InputError } from '../bytes/error';
 import type { ByteSource } from '../bytes/source';
-import { byLargest, type Count } from '../formats/count';
+import { byLargest, type Count, multiplyCounts } from '../formats/count';
 import { hashOfName } from '../formats/instrprof/function-keys';
 import {
   type FunctionTable,
@@ -15,7 +15,7 @@ import { readProfiles } from '../formats/instrprof/read';
 import type { FunctionRecord, RecordSet } from '../formats/instrprof/record';
 import type { ValueProfile } from '../formats/instrprof/values';
 import { ProfileSum } from './profile-sum';
-import { addRecord, addValues, haveSameShape, haveSameSites, isSaturated, rankValues, weighRecord } from './record-sum';
+import { addRecord, addValues, haveSameShape, haveSameSites, isSaturated, rankValues, scaleRecord } from './record-sum';
 import { recordsOf } from './records';
 import { TraceReservoir } from './trace-reservoir';
 
@@ -170,7 +170,7 @@ export class ProfileMerger {
   private flushBatches(): void {
     for (const { file, weight, sum, names, values } of this.batches.values()) {
       for (const record of recordsOf(sum, names, values)) {
-        weighRecord(record, weight);
+        if (weight !== 1) scaleRecord(record, (count) => multiplyCounts(count, weight));
         const name = this.settings.renames?.get(record.name);
         this.mergeRecord(file, name === undefined ? record : { ...record, name, nameHash: hashOfName(name) });
       }

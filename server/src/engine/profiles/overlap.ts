@@ -1,5 +1,7 @@
+import { InputError } from '../bytes/error';
 import { type Count, largestOf } from '../formats/count';
-import type { FunctionRecord } from '../formats/instrprof/record';
+import { Variant } from '../formats/instrprof/profile';
+import type { FunctionRecord, RecordSet } from '../formats/instrprof/record';
 import { VALUE_KINDS } from '../formats/instrprof/values';
 import { haveSameSites, pairValues } from './record-sum';
 
@@ -56,6 +58,12 @@ export function overlapOf(
     }
   }
   return { ...whole, functions };
+}
+
+export function checkComparable(base: RecordSet, test: RecordSet, file: string): void {
+  if ((base.variant ^ test.variant) & Variant.IrLevel) {
+    throw new InputError({ file }, 'a front-end profile cannot be compared with an IR-level one');
+  }
 }
 
 export function keyOf({ nameHash, hash }: FunctionRecord): string {

@@ -54,10 +54,8 @@ export class ProfileSum {
 
   /** A function's counters added together, rounded above 2^53. */
   approximateTotal(row: number): number {
-    const start = 2 * this.functions.counterStarts[row];
-    const end = start + 2 * this.functions.counterCounts[row];
     let total = 0;
-    for (let at = start; at < end; at += 2) total += this.words[at] + this.words[at + 1] * 2 ** 32;
+    for (let i = 0; i < this.functions.counterCounts[row]; i++) total += Number(this.counter(row, i));
     return total;
   }
 

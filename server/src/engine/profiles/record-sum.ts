@@ -1,6 +1,8 @@
-import { addCounts, byLargest, type Count, MAX_COUNT, multiplyCounts } from '../formats/count';
+import { addCounts, byLargest, type Count, MAX_COUNT } from '../formats/count';
 import { type FunctionRecord, pseudoCountOf, PseudoCount } from '../formats/instrprof/record';
 import { MAX_VALUES_PER_SITE, VALUE_KINDS, type ValueProfile, type ValueSite } from '../formats/instrprof/values';
+
+type ValuePair = [ValueSite[number] | undefined, ValueSite[number] | undefined];
 
 /** Adds `more` to `total`. Returns why some or all of it could not be added. */
 export function addRecord(total: FunctionRecord, more: FunctionRecord): string | undefined {
@@ -41,10 +43,6 @@ export function scaleRecord(record: FunctionRecord, scale: (count: Count) => Cou
   );
 }
 
-export function weighRecord(record: FunctionRecord, weight: Count): void {
-  if (weight !== 1) scaleRecord(record, (count) => multiplyCounts(count, weight));
-}
-
 export function isSaturated({ counters, values }: FunctionRecord): boolean {
   if (counters.includes(MAX_COUNT)) return true;
   return values?.some((sites) => sites.some((site) => site.some(({ count }) => count === MAX_COUNT))) ?? false;
@@ -69,14 +67,11 @@ export function rankValues(profile: ValueProfile): ValueProfile {
 }
 
 /** Pairs the entries of two sites by value. Unknown targets all have the value 0, and are paired by rank. */
-export function pairValues(
-  a: ValueSite,
-  b: ValueSite,
-): [ValueSite[number] | undefined, ValueSite[number] | undefined][] {
+export function pairValues(a: ValueSite, b: ValueSite): ValuePair[] {
   const [left, right] = [a, b].map((site) =>
     site.toSorted((x, y) => byLargest(y.value, x.value) || byLargest(x.count, y.count)),
   );
-  const pairs: ReturnType<typeof pairValues> = [];
+  const pairs: ValuePair[] = [];
   for (let i = 0, j = 0; i < left.length || j < right.length;) {
     const takesLeft = j === right.length || (i < left.length && left[i].value <= right[j].value);
     const takesRight = i === left.length || (j < right.length && right[j].value <= left[i].value);

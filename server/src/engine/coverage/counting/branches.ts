@@ -1,4 +1,4 @@
-import { type Region, RegionField } from '../../formats/covmap/regions';
+import { KindMask, type Region, RegionField } from '../../formats/covmap/regions';
 import { addCounts, type Count } from '../../formats/count';
 import { weighted } from './instantiation-groups';
 import { type CountedFunction, expansionChain, firstRegion, isCounted, isPossible } from './counted-function';
@@ -20,7 +20,7 @@ export interface Outcomes {
 export function distinctBranches(functions: readonly CountedFunction[]): SourceBranch[] {
   const branches: SourceBranch[] = [];
   for (const counted of functions) {
-    for (const index of counted.layout.branches) {
+    for (const index of counted.layout.indexesOf(KindMask.Branch)) {
       const chain = chainFromUse(counted, index);
       if (chain) branches.push(addOutcomes({ chain, trueCount: undefined, falseCount: undefined }, counted, index, 1));
     }

@@ -64,7 +64,8 @@ export class CountedBinary implements FunctionOrigin {
 
   functionAt(row: number): CountedFunction | undefined {
     const leader = this.groups.leaders[row];
-    const shared = leader === NO_ROW ? undefined : this.keptGroup(leader);
+    if (leader === NO_ROW) return undefined;
+    const shared = (this.kept[leader] ??= this.count(leader, this.mapping.regions(leader)));
     const scale = this.groups.scales[row];
     if (!shared) return undefined;
     if (scale <= 1) return row === leader ? shared : { ...shared, row };
@@ -152,10 +153,6 @@ export class CountedBinary implements FunctionOrigin {
       this.executionCounts[leader] = counted.executionCount;
       visit(counted, groups.sizes[leader], groups.weightOf(leader));
     }
-  }
-
-  private keptGroup(leader: number): CountedFunction | undefined {
-    return (this.kept[leader] ??= this.count(leader, this.mapping.regions(leader)));
   }
 
   private count(leader: number, regions: FunctionRegions): CountedFunction | undefined {

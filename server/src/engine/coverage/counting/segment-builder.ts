@@ -6,7 +6,6 @@ import { type Spans, spansOf } from './spans';
 
 const PAST_EVERY_LINE = 2 ** 30 - 1;
 
-/** Builds the segments of one view of a function. */
 export function segmentsOf(counted: CountedFunction, view: number, into?: Segments): Segments {
   return buildSegments(spansOf(counted, view), into);
 }

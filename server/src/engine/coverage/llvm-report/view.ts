@@ -28,13 +28,7 @@ export interface CountedRegion {
 export function fileView(report: CoverageReport, path: ByteString, segments?: Segments): CoverageView {
   // Get the functions first, because they are cached and building the segments can then reuse them.
   const functions = report.functionsTouching(path);
-  const view: CoverageView = {
-    path,
-    segments: segments ?? report.segments(path),
-    expansions: [],
-    branches: [],
-    decisions: [],
-  };
+  const view = emptyView(path, segments ?? report.segments(path));
   for (const counted of functions) {
     const isHere = (index: number): boolean => viewPath(counted, index) === path;
     gather(view, counted, isHere, isHere(counted.mainView) ? counted.mainView : undefined);
@@ -57,10 +51,13 @@ export function branchesWithin({ counted, region: { expandedView } }: CountedReg
 }
 
 function partView(counted: CountedFunction, index: number): CoverageView {
-  const segments = segmentsOf(counted, index);
-  const view: CoverageView = { path: viewPath(counted, index), segments, expansions: [], branches: [], decisions: [] };
+  const view = emptyView(viewPath(counted, index), segmentsOf(counted, index));
   gather(view, counted, (other) => other === index, index);
   return view;
+}
+
+function emptyView(path: ByteString, segments: Segments): CoverageView {
+  return { path, segments, expansions: [], branches: [], decisions: [] };
 }
 
 function gather(

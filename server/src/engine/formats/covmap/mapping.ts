@@ -31,7 +31,7 @@ export class CoverageMapping {
   /** Caches the regions of each layout. */
   private readonly decoded: (FunctionRegions | undefined)[];
   /** Version 1 stores the names in its function records. */
-  private readonly inlineNames: readonly ByteString[] | undefined;
+  private readonly inlineNames: readonly ByteString[];
   private nameSearch: NameSearch | undefined;
 
   /** `compilationFolder` replaces the recorded one, for relative paths. */
@@ -45,7 +45,7 @@ export class CoverageMapping {
     this.rows = rows;
     this.keys = rows.keys;
     this.units = units;
-    this.inlineNames = names.length > 0 ? names : undefined;
+    this.inlineNames = names;
     this.regionReader = new RegionReader(rows.layouts.cursor);
     this.decoded = new Array<FunctionRegions | undefined>(rows.layouts.count);
     this.indexFiles();
@@ -89,7 +89,7 @@ export class CoverageMapping {
 
   /** Returns the name that profiles use, in which a static function is prefixed with its file name. */
   name(row: number): ByteString | undefined {
-    if (this.inlineNames) return this.inlineNames[row];
+    if (this.inlineNames.length > 0) return this.inlineNames[row];
     if (!this.nameSearch) {
       const bytes = Buffer.concat(this.sections.names.map((part) => part.read(0, part.size)));
       this.nameSearch = new NameSearch(

@@ -80,44 +80,35 @@ export const enum RegionField {
   Width,
 }
 
-export interface RegionColumns {
-  /** For each view, an index into the translation unit's file names. */
-  readonly viewFiles: readonly number[];
-  /** For each view, the index of its first region; then the number of regions. */
-  readonly viewStarts: readonly number[];
-  /** For each view, the index of the region that expands it, or `NO_REGION`. */
-  readonly viewUses: readonly number[];
-  /** Expression `n` has its left operand at `2n` and its right at `2n + 1`. */
-  readonly operands: readonly number[];
-  /** `RegionField.Width` words for each region, by view and then in source order. Any further words are unused. */
-  readonly words: Int32Array;
-  /** The `KindMask` of the kinds that occur. */
-  readonly kinds: number;
-  /** The MC/DC parameters, by region index. */
-  readonly mcdc: ReadonlyMap<number, Region['mcdc']> | undefined;
-}
+type Column = 'viewFiles' | 'viewStarts' | 'viewUses' | 'operands' | 'words' | 'kinds' | 'mcdc';
 
 /**
  * One function's mapping regions. A view is what LLVM calls a virtual file or file ID: there is one for the function's
  * own text, and one for each macro or file expanded in it. Code that scans a whole program reads `words` directly, and
  * a `Region` object is made only on request.
  */
-export class FunctionRegions implements RegionColumns {
+export class FunctionRegions {
+  /** For each view, an index into the translation unit's file names. */
   declare readonly viewFiles: readonly number[];
+  /** For each view, the index of its first region; then the number of regions. */
   declare readonly viewStarts: readonly number[];
+  /** For each view, the index of the region that expands it, or `NO_REGION`. */
   declare readonly viewUses: readonly number[];
+  /** Expression `n` has its left operand at `2n` and its right at `2n + 1`. */
   declare readonly operands: readonly number[];
+  /** `RegionField.Width` words for each region, by view and then in source order. Any further words are unused. */
   declare readonly words: Int32Array;
+  /** The `KindMask` of the kinds that occur. */
   declare readonly kinds: number;
-  declare readonly mcdc: RegionColumns['mcdc'];
+  /** The MC/DC parameters, by region index. */
+  declare readonly mcdc: ReadonlyMap<number, Region['mcdc']> | undefined;
   declare readonly count: number;
   /** The view of the function's own text, or -1 if every view is expanded. */
   declare readonly mainView: number;
   private objects: Region[] | undefined;
   private hasAllObjects = false;
-  private branchIndexes: number[] | undefined;
 
-  constructor(columns: RegionColumns) {
+  constructor(columns: Pick<FunctionRegions, Column>) {
     this.viewFiles = columns.viewFiles;
     this.viewStarts = columns.viewStarts;
     this.viewUses = columns.viewUses;
@@ -133,10 +124,6 @@ export class FunctionRegions implements RegionColumns {
     if (!this.hasAllObjects) for (let index = 0; index < this.count; index++) this.region(index);
     this.hasAllObjects = true;
     return this.objects ?? [];
-  }
-
-  get branches(): readonly number[] {
-    return (this.branchIndexes ??= this.indexesOf(KindMask.Branch));
   }
 
   /** Returns the same object for the same index each time. */

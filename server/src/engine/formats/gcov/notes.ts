@@ -57,7 +57,7 @@ export class GcovNotes {
     this.isFromRecentGcc = this.version >= Since.FunctionEnds && folder === this.workingFolder;
     if (this.version >= Since.FunctionEnds) records.cursor.skip(4);
     records.rewind();
-    while (records.skipTo(GcovTag.Function)) this.functions.push(this.readFunction());
+    for (let tag; (tag = records.next()) !== 0;) if (tag === GcovTag.Function) this.functions.push(this.readFunction());
   }
 
   readGraph({ offset, source }: GcovFunction, graph: FlowGraph): FlowGraph {

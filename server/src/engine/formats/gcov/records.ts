@@ -92,12 +92,6 @@ export class GcovRecords {
     return tag;
   }
 
-  /** Moves into the next record with this tag, and returns whether there is one. */
-  skipTo(wanted: number): boolean {
-    for (let tag; (tag = this.next()) !== 0;) if (tag === wanted) return true;
-    return false;
-  }
-
   /** The bytes of the record that are still unread. */
   get remaining(): number {
     return this.end - this.cursor.position;

@@ -25,11 +25,9 @@ export interface IndexedHeader {
 }
 
 /** The offsets of the parts that are read only on demand. */
-interface Deferred {
+interface Deferred extends Pick<IndexedHeader, 'traces' | 'vtableNames'> {
   /** The offset of each row's value profile. */
   readonly values: Map<number, number>;
-  readonly traces: number;
-  readonly vtableNames: number;
 }
 
 export function isIndexedProfile(head: Buffer): boolean {

@@ -16,18 +16,13 @@ interface Block {
   end: number;
 }
 
-/** Returns the name of each row of `keys` from a names section, or undefined for a name that is missing. */
-export function readNames(cursor: Cursor, keys: FunctionKeys): (ByteString | undefined)[] {
-  return new NameSearch(cursor, keys).all();
-}
-
 /**
  * Finds rows' names in a names section, hashing as few names as it can. It visits the units' blocks in turn and reads
  * each backwards, because unused functions come last and only their names are missing from a profile.
  */
 export class NameSearch {
   private readonly names: (ByteString | undefined)[];
-  private readonly blocks: Block[] = [];
+  private readonly blocks: Block[];
   private turn = 0;
 
   constructor(
@@ -35,10 +30,7 @@ export class NameSearch {
     private readonly keys: FunctionKeys,
   ) {
     this.names = new Array<ByteString | undefined>(keys.count);
-    for (skipPadding(cursor); !cursor.atEnd; skipPadding(cursor)) {
-      const bytes = readBlock(cursor);
-      this.blocks.push({ bytes, end: bytes.length });
-    }
+    this.blocks = Array.from(readBlocks(cursor), (bytes) => ({ bytes, end: bytes.length }));
   }
 
   find(row: number): ByteString | undefined {
@@ -47,6 +39,7 @@ export class NameSearch {
     return name;
   }
 
+  /** Returns the name of each row, or undefined for a name that is missing. */
   all(): (ByteString | undefined)[] {
     while (this.blocks.length > 0) this.hashNext();
     return this.names;
@@ -70,11 +63,7 @@ export class NameSearch {
 
 /** Every name of a names section, in order. */
 export function listNames(cursor: Cursor): ByteString[] {
-  const blocks: ByteString[][] = [];
-  for (skipPadding(cursor); !cursor.atEnd; skipPadding(cursor)) {
-    blocks.push(readBlock(cursor).toString('latin1').split(SEPARATOR));
-  }
-  return blocks.flat();
+  return Array.from(readBlocks(cursor), (bytes) => bytes.toString('latin1').split(SEPARATOR)).flat();
 }
 
 export function namesSection(names: readonly ByteString[]): Buffer {
@@ -91,6 +80,10 @@ export function readBlock(cursor: Cursor): Buffer {
   return compressedSize === 0
     ? cursor.take(size)
     : inflateExactly(cursor.take(compressedSize), size, cursor.place, MAX_NAME_BLOCK_SIZE);
+}
+
+function* readBlocks(cursor: Cursor): Generator<Buffer> {
+  for (skipPadding(cursor); !cursor.atEnd; skipPadding(cursor)) yield readBlock(cursor);
 }
 
 function skipPadding(cursor: Cursor): void {

@@ -3,7 +3,7 @@ import { Cursor } from '../../bytes/cursor';
 import type { ByteSource } from '../../bytes/source';
 import { getOrCreate } from '../../collections/maps';
 import { byLargest } from '../count';
-import { listNames, readNames } from './names';
+import { listNames, NameSearch } from './names';
 import { type FunctionTable, type ProfileExtras, Variant } from './profile';
 import { rawEncoding, type RawHeader } from './raw-header';
 import { type RawRecords, timestampSlotsOf } from './raw-records';
@@ -15,7 +15,7 @@ const NEVER = [0n, 2n ** 64n - 1n];
 
 export function readRawNames(source: ByteSource, header: RawHeader, { keys }: FunctionTable): ByteString[] {
   const cursor = Cursor.over(source, header.namesOffset, header.namesSize, 'function names');
-  const names = readNames(cursor, keys);
+  const names = new NameSearch(cursor, keys).all();
   return Array.from(names, (name, row) => {
     const found = name ?? names[keys.findByName(keys, row)];
     if (found === undefined) throw cursor.error(`function ${row} has no name`);

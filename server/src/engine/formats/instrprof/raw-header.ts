@@ -7,28 +7,21 @@ const OLDEST_RAW_VERSION = 4;
 const NEWEST_RAW_VERSION = 11;
 
 /** A raw profile's header, with the file offsets that follow from it. */
-export interface RawHeader {
+export interface RawHeader extends Readonly<Fields> {
   readonly encoding: Encoding;
   readonly version: number;
   readonly variant: number;
   readonly record: DataRecordLayout;
-  readonly recordCount: number;
-  readonly counterCount: number;
   readonly counterSize: 1 | 8;
-  readonly bitmapSize: number;
-  readonly namesSize: number;
   /** The low 32 bits of the base of a record's counter pointer. They suffice, since sections are smaller than 4 GiB. */
   readonly countersDelta: number;
-  readonly bitmapDelta: number;
   readonly buildIdsOffset: number;
   readonly recordsOffset: number;
   readonly countersOffset: number;
   readonly bitmapOffset: number;
   readonly namesOffset: number;
   readonly vtablesOffset: number;
-  readonly vtableCount: number;
   readonly vtableNamesOffset: number;
-  readonly vtableNamesSize: number;
   readonly valuesOffset: number;
 }
 

@@ -143,10 +143,8 @@ class Encoder {
     const content = put(new ByteWriter(), summary.total, summary.maxCount, summary.maxFunctionCount);
     put(content, summary.blocks, summary.functions, percentiles.length);
     for (const { cutoff, minCount, blocks } of percentiles) put(content, cutoff, minCount, blocks);
-    const flags = SUMMARY_TRAITS.reduce(
-      (flags, [trait, flag]) => (this.profile.traits.has(trait) ? flags | flag : flags),
-      0,
-    );
+    let flags = 0;
+    for (const [trait, flag] of SUMMARY_TRAITS) if (this.profile.traits.has(trait)) flags |= flag;
     return { type: SectionType.Summary, content, flags };
   }
 

@@ -41,11 +41,8 @@ export function describeLoop(
     if (!hasNoBody && branchBlocks.includes(block) && terminators[block].successors!.length > 1) return false;
     const location = inlineChain(terminators[block].location).at(depth);
     if (!anchor || !location) return block === header;
-    return syntax
-      ? isInHead(syntax, placeIn(location))
-      : start
-        ? placeIn(location) === placeIn(start)
-        : block === header;
+    if (syntax) return isInHead(syntax, placeIn(location));
+    return start ? placeIn(location) === placeIn(start) : block === header;
   };
   const leaving = (block: number, isCounted: (target: number) => boolean): number =>
     sum(

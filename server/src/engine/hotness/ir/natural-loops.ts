@@ -44,8 +44,7 @@ export function naturalLoops(successors: Successors): { loops: NaturalLoop[]; in
 /** Uses the iterative algorithm of Cooper, Harvey and Kennedy. */
 function immediateDominators(order: readonly number[], ranks: Int32Array, predecessors: Successors): Int32Array {
   const dominators = new Int32Array(ranks.length).fill(-1).fill(0, 0, 1);
-  const common = (first: number, second: number): number => {
-    let [a, b] = [first, second];
+  const common = (a: number, b: number): number => {
     while (a !== b) {
       if (ranks[a] > ranks[b]) a = dominators[a];
       else b = dominators[b];

@@ -109,12 +109,12 @@ export class FlowDecoder {
       const end = at + size;
       if (end > limit) break;
       const index = found.offsets.push(at - start) - 1;
-      const operand = hasOperand && head + 4 <= size ? end - start + int32At(bytes, at + head) : undefined;
+      const operand = hasOperand && head + 4 <= size ? end - start + bytes.readInt32LE(at + head) : undefined;
       if (operand !== undefined) found.accesses.push({ index, operand });
       if (flow !== 'none') {
         let target = distance === undefined ? undefined : at - start + distance;
         if (isX86 && target !== undefined)
-          target = end - start + (size < 5 ? bytes.readInt8(end - 1) : int32At(bytes, end - 4));
+          target = end - start + (size < 5 ? bytes.readInt8(end - 1) : bytes.readInt32LE(end - 4));
         found.transfers.push({ index, flow, target, operand });
       }
       at = end;
@@ -123,9 +123,8 @@ export class FlowDecoder {
   }
 
   private learn(bytes: Buffer, key: number | undefined): InstructionShape {
-    const decoded = this.decode(this.set, bytes.subarray(0, this.isX86 ? MAX_INSTRUCTION_SIZE : 4), DECODED_AT, 1).at(
-      0,
-    );
+    const maxSize = this.isX86 ? MAX_INSTRUCTION_SIZE : 4;
+    const decoded = this.decode(this.set, bytes.subarray(0, maxSize), DECODED_AT, 1).at(0);
     if (!decoded) return { size: this.set.skip(bytes[0]), flow: 'none', distance: undefined, hasOperand: false };
     const shape = this.shapeOf(decoded);
     if (key !== undefined) this.shapes.set(key, shape);
@@ -146,10 +145,6 @@ function keyOf(bytes: Buffer, start: number, length: number): number {
   let low = 0;
   for (let i = Math.min(length, 4) - 1; i >= 0; i--) low = (low << 8) | bytes[start + i];
   return length <= 4 ? low : low + TWO_TO_THE_32 * bytes.readUIntLE(start + 4, length - 4);
-}
-
-function int32At(bytes: Buffer, at: number): number {
-  return bytes[at] | (bytes[at + 1] << 8) | (bytes[at + 2] << 16) | (bytes[at + 3] << 24);
 }
 
 /** Returns the size of the head that fixes an x86 instruction's length and kind: prefixes, opcode, ModR/M and SIB. */

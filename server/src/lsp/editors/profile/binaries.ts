@@ -11,6 +11,7 @@ import { sourceEffect } from '../views/source';
 import { counted } from '../views/wording';
 
 const NO_BINARY = 'No binary in the workspace has its build ID, or a coverage mapping of its functions.';
+const NO_LINE = 'The binary has no line for this function: it was built without -g, or inlined everywhere.';
 /** Below this share of the profile's functions, a binary only has some inline functions in common with it. */
 const MIN_SHARED_FUNCTIONS = 0.5;
 
@@ -50,13 +51,7 @@ export class ProfileBinaries {
       const place = attempt(() => definitionIn(new SymbolizableModule(file, disk), record));
       if (place && !(place instanceof InputError)) return sourceEffect(this.context, place);
     }
-    return sourceEffect(
-      this.context,
-      undefined,
-      files.length === 0
-        ? NO_BINARY
-        : 'The binary has no line for this function: it was built without -g, or inlined everywhere.',
-    );
+    return sourceEffect(this.context, undefined, files.length === 0 ? NO_BINARY : NO_LINE);
   }
 
   private async withBuildId(): Promise<string[]> {

@@ -1,10 +1,9 @@
 import { basename } from 'node:path';
-import { InputError } from '../../../engine/bytes/error';
 import type { ByteSource } from '../../../engine/bytes/source';
 import { Variant } from '../../../engine/formats/instrprof/profile';
 import { differencesOf } from '../../../engine/profiles/differences';
 import { ProfileMerger } from '../../../engine/profiles/merge';
-import { EDGES, overlapOf } from '../../../engine/profiles/overlap';
+import { checkComparable, EDGES, overlapOf } from '../../../engine/profiles/overlap';
 import { recordsOfPass } from '../../../engine/profiles/records';
 import type { ControlValues } from '../../../protocol/editors';
 import { checkBox } from '../views/controls';
@@ -29,9 +28,7 @@ export function compareTable(
     merger.add(file);
     return merger.finish();
   });
-  if ((base.variant ^ test.variant) & Variant.IrLevel) {
-    throw new InputError({ file: baseline }, 'a front-end profile cannot be compared with an IR-level one');
-  }
+  checkComparable(base, test, baseline);
   const pass = checkBox(options, 'contextSensitive', 'Context-sensitive', 'Compare the counts taken after inlining');
   const [before, after] = [base, test].map((profile) => recordsOfPass(profile, pass.value));
   const differences = differencesOf(before, after);

@@ -118,7 +118,7 @@ class InstrumentedViews {
       total: countsOf(record).reduce(addCounts, 0),
     }));
     const whole = rows.reduce((sum, { total }) => sum + Number(total), 0) || 1;
-    const hasEntries = this.hasEntryCounts();
+    const callsOf = ({ record }: (typeof rows)[number]): Count => countsOf(record)[0];
     return tableOf(rows, {
       noun: 'function',
       controls: [control],
@@ -132,15 +132,7 @@ class InstrumentedViews {
         },
         countColumn('Total count', rows, ({ total }) => total),
         { title: 'Share', type: 'number', value: ({ total }) => Number(total) / whole, format: percentText },
-        ...(hasEntries
-          ? [
-              {
-                title: 'Calls',
-                type: 'number' as const,
-                value: ({ record }: (typeof rows)[number]) => countsOf(record)[0],
-              },
-            ]
-          : []),
+        ...(this.hasEntryCounts() ? [{ title: 'Calls', type: 'number' as const, value: callsOf }] : []),
         { title: 'Largest count', type: 'number', value: ({ record }) => largestOf(countsOf(record)) },
         { title: 'Counters', type: 'number', value: ({ record }) => record.counters.length },
         {

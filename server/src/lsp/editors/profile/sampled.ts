@@ -80,13 +80,7 @@ function linesTable(top: FunctionSamples | undefined, names: SymbolNames, goToSo
   const visit = (owner: FunctionSamples, path: string): void => {
     for (const line of owner.sortedLines()) {
       const targets = sortedTargets(line).map(([name, count]) => `${names.readable(name)}: ${count}`);
-      rows.push({
-        place: `${path}+${locationText(line)}`,
-        samples: line.samples,
-        targets: targets.join(', '),
-        owner,
-        offset: line.offset,
-      });
+      rows.push({ ...line, owner, place: `${path}+${locationText(line)}`, targets: targets.join(', ') });
     }
     for (const { callee, ...at } of owner.sortedInlined())
       visit(callee, `${path}+${locationText(at)} › ${names.readable(callee.name)} `);
