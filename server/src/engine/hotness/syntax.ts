@@ -1,15 +1,13 @@
 // Finds the loops in source text with tree-sitter.
 import type { Language as Grammar, Node, Parser } from '@vscode/tree-sitter-wasm';
 import type { ByteString } from '../bytes/byte-string';
+import { getOrCreate } from '../collections/maps';
 import { placeOf } from '../coverage/counting/source-ranges';
+import type { Interval } from '../coverage/editor/intervals';
 
 export type Language = 'c++' | 'rust';
 
-/** A half-open range of `placeOf` values. */
-export interface SourceSpan {
-  readonly start: number;
-  readonly end: number;
-}
+export type SourceSpan = Interval;
 
 /** The span starts at the loop's keyword. */
 export interface SyntaxLoop extends SourceSpan {
@@ -60,8 +58,7 @@ export function languageOf(path: ByteString): Language {
 }
 
 export function loadLoopFinder(language: Language): Promise<LoopFinder> {
-  if (!finders.has(language)) finders.set(language, load(language));
-  return finders.get(language)!;
+  return getOrCreate(finders, language, load);
 }
 
 async function load(language: Language): Promise<LoopFinder> {
