@@ -2,8 +2,19 @@ import assert from 'node:assert/strict';
 import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
+import { examineContents } from '../../server/src/engine/archives/member-contents';
+import { copyInto } from '../../server/src/engine/bytes/file-system';
+import { assembleArchive } from '../../server/src/engine/formats/archive/writer';
 import { binlens, llvm, shell } from './commands';
 import { scratch } from './scratch';
+
+export function writeArchive(sink, members, settings, indexer) {
+  copyInto(sink, assembleArchive(members, settings, indexer).toSource(''));
+}
+
+export function examineMember(archive, member) {
+  return examineContents(() => archive.open(member));
+}
 
 /** Each file below `folder`, with its permissions and a hash of its bytes. */
 export function snapshot(folder) {

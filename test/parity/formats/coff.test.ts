@@ -1,10 +1,10 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { Archive } from '../../../server/src/engine/formats/archive/archive';
-import { examineMember } from '../../../server/src/engine/archives/member-contents';
 import { objectFormatOf, openObject } from '../../../server/src/engine/formats/registry';
 import { MemorySource } from '../../../server/src/engine/bytes/source';
 import { disk } from '../../../server/src/host/disk';
+import { examineMember } from '../../support/archives';
 import { assertSameAsLlvm, shell } from '../../support/commands';
 import { askEverything, assertSurvivesDamage } from '../../support/damage';
 import { crossCompile } from '../../support/objects';

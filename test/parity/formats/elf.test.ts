@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { InputError } from '../../../server/src/engine/bytes/error';
 import { MemorySource } from '../../../server/src/engine/bytes/source';
+import { GRP_COMDAT, SHT } from '../../../server/src/engine/formats/elf/constants';
 import { ElfFile } from '../../../server/src/engine/formats/elf/file';
 import { assertSameAsLlvm, binlens, shell } from '../../support/commands';
 import { askEverything, assertSurvivesDamage } from '../../support/damage';
@@ -14,6 +15,16 @@ const open = (name) => new ElfFile(openSample(name));
 const readobj = (name, flags) =>
   JSON.parse(shell(samples(), `llvm-readobj-22 --elf-output-style=JSON ${flags} ${name}`))[0];
 const bytesOf = (source) => source.read(0, source.size);
+
+function groupsOf(file) {
+  return file.sectionHeaders().flatMap((header, section) => {
+    if (header.type !== SHT.GROUP) return [];
+    const cursor = file.cursorOver(header, 'section group');
+    const comdat = (cursor.u32() & GRP_COMDAT) !== 0;
+    const members = Array.from({ length: Math.floor(cursor.remaining / 4) }, () => cursor.u32());
+    return { section, signature: file.symbols().name(header.info), comdat, members };
+  });
+}
 
 function relocationsOf(file) {
   return file.relocations().flatMap((table) =>
@@ -159,7 +170,7 @@ describe('ELF', () => {
     const file = open('linux.o');
     const { Group } = readobj('linux.o', '-g').Groups;
     const members = Group.GroupSections.map(({ Index }) => Index);
-    assert.deepEqual(file.groups(), [{ section: Group.Index, signature: Group.Signature, comdat: true, members }]);
+    assert.deepEqual(groupsOf(file), [{ section: Group.Index, signature: Group.Signature, comdat: true, members }]);
   });
 
   it('reads more than 65,280 sections', () => {
@@ -209,7 +220,7 @@ describe('ELF', () => {
       assertSurvivesDamage(sampleBytes(name), (source) => {
         const file = new ElfFile(source);
         askEverything(file);
-        return [file.kind, file.groups()];
+        return [file.kind, groupsOf(file)];
       });
     });
   }

@@ -6,12 +6,13 @@ import { ByteWriter } from '../../../server/src/engine/bytes/writer';
 import { inflateExactly } from '../../../server/src/engine/compression/zlib';
 import { unzstdExactly, zstd } from '../../../server/src/engine/compression/zstd';
 import { Archive } from '../../../server/src/engine/formats/archive/archive';
-import { DETERMINISTIC_ATTRIBUTES, writeArchive } from '../../../server/src/engine/formats/archive/writer';
+import { DETERMINISTIC_ATTRIBUTES } from '../../../server/src/engine/formats/archive/writer';
 import { decodeCrel, encodeCrel } from '../../../server/src/engine/formats/elf/packed-relocations';
 import { RelocationColumns } from '../../../server/src/engine/formats/elf/relocation-columns';
 import { readIhex, writeIhex } from '../../../server/src/engine/rewrite/images/ihex';
 import { writeSrec } from '../../../server/src/engine/rewrite/images/srec';
 import { mergeStrings } from '../../../server/src/engine/rewrite/string-table';
+import { writeArchive } from '../../support/archives';
 import { anyBytes, anyName, anyUnsigned, forAll, sourceOf, writtenBy } from '../../support/properties';
 
 const PLACE = { file: 'input' };

@@ -26,11 +26,6 @@ const RUST_METADATA_MAGIC = 'rust\0\0\0';
 const PERMISSION_BITS = 0o777;
 
 /** A member that is damaged or missing fails alone: this never throws for bad input. */
-export function examineMember(archive: Archive, member: ArchiveMember): MemberContent {
-  return examineContents(() => archive.open(member));
-}
-
-/** Like `examineMember`, but for contents that may not be in an archive yet. */
 export function examineContents(open: () => ByteSource): MemberContent {
   const content = attempt(() => examine(open()));
   return content instanceof InputError ? { role: 'unreadable', problem: content } : content;

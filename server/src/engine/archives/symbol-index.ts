@@ -1,6 +1,7 @@
 import type { ByteString } from '../bytes/byte-string';
 import { attempt, InputError } from '../bytes/error';
 import type { ByteSource } from '../bytes/source';
+import { groupBy } from '../collections/maps';
 import { type ArchiveKind, isDarwin } from '../formats/archive/constants';
 import { definitionsOf, type IndexContents, type MemberDefinitions, namesOf } from '../formats/archive/index-writer';
 import type { NewMember } from '../formats/archive/writer';
@@ -73,12 +74,9 @@ function readDefiner(
 
 function definedNames(object: ObjectFile): ByteString[] {
   const table = object.symbols();
-  const relevant = SymbolFlag.Global | SymbolFlag.Undefined | SymbolFlag.FormatSpecific;
-  const names: ByteString[] = [];
-  for (let row = 0; row < table.count; row++) {
-    if ((table.flags[row] & relevant) === SymbolFlag.Global) names.push(table.name(row));
-  }
-  return names;
+  return table
+    .rowsWith(SymbolFlag.Global, SymbolFlag.Undefined | SymbolFlag.FormatSpecific)
+    .map((row) => table.name(row));
 }
 
 function windowsMachine(object: ObjectFile): number | undefined {
@@ -90,12 +88,7 @@ function windowsMachine(object: ObjectFile): number | undefined {
   return object.modules[0].triple.startsWith('arm64ec') ? Machine.ARM64EC : Machine.ARM64;
 }
 
-/** Groups consecutive names that belong to the same member. */
 function groupByMember(members: ReadonlyMap<ByteString, number>): MemberDefinitions[] {
-  const runs: { member: number; names: ByteString[] }[] = [];
-  for (const [name, member] of members) {
-    if (runs.at(-1)?.member !== member) runs.push({ member, names: [] });
-    runs.at(-1)!.names.push(name);
-  }
-  return runs.map(({ member, names }) => ({ member, ...definitionsOf(names) }));
+  const groups = groupBy(members.keys(), (name) => members.get(name)!);
+  return [...groups].map(([member, names]) => ({ member, ...definitionsOf(names) }));
 }

@@ -1,5 +1,6 @@
 import type { ByteString } from '../bytes/byte-string';
 import { attempt, InputError } from '../bytes/error';
+import { append } from '../collections/maps';
 import type { ObjectFile } from '../formats/object-file';
 import { SymbolFlag } from '../formats/symbol-table';
 
@@ -25,7 +26,7 @@ export class ArchiveSymbols {
     if (uses instanceof InputError) return void this.problems.push(uses);
     for (const use of uses) {
       this.uses.push(use);
-      if (use.isDefined && !this.definitions.get(use.name)?.push(use)) this.definitions.set(use.name, [use]);
+      if (use.isDefined) append(this.definitions, use.name, use);
     }
   }
 

@@ -68,6 +68,14 @@ export class SymbolTable {
     const start = this.nameStarts[row];
     return this.names.toString('latin1', start, start + this.nameLengths[row]);
   }
+
+  /** Returns the rows that have all the `required` flags and none of the `refused` ones. */
+  rowsWith(required: number, refused = 0): number[] {
+    const rows: number[] = [];
+    for (let row = 0; row < this.count; row++)
+      if ((this.flags[row] & (required | refused)) === required) rows.push(row);
+    return rows;
+  }
 }
 
 /** Returns the character code of nm's letter, in a format whose weak symbols have no type. */

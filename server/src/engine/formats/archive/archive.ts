@@ -4,6 +4,7 @@ import { alignUp } from '../../bytes/cursor';
 import { attempt, InputError } from '../../bytes/error';
 import type { FileSystem } from '../../bytes/file-system';
 import type { ByteSource } from '../../bytes/source';
+import { getOrCreate } from '../../collections/maps';
 import { AIX_MAGIC, type ArchiveKind, BSD_NAME_PREFIX, HEADER_SIZE, MAGIC, SpecialName, THIN_MAGIC } from './constants';
 import { MemberHeader } from './header';
 import { type ArchiveIndex, NO_MEMBER, readCoffIndex, readIndex, type StoredIndex } from './symbols';
@@ -169,8 +170,7 @@ export class Archive {
     // A pipe or a device could be read for ever.
     if (this.files.stat(file)?.kind === 'other') throw new InputError({ file }, 'it is not a regular file');
     if (member.nestedAt === undefined) return this.files.open(file);
-    const nested = this.nestedArchives.get(file) ?? new Archive(this.files.open(file), this.files);
-    this.nestedArchives.set(file, nested);
+    const nested = getOrCreate(this.nestedArchives, file, () => new Archive(this.files.open(file), this.files));
     const inner = nested.members.find(({ header }) => header.offset === member.nestedAt);
     if (!inner || nested.thin) throw new InputError({ file }, `no member is stored at offset ${member.nestedAt}`);
     return nested.open(inner);

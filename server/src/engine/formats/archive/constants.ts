@@ -20,6 +20,8 @@ export const MemberHeaderField = {
 
 /** In BSD archives, this is followed by the length of a name that is stored between the header and the contents. */
 export const BSD_NAME_PREFIX = '#1/';
+/** Apple's linker maps members in place, so 64-bit objects must be aligned. */
+export const BSD_ALIGNMENT = 8;
 
 /** The names of the members that belong to the archive itself. */
 export const SpecialName = {

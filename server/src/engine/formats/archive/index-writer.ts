@@ -1,7 +1,7 @@
 import { asByteString, type ByteString, compareBytes } from '../../bytes/byte-string';
 import { alignUp } from '../../bytes/cursor';
 import { ByteWriter } from '../../bytes/writer';
-import { type ArchiveKind, indexWordSize, isBsdLike, isDarwin, SpecialName } from './constants';
+import { type ArchiveKind, BSD_ALIGNMENT, indexWordSize, isBsdLike, isDarwin, SpecialName } from './constants';
 
 /** The symbols that an object defines for others. */
 export interface SymbolDefinitions {
@@ -33,7 +33,6 @@ export interface SpecialMember {
 
 /** Solaris's tools refuse a library of objects without an index, so LLVM writes an empty one with this string table. */
 const NO_NAMES = Buffer.alloc(3);
-const BSD_ALIGNMENT = 8;
 
 export function definitionsOf(names: readonly ByteString[]): SymbolDefinitions {
   return { count: names.length, names: Buffer.from([...names, ''].join('\0'), 'latin1') };

@@ -1,17 +1,17 @@
 import type { ByteString } from '../../bytes/byte-string';
 import { alignUp, TWO_TO_THE_32 } from '../../bytes/cursor';
 import { InputError } from '../../bytes/error';
-import { type ByteSink, copyInto } from '../../bytes/file-system';
 import { SourceBuilder } from '../../bytes/source-builder';
 import type { ByteSource } from '../../bytes/source';
 import {
   type ArchiveKind,
+  BSD_ALIGNMENT,
   BSD_NAME_PREFIX,
   HEADER_SIZE,
-  MemberHeaderField,
   isBsdLike,
   isDarwin,
   MAGIC,
+  MemberHeaderField,
   SpecialName,
   THIN_MAGIC,
 } from './constants';
@@ -60,20 +60,8 @@ export const DETERMINISTIC_ATTRIBUTES: MemberAttributes = { modified: 0, uid: 0,
 /** Microsoft's index numbers the members in 16 bits. */
 const MAX_COFF_MEMBERS = 0xfffe;
 const MAX_MEMBER_SIZE = 10 ** MemberHeaderField.size.width - 1;
-/** Apple's linker maps members in place, so 64-bit objects must be aligned. */
-const BSD_ALIGNMENT = 8;
 
-/** Writes the bytes that LLVM 22 writes, copying one member at a time. Without an `indexer` there is no index. */
-export function writeArchive(
-  sink: ByteSink,
-  members: readonly NewMember[],
-  settings: ArchiveSettings,
-  indexer: Indexer | undefined,
-): void {
-  copyInto(sink, assembleArchive(members, settings, indexer).toSource(''));
-}
-
-/** Returns the bytes that `writeArchive` would write, without reading the members yet. */
+/** Returns the bytes that LLVM 22 writes, without reading the members yet. Without an `indexer` there is no index. */
 export function assembleArchive(
   members: readonly NewMember[],
   settings: ArchiveSettings,

@@ -23,7 +23,6 @@ export class BitcodeFile extends ObjectFile {
   readonly blocks: readonly BitstreamBlock[];
   /** There is usually one module, but ThinLTO splits a module in two if it has type metadata. */
   readonly modules: readonly IrModule[];
-  private symbolList: IrSymbol[] | undefined;
   private symbolTable: SymbolTable | undefined;
 
   constructor(source: ByteSource) {
@@ -55,15 +54,6 @@ export class BitcodeFile extends ObjectFile {
     return (this.symbolTable ??= this.buildSymbolTable());
   }
 
-  /** The rows of `symbols()`, with the values of the IR that they stand for. */
-  irSymbols(): readonly IrSymbol[] {
-    if (this.symbolList) return this.symbolList;
-    const values = symbolsOfValues(this.modules);
-    this.symbolList =
-      this.storedSymbols(values) ?? this.modules.flatMap((module, i) => [...values[i], ...otherSymbols(module)]);
-    return this.symbolList;
-  }
-
   private storedSymbols(values: readonly IrSymbol[][]): IrSymbol[] | undefined {
     const at = this.blocks.findIndex(({ id }) => id === BlockId.SYMTAB);
     if (at < 0) return undefined;
@@ -76,7 +66,9 @@ export class BitcodeFile extends ObjectFile {
   }
 
   private buildSymbolTable(): SymbolTable {
-    const symbols = this.irSymbols();
+    const values = symbolsOfValues(this.modules);
+    const symbols =
+      this.storedSymbols(values) ?? this.modules.flatMap((module, i) => [...values[i], ...otherSymbols(module)]);
     const table = SymbolTable.named(symbols.map(({ name }) => name));
     symbols.forEach(({ flags, executable, global }, row) => {
       const local = executable ? 't' : global?.constant && this.platform === 'darwin' ? 's' : 'd';

@@ -1,17 +1,13 @@
 import { asByteString, type ByteString } from '../../bytes/byte-string';
 import { alignUp } from '../../bytes/cursor';
-import { BlockId, CallingConvention, TypeCode } from './constants';
-import { type GlobalValue, type IrModule, recordsOf } from './module';
+import { CallingConvention, TypeCode } from './constants';
+import type { GlobalValue, IrModule } from './module';
+import { readTypes, type TypeRecord } from './values';
 
 /** The prefix of private symbols for each mangling style, which is the letter after `m:` in the data layout. */
 const PRIVATE_PREFIXES: Record<string, string> = { e: '.L', l: 'L#', m: '$', o: 'L', w: '.L', x: 'L', a: 'L..' };
 /** A name that starts with this character is not mangled. */
 const VERBATIM = '\x01';
-
-interface TypeRecord {
-  readonly code: number;
-  readonly operands: readonly number[];
-}
 
 /** Gives a module's values the names that they will have in an object file for its target. */
 export class Mangler {
@@ -44,7 +40,7 @@ export class Mangler {
 
   /** Microsoft's conventions put the size of the arguments in the name. */
   private argumentSuffix({ typeId }: GlobalValue, separator: string): string {
-    const types = (this.types ??= this.readTypes());
+    const types = (this.types ??= readTypes(this.module));
     const declared = types[typeId];
     const signature = declared?.code === TypeCode.POINTER ? types[declared.operands[0]] : declared;
     const [variadic, , ...parameters] = signature?.operands ?? [];
@@ -57,13 +53,5 @@ export class Mangler {
     const sizeOf = (type: TypeRecord | undefined): number =>
       type?.code === TypeCode.VECTOR ? type.operands[0] * scalarSize(types[type.operands[1]]) : scalarSize(type);
     return separator + parameters.reduce((total, id) => total + alignUp(sizeOf(types[id]), slot), 0);
-  }
-
-  private readTypes(): TypeRecord[] {
-    const types: TypeRecord[] = [];
-    for (const { code, operands } of recordsOf(this.module, BlockId.TYPE)) {
-      if (code !== TypeCode.NUMENTRY && code !== TypeCode.STRUCT_NAME) types.push({ code, operands: [...operands] });
-    }
-    return types;
   }
 }

@@ -1,5 +1,6 @@
 import type { ByteString } from '../../bytes/byte-string';
 import { MAX_IR_CHAIN_LENGTH } from '../../bytes/limits';
+import { getOrCreate } from '../../collections/maps';
 import type { IrFile, IrLocation, IrProfile, IrScope } from '../ir-code';
 import { BitCursor } from './bit-cursor';
 import { type BitstreamBlock, BlockReader } from './bitstream';
@@ -76,16 +77,10 @@ export class MetadataTable {
   location(id: number, depth = 0): IrLocation | undefined {
     const node = this.node(id);
     if (typeof node !== 'object' || node.code !== Code.LOCATION || depth > MAX_IR_CHAIN_LENGTH) return undefined;
-    if (!this.locations.has(id)) {
+    return getOrCreate(this.locations, id, () => {
       const [, line = 0, column = 0, scope, inlinedAt] = node.operands;
-      this.locations.set(id, {
-        line,
-        column,
-        scope: this.scope(scope),
-        inlinedAt: this.location(inlinedAt - 1, depth + 1),
-      });
-    }
-    return this.locations.get(id);
+      return { line, column, scope: this.scope(scope), inlinedAt: this.location(inlinedAt - 1, depth + 1) };
+    });
   }
 
   scope(id: number): IrScope | undefined {
@@ -100,12 +95,11 @@ export class MetadataTable {
     if (id < this.firstId) return this.outer?.file(id);
     const node = this.node(id);
     if (typeof node !== 'object' || node.code !== Code.FILE) return undefined;
-    if (!this.files.has(id)) {
+    return getOrCreate(this.files, id, () => {
       const [, name, directory, checksumKind, checksum] = node.operands;
       const md5 = checksumKind === CHECKSUM_MD5 ? this.string(checksum - 1) : '';
-      this.files.set(id, { name: this.string(name - 1), directory: this.string(directory - 1), md5: md5 || undefined });
-    }
-    return this.files.get(id);
+      return { name: this.string(name - 1), directory: this.string(directory - 1), md5: md5 || undefined };
+    });
   }
 
   private node(id: number): Node {

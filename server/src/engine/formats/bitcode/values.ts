@@ -4,9 +4,20 @@ import { type BitstreamBlock, BlockReader } from './bitstream';
 import { BlockId, ConstantCode, INLINE_ASM_CODES, TypeCode } from './constants';
 import { type GlobalValue, type IrModule, recordsOf } from './module';
 
+export type TypeRecord = Pick<BlockReader, 'code' | 'operands'>;
+
 export interface FunctionType {
   readonly returnsValue: boolean;
   readonly parameters: number;
+}
+
+/** Returns the module's types in the order of their IDs. */
+export function readTypes(module: IrModule): TypeRecord[] {
+  const types: TypeRecord[] = [];
+  for (const { code, operands } of recordsOf(module, BlockId.TYPE)) {
+    if (code !== TypeCode.NUMENTRY && code !== TypeCode.STRUCT_NAME) types.push({ code, operands: [...operands] });
+  }
+  return types;
 }
 
 export class IrTypes {
@@ -14,16 +25,13 @@ export class IrTypes {
   readonly integerWidths = new Map<number, number>();
 
   constructor(module: IrModule) {
-    let id = 0;
     let voidId: number | undefined;
-    for (const { code, operands } of recordsOf(module, BlockId.TYPE)) {
-      if (code === TypeCode.NUMENTRY || code === TypeCode.STRUCT_NAME) continue;
+    for (const [id, { code, operands }] of readTypes(module).entries()) {
       if (code === TypeCode.VOID) voidId = id;
       else if (code === TypeCode.INTEGER) this.integerWidths.set(id, Math.min(operands[0] ?? 0, 64));
       else if (code === TypeCode.FUNCTION) {
         this.signatures.set(id, { returnsValue: operands[1] !== voidId, parameters: operands.length - 2 });
       }
-      id++;
     }
   }
 }

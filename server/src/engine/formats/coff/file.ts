@@ -10,7 +10,7 @@ import { readExports } from './exports';
 import { type CoffHeader, describeHeader, readHeader } from './header';
 import { PeImage } from './image';
 import { readImportedLibraries, readImports } from './imports';
-import { readBaseRelocations, readSectionRelocations } from './relocations';
+import { readRelocations } from './relocations';
 import { describeSection, readSectionHeaders, type SectionHeader, sectionName } from './sections';
 import { type CoffSymbols, readStringTable, readSymbols } from './symbols';
 
@@ -114,13 +114,7 @@ export class CoffFile extends ObjectFile {
   }
 
   coffSymbols(): CoffSymbols {
-    return (this.symbolList ??= readSymbols(
-      this.source,
-      this.header,
-      this.sectionHeaders,
-      this.sections(),
-      this.stringTable(),
-    ));
+    return (this.symbolList ??= readSymbols(this));
   }
 
   override isMergedByLinker(row: number): boolean {
@@ -131,7 +125,7 @@ export class CoffFile extends ObjectFile {
   }
 
   override relocations(): readonly RelocationTable[] {
-    return (this.relocationList ??= this.readRelocations());
+    return (this.relocationList ??= readRelocations(this));
   }
 
   override neededLibraries(): ByteString[] {
@@ -144,15 +138,5 @@ export class CoffFile extends ObjectFile {
 
   override exports(): Export[] {
     return this.image ? readExports(this.image) : [];
-  }
-
-  private readRelocations(): RelocationTable[] {
-    const tables = this.sections().flatMap((section) => {
-      const raw = this.sectionHeaders[section.index];
-      if (raw.numberOfRelocations === 0) return [];
-      return readSectionRelocations(this.source, this.header.machine, section, raw, this.coffSymbols());
-    });
-    const base = this.image && readBaseRelocations(this.image);
-    return base ? [...tables, base] : tables;
   }
 }

@@ -4,9 +4,9 @@ import type { ByteSource } from '../../bytes/source';
 import { hex } from '../constant-names';
 import type { RelocationTable, Section } from '../object-file';
 import { Directory, Machine, SectionFlag } from './constants';
+import type { CoffFile } from './file';
 import type { PeImage } from './image';
 import type { SectionHeader } from './sections';
-import type { CoffSymbols } from './symbols';
 
 export const RELOCATION_SIZE = 10;
 export const OVERFLOWED_COUNT = 0xffff;
@@ -40,6 +40,13 @@ const TYPES: Record<number, (type: number) => string> = {
 };
 const BASED_TYPES = typeNames('BASED', 'ABSOLUTE HIGH LOW HIGHLOW HIGHADJ ARM_MOV32 - THUMB_MOV32 - - DIR64');
 
+export function readRelocations(file: CoffFile): RelocationTable[] {
+  const patched = file.sections().filter(({ index }) => file.sectionHeaders[index].numberOfRelocations > 0);
+  const tables = patched.map((section) => readSectionRelocations(file, section));
+  const base = file.image && readBaseRelocations(file.image);
+  return base ? [...tables, base] : tables;
+}
+
 export function relocationRecords(source: ByteSource, raw: SectionHeader): Cursor {
   let start = raw.pointerToRelocations;
   let count = raw.numberOfRelocations;
@@ -51,14 +58,9 @@ export function relocationRecords(source: ByteSource, raw: SectionHeader): Curso
   return Cursor.over(source, count && start, count * RELOCATION_SIZE, 'relocations');
 }
 
-export function readSectionRelocations(
-  source: ByteSource,
-  machine: number,
-  section: Section,
-  raw: SectionHeader,
-  { table, rowOfRecord }: CoffSymbols,
-): RelocationTable {
-  const cursor = relocationRecords(source, raw);
+function readSectionRelocations(file: CoffFile, section: Section): RelocationTable {
+  const { table, rowOfRecord } = file.coffSymbols();
+  const cursor = relocationRecords(file.source, file.sectionHeaders[section.index]);
   const count = cursor.remaining / RELOCATION_SIZE;
   const offsets = new BigUint64Array(count);
   const symbols = new Int32Array(count);
@@ -77,13 +79,13 @@ export function readSectionRelocations(
     addends: undefined,
     symbolTable: table,
     symbols,
-    typeName: (row) => (TYPES[machine] ?? hex)(types[row]),
+    typeName: (row) => (TYPES[file.header.machine] ?? hex)(types[row]),
     targetName: (row): ByteString => (symbols[row] < 0 ? '' : table.name(symbols[row])),
   };
 }
 
 /** Reads the addresses that the loader patches when it maps an image away from its preferred base. */
-export function readBaseRelocations(image: PeImage): RelocationTable | undefined {
+function readBaseRelocations(image: PeImage): RelocationTable | undefined {
   const cursor = image.directory(Directory.BASERELOC, 'base relocations');
   if (!cursor) return undefined;
   const offsets = new BigUint64Array(cursor.remaining >> 1);

@@ -4,6 +4,7 @@ import type { ByteSource } from '../../bytes/source';
 import type { Section } from '../object-file';
 import { SymbolFlag, SymbolKind, symbolLetter, SymbolTable } from '../symbol-table';
 import { SectionFlag, SectionNumber, StorageClass, SYM_DTYPE_FUNCTION, WEAK_EXTERN_SEARCH_ALIAS } from './constants';
+import type { CoffFile } from './file';
 import type { CoffHeader } from './header';
 import { type SectionHeader, SHORT_NAME_SIZE } from './sections';
 
@@ -37,13 +38,10 @@ export function readStringTable(source: ByteSource, header: CoffHeader): Buffer 
   return source.read(start, Math.max(size, STRING_TABLE_SIZE_FIELD), 'string table');
 }
 
-export function readSymbols(
-  source: ByteSource,
-  header: CoffHeader,
-  rawSections: readonly SectionHeader[],
-  sections: readonly Section[],
-  strings: Buffer,
-): CoffSymbols {
+export function readSymbols(file: CoffFile): CoffSymbols {
+  const { source, header, sectionHeaders } = file;
+  const sections = file.sections();
+  const strings = file.stringTable();
   const recordSize = symbolRecordSize(header);
   const recordCount = header.pointerToSymbolTable === 0 ? 0 : header.numberOfSymbols;
   const cursor = Cursor.over(source, header.pointerToSymbolTable, recordCount * recordSize, 'symbol table');
@@ -67,7 +65,7 @@ export function readSymbols(
     table.kinds[row] = kindOf(record, flags, sections[index]);
     table.letters[row] = symbolLetter(
       flags,
-      sectionLetter(table.name(row), record, sections[index], rawSections[index]),
+      sectionLetter(table.name(row), record, sections[index], sectionHeaders[index]),
     );
   });
   return { table, rowOfRecord };

@@ -52,9 +52,8 @@ export class DynamicSection {
   }
 
   stringTable(): FileRange {
-    const headers = this.file.sectionHeaders();
-    const own = headers.find(({ type }) => type === SHT.DYNAMIC);
-    if (own) return linkedHeader(this.file.source, headers, own.link, 'dynamic string table');
+    const own = this.file.sectionHeaders().find(({ type }) => type === SHT.DYNAMIC);
+    if (own) return linkedHeader(this.file, own.link, 'dynamic string table');
     const table = this.table(DT.STRTAB, DT.STRSZ);
     if (!table) throw this.error('there is no DT_STRTAB');
     return table;

@@ -9,7 +9,6 @@ import { decompressZdebug } from '../zdebug';
 import { decompress } from './compression';
 import { DF_1_PIE, DT, ELF_MAGIC, ET, NT_GNU_BUILD_ID, PN_XNUM, PT, SHF, SHT, STB } from './constants';
 import { DynamicSection, type FileRange } from './dynamic';
-import { readGroups, type SectionGroup } from './groups';
 import { type ElfHeader, headerFields, readHeader } from './header';
 import { readExports, readImports } from './linkage';
 import { targetOf } from './machines';
@@ -162,7 +161,7 @@ export class ElfFile extends ObjectFile {
   }
 
   sectionNames(): Buffer {
-    return (this.decoded.sectionNames ??= readSectionNames(this.source, this.header, this.sectionHeaders()));
+    return (this.decoded.sectionNames ??= readSectionNames(this));
   }
 
   programHeaders(): readonly ProgramHeader[] {
@@ -177,10 +176,6 @@ export class ElfFile extends ObjectFile {
 
   versions(): SymbolVersions {
     return (this.decoded.versions ??= new SymbolVersions(this, this.dynamicSymbols()?.count ?? 0));
-  }
-
-  groups(): SectionGroup[] {
-    return readGroups(this);
   }
 
   notes(): ElfNote[] {

@@ -6,28 +6,22 @@ import type { ElfSymbolTable } from './symbols';
 
 /** Returns the dynamic symbols that other files must provide. */
 export function readImports(file: ElfFile): Import[] {
-  return mapGlobals(file, false, (symbols, row) => {
+  const symbols = file.dynamicSymbols();
+  if (!symbols) return [];
+  return symbols.rowsWith(SymbolFlag.Global | SymbolFlag.Undefined, SymbolFlag.Hidden).map((row) => {
     const version = file.versions().versionOf(row);
     return { name: symbols.name(row), library: version?.library, detail: detailOf(symbols, row, version?.name) };
   });
 }
 
 export function readExports(file: ElfFile): Export[] {
-  return mapGlobals(file, true, (symbols, row) => ({
+  const symbols = file.dynamicSymbols();
+  if (!symbols) return [];
+  return symbols.rowsWith(SymbolFlag.Global, SymbolFlag.Undefined | SymbolFlag.Hidden).map((row) => ({
     name: symbols.name(row),
     address: symbols.addresses[row],
     detail: detailOf(symbols, row, file.versions().suffix(row, true)),
   }));
-}
-
-function mapGlobals<T>(file: ElfFile, defined: boolean, describe: (symbols: ElfSymbolTable, row: number) => T): T[] {
-  const symbols = file.dynamicSymbols();
-  const results: T[] = [];
-  symbols?.flags.forEach((flags, row) => {
-    const visible = (flags & (SymbolFlag.Global | SymbolFlag.Hidden)) === SymbolFlag.Global;
-    if (visible && !(flags & SymbolFlag.Undefined) === defined) results.push(describe(symbols, row));
-  });
-  return results;
 }
 
 function detailOf(symbols: ElfSymbolTable, row: number, version: ByteString | undefined): string | undefined {

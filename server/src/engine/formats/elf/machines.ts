@@ -1,20 +1,10 @@
 import { EM } from './constants';
 import type { ElfHeader } from './header';
 
-export interface ElfTarget {
-  readonly formatName: string;
-  readonly architecture: string;
-}
-
 /** The end of the format's name, and the architecture. */
 type Names = readonly [format: string, architecture: string];
 
-export function targetOf(header: ElfHeader): ElfTarget {
-  const [format, architecture] = namesOf(header);
-  return { formatName: `elf${header.encoding.wordSize * 8}-${format}`, architecture };
-}
-
-function namesOf({ machine, encoding }: ElfHeader): Names {
+export function targetOf({ machine, encoding }: ElfHeader): { formatName: string; architecture: string } {
   const little = encoding.littleEndian;
   const bits = encoding.wordSize * 8;
   const names: Record<number, Names> = {
@@ -44,5 +34,6 @@ function namesOf({ machine, encoding }: ElfHeader): Names {
     [EM.VE]: ['ve', 've'],
     [EM.CSKY]: ['csky', 'csky'],
   };
-  return names[machine] ?? ['unknown', 'unknown'];
+  const [format, architecture] = names[machine] ?? ['unknown', 'unknown'];
+  return { formatName: `elf${bits}-${format}`, architecture };
 }

@@ -1,3 +1,4 @@
+import { getOrCreate } from '../../collections/maps';
 import { hex } from '../constant-names';
 import { EM } from './constants';
 import type { ElfHeader } from './header';
@@ -13,7 +14,7 @@ const FAMILIES: Readonly<Record<number, number>> = {
 const namesByMachine = new Map<number, Map<number, string>>();
 
 export function relocationTypeName({ machine, encoding }: ElfHeader, type: number): string {
-  const names = namesOf(machine);
+  const names = getOrCreate(namesByMachine, machine, parseNames);
   // A MIPS64 entry holds three relocation types.
   const parts =
     machine === EM.MIPS && encoding.wordSize === 8 ? [0, 8, 16].map((shift) => (type >> shift) & 0xff) : [type];
@@ -23,13 +24,11 @@ export function relocationTypeName({ machine, encoding }: ElfHeader, type: numbe
 /** Returns the relocation type that RELR entries imply, or 0 if the machine has none. */
 export function relativeType(machine: number, signed: boolean): number {
   const pattern = signed ? /_AUTH_RELATIVE$/ : /^R_(X86_64|[^_]+)_RELATIVE$/;
-  return [...namesOf(machine)].find(([, name]) => pattern.test(name))?.[0] ?? 0;
+  return [...getOrCreate(namesByMachine, machine, parseNames)].find(([, name]) => pattern.test(name))?.[0] ?? 0;
 }
 
-function namesOf(machine: number): Map<number, string> {
-  let names = namesByMachine.get(machine);
-  if (names) return names;
-  namesByMachine.set(machine, (names = new Map<number, string>()));
+function parseNames(machine: number): Map<number, string> {
+  const names = new Map<number, string>();
   const { prefix, words } = RELOCATION_NAMES[FAMILIES[machine] ?? machine] ?? { prefix: '', words: '' };
   let type = -1;
   for (const [, number, name] of words.matchAll(/(?:(\d+)=)?(\w+)/g)) {

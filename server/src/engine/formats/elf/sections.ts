@@ -5,6 +5,7 @@ import type { ByteSource } from '../../bytes/source';
 import { constantName } from '../constant-names';
 import { checkSectionCount, type Section, type SectionKind } from '../object-file';
 import { MACHINE_SHT, SHF, SHN, SHT } from './constants';
+import type { ElfFile } from './file';
 import type { ElfHeader } from './header';
 
 export interface SectionHeader {
@@ -12,7 +13,6 @@ export interface SectionHeader {
   readonly type: number;
   /** The low half of `sh_flags`, which holds every flag that has been assigned. */
   readonly flags: number;
-  readonly highFlags: number;
   readonly address: bigint;
   readonly offset: number;
   readonly size: bigint;
@@ -43,23 +43,21 @@ export function readSectionHeaders(source: ByteSource, header: ElfHeader): Secti
   return Array.from({ length: count }, () => readSectionHeader(cursor));
 }
 
-export function readSectionNames(source: ByteSource, header: ElfHeader, headers: readonly SectionHeader[]): Buffer {
+export function readSectionNames(file: ElfFile): Buffer {
+  const { header, source } = file;
+  const headers = file.sectionHeaders();
   const index = header.shstrndx === SHN.XINDEX ? headers[0]?.link : header.shstrndx;
   if (headers.length === 0 || index === SHN.UNDEF) return Buffer.alloc(0);
-  const { offset, size } = linkedHeader(source, headers, index, 'section name table');
+  const { offset, size } = linkedHeader(file, index, 'section name table');
   return source.read(offset, Number(size), 'section name table');
 }
 
 /** Returns the header of the section that a link field names. `role` describes that section in errors. */
-export function linkedHeader(
-  source: ByteSource,
-  headers: readonly SectionHeader[],
-  index: number,
-  role: string,
-): SectionHeader {
+export function linkedHeader(file: ElfFile, index: number, role: string): SectionHeader {
+  const headers = file.sectionHeaders();
   if (index < headers.length) return headers[index];
   const reason = `the ${role} is said to be section ${index}, but there are only ${headers.length} sections`;
-  throw new InputError({ file: source.name, structure: STRUCTURE }, reason);
+  throw new InputError({ file: file.source.name, structure: STRUCTURE }, reason);
 }
 
 export function describeSection(header: SectionHeader, index: number, names: Buffer, machine: number): Section {
@@ -93,17 +91,10 @@ function kindOf({ type, flags }: SectionHeader, name: ByteString): SectionKind {
 }
 
 function readSectionHeader(cursor: Cursor): SectionHeader {
-  const nameOffset = cursor.u32();
-  const type = cursor.u32();
-  const first = cursor.u32();
-  const wide = cursor.encoding.wordSize === 8;
-  const second = wide ? cursor.u32() : 0;
-  const highFirst = wide && !cursor.littleEndian;
   return {
-    nameOffset,
-    type,
-    flags: highFirst ? second : first,
-    highFlags: highFirst ? first : second,
+    nameOffset: cursor.u32(),
+    type: cursor.u32(),
+    flags: Number(BigInt.asUintN(32, cursor.word())),
     address: cursor.word(),
     offset: cursor.sizeWord(),
     size: cursor.word(),

@@ -1,7 +1,6 @@
 import type { Cursor } from '../../bytes/cursor';
 import { InputError } from '../../bytes/error';
 import { halvesOf, HIGH, LOW } from '../../bytes/halves';
-import { viewOf } from '../../bytes/view';
 import { NO_SECTION, SymbolFlag, SymbolKind, SymbolTable } from '../symbol-table';
 import { DT, EM, ET, PF, SHF, SHN, SHT, STB, STT, STV } from './constants';
 import type { FileRange } from './dynamic';
@@ -67,7 +66,7 @@ export function readSymbolSection(file: ElfFile, index: number): ElfSymbolTable 
     const reason = `a symbol takes ${entrySize} bytes, but the table has ${header.size} in entries of ${header.entrySize}`;
     throw new InputError({ file: file.source.name, structure: STRUCTURE, offset: header.offset }, reason);
   }
-  const strings = linkedHeader(file.source, headers, header.link, 'string table of the symbols');
+  const strings = linkedHeader(file, header.link, 'string table of the symbols');
   const extension = headers.find(({ type, link }) => type === SHT.SYMTAB_SHNDX && link === index);
   return new SymbolReader(file, header, strings, extension).read();
 }
@@ -135,9 +134,8 @@ class SymbolReader {
 
   /** Leaves `st_name` in `nameStarts`. */
   private readEntries(): void {
-    const { bytes, littleEndian, encoding } = this.cursor;
+    const { bytes, view, littleEndian, encoding } = this.cursor;
     const { count, nameStarts, infos, others, sectionNumbers } = this.table;
-    const view = viewOf(bytes);
     const values = halvesOf(this.table.values);
     const sizes = halvesOf(this.table.sizes);
     const wide = encoding.wordSize === 8;

@@ -67,7 +67,7 @@ export class SymbolVersions {
     const stringTable =
       table.link === undefined
         ? file.dynamic().stringTable()
-        : linkedHeader(file.source, file.sectionHeaders(), table.link, 'string table of the versions');
+        : linkedHeader(file, table.link, 'string table of the versions');
     const strings = file.cursorOver(stringTable, 'dynamic string table');
     const cursor = file.cursorOver(table, structure);
     for (let start = 0, next = -1; next !== 0; start += next) next = readRecord.call(this, cursor.seek(start), strings);

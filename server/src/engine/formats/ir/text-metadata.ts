@@ -1,20 +1,14 @@
 import { asByteString, type ByteString } from '../../bytes/byte-string';
 import { MAX_IR_CHAIN_LENGTH } from '../../bytes/limits';
+import { getOrCreate } from '../../collections/maps';
 import type { IrFile, IrLocation, IrProfile, IrScope } from '../ir-code';
 
 /** The `!N = ...` lines of textual IR. A node is parsed when first asked for; one that is missing is undefined. */
 export class TextMetadata {
-  private readonly nodes = new Map<string, string>();
+  /** The text of each node, by its ID. */
+  readonly nodes = new Map<string, string>();
   private readonly locations = new Map<string, IrLocation>();
   private readonly files = new Map<string, IrFile>();
-
-  add(id: string, text: string): void {
-    this.nodes.set(id, text);
-  }
-
-  has(id: string): boolean {
-    return this.nodes.has(id);
-  }
 
   profile(id: string | undefined): IrProfile | undefined {
     const text = this.nodes.get(id ?? '');
@@ -33,15 +27,12 @@ export class TextMetadata {
   location(id: string | undefined, depth = 0): IrLocation | undefined {
     const text = this.nodes.get(id ?? '');
     if (id === undefined || !text?.includes('!DILocation(') || depth > MAX_IR_CHAIN_LENGTH) return undefined;
-    if (!this.locations.has(id)) {
-      this.locations.set(id, {
-        line: Number(/\bline: (\d+)/.exec(text)?.[1] ?? 0),
-        column: Number(/\bcolumn: (\d+)/.exec(text)?.[1] ?? 0),
-        scope: this.scope(/\bscope: !(\d+)/.exec(text)?.[1]),
-        inlinedAt: this.location(/\binlinedAt: !(\d+)/.exec(text)?.[1], depth + 1),
-      });
-    }
-    return this.locations.get(id);
+    return getOrCreate(this.locations, id, () => ({
+      line: Number(/\bline: (\d+)/.exec(text)?.[1] ?? 0),
+      column: Number(/\bcolumn: (\d+)/.exec(text)?.[1] ?? 0),
+      scope: this.scope(/\bscope: !(\d+)/.exec(text)?.[1]),
+      inlinedAt: this.location(/\binlinedAt: !(\d+)/.exec(text)?.[1], depth + 1),
+    }));
   }
 
   scope(id: string | undefined): IrScope | undefined {
@@ -53,14 +44,11 @@ export class TextMetadata {
   private file(id: string | undefined): IrFile | undefined {
     const text = this.nodes.get(id ?? '');
     if (id === undefined || text === undefined) return undefined;
-    if (!this.files.has(id)) {
-      this.files.set(id, {
-        name: unescape(/\bfilename: "([^"]*)"/.exec(text)?.[1] ?? ''),
-        directory: unescape(/\bdirectory: "([^"]*)"/.exec(text)?.[1] ?? ''),
-        md5: /CSK_MD5, checksum: "(\w+)"/.exec(text)?.[1],
-      });
-    }
-    return this.files.get(id);
+    return getOrCreate(this.files, id, () => ({
+      name: unescape(/\bfilename: "([^"]*)"/.exec(text)?.[1] ?? ''),
+      directory: unescape(/\bdirectory: "([^"]*)"/.exec(text)?.[1] ?? ''),
+      md5: /CSK_MD5, checksum: "(\w+)"/.exec(text)?.[1],
+    }));
   }
 }
 

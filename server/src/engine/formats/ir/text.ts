@@ -40,7 +40,7 @@ class TextReader {
     for (let at = 0; at < lines.length; at++) {
       const line = lines[at].trim();
       const node = /^!(\d+) = /.exec(line);
-      if (node) this.metadata.add(node[1], line.slice(node[0].length));
+      if (node) this.metadata.nodes.set(node[1], line.slice(node[0].length));
       else if (line.startsWith('source_filename = ')) sourceFileName = unescape(/"[^"]*"/.exec(line)?.[0] ?? '');
       else if (ALIAS.test(line)) {
         const names = [...line.matchAll(GLOBAL)].map(([, name]) => unescape(name));
@@ -116,7 +116,7 @@ class TextReader {
   private attachment(text: string, marker: string, at: number): string | undefined {
     const position = text.lastIndexOf(marker);
     const id = position < 0 ? undefined : /^\d+/.exec(text.slice(position + marker.length))?.[0];
-    if (id === undefined || this.metadata.has(id)) return id;
+    if (id === undefined || this.metadata.nodes.has(id)) return id;
     throw new TruncatedError(this.placeOf(at), `metadata !${id} is not defined: the file may be truncated`);
   }
 

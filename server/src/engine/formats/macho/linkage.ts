@@ -94,23 +94,19 @@ function hasDyldInfo(file: MachOFile): boolean {
 
 function undefinedSymbols(file: MachOFile): BindTarget[] {
   const symbols = file.symbols();
-  return [...symbols.flags.keys()]
-    .filter((row) => symbols.flags[row] & SymbolFlag.Undefined)
-    .map((row) => ({
-      name: symbols.name(row),
-      ordinal: file.header.flags & MH.TWOLEVEL ? symbols.libraryOrdinal(row) : ORDINAL.DYNAMIC_LOOKUP,
-      isWeakImport: (symbols.descriptions[row] & DESC.WEAK_REF) !== 0,
-    }));
+  return symbols.rowsWith(SymbolFlag.Undefined).map((row) => ({
+    name: symbols.name(row),
+    ordinal: file.header.flags & MH.TWOLEVEL ? symbols.libraryOrdinal(row) : ORDINAL.DYNAMIC_LOOKUP,
+    isWeakImport: (symbols.descriptions[row] & DESC.WEAK_REF) !== 0,
+  }));
 }
 
 function definedSymbols(file: MachOFile): Export[] {
   const symbols = file.symbols();
-  const relevant = SymbolFlag.Global | SymbolFlag.Undefined | SymbolFlag.Hidden | SymbolFlag.FormatSpecific;
-  return [...symbols.flags.keys()]
-    .filter((row) => (symbols.flags[row] & relevant) === SymbolFlag.Global)
-    .map((row) => ({
-      name: symbols.name(row),
-      address: symbols.addresses[row],
-      detail: symbols.flags[row] & SymbolFlag.Weak ? 'weak' : undefined,
-    }));
+  const refused = SymbolFlag.Undefined | SymbolFlag.Hidden | SymbolFlag.FormatSpecific;
+  return symbols.rowsWith(SymbolFlag.Global, refused).map((row) => ({
+    name: symbols.name(row),
+    address: symbols.addresses[row],
+    detail: symbols.flags[row] & SymbolFlag.Weak ? 'weak' : undefined,
+  }));
 }

@@ -4,7 +4,7 @@ import type { ByteSource } from '../../bytes/source';
 import { type HeaderField, ObjectFile, type ObjectKind } from '../object-file';
 import type { Export, Import, MetadataRange, RelocationTable, Section, Segment } from '../object-file';
 import { SymbolKind, type SymbolTable } from '../symbol-table';
-import { EXTERNAL_KINDS, type ExternalKind, LimitsFlag, type SectionType } from './constants';
+import { EXTERNAL_KINDS, type ExternalKind, LimitsFlag, MODULE_VERSION, type SectionType } from './constants';
 import {
   readBuildId,
   readDebugNames,
@@ -47,7 +47,6 @@ export class WasmFile extends ObjectFile {
   readonly architecture: string;
   readonly kind: ObjectKind;
   readonly encoding: Encoding;
-  readonly version: number;
   readonly sectionHeaders: readonly SectionHeader[];
   private readonly sectionList: readonly Section[];
   private readonly importList: readonly WasmImport[];
@@ -57,7 +56,7 @@ export class WasmFile extends ObjectFile {
 
   constructor(source: ByteSource) {
     super(source);
-    this.version = readHeader(source);
+    readHeader(source);
     this.sectionHeaders = readSectionHeaders(source);
     const shared = this.findCustom('dylink.0') ?? this.findCustom('dylink');
     this.kind = this.findCustom('linking') ? 'relocatable' : shared ? 'library' : 'executable';
@@ -73,7 +72,7 @@ export class WasmFile extends ObjectFile {
   }
 
   headers(): HeaderField[] {
-    return [{ name: 'Version', value: String(this.version) }];
+    return [{ name: 'Version', value: String(MODULE_VERSION) }];
   }
 
   /** The start function, or else the one exported as `_start`. */
@@ -129,8 +128,7 @@ export class WasmFile extends ObjectFile {
     return (this.symbolTable ??= buildSymbolTable(this.wasmSymbols(), this.definitions()));
   }
 
-  /** Returns the rows of `symbols()`, with the indexes by which instructions refer to them. */
-  wasmSymbols(): WasmSymbol[] {
+  private wasmSymbols(): WasmSymbol[] {
     const linking = this.parseCustom('linking', readLinking);
     if (linking) return linking.symbols;
     const exports = this.parse('EXPORT', readExports);

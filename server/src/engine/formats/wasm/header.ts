@@ -9,12 +9,11 @@ export function isWasm(head: Buffer): boolean {
   return head.toString('latin1', 0, MAGIC.length) === MAGIC;
 }
 
-/** Returns the version. */
-export function readHeader(source: ByteSource): number {
+/** Throws unless the file is a core module of the one known version. */
+export function readHeader(source: ByteSource): void {
   const cursor = Cursor.over(source, 0, HEADER_SIZE, 'WebAssembly header');
   if (cursor.string(MAGIC.length) !== MAGIC) throw cursor.error('it is not a WebAssembly module');
   const version = cursor.u32();
   if (version >>> 16 === COMPONENT_LAYER) throw cursor.error('it is a WebAssembly component, not a core module');
   if (version !== MODULE_VERSION) throw cursor.error(`WebAssembly version ${version} is unknown`);
-  return version;
 }
