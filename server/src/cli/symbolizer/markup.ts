@@ -33,6 +33,7 @@ class MalformedElement extends Error {}
 // eslint-disable-next-line no-control-regex -- SGR codes start with ESC
 const TOKEN = /(\{\{\{(?:(?!\{\{\{)[^])+?\}\}\}|\x1b\[(?:[01]|3[0-7])m)/;
 const CONTEXT_ELEMENT = /^\{\{\{(reset|module|mmap)[:}]/;
+const INVALID = '<invalid>';
 const FIELD_COUNTS = new Map([
   ['reset', 0],
   ['module', 4],
@@ -192,7 +193,7 @@ export class MarkupFilter {
 
   private async presentElement(tag: string, fields: ByteString[]): Promise<void> {
     const { painter, names } = this;
-    if (tag === 'symbol') return painter.highlight().text(demangle(fields[0])).restore();
+    if (tag === 'symbol') return this.presentName(demangle(fields[0]));
     const number = tag === 'bt' ? numberIn(fields[0]) : 0n;
     const [field, kind = asByteString(tag === 'bt' ? 'ra' : 'pc')] = tag === 'bt' ? fields.slice(1) : fields;
     if (kind !== 'ra' && kind !== 'pc') throw new MalformedElement(`'${toText(kind)}' is neither ra nor pc`);
@@ -204,22 +205,13 @@ export class MarkupFilter {
     if (!mapping || !module) return this.presentRaw(tag, fields);
     const linked = address - mapping.start + mapping.linked;
 
-    if (tag === 'data')
-      painter
-        .highlight()
-        .text(names.format(module.data(linked)?.name) ?? '<invalid>')
-        .restore();
+    if (tag === 'data') this.presentName(names.format(module.data(linked)?.name));
     else if (tag === 'bt') this.presentChain(number, address, module.frames(linked), mapping.module, linked);
     else {
       const frame = module.location(linked);
       if (!frame) return this.presentRaw(tag, fields);
-      painter
-        .highlight()
-        .value(this.functionOf(frame))
-        .text('[')
-        .value(frame.file ?? '<invalid>')
-        .text(':');
-      painter.value(String(frame.line)).text(']').restore();
+      painter.highlight();
+      this.presentPlace(frame, '[').text(']').restore();
     }
     this.modules.warnOfNotes(module);
   }
@@ -237,13 +229,7 @@ export class MarkupFilter {
       if (index === length - 1) painter.text('   ');
       else painter.text('.').value(String(index + 1).padEnd(2));
       painter.value(` 0x${address.toString(16).padStart(16, '0')} `);
-      if (frame !== UNKNOWN_FRAME) {
-        painter
-          .value(this.functionOf(frame))
-          .text(' ')
-          .value(frame.file ?? '<invalid>');
-        painter.text(':').value(String(frame.line)).text(':').value(String(frame.column)).text(' ');
-      }
+      if (frame !== UNKNOWN_FRAME) this.presentPlace(frame, ' ').text(':').value(String(frame.column)).text(' ');
       painter
         .text('(')
         .value(module.name)
@@ -260,8 +246,14 @@ export class MarkupFilter {
     painter.text(']]]').restore();
   }
 
-  private functionOf(frame: SymbolizedFrame): string {
-    return this.names.ofFunction(frame, undefined) ?? '<invalid>';
+  private presentName(name = INVALID): void {
+    this.painter.highlight().text(name).restore();
+  }
+
+  private presentPlace(frame: SymbolizedFrame, separator: string): MarkupPainter {
+    const name = this.names.ofFunction(frame, undefined) ?? INVALID;
+    const file = frame.file ?? INVALID;
+    return this.painter.value(name).text(separator).value(file).text(':').value(String(frame.line));
   }
 
   private async moduleOf({ module: { target } }: Mapping): Promise<SymbolizableModule | undefined> {

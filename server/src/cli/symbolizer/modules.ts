@@ -1,8 +1,7 @@
 import { toText } from '../../engine/bytes/byte-string';
-import { attempt, InputError } from '../../engine/bytes/error';
+import { InputError } from '../../engine/bytes/error';
 import { LruCache } from '../../engine/collections/lru-cache';
 import { buildIdPaths } from '../../engine/symbolize/debug-search';
-import { openWithDownloads } from '../../engine/symbolize/downloads';
 import { SymbolizableModule } from '../../engine/symbolize/module';
 import { Debuginfod, debuginfodSettings } from '../../host/debuginfod';
 import type { ToolContext } from '../core/tool';
@@ -71,13 +70,27 @@ export class ModuleCache {
     const [, path = text, arch = options.arch] = (files.stat(text) ? undefined : WITH_ARCH.exec(text)) ?? [];
     const open = (debugFiles: string[]): SymbolizableModule =>
       new SymbolizableModule(path, files, { ...options, arch, debugFiles });
-    if (!this.debuginfod) return attempt(() => open([]));
     try {
-      return await openWithDownloads(open, (id) => this.fetch(id));
+      return this.debuginfod ? await this.openWithDownloads(open) : open([]);
     } catch (error) {
       if (error instanceof InputError) return error;
       throw error;
     }
+  }
+
+  /** Opens a module, and reopens it with each missing file that a server has: its debug file, then a dwz supplement. */
+  private async openWithDownloads(open: (debugFiles: string[]) => SymbolizableModule): Promise<SymbolizableModule> {
+    const debugFiles: string[] = [];
+    let module = open([]);
+    const asked = new Set<string>();
+    for (let id; (id = module.wantedBuildId()) && !asked.has(id.toString('hex'));) {
+      asked.add(id.toString('hex'));
+      const file = await this.fetch(id);
+      if (file === undefined) break;
+      debugFiles.push(file);
+      module = open([...debugFiles]);
+    }
+    return module;
   }
 
   private async fetch(buildId: Buffer): Promise<string | undefined> {

@@ -75,7 +75,6 @@ export interface LineRow extends Declaration {
   readonly size: number;
   readonly column: number;
   readonly discriminator: number;
-  readonly isStatement: boolean;
 }
 
 /** Something that is missing, and why. */

@@ -1,4 +1,5 @@
 import { asByteString, type ByteString, toText } from '../bytes/byte-string';
+import { groupBy } from '../collections/maps';
 import { Archive } from '../formats/archive/archive';
 import { AddressSpace } from '../formats/dwarf/address-space';
 import { STAB } from '../formats/macho/constants';
@@ -52,7 +53,7 @@ export class DebugMap implements DebugInfo {
   private readonly space: AddressSpace;
   private readonly index = new RangeMap(lowest);
 
-  private constructor(
+  constructor(
     private readonly binary: MachOFile,
     private readonly placements: readonly DebugMapEntry[],
     private readonly search: DebugSearch,
@@ -63,15 +64,6 @@ export class DebugMap implements DebugInfo {
     placements.forEach(({ start, end }, row) =>
       this.index.add(this.space.toNumber(start), this.space.toNumber(end), row),
     );
-  }
-
-  static of(
-    binary: MachOFile,
-    search: DebugSearch,
-    openDwarf: (object: ObjectFile) => DebugInfo,
-  ): DebugMap | undefined {
-    const placements = readPlacements(binary);
-    return placements.length > 0 ? new DebugMap(binary, placements, search, openDwarf) : undefined;
   }
 
   frames(address: bigint): SymbolizedFrame[] {
@@ -93,12 +85,10 @@ export class DebugMap implements DebugInfo {
   }
 
   compileUnits(): CompileUnit[] {
-    const units = new Map<DebugMapObject, { name: ByteString; ranges: AddressRange[] }>();
-    for (const { input, start, end, isCode } of this.placements) {
-      if (!units.has(input)) units.set(input, { name: input.source, ranges: [] });
-      if (isCode) units.get(input)!.ranges.push({ start, end });
-    }
-    return [...units.values()];
+    return [...groupBy(this.placements, ({ input }) => input)].map(([input, placements]) => ({
+      name: input.source,
+      ranges: placements.filter(({ isCode }) => isCode).map(({ start, end }) => ({ start, end })),
+    }));
   }
 
   lineRows(range: AddressRange): LineRow[] {
@@ -183,7 +173,7 @@ export class DebugMap implements DebugInfo {
   }
 }
 
-function readPlacements(binary: MachOFile): DebugMapEntry[] {
+export function readPlacements(binary: MachOFile): DebugMapEntry[] {
   const table = binary.symbols();
   const placements: DebugMapEntry[] = [];
   let linked: Map<ByteString, bigint> | undefined;

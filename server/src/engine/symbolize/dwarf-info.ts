@@ -106,7 +106,6 @@ export class DwarfInfo implements DebugInfo {
           line: table.line(row),
           column: table.column(row),
           discriminator: table.discriminator(row),
-          isStatement: table.isStatement(row),
         });
         place = end;
       }

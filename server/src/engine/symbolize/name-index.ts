@@ -10,14 +10,13 @@ export class NameIndex {
   private readonly firsts: Uint32Array;
   private readonly nexts: Uint32Array;
   private readonly hashes: Int32Array;
-  private wanted = viewed(Buffer.alloc(0));
 
   constructor(
     private readonly table: SymbolTable,
     rows: Uint32Array,
   ) {
     const { count, nameStarts, nameLengths } = table;
-    const { view } = viewed(table.names);
+    const view = viewOf(table.names);
     const firsts = (this.firsts = new Uint32Array(2 ** Math.ceil(Math.log2(rows.length + 1))));
     const nexts = (this.nexts = new Uint32Array(count));
     const hashes = (this.hashes = new Int32Array(count));
@@ -32,18 +31,13 @@ export class NameIndex {
   /** Returns the rows in no particular order. */
   rowsNamed(name: string): number[] {
     const { firsts, nexts, hashes, table } = this;
-    if (name.length > this.wanted.bytes.length) this.wanted = viewed(Buffer.allocUnsafe(2 * name.length));
-    const hash = hashOf(this.wanted.view, 0, this.wanted.bytes.write(name, 'latin1'));
+    const hash = hashOf(viewOf(Buffer.from(name, 'latin1')), 0, name.length);
     const rows: number[] = [];
     for (let row = firsts[hash & (firsts.length - 1)] - 1; row >= 0; row = nexts[row] - 1) {
       if (hashes[row] === hash && table.name(row) === name) rows.push(row);
     }
     return rows;
   }
-}
-
-function viewed(bytes: Buffer): { bytes: Buffer; view: DataView } {
-  return { bytes, view: viewOf(bytes) };
 }
 
 function hashOf(view: DataView, start: number, length: number): number {

@@ -5,7 +5,7 @@ import { MachOFile } from '../formats/macho/file';
 import type { ObjectFile } from '../formats/object-file';
 import { findDebugFile, findSupplement } from './debug-files';
 import type { DebugInfo } from './debug-info';
-import { DebugMap } from './debug-map';
+import { DebugMap, readPlacements } from './debug-map';
 import type { DebugSearch } from './debug-search';
 import { DwarfInfo } from './dwarf-info';
 import { livenessOf } from './live-code';
@@ -39,9 +39,10 @@ const PROVIDERS: readonly Provider[] = [
     return companion && { info: openDwarf(binary, companion, search), companion };
   },
   (binary, search) => {
-    const info =
-      binary instanceof MachOFile ? DebugMap.of(binary, search, (input) => openDwarf(input, input, search)) : undefined;
-    return info && { info };
+    if (!(binary instanceof MachOFile)) return undefined;
+    const placements = readPlacements(binary);
+    if (placements.length === 0) return undefined;
+    return { info: new DebugMap(binary, placements, search, (input) => openDwarf(input, input, search)) };
   },
 ];
 

@@ -1,4 +1,3 @@
-import { attempt, InputError } from '../bytes/error';
 import { NumberList } from '../collections/number-list';
 import type { Die } from '../formats/dwarf/die';
 import type { LiveRangeTest } from '../formats/dwarf/line-table';
@@ -40,7 +39,8 @@ export class Scopes {
   constructor(
     readonly unit: Unit,
     private readonly isLive: LiveRangeTest,
-    private readonly report: (error: InputError) => void,
+    /** Reports damage, and keeps what was read before it. */
+    private readonly guard: (work: () => void) => void,
   ) {
     this.functions = this.listFunctions();
   }
@@ -143,11 +143,5 @@ export class Scopes {
       enclosing[open] = isForeign ? NO_SCOPE : this.addScope(walker.offset, caller);
       if (!isForeign) visitRanges(walker.die(), this.addRange);
     }
-  }
-
-  /** Reports damage, and keeps what was read before it. */
-  private guard(work: () => void): void {
-    const result = attempt(work);
-    if (result instanceof InputError) this.report(result);
   }
 }

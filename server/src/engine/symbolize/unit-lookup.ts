@@ -88,7 +88,7 @@ export class UnitLookup {
   }
 
   scopes(): Scopes {
-    return (this.scopeList ??= new Scopes(this.fullUnit(), this.context.isLive, (error) => this.noteDamage(error)));
+    return (this.scopeList ??= new Scopes(this.fullUnit(), this.context.isLive, (work) => this.guard(work)));
   }
 
   /** The unit that holds the DIEs: with split DWARF, that of the `.dwo` file. */

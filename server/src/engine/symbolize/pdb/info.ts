@@ -125,7 +125,6 @@ export class PdbInfo implements DebugInfo {
             ...this.sourceOf(module, row),
             line: isSourceLine(row.line) ? row.line : 0,
             discriminator: 0,
-            isStatement: row.isStatement,
           });
         start = end;
       }

@@ -1,4 +1,5 @@
 import type { ByteString } from '../../bytes/byte-string';
+import { getOrCreate } from '../../collections/maps';
 import { upperBound } from '../../collections/sorted';
 import { AnnotationOpcode, readAnnotations } from '../../formats/codeview/annotations';
 import { type InlineeLine, readLineHeader, readLineTable } from '../../formats/codeview/lines';
@@ -19,7 +20,6 @@ export interface PdbLineRow extends AddressSpan {
   readonly file: number | undefined;
   readonly line: number;
   readonly column: number;
-  readonly isStatement: boolean;
 }
 
 /** A function, or a part that was separated from one. */
@@ -33,7 +33,6 @@ export interface Procedure extends AddressSpan {
 export interface InlineSite {
   /** An index into the IPI stream. */
   readonly inlinee: number;
-  readonly origin: InlineeLine | undefined;
   readonly rows: readonly PdbLineRow[];
   readonly children: InlineSite[];
 }
@@ -64,9 +63,7 @@ export class ModuleCode {
 
   /** The calls that were inlined directly into a function. */
   sitesOf(procedure: Procedure): readonly InlineSite[] {
-    let sites = this.sites.get(procedure.offset);
-    if (!sites) this.sites.set(procedure.offset, (sites = this.readSites(procedure)));
-    return sites;
+    return getOrCreate(this.sites, procedure.offset, () => this.readSites(procedure));
   }
 
   private readProcedures(): Procedure[] {
@@ -109,13 +106,8 @@ export class ModuleCode {
       const kind = symbols.kindAt(offset);
       const record = kind === Sym.S_INLINESITE || kind === Sym.S_INLINESITE2 ? symbols.at(offset) : undefined;
       if (record && 'annotationData' in record) {
-        const origin = this.originOf(record.inlinee);
-        const site = {
-          inlinee: record.inlinee,
-          origin,
-          rows: inlinedRows(record.annotationData, procedure, origin),
-          children: [],
-        };
+        const rows = inlinedRows(record.annotationData, procedure, this.originOf(record.inlinee));
+        const site = { inlinee: record.inlinee, rows, children: [] };
         scopes.at(-1)!.push(site);
         scopes.push(site.children);
       } else if (opensScope(kind)) scopes.push(scopes.at(-1)!);
@@ -158,13 +150,12 @@ function readRows(subsection: Subsection): PdbLineRow[] {
   const { segment, offset, codeSize, blocks } = readLineTable(subsection.open());
   const base = addressKey(segment, offset);
   const rows = blocks.flatMap(({ file, lines, columns }) =>
-    lines.map(({ offset, line, isStatement }, row) => ({
+    lines.map(({ offset, line }, row) => ({
       start: base + offset,
       end: base + codeSize,
       file,
       line,
       column: columns[row]?.start ?? 0,
-      isStatement,
     })),
   );
   rows.sort((a, b) => a.start - b.start);
@@ -189,7 +180,7 @@ function inlinedRows(
   };
   const begin = (): void => {
     close(code);
-    open = { start: code, end: code, file, line: origin ? line : 0, column: 0, isStatement: true };
+    open = { start: code, end: code, file, line: origin ? line : 0, column: 0 };
   };
   for (const { operation, value, second } of readAnnotations(annotations)) {
     // What follows a change of base lies in another part of the function.
