@@ -1,5 +1,6 @@
 import * as path from 'node:path';
 import { type ByteString, toByteString } from '../../engine/bytes/byte-string';
+import { groupBy } from '../../engine/collections/maps';
 import type { ArRequest } from './request';
 
 /** Returns the key by which members' names are compared. */
@@ -10,7 +11,7 @@ export function matchKey(name: ByteString, wholePath: boolean): string {
 
 /** Matches operands to the members that they name. Each operand is used once. */
 export class OperandMatcher {
-  private readonly waiting = new Map<string, number[]>();
+  private readonly waiting: Map<string, number[]>;
   private readonly seen = new Map<ByteString, number>();
   private readonly claimed = new Set<number>();
 
@@ -19,12 +20,8 @@ export class OperandMatcher {
     private readonly wholePath: boolean,
     nameFor: (operand: string) => ByteString = toByteString,
   ) {
-    request.operands.forEach((operand, position) => {
-      const key = matchKey(nameFor(operand), wholePath);
-      const positions = this.waiting.get(key);
-      if (positions) positions.push(position);
-      else this.waiting.set(key, [position]);
-    });
+    const { operands } = request;
+    this.waiting = groupBy(operands.keys(), (position) => matchKey(nameFor(operands[position]), wholePath));
   }
 
   /** The operand that names this member, if any. Call it for each member in order. */

@@ -39,6 +39,16 @@ export function runCommand<Name extends string, Status>(
   return 0;
 }
 
+/** Returns the value of the option `name`, or of whichever of its shorthands came after it. */
+export function lastChoice<Name extends string>(
+  options: ParsedOptions<Name>,
+  name: Name,
+  shorthands: Partial<Record<Name, string>>,
+): string | undefined {
+  const last = options.lastOf(name, ...(Object.keys(shorthands) as Name[]));
+  return last && (shorthands[last.name] ?? last.value);
+}
+
 export function versionText(context: ToolContext): string {
   return `binlens ${context.tool} ${version}, compatible with LLVM version 22\n`;
 }

@@ -1,7 +1,7 @@
 import { toByteString } from '../../engine/bytes/byte-string';
 import type { SymbolQuery } from '../../engine/symbols/symbol-listing';
 import type { SymbolOrder } from '../../engine/symbols/symbol-order';
-import type { Command } from '../core/command';
+import { type Command, lastChoice } from '../core/command';
 import type { ParsedOptions, OptionTable } from '../../engine/arguments/options';
 import { UsageError } from '../../engine/arguments/usage-error';
 
@@ -82,7 +82,7 @@ export interface NmSettings {
 }
 
 export function settingsOf(options: ParsedOptions<Name>): NmSettings {
-  const format = outputFormatOf(options);
+  const format = (lastChoice(options, 'format', FORMAT_FLAGS) ?? 'bsd') as NmSettings['format'];
   const bits = options.value('X');
   return {
     query: queryOf(options),
@@ -100,14 +100,6 @@ export function settingsOf(options: ParsedOptions<Name>): NmSettings {
     severalFiles: options.positionals.length > 1,
     wordSize: bits === '32' || bits === '64' ? Number(bits) / 8 : undefined,
   };
-}
-
-function outputFormatOf(options: ParsedOptions<Name>): NmSettings['format'] {
-  const last = options.lastOf('format', ...(Object.keys(FORMAT_FLAGS) as Name[]));
-  if (!last) return 'bsd';
-  return last.name === 'format'
-    ? (last.value as NmSettings['format'])
-    : FORMAT_FLAGS[last.name as keyof typeof FORMAT_FLAGS];
 }
 
 function queryOf(options: ParsedOptions<Name>): SymbolQuery {

@@ -1,4 +1,4 @@
-import type { Command } from '../core/command';
+import { type Command, lastChoice } from '../core/command';
 import type { ParsedOptions, OptionTable } from '../../engine/arguments/options';
 
 const FORMATS = ['berkeley', 'sysv', 'darwin'] as const;
@@ -39,14 +39,10 @@ export interface SizeSettings {
 }
 
 export function settingsOf(options: ParsedOptions<Name>): SizeSettings {
-  /** The value of `name`, or of whichever of its shorthands came after it. */
-  const choice = (name: Name, shorthands: Partial<Record<Name, string>>): string | undefined => {
-    const last = options.lastOf(name, ...(Object.keys(shorthands) as Name[]));
-    return last && (shorthands[last.name] ?? last.value);
-  };
+  const format = lastChoice(options, 'format', { B: 'berkeley', A: 'sysv', m: 'darwin' }) ?? 'berkeley';
   return {
-    format: (choice('format', { B: 'berkeley', A: 'sysv', m: 'darwin' }) ?? 'berkeley') as SizeSettings['format'],
-    radix: Number(choice('radix', { o: '8', d: '10', x: '16' }) ?? 10),
+    format: format as SizeSettings['format'],
+    radix: Number(lastChoice(options, 'radix', { o: '8', d: '10', x: '16' }) ?? 10),
     totals: options.flag('totals'),
     common: options.flag('common'),
     excludePageZero: options.flag('exclude-pagezero'),

@@ -1,4 +1,5 @@
 // Capstone, compiled to WebAssembly. It is a bundle of its own, read when the first function is decoded.
+import { getOrCreate } from '../collections/maps';
 
 export interface DecodedInstruction {
   readonly address: bigint;
@@ -41,12 +42,12 @@ async function start(): Promise<Decode> {
   /* eslint-enable @typescript-eslint/no-require-imports */
   const handles = new Map<CapstoneMode, Handle>();
   return (dialect, bytes, address, maxCount = Infinity) => {
-    if (!handles.has(dialect)) {
+    const handle = getOrCreate(handles, dialect, () => {
       const mode = dialect.modes.reduce((bits, name) => bits | library[`MODE_${name}`], 0);
-      handles.set(dialect, new library.Capstone(library[`ARCH_${dialect.arch}`], mode));
-    }
+      return new library.Capstone(library[`ARCH_${dialect.arch}`], mode);
+    });
     const decoded: DecodedInstruction[] = [];
-    handles.get(dialect)!.disasm_iter(bytes, address, ({ address, size, mnemonic, op_str: operands }) => {
+    handle.disasm_iter(bytes, address, ({ address, size, mnemonic, op_str: operands }) => {
       return decoded.push({ address: BigInt.asUintN(64, address), size, mnemonic, operands }) < maxCount;
     });
     return decoded;

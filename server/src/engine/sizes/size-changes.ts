@@ -1,4 +1,5 @@
 import type { ByteString } from '../bytes/byte-string';
+import { getOrCreate } from '../collections/maps';
 import type { SizePart } from './size-parts';
 
 export interface SizeChange {
@@ -23,8 +24,7 @@ export function sizeChanges(
   const add = (side: 'before' | 'after', { region, size, ...part }: SizePart): void => {
     const symbol = by === 'symbol' ? part.symbol : undefined;
     const key = symbol === undefined ? region : `${region}\0${symbol.replace(UNSTABLE_NAME_PARTS, '')}`;
-    if (!changes.has(key)) changes.set(key, { region, symbol, before: undefined, after: undefined });
-    const change = changes.get(key)!;
+    const change = getOrCreate(changes, key, () => ({ region, symbol, before: undefined, after: undefined }));
     change[side] = (change[side] ?? 0) + size;
   };
   for (const part of after) add('after', part);

@@ -1,5 +1,6 @@
 import { partitionPoint } from '../collections/bisect';
 import { attempt, InputError } from '../bytes/error';
+import { append } from '../collections/maps';
 import type { ObjectFile, Section } from '../formats/object-file';
 import { NO_SECTION, SymbolFlag, SymbolKind, type SymbolTable } from '../formats/symbol-table';
 
@@ -43,9 +44,7 @@ export class SymbolRanges {
       const offset = table.addresses[row] + base - section.address;
       if (offset < 0n || offset >= section.size || isLabel(table, row, section, this.hasSizes)) continue;
       this.offsets[row] = Number(offset);
-      const rows = this.rowsBySection.get(section.index);
-      if (rows) rows.push(row);
-      else this.rowsBySection.set(section.index, [row]);
+      append(this.rowsBySection, section.index, row);
     }
   }
 

@@ -1,4 +1,5 @@
 import { toText } from '../../../engine/bytes/byte-string';
+import { getOrCreate } from '../../../engine/collections/maps';
 import type { ObjectFile, Section } from '../../../engine/formats/object-file';
 import type { SymbolTable } from '../../../engine/formats/symbol-table';
 import { type FirmwareTotals, firmwareTotals } from '../../../engine/sizes/firmware';
@@ -36,8 +37,7 @@ export class ObjectDocument {
   }
 
   rangesOf(table: SymbolTable): SymbolRanges {
-    if (!this.ranges.has(table)) this.ranges.set(table, new SymbolRanges(this.file, table));
-    return this.ranges.get(table)!;
+    return getOrCreate(this.ranges, table, () => new SymbolRanges(this.file, table));
   }
 }
 

@@ -7,7 +7,7 @@ import { typeViews } from '../types/views';
 import { roundedSize } from '../views/wording';
 import { compareTable } from './compare';
 import { disassembly } from './disassembly';
-import { exportsTable, importsTable, relocationsTable } from './linkage';
+import { linkageTable, relocationsTable } from './linkage';
 import { debugInfo, kindLabel, overview } from './overview';
 import { hexTab, sectionBytes, sectionsTable, segmentsTable } from './sections';
 import { sizeTreemap } from './size';
@@ -49,8 +49,8 @@ export const objectEditor: Editor = {
         symbolFacts: (_, symbol) => symbolFacts(document, symbol),
         symbolBytes: (_, symbol) => symbolBytes(document, symbol),
         relocations: (options) => relocationsTable(document, options),
-        imports: (options) => importsTable(document, options),
-        exports: (options) => exportsTable(document, options),
+        imports: (options) => linkageTable(document, options, 'import'),
+        exports: (options) => linkageTable(document, options, 'export'),
         disassembly: (options, symbol) => disassembly(document, options, symbol),
         size: (options) => sizeTreemap(document, options),
         compare: (options, other) => compareTable(document, options, other),

@@ -54,40 +54,26 @@ export function relocationsTable(document: ObjectDocument, options: ControlValue
   };
 }
 
-export function importsTable({ file, names }: ObjectDocument, options: ControlValues): TableModel {
+/** Lists imports or exports, without the columns in which none has a value. */
+export function linkageTable(
+  { file, names }: ObjectDocument,
+  options: ControlValues,
+  noun: 'import' | 'export',
+): TableModel {
   const { control, displayName } = names.demangleOption(options);
-  const imports = file.imports();
-  return tableOf(imports, {
-    noun: 'import',
+  const items: (Import & Export)[] = noun === 'import' ? file.imports() : file.exports();
+  const columns: TableColumn<Import & Export>[] = [
+    { title: 'Name', type: 'code', grows: true, value: ({ name }) => displayName(name) },
+    { title: 'Library', type: 'code', value: ({ library }) => library && toText(library) },
+    addressColumn('Address', ({ address }) => address),
+    { title: 'Ordinal', type: 'number', value: ({ ordinal }) => ordinal },
+    { title: 'Forwards to', type: 'code', value: ({ forwardsTo }) => forwardsTo && toText(forwardsTo) },
+    { title: 'Detail', type: 'text', value: ({ detail }) => detail },
+  ];
+  return tableOf(items, {
+    noun,
     controls: [control],
-    columns: filledColumns<Import>(imports, [
-      { title: 'Name', type: 'code', grows: true, value: ({ name }) => displayName(name) },
-      { title: 'Library', type: 'code', value: ({ library }) => library && toText(library) },
-      { title: 'Ordinal', type: 'number', value: ({ ordinal }) => ordinal },
-      { title: 'Detail', type: 'text', value: ({ detail }) => detail },
-    ]),
+    columns: columns.filter(({ grows, value }) => grows || items.some((item) => value(item) !== undefined)),
     keywords: ({ name }) => name,
   });
-}
-
-export function exportsTable({ file, names }: ObjectDocument, options: ControlValues): TableModel {
-  const { control, displayName } = names.demangleOption(options);
-  const exports = file.exports();
-  return tableOf(exports, {
-    noun: 'export',
-    controls: [control],
-    columns: filledColumns<Export>(exports, [
-      { title: 'Name', type: 'code', grows: true, value: ({ name }) => displayName(name) },
-      addressColumn('Address', ({ address }) => address),
-      { title: 'Ordinal', type: 'number', value: ({ ordinal }) => ordinal },
-      { title: 'Forwards to', type: 'code', value: ({ forwardsTo }) => forwardsTo && toText(forwardsTo) },
-      { title: 'Detail', type: 'text', value: ({ detail }) => detail },
-    ]),
-    keywords: ({ name }) => name,
-  });
-}
-
-/** Leaves out the columns in which no item has a value. */
-function filledColumns<Item>(items: readonly Item[], columns: readonly TableColumn<Item>[]): TableColumn<Item>[] {
-  return columns.filter(({ grows, value }) => grows || items.some((item) => value(item) !== undefined));
 }

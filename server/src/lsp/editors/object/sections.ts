@@ -1,8 +1,8 @@
 import { toText } from '../../../engine/bytes/byte-string';
-import { attempt, InputError } from '../../../engine/bytes/error';
 import { largestOf } from '../../../engine/formats/count';
 import type { ObjectFile, Permissions, Section, Segment } from '../../../engine/formats/object-file';
 import type { ControlValues, EditorTarget } from '../../../protocol/editors';
+import { orBlank } from '../tables/cells';
 import { editRowsActions } from './row-action';
 import { dropDown } from '../views/controls';
 import { hexView } from '../views/hex';
@@ -48,7 +48,7 @@ export function sectionsTable(file: ObjectFile, target: EditorTarget): TableMode
 
 export function segmentsTable(file: ObjectFile): TableModel {
   const segments = file.segments();
-  const sections = attempt(() => file.sections().filter(({ allocated, size }) => allocated && size > 0n));
+  const sections = orBlank(() => file.sections().filter(({ allocated, size }) => allocated && size > 0n)) ?? [];
   return tableOf(segments, {
     noun: 'segment',
     columns: [
@@ -66,7 +66,7 @@ export function segmentsTable(file: ObjectFile): TableModel {
         type: 'code',
         grows: true,
         value: ({ address, memorySize }) =>
-          (sections instanceof InputError ? [] : sections)
+          sections
             .filter((section) => section.address >= address && section.address + section.size <= address + memorySize)
             .map(({ name }) => toText(name))
             .join(' '),
@@ -84,10 +84,10 @@ export function sectionBytes(file: ObjectFile, index: number): TableModel {
 }
 
 export function hexTab(file: ObjectFile, options: ControlValues): TableModel {
-  const sections = attempt(() => file.sections().filter(({ fileSize }) => fileSize > 0));
-  const choices = (sections instanceof InputError ? [] : sections.slice(0, MAX_CHOICES)).map(
-    (section) => [String(section.index), sectionLabel(section)] as const,
-  );
+  const sections = orBlank(() => file.sections().filter(({ fileSize }) => fileSize > 0)) ?? [];
+  const choices = sections
+    .slice(0, MAX_CHOICES)
+    .map((section) => [String(section.index), sectionLabel(section)] as const);
   const control = dropDown(options, 'section', 'Show', [[WHOLE_FILE, 'the whole file'], ...choices]);
   const table = control.value === WHOLE_FILE ? hexView(file.source) : sectionBytes(file, Number(control.value));
   return { ...table, controls: [control] };

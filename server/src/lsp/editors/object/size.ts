@@ -1,5 +1,6 @@
 import { partitionPoint } from '../../../engine/collections/bisect';
 import { type ByteString, toText } from '../../../engine/bytes/byte-string';
+import { getOrCreate } from '../../../engine/collections/maps';
 import { nameParts } from '../../../engine/demangle/demangle';
 import { type SizeMeasure, type SizePart, sizeParts } from '../../../engine/sizes/size-parts';
 import type { Control, ControlValues } from '../../../protocol/editors';
@@ -77,8 +78,7 @@ class Group implements SizeTree {
     if (depth === path.length) return void this.parts.push(part);
     const name = path[depth];
     const groups = (this.groups ??= new Map<string, Group>());
-    if (!groups.has(name)) groups.set(name, new Group(name, this.readable));
-    groups.get(name)!.add(path, part, depth + 1);
+    getOrCreate(groups, name, () => new Group(name, this.readable)).add(path, part, depth + 1);
   }
 }
 
