@@ -84,10 +84,7 @@ export class AbiLayouts {
   alignmentOf(type: DebugType): number {
     for (;;) {
       if (type.kind === 'function') return 1;
-      if (type.kind === 'record') {
-        const definition = type.definition();
-        return definition ? this.of(definition).nonVirtual.fullAlignment : 1;
-      }
+      if (type.kind === 'record') return this.nonVirtualOf(type)?.fullAlignment ?? 1;
       if (type.kind === 'enum') type = type.underlying;
       else if (type.kind === 'builtin' || type.kind === 'pointer') return type.alignment;
       else if (type.kind !== 'qualified' && type.alignment) return type.alignment;
@@ -100,8 +97,7 @@ export class AbiLayouts {
     if (nonVirtual.virtuals.bases.size === 0 && nonVirtual.undefinedBases.size === 0) {
       return { nonVirtual, parts: nonVirtual.parts, used: nonVirtual.used, isConfirmed: true };
     }
-    const placement =
-      nonVirtual.undefinedBases.size === 0 ? placeVirtualBases(nonVirtual, nonVirtual.fullAlignment) : undefined;
+    const placement = nonVirtual.undefinedBases.size === 0 ? placeVirtualBases(nonVirtual) : undefined;
     // A base that is not described may bring virtual bases of its own, so what is left over need not be padding.
     const rest = size - nonVirtual.dataEnd;
     const isOpen =
@@ -116,8 +112,8 @@ export class AbiLayouts {
   private layOutNonVirtual(type: RecordType): NonVirtualLayout {
     const body = type.body();
     const direct = body.bases.flatMap(({ type: base, offset }): DirectBase | [] => {
-      const definition = recordOf(base);
-      return definition ? { nonVirtual: this.of(definition).nonVirtual, offset } : [];
+      const nonVirtual = this.nonVirtualOf(base);
+      return nonVirtual ? { nonVirtual, offset } : [];
     });
     const fixed = direct.filter(({ offset }) => offset !== undefined).sort((a, b) => a.offset! - b.offset!);
     const parts = closeIncomplete(inOrder(this.ownParts(body, fixed)), type.size).map((part, _, all) =>

@@ -1,6 +1,6 @@
 // Writes the whole declaration of a type as C++ source.
 import type { ByteString } from '../bytes/byte-string';
-import type { LayoutPart } from './parts';
+import { firstBit, type LayoutPart } from './parts';
 import { comment, declare, keyword, number, plain, separated, type SpellingStyle, type SourceToken } from './spelling';
 import {
   type Access,
@@ -29,8 +29,7 @@ const MAX_INLINE_DEPTH = 8;
 const MAX_INLINED_RECORDS = 1000;
 
 export function declarationOf(type: NamedType): TokenLine[] {
-  if (type.kind === 'typedef')
-    return [[keyword('typedef'), plain(' '), ...declare(type.target, type.name), plain(';')]];
+  if (type.kind === 'typedef') return [[...briefDeclaration(type, type.name), plain(';')]];
   if (type.kind === 'enum') return enumLines(type);
   const definition = type.definition();
   if (!definition) return [[...heading(type), plain('; '), comment('// The file does not define it.')]];
@@ -108,7 +107,7 @@ class BodyWriter {
     const nested = body.nestedTypes().filter(({ isAnonymous }) => !isAnonymous);
     const items = body.isFlattened ? regroup(body.members, record.keyword === 'union', 0) : body.members;
     const methods = body.methods.filter(({ isGenerated }) => !isGenerated);
-    section(nested.map((type) => ({ lines: statement(nestedDeclaration(type)) })));
+    section(nested.map((type) => ({ lines: statement(briefDeclaration(type, unqualified(type.name))) })));
     section(items.map((item) => ({ access: firstOf(item).access, lines: this.item(item, depth) })));
     section(
       body.statics().map(({ access, type, name }) => ({
@@ -134,8 +133,7 @@ class BodyWriter {
   }
 }
 
-function nestedDeclaration(type: NamedType): SourceToken[] {
-  const name = unqualified(type.name);
+function briefDeclaration(type: NamedType, name: ByteString): SourceToken[] {
   return type.kind === 'typedef'
     ? [keyword('typedef'), plain(' '), ...declare(type.target, name)]
     : heading(type, name);
@@ -145,7 +143,6 @@ function firstOf(item: DataMember | AnonymousRecord): DataMember {
   return 'items' in item ? firstOf(item.items[0]) : item;
 }
 
-const startOf = ({ offset, bits }: DataMember): number => 8 * offset + (bits?.offset ?? 0);
 const endOf = (member: DataMember): number => 8 * (member.offset + (sizeOf(member.type) ?? 0));
 
 /** Restores the anonymous unions and structs that CodeView flattens. A member at an earlier offset reveals a union. */
@@ -154,22 +151,22 @@ function regroup(members: readonly DataMember[], isUnion: boolean, depth: number
   if (isUnion) {
     const branches: DataMember[][] = [];
     for (const member of members) {
-      if (startOf(member) === startOf(members[0])) branches.push([member]);
+      if (firstBit(member) === firstBit(members[0])) branches.push([member]);
       else branches.at(-1)!.push(member);
     }
     return branches.map((each) =>
       each.length === 1 ? each[0] : { keyword: 'struct', items: regroup(each, false, depth + 1) },
     );
   }
-  const lastAt = new Map(members.map((member, at) => [startOf(member), at]));
+  const lastAt = new Map(members.map((member, at) => [firstBit(member), at]));
   const items: (DataMember | AnonymousRecord)[] = [];
   for (let at = 0; at < members.length;) {
-    const lastBranch = endOf(members[at]) > startOf(members[at]) ? lastAt.get(startOf(members[at]))! : at;
+    const lastBranch = endOf(members[at]) > firstBit(members[at]) ? lastAt.get(firstBit(members[at]))! : at;
     let next = lastBranch + 1;
     if (lastBranch === at) items.push(members[at]);
     else {
       const unionEnd = members.slice(at, lastBranch).reduce((max, member) => Math.max(max, endOf(member)), 0);
-      while (next < members.length && startOf(members[next]) < unionEnd) next++;
+      while (next < members.length && firstBit(members[next]) < unionEnd) next++;
       items.push({ keyword: 'union', items: regroup(members.slice(at, next), true, depth + 1) });
     }
     at = next;

@@ -3,6 +3,7 @@ import type { ByteString } from '../bytes/byte-string';
 import { ACCESS, AT, OP, TAG, VIRTUALITY } from '../formats/dwarf/constants';
 import type { Die } from '../formats/dwarf/die';
 import { NAMED_TAGS } from './dwarf-scopes';
+import type { DwarfTypes } from './dwarf-types';
 import {
   type Access,
   type BaseClass,
@@ -15,13 +16,6 @@ import {
   type DebugType,
 } from './types';
 
-export interface TypeReader {
-  /** Returns the type that `die` describes. For a function, this is its signature. */
-  read(die: Die): DebugType;
-  /** Returns the type that the `DW_AT_type` of `die` refers to. */
-  typeOf(die: Die): DebugType;
-}
-
 const ACCESS_NAMES: Readonly<Record<number, Access>> = {
   [ACCESS.public]: 'public',
   [ACCESS.protected]: 'protected',
@@ -30,7 +24,7 @@ const ACCESS_NAMES: Readonly<Record<number, Access>> = {
 const VARIANT_TAGS: readonly number[] = [TAG.variant_part, TAG.variant];
 const MAX_VARIANT_DEPTH = 16;
 
-export function readBody(record: Die, types: TypeReader): RecordBody {
+export function readBody(record: Die, types: DwarfTypes): RecordBody {
   const isPrivate = record.tag === TAG.class_type && record.unit.header.version > 2;
   const accessOf = (die: Die): Access =>
     ACCESS_NAMES[die.number(AT.accessibility) ?? 0] ?? (isPrivate ? 'private' : 'public');
@@ -78,7 +72,7 @@ function* childrenWithVariants(parent: Die, depth: number): Generator<Die> {
   }
 }
 
-function readMethod(die: Die, access: Access, types: TypeReader): Method {
+function readMethod(die: Die, access: Access, types: DwarfTypes): Method {
   const virtuality = die.number(AT.virtuality) ?? 0;
   return {
     name: nameOf(die),

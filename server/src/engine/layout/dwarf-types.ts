@@ -1,10 +1,11 @@
 import { asByteString, type ByteString } from '../bytes/byte-string';
 import { attempt, type ErrorPlace, InputError } from '../bytes/error';
+import { getOrCreate } from '../collections/maps';
 import { AT, ATE, TAG } from '../formats/dwarf/constants';
 import type { Die } from '../formats/dwarf/die';
 import { filePath } from '../formats/dwarf/line-header';
 import type { Unit } from '../formats/dwarf/unit';
-import { readBody, type TypeReader } from './dwarf-members';
+import { readBody } from './dwarf-members';
 import { NAMED_TAGS, RECORD_TAGS, UnitScopes } from './dwarf-scopes';
 import { TypeMemo } from './memo';
 import {
@@ -44,7 +45,7 @@ const KEYWORDS: Readonly<Record<number, RecordType['keyword']>> = {
 };
 
 /** The types of DWARF units. Each unit repeats the types of its headers, but a scan yields each type once. */
-export class DwarfTypes implements TypeCatalog, TypeReader {
+export class DwarfTypes implements TypeCatalog {
   readonly format = 'DWARF';
   private readonly known: { unit: Unit; scopes?: UnitScopes }[] = [];
   /** Numbers the units. A type unit is keyed by its signature, since it may be opened more than once. */
@@ -84,6 +85,7 @@ export class DwarfTypes implements TypeCatalog, TypeReader {
     return type && isNamed(type) ? type : undefined;
   }
 
+  /** For a function, this returns its signature. */
   read(die: Die): DebugType {
     return this.types.get(
       this.idOf(die),
@@ -158,8 +160,7 @@ export class DwarfTypes implements TypeCatalog, TypeReader {
   }
 
   private array(die: Die): DebugType {
-    const counts = [...die.children()].filter(({ tag }) => tag === TAG.subrange_type).map(countOf);
-    const [count, ...inner] = counts;
+    const [count, ...inner] = [...die.children()].filter(({ tag }) => tag === TAG.subrange_type).map(countOf);
     const element = inner.reduceRight<DebugType>(
       (element, count) => ({ kind: 'array', element, count }),
       this.typeOf(die),
@@ -248,9 +249,7 @@ export class DwarfTypes implements TypeCatalog, TypeReader {
 
   private numberOf(unit: Unit): number {
     const key = unit.header.typeOffset === undefined ? unit : unit.header.id!;
-    let number = this.numbers.get(key);
-    if (number === undefined) this.numbers.set(key, (number = this.known.push({ unit }) - 1));
-    return number;
+    return getOrCreate(this.numbers, key, () => this.known.push({ unit }) - 1);
   }
 }
 

@@ -37,7 +37,7 @@ export function isGap({ kind }: LayoutPart): boolean {
   return kind === 'hole' || kind === 'padding';
 }
 
-export function firstBit({ offset, bits }: LayoutPart): number {
+export function firstBit({ offset, bits }: Pick<LayoutPart, 'offset' | 'bits'>): number {
   return 8 * offset + (bits?.offset ?? 0);
 }
 

@@ -44,8 +44,8 @@ export function declare(type: DebugType, name: ByteString = '', style: SpellingS
   return new DeclaratorWriter(style).around(type, name ? [{ text: name, role }] : [], true);
 }
 
-export function separated(lists: readonly (readonly SourceToken[])[], separator = ', '): SourceToken[] {
-  return lists.flatMap((list, at) => (at > 0 ? [plain(separator), ...list] : list));
+export function separated(lists: readonly (readonly SourceToken[])[]): SourceToken[] {
+  return lists.flatMap((list, at) => (at > 0 ? [plain(', '), ...list] : list));
 }
 
 class DeclaratorWriter {

@@ -3,7 +3,7 @@
 import { alignUp } from '../bytes/cursor';
 import type { ByteString } from '../bytes/byte-string';
 import { endOf, type LayoutPart } from './parts';
-import type { NonVirtualLayout, DirectBase } from './abi-layouts';
+import type { DirectBase, NonVirtualLayout, ObjectLayout } from './abi-layouts';
 import { isConstructorOrDestructor, type RecordBody, type RecordType } from './types';
 
 /** The virtual bases that a class passes on to derived classes, identified by name. */
@@ -14,12 +14,6 @@ export interface VirtualBases {
   readonly primaries: ReadonlyMap<ByteString, { readonly within?: ByteString; readonly offset: number }>;
   /** MSVC: the virtual bases that a vtordisp precedes. */
   readonly withVtordisp: ReadonlySet<ByteString>;
-}
-
-export interface VirtualBasePlacement {
-  readonly parts: readonly LayoutPart[];
-  /** Whether the rules gave the recorded size. */
-  readonly isConfirmed: boolean;
 }
 
 const NO_VIRTUAL_BASES: VirtualBases = { bases: new Map(), primaries: new Map(), withVtordisp: new Set() };
@@ -44,8 +38,8 @@ export function collectVirtualBases(type: RecordType, body: RecordBody, direct: 
     : { ...NO_VIRTUAL_BASES, bases, primaries: primaryBases(body, direct, bases) };
 }
 
-/** Tries each guess at what the file omits until one gives the recorded size. `alignment` is the whole class's. */
-export function placeVirtualBases(derived: NonVirtualLayout, alignment: number): VirtualBasePlacement {
+/** Tries each guess at what the file omits until one gives the recorded size. */
+export function placeVirtualBases(derived: NonVirtualLayout): Pick<ObjectLayout, 'parts' | 'isConfirmed'> {
   const { bases, withVtordisp } = derived.virtuals;
   const polymorphic = new Set([...bases].filter(([, base]) => base.introduced.size > 0).map(([name]) => name));
   const candidates = PACKINGS.flatMap((packing) =>
@@ -61,7 +55,7 @@ export function placeVirtualBases(derived: NonVirtualLayout, alignment: number):
     const minEnds = parts.map(({ offset }) => (derived.abi === 'msvc' ? 0 : offset + 1));
     const end = Math.max(endOf(parts), derived.size, ...minEnds);
     // For x86, MSVC does not round the size up after the virtual bases.
-    const isRight = [end, alignUp(end, Math.min(alignment, packing))].includes(derived.type.size);
+    const isRight = [end, alignUp(end, Math.min(derived.fullAlignment, packing))].includes(derived.type.size);
     if (isRight) return { parts, isConfirmed: true };
   }
   return { parts: candidates[0].parts(), isConfirmed: false };

@@ -140,9 +140,7 @@ const slots: FieldCodec<number[]> = {
 const sizedNames: FieldCodec<ByteString[]> = {
   read(cursor) {
     const block = cursor.sub(cursor.u32());
-    const names: ByteString[] = [];
-    while (!block.atEnd) names.push(block.cString());
-    return names;
+    return readToEnd(block, () => block.cString());
   },
   write(writer, names) {
     const block = new ByteWriter();

@@ -20,7 +20,7 @@ export class AddressSpace {
   private readonly whole = new BigUint64Array(1);
   private readonly halves = halvesOf(this.whole);
 
-  constructor(origin: bigint = 0n) {
+  constructor(origin: bigint) {
     this.originHigh = Number(origin >> 32n);
     this.zero = this.fromHalves(0, 0);
   }

@@ -1,6 +1,7 @@
 import { Cursor, type Encoding } from '../../bytes/cursor';
 import { attempt, InputError } from '../../bytes/error';
 import { type ByteSource, MemorySource } from '../../bytes/source';
+import { getOrCreate } from '../../collections/maps';
 import type { ObjectFile, Section } from '../object-file';
 import { relocatedContents } from './relocate';
 import { StringSection } from './strings';
@@ -75,8 +76,7 @@ export class DwarfSections {
   }
 
   source(name: SectionName): ByteSource {
-    let source = this.sources.get(name);
-    if (!source) this.sources.set(name, (source = attempt(() => this.load(name))));
+    const source = getOrCreate(this.sources, name, () => attempt(() => this.load(name)));
     if (source instanceof InputError) throw source;
     return source;
   }
@@ -110,9 +110,7 @@ export class DwarfSections {
 
   /** Returns the shared cursor over a whole section, for small sections that are read often. Seek before reading. */
   whole(name: SectionName): Cursor {
-    let cursor = this.cursors.get(name);
-    if (!cursor) this.cursors.set(name, (cursor = this.read(name, 0, this.source(name).size)));
-    return cursor;
+    return getOrCreate(this.cursors, name, () => this.read(name, 0, this.source(name).size));
   }
 
   strings(name: 'str' | 'line_str'): StringSection {

@@ -8,7 +8,6 @@ export interface UnitHeader extends UnitFormat {
   /** The size of the unit, including the header. */
   readonly size: number;
   readonly headerSize: number;
-  readonly type: number;
   readonly abbreviationOffset: number;
   /** A type unit's signature, or the ID that a DWARF 5 skeleton shares with its split unit. */
   readonly id: bigint | undefined;
@@ -42,17 +41,5 @@ export function readUnitHeader(sections: DwarfSections, section: 'info' | 'types
   const id = isTypeUnit || type === UT.skeleton || type === UT.split_compile ? cursor.u64() : undefined;
   const typeOffset = isTypeUnit ? readUnsigned(cursor, offsetSize) : undefined;
   const headerSize = cursor.position;
-  return {
-    section,
-    offset,
-    size,
-    headerSize,
-    version,
-    addressSize,
-    offsetSize,
-    type,
-    abbreviationOffset,
-    id,
-    typeOffset,
-  };
+  return { section, offset, size, headerSize, version, addressSize, offsetSize, abbreviationOffset, id, typeOffset };
 }

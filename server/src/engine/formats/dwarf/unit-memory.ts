@@ -1,7 +1,4 @@
-/** A unit that has been given a buffer. After `release` it must read its bytes again. */
-export interface BufferOwner {
-  release(): void;
-}
+import type { Unit } from './unit';
 
 export const MIN_LARGE_UNIT_SIZE = 128 << 10;
 
@@ -15,11 +12,11 @@ const MAX_SHARED_READS = 2;
  * read only once, so large units at first take turns in one shared buffer.
  */
 export class UnitMemory {
-  private readonly residents: { owner: BufferOwner; size: number }[] = [];
+  private readonly residents: { owner: Unit; size: number }[] = [];
   private residentBytes = 0;
   private shared = Buffer.alloc(0);
   private scratchBuffer = Buffer.alloc(0);
-  private sharedOwner: BufferOwner | undefined;
+  private sharedOwner: Unit | undefined;
 
   /** Returns a buffer that is valid until the next call. */
   scratch(size: number): Buffer {
@@ -28,7 +25,7 @@ export class UnitMemory {
   }
 
   /** `reads` is how often the unit has been read before. */
-  allocate(owner: BufferOwner, size: number, reads: number): Buffer {
+  allocate(owner: Unit, size: number, reads: number): Buffer {
     if (size >= MIN_LARGE_UNIT_SIZE && reads < MAX_SHARED_READS) {
       this.sharedOwner?.release();
       this.sharedOwner = owner;

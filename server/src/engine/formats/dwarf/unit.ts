@@ -62,6 +62,7 @@ export class Unit {
     return (cursor.place.offset! - this.header.offset) | 0;
   }
 
+  /** Gives up the buffer, so that the bytes must be read again. */
   release(): void {
     this.bytes = undefined;
   }

@@ -1,3 +1,4 @@
+import { partitionPoint } from '../../collections/bisect';
 import { memorySize, type SectionHeader } from '../coff/sections';
 
 /** An address as a PDB stores it. Segments count from 1. */
@@ -37,13 +38,8 @@ export class AddressMap {
 
 function translate(omap: Uint32Array | undefined, address: number): number | undefined {
   if (!omap) return address;
-  let low = 0;
-  for (let high = omap.length >>> 1; low < high;) {
-    const middle = (low + high) >>> 1;
-    if (omap[2 * middle] <= address) low = middle + 1;
-    else high = middle;
-  }
+  const after = partitionPoint(omap.length >>> 1, (pair) => omap[2 * pair] <= address);
   // A translation of 0 marks a range that was removed or added.
-  const target = low > 0 ? omap[2 * low - 1] : 0;
-  return target === 0 ? undefined : target + address - omap[2 * low - 2];
+  const target = after > 0 ? omap[2 * after - 1] : 0;
+  return target === 0 ? undefined : target + address - omap[2 * after - 2];
 }

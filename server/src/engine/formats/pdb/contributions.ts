@@ -1,4 +1,5 @@
 import type { Cursor } from '../../bytes/cursor';
+import { partitionPoint } from '../../collections/bisect';
 import { hex } from '../constant-names';
 
 /** A range of a section that one module supplied. */
@@ -40,13 +41,8 @@ export class SectionContributions {
   find(segment: number, offset: number): SectionContribution | undefined {
     const rows = (this.sorted ??= this.sortedRows());
     const key = addressKey(segment, offset);
-    let low = 0;
-    for (let high = rows.length; low < high;) {
-      const middle = (low + high) >>> 1;
-      if (this.keyOf(rows[middle]) <= key) low = middle + 1;
-      else high = middle;
-    }
-    const entry = low > 0 ? this.at(rows[low - 1]) : undefined;
+    const after = partitionPoint(rows.length, (at) => this.keyOf(rows[at]) <= key);
+    const entry = after > 0 ? this.at(rows[after - 1]) : undefined;
     return entry?.segment === segment && offset < entry.offset + entry.size ? entry : undefined;
   }
 

@@ -75,7 +75,7 @@ function writeSectionHeaders(sections: Sections): Buffer {
   for (const section of sections) {
     if (section.name.length > SHORT_NAME_SIZE)
       throw new UnwritableError(`the section name ${toText(section.name)} is longer than ${SHORT_NAME_SIZE} bytes`);
-    writer.string(section.name).zeros(SHORT_NAME_SIZE - section.name.length);
+    writer.paddedString(section.name, SHORT_NAME_SIZE);
     writer.u32(section.virtualSize).u32(section.virtualAddress).u32(section.sizeOfRawData);
     writer.u32(section.pointerToRawData).u32(section.pointerToRelocations).u32(section.pointerToLinenumbers);
     writer.u16(section.numberOfRelocations).u16(section.numberOfLinenumbers).u32(section.characteristics);

@@ -5,19 +5,7 @@ import { type SectionContribution, SectionContributions, readContribution } from
 import { type MsfStream, NO_STREAM } from './msf';
 import { StringTable } from './string-table';
 
-export interface DbiHeader {
-  readonly version: number;
-  readonly age: number;
-  readonly globalsStream: number;
-  readonly buildNumber: number;
-  readonly publicsStream: number;
-  readonly pdbDllVersion: number;
-  readonly symbolRecordStream: number;
-  readonly pdbDllRebuild: number;
-  readonly flags: number;
-  /** The machine type, as in a COFF header. */
-  readonly machine: number;
-}
+export type DbiHeader = Readonly<Dbi['header']>;
 
 /** An object file that went into the image. */
 export interface ModuleDescriptor {
@@ -94,7 +82,8 @@ export type Substream = (typeof SUBSTREAMS)[number];
 
 /** The DBI stream (stream 3), which lists the modules and locates other streams. Substreams are read on first use. */
 export class Dbi {
-  readonly header: DbiHeader;
+  /** `machine` is the machine type, as in a COFF header. */
+  readonly header;
   private readonly sizes: readonly number[];
   private moduleList: ModuleDescriptor[] | undefined;
   private contributionList: SectionContributions | undefined;

@@ -1,7 +1,7 @@
 // A PDB as plain data, with names in place of offsets. `describe.ts` makes one, and `build.ts` writes one.
 import type { ByteString } from '../../bytes/byte-string';
 import type { InlineeLine, LineBlock, LinesSubsection } from '../codeview/lines';
-import type { CrossModuleExport, FrameData } from '../codeview/subsections';
+import type { CrossModuleExport, FileChecksumEntry, FrameData } from '../codeview/subsections';
 import type { SymbolRecord } from '../codeview/symbol-records';
 import type { TypeRecord } from '../codeview/type-records';
 import type { SectionHeader } from '../coff/sections';
@@ -61,14 +61,7 @@ export type SubsectionDescription =
       LinesSubsection,
       'offset' | 'segment' | 'codeSize'
     >)
-  | {
-      readonly form: 'FileChecksums';
-      readonly checksums: readonly {
-        readonly fileName: ByteString;
-        readonly kind: number;
-        readonly checksum: Buffer;
-      }[];
-    }
+  | { readonly form: 'FileChecksums'; readonly checksums: readonly Named<FileChecksumEntry, 'nameOffset'>[] }
   | {
       readonly form: 'InlineeLines';
       readonly hasExtraFiles: boolean;

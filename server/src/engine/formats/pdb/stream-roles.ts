@@ -40,10 +40,7 @@ export function streamRoles(pdb: PdbFile): Map<number, StreamRole> {
     for (const [key, which] of Object.entries(DebugStream))
       assign(dbi?.debugStream(which), DEBUG_ROLES[key as keyof typeof DebugStream]);
   });
-  for (const [prefix, open] of [
-    ['TPI', pdb.types],
-    ['IPI', pdb.ids],
-  ] as const) {
+  for (const [prefix, open] of Object.entries({ TPI: pdb.types, IPI: pdb.ids })) {
     attempt(() => {
       assign(open()?.header.hashStream, `${prefix} Hash`);
       assign(open()?.header.auxiliaryHashStream, `${prefix} Aux Hash`);

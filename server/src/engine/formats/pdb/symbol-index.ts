@@ -50,15 +50,7 @@ export class GsiHashTable {
 
 /** The public symbols, which are the linker's symbols with their decorated names. */
 export class PublicsStream {
-  readonly header: {
-    readonly hashBytes: number;
-    readonly addressMapBytes: number;
-    readonly thunkCount: number;
-    readonly thunkSize: number;
-    readonly thunkSegment: number;
-    readonly thunkOffset: number;
-    readonly sectionCount: number;
-  };
+  readonly header;
   private addresses: Uint32Array | undefined;
 
   constructor(private readonly stream: MsfStream) {

@@ -9,22 +9,6 @@ import { readHashTable } from './hash-table';
 import { hashedName, hashStringV1 } from './hashes';
 import type { Msf, MsfStream } from './msf';
 
-export interface TpiHeader {
-  readonly version: number;
-  readonly headerSize: number;
-  readonly firstIndex: number;
-  readonly endIndex: number;
-  readonly recordBytes: number;
-  readonly hashStream: number;
-  readonly auxiliaryHashStream: number;
-  readonly hashKeySize: number;
-  readonly bucketCount: number;
-  /** These three buffers lie in the hash stream. */
-  readonly hashValues: EmbeddedBuffer;
-  readonly indexOffsets: EmbeddedBuffer;
-  readonly hashAdjusters: EmbeddedBuffer;
-}
-
 interface EmbeddedBuffer {
   readonly offset: number;
   readonly size: number;
@@ -36,7 +20,7 @@ export const MAX_HASH_BUCKETS = 0x40000;
 
 /** The TPI stream (stream 2, the types) or the IPI stream (stream 4, the IDs), which has the same format. */
 export class Tpi {
-  readonly header: TpiHeader;
+  readonly header;
   readonly table: TypeTable;
   private hashList: Uint32Array | undefined;
   /** `heads` has the lowest type index in each bucket, and `next` links the records of a bucket. 0 ends a chain. */
@@ -47,7 +31,23 @@ export class Tpi {
     private readonly msf: Msf,
     readonly stream: MsfStream,
   ) {
-    this.header = readHeader(stream.cursor(0, TPI_HEADER_SIZE, 'header'));
+    const cursor = stream.cursor(0, TPI_HEADER_SIZE, 'header');
+    const buffer = (): EmbeddedBuffer => ({ offset: cursor.u32(), size: cursor.u32() });
+    this.header = {
+      version: cursor.u32(),
+      headerSize: cursor.u32(),
+      firstIndex: cursor.u32(),
+      endIndex: cursor.u32(),
+      recordBytes: cursor.u32(),
+      hashStream: cursor.u16(),
+      auxiliaryHashStream: cursor.u16(),
+      hashKeySize: cursor.u32(),
+      bucketCount: cursor.u32(),
+      /** These three buffers lie in the hash stream. */
+      hashValues: buffer(),
+      indexOffsets: buffer(),
+      hashAdjusters: buffer(),
+    };
     const { headerSize, recordBytes, firstIndex, endIndex } = this.header;
     const records = stream.slice(headerSize, recordBytes, undefined, 'type records');
     const hints = attempt(() => this.indexOffsets());
@@ -137,22 +137,4 @@ export class Tpi {
 /** A type may be declared with `class` and defined with `struct`, so both kinds give the same key. */
 function identityOf({ kind, options, name, uniqueName }: TagRecord): string {
   return `${kind === Leaf.LF_CLASS ? Leaf.LF_STRUCTURE : kind} ${options & ClassOption.HasUniqueName ? uniqueName : name}`;
-}
-
-function readHeader(cursor: Cursor): TpiHeader {
-  const buffer = (): EmbeddedBuffer => ({ offset: cursor.u32(), size: cursor.u32() });
-  return {
-    version: cursor.u32(),
-    headerSize: cursor.u32(),
-    firstIndex: cursor.u32(),
-    endIndex: cursor.u32(),
-    recordBytes: cursor.u32(),
-    hashStream: cursor.u16(),
-    auxiliaryHashStream: cursor.u16(),
-    hashKeySize: cursor.u32(),
-    bucketCount: cursor.u32(),
-    hashValues: buffer(),
-    indexOffsets: buffer(),
-    hashAdjusters: buffer(),
-  };
 }
