@@ -1,4 +1,5 @@
 import { compareBytes } from '../../engine/bytes/byte-string';
+import { getOrCreate } from '../../engine/collections/maps';
 import type { RecordLayout, RecordLayouts } from '../../engine/layout/layout';
 import { recordOf } from '../../engine/layout/types';
 import { runCommand } from '../core/command';
@@ -42,7 +43,7 @@ class Run {
     if (path === undefined) throw new UsageError('no input file');
     if (options.flag('declaration') && options.flag('json')) throw new UsageError('--declaration has no --json form');
     const lineSize = cacheLineOf(options);
-    const all = readTypes(context, path, options, ({ message }) => this.failures.add(message));
+    const all = readTypes(context, path, options, this.failures);
     const chosen = names.length > 0 ? names.flatMap((name) => this.choose(all, name, path)) : undefined;
 
     if (options.flag('declaration')) {
@@ -77,7 +78,7 @@ class Run {
     const seen = new Map<RecordLayouts, Set<string>>();
     return found.flatMap(({ type, layouts }) => {
       const layout = this.failures.guard(() => layouts.of(recordOf(type)!));
-      const ids = seen.get(layouts) ?? seen.set(layouts, new Set()).get(layouts)!;
+      const ids = getOrCreate(seen, layouts, () => new Set());
       return layout && ids.size < ids.add(layout.type.id).size ? { layout, layouts } : [];
     });
   }

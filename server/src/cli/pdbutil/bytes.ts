@@ -8,10 +8,10 @@ import type { MsfStream } from '../../engine/formats/pdb/msf';
 import { streamRoles } from '../../engine/formats/pdb/stream-roles';
 import type { Tpi } from '../../engine/formats/pdb/tpi';
 import type { ParsedOptions, OptionTable } from '../../engine/arguments/options';
-import type { ToolContext } from '../core/tool';
 import { UsageError } from '../../engine/arguments/usage-error';
+import { grouped } from '../../protocol/wording';
 import { inputPaths, parseWholeNumber, wholeNumbers, subcommand } from './arguments';
-import { fourDigits, hexDigits, withCommas } from './format';
+import { fourDigits, hexDigits } from './format';
 import { DumpReport } from './report';
 
 const OPTIONS = {
@@ -72,13 +72,11 @@ const BYTES = {
   options: OPTIONS,
 };
 
-export const runBytes = subcommand(BYTES, printBytes);
-
-function printBytes(context: ToolContext, options: ParsedOptions<keyof typeof OPTIONS>): number {
+export const runBytes = subcommand(BYTES, (context, options) => {
   const report = new DumpReport(context);
   for (const path of inputPaths(options)) new BytePrinter(new PdbFile(context.open(path)), options, report).print();
   return Number(report.failed);
-}
+});
 
 class BytePrinter {
   constructor(
@@ -164,7 +162,7 @@ class BytePrinter {
     const size = wanted || stream.size - offset;
     const role = streamRoles(pdb).get(index);
     report.line(
-      `Stream ${index}: ${role?.name ?? role?.role ?? '???'} (dumping ${withCommas(size)} / ${withCommas(stream.size)} bytes)`,
+      `Stream ${index}: ${role?.name ?? role?.role ?? '???'} (dumping ${grouped(size)} / ${grouped(stream.size)} bytes)`,
     );
     report.indented(2, () => this.printPart('Data', stream, offset, size));
   }

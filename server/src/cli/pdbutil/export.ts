@@ -1,26 +1,20 @@
-import type { ParsedOptions } from '../../engine/arguments/options';
 import { toByteString } from '../../engine/bytes/byte-string';
 import { copyInto } from '../../engine/bytes/file-system';
 import { PdbFile } from '../../engine/formats/pdb/file';
-import type { ToolContext } from '../core/tool';
 import { UsageError } from '../../engine/arguments/usage-error';
 import { onlyInput, subcommand } from './arguments';
-
-const OPTIONS = {
-  stream: { value: 'STREAM', help: 'The number or the name of the stream' },
-  name: { help: 'Take STREAM as a name even if it is a number' },
-  out: { value: 'FILE', help: 'The file to write' },
-};
 
 const EXPORT = {
   overview: "Copies one of a PDB's streams to a file",
   usage: 'export --stream=STREAM --out=FILE FILE',
-  options: OPTIONS,
+  options: {
+    stream: { value: 'STREAM', help: 'The number or the name of the stream' },
+    name: { help: 'Take STREAM as a name even if it is a number' },
+    out: { value: 'FILE', help: 'The file to write' },
+  },
 };
 
-export const runExport = subcommand(EXPORT, exportStream);
-
-function exportStream(context: ToolContext, options: ParsedOptions<keyof typeof OPTIONS>): number {
+export const runExport = subcommand(EXPORT, (context, options) => {
   const [stream, out] = [options.value('stream'), options.value('out')];
   if (stream === undefined || out === undefined) throw new UsageError('export needs --stream and --out');
   const pdb = new PdbFile(context.open(onlyInput(options)));
@@ -34,4 +28,4 @@ function exportStream(context: ToolContext, options: ParsedOptions<keyof typeof 
     `Dumping contents of stream ${isNumber ? `index ${index}` : `'${stream}' (index ${index})`} to file ${out}.\n`,
   );
   return 0;
-}
+});

@@ -26,10 +26,6 @@ export function centre(text: string, width: number): string {
   return text.padStart((width + text.length) >> 1).padEnd(width);
 }
 
-export function withCommas(value: number): string {
-  return String(value).replace(/\B(?=(\d{3})+$)/g, ',');
-}
-
 export function fourDigits(value: number): string {
   return (value < 0 ? '-' : '') + String(Math.abs(value)).padStart(4, '0');
 }

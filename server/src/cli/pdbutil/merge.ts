@@ -1,25 +1,19 @@
-import type { ParsedOptions } from '../../engine/arguments/options';
 import { DEFAULT_INFO, writePdb } from '../../engine/formats/pdb/build';
 import { PdbFile } from '../../engine/formats/pdb/file';
 import { PdbFeature } from '../../engine/formats/pdb/info';
 import { TypeMerger } from '../../engine/formats/pdb/merge';
-import type { ToolContext } from '../core/tool';
 import { UsageError } from '../../engine/arguments/usage-error';
 import { outputPath, subcommand } from './arguments';
-
-const OPTIONS = {
-  pdb: { value: 'FILE', help: 'Write this file, in place of the first input with the ending .merged.pdb' },
-};
 
 const MERGE = {
   overview: 'Writes a PDB with the types and IDs of several',
   usage: 'merge [options] FILE FILE...',
-  options: OPTIONS,
+  options: {
+    pdb: { value: 'FILE', help: 'Write this file, in place of the first input with the ending .merged.pdb' },
+  },
 };
 
-export const runMerge = subcommand(MERGE, merge);
-
-function merge(context: ToolContext, options: ParsedOptions<keyof typeof OPTIONS>): number {
+export const runMerge = subcommand(MERGE, (context, options) => {
   const inputs = options.positionals;
   if (inputs.length < 2) throw new UsageError('merge needs at least 2 input files');
   const output = outputPath(options, inputs[0], '.merged.pdb');
@@ -36,4 +30,4 @@ function merge(context: ToolContext, options: ParsedOptions<keyof typeof OPTIONS
     writePdb(sink, { info }, output, { types: merger.records('type'), ids: merger.records('id') }),
   );
   return 0;
-}
+});

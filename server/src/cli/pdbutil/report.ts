@@ -29,9 +29,9 @@ export class DumpReport {
     this.guarded(() => this.indented(indent, print));
   }
 
-  guarded(print: () => void): void {
-    const result = attempt(print);
-    if (result instanceof InputError) this.fail(result);
+  guarded<T>(work: () => T): T | undefined {
+    const result = attempt(work);
+    return result instanceof InputError ? void this.fail(result) : result;
   }
 
   fail(error: InputError): void {
@@ -40,11 +40,11 @@ export class DumpReport {
     this.failed = true;
   }
 
-  indented(by: number, print: () => void): void {
+  indented<T>(by: number, print: () => T): T {
     const { margin } = this;
     this.margin += ' '.repeat(by);
     try {
-      print();
+      return print();
     } finally {
       this.margin = margin;
     }

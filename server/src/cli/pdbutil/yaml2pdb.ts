@@ -1,22 +1,16 @@
-import type { ParsedOptions } from '../../engine/arguments/options';
 import { writePdb } from '../../engine/formats/pdb/build';
 import type { PdbDescription } from '../../engine/formats/pdb/description';
-import type { ToolContext } from '../core/tool';
 import { onlyInput, outputPath, subcommand } from './arguments';
 import { parseYaml } from './yaml/parse';
 import { DEFAULT_DBI, pdbCodec } from './yaml/schema';
 
-const OPTIONS = { pdb: { value: 'FILE', help: 'Write this file, in place of the input with the ending .pdb' } };
-
 const YAML2PDB = {
   overview: 'Makes a PDB from the YAML that pdb2yaml prints',
   usage: 'yaml2pdb [options] FILE',
-  options: OPTIONS,
+  options: { pdb: { value: 'FILE', help: 'Write this file, in place of the input with the ending .pdb' } },
 };
 
-export const runYamlToPdb = subcommand(YAML2PDB, convert);
-
-function convert(context: ToolContext, options: ParsedOptions<keyof typeof OPTIONS>): number {
+export const runYamlToPdb = subcommand(YAML2PDB, (context, options) => {
   const input = onlyInput(options);
   const output = outputPath(options, input, '.pdb');
   const source = context.open(input);
@@ -25,4 +19,4 @@ function convert(context: ToolContext, options: ParsedOptions<keyof typeof OPTIO
     writePdb(sink, { ...description, dbi: description.dbi ?? DEFAULT_DBI }, source.name),
   );
   return 0;
-}
+});

@@ -78,7 +78,7 @@ export function printNamedStreams(dump: FileDump): void {
 export function printStringTable(dump: FileDump): void {
   const { report } = dump;
   if (dump.object) {
-    return dump.groupSection('String Table', 0, (group) => {
+    return dump.groupSection('String Table', (group) => {
       for (const cursor of group.open()!.info().open(SubsectionKind.DEBUG_S_STRINGTABLE)) {
         while (!cursor.atEnd) {
           const [offset, text] = [cursor.position, cursor.cString()];

@@ -13,7 +13,7 @@ import { UsageError } from '../../../engine/arguments/usage-error';
 import { wholeNumbers } from '../arguments';
 import { fourDigits } from '../format';
 import type { DumpReport } from '../report';
-import { type DumpOption, type DumpOptions, IMPLIED_BY_ALL } from './options';
+import { DUMP_OPTIONS, type DumpOption, type DumpOptions } from './options';
 
 /** A module of a PDB, or a `.debug$S` section of an object. */
 export interface SymbolGroup {
@@ -41,7 +41,7 @@ export class FileDump {
   }
 
   wants(option: DumpOption): boolean {
-    return this.options.flag(option) || (this.options.flag('all') && IMPLIED_BY_ALL.includes(option));
+    return this.options.flag(option) || (this.options.flag('all') && 'isInAll' in DUMP_OPTIONS[option]);
   }
 
   number(option: DumpOption): number | undefined {
@@ -53,15 +53,14 @@ export class FileDump {
     this.report.section(title, 0, () => {
       const { pdb, report } = this;
       if (!pdb) return report.line('    Dumping this stream is not valid for object files');
-      let missing: string | void = undefined;
-      report.indented(indent, () => (missing = print(pdb)));
+      const missing = report.indented(indent, () => print(pdb));
       if (missing !== undefined) report.line(`    ${missing} stream not present`);
     });
   }
 
   /** Prints a section that has a part for each symbol group. */
-  groupSection(title: string, firstIndent: number, print: (group: SymbolGroup) => void): void {
-    this.report.section(title, 0, () => this.eachGroup(firstIndent, print));
+  groupSection(title: string, print: (group: SymbolGroup) => void): void {
+    this.report.section(title, 0, () => this.eachGroup(0, print));
   }
 
   /** LLVM indents only the first group. Bad input ends only the group that contains it. */

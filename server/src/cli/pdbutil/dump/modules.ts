@@ -108,7 +108,7 @@ function eachSubsection(
   kind: number,
   print: (cursor: Cursor, info: ModuleInfo) => void,
 ): void {
-  dump.groupSection(title, 0, (group) => {
+  dump.groupSection(title, (group) => {
     const info = group.open()?.info();
     info?.open(kind).forEach((cursor) => print(cursor, info));
   });

@@ -1,5 +1,3 @@
-import type { ParsedOptions } from '../../../engine/arguments/options';
-import type { ToolContext } from '../../core/tool';
 import { UsageError } from '../../../engine/arguments/usage-error';
 import { inputPaths, subcommand } from '../arguments';
 import { DumpReport } from '../report';
@@ -46,9 +44,7 @@ const DUMP = {
   options: DUMP_OPTIONS,
 };
 
-export const runDump = subcommand(DUMP, dumpFiles);
-
-function dumpFiles(context: ToolContext, options: ParsedOptions<keyof typeof DUMP_OPTIONS>): number {
+export const runDump = subcommand(DUMP, (context, options) => {
   if (options.has('symbol-offset') && !options.has('modi')) throw new UsageError('--symbol-offset needs --modi');
   const report = new DumpReport(context);
   for (const path of inputPaths(options)) {
@@ -62,4 +58,4 @@ function dumpFiles(context: ToolContext, options: ParsedOptions<keyof typeof DUM
     report.line('');
   }
   return Number(report.failed);
-}
+});

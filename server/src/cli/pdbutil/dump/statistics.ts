@@ -1,8 +1,9 @@
 import { SUBSECTION_HEADER_SIZE, SubsectionKind } from '../../../engine/formats/codeview/subsections';
 import { Sym } from '../../../engine/formats/codeview/symbol-kinds';
 import type { SymbolList } from '../../../engine/formats/codeview/symbol-records';
+import { grouped } from '../../../protocol/wording';
 import { fixed } from '../../core/numbers';
-import { right, withCommas } from '../format';
+import { right } from '../format';
 import type { DumpReport } from '../report';
 import type { FileDump } from './dump';
 import { constantText } from './symbol-words';
@@ -54,7 +55,7 @@ class StatCollection {
 export function printSymbolStatistics(dump: FileDump): void {
   const { report } = dump;
   const [allSymbols, allChunks] = [new StatCollection(), new StatCollection()];
-  dump.groupSection('Module Stats', 0, (group) => {
+  dump.groupSection('Module Stats', (group) => {
     const module = group.open();
     const digits = String(dump.pdb?.modules().length).length;
     if (!module) return report.line(`  Mod ${right(group.index, digits)} (debug info not present): [${group.name}]`);
@@ -83,7 +84,7 @@ export function printTypeStatistics(dump: FileDump): void {
       for (let index = table.first; index < table.end; index++)
         stats.add(leafText(table.kind(index)), table.size(index), table.kind(index));
     const row: RowFormat = (label, { count, size }) =>
-      `${right(label, 18)}: ${right(count, 7)} entries (${right(withCommas(size), 12)} bytes, ${right(fixed(count && size / count, 2), 7)} avg)`;
+      `${right(label, 18)}: ${right(count, 7)} entries (${right(grouped(size), 12)} bytes, ${right(fixed(count && size / count, 2), 7)} avg)`;
     printStats(dump.report, 'Types', stats, row);
   });
 }
@@ -117,11 +118,11 @@ export function printUdtStatistics(dump: FileDump): void {
 function printUdtTable(report: DumpReport, targets: [string, Stat][], total: Stat, namespaces: [string, Stat][]): void {
   const labels = [...targets.map(([label]) => label), ...namespaces.map(([label]) => ` ${label}`)];
   const labelWidth = labels.reduce((max, label) => Math.max(max, label.length), 'Total (S_UDT)'.length);
-  const countWidth = Math.max('Count'.length, withCommas(total.count).length);
-  const sizeWidth = Math.max('Size'.length, withCommas(total.size).length);
+  const countWidth = Math.max('Count'.length, grouped(total.count).length);
+  const sizeWidth = Math.max('Size'.length, grouped(total.size).length);
   const cells = (label: string, count: string, size: string): string =>
     `${right(label, labelWidth)} | ${right(count, countWidth)}  ${right(size, sizeWidth)}`;
-  const row = ([label, { count, size }]: [string, Stat]): string => cells(label, withCommas(count), withCommas(size));
+  const row = ([label, { count, size }]: [string, Stat]): string => cells(label, grouped(count), grouped(size));
   const rule = '-'.repeat(labelWidth + countWidth + sizeWidth + 6);
   report.lines('', cells('Record Kind', 'Count', 'Size'), rule, ...targets.map(row), rule);
   report.lines(row(['Total (S_UDT)', total]), rule);
@@ -130,7 +131,7 @@ function printUdtTable(report: DumpReport, targets: [string, Stat][], total: Sta
 
 function printModuleStats(report: DumpReport, symbols: StatCollection, chunks: StatCollection): void {
   const row: RowFormat = (label, { count, size }) =>
-    `${right(label, 42)}: ${right(count, 7)} entries (${right(withCommas(size), 12)} bytes)`;
+    `${right(label, 42)}: ${right(count, 7)} entries (${right(grouped(size), 12)} bytes)`;
   printStats(report, 'Symbols', symbols, row);
   printStats(report, 'Chunks', chunks, row);
 }

@@ -101,8 +101,7 @@ function printHash(
 function printers(dump: FileDump): (module?: () => ModuleInfo) => Print {
   const { report } = dump;
   const namesOf = (open: () => TypeTable | undefined): NameLookup => {
-    let names = new TypeNames(undefined);
-    report.guarded(() => void (names = new TypeNames(open())));
+    const names = new TypeNames(report.guarded(open));
     let hasFailed = false;
     return (index) => {
       const name = attempt(() => names.of(index));

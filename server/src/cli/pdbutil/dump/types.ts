@@ -7,9 +7,10 @@ import type { TypeTable } from '../../../engine/formats/codeview/type-table';
 import { hashTypeRecord } from '../../../engine/formats/pdb/hashes';
 import { reachableTypes } from '../../../engine/formats/pdb/reachable-types';
 import type { Tpi } from '../../../engine/formats/pdb/tpi';
+import { grouped } from '../../../protocol/wording';
 import { fixed } from '../../core/numbers';
 import { wholeNumbers } from '../arguments';
-import { hexDigits, right, typeIndex, withCommas } from '../format';
+import { hexDigits, right, typeIndex } from '../format';
 import type { FileDump } from './dump';
 import { indexWidth, leafText, TypeText } from './type-text';
 
@@ -37,7 +38,7 @@ export function printTypeReferences(dump: FileDump): void {
     if (!types) return 'TPI';
     const reached = [...reachableTypes(pdb)];
     const share = (part: number, whole: number): string =>
-      `${withCommas(part)} / ${withCommas(whole)} ${fixed(whole && (100 * part) / whole, 2)}%`;
+      `${grouped(part)} / ${grouped(whole)} ${fixed(whole && (100 * part) / whole, 2)}%`;
     const bytes = reached.reduce((sum, index) => sum + types.table.size(index), 0);
     return dump.report.lines(
       `Records referenced: ${share(reached.length, types.table.count)}`,
@@ -52,7 +53,7 @@ function printStream(dump: FileDump, tpi: Tpi | undefined, space: IndexSpace): s
   if (dump.options.has(`${space}-index`)) new TypePrinter(dump, tpi.table, space, tpi).printChosen();
   else if (dump.wants(`${space}s`)) {
     const printer = new TypePrinter(dump, tpi.table, space, tpi);
-    report.line(`Showing ${withCommas(tpi.table.count)} records`);
+    report.line(`Showing ${grouped(tpi.table.count)} records`);
     printer.printAll();
   }
   if (!dump.wants(`${space}-extras`)) return;
@@ -77,7 +78,7 @@ class TypePrinter {
   private readonly showsBytes: boolean;
   private readonly showsHashes: boolean;
   private readonly reached: Set<number> | undefined;
-  private hashes: Uint32Array = new Uint32Array();
+  private readonly hashes: Uint32Array;
 
   constructor(
     private readonly dump: FileDump,
@@ -85,7 +86,7 @@ class TypePrinter {
     private readonly space: IndexSpace,
     private readonly tpi?: Tpi,
   ) {
-    dump.report.guarded(() => void (this.hashes = tpi?.hashes() ?? this.hashes));
+    this.hashes = dump.report.guarded(() => tpi?.hashes()) ?? new Uint32Array();
     const resolves = this.hashes.length > 0 && !dump.wants('dont-resolve-forward-refs');
     this.width = indexWidth(tpi ? table.end : table.first);
     const br = `\n${' '.repeat(dump.report.indent + this.width + 3)}`;
@@ -105,9 +106,9 @@ class TypePrinter {
     const { dump, table } = this;
     const chosen = wholeNumbers(dump.options, `${this.space}-index`);
     const shown = dump.wants('dependents') ? this.withDependents(chosen) : chosen;
-    const count = `Showing ${withCommas(chosen.length)} records`;
+    const count = `Showing ${grouped(chosen.length)} records`;
     dump.report.line(
-      shown === chosen ? `${count}.` : `${count} and their dependents (${withCommas(shown.length)} records total)`,
+      shown === chosen ? `${count}.` : `${count} and their dependents (${grouped(shown.length)} records total)`,
     );
     for (const index of shown) {
       if (table.has(index)) this.print(index);

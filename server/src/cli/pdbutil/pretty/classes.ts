@@ -62,10 +62,7 @@ export class ClassPrinter {
       if (form === 'all') this.printOtherMembers(type);
     });
     printer.line('}');
-    for (const [title, bytes] of [
-      ['Total', layout.wasted],
-      ['Immediate', immediatePadding(layout)],
-    ] as const) {
+    for (const [title, bytes] of Object.entries({ Total: layout.wasted, Immediate: immediatePadding(layout) })) {
       const percent = Number((100 * share(bytes, layout)).toPrecision(3));
       const text = `${title} padding ${bytes} bytes (${percent}% of class size)`;
       if (layout.wasted > 0) printer.line({ text, role: 'padding' });

@@ -72,7 +72,6 @@ const GENERATED = {
 const SYSTEM_MODULE =
   /\\(vctools|binaries\\Intermediate|onecore|minkernel|Windows Kits|Microsoft SDKs|VC\\(Tools\\MSVC|lib|atlmfc))\\|^Import:|\.dll$/i;
 
-/** The parsed options of `pretty`. */
 export class PrettySettings {
   readonly categories: readonly TypeCategory[];
   readonly compilands: NameFilter;

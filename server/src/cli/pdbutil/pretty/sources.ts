@@ -1,5 +1,5 @@
-// Prints the source lines of a module, and the injected sources of a PDB.
 import { toText } from '../../../engine/bytes/byte-string';
+import { append } from '../../../engine/collections/maps';
 import { isSourceLine } from '../../../engine/formats/codeview/lines';
 import { ChecksumKind } from '../../../engine/formats/codeview/subsections';
 import { constantName } from '../../../engine/formats/constant-names';
@@ -24,8 +24,7 @@ export function printLines(printer: PrettyPrinter, program: PdbProgram, module: 
       const last = size > 0 && rva !== undefined ? ` - ${addressText(rva + size - 1, loadAddress)}` : '';
       const range = { text: `[${addressText(rva, loadAddress)}${last}]`, role: 'address' } as const;
       const place = ['Line ', number(line), column ? [', Column: ', number(column)] : []];
-      if (!byFile.has(file)) byFile.set(file, []);
-      byFile.get(file)!.push([place, ', Address: ', range, ` (${size} bytes)`]);
+      append(byFile, file, [place, ', Address: ', range, ` (${size} bytes)`]);
     });
   }
   for (const [file, lines] of byFile) {

@@ -9,20 +9,15 @@ import { printEnum, printTypedef } from './names';
 import type { PrettySettings, TypeCategory } from './options';
 import { label, type PrettyPrinter } from './printer';
 
-const TITLES: Readonly<Record<TypeCategory, string>> = {
-  enums: 'Enums',
-  funcsigs: 'Function Signatures',
-  typedefs: 'Typedefs',
-  arrays: 'Arrays',
-  pointers: 'Pointers',
-  vtshapes: 'VFTable Shapes',
-  classes: 'Classes',
-};
-const UNNAMED_LEAVES: Readonly<Partial<Record<TypeCategory, readonly number[]>>> = {
-  funcsigs: [Leaf.LF_PROCEDURE, Leaf.LF_MFUNCTION],
-  arrays: [Leaf.LF_ARRAY],
-  pointers: [Leaf.LF_POINTER],
-  vtshapes: [Leaf.LF_VTSHAPE],
+/** A category of types that have no names lists the leaves of their records. */
+const CATEGORIES: Readonly<Record<TypeCategory, { title: string; leaves?: readonly number[] }>> = {
+  enums: { title: 'Enums' },
+  funcsigs: { title: 'Function Signatures', leaves: [Leaf.LF_PROCEDURE, Leaf.LF_MFUNCTION] },
+  typedefs: { title: 'Typedefs' },
+  arrays: { title: 'Arrays', leaves: [Leaf.LF_ARRAY] },
+  pointers: { title: 'Pointers', leaves: [Leaf.LF_POINTER] },
+  vtshapes: { title: 'VFTable Shapes', leaves: [Leaf.LF_VTSHAPE] },
+  classes: { title: 'Classes' },
 };
 
 export class TypePrinter {
@@ -38,7 +33,7 @@ export class TypePrinter {
   }
 
   printCategory(category: TypeCategory): void {
-    const leaves = UNNAMED_LEAVES[category];
+    const { leaves } = CATEGORIES[category];
     if (leaves) return this.list(category, this.unnamed(leaves), (index) => this.printer.line(this.spelled(index)));
     const kind = category === 'classes' ? 'record' : category === 'enums' ? 'enum' : 'typedef';
     const all = kind === 'typedef' ? this.withoutErrors(this.types.typedefs()) : this.allTags();
@@ -59,7 +54,10 @@ export class TypePrinter {
 
   private list<Item>(category: TypeCategory, items: readonly Item[], print: (item: Item) => void): void {
     const { printer } = this;
-    printer.line(label(TITLES[category]), `: (${category === 'classes' ? 'Showing ' : ''}${items.length} items)`);
+    printer.line(
+      label(CATEGORIES[category].title),
+      `: (${category === 'classes' ? 'Showing ' : ''}${items.length} items)`,
+    );
     printer.indented(() => items.forEach((item) => printer.failures.guard(() => print(item))));
   }
 

@@ -15,7 +15,6 @@ export interface ScalarCodec<T> extends YamlCodec<T> {
   format(value: T): string;
 }
 
-/** A key of a mapping. */
 export interface MappingKey<T> {
   readonly key: string;
   readonly codec: YamlCodec<NonNullable<T>>;

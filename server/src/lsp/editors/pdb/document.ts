@@ -1,7 +1,6 @@
 import { toText } from '../../../engine/bytes/byte-string';
 import type { PdbFile } from '../../../engine/formats/pdb/file';
 import { PdbProgram } from '../../../engine/layout/pdb-program';
-import type { SymbolizedFrame } from '../../../engine/symbolize/debug-info';
 import { DebugSearch } from '../../../engine/symbolize/debug-search';
 import { PdbInfo } from '../../../engine/symbolize/pdb/info';
 import { disk } from '../../../host/disk';
@@ -43,7 +42,7 @@ export class PdbDocument {
 
   /** Shows the source of the function that starts at an address. */
   goToCode(rva: number | undefined): Promise<Effect> {
-    const frame: SymbolizedFrame | undefined = rva === undefined ? undefined : this.info.frames(BigInt(rva)).at(-1);
+    const frame = rva === undefined ? undefined : this.info.frames(BigInt(rva)).at(-1);
     return sourceEffect(this.context, frame, [...this.notes][0]);
   }
 }

@@ -2,12 +2,13 @@ import { machineInfo } from '../../../engine/formats/coff/constants';
 import { PdbFile } from '../../../engine/formats/pdb/file';
 import { formatOf } from '../../../engine/formats/registry';
 import { orBlank } from '../tables/cells';
+import { hexView } from '../views/hex';
 import type { Editor } from '../views/model';
 import { typeViews } from '../types/views';
 import { roundedSize } from '../views/wording';
 import { addressTable } from './address';
 import { filesTable, modulesTable } from './modules';
-import { streamBytes, streamsTable } from './streams';
+import { streamsTable } from './streams';
 import { PdbDocument } from './document';
 import { summary } from './summary';
 import { functionDeclaration, functionsTable, globalsTable, publicsTable, variableDeclaration } from './symbols';
@@ -35,7 +36,7 @@ export const pdbEditor: Editor = {
         publics: (options) => publicsTable(document, options),
         ...typeViews(context, () => document.program.types()),
         streams: () => streamsTable(pdb),
-        streamBytes: (_, index) => streamBytes(pdb, Number(index)),
+        streamBytes: (_, index) => hexView(pdb.msf.stream(Number(index))),
         address: (options) => addressTable(document, options),
       },
     };

@@ -42,12 +42,11 @@ export async function findImages(pdb: PdbFile, { target, session }: EditorContex
 
 function readImage(file: string, pdbName: string, own: PdbIdentity): MatchedBinary | undefined {
   const object = disk.stat(file)?.kind === 'file' ? openObject(disk.open(file)) : undefined;
-  const reference = object instanceof CoffFile ? object.pdbReference() : undefined;
+  if (!(object instanceof CoffFile)) return undefined;
+  const reference = object.pdbReference();
   if (!reference) return undefined;
   const identity = { guid: reference.signature, age: reference.age };
   const matches = identity.guid.equals(own.guid) && identity.age === own.age;
   const namesIt = path.win32.basename(toText(reference.path)).toLowerCase() === pdbName.toLowerCase();
-  return matches || namesIt
-    ? { file, base: (object as CoffFile).image!.header.imageBase, identity, matches }
-    : undefined;
+  return matches || namesIt ? { file, base: object.image!.header.imageBase, identity, matches } : undefined;
 }

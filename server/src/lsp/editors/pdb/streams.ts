@@ -2,7 +2,6 @@ import { toText } from '../../../engine/bytes/byte-string';
 import { attempt, InputError } from '../../../engine/bytes/error';
 import type { PdbFile } from '../../../engine/formats/pdb/file';
 import { streamRoles } from '../../../engine/formats/pdb/stream-roles';
-import { hexView } from '../views/hex';
 import { type TableModel, tableOf } from '../views/model';
 
 export function streamsTable(pdb: PdbFile): TableModel {
@@ -33,8 +32,4 @@ export function streamsTable(pdb: PdbFile): TableModel {
       tabs: [{ label: 'Bytes', view: { name: 'streamBytes', argument: String(index) } }],
     }),
   });
-}
-
-export function streamBytes({ msf }: PdbFile, index: number): TableModel {
-  return hexView(msf.stream(index));
 }

@@ -1,4 +1,5 @@
 import { type ByteString, toText } from '../../../engine/bytes/byte-string';
+import { getOrCreate } from '../../../engine/collections/maps';
 import { PublicFlag } from '../../../engine/formats/codeview/symbol-constants';
 import type { SymbolOf } from '../../../engine/formats/codeview/symbol-records';
 import { type SymbolLocation, type VariableSymbol, VARIABLE_FORMS } from '../../../engine/layout/pdb-program';
@@ -26,7 +27,7 @@ export function functionsTable(document: PdbDocument, module: string): TableMode
   };
   const read = new Map<number, SymbolOf<'ProcSym'>>();
   const procedure = (offset: number): SymbolOf<'ProcSym'> =>
-    read.get(offset) ?? read.set(offset, program.procedureAt(placeOf(offset))).get(offset)!;
+    getOrCreate(read, offset, () => program.procedureAt(placeOf(offset)));
   const all = program.globals(['ProcRefSym']);
   return tableOf(module === '' ? all : all.filter((offset) => placeOf(offset).module === Number(module)), {
     noun: 'function',

@@ -1,4 +1,5 @@
 import { attempt, InputError } from '../../../engine/bytes/error';
+import { getOrCreate } from '../../../engine/collections/maps';
 import { type RecordLayout, RecordLayouts } from '../../../engine/layout/layout';
 import { NO_TYPES_ADVICE } from '../../../engine/layout/open';
 import type { NamedType, RecordType, TypeCatalog } from '../../../engine/layout/types';
@@ -38,8 +39,7 @@ export class TypeBrowser {
   }
 
   list(typedefs: boolean): Promise<NamedType[]> {
-    if (!this.lists.has(typedefs)) this.lists.set(typedefs, this.scan(typedefs));
-    return this.lists.get(typedefs)!;
+    return getOrCreate(this.lists, typedefs, () => this.scan(typedefs));
   }
 
   async find(id: string): Promise<NamedType> {
@@ -53,14 +53,11 @@ export class TypeBrowser {
   /** Returns undefined for a damaged type. The type's layout view shows the error. */
   figuresOf(type: NamedType): WasteFigures | undefined {
     if (type.kind !== 'record') return undefined;
-    let figures = this.figures.get(type);
-    if (!figures) {
-      figures = attempt(() => {
-        const { wasted, holeBytes, padding } = this.layouts.of(type);
-        return { wasted, holeBytes, padding };
-      });
-      this.figures.set(type, figures);
-    }
+    const measure = (): WasteFigures => {
+      const { wasted, holeBytes, padding } = this.layouts.of(type);
+      return { wasted, holeBytes, padding };
+    };
+    const figures = getOrCreate(this.figures, type, () => attempt(measure));
     return figures instanceof InputError ? undefined : figures;
   }
 
