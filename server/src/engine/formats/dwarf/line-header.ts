@@ -25,7 +25,6 @@ export interface LineHeader {
   readonly end: number;
   readonly minimumInstructionLength: number;
   readonly maximumOperationsPerInstruction: number;
-  readonly defaultIsStmt: boolean;
   readonly lineBase: number;
   readonly lineRange: number;
   readonly opcodeBase: number;
@@ -53,7 +52,7 @@ export function readLineHeader(dwarf: Dwarf, offset: number, unit?: Unit): LineH
 
   const minimumInstructionLength = cursor.u8();
   const maximumOperationsPerInstruction = version >= 4 ? cursor.u8() || 1 : 1;
-  const defaultIsStmt = cursor.u8() !== 0;
+  cursor.skip(1); // default_is_stmt
   const [lineBase, lineRange, opcodeBase] = [cursor.i8(), cursor.u8() || 1, cursor.u8()];
   const standardOpcodeLengths = Uint8Array.from(cursor.take(Math.max(opcodeBase - 1, 0)));
   const entries = (): FileEntry[] => readEntries(cursor, { version, addressSize, offsetSize }, dwarf, unit);
@@ -65,7 +64,6 @@ export function readLineHeader(dwarf: Dwarf, offset: number, unit?: Unit): LineH
     end,
     minimumInstructionLength,
     maximumOperationsPerInstruction,
-    defaultIsStmt,
     lineBase,
     lineRange,
     opcodeBase,

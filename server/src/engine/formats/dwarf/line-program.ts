@@ -12,8 +12,6 @@ export const enum RowField {
   Discriminator,
   Count,
 }
-/** The `is_stmt` flag, which is stored in the same word as the column. */
-export const IS_STMT = 1 << 29;
 
 /** A sequence of rows with increasing addresses. The last row only marks the end. */
 export interface LineSequence {
@@ -25,6 +23,7 @@ export interface LineSequence {
 }
 
 const MAX_OPCODE = 255;
+const COLUMN_MASK = (1 << 29) - 1;
 const MIN_SPARE_ROWS = 64;
 /** How often a long sequence is checked for having passed the wanted address. */
 const ROWS_BETWEEN_CHECKS = 512;
@@ -43,7 +42,6 @@ export class LineProgram {
   private file = 1;
   private line = 1;
   private column = 0;
-  private isStmt = 0;
   private discriminator = 0;
 
   constructor(
@@ -102,7 +100,6 @@ export class LineProgram {
     this.origin = this.space.zero;
     this.offset = this.operations = this.column = this.discriminator = 0;
     this.file = this.line = 1;
-    this.isStmt = this.header.defaultIsStmt ? IS_STMT : 0;
   }
 
   private sequenceTo(lastRow: number): LineSequence {
@@ -132,7 +129,7 @@ export class LineProgram {
     const { minimumInstructionLength, maximumOperationsPerInstruction } = this.header;
     const size = bytes.length;
     const full = Math.min(rows.length - RowField.Count, RowField.Count * (this.count + ROWS_BETWEEN_CHECKS));
-    let { operations, file, line, column, isStmt, discriminator } = this;
+    let { operations, file, line, column, discriminator } = this;
     let at = cursor.position;
     let row = RowField.Count * this.count;
     let previous = this.count > firstRow ? rows[row - RowField.Count] : -1;
@@ -155,8 +152,7 @@ export class LineProgram {
           if (bits < 32) operand |= (bytes[at] & 0x7f) << bits;
           if (bytes[at] < 0x80) left--;
         }
-        if (opcode === LNS.set_column) column = operand & (IS_STMT - 1);
-        else if (opcode === LNS.negate_stmt) isStmt ^= IS_STMT;
+        if (opcode === LNS.set_column) column = operand & COLUMN_MASK;
         else if (opcode === LNS.set_file) file = operand;
         else if (opcode === LNS.advance_line)
           line = (line + (bits < 32 ? (operand << (32 - bits)) >> (32 - bits) : operand)) | 0;
@@ -169,15 +165,11 @@ export class LineProgram {
       at++;
       const place =
         (offset + Math.imul(minimumInstructionLength, (operations / maximumOperationsPerInstruction) | 0)) | 0;
-      let flags = isStmt;
-      if (place === previous && place !== -1) {
-        row -= RowField.Count;
-        flags |= rows[row + RowField.Column] & IS_STMT;
-      }
+      if (place === previous && place !== -1) row -= RowField.Count;
       rows[row + RowField.Offset] = previous = place;
       rows[row + RowField.File] = file;
       rows[row + RowField.Line] = line;
-      rows[row + RowField.Column] = column | flags;
+      rows[row + RowField.Column] = column;
       rows[row + RowField.Discriminator] = discriminator;
       row += RowField.Count;
       discriminator = 0;
@@ -188,7 +180,6 @@ export class LineProgram {
     this.file = file;
     this.line = line;
     this.column = column;
-    this.isStmt = isStmt;
     this.discriminator = discriminator;
     return row < full;
   }

@@ -2,7 +2,7 @@ import { attempt, InputError } from '../../bytes/error';
 import { upperBound } from '../../collections/sorted';
 import type { Dwarf } from './dwarf';
 import type { LineHeader } from './line-header';
-import { RowField, IS_STMT, LineProgram, type LineSequence } from './line-program';
+import { RowField, LineProgram, type LineSequence } from './line-program';
 
 /** Tells whether a range of addresses is code that the linker kept. */
 export type LiveRangeTest = (start: number, end: number) => boolean;
@@ -83,15 +83,11 @@ export class LineTable {
   }
 
   column(row: number): number {
-    return this.rows[RowField.Count * row + RowField.Column] & (IS_STMT - 1);
+    return this.rows[RowField.Count * row + RowField.Column];
   }
 
   discriminator(row: number): number {
     return this.rows[RowField.Count * row + RowField.Discriminator];
-  }
-
-  isStatement(row: number): boolean {
-    return (this.rows[RowField.Count * row + RowField.Column] & IS_STMT) !== 0;
   }
 
   /** Runs the program until it has passed `address`, or to its end if `address` is NaN. */

@@ -10,12 +10,18 @@ const FLAG_HEADERS = [
   [Variant.LoopEntries, '# Always instrument the loop entry blocks\n:instrument_loop_entries\n'],
   [Variant.SingleByteCounters, '# Instrument block coverage\n:single_byte_coverage\n'],
 ] as const;
+const CHUNK_SIZE = 1 << 16;
 
 export function writeTextProfile(sink: ByteSink, profile: RecordSet): void {
   const names = namesByHash(profile);
-  const write = (text: string): unknown => sink.write(Buffer.from(text, 'latin1'));
-  write(headerText(profile, names));
-  for (const record of profile.records) write(recordText(record, (value) => names.get(value)));
+  let text = headerText(profile, names);
+  for (const record of profile.records) {
+    text += recordText(record, (value) => names.get(value));
+    if (text.length < CHUNK_SIZE) continue;
+    sink.write(Buffer.from(text, 'latin1'));
+    text = '';
+  }
+  sink.write(Buffer.from(text, 'latin1'));
 }
 
 /** The result holds one byte per character. */
