@@ -13,9 +13,9 @@ export function readImports(root) {
       .map((name) => `${folder}/${name.replaceAll(path.sep, '/')}`),
   ).filter((file) => file.endsWith('.ts'));
   const importsOf = (file) =>
-    [...fs.readFileSync(path.join(root, file), 'utf8').matchAll(RELATIVE_IMPORT)].map(
-      ([, specifier]) => `${path.posix.join(path.posix.dirname(file), specifier)}.ts`,
-    );
+    [...fs.readFileSync(path.join(root, file), 'utf8').matchAll(RELATIVE_IMPORT)]
+      .map(([, specifier]) => path.posix.join(path.posix.dirname(file), specifier))
+      .map((target) => (files.includes(`${target}/index.ts`) ? `${target}/index.ts` : `${target}.ts`));
   return new Map(files.map((file) => [file, importsOf(file)]));
 }
 

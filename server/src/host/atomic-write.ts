@@ -1,6 +1,6 @@
 import * as fs from 'node:fs';
 import * as path from 'node:path';
-import type { ByteSink, WriteOptions } from '../engine/bytes/file-system';
+import type { ByteSink, WriteOptions } from '../engine/bytes';
 import { writeAll } from './descriptors';
 import { closeOpenFiles } from './file-source';
 import { errorCode, onFile } from './system-error';

@@ -2,7 +2,7 @@
 import { closeSync, mkdirSync, openSync, renameSync, rmSync } from 'node:fs';
 import * as os from 'node:os';
 import * as path from 'node:path';
-import { readText } from '../engine/bytes/text';
+import { readText } from '../engine/bytes';
 import { writeAll } from './descriptors';
 import { disk } from './disk';
 

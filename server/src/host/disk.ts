@@ -1,5 +1,5 @@
 import { mkdirSync, readdirSync, realpathSync, statSync } from 'node:fs';
-import type { FileStatus, FileSystem } from '../engine/bytes/file-system';
+import type { FileStatus, FileSystem } from '../engine/bytes';
 import { linkAtomically, writeAtomically } from './atomic-write';
 import { openFile } from './file-source';
 import { onFile } from './system-error';

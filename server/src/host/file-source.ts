@@ -1,6 +1,5 @@
 import { closeSync, fstatSync, openSync, readFileSync, readSync, type Stats } from 'node:fs';
-import { InputError, TruncatedError } from '../engine/bytes/error';
-import { ByteSource, MemorySource } from '../engine/bytes/source';
+import { ByteSource, InputError, MemorySource, TruncatedError } from '../engine/bytes';
 import { onFile } from './system-error';
 
 const MAX_OPEN_FILES = 32;

@@ -1,6 +1,6 @@
 import { execFile } from 'node:child_process';
 import * as path from 'node:path';
-import { InputError } from '../engine/bytes/error';
+import { InputError } from '../engine/bytes';
 
 /** Line numbers from 0, or `all` for a file that git does not track yet. */
 export type ChangedLines = number[] | 'all';

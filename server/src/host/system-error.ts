@@ -1,5 +1,4 @@
-import { InputError } from '../engine/bytes/error';
-import { encodingHint } from '../engine/bytes/text';
+import { encodingHint, InputError } from '../engine/bytes';
 
 /** The C library's wording, which users know from every other tool. */
 const REASONS: Record<string, string> = {

@@ -1,7 +1,7 @@
 // The one way to run work in another thread. Each kind of worker is a bundle of its own in esbuild.mjs.
 import { join } from 'node:path';
 import { parentPort, Worker } from 'node:worker_threads';
-import { InputError } from '../engine/bytes/error';
+import { InputError } from '../engine/bytes';
 
 /** Functions by name. Their arguments and results must be plain data. */
 type Jobs = Record<string, (argument: never) => unknown>;

@@ -1,7 +1,4 @@
-import { toText } from '../engine/bytes/byte-string';
-import { InputError } from '../engine/bytes/error';
-import type { ByteSource } from '../engine/bytes/source';
-import { readText } from '../engine/bytes/text';
+import { type ByteSource, InputError, readText, toText } from '../engine/bytes';
 import { Level } from './level';
 
 export interface LogConfig {

@@ -1,5 +1,4 @@
-import { attempt, InputError } from '../engine/bytes/error';
-import type { FileSystem } from '../engine/bytes/file-system';
+import { attempt, type FileSystem, InputError } from '../engine/bytes';
 import { getOrCreate } from '../engine/collections/maps';
 import { type LogConfig, readLogConfig } from './config';
 import { Level } from './level';

@@ -11,7 +11,7 @@ import {
   type TextDocuments,
 } from 'vscode-languageserver';
 import type { TextDocument } from 'vscode-languageserver-textdocument';
-import { InputError } from '../engine/bytes/error';
+import { InputError } from '../engine/bytes';
 import { disk } from '../host/disk';
 import { JobFailure } from '../host/worker';
 import { LOG_CONFIG_VARIABLE, LogManager } from '../log/manager';

@@ -1,6 +1,4 @@
-import { asByteString, type ByteString, toText } from '../../engine/bytes/byte-string';
-import { attempt, InputError } from '../../engine/bytes/error';
-import { readLines } from '../../engine/bytes/text';
+import { asByteString, attempt, type ByteString, InputError, readLines, toText } from '../../engine/bytes';
 import { Archive } from '../../engine/formats/archive/archive';
 import type { NewMember } from '../../engine/formats/archive/writer';
 import { ArchiveDraft } from '../../engine/archives/draft';

@@ -1,5 +1,5 @@
 import * as path from 'node:path';
-import { type ByteString, toByteString } from '../../engine/bytes/byte-string';
+import { type ByteString, toByteString } from '../../engine/bytes';
 import { groupBy } from '../../engine/collections/maps';
 import type { ArRequest } from './request';
 

@@ -1,8 +1,6 @@
 // The operations that leave the archive as it is: p, t and x.
 import * as path from 'node:path';
-import { toByteString } from '../../engine/bytes/byte-string';
-import { InputError } from '../../engine/bytes/error';
-import { copyInto } from '../../engine/bytes/file-system';
+import { copyInto, InputError, toByteString } from '../../engine/bytes';
 import { Archive, type ArchiveMember } from '../../engine/formats/archive/archive';
 import { extractMember } from '../../engine/archives/member-contents';
 import type { ToolContext } from '../core/tool';

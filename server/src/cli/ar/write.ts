@@ -1,7 +1,5 @@
 // The operations that rewrite the archive: d, m, q, r and s.
-import { toByteString } from '../../engine/bytes/byte-string';
-import { InputError } from '../../engine/bytes/error';
-import type { FileSystem } from '../../engine/bytes/file-system';
+import { type FileSystem, InputError, toByteString } from '../../engine/bytes';
 import { Archive, type ArchiveMember } from '../../engine/formats/archive/archive';
 import type { NewMember } from '../../engine/formats/archive/writer';
 import { ArchiveDraft } from '../../engine/archives/draft';

@@ -1,4 +1,4 @@
-import { attempt, InputError } from '../../engine/bytes/error';
+import { attempt, InputError } from '../../engine/bytes';
 import type { ToolContext } from './tool';
 
 /** The errors of a run that goes on after them. Each is printed once. */

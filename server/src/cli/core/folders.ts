@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import type { FileSystem } from '../../engine/bytes/file-system';
+import type { FileSystem } from '../../engine/bytes';
 import { realPath } from '../../host/disk';
 
 /** Returns `path`, or every file below it if it is a folder. Each folder is entered once, so looping links end. */

@@ -1,6 +1,4 @@
-import { toText } from '../../engine/bytes/byte-string';
-import { attempt, InputError } from '../../engine/bytes/error';
-import type { ByteSource } from '../../engine/bytes/source';
+import { attempt, type ByteSource, InputError, toText } from '../../engine/bytes';
 import { Archive } from '../../engine/formats/archive/archive';
 import { MachOFile } from '../../engine/formats/macho/file';
 import { isArchName } from '../../engine/formats/macho/machines';

@@ -1,5 +1,4 @@
-import type { ByteSink } from '../../engine/bytes/file-system';
-import { viewOf } from '../../engine/bytes/view';
+import { type ByteSink, viewOf } from '../../engine/bytes';
 
 const CAPACITY = 1 << 16;
 /** Up to this many bytes, copying in a loop is cheaper than calling into Node. */

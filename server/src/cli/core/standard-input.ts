@@ -1,4 +1,4 @@
-import { decodeText, utf16Order } from '../../engine/bytes/text';
+import { decodeText, utf16Order } from '../../engine/bytes';
 import { readStandardInput } from '../../host/descriptors';
 import { onFile } from '../../host/system-error';
 

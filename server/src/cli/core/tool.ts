@@ -1,6 +1,4 @@
-import { InputError } from '../../engine/bytes/error';
-import type { FileSystem } from '../../engine/bytes/file-system';
-import { type ByteSource, MemorySource } from '../../engine/bytes/source';
+import { type ByteSource, type FileSystem, InputError, MemorySource } from '../../engine/bytes';
 import { readStandardInput, writeAll } from '../../host/descriptors';
 import { disk } from '../../host/disk';
 import { errorCode, onFile } from '../../host/system-error';

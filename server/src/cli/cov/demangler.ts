@@ -1,5 +1,5 @@
 import { spawnSync } from 'node:child_process';
-import type { ByteString } from '../../engine/bytes/byte-string';
+import type { ByteString } from '../../engine/bytes';
 import { UsageError } from '../../engine/arguments/usage-error';
 
 /** Pipes the names through the user's demangler command, one name per line. */

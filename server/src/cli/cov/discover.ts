@@ -1,5 +1,5 @@
 import * as path from 'node:path';
-import { InputError } from '../../engine/bytes/error';
+import { InputError } from '../../engine/bytes';
 import type { ReportSource } from '../../engine/coverage/counting/report-source';
 import { DEFAULT_SETTINGS, type Settings } from '../../protocol/settings';
 import { Catalog } from '../../workspace/binaries/catalog';

@@ -1,8 +1,6 @@
 import type { ParsedOptions } from '../../engine/arguments/options';
 import { UsageError } from '../../engine/arguments/usage-error';
-import { toByteString } from '../../engine/bytes/byte-string';
-import { InputError } from '../../engine/bytes/error';
-import type { ByteSource } from '../../engine/bytes/source';
+import { type ByteSource, InputError, toByteString } from '../../engine/bytes';
 import { readCoverageMappings } from '../../engine/coverage/counting/binary';
 import { lineReportSource } from '../../engine/coverage/counting/line-functions';
 import { MergedCoverage } from '../../engine/coverage/counting/merged';

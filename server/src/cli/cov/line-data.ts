@@ -1,6 +1,5 @@
 import * as path from 'node:path';
-import { InputError } from '../../engine/bytes/error';
-import type { ByteSource } from '../../engine/bytes/source';
+import { type ByteSource, InputError } from '../../engine/bytes';
 import { FlowSolver } from '../../engine/coverage/gcov/flow';
 import { objectLines } from '../../engine/coverage/gcov/object-lines';
 import type { GcovObject } from '../../engine/coverage/gcov/tally';

@@ -1,4 +1,4 @@
-import { type ByteString, toText } from '../../engine/bytes/byte-string';
+import { type ByteString, toText } from '../../engine/bytes';
 
 const ENTITIES: Readonly<Record<string, string>> = {
   '&': '&amp;',

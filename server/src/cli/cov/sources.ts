@@ -1,5 +1,5 @@
 import * as path from 'node:path';
-import { type ByteString, toText } from '../../engine/bytes/byte-string';
+import { type ByteString, toText } from '../../engine/bytes';
 import { posixRegex } from '../../engine/arguments/posix-regex';
 import { filesBelow } from '../core/folders';
 import type { ToolContext } from '../core/tool';

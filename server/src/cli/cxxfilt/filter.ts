@@ -1,4 +1,4 @@
-import { asByteString, type ByteString } from '../../engine/bytes/byte-string';
+import { asByteString, type ByteString } from '../../engine/bytes';
 import { demangleItanium, demangleNonMsvc } from '../../engine/demangle/demangle';
 import { writeItanium } from '../../engine/demangle/itanium/itanium';
 import type { Output } from '../core/output';

@@ -1,4 +1,4 @@
-import { toByteString } from '../../engine/bytes/byte-string';
+import { toByteString } from '../../engine/bytes';
 import { runCommand } from '../core/command';
 import { readInputChunks } from '../core/standard-input';
 import { defineTool } from '../core/tool';

@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import { UsageError } from '../../engine/arguments/usage-error';
-import { InputError } from '../../engine/bytes/error';
+import { InputError } from '../../engine/bytes';
 import { readCoverageMapping } from '../../engine/coverage/counting/binary';
 import { pairProfiles } from '../../engine/coverage/pairing/profiles';
 import { SharedRecords } from '../../engine/formats/instrprof/raw-records';

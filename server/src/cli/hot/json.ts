@@ -1,4 +1,4 @@
-import { toText } from '../../engine/bytes/byte-string';
+import { toText } from '../../engine/bytes';
 import { readableName } from '../../engine/demangle/demangle';
 import type { ProfiledPlace } from '../../engine/hotness/program';
 import { averagesOf, depthOf, type HotBlock, type HotLoop, type WorkMeasures } from '../../engine/hotness/ranking';

@@ -1,4 +1,4 @@
-import { toText } from '../../engine/bytes/byte-string';
+import { toText } from '../../engine/bytes';
 import type { ProfiledPlace } from '../../engine/hotness/program';
 import type { WorkMeasures, Ranking } from '../../engine/hotness/ranking';
 import type { ProgramSources } from '../../workspace/hotness/program-sources';

@@ -2,8 +2,7 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import * as path from 'node:path';
-import { InputError } from '../../engine/bytes/error';
-import { copyInto } from '../../engine/bytes/file-system';
+import { copyInto, InputError } from '../../engine/bytes';
 import { isIr, readIr } from '../../engine/formats/ir/read';
 import { hasProfile } from '../../engine/hotness/ir/program';
 import { runCommand } from '../core/command';

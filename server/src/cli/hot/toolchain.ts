@@ -1,6 +1,6 @@
 import { spawnSync, type SpawnSyncOptions } from 'node:child_process';
 import { delimiter, join } from 'node:path';
-import { InputError } from '../../engine/bytes/error';
+import { InputError } from '../../engine/bytes';
 import { BitcodeFile } from '../../engine/formats/bitcode/file';
 import { objectFormatOf } from '../../engine/formats/registry';
 import type { ToolContext } from '../core/tool';

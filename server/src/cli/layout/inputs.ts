@@ -1,5 +1,4 @@
-import { InputError } from '../../engine/bytes/error';
-import type { ByteSource } from '../../engine/bytes/source';
+import { type ByteSource, InputError } from '../../engine/bytes';
 import { Archive } from '../../engine/formats/archive/archive';
 import { pdbFlavour } from '../../engine/formats/pdb/detect';
 import { PdbFile } from '../../engine/formats/pdb/file';

@@ -1,4 +1,4 @@
-import { toText } from '../../engine/bytes/byte-string';
+import { toText } from '../../engine/bytes';
 import type { RecordLayout, LayoutRow } from '../../engine/layout/layout';
 import { spellType } from '../../engine/layout/spelling';
 import type { LayoutDetail } from './text';

@@ -1,4 +1,4 @@
-import { compareBytes } from '../../engine/bytes/byte-string';
+import { compareBytes } from '../../engine/bytes';
 import { getOrCreate } from '../../engine/collections/maps';
 import type { RecordLayout, RecordLayouts } from '../../engine/layout/layout';
 import { recordOf } from '../../engine/layout/types';

@@ -1,4 +1,4 @@
-import { asByteString, type ByteString, toByteString } from '../../engine/bytes/byte-string';
+import { asByteString, type ByteString, toByteString } from '../../engine/bytes';
 import { unqualified } from '../../engine/layout/types';
 import { posixRegex } from '../../engine/arguments/posix-regex';
 import type { FoundType } from './inputs';

@@ -1,4 +1,4 @@
-import type { ByteString } from '../../engine/bytes/byte-string';
+import type { ByteString } from '../../engine/bytes';
 import { DESC, FILE_TYPE, MH, N, ORDINAL, REFERENCE, STAB } from '../../engine/formats/macho/constants';
 import { MachOFile } from '../../engine/formats/macho/file';
 import { MachOSymbolTable } from '../../engine/formats/macho/symbols';

@@ -1,7 +1,6 @@
-import { type ByteString, compareBytes } from '../../engine/bytes/byte-string';
+import { type ByteString, compareBytes, InputError } from '../../engine/bytes';
 import type { Archive } from '../../engine/formats/archive/archive';
 import type { ArchiveIndex } from '../../engine/formats/archive/symbols';
-import { InputError } from '../../engine/bytes/error';
 import type { ObjectFile } from '../../engine/formats/object-file';
 import type { SymbolTable } from '../../engine/formats/symbol-table';
 import { listSymbols, nameOf } from '../../engine/symbols/symbol-listing';

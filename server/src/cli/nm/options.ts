@@ -1,4 +1,4 @@
-import { toByteString } from '../../engine/bytes/byte-string';
+import { toByteString } from '../../engine/bytes';
 import type { SymbolQuery } from '../../engine/symbols/symbol-listing';
 import type { SymbolOrder } from '../../engine/symbols/symbol-order';
 import { type Command, lastChoice } from '../core/command';

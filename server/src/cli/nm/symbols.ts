@@ -1,5 +1,4 @@
-import { toByteString } from '../../engine/bytes/byte-string';
-import { halvesOf, HIGH, LOW } from '../../engine/bytes/halves';
+import { halvesOf, HIGH, LOW, toByteString } from '../../engine/bytes';
 import { demangle, writeDemangled } from '../../engine/demangle/demangle';
 import { SHN } from '../../engine/formats/elf/constants';
 import { ElfSymbolTable } from '../../engine/formats/elf/symbols';

@@ -1,5 +1,4 @@
-import { attempt, InputError } from '../../engine/bytes/error';
-import { copyInto, type WriteOptions } from '../../engine/bytes/file-system';
+import { attempt, copyInto, InputError, type WriteOptions } from '../../engine/bytes';
 import { type RewriteJob, objcopyJob, stripJobs } from '../../engine/rewrite/arguments/parse';
 import { OBJCOPY_OPTIONS, STRIP_OPTIONS } from '../../engine/rewrite/arguments/tables';
 import { type PlannedFile, planRewrite } from '../../engine/rewrite/rewrite';

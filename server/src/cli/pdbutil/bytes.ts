@@ -1,4 +1,4 @@
-import { InputError } from '../../engine/bytes/error';
+import { InputError } from '../../engine/bytes';
 import { SUBSECTION_HEADER_SIZE, SubsectionKind } from '../../engine/formats/codeview/subsections';
 import type { Substream } from '../../engine/formats/pdb/dbi';
 import { FixedStream, PdbFile } from '../../engine/formats/pdb/file';

@@ -1,5 +1,4 @@
-import { toByteString } from '../../engine/bytes/byte-string';
-import { copyInto } from '../../engine/bytes/file-system';
+import { copyInto, toByteString } from '../../engine/bytes';
 import { PdbFile } from '../../engine/formats/pdb/file';
 import { UsageError } from '../../engine/arguments/usage-error';
 import { onlyInput, subcommand } from './arguments';

@@ -1,4 +1,4 @@
-import { attempt, InputError } from '../../engine/bytes/error';
+import { attempt, InputError } from '../../engine/bytes';
 import type { ToolContext } from '../core/tool';
 import { centre, hexDigits } from './format';
 

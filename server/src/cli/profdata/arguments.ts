@@ -1,5 +1,4 @@
-import { InputError } from '../../engine/bytes/error';
-import type { ByteSource } from '../../engine/bytes/source';
+import { type ByteSource, InputError } from '../../engine/bytes';
 import { type Count, countOf } from '../../engine/formats/count';
 import { isBinaryProfile } from '../../engine/formats/instrprof/read';
 import { isSampleProfile } from '../../engine/formats/sampleprof/read';

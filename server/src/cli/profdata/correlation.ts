@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { attempt, InputError } from '../../engine/bytes/error';
+import { attempt, InputError } from '../../engine/bytes';
 import { type Correlator, SharedRecords } from '../../engine/formats/instrprof/raw-records';
 import { readProfiles } from '../../engine/formats/instrprof/read';
 import type { ObjectFile } from '../../engine/formats/object-file';

@@ -1,8 +1,5 @@
-import { trimBlanks } from '../../engine/bytes/blanks';
-import { type ByteString, toText } from '../../engine/bytes/byte-string';
-import { attempt, InputError } from '../../engine/bytes/error';
-import type { ByteSource } from '../../engine/bytes/source';
-import { readNameList } from '../../engine/bytes/text';
+import { attempt, InputError, readNameList, toText, trimBlanks } from '../../engine/bytes';
+import type { ByteSource, ByteString } from '../../engine/bytes';
 import type { Count } from '../../engine/formats/count';
 import { posixRegex } from '../../engine/arguments/posix-regex';
 import { filesBelow } from '../core/folders';

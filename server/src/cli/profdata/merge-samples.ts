@@ -1,10 +1,9 @@
-import type { ByteSink } from '../../engine/bytes/file-system';
+import { type ByteSink, toByteString } from '../../engine/bytes';
 import { writeExtensibleSampleProfile, writePlainSampleProfile } from '../../engine/formats/sampleprof/binary-writer';
 import type { SampleProfile } from '../../engine/formats/sampleprof/profile';
 import { writeTextSampleProfile } from '../../engine/formats/sampleprof/text';
 import { flattened, nested, shortenColdContexts } from '../../engine/profiles/sample-layout';
 import { hashed, SampleMerger } from '../../engine/profiles/sample-merge';
-import { toByteString } from '../../engine/bytes/byte-string';
 import type { ToolContext } from '../core/tool';
 import { UsageError } from '../../engine/arguments/usage-error';
 import { printTo, sizeOption } from './arguments';

@@ -1,8 +1,6 @@
 // Shares a long merge among threads. Each adds up a run of neighbouring inputs, and the sums are added in order.
 import { availableParallelism } from 'node:os';
-import type { ByteString } from '../../engine/bytes/byte-string';
-import { attempt } from '../../engine/bytes/error';
-import type { FileSystem } from '../../engine/bytes/file-system';
+import { attempt, type ByteString, type FileSystem } from '../../engine/bytes';
 import { rawEncoding } from '../../engine/formats/instrprof/raw-header';
 import type { PartialSum } from '../../engine/profiles/merge';
 import { WorkerThread } from '../../host/worker';

@@ -1,5 +1,5 @@
 // What each further thread of `profdata merge` runs.
-import { attempt, InputError } from '../../engine/bytes/error';
+import { attempt, InputError } from '../../engine/bytes';
 import { ProfileMerger } from '../../engine/profiles/merge';
 import { disk } from '../../host/disk';
 import { serveJobs } from '../../host/worker';

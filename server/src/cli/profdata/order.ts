@@ -1,4 +1,4 @@
-import { InputError } from '../../engine/bytes/error';
+import { InputError } from '../../engine/bytes';
 import { namesByHash, splitFileName } from '../../engine/formats/instrprof/record';
 import { orderFunctions, pageFaultArea } from '../../engine/profiles/order';
 import { readProfileFile } from '../../engine/profiles/records';

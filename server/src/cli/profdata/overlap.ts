@@ -1,4 +1,4 @@
-import { toByteString } from '../../engine/bytes/byte-string';
+import { toByteString } from '../../engine/bytes';
 import { ProfileMerger } from '../../engine/profiles/merge';
 import { checkComparable, EDGES, type Overlap, overlapOf } from '../../engine/profiles/overlap';
 import { readProfileFile, recordsOfPass } from '../../engine/profiles/records';

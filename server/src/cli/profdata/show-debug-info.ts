@@ -1,4 +1,4 @@
-import type { ByteString } from '../../engine/bytes/byte-string';
+import type { ByteString } from '../../engine/bytes';
 import { AT } from '../../engine/formats/dwarf/constants';
 import { filePath } from '../../engine/formats/dwarf/line-header';
 import { counterSectionOf, type Probe } from '../../engine/profiles/correlation';

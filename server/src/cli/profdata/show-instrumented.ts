@@ -1,4 +1,4 @@
-import { type ByteString, toByteString } from '../../engine/bytes/byte-string';
+import { type ByteString, toByteString } from '../../engine/bytes';
 import { addCounts, byLargest, largestOf } from '../../engine/formats/count';
 import { Variant } from '../../engine/formats/instrprof/profile';
 import { type FunctionRecord, pseudoCountOf, namesByHash } from '../../engine/formats/instrprof/record';

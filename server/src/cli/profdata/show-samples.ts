@@ -1,4 +1,4 @@
-import { compareBytes, toByteString } from '../../engine/bytes/byte-string';
+import { compareBytes, toByteString } from '../../engine/bytes';
 import { HOT_CUTOFF } from '../../engine/formats/profile-summary';
 import { estimateEntries, hottestLine, summarizeSamples } from '../../engine/formats/sampleprof/arithmetic';
 import {

@@ -1,4 +1,4 @@
-import { halvesOf, HIGH, LOW } from '../../engine/bytes/halves';
+import { halvesOf, HIGH, LOW } from '../../engine/bytes';
 import { NumberList } from '../../engine/collections/number-list';
 import type { AddressTracker } from '../../engine/symbolize/debug-info';
 import { Output } from '../core/output';

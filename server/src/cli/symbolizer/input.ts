@@ -1,4 +1,4 @@
-import { asByteString, type ByteString } from '../../engine/bytes/byte-string';
+import { asByteString, type ByteString } from '../../engine/bytes';
 import { readInputChunks } from '../core/standard-input';
 
 /** Yields standard input as it arrives, in batches of whole lines without the last LF. */

@@ -1,5 +1,4 @@
-import { type ByteString, toText } from '../../engine/bytes/byte-string';
-import type { InputError } from '../../engine/bytes/error';
+import { type ByteString, type InputError, toText } from '../../engine/bytes';
 import { hex } from '../../engine/formats/constant-names';
 import type { SymbolizedFrame, LocalVariable } from '../../engine/symbolize/debug-info';
 import type { DataSymbol, SymbolizableModule } from '../../engine/symbolize/module';

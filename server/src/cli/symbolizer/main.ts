@@ -1,5 +1,4 @@
-import { type ByteString, toByteString, toText } from '../../engine/bytes/byte-string';
-import { InputError } from '../../engine/bytes/error';
+import { type ByteString, InputError, toByteString, toText } from '../../engine/bytes';
 import type { SymbolizableModule } from '../../engine/symbolize/module';
 import { runCommand } from '../core/command';
 import type { ParsedOptions } from '../../engine/arguments/options';

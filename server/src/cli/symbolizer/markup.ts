@@ -1,6 +1,5 @@
 // Symbolizer markup: the `{{{tag:field:...}}}` elements that Fuchsia, LLVM's crash handler and sanitizers put in logs.
-import { asByteString, type ByteString, toText } from '../../engine/bytes/byte-string';
-import { InputError } from '../../engine/bytes/error';
+import { asByteString, type ByteString, InputError, toText } from '../../engine/bytes';
 import { demangle } from '../../engine/demangle/demangle';
 import { hex } from '../../engine/formats/constant-names';
 import { type SymbolizedFrame, UNKNOWN_FRAME } from '../../engine/symbolize/debug-info';

@@ -1,5 +1,4 @@
-import { toText } from '../../engine/bytes/byte-string';
-import { InputError } from '../../engine/bytes/error';
+import { InputError, toText } from '../../engine/bytes';
 import { LruCache } from '../../engine/collections/lru-cache';
 import { buildIdPaths } from '../../engine/symbolize/debug-search';
 import { SymbolizableModule } from '../../engine/symbolize/module';

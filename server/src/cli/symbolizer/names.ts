@@ -1,4 +1,4 @@
-import { asByteString, type ByteString } from '../../engine/bytes/byte-string';
+import { asByteString, type ByteString } from '../../engine/bytes';
 import { withDemanglingCache } from '../../engine/demangle/cache';
 import { demangleMsvc, demangleNonMsvc, SYMBOLIZER_MSVC_OPTIONS } from '../../engine/demangle/demangle';
 import type { SymbolizedFrame } from '../../engine/symbolize/debug-info';

@@ -1,4 +1,4 @@
-import { toByteString } from '../../engine/bytes/byte-string';
+import { toByteString } from '../../engine/bytes';
 import type { ModuleOptions } from '../../engine/symbolize/module';
 import type { Command } from '../core/command';
 import type { ParsedOptions } from '../../engine/arguments/options';

@@ -1,5 +1,4 @@
-import type { ByteString } from '../../engine/bytes/byte-string';
-import type { InputError } from '../../engine/bytes/error';
+import type { ByteString, InputError } from '../../engine/bytes';
 import type { SymbolizedFrame, LocalVariable } from '../../engine/symbolize/debug-info';
 import type { DataSymbol, SymbolizableModule } from '../../engine/symbolize/module';
 import type { SymbolizerRequest } from './requests';

@@ -1,5 +1,4 @@
-import { asByteString, type ByteString } from '../../engine/bytes/byte-string';
-import { halvesOf, HIGH, LOW } from '../../engine/bytes/halves';
+import { asByteString, type ByteString, halvesOf, HIGH, LOW } from '../../engine/bytes';
 
 /** The file that a request is about. */
 export interface ModuleSpec {

@@ -1,8 +1,5 @@
-import { asByteString, type ByteString, toText } from '../../engine/bytes/byte-string';
-import { attempt, InputError } from '../../engine/bytes/error';
-import type { FileSystem } from '../../engine/bytes/file-system';
-import { MemorySource } from '../../engine/bytes/source';
-import { readLines } from '../../engine/bytes/text';
+import { asByteString, attempt, InputError, MemorySource, readLines, toText } from '../../engine/bytes';
+import type { ByteString, FileSystem } from '../../engine/bytes';
 import { LruCache } from '../../engine/collections/lru-cache';
 import type { SymbolizedFrame } from '../../engine/symbolize/debug-info';
 

@@ -1,7 +1,5 @@
 import { createReadStream } from 'node:fs';
-import { type ByteString, toText } from '../../engine/bytes/byte-string';
-import type { InputError } from '../../engine/bytes/error';
-import { LineSplitter } from '../../engine/bytes/text';
+import { type ByteString, type InputError, LineSplitter, toText } from '../../engine/bytes';
 import type { StackFrame } from '../../engine/process/frame';
 import type { Lines } from '../../engine/traces/trace-format';
 import { MAX_MAPPING_DISTANCE, TraceReader } from '../../engine/traces/reader';

@@ -1,6 +1,6 @@
 import { homedir } from 'node:os';
 import * as path from 'node:path';
-import { InputError } from '../../engine/bytes/error';
+import { InputError } from '../../engine/bytes';
 import { debuginfodSettings } from '../../host/debuginfod';
 import { moduleKey } from '../../engine/process/builds';
 import type { Choices } from '../../engine/process/resolution';

@@ -1,9 +1,6 @@
 import * as path from 'node:path';
-import { type ByteString, toByteString } from '../bytes/byte-string';
-import { attempt, InputError } from '../bytes/error';
-import { copyInto, type FileSystem } from '../bytes/file-system';
-import { MAX_INCLUSION_DEPTH } from '../bytes/limits';
-import type { ByteSource } from '../bytes/source';
+import { attempt, copyInto, InputError, MAX_INCLUSION_DEPTH, toByteString } from '../bytes';
+import type { ByteSource, ByteString, FileSystem } from '../bytes';
 import { Archive, type ArchiveMember } from '../formats/archive/archive';
 import { type ArchiveKind, isBsdLike } from '../formats/archive/constants';
 import { assembleArchive, DETERMINISTIC_ATTRIBUTES, type Indexer, type NewMember } from '../formats/archive/writer';

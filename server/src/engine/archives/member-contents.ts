@@ -1,8 +1,5 @@
 import * as path from 'node:path';
-import { toText } from '../bytes/byte-string';
-import { attempt, InputError } from '../bytes/error';
-import { copyInto, type FileSystem } from '../bytes/file-system';
-import type { ByteSource } from '../bytes/source';
+import { attempt, type ByteSource, copyInto, type FileSystem, InputError, toText } from '../bytes';
 import type { Archive, ArchiveMember } from '../formats/archive/archive';
 import type { ObjectFile } from '../formats/object-file';
 import { objectFormatOf, openObject } from '../formats/registry';

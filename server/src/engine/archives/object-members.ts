@@ -1,4 +1,4 @@
-import { attempt, type InputError } from '../bytes/error';
+import { attempt, type InputError } from '../bytes';
 import type { Archive, ArchiveMember } from '../formats/archive/archive';
 import type { ObjectFile } from '../formats/object-file';
 import { type BinaryFormat, objectFormatOf, openObject } from '../formats/registry';

@@ -1,6 +1,4 @@
-import type { ByteString } from '../bytes/byte-string';
-import { attempt, InputError } from '../bytes/error';
-import type { ByteSource } from '../bytes/source';
+import { attempt, type ByteSource, type ByteString, InputError } from '../bytes';
 import { groupBy } from '../collections/maps';
 import { type ArchiveKind, isDarwin } from '../formats/archive/constants';
 import { definitionsOf, type IndexContents, type MemberDefinitions, namesOf } from '../formats/archive/index-writer';

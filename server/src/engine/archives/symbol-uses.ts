@@ -1,5 +1,4 @@
-import type { ByteString } from '../bytes/byte-string';
-import { attempt, InputError } from '../bytes/error';
+import { attempt, type ByteString, InputError } from '../bytes';
 import { append } from '../collections/maps';
 import type { ObjectFile } from '../formats/object-file';
 import { SymbolFlag } from '../formats/symbol-table';

@@ -1,4 +1,4 @@
-import { toByteString } from '../bytes/byte-string';
+import { toByteString } from '../bytes';
 import { UsageError } from './usage-error';
 
 const CLASSES: Readonly<Record<string, string>> = {

@@ -1,7 +1,4 @@
-import { toText } from '../bytes/byte-string';
-import type { FileSystem } from '../bytes/file-system';
-import { MAX_INCLUSION_DEPTH } from '../bytes/limits';
-import { readText } from '../bytes/text';
+import { type FileSystem, MAX_INCLUSION_DEPTH, readText, toText } from '../bytes';
 import { UsageError } from './usage-error';
 
 export type Quoting = 'posix' | 'windows';

@@ -1,4 +1,4 @@
-import type { Cursor } from '../bytes/cursor';
+import type { Cursor } from '../bytes';
 
 const PROBABILITY_BITS = 11;
 const ADAPTION_SHIFT = 5;

@@ -1,5 +1,5 @@
 // The libraries that read xz are asynchronous or native, and the engine is neither.
-import type { Cursor } from '../bytes/cursor';
+import type { Cursor } from '../bytes';
 import { LzmaDecoder } from './lzma';
 
 const MAGIC = '\xfd7zXZ\0';

@@ -1,6 +1,5 @@
 import { inflateSync } from 'node:zlib';
-import { type ErrorPlace, InputError } from '../bytes/error';
-import { MAX_DECOMPRESSED_SIZE } from '../bytes/limits';
+import { type ErrorPlace, InputError, MAX_DECOMPRESSED_SIZE } from '../bytes';
 
 /** Deflate cannot shrink data further than this, so a larger stated size is false. */
 const MAX_COMPRESSION_RATIO = 1032;

@@ -1,4 +1,4 @@
-import { type ErrorPlace, InputError } from '../bytes/error';
+import { type ErrorPlace, InputError } from '../bytes';
 
 /** The reference library, compiled to WebAssembly. Its functions take addresses in `HEAPU8`. */
 interface Library {

@@ -1,4 +1,4 @@
-import type { ByteString } from '../bytes/byte-string';
+import type { ByteString } from '../bytes';
 import { LruCache } from '../collections/lru-cache';
 
 /** More than the symbols of nearly any one file, so that sorting a table by name demangles each once. */

@@ -1,5 +1,5 @@
 // Chooses among the schemes. Each scheme's own entry point returns undefined for a name that it cannot demangle.
-import { asByteString, type ByteString, toText } from '../bytes/byte-string';
+import { asByteString, type ByteString, toText } from '../bytes';
 import { demangleD } from './dlang';
 import { demangleItanium, itaniumSegments, type RangeSink, writeItanium } from './itanium/itanium';
 import type { ItaniumOptions } from './itanium/parser';

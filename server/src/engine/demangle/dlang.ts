@@ -1,6 +1,5 @@
 // The few D names that LLVM demangles: `main`, `int` variables, and the symbols that the compiler adds.
-import { asByteString, type ByteString } from '../bytes/byte-string';
-import { MAX_DEMANGLED_NAME_LENGTH, MAX_MANGLED_NAME_LENGTH } from '../bytes/limits';
+import { asByteString, type ByteString, MAX_DEMANGLED_NAME_LENGTH, MAX_MANGLED_NAME_LENGTH } from '../bytes';
 import { reject, rejected } from './rejection';
 import { NameCursor } from './name-cursor';
 

@@ -1,5 +1,4 @@
-import type { ByteString } from '../bytes/byte-string';
-import { MAX_MANGLING_DEPTH, MAX_DEMANGLING_STEPS } from '../bytes/limits';
+import { type ByteString, MAX_DEMANGLING_STEPS, MAX_MANGLING_DEPTH } from '../bytes';
 import { reject } from './rejection';
 
 /** A position in a mangled name. Reading past the end rejects the name. */

@@ -1,4 +1,4 @@
-import { MAX_MANGLING_DEPTH, MAX_DEMANGLED_NAME_LENGTH } from '../bytes/limits';
+import { MAX_DEMANGLED_NAME_LENGTH, MAX_MANGLING_DEPTH } from '../bytes';
 
 /** Printing a level takes more calls than parsing it, but smaller ones. */
 export const MAX_PRINT_DEPTH = 3 * MAX_MANGLING_DEPTH;

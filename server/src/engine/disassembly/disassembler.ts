@@ -1,4 +1,4 @@
-import type { ByteString } from '../bytes/byte-string';
+import type { ByteString } from '../bytes';
 import type { ObjectFile, Section } from '../formats/object-file';
 import { SymbolFlag } from '../formats/symbol-table';
 import type { SymbolRange, SymbolRanges } from '../symbols/symbol-ranges';

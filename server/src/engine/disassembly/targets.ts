@@ -1,5 +1,4 @@
-import { asByteString, type ByteString } from '../bytes/byte-string';
-import { attempt, InputError } from '../bytes/error';
+import { asByteString, attempt, type ByteString, InputError } from '../bytes';
 import type { ObjectFile, RelocationTable, Section } from '../formats/object-file';
 import type { SymbolRanges } from '../symbols/symbol-ranges';
 

@@ -1,4 +1,4 @@
-import type { ByteString } from '../bytes/byte-string';
+import type { ByteString } from '../bytes';
 import type { Count } from './count';
 
 /** One source file's coverage, from a format that knows lines but no columns: gcov's, or lcov's. */

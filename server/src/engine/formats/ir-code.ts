@@ -1,5 +1,5 @@
 // The parts of LLVM IR that control flow, profiles and debug locations need. Bitcode and text are both read into this.
-import type { ByteString } from '../bytes/byte-string';
+import type { ByteString } from '../bytes';
 
 export interface IrCode {
   readonly sourceFileName: ByteString;

@@ -1,8 +1,4 @@
-import type { ByteString } from '../bytes/byte-string';
-import type { Encoding } from '../bytes/cursor';
-import { InputError } from '../bytes/error';
-import { MAX_SECTIONS } from '../bytes/limits';
-import type { ByteSource } from '../bytes/source';
+import { type ByteSource, type ByteString, type Encoding, InputError, MAX_SECTIONS } from '../bytes';
 import type { SymbolTable } from './symbol-table';
 
 export type ObjectFormat = 'elf' | 'macho' | 'coff' | 'coff-import' | 'wasm' | 'bitcode';

@@ -1,6 +1,5 @@
 // The one list of formats, by which a file is recognised. `file-names.ts` has the usual names of each.
-import { InputError } from '../bytes/error';
-import type { ByteSource } from '../bytes/source';
+import { type ByteSource, InputError } from '../bytes';
 import { isArchive } from './archive/archive';
 import { BitcodeFile } from './bitcode/file';
 import { isBitcode } from './bitcode/header';

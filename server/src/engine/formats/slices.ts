@@ -1,5 +1,4 @@
-import { InputError } from '../bytes/error';
-import type { ByteSource } from '../bytes/source';
+import { type ByteSource, InputError } from '../bytes';
 import { MachOFile } from './macho/file';
 import { UniversalFile } from './macho/universal';
 import { objectFormatOf } from './registry';

@@ -1,4 +1,4 @@
-import type { ByteString } from '../bytes/byte-string';
+import type { ByteString } from '../bytes';
 
 export const SymbolFlag = {
   Undefined: 1 << 0,

@@ -1,5 +1,4 @@
-import { Cursor } from '../bytes/cursor';
-import { type ByteSource, MemorySource } from '../bytes/source';
+import { type ByteSource, Cursor, MemorySource } from '../bytes';
 import { inflateExactly } from '../compression/zlib';
 
 const MAGIC = 'ZLIB';

@@ -1,4 +1,4 @@
-import { asByteString, type ByteString } from '../bytes/byte-string';
+import { asByteString, type ByteString } from '../bytes';
 import { upperBound } from '../collections/sorted';
 import { placeOf, rangeBetween } from '../coverage/counting/source-ranges';
 

@@ -1,6 +1,5 @@
 // Ranks functions from `-fprofile-generate` profiles, whose counters only the compiler can map back to blocks.
-import type { ByteString } from '../bytes/byte-string';
-import { Cursor } from '../bytes/cursor';
+import { type ByteString, Cursor } from '../bytes';
 import { withoutFilePrefix } from '../coverage/counting/report-source';
 import { FunctionKeys, NO_ROW } from '../formats/instrprof/function-keys';
 import { NameSearch } from '../formats/instrprof/names';

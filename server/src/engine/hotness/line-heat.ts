@@ -1,4 +1,4 @@
-import type { ByteString } from '../bytes/byte-string';
+import type { ByteString } from '../bytes';
 import { newProfiledFunction, type ProfiledPlace, type ProfiledProgram, type WorkUnit } from './program';
 
 /** A function's work according to a profile that records neither loops nor calls, such as a sample profile. */

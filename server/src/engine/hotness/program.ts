@@ -1,5 +1,5 @@
 // The model that every source of counts is converted to, and the only input of `rank`.
-import type { ByteString } from '../bytes/byte-string';
+import type { ByteString } from '../bytes';
 
 export type WorkUnit = 'IR instructions' | 'machine instructions' | 'regions' | 'lines' | 'counted blocks' | 'samples';
 

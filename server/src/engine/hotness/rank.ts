@@ -1,4 +1,4 @@
-import { type ByteString, compareBytes } from '../bytes/byte-string';
+import { type ByteString, compareBytes } from '../bytes';
 import { getOrCreate } from '../collections/maps';
 import { placeOf } from '../coverage/counting/source-ranges';
 import { CallGraph, type CallGraphComponent } from './call-graph';

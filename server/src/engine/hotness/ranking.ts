@@ -1,5 +1,5 @@
 // The measures of one program. They are plain data, so that they can be passed between threads.
-import type { ByteString } from '../bytes/byte-string';
+import type { ByteString } from '../bytes';
 import type { ProfiledPlace, WorkUnit } from './program';
 
 export interface Ranking {

@@ -1,5 +1,5 @@
 // Sample profiles count lines from the start of their function, and only the binary's debug info says where that is.
-import type { ByteString } from '../bytes/byte-string';
+import type { ByteString } from '../bytes';
 import { append } from '../collections/maps';
 import { type FunctionSamples, MAX_SAMPLE_COUNT, type SampleProfile } from '../formats/sampleprof/profile';
 import { hashed } from '../profiles/sample-merge';

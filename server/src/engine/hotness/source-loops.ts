@@ -1,4 +1,4 @@
-import { asByteString, type ByteString } from '../bytes/byte-string';
+import { asByteString, type ByteString } from '../bytes';
 import { getOrCreate } from '../collections/maps';
 import { lineOf, rangeBetween } from '../coverage/counting/source-ranges';
 import { CodeText } from './code-text';

@@ -1,6 +1,6 @@
 // Finds the loops in source text with tree-sitter.
 import type { Language as Grammar, Node, Parser } from '@vscode/tree-sitter-wasm';
-import type { ByteString } from '../bytes/byte-string';
+import type { ByteString } from '../bytes';
 import { getOrCreate } from '../collections/maps';
 import { placeOf } from '../coverage/counting/source-ranges';
 import type { Interval } from '../coverage/editor/intervals';

@@ -1,6 +1,5 @@
 // Works out where everything in a record lies, from the offsets that the file gives and the rules of the ABI.
-import { alignUp } from '../bytes/cursor';
-import type { ByteString } from '../bytes/byte-string';
+import { alignUp, type ByteString } from '../bytes';
 import { TypeMemo } from './memo';
 import { bitFieldRange, endOf, inOrder, type LayoutPart } from './parts';
 import { merged, shifted, type ByteSpan, usedBytes } from './spans';

@@ -1,6 +1,5 @@
 // A CodeView structure, class or union, and its field list.
-import { asByteString, type ByteString } from '../bytes/byte-string';
-import type { ErrorPlace } from '../bytes/error';
+import { asByteString, type ByteString, type ErrorPlace } from '../bytes';
 import { accessOf, Leaf, MemberOption, MethodKind, methodKindOf } from '../formats/codeview/type-constants';
 import { isForwardReference, type MemberOf, type TypeOf } from '../formats/codeview/type-records';
 import type { CodeViewTypes } from './codeview-types';

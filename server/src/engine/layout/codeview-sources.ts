@@ -1,6 +1,5 @@
 // Finds CodeView types in a PDB, in an object, or in the type server or precompiled header that an object names.
-import { type ByteString, toText } from '../bytes/byte-string';
-import { attempt, InputError } from '../bytes/error';
+import { attempt, type ByteString, InputError, toText } from '../bytes';
 import { readSymbolSections, readTypeSections } from '../formats/codeview/object-sections';
 import { Sym } from '../formats/codeview/symbol-kinds';
 import type { SymbolList, SymbolOf } from '../formats/codeview/symbol-records';

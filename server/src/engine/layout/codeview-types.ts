@@ -1,5 +1,4 @@
-import { asByteString, type ByteString } from '../bytes/byte-string';
-import { attempt, InputError } from '../bytes/error';
+import { asByteString, attempt, type ByteString, InputError } from '../bytes';
 import { NO_TYPE, simpleType } from '../formats/codeview/simple-types';
 import {
   CallingConvention,

@@ -1,5 +1,5 @@
 // Writes the whole declaration of a type as C++ source.
-import type { ByteString } from '../bytes/byte-string';
+import type { ByteString } from '../bytes';
 import { firstBit, type LayoutPart } from './parts';
 import { comment, declare, keyword, number, plain, separated, type SpellingStyle, type SourceToken } from './spelling';
 import {

@@ -1,5 +1,5 @@
 // The children of a DWARF structure, class or union.
-import type { ByteString } from '../bytes/byte-string';
+import type { ByteString } from '../bytes';
 import { ACCESS, AT, OP, TAG, VIRTUALITY } from '../formats/dwarf/constants';
 import type { Die } from '../formats/dwarf/die';
 import { NAMED_TAGS } from './dwarf-scopes';

@@ -1,5 +1,4 @@
-import { attempt, InputError } from '../bytes/error';
-import { MAX_TYPE_DEPTH } from '../bytes/limits';
+import { attempt, InputError, MAX_TYPE_DEPTH } from '../bytes';
 import { upperBound } from '../collections/sorted';
 import { AT, TAG } from '../formats/dwarf/constants';
 import type { Die } from '../formats/dwarf/die';

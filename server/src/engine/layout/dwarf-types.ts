@@ -1,5 +1,4 @@
-import { asByteString, type ByteString } from '../bytes/byte-string';
-import { attempt, type ErrorPlace, InputError } from '../bytes/error';
+import { asByteString, attempt, type ByteString, type ErrorPlace, InputError } from '../bytes';
 import { getOrCreate } from '../collections/maps';
 import { AT, ATE, TAG } from '../formats/dwarf/constants';
 import type { Die } from '../formats/dwarf/die';

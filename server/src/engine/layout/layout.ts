@@ -1,6 +1,5 @@
 // The layout of a record as the command and the editors show it: its parts, its holes and the bytes it wastes.
-import { alignUp } from '../bytes/cursor';
-import { toText } from '../bytes/byte-string';
+import { alignUp, toText } from '../bytes';
 import { endOf, isGap, type LayoutPart, withGaps } from './parts';
 import { AbiLayouts } from './abi-layouts';
 import { usedBytes } from './spans';

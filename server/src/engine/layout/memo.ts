@@ -1,5 +1,4 @@
-import { type ErrorPlace, InputError } from '../bytes/error';
-import { MAX_TYPE_DEPTH } from '../bytes/limits';
+import { type ErrorPlace, InputError, MAX_TYPE_DEPTH } from '../bytes';
 
 const MAX_ENTRIES = 1 << 17;
 

@@ -1,4 +1,4 @@
-import { attempt, InputError } from '../bytes/error';
+import { attempt, InputError } from '../bytes';
 import { type Dwarf, hasDwarf } from '../formats/dwarf/dwarf';
 import { findSections } from '../formats/dwarf/sections';
 import type { Unit } from '../formats/dwarf/unit';

@@ -1,5 +1,5 @@
 // The parts that a record's bytes are divided into.
-import { alignUp } from '../bytes/cursor';
+import { alignUp } from '../bytes';
 import type { BitRange, DataMember, DebugType } from './types';
 
 export type LayoutPartKind =

@@ -1,6 +1,5 @@
 // The functions and variables of a PDB, with their types.
-import type { ByteString } from '../bytes/byte-string';
-import { attempt, InputError } from '../bytes/error';
+import { attempt, type ByteString, InputError } from '../bytes';
 import { upperBound } from '../collections/sorted';
 import { RecordList } from '../formats/codeview/records';
 import { LocalFlag } from '../formats/codeview/symbol-constants';

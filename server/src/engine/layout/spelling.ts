@@ -1,6 +1,5 @@
 // Spells types as C++ does, in tokens that a terminal can colour and an editor can link.
-import { asByteString, type ByteString } from '../bytes/byte-string';
-import { MAX_TYPE_NAME_STEPS } from '../bytes/limits';
+import { asByteString, type ByteString, MAX_TYPE_NAME_STEPS } from '../bytes';
 import { type FunctionType, keywordOf, type NamedType, type DebugType } from './types';
 
 export interface SourceToken {

@@ -1,6 +1,5 @@
 // The types of a program, whichever debug format described them. A record's members are read only when asked for.
-import { asByteString, type ByteString } from '../bytes/byte-string';
-import type { ErrorPlace, InputError } from '../bytes/error';
+import { asByteString, type ByteString, type ErrorPlace, type InputError } from '../bytes';
 
 /** The types of one file. */
 export interface TypeCatalog {

@@ -1,7 +1,6 @@
 // Neither DWARF nor CodeView records where a virtual base lies: programs look that up at run time. It follows from
 // the ABI's rules, though, and the class's recorded size then tells whether they were applied to the right facts.
-import { alignUp } from '../bytes/cursor';
-import type { ByteString } from '../bytes/byte-string';
+import { alignUp, type ByteString } from '../bytes';
 import { endOf, type LayoutPart } from './parts';
 import type { DirectBase, NonVirtualLayout, ObjectLayout } from './abi-layouts';
 import { isConstructorOrDestructor, type RecordBody, type RecordType } from './types';

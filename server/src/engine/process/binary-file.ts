@@ -1,7 +1,5 @@
 import { createHash } from 'node:crypto';
-import { attempt } from '../bytes/error';
-import { copyInto, type FileStatus } from '../bytes/file-system';
-import type { ByteSource } from '../bytes/source';
+import { attempt, type ByteSource, copyInto, type FileStatus } from '../bytes';
 import type { ObjectFile } from '../formats/object-file';
 import { objectFormatOf, openObject } from '../formats/registry';
 import { listSlices } from '../formats/slices';

@@ -1,5 +1,5 @@
 import { append, groupBy } from '../collections/maps';
-import type { InputError } from '../bytes/error';
+import type { InputError } from '../bytes';
 import { fileNameOf } from '../paths/path-names';
 import type { BinaryFile } from './binary-file';
 import type { LoadLayout } from './load-layout';

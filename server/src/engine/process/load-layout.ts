@@ -1,4 +1,4 @@
-import { attempt } from '../bytes/error';
+import { attempt } from '../bytes';
 import type { ObjectFile, Section } from '../formats/object-file';
 import { CALL_BYTES, callCheckFor } from './calls';
 import type { Origin, AddressKind } from './frame';

@@ -1,6 +1,5 @@
 import * as path from 'node:path';
-import { InputError } from '../bytes/error';
-import { encodingHint } from '../bytes/text';
+import { encodingHint, InputError } from '../bytes';
 import { fileNameOf, isNetworkPath, namesOf, sharedSuffix } from '../paths/path-names';
 import { type BinaryFile, DebugLevel } from './binary-file';
 import { type Build, type BuildIndex, moduleKey } from './builds';

@@ -1,7 +1,5 @@
 // With -profile-correlate, raw profiles hold only counters, and the binary says which function each belongs to.
-import { toText } from '../bytes/byte-string';
-import { Cursor } from '../bytes/cursor';
-import { InputError } from '../bytes/error';
+import { Cursor, InputError, toText } from '../bytes';
 import { AT, TAG } from '../formats/dwarf/constants';
 import type { Die } from '../formats/dwarf/die';
 import { Dwarf, hasDwarf } from '../formats/dwarf/dwarf';

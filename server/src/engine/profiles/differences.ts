@@ -1,4 +1,4 @@
-import type { ByteString } from '../bytes/byte-string';
+import type { ByteString } from '../bytes';
 import type { FunctionRecord } from '../formats/instrprof/record';
 import { EDGES, keyOf, sumsOf } from './overlap';
 

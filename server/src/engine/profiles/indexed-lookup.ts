@@ -1,6 +1,4 @@
-import type { Cursor } from '../bytes/cursor';
-import type { ByteSource } from '../bytes/source';
-import { rangesEqual } from '../bytes/view';
+import { type ByteSource, type Cursor, rangesEqual } from '../bytes';
 import { type Count, countOfWords } from '../formats/count';
 import { type FunctionKeys, Key } from '../formats/instrprof/function-keys';
 import { readIndexedHeader } from '../formats/instrprof/indexed';

@@ -1,4 +1,4 @@
-import type { Cursor } from '../bytes/cursor';
+import type { Cursor } from '../bytes';
 import { type FunctionKeys, NO_ROW } from '../formats/instrprof/function-keys';
 import { type FunctionProfile, profileOf, type ProfileSum } from './profile-sum';
 

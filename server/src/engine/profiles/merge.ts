@@ -1,6 +1,4 @@
-import { type ByteString, compareBytes, toText } from '../bytes/byte-string';
-import { attempt, InputError } from '../bytes/error';
-import type { ByteSource } from '../bytes/source';
+import { attempt, type ByteSource, type ByteString, compareBytes, InputError, toText } from '../bytes';
 import { byLargest, type Count, multiplyCounts } from '../formats/count';
 import { hashOfName } from '../formats/instrprof/function-keys';
 import {

@@ -1,4 +1,4 @@
-import { InputError } from '../bytes/error';
+import { InputError } from '../bytes';
 import { type Count, largestOf } from '../formats/count';
 import { Variant } from '../formats/instrprof/profile';
 import type { FunctionRecord, RecordSet } from '../formats/instrprof/record';

@@ -1,5 +1,4 @@
-import type { ByteString } from '../bytes/byte-string';
-import type { ByteSource } from '../bytes/source';
+import type { ByteSource, ByteString } from '../bytes';
 import { type InstrProfile, type ProfileExtras, Variant } from '../formats/instrprof/profile';
 import type { SharedRecords } from '../formats/instrprof/raw-records';
 import { readProfiles } from '../formats/instrprof/read';

@@ -1,6 +1,4 @@
-import { asByteString, type ByteString, toText } from '../bytes/byte-string';
-import { InputError } from '../bytes/error';
-import type { ByteSource } from '../bytes/source';
+import { asByteString, type ByteSource, type ByteString, InputError, toText } from '../bytes';
 import type { Count } from '../formats/count';
 import { hashOfName } from '../formats/instrprof/function-keys';
 import { addFunction } from '../formats/sampleprof/arithmetic';

@@ -1,4 +1,4 @@
-import type { ByteString } from '../bytes/byte-string';
+import type { ByteString } from '../bytes';
 import { type Count, countOf, largestOf, multiplyCounts } from '../formats/count';
 import { type FunctionRecord, isContextSensitive, PseudoCount, splitFileName } from '../formats/instrprof/record';
 import { summarize } from '../formats/instrprof/summary';

@@ -1,7 +1,4 @@
-import { type ByteString, toText } from '../bytes/byte-string';
-import { InputError } from '../bytes/error';
-import { ComputedSource } from '../bytes/source-builder';
-import { type ByteSource, MemorySource } from '../bytes/source';
+import { type ByteSource, type ByteString, ComputedSource, InputError, MemorySource, toText } from '../bytes';
 import { Archive } from '../formats/archive/archive';
 import type { SymbolDefinitions } from '../formats/archive/index-writer';
 import type { NewMember } from '../formats/archive/writer';

@@ -1,9 +1,6 @@
 import { basename } from 'node:path';
-import { asByteString, toByteString } from '../bytes/byte-string';
+import { asByteString, ByteWriter, type Encoding, type FileSystem, toByteString } from '../bytes';
 import { crc32Of } from '../bytes/crc32';
-import type { Encoding } from '../bytes/cursor';
-import type { FileSystem } from '../bytes/file-system';
-import { ByteWriter } from '../bytes/writer';
 
 export const DEBUG_LINK_SECTION = asByteString('.gnu_debuglink');
 

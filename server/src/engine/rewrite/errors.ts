@@ -1,6 +1,4 @@
-import { type ByteString, toText } from '../bytes/byte-string';
-import { InputError } from '../bytes/error';
-import type { ByteSource } from '../bytes/source';
+import { type ByteSource, type ByteString, InputError, toText } from '../bytes';
 
 /** Returns a template tag that makes an error about `source`. Interpolated strings are names, and are quoted. */
 export function editError(

@@ -1,6 +1,6 @@
 import { posixRegex } from '../arguments/posix-regex';
 import { UsageError } from '../arguments/usage-error';
-import { type ByteString, toText } from '../bytes/byte-string';
+import { type ByteString, toText } from '../bytes';
 
 export type NameSyntax = 'literal' | 'wildcard' | 'regex';
 

@@ -1,7 +1,4 @@
-import { InputError } from '../bytes/error';
-import type { FileSystem } from '../bytes/file-system';
-import { MAX_REWRITE_GROWTH } from '../bytes/limits';
-import type { ByteSource } from '../bytes/source';
+import { type ByteSource, type FileSystem, InputError, MAX_REWRITE_GROWTH } from '../bytes';
 import { type BinaryFormat, objectFormatOf } from '../formats/registry';
 import { rewriteArchive, type RewriteMember } from './archive';
 import { coffRewriter } from './coff/rewriter';

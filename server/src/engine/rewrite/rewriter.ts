@@ -1,8 +1,5 @@
 import { spelling } from '../arguments/options';
-import type { ByteString } from '../bytes/byte-string';
-import { InputError } from '../bytes/error';
-import type { FileSystem } from '../bytes/file-system';
-import type { ByteSource } from '../bytes/source';
+import { type ByteSource, type ByteString, type FileSystem, InputError } from '../bytes';
 import type { SymbolDefinitions } from '../formats/archive/index-writer';
 import { FIELD_OPTIONS } from './arguments/field-options';
 import { type Edit, type EditField, requestedFields } from './edit';

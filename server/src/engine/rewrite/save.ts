@@ -1,7 +1,5 @@
 import * as path from 'node:path';
-import { InputError } from '../bytes/error';
-import { copyInto, type FileStatus, type FileSystem, type WriteOptions } from '../bytes/file-system';
-import type { ByteSource } from '../bytes/source';
+import { type ByteSource, copyInto, type FileStatus, type FileSystem, InputError, type WriteOptions } from '../bytes';
 import { ElfFile } from '../formats/elf/file';
 import { objectFormatOf } from '../formats/registry';
 import type { BuildIdLinks, RewriteJob } from './arguments/parse';

@@ -1,4 +1,4 @@
-import { viewOf } from '../bytes/view';
+import { viewOf } from '../bytes';
 
 /** Names are compared this many bytes at a time. */
 const WORD_SIZE = 4;

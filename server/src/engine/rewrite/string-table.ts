@@ -1,4 +1,4 @@
-import type { ByteString } from '../bytes/byte-string';
+import type { ByteString } from '../bytes';
 import { NAME_MARGIN, StringTableBuilder } from './string-table-builder';
 
 export interface MergedStrings {

@@ -1,4 +1,4 @@
-import type { Encoding } from '../bytes/cursor';
+import type { Encoding } from '../bytes';
 import { EM } from '../formats/elf/constants';
 
 /** The fields of the ELF header that a BFD target name determines. */

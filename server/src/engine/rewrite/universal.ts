@@ -1,8 +1,4 @@
-import { alignUp, TWO_TO_THE_32 } from '../bytes/cursor';
-import { InputError } from '../bytes/error';
-import { SourceBuilder } from '../bytes/source-builder';
-import type { ByteSource } from '../bytes/source';
-import { ByteWriter } from '../bytes/writer';
+import { alignUp, type ByteSource, ByteWriter, InputError, SourceBuilder, TWO_TO_THE_32 } from '../bytes';
 import { FAT_MAGIC, FAT_MAGIC_64 } from '../formats/macho/constants';
 import { ENTRY_SIZE, HEADER_SIZE, UniversalFile, type UniversalSlice } from '../formats/macho/universal';
 import type { RewriteMember } from './archive';

@@ -1,6 +1,5 @@
 // Assigns each byte of a file, or of its image in memory, to exactly one part.
-import { asByteString, type ByteString } from '../bytes/byte-string';
-import { attempt, InputError } from '../bytes/error';
+import { asByteString, attempt, type ByteString, InputError } from '../bytes';
 import type { ObjectFile, Section, SectionKind } from '../formats/object-file';
 import { bestSymbolTable, SymbolRanges } from '../symbols/symbol-ranges';
 

@@ -1,4 +1,4 @@
-import type { ByteString } from '../bytes/byte-string';
+import type { ByteString } from '../bytes';
 import { SectionFlag } from '../formats/coff/constants';
 import { CoffFile } from '../formats/coff/file';
 import { SHF, SHT } from '../formats/elf/constants';

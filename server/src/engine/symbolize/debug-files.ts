@@ -1,10 +1,7 @@
 // Finds the separate file that holds a binary's DWARF.
 import * as path from 'node:path';
-import { toText } from '../bytes/byte-string';
+import { Cursor, MAX_MINI_DEBUG_INFO_SIZE, MemorySource, toText } from '../bytes';
 import { crc32Of } from '../bytes/crc32';
-import { Cursor } from '../bytes/cursor';
-import { MAX_MINI_DEBUG_INFO_SIZE } from '../bytes/limits';
-import { MemorySource } from '../bytes/source';
 import { unxz } from '../compression/xz';
 import { Dwarf, hasDwarf } from '../formats/dwarf/dwarf';
 import type { ObjectFile } from '../formats/object-file';

@@ -1,5 +1,5 @@
 // The interface over all formats of debug info. Addresses are link-time addresses.
-import type { ByteString } from '../bytes/byte-string';
+import type { ByteString } from '../bytes';
 
 /** One function of an inline chain. */
 export interface SymbolizedFrame extends FunctionInfo, SourcePosition {

@@ -1,4 +1,4 @@
-import { asByteString, type ByteString, toText } from '../bytes/byte-string';
+import { asByteString, type ByteString, toText } from '../bytes';
 import { groupBy } from '../collections/maps';
 import { Archive } from '../formats/archive/archive';
 import { AddressSpace } from '../formats/dwarf/address-space';

@@ -1,6 +1,5 @@
 import * as path from 'node:path';
-import { attempt, InputError } from '../bytes/error';
-import type { FileSystem } from '../bytes/file-system';
+import { attempt, type FileSystem, InputError } from '../bytes';
 import type { ObjectFile } from '../formats/object-file';
 import { openObject } from '../formats/registry';
 import type { LookupOptions, DebugInfoNote } from './debug-info';

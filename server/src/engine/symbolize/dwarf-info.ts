@@ -1,4 +1,4 @@
-import { attempt, InputError } from '../bytes/error';
+import { attempt, InputError } from '../bytes';
 import { AT, TAG } from '../formats/dwarf/constants';
 import type { Die } from '../formats/dwarf/die';
 import type { Dwarf } from '../formats/dwarf/dwarf';

@@ -1,6 +1,4 @@
-import type { ByteString } from '../bytes/byte-string';
-import type { FileSystem } from '../bytes/file-system';
-import type { ByteSource } from '../bytes/source';
+import type { ByteSource, ByteString, FileSystem } from '../bytes';
 import { CoffFile } from '../formats/coff/file';
 import type { ObjectFile } from '../formats/object-file';
 import { objectFormatOf, openObject } from '../formats/registry';

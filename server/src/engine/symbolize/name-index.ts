@@ -1,4 +1,4 @@
-import { viewOf } from '../bytes/view';
+import { viewOf } from '../bytes';
 import type { SymbolTable } from '../formats/symbol-table';
 
 /** An odd number with well-mixed bits: 2^32 over the golden ratio. */

@@ -1,4 +1,4 @@
-import { toText } from '../bytes/byte-string';
+import { toText } from '../bytes';
 import { AT } from '../formats/dwarf/constants';
 import { Dwarf } from '../formats/dwarf/dwarf';
 import { joinPath } from '../formats/dwarf/line-header';

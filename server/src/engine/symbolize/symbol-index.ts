@@ -1,6 +1,4 @@
-import type { ByteString } from '../bytes/byte-string';
-import { Cursor } from '../bytes/cursor';
-import { compareHalves, halvesOf, HIGH, LOW } from '../bytes/halves';
+import { type ByteString, compareHalves, Cursor, halvesOf, HIGH, LOW } from '../bytes';
 import { upperBound, ascendingOrder } from '../collections/sorted';
 import { AddressSpace } from '../formats/dwarf/address-space';
 import { STT } from '../formats/elf/constants';

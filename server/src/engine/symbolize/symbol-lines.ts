@@ -1,4 +1,4 @@
-import type { ByteString } from '../bytes/byte-string';
+import type { ByteString } from '../bytes';
 import { NO_SECTION, SymbolFlag, type SymbolTable } from '../formats/symbol-table';
 import type { Declaration } from './debug-info';
 import type { SymbolizableModule } from './module';

@@ -1,5 +1,4 @@
-import type { ByteString } from '../bytes/byte-string';
-import { attempt, InputError } from '../bytes/error';
+import { attempt, type ByteString, InputError } from '../bytes';
 import { AT } from '../formats/dwarf/constants';
 import type { Die } from '../formats/dwarf/die';
 import { filePath, type LineHeader } from '../formats/dwarf/line-header';

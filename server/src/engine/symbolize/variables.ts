@@ -1,5 +1,4 @@
-import type { ByteString } from '../bytes/byte-string';
-import type { Cursor } from '../bytes/cursor';
+import type { ByteString, Cursor } from '../bytes';
 import { AT, OP, TAG } from '../formats/dwarf/constants';
 import type { Die } from '../formats/dwarf/die';
 import { locationExpressions } from '../formats/dwarf/locations';

@@ -1,5 +1,5 @@
 import type { SymbolTable } from '../formats/symbol-table';
-import { viewOf } from '../bytes/view';
+import { viewOf } from '../bytes';
 
 /** Locates each row's name. It is either a symbol table, or that table's names with their versions appended. */
 export type NameColumn = Pick<SymbolTable, 'names' | 'nameStarts' | 'nameLengths'>;

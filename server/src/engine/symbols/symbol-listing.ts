@@ -1,5 +1,4 @@
-import type { ByteString } from '../bytes/byte-string';
-import { InputError } from '../bytes/error';
+import { type ByteString, InputError } from '../bytes';
 import { ElfFile } from '../formats/elf/file';
 import { hasMappingSymbols } from '../formats/elf/symbols';
 import { MH } from '../formats/macho/constants';

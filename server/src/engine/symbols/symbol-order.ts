@@ -1,4 +1,4 @@
-import { compareHalves, halvesOf } from '../bytes/halves';
+import { compareHalves, halvesOf } from '../bytes';
 import { SymbolFlag, type SymbolTable } from '../formats/symbol-table';
 import { introsort } from '../collections/introsort';
 import { type NameColumn, sortByName } from './name-order';

@@ -1,5 +1,5 @@
 import { partitionPoint } from '../collections/bisect';
-import { attempt, InputError } from '../bytes/error';
+import { attempt, InputError } from '../bytes';
 import { append } from '../collections/maps';
 import type { ObjectFile, Section } from '../formats/object-file';
 import { NO_SECTION, SymbolFlag, SymbolKind, type SymbolTable } from '../formats/symbol-table';

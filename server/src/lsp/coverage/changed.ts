@@ -1,5 +1,5 @@
 import { pathToFileURL } from 'node:url';
-import { InputError } from '../../engine/bytes/error';
+import { InputError } from '../../engine/bytes';
 import { changedLines } from '../../host/git';
 import type { ChangedCoverage } from '../../protocol/coverage';
 import { Pacer } from '../../host/pacer';

@@ -1,6 +1,5 @@
 import { basename } from 'node:path';
-import { type ByteString, toText } from '../../engine/bytes/byte-string';
-import { decodeText } from '../../engine/bytes/text';
+import { type ByteString, decodeText, toText } from '../../engine/bytes';
 import { placeOf } from '../../engine/coverage/counting/source-ranges';
 import { includes } from '../../engine/coverage/editor/intervals';
 import { decisionsAt, macroUsesAt } from '../../engine/coverage/editor/line-details';

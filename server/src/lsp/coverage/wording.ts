@@ -1,4 +1,4 @@
-import { attempt, InputError } from '../../engine/bytes/error';
+import { attempt, InputError } from '../../engine/bytes';
 import type { CountedFunction } from '../../engine/coverage/counting/counted-function';
 import { withoutFilePrefix } from '../../engine/coverage/counting/report-source';
 import { readableName } from '../../engine/demangle/demangle';

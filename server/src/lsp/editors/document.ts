@@ -1,5 +1,5 @@
 import { basename } from 'node:path';
-import { InputError } from '../../engine/bytes/error';
+import { InputError } from '../../engine/bytes';
 import type { Effect, Notice, Page, EditorTarget, ViewName, WholeView } from '../../protocol/editors';
 import type { Session } from '../session';
 import { EDITORS } from './editors';

@@ -1,6 +1,4 @@
-import { toText } from '../../engine/bytes/byte-string';
-import { InputError } from '../../engine/bytes/error';
-import type { ByteSource } from '../../engine/bytes/source';
+import { type ByteSource, InputError, toText } from '../../engine/bytes';
 import { Archive } from '../../engine/formats/archive/archive';
 import { objectFormatOf } from '../../engine/formats/registry';
 import { listSlices, pickSlice } from '../../engine/formats/slices';

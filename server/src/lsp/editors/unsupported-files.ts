@@ -1,5 +1,5 @@
 // Describes files that have the extension of an object, archive or PDB but are in some other format.
-import type { ByteSource } from '../../engine/bytes/source';
+import type { ByteSource } from '../../engine/bytes';
 import { FLAVOUR_DESCRIPTIONS, pdbFlavour } from '../../engine/formats/pdb/detect';
 import type { Notice } from '../../protocol/editors';
 

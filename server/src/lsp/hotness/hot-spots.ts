@@ -1,6 +1,6 @@
 import { basename } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { toText } from '../../engine/bytes/byte-string';
+import { toText } from '../../engine/bytes';
 import type { ProfiledPlace } from '../../engine/hotness/program';
 import type { HotLoop, WorkMeasures } from '../../engine/hotness/ranking';
 import { formatAmount, describeUnit, formatShare } from '../../engine/hotness/wording';

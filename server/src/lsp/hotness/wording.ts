@@ -1,4 +1,4 @@
-import type { ByteString } from '../../engine/bytes/byte-string';
+import type { ByteString } from '../../engine/bytes';
 import { readableName } from '../../engine/demangle/demangle';
 import {
   addMeasures,

@@ -1,6 +1,6 @@
 import { setImmediate } from 'node:timers/promises';
 import { type CancellationToken, LSPErrorCodes, ResponseError } from 'vscode-languageserver';
-import { InputError } from '../../engine/bytes/error';
+import { InputError } from '../../engine/bytes';
 import { NEWEST_INDEXED_VERSION, Since } from '../../engine/formats/instrprof/indexed-version';
 import { writeIndexedProfile } from '../../engine/formats/instrprof/indexed-writer';
 import { writeExtensibleSampleProfile } from '../../engine/formats/sampleprof/binary-writer';

@@ -1,5 +1,5 @@
 import type { CodeAction, Position } from 'vscode-languageserver';
-import { InputError } from '../../engine/bytes/error';
+import { InputError } from '../../engine/bytes';
 import {
   type BinaryOptions,
   binaryOptionsRequest,

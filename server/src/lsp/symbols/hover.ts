@@ -1,7 +1,6 @@
 import { basename } from 'node:path';
 import type { Hover, Position } from 'vscode-languageserver';
-import { toByteString, toText } from '../../engine/bytes/byte-string';
-import { decodeText } from '../../engine/bytes/text';
+import { decodeText, toByteString, toText } from '../../engine/bytes';
 import { readableName } from '../../engine/demangle/demangle';
 import { CHOOSE_BINARY_COMMAND, MANGLED_NAME } from '../../protocol/traces';
 import type { Scope } from '../../workspace/files/scope';

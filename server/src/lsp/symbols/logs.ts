@@ -1,7 +1,5 @@
 import { TextDocument } from 'vscode-languageserver-textdocument';
-import { toText } from '../../engine/bytes/byte-string';
-import { attempt, InputError } from '../../engine/bytes/error';
-import { readText } from '../../engine/bytes/text';
+import { attempt, InputError, readText, toText } from '../../engine/bytes';
 import type { StackFrame } from '../../engine/process/frame';
 import { TraceReader } from '../../engine/traces/reader';
 import { disk } from '../../host/disk';

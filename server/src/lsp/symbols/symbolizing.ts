@@ -1,5 +1,5 @@
 import { type CancellationToken, LSPErrorCodes, ResponseError } from 'vscode-languageserver';
-import { InputError } from '../../engine/bytes/error';
+import { InputError } from '../../engine/bytes';
 import { withoutColours } from '../../engine/traces/colours';
 import { disk } from '../../host/disk';
 import type { LineLink, LogParams, SymbolizedLog } from '../../protocol/traces';

@@ -1,6 +1,4 @@
-import { attempt, InputError } from '../../engine/bytes/error';
-import type { FileStatus } from '../../engine/bytes/file-system';
-import type { ByteSource } from '../../engine/bytes/source';
+import { attempt, type ByteSource, type FileStatus, InputError } from '../../engine/bytes';
 import { readCoverageMapping } from '../../engine/coverage/counting/binary';
 import type { FlowSolver } from '../../engine/coverage/gcov/flow';
 import type { InstrumentedBinary } from '../../engine/coverage/pairing/profiles';

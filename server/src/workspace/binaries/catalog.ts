@@ -1,5 +1,4 @@
-import { InputError } from '../../engine/bytes/error';
-import type { FileStatus } from '../../engine/bytes/file-system';
+import { type FileStatus, InputError } from '../../engine/bytes';
 import { FlowSolver } from '../../engine/coverage/gcov/flow';
 import { SharedRecords } from '../../engine/formats/instrprof/raw-records';
 import type { BinaryFile } from '../../engine/process/binary-file';

@@ -1,4 +1,4 @@
-import { attempt, InputError } from '../../engine/bytes/error';
+import { attempt, InputError } from '../../engine/bytes';
 import { type BinaryFile, DebugLevel } from '../../engine/process/binary-file';
 import { type Build, buildOf } from '../../engine/process/builds';
 import type { BinaryLookup } from '../../engine/process/matching';

@@ -1,6 +1,4 @@
-import type { ByteString } from '../../engine/bytes/byte-string';
-import type { FileStatus } from '../../engine/bytes/file-system';
-import type { ByteSource } from '../../engine/bytes/source';
+import type { ByteSource, ByteString, FileStatus } from '../../engine/bytes';
 import type { FlowSolver } from '../../engine/coverage/gcov/flow';
 import { objectLines } from '../../engine/coverage/gcov/object-lines';
 import type { MappedFile } from '../../engine/formats/covmap/mapping';

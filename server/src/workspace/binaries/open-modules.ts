@@ -1,5 +1,4 @@
-import { attempt, InputError } from '../../engine/bytes/error';
-import type { FileSystem } from '../../engine/bytes/file-system';
+import { attempt, type FileSystem, InputError } from '../../engine/bytes';
 import { SymbolizableModule } from '../../engine/symbolize/module';
 
 /** Opens those of the files that can be read, one at a time. */

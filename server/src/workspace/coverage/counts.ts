@@ -1,5 +1,5 @@
 import { basename } from 'node:path';
-import { attempt, InputError } from '../../engine/bytes/error';
+import { attempt, InputError } from '../../engine/bytes';
 import { addLines, includesLines } from '../../engine/coverage/counting/line-functions';
 import { FlowSolver } from '../../engine/coverage/gcov/flow';
 import { objectLines } from '../../engine/coverage/gcov/object-lines';

@@ -1,4 +1,4 @@
-import type { InputError } from '../../engine/bytes/error';
+import type { InputError } from '../../engine/bytes';
 import type { CountedFunction } from '../../engine/coverage/counting/counted-function';
 import { addLines, lineFunctions } from '../../engine/coverage/counting/line-functions';
 import { exclusionsIn } from '../../engine/coverage/editor/exclusions';

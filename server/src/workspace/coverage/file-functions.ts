@@ -1,5 +1,4 @@
-import type { ByteString } from '../../engine/bytes/byte-string';
-import { attempt, InputError } from '../../engine/bytes/error';
+import { attempt, type ByteString, InputError } from '../../engine/bytes';
 import { type CountedFunction, countFunction } from '../../engine/coverage/counting/counted-function';
 import type { CoverageMapping } from '../../engine/formats/covmap/mapping';
 import type { FunctionRegions } from '../../engine/formats/covmap/regions';

@@ -1,6 +1,5 @@
 import * as path from 'node:path';
-import { type ByteString, toText } from '../../engine/bytes/byte-string';
-import { encodingHint } from '../../engine/bytes/text';
+import { type ByteString, encodingHint, toText } from '../../engine/bytes';
 import type { MappedFile } from '../../engine/formats/covmap/mapping';
 import type { SourceMatch } from '../../engine/paths/source-paths';
 import { realPath } from '../../host/disk';

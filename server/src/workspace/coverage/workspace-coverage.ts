@@ -1,5 +1,5 @@
 import { basename } from 'node:path';
-import { type ByteString, compareBytes, toByteString, toText } from '../../engine/bytes/byte-string';
+import { type ByteString, compareBytes, toByteString, toText } from '../../engine/bytes';
 import { LruCache } from '../../engine/collections/lru-cache';
 import { type CountedFunction, withPaths } from '../../engine/coverage/counting/counted-function';
 import type { ReportSource } from '../../engine/coverage/counting/report-source';

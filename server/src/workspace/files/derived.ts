@@ -1,6 +1,6 @@
 // How results stay current. A result records what it reads, and is computed again once any of that has changed.
 import * as path from 'node:path';
-import type { FileStatus, FileSystem } from '../../engine/bytes/file-system';
+import type { FileStatus, FileSystem } from '../../engine/bytes';
 import { disk } from '../../host/disk';
 import type { FileIndex } from './file-index';
 import type { Scope } from './scope';

@@ -1,7 +1,6 @@
 import * as path from 'node:path';
 import { getOrCreate } from '../../engine/collections/maps';
-import type { InputError } from '../../engine/bytes/error';
-import type { FileStatus } from '../../engine/bytes/file-system';
+import type { FileStatus, InputError } from '../../engine/bytes';
 import { baseName } from '../../engine/paths/path-names';
 import { disk } from '../../host/disk';
 import { type Folder, FolderTree, MAX_CLOCK_TICK_MILLISECONDS } from './folder-tree';

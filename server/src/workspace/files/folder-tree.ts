@@ -1,7 +1,6 @@
 import { type Dirent, readdirSync } from 'node:fs';
 import * as path from 'node:path';
-import { attempt, InputError } from '../../engine/bytes/error';
-import type { FileStatus } from '../../engine/bytes/file-system';
+import { attempt, type FileStatus, InputError } from '../../engine/bytes';
 import { COVERAGE_FORMATS, isNamedLike, mayBeArtifact } from '../../engine/formats/file-names';
 import { baseName, isInside } from '../../engine/paths/path-names';
 import { disk, realPath } from '../../host/disk';

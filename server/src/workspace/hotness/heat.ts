@@ -1,4 +1,4 @@
-import type { ByteString } from '../../engine/bytes/byte-string';
+import type { ByteString } from '../../engine/bytes';
 import type { ProfiledPlace, WorkUnit } from '../../engine/hotness/program';
 import type { HotFile, HotFunction, HotLoop } from '../../engine/hotness/ranking';
 import { Derived } from '../files/derived';

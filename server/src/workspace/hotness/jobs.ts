@@ -1,5 +1,5 @@
 // What the server and its ranking thread send each other.
-import type { ByteString } from '../../engine/bytes/byte-string';
+import type { ByteString } from '../../engine/bytes';
 import type { Ranking } from '../../engine/hotness/ranking';
 import type { BuiltText } from '../sources/built-texts';
 

@@ -1,6 +1,6 @@
 // Says what there is to rank. Which profile counts for which binary is decided by the same pairing as for coverage.
 import { getOrCreate } from '../../engine/collections/maps';
-import { attempt, InputError } from '../../engine/bytes/error';
+import { attempt, InputError } from '../../engine/bytes';
 import { type InstrumentedBinary, pairProfiles, type ProfileFile } from '../../engine/coverage/pairing/profiles';
 import { type Run, Runs } from '../../engine/coverage/pairing/runs';
 import { FunctionKeys } from '../../engine/formats/instrprof/function-keys';

@@ -1,7 +1,6 @@
 import { basename, resolve } from 'node:path';
 import { getOrCreate } from '../../engine/collections/maps';
-import { type ByteString, toText } from '../../engine/bytes/byte-string';
-import { decodeText } from '../../engine/bytes/text';
+import { type ByteString, decodeText, toText } from '../../engine/bytes';
 import type { MappedFile } from '../../engine/formats/covmap/mapping';
 import { disk } from '../../host/disk';
 import type { BuiltText, BuiltTexts } from '../sources/built-texts';

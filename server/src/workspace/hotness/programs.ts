@@ -1,6 +1,5 @@
 // Reads each kind of profiled program. The command and the editor's worker both call it.
-import type { ByteString } from '../../engine/bytes/byte-string';
-import { InputError } from '../../engine/bytes/error';
+import { type ByteString, InputError } from '../../engine/bytes';
 import { readCoverageMapping } from '../../engine/coverage/counting/binary';
 import { lineReportSource } from '../../engine/coverage/counting/line-functions';
 import type { MappedFile } from '../../engine/formats/covmap/mapping';

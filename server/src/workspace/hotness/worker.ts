@@ -1,7 +1,6 @@
 // The ranking thread. It is a bundle of its own, so that the server loads neither tree-sitter nor Capstone for it.
 import { basename, dirname } from 'node:path';
-import { InputError } from '../../engine/bytes/error';
-import type { FileSystem } from '../../engine/bytes/file-system';
+import { type FileSystem, InputError } from '../../engine/bytes';
 import { FlowSolver } from '../../engine/coverage/gcov/flow';
 import { objectLines } from '../../engine/coverage/gcov/object-lines';
 import { GcovCounts } from '../../engine/formats/gcov/counts';

@@ -1,4 +1,4 @@
-import { InputError } from '../../engine/bytes/error';
+import { InputError } from '../../engine/bytes';
 import { dirname } from 'node:path';
 import { disk } from '../../host/disk';
 import type { ApplyResult, ApplyParams } from '../../protocol/rewrite';

@@ -1,4 +1,4 @@
-import { type ByteString, toText } from '../../engine/bytes/byte-string';
+import { type ByteString, toText } from '../../engine/bytes';
 import { append } from '../../engine/collections/maps';
 import { demangle } from '../../engine/demangle/demangle';
 import type { Difference, SectionChoice } from '../../protocol/rewrite';

@@ -1,8 +1,6 @@
 import { resolve } from 'node:path';
 import { parseOptions } from '../../engine/arguments/options';
-import { InputError } from '../../engine/bytes/error';
-import type { FileSystem, WriteOptions } from '../../engine/bytes/file-system';
-import type { ByteSource } from '../../engine/bytes/source';
+import { type ByteSource, type FileSystem, InputError, type WriteOptions } from '../../engine/bytes';
 import { objcopyJob } from '../../engine/rewrite/arguments/parse';
 import { OBJCOPY_OPTIONS } from '../../engine/rewrite/arguments/tables';
 import { planRewrite } from '../../engine/rewrite/rewrite';

@@ -1,6 +1,5 @@
-import { type ByteString, toByteString, toText } from '../../engine/bytes/byte-string';
-import { InputError } from '../../engine/bytes/error';
-import type { ByteSource } from '../../engine/bytes/source';
+import { InputError, toByteString, toText } from '../../engine/bytes';
+import type { ByteSource, ByteString, FileSystem } from '../../engine/bytes';
 import { demangle } from '../../engine/demangle/demangle';
 import { Archive } from '../../engine/formats/archive/archive';
 import type { ObjectFile, Section } from '../../engine/formats/object-file';
@@ -8,7 +7,6 @@ import { SymbolFlag, SymbolKind } from '../../engine/formats/symbol-table';
 import { objectMembers } from '../../engine/archives/object-members';
 import { objectFormatOf, openObject } from '../../engine/formats/registry';
 import { listSlices } from '../../engine/formats/slices';
-import type { FileSystem } from '../../engine/bytes/file-system';
 import {
   FORMAT_NAMES,
   type FileOutline,

@@ -2,8 +2,7 @@
 import { createHash } from 'node:crypto';
 import { basename } from 'node:path';
 import { UsageError } from '../../engine/arguments/usage-error';
-import { InputError } from '../../engine/bytes/error';
-import { copyInto } from '../../engine/bytes/file-system';
+import { copyInto, InputError } from '../../engine/bytes';
 import { disk } from '../../host/disk';
 import { reportProgress, serveJobs } from '../../host/worker';
 import type { PrepareParams, SymbolQuery } from '../../protocol/rewrite';

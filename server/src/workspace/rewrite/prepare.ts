@@ -1,5 +1,5 @@
 import { basename } from 'node:path';
-import { attempt, InputError } from '../../engine/bytes/error';
+import { attempt, InputError } from '../../engine/bytes';
 import { objectFormatOf } from '../../engine/formats/registry';
 import {
   type RewriteAction,

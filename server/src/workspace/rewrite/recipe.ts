@@ -3,7 +3,7 @@ import * as path from 'node:path';
 import { parseOptions } from '../../engine/arguments/options';
 import { expandResponseFiles, splitArguments } from '../../engine/arguments/response-files';
 import { UsageError } from '../../engine/arguments/usage-error';
-import type { FileSystem } from '../../engine/bytes/file-system';
+import type { FileSystem } from '../../engine/bytes';
 import { OBJCOPY_OPTIONS } from '../../engine/rewrite/arguments/tables';
 import type { RewriteAction, PrepareParams, RewriteFormat } from '../../protocol/rewrite';
 import { NULL_DEVICE } from './dry-run';

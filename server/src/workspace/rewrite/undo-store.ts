@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { chmodSync, readFileSync, rmSync, utimesSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { InputError } from '../../engine/bytes/error';
+import { InputError } from '../../engine/bytes';
 import { disk } from '../../host/disk';
 import { onFile } from '../../host/system-error';
 import type { UndoableChange, UndoResult } from '../../protocol/rewrite';

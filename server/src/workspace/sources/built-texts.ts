@@ -1,5 +1,5 @@
 import { getOrCreate } from '../../engine/collections/maps';
-import type { ByteString } from '../../engine/bytes/byte-string';
+import type { ByteString } from '../../engine/bytes';
 import { type CompilerOutput, type Freshness, isOlderThan, matchesChecksum, type SourceText } from './freshness';
 
 /** A source file as one compiler output saw it. It is plain data, so that it can pass between threads. */

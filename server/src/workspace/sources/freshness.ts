@@ -1,9 +1,7 @@
 // Tells whether a source file's text is the one that was compiled.
 import { createHash } from 'node:crypto';
 import { getOrCreate } from '../../engine/collections/maps';
-import { type ByteString, toText } from '../../engine/bytes/byte-string';
-import { attempt, InputError } from '../../engine/bytes/error';
-import type { FileStatus } from '../../engine/bytes/file-system';
+import { attempt, type ByteString, type FileStatus, InputError, toText } from '../../engine/bytes';
 import { type FileChecksum, readFileChecksums } from '../../engine/formats/dwarf/file-checksums';
 import type { ObjectFile } from '../../engine/formats/object-file';
 import { fileNameOf, namesOf, sharedSuffix } from '../../engine/paths/path-names';

@@ -1,6 +1,6 @@
 import * as path from 'node:path';
 import { getOrCreate } from '../../engine/collections/maps';
-import { toText } from '../../engine/bytes/byte-string';
+import { toText } from '../../engine/bytes';
 import type { MappedFile } from '../../engine/formats/covmap/mapping';
 import {
   baseName,

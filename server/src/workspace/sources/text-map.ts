@@ -1,6 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import { diffArrays } from 'diff';
-import { withoutUtf16 } from '../../engine/bytes/text';
+import { withoutUtf16 } from '../../engine/bytes';
 import type { SourceRange } from '../../engine/formats/covmap/regions';
 import type { Position, Range } from '../../protocol/message';
 

@@ -1,5 +1,4 @@
-import type { ByteString } from '../../engine/bytes/byte-string';
-import type { FileStatus } from '../../engine/bytes/file-system';
+import type { ByteString, FileStatus } from '../../engine/bytes';
 import { LruCache } from '../../engine/collections/lru-cache';
 import { Derived } from '../files/derived';
 import type { FileIndex } from '../files/file-index';

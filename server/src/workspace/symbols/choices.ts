@@ -1,9 +1,7 @@
 import { createHash } from 'node:crypto';
 import { homedir } from 'node:os';
 import * as path from 'node:path';
-import { toText } from '../../engine/bytes/byte-string';
-import { attempt, InputError } from '../../engine/bytes/error';
-import { readText } from '../../engine/bytes/text';
+import { attempt, InputError, readText, toText } from '../../engine/bytes';
 import type { ModuleHint } from '../../engine/process/frame';
 import { moduleKey } from '../../engine/process/builds';
 import type { Choices } from '../../engine/process/resolution';

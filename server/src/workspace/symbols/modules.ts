@@ -1,5 +1,4 @@
-import { type ByteString, toByteString, toText } from '../../engine/bytes/byte-string';
-import { attempt, InputError } from '../../engine/bytes/error';
+import { attempt, type ByteString, InputError, toByteString, toText } from '../../engine/bytes';
 import { LruCache } from '../../engine/collections/lru-cache';
 import { nameParts, readableName } from '../../engine/demangle/demangle';
 import { isNamedLike } from '../../engine/formats/file-names';

@@ -1,4 +1,4 @@
-import { InputError } from '../../engine/bytes/error';
+import { InputError } from '../../engine/bytes';
 import type { Build, BuildIndex } from '../../engine/process/builds';
 import type { StackFrame } from '../../engine/process/frame';
 import { FrameMatcher } from '../../engine/process/matching';

@@ -1,5 +1,5 @@
 import { version } from '../../../../../package.json';
-import { asByteString, type ByteString } from '../../../engine/bytes/byte-string';
+import { asByteString, type ByteString } from '../../../engine/bytes';
 import { getOrCreate } from '../../../engine/collections/maps';
 import type { CoverageReport } from '../../../engine/coverage/llvm-report/report';
 import { reportedName, withoutFilePrefix } from '../../../engine/coverage/counting/report-source';

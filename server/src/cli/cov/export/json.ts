@@ -1,4 +1,4 @@
-import { type ByteString, compareBytes, toByteString, toText } from '../../../engine/bytes/byte-string';
+import { type ByteString, compareBytes, toByteString, toText } from '../../../engine/bytes';
 import { type CountedFunction, isPossible, viewPath } from '../../../engine/coverage/counting/counted-function';
 import { type Decision, decisionsOf } from '../../../engine/coverage/counting/mcdc';
 import type { CoverageReport } from '../../../engine/coverage/llvm-report/report';

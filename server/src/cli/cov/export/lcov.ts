@@ -1,4 +1,4 @@
-import type { ByteString } from '../../../engine/bytes/byte-string';
+import type { ByteString } from '../../../engine/bytes';
 import { type FunctionEntries, NAME_IN_MAP } from '../../../engine/coverage/counting/entries';
 import type { LcovBranch } from '../../../engine/coverage/llvm-report/lcov-branches';
 import type { CoverageReport } from '../../../engine/coverage/llvm-report/report';

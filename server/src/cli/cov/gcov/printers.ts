@@ -1,6 +1,4 @@
-import { type ByteString, toByteString } from '../../../engine/bytes/byte-string';
-import { MAX_FILLED_LINE } from '../../../engine/bytes/limits';
-import { viewOf } from '../../../engine/bytes/view';
+import { type ByteString, MAX_FILLED_LINE, toByteString, viewOf } from '../../../engine/bytes';
 import { groupBy } from '../../../engine/collections/maps';
 import type {
   CountedGcovFunction,

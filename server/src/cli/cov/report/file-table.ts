@@ -1,4 +1,4 @@
-import { asByteString, type ByteString } from '../../../engine/bytes/byte-string';
+import { asByteString, type ByteString } from '../../../engine/bytes';
 import type { CoverageReport, FunctionFilter } from '../../../engine/coverage/llvm-report/report';
 import { CoverageSummary } from '../../../engine/coverage/llvm-report/summary';
 import type { Output } from '../../core/output';

@@ -1,4 +1,4 @@
-import type { ByteString } from '../../../engine/bytes/byte-string';
+import type { ByteString } from '../../../engine/bytes';
 import type { CoverageReport } from '../../../engine/coverage/llvm-report/report';
 import { isFunction, reportedName } from '../../../engine/coverage/counting/report-source';
 import { CoverageSummary, summarizeFunction } from '../../../engine/coverage/llvm-report/summary';

@@ -1,6 +1,6 @@
 import * as path from 'node:path';
 import { version } from '../../../../../package.json';
-import { type ByteString, toByteString, toText } from '../../../engine/bytes/byte-string';
+import { type ByteString, toByteString, toText } from '../../../engine/bytes';
 import { readableName } from '../../../engine/demangle/demangle';
 import { listLines } from '../../../engine/coverage/llvm-report/listing';
 import { fileView } from '../../../engine/coverage/llvm-report/view';

@@ -1,7 +1,5 @@
-import { trimBlanks } from '../../../engine/bytes/blanks';
-import { asByteString, type ByteString, toByteString } from '../../../engine/bytes/byte-string';
-import { InputError } from '../../../engine/bytes/error';
-import { readNameList } from '../../../engine/bytes/text';
+import { asByteString, InputError, readNameList, toByteString, trimBlanks } from '../../../engine/bytes';
+import type { ByteString } from '../../../engine/bytes';
 import type { FunctionFilter } from '../../../engine/coverage/llvm-report/report';
 import { isFunction, reportedName } from '../../../engine/coverage/counting/report-source';
 import { summarizeFunction } from '../../../engine/coverage/llvm-report/summary';

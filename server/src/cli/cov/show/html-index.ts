@@ -1,4 +1,4 @@
-import type { ByteString } from '../../../engine/bytes/byte-string';
+import type { ByteString } from '../../../engine/bytes';
 import { CoverageSummary } from '../../../engine/coverage/llvm-report/summary';
 import type { Tally } from '../../../engine/coverage/counting/tally';
 import type { Output } from '../../core/output';

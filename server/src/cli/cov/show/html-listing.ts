@@ -1,4 +1,4 @@
-import type { ByteString } from '../../../engine/bytes/byte-string';
+import type { ByteString } from '../../../engine/bytes';
 import type { CountedFunction } from '../../../engine/coverage/counting/counted-function';
 import { distinctRegions, fragmentsOf, type ListingLine, listPart } from '../../../engine/coverage/llvm-report/listing';
 import { type CoverageView, expansionView, functionView } from '../../../engine/coverage/llvm-report/view';

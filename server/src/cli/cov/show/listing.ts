@@ -1,6 +1,4 @@
-import type { ByteString } from '../../../engine/bytes/byte-string';
-import { attempt, InputError } from '../../../engine/bytes/error';
-import { withoutUtf16 } from '../../../engine/bytes/text';
+import { attempt, type ByteString, InputError, withoutUtf16 } from '../../../engine/bytes';
 import { LruCache } from '../../../engine/collections/lru-cache';
 import { type CountedFunction, viewPath } from '../../../engine/coverage/counting/counted-function';
 import type { ListingLine } from '../../../engine/coverage/llvm-report/listing';

@@ -1,5 +1,4 @@
-import type { ByteString } from '../../../engine/bytes/byte-string';
-import type { ByteSource } from '../../../engine/bytes/source';
+import type { ByteSource, ByteString } from '../../../engine/bytes';
 import type { ModuleInfo } from '../../../engine/formats/codeview/module-info';
 import { readSymbolSections, readTypeSections } from '../../../engine/formats/codeview/object-sections';
 import type { SymbolList } from '../../../engine/formats/codeview/symbol-records';

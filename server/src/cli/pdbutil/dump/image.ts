@@ -1,4 +1,4 @@
-import { type ByteString, nameAt } from '../../../engine/bytes/byte-string';
+import { type ByteString, nameAt } from '../../../engine/bytes';
 import type { SectionHeader } from '../../../engine/formats/coff/sections';
 import type { SectionContribution } from '../../../engine/formats/pdb/contributions';
 import { DebugStream } from '../../../engine/formats/pdb/dbi';

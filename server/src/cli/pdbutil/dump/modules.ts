@@ -1,4 +1,4 @@
-import type { Cursor } from '../../../engine/bytes/cursor';
+import type { Cursor } from '../../../engine/bytes';
 import {
   ALWAYS_STEP_INTO,
   type LineEntry,

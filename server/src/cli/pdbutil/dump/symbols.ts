@@ -1,5 +1,4 @@
-import { toByteString } from '../../../engine/bytes/byte-string';
-import { attempt, InputError } from '../../../engine/bytes/error';
+import { attempt, InputError, toByteString } from '../../../engine/bytes';
 import type { ModuleInfo } from '../../../engine/formats/codeview/module-info';
 import { RECORD_PREFIX_SIZE } from '../../../engine/formats/codeview/records';
 import { Sym } from '../../../engine/formats/codeview/symbol-kinds';

@@ -1,4 +1,4 @@
-import { compareBytes, toByteString } from '../../../engine/bytes/byte-string';
+import { compareBytes, toByteString } from '../../../engine/bytes';
 import { baseSpecifier, heading, memberDeclaration, methodDeclaration } from '../../../engine/layout/declaration';
 import { type RecordLayout, type LayoutRow, RecordLayouts, immediatePadding } from '../../../engine/layout/layout';
 import { isGap } from '../../../engine/layout/parts';

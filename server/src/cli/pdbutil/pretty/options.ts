@@ -1,4 +1,4 @@
-import type { ByteString } from '../../../engine/bytes/byte-string';
+import type { ByteString } from '../../../engine/bytes';
 import type { Command } from '../../core/command';
 import type { ParsedOptions } from '../../../engine/arguments/options';
 import { posixRegex } from '../../../engine/arguments/posix-regex';

@@ -1,4 +1,4 @@
-import { toByteString } from '../../../engine/bytes/byte-string';
+import { toByteString } from '../../../engine/bytes';
 import { formatGuid } from '../../../engine/formats/codeview/guid';
 import { DbiFlag } from '../../../engine/formats/pdb/dbi';
 import { PdbFile } from '../../../engine/formats/pdb/file';

@@ -1,4 +1,4 @@
-import { toText } from '../../../engine/bytes/byte-string';
+import { toText } from '../../../engine/bytes';
 import { append } from '../../../engine/collections/maps';
 import { isSourceLine } from '../../../engine/formats/codeview/lines';
 import { ChecksumKind } from '../../../engine/formats/codeview/subsections';

@@ -1,4 +1,4 @@
-import { type ByteString, compareBytes } from '../../../engine/bytes/byte-string';
+import { type ByteString, compareBytes } from '../../../engine/bytes';
 import { ProcFlag, PublicFlag, ThunkOrdinal, TrampolineType } from '../../../engine/formats/codeview/symbol-constants';
 import type { SymbolOf, SymbolRecord } from '../../../engine/formats/codeview/symbol-records';
 import { constantName } from '../../../engine/formats/constant-names';

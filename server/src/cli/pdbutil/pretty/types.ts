@@ -1,5 +1,4 @@
-import { asByteString, type ByteString } from '../../../engine/bytes/byte-string';
-import { InputError } from '../../../engine/bytes/error';
+import { asByteString, type ByteString, InputError } from '../../../engine/bytes';
 import { Leaf } from '../../../engine/formats/codeview/type-constants';
 import type { CodeViewTypes } from '../../../engine/layout/codeview-types';
 import { declare, spellType, textOf, type SourceToken } from '../../../engine/layout/spelling';

@@ -1,5 +1,5 @@
 // A codec defines both how a kind of value is printed as YAML and how it is read back.
-import { asByteString, type ByteString, toText } from '../../../engine/bytes/byte-string';
+import { asByteString, type ByteString, toText } from '../../../engine/bytes';
 import { type ConstantTable, nameIn } from '../../../engine/formats/codeview/fields';
 import { formatGuid, parseGuid } from '../../../engine/formats/codeview/guid';
 import { narrow } from '../../../engine/formats/codeview/numeric';

@@ -1,4 +1,4 @@
-import { type ByteString, toByteString, toText } from '../../../engine/bytes/byte-string';
+import { type ByteString, toByteString, toText } from '../../../engine/bytes';
 import type { Output } from '../../core/output';
 import { hexDigits } from '../format';
 

@@ -1,5 +1,5 @@
 // Reads YAML that is laid out as pdb2yaml prints it, many times faster than the library reads any YAML.
-import { asByteString, type ByteString } from '../../../engine/bytes/byte-string';
+import { asByteString, type ByteString } from '../../../engine/bytes';
 import { type NodeOrigin, YamlNode } from './node';
 
 const START = /(?:--- *\n)?/y;

@@ -1,6 +1,5 @@
 import { Composer, type CST, isMap, isNode, isScalar, isSeq, Lexer, Parser } from 'yaml';
-import { type ByteString, toByteString, toText } from '../../../engine/bytes/byte-string';
-import { MAX_YAML_DEPTH } from '../../../engine/bytes/limits';
+import { type ByteString, MAX_YAML_DEPTH, toByteString, toText } from '../../../engine/bytes';
 import { type NodeOrigin, YamlNode } from './node';
 
 /** Reads YAML in any layout, with the library. */

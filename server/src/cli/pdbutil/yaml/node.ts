@@ -1,5 +1,4 @@
-import type { ByteString } from '../../../engine/bytes/byte-string';
-import type { InputError } from '../../../engine/bytes/error';
+import type { ByteString, InputError } from '../../../engine/bytes';
 
 /** The chunk of a file that nodes were read from. */
 export interface NodeOrigin {

@@ -1,8 +1,5 @@
 import { isUtf8 } from 'node:buffer';
-import { asByteString, type ByteString } from '../../../engine/bytes/byte-string';
-import { InputError } from '../../../engine/bytes/error';
-import type { ByteSource } from '../../../engine/bytes/source';
-import { readText } from '../../../engine/bytes/text';
+import { asByteString, type ByteSource, type ByteString, InputError, readText } from '../../../engine/bytes';
 import { readAnyYaml } from './general';
 import type { NodeOrigin, YamlNode } from './node';
 import { readPdb2YamlStyle } from './fast-reader';

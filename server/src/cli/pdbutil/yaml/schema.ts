@@ -1,4 +1,4 @@
-import { asByteString } from '../../../engine/bytes/byte-string';
+import { asByteString } from '../../../engine/bytes';
 import { CV_SIGNATURE_C13 } from '../../../engine/formats/codeview/subsections';
 import { Cpu } from '../../../engine/formats/codeview/symbol-constants';
 import { DEFAULT_INFO } from '../../../engine/formats/pdb/build';

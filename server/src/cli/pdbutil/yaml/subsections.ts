@@ -1,4 +1,4 @@
-import type { ByteString } from '../../../engine/bytes/byte-string';
+import type { ByteString } from '../../../engine/bytes';
 import { CV_LINES_HAVE_COLUMNS } from '../../../engine/formats/codeview/lines';
 import { ChecksumKind } from '../../../engine/formats/codeview/subsections';
 import type { SymbolRecord } from '../../../engine/formats/codeview/symbol-records';

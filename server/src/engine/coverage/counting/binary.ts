@@ -1,7 +1,4 @@
-import type { ByteString } from '../../bytes/byte-string';
-import { InputError } from '../../bytes/error';
-import type { FileSystem } from '../../bytes/file-system';
-import type { ByteSource } from '../../bytes/source';
+import { type ByteSource, type ByteString, type FileSystem, InputError } from '../../bytes';
 import { Archive } from '../../formats/archive/archive';
 import { CoverageMapping } from '../../formats/covmap/mapping';
 import type { ObjectFile, Section } from '../../formats/object-file';

@@ -1,4 +1,4 @@
-import type { ByteString } from '../../bytes/byte-string';
+import type { ByteString } from '../../bytes';
 import type { Count } from '../../formats/count';
 import type { CoverageMapping } from '../../formats/covmap/mapping';
 import type { FunctionRegions } from '../../formats/covmap/regions';

@@ -1,4 +1,4 @@
-import type { ByteString } from '../../bytes/byte-string';
+import type { ByteString } from '../../bytes';
 import type { Count } from '../../formats/count';
 import { type FunctionRegions, NO_REGION, RegionField } from '../../formats/covmap/regions';
 

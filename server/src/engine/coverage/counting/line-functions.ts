@@ -1,4 +1,4 @@
-import { type ByteString, compareBytes } from '../../bytes/byte-string';
+import { type ByteString, compareBytes } from '../../bytes';
 import { append, getOrCreate } from '../../collections/maps';
 import { addCounts, type Count } from '../../formats/count';
 import {

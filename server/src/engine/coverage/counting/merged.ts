@@ -1,4 +1,4 @@
-import { type ByteString, compareBytes } from '../../bytes/byte-string';
+import { type ByteString, compareBytes } from '../../bytes';
 import { append } from '../../collections/maps';
 import type { CoverageMapping } from '../../formats/covmap/mapping';
 import { NO_ROW } from '../../formats/instrprof/function-keys';

@@ -1,5 +1,4 @@
-import type { ByteString } from '../../bytes/byte-string';
-import { InputError } from '../../bytes/error';
+import { type ByteString, InputError } from '../../bytes';
 import { type CountedFunction, type FunctionOrigin, viewPath } from './counted-function';
 import type { EntriesByFile } from './entries';
 import type { GroupVisitor } from './instantiation-groups';

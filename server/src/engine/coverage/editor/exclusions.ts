@@ -1,4 +1,4 @@
-import { withoutUtf16 } from '../../bytes/text';
+import { withoutUtf16 } from '../../bytes';
 
 /** The lines that lcov's markers exclude from a source file, numbered from 1. */
 export interface Exclusions {

@@ -1,4 +1,4 @@
-import type { ByteString } from '../../bytes/byte-string';
+import type { ByteString } from '../../bytes';
 import { getOrCreate } from '../../collections/maps';
 import { type Region, RegionKind } from '../../formats/covmap/regions';
 import { expansionChain, firstRegion, viewPath } from '../counting/counted-function';

@@ -1,5 +1,5 @@
 import { partitionPoint } from '../../collections/bisect';
-import type { ByteString } from '../../bytes/byte-string';
+import type { ByteString } from '../../bytes';
 import { append } from '../../collections/maps';
 import type { SourceRange } from '../../formats/covmap/regions';
 import { addCounts, type Count } from '../../formats/count';

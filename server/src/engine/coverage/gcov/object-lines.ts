@@ -1,4 +1,4 @@
-import { asByteString, type ByteString } from '../../bytes/byte-string';
+import { asByteString, type ByteString } from '../../bytes';
 import { getOrCreate } from '../../collections/maps';
 import { resolveRecorded } from '../../formats/covmap/filenames';
 import { emptyFileLines, type FileLines, type LineCoverageSource } from '../../formats/file-lines';

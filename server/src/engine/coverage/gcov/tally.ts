@@ -1,4 +1,4 @@
-import type { ByteString } from '../../bytes/byte-string';
+import type { ByteString } from '../../bytes';
 import { getOrCreate } from '../../collections/maps';
 import type { GcovCounts } from '../../formats/gcov/counts';
 import { ArcFlag, type FlowGraph } from '../../formats/gcov/graph';

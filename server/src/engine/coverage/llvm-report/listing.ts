@@ -1,4 +1,4 @@
-import type { ByteString } from '../../bytes/byte-string';
+import type { ByteString } from '../../bytes';
 import { groupBy } from '../../collections/maps';
 import type { Count } from '../../formats/count';
 import { type CountedFunction, isCounted } from '../counting/counted-function';

@@ -1,4 +1,4 @@
-import type { ByteString } from '../../bytes/byte-string';
+import type { ByteString } from '../../bytes';
 import { append } from '../../collections/maps';
 import { isFunction, reportedName, type ReportSource } from '../counting/report-source';
 import { type CountedFunction, firstRegion, viewPath } from '../counting/counted-function';

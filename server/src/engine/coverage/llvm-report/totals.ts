@@ -1,4 +1,4 @@
-import type { ByteString } from '../../bytes/byte-string';
+import type { ByteString } from '../../bytes';
 import { KindMask } from '../../formats/covmap/regions';
 import type { CountedFunction } from '../counting/counted-function';
 import { Segments } from '../counting/segments';

@@ -1,4 +1,4 @@
-import type { ByteString } from '../../bytes/byte-string';
+import type { ByteString } from '../../bytes';
 import type { Count } from '../../formats/count';
 import { KindMask, type Region } from '../../formats/covmap/regions';
 import { type CountedFunction, viewPath } from '../counting/counted-function';

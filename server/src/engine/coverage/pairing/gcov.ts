@@ -1,7 +1,7 @@
 // Decides which object's gcov notes each file of counts belongs to.
 import * as path from 'node:path';
 import { append } from '../../collections/maps';
-import { attempt } from '../../bytes/error';
+import { attempt } from '../../bytes';
 import type { GcovCounts } from '../../formats/gcov/counts';
 import type { GcovNotes } from '../../formats/gcov/notes';
 import { namesOf, sharedSuffix } from '../../paths/path-names';

@@ -1,4 +1,4 @@
-import { attempt, type InputError } from '../../bytes/error';
+import { attempt, type InputError } from '../../bytes';
 import type { FunctionTable, InstrProfile } from '../../formats/instrprof/profile';
 import { addToSums, type ProfileSum } from '../../profiles/profile-sum';
 

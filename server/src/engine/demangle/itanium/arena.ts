@@ -1,6 +1,6 @@
 // One buffer holds the grammar's fixed words, the mangled name and the result, so any text is a range of it.
 // All calls share it, which saves 13% of the time of `nm -C` over making a small buffer for each name.
-import { MAX_DEMANGLED_NAME_LENGTH, MAX_MANGLED_NAME_LENGTH } from '../../bytes/limits';
+import { MAX_DEMANGLED_NAME_LENGTH, MAX_MANGLED_NAME_LENGTH } from '../../bytes';
 
 /** Copying moves whole words and the parser looks ahead, so both may pass the end of a region. */
 const SLACK = 16;

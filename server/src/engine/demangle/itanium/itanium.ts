@@ -1,6 +1,5 @@
 // The Itanium C++ ABI's names. The parser builds a small tree, and the printer turns it into bytes.
-import type { ByteString } from '../../bytes/byte-string';
-import { MAX_MANGLED_NAME_LENGTH } from '../../bytes/limits';
+import { type ByteString, MAX_MANGLED_NAME_LENGTH } from '../../bytes';
 import { rejected } from '../rejection';
 import { Char } from './char';
 import { mangledName } from './encodings';

@@ -1,5 +1,5 @@
 // Names: nested, local and unqualified, with constructors, lambdas, modules and ABI tags.
-import { MAX_MANGLING_DEPTH } from '../../bytes/limits';
+import { MAX_MANGLING_DEPTH } from '../../bytes';
 import { reject } from '../rejection';
 import { Char, isDigit } from './char';
 import { innerEncoding } from './encodings';

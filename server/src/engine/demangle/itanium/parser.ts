@@ -1,4 +1,4 @@
-import { MAX_MANGLING_DEPTH } from '../../bytes/limits';
+import { MAX_MANGLING_DEPTH } from '../../bytes';
 import { reject } from '../rejection';
 import { Char, isDigit } from './char';
 import { Kind, type Node, node, NONE, range } from './node';

@@ -1,4 +1,4 @@
-import { MAX_DEMANGLING_STEPS } from '../../bytes/limits';
+import { MAX_DEMANGLING_STEPS } from '../../bytes';
 import { MAX_PRINT_DEPTH, reject } from '../rejection';
 import { hasText, Kind, type Node, node, NONE, UNPRINTED, word, wrap } from './node';
 import { OUTPUT_END, OUTPUT_START, arena, arenaView } from './arena';

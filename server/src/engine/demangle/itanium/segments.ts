@@ -1,5 +1,4 @@
-import { asByteString, type ByteString } from '../../bytes/byte-string';
-import { MAX_MANGLING_DEPTH } from '../../bytes/limits';
+import { asByteString, type ByteString, MAX_MANGLING_DEPTH } from '../../bytes';
 import { reject } from '../rejection';
 import { Kind, type Node } from './node';
 

@@ -1,6 +1,5 @@
 // Microsoft's decorated names, as MSVC and clang-cl emit them.
-import { asByteString, type ByteString } from '../../bytes/byte-string';
-import { MAX_MANGLED_NAME_LENGTH } from '../../bytes/limits';
+import { asByteString, type ByteString, MAX_MANGLED_NAME_LENGTH } from '../../bytes';
 import { rejected } from '../rejection';
 import { MsvcParser } from './parser';
 import type { MsvcPrinter } from './printer';

@@ -1,4 +1,4 @@
-import { MAX_DEMANGLED_NAME_LENGTH, MAX_DEMANGLING_STEPS } from '../../bytes/limits';
+import { MAX_DEMANGLED_NAME_LENGTH, MAX_DEMANGLING_STEPS } from '../../bytes';
 import { MAX_PRINT_DEPTH, reject } from '../rejection';
 import {
   type MsvcSymbol,

@@ -1,5 +1,5 @@
 // Rust's legacy scheme: an Itanium nested name whose parts hold escapes, and whose last part is a hash.
-import { asByteString, type ByteString, toByteString } from '../../bytes/byte-string';
+import { asByteString, type ByteString, toByteString } from '../../bytes';
 import { rejected } from '../rejection';
 import { NameCursor } from '../name-cursor';
 

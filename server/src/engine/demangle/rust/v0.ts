@@ -1,6 +1,6 @@
 // Rust's v0 scheme, as the rustc book's "v0 Symbol Format" describes it.
-import { asByteString, type ByteString, toByteString } from '../../bytes/byte-string';
-import { MAX_DEMANGLED_NAME_LENGTH, MAX_MANGLED_NAME_LENGTH } from '../../bytes/limits';
+import { asByteString, MAX_DEMANGLED_NAME_LENGTH, MAX_MANGLED_NAME_LENGTH, toByteString } from '../../bytes';
+import type { ByteString } from '../../bytes';
 import { joinWithinLimit, reject, rejected, withinLimit } from '../rejection';
 import { NameCursor } from '../name-cursor';
 import { decodePunycode } from './punycode';

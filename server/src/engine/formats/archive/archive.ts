@@ -1,9 +1,5 @@
 import * as path from 'node:path';
-import { type ByteString, toText } from '../../bytes/byte-string';
-import { alignUp } from '../../bytes/cursor';
-import { attempt, InputError } from '../../bytes/error';
-import type { FileSystem } from '../../bytes/file-system';
-import type { ByteSource } from '../../bytes/source';
+import { alignUp, attempt, type ByteSource, type ByteString, type FileSystem, InputError, toText } from '../../bytes';
 import { getOrCreate } from '../../collections/maps';
 import { AIX_MAGIC, type ArchiveKind, BSD_NAME_PREFIX, HEADER_SIZE, MAGIC, SpecialName, THIN_MAGIC } from './constants';
 import { MemberHeader } from './header';

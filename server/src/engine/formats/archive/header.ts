@@ -1,6 +1,4 @@
-import type { ByteString } from '../../bytes/byte-string';
-import { InputError } from '../../bytes/error';
-import type { ByteSource } from '../../bytes/source';
+import { type ByteSource, type ByteString, InputError } from '../../bytes';
 import { HEADER_END, HEADER_SIZE, MemberHeaderField } from './constants';
 
 /** What an archive records of the file that a member came from. */

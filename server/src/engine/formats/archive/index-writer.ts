@@ -1,6 +1,4 @@
-import { asByteString, type ByteString, compareBytes } from '../../bytes/byte-string';
-import { alignUp } from '../../bytes/cursor';
-import { ByteWriter } from '../../bytes/writer';
+import { alignUp, asByteString, type ByteString, ByteWriter, compareBytes } from '../../bytes';
 import { type ArchiveKind, BSD_ALIGNMENT, indexWordSize, isBsdLike, isDarwin, SpecialName } from './constants';
 
 /** The symbols that an object defines for others. */

@@ -1,6 +1,4 @@
-import type { ByteString } from '../../bytes/byte-string';
-import { Cursor } from '../../bytes/cursor';
-import type { ByteSource } from '../../bytes/source';
+import { type ByteSource, type ByteString, Cursor } from '../../bytes';
 import { type ArchiveKind, indexWordSize, isBsdLike } from './constants';
 
 /** Says which member defines each symbol, as columns in the stored order. */

@@ -1,8 +1,4 @@
-import type { ByteString } from '../../bytes/byte-string';
-import { alignUp, TWO_TO_THE_32 } from '../../bytes/cursor';
-import { InputError } from '../../bytes/error';
-import { SourceBuilder } from '../../bytes/source-builder';
-import type { ByteSource } from '../../bytes/source';
+import { alignUp, type ByteSource, type ByteString, InputError, SourceBuilder, TWO_TO_THE_32 } from '../../bytes';
 import {
   type ArchiveKind,
   BSD_ALIGNMENT,

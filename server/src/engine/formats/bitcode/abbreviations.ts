@@ -1,4 +1,4 @@
-import { MAX_ABBREVIATION_FIELDS } from '../../bytes/limits';
+import { MAX_ABBREVIATION_FIELDS } from '../../bytes';
 import type { BitCursor } from './bit-cursor';
 
 export const OperandEncoding = { Literal: 0, Fixed: 1, Vbr: 2, Array: 3, Char6: 4, Blob: 5 } as const;

@@ -1,5 +1,4 @@
-import { TWO_TO_THE_32 } from '../../bytes/cursor';
-import { type ErrorPlace, InputError, TruncatedError } from '../../bytes/error';
+import { type ErrorPlace, InputError, TruncatedError, TWO_TO_THE_32 } from '../../bytes';
 
 /** Reads bit fields, lowest bit first, from a range of `bytes`. Every read is checked. */
 export class BitCursor {

@@ -1,6 +1,5 @@
 // LLVM's bitstream container: nested blocks of records. It knows nothing of what they mean.
-import type { ByteString } from '../../bytes/byte-string';
-import type { ErrorPlace, InputError } from '../../bytes/error';
+import type { ByteString, ErrorPlace, InputError } from '../../bytes';
 import { type Abbreviation, CHAR6, OperandEncoding, type AbbreviationOperand, readAbbreviation } from './abbreviations';
 import { BitCursor } from './bit-cursor';
 import { BlockId } from './constants';

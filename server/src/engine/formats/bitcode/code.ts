@@ -1,6 +1,5 @@
 // Reads function bodies, but only the parts that `IrCode` needs.
-import { InputError } from '../../bytes/error';
-import type { ByteSource } from '../../bytes/source';
+import { type ByteSource, InputError } from '../../bytes';
 import { type IrCode, type IrFunction, type IrInstruction, type IrLocation, isDebugIntrinsic } from '../ir-code';
 import { type BitstreamBlock, BlockReader } from './bitstream';
 import { BlockId, FunctionCode as Code, MetadataKind } from './constants';

@@ -1,7 +1,4 @@
-import { type ByteString, toText } from '../../bytes/byte-string';
-import { Cursor, type Encoding } from '../../bytes/cursor';
-import { attempt, InputError } from '../../bytes/error';
-import type { ByteSource } from '../../bytes/source';
+import { attempt, type ByteSource, type ByteString, Cursor, type Encoding, InputError, toText } from '../../bytes';
 import { type HeaderField, ObjectFile, type Platform } from '../object-file';
 import { SymbolFlag, SymbolKind, symbolLetter, SymbolTable } from '../symbol-table';
 import { type BitstreamBlock, BlockReader } from './bitstream';

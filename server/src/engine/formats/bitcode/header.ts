@@ -1,6 +1,4 @@
-import { Cursor } from '../../bytes/cursor';
-import { InputError } from '../../bytes/error';
-import type { ByteSource } from '../../bytes/source';
+import { type ByteSource, Cursor, InputError } from '../../bytes';
 import { type BitstreamBlock, topLevelBlocks } from './bitstream';
 
 const MAGIC = 'BC\xc0\xde';

@@ -1,5 +1,4 @@
-import { asByteString, type ByteString } from '../../bytes/byte-string';
-import { alignUp } from '../../bytes/cursor';
+import { alignUp, asByteString, type ByteString } from '../../bytes';
 import { CallingConvention, TypeCode } from './constants';
 import type { GlobalValue, IrModule } from './module';
 import { readTypes, type TypeRecord } from './values';

@@ -1,5 +1,4 @@
-import type { ByteString } from '../../bytes/byte-string';
-import { MAX_IR_CHAIN_LENGTH } from '../../bytes/limits';
+import { type ByteString, MAX_IR_CHAIN_LENGTH } from '../../bytes';
 import { getOrCreate } from '../../collections/maps';
 import type { IrFile, IrLocation, IrProfile, IrScope } from '../ir-code';
 import { BitCursor } from './bit-cursor';

@@ -1,4 +1,4 @@
-import type { ByteString } from '../../bytes/byte-string';
+import type { ByteString } from '../../bytes';
 import { type BitstreamBlock, BlockReader } from './bitstream';
 import {
   BlockId,

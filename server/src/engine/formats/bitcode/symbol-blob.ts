@@ -1,6 +1,5 @@
 // The symbol table that LLVM 5 and later write for linkers. It has the mangled names, and inline assembly's symbols.
-import type { ByteString } from '../../bytes/byte-string';
-import type { Cursor } from '../../bytes/cursor';
+import type { ByteString, Cursor } from '../../bytes';
 import { SymbolFlag } from '../symbol-table';
 import type { IrSymbol } from './symbols';
 

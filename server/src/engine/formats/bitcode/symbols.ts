@@ -1,5 +1,4 @@
-import { asByteString, type ByteString } from '../../bytes/byte-string';
-import { MAX_IR_CHAIN_LENGTH } from '../../bytes/limits';
+import { asByteString, type ByteString, MAX_IR_CHAIN_LENGTH } from '../../bytes';
 import { SymbolFlag } from '../symbol-table';
 import { BlockId, ConstantCode } from './constants';
 import { Mangler } from './mangling';

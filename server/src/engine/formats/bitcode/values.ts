@@ -1,5 +1,4 @@
-import type { ByteString } from '../../bytes/byte-string';
-import { MAX_IR_CHAIN_LENGTH } from '../../bytes/limits';
+import { type ByteString, MAX_IR_CHAIN_LENGTH } from '../../bytes';
 import { type BitstreamBlock, BlockReader } from './bitstream';
 import { BlockId, ConstantCode, INLINE_ASM_CODES, TypeCode } from './constants';
 import { type GlobalValue, type IrModule, recordsOf } from './module';

@@ -1,6 +1,4 @@
-import type { ByteString } from '../../bytes/byte-string';
-import { Cursor } from '../../bytes/cursor';
-import type { ByteWriter } from '../../bytes/writer';
+import { type ByteString, type ByteWriter, Cursor } from '../../bytes';
 import { GUID_SIZE } from './guid';
 
 /** Defines how one field of a record is read, written and described. A `FieldLayout` lists a record's fields. */

@@ -1,5 +1,4 @@
-import type { Cursor } from '../../bytes/cursor';
-import type { ByteWriter } from '../../bytes/writer';
+import type { ByteWriter, Cursor } from '../../bytes';
 import { readToEnd, readWords } from './subsections';
 
 /** A `DEBUG_S_LINES` subsection. It has the lines of one range of code, which is usually a function. */

@@ -1,6 +1,4 @@
-import { type ByteString, nameAt } from '../../bytes/byte-string';
-import type { Cursor } from '../../bytes/cursor';
-import { type ErrorPlace, InputError } from '../../bytes/error';
+import { type ByteString, type Cursor, type ErrorPlace, InputError, nameAt } from '../../bytes';
 import { hex } from '../constant-names';
 import { type InlineeLines, type LinesSubsection, readInlineeLines, readLineTable } from './lines';
 import { type FileChecksumEntry, readFileChecksums, type Subsection, SubsectionKind } from './subsections';

@@ -1,5 +1,4 @@
-import type { Cursor } from '../../bytes/cursor';
-import type { ByteWriter } from '../../bytes/writer';
+import type { ByteWriter, Cursor } from '../../bytes';
 import { hex } from '../constant-names';
 import type { FieldCodec } from './fields';
 

@@ -1,5 +1,4 @@
-import { Cursor } from '../../bytes/cursor';
-import { MemorySource } from '../../bytes/source';
+import { Cursor, MemorySource } from '../../bytes';
 import type { ObjectFile, Section } from '../object-file';
 import { ModuleInfo, CodeViewStrings } from './module-info';
 import { RecordList } from './records';

@@ -1,5 +1,4 @@
-import { type ErrorPlace, InputError, TruncatedError } from '../../bytes/error';
-import { ByteWriter, UnwritableError } from '../../bytes/writer';
+import { ByteWriter, type ErrorPlace, InputError, TruncatedError, UnwritableError } from '../../bytes';
 import {
   type FieldLayout,
   LayoutCodec,

@@ -1,5 +1,4 @@
-import type { Cursor } from '../../bytes/cursor';
-import type { ByteWriter } from '../../bytes/writer';
+import type { ByteWriter, Cursor } from '../../bytes';
 
 /** A C13 debug subsection, such as lines or file checksums, from a PDB's module or an object's `.debug$S`. */
 export interface Subsection {

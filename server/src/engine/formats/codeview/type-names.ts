@@ -1,5 +1,4 @@
-import { asByteString, type ByteString } from '../../bytes/byte-string';
-import { MAX_TYPE_DEPTH, MAX_TYPE_NAME_LENGTH } from '../../bytes/limits';
+import { asByteString, type ByteString, MAX_TYPE_DEPTH, MAX_TYPE_NAME_LENGTH } from '../../bytes';
 import { simpleTypeName } from './simple-types';
 import { FIRST_TYPE_INDEX, Modifier, PointerMode, pointerModeOf, PointerOption } from './type-constants';
 import type { TypeOf, TypeRecord } from './type-records';

@@ -1,6 +1,4 @@
-import type { ByteString } from '../../bytes/byte-string';
-import type { ErrorPlace } from '../../bytes/error';
-import { ByteWriter } from '../../bytes/writer';
+import { type ByteString, ByteWriter, type ErrorPlace } from '../../bytes';
 import {
   choice,
   counted,

@@ -1,5 +1,4 @@
-import { attempt, type ErrorPlace, InputError } from '../../bytes/error';
-import type { ByteSource } from '../../bytes/source';
+import { attempt, type ByteSource, type ErrorPlace, InputError } from '../../bytes';
 import { LruCache } from '../../collections/lru-cache';
 import { hex } from '../constant-names';
 import type { IndexReference } from './fields';

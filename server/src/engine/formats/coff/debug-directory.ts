@@ -1,6 +1,4 @@
-import { type ByteString, nameAt } from '../../bytes/byte-string';
-import { Cursor } from '../../bytes/cursor';
-import type { ByteSource } from '../../bytes/source';
+import { type ByteSource, type ByteString, Cursor, nameAt } from '../../bytes';
 import { Directory } from './constants';
 import type { PeImage } from './image';
 

@@ -1,4 +1,4 @@
-import type { ByteString } from '../../bytes/byte-string';
+import type { ByteString } from '../../bytes';
 import type { Export } from '../object-file';
 import { Directory } from './constants';
 import type { PeImage } from './image';

@@ -1,6 +1,4 @@
-import type { ByteString } from '../../bytes/byte-string';
-import type { Encoding } from '../../bytes/cursor';
-import type { ByteSource } from '../../bytes/source';
+import type { ByteSource, ByteString, Encoding } from '../../bytes';
 import { type HeaderField, ObjectFile, type ObjectKind } from '../object-file';
 import type { Export, Import, MetadataRange, RelocationTable, Section, Segment } from '../object-file';
 import type { SymbolTable } from '../symbol-table';

@@ -1,6 +1,4 @@
-import { Cursor } from '../../bytes/cursor';
-import { InputError } from '../../bytes/error';
-import type { ByteSource } from '../../bytes/source';
+import { type ByteSource, Cursor, InputError } from '../../bytes';
 import { constantName, hex } from '../constant-names';
 import type { HeaderField } from '../object-file';
 import { Machine, machineInfo, Subsystem } from './constants';

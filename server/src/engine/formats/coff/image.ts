@@ -1,7 +1,4 @@
-import type { ByteString } from '../../bytes/byte-string';
-import { Cursor } from '../../bytes/cursor';
-import { InputError } from '../../bytes/error';
-import type { ByteSource } from '../../bytes/source';
+import { type ByteSource, type ByteString, Cursor, InputError } from '../../bytes';
 import { hex } from '../constant-names';
 import type { OptionalHeader } from './header';
 import { memorySize, type SectionHeader } from './sections';

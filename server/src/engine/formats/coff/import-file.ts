@@ -1,6 +1,4 @@
-import { asByteString, type ByteString, toText } from '../../bytes/byte-string';
-import { Cursor, type Encoding } from '../../bytes/cursor';
-import type { ByteSource } from '../../bytes/source';
+import { asByteString, type ByteSource, type ByteString, Cursor, type Encoding, toText } from '../../bytes';
 import { constantName } from '../constant-names';
 import { type HeaderField, type Import, ObjectFile } from '../object-file';
 import { SymbolFlag, SymbolKind, SymbolTable } from '../symbol-table';

@@ -1,6 +1,4 @@
-import type { ByteString } from '../../bytes/byte-string';
-import { InputError } from '../../bytes/error';
-import type { ByteSource } from '../../bytes/source';
+import { type ByteSource, type ByteString, InputError } from '../../bytes';
 import type { Import } from '../object-file';
 import { Directory } from './constants';
 import type { PeImage } from './image';

@@ -1,6 +1,4 @@
-import { asByteString, type ByteString } from '../../bytes/byte-string';
-import { Cursor } from '../../bytes/cursor';
-import type { ByteSource } from '../../bytes/source';
+import { asByteString, type ByteSource, type ByteString, Cursor } from '../../bytes';
 import { hex } from '../constant-names';
 import type { RelocationTable, Section } from '../object-file';
 import { Directory, Machine, SectionFlag } from './constants';

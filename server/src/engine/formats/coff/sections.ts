@@ -1,6 +1,4 @@
-import { type ByteString, nameAt } from '../../bytes/byte-string';
-import { Cursor } from '../../bytes/cursor';
-import type { ByteSource } from '../../bytes/source';
+import { type ByteSource, type ByteString, Cursor, nameAt } from '../../bytes';
 import { checkSectionCount, type Section, type SectionKind } from '../object-file';
 import { SectionFlag } from './constants';
 import type { CoffHeader } from './header';

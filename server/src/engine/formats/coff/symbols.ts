@@ -1,6 +1,4 @@
-import type { ByteString } from '../../bytes/byte-string';
-import { Cursor } from '../../bytes/cursor';
-import type { ByteSource } from '../../bytes/source';
+import { type ByteSource, type ByteString, Cursor } from '../../bytes';
 import type { Section } from '../object-file';
 import { SymbolFlag, SymbolKind, symbolLetter, SymbolTable } from '../symbol-table';
 import { SectionFlag, SectionNumber, StorageClass, SYM_DTYPE_FUNCTION, WEAK_EXTERN_SEARCH_ALIAS } from './constants';

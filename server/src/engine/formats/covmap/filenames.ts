@@ -1,6 +1,5 @@
 import { posix, win32 } from 'node:path';
-import { asByteString, type ByteString } from '../../bytes/byte-string';
-import { Cursor } from '../../bytes/cursor';
+import { asByteString, type ByteString, Cursor } from '../../bytes';
 import { readBlock } from '../instrprof/names';
 import { Since } from './version';
 

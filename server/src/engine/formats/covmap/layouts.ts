@@ -1,5 +1,4 @@
-import type { Cursor } from '../../bytes/cursor';
-import { rangesEqual } from '../../bytes/view';
+import { type Cursor, rangesEqual } from '../../bytes';
 import { mixWord } from '../../collections/word-hash';
 import { CounterTag } from './regions';
 

@@ -1,5 +1,4 @@
-import type { ByteString } from '../../bytes/byte-string';
-import { Cursor } from '../../bytes/cursor';
+import { type ByteString, Cursor } from '../../bytes';
 import type { FunctionKeys } from '../instrprof/function-keys';
 import { NameSearch } from '../instrprof/names';
 import type { UnitFilenames } from './filenames';

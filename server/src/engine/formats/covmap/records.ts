@@ -1,7 +1,4 @@
-import type { ByteString } from '../../bytes/byte-string';
-import { Cursor, type Encoding } from '../../bytes/cursor';
-import { InputError, TruncatedError } from '../../bytes/error';
-import type { ByteSource } from '../../bytes/source';
+import { type ByteSource, type ByteString, Cursor, type Encoding, InputError, TruncatedError } from '../../bytes';
 import { nameReference, NO_ROW } from '../instrprof/function-keys';
 import { readFilenames, type UnitFilenames } from './filenames';
 import { FunctionRows } from './rows';

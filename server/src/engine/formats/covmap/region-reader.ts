@@ -1,6 +1,5 @@
-import type { Cursor } from '../../bytes/cursor';
-import { type InputError, TruncatedError } from '../../bytes/error';
-import { MAX_LINE_NUMBER, MAX_MACRO_DEPTH, MAX_REGION_LINES } from '../../bytes/limits';
+import { MAX_LINE_NUMBER, MAX_MACRO_DEPTH, MAX_REGION_LINES, TruncatedError } from '../../bytes';
+import type { Cursor, InputError } from '../../bytes';
 import {
   CounterTag,
   END_OF_LINE,

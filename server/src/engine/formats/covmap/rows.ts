@@ -1,4 +1,4 @@
-import type { Cursor } from '../../bytes/cursor';
+import type { Cursor } from '../../bytes';
 import { FunctionKeys, NO_ROW } from '../instrprof/function-keys';
 import { RegionLayouts } from './layouts';
 

@@ -1,4 +1,4 @@
-import type { Cursor } from '../../bytes/cursor';
+import type { Cursor } from '../../bytes';
 import { AT, FORM } from './constants';
 import { readNumber, sizeOfForm, type UnitFormat, VARIABLE_SIZE } from './forms';
 import { appendSkipPlan, SkipStep, skipStepOf } from './skip-plans';

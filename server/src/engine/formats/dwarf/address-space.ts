@@ -1,5 +1,4 @@
-import { type Cursor, TWO_TO_THE_32 } from '../../bytes/cursor';
-import { halvesOf, HIGH, LOW } from '../../bytes/halves';
+import { type Cursor, halvesOf, HIGH, LOW, TWO_TO_THE_32 } from '../../bytes';
 import type { ObjectFile } from '../object-file';
 import { readUnsigned } from './forms';
 

@@ -1,5 +1,4 @@
-import type { ByteString } from '../../bytes/byte-string';
-import { Cursor } from '../../bytes/cursor';
+import { type ByteString, Cursor } from '../../bytes';
 import { type Abbreviation, siblingOf, valuePosition } from './abbreviations';
 import { AT, FORM } from './constants';
 import { readBlockLength, readIndirectForm, readNumber } from './forms';

@@ -1,4 +1,4 @@
-import type { ByteString } from '../../bytes/byte-string';
+import type { ByteString } from '../../bytes';
 import type { ObjectFile } from '../object-file';
 import { Dwarf } from './dwarf';
 import { filePath, readLineHeader } from './line-header';

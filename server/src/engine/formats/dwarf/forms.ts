@@ -1,4 +1,4 @@
-import type { Cursor } from '../../bytes/cursor';
+import type { Cursor } from '../../bytes';
 import { FORM } from './constants';
 
 /** The properties of a unit that the sizes of forms depend on. */

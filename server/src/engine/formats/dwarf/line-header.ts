@@ -1,5 +1,4 @@
-import { asByteString, type ByteString } from '../../bytes/byte-string';
-import type { Cursor } from '../../bytes/cursor';
+import { asByteString, type ByteString, type Cursor } from '../../bytes';
 import { AT, FORM, LNCT } from './constants';
 import type { Dwarf } from './dwarf';
 import { readInitialLength, readNumber, readUnsigned, type UnitFormat } from './forms';

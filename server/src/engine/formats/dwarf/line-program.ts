@@ -1,4 +1,4 @@
-import type { Cursor } from '../../bytes/cursor';
+import type { Cursor } from '../../bytes';
 import type { AddressSpace } from './address-space';
 import { LNE, LNS } from './constants';
 import { type LineHeader, readV4File } from './line-header';

@@ -1,4 +1,4 @@
-import { attempt, InputError } from '../../bytes/error';
+import { attempt, InputError } from '../../bytes';
 import { upperBound } from '../../collections/sorted';
 import type { Dwarf } from './dwarf';
 import type { LineHeader } from './line-header';

@@ -1,4 +1,4 @@
-import type { Cursor } from '../../bytes/cursor';
+import type { Cursor } from '../../bytes';
 import { ALL_ONES } from './address-space';
 import { AT, FORM, LLE } from './constants';
 import type { Die } from './die';

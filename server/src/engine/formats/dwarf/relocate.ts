@@ -1,5 +1,4 @@
-import { Cursor } from '../../bytes/cursor';
-import { type ByteSource, MemorySource } from '../../bytes/source';
+import { type ByteSource, Cursor, MemorySource } from '../../bytes';
 import type { ObjectFile, RelocationTable, Section } from '../object-file';
 import { NO_SECTION } from '../symbol-table';
 

@@ -1,6 +1,4 @@
-import { Cursor, type Encoding } from '../../bytes/cursor';
-import { attempt, InputError } from '../../bytes/error';
-import { type ByteSource, MemorySource } from '../../bytes/source';
+import { attempt, type ByteSource, Cursor, type Encoding, InputError, MemorySource } from '../../bytes';
 import { getOrCreate } from '../../collections/maps';
 import type { ObjectFile, Section } from '../object-file';
 import { relocatedContents } from './relocate';

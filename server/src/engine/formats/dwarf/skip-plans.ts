@@ -1,6 +1,6 @@
 // A skip plan says how to pass over a DIE without decoding it. A unit has hundreds of abbreviations and few are ever
 // decoded, so each gets a plan of a few words: its `DieTrait` bits, and then steps up to `SkipStep.End`.
-import type { Cursor } from '../../bytes/cursor';
+import type { Cursor } from '../../bytes';
 import { AT, FORM, TAG } from './constants';
 import { isLeb128, sizeOfForm, type UnitFormat, VARIABLE_SIZE } from './forms';
 

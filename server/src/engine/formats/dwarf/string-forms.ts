@@ -1,5 +1,4 @@
-import type { ByteString } from '../../bytes/byte-string';
-import type { Cursor } from '../../bytes/cursor';
+import type { ByteString, Cursor } from '../../bytes';
 import { FORM } from './constants';
 import type { Dwarf } from './dwarf';
 import { readNumber, type UnitFormat } from './forms';

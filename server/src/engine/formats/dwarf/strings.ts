@@ -1,6 +1,4 @@
-import { asByteString, type ByteString } from '../../bytes/byte-string';
-import { InputError } from '../../bytes/error';
-import type { ByteSource } from '../../bytes/source';
+import { asByteString, type ByteSource, type ByteString, InputError } from '../../bytes';
 
 const PAGE_SIZE = 1 << 12;
 // Both caches are cleared when full. With `LruCache`, symbolizing 100,000 addresses took 3% to 9% longer.

@@ -1,7 +1,4 @@
-import type { ByteString } from '../../bytes/byte-string';
-import { Cursor } from '../../bytes/cursor';
-import { attempt, InputError } from '../../bytes/error';
-import { MemorySource } from '../../bytes/source';
+import { attempt, type ByteString, Cursor, InputError, MemorySource } from '../../bytes';
 import { AbbreviationTable } from './abbreviations';
 import { AT } from './constants';
 import { Die } from './die';

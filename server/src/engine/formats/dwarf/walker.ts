@@ -1,4 +1,4 @@
-import type { Cursor } from '../../bytes/cursor';
+import type { Cursor } from '../../bytes';
 import { Die } from './die';
 import { readNumber } from './forms';
 import { SkipStep, DieTrait } from './skip-plans';

@@ -1,8 +1,5 @@
 import { deflateSync } from 'node:zlib';
-import { Cursor, type Encoding } from '../../bytes/cursor';
-import { SourceBuilder } from '../../bytes/source-builder';
-import { type ByteSource, MemorySource } from '../../bytes/source';
-import { ByteWriter } from '../../bytes/writer';
+import { type ByteSource, ByteWriter, Cursor, type Encoding, MemorySource, SourceBuilder } from '../../bytes';
 import { inflateExactly } from '../../compression/zlib';
 import { unzstdExactly, zstd } from '../../compression/zstd';
 import { ELFCOMPRESS } from './constants';

@@ -1,6 +1,4 @@
-import { type ByteString, nameAt } from '../../bytes/byte-string';
-import type { Cursor } from '../../bytes/cursor';
-import { InputError } from '../../bytes/error';
+import { type ByteString, type Cursor, InputError, nameAt } from '../../bytes';
 import { hex } from '../constant-names';
 import { DT, EM, PT, SHT } from './constants';
 import type { ElfFile } from './file';

@@ -1,7 +1,4 @@
-import type { ByteString } from '../../bytes/byte-string';
-import { Cursor, type Encoding } from '../../bytes/cursor';
-import { attempt, InputError } from '../../bytes/error';
-import type { ByteSource } from '../../bytes/source';
+import { attempt, type ByteSource, type ByteString, Cursor, type Encoding, InputError } from '../../bytes';
 import { type HeaderField, ObjectFile, type ObjectKind } from '../object-file';
 import type { Export, Import, Loading, MetadataRange, RelocationTable, Section, Segment } from '../object-file';
 import { SymbolKind } from '../symbol-table';

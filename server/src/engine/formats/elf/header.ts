@@ -1,6 +1,4 @@
-import { Cursor, type Encoding } from '../../bytes/cursor';
-import { InputError } from '../../bytes/error';
-import type { ByteSource } from '../../bytes/source';
+import { type ByteSource, Cursor, type Encoding, InputError } from '../../bytes';
 import { constantName, hex } from '../constant-names';
 import type { HeaderField } from '../object-file';
 import { EI_NIDENT, ELF_MAGIC, ELFCLASS, ELFDATA, EM, ET } from './constants';

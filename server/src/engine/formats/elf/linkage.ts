@@ -1,4 +1,4 @@
-import { type ByteString, toText } from '../../bytes/byte-string';
+import { type ByteString, toText } from '../../bytes';
 import type { Export, Import } from '../object-file';
 import { SymbolFlag } from '../symbol-table';
 import type { ElfFile } from './file';

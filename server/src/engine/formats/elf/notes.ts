@@ -1,5 +1,4 @@
-import { type ByteString, nameAt } from '../../bytes/byte-string';
-import type { Cursor } from '../../bytes/cursor';
+import { type ByteString, type Cursor, nameAt } from '../../bytes';
 
 export interface ElfNote {
   readonly owner: ByteString;

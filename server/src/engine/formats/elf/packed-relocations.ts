@@ -1,5 +1,4 @@
-import type { Cursor } from '../../bytes/cursor';
-import { ByteWriter } from '../../bytes/writer';
+import { ByteWriter, type Cursor } from '../../bytes';
 import { RelocationColumns } from './relocation-columns';
 
 const CREL_HAS_ADDENDS = 4;

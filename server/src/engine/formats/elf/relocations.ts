@@ -1,5 +1,4 @@
-import { asByteString, type ByteString } from '../../bytes/byte-string';
-import type { Cursor } from '../../bytes/cursor';
+import { asByteString, type ByteString, type Cursor } from '../../bytes';
 import type { RelocationTable } from '../object-file';
 import { DT, EM, ET, MACHINE_SHT, SHT } from './constants';
 import type { FileRange } from './dynamic';

@@ -1,7 +1,4 @@
-import { type ByteString, nameAt } from '../../bytes/byte-string';
-import { Cursor } from '../../bytes/cursor';
-import { InputError } from '../../bytes/error';
-import type { ByteSource } from '../../bytes/source';
+import { type ByteSource, type ByteString, Cursor, InputError, nameAt } from '../../bytes';
 import { constantName } from '../constant-names';
 import { checkSectionCount, type Section, type SectionKind } from '../object-file';
 import { MACHINE_SHT, SHF, SHN, SHT } from './constants';

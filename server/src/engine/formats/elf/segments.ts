@@ -1,7 +1,4 @@
-import { asByteString } from '../../bytes/byte-string';
-import { Cursor } from '../../bytes/cursor';
-import { InputError } from '../../bytes/error';
-import type { ByteSource } from '../../bytes/source';
+import { asByteString, type ByteSource, Cursor, InputError } from '../../bytes';
 import { constantName } from '../constant-names';
 import type { Segment } from '../object-file';
 import { MACHINE_PT, PF, PT } from './constants';

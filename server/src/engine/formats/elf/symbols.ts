@@ -1,6 +1,4 @@
-import type { Cursor } from '../../bytes/cursor';
-import { InputError } from '../../bytes/error';
-import { halvesOf, HIGH, LOW } from '../../bytes/halves';
+import { type Cursor, halvesOf, HIGH, InputError, LOW } from '../../bytes';
 import { NO_SECTION, SymbolFlag, SymbolKind, SymbolTable } from '../symbol-table';
 import { DT, EM, ET, PF, SHF, SHN, SHT, STB, STT, STV } from './constants';
 import type { FileRange } from './dynamic';

@@ -1,5 +1,4 @@
-import { asByteString, type ByteString } from '../../bytes/byte-string';
-import type { Cursor } from '../../bytes/cursor';
+import { asByteString, type ByteString, type Cursor } from '../../bytes';
 import { DT, SHT, VER_NDX_GLOBAL, VERSYM_HIDDEN } from './constants';
 import type { FileRange } from './dynamic';
 import type { ElfFile } from './file';

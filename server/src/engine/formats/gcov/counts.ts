@@ -1,5 +1,4 @@
-import { TruncatedError } from '../../bytes/error';
-import type { ByteSource } from '../../bytes/source';
+import { type ByteSource, TruncatedError } from '../../bytes';
 import type { GcovNotes } from './notes';
 import { GcovRecords, GcovTag, Since } from './records';
 

@@ -1,8 +1,4 @@
-import type { ByteString } from '../../bytes/byte-string';
-import type { InputError } from '../../bytes/error';
-import { MAX_LINE_NUMBER } from '../../bytes/limits';
-import type { ByteSource } from '../../bytes/source';
-import { rangesEqual } from '../../bytes/view';
+import { type ByteSource, type ByteString, type InputError, MAX_LINE_NUMBER, rangesEqual } from '../../bytes';
 import { mixWord } from '../../collections/word-hash';
 import type { FlowGraph } from './graph';
 import { GcovRecords, GcovTag, Since } from './records';

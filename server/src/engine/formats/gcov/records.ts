@@ -1,7 +1,4 @@
-import type { ByteString } from '../../bytes/byte-string';
-import { Cursor } from '../../bytes/cursor';
-import { InputError, TruncatedError } from '../../bytes/error';
-import type { ByteSource } from '../../bytes/source';
+import { type ByteSource, type ByteString, Cursor, InputError, TruncatedError } from '../../bytes';
 
 export type GcovKind = 'notes' | 'counts';
 

@@ -1,4 +1,4 @@
-import type { Cursor } from '../../bytes/cursor';
+import type { Cursor } from '../../bytes';
 
 /** Reads length-prefixed build IDs up to the end of the cursor, and returns them in hexadecimal. */
 export function readBuildIds(cursor: Cursor): string[] {

@@ -1,4 +1,4 @@
-import type { ByteString } from '../../bytes/byte-string';
+import type { ByteString } from '../../bytes';
 import { md5 } from '../../bytes/md5';
 import { NO_ROW } from './no-row';
 

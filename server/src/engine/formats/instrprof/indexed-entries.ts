@@ -1,5 +1,4 @@
-import type { Cursor } from '../../bytes/cursor';
-import type { InputError } from '../../bytes/error';
+import type { Cursor, InputError } from '../../bytes';
 import { Since } from './indexed-version';
 import { skipValueProfile } from './values';
 

@@ -1,7 +1,4 @@
-import { alignUp, TWO_TO_THE_32 } from '../../bytes/cursor';
-import type { ByteSink } from '../../bytes/file-system';
-import { ByteWriter } from '../../bytes/writer';
-import { viewOf } from '../../bytes/view';
+import { alignUp, type ByteSink, ByteWriter, TWO_TO_THE_32, viewOf } from '../../bytes';
 import type { Count } from '../count';
 import { END_OF_CHAIN, fillBuckets } from './buckets';
 import { MAGIC, MD5_HASH_TYPE } from './indexed';

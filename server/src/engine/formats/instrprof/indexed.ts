@@ -1,7 +1,4 @@
-import { asByteString, type ByteString } from '../../bytes/byte-string';
-import { Cursor } from '../../bytes/cursor';
-import { InputError } from '../../bytes/error';
-import type { ByteSource } from '../../bytes/source';
+import { asByteString, type ByteSource, type ByteString, Cursor, InputError } from '../../bytes';
 import { readBuildIds } from './build-ids';
 import { IndexedEntries } from './indexed-entries';
 import { readHashTable } from './indexed-table';

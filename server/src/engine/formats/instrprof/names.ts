@@ -1,9 +1,6 @@
 import { constants, deflateSync } from 'node:zlib';
-import type { ByteString } from '../../bytes/byte-string';
-import type { Cursor } from '../../bytes/cursor';
-import { MAX_NAME_BLOCK_SIZE } from '../../bytes/limits';
+import { type ByteString, ByteWriter, type Cursor, MAX_NAME_BLOCK_SIZE } from '../../bytes';
 import { md5 } from '../../bytes/md5';
-import { ByteWriter } from '../../bytes/writer';
 import { inflateExactly } from '../../compression/zlib';
 import { type FunctionKeys, NO_ROW } from './function-keys';
 

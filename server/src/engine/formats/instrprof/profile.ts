@@ -1,4 +1,4 @@
-import type { ByteString } from '../../bytes/byte-string';
+import type { ByteString } from '../../bytes';
 import { FunctionKeys } from './function-keys';
 import type { TraceSample } from './record';
 import type { ValueProfile } from './values';

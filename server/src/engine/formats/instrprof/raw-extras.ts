@@ -1,6 +1,4 @@
-import type { ByteString } from '../../bytes/byte-string';
-import { Cursor } from '../../bytes/cursor';
-import type { ByteSource } from '../../bytes/source';
+import { type ByteSource, type ByteString, Cursor } from '../../bytes';
 import { getOrCreate } from '../../collections/maps';
 import { byLargest } from '../count';
 import { listNames, NameSearch } from './names';

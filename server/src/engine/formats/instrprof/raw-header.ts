@@ -1,6 +1,4 @@
-import { alignUp, Cursor, type Encoding } from '../../bytes/cursor';
-import { InputError } from '../../bytes/error';
-import type { ByteSource } from '../../bytes/source';
+import { alignUp, type ByteSource, Cursor, type Encoding, InputError } from '../../bytes';
 import { Variant } from './profile';
 
 const OLDEST_RAW_VERSION = 4;

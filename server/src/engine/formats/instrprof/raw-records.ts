@@ -1,7 +1,4 @@
-import { type ByteString, toText } from '../../bytes/byte-string';
-import { InputError } from '../../bytes/error';
-import type { ByteSource } from '../../bytes/source';
-import { viewOf } from '../../bytes/view';
+import { type ByteSource, type ByteString, InputError, toText, viewOf } from '../../bytes';
 import { nameReference, wordsOf } from './function-keys';
 import { FunctionTable, Variant } from './profile';
 import type { DataRecordLayout, RawHeader } from './raw-header';

@@ -1,6 +1,4 @@
-import { Cursor } from '../../bytes/cursor';
-import { TruncatedError } from '../../bytes/error';
-import type { ByteSource } from '../../bytes/source';
+import { type ByteSource, Cursor, TruncatedError } from '../../bytes';
 import { readBuildIds } from './build-ids';
 import type { InstrProfile } from './profile';
 import { readRawExtras, readRawNames, valueSection } from './raw-extras';

@@ -1,5 +1,4 @@
-import { InputError, TruncatedError } from '../../bytes/error';
-import type { ByteSource } from '../../bytes/source';
+import { type ByteSource, InputError, TruncatedError } from '../../bytes';
 import { isIndexedProfile, readIndexedProfile } from './indexed';
 import type { InstrProfile } from './profile';
 import { readRawProfiles } from './raw';

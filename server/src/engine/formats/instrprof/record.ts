@@ -1,4 +1,4 @@
-import { asByteString, type ByteString } from '../../bytes/byte-string';
+import { asByteString, type ByteString } from '../../bytes';
 import type { Count } from '../count';
 import { hashOfName } from './function-keys';
 import type { ValueProfile } from './values';

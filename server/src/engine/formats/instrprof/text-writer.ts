@@ -1,5 +1,4 @@
-import type { ByteString } from '../../bytes/byte-string';
-import type { ByteSink } from '../../bytes/file-system';
+import type { ByteSink, ByteString } from '../../bytes';
 import { Variant } from './profile';
 import { type FunctionRecord, namesByHash, type RecordSet } from './record';
 import { UNKNOWN_TARGET, ValueKind } from './values';

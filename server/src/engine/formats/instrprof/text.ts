@@ -1,8 +1,5 @@
-import { trimBlanks } from '../../bytes/blanks';
-import { asByteString, type ByteString, toText } from '../../bytes/byte-string';
-import { InputError } from '../../bytes/error';
-import type { ByteSource } from '../../bytes/source';
-import { decodeText, readLines } from '../../bytes/text';
+import { asByteString, decodeText, InputError, readLines, toText, trimBlanks } from '../../bytes';
+import type { ByteSource, ByteString } from '../../bytes';
 import { countOf } from '../count';
 import { hashOfName, nameReference, wordsOf } from './function-keys';
 import { type InstrProfile, Variant } from './profile';

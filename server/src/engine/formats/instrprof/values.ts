@@ -1,6 +1,4 @@
-import type { ByteString } from '../../bytes/byte-string';
-import { alignUp, type Cursor } from '../../bytes/cursor';
-import type { ByteWriter } from '../../bytes/writer';
+import { alignUp, type ByteString, type ByteWriter, type Cursor } from '../../bytes';
 import { type Count, countOf } from '../count';
 
 export const ValueKind = { CallTarget: 0, MemorySize: 1, Vtable: 2 } as const;

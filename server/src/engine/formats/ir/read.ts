@@ -1,5 +1,4 @@
-import { decodeText } from '../../bytes/text';
-import type { ByteSource } from '../../bytes/source';
+import { type ByteSource, decodeText } from '../../bytes';
 import { readBitcodeCode } from '../bitcode/code';
 import { isBitcode } from '../bitcode/header';
 import type { IrCode } from '../ir-code';

@@ -1,9 +1,6 @@
 // Reads textual IR as LLVM prints it: one instruction per line, plus any following lines that match `CONTINUATION`.
-import type { ByteString } from '../../bytes/byte-string';
-import { InputError, TruncatedError } from '../../bytes/error';
-import { MAX_IR_CHAIN_LENGTH } from '../../bytes/limits';
-import type { ByteSource } from '../../bytes/source';
-import { readLines } from '../../bytes/text';
+import { InputError, MAX_IR_CHAIN_LENGTH, readLines, TruncatedError } from '../../bytes';
+import type { ByteSource, ByteString } from '../../bytes';
 import { type IrCode, type IrFunction, type IrInstruction, isDebugIntrinsic } from '../ir-code';
 import { TextMetadata, unescape } from './text-metadata';
 

@@ -1,9 +1,13 @@
-import { trimTrailingBlanks } from '../../bytes/blanks';
-import { asByteString, type ByteString, toText } from '../../bytes/byte-string';
-import { InputError } from '../../bytes/error';
-import { MAX_LINE_NUMBER } from '../../bytes/limits';
-import type { ByteSource } from '../../bytes/source';
-import { decodeText, readText } from '../../bytes/text';
+import {
+  asByteString,
+  decodeText,
+  InputError,
+  MAX_LINE_NUMBER,
+  readText,
+  toText,
+  trimTrailingBlanks,
+} from '../../bytes';
+import type { ByteSource, ByteString } from '../../bytes';
 import { append, getOrCreate } from '../../collections/maps';
 import { addCounts, type Count } from '../count';
 import { emptyFileLines, type FileLines, type LineCoverageSource } from '../file-lines';

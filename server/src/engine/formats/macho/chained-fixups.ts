@@ -1,4 +1,4 @@
-import type { Cursor } from '../../bytes/cursor';
+import type { Cursor } from '../../bytes';
 import { LC } from './constants';
 import { type BindTarget, type Fixup, POINTER_FIXUP } from './dyld-info';
 import type { MachOFile } from './file';

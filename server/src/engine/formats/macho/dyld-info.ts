@@ -1,5 +1,4 @@
-import type { ByteString } from '../../bytes/byte-string';
-import type { Cursor } from '../../bytes/cursor';
+import type { ByteString, Cursor } from '../../bytes';
 import { LC } from './constants';
 import type { MachOFile } from './file';
 

@@ -1,4 +1,4 @@
-import { asByteString, type ByteString } from '../../bytes/byte-string';
+import { asByteString, type ByteString } from '../../bytes';
 import { CPU_TYPE, DESC, EXPORT, LC, N, REFERENCE } from './constants';
 import { type BindTable, readBinds } from './dyld-info';
 import type { TrieExport } from './export-trie';

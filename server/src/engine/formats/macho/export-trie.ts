@@ -1,5 +1,4 @@
-import { asByteString, type ByteString } from '../../bytes/byte-string';
-import type { Cursor } from '../../bytes/cursor';
+import { asByteString, type ByteString, type Cursor } from '../../bytes';
 import { EXPORT } from './constants';
 
 export interface TrieExport {

@@ -1,6 +1,4 @@
-import type { ByteString } from '../../bytes/byte-string';
-import { Cursor, type Encoding } from '../../bytes/cursor';
-import type { ByteSource } from '../../bytes/source';
+import { type ByteSource, type ByteString, Cursor, type Encoding } from '../../bytes';
 import { constantName } from '../constant-names';
 import { type HeaderField, ObjectFile, type ObjectKind } from '../object-file';
 import type { Export, Import, MetadataRange, RelocationTable, Section, Segment } from '../object-file';

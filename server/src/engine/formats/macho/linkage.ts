@@ -1,4 +1,4 @@
-import { asByteString, type ByteString } from '../../bytes/byte-string';
+import { asByteString, type ByteString } from '../../bytes';
 import type { Export, Import } from '../object-file';
 import { SymbolFlag } from '../symbol-table';
 import { readChainedImports } from './chained-fixups';

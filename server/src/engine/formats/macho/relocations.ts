@@ -1,4 +1,4 @@
-import { asByteString, type ByteString } from '../../bytes/byte-string';
+import { asByteString, type ByteString } from '../../bytes';
 import { hex } from '../constant-names';
 import type { RelocationTable } from '../object-file';
 import { readChainedFixups } from './chained-fixups';

@@ -1,5 +1,4 @@
-import { type ByteString, nameAt } from '../../bytes/byte-string';
-import type { Cursor } from '../../bytes/cursor';
+import { type ByteString, type Cursor, nameAt } from '../../bytes';
 import { constantName } from '../constant-names';
 import type { Section, SectionKind } from '../object-file';
 import { S_ATTR, SECTION_TYPE, SECTION_TYPE_MASK, VM_PROT } from './constants';

@@ -1,5 +1,4 @@
-import { type ByteString, nameAt } from '../../bytes/byte-string';
-import type { Cursor } from '../../bytes/cursor';
+import { type ByteString, type Cursor, nameAt } from '../../bytes';
 import type { Segment } from '../object-file';
 import { VM_PROT } from './constants';
 import { NAME_SIZE, readSectionHeaders, type SectionHeader } from './sections';

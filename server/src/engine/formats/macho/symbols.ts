@@ -1,4 +1,4 @@
-import { type ByteString, nameAt } from '../../bytes/byte-string';
+import { type ByteString, nameAt } from '../../bytes';
 import type { Section } from '../object-file';
 import { NO_SECTION, SymbolFlag, SymbolKind, SymbolTable } from '../symbol-table';
 import { DESC, FILE_TYPE, LC, N } from './constants';

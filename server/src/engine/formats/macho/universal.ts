@@ -1,5 +1,4 @@
-import { Cursor } from '../../bytes/cursor';
-import type { ByteSource } from '../../bytes/source';
+import { type ByteSource, Cursor } from '../../bytes';
 import { FAT_MAGIC, FAT_MAGIC_64 } from './constants';
 import { archName, type Cpu } from './machines';
 

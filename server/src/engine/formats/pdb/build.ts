@@ -1,7 +1,4 @@
-import { asByteString } from '../../bytes/byte-string';
-import { InputError } from '../../bytes/error';
-import type { ByteSink } from '../../bytes/file-system';
-import { UnwritableError } from '../../bytes/writer';
+import { asByteString, type ByteSink, InputError, UnwritableError } from '../../bytes';
 import { GUID_SIZE } from '../codeview/guid';
 import { type TypeRecord, TYPES } from '../codeview/type-records';
 import { type SymbolStreams, writeDbi } from './dbi-writer';

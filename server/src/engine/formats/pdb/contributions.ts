@@ -1,4 +1,4 @@
-import type { Cursor } from '../../bytes/cursor';
+import type { Cursor } from '../../bytes';
 import { partitionPoint } from '../../collections/bisect';
 import { hex } from '../constant-names';
 

@@ -1,5 +1,4 @@
-import { type ByteString, toText } from '../../bytes/byte-string';
-import { ByteWriter, UnwritableError } from '../../bytes/writer';
+import { type ByteString, ByteWriter, toText, UnwritableError } from '../../bytes';
 import { SectionFlag } from '../coff/constants';
 import { SHORT_NAME_SIZE } from '../coff/sections';
 import { CONTRIBUTION_SIZE } from './contributions';

@@ -1,5 +1,4 @@
-import { type ByteString, nameAt } from '../../bytes/byte-string';
-import type { Cursor } from '../../bytes/cursor';
+import { type ByteString, type Cursor, nameAt } from '../../bytes';
 import { readToEnd } from '../codeview/subsections';
 import { type SectionContribution, SectionContributions, readContribution } from './contributions';
 import { type MsfStream, NO_STREAM } from './msf';

@@ -1,4 +1,4 @@
-import { type ByteString, nameAt } from '../../bytes/byte-string';
+import { type ByteString, nameAt } from '../../bytes';
 import { nameIn } from '../codeview/fields';
 import { CV_LINES_HAVE_COLUMNS, readInlineeLines, readLineTable } from '../codeview/lines';
 import type { ModuleInfo } from '../codeview/module-info';

@@ -1,5 +1,5 @@
 // A PDB as plain data, with names in place of offsets. `describe.ts` makes one, and `build.ts` writes one.
-import type { ByteString } from '../../bytes/byte-string';
+import type { ByteString } from '../../bytes';
 import type { InlineeLine, LineBlock, LinesSubsection } from '../codeview/lines';
 import type { CrossModuleExport, FileChecksumEntry, FrameData } from '../codeview/subsections';
 import type { SymbolRecord } from '../codeview/symbol-records';

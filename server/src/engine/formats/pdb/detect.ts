@@ -1,6 +1,4 @@
-import { asByteString } from '../../bytes/byte-string';
-import type { ByteSource } from '../../bytes/source';
-import { decodeText } from '../../bytes/text';
+import { asByteString, type ByteSource, decodeText } from '../../bytes';
 
 /** The formats that use the extension `.pdb`. binlens reads only `msf`. */
 export type PdbFlavour = 'msf' | 'msf-2' | 'msfz' | 'portable' | 'protein';

@@ -1,6 +1,4 @@
-import type { ByteString } from '../../bytes/byte-string';
-import { attempt, InputError } from '../../bytes/error';
-import type { ByteSource } from '../../bytes/source';
+import { attempt, type ByteSource, type ByteString, InputError } from '../../bytes';
 import { RecordList } from '../codeview/records';
 import { readToEnd, readWordColumn } from '../codeview/subsections';
 import { type SymbolList, type SymbolRecord, SYMBOLS } from '../codeview/symbol-records';

@@ -1,4 +1,4 @@
-import type { Cursor } from '../../bytes/cursor';
+import type { Cursor } from '../../bytes';
 import { readWordColumn } from '../codeview/subsections';
 
 /** Returns the keys and values of a PDB's serialized hash table, in the order of its buckets. */

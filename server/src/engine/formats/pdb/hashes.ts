@@ -1,6 +1,5 @@
-import type { ByteString } from '../../bytes/byte-string';
+import { type ByteString, MemorySource } from '../../bytes';
 import { crc32Of } from '../../bytes/crc32';
-import { MemorySource } from '../../bytes/source';
 import { RECORD_PREFIX_SIZE } from '../codeview/records';
 import { ClassOption } from '../codeview/type-constants';
 import { isForwardReference, isTag, type TagRecord, type TypeRecord } from '../codeview/type-records';

@@ -1,4 +1,4 @@
-import { type ByteString, nameAt } from '../../bytes/byte-string';
+import { type ByteString, nameAt } from '../../bytes';
 import { GUID_SIZE } from '../codeview/guid';
 import { readHashTable } from './hash-table';
 import type { MsfStream } from './msf';

@@ -1,5 +1,4 @@
-import { asByteString, type ByteString } from '../../bytes/byte-string';
-import type { ByteSource } from '../../bytes/source';
+import { asByteString, type ByteSource, type ByteString } from '../../bytes';
 import { readWordColumn } from '../codeview/subsections';
 import type { PdbFile } from './file';
 

@@ -1,5 +1,4 @@
-import type { ByteString } from '../../bytes/byte-string';
-import { InputError } from '../../bytes/error';
+import { type ByteString, InputError } from '../../bytes';
 import type { IndexSpace } from '../codeview/fields';
 import { LF_PAD0 } from '../codeview/records';
 import { FIRST_TYPE_INDEX } from '../codeview/type-constants';

@@ -1,5 +1,4 @@
-import { type ByteString, toText } from '../../bytes/byte-string';
-import { ByteWriter, UnwritableError } from '../../bytes/writer';
+import { type ByteString, ByteWriter, toText, UnwritableError } from '../../bytes';
 import { CV_LINES_HAVE_COLUMNS, writeInlineeLines, writeLineTable } from '../codeview/lines';
 import { CV_SIGNATURE_C13, writeFileChecksum, writeFrameData, writeSubsection } from '../codeview/subsections';
 import { SYMBOLS } from '../codeview/symbol-records';

@@ -1,5 +1,4 @@
-import { ByteWriter, UnwritableError } from '../../bytes/writer';
-import type { ByteSink } from '../../bytes/file-system';
+import { type ByteSink, ByteWriter, UnwritableError } from '../../bytes';
 import { MSF_MAGIC } from './detect';
 
 export const DEFAULT_BLOCK_SIZE = 4096;

@@ -1,6 +1,4 @@
-import { Cursor } from '../../bytes/cursor';
-import { type ErrorPlace, InputError, TruncatedError } from '../../bytes/error';
-import { ByteSource } from '../../bytes/source';
+import { ByteSource, Cursor, type ErrorPlace, InputError, TruncatedError } from '../../bytes';
 import { readWordColumn } from '../codeview/subsections';
 import { FLAVOUR_DESCRIPTIONS, MSF_MAGIC, pdbFlavour } from './detect';
 

@@ -1,5 +1,4 @@
-import type { ByteString } from '../../bytes/byte-string';
-import { attempt } from '../../bytes/error';
+import { attempt, type ByteString } from '../../bytes';
 import { DebugStream } from './dbi';
 import { FixedStream, type PdbFile } from './file';
 

@@ -1,6 +1,5 @@
 // Writers for the streams that do not depend on other streams.
-import { asByteString, type ByteString, compareBytes } from '../../bytes/byte-string';
-import { ByteWriter } from '../../bytes/writer';
+import { asByteString, type ByteString, ByteWriter, compareBytes } from '../../bytes';
 import { type SymbolOf, SYMBOLS } from '../codeview/symbol-records';
 import { FIRST_TYPE_INDEX } from '../codeview/type-constants';
 import type { InfoDescription } from './description';

@@ -1,5 +1,4 @@
-import { asByteString } from '../../bytes/byte-string';
-import type { Cursor } from '../../bytes/cursor';
+import { asByteString, type Cursor } from '../../bytes';
 import { CodeViewStrings } from '../codeview/module-info';
 import { readWordColumn } from '../codeview/subsections';
 

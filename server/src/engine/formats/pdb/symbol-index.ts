@@ -1,4 +1,4 @@
-import type { ByteString } from '../../bytes/byte-string';
+import type { ByteString } from '../../bytes';
 import { readToEnd, readWordColumn } from '../codeview/subsections';
 import { hashStringV1 } from './hashes';
 import type { MsfStream } from './msf';

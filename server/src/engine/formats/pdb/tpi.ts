@@ -1,6 +1,4 @@
-import type { ByteString } from '../../bytes/byte-string';
-import type { Cursor } from '../../bytes/cursor';
-import { attempt, InputError } from '../../bytes/error';
+import { attempt, type ByteString, type Cursor, InputError } from '../../bytes';
 import { readToEnd, readWordColumn } from '../codeview/subsections';
 import { ClassOption, Leaf } from '../codeview/type-constants';
 import { isForwardReference, isTag, isTagKind, type TagRecord } from '../codeview/type-records';

@@ -1,4 +1,4 @@
-import type { ByteString } from '../../bytes/byte-string';
+import type { ByteString } from '../../bytes';
 import { countOf } from '../count';
 import { ProfileSummary } from '../profile-summary';
 import {

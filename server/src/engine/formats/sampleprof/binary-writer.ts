@@ -1,7 +1,5 @@
 import { deflateSync } from 'node:zlib';
-import { type ByteString, compareBytes } from '../../bytes/byte-string';
-import type { ByteSink } from '../../bytes/file-system';
-import { ByteWriter } from '../../bytes/writer';
+import { type ByteSink, type ByteString, ByteWriter, compareBytes } from '../../bytes';
 import type { Count } from '../count';
 import { hashOfName } from '../instrprof/function-keys';
 import { summarizeSamples } from './arithmetic';

@@ -1,8 +1,5 @@
-import { asByteString, type ByteString } from '../../bytes/byte-string';
-import { Cursor } from '../../bytes/cursor';
-import { attempt, InputError } from '../../bytes/error';
-import { MAX_INLINE_DEPTH } from '../../bytes/limits';
-import type { ByteSource } from '../../bytes/source';
+import { asByteString, attempt, Cursor, InputError, MAX_INLINE_DEPTH } from '../../bytes';
+import type { ByteSource, ByteString } from '../../bytes';
 import { inflateExactly } from '../../compression/zlib';
 import {
   BinaryFormat,

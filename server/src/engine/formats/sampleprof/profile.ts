@@ -1,4 +1,4 @@
-import { asByteString, type ByteString, compareBytes } from '../../bytes/byte-string';
+import { asByteString, type ByteString, compareBytes } from '../../bytes';
 import { getOrCreate } from '../../collections/maps';
 import { byLargest } from '../count';
 

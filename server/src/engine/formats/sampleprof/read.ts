@@ -1,5 +1,4 @@
-import { InputError } from '../../bytes/error';
-import type { ByteSource } from '../../bytes/source';
+import { type ByteSource, InputError } from '../../bytes';
 import { isBinarySampleProfile, readBinarySampleProfile } from './binary';
 import { isGccSampleProfile, readGccSampleProfile } from './gcc';
 import type { SampleProfile } from './profile';

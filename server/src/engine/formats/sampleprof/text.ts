@@ -1,10 +1,13 @@
-import { trimTrailingBlanks } from '../../bytes/blanks';
-import { asByteString, type ByteString, toText } from '../../bytes/byte-string';
-import { InputError } from '../../bytes/error';
-import type { ByteSink } from '../../bytes/file-system';
-import { MAX_INLINE_DEPTH } from '../../bytes/limits';
-import type { ByteSource } from '../../bytes/source';
-import { decodeText, readLines } from '../../bytes/text';
+import {
+  asByteString,
+  decodeText,
+  InputError,
+  MAX_INLINE_DEPTH,
+  readLines,
+  toText,
+  trimTrailingBlanks,
+} from '../../bytes';
+import type { ByteSink, ByteSource, ByteString } from '../../bytes';
 import {
   ContextAttribute,
   type ContextFrame,

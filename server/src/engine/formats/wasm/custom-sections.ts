@@ -1,6 +1,5 @@
 // The custom sections that toolchains agree on: `linking`, `name`, `dylink.0` and `build_id`.
-import type { ByteString } from '../../bytes/byte-string';
-import type { Cursor } from '../../bytes/cursor';
+import type { ByteString, Cursor } from '../../bytes';
 import {
   DYLINK_NEEDED,
   LINKING_VERSION,

@@ -1,5 +1,4 @@
-import { Cursor } from '../../bytes/cursor';
-import type { ByteSource } from '../../bytes/source';
+import { type ByteSource, Cursor } from '../../bytes';
 import { MAGIC, MODULE_VERSION } from './constants';
 
 export const HEADER_SIZE = 8;

@@ -1,6 +1,5 @@
 // Reads the standard sections, but only the parts that symbols and addresses depend on.
-import type { ByteString } from '../../bytes/byte-string';
-import type { Cursor } from '../../bytes/cursor';
+import type { ByteString, Cursor } from '../../bytes';
 import { DataFlag, EXTERNAL_KINDS, type ExternalKind, LimitsFlag } from './constants';
 import { readConstant, readLimits, readName, readVector, skipValueType } from './values';
 

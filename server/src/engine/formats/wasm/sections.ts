@@ -1,6 +1,4 @@
-import { asByteString, type ByteString } from '../../bytes/byte-string';
-import { Cursor } from '../../bytes/cursor';
-import type { ByteSource } from '../../bytes/source';
+import { asByteString, type ByteSource, type ByteString, Cursor } from '../../bytes';
 import { checkSectionCount, type Section, type SectionKind } from '../object-file';
 import { SECTION_TYPES, type SectionType } from './constants';
 import { HEADER_SIZE } from './header';

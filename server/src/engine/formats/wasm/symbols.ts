@@ -1,5 +1,4 @@
-import type { ByteString } from '../../bytes/byte-string';
-import { InputError } from '../../bytes/error';
+import { type ByteString, InputError } from '../../bytes';
 import type { Section } from '../object-file';
 import { NO_SECTION, SymbolFlag, SymbolKind, symbolLetter, SymbolTable } from '../symbol-table';
 import { type ExternalKind, WasmSymbolFlag, type WasmSymbolKind } from './constants';

@@ -1,6 +1,5 @@
 // The small encodings that WebAssembly's sections share.
-import type { ByteString } from '../../bytes/byte-string';
-import type { Cursor } from '../../bytes/cursor';
+import type { ByteString, Cursor } from '../../bytes';
 import { LimitsFlag } from './constants';
 
 const REF_NULL_TYPE = 0x63;

@@ -1,4 +1,4 @@
-import { MAX_LOOP_DEPTH } from '../../bytes/limits';
+import { MAX_LOOP_DEPTH } from '../../bytes';
 import { predecessorsOf, reversePostorder, type Successors } from '../flow';
 
 /** A header, and the blocks that reach a back edge to it without passing through it. */

@@ -1,4 +1,4 @@
-import type { ByteString } from '../../bytes/byte-string';
+import type { ByteString } from '../../bytes';
 import { getOrCreate } from '../../collections/maps';
 import { joinPath } from '../../formats/dwarf/line-header';
 import type { IrFile, IrLocation } from '../../formats/ir-code';

@@ -1,5 +1,5 @@
 // Builds a profiled program from IR that has a profile embedded in it.
-import { asByteString, type ByteString } from '../../bytes/byte-string';
+import { asByteString, type ByteString } from '../../bytes';
 import { hashOfName } from '../../formats/instrprof/function-keys';
 import type { IrCode, IrFile, IrFunction, IrInstruction } from '../../formats/ir-code';
 import {

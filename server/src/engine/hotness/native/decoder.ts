@@ -1,5 +1,5 @@
 // Decodes where instructions start and where they transfer control, which is all that counting them requires.
-import { TWO_TO_THE_32 } from '../../bytes/cursor';
+import { TWO_TO_THE_32 } from '../../bytes';
 import { type Decode, type DecodedInstruction, loadCapstone } from '../../disassembly/capstone';
 import { type InstructionSet, instructionSets } from '../../disassembly/instruction-sets';
 

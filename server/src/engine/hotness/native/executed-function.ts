@@ -1,4 +1,4 @@
-import type { ByteString } from '../../bytes/byte-string';
+import type { ByteString } from '../../bytes';
 import { type CountedFunction, expansionChain, isPossible, viewPath } from '../../coverage/counting/counted-function';
 import { lineOf, placeOf, rangeBetween } from '../../coverage/counting/source-ranges';
 import { withoutFilePrefix } from '../../coverage/counting/report-source';

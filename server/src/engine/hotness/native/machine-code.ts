@@ -1,5 +1,4 @@
-import type { ByteString } from '../../bytes/byte-string';
-import { attempt, InputError } from '../../bytes/error';
+import { attempt, type ByteString, InputError } from '../../bytes';
 import { getOrCreate, groupBy } from '../../collections/maps';
 import { rangeBetween } from '../../coverage/counting/source-ranges';
 import type { Section } from '../../formats/object-file';

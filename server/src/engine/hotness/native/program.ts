@@ -1,5 +1,5 @@
 // Builds a profiled program from coverage, with loops from the source and counters, and work from the machine code.
-import { attempt, InputError } from '../../bytes/error';
+import { attempt, InputError } from '../../bytes';
 import { type CountedFunction, countFunction, viewPath } from '../../coverage/counting/counted-function';
 import type { CoverageMapping } from '../../formats/covmap/mapping';
 import { profileOf, type ProfileSum } from '../../profiles/profile-sum';

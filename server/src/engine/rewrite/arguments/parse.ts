@@ -1,10 +1,8 @@
 // Turns the options of `objcopy` and `strip` into jobs. The only files read here are lists of symbols.
 import { type ParsedOptions, spelling } from '../../arguments/options';
 import { UsageError } from '../../arguments/usage-error';
-import { asByteString, type ByteString, toByteString, toText } from '../../bytes/byte-string';
-import { InputError } from '../../bytes/error';
-import type { FileSystem } from '../../bytes/file-system';
-import { readNameList } from '../../bytes/text';
+import { asByteString, InputError, readNameList, toByteString, toText } from '../../bytes';
+import type { ByteString, FileSystem } from '../../bytes';
 import { type Compression, type Edit, IMAGE_FORMATS, type Rename, type Subsystem, VISIBILITIES } from '../edit';
 import type { Visibility, VisibilityChange } from '../edit';
 import { nameMatcher, type NamePattern, type NameSyntax } from '../names';

@@ -1,5 +1,5 @@
 // Parsers for the values of options. A malformed value throws `OptionValueError`.
-import { type ByteString, toByteString, toText } from '../../bytes/byte-string';
+import { type ByteString, toByteString, toText } from '../../bytes';
 import {
   type AddressChange,
   type CompressionChange,

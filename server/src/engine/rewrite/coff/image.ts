@@ -1,6 +1,5 @@
 // What only a PE image has: the optional header, and file offsets in its debug directory.
-import { alignUp } from '../../bytes/cursor';
-import { SourceBuilder } from '../../bytes/source-builder';
+import { alignUp, SourceBuilder } from '../../bytes';
 import { Directory, SectionFlag } from '../../formats/coff/constants';
 import { DEBUG_ENTRY_SIZE } from '../../formats/coff/debug-directory';
 import type { CoffFile } from '../../formats/coff/file';

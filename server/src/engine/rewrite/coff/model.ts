@@ -1,6 +1,4 @@
-import { type ByteString, nameAt } from '../../bytes/byte-string';
-import { Cursor } from '../../bytes/cursor';
-import type { ByteSource } from '../../bytes/source';
+import { type ByteSource, type ByteString, Cursor, nameAt } from '../../bytes';
 import { SectionFlag, StorageClass } from '../../formats/coff/constants';
 import { CoffFile } from '../../formats/coff/file';
 import { RELOCATION_SIZE, relocationRecords } from '../../formats/coff/relocations';

@@ -1,5 +1,4 @@
-import { LITTLE_ENDIAN_64 } from '../../bytes/cursor';
-import { type ByteSource, MemorySource } from '../../bytes/source';
+import { type ByteSource, LITTLE_ENDIAN_64, MemorySource } from '../../bytes';
 import { DEBUG_LINK_SECTION, debugLinkContents } from '../debug-link';
 import type { Edit } from '../edit';
 import { doesNotApply, type RewriteContext, type Rewriter } from '../rewriter';

@@ -1,6 +1,4 @@
-import type { ByteString } from '../../bytes/byte-string';
-import { alignUp } from '../../bytes/cursor';
-import type { ByteSource } from '../../bytes/source';
+import { alignUp, type ByteSource, type ByteString } from '../../bytes';
 import { append } from '../../collections/maps';
 import { Directory, SectionFlag } from '../../formats/coff/constants';
 import type { Edit, SectionFlag as FlagName } from '../edit';

@@ -1,8 +1,5 @@
-import { asByteString, type ByteString } from '../../bytes/byte-string';
+import { asByteString, type ByteString, ByteWriter, Cursor, MemorySource } from '../../bytes';
 import { crc32Of } from '../../bytes/crc32';
-import { Cursor } from '../../bytes/cursor';
-import { MemorySource } from '../../bytes/source';
-import { ByteWriter } from '../../bytes/writer';
 import { StorageClass } from '../../formats/coff/constants';
 import { SHORT_NAME_SIZE } from '../../formats/coff/sections';
 import { STRING_TABLE_SIZE_FIELD, symbolRecordSize } from '../../formats/coff/symbols';

@@ -1,8 +1,4 @@
-import type { ByteString } from '../../bytes/byte-string';
-import { alignUp } from '../../bytes/cursor';
-import { SourceBuilder } from '../../bytes/source-builder';
-import type { ByteSource } from '../../bytes/source';
-import { ByteWriter } from '../../bytes/writer';
+import { alignUp, type ByteSource, type ByteString, ByteWriter, SourceBuilder } from '../../bytes';
 import { SectionFlag } from '../../formats/coff/constants';
 import { ANONYMOUS_SIGNATURE, BIG_HEADER_SIZE, BIG_OBJ_CLASS, FILE_HEADER_SIZE } from '../../formats/coff/header';
 import { OVERFLOWED_COUNT, RELOCATION_SIZE } from '../../formats/coff/relocations';

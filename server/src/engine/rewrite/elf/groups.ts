@@ -1,5 +1,5 @@
 // A group section is a word of flags, and then the numbers of its members.
-import { MemorySource } from '../../bytes/source';
+import { MemorySource } from '../../bytes';
 import { GRP_COMDAT, STB } from '../../formats/elf/constants';
 import type { ElfModel, ElfSection } from './model';
 import { WordView } from './word-view';

@@ -1,7 +1,5 @@
 // Converts between ELF and the memory images that firmware is delivered as.
-import { asByteString, type ByteString, toByteString } from '../../bytes/byte-string';
-import { LITTLE_ENDIAN_64 } from '../../bytes/cursor';
-import type { ByteSource } from '../../bytes/source';
+import { asByteString, type ByteSource, type ByteString, LITTLE_ENDIAN_64, toByteString } from '../../bytes';
 import { ET, PT, SHF, SHT, STB, STT } from '../../formats/elf/constants';
 import { VISIBILITIES, type Visibility } from '../edit';
 import type { MemoryImage } from '../images/image';

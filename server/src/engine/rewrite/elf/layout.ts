@@ -1,5 +1,5 @@
 // Assigns the output's file offsets. The contents of a segment never move within it.
-import { alignUp } from '../../bytes/cursor';
+import { alignUp } from '../../bytes';
 import { PT, SHT } from '../../formats/elf/constants';
 import type { LayoutBlock, ElfModel, ElfSection, ElfSegment } from './model';
 

@@ -1,6 +1,4 @@
-import { type ByteString, toText } from '../../bytes/byte-string';
-import { InputError } from '../../bytes/error';
-import type { ByteSource } from '../../bytes/source';
+import { type ByteSource, type ByteString, InputError, toText } from '../../bytes';
 import { ET, PT, SHF, SHT } from '../../formats/elf/constants';
 import { ElfFile } from '../../formats/elf/file';
 import type { ProgramHeader } from '../../formats/elf/segments';

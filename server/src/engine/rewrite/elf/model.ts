@@ -1,9 +1,5 @@
 // An ELF file taken apart for editing. Its parts refer to each other directly; numbers are given out when it is written.
-import { type ByteString, toText } from '../../bytes/byte-string';
-import type { Encoding } from '../../bytes/cursor';
-import { InputError } from '../../bytes/error';
-import { ZEROS } from '../../bytes/source-builder';
-import { type ByteSource, MemorySource } from '../../bytes/source';
+import { type ByteSource, type ByteString, type Encoding, InputError, MemorySource, toText, ZEROS } from '../../bytes';
 import { SHT } from '../../formats/elf/constants';
 import type { SymbolList } from './symbol-list';
 import { WordView } from './word-view';

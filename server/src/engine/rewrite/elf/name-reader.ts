@@ -1,5 +1,5 @@
 import { constants } from 'node:buffer';
-import { type ByteString, nameAt } from '../../bytes/byte-string';
+import { type ByteString, nameAt } from '../../bytes';
 
 /** For reading most names of a string table. They are slices of one string, which need no copy or call into Node. */
 export class NameReader {

@@ -1,5 +1,4 @@
-import { alignUp, Cursor } from '../../bytes/cursor';
-import { SourceBuilder } from '../../bytes/source-builder';
+import { alignUp, Cursor, SourceBuilder } from '../../bytes';
 import { PT, SHT } from '../../formats/elf/constants';
 import type { NoteKind } from '../edit';
 import type { RewriteContext } from '../rewriter';

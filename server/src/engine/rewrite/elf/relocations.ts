@@ -1,6 +1,5 @@
 // Relocations are never edited, but the symbols that they name get new numbers.
-import { Cursor, type Encoding } from '../../bytes/cursor';
-import { MemorySource } from '../../bytes/source';
+import { Cursor, type Encoding, MemorySource } from '../../bytes';
 import { EM, SHF, SHT } from '../../formats/elf/constants';
 import { decodeCrel, encodeCrel } from '../../formats/elf/packed-relocations';
 import type { RelocationColumns } from '../../formats/elf/relocation-columns';

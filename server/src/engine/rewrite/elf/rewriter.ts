@@ -1,5 +1,5 @@
 // The order of the steps is part of what the options mean: each sees what the earlier ones left.
-import type { ByteSource } from '../../bytes/source';
+import type { ByteSource } from '../../bytes';
 import { SHF, SHT } from '../../formats/elf/constants';
 import { FIELD_OPTIONS } from '../arguments/field-options';
 import type { Edit, EditField } from '../edit';

@@ -1,8 +1,5 @@
 // Edits that read, add or replace the contents of sections.
-import { type ByteString, toText } from '../../bytes/byte-string';
-import { Cursor } from '../../bytes/cursor';
-import { ComputedSource } from '../../bytes/source-builder';
-import { MemorySource } from '../../bytes/source';
+import { type ByteString, ComputedSource, Cursor, MemorySource, toText } from '../../bytes';
 import { compress, decompress, readCompressionHeader } from '../../formats/elf/compression';
 import { SHF, SHT } from '../../formats/elf/constants';
 import { DEBUG_LINK_SECTION, debugLinkContents } from '../debug-link';

@@ -1,5 +1,5 @@
 // Edits of the sections' headers. Their contents stay as they are.
-import { asByteString } from '../../bytes/byte-string';
+import { asByteString } from '../../bytes';
 import { EM, ET, SHF, SHT } from '../../formats/elf/constants';
 import type { Edit, SectionFlag } from '../edit';
 import { nameMatcher } from '../names';

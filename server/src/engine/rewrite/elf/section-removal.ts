@@ -1,4 +1,4 @@
-import type { ByteString } from '../../bytes/byte-string';
+import type { ByteString } from '../../bytes';
 import { SHF, SHT } from '../../formats/elf/constants';
 import type { Edit } from '../edit';
 import { nameMatcher } from '../names';

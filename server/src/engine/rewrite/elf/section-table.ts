@@ -1,9 +1,6 @@
 // The section header table, to and from `ElfSection`s. A C++ library has tens of thousands of sections, so this goes
 // straight between bytes and objects, and makes a `bigint` only of an address that is not zero.
-import { type ByteString, toText } from '../../bytes/byte-string';
-import { Cursor, type Encoding } from '../../bytes/cursor';
-import { InputError } from '../../bytes/error';
-import type { ByteSource } from '../../bytes/source';
+import { type ByteSource, type ByteString, Cursor, type Encoding, InputError, toText } from '../../bytes';
 import { SHF, SHN, SHT } from '../../formats/elf/constants';
 import type { ElfHeader } from '../../formats/elf/header';
 import { checkSectionCount } from '../../formats/object-file';

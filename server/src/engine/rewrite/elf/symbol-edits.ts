@@ -1,4 +1,4 @@
-import { asByteString } from '../../bytes/byte-string';
+import { asByteString } from '../../bytes';
 import { SHT, STB, STT, STV } from '../../formats/elf/constants';
 import { type Edit, type EditField, type NewSymbol, requestedFields, VISIBILITIES } from '../edit';
 import { nameMatcher } from '../names';

@@ -1,6 +1,4 @@
-import { type ByteString, toText } from '../../bytes/byte-string';
-import type { Encoding } from '../../bytes/cursor';
-import { InputError } from '../../bytes/error';
+import { type ByteString, type Encoding, InputError, toText } from '../../bytes';
 import { type SymbolDefinitions, definitionsOf } from '../../formats/archive/index-writer';
 import { SHN, STB, STT } from '../../formats/elf/constants';
 import type { ElfSection } from './model';

@@ -1,7 +1,5 @@
 // Numbers the sections and symbols, and builds the sections that hold such numbers or names.
-import { asByteString } from '../../bytes/byte-string';
-import { MemorySource } from '../../bytes/source';
-import { ByteWriter } from '../../bytes/writer';
+import { asByteString, ByteWriter, MemorySource } from '../../bytes';
 import { SHN, SHT } from '../../formats/elf/constants';
 import { layOutNames } from '../string-table';
 import { buildGroups } from './groups';

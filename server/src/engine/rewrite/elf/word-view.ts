@@ -1,5 +1,4 @@
-import { type Encoding, TWO_TO_THE_32 } from '../../bytes/cursor';
-import { viewOf } from '../../bytes/view';
+import { type Encoding, TWO_TO_THE_32, viewOf } from '../../bytes';
 
 /** Reads and writes fields of either ELF class. A value written to a word is truncated to the word's size. */
 export class WordView {

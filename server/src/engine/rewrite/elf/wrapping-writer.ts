@@ -1,4 +1,4 @@
-import { ByteWriter } from '../../bytes/writer';
+import { ByteWriter } from '../../bytes';
 
 /** Truncates addresses to the word size. Boot loaders rely on that when they turn a 64-bit kernel into ELF32. */
 export class WrappingWriter extends ByteWriter {

@@ -1,7 +1,4 @@
-import { asByteString } from '../../bytes/byte-string';
-import { alignUp, TWO_TO_THE_32 } from '../../bytes/cursor';
-import { SourceBuilder, ZEROS } from '../../bytes/source-builder';
-import { type ByteSource, MemorySource } from '../../bytes/source';
+import { alignUp, asByteString, type ByteSource, MemorySource, SourceBuilder, TWO_TO_THE_32, ZEROS } from '../../bytes';
 import { EI_NIDENT, ELFCLASS, ELFDATA, EV_CURRENT, PN_XNUM, SHN, SHT } from '../../formats/elf/constants';
 import { HEADER_SIZES, type ElfLayout, offsetWithin } from './layout';
 import { type ElfModel, ElfSection } from './model';

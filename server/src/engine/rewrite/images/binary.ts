@@ -1,7 +1,4 @@
-import { toText } from '../../bytes/byte-string';
-import { InputError } from '../../bytes/error';
-import { SourceBuilder } from '../../bytes/source-builder';
-import type { ByteSource } from '../../bytes/source';
+import { type ByteSource, InputError, SourceBuilder, toText } from '../../bytes';
 import type { Edit } from '../edit';
 import type { ImageGap, RewriteContext } from '../rewriter';
 import type { MemoryImage } from './image';

@@ -1,9 +1,5 @@
 // Intel HEX. A record has a 16-bit offset, to which a segment (02) and a linear base (04) are added.
-import { asByteString } from '../../bytes/byte-string';
-import { InputError } from '../../bytes/error';
-import { type ByteSource, MemorySource } from '../../bytes/source';
-import { readLines } from '../../bytes/text';
-import { ByteWriter } from '../../bytes/writer';
+import { asByteString, type ByteSource, ByteWriter, InputError, MemorySource, readLines } from '../../bytes';
 import { type MemoryImage, narrowImage } from './image';
 import { bigEndian, RecordFile, type RecordFormat } from './records';
 

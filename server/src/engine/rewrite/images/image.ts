@@ -1,7 +1,4 @@
-import { type ByteString, toText } from '../../bytes/byte-string';
-import { TWO_TO_THE_32 } from '../../bytes/cursor';
-import { InputError } from '../../bytes/error';
-import type { ByteSource } from '../../bytes/source';
+import { type ByteSource, type ByteString, InputError, toText, TWO_TO_THE_32 } from '../../bytes';
 
 /** What a device's memory holds once it is programmed. */
 export interface MemoryImage {

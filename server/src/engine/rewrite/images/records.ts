@@ -1,6 +1,5 @@
 // What Intel HEX and S-records share: lines of hexadecimal bytes that end with a checksum.
-import { ComputedSource, SourceBuilder } from '../../bytes/source-builder';
-import type { ByteSource } from '../../bytes/source';
+import { type ByteSource, ComputedSource, SourceBuilder } from '../../bytes';
 
 export interface RecordFormat {
   readonly startCode: string;

@@ -1,5 +1,5 @@
 // Motorola S-records.
-import type { ByteSource } from '../../bytes/source';
+import type { ByteSource } from '../../bytes';
 import { type MemoryImage, narrowImage } from './image';
 import { bigEndian, RecordFile, type RecordFormat } from './records';
 

@@ -1,4 +1,4 @@
-import { alignUp } from '../../bytes/cursor';
+import { alignUp } from '../../bytes';
 import { CPU_TYPE, FILE_TYPE } from '../../formats/macho/constants';
 import type { MachOFile } from '../../formats/macho/file';
 import { HEADER_SIZE } from '../../formats/macho/header';

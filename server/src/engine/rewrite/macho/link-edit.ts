@@ -1,9 +1,5 @@
 // The tables at the end of the file, and the load commands that point at them.
-import type { ByteString } from '../../bytes/byte-string';
-import { alignUp } from '../../bytes/cursor';
-import { InputError } from '../../bytes/error';
-import { type ByteSource, MemorySource } from '../../bytes/source';
-import { ByteWriter } from '../../bytes/writer';
+import { alignUp, type ByteSource, type ByteString, ByteWriter, InputError, MemorySource } from '../../bytes';
 import { hex } from '../../formats/constant-names';
 import { FILE_TYPE, LC, N } from '../../formats/macho/constants';
 import type { MachOFile } from '../../formats/macho/file';

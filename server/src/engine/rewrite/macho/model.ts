@@ -1,5 +1,4 @@
-import { asByteString, type ByteString, nameAt, toText } from '../../bytes/byte-string';
-import type { ByteSource } from '../../bytes/source';
+import { asByteString, type ByteSource, type ByteString, nameAt, toText } from '../../bytes';
 import { LC } from '../../formats/macho/constants';
 import { MachOFile } from '../../formats/macho/file';
 import type { LoadCommand } from '../../formats/macho/header';

@@ -1,6 +1,5 @@
 import { basename } from 'node:path';
-import { toByteString } from '../../bytes/byte-string';
-import type { ByteSource } from '../../bytes/source';
+import { type ByteSource, toByteString } from '../../bytes';
 import type { Edit } from '../edit';
 import { editError } from '../errors';
 import type { RewriteContext, Rewriter } from '../rewriter';

@@ -1,6 +1,4 @@
-import { type ByteString, toText } from '../../bytes/byte-string';
-import { alignUp } from '../../bytes/cursor';
-import type { ByteSource } from '../../bytes/source';
+import { alignUp, type ByteSource, type ByteString, toText } from '../../bytes';
 import { VM_PROT } from '../../formats/macho/constants';
 import { NAME_SIZE } from '../../formats/macho/sections';
 import type { Edit } from '../edit';

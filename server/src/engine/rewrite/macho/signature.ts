@@ -1,11 +1,7 @@
 // Code signatures. The names are those of the kernel's cs_blobs.h, and every number is big-endian.
 import { createHash } from 'node:crypto';
-import type { ByteString } from '../../bytes/byte-string';
-import { alignUp, Cursor, type Encoding } from '../../bytes/cursor';
-import { attempt, InputError } from '../../bytes/error';
-import { ComputedSource } from '../../bytes/source-builder';
-import type { ByteSource } from '../../bytes/source';
-import { ByteWriter } from '../../bytes/writer';
+import { alignUp, attempt, ByteWriter, ComputedSource, Cursor, InputError } from '../../bytes';
+import type { ByteSource, ByteString, Encoding } from '../../bytes';
 import { LC } from '../../formats/macho/constants';
 import type { MachOFile } from '../../formats/macho/file';
 

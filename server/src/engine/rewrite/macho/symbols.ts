@@ -1,4 +1,4 @@
-import { asByteString, type ByteString } from '../../bytes/byte-string';
+import { asByteString, type ByteString } from '../../bytes';
 import { DESC, MH, N } from '../../formats/macho/constants';
 import type { Edit } from '../edit';
 import { nameMatcher } from '../names';

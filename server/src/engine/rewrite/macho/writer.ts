@@ -1,8 +1,4 @@
-import type { ByteString } from '../../bytes/byte-string';
-import { alignUp } from '../../bytes/cursor';
-import { SourceBuilder } from '../../bytes/source-builder';
-import type { ByteSource } from '../../bytes/source';
-import { ByteWriter } from '../../bytes/writer';
+import { alignUp, type ByteSource, type ByteString, ByteWriter, SourceBuilder } from '../../bytes';
 import { FILE_TYPE, LC, MH_MAGIC, MH_MAGIC_64 } from '../../formats/macho/constants';
 import type { MachOFile } from '../../formats/macho/file';
 import { COMMAND_HEADER_SIZE } from '../../formats/macho/header';

@@ -1,7 +1,4 @@
-import { asByteString, type ByteString } from '../../bytes/byte-string';
-import { InputError } from '../../bytes/error';
-import { SourceBuilder } from '../../bytes/source-builder';
-import type { ByteSource } from '../../bytes/source';
+import { asByteString, type ByteSource, type ByteString, InputError, SourceBuilder } from '../../bytes';
 import { SECTION_TYPES } from '../../formats/wasm/constants';
 import { HEADER_SIZE, readHeader } from '../../formats/wasm/header';
 import { readSectionHeaders, type SectionHeader } from '../../formats/wasm/sections';

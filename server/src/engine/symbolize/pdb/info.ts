@@ -1,4 +1,4 @@
-import { asByteString, type ByteString } from '../../bytes/byte-string';
+import { asByteString, type ByteString } from '../../bytes';
 import { LruCache } from '../../collections/lru-cache';
 import { isSourceLine } from '../../formats/codeview/lines';
 import { TypeNames } from '../../formats/codeview/type-names';

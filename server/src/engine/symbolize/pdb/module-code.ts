@@ -1,4 +1,4 @@
-import type { ByteString } from '../../bytes/byte-string';
+import type { ByteString } from '../../bytes';
 import { getOrCreate } from '../../collections/maps';
 import { upperBound } from '../../collections/sorted';
 import { AnnotationOpcode, readAnnotations } from '../../formats/codeview/annotations';

@@ -1,7 +1,6 @@
 // Finds the PDB that an image was linked with, by its GUID and age.
 import * as path from 'node:path';
-import { toText } from '../../bytes/byte-string';
-import { attempt, InputError } from '../../bytes/error';
+import { attempt, InputError, toText } from '../../bytes';
 import { formatGuid, GUID_SIZE } from '../../formats/codeview/guid';
 import type { PdbReference } from '../../formats/coff/debug-directory';
 import { isNamedLike } from '../../formats/file-names';

@@ -1,4 +1,4 @@
-import type { ByteString } from '../../bytes/byte-string';
+import type { ByteString } from '../../bytes';
 import { partitionPoint } from '../../collections/bisect';
 import type { SymbolOf } from '../../formats/codeview/symbol-records';
 import { addressKey } from '../../formats/pdb/contributions';

@@ -1,6 +1,5 @@
 import { basename } from 'node:path';
-import { toText } from '../../../engine/bytes/byte-string';
-import type { ByteSource } from '../../../engine/bytes/source';
+import { type ByteSource, toText } from '../../../engine/bytes';
 import type { Archive, ArchiveMember } from '../../../engine/formats/archive/archive';
 import { examineContents, type MemberContent } from '../../../engine/archives/member-contents';
 import { disk } from '../../../host/disk';

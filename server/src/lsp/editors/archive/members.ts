@@ -1,4 +1,4 @@
-import { toText } from '../../../engine/bytes/byte-string';
+import { toText } from '../../../engine/bytes';
 import { getOrCreate, groupBy } from '../../../engine/collections/maps';
 import { CoffImportFile } from '../../../engine/formats/coff/import-file';
 import { type SizeTotals, sizeTotals } from '../../../engine/sizes/sizes';

@@ -1,5 +1,5 @@
 import * as path from 'node:path';
-import { copyInto } from '../../../engine/bytes/file-system';
+import { copyInto } from '../../../engine/bytes';
 import { Archive } from '../../../engine/formats/archive/archive';
 import { ArchiveDraft } from '../../../engine/archives/draft';
 import { extractMember } from '../../../engine/archives/member-contents';

@@ -1,5 +1,5 @@
 import { basename } from 'node:path';
-import { toText } from '../../../engine/bytes/byte-string';
+import { toText } from '../../../engine/bytes';
 import { objectFormatOf, openObject } from '../../../engine/formats/registry';
 import { growthOf, type SizeChange, sizeChanges } from '../../../engine/sizes/size-changes';
 import { type SizePart, sizeParts } from '../../../engine/sizes/size-parts';

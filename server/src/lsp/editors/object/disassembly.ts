@@ -1,4 +1,4 @@
-import { type ByteString, toText } from '../../../engine/bytes/byte-string';
+import { type ByteString, toText } from '../../../engine/bytes';
 import { Disassembler, type Instruction } from '../../../engine/disassembly/disassembler';
 import type { ReferenceTarget } from '../../../engine/disassembly/targets';
 import type { LineRow } from '../../../engine/symbolize/debug-info';

@@ -1,4 +1,4 @@
-import { toText } from '../../../engine/bytes/byte-string';
+import { toText } from '../../../engine/bytes';
 import { getOrCreate } from '../../../engine/collections/maps';
 import type { ObjectFile, Section } from '../../../engine/formats/object-file';
 import type { SymbolTable } from '../../../engine/formats/symbol-table';

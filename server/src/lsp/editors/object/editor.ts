@@ -1,4 +1,4 @@
-import { attempt, InputError } from '../../../engine/bytes/error';
+import { attempt, InputError } from '../../../engine/bytes';
 import { openTypes } from '../../../engine/layout/open';
 import { objectFormatOf, openObject } from '../../../engine/formats/registry';
 import { COMPARE_COMMAND, type Tab } from '../../../protocol/editors';

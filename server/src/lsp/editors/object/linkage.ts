@@ -1,4 +1,4 @@
-import { toText } from '../../../engine/bytes/byte-string';
+import { toText } from '../../../engine/bytes';
 import { TargetResolver } from '../../../engine/disassembly/targets';
 import type { Export, Import, RelocationTable } from '../../../engine/formats/object-file';
 import { bestSymbolTable } from '../../../engine/symbols/symbol-ranges';

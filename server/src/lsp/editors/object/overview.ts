@@ -1,4 +1,4 @@
-import { toText } from '../../../engine/bytes/byte-string';
+import { toText } from '../../../engine/bytes';
 import { readableName } from '../../../engine/demangle/demangle';
 import type { ObjectFile, ObjectKind } from '../../../engine/formats/object-file';
 import { SymbolKind } from '../../../engine/formats/symbol-table';

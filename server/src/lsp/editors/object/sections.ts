@@ -1,4 +1,4 @@
-import { toText } from '../../../engine/bytes/byte-string';
+import { toText } from '../../../engine/bytes';
 import { largestOf } from '../../../engine/formats/count';
 import type { ObjectFile, Permissions, Section, Segment } from '../../../engine/formats/object-file';
 import type { ControlValues, EditorTarget } from '../../../protocol/editors';

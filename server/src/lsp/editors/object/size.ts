@@ -1,5 +1,5 @@
 import { partitionPoint } from '../../../engine/collections/bisect';
-import { type ByteString, toText } from '../../../engine/bytes/byte-string';
+import { type ByteString, toText } from '../../../engine/bytes';
 import { getOrCreate } from '../../../engine/collections/maps';
 import { nameParts } from '../../../engine/demangle/demangle';
 import { type SizeMeasure, type SizePart, sizeParts } from '../../../engine/sizes/size-parts';

@@ -1,5 +1,4 @@
-import { toText } from '../../../engine/bytes/byte-string';
-import type { ByteSource } from '../../../engine/bytes/source';
+import { type ByteSource, toText } from '../../../engine/bytes';
 import { canDisassemble } from '../../../engine/disassembly/disassembler';
 import { SymbolFlag, SymbolKind, type SymbolTable } from '../../../engine/formats/symbol-table';
 import type { SymbolRange } from '../../../engine/symbols/symbol-ranges';

@@ -1,4 +1,4 @@
-import { asByteString, toText } from '../../../engine/bytes/byte-string';
+import { asByteString, toText } from '../../../engine/bytes';
 import { memorySize } from '../../../engine/formats/coff/sections';
 import type { SymbolizedFrame } from '../../../engine/symbolize/debug-info';
 import type { ControlValues } from '../../../protocol/editors';

@@ -1,4 +1,4 @@
-import { toText } from '../../../engine/bytes/byte-string';
+import { toText } from '../../../engine/bytes';
 import type { PdbFile } from '../../../engine/formats/pdb/file';
 import { PdbProgram } from '../../../engine/layout/pdb-program';
 import { DebugSearch } from '../../../engine/symbolize/debug-search';

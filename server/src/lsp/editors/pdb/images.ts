@@ -1,6 +1,6 @@
 // Finds the programs and libraries that a PDB belongs to.
 import * as path from 'node:path';
-import { toText } from '../../../engine/bytes/byte-string';
+import { toText } from '../../../engine/bytes';
 import { CoffFile } from '../../../engine/formats/coff/file';
 import type { PdbFile, PdbIdentity } from '../../../engine/formats/pdb/file';
 import { openObject } from '../../../engine/formats/registry';

@@ -1,4 +1,4 @@
-import { type ByteString, toText } from '../../../engine/bytes/byte-string';
+import { type ByteString, toText } from '../../../engine/bytes';
 import { ChecksumKind } from '../../../engine/formats/codeview/subsections';
 import { SectionFlag } from '../../../engine/formats/coff/constants';
 import { constantName } from '../../../engine/formats/constant-names';

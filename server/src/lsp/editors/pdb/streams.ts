@@ -1,5 +1,4 @@
-import { toText } from '../../../engine/bytes/byte-string';
-import { attempt, InputError } from '../../../engine/bytes/error';
+import { attempt, InputError, toText } from '../../../engine/bytes';
 import type { PdbFile } from '../../../engine/formats/pdb/file';
 import { streamRoles } from '../../../engine/formats/pdb/stream-roles';
 import { type TableModel, tableOf } from '../views/model';

@@ -1,5 +1,5 @@
 import * as path from 'node:path';
-import { nameAt, toText } from '../../../engine/bytes/byte-string';
+import { nameAt, toText } from '../../../engine/bytes';
 import { formatGuid, GUID_SIZE } from '../../../engine/formats/codeview/guid';
 import { machineInfo } from '../../../engine/formats/coff/constants';
 import { memorySize } from '../../../engine/formats/coff/sections';

@@ -1,4 +1,4 @@
-import { type ByteString, toText } from '../../../engine/bytes/byte-string';
+import { type ByteString, toText } from '../../../engine/bytes';
 import { getOrCreate } from '../../../engine/collections/maps';
 import { PublicFlag } from '../../../engine/formats/codeview/symbol-constants';
 import type { SymbolOf } from '../../../engine/formats/codeview/symbol-records';

@@ -1,6 +1,5 @@
 // CodeView records no line for a variable, so its name is searched for in the source files of its module.
-import { toText } from '../../../engine/bytes/byte-string';
-import { decodeText } from '../../../engine/bytes/text';
+import { decodeText, toText } from '../../../engine/bytes';
 import type { VariableSymbol } from '../../../engine/layout/pdb-program';
 import { desugar, isNamed, unqualified } from '../../../engine/layout/types';
 import { disk } from '../../../host/disk';

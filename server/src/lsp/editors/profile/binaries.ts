@@ -1,4 +1,4 @@
-import { attempt, InputError } from '../../../engine/bytes/error';
+import { attempt, InputError } from '../../../engine/bytes';
 import { FunctionKeys, NO_ROW, wordsOf } from '../../../engine/formats/instrprof/function-keys';
 import { type FunctionRecord, type RecordSet, splitFileName } from '../../../engine/formats/instrprof/record';
 import type { Declaration } from '../../../engine/symbolize/debug-info';

@@ -1,4 +1,4 @@
-import { type ByteString, toText } from '../../../engine/bytes/byte-string';
+import { type ByteString, toText } from '../../../engine/bytes';
 import type { Count } from '../../../engine/formats/count';
 import { splitFileName } from '../../../engine/formats/instrprof/record';
 import type { TableColumn } from '../views/model';

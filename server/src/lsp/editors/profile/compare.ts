@@ -1,5 +1,5 @@
 import { basename } from 'node:path';
-import type { ByteSource } from '../../../engine/bytes/source';
+import type { ByteSource } from '../../../engine/bytes';
 import { Variant } from '../../../engine/formats/instrprof/profile';
 import { differencesOf } from '../../../engine/profiles/differences';
 import { ProfileMerger } from '../../../engine/profiles/merge';

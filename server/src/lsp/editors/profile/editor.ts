@@ -1,5 +1,4 @@
-import { attempt, InputError } from '../../../engine/bytes/error';
-import type { ByteSource } from '../../../engine/bytes/source';
+import { attempt, type ByteSource, InputError } from '../../../engine/bytes';
 import { isBinaryProfile, readProfiles } from '../../../engine/formats/instrprof/read';
 import { isTextProfile } from '../../../engine/formats/instrprof/text';
 import { isBinarySampleProfile } from '../../../engine/formats/sampleprof/binary';

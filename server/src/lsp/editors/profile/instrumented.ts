@@ -1,4 +1,4 @@
-import type { ByteString } from '../../../engine/bytes/byte-string';
+import type { ByteString } from '../../../engine/bytes';
 import { addCounts, type Count, largestOf } from '../../../engine/formats/count';
 import { describeProfile, Variant } from '../../../engine/formats/instrprof/profile';
 import {

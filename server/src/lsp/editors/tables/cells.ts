@@ -1,4 +1,4 @@
-import { attempt, InputError } from '../../../engine/bytes/error';
+import { attempt, InputError } from '../../../engine/bytes';
 import type { TableColumn, CellValue } from '../views/model';
 import { grouped, hex } from '../views/wording';
 

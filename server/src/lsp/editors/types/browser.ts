@@ -1,4 +1,4 @@
-import { attempt, InputError } from '../../../engine/bytes/error';
+import { attempt, InputError } from '../../../engine/bytes';
 import { getOrCreate } from '../../../engine/collections/maps';
 import { type RecordLayout, RecordLayouts } from '../../../engine/layout/layout';
 import { NO_TYPES_ADVICE } from '../../../engine/layout/open';

@@ -1,5 +1,4 @@
-import { type ByteString, toText } from '../../../engine/bytes/byte-string';
-import { attempt, InputError } from '../../../engine/bytes/error';
+import { attempt, type ByteString, InputError, toText } from '../../../engine/bytes';
 import type { SourceToken } from '../../../engine/layout/spelling';
 import { keywordOf, type NamedType, recordOf } from '../../../engine/layout/types';
 import type { CodeToken, Pane, Tab } from '../../../protocol/editors';

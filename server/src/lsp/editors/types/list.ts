@@ -1,4 +1,4 @@
-import { toText } from '../../../engine/bytes/byte-string';
+import { toText } from '../../../engine/bytes';
 import { keywordOf, type NamedType, sizeOf } from '../../../engine/layout/types';
 import type { ControlValues } from '../../../protocol/editors';
 import { checkBox, dropDown } from '../views/controls';

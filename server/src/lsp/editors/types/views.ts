@@ -1,6 +1,5 @@
 // The views of types, which the PDB editor and the object editor share.
-import { toText } from '../../../engine/bytes/byte-string';
-import { attempt, InputError } from '../../../engine/bytes/error';
+import { attempt, InputError, toText } from '../../../engine/bytes';
 import { declarationOf, describePart } from '../../../engine/layout/declaration';
 import {
   CACHE_LINE_SIZE,

@@ -1,4 +1,4 @@
-import { attempt, InputError } from '../../../engine/bytes/error';
+import { attempt, InputError } from '../../../engine/bytes';
 import type { Fact, FactGroup, FactsView } from '../../../protocol/editors';
 
 /** Gathers a list of facts, in which a part that cannot be read fails alone. */

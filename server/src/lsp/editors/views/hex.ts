@@ -1,4 +1,4 @@
-import type { ByteSource } from '../../../engine/bytes/source';
+import type { ByteSource } from '../../../engine/bytes';
 import { Pacer } from '../../../host/pacer';
 import type { TableModel } from './model';
 import { counted, hex } from './wording';

@@ -1,5 +1,5 @@
 // The interfaces that an editor implements. Everything else, from sorting to drawing, is shared.
-import type { ByteSource } from '../../../engine/bytes/source';
+import type { ByteSource } from '../../../engine/bytes';
 import type {
   EditorAction,
   Effect,

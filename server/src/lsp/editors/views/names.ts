@@ -1,4 +1,4 @@
-import { type ByteString, toText } from '../../../engine/bytes/byte-string';
+import { type ByteString, toText } from '../../../engine/bytes';
 import { withDemanglingCache } from '../../../engine/demangle/cache';
 import { readableName } from '../../../engine/demangle/demangle';
 import type { Control, ControlValues } from '../../../protocol/editors';

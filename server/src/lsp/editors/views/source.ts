@@ -1,4 +1,4 @@
-import { toText } from '../../../engine/bytes/byte-string';
+import { toText } from '../../../engine/bytes';
 import type { Declaration } from '../../../engine/symbolize/debug-info';
 import type { EditorAction, Effect } from '../../../protocol/editors';
 import type { EditorContext } from './model';

@@ -1,6 +1,4 @@
-import { alignUp } from '../../../bytes/cursor';
-import { ZEROS } from '../../../bytes/source-builder';
-import type { ByteSource } from '../../../bytes/source';
+import { alignUp, type ByteSource, ZEROS } from '../../../bytes';
 import { EI_NIDENT, ELF_MAGIC, ELFCLASS, ELFDATA, ET, EV_CURRENT, SHN, SHT } from '../../../formats/elf/constants';
 import { StringTableBuilder } from '../../string-table-builder';
 import { HEADER_SIZES } from '../layout';

@@ -1,7 +1,7 @@
 // A fast path for the commonest edit of a static library: removing sections and symbols from its objects. It edits
 // their bytes without building an `ElfModel`, which saves 47% of the time of `objcopy -g libstdc++.a`. It leaves
 // anything unusual or invalid to the full rewriter, and for everything else the two write the same bytes.
-import type { ByteSource } from '../../../bytes/source';
+import type { ByteSource } from '../../../bytes';
 import { getOrCreate } from '../../../collections/maps';
 import type { SymbolDefinitions } from '../../../formats/archive/index-writer';
 import { type Edit, type EditField, requestedFields } from '../../edit';

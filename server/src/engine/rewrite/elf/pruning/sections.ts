@@ -1,5 +1,5 @@
 // Chooses the sections to keep. Each step returns false for an object that needs the full rewriter.
-import { type ByteString, nameAt } from '../../../bytes/byte-string';
+import { type ByteString, nameAt } from '../../../bytes';
 import { SHT } from '../../../formats/elf/constants';
 import { HEADER_SIZES } from '../layout';
 import { READ_GAP_SIZE, type BufferedObject } from './buffered-object';

@@ -1,5 +1,5 @@
 // Chooses the symbols to keep. Each step returns false for an object that needs the full rewriter.
-import { type ByteString, nameAt } from '../../../bytes/byte-string';
+import { type ByteString, nameAt } from '../../../bytes';
 import type { SymbolDefinitions } from '../../../formats/archive/index-writer';
 import { SHF, SHN, SHT, STB, STT } from '../../../formats/elf/constants';
 import type { SymbolRule } from '../symbol-rule';
