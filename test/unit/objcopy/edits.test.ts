@@ -1,6 +1,5 @@
 import assert from 'node:assert/strict';
-import { parseOptions } from '../../../server/src/engine/arguments/options';
-import { UsageError } from '../../../server/src/engine/arguments/usage-error';
+import { parseOptions, UsageError } from '../../../server/src/engine/arguments/options';
 import { SourceBuilder } from '../../../server/src/engine/bytes/source-builder';
 import { MemorySource } from '../../../server/src/engine/bytes/source';
 import { objcopyJob } from '../../../server/src/engine/rewrite/arguments/parse';

@@ -1,9 +1,8 @@
 import type { ArchiveKind } from '../../engine/formats/archive/constants';
 import { runCommand } from '../core/command';
-import type { ParsedOptions } from '../../engine/arguments/options';
+import { type ParsedOptions, UsageError } from '../../engine/arguments/options';
 import { expandResponseFiles, type Quoting } from '../../engine/arguments/response-files';
 import { defineTool, type ToolContext } from '../core/tool';
-import { UsageError } from '../../engine/arguments/usage-error';
 import { runScript } from './mri';
 import { AR, RANLIB } from './options';
 import { readMembers } from './read';

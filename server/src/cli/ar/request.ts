@@ -1,6 +1,5 @@
 import type { ArchiveKind } from '../../engine/formats/archive/constants';
-import type { OptionTable } from '../../engine/arguments/options';
-import { UsageError } from '../../engine/arguments/usage-error';
+import { type OptionTable, UsageError } from '../../engine/arguments/options';
 import { AR, MODIFIERS, type Operation, OPERATIONS } from './options';
 
 export interface ArRequest {

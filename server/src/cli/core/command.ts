@@ -39,6 +39,14 @@ export function runCommand<Name extends string, Status>(
   return 0;
 }
 
+/** Returns the entry point of a subcommand, which parses the options of `command` and passes them to `run`. */
+export function subcommand<Name extends string, Status>(
+  command: Command<Name>,
+  run: (context: ToolContext, options: ParsedOptions<Name>) => Status,
+): (context: ToolContext, args: readonly string[]) => Status | 0 {
+  return (context, args) => runCommand(context, command, (options) => run(context, options), args);
+}
+
 /** Returns the value of the option `name`, or of whichever of its shorthands came after it. */
 export function lastChoice<Name extends string>(
   options: ParsedOptions<Name>,

@@ -7,7 +7,7 @@ import type { ObjectFile } from '../../engine/formats/object-file';
 import { objectMembers } from '../../engine/archives/object-members';
 import { objectFormatOf, openObject } from '../../engine/formats/registry';
 import type { ToolContext } from './tool';
-import { UsageError } from '../../engine/arguments/usage-error';
+import { UsageError } from '../../engine/arguments/options';
 
 export interface ObjectOrigin {
   /** The path as the user gave it. */

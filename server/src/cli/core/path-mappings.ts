@@ -1,6 +1,5 @@
 import * as path from 'node:path';
-import type { ParsedOptions, OptionTable } from '../../engine/arguments/options';
-import { UsageError } from '../../engine/arguments/usage-error';
+import { type OptionTable, type ParsedOptions, UsageError } from '../../engine/arguments/options';
 import type { PathMapping } from '../../engine/paths/source-paths';
 
 /** Two spellings of one option: llvm-cov's, and that of compilers' prefix maps. */

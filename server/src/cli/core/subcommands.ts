@@ -1,4 +1,4 @@
-import { UsageError } from '../../engine/arguments/usage-error';
+import { UsageError } from '../../engine/arguments/options';
 import { versionText } from './command';
 import type { ToolContext } from './tool';
 

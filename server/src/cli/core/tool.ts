@@ -6,7 +6,7 @@ import { Level } from '../../log/level';
 import { LOG_CONFIG_VARIABLE, LogManager } from '../../log/manager';
 import { Output } from './output';
 import { expandResponseFiles, type Quoting } from '../../engine/arguments/response-files';
-import { UsageError } from '../../engine/arguments/usage-error';
+import { UsageError } from '../../engine/arguments/options';
 
 export interface Invocation {
   /** The tool's name in `TOOLS`. */
@@ -107,4 +107,10 @@ function writeStandard(descriptor: 1 | 2, bytes: Uint8Array): void {
       throw errorCode(error) === 'EPIPE' ? new ClosedPipe() : error;
     }
   });
+}
+
+/** Prints to standard output, or atomically to the file at `path`. */
+export function printTo(context: ToolContext, path: string | undefined, print: (out: Output) => void): void {
+  if (path === undefined || path === '-') print(context.out);
+  else context.files.write(path, (sink) => Output.into(sink, print));
 }

@@ -1,6 +1,6 @@
 import { spawnSync } from 'node:child_process';
 import type { ByteString } from '../../engine/bytes';
-import { UsageError } from '../../engine/arguments/usage-error';
+import { UsageError } from '../../engine/arguments/options';
 
 /** Pipes the names through the user's demangler command, one name per line. */
 export function demangleWith([command, ...args]: readonly string[], names: ByteString[]): ByteString[] {

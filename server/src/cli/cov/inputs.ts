@@ -1,5 +1,4 @@
-import type { ParsedOptions } from '../../engine/arguments/options';
-import { UsageError } from '../../engine/arguments/usage-error';
+import { type ParsedOptions, UsageError } from '../../engine/arguments/options';
 import { type ByteSource, InputError, toByteString } from '../../engine/bytes';
 import { readCoverageMappings } from '../../engine/coverage/counting/binary';
 import { lineReportSource } from '../../engine/coverage/counting/line-functions';

@@ -3,7 +3,7 @@ import { type ByteString, toText } from '../../engine/bytes';
 import { posixRegex } from '../../engine/arguments/posix-regex';
 import { filesBelow } from '../core/folders';
 import type { ToolContext } from '../core/tool';
-import { UsageError } from '../../engine/arguments/usage-error';
+import { UsageError } from '../../engine/arguments/options';
 import type { InputOptions } from './inputs';
 
 export interface Sources {

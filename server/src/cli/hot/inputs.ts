@@ -1,5 +1,5 @@
 import { resolve } from 'node:path';
-import { UsageError } from '../../engine/arguments/usage-error';
+import { UsageError } from '../../engine/arguments/options';
 import { InputError } from '../../engine/bytes';
 import { readCoverageMapping } from '../../engine/coverage/counting/binary';
 import { pairProfiles } from '../../engine/coverage/pairing/profiles';

@@ -1,9 +1,8 @@
 import { rank } from '../../engine/hotness/rank';
 import { type Command, runCommand } from '../core/command';
-import type { ParsedOptions, OptionTable } from '../../engine/arguments/options';
+import { type OptionTable, type ParsedOptions, UsageError } from '../../engine/arguments/options';
 import { PATH_MAPPING_OPTIONS, pathMappingsOf } from '../core/path-mappings';
 import { defineTool, type ToolContext } from '../core/tool';
-import { UsageError } from '../../engine/arguments/usage-error';
 import { openSources, readProgram } from './inputs';
 import { toJson } from './json';
 import { reportOf } from './report';

@@ -6,9 +6,8 @@ import { copyInto, InputError } from '../../engine/bytes';
 import { isIr, readIr } from '../../engine/formats/ir/read';
 import { hasProfile } from '../../engine/hotness/ir/program';
 import { runCommand } from '../core/command';
-import type { ParsedOptions, OptionTable } from '../../engine/arguments/options';
+import { type OptionTable, type ParsedOptions, UsageError } from '../../engine/arguments/options';
 import type { ToolContext } from '../core/tool';
-import { UsageError } from '../../engine/arguments/usage-error';
 import { Toolchain } from './toolchain';
 
 interface Step {

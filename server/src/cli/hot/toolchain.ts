@@ -4,7 +4,7 @@ import { InputError } from '../../engine/bytes';
 import { BitcodeFile } from '../../engine/formats/bitcode/file';
 import { objectFormatOf } from '../../engine/formats/registry';
 import type { ToolContext } from '../core/tool';
-import { UsageError } from '../../engine/arguments/usage-error';
+import { UsageError } from '../../engine/arguments/options';
 
 export type ToolName = 'opt' | 'clang' | 'clang++' | 'llvm-profdata';
 

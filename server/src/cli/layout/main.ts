@@ -5,7 +5,7 @@ import { recordOf } from '../../engine/layout/types';
 import { runCommand } from '../core/command';
 import { Failures } from '../core/failures';
 import { defineTool, type ToolContext } from '../core/tool';
-import { UsageError } from '../../engine/arguments/usage-error';
+import { UsageError } from '../../engine/arguments/options';
 import { type FoundType, readTypes } from './inputs';
 import { detailJson, figuresJson } from './json';
 import { cacheLineOf, LAYOUT, type LayoutOptions } from './options';

@@ -1,7 +1,6 @@
 import { CACHE_LINE_SIZE } from '../../engine/layout/layout';
 import type { Command } from '../core/command';
-import type { ParsedOptions } from '../../engine/arguments/options';
-import { UsageError } from '../../engine/arguments/usage-error';
+import { type ParsedOptions, UsageError } from '../../engine/arguments/options';
 
 const OPTIONS = {
   all: { aliases: ['a'], help: 'Print every layout, in place of the ranking' },

@@ -2,8 +2,7 @@ import { toByteString } from '../../engine/bytes';
 import type { SymbolQuery } from '../../engine/symbols/symbol-listing';
 import type { SymbolOrder } from '../../engine/symbols/symbol-order';
 import { type Command, lastChoice } from '../core/command';
-import type { ParsedOptions, OptionTable } from '../../engine/arguments/options';
-import { UsageError } from '../../engine/arguments/usage-error';
+import { type OptionTable, type ParsedOptions, UsageError } from '../../engine/arguments/options';
 
 const FORMATS = ['bsd', 'posix', 'sysv', 'darwin', 'just-symbols'] as const;
 const FORMAT_FLAGS = { B: 'bsd', portability: 'posix', m: 'darwin', 'just-symbol-name': 'just-symbols' } as const;

@@ -1,16 +1,5 @@
 import { extname } from 'node:path';
-import { type ParsedOptions, spelling } from '../../engine/arguments/options';
-import { UsageError } from '../../engine/arguments/usage-error';
-import { type Command, runCommand } from '../core/command';
-import type { ToolContext } from '../core/tool';
-
-/** Returns the entry point of a subcommand, which parses the options of `command` and passes them to `run`. */
-export function subcommand<Name extends string>(
-  command: Command<Name>,
-  run: (context: ToolContext, options: ParsedOptions<Name>) => number,
-): (context: ToolContext, args: readonly string[]) => number {
-  return (context, args) => runCommand(context, command, (options) => run(context, options), args);
-}
+import { type ParsedOptions, spelling, UsageError } from '../../engine/arguments/options';
 
 export function inputPaths({ positionals }: ParsedOptions<string>): readonly string[] {
   if (positionals.length === 0) throw new UsageError('no input file');

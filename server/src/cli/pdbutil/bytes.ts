@@ -7,10 +7,10 @@ import type { ModuleStream } from '../../engine/formats/pdb/module-stream';
 import type { MsfStream } from '../../engine/formats/pdb/msf';
 import { streamRoles } from '../../engine/formats/pdb/stream-roles';
 import type { Tpi } from '../../engine/formats/pdb/tpi';
-import type { ParsedOptions, OptionTable } from '../../engine/arguments/options';
-import { UsageError } from '../../engine/arguments/usage-error';
+import { type OptionTable, type ParsedOptions, UsageError } from '../../engine/arguments/options';
 import { grouped } from '../../protocol/wording';
-import { inputPaths, parseWholeNumber, wholeNumbers, subcommand } from './arguments';
+import { subcommand } from '../core/command';
+import { inputPaths, parseWholeNumber, wholeNumbers } from './arguments';
 import { fourDigits, hexDigits } from './format';
 import { DumpReport } from './report';
 

@@ -1,7 +1,8 @@
 import { copyInto, toByteString } from '../../engine/bytes';
 import { PdbFile } from '../../engine/formats/pdb/file';
-import { UsageError } from '../../engine/arguments/usage-error';
-import { onlyInput, subcommand } from './arguments';
+import { UsageError } from '../../engine/arguments/options';
+import { subcommand } from '../core/command';
+import { onlyInput } from './arguments';
 
 const EXPORT = {
   overview: "Copies one of a PDB's streams to a file",

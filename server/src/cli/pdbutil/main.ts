@@ -1,4 +1,4 @@
-import { UsageError } from '../../engine/arguments/usage-error';
+import { UsageError } from '../../engine/arguments/options';
 import { runSubcommand, type Subcommand } from '../core/subcommands';
 import { defineTool } from '../core/tool';
 

@@ -2,8 +2,9 @@ import { DEFAULT_INFO, writePdb } from '../../engine/formats/pdb/build';
 import { PdbFile } from '../../engine/formats/pdb/file';
 import { PdbFeature } from '../../engine/formats/pdb/info';
 import { TypeMerger } from '../../engine/formats/pdb/merge';
-import { UsageError } from '../../engine/arguments/usage-error';
-import { outputPath, subcommand } from './arguments';
+import { UsageError } from '../../engine/arguments/options';
+import { subcommand } from '../core/command';
+import { outputPath } from './arguments';
 
 const MERGE = {
   overview: 'Writes a PDB with the types and IDs of several',

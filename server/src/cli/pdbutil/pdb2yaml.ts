@@ -1,7 +1,8 @@
 import { describePdb, type DescriptionPart, type DescriptionFilter } from '../../engine/formats/pdb/describe';
 import { PdbFile } from '../../engine/formats/pdb/file';
 import type { OptionSpec, ParsedOptions } from '../../engine/arguments/options';
-import { onlyInput, subcommand } from './arguments';
+import { subcommand } from '../core/command';
+import { onlyInput } from './arguments';
 import { YamlEmitter } from './yaml/emitter';
 import { pdbCodec } from './yaml/schema';
 

@@ -1,6 +1,7 @@
 import { writePdb } from '../../engine/formats/pdb/build';
 import type { PdbDescription } from '../../engine/formats/pdb/description';
-import { onlyInput, outputPath, subcommand } from './arguments';
+import { subcommand } from '../core/command';
+import { onlyInput, outputPath } from './arguments';
 import { parseYaml } from './yaml/parse';
 import { DEFAULT_DBI, pdbCodec } from './yaml/schema';
 

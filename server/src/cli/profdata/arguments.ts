@@ -2,10 +2,7 @@ import { type ByteSource, InputError } from '../../engine/bytes';
 import { type Count, countOf } from '../../engine/formats/count';
 import { isBinaryProfile } from '../../engine/formats/instrprof/read';
 import { isSampleProfile } from '../../engine/formats/sampleprof/read';
-import { type ParsedOptions, spelling } from '../../engine/arguments/options';
-import { Output } from '../core/output';
-import type { ToolContext } from '../core/tool';
-import { UsageError } from '../../engine/arguments/usage-error';
+import { type ParsedOptions, spelling, UsageError } from '../../engine/arguments/options';
 
 export const MAGIC_SIZE = 8;
 
@@ -55,10 +52,4 @@ export function refuseUnimplemented<Name extends string>(options: ParsedOptions<
 export function onlyInput({ positionals }: Pick<ParsedOptions<string>, 'positionals'>): string {
   if (positionals.length > 1) throw new UsageError(`one profile is expected, not ${positionals.length}`);
   return positionals[0] ?? '-';
-}
-
-/** Prints to standard output, or atomically to the file at `path`. */
-export function printTo(context: ToolContext, path: string | undefined, print: (out: Output) => void): void {
-  if (path === undefined || path === '-') print(context.out);
-  else context.files.write(path, (sink) => Output.into(sink, print));
 }

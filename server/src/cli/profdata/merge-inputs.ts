@@ -4,7 +4,7 @@ import type { Count } from '../../engine/formats/count';
 import { posixRegex } from '../../engine/arguments/posix-regex';
 import { filesBelow } from '../core/folders';
 import type { ToolContext } from '../core/tool';
-import { UsageError } from '../../engine/arguments/usage-error';
+import { UsageError } from '../../engine/arguments/options';
 import { parseCount } from './arguments';
 import type { MergeOptions } from './merge-options';
 

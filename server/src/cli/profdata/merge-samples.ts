@@ -4,9 +4,9 @@ import type { SampleProfile } from '../../engine/formats/sampleprof/profile';
 import { writeTextSampleProfile } from '../../engine/formats/sampleprof/text';
 import { flattened, nested, shortenColdContexts } from '../../engine/profiles/sample-layout';
 import { hashed, SampleMerger } from '../../engine/profiles/sample-merge';
-import type { ToolContext } from '../core/tool';
-import { UsageError } from '../../engine/arguments/usage-error';
-import { printTo, sizeOption } from './arguments';
+import { printTo, type ToolContext } from '../core/tool';
+import { UsageError } from '../../engine/arguments/options';
+import { sizeOption } from './arguments';
 import {
   addInputs,
   applyFailureMode,

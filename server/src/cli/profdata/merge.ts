@@ -8,10 +8,10 @@ import { readSampleProfile } from '../../engine/formats/sampleprof/read';
 import { ProfileMerger, sparse } from '../../engine/profiles/merge';
 import { supplement } from '../../engine/profiles/supplement';
 import { TraceReservoir } from '../../engine/profiles/trace-reservoir';
-import { runCommand } from '../core/command';
-import type { ToolContext } from '../core/tool';
-import { UsageError } from '../../engine/arguments/usage-error';
-import { countOption, instrumented, isSampleKind, printTo, refuseUnimplemented, sizeOption } from './arguments';
+import { subcommand } from '../core/command';
+import { printTo, type ToolContext } from '../core/tool';
+import { UsageError } from '../../engine/arguments/options';
+import { countOption, instrumented, isSampleKind, refuseUnimplemented, sizeOption } from './arguments';
 import { addInputs, applyFailureMode, type WeightedInput, inputsOf, nameFilterOf, renamesOf } from './merge-inputs';
 import { MERGE, type MergeOptions } from './merge-options';
 import { mergeSamples } from './merge-samples';
@@ -20,20 +20,17 @@ import { addInThread, shareOut } from './merge-threads';
 /** The object and DWARF readers are loaded only when one of these options is given. */
 const CORRELATION_OPTIONS = ['debug-info', 'binary-file', 'correlate', 'debug-file-directory', 'debuginfod'] as const;
 
-export function merge(context: ToolContext, args: readonly string[]): number | Promise<number> {
-  const run = async (options: MergeOptions): Promise<number> => {
-    refuseUnimplemented(options, 'output-size-limit', 'profiled-binary');
-    // Some merges never use this option, but an invalid value is always an error.
-    countOption(options, 'num-threads');
-    const format = options.lastOf('binary', 'extbinary', 'text', 'gcc')?.name ?? 'extbinary';
-    if (format === 'gcc') throw new UsageError("GCC's format can be read, but not written");
-    const inputs = inputsOf(context, options);
-    if (isSampleKind(options)) mergeSamples(context, options, inputs, format);
-    else await mergeInstrumented(context, options, inputs, format === 'text');
-    return 0;
-  };
-  return runCommand(context, MERGE, run, args);
-}
+export const merge = subcommand(MERGE, async (context, options) => {
+  refuseUnimplemented(options, 'output-size-limit', 'profiled-binary');
+  // Some merges never use this option, but an invalid value is always an error.
+  countOption(options, 'num-threads');
+  const format = options.lastOf('binary', 'extbinary', 'text', 'gcc')?.name ?? 'extbinary';
+  if (format === 'gcc') throw new UsageError("GCC's format can be read, but not written");
+  const inputs = inputsOf(context, options);
+  if (isSampleKind(options)) mergeSamples(context, options, inputs, format);
+  else await mergeInstrumented(context, options, inputs, format === 'text');
+  return 0;
+});
 
 async function mergeInstrumented(
   context: ToolContext,

@@ -2,11 +2,10 @@ import { InputError } from '../../engine/bytes';
 import { namesByHash, splitFileName } from '../../engine/formats/instrprof/record';
 import { orderFunctions, pageFaultArea } from '../../engine/profiles/order';
 import { readProfileFile } from '../../engine/profiles/records';
-import { runCommand } from '../core/command';
-import type { ParsedOptions } from '../../engine/arguments/options';
-import type { ToolContext } from '../core/tool';
-import { UsageError } from '../../engine/arguments/usage-error';
-import { COMMON_OPTIONS, onlyInput, printTo, sizeOption } from './arguments';
+import { subcommand } from '../core/command';
+import { UsageError } from '../../engine/arguments/options';
+import { printTo, type ToolContext } from '../core/tool';
+import { COMMON_OPTIONS, onlyInput, sizeOption } from './arguments';
 
 const ORDER = {
   overview: 'Order functions for a fast start, from temporal traces',
@@ -19,11 +18,7 @@ const ORDER = {
 
 const LINKER_NOTE = '# For Mach-O, add the underscore that starts most symbols before passing this to -order_file.\n';
 
-export function order(context: ToolContext, args: readonly string[]): number {
-  return runCommand(context, ORDER, (options) => printOrder(context, options), args);
-}
-
-function printOrder(context: ToolContext, options: ParsedOptions<keyof typeof ORDER.options>): number {
+export const order = subcommand(ORDER, (context, options) => {
   const profile = readProfileFile(context.open(onlyInput(options)));
   const traces = profile.traces.kept;
   if (traces.length === 0) {
@@ -52,4 +47,4 @@ function printOrder(context: ToolContext, options: ParsedOptions<keyof typeof OR
     }
   });
   return 0;
-}
+});

@@ -2,12 +2,11 @@ import { toByteString } from '../../engine/bytes';
 import { ProfileMerger } from '../../engine/profiles/merge';
 import { checkComparable, EDGES, type Overlap, overlapOf } from '../../engine/profiles/overlap';
 import { readProfileFile, recordsOfPass } from '../../engine/profiles/records';
-import { runCommand } from '../core/command';
+import { subcommand } from '../core/command';
 import { fixed } from '../core/numbers';
-import type { ParsedOptions } from '../../engine/arguments/options';
-import type { ToolContext } from '../core/tool';
-import { UsageError } from '../../engine/arguments/usage-error';
-import { COMMON_OPTIONS, countOption, KIND_OPTIONS, printTo, refuseUnimplemented } from './arguments';
+import { UsageError } from '../../engine/arguments/options';
+import { printTo, type ToolContext } from '../core/tool';
+import { COMMON_OPTIONS, countOption, KIND_OPTIONS, refuseUnimplemented } from './arguments';
 import { percent } from './summary-text';
 
 const OVERLAP = {
@@ -26,11 +25,7 @@ const OVERLAP = {
 
 const FIGURE_NAMES = ['Edge', 'IndirectCall', 'MemOP', 'VTable'];
 
-export function overlap(context: ToolContext, args: readonly string[]): number {
-  return runCommand(context, OVERLAP, (options) => compare(context, options), args);
-}
-
-function compare(context: ToolContext, options: ParsedOptions<keyof typeof OVERLAP.options>): number {
+export const overlap = subcommand(OVERLAP, (context, options) => {
   refuseUnimplemented(options, 'sample', 'similarity-cutoff');
   if (options.positionals.length !== 2) throw new UsageError('two profiles are expected: the base and the test');
   const [basePath, testPath] = options.positionals;
@@ -54,7 +49,7 @@ function compare(context: ToolContext, options: ParsedOptions<keyof typeof OVERL
     out.print(`Program level:\n${overlapText(whole, 'functions')}`);
   });
   return 0;
-}
+});
 
 function overlapText({ baseSums, testSums, matched, mismatched, onlyInTest }: Overlap, entries: string): string {
   const lines = [`# of ${entries} overlap: ${matched.entries}`];

@@ -8,7 +8,7 @@ import { ValueKind, type ValueSite } from '../../engine/formats/instrprof/values
 import { CUTOFF_SCALE } from '../../engine/formats/profile-summary';
 import { type ProfileFile, recordsOfPass } from '../../engine/profiles/records';
 import type { Output } from '../core/output';
-import { UsageError } from '../../engine/arguments/usage-error';
+import { UsageError } from '../../engine/arguments/options';
 import { countOption, sizeOption } from './arguments';
 import type { ShowOptions } from './show-options';
 import { percent, percentilesText, totalsText } from './summary-text';

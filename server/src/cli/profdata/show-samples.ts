@@ -21,7 +21,7 @@ import {
 } from '../../engine/formats/sampleprof/profile';
 import { hashed } from '../../engine/profiles/sample-merge';
 import type { Output } from '../core/output';
-import { UsageError } from '../../engine/arguments/usage-error';
+import { UsageError } from '../../engine/arguments/options';
 import { sizeOption } from './arguments';
 import type { ShowOptions } from './show-options';
 import { percent, percentilesText, totalsText } from './summary-text';

@@ -1,22 +1,19 @@
 import { readSampleProfile } from '../../engine/formats/sampleprof/read';
 import { readProfileFile } from '../../engine/profiles/records';
-import { runCommand } from '../core/command';
+import { subcommand } from '../core/command';
 import type { Output } from '../core/output';
-import type { ToolContext } from '../core/tool';
-import { UsageError } from '../../engine/arguments/usage-error';
-import { instrumented, isSampleKind, onlyInput, printTo, refuseUnimplemented } from './arguments';
+import { printTo, type ToolContext } from '../core/tool';
+import { UsageError } from '../../engine/arguments/options';
+import { instrumented, isSampleKind, onlyInput, refuseUnimplemented } from './arguments';
 import { showInstrumented } from './show-instrumented';
 import { SHOW, type ShowOptions } from './show-options';
 import { showSamples } from './show-samples';
 
-export function show(context: ToolContext, args: readonly string[]): number | Promise<number> {
-  const run = async (options: ShowOptions): Promise<number> => {
-    refuseUnimplemented(options, 'memory', 'profiled-binary');
-    printTo(context, options.value('output'), await printerOf(context, options));
-    return 0;
-  };
-  return runCommand(context, SHOW, run, args);
-}
+export const show = subcommand(SHOW, async (context, options) => {
+  refuseUnimplemented(options, 'memory', 'profiled-binary');
+  printTo(context, options.value('output'), await printerOf(context, options));
+  return 0;
+});
 
 async function printerOf(context: ToolContext, options: ShowOptions): Promise<(out: Output) => void> {
   const format = options.flag('json') ? 'json' : (options.value('show-format') ?? 'text');

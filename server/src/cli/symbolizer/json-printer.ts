@@ -1,5 +1,4 @@
-import { type ByteString, type InputError, toText } from '../../engine/bytes';
-import { hex } from '../../engine/formats/constant-names';
+import { type ByteString, hex, type InputError, toText } from '../../engine/bytes';
 import type { SymbolizedFrame, LocalVariable } from '../../engine/symbolize/debug-info';
 import type { DataSymbol, SymbolizableModule } from '../../engine/symbolize/module';
 import type { Output } from '../core/output';

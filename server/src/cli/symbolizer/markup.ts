@@ -1,7 +1,6 @@
 // Symbolizer markup: the `{{{tag:field:...}}}` elements that Fuchsia, LLVM's crash handler and sanitizers put in logs.
-import { asByteString, type ByteString, InputError, toText } from '../../engine/bytes';
+import { asByteString, type ByteString, hex, InputError, toText } from '../../engine/bytes';
 import { demangle } from '../../engine/demangle/demangle';
-import { hex } from '../../engine/formats/constant-names';
 import { type SymbolizedFrame, UNKNOWN_FRAME } from '../../engine/symbolize/debug-info';
 import type { SymbolizableModule } from '../../engine/symbolize/module';
 import type { ToolContext } from '../core/tool';

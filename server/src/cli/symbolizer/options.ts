@@ -1,8 +1,7 @@
 import { toByteString } from '../../engine/bytes';
 import type { ModuleOptions } from '../../engine/symbolize/module';
 import type { Command } from '../core/command';
-import type { ParsedOptions } from '../../engine/arguments/options';
-import { UsageError } from '../../engine/arguments/usage-error';
+import { type ParsedOptions, UsageError } from '../../engine/arguments/options';
 import { parseBuildId, parseNumber, type ModuleSpec } from './requests';
 
 const OPTIONS = {

@@ -1,4 +1,5 @@
-import { UsageError } from './usage-error';
+/** The command line is wrong. */
+export class UsageError extends Error {}
 
 export interface OptionSpec {
   /** Other names for the option, without dashes. A single letter may be grouped with others. */

@@ -1,5 +1,5 @@
 import { toByteString } from '../bytes';
-import { UsageError } from './usage-error';
+import { UsageError } from './options';
 
 const CLASSES: Readonly<Record<string, string>> = {
   alnum: 'A-Za-z0-9',

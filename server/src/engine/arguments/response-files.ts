@@ -1,5 +1,5 @@
 import { type FileSystem, MAX_INCLUSION_DEPTH, readText, toText } from '../bytes';
-import { UsageError } from './usage-error';
+import { UsageError } from './options';
 
 export type Quoting = 'posix' | 'windows';
 

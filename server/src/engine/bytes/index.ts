@@ -1,6 +1,7 @@
 // What other folders import. The checksums stay apart, because they build tables when they are loaded.
 export * from './blanks';
 export * from './byte-string';
+export * from './constant-names';
 export * from './cursor';
 export * from './error';
 export * from './file-system';

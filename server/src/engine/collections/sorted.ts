@@ -36,3 +36,14 @@ function positionsIn(packed: Float64Array): Uint32Array {
   for (let at = 0; at < count; at++) positions[at] = packed[at] - Math.floor(packed[at] / count) * count;
   return positions;
 }
+
+/** Returns the first position below `count` that fails the test, or `count`. All passing positions must come first. */
+export function partitionPoint(count: number, passes: (position: number) => boolean): number {
+  let [low, high] = [0, count];
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (passes(middle)) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}

@@ -1,10 +1,11 @@
 import { basename } from 'node:path';
+import { hex } from '../bytes';
 import type { SymbolInfo } from '../symbolize/symbol-index';
 import type { Build } from './builds';
 import type { Stack, StackFrame } from './frame';
 import { inferPlacements, type Placement } from './load-bias';
 import { PAGE_SIZE } from './load-layout';
-import { hexadecimal, type LogContext, type Match, type Unresolved, unresolved } from './resolution';
+import { type LogContext, type Match, type Unresolved, unresolved } from './resolution';
 
 export type Placed = Omit<Match, 'basis'>;
 
@@ -72,7 +73,7 @@ export class AddressPlacer {
       build: binary,
       address: runtime - bias,
       assumptions: [
-        `The log gives no load address. At ${hexadecimal(bias + binary.layout.base)}, each return address follows a call.`,
+        `The log gives no load address. At ${hex(bias + binary.layout.base)}, each return address follows a call.`,
       ],
       warnings: [],
     }));

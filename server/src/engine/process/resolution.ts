@@ -72,7 +72,3 @@ export interface Unresolved {
 export function unresolved(summary: string, reason: string, candidates?: readonly Match[]): Unresolved {
   return { kind: 'unresolved', summary, reason, candidates };
 }
-
-export function hexadecimal(value: bigint): string {
-  return `0x${value.toString(16)}`;
-}

@@ -1,5 +1,5 @@
 import { posixRegex } from '../arguments/posix-regex';
-import { UsageError } from '../arguments/usage-error';
+import { UsageError } from '../arguments/options';
 import { type ByteString, toText } from '../bytes';
 
 export type NameSyntax = 'literal' | 'wildcard' | 'regex';

@@ -1,4 +1,4 @@
-import { partitionPoint } from '../collections/bisect';
+import { partitionPoint } from '../collections/sorted';
 import { attempt, InputError } from '../bytes';
 import { append } from '../collections/maps';
 import type { ObjectFile, Section } from '../formats/object-file';

@@ -1,5 +1,6 @@
 import { pathToFileURL } from 'node:url';
-import { type CancellationToken, LSPErrorCodes, ResponseError } from 'vscode-languageserver';
+import type { CancellationToken } from 'vscode-languageserver';
+import { yieldOrCancel } from '../request-failure';
 import {
   changedCoverageRequest,
   chooseProfilesRequest,
@@ -101,8 +102,7 @@ async function summarize(session: Session, token: CancellationToken): Promise<Co
   const pacer = new Pacer();
   for (const [path, { totals }] of await coverage.everyFile()) {
     files.push({ uri: pathToFileURL(path).href, totals });
-    if (pacer.isDue) await pacer.rest();
-    if (token.isCancellationRequested) throw new ResponseError(LSPErrorCodes.RequestCancelled, 'Cancelled');
+    if (pacer.isDue) await yieldOrCancel(pacer, token);
   }
   return { files };
 }

@@ -3,20 +3,16 @@ import type { CountedFunction } from '../../engine/coverage/counting/counted-fun
 import { withoutFilePrefix } from '../../engine/coverage/counting/report-source';
 import { readableName } from '../../engine/demangle/demangle';
 import { type Count, threeDigits } from '../../engine/formats/count';
+import { grouped } from '../../protocol/wording';
 
 const MIN_ABBREVIATED_COUNT = 10_000;
 
-/** `1,234,567`. */
-function exactly(count: Count): string {
-  return String(count).replace(/\B(?=(\d{3})+$)/g, ',');
-}
-
 export function abbreviatedCount(count: Count): string {
-  return count < MIN_ABBREVIATED_COUNT ? exactly(count) : threeDigits(count);
+  return count < MIN_ABBREVIATED_COUNT ? grouped(count) : threeDigits(count);
 }
 
 export function times(count: Count): string {
-  return count === 0 ? 'never' : count === 1 ? 'once' : `${exactly(count)} times`;
+  return count === 0 ? 'never' : count === 1 ? 'once' : `${grouped(count)} times`;
 }
 
 /** As a person would write it, without the file's name that stands before a static function's. */

@@ -6,7 +6,7 @@ import { EDITORS } from './editors';
 import { unsupportedFileNotice } from './unsupported-files';
 import type { EditorModel, TreemapModel } from './views/model';
 import { LruCache } from '../../engine/collections/lru-cache';
-import { RequestFailure } from './views/request-failure';
+import { RequestFailure } from '../request-failure';
 import { TableRows } from './tables/table-rows';
 import { resolveTarget } from './target';
 

@@ -4,7 +4,7 @@ import type { EditorParams, EditorRequests, EditorTarget, ViewName } from '../..
 import type { Session } from '../session';
 import { OpenDocument } from './document';
 import { LruCache } from '../../engine/collections/lru-cache';
-import { RequestFailure } from './views/request-failure';
+import { RequestFailure } from '../request-failure';
 import { copiedText, writeCsv } from './tables/table-export';
 import { TableRows } from './tables/table-rows';
 import { treeAt } from './views/treemap';

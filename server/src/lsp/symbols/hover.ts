@@ -1,10 +1,10 @@
 import { basename } from 'node:path';
 import type { Hover, Position } from 'vscode-languageserver';
-import { decodeText, toByteString, toText } from '../../engine/bytes';
+import { decodeText, hex, toByteString, toText } from '../../engine/bytes';
 import { readableName } from '../../engine/demangle/demangle';
 import { CHOOSE_BINARY_COMMAND, MANGLED_NAME } from '../../protocol/traces';
 import type { Scope } from '../../workspace/files/scope';
-import { hexadecimal, type Match, type Resolved, type Site, type Unresolved } from '../../engine/process/resolution';
+import { type Match, type Resolved, type Site, type Unresolved } from '../../engine/process/resolution';
 import type { SourceText } from '../../workspace/sources/freshness';
 import { codeBlock, codeSpan, plainText, shorten } from '../markdown';
 import type { LogResolver, LogWorkspace, FrameQuery } from './resolver';
@@ -103,7 +103,7 @@ function describeSite(site: Site, scope: Scope): string {
 
 function describeMatch({ build, basis, address, assumptions }: Match, scope: Scope): string {
   const slice = build.best.architecture ? ` (${build.best.architecture})` : '';
-  const binary = `${codeSpan(hexadecimal(address))} in ${codeSpan(shownPath(build.best.path, scope))}${slice}`;
+  const binary = `${codeSpan(hex(address))} in ${codeSpan(shownPath(build.best.path, scope))}${slice}`;
   return [`${binary}, found by ${basis}.`, ...assumptions.map(plainText)].join(' ');
 }
 

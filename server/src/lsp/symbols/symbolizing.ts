@@ -1,4 +1,5 @@
-import { type CancellationToken, LSPErrorCodes, ResponseError } from 'vscode-languageserver';
+import type { CancellationToken } from 'vscode-languageserver';
+import { yieldOrCancel } from '../request-failure';
 import { InputError } from '../../engine/bytes';
 import { withoutColours } from '../../engine/traces/colours';
 import { disk } from '../../host/disk';
@@ -29,8 +30,7 @@ export async function symbolize(
   const lines: string[] = [];
   let frames = 0;
   for (let line = 0; line < log.document.lineCount; line++) {
-    if (pacer.isDue) await pacer.rest();
-    if (token.isCancellationRequested) throw new ResponseError(LSPErrorCodes.RequestCancelled, 'Cancelled');
+    if (pacer.isDue) await yieldOrCancel(pacer, token);
     const text = log.line(line);
     const found = log.framesAt(line);
     const resolved = found.length === 0 ? [] : await resolver.line(log, line, found);

@@ -1,6 +1,5 @@
 // Describes the sections of a memory image, and finds the gap that makes a raw image too large.
-import { type ByteSource, toText } from '../../engine/bytes';
-import { hex } from '../../engine/formats/constant-names';
+import { type ByteSource, hex, toText } from '../../engine/bytes';
 import { imageOf } from '../../engine/rewrite/elf/images';
 import { loadElf } from '../../engine/rewrite/elf/load';
 import type { ImagePart } from '../../engine/rewrite/images/image';

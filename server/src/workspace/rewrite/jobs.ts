@@ -1,7 +1,7 @@
 // The entry of the worker's bundle, which is the only part of the server that holds the rewriters.
 import { createHash } from 'node:crypto';
 import { basename } from 'node:path';
-import { UsageError } from '../../engine/arguments/usage-error';
+import { UsageError } from '../../engine/arguments/options';
 import { copyInto, InputError } from '../../engine/bytes';
 import { disk } from '../../host/disk';
 import { reportProgress, serveJobs } from '../../host/worker';

@@ -1,8 +1,7 @@
 // Translates an action into objcopy commands. The commands that the preview shows are exactly those that run.
 import * as path from 'node:path';
-import { parseOptions } from '../../engine/arguments/options';
+import { parseOptions, UsageError } from '../../engine/arguments/options';
 import { expandResponseFiles, splitArguments } from '../../engine/arguments/response-files';
-import { UsageError } from '../../engine/arguments/usage-error';
 import type { FileSystem } from '../../engine/bytes';
 import { OBJCOPY_OPTIONS } from '../../engine/rewrite/arguments/tables';
 import type { RewriteAction, PrepareParams, RewriteFormat } from '../../protocol/rewrite';

@@ -1,4 +1,4 @@
-import { attempt, type ByteString, InputError, toByteString, toText } from '../../engine/bytes';
+import { attempt, type ByteString, hex, InputError, toByteString, toText } from '../../engine/bytes';
 import { LruCache } from '../../engine/collections/lru-cache';
 import { nameParts, readableName } from '../../engine/demangle/demangle';
 import { isNamedLike } from '../../engine/formats/file-names';
@@ -8,7 +8,7 @@ import type { SymbolInfo } from '../../engine/symbolize/symbol-index';
 import type { SourcePlace } from '../../engine/process/frame';
 import type { BinaryFile } from '../../engine/process/binary-file';
 import type { Build } from '../../engine/process/builds';
-import { hexadecimal, type Match, type Site } from '../../engine/process/resolution';
+import { type Match, type Site } from '../../engine/process/resolution';
 import { Derived, type Inputs } from '../files/derived';
 import type { FileIndex } from '../files/file-index';
 
@@ -97,7 +97,7 @@ function sourceOf({ file, line, column = 0 }: Declaration & { column?: number })
 }
 
 function withOffset(name: string, offset: bigint): string {
-  return offset > 0n ? `${name}+${hexadecimal(offset)}` : name;
+  return offset > 0n ? `${name}+${hex(offset)}` : name;
 }
 
 /** Every mangling scheme keeps a function's base name intact, so only the symbols that contain it need demangling. */

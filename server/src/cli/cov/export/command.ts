@@ -1,7 +1,7 @@
-import { type Command, runCommand } from '../../core/command';
-import type { OptionTable, ParsedOptions } from '../../../engine/arguments/options';
-import { Output } from '../../core/output';
-import type { ToolContext } from '../../core/tool';
+import { type Command, subcommand } from '../../core/command';
+import type { OptionTable } from '../../../engine/arguments/options';
+import type { Output } from '../../core/output';
+import { printTo, type ToolContext } from '../../core/tool';
 import { withInputs } from '../inputs';
 import { COLUMN_OPTIONS, IGNORED_FILTER_OPTIONS, INPUT_OPTIONS, USAGE } from '../options';
 import { printJson } from './json';
@@ -26,25 +26,20 @@ const EXPORT: Command<keyof typeof OPTIONS> = {
   options: OPTIONS,
 };
 
-export function runExport(context: ToolContext, args: readonly string[]): number | Promise<number> {
-  const run = async (options: ParsedOptions<keyof typeof OPTIONS>): Promise<number> => {
-    const format = options.value('format');
-    // This is loaded on demand because it imports the demangler, which takes a millisecond to set up.
-    const cobertura = format === 'cobertura' ? await import('./cobertura') : undefined;
-    return withInputs(context, options, ({ report, files }) => {
-      const details = !options.flag('summary-only');
-      const functions = details && !options.flag('skip-functions');
-      const branches = !options.flag('skip-branches');
-      const print = (out: Output): void => {
-        const unify = options.flag('unify-instantiations', true);
-        if (format === 'lcov') printLcov(out, report, files, { functions, lines: details, branches, unify });
-        else if (cobertura) cobertura.printCobertura(out, report, files, { functions, branches });
-        else printJson(out, report, files, { details, functions, expansions: !options.flag('skip-expansions') });
-      };
-      const path = options.value('output') ?? '-';
-      if (path === '-') print(context.out);
-      else context.files.write(path, (sink) => Output.into(sink, print));
-    });
-  };
-  return runCommand(context, EXPORT, run, args);
-}
+export const runExport = subcommand(EXPORT, async (context, options) => {
+  const format = options.value('format');
+  // This is loaded on demand because it imports the demangler, which takes a millisecond to set up.
+  const cobertura = format === 'cobertura' ? await import('./cobertura') : undefined;
+  return withInputs(context, options, ({ report, files }) => {
+    const details = !options.flag('summary-only');
+    const functions = details && !options.flag('skip-functions');
+    const branches = !options.flag('skip-branches');
+    const print = (out: Output): void => {
+      const unify = options.flag('unify-instantiations', true);
+      if (format === 'lcov') printLcov(out, report, files, { functions, lines: details, branches, unify });
+      else if (cobertura) cobertura.printCobertura(out, report, files, { functions, branches });
+      else printJson(out, report, files, { details, functions, expansions: !options.flag('skip-expansions') });
+    };
+    printTo(context, options.value('output'), print);
+  });
+});

@@ -1,7 +1,6 @@
 import { createHash } from 'node:crypto';
 import * as path from 'node:path';
-import type { ParsedOptions, OptionTable } from '../../../engine/arguments/options';
-import { UsageError } from '../../../engine/arguments/usage-error';
+import { type OptionTable, type ParsedOptions, UsageError } from '../../../engine/arguments/options';
 import { asByteString, attempt, type ByteString, InputError, toByteString, toText } from '../../../engine/bytes';
 import { fullPath } from '../../../engine/coverage/gcov/object-lines';
 import { type GcovObject, type GcovSource, GcovTally } from '../../../engine/coverage/gcov/tally';

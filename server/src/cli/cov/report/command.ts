@@ -1,8 +1,7 @@
-import { type Command, runCommand } from '../../core/command';
-import type { OptionTable, ParsedOptions } from '../../../engine/arguments/options';
+import { type Command, subcommand } from '../../core/command';
+import { type OptionTable, UsageError } from '../../../engine/arguments/options';
 import type { ToolContext } from '../../core/tool';
 import { isTerminal } from '../../../host/descriptors';
-import { UsageError } from '../../../engine/arguments/usage-error';
 import { printFileTable } from './file-table';
 import { printFunctionTables } from './function-table';
 import { withInputs } from '../inputs';
@@ -24,13 +23,11 @@ const REPORT: Command<keyof typeof OPTIONS> = {
   options: OPTIONS,
 };
 
-export function runReport(context: ToolContext, args: readonly string[]): number | Promise<number> {
-  const run = (options: ParsedOptions<keyof typeof OPTIONS>): Promise<number> =>
-    withInputs(context, options, ({ report, files, areNamed }) => {
-      const style = tableStyle(options, isTerminal(1));
-      if (!options.flag('show-functions')) return printFileTable(context.out, report, files, style);
-      if (!areNamed) throw new UsageError('-show-functions needs source files that have coverage');
-      printFunctionTables(context.out, report, files, style, options.values('Xdemangler'));
-    });
-  return runCommand(context, REPORT, run, args);
-}
+export const runReport = subcommand(REPORT, (context, options) =>
+  withInputs(context, options, ({ report, files, areNamed }) => {
+    const style = tableStyle(options, isTerminal(1));
+    if (!options.flag('show-functions')) return printFileTable(context.out, report, files, style);
+    if (!areNamed) throw new UsageError('-show-functions needs source files that have coverage');
+    printFunctionTables(context.out, report, files, style, options.values('Xdemangler'));
+  }),
+);

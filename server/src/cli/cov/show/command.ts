@@ -7,12 +7,11 @@ import { fileView } from '../../../engine/coverage/llvm-report/view';
 import type { CoverageReport, FunctionFilter } from '../../../engine/coverage/llvm-report/report';
 import { reportedName, withoutFilePrefix } from '../../../engine/coverage/counting/report-source';
 import { namesOf } from '../../../engine/paths/path-names';
-import { type Command, runCommand } from '../../core/command';
-import type { ParsedOptions, OptionTable } from '../../../engine/arguments/options';
+import { type Command, subcommand } from '../../core/command';
+import { type OptionTable, type ParsedOptions, UsageError } from '../../../engine/arguments/options';
 import { Output } from '../../core/output';
 import type { ToolContext } from '../../core/tool';
 import { isTerminal } from '../../../host/descriptors';
-import { UsageError } from '../../../engine/arguments/usage-error';
 import { demangleWith } from '../demangler';
 import { type CoverageInputs, withInputs } from '../inputs';
 import { COLUMN_OPTIONS, FILTER_OPTIONS, INPUT_OPTIONS, USAGE } from '../options';
@@ -58,15 +57,13 @@ const SHOW: Command<keyof typeof OPTIONS> = {
   options: OPTIONS,
 };
 
-export function runShow(context: ToolContext, args: readonly string[]): number | Promise<number> {
-  const show = (options: ShowOptions): Promise<number> =>
-    withInputs(context, options, (inputs) => {
-      const job = new ShowCommand(context, options, inputs);
-      if (options.value('format') === 'html') job.writeHtml();
-      else job.writeText();
-    });
-  return runCommand(context, SHOW, show, args);
-}
+export const runShow = subcommand(SHOW, (context, options) =>
+  withInputs(context, options, (inputs) => {
+    const job = new ShowCommand(context, options, inputs);
+    if (options.value('format') === 'html') job.writeHtml();
+    else job.writeText();
+  }),
+);
 
 class ShowCommand {
   private readonly folder: string | undefined;

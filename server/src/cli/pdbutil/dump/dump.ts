@@ -8,7 +8,7 @@ import { coffVariant } from '../../../engine/formats/coff/header';
 import type { ModuleDescriptor } from '../../../engine/formats/pdb/dbi';
 import { pdbFlavour } from '../../../engine/formats/pdb/detect';
 import { PdbFile } from '../../../engine/formats/pdb/file';
-import { UsageError } from '../../../engine/arguments/usage-error';
+import { UsageError } from '../../../engine/arguments/options';
 import { wholeNumbers } from '../arguments';
 import { fourDigits } from '../format';
 import type { DumpReport } from '../report';

@@ -1,5 +1,6 @@
-import { UsageError } from '../../../engine/arguments/usage-error';
-import { inputPaths, subcommand } from '../arguments';
+import { UsageError } from '../../../engine/arguments/options';
+import { subcommand } from '../../core/command';
+import { inputPaths } from '../arguments';
 import { DumpReport } from '../report';
 import { printNamedStreams, printStreams, printStringTable, printSummary } from './container';
 import { FileDump } from './dump';

@@ -1,8 +1,7 @@
 import type { ByteString } from '../../../engine/bytes';
 import type { Command } from '../../core/command';
-import type { ParsedOptions } from '../../../engine/arguments/options';
+import { type ParsedOptions, UsageError } from '../../../engine/arguments/options';
 import { posixRegex } from '../../../engine/arguments/posix-regex';
-import { UsageError } from '../../../engine/arguments/usage-error';
 import { wholeNumbers } from '../arguments';
 
 const CLASS_ORDERS = ['none', 'name', 'size', 'padding', 'padding-pct', 'padding-imm', 'padding-pct-imm'] as const;

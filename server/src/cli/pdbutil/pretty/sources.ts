@@ -1,8 +1,7 @@
-import { toText } from '../../../engine/bytes';
+import { constantName, toText } from '../../../engine/bytes';
 import { append } from '../../../engine/collections/maps';
 import { isSourceLine } from '../../../engine/formats/codeview/lines';
 import { ChecksumKind } from '../../../engine/formats/codeview/subsections';
-import { constantName } from '../../../engine/formats/constant-names';
 import type { PdbFile } from '../../../engine/formats/pdb/file';
 import { readInjectedSources, SourceCompression } from '../../../engine/formats/pdb/injected-sources';
 import type { PdbProgram } from '../../../engine/layout/pdb-program';

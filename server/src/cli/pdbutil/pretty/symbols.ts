@@ -1,7 +1,6 @@
-import { type ByteString, compareBytes } from '../../../engine/bytes';
+import { type ByteString, compareBytes, constantName } from '../../../engine/bytes';
 import { ProcFlag, PublicFlag, ThunkOrdinal, TrampolineType } from '../../../engine/formats/codeview/symbol-constants';
 import type { SymbolOf, SymbolRecord } from '../../../engine/formats/codeview/symbol-records';
-import { constantName } from '../../../engine/formats/constant-names';
 import type { SegmentOffset } from '../../../engine/formats/pdb/address-map';
 import {
   type SymbolLocation,

@@ -1,4 +1,4 @@
-import { partitionPoint } from '../../collections/bisect';
+import { partitionPoint } from '../../collections/sorted';
 
 /** A half-open interval of `placeOf` values. */
 export interface Interval {

@@ -1,4 +1,4 @@
-import { partitionPoint } from '../../collections/bisect';
+import { partitionPoint } from '../../collections/sorted';
 import type { ByteString } from '../../bytes';
 import { append } from '../../collections/maps';
 import type { SourceRange } from '../../formats/covmap/regions';

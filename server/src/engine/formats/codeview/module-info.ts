@@ -1,5 +1,4 @@
-import { type ByteString, type Cursor, type ErrorPlace, InputError, nameAt } from '../../bytes';
-import { hex } from '../constant-names';
+import { type ByteString, type Cursor, type ErrorPlace, hex, InputError, nameAt } from '../../bytes';
 import { type InlineeLines, type LinesSubsection, readInlineeLines, readLineTable } from './lines';
 import { type FileChecksumEntry, readFileChecksums, type Subsection, SubsectionKind } from './subsections';
 

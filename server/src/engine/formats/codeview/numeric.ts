@@ -1,5 +1,4 @@
-import type { ByteWriter, Cursor } from '../../bytes';
-import { hex } from '../constant-names';
+import { type ByteWriter, type Cursor, hex } from '../../bytes';
 import type { FieldCodec } from './fields';
 
 /** The value of a numeric leaf. It is a `bigint` only where a number would not be exact. */

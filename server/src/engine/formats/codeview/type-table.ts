@@ -1,6 +1,5 @@
-import { attempt, type ByteSource, type ErrorPlace, InputError } from '../../bytes';
+import { attempt, type ByteSource, type ErrorPlace, hex, InputError } from '../../bytes';
 import { LruCache } from '../../collections/lru-cache';
-import { hex } from '../constant-names';
 import type { IndexReference } from './fields';
 import { RECORD_PREFIX_SIZE, RecordList } from './records';
 import { FIRST_TYPE_INDEX } from './type-constants';

@@ -1,5 +1,4 @@
-import { type ByteSource, Cursor, InputError } from '../../bytes';
-import { constantName, hex } from '../constant-names';
+import { type ByteSource, constantName, Cursor, hex, InputError } from '../../bytes';
 import type { HeaderField } from '../object-file';
 import { Machine, machineInfo, Subsystem } from './constants';
 

@@ -1,5 +1,4 @@
-import { type ByteSource, type ByteString, Cursor, InputError } from '../../bytes';
-import { hex } from '../constant-names';
+import { type ByteSource, type ByteString, Cursor, hex, InputError } from '../../bytes';
 import type { OptionalHeader } from './header';
 import { memorySize, type SectionHeader } from './sections';
 

@@ -1,5 +1,5 @@
-import { asByteString, type ByteSource, type ByteString, Cursor, type Encoding, toText } from '../../bytes';
-import { constantName } from '../constant-names';
+import { asByteString, constantName, Cursor, toText } from '../../bytes';
+import type { ByteSource, ByteString, Encoding } from '../../bytes';
 import { type HeaderField, type Import, ObjectFile } from '../object-file';
 import { SymbolFlag, SymbolKind, SymbolTable } from '../symbol-table';
 import { isArm64Ec, Machine, machineInfo } from './constants';

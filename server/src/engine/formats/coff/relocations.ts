@@ -1,5 +1,4 @@
-import { asByteString, type ByteSource, type ByteString, Cursor } from '../../bytes';
-import { hex } from '../constant-names';
+import { asByteString, type ByteSource, type ByteString, Cursor, hex } from '../../bytes';
 import type { RelocationTable, Section } from '../object-file';
 import { Directory, Machine, SectionFlag } from './constants';
 import type { CoffFile } from './file';

@@ -1,5 +1,4 @@
-import { type ByteString, type Cursor, InputError, nameAt } from '../../bytes';
-import { hex } from '../constant-names';
+import { type ByteString, type Cursor, hex, InputError, nameAt } from '../../bytes';
 import { DT, EM, PT, SHT } from './constants';
 import type { ElfFile } from './file';
 import { linkedHeader } from './sections';

@@ -1,5 +1,4 @@
-import { type ByteSource, Cursor, type Encoding, InputError } from '../../bytes';
-import { constantName, hex } from '../constant-names';
+import { type ByteSource, constantName, Cursor, type Encoding, hex, InputError } from '../../bytes';
 import type { HeaderField } from '../object-file';
 import { EI_NIDENT, ELF_MAGIC, ELFCLASS, ELFDATA, EM, ET } from './constants';
 

@@ -1,5 +1,5 @@
 import { getOrCreate } from '../../collections/maps';
-import { hex } from '../constant-names';
+import { hex } from '../../bytes';
 import { EM } from './constants';
 import type { ElfHeader } from './header';
 import { RELOCATION_NAMES } from './relocation-names';

@@ -1,5 +1,4 @@
-import { type ByteSource, type ByteString, Cursor, InputError, nameAt } from '../../bytes';
-import { constantName } from '../constant-names';
+import { type ByteSource, type ByteString, constantName, Cursor, InputError, nameAt } from '../../bytes';
 import { checkSectionCount, type Section, type SectionKind } from '../object-file';
 import { MACHINE_SHT, SHF, SHN, SHT } from './constants';
 import type { ElfFile } from './file';

@@ -1,5 +1,4 @@
-import { asByteString, type ByteSource, Cursor, InputError } from '../../bytes';
-import { constantName } from '../constant-names';
+import { asByteString, type ByteSource, constantName, Cursor, InputError } from '../../bytes';
 import type { Segment } from '../object-file';
 import { MACHINE_PT, PF, PT } from './constants';
 import type { ElfHeader } from './header';

@@ -1,5 +1,4 @@
-import { type ByteSource, type ByteString, Cursor, type Encoding } from '../../bytes';
-import { constantName } from '../constant-names';
+import { type ByteSource, type ByteString, constantName, Cursor, type Encoding } from '../../bytes';
 import { type HeaderField, ObjectFile, type ObjectKind } from '../object-file';
 import type { Export, Import, MetadataRange, RelocationTable, Section, Segment } from '../object-file';
 import { SymbolKind } from '../symbol-table';

@@ -1,5 +1,4 @@
-import { type ByteSource, Cursor, type Encoding, InputError } from '../../bytes';
-import { constantName, hex } from '../constant-names';
+import { type ByteSource, constantName, Cursor, type Encoding, hex, InputError } from '../../bytes';
 import type { HeaderField } from '../object-file';
 import { CPU_TYPE, FILE_TYPE, MH_MAGIC, MH_MAGIC_64 } from './constants';
 import { archName, type Cpu } from './machines';

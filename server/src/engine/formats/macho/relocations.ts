@@ -1,5 +1,4 @@
-import { asByteString, type ByteString } from '../../bytes';
-import { hex } from '../constant-names';
+import { asByteString, type ByteString, hex } from '../../bytes';
 import type { RelocationTable } from '../object-file';
 import { readChainedFixups } from './chained-fixups';
 import { CPU_TYPE, FILE_TYPE, LC, MH, VM_PROT } from './constants';

@@ -1,5 +1,4 @@
-import { type ByteString, type Cursor, nameAt } from '../../bytes';
-import { constantName } from '../constant-names';
+import { type ByteString, constantName, type Cursor, nameAt } from '../../bytes';
 import type { Section, SectionKind } from '../object-file';
 import { S_ATTR, SECTION_TYPE, SECTION_TYPE_MASK, VM_PROT } from './constants';
 import type { SegmentCommand } from './segments';

@@ -1,4 +1,4 @@
-import { partitionPoint } from '../../collections/bisect';
+import { partitionPoint } from '../../collections/sorted';
 import { memorySize, type SectionHeader } from '../coff/sections';
 
 /** An address as a PDB stores it. Segments count from 1. */

@@ -1,6 +1,5 @@
-import type { Cursor } from '../../bytes';
-import { partitionPoint } from '../../collections/bisect';
-import { hex } from '../constant-names';
+import { type Cursor, hex } from '../../bytes';
+import { partitionPoint } from '../../collections/sorted';
 
 /** A range of a section that one module supplied. */
 export interface SectionContribution {

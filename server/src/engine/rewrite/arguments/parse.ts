@@ -1,6 +1,5 @@
 // Turns the options of `objcopy` and `strip` into jobs. The only files read here are lists of symbols.
-import { type ParsedOptions, spelling } from '../../arguments/options';
-import { UsageError } from '../../arguments/usage-error';
+import { type ParsedOptions, spelling, UsageError } from '../../arguments/options';
 import { asByteString, InputError, readNameList, toByteString, toText } from '../../bytes';
 import type { ByteString, FileSystem } from '../../bytes';
 import { type Compression, type Edit, IMAGE_FORMATS, type Rename, type Subsystem, VISIBILITIES } from '../edit';

@@ -1,6 +1,5 @@
 // The tables at the end of the file, and the load commands that point at them.
-import { alignUp, type ByteSource, type ByteString, ByteWriter, InputError, MemorySource } from '../../bytes';
-import { hex } from '../../formats/constant-names';
+import { alignUp, type ByteSource, type ByteString, ByteWriter, hex, InputError, MemorySource } from '../../bytes';
 import { FILE_TYPE, LC, N } from '../../formats/macho/constants';
 import type { MachOFile } from '../../formats/macho/file';
 import { COMMAND_HEADER_SIZE } from '../../formats/macho/header';

@@ -1,5 +1,5 @@
 import type { ByteString } from '../../bytes';
-import { partitionPoint } from '../../collections/bisect';
+import { partitionPoint } from '../../collections/sorted';
 import type { SymbolOf } from '../../formats/codeview/symbol-records';
 import { addressKey } from '../../formats/pdb/contributions';
 import type { PdbFile } from '../../formats/pdb/file';

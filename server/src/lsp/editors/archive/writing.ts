@@ -6,7 +6,7 @@ import { extractMember } from '../../../engine/archives/member-contents';
 import { disk } from '../../../host/disk';
 import type { ExtractParams, ExtractResult } from '../../../protocol/archive-edits';
 import type { EditorTarget } from '../../../protocol/editors';
-import { RequestFailure } from '../views/request-failure';
+import { RequestFailure } from '../../request-failure';
 import { resolveTarget } from '../target';
 import { editedMembers } from './edited-members';
 

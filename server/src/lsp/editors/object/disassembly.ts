@@ -5,7 +5,7 @@ import type { LineRow } from '../../../engine/symbolize/debug-info';
 import type { ControlValues } from '../../../protocol/editors';
 import { Pacer } from '../../../host/pacer';
 import { type TableColumn, type TableModel, tableOf } from '../views/model';
-import { RequestFailure } from '../views/request-failure';
+import { RequestFailure } from '../../request-failure';
 import { counted, hex, roundedSize } from '../views/wording';
 import { showSource } from './source';
 import { addressColumn, type ObjectDocument } from './document';

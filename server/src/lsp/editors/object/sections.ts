@@ -7,7 +7,7 @@ import { editRowsActions } from './row-action';
 import { dropDown } from '../views/controls';
 import { hexView } from '../views/hex';
 import { type TableModel, tableOf } from '../views/model';
-import { RequestFailure } from '../views/request-failure';
+import { RequestFailure } from '../../request-failure';
 import { addressColumn, sectionLabel } from './document';
 
 const WHOLE_FILE = 'file';

@@ -1,4 +1,4 @@
-import { partitionPoint } from '../../../engine/collections/bisect';
+import { partitionPoint } from '../../../engine/collections/sorted';
 import { type ByteString, toText } from '../../../engine/bytes';
 import { getOrCreate } from '../../../engine/collections/maps';
 import { nameParts } from '../../../engine/demangle/demangle';

@@ -9,7 +9,7 @@ import { checkBox, dropDown } from '../views/controls';
 import { FactsBuilder } from '../views/facts';
 import { hexView } from '../views/hex';
 import { type TableModel, tableOf } from '../views/model';
-import { RequestFailure } from '../views/request-failure';
+import { RequestFailure } from '../../request-failure';
 import { SOURCE_ACTION } from '../views/source';
 import { hex, sizeFact } from '../views/wording';
 import { declarationOf, showSource } from './source';

@@ -1,7 +1,6 @@
-import { type ByteString, toText } from '../../../engine/bytes';
+import { type ByteString, constantName, toText } from '../../../engine/bytes';
 import { ChecksumKind } from '../../../engine/formats/codeview/subsections';
 import { SectionFlag } from '../../../engine/formats/coff/constants';
-import { constantName } from '../../../engine/formats/constant-names';
 import type { ModuleDescriptor } from '../../../engine/formats/pdb/dbi';
 import type { PdbFile } from '../../../engine/formats/pdb/file';
 import type { Pane } from '../../../protocol/editors';

@@ -5,7 +5,7 @@ import { desugar, isNamed, unqualified } from '../../../engine/layout/types';
 import { disk } from '../../../host/disk';
 import type { Effect } from '../../../protocol/editors';
 import { orBlank } from '../tables/cells';
-import { RequestFailure } from '../views/request-failure';
+import { RequestFailure } from '../../request-failure';
 import { localSource, sourceEffect } from '../views/source';
 import type { PdbDocument } from './document';
 

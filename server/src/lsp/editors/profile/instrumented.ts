@@ -15,7 +15,7 @@ import { COMPARE_PROFILES_COMMAND } from '../../../protocol/profiles';
 import { FactsBuilder } from '../views/facts';
 import { type EditorContext, type EditorModel, type TableModel, tableOf } from '../views/model';
 import { SymbolNames } from '../views/names';
-import { RequestFailure } from '../views/request-failure';
+import { RequestFailure } from '../../request-failure';
 import { SOURCE_ACTION } from '../views/source';
 import { counted, grouped, hex, roundedSize } from '../views/wording';
 import { countColumn, functionLabel, percentText } from './columns';

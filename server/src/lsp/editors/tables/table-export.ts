@@ -3,7 +3,7 @@ import { disk } from '../../../host/disk';
 import { Pacer } from '../../../host/pacer';
 import { cellText, visible } from './cells';
 import type { TableColumn, TableModel } from '../views/model';
-import { RequestFailure, yieldOrCancel } from '../views/request-failure';
+import { RequestFailure, yieldOrCancel } from '../../request-failure';
 
 const MAX_COPY_LENGTH = 1 << 26;
 const CHUNK_LENGTH = 1 << 20;

@@ -12,7 +12,7 @@ import { Pacer } from '../../../host/pacer';
 import { cellText, shownText } from './cells';
 import type { TableColumn, TableModel, CellValue } from '../views/model';
 import { LruCache } from '../../../engine/collections/lru-cache';
-import { RequestFailure, yieldOrCancel } from '../views/request-failure';
+import { RequestFailure, yieldOrCancel } from '../../request-failure';
 import { textFilter } from './text-filter';
 
 const MAX_WINDOW_ROWS = 1000;

@@ -1,5 +1,5 @@
 import { createContext, Script } from 'node:vm';
-import { RequestFailure } from '../views/request-failure';
+import { RequestFailure } from '../../request-failure';
 
 /** Takes a batch of rows, each as the texts of its cells, and returns whether each row matches. */
 export type TextFilter = (rows: readonly (readonly string[])[]) => boolean[];

@@ -7,7 +7,7 @@ import { DebugSearch } from '../../../engine/symbolize/debug-search';
 import { disk } from '../../../host/disk';
 import { Pacer } from '../../../host/pacer';
 import type { EditorContext } from '../views/model';
-import { RequestFailure } from '../views/request-failure';
+import { RequestFailure } from '../../request-failure';
 
 export type OpenCatalog = (search: DebugSearch) => TypeCatalog | undefined;
 

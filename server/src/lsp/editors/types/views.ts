@@ -17,7 +17,7 @@ import type { CodeView, LayoutLine, LayoutView, ControlValues } from '../../../p
 import { visible } from '../tables/cells';
 import { checkBox, dropDown } from '../views/controls';
 import type { EditorContext, ViewBuilder } from '../views/model';
-import { RequestFailure } from '../views/request-failure';
+import { RequestFailure } from '../../request-failure';
 import { grouped } from '../views/wording';
 import { type OpenCatalog, TypeBrowser } from './browser';
 import { linked } from './links';

@@ -2,7 +2,7 @@ import { toText } from '../../../engine/bytes';
 import type { Declaration } from '../../../engine/symbolize/debug-info';
 import type { EditorAction, Effect } from '../../../protocol/editors';
 import type { EditorContext } from './model';
-import { RequestFailure } from './request-failure';
+import { RequestFailure } from '../../request-failure';
 
 export const SOURCE_ACTION: EditorAction = {
   id: 'source',

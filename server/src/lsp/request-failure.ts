@@ -1,5 +1,5 @@
 import { type CancellationToken, LSPErrorCodes, ResponseError } from 'vscode-languageserver';
-import type { Pacer } from '../../../host/pacer';
+import type { Pacer } from '../host/pacer';
 
 /** An error reply for the user to read, where no file is at fault. */
 export class RequestFailure extends ResponseError {
