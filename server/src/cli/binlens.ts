@@ -3,7 +3,7 @@
 import * as path from 'node:path';
 import { version } from '../../../package.json';
 import { requireCompiled } from '../host/code-cache';
-import type { ToolMain } from './core/tool';
+import type { ToolMain } from './core';
 import { type ToolEntry, TOOLS } from './tools';
 
 function main(program: string, args: string[]): void {

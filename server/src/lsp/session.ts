@@ -6,8 +6,6 @@ import {
   CodeLensRefreshRequest,
   type Connection,
   type InitializeParams,
-  LSPErrorCodes,
-  ResponseError,
   type TextDocuments,
 } from 'vscode-languageserver';
 import type { TextDocument } from 'vscode-languageserver-textdocument';
@@ -19,6 +17,7 @@ import type { Request } from '../protocol/message';
 import { Scope, type WorkspaceFolder } from '../workspace/files/scope';
 import { BuiltTexts } from '../workspace/sources/built-texts';
 import { Workspace } from '../workspace/workspace';
+import { RequestFailure } from './request-failure';
 import { SettingsSource } from './settings';
 
 /** What every feature's handlers share: the client, its documents, and the workspace. */
@@ -62,8 +61,7 @@ export class Session {
       try {
         return await handler(params, token);
       } catch (error) {
-        if (error instanceof InputError || error instanceof JobFailure)
-          throw new ResponseError(LSPErrorCodes.RequestFailed, error.message);
+        if (error instanceof InputError || error instanceof JobFailure) throw new RequestFailure(error.message);
         throw error;
       }
     });

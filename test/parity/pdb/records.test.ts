@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { attempt, InputError } from '../../../server/src/engine/bytes/error';
 import { MemorySource } from '../../../server/src/engine/bytes/source';
-import { Output } from '../../../server/src/cli/core/output';
+import { Output } from '../../../server/src/cli/core';
 import { runBytes } from '../../../server/src/cli/pdbutil/bytes';
 import { runDump } from '../../../server/src/cli/pdbutil/dump/run';
 import { runPdbToYaml } from '../../../server/src/cli/pdbutil/pdb2yaml';

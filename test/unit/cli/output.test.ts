@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { Output } from '../../../server/src/cli/core/output';
+import { Output } from '../../../server/src/cli/core';
 
 function printed(print) {
   const chunks = [];

@@ -1,8 +1,7 @@
 import type { ArchiveKind } from '../../engine/formats/archive/constants';
-import { runCommand } from '../core/command';
+import { defineTool, runCommand, type ToolContext } from '../core';
 import { type ParsedOptions, UsageError } from '../../engine/arguments/options';
 import { expandResponseFiles, type Quoting } from '../../engine/arguments/response-files';
-import { defineTool, type ToolContext } from '../core/tool';
 import { runScript } from './mri';
 import { AR, RANLIB } from './options';
 import { readMembers } from './read';

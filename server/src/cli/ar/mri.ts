@@ -2,7 +2,7 @@ import { asByteString, attempt, type ByteString, InputError, readLines, toText }
 import { Archive } from '../../engine/formats/archive/archive';
 import type { NewMember } from '../../engine/formats/archive/writer';
 import { ArchiveDraft } from '../../engine/archives/draft';
-import type { ToolContext } from '../core/tool';
+import type { ToolContext } from '../core';
 import { matchKey } from './operands';
 import type { ArSettings } from './request';
 import { save } from './write';

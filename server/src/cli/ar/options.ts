@@ -1,4 +1,4 @@
-import type { Command } from '../core/command';
+import type { Command } from '../core';
 
 export const OPERATIONS = {
   d: 'Delete the named members',

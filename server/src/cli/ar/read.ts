@@ -3,7 +3,7 @@ import * as path from 'node:path';
 import { copyInto, InputError, toByteString } from '../../engine/bytes';
 import { Archive, type ArchiveMember } from '../../engine/formats/archive/archive';
 import { extractMember } from '../../engine/archives/member-contents';
-import type { ToolContext } from '../core/tool';
+import type { ToolContext } from '../core';
 import { OperandMatcher } from './operands';
 import type { ArRequest, ArSettings } from './request';
 

@@ -3,7 +3,7 @@ import { type FileSystem, InputError, toByteString } from '../../engine/bytes';
 import { Archive, type ArchiveMember } from '../../engine/formats/archive/archive';
 import type { NewMember } from '../../engine/formats/archive/writer';
 import { ArchiveDraft } from '../../engine/archives/draft';
-import type { ToolContext } from '../core/tool';
+import type { ToolContext } from '../core';
 import { matchKey, OperandMatcher } from './operands';
 import { overrides, type ArRequest, type ArSettings } from './request';
 

@@ -6,7 +6,7 @@ import {
   parseOptions,
   spelling,
 } from '../../engine/arguments/options';
-import type { ToolContext } from './tool';
+import type { ToolContext } from '.';
 
 /** A tool or a subcommand, as its help presents it. */
 export interface Command<Name extends string> {

@@ -1,5 +1,5 @@
 import { attempt, InputError } from '../../engine/bytes';
-import type { ToolContext } from './tool';
+import type { ToolContext } from '.';
 
 /** The errors of a run that goes on after them. Each is printed once. */
 export class Failures {

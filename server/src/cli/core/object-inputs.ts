@@ -6,7 +6,7 @@ import { UniversalFile, type UniversalSlice } from '../../engine/formats/macho/u
 import type { ObjectFile } from '../../engine/formats/object-file';
 import { objectMembers } from '../../engine/archives/object-members';
 import { objectFormatOf, openObject } from '../../engine/formats/registry';
-import type { ToolContext } from './tool';
+import type { ToolContext } from '.';
 import { UsageError } from '../../engine/arguments/options';
 
 export interface ObjectOrigin {

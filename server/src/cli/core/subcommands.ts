@@ -1,6 +1,5 @@
 import { UsageError } from '../../engine/arguments/options';
-import { versionText } from './command';
-import type { ToolContext } from './tool';
+import { type ToolContext, versionText } from '.';
 
 export interface Subcommand {
   readonly name: string;

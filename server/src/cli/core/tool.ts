@@ -4,7 +4,7 @@ import { disk } from '../../host/disk';
 import { errorCode, onFile } from '../../host/system-error';
 import { Level } from '../../log/level';
 import { LOG_CONFIG_VARIABLE, LogManager } from '../../log/manager';
-import { Output } from './output';
+import { Output } from '.';
 import { expandResponseFiles, type Quoting } from '../../engine/arguments/response-files';
 import { UsageError } from '../../engine/arguments/options';
 

@@ -1,6 +1,6 @@
 import { isNamedLike } from '../../engine/formats/file-names';
 import { formatOf } from '../../engine/formats/registry';
-import type { ToolContext } from '../core/tool';
+import type { ToolContext } from '../core';
 import type { InputOptions } from './inputs';
 import { LINE_DATA_FORMATS } from './line-data';
 

@@ -7,7 +7,7 @@ import { WorkspaceCoverage } from '../../workspace/coverage/workspace-coverage';
 import { FileIndex } from '../../workspace/files/file-index';
 import { Scope } from '../../workspace/files/scope';
 import { WorkspaceSources } from '../../workspace/sources/workspace-sources';
-import type { ToolContext } from '../core/tool';
+import type { ToolContext } from '../core';
 import type { CovArguments } from './arguments';
 import type { InputOptions } from './inputs';
 import { parseEquivalence } from './sources';

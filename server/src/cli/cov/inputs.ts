@@ -14,7 +14,7 @@ import { readProfiles } from '../../engine/formats/instrprof/read';
 import { IndexedLookup, MAX_LOOKUP_FILE_SIZE } from '../../engine/profiles/indexed-lookup';
 import { type ProfileLookup, SumLookup } from '../../engine/profiles/lookup';
 import { addToSums, type ProfileSum } from '../../engine/profiles/profile-sum';
-import type { ToolContext } from '../core/tool';
+import type { ToolContext } from '../core';
 import { type CovArguments, classifyArguments } from './arguments';
 import { readLineData } from './line-data';
 import type { INPUT_OPTIONS } from './options';

@@ -9,7 +9,7 @@ import { GcovCounts } from '../../engine/formats/gcov/counts';
 import { GcovNotes } from '../../engine/formats/gcov/notes';
 import { Tracefile } from '../../engine/formats/lcov/tracefile';
 import { formatOf } from '../../engine/formats/registry';
-import type { ToolContext } from '../core/tool';
+import type { ToolContext } from '../core';
 
 const GCOV_FORMATS = ['gcov-notes', 'gcov-counts'] as const;
 export const LINE_DATA_FORMATS: readonly FileFormat[] = [...GCOV_FORMATS, 'lcov'];

@@ -1,5 +1,4 @@
-import { runSubcommand } from '../core/subcommands';
-import { defineTool, type ToolContext } from '../core/tool';
+import { defineTool, runSubcommand, type ToolContext } from '../core';
 import { runExport } from './export/command';
 import { runReport } from './report/command';
 

@@ -2,7 +2,7 @@ import * as path from 'node:path';
 import { type ByteString, toText } from '../../engine/bytes';
 import { posixRegex } from '../../engine/arguments/posix-regex';
 import { filesBelow } from '../core/folders';
-import type { ToolContext } from '../core/tool';
+import type { ToolContext } from '../core';
 import { UsageError } from '../../engine/arguments/options';
 import type { InputOptions } from './inputs';
 

@@ -1,7 +1,7 @@
 import { asByteString, type ByteString } from '../../engine/bytes';
 import { demangleItanium, demangleNonMsvc } from '../../engine/demangle/demangle';
 import { writeItanium } from '../../engine/demangle/itanium/itanium';
-import type { Output } from '../core/output';
+import type { Output } from '../core';
 
 export interface FilterOptions {
   readonly nameOnly: boolean;

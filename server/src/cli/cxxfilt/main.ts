@@ -1,7 +1,6 @@
 import { toByteString } from '../../engine/bytes';
-import { runCommand } from '../core/command';
+import { defineTool, runCommand } from '../core';
 import { readInputChunks } from '../core/standard-input';
-import { defineTool } from '../core/tool';
 import { DemanglingFilter } from './filter';
 
 const COMMAND = {

@@ -25,7 +25,7 @@ import {
   programOfSamples,
 } from '../../workspace/hotness/programs';
 import { WorkspaceSources } from '../../workspace/sources/workspace-sources';
-import type { ToolContext } from '../core/tool';
+import type { ToolContext } from '../core';
 import { isLineData, readLineData } from '../cov/line-data';
 
 export async function openSources(

@@ -1,8 +1,7 @@
 import { rank } from '../../engine/hotness/rank';
-import { type Command, runCommand } from '../core/command';
+import { type Command, defineTool, runCommand, type ToolContext } from '../core';
 import { type OptionTable, type ParsedOptions, UsageError } from '../../engine/arguments/options';
 import { PATH_MAPPING_OPTIONS, pathMappingsOf } from '../core/path-mappings';
-import { defineTool, type ToolContext } from '../core/tool';
 import { openSources, readProgram } from './inputs';
 import { toJson } from './json';
 import { reportOf } from './report';

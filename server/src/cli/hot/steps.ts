@@ -5,9 +5,8 @@ import * as path from 'node:path';
 import { copyInto, InputError } from '../../engine/bytes';
 import { isIr, readIr } from '../../engine/formats/ir/read';
 import { hasProfile } from '../../engine/hotness/ir/program';
-import { runCommand } from '../core/command';
+import { runCommand, type ToolContext } from '../core';
 import { type OptionTable, type ParsedOptions, UsageError } from '../../engine/arguments/options';
-import type { ToolContext } from '../core/tool';
 import { Toolchain } from './toolchain';
 
 interface Step {

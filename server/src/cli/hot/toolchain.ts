@@ -3,7 +3,7 @@ import { delimiter, join } from 'node:path';
 import { InputError } from '../../engine/bytes';
 import { BitcodeFile } from '../../engine/formats/bitcode/file';
 import { objectFormatOf } from '../../engine/formats/registry';
-import type { ToolContext } from '../core/tool';
+import type { ToolContext } from '../core';
 import { UsageError } from '../../engine/arguments/options';
 
 export type ToolName = 'opt' | 'clang' | 'clang++' | 'llvm-profdata';

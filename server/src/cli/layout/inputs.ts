@@ -9,8 +9,7 @@ import type { NamedType } from '../../engine/layout/types';
 import { objectFormatOf, openObject } from '../../engine/formats/registry';
 import { pickSlice } from '../../engine/formats/slices';
 import { DebugSearch } from '../../engine/symbolize/debug-search';
-import type { Failures } from '../core/failures';
-import type { ToolContext } from '../core/tool';
+import type { Failures, ToolContext } from '../core';
 import type { LayoutOptions } from './options';
 
 /** A type, with the layouts of the file that it came from. */

@@ -1,5 +1,5 @@
 import { CACHE_LINE_SIZE } from '../../engine/layout/layout';
-import type { Command } from '../core/command';
+import type { Command } from '../core';
 import { type ParsedOptions, UsageError } from '../../engine/arguments/options';
 
 const OPTIONS = {

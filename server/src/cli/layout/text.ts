@@ -10,7 +10,7 @@ import {
 import { textOf } from '../../engine/layout/spelling';
 import { summarize } from '../../engine/layout/summary';
 import type { NamedType, SourceLine } from '../../engine/layout/types';
-import type { Output } from '../core/output';
+import type { Output } from '../core';
 
 /** Everything that is printed about one record. */
 export interface LayoutDetail {

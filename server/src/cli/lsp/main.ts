@@ -2,8 +2,7 @@ import { Console } from 'node:console';
 import { type Connection, createConnection, StreamMessageWriter } from 'vscode-languageserver/node';
 import { serve } from '../../lsp/server';
 import { StreamReader } from '../../lsp/stream-reader';
-import { type Command, runCommand } from '../core/command';
-import { defineTool } from '../core/tool';
+import { type Command, defineTool, runCommand } from '../core';
 
 // vscode-languageserver reads `--node-ipc` and `--clientProcessId` from the command line itself.
 const LSP: Command<'stdio' | 'node-ipc' | 'clientProcessId'> = {

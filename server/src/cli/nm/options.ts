@@ -1,7 +1,7 @@
 import { toByteString } from '../../engine/bytes';
 import type { SymbolQuery } from '../../engine/symbols/symbol-listing';
 import type { SymbolOrder } from '../../engine/symbols/symbol-order';
-import { type Command, lastChoice } from '../core/command';
+import { type Command, lastChoice } from '../core';
 import { type OptionTable, type ParsedOptions, UsageError } from '../../engine/arguments/options';
 
 const FORMATS = ['bsd', 'posix', 'sysv', 'darwin', 'just-symbols'] as const;

@@ -6,7 +6,7 @@ import { MachOSymbolTable } from '../../engine/formats/macho/symbols';
 import type { ObjectFile } from '../../engine/formats/object-file';
 import { SymbolFlag } from '../../engine/formats/symbol-table';
 import { nameOf, type SymbolListing } from '../../engine/symbols/symbol-listing';
-import type { Output } from '../core/output';
+import type { Output } from '../core';
 import { darwinAttributes, darwinOrigin, nlistOf, rawFields, stabFields } from './darwin';
 import { addressWidth } from './labels';
 import type { NmSettings } from './options';

@@ -3,8 +3,7 @@ import { type RewriteJob, objcopyJob, stripJobs } from '../../engine/rewrite/arg
 import { OBJCOPY_OPTIONS, STRIP_OPTIONS } from '../../engine/rewrite/arguments/tables';
 import { type PlannedFile, planRewrite } from '../../engine/rewrite/rewrite';
 import { buildIdStem, linkFile, outputOptions, saveFile } from '../../engine/rewrite/save';
-import { runCommand } from '../core/command';
-import { defineTool, type ToolContext } from '../core/tool';
+import { defineTool, runCommand, type ToolContext } from '../core';
 
 const OBJCOPY = {
   overview: 'Copies an object file, a program or an archive, with changes. Without OUTPUT it edits INPUT in place.',

@@ -9,7 +9,7 @@ import { streamRoles } from '../../engine/formats/pdb/stream-roles';
 import type { Tpi } from '../../engine/formats/pdb/tpi';
 import { type OptionTable, type ParsedOptions, UsageError } from '../../engine/arguments/options';
 import { grouped } from '../../protocol/wording';
-import { subcommand } from '../core/command';
+import { subcommand } from '../core';
 import { inputPaths, parseWholeNumber, wholeNumbers } from './arguments';
 import { fourDigits, hexDigits } from './format';
 import { DumpReport } from './report';

@@ -1,7 +1,7 @@
 import { copyInto, toByteString } from '../../engine/bytes';
 import { PdbFile } from '../../engine/formats/pdb/file';
 import { UsageError } from '../../engine/arguments/options';
-import { subcommand } from '../core/command';
+import { subcommand } from '../core';
 import { onlyInput } from './arguments';
 
 const EXPORT = {

@@ -1,6 +1,5 @@
 import { UsageError } from '../../engine/arguments/options';
-import { runSubcommand, type Subcommand } from '../core/subcommands';
-import { defineTool } from '../core/tool';
+import { defineTool, runSubcommand, type Subcommand } from '../core';
 
 /** Subcommands are loaded on demand, so that a dump does not load the YAML library. */
 const lazy = (name: string, summary: string, load: () => Promise<Subcommand['run']>): Subcommand => ({

@@ -3,7 +3,7 @@ import { PdbFile } from '../../engine/formats/pdb/file';
 import { PdbFeature } from '../../engine/formats/pdb/info';
 import { TypeMerger } from '../../engine/formats/pdb/merge';
 import { UsageError } from '../../engine/arguments/options';
-import { subcommand } from '../core/command';
+import { subcommand } from '../core';
 import { outputPath } from './arguments';
 
 const MERGE = {

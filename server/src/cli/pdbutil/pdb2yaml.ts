@@ -1,7 +1,7 @@
 import { describePdb, type DescriptionPart, type DescriptionFilter } from '../../engine/formats/pdb/describe';
 import { PdbFile } from '../../engine/formats/pdb/file';
 import type { OptionSpec, ParsedOptions } from '../../engine/arguments/options';
-import { subcommand } from '../core/command';
+import { subcommand } from '../core';
 import { onlyInput } from './arguments';
 import { YamlEmitter } from './yaml/emitter';
 import { pdbCodec } from './yaml/schema';

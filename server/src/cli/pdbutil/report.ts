@@ -1,5 +1,5 @@
 import { attempt, InputError } from '../../engine/bytes';
-import type { ToolContext } from '../core/tool';
+import type { ToolContext } from '../core';
 import { centre, hexDigits } from './format';
 
 const HEADING_WIDTH = 60;

@@ -1,6 +1,6 @@
 import { writePdb } from '../../engine/formats/pdb/build';
 import type { PdbDescription } from '../../engine/formats/pdb/description';
-import { subcommand } from '../core/command';
+import { subcommand } from '../core';
 import { onlyInput, outputPath } from './arguments';
 import { parseYaml } from './yaml/parse';
 import { DEFAULT_DBI, pdbCodec } from './yaml/schema';

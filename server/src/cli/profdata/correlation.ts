@@ -8,7 +8,7 @@ import { type Probe, recordsInDebugInfo, recordsInSections } from '../../engine/
 import { buildIdPaths } from '../../engine/symbolize/debug-search';
 import { Debuginfod, debuginfodSettings } from '../../host/debuginfod';
 import { type ParsedOptions, UsageError } from '../../engine/arguments/options';
-import type { ToolContext } from '../core/tool';
+import type { ToolContext } from '../core';
 import { sizeOption } from './arguments';
 import type { WeightedInput } from './merge-inputs';
 import type { MergeOptions } from './merge-options';

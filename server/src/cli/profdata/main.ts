@@ -1,5 +1,4 @@
-import { runSubcommand } from '../core/subcommands';
-import { defineTool } from '../core/tool';
+import { defineTool, runSubcommand } from '../core';
 import { merge } from './merge';
 import { order } from './order';
 import { overlap } from './overlap';

@@ -3,7 +3,7 @@ import type { ByteSource, ByteString } from '../../engine/bytes';
 import type { Count } from '../../engine/formats/count';
 import { posixRegex } from '../../engine/arguments/posix-regex';
 import { filesBelow } from '../core/folders';
-import type { ToolContext } from '../core/tool';
+import type { ToolContext } from '../core';
 import { UsageError } from '../../engine/arguments/options';
 import { parseCount } from './arguments';
 import type { MergeOptions } from './merge-options';

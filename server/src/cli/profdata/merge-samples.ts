@@ -4,7 +4,7 @@ import type { SampleProfile } from '../../engine/formats/sampleprof/profile';
 import { writeTextSampleProfile } from '../../engine/formats/sampleprof/text';
 import { flattened, nested, shortenColdContexts } from '../../engine/profiles/sample-layout';
 import { hashed, SampleMerger } from '../../engine/profiles/sample-merge';
-import { printTo, type ToolContext } from '../core/tool';
+import { printTo, type ToolContext } from '../core';
 import { UsageError } from '../../engine/arguments/options';
 import { sizeOption } from './arguments';
 import {

@@ -2,9 +2,8 @@ import { InputError } from '../../engine/bytes';
 import { namesByHash, splitFileName } from '../../engine/formats/instrprof/record';
 import { orderFunctions, pageFaultArea } from '../../engine/profiles/order';
 import { readProfileFile } from '../../engine/profiles/records';
-import { subcommand } from '../core/command';
+import { printTo, subcommand, type ToolContext } from '../core';
 import { UsageError } from '../../engine/arguments/options';
-import { printTo, type ToolContext } from '../core/tool';
 import { COMMON_OPTIONS, onlyInput, sizeOption } from './arguments';
 
 const ORDER = {

@@ -2,10 +2,9 @@ import { toByteString } from '../../engine/bytes';
 import { ProfileMerger } from '../../engine/profiles/merge';
 import { checkComparable, EDGES, type Overlap, overlapOf } from '../../engine/profiles/overlap';
 import { readProfileFile, recordsOfPass } from '../../engine/profiles/records';
-import { subcommand } from '../core/command';
+import { printTo, subcommand, type ToolContext } from '../core';
 import { fixed } from '../core/numbers';
 import { UsageError } from '../../engine/arguments/options';
-import { printTo, type ToolContext } from '../core/tool';
 import { COMMON_OPTIONS, countOption, KIND_OPTIONS, refuseUnimplemented } from './arguments';
 import { percent } from './summary-text';
 

@@ -2,8 +2,7 @@ import type { ByteString } from '../../engine/bytes';
 import { AT } from '../../engine/formats/dwarf/constants';
 import { filePath } from '../../engine/formats/dwarf/line-header';
 import { counterSectionOf, type Probe } from '../../engine/profiles/correlation';
-import type { Output } from '../core/output';
-import type { ToolContext } from '../core/tool';
+import type { Output, ToolContext } from '../core';
 import { openBinary, probesOf } from './correlation';
 import type { ShowOptions } from './show-options';
 

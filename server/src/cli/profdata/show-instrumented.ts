@@ -7,7 +7,7 @@ import { recordText } from '../../engine/formats/instrprof/text-writer';
 import { ValueKind, type ValueSite } from '../../engine/formats/instrprof/values';
 import { CUTOFF_SCALE } from '../../engine/formats/profile-summary';
 import { type ProfileFile, recordsOfPass } from '../../engine/profiles/records';
-import type { Output } from '../core/output';
+import type { Output } from '../core';
 import { UsageError } from '../../engine/arguments/options';
 import { countOption, sizeOption } from './arguments';
 import type { ShowOptions } from './show-options';

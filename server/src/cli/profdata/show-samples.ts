@@ -20,7 +20,7 @@ import {
   sortedTargets,
 } from '../../engine/formats/sampleprof/profile';
 import { hashed } from '../../engine/profiles/sample-merge';
-import type { Output } from '../core/output';
+import type { Output } from '../core';
 import { UsageError } from '../../engine/arguments/options';
 import { sizeOption } from './arguments';
 import type { ShowOptions } from './show-options';

@@ -1,8 +1,6 @@
 import { readSampleProfile } from '../../engine/formats/sampleprof/read';
 import { readProfileFile } from '../../engine/profiles/records';
-import { subcommand } from '../core/command';
-import type { Output } from '../core/output';
-import { printTo, type ToolContext } from '../core/tool';
+import { type Output, printTo, subcommand, type ToolContext } from '../core';
 import { UsageError } from '../../engine/arguments/options';
 import { instrumented, isSampleKind, onlyInput, refuseUnimplemented } from './arguments';
 import { showInstrumented } from './show-instrumented';

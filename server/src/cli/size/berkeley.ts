@@ -1,7 +1,7 @@
 import { MachOFile } from '../../engine/formats/macho/file';
 import type { ObjectFile } from '../../engine/formats/object-file';
 import { commonSize, type SegmentTotals, segmentTotals, type SizeTotals, sizeTotals } from '../../engine/sizes/sizes';
-import type { Output } from '../core/output';
+import type { Output } from '../core';
 import { inRadix, sum } from './numbers';
 import type { SizeSettings } from './options';
 

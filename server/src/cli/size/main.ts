@@ -1,8 +1,7 @@
 import { MachOFile } from '../../engine/formats/macho/file';
 import type { ObjectFile } from '../../engine/formats/object-file';
-import { runCommand } from '../core/command';
+import { defineTool, runCommand } from '../core';
 import { type ObjectOrigin, visitObjects } from '../core/object-inputs';
-import { defineTool } from '../core/tool';
 import { BerkeleyTable } from './berkeley';
 import { darwinTable } from './darwin';
 import { darwinHeading, machOName, plainName, sysvHeading } from './labels';

@@ -1,4 +1,4 @@
-import { type Command, lastChoice } from '../core/command';
+import { type Command, lastChoice } from '../core';
 import type { ParsedOptions, OptionTable } from '../../engine/arguments/options';
 
 const FORMATS = ['berkeley', 'sysv', 'darwin'] as const;

@@ -1,7 +1,7 @@
 import { halvesOf, HIGH, LOW } from '../../engine/bytes';
 import { NumberList } from '../../engine/collections/number-list';
 import type { AddressTracker } from '../../engine/symbolize/debug-info';
-import { Output } from '../core/output';
+import { Output } from '../core';
 
 /** Makes a function that prints an address's answer. It calls any `leaveGap` in place of the innermost position. */
 export type AnswererFactory = (out: Output, leaveGap: (() => void) | undefined) => (address: bigint) => void;

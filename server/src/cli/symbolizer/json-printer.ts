@@ -1,7 +1,7 @@
 import { type ByteString, hex, type InputError, toText } from '../../engine/bytes';
 import type { SymbolizedFrame, LocalVariable } from '../../engine/symbolize/debug-info';
 import type { DataSymbol, SymbolizableModule } from '../../engine/symbolize/module';
-import type { Output } from '../core/output';
+import type { Output } from '../core';
 import type { NameFormatter } from './names';
 import type { SymbolizerPrinter } from './printer';
 import type { SymbolizerRequest } from './requests';

@@ -1,9 +1,7 @@
 import { type ByteString, InputError, toByteString, toText } from '../../engine/bytes';
 import type { SymbolizableModule } from '../../engine/symbolize/module';
-import { runCommand } from '../core/command';
+import { defineTool, type Output, runCommand, type ToolContext } from '../core';
 import type { ParsedOptions } from '../../engine/arguments/options';
-import type { Output } from '../core/output';
-import { defineTool, type ToolContext } from '../core/tool';
 import { Answerer } from './answer';
 import { type AnswererFactory, answerInAddressOrder } from './batch';
 import { readInputLines } from './input';

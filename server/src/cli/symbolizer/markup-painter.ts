@@ -1,4 +1,4 @@
-import type { Output } from '../core/output';
+import type { Output } from '../core';
 
 const Colour = { Green: 32, Blue: 34, Cyan: 36 } as const;
 const RESET = 0;

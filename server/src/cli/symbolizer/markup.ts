@@ -3,7 +3,7 @@ import { asByteString, type ByteString, hex, InputError, toText } from '../../en
 import { demangle } from '../../engine/demangle/demangle';
 import { type SymbolizedFrame, UNKNOWN_FRAME } from '../../engine/symbolize/debug-info';
 import type { SymbolizableModule } from '../../engine/symbolize/module';
-import type { ToolContext } from '../core/tool';
+import type { ToolContext } from '../core';
 import { readInputLines } from './input';
 import { MarkupPainter } from './markup-painter';
 import type { ModuleCache } from './modules';

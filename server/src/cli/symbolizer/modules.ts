@@ -3,7 +3,7 @@ import { LruCache } from '../../engine/collections/lru-cache';
 import { buildIdPaths } from '../../engine/symbolize/debug-search';
 import { SymbolizableModule } from '../../engine/symbolize/module';
 import { Debuginfod, debuginfodSettings } from '../../host/debuginfod';
-import type { ToolContext } from '../core/tool';
+import type { ToolContext } from '../core';
 import type { SymbolizerSettings } from './options';
 import type { ModuleSpec } from './requests';
 

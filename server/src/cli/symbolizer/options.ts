@@ -1,6 +1,6 @@
 import { toByteString } from '../../engine/bytes';
 import type { ModuleOptions } from '../../engine/symbolize/module';
-import type { Command } from '../core/command';
+import type { Command } from '../core';
 import { type ParsedOptions, UsageError } from '../../engine/arguments/options';
 import { parseBuildId, parseNumber, type ModuleSpec } from './requests';
 

@@ -1,7 +1,7 @@
 import type { ByteString, InputError } from '../../engine/bytes';
 import { type SymbolizedFrame, type LocalVariable, UNKNOWN_FRAME } from '../../engine/symbolize/debug-info';
 import type { DataSymbol, SymbolizableModule } from '../../engine/symbolize/module';
-import type { Output } from '../core/output';
+import type { Output } from '../core';
 import type { NameFormatter } from './names';
 import type { SymbolizerSettings } from './options';
 import type { SymbolizerPrinter } from './printer';

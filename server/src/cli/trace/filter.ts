@@ -7,7 +7,7 @@ import { onFile } from '../../host/system-error';
 import { annotate, type ResolvedFrame, resolveLine } from '../../workspace/symbols/annotation';
 import type { LogContext } from '../../engine/process/resolution';
 import type { WorkspaceSymbols } from '../../workspace/symbols/workspace-symbols';
-import type { ToolContext } from '../core/tool';
+import type { ToolContext } from '../core';
 
 /** How long a frame waits for the lines that explain it, such as a list of images, while its writer is still running. */
 const MAX_WAIT_MILLISECONDS = 1000;

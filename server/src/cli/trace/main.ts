@@ -10,10 +10,9 @@ import { FileIndex } from '../../workspace/files/file-index';
 import { Scope } from '../../workspace/files/scope';
 import { WorkspaceSources } from '../../workspace/sources/workspace-sources';
 import { WorkspaceSymbols } from '../../workspace/symbols/workspace-symbols';
-import { type Command, runCommand } from '../core/command';
+import { type Command, defineTool, runCommand, type ToolContext } from '../core';
 import { type ParsedOptions, UsageError } from '../../engine/arguments/options';
 import { PATH_MAPPING_OPTIONS, pathMappingsOf } from '../core/path-mappings';
-import { defineTool, type ToolContext } from '../core/tool';
 import { TraceFilter } from './filter';
 
 type Name = 'search' | 'binary' | 'base' | keyof typeof PATH_MAPPING_OPTIONS | 'help';

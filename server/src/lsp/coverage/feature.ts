@@ -1,6 +1,5 @@
 import { pathToFileURL } from 'node:url';
 import type { CancellationToken } from 'vscode-languageserver';
-import { yieldOrCancel } from '../request-failure';
 import {
   changedCoverageRequest,
   chooseProfilesRequest,
@@ -21,6 +20,7 @@ import { pathOf, type Session } from '../session';
 import { countHints, functionLenses } from './annotations';
 import { toFileCoverage } from './file-coverage';
 import { coverageHover } from './hover';
+import { yieldOrCancel } from '../request-failure';
 
 interface Found {
   readonly placed: PlacedCoverage;

@@ -18,6 +18,7 @@ import type { PreparedRewrite } from '../../workspace/rewrite/prepare';
 import { UndoStore } from '../../workspace/rewrite/undo-store';
 import type { JobMonitor } from '../../host/worker';
 import { runRewriteJob } from '../../workspace/rewrite/thread';
+import { RequestFailure } from '../request-failure';
 
 /** Remembers what each preview promised, until its action is applied or discarded. */
 export class RewriteService {
@@ -45,7 +46,7 @@ export class RewriteService {
 
   apply({ id, undo }: ApplyParams, token: CancellationToken): Promise<ApplyResult> {
     const plan = this.prepared.get(id);
-    if (!plan) throw new ResponseError(LSPErrorCodes.RequestFailed, 'The preview has lapsed. Run the action again.');
+    if (!plan) throw new RequestFailure('The preview has lapsed. Run the action again.');
     this.discard(id);
     return this.inTurn(() => this.monitored(id, token, (monitor) => applyPlan(plan, undo, monitor)));
   }

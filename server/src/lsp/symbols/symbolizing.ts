@@ -1,5 +1,4 @@
 import type { CancellationToken } from 'vscode-languageserver';
-import { yieldOrCancel } from '../request-failure';
 import { InputError } from '../../engine/bytes';
 import { withoutColours } from '../../engine/traces/colours';
 import { disk } from '../../host/disk';
@@ -10,6 +9,7 @@ import { pathOf, type Session } from '../session';
 import type { LogResolver } from './resolver';
 import { Log, readFile } from './logs';
 import { destinationOf, shownPath } from './wording';
+import { yieldOrCancel } from '../request-failure';
 
 /** VS Code lets no extension see a document of over 50 MB, so the result would have no links. */
 const MAX_LOG_SIZE = 40 << 20;

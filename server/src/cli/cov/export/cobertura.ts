@@ -7,7 +7,7 @@ import { SourceCoverage } from '../../../engine/coverage/editor/source-coverage'
 import { Tally } from '../../../engine/coverage/counting/tally';
 import { readableName } from '../../../engine/demangle/demangle';
 import type { Count } from '../../../engine/formats/count';
-import type { Output } from '../../core/output';
+import type { Output } from '../../core';
 import { escapeBytes, escapeText } from '../markup';
 import { commonFolderLength } from '../sources';
 

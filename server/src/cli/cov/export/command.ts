@@ -1,7 +1,5 @@
-import { type Command, subcommand } from '../../core/command';
+import { type Command, type Output, printTo, subcommand, type ToolContext } from '../../core';
 import type { OptionTable } from '../../../engine/arguments/options';
-import type { Output } from '../../core/output';
-import { printTo, type ToolContext } from '../../core/tool';
 import { withInputs } from '../inputs';
 import { COLUMN_OPTIONS, IGNORED_FILTER_OPTIONS, INPUT_OPTIONS, USAGE } from '../options';
 import { printJson } from './json';

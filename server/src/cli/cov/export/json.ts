@@ -15,7 +15,7 @@ import {
 } from '../../../engine/coverage/llvm-report/view';
 import type { Count } from '../../../engine/formats/count';
 import { END_OF_LINE, KindMask, NO_REGION, RegionField } from '../../../engine/formats/covmap/regions';
-import { Output } from '../../core/output';
+import { Output } from '../../core';
 
 export interface JsonStyle {
   /** If false, each file has only its summary. */

@@ -6,7 +6,7 @@ import { Segments } from '../../../engine/coverage/counting/segments';
 import { buildSegments } from '../../../engine/coverage/counting/segment-builder';
 import type { TotalsSelection } from '../../../engine/coverage/llvm-report/totals';
 import type { Count } from '../../../engine/formats/count';
-import type { Output } from '../../core/output';
+import type { Output } from '../../core';
 
 export interface LcovStyle {
   readonly functions: boolean;

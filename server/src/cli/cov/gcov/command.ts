@@ -5,9 +5,7 @@ import { asByteString, attempt, type ByteString, InputError, toByteString, toTex
 import { fullPath } from '../../../engine/coverage/gcov/object-lines';
 import { type GcovObject, type GcovSource, GcovTally } from '../../../engine/coverage/gcov/tally';
 import { demangleItanium } from '../../../engine/demangle/demangle';
-import { type Command, runCommand } from '../../core/command';
-import { Output } from '../../core/output';
-import type { ToolContext } from '../../core/tool';
+import { type Command, Output, runCommand, type ToolContext } from '../../core';
 import { readGcovObject, withoutExtension } from '../line-data';
 import { type GcovStyle, printIntermediate, printListing, printSummary, summarize } from './printers';
 

@@ -10,7 +10,7 @@ import type {
 import { Tally } from '../../../engine/coverage/counting/tally';
 import { Since } from '../../../engine/formats/gcov/records';
 import { fixed } from '../../core/numbers';
-import type { Output } from '../../core/output';
+import type { Output } from '../../core';
 
 export interface GcovStyle {
   readonly blocks: boolean;

@@ -1,6 +1,5 @@
-import { type Command, subcommand } from '../../core/command';
+import { type Command, subcommand, type ToolContext } from '../../core';
 import { type OptionTable, UsageError } from '../../../engine/arguments/options';
-import type { ToolContext } from '../../core/tool';
 import { isTerminal } from '../../../host/descriptors';
 import { printFileTable } from './file-table';
 import { printFunctionTables } from './function-table';

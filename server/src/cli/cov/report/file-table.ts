@@ -1,7 +1,7 @@
 import { asByteString, type ByteString } from '../../../engine/bytes';
 import type { CoverageReport, FunctionFilter } from '../../../engine/coverage/llvm-report/report';
 import { CoverageSummary } from '../../../engine/coverage/llvm-report/summary';
-import type { Output } from '../../core/output';
+import type { Output } from '../../core';
 import { commonFolderLength } from '../sources';
 import { cell, colorOf, longest, paint, percentText, type TableStyle } from './table';
 

@@ -2,7 +2,7 @@ import type { ByteString } from '../../../engine/bytes';
 import type { CoverageReport } from '../../../engine/coverage/llvm-report/report';
 import { isFunction, reportedName } from '../../../engine/coverage/counting/report-source';
 import { CoverageSummary, summarizeFunction } from '../../../engine/coverage/llvm-report/summary';
-import type { Output } from '../../core/output';
+import type { Output } from '../../core';
 import { demangleWith } from '../demangler';
 import { cell, colorOf, longest, paint, percentText, type TableStyle } from './table';
 

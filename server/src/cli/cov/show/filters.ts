@@ -6,7 +6,7 @@ import { summarizeFunction } from '../../../engine/coverage/llvm-report/summary'
 import type { ParsedOptions } from '../../../engine/arguments/options';
 import { posixRegex } from '../../../engine/arguments/posix-regex';
 import { nameMatcher, type NamePattern, type NameTest } from '../../../engine/rewrite/names';
-import type { ToolContext } from '../../core/tool';
+import type { ToolContext } from '../../core';
 import type { FILTER_OPTIONS } from '../options';
 import { percentOf } from '../report/table';
 

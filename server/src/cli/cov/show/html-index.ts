@@ -1,7 +1,7 @@
 import type { ByteString } from '../../../engine/bytes';
 import { CoverageSummary } from '../../../engine/coverage/llvm-report/summary';
 import type { Tally } from '../../../engine/coverage/counting/tally';
-import type { Output } from '../../core/output';
+import type { Output } from '../../core';
 import { escapeBytes, escapeText } from '../markup';
 import { percentOf, percentText, type TableStyle } from '../report/table';
 import { commonFolderLength } from '../sources';

@@ -2,7 +2,7 @@ import type { ByteString } from '../../../engine/bytes';
 import type { CountedFunction } from '../../../engine/coverage/counting/counted-function';
 import { distinctRegions, fragmentsOf, type ListingLine, listPart } from '../../../engine/coverage/llvm-report/listing';
 import { type CoverageView, expansionView, functionView } from '../../../engine/coverage/llvm-report/view';
-import type { Output } from '../../core/output';
+import type { Output } from '../../core';
 import { escapeBytes, escapeText } from '../markup';
 import { branchText, decisionLines, shortCount } from './annotations';
 import type { FileListing, ListingStyle, SourceTexts } from './listing';

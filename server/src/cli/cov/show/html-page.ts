@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import type { Output } from '../../core/output';
+import type { Output } from '../../core';
 import { escapeText } from '../markup';
 
 export interface PageStyle {

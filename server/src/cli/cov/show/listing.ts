@@ -3,7 +3,7 @@ import { LruCache } from '../../../engine/collections/lru-cache';
 import { type CountedFunction, viewPath } from '../../../engine/coverage/counting/counted-function';
 import type { ListingLine } from '../../../engine/coverage/llvm-report/listing';
 import type { CountedRegion } from '../../../engine/coverage/llvm-report/view';
-import type { ToolContext } from '../../core/tool';
+import type { ToolContext } from '../../core';
 
 export interface ListingStyle {
   readonly color: boolean;

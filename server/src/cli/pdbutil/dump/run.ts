@@ -1,5 +1,5 @@
 import { UsageError } from '../../../engine/arguments/options';
-import { subcommand } from '../../core/command';
+import { subcommand } from '../../core';
 import { inputPaths } from '../arguments';
 import { DumpReport } from '../report';
 import { printNamedStreams, printStreams, printStringTable, printSummary } from './container';

@@ -1,5 +1,5 @@
 import type { ByteString } from '../../../engine/bytes';
-import type { Command } from '../../core/command';
+import type { Command } from '../../core';
 import { type ParsedOptions, UsageError } from '../../../engine/arguments/options';
 import { posixRegex } from '../../../engine/arguments/posix-regex';
 import { wholeNumbers } from '../arguments';

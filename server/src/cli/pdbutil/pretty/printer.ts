@@ -1,5 +1,4 @@
-import { Failures } from '../../core/failures';
-import type { ToolContext } from '../../core/tool';
+import { Failures, type ToolContext } from '../../core';
 import { lowerHex } from '../format';
 
 /** A part of a line. Its strings hold one byte per character. */

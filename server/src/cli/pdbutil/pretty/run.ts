@@ -3,7 +3,7 @@ import { formatGuid } from '../../../engine/formats/codeview/guid';
 import { DbiFlag } from '../../../engine/formats/pdb/dbi';
 import { PdbFile } from '../../../engine/formats/pdb/file';
 import { PdbProgram } from '../../../engine/layout/pdb-program';
-import { subcommand } from '../../core/command';
+import { subcommand } from '../../core';
 import { inputPaths } from '../arguments';
 import { PRETTY, PrettySettings } from './options';
 import { label, PrettyPrinter } from './printer';

@@ -1,5 +1,5 @@
 import { type ByteString, toByteString, toText } from '../../../engine/bytes';
-import type { Output } from '../../core/output';
+import type { Output } from '../../core';
 import { hexDigits } from '../format';
 
 /** Values start this far from their keys' start, where the key leaves room. */
