@@ -1,4 +1,3 @@
-import { isAscii } from 'node:buffer';
 import * as fs from 'node:fs';
 import { createRequire } from 'node:module';
 import * as path from 'node:path';
@@ -27,7 +26,7 @@ export function requireCompiled(bundle: string, use: string): unknown {
   const { size, mtimeMs, ctimeMs } = fs.statSync(bundle);
   const stamp = `${[FORMAT_VERSION, process.version, bundle, size, mtimeMs, ctimeMs].join(' ')}\n`;
   const cacheFile = cacheFileOf(bundle);
-  const source = wrappedSource(bundle, size);
+  const source = `(function (module, require, __filename, __dirname) {${fs.readFileSync(bundle, 'utf8')}\n})`;
 
   const cache = cacheFile === undefined ? undefined : readCache(cacheFile, stamp);
   const script = new Script(source, { filename: bundle, cachedData: cache?.code });
@@ -39,18 +38,6 @@ export function requireCompiled(bundle: string, use: string): unknown {
   const loaded = { exports: {} };
   (script.runInThisContext() as Wrapper)(loaded, deferring(createRequire(bundle)), bundle, path.dirname(bundle));
   return loaded.exports;
-}
-
-function wrappedSource(bundle: string, size: number): string {
-  const [head, tail] = ['(function (module, require, __filename, __dirname) {', '\n})'];
-  // One buffer, copied in place of being decoded, takes half as long as joining strings.
-  const bytes = Buffer.allocUnsafe(head.length + size + tail.length);
-  const descriptor = fs.openSync(bundle, 'r');
-  let end = bytes.write(head);
-  for (let read = 1; read > 0; end += read) read = fs.readSync(descriptor, bytes, end, head.length + size - end, null);
-  fs.closeSync(descriptor);
-  end += bytes.write(tail, end);
-  return bytes.toString(isAscii(bytes) ? 'latin1' : 'utf8', 0, end);
 }
 
 /** Loads a seldom used module only when it is first accessed, which saves 18% of the time of `strip` on a debug file. */

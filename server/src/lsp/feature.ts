@@ -1,21 +1,11 @@
-import type {
-  CancellationToken,
-  CodeAction,
-  CodeLens,
-  DocumentLink,
-  Hover,
-  InlayHint,
-  Location,
-  Position,
-  Range,
-} from 'vscode-languageserver';
+import type * as lsp from 'vscode-languageserver';
 
 /** What a feature adds to the standard requests, which all features answer together. */
 export interface Feature {
-  hover?(uri: string, position: Position): Promise<Hover | undefined>;
-  inlayHints?(uri: string, range: Range, token: CancellationToken): Promise<InlayHint[]>;
-  codeLenses?(uri: string): Promise<CodeLens[]>;
-  documentLinks?(uri: string, token: CancellationToken): Promise<DocumentLink[]>;
-  definitions?(uri: string, position: Position): Promise<Location[]>;
-  codeActions?(uri: string, range: Range): Promise<CodeAction[]>;
+  hover?(uri: string, position: lsp.Position): Promise<lsp.Hover | undefined>;
+  inlayHints?(uri: string, range: lsp.Range, token: lsp.CancellationToken): Promise<lsp.InlayHint[]>;
+  codeLenses?(uri: string): Promise<lsp.CodeLens[]>;
+  documentLinks?(uri: string, token: lsp.CancellationToken): Promise<lsp.DocumentLink[]>;
+  definitions?(uri: string, position: lsp.Position): Promise<lsp.Location[]>;
+  codeActions?(uri: string, range: lsp.Range): Promise<lsp.CodeAction[]>;
 }

@@ -30,11 +30,8 @@ export function unsupportedFileNotice(source: ByteSource): Notice {
   }
   const flavour = pdbFlavour(source);
   if (flavour && flavour !== 'msf') {
-    return {
-      kind: 'notice',
-      message: `${FLAVOUR_DESCRIPTIONS[flavour].replace(/^it/, 'This')}.`,
-      isText: flavour === 'protein',
-    };
+    const message = `${FLAVOUR_DESCRIPTIONS[flavour].replace(/^it/, 'This')}.`;
+    return { kind: 'notice', message, isText: flavour === 'protein' };
   }
   const head = source.head(HEAD_SIZE);
   const isUtf16 = /^(\xff\xfe|\xfe\xff)/.test(head.toString('latin1', 0, 2));

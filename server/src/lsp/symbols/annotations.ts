@@ -1,11 +1,4 @@
-import type {
-  CancellationToken,
-  CodeLens,
-  DocumentLink,
-  InlayHint,
-  InlayHintLabelPart,
-  Range,
-} from 'vscode-languageserver';
+import type * as lsp from 'vscode-languageserver';
 import { CHOOSE_BINARY_COMMAND } from '../../protocol/traces';
 import { Pacer } from '../../host/pacer';
 import type { ResolvedFrame } from '../../workspace/symbols/annotation';
@@ -24,11 +17,11 @@ const LINES_AT_EACH_END = 50_000;
 export async function frameHints(
   resolver: LogResolver,
   log: Log,
-  range: Range,
-  token: CancellationToken,
+  range: lsp.Range,
+  token: lsp.CancellationToken,
   offersChoice: boolean,
-): Promise<InlayHint[]> {
-  const hints: InlayHint[] = [];
+): Promise<lsp.InlayHint[]> {
+  const hints: lsp.InlayHint[] = [];
   const last = Math.min(range.end.line, log.document.lineCount - 1);
   await visit(resolver, log, endsOf(range.start.line, last), token, (line, frames) => {
     for (const { frame, resolution } of frames) {
@@ -54,8 +47,12 @@ export async function frameHints(
   return hints.sort((a, b) => a.position.line - b.position.line);
 }
 
-export async function frameLinks(resolver: LogResolver, log: Log, token: CancellationToken): Promise<DocumentLink[]> {
-  const links: DocumentLink[] = [];
+export async function frameLinks(
+  resolver: LogResolver,
+  log: Log,
+  token: lsp.CancellationToken,
+): Promise<lsp.DocumentLink[]> {
+  const links: lsp.DocumentLink[] = [];
   await visit(resolver, log, endsOf(0, log.document.lineCount - 1), token, (line, frames) => {
     for (const { frame, resolution } of frames) {
       const destination = destinationOf(resolution);
@@ -67,8 +64,12 @@ export async function frameLinks(resolver: LogResolver, log: Log, token: Cancell
 }
 
 /** Above the first frame of each module that is unresolved. */
-export async function choiceLenses(resolver: LogResolver, log: Log, token: CancellationToken): Promise<CodeLens[]> {
-  const lenses = new Map<string, CodeLens>();
+export async function choiceLenses(
+  resolver: LogResolver,
+  log: Log,
+  token: lsp.CancellationToken,
+): Promise<lsp.CodeLens[]> {
+  const lenses = new Map<string, lsp.CodeLens>();
   await visit(resolver, log, endsOf(0, log.document.lineCount - 1), token, (line, frames) => {
     for (const { frame, resolution } of frames) {
       const key = choiceKey(frame.module);
@@ -81,7 +82,7 @@ export async function choiceLenses(resolver: LogResolver, log: Log, token: Cance
   return [...lenses.values()];
 }
 
-function labelOf({ sites, match }: Resolved): InlayHintLabelPart[] {
+function labelOf({ sites, match }: Resolved): lsp.InlayHintLabelPart[] {
   const [site, outermost] = [sites[0], sites.at(-1)!];
   const parts = (sites.length === 1 ? [site] : [site, outermost]).map((each, i) => {
     const words = [i === 0 ? '' : ' inlined into', shortName(each.name), shortPlace(each)];
@@ -107,7 +108,7 @@ async function visit(
   resolver: LogResolver,
   log: Log,
   lines: Iterable<number>,
-  token: CancellationToken,
+  token: lsp.CancellationToken,
   take: (line: number, frames: readonly ResolvedFrame[]) => void,
 ): Promise<void> {
   const pacer = new Pacer();

@@ -1,4 +1,4 @@
-// How a resolved frame is written, by the command and in the editor similar. `formats/resolved.ts` reads it back.
+// How a resolved frame is written by the command and the editor. `engine/traces/formats/resolved.ts` reads it back.
 import { withoutColours } from '../../engine/traces/colours';
 import type { StackFrame } from '../../engine/process/frame';
 import type { TraceReader } from '../../engine/traces/reader';
