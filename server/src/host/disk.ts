@@ -31,18 +31,9 @@ function stat(path: string): FileStatus | undefined {
     const kind = stats.isFile() ? 'file' : stats.isDirectory() ? 'folder' : 'other';
     // Some network shares have no inode numbers, and those of NTFS can be too large for a number to hold exactly.
     const id = ino !== 0 && Number.isSafeInteger(ino) ? `${dev}:${ino}` : realPath(path);
-    return {
-      kind,
-      size,
-      modified,
-      accessed,
-      changed,
-      mode,
-      uid,
-      gid,
-      id,
-      version: `${ino}:${size}:${modified}:${changed}`,
-    };
+    // Joining gives one string, where a template would keep each of its parts for as long as the index does.
+    const version = [ino, size, modified, changed].join(':');
+    return { kind, size, modified, accessed, changed, mode, uid, gid, id, version };
   } catch {
     return undefined;
   }

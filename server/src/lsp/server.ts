@@ -1,13 +1,4 @@
-import {
-  type Connection,
-  DidChangeWatchedFilesNotification,
-  DidChangeWorkspaceFoldersNotification,
-  type Hover,
-  type InitializeResult,
-  type MarkupContent,
-  TextDocuments,
-  TextDocumentSyncKind,
-} from 'vscode-languageserver';
+import * as lsp from 'vscode-languageserver';
 import { TextDocument } from 'vscode-languageserver-textdocument';
 import { version } from '../../../package.json';
 import { COVERAGE_FORMATS, globOf } from '../engine/formats/file-names';
@@ -27,10 +18,10 @@ import { handleWorkspaceRequests } from './workspace-requests';
 /** The editor's watcher is quicker than the server's own polling, where it sees the files at all. */
 const WATCHED_FILES = globOf(...COVERAGE_FORMATS, 'sample-profile');
 
-const INITIALIZE_RESULT: InitializeResult = {
+const INITIALIZE_RESULT: lsp.InitializeResult = {
   serverInfo: { name: 'binlens', version },
   capabilities: {
-    textDocumentSync: { openClose: true, change: TextDocumentSyncKind.Incremental },
+    textDocumentSync: { openClose: true, change: lsp.TextDocumentSyncKind.Incremental },
     hoverProvider: true,
     inlayHintProvider: true,
     codeLensProvider: {},
@@ -43,8 +34,8 @@ const INITIALIZE_RESULT: InitializeResult = {
 /** For a client that has no way of its own to choose a binary. */
 const CHOOSING_CAPABILITIES = { codeActionProvider: true, executeCommandProvider: { commands: [PICK_BINARY_COMMAND] } };
 
-export function serve(connection: Connection): void {
-  const documents = new TextDocuments(TextDocument);
+export function serve(connection: lsp.Connection): void {
+  const documents = new lsp.TextDocuments(TextDocument);
   connection.onInitialize((params) => {
     const session = new Session(connection, documents, params);
     const options = (params.initializationOptions ?? {}) as TraceOptions;
@@ -71,7 +62,7 @@ function followClient(session: Session): void {
     void session.workspace();
     if (capabilities.workspace?.didChangeWatchedFiles?.dynamicRegistration) {
       const watchers = [{ globPattern: WATCHED_FILES }];
-      connection.client.register(DidChangeWatchedFilesNotification.type, { watchers }).catch(() => {});
+      connection.client.register(lsp.DidChangeWatchedFilesNotification.type, { watchers }).catch(() => {});
     }
   });
   connection.onDidChangeWatchedFiles(({ changes }) => session.filesChanged(changes.map(({ uri }) => uri)));
@@ -82,17 +73,17 @@ function followClient(session: Session): void {
     session.settings.accept(settings);
     session.reopen(false);
   });
-  connection.onNotification(DidChangeWorkspaceFoldersNotification.type, ({ event }) =>
+  connection.onNotification(lsp.DidChangeWorkspaceFoldersNotification.type, ({ event }) =>
     session.changeFolders(event.added, event.removed),
   );
 }
 
-function answerStandardRequests(connection: Connection, features: readonly Feature[]): void {
+function answerStandardRequests(connection: lsp.Connection, features: readonly Feature[]): void {
   const gather = async <T>(ask: (feature: Feature) => Promise<T[] | T | undefined> | undefined): Promise<T[]> =>
     (await Promise.all(features.map(async (feature) => ask(feature)))).flatMap<T>((answer) => answer ?? []);
 
   connection.onHover(async ({ textDocument, position }) =>
-    joinHovers(await gather<Hover>((feature) => feature.hover?.(textDocument.uri, position))),
+    joinHovers(await gather<lsp.Hover>((feature) => feature.hover?.(textDocument.uri, position))),
   );
   connection.languages.inlayHint.on(({ textDocument, range }, token) =>
     gather((feature) => feature.inlayHints?.(textDocument.uri, range, token)),
@@ -109,8 +100,8 @@ function answerStandardRequests(connection: Connection, features: readonly Featu
   );
 }
 
-function joinHovers(hovers: readonly Hover[]): Hover | null {
+function joinHovers(hovers: readonly lsp.Hover[]): lsp.Hover | null {
   if (hovers.length < 2) return hovers[0] ?? null;
-  const value = hovers.map(({ contents }) => (contents as MarkupContent).value).join('\n\n---\n\n');
+  const value = hovers.map(({ contents }) => (contents as lsp.MarkupContent).value).join('\n\n---\n\n');
   return { contents: { kind: 'markdown', value } };
 }

@@ -1,13 +1,6 @@
 import { basename } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
-import {
-  type CancellationToken,
-  type ClientCapabilities,
-  CodeLensRefreshRequest,
-  type Connection,
-  type InitializeParams,
-  type TextDocuments,
-} from 'vscode-languageserver';
+import * as lsp from 'vscode-languageserver';
 import type { TextDocument } from 'vscode-languageserver-textdocument';
 import { InputError } from '../engine/bytes';
 import { disk } from '../host/disk';
@@ -23,7 +16,7 @@ import { SettingsSource } from './settings';
 /** What every feature's handlers share: the client, its documents, and the workspace. */
 export class Session {
   readonly logs: LogManager;
-  readonly capabilities: ClientCapabilities;
+  readonly capabilities: lsp.ClientCapabilities;
   readonly settings: SettingsSource;
   private folders: { uri: string; name: string }[];
   private current: Promise<Workspace> | undefined;
@@ -33,9 +26,9 @@ export class Session {
   private readonly symbolListeners: (() => void)[] = [];
 
   constructor(
-    readonly connection: Connection,
-    readonly documents: TextDocuments<TextDocument>,
-    params: InitializeParams,
+    readonly connection: lsp.Connection,
+    readonly documents: lsp.TextDocuments<TextDocument>,
+    params: lsp.InitializeParams,
   ) {
     this.logs = new LogManager((message) => connection.console.info(message));
     this.capabilities = params.capabilities ?? {};
@@ -55,9 +48,9 @@ export class Session {
   /** Answers a custom request. Bad input becomes an error reply that names the file and the cause. */
   handle<Params, Result>(
     { method }: Request<Params, Result>,
-    handler: (params: Params, token: CancellationToken) => Result | Promise<Result>,
+    handler: (params: Params, token: lsp.CancellationToken) => Result | Promise<Result>,
   ): void {
-    this.connection.onRequest(method, async (params: Params, token: CancellationToken): Promise<unknown> => {
+    this.connection.onRequest(method, async (params: Params, token: lsp.CancellationToken): Promise<unknown> => {
       try {
         return await handler(params, token);
       } catch (error) {
@@ -81,7 +74,7 @@ export class Session {
   refreshAnnotations(): void {
     const { inlayHint, codeLens } = this.capabilities.workspace ?? {};
     if (inlayHint?.refreshSupport) this.connection.languages.inlayHint.refresh().catch(() => {});
-    if (codeLens?.refreshSupport) this.connection.sendRequest(CodeLensRefreshRequest.type).catch(() => {});
+    if (codeLens?.refreshSupport) this.connection.sendRequest(lsp.CodeLensRefreshRequest.type).catch(() => {});
   }
 
   filesChanged(uris: readonly string[]): void {

@@ -2,7 +2,7 @@ import * as path from 'node:path';
 
 export function isInside(folder: string, file: string): boolean {
   const [outer, inner] = [pathKey(folder), pathKey(file)];
-  return inner === outer || inner.startsWith(outer.endsWith(path.sep) ? outer : outer + path.sep);
+  return inner.startsWith(outer) && ((inner[outer.length] ?? path.sep) === path.sep || outer.endsWith(path.sep));
 }
 
 /** Equal for two spellings of one path. Editors and compilers disagree even about the case of a drive letter. */

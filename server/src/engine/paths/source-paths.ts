@@ -100,9 +100,8 @@ export function matchSources(recorded: readonly RecordedFile[], context: MatchCo
 
 /** Undefined where no mapping applies. */
 export function applyMappings(recorded: string, mappings: readonly PathMapping[]): string | undefined {
-  const names = namesOf(recorded);
   for (const [from, to] of mappings) {
-    const prefix = namesOf(from);
+    const [names, prefix] = [namesOf(recorded), namesOf(from)];
     const isSameKind = isAbsoluteAnywhere(from) === isAbsoluteAnywhere(recorded);
     if (isSameKind && startsWith(names, prefix)) return path.join(to, ...names.slice(prefix.length));
   }
@@ -119,7 +118,8 @@ function candidatesFor(recorded: RecordedFile, context: MatchContext): Candidate
     recorded.compilationFolder === undefined ||
     startsWith(namesOf(recorded.compilationFolder), from);
   return files.map((file) => {
-    const to = path.resolve(file, ...new Array<string>(length).fill('..'));
+    let to = file;
+    for (let i = 0; i < length; i++) to = path.dirname(to);
     const isProject =
       isInside(to, context.binaryPath) || context.workspaceFolders.some((folder) => isInside(to, folder));
     return { file, suffixLength: length, from: from.join('/'), to, isProjectRoot: ranInside && isProject };

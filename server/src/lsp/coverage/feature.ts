@@ -1,16 +1,6 @@
 import { pathToFileURL } from 'node:url';
 import type { CancellationToken } from 'vscode-languageserver';
-import {
-  changedCoverageRequest,
-  chooseProfilesRequest,
-  coverageArgumentsRequest,
-  coverageChangedNotification,
-  coverageDataRequest,
-  type CoverageSummary,
-  coverageSummaryRequest,
-  coverageVisibilityNotification,
-  fileCoverageRequest,
-} from '../../protocol/coverage';
+import * as protocol from '../../protocol/coverage';
 import type { CoverageSettings } from '../../protocol/settings';
 import type { PlacedCoverage } from '../../workspace/coverage/covered-file';
 import { Pacer } from '../../host/pacer';
@@ -33,27 +23,27 @@ export function coverageFeature(session: Session): Feature {
   let isVisible = true;
   const visible = async (uri: string): Promise<Found | undefined> => (isVisible ? find(session, uri) : undefined);
 
-  session.handle(fileCoverageRequest, async ({ uri, names }) => {
+  session.handle(protocol.fileCoverageRequest, async ({ uri, names }) => {
     const found = await find(session, uri);
     return found ? toFileCoverage(found.placed, found.version, names === true) : null;
   });
-  session.handle(coverageSummaryRequest, (_, token) => summarize(session, token));
-  session.handle(coverageDataRequest, async () => (await session.workspace()).coverage.data());
-  session.handle(chooseProfilesRequest, async ({ paths }) => {
+  session.handle(protocol.coverageSummaryRequest, (_, token) => summarize(session, token));
+  session.handle(protocol.coverageDataRequest, async () => (await session.workspace()).coverage.data());
+  session.handle(protocol.chooseProfilesRequest, async ({ paths }) => {
     (await session.workspace()).coverage.choose(paths ?? undefined);
     return null;
   });
-  session.handle(coverageArgumentsRequest, async () => commandArguments(await session.workspace()));
-  session.handle(changedCoverageRequest, async ({ revision }) => {
+  session.handle(protocol.coverageArgumentsRequest, async () => commandArguments(await session.workspace()));
+  session.handle(protocol.changedCoverageRequest, async ({ revision }) => {
     const { changedCoverage } = await import('./changed');
     return changedCoverage(await session.workspace(), revision);
   });
-  connection.onNotification(coverageVisibilityNotification.method, (params: { visible: boolean }) => {
+  connection.onNotification(protocol.coverageVisibilityNotification.method, (params: { visible: boolean }) => {
     isVisible = params.visible;
     session.refreshAnnotations();
   });
   session.onWorkspaceChanged(() => {
-    void connection.sendNotification(coverageChangedNotification.method, {});
+    void connection.sendNotification(protocol.coverageChangedNotification.method, {});
     session.refreshAnnotations();
   });
 
@@ -96,9 +86,9 @@ async function commandArguments({ scope, coverage }: Workspace): Promise<string[
   ];
 }
 
-async function summarize(session: Session, token: CancellationToken): Promise<CoverageSummary> {
+async function summarize(session: Session, token: CancellationToken): Promise<protocol.CoverageSummary> {
   const { coverage } = await session.workspace();
-  const files: CoverageSummary['files'][number][] = [];
+  const files: protocol.CoverageSummary['files'][number][] = [];
   const pacer = new Pacer();
   for (const [path, { totals }] of await coverage.everyFile()) {
     files.push({ uri: pathToFileURL(path).href, totals });

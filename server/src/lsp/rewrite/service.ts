@@ -1,18 +1,5 @@
 import { type CancellationToken, type Connection, LSPErrorCodes, ResponseError } from 'vscode-languageserver';
-import {
-  type ApplyResult,
-  type ApplyParams,
-  type UndoableChange,
-  type GapWarning,
-  type FileOutline,
-  type PrepareParams,
-  type RewritePreview,
-  progressNotification,
-  type SymbolChoices,
-  type SymbolQuery,
-  type UndoResult,
-  type UndoParams,
-} from '../../protocol/rewrite';
+import * as protocol from '../../protocol/rewrite';
 import { applyPlan } from '../../workspace/rewrite/apply';
 import type { PreparedRewrite } from '../../workspace/rewrite/prepare';
 import { UndoStore } from '../../workspace/rewrite/undo-store';
@@ -28,15 +15,18 @@ export class RewriteService {
 
   constructor(private readonly connection: Connection) {}
 
-  outline(path: string, token: CancellationToken): Promise<FileOutline> {
+  outline(path: string, token: CancellationToken): Promise<protocol.FileOutline> {
     return this.monitored(undefined, token, (monitor) => runRewriteJob('outline', path, monitor));
   }
 
-  symbols(query: SymbolQuery, token: CancellationToken): Promise<SymbolChoices> {
+  symbols(query: protocol.SymbolQuery, token: CancellationToken): Promise<protocol.SymbolChoices> {
     return this.monitored(undefined, token, (monitor) => runRewriteJob('symbols', query, monitor));
   }
 
-  async prepare(params: PrepareParams, token: CancellationToken): Promise<RewritePreview | GapWarning> {
+  async prepare(
+    params: protocol.PrepareParams,
+    token: CancellationToken,
+  ): Promise<protocol.RewritePreview | protocol.GapWarning> {
     this.discard(params.id);
     const result = await this.monitored(params.id, token, (monitor) => runRewriteJob('prepare', params, monitor));
     if (!('plan' in result)) return result;
@@ -44,7 +34,7 @@ export class RewriteService {
     return result.preview;
   }
 
-  apply({ id, undo }: ApplyParams, token: CancellationToken): Promise<ApplyResult> {
+  apply({ id, undo }: protocol.ApplyParams, token: CancellationToken): Promise<protocol.ApplyResult> {
     const plan = this.prepared.get(id);
     if (!plan) throw new RequestFailure('The preview has lapsed. Run the action again.');
     this.discard(id);
@@ -55,11 +45,11 @@ export class RewriteService {
     this.prepared.delete(id);
   }
 
-  history(undoFolder: string): UndoableChange[] {
+  history(undoFolder: string): protocol.UndoableChange[] {
     return new UndoStore(undoFolder).changes();
   }
 
-  undo({ undoFolder, id, force = false }: UndoParams, token: CancellationToken): Promise<UndoResult> {
+  undo({ undoFolder, id, force = false }: protocol.UndoParams, token: CancellationToken): Promise<protocol.UndoResult> {
     const store = new UndoStore(undoFolder);
     return this.inTurn(() => this.monitored(id, token, (monitor) => store.undo(id, force, monitor)));
   }
@@ -80,7 +70,7 @@ export class RewriteService {
     if (token.isCancellationRequested) controller.abort();
     const report = (message: string): void => {
       if (id !== undefined)
-        this.connection.sendNotification(progressNotification.method, { id, message }).catch(() => {});
+        this.connection.sendNotification(protocol.progressNotification.method, { id, message }).catch(() => {});
     };
     try {
       return await work({ signal: controller.signal, report });

@@ -56,8 +56,8 @@ export interface SharedReaders {
 /** Other tools use these extensions too, so a file under one is a tracefile only if it reads as one. */
 const MAYBE_TRACEFILE = ['info', 'dat', 'cov'];
 
-/** These are known by name alone. A workspace can hold thousands, and only heat and frames read them. */
-const UNOPENED_FORMATS = ['bitcode', 'text-ir', 'pdb'] as const;
+/** These are known by name alone. A workspace can hold thousands, so they are opened only to be read. */
+const UNOPENED_FORMATS = ['bitcode', 'text-ir', 'pdb', 'gcov-notes', 'gcov-counts'] as const;
 
 /** One version of a file that may be an artifact. Each part is read once, when it is first asked for. */
 export class CatalogFile {
@@ -117,7 +117,7 @@ export class CatalogFile {
   /** gcov's notes go with binaries, and all counts with profiles. */
   private read(scope: Scope): Partial<Artifact> | undefined {
     const { path, format, status } = this;
-    const [asBinary, asProfile] = [scope.selectionOf(path, 'binaries'), scope.selectionOf(path, 'profiles')];
+    const [asBinary, asProfile] = scope.selectionsOf(path);
     if (asBinary !== 'named' && (format === 'bitcode' || format === 'text-ir'))
       return scope.folderOf(path) && !scope.excludes(path) ? {} : undefined;
     if (!asBinary && !asProfile) return undefined;

@@ -6,7 +6,7 @@ import { SourceCoverage } from '../../engine/coverage/editor/source-coverage';
 import { Derived } from '../files/derived';
 import type { FileIndex } from '../files/file-index';
 import type { BuiltText } from '../sources/built-texts';
-import type { SourceText } from '../sources/freshness';
+import { readBytes, type SourceText } from '../sources/freshness';
 import type { TextMap } from '../sources/text-map';
 import type { WorkspaceSources } from '../sources/workspace-sources';
 import { type Counts, nameProviders } from './counts';
@@ -74,8 +74,7 @@ export class CoveredFile {
   /** The coverage as built. The file's text is not remembered, since this is asked of every file. */
   measure(source: CoveredSource, counts: Counts): SourceCoverage {
     const { records, built } = this.withoutStoring(source);
-    const text = built?.text ?? this.sources.saved(source.path);
-    return this.coverage.get(counts.mostDetailed(records), counts, text?.bytes);
+    return this.coverage.get(counts.mostDetailed(records), counts, built?.text.bytes ?? readBytes(source.path));
   }
 
   /** The functions that have regions in the file. */

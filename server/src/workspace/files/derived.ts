@@ -1,8 +1,9 @@
 // How results stay current. A result records what it reads, and is computed again once any of that has changed.
 import * as path from 'node:path';
 import type { FileStatus, FileSystem } from '../../engine/bytes';
+import { getOrCreate } from '../../engine/collections/maps';
 import { disk } from '../../host/disk';
-import type { FileIndex } from './file-index';
+import type { FileIndex, TrackedFile } from './file-index';
 import type { Scope } from './scope';
 
 /** A result that is computed when it is asked for, and kept while its arguments and its inputs stay the same. */
@@ -39,20 +40,31 @@ export class Derived<Args extends readonly unknown[], Value> {
   }
 }
 
+/** What a computation can see of a file. */
+type Aspect<Value> = (status: FileStatus | undefined) => Value;
+const CONTENT: Aspect<FileStatus | undefined> = (status) => status;
+const IDENTITY: Aspect<string | undefined> = (status) => status?.id;
+const IS_FILE: Aspect<boolean> = (status) => status?.kind === 'file';
+
 /** Reads files and settings for one computation, and remembers how to tell that they have changed. */
 export class Inputs {
   private readonly checks: (() => boolean)[] = [];
-  private checkedAt: number;
+  private readonly seen = new Map<Aspect<unknown>, Map<TrackedFile, unknown>>();
+  private checkedAt: { revision: number; changes: readonly TrackedFile[]; count: number };
   private hasChanged = false;
 
   constructor(private readonly files: FileIndex) {
-    this.checkedAt = files.revision;
+    this.checkedAt = { revision: files.revision, changes: files.changes, count: files.changes.length };
   }
 
   get areCurrent(): boolean {
-    if (this.checkedAt !== this.files.revision) this.hasChanged ||= !this.checks.every((check) => check());
-    this.checkedAt = this.files.revision;
-    return !this.hasChanged;
+    const [{ revision, changes }, before] = [this.files, this.checkedAt];
+    if (this.hasChanged || revision === before.revision) return !this.hasChanged;
+    this.checkedAt = { revision, changes, count: changes.length };
+    for (const [aspect, seen] of this.seen)
+      for (const file of changes === before.changes ? changes.slice(before.count) : seen.keys())
+        this.hasChanged ||= seen.has(file) && (file.isDropped || aspect(file.status) !== seen.get(file));
+    return !(this.hasChanged ||= !this.checks.every((check) => check()));
   }
 
   /** Depends on the answer to any question that only the index's changes can affect. */
@@ -70,16 +82,16 @@ export class Inputs {
 
   /** Depends on the file's content. */
   status(file: string): FileStatus | undefined {
-    return this.readFile(file, (status) => status);
+    return this.readFile(file, CONTENT);
   }
 
   /** Depends only on which file the path leads to. */
   fileId(file: string): string | undefined {
-    return this.readFile(file, (status) => status?.id);
+    return this.readFile(file, IDENTITY);
   }
 
   isFile(file: string): boolean {
-    return this.readFile(file, (status) => status?.kind === 'file');
+    return this.readFile(file, IS_FILE);
   }
 
   /** Depends on which files of the workspace have these `baseName`s. */
@@ -101,11 +113,11 @@ export class Inputs {
     this.files.markChanged();
   }
 
-  private readFile<Value>(file: string, select: (status: FileStatus | undefined) => Value): Value {
+  private readFile<Value>(file: string, aspect: Aspect<Value>): Value {
     const tracked = this.files.track(file);
-    const seen = select(tracked.status);
-    this.checks.push(() => select(tracked.status) === seen && !tracked.isDropped);
-    return seen;
+    const seen = getOrCreate(this.seen, aspect, () => new Map());
+    if (!seen.has(tracked)) seen.set(tracked, aspect(tracked.status));
+    return aspect(tracked.status);
   }
 }
 

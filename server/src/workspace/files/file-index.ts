@@ -1,5 +1,5 @@
 import * as path from 'node:path';
-import { getOrCreate } from '../../engine/collections/maps';
+import { append, getOrCreate } from '../../engine/collections/maps';
 import type { FileStatus, InputError } from '../../engine/bytes';
 import { baseName } from '../../engine/paths/path-names';
 import { disk } from '../../host/disk';
@@ -22,13 +22,17 @@ export type Watched = TrackedFile | Folder;
 
 /** Linux stamps files with a clock that advances at least this often. */
 const FINE_CLOCK_TICK_MILLISECONDS = 10;
+const MAX_LISTED_CHANGES = 4096;
 
 /** The settings, the names of the workspace's files, and the version of each file that has been read. */
 export class FileIndex {
   /** Rises with every change. While it stays the same, so does every answer of this class. */
   revision = 0;
+  /** The files that have changed or been dropped, in order. Once it is long, a new list takes its place. */
+  changes: TrackedFile[] = [];
   private tree: FolderTree;
   private readonly tracked = new Map<string, TrackedFile>();
+  private readonly byId = new Map<string, TrackedFile[]>();
   /** The files with each `baseName` that has been asked for. An index of all names would cost more than it saves. */
   private readonly byName = new Map<string, readonly string[]>();
   private sortedCandidates: readonly string[] | undefined;
@@ -79,10 +83,9 @@ export class FileIndex {
 
   /** Returns the file as it was last seen, and watches it from now on. */
   track(file: string): TrackedFile {
-    return getOrCreate(this.tracked, file, () => {
-      const status = disk.stat(file);
-      return { path: file, status, isRacy: isRacy(status), isDropped: false };
-    });
+    return getOrCreate(this.tracked, file, () =>
+      this.setStatus({ path: file, status: undefined, isRacy: false, isDropped: false }, disk.stat(file)),
+    );
   }
 
   /** Returns the file as it is at this moment, for a caller that cannot wait for the watcher. */
@@ -90,7 +93,7 @@ export class FileIndex {
     const known = this.tracked.get(file);
     if (known) this.refresh([known]);
     // A new file may have taken the ID of a deleted one.
-    else this.refresh(this.withIds(new Set([this.track(file).status?.id])));
+    else this.refresh(this.sameFiles(this.track(file).status));
     return this.track(file).status;
   }
 
@@ -158,7 +161,7 @@ export class FileIndex {
     const hasNewError = outdated.some(({ path, error }) => error?.message !== this.folders.get(path)?.error?.message);
     for (const file of removed) {
       const tracked = this.tracked.get(file);
-      if (tracked) tracked.isDropped = this.tracked.delete(file);
+      if (tracked) this.change(tracked, undefined).isDropped = this.tracked.delete(file);
     }
     for (const file of this.byName.size > 0 ? added.concat(removed) : []) this.byName.delete(baseName(file));
     if (added.length + removed.length > 0 || hasNewError) {
@@ -172,27 +175,38 @@ export class FileIndex {
 
   /** A file that has changed has also changed under its other paths. */
   private refresh(files: readonly TrackedFile[], rewritten: readonly TrackedFile[] = []): void {
-    const ids = new Set<string | undefined>();
+    const statuses: (FileStatus | undefined)[] = [];
     const refreshed = new Set<TrackedFile>();
     const look = (file: TrackedFile, isRewritten: boolean): void => {
       if (refreshed.has(file)) return;
       const status = disk.stat(file.path);
       if (!isRewritten && !file.isRacy && status?.version === file.status?.version) return;
-      ids.add(file.status?.id).add(status?.id);
-      refreshed.add(file);
-      [file.status, file.isRacy] = [status, isRacy(status)];
+      statuses.push(file.status, status);
+      refreshed.add(this.change(file, status));
     };
     for (const file of rewritten) look(file, true);
     for (const file of files) look(file, false);
     if (refreshed.size === 0) return;
-    for (const file of this.withIds(ids)) look(file, true);
+    for (const file of statuses.flatMap((status) => this.sameFiles(status))) look(file, true);
     this.markChanged();
   }
 
-  private withIds(ids: ReadonlySet<string | undefined>): TrackedFile[] {
-    const found: TrackedFile[] = [];
-    for (const file of this.tracked.values()) if (file.status && ids.has(file.status.id)) found.push(file);
-    return found;
+  private sameFiles(status: FileStatus | undefined): TrackedFile[] {
+    return (status && this.byId.get(status.id)) ?? [];
+  }
+
+  private change(file: TrackedFile, status: FileStatus | undefined): TrackedFile {
+    if (this.changes.push(file) > MAX_LISTED_CHANGES) this.changes = [];
+    const others = this.sameFiles(file.status).filter((other) => other !== file);
+    if (others.length > 0) this.byId.set(file.status!.id, others);
+    else if (file.status) this.byId.delete(file.status.id);
+    return this.setStatus(file, status);
+  }
+
+  private setStatus(file: TrackedFile, status: FileStatus | undefined): TrackedFile {
+    [file.status, file.isRacy] = [status, isRacy(status)];
+    if (status) append(this.byId, status.id, file);
+    return file;
   }
 }
 

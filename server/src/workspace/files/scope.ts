@@ -25,7 +25,8 @@ interface CommandScope {
   readonly currentFolder: string;
 }
 
-export type Role = 'binaries' | 'profiles';
+const ROLES = ['binaries', 'profiles'] as const;
+export type Role = (typeof ROLES)[number];
 
 /** How a file came to be considered: it lies in the workspace, a glob matches it, or a setting names it outright. */
 export type Selection = 'found' | 'matched' | 'named';
@@ -47,6 +48,7 @@ export class Scope {
   readonly pathMappings: readonly PathMapping[];
   /** Equal for two scopes that list the same files and ask for the same ones. */
   readonly searchKey: string;
+  private readonly innermostFirst: readonly WorkspaceFolder[];
   private readonly exclusions: readonly ((file: string) => boolean)[];
 
   /** For a command, which searches these folders or files. */
@@ -59,8 +61,9 @@ export class Scope {
     readonly folders: readonly WorkspaceFolder[],
     readonly command?: CommandScope,
   ) {
+    this.innermostFirst = folders.toSorted((a, b) => b.path.length - a.path.length);
     this.patterns = folders.flatMap((folder) =>
-      (['binaries', 'profiles'] as const).flatMap((role) =>
+      ROLES.flatMap((role) =>
         folder.settings.coverage[role].map((text) => ({ text, role, ...this.compile(folder, text) })),
       ),
     );
@@ -86,9 +89,7 @@ export class Scope {
 
   /** The innermost workspace folder that holds the file. */
   folderOf(file: string): WorkspaceFolder | undefined {
-    return this.folders
-      .filter((folder) => isInside(folder.path, file))
-      .sort((a, b) => b.path.length - a.path.length)[0];
+    return this.innermostFirst.find((folder) => isInside(folder.path, file));
   }
 
   /** A file outside the workspace takes the first folder's settings. */
@@ -106,12 +107,14 @@ export class Scope {
     return this.patterns.some(({ matches }) => matches(file));
   }
 
-  /** Undefined where the file is not wanted in that role. */
-  selectionOf(file: string, role: Role): Selection | undefined {
-    const matching = this.patterns.filter((pattern) => pattern.role === role && pattern.matches(file));
-    if (matching.length > 0) return matching.some(({ literal }) => literal === file) ? 'named' : 'matched';
-    const folder = this.folderOf(file);
-    return folder?.settings.coverage[role].length === 0 && !this.excludes(file) ? 'found' : undefined;
+  /** As a binary, and as a profile. Undefined where the file is not wanted in that role. */
+  selectionsOf(file: string): (Selection | undefined)[] {
+    const folder = this.excludes(file) ? undefined : this.folderOf(file);
+    return ROLES.map((role) => {
+      const matching = this.patterns.filter((pattern) => pattern.role === role && pattern.matches(file));
+      if (matching.length > 0) return matching.some(({ literal }) => literal === file) ? 'named' : 'matched';
+      return folder?.settings.coverage[role].length === 0 ? 'found' : undefined;
+    });
   }
 
   resolve(folder: WorkspaceFolder, text: string): string {
@@ -134,11 +137,11 @@ export class Scope {
     const base = this.resolve(folder, names.slice(0, firstGlob).join('/') + (firstGlob > 0 ? '/' : ''));
     const glob = names.slice(firstGlob).join('/');
     const isMatch = picomatch([glob, `${glob}/**`], { dot: true, nocase: process.platform === 'win32' });
-    const below = (file: string): string => file.slice(base.length).replaceAll(path.sep, '/').replace(/^\//, '');
+    const start = path.join(base, path.sep).length;
     return {
       root: { path: base, depth: glob.includes('**') ? Infinity : names.length - firstGlob - 1 },
       literal: undefined,
-      matches: (file) => isInside(base, file) && isMatch(below(file)),
+      matches: (file) => isInside(base, file) && isMatch(file.slice(start)),
     };
   }
 }

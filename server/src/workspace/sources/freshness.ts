@@ -35,9 +35,13 @@ const lineTableChecksums = new WeakMap<ObjectFile, LineTableChecksums>();
 
 /** Undefined where the file cannot be read. */
 export function readSourceText(path: string, status: FileStatus | undefined): SourceText | undefined {
-  const bytes = status?.kind === 'file' ? attempt(() => disk.open(path).head(Infinity)) : undefined;
-  if (!status || !bytes || bytes instanceof InputError) return undefined;
-  return { path, realPath: realPath(path), id: status.id, modified: status.modified, bytes };
+  const bytes = status?.kind === 'file' ? readBytes(path) : undefined;
+  return bytes && { path, realPath: realPath(path), id: status!.id, modified: status!.modified, bytes };
+}
+
+export function readBytes(path: string): Buffer | undefined {
+  const bytes = attempt(() => disk.open(path).head(Infinity));
+  return bytes instanceof InputError ? undefined : bytes;
 }
 
 /** Whether `output` was built from these bytes. Undefined where it has no checksum of the file. */

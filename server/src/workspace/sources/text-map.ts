@@ -64,7 +64,7 @@ export class TextMap {
     return line === NO_LINE ? undefined : line + 1;
   }
 
-  /** What is left of an range: a range for each run of its lines that has stayed together. */
+  /** What is left of a range: a range for each run of its lines that has stayed together. */
   ranges(range: SourceRange): Range[] {
     const ranges: { start: Position; end: Position }[] = [];
     for (let built = range.startLine; built <= Math.min(range.endLine, this.builtBytes.length); built++) {
@@ -84,7 +84,7 @@ export class TextMap {
     return ranges;
   }
 
-  /** From the first to the last of what is left of an range. */
+  /** From the first to the last of what is left of a range. */
   range(range: SourceRange): Range | undefined {
     const ranges = this.ranges(range);
     return ranges.length === 0 ? undefined : { start: ranges[0].start, end: ranges[ranges.length - 1].end };

@@ -1,0 +1,50 @@
+import assert from 'node:assert/strict';
+import fs from 'node:fs';
+import { Derived } from '../../../server/src/workspace/files/derived';
+import { FileIndex } from '../../../server/src/workspace/files/file-index';
+import { Scope } from '../../../server/src/workspace/files/scope';
+import { scratch } from '../../support/scratch';
+
+async function workspace(read) {
+  const folder = scratch({ a: 'one', other: '' });
+  fs.linkSync(`${folder}/a`, `${folder}/link`);
+  const files = new FileIndex(Scope.ofCommand([folder], []));
+  await files.ready();
+  const notice = (name) => {
+    files.notice([`${folder}/${name}`]);
+    return files.ready();
+  };
+  const result = new Derived(files, (inputs) => read(inputs, `${folder}/a`));
+  for (const name of ['link', 'other']) files.track(`${folder}/${name}`);
+  return { folder, notice, result };
+}
+
+describe('A derived result', () => {
+  it('follows a file that is written through another of its paths', async () => {
+    const { folder, notice, result } = await workspace((inputs, file) => inputs.status(file).size);
+    assert.equal(result.get(), 3);
+    fs.writeFileSync(`${folder}/link`, 'three');
+    await notice('link');
+    assert.equal(result.get(), 5);
+  });
+
+  it('follows a change that thousands of others came after', async () => {
+    const { folder, notice, result } = await workspace((inputs, file) => inputs.status(file).size);
+    assert.equal(result.get(), 3);
+    fs.writeFileSync(`${folder}/a`, 'three');
+    await notice('a');
+    for (let i = 0; i < 5000; i++) await notice('other');
+    assert.equal(result.get(), 5);
+  });
+
+  it('is kept while what it read of a file stays the same', async () => {
+    const { folder, notice, result } = await workspace((inputs, file) => ({ exists: inputs.isFile(file) }));
+    const first = result.get();
+    fs.writeFileSync(`${folder}/a`, 'three');
+    await notice('a');
+    assert.equal(result.get(), first);
+    fs.rmSync(`${folder}/a`);
+    await notice('a');
+    assert.deepEqual(result.get(), { exists: false });
+  });
+});
