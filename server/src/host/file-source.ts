@@ -59,6 +59,12 @@ class FileSource extends ByteSource {
     }
   }
 
+  /** A file that has grown since it was opened is not truncated. */
+  override check(offset: number, length: number, structure?: string): void {
+    if (offset + length > this.size) this.together(() => super.check(offset, length, structure));
+    else super.check(offset, length, structure);
+  }
+
   protected fill(target: Uint8Array, offset: number): void {
     onFile(this.name, () => {
       const descriptor = descriptors.get(this) ?? this.reopen();

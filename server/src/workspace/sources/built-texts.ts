@@ -25,7 +25,7 @@ export class BuiltTexts {
   /** Returns the text that `output` was built from, given the file as it is saved now. It stores nothing. */
   find(output: CompilerOutput, recorded: ByteString, saved: SourceText): BuiltText {
     const stored = this.stored(output, recorded);
-    const known = stored && isSameFile(stored.text, saved) ? atPath(stored, saved.path) : undefined;
+    const known = stored && isSameFile(stored.text, saved) ? following(stored, saved) : undefined;
     // A file saved straight after the link passes for fresh by its time, so what was seen before that counts for more.
     if (known?.freshness === 'fresh' || known?.text.bytes === saved.bytes) return known;
 
@@ -40,7 +40,7 @@ export class BuiltTexts {
       (matchesChecksum(output, recorded, text.bytes) ??
         (isOlderThan(text, output) && seenAt >= output.status.modified));
     const earlier = [...(this.entries.get(recorded)?.values() ?? [])].find(wasBuilt);
-    if (earlier) return { ...atPath(earlier, saved.path), ...identity, freshness: 'fresh' };
+    if (earlier) return { ...following(earlier, saved), ...identity, freshness: 'fresh' };
     const freshness = hasChecksum === undefined ? 'newer than the binary' : 'other checksum';
     return known ?? { ...identity, text: saved, freshness, seenAt: Date.now() };
   }
@@ -72,6 +72,9 @@ function isSameFile(a: SourceText, b: SourceText): boolean {
   return a.realPath === b.realPath || a.id === b.id;
 }
 
-function atPath(built: BuiltText, path: string): BuiltText {
-  return built.text.path === path ? built : { ...built, text: { ...built.text, path } };
+/** The text takes on the file's present identity, so that it is still found after both a save and a move. */
+function following(built: BuiltText, { path, realPath, id }: SourceText): BuiltText {
+  const { text } = built;
+  const isSame = text.path === path && text.realPath === realPath && text.id === id;
+  return isSame ? built : { ...built, text: { ...text, path, realPath, id } };
 }
