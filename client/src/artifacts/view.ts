@@ -3,7 +3,7 @@ import { artifactsRequest } from '../../../server/src/protocol/workspace';
 import type { LanguageServer } from '../connection/language-server';
 import type { CoverageOptIn } from '../coverage/opt-in';
 import { setContext } from '../workbench/chrome';
-import { type Row, ServerTreeView } from '../workbench/tree-view';
+import { type Row, ServerTreeView } from '../connection/tree-view';
 import { type ArtifactNode, artifactNodes, artifactsAdvice } from './nodes';
 
 /** Lists the binaries and profiles that were found, paired or skipped. */

@@ -3,7 +3,7 @@ import { type HotProgram, type HotSpot, hotSpotsRequest } from '../../../server/
 import type { LanguageServer } from '../connection/language-server';
 import { setContext } from '../workbench/chrome';
 import { toEditorRange } from '../workbench/ranges';
-import { type Row, ServerTreeView } from '../workbench/tree-view';
+import { type Row, ServerTreeView } from '../connection/tree-view';
 import { levelOf, LEVELS } from './levels';
 
 const TYPING_PAUSE_MS = 400;

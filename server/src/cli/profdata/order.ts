@@ -2,7 +2,7 @@ import { InputError } from '../../engine/bytes';
 import { namesByHash, splitFileName } from '../../engine/formats/instrprof/record';
 import { orderFunctions, pageFaultArea } from '../../engine/profiles/order';
 import { readProfileFile } from '../../engine/profiles/records';
-import { printTo, subcommand, type ToolContext } from '../core';
+import { printTo, subcommand } from '../core';
 import { UsageError } from '../../engine/arguments/options';
 import { COMMON_OPTIONS, onlyInput, sizeOption } from './arguments';
 

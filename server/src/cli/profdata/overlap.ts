@@ -2,7 +2,7 @@ import { toByteString } from '../../engine/bytes';
 import { ProfileMerger } from '../../engine/profiles/merge';
 import { checkComparable, EDGES, type Overlap, overlapOf } from '../../engine/profiles/overlap';
 import { readProfileFile, recordsOfPass } from '../../engine/profiles/records';
-import { printTo, subcommand, type ToolContext } from '../core';
+import { printTo, subcommand } from '../core';
 import { fixed } from '../core/numbers';
 import { UsageError } from '../../engine/arguments/options';
 import { COMMON_OPTIONS, countOption, KIND_OPTIONS, refuseUnimplemented } from './arguments';

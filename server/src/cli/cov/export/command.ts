@@ -1,4 +1,4 @@
-import { type Command, type Output, printTo, subcommand, type ToolContext } from '../../core';
+import { type Command, type Output, printTo, subcommand } from '../../core';
 import type { OptionTable } from '../../../engine/arguments/options';
 import { withInputs } from '../inputs';
 import { COLUMN_OPTIONS, IGNORED_FILTER_OPTIONS, INPUT_OPTIONS, USAGE } from '../options';

@@ -1,4 +1,4 @@
-import { type Command, subcommand, type ToolContext } from '../../core';
+import { type Command, subcommand } from '../../core';
 import { type OptionTable, UsageError } from '../../../engine/arguments/options';
 import { isTerminal } from '../../../host/descriptors';
 import { printFileTable } from './file-table';

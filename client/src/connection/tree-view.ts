@@ -1,6 +1,6 @@
 import * as vscode from 'vscode';
-import type { LanguageServer } from '../connection/language-server';
-import { Refresher } from '../connection/refresher';
+import type { LanguageServer } from './language-server';
+import { Refresher } from './refresher';
 
 export interface Row extends vscode.TreeItem {
   readonly children?: Row[];
