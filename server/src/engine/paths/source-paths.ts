@@ -1,6 +1,6 @@
 import * as path from 'node:path';
-import { append } from '../collections/maps';
-import { isAbsoluteAnywhere, isInside, namesOf } from './path-names';
+import { groupBy } from '../collections/maps';
+import { baseName, isAbsoluteAnywhere, isInside, namesOf, sharedSuffix } from './path-names';
 
 /** A source file as a binary records it. */
 export interface RecordedFile {
@@ -22,8 +22,8 @@ export interface MatchContext {
 
 /** The files on this machine that a recorded file stands for. With none, `ambiguous` lists those that fit equally well. */
 export interface SourceMatch {
-  readonly files: string[];
-  readonly ambiguous: string[];
+  files: readonly string[];
+  ambiguous: readonly string[];
 }
 
 /** "What was under `from` is now under `to`": what a shared suffix suggests. */
@@ -40,7 +40,7 @@ interface Candidate {
 const FOREIGN = /^\/(rustc\/[\da-f]{40}|usr\/(local\/)?(include|lib))\/|[\\/]\.?cargo[\\/](registry|git)[\\/]/;
 const MAX_CANDIDATES = 64;
 
-/** The workspace's files by every ending of their paths, in lower case as Windows may have recorded them. */
+/** The workspace's files by the endings of their paths, in lower case as Windows may have recorded them. */
 export class SuffixIndex {
   private readonly bySuffix = new Map<string, string[]>();
 
@@ -48,14 +48,23 @@ export class SuffixIndex {
     this.add(files);
   }
 
-  add(files: Iterable<string>): void {
-    for (const file of files) for (const suffix of suffixesOf(namesOf(file))) append(this.bySuffix, suffix, file);
+  /** All files of one name must come together. Of an ending that only one file has, no longer form is stored. */
+  add(files: Iterable<string>, length = 1): void {
+    const keyOf = length === 1 ? baseName : (file: string) => suffixOf(namesOf(file), length);
+    for (const [suffix, same] of groupBy(files, keyOf)) {
+      this.bySuffix.set(suffix, same);
+      if (same.length > 1 && suffix !== '') this.add(same, length + 1);
+    }
   }
 
   longestMatch(names: readonly string[]): { files: readonly string[]; length: number } {
-    const suffixes = suffixesOf(names);
-    const length = suffixes.findLastIndex((suffix) => this.bySuffix.has(suffix)) + 1;
-    return { files: length === 0 ? [] : this.bySuffix.get(suffixes[length - 1])!, length };
+    const lowerNames = names.map((name) => name.toLowerCase());
+    let [files, length] = [[] as string[], 0];
+    for (let same; length < names.length && (same = this.bySuffix.get(suffixOf(names, length + 1))); length++) {
+      files = same;
+      if (same.length === 1) return { files, length: sharedSuffix(namesOf(same[0].toLowerCase()), lowerNames) };
+    }
+    return { files, length };
   }
 }
 
@@ -70,7 +79,7 @@ export function matchSources(recorded: readonly RecordedFile[], context: MatchCo
   recorded.forEach((file, i) => {
     const mapped = applyMappings(file.path, context.mappings);
     const local = mapped ?? (path.isAbsolute(file.path) ? path.resolve(file.path) : undefined);
-    if (local !== undefined && context.exists(local)) matches[i].files.push(local);
+    if (local !== undefined && context.exists(local)) matches[i].files = [local];
     const home = matches[i].files.length > 0 && mapped === undefined ? workspaceFolderOf(local!) : undefined;
     if (home !== undefined) builtIn.add(home);
     else if (mapped === undefined && !FOREIGN.test(file.path)) unresolved.push(i);
@@ -86,14 +95,14 @@ export function matchSources(recorded: readonly RecordedFile[], context: MatchCo
     const isCredible = (candidate: Candidate): boolean =>
       candidate.isProjectRoot || (!builtIn.has(candidate.to) && moves.supports(candidate));
     const best = bestOf(all.filter(isCredible), recorded[i], moves, context.binaryPath);
-    if (best.length > 1) matches[i].ambiguous.push(...best.map(({ file }) => file));
+    if (best.length > 1) matches[i].ambiguous = best.map(({ file }) => file);
     if (best.length !== 1) continue;
     winners.set(i, best[0]);
     claims.set(best[0].file, Math.max(claims.get(best[0].file) ?? 0, best[0].suffixLength));
   }
   const inPlace = new Set(matches.flatMap(({ files }) => files));
   for (const [i, { file, suffixLength }] of winners) {
-    if (claims.get(file) === suffixLength && !inPlace.has(file)) matches[i].files.unshift(file);
+    if (claims.get(file) === suffixLength && !inPlace.has(file)) matches[i].files = [file].concat(matches[i].files);
   }
   return matches;
 }
@@ -164,9 +173,9 @@ function bestOf(candidates: Candidate[], recorded: RecordedFile, moves: MoveVote
   }, candidates);
 }
 
-function suffixesOf(names: readonly string[]): string[] {
-  let suffix = '';
-  return names.toReversed().map((name) => (suffix = `/${name.toLowerCase()}${suffix}`));
+/** Empty where the path has fewer names. */
+function suffixOf(names: readonly string[], length: number): string {
+  return length > names.length ? '' : names.slice(-length).join('/').toLowerCase();
 }
 
 function startsWith(names: readonly string[], prefix: readonly string[]): boolean {

@@ -2,8 +2,9 @@
 import * as path from 'node:path';
 import type { FileStatus, FileSystem } from '../../engine/bytes';
 import { getOrCreate } from '../../engine/collections/maps';
+import { isInside } from '../../engine/paths/path-names';
 import { disk } from '../../host/disk';
-import type { FileIndex, TrackedFile } from './file-index';
+import type { Checkpoint, FileIndex, TrackedFile } from './file-index';
 import type { Scope } from './scope';
 
 /** A result that is computed when it is asked for, and kept while its arguments and its inputs stay the same. */
@@ -50,21 +51,23 @@ const IS_FILE: Aspect<boolean> = (status) => status?.kind === 'file';
 export class Inputs {
   private readonly checks: (() => boolean)[] = [];
   private readonly seen = new Map<Aspect<unknown>, Map<TrackedFile, unknown>>();
-  private checkedAt: { revision: number; changes: readonly TrackedFile[]; count: number };
+  private checkedAt: Checkpoint;
   private hasChanged = false;
+  private missingFolder: string | undefined;
 
   constructor(private readonly files: FileIndex) {
-    this.checkedAt = { revision: files.revision, changes: files.changes, count: files.changes.length };
+    this.checkedAt = files.checkpoint();
   }
 
   get areCurrent(): boolean {
-    const [{ revision, changes }, before] = [this.files, this.checkedAt];
-    if (this.hasChanged || revision === before.revision) return !this.hasChanged;
-    this.checkedAt = { revision, changes, count: changes.length };
+    if (this.hasChanged || this.files.revision === this.checkedAt.revision) return !this.hasChanged;
+    const changed = this.files.changedSince(this.checkedAt);
+    this.checkedAt = this.files.checkpoint();
     for (const [aspect, seen] of this.seen)
-      for (const file of changes === before.changes ? changes.slice(before.count) : seen.keys())
+      for (const file of changed ?? seen.keys())
         this.hasChanged ||= seen.has(file) && (file.isDropped || aspect(file.status) !== seen.get(file));
-    return !(this.hasChanged ||= !this.checks.every((check) => check()));
+    this.hasChanged ||= !this.checks.every((check) => check());
+    return !this.hasChanged;
   }
 
   /** Depends on the answer to any question that only the index's changes can affect. */
@@ -90,8 +93,13 @@ export class Inputs {
     return this.readFile(file, IDENTITY);
   }
 
+  /** A build from another machine records thousands of paths below one missing folder, which is watched for them all. */
   isFile(file: string): boolean {
-    return this.readFile(file, IS_FILE);
+    if (this.missingFolder !== undefined && isInside(this.missingFolder, file)) return false;
+    if (this.readFile(file, IS_FILE)) return true;
+    const folder = this.files.missingFolderAbove(file);
+    if (folder !== undefined && !this.status(folder)) this.missingFolder = folder;
+    return false;
   }
 
   /** Depends on which files of the workspace have these `baseName`s. */

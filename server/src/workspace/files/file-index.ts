@@ -17,6 +17,8 @@ export interface TrackedFile {
   isDropped: boolean;
 }
 
+export type Checkpoint = ReturnType<FileIndex['checkpoint']>;
+
 /** What the watcher checks. */
 export type Watched = TrackedFile | Folder;
 
@@ -29,7 +31,7 @@ export class FileIndex {
   /** Rises with every change. While it stays the same, so does every answer of this class. */
   revision = 0;
   /** The files that have changed or been dropped, in order. Once it is long, a new list takes its place. */
-  changes: TrackedFile[] = [];
+  private changes: TrackedFile[] = [];
   private tree: FolderTree;
   private readonly tracked = new Map<string, TrackedFile>();
   private readonly byId = new Map<string, TrackedFile[]>();
@@ -57,7 +59,7 @@ export class FileIndex {
 
   /** Why each folder that could not be listed could not. */
   errors(): InputError[] {
-    return [...this.folders.values()].flatMap(({ error }) => error ?? []);
+    return [...this.folders.values()].filter(({ error }) => error).map(({ error }) => error!);
   }
 
   /** The files that may be artifacts, sorted. */
@@ -95,6 +97,22 @@ export class FileIndex {
     // A new file may have taken the ID of a deleted one.
     else this.refresh(this.sameFiles(this.track(file).status));
     return this.track(file).status;
+  }
+
+  /** The outermost folder of a path that does not exist. Undefined for a path among the listed folders. */
+  missingFolderAbove(file: string): string | undefined {
+    const folder = path.dirname(file);
+    if (folder === file || this.tree.folderAround(folder) || disk.stat(folder)) return undefined;
+    return this.missingFolderAbove(folder) ?? folder;
+  }
+
+  checkpoint(): { revision: number; changes: readonly TrackedFile[]; count: number } {
+    return { revision: this.revision, changes: this.changes, count: this.changes.length };
+  }
+
+  /** Undefined where too many have changed to list them. */
+  changedSince({ changes, count }: Checkpoint): TrackedFile[] | undefined {
+    return changes === this.changes ? changes.slice(count) : undefined;
   }
 
   /** How many folders and files are watched. */

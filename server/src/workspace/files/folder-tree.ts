@@ -101,7 +101,8 @@ export class FolderTree {
     // With `.` added, this also fails for a folder that may be listed but not entered.
     const entries = attempt(() => onFile(folder, () => readdirSync(`${prefix}.`, { withFileTypes: true })));
     if (entries instanceof InputError) return listing([], [], entries);
-    const isFiltered = !this.scope.excludes(folder);
+    // Nothing is left out below a folder that is listed although it is excluded.
+    const isLeftOut = (child: string): boolean => this.scope.excludes(child) && !this.scope.excludes(folder);
     const files: string[] = [];
     const subfolders: string[] = [];
     const misnamed: string[] = [];
@@ -109,13 +110,12 @@ export class FolderTree {
       const child = prefix + entry.name;
       if (entry.name.includes(REPLACEMENT_CHARACTER) && !disk.stat(child)) {
         const isMissed = entry.isDirectory() ? depth !== 0 : isNamedLike(child, ...COVERAGE_FORMATS);
-        if (isMissed && !(isFiltered && this.scope.excludes(child))) misnamed.push(child);
+        if (isMissed && !isLeftOut(child)) misnamed.push(child);
         if (entry.isDirectory()) continue;
       }
       const kind = kindOf(entry, child);
       if (kind === 'file') files.push(child);
-      if (kind !== 'folder' || depth === 0 || VERSION_CONTROL.has(entry.name)) continue;
-      if (isFiltered && this.scope.excludes(child)) continue;
+      if (kind !== 'folder' || depth === 0 || VERSION_CONTROL.has(entry.name) || isLeftOut(child)) continue;
       if (!entry.isSymbolicLink() || this.followLink(child)) subfolders.push(child);
     }
     return listing(files, subfolders, describeMisnamed(misnamed));

@@ -136,12 +136,14 @@ export class Scope {
     }
     const base = this.resolve(folder, names.slice(0, firstGlob).join('/') + (firstGlob > 0 ? '/' : ''));
     const glob = names.slice(firstGlob).join('/');
-    const isMatch = picomatch([glob, `${glob}/**`], { dot: true, nocase: process.platform === 'win32' });
+    const { source, flags } = picomatch.makeRe(glob, { dot: true, nocase: process.platform === 'win32' });
+    // What matches a folder also matches everything in it.
+    const pattern = new RegExp(source.replace(/\$$/, '(?:/|$$)'), flags);
     const start = path.join(base, path.sep).length;
     return {
       root: { path: base, depth: glob.includes('**') ? Infinity : names.length - firstGlob - 1 },
       literal: undefined,
-      matches: (file) => isInside(base, file) && isMatch(file.slice(start)),
+      matches: (file) => isInside(base, file) && pattern.test(file.slice(start)),
     };
   }
 }

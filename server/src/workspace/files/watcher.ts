@@ -19,6 +19,7 @@ const STRIDE = 7919;
 export class Watcher {
   private isFocused = true;
   private isUserActive = false;
+  private hasLoaded = false;
   private timer: NodeJS.Timeout | undefined;
   private artifactPaths: () => readonly string[] = () => [];
   private newest: Watched[] | undefined;
@@ -33,6 +34,7 @@ export class Watcher {
 
   /** Call it after each change. `paths` gives the artifacts, those that are likeliest to change first. */
   expectChangesIn(paths: () => readonly string[]): void {
+    this.hasLoaded = true;
     this.artifactPaths = paths;
     this.newest = this.artifacts.items = this.everything.items = undefined;
   }
@@ -45,8 +47,9 @@ export class Watcher {
     this.tick();
   }
 
+  /** The first load looks at every file anyway, and a sweep would only slow it down. */
   noteActivity(): void {
-    this.isUserActive = true;
+    this.isUserActive = this.hasLoaded;
   }
 
   /** The editor has seen some files change. A build or a run seldom changes only the files that the editor watches. */

@@ -3,7 +3,7 @@ import type { Logger } from '../../log/logger';
 import type { Artifact } from '../binaries/catalog-file';
 import type { Counts } from '../coverage/counts';
 import type { WorkspaceCoverage } from '../coverage/workspace-coverage';
-import { Derived, type Inputs, isSame } from '../files/derived';
+import { Derived, Inputs, isSame } from '../files/derived';
 import type { FileIndex } from '../files/file-index';
 import { restoreBuffer } from '../sources/built-texts';
 import { sourceSettings, type WorkspaceSources } from '../sources/workspace-sources';
@@ -111,10 +111,10 @@ export class WorkspaceHotness {
 
   private dependOn({ versions, existence, searches }: JobReads, inputs: Inputs): void {
     const { files } = this;
+    const asIndexed = new Inputs(files);
     // The thread may have seen a change before the watcher has.
     for (const [file, version] of versions) if (files.track(file).status?.version !== version) files.current(file);
-    for (const [file, exists] of existence)
-      if ((files.track(file).status?.kind === 'file') !== exists) files.current(file);
+    for (const [file, exists] of existence) if (asIndexed.isFile(file) !== exists) files.current(file);
     for (const [file, version] of versions) inputs.require(inputs.status(file)?.version === version);
     for (const [file, exists] of existence) inputs.require(inputs.isFile(file) === exists);
     for (const [names, found] of searches) inputs.require(isSame(inputs.filesNamed(names).sort(), found));

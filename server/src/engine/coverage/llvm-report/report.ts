@@ -4,7 +4,7 @@ import { isFunction, reportedName, type ReportSource } from '../counting/report-
 import { type CountedFunction, firstRegion, viewPath } from '../counting/counted-function';
 import { placeOf } from '../counting/source-ranges';
 import { type EntriesByFile, firstLineOf, FunctionEntries } from '../counting/entries';
-import type { Segments } from '../counting/segments';
+import { Segments } from '../counting/segments';
 import type { CoverageSummary } from './summary';
 import { buildSegments } from '../counting/segment-builder';
 import { type FileTotals, TotalsBuilder, type TotalsSelection } from './totals';
@@ -17,6 +17,7 @@ export class CoverageReport {
   hasClampedCounts = false;
   /** The reports ask several things about one file, then go on to the next. */
   private last: { path: ByteString; functions: CountedFunction[] } | undefined;
+  private readonly scratch = new Segments();
 
   constructor(private readonly source: ReportSource) {}
 
@@ -58,14 +59,14 @@ export class CoverageReport {
   /** Yields the totals of each file. One call for all files is much faster than a call for each. */
   *totals(paths: readonly ByteString[], selection: TotalsSelection, includes?: FunctionFilter): Generator<FileTotals> {
     if (this.source.forEachGroup && !includes && selection.branches !== 'apart') {
-      const totals = new TotalsBuilder(paths, selection);
+      const totals = new TotalsBuilder(paths, selection, this.scratch);
       this.source.forEachGroup(paths, totals.add);
       this.hasClampedCounts ||= totals.hasClampedCounts;
       for (const path of paths) yield totals.of(path);
       return;
     }
     for (const path of paths) {
-      const totals = new TotalsBuilder([path], selection);
+      const totals = new TotalsBuilder([path], selection, this.scratch);
       const functions = includes ? this.functionsIn(path).filter(includes) : this.functionsTouching(path);
       for (const counted of functions) totals.add(counted, 1, 1);
       yield totals.of(path);

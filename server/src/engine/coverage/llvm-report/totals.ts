@@ -1,7 +1,7 @@
 import type { ByteString } from '../../bytes';
 import { KindMask } from '../../formats/covmap/regions';
 import type { CountedFunction } from '../counting/counted-function';
-import { Segments } from '../counting/segments';
+import type { Segments } from '../counting/segments';
 import { addLcovBranches, LcovBranches } from './lcov-branches';
 import { SpanSum } from '../counting/spans';
 import { SummaryBuilder } from './summary';
@@ -25,6 +25,8 @@ export interface FileTotals {
   readonly branches: LcovBranches;
 }
 
+const NO_SPANS = new SpanSum();
+
 /** Computes totals for several files at once, so that a function that uses macros of several files is counted once. */
 export class TotalsBuilder {
   hasClampedCounts = false;
@@ -35,13 +37,13 @@ export class TotalsBuilder {
   constructor(
     paths: readonly ByteString[],
     private readonly selection: TotalsSelection,
+    scratch: Segments,
   ) {
-    const scratch = new Segments();
     for (const path of paths) {
       this.files.set(path, {
         path,
         summaryBuilder: new SummaryBuilder(selection.conditions ?? false, scratch),
-        spans: new SpanSum(),
+        spans: selection.spans ? new SpanSum() : NO_SPANS,
         branches: new LcovBranches(selection.branches === 'unified'),
       });
     }
