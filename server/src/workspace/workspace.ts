@@ -31,6 +31,7 @@ export class Workspace {
   readonly hotness: WorkspaceHotness;
   readonly watcher: Watcher;
   private announced: { scope: Scope; state: CoverageState; folderErrors: string[] } | undefined;
+  private announcement: Promise<void>;
   private isAnnouncementDue = false;
   private isDisposed = false;
 
@@ -40,14 +41,16 @@ export class Workspace {
     private readonly logs: LogManager,
     private readonly listener: WorkspaceListener,
   ) {
-    const files = (this.files = new FileIndex(scope, () => void this.announce()));
+    const files = (this.files = new FileIndex(scope, () => {
+      if (!this.isAnnouncementDue && !this.isDisposed) this.announcement = this.announce();
+    }));
     this.catalog = new Catalog(files, logs.logger('discovery'));
     this.sources = new WorkspaceSources(files, builtTexts);
     this.coverage = new WorkspaceCoverage(files, this.catalog, this.sources, logs.logger('coverage'));
     this.symbols = new WorkspaceSymbols(files, this.catalog, this.sources);
     this.hotness = new WorkspaceHotness(files, this.coverage, this.sources, logs.logger('hot'), listener.working);
-    this.watcher = new Watcher(files);
-    void this.announce().finally(listener.working('Looking for coverage'));
+    this.watcher = new Watcher(files, () => this.announcement);
+    this.announcement = this.announce().finally(listener.working('Looking for coverage'));
   }
 
   get scope(): Scope {
@@ -68,7 +71,6 @@ export class Workspace {
 
   /** Coverage is brought up to date at once, which reads the counters before the next run rewrites them. */
   private async announce(): Promise<void> {
-    if (this.isAnnouncementDue || this.isDisposed) return;
     this.isAnnouncementDue = true;
     const log = this.logs.logger('workspace');
     try {

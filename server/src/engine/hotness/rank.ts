@@ -173,10 +173,7 @@ class Ranker {
   }
 
   private fileAt(recorded: ByteString): HotFile {
-    const path = this.canonicalPath(recorded);
-    let file = this.files.get(path);
-    if (!file) this.files.set(path, (file = { lines: new Map(), branches: new Map() }));
-    return file;
+    return getOrCreate(this.files, this.canonicalPath(recorded), () => ({ lines: new Map(), branches: new Map() }));
   }
 
   /** One instantiation may call another, so the sum over a loop's or a line's copies can pass the program's total. */

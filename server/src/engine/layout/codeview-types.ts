@@ -16,22 +16,8 @@ import { isTagKind, type TagRecord, type TypeOf } from '../formats/codeview/type
 import type { TypeTable } from '../formats/codeview/type-table';
 import { CodeViewRecord, isAnonymousName } from './codeview-record';
 import { TypeMemo } from './memo';
-import {
-  desugar,
-  type EnumType,
-  type FunctionType,
-  isNamed,
-  type NamedType,
-  naturalAlignment,
-  type RecordType,
-  sizeOf,
-  type SourceLine,
-  type DebugType,
-  type TypeCatalog,
-  type Typedef,
-  UNKNOWN_TYPE,
-  VOID,
-} from './types';
+import { desugar, isNamed, naturalAlignment, sizeOf, UNKNOWN_TYPE, VOID } from './types';
+import type * as Types from './types';
 
 export type TypeRecords = Pick<
   TypeTable,
@@ -45,7 +31,7 @@ export interface CodeViewSource {
   definitionOf(index: number): number;
   /** Returns the `S_UDT` symbols. */
   aliases(): Iterable<{ readonly name: ByteString; readonly type: number }>;
-  sourceOf(index: number): SourceLine | undefined;
+  sourceOf(index: number): Types.SourceLine | undefined;
   /** Returns undefined if the file does not name its machine. */
   pointerSize(): number | undefined;
 }
@@ -67,17 +53,17 @@ const CONVENTIONS: Readonly<Record<number, string>> = {
 const UNSIGNED = /unsigned|bool|char\d*_t/;
 
 /** The types of a PDB or of a COFF object. */
-export class CodeViewTypes implements TypeCatalog {
+export class CodeViewTypes implements Types.TypeCatalog {
   readonly format = 'CodeView';
   readonly records: TypeRecords;
-  private readonly types = new TypeMemo<number, DebugType>();
+  private readonly types = new TypeMemo<number, Types.DebugType>();
   private wordSize: number | undefined;
 
   constructor(readonly source: CodeViewSource) {
     this.records = source.records;
   }
 
-  *scan(wanted = { typedefs: true }): Generator<NamedType | InputError> {
+  *scan(wanted = { typedefs: true }): Generator<Types.NamedType | InputError> {
     yield* this.tags();
     if (!wanted.typedefs) return;
     const typedefs = attempt(() => this.typedefs());
@@ -85,7 +71,7 @@ export class CodeViewTypes implements TypeCatalog {
   }
 
   /** Yields the definitions of records and enums. */
-  *tags(): Generator<RecordType | EnumType | InputError> {
+  *tags(): Generator<Types.RecordType | Types.EnumType | InputError> {
     const { records } = this;
     for (let index = records.first; index < records.end; index++) {
       // Half of the records are forward references, whose long names need not be decoded.
@@ -96,8 +82,8 @@ export class CodeViewTypes implements TypeCatalog {
   }
 
   /** Compilers also write an `S_UDT` for every class under the class's own name. Those symbols are left out. */
-  typedefs(): (Typedef | InputError)[] {
-    const found = new Map<string, Typedef | InputError>();
+  typedefs(): (Types.Typedef | InputError)[] {
+    const found = new Map<string, Types.Typedef | InputError>();
     for (const { name, type } of this.source.aliases()) {
       const typedef = attempt(() => {
         const isTag = this.records.has(type) && isTagKind(this.records.kind(type));
@@ -108,14 +94,14 @@ export class CodeViewTypes implements TypeCatalog {
     return [...found.values()];
   }
 
-  byId(id: string): NamedType | undefined {
+  byId(id: string): Types.NamedType | undefined {
     const [, index, name] = /^(\d+)(?: (.*))?$/s.exec(id) ?? [];
     if (index === undefined) return undefined;
     const type = name === undefined ? this.read(Number(index)) : this.typedef(asByteString(name), Number(index));
     return isNamed(type) ? type : undefined;
   }
 
-  read(index: number): DebugType {
+  read(index: number): Types.DebugType {
     return this.types.get(
       index,
       () => (index < FIRST_TYPE_INDEX ? this.simple(index) : this.build(index)),
@@ -123,7 +109,7 @@ export class CodeViewTypes implements TypeCatalog {
     );
   }
 
-  typedef(name: ByteString, index: number): Typedef {
+  typedef(name: ByteString, index: number): Types.Typedef {
     const naming = { id: `${index} ${name}`, name, isAnonymous: false, source: () => undefined };
     return { kind: 'typedef', ...naming, target: this.read(index) };
   }
@@ -138,7 +124,7 @@ export class CodeViewTypes implements TypeCatalog {
     return (this.wordSize ??= 8);
   }
 
-  private simple(index: number): DebugType {
+  private simple(index: number): Types.DebugType {
     const simple = simpleType(index);
     if (!simple) return index === NO_TYPE ? VOID : UNKNOWN_TYPE;
     if (simple.isPointer) {
@@ -151,7 +137,7 @@ export class CodeViewTypes implements TypeCatalog {
     return { kind: 'builtin', name, size, alignment };
   }
 
-  private build(index: number): DebugType {
+  private build(index: number): Types.DebugType {
     const record = this.records.record(index);
     switch (record.form) {
       case 'Class':
@@ -187,11 +173,11 @@ export class CodeViewTypes implements TypeCatalog {
     }
   }
 
-  private pointer(record: TypeOf<'Pointer'>): DebugType {
+  private pointer(record: TypeOf<'Pointer'>): Types.DebugType {
     const { attrs, memberInfo } = record;
     const mode = pointerModeOf(attrs);
     const word = wordSizeOf(record);
-    const pointer: DebugType = {
+    const pointer: Types.DebugType = {
       kind: 'pointer',
       sigil: mode === PointerMode.LValueReference ? '&' : mode === PointerMode.RValueReference ? '&&' : '*',
       target: this.read(record.referentType),
@@ -206,7 +192,7 @@ export class CodeViewTypes implements TypeCatalog {
     });
   }
 
-  private signature(record: TypeOf<'Procedure' | 'MemberFunction'>): FunctionType {
+  private signature(record: TypeOf<'Procedure' | 'MemberFunction'>): Types.FunctionType {
     const list = this.records.has(record.argumentList) ? this.records.record(record.argumentList) : undefined;
     const indexes = list?.form === 'ArgList' ? list.argIndices : [];
     const isVariadic = indexes.at(-1) === NO_TYPE;
@@ -222,7 +208,7 @@ export class CodeViewTypes implements TypeCatalog {
     };
   }
 
-  private tag(index: number, record: TagRecord): RecordType | EnumType {
+  private tag(index: number, record: TagRecord): Types.RecordType | Types.EnumType {
     if (record.form !== 'Enum') return new CodeViewRecord(this, index, record);
     const { name, fieldList } = record;
     const underlying = this.read(record.underlyingType);
@@ -244,7 +230,7 @@ export class CodeViewTypes implements TypeCatalog {
 }
 
 /** Compilers store -1 as an unsigned number, and the largest unsigned number as -1. */
-function valueAs(type: DebugType, value: number | bigint): bigint {
+function valueAs(type: Types.DebugType, value: number | bigint): bigint {
   if (type.kind !== 'builtin' || !type.size) return BigInt(value);
   return (UNSIGNED.test(type.name) ? BigInt.asUintN : BigInt.asIntN)(8 * type.size, BigInt(value));
 }
@@ -254,7 +240,7 @@ function wordSizeOf({ attrs }: TypeOf<'Pointer'>): number {
 }
 
 /** Wraps a type in each qualifier whose flag is set. */
-function qualify(type: DebugType, flags: Readonly<Record<string, number>>): DebugType {
+function qualify(type: Types.DebugType, flags: Readonly<Record<string, number>>): Types.DebugType {
   for (const [qualifier, flag] of Object.entries(flags))
     if (flag) type = { kind: 'qualified', qualifier, target: type };
   return type;

@@ -2,33 +2,22 @@
 import type { ByteString } from '../bytes';
 import { firstBit, type LayoutPart } from './parts';
 import { comment, declare, keyword, number, plain, separated, type SpellingStyle, type SourceToken } from './spelling';
-import {
-  type Access,
-  type BaseClass,
-  type EnumType,
-  isConstructorOrDestructor,
-  keywordOf,
-  type DataMember,
-  type Method,
-  type NamedType,
-  type RecordType,
-  sizeOf,
-  unqualified,
-} from './types';
+import { isConstructorOrDestructor, keywordOf, sizeOf, unqualified } from './types';
+import type * as Types from './types';
 
 export type TokenLine = readonly SourceToken[];
 
 /** An anonymous union or struct that was reconstructed from the offsets of members. */
 interface AnonymousRecord {
   readonly keyword: 'union' | 'struct';
-  readonly items: readonly (DataMember | AnonymousRecord)[];
+  readonly items: readonly (Types.DataMember | AnonymousRecord)[];
 }
 
 const INDENT = plain('  ');
 const MAX_INLINE_DEPTH = 8;
 const MAX_INLINED_RECORDS = 1000;
 
-export function declarationOf(type: NamedType): TokenLine[] {
+export function declarationOf(type: Types.NamedType): TokenLine[] {
   if (type.kind === 'typedef') return [[...briefDeclaration(type, type.name), plain(';')]];
   if (type.kind === 'enum') return enumLines(type);
   const definition = type.definition();
@@ -47,15 +36,19 @@ export function describePart({ kind, type, member, bits }: LayoutPart): SourceTo
   return [comment(`<${spare ?? kind}>`)];
 }
 
-export function baseSpecifier({ access, offset, type }: BaseClass): SourceToken[] {
+export function baseSpecifier({ access, offset, type }: Types.BaseClass): SourceToken[] {
   return [keyword(offset === undefined ? `${access} virtual` : access), plain(' '), ...declare(type)];
 }
 
-export function memberDeclaration({ type, name, bits }: DataMember): SourceToken[] {
+export function memberDeclaration({ type, name, bits }: Types.DataMember): SourceToken[] {
   return [...declare(type, name), ...(bits ? [plain(' : '), number(bits.size)] : [])];
 }
 
-export function methodDeclaration(method: Method, record: RecordType, style: SpellingStyle = {}): SourceToken[] {
+export function methodDeclaration(
+  method: Types.Method,
+  record: Types.RecordType,
+  style: SpellingStyle = {},
+): SourceToken[] {
   const prefix = method.isVirtual ? 'virtual' : method.isStatic ? 'static' : undefined;
   return [
     ...(prefix ? [keyword(prefix), plain(' ')] : []),
@@ -65,17 +58,17 @@ export function methodDeclaration(method: Method, record: RecordType, style: Spe
 }
 
 /** Returns `enum Name : char`. An underlying type of `int` is left out. */
-export function enumHeading(type: EnumType): SourceToken[] {
+export function enumHeading(type: Types.EnumType): SourceToken[] {
   const { underlying } = type;
   const isInt = underlying.kind === 'builtin' && underlying.name === 'int';
   return [...heading(type), ...(isInt ? [] : [plain(' : '), ...declare(underlying)])];
 }
 
-export function heading(type: NamedType, name: ByteString = type.name): SourceToken[] {
+export function heading(type: Types.NamedType, name: ByteString = type.name): SourceToken[] {
   return [keyword(`${keywordOf(type)} `), { text: name, role: 'type', target: name === type.name ? undefined : type }];
 }
 
-function enumLines(type: EnumType): TokenLine[] {
+function enumLines(type: Types.EnumType): TokenLine[] {
   const lines = type
     .enumerators()
     .map(({ name, value }): TokenLine => [
@@ -91,11 +84,11 @@ function enumLines(type: EnumType): TokenLine[] {
 class BodyWriter {
   private inlined = 0;
 
-  body(record: RecordType, depth: number): TokenLine[] {
+  body(record: Types.RecordType, depth: number): TokenLine[] {
     const body = record.body();
     const lines: TokenLine[] = [];
-    let current: Access = record.keyword === 'class' ? 'private' : 'public';
-    const section = (entries: readonly { access?: Access; lines: readonly TokenLine[] }[]): void => {
+    let current: Types.Access = record.keyword === 'class' ? 'private' : 'public';
+    const section = (entries: readonly { access?: Types.Access; lines: readonly TokenLine[] }[]): void => {
       if (entries.length > 0 && lines.length > 0) lines.push([]);
       for (const { access = current, lines: own } of entries) {
         if (access !== current && lines.at(-1)?.length) lines.push([]);
@@ -119,7 +112,7 @@ class BodyWriter {
     return lines;
   }
 
-  private item(item: DataMember | AnonymousRecord, depth: number): TokenLine[] {
+  private item(item: Types.DataMember | AnonymousRecord, depth: number): TokenLine[] {
     if ('items' in item) {
       const inner = item.items.flatMap((each) => this.item(each, depth)).map((line) => [INDENT, ...line]);
       return [[keyword(item.keyword), plain(' {')], ...inner, [plain('};')]];
@@ -133,23 +126,27 @@ class BodyWriter {
   }
 }
 
-function briefDeclaration(type: NamedType, name: ByteString): SourceToken[] {
+function briefDeclaration(type: Types.NamedType, name: ByteString): SourceToken[] {
   return type.kind === 'typedef'
     ? [keyword('typedef'), plain(' '), ...declare(type.target, name)]
     : heading(type, name);
 }
 
-function firstOf(item: DataMember | AnonymousRecord): DataMember {
+function firstOf(item: Types.DataMember | AnonymousRecord): Types.DataMember {
   return 'items' in item ? firstOf(item.items[0]) : item;
 }
 
-const endOf = (member: DataMember): number => 8 * (member.offset + (sizeOf(member.type) ?? 0));
+const endOf = (member: Types.DataMember): number => 8 * (member.offset + (sizeOf(member.type) ?? 0));
 
 /** Restores the anonymous unions and structs that CodeView flattens. A member at an earlier offset reveals a union. */
-function regroup(members: readonly DataMember[], isUnion: boolean, depth: number): (DataMember | AnonymousRecord)[] {
+function regroup(
+  members: readonly Types.DataMember[],
+  isUnion: boolean,
+  depth: number,
+): (Types.DataMember | AnonymousRecord)[] {
   if (members.length === 0 || depth > MAX_INLINE_DEPTH) return [...members];
   if (isUnion) {
-    const branches: DataMember[][] = [];
+    const branches: Types.DataMember[][] = [];
     for (const member of members) {
       if (firstBit(member) === firstBit(members[0])) branches.push([member]);
       else branches.at(-1)!.push(member);
@@ -159,7 +156,7 @@ function regroup(members: readonly DataMember[], isUnion: boolean, depth: number
     );
   }
   const lastAt = new Map(members.map((member, at) => [firstBit(member), at]));
-  const items: (DataMember | AnonymousRecord)[] = [];
+  const items: (Types.DataMember | AnonymousRecord)[] = [];
   for (let at = 0; at < members.length;) {
     const lastBranch = endOf(members[at]) > firstBit(members[at]) ? lastAt.get(firstBit(members[at]))! : at;
     let next = lastBranch + 1;

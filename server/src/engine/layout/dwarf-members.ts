@@ -4,17 +4,8 @@ import { ACCESS, AT, OP, TAG, VIRTUALITY } from '../formats/dwarf/constants';
 import type { Die } from '../formats/dwarf/die';
 import { NAMED_TAGS } from './dwarf-scopes';
 import type { DwarfTypes } from './dwarf-types';
-import {
-  type Access,
-  type BaseClass,
-  type BitRange,
-  isNamed,
-  type DataMember,
-  type Method,
-  type RecordBody,
-  sizeOf,
-  type DebugType,
-} from './types';
+import { isNamed, sizeOf } from './types';
+import type { Access, BaseClass, BitRange, DataMember, DebugType, Method, RecordBody } from './types';
 
 const ACCESS_NAMES: Readonly<Record<number, Access>> = {
   [ACCESS.public]: 'public',

@@ -7,22 +7,8 @@ import type { Unit } from '../formats/dwarf/unit';
 import { readBody } from './dwarf-members';
 import { NAMED_TAGS, RECORD_TAGS, UnitScopes } from './dwarf-scopes';
 import { TypeMemo } from './memo';
-import {
-  desugar,
-  type BuiltinType,
-  type EnumType,
-  type FunctionType,
-  isNamed,
-  type NamedType,
-  naturalAlignment,
-  type PointerType,
-  type RecordType,
-  type SourceLine,
-  type DebugType,
-  type TypeCatalog,
-  UNKNOWN_TYPE,
-  VOID,
-} from './types';
+import { desugar, isNamed, naturalAlignment, UNKNOWN_TYPE, VOID } from './types';
+import type * as Types from './types';
 
 const QUALIFIERS: Readonly<Record<number, string>> = {
   [TAG.const_type]: 'const',
@@ -31,25 +17,25 @@ const QUALIFIERS: Readonly<Record<number, string>> = {
   [TAG.atomic_type]: '_Atomic',
   [TAG.immutable_type]: 'immutable',
 };
-const SIGILS: Readonly<Record<number, PointerType['sigil']>> = {
+const SIGILS: Readonly<Record<number, Types.PointerType['sigil']>> = {
   [TAG.pointer_type]: '*',
   [TAG.ptr_to_member_type]: '*',
   [TAG.reference_type]: '&',
   [TAG.rvalue_reference_type]: '&&',
 };
-const KEYWORDS: Readonly<Record<number, RecordType['keyword']>> = {
+const KEYWORDS: Readonly<Record<number, Types.RecordType['keyword']>> = {
   [TAG.structure_type]: 'struct',
   [TAG.class_type]: 'class',
   [TAG.union_type]: 'union',
 };
 
 /** The types of DWARF units. Each unit repeats the types of its headers, but a scan yields each type once. */
-export class DwarfTypes implements TypeCatalog {
+export class DwarfTypes implements Types.TypeCatalog {
   readonly format = 'DWARF';
   private readonly known: { unit: Unit; scopes?: UnitScopes }[] = [];
   /** Numbers the units. A type unit is keyed by its signature, since it may be opened more than once. */
   private readonly numbers = new Map<Unit | bigint, number>();
-  private readonly types = new TypeMemo<string, DebugType>();
+  private readonly types = new TypeMemo<string, Types.DebugType>();
   private readonly names = new TypeMemo<string, ByteString>();
   private definitions: Map<ByteString, Die> | undefined;
 
@@ -59,7 +45,7 @@ export class DwarfTypes implements TypeCatalog {
     private readonly doubleAlignment: number,
   ) {}
 
-  *scan(wanted = { typedefs: true }): Generator<NamedType | InputError> {
+  *scan(wanted = { typedefs: true }): Generator<Types.NamedType | InputError> {
     const seen = new Set<string>();
     const definitions = new Map<ByteString, Die>();
     for (const die of this.entries()) {
@@ -70,14 +56,14 @@ export class DwarfTypes implements TypeCatalog {
         const key = `${die.tag} ${die.number(AT.byte_size)} ${die.number(AT.decl_line)} ${name}`;
         if (seen.size === seen.add(key).size) return undefined;
         if (RECORD_TAGS.has(die.tag) && !definitions.has(name)) definitions.set(name, die);
-        return this.read(die) as NamedType;
+        return this.read(die) as Types.NamedType;
       });
       if (found) yield found;
     }
     this.definitions = definitions;
   }
 
-  byId(id: string): NamedType | undefined {
+  byId(id: string): Types.NamedType | undefined {
     const [unit, offset] = id.split(':').map(Number);
     const die = Number.isInteger(offset) ? this.known[unit]?.unit.dieAt(offset) : undefined;
     const type = die && this.read(die);
@@ -85,7 +71,7 @@ export class DwarfTypes implements TypeCatalog {
   }
 
   /** For a function, this returns its signature. */
-  read(die: Die): DebugType {
+  read(die: Die): Types.DebugType {
     return this.types.get(
       this.idOf(die),
       () => this.build(die),
@@ -93,7 +79,7 @@ export class DwarfTypes implements TypeCatalog {
     );
   }
 
-  typeOf(die: Die, attribute: number = AT.type): DebugType {
+  typeOf(die: Die, attribute: number = AT.type): Types.DebugType {
     if (!die.has(attribute)) return VOID;
     const target = die.reference(attribute);
     return target ? this.read(target) : UNKNOWN_TYPE;
@@ -121,7 +107,7 @@ export class DwarfTypes implements TypeCatalog {
     }
   }
 
-  private build(die: Die): DebugType {
+  private build(die: Die): Types.DebugType {
     const { tag } = die;
     const signed = die.reference(AT.signature);
     if (signed) return this.read(signed);
@@ -145,12 +131,16 @@ export class DwarfTypes implements TypeCatalog {
     }
   }
 
-  private builtin(die: Die, size: number | undefined, name = die.string(AT.name) ?? UNKNOWN_TYPE.name): BuiltinType {
+  private builtin(
+    die: Die,
+    size: number | undefined,
+    name = die.string(AT.name) ?? UNKNOWN_TYPE.name,
+  ): Types.BuiltinType {
     const alignment = naturalAlignment((size ?? 1) / (die.number(AT.encoding) === ATE.complex_float ? 2 : 1));
     return { kind: 'builtin', name, size, alignment: alignment === 8 ? this.doubleAlignment : alignment };
   }
 
-  private pointer(die: Die): PointerType {
+  private pointer(die: Die): Types.PointerType {
     const target = this.typeOf(die);
     const owner = die.has(AT.containing_type) ? this.typeOf(die, AT.containing_type) : undefined;
     const word = die.unit.header.addressSize;
@@ -158,9 +148,9 @@ export class DwarfTypes implements TypeCatalog {
     return { kind: 'pointer', sigil: SIGILS[die.tag], target, owner, size, alignment: word };
   }
 
-  private array(die: Die): DebugType {
+  private array(die: Die): Types.DebugType {
     const [count, ...inner] = [...die.children()].filter(({ tag }) => tag === TAG.subrange_type).map(countOf);
-    const element = inner.reduceRight<DebugType>(
+    const element = inner.reduceRight<Types.DebugType>(
       (element, count) => ({ kind: 'array', element, count }),
       this.typeOf(die),
     );
@@ -171,7 +161,7 @@ export class DwarfTypes implements TypeCatalog {
     return { kind: 'array', element, count, size, alignment };
   }
 
-  private signature(die: Die): FunctionType {
+  private signature(die: Die): Types.FunctionType {
     const children = [...die.children()];
     const parameters = children.filter(({ tag }) => tag === TAG.formal_parameter);
     const self = parameters[0]?.has(AT.artificial) ? desugar(this.typeOf(parameters[0])) : VOID;
@@ -184,7 +174,7 @@ export class DwarfTypes implements TypeCatalog {
     };
   }
 
-  private enumeration(die: Die): EnumType {
+  private enumeration(die: Die): Types.EnumType {
     return {
       kind: 'enum',
       ...this.naming(die),
@@ -198,8 +188,8 @@ export class DwarfTypes implements TypeCatalog {
     };
   }
 
-  private record(die: Die): RecordType {
-    const type: RecordType = {
+  private record(die: Die): Types.RecordType {
+    const type: Types.RecordType = {
       kind: 'record',
       ...this.naming(die),
       keyword: KEYWORDS[die.tag],
@@ -212,13 +202,13 @@ export class DwarfTypes implements TypeCatalog {
   }
 
   /** Compilers describe a class only in the unit that has its vtable or its constructor. */
-  private definitionOf(name: ByteString): RecordType | undefined {
+  private definitionOf(name: ByteString): Types.RecordType | undefined {
     if (!this.definitions) Array.from(this.scan({ typedefs: false }));
     const die = this.definitions!.get(name);
-    return die && (this.read(die) as RecordType);
+    return die && (this.read(die) as Types.RecordType);
   }
 
-  private naming(die: Die): Pick<NamedType, 'id' | 'name' | 'isAnonymous' | 'source'> {
+  private naming(die: Die): Pick<Types.NamedType, 'id' | 'name' | 'isAnonymous' | 'source'> {
     const name = this.nameOf(die);
     return { id: this.idOf(die), name, isAnonymous: name.endsWith(anonymousName(die)), source: () => sourceOf(die) };
   }
@@ -270,7 +260,7 @@ function countOf(range: Die): number | undefined {
   return Math.max(0, Number(BigInt.asIntN(64, upper)) + 1 - (range.number(AT.lower_bound) ?? 0));
 }
 
-function sourceOf(die: Die): SourceLine | undefined {
+function sourceOf(die: Die): Types.SourceLine | undefined {
   const chain = die.originChain();
   const declaring = chain.find((each) => each.has(AT.decl_file));
   // A split type unit has a list of files of its own, which is not the skeleton's.

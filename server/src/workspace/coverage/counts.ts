@@ -9,7 +9,6 @@ import { Runs } from '../../engine/coverage/pairing/runs';
 import type { FileLines, LineCoverageSource } from '../../engine/formats/file-lines';
 import { Variant } from '../../engine/formats/instrprof/profile';
 import { paced } from '../../host/pacer';
-
 import type { Problem } from '../../protocol/workspace';
 import type { Artifact, CoverageBinary } from '../binaries/catalog-file';
 import type { LineUnit } from '../binaries/line-units';

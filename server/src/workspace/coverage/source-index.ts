@@ -23,7 +23,7 @@ export interface FileRecord {
 /** A file on this machine that has coverage, with its records under every path that leads to it. */
 export interface CoveredSource {
   path: string;
-  records: FileRecord[];
+  readonly records: FileRecord[];
 }
 
 /** Which providers cover each file on this machine. */
@@ -85,9 +85,7 @@ export class SourceIndex {
       this.byFileId.set(id, source);
       this.byPath.set(file, source);
     }
-    // Most files have one record, and a first `push` would make room for 17.
-    if (source.records.length === 0) source.records = [record];
-    else source.records.push(record);
+    source.records.push(record);
     if (!this.byRecordedPath.has(record.recorded.path)) this.byRecordedPath.set(record.recorded.path, source);
   }
 }

@@ -4,7 +4,7 @@ import type { FileStatus, FileSystem } from '../../engine/bytes';
 import { getOrCreate } from '../../engine/collections/maps';
 import { isInside } from '../../engine/paths/path-names';
 import { disk } from '../../host/disk';
-import type { Checkpoint, FileIndex, TrackedFile } from './file-index';
+import type { FileIndex, TrackedFile } from './file-index';
 import type { Scope } from './scope';
 
 /** A result that is computed when it is asked for, and kept while its arguments and its inputs stay the same. */
@@ -51,18 +51,18 @@ const IS_FILE: Aspect<boolean> = (status) => status?.kind === 'file';
 export class Inputs {
   private readonly checks: (() => boolean)[] = [];
   private readonly seen = new Map<Aspect<unknown>, Map<TrackedFile, unknown>>();
-  private checkedAt: Checkpoint;
+  private checkedAt: Pick<FileIndex, 'revision' | 'changeCount'>;
   private hasChanged = false;
   private missingFolder: string | undefined;
 
   constructor(private readonly files: FileIndex) {
-    this.checkedAt = files.checkpoint();
+    this.checkedAt = { revision: files.revision, changeCount: files.changeCount };
   }
 
   get areCurrent(): boolean {
     if (this.hasChanged || this.files.revision === this.checkedAt.revision) return !this.hasChanged;
-    const changed = this.files.changedSince(this.checkedAt);
-    this.checkedAt = this.files.checkpoint();
+    const changed = this.files.changedSince(this.checkedAt.changeCount);
+    this.checkedAt = { revision: this.files.revision, changeCount: this.files.changeCount };
     for (const [aspect, seen] of this.seen)
       for (const file of changed ?? seen.keys())
         this.hasChanged ||= seen.has(file) && (file.isDropped || aspect(file.status) !== seen.get(file));

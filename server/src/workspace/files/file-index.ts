@@ -17,8 +17,6 @@ export interface TrackedFile {
   isDropped: boolean;
 }
 
-export type Checkpoint = ReturnType<FileIndex['checkpoint']>;
-
 /** What the watcher checks. */
 export type Watched = TrackedFile | Folder;
 
@@ -30,7 +28,8 @@ const MAX_LISTED_CHANGES = 4096;
 export class FileIndex {
   /** Rises with every change. While it stays the same, so does every answer of this class. */
   revision = 0;
-  /** The files that have changed or been dropped, in order. Once it is long, a new list takes its place. */
+  /** How often a tracked file has changed or been dropped. `changes` lists the latest of them. */
+  changeCount = 0;
   private changes: TrackedFile[] = [];
   private tree: FolderTree;
   private readonly tracked = new Map<string, TrackedFile>();
@@ -106,13 +105,10 @@ export class FileIndex {
     return this.missingFolderAbove(folder) ?? folder;
   }
 
-  checkpoint(): { revision: number; changes: readonly TrackedFile[]; count: number } {
-    return { revision: this.revision, changes: this.changes, count: this.changes.length };
-  }
-
-  /** Undefined where too many have changed to list them. */
-  changedSince({ changes, count }: Checkpoint): TrackedFile[] | undefined {
-    return changes === this.changes ? changes.slice(count) : undefined;
+  /** The files that have changed since `changeCount` had this value. Undefined where they are too many to list. */
+  changedSince(count: number): TrackedFile[] | undefined {
+    const start = this.changes.length - (this.changeCount - count);
+    return start < 0 ? undefined : this.changes.slice(start);
   }
 
   /** How many folders and files are watched. */
@@ -214,6 +210,7 @@ export class FileIndex {
   }
 
   private change(file: TrackedFile, status: FileStatus | undefined): TrackedFile {
+    this.changeCount++;
     if (this.changes.push(file) > MAX_LISTED_CHANGES) this.changes = [];
     const others = this.sameFiles(file.status).filter((other) => other !== file);
     if (others.length > 0) this.byId.set(file.status!.id, others);

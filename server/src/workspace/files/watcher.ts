@@ -19,22 +19,23 @@ const STRIDE = 7919;
 export class Watcher {
   private isFocused = true;
   private isUserActive = false;
-  private hasLoaded = false;
   private timer: NodeJS.Timeout | undefined;
-  private artifactPaths: () => readonly string[] = () => [];
+  private artifactPaths: (() => readonly string[]) | undefined;
   private newest: Watched[] | undefined;
   private readonly artifacts: Sweep;
   private readonly everything: Sweep;
 
-  constructor(private readonly files: FileIndex) {
-    this.artifacts = new Sweep(files, () => this.withFolders(this.artifactPaths()), 10);
-    this.everything = new Sweep(files, () => files.everything(), 50);
+  constructor(
+    private readonly files: FileIndex,
+    whenIdle: () => Promise<void>,
+  ) {
+    this.artifacts = new Sweep(files, whenIdle, () => this.withFolders(this.artifactPaths?.()), 10);
+    this.everything = new Sweep(files, whenIdle, () => files.everything(), 50);
     this.schedule();
   }
 
   /** Call it after each change. `paths` gives the artifacts, those that are likeliest to change first. */
   expectChangesIn(paths: () => readonly string[]): void {
-    this.hasLoaded = true;
     this.artifactPaths = paths;
     this.newest = this.artifacts.items = this.everything.items = undefined;
   }
@@ -49,7 +50,7 @@ export class Watcher {
 
   /** The first load looks at every file anyway, and a sweep would only slow it down. */
   noteActivity(): void {
-    this.isUserActive = this.hasLoaded;
+    this.isUserActive = this.artifactPaths !== undefined;
   }
 
   /** The editor has seen some files change. A build or a run seldom changes only the files that the editor watches. */
@@ -70,7 +71,7 @@ export class Watcher {
 
   private tick(): void {
     this.schedule();
-    this.newest ??= this.withFolders(this.artifactPaths().slice(0, NEWEST_PER_TICK));
+    this.newest ??= this.withFolders(this.artifactPaths?.().slice(0, NEWEST_PER_TICK));
     const slices = [...this.artifacts.slice(ARTIFACTS_PER_TICK), ...this.everything.slice(OTHERS_PER_TICK)];
     const outdated = [...new Set([...this.newest, ...slices])].filter((each) => this.files.isOutdated(each));
     if (outdated.length > 0) this.files.update(outdated);
@@ -83,7 +84,7 @@ export class Watcher {
   }
 
   /** New profiles mostly land beside old artifacts, or in a root. */
-  private withFolders(paths: readonly string[]): Watched[] {
+  private withFolders(paths: readonly string[] = []): Watched[] {
     const { files } = this;
     const folders = new Set([
       ...files.scope.roots.map((root) => root.path),
@@ -108,6 +109,7 @@ class Sweep {
   /** A run is followed by a rest `restRatio` times as long. */
   constructor(
     private readonly files: FileIndex,
+    private readonly whenIdle: () => Promise<void>,
     private readonly list: () => Watched[],
     private readonly restRatio: number,
   ) {}
@@ -124,7 +126,7 @@ class Sweep {
   }
 
   async runIfRested(): Promise<void> {
-    const start = performance.now();
+    let start = performance.now();
     if (start < this.restedAt) return;
     this.restedAt = Infinity;
     this.isWanted = false;
@@ -132,7 +134,11 @@ class Sweep {
     const outdated: Watched[] = [];
     for (const item of this.list()) {
       if (this.files.isOutdated(item)) outdated.push(item);
-      if (pacer.isDue) await pacer.rest();
+      if (!pacer.isDue) continue;
+      // A user may be waiting for the answers that a change brings, so those come first.
+      const spent = performance.now() - start;
+      await this.whenIdle().then(() => pacer.rest());
+      start = performance.now() - spent;
     }
     if (outdated.length > 0) this.files.update(outdated);
     this.restedAt = performance.now() + this.restRatio * (performance.now() - start);

@@ -1,6 +1,6 @@
 import { basename, resolve } from 'node:path';
 import { getOrCreate } from '../../engine/collections/maps';
-import { type ByteString, decodeText, toText } from '../../engine/bytes';
+import { type ByteString, decodeText, type FileStatus, toText } from '../../engine/bytes';
 import type { MappedFile } from '../../engine/formats/covmap/mapping';
 import { disk } from '../../host/disk';
 import type { BuiltText, BuiltTexts } from '../sources/built-texts';
@@ -15,7 +15,7 @@ const TOOLCHAIN_SOURCE = /^\/(rustc\/[\da-f]{40}|rust\/deps)\//;
 export class ProgramSources {
   /** The files that are not known to be as they were built, each with the version that was read. */
   readonly changedFiles = new Map<string, string | undefined>();
-  private readonly located = new Map<ByteString, { output: CompilerOutput; path: string }>();
+  private readonly located = new Map<ByteString, { output: CompilerOutput; path: string; status?: FileStatus }>();
   private readonly byFileId = new Map<string, ByteString>();
   private readonly canonicalPaths = new Map<ByteString, ByteString>();
   private readonly texts = new Map<ByteString, BuiltText | undefined>();
@@ -36,7 +36,7 @@ export class ProgramSources {
     for (const files of outputs.values()) this.locator.expect(files);
     for (const [output, files] of [...outputs].sort(([a], [b]) => a.status.modified - b.status.modified)) {
       this.locator.locate(files, resolve(output.path)).forEach(({ files: [path] }, i) => {
-        if (path !== undefined) this.located.set(files[i].path, { output, path });
+        if (path !== undefined) this.located.set(files[i].path, { output, path, status: disk.stat(path) });
       });
     }
   }
@@ -48,8 +48,7 @@ export class ProgramSources {
   /** Returns the same recorded path for all those that lead to one file. */
   canonicalPath = (recorded: ByteString): ByteString =>
     getOrCreate(this.canonicalPaths, recorded, () => {
-      const path = this.pathOf(recorded);
-      const id = path && disk.stat(path)?.id;
+      const id = this.located.get(recorded)?.status?.id;
       return id ? getOrCreate(this.byFileId, id, () => recorded) : recorded;
     });
 
@@ -79,8 +78,7 @@ export class ProgramSources {
   }
 
   private read(recorded: ByteString): BuiltText | undefined {
-    const { output, path } = this.located.get(recorded) ?? {};
-    const status = path === undefined ? undefined : disk.stat(path);
+    const { output, path, status } = this.located.get(recorded) ?? {};
     const saved = status && readSourceText(path!, status);
     const built = saved && this.builtTexts.find(output!, recorded, saved);
     if (built?.freshness === 'fresh') return built;

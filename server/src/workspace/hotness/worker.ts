@@ -86,15 +86,11 @@ class JobRun {
       }
       case 'gcov': {
         const flow = new FlowSolver();
-        const read = (notes: string, counts: readonly string[]): ReturnType<typeof objectLines> =>
-          objectLines(
-            {
-              notes: new GcovNotes(files.open(notes)),
-              counts: counts.map((path) => new GcovCounts(files.open(path))),
-            },
-            flow,
-          );
-        const units = job.objects.map(({ notes, counts }) => [notes, read(notes, counts)] as const);
+        // The caller depends on these files already, so they are not observed.
+        const units = job.objects.map((object) => {
+          const counts = object.counts.map((path) => new GcovCounts(disk.open(path)));
+          return [object.notes, objectLines({ notes: new GcovNotes(disk.open(object.notes)), counts }, flow)] as const;
+        });
         const program = await this.ranked(job.objects[0].notes, (sources) => programOfLineData(units, sources));
         return [units.length === 1 ? program : { ...program, path: dirname(program.path), name: 'gcov data' }];
       }

@@ -88,6 +88,8 @@ export class WorkspaceHotness {
   private async run(job: Job, inputs: Inputs): Promise<JobResult> {
     try {
       const settings = inputs.setting(sourceSettings);
+      for (const { notes, counts } of job.kind === 'gcov' ? job.objects : [])
+        for (const file of [notes, ...counts]) inputs.status(file);
       if (!this.thread) {
         const files = [...this.files.folders.values()].flatMap((folder) => folder.files);
         this.thread = new WorkerThread('hot-worker');

@@ -92,7 +92,7 @@ class LineTableChecksums {
     const next = attempt(() => this.units.next());
     if (next instanceof InputError || next.done) return false;
     for (const { path, md5 } of next.value) {
-      const name = toText(path.slice(Math.max(path.lastIndexOf('/'), path.lastIndexOf('\\')) + 1));
+      const name = fileNameOf(toText(path));
       getOrCreate(this.paths, name, () => new Set<ByteString>()).add(path);
       this.digests.add(`${name}/${md5}`);
     }

@@ -3,6 +3,7 @@ import { type CountedFunction, expansionChain, isPossible, viewPath } from '../.
 import { lineOf, placeOf, rangeBetween } from '../../coverage/counting/source-ranges';
 import { withoutFilePrefix } from '../../coverage/counting/report-source';
 import { END_OF_LINE, KindMask, RegionKind } from '../../formats/covmap/regions';
+import { fileNameOf } from '../../paths/path-names';
 import {
   addInstructionRun,
   type InstructionRun,
@@ -49,7 +50,7 @@ export class ExecutedFunction {
   /** Compares base names, because line tables and coverage mappings write a file's folders differently. */
   isIn(file: ByteString | undefined): boolean {
     if (file === undefined) return false;
-    if (file !== this.lastMatchedPath && file !== this.file && baseName(file) !== baseName(this.file)) return false;
+    if (file !== this.lastMatchedPath && file !== this.file && fileNameOf(file) !== fileNameOf(this.file)) return false;
     this.lastMatchedPath = file;
     return true;
   }
@@ -136,8 +137,4 @@ export class ExecutedFunction {
       this.profiled.branches.push({ place, counts: [Number(counts[i]), Number(falseCounts[i])] });
     }
   }
-}
-
-function baseName(path: ByteString): ByteString {
-  return path.slice(Math.max(path.lastIndexOf('/'), path.lastIndexOf('\\')) + 1);
 }
