@@ -39,8 +39,12 @@ export class LogWriter {
     this.level(Level.Bypass, ...parts);
   }
 
+  shows(level: Level): boolean {
+    return level !== Level.Disabled && level <= this.sink.verbosityOf(this.name);
+  }
+
   level(level: Level, ...parts: MessagePart[]): void {
-    if (level === Level.Disabled || level > this.sink.verbosityOf(this.name)) return;
+    if (!this.shows(level)) return;
     const prefix = this.prefix();
     let message = '';
     for (const part of parts) {

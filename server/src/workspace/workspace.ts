@@ -1,3 +1,4 @@
+import { setImmediate } from 'node:timers/promises';
 import type { LogManager } from '../log/manager';
 import { Catalog } from './binaries/catalog';
 import type { Artifact } from './binaries/catalog-file';
@@ -49,7 +50,7 @@ export class Workspace {
     this.coverage = new WorkspaceCoverage(files, this.catalog, this.sources, logs.logger('coverage'));
     this.symbols = new WorkspaceSymbols(files, this.catalog, this.sources);
     this.hotness = new WorkspaceHotness(files, this.coverage, this.sources, logs.logger('hot'), listener.working);
-    this.watcher = new Watcher(files, () => this.announcement);
+    this.watcher = new Watcher(files, () => this.announcement.then(() => setImmediate()));
     this.announcement = this.announce().finally(listener.working('Looking for coverage'));
   }
 
@@ -79,7 +80,8 @@ export class Workspace {
       const [state, { scope }, before] = [await this.coverage.state(), this, this.announced];
       const folderErrors = this.files.errors().map(({ message }) => message);
       this.announced = { scope, state, folderErrors };
-      this.watcher.expectChangesIn(() => likeliestFirst(state.artifacts));
+      let likeliest: string[] | undefined;
+      this.watcher.expectChangesIn(() => (likeliest ??= likeliestFirst(state.artifacts)));
       const isSameCoverage =
         before?.scope === scope &&
         before.state.counts === state.counts &&

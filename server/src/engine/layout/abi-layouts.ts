@@ -3,17 +3,8 @@ import { alignUp, type ByteString } from '../bytes';
 import { TypeMemo } from './memo';
 import { bitFieldRange, endOf, inOrder, type LayoutPart } from './parts';
 import { merged, shifted, type ByteSpan, usedBytes } from './spans';
-import {
-  desugar,
-  elementsOf,
-  isConstructorOrDestructor,
-  type DataMember,
-  type RecordBody,
-  recordOf,
-  type RecordType,
-  sizeOf,
-  type DebugType,
-} from './types';
+import { desugar, elementsOf, isConstructorOrDestructor, recordOf, sizeOf } from './types';
+import type { DataMember, RecordBody, RecordType, DebugType } from './types';
 import { collectVirtualBases, placeVirtualBases, type VirtualBases } from './virtual-bases';
 
 /** The layout of a class without its virtual bases, which is what the class contributes to a derived class. */

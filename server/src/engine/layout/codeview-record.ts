@@ -3,17 +3,8 @@ import { asByteString, type ByteString, type ErrorPlace } from '../bytes';
 import { accessOf, Leaf, MemberOption, MethodKind, methodKindOf } from '../formats/codeview/type-constants';
 import { isForwardReference, type MemberOf, type TypeOf } from '../formats/codeview/type-records';
 import type { CodeViewTypes } from './codeview-types';
-import {
-  type Access,
-  type BaseClass,
-  isNamed,
-  type DataMember,
-  type Method,
-  type NamedType,
-  type RecordBody,
-  type RecordType,
-  type SourceLine,
-} from './types';
+import { isNamed } from './types';
+import type { Access, BaseClass, DataMember, Method, NamedType, RecordBody, RecordType, SourceLine } from './types';
 
 const ACCESS_NAMES: readonly Access[] = ['public', 'private', 'protected', 'public'];
 const PURE: readonly number[] = [MethodKind.PureVirtual, MethodKind.PureIntroducingVirtual];

@@ -59,10 +59,10 @@ export class Counts {
       problems.push({ path, message: `${path}: ${FOR_OPTIMIZING}`, kind: 'unused' });
 
     const gcov = pairGcovFiles(
-      artifacts.flatMap(({ lineUnit }) => (lineUnit?.kind === 'notes' ? lineUnit : [])),
-      artifacts.flatMap(({ path, format, gcovCounts }) =>
-        format === 'gcov-counts' ? { path, content: gcovCounts } : [],
-      ),
+      artifacts.map(({ lineUnit }) => lineUnit).filter((unit) => unit?.kind === 'notes'),
+      artifacts
+        .filter(({ format }) => format === 'gcov-counts')
+        .map(({ path, gcovCounts }) => ({ path, content: gcovCounts })),
     );
     const flow = new FlowSolver();
     const units = new Map<LineUnit, CountedUnit>();

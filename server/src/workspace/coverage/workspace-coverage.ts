@@ -60,7 +60,7 @@ export class WorkspaceCoverage {
     });
     this.counts = new Derived(files, async (_, wanted, pairsAll) => {
       const counts = await Counts.pair(wanted, pairsAll, await this.counts.latest?.catch(() => undefined));
-      logPairs(log, wanted, counts);
+      if (log.shows(Level.Info)) logPairs(log, wanted, counts);
       return counts;
     });
     this.providers = new Derived(files, (_, counts) => counts.providers());

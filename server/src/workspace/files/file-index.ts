@@ -58,7 +58,7 @@ export class FileIndex {
 
   /** Why each folder that could not be listed could not. */
   errors(): InputError[] {
-    return [...this.folders.values()].filter(({ error }) => error).map(({ error }) => error!);
+    return [...this.tree.errors.values()];
   }
 
   /** The files that may be artifacts, sorted. */

@@ -41,6 +41,7 @@ const REPLACEMENT_CHARACTER = '\uFFFD';
 /** The names of all files in scope. It ignores `.gitignore`, since builds are nearly always ignored there. */
 export class FolderTree {
   readonly folders = new Map<string, Folder>();
+  readonly errors = new Map<string, InputError>();
   /** The link through which each folder outside the roots is reached, by its real path. */
   private readonly linkTargets = new Map<string, string>();
   /** The folders with a link that was not followed, since another link led to the same place. */
@@ -76,6 +77,8 @@ export class FolderTree {
       if (!before && 'files' in next) continue;
       const folder = this.list(next.path, next.depth);
       this.folders.set(folder.path, folder);
+      if (folder.error) this.errors.set(folder.path, folder.error);
+      else this.errors.delete(folder.path);
       const links = this.linkTargets.size;
       this.compare(before, folder, changes);
       if (this.linkTargets.size < links)
@@ -152,6 +155,7 @@ export class FolderTree {
     const folder = this.folders.get(gone);
     if (!folder) return;
     this.folders.delete(gone);
+    this.errors.delete(gone);
     this.releaseLink(gone);
     for (const file of folder.files) changes.removed.push(file);
     for (const subfolder of folder.subfolders) this.forget(subfolder, changes);

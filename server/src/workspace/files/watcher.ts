@@ -27,7 +27,7 @@ export class Watcher {
 
   constructor(
     private readonly files: FileIndex,
-    whenIdle: () => Promise<void>,
+    private readonly whenIdle: () => Promise<void>,
   ) {
     this.artifacts = new Sweep(files, whenIdle, () => this.withFolders(this.artifactPaths?.()), 10);
     this.everything = new Sweep(files, whenIdle, () => files.everything(), 50);
@@ -61,12 +61,13 @@ export class Watcher {
 
   stop(): void {
     clearTimeout(this.timer);
+    this.timer = undefined;
   }
 
   private schedule(): void {
     const pause = this.isFocused ? FOCUSED_TICK_MILLISECONDS : UNFOCUSED_TICK_MILLISECONDS;
     clearTimeout(this.timer);
-    this.timer = setTimeout(() => this.tick(), pause).unref();
+    this.timer = setTimeout(() => void this.whenIdle().then(() => this.timer && this.tick()), pause).unref();
   }
 
   private tick(): void {
