@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import { Derived } from '../../../server/src/workspace/files/derived';
 import { FileIndex } from '../../../server/src/workspace/files/file-index';
 import { Scope } from '../../../server/src/workspace/files/scope';
-import { scratch } from '../../support/scratch';
+import { scratch, writeFiles } from '../../support/scratch';
 
 async function workspace(read) {
   const folder = scratch({ a: 'one', other: '' });
@@ -16,7 +16,7 @@ async function workspace(read) {
   };
   const result = new Derived(files, (inputs) => read(inputs, `${folder}/a`));
   for (const name of ['link', 'other']) files.track(`${folder}/${name}`);
-  return { folder, notice, result };
+  return { folder, files, notice, result };
 }
 
 describe('A derived result', () => {
@@ -35,6 +35,18 @@ describe('A derived result', () => {
     await notice('a');
     for (let i = 0; i < 5000; i++) await notice('other');
     assert.equal(result.get(), 5);
+  });
+
+  it('watches a missing folder in place of the paths below it, and follows when it comes', async () => {
+    const elsewhere = `${scratch()}/ci/src`;
+    const paths = Array.from({ length: 100 }, (_, i) => `${elsewhere}/${i}.c`);
+    const { files, result } = await workspace((inputs) => paths.filter((file) => inputs.isFile(file)));
+    assert.deepEqual(result.get(), []);
+    assert.ok(files.size < 10);
+    writeFiles(elsewhere, { '50.c': '' });
+    files.update(files.everything());
+    await files.ready();
+    assert.deepEqual(result.get(), [`${elsewhere}/50.c`]);
   });
 
   it('is kept while what it read of a file stays the same', async () => {
