@@ -23,7 +23,7 @@ const bundles = [
 ];
 
 // Few requests need these, so the server does not parse them at each start. Node's own `require` loads them, since
-// tree-sitter uses `import()`, which the scripts that `requireCompiled` makes do not have.
+// tree-sitter uses `import()`, which the scripts that `CodeCache` makes do not have.
 const APART = { '@alexaltea/capstone-js': './capstone.js', '@vscode/tree-sitter-wasm': './tree-sitter.js' };
 const librariesApart = {
   name: 'libraries-apart',

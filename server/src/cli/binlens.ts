@@ -2,7 +2,7 @@
 // The `binlens` command: picks a tool, and loads that tool's bundle alone.
 import * as path from 'node:path';
 import { version } from '../../../package.json';
-import { requireCompiled } from '../host/code-cache';
+import { loadBundle } from '../host/load-bundle';
 import type { ToolMain } from './core';
 import { type ToolEntry, TOOLS } from './tools';
 
@@ -30,7 +30,7 @@ function start(tool: ToolEntry, program: string, args: string[]): void {
   // Loading node:v8 takes a millisecond or two, which the tools without flags need not spend.
   if (tool.v8Flags) (module.require('node:v8') as typeof import('node:v8')).setFlagsFromString(tool.v8Flags);
   const bundle = path.join(__dirname, 'tools', `${tool.bundle ?? tool.name}.js`);
-  const { main } = requireCompiled(bundle, usageKey(tool, args)) as { main: ToolMain };
+  const { main } = loadBundle(bundle, usageKey(tool, args)) as { main: ToolMain };
   void main({ tool: tool.name, program, args }).then(() => {
     // Tools write synchronously, so nothing is pending. Not waiting for V8 to wind down saves 5% of a short `strip`.
     if (!tool.outlivesMain) process.exit();

@@ -2,6 +2,10 @@ export interface ToolEntry {
   readonly name: string;
   /** The folder under `cli/` whose `main.ts` runs it, where that differs from the name. */
   readonly bundle?: string;
+  /** The LLVM tool that it stands in for. */
+  readonly llvm?: string;
+  /** That tool also claims to take the options of GNU's tool of this name. */
+  readonly gnu?: boolean;
   readonly summary: string;
   /** Tools that share a bundle need the same flags, since they share its compiled code. */
   readonly v8Flags?: string;
@@ -22,25 +26,50 @@ const QUICK_COMPILES = process.versions.node.startsWith('20.')
   : undefined;
 
 export const TOOLS: readonly ToolEntry[] = [
-  { name: 'cov', summary: 'list, report and export code coverage', v8Flags: QUICK_COMPILES },
-  { name: 'gcov', bundle: 'cov', summary: "the same as 'cov gcov'", v8Flags: QUICK_COMPILES },
-  { name: 'profdata', summary: 'merge, show and compare profiles' },
-  { name: 'ar', summary: 'create, change, list and extract archives' },
-  { name: 'ranlib', bundle: 'ar', summary: 'add an index to archives' },
-  { name: 'nm', summary: 'list the symbols of objects and archives', v8Flags: QUICK_COMPILES },
-  { name: 'size', summary: 'print the sizes of sections' },
-  { name: 'objcopy', summary: 'copy and edit objects, and convert them to firmware images', v8Flags: QUICK_COMPILES },
-  { name: 'strip', bundle: 'objcopy', summary: 'remove symbols and debug information', v8Flags: QUICK_COMPILES },
-  { name: 'symbolizer', summary: 'turn addresses into functions, files and lines', v8Flags: QUICK_COMPILES },
+  { name: 'cov', llvm: 'llvm-cov', summary: 'list, report and export code coverage', v8Flags: QUICK_COMPILES },
+  { name: 'gcov', llvm: 'llvm-cov gcov', bundle: 'cov', summary: "the same as 'cov gcov'", v8Flags: QUICK_COMPILES },
+  { name: 'profdata', llvm: 'llvm-profdata', summary: 'merge, show and compare profiles' },
+  { name: 'ar', llvm: 'llvm-ar', summary: 'create, change, list and extract archives' },
+  { name: 'ranlib', llvm: 'llvm-ranlib', bundle: 'ar', summary: 'add an index to archives' },
+  {
+    name: 'nm',
+    llvm: 'llvm-nm',
+    gnu: true,
+    summary: 'list the symbols of objects and archives',
+    v8Flags: QUICK_COMPILES,
+  },
+  { name: 'size', llvm: 'llvm-size', summary: 'print the sizes of sections' },
+  {
+    name: 'objcopy',
+    llvm: 'llvm-objcopy',
+    gnu: true,
+    summary: 'copy and edit objects, and convert them to firmware images',
+    v8Flags: QUICK_COMPILES,
+  },
+  {
+    name: 'strip',
+    llvm: 'llvm-strip',
+    gnu: true,
+    bundle: 'objcopy',
+    summary: 'remove symbols and debug information',
+    v8Flags: QUICK_COMPILES,
+  },
+  {
+    name: 'symbolizer',
+    llvm: 'llvm-symbolizer',
+    summary: 'turn addresses into functions, files and lines',
+    v8Flags: QUICK_COMPILES,
+  },
   {
     name: 'addr2line',
+    llvm: 'llvm-addr2line',
     bundle: 'symbolizer',
     summary: "the same, with GNU addr2line's defaults",
     v8Flags: QUICK_COMPILES,
   },
-  { name: 'pdbutil', summary: 'print, convert and merge PDB files' },
+  { name: 'pdbutil', llvm: 'llvm-pdbutil', summary: 'print, convert and merge PDB files' },
   { name: 'layout', summary: 'show where the members of structs lie, and the bytes that they waste' },
-  { name: 'cxxfilt', summary: 'demangle C++ and Rust names' },
+  { name: 'cxxfilt', llvm: 'llvm-cxxfilt', summary: 'demangle C++ and Rust names' },
   { name: 'trace', summary: 'add functions, files and lines to a crash log' },
   {
     name: 'hot',

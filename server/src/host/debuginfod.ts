@@ -5,6 +5,7 @@ import * as path from 'node:path';
 import { readText } from '../engine/bytes';
 import { writeAll } from './descriptors';
 import { disk } from './disk';
+import { onEndingSignal } from './interrupts';
 
 export interface DebuginfodSettings {
   /** With none, no request is ever made. */
@@ -113,6 +114,7 @@ function withoutCredentials(url: string): string {
 async function save(body: AsyncIterable<Uint8Array>, target: string, onProgress: () => void): Promise<void> {
   mkdirSync(path.dirname(target), { recursive: true, mode: 0o700 });
   const partial = `${target}.${process.pid}-${downloadCount++}`;
+  const stopListening = onEndingSignal(() => rmSync(partial, { force: true }));
   try {
     const descriptor = openSync(partial, 'w');
     let head = '';
@@ -128,6 +130,7 @@ async function save(body: AsyncIterable<Uint8Array>, target: string, onProgress:
     if (head !== ELF_MAGIC) throw new Error('what it sent is not an ELF file');
     renameSync(partial, target);
   } finally {
+    stopListening();
     rmSync(partial, { force: true });
   }
 }

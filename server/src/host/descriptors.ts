@@ -1,4 +1,4 @@
-import { fstatSync, readSync, statSync, writeSync } from 'node:fs';
+import { constants, existsSync, fstatSync, readFileSync, readSync, statSync, writeSync } from 'node:fs';
 import { isatty } from 'node:tty';
 import { errorCode } from './system-error';
 
@@ -9,6 +9,13 @@ export function writeAll(descriptor: number, bytes: Uint8Array): void {
   for (let done = 0; done < bytes.length;) {
     done += whenReady(() => writeSync(descriptor, bytes, done, Math.min(bytes.length - done, MAX_WRITE_SIZE)));
   }
+}
+
+/** Whether it was opened as the shell's `>>` does. Only Linux tells. */
+export function isAppending(descriptor: number): boolean {
+  const info = `/proc/self/fdinfo/${descriptor}`;
+  const flags = existsSync(info) ? /^flags:\s*(\d+)/m.exec(readFileSync(info, 'latin1'))?.[1] : undefined;
+  return (parseInt(flags ?? '0', 8) & constants.O_APPEND) !== 0;
 }
 
 /** What standard input holds now, waiting for at least a byte. Undefined at its end. */

@@ -18,11 +18,11 @@ describe('the cache of compiled code', () => {
   it('is written once, and then used as it is', () => {
     const { demangle, cached } = install();
     assert.equal(demangle(), 'f(int const*)\n');
-    const { ino } = fs.statSync(cached()[0]);
+    const { ctimeMs } = fs.statSync(cached()[0]);
     assert.equal(demangle(), 'f(int const*)\n');
     assert.deepEqual(
-      cached().map((file) => fs.statSync(file).ino),
-      [ino],
+      cached().map((file) => fs.statSync(file).ctimeMs),
+      [ctimeMs],
     );
   });
 
@@ -37,7 +37,7 @@ describe('the cache of compiled code', () => {
     assert.ok(grown.size > size);
     demangle(undefined, ['--help']);
     assert.equal(demangle(undefined, ['_Z1gv']), 'g()\n');
-    assert.equal(fs.statSync(cached()[0]).ino, grown.ino);
+    assert.equal(fs.statSync(cached()[0]).ctimeMs, grown.ctimeMs);
   });
 
   it('gives way to a bundle that has changed, even at the same length', () => {
@@ -51,9 +51,9 @@ describe('the cache of compiled code', () => {
   it('replaces a file of another version, and does without a folder that cannot be made', () => {
     const { demangle, cached } = install();
     demangle();
-    fs.writeFileSync(cached()[0], fs.readFileSync(cached()[0], 'latin1').replace(/^2 /, '1 '), 'latin1');
+    fs.writeFileSync(cached()[0], fs.readFileSync(cached()[0], 'latin1').replace(/^3 /, '2 '), 'latin1');
     assert.equal(demangle(), 'f(int const*)\n');
-    assert.match(fs.readFileSync(cached()[0], 'latin1'), /^2 v/);
+    assert.match(fs.readFileSync(cached()[0], 'latin1'), /^3 v/);
     assert.equal(demangle('/dev/null/nowhere'), 'f(int const*)\n');
   });
 });

@@ -50,7 +50,7 @@ const OBJECT_MODE = {
 
 export const AR = {
   overview: 'Create, change, list and extract archives',
-  usage: '[options] [-]OPERATION[MODIFIERS] [ANCHOR] [COUNT] ARCHIVE [FILE...]',
+  usage: '[options] [-]OPERATION[MODIFIERS] [ANCHOR] [COUNT] ARCHIVE [FILE...] [@<arguments>]',
   options: {
     format: {
       value: 'FORMAT',
@@ -66,6 +66,7 @@ export const AR = {
     help: { aliases: ['h'], help: 'Print this help' },
     version: { help: 'Print the version' },
   },
+  // Meson looks for `[D]`, `[T]` and `@<` here, to tell what the archiver can do.
   epilogue: [
     'OPERATIONS:',
     ...Object.entries(OPERATIONS).map(([letter, help]) => `  ${letter}  ${help}`),
@@ -73,7 +74,7 @@ export const AR = {
     'MODIFIERS:',
     ...Object.entries(MODIFIERS).map(
       ([letter, { help, operations }]) =>
-        `  ${letter}  ${help}${operations ? ` (with ${[...operations].join(' or ')})` : ''}`,
+        `  [${letter}]  ${help}${operations ? ` (with ${[...operations].join(' or ')})` : ''}`,
     ),
   ].join('\n'),
 } as const satisfies Command<string>;

@@ -6,6 +6,7 @@ import {
   parseOptions,
   spelling,
 } from '../../engine/arguments/options';
+import { TOOLS } from '../tools';
 import type { ToolContext } from '.';
 
 /** A tool or a subcommand, as its help presents it. */
@@ -19,9 +20,13 @@ export interface Command<Name extends string> {
 }
 
 const STANDARD_OPTIONS: OptionTable<'help' | 'version'> = {
-  help: { help: 'Print this help' },
+  help: { aliases: ['h'], help: 'Print this help' },
   version: { help: 'Print the version' },
 };
+/** LLVM hides some options until one of these is given. Our help hides none. */
+export const OTHER_HELP_NAMES = ['help-hidden', 'help-list', 'help-list-hidden'];
+/** The release whose output the tests compare with. Scripts expect three numbers. */
+const LLVM_VERSION = '22.1.8';
 const HELP_COLUMN = 36;
 
 /** Parses the arguments and passes them to `run`, unless they ask for the help or the version. */
@@ -32,8 +37,9 @@ export function runCommand<Name extends string, Status>(
   args: readonly string[] = context.args,
 ): Status | 0 {
   const table = { ...STANDARD_OPTIONS, ...command.options };
-  const options = parseOptions<Name | 'help' | 'version'>(table, args);
-  if (options.flag('help')) context.out.text(helpText(context.program, { ...command, options: table }));
+  const help = { ...table.help, aliases: [...(table.help.aliases ?? []), ...OTHER_HELP_NAMES] };
+  const options = parseOptions<Name | 'help' | 'version'>({ ...table, help }, args);
+  if (options.flag('help')) context.out.text(helpText(context, { ...command, options: table }));
   else if (options.flag('version')) context.out.text(versionText(context));
   else return run(options as ParsedOptions<Name>);
   return 0;
@@ -57,14 +63,19 @@ export function lastChoice<Name extends string>(
   return last && (shorthands[last.name] ?? last.value);
 }
 
-export function versionText(context: ToolContext): string {
-  return `binlens ${context.tool} ${version}, compatible with LLVM version 22\n`;
+/** libtool looks for `GNU nm` and `GNU strip` here, and Linux's build for `llvm` in the first line. */
+export function versionText({ tool }: ToolContext): string {
+  const { llvm, gnu } = TOOLS.find(({ name }) => name === tool) ?? {};
+  const others = `${llvm ? ` (${llvm})` : ''}${gnu ? ` and GNU ${tool}` : ''}`;
+  return `binlens ${tool} ${version}, compatible with LLVM version ${LLVM_VERSION}${others}\n`;
 }
 
-function helpText(program: string, command: Command<string>): string {
+/** Linux's build allows clang's LTO only if the first line of the help of `ar` and `nm` names LLVM. */
+function helpText({ tool, program }: ToolContext, command: Command<string>): string {
+  const llvm = TOOLS.find(({ name }) => name === tool)?.llvm;
   const rows = Object.entries(command.options).map(([name, spec]) => helpRow(name, spec));
   const parts = [
-    `OVERVIEW: ${command.overview}`,
+    `OVERVIEW: ${llvm ? `Stands in for ${llvm}. ` : ''}${command.overview}`,
     `USAGE: ${program} ${command.usage}`,
     `OPTIONS:\n${rows.join('\n')}`,
     ...(command.epilogue ? [command.epilogue] : []),

@@ -1,5 +1,5 @@
 import { UsageError } from '../../engine/arguments/options';
-import { type ToolContext, versionText } from '.';
+import { OTHER_HELP_NAMES, type ToolContext, versionText } from '.';
 
 export interface Subcommand {
   readonly name: string;
@@ -16,7 +16,7 @@ export function runSubcommand(context: ToolContext, subcommands: readonly Subcom
   const rows = subcommands.map(({ name, summary }) => `  ${name.padEnd(10)}${summary}\n`);
   const usage = `USAGE: ${context.program} SUBCOMMAND [options]\n\n${rows.join('')}`;
   if (/^--?version$/.test(first)) context.out.text(versionText(context));
-  else if (/^--?h(elp)?$/.test(first)) context.out.text(usage);
+  else if (['h', 'help', ...OTHER_HELP_NAMES].includes(/^--?(.*)/.exec(first)?.[1] ?? '')) context.out.text(usage);
   else throw new UsageError(`${first === undefined ? 'no subcommand' : `unknown subcommand '${first}'`}\n\n${usage}`);
   return 0;
 }

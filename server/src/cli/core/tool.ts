@@ -1,6 +1,7 @@
 import { type ByteSource, type FileSystem, InputError, MemorySource } from '../../engine/bytes';
 import { readStandardInput, writeAll } from '../../host/descriptors';
 import { disk } from '../../host/disk';
+import { deliverSignals } from '../../host/interrupts';
 import { errorCode, onFile } from '../../host/system-error';
 import { Level } from '../../log/level';
 import { LOG_CONFIG_VARIABLE, LogManager } from '../../log/manager';
@@ -28,6 +29,7 @@ export function defineTool(run: (context: ToolContext) => number | Promise<numbe
       if (!(error instanceof ClosedPipe)) throw error;
       process.exitCode = CLOSED_PIPE_STATUS;
     }
+    await deliverSignals();
   };
 }
 

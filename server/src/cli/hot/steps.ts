@@ -5,6 +5,7 @@ import * as path from 'node:path';
 import { copyInto, InputError } from '../../engine/bytes';
 import { isIr, readIr } from '../../engine/formats/ir/read';
 import { hasProfile } from '../../engine/hotness/ir/program';
+import { deferSignals } from '../../host/interrupts';
 import { runCommand, type ToolContext } from '../core';
 import { type OptionTable, type ParsedOptions, UsageError } from '../../engine/arguments/options';
 import { Toolchain } from './toolchain';
@@ -59,6 +60,7 @@ function step<Name extends string>(
       const [ir, ...rest] = options.positionals;
       if (ir === undefined) throw new UsageError('name a file of LLVM IR, as clang -g -c -emit-llvm writes it');
       if (!isIr(context.files.open(ir))) throw new InputError({ file: ir }, 'it is not LLVM IR');
+      deferSignals();
       const scratch = mkdtempSync(path.join(tmpdir(), 'binlens-hot-'));
       try {
         act(new Profiling(context, ir, new Toolchain(context, options.value('llvm'), ir), scratch), rest, options);

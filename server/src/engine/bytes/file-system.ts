@@ -11,7 +11,8 @@ export interface FileSystem {
   makeFolder(folder: string): void;
   /**
    * Replaces the file whole or not at all: if `produce` throws or the process dies, the old file stays.
-   * It follows symbolic links, and keeps the old file's mode unless one is given.
+   * It follows symbolic links, and keeps the old file's owner and mode unless others are given. A device, a pipe, an
+   * open descriptor and a file in a read-only folder are written into instead.
    */
   write(path: string, produce: (sink: ByteSink) => void, options?: WriteOptions): void;
   /** Makes `path` a hard link to `existing`, in place of whatever has that name. */

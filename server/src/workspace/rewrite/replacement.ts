@@ -1,9 +1,10 @@
 import { createHash } from 'node:crypto';
 import * as fs from 'node:fs';
+import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
-import { followLinks, temporaryBeside } from '../../host/atomic-write';
-import { closeOpenFiles } from '../../host/file-source';
+import { canReplace, followLinks, keepOwner, moveOnto, temporaryBeside, temporaryIn } from '../../host/atomic-write';
+import { onEndingSignal } from '../../host/interrupts';
 import { onFile } from '../../host/system-error';
 import { byteProgress } from './progress';
 import type { JobMonitor } from '../../host/worker';
@@ -17,13 +18,14 @@ process.on('exit', () => unfinished.forEach(removeScratch));
 /** Replaces several files together: each is first written beside its target, and only then are they renamed. */
 export class Replacement {
   private readonly pending: { scratch: string; staged: string; target: string }[] = [];
+  private readonly stopListening = onEndingSignal(() => this.cleanUp());
 
   /** Returns where to write a file's new contents: in a folder, so that a stopped writer's leftovers go with it. */
   reserve(path: string): string {
     return onFile(path, () => {
       const target = followLinks(path);
-      const scratch = temporaryBeside(target);
-      fs.mkdirSync(scratch);
+      const scratch = canReplace(target) || !fs.existsSync(target) ? temporaryBeside(target) : temporaryIn(tmpdir());
+      fs.mkdirSync(scratch, 0o700);
       unfinished.add(scratch);
       this.pending.push({ scratch, staged: join(scratch, 'new'), target });
       return join(scratch, 'new');
@@ -32,13 +34,18 @@ export class Replacement {
 
   /** Renames the files into place, in the order in which they were reserved. */
   commit(): void {
-    // Windows cannot replace a file that is open.
-    closeOpenFiles();
-    for (const { staged, target } of this.pending) onFile(target, () => fs.renameSync(staged, target));
+    for (const { staged, target } of this.pending) {
+      onFile(target, () => {
+        const { mode } = fs.statSync(staged);
+        if (keepOwner(staged, fs.statSync(target, { throwIfNoEntry: false }))) fs.chmodSync(staged, mode & 0o7777);
+        moveOnto(staged, target);
+      });
+    }
   }
 
   cleanUp(): void {
     for (const { scratch } of this.pending) removeScratch(scratch);
+    this.stopListening();
   }
 }
 
