@@ -29,7 +29,7 @@ export function activate(context: vscode.ExtensionContext): void {
     registerHotness(server, context.workspaceState),
     registerArtifacts(server, optIn),
     registerTraces(server),
-    registerEditors(server, context.extensionUri),
+    registerEditors(server, context),
     registerProfiles(server),
     registerRewrite(server, context.storageUri ?? context.globalStorageUri),
   );

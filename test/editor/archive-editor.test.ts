@@ -1,10 +1,11 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
+import path from 'node:path';
 import { shell } from '../support/commands';
 import { editorInputs } from '../support/editors';
 import { needs } from '../support/requirements';
 import { scratch } from '../support/scratch';
-import { becomes, sharedWindow } from '../support/vscode';
+import { becomes, eventually, sharedWindow } from '../support/vscode';
 import { editorPage } from '../support/vscode/page';
 
 describe('the archive editor, on the screen', () => {
@@ -31,13 +32,16 @@ describe('the archive editor, on the screen', () => {
     await becomes(isDirty, true);
   }
 
-  function backedUpEdits() {
+  function backups() {
     const storage = `${editor.home}/data/User/workspaceStorage`;
     return fs
       .readdirSync(storage, { recursive: true })
       .filter((name) => name.endsWith('backup.json'))
-      .map((name) => JSON.parse(fs.readFileSync(`${storage}/${name}`, 'utf8')).edits.map(({ kind }) => kind));
+      .map((name) => `${storage}/${name}`);
   }
+
+  const backedUpEdits = () =>
+    backups().map((file) => JSON.parse(fs.readFileSync(file, 'utf8')).edits.map(({ kind }) => kind));
 
   it('extracts two members of one name, and opens the second', async () => {
     const folder = scratch();
@@ -108,6 +112,57 @@ describe('the archive editor, on the screen', () => {
     await editor.execute('workbench.action.files.save');
     await becomes(isDirty, false);
     shell(cwd, 'cmp expected.a three.a');
+  });
+
+  it('keeps the latest edit through a refresh of the page, when VS Code remembers an older backup or none', async () => {
+    await editor.configure('files.hotExit', 'onExitAndWindowClose');
+    const offer = editor.page.locator('.notification-toast', { hasText: 'three.a had unsaved edits' });
+    async function refresh(edits, expected) {
+      await becomes(backedUpEdits, [edits]);
+      await editor.refresh();
+      await eventually(async () => {
+        if (await offer.isVisible()) await offer.getByRole('button', { name: 'Restore Edits' }).click();
+        assert.deepEqual([await names(), await isDirty()], [expected, true]);
+      });
+    }
+    async function save() {
+      await editor.execute('workbench.action.files.save');
+      await becomes(isDirty, false);
+      await becomes(backedUpEdits, []);
+    }
+    await deleteFirst();
+    await becomes(backedUpEdits, [['delete']]);
+    await editor.reload();
+    await becomes(names, ['u.o', 'u.o']);
+    await save();
+
+    await page.cell('u.o').first().click();
+    await page.grid().press('Delete');
+    await refresh(['delete', 'delete'], ['u.o']);
+    await editor.screenshot('archive-after-refresh');
+    await save();
+    assert.deepEqual(listed(), ['u.o']);
+  });
+
+  it('offers the edits of a backup that VS Code has forgotten', async () => {
+    await deleteFirst();
+    await becomes(backedUpEdits, [['delete']]);
+    const folder = path.dirname(backups()[0]);
+    const copy = scratch();
+    fs.cpSync(folder, copy, { recursive: true });
+    await editor.execute('workbench.action.revertAndCloseActiveEditor');
+    await becomes(backedUpEdits, []);
+    fs.cpSync(copy, folder, { recursive: true });
+
+    await editor.open(`${cwd}/three.a`);
+    await becomes(names, ['shapes.o', 'u.o', 'u.o']);
+    await editor.screenshot('archive-backup-offer');
+    await editor.page.locator('.notification-toast').getByRole('button', { name: 'Restore Edits' }).click();
+    await becomes(names, ['u.o', 'u.o']);
+    await becomes(isDirty, true);
+    await editor.execute('workbench.action.files.save');
+    await becomes(listed, ['u.o', 'u.o']);
+    await becomes(backedUpEdits, []);
   });
 
   it('replaces a member and saves under another name', async () => {

@@ -8,6 +8,8 @@ export const FIXTURES = path.join(ROOT, 'test/fixtures');
 export const CLI = path.join(ROOT, 'dist/binlens.js');
 
 const PLAIN_ENVIRONMENT = { TZ: 'UTC', LC_ALL: 'C', DEBUGINFOD_URLS: '' };
+/** Reading extra certificates can double the time that Node takes to start, and no test needs them. */
+export const QUICK_START = { NODE_EXTRA_CA_CERTS: undefined };
 
 /** Runs a command. Its output comes back as one character per byte. */
 export function run(command, args, { env, ...options } = {}) {
@@ -28,14 +30,18 @@ export function shell(cwd, script, env = {}) {
 }
 
 export function binlens(tool, args, options = {}) {
-  const result = run(process.execPath, [CLI, tool, ...args], options);
+  const result = run(process.execPath, [CLI, tool, ...args], { ...options, env: { ...QUICK_START, ...options.env } });
   noteRun([tool, ...args], result.status);
   return result;
 }
 
 /** As `binlens`, but lets a server of the test's own answer meanwhile. */
 export function binlensInBackground(tool, args, { env, input = '', ...options } = {}) {
-  const settings = { encoding: 'latin1', env: { ...process.env, ...PLAIN_ENVIRONMENT, ...env }, ...options };
+  const settings = {
+    encoding: 'latin1',
+    env: { ...process.env, ...PLAIN_ENVIRONMENT, ...QUICK_START, ...env },
+    ...options,
+  };
   return new Promise((resolve) => {
     const child = execFile(process.execPath, [CLI, tool, ...args], settings, (_, stdout, stderr) => {
       noteRun([tool, ...args], child.exitCode);

@@ -2,7 +2,7 @@ import { spawn } from 'node:child_process';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { createMessageConnection } from 'vscode-languageserver/node';
-import { CLI } from './commands';
+import { CLI, QUICK_START } from './commands';
 
 const running = new Set();
 
@@ -38,7 +38,7 @@ export class Server {
     const [program, ...args] = [...launcher, process.execPath, CLI, 'lsp', '--stdio'];
     this.process = spawn(program, args, {
       stdio: ['pipe', 'pipe', 'inherit'],
-      env: { ...process.env, ...env },
+      env: { ...process.env, ...QUICK_START, ...env },
     });
     this.exited = new Promise((resolve) => this.process.on('exit', resolve));
     this.connection = createMessageConnection(this.process.stdout, this.process.stdin);

@@ -18,10 +18,10 @@ export interface ArchiveBackup extends EditState {
 const VERSION = 1;
 const MANIFEST = 'backup.json';
 
-export async function writeBackup(backup: ArchiveBackup, folder: string): Promise<void> {
+export async function writeBackup(backup: ArchiveBackup, folder: string, archive?: string): Promise<void> {
   await fs.mkdir(folder, { recursive: true });
   await copyFilesInto(backup, folder);
-  const stored = { version: VERSION, ...relocated(backup, (copy) => path.basename(copy)) };
+  const stored = { version: VERSION, archive, ...relocated(backup, (copy) => path.basename(copy)) };
   await fs.writeFile(path.join(folder, MANIFEST), JSON.stringify(stored));
 }
 
@@ -34,6 +34,26 @@ export async function readBackup(folder: string, into: string): Promise<ArchiveB
   const within = (place: string): ArchiveBackup => relocated(stored, (copy) => path.join(place, path.basename(copy)));
   await copyFilesInto(within(folder), into);
   return within(into);
+}
+
+/** The folders in `storage` that hold a whole backup of the archive with this path, the newest first. */
+export async function findBackups(storage: string, archive: string): Promise<string[]> {
+  const found: { folder: string; time: number }[] = [];
+  for (const name of await fs.readdir(storage).catch(() => [])) {
+    const manifest = path.join(storage, name, MANIFEST);
+    try {
+      const stored = JSON.parse(await fs.readFile(manifest, 'utf8')) as { archive?: unknown };
+      if (stored.archive === archive)
+        found.push({ folder: path.dirname(manifest), time: (await fs.stat(manifest)).mtimeMs });
+    } catch {
+      // The storage also holds other things, and a backup that was cut short has no whole manifest.
+    }
+  }
+  return found.sort((a, b) => b.time - a.time).map(({ folder }) => folder);
+}
+
+export function removeBackup(folder: string): void {
+  fs.rm(folder, { recursive: true, force: true }).catch(() => {});
 }
 
 /** Copies are never written to, so a hard link does as well as another copy. */

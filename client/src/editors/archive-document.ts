@@ -4,11 +4,18 @@ import { tmpdir } from 'node:os';
 import * as path from 'node:path';
 import type { AddedFile, ArchiveEdit } from '../../../server/src/protocol/archive-edits';
 import type { EditorTarget } from '../../../server/src/protocol/editors';
-import { type EditState, readBackup, writeBackup } from './archive-backup';
+import { type EditState, readBackup, removeBackup, writeBackup } from './archive-backup';
 import { BinaryDocument } from './document';
+
+export interface UndoableChange {
+  undo(): void;
+  redo(): void;
+}
 
 /** An archive and its unsaved edits. While it has none, it shows the file on disk and follows it. */
 export class ArchiveDocument extends BinaryDocument {
+  /** The backups that earlier windows left. VS Code deletes only those that it has asked this one for. */
+  earlierBackups: readonly string[] = [];
   /** Undefined until the first edit. */
   private draft: EditState | undefined;
   /** The draft that the file on disk holds. */
@@ -27,11 +34,9 @@ export class ArchiveDocument extends BinaryDocument {
     return this.draft !== this.saved && now !== undefined && now !== this.stamp;
   }
 
-  async edit(edit: ArchiveEdit): Promise<{ undo(): void; redo(): void }> {
+  async edit(edit: ArchiveEdit): Promise<UndoableChange> {
     const before = await this.currentDraft();
-    const after = { copy: before.copy, edits: [...before.edits, edit] };
-    this.show(after);
-    return { undo: () => this.show(before), redo: () => this.show(after) };
+    return this.change(before, { copy: before.copy, edits: [...before.edits, edit] });
   }
 
   /** Copies a file now, so that a build cannot change it before the archive is saved. */
@@ -45,25 +50,41 @@ export class ArchiveDocument extends BinaryDocument {
     const { draft } = this;
     await write(this.target);
     [this.saved, this.stamp] = [draft, await this.stampNow()];
+    this.removeEarlierBackups();
     this.changed.fire();
   }
 
   revert(): void {
     this.show(this.saved);
+    this.removeEarlierBackups();
   }
 
   async backUp(folder: string): Promise<void> {
-    await writeBackup({ ...(await this.currentDraft()), stamp: this.stamp }, folder);
+    // Each window numbers its backups from the start, so this may be an earlier one's folder.
+    this.earlierBackups = this.earlierBackups.filter((earlier) => earlier !== folder);
+    await writeBackup({ ...(await this.currentDraft()), stamp: this.stamp }, folder, this.uri.fsPath);
+    this.removeEarlierBackups();
   }
 
-  async restore(folder: string): Promise<void> {
+  async restore(folder: string): Promise<UndoableChange> {
     const { stamp, ...draft } = await readBackup(folder, await this.workingFolder());
-    [this.draft, this.stamp] = [draft, stamp];
+    this.stamp = stamp;
+    return this.change(this.draft, draft);
+  }
+
+  removeEarlierBackups(): void {
+    this.earlierBackups.forEach(removeBackup);
+    this.earlierBackups = [];
   }
 
   override dispose(): void {
     super.dispose();
     this.folder?.then((folder) => fs.rm(folder, { recursive: true, force: true })).catch(() => {});
+  }
+
+  private change(before: EditState | undefined, after: EditState): UndoableChange {
+    this.show(after);
+    return { undo: () => this.show(before), redo: () => this.show(after) };
   }
 
   private show(draft: EditState | undefined): void {

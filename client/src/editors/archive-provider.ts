@@ -1,4 +1,3 @@
-import { rm } from 'node:fs/promises';
 import { basename, dirname } from 'node:path';
 import * as vscode from 'vscode';
 import {
@@ -9,7 +8,10 @@ import {
   saveArchiveRequest,
 } from '../../../server/src/protocol/archive-edits';
 import type { PageEffect, EditorTarget } from '../../../server/src/protocol/editors';
-import { ArchiveDocument } from './archive-document';
+import type { LanguageServer } from '../connection/language-server';
+import { withoutLinks } from '../rewrite/wording';
+import { findBackups, removeBackup } from './archive-backup';
+import { ArchiveDocument, type UndoableChange } from './archive-document';
 import { extractMembers } from './archive-extract';
 import { BinaryEditorProvider } from './provider';
 
@@ -26,6 +28,15 @@ export class ArchiveEditorProvider
   private editing: Promise<unknown> = Promise.resolve();
 
   readonly onDidChangeCustomDocument = this.edited.event;
+
+  /** `storage` is the folder in which VS Code has the backups made. */
+  constructor(
+    server: LanguageServer,
+    extensionUri: vscode.Uri,
+    private readonly storage: string,
+  ) {
+    super(server, extensionUri);
+  }
 
   override register(viewType: string): vscode.Disposable {
     return vscode.Disposable.from(
@@ -49,13 +60,12 @@ export class ArchiveEditorProvider
       this.release(file);
     });
     this.documents.set(uri.toString(), document);
-    if (backupId === undefined) return document;
-    await document.restore(backupId).catch(({ message }: Error) => {
-      this.server.log.error(`The backup ${backupId} of ${uri.fsPath} cannot be read: ${message}`);
-      void vscode.window.showWarningMessage(
-        "An archive's unsaved edits could not be restored. The binlens log says why.",
-      );
-    });
+    // After a refresh of the page, VS Code may name a backup that a later one has replaced, or name none.
+    const found = await findBackups(backupId === undefined ? this.storage : dirname(backupId), uri.fsPath);
+    if (backupId !== undefined) {
+      const isRestored = await this.restore(document, found.at(0) ?? backupId);
+      if (isRestored) document.earlierBackups = [...new Set([...found, backupId])];
+    } else if (found.length > 0) void this.offerBackup(document, found);
     return document;
   }
 
@@ -84,7 +94,30 @@ export class ArchiveEditorProvider
   ): Promise<vscode.CustomDocumentBackup> {
     const folder = destination.fsPath;
     await document.backUp(folder);
-    return { id: folder, delete: () => void rm(folder, { recursive: true, force: true }).catch(() => {}) };
+    return { id: folder, delete: () => removeBackup(folder) };
+  }
+
+  private restore(document: ArchiveDocument, folder: string): Promise<UndoableChange | undefined> {
+    return document.restore(folder).catch(({ message }: Error) => {
+      const file = document.uri.fsPath;
+      this.server.log.error(`The backup ${folder} of ${file} cannot be read: ${message}`);
+      void vscode.window.showWarningMessage(
+        `The unsaved edits of ${withoutLinks(basename(file))} could not be restored, so it shows the file on disk. The binlens log says why.`,
+      );
+      return undefined;
+    });
+  }
+
+  /** VS Code also leaves a backup behind when the user quits without saving, so only the user knows if it is wanted. */
+  private async offerBackup(document: ArchiveDocument, found: readonly string[]): Promise<void> {
+    const message = `${withoutLinks(basename(document.uri.fsPath))} had unsaved edits when its window was closed.`;
+    const answer = await vscode.window.showWarningMessage(message, 'Restore Edits', 'Discard Edits');
+    if (answer === undefined || this.documents.get(document.uri.toString()) !== document) return;
+    const change = answer === 'Restore Edits' ? await this.restore(document, found[0]) : undefined;
+    if (answer === 'Restore Edits' && !change) return;
+    document.earlierBackups = found;
+    if (change) this.edited.fire({ document, label: 'Restore Edits', ...change });
+    else document.removeEarlierBackups();
   }
 
   private async write(target: EditorTarget, destination: vscode.Uri): Promise<void> {

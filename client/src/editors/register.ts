@@ -8,11 +8,12 @@ import { BinaryEditorProvider } from './provider';
 /** Each view type is also listed under `customEditors` in package.json. */
 const READ_ONLY_EDITORS = ['binlens.object', 'binlens.pdb', 'binlens.profile'];
 
-export function registerEditors(server: LanguageServer, extensionUri: vscode.Uri): vscode.Disposable {
+export function registerEditors(server: LanguageServer, context: vscode.ExtensionContext): vscode.Disposable {
+  const { extensionUri, storageUri = context.globalStorageUri } = context;
   const provider = new BinaryEditorProvider(server, extensionUri);
   return vscode.Disposable.from(
     ...READ_ONLY_EDITORS.map((viewType) => provider.register(viewType)),
-    new ArchiveEditorProvider(server, extensionUri).register('binlens.archive'),
+    new ArchiveEditorProvider(server, extensionUri, storageUri.fsPath).register('binlens.archive'),
     vscode.commands.registerCommand(COMPARE_COMMAND, (_: vscode.Uri, file: string) => chooseBaseline(file)),
     ...['binlens.open', 'binlens.openWith'].map((command) =>
       vscode.commands.registerCommand(command, (uri?: vscode.Uri) => openByContent(server, uri)),

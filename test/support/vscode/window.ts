@@ -52,6 +52,13 @@ export class EditorWindow {
     await this.#load(ask).finally(() => this.page.off('dialog', stay));
   }
 
+  /** The browser's own reload, which gives VS Code no time to store anything. */
+  async refresh() {
+    const leave = (objection) => objection.accept();
+    this.page.on('dialog', leave);
+    await this.#load(() => this.page.reload()).finally(() => this.page.off('dialog', leave));
+  }
+
   /** Replaces the workspace's folders, but for an empty first one: changing that restarts the extension host. */
   async setFolders(...folders) {
     await this.evaluate(async (vscode, paths) => {
