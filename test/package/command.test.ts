@@ -15,6 +15,7 @@ describe('the installed command', () => {
       .filter((name) => /^npm_(package_|lifecycle_|config_(local_prefix|prefix)$)/.test(name))
       .map((name) => [name, undefined]),
   );
+  env.NODE_EXTRA_CA_CERTS = process.env.NODE_EXTRA_CA_CERTS;
 
   /** The working tree as a repository of its own, without node_modules or dist. */
   before(() => {

@@ -7,9 +7,9 @@ export const ROOT = path.resolve(__dirname, '../..');
 export const FIXTURES = path.join(ROOT, 'test/fixtures');
 export const CLI = path.join(ROOT, 'dist/binlens.js');
 
-const PLAIN_ENVIRONMENT = { TZ: 'UTC', LC_ALL: 'C', DEBUGINFOD_URLS: '' };
-/** Reading extra certificates can double the time that Node takes to start, and no test needs them. */
+/** Reading extra certificates can double the time that Node takes to start, and only npm needs them. */
 export const QUICK_START = { NODE_EXTRA_CA_CERTS: undefined };
+const PLAIN_ENVIRONMENT = { TZ: 'UTC', LC_ALL: 'C', DEBUGINFOD_URLS: '', ...QUICK_START };
 
 /** Runs a command. Its output comes back as one character per byte. */
 export function run(command, args, { env, ...options } = {}) {
@@ -30,7 +30,7 @@ export function shell(cwd, script, env = {}) {
 }
 
 export function binlens(tool, args, options = {}) {
-  const result = run(process.execPath, [CLI, tool, ...args], { ...options, env: { ...QUICK_START, ...options.env } });
+  const result = run(process.execPath, [CLI, tool, ...args], options);
   noteRun([tool, ...args], result.status);
   return result;
 }
@@ -39,7 +39,7 @@ export function binlens(tool, args, options = {}) {
 export function binlensInBackground(tool, args, { env, input = '', ...options } = {}) {
   const settings = {
     encoding: 'latin1',
-    env: { ...process.env, ...PLAIN_ENVIRONMENT, ...QUICK_START, ...env },
+    env: { ...process.env, ...PLAIN_ENVIRONMENT, ...env },
     ...options,
   };
   return new Promise((resolve) => {

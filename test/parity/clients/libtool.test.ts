@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
-import { CLI, QUICK_START, shell } from '../../support/commands';
+import { CLI, shell } from '../../support/commands';
 import { needs } from '../../support/requirements';
 import { scratch } from '../../support/scratch';
 
@@ -58,7 +58,6 @@ describe('a libtool project', () => {
          cd installed; bin/app
          nm -D --defined-only lib/libshapes.so; nm -s lib/libshapes.a
          for file in bin/app lib/libshapes.so lib/libshapes.a; do objdump -h $file | awk '/^ +[0-9]/ { print $2 }' | grep -E 'debug|text|data' | sort; nm $file 2>&1 | wc -l; done`,
-        QUICK_START,
       );
     }
     const expected = install('gnu', '');

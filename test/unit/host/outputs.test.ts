@@ -3,7 +3,7 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import fs from 'node:fs';
 import { disk } from '../../../server/src/host/disk';
-import { CLI, QUICK_START, run, shell } from '../../support/commands';
+import { CLI, run, shell } from '../../support/commands';
 import { OBEYING_PERMISSIONS } from '../../support/faults';
 import { scratch } from '../../support/scratch';
 
@@ -22,7 +22,7 @@ describe('an output', () => {
     function inShell(script, files = PROFILE) {
       const cwd = scratch(files);
       for (const number of [1, 2, 5]) fs.symlinkSync(`/proc/self/fd/${number}`, `${cwd}/fd${number}`);
-      return shell(cwd, script, QUICK_START);
+      return shell(cwd, script);
     }
     const MERGE = `${BINLENS} profdata merge --text p.proftext -o`;
 
@@ -51,7 +51,7 @@ describe('an output', () => {
   it('in a read-only folder is written if the file allows it, and is left whole by a failure', () => {
     const cwd = scratch({ 'locked/lib.a': archiveOf('a', 'old!'), 'long/a': 'longer', 'short/a': 'no' });
     const [launcher, ...words] = [...OBEYING_PERMISSIONS, process.execPath, CLI];
-    const replace = (member) => run(launcher, [...words, 'ar', 'r', 'locked/lib.a', member], { cwd, env: QUICK_START });
+    const replace = (member) => run(launcher, [...words, 'ar', 'r', 'locked/lib.a', member], { cwd });
     fs.chmodSync(`${cwd}/locked`, 0o555);
     try {
       for (const member of ['long/a', 'short/a']) {
