@@ -25,8 +25,11 @@ export function classifyArguments(context: ToolContext, options: InputOptions): 
     const isSource = index >= sourcesFrom;
     named[isSource ? 'sources' : kindOf(context, path, named)].push(path);
   });
-  for (const list of options.values('object'))
-    named.binaries.push(...(context.files.stat(list) ? [list] : list.split(',')));
+  for (const value of options.values('object')) {
+    const parts = value.split(',');
+    const isList = parts.length > 1 && !context.files.stat(value) && parts.some((part) => context.files.stat(part));
+    named.binaries.push(...(isList ? parts : [value]));
+  }
   return named;
 }
 

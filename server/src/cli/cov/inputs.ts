@@ -1,3 +1,4 @@
+import { resolve } from 'node:path';
 import { type ParsedOptions, UsageError } from '../../engine/arguments/options';
 import { type ByteSource, InputError, toByteString } from '../../engine/bytes';
 import { readCoverageMappings } from '../../engine/coverage/counting/binary';
@@ -15,7 +16,9 @@ import { IndexedLookup, MAX_LOOKUP_FILE_SIZE } from '../../engine/profiles/index
 import { type ProfileLookup, SumLookup } from '../../engine/profiles/lookup';
 import { addToSums, type ProfileSum } from '../../engine/profiles/profile-sum';
 import type { ToolContext } from '../core';
+import { filesBelow } from '../core/folders';
 import { type CovArguments, classifyArguments } from './arguments';
+import { findByBuildId, searchesByBuildId } from './build-ids';
 import { readLineData } from './line-data';
 import type { INPUT_OPTIONS } from './options';
 import { percentOf, percentText } from './report/table';
@@ -30,6 +33,8 @@ export interface CoverageInputs extends Sources {
   readonly report: CoverageReport;
 }
 
+const NAMED_BINARY_OPTIONS = ['empty-profile', 'arch', 'compilation-dir', 'debug-file-directory', 'debuginfod', 'check-binary-ids'] as const;
+
 /** Reads what the command line names, lets `print` use it, and returns the exit status. */
 export async function withInputs(
   context: ToolContext,
@@ -38,7 +43,11 @@ export async function withInputs(
 ): Promise<number> {
   options.number('num-threads');
   const threshold = options.number('fail-under-lines');
+  if (options.flag('dump')) throw new UsageError("-dump is refused: it prints LLVM's internal state, which binlens lacks");
   const named = classifyArguments(context, options);
+  if (options.flag('dump-collected-objects')) return printPaths(context, named.binaries);
+  if (options.flag('dump-collected-paths'))
+    return printPaths(context, named.sources.flatMap((source) => filesBelow(context.files, resolve(source))));
   const report = new CoverageReport(await readSource(context, named, options));
   const sources = chooseSources(context, report.files(), named.sources, options);
   print({ report, ...sources });
@@ -59,12 +68,16 @@ export async function withInputs(
   return 1;
 }
 
+function printPaths({ out }: ToolContext, paths: readonly string[]): number {
+  for (const path of paths) out.text(`${path}\n`);
+  return 0;
+}
+
 async function readSource(context: ToolContext, named: CovArguments, options: InputOptions): Promise<ReportSource> {
   const { binaries, profiles, lineData, folders } = named;
-  if (folders.length > 0 || binaries.length === 0) {
-    const misplaced = (['empty-profile', 'arch', 'compilation-dir'] as const).find((name) => options.has(name));
-    if (misplaced && folders.length + lineData.length > 0)
-      throw new UsageError(`-${misplaced} applies only to binaries that are named`);
+  if (folders.length > 0 || (binaries.length === 0 && lineData.length > 0)) {
+    const misplaced = NAMED_BINARY_OPTIONS.find((name) => options.has(name) && options.value(name) !== 'false');
+    if (misplaced) throw new UsageError(`-${misplaced} applies only to binaries that are named`);
   }
   if (folders.length > 0) return (await import('./discover')).discover(context, named, options);
   if (options.has('pair-all')) throw new UsageError('-pair-all applies only to a folder');
@@ -74,33 +87,44 @@ async function readSource(context: ToolContext, named: CovArguments, options: In
     return lineReportSource(readLineData(context, lineData));
   }
 
-  if (binaries.length === 0) throw new UsageError('no binary was named');
+  if (binaries.length === 0 && !searchesByBuildId(options)) throw new UsageError('no binary was named');
   if (options.flag('empty-profile') === profiles.length > 0) {
     throw new UsageError('name a profile with -instr-profile, or else pass -empty-profile');
   }
-  const merged = new MergedCoverage(readBinaries(context, binaries, options), openProfiles(context, profiles));
+  const architectures = options.values('arch');
+  if (architectures.length > 1 && architectures.length !== binaries.length)
+    throw new UsageError('-arch must name one architecture, or one for each binary');
+  const sharedArch = architectures.length === 1 ? architectures[0] : undefined;
+  const folder = options.value('compilation-dir');
+  const read = (source: ByteSource, arch = sharedArch): CoverageMapping[] =>
+    readCoverageMappings(source, context.files, arch, folder ? toByteString(folder) : undefined);
+
+  const sources = binaries.map((path) => context.open(path));
+  const mappings = sources.flatMap((source, index) => read(source, architectures[index]));
+  const { lookup, buildIds } = openProfiles(context, profiles);
+  const found = await findByBuildId(context, options, buildIds, sources);
+  mappings.push(...found.flatMap((path) => read(context.open(path))));
+  if (mappings.length === 0) throw noCoverage([...binaries, ...found], profiles);
+
+  const merged = new MergedCoverage(mappings, lookup);
   warnOfOlderProfiles(context, binaries, profiles);
   if (merged.mismatches > 0) context.warn(`${merged.mismatches} functions have mismatched data`);
   return merged;
 }
 
-function readBinaries(context: ToolContext, paths: readonly string[], options: InputOptions): CoverageMapping[] {
-  const architectures = options.values('arch');
-  if (architectures.length > 0 && architectures.length !== paths.length) {
-    throw new UsageError('-arch must name one architecture for each binary');
-  }
-  const folder = options.value('compilation-dir');
-  const read = (source: ByteSource, index: number): CoverageMapping[] =>
-    readCoverageMappings(source, context.files, architectures[index], folder ? toByteString(folder) : undefined);
-  const mappings = paths.map((path) => context.open(path)).flatMap(read);
-  if (mappings.length > 0) return mappings;
-  throw new InputError(
-    { file: paths.join(', ') },
+function noCoverage(binaries: readonly string[], profiles: readonly string[]): Error {
+  if (binaries.length === 0 && profiles.length === 0) return new UsageError('no binary was named');
+  if (binaries.length === 0)
+    return new InputError({ file: profiles.join(', ') }, 'no binary was named, and none was found by build ID');
+  return new InputError(
+    { file: binaries.join(', ') },
     'no coverage data found; build with -fprofile-instr-generate -fcoverage-mapping, or -C instrument-coverage',
   );
 }
 
-function openProfiles(context: ToolContext, paths: readonly string[]): ProfileLookup {
+/** `buildIds` maps each build ID to a profile that has it. */
+function openProfiles(context: ToolContext, paths: readonly string[]): { lookup: ProfileLookup; buildIds: Map<string, string> } {
+  const buildIds = new Map<string, string>();
   const log = context.logs.logger('coverage');
   const shared = new SharedRecords();
   const sums = new Map<FunctionTable, ProfileSum>();
@@ -109,14 +133,16 @@ function openProfiles(context: ToolContext, paths: readonly string[]): ProfileLo
     if (paths.length === 1 && isIndexedProfile(file.head(8)) && file.size <= MAX_LOOKUP_FILE_SIZE) {
       const lookup = new IndexedLookup(file);
       log.info(path, ': ', () => describeProfile({ form: 'indexed', version: lookup.version }));
-      return lookup;
+      for (const id of lookup.buildIds()) buildIds.set(id, path);
+      return { lookup, buildIds };
     }
     for (const profile of readProfiles(file, shared)) {
       log.info(path, ': ', () => describeProfile(profile));
       addToSums(sums, profile);
+      for (const id of profile.buildIds) buildIds.set(id, path);
     }
   }
-  return new SumLookup([...sums.values()]);
+  return { lookup: new SumLookup([...sums.values()]), buildIds };
 }
 
 function warnOfOlderProfiles(context: ToolContext, binaries: readonly string[], profiles: readonly string[]): void {

@@ -6,13 +6,19 @@ export const INPUT_OPTIONS = {
   'empty-profile': { help: 'Use no profile, so that nothing has run' },
   object: { value: 'FILE', help: 'A further binary, or a shared library' },
   sources: { value: 'SOURCE', implied: '', help: 'The arguments after this are source files or folders' },
-  arch: { value: 'NAME', commaSeparated: true, help: 'The architecture to read, one for each binary' },
+  arch: { value: 'NAME', commaSeparated: true, help: 'The architecture to read: one for all binaries, or one for each' },
+  'debug-file-directory': { value: 'FOLDER', help: "Look there for the binaries of the profile's other build IDs" },
+  debuginfod: { help: 'Ask the servers in DEBUGINFOD_URLS for them (the default, where it is set)' },
+  'check-binary-ids': { help: 'Fail if a build ID in the profile has no binary' },
   'compilation-dir': { value: 'FOLDER', help: 'Resolve relative source paths here, not where the compiler ran' },
   'path-equivalence': { value: 'FROM,TO', help: 'Sources recorded under FROM are now under TO' },
   'ignore-filename-regex': { value: 'PATTERN', help: 'Leave out source files whose paths match' },
   'pair-all': { help: 'With a folder, use every profile with every binary, whatever their builds' },
   'fail-under-lines': { value: 'PERCENT', help: 'End with status 1 if fewer of the lines are covered' },
   'num-threads': { aliases: ['j'], value: 'N', help: 'The most threads to use. binlens needs one' },
+  'dump-collected-objects': { help: 'Only print the binaries that are named' },
+  'dump-collected-paths': { help: 'Only print the source files that are named' },
+  dump: { help: "Print LLVM's internal state, which is refused" },
 } satisfies OptionTable;
 
 export const FILTER_OPTIONS = {

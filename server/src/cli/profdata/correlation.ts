@@ -5,9 +5,8 @@ import { readProfiles } from '../../engine/formats/instrprof/read';
 import type { ObjectFile } from '../../engine/formats/object-file';
 import { openObject } from '../../engine/formats/registry';
 import { type Probe, recordsInDebugInfo, recordsInSections } from '../../engine/profiles/correlation';
-import { buildIdPaths } from '../../engine/symbolize/debug-search';
-import { Debuginfod, debuginfodSettings } from '../../host/debuginfod';
 import { type ParsedOptions, UsageError } from '../../engine/arguments/options';
+import { locateBuilds } from './build-search';
 import type { ToolContext } from '../core';
 import { sizeOption } from './arguments';
 import type { WeightedInput } from './merge-inputs';
@@ -66,7 +65,7 @@ export function probesOf<Name extends string>(
 }
 
 /** Finds or downloads the binaries by build ID in advance, because reading a profile is synchronous. */
-async function findBinaries(
+function findBinaries(
   context: ToolContext,
   options: MergeOptions,
   inputs: readonly WeightedInput[],
@@ -79,17 +78,5 @@ async function findBinaries(
   // A bad input is reported when it is merged.
   for (const { path } of inputs) if (path !== '-') attempt(() => readProfiles(context.open(path), collector));
 
-  const server = options.flag('debuginfod') ? new Debuginfod(debuginfodSettings()) : undefined;
-  const paths = new Map<string, string>();
-  for (const digits of wanted) {
-    const id = Buffer.from(digits, 'hex');
-    const local = buildIdPaths(id, { debugFolders: options.values('debug-file-directory') }).find(
-      (path) => context.files.stat(path)?.kind === 'file',
-    );
-    const download = local === undefined ? await server?.fetch(id) : undefined;
-    for (const problem of download?.problems ?? []) context.warn(problem);
-    const path = local ?? download?.path;
-    if (path !== undefined) paths.set(digits, path);
-  }
-  return paths;
+  return locateBuilds(context, wanted, options.values('debug-file-directory'), options.flag('debuginfod'));
 }

@@ -1,10 +1,10 @@
 import { type ByteSource, type Cursor, rangesEqual } from '../bytes';
 import { type Count, countOfWords } from '../formats/count';
 import { type FunctionKeys, Key } from '../formats/instrprof/function-keys';
-import { readIndexedHeader } from '../formats/instrprof/indexed';
+import { type IndexedHeader, readIndexedBuildIds, readIndexedHeader } from '../formats/instrprof/indexed';
 import { EMPTY_BUCKET, EntryOffset, FieldSize, type IndexedEntries } from '../formats/instrprof/indexed-entries';
 import { Since } from '../formats/instrprof/indexed-version';
-import { hasLlvm18Bitmaps } from '../formats/instrprof/profile';
+import { hasLlvm18Bitmaps, Variant } from '../formats/instrprof/profile';
 import { NO_RECORD, type ProfileLookup, type RecordNames } from './lookup';
 import type { FunctionProfile } from './profile-sum';
 
@@ -18,24 +18,32 @@ export const MAX_LOOKUP_FILE_SIZE = 2 ** 31 - 1;
 export class IndexedLookup implements ProfileLookup, RecordNames {
   readonly names: RecordNames = this;
   readonly version: number;
+  readonly isSingleByte: boolean;
   readonly cursor: Cursor;
+  private readonly header: IndexedHeader;
   private readonly entries: IndexedEntries;
   private readonly hasLlvm18Bitmap: boolean;
   /** The data length of a record that has one counter and nothing else. */
   private readonly singleCounterLength: number;
 
   constructor(source: ByteSource) {
-    const { version, entries } = readIndexedHeader(source);
+    this.header = readIndexedHeader(source);
+    const { version, variant, entries } = this.header;
     const { bucketCount, cursor } = entries;
     if (bucketCount === 0 || bucketCount & (bucketCount - 1)) {
       throw cursor.error(`its table has ${bucketCount} buckets, which is not a power of two`);
     }
     this.version = version;
+    this.isSingleByte = (variant & Variant.SingleByteCounters) !== 0;
     this.cursor = cursor;
     this.entries = entries;
     this.hasLlvm18Bitmap = hasLlvm18Bitmaps({ form: 'indexed', version });
     const emptyParts = [Since.Bitmaps, Since.ValueProfiles].filter((since) => version >= since);
     this.singleCounterLength = version >= Since.SeveralHashes ? (3 + emptyParts.length) * FieldSize.Word : 0;
+  }
+
+  buildIds(): string[] {
+    return readIndexedBuildIds(this.header);
   }
 
   find(keys: FunctionKeys, row: number): number {

@@ -6,6 +6,7 @@ export { NO_ROW as NO_RECORD };
 
 /** Finds functions' data in a merged profile. A function is given as a row of `keys`. */
 export interface ProfileLookup {
+  readonly isSingleByte: boolean;
   /** Returns the record that has all of the function's data if it can be found quickly, and otherwise `NO_RECORD`. */
   find(keys: FunctionKeys, row: number): number;
   /** Returns the function's data, even if `find` cannot locate it. */
@@ -29,6 +30,10 @@ export interface RecordNames {
 /** Searches profiles that were read whole and summed. A record is a row of the sum, so several sums have no records. */
 export class SumLookup implements ProfileLookup {
   constructor(private readonly sums: readonly ProfileSum[]) {}
+
+  get isSingleByte(): boolean {
+    return this.sums.some(({ isSingleByte }) => isSingleByte);
+  }
 
   find(keys: FunctionKeys, row: number): number {
     return this.sums.length === 1 ? this.sums[0].functions.keys.findOnly(keys, row) : NO_ROW;

@@ -1,5 +1,5 @@
 import { type FunctionKeys, NO_ROW } from '../formats/instrprof/function-keys';
-import { type FunctionTable, hasLlvm18Bitmaps, type InstrProfile } from '../formats/instrprof/profile';
+import { type FunctionTable, hasLlvm18Bitmaps, type InstrProfile, Variant } from '../formats/instrprof/profile';
 import { addCounts, type Count, countOfWords, MAX_COUNT } from '../formats/count';
 
 /** One function's data, added over profiles. */
@@ -8,6 +8,8 @@ export interface FunctionProfile {
   /** The MC/DC test vectors that ran, where the function has decisions. */
   bitmap: Uint8Array | undefined;
   readonly hasLlvm18Bitmap: boolean;
+  /** Single-byte counters say only whether code ran, so their sums count runs and not executions. */
+  readonly isSingleByte?: boolean;
 }
 
 const MAX_COUNT_LOW_WORD = Number(BigInt.asUintN(32, MAX_COUNT));
@@ -17,6 +19,7 @@ const MAX_WORD = 0xffffffff;
 export class ProfileSum {
   readonly functions: FunctionTable;
   readonly hasLlvm18Bitmaps: boolean;
+  readonly isSingleByte: boolean;
   /** Two words a counter, the low one first. */
   private readonly words: Uint32Array;
   private readonly bitmap: Uint8Array;
@@ -24,6 +27,7 @@ export class ProfileSum {
   constructor(first: InstrProfile | ProfileSum) {
     this.functions = first.functions;
     this.hasLlvm18Bitmaps = first instanceof ProfileSum ? first.hasLlvm18Bitmaps : hasLlvm18Bitmaps(first);
+    this.isSingleByte = first instanceof ProfileSum ? first.isSingleByte : (first.variant & Variant.SingleByteCounters) !== 0;
     this.words = new Uint32Array(2 * first.functions.counterTotal);
     first.readCounters(this.words);
     this.bitmap = Uint8Array.from(first.readBitmap());
@@ -83,7 +87,7 @@ export class ProfileSum {
     for (let i = 0, at = 2 * functions.counterStarts[row]; i < counters.length; i++, at += 2) {
       counters[i] = words[at + 1] === 0 ? words[at] : countOfWords(words[at], words[at + 1]);
     }
-    return { counters, bitmap: this.bitmapOf(row), hasLlvm18Bitmap: this.hasLlvm18Bitmaps };
+    return { counters, bitmap: this.bitmapOf(row), hasLlvm18Bitmap: this.hasLlvm18Bitmaps, isSingleByte: this.isSingleByte };
   }
 
   bitmapOf(row: number): Uint8Array | undefined {

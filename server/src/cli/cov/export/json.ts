@@ -1,6 +1,6 @@
 import { type ByteString, compareBytes, toByteString, toText } from '../../../engine/bytes';
 import { type CountedFunction, isPossible, viewPath } from '../../../engine/coverage/counting/counted-function';
-import { type Decision, decisionsOf } from '../../../engine/coverage/counting/mcdc';
+import { type Decision, reportedDecisionsOf } from '../../../engine/coverage/counting/mcdc';
 import type { CoverageReport } from '../../../engine/coverage/llvm-report/report';
 import { reportedName } from '../../../engine/coverage/counting/report-source';
 import type { Segment } from '../../../engine/coverage/counting/segments';
@@ -84,7 +84,7 @@ function printFunction(out: Output, counted: CountedFunction, quoted: QuotedPath
   printRegions(out.print('{"branches":'), counted, KindMask.Branch);
   out.print(',"count":').decimal(integer(counted.executionCount));
   printFiles(out.print(',"filenames":'), counted, quoted);
-  out.print(',"mcdc_records":').print(listText(decisionsOf(counted), decisionText));
+  out.print(',"mcdc_records":').print(listText(reportedDecisionsOf(counted), decisionText));
   out.print(',"name":').print(quote(reportedName(counted)));
   printRegions(out.print(',"regions":'), counted, KindMask.Counted);
   out.print('}');

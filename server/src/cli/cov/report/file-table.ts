@@ -1,3 +1,4 @@
+import { posix } from 'node:path';
 import { asByteString, type ByteString } from '../../../engine/bytes';
 import type { CoverageReport, FunctionFilter } from '../../../engine/coverage/llvm-report/report';
 import { CoverageSummary } from '../../../engine/coverage/llvm-report/summary';
@@ -16,6 +17,11 @@ const COLUMNS = [
 const NAME_WIDTH = 25;
 const PERCENT_WIDTH = 10;
 
+export interface TableRow {
+  readonly name: ByteString;
+  readonly summary: CoverageSummary;
+}
+
 /** Prints a row for each file, and a row of totals. */
 export function printFileTable(
   out: Output,
@@ -24,13 +30,18 @@ export function printFileTable(
   style: TableStyle,
   filter?: FunctionFilter,
 ): void {
-  const shown = COLUMNS.filter(({ measure }) => measure === 'functions' || measure === 'lines' || style[measure]);
   const prefix = commonFolderLength(files);
   const names = files.map((file) => file.slice(prefix));
   const rows = report.summaries(files, style.conditions, filter).map((summary, i) => ({ name: names[i], summary }));
-  const nameWidth = longest(names, NAME_WIDTH);
-  const printRow = ({ name, summary }: (typeof rows)[number]): void =>
-    void out.print(`${name.padEnd(nameWidth)}${shown.map((columns) => cells(columns, summary, style)).join('')}\n`);
+  printTable(out, rows, asByteString('TOTAL'), style, filter === undefined);
+}
+
+/** `listsEmpty` adds the rows that have no code, after the others. */
+export function printTable(out: Output, rows: readonly TableRow[], totalName: ByteString, style: TableStyle, listsEmpty: boolean): void {
+  const shown = COLUMNS.filter(({ measure }) => measure === 'functions' || measure === 'lines' || style[measure]);
+  const nameWidth = longest(rows.map(({ name }) => name), NAME_WIDTH);
+  const printRow = ({ name, summary }: TableRow): void =>
+    void out.print(`${withoutDots(name).padEnd(nameWidth)}${shown.map((columns) => cells(columns, summary, style)).join('')}\n`);
 
   const titles = shown.flatMap(({ titles, widths }) =>
     titles.map((title, i) => cell(title, widths[i] ?? PERCENT_WIDTH)),
@@ -38,14 +49,18 @@ export function printFileTable(
   const header = 'Filename'.padEnd(nameWidth) + titles.join('');
   const rule = `${'-'.repeat(header.length)}\n`;
   out.print(`${header}\n${rule}`);
-  const hasCode = ({ summary }: (typeof rows)[number]): boolean => summary.functions.total + summary.lines.total > 0;
+  const hasCode = ({ summary }: TableRow): boolean => summary.functions.total + summary.lines.total > 0;
   rows.filter(hasCode).forEach(printRow);
-  const empty = filter ? [] : rows.filter((row) => !hasCode(row));
+  const empty = listsEmpty ? rows.filter((row) => !hasCode(row)) : [];
   if (empty.length > 0) out.print('\nFiles which contain no functions:\n');
   empty.forEach(printRow);
   out.print(rule);
   const total = rows.reduce((sum, { summary }) => sum.add(summary), new CoverageSummary());
-  printRow({ name: asByteString('TOTAL'), summary: total });
+  printRow({ name: totalName, summary: total });
+}
+
+function withoutDots(name: string): string {
+  return name.includes('./') ? posix.normalize(name) : name;
 }
 
 function cells({ measure, widths }: (typeof COLUMNS)[number], summary: CoverageSummary, style: TableStyle): string {

@@ -4,14 +4,16 @@ import type { Tally } from '../../../engine/coverage/counting/tally';
 import type { Output } from '../../core';
 import { escapeBytes, escapeText } from '../markup';
 import { percentOf, percentText, type TableStyle } from '../report/table';
-import { commonFolderLength } from '../sources';
-import { type PageStyle, printPage } from './html-page';
+import { linkFrom, type PageStyle, printPage } from './html-page';
+import { type FolderIndex, indexOf, type IndexRow, pageOf } from './indexes';
 
-export interface IndexRow {
-  readonly file: ByteString;
-  readonly summary: CoverageSummary;
-  /** The components of the path of the file's page, or undefined if it has no page. */
-  readonly page: readonly string[] | undefined;
+export interface IndexStyle {
+  readonly page: PageStyle;
+  readonly table: TableStyle;
+  /** The files that have a page. */
+  readonly listed: ReadonlySet<ByteString>;
+  /** Whether files without functions have rows. */
+  readonly listsEmpty: boolean;
 }
 
 const COLUMNS = [
@@ -23,38 +25,26 @@ const COLUMNS = [
   ['conditions', 'MC/DC'],
 ] as const;
 
-/** Prints the table of files, which can be sorted by clicking a heading. */
-export function printIndexPage(
-  out: Output,
-  rows: readonly IndexRow[],
-  page: PageStyle,
-  table: TableStyle,
-  withFolders: boolean,
-): void {
+/** Prints a table of files and folders, which can be sorted by clicking a heading. `names` is the page's own path. */
+export function printIndexPage(out: Output, names: readonly string[], index: FolderIndex, { page, table, listed, listsEmpty }: IndexStyle): void {
   const shown = COLUMNS.filter(([measure]) => measure === 'lines' || measure === 'functions' || table[measure]);
   const row = (name: ByteString, label: string, summary: CoverageSummary, kind = ''): string =>
     `<tr class="${kind}"><td data-value="${escapeBytes(name)}">${label}</td>${shown.map(([measure]) => cell(summary[measure], page)).join('')}</tr>\n`;
+  const labelOf = ({ name, path, isFolder }: IndexRow): string => {
+    const target = isFolder ? indexOf(path, 'html') : listed.has(path) && pageOf(path, 'html');
+    return target ? `<a href="${linkFrom(names, target)}">${escapeBytes(name)}</a>` : escapeBytes(name);
+  };
 
-  const prefix = commonFolderLength(rows.map(({ file }) => file));
-  const total = new CoverageSummary();
-  const folders = new Map<ByteString, CoverageSummary>();
-  const lines = new Map<ByteString, string>();
-  for (const { file, summary, page: names } of rows) {
-    const name = file.slice(prefix);
-    const link = names && escapeText(names.map(encodeURIComponent).join('/'));
-    lines.set(name, row(name, link ? `<a href="${link}">${escapeBytes(name)}</a>` : escapeBytes(name), summary));
-    total.add(summary);
-    for (const { index } of withFolders ? name.matchAll(/[\\/]/g) : []) {
-      const folder = name.slice(0, index + 1);
-      folders.set(folder, (folders.get(folder) ?? new CoverageSummary()).add(summary));
-    }
-  }
-  for (const [folder, summary] of folders) lines.set(folder, row(folder, escapeBytes(folder), summary, 'folder'));
-
-  printPage(out, page, page.title ?? 'Coverage Report', undefined, () => {
+  printPage(out, page, page.title ?? 'Coverage Report', { names }, () => {
+    if (index.path !== '') out.text(`<h2>${escapeBytes(index.path)}</h2>\n`);
     const headings = ['File', ...shown.map(([, title]) => title)].map((title) => `<th><button>${title}</button></th>`);
     out.text(`<table class="index"><thead><tr>${headings.join('')}</tr></thead><tbody>\n`);
-    for (const name of [...lines.keys()].sort()) out.text(lines.get(name)!);
+    const total = new CoverageSummary();
+    for (const entry of index.rows) {
+      const { name, summary, isFolder } = entry;
+      total.add(summary);
+      if (listsEmpty || summary.functions.total > 0) out.text(row(name, labelOf(entry), summary, isFolder ? 'folder' : ''));
+    }
     out.text(`</tbody><tfoot>${row('', 'Total', total)}</tfoot></table>\n`);
   });
 }

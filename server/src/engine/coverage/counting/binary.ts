@@ -1,6 +1,7 @@
 import { type ByteSource, type ByteString, type FileSystem, InputError } from '../../bytes';
 import { Archive } from '../../formats/archive/archive';
 import { CoverageMapping } from '../../formats/covmap/mapping';
+import { isStandaloneMapping, readStandaloneMapping } from '../../formats/covmap/standalone';
 import type { ObjectFile, Section } from '../../formats/object-file';
 import { WasmFile } from '../../formats/wasm/file';
 import { objectFormatOf, openObject } from '../../formats/registry';
@@ -18,6 +19,7 @@ export function readCoverageMappings(
   arch?: string,
   compilationFolder?: ByteString,
 ): CoverageMapping[] {
+  if (isStandaloneMapping(source)) return [new CoverageMapping(readStandaloneMapping(source), compilationFolder)];
   const slice = pickSlice(source, arch);
   const archive = objectFormatOf(slice) === 'archive' ? new Archive(slice, files) : undefined;
   if (archive?.damage) throw archive.damage;

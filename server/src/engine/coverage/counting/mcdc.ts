@@ -14,7 +14,6 @@ import { compareChains, compareOuterFirst, contains } from './source-ranges';
 /** A Boolean expression of several conditions, and the ways in which it was evaluated. */
 export interface Decision {
   readonly region: Region;
-  /** The conditions in source order. */
   readonly conditions: readonly Condition[];
   /** The executed test vectors, with false results first. */
   readonly executed: readonly TestVector[];
@@ -33,17 +32,28 @@ interface DecisionShape {
   readonly region: Region;
   /** Indexed by condition ID. */
   readonly conditions: readonly Region[];
+  /** The ID of the condition that is evaluated first, and then the others in the order of the mapping. */
+  readonly reportedOrder: readonly number[];
   readonly graph: DecisionGraph;
 }
 
 /** Caches the decisions of each layout, since a template's instantiations share their regions. */
 const knownShapes = new WeakMap<FunctionRegions, DecisionShape[]>();
 
-/** Returns a function's MC/DC decisions, leaving out any decision whose conditions are incomplete. */
+/** Returns a function's complete MC/DC decisions, each with its conditions in source order. */
 export function decisionsOf(counted: CountedFunction): Decision[] {
-  return counted.layout.kinds & KindMask.Decision
-    ? shapesOf(counted.layout).map((shape) => decide(counted, shape))
-    : [];
+  if ((counted.layout.kinds & KindMask.Decision) === 0) return [];
+  return shapesOf(counted.layout).map((shape) => {
+    const chains = shape.conditions.map((condition) => expansionChain(counted, condition));
+    const ids = chains.map((_, id) => id).sort((a, b) => compareChains(chains[a], chains[b]));
+    return decide(counted, shape, ids);
+  });
+}
+
+/** Returns the same decisions with their conditions numbered as in LLVM's reports, where those in macros come last. */
+export function reportedDecisionsOf(counted: CountedFunction): Decision[] {
+  if ((counted.layout.kinds & KindMask.Decision) === 0) return [];
+  return shapesOf(counted.layout).map((shape) => decide(counted, shape, shape.reportedOrder));
 }
 
 /** Visits the conditions that LLVM's totals count, which are the non-constant ones of decisions outside macros. */
@@ -75,9 +85,7 @@ function isConstant({ counter, falseCounter }: Region): boolean {
   return !isPossible(counter) || !isPossible(falseCounter);
 }
 
-function decide(counted: CountedFunction, { region, conditions, graph }: DecisionShape): Decision {
-  const chains = conditions.map((condition) => expansionChain(counted, condition));
-  const ids = conditions.map((_, id) => id).sort((a, b) => compareChains(chains[a], chains[b]));
+function decide(counted: CountedFunction, { region, conditions, graph }: DecisionShape, ids: readonly number[]): Decision {
   const executed = graph
     .executed(counted.profile, region.mcdc as DecisionParameters)
     .map(({ values, result }) => ({ values: ids.map((id) => values[id]), result }));
@@ -101,14 +109,14 @@ interface PartialDecision {
   readonly region: Region;
   readonly size: number;
   readonly byId: Region[];
-  found: number;
+  readonly found: number[];
 }
 
 /** Groups conditions into decisions. LLVM lists decisions in the order of their last conditions. */
 function gatherConditions(layout: FunctionRegions): DecisionShape[] {
   const decisions = layout.indexesOf(KindMask.Decision).map((index): PartialDecision => {
     const region = layout.region(index);
-    return { region, size: (region.mcdc as DecisionParameters).conditions, byId: [], found: 0 };
+    return { region, size: (region.mcdc as DecisionParameters).conditions, byId: [], found: [] };
   });
   const complete: DecisionShape[] = [];
   for (const index of layout.indexesOf(KindMask.Condition)) {
@@ -117,9 +125,11 @@ function gatherConditions(layout: FunctionRegions): DecisionShape[] {
     const owner = ownerOf(layout, condition, id, decisions);
     if (!owner || id < 0 || next[0] >= owner.size || next[1] >= owner.size) continue;
     owner.byId[id] = condition;
-    if (++owner.found < owner.size) continue;
+    if (id === 0) owner.found.unshift(id);
+    else owner.found.push(id);
+    if (owner.found.length < owner.size) continue;
     const graph = DecisionGraph.of(owner.byId.map(({ mcdc }) => (mcdc as ConditionParameters).next));
-    complete.push({ region: owner.region, conditions: owner.byId, graph });
+    complete.push({ region: owner.region, conditions: owner.byId, reportedOrder: owner.found, graph });
   }
   return complete;
 }

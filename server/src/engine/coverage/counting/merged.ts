@@ -27,6 +27,10 @@ export class MergedCoverage implements ReportSource {
     }
   }
 
+  get isSingleByte(): boolean {
+    return this.profile.isSingleByte;
+  }
+
   files(): ByteString[] {
     return [...new Set(this.binaries.flatMap((binary) => binary.files()))].sort(compareBytes);
   }

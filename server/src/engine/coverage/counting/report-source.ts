@@ -5,6 +5,8 @@ import type { GroupVisitor } from './instantiation-groups';
 
 /** Provides counted functions by file, from any kind of coverage data. */
 export interface ReportSource {
+  /** Present if the source has a single profile. Otherwise its functions' profiles say it. */
+  readonly isSingleByte?: boolean;
   /** Every file in which a function has regions, sorted. */
   files(): ByteString[];
   /** Returns the functions defined in the file, and the functions that expand its macros. */

@@ -24,6 +24,15 @@ export class CoverageReport {
     return this.source.files();
   }
 
+  /** Whether the counters say only that code ran, and not how often. */
+  isSingleByte(): boolean {
+    if (this.source.isSingleByte !== undefined) return this.source.isSingleByte;
+    for (const { kind, profile } of this.functions()) {
+      if (profile || kind === 'lines') return profile?.isSingleByte ?? false;
+    }
+    return false;
+  }
+
   *functions(): Generator<CountedFunction> {
     if (this.source.functions) yield* this.source.functions();
     else for (const path of this.files()) yield* this.functionsIn(path).filter(isFunction);

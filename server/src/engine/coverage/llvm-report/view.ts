@@ -2,7 +2,7 @@ import type { ByteString } from '../../bytes';
 import type { Count } from '../../formats/count';
 import { KindMask, type Region } from '../../formats/covmap/regions';
 import { type CountedFunction, viewPath } from '../counting/counted-function';
-import { type Decision, decisionsOf } from '../counting/mcdc';
+import { type Decision, reportedDecisionsOf } from '../counting/mcdc';
 import type { CoverageReport } from './report';
 import type { Segments } from '../counting/segments';
 import { segmentsOf } from '../counting/segment-builder';
@@ -71,7 +71,7 @@ function gather(
   for (let index = 0; index < counted.layout.viewFiles.length; index++) {
     if (isShown(index)) regionsIn(counted, index, KindMask.Branch, view.branches);
   }
-  for (const decision of decisionsOf(counted)) if (isShown(decision.region.view)) view.decisions.push(decision);
+  for (const decision of reportedDecisionsOf(counted)) if (isShown(decision.region.view)) view.decisions.push(decision);
 }
 
 function regionsIn(

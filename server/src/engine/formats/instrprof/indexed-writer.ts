@@ -22,9 +22,8 @@ export function writeIndexedProfile(sink: ByteSink, profile: RecordSet, version:
   if (version < Since.Traces) variant &= ~Variant.Temporal;
 
   const summaries = new ByteWriter();
-  const separatesPasses = variant & (Variant.ContextSensitive | Variant.IrLevel);
-  const plain = separatesPasses ? records.filter((record) => !isContextSensitive(record)) : records;
-  writeSummary(summaries, plain);
+  // LLVM goes by the hash alone, even in a front-end profile. The compiler's idea of what is hot depends on it.
+  writeSummary(summaries, records.filter((record) => !isContextSensitive(record)));
   if (variant & Variant.ContextSensitive) writeSummary(summaries, records.filter(isContextSensitive));
 
   const optionalFields = [Since.MemoryProfiles, Since.BuildIds, Since.Traces, Since.Vtables].filter(

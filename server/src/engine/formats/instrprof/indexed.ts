@@ -33,22 +33,20 @@ export function isIndexedProfile(head: Buffer): boolean {
 
 /** Reads what `llvm-profdata merge` writes: a hash table from names to counters, always little-endian. */
 export function readIndexedProfile(source: ByteSource): InstrProfile {
-  const { version, variant, entries, buildIdsOffset, traces, vtableNames } = readIndexedHeader(source);
-  const { cursor } = entries;
+  const header = readIndexedHeader(source);
+  const { version, variant, entries, traces, vtableNames } = header;
   const deferred: Deferred = {
     values: new Map(),
     traces: variant & Variant.Temporal ? traces : 0,
     vtableNames,
   };
   const builder = readHashTable(entries, deferred.values);
-  const buildIds =
-    buildIdsOffset === 0 ? [] : readBuildIds(cursor.sub(cursor.seek(0).skip(buildIdsOffset).size64(), 'build IDs'));
   return {
     file: source.name,
     form: 'indexed',
     version,
     variant,
-    buildIds,
+    buildIds: readIndexedBuildIds(header),
     ...builder.finish(),
     ...readersOf(source, deferred, builder.nameRanges()),
   };
@@ -69,6 +67,11 @@ export function readIndexedHeader(source: ByteSource): IndexedHeader {
   const vtableNames = version >= Since.Vtables ? cursor.size64() : 0;
   const entries = new IndexedEntries(cursor.seek(0).skip(tableOffset), version);
   return { version, variant, entries, buildIdsOffset, traces, vtableNames };
+}
+
+export function readIndexedBuildIds({ entries: { cursor }, buildIdsOffset }: IndexedHeader): string[] {
+  if (buildIdsOffset === 0) return [];
+  return readBuildIds(cursor.sub(cursor.seek(0).skip(buildIdsOffset).size64(), 'build IDs'));
 }
 
 function wholeFile(source: ByteSource): Cursor {
