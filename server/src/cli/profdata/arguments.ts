@@ -1,8 +1,10 @@
 import { type ByteSource, InputError } from '../../engine/bytes';
 import { type Count, countOf } from '../../engine/formats/count';
 import { isBinaryProfile } from '../../engine/formats/instrprof/read';
-import { isSampleProfile } from '../../engine/formats/sampleprof/read';
-import { type ParsedOptions, spelling, UsageError } from '../../engine/arguments/options';
+import type { SampleProfile } from '../../engine/formats/sampleprof/profile';
+import { isSampleProfile, readSampleProfile } from '../../engine/formats/sampleprof/read';
+import { asOfPass, DISCRIMINATOR_BITS, type DiscriminatorPass } from '../../engine/profiles/flow-sensitive';
+import { type OptionTable, type ParsedOptions, spelling, UsageError } from '../../engine/arguments/options';
 
 export const MAGIC_SIZE = 8;
 
@@ -14,6 +16,20 @@ export const KIND_OPTIONS = {
   instr: { help: 'Read instrumentation profiles (the default)' },
   sample: { help: 'Read sample profiles' },
 } as const;
+
+export const FLOW_SENSITIVE_OPTIONS = {
+  'profile-isfs': { help: 'Take the discriminators of sample profiles as flow-sensitive' },
+  'fs-discriminator-pass': { value: 'PASS', choices: Object.keys(DISCRIMINATOR_BITS), help: 'Keep only the bits of those that this pass sees' },
+} as const;
+
+/** MemProf's options are listed so that they can be refused by name. */
+export const MEMPROF_HELP = 'For MemProf, which is not implemented';
+
+export function readSamples<Name extends string>(source: ByteSource, options: ParsedOptions<Name | keyof typeof FLOW_SENSITIVE_OPTIONS>): SampleProfile {
+  const profile = readSampleProfile(source);
+  if (options.flag('profile-isfs')) profile.traits.add('flow-sensitive');
+  return asOfPass(profile, (options.value('fs-discriminator-pass') ?? 'PassLast') as DiscriminatorPass);
+}
 
 export function isSampleKind<Name extends string>(options: ParsedOptions<Name | 'instr' | 'sample'>): boolean {
   return options.lastOf('instr', 'sample')?.name === 'sample';
@@ -43,9 +59,9 @@ export function sizeOption<Name extends string>(options: ParsedOptions<Name>, na
   return count === undefined ? undefined : Number(count);
 }
 
-export function refuseUnimplemented<Name extends string>(options: ParsedOptions<Name>, ...names: Name[]): void {
-  const given = options.lastOf(...names);
-  if (given) throw new UsageError(`${spelling(given.name)} is not implemented`);
+export function refuseMemProf<Name extends string>(options: ParsedOptions<Name>, table: OptionTable<Name>): void {
+  const given = options.occurrences.find(({ name }) => table[name].help === MEMPROF_HELP);
+  if (given) throw new UsageError(`${spelling(given.name)} is for MemProf heap profiles, which are not implemented`);
 }
 
 /** Returns the path of the single profile that `show` and `order` read. */

@@ -1,5 +1,5 @@
 import type { ParsedOptions } from '../../engine/arguments/options';
-import { COMMON_OPTIONS, KIND_OPTIONS } from './arguments';
+import { COMMON_OPTIONS, FLOW_SENSITIVE_OPTIONS, KIND_OPTIONS, MEMPROF_HELP } from './arguments';
 
 export const MERGE = {
   overview: 'Add profiles together, or convert one',
@@ -9,6 +9,7 @@ export const MERGE = {
     ...KIND_OPTIONS,
     'weighted-input': { value: 'WEIGHT,FILE', help: "Add FILE's counts WEIGHT times" },
     'input-files': { aliases: ['f'], value: 'LIST', help: 'Read inputs from LIST, one [WEIGHT,]FILE a line' },
+    'dump-input-file-list': { help: 'Only print each input as WEIGHT,FILE' },
     'remapping-file': { aliases: ['r'], value: 'FILE', help: 'Rename functions, by lines of OLD NEW' },
     function: { value: 'REGEX', help: 'Keep only the functions that match' },
     'no-function': { value: 'REGEX', help: 'Leave out the functions that match' },
@@ -24,6 +25,7 @@ export const MERGE = {
     gcc: { help: "Write GCC's form, which is refused" },
     sparse: { help: 'Leave out the functions that never ran' },
     'indexed-version': { value: 'N', help: 'Write this version of the indexed form, for an older compiler' },
+    'write-prev-version': { help: 'Write version 11, which LLVM 18 reads' },
     'keep-vtable-symbols': { help: 'Keep the names of vtables' },
     'temporal-profile-trace-reservoir-size': { value: 'N', help: 'Keep at most N traces (100)' },
     'temporal-profile-max-trace-length': { value: 'N', help: 'Cut traces after N functions (10000)' },
@@ -58,11 +60,19 @@ export const MERGE = {
       choices: ['nest', 'flat'],
       help: 'Nest calling contexts, or undo inlining',
     },
+    'generate-merged-base-profiles': { help: 'When nesting, also add each nested context to its function' },
     'sample-merge-cold-context': { help: 'Cut cold calling contexts short, and add them together' },
     'sample-trim-cold-context': { help: 'Leave out cold calling contexts' },
     'sample-frame-depth-for-cold-context': { value: 'N', help: 'Cut them to N frames (1)' },
-    'output-size-limit': { value: 'BYTES', help: 'Not implemented' },
-    'profiled-binary': { value: 'FILE', help: 'Not implemented' },
+    'profile-summary-cold-count': { value: 'N', help: 'A context is cold below N samples' },
+    'profile-summary-cutoff-cold': { value: 'N', help: 'Or outside the hottest N parts per million of them (999999)' },
+    'output-size-limit': { value: 'BYTES', help: 'Leave out the coldest functions until a sample profile fits' },
+    ...FLOW_SENSITIVE_OPTIONS,
+    'profiled-binary': { value: 'FILE', help: MEMPROF_HELP },
+    'memprof-version': { value: 'N', help: MEMPROF_HELP },
+    'memprof-full-schema': { help: MEMPROF_HELP },
+    'memprof-random-hotness': { help: MEMPROF_HELP },
+    'memprof-random-hotness-seed': { value: 'N', help: MEMPROF_HELP },
   },
 } as const;
 

@@ -4,13 +4,12 @@ import { Variant } from '../../engine/formats/instrprof/profile';
 import type { RecordSet } from '../../engine/formats/instrprof/record';
 import { writeTextProfile } from '../../engine/formats/instrprof/text-writer';
 import { ValueKind } from '../../engine/formats/instrprof/values';
-import { readSampleProfile } from '../../engine/formats/sampleprof/read';
 import { ProfileMerger, sparse } from '../../engine/profiles/merge';
 import { supplement } from '../../engine/profiles/supplement';
 import { TraceReservoir } from '../../engine/profiles/trace-reservoir';
 import { printTo, subcommand, type ToolContext } from '../core';
 import { UsageError } from '../../engine/arguments/options';
-import { countOption, instrumented, isSampleKind, refuseUnimplemented, sizeOption } from './arguments';
+import { countOption, instrumented, isSampleKind, readSamples, refuseMemProf, sizeOption } from './arguments';
 import { addInputs, applyFailureMode, type WeightedInput, inputsOf, nameFilterOf, renamesOf } from './merge-inputs';
 import { MERGE, type MergeOptions } from './merge-options';
 import { mergeSamples } from './merge-samples';
@@ -19,14 +18,18 @@ import { addInThread, shareOut } from './merge-threads';
 /** The object and DWARF readers are loaded only when one of these options is given. */
 const CORRELATION_OPTIONS = ['debug-info', 'binary-file', 'correlate', 'debug-file-directory', 'debuginfod'] as const;
 
+/** LLVM 19 to 22 all take this for the previous version. */
+const PREVIOUS_VERSION = 11;
+
 export const merge = subcommand(MERGE, async (context, options) => {
-  refuseUnimplemented(options, 'output-size-limit', 'profiled-binary');
+  refuseMemProf(options, MERGE.options);
   // Some merges never use this option, but an invalid value is always an error.
   countOption(options, 'num-threads');
   const format = options.lastOf('binary', 'extbinary', 'text', 'gcc')?.name ?? 'extbinary';
   if (format === 'gcc') throw new UsageError("GCC's format can be read, but not written");
   const inputs = inputsOf(context, options);
-  if (isSampleKind(options)) mergeSamples(context, options, inputs, format);
+  if (options.flag('dump-input-file-list')) for (const { weight, path } of inputs) context.out.text(`${weight},${path}\n`);
+  else if (isSampleKind(options)) mergeSamples(context, options, inputs, format);
   else await mergeInstrumented(context, options, inputs, format === 'text');
   return 0;
 });
@@ -40,7 +43,8 @@ async function mergeInstrumented(
   const output = options.value('output') ?? '-';
   if (!asText && output === '-')
     throw new UsageError('an indexed profile cannot go to standard output; give -o FILE or --text');
-  const version = sizeOption(options, 'indexed-version') ?? NEWEST_INDEXED_VERSION;
+  const usualVersion = options.flag('write-prev-version') ? PREVIOUS_VERSION : NEWEST_INDEXED_VERSION;
+  const version = sizeOption(options, 'indexed-version') ?? usualVersion;
   if (version < OLDEST_WRITTEN_VERSION || version > NEWEST_INDEXED_VERSION) {
     throw new UsageError(
       `--indexed-version takes ${OLDEST_WRITTEN_VERSION} to ${NEWEST_INDEXED_VERSION}, not ${version}`,
@@ -54,7 +58,7 @@ async function mergeInstrumented(
   const merged = merger.finish();
   let { records } = merged;
   if (samples !== undefined) {
-    supplement(records, readSampleProfile(context.open(samples)), {
+    supplement(records, readSamples(context.open(samples), options), {
       zeroRatio: options.number('zero-counter-threshold'),
       coldCount: countOption(options, 'instr-prof-cold-threshold'),
       minCounters: sizeOption(options, 'suppl-min-size-threshold'),

@@ -1,5 +1,5 @@
 import type { ParsedOptions } from '../../engine/arguments/options';
-import { COMMON_OPTIONS, KIND_OPTIONS } from './arguments';
+import { COMMON_OPTIONS, FLOW_SENSITIVE_OPTIONS, KIND_OPTIONS, MEMPROF_HELP } from './arguments';
 
 export const SHOW = {
   overview: "Print a profile's functions and totals",
@@ -35,8 +35,9 @@ export const SHOW = {
     'show-sec-info-only': { help: 'Print only the sections of an extbinary sample profile' },
     'debug-info': { value: 'FILE', help: "Show the function records in FILE's debug info" },
     'max-debug-info-correlation-warnings': { value: 'N', help: 'Name at most N incomplete records, or all for 0 (5)' },
-    memory: { help: 'Not implemented' },
-    'profiled-binary': { value: 'FILE', help: 'Not implemented' },
+    ...FLOW_SENSITIVE_OPTIONS,
+    memory: { help: MEMPROF_HELP },
+    'profiled-binary': { value: 'FILE', help: MEMPROF_HELP },
   },
 } as const;
 

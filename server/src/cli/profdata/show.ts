@@ -1,14 +1,13 @@
-import { readSampleProfile } from '../../engine/formats/sampleprof/read';
 import { readProfileFile } from '../../engine/profiles/records';
 import { type Output, printTo, subcommand, type ToolContext } from '../core';
 import { UsageError } from '../../engine/arguments/options';
-import { instrumented, isSampleKind, onlyInput, refuseUnimplemented } from './arguments';
+import { instrumented, isSampleKind, onlyInput, readSamples, refuseMemProf } from './arguments';
 import { showInstrumented } from './show-instrumented';
 import { SHOW, type ShowOptions } from './show-options';
 import { showSamples } from './show-samples';
 
 export const show = subcommand(SHOW, async (context, options) => {
-  refuseUnimplemented(options, 'memory', 'profiled-binary');
+  refuseMemProf(options, SHOW.options);
   printTo(context, options.value('output'), await printerOf(context, options));
   return 0;
 });
@@ -29,7 +28,7 @@ async function printerOf(context: ToolContext, options: ShowOptions): Promise<(o
     throw new UsageError('the output would overwrite the profile');
   if (isSampleKind(options)) {
     allowFormat('json', 'sample profiles');
-    const profile = readSampleProfile(context.open(input));
+    const profile = readSamples(context.open(input), options);
     return (out) => showSamples(out, profile, options, format === 'json');
   }
   allowFormat('text', 'instrumentation profiles');

@@ -66,6 +66,11 @@ export class ProfileSummary {
       });
   }
 
+  /** Rounds the cutoff up to one that profiles record, as the compiler does. It must be below `CUTOFF_SCALE`. */
+  recordedThreshold(cutoff: number): Count {
+    return this.threshold(DEFAULT_CUTOFFS.find((recorded) => recorded >= cutoff)!);
+  }
+
   threshold(cutoff: number): Count {
     return this.percentiles([cutoff])[0].minCount;
   }

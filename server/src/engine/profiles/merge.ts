@@ -12,8 +12,9 @@ import { type Correlator, SharedRecords } from '../formats/instrprof/raw-records
 import { readProfiles } from '../formats/instrprof/read';
 import type { FunctionRecord, RecordSet } from '../formats/instrprof/record';
 import type { ValueProfile } from '../formats/instrprof/values';
+import { withCheckedCounters } from './counter-check';
 import { ProfileSum } from './profile-sum';
-import { addRecord, addValues, haveSameShape, haveSameSites, isSaturated, rankValues, scaleRecord } from './record-sum';
+import { addRecord, addValues, haveSameShape, haveSameSites, isSaturated, rankValues, repeatsMemorySize, scaleRecord } from './record-sum';
 import { recordsOf } from './records';
 import { TraceReservoir } from './trace-reservoir';
 
@@ -65,12 +66,12 @@ export class ProfileMerger {
 
   /** A file that is refused adds nothing. */
   add(source: ByteSource, weight: Count = 1): void {
-    const parts = readProfiles(source, this.shared).map((profile) => ({
+    const parts = withCheckedCounters(readProfiles(source, this.shared)).map((profile) => ({
       profile,
       names: this.batchOf(profile)?.names ?? profile.readNames(),
       extras: profile.readExtras(),
     }));
-    this.variant = parts.reduce((variant, { profile }) => combineVariants(variant, profile), this.variant);
+    const combined = parts.reduce((variant, { profile }) => combineVariants(variant, profile), this.variant);
     for (const { profile, names, extras } of parts) {
       this.addCounts(profile, names, extras.values, weight);
       if (profile.functions.bitmapTotal > 0) this.hasLlvm18Bitmaps ||= hasLlvm18Bitmaps(profile);
@@ -82,6 +83,7 @@ export class ProfileMerger {
         kept: profile.form === 'raw' ? kept.map((trace) => ({ ...trace, weight: BigInt(weight) })) : kept,
       });
     }
+    this.variant = combined;
   }
 
   /** Whether the order of the inputs matters: the first of two conflicting records wins, and traces are sampled. */
@@ -119,6 +121,8 @@ export class ProfileMerger {
     for (const sameName of this.byName.values()) {
       for (const record of sameName) {
         record.values &&= rankValues(record.values);
+        if (record.values && repeatsMemorySize(record.values))
+          this.settings.warn(`${toText(record.name)}: invalid profile created: a memory operation lists one size twice`);
         records.push(record);
       }
     }

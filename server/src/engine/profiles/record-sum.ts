@@ -1,6 +1,6 @@
 import { addCounts, byLargest, type Count, MAX_COUNT } from '../formats/count';
 import { type FunctionRecord, pseudoCountOf, PseudoCount } from '../formats/instrprof/record';
-import { MAX_VALUES_PER_SITE, VALUE_KINDS, type ValueProfile, type ValueSite } from '../formats/instrprof/values';
+import { MAX_VALUES_PER_SITE, VALUE_KINDS, ValueKind, type ValueProfile, type ValueSite } from '../formats/instrprof/values';
 
 type ValuePair = [ValueSite[number] | undefined, ValueSite[number] | undefined];
 
@@ -46,6 +46,13 @@ export function scaleRecord(record: FunctionRecord, scale: (count: Count) => Cou
 export function isSaturated({ counters, values }: FunctionRecord): boolean {
   if (counters.includes(MAX_COUNT)) return true;
   return values?.some((sites) => sites.some((site) => site.some(({ count }) => count === MAX_COUNT))) ?? false;
+}
+
+/** The compiler makes a case of a `switch` for each size, so they must differ. Unknown call targets may repeat. */
+export function repeatsMemorySize(values: ValueProfile): boolean {
+  return values[ValueKind.MemorySize].some(
+    (site) => site.length > 1 && new Set(site.map(({ value }) => value)).size < site.length,
+  );
 }
 
 export function haveSameSites(a: ValueProfile | undefined, b: ValueProfile | undefined): boolean {

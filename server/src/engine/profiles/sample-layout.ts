@@ -1,3 +1,4 @@
+import type { Count } from '../formats/count';
 import { COLD_CUTOFF } from '../formats/profile-summary';
 import {
   addFunction,
@@ -7,6 +8,7 @@ import {
   withoutContexts,
 } from '../formats/sampleprof/arithmetic';
 import {
+  ContextAttribute,
   type ContextFrame,
   contextOf,
   emptySampleProfile,
@@ -41,8 +43,11 @@ export function flattened(profile: SampleProfile): SampleProfile {
   return flat;
 }
 
-/** Nests each context in its caller as if inlined, or at the top if the caller has no samples. Consumes `profile`. */
-export function nested(profile: SampleProfile): SampleProfile {
+/**
+ * Nests each context in its caller as if inlined, or at the top if the caller has no samples. `copiesToTop` adds the
+ * nested ones at the top too, for calls that the compiler does not inline after all. Consumes `profile`.
+ */
+export function nested(profile: SampleProfile, copiesToTop = false): SampleProfile {
   if (!profile.traits.has('contexts')) return profile;
   const nest = { ...emptySampleProfile(profile.traits), symbols: profile.symbols };
   nest.traits.delete('contexts');
@@ -50,15 +55,22 @@ export function nested(profile: SampleProfile): SampleProfile {
     const call = samples.callers.at(-1);
     const caller = call && profile.functions.get(contextOf({ name: call.name, callers: samples.callers.slice(0, -1) }));
     if (caller) inline(caller, call, samples);
-    else addFunction(functionIn(nest, samples.name), samples);
+    if (!caller || copiesToTop) addFunction(functionIn(nest, samples.name), samples);
+    if (caller && copiesToTop) caller.callee(call, samples.name).attributes |= ContextAttribute.DuplicatedIntoBase;
   }
   return nest;
 }
 
+/** A context is cold below `count`, or else below the count that reaches `cutoff` parts per million of all samples. */
+export interface ColdLimit {
+  readonly count?: Count;
+  readonly cutoff?: number;
+}
+
 /** Cuts cold contexts to their last `keptFrames` frames, or drops them for 0. `trims` drops those that stay cold. */
-export function shortenColdContexts(profile: SampleProfile, keptFrames: number, trims: boolean): void {
+export function shortenColdContexts(profile: SampleProfile, keptFrames: number, trims: boolean, cold: ColdLimit = {}): void {
   if (!profile.traits.has('contexts')) return;
-  const threshold = summarizeSamples(profile).threshold(COLD_CUTOFF);
+  const threshold = cold.count ?? summarizeSamples(profile).recordedThreshold(cold.cutoff ?? COLD_CUTOFF);
   const shortened = emptySampleProfile();
   for (const [context, samples] of profile.functions) {
     if (samples.total >= threshold) continue;

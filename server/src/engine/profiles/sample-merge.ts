@@ -15,21 +15,21 @@ const EXCLUSIVE_TRAITS = [
 export class SampleMerger {
   private sum: SampleProfile | undefined;
 
-  constructor(private readonly settings: Pick<MergeSettings, 'warn' | 'renames'>) {}
+  constructor(
+    private readonly settings: Pick<MergeSettings, 'warn' | 'renames'>,
+    private readonly read: (source: ByteSource) => SampleProfile = readSampleProfile,
+  ) {}
 
   /** A file that is refused adds nothing. */
   add(source: ByteSource, weight: Count = 1): void {
     const file = source.name;
-    const profile = readSampleProfile(source);
+    const profile = this.read(source);
     const { renames } = this.settings;
     const isHashed = profile.traits.has('hashed');
     if (isHashed && renames)
       throw new InputError({ file }, 'it holds hashes in place of names, so it cannot be remapped');
     let sum = this.sum ?? emptySampleProfile(profile.traits);
-    for (const [trait, words] of EXCLUSIVE_TRAITS) {
-      if (sum.traits.has(trait) !== profile.traits.has(trait))
-        throw new InputError({ file }, `profiles with and without ${words} cannot be merged`);
-    }
+    checkSameKind(sum, profile, (words) => new InputError({ file }, `profiles with and without ${words} cannot be merged`));
     if (isHashed && !sum.traits.has('hashed')) {
       const named = sum;
       sum = emptySampleProfile(['hashed']);
@@ -56,11 +56,17 @@ export class SampleMerger {
     for (const symbol of profile.symbols) sum.symbols.add(symbol);
     for (const samples of profile.functions.values()) {
       const callers = samples.callers.map((caller) => ({ ...caller, name: rename(caller.name) }));
-      const report = (problem: string): void =>
-        this.settings.warn(`${file}: ${toText(contextOf(samples))}: ${problem}`);
+      const problems = new Set<string>();
+      const report = (problem: string): void => void problems.add(problem);
       addFunction(functionIn(sum, rename(samples.name), callers), samples, { weight: BigInt(weight), rename, report });
+      for (const problem of problems) this.settings.warn(`${file}: ${toText(contextOf(samples))}: ${problem}`);
     }
   }
+}
+
+/** Throws if only one of the profiles has calling contexts, or pseudo-probes. `refusal` is given those words. */
+export function checkSameKind(a: SampleProfile, b: SampleProfile, refusal: (words: string) => InputError): void {
+  for (const [trait, words] of EXCLUSIVE_TRAITS) if (a.traits.has(trait) !== b.traits.has(trait)) throw refusal(words);
 }
 
 export function hashed(name: ByteString): ByteString {

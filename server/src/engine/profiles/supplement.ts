@@ -1,9 +1,11 @@
-import type { ByteString } from '../bytes';
+import { createHash } from 'node:crypto';
+import { asByteString, type ByteString } from '../bytes';
 import { type Count, countOf, largestOf, multiplyCounts } from '../formats/count';
 import { type FunctionRecord, isContextSensitive, PseudoCount, splitFileName } from '../formats/instrprof/record';
 import { summarize } from '../formats/instrprof/summary';
 import { COLD_CUTOFF, HOT_CUTOFF } from '../formats/profile-summary';
 import { estimateEntries, hottestLine, summarizeSamples } from '../formats/sampleprof/arithmetic';
+import { UNIQUE_SUFFIX } from '../formats/sampleprof/constants';
 import type { FunctionSamples, SampleProfile } from '../formats/sampleprof/profile';
 import { scaleRecord } from './record-sum';
 import { hashed } from './sample-merge';
@@ -47,7 +49,7 @@ function heatOf(
   records: readonly FunctionRecord[],
   profile: SampleProfile,
 ): Map<FunctionRecord, { entries: bigint; hottest: bigint }> {
-  const byName = bySampledName(records, profile.traits.has('hashed') ? hashed : (name) => name);
+  const byName = bySampledName(records, profile);
   const heats = new Map<FunctionRecord, { entries: bigint; hottest: bigint }>();
   const visit = (samples: FunctionSamples, around: FunctionRecord | undefined): void => {
     const own = byName.get(samples.name);
@@ -68,13 +70,32 @@ function heatOf(
 /** Sample profiles name a local function without its file, so it is matched only if that name is unambiguous. */
 function bySampledName(
   records: readonly FunctionRecord[],
-  encodeName: (name: ByteString) => ByteString,
+  { functions, traits }: SampleProfile,
 ): Map<ByteString, FunctionRecord | undefined> {
+  const isHashed = traits.has('hashed');
+  const encodeName = isHashed ? hashed : (name: ByteString): ByteString => name;
+  // Only one of the two builds may have had unique names. Hashes do not show which form the samples have.
+  const hasUniqueNames = [...functions.values()].some(({ name }) => name.includes(UNIQUE_SUFFIX));
+  const forms = isHashed ? [plainName, uniqueName] : [hasUniqueNames ? uniqueName : plainName];
   const byName = new Map<ByteString, FunctionRecord | undefined>();
   for (const record of records) {
-    const symbol = encodeName(splitFileName(record.name).symbol);
-    byName.set(symbol, byName.has(symbol) ? undefined : record);
+    const { file, symbol } = splitFileName(record.name);
+    for (const form of file === undefined ? [] : forms) {
+      const name = encodeName(form(symbol, file!));
+      byName.set(name, byName.has(name) ? undefined : record);
+    }
   }
   for (const record of records.toReversed()) byName.set(encodeName(record.name), record);
   return byName;
+}
+
+function plainName(symbol: ByteString): ByteString {
+  return asByteString(symbol.split(UNIQUE_SUFFIX)[0]);
+}
+
+/** Returns the name that `-funique-internal-linkage-names` gives, which ends with the file name's MD5 in decimal. */
+function uniqueName(symbol: ByteString, file: ByteString): ByteString {
+  if (symbol.includes(UNIQUE_SUFFIX)) return symbol;
+  const digest = createHash('md5').update(file, 'latin1').digest('hex');
+  return asByteString(`${symbol}${UNIQUE_SUFFIX}${BigInt(`0x${digest}`)}`);
 }

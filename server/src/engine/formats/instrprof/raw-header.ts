@@ -102,7 +102,9 @@ function locateSections(
   identity: Pick<RawHeader, 'encoding' | 'version' | 'variant'>,
 ): RawHeader {
   const { wordSize } = identity.encoding;
-  const record = recordLayout(identity.version, wordSize, fields.lastValueKind + 1);
+  // A record has room for every kind of value that its version knows, even if the header states fewer.
+  const valueKinds = Math.max(fields.lastValueKind + 1, identity.version >= 10 ? 3 : identity.version >= 5 ? 2 : 1);
+  const record = recordLayout(identity.version, wordSize, valueKinds);
   const counterSize = identity.variant & Variant.SingleByteCounters ? 1 : 8;
   const recordsOffset = buildIdsOffset + fields.buildIdsSize;
   const countersOffset = recordsOffset + fields.recordCount * record.size + fields.paddingBeforeCounters;

@@ -18,6 +18,8 @@ const HEADER_VARIANTS = new Map<string, number>([
   [':temporal_prof_traces', Variant.Temporal],
 ]);
 const NUMBER = /^(\d+|0x[\da-f]+)$/i;
+/** A function's name may start with a dollar sign too, as Swift's do, but not with a digit after it. */
+const BITMAP_SIZE = /^\$\s*\d/;
 const MAX_QUOTE_LENGTH = 40;
 
 /** Whether the first lines are a header, or a name with a number under it. */
@@ -67,7 +69,8 @@ function readFunction(name: ByteString, lines: Lines, builder: TableBuilder): vo
   if (counters === 0n) throw lines.unexpected('at least one counter');
   for (let i = 0; i < counters; i++) builder.addCounter(...wordsOf(lines.number('a counter value')));
 
-  const bitmapBytes = lines.peek()?.match(/^\$\d+$/) ? Number(lines.next('a bitmap size').slice(1)) : 0;
+  const bitmapBytes = BITMAP_SIZE.test(lines.peek() ?? '') ? Number(lines.next('a bitmap size').slice(1)) : 0;
+  if (!Number.isInteger(bitmapBytes)) throw lines.unexpected('the number of bitmap bytes');
   for (let i = 0; i < bitmapBytes; i++) builder.addBitmapByte(Number(lines.number('a bitmap byte')));
 }
 
@@ -79,7 +82,7 @@ function readValues(lines: Lines, vtableNames: Set<ByteString>): ValueProfile {
     for (let sites = lines.number('the number of value sites'); sites > 0; sites--) {
       const site: ValueSite = [];
       for (let values = lines.number('the number of values'); values > 0; values--) {
-        const [, text, count] = /^(.*):(\d+)$/s.exec(lines.next('a value'))?.map(asByteString) ?? [];
+        const [, text, count] = /^(.+):(\d+)$/s.exec(lines.next('a value'))?.map(asByteString) ?? [];
         const isSize = kind === ValueKind.MemorySize;
         if (!isUnsigned64(count ?? '') || (isSize && !isUnsigned64(text)))
           throw lines.unexpected('a value and its count');

@@ -7,6 +7,7 @@ import {
   emptySampleProfile,
   functionIn,
   type FunctionSamples,
+  type LineLocation,
   MAX_SAMPLE_COUNT,
   type SampleProfile,
   saturated,
@@ -15,15 +16,18 @@ import {
 export interface AddOptions {
   readonly weight?: bigint;
   rename?(name: ByteString): ByteString;
+  relocate?(at: LineLocation): LineLocation;
   report?(problem: string): void;
 }
+
+const OVERFLOW = 'counter overflow; it stays at the largest count';
 
 export function addFunction(sum: FunctionSamples, more: FunctionSamples, addition: AddOptions = {}): void {
   const { weight = 1n, rename = (name) => name, report } = addition;
   if (sum.checksum !== 0n && sum.checksum !== more.checksum)
     return report?.('function hash mismatch, so these samples are left out');
   if (sum.total === 0n && sum.lines.size === 0) sum.attributes = more.attributes;
-  if (sum.total + more.total * weight > MAX_SAMPLE_COUNT) report?.('counter overflow; it stays at the largest count');
+  if (sum.total + more.total * weight > MAX_SAMPLE_COUNT) report?.(OVERFLOW);
   sum.checksum = more.checksum;
   sum.total = saturated(sum.total + more.total * weight);
   sum.head = saturated(sum.head + more.head * weight);
@@ -32,10 +36,12 @@ export function addFunction(sum: FunctionSamples, more: FunctionSamples, additio
     addFunction(sum.callee(call, rename(call.callee.name)), call.callee, addition);
 }
 
-export function addLines(sum: FunctionSamples, more: FunctionSamples, { weight = 1n, rename }: AddOptions = {}): void {
+export function addLines(sum: FunctionSamples, more: FunctionSamples, addition: AddOptions = {}): void {
+  const { weight = 1n, rename, relocate, report } = addition;
   for (const line of more.lines.values()) {
-    sum.addSamples(line, line.samples * weight);
-    for (const [name, samples] of line.targets) sum.addTarget(line, rename?.(name) ?? name, samples * weight);
+    const at = relocate?.(line) ?? line;
+    if (!sum.addSamples(at, line.samples * weight)) report?.(OVERFLOW);
+    for (const [name, samples] of line.targets) sum.addTarget(at, rename?.(name) ?? name, samples * weight);
   }
 }
 

@@ -13,6 +13,7 @@ import {
   SECTION_ENTRY_SIZE,
   SectionType,
   SUMMARY_TRAITS,
+  UNIQUE_SUFFIX,
   VERSION,
 } from './constants';
 import {
@@ -38,8 +39,6 @@ interface Section {
   readonly flags?: number;
   readonly commonFlags?: number;
 }
-
-const UNIQUE_SUFFIX = '.__uniq.';
 
 export function writePlainSampleProfile(sink: ByteSink, profile: SampleProfile): void {
   const encoder = new Encoder(profile);

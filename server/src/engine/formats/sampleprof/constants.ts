@@ -23,6 +23,9 @@ export const SummaryFlag = { Partial: 1, Contexts: 2, FlowSensitive: 4, PreInlin
 export const MetadataFlag = { Probes: 1, Attributes: 2 } as const;
 export const OffsetsFlag = { Ordered: 1 } as const;
 
+/** `-funique-internal-linkage-names` adds this and a hash of the file's name to each static function's name. */
+export const UNIQUE_SUFFIX = '.__uniq.';
+
 export const SUMMARY_TRAITS: readonly (readonly [ProfileTrait, number])[] = [
   ['partial', SummaryFlag.Partial],
   ['contexts', SummaryFlag.Contexts],

@@ -64,9 +64,12 @@ export class FunctionSamples {
     return getOrCreate(this.inlined, key, () => ({ offset, discriminator, callee: new FunctionSamples(name) })).callee;
   }
 
-  addSamples(at: LineLocation, samples: bigint): void {
+  /** Returns false if the sum overflows, and so stays at the largest count. */
+  addSamples(at: LineLocation, samples: bigint): boolean {
     const line = this.line(at);
-    line.samples = saturated(line.samples + samples);
+    const sum = line.samples + samples;
+    line.samples = saturated(sum);
+    return line.samples === sum;
   }
 
   addTarget(at: LineLocation, name: ByteString, samples: bigint): void {
