@@ -69,17 +69,15 @@ describe('the options that show, report and export share', () => {
     });
   }
 
-  it('sets the tabs, the colours and the rows of folders in HTML', () => {
+  it('sets the tabs, the colours and the indexes of folders in HTML', () => {
     const html = (flags) => {
       const folder = scratch();
       cov(`show sign -object app ${PROFILE} -compilation-dir=$PWD -format=html -o ${folder}${flags}`);
-      const [index, page] = ['index.html', `coverage${cwd}/lib/sign.c.html`].map((name) =>
-        fs.readFileSync(`${folder}/${name}`, 'utf8'),
-      );
+      const [index, sheet] = ['index.html', 'style.css'].map((name) => fs.readFileSync(`${folder}/${name}`, 'utf8'));
       return {
         grade: /sign\.c<\/a>.*?class="(\w+)">83\.33%/.exec(index)?.[1],
-        hasFolder: index.includes('>lib/</td>'),
-        tab: /tab-size: (\d+)/.exec(page)?.[1],
+        hasFolder: fs.existsSync(`${folder}/coverage${cwd}/index.html`),
+        tab: /tab-size: (\d+)/.exec(sheet)?.[1],
       };
     };
     assert.deepEqual(html(''), { grade: 'fair', hasFolder: false, tab: '2' });

@@ -2,6 +2,8 @@ import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import fs from 'node:fs';
 import http from 'node:http';
+import { MemorySource } from '../../../server/src/engine/bytes/source';
+import { readRawHeader } from '../../../server/src/engine/formats/instrprof/raw-header';
 import { readProfileFile } from '../../../server/src/engine/profiles/records';
 import { assertSameAsLlvm, binlens, binlensInBackground, llvm, shell } from '../../support/commands';
 import { assertSurvivesDamage } from '../../support/damage';
@@ -44,6 +46,7 @@ describe('profdata on instrumentation profiles', () => {
       'show --all-functions --counts --ic-targets --memop-sizes --show-vtables --topn=3 --detailed-summary 1.profraw',
       'show --binary-ids --profile-version --temporal-profile-traces --function=main --value-cutoff=9 both',
       'show --value-cutoff=200 --list-below-cutoff --detailed-summary --detailed-summary-cutoffs=901000,5 both',
+      'merge -f list both --dump-input-file-list -o unused',
       'show --covered both',
       'show --text --all-functions both',
       'overlap --function=main --value-cutoff=400 1.profraw 2.profraw',
@@ -58,6 +61,19 @@ describe('profdata on instrumentation profiles', () => {
         assert.equal(fs.readFileSync(`${cwd}/ours.txt`, 'latin1'), fs.readFileSync(`${cwd}/theirs.txt`, 'latin1'));
       });
     }
+
+    it('refuses a run in which a counter was overwritten', () => {
+      const raw = fs.readFileSync(`${cwd}/1.profraw`);
+      const header = readRawHeader(new MemorySource('raw', raw), 0);
+      raw.writeBigUInt64LE(2n ** 56n + 1n, header.countersOffset + 8 * (header.counterCount - 1));
+      writeFiles(cwd, { 'bad.profraw': raw });
+      const args = ['merge', '2.profraw', 'bad.profraw', '-o', 'unused'];
+      const { status, stderr } = binlens('profdata', args, { cwd });
+      assert.deepEqual([status, llvm('profdata', args, { cwd }).status], [1, 1]);
+      assert.match(stderr, /bad\.profraw: a counter of 72057594037927937/);
+      const rest = succeed(binlens, 'merge --text --failure-mode=all 2.profraw bad.profraw');
+      assert.equal(rest, succeed(llvm, 'merge --text 2.profraw'));
+    });
 
     it('scores an order on the traces that it holds back', () => {
       const [theirs, ours] = [llvm, binlens].map((tool) => succeed(tool, 'order both --num-test-traces=1'));
@@ -95,6 +111,42 @@ describe('profdata on instrumentation profiles', () => {
       cwd = profiledProgram('-fprofile-instr-generate -fcoverage-mapping -fcoverage-mcdc');
       mergesAlike('1.profraw 2.profraw');
       assert.match(same('merge --text ours 1.profraw'), /Num Bitmap Bytes/);
+
+      // The last field of the header is the last kind of value. The records' layout does not depend on it.
+      const raw = fs.readFileSync(`${cwd}/1.profraw`);
+      raw.writeUInt8(0, readRawHeader(new MemorySource('raw', raw), 0).buildIdsOffset - 8);
+      writeFiles(cwd, { 'one-kind.profraw': raw });
+      assert.match(same('merge --text one-kind.profraw'), /Num Bitmap Bytes/);
+    });
+
+    it('writes the previous version, and summarizes by hash as LLVM does', () => {
+      writeFiles(cwd, { plain: textProfile('', ['f', 5, [9, 1]], ['g', 2n ** 60n + 5n, [70, 30]]) });
+      mergesAlike('plain --write-prev-version');
+      assert.match(same('show --profile-version ours'), /version: 11/);
+    });
+
+    it('reads a bitmap size in any notation, and warns of a repeated memory size', () => {
+      writeFiles(cwd, { odd: 'f\n1\n1\n7\n$0x1\n3\ng\n1\n1\n7\n$ 1\n4\n1\n1\n1\n2\n8:5\n8:4\n' });
+      assert.match(same('merge --text odd'), /0x3[^]*0x4/);
+      assert.match(binlens('profdata', ['merge', '--text', 'odd'], { cwd }).stderr, /warning: g: .*one size twice/);
+    });
+
+    it('supplements a static function that only one of the builds gave a unique name', () => {
+      writeFiles(cwd, { 'unit.cpp': 'static void work() {}\nvoid (*use)() = work;\n' });
+      const [unique] = /_ZL4workv\.__uniq\.\d+/.exec(
+        shell(cwd, 'clang++-22 -funique-internal-linkage-names -S unit.cpp -o -'),
+      );
+      for (const [counted, sampled] of [
+        [unique, '_ZL4workv'],
+        ['_ZL4workv', unique],
+      ]) {
+        writeFiles(cwd, {
+          counts: textProfile(':ir\n', ['busy', 1, [900, 900]], [`unit.cpp;${counted}`, 1, [0, 0]]),
+          samples: `${sampled}:9000:0\n 1: 9000\n`,
+        });
+        mergesAlike('--supplement-instr-with-sample=samples --suppl-min-size-threshold=1 counts');
+        assert.match(succeed(llvm, 'show --function=work ours'), /PseudoHot/);
+      }
     });
 
     it('keeps context-sensitive counts apart', () => {

@@ -20,6 +20,11 @@ describe('profdata on sample profiles', () => {
       ...SAMPLES,
       cold: `${SAMPLES['contexts.prof']}[busy]:900000000:1\n 1: 900000000\n 2: 800\n`,
       symbols: 'zeta\nalpha\n',
+      many: Array.from({ length: 30 }, (_, i) => `f${i}:${i * i}:1\n${' 1: 5\n 2: 7\n'.slice(0, i > 9 ? 12 : 6)}`).join(
+        '',
+      ),
+      chain: SAMPLES['contexts.prof'].replace('4 @ work', '4 @ leaf'),
+      passes: 'f:90:1\n 1.1: 10\n 1.257: 20 g:5\n 1.16641: 30 g:6\n 2.259: g:30\n  1.512: 30\n',
       renames: 'leaf twice\n',
     });
   });
@@ -54,6 +59,13 @@ describe('profdata on sample profiles', () => {
     'merge --text cold --sample-trim-cold-context',
     'merge --text cold --sample-merge-cold-context --sample-frame-depth-for-cold-context=2',
     'merge --text cold --sample-merge-cold-context --sample-trim-cold-context',
+    'merge --text chain --convert-sample-profile-layout=nest --generate-merged-base-profiles',
+    'merge --text contexts.prof --sample-trim-cold-context --profile-summary-cold-count=800',
+    'merge --text contexts.prof --sample-trim-cold-context --profile-summary-cutoff-cold=550000',
+    'merge --text many --output-size-limit=400',
+    'merge --binary many --output-size-limit=400 -o -',
+    'merge --text passes --profile-isfs --fs-discriminator-pass=Base',
+    'show passes --profile-isfs --fs-discriminator-pass=Pass1',
     'show lines.prof --hot-func-list --detailed-summary',
     'show lines.prof --show-format=json',
     'show probes.prof --json',

@@ -5,11 +5,9 @@ import { scratch } from '../../support/scratch';
 
 describe('what is not implemented', () => {
   const cases = {
-    'profdata merge --output-size-limit=9 a -o out': /--output-size-limit is not implemented/,
     'profdata merge --profiled-binary=b a -o out': /--profiled-binary is not implemented/,
     'profdata show --memory a': /--memory is not implemented/,
     'profdata show --profiled-binary=b a': /--profiled-binary is not implemented/,
-    'profdata overlap --similarity-cutoff=1 a a': /--similarity-cutoff is not implemented/,
     'symbolizer --gsym-file-directory=. -e a 0': /--gsym-file-directory is not implemented/,
     'pdbutil explain -offset=0 a': /'explain' is not implemented/,
   };

@@ -23,6 +23,9 @@ describe('profdata', () => {
       sizes: 'f\n1\n1\n1\n1\n1\n1\n1\n8:5\n',
       others: 'f\n1\n1\n1\n1\n1\n1\n1\n16:4\n',
       out: 'earlier',
+      nameless: 'f\n1\n1\n1\n1\n0\n1\n1\n:5\n',
+      heap: Buffer.from('\x81rforpm\xff\x04\0\0\0\0\0\0\0', 'latin1'),
+      'heap.yaml': '---\nHeapProfileRecords:\n  - GUID: 1\n',
       traces: textProfile(`:ir\n:temporal_prof_traces\n3\n30\n${'1\nf,\n'.repeat(3)}`, ['f', 1, [1]]),
     });
   });
@@ -91,7 +94,14 @@ describe('profdata', () => {
     ['merge --sample --gcc lines.prof -o out', /not written/],
     ['merge --sample --binary contexts.prof -o out', /use --extbinary/],
     ['merge --sample lines.prof contexts.prof -o out', /with and without calling contexts/],
-    ['overlap --sample lines.prof lines.prof', /--sample is not implemented/],
+    ['merge --sample lines.prof --output-size-limit=9 -o out', /leaves no function/],
+    ['merge --text nameless', /expected a value and its count/],
+    ['merge --text heap heap.yaml', /heap: it is a MemProf heap profile[^]*yaml: it is a MemProf heap profile/],
+    [
+      'merge --memprof-version=3 --memprof-full-schema --memprof-random-hotness --memprof-random-hotness-seed=1 base',
+      /--memprof-version is not implemented: .*MemProf/,
+    ],
+    ['overlap lines.prof lines.prof', /needs --sample/],
     ['show lines.prof', /needs --sample/],
     ['order base', /no temporal traces/],
   ]) {

@@ -33,7 +33,14 @@ export interface CoverageInputs extends Sources {
   readonly report: CoverageReport;
 }
 
-const NAMED_BINARY_OPTIONS = ['empty-profile', 'arch', 'compilation-dir', 'debug-file-directory', 'debuginfod', 'check-binary-ids'] as const;
+const NAMED_BINARY_OPTIONS = [
+  'empty-profile',
+  'arch',
+  'compilation-dir',
+  'debug-file-directory',
+  'debuginfod',
+  'check-binary-ids',
+] as const;
 
 /** Reads what the command line names, lets `print` use it, and returns the exit status. */
 export async function withInputs(
@@ -43,11 +50,15 @@ export async function withInputs(
 ): Promise<number> {
   options.number('num-threads');
   const threshold = options.number('fail-under-lines');
-  if (options.flag('dump')) throw new UsageError("-dump is refused: it prints LLVM's internal state, which binlens lacks");
+  if (options.flag('dump'))
+    throw new UsageError("-dump is refused: it prints LLVM's internal state, which binlens lacks");
   const named = classifyArguments(context, options);
   if (options.flag('dump-collected-objects')) return printPaths(context, named.binaries);
   if (options.flag('dump-collected-paths'))
-    return printPaths(context, named.sources.flatMap((source) => filesBelow(context.files, resolve(source))));
+    return printPaths(
+      context,
+      named.sources.flatMap((source) => filesBelow(context.files, resolve(source))),
+    );
   const report = new CoverageReport(await readSource(context, named, options));
   const sources = chooseSources(context, report.files(), named.sources, options);
   print({ report, ...sources });
@@ -123,7 +134,10 @@ function noCoverage(binaries: readonly string[], profiles: readonly string[]): E
 }
 
 /** `buildIds` maps each build ID to a profile that has it. */
-function openProfiles(context: ToolContext, paths: readonly string[]): { lookup: ProfileLookup; buildIds: Map<string, string> } {
+function openProfiles(
+  context: ToolContext,
+  paths: readonly string[],
+): { lookup: ProfileLookup; buildIds: Map<string, string> } {
   const buildIds = new Map<string, string>();
   const log = context.logs.logger('coverage');
   const shared = new SharedRecords();

@@ -6,7 +6,11 @@ export const INPUT_OPTIONS = {
   'empty-profile': { help: 'Use no profile, so that nothing has run' },
   object: { value: 'FILE', help: 'A further binary, or a shared library' },
   sources: { value: 'SOURCE', implied: '', help: 'The arguments after this are source files or folders' },
-  arch: { value: 'NAME', commaSeparated: true, help: 'The architecture to read: one for all binaries, or one for each' },
+  arch: {
+    value: 'NAME',
+    commaSeparated: true,
+    help: 'The architecture to read: one for all binaries, or one for each',
+  },
   'debug-file-directory': { value: 'FOLDER', help: "Look there for the binaries of the profile's other build IDs" },
   debuginfod: { help: 'Ask the servers in DEBUGINFOD_URLS for them (the default, where it is set)' },
   'check-binary-ids': { help: 'Fail if a build ID in the profile has no binary' },

@@ -19,13 +19,20 @@ export const KIND_OPTIONS = {
 
 export const FLOW_SENSITIVE_OPTIONS = {
   'profile-isfs': { help: 'Take the discriminators of sample profiles as flow-sensitive' },
-  'fs-discriminator-pass': { value: 'PASS', choices: Object.keys(DISCRIMINATOR_BITS), help: 'Keep only the bits of those that this pass sees' },
+  'fs-discriminator-pass': {
+    value: 'PASS',
+    choices: Object.keys(DISCRIMINATOR_BITS),
+    help: 'Keep only the bits of those that this pass sees',
+  },
 } as const;
 
 /** MemProf's options are listed so that they can be refused by name. */
 export const MEMPROF_HELP = 'For MemProf, which is not implemented';
 
-export function readSamples<Name extends string>(source: ByteSource, options: ParsedOptions<Name | keyof typeof FLOW_SENSITIVE_OPTIONS>): SampleProfile {
+export function readSamples<Name extends string>(
+  source: ByteSource,
+  options: ParsedOptions<Name | keyof typeof FLOW_SENSITIVE_OPTIONS>,
+): SampleProfile {
   const profile = readSampleProfile(source);
   if (options.flag('profile-isfs')) profile.traits.add('flow-sensitive');
   return asOfPass(profile, (options.value('fs-discriminator-pass') ?? 'PassLast') as DiscriminatorPass);
@@ -61,7 +68,8 @@ export function sizeOption<Name extends string>(options: ParsedOptions<Name>, na
 
 export function refuseMemProf<Name extends string>(options: ParsedOptions<Name>, table: OptionTable<Name>): void {
   const given = options.occurrences.find(({ name }) => table[name].help === MEMPROF_HELP);
-  if (given) throw new UsageError(`${spelling(given.name)} is for MemProf heap profiles, which are not implemented`);
+  if (given)
+    throw new UsageError(`${spelling(given.name)} is not implemented: binlens does not read MemProf heap profiles`);
 }
 
 /** Returns the path of the single profile that `show` and `order` read. */

@@ -31,7 +31,10 @@ export function mergeSamples(
 ): void {
   if (options.has('supplement-instr-with-sample'))
     throw new UsageError('--supplement-instr-with-sample works only with --instr');
-  const merger = new SampleMerger({ warn: (message) => context.warn(message), renames: renamesOf(context, options) }, (source) => readSamples(source, options));
+  const merger = new SampleMerger(
+    { warn: (message) => context.warn(message), renames: renamesOf(context, options) },
+    (source) => readSamples(source, options),
+  );
   const skipped = addInputs(context, inputs, (source, weight) => merger.add(source, weight));
   applyFailureMode(context, options, skipped, inputs.length);
   const layout = options.value('convert-sample-profile-layout');
@@ -39,7 +42,12 @@ export function mergeSamples(
   const [shortens, trims] = [options.flag('sample-merge-cold-context'), options.flag('sample-trim-cold-context')];
   const keptFrames = shortens ? (sizeOption(options, 'sample-frame-depth-for-cold-context') ?? 1) : 0;
   if (shortens || trims) shortenColdContexts(merged, keptFrames, trims, coldLimitOf(options));
-  const profile = layout === 'flat' ? flattened(merged) : layout === 'nest' ? nested(merged, options.flag('generate-merged-base-profiles')) : merged;
+  const profile =
+    layout === 'flat'
+      ? flattened(merged)
+      : layout === 'nest'
+        ? nested(merged, options.flag('generate-merged-base-profiles'))
+        : merged;
   filterFunctions(profile, options);
 
   if (options.flag('drop-profile-symbol-list')) profile.symbols.clear();

@@ -28,7 +28,8 @@ export const merge = subcommand(MERGE, async (context, options) => {
   const format = options.lastOf('binary', 'extbinary', 'text', 'gcc')?.name ?? 'extbinary';
   if (format === 'gcc') throw new UsageError("GCC's format can be read, but not written");
   const inputs = inputsOf(context, options);
-  if (options.flag('dump-input-file-list')) for (const { weight, path } of inputs) context.out.text(`${weight},${path}\n`);
+  if (options.flag('dump-input-file-list'))
+    for (const { weight, path } of inputs) context.out.text(`${weight},${path}\n`);
   else if (isSampleKind(options)) mergeSamples(context, options, inputs, format);
   else await mergeInstrumented(context, options, inputs, format === 'text');
   return 0;

@@ -1,7 +1,12 @@
 import { compareBytes, toByteString } from '../../engine/bytes';
 import { byLargest } from '../../engine/formats/count';
 import { CUTOFF_SCALE } from '../../engine/formats/profile-summary';
-import { type FunctionSampleOverlap, type Intersection, type SampleOverlap, shareOf } from '../../engine/profiles/sample-overlap';
+import {
+  type FunctionSampleOverlap,
+  type Intersection,
+  type SampleOverlap,
+  shareOf,
+} from '../../engine/profiles/sample-overlap';
 import type { Output } from '../core';
 import { percent } from './summary-text';
 
@@ -57,7 +62,9 @@ function printDetails(out: Output, { details, samples: whole }: SampleOverlap, f
   const isListed = ({ name, isInBase, similarity, hottestTestBlock }: FunctionSampleOverlap): boolean =>
     hottestTestBlock >= filter.minCount ||
     (isInBase && (similarity < filter.similarityBelow / CUTOFF_SCALE || (text !== '' && name.includes(text))));
-  const listed = details.filter(isListed).sort((a, b) => byLargest(a.samples.base, b.samples.base) || compareBytes(a.name, b.name));
+  const listed = details
+    .filter(isListed)
+    .sort((a, b) => byLargest(a.samples.base, b.samples.base) || compareBytes(a.name, b.name));
   if (listed.length === 0) return;
 
   const printRow = (cells: readonly (string | bigint)[]): void =>

@@ -1,5 +1,12 @@
 import { addLines } from '../formats/sampleprof/arithmetic';
-import { emptySampleProfile, functionIn, type FunctionSamples, type LineLocation, type SampleProfile, saturated } from '../formats/sampleprof/profile';
+import {
+  emptySampleProfile,
+  functionIn,
+  type FunctionSamples,
+  type LineLocation,
+  type SampleProfile,
+  saturated,
+} from '../formats/sampleprof/profile';
 
 /** How many low bits of a flow-sensitive discriminator are assigned by the end of each of the compiler's passes. */
 export const DISCRIMINATOR_BITS = { Base: 8, Pass1: 14, Pass2: 20, Pass3: 26, PassLast: 32 } as const;

@@ -14,7 +14,16 @@ import type { FunctionRecord, RecordSet } from '../formats/instrprof/record';
 import type { ValueProfile } from '../formats/instrprof/values';
 import { withCheckedCounters } from './counter-check';
 import { ProfileSum } from './profile-sum';
-import { addRecord, addValues, haveSameShape, haveSameSites, isSaturated, rankValues, repeatsMemorySize, scaleRecord } from './record-sum';
+import {
+  addRecord,
+  addValues,
+  haveSameShape,
+  haveSameSites,
+  isSaturated,
+  rankValues,
+  repeatsMemorySize,
+  scaleRecord,
+} from './record-sum';
 import { recordsOf } from './records';
 import { TraceReservoir } from './trace-reservoir';
 
@@ -122,7 +131,9 @@ export class ProfileMerger {
       for (const record of sameName) {
         record.values &&= rankValues(record.values);
         if (record.values && repeatsMemorySize(record.values))
-          this.settings.warn(`${toText(record.name)}: invalid profile created: a memory operation lists one size twice`);
+          this.settings.warn(
+            `${toText(record.name)}: invalid profile created: a memory operation lists one size twice`,
+          );
         records.push(record);
       }
     }

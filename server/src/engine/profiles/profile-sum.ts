@@ -27,7 +27,8 @@ export class ProfileSum {
   constructor(first: InstrProfile | ProfileSum) {
     this.functions = first.functions;
     this.hasLlvm18Bitmaps = first instanceof ProfileSum ? first.hasLlvm18Bitmaps : hasLlvm18Bitmaps(first);
-    this.isSingleByte = first instanceof ProfileSum ? first.isSingleByte : (first.variant & Variant.SingleByteCounters) !== 0;
+    this.isSingleByte =
+      first instanceof ProfileSum ? first.isSingleByte : (first.variant & Variant.SingleByteCounters) !== 0;
     this.words = new Uint32Array(2 * first.functions.counterTotal);
     first.readCounters(this.words);
     this.bitmap = Uint8Array.from(first.readBitmap());
@@ -87,7 +88,12 @@ export class ProfileSum {
     for (let i = 0, at = 2 * functions.counterStarts[row]; i < counters.length; i++, at += 2) {
       counters[i] = words[at + 1] === 0 ? words[at] : countOfWords(words[at], words[at + 1]);
     }
-    return { counters, bitmap: this.bitmapOf(row), hasLlvm18Bitmap: this.hasLlvm18Bitmaps, isSingleByte: this.isSingleByte };
+    return {
+      counters,
+      bitmap: this.bitmapOf(row),
+      hasLlvm18Bitmap: this.hasLlvm18Bitmaps,
+      isSingleByte: this.isSingleByte,
+    };
   }
 
   bitmapOf(row: number): Uint8Array | undefined {

@@ -1,6 +1,12 @@
 import { addCounts, byLargest, type Count, MAX_COUNT } from '../formats/count';
 import { type FunctionRecord, pseudoCountOf, PseudoCount } from '../formats/instrprof/record';
-import { MAX_VALUES_PER_SITE, VALUE_KINDS, ValueKind, type ValueProfile, type ValueSite } from '../formats/instrprof/values';
+import {
+  MAX_VALUES_PER_SITE,
+  VALUE_KINDS,
+  ValueKind,
+  type ValueProfile,
+  type ValueSite,
+} from '../formats/instrprof/values';
 
 type ValuePair = [ValueSite[number] | undefined, ValueSite[number] | undefined];
 

@@ -68,7 +68,12 @@ export interface ColdLimit {
 }
 
 /** Cuts cold contexts to their last `keptFrames` frames, or drops them for 0. `trims` drops those that stay cold. */
-export function shortenColdContexts(profile: SampleProfile, keptFrames: number, trims: boolean, cold: ColdLimit = {}): void {
+export function shortenColdContexts(
+  profile: SampleProfile,
+  keptFrames: number,
+  trims: boolean,
+  cold: ColdLimit = {},
+): void {
   if (!profile.traits.has('contexts')) return;
   const threshold = cold.count ?? summarizeSamples(profile).recordedThreshold(cold.cutoff ?? COLD_CUTOFF);
   const shortened = emptySampleProfile();

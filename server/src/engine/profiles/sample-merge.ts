@@ -29,7 +29,11 @@ export class SampleMerger {
     if (isHashed && renames)
       throw new InputError({ file }, 'it holds hashes in place of names, so it cannot be remapped');
     let sum = this.sum ?? emptySampleProfile(profile.traits);
-    checkSameKind(sum, profile, (words) => new InputError({ file }, `profiles with and without ${words} cannot be merged`));
+    checkSameKind(
+      sum,
+      profile,
+      (words) => new InputError({ file }, `profiles with and without ${words} cannot be merged`),
+    );
     if (isHashed && !sum.traits.has('hashed')) {
       const named = sum;
       sum = emptySampleProfile(['hashed']);

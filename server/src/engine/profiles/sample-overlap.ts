@@ -83,7 +83,11 @@ class Side {
 }
 
 /** Compares two sample profiles block by block. Where only one has hashes in place of names, they still match. */
-export function sampleOverlapOf(baseProfile: SampleProfile, testProfile: SampleProfile, testFile: string): SampleOverlap {
+export function sampleOverlapOf(
+  baseProfile: SampleProfile,
+  testProfile: SampleProfile,
+  testFile: string,
+): SampleOverlap {
   checkSameKind(baseProfile, testProfile, (words) => {
     return new InputError({ file: testFile }, `profiles with and without ${words} cannot be compared`);
   });

@@ -37,11 +37,22 @@ export function printFileTable(
 }
 
 /** `listsEmpty` adds the rows that have no code, after the others. */
-export function printTable(out: Output, rows: readonly TableRow[], totalName: ByteString, style: TableStyle, listsEmpty: boolean): void {
+export function printTable(
+  out: Output,
+  rows: readonly TableRow[],
+  totalName: ByteString,
+  style: TableStyle,
+  listsEmpty: boolean,
+): void {
   const shown = COLUMNS.filter(({ measure }) => measure === 'functions' || measure === 'lines' || style[measure]);
-  const nameWidth = longest(rows.map(({ name }) => name), NAME_WIDTH);
+  const nameWidth = longest(
+    rows.map(({ name }) => name),
+    NAME_WIDTH,
+  );
   const printRow = ({ name, summary }: TableRow): void =>
-    void out.print(`${withoutDots(name).padEnd(nameWidth)}${shown.map((columns) => cells(columns, summary, style)).join('')}\n`);
+    void out.print(
+      `${withoutDots(name).padEnd(nameWidth)}${shown.map((columns) => cells(columns, summary, style)).join('')}\n`,
+    );
 
   const titles = shown.flatMap(({ titles, widths }) =>
     titles.map((title, i) => cell(title, widths[i] ?? PERCENT_WIDTH)),

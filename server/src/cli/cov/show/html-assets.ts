@@ -63,4 +63,3 @@ addEventListener('keydown', (event) => {
   if (next) location.hash = next.id;
 });
 `;
-

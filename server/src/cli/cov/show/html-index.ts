@@ -26,7 +26,12 @@ const COLUMNS = [
 ] as const;
 
 /** Prints a table of files and folders, which can be sorted by clicking a heading. `names` is the page's own path. */
-export function printIndexPage(out: Output, names: readonly string[], index: FolderIndex, { page, table, listed, listsEmpty }: IndexStyle): void {
+export function printIndexPage(
+  out: Output,
+  names: readonly string[],
+  index: FolderIndex,
+  { page, table, listed, listsEmpty }: IndexStyle,
+): void {
   const shown = COLUMNS.filter(([measure]) => measure === 'lines' || measure === 'functions' || table[measure]);
   const row = (name: ByteString, label: string, summary: CoverageSummary, kind = ''): string =>
     `<tr class="${kind}"><td data-value="${escapeBytes(name)}">${label}</td>${shown.map(([measure]) => cell(summary[measure], page)).join('')}</tr>\n`;
@@ -43,7 +48,8 @@ export function printIndexPage(out: Output, names: readonly string[], index: Fol
     for (const entry of index.rows) {
       const { name, summary, isFolder } = entry;
       total.add(summary);
-      if (listsEmpty || summary.functions.total > 0) out.text(row(name, labelOf(entry), summary, isFolder ? 'folder' : ''));
+      if (listsEmpty || summary.functions.total > 0)
+        out.text(row(name, labelOf(entry), summary, isFolder ? 'folder' : ''));
     }
     out.text(`</tbody><tfoot>${row('', 'Total', total)}</tfoot></table>\n`);
   });

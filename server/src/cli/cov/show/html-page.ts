@@ -19,7 +19,13 @@ export interface PagePlace {
 }
 
 /** Prints a page that runs no script but the report's. A page without a place holds its own style and script. */
-export function printPage(out: Output, style: PageStyle, name: string, place: PagePlace | undefined, printBody: () => void): void {
+export function printPage(
+  out: Output,
+  style: PageStyle,
+  name: string,
+  place: PagePlace | undefined,
+  printBody: () => void,
+): void {
   const link = (file: string): string => linkFrom(place!.names, [file]);
   const notes = [
     place && place.names.length > 1 && `<a href="${link('index.html')}">All files</a>`,
@@ -30,7 +36,9 @@ export function printPage(out: Output, style: PageStyle, name: string, place: Pa
   const policy = place
     ? `style-src 'self' file:; script-src 'self' file:`
     : `style-src 'unsafe-inline'; script-src 'sha256-${createHash('sha256').update(CONTROL_SCRIPT).digest('base64')}'`;
-  const sheet = place ? `<link rel="stylesheet" href="${link('style.css')}">` : `<style>${styleSheet(style.tabSize)}</style>`;
+  const sheet = place
+    ? `<link rel="stylesheet" href="${link('style.css')}">`
+    : `<style>${styleSheet(style.tabSize)}</style>`;
   const script = place ? `<script src="${link('control.js')}"></script>` : `<script>${CONTROL_SCRIPT}</script>`;
   out.text(`<!doctype html>
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width">

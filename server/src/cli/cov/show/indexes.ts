@@ -47,7 +47,9 @@ export function folderIndexes(files: readonly FileRow[]): FolderIndex[] {
     const path = commonFolder(inside);
     const bySubfolder = groupBy(inside, (file) => firstFolder(file.path.slice(path.length)));
     const rows: IndexRow[] = [];
-    for (const [subfolder, group] of [...bySubfolder].sort(([a], [b]) => compareBytes(a.slice(0, -1), b.slice(0, -1)))) {
+    for (const [subfolder, group] of [...bySubfolder].sort(([a], [b]) =>
+      compareBytes(a.slice(0, -1), b.slice(0, -1)),
+    )) {
       if (subfolder === '') continue;
       rows.push(group.length === 1 ? fileRow(path, group[0]) : folderRow(path, group));
       if (group.length > 1) pending.push(group);

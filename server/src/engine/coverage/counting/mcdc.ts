@@ -85,7 +85,11 @@ function isConstant({ counter, falseCounter }: Region): boolean {
   return !isPossible(counter) || !isPossible(falseCounter);
 }
 
-function decide(counted: CountedFunction, { region, conditions, graph }: DecisionShape, ids: readonly number[]): Decision {
+function decide(
+  counted: CountedFunction,
+  { region, conditions, graph }: DecisionShape,
+  ids: readonly number[],
+): Decision {
   const executed = graph
     .executed(counted.profile, region.mcdc as DecisionParameters)
     .map(({ values, result }) => ({ values: ids.map((id) => values[id]), result }));

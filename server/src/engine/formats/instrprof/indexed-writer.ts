@@ -23,7 +23,10 @@ export function writeIndexedProfile(sink: ByteSink, profile: RecordSet, version:
 
   const summaries = new ByteWriter();
   // LLVM goes by the hash alone, even in a front-end profile. The compiler's idea of what is hot depends on it.
-  writeSummary(summaries, records.filter((record) => !isContextSensitive(record)));
+  writeSummary(
+    summaries,
+    records.filter((record) => !isContextSensitive(record)),
+  );
   if (variant & Variant.ContextSensitive) writeSummary(summaries, records.filter(isContextSensitive));
 
   const optionalFields = [Since.MemoryProfiles, Since.BuildIds, Since.Traces, Since.Vtables].filter(
