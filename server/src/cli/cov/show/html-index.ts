@@ -2,7 +2,7 @@ import type { ByteString } from '../../../engine/bytes';
 import { CoverageSummary } from '../../../engine/coverage/llvm-report/summary';
 import type { Tally } from '../../../engine/coverage/counting/tally';
 import type { Output } from '../../core';
-import { escapeBytes, escapeText } from '../markup';
+import { escapeBytes } from '../markup';
 import { percentOf, percentText, type TableStyle } from '../report/table';
 import { linkFrom, type PageStyle, printPage } from './html-page';
 import { type FolderIndex, indexOf, type IndexRow, pageOf } from './indexes';
