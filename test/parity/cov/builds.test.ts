@@ -2,8 +2,10 @@ import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import fs from 'node:fs';
 import http from 'node:http';
+import { readCoverageMappings } from '../../../server/src/engine/coverage/counting/binary';
 import { assertSameAsLlvm, binlens, binlensInBackground, llvm } from '../../support/commands';
 import { built } from '../../support/coverage';
+import { assertSurvivesDamage } from '../../support/damage';
 import { LLVM, needs } from '../../support/requirements';
 
 const SUBCOMMANDS = ['show', 'report', 'export'];
@@ -74,6 +76,7 @@ describe('cov on a program whose library it must find by build ID', () => {
 
   it('reads a mapping that was taken out of its binary', () => {
     assert.match(same('export app.mapping -instr-profile=app.profdata'), /"name":"main"/);
+    assertSurvivesDamage(fs.readFileSync(`${cwd}/app.mapping`), readCoverageMappings, 300);
   });
 
   for (const subcommand of SUBCOMMANDS) {
