@@ -31,6 +31,9 @@ describe('matching recorded paths', () => {
   it('resolves relative paths', () =>
     check({ files, ranIn: { all: '.' } }, { '../m.c': 'm.c', 'ui/util.c': 'ui/util.c' }));
 
+  it('follows a relative path out of the folder that `.` is mapped to', () =>
+    check({ files, mappings: [['.', '/ws/ui']] }, { '../net/util.c': 'net/util.c', './util.c': 'ui/util.c' }));
+
   it('accepts a sandbox for each file', () =>
     check(
       { files, ranIn: { '/box/1/root/m.c': '/box/1/root', '/box/2/root/ui/util.c': '/box/2/root' } },

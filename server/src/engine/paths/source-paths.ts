@@ -112,6 +112,8 @@ export function applyMappings(recorded: string, mappings: readonly PathMapping[]
   for (const [from, to] of mappings) {
     const [names, prefix] = [namesOf(recorded), namesOf(from)];
     const isSameKind = isAbsoluteAnywhere(from) === isAbsoluteAnywhere(recorded);
+    // A path may lead out of the folder in which the compiler ran, and `namesOf` drops such steps.
+    if (isSameKind && /^\.[\\/]?$/.test(from)) return path.join(to, ...recorded.split(/[\\/]/));
     if (isSameKind && startsWith(names, prefix)) return path.join(to, ...names.slice(prefix.length));
   }
   return undefined;
