@@ -9,6 +9,16 @@ export interface FileLines {
   readonly branches: Map<number, Count[]>;
   /** The functions by name. Each instantiation counts as a separate function. */
   readonly functions: Map<ByteString, FunctionLines>;
+  /** The decisions on each line, from GCC's condition coverage. */
+  readonly decisions: Map<number, LineDecision[]>;
+}
+
+/** For each condition of a decision, whether it has decided the result by being true, and by being false. */
+export type LineDecision = readonly ConditionOutcomes[];
+
+export interface ConditionOutcomes {
+  readonly whenTrue: boolean;
+  readonly whenFalse: boolean;
 }
 
 export interface FunctionLines {
@@ -29,5 +39,19 @@ export interface LineCoverageSource {
 }
 
 export function emptyFileLines(): FileLines {
-  return { lines: new Map(), branches: new Map(), functions: new Map() };
+  return { lines: new Map(), branches: new Map(), functions: new Map(), decisions: new Map() };
+}
+
+/** Merges another instantiation's or object's decisions on a line into `known`. The nth of each size are the same. */
+export function mergeLineDecisions(known: LineDecision[], more: readonly LineDecision[]): void {
+  const nextOfSize = new Map<number, number>();
+  for (const decision of more) {
+    let at = nextOfSize.get(decision.length) ?? 0;
+    while (at < known.length && known[at].length !== decision.length) at++;
+    nextOfSize.set(decision.length, at + 1);
+    known[at] = decision.map(({ whenTrue, whenFalse }, i) => ({
+      whenTrue: whenTrue || known[at]?.[i].whenTrue === true,
+      whenFalse: whenFalse || known[at]?.[i].whenFalse === true,
+    }));
+  }
 }

@@ -1,8 +1,10 @@
 import type { GcovCounts } from '../../formats/gcov/counts';
 import { ArcFlag, FlowGraph } from '../../formats/gcov/graph';
 import type { GcovFunction } from '../../formats/gcov/notes';
+import { gccIterations, llvmIterations } from './cycles';
 
 const NONE = -1;
+const NOT_THROWN = ArcFlag.Fake | ArcFlag.FallThrough;
 
 /** Computes the count of every arc and block of a flow graph. It reuses its columns for each function. */
 export class FlowSolver {
@@ -24,6 +26,10 @@ export class FlowSolver {
   private unknownArcs = new Int32Array(0);
   /** Holds 1 for each block of the line that is being counted. */
   private isInLine = new Uint8Array(0);
+  private isOrdinary = new Uint8Array(0);
+
+  /** Counts come out negative when threads race to update counters. gcov prints those, and by default they are 0. */
+  constructor(private readonly keepsNegative = false) {}
 
   /** Counts the function that has been read into `graph`. */
   count({ ident, checksum }: GcovFunction, runs: readonly GcovCounts[]): void {
@@ -34,19 +40,21 @@ export class FlowSolver {
     for (const run of runs) run.addTo(counters, counterCount, ident, checksum);
     this.solve();
     for (let arc = 0; arc < arcCount; arc++) {
-      if (!(arcCounts[arc] > 0)) arcCounts[arc] = 0;
+      if (!(arcCounts[arc] > 0) && !this.keepsNegative) arcCounts[arc] = 0;
       blockCounts[arcSources[arc]] += arcCounts[arc];
     }
   }
 
-  arcsOut(block: number): number[] {
+  /** Returns a block's outgoing arcs as recorded, or in gcov's order, which is that of their targets. */
+  arcsOut(block: number, byGccRules: boolean): number[] {
+    const { arcTargets } = this.graph;
     const arcs: number[] = [];
     for (let arc = this.firstOut[block]; arc !== NONE; arc = this.nextOut[arc]) arcs.push(arc);
-    return arcs;
+    return byGccRules && arcs.length > 1 ? arcs.sort((a, b) => arcTargets[a] - arcTargets[b]) : arcs;
   }
 
   /** Returns how often the line with these blocks ran, counting each entry and each iteration of a loop within it. */
-  executionCount(blocks: readonly number[]): number {
+  executionCount(blocks: readonly number[], byGccRules: boolean): number {
     const { arcSources } = this.graph;
     const { isInLine, firstIn, nextIn, arcCounts } = this;
     let count = 0;
@@ -62,37 +70,44 @@ export class FlowSolver {
     }
     for (let i = 0; i < blocks.length; i++) isInLine[blocks[i]] = 0;
     // A cycle is possible only if there is a back arc.
-    return hasInnerArc ? count + this.cycleCount(new Set(blocks)) : count;
+    return hasInnerArc ? count + (byGccRules ? gccIterations : llvmIterations)(this, new Set(blocks)) : count;
   }
 
-  /** Counts iterations by finding a cycle and subtracting its minimum count from its arcs, until no cycle is left. */
-  private cycleCount(blocks: Set<number>): number {
-    const { arcSources, arcTargets } = this.graph;
-    const left = new Map<number, number>();
-    const leftOf = (arc: number): number => left.get(arc) ?? this.arcCounts[arc];
-    let total = 0;
-    for (const start of blocks) {
-      const path: number[] = [];
-      for (let at = start; blocks.has(start);) {
-        let arc = this.firstOut[at];
-        while (arc !== NONE && !(leftOf(arc) > 0 && blocks.has(arcTargets[arc]))) arc = this.nextOut[arc];
-        if (arc === NONE) {
-          // No cycle passes through this block, so it need not be visited again.
-          blocks.delete(at);
-          at = arcSources[path.pop() ?? 0];
-          continue;
-        }
-        path.push(arc);
-        at = arcTargets[arc];
-        const closes = path.findIndex((step) => arcSources[step] === at);
-        if (closes < 0) continue;
-        const cycle = path.splice(closes);
-        const least = cycle.reduce((lowest, step) => Math.min(lowest, leftOf(step)), Infinity);
-        for (const step of cycle) left.set(step, leftOf(step) - least);
-        total += least;
+  /** Whether exactly one arc enters the block. */
+  hasOneArcIn(block: number): boolean {
+    return this.firstIn[block] !== NONE && this.nextIn[this.firstIn[block]] === NONE;
+  }
+
+  /** Whether the block ends in a call that may not return, which GCC marks with a fake arc to the exit. */
+  isCallSite(block: number): boolean {
+    const { arcFlags } = this.graph;
+    for (let arc = this.firstOut[block]; arc !== NONE; arc = this.nextOut[arc])
+      if (arcFlags[arc] & ArcFlag.Fake) return block !== 0;
+    return false;
+  }
+
+  /**
+   * Returns a column that holds 0 for each block that only an exception reaches, or undefined if no call leads to a
+   * handler. The next call overwrites it.
+   */
+  ordinaryBlocks(): Uint8Array | undefined {
+    const { blockCount, arcCount, arcSources, arcTargets, arcFlags } = this.graph;
+    const { isOrdinary, firstOut, nextOut } = this;
+    let arc = 0;
+    while (arc < arcCount && (arcFlags[arc] & NOT_THROWN || !this.isCallSite(arcSources[arc]))) arc++;
+    if (arc === arcCount) return undefined;
+    isOrdinary.fill(0, 0, blockCount)[0] = 1;
+    for (const pending = [0]; pending.length > 0;) {
+      const block = pending.pop()!;
+      const isCall = this.isCallSite(block);
+      for (arc = firstOut[block]; arc !== NONE; arc = nextOut[arc]) {
+        const isTaken = !(arcFlags[arc] & ArcFlag.Fake) && (!isCall || arcFlags[arc] & ArcFlag.FallThrough);
+        if (!isTaken || isOrdinary[arcTargets[arc]]) continue;
+        isOrdinary[arcTargets[arc]] = 1;
+        pending.push(arcTargets[arc]);
       }
     }
-    return total;
+    return isOrdinary;
   }
 
   /** Builds the arc lists and clears the counts. Returns the number of counters that the function has. */
@@ -141,7 +156,7 @@ export class FlowSolver {
         const arc = unknownArcs[block];
         const leaves = nodeOf(arcSources[arc], exit) === block;
         const other = nodeOf(leaves ? arcTargets[arc] : arcSources[arc], exit);
-        arcCounts[arc] = leaves ? surplus[block] : -surplus[block];
+        arcCounts[arc] = leaves ? surplus[block] : 0 - surplus[block];
         surplus[other] += surplus[block];
         unknowns[block] = 0;
         unknowns[other]--;
@@ -161,6 +176,7 @@ export class FlowSolver {
       () => new Int32Array(capacity),
     );
     this.isInLine = new Uint8Array(capacity);
+    this.isOrdinary = new Uint8Array(capacity);
   }
 }
 

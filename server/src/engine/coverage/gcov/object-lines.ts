@@ -1,10 +1,17 @@
 import { asByteString, type ByteString } from '../../bytes';
-import { getOrCreate } from '../../collections/maps';
+import { getOrCreate, groupBy } from '../../collections/maps';
 import { resolveRecorded } from '../../formats/covmap/filenames';
-import { emptyFileLines, type FileLines, type LineCoverageSource } from '../../formats/file-lines';
-import type { FlowGraph } from '../../formats/gcov/graph';
+import {
+  emptyFileLines,
+  type FileLines,
+  type LineCoverageSource,
+  type LineDecision,
+  mergeLineDecisions,
+} from '../../formats/file-lines';
+import { type FlowGraph, NO_LINE } from '../../formats/gcov/graph';
 import type { GcovFunction, GcovNotes } from '../../formats/gcov/notes';
-import { type CountedGcovFunction, type GcovLine, type GcovObject, GcovTally } from './tally';
+import type { CountedGcovFunction, GcovBlock, GcovLine } from './model';
+import { type GcovObject, GcovTally } from './tally';
 import { FlowSolver } from './flow';
 
 const indexes = new WeakMap<GcovNotes, Map<ByteString, GcovFunction[]>>();
@@ -36,8 +43,9 @@ function functionsBySource(notes: GcovNotes, graph: FlowGraph): Map<ByteString, 
   const bySource: GcovFunction[][] = [];
   for (const each of notes.functions) {
     if (each.isArtificial) continue;
-    const { lineCount, lineSources } = notes.readGraph(each, graph);
+    const { lineCount, lineSources, lineNumbers } = notes.readGraph(each, graph);
     for (let i = 0; i < lineCount; i++) {
+      if (lineNumbers[i] === NO_LINE) continue;
       const functions = (bySource[lineSources[i]] ??= []);
       if (functions.at(-1) !== each) functions.push(each);
     }
@@ -55,8 +63,18 @@ function toFileLines(lines: readonly (GcovLine | undefined)[], functions: readon
   lines.forEach((line, number) => {
     if (!line) return;
     file.lines.set(number, line.count);
-    const outcomes = outcomesOf(line);
+    const outcomes: number[] = [];
+    const decisions: LineDecision[] = [];
+    for (const blocks of groupBy(line.allBlocks, ({ owner }) => owner).values()) {
+      addOutcomes(outcomes, blocks);
+      if (blocks.some(({ decision }) => decision))
+        mergeLineDecisions(
+          decisions,
+          blocks.map(({ decision }) => decision).filter((each) => each !== undefined),
+        );
+    }
     if (outcomes.length > 0) file.branches.set(number, outcomes);
+    if (decisions.length > 0) file.decisions.set(number, decisions);
   });
   for (const { notes, calls } of functions) {
     if (notes.startLine > 0)
@@ -65,14 +83,11 @@ function toFileLines(lines: readonly (GcovLine | undefined)[], functions: readon
   return file;
 }
 
-/** Sums a line's branch outcomes over instantiations. Calls and exceptions would make most C++ lines partial. */
-function outcomesOf({ blocks }: GcovLine): number[] {
-  const outcomes: number[] = [];
+/** Adds one instantiation's branch outcomes on a line. Calls and exceptions would make most C++ lines partial. */
+function addOutcomes(outcomes: number[], blocks: readonly GcovBlock[]): void {
   let next = 0;
-  blocks.forEach(({ owner, arcs }, i) => {
-    if (i > 0 && blocks[i - 1].owner !== owner) next = 0;
+  for (const { arcs } of blocks) {
     const plain = arcs.filter(({ kind }) => kind === 'plain');
     for (const { count } of plain.length > 1 ? plain : []) outcomes[next] = (outcomes[next++] ?? 0) + count;
-  });
-  return outcomes;
+  }
 }

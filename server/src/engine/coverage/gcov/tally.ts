@@ -1,10 +1,13 @@
 import type { ByteString } from '../../bytes';
 import { getOrCreate } from '../../collections/maps';
 import type { GcovCounts } from '../../formats/gcov/counts';
-import { ArcFlag, type FlowGraph } from '../../formats/gcov/graph';
+import { type FlowGraph, NO_LINE } from '../../formats/gcov/graph';
 import type { GcovFunction, GcovNotes } from '../../formats/gcov/notes';
+import { GcovSince } from '../../formats/gcov/records';
 import { Tally } from '../counting/tally';
+import { allBlockCounts, type BlockDescriber, blockDescriber, countBlocksRun, countReturns } from './blocks';
 import { FlowSolver } from './flow';
+import { type CountedGcovFunction, GcovLine, type GcovSource, type LineContribution, LineFlag } from './model';
 
 /** An object's notes, with the counts of any runs. */
 export interface GcovObject {
@@ -12,58 +15,11 @@ export interface GcovObject {
   readonly counts: readonly GcovCounts[];
 }
 
-export interface CountedGcovFunction {
-  readonly notes: GcovFunction;
-  readonly calls: number;
-  readonly returns: number;
-  /** The number of blocks, not counting the entry and the exit. */
-  readonly blocks: number;
-  readonly blocksRun: number;
-  readonly lines: Tally;
-}
-
-/** A block, listed under the line on which it ends. */
-export interface GcovBlock {
-  readonly owner: CountedGcovFunction;
-  readonly count: number;
-  /** A `call` is the fake arc out of a call that may not return. An `exception` leads to a handler or a clean-up. */
-  readonly arcs: readonly { readonly count: number; readonly kind: 'plain' | 'call' | 'exception' }[];
-}
-
-interface LineContribution {
-  readonly line: GcovLine;
-  sum: number;
-  /** The blocks that belong to the line. */
-  readonly blocks: number[];
-  /** Whether the count is added to `fromInstantiations`. */
-  readonly isOwn: boolean;
-}
-
-export class GcovLine {
-  readonly blocks: GcovBlock[] = [];
-  /** The sum of the counts of all blocks that touch the line. */
-  blockSum = 0;
-  /** The execution count from the blocks that belong to the line, or undefined if no block does. */
-  flow: number | undefined = undefined;
-  /** gcov counts each instantiation of a template separately, and this is their sum. */
-  fromInstantiations = 0;
-  /** The contribution of the function that is being counted. */
-  contribution: LineContribution | undefined = undefined;
-
-  get count(): number {
-    return (this.flow ?? this.blockSum) + this.fromInstantiations;
-  }
-}
-
-export interface GcovSource {
-  readonly path: ByteString;
-  /** Indexed by line number, with holes for lines without code. */
-  readonly lines: (GcovLine | undefined)[];
-  readonly functions: CountedGcovFunction[];
-}
+const NONE: readonly never[] = [];
 
 /** Counts the lines of some objects' functions, merging the objects' sources by path. */
 export class GcovTally {
+  /** In the order in which the notes name them. */
   readonly sources = new Map<ByteString, GcovSource>();
   readonly functions: CountedGcovFunction[] = [];
   /** How many functions start on each line of each source. */
@@ -87,107 +43,123 @@ export class GcovTally {
   }
 
   count({ notes, counts }: GcovObject, functions: readonly GcovFunction[] = notes.functions): void {
-    const { flow } = this;
+    const { flow, keepsBlocks } = this;
+    const byGccRules = notes.isFromRecentGcc;
     const sources: GcovSource[] = [];
     const newSource = (path: ByteString): GcovSource => ({ path, lines: [], functions: [] });
     const sourceAt = (index: number): GcovSource =>
       (sources[index] ??= getOrCreate(this.sources, this.pathOf(notes, notes.sources[index]), newSource));
     for (const each of functions) {
-      if (each.isArtificial && notes.isFromRecentGcc) continue;
-      if (notes.readGraph(each, flow.graph).blockCount === 0) continue;
-      flow.count(each, counts);
-      const counted = describe(each, flow);
+      const { blockCount, lineCount, lineSources } = notes.readGraph(each, flow.graph);
+      if (blockCount === 0) continue;
       const ownSource = sourceAt(each.source);
+      if (each.isArtificial && byGccRules) {
+        // gcov leaves the function out, but names its sources.
+        for (let i = 0; i < lineCount; i++) sourceAt(lineSources[i]);
+        continue;
+      }
+      flow.count(each, counts);
+      const isInstantiation = byGccRules && (this.starts.get(ownSource.path)?.get(each.startLine) ?? 0) > 1;
+      const counted: CountedGcovFunction = {
+        notes: each,
+        calls: flow.blockCounts[0],
+        returns: countReturns(flow, byGccRules),
+        blocks: blockCount - 2,
+        blocksRun: countBlocksRun(flow, byGccRules),
+        blockCounts: keepsBlocks ? allBlockCounts(flow) : NONE,
+        lines: new Tally(),
+        ownLines: isInstantiation ? [] : undefined,
+      };
       ownSource.functions.push(counted);
       this.functions.push(counted);
-      const isInstantiation = notes.isFromRecentGcc && (this.starts.get(ownSource.path)?.get(each.startLine) ?? 0) > 1;
-      this.countLines(counted, sourceAt, notes.isFromRecentGcc, isInstantiation);
+      const describe = keepsBlocks ? blockDescriber(flow, counted, counts, byGccRules) : undefined;
+      this.countLines(notes, counted, sourceAt, describe);
     }
   }
 
   private countLines(
+    { isFromRecentGcc: byGccRules, version }: GcovNotes,
     counted: CountedGcovFunction,
     sourceAt: (index: number) => GcovSource,
-    byGccRules: boolean,
-    isInstantiation: boolean,
+    describe: BlockDescriber | undefined,
   ): void {
     const { flow } = this;
     const { graph, blockCounts } = flow;
     const { lineCount, lineBlocks, lineSources, lineNumbers } = graph;
-    const { source: ownSource, startLine, endLine = startLine } = counted.notes;
+    const ownSource = sourceAt(counted.notes.source);
     const contributions: LineContribution[] = [];
     const ends = byGccRules ? highestOfEachRun(graph) : lastOfEachBlock(graph);
+    const ordinary = flow.ordinaryBlocks();
     for (let i = 0; i < lineCount; i++) {
+      const source = sourceAt(lineSources[i]);
+      if (lineNumbers[i] === NO_LINE) continue;
       const block = lineBlocks[i];
-      const number = lineNumbers[i];
-      const { lines } = sourceAt(lineSources[i]);
-      const line = (lines[number] ??= new GcovLine());
-      let { contribution } = line;
-      if (!contribution) {
-        const isOwn = isInstantiation && lineSources[i] === ownSource && number >= startLine && number <= endLine;
-        contributions.push((line.contribution = contribution = { line, sum: 0, blocks: [], isOwn }));
+      const count = blockCounts[block];
+      const line = lineFor(counted, source, source === ownSource, lineNumbers[i]);
+      if (!line.contribution) contributions.push((line.contribution = { line, sum: 0, blocks: [] }));
+      const { contribution } = line;
+      if (byGccRules && (version >= GcovSince.InstantiationTotals || line === source.lines[lineNumbers[i]])) {
+        if (line.flags === 0) counted.lines.total++;
+        if (line.blockSum === 0 && count !== 0) counted.lines.covered++;
       }
-      contribution.sum += blockCounts[block];
-      // For LLVM a block belongs to all its lines, and for gcov only to the last.
-      if (!byGccRules || ends[i]) contribution.blocks.push(block);
-      if (this.keepsBlocks && ends[i]) line.blocks.push(describeBlock(flow, counted, block, byGccRules));
+      const isExceptional = ordinary?.[block] === 0;
+      line.flags |= LineFlag.HasCode;
+      if (!isExceptional) line.flags |= count === 0 ? LineFlag.Ordinary | LineFlag.HasUnrunBlock : LineFlag.Ordinary;
+      line.blockSum += count;
+      contribution.sum += count;
+      // For LLVM a block belongs to all its lines, and for gcov only to those on which it ends.
+      if (!byGccRules) contribution.blocks.push(block);
+      for (let times = ends[i]; times > 0; times--) {
+        if (byGccRules) contribution.blocks.push(block);
+        if (describe) line.addBlock(describe(block, isExceptional));
+      }
     }
-    for (const { line, sum, blocks, isOwn } of contributions) {
+    for (const { line, sum, blocks } of contributions) {
       line.contribution = undefined;
-      counted.lines.count(sum > 0);
-      const times = blocks.length === 0 ? undefined : sum === 0 ? 0 : flow.executionCount(blocks);
-      if (isOwn) {
-        line.fromInstantiations += times ?? sum;
-      } else {
-        line.blockSum += sum;
-        if (times !== undefined) line.flow = (line.flow ?? 0) + times;
-      }
+      if (!byGccRules) counted.lines.count(sum > 0);
+      if (blocks.length > 0) line.flow = (line.flow ?? 0) + (sum === 0 ? 0 : flow.executionCount(blocks, byGccRules));
     }
   }
 }
 
-function describe(notes: GcovFunction, { graph, blockCounts, arcCounts }: FlowSolver): CountedGcovFunction {
-  let returns = 0;
-  let blocksRun = 0;
-  for (let arc = 0; arc < graph.arcCount; arc++) if (graph.arcTargets[arc] === graph.exit) returns += arcCounts[arc];
-  for (let block = 1; block < graph.blockCount; block++)
-    if (block !== graph.exit && blockCounts[block] > 0) blocksRun++;
-  return { notes, calls: blockCounts[0], returns, blocks: graph.blockCount - 2, blocksRun, lines: new Tally() };
+/** Returns the line that takes a function's counts, which is an instantiation's own if it is within its text. */
+function lineFor(
+  { notes: { startLine, endLine = startLine }, ownLines }: CountedGcovFunction,
+  { lines }: GcovSource,
+  isOwnSource: boolean,
+  number: number,
+): GcovLine {
+  const sourceLine = (lines[number] ??= new GcovLine());
+  if (!ownLines || !isOwnSource || number < startLine || number > endLine) return sourceLine;
+  let line = ownLines[number - startLine];
+  if (!line) sourceLine.addInstantiation((line = ownLines[number - startLine] = new GcovLine()));
+  return line;
 }
 
-function describeBlock(flow: FlowSolver, owner: CountedGcovFunction, block: number, byGccRules: boolean): GcovBlock {
-  const { arcFlags, arcTargets } = flow.graph;
-  const out = flow.arcsOut(block);
-  if (byGccRules) out.sort((a, b) => arcTargets[a] - arcTargets[b]);
-  const isCall = out.some((arc) => arcFlags[arc] & ArcFlag.Fake);
-  const arcs = out.map((arc): GcovBlock['arcs'][number] => ({
-    count: flow.arcCounts[arc],
-    kind:
-      arcFlags[arc] & ArcFlag.Fake ? 'call' : isCall && !(arcFlags[arc] & ArcFlag.FallThrough) ? 'exception' : 'plain',
-  }));
-  return { owner, count: flow.blockCounts[block], arcs };
-}
-
-/** Returns whether each line entry is the last line of its block, by LLVM's rules. */
-function lastOfEachBlock({ lineCount, lineBlocks, lineNumbers, lineSources }: FlowGraph): boolean[] {
-  const ends = new Array<boolean>(lineCount);
+/** Returns 1 for each line entry that is the last line of its block, by LLVM's rules. */
+function lastOfEachBlock({ lineCount, lineBlocks, lineNumbers, lineSources }: FlowGraph): number[] {
+  const ends = new Array<number>(lineCount);
   for (let i = lineCount - 1, last = i; i >= 0; i--) {
     if (lineBlocks[i] !== lineBlocks[last]) last = i;
-    ends[i] = lineNumbers[i] === lineNumbers[last] && lineSources[i] === lineSources[last];
+    ends[i] = Number(lineNumbers[i] === lineNumbers[last] && lineSources[i] === lineSources[last]);
   }
   return ends;
 }
 
-/** Like `lastOfEachBlock`, but by gcov's rules, which also assign no line to the highest-numbered block. */
-function highestOfEachRun({ lineCount, lineBlocks, lineNumbers, lineRuns, blockCount }: FlowGraph): boolean[] {
-  const ends = new Array<boolean>(lineCount);
-  for (let start = 0, end = 0; start < lineCount; start = end) {
-    let highest = start;
+/**
+ * Returns how often gcov lists each entry's block under that line. A block ends on the highest line of each of its runs,
+ * and a run without lines repeats the one before it. The entry and the highest-numbered block end on no line.
+ */
+function highestOfEachRun({ lineCount, lineBlocks, lineNumbers, lineRuns, blockCount }: FlowGraph): number[] {
+  const ends = new Array<number>(lineCount);
+  for (let start = 0, end = 0, highest = 0; start < lineCount; start = end) {
+    const block = lineBlocks[start];
+    if (lineNumbers[start] !== NO_LINE || lineBlocks[highest] !== block) highest = start;
     for (; end < lineCount && lineRuns[end] === lineRuns[start]; end++) {
-      ends[end] = false;
+      ends[end] = 0;
       if (lineNumbers[end] >= lineNumbers[highest]) highest = end;
     }
-    ends[highest] = lineBlocks[start] !== 0 && lineBlocks[start] !== blockCount - 1;
+    if (block !== 0 && block !== blockCount - 1) ends[highest]++;
   }
   return ends;
 }

@@ -10,6 +10,9 @@ interface FunctionCounts {
   /** The file offset of the counters, or undefined if they are all zero. */
   offset: number | undefined;
   count: number;
+  /** The same for the condition counters, of which each decision has two. */
+  conditionOffset: number | undefined;
+  conditionCount: number;
 }
 
 /** A `.gcda` file: how often each arc outside the spanning tree was taken. */
@@ -36,13 +39,19 @@ export class GcovCounts {
       if (tag === GcovTag.Function) {
         // An empty record stands for a function whose counts are in another object.
         const ident = records.length > 0 ? cursor.u32() : undefined;
-        current = ident === undefined ? undefined : { checksum: cursor.u32(), offset: undefined, count: 0 };
+        current =
+          ident === undefined
+            ? undefined
+            : { checksum: cursor.u32(), offset: undefined, count: 0, conditionOffset: undefined, conditionCount: 0 };
         if (current) this.functions.set(ident!, current);
         else finished++;
       } else if (tag === GcovTag.ArcCounters && current) {
         current.offset = records.length > 0 ? cursor.position : undefined;
         current.count = Math.floor(Math.abs(records.length) / 8);
         finished++;
+      } else if (tag === GcovTag.ConditionCounters && current && this.version >= Since.Conditions) {
+        current.conditionOffset = records.length > 0 ? cursor.position : undefined;
+        current.conditionCount = Math.floor(Math.abs(records.length) / 8);
       } else if (tag === GcovTag.ObjectSummary && records.length > 0) {
         const isOld = records.length >= OLD_SUMMARY_LENGTH && this.version < Since.WorkingFolder;
         this.runs = cursor.skip(isOld ? 8 : 0).u32();
@@ -73,5 +82,16 @@ export class GcovCounts {
     cursor.seek(counts.offset);
     // The low word comes first in either byte order.
     for (let i = 0; i < count; i++) totals[i] += cursor.u32() + cursor.i32() * 2 ** 32;
+  }
+
+  /** Sets the bits of a function's condition counters in `masks`, which has a true and a false mask for each decision. */
+  addConditionsTo(masks: bigint[], ident: number): void {
+    const counts = this.functions.get(ident);
+    if (!counts || counts.conditionCount === 0) return;
+    const cursor = this.records.cursor.seek(counts.conditionOffset ?? 0);
+    if (counts.conditionCount !== masks.length)
+      throw cursor.error(`the condition counters of function ${ident} do not fit its notes`);
+    if (counts.conditionOffset === undefined) return;
+    for (let i = 0; i < masks.length; i++) masks[i] |= BigInt(cursor.u32()) | (BigInt(cursor.u32()) << 32n);
   }
 }

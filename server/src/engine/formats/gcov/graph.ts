@@ -6,6 +6,15 @@ export const enum ArcFlag {
   FallThrough = 4,
 }
 
+/** GCC records a file without a line when a block changes file but keeps the line number. */
+export const NO_LINE = 0;
+
+/** A Boolean expression that `-fcondition-coverage` has instrumented, by the block in which it starts. */
+export interface GraphDecision {
+  readonly block: number;
+  readonly conditionCount: number;
+}
+
 /**
  * A function's blocks, the arcs between them, and their lines. Block 0 is the entry. An instance is refilled for each
  * function, so its columns may be longer than its counts.
@@ -20,11 +29,14 @@ export class FlowGraph {
   lineCount = 0;
   lineBlocks: Int32Array = new Int32Array(0);
   lineSources: Int32Array = new Int32Array(0);
+  /** May be `NO_LINE`. */
   lineNumbers: Int32Array = new Int32Array(0);
   /** A block's lines are recorded in runs, each from one file. This identifies each line's run within the function. */
   lineRuns: Int32Array = new Int32Array(0);
+  readonly decisions: GraphDecision[] = [];
 
   clear(): void {
+    if (this.decisions.length > 0) this.decisions.length = 0;
     this.blockCount = this.exit = this.arcCount = this.lineCount = 0;
   }
 

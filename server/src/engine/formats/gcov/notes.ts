@@ -1,6 +1,6 @@
 import { type ByteSource, type ByteString, type InputError, MAX_LINE_NUMBER, rangesEqual } from '../../bytes';
 import { mixWord } from '../../collections/word-hash';
-import type { FlowGraph } from './graph';
+import { type FlowGraph, NO_LINE } from './graph';
 import { GcovRecords, GcovTag, Since } from './records';
 
 export interface GcovFunction {
@@ -14,6 +14,9 @@ export interface GcovFunction {
   readonly startLine: number;
   /** Undefined before GCC 8. */
   readonly endLine: number | undefined;
+  /** Columns are 0 where they are not recorded. */
+  readonly startColumn: number;
+  readonly endColumn: number;
   /** The file offset of the function's block, arc and line records. */
   readonly offset: number;
 }
@@ -26,6 +29,8 @@ interface RecentSource {
 }
 
 const RECENT_SOURCE_BITS = 6;
+/** Each condition has one bit of a counter. */
+const MAX_CONDITIONS = 64;
 
 /** A `.gcno` file: the flow graph of each function of an object. Opening reads the functions' headers. */
 export class GcovNotes {
@@ -72,6 +77,8 @@ export class GcovNotes {
         this.readArcs(graph);
       } else if (tag === GcovTag.Lines) {
         this.readLines(graph, source);
+      } else if (tag === GcovTag.Conditions && this.version >= Since.Conditions) {
+        this.readDecisions(graph);
       }
     }
     return graph;
@@ -87,9 +94,11 @@ export class GcovNotes {
     const isArtificial = version >= Since.FunctionEnds && cursor.u32() !== 0;
     const source = this.readSource(records.stringSize());
     const startLine = this.checkLine(cursor.u32());
-    const endLine = version >= Since.FunctionEnds ? this.checkLine(cursor.skip(4).u32()) : undefined;
+    const startColumn = version >= Since.FunctionEnds ? cursor.u32() : 0;
+    const endLine = version >= Since.FunctionEnds ? this.checkLine(cursor.u32()) : undefined;
+    const endColumn = version >= Since.WorkingFolder && records.remaining >= 4 ? cursor.u32() : 0;
     const offset = cursor.position + records.remaining;
-    return { ident, checksum, name, isArtificial, source, startLine, endLine, offset };
+    return { ident, checksum, name, isArtificial, source, startLine, endLine, startColumn, endColumn, offset };
   }
 
   private readArcs(graph: FlowGraph): void {
@@ -115,20 +124,34 @@ export class GcovNotes {
     graph.makeRoomForLines((records.remaining + 3) >> 2);
     let source = ownSource;
     let run = graph.lineCount;
+    let lacksLine = false;
     while (records.remaining > 0) {
       const line = records.cursor.u32();
-      if (line !== 0) {
+      if (line !== NO_LINE || lacksLine) {
         const entry = graph.lineCount++;
         graph.lineBlocks[entry] = block;
         graph.lineSources[entry] = source;
         graph.lineNumbers[entry] = this.checkLine(line);
         graph.lineRuns[entry] = run;
-        continue;
+        lacksLine = false;
+        if (line !== NO_LINE) continue;
       }
       const size = records.stringSize();
       if (size === 0) return;
       source = this.readSource(size);
       run = graph.lineCount;
+      lacksLine = this.isFromRecentGcc;
+    }
+  }
+
+  private readDecisions(graph: FlowGraph): void {
+    const { records } = this;
+    while (records.remaining >= 8) {
+      const block = this.readBlock(graph);
+      const conditionCount = records.cursor.u32();
+      if (conditionCount > MAX_CONDITIONS)
+        throw records.cursor.error(`a decision has ${conditionCount} conditions, and the limit is ${MAX_CONDITIONS}`);
+      graph.decisions.push({ block, conditionCount });
     }
   }
 

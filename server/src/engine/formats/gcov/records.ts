@@ -7,7 +7,9 @@ export const GcovTag = {
   Blocks: 0x01410000,
   Arcs: 0x01430000,
   Lines: 0x01450000,
+  Conditions: 0x01470000,
   ArcCounters: 0x01a10000,
+  ConditionCounters: 0x01b10000,
   ObjectSummary: 0xa1000000,
   ProgramSummary: 0xa3000000,
 } as const;
@@ -19,6 +21,17 @@ export const Since = {
   FunctionEnds: 800,
   WorkingFolder: 900,
   ByteLengths: 1200,
+  Conditions: 1400,
+} as const;
+
+/** The versions in which gcov's own output changed. */
+export const GcovSince = {
+  Json: 900,
+  /** Summaries count each instantiation's lines and branches, and JSON members keep their order. */
+  InstantiationTotals: 1300,
+  MarksOnUnrunBranches: 1300,
+  /** Blocks are listed by their numbers, and the JSON is version 2. */
+  BlockNumbers: 1400,
 } as const;
 
 const HEADER_SIZE = 8;
@@ -67,7 +80,7 @@ export class GcovRecords {
     this.size = source.size;
     this.lengthUnit = this.version >= Since.ByteLengths ? 1 : 4;
     this.stamp = this.cursor.u32();
-    if (this.version >= Since.ByteLengths) this.cursor.skip(4);
+    if (this.hasChecksum(kind)) this.cursor.skip(4);
   }
 
   /** The next call of `next` reads the record at this position. */
@@ -103,6 +116,17 @@ export class GcovRecords {
     const padded = this.cursor.string(size);
     const end = padded.indexOf('\0');
     return end < 0 ? padded : padded.slice(0, end);
+  }
+
+  /**
+   * The header gained a checksum while GCC 12.0 was in development. In notes it is always 0, and in counts it is
+   * followed by the summary.
+   */
+  private hasChecksum(kind: GcovKind): boolean {
+    const { cursor, version } = this;
+    if (version !== Since.ByteLengths || cursor.remaining < 4) return version > Since.ByteLengths;
+    const word = cursor.view.getUint32(cursor.position, cursor.littleEndian);
+    return kind === 'notes' ? word === 0 : word !== GcovTag.ObjectSummary;
   }
 
   /** Handles a tail too short for a record header, which must be empty or an end mark. */

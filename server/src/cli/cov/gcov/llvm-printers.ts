@@ -1,12 +1,8 @@
-import { type ByteString, MAX_FILLED_LINE, toByteString, viewOf } from '../../../engine/bytes';
+// The text of `llvm-cov gcov`. GCC's data comes here only for the intermediate format, with `isGcc` set.
+import { type ByteString, toByteString, viewOf } from '../../../engine/bytes';
 import { groupBy } from '../../../engine/collections/maps';
-import type {
-  CountedGcovFunction,
-  GcovBlock,
-  GcovLine,
-  GcovObject,
-  GcovSource,
-} from '../../../engine/coverage/gcov/tally';
+import type { CountedGcovFunction, GcovBlock, GcovLine, GcovSource } from '../../../engine/coverage/gcov/model';
+import type { GcovObject } from '../../../engine/coverage/gcov/tally';
 import { Tally } from '../../../engine/coverage/counting/tally';
 import { Since } from '../../../engine/formats/gcov/records';
 import { fixed } from '../../core/numbers';
@@ -35,7 +31,7 @@ export function summarize({ lines }: GcovSource, isGcc: boolean): GcovSummary {
   const summary = { lines: new Tally(), reached: new Tally(), taken: new Tally(), calls: new Tally() };
   for (const line of lines.filter((each) => each !== undefined)) {
     summary.lines.count(line.count > 0);
-    for (const block of line.blocks) {
+    for (const block of line.allBlocks) {
       const branches = branchesOf(block, isGcc);
       for (let i = branches.length; i < block.arcs.length; i++) summary.calls.count(block.count > 0);
       for (const { count } of branches.length > 1 ? branches : []) {
@@ -70,40 +66,32 @@ export function printListing(
   source: GcovSource,
   name: ByteString,
   text: Buffer | undefined,
-  objects: readonly GcovObject[],
+  { notes, counts }: GcovObject,
   style: GcovStyle,
 ): void {
-  const [{ notes, counts }] = objects;
   const header = (key: string, value: ByteString | number): void => void out.print(`${NO_CODE}    0:${key}:${value}\n`);
   header('Source', name);
-  if (objects.length === 1) {
-    header('Graph', toByteString(notes.file));
-    header('Data', toByteString(counts[0]?.file ?? '-'));
-    header('Runs', counts[0]?.runs ?? 0);
-    if (notes.version < Since.WorkingFolder) header('Programs', counts[0]?.programs ?? 0);
-  }
+  header('Graph', toByteString(notes.file));
+  header('Data', toByteString(counts[0]?.file ?? '-'));
+  header('Runs', counts[0]?.runs ?? 0);
+  if (notes.version < Since.WorkingFolder) header('Programs', counts[0]?.programs ?? 0);
 
   const starting = groupBy(style.branches ? source.functions : [], (each) => each.notes.startLine);
-  // gcov lists counts for lines past the end of the source text, and LLVM does not.
-  const lastCounted = notes.isFromRecentGcc ? source.lines.length - 1 : 0;
   const bytes = text ?? Buffer.alloc(0);
   const view = viewOf(bytes);
-  for (let number = 1, at = 0; at < bytes.length || number <= lastCounted; number++) {
+  for (let number = 1, at = 0; at < bytes.length; number++) {
     const line = source.lines[number];
     if (style.branches && number < source.lines.length)
       starting.get(number)?.forEach((each) => printFunction(out, each, style));
-    if (!line && at >= bytes.length && number > MAX_FILLED_LINE) continue;
     out
       .print(line ? countCell(line.count, '#####') : NO_CODE)
       .spaces(LINE_NUMBER_WIDTH - digitsOf(number))
       .decimal(number)
       .byte(COLON);
     const end = Uint8Array.prototype.indexOf.call(bytes, NEWLINE, at);
-    if (at < bytes.length) out.copy(view, at, end < 0 ? bytes.length : end);
-    else out.print('/*EOF*/');
-    out.byte(NEWLINE);
+    out.copy(view, at, end < 0 ? bytes.length : end).byte(NEWLINE);
     at = end < 0 ? bytes.length : end + 1;
-    if (line?.blocks.length) printBlocks(out, line, number, style, notes.isFromRecentGcc);
+    if (line?.blocks.length) printBlocks(out, line, number, style);
   }
 }
 
@@ -116,7 +104,7 @@ export function printIntermediate(out: Output, sources: readonly GcovSource[], s
     }
     lines.forEach((line, number) => {
       if (line) out.print(`lcount:${number},${line.count}\n`);
-      for (const block of line && style.branches ? line.blocks : []) {
+      for (const block of line && style.branches ? line.allBlocks : []) {
         const branches = branchesOf(block, isGcc);
         for (const { count } of branches.length > 1 ? branches : []) {
           out.print(`branch:${number},${block.count === 0 ? 'notexec' : count > 0 ? 'taken' : 'nottaken'}\n`);
@@ -138,22 +126,16 @@ function printFunction(
   );
 }
 
-function printBlocks(out: Output, { blocks }: GcovLine, number: number, style: GcovStyle, isGcc: boolean): void {
+function printBlocks(out: Output, { blocks }: GcovLine, number: number, style: GcovStyle): void {
   let arcs = 0;
   blocks.forEach((block, index) => {
     if (style.blocks)
       out.print(`${countCell(block.count, '$$$$$')}${String(number).padStart(5)}-block ${String(index).padStart(2)}\n`);
-    const isConditional = branchesOf(block, isGcc).length > 1;
-    for (const { count, kind } of style.branches ? block.arcs : []) {
-      const print = (label: string, verb: string, times: number): void => {
-        const share = style.branchCounts ? times : `${roundedPercent(times, block.count)}%`;
-        out.print(
-          `${label} ${String(arcs++).padStart(2)} ${block.count === 0 ? 'never executed' : `${verb} ${share}`}\n`,
-        );
-      };
-      if (isGcc && kind === 'call') print('call  ', 'returned', block.count - count);
-      else if (isConditional) print('branch', 'taken', count);
-      else if (style.unconditional && block.arcs.length === 1) print('unconditional', 'taken', count);
+    const isConditional = block.arcs.length > 1;
+    for (const { count } of style.branches && (isConditional || style.unconditional) ? block.arcs : []) {
+      const share = style.branchCounts ? count : `${roundedPercent(count, block.count)}%`;
+      const outcome = block.count === 0 ? 'never executed' : `taken ${share}`;
+      out.print(`${isConditional ? 'branch' : 'unconditional'} ${String(arcs++).padStart(2)} ${outcome}\n`);
     }
   });
 }
@@ -163,7 +145,7 @@ function branchesOf({ arcs }: GcovBlock, isGcc: boolean): GcovBlock['arcs'] {
   return isGcc ? arcs.filter(({ kind }) => kind !== 'call') : arcs;
 }
 
-/** Rounds as gcov does, giving 0% only for none and 100% only for all. */
+/** Gives 0% only for none and 100% only for all. */
 function roundedPercent(part: number, whole: number): number {
   if (part === 0 || part === whole) return part === 0 ? 0 : 100;
   return Math.min(99, Math.max(1, Math.floor((part * 100 + Math.floor(whole / 2)) / whole)));
