@@ -25,7 +25,6 @@ export interface GccStyle extends GcovStyle {
 }
 
 const COUNT_WIDTH = 9;
-const LINE_NUMBER_WIDTH = 5;
 const NO_CODE = '-'.padStart(COUNT_WIDTH);
 const RULE = '------------------\n';
 const [NEWLINE, COLON] = Buffer.from('\n:');
@@ -112,7 +111,7 @@ export class GccListing {
       const flags = line.allFlags;
       const isOrdinary = (flags & LineFlag.Ordinary) !== 0;
       if (count > 0) this.printCount(count, (flags & LineFlag.HasUnrunBlock) !== 0);
-      else this.printZero(isOrdinary ? '#####' : '=====', isOrdinary ? Color.Unrun : Color.UnrunHandler);
+      else this.printZero(isOrdinary ? '    #####' : '    =====', isOrdinary ? Color.Unrun : Color.UnrunHandler);
     } else out.print(NO_CODE);
     this.printNumber(number, count);
     this.printText(number);
@@ -127,20 +126,16 @@ export class GccListing {
 
   private printZero(mark: string, color: string): void {
     this.out.print(
-      this.style.colors ? paint(withWhiteText(color), '0'.padStart(COUNT_WIDTH)) : mark.padStart(COUNT_WIDTH),
+      this.style.colors ? paint(withWhiteText(color), '0'.padStart(COUNT_WIDTH)) : mark,
     );
   }
 
   /** `count` is undefined for a number that is never coloured. */
   private printNumber(number: number, count: number | undefined): void {
-    const { out } = this;
-    out.byte(COLON);
-    const isColored = count !== undefined && this.highestCount > 0;
-    const heat = isColored && HOTNESS.find(({ percent }) => count * (100 / percent) > this.highestCount);
-    if (heat) out.print(startColor(heat.color));
-    for (let limit = 10; limit < 10 ** LINE_NUMBER_WIDTH; limit *= 10) if (number < limit) out.spaces(1);
-    out.decimal(number);
-    if (isColored) out.print(RESET);
+    const { out, highestCount } = this;
+    const padding = number < 10 ? '    ' : number < 100 ? '   ' : number < 1000 ? '  ' : number < 10000 ? ' ' : '';
+    if (count === undefined || highestCount === 0) out.byte(COLON).print(padding).decimal(number);
+    else out.print(`:${hotnessColor(count, highestCount)}${padding}${number}${RESET}`);
   }
 
   private printText(number: number): void {
@@ -167,7 +162,7 @@ export class GccListing {
   private printBlock({ id, count, isExceptional }: GcovBlock, number: number, index: number): void {
     const { out, style } = this;
     if (count > 0) this.printCount(count, false);
-    else this.printZero(isExceptional ? '$$$$$' : '%%%%%', isExceptional ? Color.Unrun : Color.UnrunHandler);
+    else this.printZero(isExceptional ? '    $$$$$' : '    %%%%%', isExceptional ? Color.Unrun : Color.UnrunHandler);
     this.printNumber(number, undefined);
     out.print(`-block ${style.version >= GcovSince.BlockNumbers ? id : String(index).padStart(2)}`);
     out.print(style.blockNumbers ? ` (BB ${id})\n` : '\n');
@@ -220,6 +215,11 @@ function legends({ colors, hotnessColors }: GccStyle): string[] {
     ...(colors ? [`Colorization: profile count: ${counts.join(' ')}`] : []),
     ...(hotnessColors ? [`Colorization: line numbers: hotness: ${hotness.join(' ')}`] : []),
   ];
+}
+
+function hotnessColor(count: number, highest: number): string {
+  const heat = HOTNESS.find(({ percent }) => count * (100 / percent) > highest);
+  return heat ? startColor(heat.color) : '';
 }
 
 function withWhiteText(background: string): string {

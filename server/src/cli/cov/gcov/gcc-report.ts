@@ -50,9 +50,9 @@ export class GccReport {
       const shown = withoutSourcePrefix(source.path, options);
       const name = gccListingName(shown, this.canonical(toByteString(input)), options);
       const print = (out: Output): void => this.printListing(out, source, objects[0], style);
+      const isEmpty = source.lines.length === 0;
       this.failures.guard(() => {
-        if (this.toStandardOutput) return print(context.out);
-        const isEmpty = source.lines.length === 0;
+        if (this.toStandardOutput) return isEmpty ? undefined : print(context.out);
         context.out.print(`${isEmpty ? 'Removing' : 'Creating'} '${name}'\n`);
         if (isEmpty) onFile(toText(name), () => rmSync(toText(name), { force: true }));
         else context.files.write(toText(name), (sink) => Output.into(sink, print));

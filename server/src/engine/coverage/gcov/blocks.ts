@@ -39,16 +39,8 @@ export function blockDescriber(
   runs: readonly GcovCounts[],
   byGccRules: boolean,
 ): BlockDescriber {
-  const { arcFlags, arcSources, arcTargets, arcCount } = flow.graph;
+  const { arcFlags, arcTargets } = flow.graph;
   const decisions = flow.graph.decisions.length > 0 ? decisionsByBlock(flow, owner.notes, runs) : undefined;
-  const callReturns = new Set<number>();
-  for (let arc = 0; arc < arcCount; arc++) {
-    if ((arcFlags[arc] & (ArcFlag.FallThrough | ArcFlag.Fake)) !== (ArcFlag.FallThrough as number)) continue;
-    const [from, to] = [arcSources[arc], arcTargets[arc]];
-    if (!flow.isCallSite(from) || !flow.hasOneArcIn(to)) continue;
-    if (flow.arcsOut(from, false).every((other) => other === arc || arcFlags[other] & ArcFlag.Fake))
-      callReturns.add(to);
-  }
   return (id, isExceptional) => {
     const isCall = flow.isCallSite(id);
     const arcs = flow.arcsOut(id, byGccRules).map((arc): GcovArc => {
@@ -58,11 +50,11 @@ export function blockDescriber(
         kind: arcFlags[arc] & ArcFlag.Fake ? 'call' : isCall && !isFallThrough ? 'exception' : 'plain',
         isFallThrough,
         target: arcTargets[arc],
-        entersCallReturn: callReturns.has(arcTargets[arc]),
+        entersCallReturn: flow.isCallReturn(arcTargets[arc]),
       };
     });
     const count = flow.blockCounts[id];
-    return { owner, id, count, isExceptional, isCallReturn: callReturns.has(id), arcs, decision: decisions?.get(id) };
+    return { owner, id, count, isExceptional, isCallReturn: flow.isCallReturn(id), arcs, decision: decisions?.get(id) };
   };
 }
 

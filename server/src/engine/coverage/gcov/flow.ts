@@ -50,17 +50,19 @@ export class FlowSolver {
     const { arcTargets } = this.graph;
     const arcs: number[] = [];
     for (let arc = this.firstOut[block]; arc !== NONE; arc = this.nextOut[arc]) arcs.push(arc);
-    return byGccRules && arcs.length > 1 ? arcs.sort((a, b) => arcTargets[a] - arcTargets[b]) : arcs;
+    if (!byGccRules || arcs.length < 2) return arcs;
+    if (arcs.length > 2) return arcs.sort((a, b) => arcTargets[a] - arcTargets[b]);
+    return arcTargets[arcs[0]] > arcTargets[arcs[1]] ? arcs.reverse() : arcs;
   }
 
-  /** Returns how often the line with these blocks ran, counting each entry and each iteration of a loop within it. */
-  executionCount(blocks: readonly number[], byGccRules: boolean): number {
+  /** Returns how often the line with the first `length` of these blocks ran, counting each entry and each iteration of a loop within it. */
+  executionCount(blocks: readonly number[], length: number, byGccRules: boolean): number {
     const { arcSources } = this.graph;
     const { isInLine, firstIn, nextIn, arcCounts } = this;
     let count = 0;
     let hasInnerArc = false;
-    for (let i = 0; i < blocks.length; i++) isInLine[blocks[i]] = 1;
-    for (let i = 0; i < blocks.length; i++) {
+    for (let i = 0; i < length; i++) isInLine[blocks[i]] = 1;
+    for (let i = 0; i < length; i++) {
       const block = blocks[i];
       if (block === 0) count += this.blockCounts[0];
       for (let arc = firstIn[block]; arc !== NONE; arc = nextIn[arc]) {
@@ -68,14 +70,19 @@ export class FlowSolver {
         else if (arcCounts[arc] > 0 && arcSources[arc] >= block) hasInnerArc = true;
       }
     }
-    for (let i = 0; i < blocks.length; i++) isInLine[blocks[i]] = 0;
+    for (let i = 0; i < length; i++) isInLine[blocks[i]] = 0;
     // A cycle is possible only if there is a back arc.
-    return hasInnerArc ? count + (byGccRules ? gccIterations : llvmIterations)(this, new Set(blocks)) : count;
+    return hasInnerArc ? count + (byGccRules ? gccIterations : llvmIterations)(this, new Set(blocks.slice(0, length))) : count;
   }
 
-  /** Whether exactly one arc enters the block. */
-  hasOneArcIn(block: number): boolean {
-    return this.firstIn[block] !== NONE && this.nextIn[this.firstIn[block]] === NONE;
+  /** Whether the block is entered only by returning from a call, which can lead nowhere else. */
+  isCallReturn(block: number): boolean {
+    const { arcFlags, arcSources } = this.graph;
+    const entry = this.firstIn[block];
+    if (entry === NONE || this.nextIn[entry] !== NONE || !(arcFlags[entry] & ArcFlag.FallThrough)) return false;
+    for (let arc = this.firstOut[arcSources[entry]]; arc !== NONE; arc = this.nextOut[arc])
+      if (arc !== entry && !(arcFlags[arc] & ArcFlag.Fake)) return false;
+    return this.isCallSite(arcSources[entry]);
   }
 
   /** Whether the block ends in a call that may not return, which GCC marks with a fake arc to the exit. */

@@ -2,6 +2,7 @@
 import { introsort } from '../../collections/introsort';
 import { groupBy } from '../../collections/maps';
 import { GcovSince } from '../../formats/gcov/records';
+import { placeOf } from '../counting/source-ranges';
 import { Tally } from '../counting/tally';
 import { branchesOf, type CountedGcovFunction, type GcovLine, type GcovSource, LineFlag } from './model';
 
@@ -54,13 +55,10 @@ export function highestCount({ lines }: GcovSource): number {
 
 /** Sorts by start. Instantiations start at the same place, and gcov leaves them as `std::sort` does. */
 export function inSourceOrder(functions: readonly CountedGcovFunction[]): CountedGcovFunction[] {
-  const order = Uint32Array.from(functions.keys());
-  introsort(order, (a, b) => {
-    const first = functions[a].notes;
-    const second = functions[b].notes;
-    return (first.startLine - second.startLine || first.startColumn - second.startColumn) < 0;
-  });
-  return Array.from(order, (index) => functions[index]);
+  const order = new Uint32Array(functions.length).map((_, index) => index);
+  const starts = functions.map(({ notes }) => placeOf(notes.startLine, notes.startColumn));
+  introsort(order, (a, b) => starts[a] < starts[b]);
+  return functions.map((_, index) => functions[order[index]]);
 }
 
 /** Returns the functions that start on each line, in gcov's order. */

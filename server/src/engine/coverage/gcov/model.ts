@@ -61,14 +61,6 @@ export const enum LineFlag {
   HasUnrunBlock = 4,
 }
 
-/** The part that the function being counted has in a line. */
-export interface LineContribution {
-  readonly line: GcovLine;
-  sum: number;
-  /** The blocks that belong to the line. */
-  readonly blocks: number[];
-}
-
 const NONE: readonly never[] = [];
 
 /** A line of a source or of an instantiation. Unless they say so, its fields leave the instantiations out. */
@@ -81,7 +73,8 @@ export class GcovLine {
   flow: number | undefined = undefined;
   /** The same line in each function that is counted separately. */
   instantiations: readonly GcovLine[] = NONE;
-  contribution: LineContribution | undefined = undefined;
+  /** Its index among the lines of the function that is being counted, or -1. */
+  slot = -1;
 
   get ownCount(): number {
     return this.flow ?? this.blockSum;
@@ -89,11 +82,15 @@ export class GcovLine {
 
   /** The count, with that of each instantiation. */
   get count(): number {
-    return this.instantiations.reduce((sum, { ownCount }) => sum + ownCount, this.ownCount);
+    let count = this.ownCount;
+    for (let i = 0; i < this.instantiations.length; i++) count += this.instantiations[i].ownCount;
+    return count;
   }
 
   get allFlags(): number {
-    return this.instantiations.reduce((all, { flags }) => all | flags, this.flags);
+    let { flags } = this;
+    for (let i = 0; i < this.instantiations.length; i++) flags |= this.instantiations[i].flags;
+    return flags;
   }
 
   get allBlocks(): readonly GcovBlock[] {

@@ -7,7 +7,7 @@ import { GcovSince } from '../../formats/gcov/records';
 import { Tally } from '../counting/tally';
 import { allBlockCounts, type BlockDescriber, blockDescriber, countBlocksRun, countReturns } from './blocks';
 import { FlowSolver } from './flow';
-import { type CountedGcovFunction, GcovLine, type GcovSource, type LineContribution, LineFlag } from './model';
+import { type CountedGcovFunction, GcovLine, type GcovSource, LineFlag } from './model';
 
 /** An object's notes, with the counts of any runs. */
 export interface GcovObject {
@@ -15,7 +15,18 @@ export interface GcovObject {
   readonly counts: readonly GcovCounts[];
 }
 
+/** The part that the function being counted has in a line. */
+interface LineContribution {
+  line: GcovLine;
+  sum: number;
+  /** The first `blockCount` are the blocks that belong to the line. */
+  readonly blocks: number[];
+  blockCount: number;
+}
+
 const NONE: readonly never[] = [];
+/** An instantiation with more lines than this gets a list that grows, since a damaged length may run to millions. */
+const MAX_PRESIZED_LINES = 64;
 
 /** Counts the lines of some objects' functions, merging the objects' sources by path. */
 export class GcovTally {
@@ -24,6 +35,8 @@ export class GcovTally {
   readonly functions: CountedGcovFunction[] = [];
   /** How many functions start on each line of each source. */
   private readonly starts = new Map<ByteString, Map<number, number>>();
+  /** Reused for each function. */
+  private readonly contributions: LineContribution[] = [];
 
   /** Blocks take much memory, so keeping them is optional. `pathOf` gives the path under which a source is merged. */
   constructor(
@@ -68,7 +81,7 @@ export class GcovTally {
         blocksRun: countBlocksRun(flow, byGccRules),
         blockCounts: keepsBlocks ? allBlockCounts(flow) : NONE,
         lines: new Tally(),
-        ownLines: isInstantiation ? [] : undefined,
+        ownLines: isInstantiation ? emptyLines(each) : undefined,
       };
       ownSource.functions.push(counted);
       this.functions.push(counted);
@@ -83,11 +96,11 @@ export class GcovTally {
     sourceAt: (index: number) => GcovSource,
     describe: BlockDescriber | undefined,
   ): void {
-    const { flow } = this;
+    const { flow, contributions } = this;
     const { graph, blockCounts } = flow;
     const { lineCount, lineBlocks, lineSources, lineNumbers } = graph;
     const ownSource = sourceAt(counted.notes.source);
-    const contributions: LineContribution[] = [];
+    let used = 0;
     const ends = byGccRules ? highestOfEachRun(graph) : lastOfEachBlock(graph);
     const ordinary = flow.ordinaryBlocks();
     for (let i = 0; i < lineCount; i++) {
@@ -96,8 +109,12 @@ export class GcovTally {
       const block = lineBlocks[i];
       const count = blockCounts[block];
       const line = lineFor(counted, source, source === ownSource, lineNumbers[i]);
-      if (!line.contribution) contributions.push((line.contribution = { line, sum: 0, blocks: [] }));
-      const { contribution } = line;
+      if (line.slot < 0) {
+        const fresh = (contributions[(line.slot = used++)] ??= { line, sum: 0, blocks: [], blockCount: 0 });
+        fresh.line = line;
+        fresh.sum = fresh.blockCount = 0;
+      }
+      const contribution = contributions[line.slot];
       if (byGccRules && (version >= GcovSince.InstantiationTotals || line === source.lines[lineNumbers[i]])) {
         if (line.flags === 0) counted.lines.total++;
         if (line.blockSum === 0 && count !== 0) counted.lines.covered++;
@@ -108,18 +125,23 @@ export class GcovTally {
       line.blockSum += count;
       contribution.sum += count;
       // For LLVM a block belongs to all its lines, and for gcov only to those on which it ends.
-      if (!byGccRules) contribution.blocks.push(block);
+      if (!byGccRules) contribution.blocks[contribution.blockCount++] = block;
       for (let times = ends[i]; times > 0; times--) {
-        if (byGccRules) contribution.blocks.push(block);
+        if (byGccRules) contribution.blocks[contribution.blockCount++] = block;
         if (describe) line.addBlock(describe(block, isExceptional));
       }
     }
-    for (const { line, sum, blocks } of contributions) {
-      line.contribution = undefined;
+    for (let slot = 0; slot < used; slot++) {
+      const { line, sum, blocks, blockCount } = contributions[slot];
+      line.slot = -1;
       if (!byGccRules) counted.lines.count(sum > 0);
-      if (blocks.length > 0) line.flow = (line.flow ?? 0) + (sum === 0 ? 0 : flow.executionCount(blocks, byGccRules));
+      if (blockCount > 0) line.flow = (line.flow ?? 0) + (sum === 0 ? 0 : flow.executionCount(blocks, blockCount, byGccRules));
     }
   }
+}
+
+function emptyLines({ startLine, endLine = startLine }: GcovFunction): (GcovLine | undefined)[] {
+  return new Array<GcovLine | undefined>(Math.max(0, Math.min(endLine - startLine + 1, MAX_PRESIZED_LINES)));
 }
 
 /** Returns the line that takes a function's counts, which is an instantiation's own if it is within its text. */

@@ -5,7 +5,7 @@ import type { GnuParser } from './parser';
 import { is, type Node, node, sequence } from './tree';
 import { templateArgument, templateArguments, templateParameter, type } from './types';
 
-const PREFIX = tableOf('ps + ng - ad & de * co ~ nt ! aw co_await dl delete da delete[] sz sizeof az alignof tw throw');
+const PREFIX = tableOf('ps + ng - ad & de * co ~ nt ! aw co_await dl delete da delete[] sz sizeof az alignof at alignof tw throw');
 const BINARY = tableOf(
   'pl + mi - ml * dv / rm % an & or | eo ^ aS = pL += mI -= mL *= dV /= rM %= aN &= oR |= eO ^= ls << rs >> lS <<= ' +
     'rS >>= eq == ne != lt < gt > le <= ge >= ss <=> aa && oo || cm , pm ->* ds .*',
@@ -80,8 +80,7 @@ function operation(p: GnuParser, code: string): Node {
     case 'cv':
       return sequence('(', type(p), ')', p.accept('_') ? list() : next());
     case 'st':
-    case 'at':
-      return sequence(code === 'st' ? 'sizeof (' : 'alignof (', type(p), ')');
+      return sequence('sizeof (', type(p), ')');
     case 'sZ':
       return node('pack size', node('expansion', expression(p)));
     case 'sP':
@@ -111,11 +110,7 @@ function operation(p: GnuParser, code: string): Node {
 /** The address of a function in a class or a namespace is shown without the parameters, unless it has qualifiers. */
 function addressed(operand: Node): Node {
   if (!is(operand, 'encoding') || !is(operand.parts[0], 'member') || !is(operand.parts[1], 'function')) return operand;
-  return isBlank(operand.parts[1].parts[2]) ? operand.parts[0] : operand;
-}
-
-function isBlank(item: Node): boolean {
-  return item === '' || (is(item, 'sequence') && item.parts.every(isBlank));
+  return operand.parts[1].parts[2] === '' ? operand.parts[0] : operand;
 }
 
 function scopedName(p: GnuParser): Node {

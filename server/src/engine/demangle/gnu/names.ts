@@ -3,7 +3,7 @@ import { reject } from '../rejection';
 import { operatorSymbol } from './expressions';
 import type { GnuParser } from './parser';
 import { innermost, is, type Node, node, sequence } from './tree';
-import { parameters, qualifiers, templateArgument, templateArguments, templateParameter, type } from './types';
+import { parameters, qualifiers, templateArgument, templateArguments, templateParameter, type, withReferenceQualifier } from './types';
 
 const CHAR_TRAITS = 'char, std::char_traits<char>';
 /** For each letter after `S`: the usual spelling, the name of a constructor, and the spelling in front of that. */
@@ -58,7 +58,7 @@ export function encoding(p: GnuParser): Node {
 
 export function name(p: GnuParser, member: MemberQualifiers = { text: '' }): Node {
   if (p.accept('N')) {
-    member.text = sequence(qualifiers(p), p.accept('R') ? ' &' : p.accept('O') ? ' &&' : '');
+    member.text = withReferenceQualifier(p, qualifiers(p));
     return p.closed(prefix(p, true));
   }
   if (p.accept('Z')) return localName(p, member);

@@ -63,7 +63,11 @@ export function qualifiers(p: GnuParser): Node {
     else if (code === 'Dw') found.push(sequence(' throw(', p.closed(parameters(p)), ')'));
     else found.push(CV_QUALIFIERS[code] ?? ' transaction_safe');
   }
-  return sequence(...found.reverse());
+  return found.length === 0 ? '' : sequence(...found.reverse());
+}
+
+export function withReferenceQualifier(p: GnuParser, others: Node): Node {
+  return p.accept('R') ? sequence(others, ' &') : p.accept('O') ? sequence(others, ' &&') : others;
 }
 
 export function parameters(p: GnuParser): Branch {
@@ -139,8 +143,7 @@ function functionType(p: GnuParser): Node {
   p.expect('F');
   p.accept('Y');
   const [result, list] = [type(p), parameters(p)];
-  const reference = p.accept('R') ? ' &' : p.accept('O') ? ' &&' : '';
-  return p.closed(node('function', result, list, sequence(leading, reference)));
+  return p.closed(node('function', result, list, withReferenceQualifier(p, leading)));
 }
 
 function parameterType(p: GnuParser): Node {
