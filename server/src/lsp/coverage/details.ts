@@ -1,5 +1,6 @@
 import { basename } from 'node:path';
 import { type ByteString, decodeText, toText } from '../../engine/bytes';
+import { isCovered, missingOutcomes } from '../../engine/coverage/counting/masked-decisions';
 import { placeOf } from '../../engine/coverage/counting/source-ranges';
 import { includes } from '../../engine/coverage/editor/intervals';
 import { decisionsAt, macroUsesAt } from '../../engine/coverage/editor/line-details';
@@ -52,6 +53,19 @@ export function describeDecisions(placed: PlacedCoverage, line: number): string[
       ...(executed.length > MAX_ROWS ? [`And ${executed.length - MAX_ROWS} more vectors.`] : []),
     ].join('\n\n');
   });
+}
+
+/** For each of GCC's decisions on a line: which conditions have yet to decide the result, and which way. */
+export function describeMaskedDecisions({ coverage }: PlacedCoverage, line: number): string[] {
+  return coverage.maskedDecisions
+    .filter(({ region }) => region.startLine === line)
+    .map(({ outcomes }) => {
+      const rows = outcomes.map((each, i) => {
+        const missing = `**has not decided the result when ${missingOutcomes(each).join(' or ')}**`;
+        return `- C${i + 1}: ${isCovered(each) ? 'covered' : missing}`;
+      });
+      return `**MC/DC:** ${outcomes.filter(isCovered).length} of ${outcomes.length} conditions are covered.\n${rows.join('\n')}`;
+    });
 }
 
 /** The macro under the cursor: its text as built, with each line's count for this use alone. */

@@ -6,7 +6,7 @@ import { RegionKind } from '../../engine/formats/covmap/regions';
 import type { Count } from '../../engine/formats/count';
 import type { PlacedCoverage } from '../../workspace/coverage/covered-file';
 import { codeSpan, plainText, shorten } from '../markdown';
-import { type BuiltTextSource, describeDecisions, describeMacro, quote } from './details';
+import { type BuiltTextSource, describeDecisions, describeMacro, describeMaskedDecisions, quote } from './details';
 import { functionName, times } from './wording';
 
 const MAX_ROWS = 12;
@@ -34,6 +34,7 @@ export async function coverageHover(
       ? describeOutcomes(branches)
       : list('Branches', branches.filter(isInformative), (branch) => describeBranch(placed, branch)),
     ...describeDecisions(placed, line.line),
+    ...describeMaskedDecisions(placed, line.line),
     (await describeMacro(placed, line.line, position, builtTextOf)) ?? '',
     describeInstantiations(coverage, line.line),
     staleReason ? plainText(staleReason) : '',

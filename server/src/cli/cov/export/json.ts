@@ -5,6 +5,7 @@ import type { CoverageReport } from '../../../engine/coverage/llvm-report/report
 import { reportedName } from '../../../engine/coverage/counting/report-source';
 import type { Segment } from '../../../engine/coverage/counting/segments';
 import { CoverageSummary } from '../../../engine/coverage/llvm-report/summary';
+import { isCovered, isMasked, type MaskedDecision } from '../../../engine/coverage/counting/masked-decisions';
 import type { Tally } from '../../../engine/coverage/counting/tally';
 import { buildSegments } from '../../../engine/coverage/counting/segment-builder';
 import {
@@ -84,7 +85,9 @@ function printFunction(out: Output, counted: CountedFunction, quoted: QuotedPath
   printRegions(out.print('{"branches":'), counted, KindMask.Branch);
   out.print(',"count":').decimal(integer(counted.executionCount));
   printFiles(out.print(',"filenames":'), counted, quoted);
-  out.print(',"mcdc_records":').print(listText(decisionsOf(counted), decisionText));
+  out
+    .print(',"mcdc_records":')
+    .print(listText<Decision | MaskedDecision>(counted.maskedDecisions ?? decisionsOf(counted), decisionText));
   out.print(',"name":').print(quote(reportedName(counted)));
   printRegions(out.print(',"regions":'), counted, KindMask.Counted);
   out.print('}');
@@ -137,10 +140,14 @@ function isBranchKind(kind: number): boolean {
   return ((1 << kind) & KindMask.Branch) !== 0;
 }
 
-function decisionText({ region, conditions, executed }: Decision): string {
-  const { startLine, startColumn, endLine, endColumn, view, expandedView, kind } = region;
+function decisionText(decision: Decision | MaskedDecision): string {
+  const { startLine, startColumn, endLine, endColumn, view, expandedView, kind } = decision.region;
+  const executed = isMasked(decision) ? [] : decision.executed;
   const passing = executed.filter(({ result }) => result).length;
-  const paired = listText(conditions, ({ pair }) => String(pair !== undefined));
+  const paired = listText(
+    isMasked(decision) ? decision.outcomes.map(isCovered) : decision.conditions.map(({ pair }) => pair !== undefined),
+    String,
+  );
   const vectors = listText(
     executed,
     ({ values, result }) => `{"conditions":${JSON.stringify(values)},"executed":true,"result":${result}}`,

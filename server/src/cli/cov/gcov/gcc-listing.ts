@@ -1,4 +1,5 @@
 import { viewOf } from '../../../engine/bytes';
+import { missingOutcomes } from '../../../engine/coverage/counting/masked-decisions';
 import { functionsByStart, highestCount } from '../../../engine/coverage/gcov/gcc-summary';
 import {
   branchesOf,
@@ -125,9 +126,7 @@ export class GccListing {
   }
 
   private printZero(mark: string, color: string): void {
-    this.out.print(
-      this.style.colors ? paint(withWhiteText(color), '0'.padStart(COUNT_WIDTH)) : mark,
-    );
+    this.out.print(this.style.colors ? paint(withWhiteText(color), '0'.padStart(COUNT_WIDTH)) : mark);
   }
 
   /** `count` is undefined for a number that is never coloured. */
@@ -190,10 +189,7 @@ export class GccListing {
   }
 
   private printDecision(decision: LineDecision): void {
-    const missing = decision.map(({ whenTrue, whenFalse }) => [
-      ...(whenTrue ? [] : ['true']),
-      ...(whenFalse ? [] : ['false']),
-    ]);
+    const missing = decision.map(missingOutcomes);
     this.out.print(
       `condition outcomes covered ${2 * decision.length - missing.flat().length}/${2 * decision.length}\n`,
     );

@@ -1,5 +1,11 @@
 import { isPossible } from '../../../engine/coverage/counting/counted-function';
 import type { TestVector } from '../../../engine/coverage/counting/decision-graph';
+import {
+  isCovered,
+  isMasked,
+  type MaskedDecision,
+  missingOutcomes,
+} from '../../../engine/coverage/counting/masked-decisions';
 import type { Decision } from '../../../engine/coverage/counting/mcdc';
 import { Tally } from '../../../engine/coverage/counting/tally';
 import type { CountedRegion } from '../../../engine/coverage/llvm-report/view';
@@ -35,7 +41,9 @@ export function branchText({ region, count, falseCount }: CountedRegion, style: 
   return `Branch (${region.startLine}:${region.startColumn}): [${outcomes}]`;
 }
 
-export function decisionLines({ region, conditions, executed }: Decision, style: ListingStyle): string[] {
+export function decisionLines(decision: Decision | MaskedDecision, style: ListingStyle): string[] {
+  if (isMasked(decision)) return maskedDecisionLines(decision, style);
+  const { region, conditions, executed } = decision;
   const names = conditions.map((_, i) => `C${i + 1}`);
   const tally = new Tally();
   const pairs = conditions.map(({ isConstant, pair }, i) => {
@@ -62,6 +70,24 @@ export function decisionLines({ region, conditions, executed }: Decision, style:
     '',
     ...pairs,
     `  MC/DC Coverage for Decision: ${paint(style, isComplete ? undefined : ListingColor.Missed, percentText(tally))}`,
+    '',
+  ];
+}
+
+function maskedDecisionLines({ region, outcomes }: MaskedDecision, style: ListingStyle): string[] {
+  const tally = new Tally();
+  const verdicts = outcomes.map((each, i) => {
+    tally.count(isCovered(each));
+    return `  C${i + 1}: ${isCovered(each) ? 'covered' : `not covered (${missingOutcomes(each).join(' ')})`}`;
+  });
+  const color = tally.covered === tally.total ? undefined : ListingColor.Missed;
+  return [
+    `---> MC/DC Decision on Line ${region.startLine}`,
+    '',
+    `  Number of Conditions: ${outcomes.length}`,
+    '',
+    ...verdicts,
+    `  MC/DC Coverage for Decision: ${paint(style, color, percentText(tally))}`,
     '',
   ];
 }

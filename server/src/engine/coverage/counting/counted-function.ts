@@ -13,6 +13,7 @@ import {
 import type { Count } from '../../formats/count';
 import type { FunctionProfile } from '../../profiles/profile-sum';
 import { ExpressionEvaluator } from './expressions';
+import type { MaskedDecision } from './masked-decisions';
 
 /** The source of a function's name and paths, which is a binary's mapping or a substitute for one. */
 export type FunctionOrigin = Pick<CoverageMapping, 'file' | 'paths' | 'name'>;
@@ -38,6 +39,8 @@ export interface CountedFunction {
   readonly executionCount: Count;
   /** The view of the function's own text. */
   readonly mainView: number;
+  /** The decisions of GCC's condition coverage, which are not among the regions. */
+  readonly maskedDecisions?: readonly MaskedDecision[];
 }
 
 const NONE: readonly never[] = [];

@@ -10,8 +10,15 @@ import {
   RegionKind,
   ZERO_COUNTER,
 } from '../../formats/covmap/regions';
-import { emptyFileLines, type FileLines, type FunctionLines, type LineCoverageSource } from '../../formats/file-lines';
+import {
+  emptyFileLines,
+  type FileLines,
+  type FunctionLines,
+  type LineCoverageSource,
+  mergeLineDecisions,
+} from '../../formats/file-lines';
 import type { CountedFunction, FunctionOrigin } from './counted-function';
+import { type MaskedDecision, maskedDecisionAt } from './masked-decisions';
 import type { ReportSource } from './report-source';
 
 /** The functions that start on one line, and the lines that belong to them. */
@@ -36,12 +43,17 @@ export function lineReportSource(sources: readonly LineCoverageSource[]): Report
 export function addLines(parts: readonly FileLines[]): FileLines {
   if (parts.length === 1) return parts[0];
   const sum = emptyFileLines();
-  for (const { lines, branches, functions } of parts) {
+  for (const { lines, branches, functions, decisions } of parts) {
     for (const [line, count] of lines) sum.lines.set(line, addCounts(sum.lines.get(line) ?? 0, count));
     for (const [line, counts] of branches) {
       const known = getOrCreate(sum.branches, line, () => []);
       counts.forEach((count, i) => (known[i] = addCounts(known[i] ?? 0, count)));
     }
+    for (const [line, more] of decisions)
+      mergeLineDecisions(
+        getOrCreate(sum.decisions, line, () => []),
+        more,
+      );
     for (const [name, each] of functions) {
       sum.functions.set(name, { ...each, count: addCounts(sum.functions.get(name)?.count ?? 0, each.count) });
     }
@@ -74,6 +86,7 @@ export function lineFunctions(path: ByteString, file: FileLines): CountedFunctio
     clamped: [],
     executionCount: count,
     mainView: 0,
+    maskedDecisions: file.decisions.size > 0 ? decisionsOn(file, lines) : undefined,
   });
   return groupLines(file).flatMap(({ functions, lines, startLine }) =>
     functions.length === 0
@@ -104,6 +117,10 @@ function groupLines({ functions, lines }: FileLines): FunctionGroup[] {
     else loose.push({ functions: [], startLine: line, lines: [line] });
   }
   return [...groups, ...loose];
+}
+
+function decisionsOn({ decisions }: FileLines, lines: readonly number[]): MaskedDecision[] {
+  return lines.flatMap((line) => decisions.get(line)?.map((outcomes) => maskedDecisionAt(line, outcomes)) ?? []);
 }
 
 function regionsFor(

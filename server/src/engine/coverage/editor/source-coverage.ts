@@ -5,6 +5,7 @@ import type { SourceRange } from '../../formats/covmap/regions';
 import { addCounts, type Count } from '../../formats/count';
 import { type SourceBranch, distinctBranches } from '../counting/branches';
 import { type CountedFunction, firstRegion, viewPath } from '../counting/counted-function';
+import type { MaskedDecision } from '../counting/masked-decisions';
 import { Segments } from '../counting/segments';
 import { countOfLine, Definition, type DefinitionInstance } from './definition';
 import { compareOuterFirst, placeOf, rangeBetween } from '../counting/source-ranges';
@@ -42,6 +43,7 @@ export class SourceCoverage {
   readonly uncovered: SourceRange[];
   /** A branch inside a macro is located at the macro's use. */
   readonly branches: SourceBranch[];
+  readonly maskedDecisions: MaskedDecision[];
   /** An enclosing function comes before those inside it. */
   readonly functions: SourceFunction[];
   readonly totals = { lines: new Tally(), branches: new Tally(), functions: new Tally() };
@@ -62,6 +64,7 @@ export class SourceCoverage {
     this.branches = distinctBranches(definitions.flatMap(({ functions }) => functions)).filter(
       ({ chain: [{ startLine }] }) => !excluded?.lines.has(startLine) && !excluded?.branches.has(startLine),
     );
+    this.maskedDecisions = counted.flatMap(({ maskedDecisions }) => maskedDecisions ?? []);
     for (const { missedLines } of definitions) for (const line of missedLines) this.markPartial(line);
     this.countBranches();
     for (const each of counted) this.markUnreliable(each, paths);

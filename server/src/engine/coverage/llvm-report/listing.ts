@@ -3,6 +3,7 @@ import { groupBy } from '../../collections/maps';
 import type { Count } from '../../formats/count';
 import { type CountedFunction, isCounted } from '../counting/counted-function';
 import { compareStarts } from '../counting/source-ranges';
+import type { MaskedDecision } from '../counting/masked-decisions';
 import type { Decision } from '../counting/mcdc';
 import type { Segment } from '../counting/segments';
 import type { CountedRegion, CoverageView } from './view';
@@ -20,7 +21,7 @@ export interface ListingLine {
   readonly instantiations: readonly CountedFunction[];
   /** Branches that are adjacent in the mapping and start on this line form one block. */
   readonly branchBlocks: readonly (readonly CountedRegion[])[];
-  readonly decisionBlocks: readonly (readonly Decision[])[];
+  readonly decisionBlocks: readonly (readonly (Decision | MaskedDecision)[])[];
 }
 
 const NONE: readonly never[] = [];

@@ -1,6 +1,7 @@
 import { KindMask, NO_REGION, RegionField, RegionKind, ZERO_COUNTER } from '../../formats/covmap/regions';
 import type { CountedFunction } from '../counting/counted-function';
 import { placeKey } from '../counting/source-ranges';
+import { isCovered } from '../counting/masked-decisions';
 import { forEachVaryingCondition } from '../counting/mcdc';
 import { LineRunField, Segments } from '../counting/segments';
 import { segmentsOf } from '../counting/segment-builder';
@@ -68,7 +69,8 @@ export class SummaryBuilder {
       this.functionsAt.set(place, (at = this.maxima.push(0, 0, 0, 0, 0, 0, 0, 0, 0, 0) - MaximaField.Width));
     this.addRegionsAndBranches(counted, at);
     this.addLines(counted, at);
-    if (this.withConditions && counted.layout.kinds & KindMask.Decision) this.addConditions(counted, at);
+    if (this.withConditions && (counted.layout.kinds & KindMask.Decision || counted.maskedDecisions))
+      this.addConditions(counted, at);
     if (counted.kind === 'loose lines') return;
     const ran = counted.executionCount === 0 ? 0 : 1;
     this.keepHigher(summary.functions, at + MaximaField.Functions, ran, 1);
@@ -112,6 +114,8 @@ export class SummaryBuilder {
   private addConditions(counted: CountedFunction, slot: number): void {
     const paired = new Tally();
     forEachVaryingCondition(counted, (hasPair) => paired.count(hasPair));
+    for (const { outcomes } of counted.maskedDecisions ?? [])
+      for (const each of outcomes) paired.count(isCovered(each));
     this.keepHigher(this.summary.conditions, slot + MaximaField.Conditions, paired.covered, paired.total);
   }
 

@@ -4,6 +4,7 @@ import { KindMask, type Region } from '../../formats/covmap/regions';
 import { type CountedFunction, viewPath } from '../counting/counted-function';
 import { type Decision, decisionsOf } from '../counting/mcdc';
 import type { CoverageReport } from './report';
+import type { MaskedDecision } from '../counting/masked-decisions';
 import type { Segments } from '../counting/segments';
 import { segmentsOf } from '../counting/segment-builder';
 
@@ -14,7 +15,7 @@ export interface CoverageView {
   /** The expansions of macros and included files that appear directly in the view's functions. */
   readonly expansions: CountedRegion[];
   readonly branches: CountedRegion[];
-  readonly decisions: Decision[];
+  readonly decisions: (Decision | MaskedDecision)[];
 }
 
 export interface CountedRegion {
@@ -67,6 +68,8 @@ function gather(
   expanding: number | undefined,
 ): void {
   if (expanding !== undefined) regionsIn(counted, expanding, KindMask.Expansion, view.expansions);
+  if (counted.maskedDecisions && isShown(counted.mainView))
+    for (const decision of counted.maskedDecisions) view.decisions.push(decision);
   if ((counted.layout.kinds & KindMask.Branch) === 0) return;
   for (let index = 0; index < counted.layout.viewFiles.length; index++) {
     if (isShown(index)) regionsIn(counted, index, KindMask.Branch, view.branches);
