@@ -97,7 +97,7 @@ describe('limits', () => {
     it('does not fill a gcov listing up to line sixteen million', () => {
       const cwd = scratch({ 'a.c': 'int main(void) {\n#line 16000000\n  return 0;\n}\n' });
       shell(cwd, 'gcc --coverage a.c -o a; ./a');
-      check(cwd, { 'cov gcov -t a.gcda': /:1048576:.*\n +1:16000000:\/\*EOF/ });
+      check(cwd, { 'cov gcov -t a.gcda': / 4:}\n$/ });
     });
 
     it('refuses a pattern that is too large to compile', () => {

@@ -274,7 +274,8 @@ export const TARGETS = {
     files: within('coverage', 'gcc-small.gcno gcc-loops.gcda gcc-loops.gcno clang-loops.gcda clang-loops.gcno'),
     steps: (file) => [
       `cov gcov -t -a -b -u -f ${stem(file)}.gcda`,
-      `cov gcov -i ${stem(file)}.gcda`,
+      `cov gcov --intermediate-format ${stem(file)}.gcda`,
+      `cov gcov -t -j -b -g ${stem(file)}.gcda`,
       `cov export -format=lcov ${stem(file)}.gcda`,
       `hot ${stem(file)}.gcda`,
     ],

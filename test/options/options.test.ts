@@ -24,7 +24,10 @@ describe("the tools' options", () => {
     assert.ok(commands.length > TOOLS.length);
     for (const { words, table } of commands) {
       assert.ok(table.help && table.version, words.join(' '));
-      assert.match(binlens(words[0], [...words.slice(1), '--version']).stdout, /^binlens \w+ \d+\.\d+\.\d+/);
+      // lcov takes the first number in gcov's text for the version of GCC.
+      const version =
+        words.at(-1) === 'gcov' ? /^binlens gcov, .*\(binlens \d+\.\d+\.\d+\)/s : /^binlens \w+ \d+\.\d+\.\d+/;
+      assert.match(binlens(words[0], [...words.slice(1), '--version']).stdout, version);
     }
   });
 

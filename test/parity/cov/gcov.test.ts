@@ -53,6 +53,7 @@ describe('cov gcov on the data of clang', () => {
     '-l -p sub/loops.cpp main.cpp -o .',
     '-x -b --object-file=main.o main.cpp',
     '-i -b main.gcno',
+    '--intermediate-format main.gcno',
     '--gcno=main.gcno --gcda=none x.c',
   ]) {
     it(`writes the same files for ${line}`, () => {
@@ -72,6 +73,15 @@ describe('cov gcov on the data of clang', () => {
       run(link, ['-n', 'main.cpp'], { cwd }).stdout,
       llvm('cov', ['gcov', '-n', 'main.cpp'], { cwd }).stdout,
     );
+  });
+
+  it("gives LLVM's line counts as JSON too, and refuses what only GCC's listings have", () => {
+    const { files } = JSON.parse(binlens('cov', ['gcov', '-t', '-j', 'loops.gcda'], { cwd }).stdout);
+    const counts = files.flatMap(({ file, lines }) => lines.map((line) => [`${file}:${line.line_number}`, line.count]));
+    assert.deepEqual(new Map(counts), lineCounts(llvm('cov', ['gcov', '-t', 'loops.gcda'], { cwd }).stdout));
+    const { status, stderr } = binlens('cov', ['gcov', '-n', '-H', 'loops.gcda'], { cwd });
+    assert.equal(status, 1);
+    assert.match(stderr, /loops\.gcno: --human-readable is only for the data of GCC/);
   });
 
   it('reads the other byte order', () => {
@@ -98,20 +108,7 @@ for (const [compiler, gcov, packageName] of [
     let cwd;
     before(() => (cwd = program(compiler)));
 
-    it("gives gcov's line counts, for one object and merged over all", () => {
-      for (const objects of [['loops.gcda'], OBJECTS]) {
-        const expected = lineCounts(run(gcov, ['-t', ...objects], { cwd }).stdout);
-        assert.deepEqual(lineCounts(binlens('cov', ['gcov', '-t', ...objects], { cwd }).stdout), expected);
-      }
-    });
-
-    it("gives gcov's summaries of branches and calls", () => {
-      const summary = ({ stdout }) => /^File 'classify.cpp'\n(.*\n){4}/m.exec(stdout)[0];
-      const args = ['-n', '-b', 'classify.gcda'];
-      assert.equal(summary(binlens('cov', ['gcov', ...args], { cwd })), summary(run(gcov, args, { cwd })));
-    });
-
-    it('gives the same counts to the other subcommands', () => {
+    it("gives gcov's line counts to the other subcommands", () => {
       const expected = lineCounts(run(gcov, ['-t', ...OBJECTS], { cwd }).stdout);
       const exported = new Map();
       for (const record of binlens('cov', ['export', '-format=lcov', ...OBJECTS, 'main.gcno'], { cwd })

@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { build, built, SIGN_C } from '../../support/coverage';
+import { gcc14Sample } from '../../support/gcov';
 import { Server } from '../../support/lsp';
 import { LLVM, needs } from '../../support/requirements';
 import { scratch } from '../../support/scratch';
@@ -27,6 +28,14 @@ describe('coverage from gcov and lcov files', () => {
     await server.filesChanged('build/a.gcda');
     assert.deepEqual(await server.counts('a.c'), TWICE);
     assert.deepEqual(await server.problems(), []);
+  });
+
+  it("shows GCC 14's conditions, merged over a template's instantiations", async () => {
+    const server = await Server.start(gcc14Sample());
+    assert.match(
+      await server.hover('decide.cpp', 7),
+      /1 of 2 conditions are covered\.\n- C1: covered\n- C2: \*\*has not decided the result when false\*\*/,
+    );
   });
 
   it("shows clang's gcov data", async () => {

@@ -15,8 +15,6 @@ export const MAX_REWRITE_GROWTH = 2 ** 36;
 export const MAX_LINE_NUMBER = 1 << 24;
 /** The lines of one coverage region. The editor and the Cobertura export keep a record for each line. */
 export const MAX_REGION_LINES = 1 << 20;
-/** Where a source is missing or too short, a gcov listing fills in the lines without code up to this one. */
-export const MAX_FILLED_LINE = 1 << 20;
 /** The fields of a bitcode abbreviation. Literal fields take no bits, so a few bytes could cause unbounded work. */
 export const MAX_ABBREVIATION_FIELDS = 256;
 /** The length of a CodeView type's name. Records that refer to each other can double it at each level. */

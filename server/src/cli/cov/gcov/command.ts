@@ -54,7 +54,11 @@ function report(context: ToolContext, options: GcovOptions): number {
       const format = formatFor(object, options);
       if (format === 'llvm listing' || format === 'intermediate') {
         const refused = GCC_ONLY.find((option) => options.flag(option));
-        if (refused) throw new InputError({ file: object.notes.file }, `--${refused} needs GCC's listings or JSON`);
+        if (refused)
+          throw new InputError(
+            { file: object.notes.file },
+            `--${refused} is only for the data of GCC 8 and later, as a listing or as JSON`,
+          );
         return new LlvmReport(context, options, failures).print(name, object, format === 'intermediate');
       }
       seen.add(countsPath);

@@ -128,7 +128,10 @@ export class GccReport {
   private summarize(source: GcovSource, style: GccStyle, isListing: boolean): void {
     const { lines, reached, taken, calls, outcomes } = new GccSummary(source, style.version, isListing);
     this.total!.add(lines);
-    if (this.options.flag('debug')) this.context.printError(debugText(source, isListing));
+    if (this.options.flag('debug')) {
+      const standardError = { write: (bytes: Uint8Array) => this.context.printError(Buffer.from(bytes).toString()) };
+      Output.into(standardError, (out) => printDebugDump(out, source, isListing));
+    }
     if (this.toStandardOutput) return;
     const { out } = this.context;
     out.print(`File '${withoutSourcePrefix(source.path, this.options)}'\n${linesRow(lines)}`);
@@ -184,15 +187,13 @@ function linesRow(lines: Tally): string {
   return row('Lines executed', lines, 'No executable lines\n');
 }
 
-function debugText({ path: name, functions, lines }: GcovSource, isListing: boolean): string {
-  const rows = [`source_info: ${toText(name)}`];
+function printDebugDump(out: Output, { path: name, functions, lines }: GcovSource, isListing: boolean): void {
+  out.print(`source_info: ${name}\n`);
   for (const { notes, blockCounts } of functions) {
-    rows.push(`  function_info: ${toText(notes.name)}`);
-    blockCounts.forEach((count, id) => rows.push(`    block_info id=${id}, count=${count} `));
+    out.print(`  function_info: ${notes.name}\n`);
+    blockCounts.forEach((count, id) => out.print(`    block_info id=${id}, count=${count} \n`));
   }
   for (let number = 1; number < lines.length; number++)
-    rows.push(
-      `  line_info=${number}, count=${(isListing ? lines[number]?.count : lines[number]?.ownCount) ?? 0}`,
-    );
-  return `${rows.join('\n')}\n\n`;
+    out.print(`  line_info=${number}, count=${(isListing ? lines[number]?.count : lines[number]?.ownCount) ?? 0}\n`);
+  out.print('\n');
 }

@@ -72,7 +72,9 @@ export class FlowSolver {
     }
     for (let i = 0; i < length; i++) isInLine[blocks[i]] = 0;
     // A cycle is possible only if there is a back arc.
-    return hasInnerArc ? count + (byGccRules ? gccIterations : llvmIterations)(this, new Set(blocks.slice(0, length))) : count;
+    return hasInnerArc
+      ? count + (byGccRules ? gccIterations : llvmIterations)(this, new Set(blocks.slice(0, length)))
+      : count;
   }
 
   /** Whether the block is entered only by returning from a call, which can lead nowhere else. */
@@ -98,16 +100,14 @@ export class FlowSolver {
    * handler. The next call overwrites it.
    */
   ordinaryBlocks(): Uint8Array | undefined {
-    const { blockCount, arcCount, arcSources, arcTargets, arcFlags } = this.graph;
+    const { blockCount, arcTargets, arcFlags } = this.graph;
     const { isOrdinary, firstOut, nextOut } = this;
-    let arc = 0;
-    while (arc < arcCount && (arcFlags[arc] & NOT_THROWN || !this.isCallSite(arcSources[arc]))) arc++;
-    if (arc === arcCount) return undefined;
+    if (!this.hasHandler()) return undefined;
     isOrdinary.fill(0, 0, blockCount)[0] = 1;
     for (const pending = [0]; pending.length > 0;) {
       const block = pending.pop()!;
       const isCall = this.isCallSite(block);
-      for (arc = firstOut[block]; arc !== NONE; arc = nextOut[arc]) {
+      for (let arc = firstOut[block]; arc !== NONE; arc = nextOut[arc]) {
         const isTaken = !(arcFlags[arc] & ArcFlag.Fake) && (!isCall || arcFlags[arc] & ArcFlag.FallThrough);
         if (!isTaken || isOrdinary[arcTargets[arc]]) continue;
         isOrdinary[arcTargets[arc]] = 1;
@@ -115,6 +115,17 @@ export class FlowSolver {
       }
     }
     return isOrdinary;
+  }
+
+  private hasHandler(): boolean {
+    const { arcCount, arcSources, arcFlags } = this.graph;
+    for (let call = 0, checked = 0; call < arcCount; call++) {
+      if (!(arcFlags[call] & ArcFlag.Fake) || arcSources[call] === checked) continue;
+      checked = arcSources[call];
+      for (let arc = this.firstOut[checked]; checked !== 0 && arc !== NONE; arc = this.nextOut[arc])
+        if (!(arcFlags[arc] & NOT_THROWN)) return true;
+    }
+    return false;
   }
 
   /** Builds the arc lists and clears the counts. Returns the number of counters that the function has. */
