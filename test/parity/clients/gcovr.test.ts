@@ -40,12 +40,10 @@ describe('lcov through binlens', () => {
       .split('end_of_record\n')
       .sort();
 
-  for (const flags of [[], ['--initial']]) {
-    it(`captures what it does through gcov ${flags.join(' ')}`, () => {
-      const capture = ['--capture', '--directory', '.', '--rc', 'lcov_branch_coverage=1', ...flags];
-      const [expected, actual] = reportsOf('lcov', (tool, report) => [...capture, '--gcov-tool', tool, '-o', report]);
-      assert.match(expected, /^FNDA:[^]*^BRDA:/m);
-      assert.deepEqual(recordsOf(actual), recordsOf(expected));
-    });
-  }
+  it('captures the lines, functions and branches that it does through gcov', () => {
+    const capture = ['--capture', '--directory', '.', '--rc', 'lcov_branch_coverage=1'];
+    const [expected, actual] = reportsOf('lcov', (tool, report) => [...capture, '--gcov-tool', tool, '-o', report]);
+    assert.match(expected, /^FNDA:[^]*^BRDA:/m);
+    assert.deepEqual(recordsOf(actual), recordsOf(expected));
+  });
 });

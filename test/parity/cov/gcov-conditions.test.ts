@@ -44,10 +44,10 @@ describe("GCC 14's condition coverage", () => {
   it('survives damage', () => {
     const [notesFile, countsFile] = [`${cwd}/decide.gcno`, `${cwd}/decide.gcda`];
     const read = (notes, counts) => {
-      const lines = objectLines({ notes: new GcovNotes(notes), counts: [new GcovCounts(counts)] });
+      const lines = objectLines({ notes: new GcovNotes(notes), counts: counts ? [new GcovCounts(counts)] : [] });
       return lines.sourcePaths().map((path) => lines.linesOf(path));
     };
-    assertSurvivesDamage(fs.readFileSync(notesFile), (source) => read(source, disk.open(countsFile)));
+    assertSurvivesDamage(fs.readFileSync(notesFile), (source) => read(source));
     assertSurvivesDamage(fs.readFileSync(countsFile), (source) => read(disk.open(notesFile), source));
   });
 });

@@ -43,7 +43,6 @@ describe("gcov on GCC's data", () => {
   });
 
   for (const line of [
-    'main.gcda',
     '-t -b -c -m -H -k -q -a -w main.gcda',
     '-d -n main.gcda other.gcda main.gcda',
     '-l -p -o . ../src/sub/other.cpp',

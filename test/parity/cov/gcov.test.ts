@@ -143,10 +143,24 @@ describe('gcov data that is wrong', () => {
     assertSurvivesDamage(fs.readFileSync(`${cwd}/a.gcda`), (source) => read(disk.open(`${cwd}/a.gcno`), source), 500);
   });
 
-  it('refuses counts of an earlier build', () => {
+  it('fails on counts of an earlier build, and lists the object as not run, as gcov does', () => {
     build(cwd, 'mv a.gcda old; gcc --coverage -frandom-seed=1 a.c -o a; mv old a.gcda');
-    const { status, stdout, stderr } = binlens('cov', ['gcov', '-n', 'a.c'], { cwd });
-    assert.deepEqual([status, stdout], [1, '']);
+    const { status, stdout, stderr } = binlens('cov', ['gcov', '-t', 'a.c'], { cwd });
+    assert.deepEqual([status, stdout], [1, run('gcov', ['-t', 'a.c'], { cwd }).stdout]);
+    assert.match(stdout, /#####: +1:/);
     assert.match(stderr, /a\.gcda: it is from another build than a\.gcno/);
+    const report = binlens('cov', ['report', 'a.gcda'], { cwd });
+    assert.deepEqual([report.status, report.stdout], [1, '']);
+  });
+
+  it('notices a changed function though the stamps are equal', () => {
+    const compile = 'gcc --coverage -frandom-seed=1 a.c -o a';
+    const folder = built(
+      { 'a.c': SIGN_C },
+      `${compile}; ./a; mv a.gcda old; sed -i 's/v < 0/v < 0 \\&\\& v % 2/' a.c; ${compile}; mv old a.gcda`,
+    );
+    const { status, stdout, stderr } = binlens('cov', ['gcov', '-n', 'a.c'], { cwd: folder });
+    assert.deepEqual([status, /executed:0\.00% of 5\n$/.test(stdout)], [1, true]);
+    assert.match(stderr, /a\.gcda: it is from another build than a\.gcno: function \d+ differs/);
   });
 });

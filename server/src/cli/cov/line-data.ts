@@ -38,16 +38,19 @@ export function readLineData(context: ToolContext, paths: readonly string[]): Li
 }
 
 /** Reads an object's `.gcno` and `.gcda`. A missing `.gcda` means that nothing has run. */
-export function readGcovObject(context: ToolContext, notesPath: string, countsPath: string): GcovObject {
+function readGcovObject(context: ToolContext, notesPath: string, countsPath: string): GcovObject {
   const notes = new GcovNotes(context.open(notesPath));
-  if (!context.files.stat(countsPath)) return { notes, counts: [] };
+  return { notes, counts: context.files.stat(countsPath) ? [readGcovCounts(context, notes, countsPath)] : [] };
+}
+
+export function readGcovCounts(context: ToolContext, notes: GcovNotes, countsPath: string): GcovCounts {
   const counts = new GcovCounts(context.open(countsPath));
   if (counts.stamp !== notes.stamp) {
-    const reason = `it is from another build than ${notesPath}: the stamps differ. Run the program again`;
+    const reason = `it is from another build than ${notes.file}: the stamps differ. Run the program again`;
     throw new InputError({ file: countsPath }, reason);
   }
   counts.checkComplete(notes);
-  return { notes, counts: [counts] };
+  return counts;
 }
 
 export function withoutExtension(file: string): string {

@@ -1,11 +1,9 @@
-import * as path from 'node:path';
 import { parseOptions, UsageError } from '../../../engine/arguments/options';
 import { InputError } from '../../../engine/bytes';
-import type { GcovObject } from '../../../engine/coverage/gcov/tally';
 import { GcovSince } from '../../../engine/formats/gcov/records';
 import { type Command, Failures, runCommand, type ToolContext } from '../../core';
-import { readGcovObject, withoutExtension } from '../line-data';
 import { GccReport } from './gcc-report';
+import { dataPaths, type GcovInput, readInput } from './inputs';
 import { LlvmReport } from './llvm-report';
 import {
   expandAbbreviations,
@@ -41,16 +39,15 @@ function report(context: ToolContext, options: GcovOptions): number {
   if (positionals.length === 0) throw new UsageError('no source or object was named');
   const failures = new Failures(context);
   const gcc = new GccReport(context, options, failures);
-  const merged: GcovObject[] = [];
+  const merged: GcovInput[] = [];
   const seen = new Set<string>();
   positionals.forEach((name, index) => {
     if (options.flag('display-progress'))
       context.out.print(`Processing file ${index + 1} out of ${positionals.length}\n`);
     failures.guard(() => {
-      const stem = stemOf(context, options, name);
-      const countsPath = options.value('gcda') ?? `${stem}.gcda`;
-      if (seen.has(countsPath)) return context.warn(`'${name}' file is already processed`);
-      const object = readGcovObject(context, options.value('gcno') ?? `${stem}.gcno`, countsPath);
+      const paths = dataPaths(context, options, name);
+      if (seen.has(paths.counts)) return context.warn(`'${name}' file is already processed`);
+      const object = readInput(context, paths, failures);
       const format = formatFor(object, options);
       if (format === 'llvm listing' || format === 'intermediate') {
         const refused = GCC_ONLY.find((option) => options.flag(option));
@@ -61,9 +58,9 @@ function report(context: ToolContext, options: GcovOptions): number {
           );
         return new LlvmReport(context, options, failures).print(name, object, format === 'intermediate');
       }
-      seen.add(countsPath);
+      seen.add(paths.counts);
       // lcov drops a warning in these words when it captures a baseline.
-      if (object.counts.length === 0) context.warn(`${countsPath}:cannot open data file, assuming not executed`);
+      if (object.countsFile === undefined) context.warn(`${paths.counts}:cannot open data file, assuming not executed`);
       if (format === 'json') gcc.printJson(name, object);
       else merged.push(object);
     });
@@ -74,18 +71,11 @@ function report(context: ToolContext, options: GcovOptions): number {
 }
 
 function formatFor(
-  { notes }: GcovObject,
+  { notes }: GcovInput,
   options: GcovOptions,
 ): 'json' | 'intermediate' | 'gcc listing' | 'llvm listing' {
   const hasJson = notes.isFromRecentGcc && notes.version >= GcovSince.Json;
   if (options.flag('json-format') || (options.flag('i') && hasJson)) return 'json';
   if (options.flag('intermediate-format') || options.flag('i')) return 'intermediate';
   return notes.isFromRecentGcc ? 'gcc listing' : 'llvm listing';
-}
-
-function stemOf({ files }: ToolContext, options: GcovOptions, name: string): string {
-  const place = options.value('object-directory');
-  if (!place) return withoutExtension(name);
-  const isFolder = files.stat(place)?.kind === 'folder';
-  return isFolder ? `${place.replace(/[\\/]$/, '')}/${path.parse(name).name}` : withoutExtension(place);
 }

@@ -7,7 +7,7 @@ import { Tally } from '../../../engine/coverage/counting/tally';
 import { FlowSolver } from '../../../engine/coverage/gcov/flow';
 import { GccSummary } from '../../../engine/coverage/gcov/gcc-summary';
 import type { GcovSource } from '../../../engine/coverage/gcov/model';
-import { type GcovObject, GcovTally } from '../../../engine/coverage/gcov/tally';
+import { GcovTally } from '../../../engine/coverage/gcov/tally';
 import { demangleAsGnu } from '../../../engine/demangle/gnu/gnu';
 import type { GcovNotes } from '../../../engine/formats/gcov/notes';
 import { GcovSince, Since } from '../../../engine/formats/gcov/records';
@@ -16,6 +16,7 @@ import { type Failures, Output, type ToolContext } from '../../core';
 import { GccJson } from './gcc-json';
 import { GccListing, type GccStyle } from './gcc-listing';
 import { precisePercent } from './gcc-numbers';
+import type { GcovInput } from './inputs';
 import { gccCanonicalPath, gccListingName, jsonName, withoutSourcePrefix } from './names';
 import { type GcovOptions, jsonVersion } from './options';
 
@@ -40,7 +41,7 @@ export class GccReport {
   }
 
   /** `input` is the last argument, after which `-l` names the listings. */
-  printListings(input: string, objects: readonly GcovObject[]): void {
+  printListings(input: string, objects: readonly GcovInput[]): void {
     const { context, options } = this;
     const style = this.styleFor(objects[0].notes);
     const keepsBlocks = style.blocks || style.branches || style.conditions;
@@ -61,7 +62,7 @@ export class GccReport {
     }
   }
 
-  printJson(input: string, object: GcovObject): void {
+  printJson(input: string, object: GcovInput): void {
     const { context, options } = this;
     const style = this.styleFor(object.notes);
     const version = jsonVersion(context.program, options) ?? (style.version >= GcovSince.BlockNumbers ? 2 : 1);
@@ -108,7 +109,7 @@ export class GccReport {
   }
 
   /** Counts the objects together, prints their functions' summaries, and returns the sources to report. */
-  private count(objects: readonly GcovObject[], keepsBlocks: boolean, style: GccStyle): GcovSource[] {
+  private count(objects: readonly GcovInput[], keepsBlocks: boolean, style: GccStyle): GcovSource[] {
     const { context, options } = this;
     const pathOf = (_: GcovNotes, recorded: ByteString): ByteString => this.canonical(recorded);
     const tally = new GcovTally(keepsBlocks || options.flag('debug'), pathOf, new FlowSolver(true));
@@ -142,11 +143,16 @@ export class GccReport {
     if (style.conditions) out.print(row('Condition outcomes covered', outcomes, 'No conditions\n'));
   }
 
-  private printListing(out: Output, source: GcovSource, { notes, counts }: GcovObject, style: GccStyle): void {
+  private printListing(
+    out: Output,
+    source: GcovSource,
+    { notes, counts, countsFile }: GcovInput,
+    style: GccStyle,
+  ): void {
     const { context, options } = this;
     const headers = [`Source:${withoutSourcePrefix(source.path, options)}`];
     if (options.positionals.length === 1) {
-      headers.push(`Graph:${toByteString(notes.file)}`, `Data:${toByteString(counts[0]?.file ?? '-')}`);
+      headers.push(`Graph:${toByteString(notes.file)}`, `Data:${toByteString(countsFile ?? '-')}`);
       headers.push(`Runs:${counts[0]?.runs ?? 0}`);
       if (notes.version < Since.WorkingFolder) headers.push(`Programs:${counts[0]?.programs ?? 0}`);
     }

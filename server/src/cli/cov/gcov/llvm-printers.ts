@@ -2,11 +2,11 @@
 import { type ByteString, toByteString, viewOf } from '../../../engine/bytes';
 import { groupBy } from '../../../engine/collections/maps';
 import type { CountedGcovFunction, GcovBlock, GcovLine, GcovSource } from '../../../engine/coverage/gcov/model';
-import type { GcovObject } from '../../../engine/coverage/gcov/tally';
 import { Tally } from '../../../engine/coverage/counting/tally';
 import { Since } from '../../../engine/formats/gcov/records';
 import { fixed } from '../../core/numbers';
 import type { Output } from '../../core';
+import type { GcovInput } from './inputs';
 
 export interface GcovStyle {
   readonly blocks: boolean;
@@ -66,13 +66,13 @@ export function printListing(
   source: GcovSource,
   name: ByteString,
   text: Buffer | undefined,
-  { notes, counts }: GcovObject,
+  { notes, counts, countsFile }: GcovInput,
   style: GcovStyle,
 ): void {
   const header = (key: string, value: ByteString | number): void => void out.print(`${NO_CODE}    0:${key}:${value}\n`);
   header('Source', name);
   header('Graph', toByteString(notes.file));
-  header('Data', toByteString(counts[0]?.file ?? '-'));
+  header('Data', toByteString(countsFile ?? '-'));
   header('Runs', counts[0]?.runs ?? 0);
   if (notes.version < Since.WorkingFolder) header('Programs', counts[0]?.programs ?? 0);
 

@@ -2,9 +2,10 @@ import * as path from 'node:path';
 import { asByteString, type ByteString, toByteString, toText } from '../../../engine/bytes';
 import type { GcovSource } from '../../../engine/coverage/gcov/model';
 import { fullPath } from '../../../engine/coverage/gcov/object-lines';
-import { type GcovObject, GcovTally } from '../../../engine/coverage/gcov/tally';
+import { GcovTally } from '../../../engine/coverage/gcov/tally';
 import { demangleItanium } from '../../../engine/demangle/demangle';
 import { type Failures, Output, type ToolContext } from '../../core';
+import type { GcovInput } from './inputs';
 import { type GcovStyle, printIntermediate, printListing, printSummary, summarize } from './llvm-printers';
 import { llvmListingName, withoutSourcePrefix } from './names';
 import type { GcovOptions } from './options';
@@ -28,7 +29,7 @@ export class LlvmReport {
     };
   }
 
-  print(mainName: string, object: GcovObject, isIntermediate: boolean): void {
+  print(mainName: string, object: GcovInput, isIntermediate: boolean): void {
     const { context, options, style } = this;
     const keepsBlocks = style.blocks || style.branches;
     const tally = new GcovTally(keepsBlocks, (_, recorded) => asByteString(path.posix.normalize(recorded)));
@@ -66,7 +67,7 @@ export class LlvmReport {
   }
 
   /** Reads a source from the working folder, or else from the compilation folder. Warns if it is in neither. */
-  private textOf(source: GcovSource, { notes }: GcovObject): Buffer | undefined {
+  private textOf(source: GcovSource, { notes }: GcovInput): Buffer | undefined {
     const { files } = this.context;
     const places = [source.path, fullPath(notes, source.path)].map(toText);
     const found = places.find((place) => files.stat(place)?.kind === 'file');

@@ -1,4 +1,4 @@
-import { type ByteSource, TruncatedError } from '../../bytes';
+import { type ByteSource, InputError, TruncatedError } from '../../bytes';
 import type { GcovNotes } from './notes';
 import { GcovRecords, GcovTag, Since } from './records';
 
@@ -7,6 +7,7 @@ const OLD_SUMMARY_LENGTH = 36;
 
 interface FunctionCounts {
   readonly checksum: number;
+  readonly flowChecksum: number;
   /** The file offset of the counters, or undefined if they are all zero. */
   offset: number | undefined;
   count: number;
@@ -39,10 +40,7 @@ export class GcovCounts {
       if (tag === GcovTag.Function) {
         // An empty record stands for a function whose counts are in another object.
         const ident = records.length > 0 ? cursor.u32() : undefined;
-        current =
-          ident === undefined
-            ? undefined
-            : { checksum: cursor.u32(), offset: undefined, count: 0, conditionOffset: undefined, conditionCount: 0 };
+        current = ident === undefined ? undefined : this.readFunction();
         if (current) this.functions.set(ident!, current);
         else finished++;
       } else if (tag === GcovTag.ArcCounters && current) {
@@ -70,6 +68,16 @@ export class GcovCounts {
     throw new TruncatedError({ file: this.file }, reason);
   }
 
+  /** Throws if a function has changed. With `-frandom-seed`, the stamps of two builds are equal all the same. */
+  checkChecksums({ file, functions }: GcovNotes): void {
+    for (const { ident, checksum, flowChecksum } of functions) {
+      const counts = this.functions.get(ident);
+      if (!counts || (counts.checksum === checksum && counts.flowChecksum === flowChecksum)) continue;
+      const reason = `it is from another build than ${file}: function ${ident} differs. Run the program again`;
+      throw new InputError({ file: this.file }, reason);
+    }
+  }
+
   /** Adds a function's counters to the first `count` of `totals`. Counts above 2^53 are rounded. */
   addTo(totals: Float64Array, count: number, ident: number, checksum: number): void {
     const counts = this.functions.get(ident);
@@ -93,5 +101,12 @@ export class GcovCounts {
       throw cursor.error(`the condition counters of function ${ident} do not fit its notes`);
     if (counts.conditionOffset === undefined) return;
     for (let i = 0; i < masks.length; i++) masks[i] |= BigInt(cursor.u32()) | (BigInt(cursor.u32()) << 32n);
+  }
+
+  private readFunction(): FunctionCounts {
+    const { records } = this;
+    const checksum = records.cursor.u32();
+    const flowChecksum = this.version >= Since.FlowChecksum && records.remaining >= 4 ? records.cursor.i32() : 0;
+    return { checksum, flowChecksum, offset: undefined, count: 0, conditionOffset: undefined, conditionCount: 0 };
   }
 }

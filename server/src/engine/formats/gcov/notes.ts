@@ -6,6 +6,8 @@ import { GcovRecords, GcovTag, Since } from './records';
 export interface GcovFunction {
   readonly ident: number;
   readonly checksum: number;
+  /** The checksum of the flow graph, or 0 before GCC 4.7. */
+  readonly flowChecksum: number;
   readonly name: ByteString;
   /** Whether the compiler generated the function, as it does a static initializer. */
   readonly isArtificial: boolean;
@@ -89,7 +91,7 @@ export class GcovNotes {
     const { cursor } = records;
     const ident = cursor.u32();
     const checksum = cursor.u32();
-    if (version >= Since.FlowChecksum) cursor.skip(4);
+    const flowChecksum = version >= Since.FlowChecksum ? cursor.i32() : 0;
     const name = records.string();
     const isArtificial = version >= Since.FunctionEnds && cursor.u32() !== 0;
     const source = this.readSource(records.stringSize());
@@ -98,7 +100,19 @@ export class GcovNotes {
     const endLine = version >= Since.FunctionEnds ? this.checkLine(cursor.u32()) : undefined;
     const endColumn = version >= Since.WorkingFolder && records.remaining >= 4 ? cursor.u32() : 0;
     const offset = cursor.position + records.remaining;
-    return { ident, checksum, name, isArtificial, source, startLine, endLine, startColumn, endColumn, offset };
+    return {
+      ident,
+      checksum,
+      flowChecksum,
+      name,
+      isArtificial,
+      source,
+      startLine,
+      endLine,
+      startColumn,
+      endColumn,
+      offset,
+    };
   }
 
   private readArcs(graph: FlowGraph): void {
