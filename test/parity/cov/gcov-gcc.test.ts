@@ -45,10 +45,10 @@ describe("gcov on GCC's data", () => {
   for (const line of [
     '-t -b -c -m -H -k -q -a -w main.gcda',
     '-d -n main.gcda other.gcda main.gcda',
-    '-l -p -o . ../src/sub/other.cpp',
+    '-l -p -s .. -o . ../src/sub/other.cpp',
     '-x -l -s ../src -r other.gcno',
     `-j -b -f ${ALL}`,
-    '-i -x main.gcda',
+    '-n -i -x main.gcda',
     '-j -p ../build/other.gcda',
     '-t -j other.gcda plain.gcda',
     '--std --branch-p --branch-c --unc --obj . --source=../src --dem other.o',

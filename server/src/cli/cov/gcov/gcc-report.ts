@@ -36,7 +36,9 @@ export class GccReport {
     private readonly options: GcovOptions,
     private readonly failures: Failures,
   ) {
-    this.writesFiles = !options.flag('no-output');
+    // In gcov, asking for JSON undoes an earlier `-n`.
+    this.writesFiles =
+      !options.flag('no-output') || options.lastOf('no-output', 'json-format', 'i')?.name !== 'no-output';
     this.toStandardOutput = options.flag('stdout');
   }
 
@@ -45,11 +47,14 @@ export class GccReport {
     const { context, options } = this;
     const style = this.styleFor(objects[0].notes);
     const keepsBlocks = style.blocks || style.branches || style.conditions;
-    for (const source of this.count(objects, keepsBlocks, style)) {
+    const sources = this.count(objects, keepsBlocks, style);
+    const named = this.canonical(toByteString(input));
+    const main = sources.some((source) => source.path === named) ? withoutSourcePrefix(named, options) : named;
+    for (const source of sources) {
       this.summarize(source, style, true);
       if (!this.writesFiles) continue;
       const shown = withoutSourcePrefix(source.path, options);
-      const name = gccListingName(shown, this.canonical(toByteString(input)), options);
+      const name = gccListingName(shown, main, options);
       const print = (out: Output): void => this.printListing(out, source, objects[0], style);
       const isEmpty = source.lines.length === 0;
       this.failures.guard(() => {
