@@ -135,7 +135,8 @@ export class GcovTally {
       const { line, sum, blocks, blockCount } = contributions[slot];
       line.slot = -1;
       if (!byGccRules) counted.lines.count(sum > 0);
-      if (blockCount > 0) line.flow = (line.flow ?? 0) + (sum === 0 ? 0 : flow.executionCount(blocks, blockCount, byGccRules));
+      if (blockCount > 0)
+        line.flow = (line.flow ?? 0) + (sum === 0 ? 0 : flow.executionCount(blocks, blockCount, byGccRules));
     }
   }
 }

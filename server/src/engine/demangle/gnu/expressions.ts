@@ -5,7 +5,9 @@ import type { GnuParser } from './parser';
 import { is, type Node, node, sequence } from './tree';
 import { templateArgument, templateArguments, templateParameter, type } from './types';
 
-const PREFIX = tableOf('ps + ng - ad & de * co ~ nt ! aw co_await dl delete da delete[] sz sizeof az alignof at alignof tw throw');
+const PREFIX = tableOf(
+  'ps + ng - ad & de * co ~ nt ! aw co_await dl delete da delete[] sz sizeof az alignof at alignof tw throw',
+);
 const BINARY = tableOf(
   'pl + mi - ml * dv / rm % an & or | eo ^ aS = pL += mI -= mL *= dV /= rM %= aN &= oR |= eO ^= ls << rs >> lS <<= ' +
     'rS >>= eq == ne != lt < gt > le <= ge >= ss <=> aa && oo || cm , pm ->* ds .*',

@@ -3,7 +3,15 @@ import { reject } from '../rejection';
 import { operatorSymbol } from './expressions';
 import type { GnuParser } from './parser';
 import { innermost, is, type Node, node, sequence } from './tree';
-import { parameters, qualifiers, templateArgument, templateArguments, templateParameter, type, withReferenceQualifier } from './types';
+import {
+  parameters,
+  qualifiers,
+  templateArgument,
+  templateArguments,
+  templateParameter,
+  type,
+  withReferenceQualifier,
+} from './types';
 
 const CHAR_TRAITS = 'char, std::char_traits<char>';
 /** For each letter after `S`: the usual spelling, the name of a constructor, and the spelling in front of that. */
