@@ -27,7 +27,7 @@ const QUICK_COMPILES = process.versions.node.startsWith('20.')
 
 export const TOOLS: readonly ToolEntry[] = [
   { name: 'cov', llvm: 'llvm-cov', summary: 'list, report and export code coverage', v8Flags: QUICK_COMPILES },
-  { name: 'gcov', llvm: 'llvm-cov gcov', bundle: 'cov', summary: "the same as 'cov gcov'", v8Flags: QUICK_COMPILES },
+  { name: 'gcov', bundle: 'cov', summary: "the same as 'cov gcov'", v8Flags: QUICK_COMPILES },
   { name: 'profdata', llvm: 'llvm-profdata', summary: 'merge, show and compare profiles' },
   { name: 'ar', llvm: 'llvm-ar', summary: 'create, change, list and extract archives' },
   { name: 'ranlib', llvm: 'llvm-ranlib', bundle: 'ar', summary: 'add an index to archives' },
