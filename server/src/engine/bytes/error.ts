@@ -24,6 +24,9 @@ export class InputError extends Error {
 /** The input ends too soon. A file that another program is still writing fails this way. */
 export class TruncatedError extends InputError {}
 
+/** The input is sound, but the process cannot get the memory to work on it. */
+export class OutOfMemoryError extends InputError {}
+
 /** Runs `work` so that bad input fails alone: its error is returned, and our own faults still propagate. */
 export function attempt<T>(work: () => T): T | InputError {
   try {

@@ -8,7 +8,7 @@ import { listNames } from '../formats/instrprof/names';
 import type { DataRecordLayout } from '../formats/instrprof/raw-header';
 import type { CorrelatedFunction } from '../formats/instrprof/raw-records';
 import type { ObjectFile, Section } from '../formats/object-file';
-import { fixedAddress } from '../symbolize/variables';
+import { fixedAddress } from '../formats/dwarf/expressions';
 
 export interface Probe extends CorrelatedFunction {
   /** The function that holds the counters. */

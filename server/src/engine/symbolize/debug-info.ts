@@ -1,5 +1,5 @@
 // The interface over all formats of debug info. Addresses are link-time addresses.
-import type { ByteString } from '../bytes';
+import { type ByteString, type InputError, OutOfMemoryError } from '../bytes';
 
 /** One function of an inline chain. */
 export interface SymbolizedFrame extends FunctionInfo, SourcePosition {
@@ -86,6 +86,13 @@ export interface DebugInfoNote {
   readonly kind: 'absent' | 'incomplete' | 'mismatch' | 'damaged';
   /** A sentence without its full stop, which names the file. */
   readonly message: string;
+  /** Set where the part is sound, but there was no memory to read it. */
+  readonly isOutOfMemory?: boolean;
+}
+
+export function damageNote(error: InputError): DebugInfoNote {
+  const note = { kind: 'damaged', message: error.message } as const;
+  return error instanceof OutOfMemoryError ? { ...note, isOutOfMemory: true } : note;
 }
 
 export interface LookupOptions {

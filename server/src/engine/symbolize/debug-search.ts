@@ -2,7 +2,7 @@ import * as path from 'node:path';
 import { attempt, type FileSystem, InputError } from '../bytes';
 import type { ObjectFile } from '../formats/object-file';
 import { openObject } from '../formats/registry';
-import type { LookupOptions, DebugInfoNote } from './debug-info';
+import { damageNote, type DebugInfoNote, type LookupOptions } from './debug-info';
 
 export interface DebugSearchOptions {
   /** Folders with a `.build-id` tree, or with a copy of the binary's own path. By default, `/usr/lib/debug`. */
@@ -67,6 +67,6 @@ export class DebugSearch {
 
   guard<T>(work: () => T): T | undefined {
     const result = attempt(work);
-    return result instanceof InputError ? void this.report({ kind: 'damaged', message: result.message }) : result;
+    return result instanceof InputError ? void this.report(damageNote(result)) : result;
   }
 }

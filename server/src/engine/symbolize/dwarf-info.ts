@@ -6,15 +6,16 @@ import { joinPath } from '../formats/dwarf/line-header';
 import { type RangeVisitor, visitAranges, visitRanges } from '../formats/dwarf/ranges';
 import { sectionLayout } from '../formats/dwarf/relocate';
 import type { ObjectFile } from '../formats/object-file';
-import type {
-  AddressRange,
-  CompileUnit,
-  DebugInfo,
-  Declaration,
-  SymbolizedFrame,
-  LineRow,
-  LocalVariable,
-  DebugInfoNote,
+import {
+  type AddressRange,
+  type CompileUnit,
+  damageNote,
+  type DebugInfo,
+  type Declaration,
+  type SymbolizedFrame,
+  type LineRow,
+  type LocalVariable,
+  type DebugInfoNote,
 } from './debug-info';
 import { type OverlapResolver, highest, lowest, NO_VALUE, RangeMap } from './range-map';
 import { NO_SCOPE } from './scopes';
@@ -31,8 +32,8 @@ export class DwarfInfo implements DebugInfo {
   readonly file: string;
   private readonly lookups = new Map<number, UnitLookup | DebugInfoNote>();
   private readonly layout: readonly number[];
-  private aranges: { ranges: RangeMap; units: Set<number> } | undefined;
-  private fallback: RangeMap | undefined;
+  private aranges: RangeMap | undefined;
+  private unitRanges: RangeMap | undefined;
   private globals: { ranges: RangeMap; variables: [UnitLookup, Die][] } | undefined;
 
   constructor(
@@ -92,8 +93,7 @@ export class DwarfInfo implements DebugInfo {
       const table = lookup?.lines();
       const sequence = table?.sequenceAt(place);
       if (!lookup || !table || !sequence) {
-        const nextSequence = table?.sequences().find(({ start }) => start > place)?.start ?? Infinity;
-        place = Math.min(nextSequence, this.unitBound(place));
+        place = Math.min(lookup?.nextSequenceStart(place) ?? Infinity, this.unitBound(place));
         continue;
       }
       for (let row = table.rowAt(sequence, place); row < sequence.lastRow && place < limit; row++) {
@@ -128,9 +128,11 @@ export class DwarfInfo implements DebugInfo {
 
   /** The first place after `place` at which the unit may change. */
   unitBound(place: number): number {
-    const { ranges } = this.arangesIndex();
-    const bound = ranges.nextBound(place);
-    return ranges.get(place) === NO_VALUE ? Math.min(bound, this.fallbackIndex().nextBound(place)) : bound;
+    const bound = this.arangesIndex().nextBound(place);
+    const listed = this.listedAt(place);
+    if (listed instanceof UnitLookup && listed.covers(place)) return bound;
+    const resumes = listed instanceof UnitLookup ? listed.nextSequenceStart(place) : Infinity;
+    return Math.min(bound, resumes, this.unitIndex().nextBound(place));
   }
 
   private shift(section: number | undefined): number {
@@ -145,9 +147,16 @@ export class DwarfInfo implements DebugInfo {
     return { start: this.dwarf.space.toAddress(start)!, end: this.dwarf.space.toAddress(end)! };
   }
 
+  /** `.debug_aranges` can be stale or incomplete, so the unit that it names must have code at the address. */
   private lookupOrNoteAt(place: number): UnitLookup | DebugInfoNote | undefined {
-    let offset = this.arangesIndex().ranges.get(place);
-    if (offset === NO_VALUE) offset = this.fallbackIndex().get(place);
+    const listed = this.listedAt(place);
+    if (listed instanceof UnitLookup && listed.covers(place)) return listed;
+    const offset = this.unitIndex().get(place);
+    return offset === NO_VALUE ? listed : this.lookup(offset);
+  }
+
+  private listedAt(place: number): UnitLookup | DebugInfoNote | undefined {
+    const offset = this.arangesIndex().get(place);
     return offset === NO_VALUE ? undefined : this.lookup(offset);
   }
 
@@ -161,35 +170,33 @@ export class DwarfInfo implements DebugInfo {
     return lookup;
   }
 
-  private allLookups(except?: ReadonlySet<number>): UnitLookup[] {
+  private allLookups(): UnitLookup[] {
     return (this.guard(() => this.dwarf.unitOffsets()) ?? [])
-      .filter((offset) => !except?.has(offset))
       .map((offset) => this.lookup(offset))
       .filter((lookup) => lookup instanceof UnitLookup)
       .filter(({ unit }) => unit.header.typeOffset === undefined && unit.root.tag !== TAG.partial_unit);
   }
 
-  /** Indexes the units that `.debug_aranges` lists. Clang writes no such table, so some units may be missing. */
-  private arangesIndex(): { ranges: RangeMap; units: Set<number> } {
+  /** Indexes `.debug_aranges`, which saves opening every unit. Clang writes no such table. */
+  private arangesIndex(): RangeMap {
     if (this.aranges) return this.aranges;
     const ranges = new RangeMap(preferKeptCopy);
-    const units = new Set<number>();
     this.guard(() =>
       visitAranges(this.dwarf, (start, end, unit) => {
-        units.add(unit);
         if (this.context.isLive(start, end)) ranges.add(start, end, unit);
       }),
     );
-    return (this.aranges = { ranges, units });
+    return (this.aranges = ranges);
   }
 
-  private fallbackIndex(): RangeMap {
-    if (this.fallback) return this.fallback;
+  /** Indexes the ranges that the units themselves state. */
+  private unitIndex(): RangeMap {
+    if (this.unitRanges) return this.unitRanges;
     const ranges = new RangeMap(preferKeptCopy);
-    for (const lookup of this.allLookups(this.arangesIndex().units)) {
+    for (const lookup of this.allLookups()) {
       this.visitUnitRanges(lookup, (start, end) => ranges.add(start, end, lookup.unit.header.offset));
     }
-    return (this.fallback = ranges);
+    return (this.unitRanges = ranges);
   }
 
   private visitUnitRanges(lookup: UnitLookup, visit: RangeVisitor): void {
@@ -218,8 +225,8 @@ export class DwarfInfo implements DebugInfo {
     return result instanceof InputError ? void this.reportDamage(result) : result;
   }
 
-  private reportDamage({ message }: InputError): DebugInfoNote {
-    const note = { kind: 'damaged', message } as const;
+  private reportDamage(error: InputError): DebugInfoNote {
+    const note = damageNote(error);
     this.context.report(note);
     return note;
   }

@@ -1,7 +1,8 @@
+import { attempt, InputError } from '../bytes';
 import { NumberList } from '../collections/number-list';
 import type { Die } from '../formats/dwarf/die';
 import type { LiveRangeTest } from '../formats/dwarf/line-table';
-import { visitRanges } from '../formats/dwarf/ranges';
+import { type RangeVisitor, visitRanges } from '../formats/dwarf/ranges';
 import { DieTrait } from '../formats/dwarf/skip-plans';
 import type { Unit } from '../formats/dwarf/unit';
 import { DieWalker } from '../formats/dwarf/walker';
@@ -39,8 +40,7 @@ export class Scopes {
   constructor(
     readonly unit: Unit,
     private readonly isLive: LiveRangeTest,
-    /** Reports damage, and keeps what was read before it. */
-    private readonly guard: (work: () => void) => void,
+    private readonly report: (damage: InputError) => void,
   ) {
     this.functions = this.listFunctions();
   }
@@ -113,7 +113,7 @@ export class Scopes {
     while (walker.next()) {
       body = bodies.length;
       bodies.push(walker.offset, NO_SCOPE, 0, 0);
-      visitRanges(walker.die(), add);
+      this.visitRanges(walker.die(), add);
     }
   }
 
@@ -141,7 +141,18 @@ export class Scopes {
       const isForeign = caller === NO_SCOPE || (walker.traits & DieTrait.Function) !== 0;
       depths[open] = walker.depth;
       enclosing[open] = isForeign ? NO_SCOPE : this.addScope(walker.offset, caller);
-      if (!isForeign) visitRanges(walker.die(), this.addRange);
+      if (!isForeign) this.visitRanges(walker.die(), this.addRange);
     }
+  }
+
+  /** Ranges lie in other sections, so a DIE whose ranges cannot be read does not end the walk. */
+  private visitRanges(die: Die, visit: RangeVisitor): void {
+    this.guard(() => visitRanges(die, visit));
+  }
+
+  /** Reports damage, and keeps what was read before it. */
+  private guard(work: () => void): void {
+    const result = attempt(work);
+    if (result instanceof InputError) this.report(result);
   }
 }

@@ -29,7 +29,7 @@ export class SplitUnits {
       if (unit) return unit;
     }
 
-    const name = skeleton.dwoName()!;
+    const name = skeleton.dwoName() ?? '';
     const recorded = toText(joinPath(skeleton.root.string(AT.comp_dir) ?? '', name));
     const candidates = [recorded, ...this.binaries.flatMap((binary) => search.nearby(toText(name), binary))];
     const unit = search.first(candidates, (file) => matchingUnit(DwarfSections.of(search.open(file), true), skeleton));

@@ -5,6 +5,7 @@ import { filePath, type LineHeader } from '../formats/dwarf/line-header';
 import { LineTable, type LiveRangeTest } from '../formats/dwarf/line-table';
 import type { Unit } from '../formats/dwarf/unit';
 import {
+  damageNote,
   type Declaration,
   type SymbolizedFrame,
   frameOf,
@@ -60,6 +61,16 @@ export class UnitLookup {
     return position.file === undefined ? [] : [frameOf(UNKNOWN_FRAME, undefined, undefined, position)];
   }
 
+  /** Whether the unit has a line or a function at an address. */
+  covers(address: number): boolean {
+    return this.lines()?.sequenceAt(address) !== undefined || this.scopes().at(address) !== NO_SCOPE;
+  }
+
+  nextSequenceStart(address: number): number {
+    const sequences = this.lines()?.sequences();
+    return sequences?.find(({ start }) => start > address)?.start ?? Infinity;
+  }
+
   /** Returns the frames from a scope outwards. If given, `outermost` makes the last frame without reading DIEs. */
   chain(
     innermost: number,
@@ -87,15 +98,13 @@ export class UnitLookup {
   }
 
   scopes(): Scopes {
-    return (this.scopeList ??= new Scopes(this.fullUnit(), this.context.isLive, (work) => this.guard(work)));
+    return (this.scopeList ??= new Scopes(this.fullUnit(), this.context.isLive, this.noteDamage));
   }
 
   /** The unit that holds the DIEs: with split DWARF, that of the `.dwo` file. */
   fullUnit(): Unit {
     if (!this.dieUnit) {
-      const found = this.guard(() =>
-        this.unit.dwoName() === undefined ? undefined : this.context.findSplit(this.unit),
-      );
+      const found = this.guard(() => (this.unit.isSkeleton() ? this.context.findSplit(this.unit) : undefined));
       if (found && 'kind' in found) this.note(found);
       this.dieUnit = found && !('kind' in found) ? found : this.unit;
     }
@@ -119,8 +128,13 @@ export class UnitLookup {
     const index = fileDie?.number(AT.decl_file);
     if (!fileDie || index === undefined) return { file: undefined, line };
     if (fileDie.unit === this.dieUnit && paths === this.context.options.paths) return { file: this.path(index), line };
-    const header = fileDie.unit.lineHeader();
+    const header = this.headerOf(fileDie.unit);
     return { file: header && filePath(header, index, paths), line };
+  }
+
+  /** Reads a string attribute so that it fails alone, since strings lie in other sections than their DIEs. */
+  string(die: Die, attribute: number): ByteString | undefined {
+    return this.guard(() => die.string(attribute));
   }
 
   guard<T>(work: () => T): T | undefined {
@@ -129,14 +143,19 @@ export class UnitLookup {
   }
 
   private lineHeader(): LineHeader | undefined {
-    if (this.header === undefined) this.header = this.guard(() => this.unit.lineHeader()) ?? null;
+    if (this.header === undefined) this.header = this.headerOf(this.unit) ?? null;
     return this.header ?? undefined;
+  }
+
+  private headerOf(unit: Unit): LineHeader | undefined {
+    const header = this.guard(() => unit.lineHeader());
+    if (header?.directoryError) this.noteDamage(header.directoryError);
+    return header;
   }
 
   private readLines(): LineTable | undefined {
     const header = this.lineHeader();
-    const report = (damage: InputError): void => this.noteDamage(damage);
-    return header && this.guard(() => new LineTable(this.unit.dwarf, header, this.context.isLive, report));
+    return header && this.guard(() => new LineTable(this.unit.dwarf, header, this.context.isLive, this.noteDamage));
   }
 
   private positionOf(address: number): SourcePosition {
@@ -184,7 +203,7 @@ export class UnitLookup {
   }
 
   private readScope(die: Die): ScopeInfo {
-    const startAddress = die.unit.dwarf.space.toAddress(die.address(AT.low_pc) ?? NaN);
+    const startAddress = die.unit.dwarf.space.toAddress(this.guard(() => die.address(AT.low_pc)) ?? NaN);
     return { description: this.describeCopy(die), startAddress };
   }
 
@@ -207,16 +226,14 @@ export class UnitLookup {
     let name: ByteString | undefined;
     let linkageName: ByteString | undefined;
     for (const each of lineage) {
-      name ??= each.string(AT.name);
-      linkageName ??= each.string(AT.linkage_name) ?? each.string(AT.MIPS_linkage_name);
+      name ??= this.string(each, AT.name);
+      linkageName ??= this.string(each, AT.linkage_name) ?? this.string(each, AT.MIPS_linkage_name);
     }
     const { file, line } = this.declaration(lineage, this.context.options.paths);
     return { name, linkageName, startFile: file, startLine: line };
   }
 
-  private noteDamage(error: InputError): void {
-    this.note({ kind: 'damaged', message: error.message });
-  }
+  private readonly noteDamage = (error: InputError): void => this.note(damageNote(error));
 
   /** A unit keeps only the first note of each kind. */
   private note(note: DebugInfoNote): void {

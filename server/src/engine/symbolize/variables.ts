@@ -1,6 +1,7 @@
 import type { ByteString, Cursor } from '../bytes';
 import { AT, OP, TAG } from '../formats/dwarf/constants';
 import type { Die } from '../formats/dwarf/die';
+import { fixedAddress } from '../formats/dwarf/expressions';
 import { locationExpressions } from '../formats/dwarf/locations';
 import type { RangeVisitor } from '../formats/dwarf/ranges';
 import type { Unit } from '../formats/dwarf/unit';
@@ -74,20 +75,21 @@ function typeOf(lineage: readonly Die[]): Die | undefined {
   return lineage.find((die) => die.has(AT.type))?.reference(AT.type);
 }
 
-function nameOf(lineage: readonly Die[]): ByteString | undefined {
-  return lineage.find((die) => die.has(AT.name))?.string(AT.name);
+function nameOf(lookup: UnitLookup, lineage: readonly Die[]): ByteString | undefined {
+  const named = lineage.find((die) => die.has(AT.name));
+  return named && lookup.string(named, AT.name);
 }
 
 function describeLocal(lookup: UnitLookup, die: Die, owner: Die): LocalVariable {
   const lineage = die.originChain();
   const base = owner.block(AT.frame_base)?.bytes[0];
   const register = base !== undefined && base >= OP.reg0 && base <= OP.reg31 ? base - OP.reg0 : undefined;
-  const offsets = locationExpressions(die).map((expression) => frameOffset(expression, register));
+  const offsets = lookup.guard(() => locationExpressions(die).map((expression) => frameOffset(expression, register)));
   return {
-    functionName: nameOf(owner.originChain()),
-    name: nameOf(lineage),
+    functionName: nameOf(lookup, owner.originChain()),
+    name: nameOf(lookup, lineage),
     ...lookup.declaration(lineage),
-    frameOffset: offsets.find((offset) => offset !== undefined),
+    frameOffset: offsets?.find((offset) => offset !== undefined),
     size: sizeOfType(typeOf(lineage)),
     tagOffset: die.number(AT.LLVM_tag_offset),
   };
@@ -99,17 +101,4 @@ function frameOffset(expression: Cursor, baseRegister: number | undefined): numb
   if (operation !== OP.fbreg && (baseRegister === undefined || operation !== OP.breg0 + baseRegister)) return undefined;
   const offset = expression.sleb();
   return expression.atEnd || (expression.u8() === OP.deref && expression.atEnd) ? offset : undefined;
-}
-
-export function fixedAddress(expression: Cursor, unit: Unit): number | undefined {
-  const operation = expression.atEnd ? 0 : expression.u8();
-  let address: number;
-  if (operation === OP.addr) address = unit.dwarf.space.read(expression, unit.header.addressSize);
-  else if (operation === OP.addrx || operation === OP.GNU_addr_index) address = unit.indexedAddress(expression.uleb());
-  else return undefined;
-  if (expression.atEnd) return address;
-  // Globals that the optimiser merged are offsets from one symbol.
-  if (expression.u8() !== OP.plus_uconst) return undefined;
-  address += expression.uleb();
-  return expression.atEnd ? address : undefined;
 }

@@ -1,6 +1,7 @@
 import { type ByteString, Cursor } from '../../bytes';
 import { type Abbreviation, siblingOf, valuePosition } from './abbreviations';
 import { AT, FORM } from './constants';
+import { fixedAddress } from './expressions';
 import { readBlockLength, readIndirectForm, readNumber } from './forms';
 import { readString } from './string-forms';
 import type { Unit } from './unit';
@@ -68,7 +69,9 @@ export class Die {
       return cursor.u32() + unit.indexedAddress(index);
     }
     const isIndex = form === FORM.addrx || form === FORM.GNU_addr_index || (form >= FORM.addrx1 && form <= FORM.addrx4);
-    return isIndex ? unit.indexedAddress(readNumber(cursor, form, unit.header)) : undefined;
+    if (isIndex) return unit.indexedAddress(readNumber(cursor, form, unit.header));
+    const length = readBlockLength(cursor, form);
+    return length === undefined ? undefined : fixedAddress(cursor.sub(length), unit);
   }
 
   /** Reads a block or an expression. */

@@ -1,4 +1,4 @@
-import { asByteString, type ByteString, type Cursor } from '../../bytes';
+import { asByteString, attempt, type ByteString, type Cursor, InputError } from '../../bytes';
 import { AT, FORM, LNCT } from './constants';
 import type { Dwarf } from './dwarf';
 import { readInitialLength, readNumber, readUnsigned, type UnitFormat } from './forms';
@@ -30,6 +30,8 @@ export interface LineHeader {
   /** The number of operands of each standard opcode, starting with opcode 1. */
   readonly standardOpcodeLengths: Uint8Array;
   readonly compilationDirectory: ByteString;
+  /** Why the unit's `DW_AT_comp_dir` cannot be read. The table is still whole, but paths may be relative. */
+  readonly directoryError: InputError | undefined;
   /** `directories` and `files` use DWARF's indexes, so before version 5 they start with a placeholder. */
   readonly directories: readonly ByteString[];
   readonly files: (FileEntry | undefined)[];
@@ -57,6 +59,8 @@ export function readLineHeader(dwarf: Dwarf, offset: number, unit?: Unit): LineH
   const entries = (): FileEntry[] => readEntries(cursor, { version, addressSize, offsetSize }, dwarf, unit);
   const directories = version === 5 ? entries().map(({ name }) => name) : readV4Directories(cursor);
   const files = version === 5 ? entries() : readV4Files(cursor);
+  const stated = attempt(() => unit?.root.string(AT.comp_dir));
+  const [directory, directoryError] = stated instanceof InputError ? [undefined, stated] : [stated, undefined];
   return {
     version,
     programStart: offset + prefix.position + headerLength,
@@ -67,7 +71,8 @@ export function readLineHeader(dwarf: Dwarf, offset: number, unit?: Unit): LineH
     lineRange,
     opcodeBase,
     standardOpcodeLengths,
-    compilationDirectory: unit?.root.string(AT.comp_dir) ?? (version === 5 ? directories.at(0) : undefined) ?? '',
+    compilationDirectory: directory ?? (version === 5 ? directories.at(0) : undefined) ?? '',
+    directoryError,
     directories,
     files,
   };

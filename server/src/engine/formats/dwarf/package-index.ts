@@ -9,8 +9,9 @@ const HEADER_SIZE = 16;
 
 /** Returns the contributions to a `.dwp` file's sections of the unit whose DWO ID is `id`. */
 export function findInPackage(sections: DwarfSections, id: bigint): DwarfSections | undefined {
+  // A file without an index, such as a lone `.dwo`, is one contribution.
+  if (sections.source('cu_index').size === 0) return sections;
   const cursor = sections.whole('cu_index').seek(0);
-  if (cursor.atEnd) return undefined;
   const version = cursor.u32() === 2 ? 2 : cursor.seek(0).u16();
   if (version !== 2 && version !== 5) throw cursor.error(`package index version ${version} is not supported`);
   const [columnCount, unitCount, slotCount] = [cursor.seek(4).u32(), cursor.u32(), cursor.u32()];

@@ -25,7 +25,9 @@ export function visitRanges(die: Die, visit: RangeVisitor): void {
 
 /** Visits the ranges of `.debug_aranges`, each with the offset of its unit. */
 export function visitAranges(dwarf: Dwarf, visit: (start: number, end: number, unit: number) => void): void {
-  const section = dwarf.sections.read('aranges', 0, dwarf.sections.source('aranges').size);
+  const { size } = dwarf.sections.source('aranges');
+  if (size === 0) return;
+  const section = dwarf.sections.read('aranges', 0, size);
   while (!section.atEnd) {
     const setStart = section.position;
     const { length, offsetSize } = readInitialLength(section);

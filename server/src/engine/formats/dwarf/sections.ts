@@ -40,7 +40,7 @@ export function findSections(object: ObjectFile, name: SectionName, split = fals
   return object.sections().filter((section) => section.fileSize > 0 && names.includes(section.name));
 }
 
-/** A file's DWARF sections, decompressed and relocated on first use. An absent section reads as empty. */
+/** A file's DWARF sections, decompressed and relocated on first use. An absent section's source is empty. */
 export class DwarfSections {
   private readonly sources = new Map<SectionName, ByteSource | InputError>();
   private readonly cursors = new Map<SectionName, Cursor>();
@@ -81,7 +81,7 @@ export class DwarfSections {
 
   /** Returns a new cursor over a part of a section. */
   read(name: SectionName, offset: number, length: number): Cursor {
-    return Cursor.over(this.source(name), offset, length, `.debug_${name}`, this.encoding);
+    return Cursor.over(this.required(name), offset, length, `.debug_${name}`, this.encoding);
   }
 
   /** Like `read`, but fills the caller's buffer. */
@@ -113,7 +113,13 @@ export class DwarfSections {
 
   strings(name: 'str' | 'line_str'): StringSection {
     let strings = this.stringSections.get(name);
-    if (!strings) this.stringSections.set(name, (strings = new StringSection(this.source(name), `.debug_${name}`)));
+    if (!strings) this.stringSections.set(name, (strings = new StringSection(this.required(name), `.debug_${name}`)));
     return strings;
+  }
+
+  private required(name: SectionName): ByteSource {
+    const source = this.source(name);
+    if (source.size === 0) throw new InputError({ file: this.file }, `the section .debug_${name} is missing or empty`);
+    return source;
   }
 }

@@ -76,6 +76,11 @@ export class Unit {
     return code === 0 ? undefined : new Die(this, offset, this.abbreviations.get(code), cursor.position, undefined);
   }
 
+  /** Whether the unit's DIEs are in a `.dwo` file or a package. */
+  isSkeleton(): boolean {
+    return !this.skeleton && (this.root.has(AT.dwo_name) || this.root.has(AT.GNU_dwo_name));
+  }
+
   /** Returns the name of the `.dwo` file, if this is a skeleton unit. */
   dwoName(): ByteString | undefined {
     return this.skeleton ? undefined : (this.root.string(AT.dwo_name) ?? this.root.string(AT.GNU_dwo_name));
