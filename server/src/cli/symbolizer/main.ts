@@ -33,7 +33,7 @@ async function run(context: ToolContext, options: ParsedOptions<OptionName>): Pr
   const names = new NameFormatter(settings);
   if (options.flag('filter-markup')) {
     await new MarkupFilter(context, modules, names, options.value('color') ?? 'auto').run();
-    return 0;
+    return modules.failures.status;
   }
 
   const sources = new SourceContext(context.files, settings.contextLines);
@@ -89,5 +89,5 @@ async function run(context: ToolContext, options: ParsedOptions<OptionName>): Pr
     context.out.flush();
   }
   printer.finish();
-  return 0;
+  return modules.failures.status;
 }

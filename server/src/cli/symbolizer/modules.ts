@@ -3,7 +3,7 @@ import { LruCache } from '../../engine/collections/lru-cache';
 import { buildIdPaths } from '../../engine/symbolize/debug-search';
 import { SymbolizableModule } from '../../engine/symbolize/module';
 import { Debuginfod, debuginfodSettings } from '../../host/debuginfod';
-import type { ToolContext } from '../core';
+import { Failures, type ToolContext } from '../core';
 import type { SymbolizerSettings } from './options';
 import type { ModuleSpec } from './requests';
 
@@ -11,6 +11,8 @@ const WITH_ARCH = /^(.+):((?:x86|i[3-6]86|arm|aarch64|thumb|ppc|powerpc|riscv|mi
 
 /** The files that requests have named, kept open. */
 export class ModuleCache {
+  /** Sound debug info that there was no memory to read. Unlike damage, that fails the run. */
+  readonly failures: Failures;
   /** It is bounded by the files' total size, which `open` enforces. */
   private readonly opened = new LruCache<string, SymbolizableModule | InputError>(Infinity);
   private readonly warned = new WeakMap<SymbolizableModule, number>();
@@ -21,6 +23,7 @@ export class ModuleCache {
     private readonly context: ToolContext,
     private readonly settings: SymbolizerSettings,
   ) {
+    this.failures = new Failures(context);
     this.debuginfod = settings.debuginfod ? new Debuginfod(debuginfodSettings()) : undefined;
   }
 
@@ -48,8 +51,10 @@ export class ModuleCache {
   warnOfNotes(module: SymbolizableModule): void {
     const { notes } = module;
     if (notes.length === 0) return;
-    for (const { kind, message } of notes.slice(this.warned.get(module)))
-      if (kind !== 'absent') this.context.warn(message);
+    for (const { kind, message, outOfMemory } of notes.slice(this.warned.get(module))) {
+      if (outOfMemory) this.failures.add(message);
+      else if (kind !== 'absent') this.context.warn(message);
+    }
     this.warned.set(module, notes.length);
   }
 

@@ -11,4 +11,5 @@ export * from './source';
 export * from './source-builder';
 export * from './text';
 export * from './view';
+export * from './web-assembly';
 export * from './writer';

@@ -1,4 +1,5 @@
 // Capstone, compiled to WebAssembly. It is a bundle of its own, read when the first function is decoded.
+import { QUIET_EMSCRIPTEN, startFailure } from '../bytes';
 import { getOrCreate } from '../collections/maps';
 
 export interface DecodedInstruction {
@@ -31,15 +32,19 @@ type Library = Record<string, number> & { Capstone: new (arch: number, mode: num
 
 let loaded: Promise<Decode> | undefined;
 
-export function loadCapstone(): Promise<Decode> {
-  return (loaded ??= start());
+/** `file` is the binary to name if Capstone cannot start. */
+export function loadCapstone(file: string): Promise<Decode> {
+  return (loaded ??= start()).catch((error: unknown) => {
+    throw startFailure(error, file, 'decode its machine code');
+  });
 }
 
 async function start(): Promise<Decode> {
   /* eslint-disable @typescript-eslint/no-require-imports -- loaded on first use */
   const create = require('@alexaltea/capstone-js') as (settings: object) => Promise<Library>;
-  const library = await create({ wasmBinary: require('@alexaltea/capstone-js/dist/capstone.wasm') as Uint8Array });
+  const wasmBinary = require('@alexaltea/capstone-js/dist/capstone.wasm') as Uint8Array;
   /* eslint-enable @typescript-eslint/no-require-imports */
+  const library = await create({ ...QUIET_EMSCRIPTEN, wasmBinary });
   const handles = new Map<CapstoneMode, Handle>();
   return (dialect, bytes, address, maxCount = Infinity) => {
     const handle = getOrCreate(handles, dialect, () => {

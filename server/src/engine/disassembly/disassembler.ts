@@ -34,7 +34,7 @@ export class Disassembler {
   private readonly targets: TargetResolver;
 
   static async open(file: ObjectFile, ranges: SymbolRanges): Promise<Disassembler> {
-    return new Disassembler(file, ranges, await loadCapstone());
+    return new Disassembler(file, ranges, await loadCapstone(file.source.name));
   }
 
   private constructor(

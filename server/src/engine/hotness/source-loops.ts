@@ -1,4 +1,4 @@
-import { asByteString, type ByteString } from '../bytes';
+import { asByteString, type ByteString, toText } from '../bytes';
 import { getOrCreate } from '../collections/maps';
 import { lineOf, rangeBetween } from '../coverage/counting/source-ranges';
 import { CodeText } from './code-text';
@@ -19,7 +19,10 @@ export class SourceLoops {
 
   static async open(paths: Iterable<ByteString>, textOf: BuiltText): Promise<SourceLoops> {
     const finders = new Map<Language, LoopFinder>();
-    for (const language of new Set([...paths].map(languageOf))) finders.set(language, await loadLoopFinder(language));
+    for (const path of paths) {
+      const language = languageOf(path);
+      if (!finders.has(language)) finders.set(language, await loadLoopFinder(language, toText(path)));
+    }
     return new SourceLoops(finders, textOf);
   }
 

@@ -1,6 +1,6 @@
 // Finds the loops in source text with tree-sitter.
 import type { Language as Grammar, Node, Parser } from '@vscode/tree-sitter-wasm';
-import type { ByteString } from '../bytes';
+import { type ByteString, QUIET_EMSCRIPTEN, startFailure } from '../bytes';
 import { getOrCreate } from '../collections/maps';
 import { placeOf } from '../coverage/counting/source-ranges';
 import type { Interval } from '../coverage/editor/intervals';
@@ -57,14 +57,18 @@ export function languageOf(path: ByteString): Language {
   return path.endsWith('.rs') ? 'rust' : 'c++';
 }
 
-export function loadLoopFinder(language: Language): Promise<LoopFinder> {
-  return getOrCreate(finders, language, load);
+/** `file` is the source file to name if tree-sitter cannot start. */
+export function loadLoopFinder(language: Language, file: string): Promise<LoopFinder> {
+  return getOrCreate(finders, language, load).catch((error: unknown) => {
+    throw startFailure(error, file, 'find its loops');
+  });
 }
 
 async function load(language: Language): Promise<LoopFinder> {
   /* eslint-disable @typescript-eslint/no-require-imports -- loaded on first use */
   const library = require('@vscode/tree-sitter-wasm') as { Parser: typeof Parser; Language: typeof Grammar };
   const settings = {
+    ...QUIET_EMSCRIPTEN,
     wasmBinary: require('@vscode/tree-sitter-wasm/wasm/tree-sitter.wasm') as Uint8Array,
     locateFile: String,
   };

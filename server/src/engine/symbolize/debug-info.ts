@@ -87,12 +87,12 @@ export interface DebugInfoNote {
   /** A sentence without its full stop, which names the file. */
   readonly message: string;
   /** Set where the part is sound, but there was no memory to read it. */
-  readonly isOutOfMemory?: boolean;
+  readonly outOfMemory?: OutOfMemoryError;
 }
 
 export function damageNote(error: InputError): DebugInfoNote {
   const note = { kind: 'damaged', message: error.message } as const;
-  return error instanceof OutOfMemoryError ? { ...note, isOutOfMemory: true } : note;
+  return error instanceof OutOfMemoryError ? { ...note, outOfMemory: error } : note;
 }
 
 export interface LookupOptions {

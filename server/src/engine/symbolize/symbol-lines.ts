@@ -7,6 +7,20 @@ const CODE_LETTERS = [...'tT'].map((letter) => letter.charCodeAt(0));
 
 /** Finds each symbol's source line: that of its definition or, for an undefined symbol, of its first use. */
 export function symbolLines(module: SymbolizableModule, table: SymbolTable): (row: number) => Declaration | undefined {
+  const find = lineFinder(module, table);
+  let checked = 0;
+  return (row) => {
+    const line = find(row);
+    // Damage leaves a line unknown, but a lack of memory must not pass for a file without lines.
+    for (const { notes } = module; checked < notes.length; ) {
+      const { outOfMemory } = notes[checked++];
+      if (outOfMemory) throw outOfMemory;
+    }
+    return line;
+  };
+}
+
+function lineFinder(module: SymbolizableModule, table: SymbolTable): (row: number) => Declaration | undefined {
   const isRelocatable = module.object.kind === 'relocatable';
   let uses: Map<ByteString, [offset: bigint, section: number]> | undefined;
   return (row) => {

@@ -84,10 +84,10 @@ export class FlowDecoder {
   private readonly isX86: boolean;
 
   /** Returns undefined for an architecture whose control flow instructions are not known. */
-  static async open(architecture: string): Promise<FlowDecoder | undefined> {
+  static async open(architecture: string, file: string): Promise<FlowDecoder | undefined> {
     const set = instructionSets(architecture)?.[0];
     const patterns = set && FLOW_PATTERNS[set.arch];
-    return patterns && new FlowDecoder(set, patterns, await loadCapstone());
+    return patterns && new FlowDecoder(set, patterns, await loadCapstone(file));
   }
 
   private constructor(

@@ -80,7 +80,8 @@ async function sourceFunctions(
 async function decoderOf(module: SymbolizableModule): Promise<FlowDecoder | string> {
   if (module.object.kind === 'relocatable') return `${module.path} is not linked`;
   if (!module.debugInfo) return module.notes.at(-1)!.message;
-  return (await FlowDecoder.open(module.architecture)) ?? `Instructions are not counted for ${module.architecture}`;
+  const decoder = await FlowDecoder.open(module.architecture, module.path);
+  return decoder ?? `Instructions are not counted for ${module.architecture}`;
 }
 
 /** Returns the machine code, or the reason why it cannot be used. */
