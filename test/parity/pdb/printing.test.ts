@@ -16,7 +16,7 @@ describe('pdbutil beside LLVM', () => {
     'dump -summary -streams -modules -files -l -il -xmi -xme -types -ids -symbols -globals -publics -fpo rare.pdb',
     'dump -types -type-data -ids -id-data -symbols -sym-data -dont-resolve-forward-refs x86_64.pdb',
     'dump -type-index=0x1010,0x1004 -dependents x86_64.pdb',
-    'dump -type-index=0x1001 -type-index=0x9999 -id-index=0x1002 -type-extras x86_64.pdb',
+    'dump -type-index=0x1001,0,0x74,0x603,0xfff -type-index=0x9999 -id-index=0x1002 -type-extras x86_64.pdb',
     'dump -gsi-records -globals -global-extras -publics -public-extras x86_64.pdb',
     'dump -globals -global-name=start -global-name=absent x86_64.pdb',
     'dump -type-stats -types -type-ref-stats x86_64.pdb',
@@ -74,6 +74,20 @@ describe('pdbutil beside LLVM', () => {
     }
   });
 
+  it('reads a subsection of symbols whose length includes its padding', () => {
+    const symbol = '{ Kind: S_OBJNAME, ObjNameSym: { Signature: 0, ObjectName: ab } }';
+    const module = `{ Module: m, Subsections: [ !Symbols { Records: [ ${symbol} ] } ] }`;
+    fs.writeFileSync(`${cwd}/padded.yaml`, `DbiStream:\n  Modules: [ ${module} ]\n`);
+    shell(cwd, 'llvm-pdbutil-22 yaml2pdb padded.yaml -pdb=padded.pdb');
+    assert.match(check('pdb2yaml -pdb-stream -modules -subsections=all padded.pdb'), /ObjectName: +ab/);
+  });
+
+  it('has no FPO data without a DBI stream', () => {
+    const bytes = withStreams(fs.readFileSync(`${cwd}/i686.pdb`), (streams) => (streams[3] = Buffer.alloc(0)));
+    fs.writeFileSync(`${cwd}/types.pdb`, bytes);
+    check('dump -fpo types.pdb');
+  });
+
   it('opens every page size', () => {
     for (const size of [4096, 8192, 16384, 32768]) {
       shell(
@@ -102,6 +116,7 @@ describe('pdbutil beside LLVM', () => {
   it('refuses bad values of options', () => {
     const cases = [
       ['dump -modules -modi=9', /no module 9, only 2/],
+      ['dump -modules -modi=0 -modi=1', /more than once/],
       ['dump -types -type-index=x', /whole number, not 'x'/],
       ['dump -symbols -symbol-offset=4', /needs --modi/],
       ['dump -symbols -modi=0 -symbol-offset=5', /no symbol record starts/],

@@ -38,6 +38,14 @@ describe('PDBs that pdbutil writes', () => {
   it('writes the records that clang does not', () =>
     assertSameFile((tool, name) => output(tool, ['yaml2pdb', RARE_YAML, `-pdb=${name}.pdb`]), RECORDS));
 
+  it('uses the free block map that LLVM uses', () => {
+    const [theirs, ours] = [llvm, binlens].map((tool) => {
+      output(tool, ['yaml2pdb', RARE_YAML, '-pdb=map.pdb']);
+      return output(llvm, 'bytes -fpm map.pdb');
+    });
+    assert.equal(ours, theirs);
+  });
+
   it('writes small blocks past the second free block map, from a list that is parsed in parts', () => {
     const records = Array.from(
       { length: 1500 },

@@ -34,6 +34,19 @@ describe('pdbutil pretty', () => {
     }
   });
 
+  it('dumps an injected source that is compressed', () => {
+    const bytes = fs.readFileSync(`${cwd}/app.pdb`);
+    const version = Buffer.alloc(4);
+    version.writeUInt32LE(19980827);
+    // An entry's compression follows its version, its CRC, its size and three names.
+    bytes[bytes.lastIndexOf(version) + 24] = 101;
+    fs.writeFileSync(`${cwd}/packed.pdb`, bytes);
+    const args = ['pretty', '-native', '-injected-sources', '-injected-source-content', 'packed.pdb'];
+    const [ours, theirs] = [binlens, llvm].map((tool) => tool('pdbutil', args, { cwd }).stdout.trimEnd());
+    assert.match(theirs, /^Compressed data \(\n {2}0000: /m);
+    assert.equal(ours, theirs);
+  });
+
   it('gives Rec its three fields and its holes of 7 and 6 bytes, where LLVM sees only padding', () => {
     const expected = `---TYPES---
   Classes: (Showing 1 items)

@@ -21,9 +21,10 @@ describe('symbolizer', () => {
     ['symbolizer', '--output-style=JSON -p --print-source-context-lines=3'],
     ['symbolizer', '--no-inlines -s --functions=short --adjust-vma=1 --print-source-context-lines=4'],
     ['addr2line', '-afp'],
+    ['addr2line', '--verbose'],
   ]) {
     it(`answers each kind of request as ${tool} ${flags}`, () => {
-      const input = `${addresses}DATA ${table}\nFRAME ${first}\nouter+4\nnothing\n\n12x\n0`;
+      const input = `${addresses}DATA ${table}\nFRAME ${first}\nouter+4\nnothing\n\n12x\n0O17\n0`;
       assertSameAsLlvm(tool, [...flags.split(' '), '-e', 'out'], { cwd, input });
     });
   }
@@ -45,6 +46,31 @@ describe('symbolizer', () => {
     const { status, stderr } = binlens('symbolizer', ['-e', 'chain.c', '0'], { cwd });
     assert.equal(status, 1);
     assert.match(stderr, /chain\.c: the file was not recognized/);
+  });
+
+  it('gives failures in JSON as LLVM does', () => {
+    for (const line of ['-e gone 1 2', '--build-id=ffff 1 2']) {
+      const args = ['--output-style=JSON', ...line.split(' ')];
+      const [ours, theirs] = [binlens, llvm].map((tool) => tool('symbolizer', args, { cwd }));
+      assert.match(theirs.stdout, /"Error"/);
+      assert.deepEqual([ours.status, ours.stdout], [theirs.status, theirs.stdout]);
+    }
+  });
+
+  it('says that it does not read the GSYM file beside a stripped program', () => {
+    shell(cwd, 'llvm-gsymutil-22 --convert=out -o bare.gsym; llvm-objcopy-22 -g out bare');
+    assert.match(binlens('symbolizer', ['-e', 'bare', first], { cwd }).stderr, /bare\.gsym: GSYM is not supported/);
+    assert.equal(binlens('symbolizer', ['--disable-gsym', '-e', 'bare', first], { cwd }).stderr, '');
+  });
+
+  it('warns of extra fields in markup, and goes on', () => {
+    const at = `0x${(0x10001n + BigInt(first)).toString(16)}`;
+    const input = `{{{module:0:out:elf:${ID}}}}\n{{{mmap:0x10000:0x8000:load:0:rx:0:more}}}\n{{{bt:0:${at}:pc:more}}}
+{{{data:${at}:more}}}\n{{{module:1:odd:elf:abc}}}\n{{{reset:more}}}\n`;
+    const args = ['--filter-markup', '--debug-file-directory=ids'];
+    const { stdout, stderr } = binlens('symbolizer', args, { cwd, input });
+    assert.equal(stdout, llvm('symbolizer', args, { cwd, input }).stdout);
+    assert.equal(stderr.match(/warning: .*too many fields/g).length, 4);
   });
 
   it('filters markup', () => {

@@ -37,6 +37,13 @@ describe('DWARF', () => {
     });
   }
 
+  it("counts a Wasm object's addresses from the bodies of its functions", () => {
+    const cwd = build(`${CLANG} -c --target=wasm32`);
+    const input = Array.from({ length: 300 }, (_, address) => `${address}\n`).join('');
+    // Short names come from DWARF alone. Among the symbols, LLVM takes a variable's for code at the same offset.
+    assert.match(assertSameAsLlvm('symbolizer', ['--functions=short', '-e', 'out'], { cwd, input }), /^inner$/m);
+  });
+
   const DEAD_CODE = {
     'dead.c': 'void dead(void) { __asm__(".space 20000"); }\nvoid kept(void) {}\n',
     'm.c': 'void kept(void);\nint main(void) { kept(); return 0; }\n',

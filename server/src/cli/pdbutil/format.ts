@@ -5,6 +5,10 @@ import { FIRST_TYPE_INDEX } from '../../engine/formats/codeview/type-constants';
 /** Flags and their words, in the order in which they are printed. */
 export type FlagWords = readonly (readonly [mask: number, word: string])[];
 
+const BYTES_PER_ROW = 32;
+/** The width of eight groups of four bytes. */
+const HEX_WIDTH = 71;
+
 const [HIGH_DIGITS, LOW_DIGITS, SIMPLE_TYPES] = Array.from({ length: 3 }, () =>
   new Array<string | undefined>(0x1000).fill(undefined),
 );
@@ -16,6 +20,21 @@ export function hexDigits(value: number, width = 0): string {
 
 export function lowerHex(value: number | bigint, width: number): string {
   return `0x${value.toString(16).padStart(width, '0')}`;
+}
+
+/** Yields the indented rows of a hex dump, whose offsets count from `start`. */
+export function* hexRows(bytes: Buffer, start: number): Generator<string> {
+  const last = start + BYTES_PER_ROW * Math.floor(bytes.length / BYTES_PER_ROW);
+  // The width fits the last offset minus one, so an offset that is a power of 16 overflows it by a digit.
+  const width = Math.max(4, hexDigits(Math.max(last - 1, 0)).length);
+  for (let at = 0; at < bytes.length; at += BYTES_PER_ROW) {
+    const digits = bytes
+      .toString('hex', at, at + BYTES_PER_ROW)
+      .toUpperCase()
+      .replace(/.{8}(?=.)/g, '$& ');
+    const text = bytes.toString('latin1', at, at + BYTES_PER_ROW).replace(/[^ -~]/g, '.');
+    yield `  ${hexDigits(start + at, width)}: ${digits.padEnd(HEX_WIDTH)}  |${text}|`;
+  }
 }
 
 export function right(value: number | string | boolean, width: number): string {

@@ -1,11 +1,8 @@
 import { attempt, InputError } from '../../engine/bytes';
 import type { ToolContext } from '../core';
-import { centre, hexDigits } from './format';
+import { centre, hexRows } from './format';
 
 const HEADING_WIDTH = 60;
-const BYTES_PER_ROW = 32;
-/** The width of eight groups of four bytes. */
-const HEX_WIDTH = 71;
 
 /**
  * Prints the text of `dump` and `bytes`. Its methods take strings that hold one byte per character. The line break
@@ -71,16 +68,6 @@ export class DumpReport {
   }
 
   hexRows(bytes: Buffer, start: number): void {
-    const last = start + BYTES_PER_ROW * Math.floor(bytes.length / BYTES_PER_ROW);
-    // The width fits the last offset minus one, so an offset that is a power of 16 overflows it by a digit.
-    const width = Math.max(4, hexDigits(Math.max(last - 1, 0)).length);
-    for (let at = 0; at < bytes.length; at += BYTES_PER_ROW) {
-      const digits = bytes
-        .toString('hex', at, at + BYTES_PER_ROW)
-        .toUpperCase()
-        .replace(/.{8}(?=.)/g, '$& ');
-      const text = bytes.toString('latin1', at, at + BYTES_PER_ROW).replace(/[^ -~]/g, '.');
-      this.line(`  ${hexDigits(start + at, width)}: ${digits.padEnd(HEX_WIDTH)}  |${text}|`);
-    }
+    for (const row of hexRows(bytes, start)) this.line(row);
   }
 }

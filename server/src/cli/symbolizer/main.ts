@@ -38,9 +38,9 @@ async function run(context: ToolContext, options: ParsedOptions<OptionName>): Pr
 
   const sources = new SourceContext(context.files, settings.contextLines);
   const asList = options.positionals.length > 0;
-  const makePrinter = (out: Output, leaveGap?: () => void): SymbolizerPrinter =>
+  const makePrinter = (out: Output, leaveGap?: () => void, isList = asList): SymbolizerPrinter =>
     settings.style === 'JSON'
-      ? new JsonPrinter(out, { pretty: settings.pretty, asList }, names, sources)
+      ? new JsonPrinter(out, { pretty: settings.pretty, asList: isList }, names, sources)
       : new TextPrinter(out, (message) => context.error(message), settings, names, sources, leaveGap);
   const printer = makePrinter(context.out);
   const answerer = new Answerer(settings, printer, names);
@@ -48,8 +48,7 @@ async function run(context: ToolContext, options: ParsedOptions<OptionName>): Pr
   const { target } = settings;
   const given = target && !target.buildId ? await modules.open(target) : undefined;
   if (given instanceof InputError) {
-    printer.failure({ command: 'CODE', target, address: 0n }, given);
-    printer.finish();
+    makePrinter(context.out, undefined, false).failure({ command: 'CODE', target, address: 0n }, given);
     return 1;
   }
 
@@ -59,7 +58,8 @@ async function run(context: ToolContext, options: ParsedOptions<OptionName>): Pr
     const wanted = request.problem ? undefined : request.target;
     const known = wanted && modules.get(wanted);
     const module = known ?? (wanted && (await modules.open(wanted)));
-    if (module instanceof InputError && !known && printer.failure(request, module)) return;
+    // As in LLVM, a file fails once, and a build ID with every request.
+    if (module instanceof InputError && (!known || wanted?.buildId) && printer.failure(request, module)) return;
     answerer.answer(request, module instanceof InputError ? undefined : module);
     if (module && !(module instanceof InputError)) modules.warnOfNotes(module);
   }

@@ -32,14 +32,14 @@ class MalformedElement extends Error {}
 const TOKEN = /(\{\{\{(?:(?!\{\{\{)[^])+?\}\}\}|\x1b\[(?:[01]|3[0-7])m)/;
 const CONTEXT_ELEMENT = /^\{\{\{(reset|module|mmap)[:}]/;
 const INVALID = '<invalid>';
-const FIELD_COUNTS = new Map([
-  ['reset', 0],
-  ['module', 4],
-  ['mmap', 6],
-  ['symbol', 1],
-  ['pc', 1],
-  ['data', 1],
-  ['bt', 2],
+const FIELD_COUNTS = new Map<string, [min: number, max: number]>([
+  ['reset', [0, 0]],
+  ['module', [4, 4]],
+  ['mmap', [6, 6]],
+  ['symbol', [1, 1]],
+  ['pc', [1, 2]],
+  ['data', [1, 1]],
+  ['bt', [2, 3]],
 ]);
 
 export class MarkupFilter {
@@ -96,11 +96,13 @@ export class MarkupFilter {
     use: (tag: string, fields: ByteString[]) => Promise<void>,
   ): Promise<void> {
     const [tag, ...fields] = element.slice(3, -3).split(':').map(asByteString);
-    const needed = FIELD_COUNTS.get(tag);
+    const counts = FIELD_COUNTS.get(tag);
     try {
       if (!/^[a-z]*$/.test(tag)) throw new MalformedElement('a tag must be in lower case');
-      if (needed === undefined) return void this.painter.text(element);
-      if (fields.length < needed) throw new MalformedElement(`it needs ${needed} fields`);
+      if (!counts) return void this.painter.text(element);
+      const [min, max] = counts;
+      if (fields.length < min) throw new MalformedElement(`it needs ${min} fields`);
+      if (fields.length > max) this.context.warn(`${toText(element)}: it has too many fields`);
       await use(tag, fields);
     } catch (error) {
       if (!(error instanceof MalformedElement)) throw error;
@@ -117,7 +119,7 @@ export class MarkupFilter {
     if (tag === 'reset') {
       if (this.logged.size === 0) return;
       await startLine();
-      this.presentRaw(tag, []);
+      this.presentRaw(tag, fields);
       painter.text(this.lineEnd);
       this.logged.clear();
       this.mappings = [];
@@ -137,7 +139,7 @@ export class MarkupFilter {
 
   private addModule([number, name, type, digits]: ByteString[]): LoggedModule {
     const id = numberIn(number);
-    const target = digits.length % 2 === 0 ? parseBuildId(digits) : undefined;
+    const target = parseBuildId(digits);
     if (type !== 'elf' || !target) throw new MalformedElement('a module must be elf, with a build ID');
     if (this.logged.has(id)) throw new MalformedElement('another module has this ID');
     const module = { id, name, target };
@@ -193,7 +195,9 @@ export class MarkupFilter {
     const { painter, names } = this;
     if (tag === 'symbol') return this.presentName(demangle(fields[0]));
     const number = tag === 'bt' ? numberIn(fields[0]) : 0n;
-    const [field, kind = asByteString(tag === 'bt' ? 'ra' : 'pc')] = tag === 'bt' ? fields.slice(1) : fields;
+    const [field, ...rest] = tag === 'bt' ? fields.slice(1) : fields;
+    // LLVM reads the kind of address only where it is the last field.
+    const kind = tag !== 'data' && rest.length === 1 ? rest[0] : asByteString(tag === 'bt' ? 'ra' : 'pc');
     if (kind !== 'ra' && kind !== 'pc') throw new MalformedElement(`'${toText(kind)}' is neither ra nor pc`);
     // A return address is moved back into its call.
     const address = addressIn(field) - (kind === 'ra' ? 1n : 0n);

@@ -54,8 +54,15 @@ export class ModuleCache {
     for (const { kind, message, outOfMemory } of notes.slice(this.warned.get(module))) {
       if (outOfMemory) this.failures.add(message);
       else if (kind !== 'absent') this.context.warn(message);
+      else if (this.settings.warnsOfGsym) this.warnOfGsym(module);
     }
     this.warned.set(module, notes.length);
+  }
+
+  private warnOfGsym({ path }: SymbolizableModule): void {
+    const gsym = `${path}.gsym`;
+    if (this.context.files.stat(gsym))
+      this.context.warn(`${gsym}: GSYM is not supported, and ${path} has no other debug info`);
   }
 
   private remember(target: ModuleSpec, module: SymbolizableModule | InputError): SymbolizableModule | InputError {

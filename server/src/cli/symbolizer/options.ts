@@ -16,7 +16,7 @@ const OPTIONS = {
   'default-arch': { value: 'ARCH', help: 'The slice of a universal binary, unless a request says FILE:ARCH' },
   demangle: { aliases: ['C'], help: 'Demangle names (the default, but for addr2line)' },
   dia: { help: 'Ignored with a warning, as in an LLVM without the DIA library' },
-  'disable-gsym': { help: 'Use no GSYM files (always so)' },
+  'disable-gsym': { help: 'Do not warn of GSYM files, which are never read' },
   'dsym-hint': { value: 'BUNDLE', help: 'Also look in this .dSYM bundle' },
   dwp: { value: 'FILE', help: 'The package of split DWARF' },
   'fallback-debug-path': { value: 'DIR', help: 'Follow .gnu_debuglink under DIR, in place of /usr/lib/debug' },
@@ -71,6 +71,7 @@ export interface SymbolizerSettings {
   readonly adjustment: bigint;
   readonly relative: boolean;
   readonly debuginfod: boolean;
+  readonly warnsOfGsym: boolean;
   readonly cacheSize: number;
   readonly module: ModuleOptions;
 }
@@ -106,6 +107,7 @@ export function readSettings(options: ParsedOptions<OptionName>, isAddr2line: bo
     adjustment: integer('adjust-vma') ?? 0n,
     relative: options.flag('relative-address'),
     debuginfod: choice('debuginfod', 'no-debuginfod', Boolean(process.env.DEBUGINFOD_URLS?.trim())),
+    warnsOfGsym: !options.flag('disable-gsym'),
     cacheSize: Number(integer('cache-size') ?? DEFAULT_CACHE_SIZE),
     module: {
       arch: options.value('default-arch') || undefined,

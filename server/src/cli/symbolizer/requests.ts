@@ -19,7 +19,7 @@ export interface SymbolizerRequest {
   readonly problem?: string;
 }
 
-const NUMBER = /^(?:0x[\da-f]+|0b[01]+|0o?[0-7]+|[1-9]\d*|0)$/i;
+const NUMBER = /^(?:0[xX][\da-fA-F]+|0[bB][01]+|0o?[0-7]+|[1-9]\d*|0)$/;
 const PREFIX = /^ *(FILE|BUILDID):/;
 const WORD = /^ *(?:"([^"]*)"|'([^']*)'|([^ "'][^ ]*))/;
 

@@ -107,7 +107,8 @@ export class TextPrinter implements SymbolizerPrinter {
       field('Function start filename', frame.startFile ?? '');
       field('Function start line', frame.startLine);
     }
-    if (frame.startAddress !== undefined) field('Function start address', `0x${frame.startAddress.toString(16)}`);
+    if (frame.startAddress !== undefined && this.settings.style === 'LLVM')
+      field('Function start address', `0x${frame.startAddress.toString(16)}`);
     field('Line', frame.line);
     field('Column', frame.column);
     if (frame.discriminator) field('Discriminator', frame.discriminator);

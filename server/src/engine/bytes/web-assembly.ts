@@ -1,7 +1,7 @@
 import { OutOfMemoryError } from './error';
 
-/** V8's messages for a memory that it cannot reserve. Emscripten repeats them inside an error of its own. */
-const OUT_OF_MEMORY = /out of memory|(could not|cannot) allocate/i;
+/** V8's messages for a memory that it cannot reserve or grow. Emscripten repeats them inside an error of its own. */
+const OUT_OF_MEMORY = /out of memory|(could not|cannot) allocate|unable to grow/i;
 
 /** Emscripten would print each failure as well as throwing it. */
 export const QUIET_EMSCRIPTEN = { printErr: (): void => {} };

@@ -41,7 +41,8 @@ export function unzstdExactly(compressed: Uint8Array, size: number, place: Error
   let bytes = attempt(() => decompressWithLibrary(compressed, size, place));
   const decompressFrame = (zlib as { zstdDecompressSync?: DecompressFrame }).zstdDecompressSync;
   // Node's zstd needs no address space in advance, but only some versions have it.
-  if (bytes instanceof OutOfMemoryError && decompressFrame) bytes = decompressWithNode(decompressFrame, compressed, size);
+  if (bytes instanceof OutOfMemoryError && decompressFrame)
+    bytes = decompressWithNode(decompressFrame, compressed, size);
   if (bytes instanceof InputError) throw bytes;
   if (!bytes) throw new InputError(place, `the zstd data is damaged, or holds more than the stated ${size} bytes`);
   if (bytes.length !== size)
@@ -72,9 +73,13 @@ function decompressWithLibrary(compressed: Uint8Array, size: number, place: Erro
   return produced < 0 ? undefined : Buffer.from(library.HEAPU8.subarray(target, target + produced));
 }
 
-function decompressWithNode(decompressFrame: DecompressFrame, compressed: Uint8Array, size: number): Buffer | undefined {
+function decompressWithNode(
+  decompressFrame: DecompressFrame,
+  compressed: Uint8Array,
+  size: number,
+): Buffer | undefined {
   const parts: Buffer[] = [];
-  for (let at = 0, left = size; at < compressed.length; ) {
+  for (let at = 0, left = size; at < compressed.length;) {
     try {
       const { buffer, engine } = decompressFrame(compressed.subarray(at), { info: true, maxOutputLength: left + 1 });
       if (engine.bytesWritten === 0 || buffer.length > left) return undefined;

@@ -181,11 +181,11 @@ export class DwarfInfo implements DebugInfo {
   private arangesIndex(): RangeMap {
     if (this.aranges) return this.aranges;
     const ranges = new RangeMap(preferKeptCopy);
-    this.guard(() =>
-      visitAranges(this.dwarf, (start, end, unit) => {
-        if (this.context.isLive(start, end)) ranges.add(start, end, unit);
-      }),
-    );
+    const add = (start: number, end: number, unit: number): void => {
+      if (this.context.isLive(start, end)) ranges.add(start, end, unit);
+    };
+    let firstFlaw: DebugInfoNote | undefined;
+    this.guard(() => visitAranges(this.dwarf, add, (flaw) => (firstFlaw ??= this.reportDamage(flaw))));
     return (this.aranges = ranges);
   }
 

@@ -175,6 +175,11 @@ export class SymbolizableModule {
       : this.notes.filter(({ kind }) => kind === 'incomplete' || kind === 'damaged');
   }
 
+  /** Throws if debug info went unread for lack of memory, which must not pass for a file that has none. */
+  checkMemory(): void {
+    for (const { outOfMemory } of this.notes) if (outOfMemory) throw outOfMemory;
+  }
+
   /** The build ID of a file that is missing, and that a debuginfod server may have. */
   wantedBuildId(): Buffer | undefined {
     if (this.object.format !== 'elf') return undefined;

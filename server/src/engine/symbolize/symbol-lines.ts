@@ -8,14 +8,9 @@ const CODE_LETTERS = [...'tT'].map((letter) => letter.charCodeAt(0));
 /** Finds each symbol's source line: that of its definition or, for an undefined symbol, of its first use. */
 export function symbolLines(module: SymbolizableModule, table: SymbolTable): (row: number) => Declaration | undefined {
   const find = lineFinder(module, table);
-  let checked = 0;
   return (row) => {
     const line = find(row);
-    // Damage leaves a line unknown, but a lack of memory must not pass for a file without lines.
-    for (const { notes } = module; checked < notes.length; ) {
-      const { outOfMemory } = notes[checked++];
-      if (outOfMemory) throw outOfMemory;
-    }
+    module.checkMemory();
     return line;
   };
 }

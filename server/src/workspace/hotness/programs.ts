@@ -64,6 +64,7 @@ export function programOfLineData(
 
 /** For a program whose places come from debug info. */
 function withSources(program: ProfiledProgram, module: SymbolizableModule, sources: ProgramSources): ProfiledProgram {
+  module.checkMemory();
   const paths = new Set(program.functions.flatMap(({ place }) => place?.file ?? []));
   sources.locate(new Map([[outputOf(module), [...paths].map((path) => ({ path, compilationFolder: undefined }))]]));
   return program;

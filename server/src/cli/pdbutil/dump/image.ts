@@ -79,6 +79,7 @@ export function printSectionMap(dump: FileDump): void {
 export function printFpo(dump: FileDump): void {
   const { report, pdb } = dump;
   if (!pdb) return report.line('    Dumping this stream is not valid for object files');
+  if (!pdb.dbi()) return report.line('    DBI stream not present');
   const row = (rva: number, widths: number[], cells: (number | boolean | string)[]): void =>
     report.line([hexDigits(rva, 8), ...cells.map((cell, column) => right(cell, widths[column] ?? 0))].join(' | '));
   dump.pdbSection('Old FPO Data', 0, () => {

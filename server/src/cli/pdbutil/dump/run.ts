@@ -47,6 +47,7 @@ const DUMP = {
 
 export const runDump = subcommand(DUMP, (context, options) => {
   if (options.has('symbol-offset') && !options.has('modi')) throw new UsageError('--symbol-offset needs --modi');
+  if (options.values('modi').length > 1) throw new UsageError('--modi is given more than once');
   const report = new DumpReport(context);
   for (const path of inputPaths(options)) {
     const dump = new FileDump(context.open(path), options, report);

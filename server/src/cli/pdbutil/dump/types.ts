@@ -1,7 +1,8 @@
 import type { IndexSpace } from '../../../engine/formats/codeview/fields';
 import { readTypeSections } from '../../../engine/formats/codeview/object-sections';
+import { simpleTypeName } from '../../../engine/formats/codeview/simple-types';
 import { TypeNames } from '../../../engine/formats/codeview/type-names';
-import { ClassOption } from '../../../engine/formats/codeview/type-constants';
+import { ClassOption, FIRST_TYPE_INDEX } from '../../../engine/formats/codeview/type-constants';
 import { type TagRecord, type TypeRecord, splitMembers } from '../../../engine/formats/codeview/type-records';
 import type { TypeTable } from '../../../engine/formats/codeview/type-table';
 import { hashTypeRecord } from '../../../engine/formats/pdb/hashes';
@@ -112,10 +113,8 @@ class TypePrinter {
     );
     for (const index of shown) {
       if (table.has(index)) this.print(index);
-      else if (index < table.first)
-        dump.report.line(
-          `${right(`0x${hexDigits(index, 4)}`, this.width)} | ${typeIndex(index).replace(/^0x\w+ \((.*)\)$/, '$1')}`,
-        );
+      else if (index < FIRST_TYPE_INDEX)
+        dump.report.line(`${right(typeIndex(index), this.width)} | ${simpleTypeName(index)}`);
       else dump.report.line(`Type ${typeIndex(index)} doesn't exist in TPI stream`);
     }
   }

@@ -6,6 +6,7 @@ import type { PdbFile } from '../../../engine/formats/pdb/file';
 import { readInjectedSources, SourceCompression } from '../../../engine/formats/pdb/injected-sources';
 import type { PdbProgram } from '../../../engine/layout/pdb-program';
 import { number } from '../../../engine/layout/spelling';
+import { hexRows } from '../format';
 import { addressText, label, type Fragment, type PrettyPrinter } from './printer';
 
 export function printLines(printer: PrettyPrinter, program: PdbProgram, module: number, loadAddress: bigint): void {
@@ -45,7 +46,9 @@ export function printInjectedSources(printer: PrettyPrinter, pdb: PdbFile, withC
     );
     if (!withContents) continue;
     const bytes = printer.failures.guard(() => pdb.require(contents, `stream for ${toText(name)}`).head(size));
-    const text = bytes?.toString(compression === SourceCompression.None ? 'latin1' : 'hex');
-    if (text !== undefined) printer.indented(() => printer.line(text), -1);
+    if (!bytes) continue;
+    const isText = compression === SourceCompression.None;
+    const lines = isText ? [bytes.toString('latin1')] : ['Compressed data (', ...hexRows(bytes, 0), ')'];
+    printer.indented(() => lines.forEach((line) => printer.line(line)), -1);
   }
 }

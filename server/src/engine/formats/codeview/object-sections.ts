@@ -3,7 +3,7 @@ import type { ObjectFile, Section } from '../object-file';
 import { ModuleInfo, CodeViewStrings } from './module-info';
 import { RecordList } from './records';
 import { CV_SIGNATURE_C13, readSubsections, SubsectionKind } from './subsections';
-import { type SymbolList, SYMBOLS } from './symbol-records';
+import { readSymbolSubsection, type SymbolList } from './symbol-records';
 import { TYPES } from './type-records';
 import { TypeTable } from './type-table';
 
@@ -26,9 +26,7 @@ export function readSymbolSections(file: ObjectFile): SymbolSection[] {
   const fileList = all.filter(({ kind }) => kind === SubsectionKind.DEBUG_S_FILECHKSMS);
   return sections.map(({ section, place, subsections }) => {
     const info = new ModuleInfo(subsections, place, () => strings, fileList);
-    const symbols = info
-      .open(SubsectionKind.DEBUG_S_SYMBOLS)
-      .map((list) => new RecordList(SYMBOLS, list.bytes, list.place));
+    const symbols = info.open(SubsectionKind.DEBUG_S_SYMBOLS).map(readSymbolSubsection);
     return { section, info, symbols };
   });
 }

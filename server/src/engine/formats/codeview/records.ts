@@ -153,3 +153,10 @@ export class RecordList<R extends AnyRecord> {
     return { ...this.place, offset: (this.place.offset ?? 0) + offset };
   }
 }
+
+/** Leaves out the zeros after the last record, which are too few to be another. */
+export function withoutPadding(records: Buffer): Buffer {
+  let end = 0;
+  while (end + RECORD_PREFIX_SIZE <= records.length) end += LENGTH_SIZE + records.readUInt16LE(end);
+  return records.subarray(end).every((byte) => byte === 0) ? records.subarray(0, end) : records;
+}

@@ -1,3 +1,4 @@
+import type { Cursor } from '../../bytes';
 import {
   choice,
   counted,
@@ -19,7 +20,7 @@ import {
   notInYaml,
 } from './fields';
 import { numeric } from './numeric';
-import { RecordCodec, form, type RecordList, type RecordOf } from './records';
+import { RecordCodec, form, RecordList, type RecordOf, withoutPadding } from './records';
 import {
   Compile2Flag,
   Compile3Flag,
@@ -248,3 +249,8 @@ const SYMBOL_FORMS = {
 };
 
 export const SYMBOLS = new RecordCodec<SymbolRecord>(SYMBOL_FORMS, 'zeros');
+
+/** Reads a `DEBUG_S_SYMBOLS` subsection. Its length may include the zeros that align the next subsection. */
+export function readSymbolSubsection({ bytes, place }: Cursor): SymbolList {
+  return new RecordList(SYMBOLS, withoutPadding(bytes), place);
+}

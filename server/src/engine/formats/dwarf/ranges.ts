@@ -1,3 +1,4 @@
+import type { InputError } from '../../bytes';
 import { ALL_ONES } from './address-space';
 import { AT, FORM, RLE } from './constants';
 import type { Die } from './die';
@@ -23,8 +24,12 @@ export function visitRanges(die: Die, visit: RangeVisitor): void {
   }
 }
 
-/** Visits the ranges of `.debug_aranges`, each with the offset of its unit. */
-export function visitAranges(dwarf: Dwarf, visit: (start: number, end: number, unit: number) => void): void {
+/** Visits the ranges of `.debug_aranges`, each with the offset of its unit. `warn` gets flaws that lose no range. */
+export function visitAranges(
+  dwarf: Dwarf,
+  visit: (start: number, end: number, unit: number) => void,
+  warn: (flaw: InputError) => void,
+): void {
   const { size } = dwarf.sections.source('aranges');
   if (size === 0) return;
   const section = dwarf.sections.read('aranges', 0, size);
@@ -43,6 +48,8 @@ export function visitAranges(dwarf: Dwarf, visit: (start: number, end: number, u
       const start = dwarf.space.read(set, addressSize);
       const end = start + readUnsigned(set, addressSize);
       if (start < end) visit(start, end, unit);
+      else if (start === dwarf.space.zero && set.remaining >= tupleSize)
+        warn(set.error('a list of address ranges goes on after its terminator'));
     }
   }
 }

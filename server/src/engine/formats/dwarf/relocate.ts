@@ -10,7 +10,7 @@ interface RelocationRule {
   readonly inSection?: boolean;
 }
 
-const ABSOLUTE = /_(?:ABS|ADDR|DIR|UA|REFLONG|REFQUAD|OFFSET_I|ADDR_I)?(8|16|32|64)(?:S|_BYTE)?$/;
+const ABSOLUTE = /_(?:ABS|ADDR|DIR|UA|REFLONG|REFQUAD)?(8|16|32|64)(?:S|_BYTE)?$/;
 /** RISC-V and LoongArch leave differences of addresses to the linker, which may shorten the code between them. */
 const ARITHMETIC = /^R_(?:RISCV|LARCH)_(ADD|SUB|SET)_?(\d+|ULEB128)$/;
 const ACTIONS = { ADD: 'add', SUB: 'subtract', SET: 'set' } as const;
@@ -44,8 +44,9 @@ export function sectionLayout(object: ObjectFile): readonly bigint[] {
 /** Returns a debug section's bytes. In an object file they are relocated for the placement of `sectionLayout`. */
 export function relocatedContents(object: ObjectFile, section: Section): ByteSource {
   const stored = object.contents(section);
-  const tables =
-    object.kind === 'relocatable' ? object.relocations().filter((table) => table.section === section.index) : [];
+  // A WebAssembly object's fields already hold their values. A function's counts from its body, not from its symbol.
+  const isUnresolved = object.kind === 'relocatable' && object.format !== 'wasm';
+  const tables = isUnresolved ? object.relocations().filter((table) => table.section === section.index) : [];
   if (tables.length === 0) return stored;
   const bytes = Buffer.from(stored.read(0, stored.size));
   const cursor = new Cursor(bytes, { file: stored.name, structure: section.name }, object.encoding);

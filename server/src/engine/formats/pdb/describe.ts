@@ -2,7 +2,6 @@ import { type ByteString, nameAt } from '../../bytes';
 import { nameIn } from '../codeview/fields';
 import { CV_LINES_HAVE_COLUMNS, readInlineeLines, readLineTable } from '../codeview/lines';
 import type { ModuleInfo } from '../codeview/module-info';
-import { RecordList } from '../codeview/records';
 import {
   readCrossModuleExports,
   readCrossModuleImports,
@@ -12,7 +11,7 @@ import {
   type Subsection,
   SubsectionKind,
 } from '../codeview/subsections';
-import { type SymbolList, type SymbolRecord, SYMBOLS } from '../codeview/symbol-records';
+import { type SymbolList, type SymbolRecord, readSymbolSubsection } from '../codeview/symbol-records';
 import type { TypeRecord } from '../codeview/type-records';
 import type { TypeTable } from '../codeview/type-table';
 import type {
@@ -162,7 +161,7 @@ function describeSubsection({ kind, open }: Subsection, info: ModuleInfo): Subse
         frames: readFrameData(cursor).map((frame) => ({ ...frame, program: stringAt(frame.programOffset) })),
       };
     case 'Symbols':
-      return { form, records: symbolsOf(new RecordList(SYMBOLS, cursor.bytes, cursor.place)) };
+      return { form, records: symbolsOf(readSymbolSubsection(cursor)) };
     case 'StringTable':
       return { form, strings: readToEnd(cursor, () => cursor.cString()).slice(1) };
     case 'COFFSymbolRVAs':

@@ -4,6 +4,8 @@ import { MSF_MAGIC } from './detect';
 export const DEFAULT_BLOCK_SIZE = 4096;
 /** Blocks 1 and 2 of every `blockSize` blocks hold the two copies of the free block map. */
 const FREE_MAP_BLOCKS = [1, 2];
+/** Both copies are written, and LLVM names this one in the superblock. */
+const ACTIVE_FREE_MAP = 2;
 
 /** Collects streams, and lays them out one after another. */
 export class MsfWriter {
@@ -45,7 +47,7 @@ export class MsfWriter {
     for (const stream of streams) place(stream, directory);
     const blockMap = place(place(directory.bytes(), new ByteWriter()), new ByteWriter());
     skipFreeMaps();
-    const header = new ByteWriter().string(MSF_MAGIC).u32(blockSize).u32(FREE_MAP_BLOCKS[0]).u32(blocks.length);
+    const header = new ByteWriter().string(MSF_MAGIC).u32(blockSize).u32(ACTIVE_FREE_MAP).u32(blocks.length);
     blocks[0] = header.u32(directory.position).u32(0).write(blockMap).bytes();
     if (blocks[0].length > blockSize)
       throw new UnwritableError(`the streams need blocks of more than ${blockSize} bytes`);

@@ -25,6 +25,7 @@ export async function programOfBinary(
     sourceFunctions(functionsThatRan(mapping, sums, notes), textOf, notes),
   ]);
   const code = typeof decoder === 'string' ? decoder : machineCodeOf(module, decoder, functions);
+  module.checkMemory();
   if (typeof code === 'string') {
     notes.push(`Work is ranked by executed regions, and calls are not followed. ${code}.`);
     return programOfRegions(functions, 'regions', notes);
