@@ -7,6 +7,15 @@ const CODE_LETTERS = [...'tT'].map((letter) => letter.charCodeAt(0));
 
 /** Finds each symbol's source line: that of its definition or, for an undefined symbol, of its first use. */
 export function symbolLines(module: SymbolizableModule, table: SymbolTable): (row: number) => Declaration | undefined {
+  const find = lineFinder(module, table);
+  return (row) => {
+    const line = find(row);
+    module.checkMemory();
+    return line;
+  };
+}
+
+function lineFinder(module: SymbolizableModule, table: SymbolTable): (row: number) => Declaration | undefined {
   const isRelocatable = module.object.kind === 'relocatable';
   let uses: Map<ByteString, [offset: bigint, section: number]> | undefined;
   return (row) => {

@@ -25,6 +25,7 @@ export async function programOfBinary(
     sourceFunctions(functionsThatRan(mapping, sums, notes), textOf, notes),
   ]);
   const code = typeof decoder === 'string' ? decoder : machineCodeOf(module, decoder, functions);
+  module.checkMemory();
   if (typeof code === 'string') {
     notes.push(`Work is ranked by executed regions, and calls are not followed. ${code}.`);
     return programOfRegions(functions, 'regions', notes);
@@ -80,7 +81,8 @@ async function sourceFunctions(
 async function decoderOf(module: SymbolizableModule): Promise<FlowDecoder | string> {
   if (module.object.kind === 'relocatable') return `${module.path} is not linked`;
   if (!module.debugInfo) return module.notes.at(-1)!.message;
-  return (await FlowDecoder.open(module.architecture)) ?? `Instructions are not counted for ${module.architecture}`;
+  const decoder = await FlowDecoder.open(module.architecture, module.path);
+  return decoder ?? `Instructions are not counted for ${module.architecture}`;
 }
 
 /** Returns the machine code, or the reason why it cannot be used. */
