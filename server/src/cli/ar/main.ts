@@ -43,7 +43,8 @@ function ranlib(context: ToolContext): number {
     if (options.has('X')) throw new UsageError(NO_OBJECT_MODE);
     if (options.positionals.length === 0) throw new UsageError('an archive name must be specified');
     const letters = `s${options.lastOf('D', 'U')?.name ?? ''}`;
-    for (const archive of options.positionals) rewrite(context, parseRequest(letters, [archive]), {});
+    const settings = { prefersLto: options.has('plugin') };
+    for (const archive of options.positionals) rewrite(context, parseRequest(letters, [archive]), settings);
     return 0;
   });
 }
@@ -65,5 +66,6 @@ function settingsOf(options: ParsedOptions<keyof typeof AR.options>, letters: st
     kind: format === 'default' ? undefined : (format as ArchiveKind | undefined),
     thin: options.flag('thin') || letters.includes('T'),
     folder: options.value('output'),
+    prefersLto: options.has('plugin'),
   };
 }

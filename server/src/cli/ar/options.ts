@@ -48,6 +48,8 @@ const OBJECT_MODE = {
   help: "Choose 32-bit or 64-bit members on AIX: an error, as in LLVM's tool elsewhere",
 };
 
+const PLUGIN = { value: 'FILE', help: "Index the intermediate code of GCC's fat LTO objects. FILE is not loaded" };
+
 export const AR = {
   overview: 'Create, change, list and extract archives',
   usage: '[options] [-]OPERATION[MODIFIERS] [ANCHOR] [COUNT] ARCHIVE [FILE...]',
@@ -61,7 +63,7 @@ export const AR = {
     output: { value: 'FOLDER', help: 'Where to extract' },
     M: { help: 'Run the MRI script on standard input' },
     'rsp-quoting': { value: 'STYLE', choices: ['posix', 'windows'], help: 'How to split response files' },
-    plugin: { value: 'FILE', help: 'Ignored: bitcode needs no plugin' },
+    plugin: PLUGIN,
     X: OBJECT_MODE,
     help: { aliases: ['h'], help: 'Print this help' },
     version: { help: 'Print the version' },
@@ -84,6 +86,7 @@ export const RANLIB = {
   options: {
     D: MODIFIERS.D,
     U: MODIFIERS.U,
+    plugin: PLUGIN,
     X: OBJECT_MODE,
     help: { aliases: ['h'], help: 'Print this help' },
     version: { aliases: ['V'], help: 'Print the version' },

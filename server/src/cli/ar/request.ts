@@ -18,6 +18,7 @@ export interface ArSettings {
   readonly kind?: ArchiveKind;
   readonly thin?: boolean;
   readonly folder?: string;
+  readonly prefersLto?: boolean;
 }
 
 export interface SortedArguments {

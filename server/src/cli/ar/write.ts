@@ -3,6 +3,7 @@ import { type FileSystem, InputError, toByteString } from '../../engine/bytes';
 import { Archive, type ArchiveMember } from '../../engine/formats/archive/archive';
 import type { NewMember } from '../../engine/formats/archive/writer';
 import { ArchiveDraft } from '../../engine/archives/draft';
+import { indexLacksLtoSymbols } from '../../engine/archives/symbol-index';
 import type { ToolContext } from '../core';
 import { matchKey, OperandMatcher } from './operands';
 import { overrides, type ArRequest, type ArSettings } from './request';
@@ -13,7 +14,7 @@ export function rewrite(context: ToolContext, request: ArRequest, settings: ArSe
   const creating = (operation === 'q' || operation === 'r') && !files.stat(file);
   if (creating && !modifiers.includes('c')) context.warn(`creating ${file}`);
   const original = creating ? undefined : new Archive(files.open(file), files);
-  if (operation === 's' && original?.hasIndex && !original.damage) return;
+  if (operation === 's' && original && !needsIndex(original, settings)) return;
   const draft = new ArchiveDraft(files, file, original, settings.thin);
   save(context, draft, editedMembers(draft, request, files), modifiers, settings);
 }
@@ -23,14 +24,20 @@ export function save(
   draft: ArchiveDraft,
   members: readonly NewMember[],
   modifiers: string,
-  { kind }: ArSettings,
+  { kind, prefersLto }: ArSettings,
 ): void {
   draft.save(members, {
     kind,
+    prefersLto,
     index: !overrides(modifiers, 'S', 's'),
     time: overrides(modifiers, 'U', 'D') ? Math.floor(Date.now() / 1000) : undefined,
     warn: ({ message }) => context.warn(`${message}; its symbols are left out of the index`),
   });
+}
+
+/** LLVM leaves any index as it is. With a plugin the caller expects GNU's ranlib, which always makes a new one. */
+function needsIndex(archive: Archive, { prefersLto }: ArSettings): boolean {
+  return !archive.hasIndex || archive.damage !== undefined || prefersLto === true || indexLacksLtoSymbols(archive);
 }
 
 function editedMembers(draft: ArchiveDraft, request: ArRequest, files: FileSystem): NewMember[] {

@@ -1,4 +1,6 @@
+import { GccLtoSymbolTable } from '../../engine/formats/gcc-lto/symbols';
 import type { ObjectFile } from '../../engine/formats/object-file';
+import type { SymbolTable } from '../../engine/formats/symbol-table';
 import type { ObjectOrigin } from '../core/object-inputs';
 import type { NmSettings } from './options';
 
@@ -16,8 +18,9 @@ export function linePrefix(origin: ObjectOrigin, { format }: NmSettings): string
   return format === 'posix' ? `${slice}${path}[${member}]: ` : `${slice}${path}:${member}: `;
 }
 
-/** LLVM pads the addresses of COFF and WebAssembly to 8 digits on every machine. */
-export function addressWidth({ format, encoding }: ObjectFile): 8 | 16 {
+/** LLVM pads the addresses of COFF and WebAssembly to 8 digits on every machine, and gcc-nm those of LTO objects. */
+export function addressWidth({ format, encoding }: ObjectFile, table: SymbolTable): 8 | 16 {
+  if (table instanceof GccLtoSymbolTable) return 8;
   return encoding.wordSize === 8 && !['coff', 'coff-import', 'wasm'].includes(format) ? 16 : 8;
 }
 
@@ -32,8 +35,8 @@ export function labelOf(origin: ObjectOrigin): string {
 }
 
 /** Returns what the output format prints above the symbols. */
-export function columnsOf(file: ObjectFile, origin: ObjectOrigin, { format, severalFiles }: NmSettings): string {
-  if (format === 'sysv') return `\n\nSymbols from ${nameOf(origin)}:\n\n${SYSV_COLUMNS[addressWidth(file)]}`;
+export function columnsOf(width: 8 | 16, origin: ObjectOrigin, { format, severalFiles }: NmSettings): string {
+  if (format === 'sysv') return `\n\nSymbols from ${nameOf(origin)}:\n\n${SYSV_COLUMNS[width]}`;
   const standsAlone = origin.member === undefined && !origin.slice;
   return standsAlone && severalFiles && format !== 'darwin' ? `\n${nameOf(origin)}:\n` : '';
 }

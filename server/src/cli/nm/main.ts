@@ -3,12 +3,12 @@ import type { Archive } from '../../engine/formats/archive/archive';
 import type { ArchiveIndex } from '../../engine/formats/archive/symbols';
 import type { ObjectFile } from '../../engine/formats/object-file';
 import type { SymbolTable } from '../../engine/formats/symbol-table';
-import { listSymbols, nameOf } from '../../engine/symbols/symbol-listing';
+import { firstRowOf, listSymbols, nameOf } from '../../engine/symbols/symbol-listing';
 import { SymbolizableModule } from '../../engine/symbolize/module';
 import { symbolLines } from '../../engine/symbolize/symbol-lines';
 import { defineTool, runCommand, type ToolContext } from '../core';
 import { type ObjectOrigin, visitObjects } from '../core/object-inputs';
-import { columnsOf, labelOf, linePrefix } from './labels';
+import { addressWidth, columnsOf, labelOf, linePrefix } from './labels';
 import { NM, type NmSettings, settingsOf } from './options';
 import { SymbolPrinter } from './symbols';
 
@@ -49,11 +49,12 @@ class Lister {
     if (settings.exportList) return listing.rows.forEach((row) => this.exported.add(nameOf(listing.names, row)));
     const prefix = linePrefix(origin, settings);
     if (!settings.printFileName) context.out.text(labelOf(origin));
-    const isEmpty = listing.table.count <= file.firstIndex && (file.format !== 'macho' || file.symbols().count === 0);
+    const { table } = listing;
+    const isEmpty = table.count <= firstRowOf(file, table) && (file.format !== 'macho' || file.symbols().count === 0);
     if (isEmpty && !settings.quiet) context.printError(`${prefix}no symbols\n`);
-    if (!settings.printFileName) context.out.text(columnsOf(file, origin, settings));
+    if (!settings.printFileName) context.out.text(columnsOf(addressWidth(file, table), origin, settings));
     const suffixOf =
-      settings.printLines && file.format !== 'bitcode' ? this.lineSuffixes(file, listing.table) : undefined;
+      settings.printLines && file.format !== 'bitcode' ? this.lineSuffixes(file, table) : undefined;
     new SymbolPrinter(context.out, file, listing, settings).print(settings.printFileName ? prefix : '', suffixOf);
   }
 

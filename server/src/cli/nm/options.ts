@@ -23,6 +23,7 @@ const OPTIONS = {
   'export-symbols': { help: 'Print one list of the external names that the inputs define' },
   'print-armap': { aliases: ['M'], help: "Print an archive's index before its members" },
   'no-llvm-bc': { help: 'Do not read LLVM bitcode' },
+  plugin: { value: 'FILE', help: "List the intermediate code of GCC's fat LTO objects. FILE is not loaded" },
   X: { value: 'BITS', choices: ['32', '64', '32_64', 'any'], help: 'Skip ELF and bitcode files of another width' },
   quiet: { help: 'Do not say when a file has no symbols' },
 
@@ -106,6 +107,7 @@ function queryOf(options: ParsedOptions<Name>): SymbolQuery {
   return {
     dynamic: options.flag('dynamic'),
     dyldInfo: dyldInfoOf(options),
+    prefersLto: options.has('plugin'),
     definedOnly: options.flag('defined-only') || options.flag('export-symbols'),
     undefinedOnly: options.flag('undefined-only'),
     externalOnly: options.flag('extern-only') || options.flag('export-symbols'),

@@ -35,7 +35,7 @@ export class SymbolPrinter {
     private readonly listing: SymbolListing,
     private readonly settings: NmSettings,
   ) {
-    this.width = addressWidth(file);
+    this.width = addressWidth(file, listing.table);
     this.blank = ' '.repeat(this.width);
     if (settings.radix === 16 && file.format !== 'bitcode') this.hexAddresses = halvesOf(listing.table.addresses);
   }

@@ -11,6 +11,8 @@ export interface ArchiveSaveOptions {
   /** The default is the kind of the archive being edited, or else the kind that suits the first member. */
   readonly kind?: ArchiveKind;
   readonly index: boolean;
+  /** Indexes the intermediate code of GCC's fat LTO objects, as is always done for slim ones. */
+  readonly prefersLto?: boolean;
   /** The index's date in seconds since 1970, or undefined for a deterministic archive. */
   readonly time?: number;
   readonly warn: WarningHandler;
@@ -100,7 +102,7 @@ export class ArchiveDraft {
     const { thin, file } = this;
     const kind = options.kind ?? this.defaultKind(members[0]?.contents);
     if (thin && isBsdLike(kind)) throw new InputError({ file }, 'only the gnu format has a thin mode');
-    const indexer: Indexer = (final) => collectSymbols(members, final, warn);
+    const indexer: Indexer = (final) => collectSymbols(members, final, warn, options.prefersLto);
     return assembleArchive(members, { kind, thin, time }, index ? indexer : undefined).toSource(file);
   }
 

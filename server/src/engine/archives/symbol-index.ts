@@ -1,15 +1,17 @@
 import { attempt, type ByteSource, type ByteString, InputError } from '../bytes';
 import { groupBy } from '../collections/maps';
 import { type ArchiveKind, isDarwin } from '../formats/archive/constants';
-import { definitionsOf, type IndexContents, type MemberDefinitions, namesOf } from '../formats/archive/index-writer';
+import { definitionsOf, type IndexContents, type MemberDefinitions, namesOf, type SymbolDefinitions } from '../formats/archive/index-writer';
+import type { Archive } from '../formats/archive/archive';
 import type { NewMember } from '../formats/archive/writer';
 import { BitcodeFile } from '../formats/bitcode/file';
 import { isArm64Ec, Machine } from '../formats/coff/constants';
 import { CoffFile } from '../formats/coff/file';
 import { coffVariant } from '../formats/coff/header';
 import { CoffImportFile } from '../formats/coff/import-file';
+import { linkerSymbols, SLIM_MARKER } from '../formats/gcc-lto/symbols';
 import type { ObjectFile } from '../formats/object-file';
-import { SymbolFlag } from '../formats/symbol-table';
+import { SymbolFlag, type SymbolTable } from '../formats/symbol-table';
 import { objectFormatOf, openObject } from '../formats/registry';
 
 /** Called for a member whose symbols cannot be read, and which is archived without them. */
@@ -23,11 +25,11 @@ interface DefiningMember extends MemberDefinitions {
 const IMPORT_DESCRIPTOR = /^(__IMPORT_DESCRIPTOR_.*|__NULL_IMPORT_DESCRIPTOR|\x7f.*_NULL_THUNK_DATA)$/s;
 
 /** Collects the external symbols that the members define. A damaged object is an error, as no linker could use it. */
-export function collectSymbols(members: readonly NewMember[], kind: ArchiveKind, warn: WarningHandler): IndexContents {
+export function collectSymbols(members: readonly NewMember[], kind: ArchiveKind, warn: WarningHandler, prefersLto = false): IndexContents {
   const definers = members.flatMap(({ contents, definitions }, member) =>
-    definitions
+    definitions && !mayBeSlim(definitions)
       ? { member, count: definitions.count, names: definitions.names, machine: undefined }
-      : (readDefiner(contents, member, kind, warn) ?? []),
+      : (readDefiner(contents, member, kind, warn, prefersLto) ?? []),
   );
   const hasObjects = definers.length > 0;
   if (kind !== 'coff') return { index: definers, hasObjects };
@@ -50,17 +52,29 @@ export function collectSymbols(members: readonly NewMember[], kind: ArchiveKind,
   return { index: groupByMember(index), ecIndex: groupByMember(ecIndex), hasObjects };
 }
 
+/** Whether the index was made by a tool that cannot read GCC's slim LTO objects, and so lacks their symbols. */
+export function indexLacksLtoSymbols(archive: Archive): boolean {
+  const index = attempt(() => archive.index());
+  return !(index instanceof InputError) && index?.names.some((name) => name.endsWith(SLIM_MARKER)) === true;
+}
+
+/** The ordinary symbol table of a slim LTO object has only the marker, or nothing once it is stripped. */
+function mayBeSlim({ count, names }: SymbolDefinitions): boolean {
+  return count === 0 || names.includes(SLIM_MARKER);
+}
+
 function readDefiner(
   contents: ByteSource,
   member: number,
   kind: ArchiveKind,
   warn: WarningHandler,
+  prefersLto: boolean,
 ): DefiningMember | undefined {
   const format = objectFormatOf(contents);
   if (format === undefined || format === 'archive' || format === 'universal') return undefined;
   const definer = attempt(() => {
     const object = openObject(contents);
-    return { member, ...definitionsOf(definedNames(object)), machine: windowsMachine(object) };
+    return { member, ...definitionsOf(definedNames(linkerSymbols(object, prefersLto))), machine: windowsMachine(object) };
   });
   if (!(definer instanceof InputError)) return definer;
   // Another compiler's intermediate code may still be of use to that compiler's linker.
@@ -70,8 +84,7 @@ function readDefiner(
   return undefined;
 }
 
-function definedNames(object: ObjectFile): ByteString[] {
-  const table = object.symbols();
+function definedNames(table: SymbolTable): ByteString[] {
   return table
     .rowsWith(SymbolFlag.Global, SymbolFlag.Undefined | SymbolFlag.FormatSpecific)
     .map((row) => table.name(row));

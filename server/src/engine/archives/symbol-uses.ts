@@ -1,5 +1,6 @@
 import { attempt, type ByteString, InputError } from '../bytes';
 import { append } from '../collections/maps';
+import { GccLtoSymbolTable, linkerSymbols } from '../formats/gcc-lto/symbols';
 import type { ObjectFile } from '../formats/object-file';
 import { SymbolFlag } from '../formats/symbol-table';
 
@@ -39,13 +40,15 @@ export class ArchiveSymbols {
 }
 
 function usesOf(member: number, object: ObjectFile): SymbolUse[] {
-  const table = object.symbols();
+  const table = linkerSymbols(object);
+  const isMerged = (row: number): boolean =>
+    table instanceof GccLtoSymbolTable ? table.merged[row] !== 0 : object.isMergedByLinker(row);
   const uses: SymbolUse[] = [];
   for (let row = 0; row < table.count; row++) {
     const flags = table.flags[row];
     if (flags & SymbolFlag.FormatSpecific || !(flags & (SymbolFlag.Global | SymbolFlag.Undefined))) continue;
     const isDefined = !(flags & SymbolFlag.Undefined);
-    const isStrong = isDefined && !(flags & (SymbolFlag.Weak | SymbolFlag.Common)) && !object.isMergedByLinker(row);
+    const isStrong = isDefined && !(flags & (SymbolFlag.Weak | SymbolFlag.Common)) && !isMerged(row);
     uses.push({ name: table.name(row), member, letter: String.fromCharCode(table.letters[row]), isDefined, isStrong });
   }
   return uses;

@@ -53,8 +53,8 @@ export class SymbolTable {
   }
 
   /** Makes a table from names that are not stored in one string table. */
-  static named(names: readonly ByteString[]): SymbolTable {
-    const table = new SymbolTable(names.length, Buffer.from(names.join(''), 'latin1'));
+  static named<Table extends SymbolTable>(this: new (count: number, names: Buffer) => Table, names: readonly ByteString[]): Table {
+    const table = new this(names.length, Buffer.from(names.join(''), 'latin1'));
     let start = 0;
     names.forEach((name, row) => {
       table.nameStarts[row] = start;

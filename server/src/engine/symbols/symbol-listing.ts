@@ -1,6 +1,7 @@
 import { type ByteString, InputError } from '../bytes';
 import { ElfFile } from '../formats/elf/file';
 import { hasMappingSymbols } from '../formats/elf/symbols';
+import { GccLtoSymbolTable, linkerSymbols } from '../formats/gcc-lto/symbols';
 import { MH } from '../formats/macho/constants';
 import { withDyldSymbols } from '../formats/macho/dyld-symbols';
 import { MachOFile } from '../formats/macho/file';
@@ -15,6 +16,8 @@ export interface SymbolQuery {
   readonly dynamic?: boolean;
   /** Whether to add what Mach-O's dyld info implies. By default, only where the file says that its table lacks some. */
   readonly dyldInfo?: 'add' | 'only' | 'never';
+  /** Lists the intermediate code of GCC's fat LTO objects, as is always done for slim ones. */
+  readonly prefersLto?: boolean;
   readonly definedOnly?: boolean;
   readonly undefinedOnly?: boolean;
   readonly externalOnly?: boolean;
@@ -52,12 +55,18 @@ export function nameOf({ names, nameStarts, nameLengths }: NameColumn, row: numb
   return names.toString('latin1', nameStarts[row], nameStarts[row] + nameLengths[row]);
 }
 
-function tableOf(file: ObjectFile, { dynamic, dyldInfo }: SymbolQuery): SymbolTable {
+/** Returns the row of the first real symbol, which follows the null symbol if the table has one. */
+export function firstRowOf(file: ObjectFile, table: SymbolTable): number {
+  return table instanceof GccLtoSymbolTable ? 0 : file.firstIndex;
+}
+
+function tableOf(file: ObjectFile, { dynamic, dyldInfo, prefersLto }: SymbolQuery): SymbolTable {
   if (dynamic) {
     if (file.supportsDynamicSymbols) return file.dynamicSymbols() ?? SymbolTable.named([]);
     throw new InputError({ file: file.source.name }, 'the file format has no dynamic symbol table');
   }
-  if (!(file instanceof MachOFile) || dyldInfo === 'never') return file.symbols();
+  if (!(file instanceof MachOFile)) return linkerSymbols(file, prefersLto);
+  if (dyldInfo === 'never') return file.symbols();
   if (dyldInfo === 'only') return withDyldSymbols(file, new MachOSymbolTable(0, Buffer.alloc(0)));
   const incomplete = file.header.flags & MH.NLIST_OUTOFSYNC_WITH_DYLDINFO;
   return dyldInfo === 'add' || incomplete ? withDyldSymbols(file, file.symbols()) : file.symbols();
@@ -85,7 +94,7 @@ function candidateRows(file: ObjectFile, table: SymbolTable, query: SymbolQuery)
   const section = sectionOf(file, query);
   const rows = new Uint32Array(table.count);
   let count = 0;
-  for (let row = file.firstIndex; row < table.count; row++) {
+  for (let row = firstRowOf(file, table); row < table.count; row++) {
     if (table.flags[row] & refused) continue;
     if (section === undefined || table.sections[row] === section) rows[count++] = row;
   }
