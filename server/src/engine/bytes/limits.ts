@@ -19,6 +19,8 @@ export const MAX_REGION_LINES = 1 << 20;
 export const MAX_FILLED_LINE = 1 << 20;
 /** The fields of a bitcode abbreviation. Literal fields take no bits, so a few bytes could cause unbounded work. */
 export const MAX_ABBREVIATION_FIELDS = 256;
+/** What the macros in a bitcode module's top-level assembly expand to. Each level can double it. */
+export const MAX_ASSEMBLY_EXPANSION = 16 * MIB;
 /** The length of a CodeView type's name. Records that refer to each other can double it at each level. */
 export const MAX_TYPE_NAME_LENGTH = 1 << 18;
 /** The steps to print a type's name. Function types share parameter types, so a few records can give any length. */

@@ -1,5 +1,6 @@
 import { asByteString, type ByteString, MAX_IR_CHAIN_LENGTH } from '../../bytes';
 import { SymbolFlag } from '../symbol-table';
+import { symbolsOfAssembly } from './assembly-symbols';
 import { BlockId, ConstantCode } from './constants';
 import { Mangler } from './mangling';
 import { type GlobalValue, type IrModule, recordsOf } from './module';
@@ -39,8 +40,8 @@ export function symbolsOfValues(modules: readonly IrModule[]): IrSymbol[][] {
 }
 
 /** Returns the symbols that are not values. Bitcode from before LLVM 5, or without a target, does not list them. */
-export function otherSymbols(module: IrModule): IrSymbol[] {
-  return [...symbolsOfAssembly(module), ...implicitSymbols(module)];
+export function otherSymbols(module: IrModule, values: readonly IrSymbol[], file: string): IrSymbol[] {
+  return [...symbolsOfAssembly(module, values, file), ...implicitSymbols(module)];
 }
 
 /** An alias is code where it leads to a function, through other aliases and constant expressions. */
@@ -82,23 +83,6 @@ function readConstantBases(module: IrModule): number[] {
     if (code !== ConstantCode.SETTYPE) constant++;
   }
   return bases;
-}
-
-/** Returns the labels and the global or weak names. Finding what instructions refer to would take an assembler. */
-function symbolsOfAssembly({ assembly }: IrModule): IrSymbol[] {
-  const flagsOfName = new Map<string, number>();
-  const statement = /(?:^|;)[ \t]*(?:\.(globl|global|weak)[ \t]+([\w.$]+)|([A-Za-z_][\w.$]*):)/gm;
-  for (const [, directive, declared, label] of assembly.matchAll(statement)) {
-    const flags = flagsOfName.get(label ?? declared) ?? SymbolFlag.Undefined;
-    if (label) flagsOfName.set(label, flags & ~SymbolFlag.Undefined);
-    else flagsOfName.set(declared, flags | SymbolFlag.Global | (directive === 'weak' ? SymbolFlag.Weak : 0));
-  }
-  return [...flagsOfName].map(([name, flags]) => ({
-    name: asByteString(name),
-    flags,
-    executable: true,
-    global: undefined,
-  }));
 }
 
 /** Code for 32-bit x86 in ELF may come to need the global offset table, so the linker must know of it early. */
