@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { binlens, CLI, llvm, shell } from '../../support/commands';
 import { sampleBytes, samples } from '../../support/object-samples';
 import { LLVM, needs } from '../../support/requirements';
-import { writeFiles } from '../../support/scratch';
+import { scratch, writeFiles } from '../../support/scratch';
 
 /** Asserts that LLVM fails too, and returns what binlens still printed. */
 function assertFails(tool, line, message) {
@@ -66,6 +66,21 @@ describe('nm and size on bad input', () => {
       assertFails(tool, '--radix=7 linux.o', /--radix takes one of/);
     });
   }
+
+  it('nm -D warns of damaged version tables, and lists the symbols without versions', () => {
+    const cwd = scratch({ 'a.c': 'int puts(const char *); int greet(void) { return puts("hi"); }', map: 'V1 { *; };' });
+    shell(
+      cwd,
+      `clang-22 -shared -fPIC -Wl,--version-script=map a.c -o full.so; printf x > short
+      llvm-objcopy-22 -R .gnu.version_r full.so no-needs.so; llvm-objcopy-22 -R .gnu.version_d full.so no-definitions.so
+      llvm-objcopy-22 --update-section .gnu.version=short full.so cut.so`,
+    );
+    const args = ['-D', 'no-needs.so', 'no-definitions.so', 'cut.so', 'full.so'];
+    const { status, stdout, stderr } = binlens('nm', args, { cwd });
+    assert.deepEqual([status, stdout], [0, llvm('nm', args, { cwd }).stdout]);
+    assert.match(stdout, / T greet\n[^]* T greet@@V1\n/);
+    assert.match(stderr, /^.*warning: no-needs\.so: .*\n.*warning: no-definitions\.so: .*\n.*warning: cut\.so: .*\n$/);
+  });
 
   it('refuses what does not apply', () => {
     assertFails('nm', '-D macos.o', /macos\.o: .*no dynamic symbol table/);

@@ -46,6 +46,7 @@ class Lister {
     }
 
     const listing = listSymbols(file, settings.query);
+    if (listing.versionProblem) context.warn(`${listing.versionProblem.message}; symbol versions are left out`);
     if (settings.exportList) return listing.rows.forEach((row) => this.exported.add(nameOf(listing.names, row)));
     const prefix = linePrefix(origin, settings);
     if (!settings.printFileName) context.out.text(labelOf(origin));

@@ -16,6 +16,7 @@ import type {
   LocalVariable,
   DebugInfoNote,
 } from './debug-info';
+import { type GlobalVariable, LiveVariables } from './live-variables';
 import { type OverlapResolver, highest, lowest, NO_VALUE, RangeMap } from './range-map';
 import { NO_SCOPE } from './scopes';
 import { type UnitContext, UnitLookup } from './unit-lookup';
@@ -36,7 +37,7 @@ export class DwarfInfo implements DebugInfo {
   private globals: { ranges: RangeMap; variables: [UnitLookup, Die][] } | undefined;
 
   constructor(
-    object: ObjectFile,
+    private readonly object: ObjectFile,
     readonly dwarf: Dwarf,
     private readonly context: UnitContext,
   ) {
@@ -205,10 +206,13 @@ export class DwarfInfo implements DebugInfo {
   private listGlobals(): { ranges: RangeMap; variables: [UnitLookup, Die][] } {
     const ranges = new RangeMap(highest);
     const variables: [UnitLookup, Die][] = [];
+    const live = new LiveVariables(this.object, this.dwarf.space);
     for (const lookup of this.allLookups().reverse()) {
-      lookup.guard(() =>
-        visitGlobals(lookup.fullUnit(), (die, start, end) => ranges.add(start, end, variables.push([lookup, die]) - 1)),
-      );
+      const found: GlobalVariable[] = [];
+      lookup.guard(() => visitGlobals(lookup.fullUnit(), (die, start, end) => found.push({ die, start, end })));
+      for (const { die, start, end } of lookup.guard(() => live.filter(found)) ?? []) {
+        ranges.add(start, end, variables.push([lookup, die]) - 1);
+      }
     }
     return { ranges, variables };
   }

@@ -1,6 +1,7 @@
-import { type ByteString, InputError } from '../bytes';
+import { attempt, type ByteString, InputError } from '../bytes';
 import { ElfFile } from '../formats/elf/file';
 import { hasMappingSymbols } from '../formats/elf/symbols';
+import { SymbolVersions } from '../formats/elf/versions';
 import { GccLtoSymbolTable, linkerSymbols } from '../formats/gcc-lto/symbols';
 import { MH } from '../formats/macho/constants';
 import { withDyldSymbols } from '../formats/macho/dyld-symbols';
@@ -38,17 +39,21 @@ export interface SymbolQuery {
 export interface SymbolListing extends SortColumns {
   /** The rows of `table` that the query keeps, in its order. */
   readonly rows: Uint32Array;
+  /** Why the names of dynamic symbols lack their versions, if the tables of those are damaged. */
+  readonly versionProblem: InputError | undefined;
 }
 
 export function listSymbols(file: ObjectFile, query: SymbolQuery = {}): SymbolListing {
   const table = tableOf(file, query);
-  const names = query.dynamic && file instanceof ElfFile ? versionedNames(file, table) : table;
+  const versions = query.dynamic && file instanceof ElfFile ? attempt(() => file.versions()) : undefined;
+  const versionProblem = versions instanceof InputError ? versions : undefined;
+  const names = versions instanceof SymbolVersions ? versionedNames(file, table, versions) : table;
   // nm prints a common symbol's size as its address, so in a format without sizes every size is 0.
   const sizes = file.hasSymbolSizes ? table.sizes : new BigUint64Array(table.count);
   // LLVM filters after it sorts, and the order of equal symbols depends on which others are there.
   const rows = candidateRows(file, table, query);
   sortSymbols(rows, { table, names, sizes }, query.order ?? 'name', query.reverse ?? false);
-  return { table, names, sizes, rows: filterRows(rows, table, query) };
+  return { table, names, sizes, rows: filterRows(rows, table, query), versionProblem };
 }
 
 export function nameOf({ names, nameStarts, nameLengths }: NameColumn, row: number): ByteString {
@@ -72,8 +77,7 @@ function tableOf(file: ObjectFile, { dynamic, dyldInfo, prefersLto }: SymbolQuer
   return dyldInfo === 'add' || incomplete ? withDyldSymbols(file, file.symbols()) : file.symbols();
 }
 
-function versionedNames(file: ElfFile, table: SymbolTable): NameColumn {
-  const versions = file.versions();
+function versionedNames(file: ObjectFile, table: SymbolTable, versions: SymbolVersions): NameColumn {
   const suffixes = Array.from(table.flags, (flags, row) => versions.suffix(row, !(flags & SymbolFlag.Undefined)));
   const nameLengths = table.nameLengths.map((length, row) => length + suffixes[row].length);
   const size = nameLengths.reduce((sum, length) => sum + length, 0);
