@@ -28,7 +28,10 @@ const indexOf = (cwd, archive) => shell(cwd, `llvm-nm-22 --print-armap ${archive
 /** Builds the project, and makes `real/libparts.a` of the same objects with the toolchain's own archiver. */
 function build(settings, realAr) {
   const cwd = scratch(PROJECT);
-  shell(cwd, `chmod +x tools/*; cmake -B build ${settings}; rm -f tools/log; PATH=$PWD/tools:$PATH cmake --build build`);
+  shell(
+    cwd,
+    `chmod +x tools/*; cmake -B build ${settings}; rm -f tools/log; PATH=$PWD/tools:$PATH cmake --build build`,
+  );
   shell(cwd, `mkdir real; ${realAr} rcs real/libparts.a build/CMakeFiles/parts.dir/{base,sum}.c.o`);
   assert.equal(shell(cwd, 'build/app'), '42');
   assert.match(indexOf(cwd, 'real/libparts.a'), /^sum in sum\.c\.o$/m);
@@ -50,7 +53,10 @@ describe('a CMake project with interprocedural optimization', () => {
 
   it("builds under clang, with llvm-ar's bytes and llvm-nm's symbols", () => {
     const tools = '-DCMAKE_C_COMPILER_AR=$PWD/tools/ar -DCMAKE_C_COMPILER_RANLIB=$PWD/tools/ranlib';
-    const { cwd, log } = build(`-DCMAKE_C_COMPILER=clang-22 -DCMAKE_EXE_LINKER_FLAGS=-fuse-ld=lld ${tools}`, 'llvm-ar-22');
+    const { cwd, log } = build(
+      `-DCMAKE_C_COMPILER=clang-22 -DCMAKE_EXE_LINKER_FLAGS=-fuse-ld=lld ${tools}`,
+      'llvm-ar-22',
+    );
     assert.match(log, /^ar \w+ libparts\.a .*\nranlib libparts\.a\n$/);
     assert.ok(shell(cwd, 'llvm-ar-22 p build/libparts.a').startsWith('BC'));
     assert.deepEqual(fs.readFileSync(`${cwd}/build/libparts.a`), fs.readFileSync(`${cwd}/real/libparts.a`));

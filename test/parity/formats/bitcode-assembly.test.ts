@@ -63,7 +63,9 @@ describe('top-level assembly in bitcode without a symbol table', () => {
 
   for (const [triple, own] of Object.entries(BY_TARGET)) {
     it(`has LLVM's symbols for ${triple}`, () => {
-      const quoted = `${PORTABLE}\n${triple.includes('linux') ? '.weak fallback, absent' : ''}\n${own}`.replaceAll('\\', '\\5C').replaceAll('"', '\\22');
+      const quoted = `${PORTABLE}\n${triple.includes('linux') ? '.weak fallback, absent' : ''}\n${own}`
+        .replaceAll('\\', '\\5C')
+        .replaceAll('"', '\\22');
       const cwd = scratch({
         'a.ll': `target triple = "${triple}"\n${quoted.replace(/.+/g, 'module asm "$&"')}
           define void @real() { ret void }

@@ -39,6 +39,20 @@ describe('bitcode', () => {
     });
   }
 
+  it('is what nm lists of an object that embeds it', () => {
+    const cwd = scratch({ 'a.c': 'int count = 1; int get(void) { return count; }' });
+    shell(
+      cwd,
+      `clang-22 --target=x86_64-linux-gnu -flto -ffat-lto-objects -c a.c -o elf.o
+      clang-22 --target=x86_64-windows-msvc -flto -ffat-lto-objects -c a.c -o coff.o
+      clang-22 --target=arm64-apple-macos -fembed-bitcode -c a.c -o macho.o
+      clang-22 --target=arm64-apple-macos -fembed-bitcode-marker -c a.c -o marker.o`,
+    );
+    const files = ['elf.o', 'coff.o', 'macho.o', 'marker.o'];
+    assert.equal(assertSameAsLlvm('nm', files, { cwd }).match(/-- T/g).length, 3);
+    assert.doesNotMatch(assertSameAsLlvm('nm', ['--no-llvm-bc', ...files], { cwd }), /--/);
+  });
+
   it('decodes every record of every block, with 64 bits exact', () => {
     const cwd = assembled(TARGETS.linux);
     const records = (block) => {

@@ -74,9 +74,18 @@ describe("GCC's LTO objects", () => {
   it('keep the symbols of ordinary code that was joined with them', () => {
     const table = linkerSymbols(open('mixed.o'));
     const names = shell(cwd, 'gcc-nm -pj kinds.o').split('\n').slice(0, -1);
-    assert.deepEqual(table.rowsWith(0).map((row) => table.name(row)), [...names, 'plain']);
-    assert.deepEqual(table.rowsWith(SymbolFlag.Hidden).map((row) => table.name(row)), ['secret']);
-    assert.deepEqual(table.rowsWith(SymbolFlag.Common).map((row) => table.sizes[row]), [40n]);
+    assert.deepEqual(
+      table.rowsWith(0).map((row) => table.name(row)),
+      [...names, 'plain'],
+    );
+    assert.deepEqual(
+      table.rowsWith(SymbolFlag.Hidden).map((row) => table.name(row)),
+      ['secret'],
+    );
+    assert.deepEqual(
+      table.rowsWith(SymbolFlag.Common).map((row) => table.sizes[row]),
+      [40n],
+    );
   });
 
   it("link after ranlib has mended LLVM's index, and after objcopy has rewritten the archive", () => {
@@ -92,8 +101,13 @@ describe("GCC's LTO objects", () => {
   it('show the archive editor what each member defines, with no duplicate for a COMDAT or a weak symbol', () => {
     const symbols = new ArchiveSymbols();
     ['kinds.o', 'inline.o', 'inline.o'].forEach((name, member) => symbols.add(member, open(name)));
-    assert.deepEqual(symbols.definersOf('entry').map(({ member }) => member), [0]);
-    const duplicates = symbols.uses.filter((use) => symbols.isDuplicate(use)).map(({ name, member }) => `${name} ${member}`);
+    assert.deepEqual(
+      symbols.definersOf('entry').map(({ member }) => member),
+      [0],
+    );
+    const duplicates = symbols.uses
+      .filter((use) => symbols.isDuplicate(use))
+      .map(({ name, member }) => `${name} ${member}`);
     assert.deepEqual(duplicates.sort(), ['spare 1', 'spare 2', 'twice 1', 'twice 2']);
   });
 

@@ -28,6 +28,16 @@ LinkEditData:
   StringTable: ['', _f, _g, '']
 `;
 
+/** No linker here exports single symbols again. */
+const REEXPORT = `--- !mach-o
+FileHeader: {magic: 0xFEEDFACF, cputype: 0x1000007, cpusubtype: 3, filetype: 8, ncmds: 1, sizeofcmds: 48, flags: 0, reserved: 0}
+LoadCommands:
+  - {cmd: LC_DYLD_INFO_ONLY, cmdsize: 48, rebase_off: 0, rebase_size: 0, bind_off: 0, bind_size: 0, weak_bind_off: 0,
+     weak_bind_size: 0, lazy_bind_off: 0, lazy_bind_size: 0, export_off: 80, export_size: 13}
+LinkEditData:
+  ExportTrie: {TerminalSize: 0, Children: [{TerminalSize: 3, NodeOffset: 8, Name: _far, Flags: 8, Other: 0, ImportName: ''}]}
+`;
+
 describe('Mach-O', () => {
   needs(...LLVM);
   before(samples);
@@ -35,6 +45,35 @@ describe('Mach-O', () => {
   before(() => {
     writeFiles(samples(), { 'ppc.yaml': BIG_ENDIAN });
     shell(samples(), 'yaml2obj-22 ppc.yaml -o ppc.o');
+  });
+
+  it('lists each image of a kernel collection', () => {
+    const words = (...values) => Buffer.from(Uint32Array.from(values).buffer);
+    const header = (type, count, size) => words(0xfeedfacf, 0x1000007, 3, type, count, size, 0, 0);
+    const entry = (offset, name) => [words(0x80000035, 40, 0, 0, offset, 0, 32, 0), Buffer.from(name.padEnd(8, '\0'))];
+    // An image of 80 bytes with one absolute symbol, whose tables are located from the start of the collection.
+    const image = (offset, name) => [
+      ...[header(11, 1, 24), words(2, 24, offset + 56, 1, offset + 72, 8)],
+      ...[words(1, 3, offset, 0), Buffer.from(`\0${name}`.padEnd(8, '\0'))],
+    ];
+    const parts = [
+      header(12, 2, 80),
+      entry(112, 'kernel'),
+      entry(192, 'driver'),
+      image(112, '_boot'),
+      image(192, '_probe'),
+    ];
+    writeFiles(samples(), { collection: Buffer.concat(parts.flat()) });
+    assert.match(
+      assertSameAsLlvm('nm', ['collection'], { cwd: samples() }),
+      /kernel: \n.*A _boot\n\n.*driver: \n.*A _probe\n/,
+    );
+  });
+
+  it('lists a symbol that is exported again under its own name as an alias and as undefined', () => {
+    writeFiles(samples(), { 'again.yaml': REEXPORT });
+    shell(samples(), 'yaml2obj-22 again.yaml -o again.dylib');
+    assert.match(assertSameAsLlvm('nm', ['--dyldinfo-only', 'again.dylib'], { cwd: samples() }), / U _far\n/);
   });
 
   for (const name of ['macos.o', 'intel.o', 'darwin.o', 'ppc.o']) {

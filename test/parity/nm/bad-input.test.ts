@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
-import { binlens, CLI, llvm, shell } from '../../support/commands';
+import fs from 'node:fs';
+import { assertSameAsLlvm, binlens, CLI, llvm, shell } from '../../support/commands';
 import { sampleBytes, samples } from '../../support/object-samples';
 import { LLVM, needs } from '../../support/requirements';
 import { scratch, writeFiles } from '../../support/scratch';
@@ -71,15 +72,67 @@ describe('nm and size on bad input', () => {
     const cwd = scratch({ 'a.c': 'int puts(const char *); int greet(void) { return puts("hi"); }', map: 'V1 { *; };' });
     shell(
       cwd,
-      `clang-22 -shared -fPIC -Wl,--version-script=map a.c -o full.so; printf x > short
+      `clang-22 -shared -fPIC -Wl,--version-script=map a.c -o full.so; printf x > short; head -c 15 /dev/zero > odd
       llvm-objcopy-22 -R .gnu.version_r full.so no-needs.so; llvm-objcopy-22 -R .gnu.version_d full.so no-definitions.so
-      llvm-objcopy-22 --update-section .gnu.version=short full.so cut.so`,
+      llvm-objcopy-22 --update-section .gnu.version=short full.so cut.so
+      llvm-objcopy-22 --update-section .gnu.version=odd full.so odd.so`,
     );
-    const args = ['-D', 'no-needs.so', 'no-definitions.so', 'cut.so', 'full.so'];
+    const args = ['-D', 'no-needs.so', 'no-definitions.so', 'cut.so', 'odd.so', 'full.so'];
     const { status, stdout, stderr } = binlens('nm', args, { cwd });
     assert.deepEqual([status, stdout], [0, llvm('nm', args, { cwd }).stdout]);
     assert.match(stdout, / T greet\n[^]* T greet@@V1\n/);
-    assert.match(stderr, /^.*warning: no-needs\.so: .*\n.*warning: no-definitions\.so: .*\n.*warning: cut\.so: .*\n$/);
+    assert.match(
+      stderr,
+      /^.*warning: no-needs\.so: .*\n.*warning: no-definitions\.so: .*\n.*warning: cut\.so: .*\n.*warning: odd\.so: .*\n$/,
+    );
+  });
+
+  it('nm -M warns of a damaged ARM64EC index, and goes on', () => {
+    const cwd = scratch({ 'd.def': 'LIBRARY d.dll\nEXPORTS\nopen_it\n' });
+    shell(cwd, 'llvm-dlltool-22 -m arm64ec -d d.def -l d.lib');
+    const bytes = fs.readFileSync(`${cwd}/d.lib`);
+    // The member's header and the count come before the number of the first symbol's member.
+    bytes.writeUInt16LE(99, bytes.indexOf('/<ECSYMBOLS>/') + 64);
+    writeFiles(cwd, { 'd.lib': bytes });
+    const { status, stdout, stderr } = binlens('nm', ['-M', 'd.lib'], { cwd });
+    assert.deepEqual([status, stdout], [0, llvm('nm', ['-M', 'd.lib'], { cwd }).stdout]);
+    assert.match(stderr, /warning: d\.lib: the index places symbol 0 in no member/);
+  });
+
+  it('nm gives no type to a symbol whose section has a damaged name', () => {
+    const cwd = scratch({
+      'a.yaml': `--- !ELF
+FileHeader: {Class: ELFCLASS32, Data: ELFDATA2LSB, Type: ET_REL, Machine: EM_386}
+Sections: [{Name: .table, Type: SHT_PROGBITS, Flags: [SHF_ALLOC], ShName: 900}]
+Symbols: [{Name: own, Section: .table}, {Name: spare, Section: .table, Binding: STB_WEAK}]`,
+    });
+    shell(cwd, 'yaml2obj-22 a.yaml -o a.o');
+    assert.match(assertSameAsLlvm('nm', ['a.o'], { cwd }), /\? spare/);
+  });
+
+  it('names the formats that stay out, in an archive too', () => {
+    const cwd = scratch({
+      'a.c': 'int one = 1;',
+      'old.tbd': '--- !tapi-tbd\ntbd-version: 4\n',
+      'new.tbd': '{ "tapi_tbd_version": 5 }',
+    });
+    shell(
+      cwd,
+      `clang-22 --target=powerpc64-ibm-aix -c a.c -o aix.o; clang-22 --target=powerpc-ibm-aix -flto -c a.c -o aix.bc
+      clang-22 --target=s390x-ibm-zos -c a.c -o zos.o; llvm-ar-22 rc big.a aix.o; llvm-ar-22 --format=gnu rcS gnu.a aix.o`,
+    );
+    const refusal = (tool, line) => {
+      const { status, stderr } = binlens(tool, line.split(' '), { cwd });
+      assert.equal(status, 1);
+      return stderr;
+    };
+    assert.match(
+      refusal('nm', 'aix.o zos.o big.a gnu.a old.tbd new.tbd'),
+      /aix\.o: XCOFF.*\n.*zos\.o: GOFF.*\n.*big\.a: AIX big.*\n.*gnu\.a\(aix\.o\): XCOFF.*(\n.*\.tbd: .*text stubs.*){2}\n$/,
+    );
+    assert.match(refusal('ar', 'rc new.a zos.o'), /zos\.o: GOFF files .* not supported/);
+    assert.match(refusal('ar', 'rc new.a aix.bc'), /aix\.bc: .*big archive/);
+    assert.equal(fs.existsSync(`${cwd}/new.a`), false);
   });
 
   it('refuses what does not apply', () => {

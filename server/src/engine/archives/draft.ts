@@ -4,8 +4,10 @@ import type { ByteSource, ByteString, FileSystem } from '../bytes';
 import { Archive, type ArchiveMember } from '../formats/archive/archive';
 import { type ArchiveKind, isBsdLike } from '../formats/archive/constants';
 import { assembleArchive, DETERMINISTIC_ATTRIBUTES, type Indexer, type NewMember } from '../formats/archive/writer';
+import { BitcodeFile } from '../formats/bitcode/file';
 import { collectSymbols, type WarningHandler } from './symbol-index';
 import { objectFormatOf, openObject } from '../formats/registry';
+import { unsupportedFormatOf } from '../formats/unsupported';
 
 export interface ArchiveSaveOptions {
   /** The default is the kind of the archive being edited, or else the kind that suits the first member. */
@@ -117,6 +119,10 @@ export class ArchiveDraft {
 
   private defaultKind(first: ByteSource | undefined): ArchiveKind {
     if (this.thin) return 'gnu';
+    if (first && !this.original && isForAix(first)) {
+      const reason = 'a library for AIX is a big archive, which is not supported; --format chooses another format';
+      throw new InputError({ file: first.name }, reason);
+    }
     const preferred =
       (first && archiveKindFor(first)) ??
       (process.platform === 'darwin' ? 'darwin' : process.platform === 'win32' ? 'coff' : 'gnu');
@@ -126,6 +132,12 @@ export class ArchiveDraft {
     const equivalent = kind === 'bsd' ? 'darwin' : kind === 'gnu' && !hasIndex ? 'coff' : kind;
     return first && preferred === equivalent ? equivalent : kind;
   }
+}
+
+function isForAix(contents: ByteSource): boolean {
+  if (objectFormatOf(contents) !== 'bitcode') return unsupportedFormatOf(contents) === 'xcoff';
+  const object = attempt(() => new BitcodeFile(contents));
+  return !(object instanceof InputError) && object.modules[0].triple.includes('-aix');
 }
 
 function archiveKindFor(contents: ByteSource): ArchiveKind | undefined {

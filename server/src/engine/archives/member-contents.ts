@@ -3,6 +3,7 @@ import { attempt, type ByteSource, copyInto, type FileSystem, InputError, toText
 import type { Archive, ArchiveMember } from '../formats/archive/archive';
 import type { ObjectFile } from '../formats/object-file';
 import { objectFormatOf, openObject } from '../formats/registry';
+import { refuseUnsupportedObject } from '../formats/unsupported';
 
 /** What a member holds, by its content. */
 export type MemberContent =
@@ -53,6 +54,7 @@ function examine(contents: ByteSource): MemberContent {
   const format = objectFormatOf(contents);
   if (format === 'archive' || format === 'universal') return { role: format };
   if (format === undefined) {
+    refuseUnsupportedObject(contents);
     const head = contents.head(RUST_METADATA_MAGIC.length).toString('latin1');
     return { role: head === RUST_METADATA_MAGIC ? 'rust-metadata' : 'data' };
   }

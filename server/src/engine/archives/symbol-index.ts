@@ -1,7 +1,13 @@
 import { attempt, type ByteSource, type ByteString, InputError } from '../bytes';
 import { groupBy } from '../collections/maps';
 import { type ArchiveKind, isDarwin } from '../formats/archive/constants';
-import { definitionsOf, type IndexContents, type MemberDefinitions, namesOf, type SymbolDefinitions } from '../formats/archive/index-writer';
+import {
+  definitionsOf,
+  type IndexContents,
+  type MemberDefinitions,
+  namesOf,
+  type SymbolDefinitions,
+} from '../formats/archive/index-writer';
 import type { Archive } from '../formats/archive/archive';
 import type { NewMember } from '../formats/archive/writer';
 import { BitcodeFile } from '../formats/bitcode/file';
@@ -13,6 +19,7 @@ import { linkerSymbols, SLIM_MARKER } from '../formats/gcc-lto/symbols';
 import type { ObjectFile } from '../formats/object-file';
 import { SymbolFlag, type SymbolTable } from '../formats/symbol-table';
 import { objectFormatOf, openObject } from '../formats/registry';
+import { refuseUnsupportedObject } from '../formats/unsupported';
 
 /** Called for a member whose symbols cannot be read, and which is archived without them. */
 export type WarningHandler = (problem: InputError) => void;
@@ -25,7 +32,12 @@ interface DefiningMember extends MemberDefinitions {
 const IMPORT_DESCRIPTOR = /^(__IMPORT_DESCRIPTOR_.*|__NULL_IMPORT_DESCRIPTOR|\x7f.*_NULL_THUNK_DATA)$/s;
 
 /** Collects the external symbols that the members define. A damaged object is an error, as no linker could use it. */
-export function collectSymbols(members: readonly NewMember[], kind: ArchiveKind, warn: WarningHandler, prefersLto = false): IndexContents {
+export function collectSymbols(
+  members: readonly NewMember[],
+  kind: ArchiveKind,
+  warn: WarningHandler,
+  prefersLto = false,
+): IndexContents {
   const definers = members.flatMap(({ contents, definitions }, member) =>
     definitions && !mayBeSlim(definitions)
       ? { member, count: definitions.count, names: definitions.names, machine: undefined }
@@ -71,10 +83,15 @@ function readDefiner(
   prefersLto: boolean,
 ): DefiningMember | undefined {
   const format = objectFormatOf(contents);
+  if (format === undefined) refuseUnsupportedObject(contents);
   if (format === undefined || format === 'archive' || format === 'universal') return undefined;
   const definer = attempt(() => {
     const object = openObject(contents);
-    return { member, ...definitionsOf(definedNames(linkerSymbols(object, prefersLto))), machine: windowsMachine(object) };
+    return {
+      member,
+      ...definitionsOf(definedNames(linkerSymbols(object, prefersLto))),
+      machine: windowsMachine(object),
+    };
   });
   if (!(definer instanceof InputError)) return definer;
   // Another compiler's intermediate code may still be of use to that compiler's linker.

@@ -37,7 +37,7 @@ export const MAX_MINI_DEBUG_INFO_SIZE = 512 * MIB;
 
 // Nesting. Each limit is also what ends a cycle.
 
-/** Response files that name response files, and thin archives that name thin archives. */
+/** Response files that name response files, thin archives that name thin archives, and an assembler's macros. */
 export const MAX_INCLUSION_DEPTH = 32;
 /** In a sample profile: inlined calls, and the frames of a calling context. */
 export const MAX_INLINE_DEPTH = 400;

@@ -18,6 +18,7 @@ import type { ObjectFile, ObjectFormat } from './object-file';
 import { pdbFlavour } from './pdb/detect';
 import { isBinarySampleProfile } from './sampleprof/binary';
 import { isSampleProfile } from './sampleprof/read';
+import { unsupportedError, unsupportedFormatOf } from './unsupported';
 import { WasmFile } from './wasm/file';
 import { isWasm } from './wasm/header';
 
@@ -96,6 +97,8 @@ export function objectFormatOf(source: ByteSource): BinaryFormat | undefined {
 export function openObject(source: ByteSource): ObjectFile {
   const reader = readerOf(source);
   if (reader?.open) return reader.open(source);
+  const unsupported = unsupportedFormatOf(source);
+  if (unsupported) throw unsupportedError(source, unsupported);
   const reason = reader
     ? `it is ${reader.format === 'archive' ? 'an archive' : 'a universal binary'}, not a single object file`
     : 'the file was not recognized as a valid object file';

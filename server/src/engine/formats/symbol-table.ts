@@ -53,7 +53,10 @@ export class SymbolTable {
   }
 
   /** Makes a table from names that are not stored in one string table. */
-  static named<Table extends SymbolTable>(this: new (count: number, names: Buffer) => Table, names: readonly ByteString[]): Table {
+  static named<Table extends SymbolTable>(
+    this: new (count: number, names: Buffer) => Table,
+    names: readonly ByteString[],
+  ): Table {
     const table = new this(names.length, Buffer.from(names.join(''), 'latin1'));
     let start = 0;
     names.forEach((name, row) => {

@@ -52,7 +52,10 @@ export class LiveVariables {
     if (address === undefined || name === undefined) return false;
     const symbols = (this.symbols ??= new SymbolIndex(this.object));
     const found = symbols.at(address);
-    if (found?.address === address && (found.name.split('.').includes(name) || found.name.includes(name.length + name))) {
+    if (
+      found?.address === address &&
+      (found.name.split('.').includes(name) || found.name.includes(name.length + name))
+    ) {
       return true;
     }
     return symbols.named(name).some((symbol) => symbol.address === address);
@@ -68,6 +71,7 @@ export class LiveVariables {
 
 function linkNameOf(die: Die): ByteString | undefined {
   const lineage = die.originChain();
-  const find = (attribute: AT): ByteString | undefined => lineage.find((each) => each.has(attribute))?.string(attribute);
+  const find = (attribute: AT): ByteString | undefined =>
+    lineage.find((each) => each.has(attribute))?.string(attribute);
   return find(AT.linkage_name) ?? find(AT.MIPS_linkage_name) ?? find(AT.name);
 }

@@ -17,7 +17,8 @@ export function symbolLines(module: SymbolizableModule, table: SymbolTable): (ro
     const [address, section] = [table.addresses[row], table.sections[row]];
     if (section === NO_SECTION) return undefined;
     // In a linked ELF file, a thread-local symbol's value is an offset, which may equal another variable's address.
-    if (table.kinds[row] === SymbolKind.ThreadLocal && module.object.format === 'elf' && !isRelocatable) return undefined;
+    if (table.kinds[row] === SymbolKind.ThreadLocal && module.object.format === 'elf' && !isRelocatable)
+      return undefined;
     if (CODE_LETTERS.includes(table.letters[row])) return module.location(address, section);
     const declared = module.debugInfo?.declaration(address, section);
     return declared?.line

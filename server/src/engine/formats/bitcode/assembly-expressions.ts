@@ -45,7 +45,7 @@ export function evaluate(expression: string, names: ReadonlyMap<string, bigint |
   };
   const binary = (above: number): bigint | undefined => {
     let left = primary();
-    for (let operator; left !== undefined && (operator = OPERATORS.get(tokens[next])) && operator[0] > above; ) {
+    for (let operator; left !== undefined && (operator = OPERATORS.get(tokens[next])) && operator[0] > above;) {
       next++;
       const right = binary(operator[0]);
       left = right === undefined ? undefined : operator[1](left, right);

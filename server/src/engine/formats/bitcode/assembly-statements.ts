@@ -53,7 +53,10 @@ function splitLines(text: string, { comment, separator }: AssemblySyntax): strin
   const kept = String.raw`${STRING}|'\\?.'|\\@`;
   const dropped = String.raw`/\*[^]*?(?:\*/|$(?![^]))|(?:^[ \t]*#|//|${comment}).*`;
   return text
-    .replace(new RegExp(`(${kept})|(${separator})|${dropped}`, 'gm'), (_, same?: string, end?: string) => same ?? (end ? '\n' : ' '))
+    .replace(
+      new RegExp(`(${kept})|(${separator})|${dropped}`, 'gm'),
+      (_, same?: string, end?: string) => same ?? (end ? '\n' : ' '),
+    )
     .split('\n')
     .map((line) => line.trim())
     .filter((line) => line !== '');
@@ -166,7 +169,11 @@ class Expander {
     };
     const substitute = (whole: string, name: string): string => spend(name === '()' ? '' : (values.get(name) ?? whole));
     this.run(
-      body.map((line) => spend(line).replace(/\\(\w+|\(\)|[@+])/g, substitute).trim()),
+      body.map((line) =>
+        spend(line)
+          .replace(/\\(\w+|\(\)|[@+])/g, substitute)
+          .trim(),
+      ),
       depth + 1,
     );
   }
@@ -188,6 +195,11 @@ function endOfBlock(lines: readonly string[], start: number): number {
 function splitArguments(operands: string): string[] {
   if (operands === '') return [];
   return splitOperands(operands).flatMap((operand) =>
-    /["(]/.test(operand) ? operand : operand.replace(/\s+/g, ' ').replace(/ ?([-+*/=<>|&]) ?/g, '$1').split(' '),
+    /["(]/.test(operand)
+      ? operand
+      : operand
+          .replace(/\s+/g, ' ')
+          .replace(/ ?([-+*/=<>|&]) ?/g, '$1')
+          .split(' '),
   );
 }

@@ -2,7 +2,14 @@
 import { asByteString } from '../../bytes';
 import { getOrCreate } from '../../collections/maps';
 import { SymbolFlag } from '../symbol-table';
-import { type AssemblySyntax, readStatements, splitOperands, type Statement, STRING, unquote } from './assembly-statements';
+import {
+  type AssemblySyntax,
+  readStatements,
+  splitOperands,
+  type Statement,
+  STRING,
+  unquote,
+} from './assembly-statements';
 import type { IrModule } from './module';
 import type { IrSymbol } from './symbols';
 import { parseTriple } from './triple';
@@ -16,7 +23,10 @@ const DEFINITIONS = /^(:|\.(set|equ|equiv|thumb_set|comm|common))$/;
 const DATA = /^\.(byte|short|value|hword|half|int|long|word|quad|xword|dword|[248]byte|dc(\.[abwl])?|lazy_reference)$/;
 const X86_PREFIX = /^(lock|rep\w*|notrack|data(16|32)|addr(16|32)|rex64|[c-gs]s|xacquire|xrelease)$/;
 /** Names in an expression. Numbers, registers, relocation specifiers and characters are matched only to be skipped. */
-const TERM = new RegExp(String.raw`[%@\d][\w.]*|:\w+:|\{[^{}]*\}|'\\?.'|([A-Za-z_.\x80-\xff][\w.$\x80-\xff]*|${STRING})`, 'g');
+const TERM = new RegExp(
+  String.raw`[%@\d][\w.]*|:\w+:|\{[^{}]*\}|'\\?.'|([A-Za-z_.\x80-\xff][\w.$\x80-\xff]*|${STRING})`,
+  'g',
+);
 /** Instructions whose last operand is an address, on machines whose registers look like symbols. */
 const ADDRESS_LAST = /^(b|b\.\w+|bl|cbn?z|tbn?z|adrp?|call|tail|j|jal|la|lla|brasl|larl|jg)$/;
 const RELOCATED_NAME = /(?::\w+:|%\w+\(|=)([A-Za-z_.][\w.$]*)|(?<![\w.$])([A-Za-z_.][\w.$]*)@/g;

@@ -65,7 +65,8 @@ export class BitcodeFile extends ObjectFile {
   private buildSymbolTable(): SymbolTable {
     const values = symbolsOfValues(this.modules);
     const symbols =
-      this.storedSymbols(values) ?? this.modules.flatMap((module, i) => [...values[i], ...otherSymbols(module, values[i], this.source.name)]);
+      this.storedSymbols(values) ??
+      this.modules.flatMap((module, i) => [...values[i], ...otherSymbols(module, values[i], this.source.name)]);
     const table = SymbolTable.named(symbols.map(({ name }) => name));
     symbols.forEach(({ flags, executable, global }, row) => {
       const local = executable ? 't' : global?.constant && this.platform === 'darwin' ? 's' : 'd';

@@ -258,6 +258,7 @@ class SymbolReader {
   private letterOf(row: number): string {
     const { table } = this;
     const flags = table.flags[row];
+    if (this.isInNamelessSection(row)) return '?';
     const isObject = table.type(row) === STT.OBJECT;
     if (flags & SymbolFlag.Undefined) return flags & SymbolFlag.Weak ? (isObject ? 'v' : 'w') : 'U';
     if (flags & SymbolFlag.Indirect) return 'i';
@@ -269,6 +270,12 @@ class SymbolReader {
     if (binding > STB.GLOBAL) return '?';
     const letter = this.headers.length > 0 ? this.sectionLetter(table.sections[row]) : this.segmentLetter(row);
     return binding === STB.GLOBAL ? letter.toUpperCase() : letter;
+  }
+
+  /** A section whose name lies outside the table of names is damaged, so its other fields are not trusted. */
+  private isInNamelessSection(row: number): boolean {
+    const nameOffset = this.headers[this.table.sections[row]]?.nameOffset ?? 0;
+    return nameOffset > 0 && nameOffset >= this.file.sectionNames().length;
   }
 
   private sectionLetter(index: number): string {

@@ -1,4 +1,4 @@
-import { asByteString, type ByteString, type Cursor } from '../../bytes';
+import { asByteString, type ByteString, type Cursor, InputError } from '../../bytes';
 import { DT, SHT, VER_NDX_GLOBAL, VERSYM_HIDDEN } from './constants';
 import type { FileRange } from './dynamic';
 import type { ElfFile } from './file';
@@ -24,6 +24,10 @@ export class SymbolVersions {
     if (!table) return;
     this.readChain(SHT.GNU_VERDEF, DT.VERDEF, 'version definitions', this.readDefinition);
     this.readChain(SHT.GNU_VERNEED, DT.VERNEED, 'version needs', this.readNeed);
+    if (table.link !== undefined && Number(table.size) % 2 !== 0) {
+      const place = { file: file.source.name, structure: 'symbol version table', offset: table.offset };
+      throw new InputError(place, `${table.size} bytes are not a whole number of entries`);
+    }
     const size = Math.min(Number(table.size), 2 * symbolCount);
     const cursor = file.cursorOver({ offset: table.offset, size }, 'symbol version table');
     for (let row = 0; row < symbolCount; row++) {

@@ -96,7 +96,8 @@ function strength(flags: number): number {
 function describe(table: GccLtoSymbolTable, row: number, { type, size, inComdat }: LtoSymbol): void {
   const letter = type === 'zero-fill' ? 'b' : type === 'variable' ? 'd' : 't';
   table.letters[row] = symbolLetter(table.flags[row], letter);
-  table.kinds[row] = type === undefined ? SymbolKind.Other : type === 'function' ? SymbolKind.Function : SymbolKind.Data;
+  table.kinds[row] =
+    type === undefined ? SymbolKind.Other : type === 'function' ? SymbolKind.Function : SymbolKind.Data;
   table.sizes[row] = size;
   table.merged[row] = Number(inComdat);
 }

@@ -54,8 +54,11 @@ class SymbolFinder {
   addExport({ name, flags, offset, resolverOffset, reexport }: TrieExport): void {
     const description = flags & EXPORT.WEAK ? DESC.WEAK_DEF : 0;
     if (reexport) {
+      // A name that is exported again unchanged is both an alias and the undefined symbol that it stands for.
+      const isTargetKnown = this.names.has(reexport.name);
       if (!this.names.has(name)) this.add({ name, type: N.EXT | N.INDR, description, indirectName: reexport.name });
-      return this.addUndefined(reexport.name, reexport.ordinal << 8);
+      if (!isTargetKnown) this.add({ name: reexport.name, type: N.EXT | N.UNDF, description: reexport.ordinal << 8 });
+      return;
     }
     const entry: NlistEntry =
       (flags & EXPORT.KIND_MASK) === EXPORT.ABSOLUTE
@@ -132,5 +135,9 @@ function extend(file: MachOFile, stored: MachOSymbolTable, entries: readonly Nli
     start += added[index].length;
   });
   for (let row = 0; row < table.count; row++) classify(file, table, row);
+  // An alias's value only locates the name that was added for it, and must not decide its place in a listing.
+  entries.forEach(({ indirectName }, index) => {
+    if (indirectName !== undefined) table.addresses[stored.count + index] = 0n;
+  });
   return table;
 }

@@ -62,9 +62,13 @@ export class MachOFile extends ObjectFile {
     libraries?: ByteString[];
   } = {};
 
-  constructor(source: ByteSource) {
+  /** Only an entry of a fileset has a `headerOffset`. */
+  constructor(
+    source: ByteSource,
+    readonly headerOffset = 0,
+  ) {
     super(source);
-    this.header = readHeader(source);
+    this.header = readHeader(source, headerOffset);
     this.encoding = this.header.encoding;
     const machine = machineOf(this.header, this.encoding.wordSize);
     this.formatName = machine.formatName;
@@ -135,7 +139,7 @@ export class MachOFile extends ObjectFile {
   }
 
   loadCommands(): readonly LoadCommand[] {
-    return (this.decoded.loadCommands ??= readLoadCommands(this.source, this.header));
+    return (this.decoded.loadCommands ??= readLoadCommands(this.source, this.header, this.headerOffset));
   }
 
   segmentCommands(): readonly SegmentCommand[] {

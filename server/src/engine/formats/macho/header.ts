@@ -30,10 +30,10 @@ export function encodingOf(head: Buffer): Encoding | undefined {
   return undefined;
 }
 
-export function readHeader(source: ByteSource): MachOHeader {
-  const encoding = encodingOf(source.head(4));
+export function readHeader(source: ByteSource, offset = 0): MachOHeader {
+  const encoding = encodingOf(offset === 0 ? source.head(4) : source.read(offset, 4, 'Mach-O header'));
   if (!encoding) throw new InputError({ file: source.name }, 'not a Mach-O file');
-  const cursor = Cursor.over(source, 0, HEADER_SIZE[encoding.wordSize], 'Mach-O header', encoding).skip(4);
+  const cursor = Cursor.over(source, offset, HEADER_SIZE[encoding.wordSize], 'Mach-O header', encoding).skip(4);
   return {
     encoding,
     cpuType: cursor.u32(),
@@ -45,9 +45,9 @@ export function readHeader(source: ByteSource): MachOHeader {
   };
 }
 
-export function readLoadCommands(source: ByteSource, header: MachOHeader): LoadCommand[] {
-  const start = HEADER_SIZE[header.encoding.wordSize];
-  const cursor = Cursor.over(source, start, header.commandsSize, 'load commands', header.encoding);
+export function readLoadCommands(source: ByteSource, header: MachOHeader, headerOffset = 0): LoadCommand[] {
+  const start = headerOffset + HEADER_SIZE[header.encoding.wordSize];
+  const cursor = Cursor.over(source, start, sizeOfCommands(source, header, start), 'load commands', header.encoding);
   return Array.from({ length: cursor.checkCount(header.commandCount, COMMAND_HEADER_SIZE, 'load commands') }, () => {
     const { position } = cursor;
     const type = cursor.u32();
@@ -55,6 +55,12 @@ export function readLoadCommands(source: ByteSource, header: MachOHeader): LoadC
     if (size < COMMAND_HEADER_SIZE) throw cursor.error(`a load command cannot be ${size} bytes long`);
     return { type, offset: start + position, bytes: cursor.seek(position).take(size) };
   });
+}
+
+/** LLVM takes the first command at its own size, whatever the header says. That is safe in a file that is never rewritten. */
+function sizeOfCommands(source: ByteSource, header: MachOHeader, start: number): number {
+  if (header.fileType !== FILE_TYPE.FILESET || header.commandCount !== 1) return header.commandsSize;
+  return Cursor.over(source, start, COMMAND_HEADER_SIZE, 'load commands', header.encoding).skip(4).u32();
 }
 
 export function headerFields(header: MachOHeader): HeaderField[] {

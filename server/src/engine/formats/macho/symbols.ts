@@ -53,7 +53,9 @@ export function readSymbols(file: MachOFile): MachOSymbolTable {
     table.sectionNumbers[row] = cursor.u8();
     table.descriptions[row] = cursor.u16();
     table.values[row] = cursor.word();
-    if ((table.types[row] & (N.STAB | N.TYPE)) === N.SECT && table.sectionNumbers[row] > file.sections().length) {
+    // LLVM lists the symbols of a fileset's entry even where their sections are missing.
+    const needsSection = (table.types[row] & (N.STAB | N.TYPE)) === N.SECT && file.headerOffset === 0;
+    if (needsSection && table.sectionNumbers[row] > file.sections().length) {
       throw cursor.error(`symbol ${row} is in section ${table.sectionNumbers[row]}, which is missing`);
     }
     classify(file, table, row);
