@@ -1,5 +1,7 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
+import { MemorySource } from '../../../server/src/engine/bytes';
+import { ElfFile } from '../../../server/src/engine/formats/elf/file';
 import { assertSameAsLlvm, binlens, CLI, llvm, shell } from '../../support/commands';
 import { sampleBytes, samples } from '../../support/object-samples';
 import { LLVM, needs } from '../../support/requirements';
@@ -72,11 +74,15 @@ describe('nm and size on bad input', () => {
     const cwd = scratch({ 'a.c': 'int puts(const char *); int greet(void) { return puts("hi"); }', map: 'V1 { *; };' });
     shell(
       cwd,
-      `clang-22 -shared -fPIC -Wl,--version-script=map a.c -o full.so; printf x > short; head -c 15 /dev/zero > odd
+      `clang-22 -shared -fPIC -Wl,--version-script=map a.c -o full.so; printf x > short
       llvm-objcopy-22 -R .gnu.version_r full.so no-needs.so; llvm-objcopy-22 -R .gnu.version_d full.so no-definitions.so
-      llvm-objcopy-22 --update-section .gnu.version=short full.so cut.so
-      llvm-objcopy-22 --update-section .gnu.version=odd full.so odd.so`,
+      llvm-objcopy-22 --update-section .gnu.version=short full.so cut.so`,
     );
+    const odd = fs.readFileSync(`${cwd}/full.so`);
+    const full = new ElfFile(new MemorySource('full.so', odd));
+    const { index } = full.sections().find(({ name }) => name === '.gnu.version');
+    odd[full.header.shoff + 64 * index + 32]++; // The low byte of sh_size.
+    writeFiles(cwd, { 'odd.so': odd });
     const args = ['-D', 'no-needs.so', 'no-definitions.so', 'cut.so', 'odd.so', 'full.so'];
     const { status, stdout, stderr } = binlens('nm', args, { cwd });
     assert.deepEqual([status, stdout], [0, llvm('nm', args, { cwd }).stdout]);

@@ -20,6 +20,18 @@ describe('the object editor', () => {
   });
   after(() => Server.stopAll());
 
+  describe("GCC's LTO objects", () => {
+    needs('g++');
+
+    it('show the symbols of their intermediate code, alone and in an archive', async () => {
+      shell(cwd, 'gcc -flto -c y/u.c -o slim.o; gcc-ar rc slim.a slim.o');
+      for (const name of ['slim.o', 'slim.a']) {
+        const rows = (await open(name).rows('symbols')).map((row) => `${row.nm} ${row.Name}`);
+        assert.deepEqual(rows.sort(), ['D twice', 'T from_y', 'U from_x']);
+      }
+    });
+  });
+
   describe('overview', () => {
     it('gives the build ID and the totals that LLVM gives', async () => {
       const facts = await open('libshapes.so').facts();

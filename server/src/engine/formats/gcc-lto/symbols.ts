@@ -28,6 +28,8 @@ const KIND_FLAGS: Readonly<Record<number, number>> = {
   [LtoKind.COMMON]: SymbolFlag.Common,
 };
 
+const tables = new WeakMap<ObjectFile, GccLtoSymbolTable>();
+
 /**
  * Returns the symbols that a linker sees. Those of a slim LTO object are in its intermediate code. A fat one has
  * machine code too, whose symbols are returned unless `prefersLto` is set. Any other file gives its `symbols()`.
@@ -37,7 +39,9 @@ export function linkerSymbols(file: ObjectFile, prefersLto = false): SymbolTable
   const slim = isSlim(file);
   if (!slim && !prefersLto) return file.symbols();
   // `ld -r` can join a slim object with ordinary ones.
-  return buildTable(file, [...readLtoSymbols(file), ...(slim ? machineCodeRows(file) : [])]);
+  const table = tables.get(file) ?? buildTable(file, [...readLtoSymbols(file), ...(slim ? machineCodeRows(file) : [])]);
+  tables.set(file, table);
+  return table;
 }
 
 /** The search of the stored names spares an ordinary object the decoding of its sections. */
