@@ -80,6 +80,17 @@ describe('top-level assembly in bitcode without a symbol table', () => {
     });
   }
 
+  it('passes over megabytes of data in a string', () => {
+    const text = `before: .ascii "${'ab\\0'.repeat(3e6)}"; after:`;
+    const labels = readStatements(text, { comment: '#', separator: ';' }, 'a.bc').filter(
+      (each) => each.operation === ':',
+    );
+    assert.deepEqual(
+      labels.map(({ operands }) => operands),
+      ['before', 'after'],
+    );
+  });
+
   it('refuses macros that never end', () => {
     for (const text of ['.macro m; m; .endm; m', `.rept 1 << 40; x = ${'1'.padEnd(999)}+ 1; .endr`]) {
       assert.throws(() => readStatements(text, { comment: '#', separator: ';' }, 'a.bc'), InputError);

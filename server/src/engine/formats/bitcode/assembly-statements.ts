@@ -20,10 +20,12 @@ interface Macro {
 }
 
 export const STRING = String.raw`"(?:[^"\\\n]|\\.)*"`;
+/** A longer string is data, and is dropped so that it cannot exhaust a regular expression's stack. */
+const MAX_QUOTED_NAME_LENGTH = 1 << 16;
 const NAME = String.raw`[\w.$@?\x80-\xff]+|${STRING}`;
 const LABEL = new RegExp(String.raw`^(${NAME})\s*:\s*`);
 const ASSIGNMENT = new RegExp(String.raw`^(${NAME})\s*=(?!=)(.*)`, 's');
-const OPERAND = new RegExp(String.raw`(?:${STRING}|\([^()]*\)|[^,])*,`, 'gs');
+const OPERAND = new RegExp(String.raw`(?:${STRING}|\([^()]*\)|[^,"(]+|[^,])*,`, 'gs');
 const BLOCK_START = /^(?:[\w.$]+:\s*)?\.(macro|rept?|irpc?)\b/i;
 const BLOCK_END = /^\.(endm|endmacro|endr)\b/i;
 const COMPARISONS: Readonly<Record<string, (value: bigint) => boolean>> = {
@@ -50,16 +52,33 @@ export function unquote(text: string): string {
 
 function splitLines(text: string, { comment, separator }: AssemblySyntax): string[] {
   // `\@` is a macro's counter, even where `@` starts a comment.
-  const kept = String.raw`${STRING}|'\\?.'|\\@`;
-  const dropped = String.raw`/\*[^]*?(?:\*/|$(?![^]))|(?:^[ \t]*#|//|${comment}).*`;
-  return text
-    .replace(
-      new RegExp(`(${kept})|(${separator})|${dropped}`, 'gm'),
-      (_, same?: string, end?: string) => same ?? (end ? '\n' : ' '),
-    )
+  const kept = String.raw`'\\?.'|\\@`;
+  const comments = String.raw`/\*[^]*?(?:\*/|$(?![^]))|(?:^[ \t]*#|//|${comment}).*`;
+  const special = new RegExp(`"|(${kept})|(${separator})|${comments}`, 'gm');
+  let code = '';
+  let start = 0;
+  for (let found; (found = special.exec(text)); start = special.lastIndex) {
+    code += text.slice(start, found.index);
+    if (found[0] === '"') {
+      const end = endOfString(text, found.index);
+      const isName = text[end] === '"' && end - found.index <= MAX_QUOTED_NAME_LENGTH;
+      code += isName ? text.slice(found.index, end + 1) : '""';
+      special.lastIndex = text[end] === '"' ? end + 1 : end;
+    } else {
+      code += found[1] ?? (found[2] ? '\n' : ' ');
+    }
+  }
+  return (code + text.slice(start))
     .split('\n')
     .map((line) => line.trim())
     .filter((line) => line !== '');
+}
+
+/** Returns the position of the closing quote, or else of the line's end. */
+function endOfString(text: string, start: number): number {
+  let at = start + 1;
+  while (at < text.length && text[at] !== '"' && text[at] !== '\n') at += text[at] === '\\' ? 2 : 1;
+  return Math.min(at, text.length);
 }
 
 class Expander {

@@ -56,6 +56,7 @@ class SymbolRecorder {
   constructor(private readonly isX86: boolean) {}
 
   record({ operation, operands }: Statement): void {
+    if (DATA.test(operation)) return this.mentionAll(operands);
     const list = splitOperands(operands);
     const [first, second = '', third] = list.map(unquote);
     if (DEFINITIONS.test(operation)) {
@@ -68,7 +69,6 @@ class SymbolRecorder {
     else if (/^\.globa?l$/.test(operation)) list.forEach((name) => (this.mention(unquote(name)).binding ??= 'global'));
     else if (operation === '.symver') this.versions.push([first, second]);
     else if (/^\.(intel|att)_syntax$/.test(operation)) this.isIntelSyntax = operation === '.intel_syntax';
-    else if (DATA.test(operation)) this.mentionAll(operands);
     else if (!operation.startsWith('.')) this.recordInstruction(operation, operands);
   }
 
