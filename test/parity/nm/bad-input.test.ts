@@ -105,6 +105,12 @@ describe('nm and size on bad input', () => {
     assert.match(stderr, /warning: d\.lib: the index places symbol 0 in no member/);
   });
 
+  it('nm -M takes an index of no bytes as empty', () => {
+    const member = `${'/'.padEnd(16)}${'0'.padEnd(12)}0     0     ${'0'.padEnd(8)}${'0'.padEnd(10)}\`\n`;
+    const cwd = scratch({ 'empty.a': `!<arch>\n${member}` });
+    assert.deepEqual(binlens('nm', ['-M', 'empty.a'], { cwd }), llvm('nm', ['-M', 'empty.a'], { cwd }));
+  });
+
   it('nm gives no type to a symbol whose section has a damaged name', () => {
     const cwd = scratch({
       'a.yaml': `--- !ELF

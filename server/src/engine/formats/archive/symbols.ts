@@ -17,6 +17,7 @@ export interface StoredIndex {
 }
 
 export function readIndex(contents: ByteSource, kind: ArchiveKind): StoredIndex {
+  if (contents.size === 0) return { names: [], offsets: [] };
   if (kind === 'coff') return readCoffIndex(contents, contents);
   const wordSize = indexWordSize(kind);
   if (!isBsdLike(kind)) return readGnuIndex(cursorOver(contents, false, wordSize));
