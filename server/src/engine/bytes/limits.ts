@@ -17,6 +17,8 @@ export const MAX_LINE_NUMBER = 1 << 24;
 export const MAX_REGION_LINES = 1 << 20;
 /** The fields of a bitcode abbreviation. Literal fields take no bits, so a few bytes could cause unbounded work. */
 export const MAX_ABBREVIATION_FIELDS = 256;
+/** What the macros in a bitcode module's top-level assembly expand to. Each level can double it. */
+export const MAX_ASSEMBLY_EXPANSION = 16 * MIB;
 /** The length of a CodeView type's name. Records that refer to each other can double it at each level. */
 export const MAX_TYPE_NAME_LENGTH = 1 << 18;
 /** The steps to print a type's name. Function types share parameter types, so a few records can give any length. */
@@ -33,7 +35,7 @@ export const MAX_MINI_DEBUG_INFO_SIZE = 512 * MIB;
 
 // Nesting. Each limit is also what ends a cycle.
 
-/** Response files that name response files, and thin archives that name thin archives. */
+/** Response files that name response files, thin archives that name thin archives, and an assembler's macros. */
 export const MAX_INCLUSION_DEPTH = 32;
 /** In a sample profile: inlined calls, and the frames of a calling context. */
 export const MAX_INLINE_DEPTH = 400;

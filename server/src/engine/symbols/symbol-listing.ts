@@ -1,6 +1,8 @@
-import { type ByteString, InputError } from '../bytes';
+import { attempt, type ByteString, InputError } from '../bytes';
 import { ElfFile } from '../formats/elf/file';
 import { hasMappingSymbols } from '../formats/elf/symbols';
+import { SymbolVersions } from '../formats/elf/versions';
+import { GccLtoSymbolTable, linkerSymbols } from '../formats/gcc-lto/symbols';
 import { MH } from '../formats/macho/constants';
 import { withDyldSymbols } from '../formats/macho/dyld-symbols';
 import { MachOFile } from '../formats/macho/file';
@@ -15,6 +17,8 @@ export interface SymbolQuery {
   readonly dynamic?: boolean;
   /** Whether to add what Mach-O's dyld info implies. By default, only where the file says that its table lacks some. */
   readonly dyldInfo?: 'add' | 'only' | 'never';
+  /** Lists the intermediate code of GCC's fat LTO objects, as is always done for slim ones. */
+  readonly prefersLto?: boolean;
   readonly definedOnly?: boolean;
   readonly undefinedOnly?: boolean;
   readonly externalOnly?: boolean;
@@ -35,36 +39,45 @@ export interface SymbolQuery {
 export interface SymbolListing extends SortColumns {
   /** The rows of `table` that the query keeps, in its order. */
   readonly rows: Uint32Array;
+  /** Why the names of dynamic symbols lack their versions, if the tables of those are damaged. */
+  readonly versionProblem: InputError | undefined;
 }
 
 export function listSymbols(file: ObjectFile, query: SymbolQuery = {}): SymbolListing {
   const table = tableOf(file, query);
-  const names = query.dynamic && file instanceof ElfFile ? versionedNames(file, table) : table;
+  const versions = query.dynamic && file instanceof ElfFile ? attempt(() => file.versions()) : undefined;
+  const versionProblem = versions instanceof InputError ? versions : undefined;
+  const names = versions instanceof SymbolVersions ? versionedNames(file, table, versions) : table;
   // nm prints a common symbol's size as its address, so in a format without sizes every size is 0.
   const sizes = file.hasSymbolSizes ? table.sizes : new BigUint64Array(table.count);
   // LLVM filters after it sorts, and the order of equal symbols depends on which others are there.
   const rows = candidateRows(file, table, query);
   sortSymbols(rows, { table, names, sizes }, query.order ?? 'name', query.reverse ?? false);
-  return { table, names, sizes, rows: filterRows(rows, table, query) };
+  return { table, names, sizes, rows: filterRows(rows, table, query), versionProblem };
 }
 
 export function nameOf({ names, nameStarts, nameLengths }: NameColumn, row: number): ByteString {
   return names.toString('latin1', nameStarts[row], nameStarts[row] + nameLengths[row]);
 }
 
-function tableOf(file: ObjectFile, { dynamic, dyldInfo }: SymbolQuery): SymbolTable {
+/** Returns the row of the first real symbol, which follows the null symbol if the table has one. */
+export function firstRowOf(file: ObjectFile, table: SymbolTable): number {
+  return table instanceof GccLtoSymbolTable ? 0 : file.firstIndex;
+}
+
+function tableOf(file: ObjectFile, { dynamic, dyldInfo, prefersLto }: SymbolQuery): SymbolTable {
   if (dynamic) {
     if (file.supportsDynamicSymbols) return file.dynamicSymbols() ?? SymbolTable.named([]);
     throw new InputError({ file: file.source.name }, 'the file format has no dynamic symbol table');
   }
-  if (!(file instanceof MachOFile) || dyldInfo === 'never') return file.symbols();
+  if (!(file instanceof MachOFile)) return linkerSymbols(file, prefersLto);
+  if (dyldInfo === 'never') return file.symbols();
   if (dyldInfo === 'only') return withDyldSymbols(file, new MachOSymbolTable(0, Buffer.alloc(0)));
   const incomplete = file.header.flags & MH.NLIST_OUTOFSYNC_WITH_DYLDINFO;
   return dyldInfo === 'add' || incomplete ? withDyldSymbols(file, file.symbols()) : file.symbols();
 }
 
-function versionedNames(file: ElfFile, table: SymbolTable): NameColumn {
-  const versions = file.versions();
+function versionedNames(file: ObjectFile, table: SymbolTable, versions: SymbolVersions): NameColumn {
   const suffixes = Array.from(table.flags, (flags, row) => versions.suffix(row, !(flags & SymbolFlag.Undefined)));
   const nameLengths = table.nameLengths.map((length, row) => length + suffixes[row].length);
   const size = nameLengths.reduce((sum, length) => sum + length, 0);
@@ -85,7 +98,7 @@ function candidateRows(file: ObjectFile, table: SymbolTable, query: SymbolQuery)
   const section = sectionOf(file, query);
   const rows = new Uint32Array(table.count);
   let count = 0;
-  for (let row = file.firstIndex; row < table.count; row++) {
+  for (let row = firstRowOf(file, table); row < table.count; row++) {
     if (table.flags[row] & refused) continue;
     if (section === undefined || table.sections[row] === section) rows[count++] = row;
   }
