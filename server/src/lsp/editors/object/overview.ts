@@ -1,6 +1,8 @@
 import { toText } from '../../../engine/bytes';
 import { readableName } from '../../../engine/demangle/demangle';
 import type { ObjectFile, ObjectKind } from '../../../engine/formats/object-file';
+import { linkerSymbols } from '../../../engine/formats/gcc-lto/symbols';
+import { firstRowOf } from '../../../engine/symbols/symbol-listing';
 import { SymbolKind } from '../../../engine/formats/symbol-table';
 import { firmwareTotals } from '../../../engine/sizes/firmware';
 import { sizeTotals } from '../../../engine/sizes/sizes';
@@ -89,7 +91,8 @@ function totals(file: ObjectFile): Fact[] {
 }
 
 function symbols(file: ObjectFile): Fact {
-  const count = Math.max(0, file.symbols().count - file.firstIndex);
+  const table = linkerSymbols(file);
+  const count = Math.max(0, table.count - firstRowOf(file, table));
   const dynamic = Math.max(0, (file.dynamicSymbols()?.count ?? 0) - file.firstIndex);
   const note = dynamic > 0 ? `${grouped(dynamic)} dynamic` : undefined;
   return { name: 'Symbols', value: count > 0 ? grouped(count) : 'none (stripped)', note };

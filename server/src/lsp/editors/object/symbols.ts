@@ -1,5 +1,6 @@
 import { type ByteSource, toText } from '../../../engine/bytes';
 import { canDisassemble } from '../../../engine/disassembly/disassembler';
+import { GccLtoSymbolTable } from '../../../engine/formats/gcc-lto/symbols';
 import { SymbolFlag, SymbolKind, type SymbolTable } from '../../../engine/formats/symbol-table';
 import type { SymbolRange } from '../../../engine/symbols/symbol-ranges';
 import { listSymbols, nameOf } from '../../../engine/symbols/symbol-listing';
@@ -43,7 +44,7 @@ export function symbolsTable(document: ObjectDocument, options: ControlValues, s
   const dynamic = checkBox({ ...defaults, ...options }, 'dynamic', 'Dynamic', "The loader's table, as nm -D");
   const isDynamic = dynamic.value && file.supportsDynamicSymbols;
 
-  const { table, names, rows } = listSymbols(file, {
+  const { table, names, rows, versionProblem } = listSymbols(file, {
     dynamic: isDynamic,
     definedOnly: show.value === 'defined',
     undefinedOnly: show.value === 'undefined',
@@ -53,24 +54,30 @@ export function symbolsTable(document: ObjectDocument, options: ControlValues, s
     order: 'file',
   });
   const sections = file.sections();
+  const isLto = table instanceof GccLtoSymbolTable;
   const isDefined = (row: number): boolean => !(table.flags[row] & SymbolFlag.Undefined);
   const sizeOf = (row: number): bigint | number | undefined =>
     file.hasSymbolSizes || table.flags[row] & SymbolFlag.Common
       ? table.sizes[row]
       : document.rangesOf(table).of(row)?.size;
+  const hasAddress = (row: number): boolean =>
+    isLto ? table.sections[row] in sections : isDefined(row) && sections.length > 0;
+  const hasSize = (row: number): boolean => isDefined(row) && (!isLto || table.sizes[row] > 0n);
+  const sizeNote =
+    file.hasSymbolSizes || sections.length === 0 ? undefined : 'A size is the distance to the next symbol';
   const version = (row: number): string => toText(nameOf(names, row).slice(table.nameLengths[row]));
 
   return tableOf(section === '' ? rows : rows.filter((row) => table.sections[row] === Number(section)), {
     noun: 'symbol',
-    note: file.hasSymbolSizes || sections.length === 0 ? undefined : 'A size is the distance to the next symbol',
+    note: versionProblem ? `Versions are left out: ${versionProblem.reason}` : sizeNote,
     controls: section === '' ? [show, external, noWeak, debug, ...(hasDynamic ? [dynamic] : []), demangle] : [demangle],
     columns: [
       { title: 'Name', type: 'code', grows: true, value: (row) => displayName(table.name(row)) + version(row) },
-      { title: 'Size', type: 'number', value: (row) => (isDefined(row) ? sizeOf(row) : undefined) },
+      { title: 'Size', type: 'number', value: (row) => (hasSize(row) ? sizeOf(row) : undefined) },
       { title: 'nm', type: 'code', value: (row) => String.fromCharCode(table.letters[row]) },
       { title: 'Kind', type: 'text', value: (row) => (isDefined(row) ? KIND_NAMES[table.kinds[row]] : 'undefined') },
       { title: 'Binding', type: 'text', value: (row) => binding(table.flags[row]) },
-      addressColumn('Address', (row) => (isDefined(row) && sections.length > 0 ? table.addresses[row] : undefined)),
+      addressColumn('Address', (row) => (hasAddress(row) ? table.addresses[row] : undefined)),
       {
         title: 'Section',
         type: 'code',
@@ -87,8 +94,8 @@ export function symbolsTable(document: ObjectDocument, options: ControlValues, s
           return showSource(document, declarationOf(document, range));
         },
       },
-      // The loader's table cannot be edited.
-      ...(isDynamic
+      // Neither the loader's table nor that of GCC's intermediate code can be edited.
+      ...(isDynamic || isLto
         ? []
         : editRowsActions<number>(file, document.context.target, 'symbol', (row) => toText(table.name(row)))),
     ],
