@@ -29,7 +29,7 @@ export interface CoffSymbol {
   readonly section: CoffSection | undefined;
   /** The auxiliary records, as the input has them. */
   readonly aux: Buffer;
-  /** For the symbol of an associative COMDAT section, the section with which it is kept or removed. */
+  /** For the symbol of an associative COMDAT section in an object, the section with which a linker keeps it. */
   readonly leader?: CoffSection;
   /** For a weak external, the index of its default symbol. */
   readonly tagIndex?: number;
@@ -100,7 +100,8 @@ function readSymbols(file: CoffFile, sections: readonly CoffSection[]): (CoffSym
     const section = record.sectionNumber > 0 ? sectionAt(record.sectionNumber) : undefined;
     const isAssociative =
       record.storageClass === StorageClass.STATIC && aux[AUX_SECTION_FIELDS.selection] === COMDAT_SELECT_ASSOCIATIVE;
-    const leader = isAssociative ? sectionAt(leaderNumber(aux, header.bigObj)) : undefined;
+    // GNU ld merges sections and leaves their symbols' numbers as the objects had them, so a number can be stale.
+    const leader = isAssociative && !file.image ? sections[leaderNumber(aux, header.bigObj) - 1] : undefined;
     const tagIndex =
       record.storageClass === StorageClass.WEAK_EXTERNAL && aux.length > 0 ? aux.readUInt32LE(0) : undefined;
     symbols[number] = { name, record, section, aux, leader, tagIndex };

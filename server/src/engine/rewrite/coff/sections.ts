@@ -24,21 +24,24 @@ export function findSection({ file, sections }: CoffModel, name: ByteString): Co
   return section;
 }
 
-/** Removing a section also removes its symbols, and the COMDAT sections that are associated with it. */
+/** A section's symbols go with it. So do its associated COMDAT sections, if an option names it. */
 export function removeSections(model: CoffModel, edit: Edit): void {
   const named = nameMatcher(edit.removeSections);
   const wanted = edit.onlySections?.length ? nameMatcher(edit.onlySections) : () => true;
   const stripsDebug = edit.stripDebug || edit.stripAll || edit.stripAllGnu || edit.stripUnneeded || edit.discardAll;
   const isStripped = (section: CoffSection): boolean =>
     stripsDebug === true && isDebug(section) && (section.header.characteristics & MEM_DISCARDABLE) !== 0;
-  const removed = new Set(model.sections.filter((each) => !wanted(each.name) || named(each.name) || isStripped(each)));
+  const removed = new Set(model.sections.filter((each) => !wanted(each.name) || named(each.name)));
 
   const associated = new Map<CoffSection, CoffSection[]>();
   for (const { section, leader } of model.symbols) {
-    if (section && leader) append(associated, leader, section);
+    // After `ld -r`, a merged section is no COMDAT, though its symbols still say so.
+    if (section && leader && section.header.characteristics & SectionFlag.LNK_COMDAT) append(associated, leader, section);
   }
   // Iterating over a Set also visits the items that the loop adds.
   for (const section of removed) associated.get(section)?.forEach((each) => removed.add(each));
+  // Code and data never depend on debug info: a number that says so is stale.
+  for (const section of model.sections) if (isStripped(section)) removed.add(section);
   model.sections = model.sections.filter((section) => !removed.has(section));
   model.symbols = model.symbols.filter(({ section }) => !section || !removed.has(section));
 }

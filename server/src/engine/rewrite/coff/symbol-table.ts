@@ -107,7 +107,7 @@ export class SymbolTableWriter {
     }
     if (tagIndex !== undefined) records.writeUInt32LE(this.symbolNumbers.get(this.model.symbolAt[tagIndex]!)!);
     if (definesSection(symbol)) {
-      const number = this.sectionNumbers.get(leader ?? section!)!;
+      const number = (leader && this.sectionNumbers.get(leader)) ?? this.sectionNumbers.get(section!)!;
       records.writeUInt16LE(number & 0xffff, AUX_SECTION_FIELDS.number);
       records.writeUInt16LE(number >>> 16, AUX_SECTION_FIELDS.highNumber);
       const checkSum = this.checkSums.get(section!);
