@@ -1,5 +1,5 @@
 import { upperBound } from '../collections/sorted';
-import { ByteSource, MemorySource } from './source';
+import { ByteSource, MemorySource, type Origin } from './source';
 
 /**
  * Describes a file as a sequence of byte arrays, ranges of other sources and runs of one byte. Its size is known at
@@ -124,6 +124,13 @@ class JoinedSource extends ByteSource {
     private readonly extents: Extents,
   ) {
     super(name, size);
+  }
+
+  override originOf(offset: number, length: number): Origin {
+    const { starts, sources, offsets } = this.extents;
+    const index = upperBound(starts, offset) - 1;
+    const available = starts[index + 1] - offset;
+    return sources[index].originOf(offsets[index] + offset - starts[index], Math.min(length, available));
   }
 
   protected fill(target: Uint8Array, offset: number): void {

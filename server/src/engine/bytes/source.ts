@@ -1,5 +1,12 @@
 import { TruncatedError } from './error';
 
+/** A range of a source that holds its bytes itself. */
+export interface Origin {
+  readonly source: ByteSource;
+  readonly offset: number;
+  readonly length: number;
+}
+
 /** Bytes read by position, so that a file of any size can be opened without holding it. */
 export abstract class ByteSource {
   constructor(
@@ -33,6 +40,11 @@ export abstract class ByteSource {
   slice(offset: number, length: number, name: string = this.name, structure?: string): ByteSource {
     this.check(offset, length, structure);
     return new SliceSource(this, offset, length, name);
+  }
+
+  /** Returns where the start of a range comes from, without reading it. The result can be shorter than the range. */
+  originOf(offset: number, length: number): Origin {
+    return { source: this, offset, length };
   }
 
   /** Runs `reads`, checking the file for changes once and not at each read. Use their results only afterwards. */
@@ -81,6 +93,10 @@ class SliceSource extends ByteSource {
     name: string,
   ) {
     super(name, length);
+  }
+
+  override originOf(offset: number, length: number): Origin {
+    return this.parent.originOf(this.start + offset, length);
   }
 
   protected fill(target: Uint8Array, offset: number): void {

@@ -8,6 +8,7 @@ import type { ImageGap } from './rewriter';
 import { machoRewriter } from './macho/rewriter';
 import { type RewriteContext, type Rewriter, runRewriter } from './rewriter';
 import { rewriteUniversal } from './universal';
+import { verifyRewrite } from './verify/verify';
 import { wasmRewriter } from './wasm/rewriter';
 
 /** All that an edit would write. Nothing has been written yet, and each source can be read for a preview. */
@@ -32,6 +33,7 @@ const REWRITERS: Partial<Record<BinaryFormat, Rewriter>> = {
   wasm: wasmRewriter,
 };
 
+/** Throws a `RewriteFault` in place of a plan that would damage the file. */
 export function planRewrite(source: ByteSource, edit: Edit, files: FileSystem, outputPath: string): RewritePlan {
   const extras = new Map<string, PlannedFile>();
   const warnings: string[] = [];
@@ -49,6 +51,8 @@ export function planRewrite(source: ByteSource, edit: Edit, files: FileSystem, o
       [`the output would take ${contents.size} bytes`, ...warnings].join(': '),
     );
   }
+  const extraAt = (path: string): ByteSource | undefined => extras.get(path)?.contents;
+  verifyRewrite(source, contents, { edit, files, extraAt });
   return { output: { path: outputPath, contents }, extras: [...extras.values()], warnings, gap };
 }
 

@@ -102,9 +102,11 @@ export function addSymbols(model: ElfModel, added: readonly NewSymbol[], edit: E
 /** The new table's names go in an existing string table, preferably not the section name table. */
 export function addSymbolTable(model: ElfModel): void {
   const tables = model.sections.filter(({ role }) => role === 'strings');
+  const preferred = tables.find((table) => table !== model.sectionNames) ?? tables.at(0);
+  // LLVM goes by that table's index in the input, where another table can stand once sections have been removed.
   const strings =
-    tables.find((table) => table !== model.sectionNames) ??
-    tables[0] ??
+    tables.find((table) => table === model.sections[preferred!.index - 1]) ??
+    preferred ??
     model.add(new ElfSection(asByteString('.strtab'), SHT.STRTAB));
   strings.role = 'strings';
   model.symbolTable = model.add(new ElfSection(asByteString('.symtab'), SHT.SYMTAB));

@@ -34,6 +34,7 @@ const LEGACY_COUNTS = {
 const POINTS_INTO_FILE: readonly number[] = [LC.SYMSEG, LC.TWOLEVEL_HINTS, LC.NOTE, LC.FILESET_ENTRY];
 const LAST_KNOWN_COMMAND = LC.TARGET_TRIPLE;
 const LC_REQ_DYLD = 0x80000000;
+const NO_BYTES = Buffer.alloc(0);
 
 /** Refuses a file with offsets that would be left pointing at the wrong bytes. */
 export function checkMovable(file: MachOFile): void {
@@ -56,6 +57,7 @@ export function linkEditTables(model: MachOModel, newRows: Int32Array): LinkEdit
   const copied = (...types: number[]): LinkEditTable[] =>
     types.map((type) => copiedTable(file, [type], COMMAND_HEADER_SIZE, 'link-edit data'));
   const { entries, strings } = writeSymbols(model);
+  const hasSymbolTable = file.command(LC.SYMTAB) !== undefined;
   const indirect = new ByteWriter(file.encoding);
   for (const entry of model.indirectSymbols) indirect.u32(namesSymbol(entry) ? newRows[entry] : entry);
   return [
@@ -73,7 +75,7 @@ export function linkEditTables(model: MachOModel, newRows: Int32Array): LinkEdit
       count: model.indirectSymbols.length,
       optional: true,
     },
-    { commands: [LC.SYMTAB], field: STRING_TABLE_FIELD, contents: inMemory(strings) },
+    { commands: [LC.SYMTAB], field: STRING_TABLE_FIELD, contents: inMemory(hasSymbolTable ? strings : NO_BYTES) },
     ...copied(LC.DYLIB_CODE_SIGN_DRS),
   ];
 }
