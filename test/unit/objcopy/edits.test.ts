@@ -45,7 +45,8 @@ describe('the arguments of objcopy', () => {
       ['--build-id-link-input=x a', /needs --build-id-link-dir/],
       ['-p - out', /needs files/],
       ['-w --regex a', /cannot be used together/],
-      ['-R [a a', /'\[' is not closed/],
+      ['--set-section-alignment==4 a', /names no section/],
+      ['--set-section-type==4 a', /names no section/],
       ['--regex -N ( a', /not a regular expression/],
       ['--regex --compress-sections (=zlib a', /not a regular expression/],
     ]) {

@@ -38,11 +38,12 @@ function runJobs(context: ToolContext, jobs: readonly RewriteJob[]): number {
 function runJob(context: ToolContext, job: RewriteJob): void {
   const { files } = context;
   const { input, output, buildIdLinks: links } = job;
+  for (const warning of job.warnings ?? []) context.warn(warning);
   const options = outputOptions(job, input === '-' ? undefined : files.stat(input));
   const source = context.open(input);
   const plan = planRewrite(source, job.edit, files, output);
   const stem = links && buildIdStem(source, links);
-  for (const warning of [...(job.warnings ?? []), ...plan.warnings]) context.warn(warning);
+  for (const warning of plan.warnings) context.warn(warning);
 
   if (links?.inputSuffix !== undefined) linkFile(files, input, stem + links.inputSuffix);
   // Extra outputs are saved first, so that what is taken out of the input is safe before the input is replaced.

@@ -99,6 +99,7 @@ export const SECTION_FLAGS = [
   'strings', 'large',
 ] as const;
 
+export type ImageFormat = (typeof IMAGE_FORMATS)[number];
 export type Compression = (typeof COMPRESSIONS)[number];
 export type Visibility = (typeof VISIBILITIES)[number];
 export type SectionFlag = (typeof SECTION_FLAGS)[number];

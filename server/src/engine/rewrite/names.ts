@@ -1,6 +1,6 @@
 import { posixRegex } from '../arguments/posix-regex';
 import { UsageError } from '../arguments/options';
-import { type ByteString, toText } from '../bytes';
+import { asByteString, type ByteString, toText } from '../bytes';
 
 export type NameSyntax = 'literal' | 'wildcard' | 'regex';
 
@@ -27,6 +27,18 @@ export function nameMatcher(patterns: readonly NamePattern[] = []): NameTest {
   if (exclusions.length === 0) return included;
   const excluded = anyOf(exclusions);
   return (name) => included(name) && !excluded(name);
+}
+
+/** Returns the pattern itself or, after a warning, one that takes a malformed wildcard literally. */
+export function wellFormed(pattern: NamePattern, warn: (message: string) => void): NamePattern {
+  try {
+    nameMatcher([pattern]);
+    return pattern;
+  } catch (error) {
+    if (pattern.syntax !== 'wildcard' || !(error instanceof UsageError)) throw error;
+    warn(`${error.message}, so it is taken literally`);
+    return { ...pattern, text: asByteString(pattern.text.replace(new RegExp(WILDCARD_SPECIALS, 'g'), '\\$&')) };
+  }
 }
 
 function anyOf(patterns: readonly NamePattern[]): NameTest {

@@ -4,7 +4,7 @@ import { asByteString, InputError, readNameList, toByteString, toText } from '..
 import type { ByteString, FileSystem } from '../../bytes';
 import { type Compression, type Edit, IMAGE_FORMATS, type Rename, type Subsystem, VISIBILITIES } from '../edit';
 import type { Visibility, VisibilityChange } from '../edit';
-import { nameMatcher, type NamePattern, type NameSyntax } from '../names';
+import { type NamePattern, type NameSyntax, wellFormed } from '../names';
 import { ELF_TARGETS, elfTarget } from '../targets';
 import type { ObjcopyOption, StripOption } from './tables';
 import * as values from './values';
@@ -16,7 +16,7 @@ export interface RewriteJob {
   readonly output: string;
   readonly edit: Edit;
   readonly buildIdLinks?: BuildIdLinks;
-  /** Warnings about the lists of symbols that were read. */
+  /** Warnings about the arguments, and about the lists of symbols that were read. */
   readonly warnings?: readonly string[];
 }
 
@@ -57,8 +57,14 @@ export function stripJobs(options: ParsedOptions<StripOption>, files: FileSystem
   ];
   const chosen = options.lastOf('strip-all', 'no-strip-all');
   const stripAll = chosen ? chosen.name === 'strip-all' : !options.lastOf(...narrower);
-  const edit = { ...new EditReader(options, files).edit(), stripAll };
-  return inputs.map((input) => checked({ input, output: options.value('o') ?? input, edit }));
+  const reader = new EditReader(options, files);
+  const edit = { ...reader.edit(), stripAll };
+  const counts = new Map<string, number>();
+  return inputs.map((input, index) => {
+    const count = counts.set(input, (counts.get(input) ?? 0) + 1).get(input);
+    const warnings = index === 0 ? reader.warnings : count === 2 ? [`'${input}' was already specified`] : [];
+    return checked({ input, output: options.value('o') ?? input, edit, warnings });
+  });
 }
 
 function buildIdLinks(options: ParsedOptions<ObjcopyOption>): BuildIdLinks | undefined {
@@ -103,8 +109,6 @@ function checked(job: RewriteJob): RewriteJob {
       `the flags or type of ${values.quoted(to)} cannot be set while ${values.quoted(from)} is renamed to it`,
     );
   }
-  for (const { sections } of [...(edit.sectionAddresses ?? []), ...(edit.compressSections ?? [])])
-    nameMatcher([sections]);
   return job;
 }
 
@@ -187,7 +191,16 @@ class EditReader {
     const settings = <Value>(name: Name, parse: (text: string) => Value): { section: ByteString; value: Value }[] =>
       this.each(name, (text) => {
         const [section, value] = values.assignment(text);
+        if (section === '' && name !== 'set-section-flags') throw new values.OptionValueError('it names no section');
         return { section, value: parse(value) };
+      });
+    const changes = <Change extends { sections: NamePattern }>(
+      name: Name,
+      parse: (text: string, syntax: NameSyntax) => Change,
+    ): Change[] =>
+      this.each(name, (text) => {
+        const change = parse(text, sectionSyntax);
+        return { ...change, sections: this.patterns([change.sections.text], sectionSyntax)[0] };
       });
     return {
       removeSections: patterns('remove-section'),
@@ -202,12 +215,12 @@ class EditReader {
       sectionFlags: settings('set-section-flags', values.sectionFlags),
       sectionTypes: settings('set-section-type', (text) => Number(values.unsigned(text, 32))),
       sectionAlignments: settings('set-section-alignment', values.unsigned),
-      sectionAddresses: this.each('change-section-address', (text) => values.addressChange(text, sectionSyntax)),
+      sectionAddresses: changes('change-section-address', values.addressChange),
       loadAddressShift: this.each('change-section-lma', values.loadAddressShift).at(-1) || undefined,
       allocSectionPrefix: this.each('prefix-alloc-sections', toByteString).at(-1) || undefined,
       compressDebug: options.value('compress-debug-sections') as Compression | undefined,
       decompressDebug: options.flag('decompress-debug-sections'),
-      compressSections: this.each('compress-sections', (text) => values.compressionChange(text, sectionSyntax)),
+      compressSections: changes('compress-sections', values.compressionChange),
       removeNotes: this.each('remove-note', values.noteKind),
       skipNoteCheck: this.overrides('no-verify-note-sections', 'verify-note-sections'),
     };
@@ -278,8 +291,8 @@ class EditReader {
   private patterns(texts: readonly ByteString[], syntax: NameSyntax = this.symbolSyntax): NamePattern[] {
     const patterns = texts.map((text) => ({ text, syntax }));
     // Compiling them now reports a malformed one before any file is touched.
-    if (syntax !== 'literal') nameMatcher(patterns);
-    return patterns;
+    if (syntax === 'literal') return patterns;
+    return patterns.map((pattern) => wellFormed(pattern, (message) => this.warnings.push(message)));
   }
 
   private listed(file: string): ByteString[] {

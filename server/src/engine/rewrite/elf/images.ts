@@ -1,7 +1,7 @@
 // Converts between ELF and the memory images that firmware is delivered as.
 import { asByteString, type ByteSource, type ByteString, LITTLE_ENDIAN_64, toByteString } from '../../bytes';
 import { ET, PT, SHF, SHT, STB, STT } from '../../formats/elf/constants';
-import { VISIBILITIES, type Visibility } from '../edit';
+import { type ImageFormat, VISIBILITIES, type Visibility } from '../edit';
 import type { MemoryImage } from '../images/image';
 import { ElfModel, ElfSection } from './model';
 import { addSymbolTable } from './symbol-edits';
@@ -33,21 +33,23 @@ export function objectOf(image: MemoryImage): ElfModel {
 }
 
 /** Makes an image of the allocated sections that have contents, at their load addresses. */
-export function imageOf(model: ElfModel): MemoryImage {
+export function imageOf(model: ElfModel, format: ImageFormat = 'binary'): MemoryImage {
   const loaded = model.sections.filter(({ flags, fileSize }) => flags & SHF.ALLOC && fileSize > 0);
   const parts = loaded.map((section) => {
     if (section.role !== 'plain') throw model.error(`${section} means nothing outside an ELF file, but is allocated`);
-    return { name: section.name, address: loadAddress(model, section), contents: section.contents };
+    return { name: section.name, address: loadAddress(model, section, format), contents: section.contents };
   });
   return { name: model.name, entry: BigInt.asUintN(64, model.identity.entry), parts };
 }
 
 /** Prefers a PT_LOAD segment: another segment can start at the same offset, with a less reliable physical address. */
-function loadAddress({ segments }: ElfModel, section: ElfSection): bigint {
+function loadAddress({ segments }: ElfModel, section: ElfSection, format: ImageFormat): bigint {
   if (!section.segment) return section.address;
   const loaded = [section.segment, ...segments].find(
     ({ type, sections }) => type === PT.LOAD && sections.includes(section),
   );
+  // As in LLVM, only a raw binary goes by a segment that is not loaded.
+  if (!loaded && format !== 'binary') return section.address;
   const { physicalAddress, inputOffset } = loaded ?? section.segment;
   return BigInt.asUintN(64, physicalAddress + BigInt(section.offset - inputOffset));
 }

@@ -54,8 +54,8 @@ function rewrite(source: ByteSource, edit: Edit, context: RewriteContext): ByteS
   model.identity.entry = (edit.start ?? model.identity.entry) + (edit.startShift ?? 0n);
 
   if (edit.outputTarget === 'binary') return writeBinary(imageOf(model), edit, context);
-  if (edit.outputTarget === 'ihex') return writeIhex(imageOf(model), edit.linearRecords);
-  if (edit.outputTarget === 'srec') return writeSrec(imageOf(model), context.outputPath);
+  if (edit.outputTarget === 'ihex') return writeIhex(imageOf(model, 'ihex'), edit.linearRecords);
+  if (edit.outputTarget === 'srec') return writeSrec(imageOf(model, 'srec'), context.outputPath);
   model.hasSectionHeaders &&= !edit.stripSections;
   if (model.hasSectionHeaders && !model.sectionNames) {
     throw model.error("the section headers cannot be written without the string table of the sections' names");

@@ -50,7 +50,10 @@ export function addDebugLink(model: ElfModel, debugFile: string, { files }: Rewr
   section.alignment = DEBUG_LINK_ALIGNMENT;
 }
 
-/** A section that is compressed already stays as it is, whatever the format asked for. */
+/**
+ * The options for debug sections win over `--compress-sections`. A section that is compressed already stays as it is,
+ * whatever the format asked for.
+ */
 export function changeCompression(model: ElfModel, edit: Edit): void {
   const changes = (edit.compressSections ?? []).map(({ sections, format }) => ({
     matches: nameMatcher([sections]),
@@ -60,7 +63,7 @@ export function changeCompression(model: ElfModel, edit: Edit): void {
   if (changes.length === 0 && !debugFormat) return;
   for (const section of model.sections) {
     const isDebug = section.name.startsWith('.debug') && !(section.flags & SHF.ALLOC);
-    const format = changes.findLast(({ matches }) => matches(section.name))?.format ?? (isDebug && debugFormat);
+    const format = (isDebug && debugFormat) || changes.findLast(({ matches }) => matches(section.name))?.format;
     if (!format) continue;
     if (section.segment) throw model.error(`${section} is in a segment, so it cannot be compressed or decompressed`);
     if (section.type === SHT.NOBITS) continue;

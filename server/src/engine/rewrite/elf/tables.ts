@@ -53,10 +53,8 @@ function dropEmptySymbolTable(model: ElfModel): void {
 function provideExtendedIndexes(model: ElfModel): ElfSection | undefined {
   const existing = model.sections.find(({ role }) => role === 'symbol-sections');
   const distant = new Set<ElfSection | undefined>(model.sections.slice(SHN.LORESERVE - 1));
-  const isNeeded =
-    distant.size > 0 &&
-    model.symbolTable &&
-    model.symbols.order.some((row) => distant.has(model.symbols.sections[row]));
+  // As in LLVM, symbols that this edit removes still count.
+  const isNeeded = distant.size > 0 && model.symbolTable && model.symbols.sections.some((each) => distant.has(each));
   if (!isNeeded) {
     if (existing) removeSections(model, (section) => section === existing);
     return undefined;

@@ -101,7 +101,7 @@ class Comparison {
       return `move from ${hex(old.address)} to ${hex(now.address)}`;
     if (old.allocated && !now.allocated) return 'no longer be loaded';
     if (!keepsBytes) return undefined;
-    if (!this.isSameAddress(old.size, now.size)) return `have ${now.size} bytes in place of ${old.size}`;
+    if (!this.isSameAddress(old.size, now.size)) return `have size ${now.size} in place of ${old.size}`;
     // The bytes that a file does not store are zeros.
     const stored = Math.min(old.fileSize, now.fileSize);
     const isSame =
