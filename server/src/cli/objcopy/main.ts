@@ -2,7 +2,7 @@ import { attempt, copyInto, InputError, type WriteOptions } from '../../engine/b
 import { type RewriteJob, objcopyJob, stripJobs } from '../../engine/rewrite/arguments/parse';
 import { OBJCOPY_OPTIONS, STRIP_OPTIONS } from '../../engine/rewrite/arguments/tables';
 import { type PlannedFile, planRewrite } from '../../engine/rewrite/rewrite';
-import { buildIdStem, linkFile, outputOptions, saveFile } from '../../engine/rewrite/save';
+import { buildIdStem, extraOptions, linkFile, outputOptions, saveFile } from '../../engine/rewrite/save';
 import { defineTool, runCommand, type ToolContext } from '../core';
 
 const OBJCOPY = {
@@ -39,7 +39,7 @@ function runJob(context: ToolContext, job: RewriteJob): void {
   const { files } = context;
   const { input, output, buildIdLinks: links } = job;
   for (const warning of job.warnings ?? []) context.warn(warning);
-  const options = outputOptions(job, input === '-' ? undefined : files.stat(input));
+  const status = input === '-' ? undefined : files.stat(input);
   const source = context.open(input);
   const plan = planRewrite(source, job.edit, files, output);
   const stem = links && buildIdStem(source, links);
@@ -47,12 +47,12 @@ function runJob(context: ToolContext, job: RewriteJob): void {
 
   if (links?.inputSuffix !== undefined) linkFile(files, input, stem + links.inputSuffix);
   // Extra outputs are saved first, so that what is taken out of the input is safe before the input is replaced.
-  for (const extra of plan.extras) save(context, extra);
-  save(context, plan.output, options);
+  for (const extra of plan.extras) save(context, extra, extraOptions(job, extra, status));
+  save(context, plan.output, outputOptions(job, status));
   if (links?.outputSuffix !== undefined) linkFile(files, output, stem + links.outputSuffix);
 }
 
-function save(context: ToolContext, file: PlannedFile, options?: WriteOptions): void {
+function save(context: ToolContext, file: PlannedFile, options: WriteOptions): void {
   if (file.path === '-') copyInto(context.out, file.contents);
   else saveFile(context.files, file, options);
 }

@@ -1,5 +1,5 @@
 import { type ByteSource, type FileSystem, InputError, MAX_REWRITE_GROWTH } from '../bytes';
-import { type BinaryFormat, objectFormatOf } from '../formats/registry';
+import { type BinaryFormat, objectFormatOf, openObject } from '../formats/registry';
 import { rewriteArchive, type RewriteMember } from './archive';
 import { coffRewriter } from './coff/rewriter';
 import type { Edit } from './edit';
@@ -56,21 +56,25 @@ export function planRewrite(source: ByteSource, edit: Edit, files: FileSystem, o
   return { output: { path: outputPath, contents }, extras: [...extras.values()], warnings, gap };
 }
 
+/** An archive and a universal binary can hold each other, down to an archive in a universal binary in an archive. */
 function rewriteFile(source: ByteSource, edit: Edit, context: RewriteContext): ByteSource {
+  const orArchiveOf =
+    (member: RewriteMember): RewriteMember =>
+    (part, inner) =>
+      objectFormatOf(part) === 'archive'
+        ? part.together(() => rewriteArchive(part, edit, inner, member))
+        : member(part, inner);
   const object: RewriteMember = (part, inner) => rewriteObject(part, edit, inner);
-  const objectOrArchive: RewriteMember = (part, inner) =>
-    objectFormatOf(part) === 'archive'
-      ? part.together(() => rewriteArchive(part, edit, inner, object))
-      : object(part, inner);
+  const objectOrUniversal: RewriteMember = (part, inner) =>
+    objectFormatOf(part) === 'universal' ? rewriteUniversal(part, inner, orArchiveOf(object)) : object(part, inner);
   if (edit.inputFormat) return runRewriter(elfRewriter, source, edit, context);
-  if (objectFormatOf(source) === 'universal') return rewriteUniversal(source, context, objectOrArchive);
-  return objectOrArchive(source, context);
+  return orArchiveOf(objectOrUniversal)(source, context);
 }
 
 function rewriteObject(source: ByteSource, edit: Edit, context: RewriteContext): ByteSource {
-  const format = objectFormatOf(source);
-  const rewriter = format && REWRITERS[format];
+  // Opening a file of no known format throws the error that every tool gives for it.
+  const format = objectFormatOf(source) ?? openObject(source).format;
+  const rewriter = REWRITERS[format];
   if (rewriter) return runRewriter(rewriter, source, edit, context);
-  const reason = format ? `${format} files cannot be edited` : 'the file was not recognized as a valid object file';
-  throw new InputError({ file: source.name }, reason);
+  throw new InputError({ file: source.name }, `${format} files cannot be edited`);
 }

@@ -13,9 +13,14 @@ const MIN_BUILD_ID_LENGTH = 2;
  * edited in place keeps its mode and owner. `input` is the input file's status from before it was read.
  */
 export function outputOptions(job: RewriteJob, input: FileStatus | undefined): WriteOptions {
-  const dates = job.edit.preserveDates ? { modified: input?.modified, accessed: input?.accessed } : {};
+  const dates = keptDates(job, input);
   if (job.output === job.input) return { ...dates, owner: input };
   return { ...dates, asNewFile: true, newFileMode: (input?.mode ?? PERMISSIONS) & PERMISSIONS };
+}
+
+/** Returns how to write a further file. Of those, `--preserve-dates` applies only to the `.dwo` file. */
+export function extraOptions(job: RewriteJob, extra: PlannedFile, input: FileStatus | undefined): WriteOptions {
+  return extra.path === job.edit.splitDwo ? keptDates(job, input) : {};
 }
 
 export function saveFile(files: FileSystem, file: PlannedFile, options?: WriteOptions): void {
@@ -37,4 +42,8 @@ export function buildIdStem(source: ByteSource, { folder }: BuildIdLinks): strin
 export function linkFile(files: FileSystem, existing: string, link: string): void {
   files.makeFolder(path.dirname(link));
   files.link(existing, link);
+}
+
+function keptDates({ edit }: RewriteJob, input: FileStatus | undefined): WriteOptions {
+  return edit.preserveDates ? { modified: input?.modified, accessed: input?.accessed } : {};
 }

@@ -34,6 +34,7 @@ export function layOut(model: ElfModel): ElfLayout {
       end = section.offset + section.fileSize;
     }
   });
+  if (model.identity.encoding.wordSize > model.inputEncoding.wordSize) checkRoom(model, fileHeader, programHeaders);
   return { programHeaders: programHeaders.offset, sections, end };
 }
 
@@ -53,7 +54,10 @@ export function layOutDebugFile(model: ElfModel): ElfLayout {
     end += section.fileSize;
   }
   for (const segment of [...model.segments].sort(outerFirst)) {
-    if (segment.type === PT.PHDR) continue;
+    if (segment.type === PT.PHDR) {
+      if (segment.inputOffset === model.programHeadersOffset) segment.offset = sizes.file;
+      continue;
+    }
     const kept = segment.sections.filter(({ removed }) => !removed);
     const holdsHeaders = segment.offset < headersEnd && headersEnd <= segment.offset + segment.fileSize;
     const start = kept[0]?.offset ?? segment.parent?.offset ?? 0;
@@ -62,7 +66,7 @@ export function layOutDebugFile(model: ElfModel): ElfLayout {
     segment.fileSize = Math.max(last, holdsHeaders ? headersEnd : 0) - segment.offset;
     end = Math.max(end, segment.offset + segment.fileSize);
   }
-  return { programHeaders: model.programHeadersOffset - model.headerOffset, sections, end };
+  return { programHeaders: sizes.file, sections, end };
 }
 
 /** Returns the outermost segment in which `block` starts. Of two that start together, the more aligned is the outer. */
@@ -86,6 +90,18 @@ export function alignOffset(offset: number, alignment: number): number {
 /** Returns the output offset at which `inner` keeps its distance from `outer`. */
 export function offsetWithin(outer: LayoutBlock | ElfSection, inner: LayoutBlock | ElfSection): number {
   return outer.offset + inner.inputOffset - outer.inputOffset;
+}
+
+/** ELF64's headers are larger than ELF32's, and nothing in a segment can make way for them. */
+function checkRoom(model: ElfModel, ...headers: LayoutBlock[]): void {
+  const parts = [...headers, ...model.sections].filter(({ fileSize }) => fileSize > 0);
+  const overlaps = (header: LayoutBlock): boolean =>
+    parts.some(
+      (part) =>
+        part !== header && part.offset < header.offset + header.fileSize && header.offset < part.offset + part.fileSize,
+    );
+  if (headers.some((header) => header.fileSize > 0 && overlaps(header)))
+    throw model.error('it cannot become ELF64, because its headers are in a segment that has no room for larger ones');
 }
 
 function inFileOrder({ sections }: ElfModel): ElfSection[] {

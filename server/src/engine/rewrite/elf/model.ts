@@ -45,6 +45,7 @@ export class ElfSection {
   segment: ElfSegment | undefined = undefined;
   readonly inputType: number;
   inputOffset = ADDED;
+  inputSize = 0;
   inputLink = 0;
   removed = false;
   /** Whether it has new contents that must be laid over its segment's. */

@@ -111,7 +111,7 @@ function readSection(source: ByteSource, table: WordView, index: number, name: B
   section.highFlags = table.high(at + field.flags);
   if (table.word(at + field.address) !== 0) section.address = table.exact(at + field.address);
   section.offset = section.inputOffset = table.word(at + field.offset);
-  section.size = table.word(at + field.size);
+  section.size = section.inputSize = table.word(at + field.size);
   section.inputLink = table.u32(at + field.link);
   section.info = table.u32(at + field.info);
   section.alignment = table.word(at + field.alignment);

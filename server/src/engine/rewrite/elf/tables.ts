@@ -1,6 +1,6 @@
 // Numbers the sections and symbols, and builds the sections that hold such numbers or names.
 import { asByteString, ByteWriter, MemorySource } from '../../bytes';
-import { SHN, SHT } from '../../formats/elf/constants';
+import { SHF, SHN, SHT } from '../../formats/elf/constants';
 import { layOutNames } from '../string-table';
 import { buildGroups } from './groups';
 import { type ElfModel, ElfSection } from './model';
@@ -38,7 +38,20 @@ export function buildTables(model: ElfModel): Uint32Array {
     // A section such as .llvm_addrsig holds the old numbers. Without its link, linkers know to ignore it.
     if (numbering && section.role === 'plain' && section.link === symbolTable) section.link = undefined;
   });
+  if (model.hasSectionHeaders && model.segments.length > 0) placeTablesInSegments(model);
   return nameOffsets.sections;
+}
+
+/** Go's linker has put the sections' names in a segment. Such a table is overwritten, or moves out if it has grown. */
+function placeTablesInSegments(model: ElfModel): void {
+  for (const table of model.sections.filter(({ role, segment }) => role !== 'plain' && segment)) {
+    table.updated = true;
+    if (table.size <= table.inputSize) continue;
+    if (table.flags & SHF.ALLOC)
+      throw model.error(`${table} is loaded, so it cannot grow from ${table.inputSize} to ${table.size} bytes`);
+    table.segment = undefined;
+    for (const { sections } of model.segments) if (sections.includes(table)) sections.splice(sections.indexOf(table), 1);
+  }
 }
 
 /** A relocatable object keeps even an empty symbol table, since its relocation sections must link to it. */

@@ -42,16 +42,18 @@ export function expectedSections(file: ObjectFile, edit: Edit): ExpectedSection[
       : file instanceof CoffFile
         ? coffTest(file, isNamedForRemoval)
         : (section: Section) => section.allocated && !isNamedForRemoval(section);
-  const newNames = new Map(edit.renameSections?.map(({ from, to }) => [from, to]));
+  // Only ELF's sections are renamed. The objects of an import library pass through, whatever the options.
+  const { renameSections = [], allocSectionPrefix = '' } = file.format === 'elf' ? edit : {};
+  const newNames = new Map(renameSections.map(({ from, to }) => [from, to]));
   const movers = (edit.sectionAddresses ?? []).map(({ sections }) => nameMatcher([sections]));
   return file
     .sections()
     .filter((section) => isExpected(section) && !isChanged(fullName(section)))
     .map((section) => ({
       section,
-      name: asByteString((edit.allocSectionPrefix ?? '') + (newNames.get(section.name) ?? fullName(section))),
+      name: asByteString(allocSectionPrefix + (newNames.get(section.name) ?? fullName(section))),
       keepsAddress: !movers.some((moves) => moves(section.name)),
-      keepsBytes: !edit.onlyKeepDebug,
+      keepsBytes: !edit.onlyKeepDebug || section.type === 'NOTE',
     }));
 }
 

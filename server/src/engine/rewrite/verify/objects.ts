@@ -109,8 +109,8 @@ class Comparison {
       sameBytes(this.before.source, old.fileOffset + stored, ZEROS, 0, old.fileSize - stored) &&
       sameBytes(this.after.source, now.fileOffset + stored, ZEROS, 0, now.fileSize - stored);
     if (!isSame) return 'have other bytes';
-    const isImage = this.before.kind !== 'relocatable';
-    const isUnmapped = isImage && isMapped(old, this.oldSegments) && !isMapped(now, this.newSegments);
+    const isRunnable = this.before.kind !== 'relocatable' && !this.edit.onlyKeepDebug;
+    const isUnmapped = isRunnable && isMapped(old, this.oldSegments) && !isMapped(now, this.newSegments);
     return isUnmapped ? 'no longer be mapped at its address' : undefined;
   }
 
