@@ -185,7 +185,7 @@ describe('objcopy and strip on ELF', () => {
     const sections = Array.from({ length: 65300 }, (_, i) => `.section .s${i},"a"\ns${i}: .byte 1\n`);
     const folder = scratch({ 'many.s': sections.join('') });
     shell(folder, 'llvm-mc-22 -filetype=obj -triple=x86_64-linux many.s -o many.o; rm many.s');
-    for (const edit of ['-R .s7', '-R .s1??']) assertWritesAsLlvm(folder, `objcopy ${edit} many.o`);
+    for (const edit of ['-R .s7', '-R .s1??', '-w -N s65???']) assertWritesAsLlvm(folder, `objcopy ${edit} many.o`);
   });
 
   for (const format of ['zlib', 'zstd']) {

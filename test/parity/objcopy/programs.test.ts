@@ -14,7 +14,7 @@ const SOURCES = {
 const PRINTED = 'one 167 105 64\n';
 const EDITS = ['--strip-all', '--strip-debug', '--strip-unneeded', '--discard-all', '--strip-all-gnu'];
 
-const sectionsOf = (cwd, file) => shell(cwd, `llvm-readobj-22 -S ${file}`).match(/(?<=Name: )\S+/g);
+const sectionsOf = (cwd, file) => shell(cwd, `llvm-readobj-22 -S ${file}`).match(/(?<= Name: )\S+/g);
 
 /** Copies `files` into a new folder, and strips them there. */
 function stripped(built, files, options, runner) {
@@ -85,7 +85,10 @@ describe('stripped Windows programs', () => {
     for (const options of [...EDITS, '--only-keep-debug', '-R .debug_*']) {
       const [ours, theirs] = [undefined, llvm].map((runner) => stripped(built, files, options, runner));
       for (const name of files)
-        assert.ok(fs.readFileSync(`${ours}/${name}`).equals(fs.readFileSync(`${theirs}/${name}`)), `${options} ${name}`);
+        assert.ok(
+          fs.readFileSync(`${ours}/${name}`).equals(fs.readFileSync(`${theirs}/${name}`)),
+          `${options} ${name}`,
+        );
     }
   });
 

@@ -30,6 +30,7 @@ LinkEditData:
   NameList: [{ n_strx: 1, n_type: 1, n_sect: 0, n_desc: 0, n_value: 0 }, { n_strx: 4, n_type: 15, n_sect: 1, n_desc: 0, n_value: 0 }]
   StringTable: ['', _u, _f, '']
 `,
+  'empty.c': '',
   globals: '_main\n_spare_function # and a comment\n',
   locals: '_spare_local\n',
   pairs: '_main _start\n',
@@ -71,6 +72,7 @@ describe('objcopy on Mach-O', () => {
       for arch in arm64 x86_64 i386; do cc $arch-apple-macos13 -g main.c -o $arch.o; done
       cc armv7-apple-ios9 -g main.c -o armv7.o
       for name in provider.c swift.s alias.s; do cc arm64-apple-macos13 $name; done
+      cc x86_64-apple-macos13 empty.c -o empty.o; cc i386-apple-macos13 empty.c -o empty32.o
       yaml2obj-22 powerpc.yaml -o powerpc.o
       ${link('arm64')} -headerpad 400 -fixup_chains arm64.o -o app
       ${link('arm64')} arm64.o -o tight
@@ -80,7 +82,8 @@ describe('objcopy on Mach-O', () => {
       llvm-ar-22 rc --format=darwin arm64.a arm64.o provider.o
       llvm-ar-22 rc --format=darwin x86_64.a x86_64.o
       llvm-lipo-22 -create app lib.dylib -output universal
-      llvm-lipo-22 -create arm64.a x86_64.a -output universal.a`,
+      llvm-lipo-22 -create arm64.a x86_64.a -output universal.a
+      llvm-ar-22 rc --format=darwin nested.a universal provider.o`,
     );
   });
 
@@ -112,6 +115,9 @@ describe('objcopy on Mach-O', () => {
     'arm64.o x86_64.o': ['-R __DWARF,__apple* -R __LD,__compact_unwind'],
     'app lib.dylib universal': ['--discard-all', '-R __TEXT,__unwind_info', '--add-section=__DATA,__payload=payload'],
     'x86_64.o armv7.o arm64.a universal.a': ['', '--strip-debug', '--strip-all'],
+    // These have no symbol table.
+    'empty.o empty32.o': ['', '-R __TEXT,__text', '--add-section=__NEW,__payload=payload'],
+    'nested.a': ['', '--strip-all'],
     'powerpc.o': ['', '--redefine-sym=_u=_other', '--strip-all'],
   });
 

@@ -36,7 +36,8 @@ export function removeSections(model: CoffModel, edit: Edit): void {
   const associated = new Map<CoffSection, CoffSection[]>();
   for (const { section, leader } of model.symbols) {
     // After `ld -r`, a merged section is no COMDAT, though its symbols still say so.
-    if (section && leader && section.header.characteristics & SectionFlag.LNK_COMDAT) append(associated, leader, section);
+    if (section && leader && section.header.characteristics & SectionFlag.LNK_COMDAT)
+      append(associated, leader, section);
   }
   // Iterating over a Set also visits the items that the loop adds.
   for (const section of removed) associated.get(section)?.forEach((each) => removed.add(each));

@@ -50,7 +50,8 @@ function placeTablesInSegments(model: ElfModel): void {
     if (table.flags & SHF.ALLOC)
       throw model.error(`${table} is loaded, so it cannot grow from ${table.inputSize} to ${table.size} bytes`);
     table.segment = undefined;
-    for (const { sections } of model.segments) if (sections.includes(table)) sections.splice(sections.indexOf(table), 1);
+    for (const { sections } of model.segments)
+      if (sections.includes(table)) sections.splice(sections.indexOf(table), 1);
   }
 }
 

@@ -27,7 +27,8 @@ export function assembleElf(model: ElfModel, layout: ElfLayout, nameOffsets: Uin
     const at = offsetWithin(section.segment!, section);
     // In a debug file, a section can have another place in its segment than it had.
     if (section.removed) put(at, ZEROS, 0, section.fileSize);
-    else if (section.updated || section.offset !== at) put(section.offset, section.source, section.start, section.fileSize);
+    else if (section.updated || section.offset !== at)
+      put(section.offset, section.source, section.start, section.fileSize);
   }
   putBytes(0, fileHeader(model, layout, sectionHeaders));
   putBytes(layout.programHeaders, programHeaderTable(model));
@@ -37,7 +38,9 @@ export function assembleElf(model: ElfModel, layout: ElfLayout, nameOffsets: Uin
   file.padTo(end);
   if (model.hasSectionHeaders) {
     file.bytes(encodeSectionTable([nullSection(model)].concat(model.sections), nameOffsets, model.identity.encoding));
-    const unstored = inSegments.find(({ removed, offset, fileSize }) => !removed && fileSize > 0 && offset + fileSize > file.size);
+    const unstored = inSegments.find(
+      ({ removed, offset, fileSize }) => !removed && fileSize > 0 && offset + fileSize > file.size,
+    );
     if (unstored) throw model.error(`${unstored} cannot be given contents, because its segment has no room for them`);
   }
   return file.toSource(model.name);
