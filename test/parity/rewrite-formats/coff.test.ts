@@ -129,7 +129,7 @@ describe('objcopy on COFF and PE', () => {
     it(`keeps ${section} naming the same symbols when others go`, () => {
       const { out } = dryRun(folder, `--strip-unneeded ${input} out`).files;
       writeFiles(folder, { 'lean.obj': out });
-      shell(folder, `llvm-objcopy-22 '--dump-section=${section}=list' ${input} /dev/null`);
+      shell(folder, `llvm-objcopy-22 '--dump-section=${section}=list' ${input} unused`);
       const numbers = dryRun(folder, `--dump-section=${section}=list lean.obj out`).files.list;
       assert.ok(!numbers.equals(fs.readFileSync(path.join(folder, 'list'))), 'no symbol moved');
       const table = shell(folder, 'llvm-objdump-22 -t lean.obj');
