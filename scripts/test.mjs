@@ -13,6 +13,8 @@ const NEEDS_NO_PACKAGES = /^(lint|types|(test\/)?(unit|promises)\b.*)$/;
 const NEEDS_VSCODE = /^(test\/)?editor\b/;
 /** It looks at the command lines that these steps checked, so it comes after them. */
 const OPTIONS_STEP = { name: 'options', after: ['parity', 'unit'] };
+/** Starting these first keeps every lane busy to the end. */
+const SLOWEST_FIRST = ['parity', 'editor', 'protocol', 'package', 'fuzz', 'lint'];
 /** Steps run side by side, but no more than this many: each starts compilers or a browser of its own. */
 const MAX_AT_ONCE = Math.min(4, os.availableParallelism());
 
@@ -43,8 +45,7 @@ function chooseSteps(names) {
     .readdirSync(path.join(ROOT, 'test'), { withFileTypes: true })
     .filter((entry) => entry.isDirectory() && hasTests(entry.name))
     .map(({ name }) => name);
-  // By name, the slow suites happen to come first, which is what keeps every lane busy to the end.
-  const all = [...suites.sort(), ...Object.keys(CHECKS)];
+  const all = [...new Set([...SLOWEST_FIRST, ...suites.sort(), ...Object.keys(CHECKS)])];
   if (names.length === 0) return all;
   return names.map((name) => {
     if (all.includes(name)) return name;
