@@ -153,6 +153,15 @@ describe('objcopy on COFF and PE', () => {
     assert.match(dryRun(folder, 'signed.exe out').warnings.join(), /Authenticode signature is dropped/);
   });
 
+  it('copies an image whose zero-filled section has a raw size but no file offset', () => {
+    const image = fs.readFileSync(path.join(folder, 'x86.exe'));
+    // This is PointerToRawData.
+    image.writeUInt32LE(0, image.indexOf('.data\0') + 20);
+    writeFiles(folder, { 'zero-filled.exe': image });
+    writeFiles(folder, { 'copy.exe': dryRun(folder, 'zero-filled.exe out').files.out });
+    assert.match(shell(folder, 'llvm-objdump-22 -s -j .data copy.exe'), /\.data:\n \w+ 0{8} 0{8} /);
+  });
+
   it('survives damage', () => {
     assertRewritesDamaged(folder, 'msvc.obj', '--strip-unneeded --add-gnu-debuglink=payload');
     assertRewritesDamaged(folder, 'guard.obj', '-g');

@@ -140,7 +140,7 @@ class Comparison {
 
 /** Whether a segment puts the section's bytes at the section's address. */
 function isMapped({ address, fileOffset, fileSize }: Section, segments: readonly Segment[]): boolean {
-  if (fileSize === 0) return true;
+  if (fileSize === 0) return false;
   return segments.some((segment) => {
     const start = fileOffset - segment.fileOffset;
     return start >= 0 && start + fileSize <= segment.fileSize && segment.address + BigInt(start) === address;

@@ -45,9 +45,8 @@ function verifyFile(input: ByteSource, output: ByteSource, context: VerifyContex
     case 'macho':
       return verifyObject(input, output, context.edit);
     default:
-      // The members of an import library pass through.
-      if (output.size !== input.size || !sameBytes(input, 0, output, 0, input.size))
-        throw new RewriteFault(input, 'it would have other bytes');
+      // No rewriter takes any other format, so such a member has to be unchanged.
+      throw new RewriteFault(input, 'it would have other bytes');
   }
 }
 
@@ -75,6 +74,8 @@ function verifyArchive(input: ByteSource, output: ByteSource, context: VerifyCon
       throw new RewriteFault(input, `member '${toText(old.name)}' would be lost`);
     const member = before.open(old);
     const planned = before.thin ? (context.extraAt(before.pathOf(old)) ?? member) : after.open(now);
+    // The members of an import library pass through, even damaged ones.
+    if (planned.size === member.size && sameBytes(member, 0, planned, 0, member.size)) continue;
     const bytes = planned.size <= MAX_BUFFERED_MEMBER_SIZE ? bytesOf(planned) : undefined;
     if (bytes && !context.edit.outputTarget && comparer.keepsLoadedSections(member, bytes)) continue;
     verifyFile(member, bytes ? new MemorySource(planned.name, bytes) : planned, context);
