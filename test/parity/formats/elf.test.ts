@@ -194,7 +194,7 @@ describe('ELF', () => {
       it(`expands ${kind}, and refuses it damaged`, () => {
         shell(
           samples(),
-          `${command} linux.o packed.o; llvm-objcopy-22 --dump-section .debug_info=plain linux.o /dev/null`,
+          `${command} linux.o packed.o; llvm-objcopy-22 --dump-section .debug_info=plain linux.o unused.o`,
         );
         const file = open('packed.o');
         const section = file.sections().find(({ name }) => name.endsWith('debug_info'));

@@ -161,7 +161,7 @@ describe('Mach-O', () => {
   it("gives a dSYM's debug info, and no bytes for the program's sections", () => {
     shell(
       samples(),
-      'dsymutil-22 --flat chained -o chained.dwarf; llvm-objcopy-22 --dump-section __DWARF,__debug_str=strings macos.o /dev/null',
+      'dsymutil-22 --flat chained -o chained.dwarf; llvm-objcopy-22 --dump-section __DWARF,__debug_str=strings macos.o unused.o',
     );
     const contents = (file, wanted) => file.contents(file.sections().find(({ name }) => name === wanted));
     const file = open('chained.dwarf');

@@ -29,7 +29,7 @@ function hierarchy(seed, count) {
 function clangLayouts(cwd, target) {
   const dump = shell(
     cwd,
-    `clang-22 --target=${target} -w -S -emit-llvm -o /dev/null -Xclang -fdump-record-layouts a.cpp`,
+    `clang-22 --target=${target} -w -S -emit-llvm -o unused.ll -Xclang -fdump-record-layouts a.cpp`,
   );
   const layouts = {};
   for (const [, name, body, size] of dump.matchAll(

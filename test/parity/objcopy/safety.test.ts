@@ -60,7 +60,9 @@ describe("objcopy and strip with users' files", () => {
       assert.deepEqual(fs.readdirSync(cwd), ['lld.elf']);
       assert.deepEqual(fs.readFileSync(`${cwd}/lld.elf`), original());
     }
-    assert.match(binlens('objcopy', ['lld.elf', '/dev/full'], { cwd }).stderr, /No space left on device/);
+    // The shell opens the device, since a faulty write as root could replace it.
+    const toFullDevice = `"${process.execPath}" "${CLI}" objcopy lld.elf - >/dev/full`;
+    assert.match(run('bash', ['-c', toFullDevice], { cwd }).stderr, /No space left on device/);
   });
 
   for (const output of ['lld.elf', 'out']) {

@@ -81,6 +81,6 @@ describe('the cache of compiled code', () => {
     fs.writeFileSync(cached()[0], fs.readFileSync(cached()[0], 'latin1').replace(/^3 /, '2 '), 'latin1');
     assert.equal(demangle(), 'f(int const*)\n');
     assert.match(fs.readFileSync(cached()[0], 'latin1'), /^3 v/);
-    assert.equal(demangle('/dev/null/nowhere'), 'f(int const*)\n');
+    assert.equal(demangle(`${cached()[0]}/nowhere`), 'f(int const*)\n');
   });
 });

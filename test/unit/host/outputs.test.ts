@@ -42,6 +42,10 @@ describe('an output', () => {
       assert.equal(output, `${TEXT_FORM}fd1\nfd2\nfd5\np.proftext\n`);
     });
 
+    it('or a named pipe is written to, and stays what it is', () => {
+      assert.equal(inShell(`mkfifo pipe; ${MERGE} pipe & cat pipe; wait $!; stat -c %F pipe`), `${TEXT_FORM}fifo\n`);
+    });
+
     it('may also be the input', () => {
       const files = { 'lib.a': archiveOf('a', 'old!'), a: 'longer' };
       assert.equal(inShell(`exec 5<>lib.a; ${BINLENS} ar r fd5 a; cat <&5`, files), archiveOf('a', 'longer'));

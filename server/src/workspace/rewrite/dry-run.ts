@@ -4,7 +4,7 @@ import { type ByteSource, type FileSystem, InputError, type WriteOptions } from 
 import { objcopyJob } from '../../engine/rewrite/arguments/parse';
 import { OBJCOPY_OPTIONS } from '../../engine/rewrite/arguments/tables';
 import { planRewrite } from '../../engine/rewrite/rewrite';
-import { buildIdStem, outputOptions } from '../../engine/rewrite/save';
+import { buildIdStem, extraOptions, outputOptions } from '../../engine/rewrite/save';
 import { disk } from '../../host/disk';
 
 export interface BuildIdLink {
@@ -49,8 +49,9 @@ export class DryRun {
     const job = objcopyJob(parseOptions(OBJCOPY_OPTIONS, args), this.files);
     const source = this.files.open(job.input);
     const { output, extras, warnings, gap } = planRewrite(source, job.edit, this.files, job.output);
-    for (const { path, contents } of extras) this.add(path, contents, {});
-    this.add(output.path, output.contents, outputOptions(job, this.files.stat(job.input)));
+    const status = this.files.stat(job.input);
+    for (const extra of extras) this.add(extra.path, extra.contents, extraOptions(job, extra, status));
+    this.add(output.path, output.contents, outputOptions(job, status));
     for (const warning of [...(job.warnings ?? []), ...warnings]) this.warnings.add(warning);
     this.hasWideGap ||= gap !== undefined;
 
