@@ -3,6 +3,7 @@ import path from 'node:path';
 import { chromium } from 'playwright-core';
 import { findOnPath } from '../../../scripts/processes.mjs';
 import { startServer } from '../../../scripts/vscode-server.mjs';
+import { QUICK_START } from '../commands';
 import { PATIENCE_MS } from '../wait';
 
 const SETTINGS = {
@@ -21,6 +22,20 @@ const SETTINGS = {
 /** What VS Code itself runs, and git. With these alone on its PATH, no LLVM tool can be what answers. */
 const SYSTEM_COMMANDS = ['sh', 'bash', 'env', 'ps', 'uname', 'git'];
 
+/** These start servers and scans of their own, which take most of the time of a reload. No test needs them. */
+const IDLE_EXTENSIONS = [
+  'GitHub.copilot-chat',
+  'vscode.debug-auto-launch',
+  'vscode.emmet',
+  'vscode.git',
+  'vscode.github',
+  'vscode.json-language-features',
+  'vscode.markdown-language-features',
+  'vscode.merge-conflict',
+  'vscode.npm',
+  'vscode.typescript-language-features',
+];
+
 /** Starts the server build with its state in `home`, and a Chromium that is logged in and can reach nothing else. */
 export async function launch({ home, vsix, args = [], env = {} }) {
   const bin = path.join(home, 'bin');
@@ -33,7 +48,7 @@ export async function launch({ home, vsix, args = [], env = {} }) {
     settings: SETTINGS,
     // Otherwise a login shell would put the usual PATH back.
     args: ['--vscode-option', 'force-disable-user-env', ...args],
-    env: { PATH: bin, ...env },
+    env: { PATH: bin, VSCODE_SKIP_BUILTIN_EXTENSIONS: IDLE_EXTENSIONS.join(), ...QUICK_START, ...env },
   });
   let browser;
   const close = () => Promise.all([browser?.close(), server.stop()]);
@@ -58,7 +73,12 @@ export async function launch({ home, vsix, args = [], env = {} }) {
 export function launchBrowser() {
   return chromium.launch({
     executablePath: findOnPath('chromium'),
-    args: ['--disable-background-networking', '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1'],
+    // Without a graphics card, Chromium would emulate one.
+    args: [
+      '--disable-gpu',
+      '--disable-background-networking',
+      '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1',
+    ],
     // Scroll bars take room, and tests should see the layout that users see.
     ignoreDefaultArgs: ['--hide-scrollbars'],
     timeout: PATIENCE_MS,
