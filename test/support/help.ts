@@ -13,7 +13,7 @@ export function commandsUnder(words) {
     return subcommands;
   }
   const table = Object.fromEntries(rows.split(/\n(?= {2}-)/).map(optionOf));
-  return [{ words, table, identity: stdout.replace(/^USAGE: .*/m, '') }, ...subcommands];
+  return [{ words, table, identity: stdout.replace(/Stands in for \S+ |^USAGE: .*/gm, '') }, ...subcommands];
 }
 
 function optionOf(row) {

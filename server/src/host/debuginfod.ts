@@ -1,6 +1,6 @@
 // A client for debuginfod servers. Its cache has the layout of elfutils' client, so gdb and binlens share downloads.
 import { closeSync, mkdirSync, openSync, renameSync, rmSync } from 'node:fs';
-import * as os from 'node:os';
+import { homedir } from 'node:os';
 import * as path from 'node:path';
 import { readText } from '../engine/bytes';
 import { writeAll } from './descriptors';
@@ -39,8 +39,7 @@ export function debuginfodSettings(env: NodeJS.ProcessEnv = process.env): Debugi
   return {
     urls: (env.DEBUGINFOD_URLS ?? '').split(/\s+/).filter((url) => url !== ''),
     cacheFolder:
-      env.DEBUGINFOD_CACHE_PATH ||
-      path.join(env.XDG_CACHE_HOME || path.join(os.homedir(), '.cache'), 'debuginfod_client'),
+      env.DEBUGINFOD_CACHE_PATH || path.join(env.XDG_CACHE_HOME || path.join(homedir(), '.cache'), 'debuginfod_client'),
     timeout: timeout > 0 ? timeout : DEFAULT_TIMEOUT,
     headersFile: env.DEBUGINFOD_HEADERS_FILE || undefined,
   };

@@ -51,9 +51,9 @@ describe('a libtool project', () => {
       const tools = TOOLS.map((tool) => `${tool.toUpperCase()}=${prefix}${tool}`).join(' ');
       return shell(
         cwd,
-        `mkdir ${name}; cd ${name}
+        `export CONFIG_SHELL=/bin/sh; mkdir ${name}; cd ${name}
          [ ! -f ../gnu/config.cache ] || grep -E '^ac_cv_(header|func|c_|prog_cc|objext|build|host)' ../gnu/config.cache >config.cache
-         ../configure -C --prefix=$PWD/installed ${tools} >log; make install-strip >log
+         sh ../configure -C --prefix=$PWD/installed ${tools} >log; make install-strip >log
          grep -E '^(striplib|old_striplib|global_symbol_pipe|nm_file_list_spec|archiver_list_spec)=' libtool | sed 's,${cwd}/links/,,'
          cd installed; bin/app
          nm -D --defined-only lib/libshapes.so; nm -s lib/libshapes.a

@@ -7,7 +7,7 @@ import type { WeightedInput } from './merge-inputs';
 import type { MergeJobs, Share, ShareResult } from './merge-threads';
 
 function addUp({ inputs, renames }: Share): ShareResult {
-  const merger = new ProfileMerger({ warn: () => {}, renames });
+  const merger = new ProfileMerger({ warn: () => {}, renames, checksCounters: true });
   const left: WeightedInput[] = [];
   for (const input of inputs) {
     if (attempt(() => merger.add(disk.open(input.path), input.weight)) instanceof InputError) left.push(input);

@@ -97,7 +97,13 @@ async function addAll(
     sizeOption(options, 'temporal-profile-trace-reservoir-size'),
     sizeOption(options, 'temporal-profile-max-trace-length'),
   );
-  const merger = new ProfileMerger({ warn: (message) => context.warn(message), renames, correlate, traces });
+  const merger = new ProfileMerger({
+    warn: (message) => context.warn(message),
+    renames,
+    correlate,
+    traces,
+    checksCounters: true,
+  });
   const addHere = (run: readonly WeightedInput[]): number =>
     addInputs(context, run, (source, weight) => merger.add(instrumented(source), weight));
 

@@ -1,4 +1,3 @@
-import * as zlib from 'node:zlib';
 import { attempt, type ErrorPlace, InputError, OutOfMemoryError, startFailure } from '../bytes';
 
 /** The reference library, compiled to WebAssembly. Its functions take addresses in `HEAPU8`. */
@@ -39,7 +38,8 @@ export function unzstdExactly(compressed: Uint8Array, size: number, place: Error
   if (size + compressed.length >= MAX_HEAP_SIZE)
     throw new InputError(place, `${size} bytes of zstd data are too many to hold`);
   let bytes = attempt(() => decompressWithLibrary(compressed, size, place));
-  const decompressFrame = (zlib as { zstdDecompressSync?: DecompressFrame }).zstdDecompressSync;
+  // eslint-disable-next-line @typescript-eslint/no-require-imports -- importing the namespace would load zlib at each start
+  const decompressFrame = (require('node:zlib') as { zstdDecompressSync?: DecompressFrame }).zstdDecompressSync;
   // Node's zstd needs no address space in advance, but only some versions have it.
   if (bytes instanceof OutOfMemoryError && decompressFrame)
     bytes = decompressWithNode(decompressFrame, compressed, size);

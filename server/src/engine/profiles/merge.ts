@@ -32,6 +32,8 @@ export interface MergeSettings {
   readonly renames?: ReadonlyMap<ByteString, ByteString>;
   readonly traces?: TraceReservoir;
   readonly correlate?: Correlator;
+  /** Takes a raw file with an implausibly large counter for damaged, as `llvm-profdata merge` does. */
+  readonly checksCounters?: boolean;
 }
 
 /** One merger's result as plain data, which another merger can add. */
@@ -75,7 +77,8 @@ export class ProfileMerger {
 
   /** A file that is refused adds nothing. */
   add(source: ByteSource, weight: Count = 1): void {
-    const parts = withCheckedCounters(readProfiles(source, this.shared)).map((profile) => ({
+    const profiles = readProfiles(source, this.shared);
+    const parts = (this.settings.checksCounters ? withCheckedCounters(profiles) : profiles).map((profile) => ({
       profile,
       names: this.batchOf(profile)?.names ?? profile.readNames(),
       extras: profile.readExtras(),
