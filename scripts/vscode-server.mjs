@@ -1,6 +1,6 @@
 // Runs the server build of VS Code. It hands out a shell, so it listens on loopback alone, behind a random password.
 import { execFile, spawn } from 'node:child_process';
-import { randomBytes } from 'node:crypto';
+import { createHash, randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import fs from 'node:fs';
 import path from 'node:path';
@@ -27,7 +27,9 @@ export async function startServer({ home, vsix, settings = {}, args = [], env = 
   const password = randomBytes(16).toString('hex');
   const config = path.join(home, 'config.yaml');
   fs.mkdirSync(path.join(home, 'data/User'), { recursive: true });
-  fs.writeFileSync(config, `bind-addr: 127.0.0.1:0\nauth: password\npassword: "${password}"\n`, { mode: 0o600 });
+  // Given a plain password, it would run Argon2 for every request. One this long needs no slow hash.
+  const hash = createHash('sha256').update(password).digest('hex');
+  fs.writeFileSync(config, `bind-addr: 127.0.0.1:0\nauth: password\nhashed-password: "${hash}"\n`, { mode: 0o600 });
   fs.writeFileSync(path.join(home, 'data/User/settings.json'), JSON.stringify({ ...QUIET_SETTINGS, ...settings }));
 
   const command = [entry, '--config', config];
