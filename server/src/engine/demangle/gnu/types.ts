@@ -1,45 +1,17 @@
 // Types and template arguments.
+import { BUILTIN_NAMES, NAMES_AFTER_D } from '../builtin-names';
 import { reject } from '../rejection';
 import { expression, literal } from './expressions';
 import { name, substitution } from './names';
 import type { GnuParser } from './parser';
 import { type Branch, type Node, node, sequence } from './tree';
 
-const BUILTIN_TYPES = new Map(
-  Object.entries({
-    v: 'void',
-    w: 'wchar_t',
-    b: 'bool',
-    c: 'char',
-    a: 'signed char',
-    h: 'unsigned char',
-    s: 'short',
-    t: 'unsigned short',
-    i: 'int',
-    j: 'unsigned int',
-    l: 'long',
-    m: 'unsigned long',
-    x: 'long long',
-    y: 'unsigned long long',
-    n: '__int128',
-    o: 'unsigned __int128',
-    f: 'float',
-    d: 'double',
-    e: 'long double',
-    g: '__float128',
-    z: '...',
-    Dd: 'decimal64',
-    De: 'decimal128',
-    Df: 'decimal32',
-    Dh: 'half',
-    Di: 'char32_t',
-    Ds: 'char16_t',
-    Du: 'char8_t',
-    Da: 'auto',
-    Dc: 'decltype(auto)',
-    Dn: 'decltype(nullptr)',
-  }),
-);
+const BUILTIN_TYPES = new Map([
+  ...Object.entries(BUILTIN_NAMES),
+  ...Object.entries({ ...NAMES_AFTER_D, n: 'decltype(nullptr)' }).map(
+    ([letter, text]) => [`D${letter}`, text] as const,
+  ),
+]);
 const CV_QUALIFIERS: Readonly<Record<string, string>> = { r: ' restrict', V: ' volatile', K: ' const' };
 const FUNCTION_TYPE = /(?=[rVK]*(D[oOwx]|F))/y;
 

@@ -1,4 +1,5 @@
 // The types that are never substituted.
+import { BUILTIN_NAMES, NAMES_AFTER_D } from '../builtin-names';
 import { reject } from '../rejection';
 import { Char } from './char';
 import { name } from './names';
@@ -6,42 +7,8 @@ import { type Node, NONE, text, word } from './node';
 import type { ItaniumParser } from './parser';
 
 /** Indexed by the character code of the type's letter. */
-export const BUILTIN_TYPES = tableOf({
-  v: 'void',
-  w: 'wchar_t',
-  b: 'bool',
-  c: 'char',
-  a: 'signed char',
-  h: 'unsigned char',
-  s: 'short',
-  t: 'unsigned short',
-  i: 'int',
-  j: 'unsigned int',
-  l: 'long',
-  m: 'unsigned long',
-  x: 'long long',
-  y: 'unsigned long long',
-  n: '__int128',
-  o: 'unsigned __int128',
-  f: 'float',
-  d: 'double',
-  e: 'long double',
-  g: '__float128',
-  z: '...',
-});
-
-const AFTER_D = tableOf({
-  d: 'decimal64',
-  e: 'decimal128',
-  f: 'decimal32',
-  h: 'half',
-  i: 'char32_t',
-  s: 'char16_t',
-  u: 'char8_t',
-  a: 'auto',
-  c: 'decltype(auto)',
-  n: 'std::nullptr_t',
-});
+export const BUILTIN_TYPES = tableOf(BUILTIN_NAMES);
+const AFTER_D = tableOf(NAMES_AFTER_D);
 
 const FIXED_POINT_SIZES = tableOf({
   s: 'short ',
